@@ -1,0 +1,1 @@
+"""Tocsin: emergency communications for a town or campus."""

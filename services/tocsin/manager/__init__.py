@@ -1,0 +1,1 @@
+"""The System Manager: ticket history and alarms."""

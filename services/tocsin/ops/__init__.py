@@ -1,0 +1,1 @@
+"""Running a town: its instances, their supervisor, and traffic for it."""

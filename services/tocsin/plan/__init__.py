@@ -1,0 +1,1 @@
+"""The plan file, its timers and limits, and the lists that it names."""

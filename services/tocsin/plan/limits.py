@@ -1,0 +1,14 @@
+"""Limits on what a plan may ask for."""
+
+LINES_PER_GROUP = 10
+MAX_LINES = 10_000  # to a concentrator or set of direct lines: one for each four-digit number
+MAX_TRUNKS = 500  # to a concentrator
+MAX_LINE_SETS = 100
+MAX_HEADQUARTERS = 50
+MAX_POSITIONS = 200  # to a headquarters
+MAX_NAME_CHARS = 40
+MAX_BOX_ID_CHARS = 40
+MAX_LOCATION_CHARS = 200
+
+# Trunks that one line group can reach through each kind of crossbar switch.
+SWITCH_TRUNKS = {"full": 9, "split": 4}

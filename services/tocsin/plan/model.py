@@ -1,0 +1,81 @@
+"""A checked plan with its lists read: plain values, which cores may hold."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from tocsin.plan.limits import LINES_PER_GROUP
+from tocsin.plan.timers import Timers
+
+Service = Literal["fire", "police"]
+
+
+@dataclass(frozen=True, slots=True)
+class Box:
+    id: str
+    location: str
+    latitude: float | None = None
+    longitude: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Headquarters:
+    name: str
+    service: Service
+    positions: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class LineSet:
+    """A concentrator, or a set of direct lines. A box's place in `boxes` is its line."""
+
+    name: str
+    boxes: tuple[Box, ...]
+    # Every headquarters that the set reaches, in order of preference.
+    headquarters: tuple[Headquarters, ...]
+    # Trunks by headquarters. Direct lines have none.
+    trunks: Mapping[str, int] = field(default_factory=dict)
+    # The headquarters of each line group that does not reach them all.
+    routes: Mapping[int, tuple[Headquarters, ...]] = field(default_factory=dict)
+
+    @property
+    def direct(self) -> bool:
+        return not self.trunks
+
+    def reach(self, line: int) -> tuple[Headquarters, ...]:
+        return self.routes.get(line // LINES_PER_GROUP, self.headquarters)
+
+    def serving(self, line: int, service: Service) -> tuple[Headquarters, ...]:
+        """Where a call belongs. With no headquarters of its service in reach, any will do."""
+        reach = self.reach(line)
+        return tuple(hq for hq in reach if hq.service == service) or reach
+
+    def hunt(self, line: int, service: Service) -> tuple[Headquarters, ...]:
+        """The trunk groups that a call may take, best first: fire overflows to police."""
+        own = self.serving(line, service)
+        if service == "police":
+            return own
+        return own + tuple(hq for hq in self.reach(line) if hq not in own)
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    timezone: str = "UTC"
+    simulate: bool = False
+    headquarters: tuple[Headquarters, ...] = ()
+    line_sets: tuple[LineSet, ...] = ()
+    timers: Timers = field(default_factory=Timers)
+    warnings: tuple[str, ...] = ()
+
+    def line_set(self, name: str) -> LineSet:
+        return next(lines for lines in self.line_sets if lines.name == name)
+
+    @cached_property
+    def boxes(self) -> Mapping[str, tuple[LineSet, Box]]:
+        return {box.id: (lines, box) for lines in self.line_sets for box in lines.boxes}
+
+    @cached_property
+    def positions(self) -> Mapping[str, Headquarters]:
+        return {position: hq for hq in self.headquarters for position in hq.positions}

@@ -1,0 +1,1 @@
+"""The call path, from a box's line to the ticket roll."""

@@ -1,0 +1,1 @@
+"""What every service stands on: the core interface, the shell, the buses and the journal."""

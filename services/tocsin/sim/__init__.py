@@ -1,0 +1,1 @@
+"""Production cores on a virtual clock, network and disk."""
