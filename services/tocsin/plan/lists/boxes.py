@@ -1,0 +1,186 @@
+"""Box lists."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from tocsin.plan.errors import PlanError, located
+from tocsin.plan.limits import MAX_LOCATION_CHARS
+from tocsin.plan.lists.box_columns import FIELDS, BoxColumns, find_columns
+from tocsin.plan.lists.columns import select, vocabulary
+from tocsin.plan.lists.coordinates import Point, point, split_point
+from tocsin.plan.lists.grid import Row, and_others, listed, shown
+from tocsin.plan.lists.ids import NOTHING, generated_id, read_id
+from tocsin.plan.lists.table import read_table
+from tocsin.plan.lists.text import folded, one_line
+from tocsin.plan.model import Box
+
+_SAME_SPOT_DEGREES = 0.001  # about 100 m: two surveys of one box, or one rounded
+_TOTAL = re.compile(r"(?:grand |sub)?total\b\W*\d*(?: \w+)?|\(?\d+ rows?\b.*", re.IGNORECASE)
+
+_GENERATED = "no box id, so one is made from the location and coordinates, and changes if they do"
+_MERGED = "same place as an earlier row, so taken as the same box; if it is another, number them"
+_NO_LOCATION = "no location, so a dispatcher will see only the box's number"
+_NO_POINT = "coordinates left out: they are not a latitude and longitude in degrees"
+_NOT_A_BOX = "skipped a row that is a note or total, or has no id, location or coordinates"
+_DOTTED = "an id with a point in it is kept as typed; if that marks thousands, remove it"
+
+
+@dataclass(frozen=True)
+class BoxList:
+    boxes: tuple[Box, ...]
+    lines: Mapping[str, int]  # where each box first stands in the file
+    warnings: tuple[str, ...]
+
+
+def read_boxes(
+    path: Path,
+    *,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, Sequence[str]] | None = None,
+    prefix: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> BoxList:
+    """The distinct boxes of a list, in its order. Every fault is a PlanError."""
+    columns, where = columns or {}, where or {}
+    known = vocabulary(FIELDS.values(), [*columns.values(), *where])
+    table = read_table(path, known, sheet=sheet, encoding=encoding)
+    found = find_columns(table, columns)
+    reader = _Reader(path, found, table.rows, prefix or "")
+    for row in select(table, where):
+        reader.add(row)
+    return reader.finish((*table.warnings, *found.warnings))
+
+
+def _cell(row: Row, column: int | None) -> str:
+    return "" if column is None else row.cells[column]
+
+
+class _Reader:
+    def __init__(self, path: Path, columns: BoxColumns, rows: Sequence[Row], prefix: str) -> None:
+        self.path = path
+        self.columns = columns
+        self.prefix = prefix
+        self.boxes: dict[str, tuple[Box, int]] = {}  # by id without case, with its line
+        self.generated: set[str] = set()
+        self.passed_over: list[str] = []
+        self.remarks: defaultdict[str, list[int]] = defaultdict(list)
+        # Where ids are single words, a phrase alone in their column is a heading or a footnote.
+        ids = [_cell(row, columns.id) for row in rows[:500] if row.filled > 1]
+        self.one_word_ids = bool(ids) and not any(" " in text for text in ids)
+
+    def add(self, row: Row) -> None:
+        if self._is_note(row):
+            self.remarks[_NOT_A_BOX].append(row.line)
+            return
+        given = read_id(self.path, row.line, _cell(row, self.columns.id))
+        if given and not self._wanted(given):
+            return
+        location, spot = self._location(row), self._point(row)
+        if not (given or location or spot):
+            self.remarks[_NOT_A_BOX].append(row.line)
+            return
+        box = Box(given or generated_id(location, spot), location, *(spot or (None, None)))
+        if not given:
+            if not self._wanted(box.id):
+                return
+            self.generated.add(box.id)
+            self.remarks[_GENERATED].append(row.line)
+        elif re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", given):
+            self.remarks[_DOTTED].append(row.line)
+        key = box.id.casefold()
+        if key in self.boxes:
+            first, line = self.boxes[key]
+            self.boxes[key] = self._merge(first, line, box, row.line), line
+        else:
+            self.boxes[key] = box, row.line
+
+    def finish(self, warnings: tuple[str, ...]) -> BoxList:
+        if not self.boxes and self.passed_over:
+            starts = sorted({box[: len(self.prefix)] for box in self.passed_over})
+            raise PlanError(
+                self.path,
+                None,
+                f"`prefix` leaves no boxes: no id begins with {shown(self.prefix)}; "
+                f"they begin with {listed(starts)}",
+            )
+        if not self.boxes:
+            raise PlanError(self.path, None, "no row has a box id or a location; add at least one")
+        self.remarks[_NO_LOCATION] = [line for box, line in self.boxes.values() if not box.location]
+        remarks = (
+            f"{located(self.path, lines[0])}: {remark}{and_others(lines)}"
+            for remark, lines in self.remarks.items()
+            if lines
+        )
+        return BoxList(
+            tuple(box for box, _ in self.boxes.values()),
+            {box.id: line for box, line in self.boxes.values()},
+            (*warnings, *remarks),
+        )
+
+    def _wanted(self, box: str) -> bool:
+        if box.casefold().startswith(self.prefix.casefold()):
+            return True
+        self.passed_over.append(box)
+        return False
+
+    def _is_note(self, row: Row) -> bool:
+        text, location = _cell(row, self.columns.id), _cell(row, self.columns.location)
+        if _TOTAL.fullmatch(text or location):
+            return not text or not any(map(str.isalpha, location))
+        return self.one_word_ids and " " in text and row.filled == 1
+
+    def _location(self, row: Row) -> str:
+        location = one_line(_cell(row, self.columns.location))
+        if len(location) > MAX_LOCATION_CHARS:
+            raise PlanError(
+                self.path,
+                row.line or None,
+                f"the location {shown(location)} is longer than {MAX_LOCATION_CHARS} characters; "
+                "shorten it, or name another column with `columns` in the plan",
+            )
+        return location
+
+    def _point(self, row: Row) -> Point | None:
+        pair = _cell(row, self.columns.latitude), _cell(row, self.columns.longitude)
+        if spot := point(*pair):
+            return spot
+        both = _cell(row, self.columns.point)
+        if spot := point(*split_point(both) or ("", "")):
+            return spot
+        if any(cell.casefold() not in NOTHING for cell in (*pair, both)):
+            self.remarks[_NO_POINT].append(row.line)
+        return None
+
+    def _merge(self, first: Box, first_line: int, again: Box, line: int) -> Box:
+        """One box from two of its rows. The later may fill a blank, but not disagree."""
+        there = f"on line {first_line}" if first_line not in (0, line) else "earlier"
+        clash = _clash(first, again)
+        if clash and first.id in self.generated:
+            cause = f"by chance this row and one {there} both get the id {first.id}; "
+            cause += "give either an id of its own"
+        elif first.id != again.id:
+            cause = f"box {shown(again.id)} differs only in letter case from {shown(first.id)} "
+            cause += f"{there}; spell them alike if they are one box, or else change one"
+        elif clash:
+            cause = f"box {shown(first.id)} is at {clash[1]} here but at {clash[0]} {there}; "
+            cause += "correct one, or give each box its own id"
+        else:
+            if first.id in self.generated:
+                self.remarks[_MERGED].append(line)
+            placed = again if first.latitude is None else first
+            return replace(placed, location=first.location or again.location)
+        raise PlanError(self.path, line or None, cause)
+
+
+def _clash(first: Box, again: Box) -> tuple[str, str] | None:
+    """The two places, if these rows cannot be one box."""
+    if first.location and again.location and folded(first.location) != folded(again.location):
+        return shown(first.location, MAX_LOCATION_CHARS), shown(again.location, MAX_LOCATION_CHARS)
+    for one, other in ((first.latitude, again.latitude), (first.longitude, again.longitude)):
+        if one is not None and other is not None and abs(one - other) > _SAME_SPOT_DEGREES:
+            return f"{first.latitude}, {first.longitude}", f"{again.latitude}, {again.longitude}"
+    return None

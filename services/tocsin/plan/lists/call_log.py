@@ -1,0 +1,235 @@
+"""Logs of calls, to be replayed."""
+
+import logging
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from tocsin.plan.errors import PlanError
+from tocsin.plan.lists.box_columns import BOX_NAMES, LOCATION
+from tocsin.plan.lists.columns import (
+    Field,
+    by_name,
+    describe,
+    matching,
+    mostly,
+    named,
+    only,
+    vocabulary,
+)
+from tocsin.plan.lists.coordinates import split_point
+from tocsin.plan.lists.grid import Row, shown
+from tocsin.plan.lists.ids import read_id
+from tocsin.plan.lists.table import Table, read_table
+from tocsin.plan.lists.text import one_line
+from tocsin.plan.lists.times import DAY_S, Stamp, read_clock, read_stamp
+
+log = logging.getLogger(__name__)
+
+_NAME_IT = "name the column of call times with --time-column"
+_RECEIVED = "(?:call|received|callreceived|alarm|incident|event|created?|reported)"
+_TIME = Field(
+    "time of the call",
+    (
+        f"{_RECEIVED}?(?:date(?:and)?)?time(?:stamp)?(?:utc|local)?|time(?:of)?{_RECEIVED}",
+        f"{_RECEIVED}(?:at|on|dttm)|received|created|reported|when|at|ts|epoch|zeit|uhrzeit|heure|hora",
+    ),
+    _NAME_IT,
+)
+_DATE = Field(
+    "date of the call",
+    (f"{_RECEIVED}?date|date(?:of)?{_RECEIVED}", "day|datum|fecha"),
+    "rename or remove the others",
+)
+_BOX = Field("box", (BOX_NAMES,), "rename or remove the others")
+_SERVICE = Field(
+    "service",
+    (
+        "(?:call|incident|event)?(?:service|type|title|agency|category|class|nature|kind)"
+        "|department|dept|discipline|police",
+    ),
+    "",
+)
+_POLICE = re.compile(r"(?:poli[cz]|traffic|sheriff|(?:law|pd)\b|p$)", re.IGNORECASE)
+_YES = ("1", "true", "yes", "y", "x")
+
+_Stamped = Sequence[tuple[Row, Stamp]]
+
+
+@dataclass(frozen=True, slots=True)
+class LoggedCall:
+    line: int
+    offset: float  # seconds after the earliest call
+    box: str | None
+    place: str
+    police: bool
+
+
+def read_call_log(
+    path: Path,
+    *,
+    time_column: str | None = None,
+    day_first: bool | None = None,
+    encoding: str | None = None,
+    warn: Callable[[str], object] = log.warning,
+) -> list[LoggedCall]:
+    """A call for every row, in order of time. `warn` is told of anything assumed."""
+    known = vocabulary((_TIME, _DATE, _BOX, _SERVICE, LOCATION), filter(None, [time_column]))
+    table = read_table(path, known, encoding=encoding)
+    when, day = _time_columns(table, time_column)
+    stamped = [(row, _stamp(table, row, when, day)) for row in table.rows]
+    _check_comparable(table, stamped, when)
+    seconds = _seconds(table, stamped, day_first, when if day is None else day)
+    box = by_name(table, _BOX)
+    services = matching(table, _SERVICE.names[0])
+    place = _place_column(table, services)
+    start = min(seconds)
+    calls = [
+        LoggedCall(
+            row.line,
+            round(second - start, 6),
+            None if box is None else read_id(path, row.line, row.cells[box]),
+            "" if place is None else one_line(row.cells[place]),
+            any(_says_police(table.keys[column], row.cells[column]) for column in services),
+        )
+        for row, second in zip(table.rows, seconds, strict=True)
+    ]
+    for warning in table.warnings:
+        warn(warning)
+    if not table.header and table.width > 1:
+        warn(f"{path}: with no header, only times are read; add one naming box, address and type")
+    return sorted(calls, key=lambda call: call.offset)
+
+
+def _says_police(key: str, cell: str) -> bool:
+    return bool(_POLICE.match(cell)) or (key == "police" and cell.casefold() in _YES)
+
+
+def _place_column(table: Table, taken: Sequence[int]) -> int | None:
+    # The place is only shown, so a tie between columns is not worth a refusal.
+    columns = (column for names in LOCATION.names for column in matching(table, names))
+    return next((c for c in columns if c not in taken and not mostly(table, c, split_point)), None)
+
+
+def _time_columns(table: Table, name: str | None) -> tuple[int, int | None]:
+    """The column of times, and the column of dates if that is a separate one."""
+
+    def holding(column: int, *, date: bool, clock: bool) -> bool:
+        def test(cell: str) -> bool:
+            # An unnamed column of numbers is as likely to be zip codes or telephones.
+            if cell.isdigit() and not re.fullmatch(r"1\d{9}(?:\d{3})?", cell):
+                return False
+            stamp = read_stamp(cell) or Stamp()
+            return (stamp.date is not None, stamp.clock_s is not None) == (date, clock)
+
+        return mostly(table, column, test)
+
+    def by_content(field: Field, *, date: bool, clock: bool) -> int | None:
+        found = [c for c in range(table.width) if holding(c, date=date, clock=clock)]
+        return only(table, field, found)
+
+    when = named(table, name) if name else by_name(table, _TIME)
+    if when is None:
+        when = by_name(table, _DATE, lambda column: holding(column, date=True, clock=True))
+    if when is None:
+        when = by_content(_TIME, date=True, clock=True)
+    if when is None:
+        when = by_content(_TIME, date=False, clock=True)
+    if when is None:
+        when = by_name(table, _DATE)
+    if when is None:
+        raise table.error(
+            f"found no column of times, so this may not be a log of calls; {describe(table)}. "
+            f"If it is one, {_NAME_IT}"
+        )
+    if any(_has_date(cell) for cell in table.sample(when, 20)):
+        return when, None
+    day = by_name(table, _DATE, lambda column: column != when)
+    return when, by_content(_DATE, date=True, clock=False) if day is None else day
+
+
+def _has_date(cell: str) -> bool:
+    if re.fullmatch(r"[0-9]{1,6}", cell):
+        return False  # 73000 is half past seven
+    stamp = read_stamp(cell)
+    # Spreadsheets and databases hang a bare time on their day zero.
+    return bool(stamp and stamp.date and stamp.date[0] > 1900)
+
+
+def _stamp(table: Table, row: Row, when: int, day: int | None) -> Stamp:
+    if day is None:
+        stamp = read_stamp(row.cells[when])
+    else:
+        dated, stamp = read_stamp(row.cells[day]), read_clock(row.cells[when])
+        if not dated or not dated.date:
+            raise _unreadable(table, row, day, "a date such as 2024-01-31")
+        stamp = stamp and replace(dated, clock_s=stamp.clock_s, zone_s=stamp.zone_s)
+    if not stamp:
+        raise _unreadable(table, row, when, "a time such as 2024-01-31 17:30:00")
+    return stamp
+
+
+def _unreadable(table: Table, row: Row, column: int, wanted: str) -> PlanError:
+    found = f"has {shown(row.cells[column])}" if row.cells[column] else "is blank"
+    return PlanError(
+        table.path,
+        row.line or None,
+        f"column {shown(table.label(column))} {found}, not {wanted}; "
+        f"correct or remove the row, or {_NAME_IT}",
+    )
+
+
+def _check_comparable(table: Table, stamped: _Stamped, when: int) -> None:
+    if all(stamp.clock_s is None for _, stamp in stamped):
+        raise table.error(f"column {shown(table.label(when))} has no times of day; {_NAME_IT}")
+    for (earlier, before), (row, stamp) in pairwise(stamped):
+        if (before.date is None) != (stamp.date is None):
+            cause = f"only one of this row and line {earlier.line} has a date; give every row one"
+        elif (before.zone_s is None) != (stamp.zone_s is None):
+            cause = f"only one of this row and line {earlier.line} has a time zone; "
+            cause += "give every row one, or none"
+        elif not stamp.date and abs(before.seconds(False) - stamp.seconds(False)) > DAY_S / 2:
+            cause = "the log may pass midnight here, and has no dates; add a column of them"
+        else:
+            continue
+        raise PlanError(table.path, row.line or None, cause)
+
+
+def _seconds(table: Table, stamped: _Stamped, day_first: bool | None, column: int) -> list[float]:
+    if day_first is None:
+        day_first = _settle_order(table, stamped, column)
+    seconds = []
+    for row, stamp in stamped:
+        try:
+            seconds.append(stamp.seconds(day_first))
+        except ValueError:
+            order = f" with the {'day' if day_first else 'month'} first" * stamp.either_order
+            flags = ", or check --day-first and --month-first" * stamp.either_order
+            raise PlanError(
+                table.path,
+                row.line or None,
+                f"{shown(row.cells[column])} is not a real date{order}; correct it{flags}",
+            ) from None
+    return seconds
+
+
+def _settle_order(table: Table, stamped: _Stamped, column: int) -> bool:
+    """Whether the day comes first, going by the first date that can be read only one way."""
+    doubtful = None
+    for row, stamp in stamped:
+        if stamp.date and stamp.either_order:
+            _, first, second = stamp.date
+            if max(first, second) > 12:
+                return first > 12
+            if first != second:
+                doubtful = doubtful or row
+    if doubtful:
+        raise PlanError(
+            table.path,
+            doubtful.line or None,
+            f"{shown(doubtful.cells[column])} could have the day or the month first, and no row "
+            "settles it; give --day-first or --month-first",
+        )
+    return False

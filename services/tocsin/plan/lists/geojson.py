@@ -1,0 +1,97 @@
+"""GeoJSON as a table: a row for each feature, a column for each property."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from tocsin.plan.errors import PlanError, located
+from tocsin.plan.lists.grid import MAX_COLUMNS, Grid, Row, and_others, bounded_rows, check_size
+
+_FEATURE = re.compile(r'"type"\s*:\s*"Feature"')
+
+
+def looks_like_json(text: str) -> bool:
+    return re.match(r'\s*(?:\{\s*["}]|\[\s*[\[{\]])', text) is not None
+
+
+def read_geojson(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
+    features = _features(path, text)
+    lines = list(_feature_lines(text))
+    if len(lines) != len(features):
+        lines = [0] * len(features)  # no line is better than a wrong one
+    records = [_record(path, line, feature) for line, feature in zip(lines, features, strict=True)]
+    names = tuple(dict.fromkeys(name for record in records for name in record))
+    if len(names) > MAX_COLUMNS:
+        raise PlanError(path, None, f"more than {MAX_COLUMNS} properties; remove unused ones")
+    check_size(path, len(records), len(records) * len(names))
+    cells = ([record.get(name, "") for name in names] for record in records)
+    rows = bounded_rows(path, zip(lines, cells, strict=True))
+    shapes = [
+        line
+        for line, feature, record in zip(lines, features, records, strict=True)
+        if feature.get("geometry") and "geometry" not in record
+    ]
+    if shapes:
+        warnings += (
+            f"{located(path, shapes[0])}: this feature is not a point, so its geometry is not "
+            f"used{and_others(shapes)}",
+        )
+    return Grid((Row(0, names), *rows), warnings, headed=True)
+
+
+def _features(path: Path, text: str) -> list[Any]:
+    try:
+        # Numbers stay as written: a cell is text, and a huge one then costs nothing.
+        document = json.loads(text, parse_int=str, parse_float=str, strict=False)
+    except json.JSONDecodeError as error:
+        raise PlanError(
+            path,
+            error.lineno,
+            f"not valid JSON at column {error.colno} ({error.msg}); mend it, or export it again",
+        ) from None
+    except RecursionError:
+        raise PlanError(path, None, "nested too deeply to be GeoJSON; export it again") from None
+    if isinstance(document, dict):
+        document = [document] if document.get("type") == "Feature" else document.get("features")
+    if not isinstance(document, list):
+        raise PlanError(
+            path, None, 'this JSON has no list of "features"; export it as GeoJSON or CSV'
+        )
+    check_size(path, len(document), 0)
+    return document
+
+
+def _feature_lines(text: str) -> Iterator[int]:
+    line, position = 1, 0
+    for match in _FEATURE.finditer(text):
+        line += text.count("\n", position, match.start())
+        position = match.start()
+        yield line
+
+
+def _record(path: Path, line: int, feature: Any) -> dict[str, str]:
+    match feature:
+        case {"properties": dict(properties)}:
+            record = {name.strip(): _text(value) for name, value in properties.items()}
+        case {"geometry": _} if not feature.get("attributes"):
+            record = {}
+        case _:
+            raise PlanError(
+                path,
+                line,
+                'an entry is not a feature with "properties"; export the list as GeoJSON or CSV',
+            )
+    if identifier := _text(feature.get("id")):
+        record["feature id"] = identifier
+    match feature.get("geometry"):
+        case {"coordinates": [str(x), str(y), *_] | [[str(x), str(y), *_]]}:
+            record["geometry"] = f"POINT ({x} {y})"
+    return record
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else ""
