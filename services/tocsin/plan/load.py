@@ -1,0 +1,186 @@
+"""Reading a plan and the lists that it names."""
+
+import stat
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from tocsin.plan.document import Document, read_document
+from tocsin.plan.doubts import line_set_doubts, reached
+from tocsin.plan.errors import PlanError, located
+from tocsin.plan.headquarters import build_headquarters, look_up_list
+from tocsin.plan.keylines import Key
+from tocsin.plan.limits import MAX_HEADQUARTERS, MAX_LINE_SETS, MAX_LINES
+from tocsin.plan.lists.boxes import BoxList, read_boxes
+from tocsin.plan.model import Box, Headquarters, LineSet, Plan
+from tocsin.plan.phrases import USE_FORWARD_SLASHES, closest, quoted
+from tocsin.plan.schema import (
+    NOT_RUN,
+    ConcentratorSection,
+    DirectLinesSection,
+    LinesSection,
+    PlanFile,
+)
+from tocsin.plan.timers import MARGINS, Timers
+from tocsin.plan.trunking import build_concentrator
+from tocsin.plan.validate import validate
+
+EXAMPLE_PLAN = Path(__file__).parent / "example" / "plan.toml"
+
+_AnyLines = ConcentratorSection | DirectLinesSection
+
+
+def load_plan(path: Path) -> Plan:
+    """The plan at `path`. Any fault in it or its lists is a PlanError."""
+    document = read_document(path)
+    file = validate(document)
+    sections: dict[Key, _AnyLines] = {
+        **{("concentrator", n): section for n, section in enumerate(file.concentrator)},
+        **{("direct_lines", n): section for n, section in enumerate(file.direct_lines)},
+    }
+    hq_names: dict[Key, str] = {
+        ("headquarters", n): s.name for n, s in enumerate(file.headquarters)
+    }
+    set_names = {at: section.name for at, section in sections.items()}
+    _check_names(document, hq_names, MAX_HEADQUARTERS, "headquarters")
+    _check_names(document, set_names, MAX_LINE_SETS, "concentrators and sets of direct lines")
+    known = build_headquarters(document, file.headquarters)
+    timers = _timers(document, file)
+
+    line_sets = []
+    warnings: list[str] = []
+    homes: dict[str, tuple[str, Path, int]] = {}
+    for at, section in sections.items():
+        source, box_list = _read_list(document, at, section)
+        _claim_boxes(homes, section.name, source, box_list)
+        lines = _line_set(document, at, section, known, box_list.boxes)
+        line_sets.append(lines)
+        warnings += box_list.warnings
+        warnings += (document.warning(at, doubt) for doubt in line_set_doubts(lines))
+    warnings += _plan_warnings(document, file, line_sets)
+
+    return Plan(
+        name=file.name,
+        timezone=file.timezone,
+        simulate=file.simulate,
+        headquarters=tuple(known.values()),
+        line_sets=tuple(line_sets),
+        timers=timers,
+        # Line sets that share a list would each repeat its warnings.
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
+
+
+def _check_names(document: Document, names: Mapping[Key, str], most: int, kind: str) -> None:
+    # Names become file names, and some file systems ignore case.
+    seen: dict[str, Key] = {}
+    for at, name in names.items():
+        key = (*at, "name")
+        if len(seen) == most:
+            raise document.fault(at, f"a plan has at most {most} {kind}, not {len(names):,}")
+        if name.lower() in seen:
+            first, second = sorted(document.line(k) for k in (seen[name.lower()], key))
+            cause = f"the name {quoted(name)} is already used on line {first}"
+            raise PlanError(document.path, second, f"{cause}; names must differ by more than case")
+        seen[name.lower()] = key
+
+
+def _timers(document: Document, file: PlanFile) -> Timers:
+    given = file.model_dump(include={"timers"}, exclude_unset=True).get("timers", {})
+    timers = Timers(**given)
+    for longer, factor, shorter in MARGINS:
+        long_s, short_s = getattr(timers, longer), getattr(timers, shorter)
+        if long_s < round(factor * short_s, 9):  # or 0.3 would be less than 3 times 0.1
+            raise document.fault(
+                ("timers", longer if longer in given else shorter),
+                f"{longer} ({long_s:g} s) must be at least {factor} times {shorter} "
+                f"({short_s:g} s), or one late message would pass for a failure",
+            )
+    return timers
+
+
+def _read_list(document: Document, at: Key, section: LinesSection) -> tuple[Path, BoxList]:
+    key = (*at, "boxes")
+    source = document.path.parent / section.boxes
+    if trouble := _unreadable(source):
+        raise document.fault(key, f"the list {quoted(section.boxes)} {trouble}")
+    box_list = read_boxes(
+        source,
+        columns=section.columns.model_dump(exclude_none=True),
+        where=section.where,
+        prefix=section.prefix,
+        sheet=section.sheet,
+        encoding=section.encoding,
+    )
+    if len(box_list.boxes) > MAX_LINES:
+        raise document.fault(
+            key,
+            f"{quoted(section.name)} has {len(box_list.boxes):,} boxes, and the limit is "
+            f"{MAX_LINES:,}; share the list among several sections with where or prefix",
+        )
+    return source, box_list
+
+
+def _unreadable(source: Path) -> str | None:
+    try:
+        # Opening a pipe or a device could wait for ever.
+        if not stat.S_ISREG(source.stat().st_mode):
+            return "is not a file"
+        source.open("rb").close()
+    except FileNotFoundError:
+        return f"does not exist; {_where_instead(source)}"
+    except (OSError, ValueError) as error:
+        return f"cannot be read: {getattr(error, 'strerror', None) or error}"
+    return None
+
+
+def _where_instead(missing: Path) -> str:
+    if "\\" in missing.name:
+        return USE_FORWARD_SLASHES
+    try:
+        meant = closest(missing.name, (path.name for path in missing.parent.iterdir()))
+    except OSError:
+        meant = None
+    return f"did you mean {quoted(meant)}?" if meant else "paths start from the plan's folder"
+
+
+def _claim_boxes(
+    homes: dict[str, tuple[str, Path, int]], name: str, source: Path, box_list: BoxList
+) -> None:
+    for box in box_list.boxes:
+        line = box_list.lines[box.id]
+        if box.id in homes:
+            other, *place = homes[box.id]
+            cause = f"box {box.id} of {quoted(name)} is already in {quoted(other)}"
+            same_row = place == [source, line]
+            advice = "divide the list with where or prefix" if same_row else "ids must be unique"
+            raise PlanError(source, line, f"{cause} ({located(*homes[box.id][1:])}); {advice}")
+        homes[box.id] = (name, source, line)
+
+
+def _line_set(
+    document: Document,
+    at: Key,
+    section: _AnyLines,
+    known: Mapping[str, Headquarters],
+    boxes: tuple[Box, ...],
+) -> LineSet:
+    if not known:
+        cause = f"{quoted(section.name)} has nobody to ring; add a [[headquarters]] section"
+        raise document.fault(at, cause)
+    if isinstance(section, ConcentratorSection):
+        return build_concentrator(document, at, section, known, boxes)
+    names = section.headquarters or list(known)
+    return LineSet(section.name, boxes, look_up_list(document, known, (*at, "headquarters"), names))
+
+
+def _plan_warnings(
+    document: Document, file: PlanFile, line_sets: Sequence[LineSet]
+) -> Iterator[str]:
+    rung = reached(line_sets)
+    for index, hq in enumerate(file.headquarters):
+        if hq.name not in rung:
+            cause = f"no line reaches headquarters {quoted(hq.name)}"
+            yield document.warning(("headquarters", index), cause)
+    for key, header in NOT_RUN.items():
+        if key in file.model_fields_set:
+            yield document.warning((key,), f"this version does not run {header}; it is ignored")

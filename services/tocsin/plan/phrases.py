@@ -1,0 +1,37 @@
+"""Turns of phrase that the plan's errors and warnings share."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+
+_SHOWN_CHARS = 80
+_SHOWN_ITEMS = 12
+
+USE_FORWARD_SLASHES = 'write a path with forward slashes, as in "lists/north.csv"'
+
+
+def quoted(text: str) -> str:
+    """A user's text, cut short and with whatever a terminal would hide or obey spelt out."""
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:_SHOWN_CHARS])
+    return f'"{shown}..."' if len(text) > _SHOWN_CHARS else f'"{shown}"'
+
+
+def listed(items: Sequence[str], most: int = _SHOWN_ITEMS) -> str:
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(items[:most]) + rest
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"1 {one}" if count == 1 else f"{count:,} {many or one + 's'}"
+
+
+def closest(word: str, choices: Iterable[str]) -> str | None:
+    folded = {choice.casefold(): choice for choice in choices}
+    matches = difflib.get_close_matches(word[:_SHOWN_CHARS].casefold(), folded, n=1)
+    return folded[matches[0]] if matches else None
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The end of a cause: the choice that was probably meant, or else all of them."""
+    choices = list(choices)
+    meant = closest(word, choices)
+    return f"did you mean {quoted(meant)}?" if meant else f"choose from {listed(choices)}"

@@ -1,0 +1,213 @@
+"""The keys of a plan file and the form of each value. `load` checks how they fit together."""
+
+import re
+import unicodedata
+import zoneinfo
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Annotated, Any, get_args
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    create_model,
+)
+
+from tocsin.plan import limits
+from tocsin.plan.model import Service
+from tocsin.plan.phrases import USE_FORWARD_SLASHES, closest, quoted, suggestion
+from tocsin.plan.timers import Timers
+
+MAX_TITLE_CHARS = 100
+
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*")
+_GROUPS = re.compile(r"\s*([0-9]{1,9})\s*(?:[-\u2013]\s*([0-9]{1,9})\s*)?")
+
+
+def _has_controls(text: str) -> bool:
+    return any(unicodedata.category(c) in ("Cc", "Zl", "Zp") for c in text)
+
+
+def _label(text: str) -> str:
+    if not text.strip():
+        raise ValueError("must not be blank")
+    if _has_controls(text):
+        raise ValueError(f"must be one line of printable text, not {quoted(text)}")
+    return text.strip()
+
+
+def _position(text: str) -> str:
+    # Stricter than a label: it is typed into API calls, where a hidden character would not match.
+    if not text.isprintable():
+        raise ValueError(f"must be printable text, not {quoted(text)}")
+    return _label(text)
+
+
+def _name(text: str) -> str:
+    if not _NAME.fullmatch(text):
+        raise ValueError(
+            "must be letters (A to Z), digits, - and _, starting with a letter or digit, "
+            f"not {quoted(text)}"
+        )
+    return text
+
+
+def _path(text: str) -> str:
+    # "lists\north.csv" is valid TOML, with a line break in it.
+    if _has_controls(text):
+        raise ValueError(f"has a backslash, which starts an escape; {USE_FORWARD_SLASHES}")
+    return _label(text)
+
+
+def _zone(text: str) -> str:
+    try:
+        zoneinfo.ZoneInfo(text)
+    except (KeyError, OSError, TypeError, ValueError):
+        zones = sorted(zoneinfo.available_timezones())
+        # People often give the city alone.
+        spellings = {zone.rpartition("/")[2]: zone for zone in zones} | {z: z for z in zones}
+        meant = closest(text, spellings)
+        advice = f'did you mean "{spellings[meant]}"?' if meant else 'try one like "Europe/Paris"'
+        raise ValueError(f"{quoted(text)} is not a known time zone; {advice}") from None
+    return text
+
+
+def _encoding(text: str) -> str:
+    try:
+        "a".encode(text)
+    except (LookupError, ValueError):
+        usual = ("utf-8", "utf-16", "windows-1252", "latin-1", "mac-roman", "cp437")
+        raise ValueError(f"{quoted(text)} is unknown; {suggestion(text, usual)}") from None
+    return text
+
+
+def _one_of(*choices: str) -> Callable[[object], str]:
+    def check(value: object) -> str:
+        if not isinstance(value, str):
+            raise ValueError(f"must be {' or '.join(map(quoted, choices))}")
+        if value not in choices:
+            raise ValueError(f"{quoted(value)} is unknown; {suggestion(value, choices)}")
+        return value
+
+    return check
+
+
+def _as_list(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _cell(value: object) -> object:
+    """Cells are compared as text, but nobody quotes a district's number."""
+    return str(value) if type(value) is int else value
+
+
+def _line_groups(value: object) -> range:
+    match = _GROUPS.fullmatch(str(value)) if type(value) in (int, str) else None
+    if not match:
+        raise ValueError('must hold numbers from 0 and ranges such as "0-9"')
+    first, last = int(match[1]), int(match[2] or match[1])
+    if first > last:
+        raise ValueError(f'has a range that runs backwards; write "{last}-{first}"')
+    return range(first, last + 1)
+
+
+Label = Annotated[str, AfterValidator(_label)]
+Name = Annotated[str, Field(max_length=limits.MAX_NAME_CHARS), AfterValidator(_name)]
+Position = Annotated[str, Field(max_length=limits.MAX_NAME_CHARS), AfterValidator(_position)]
+Positions = Annotated[list[Position], Field(min_length=1, max_length=limits.MAX_POSITIONS)]
+Names = Annotated[list[str], Field(min_length=1)]
+Cells = Annotated[
+    list[Annotated[str, BeforeValidator(_cell)]], Field(min_length=1), BeforeValidator(_as_list)
+]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(strict=True, extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class HeadquartersSection(Section):
+    name: Name
+    service: Annotated[Service, BeforeValidator(_one_of(*get_args(Service)))] | None = None
+    positions: Positions | None = None
+
+
+class ColumnsSection(Section):
+    id: Label | None = None
+    location: Label | None = None
+    latitude: Label | None = None
+    longitude: Label | None = None
+
+
+class LinesSection(Section):
+    name: Name
+    boxes: Annotated[str, AfterValidator(_path)]
+    columns: ColumnsSection = ColumnsSection()
+    where: dict[str, Cells] = {}
+    prefix: Label | None = None
+    sheet: Label | None = None
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+
+
+class RouteSection(Section):
+    line_groups: Annotated[
+        list[Annotated[range, PlainValidator(_line_groups)]],
+        Field(min_length=1),
+        BeforeValidator(_as_list),
+    ]
+    headquarters: Names
+
+
+class ConcentratorSection(LinesSection):
+    trunks: dict[str, Annotated[int, Field(ge=0, le=limits.MAX_TRUNKS)]] | None = None
+    switch: Annotated[str, BeforeValidator(_one_of(*limits.SWITCH_TRUNKS))] | None = None
+    route: list[RouteSection] = []
+
+
+class DirectLinesSection(LinesSection):
+    headquarters: Names | None = None
+
+
+_TIMER_KEYS: dict[str, Any] = {
+    timer.name: (float, Field(timer.default, ge=timer.metadata["least"], le=timer.metadata["most"]))
+    for timer in fields(Timers)
+}
+TimersSection = create_model("TimersSection", __base__=Section, **_TIMER_KEYS)
+
+
+class PlanFile(Section):
+    name: Annotated[str, Field(max_length=MAX_TITLE_CHARS), AfterValidator(_label)]
+    timezone: Annotated[str, Field(max_length=MAX_TITLE_CHARS), AfterValidator(_zone)] = "UTC"
+    simulate: bool = False
+    headquarters: list[HeadquartersSection] = []
+    concentrator: list[ConcentratorSection] = []
+    direct_lines: list[DirectLinesSection] = []
+    timers: TimersSection = TimersSection()  # type: ignore[valid-type]  # built at run time
+    radio: dict[str, Any] = {}
+    site: list[dict[str, Any]] = []
+    alert_group: list[dict[str, Any]] = []
+    sip: dict[str, Any] = {}
+
+
+# Every table with fixed keys, by its path without indexes, as a plan spells it.
+SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
+    (): ("the top of the plan", PlanFile),
+    ("headquarters",): ("[[headquarters]]", HeadquartersSection),
+    ("concentrator",): ("[[concentrator]]", ConcentratorSection),
+    ("concentrator", "columns"): ("columns", ColumnsSection),
+    ("concentrator", "route"): ("[[concentrator.route]]", RouteSection),
+    ("direct_lines",): ("[[direct_lines]]", DirectLinesSection),
+    ("direct_lines", "columns"): ("columns", ColumnsSection),
+    ("timers",): ("[timers]", TimersSection),
+}
+
+# Sections that are accepted, unchecked, for services that this version lacks.
+NOT_RUN = {
+    "radio": "[radio]",
+    "site": "[[site]]",
+    "alert_group": "[[alert_group]]",
+    "sip": "[sip]",
+}
