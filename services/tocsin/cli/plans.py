@@ -1,0 +1,112 @@
+"""The commands that check a plan and write a new one."""
+
+import json
+import shlex
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tocsin.plan.errors import PlanError
+
+if TYPE_CHECKING:
+    from tocsin.plan.model import Plan
+
+
+def check(
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="The plan file.", readable=False)],
+    as_json: Annotated[bool, typer.Option("--json", help="Print every box, as JSON.")] = False,
+) -> None:
+    """Check a plan and its lists. A fault exits 2, naming file, line and cause."""
+    from tocsin.plan.load import load_plan
+
+    loaded = load_plan(plan)
+    _say(json.dumps(_report(loaded), indent=2) if as_json else "\n".join(_summary(loaded)))
+
+
+def init(
+    folder: Annotated[
+        Path,
+        typer.Argument(
+            metavar="[DIR]", help="A folder, or a plan file ending in .toml.", readable=False
+        ),
+    ] = Path(),
+) -> None:
+    """Write a commented example plan and its box lists. Nothing is overwritten."""
+    from tocsin.plan.load import EXAMPLE_PLAN
+
+    plan = folder if folder.suffix.lower() == ".toml" else folder / EXAMPLE_PLAN.name
+    lists = sorted(EXAMPLE_PLAN.parent.glob("*.csv"))
+    copies = {plan: EXAMPLE_PLAN} | {plan.parent / source.name: source for source in lists}
+    _write_new({target: source.read_bytes() for target, source in copies.items()}, plan.parent)
+    _say(f"Wrote {', '.join(map(str, copies))}.\nNext: tocsin up {shlex.quote(str(plan))}")
+
+
+def _write_new(files: dict[Path, bytes], folder: Path) -> None:
+    """Write all of the files or none."""
+    written = []
+    try:
+        for target in files:
+            if target.is_symlink() or target.exists():
+                raise PlanError(target, None, "already exists; move it, or name another folder")
+        if folder.exists() and not folder.is_dir():
+            raise PlanError(folder, None, "is a file; name a folder, or a plan ending in .toml")
+        folder.mkdir(parents=True, exist_ok=True)
+        for target, content in files.items():
+            with target.open("xb") as file:
+                written.append(target)
+                file.write(content)
+    except OSError as error:
+        for target in written:
+            target.unlink(missing_ok=True)
+        cause = f"cannot be written: {error.strerror}"
+        raise PlanError(error.filename or folder, None, cause) from None
+
+
+def _say(text: str) -> None:
+    # A name that the terminal's encoding lacks is no reason to fail.
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
+
+
+def _report(plan: "Plan") -> dict[str, object]:
+    from tocsin.plan.numbers import assign_numbers
+
+    boxes = []
+    for lines in plan.line_sets:
+        numbers = assign_numbers([box.id for box in lines.boxes], {})
+        boxes += [
+            {
+                "id": box.id,
+                "location": box.location,
+                "number": numbers[box.id],
+                "line_set": lines.name,
+                "latitude": box.latitude,
+                "longitude": box.longitude,
+            }
+            for box in lines.boxes
+        ]
+    return {"boxes": boxes, "groups": [], "units": [], "warnings": plan.warnings}
+
+
+def _summary(plan: "Plan") -> Iterator[str]:
+    from tocsin.plan.phrases import counted, listed
+
+    yield f"{plan.name} ({plan.timezone}{', simulated' if plan.simulate else ''})"
+    for hq in plan.headquarters:
+        yield f"  headquarters {hq.name}: {hq.service} service, answered at {listed(hq.positions)}"
+    for lines in plan.line_sets:
+        boxes = counted(len(lines.boxes), "box", "boxes")
+        if lines.direct:
+            reach = listed([hq.name for hq in lines.headquarters])
+            yield f"  direct lines {lines.name}: {boxes}, to {reach}"
+        else:
+            reach = listed([f"{counted(n, 'trunk')} to {hq}" for hq, n in lines.trunks.items()])
+            routed = f", {counted(len(lines.routes), 'line group')} routed" if lines.routes else ""
+            yield f"  concentrator {lines.name}: {boxes}, {reach}{routed}"
+    for warning in plan.warnings:
+        yield f"Warning: {warning}"
+    boxes = counted(len(plan.boxes), "box", "boxes")
+    yield f"The plan is valid: {boxes}, {counted(len(plan.warnings), 'warning')}."
