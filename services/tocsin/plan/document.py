@@ -153,11 +153,14 @@ def _hint(words: list[str]) -> str | None:
     if any("\\" in word for word in words if word[0] != "'"):
         return f"a backslash starts an escape, so {USE_FORWARD_SLASHES}"
     if hidden := [c for c in "".join(bare) if not c.isprintable()]:
-        return f"delete the invisible character U+{ord(hidden[0]):04X}"
+        return f"type the line again, as it has the invisible character U+{ord(hidden[0]):04X}"
     if unclosed:
         return "a closing quote is missing"
-    if words and words[0].startswith((";", "//")):
+    start = "".join(words[:1])
+    if start.startswith((";", "//")):
         return "a comment starts with #"
+    if start.startswith("```"):
+        return "delete the ``` lines that were pasted with the plan"
     if "=" not in words:
         return "write key = value" if any(":" in word for word in bare) else None
     return _value_hint(words[words.index("=") + 1 :])

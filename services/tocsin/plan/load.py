@@ -148,13 +148,18 @@ def _claim_boxes(
 ) -> None:
     for box in box_list.boxes:
         line = box_list.lines[box.id]
-        if box.id in homes:
-            other, *place = homes[box.id]
-            cause = f"box {box.id} of {quoted(name)} is already in {quoted(other)}"
-            same_row = place == [source, line]
-            advice = "divide the list with where or prefix" if same_row else "ids must be unique"
-            raise PlanError(source, line, f"{cause} ({located(*homes[box.id][1:])}); {advice}")
-        homes[box.id] = (name, source, line)
+        key = box.id.casefold()  # as within one list
+        if key in homes:
+            other, first_source, first_line = homes[key]
+            same_row = (first_source, first_line) == (source, line)
+            raise PlanError(
+                source,
+                line or None,
+                f"box {box.id} of {quoted(name)} is already in {quoted(other)} "
+                f"({located(first_source, first_line)}); "
+                + ("divide the list with where or prefix" if same_row else "change one of the ids"),
+            )
+        homes[key] = (name, source, line)
 
 
 def _line_set(

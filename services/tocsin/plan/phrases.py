@@ -1,6 +1,7 @@
 """Turns of phrase that the plan's errors and warnings share."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 _SHOWN_CHARS = 80
@@ -26,7 +27,8 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 def closest(word: str, choices: Iterable[str]) -> str | None:
     folded = {choice.casefold(): choice for choice in choices}
-    matches = difflib.get_close_matches(word[:_SHOWN_CHARS].casefold(), folded, n=1)
+    typed = unicodedata.normalize("NFKC", word[:_SHOWN_CHARS]).casefold()
+    matches = difflib.get_close_matches(typed, folded, n=1)
     return folded[matches[0]] if matches else None
 
 
