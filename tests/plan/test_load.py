@@ -281,6 +281,14 @@ def test_ids_in_two_sets_must_differ_by_more_than_case(load, tmp_path):
     assert error.cause.startswith('box b2 of "d" is already in "north"')
 
 
+def test_a_box_on_a_border_cannot_be_in_both_parts_of_a_list(load, tmp_path):
+    (tmp_path / "a.csv").write_text("id,location,ward\nB1,Mill,1\nB1,Mill,2\n")
+    second = '[[direct_lines]]\nname = "d"\nboxes = "a.csv"\nwhere.ward = 2'
+    error = refused(load, NORTH + "where.ward = 1\n" + second)
+    assert error.line == 3
+    assert "line 2); divide the list by prefix" in error.cause
+
+
 def test_a_line_set_has_a_limit(load, tmp_path):
     write_list(tmp_path / "a.csv", range(1, limits.MAX_LINES + 1))
     assert len(load(NORTH).boxes) == limits.MAX_LINES

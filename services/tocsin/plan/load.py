@@ -151,13 +151,14 @@ def _claim_boxes(
         key = box.id.casefold()  # as within one list
         if key in homes:
             other, first_source, first_line = homes[key]
-            same_row = (first_source, first_line) == (source, line)
+            advice = "change one of the ids"
+            if first_source == source:
+                advice = "divide the list by prefix, or by a where that gives each box to one"
             raise PlanError(
                 source,
                 line or None,
                 f"box {box.id} of {quoted(name)} is already in {quoted(other)} "
-                f"({located(first_source, first_line)}); "
-                + ("divide the list with where or prefix" if same_row else "change one of the ids"),
+                f"({located(first_source, first_line)}); {advice}",
             )
         homes[key] = (name, source, line)
 
