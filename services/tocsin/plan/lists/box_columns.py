@@ -56,6 +56,7 @@ _OTHER_LISTS = {
     "notify": "a list of members",
 }
 _CALL_TIME = "time|timestamp|datetime|call(?:date)?time|received(?:at)?|timereceived"
+_CALL_TYPE = re.compile(r"(?:fire|ems|medical|police|traffic)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def find_columns(table: Table, given: Mapping[str, str]) -> BoxColumns:
             found[key] = column
     settled = set(found)
     _by_content(table, found)
-    if found.get("id") is None and (found.get("location") is None or not (table.header or given)):
+    if found.get("id") is None and (found.get("location") is None or "location" not in settled):
         _refuse_unless_placed(table, found)
     points = [c for c in range(table.width) if _is_point(table, c)]
     points.sort(key=lambda column: table.keys[column] != "geometry")
@@ -194,7 +195,8 @@ def _refuse_other_lists(table: Table) -> None:
         for column in matching(table, _CALL_TIME)
     )
     listing = matching(table, ID.names[0]) and matching(table, "|".join(LOCATION.names))
-    if timed and not listing:
+    classed = any(mostly(table, c, _CALL_TYPE.match) for c in matching(table, ".*type|title"))
+    if timed and (classed or not listing):
         kinds.append("a log of calls")
     if kinds:
         raise table.error(

@@ -18,7 +18,9 @@ from tocsin.plan.lists.text import folded, one_line
 from tocsin.plan.model import Box
 
 _SAME_SPOT_DEGREES = 0.001  # about 100 m: two surveys of one box, or one rounded
-_TOTAL = re.compile(r"(?:grand |sub)?total\b\W*\d*(?: \w+)?|\(?\d+ rows?\b.*", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(?:grand |sub)?total\W*(?:\d+(?: boxes| rows)?)?|\(?\d+ rows?(?: \w+ed)?\)?", re.IGNORECASE
+)
 
 _GENERATED = "no box id, so one is made from the location and coordinates, and changes if they do"
 _MERGED = "same place as an earlier row, so taken as the same box; if it is another, number them"
@@ -68,7 +70,7 @@ class _Reader:
         self.generated: set[str] = set()
         self.passed_over: list[str] = []
         self.remarks: defaultdict[str, list[int]] = defaultdict(list)
-        # Where ids are single words, a phrase alone in their column is a heading or a footnote.
+        # Where ids are single words, a sentence alone in their column is a footnote.
         ids = [_cell(row, columns.id) for row in rows[:500] if row.filled > 1]
         self.one_word_ids = bool(ids) and not any(" " in text for text in ids)
 
@@ -131,7 +133,7 @@ class _Reader:
         text, location = _cell(row, self.columns.id), _cell(row, self.columns.location)
         if _TOTAL.fullmatch(text or location):
             return not text or not any(map(str.isalpha, location))
-        return self.one_word_ids and " " in text and row.filled == 1
+        return self.one_word_ids and row.filled == 1 and (text.count(" ") > 1 or ": " in text)
 
     def _location(self, row: Row) -> str:
         location = one_line(_cell(row, self.columns.location))

@@ -89,7 +89,7 @@ def read_call_log(
     calls = [
         LoggedCall(
             row.line,
-            round(second - start, 6),
+            round(float(second - start), 6),
             None if box is None else read_id(path, row.line, row.cells[box]),
             "" if place is None else one_line(row.cells[place]),
             any(_says_police(table.keys[column], row.cells[column]) for column in services),

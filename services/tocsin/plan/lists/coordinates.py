@@ -12,12 +12,14 @@ _DEGREES = re.compile(
 )
 _WKT = re.compile(r"POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+?)? ?\)", re.IGNORECASE)
 _PAIR = re.compile(r"\(?([-+]?\d+\.\d+) ?[,; ] ?([-+]?\d+\.\d+)\)?")
+_PLAIN = str.maketrans(",\uff0e\u2212\u2013\uff0d", "..---")  # typeset and full-width signs
 _MAX_CHARS = 100
 
 
 def degrees(text: str, limit: int = 180) -> float | None:
     """Decimal degrees from `-73.5`, `-73,5`, `73.5 W` or `73°30'0"W`; None if it is none."""
-    text = text.replace(",", ".").replace("\u2212", "-").removeprefix("'")
+    text = text.replace(",", ".") if text.isascii() else text.translate(_PLAIN)
+    text = text.removeprefix("'")
     try:
         value = float(text)
     except ValueError:

@@ -13,6 +13,8 @@ from tocsin.plan.lists.grid import MAX_CELL_CHARS, Grid, bounded_rows, check_siz
 # In order of preference: commas also turn up inside addresses and decimals.
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=([^\w"])"?[,;\t ]*', re.IGNORECASE)
+# The dashes under a database's header, and the fence round text pasted from a chat.
+_RULE = re.compile(r"(?:---[-+|,;\t ]*|```\w*)\n")
 _SAMPLE_LINES = 200
 _MAX_LINE_CHARS = 1_000_000
 _UNCLOSED = (
@@ -29,6 +31,7 @@ def read_delimited(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
         raise PlanError(
             path, lines.index(longest) + 1, "this line is too long; put each row on its own line"
         )
+    lines = ["\n" if _RULE.fullmatch(line) else line for line in lines]
     if declared := _DECLARED.fullmatch(lines[0][:-1]):
         separator, lines[0] = declared[1], "\n"
     else:

@@ -42,6 +42,7 @@ def read_geojson(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
 
 
 def _features(path: Path, text: str) -> list[Any]:
+    check_size(path, 0, text.count(",") + text.count("["))  # before each becomes an object
     try:
         # Numbers stay as written: a cell is text, and a huge one then costs nothing.
         document = json.loads(text, parse_int=str, parse_float=str, strict=False)

@@ -16,6 +16,7 @@ from tocsin.plan.numbers import box_id
 # What databases and people write for "nothing".
 NOTHING = frozenset({"", "-", "--", "\u2014", "?", "n/a", "na", "nan", "null", "none", "\\n"})
 
+_FULL_WIDTH_DIGITS = {0xFF10 + digit: str(digit) for digit in range(10)}
 _GUARDED = re.compile(r"""="(.*)"|'([0-9]+)""")  # the two ways to make Excel keep zeros
 _WHOLE = re.compile(r"([0-9]+|[1-9][0-9]{0,2}(?:[,'\u00a0\u202f][0-9]{3})+)(?:[.,]00?)?")
 _MANGLED = re.compile(
@@ -30,6 +31,7 @@ def read_id(path: Path, line: int, cell: str) -> str | None:
     cell = cell.strip(" \u200b\u200e\u200f\ufeff")
     if cell.casefold() in NOTHING:
         return None
+    cell = cell.translate(_FULL_WIDTH_DIGITS)
     if whole := _WHOLE.fullmatch(cell):
         cell = re.sub(r"\D", "", whole[1])
     if not cell.isascii():

@@ -122,35 +122,47 @@ def _hits(row: Row, known: Known) -> int:
     return sum(known(key) for key in set(map(name_key, row.cells)) if key)
 
 
+def _numbers(row: Row) -> set[tuple[int, str]]:
+    return {pair for pair in enumerate(shape(cell[:100]) for cell in row.cells) if "9" in pair[1]}
+
+
 def _find_top(rows: Sequence[Row], known: Known) -> tuple[int, bool]:
     """The index of the table's first row, below any title, and whether it is a header."""
     top = rows[:_HEADER_ROWS]
     hits = [_hits(row, known) for row in top]
-    if max(hits) > 1:
-        return hits.index(max(hits)), True
+    best = hits.index(max(hits))
+    # A row such as `12,Box,Corner` has names in it, but its number is like its neighbours'.
+    among_rows = best and _numbers(top[best]) & _numbers(top[best - 1])
+    if hits[best] > 1 and not among_rows:
+        return best, True
     usual = Counter(row.filled for row in reversed(rows[:200])).most_common(1)[0][0]
-    shapes = [[shape(cell[:100]) for cell in row.cells] for row in rows[: 2 * _HEADER_ROWS]]
     for index, row in enumerate(top):
-        below = Counter(pair for cells in shapes[index + 1 :] for pair in enumerate(cells))
-        numbered = {pair: count for pair, count in below.items() if "9" in pair[1]}
-        if not hits[index] and any(pair in numbered for pair in enumerate(shapes[index])):
+        below = rows[index + 1 : index + 1 + _HEADER_ROWS]
+        if not hits[index] and any(_numbers(row) & _numbers(other) for other in below):
             return index, False
-        if _is_comment(row) or (row.filled * 2 <= usual and not (hits[index] and usual <= 2)):
-            continue
-        if row.filled == 1 and any(hits[index + 1 : index + 3]):
+        sparse = row.filled * 2 <= usual and not (hits[index] and usual <= 2)
+        if sparse or _is_comment(row) or (row.filled == 1 and any(hits[index + 1 : index + 3])):
             continue
         if hits[index]:
             return index, not any(cell.isdigit() for cell in row.cells)
-        words = {column for column, cell in enumerate(shapes[index]) if cell and "9" not in cell}
-        counts = Counter[int]()
-        for (column, cell), count in numbered.items():
-            counts[column] += count * (column in words and cell.count("a") < 3)
-        return index, max(counts.values(), default=0) > 0.8 * (len(shapes) - index - 1)
+        return index, _words_over_numbers(row, below)
     return 0, False
 
 
+def _words_over_numbers(row: Row, below: Sequence[Row]) -> bool:
+    """The mark of a header whose names we do not know."""
+    words = {column for column, cell in enumerate(row.cells) if cell and "9" not in shape(cell)}
+    counts = Counter(
+        column
+        for other in below
+        for column, form in _numbers(other)
+        if column in words and form.count("a") < 2
+    )
+    return max(counts.values(), default=0) > 0.8 * len(below)
+
+
 def _is_comment(row: Row) -> bool:
-    return row.cells[0].startswith("# ") and not row.cells[0][2:].strip().isdigit()
+    return row.cells[0].startswith("# ") and not re.fullmatch(r"# +\w*\d\w*", row.cells[0][:50])
 
 
 def _table(path: Path, grid: Grid, known: Known, warnings: list[str]) -> Table:

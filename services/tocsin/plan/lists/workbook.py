@@ -10,7 +10,8 @@ from pathlib import Path
 from tocsin.plan.errors import PlanError
 from tocsin.plan.lists.grid import MAX_CELLS, Grid, bounded_rows, check_size, listed, shown
 
-MAX_EXPANDED_BYTES = 100_000_000
+MAX_EXPANDED_BYTES = 50_000_000
+MAX_EXPANSION = 200  # times the size of the file
 MAX_PARTS = 2_000
 _LAST_EXCEL_ROW = 1_048_576
 
@@ -35,12 +36,13 @@ def _check_archive(path: Path, data: bytes) -> None:
         parts = archive.infolist()
     # zipfile stops at the declared size, but only bounds its work for these two methods.
     usual = all(part.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for part in parts)
-    if len(parts) > MAX_PARTS or sum(part.file_size for part in parts) > MAX_EXPANDED_BYTES:
+    limit = min(MAX_EXPANDED_BYTES, MAX_EXPANSION * len(data))
+    if len(parts) > MAX_PARTS or sum(part.file_size for part in parts) > limit:
         raise PlanError(
             path,
             None,
-            f"this workbook expands to more than {MAX_EXPANDED_BYTES // 10**6} MB or "
-            f"{MAX_PARTS:,} parts; save the one sheet as CSV",
+            f"this workbook expands to more than {MAX_EXPANDED_BYTES // 10**6} MB, "
+            f"{MAX_EXPANSION} times its size or {MAX_PARTS:,} parts; save the one sheet as CSV",
         )
     if not usual or not any(part.filename == "xl/workbook.xml" for part in parts):
         raise PlanError(
