@@ -1,0 +1,45 @@
+"""Instance names: a kind, then a place, then a copy's letter."""
+
+import re
+
+BUSES = ("primary", "backup")
+FIELD = "field"
+SYSTEM_MANAGER = "system-manager"
+
+# A name becomes one token of a subject, so nothing else may pass for one.
+VALID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
+
+
+def _pair(stem: str) -> tuple[str, str]:
+    return f"{stem}-a", f"{stem}-b"
+
+
+CONSOLES = _pair("console")
+
+
+def bus(name: str) -> str:
+    return f"bus-{name}"
+
+
+def line_group(line_set: str) -> str:
+    return f"line-group-{line_set}"
+
+
+def controllers(concentrator: str) -> tuple[str, str]:
+    return _pair(f"controller-{concentrator}")
+
+
+def sender(concentrator: str) -> str:
+    return f"sender-{concentrator}"
+
+
+def receiver(headquarters: str) -> str:
+    return f"receiver-{headquarters}"
+
+
+def switchboards(headquarters: str) -> tuple[str, str]:
+    return _pair(f"switchboard-{headquarters}")
+
+
+def printer(headquarters: str) -> str:
+    return f"printer-{headquarters}"

@@ -1,0 +1,318 @@
+from tocsin.wire import runtime_pb2 as _runtime_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class CallState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    CALL_STATE_UNSPECIFIED: _ClassVar[CallState]
+    CALL_STATE_WAITING: _ClassVar[CallState]
+    CALL_STATE_RINGING: _ClassVar[CallState]
+    CALL_STATE_ANSWERED: _ClassVar[CallState]
+    CALL_STATE_HELD: _ClassVar[CallState]
+    CALL_STATE_RELEASED: _ClassVar[CallState]
+
+class LoopOutcome(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    LOOP_OUTCOME_UNSPECIFIED: _ClassVar[LoopOutcome]
+    LOOP_OUTCOME_IDLE: _ClassVar[LoopOutcome]
+    LOOP_OUTCOME_CALL: _ClassVar[LoopOutcome]
+    LOOP_OUTCOME_LOCKED_OUT: _ClassVar[LoopOutcome]
+    LOOP_OUTCOME_GUARDING: _ClassVar[LoopOutcome]
+    LOOP_OUTCOME_NOT_STORED: _ClassVar[LoopOutcome]
+    LOOP_OUTCOME_UNKNOWN_BOX: _ClassVar[LoopOutcome]
+
+class Action(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    ACTION_UNSPECIFIED: _ClassVar[Action]
+    ACTION_ANSWER: _ClassVar[Action]
+    ACTION_HOLD: _ClassVar[Action]
+    ACTION_RELEASE: _ClassVar[Action]
+    ACTION_REDISPLAY: _ClassVar[Action]
+
+class Refusal(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    REFUSAL_UNSPECIFIED: _ClassVar[Refusal]
+    REFUSAL_NO_SUCH_CALL: _ClassVar[Refusal]
+    REFUSAL_TAKEN: _ClassVar[Refusal]
+    REFUSAL_WRONG_STATE: _ClassVar[Refusal]
+    REFUSAL_WRONG_BOARD: _ClassVar[Refusal]
+CALL_STATE_UNSPECIFIED: CallState
+CALL_STATE_WAITING: CallState
+CALL_STATE_RINGING: CallState
+CALL_STATE_ANSWERED: CallState
+CALL_STATE_HELD: CallState
+CALL_STATE_RELEASED: CallState
+LOOP_OUTCOME_UNSPECIFIED: LoopOutcome
+LOOP_OUTCOME_IDLE: LoopOutcome
+LOOP_OUTCOME_CALL: LoopOutcome
+LOOP_OUTCOME_LOCKED_OUT: LoopOutcome
+LOOP_OUTCOME_GUARDING: LoopOutcome
+LOOP_OUTCOME_NOT_STORED: LoopOutcome
+LOOP_OUTCOME_UNKNOWN_BOX: LoopOutcome
+ACTION_UNSPECIFIED: Action
+ACTION_ANSWER: Action
+ACTION_HOLD: Action
+ACTION_RELEASE: Action
+ACTION_REDISPLAY: Action
+REFUSAL_UNSPECIFIED: Refusal
+REFUSAL_NO_SUCH_CALL: Refusal
+REFUSAL_TAKEN: Refusal
+REFUSAL_WRONG_STATE: Refusal
+REFUSAL_WRONG_BOARD: Refusal
+
+class Call(_message.Message):
+    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "answered_at_us", "lifts", "roll", "released_by")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    POLICE_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
+    APPEARANCES_FIELD_NUMBER: _ClassVar[int]
+    TRUNK_FIELD_NUMBER: _ClassVar[int]
+    PATCHED_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    IDENTIFICATION_FIELD_NUMBER: _ClassVar[int]
+    IDENTIFYING_FIELD_NUMBER: _ClassVar[int]
+    VERIFIED_FIELD_NUMBER: _ClassVar[int]
+    SEIZED_AT_US_FIELD_NUMBER: _ClassVar[int]
+    ANSWERED_AT_US_FIELD_NUMBER: _ClassVar[int]
+    LIFTS_FIELD_NUMBER: _ClassVar[int]
+    ROLL_FIELD_NUMBER: _ClassVar[int]
+    RELEASED_BY_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    police: bool
+    state: CallState
+    headquarters: str
+    appearances: _containers.RepeatedScalarFieldContainer[str]
+    trunk: int
+    patched: bool
+    position: str
+    identification: int
+    identifying: bool
+    verified: bool
+    seized_at_us: int
+    answered_at_us: int
+    lifts: int
+    roll: str
+    released_by: str
+    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., answered_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ...) -> None: ...
+
+class Line(_message.Message):
+    __slots__ = ("box", "index", "number", "lift", "off_hook", "fault", "call", "ringing_tone")
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    LIFT_FIELD_NUMBER: _ClassVar[int]
+    OFF_HOOK_FIELD_NUMBER: _ClassVar[int]
+    FAULT_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    RINGING_TONE_FIELD_NUMBER: _ClassVar[int]
+    box: str
+    index: int
+    number: str
+    lift: str
+    off_hook: bool
+    fault: str
+    call: Call
+    ringing_tone: bool
+    def __init__(self, box: _Optional[str] = ..., index: _Optional[int] = ..., number: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., fault: _Optional[str] = ..., call: _Optional[_Union[Call, _Mapping]] = ..., ringing_tone: _Optional[bool] = ...) -> None: ...
+
+class Loop(_message.Message):
+    __slots__ = ("box", "lift", "off_hook", "police", "signalled", "closed_ms", "fault")
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    LIFT_FIELD_NUMBER: _ClassVar[int]
+    OFF_HOOK_FIELD_NUMBER: _ClassVar[int]
+    POLICE_FIELD_NUMBER: _ClassVar[int]
+    SIGNALLED_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_MS_FIELD_NUMBER: _ClassVar[int]
+    FAULT_FIELD_NUMBER: _ClassVar[int]
+    box: str
+    lift: str
+    off_hook: bool
+    police: bool
+    signalled: bool
+    closed_ms: int
+    fault: str
+    def __init__(self, box: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., police: _Optional[bool] = ..., signalled: _Optional[bool] = ..., closed_ms: _Optional[int] = ..., fault: _Optional[str] = ...) -> None: ...
+
+class LoopReply(_message.Message):
+    __slots__ = ("loop", "outcome", "call", "guard_ms", "cause", "as_of")
+    LOOP_FIELD_NUMBER: _ClassVar[int]
+    OUTCOME_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    GUARD_MS_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    AS_OF_FIELD_NUMBER: _ClassVar[int]
+    loop: Loop
+    outcome: LoopOutcome
+    call: str
+    guard_ms: int
+    cause: str
+    as_of: _runtime_pb2.AsOf
+    def __init__(self, loop: _Optional[_Union[Loop, _Mapping]] = ..., outcome: _Optional[_Union[LoopOutcome, str]] = ..., call: _Optional[str] = ..., guard_ms: _Optional[int] = ..., cause: _Optional[str] = ..., as_of: _Optional[_Union[_runtime_pb2.AsOf, _Mapping]] = ...) -> None: ...
+
+class Connect(_message.Message):
+    __slots__ = ("call", "headquarters", "trunk")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
+    TRUNK_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    headquarters: str
+    trunk: int
+    def __init__(self, call: _Optional[str] = ..., headquarters: _Optional[str] = ..., trunk: _Optional[int] = ...) -> None: ...
+
+class ControllerBeat(_message.Message):
+    __slots__ = ("term", "serving")
+    TERM_FIELD_NUMBER: _ClassVar[int]
+    SERVING_FIELD_NUMBER: _ClassVar[int]
+    term: int
+    serving: bool
+    def __init__(self, term: _Optional[int] = ..., serving: _Optional[bool] = ...) -> None: ...
+
+class Key(_message.Message):
+    __slots__ = ("request", "console", "call", "action", "position")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    CONSOLE_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    ACTION_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    console: str
+    call: str
+    action: Action
+    position: str
+    def __init__(self, request: _Optional[str] = ..., console: _Optional[str] = ..., call: _Optional[str] = ..., action: _Optional[_Union[Action, str]] = ..., position: _Optional[str] = ...) -> None: ...
+
+class Look(_message.Message):
+    __slots__ = ("request", "call")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    call: str
+    def __init__(self, request: _Optional[str] = ..., call: _Optional[str] = ...) -> None: ...
+
+class KeyResult(_message.Message):
+    __slots__ = ("request", "console", "refusal", "line", "as_of")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    CONSOLE_FIELD_NUMBER: _ClassVar[int]
+    REFUSAL_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    AS_OF_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    console: str
+    refusal: Refusal
+    line: Line
+    as_of: _runtime_pb2.AsOf
+    def __init__(self, request: _Optional[str] = ..., console: _Optional[str] = ..., refusal: _Optional[_Union[Refusal, str]] = ..., line: _Optional[_Union[Line, _Mapping]] = ..., as_of: _Optional[_Union[_runtime_pb2.AsOf, _Mapping]] = ...) -> None: ...
+
+class Outpulse(_message.Message):
+    __slots__ = ("call", "identification", "headquarters", "digits")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    IDENTIFICATION_FIELD_NUMBER: _ClassVar[int]
+    HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
+    DIGITS_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    identification: int
+    headquarters: str
+    digits: str
+    def __init__(self, call: _Optional[str] = ..., identification: _Optional[int] = ..., headquarters: _Optional[str] = ..., digits: _Optional[str] = ...) -> None: ...
+
+class Pulses(_message.Message):
+    __slots__ = ("call", "identification", "train_ms")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    IDENTIFICATION_FIELD_NUMBER: _ClassVar[int]
+    TRAIN_MS_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    identification: int
+    train_ms: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, call: _Optional[str] = ..., identification: _Optional[int] = ..., train_ms: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class Identified(_message.Message):
+    __slots__ = ("call", "identification", "digits")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    IDENTIFICATION_FIELD_NUMBER: _ClassVar[int]
+    DIGITS_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    identification: int
+    digits: str
+    def __init__(self, call: _Optional[str] = ..., identification: _Optional[int] = ..., digits: _Optional[str] = ...) -> None: ...
+
+class Ticket(_message.Message):
+    __slots__ = ("call", "box", "number", "location", "class_letter", "suffix", "at_ms", "headquarters", "text")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    LOCATION_FIELD_NUMBER: _ClassVar[int]
+    CLASS_LETTER_FIELD_NUMBER: _ClassVar[int]
+    SUFFIX_FIELD_NUMBER: _ClassVar[int]
+    AT_MS_FIELD_NUMBER: _ClassVar[int]
+    HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    box: str
+    number: str
+    location: str
+    class_letter: str
+    suffix: str
+    at_ms: int
+    headquarters: str
+    text: str
+    def __init__(self, call: _Optional[str] = ..., box: _Optional[str] = ..., number: _Optional[str] = ..., location: _Optional[str] = ..., class_letter: _Optional[str] = ..., suffix: _Optional[str] = ..., at_ms: _Optional[int] = ..., headquarters: _Optional[str] = ..., text: _Optional[str] = ...) -> None: ...
+
+class NumbersQuery(_message.Message):
+    __slots__ = ("request",)
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    def __init__(self, request: _Optional[str] = ...) -> None: ...
+
+class Numbers(_message.Message):
+    __slots__ = ("request", "by_box")
+    class ByBoxEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    BY_BOX_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    by_box: _containers.ScalarMap[str, str]
+    def __init__(self, request: _Optional[str] = ..., by_box: _Optional[_Mapping[str, str]] = ...) -> None: ...
+
+class BoardQuery(_message.Message):
+    __slots__ = ("request",)
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    def __init__(self, request: _Optional[str] = ...) -> None: ...
+
+class Lamp(_message.Message):
+    __slots__ = ("call", "box", "signal", "position", "disconnect", "stale")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    SIGNAL_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    DISCONNECT_FIELD_NUMBER: _ClassVar[int]
+    STALE_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    box: str
+    signal: str
+    position: str
+    disconnect: bool
+    stale: bool
+    def __init__(self, call: _Optional[str] = ..., box: _Optional[str] = ..., signal: _Optional[str] = ..., position: _Optional[str] = ..., disconnect: _Optional[bool] = ..., stale: _Optional[bool] = ...) -> None: ...
+
+class Board(_message.Message):
+    __slots__ = ("request", "buzzer", "lamps")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    BUZZER_FIELD_NUMBER: _ClassVar[int]
+    LAMPS_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    buzzer: bool
+    lamps: _containers.RepeatedCompositeFieldContainer[Lamp]
+    def __init__(self, request: _Optional[str] = ..., buzzer: _Optional[bool] = ..., lamps: _Optional[_Iterable[_Union[Lamp, _Mapping]]] = ...) -> None: ...
