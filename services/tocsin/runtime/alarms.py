@@ -1,0 +1,50 @@
+"""The town's standing alarms, gathered from heartbeats and from the lack of them."""
+
+from tocsin.runtime.core import Io
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, Heartbeat
+
+
+def alarm_id(alarm: Alarm) -> str:
+    return f"{alarm.kind}:{alarm.source}"
+
+
+class Watch:
+    """Each console keeps one, as does the System Manager, so alarms outlive any of them."""
+
+    def __init__(self, io: Io) -> None:
+        self._io = io
+        self.heartbeats: dict[str, Heartbeat] = {}
+        self._down: dict[str, Alarm] = {}
+        self._peers = [name for name in io.roster if name != io.name]
+        for name in self._peers:
+            io.watch(name, Heartbeat, self.heartbeats.__setitem__)
+
+    @property
+    def settled(self) -> bool:
+        """Every instance has been heard from, or has had its chance."""
+        return len(self.heartbeats) == len(self._peers) or self._io.now >= self._io.timers.silence
+
+    def standing(self) -> dict[str, tuple[Alarm, bool]]:
+        """Each alarm by id, and whether it is stale: known only from an instance that is down."""
+        io = self._io
+        alarms = {alarm_id(alarm): (alarm, False) for alarm in io.alarms.values()}
+        for name in self._peers:
+            if down := io.is_down(name):
+                alarm = self._down.get(name) or self._down.setdefault(name, self._silence(name))
+                alarms[alarm_id(alarm)] = (alarm, False)
+            else:
+                self._down.pop(name, None)
+            for alarm in self.heartbeats[name].alarms if name in self.heartbeats else ():
+                # Everyone reports a dead bus, so only the living are believed about buses.
+                if not (down and (alarm.kind == "bus_down" or alarm_id(alarm) in alarms)):
+                    alarms[alarm_id(alarm)] = (alarm, down)
+        return alarms
+
+    def _silence(self, name: str) -> Alarm:
+        return Alarm(
+            kind="service_down",
+            source=name,
+            severity=SEVERITY_MAJOR,
+            text=f"{name} is not answering",
+            since_ms=int(self._io.wall * 1000),
+        )

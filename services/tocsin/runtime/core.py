@@ -1,0 +1,184 @@
+"""The core interface: all that a service's logic can see and do.
+
+A core is a synchronous state machine. Its constructor says what it listens to; messages and
+timers call its handlers; and whatever it does is noted on its `Io` for the `Node` to carry out.
+"""
+
+from collections import deque
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+from google.protobuf.message import Message
+
+from tocsin.plan.model import Plan
+from tocsin.runtime.metrics import Metrics
+from tocsin.runtime.schedule import Callback, Schedule
+from tocsin.runtime.store import Read, Writes
+from tocsin.wire.runtime_pb2 import Alarm, Heartbeat, Record, Severity
+
+M = TypeVar("M", bound=Message)
+Handler = Callable[[str, Any], object]
+Letter = tuple[str, type[Message], bytes]  # addressee (the sender, for a broadcast), type, body
+Note = tuple[float, str, str, Mapping[str, object]]  # Unix time, level, text, fields
+
+# These fill only while the disk fails. Whoever asked is still asking, so a drop is a delay.
+MAX_HELD_ACKNOWLEDGEMENTS = 20_000
+MAX_READS = 64
+MAX_UNSTORED_RECORDS = 100_000
+
+
+@dataclass(frozen=True)
+class Context:
+    """Who an instance is, and in what town."""
+
+    plan: Plan
+    name: str
+    place: str  # its line set or headquarters, if it has one
+    roster: tuple[str, ...]  # every service instance of the plan
+
+
+class Io:
+    def __init__(self, context: Context, epoch: int) -> None:
+        self.plan, self.name, self.place = context.plan, context.name, context.place
+        self.roster = context.roster
+        self.timers = context.plan.timers
+        self.epoch = epoch
+        self.now = 0.0  # seconds since this instance started
+        self.wall = 0.0  # Unix time: for stamping records, never for deciding between hosts
+        self.role = ""
+        self.disk_fault = ""  # the cause, while commits fail
+        self.ends: dict[str, int] = {}  # the number of each book's last stored entry
+        self.metrics = Metrics()
+
+        # The rest is between this class and the node.
+        self.schedule = Schedule()
+        self.handlers: dict[type[Message], Handler] = {}
+        self.watched: dict[tuple[str, type[Message]], Handler] = {}
+        self.takers: dict[str, tuple[type[Message], Handler]] = {}
+        self.restaters: list[Callback] = []
+        self.heard_at: dict[str, float] = {}
+        self.epochs: dict[str, int] = {}
+        self.letters: list[Letter] = []
+        self.acknowledgements: deque[Letter] = deque(maxlen=MAX_HELD_ACKNOWLEDGEMENTS)
+        self.writes = Writes()
+        self.reads: deque[Read] = deque(maxlen=MAX_READS)
+        self.alarms: dict[tuple[str, str], Alarm] = {}
+        self.alarms_changed = False
+        self.notes: list[Note] = []
+
+    # Listening. Call these from the core's constructor. A handler gets the sender's name first.
+
+    def on(self, kind: type[M], handler: Callable[[str, M], object]) -> None:
+        self.handlers[kind] = handler
+
+    def watch(self, source: str, kind: type[M], handler: Callable[[str, M], object]) -> None:
+        self.watched[source, kind] = handler
+
+    def follow(self, peer: str) -> None:
+        """Hear a peer's heartbeats. Only a peer that is heard from can be sent commands."""
+        self.watched.setdefault((peer, Heartbeat), lambda *_: None)
+
+    def take(self, kind: type[M], handler: Callable[[str, M], object]) -> None:
+        """Take records from outboxes. This handler gets the record's id, and may get it again."""
+        self.takers[kind.DESCRIPTOR.full_name] = (kind, handler)
+
+    def silent_for(self, peer: str) -> float:
+        return self.now - self.heard_at.get(peer, 0.0)
+
+    def is_down(self, peer: str) -> bool:
+        return self.silent_for(peer) >= self.timers.silence
+
+    # Sending. A message leaves once all that was written before it is on disk.
+
+    def send(self, to: str, message: Message) -> None:
+        """Send a message that goes out even when the disk fails."""
+        self.letters.append((to, type(message), message.SerializeToString()))
+
+    def broadcast(self, message: Message) -> None:
+        self.send(self.name, message)
+
+    def acknowledge(self, to: str, message: Message) -> None:
+        """Send a promise that something is on disk. It never goes out unless that is true."""
+        self.acknowledgements.append((to, type(message), message.SerializeToString()))
+
+    # The journal: state by key, books that only grow, and the outbox.
+
+    def put(self, key: str, value: bytes | None) -> None:
+        self.writes.state[key] = value
+
+    def append(self, book: str, entry_id: str, entry: Message) -> None:
+        """Add a numbered entry to a book, unless the book has one with this id."""
+        self.writes.entries.setdefault((book, entry_id), entry.SerializeToString())
+
+    def read(self, book: str, after: int, limit: int, then: Callable[[list[bytes]], Any]) -> None:
+        self.reads.append(Read(book, after, limit, then))
+
+    def post(self, taker: str, record_id: str, record: Message) -> None:
+        """Keep a record in the outbox until the taker has it on disk."""
+        if self.disk_fault and len(self.writes.posted) >= MAX_UNSTORED_RECORDS:
+            self.log("record dropped: no room on disk or in memory", "error", record=record_id)
+            return
+        self.writes.posted[taker, record_id] = Record(
+            id=record_id, type=record.DESCRIPTOR.full_name, body=record.SerializeToString()
+        )
+
+    # Timers.
+
+    def after(self, key: Hashable, seconds: float, callback: Callback) -> None:
+        self.schedule.set(key, self.now + seconds, callback)
+
+    def every(self, key: Hashable, seconds: float, callback: Callback) -> None:
+        def again() -> None:
+            self.after(key, seconds, again)
+            callback()
+
+        self.after(key, seconds, again)
+
+    def cancel(self, key: Hashable) -> None:
+        self.schedule.cancel(key)
+
+    # Telling people.
+
+    def log(self, text: str, level: str = "info", **fields: object) -> None:
+        self.notes.append((self.wall, level, text, fields))
+
+    def alarm(self, kind: str, source: str, severity: Severity, text: str) -> None:
+        """Raise an alarm, which stands until `clear`. Raising it again changes nothing."""
+        if (kind, source) not in self.alarms:
+            self.alarms[kind, source] = Alarm(
+                kind=kind,
+                source=source,
+                severity=severity,
+                text=text,
+                since_ms=int(self.wall * 1000),
+            )
+            self.alarms_changed = True
+            self.log(f"alarm raised: {text}", "warning", alarm=kind, source=source)
+
+    def clear(self, kind: str, source: str) -> None:
+        if self.alarms.pop((kind, source), None):
+            self.alarms_changed = True
+            self.log("alarm cleared with its cause", alarm=kind, source=source)
+
+
+class Core:
+    """Base of every service's logic."""
+
+    journaled: ClassVar[bool] = False
+
+    def __init__(self, io: Io) -> None:
+        self.io = io
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        """Take up the saved state, before any message or timer."""
+
+    def flush(self) -> None:
+        """Act on a whole batch of inputs at once, just before its output leaves."""
+
+    def ready(self) -> bool:
+        return True
+
+    def taker_for(self, queue: str) -> str:
+        """Who gets an outbox queue's records, should its first taker have left the plan."""
+        return queue

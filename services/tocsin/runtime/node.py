@@ -1,0 +1,203 @@
+"""One instance with no I/O: a core, and the rules for when its output may leave.
+
+The shell drives a node with real buses and a real disk, and the simulator with virtual ones.
+Each calls `advance` with the time, feeds in what happened, and carries out what `drain` returns.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+from tocsin.runtime.core import Context, Core, Io, Letter, Note
+from tocsin.runtime.envelopes import Envelopes, Packet
+from tocsin.runtime.outbox import Outbox
+from tocsin.runtime.store import Read, Stored, Writes
+from tocsin.wire import names, subjects
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Heartbeat, Poll
+
+MAX_HEARTBEAT_ALARMS = 2000
+# Timers this late mean that we were frozen. They then wait this long again, so that messages
+# queued meanwhile are read before anyone is judged silent.
+THAW_SECONDS = 0.15
+OPENED = "opened"  # the one state key that is the node's own
+
+
+@dataclass
+class Output:
+    packets: list[Packet]
+    commit: Writes | None  # answer with `committed` or `commit_failed`
+    reads: list[Read]
+    notes: list[Note]
+
+
+@dataclass
+class _Commit:
+    writes: Writes
+    letters: list[Letter]
+    acknowledgements: list[Letter]
+
+
+class Node:
+    def __init__(
+        self,
+        kind: type[Core],
+        context: Context,
+        epoch: int,
+        on_error: Callable[[Exception], object],
+    ) -> None:
+        self.io = io = Io(context, epoch)
+        self.core = kind(io)
+        self.buses = dict.fromkeys(names.BUSES, False)
+        self._on_error = on_error
+        self._envelopes = Envelopes(io)
+        self._outbox = Outbox(self.core)
+        self._commit: _Commit | None = None
+        self._released: list[Letter] = []
+        self._beat_due, self._role = False, ""
+        self._thawed_at = 0.0
+        self._errors = io.metrics.counter("tocsin_errors_total", "Exceptions raised by a handler")
+        self._commits = io.metrics.counter(
+            "tocsin_commits_total", "Journal commits, by result", "result", ("stored", "failed")
+        )
+        io.metrics.gauges("tocsin_bus_up", "1 if the bus echoes probes", "bus", lambda: self.buses)
+        io.metrics.gauge("tocsin_alarms", "Alarms that this instance holds", lambda: len(io.alarms))
+        io.on(Poll, lambda *_: self._restate())
+
+    def subjects(self) -> list[str]:
+        watched = (subjects.subject(source, kind) for source, kind in self.io.watched)
+        return [subjects.inbox(self.io.name), *watched]
+
+    def ready(self) -> bool:
+        return any(self.buses.values()) and self.core.ready()
+
+    def deadline(self) -> float:
+        return max(self.io.schedule.next_due(), self._thawed_at)
+
+    def advance(self, now: float, wall: float) -> None:
+        self.io.now, self.io.wall = now, wall
+
+    def start(self, stored: Stored) -> None:
+        io = self.io
+        io.ends.update(stored.ends)
+        self.core.start({key: value for key, value in stored.state.items() if key != OPENED})
+        self._outbox.refill(stored.heads)
+        if self.core.journaled:
+            io.put(OPENED, b"%d" % io.epoch)  # finds a read-only disk before a call does
+        io.every("heartbeat", io.timers.heartbeat, self._restate)
+        for bus in self.buses:
+            io.after(("bus", bus), io.timers.silence, partial(self.bus_changed, bus, False))
+
+    def receive(self, subject: str, payload: bytes) -> None:
+        sender, messages = self._envelopes.open(subject, payload)
+        if messages:
+            kind = type(messages[0])
+            if handler := self.io.handlers.get(kind) or self.io.watched.get((sender, kind)):
+                for message in messages:
+                    self.guard(handler, sender, message)
+
+    def bus_changed(self, bus: str, up: bool) -> None:
+        io = self.io
+        self.buses[bus] = up
+        io.cancel(("bus", bus))
+        if not up:
+            io.alarm("bus_down", names.bus(bus), SEVERITY_MAJOR, f"the {bus} bus is not answering")
+            return
+        io.clear("bus_down", names.bus(bus))
+        self._restate()
+        for source in dict.fromkeys(source for source, _ in io.watched):
+            io.send(source, Poll())
+
+    def guard(self, handler: Callable[..., object], *args: object) -> None:
+        """Run a handler. One that raises must not take the other lines down with it."""
+        try:
+            handler(*args)
+        except Exception as error:
+            self._errors.inc()
+            self._on_error(error)
+
+    def committed(self, stored: Stored) -> None:
+        io, commit = self.io, self._end_commit("stored")
+        self._released += commit.letters + commit.acknowledgements
+        io.disk_fault = ""
+        io.clear("disk_fault", io.name)
+        io.ends.update(stored.ends)
+        self._outbox.refill(stored.heads)
+
+    def commit_failed(self, cause: str) -> None:
+        io = self.io
+        self._disk_fault(cause)
+        commit = self._end_commit("failed")
+        io.writes = commit.writes.then(io.writes)
+        io.acknowledgements.extendleft(reversed(commit.acknowledgements))
+        io.after("disk-retry", io.timers.retry, lambda: None)
+
+    def drain(self) -> Output:
+        io = self.io
+        self._fire_timers()
+        writes = None
+        # While a commit runs, changes pile up to share the next commit and the next status.
+        if self._commit is None or io.disk_fault:
+            self.guard(self.core.flush)
+            writes = self._release()
+        if self._beat_due or io.alarms_changed or io.role != self._role:
+            self._beat_due, io.alarms_changed, self._role = False, False, io.role
+            newest = islice(reversed(io.alarms.values()), MAX_HEARTBEAT_ALARMS)
+            beat = Heartbeat(role=io.role, alarms=newest)
+            self._released.insert(0, (io.name, Heartbeat, beat.SerializeToString()))
+        output = Output(self._envelopes.seal(self._released), writes, list(io.reads), io.notes)
+        self._released, io.notes = [], []
+        io.reads.clear()
+        return output
+
+    def _release(self) -> Writes | None:
+        """Let out what may leave now, and begin a commit for the rest."""
+        io = self.io
+        if io.disk_fault or not io.writes:
+            self._released += io.letters
+            io.letters = []
+        if self._commit or "disk-retry" in io.schedule:
+            return None
+        acknowledgements = list(io.acknowledgements)
+        io.acknowledgements.clear()
+        if not io.writes:
+            self._released += acknowledgements
+            return None
+        self._commit = _Commit(io.writes, io.letters, acknowledgements)
+        io.writes, io.letters = Writes(), []
+        io.after("disk", io.timers.disk_stall, partial(self._disk_fault, "the disk has stalled"))
+        return self._commit.writes
+
+    def _end_commit(self, result: str) -> _Commit:
+        commit, self._commit = self._commit, None
+        assert commit, "no commit was asked for"
+        self.io.cancel("disk")
+        self._commits.inc(result)
+        return commit
+
+    def _disk_fault(self, cause: str) -> None:
+        """Without a disk nothing can be promised, but calls must still ring."""
+        io = self.io
+        assert self._commit, "only a commit can find a disk fault"
+        io.disk_fault = cause
+        io.alarm("disk_fault", io.name, SEVERITY_MAJOR, f"{io.name} cannot store: {cause}")
+        self._released += self._commit.letters
+        self._commit.letters = []
+
+    def _fire_timers(self) -> None:
+        io = self.io
+        if io.now < self._thawed_at:
+            return
+        due = io.schedule.next_due()
+        if due < math.inf and io.now - due > THAW_SECONDS and not self._thawed_at:
+            self._thawed_at = io.now + THAW_SECONDS
+            return
+        self._thawed_at = 0.0
+        for callback in io.schedule.pop_due(io.now):
+            self.guard(callback)
+
+    def _restate(self) -> None:
+        self._beat_due = True
+        for restate in self.io.restaters:
+            restate()

@@ -1,0 +1,53 @@
+"""Both ends of the outbox: offering records until they are receipted, and taking them."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from tocsin.runtime.core import Core
+from tocsin.wire.runtime_pb2 import Receipt, Record, Records
+
+
+class Outbox:
+    """One batch of each queue is out at a time, so a taker gets records in their order."""
+
+    def __init__(self, core: Core) -> None:
+        self._core, self._io = core, core.io
+        self._heads: dict[str, list[Record]] = {}
+        self._io.on(Receipt, self._on_receipt)
+        self._io.on(Records, self._on_records)
+        self._io.metrics.gauge(
+            "tocsin_outbox_offered_records",
+            "Records offered to their takers and not yet receipted",
+            lambda: sum(map(len, self._heads.values())),
+        )
+
+    def refill(self, heads: Mapping[str, list[Record]]) -> None:
+        delivered = self._io.writes.delivered  # receipted, but still on disk
+        for queue, records in heads.items():
+            waiting = [record for record in records if (queue, record.id) not in delivered]
+            if waiting and queue not in self._heads:
+                self._heads[queue] = waiting
+                self._offer(queue)
+
+    def _offer(self, queue: str) -> None:
+        io = self._io
+        io.send(self._core.taker_for(queue), Records(queue=queue, records=self._heads[queue]))
+        io.after(("outbox", queue), io.timers.retry, partial(self._offer, queue))
+
+    def _on_receipt(self, _: str, receipt: Receipt) -> None:
+        queue, ids = receipt.queue, set(receipt.ids)
+        if done := [record.id for record in self._heads.get(queue, ()) if record.id in ids]:
+            # The commit that deletes these brings back the queue's next head.
+            self._io.writes.delivered.update((queue, record_id) for record_id in done)
+            del self._heads[queue]
+            self._io.cancel(("outbox", queue))
+
+    def _on_records(self, sender: str, offer: Records) -> None:
+        receipt = Receipt(queue=offer.queue)
+        for record in offer.records:
+            # A type from a later release gets no receipt, and so waits for this one's upgrade.
+            if taker := self._io.takers.get(record.type):
+                kind, handler = taker
+                handler(record.id, kind.FromString(record.body))
+                receipt.ids.append(record.id)
+        self._io.acknowledge(sender, receipt)

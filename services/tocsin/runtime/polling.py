@@ -1,0 +1,111 @@
+"""Levels, not edges: an owner's `Feed` states what is true, and a `View` elsewhere follows it."""
+
+from collections.abc import Callable
+from typing import Generic
+
+from tocsin.runtime.core import Io, M
+from tocsin.wire.runtime_pb2 import AsOf, Poll, Status
+
+PAGE_ITEMS = 500
+
+
+class Feed:
+    """States each change at once, and everything at each heartbeat and poll."""
+
+    def __init__(self, io: Io) -> None:
+        self._io = io
+        self._items: dict[str, bytes] = {}
+        self._changed: dict[str, bytes] = {}
+        self._serial = 0
+        self._full = True
+        io.restaters.append(self._restate)
+
+    def set(self, key: str, body: bytes | None) -> None:
+        """State an item, or with None or no bytes that it is gone."""
+        if self._items.get(key) == (body or None):
+            return
+        self._changed[key] = body or b""
+        if body:
+            self._items[key] = body
+        else:
+            del self._items[key]
+
+    def as_of(self) -> AsOf:
+        """The first page to show everything set so far."""
+        return AsOf(epoch=self._io.epoch, serial=self._serial + bool(self._changed))
+
+    def flush(self) -> None:
+        if self._changed:
+            self._send(list(self._changed.items()), full=False)
+            self._changed.clear()
+        if self._full:
+            self._send(list(self._items.items()), full=True)
+            self._full = False
+
+    def _restate(self) -> None:
+        self._full = True
+
+    def _send(self, items: list[tuple[str, bytes]], full: bool) -> None:
+        for start in range(0, len(items) or 1, PAGE_ITEMS):
+            self._serial += 1
+            end = start + PAGE_ITEMS
+            page = Status(
+                serial=self._serial, first=full and not start, last=full and end >= len(items)
+            )
+            for key, body in items[start:end]:
+                page.items.add(key=key, body=body)
+            self._io.broadcast(page)
+
+
+class View(Generic[M]):
+    """The last known items of one owner. They are kept while it is down, marked stale."""
+
+    def __init__(
+        self,
+        io: Io,
+        owner: str,
+        kind: type[M],
+        on_change: Callable[[M | None, M | None], object],
+    ) -> None:
+        self.owner = owner
+        self.items: dict[str, M] = {}
+        self.epoch = 0  # of the last full statement; 0 until there has been one
+        self._io, self._kind, self._on_change = io, kind, on_change
+        self._bodies: dict[str, bytes] = {}
+        self._page = (0, 0)  # epoch and serial
+        self._listed: set[str] | None = None  # so far in an unbroken full statement
+        io.watch(owner, Status, self._on_status)
+
+    @property
+    def stale(self) -> bool:
+        return not self.epoch or self._io.is_down(self.owner)
+
+    def shows(self, as_of: AsOf) -> bool:
+        return self._page >= (as_of.epoch, as_of.serial)
+
+    def _on_status(self, _: str, page: Status) -> None:
+        epoch = self._io.epochs[self.owner]
+        if page.first:
+            self._listed = set()
+        elif self._page != (epoch, page.serial - 1):
+            self._listed = None
+            self._io.send(self.owner, Poll())
+        self._page = (epoch, page.serial)
+        for item in page.items:
+            self._set(item.key, item.body)
+        if self._listed is not None:
+            self._listed.update(item.key for item in page.items)
+            if page.last:
+                for key in [key for key in self.items if key not in self._listed]:
+                    self._set(key, b"")
+                self._listed, self.epoch = None, epoch
+
+    def _set(self, key: str, body: bytes) -> None:
+        if self._bodies.get(key, b"") == body:
+            return
+        old, new = self.items.get(key), self._kind.FromString(body) if body else None
+        if new is None:
+            del self.items[key], self._bodies[key]
+        else:
+            self.items[key], self._bodies[key] = new, body
+        self._on_change(old, new)

@@ -1,0 +1,163 @@
+"""The one shell: runs any core on the real buses, disk and clock."""
+
+import asyncio
+import logging
+import math
+import queue
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from aiohttp import web
+
+from tocsin.runtime.bus import BusAddress, Link
+from tocsin.runtime.core import Context, Core
+from tocsin.runtime.health import add_health_routes
+from tocsin.runtime.journal import DiskError, Journal, JournalError
+from tocsin.runtime.logs import Log
+from tocsin.runtime.node import Node
+from tocsin.runtime.store import Read, Stored, Writes
+
+log = logging.getLogger(__name__)
+
+MAX_BODY_BYTES = 16_384
+MAX_DISK_JOBS = 64  # reads past this are dropped; a commit always has room
+STOP_SECONDS = 1.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Where one instance runs."""
+
+    buses: Mapping[str, BusAddress]
+    data: Path  # its own folder
+    host: str = "127.0.0.1"
+    port: int = 0
+    log_file: Path | None = None
+    api_token: str = field(default="", repr=False)
+
+
+class Shell:
+    def __init__(self, kind: type[Core], context: Context, settings: Settings) -> None:
+        self.settings = settings
+        self.log = Log(context.name, settings.log_file)
+        self.node = Node(kind, context, time.time_ns() // 1000, self._on_error)
+        self.app = web.Application(client_max_size=MAX_BODY_BYTES)
+        self.journal = Journal(settings.data)
+        # An edge may keep a file in step with the journal. It runs in the disk's thread, and its
+        # failure is the commit's.
+        self.after_commit: Callable[[], object] = lambda: None
+        self._loop = asyncio.get_running_loop()
+        self._started = time.monotonic()
+        troubles = self.node.io.metrics.counter(
+            "tocsin_bus_errors_total",
+            "Failed connections, refusals and messages lost to a full queue",
+            "bus",
+            settings.buses,
+        )
+        self._links = {
+            bus: Link(
+                bus,
+                address,
+                context.name,
+                self.node.subjects(),
+                context.plan.timers.heartbeat,
+                partial(self.call, self.node.receive),
+                partial(self.call, self.node.bus_changed),
+                partial(troubles.inc, bus),
+            )
+            for bus, address in settings.buses.items()
+        }
+        self._disk_jobs: queue.SimpleQueue[Writes | Read | None] = queue.SimpleQueue()
+        self._turn_due = self._stopped = False
+        self._alarm: asyncio.TimerHandle | None = None
+        self._alarm_at = math.inf
+        add_health_routes(self.app, self.node)
+
+    def call(self, action: Callable[..., object], *args: object) -> None:
+        """The one way into the core: run `action` at the present time, then act on its output."""
+        self.node.advance(time.monotonic() - self._started, time.time())
+        self.node.guard(action, *args)
+        if not self._turn_due:
+            self._turn_due = True
+            self._loop.call_soon(self._turn)
+
+    async def run(self, stop: asyncio.Event) -> None:
+        journaled = self.node.core.journaled
+        stored = await asyncio.to_thread(self.journal.load) if journaled else Stored()
+        self._started = time.monotonic()
+        self.node.advance(0, time.time())
+        self.node.start(stored)
+        disk = threading.Thread(target=self._work_disk, name="disk", daemon=True)
+        if journaled:
+            disk.start()
+        self._turn()
+        runner = web.AppRunner(self.app, access_log=None, shutdown_timeout=STOP_SECONDS)
+        await runner.setup()
+        await web.TCPSite(runner, self.settings.host, self.settings.port, backlog=1024).start()
+        log.info("started, answering on %s port %d", *runner.addresses[0][:2])
+        links = [asyncio.create_task(link.run()) for link in self._links.values()]
+        await stop.wait()
+        # Stopping is no different from being killed, only tidier.
+        await runner.cleanup()
+        self._stopped = True
+        for link in links:
+            link.cancel()
+        await asyncio.wait(links, timeout=STOP_SECONDS)
+        if journaled:
+            self._disk_jobs.put(None)
+            await asyncio.to_thread(disk.join, STOP_SECONDS)
+
+    def _turn(self) -> None:
+        self._turn_due = False
+        if self._stopped:
+            return
+        self.node.advance(time.monotonic() - self._started, time.time())
+        output = self.node.drain()
+        for packet in output.packets:
+            for link in self._links.values():
+                link.offer(packet)
+        if output.commit:
+            self._disk_jobs.put(output.commit)
+        for read in output.reads:
+            if self._disk_jobs.qsize() < MAX_DISK_JOBS:
+                self._disk_jobs.put(read)
+        if output.notes:
+            self.log.write(output.notes)
+        # An alarm that is merely early is left set, which is cheaper than moving it.
+        if (deadline := self.node.deadline()) < self._alarm_at:
+            if self._alarm:
+                self._alarm.cancel()
+            self._alarm_at = deadline
+            self._alarm = self._loop.call_later(deadline - self.node.io.now + 0.001, self._ring)
+
+    def _ring(self) -> None:
+        self._alarm, self._alarm_at = None, math.inf
+        self._turn()
+
+    def _work_disk(self) -> None:
+        def reply(action: Callable[..., object], result: object) -> None:
+            self._loop.call_soon_threadsafe(self.call, action, result)
+
+        while (job := self._disk_jobs.get()) is not None:
+            try:
+                if isinstance(job, Read):
+                    reply(job.then, self.journal.read(job.book, job.after, job.limit))
+                else:
+                    stored = self.journal.commit(job)
+                    self.after_commit()
+                    reply(self.node.committed, stored)
+            except Exception as error:  # this thread must outlive any one job
+                if not isinstance(error, (*DiskError, JournalError)):
+                    self._on_error(error)
+                if isinstance(job, Read):
+                    log.error("could not read %s: %s", self.journal.path, error)
+                else:
+                    reply(self.node.commit_failed, str(error))
+        self.journal.close()
+
+    def _on_error(self, error: Exception) -> None:
+        log.error("a handler failed; carrying on without it", exc_info=error)

@@ -1,0 +1,52 @@
+"""What passes between a core and its journal, be that SQLite or the simulator's."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tocsin.wire.runtime_pb2 import Record
+
+HEAD_RECORDS = 200  # of one outbox queue, in memory and on the bus at a time
+
+
+@dataclass
+class Writes:
+    """The changes of one commit. Applying them twice does no more than applying them once."""
+
+    state: dict[str, bytes | None] = field(default_factory=dict)  # None deletes
+    entries: dict[tuple[str, str], bytes] = field(default_factory=dict)  # by book and id
+    posted: dict[tuple[str, str], Record] = field(default_factory=dict)  # by queue and id
+    delivered: set[tuple[str, str]] = field(default_factory=set)
+
+    def __bool__(self) -> bool:
+        return bool(self.state or self.entries or self.posted or self.delivered)
+
+    def then(self, later: "Writes") -> "Writes":
+        return Writes(
+            self.state | later.state,
+            self.entries | later.entries,
+            self.posted | later.posted,
+            self.delivered | later.delivered,
+        )
+
+    def queues(self) -> list[str]:
+        return sorted({queue for queue, _ in (*self.posted, *self.delivered)})
+
+    def books(self) -> list[str]:
+        return sorted({book for book, _ in self.entries})
+
+
+@dataclass
+class Stored:
+    """What the journal holds: all of it at the start, and after a commit the parts it touched."""
+
+    heads: dict[str, list[Record]] = field(default_factory=dict)  # each queue's oldest records
+    ends: dict[str, int] = field(default_factory=dict)  # the number of each book's last entry
+    state: dict[str, bytes] = field(default_factory=dict)  # at the start only
+
+
+class Read(NamedTuple):
+    book: str
+    after: int
+    limit: int
+    then: Callable[[list[bytes]], object]
