@@ -1,0 +1,101 @@
+"""The System Manager: one numbered history of every roll's tickets, and of alarms."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from tocsin.runtime.alarms import Watch
+from tocsin.runtime.core import Core, Io
+from tocsin.runtime.polling import Feed
+from tocsin.wire import manager_pb2 as pb
+from tocsin.wire.reporting_pb2 import Ticket
+from tocsin.wire.runtime_pb2 import Alarm
+
+TICKETS, ALARMS = "tickets", "alarms"
+PAGE_ENTRIES = 500
+_STANDING = "alarm/"
+
+
+class SystemManager(Core):
+    journaled = True
+
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self._watch = Watch(io)
+        self._feed = Feed(io)
+        self._standing: dict[str, pb.AlarmEvent] = {}  # the latest event of each, by id
+        self._acknowledged: list[str] = []
+        self._events = 0
+        io.take(Ticket, partial(io.append, TICKETS))
+        io.on(pb.HistoryQuery, self._on_query)
+        io.on(pb.Acknowledge, self._on_acknowledge)
+        io.metrics.gauge(
+            "tocsin_history_tickets", "Tickets in the history", lambda: io.ends.get(TICKETS, 0)
+        )
+        io.metrics.gauge(
+            "tocsin_standing_alarms", "Alarms standing in the town", lambda: len(self._standing)
+        )
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        for key, body in state.items():
+            self._standing[key.removeprefix(_STANDING)] = pb.AlarmEvent.FromString(body)
+        self._list_acknowledged()
+        self.io.every("alarms", self.io.timers.heartbeat / 2, self._review)
+
+    def flush(self) -> None:
+        self._state()
+        self._feed.flush()
+
+    def _state(self) -> None:
+        last = self.io.ends.get(TICKETS, 0)
+        state = pb.HistoryState(last_ticket=last, acknowledged=self._acknowledged)
+        self._feed.set("history", state.SerializeToString())
+
+    def _review(self) -> None:
+        now = self._watch.standing()
+        for alarm_id, (alarm, _) in now.items():
+            if alarm_id not in self._standing:
+                self._record(alarm_id, alarm, "raised")
+        # Until everyone has reported, a saved alarm's absence proves nothing.
+        if self._watch.settled:
+            for alarm_id in [alarm_id for alarm_id in self._standing if alarm_id not in now]:
+                self._record(alarm_id, self._standing[alarm_id].alarm, "cleared")
+        self._list_acknowledged()
+
+    def _on_acknowledge(self, console: str, ask: pb.Acknowledge) -> None:
+        self._review()
+        event = self._standing.get(ask.alarm)
+        if event and event.change != "acknowledged":
+            self._record(ask.alarm, event.alarm, "acknowledged")
+            self._list_acknowledged()
+        self._state()
+        reply = pb.Acknowledged(request=ask.request, standing=bool(event), as_of=self._feed.as_of())
+        self.io.send(console, reply)  # even a disk fault's own alarm can be silenced
+
+    def _record(self, alarm_id: str, alarm: Alarm, change: str) -> None:
+        io = self.io
+        event = pb.AlarmEvent(alarm=alarm, change=change, at_ms=int(io.wall * 1000))
+        self._events += 1
+        io.append(ALARMS, f"{io.epoch}/{self._events}", event)
+        if change == "cleared":
+            del self._standing[alarm_id]
+            io.put(_STANDING + alarm_id, None)
+        else:
+            self._standing[alarm_id] = event
+            io.put(_STANDING + alarm_id, event.SerializeToString())
+
+    def _list_acknowledged(self) -> None:
+        events = self._standing.items()
+        self._acknowledged = [key for key, event in events if event.change == "acknowledged"]
+
+    def _on_query(self, console: str, query: pb.HistoryQuery) -> None:
+        last = self.io.ends.get(query.book, 0)
+        page = pb.HistoryPage(request=query.request, after=query.after, last=last)
+
+        def reply(entries: list[bytes]) -> None:
+            page.entries.extend(entries)
+            self.io.send(console, page)
+
+        if query.after >= last:
+            reply([])
+        else:
+            self.io.read(query.book, query.after, min(query.limit, PAGE_ENTRIES), reply)

@@ -1,0 +1,1 @@
+"""The controller: chooses which line goes next, and on which trunk."""

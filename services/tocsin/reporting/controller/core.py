@@ -1,0 +1,236 @@
+"""The controller's core. It keeps nothing that the line group's status cannot give back.
+
+The original set up one call at a time. This one has many trials out at once, each with its own
+time-outs, which is how one bad line delays no other.
+"""
+
+import heapq
+from dataclasses import dataclass
+from functools import partial
+
+from tocsin.plan.model import Headquarters, Service
+from tocsin.reporting.controller.gates import Gates
+from tocsin.reporting.controller.pair import Pair
+from tocsin.reporting.controller.registers import Registers
+from tocsin.reporting.controller.trunks import TrunkGroup
+from tocsin.runtime.core import Core, Io
+from tocsin.runtime.polling import View
+from tocsin.wire import names
+from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.lines import WAITING, live_call
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
+
+MAX_TRIALS = 100  # out at once
+Trunk = tuple[str, int]  # headquarters, number
+Hunt = tuple[Headquarters, ...]
+
+ALARMS = {
+    "all_trunks_busy": (SEVERITY_MAJOR, "a call found all its trunks busy"),
+    "first_trial": (SEVERITY_MINOR, "a first trial to connect a line timed out"),
+    "second_trial": (SEVERITY_MAJOR, "a second trial to connect a line timed out"),
+    "master_time_out": (SEVERITY_MAJOR, "a line has not connected within the long time-out"),
+}
+
+
+@dataclass(eq=False)
+class _Waiting:
+    call: str
+    box: str
+    line: int
+    service: Service
+    hunt: Hunt
+    turn: int  # among held calls, the lowest goes first
+    trunk: Trunk | None = None  # while a trial is out
+    failed_on: Trunk | None = None
+    failures: int = 0
+    held: bool = False
+    timed_out: bool = False
+
+
+class Controller(Core):
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self._plan = io.plan.line_set(io.place)
+        self._view = View(io, names.line_group(io.place), pb.Line, self._on_line)
+        self._pair = Pair(io, lambda: not self._view.stale, self._reset)
+        self._registers = Registers(io.metrics)
+        self._groups = {hq: TrunkGroup(count) for hq, count in self._plan.trunks.items()}
+        self._busy: dict[Trunk, str] = {}  # the box on each, as the line group says
+        self._waiting: dict[str, _Waiting] = {}  # by box
+        self._serving = 0  # the line group's epoch that the fields below were built for
+        self._gates = Gates()
+        self._at_gates: dict[int, list[_Waiting]] = {}  # by line
+        self._held: dict[Hunt, list[tuple[int, str]]] = {}  # heaps of turn and box
+        self._trials: dict[Trunk, _Waiting] = {}
+        self._newest = 0
+        io.metrics.gauge(
+            "tocsin_controller_held_calls",
+            "Calls held for want of a trunk",
+            lambda: sum(call.held for call in self._waiting.values()),
+        )
+
+    def start(self, state: object) -> None:
+        self._pair.start()
+        self.io.every("alarms", self.io.timers.heartbeat, self._clear_alarms)
+
+    def ready(self) -> bool:
+        return self._pair.decided
+
+    def flush(self) -> None:
+        epoch = self._view.epoch if self._pair.active and not self._view.stale else 0
+        if epoch != self._serving:
+            # Trials sent to an earlier life of the line group are void.
+            self._reset()
+            self._serving = epoch
+            for line in self._view.items.values():
+                self._notice(line)
+        self._serve_held()
+        while len(self._trials) < MAX_TRIALS and (index := self._gates.next()) is not None:
+            for call in self._at_gates.pop(index):
+                if self._waiting.get(call.box) is call:
+                    self._serve_new(call)
+
+    def _reset(self) -> None:
+        for call in list(self._waiting.values()):
+            self._forget(call)
+        self._serving, self._gates, self._at_gates, self._held = 0, Gates(), {}, {}
+
+    def _on_line(self, old: pb.Line | None, new: pb.Line | None) -> None:
+        if old:
+            trunk = (old.call.headquarters, old.call.trunk)
+            if self._busy.get(trunk) == old.box:
+                del self._busy[trunk]
+        call = live_call(new)
+        known = self._waiting.get(old.box) if old else None
+        if known and not (call and call.id == known.call and call.state == WAITING):
+            if known.trunk and call and (call.headquarters, call.trunk) == known.trunk:
+                hq = next(hq for hq in known.hunt if hq.name == call.headquarters)
+                self._registers.peg_count[hq.service].inc()
+            self._forget(known)
+        if new and call and call.trunk:
+            self._busy[call.headquarters, call.trunk] = new.box
+            if beaten := self._trials.get((call.headquarters, call.trunk)):
+                self._end_trial(beaten)  # the other controller was quicker
+                self._hold(beaten)
+        if new:
+            self._notice(new)
+
+    def _notice(self, line: pb.Line) -> None:
+        if self._serving and line.call.state == WAITING and line.box not in self._waiting:
+            service: Service = "police" if line.call.police else "fire"
+            hunt, seized = self._plan.hunt(line.index, service), line.call.seized_at_us
+            call = _Waiting(line.call.id, line.box, line.index, service, hunt, seized)
+            self._waiting[line.box], self._newest = call, max(self._newest, seized)
+            self._at_gates.setdefault(line.index, []).append(call)
+            self._gates.request(line.index)
+
+    def _forget(self, call: _Waiting) -> None:
+        self._end_trial(call)
+        self.io.cancel(("long", call.box))
+        del self._waiting[call.box]
+
+    def _serve_new(self, call: _Waiting) -> None:
+        taken = self._try(call)
+        if taken and taken in self._plan.serving(call.line, call.service):
+            return
+        self._registers.trunk_overflow[call.service].inc()
+        self._raise("all_trunks_busy")
+        if taken:
+            self._log(call, f"overflows to {taken.name}: all fire trunks are busy")
+            return
+        if not any(self._has_idle(hq) for hq in self._plan.reach(call.line)):
+            self._registers.overflow.inc()
+        self._log(call, "held: all its trunks are busy")
+        self._hold(call)
+
+    def _hold(self, call: _Waiting) -> None:
+        call.held = True
+        heapq.heappush(self._held.setdefault(call.hunt, []), (call.turn, call.box))
+
+    def _serve_held(self) -> None:
+        """Oldest first, whatever the chains prefer, so that a long wait cannot grow for ever."""
+        queues = [heap for heap in self._held.values() if heap]
+        while queues and len(self._trials) < MAX_TRIALS:
+            heap = min(queues, key=lambda heap: heap[0])
+            turn, box = heap[0]
+            call = self._waiting.get(box)
+            if call and call.held and call.turn == turn and not self._try(call):
+                queues = [other for other in queues if other is not heap]
+            else:
+                heapq.heappop(heap)
+                queues = [other for other in queues if other]
+
+    def _try(self, call: _Waiting) -> Headquarters | None:
+        """Begin a trial on the best idle trunk, if there is one."""
+        # After a failure, any other trunk comes before the one that failed.
+        for avoid in dict.fromkeys((call.failed_on, None)):
+            for hq in call.hunt:
+                if number := self._groups[hq.name].select(partial(self._is_idle, avoid, hq.name)):
+                    self._begin_trial(call, (hq.name, number))
+                    return hq
+        return None
+
+    def _is_idle(self, avoid: Trunk | None, headquarters: str, number: int) -> bool:
+        trunk = (headquarters, number)
+        return trunk not in self._busy and trunk not in self._trials and trunk != avoid
+
+    def _has_idle(self, hq: Headquarters) -> bool:
+        numbers = range(1, self._plan.trunks[hq.name] + 1)
+        return any(self._is_idle(None, hq.name, number) for number in numbers)
+
+    def _begin_trial(self, call: _Waiting, trunk: Trunk) -> None:
+        io = self.io
+        call.trunk, call.held, self._trials[trunk] = trunk, False, call
+        self._registers.peg_count_controller.inc()
+        io.send(self._view.owner, pb.Connect(call=call.call, headquarters=trunk[0], trunk=trunk[1]))
+        io.after(("short", call.box), io.timers.short_time_out, partial(self._short, call))
+
+    def _end_trial(self, call: _Waiting) -> None:
+        if call.trunk:
+            del self._trials[call.trunk]
+            call.trunk = None
+            self.io.cancel(("short", call.box))
+
+    def _short(self, call: _Waiting) -> None:
+        io = self.io
+        call.failed_on = call.trunk
+        call.failures += 1
+        self._end_trial(call)
+        self._registers.peg_count_trouble.inc()
+        self._log(call, f"trial {call.failures} timed out: trying again after the other calls")
+        if call.failures == 1:
+            self._raise("first_trial")
+            left = io.timers.long_time_out - io.timers.short_time_out
+            io.after(("long", call.box), left, partial(self._long, call))
+        elif call.failures == 2:
+            self._registers.second_trial_failures.inc()
+            self._raise("second_trial")
+        call.turn = self._newest + 1
+        self._hold(call)
+
+    def _long(self, call: _Waiting) -> None:
+        call.timed_out = True
+        self._registers.master_time_out.inc()
+        self._raise("master_time_out")
+        self._log(call, "master time-out: still not connected, still trying")
+
+    def _raise(self, kind: str) -> None:
+        severity, text = ALARMS[kind]
+        self.io.alarm(kind, self.io.name, severity, f"{self.io.place}: {text}")
+
+    def _clear_alarms(self) -> None:
+        """On a timer, so that a busy minute is one alarm and not hundreds."""
+        waiting = self._waiting.values()
+        causes = {
+            "all_trunks_busy": any(call.held for call in waiting)
+            or not all(map(self._has_idle, self._plan.headquarters)),
+            "first_trial": any(call.failures for call in waiting),
+            "second_trial": any(call.failures > 1 for call in waiting),
+            "master_time_out": any(call.timed_out for call in waiting),
+        }
+        for kind, stands in causes.items():
+            if not (stands and self._serving):
+                self.io.clear(kind, self.io.name)
+
+    def _log(self, call: _Waiting, text: str) -> None:
+        self.io.log(text, "warning", call=call.call, box=call.box)

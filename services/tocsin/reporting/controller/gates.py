@@ -1,0 +1,33 @@
+"""The line group gate, the units gate and their preference chains."""
+
+from tocsin.plan.limits import LINES_PER_GROUP
+
+
+class Gates:
+    """Gives out requesting lines in serving order.
+
+    A cycle admits the line groups that are requesting as it begins. A group's lines are admitted
+    when its turn comes. Whatever misses its gate waits for the next cycle, so no line is passed
+    over twice.
+    """
+
+    def __init__(self) -> None:
+        self._requests: dict[int, set[int]] = {}  # lines, by line group
+        self._groups: list[int] = []  # inside the line group gate; the next is last
+        self._units: list[int] = []  # inside the units gate; the next is last
+        self._low_to_high = False  # of the cycle before the first
+
+    def request(self, line: int) -> None:
+        if line not in self._units:
+            self._requests.setdefault(line // LINES_PER_GROUP, set()).add(line)
+
+    def next(self) -> int | None:
+        if not self._units:
+            if not self._groups:
+                if not self._requests:
+                    return None
+                # The two chains take turns, so neither end of the frame is always favoured.
+                self._low_to_high = not self._low_to_high
+                self._groups = sorted(self._requests, reverse=self._low_to_high)
+            self._units = sorted(self._requests.pop(self._groups.pop()), reverse=self._low_to_high)
+        return self._units.pop()

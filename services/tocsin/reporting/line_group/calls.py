@@ -1,0 +1,172 @@
+"""A call's life: its states, the keys that move it, and the tickets that it prints."""
+
+from base64 import b32encode
+from functools import partial
+from hashlib import blake2b
+
+from tocsin.plan.model import Headquarters, Service
+from tocsin.reporting.line_group.lines import Lines
+from tocsin.runtime.core import Io
+from tocsin.wire import names
+from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.lines import ANSWERED, HELD, RELEASED, RINGING, WAITING, class_letter
+
+# A pair that is missing is refused. Nothing but an answer leaves RINGING: that is the lock-in.
+KEYS = {
+    (RINGING, pb.ACTION_ANSWER): ANSWERED,
+    (ANSWERED, pb.ACTION_ANSWER): ANSWERED,
+    (ANSWERED, pb.ACTION_REDISPLAY): ANSWERED,
+    (ANSWERED, pb.ACTION_HOLD): HELD,
+    (ANSWERED, pb.ACTION_RELEASE): RELEASED,
+    (HELD, pb.ACTION_ANSWER): ANSWERED,
+    (HELD, pb.ACTION_HOLD): HELD,
+    (HELD, pb.ACTION_RELEASE): RELEASED,
+}
+
+
+def service(call: pb.Call) -> Service:
+    return "police" if call.police else "fire"
+
+
+class Calls:
+    """Changes calls. The caller saves the line."""
+
+    def __init__(self, io: Io, lines: Lines) -> None:
+        self._io, self._lines = io, lines
+        self._last_seized_us = 0
+        self._accepted = io.metrics.counter(
+            "tocsin_calls_total", "Calls seized, by service", "service", ("fire", "police")
+        )
+        self._answer_seconds = io.metrics.histogram(
+            "tocsin_call_answer_seconds",
+            "Time from seizure to answer",
+            (1, 2, 5, 10, 15, 20, 40, 60, 120),
+        )
+
+    def seize(self, line: pb.Line, police: bool) -> None:
+        io = self._io
+        # The same closure gives the same id, so a call that rang during a disk fault and is
+        # offered again after a crash prints no second ticket.
+        digest = blake2b(f"{line.box}\n{line.lift}".encode(), digest_size=10).digest()
+        self._last_seized_us = max(self._last_seized_us + 1, int(io.wall * 1e6))
+        self._lines.begin_call(
+            line,
+            pb.Call(
+                id=f"{io.place}-{b32encode(digest).decode().lower()}",
+                police=police,
+                seized_at_us=self._last_seized_us,
+                lifts=1,
+            ),
+        )
+        self._accepted.inc(service(line.call))
+        self.log(line, f"seized for {service(line.call)}, and locked in")
+        self._route(line)
+        if self._lines.plan.direct:
+            self._print(line, "")
+        self._time_delay(line)
+
+    def resume(self, line: pb.Line) -> None:
+        """Take up a saved call, under a plan that may have changed."""
+        call = line.call
+        self._last_seized_us = max(self._last_seized_us, call.seized_at_us)
+        reach = {hq.name for hq in self._lines.plan.headquarters}
+        positions = self._io.plan.positions
+        if not reach >= set(call.appearances or [call.headquarters]) or (
+            call.position and call.position not in positions
+        ):
+            self.log(line, "starts again: its headquarters or position has left the plan")
+            self._lines.free_trunk(line)
+            call.trunk, call.position, call.identifying, call.verified = 0, "", False, False
+            self._route(line)
+            self._lines.save(line)
+        self._time_delay(line)
+
+    def connect(self, line: pb.Line, headquarters: str, trunk: int) -> None:
+        line.call.trunk = trunk
+        self._ring(line, [headquarters])
+        self.log(line, f"ringing at {headquarters} on trunk {trunk}")
+
+    def patch(self, line: pb.Line) -> None:
+        line.call.patched = True
+        self._ring(line, [hq.name for hq in self._serving(line)])
+        self.log(line, "patched straight to the switchboard: no controller answers", "warning")
+
+    def refusal(self, call: pb.Call, key: pb.Key) -> pb.Refusal:
+        if call.position and call.position != key.position:
+            return pb.REFUSAL_TAKEN
+        if (call.state, key.action) not in KEYS:
+            return pb.REFUSAL_WRONG_STATE
+        board = self._io.plan.positions.get(key.position)
+        if board is None or board.name not in call.appearances:
+            return pb.REFUSAL_WRONG_BOARD
+        return pb.REFUSAL_UNSPECIFIED
+
+    def press(self, line: pb.Line, key: pb.Key) -> None:
+        call = line.call
+        before, call.state = call.state, KEYS[call.state, key.action]
+        if before == RINGING:
+            self._answer(line, key.position)
+        elif call.state == RELEASED:
+            call.released_by = key.request
+            self._lines.free_trunk(line)
+            rest = "locked out: the handset is still lifted" if line.off_hook else "idle"
+            self.log(line, f"released by {key.position}; the line is {rest}")
+        elif call.state != before:
+            self.log(line, f"{'held' if call.state == HELD else 'taken back'} by {key.position}")
+
+    def age(self, call: pb.Call) -> float:
+        return max(0.0, self._io.wall - call.seized_at_us / 1e6)
+
+    def log(self, line: pb.Line, text: str, level: str = "info") -> None:
+        self._io.log(text, level, call=line.call.id, box=line.box)
+
+    def _serving(self, line: pb.Line) -> tuple[Headquarters, ...]:
+        return self._lines.plan.serving(line.index, service(line.call))
+
+    def _route(self, line: pb.Line) -> None:
+        serving = [hq.name for hq in self._serving(line)]
+        if self._lines.plan.direct:
+            self._ring(line, serving)
+        else:
+            line.call.state, line.call.headquarters = WAITING, serving[0]
+            del line.call.appearances[:]
+
+    def _ring(self, line: pb.Line, appearances: list[str]) -> None:
+        line.call.state, line.call.headquarters = RINGING, appearances[0]
+        line.call.appearances[:] = appearances
+
+    def _answer(self, line: pb.Line, position: str) -> None:
+        io, call = self._io, line.call
+        call.position, call.headquarters = position, io.plan.positions[position].name
+        call.answered_at_us = int(io.wall * 1e6)
+        io.cancel(("delay", line.box))
+        self._answer_seconds.observe(self.age(call))
+        self.log(line, f"answered by {position}")
+        if not self._lines.plan.direct:
+            self._print(line, "A")
+
+    def _time_delay(self, line: pb.Line) -> None:
+        if not line.call.roll:
+            left = self._io.timers.delayed_answer - self.age(line.call)
+            self._io.after(("delay", line.box), max(0.0, left), partial(self._delayed, line))
+
+    def _delayed(self, line: pb.Line) -> None:
+        self.log(line, "still unanswered: printing a D ticket", "warning")
+        self._print(line, "D")
+        self._lines.save(line)
+
+    def _print(self, line: pb.Line, suffix: str) -> None:
+        call = line.call
+        # A call's tickets stay on one roll, which keeps its D before its A.
+        call.roll = call.roll or call.headquarters
+        ticket = pb.Ticket(
+            call=call.id,
+            box=line.box,
+            number=line.number,
+            location=self._lines.location(line),
+            class_letter=class_letter(call),
+            suffix=suffix,
+            at_ms=int(self._io.wall * 1000),
+            headquarters=call.headquarters,
+        )
+        self._io.post(names.printer(call.roll), f"{call.id}/{suffix}", ticket)

@@ -1,0 +1,165 @@
+"""The line group's core. Controllers and dispatchers may all ask at once; it grants one."""
+
+from collections import Counter, OrderedDict
+from collections.abc import Mapping
+
+from tocsin.plan.numbers import own_digits
+from tocsin.reporting.line_group.calls import Calls, service
+from tocsin.reporting.line_group.identification import Identification
+from tocsin.reporting.line_group.lines import Lines
+from tocsin.reporting.line_group.loops import Loops
+from tocsin.runtime.core import Core, Io
+from tocsin.wire import names
+from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.lines import (
+    ANSWERED,
+    RELEASED,
+    STATE_NAMES,
+    WAITING,
+    live_call,
+    locked_out,
+)
+
+REMEMBERED_KEYS = 20_000  # far more than can arrive within a command's life
+MAX_DISPLAY_WAITERS = 32  # for one call; any more are answered when they ask again
+
+
+class LineGroup(Core):
+    journaled = True
+
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self.lines = Lines(io)
+        self._calls = Calls(io, self.lines)
+        self._loops = Loops(io, self.lines, self._calls)
+        self._identification = Identification(io, self.lines, self._answer_waiters)
+        self._decided: OrderedDict[str, pb.Refusal] = OrderedDict()
+        self._waiters: dict[str, dict[str, tuple[str, pb.Key]]] = {}  # by box, then request
+        self._controller_at = 0.0
+        io.on(pb.Connect, self._on_connect)
+        io.on(pb.Key, self._on_key)
+        io.on(pb.Look, self._on_look)
+        io.on(pb.NumbersQuery, self._on_numbers_query)
+        if not self.lines.plan.direct:
+            for controller in names.controllers(io.place):
+                io.watch(controller, pb.ControllerBeat, self._on_controller_beat)
+        io.metrics.gauges("tocsin_calls", "Live calls, by state", "state", self._count_calls)
+        io.metrics.gauge("tocsin_trunks_busy", "Trunks in use", lambda: len(self.lines.trunks))
+        io.metrics.gauge(
+            "tocsin_lines_locked_out",
+            "Lines released with the handset still lifted",
+            lambda: sum(map(locked_out, self.lines.by_box.values())),
+        )
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self.lines.restore(state)
+        for line in self.lines.by_box.values():
+            self._loops.supervise(line)
+            if call := live_call(line):
+                self._calls.log(line, f"restored from disk, {STATE_NAMES[call.state]}")
+                self._calls.resume(line)
+                if call.identifying:
+                    self._identification.begin(line)
+                    self.lines.save(line)
+
+    def flush(self) -> None:
+        io = self.io
+        if self.lines.waiting and "patch" not in io.schedule:
+            io.after("patch", io.timers.patch / 20, self._patch)
+        self.lines.feed.flush()
+
+    def taker_for(self, queue: str) -> str:
+        fallback = names.printer(self.lines.plan.headquarters[0].name)
+        return queue if queue in self.io.roster else fallback
+
+    def _on_controller_beat(self, _: str, beat: pb.ControllerBeat) -> None:
+        if beat.serving:
+            self._controller_at = self.io.now
+
+    def _patch(self) -> None:
+        limit = self.io.timers.patch
+        if self.io.now - self._controller_at < limit:
+            return
+        for line in list(self.lines.waiting.values()):
+            # A seizure in the future means the clock was set back, and must not hold a call.
+            if not 0 < self._calls.age(line.call) < limit:
+                self._calls.patch(line)
+                self.lines.save(line)
+
+    def _on_connect(self, _: str, ask: pb.Connect) -> None:
+        # There is no reply: the status shows who got the trunk.
+        line, plan = self.lines.by_call.get(ask.call), self.lines.plan
+        if (
+            line
+            and line.call.state == WAITING
+            and 1 <= ask.trunk <= plan.trunks.get(ask.headquarters, 0)
+            and (ask.headquarters, ask.trunk) not in self.lines.trunks
+            and any(hq.name == ask.headquarters for hq in plan.hunt(line.index, service(line.call)))
+        ):
+            self._calls.connect(line, ask.headquarters, ask.trunk)
+            self.lines.save(line)
+
+    def _on_key(self, switchboard: str, key: pb.Key) -> None:
+        line = self.lines.by_call.get(key.call)
+        if line is None or (line.call.state == RELEASED and line.call.released_by != key.request):
+            self._reply(switchboard, key, None, pb.REFUSAL_NO_SUCH_CALL)
+            return
+        # A copy delayed in a frozen switchboard must not undo a later key.
+        if key.request not in self._decided and line.call.state != RELEASED:
+            self._decided[key.request] = self._decide(line, key)
+            if len(self._decided) > REMEMBERED_KEYS:
+                self._decided.popitem(last=False)
+        refusal = self._decided.get(key.request, pb.REFUSAL_UNSPECIFIED)
+        if refusal or not line.call.identifying:
+            self._reply(switchboard, key, line, refusal)
+            return
+        # The reply waits for the display, which is at most the cut-through time away.
+        waiters = self._waiters.setdefault(line.box, {})
+        if key.request in waiters or len(waiters) < MAX_DISPLAY_WAITERS:
+            waiters[key.request] = (switchboard, key)
+
+    def _decide(self, line: pb.Line, key: pb.Key) -> pb.Refusal:
+        call = line.call
+        if refusal := self._calls.refusal(call, key):
+            why = pb.Refusal.Name(refusal).removeprefix("REFUSAL_").lower().replace("_", " ")
+            self._calls.log(line, f"refused a key from {key.position}: {why}")
+            return refusal
+        before = call.state
+        self._calls.press(line, key)
+        if call.state != ANSWERED:
+            self._identification.erase(line)
+        elif before != ANSWERED or key.action == pb.ACTION_REDISPLAY:
+            self._identification.begin(line)
+        self.lines.save(line)
+        if not call.identifying:
+            self._answer_waiters(line)
+        return pb.REFUSAL_UNSPECIFIED
+
+    def _answer_waiters(self, line: pb.Line) -> None:
+        for switchboard, key in self._waiters.pop(line.box, {}).values():
+            self._reply(switchboard, key, line, pb.REFUSAL_UNSPECIFIED)
+
+    def _on_look(self, asker: str, look: pb.Look) -> None:
+        line = self.lines.by_call.get(look.call)
+        refusal = pb.REFUSAL_UNSPECIFIED if live_call(line) else pb.REFUSAL_NO_SUCH_CALL
+        self._reply(asker, pb.Key(request=look.request), line, refusal)
+
+    def _reply(self, to: str, key: pb.Key, line: pb.Line | None, refusal: pb.Refusal) -> None:
+        # Not an acknowledgement: a dispatcher must be able to work while the disk fails. If we
+        # then crash, the call is still on disk unanswered, and rings again.
+        result = pb.KeyResult(
+            request=key.request,
+            console=key.console,
+            refusal=refusal,
+            line=line,
+            as_of=self.lines.feed.as_of(),
+        )
+        self.io.send(to, result)
+
+    def _on_numbers_query(self, asker: str, query: pb.NumbersQuery) -> None:
+        assigned = {box: n for box, n in self.lines.numbers.items() if n != own_digits(box)}
+        self.io.send(asker, pb.Numbers(request=query.request, by_box=assigned))
+
+    def _count_calls(self) -> dict[str, float]:
+        counts = Counter(line.call.state for line in self.lines.by_call.values())
+        return {name: counts[state] for state, name in STATE_NAMES.items() if state != RELEASED}

@@ -1,0 +1,70 @@
+"""Getting a box's number to the display through the sender and the receiver."""
+
+from collections.abc import Callable
+from functools import partial
+
+from tocsin.reporting.line_group.lines import Lines
+from tocsin.runtime.core import Io
+from tocsin.wire import names
+from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.lines import CLASS_DIGITS, class_letter
+
+
+def _digits(line: pb.Line) -> str:
+    return CLASS_DIGITS[class_letter(line.call)] + line.number
+
+
+class Identification:
+    def __init__(self, io: Io, lines: Lines, on_done: Callable[[pb.Line], object]) -> None:
+        self._io, self._lines, self._on_done = io, lines, on_done
+        self._results = io.metrics.counter(
+            "tocsin_identifications_total",
+            "Numbers pulsed for display, by result",
+            "result",
+            ("verified", "failed"),
+        )
+        io.on(pb.Identified, self._on_identified)
+
+    def begin(self, line: pb.Line) -> None:
+        io, call = self._io, line.call
+        if self._lines.plan.direct:
+            call.verified = True  # a direct line is known by its own lamp
+            return
+        call.identification += 1
+        call.identifying, call.verified = True, False
+        io.after(("cut-through", line.box), io.timers.cut_through, partial(self._end, line, False))
+        self._outpulse(line)
+
+    def erase(self, line: pb.Line) -> None:
+        line.call.identifying = line.call.verified = False
+        self._io.cancel(("cut-through", line.box))
+        self._io.cancel(("outpulse", line.box))
+
+    def _outpulse(self, line: pb.Line) -> None:
+        io, call = self._io, line.call
+        order = pb.Outpulse(
+            call=call.id,
+            identification=call.identification,
+            headquarters=call.headquarters,
+            digits=_digits(line),
+        )
+        io.send(names.sender(io.place), order)
+        io.after(("outpulse", line.box), io.timers.retry, partial(self._outpulse, line))
+
+    def _on_identified(self, _: str, heard: pb.Identified) -> None:
+        line = self._lines.by_call.get(heard.call)
+        if not line or not line.call.identifying:
+            return
+        # Two errors in one digit can make another valid digit, so the owner compares as well.
+        if (heard.identification, heard.digits) == (line.call.identification, _digits(line)):
+            self._end(line, True)
+
+    def _end(self, line: pb.Line, verified: bool) -> None:
+        self.erase(line)
+        line.call.verified = verified
+        self._results.inc("verified" if verified else "failed")
+        if not verified:
+            text = "cut through with the failure pattern: the number did not arrive whole in time"
+            self._io.log(text, "warning", call=line.call.id, box=line.box)
+        self._lines.save(line)
+        self._on_done(line)

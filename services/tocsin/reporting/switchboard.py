@@ -1,0 +1,71 @@
+"""One copy of a headquarters' switchboard: a lamp for each call, and its positions' keys.
+
+The two copies are a line's two appearances. Either passes a key to the line group, where the
+first answer wins.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from tocsin.runtime.core import Core, Io
+from tocsin.runtime.polling import View
+from tocsin.wire import names
+from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.lines import ANSWERED, HELD, RINGING, line_set_of
+
+SIGNALS = {RINGING: "flashing", ANSWERED: "steady", HELD: "winking"}
+MAX_BOARD_LAMPS = 2000  # in one reply
+
+
+class Switchboard(Core):
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self._views = {
+            lines.name: View(io, names.line_group(lines.name), pb.Line, lambda *_: None)
+            for lines in io.plan.line_sets
+            if any(hq.name == io.place for hq in lines.headquarters)
+        }
+        self._keys = io.metrics.counter("tocsin_switchboard_keys_total", "Keys passed to an owner")
+        io.on(pb.Key, self._on_key)
+        io.on(pb.KeyResult, self._on_result)
+        io.on(pb.BoardQuery, self._on_board_query)
+        io.metrics.gauges("tocsin_switchboard_lamps", "Lit lamps, by signal", "signal", self._count)
+
+    def _on_key(self, console: str, key: pb.Key) -> None:
+        view = self._views.get(line_set_of(key.call))
+        board = self.io.plan.positions.get(key.position)
+        if view is None or board is None or board.name != self.io.place:
+            self.io.send(console, pb.KeyResult(request=key.request, refusal=pb.REFUSAL_WRONG_BOARD))
+            return
+        key.console = console
+        self._keys.inc()
+        self.io.send(view.owner, key)
+
+    def _on_result(self, _: str, result: pb.KeyResult) -> None:
+        if names.VALID.fullmatch(result.console):
+            self.io.send(result.console, result)
+
+    def _on_board_query(self, console: str, query: pb.BoardQuery) -> None:
+        lamps = [lamp for _, lamp in sorted(self._lamps(), key=lambda lit: lit[0])]
+        buzzer = any(lamp.signal == SIGNALS[RINGING] for lamp in lamps)
+        board = pb.Board(request=query.request, buzzer=buzzer, lamps=lamps[:MAX_BOARD_LAMPS])
+        self.io.send(console, board)
+
+    def _lamps(self) -> Iterator[tuple[int, pb.Lamp]]:
+        for view in self._views.values():
+            for line in view.items.values():
+                call = line.call
+                if call.state in SIGNALS and self.io.place in call.appearances:
+                    lamp = pb.Lamp(
+                        call=call.id,
+                        box=line.box,
+                        signal=SIGNALS[call.state],
+                        position=call.position,
+                        disconnect=not line.off_hook,
+                        stale=view.stale,
+                    )
+                    yield call.seized_at_us, lamp
+
+    def _count(self) -> dict[str, float]:
+        counts = Counter(lamp.signal for _, lamp in self._lamps())
+        return {signal: counts[signal] for signal in SIGNALS.values()}
