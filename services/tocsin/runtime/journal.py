@@ -1,19 +1,17 @@
 """An owner's SQLite file: its state, its books and its outbox."""
 
-import fcntl
 import os
 import sqlite3
-import time
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
 
+from tocsin.runtime.locks import lock_folder
 from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
 from tocsin.wire.runtime_pb2 import Record
 
 FORMAT = 1
 FILE = "journal.db"
-LOCK_WAIT_SECONDS = 2.0  # a killed owner's lock can outlast the kill for a moment
 
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
@@ -115,20 +113,10 @@ class Journal:
 
     def _claim(self) -> None:
         """Two owners of one journal would each grant the same trunk."""
-        if self._lock is not None:
-            return
-        folder = os.open(self.folder, os.O_RDONLY)
-        give_up = time.monotonic() + LOCK_WAIT_SECONDS
-        while time.monotonic() < give_up:
-            try:
-                fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                time.sleep(0.01)
-            else:
-                self._lock = folder
-                return
-        os.close(folder)
-        raise JournalError(f"{self.path} is in use by another process")
+        if self._lock is None:
+            self._lock = lock_folder(self.folder)
+        if self._lock is None:
+            raise JournalError(f"{self.path} is in use by another process")
 
     def _read_only(self) -> sqlite3.Connection:
         """A connection that creates no file, not even the shared memory that WAL mode wants."""

@@ -50,6 +50,7 @@ class Shell:
         # An edge may keep a file in step with the journal. It runs in the disk's thread, and its
         # failure is the commit's.
         self.after_commit: Callable[[], object] = lambda: None
+        self.after_turn: list[Callable[[], object]] = []  # at least once each heartbeat
         self._loop = asyncio.get_running_loop()
         self._started = time.monotonic()
         troubles = self.node.io.metrics.counter(
@@ -133,6 +134,8 @@ class Shell:
                 self._alarm.cancel()
             self._alarm_at = deadline
             self._alarm = self._loop.call_later(deadline - self.node.io.now + 0.001, self._ring)
+        for listener in self.after_turn:
+            self.node.guard(listener)
 
     def _ring(self) -> None:
         self._alarm, self._alarm_at = None, math.inf

@@ -1,0 +1,119 @@
+"""The console's core: a view of the whole town, rebuilt from the owners at every start."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+from tocsin.console.requests import Request, Requests
+from tocsin.runtime.alarms import Watch
+from tocsin.runtime.core import Core, Io
+from tocsin.runtime.polling import View
+from tocsin.wire import field_pb2, manager_pb2, names
+from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.lines import line_set_of, live_call
+
+RECENT_TICKETS = 1000
+Done = Callable[[Request], object]
+
+
+@dataclass
+class Changes:
+    """Since the event stream last took them."""
+
+    calls: dict[str, None] = field(default_factory=dict)  # ids, in order
+    tickets: list[tuple[int, pb.Ticket]] = field(default_factory=list)
+
+
+class Desk(Core):
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self.watch = Watch(io)
+        self.requests = Requests(
+            io,
+            (
+                pb.KeyResult,
+                pb.Board,
+                pb.Numbers,
+                field_pb2.BoxResult,
+                manager_pb2.HistoryPage,
+                manager_pb2.Acknowledged,
+            ),
+        )
+        self.views = {
+            lines.name: View(io, names.line_group(lines.name), pb.Line, self._on_line)
+            for lines in io.plan.line_sets
+        }
+        self.history = View(io, names.SYSTEM_MANAGER, manager_pb2.HistoryState, lambda *_: None)
+        self.calls: dict[str, pb.Line] = {}  # live, by id
+        self.tickets: deque[tuple[int, pb.Ticket]] = deque(maxlen=RECENT_TICKETS)
+        self.changes: Changes | None = None  # kept only while someone listens
+        self._fetching = False
+
+    @property
+    def history_state(self) -> manager_pb2.HistoryState:
+        return self.history.items.get("history") or manager_pb2.HistoryState()
+
+    def ready(self) -> bool:
+        """An empty list of calls would be a lie until the owners have had time to answer."""
+        heard = all(view.epoch for view in self.views.values())
+        return heard or self.io.now >= self.io.timers.heartbeat
+
+    def flush(self) -> None:
+        self.requests.flush()
+        self._follow_tickets()
+
+    def press(self, key: pb.Key, done: Done) -> None:
+        board = self.io.plan.positions[key.position].name
+        self._ask_about(key.call, Request(names.switchboards(board), key, done))
+
+    def look(self, call: str, done: Done) -> None:
+        owner = self.views[line_set_of(call)].owner
+        self._ask_about(call, Request([owner], pb.Look(call=call), done))
+
+    def _ask_about(self, call: str, request: Request) -> None:
+        view = self.views[line_set_of(call)]
+        request.owner, request.is_shown = view.owner, lambda result: view.shows(result.as_of)
+        self.requests.ask(request)
+
+    def work_box(self, command: field_pb2.BoxCommand, done: Done) -> None:
+        view = self.views[self.io.plan.boxes[command.box][0].name]
+        request = Request([names.FIELD], command, done)
+        request.is_final = lambda result: result.reply.outcome != pb.LOOP_OUTCOME_NOT_STORED
+        request.is_shown = lambda result: view.shows(result.reply.as_of)
+        self.requests.ask(request)
+
+    def acknowledge(self, alarm: str, done: Done) -> None:
+        request = Request([names.SYSTEM_MANAGER], manager_pb2.Acknowledge(alarm=alarm), done)
+        request.is_shown = lambda result: self.history.shows(result.as_of)
+        self.requests.ask(request)
+
+    def _on_line(self, old: pb.Line | None, new: pb.Line | None) -> None:
+        before, after = live_call(old), live_call(new)
+        if before:
+            self.calls.pop(before.id, None)
+        if new and after:
+            self.calls[after.id] = new
+        if self.changes:
+            self.changes.calls.update((call.id, None) for call in (before, after) if call)
+
+    def _follow_tickets(self) -> None:
+        last, have = self.history_state.last_ticket, self.tickets[-1][0] if self.tickets else 0
+        if have > last:  # the history was restored from a backup
+            self.tickets.clear()
+        elif have < last and not self._fetching and not self.history.stale:
+            self._fetching = True
+            after = max(have, last - RECENT_TICKETS)
+            query = manager_pb2.HistoryQuery(book="tickets", after=after, limit=last - after)
+            self.requests.ask(Request([names.SYSTEM_MANAGER], query, partial(self._on_page, have)))
+
+    def _on_page(self, have: int, request: Request) -> None:
+        self._fetching = False
+        if request.answered:
+            page = request.reply
+            if page.after != have:
+                self.tickets.clear()  # what is kept has no gap
+            new = list(enumerate(map(pb.Ticket.FromString, page.entries), page.after + 1))
+            self.tickets.extend(new)
+            if self.changes:
+                self.changes.tickets += new

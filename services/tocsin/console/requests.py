@@ -1,0 +1,93 @@
+"""Asking an owner: repeat the question until it is answered, or until time is up."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from google.protobuf.message import Message
+
+from tocsin.runtime.core import Io
+
+MAX_OPEN = 4000
+# An instance that is known to be down gets this share of the usual wait: it may be on its way back.
+DOWN_SHARE = 0.2
+
+
+@dataclass(eq=False)
+class Request:
+    copies: Sequence[str]  # of the instance to ask; any one will do
+    message: Any  # with a `request` field, which the reply repeats
+    done: Callable[["Request"], object]
+    owner: str = ""  # who decides, if not one of the copies
+    is_final: Callable[[Any], bool] = lambda reply: True
+    # Whether our own view shows the reply's effect, so that a read after this write sees it.
+    is_shown: Callable[[Any], bool] = lambda reply: True
+    reply: Any = None  # the latest
+    answered: bool = False
+    tries: int = 0
+
+
+class Requests:
+    def __init__(self, io: Io, replies: Sequence[type[Message]]) -> None:
+        self._io = io
+        self._count = 0
+        self._open: dict[str, Request] = {}
+        self._unshown: list[Request] = []
+        self._answered_at: dict[str, float] = {}
+        for kind in replies:
+            io.on(kind, self._on_reply)
+
+    @property
+    def full(self) -> bool:
+        return len(self._open) >= MAX_OPEN
+
+    def ask(self, request: Request) -> None:
+        io = self._io
+        self._count += 1
+        request.message.request = key = f"{io.name}.{io.epoch:x}.{self._count:x}"
+        self._open[key] = request
+        # The copy that answered last is asked first, so a frozen one costs one retry, once.
+        request.copies = sorted(request.copies, key=lambda copy: -self._answered_at.get(copy, -1))
+        share = DOWN_SHARE if self.missing(request) else 1
+        io.after(("give-up", key), io.timers.confirm * share, partial(self._finish, request))
+        self._send(request)
+
+    def missing(self, request: Request) -> str:
+        """Who, if anyone, is known to be down and in this request's way."""
+        if request.owner and self._io.is_down(request.owner):
+            return request.owner
+        return " and ".join(request.copies) if all(map(self._io.is_down, request.copies)) else ""
+
+    def flush(self) -> None:
+        unshown, self._unshown = self._unshown, []
+        for request in unshown:
+            if request.is_shown(request.reply):
+                self._finish(request)
+            elif request.message.request in self._open:
+                self._unshown.append(request)
+
+    def _send(self, request: Request) -> None:
+        self._io.send(request.copies[request.tries % len(request.copies)], request.message)
+        request.tries += 1
+        key = ("ask", request.message.request)
+        self._io.after(key, self._io.timers.retry, partial(self._send, request))
+
+    def _on_reply(self, sender: str, reply: Any) -> None:
+        request = self._open.get(reply.request)
+        if request is None or request.answered:
+            return
+        self._answered_at[sender] = self._io.now
+        request.reply = reply
+        if request.is_final(reply):
+            request.answered = True
+            self._unshown.append(request)
+            key = ("ask", reply.request)
+            self._io.after(key, self._io.timers.retry, partial(self._finish, request))
+
+    def _finish(self, request: Request) -> None:
+        key = request.message.request
+        if self._open.pop(key, None):
+            self._io.cancel(("ask", key))
+            self._io.cancel(("give-up", key))
+            request.done(request)

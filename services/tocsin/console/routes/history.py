@@ -1,0 +1,83 @@
+"""Tickets and alarms."""
+
+from functools import partial
+
+from aiohttp import web
+
+from tocsin.console import present
+from tocsin.console.gateway import API, ApiError, Gateway, read_body, read_number
+from tocsin.wire import names
+from tocsin.wire.manager_pb2 import AlarmEvent, HistoryQuery
+from tocsin.wire.reporting_pb2 import Ticket
+
+MAX_LIMIT = 10_000
+MAX_SEQ = 2**63 - 1
+
+
+class HistoryRoutes:
+    def __init__(self, gateway: Gateway) -> None:
+        self._gateway, self._desk = gateway, gateway.desk
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.get(f"{API}/tickets", self.tickets),
+            web.get(f"{API}/alarms", self.alarms),
+            web.get(f"{API}/alarms/history", self.alarm_history),
+            web.post(f"{API}/alarms/{{id}}/acknowledge", self.acknowledge),
+        ]
+
+    async def tickets(self, request: web.Request) -> web.Response:
+        after, limit = _range(request)
+        try:
+            entries = await self._read("tickets", after, limit)
+        except ApiError:
+            # Recent tickets are still known here. A list with a hole in it would be worse than 503.
+            recent = self._desk.tickets
+            oldest = recent[0][0] if recent else self._desk.history_state.last_ticket + 1
+            if not self._desk.history.epoch or after + 1 < oldest:
+                raise
+            known = [
+                present.ticket(*entry) | {"stale": True} for entry in recent if entry[0] > after
+            ]
+            return web.json_response(known[:limit], headers={"Tocsin-Stale": "true"})
+        return web.json_response(
+            [present.ticket(seq, Ticket.FromString(body)) for seq, body in entries]
+        )
+
+    async def alarms(self, _: web.Request) -> web.Response:
+        return web.json_response(present.alarms(self._desk))
+
+    async def alarm_history(self, request: web.Request) -> web.Response:
+        events = []
+        for seq, body in await self._read("alarms", *_range(request)):
+            event = AlarmEvent.FromString(body)
+            when = present.time(event.at_ms / 1000)
+            events.append({"seq": seq, "change": event.change, "at": when})
+            events[-1] |= present.alarm(event.alarm)
+        return web.json_response(events)
+
+    async def acknowledge(self, request: web.Request) -> web.Response:
+        await read_body(request)
+        alarm = request.match_info["id"]
+        if alarm in self._desk.watch.standing():
+            reply = await self._gateway.answer(partial(self._desk.acknowledge, alarm))
+            if reply.standing:
+                return web.json_response({})
+        raise ApiError(404, "no_such_alarm", "no such alarm is standing")
+
+    async def _read(self, book: str, after: int, limit: int) -> list[tuple[int, bytes]]:
+        entries: list[bytes] = []
+        while len(entries) < limit:
+            query = HistoryQuery(book=book, after=after + len(entries), limit=limit - len(entries))
+            page = await self._gateway.ask([names.SYSTEM_MANAGER], query)
+            entries += page.entries
+            if not page.entries or after + len(entries) >= page.last:
+                break
+        return list(enumerate(entries, after + 1))
+
+
+def _range(request: web.Request) -> tuple[int, int]:
+    return (
+        read_number(request, "after", 0, 0, MAX_SEQ),
+        read_number(request, "limit", MAX_LIMIT, 1, MAX_LIMIT),
+    )
