@@ -1,0 +1,38 @@
+"""The entry point: the table of commands, and how their errors are shown."""
+
+import sys
+
+import typer
+
+from tocsin.cli import orders, plans, replay, running
+from tocsin.ops.errors import OpsError
+from tocsin.plan.errors import PlanError
+
+app = typer.Typer(
+    help="Emergency communications for a town or campus.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # they would print local variables, secrets among them
+    rich_markup_mode=None,
+)
+for command in (
+    running.up,
+    orders.status,
+    orders.kill,
+    orders.freeze,
+    orders.revive,
+    orders.link,
+    plans.check,
+    plans.init,
+    running.serve,
+    replay.replay,
+):
+    app.command()(command)
+
+
+def main() -> None:
+    try:
+        app()
+    except (PlanError, OpsError) as error:
+        print(f"tocsin: {error}", file=sys.stderr)
+        sys.exit(error.exit_code if isinstance(error, OpsError) else 2)

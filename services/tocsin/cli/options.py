@@ -1,0 +1,15 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_DATA = Path("tocsin-data")
+
+Data = Annotated[
+    Path,
+    typer.Option("--data", envvar="TOCSIN_DATA", metavar="DIR", help="The town's data folder."),
+]
+Name = Annotated[str, typer.Argument(metavar="NAME", help="An instance, as `status` lists it.")]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]

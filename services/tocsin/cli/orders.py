@@ -1,0 +1,61 @@
+"""Commands for a running town's supervisor."""
+
+import json
+import time
+from typing import Annotated
+
+import typer
+
+from tocsin.cli.options import DEFAULT_DATA, Data, Json, Name
+from tocsin.ops.control import order
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.errors import OpsError
+
+REVIVE_SECONDS = 20.0
+COLUMNS = ("name", "state", "role", "pid", "restarts", "url")
+
+Hold = Annotated[bool, typer.Option("--hold", help="Keep it down until it is revived.")]
+
+
+def status(data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
+    """List every process of a running town."""
+    instances = order(DataDir(data), "status")
+    if as_json:
+        print(json.dumps(instances, indent=2))
+        return
+    rows = [[column.upper() for column in COLUMNS]]
+    rows += [["" if each[c] is None else str(each[c]) for c in COLUMNS] for each in instances]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def kill(name: Name, hold: Hold = False, data: Data = DEFAULT_DATA) -> None:
+    """Send an instance SIGKILL."""
+    order(DataDir(data), "kill", name, hold)
+    print(f"Killed {name}" + (", and holding it down" if hold else ""))
+
+
+def freeze(name: Name, hold: Hold = False, data: Data = DEFAULT_DATA) -> None:
+    """Send an instance SIGSTOP. Unless it is held, it is in time restarted as hung."""
+    order(DataDir(data), "freeze", name, hold)
+    print(f"Froze {name}" + (", and holding it so" if hold else ""))
+
+
+def revive(name: Name, data: Data = DEFAULT_DATA) -> None:
+    """Undo a kill or a freeze, and wait until the instance is up."""
+    folder = DataDir(data)
+    instances = order(folder, "revive", name)
+    give_up = time.monotonic() + REVIVE_SECONDS
+    while not any(each["name"] == name and each["up"] for each in instances):
+        if time.monotonic() > give_up:
+            raise OpsError(f"{name} has not come up; see {folder.logs / name}.log")
+        time.sleep(0.02)
+        instances = order(folder, "status")
+    print(f"{name} is up")
+
+
+def link(data: Data = DEFAULT_DATA) -> None:
+    """Print a link that opens the console, signed in. It holds the token."""
+    order(DataDir(data), "status")  # run.json outlives a town that was killed
+    print(DataDir(data).read_run().link)

@@ -1,0 +1,75 @@
+"""Commands that run services: `up` and `serve`. Each imports what it needs when called."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tocsin.cli.options import DEFAULT_DATA, Data, Name
+from tocsin.ops.errors import UsageError
+
+DEFAULT_PORT = 8520
+MIN_TOKEN_CHARS = 16
+
+PlanFile = Annotated[
+    Path | None, typer.Argument(metavar="[PLAN]", help="A plan. Without one, the example town.")
+]
+_BUS = "URL of a NATS server for the {} bus; a token comes from TOCSIN_BUS_TOKEN."
+PRIMARY = typer.Option(envvar="TOCSIN_PRIMARY", metavar="URL", help=_BUS.format("primary"))
+BACKUP = typer.Option(envvar="TOCSIN_BACKUP", metavar="URL", help=_BUS.format("backup"))
+
+
+def up(
+    plan: PlanFile = None,
+    data: Data = DEFAULT_DATA,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="The first console's port; 0 takes free ports.")
+    ] = DEFAULT_PORT,
+    link: Annotated[
+        bool, typer.Option("--link", help="Print the sign-in link even when not on a terminal.")
+    ] = False,
+    nats_server: Annotated[
+        str | None,
+        typer.Option(envvar="TOCSIN_NATS_SERVER", metavar="PATH", help="Another NATS binary."),
+    ] = None,
+    primary: Annotated[str | None, PRIMARY] = None,
+    backup: Annotated[str | None, BACKUP] = None,
+) -> None:
+    """Run both buses and every service, restarting any that dies or hangs."""
+    from tocsin.ops import up as town
+    from tocsin.ops.serve import bus_addresses
+    from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+
+    options = town.Options(
+        data, port, nats_server, bus_addresses(primary, backup), link or sys.stdout.isatty()
+    )
+    town.up(load_plan(plan or EXAMPLE_PLAN), options)
+
+
+def serve(
+    name: Name,
+    primary: Annotated[str, PRIMARY],
+    backup: Annotated[str, BACKUP],
+    plan: PlanFile = None,
+    data: Data = DEFAULT_DATA,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, help="For health, metrics and a console's API.")
+    ] = 0,
+) -> None:
+    """Run one instance against given buses. A console takes its token from TOCSIN_TOKEN."""
+    from tocsin.ops import serve as one
+    from tocsin.ops.instances import instances, no_such_instance
+    from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+    from tocsin.runtime.shell import Settings
+
+    by_name = {instance.name: instance for instance in instances(load_plan(plan or EXAMPLE_PLAN))}
+    if name not in by_name:
+        raise no_such_instance(name, by_name)
+    token = os.environ.get("TOCSIN_TOKEN", "").strip()
+    if by_name[name].kind == "console" and len(token) < MIN_TOKEN_CHARS:
+        raise UsageError(f"a console needs TOCSIN_TOKEN, of {MIN_TOKEN_CHARS} characters or more")
+    buses = one.bus_addresses(primary, backup)
+    one.serve(by_name[name], Settings(buses, data / name, host, port, api_token=token))

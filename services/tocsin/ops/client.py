@@ -1,0 +1,140 @@
+"""A patient client of a town's API, for programs that place and answer calls."""
+
+import asyncio
+import json
+import time
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+from urllib.parse import quote
+
+import aiohttp
+
+from tocsin.ops.data_dir import Run
+from tocsin.ops.errors import OpsError
+
+REQUEST_SECONDS = 8.0  # longer than a console takes to say 503
+SILENT_STREAM_SECONDS = 3.0
+RETRY_SECONDS = 0.05
+PATIENCE_SECONDS = 60.0
+TICKET_PAGE = 10_000
+
+Json = dict[str, Any]
+
+
+class RefusedError(OpsError):
+    def __init__(self, status: int, error: Json) -> None:
+        super().__init__(f"the console said {status}: {error['message']}")
+        self.status, self.code = status, error["code"]
+
+
+class Client:
+    """Repeats a request, on one console and then the other, until it gets a definite answer."""
+
+    def __init__(self, run: Run, session: aiohttp.ClientSession) -> None:
+        self._urls = [f"{url}/api/v1" for url in run.urls]
+        self._session = session
+        self._console = 0
+        self.calls: dict[str, Json] = {}  # live, from the event stream
+        self.simulated = False
+        self.last_ticket = 0  # when the stream first opened
+        self._streaming = asyncio.Event()
+        self._waiters: dict[str, tuple[Callable[[Json], bool], asyncio.Future[Json]]] = {}
+
+    @classmethod
+    @asynccontextmanager
+    async def open(cls, run: Run) -> AsyncIterator["Client"]:
+        async with aiohttp.ClientSession(
+            headers={"Authorization": f"Bearer {run.token}"},
+            timeout=aiohttp.ClientTimeout(total=REQUEST_SECONDS),
+            connector=aiohttp.TCPConnector(limit=0),  # the caller bounds its own calls
+            cookie_jar=aiohttp.DummyCookieJar(),
+        ) as session:
+            client = cls(run, session)
+            await client.get("/headquarters")  # a wrong token fails here, in words
+            follower = asyncio.create_task(client._follow())
+            try:
+                await asyncio.wait_for(client._streaming.wait(), PATIENCE_SECONDS)
+                yield client
+            finally:
+                follower.cancel()
+                await asyncio.wait([follower])
+
+    async def get(self, path: str) -> Any:
+        return await self._request("GET", path, None)
+
+    async def work_box(self, box: str, action: str, **body: object) -> Any:
+        return await self._request("POST", f"/field/boxes/{quote(box, safe='')}/{action}", body)
+
+    async def press(self, call: str, action: str, position: str) -> Any:
+        return await self._request("POST", f"/calls/{call}/{action}", {"position": position})
+
+    async def tickets(self, after: int) -> list[Json]:
+        tickets: list[Json] = []
+        while page := await self.get(f"/tickets?after={after}&limit={TICKET_PAGE}"):
+            tickets += page
+            after = page[-1]["seq"]
+        return tickets
+
+    async def wait_for(self, call: str, wanted: Callable[[Json], bool]) -> Json:
+        """The call, once the event stream shows it as wanted. One waiter to a call."""
+        if (known := self.calls.get(call)) and wanted(known):
+            return known
+        future: asyncio.Future[Json] = asyncio.get_running_loop().create_future()
+        self._waiters[call] = (wanted, future)
+        try:
+            return await future
+        finally:
+            self._waiters.pop(call, None)
+
+    async def _request(self, method: str, path: str, body: object) -> Any:
+        give_up = time.monotonic() + PATIENCE_SECONDS
+        while True:
+            console = self._console
+            try:
+                url = self._urls[console] + path
+                async with self._session.request(method, url, json=body) as response:
+                    status, answer = response.status, json.loads(await response.read())
+            except (aiohttp.ClientError, TimeoutError, ValueError) as error:
+                trouble = str(error) or type(error).__name__
+            else:
+                if status == 200:
+                    return answer
+                if status not in (429, 503):
+                    raise RefusedError(status, answer["error"])
+                trouble = answer["error"]["message"]
+            if time.monotonic() > give_up:
+                raise OpsError(f"gave up on {method} {path}: {trouble}")
+            self._console = (console + 1) % len(self._urls)
+            await asyncio.sleep(RETRY_SECONDS)
+
+    async def _follow(self) -> None:
+        console = 0
+        while True:
+            with suppress(aiohttp.ClientError, TimeoutError, TypeError):
+                async with self._session.ws_connect(
+                    f"{self._urls[console]}/events",
+                    timeout=aiohttp.ClientWSTimeout(SILENT_STREAM_SECONDS, RETRY_SECONDS),
+                    max_msg_size=0,  # a snapshot grows with the live calls
+                ) as socket:
+                    while True:
+                        self._apply(await socket.receive_json())
+            console = (console + 1) % len(self._urls)
+            await asyncio.sleep(RETRY_SECONDS)
+
+    def _apply(self, event: Json) -> None:
+        if event["type"] == "snapshot":
+            self.calls, self.simulated = {}, event["simulated"]
+            if not self._streaming.is_set() and event["tickets"]:
+                self.last_ticket = event["tickets"][-1]["seq"]
+            self._streaming.set()
+        for call in event.get("ended", ()):
+            self.calls.pop(call, None)
+        for call in event["calls"]:
+            self.calls[call["id"]] = call
+            if (
+                (waiter := self._waiters.get(call["id"]))
+                and waiter[0](call)
+                and not waiter[1].done()
+            ):
+                waiter[1].set_result(call)

@@ -1,0 +1,76 @@
+"""The socket through which `status`, `kill`, `freeze` and `revive` reach the supervisor."""
+
+import json
+import os
+import socket
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.errors import OpsError, UsageError
+
+SOCKET = "control.sock"
+MAX_ORDER_BYTES = 4096
+ORDER_SECONDS = 0.5  # the supervisor waits no longer for a client
+REPLY_SECONDS = 15.0
+
+Order = dict[str, Any]
+
+
+@contextmanager
+def _address(data: DataDir) -> Iterator[str]:
+    """A socket's path may have only 107 bytes, so it is reached through the folder's descriptor."""
+    folder = os.open(data.path, os.O_RDONLY)
+    try:
+        yield f"/proc/self/fd/{folder}/{SOCKET}"
+    finally:
+        os.close(folder)
+
+
+@contextmanager
+def listen(data: DataDir) -> Iterator[socket.socket]:
+    path = data.path / SOCKET
+    path.unlink(missing_ok=True)
+    with socket.socket(socket.AF_UNIX) as server:
+        with _address(data) as address:
+            server.bind(address)
+        path.chmod(0o600)  # before anyone can connect
+        server.listen(64)
+        try:
+            yield server
+        finally:
+            with suppress(OSError):
+                path.unlink()
+
+
+def answer(server: socket.socket, obey: Callable[[Order], object]) -> None:
+    """Serve one order. A client that misbehaves is hung up on."""
+    with suppress(OSError, ValueError, LookupError, TypeError), server.accept()[0] as client:
+        client.settimeout(ORDER_SECONDS)
+        try:
+            reply = {"result": obey(json.loads(client.recv(MAX_ORDER_BYTES)))}
+        except UsageError as error:
+            reply = {"error": str(error)}
+        client.sendall(json.dumps(reply).encode())
+
+
+def order(data: DataDir, command: str, name: str = "", hold: bool = False) -> list[dict[str, Any]]:
+    """Give an order, and get back the status of every instance after it."""
+    try:
+        with socket.socket(socket.AF_UNIX) as client, _address(data) as address:
+            client.settimeout(REPLY_SECONDS)
+            client.connect(address)
+            client.sendall(
+                json.dumps({"command": command, "name": name[:200], "hold": hold}).encode()
+            )
+            with client.makefile("rb") as stream:
+                reply = json.load(stream)
+    except (FileNotFoundError, NotADirectoryError, ConnectionRefusedError):
+        raise data.not_running() from None
+    except (OSError, ValueError) as error:
+        raise OpsError(f"the supervisor in {data.path} did not answer: {error}") from None
+    if "error" in reply:
+        raise UsageError(reply["error"])
+    status: list[dict[str, Any]] = reply["result"]
+    return status

@@ -1,0 +1,95 @@
+"""A town's data folder: its lock, its secrets, and `run.json`."""
+
+import json
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+from tocsin.ops.errors import OpsError
+from tocsin.runtime.locks import lock_folder
+
+SECRETS_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Secrets:
+    token: str = field(repr=False)
+    bus_token: str = field(repr=False)
+    format: int = SECRETS_FORMAT
+
+
+@dataclass(frozen=True)
+class Run:
+    urls: list[str]
+    token: str = field(repr=False)
+    sip: str | None = None
+
+    @property
+    def link(self) -> str:
+        """A browser sends no fragment to a server, so the token appears in no access log."""
+        return f"{self.urls[0]}/#token={self.token}"
+
+
+class DataDir:
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        self.logs = self.path / "logs"
+        self._run = self.path / "run.json"
+
+    @contextmanager
+    def claim(self) -> Iterator[None]:
+        """Hold the folder for one supervisor."""
+        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = lock_folder(self.path)
+        if lock is None:
+            raise OpsError(f"a town is already running in {self.path}")
+        try:
+            self.logs.mkdir(mode=0o700, exist_ok=True)
+            self._run.unlink(missing_ok=True)
+            try:
+                yield
+            finally:
+                with suppress(OSError):
+                    self._run.unlink()
+        finally:
+            os.close(lock)
+
+    def secrets(self) -> Secrets:
+        """Made once and then kept, so that programs and open pages outlast a restart."""
+        path = self.path / "secrets.json"
+        if not path.exists():
+            made = Secrets(secrets.token_hex(24), secrets.token_hex(24))
+            self.write_private(path.name, json.dumps(asdict(made)))
+        try:
+            kept = Secrets(**json.loads(path.read_bytes()))
+        except (ValueError, TypeError):
+            kept = None
+        if not (kept and kept.format == SECRETS_FORMAT and kept.token and kept.bus_token):
+            raise OpsError(f"{path} is damaged or from a later Tocsin; remove it for new secrets")
+        return kept
+
+    def write_run(self, run: Run) -> None:
+        self.write_private(self._run.name, json.dumps(asdict(run), indent=2) + "\n")
+
+    def read_run(self) -> Run:
+        try:
+            run = json.loads(self._run.read_bytes())
+            return Run(run["urls"], run["token"])
+        except (OSError, ValueError, LookupError, TypeError):
+            raise self.not_running() from None
+
+    def not_running(self) -> OpsError:
+        return OpsError(f"no town is running in {self.path}; start one with `tocsin up`")
+
+    def write_private(self, name: str, text: str) -> Path:
+        """Whole or not at all, and never readable by others."""
+        path, draft = self.path / name, self.path / f".{name}.new"
+        draft.unlink(missing_ok=True)
+        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        return draft.replace(path)

@@ -1,0 +1,194 @@
+"""Placing a call log on a running town, answering it, and checking the tickets."""
+
+import asyncio
+import random
+import time
+import zlib
+from collections import Counter, defaultdict
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, field
+
+from tocsin.ops import control
+from tocsin.ops.client import PATIENCE_SECONDS, Client, Json, RefusedError
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.errors import OpsError, UsageError
+from tocsin.ops.reconcile import Reconciliation, reconcile
+from tocsin.plan.lists.call_log import LoggedCall
+
+MAX_CALLS_AT_ONCE = 200  # past this the replay falls behind the log, and says so
+LOOK_SECONDS = 2.0
+TICKET_SECONDS = 30.0  # with no new ticket, before the missing ones count as lost
+
+
+@dataclass(frozen=True)
+class Options:
+    speed: float = 1
+    talk: float = 0  # seconds of the log's time
+    kill_every: float | None = None
+    seed: int = 0
+
+
+@dataclass
+class Tally:
+    accepted: dict[str, int] = field(default_factory=dict)  # the log's line, by call id
+    finished: int = 0
+    failures: list[str] = field(default_factory=list)
+    kills: Counter[str] = field(default_factory=Counter)  # by kind
+    longest_wait: float = 0  # from lift to ringing
+    furthest_behind: float = 0
+    seconds: float = 0
+
+
+class Street:
+    """Chooses boxes so that every row of the log is a call of its own."""
+
+    def __init__(self, boxes: Sequence[Json]) -> None:
+        self._known = {box["id"] for box in boxes}
+        self._idle = [box["id"] for box in boxes if box["state"] == "idle"]
+        self._locks: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        if not self._idle:
+            raise OpsError("the town has no idle box to call from")
+
+    def knows(self, box: str) -> bool:
+        return box in self._known
+
+    @asynccontextmanager
+    async def box_for(self, call: LoggedCall) -> AsyncIterator[str]:
+        """The box that the log names, or else one that its address picks, or the next one free."""
+        box = call.box
+        if box is None or box not in self._known:
+            count = len(self._idle)
+            first = zlib.crc32((call.place or call.box or str(call.line)).encode()) % count
+            nearby = (self._idle[(first + step) % count] for step in range(count))
+            box = next((b for b in nearby if not self._locks[b].locked()), self._idle[first])
+        async with self._locks[box]:
+            yield box
+
+
+class Replay:
+    def __init__(
+        self, data: DataDir, options: Options, progress: Callable[[Tally], object]
+    ) -> None:
+        self._data, self._options, self._progress = data, options, progress
+        self.tally = Tally()
+        self.unknown_boxes = 0  # rows that name a box which the town lacks
+
+    async def run(self, log: Sequence[LoggedCall]) -> Reconciliation:
+        control.order(self._data, "status")  # run.json outlives a town that was killed
+        async with Client.open(self._data.read_run()) as client:
+            if not client.simulated:
+                raise UsageError("replay needs a town whose plan has simulate = true")
+            street = Street(await client.get("/boxes"))
+            self.unknown_boxes = sum(bool(call.box and not street.knows(call.box)) for call in log)
+            desks = {hq["name"]: hq["positions"] for hq in await client.get("/headquarters")}
+            before = client.last_ticket
+            killer = asyncio.create_task(self._kill())
+            try:
+                await self._place_all(client, street, desks, log)
+            finally:
+                killer.cancel()
+                with suppress(asyncio.CancelledError):
+                    await killer
+            return await self._reconcile(client, before)
+
+    async def _place_all(
+        self, client: Client, street: Street, desks: Json, log: Sequence[LoggedCall]
+    ) -> None:
+        tally, room, began = self.tally, asyncio.Semaphore(MAX_CALLS_AT_ONCE), time.monotonic()
+        town_gone = False
+
+        async def place(logged: LoggedCall) -> None:
+            nonlocal town_gone
+            try:
+                async with street.box_for(logged) as box:
+                    if not town_gone:
+                        await self._call(client, desks, logged, box)
+            except OpsError as error:
+                tally.failures.append(f"line {logged.line}: {error}")
+                town_gone = town_gone or not isinstance(error, RefusedError)
+            finally:
+                tally.finished += 1
+                room.release()
+                self._progress(tally)
+
+        async with asyncio.TaskGroup() as calls:
+            for logged in log:
+                due = began + logged.offset / self._options.speed
+                await asyncio.sleep(due - time.monotonic())
+                await room.acquire()
+                if town_gone:
+                    break
+                tally.furthest_behind = max(tally.furthest_behind, time.monotonic() - due)
+                calls.create_task(place(logged))
+        tally.seconds = time.monotonic() - began
+
+    async def _call(self, client: Client, desks: Json, logged: LoggedCall, box: str) -> None:
+        lifted = time.monotonic()
+        try:
+            call = (await client.work_box(box, "lift", police=logged.police))["call"]
+        except RefusedError as refusal:
+            if refusal.code != "locked_out":
+                raise
+            await client.work_box(box, "hang-up")  # someone left it lifted
+            call = (await client.work_box(box, "lift", police=logged.police))["call"]
+        self.tally.accepted[call] = logged.line
+        try:
+            ringing = await self._ringing(client, call)
+            self.tally.longest_wait = max(self.tally.longest_wait, time.monotonic() - lifted)
+            positions = desks[ringing["headquarters"]]
+            position = ringing["position"] or positions[logged.line % len(positions)]
+            await client.press(call, "answer", position)
+            await asyncio.sleep(self._options.talk / self._options.speed)
+        except RefusedError as refusal:
+            if refusal.code not in ("taken", "no_such_call"):
+                raise
+            # A person answered it, or it is lost: the tickets will tell which.
+            await client.work_box(box, "hang-up")
+            return
+        await client.work_box(box, "hang-up")
+        try:
+            await client.press(call, "release", position)
+        except RefusedError as refusal:
+            if refusal.code != "no_such_call":  # our first try did release it
+                raise
+
+    async def _ringing(self, client: Client, call: str) -> Json:
+        """Waits behind busy trunks for as long as any call is getting through."""
+        finished, give_up = self.tally.finished, time.monotonic() + self._patience()
+        while time.monotonic() < give_up:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(LOOK_SECONDS):
+                    return await client.wait_for(call, lambda seen: seen["state"] != "waiting")
+            await client.get(f"/calls/{call}")  # 404 if it has vanished
+            if finished != self.tally.finished:
+                finished, give_up = self.tally.finished, time.monotonic() + self._patience()
+        raise OpsError(f"call {call} never rang")
+
+    def _patience(self) -> float:
+        return PATIENCE_SECONDS + self._options.talk / self._options.speed
+
+    async def _kill(self) -> None:
+        if not (every := self._options.kill_every):
+            return
+        chooser, due = random.Random(self._options.seed), time.monotonic()
+        instances = await asyncio.to_thread(control.order, self._data, "status")
+        while True:
+            due += every
+            await asyncio.sleep(due - time.monotonic())
+            victim = chooser.choice(instances)
+            await asyncio.to_thread(control.order, self._data, "kill", victim["name"])
+            self.tally.kills[victim["kind"]] += 1
+            self._progress(self.tally)
+
+    async def _reconcile(self, client: Client, after: int) -> Reconciliation:
+        tickets: list[Json] = []
+        give_up = time.monotonic() + TICKET_SECONDS
+        while True:
+            if new := await client.tickets(tickets[-1]["seq"] if tickets else after):
+                tickets += new
+                give_up = time.monotonic() + TICKET_SECONDS
+            result = reconcile(self.tally.accepted, tickets)
+            if not result.lost or time.monotonic() > give_up:
+                return result
+            await asyncio.sleep(0.2)

@@ -1,0 +1,62 @@
+"""Runs one instance in this process."""
+
+import asyncio
+import os
+import signal
+import sys
+from collections.abc import Callable
+from urllib.parse import urlsplit
+
+import uvloop
+
+from tocsin.ops.errors import OpsError, UsageError
+from tocsin.ops.instances import Instance
+from tocsin.runtime.bus import BusAddress
+from tocsin.runtime.journal import JournalError
+from tocsin.runtime.shell import Settings, Shell
+from tocsin.wire import names
+
+# The disk's thread needs the interpreter lock after each SQLite call, and cannot wait 5 ms for it.
+SWITCH_SECONDS = 0.0002
+
+
+def bus_addresses(primary: str | None, backup: str | None) -> dict[str, BusAddress]:
+    """The outside buses that are given, each as one URL or a cluster's, parted by commas."""
+    given = zip(names.BUSES, (primary, backup), strict=True)
+    return {bus: _address(bus, urls) for bus, urls in given if urls is not None}
+
+
+def _address(bus: str, urls: str) -> BusAddress:
+    listed = tuple(url.strip() for url in urls.split(","))
+    for url in listed:
+        try:
+            parts = urlsplit(url)
+            valid = parts.scheme in ("nats", "tls") and parts.hostname and parts.port != 0
+        except ValueError:
+            valid = False
+        if not valid:  # the URL is not repeated, since it may hold a password
+            raise UsageError(f"--{bus} must be like nats://HOST:PORT, or several with commas")
+    return BusAddress(listed, os.environ.get("TOCSIN_BUS_TOKEN"))
+
+
+def serve(
+    instance: Instance, settings: Settings, watcher: Callable[[Shell], object] | None = None
+) -> None:
+    """Returns on SIGINT or SIGTERM."""
+
+    async def run() -> None:
+        stop = asyncio.Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, stop.set)
+        shell = Shell(instance.core, instance.context, settings)
+        shell.log.install()
+        for attach in (instance.edge, watcher):
+            if attach:
+                attach(shell)
+        await shell.run(stop)
+
+    sys.setswitchinterval(SWITCH_SECONDS)
+    try:
+        uvloop.run(run())
+    except (JournalError, OSError) as error:
+        raise OpsError(f"{instance.name} cannot start: {error}") from error

@@ -1,0 +1,180 @@
+"""Keeps children running: restarts the dead and the hung, and obeys kill, freeze and revive."""
+
+import os
+import selectors
+import signal
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+
+from tocsin.ops.children import STARTING_PULSE_SECONDS, Child, Pulse
+from tocsin.ops.control import Order
+from tocsin.ops.errors import UsageError
+from tocsin.ops.instances import no_such_instance
+from tocsin.plan.timers import Timers
+
+FIRST_BACK_OFF_SECONDS, LONGEST_BACK_OFF_SECONDS = 0.1, 5.0
+STEADY_SECONDS = 5.0  # a life this long ends the back-off
+TICK_SECONDS = 0.25
+STOP_SECONDS = 3.0  # from SIGTERM to SIGKILL
+SIGNAL_SECONDS = 2.0  # for a kill or freeze to take effect before we reply anyway
+
+
+def back_off(quick_deaths: int) -> float:
+    if quick_deaths <= 1:
+        return 0.0
+    return float(
+        min(FIRST_BACK_OFF_SECONDS * 2 ** min(quick_deaths - 2, 10), LONGEST_BACK_OFF_SECONDS)
+    )
+
+
+class Supervisor:
+    def __init__(
+        self,
+        children: Iterable[Child],
+        timers: Timers,
+        selector: selectors.BaseSelector,
+        say: Callable[[str], object],
+    ) -> None:
+        self.children = {child.name: child for child in children}
+        self._timers, self._selector, self._say = timers, selector, say
+        self._stepped_at = time.monotonic()
+        self._stopping = False
+
+    def not_ready(self) -> list[str]:
+        wanted = Pulse.READY | Pulse.BOTH_BUSES
+        return [name for name, c in self.children.items() if wanted not in (c.pulse or Pulse(0))]
+
+    def step(self) -> None:
+        """Wait for anything to happen, then do what it calls for."""
+        unsettled = any(not (c.was_ready or c.held) for c in self.children.values())
+        for key, _ in self._selector.select(STARTING_PULSE_SECONDS if unsettled else TICK_SECONDS):
+            key.data()
+        self._reap()
+        now = time.monotonic()
+        we_stalled, self._stepped_at = now - self._stepped_at > self._timers.silence, now
+        for child in self.children.values():
+            if child.pid is None:
+                if not child.held and now >= child.start_at:
+                    self._start(child)
+                continue
+            child.check()
+            if we_stalled or child.held:
+                child.heard_at = now
+            elif now - child.heard_at > self._timers.hung:
+                self._say(f"{child.name} has been silent for {self._timers.hung:g} s: killing it")
+                child.heard_at = now
+                os.kill(child.pid, signal.SIGKILL)
+
+    def obey(self, order: Order) -> list[dict[str, object]]:
+        command = order["command"]
+        if command != "status":
+            child = self.children.get(order["name"])
+            if child is None:
+                raise no_such_instance(order["name"], self.children)
+            orders = {"kill": self._kill, "freeze": self._freeze, "revive": self._revive}
+            orders[command](child, bool(order["hold"]))
+        self._reap()
+        return [self._status(child) for child in self.children.values()]
+
+    def stop(self) -> None:
+        """Services first, so that they do not see their buses fail."""
+        self._stopping = True
+        for buses in (False, True):
+            group = [c for c in self.children.values() if (c.kind == "bus") == buses]
+            for child in group:
+                self._signal(child, signal.SIGKILL if child.frozen else signal.SIGTERM)
+            self._wait(group, lambda child: child.pid is None, STOP_SECONDS)
+            for child in group:
+                self._signal(child, signal.SIGKILL)
+            self._wait(group, lambda child: child.pid is None, STOP_SECONDS)
+
+    def _kill(self, child: Child, hold: bool) -> None:
+        child.held = child.held if child.pid is None and not hold else hold
+        child.quick_deaths = 0  # an order is not a crash loop
+        self._signal(child, signal.SIGKILL)
+        self._wait([child], lambda child: child.pid is None, SIGNAL_SECONDS)
+
+    def _freeze(self, child: Child, hold: bool) -> None:
+        if child.pid is None:
+            raise UsageError(f"{child.name} is not running, so it cannot be frozen")
+        child.held = hold
+        self._signal(child, signal.SIGSTOP)
+        self._wait([child], lambda child: child.frozen, SIGNAL_SECONDS)
+
+    def _revive(self, child: Child, _: bool) -> None:
+        child.held, child.start_at = False, 0.0
+        if child.frozen:
+            child.pulse, child.heard_at = None, time.monotonic()  # not up until it says so again
+        self._signal(child, signal.SIGCONT)
+
+    def _status(self, child: Child) -> dict[str, object]:
+        now, silence = time.monotonic(), self._timers.silence
+        pulse = child.pulse
+        up = (
+            pulse is not None
+            and not child.frozen
+            and now - child.heard_at < silence
+            # With both buses down nothing becomes ready, but it is running all the same.
+            and (child.was_ready or now - child.started_at > silence)
+        )
+        roles = pulse if pulse and up else Pulse(0)
+        if child.pid is None:
+            state = "held" if child.held else "restarting"
+        else:
+            starting = "silent" if child.was_ready else "starting"
+            state = "frozen" if child.frozen else "up" if up else starting
+        role = "active" if Pulse.ACTIVE in roles else "standby" if Pulse.STANDBY in roles else None
+        return {
+            "name": child.name,
+            "kind": child.kind,
+            "pid": child.pid,
+            "up": up,
+            "role": role,
+            "state": state,
+            "restarts": child.restarts,
+            "url": child.url,
+        }
+
+    def _start(self, child: Child) -> None:
+        child.restarts += bool(child.started_at)
+        try:
+            child.start()
+        except OSError as error:
+            self._ended(child, f"could not be started: {error}")
+
+    def _reap(self) -> None:
+        with suppress(ChildProcessError):
+            while (found := os.waitpid(-1, os.WNOHANG | os.WUNTRACED | os.WCONTINUED))[0]:
+                pid, status = found
+                for child in [child for child in self.children.values() if child.pid == pid]:
+                    if os.WIFSTOPPED(status) or os.WIFCONTINUED(status):
+                        child.frozen = os.WIFSTOPPED(status)
+                    elif os.WIFSIGNALED(status):
+                        self._ended(child, f"was ended by signal {os.WTERMSIG(status)}")
+                    else:
+                        self._ended(child, f"exited with code {os.WEXITSTATUS(status)}")
+
+    def _ended(self, child: Child, how: str) -> None:
+        now = time.monotonic()
+        child.ended()
+        child.quick_deaths = 1 + (
+            child.quick_deaths if now - child.started_at < STEADY_SECONDS else 0
+        )
+        wait = back_off(child.quick_deaths)
+        child.start_at = now + wait
+        if not self._stopping:
+            then = f"restarting it in {wait:g} s" if wait else "restarting it"
+            self._say(f"{child.name} {how}: {'held until revived' if child.held else then}")
+
+    def _wait(self, group: list[Child], done: Callable[[Child], bool], seconds: float) -> None:
+        give_up = time.monotonic() + seconds
+        self._reap()
+        while not all(map(done, group)) and time.monotonic() < give_up:
+            time.sleep(0.002)
+            self._reap()
+
+    @staticmethod
+    def _signal(child: Child, number: signal.Signals) -> None:
+        if child.pid is not None:  # not yet reaped, so the id cannot be anyone else's
+            os.kill(child.pid, number)

@@ -1,0 +1,146 @@
+"""`tocsin up`: a whole town on loopback, in the foreground."""
+
+import gc
+import os
+import selectors
+import signal
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from tocsin.ops import control
+from tocsin.ops.children import BusChild, Child, ServiceChild, find_nats_server
+from tocsin.ops.data_dir import DataDir, Run, Secrets
+from tocsin.ops.errors import OpsError
+from tocsin.ops.instances import instances
+from tocsin.ops.ports import HOST, reserve
+from tocsin.ops.supervisor import Supervisor
+from tocsin.plan.model import Plan
+from tocsin.runtime import journal
+from tocsin.runtime.bus import BusAddress
+from tocsin.runtime.shell import Settings
+from tocsin.wire import names
+
+SLOW_START_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class Options:
+    data: Path
+    port: int
+    nats_server: str | None = None
+    outside_buses: Mapping[str, BusAddress] = field(default_factory=dict)
+    show_link: bool = False  # the link holds the token, so it is not for logs
+
+
+def up(plan: Plan, options: Options) -> None:
+    """Returns on SIGINT, SIGTERM or SIGHUP, with every child ended."""
+    data = DataDir(options.data)
+    with ExitStack() as stack:
+        selector = stack.enter_context(selectors.DefaultSelector())
+        stop = _catch_signals(selector)
+        try:
+            stack.enter_context(data.claim())
+            secrets = data.secrets()
+            children = _children(plan, options, data, secrets, selector, stack)
+            server = stack.enter_context(control.listen(data))
+        except OSError as error:
+            raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
+        for warning in (*plan.warnings, *_left_behind(data, children)):
+            say(f"warning: {warning}")
+        supervisor = Supervisor(children, plan.timers, selector, say)
+        stack.callback(supervisor.stop)
+        selector.register(
+            server, selectors.EVENT_READ, partial(control.answer, server, supervisor.obey)
+        )
+        _ = plan.boxes, plan.positions  # worked out once, for every child to share
+        gc.freeze()  # or each child's collector would write to, and so copy, every shared page
+
+        slow_at = time.monotonic() + SLOW_START_SECONDS
+        while not stop and (waiting := supervisor.not_ready()):
+            supervisor.step()
+            if time.monotonic() > slow_at:
+                say(f"still waiting for {', '.join(waiting)}; see the logs in {data.logs}")
+                slow_at += 6 * SLOW_START_SECONDS
+        if not stop:
+            urls = [supervisor.children[name].url for name in names.CONSOLES]
+            _announce(plan, len(children), data, Run(urls, secrets.token), options.show_link)
+        while not stop:
+            supervisor.step()
+        say("stopping")
+
+
+def say(text: str) -> None:
+    """Print a line if that can be done now. An unread pipe must not stop the restarts."""
+    with suppress(OSError), selectors.PollSelector() as writable:
+        writable.register(1, selectors.EVENT_WRITE)
+        if writable.select(0):
+            os.write(1, f"{time.strftime('%H:%M:%S')} {text[:2000]}\n".encode(errors="replace"))
+
+
+def _announce(plan: Plan, count: int, data: DataDir, run: Run, show_link: bool) -> None:
+    try:
+        data.write_run(run)
+    except OSError as error:
+        say(f"warning: could not write run.json: {error}")
+    say(f"{plan.name} is up: {len(plan.boxes):,} boxes, {count} processes, data in {data.path}")
+    if show_link:
+        say(f"Open the console: {run.link}")
+    else:
+        say(f"The console is at {run.urls[0]}; `tocsin link` prints a link that signs you in")
+
+
+def _children(
+    plan: Plan,
+    options: Options,
+    data: DataDir,
+    secrets: Secrets,
+    selector: selectors.BaseSelector,
+    stack: ExitStack,
+) -> list[Child]:
+    services = instances(plan)
+    own_buses = [bus for bus in names.BUSES if bus not in options.outside_buses]
+    in_order = [*names.CONSOLES, *map(names.bus, own_buses), *(each.name for each in services)]
+    ports = reserve(list(dict.fromkeys(in_order)), options.port, stack)
+    buses = dict(options.outside_buses)
+    children: list[Child] = []
+    for bus in own_buses:
+        name, binary = names.bus(bus), find_nats_server(options.nats_server)
+        children.append(BusChild(name, binary, ports[name], secrets.bus_token, data, selector))
+        buses[bus] = BusAddress((children[-1].url,), secrets.bus_token)
+    for instance in services:
+        settings = Settings(
+            buses,
+            data.path / instance.name,
+            HOST,
+            ports[instance.name],
+            data.logs / f"{instance.name}.log",
+            secrets.token,
+        )
+        children.append(ServiceChild(instance, settings, selector))
+    return children
+
+
+def _left_behind(data: DataDir, children: list[Child]) -> list[str]:
+    running = {child.name for child in children}
+    return [
+        f"{file.parent.name} is no longer in the plan, so any calls or tickets in {file} wait there"
+        for file in sorted(data.path.glob(f"*/{journal.FILE}"))
+        if file.parent.name not in running
+    ]
+
+
+def _catch_signals(selector: selectors.BaseSelector) -> list[int]:
+    """A list that fills when we are told to stop. Any signal wakes the selector."""
+    stop: list[int] = []
+    reader, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+    signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
+    selector.register(reader, selectors.EVENT_READ, lambda: os.read(reader, 4096))
+    signal.signal(signal.SIGCHLD, lambda *_: None)
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+            signal.signal(number, lambda number, _: stop.append(number))
+    return stop
