@@ -17,7 +17,7 @@ lint: $(READY)  ## Check style, types, layers, protos and generated code
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/buf lint proto
 	@fresh=$$(mktemp -d) && trap 'rm -r $$fresh' EXIT && $(call generate,$$fresh) && \
 	diff -r -x __pycache__ -x __init__.py -x names.py -x subjects.py -x lines.py \

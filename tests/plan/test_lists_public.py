@@ -1,25 +1,16 @@
 """Real files, unedited, from the folder that TOCSIN_PUBLIC_DATA names."""
 
-import os
-from pathlib import Path
-
 import pytest
 
+from tests.needs import public_file
 from tocsin.plan.errors import PlanError
 from tocsin.plan.lists.boxes import read_boxes
 from tocsin.plan.lists.call_log import read_call_log
 from tocsin.plan.model import Box
 
 
-def public(name):
-    folder = os.environ.get("TOCSIN_PUBLIC_DATA")
-    if not folder or not Path(folder, name).is_file():
-        pytest.skip(f"needs {name} in the folder named by TOCSIN_PUBLIC_DATA")
-    return Path(folder, name)
-
-
 def test_new_york_boxes():
-    path = public("boxes_nyc_alarm_boxes.csv")
+    path = public_file("boxes_nyc_alarm_boxes.csv")
     result = read_boxes(path)
     assert (len(result.boxes), result.warnings) == (11_676, ())
     assert result.boxes[0] == Box("B2653", "3 AVE & 65 ST", 40.63932033, -74.02354939)
@@ -28,14 +19,14 @@ def test_new_york_boxes():
 
 
 def test_campus_phones():
-    result = read_boxes(public("boxes_ucf_blue_light_phones.geojson"))
+    result = read_boxes(public_file("boxes_ucf_blue_light_phones.geojson"))
     assert len({box.id for box in result.boxes}) == 88
     assert result.boxes[0].location == "Blue Light Phones - Lake Claire Pavillion"
     assert len(result.warnings) == 1
 
 
 def test_montgomery_calls():
-    path = public("calls_montgomery_911.csv")
+    path = public_file("calls_montgomery_911.csv")
     batched, true = read_call_log(path), read_call_log(path, time_column="desc")
     assert len(batched) == len(true) == 8072
     assert sum(call.police for call in batched) == 2991
@@ -52,4 +43,4 @@ def test_montgomery_calls():
 )
 def test_other_lists_are_not_boxes(name, kind):
     with pytest.raises(PlanError, match=kind):
-        read_boxes(public(name))
+        read_boxes(public_file(name))

@@ -1,0 +1,43 @@
+"""A journal in memory, which outlives its owner as a real one does."""
+
+from itertools import islice
+
+from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
+from tocsin.wire.runtime_pb2 import Record
+
+
+class Disk:
+    def __init__(self) -> None:
+        self.fault = ""  # while set, commits fail with this cause
+        self.commit_seconds = 0.001
+        self.state: dict[str, bytes] = {}
+        self.books: dict[str, dict[str, bytes]] = {}
+        self.queues: dict[str, dict[str, Record]] = {}
+
+    def load(self) -> Stored:
+        stored = self._summary(list(self.queues), list(self.books))
+        stored.state = dict(self.state)
+        return stored
+
+    def commit(self, writes: Writes) -> Stored:
+        for key, value in writes.state.items():
+            if value is None:
+                self.state.pop(key, None)
+            else:
+                self.state[key] = value
+        for (book, entry_id), body in writes.entries.items():
+            self.books.setdefault(book, {}).setdefault(entry_id, body)
+        for (queue, record_id), record in writes.posted.items():
+            self.queues.setdefault(queue, {}).setdefault(record_id, record)
+        for queue, record_id in writes.delivered:
+            self.queues.get(queue, {}).pop(record_id, None)
+        return self._summary(writes.queues(), writes.books())
+
+    def read(self, book: str, after: int, limit: int) -> list[bytes]:
+        return list(islice(self.books.get(book, {}).values(), after, after + limit))
+
+    def _summary(self, queues: list[str], books: list[str]) -> Stored:
+        return Stored(
+            {q: list(islice(self.queues.get(q, {}).values(), HEAD_RECORDS)) for q in queues},
+            {book: len(self.books[book]) for book in books},
+        )
