@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import cycle
 
 from nats import errors
 from nats.aio.client import Client
@@ -71,10 +72,10 @@ class Link:
 
     async def run(self) -> None:
         wait = FIRST_WAIT_SECONDS
-        while True:
+        for url in cycle(self._address.urls):
             client = Client()
             try:
-                await self._use(client)
+                await self._use(client, url)
             except Exception as error:  # whatever it was, a new client is the cure
                 self._complain(error)
             finally:
@@ -83,7 +84,7 @@ class Link:
             wait = FIRST_WAIT_SECONDS if was_up else min(2 * wait, LONGEST_WAIT_SECONDS)
             await asyncio.sleep(wait)
 
-    async def _use(self, client: Client) -> None:
+    async def _use(self, client: Client, url: str) -> None:
         closed = asyncio.Event()
 
         async def on_closed() -> None:
@@ -91,7 +92,7 @@ class Link:
 
         async with asyncio.timeout(CONNECT_SECONDS):
             await client.connect(
-                list(self._address.urls),
+                url,
                 name=self._owner,
                 token=self._address.token,
                 allow_reconnect=False,
