@@ -1,0 +1,219 @@
+"""The call path beside a bare chain, from one run. Compare ratios between machines, not times."""
+
+import argparse
+import asyncio
+import os
+import statistics
+import tempfile
+import time
+from collections.abc import Awaitable, Callable
+from functools import partial
+from pathlib import Path
+
+import uvloop
+
+from benchmarks import bare
+from benchmarks.edge import edge
+from benchmarks.town import HEADQUARTERS, running
+from tocsin.ops import control
+from tocsin.ops.client import Client
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.reconcile import reconcile
+from tocsin.plan.load import load_plan
+from tocsin.runtime.bus import BusAddress
+from tocsin.wire import names
+
+BOXES = 1000
+PLAN = f"""name = "Bench"
+{HEADQUARTERS}
+[[concentrator]]
+name = "north"
+boxes = "boxes.csv"
+trunks = {{ fire = 200, police = 20 }}
+"""
+CALLERS = 128  # at once, for throughput
+BARE_CALLERS = 256
+PAUSE_SECONDS = 0.005  # before each timed lift, so that it finds the town at rest
+STREAM_SECONDS = 0.02  # between calls while something is struck
+DOWN_SECONDS = 4.0  # long enough for every link to give a frozen bus up
+LIMIT_SECONDS = 900
+
+Lift = Callable[[str], Awaitable[str]]
+
+
+class Bench:
+    def __init__(self, data: DataDir, client: Client) -> None:
+        self._data, self._client = data, client
+        self.accepted: list[str] = []
+
+    async def lift(self, box: str) -> str:
+        """From the HTTP request until the event stream shows the call ringing."""
+        call: str = (await self._client.work_box(box, "lift"))["call"]
+        await self._client.wait_for(call, lambda seen: seen["state"] == "ringing")
+        return call
+
+    async def call(self, lift: Lift) -> float:
+        """One complete call. Returns its lift-to-ringing time."""
+        box = f"{len(self.accepted) % BOXES:04d}"
+        self.accepted.append("")
+        index, began = len(self.accepted) - 1, time.perf_counter()
+        self.accepted[index] = call = await lift(box)
+        seconds = time.perf_counter() - began
+        seen = await self._client.wait_for(call, lambda seen: seen["state"] == "ringing")
+        position = f"{seen['headquarters']}-1"
+        await self._client.press(call, "answer", position)
+        await self._client.work_box(box, "hang-up")
+        await self._client.press(call, "release", position)
+        return seconds
+
+    async def tickets_in(self) -> None:
+        while not await self._client.get(f"/tickets?after={len(self.accepted) - 1}&limit=1"):
+            await asyncio.sleep(0.01)
+
+    async def longest_delay(self, victim: str, strike: str) -> float:
+        """In a steady stream of calls, through a strike, an outage and the revival."""
+
+        async def order(command: str) -> None:
+            if victim:
+                await asyncio.to_thread(control.order, self._data, command, victim, True)
+
+        async def outage() -> None:
+            await asyncio.sleep(0.5)
+            await order(strike)
+            await asyncio.sleep(DOWN_SECONDS)
+            await order("revive")
+            await asyncio.sleep(2)
+
+        async with asyncio.TaskGroup() as group:
+            struck, calls = group.create_task(outage()), []
+            while not struck.done():
+                calls.append(group.create_task(self.call(self.lift)))
+                await asyncio.sleep(STREAM_SECONDS)
+        return max(call.result() for call in calls)
+
+    def active_controller(self) -> str:
+        instances = control.order(self._data, "status")
+        return str(next(each["name"] for each in instances if each["role"] == "active"))
+
+
+async def timed(trip: Callable[[], Awaitable[object]]) -> float:
+    began = time.perf_counter()
+    await trip()
+    return time.perf_counter() - began
+
+
+async def rate(
+    work: Callable[[], Awaitable[object]],
+    callers: int,
+    seconds: float,
+    finish: Callable[[], Awaitable[object]] | None = None,
+) -> float:
+    began, done = time.perf_counter(), 0
+
+    async def caller() -> None:
+        nonlocal done
+        while time.perf_counter() - began < seconds:
+            await work()
+            done += 1
+
+    await asyncio.gather(*(caller() for _ in range(callers)))
+    if finish:
+        await finish()
+    return done / (time.perf_counter() - began)
+
+
+def verdict(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+async def latency(
+    bench: Bench, trip: Callable[[], Awaitable[None]], on_bus: Lift, count: int
+) -> None:
+    kinds = {
+        "bare chain": partial(timed, trip),
+        "edge on the buses": partial(bench.call, on_bus),
+        "HTTP to event stream": partial(bench.call, bench.lift),
+    }
+    samples: dict[str, list[float]] = {name: [] for name in kinds}
+    for _ in range(count):  # in turn, so that noise falls on all alike
+        for name, measure in kinds.items():
+            await asyncio.sleep(PAUSE_SECONDS)
+            samples[name].append(1000 * await measure())
+    print(f"\nLift to ringing, {count} each         p50 ms   p99 ms   p50 / bare (target: 4)")
+    floor = statistics.median(samples["bare chain"])
+    for name, times in samples.items():
+        p50, p99 = statistics.median(times), statistics.quantiles(times, n=100)[-1]
+        ratio = "" if name == "bare chain" else f"{p50 / floor:6.1f}  {verdict(p50 <= 4 * floor)}"
+        print(f"  {name:30}{p50:9.2f}{p99:9.2f}{ratio}")
+
+
+async def throughput(bench: Bench, trip: Callable[[], Awaitable[None]], seconds: float) -> None:
+    floors, rates = [], []
+    for _ in range(3):
+        floors.append(await rate(trip, BARE_CALLERS, seconds))
+        rates.append(
+            await rate(partial(bench.call, bench.lift), CALLERS, seconds, bench.tickets_in)
+        )
+    floor, calls = statistics.median(floors), statistics.median(rates)
+    print("\nPer second, the median of 3 rounds          share of bare (target: 1/30)")
+    print(f"  {'bare chain':30}{floor:9.0f}")
+    share = f"1/{floor / calls:.0f}  {verdict(calls >= floor / 30)}"
+    print(f"  {'complete calls over HTTP':30}{calls:9.0f}   {share}")
+
+
+async def failover(bench: Bench) -> None:
+    print(
+        f"\nLongest HTTP lift to ringing, at up to {1 / STREAM_SECONDS:.0f} calls a second, in ms"
+    )
+    healthy = 1000 * await bench.longest_delay("", "")
+    print(f"  {'healthy':30}{healthy:9.0f}")
+    for strike, struck in (("kill", "killed"), ("freeze", "frozen")):
+        for bus in names.BUSES:
+            ms = 1000 * await bench.longest_delay(names.bus(bus), strike)
+            target = f"{ms - healthy:+.0f} (target: +50)  {verdict(ms - healthy <= 50)}"
+            print(f"  {f'{bus} bus {struck}':30}{ms:9.0f}   {target}")
+        ms = 1000 * await bench.longest_delay(bench.active_controller(), strike)
+        print(
+            f"  {f'active controller {struck}':30}{ms:9.0f}   (target: 1000)  {verdict(ms <= 1000)}"
+        )
+
+
+async def measure(folder: Path, data: DataDir, args: argparse.Namespace) -> None:
+    token = data.secrets().bus_token
+    urls = [each["url"] for each in control.order(data, "status") if each["kind"] == "bus"]
+    buses = {bus: BusAddress((url,), token) for bus, url in zip(names.BUSES, urls, strict=True)}
+    async with asyncio.timeout(LIMIT_SECONDS), Client.open(data.read_run()) as client:
+        bench = Bench(data, client)
+        async with bare.chain(folder, urls, token) as trip:
+            async with edge(load_plan(folder / "plan.toml"), buses) as on_bus:
+                await latency(bench, trip, on_bus, args.samples)
+            await throughput(bench, trip, args.seconds)
+        if not args.no_failover:
+            await failover(bench)
+        await bench.tickets_in()
+        result = reconcile(bench.accepted, await client.tickets(0))
+    print(
+        f"\n{len(bench.accepted):,} calls: {len(result.lost)} lost, {len(result.doubled)} doubled"
+    )
+    if result.lost or result.doubled or result.others:
+        raise SystemExit(1)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples", type=int, default=500, help="lifts for each latency")
+    parser.add_argument("--seconds", type=float, default=4, help="for each round of throughput")
+    parser.add_argument("--no-failover", action="store_true")
+    args = parser.parse_args()
+    # Not the system's temporary folder: that may be in memory, where a sync costs nothing.
+    with tempfile.TemporaryDirectory(prefix=".bench-", dir=".") as name:
+        folder = Path(name).absolute()
+        rows = "".join(f"{n:04d},Corner {n}\n" for n in range(BOXES))
+        (folder / "boxes.csv").write_text(f"id,location\n{rows}")
+        with running(folder, PLAN) as data:
+            print(f"{BOXES:,} boxes on one concentrator; {os.cpu_count()} cores")
+            uvloop.run(measure(folder, data, args))
+
+
+if __name__ == "__main__":
+    main()
