@@ -25,7 +25,7 @@ lint: $(READY)  ## Check style, types, layers, protos and generated code
 	{ echo "The generated code is out of date: run 'make generate'"; exit 1; }
 
 lint-page:  ## Check the page's script; needs Debian's eslint and node-typescript
-	eslint services/tocsin/console/page
+	NODE_PATH=/usr/share/nodejs eslint --format unix services/tocsin/console/page
 	tsc -p tsconfig.json
 
 generate: $(READY)  ## Regenerate the code in wire/ from proto/
