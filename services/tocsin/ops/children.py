@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tocsin.ops.data_dir import DataDir
-from tocsin.ops.errors import UsageError
+from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.forking import fork
 from tocsin.ops.instances import Instance
 from tocsin.ops.ports import HOST
@@ -110,11 +110,12 @@ def _send_pulses(shell: Shell, pipe: int) -> None:
     node, last, last_at = shell.node, -1, 0.0
     roles = {"": 0, "active": Pulse.ACTIVE.value, "standby": Pulse.STANDBY.value}
     ready, both = Pulse.READY.value, Pulse.BOTH_BUSES.value  # plain numbers: this runs every turn
+    interval = min(PULSE_SECONDS, node.io.timers.heartbeat / 2)
 
     def send() -> None:
         nonlocal last, last_at
         pulse = roles[node.io.role] | ready * node.ready() | both * all(node.buses.values())
-        if pulse != last or node.io.now - last_at >= PULSE_SECONDS:
+        if pulse != last or node.io.now - last_at >= interval:
             last, last_at = pulse, node.io.now
             with suppress(OSError):
                 os.write(pipe, bytes([pulse]))
@@ -131,29 +132,39 @@ class BusChild(Child):
         binary: Path,
         port: int,
         token: str,
+        heartbeat: float,
         data: DataDir,
         selector: selectors.BaseSelector,
     ) -> None:
         super().__init__(name, "bus", f"nats://{HOST}:{port}", selector)
         self._binary, self._port, self._log = binary, port, data.logs / f"{name}.log"
-        config = {
+        self._config = {
             "server_name": name,
             "listen": f"{HOST}:{port}",
-            "authorization": {"token": token},  # in a file, where `ps` does not show it
+            "authorization": {"token": token},
             "max_pending": 16_000_000,  # for one frozen client, before it is cut off
             "logfile_size_limit": MAX_FILE_BYTES,
             "logfile_max_num": 2,
         }
-        self._config = data.write_private(f"{name}.conf", json.dumps(config, indent=2))
+        self._probe_seconds = min(2 * PULSE_SECONDS, heartbeat)
         self._probe: socket.socket | None = None
         self._probed_at = 0.0
 
     def _fork(self) -> int:
-        command = [str(self._binary), "--config", str(self._config)]
+        return fork(self.name, self._exec)
+
+    def _exec(self) -> None:
+        # In memory, since a bus must start on a failed disk and `ps` must not show the token.
+        config = os.memfd_create(self.name, 0)
+        os.write(config, json.dumps(self._config).encode())
+        command = [str(self._binary), "--config", f"/proc/self/fd/{config}"]
         with suppress(OSError):  # on a failed disk it logs to our own output, but it runs
-            self._log.touch(mode=0o600)
+            os.close(os.open(self._log, os.O_WRONLY | os.O_CREAT, 0o600))
             command += ["--log", str(self._log)]
-        return fork(self.name, lambda: os.execv(self._binary, command))
+        try:
+            os.execv(self._binary, command)
+        except OSError as error:
+            raise OpsError(f"{self.name} cannot run {self._binary}: {error.strerror}") from None
 
     def ended(self) -> None:
         super().ended()
@@ -161,7 +172,7 @@ class BusChild(Child):
 
     def check(self) -> None:
         now = time.monotonic()
-        interval = 2 * PULSE_SECONDS if self.was_ready else STARTING_PULSE_SECONDS
+        interval = self._probe_seconds if self.was_ready else STARTING_PULSE_SECONDS
         if self._probe or now - self._probed_at < interval:
             return
         self._probe, self._probed_at = socket.socket(), now

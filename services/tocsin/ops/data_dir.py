@@ -47,8 +47,9 @@ class DataDir:
         if lock is None:
             raise OpsError(f"a town is already running in {self.path}")
         try:
-            self.logs.mkdir(mode=0o700, exist_ok=True)
-            self._run.unlink(missing_ok=True)
+            with suppress(OSError):  # calls must ring even on a failed disk
+                self._run.unlink(missing_ok=True)
+                self.logs.mkdir(mode=0o700, exist_ok=True)
             try:
                 yield
             finally:

@@ -1,10 +1,12 @@
 """Runs one instance in this process."""
 
 import asyncio
+import logging
 import os
 import signal
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import uvloop
@@ -12,12 +14,22 @@ import uvloop
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import Instance
 from tocsin.runtime.bus import BusAddress
-from tocsin.runtime.journal import JournalError
+from tocsin.runtime.journal import FILE, JournalError
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.wire import names
 
 # The disk's thread needs the interpreter lock after each SQLite call, and cannot wait 5 ms for it.
 SWITCH_SECONDS = 0.0002
+MAX_JOURNAL_PATH_BYTES = 500  # SQLite takes 512, with its own suffixes
+
+
+def check_journal_path(folder: Path) -> None:
+    """Or the instance would run, and blame the disk for every call that it could not accept."""
+    if len(os.fsencode(os.path.realpath(folder / FILE))) > MAX_JOURNAL_PATH_BYTES:
+        raise UsageError(
+            f"the data folder's path is too long: with /{folder.name}/{FILE} it may have "
+            f"{MAX_JOURNAL_PATH_BYTES} bytes"
+        )
 
 
 def bus_addresses(primary: str | None, backup: str | None) -> dict[str, BusAddress]:
@@ -55,8 +67,11 @@ def serve(
                 attach(shell)
         await shell.run(stop)
 
+    check_journal_path(settings.data)
     sys.setswitchinterval(SWITCH_SECONDS)
     try:
         uvloop.run(run())
     except (JournalError, OSError) as error:
+        if settings.log_file:  # which is where the supervisor and `revive` send the reader
+            logging.getLogger(__name__).error("cannot start: %s", error)
         raise OpsError(f"{instance.name} cannot start: {error}") from error

@@ -15,6 +15,7 @@ from tocsin.plan.timers import Timers
 
 FIRST_BACK_OFF_SECONDS, LONGEST_BACK_OFF_SECONDS = 0.1, 5.0
 STEADY_SECONDS = 5.0  # a life this long ends the back-off
+START_SECONDS = 15.0  # for a first pulse, however short the plan makes `hung`
 TICK_SECONDS = 0.25
 STOP_SECONDS = 3.0  # from SIGTERM to SIGKILL
 SIGNAL_SECONDS = 2.0  # for a kill or freeze to take effect before we reply anyway
@@ -41,14 +42,15 @@ class Supervisor:
         self._stepped_at = time.monotonic()
         self._stopping = False
 
-    def not_ready(self) -> list[str]:
-        wanted = Pulse.READY | Pulse.BOTH_BUSES
+    def not_ready(self, both_buses: bool) -> list[str]:
+        wanted = Pulse.READY | Pulse.BOTH_BUSES if both_buses else Pulse.READY
         return [name for name, c in self.children.items() if wanted not in (c.pulse or Pulse(0))]
 
     def step(self) -> None:
         """Wait for anything to happen, then do what it calls for."""
         unsettled = any(not (c.was_ready or c.held) for c in self.children.values())
-        for key, _ in self._selector.select(STARTING_PULSE_SECONDS if unsettled else TICK_SECONDS):
+        tick = min(TICK_SECONDS, self._timers.heartbeat / 2)
+        for key, _ in self._selector.select(STARTING_PULSE_SECONDS if unsettled else tick):
             key.data()
         self._reap()
         now = time.monotonic()
@@ -59,10 +61,11 @@ class Supervisor:
                     self._start(child)
                 continue
             child.check()
+            limit = max(self._timers.hung, START_SECONDS if child.pulse is None else 0)
             if we_stalled or child.held:
                 child.heard_at = now
-            elif now - child.heard_at > self._timers.hung:
-                self._say(f"{child.name} has been silent for {self._timers.hung:g} s: killing it")
+            elif now - child.heard_at > limit:
+                self._say(f"{child.name} has been silent for {limit:g} s: killing it")
                 child.heard_at = now
                 os.kill(child.pid, signal.SIGKILL)
 

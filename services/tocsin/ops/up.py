@@ -1,6 +1,7 @@
 """`tocsin up`: a whole town on loopback, in the foreground."""
 
 import gc
+import math
 import os
 import selectors
 import signal
@@ -17,6 +18,7 @@ from tocsin.ops.data_dir import DataDir, Run, Secrets
 from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import instances
 from tocsin.ops.ports import HOST, reserve
+from tocsin.ops.serve import check_journal_path
 from tocsin.ops.supervisor import Supervisor
 from tocsin.plan.model import Plan
 from tocsin.runtime import journal
@@ -25,6 +27,7 @@ from tocsin.runtime.shell import Settings
 from tocsin.wire import names
 
 SLOW_START_SECONDS = 10.0
+RUN_RETRY_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -46,31 +49,59 @@ def up(plan: Plan, options: Options) -> None:
             stack.enter_context(data.claim())
             secrets = data.secrets()
             children = _children(plan, options, data, secrets, selector, stack)
-            server = stack.enter_context(control.listen(data))
         except OSError as error:
             raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
         for warning in (*plan.warnings, *_left_behind(data, children)):
             say(f"warning: {warning}")
         supervisor = Supervisor(children, plan.timers, selector, say)
         stack.callback(supervisor.stop)
-        selector.register(
-            server, selectors.EVENT_READ, partial(control.answer, server, supervisor.obey)
-        )
+        try:
+            server = stack.enter_context(control.listen(data))
+        except OSError as error:
+            say(f"warning: `status`, `kill` and the like will not work until a restart: {error}")
+        else:
+            obey = partial(control.answer, server, supervisor.obey)
+            selector.register(server, selectors.EVENT_READ, obey)
         _ = plan.boxes, plan.positions  # worked out once, for every child to share
         gc.freeze()  # or each child's collector would write to, and so copy, every shared page
 
         slow_at = time.monotonic() + SLOW_START_SECONDS
-        while not stop and (waiting := supervisor.not_ready()):
+        # An outside bus may never come, and one is enough to run on.
+        one_bus_at = time.monotonic() + plan.timers.silence if options.outside_buses else math.inf
+        while not stop and (waiting := supervisor.not_ready(time.monotonic() < one_bus_at)):
             supervisor.step()
             if time.monotonic() > slow_at:
                 say(f"still waiting for {', '.join(waiting)}; see the logs in {data.logs}")
                 slow_at += 6 * SLOW_START_SECONDS
         if not stop:
-            urls = [supervisor.children[name].url for name in names.CONSOLES]
-            _announce(plan, len(children), data, Run(urls, secrets.token), options.show_link)
-        while not stop:
-            supervisor.step()
+            run = Run([supervisor.children[name].url for name in names.CONSOLES], secrets.token)
+            write_run = _RunFile(data, run).write
+            write_run()
+            _announce(plan, len(children), data, run, options.show_link)
+            while not stop:
+                supervisor.step()
+                write_run()
         say("stopping")
+
+
+class _RunFile:
+    """Written once, as soon as the disk allows."""
+
+    def __init__(self, data: DataDir, run: Run) -> None:
+        self._data, self._run = data, run
+        self._try_at = 0.0
+
+    def write(self) -> None:
+        if time.monotonic() < self._try_at:
+            return
+        try:
+            self._data.write_run(self._run)
+        except OSError as error:
+            if not self._try_at:
+                say(f"warning: could not write run.json, and will keep trying: {error}")
+            self._try_at = time.monotonic() + RUN_RETRY_SECONDS
+        else:
+            self._try_at = math.inf
 
 
 def say(text: str) -> None:
@@ -82,10 +113,6 @@ def say(text: str) -> None:
 
 
 def _announce(plan: Plan, count: int, data: DataDir, run: Run, show_link: bool) -> None:
-    try:
-        data.write_run(run)
-    except OSError as error:
-        say(f"warning: could not write run.json: {error}")
     say(f"{plan.name} is up: {len(plan.boxes):,} boxes, {count} processes, data in {data.path}")
     if show_link:
         say(f"Open the console: {run.link}")
@@ -107,11 +134,13 @@ def _children(
     ports = reserve(list(dict.fromkeys(in_order)), options.port, stack)
     buses = dict(options.outside_buses)
     children: list[Child] = []
+    token, heartbeat = secrets.bus_token, plan.timers.heartbeat
     for bus in own_buses:
         name, binary = names.bus(bus), find_nats_server(options.nats_server)
-        children.append(BusChild(name, binary, ports[name], secrets.bus_token, data, selector))
-        buses[bus] = BusAddress((children[-1].url,), secrets.bus_token)
+        children.append(BusChild(name, binary, ports[name], token, heartbeat, data, selector))
+        buses[bus] = BusAddress((children[-1].url,), token)
     for instance in services:
+        check_journal_path(data.path / instance.name)
         settings = Settings(
             buses,
             data.path / instance.name,
