@@ -33,6 +33,10 @@ def replay(
         typer.Option(min=0.1, metavar="SECONDS", help="Kill a random process this often."),
     ] = None,
     seed: Annotated[int, typer.Option(help="Seeds the choice of what to kill.")] = 0,
+    wait: Annotated[
+        float,
+        typer.Option(min=0, metavar="SECONDS", help="Wait this long for a missing ticket."),
+    ] = 30,
     time_column: Annotated[str | None, typer.Option(help="The column with the time.")] = None,
     day_first: Annotated[
         bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2024.")
@@ -47,8 +51,8 @@ def replay(
     from tocsin.ops.replay import Options, Replay
     from tocsin.plan.lists.call_log import read_call_log
 
-    if not 0 < speed < math.inf or math.isnan(talk + (kill_every or 0)):
-        raise UsageError("--speed must be a number above 0, and --talk and --kill-every numbers")
+    if not 0 < speed < math.inf or math.isnan(talk + wait + (kill_every or 0)):
+        raise UsageError("--speed must be above 0, and --talk, --wait and --kill-every numbers")
     calls = read_call_log(
         log,
         time_column=time_column,
@@ -59,7 +63,7 @@ def replay(
     span = calls[-1].offset / speed if calls else 0
     print(f"Replaying {len(calls):,} calls over {_duration(span)}", file=sys.stderr)
     with _progress(len(calls)) as show:
-        run = Replay(DataDir(data), Options(speed, talk, kill_every, seed), show)
+        run = Replay(DataDir(data), Options(speed, talk, kill_every, seed, wait), show)
         result = uvloop.run(run.run(calls))
     tally = run.tally
     report = {

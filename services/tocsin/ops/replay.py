@@ -18,7 +18,6 @@ from tocsin.plan.lists.call_log import LoggedCall
 
 MAX_CALLS_AT_ONCE = 200  # past this the replay falls behind the log, and says so
 LOOK_SECONDS = 2.0
-TICKET_SECONDS = 30.0  # with no new ticket, before the missing ones count as lost
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,7 @@ class Options:
     talk: float = 0  # seconds of the log's time
     kill_every: float | None = None
     seed: int = 0
+    wait: float = 30  # seconds with no new ticket, before the missing ones count as lost
 
 
 @dataclass
@@ -183,11 +183,11 @@ class Replay:
 
     async def _reconcile(self, client: Client, after: int) -> Reconciliation:
         tickets: list[Json] = []
-        give_up = time.monotonic() + TICKET_SECONDS
+        give_up = time.monotonic() + self._options.wait
         while True:
             if new := await client.tickets(tickets[-1]["seq"] if tickets else after):
                 tickets += new
-                give_up = time.monotonic() + TICKET_SECONDS
+                give_up = time.monotonic() + self._options.wait
             result = reconcile(self.tally.accepted, tickets)
             if not result.lost or time.monotonic() > give_up:
                 return result
