@@ -42,11 +42,11 @@ def fetch(url, method="GET", body=None, headers=None):
 
 
 class Town:
-    def __init__(self, folder, plan=None, options=(), data=None):
+    def __init__(self, folder, plan=None, options=(), data=None, program=TOCSIN, **popen):
         self.data = data or folder / "data"
         self.output = folder / "up.log"
         self._command = [
-            TOCSIN,
+            program,
             "up",
             *([plan] if plan else []),
             "--data",
@@ -55,6 +55,7 @@ class Town:
             "0",
         ]
         self._command += options
+        self._popen = popen
         self.process = None
         self.console = 0  # which of the two `request` uses
 
@@ -73,7 +74,9 @@ class Town:
         run = self.data / "run.json"
         run.unlink(missing_ok=True)
         with self.output.open("a") as output:
-            self.process = subprocess.Popen(self._command, stdout=output, stderr=output)
+            self.process = subprocess.Popen(
+                self._command, stdout=output, stderr=output, **self._popen
+            )
         until(lambda: run.exists() or self.process.poll() is not None, "run.json")
         assert self.process.poll() is None, self.output.read_text()
         written = json.loads(run.read_text())
