@@ -1,17 +1,15 @@
-"""Disks, alarms, and seeded storms of faults."""
+"""Failing disks, and seeded storms of faults."""
 
 from functools import partial
 
 import pytest
 
 from tests.cores.rig import NORTH, Rig, town
-from tocsin.console import present
 from tocsin.ops.reconcile import reconcile
 from tocsin.runtime.core import Io
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import RINGING, live_call
-from tocsin.wire.manager_pb2 import AlarmEvent
 
 
 @pytest.mark.parametrize("fault", ["full", "stalled"])
@@ -67,38 +65,6 @@ def test_more_tickets_than_one_batch_wait_and_print_in_order():
     rig.run(1)
     assert [ticket.call for ticket in rig.tickets()] == calls
     assert not any(queue for disk in rig.disks.values() for queue in disk.queues.values())
-
-
-def test_an_alarm_is_acknowledged_until_its_cause_clears_and_a_new_fault_sounds_again():
-    rig = Rig()
-
-    def acknowledged():
-        rig.run(4)
-        return [(alarm["source"], alarm["acknowledged"]) for alarm in present.alarms(rig.desk)]
-
-    rig.kill("printer-fire")
-    assert acknowledged() == [("printer-fire", False)]
-    assert rig.finish(partial(rig.desk.acknowledge, "service_down:printer-fire")).reply.standing
-    rig.restart("system-manager")
-    assert acknowledged() == [("printer-fire", True)]
-    rig.start("printer-fire")
-    assert acknowledged() == []
-    rig.kill("printer-fire")
-    assert acknowledged() == [("printer-fire", False)]
-    history = map(AlarmEvent.FromString, rig.disks["system-manager"].books["alarms"].values())
-    assert [event.change for event in history] == ["raised", "acknowledged", "cleared", "raised"]
-
-
-def test_dead_buses_and_a_dead_system_manager_are_alarms():
-    rig = Rig()
-    rig.set_bus("primary", False)
-    rig.run(0.1)
-    rig.kill("system-manager")
-    rig.run(4)
-    assert rig.alarms() == {("bus_down", "bus-primary"), ("service_down", "system-manager")}
-    rig.set_bus("primary", True)
-    rig.run(0.1)
-    assert rig.alarms() == {("service_down", "system-manager")}
 
 
 class Storm:

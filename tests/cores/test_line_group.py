@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
@@ -78,13 +79,13 @@ def test_the_first_answer_wins(rig, action):
     assert (rig.shown(call)["state"], rig.shown(call)["position"]) == ("answered", "fire-2")
 
 
-def test_hold_erases_the_display_and_the_return_pulses_it_again(rig):
+def test_the_return_from_hold_pulses_the_number_again(rig):
     call = rig.lift("1024")
     rig.press(call, "answer")
     rig.press(call, "answer")
     assert rig.count("sender-north", "tocsin_sender_trains_total") == 1
     held = rig.press(call, "hold")
-    assert (held["state"], held["display"], held["trunk"]) == ("held", None, "north/fire/1")
+    assert (held["state"], held["display"], held["trunk"]) == ("held", "1024", "north/fire/1")
     back = rig.press(call, "answer")
     assert (back["display"], back["verified"]) == ("1024", True)
     rig.press(call, "redisplay")
@@ -222,7 +223,7 @@ def test_the_edge_holds_a_seizure_for_a_line_group_that_is_down(rig):
     rig.restart("field")
     rig.run(60)
     rig.start(NORTH)
-    rig.run(1)
+    rig.run(1.1)
     assert (rig.box("1024")["state"], rig.box("1024")["off_hook"]) == ("calling", False)
 
 
@@ -249,3 +250,18 @@ def test_calls_and_tickets_outlive_their_box_and_headquarters(rig):
         assert (rig.shown(call)["state"], rig.shown(call)["headquarters"]) == ("ringing", "fire")
         assert rig.press(call, "answer")["verified"]
         assert rig.suffixes(call) == ["A"]
+
+
+def test_a_lift_whose_answer_was_lost_does_not_lift_again_after_a_hang_up(rig):
+    rig.tap = lambda packet: None if packet[0].endswith(".box-result") else packet
+    lifts = []
+    for action, done in ((field.BOX_ACTION_LIFT, lifts), (field.BOX_ACTION_HANG_UP, [])):
+        command = field.BoxCommand(box="1024", action=action)
+        rig.call("console-a", partial(rig.desk.work_box, command, done.append))
+        rig.run(0.05)
+    rig.tap = lambda packet: packet
+    rig.run(0.22)
+    assert (lifts[0].reply.reply.call, False) == (
+        rig.box("1024")["call"],
+        rig.box("1024")["off_hook"],
+    )

@@ -44,11 +44,13 @@ def test_one_subject_may_overtake_another():
     assert b.open(beat + look) == [Heartbeat(), LOOK]
 
 
-def test_an_earlier_life_is_never_believed_again():
+def test_an_earlier_life_is_heard_again_only_when_its_twin_has_gone_and_it_says_something_new():
     old, new, b = End("a", 100), End("a", 200), End("b")
-    assert b.open(old.seal("b", LOOK) + new.seal("b", LOOK)) == [LOOK, LOOK]
+    first = old.seal("b", LOOK)
+    assert b.open(first + new.seal("b", LOOK) + old.seal("b", LOOK)) == [LOOK, LOOK]
     b.io.now = 1000
-    assert b.open(old.seal("b", LOOK)) == []
+    assert b.open(first) == []
+    assert b.open(old.seal("b", LOOK)) == [LOOK]
 
 
 def test_a_restart_with_the_clock_set_back_is_believed_after_the_silence():

@@ -109,3 +109,11 @@ def test_a_log_file_is_json_and_bounded(tmp_path, monkeypatch):
         "msg": 'a "line"\nbreak',
         "call": "north-1",
     }
+
+
+def test_the_roll_of_another_journal_is_kept_and_hides_no_new_ticket(journal):
+    (journal.folder / "roll.txt").write_text("old 1\nold 2\n")
+    journal.commit(Writes(entries={(ROLL, "x"): Ticket(text="new 1").SerializeToString()}))
+    RollFile(journal).catch_up()
+    assert (journal.folder / "roll.txt").read_text() == "new 1\n"
+    assert [file.read_text() for file in journal.folder.glob("roll-*.txt")] == ["old 1\nold 2\n"]

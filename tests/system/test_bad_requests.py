@@ -132,3 +132,8 @@ def test_a_plan_with_only_a_name_runs(tmp_path):
         assert error(town.request("GET", "/calls/north-x"))[0] == 404
         assert error(town.request("POST", FIELD[0], {}))[0] == 404
         assert error(town.key("north-x", "answer"))[0] == 400
+
+
+def test_a_body_that_is_not_in_its_stated_encoding_is_400(steady):
+    headers = {"Authorization": f"Bearer {steady.token}", "Content-Encoding": "gzip"}
+    assert error(steady.raw("POST", "/field/boxes/1011/lift", b"\x1f\x8b!", headers))[0] == 400

@@ -125,12 +125,12 @@ def test_a_flash_on_a_locked_out_line_is_a_new_call(steady):
     assert steady.ring("1011") != call
 
 
-def test_hold_clears_the_display_and_the_return_pulses_it_again(steady):
+def test_the_return_from_hold_pulses_the_number_again(steady):
     call = steady.ring("1011")
     assert error(steady.key(call, "hold")) == (409, "wrong_state")
     trunk = steady.press(call, "answer")["trunk"]
     held = steady.press(call, "hold")
-    assert (held["state"], held["display"], held["trunk"]) == ("held", None, trunk)
+    assert (held["state"], held["display"], held["trunk"]) == ("held", "1011", trunk)
     assert error(steady.key(call, "answer", "fire-2")) == (409, "taken")
     for action in ("answer", "redisplay"):
         pulsed = steady.metrics("sender-north")["tocsin_sender_trains_total"]

@@ -194,3 +194,15 @@ def test_a_nats_server_that_cannot_be_run_is_named(tmp_path):
     with running(log, "up", "--port", 0, "--data", tmp_path / "data", "--nats-server", binary):
         until(lambda: "exited" in log.read_text(), "the bus to fail")
     assert f"cannot run {binary}" in log.read_text()
+
+
+def test_a_plan_that_would_strand_a_call_is_refused(tmp_path):
+    with small_town(tmp_path, STEADY) as town:
+        call = town.ring("1001")
+    renamed = tmp_path / "renamed.toml"
+    renamed.write_text((tmp_path / "plan.toml").read_text().replace('"north"', '"south"'))
+    said = refused(2, "up", renamed, "--data", town.data, "--port", 0)
+    assert "line-group-north holds live calls" in said
+    with town:
+        town.finish(call)
+        town.assert_ticketed(call)

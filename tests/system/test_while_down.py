@@ -1,5 +1,11 @@
 """What the town does while each kind of service is down."""
 
+import json
+import time
+from contextlib import closing
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
+
 import pytest
 
 from tests.system.testville import BRISK, STEADY, error, small_town
@@ -164,3 +170,20 @@ def test_a_handset_whose_edge_has_gone_is_taken_as_hung_up(tmp_path):
         town.wait_for(call, state="ringing", off_hook=False)
         town.revive()
         town.wait_for(call, state="ringing", off_hook=True)
+
+
+def test_a_lift_that_lay_in_a_frozen_console_makes_no_second_call(brisk):
+    brisk.console = 1
+    brisk.cli("freeze", "console-a", "--hold")
+    headers = {"Authorization": f"Bearer {brisk.token}"}
+    patient, gone = (HTTPConnection(urlsplit(brisk.urls[0]).netloc, timeout=30) for _ in range(2))
+    for connection in (patient, gone):
+        connection.request("POST", "/api/v1/field/boxes/1001/lift", "{}", headers)
+    gone.close()
+    sent = time.monotonic()
+    brisk.carry("1001")
+    until(lambda: time.monotonic() - sent > BRISK["command_life"] + 0.1, "the request to expire")
+    brisk.revive()
+    with closing(patient):
+        assert json.load(patient.getresponse())["error"]["code"] == "expired"
+    assert brisk.get("/boxes/1001")["state"] == "idle"

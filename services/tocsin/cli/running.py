@@ -1,6 +1,7 @@
 """Commands that run services: `up` and `serve`. Each imports what it needs when called."""
 
 import os
+import re
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -11,7 +12,7 @@ from tocsin.cli.options import DEFAULT_DATA, Data, Name
 from tocsin.ops.errors import UsageError
 
 DEFAULT_PORT = 8520
-MIN_TOKEN_CHARS = 16
+TOKEN = re.compile(r"[A-Za-z0-9_-]{16,}")  # a page must be able to send it as a subprotocol
 
 PlanFile = Annotated[
     Path | None, typer.Argument(metavar="[PLAN]", help="A plan. Without one, the example town.")
@@ -69,7 +70,7 @@ def serve(
     if name not in by_name:
         raise no_such_instance(name, by_name)
     token = os.environ.get("TOCSIN_TOKEN", "").strip()
-    if by_name[name].kind == "console" and len(token) < MIN_TOKEN_CHARS:
-        raise UsageError(f"a console needs TOCSIN_TOKEN, of {MIN_TOKEN_CHARS} characters or more")
+    if by_name[name].kind == "console" and not TOKEN.fullmatch(token):
+        raise UsageError("a console needs TOCSIN_TOKEN: 16 or more letters, digits, - or _")
     buses = one.bus_addresses(primary, backup)
     one.serve(by_name[name], Settings(buses, data / name, host, port, api_token=token))

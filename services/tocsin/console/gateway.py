@@ -3,7 +3,9 @@
 import asyncio
 import hmac
 import json
-import logging
+import math
+import socket
+import struct
 from collections.abc import Callable, Collection
 from typing import Any
 
@@ -14,11 +16,11 @@ from tocsin.console.desk import Desk, Done
 from tocsin.console.requests import Request
 from tocsin.runtime.shell import MAX_BODY_BYTES, Shell
 
-log = logging.getLogger(__name__)
-
 API = "/api/v1"
 # A page cannot set headers on a WebSocket, and a token in the address would end up in logs.
 TOKEN_PROTOCOL = "bearer."
+_TCP_INFO = struct.Struct("B51xI")  # tcpi_state and tcpi_last_data_recv, of Linux's tcp_info
+_ESTABLISHED = 1
 
 
 class ApiError(Exception):
@@ -49,6 +51,8 @@ class Gateway:
             if request.path.startswith(f"{API}/"):
                 self._authorise(request)
                 await self._wait_until_ready()
+                if request.method != "GET" and _age(request) > self.plan.timers.command_life:
+                    raise ApiError(503, "expired", "this request waited too long; send it again")
             return await handler(request)
         except ApiError as error:
             failure = error
@@ -110,6 +114,20 @@ class Gateway:
                 await asyncio.wait_for(self._ready.wait(), self.plan.timers.confirm)
             except TimeoutError:
                 raise ApiError(503, "unavailable", "this console has reached neither bus") from None
+
+
+def _age(request: web.Request) -> float:
+    """Seconds since the kernel received a request, or for ever if its client has gone.
+
+    A frozen console's sockets fill with commands that their senders have since taken to the other
+    console. Obeyed after the thaw, a lift would be a second call.
+    """
+    if request.transport is None or request.transport.is_closing():
+        return math.inf
+    connection = request.transport.get_extra_info("socket")
+    info = connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _TCP_INFO.size)
+    state, last_data_ms = _TCP_INFO.unpack(info)
+    return float(last_data_ms / 1000 if state == _ESTABLISHED else math.inf)
 
 
 async def read_body(request: web.Request, *keys: str) -> dict[str, object]:

@@ -4,9 +4,9 @@ from datetime import UTC, datetime
 
 from tocsin.console.desk import Desk
 from tocsin.plan.model import Box
-from tocsin.runtime.alarms import alarm_id
+from tocsin.runtime.alarms import alarm_id, occurrence
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import ANSWERED, STATE_NAMES, line_set_of, live_call, locked_out
+from tocsin.wire.lines import ANSWERED, HELD, STATE_NAMES, line_set_of, live_call, locked_out
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
 
 Json = dict[str, object]
@@ -20,7 +20,7 @@ def call(desk: Desk, line: pb.Line) -> Json:
     call = line.call
     line_set = line_set_of(call.id)
     listed = desk.io.plan.boxes.get(line.box)
-    shown = call.state == ANSWERED
+    shown = call.state in (ANSWERED, HELD)
     return {
         "id": call.id,
         "box": line.box,
@@ -95,10 +95,10 @@ def alarm(alarm: Alarm) -> Json:
 
 def alarms(desk: Desk) -> list[Json]:
     acknowledged = set(desk.history_state.acknowledged)
-    standing = sorted(desk.watch.standing().items(), key=lambda item: item[1][0].since_ms)
+    standing = sorted(desk.watch.standing().values(), key=lambda item: item[0].since_ms)
     return [
-        alarm(raised) | {"acknowledged": key in acknowledged, "stale": stale}
-        for key, (raised, stale) in standing
+        alarm(raised) | {"acknowledged": occurrence(raised) in acknowledged, "stale": stale}
+        for raised, stale in standing
     ]
 
 

@@ -26,6 +26,7 @@ class Request:
     reply: Any = None  # the latest
     answered: bool = False
     tries: int = 0
+    deadline: float = 0
 
 
 class Requests:
@@ -50,7 +51,7 @@ class Requests:
         # The copy that answered last is asked first, so a frozen one costs one retry, once.
         request.copies = sorted(request.copies, key=lambda copy: -self._answered_at.get(copy, -1))
         share = DOWN_SHARE if self.missing(request) else 1
-        io.after(("give-up", key), io.timers.confirm * share, partial(self._finish, request))
+        request.deadline = io.now + io.timers.confirm * share
         self._send(request)
 
     def missing(self, request: Request) -> str:
@@ -68,10 +69,14 @@ class Requests:
                 self._unshown.append(request)
 
     def _send(self, request: Request) -> None:
-        self._io.send(request.copies[request.tries % len(request.copies)], request.message)
+        io = self._io
+        if io.now >= request.deadline:
+            self._finish(request)
+            return
+        io.send(request.copies[request.tries % len(request.copies)], request.message)
         request.tries += 1
-        key = ("ask", request.message.request)
-        self._io.after(key, self._io.timers.retry, partial(self._send, request))
+        wait = min(io.timers.retry, request.deadline - io.now + 0.001)
+        io.after(("ask", request.message.request), wait, partial(self._send, request))
 
     def _on_reply(self, sender: str, reply: Any) -> None:
         request = self._open.get(reply.request)
@@ -89,5 +94,4 @@ class Requests:
         key = request.message.request
         if self._open.pop(key, None):
             self._io.cancel(("ask", key))
-            self._io.cancel(("give-up", key))
             request.done(request)

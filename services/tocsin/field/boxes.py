@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from tocsin.runtime.core import Core, Io
+from tocsin.runtime.recent import Recent
 from tocsin.wire import field_pb2 as pb
 from tocsin.wire import names, reporting_pb2
 from tocsin.wire.reporting_pb2 import Loop, LoopReply
@@ -30,6 +31,7 @@ class Field(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self._handsets: dict[str, _Handset] = {}  # those not at rest, or not yet known to be
+        self._results = Recent[bytes]()
         for lines in io.plan.line_sets:
             io.follow(names.line_group(lines.name))
         io.on(pb.BoxCommand, self._on_command)
@@ -49,6 +51,11 @@ class Field(Core):
                 self._offer(handset)
 
     def _on_command(self, console: str, command: pb.BoxCommand) -> None:
+        # A console repeats a request until it is answered. That is one action, whatever was done
+        # to the box in between.
+        if result := self._results.get(command.request):
+            self.io.send(console, pb.BoxResult.FromString(result))
+            return
         if command.box not in self.io.plan.boxes:
             unknown = LoopReply(outcome=reporting_pb2.LOOP_OUTCOME_UNKNOWN_BOX)
             self.io.send(console, pb.BoxResult(request=command.request, reply=unknown))
@@ -67,12 +74,15 @@ class Field(Core):
         else:
             handset.loop.fault = command.fault
         self._changed(handset)
-        self.io.send(console, pb.BoxResult(request=command.request))
+        self._answer(console, pb.BoxResult(request=command.request))
+
+    def _answer(self, console: str, result: pb.BoxResult) -> None:
+        if result.reply.outcome != reporting_pb2.LOOP_OUTCOME_NOT_STORED:
+            self._results.set(result.request, result.SerializeToString())
+        self.io.send(console, result)
 
     def _lift(self, handset: _Handset, console: str, command: pb.BoxCommand) -> None:
         loop, waiters = handset.loop, handset.waiters
-        # A console repeats a request until it is answered. That is one lift, even if someone
-        # has hung up in between.
         repeated = command.request == loop.lift or command.request in waiters
         if not repeated and not (loop.off_hook and loop.signalled):
             self.io.cancel(("hit", loop.box))
@@ -109,8 +119,10 @@ class Field(Core):
         if loop.off_hook and not loop.signalled:
             # A late timer must not make a hit longer than it was.
             loop.closed_ms = min(round((io.now - handset.closed_at) * 1000), handset.hit_ms)
-        io.send(names.line_group(io.plan.boxes[loop.box][0].name), loop)
-        self._offer_in(handset, io.timers.loop_refresh if handset.confirmed else io.timers.retry)
+        owner = names.line_group(io.plan.boxes[loop.box][0].name)
+        io.send(owner, loop)
+        again = io.timers.heartbeat if io.is_down(owner) else io.timers.retry
+        self._offer_in(handset, io.timers.loop_refresh if handset.confirmed else again)
 
     def _offer_in(self, handset: _Handset, seconds: float) -> None:
         self.io.after(("offer", handset.loop.box), seconds, partial(self._offer, handset))
@@ -123,7 +135,7 @@ class Field(Core):
             self._offer_in(handset, reply.guard_ms / 1000)
             return
         for request, console in handset.waiters.items():
-            io.send(console, pb.BoxResult(request=request, reply=reply))
+            self._answer(console, pb.BoxResult(request=request, reply=reply))
         if reply.outcome == reporting_pb2.LOOP_OUTCOME_NOT_STORED:
             return
         loop, handset.confirmed = handset.loop, True

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from tocsin.runtime.alarms import Watch
+from tocsin.runtime.alarms import Watch, occurrence
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.wire import manager_pb2 as pb
@@ -53,6 +53,9 @@ class SystemManager(Core):
     def _review(self) -> None:
         now = self._watch.standing()
         for alarm_id, (alarm, _) in now.items():
+            known = self._standing.get(alarm_id)
+            if known and occurrence(known.alarm) != occurrence(alarm):
+                self._record(alarm_id, known.alarm, "cleared")
             if alarm_id not in self._standing:
                 self._record(alarm_id, alarm, "raised")
         # Until everyone has reported, a saved alarm's absence proves nothing.
@@ -84,8 +87,8 @@ class SystemManager(Core):
             io.put(_STANDING + alarm_id, event.SerializeToString())
 
     def _list_acknowledged(self) -> None:
-        events = self._standing.items()
-        self._acknowledged = [key for key, event in events if event.change == "acknowledged"]
+        events = self._standing.values()
+        self._acknowledged = [occurrence(e.alarm) for e in events if e.change == "acknowledged"]
 
     def _on_query(self, console: str, query: pb.HistoryQuery) -> None:
         last = self.io.ends.get(query.book, 0)

@@ -17,11 +17,11 @@ from tocsin.ops.children import BusChild, Child, ServiceChild, find_nats_server
 from tocsin.ops.data_dir import DataDir, Run, Secrets
 from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import instances
+from tocsin.ops.left_behind import left_behind
 from tocsin.ops.ports import HOST, reserve
 from tocsin.ops.serve import check_journal_path
 from tocsin.ops.supervisor import Supervisor
 from tocsin.plan.model import Plan
-from tocsin.runtime import journal
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.shell import Settings
 from tocsin.wire import names
@@ -51,7 +51,7 @@ def up(plan: Plan, options: Options) -> None:
             children = _children(plan, options, data, secrets, selector, stack)
         except OSError as error:
             raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
-        for warning in (*plan.warnings, *_left_behind(data, children)):
+        for warning in (*plan.warnings, *left_behind(data, {child.name for child in children})):
             say(f"warning: {warning}")
         supervisor = Supervisor(children, plan.timers, selector, say)
         stack.callback(supervisor.stop)
@@ -151,15 +151,6 @@ def _children(
         )
         children.append(ServiceChild(instance, settings, selector))
     return children
-
-
-def _left_behind(data: DataDir, children: list[Child]) -> list[str]:
-    running = {child.name for child in children}
-    return [
-        f"{file.parent.name} is no longer in the plan, so any calls or tickets in {file} wait there"
-        for file in sorted(data.path.glob(f"*/{journal.FILE}"))
-        if file.parent.name not in running
-    ]
 
 
 def _catch_signals(selector: selectors.BaseSelector) -> list[int]:

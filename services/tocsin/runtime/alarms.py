@@ -8,6 +8,13 @@ def alarm_id(alarm: Alarm) -> str:
     return f"{alarm.kind}:{alarm.source}"
 
 
+def occurrence(alarm: Alarm) -> str:
+    """Tells a fault from an earlier one like it, so that it is not taken as acknowledged."""
+    # Each watcher times these two for itself, so their times would never agree.
+    timed = alarm.kind not in ("service_down", "bus_down")
+    return f"{alarm_id(alarm)}@{alarm.since_ms if timed else ''}"
+
+
 class Watch:
     """Each console keeps one, as does the System Manager, so alarms outlive any of them."""
 
@@ -34,7 +41,10 @@ class Watch:
                 alarms[alarm_id(alarm)] = (alarm, False)
             else:
                 self._down.pop(name, None)
-            for alarm in self.heartbeats[name].alarms if name in self.heartbeats else ():
+            beat = self.heartbeats.get(name)
+            if beat is None or (down and beat.role):  # one of a pair leaves its causes to its mate
+                continue
+            for alarm in beat.alarms:
                 # Everyone reports a dead bus, so only the living are believed about buses.
                 if not (down and (alarm.kind == "bus_down" or alarm_id(alarm) in alarms)):
                     alarms[alarm_id(alarm)] = (alarm, down)

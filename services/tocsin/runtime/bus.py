@@ -36,6 +36,16 @@ class BusAddress:
     token: str | None = field(default=None, repr=False)
 
 
+class _Client(Client):
+    async def _close(self, status: int, do_cbs: bool = True) -> None:
+        # The original first writes its unsent bytes, which hangs on a frozen server, and raises
+        # on a connection that was reset.
+        self._pending, self._pending_data_size = [], 0
+        if writer := getattr(self._transport, "_io_writer", None):
+            writer.transport.abort()
+        await super()._close(status, do_cbs)
+
+
 class Link:
     def __init__(
         self,
@@ -73,7 +83,7 @@ class Link:
     async def run(self) -> None:
         wait = FIRST_WAIT_SECONDS
         for url in cycle(self._address.urls):
-            client = Client()
+            client = _Client()
             try:
                 await self._use(client, url)
             except Exception as error:  # whatever it was, a new client is the cure
@@ -145,10 +155,6 @@ class Link:
         if self.up:
             self.up = False
             self._on_change(self._bus, False)
-        # `close` would first wait for a frozen server to take the unsent bytes.
-        if writer := getattr(client._transport, "_io_writer", None):
-            writer.transport.abort()
-        client._pending, client._pending_data_size = [], 0
         with suppress(Exception):
             await asyncio.wait_for(client.close(), CONNECT_SECONDS)
 

@@ -1,6 +1,5 @@
 """Sealing and opening envelopes: message ids, second copies, old epochs and expired commands."""
 
-from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -15,22 +14,22 @@ Packet = tuple[str, bytes]  # subject, payload
 
 ENVELOPE_BYTES = 256_000  # of bodies; one body more still fits in a NATS message
 MAX_STRANGERS = 1000  # senders from outside the plan, such as real edges
+MAX_LIVES = 16  # of each sender, remembered so that their late copies are still known
 DROPS = ("duplicate", "old_epoch", "expired", "malformed", "unheard_addressee", "too_many_peers")
 
 
 @dataclass
-class _Peer:
+class _Life:
     epoch: int
     clock_ms: int = 0
     seqs: dict[str, int] = field(default_factory=dict)  # the highest seen, by subject
-    retired: deque[int] = field(default_factory=lambda: deque(maxlen=32))
 
 
 class Envelopes:
     def __init__(self, io: Io) -> None:
         self._io = io
         self._seq = 0
-        self._peers: dict[str, _Peer] = {}
+        self._peers: dict[str, list[_Life]] = {}  # the present life is last
         self._dropped = io.metrics.counter(
             "tocsin_messages_dropped_total", "Messages dropped, by reason", "reason", DROPS
         )
@@ -46,10 +45,10 @@ class Envelopes:
                 sender=self._io.name, epoch=self._io.epoch, clock_ms=int(self._io.now * 1000)
             )
             if SUBJECTS[kind].mode is Mode.COMMAND:
-                if (peer := self._peers.get(name)) is None:
+                if (lives := self._peers.get(name)) is None:
                     self._dropped.inc("unheard_addressee")
                     continue
-                envelope.for_epoch, envelope.for_clock_ms = peer.epoch, peer.clock_ms
+                envelope.for_epoch, envelope.for_clock_ms = lives[-1].epoch, lives[-1].clock_ms
             for chunk in _chunks(all_bodies):
                 self._seq += 1
                 envelope.seq = self._seq
@@ -72,36 +71,36 @@ class Envelopes:
 
     def _admit(self, where: str, kind: type[Message] | None, envelope: Envelope) -> str:
         io, sender = self._io, envelope.sender
-        peer = self._peers.get(sender)
-        if kind is None or (peer is None and not names.VALID.fullmatch(sender)):
+        lives = self._peers.get(sender)
+        if kind is None or (lives is None and not names.VALID.fullmatch(sender)):
             return "malformed"
-        if peer is None:
+        if lives is None:
             if not self._room_for(sender):
                 return "too_many_peers"
-            peer = self._peers[sender] = _Peer(envelope.epoch)
-        if envelope.epoch != peer.epoch and not self._adopt(sender, peer, envelope.epoch):
-            return "old_epoch"
+            lives = self._peers[sender] = [_Life(envelope.epoch)]
+        life = lives[-1]
+        if life.epoch != envelope.epoch:
+            life = next(
+                (old for old in lives if old.epoch == envelope.epoch), _Life(envelope.epoch)
+            )
         # Each bus keeps a sender's order, so anything at or below the mark is the second copy, or
         # was overtaken. Dropping that too spares every core from messages out of order.
-        if envelope.seq <= peer.seqs.get(where, 0):
+        if envelope.seq <= life.seqs.get(where, 0):
             return "duplicate"
-        peer.seqs[where] = envelope.seq
-        peer.clock_ms = max(peer.clock_ms, envelope.clock_ms)
-        io.heard_at[sender], io.epochs[sender] = io.now, peer.epoch
+        if life is not lives[-1]:
+            # A lower epoch is believed only once the higher has gone quiet: the sender's clock was
+            # set back, or a twin was started by mistake and stopped again.
+            if life.epoch < lives[-1].epoch and not io.is_down(sender):
+                return "old_epoch"
+            lives[:] = [*(old for old in lives[-MAX_LIVES:] if old is not life), life]
+        life.seqs[where] = envelope.seq
+        life.clock_ms = max(life.clock_ms, envelope.clock_ms)
+        io.heard_at[sender], io.epochs[sender] = io.now, life.epoch
         if SUBJECTS[kind].mode is Mode.COMMAND:
             age = io.now - envelope.for_clock_ms / 1000
             if envelope.for_epoch != io.epoch or age > io.timers.command_life:
                 return "expired"
         return ""
-
-    def _adopt(self, sender: str, peer: _Peer, epoch: int) -> bool:
-        # Epochs come from the sender's clock. A lower one that was never seen is believed once
-        # the higher has gone quiet: the clock was set back.
-        if epoch in peer.retired or (epoch < peer.epoch and not self._io.is_down(sender)):
-            return False
-        peer.retired.append(peer.epoch)
-        peer.epoch, peer.clock_ms, peer.seqs = epoch, 0, {}
-        return True
 
     def _room_for(self, sender: str) -> bool:
         io = self._io

@@ -5,7 +5,7 @@ Each calls `advance` with the time, feeds in what happened, and carries out what
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -15,7 +15,7 @@ from tocsin.runtime.envelopes import Envelopes, Packet
 from tocsin.runtime.outbox import Outbox
 from tocsin.runtime.store import Read, Stored, Writes
 from tocsin.wire import names, subjects
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Heartbeat, Poll
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, Heartbeat, Poll
 
 MAX_HEARTBEAT_ALARMS = 2000
 # Timers this late mean that we were frozen. They then wait this long again, so that messages
@@ -143,13 +143,19 @@ class Node:
             writes = self._release()
         if self._beat_due or io.alarms_changed or io.role != self._role:
             self._beat_due, io.alarms_changed, self._role = False, False, io.role
-            newest = islice(reversed(io.alarms.values()), MAX_HEARTBEAT_ALARMS)
-            beat = Heartbeat(role=io.role, alarms=newest)
+            beat = Heartbeat(role=io.role, alarms=self._listed_alarms())
             self._released.insert(0, (io.name, Heartbeat, beat.SerializeToString()))
         output = Output(self._envelopes.seal(self._released), writes, list(io.reads), io.notes)
         self._released, io.notes = [], []
         io.reads.clear()
         return output
+
+    def _listed_alarms(self) -> Iterator[Alarm]:
+        """Our own, and the oldest of the rest, so that one drops out only when it clears."""
+        own = {self.io.name, *map(names.bus, self.buses)}
+        alarms = self.io.alarms.values()
+        yield from (alarm for alarm in alarms if alarm.source in own)
+        yield from islice((a for a in alarms if a.source not in own), MAX_HEARTBEAT_ALARMS)
 
     def _release(self) -> Writes | None:
         """Let out what may leave now, and begin a commit for the rest."""

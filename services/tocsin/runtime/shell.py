@@ -96,7 +96,9 @@ class Shell:
         if journaled:
             disk.start()
         self._turn()
-        runner = web.AppRunner(self.app, access_log=None, shutdown_timeout=STOP_SECONDS)
+        runner = web.AppRunner(
+            self.app, access_log=None, shutdown_timeout=STOP_SECONDS, auto_decompress=False
+        )
         await runner.setup()
         await web.TCPSite(runner, self.settings.host, self.settings.port, backlog=1024).start()
         log.info("started, answering on %s port %d", *runner.addresses[0][:2])

@@ -42,17 +42,18 @@ function drawCall(row, call) {
   const seat = elsewhere ? seats[0] : position.value;
   const mine = call.position === seat;
   const where = ringing ? call.appearances.join(" and ") : call.headquarters;
-  const unverified = call.display !== null && !call.verified;
+  const shown = call.state === "answered"; // hold darkens the display
+  const unverified = shown && !call.verified;
 
   row.dataset.state = call.state;
   row.classList.toggle("unverified", unverified);
-  row.classList.toggle("failed", call.failure_pattern);
+  row.classList.toggle("failed", shown && call.failure_pattern);
   write(".state", phrase([STATES[call.state], call.position], " by "), row);
   write(".location", call.location || `Box ${call.box}`, row);
   write(".detail", `Box ${call.box} · ${call.service} call · ${where} headquarters`, row);
-  write(".display", call.display || "", row);
+  write(".display", (shown && call.display) || "", row);
   write(".notes", phrase([
-    call.failure_pattern && "failure pattern",
+    shown && call.failure_pattern && "failure pattern",
     unverified && "number unverified",
     call.state === "waiting" && "waiting for a trunk",
     elsewhere && `rings only at ${where} headquarters`,

@@ -45,9 +45,10 @@ class Calls:
 
     def seize(self, line: pb.Line, police: bool) -> None:
         io = self._io
-        # The same closure gives the same id, so a call that rang during a disk fault and is
-        # offered again after a crash prints no second ticket.
-        digest = blake2b(f"{line.box}\n{line.lift}".encode(), digest_size=10).digest()
+        # A call that rang during a disk fault comes back from a crash under the same id. The last
+        # call's id goes in too, so no id is used twice even if an edge repeats an old closure.
+        seed = f"{line.box}\n{line.lift}\n{line.call.id}"
+        digest = blake2b(seed.encode(), digest_size=10).digest()
         self._last_seized_us = max(self._last_seized_us + 1, int(io.wall * 1e6))
         self._lines.begin_call(
             line,

@@ -1,6 +1,6 @@
 """The line group's core. Controllers and dispatchers may all ask at once; it grants one."""
 
-from collections import Counter, OrderedDict
+from collections import Counter
 from collections.abc import Mapping
 
 from tocsin.plan.numbers import own_digits
@@ -9,6 +9,7 @@ from tocsin.reporting.line_group.identification import Identification
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.loops import Loops
 from tocsin.runtime.core import Core, Io
+from tocsin.runtime.recent import Recent
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import (
@@ -20,7 +21,6 @@ from tocsin.wire.lines import (
     locked_out,
 )
 
-REMEMBERED_KEYS = 20_000  # far more than can arrive within a command's life
 MAX_DISPLAY_WAITERS = 32  # for one call; any more are answered when they ask again
 
 
@@ -33,7 +33,7 @@ class LineGroup(Core):
         self._calls = Calls(io, self.lines)
         self._loops = Loops(io, self.lines, self._calls)
         self._identification = Identification(io, self.lines, self._answer_waiters)
-        self._decided: OrderedDict[str, pb.Refusal] = OrderedDict()
+        self._decided = Recent[pb.Refusal]()
         self._waiters: dict[str, dict[str, tuple[str, pb.Key]]] = {}  # by box, then request
         self._controller_at = 0.0
         io.on(pb.Connect, self._on_connect)
@@ -106,10 +106,8 @@ class LineGroup(Core):
             return
         # A copy delayed in a frozen switchboard must not undo a later key.
         if key.request not in self._decided and line.call.state != RELEASED:
-            self._decided[key.request] = self._decide(line, key)
-            if len(self._decided) > REMEMBERED_KEYS:
-                self._decided.popitem(last=False)
-        refusal = self._decided.get(key.request, pb.REFUSAL_UNSPECIFIED)
+            self._decided.set(key.request, self._decide(line, key))
+        refusal = self._decided.get(key.request) or pb.REFUSAL_UNSPECIFIED
         if refusal or not line.call.identifying:
             self._reply(switchboard, key, line, refusal)
             return
@@ -127,7 +125,7 @@ class LineGroup(Core):
         before = call.state
         self._calls.press(line, key)
         if call.state != ANSWERED:
-            self._identification.erase(line)
+            self._identification.dismiss(line)
         elif before != ANSWERED or key.action == pb.ACTION_REDISPLAY:
             self._identification.begin(line)
         self.lines.save(line)

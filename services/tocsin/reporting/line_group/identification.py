@@ -35,8 +35,8 @@ class Identification:
         io.after(("cut-through", line.box), io.timers.cut_through, partial(self._end, line, False))
         self._outpulse(line)
 
-    def erase(self, line: pb.Line) -> None:
-        line.call.identifying = line.call.verified = False
+    def dismiss(self, line: pb.Line) -> None:
+        line.call.identifying = False
         self._io.cancel(("cut-through", line.box))
         self._io.cancel(("outpulse", line.box))
 
@@ -60,7 +60,7 @@ class Identification:
             self._end(line, True)
 
     def _end(self, line: pb.Line, verified: bool) -> None:
-        self.erase(line)
+        self.dismiss(line)
         line.call.verified = verified
         self._results.inc("verified" if verified else "failed")
         if not verified:

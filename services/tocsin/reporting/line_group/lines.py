@@ -12,6 +12,10 @@ _LINE = "line/"
 _NUMBERS = "numbers"
 
 
+def saved_lines(state: Mapping[str, bytes]) -> list[pb.Line]:
+    return [pb.Line.FromString(body) for key, body in state.items() if key.startswith(_LINE)]
+
+
 class Lines:
     def __init__(self, io: Io) -> None:
         self._io = io
@@ -29,8 +33,7 @@ class Lines:
         self.numbers = assign_numbers(list(self._indexes), kept)
         if self.numbers != kept:
             self._io.put(_NUMBERS, pb.Numbers(by_box=self.numbers).SerializeToString())
-        saved = [pb.Line.FromString(body) for key, body in state.items() if key.startswith(_LINE)]
-        for line in sorted(saved, key=lambda line: line.call.seized_at_us):
+        for line in sorted(saved_lines(state), key=lambda line: line.call.seized_at_us):
             if line.box in self._indexes:
                 line.index, line.number = self._indexes[line.box], self.numbers[line.box]
             elif live_call(line):

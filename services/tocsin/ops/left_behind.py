@@ -1,0 +1,32 @@
+"""Journals whose owner has left the plan."""
+
+from collections.abc import Collection
+from contextlib import closing
+
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.errors import UsageError
+from tocsin.reporting.line_group.lines import saved_lines
+from tocsin.runtime.journal import FILE, Journal, JournalError
+from tocsin.wire.lines import live_call
+
+
+def left_behind(data: DataDir, running: Collection[str]) -> list[str]:
+    """A warning for each. One that still holds a call or a record is an error instead."""
+    warnings = []
+    for folder in sorted(file.parent for file in data.path.glob(f"*/{FILE}")):
+        if folder.name in running:
+            continue
+        try:
+            with closing(Journal(folder)) as journal:
+                stored = journal.load()
+        except JournalError as error:
+            warnings.append(str(error))
+            continue
+        if stored.heads or any(map(live_call, saved_lines(stored.state))):
+            raise UsageError(
+                f"{folder.name} is not in this plan, but {folder} holds live calls or undelivered "
+                "records. Finish them under the plan that made them, or move that folder away to "
+                "give them up, or use another --data folder."
+            )
+        warnings.append(f"{folder.name} is no longer in the plan; {folder} is left as it is")
+    return warnings
