@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Awaitable, Callable
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import uvloop
@@ -33,8 +34,7 @@ trunks = {{ fire = 200, police = 20 }}
 """
 CALLERS = 128  # at once, for throughput
 BARE_CALLERS = 256
-PAUSE_SECONDS = 0.005  # before each timed lift, so that it finds the town at rest
-STREAM_SECONDS = 0.02  # between calls while something is struck
+PAUSE_SECONDS = 0.03  # before each timed lift, so that the last call's ticket is out of its way
 DOWN_SECONDS = 4.0  # long enough for every link to give a frozen bus up
 LIMIT_SECONDS = 900
 
@@ -45,6 +45,7 @@ class Bench:
     def __init__(self, data: DataDir, client: Client) -> None:
         self._data, self._client = data, client
         self.accepted: list[str] = []
+        self._longest_step = 0.0
 
     async def lift(self, box: str) -> str:
         """From the HTTP request until the event stream shows the call ringing."""
@@ -56,22 +57,27 @@ class Bench:
         """One complete call. Returns its lift-to-ringing time."""
         box = f"{len(self.accepted) % BOXES:04d}"
         self.accepted.append("")
-        index, began = len(self.accepted) - 1, time.perf_counter()
+        index, times = len(self.accepted) - 1, [time.perf_counter()]
         self.accepted[index] = call = await lift(box)
-        seconds = time.perf_counter() - began
+        times.append(time.perf_counter())
         seen = await self._client.wait_for(call, lambda seen: seen["state"] == "ringing")
         position = f"{seen['headquarters']}-1"
-        await self._client.press(call, "answer", position)
-        await self._client.work_box(box, "hang-up")
-        await self._client.press(call, "release", position)
-        return seconds
+        for step in (
+            partial(self._client.press, call, "answer", position),
+            partial(self._client.work_box, box, "hang-up"),
+            partial(self._client.press, call, "release", position),
+        ):
+            await step()
+            times.append(time.perf_counter())
+        self._longest_step = max(self._longest_step, *(b - a for a, b in pairwise(times)))
+        return times[1] - times[0]
 
     async def tickets_in(self) -> None:
         while not await self._client.get(f"/tickets?after={len(self.accepted) - 1}&limit=1"):
             await asyncio.sleep(0.01)
 
     async def longest_delay(self, victim: str, strike: str) -> float:
-        """In a steady stream of calls, through a strike, an outage and the revival."""
+        """Of any step in calls made back to back, through a strike, an outage and the revival."""
 
         async def order(command: str) -> None:
             if victim:
@@ -84,12 +90,11 @@ class Bench:
             await order("revive")
             await asyncio.sleep(2)
 
-        async with asyncio.TaskGroup() as group:
-            struck, calls = group.create_task(outage()), []
-            while not struck.done():
-                calls.append(group.create_task(self.call(self.lift)))
-                await asyncio.sleep(STREAM_SECONDS)
-        return max(call.result() for call in calls)
+        struck, self._longest_step = asyncio.create_task(outage()), 0.0
+        while not struck.done():
+            await self.call(self.lift)
+        await struck
+        return self._longest_step
 
     def active_controller(self) -> str:
         instances = control.order(self._data, "status")
@@ -162,9 +167,7 @@ async def throughput(bench: Bench, trip: Callable[[], Awaitable[None]], seconds:
 
 
 async def failover(bench: Bench) -> None:
-    print(
-        f"\nLongest HTTP lift to ringing, at up to {1 / STREAM_SECONDS:.0f} calls a second, in ms"
-    )
+    print("\nLongest step of calls made back to back over HTTP, in ms")
     healthy = 1000 * await bench.longest_delay("", "")
     print(f"  {'healthy':30}{healthy:9.0f}")
     for strike, struck in (("kill", "killed"), ("freeze", "frozen")):

@@ -81,7 +81,10 @@ def test_an_oversized_body_is_413_however_it_is_sent(town):
     for path in POSTS:
         assert error(town.raw("POST", path, body)) == (413, "too_large")
         assert error(town.raw("POST", path, iter([body]))) == (413, "too_large")
-        assert error(town.raw("POST", path, gzip.compress(body), packed)) == (413, "too_large")
+        assert error(town.raw("POST", path, gzip.compress(body), packed)) == (
+            400,
+            "bad_request",
+        )  # never unpacked
 
 
 @pytest.mark.parametrize("path", ["/tickets", "/alarms/history"])

@@ -1,6 +1,7 @@
 """The API's JSON shapes."""
 
 from datetime import UTC, datetime
+from functools import lru_cache
 
 from tocsin.console.desk import Desk
 from tocsin.plan.model import Box
@@ -12,6 +13,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
 Json = dict[str, object]
 
 
+@lru_cache(maxsize=1024)  # a call is shown again at each of its changes
 def time(seconds: float) -> str:
     return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
 

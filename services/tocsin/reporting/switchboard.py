@@ -11,9 +11,8 @@ from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import ANSWERED, HELD, RINGING, line_set_of
+from tocsin.wire.lines import RINGING, SIGNALS, lamps_topic, line_set_of
 
-SIGNALS = {RINGING: "flashing", ANSWERED: "steady", HELD: "winking"}
 MAX_BOARD_LAMPS = 2000  # in one reply
 
 
@@ -21,7 +20,9 @@ class Switchboard(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self._views = {
-            lines.name: View(io, names.line_group(lines.name), pb.Line, lambda *_: None)
+            lines.name: View(
+                io, names.line_group(lines.name), pb.Lamp, lambda *_: None, lamps_topic(io.place)
+            )
             for lines in io.plan.line_sets
             if any(hq.name == io.place for hq in lines.headquarters)
         }
@@ -46,26 +47,17 @@ class Switchboard(Core):
             self.io.send(result.console, result)
 
     def _on_board_query(self, console: str, query: pb.BoardQuery) -> None:
-        lamps = [lamp for _, lamp in sorted(self._lamps(), key=lambda lit: lit[0])]
+        lamps = sorted(self._lamps(), key=lambda lamp: lamp.seized_at_us)
         buzzer = any(lamp.signal == SIGNALS[RINGING] for lamp in lamps)
         board = pb.Board(request=query.request, buzzer=buzzer, lamps=lamps[:MAX_BOARD_LAMPS])
         self.io.send(console, board)
 
-    def _lamps(self) -> Iterator[tuple[int, pb.Lamp]]:
+    def _lamps(self) -> Iterator[pb.Lamp]:
         for view in self._views.values():
-            for line in view.items.values():
-                call = line.call
-                if call.state in SIGNALS and self.io.place in call.appearances:
-                    lamp = pb.Lamp(
-                        call=call.id,
-                        box=line.box,
-                        signal=SIGNALS[call.state],
-                        position=call.position,
-                        disconnect=not line.off_hook,
-                        stale=view.stale,
-                    )
-                    yield call.seized_at_us, lamp
+            for lamp in view.items.values():
+                lamp.stale = view.stale
+                yield lamp
 
     def _count(self) -> dict[str, float]:
-        counts = Counter(lamp.signal for _, lamp in self._lamps())
+        counts = Counter(lamp.signal for lamp in self._lamps())
         return {signal: counts[signal] for signal in SIGNALS.values()}

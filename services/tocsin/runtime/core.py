@@ -16,6 +16,7 @@ from tocsin.runtime.metrics import Metrics
 from tocsin.runtime.schedule import Callback, Schedule
 from tocsin.runtime.store import Read, Writes
 from tocsin.wire.runtime_pb2 import Alarm, Heartbeat, Record, Severity
+from tocsin.wire.subjects import speaker, subject
 
 M = TypeVar("M", bound=Message)
 Handler = Callable[[str, Any], object]
@@ -54,7 +55,7 @@ class Io:
         # The rest is between this class and the node.
         self.schedule = Schedule()
         self.handlers: dict[type[Message], Handler] = {}
-        self.watched: dict[tuple[str, type[Message]], Handler] = {}
+        self.watched: dict[str, tuple[str, Handler]] = {}  # source and handler, by subject
         self.takers: dict[str, tuple[type[Message], Handler]] = {}
         self.restaters: list[Callback] = []
         self.heard_at: dict[str, float] = {}
@@ -72,12 +73,14 @@ class Io:
     def on(self, kind: type[M], handler: Callable[[str, M], object]) -> None:
         self.handlers[kind] = handler
 
-    def watch(self, source: str, kind: type[M], handler: Callable[[str, M], object]) -> None:
-        self.watched[source, kind] = handler
+    def watch(
+        self, source: str, kind: type[M], handler: Callable[[str, M], object], topic: str = ""
+    ) -> None:
+        self.watched[subject(speaker(source, topic), kind)] = (source, handler)
 
     def follow(self, peer: str) -> None:
         """Hear a peer's heartbeats. Only a peer that is heard from can be sent commands."""
-        self.watched.setdefault((peer, Heartbeat), lambda *_: None)
+        self.watched.setdefault(subject(peer, Heartbeat), (peer, lambda *_: None))
 
     def take(self, kind: type[M], handler: Callable[[str, M], object]) -> None:
         """Take records from outboxes. This handler gets the record's id, and may get it again."""
@@ -95,8 +98,8 @@ class Io:
         """Send a message that goes out even when the disk fails."""
         self.letters.append((to, type(message), message.SerializeToString()))
 
-    def broadcast(self, message: Message) -> None:
-        self.send(self.name, message)
+    def broadcast(self, message: Message, topic: str = "") -> None:
+        self.send(speaker(self.name, topic), message)
 
     def acknowledge(self, to: str, message: Message) -> None:
         """Send a promise that something is on disk. It never goes out unless that is true."""

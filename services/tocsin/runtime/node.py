@@ -66,8 +66,7 @@ class Node:
         io.on(Poll, lambda *_: self._restate())
 
     def subjects(self) -> list[str]:
-        watched = (subjects.subject(source, kind) for source, kind in self.io.watched)
-        return [subjects.inbox(self.io.name), *watched]
+        return [subjects.inbox(self.io.name), *self.io.watched]
 
     def ready(self) -> bool:
         return any(self.buses.values()) and self.core.ready()
@@ -92,8 +91,9 @@ class Node:
     def receive(self, subject: str, payload: bytes) -> None:
         sender, messages = self._envelopes.open(subject, payload)
         if messages:
-            kind = type(messages[0])
-            if handler := self.io.handlers.get(kind) or self.io.watched.get((sender, kind)):
+            handler = self.io.handlers.get(type(messages[0]))
+            source, handler = self.io.watched.get(subject, (sender, handler))
+            if handler and source == sender:
                 for message in messages:
                     self.guard(handler, sender, message)
 
@@ -106,7 +106,7 @@ class Node:
             return
         io.clear("bus_down", names.bus(bus))
         self._restate()
-        for source in dict.fromkeys(source for source, _ in io.watched):
+        for source in dict.fromkeys(source for source, _ in io.watched.values()):
             io.send(source, Poll())
 
     def guard(self, handler: Callable[..., object], *args: object) -> None:

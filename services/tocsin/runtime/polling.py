@@ -10,10 +10,13 @@ PAGE_ITEMS = 500
 
 
 class Feed:
-    """States each change at once, and everything at each heartbeat and poll."""
+    """States each change at once, and everything at each heartbeat and poll.
 
-    def __init__(self, io: Io) -> None:
-        self._io = io
+    An owner may keep a feed for each topic, so that no reader is woken for what it does not use.
+    """
+
+    def __init__(self, io: Io, topic: str = "") -> None:
+        self._io, self._topic = io, topic
         self._items: dict[str, bytes] = {}
         self._changed: dict[str, bytes] = {}
         self._serial = 0
@@ -54,7 +57,7 @@ class Feed:
             )
             for key, body in items[start:end]:
                 page.items.add(key=key, body=body)
-            self._io.broadcast(page)
+            self._io.broadcast(page, self._topic)
 
 
 class View(Generic[M]):
@@ -66,6 +69,7 @@ class View(Generic[M]):
         owner: str,
         kind: type[M],
         on_change: Callable[[M | None, M | None], object],
+        topic: str = "",
     ) -> None:
         self.owner = owner
         self.items: dict[str, M] = {}
@@ -74,7 +78,7 @@ class View(Generic[M]):
         self._bodies: dict[str, bytes] = {}
         self._page = (0, 0)  # epoch and serial
         self._listed: set[str] | None = None  # so far in an unbroken full statement
-        io.watch(owner, Status, self._on_status)
+        io.watch(owner, Status, self._on_status, topic)
 
     @property
     def stale(self) -> bool:

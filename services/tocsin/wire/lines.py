@@ -15,10 +15,17 @@ STATE_NAMES = {
     HELD: "held",
     RELEASED: "released",
 }
+SIGNALS = {RINGING: "flashing", ANSWERED: "steady", HELD: "winking"}
 FAULTS = ("open", "ground", "short")
 
 # A ticket's class letter, and the digit that is pulsed for it.
 CLASS_DIGITS = {"E": "1", "P": "2", "R": "3", "T": "9"}
+
+DEMAND_TOPIC = "demand"
+
+
+def lamps_topic(headquarters: str) -> str:
+    return f"lamps-{headquarters}"
 
 
 def live_call(line: pb.Line | None) -> pb.Call | None:

@@ -156,6 +156,24 @@ class LoopReply(_message.Message):
     as_of: _runtime_pb2.AsOf
     def __init__(self, loop: _Optional[_Union[Loop, _Mapping]] = ..., outcome: _Optional[_Union[LoopOutcome, str]] = ..., call: _Optional[str] = ..., guard_ms: _Optional[int] = ..., cause: _Optional[str] = ..., as_of: _Optional[_Union[_runtime_pb2.AsOf, _Mapping]] = ...) -> None: ...
 
+class Demand(_message.Message):
+    __slots__ = ("box", "index", "call", "police", "seized_at_us", "headquarters", "trunk")
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    POLICE_FIELD_NUMBER: _ClassVar[int]
+    SEIZED_AT_US_FIELD_NUMBER: _ClassVar[int]
+    HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
+    TRUNK_FIELD_NUMBER: _ClassVar[int]
+    box: str
+    index: int
+    call: str
+    police: bool
+    seized_at_us: int
+    headquarters: str
+    trunk: int
+    def __init__(self, box: _Optional[str] = ..., index: _Optional[int] = ..., call: _Optional[str] = ..., police: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., headquarters: _Optional[str] = ..., trunk: _Optional[int] = ...) -> None: ...
+
 class Connect(_message.Message):
     __slots__ = ("call", "headquarters", "trunk")
     CALL_FIELD_NUMBER: _ClassVar[int]
@@ -292,20 +310,22 @@ class BoardQuery(_message.Message):
     def __init__(self, request: _Optional[str] = ...) -> None: ...
 
 class Lamp(_message.Message):
-    __slots__ = ("call", "box", "signal", "position", "disconnect", "stale")
+    __slots__ = ("call", "box", "signal", "position", "disconnect", "stale", "seized_at_us")
     CALL_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
     SIGNAL_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
     DISCONNECT_FIELD_NUMBER: _ClassVar[int]
     STALE_FIELD_NUMBER: _ClassVar[int]
+    SEIZED_AT_US_FIELD_NUMBER: _ClassVar[int]
     call: str
     box: str
     signal: str
     position: str
     disconnect: bool
     stale: bool
-    def __init__(self, call: _Optional[str] = ..., box: _Optional[str] = ..., signal: _Optional[str] = ..., position: _Optional[str] = ..., disconnect: _Optional[bool] = ..., stale: _Optional[bool] = ...) -> None: ...
+    seized_at_us: int
+    def __init__(self, call: _Optional[str] = ..., box: _Optional[str] = ..., signal: _Optional[str] = ..., position: _Optional[str] = ..., disconnect: _Optional[bool] = ..., stale: _Optional[bool] = ..., seized_at_us: _Optional[int] = ...) -> None: ...
 
 class Board(_message.Message):
     __slots__ = ("request", "buzzer", "lamps")

@@ -1,7 +1,8 @@
 """The one table of subjects.
 
 `tocsin.to.NAME.TOKEN` is addressed to one instance. `tocsin.from.NAME.TOKEN` is what an instance
-tells whoever listens. The token names the type of the bodies in the envelope.
+tells whoever listens, with a topic after NAME if only some care. The token names the type of the
+bodies in the envelope.
 """
 
 from enum import Enum, auto
@@ -61,6 +62,10 @@ def subject(name: str, message: type[Message]) -> str:
     """Where a message travels. `name` is its addressee or, for a broadcast, its sender."""
     token, mode = SUBJECTS[message]
     return f"tocsin.{'from' if mode is Mode.BROADCAST else 'to'}.{name}.{token}"
+
+
+def speaker(name: str, topic: str) -> str:
+    return f"{name}.{topic}" if topic else name
 
 
 def inbox(name: str) -> str:

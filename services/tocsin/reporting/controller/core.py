@@ -17,7 +17,7 @@ from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import WAITING, live_call
+from tocsin.wire.lines import DEMAND_TOPIC
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 MAX_TRIALS = 100  # out at once
@@ -51,7 +51,7 @@ class Controller(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self._plan = io.plan.line_set(io.place)
-        self._view = View(io, names.line_group(io.place), pb.Line, self._on_line)
+        self._view = View(io, names.line_group(io.place), pb.Demand, self._on_demand, DEMAND_TOPIC)
         self._pair = Pair(io, lambda: not self._view.stale, self._reset)
         self._registers = Registers(io.metrics)
         self._groups = {hq: TrunkGroup(count) for hq, count in self._plan.trunks.items()}
@@ -82,8 +82,8 @@ class Controller(Core):
             # Trials sent to an earlier life of the line group are void.
             self._reset()
             self._serving = epoch
-            for line in self._view.items.values():
-                self._notice(line)
+            for demand in self._view.items.values():
+                self._notice(demand)
         self._serve_held()
         while len(self._trials) < MAX_TRIALS and (index := self._gates.next()) is not None:
             for call in self._at_gates.pop(index):
@@ -95,34 +95,31 @@ class Controller(Core):
             self._forget(call)
         self._serving, self._gates, self._at_gates, self._held = 0, Gates(), {}, {}
 
-    def _on_line(self, old: pb.Line | None, new: pb.Line | None) -> None:
-        if old:
-            trunk = (old.call.headquarters, old.call.trunk)
-            if self._busy.get(trunk) == old.box:
-                del self._busy[trunk]
-        call = live_call(new)
-        known = self._waiting.get(old.box) if old else None
-        if known and not (call and call.id == known.call and call.state == WAITING):
-            if known.trunk and call and (call.headquarters, call.trunk) == known.trunk:
-                hq = next(hq for hq in known.hunt if hq.name == call.headquarters)
+    def _on_demand(self, old: pb.Demand | None, new: pb.Demand | None) -> None:
+        if old and self._busy.get((old.headquarters, old.trunk)) == old.box:
+            del self._busy[old.headquarters, old.trunk]
+        trunk = (new.headquarters, new.trunk) if new and new.trunk else None
+        if old and (known := self._waiting.get(old.box)):
+            if trunk and trunk == known.trunk:
+                hq = next(hq for hq in known.hunt if hq.name == trunk[0])
                 self._registers.peg_count[hq.service].inc()
             self._forget(known)
-        if new and call and call.trunk:
-            self._busy[call.headquarters, call.trunk] = new.box
-            if beaten := self._trials.get((call.headquarters, call.trunk)):
+        if new and trunk:
+            self._busy[trunk] = new.box
+            if beaten := self._trials.get(trunk):
                 self._end_trial(beaten)  # the other controller was quicker
                 self._hold(beaten)
         if new:
             self._notice(new)
 
-    def _notice(self, line: pb.Line) -> None:
-        if self._serving and line.call.state == WAITING and line.box not in self._waiting:
-            service: Service = "police" if line.call.police else "fire"
-            hunt, seized = self._plan.hunt(line.index, service), line.call.seized_at_us
-            call = _Waiting(line.call.id, line.box, line.index, service, hunt, seized)
-            self._waiting[line.box], self._newest = call, max(self._newest, seized)
-            self._at_gates.setdefault(line.index, []).append(call)
-            self._gates.request(line.index)
+    def _notice(self, demand: pb.Demand) -> None:
+        if self._serving and not demand.trunk:
+            service: Service = "police" if demand.police else "fire"
+            hunt, seized = self._plan.hunt(demand.index, service), demand.seized_at_us
+            call = _Waiting(demand.call, demand.box, demand.index, service, hunt, seized)
+            self._waiting[demand.box], self._newest = call, max(self._newest, seized)
+            self._at_gates.setdefault(demand.index, []).append(call)
+            self._gates.request(demand.index)
 
     def _forget(self, call: _Waiting) -> None:
         self._end_trial(call)

@@ -66,7 +66,7 @@ class LineGroup(Core):
         io = self.io
         if self.lines.waiting and "patch" not in io.schedule:
             io.after("patch", io.timers.patch / 20, self._patch)
-        self.lines.feed.flush()
+        self.lines.feeds.flush()
 
     def taker_for(self, queue: str) -> str:
         fallback = names.printer(self.lines.plan.headquarters[0].name)
@@ -150,7 +150,7 @@ class LineGroup(Core):
             console=key.console,
             refusal=refusal,
             line=line,
-            as_of=self.lines.feed.as_of(),
+            as_of=self.lines.feeds.lines.as_of(),
         )
         self.io.send(to, result)
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from tocsin.plan.numbers import assign_numbers
+from tocsin.reporting.line_group.feeds import Feeds
 from tocsin.runtime.core import Io
-from tocsin.runtime.polling import Feed
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import RINGING, WAITING, live_call
 
@@ -20,7 +20,7 @@ class Lines:
     def __init__(self, io: Io) -> None:
         self._io = io
         self.plan = io.plan.line_set(io.place)
-        self.feed = Feed(io)
+        self.feeds = Feeds(io, self.plan)
         self.numbers: dict[str, str] = {}
         self.by_box: dict[str, pb.Line] = {}  # lines that have ever been used
         self.by_call: dict[str, pb.Line] = {}  # by each line's latest call, live or not
@@ -42,7 +42,7 @@ class Lines:
                 continue
             self.by_box[line.box] = line
             self._index(line)
-            self._state(line, line.SerializeToString())
+            self.feeds.state(line, line.SerializeToString())
 
     def get(self, box: str) -> pb.Line | None:
         """A box's line, or None if it is not one of ours."""
@@ -66,7 +66,7 @@ class Lines:
         self._index(line)
         body = line.SerializeToString()
         self._io.put(_LINE + line.box, body)
-        self._state(line, body)
+        self.feeds.state(line, body)
 
     def _index(self, line: pb.Line) -> None:
         call = line.call
@@ -78,7 +78,3 @@ class Lines:
             self.waiting.pop(line.box, None)
         if call.trunk and live_call(line):
             self.trunks[call.headquarters, call.trunk] = line.box
-
-    def _state(self, line: pb.Line, body: bytes) -> None:
-        busy = line.off_hook or line.fault or live_call(line)
-        self.feed.set(line.box, body if busy else None)

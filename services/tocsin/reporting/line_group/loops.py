@@ -74,7 +74,7 @@ class Loops:
 
     def _reply(self, edge: str, loop: pb.Loop, line: pb.Line) -> None:
         io = self._io
-        reply = pb.LoopReply(loop=loop, call=line.call.id, as_of=self._lines.feed.as_of())
+        reply = pb.LoopReply(loop=loop, call=line.call.id, as_of=self._lines.feeds.lines.as_of())
         if io.disk_fault:
             reply.outcome, reply.cause = pb.LOOP_OUTCOME_NOT_STORED, io.disk_fault
             io.send(edge, reply)

@@ -1,0 +1,54 @@
+"""The line group's status: whole lines for consoles, and the part that each other reader needs."""
+
+from tocsin.plan.model import LineSet
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed
+from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.lines import DEMAND_TOPIC, SIGNALS, WAITING, lamps_topic, live_call
+
+
+class Feeds:
+    def __init__(self, io: Io, plan: LineSet) -> None:
+        self.lines = Feed(io)
+        self._demand = None if plan.direct else Feed(io, DEMAND_TOPIC)
+        self._lamps = {hq.name: Feed(io, lamps_topic(hq.name)) for hq in plan.headquarters}
+
+    def state(self, line: pb.Line, body: bytes) -> None:
+        call = live_call(line)
+        self.lines.set(line.box, body if call or line.off_hook or line.fault else None)
+        if self._demand:
+            wanted = call and (call.state == WAITING or call.trunk)
+            self._demand.set(line.box, _demand(line) if wanted else None)
+        for headquarters, lamps in self._lamps.items():
+            lit = call and headquarters in call.appearances
+            lamps.set(line.box, _lamp(line) if lit else None)
+
+    def flush(self) -> None:
+        for feed in (self._demand, self.lines, *self._lamps.values()):
+            if feed:
+                feed.flush()
+
+
+def _demand(line: pb.Line) -> bytes:
+    call = line.call
+    return pb.Demand(
+        box=line.box,
+        index=line.index,
+        call=call.id,
+        police=call.police,
+        seized_at_us=call.seized_at_us,
+        headquarters=call.headquarters,
+        trunk=call.trunk,
+    ).SerializeToString()
+
+
+def _lamp(line: pb.Line) -> bytes:
+    call = line.call
+    return pb.Lamp(
+        call=call.id,
+        box=line.box,
+        signal=SIGNALS[call.state],
+        position=call.position,
+        disconnect=not line.off_hook,
+        seized_at_us=call.seized_at_us,
+    ).SerializeToString()
