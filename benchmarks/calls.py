@@ -30,10 +30,9 @@ PLAN = f"""name = "Bench"
 [[concentrator]]
 name = "north"
 boxes = "boxes.csv"
-trunks = {{ fire = 200, police = 20 }}
+trunks = {{ fire = 300, police = 20 }}
 """
-CALLERS = 128  # at once, for throughput
-BARE_CALLERS = 256
+CALLERS = 256  # at once, for throughput
 PAUSE_SECONDS = 0.03  # before each timed lift, so that the last call's ticket is out of its way
 DOWN_SECONDS = 4.0  # long enough for every link to give a frozen bus up
 LIMIT_SECONDS = 900
@@ -155,7 +154,7 @@ async def latency(
 async def throughput(bench: Bench, trip: Callable[[], Awaitable[None]], seconds: float) -> None:
     floors, rates = [], []
     for _ in range(3):
-        floors.append(await rate(trip, BARE_CALLERS, seconds))
+        floors.append(await rate(trip, CALLERS, seconds))
         rates.append(
             await rate(partial(bench.call, bench.lift), CALLERS, seconds, bench.tickets_in)
         )

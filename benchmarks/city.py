@@ -35,7 +35,7 @@ def main() -> int:
 name = "area-{prefix.lower() if prefix.isascii() and prefix.isalnum() else ord(prefix)}"
 boxes = {json.dumps(str(args.boxes.absolute()), ensure_ascii=False)}
 prefix = {json.dumps(prefix, ensure_ascii=False)}
-trunks = {{ fire = 6, police = 3 }}
+trunks = {{ fire = 20, police = 10 }}
 """
         for prefix in prefixes
     )
