@@ -100,7 +100,7 @@ def summary(report: dict[str, Any]) -> str:
     if count := report["unknown_boxes"]:
         lines.append(f"{count:,} rows name a box that the town lacks; other boxes placed them")
     if count := len(report["other_calls"]):
-        lines.append(f"{count:,} calls that were not the log's printed tickets meanwhile")
+        lines.append(f"Calls from outside the log that printed a ticket meanwhile: {count:,}")
     for kind in ("lost", "doubled", "failures"):
         lines += [f"{kind}: {item}" for item in report[kind][:LISTED]]
     return "\n".join(lines)

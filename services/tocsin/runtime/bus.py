@@ -146,7 +146,7 @@ class Link:
             self._queued_bytes -= len(payload)
             try:
                 await client.publish(subject, payload)
-            except (errors.Error, OSError) as error:
+            except (errors.Error, OSError, RuntimeError) as error:  # the last from a closed socket
                 self._complain(error)
 
     async def _discard(self, client: Client) -> None:
