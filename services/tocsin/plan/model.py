@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from tocsin.plan.limits import LINES_PER_GROUP
+from tocsin.plan.radio import Group, Site, Unit
 from tocsin.plan.timers import Timers
 
 Service = Literal["fire", "police"]
@@ -68,6 +69,9 @@ class Plan:
     line_sets: tuple[LineSet, ...] = ()
     timers: Timers = field(default_factory=Timers)
     warnings: tuple[str, ...] = ()
+    units: tuple[Unit, ...] = ()
+    groups: tuple[Group, ...] = ()
+    sites: tuple[Site, ...] = ()
 
     def line_set(self, name: str) -> LineSet:
         return next(lines for lines in self.line_sets if lines.name == name)
