@@ -1,24 +1,25 @@
 """Warnings for the causes in the Site Controller manual's Table 16 that a plan can show."""
 
-from types import SimpleNamespace
-
 from tocsin.plan.partition_mistakes import partition_mistakes
 from tocsin.plan.partitions import ALL, Backup, Partitioning
+from tocsin.plan.radio import Group, Site, Unit
 
 SPLIT = {2: [5, 6], 3: [7, 8]}
 
 
-def site(id=1, partitions=SPLIT, allowed_control=(2, 3, 4), **more):
-    return SimpleNamespace(
-        id=id, channels=8, partitions=partitions, allowed_control=allowed_control, **more
-    )
+def site(id=1, partitions=SPLIT):
+    layout = partitions and dict.fromkeys(range(1, 9), 1) | {
+        n: partition for partition, numbers in partitions.items() for n in numbers
+    }
+    return Site(id, channels=8, control_channel=2, allowed_control=(2, 3, 4), partitions=layout)
 
 
-def entry(id, primary=None, *backups, **more):
-    return SimpleNamespace(id=id, partitions=primary and Partitioning(primary, backups), **more)
+def unit(id, primary=None, *backups, **more):
+    return Unit(id, "Radio", partitions=primary and Partitioning(primary, backups), **more)
 
 
-unit = group = entry
+def group(id, primary, *backups):
+    return Group(id, "Talkgroup", partitions=Partitioning(primary, backups))
 
 
 def test_a_sound_plan_has_no_warnings():
@@ -58,3 +59,8 @@ def test_16_000_units_make_one_line():
     [warning] = partition_mistakes([site()], [unit(n, 4 + n % 12) for n in range(1, 16_001)], [])
     assert "16,000 units (1, 2, 3 and 15,997 more)" in warning
     assert len(warning) < 500
+
+
+def test_ids_that_cannot_use_the_site_are_left_out():
+    units = [unit(1, 9, valid=False), unit(2, 9, sites=frozenset({2}))]
+    assert partition_mistakes([site()], units, []) == []

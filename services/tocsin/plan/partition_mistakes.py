@@ -1,62 +1,46 @@
 """Partition plans that are valid but will refuse calls, or admit ones that seem barred."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from typing import Protocol
 
-from tocsin.plan.partitions import ALL, Channel, Partitioning, Refuse, search
+from tocsin.plan.partitions import ALL, Partitioning
 from tocsin.plan.phrases import counted, listed
+from tocsin.plan.radio import Group, Site, Subscriber, Unit
 
 _SHOWN = 3
 
-
-class Site(Protocol):
-    @property
-    def id(self) -> int: ...
-    @property
-    def channels(self) -> int: ...
-    @property
-    def allowed_control(self) -> Collection[int]: ...
-    @property
-    def partitions(self) -> Mapping[int, Collection[int]] | None: ...
-
-
-class Listed(Protocol):
-    @property
-    def id(self) -> int: ...
-    @property
-    def partitions(self) -> Partitioning | None: ...
-
-
 # Thousands of ids share a few partitionings, so each partitioning is judged once.
-_Users = Mapping[Partitioning | None, Sequence[int]]
+_Users = Mapping[Partitioning, Sequence[int]]
 
 
 def partition_mistakes(
-    sites: Iterable[Site], units: Collection[Listed], groups: Collection[Listed]
+    sites: Iterable[Site], units: Collection[Unit], groups: Collection[Group]
 ) -> list[str]:
     """A few warnings a site, however long the lists are."""
     warnings = []
     for site in sites:
         if not site.partitions:
             continue
-        layout = dict.fromkeys(range(1, site.channels + 1), 1)
-        layout |= {n: partition for partition, numbers in site.partitions.items() for n in numbers}
-        users = {"unit": _users(units), "group": _users(groups)}
-        found = [*_lone_control(site, layout), *_undefined(set(layout.values()), users)]
+        users = {"unit": _users(site, units), "group": _users(site, groups)}
+        found = [
+            *_lone_control(site, site.partitions),
+            *_undefined(set(site.partitions.values()), users),
+        ]
         warnings += [f"site {site.id}: {warning}" for warning in found]
     return warnings
 
 
-def _users(entries: Iterable[Listed]) -> _Users:
+def _users(site: Site, entries: Iterable[Subscriber]) -> _Users:
     users = defaultdict(list)
     for entry in entries:
-        users[entry.partitions].append(entry.id)
+        if entry.partitions and entry.valid_at(site.id):
+            users[entry.partitions].append(entry.id)
     return users
 
 
 def _lone_control(site: Site, layout: Mapping[int, int]) -> Iterator[str]:
-    lone = [n for n in sorted(site.allowed_control) if _refused(None, layout, n, layout)]
+    sizes = Counter(layout.values())
+    lone = [n for n in site.allowed_control if sizes[layout[n]] == 1]
     if lone:
         yield (
             f"control on {_numbered('channel', lone, 'or')} leaves its partition no working "
@@ -69,7 +53,7 @@ def _lone_control(site: Site, layout: Mapping[int, int]) -> Iterator[str]:
 
 def _undefined(defined: set[int], users: Mapping[str, _Users]) -> Iterator[str]:
     known = {*defined, ALL}
-    subject = {each for table in users.values() for each in table if each}
+    subject = {each for table in users.values() for each in table}
     primaries = {each: each.primary for each in subject if each.primary not in known}
     if primaries:
         yield (
@@ -93,21 +77,7 @@ def _undefined(defined: set[int], users: Mapping[str, _Users]) -> Iterator[str]:
         )
 
 
-def _refused(
-    partitioning: Partitioning | None,
-    layout: Mapping[int, int],
-    control: int,
-    able: Collection[int],
-) -> bool:
-    """Whether a quiet, healthy site refuses a call that only the `able` channels can carry."""
-    channels = [
-        Channel(n, partition, "control" if n == control else "idle" if n in able else "failed")
-        for n, partition in layout.items()
-    ]
-    return isinstance(search(partitioning, channels), Refuse)
-
-
-def _who(users: Mapping[str, _Users], affected: Collection[Partitioning | None]) -> str:
+def _who(users: Mapping[str, _Users], affected: Collection[Partitioning]) -> str:
     parts = []
     for noun, table in users.items():
         if ids := sorted(n for each in affected for n in table.get(each, ())):
