@@ -6,7 +6,10 @@ from tests.needs import public_file
 from tocsin.plan.errors import PlanError
 from tocsin.plan.lists.boxes import read_boxes
 from tocsin.plan.lists.call_log import read_call_log
+from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS
+from tocsin.plan.lists.subscribers import read_subscribers
 from tocsin.plan.model import Box
+from tocsin.plan.radio import Group
 
 
 def test_new_york_boxes():
@@ -44,3 +47,29 @@ def test_montgomery_calls():
 def test_other_lists_are_not_boxes(name, kind):
     with pytest.raises(PlanError, match=kind):
         read_boxes(public_file(name))
+
+
+def test_nebraska_talkgroups(tmp_path):
+    path = public_file("talkgroups_nebraska_radioreference.csv")
+    result = read_subscribers(path, GROUPS)
+    assert (len(result.entries), result.warnings) == (695, ())
+    assert result.entries[0] == Group(1001, "Motorola 1")
+    assert sum(group.id > 2047 for group in result.entries) == 690
+    bare = tmp_path / "bare.csv"
+    bare.write_bytes(path.read_bytes().partition(b"\n")[2])
+    assert read_subscribers(bare, GROUPS).entries == result.entries
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "looks_like"),
+    [
+        ("talkgroups_nebraska_radioreference.csv", UNITS, "list of talkgroups"),
+        ("boxes_nyc_alarm_boxes.csv", GROUPS, "list of boxes"),
+        ("boxes_ucf_blue_light_phones.geojson", UNITS, "list of boxes"),
+        ("calls_montgomery_911.csv", GROUPS, "log of calls"),
+        ("radio_calls_pwc_p25.log", GROUPS, "log of calls"),
+    ],
+)
+def test_other_lists_are_not_units_or_groups(name, kind, looks_like):
+    with pytest.raises(PlanError, match=f"looks like a {looks_like}"):
+        read_subscribers(public_file(name), kind)

@@ -10,5 +10,17 @@ MAX_NAME_CHARS = 40
 MAX_BOX_ID_CHARS = 40
 MAX_LOCATION_CHARS = 200
 
+MAX_SITES = 64
+MAX_SITE_ID = 65_535
+MIN_CHANNELS = 2  # to a site: one for control and one for calls
+MAX_CHANNELS = 24
+MAX_PARTITION = 15
+MAX_BACKUPS = 3
+MAX_PRIORITY = 7
+MAX_GROUP_ID = 65_535
+MAX_UNIT_ID = 16_777_215
+MAX_UNITS = 100_000
+MAX_ALIAS_CHARS = 100  # the name of a unit or group
+
 # Trunks that one line group can reach through each kind of crossbar switch.
 SWITCH_TRUNKS = {"full": 9, "split": 4}

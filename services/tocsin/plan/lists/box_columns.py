@@ -4,29 +4,33 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tocsin.plan.errors import PlanError
-from tocsin.plan.lists.columns import Field, by_name, describe, matching, mostly, named, only
+from tocsin.plan.lists.columns import (
+    Field,
+    by_name,
+    describe,
+    given_columns,
+    guessed,
+    matching,
+    most_varied,
+    mostly,
+    only,
+    plan_field,
+)
 from tocsin.plan.lists.coordinates import degrees, split_point
-from tocsin.plan.lists.grid import listed, shown
 from tocsin.plan.lists.table import Table
-
-
-def _field(what: str, *names: str) -> Field:
-    return Field(what, names, f'name one in the plan, as in columns = {{ {what} = "..." }}')
-
 
 _NUMBER = "(?:id|number|num|no|nr|code)"
 BOX_NAMES = f"(?:fire|alarm|call|boro|street|emergency)*box{_NUMBER}?"
 
-ID = _field(
+ID = plan_field(
     "id",
     f"id|{BOX_NAMES}",
     f"identifier|id{_NUMBER}|(?:phone|station|device|asset|facility|alarm)id",
     "number|num|no|nr|code|ref|nummer|numero|codigo",
 )
 # Mapping programs number the rows afresh on each export, so these come last of all.
-ROW_NUMBER = _field("id", "featureid", "objectid|fid|ogcfid|gid")
-LOCATION = _field(
+ROW_NUMBER = plan_field("id", "featureid", "objectid|fid|ogcfid|gid")
+LOCATION = plan_field(
     "location",
     "(?:box|callbox|phone)?loc(?:ation)?",
     "loc(?:ation)?(?:name|desc|description)|standort|ubicacion|emplacement",
@@ -38,8 +42,8 @@ LOCATION = _field(
     "street|streetname",
     "building|buildingname",
 )
-LATITUDE = _field("latitude", "(?:gps)?lat(?:itude?)?(?:dd|deg)?", "(?:point)?y(?:coord)?")
-LONGITUDE = _field(
+LATITUDE = plan_field("latitude", "(?:gps)?lat(?:itude?)?(?:dd|deg)?", "(?:point)?y(?:coord)?")
+LONGITUDE = plan_field(
     "longitude", "(?:gps)?(?:lng|lon|long|longitude?)(?:dd|deg)?", "(?:point)?x(?:coord)?"
 )
 FIELDS = {field.what: field for field in (ID, LOCATION, LATITUDE, LONGITUDE)}
@@ -70,12 +74,7 @@ class BoxColumns:
 
 
 def find_columns(table: Table, given: Mapping[str, str]) -> BoxColumns:
-    if unknown := [key for key in given if key not in FIELDS]:
-        raise PlanError(
-            table.path, None, f"`columns` has no key {listed(unknown)}; use {listed(FIELDS)}"
-        )
-    # An empty name says that the file has no such column.
-    found = {key: named(table, name) if name else None for key, name in given.items()}
+    found = given_columns(table, given, FIELDS)
     if not given.keys() & {"id", "location"}:
         _refuse_other_lists(table)
     for key, field in FIELDS.items():
@@ -87,22 +86,13 @@ def find_columns(table: Table, given: Mapping[str, str]) -> BoxColumns:
         _refuse_unless_placed(table, found)
     points = [c for c in range(table.width) if _is_point(table, c)]
     points.sort(key=lambda column: table.keys[column] != "geometry")
-    guesses = [
-        f"{shown(table.label(column))} as the {key}"
-        for key, column in found.items()
-        if key not in settled and column is not None
-    ]
-    warning = (
-        f"{table.path}: going by content, took column {', '.join(guesses)}; "
-        "set `columns` in the plan to confirm or change that"
-    )
     return BoxColumns(
         found.get("id"),
         found.get("location"),
         found.get("latitude"),
         found.get("longitude"),
         points[0] if points else None,
-        (warning,) if guesses else (),
+        guessed(table, {key: column for key, column in found.items() if key not in settled}),
     )
 
 
@@ -136,28 +126,17 @@ def _by_content(table: Table, found: dict[str, int | None]) -> None:
         ]
 
     if "id" not in found and not matching(table, ID.names[0]):
-        column = _most_varied(table, ID, [c for c in free() if _holds_ids(table, c)])
+        column = only(table, ID, most_varied(table, [c for c in free() if _holds_ids(table, c)]))
         found["id"] = by_name(table, ROW_NUMBER) if column is None else column
     if "location" not in found and not matching(table, LOCATION.names[0] + "|address"):
         places = [column for column in free() if mostly(table, column, _reads_as_place)]
-        found["location"] = _most_varied(table, LOCATION, places)
+        found["location"] = only(table, LOCATION, most_varied(table, places))
     if not table.header and not found.keys() & {"latitude", "longitude"}:
         pair = [column for column in free() if mostly(table, column, _reads_as_degrees)]
         if len(pair) == 2:
             if not mostly(table, pair[0], lambda cell: degrees(cell, 90) is not None):
                 pair.reverse()
             found["latitude"], found["longitude"] = pair
-
-
-def _variety(table: Table, column: int) -> float:
-    values = table.sample(column)
-    return len(set(values)) / len(values)
-
-
-def _most_varied(table: Table, field: Field, candidates: list[int]) -> int | None:
-    """Ids and locations differ from row to row, where kinds and districts repeat."""
-    best = max((_variety(table, column) for column in candidates), default=0)
-    return only(table, field, [c for c in candidates if _variety(table, c) > 0.7 * best])
 
 
 def _holds_ids(table: Table, column: int) -> bool:
@@ -187,16 +166,27 @@ def _refuse_unless_placed(table: Table, found: Mapping[str, int | None]) -> None
         )
 
 
-def _refuse_other_lists(table: Table) -> None:
-    boxed = matching(table, BOX_NAMES)
-    kinds = [kind for names, kind in _OTHER_LISTS.items() if matching(table, names) and not boxed]
-    timed = any(
+def has_call_times(table: Table) -> bool:
+    return any(
         mostly(table, column, re.compile(r"\d:\d\d|^\d{9}").search)
         for column in matching(table, _CALL_TIME)
     )
+
+
+def has_coordinates(table: Table) -> bool:
+    if table.header:
+        named = matching(table, LATITUDE.names[0]) and matching(table, LONGITUDE.names[0])
+        return bool(named) or any(_is_point(table, column) for column in range(table.width))
+    precise = re.compile(r"-?\d{1,3}[.,]\d{4,}")  # or a data frame's 101.0 would pass
+    return sum(mostly(table, column, precise.fullmatch) for column in range(table.width)) == 2
+
+
+def _refuse_other_lists(table: Table) -> None:
+    boxed = matching(table, BOX_NAMES)
+    kinds = [kind for names, kind in _OTHER_LISTS.items() if matching(table, names) and not boxed]
     listing = matching(table, ID.names[0]) and matching(table, "|".join(LOCATION.names))
     classed = any(mostly(table, c, _CALL_TYPE.match) for c in matching(table, ".*type|title"))
-    if timed and (classed or not listing):
+    if has_call_times(table) and (classed or not listing):
         kinds.append("a log of calls")
     if kinds:
         raise table.error(

@@ -6,21 +6,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tocsin.plan.errors import PlanError, located
+from tocsin.plan.errors import PlanError
 from tocsin.plan.limits import MAX_LOCATION_CHARS
 from tocsin.plan.lists.box_columns import FIELDS, BoxColumns, find_columns
 from tocsin.plan.lists.columns import select, vocabulary
 from tocsin.plan.lists.coordinates import Point, point, split_point
-from tocsin.plan.lists.grid import Row, and_others, listed, shown
+from tocsin.plan.lists.grid import Row, listed, shown
 from tocsin.plan.lists.ids import NOTHING, generated_id, read_id
+from tocsin.plan.lists.notes import is_total, remarked
 from tocsin.plan.lists.table import read_table
 from tocsin.plan.lists.text import folded, one_line
 from tocsin.plan.model import Box
 
 _SAME_SPOT_DEGREES = 0.001  # about 100 m: two surveys of one box, or one rounded
-_TOTAL = re.compile(
-    r"(?:grand |sub)?total\W*(?:\d+(?: boxes| rows)?)?|\(?\d+ rows?(?: \w+ed)?\)?", re.IGNORECASE
-)
 
 _GENERATED = "no box id, so one is made from the location and coordinates, and changes if they do"
 _MERGED = "same place as an earlier row, so taken as the same box; if it is another, number them"
@@ -57,10 +55,6 @@ def read_boxes(
     return reader.finish((*table.warnings, *found.warnings))
 
 
-def _cell(row: Row, column: int | None) -> str:
-    return "" if column is None else row.cells[column]
-
-
 class _Reader:
     def __init__(self, path: Path, columns: BoxColumns, rows: Sequence[Row], prefix: str) -> None:
         self.path = path
@@ -71,14 +65,14 @@ class _Reader:
         self.passed_over: list[str] = []
         self.remarks: defaultdict[str, list[int]] = defaultdict(list)
         # Where ids are single words, a sentence alone in their column is a footnote.
-        ids = [_cell(row, columns.id) for row in rows[:500] if row.filled > 1]
+        ids = [row.cell(columns.id) for row in rows[:500] if row.filled > 1]
         self.one_word_ids = bool(ids) and not any(" " in text for text in ids)
 
     def add(self, row: Row) -> None:
         if self._is_note(row):
             self.remarks[_NOT_A_BOX].append(row.line)
             return
-        given = read_id(self.path, row.line, _cell(row, self.columns.id))
+        given = read_id(self.path, row.line, row.cell(self.columns.id))
         if given and not self._wanted(given):
             return
         location, spot = self._location(row), self._point(row)
@@ -112,15 +106,10 @@ class _Reader:
         if not self.boxes:
             raise PlanError(self.path, None, "no row has a box id or a location; add at least one")
         self.remarks[_NO_LOCATION] = [line for box, line in self.boxes.values() if not box.location]
-        remarks = (
-            f"{located(self.path, lines[0])}: {remark}{and_others(lines)}"
-            for remark, lines in self.remarks.items()
-            if lines
-        )
         return BoxList(
             tuple(box for box, _ in self.boxes.values()),
             {box.id: line for box, line in self.boxes.values()},
-            (*warnings, *remarks),
+            (*warnings, *remarked(self.path, self.remarks)),
         )
 
     def _wanted(self, box: str) -> bool:
@@ -130,13 +119,13 @@ class _Reader:
         return False
 
     def _is_note(self, row: Row) -> bool:
-        text, location = _cell(row, self.columns.id), _cell(row, self.columns.location)
-        if _TOTAL.fullmatch(text or location):
-            return not text or not any(map(str.isalpha, location))
+        text, location = row.cell(self.columns.id), row.cell(self.columns.location)
+        if is_total(text, location):
+            return True
         return self.one_word_ids and row.filled == 1 and (text.count(" ") > 1 or ": " in text)
 
     def _location(self, row: Row) -> str:
-        location = one_line(_cell(row, self.columns.location))
+        location = one_line(row.cell(self.columns.location))
         if len(location) > MAX_LOCATION_CHARS:
             raise PlanError(
                 self.path,
@@ -147,10 +136,10 @@ class _Reader:
         return location
 
     def _point(self, row: Row) -> Point | None:
-        pair = _cell(row, self.columns.latitude), _cell(row, self.columns.longitude)
+        pair = row.cell(self.columns.latitude), row.cell(self.columns.longitude)
         if spot := point(*pair):
             return spot
-        both = _cell(row, self.columns.point)
+        both = row.cell(self.columns.point)
         if spot := point(*split_point(both) or ("", "")):
             return spot
         if any(cell.casefold() not in NOTHING for cell in (*pair, both)):

@@ -1,9 +1,10 @@
 """Finding a field's column: by the name a user gives, by its usual names, or by content."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from tocsin.plan.errors import PlanError
 from tocsin.plan.lists.grid import Row, listed, shown
 from tocsin.plan.lists.table import Known, Table, name_key
 from tocsin.plan.lists.text import folded
@@ -16,6 +17,11 @@ class Field:
     names: tuple[str, ...]
     # How a user says which column it is.
     remedy: str
+
+
+def plan_field(what: str, *names: str) -> Field:
+    """A field whose column the plan can name, under the key `what`."""
+    return Field(what, names, f'name one in the plan, as in columns = {{ {what} = "..." }}')
 
 
 def vocabulary(fields: Iterable[Field], given: Iterable[str]) -> Known:
@@ -40,6 +46,17 @@ def named(table: Table, name: str) -> int:
     if re.fullmatch(r"[0-9]{1,4}", name.strip()) and 1 <= int(name) <= table.width:
         return int(name) - 1
     raise table.error(f"no column is named {shown(name)}; {describe(table)}")
+
+
+def given_columns(
+    table: Table, given: Mapping[str, str], fields: Collection[str]
+) -> dict[str, int | None]:
+    """The columns that the plan names. An empty name says that the file has no such column."""
+    if unknown := [key for key in given if key not in fields]:
+        raise PlanError(
+            table.path, None, f"`columns` has no key {listed(unknown)}; use {listed(fields)}"
+        )
+    return {key: named(table, name) if name else None for key, name in given.items()}
 
 
 def describe(table: Table) -> str:
@@ -69,6 +86,27 @@ def only(table: Table, field: Field, candidates: Sequence[int]) -> int | None:
             f"columns {' and '.join(labels)} could each be the {field.what}; {field.remedy}"
         )
     return candidates[0] if candidates else None
+
+
+def most_varied(table: Table, candidates: Sequence[int]) -> list[int]:
+    """Ids, names and locations differ from row to row, where kinds and districts repeat."""
+    samples = {column: table.sample(column) for column in candidates}
+    variety = {column: len(set(values)) / len(values) for column, values in samples.items()}
+    return [column for column in candidates if variety[column] > 0.7 * max(variety.values())]
+
+
+def guessed(table: Table, columns: Mapping[str, int | None]) -> tuple[str, ...]:
+    """The warning for columns that were chosen by their content, if any were."""
+    guesses = [
+        f"{shown(table.label(column))} as the {key}"
+        for key, column in columns.items()
+        if column is not None
+    ]
+    warning = (
+        f"{table.path}: going by content, took column {', '.join(guesses)}; "
+        "set `columns` in the plan to confirm or change that"
+    )
+    return (warning,) if guesses else ()
 
 
 def mostly(table: Table, column: int, test: Callable[[str], object]) -> bool:

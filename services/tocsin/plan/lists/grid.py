@@ -22,6 +22,10 @@ class Row(NamedTuple):
     def filled(self) -> int:
         return len(self.cells) - self.cells.count("")
 
+    def cell(self, column: int | None) -> str:
+        """Blank if the list has no such column."""
+        return "" if column is None else self.cells[column]
+
 
 @dataclass(frozen=True)
 class Grid:

@@ -1,4 +1,4 @@
-"""Box ids from cells: undoing what spreadsheets do to them, and making up missing ones."""
+"""Ids from cells: undoing what spreadsheets do to them, and making up missing box ids."""
 
 import hashlib
 import re
@@ -24,16 +24,23 @@ _MANGLED = re.compile(
 )
 
 
-def read_id(path: Path, line: int, cell: str) -> str | None:
-    """The id in a cell, in its one spelling; None if the cell has none."""
+def as_typed(cell: str) -> str:
+    """A cell without a spreadsheet's guards and number format. Blank if it says "nothing"."""
     if guarded := _GUARDED.fullmatch(cell):
         cell = guarded[1] or guarded[2] or ""
     cell = cell.strip(" \u200b\u200e\u200f\ufeff")
     if cell.casefold() in NOTHING:
-        return None
+        return ""
     cell = cell.translate(_FULL_WIDTH_DIGITS)
-    if whole := _WHOLE.fullmatch(cell):
-        cell = re.sub(r"\D", "", whole[1])
+    whole = _WHOLE.fullmatch(cell)
+    return re.sub(r"\D", "", whole[1]) if whole else cell
+
+
+def read_id(path: Path, line: int, cell: str) -> str | None:
+    """The box id in a cell, in its one spelling; None if the cell has none."""
+    cell = as_typed(cell)
+    if not cell:
+        return None
     if not cell.isascii():
         spaced = "".join(" " if unicodedata.category(c) == "Zs" else c for c in cell)
         cell = unicodedata.normalize("NFC", spaced)

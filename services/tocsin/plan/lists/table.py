@@ -25,6 +25,7 @@ _OTHER_FORMATS = {
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
 }
+_RECORDER_LOG = re.compile(r"\[\d{4}-\d\d-\d\d [\d:.]+\] \([a-z]+\) ")
 _SAVE_AS = "save the list as CSV, xlsx or GeoJSON"
 
 Known = Callable[[str], bool]
@@ -108,6 +109,9 @@ def _grids(path: Path, data: bytes, sheet: str | None, encoding: str | None) -> 
     text, warnings = decode(path, data, encoding)
     if re.match(r"\s*<(?:[?!]|html|table|kml)", text, re.IGNORECASE):
         raise PlanError(path, None, f"this is a web page or XML; {_SAVE_AS}")
+    if _RECORDER_LOG.match(text):
+        cause = "this looks like a log of calls as trunk-recorder prints it, which is no table"
+        raise PlanError(path, 1, f"{cause}; name a CSV, xlsx or GeoJSON file")
     if looks_like_json(text) or path.suffix.lower() in (".json", ".geojson"):
         return (read_geojson(path, text, warnings),) if text.strip() else ()
     return (read_delimited(path, text, warnings),)

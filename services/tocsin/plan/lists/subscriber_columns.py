@@ -1,0 +1,222 @@
+"""Which columns of a unit or group list hold the id, the name and each setting."""
+
+import difflib
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from tocsin.plan.limits import MAX_BACKUPS
+from tocsin.plan.lists.columns import (
+    Field,
+    by_name,
+    describe,
+    given_columns,
+    guessed,
+    matching,
+    most_varied,
+    mostly,
+    only,
+    plan_field,
+)
+from tocsin.plan.lists.grid import shown
+from tocsin.plan.lists.subscriber_cells import spells_in_hex, whole
+from tocsin.plan.lists.subscriber_kinds import (
+    ALIAS,
+    DECIMAL,
+    NUMBER,
+    Entry,
+    Kind,
+    holds_modes,
+    refuse_other_lists,
+)
+from tocsin.plan.lists.table import Table, name_key
+
+LEVELS = range(1, MAX_BACKUPS + 1)
+
+_ALPHA_TAG_CHARS = 16  # what a radio's display holds
+_WIDEST_GUESS = 20  # columns; pairing them up takes the square of this
+_NUMERIC = re.compile(r"[0-9][0-9.,E+ ]*")
+_DESCRIPTION = "desc|description"
+_QUEUE_PRIORITY = "(?:queue|voice|call)priority"
+_NEVER_A_NAME = "mode|category|type|status|model|notes?|comments?"
+_NEVER_AN_ID = ".*(?:serial|phone|zip|year|count|hits|index|row|priority|site).*"
+
+_Found = dict[str, int | None]
+
+
+def _backup_fields(level: int) -> Iterator[Field]:
+    n = "1?" if level == 1 else str(level)
+    backup = f"(?:backup{n}(?:partition)?|backuppartition{n})"
+    yield plan_field(f"backup_{level}", backup)
+    when = "(?:when|condition)"
+    yield plan_field(f"when_{level}", f"{backup}{when}|(?:backup)?{when}{level}")
+
+
+_SETTINGS = (
+    plan_field("priority", _QUEUE_PRIORITY, "priority(?:level)?|prio"),
+    plan_field("sites", "sites|(?:valid|allowed)sites?"),
+    plan_field("valid", "(?:is)?valid", "(?:is)?(?:enabled|active)"),
+    plan_field("partition", "(?:primary)?partition", "primary"),
+    *(field for level in LEVELS for field in _backup_fields(level)),
+)
+
+
+def fields(kind: Kind[Entry]) -> dict[str, Field]:
+    """By their keys under `columns`."""
+    own = f"(?:{kind.words})"
+    found = (
+        plan_field("id", f"{kind.ids}|{DECIMAL}", "id", kind.words, NUMBER),
+        plan_field("hex", f"{own}?(?:id)?hex(?:adecimal)?(?:id)?"),
+        plan_field(
+            "name",
+            f"{own}?alpha(?:tag)?",
+            f"{own}(?:{ALIAS}|tag)",
+            "alias",
+            "(?:display|short)?name",
+            "label|callsign",
+        ),
+        *_SETTINGS,
+    )
+    return {field.what: field for field in found}
+
+
+@dataclass(frozen=True)
+class SubscriberColumns:
+    found: Mapping[str, int]  # by the keys of `fields`, and "description"
+    warnings: tuple[str, ...]
+
+
+def find_columns(table: Table, kind: Kind[Entry], given: Mapping[str, str]) -> SubscriberColumns:
+    known = fields(kind)
+    found = given_columns(table, given, known)
+    pair = None if table.header else _decimal_and_hex(table)
+    if not (given.get("id") or given.get("hex")):
+        refuse_other_lists(table, kind, has_hex=pair is not None)
+    warnings = [*_set_aside_recorder_priority(table, found)]
+    _by_name(table, kind, known, found)
+    settled = set(found)
+    if pair and found.setdefault("id", pair[0]) == pair[0]:
+        found.setdefault("hex", pair[1])
+    _by_content(table, kind, known, found)
+    if found.get("id") is None and found.get("hex") is None:
+        raise table.error(
+            f"found no column of {kind.noun} ids; {describe(table)}. "
+            'Head it "id", or name it in the plan: columns = { id = "..." }'
+        )
+    if table.header and whole(table.header.cell(found.get("id"))) is not None:
+        raise table.error("cannot tell whether this row is a header; add one above it")
+    # A number and a name, as in trunk-recorder's unit tags, leave nothing to guess.
+    if table.header or table.width > 2:
+        warnings += guessed(table, {k: c for k, c in found.items() if k not in settled})
+    warnings += _near_misses(table, found)
+    found["description"] = next(iter(matching(table, _DESCRIPTION)), None)
+    return SubscriberColumns({k: c for k, c in found.items() if c is not None}, tuple(warnings))
+
+
+def _set_aside_recorder_priority(table: Table, found: _Found) -> Iterator[str]:
+    """trunk-recorder's Priority rations recorders, and 1 is its highest, unlike ours."""
+    theirs = [column for column in matching(table, "priority") if table.sample(column, 1)]
+    if "priority" in found or not (theirs and matching(table, "dec|decimal")):
+        return
+    found["priority"] = only(table, _SETTINGS[0], matching(table, _QUEUE_PRIORITY))
+    if found["priority"] is None:
+        label = shown(table.label(theirs[0]))
+        yield (
+            f"{table.path}: column {label} is taken as trunk-recorder's, and not read; if it holds "
+            'queue priorities, head it "Queue Priority". `columns = { priority = "" }` in the plan '
+            "confirms that it does not"
+        )
+
+
+def _by_name(table: Table, kind: Kind[Entry], known: Mapping[str, Field], found: _Found) -> None:
+    # A key has no brackets, so only the label tells "ID (hex)" from "ID (dec)".
+    ids = matching(table, "|".join((*known["id"].names, *known["hex"].names)))
+    in_hex = [column for column in ids if "hex" in table.label(column).casefold()]
+    if found.get("id") in in_hex:
+        found["hex"], found["id"] = found["id"], None
+    if in_hex and "hex" not in found and found.get("id") is None:
+        found["hex"] = only(table, known["hex"], [c for c in in_hex if table.sample(c, 1)])
+
+    # Under "Unit" or "Talkgroup" may stand the ids or the names.
+    worded = [c for c in matching(table, kind.words) if not _holds_numbers(table, c)]
+
+    def usable(column: int) -> bool:
+        return column not in (*found.values(), *in_hex, *worded)
+
+    for key, field in known.items():
+        if key not in found and (column := by_name(table, field, usable)) is not None:
+            found[key] = column
+    # trunk-recorder's Group and Tag are categories, so they name a row only if nothing else does.
+    categories = matching(table, "group|tag")
+    others = [column for column in worded if column not in categories]
+    for columns in (others, matching(table, _DESCRIPTION), categories):
+        texts = [c for c in columns if c not in found.values() and _holds_text(table, c)]
+        if texts and "name" not in found:
+            found["name"] = only(table, known["name"], texts)
+
+
+def _by_content(table: Table, kind: Kind[Entry], known: Mapping[str, Field], found: _Found) -> None:
+    def free(never: str) -> list[int]:
+        barred = {*found.values(), *matching(table, never)}
+        return [column for column in range(table.width) if column not in barred]
+
+    headed_id = matching(table, "|".join(known["id"].names[:2]))
+    if "id" not in found and found.get("hex") is None and not headed_id:
+        numbers = [column for column in free(_NEVER_AN_ID) if _holds_numbers(table, column)]
+        if not table.header and not numbers and mostly(table, 0, _NUMERIC.fullmatch):
+            numbers = [0]  # spoilt ids, which the first row will then report
+        fitting = [
+            c for c in numbers if mostly(table, c, lambda x: (whole(x) or 0) <= kind.largest)
+        ]
+        found["id"] = only(table, known["id"], most_varied(table, fitting or numbers))
+    if "name" not in found and not matching(table, "|".join(known["name"].names)):
+        texts = [column for column in free(_NEVER_A_NAME) if _holds_text(table, column)]
+        if len(texts) > 1:
+            texts = _alpha_tags(table, texts, found)
+        found["name"] = only(table, known["name"], texts)
+
+
+def _alpha_tags(table: Table, texts: list[int], found: _Found) -> list[int]:
+    """The likeliest of several columns of text."""
+    modes = [column for column in texts if holds_modes(table, column)]
+    texts = [column for column in texts if column not in modes]
+    # RadioReference puts the mode after the alpha tag, and trunk-recorder before it.
+    if found.get("id") == 0 and modes in ([2], [3]):
+        return [5 - modes[0]] if 5 - modes[0] < table.width else texts[:1]
+    texts = most_varied(table, texts)
+    return [c for c in texts if max(map(len, table.sample(c))) <= _ALPHA_TAG_CHARS] or texts
+
+
+def _decimal_and_hex(table: Table) -> tuple[int, int] | None:
+    rows = table.rows[:50]
+    columns = range(min(table.width, _WIDEST_GUESS))
+    for decimal in columns:
+        numbers = [(row, number) for row in rows if (number := whole(row.cells[decimal]))]
+        for other in columns:
+            agree = sum(spells_in_hex(row.cells[other], number) for row, number in numbers)
+            if other != decimal and agree > len(rows) / 2:
+                return decimal, other
+    return None
+
+
+def _holds_numbers(table: Table, column: int) -> bool:
+    # A bare majority, so that a short list's one bad id is reported on its own line.
+    values = table.sample(column)
+    return bool(values) and 2 * sum(whole(value) is not None for value in values) >= len(values)
+
+
+def _holds_text(table: Table, column: int) -> bool:
+    return any(c.isalpha() for value in table.sample(column, 50) for c in value[:50])
+
+
+def _near_misses(table: Table, found: _Found) -> Iterator[str]:
+    """A misspelt "valid" would otherwise let a stolen radio in without a word."""
+    unread = {name_key(field.what): field.what for field in _SETTINGS if field.what not in found}
+    for column, key in enumerate(table.keys):
+        close = difflib.get_close_matches(key, unread, n=1, cutoff=0.8)
+        if close and column not in found.values() and table.sample(column, 1):
+            label = shown(table.label(column))
+            yield (
+                f"{table.path}: column {label} is not read; to read it, set "
+                f"`columns = {{ {unread[close[0]]} = {label} }}` in the plan"
+            )

@@ -1,0 +1,87 @@
+"""How lists of units and of groups differ, from each other and from other lists."""
+
+import re
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from tocsin.plan.limits import MAX_GROUP_ID, MAX_UNIT_ID
+from tocsin.plan.lists.box_columns import BOX_NAMES, has_call_times, has_coordinates
+from tocsin.plan.lists.columns import describe, matching, mostly
+from tocsin.plan.lists.table import Table
+from tocsin.plan.radio import Group, Subscriber, Unit
+
+Entry = TypeVar("Entry", bound=Subscriber)
+
+NUMBER = "(?:id|number|num|no|nr)"
+DECIMAL = "(?:id)?dec(?:imal)?(?:id)?"
+ALIAS = "(?:name|alias|alpha(?:tag)?|label)"
+PLACES = f"{BOX_NAMES}|location|address|addr|intersection|corner"
+
+# RadioReference's codes: analogue, digital, TDMA or mixed, and whether it is encrypted.
+_MODE = re.compile(r"[ADTM] ?(?:[Ee]|Enc)?|E")
+_INSTANT = re.compile(r"\W?[\d/.-]{8,10}[ T]\d\d?:\d\d")
+
+
+@dataclass(frozen=True)
+class Kind(Generic[Entry]):
+    make: type[Entry]
+    noun: str
+    title: str
+    largest: int
+    words: str  # a pattern for what a header calls one
+    initials: str  # and for the short names of its id
+
+    @property
+    def plural(self) -> str:
+        return f"{self.noun}s"
+
+    @property
+    def ids(self) -> str:
+        """Names of a column of ids that can be of no other kind."""
+        return f"(?:{self.words})(?:{NUMBER}|{NUMBER}?dec(?:imal)?)|{self.initials}"
+
+
+UNITS = Kind(Unit, "unit", "radios", MAX_UNIT_ID, "radio|unit|subscriber", "[rlu]id|suid")
+GROUPS = Kind(Group, "group", "talkgroups", MAX_GROUP_ID, "talkgroup|tg|group", "gid")
+
+
+def holds_modes(table: Table, column: int) -> bool:
+    return mostly(table, column, _MODE.fullmatch)
+
+
+def refuse_other_lists(table: Table, kind: Kind[Entry], has_hex: bool) -> None:
+    if other := _not_radio(table, kind) or _other_kind(table, kind, has_hex):
+        raise table.error(
+            f"this looks like {other}, not a list of {kind.title}; {describe(table)}. "
+            f"If it does list {kind.title}, name its id column with `columns` in the plan"
+        )
+
+
+def _not_radio(table: Table, kind: Kind[Entry]) -> str | None:
+    named = matching(table, f"(?:{kind.words})?{ALIAS}")
+    of_calls = matching(table, "(?:call)?(?:duration|length)|freq(?:uency)?")
+    if has_call_times(table) and (of_calls or not named):
+        return "a log of calls"
+    if not table.header and mostly(table, 0, _INSTANT.match):
+        return "a log of calls"
+    if matching(table, f"{kind.ids}|{DECIMAL}|alphatag"):
+        return None
+    placed = matching(table, PLACES) and not named
+    if placed or matching(table, BOX_NAMES) or has_coordinates(table):
+        return "a list of boxes"
+    return "a list of members" if matching(table, "notify|sip") else None
+
+
+def _other_kind(table: Table, kind: Kind[Entry], has_hex: bool) -> str | None:
+    if matching(table, kind.ids):
+        return None
+    other = GROUPS if kind.make is Unit else UNITS
+    # A radio's row may name its home group, so that alone proves nothing.
+    own_ids = matching(table, f"{NUMBER}|{DECIMAL}|{kind.words}")
+    if not own_ids and matching(table, f"{other.ids}|{other.words}"):
+        return f"a list of {other.title}"
+    exported = has_hex or matching(table, DECIMAL)
+    modes = matching(table, "mode") if table.header else range(table.width)
+    if other is GROUPS and exported and any(holds_modes(table, column) for column in modes):
+        return f"a list of {other.title}"
+    return None

@@ -1,0 +1,214 @@
+"""Lists of units and of groups."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from tocsin.plan.errors import PlanError
+from tocsin.plan.limits import MAX_ALIAS_CHARS, MAX_UNIT_ID, MAX_UNITS
+from tocsin.plan.lists import subscriber_cells as cells
+from tocsin.plan.lists.columns import plan_field, select, vocabulary
+from tocsin.plan.lists.grid import Row, shown
+from tocsin.plan.lists.ids import as_typed
+from tocsin.plan.lists.notes import is_total, remarked
+from tocsin.plan.lists.subscriber_columns import LEVELS, fields, find_columns
+from tocsin.plan.lists.subscriber_kinds import GROUPS, PLACES, UNITS, Entry, Kind
+from tocsin.plan.lists.table import Table, read_table
+from tocsin.plan.lists.text import folded, one_line
+from tocsin.plan.partitions import Backup, Partitioning
+
+_Value = TypeVar("_Value")
+
+# Never read, but they mark a header, that of the wrong kind of list included.
+_OTHER_NAMES = plan_field("", "mode|desc(?:ription)?|tag|category", PLACES, UNITS.ids, GROUPS.ids)
+
+_NOT_SETTINGS = ("id", "hex", "name", "description")
+_SETTINGS = ("priority", "partitions", "sites", "valid")
+
+_NOTE = "skipped a row that is a heading, note or total"
+_PATTERN = "skipped a pattern, which lists no radio; give each radio a row, or it will be denied"
+_NO_NAME = "no name, so the id is used as one"
+
+
+@dataclass(frozen=True)
+class SubscriberList(Generic[Entry]):
+    path: Path
+    entries: tuple[Entry, ...]
+    lines: Mapping[int, int]  # where each id first stands in the file
+    warnings: tuple[str, ...]
+
+
+def read_subscribers(
+    path: Path,
+    kind: Kind[Entry],
+    *,
+    columns: Mapping[str, str] | None = None,
+    where: Mapping[str, Sequence[str]] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> SubscriberList[Entry]:
+    """The distinct units or groups of a list, in its order. Every fault is a PlanError."""
+    columns, where = columns or {}, where or {}
+    known = vocabulary([*fields(kind).values(), _OTHER_NAMES], [*columns.values(), *where])
+    table = read_table(path, known, sheet=sheet, encoding=encoding)
+    found = find_columns(table, kind, columns)
+    reader = _Reader(table, kind, found.found)
+    for row in select(table, where):
+        reader.add(row)
+    return reader.finish((*table.warnings, *found.warnings))
+
+
+class _Reader(Generic[Entry]):
+    def __init__(self, table: Table, kind: Kind[Entry], columns: Mapping[str, int]) -> None:
+        self.table = table
+        self.kind = kind
+        self.columns = columns
+        self.id_key = "id" if "id" in columns else "hex"
+        self.entries: dict[int, Entry] = {}
+        self.lines: dict[int, int] = {}
+        self.remarks: defaultdict[str, list[int]] = defaultdict(list)
+        # Thousands of rows share a few settings, so each is parsed and held once.
+        self.settings = [c for key, c in columns.items() if key not in _NOT_SETTINGS]
+        self.templates: dict[tuple[str, ...], Entry] = {}
+
+    def add(self, row: Row) -> None:
+        number = self._id(row)
+        if number is None:
+            return
+        entry = replace(self._template(row), id=number, name=self._name(row))
+        if number in self.entries:
+            entry = self._merge(self.entries[number], entry, row)
+        elif len(self.entries) == MAX_UNITS:
+            cause = f"a plan has at most {MAX_UNITS:,} {self.kind.plural}; choose some with `where`"
+            raise self._fault(row, cause)
+        self.entries[number] = entry
+        self.lines.setdefault(number, row.line)
+
+    def finish(self, warnings: tuple[str, ...]) -> SubscriberList[Entry]:
+        path = self.table.path
+        if not self.entries:
+            raise PlanError(path, None, f"no row has a {self.kind.noun} id; add at least one")
+        for number, entry in self.entries.items():
+            if not entry.name:
+                self.entries[number] = replace(entry, name=str(number))
+                self.remarks[_NO_NAME].append(self.lines[number])
+        remarks = remarked(path, self.remarks)
+        return SubscriberList(path, tuple(self.entries.values()), self.lines, (*warnings, *remarks))
+
+    def _cell(self, row: Row, key: str) -> str:
+        return row.cell(self.columns.get(key))
+
+    def _fault(self, row: Row, cause: str) -> PlanError:
+        return PlanError(self.table.path, row.line or None, cause)
+
+    def _id(self, row: Row) -> int | None:
+        """None for a row that is skipped."""
+        text, in_hex = self._cell(row, self.id_key), self._cell(row, "hex")
+        number = cells.whole(text) if self.id_key == "id" else cells.hexadecimal(text)
+        noun, largest = self.kind.noun, self.kind.largest
+        if number is None and (remark := self._reason_to_skip(row, text)):
+            self.remarks[remark].append(row.line)
+            return None
+        if not as_typed(text):
+            raise self._fault(row, f"this {noun} has no id; give it one, or remove the row")
+        if number is None or not 1 <= number <= largest:
+            cause = f"the {noun} id {shown(text)} is not a whole number from 1 to {largest:,}"
+            raise self._fault(row, cause + self._id_advice(text, number))
+        if self.id_key == "id" and as_typed(in_hex) and not cells.spells_in_hex(in_hex, number):
+            raise self._fault(
+                row,
+                f"{noun} {number} is {number:x} in hexadecimal, but this row has {shown(in_hex)}; "
+                'correct one, or set `columns = { hex = "" }` in the plan to go by the decimal',
+            )
+        return number
+
+    def _reason_to_skip(self, row: Row, text: str) -> str | None:
+        if len(text) > 2 and text[0] == text[-1] == "/":
+            return _PATTERN
+        name = self._cell(row, "name")
+        # "101 Engine 1" is a row that lacks its separator, and "E101" a mistyped id.
+        numbered = any(map(str.isdigit, text.partition(" ")[0]))
+        heading = row.filled == 1 and not name and not numbered
+        return _NOTE if heading or is_total(text, name) else None
+
+    def _id_advice(self, text: str, number: int | None) -> str:
+        if number is not None:
+            radios = self.kind.largest < number <= MAX_UNIT_ID
+            return "; is this a list of radios?" if radios else ""
+        if self.id_key == "id" and cells.hexadecimal(text) is not None:
+            return '; if the column is hexadecimal, head it "hex"'
+        return "; write it in digits alone"
+
+    def _name(self, row: Row) -> str:
+        name = one_line(self._cell(row, "name")) or one_line(self._cell(row, "description"))
+        if len(name) > MAX_ALIAS_CHARS:
+            raise self._fault(
+                row,
+                f"the name {shown(name)} is longer than {MAX_ALIAS_CHARS} characters; "
+                "shorten it, or name another column with `columns` in the plan",
+            )
+        return name
+
+    def _template(self, row: Row) -> Entry:
+        """An entry with the row's settings, and no id or name yet."""
+        key = tuple(row.cells[column] for column in self.settings)
+        if key not in self.templates:
+            self.templates[key] = self.kind.make(
+                id=0,
+                name="",
+                priority=self._setting(row, "priority", cells.priority),
+                partitions=self._partitions(row),
+                sites=self._setting(row, "sites", cells.sites),
+                valid=self._setting(row, "valid", cells.valid),
+            )
+        return self.templates[key]
+
+    def _setting(self, row: Row, key: str, parse: Callable[[str], _Value]) -> _Value:
+        cell = self._cell(row, key)
+        try:
+            return parse(cell)
+        except ValueError as error:
+            raise self._fault(
+                row,
+                f"{shown(cell)} in column {shown(self.table.label(self.columns[key]))} {error}"
+                f' (`columns = {{ {key} = "" }}` in the plan leaves the column unread)',
+            ) from None
+
+    def _partitions(self, row: Row) -> Partitioning | None:
+        primary = self._setting(row, "partition", cells.partition)
+        backups = [self._backup(row, level) for level in LEVELS]
+        while backups and backups[-1] is None:
+            backups.pop()
+        if primary is None and backups:
+            raise self._fault(row, "a backup partition needs a primary one; fill in `partition`")
+        return None if primary is None else Partitioning(primary, tuple(backups))
+
+    def _backup(self, row: Row, level: int) -> Backup | None:
+        partition = self._setting(row, f"backup_{level}", cells.partition)
+        when = self._setting(row, f"when_{level}", cells.when)
+        if partition and when:
+            return Backup(partition, when)
+        if partition:
+            cause = f"backup {level} has no condition; under `when_{level}`, write "
+            raise self._fault(row, cause + "failed_or_busy, emergency or failed")
+        if when:
+            cause = f"backup {level} has a condition but no partition; fill in `backup_{level}`"
+            raise self._fault(row, cause)
+        return None
+
+    def _merge(self, first: Entry, again: Entry, row: Row) -> Entry:
+        """One entry from two of its rows. The later may fill in the name, but not disagree."""
+        line = self.lines[first.id]
+        there = f"on line {line}" if line not in (0, row.line) else "earlier"
+        if first.name and again.name and folded(first.name) != folded(again.name):
+            names = shown(again.name, MAX_ALIAS_CHARS), shown(first.name, MAX_ALIAS_CHARS)
+            clash = f"is {names[0]} here but {names[1]} {there}"
+        elif differing := [key for key in _SETTINGS if getattr(first, key) != getattr(again, key)]:
+            clash = f"differs in `{differing[0]}` from its row {there}"
+        else:
+            return first if first.name else again
+        noun = self.kind.noun
+        cause = f"{noun} {first.id} {clash}; correct one, or give each {noun} its own id"
+        raise self._fault(row, cause)
