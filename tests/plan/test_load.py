@@ -155,11 +155,15 @@ def test_a_shared_lists_warnings_come_once(load, tmp_path):
     assert "a.csv, line 4" in warning
 
 
+def test_an_empty_column_name_means_none(load):
+    assert load(NORTH + 'columns.location = ""').boxes["1000"][1] == Box("1000", "")
+
+
 def test_later_sections_warn(load):
-    text = 'name = "T"\n[radio]\nunits = "u.csv"\n[[site]]\n[[site]]\n[[alert_group]]\n[sip]'
+    text = 'name = "T"\n[[alert_group]]\n[[alert_group]]\n[sip]'
     assert warnings(load(text)) == [
         f"line {line}: this version does not run {header}; it is ignored"
-        for line, header in [(2, "[radio]"), (4, "[[site]]"), (6, "[[alert_group]]"), (7, "[sip]")]
+        for line, header in [(2, "[[alert_group]]"), (4, "[sip]")]
     ]
 
 

@@ -4,6 +4,7 @@ import json
 import shlex
 import sys
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,11 +14,12 @@ from tocsin.plan.errors import PlanError
 
 if TYPE_CHECKING:
     from tocsin.plan.model import Plan
+    from tocsin.plan.radio import Site, Subscriber
 
 
 def check(
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="The plan file.", readable=False)],
-    as_json: Annotated[bool, typer.Option("--json", help="Print every box, as JSON.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the lists, as JSON.")] = False,
 ) -> None:
     """Check a plan and its lists. A fault exits 2, naming file, line and cause."""
     from tocsin.plan.load import load_plan
@@ -88,7 +90,23 @@ def _report(plan: "Plan") -> dict[str, object]:
             }
             for box in lines.boxes
         ]
-    return {"boxes": boxes, "groups": [], "units": [], "warnings": plan.warnings}
+    return {
+        "boxes": boxes,
+        "groups": [_subscriber(group) for group in plan.groups],
+        "units": [_subscriber(unit) for unit in plan.units],
+        "warnings": plan.warnings,
+    }
+
+
+def _subscriber(entry: "Subscriber") -> dict[str, object]:
+    return {
+        "id": entry.id,
+        "name": entry.name,
+        "priority": entry.priority,
+        "partitions": entry.partitions and asdict(entry.partitions),
+        "sites": None if entry.sites is None else sorted(entry.sites),
+        "valid": entry.valid,
+    }
 
 
 def _summary(plan: "Plan") -> Iterator[str]:
@@ -106,7 +124,26 @@ def _summary(plan: "Plan") -> Iterator[str]:
             reach = listed([f"{counted(n, 'trunk')} to {hq}" for hq, n in lines.trunks.items()])
             routed = f", {counted(len(lines.routes), 'line group')} routed" if lines.routes else ""
             yield f"  concentrator {lines.name}: {boxes}, {reach}{routed}"
+    yield from map(_site_summary, plan.sites)
+    radio = [counted(len(plan.units), "unit"), counted(len(plan.groups), "group")]
+    totals = [counted(len(plan.boxes), "box", "boxes")]
+    if plan.sites or plan.units or plan.groups:
+        yield f"  radio: {listed(radio)}"
+        totals += [counted(len(plan.sites), "site"), *radio]
     for warning in plan.warnings:
         yield f"Warning: {warning}"
-    boxes = counted(len(plan.boxes), "box", "boxes")
-    yield f"The plan is valid: {boxes}, {counted(len(plan.warnings), 'warning')}."
+    yield f"The plan is valid: {listed(totals)}, {counted(len(plan.warnings), 'warning')}."
+
+
+def _site_summary(site: "Site") -> str:
+    from tocsin.plan.phrases import spans
+
+    parts = [
+        f"  site {site.id}: {site.channels} channels, control on {site.control_channel} "
+        f"(allowed on {spans(site.allowed_control)})"
+    ]
+    layout = site.partitions or {}
+    for partition in sorted(set(layout.values())):
+        members = sorted(channel for channel in layout if layout[channel] == partition)
+        parts.append(f"partition {partition} has {spans(members)}")
+    return "; ".join(parts)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from tocsin.plan.limits import LINES_PER_GROUP
 from tocsin.plan.model import Headquarters, LineSet
 from tocsin.plan.numbers import assign_numbers, own_digits
-from tocsin.plan.phrases import counted, listed, quoted
+from tocsin.plan.phrases import counted, listed, quoted, spans
 
 
 def _reaches(lines: LineSet) -> list[tuple[Headquarters, ...]]:
@@ -21,7 +21,7 @@ def line_set_doubts(lines: LineSet) -> Iterator[str]:
     reaches = _reaches(lines)
     fireless = [n for n, reach in enumerate(reaches) if all(hq.service != "fire" for hq in reach)]
     if fireless:
-        groups = f"line group{'s' * (len(fireless) > 1)} {_spans(fireless)} of "
+        groups = f"line group{'s' * (len(fireless) > 1)} {spans(fireless)} of "
         yield (
             f"no fire headquarters is in reach of {groups * (len(fireless) < len(reaches))}"
             f"{quoted(lines.name)}; fire calls from there ring the police"
@@ -34,11 +34,3 @@ def line_set_doubts(lines: LineSet) -> Iterator[str]:
             f"without four digits of {'its' if len(assigned) == 1 else 'their'} own: "
             f"{listed(assigned, most=3)}"
         )
-
-
-def _spans(numbers: Sequence[int]) -> str:
-    """Rising numbers as a plan writes them: 0-2, 5."""
-    members = set(numbers)
-    firsts = [n for n in numbers if n - 1 not in members]
-    lasts = [n for n in numbers if n + 1 not in members]
-    return listed([f"{a}-{b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True)])

@@ -1,6 +1,5 @@
 """Reading a plan and the lists that it names."""
 
-import stat
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -10,9 +9,11 @@ from tocsin.plan.errors import PlanError, located
 from tocsin.plan.headquarters import build_headquarters, look_up_list
 from tocsin.plan.keylines import Key
 from tocsin.plan.limits import MAX_HEADQUARTERS, MAX_LINE_SETS, MAX_LINES
+from tocsin.plan.list_files import find_list
 from tocsin.plan.lists.boxes import BoxList, read_boxes
 from tocsin.plan.model import Box, Headquarters, LineSet, Plan
-from tocsin.plan.phrases import USE_FORWARD_SLASHES, closest, quoted
+from tocsin.plan.phrases import quoted
+from tocsin.plan.radio_sections import build_radio
 from tocsin.plan.schema import (
     NOT_RUN,
     ConcentratorSection,
@@ -57,6 +58,8 @@ def load_plan(path: Path) -> Plan:
         warnings += box_list.warnings
         warnings += (document.warning(at, doubt) for doubt in line_set_doubts(lines))
     warnings += _plan_warnings(document, file, line_sets)
+    radio = build_radio(document, file)
+    warnings += radio.warnings
 
     return Plan(
         name=file.name,
@@ -67,6 +70,9 @@ def load_plan(path: Path) -> Plan:
         timers=timers,
         # Line sets that share a list would each repeat its warnings.
         warnings=tuple(dict.fromkeys(warnings)),
+        units=radio.units,
+        groups=radio.groups,
+        sites=radio.sites,
     )
 
 
@@ -100,9 +106,7 @@ def _timers(document: Document, file: PlanFile) -> Timers:
 
 def _read_list(document: Document, at: Key, section: LinesSection) -> tuple[Path, BoxList]:
     key = (*at, "boxes")
-    source = document.path.parent / section.boxes
-    if trouble := _unreadable(source):
-        raise document.fault(key, f"the list {quoted(section.boxes)} {trouble}")
+    source = find_list(document, key, section.boxes)
     box_list = read_boxes(
         source,
         columns=section.columns.model_dump(exclude_none=True),
@@ -118,29 +122,6 @@ def _read_list(document: Document, at: Key, section: LinesSection) -> tuple[Path
             f"{MAX_LINES:,}; share the list among several sections with where or prefix",
         )
     return source, box_list
-
-
-def _unreadable(source: Path) -> str | None:
-    try:
-        # Opening a pipe or a device could wait for ever.
-        if not stat.S_ISREG(source.stat().st_mode):
-            return "is not a file"
-        source.open("rb").close()
-    except FileNotFoundError:
-        return f"does not exist; {_where_instead(source)}"
-    except (OSError, ValueError) as error:
-        return f"cannot be read: {getattr(error, 'strerror', None) or error}"
-    return None
-
-
-def _where_instead(missing: Path) -> str:
-    if "\\" in missing.name:
-        return USE_FORWARD_SLASHES
-    try:
-        meant = closest(missing.name, (path.name for path in missing.parent.iterdir()))
-    except OSError:
-        meant = None
-    return f"did you mean {quoted(meant)}?" if meant else "paths start from the plan's folder"
 
 
 def _claim_boxes(

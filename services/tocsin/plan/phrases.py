@@ -21,6 +21,14 @@ def listed(items: Sequence[str], most: int = _SHOWN_ITEMS) -> str:
     return ", ".join(items[:most]) + rest
 
 
+def spans(numbers: Sequence[int]) -> str:
+    """Rising numbers as a plan writes them: 0-2, 5."""
+    members = set(numbers)
+    firsts = [n for n in numbers if n - 1 not in members]
+    lasts = [n for n in numbers if n + 1 not in members]
+    return listed([f"{a}-{b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True)])
+
+
 def counted(count: int, one: str, many: str = "") -> str:
     return f"1 {one}" if count == 1 else f"{count:,} {many or one + 's'}"
 

@@ -63,6 +63,14 @@ def _path(text: str) -> str:
     return _label(text)
 
 
+def _file_or_table(value: object) -> object:
+    if isinstance(value, str):
+        return {"file": _path(value)}
+    if not isinstance(value, dict):
+        raise ValueError('must be a path in double quotes, or a table such as { file = "a.csv" }')
+    return value
+
+
 def _zone(text: str) -> str:
     try:
         zoneinfo.ZoneInfo(text)
@@ -116,10 +124,13 @@ def _line_groups(value: object) -> range:
 
 
 Label = Annotated[str, AfterValidator(_label)]
+Column = Annotated[str, AfterValidator(lambda name: name and _label(name))]  # "" for none
+ListPath = Annotated[str, AfterValidator(_path)]
 Name = Annotated[str, Field(max_length=limits.MAX_NAME_CHARS), AfterValidator(_name)]
 Position = Annotated[str, Field(max_length=limits.MAX_NAME_CHARS), AfterValidator(_position)]
 Positions = Annotated[list[Position], Field(min_length=1, max_length=limits.MAX_POSITIONS)]
 Names = Annotated[list[str], Field(min_length=1)]
+Channels = Annotated[list[int], Field(min_length=1)]
 Cells = Annotated[
     list[Annotated[str, BeforeValidator(_cell)]], Field(min_length=1), BeforeValidator(_as_list)
 ]
@@ -136,20 +147,25 @@ class HeadquartersSection(Section):
 
 
 class ColumnsSection(Section):
-    id: Label | None = None
-    location: Label | None = None
-    latitude: Label | None = None
-    longitude: Label | None = None
+    id: Column | None = None
+    location: Column | None = None
+    latitude: Column | None = None
+    longitude: Column | None = None
 
 
-class LinesSection(Section):
-    name: Name
-    boxes: Annotated[str, AfterValidator(_path)]
-    columns: ColumnsSection = ColumnsSection()
+class ListSection(Section):
+    """The options of any list."""
+
     where: dict[str, Cells] = {}
-    prefix: Label | None = None
     sheet: Label | None = None
     encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+
+
+class LinesSection(ListSection):
+    name: Name
+    boxes: ListPath
+    columns: ColumnsSection = ColumnsSection()
+    prefix: Label | None = None
 
 
 class RouteSection(Section):
@@ -171,6 +187,40 @@ class DirectLinesSection(LinesSection):
     headquarters: Names | None = None
 
 
+class RadioColumnsSection(Section):
+    id: Column | None = None
+    hex: Column | None = None
+    name: Column | None = None
+    priority: Column | None = None
+    sites: Column | None = None
+    valid: Column | None = None
+    partition: Column | None = None
+    backup_1: Column | None = None
+    when_1: Column | None = None
+    backup_2: Column | None = None
+    when_2: Column | None = None
+    backup_3: Column | None = None
+    when_3: Column | None = None
+
+
+class RadioListSection(ListSection):
+    file: ListPath
+    columns: RadioColumnsSection = RadioColumnsSection()
+
+
+class RadioSection(Section):
+    units: Annotated[RadioListSection, BeforeValidator(_file_or_table)] | None = None
+    groups: Annotated[RadioListSection, BeforeValidator(_file_or_table)] | None = None
+
+
+class SiteSection(Section):
+    id: Annotated[int, Field(ge=1, le=limits.MAX_SITE_ID)]
+    channels: Annotated[int, Field(ge=limits.MIN_CHANNELS, le=limits.MAX_CHANNELS)] | None = None
+    control_channel: int | None = None
+    allowed_control: Channels | None = None
+    partitions: dict[str, Channels] | None = None
+
+
 _TIMER_KEYS: dict[str, Any] = {
     timer.name: (float, Field(timer.default, ge=timer.metadata["least"], le=timer.metadata["most"]))
     for timer in fields(Timers)
@@ -186,8 +236,8 @@ class PlanFile(Section):
     concentrator: list[ConcentratorSection] = []
     direct_lines: list[DirectLinesSection] = []
     timers: TimersSection = TimersSection()  # type: ignore[valid-type]  # built at run time
-    radio: dict[str, Any] = {}
-    site: list[dict[str, Any]] = []
+    radio: RadioSection = RadioSection()
+    site: list[SiteSection] = []
     alert_group: list[dict[str, Any]] = []
     sip: dict[str, Any] = {}
 
@@ -201,13 +251,17 @@ SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
     ("concentrator", "route"): ("[[concentrator.route]]", RouteSection),
     ("direct_lines",): ("[[direct_lines]]", DirectLinesSection),
     ("direct_lines", "columns"): ("columns", ColumnsSection),
+    ("radio",): ("[radio]", RadioSection),
+    ("radio", "units"): ("[radio.units]", RadioListSection),
+    ("radio", "units", "columns"): ("columns", RadioColumnsSection),
+    ("radio", "groups"): ("[radio.groups]", RadioListSection),
+    ("radio", "groups", "columns"): ("columns", RadioColumnsSection),
+    ("site",): ("[[site]]", SiteSection),
     ("timers",): ("[timers]", TimersSection),
 }
 
 # Sections that are accepted, unchecked, for services that this version lacks.
 NOT_RUN = {
-    "radio": "[radio]",
-    "site": "[[site]]",
     "alert_group": "[[alert_group]]",
     "sip": "[sip]",
 }
