@@ -52,7 +52,7 @@ class Desk(Core):
 
     @property
     def history_state(self) -> manager_pb2.HistoryState:
-        return self.history.items.get("history") or manager_pb2.HistoryState()
+        return self.history.items.get(names.HISTORY_ITEM) or manager_pb2.HistoryState()
 
     def ready(self) -> bool:
         """An empty list of calls would be a lie until the owners have had time to answer."""
@@ -104,7 +104,9 @@ class Desk(Core):
         elif have < last and not self._fetching and not self.history.stale:
             self._fetching = True
             after = max(have, last - RECENT_TICKETS)
-            query = manager_pb2.HistoryQuery(book="tickets", after=after, limit=last - after)
+            query = manager_pb2.HistoryQuery(
+                book=names.TICKET_BOOK, after=after, limit=last - after
+            )
             self.requests.ask(Request([names.SYSTEM_MANAGER], query, partial(self._on_page, have)))
 
     def _on_page(self, have: int, request: Request) -> None:

@@ -7,7 +7,15 @@ from tocsin.console.desk import Desk
 from tocsin.plan.model import Box
 from tocsin.runtime.alarms import alarm_id, occurrence
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import ANSWERED, HELD, STATE_NAMES, line_set_of, live_call, locked_out
+from tocsin.wire.lines import (
+    ANSWERED,
+    HELD,
+    STATE_NAMES,
+    line_set_of,
+    live_call,
+    locked_out,
+    service,
+)
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
 
 Json = dict[str, object]
@@ -27,7 +35,7 @@ def call(desk: Desk, line: pb.Line) -> Json:
         "id": call.id,
         "box": line.box,
         "location": listed[1].location if listed else "",
-        "service": "police" if call.police else "fire",
+        "service": service(call),
         "headquarters": call.headquarters,
         "appearances": list(call.appearances),
         "state": STATE_NAMES[call.state],

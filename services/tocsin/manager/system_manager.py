@@ -7,10 +7,10 @@ from tocsin.runtime.alarms import Watch, occurrence
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.wire import manager_pb2 as pb
+from tocsin.wire.names import ALARM_BOOK, HISTORY_ITEM, TICKET_BOOK
 from tocsin.wire.reporting_pb2 import Ticket
 from tocsin.wire.runtime_pb2 import Alarm
 
-TICKETS, ALARMS = "tickets", "alarms"
 PAGE_ENTRIES = 500
 _STANDING = "alarm/"
 
@@ -25,11 +25,11 @@ class SystemManager(Core):
         self._standing: dict[str, pb.AlarmEvent] = {}  # the latest event of each, by id
         self._acknowledged: list[str] = []
         self._events = 0
-        io.take(Ticket, partial(io.append, TICKETS))
+        io.take(Ticket, partial(io.append, TICKET_BOOK))
         io.on(pb.HistoryQuery, self._on_query)
         io.on(pb.Acknowledge, self._on_acknowledge)
         io.metrics.gauge(
-            "tocsin_history_tickets", "Tickets in the history", lambda: io.ends.get(TICKETS, 0)
+            "tocsin_history_tickets", "Tickets in the history", lambda: io.ends.get(TICKET_BOOK, 0)
         )
         io.metrics.gauge(
             "tocsin_standing_alarms", "Alarms standing in the town", lambda: len(self._standing)
@@ -46,9 +46,9 @@ class SystemManager(Core):
         self._feed.flush()
 
     def _state(self) -> None:
-        last = self.io.ends.get(TICKETS, 0)
+        last = self.io.ends.get(TICKET_BOOK, 0)
         state = pb.HistoryState(last_ticket=last, acknowledged=self._acknowledged)
-        self._feed.set("history", state.SerializeToString())
+        self._feed.set(HISTORY_ITEM, state.SerializeToString())
 
     def _review(self) -> None:
         now = self._watch.standing()
@@ -78,7 +78,7 @@ class SystemManager(Core):
         io = self.io
         event = pb.AlarmEvent(alarm=alarm, change=change, at_ms=int(io.wall * 1000))
         self._events += 1
-        io.append(ALARMS, f"{io.epoch}/{self._events}", event)
+        io.append(ALARM_BOOK, f"{io.epoch}/{self._events}", event)
         if change == "cleared":
             del self._standing[alarm_id]
             io.put(_STANDING + alarm_id, None)

@@ -4,7 +4,6 @@ The shell drives a node with real buses and a real disk, and the simulator with 
 Each calls `advance` with the time, feeds in what happened, and carries out what `drain` returns.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -195,8 +194,7 @@ class Node:
         io = self.io
         if io.now < self._thawed_at:
             return
-        due = io.schedule.next_due()
-        if due < math.inf and io.now - due > THAW_SECONDS and not self._thawed_at:
+        if io.now - io.schedule.next_due() > THAW_SECONDS and not self._thawed_at:
             self._thawed_at = io.now + THAW_SECONDS
             return
         self._thawed_at = 0.0

@@ -1,5 +1,7 @@
 """What the fields of a line and its call mean, for everyone who reads them."""
 
+from typing import Literal
+
 from tocsin.wire import reporting_pb2 as pb
 
 WAITING = pb.CALL_STATE_WAITING
@@ -36,6 +38,10 @@ def live_call(line: pb.Line | None) -> pb.Call | None:
 
 def locked_out(line: pb.Line) -> bool:
     return line.off_hook and line.call.state == RELEASED
+
+
+def service(call: pb.Call | pb.Demand) -> Literal["fire", "police"]:
+    return "police" if call.police else "fire"
 
 
 def class_letter(call: pb.Call) -> str:

@@ -1,10 +1,12 @@
-"""Instance names: a kind, then a place, then a copy's letter."""
+"""Names that both ends of a bus share. An instance's is a kind, a place and a copy's letter."""
 
 import re
 
 BUSES = ("primary", "backup")
 FIELD = "field"
 SYSTEM_MANAGER = "system-manager"
+TICKET_BOOK, ALARM_BOOK = "tickets", "alarms"  # the System Manager's
+HISTORY_ITEM = "history"  # the key of its one status item
 
 # A name becomes one token of a subject, so nothing else may pass for one.
 VALID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")

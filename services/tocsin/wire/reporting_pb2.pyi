@@ -67,7 +67,7 @@ REFUSAL_WRONG_STATE: Refusal
 REFUSAL_WRONG_BOARD: Refusal
 
 class Call(_message.Message):
-    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "answered_at_us", "lifts", "roll", "released_by")
+    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "lifts", "roll", "released_by")
     ID_FIELD_NUMBER: _ClassVar[int]
     POLICE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -80,7 +80,6 @@ class Call(_message.Message):
     IDENTIFYING_FIELD_NUMBER: _ClassVar[int]
     VERIFIED_FIELD_NUMBER: _ClassVar[int]
     SEIZED_AT_US_FIELD_NUMBER: _ClassVar[int]
-    ANSWERED_AT_US_FIELD_NUMBER: _ClassVar[int]
     LIFTS_FIELD_NUMBER: _ClassVar[int]
     ROLL_FIELD_NUMBER: _ClassVar[int]
     RELEASED_BY_FIELD_NUMBER: _ClassVar[int]
@@ -96,11 +95,10 @@ class Call(_message.Message):
     identifying: bool
     verified: bool
     seized_at_us: int
-    answered_at_us: int
     lifts: int
     roll: str
     released_by: str
-    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., answered_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ...) -> None: ...
 
 class Line(_message.Message):
     __slots__ = ("box", "index", "number", "lift", "off_hook", "fault", "call", "ringing_tone")

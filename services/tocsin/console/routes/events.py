@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -68,12 +69,9 @@ class EventRoutes:
 
     def _join(self, listener: _Listener) -> str:
         desk = self._desk
-        self._reviewed_at = 0.0
+        desk.changes, self._reviewed_at = desk.changes or Changes(), -math.inf
         self._send_changes()  # to the others, so that everyone goes on from the same state
         self._listeners.add(listener)
-        desk.changes = Changes()
-        self._review(desk.changes)
-        desk.changes = Changes()
         return json.dumps(
             {
                 "type": "snapshot",

@@ -29,7 +29,7 @@ class HistoryRoutes:
     async def tickets(self, request: web.Request) -> web.Response:
         after, limit = _range(request)
         try:
-            entries = await self._read("tickets", after, limit)
+            entries = await self._read(names.TICKET_BOOK, after, limit)
         except ApiError:
             # Recent tickets are still known here. A list with a hole in it would be worse than 503.
             recent = self._desk.tickets
@@ -49,7 +49,7 @@ class HistoryRoutes:
 
     async def alarm_history(self, request: web.Request) -> web.Response:
         events = []
-        for seq, body in await self._read("alarms", *_range(request)):
+        for seq, body in await self._read(names.ALARM_BOOK, *_range(request)):
             event = AlarmEvent.FromString(body)
             when = present.time(event.at_ms / 1000)
             events.append({"seq": seq, "change": event.change, "at": when})

@@ -17,7 +17,7 @@ from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import DEMAND_TOPIC
+from tocsin.wire.lines import DEMAND_TOPIC, service
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 MAX_TRIALS = 100  # out at once
@@ -114,9 +114,9 @@ class Controller(Core):
 
     def _notice(self, demand: pb.Demand) -> None:
         if self._serving and not demand.trunk:
-            service: Service = "police" if demand.police else "fire"
-            hunt, seized = self._plan.hunt(demand.index, service), demand.seized_at_us
-            call = _Waiting(demand.call, demand.box, demand.index, service, hunt, seized)
+            wanted, seized = service(demand), demand.seized_at_us
+            hunt = self._plan.hunt(demand.index, wanted)
+            call = _Waiting(demand.call, demand.box, demand.index, wanted, hunt, seized)
             self._waiting[demand.box], self._newest = call, max(self._newest, seized)
             self._at_gates.setdefault(demand.index, []).append(call)
             self._gates.request(demand.index)

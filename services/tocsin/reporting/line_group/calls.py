@@ -4,12 +4,12 @@ from base64 import b32encode
 from functools import partial
 from hashlib import blake2b
 
-from tocsin.plan.model import Headquarters, Service
+from tocsin.plan.model import Headquarters
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import ANSWERED, HELD, RELEASED, RINGING, WAITING, class_letter
+from tocsin.wire.lines import ANSWERED, HELD, RELEASED, RINGING, WAITING, class_letter, service
 
 # A pair that is missing is refused. Nothing but an answer leaves RINGING: that is the lock-in.
 KEYS = {
@@ -22,10 +22,6 @@ KEYS = {
     (HELD, pb.ACTION_HOLD): HELD,
     (HELD, pb.ACTION_RELEASE): RELEASED,
 }
-
-
-def service(call: pb.Call) -> Service:
-    return "police" if call.police else "fire"
 
 
 class Calls:
@@ -139,7 +135,6 @@ class Calls:
     def _answer(self, line: pb.Line, position: str) -> None:
         io, call = self._io, line.call
         call.position, call.headquarters = position, io.plan.positions[position].name
-        call.answered_at_us = int(io.wall * 1e6)
         io.cancel(("delay", line.box))
         self._answer_seconds.observe(self.age(call))
         self.log(line, f"answered by {position}")

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from tocsin.plan.numbers import own_digits
-from tocsin.reporting.line_group.calls import Calls, service
+from tocsin.reporting.line_group.calls import Calls
 from tocsin.reporting.line_group.identification import Identification
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.loops import Loops
@@ -19,6 +19,7 @@ from tocsin.wire.lines import (
     WAITING,
     live_call,
     locked_out,
+    service,
 )
 
 MAX_DISPLAY_WAITERS = 32  # for one call; any more are answered when they ask again
