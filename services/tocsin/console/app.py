@@ -6,12 +6,26 @@ from importlib.resources import files
 from aiohttp import web
 
 from tocsin.console.gateway import Gateway
+from tocsin.console.routes.activity import ActivityRoutes
 from tocsin.console.routes.boxes import BoxRoutes
 from tocsin.console.routes.calls import CallRoutes
+from tocsin.console.routes.contacts import ContactRoutes
+from tocsin.console.routes.database import DatabaseRoutes
 from tocsin.console.routes.events import EventRoutes
 from tocsin.console.routes.history import HistoryRoutes
+from tocsin.console.routes.stations import StationRoutes
 from tocsin.runtime.shell import Shell
 
+ROUTES = (
+    CallRoutes,
+    BoxRoutes,
+    HistoryRoutes,
+    EventRoutes,
+    DatabaseRoutes,
+    ActivityRoutes,
+    StationRoutes,
+    ContactRoutes,
+)
 TYPES = {"html": "text/html", "js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
 PAGE_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
@@ -24,7 +38,7 @@ PAGE_HEADERS = {
 def attach(shell: Shell) -> None:
     gateway = Gateway(shell)
     shell.app.middlewares.append(gateway.middleware)
-    for routes in (CallRoutes, BoxRoutes, HistoryRoutes, EventRoutes):
+    for routes in ROUTES:
         shell.app.add_routes(routes(gateway).routes())
     # The page holds nothing of the town, so it needs no token.
     for file in files("tocsin.console").joinpath("page").iterdir():

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from tocsin.console.requests import Request, Requests
+from tocsin.console.sites import SiteView
 from tocsin.runtime.alarms import Watch
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
-from tocsin.wire import field_pb2, manager_pb2, names
+from tocsin.wire import field_pb2, manager_pb2, names, runtime_pb2
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import line_set_of, live_call
 
@@ -38,12 +39,15 @@ class Desk(Core):
                 field_pb2.BoxResult,
                 manager_pb2.HistoryPage,
                 manager_pb2.Acknowledged,
+                field_pb2.RadioResult,
+                runtime_pb2.Done,
             ),
         )
         self.views = {
             lines.name: View(io, names.line_group(lines.name), pb.Line, self._on_line)
             for lines in io.plan.line_sets
         }
+        self.sites = {site.id: SiteView(io, site) for site in io.plan.sites}
         self.history = View(io, names.SYSTEM_MANAGER, manager_pb2.HistoryState, lambda *_: None)
         self.calls: dict[str, pb.Line] = {}  # live, by id
         self.tickets: deque[tuple[int, pb.Ticket]] = deque(maxlen=RECENT_TICKETS)
@@ -57,6 +61,7 @@ class Desk(Core):
     def ready(self) -> bool:
         """An empty list of calls would be a lie until the owners have had time to answer."""
         heard = all(view.epoch for view in self.views.values())
+        heard = heard and all(site.master for site in self.sites.values())
         return heard or self.io.now >= self.io.timers.heartbeat
 
     def flush(self) -> None:

@@ -62,7 +62,8 @@ def up(plan: Plan, options: Options) -> None:
         else:
             obey = partial(control.answer, server, supervisor.obey)
             selector.register(server, selectors.EVENT_READ, obey)
-        _ = plan.boxes, plan.positions  # worked out once, for every child to share
+        # Worked out once, for every child to share.
+        _ = plan.boxes, plan.positions, plan.units_by_id, plan.groups_by_id
         gc.freeze()  # or each child's collector would write to, and so copy, every shared page
 
         slow_at = time.monotonic() + SLOW_START_SECONDS

@@ -76,6 +76,19 @@ class Plan:
     def line_set(self, name: str) -> LineSet:
         return next(lines for lines in self.line_sets if lines.name == name)
 
+    def site(self, place: int | str) -> Site:
+        """By its id, or by the place of one of its instances, such as `1-4`."""
+        site_id = int(str(place).partition("-")[0])
+        return next(site for site in self.sites if site.id == site_id)
+
+    @cached_property
+    def units_by_id(self) -> Mapping[int, Unit]:
+        return {unit.id: unit for unit in self.units}
+
+    @cached_property
+    def groups_by_id(self) -> Mapping[int, Group]:
+        return {group.id: group for group in self.groups}
+
     @cached_property
     def boxes(self) -> Mapping[str, tuple[LineSet, Box]]:
         return {box.id: (lines, box) for lines in self.line_sets for box in lines.boxes}

@@ -27,6 +27,48 @@ class Timers:
     disk_stall: float = _timer(1, "A commit that takes longer is a disk fault")
     hung: float = _timer(15, "The supervisor restarts a process that is unresponsive this long")
 
+    site_poll: float = _timer(0.25, "How often a radio site's master polls its GETCs")
+    poll_silence: float = _timer(0.7, "With no poll for this long, the control channel fails soft")
+    succession: float = _timer(0.2, "Each further GETC waits this much longer to take over")
+    site_start: float = _timer(2, "How long a unit that has just started waits to hear its site")
+    failback: float = _timer(2, "With no Guardog, failsoft ends after this long of steady polls")
+    failback_backstop: float = _timer(30, "The same where a Guardog should have ended it sooner")
+    unit_poll: float = _timer(1, "How often the TU, PMU, ACU and downlinks are polled")
+    key_refresh: float = _timer(1, "How often a radio restates that it is keyed or queued")
+    key_silence: float = _timer(5, "A keyed or queued radio unheard for this long has unkeyed")
+    recent_call: float = _timer(5, "A radio that asks again within this gains half a level", 0, 30)
+    emergency_hang: float = _timer(2, "An emergency call keeps its channel after unkey", 0, 255)
+    message_limit: float = _timer(300, "The longest message-trunked call", 1, 2550)
+    transmission_limit: float = _timer(300, "The longest transmission-trunked call", 1, 2550)
+    confirm_call: float = _timer(2, "A confirmed call waits no longer for the other sites")
+    morse_interval: float = _timer(1800, "Between Morse code ids; 0 for none", 0, 1800)
+    morse_length: float = _timer(3, "How long a Morse code id holds its channel")
+    scramble_interval: float = _timer(0, "Between scrambled data calls; 0 for none", 0, 32_767)
+    burst: float = _timer(0.2, "How long a test, regrouping or scrambled call holds its channel")
+    activity_dump: float = _timer(5, "Activity below the dump threshold is sent at this age")
+    background_test: float = _timer(300, "Between background test calls; 0 for none", 0, 86_400)
+    recovery_step: float = _timer(6, "Each failed recovery test call adds this to the next wait")
+    recovery_longest: float = _timer(255, "The longest wait between recovery test calls")
+    test_time_out: float = _timer(2, "How long the TU listens for a test call or control channel")
+    guardog_failsoft: float = _timer(10, "Guardog acts after this long in failsoft")
+    guardog_getc_wait: float = _timer(21, "Its longest wait for the GETCs to reset")
+    guardog_controller_wait: float = _timer(113, "Its longest wait for the Site Controller")
+    guardog_look: float = _timer(2, "Failsoft for this long after a reset means that it failed")
+    guardog_alarm: float = _timer(180, "How long its alarm output stays on")
+
+
+# These may differ from site to site, and be changed while a site runs.
+SITE_TIMERS = (
+    "recent_call",
+    "emergency_hang",
+    "message_limit",
+    "transmission_limit",
+    "morse_interval",
+    "scramble_interval",
+    "activity_dump",
+    "background_test",
+)
+
 
 # (longer, factor, shorter): `longer` must be at least `factor` times `shorter`, or one late
 # message would pass for a failure.
@@ -40,4 +82,8 @@ MARGINS = (
     ("hang_up_backstop", 2, "loop_refresh"),
     ("confirm", 2, "cut_through"),
     ("confirm", 2, "retry"),
+    ("poll_silence", 2, "site_poll"),
+    ("failback", 2, "site_poll"),
+    ("key_silence", 2, "key_refresh"),
+    ("test_time_out", 2, "burst"),
 )

@@ -20,6 +20,7 @@ from tocsin.runtime.journal import DiskError, Journal, JournalError
 from tocsin.runtime.logs import Log
 from tocsin.runtime.node import Node
 from tocsin.runtime.store import Read, Stored, Writes
+from tocsin.wire import subjects
 
 log = logging.getLogger(__name__)
 
@@ -121,8 +122,9 @@ class Shell:
         self.node.advance(time.monotonic() - self._started, time.time())
         output = self.node.drain()
         for packet in output.packets:
-            for link in self._links.values():
-                link.offer(packet)
+            for bus in subjects.buses(self.node.io.name, packet[0]):
+                if link := self._links.get(bus):
+                    link.offer(packet)
         if output.commit:
             self._disk_jobs.put(output.commit)
         for read in output.reads:

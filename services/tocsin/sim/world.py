@@ -4,8 +4,11 @@ import heapq
 import math
 import random
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+
+from google.protobuf.message import DecodeError
 
 from tocsin.runtime.core import Context, Core, Note
 from tocsin.runtime.envelopes import Packet
@@ -13,6 +16,7 @@ from tocsin.runtime.node import Node
 from tocsin.runtime.store import Stored, Writes
 from tocsin.sim.disk import Disk
 from tocsin.wire import names, subjects
+from tocsin.wire.runtime_pb2 import Envelope
 
 Action = Callable[[], object]
 START = 1_700_000_000.0  # the Unix time at which every world begins
@@ -108,12 +112,16 @@ class World:
         self._give(self._processes[name], action)
 
     def publish(self, packet: Packet) -> None:
-        subject, _ = packet
+        subject, payload = packet
+        sender = ""
+        with suppress(DecodeError):
+            sender = Envelope.FromString(payload).sender
+        buses = [self.buses[bus] for bus in subjects.buses(sender, subject)]
         for process in self._processes.values():
             inbox = subjects.inbox(process.node.io.name).removesuffix("*")
             if subject in process.listens or subject.startswith(inbox):
                 arrive = partial(self._give, process, partial(process.node.receive, *packet))
-                for bus in self.buses.values():
+                for bus in buses:
                     if bus.up and self.random.random() >= bus.loss:
                         self.later(bus.delay + self.random.random() * bus.jitter, arrive)
 

@@ -5,6 +5,8 @@ import re
 BUSES = ("primary", "backup")
 FIELD = "field"
 SYSTEM_MANAGER = "system-manager"
+MULTISITE = "multisite"
+SITE_CONTROLLER, GETC = "site-controller-", "getc-"  # and then the place
 TICKET_BOOK, ALARM_BOOK = "tickets", "alarms"  # the System Manager's
 HISTORY_ITEM = "history"  # the key of its one status item
 
@@ -45,3 +47,31 @@ def switchboards(headquarters: str) -> tuple[str, str]:
 
 def printer(headquarters: str) -> str:
     return f"printer-{headquarters}"
+
+
+def site_controller(site: int | str) -> str:
+    return f"{SITE_CONTROLLER}{site}"
+
+
+def getc(site: int | str, channel: int | str) -> str:
+    return f"{GETC}{site}-{channel}"
+
+
+def downlink(site: int | str, which: str) -> str:
+    return f"downlink-{site}-{which}"
+
+
+def tu(site: int | str) -> str:
+    return f"tu-{site}"
+
+
+def pmu(site: int | str) -> str:
+    return f"pmu-{site}"
+
+
+def acu(site: int | str) -> str:
+    return f"acu-{site}"
+
+
+def guardog(site: int | str) -> str:
+    return f"guardog-{site}"

@@ -113,3 +113,13 @@ class Receipt(_message.Message):
     queue: str
     ids: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, queue: _Optional[str] = ..., ids: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Done(_message.Message):
+    __slots__ = ("request", "refusal", "as_of")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    REFUSAL_FIELD_NUMBER: _ClassVar[int]
+    AS_OF_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    refusal: str
+    as_of: AsOf
+    def __init__(self, request: _Optional[str] = ..., refusal: _Optional[str] = ..., as_of: _Optional[_Union[AsOf, _Mapping]] = ...) -> None: ...

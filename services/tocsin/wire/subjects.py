@@ -10,10 +10,16 @@ from typing import NamedTuple
 
 from google.protobuf.message import Message
 
+from tocsin.wire import contacts_pb2 as contacts
+from tocsin.wire import database_pb2 as database
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import manager_pb2 as manager
+from tocsin.wire import names
+from tocsin.wire import network_pb2 as network
+from tocsin.wire import radio_pb2 as radio
 from tocsin.wire import reporting_pb2 as reporting
 from tocsin.wire import runtime_pb2 as runtime
+from tocsin.wire import testing_pb2 as testing
 
 
 class Mode(Enum):
@@ -25,6 +31,9 @@ class Mode(Enum):
 class Subject(NamedTuple):
     token: str
     mode: Mode
+    # Inside a radio site, a link to the Site Controller is on the primary bus alone, and one
+    # between GETCs on the backup. All else is on both.
+    site_link: bool = False
 
 
 SUBJECTS: dict[type[Message], Subject] = {
@@ -53,15 +62,59 @@ SUBJECTS: dict[type[Message], Subject] = {
     manager.HistoryPage: Subject("history-page", Mode.NOTICE),
     manager.Acknowledge: Subject("acknowledge", Mode.COMMAND),
     manager.Acknowledged: Subject("acknowledged", Mode.NOTICE),
+    runtime.Done: Subject("done", Mode.NOTICE),
+    field.RadioCommand: Subject("radio-command", Mode.COMMAND),
+    field.RadioResult: Subject("radio-result", Mode.NOTICE),
+    field.TrafficCommand: Subject("traffic-command", Mode.COMMAND),
+    field.FaultCommand: Subject("fault-command", Mode.COMMAND),
+    radio.CallRequest: Subject("call-request", Mode.COMMAND, site_link=True),
+    radio.Disposition: Subject("disposition", Mode.NOTICE, site_link=True),
+    radio.Announcement: Subject("announcement", Mode.BROADCAST),
+    radio.Keying: Subject("keying", Mode.COMMAND, site_link=True),
+    radio.Transmission: Subject("transmission", Mode.BROADCAST),
+    radio.SitePoll: Subject("site-poll", Mode.BROADCAST, site_link=True),
+    radio.FrameSync: Subject("frame-sync", Mode.BROADCAST, site_link=True),
+    radio.GetcStatus: Subject("getc-status", Mode.NOTICE, site_link=True),
+    radio.Assign: Subject("assign", Mode.COMMAND, site_link=True),
+    radio.GetcReset: Subject("getc-reset", Mode.COMMAND),
+    radio.GetcResetDone: Subject("getc-reset-done", Mode.NOTICE),
+    radio.SiteStatus: Subject("site-status", Mode.BROADCAST),
+    network.DownlinkPoll: Subject("downlink-poll", Mode.NOTICE, site_link=True),
+    network.DownlinkStatus: Subject("downlink-status", Mode.NOTICE, site_link=True),
+    network.SiteTraffic: Subject("site-traffic", Mode.COMMAND),
+    network.NetworkTraffic: Subject("network-traffic", Mode.COMMAND),
+    testing.TuPoll: Subject("tu-poll", Mode.NOTICE, site_link=True),
+    testing.TuStatus: Subject("tu-status", Mode.NOTICE, site_link=True),
+    testing.TuCommand: Subject("tu-command", Mode.COMMAND),
+    testing.PmuPoll: Subject("pmu-poll", Mode.NOTICE, site_link=True),
+    testing.PmuStatus: Subject("pmu-status", Mode.NOTICE, site_link=True),
+    contacts.AcuPoll: Subject("acu-poll", Mode.NOTICE, site_link=True),
+    contacts.AcuStatus: Subject("acu-status", Mode.NOTICE, site_link=True),
+    contacts.AcuCommand: Subject("acu-command", Mode.COMMAND),
+    contacts.GuardogCommand: Subject("guardog-command", Mode.COMMAND),
+    database.DatabaseQuery: Subject("database-query", Mode.NOTICE),
+    database.DatabasePage: Subject("database-page", Mode.NOTICE),
 }
 
 TYPES = {subject.token: message for message, subject in SUBJECTS.items()}
+_SITE_LINKS = {subject.token for subject in SUBJECTS.values() if subject.site_link}
 
 
 def subject(name: str, message: type[Message]) -> str:
     """Where a message travels. `name` is its addressee or, for a broadcast, its sender."""
-    token, mode = SUBJECTS[message]
+    token, mode, _ = SUBJECTS[message]
     return f"tocsin.{'from' if mode is Mode.BROADCAST else 'to'}.{name}.{token}"
+
+
+def buses(sender: str, where: str) -> tuple[str, ...]:
+    """Which buses carry what `sender` publishes on a subject."""
+    if where.rpartition(".")[2] in _SITE_LINKS:
+        ends = sender, where.split(".")[2]
+        if any(end.startswith(names.SITE_CONTROLLER) for end in ends):
+            return names.BUSES[:1]
+        if all(end.startswith(names.GETC) for end in ends):
+            return names.BUSES[1:]
+    return names.BUSES
 
 
 def speaker(name: str, topic: str) -> str:

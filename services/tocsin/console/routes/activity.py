@@ -1,0 +1,13 @@
+"""ActivityRoutes."""
+
+from aiohttp import web
+
+from tocsin.console.gateway import Gateway
+
+
+class ActivityRoutes:
+    def __init__(self, gateway: Gateway) -> None:
+        self._gateway = gateway
+
+    def routes(self) -> list[web.RouteDef]:
+        return []

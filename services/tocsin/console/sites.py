@@ -1,0 +1,47 @@
+"""The console's view of each radio site, from whichever master it has."""
+
+from functools import partial
+from typing import Any
+
+from tocsin.plan.radio import Site
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import View
+from tocsin.wire import air, contacts_pb2, names, testing_pb2
+from tocsin.wire.radio_pb2 import SiteStatus
+
+
+class SiteView:
+    def __init__(self, io: Io, site: Site) -> None:
+        self.site = site  # as the plan has it
+        self.status = SiteStatus()
+        self.master = ""
+        self._io = io
+        self._heard_at = 0.0
+        for name in (
+            names.site_controller(site.id),
+            *map(partial(names.getc, site.id), site.numbers),
+        ):
+            io.watch(name, SiteStatus, self._on_status)
+        # By kind, for the units that the site has.
+        self.panels: dict[str, View[Any]] = {
+            kind: View(io, name(site.id), status, lambda *_: None, air.PANEL_TOPIC)
+            for kind, fitted, name, status in (
+                ("tu", site.tu, names.tu, testing_pb2.TuStatus),
+                ("pmu", site.pmu, names.pmu, testing_pb2.PmuStatus),
+                ("acu", site.acu, names.acu, contacts_pb2.AcuStatus),
+                ("guardog", site.guardog, names.guardog, contacts_pb2.GuardogStatus),
+            )
+            if fitted
+        }
+
+    @property
+    def stale(self) -> bool:
+        return not self.master or self._io.now - self._heard_at >= self._io.timers.silence
+
+    def _on_status(self, master: str, status: SiteStatus) -> None:
+        if master == self.master or self.stale or _precedence(status) >= _precedence(self.status):
+            self.master, self.status, self._heard_at = master, status, self._io.now
+
+
+def _precedence(status: SiteStatus) -> tuple[int, bool, int]:
+    return air.precedence(status.term, status.failsoft, status.control)

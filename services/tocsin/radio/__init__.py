@@ -1,0 +1,1 @@
+"""A trunked radio site, and the switch that joins sites."""

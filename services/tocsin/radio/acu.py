@@ -1,0 +1,7 @@
+"""AlarmUnit."""
+
+from tocsin.runtime.core import Core
+
+
+class AlarmUnit(Core):
+    pass

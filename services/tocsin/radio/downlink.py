@@ -1,0 +1,7 @@
+"""Downlink."""
+
+from tocsin.runtime.core import Core
+
+
+class Downlink(Core):
+    pass

@@ -1,0 +1,1 @@
+"""The GETC, which owns one channel."""

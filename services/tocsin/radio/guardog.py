@@ -1,0 +1,7 @@
+"""Guardog."""
+
+from tocsin.runtime.core import Core
+
+
+class Guardog(Core):
+    pass

@@ -1,0 +1,7 @@
+"""Multisite."""
+
+from tocsin.runtime.core import Core
+
+
+class Multisite(Core):
+    pass

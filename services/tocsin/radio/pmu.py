@@ -1,0 +1,7 @@
+"""PowerMonitor."""
+
+from tocsin.runtime.core import Core
+
+
+class PowerMonitor(Core):
+    pass

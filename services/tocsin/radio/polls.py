@@ -1,0 +1,30 @@
+"""Poll failure and recovery of one unit."""
+
+
+class Polled:
+    """Polls are counted, not timed, so a master that was frozen condemns nobody."""
+
+    def __init__(self, limit: int) -> None:
+        self.failed = False
+        self.heard = False  # ever
+        self._limit = limit
+        self._missed = self._answered = 0
+        self._waiting = False
+
+    @property
+    def missing(self) -> bool:
+        """It has missed the last poll or more."""
+        return self._missed > 0
+
+    def poll(self) -> None:
+        if self._waiting:
+            self._missed, self._answered = self._missed + 1, 0
+            self.failed = self.failed or self._missed >= self._limit
+        self._waiting = True
+
+    def answer(self) -> None:
+        self._answered += self._waiting
+        self._missed, self._waiting = 0, False
+        # One that starts after its master has not failed, and need not prove itself.
+        self.failed = self.failed and self.heard and self._answered < self._limit
+        self.heard = True

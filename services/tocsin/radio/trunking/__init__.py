@@ -1,0 +1,1 @@
+"""Trunking, as either master of a site does it."""

@@ -1,0 +1,7 @@
+"""TestUnit."""
+
+from tocsin.runtime.core import Core
+
+
+class TestUnit(Core):
+    pass

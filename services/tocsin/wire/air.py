@@ -1,0 +1,44 @@
+"""What the fields of radio messages mean, for everyone who reads them."""
+
+from tocsin.wire import radio_pb2 as pb
+
+GROUP = pb.CALL_KIND_GROUP
+INDIVIDUAL = pb.CALL_KIND_INDIVIDUAL
+ALL_CALL = pb.CALL_KIND_ALL_CALL
+HOST = pb.CALL_KIND_HOST
+PATCH = pb.CALL_KIND_PATCH
+SIMULSELECT = pb.CALL_KIND_SIMULSELECT
+REGROUPING = pb.CALL_KIND_REGROUPING
+TEST = pb.CALL_KIND_TEST
+MORSE = pb.CALL_KIND_MORSE
+SCRAMBLE = pb.CALL_KIND_SCRAMBLE
+SITE_CALLS = (REGROUPING, TEST, MORSE, SCRAMBLE)
+
+ASSIGNED = pb.CALL_RESULT_ASSIGNED
+QUEUED = pb.CALL_RESULT_QUEUED
+BUSY = pb.CALL_RESULT_BUSY
+DENIED = pb.CALL_RESULT_DENIED
+WITHDRAWN = pb.CALL_RESULT_WITHDRAWN
+
+KINDS = {n: name.removeprefix("CALL_KIND_").lower() for name, n in pb.CallKind.items() if n}
+GRADES = {n: name.removeprefix("GRADE_").lower() for name, n in pb.Grade.items() if n}
+RESULTS = {n: name.removeprefix("CALL_RESULT_").lower() for name, n in pb.CallResult.items() if n}
+
+# A GETC takes itself out of service for a critical alarm.
+CRITICAL_ALARMS = ("pa", "voter", "synth", "turbo")
+OTHER_ALARMS = ("carrier", "phone_line", "aux", "frame_sync")
+
+DOWNLINK_CHANNELS = {"main": 26, "redundant": 25}
+
+DATABASE_TOPIC = DATABASE_ITEM = "database"
+PANEL_TOPIC = PANEL_ITEM = "panel"  # the one status item of a TU, PMU, ACU or Guardog
+TRAFFIC_TOPIC = TRAFFIC_ITEM = "traffic"
+
+
+def stations_topic(site: int) -> str:
+    return f"stations-{site}"
+
+
+def precedence(term: int, failsoft: bool, control: int) -> tuple[int, bool, int]:
+    """Of two that claim a site, everyone follows the greater."""
+    return term, not failsoft, -control

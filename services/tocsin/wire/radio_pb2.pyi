@@ -1,0 +1,355 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class CallKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    CALL_KIND_UNSPECIFIED: _ClassVar[CallKind]
+    CALL_KIND_GROUP: _ClassVar[CallKind]
+    CALL_KIND_INDIVIDUAL: _ClassVar[CallKind]
+    CALL_KIND_ALL_CALL: _ClassVar[CallKind]
+    CALL_KIND_HOST: _ClassVar[CallKind]
+    CALL_KIND_PATCH: _ClassVar[CallKind]
+    CALL_KIND_SIMULSELECT: _ClassVar[CallKind]
+    CALL_KIND_REGROUPING: _ClassVar[CallKind]
+    CALL_KIND_TEST: _ClassVar[CallKind]
+    CALL_KIND_MORSE: _ClassVar[CallKind]
+    CALL_KIND_SCRAMBLE: _ClassVar[CallKind]
+
+class Grade(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    GRADE_UNSPECIFIED: _ClassVar[Grade]
+    GRADE_VOICE: _ClassVar[Grade]
+    GRADE_DIGITAL: _ClassVar[Grade]
+    GRADE_DATA: _ClassVar[Grade]
+
+class CallResult(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    CALL_RESULT_UNSPECIFIED: _ClassVar[CallResult]
+    CALL_RESULT_ASSIGNED: _ClassVar[CallResult]
+    CALL_RESULT_QUEUED: _ClassVar[CallResult]
+    CALL_RESULT_BUSY: _ClassVar[CallResult]
+    CALL_RESULT_DENIED: _ClassVar[CallResult]
+    CALL_RESULT_WITHDRAWN: _ClassVar[CallResult]
+CALL_KIND_UNSPECIFIED: CallKind
+CALL_KIND_GROUP: CallKind
+CALL_KIND_INDIVIDUAL: CallKind
+CALL_KIND_ALL_CALL: CallKind
+CALL_KIND_HOST: CallKind
+CALL_KIND_PATCH: CallKind
+CALL_KIND_SIMULSELECT: CallKind
+CALL_KIND_REGROUPING: CallKind
+CALL_KIND_TEST: CallKind
+CALL_KIND_MORSE: CallKind
+CALL_KIND_SCRAMBLE: CallKind
+GRADE_UNSPECIFIED: Grade
+GRADE_VOICE: Grade
+GRADE_DIGITAL: Grade
+GRADE_DATA: Grade
+CALL_RESULT_UNSPECIFIED: CallResult
+CALL_RESULT_ASSIGNED: CallResult
+CALL_RESULT_QUEUED: CallResult
+CALL_RESULT_BUSY: CallResult
+CALL_RESULT_DENIED: CallResult
+CALL_RESULT_WITHDRAWN: CallResult
+
+class CallRequest(_message.Message):
+    __slots__ = ("key", "unit", "kind", "callee", "grade", "emergency", "call", "waited_ms", "resume", "withdrawn", "origin")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    CALLEE_FIELD_NUMBER: _ClassVar[int]
+    GRADE_FIELD_NUMBER: _ClassVar[int]
+    EMERGENCY_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    WAITED_MS_FIELD_NUMBER: _ClassVar[int]
+    RESUME_FIELD_NUMBER: _ClassVar[int]
+    WITHDRAWN_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    unit: int
+    kind: CallKind
+    callee: int
+    grade: Grade
+    emergency: bool
+    call: str
+    waited_ms: int
+    resume: bool
+    withdrawn: bool
+    origin: int
+    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., call: _Optional[str] = ..., waited_ms: _Optional[int] = ..., resume: _Optional[bool] = ..., withdrawn: _Optional[bool] = ..., origin: _Optional[int] = ...) -> None: ...
+
+class Disposition(_message.Message):
+    __slots__ = ("key", "unit", "call", "result", "channel", "reason", "kind", "callee")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    CHANNEL_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    CALLEE_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    unit: int
+    call: str
+    result: CallResult
+    channel: int
+    reason: str
+    kind: CallKind
+    callee: int
+    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., call: _Optional[str] = ..., result: _Optional[_Union[CallResult, str]] = ..., channel: _Optional[int] = ..., reason: _Optional[str] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ...) -> None: ...
+
+class Announcement(_message.Message):
+    __slots__ = ("disposition",)
+    DISPOSITION_FIELD_NUMBER: _ClassVar[int]
+    disposition: Disposition
+    def __init__(self, disposition: _Optional[_Union[Disposition, _Mapping]] = ...) -> None: ...
+
+class Talker(_message.Message):
+    __slots__ = ("key", "unit", "origin")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    unit: int
+    origin: int
+    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., origin: _Optional[int] = ...) -> None: ...
+
+class RadioCall(_message.Message):
+    __slots__ = ("id", "caller", "kind", "callee", "grade", "emergency", "talkers", "hang_ms", "limit_ms", "queued_ms", "wide_area", "confirmed", "failsoft", "origin")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    CALLEE_FIELD_NUMBER: _ClassVar[int]
+    GRADE_FIELD_NUMBER: _ClassVar[int]
+    EMERGENCY_FIELD_NUMBER: _ClassVar[int]
+    TALKERS_FIELD_NUMBER: _ClassVar[int]
+    HANG_MS_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_MS_FIELD_NUMBER: _ClassVar[int]
+    QUEUED_MS_FIELD_NUMBER: _ClassVar[int]
+    WIDE_AREA_FIELD_NUMBER: _ClassVar[int]
+    CONFIRMED_FIELD_NUMBER: _ClassVar[int]
+    FAILSOFT_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    caller: int
+    kind: CallKind
+    callee: int
+    grade: Grade
+    emergency: bool
+    talkers: _containers.RepeatedCompositeFieldContainer[Talker]
+    hang_ms: int
+    limit_ms: int
+    queued_ms: int
+    wide_area: bool
+    confirmed: bool
+    failsoft: bool
+    origin: int
+    def __init__(self, id: _Optional[str] = ..., caller: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., talkers: _Optional[_Iterable[_Union[Talker, _Mapping]]] = ..., hang_ms: _Optional[int] = ..., limit_ms: _Optional[int] = ..., queued_ms: _Optional[int] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., failsoft: _Optional[bool] = ..., origin: _Optional[int] = ...) -> None: ...
+
+class Keying(_message.Message):
+    __slots__ = ("call", "key", "keyed", "moved")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    KEYED_FIELD_NUMBER: _ClassVar[int]
+    MOVED_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    key: str
+    keyed: bool
+    moved: bool
+    def __init__(self, call: _Optional[str] = ..., key: _Optional[str] = ..., keyed: _Optional[bool] = ..., moved: _Optional[bool] = ...) -> None: ...
+
+class Drop(_message.Message):
+    __slots__ = ("call", "reason")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    reason: str
+    def __init__(self, call: _Optional[str] = ..., reason: _Optional[str] = ...) -> None: ...
+
+class Transmission(_message.Message):
+    __slots__ = ("channel", "control", "failsoft", "term", "lost", "call", "drops")
+    CHANNEL_FIELD_NUMBER: _ClassVar[int]
+    CONTROL_FIELD_NUMBER: _ClassVar[int]
+    FAILSOFT_FIELD_NUMBER: _ClassVar[int]
+    TERM_FIELD_NUMBER: _ClassVar[int]
+    LOST_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    DROPS_FIELD_NUMBER: _ClassVar[int]
+    channel: int
+    control: bool
+    failsoft: bool
+    term: int
+    lost: _containers.RepeatedScalarFieldContainer[int]
+    call: RadioCall
+    drops: _containers.RepeatedCompositeFieldContainer[Drop]
+    def __init__(self, channel: _Optional[int] = ..., control: _Optional[bool] = ..., failsoft: _Optional[bool] = ..., term: _Optional[int] = ..., lost: _Optional[_Iterable[int]] = ..., call: _Optional[_Union[RadioCall, _Mapping]] = ..., drops: _Optional[_Iterable[_Union[Drop, _Mapping]]] = ...) -> None: ...
+
+class Orders(_message.Message):
+    __slots__ = ("control", "term", "successors", "lost", "unfit")
+    CONTROL_FIELD_NUMBER: _ClassVar[int]
+    TERM_FIELD_NUMBER: _ClassVar[int]
+    SUCCESSORS_FIELD_NUMBER: _ClassVar[int]
+    LOST_FIELD_NUMBER: _ClassVar[int]
+    UNFIT_FIELD_NUMBER: _ClassVar[int]
+    control: int
+    term: int
+    successors: _containers.RepeatedScalarFieldContainer[int]
+    lost: _containers.RepeatedScalarFieldContainer[int]
+    unfit: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, control: _Optional[int] = ..., term: _Optional[int] = ..., successors: _Optional[_Iterable[int]] = ..., lost: _Optional[_Iterable[int]] = ..., unfit: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class SitePoll(_message.Message):
+    __slots__ = ("orders",)
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    orders: Orders
+    def __init__(self, orders: _Optional[_Union[Orders, _Mapping]] = ...) -> None: ...
+
+class FrameSync(_message.Message):
+    __slots__ = ("orders", "failsoft")
+    ORDERS_FIELD_NUMBER: _ClassVar[int]
+    FAILSOFT_FIELD_NUMBER: _ClassVar[int]
+    orders: Orders
+    failsoft: bool
+    def __init__(self, orders: _Optional[_Union[Orders, _Mapping]] = ..., failsoft: _Optional[bool] = ...) -> None: ...
+
+class GetcStatus(_message.Message):
+    __slots__ = ("channel", "control", "failsoft", "term", "alarms", "call", "answered")
+    CHANNEL_FIELD_NUMBER: _ClassVar[int]
+    CONTROL_FIELD_NUMBER: _ClassVar[int]
+    FAILSOFT_FIELD_NUMBER: _ClassVar[int]
+    TERM_FIELD_NUMBER: _ClassVar[int]
+    ALARMS_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    ANSWERED_FIELD_NUMBER: _ClassVar[int]
+    channel: int
+    control: int
+    failsoft: bool
+    term: int
+    alarms: _containers.RepeatedScalarFieldContainer[str]
+    call: RadioCall
+    answered: str
+    def __init__(self, channel: _Optional[int] = ..., control: _Optional[int] = ..., failsoft: _Optional[bool] = ..., term: _Optional[int] = ..., alarms: _Optional[_Iterable[str]] = ..., call: _Optional[_Union[RadioCall, _Mapping]] = ..., answered: _Optional[str] = ...) -> None: ...
+
+class Assign(_message.Message):
+    __slots__ = ("id", "call", "join")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    JOIN_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    call: RadioCall
+    join: bool
+    def __init__(self, id: _Optional[str] = ..., call: _Optional[_Union[RadioCall, _Mapping]] = ..., join: _Optional[bool] = ...) -> None: ...
+
+class GetcReset(_message.Message):
+    __slots__ = ("id",)
+    ID_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    def __init__(self, id: _Optional[str] = ...) -> None: ...
+
+class GetcResetDone(_message.Message):
+    __slots__ = ("id",)
+    ID_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    def __init__(self, id: _Optional[str] = ...) -> None: ...
+
+class Activity(_message.Message):
+    __slots__ = ("call", "site", "at_ms", "caller", "kind", "callee", "grade", "emergency", "result", "reason", "channel", "queued_ms", "held_ms", "failsoft", "units", "transmissions", "wide_area", "confirmed", "origin")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    AT_MS_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    CALLEE_FIELD_NUMBER: _ClassVar[int]
+    GRADE_FIELD_NUMBER: _ClassVar[int]
+    EMERGENCY_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    CHANNEL_FIELD_NUMBER: _ClassVar[int]
+    QUEUED_MS_FIELD_NUMBER: _ClassVar[int]
+    HELD_MS_FIELD_NUMBER: _ClassVar[int]
+    FAILSOFT_FIELD_NUMBER: _ClassVar[int]
+    UNITS_FIELD_NUMBER: _ClassVar[int]
+    TRANSMISSIONS_FIELD_NUMBER: _ClassVar[int]
+    WIDE_AREA_FIELD_NUMBER: _ClassVar[int]
+    CONFIRMED_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    site: int
+    at_ms: int
+    caller: int
+    kind: CallKind
+    callee: int
+    grade: Grade
+    emergency: bool
+    result: CallResult
+    reason: str
+    channel: int
+    queued_ms: int
+    held_ms: int
+    failsoft: bool
+    units: _containers.RepeatedScalarFieldContainer[int]
+    transmissions: int
+    wide_area: bool
+    confirmed: bool
+    origin: int
+    def __init__(self, call: _Optional[str] = ..., site: _Optional[int] = ..., at_ms: _Optional[int] = ..., caller: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., result: _Optional[_Union[CallResult, str]] = ..., reason: _Optional[str] = ..., channel: _Optional[int] = ..., queued_ms: _Optional[int] = ..., held_ms: _Optional[int] = ..., failsoft: _Optional[bool] = ..., units: _Optional[_Iterable[int]] = ..., transmissions: _Optional[int] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., origin: _Optional[int] = ...) -> None: ...
+
+class Carried(_message.Message):
+    __slots__ = ("call", "started_ms", "units", "transmissions")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    STARTED_MS_FIELD_NUMBER: _ClassVar[int]
+    UNITS_FIELD_NUMBER: _ClassVar[int]
+    TRANSMISSIONS_FIELD_NUMBER: _ClassVar[int]
+    call: RadioCall
+    started_ms: int
+    units: _containers.RepeatedScalarFieldContainer[int]
+    transmissions: int
+    def __init__(self, call: _Optional[_Union[RadioCall, _Mapping]] = ..., started_ms: _Optional[int] = ..., units: _Optional[_Iterable[int]] = ..., transmissions: _Optional[int] = ...) -> None: ...
+
+class ChannelState(_message.Message):
+    __slots__ = ("number", "state", "causes", "partition", "call")
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    CAUSES_FIELD_NUMBER: _ClassVar[int]
+    PARTITION_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    number: int
+    state: str
+    causes: _containers.RepeatedScalarFieldContainer[str]
+    partition: int
+    call: RadioCall
+    def __init__(self, number: _Optional[int] = ..., state: _Optional[str] = ..., causes: _Optional[_Iterable[str]] = ..., partition: _Optional[int] = ..., call: _Optional[_Union[RadioCall, _Mapping]] = ...) -> None: ...
+
+class QueuedCall(_message.Message):
+    __slots__ = ("call", "priority")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    call: RadioCall
+    priority: float
+    def __init__(self, call: _Optional[_Union[RadioCall, _Mapping]] = ..., priority: _Optional[float] = ...) -> None: ...
+
+class SiteStatus(_message.Message):
+    __slots__ = ("failsoft", "term", "control", "channels", "queue", "generation", "version", "downlink")
+    FAILSOFT_FIELD_NUMBER: _ClassVar[int]
+    TERM_FIELD_NUMBER: _ClassVar[int]
+    CONTROL_FIELD_NUMBER: _ClassVar[int]
+    CHANNELS_FIELD_NUMBER: _ClassVar[int]
+    QUEUE_FIELD_NUMBER: _ClassVar[int]
+    GENERATION_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    DOWNLINK_FIELD_NUMBER: _ClassVar[int]
+    failsoft: bool
+    term: int
+    control: int
+    channels: _containers.RepeatedCompositeFieldContainer[ChannelState]
+    queue: _containers.RepeatedCompositeFieldContainer[QueuedCall]
+    generation: str
+    version: int
+    downlink: str
+    def __init__(self, failsoft: _Optional[bool] = ..., term: _Optional[int] = ..., control: _Optional[int] = ..., channels: _Optional[_Iterable[_Union[ChannelState, _Mapping]]] = ..., queue: _Optional[_Iterable[_Union[QueuedCall, _Mapping]]] = ..., generation: _Optional[str] = ..., version: _Optional[int] = ..., downlink: _Optional[str] = ...) -> None: ...
