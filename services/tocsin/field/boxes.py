@@ -7,13 +7,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
-from tocsin.runtime.core import Core, Io
+from tocsin.runtime.core import Io
 from tocsin.runtime.recent import Recent
+from tocsin.runtime.store import under
 from tocsin.wire import field_pb2 as pb
 from tocsin.wire import names, reporting_pb2
 from tocsin.wire.reporting_pb2 import Loop, LoopReply
 
 MAX_WAITERS = 32  # lifts of one box that await the same confirmation
+_KEY = "box/"
 
 
 @dataclass
@@ -25,11 +27,9 @@ class _Handset:
     waiters: dict[str, str] = field(default_factory=dict)  # consoles, by request
 
 
-class Field(Core):
-    journaled = True
-
+class Boxes:
     def __init__(self, io: Io) -> None:
-        super().__init__(io)
+        self.io = io
         self._handsets: dict[str, _Handset] = {}  # those not at rest, or not yet known to be
         self._results = Recent[bytes]()
         for lines in io.plan.line_sets:
@@ -43,7 +43,7 @@ class Field(Core):
         )
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        for body in state.values():
+        for body in under(_KEY, state).values():
             loop = Loop.FromString(body)
             if loop.box in self.io.plan.boxes:
                 loop.off_hook = loop.off_hook and loop.signalled  # a hit is over by now
@@ -111,7 +111,7 @@ class Field(Core):
 
     def _changed(self, handset: _Handset) -> None:
         handset.confirmed = False
-        self.io.put(handset.loop.box, handset.loop.SerializeToString())
+        self.io.put(_KEY + handset.loop.box, handset.loop.SerializeToString())
         self._offer(handset)
 
     def _offer(self, handset: _Handset) -> None:
@@ -147,4 +147,4 @@ class Field(Core):
         else:
             del self._handsets[loop.box]
             io.cancel(("offer", loop.box))
-            io.put(loop.box, None)
+            io.put(_KEY + loop.box, None)

@@ -11,7 +11,7 @@ class Stations:
         self._io = io
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        """Take up the journal's keys that begin `~station/`."""
+        """Take up the journal's keys that begin `station/`."""
 
     def flush(self) -> None:
         pass

@@ -6,10 +6,18 @@ from difflib import get_close_matches
 
 from tocsin.console import app
 from tocsin.console.desk import Desk
-from tocsin.field.boxes import Field
+from tocsin.field.core import Field
 from tocsin.manager.system_manager import SystemManager
 from tocsin.ops.errors import UsageError
 from tocsin.plan.model import Plan
+from tocsin.radio.acu import AlarmUnit
+from tocsin.radio.downlink import Downlink
+from tocsin.radio.getc.core import Getc
+from tocsin.radio.guardog import Guardog
+from tocsin.radio.multisite import Multisite
+from tocsin.radio.pmu import PowerMonitor
+from tocsin.radio.site_controller.core import SiteController
+from tocsin.radio.tu import TestUnit
 from tocsin.reporting import roll_file
 from tocsin.reporting.controller.core import Controller
 from tocsin.reporting.line_group.core import LineGroup
@@ -19,7 +27,7 @@ from tocsin.reporting.sender import Sender
 from tocsin.reporting.switchboard import Switchboard
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.shell import Shell
-from tocsin.wire import names
+from tocsin.wire import air, names
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,12 @@ def instances(plan: Plan) -> list[Instance]:
     boards = [hq.name for hq in plan.headquarters]
     trunked = [hq for hq in boards if any(hq in lines.trunks for lines in concentrated)]
     town = [""]
+    sites = [str(site.id) for site in plan.sites]
+    channels = [f"{site.id}-{number}" for site in plan.sites for number in site.numbers]
+    downlinks = [f"{s.id}-{which}" for s in plan.sites for which in air.downlinks(s.downlinks)]
+
+    def fitted(unit: str) -> list[str]:
+        return [str(site.id) for site in plan.sites if getattr(site, unit)]
 
     Namer = Callable[[str], str | tuple[str, ...]]
     rows: list[tuple[str, type[Core], list[str], Namer, Callable[[Shell], object] | None]] = [
@@ -51,6 +65,14 @@ def instances(plan: Plan) -> list[Instance]:
         ("receiver", Receiver, trunked, names.receiver, None),
         ("switchboard", Switchboard, boards, names.switchboards, None),
         ("printer", Printer, boards, names.printer, roll_file.attach),
+        ("site-controller", SiteController, sites, names.site_controller, None),
+        ("getc", Getc, channels, lambda place: names.getc(*place.split("-")), None),
+        ("downlink", Downlink, downlinks, lambda place: names.downlink(*place.split("-")), None),
+        ("tu", TestUnit, fitted("tu"), names.tu, None),
+        ("pmu", PowerMonitor, fitted("pmu"), names.pmu, None),
+        ("acu", AlarmUnit, fitted("acu"), names.acu, None),
+        ("guardog", Guardog, fitted("guardog"), names.guardog, None),
+        ("multisite", Multisite, town if downlinks else [], lambda _: names.MULTISITE, None),
         ("system-manager", SystemManager, town, lambda _: names.SYSTEM_MANAGER, None),
         ("field", Field, town if plan.simulate else [], lambda _: names.FIELD, None),
         ("console", Desk, town, lambda _: names.CONSOLES, app.attach),

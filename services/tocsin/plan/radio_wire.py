@@ -23,7 +23,7 @@ def pack(entry: Subscriber) -> pb.Subscriber:
 
 
 def unpack(kind: type[S], entry: pb.Subscriber) -> S:
-    given = [name for name in _OPTIONAL if entry.HasField(name)]  # type: ignore[arg-type]
+    given = [name for name in _OPTIONAL if entry.HasField(name)]
     return kind(
         partitions=unpack_partitions(entry.partitions),
         sites=None if entry.every_site else frozenset(entry.sites),

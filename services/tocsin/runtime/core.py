@@ -35,7 +35,7 @@ class Context:
 
     plan: Plan
     name: str
-    place: str  # its line set or headquarters, if it has one
+    place: str  # its line set, headquarters, site or channel, if it has one
     roster: tuple[str, ...]  # every service instance of the plan
 
 

@@ -1,6 +1,6 @@
 """What passes between a core and its journal, be that SQLite or the simulator's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -50,3 +50,8 @@ class Read(NamedTuple):
     after: int
     limit: int
     then: Callable[[list[bytes]], object]
+
+
+def under(prefix: str, state: Mapping[str, bytes]) -> dict[str, bytes]:
+    """The saved state of one part of a core, by the rest of each key."""
+    return {key[len(prefix) :]: body for key, body in state.items() if key.startswith(prefix)}

@@ -35,6 +35,10 @@ PANEL_TOPIC = PANEL_ITEM = "panel"  # the one status item of a TU, PMU, ACU or G
 TRAFFIC_TOPIC = TRAFFIC_ITEM = "traffic"
 
 
+def downlinks(count: int) -> list[str]:
+    return list(DOWNLINK_CHANNELS)[:count]
+
+
 def stations_topic(site: int) -> str:
     return f"stations-{site}"
 

@@ -1,0 +1,5 @@
+from tocsin.runtime.core import Core
+
+
+class Getc(Core):
+    pass
