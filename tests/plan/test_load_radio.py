@@ -16,7 +16,6 @@ WHOLE = (
     "partitions = { 2 = [5, 6], 3 = [7, 8] }\n"
     '[radio]\nunits = "units.csv"\ngroups = "groups.csv"\n'
 )
-NOT_RUN = "line 2: this version does not run radio; [radio] and [[site]] are only checked"
 
 
 @pytest.fixture
@@ -33,12 +32,12 @@ def load(tmp_path):
     return load
 
 
-def test_a_whole_radio_plan(load, tmp_path):
+def test_a_whole_radio_plan(load):
     plan = load(WHOLE)
     layout = {1: 1, 2: 1, 3: 1, 4: 1, 5: 2, 6: 2, 7: 3, 8: 3}
     assert plan.sites == (Site(1, 8, 3, (2, 3, 4), layout),)
     assert plan.units == (Unit(7, "Chief"), Unit(8, "Car 8"))
-    assert plan.warnings == (f"{tmp_path / 'plan.toml'}, {NOT_RUN}",)
+    assert plan.warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -67,7 +66,7 @@ def test_list_options(load):
 
 def test_sites_and_partitions_that_the_plan_lacks_warn(load, tmp_path):
     (tmp_path / "groups.csv").write_text("id,name,sites,partition\n1,A,1,9\n2,B,1-3,\n3,C,7,\n")
-    absent, undefined, _ = load(WHOLE).warnings
+    absent, undefined = load(WHOLE).warnings
     assert absent.endswith("groups.csv, line 3: the plan has no site 2-3, 7 (and on 1 more line)")
     assert undefined.startswith("site 1: no channel is in partition 9")
 
@@ -120,8 +119,7 @@ def test_check_sums_up_radio(load, tmp_path, capsys):
         "  site 1: 8 channels, control on 3 (allowed on 2-4); "
         "partition 1 has 1-4; partition 2 has 5-6; partition 3 has 7-8",
         "  radio: 2 units, 1 group",
-        f"Warning: {tmp_path / 'plan.toml'}, {NOT_RUN}",
-        "The plan is valid: 0 boxes, 1 site, 2 units, 1 group, 1 warning.",
+        "The plan is valid: 0 boxes, 1 site, 2 units, 1 group, 0 warnings.",
     ]
 
 

@@ -33,9 +33,6 @@ def build_radio(document: Document, file: PlanFile) -> Radio:
     units, unit_warnings = _read(document, UNITS, file.radio.units, sites)
     groups, group_warnings = _read(document, GROUPS, file.radio.groups, sites)
     warnings = [*unit_warnings, *group_warnings, *partition_mistakes(sites, units, groups)]
-    if keys := [(key,) for key in ("radio", "site") if key in file.model_fields_set]:
-        cause = "this version does not run radio; [radio] and [[site]] are only checked"
-        warnings.append(document.warning(min(keys, key=document.line), cause))
     return Radio(sites, units, groups, tuple(warnings))
 
 

@@ -1,25 +1,18 @@
 """The keys of a plan file and the form of each value. `load` checks how they fit together."""
+# ruff: noqa: RUF012  (pydantic copies a mutable default for each instance)
 
 import re
-import unicodedata
 import zoneinfo
-from collections.abc import Callable
 from dataclasses import fields
 from typing import Annotated, Any, get_args
 
-from pydantic import (
-    AfterValidator,
-    BaseModel,
-    BeforeValidator,
-    ConfigDict,
-    Field,
-    PlainValidator,
-    create_model,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, create_model
 
 from tocsin.plan import limits
+from tocsin.plan.forms import Label, Section, as_list, has_controls, label, one_of, timer_keys
 from tocsin.plan.model import Service
 from tocsin.plan.phrases import USE_FORWARD_SLASHES, closest, quoted, suggestion
+from tocsin.plan.site_schema import SITE_SECTIONS, SiteSection
 from tocsin.plan.timers import Timers
 
 MAX_TITLE_CHARS = 100
@@ -28,23 +21,11 @@ _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*")
 _GROUPS = re.compile(r"\s*([0-9]{1,9})\s*(?:[-\u2013]\s*([0-9]{1,9})\s*)?")
 
 
-def _has_controls(text: str) -> bool:
-    return any(unicodedata.category(c) in ("Cc", "Zl", "Zp") for c in text)
-
-
-def _label(text: str) -> str:
-    if not text.strip():
-        raise ValueError("must not be blank")
-    if _has_controls(text):
-        raise ValueError(f"must be one line of printable text, not {quoted(text)}")
-    return text.strip()
-
-
 def _position(text: str) -> str:
     # Stricter than a label: it is typed into API calls, where a hidden character would not match.
     if not text.isprintable():
         raise ValueError(f"must be printable text, not {quoted(text)}")
-    return _label(text)
+    return label(text)
 
 
 def _name(text: str) -> str:
@@ -58,9 +39,9 @@ def _name(text: str) -> str:
 
 def _path(text: str) -> str:
     # "lists\north.csv" is valid TOML, with a line break in it.
-    if _has_controls(text):
+    if has_controls(text):
         raise ValueError(f"has a backslash, which starts an escape; {USE_FORWARD_SLASHES}")
-    return _label(text)
+    return label(text)
 
 
 def _file_or_table(value: object) -> object:
@@ -93,21 +74,6 @@ def _encoding(text: str) -> str:
     return text
 
 
-def _one_of(*choices: str) -> Callable[[object], str]:
-    def check(value: object) -> str:
-        if not isinstance(value, str):
-            raise ValueError(f"must be {' or '.join(map(quoted, choices))}")
-        if value not in choices:
-            raise ValueError(f"{quoted(value)} is unknown; {suggestion(value, choices)}")
-        return value
-
-    return check
-
-
-def _as_list(value: object) -> object:
-    return value if isinstance(value, list) else [value]
-
-
 def _cell(value: object) -> object:
     """Cells are compared as text, but nobody quotes a district's number."""
     return str(value) if type(value) is int else value
@@ -123,26 +89,20 @@ def _line_groups(value: object) -> range:
     return range(first, last + 1)
 
 
-Label = Annotated[str, AfterValidator(_label)]
-Column = Annotated[str, AfterValidator(lambda name: name and _label(name))]  # "" for none
+Column = Annotated[str, AfterValidator(lambda name: name and label(name))]  # "" for none
 ListPath = Annotated[str, AfterValidator(_path)]
 Name = Annotated[str, Field(max_length=limits.MAX_NAME_CHARS), AfterValidator(_name)]
 Position = Annotated[str, Field(max_length=limits.MAX_NAME_CHARS), AfterValidator(_position)]
 Positions = Annotated[list[Position], Field(min_length=1, max_length=limits.MAX_POSITIONS)]
 Names = Annotated[list[str], Field(min_length=1)]
-Channels = Annotated[list[int], Field(min_length=1)]
 Cells = Annotated[
-    list[Annotated[str, BeforeValidator(_cell)]], Field(min_length=1), BeforeValidator(_as_list)
+    list[Annotated[str, BeforeValidator(_cell)]], Field(min_length=1), BeforeValidator(as_list)
 ]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(strict=True, extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class HeadquartersSection(Section):
     name: Name
-    service: Annotated[Service, BeforeValidator(_one_of(*get_args(Service)))] | None = None
+    service: Annotated[Service, BeforeValidator(one_of(*get_args(Service)))] | None = None
     positions: Positions | None = None
 
 
@@ -172,14 +132,14 @@ class RouteSection(Section):
     line_groups: Annotated[
         list[Annotated[range, PlainValidator(_line_groups)]],
         Field(min_length=1),
-        BeforeValidator(_as_list),
+        BeforeValidator(as_list),
     ]
     headquarters: Names
 
 
 class ConcentratorSection(LinesSection):
     trunks: dict[str, Annotated[int, Field(ge=0, le=limits.MAX_TRUNKS)]] | None = None
-    switch: Annotated[str, BeforeValidator(_one_of(*limits.SWITCH_TRUNKS))] | None = None
+    switch: Annotated[str, BeforeValidator(one_of(*limits.SWITCH_TRUNKS))] | None = None
     route: list[RouteSection] = []
 
 
@@ -213,23 +173,13 @@ class RadioSection(Section):
     groups: Annotated[RadioListSection, BeforeValidator(_file_or_table)] | None = None
 
 
-class SiteSection(Section):
-    id: Annotated[int, Field(ge=1, le=limits.MAX_SITE_ID)]
-    channels: Annotated[int, Field(ge=limits.MIN_CHANNELS, le=limits.MAX_CHANNELS)] | None = None
-    control_channel: int | None = None
-    allowed_control: Channels | None = None
-    partitions: dict[str, Channels] | None = None
-
-
-_TIMER_KEYS: dict[str, Any] = {
-    timer.name: (float, Field(timer.default, ge=timer.metadata["least"], le=timer.metadata["most"]))
-    for timer in fields(Timers)
-}
-TimersSection = create_model("TimersSection", __base__=Section, **_TIMER_KEYS)
+TimersSection = create_model(
+    "TimersSection", __base__=Section, **timer_keys(timer.name for timer in fields(Timers))
+)
 
 
 class PlanFile(Section):
-    name: Annotated[str, Field(max_length=MAX_TITLE_CHARS), AfterValidator(_label)]
+    name: Annotated[str, Field(max_length=MAX_TITLE_CHARS), AfterValidator(label)]
     timezone: Annotated[str, Field(max_length=MAX_TITLE_CHARS), AfterValidator(_zone)] = "UTC"
     simulate: bool = False
     headquarters: list[HeadquartersSection] = []
@@ -256,8 +206,8 @@ SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
     ("radio", "units", "columns"): ("columns", RadioColumnsSection),
     ("radio", "groups"): ("[radio.groups]", RadioListSection),
     ("radio", "groups", "columns"): ("columns", RadioColumnsSection),
-    ("site",): ("[[site]]", SiteSection),
     ("timers",): ("[timers]", TimersSection),
+    **SITE_SECTIONS,
 }
 
 # Sections that are accepted, unchecked, for services that this version lacks.
