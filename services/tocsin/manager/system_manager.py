@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
+from tocsin.manager.activity import ActivityHistory
 from tocsin.runtime.alarms import Watch, occurrence
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
@@ -22,6 +23,7 @@ class SystemManager(Core):
         super().__init__(io)
         self._watch = Watch(io)
         self._feed = Feed(io)
+        self._activity = ActivityHistory(io)
         self._standing: dict[str, pb.AlarmEvent] = {}  # the latest event of each, by id
         self._acknowledged: list[str] = []
         self._events = 0
@@ -42,6 +44,7 @@ class SystemManager(Core):
         self.io.every("alarms", self.io.timers.heartbeat / 2, self._review)
 
     def flush(self) -> None:
+        self._activity.flush()
         self._state()
         self._feed.flush()
 

@@ -27,7 +27,7 @@ class HistoryRoutes:
         ]
 
     async def tickets(self, request: web.Request) -> web.Response:
-        after, limit = _range(request)
+        after, limit = read_range(request)
         try:
             entries = await self._read(names.TICKET_BOOK, after, limit)
         except ApiError:
@@ -49,7 +49,7 @@ class HistoryRoutes:
 
     async def alarm_history(self, request: web.Request) -> web.Response:
         events = []
-        for seq, body in await self._read(names.ALARM_BOOK, *_range(request)):
+        for seq, body in await self._read(names.ALARM_BOOK, *read_range(request)):
             event = AlarmEvent.FromString(body)
             when = present.time(event.at_ms / 1000)
             events.append({"seq": seq, "change": event.change, "at": when})
@@ -76,7 +76,7 @@ class HistoryRoutes:
         return list(enumerate(entries, after + 1))
 
 
-def _range(request: web.Request) -> tuple[int, int]:
+def read_range(request: web.Request) -> tuple[int, int]:
     return (
         read_number(request, "after", 0, 0, MAX_SEQ),
         read_number(request, "limit", MAX_LIMIT, 1, MAX_LIMIT),

@@ -1,0 +1,76 @@
+"""Long answers, as JSON or as CSV, written in pieces so that calls are not kept waiting."""
+
+import asyncio
+import csv
+import io
+import json
+from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
+from itertools import islice
+from typing import TypeVar
+
+from aiohttp import web
+
+from tocsin.console.gateway import bad_request
+
+T = TypeVar("T")
+Row = Mapping[str, object]
+
+PIECE = 250
+# A spreadsheet runs a cell that begins with one of these.
+_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+
+
+async def pieces(items: Iterable[T]) -> AsyncIterator[list[T]]:
+    rest = iter(items)
+    while piece := list(islice(rest, PIECE)):
+        yield piece
+        await asyncio.sleep(0)
+
+
+def check_query(request: web.Request, *keys: str) -> None:
+    """A misspelt filter must not pass for no filter."""
+    for key in request.query:
+        if key not in keys:
+            takes = ", ".join(keys) or "none"
+            raise bad_request(f"unknown parameter {key[:40]!r}: this route takes {takes}")
+        if len(request.query.getall(key)) > 1:
+            raise bad_request(f"{key} is given more than once")
+
+
+def read_choice(request: web.Request, name: str, default: str, choices: Iterable[str]) -> str:
+    if name in request.query and request.query[name] not in choices:
+        raise bad_request(f"{name} must be one of {', '.join(choices)}")
+    return request.query.get(name, default)
+
+
+def wants_csv(request: web.Request) -> bool:
+    return read_choice(request, "format", "json", ("json", "csv")) == "csv"
+
+
+async def json_array(rows: Iterable[Row]) -> str:
+    return f"[{', '.join([json.dumps(piece)[1:-1] async for piece in pieces(rows)])}]"
+
+
+async def as_json(rows: Iterable[Row], headers: Mapping[str, str] | None = None) -> web.Response:
+    return web.json_response(text=await json_array(rows), headers=headers)
+
+
+async def as_csv(name: str, columns: Sequence[str], rows: Iterable[Row]) -> web.Response:
+    text = io.StringIO()
+    text.write("\ufeff")  # or Excel reads it in a legacy code page
+    writer = csv.writer(text)
+    writer.writerow(columns)
+    async for piece in pieces(rows):
+        writer.writerows([_cell(row[column]) for column in columns] for row in piece)
+    headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
+    return web.Response(text=text.getvalue(), content_type="text/csv", headers=headers)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list):
+        return " ".join(map(str, value))
+    if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA):
+        return f"'{value}"
+    return value

@@ -1,0 +1,122 @@
+"""The history of radio calls: taking records, summarising them, and searching them.
+
+A query does a bounded slice of work and says how far it got, and the asker asks again from there.
+The slice pauses at each read, so heartbeats and commits go on however long the history is.
+"""
+
+from collections.abc import Callable, Generator
+from functools import partial
+
+from tocsin.manager.blocks import BLOCK, FORMAT, admits, may_admit, spans, summarise
+from tocsin.plan.reports import Report
+from tocsin.runtime.core import Io
+from tocsin.wire import manager_pb2 as pb
+from tocsin.wire.radio_pb2 import Activity
+
+BOOK = "activity"
+SLICE_BLOCKS = 100  # summaries looked at
+SLICE_WORK = 5000  # records and tallies read
+
+# Yields a book, where to begin and how many entries to read, and is sent them.
+Reading = Generator[tuple[str, int, int], list[bytes], None]
+
+
+class ActivityHistory:
+    def __init__(self, io: Io) -> None:
+        self._io = io
+        # Hours begin at other instants in another zone, so each has summaries of its own.
+        self._index = f"{BOOK}-blocks/{FORMAT}/{io.plan.timezone}"
+        self._summarising = (-1, 0.0)  # which block, and until when its read is awaited
+        io.take(Activity, partial(io.append, BOOK))
+        io.on(pb.ActivityQuery, lambda console, query: self._run(self._search(console, query)))
+        io.on(pb.ReportQuery, lambda console, query: self._run(self._report(console, query)))
+        io.metrics.gauge(
+            "tocsin_history_radio_calls", "Records in the activity history", lambda: self._last
+        )
+
+    @property
+    def _last(self) -> int:
+        return self._io.ends.get(BOOK, 0)
+
+    def flush(self) -> None:
+        """Summaries are made from the book, where a repeated record has already been dropped."""
+        io = self._io
+        number = io.ends.get(self._index, 0)
+        if (number + 1) * BLOCK <= self._last and (number, io.now) > self._summarising:
+            self._summarising = (number, io.now + io.timers.heartbeat)
+            io.read(BOOK, number * BLOCK, BLOCK, partial(self._summarise, number))
+
+    def _summarise(self, number: int, bodies: list[bytes]) -> None:
+        block = summarise([*map(Activity.FromString, bodies)], self._io.plan.timezone)
+        self._io.append(self._index, str(number), block)
+
+    def _search(self, console: str, query: pb.ActivityQuery) -> Reading:
+        page = self._page(query.request, query.after)
+        wanted, limit = query.filter, min(query.limit, BLOCK)
+
+        def look(seq: int, body: bytes) -> None:
+            if admits(wanted, Activity.FromString(body)):
+                page.seqs.append(seq)
+                page.entries.append(body)
+
+        yield from self._scan(page, wanted, lambda _: 0, look, lambda: len(page.seqs) >= limit)
+        self._io.send(console, page)
+
+    def _report(self, console: str, query: pb.ReportQuery) -> Reading:
+        page = self._page(query.request, query.after)
+        wanted, report = query.filter, Report(query.report, query.period, self._io.plan.timezone)
+
+        def use(block: pb.ActivityBlock) -> int:
+            if not spans(wanted, block):
+                return 0
+            tallies, site = getattr(block, query.report), wanted.site
+            for tally in tallies:
+                if site in (0, tally.site):
+                    report.add(tally)
+            return len(tallies) + 1
+
+        def look(_: int, body: bytes) -> None:
+            if admits(wanted, call := Activity.FromString(body)):
+                report.count(call)
+
+        yield from self._scan(page, wanted, use, look, lambda: len(report) >= 2 * BLOCK)
+        page.entries.extend(tally.SerializeToString() for tally in report.tallies())
+        self._io.send(console, page)
+
+    def _page(self, request: str, after: int) -> pb.HistoryPage:
+        return pb.HistoryPage(request=request, after=after, through=after, last=self._last)
+
+    def _scan(
+        self,
+        page: pb.HistoryPage,
+        wanted: pb.ActivityFilter,
+        use: Callable[[pb.ActivityBlock], int],
+        look: Callable[[int, bytes], None],
+        full: Callable[[], bool],
+    ) -> Reading:
+        """Move `page.through` on. `use` returns the work it did, or 0 if it needs the records."""
+        if page.through >= page.last:
+            return
+        summaries = yield self._index, page.through // BLOCK, SLICE_BLOCKS
+        work = 0
+        for offset in range(SLICE_BLOCKS):
+            start = page.through
+            end = min(start - start % BLOCK + BLOCK, page.last)
+            block = None
+            if end - start == BLOCK and offset < len(summaries):
+                block = pb.ActivityBlock.FromString(summaries[offset])
+            if block is None or may_admit(wanted, block):
+                if not (done := use(block) if block else 0):
+                    for seq, body in enumerate((yield BOOK, start, end - start), start + 1):
+                        look(seq, body)
+                work += done or end - start
+            page.through = end
+            if end == page.last or work >= SLICE_WORK or full():
+                return
+
+    def _run(self, reading: Reading, bodies: list[bytes] | None = None) -> None:
+        try:
+            book, after, limit = next(reading) if bodies is None else reading.send(bodies)
+        except StopIteration:
+            return
+        self._io.read(book, after, limit, partial(self._run, reading))
