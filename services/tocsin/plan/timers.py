@@ -46,6 +46,7 @@ class Timers:
     scramble_interval: float = _timer(0, "Between scrambled data calls; 0 for none", 0, 32_767)
     burst: float = _timer(0.2, "How long a test, regrouping or scrambled call holds its channel")
     activity_dump: float = _timer(5, "Activity below the dump threshold is sent at this age")
+    overflow_alarm: float = _timer(600, "The overflow alarm stands this long after a full dump")
     background_test: float = _timer(300, "Between background test calls; 0 for none", 0, 86_400)
     recovery_step: float = _timer(6, "Each failed recovery test call adds this to the next wait")
     recovery_longest: float = _timer(255, "The longest wait between recovery test calls")
@@ -55,6 +56,8 @@ class Timers:
     guardog_controller_wait: float = _timer(113, "Its longest wait for the Site Controller")
     guardog_look: float = _timer(2, "Failsoft for this long after a reset means that it failed")
     guardog_alarm: float = _timer(180, "How long its alarm output stays on")
+    webhook_time_out: float = _timer(5, "The longest wait for a webhook to answer")
+    webhook_longest: float = _timer(60, "The longest wait between tries of a failing webhook")
 
 
 # These may differ from site to site, and be changed while a site runs.
