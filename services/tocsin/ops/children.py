@@ -18,6 +18,7 @@ from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.forking import fork
 from tocsin.ops.instances import Instance
 from tocsin.ops.ports import HOST
+from tocsin.ops.reset_line import ResetLine
 from tocsin.ops.serve import serve
 from tocsin.runtime.logs import MAX_FILE_BYTES
 from tocsin.runtime.shell import Settings, Shell
@@ -45,6 +46,7 @@ class Child(ABC):
         self.start_at = 0.0  # while there is no process
         self.frozen = self.held = False
         self.quick_deaths = self.restarts = 0
+        self.reset_line: ResetLine | None = None  # a Guardog's
         self._selector = selector
 
     def start(self) -> None:
@@ -80,11 +82,16 @@ class ServiceChild(Child):
         self._pipe, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
         self._selector.register(self._pipe, selectors.EVENT_READ, self._read)
 
-        def main() -> None:
-            serve(self._instance, self._settings, lambda shell: _send_pulses(shell, writer))
+        line = self.reset_line
+        keep = [writer, line.guardog_end.fileno()] if line else [writer]
+
+        def attach(shell: Shell) -> None:
+            _send_pulses(shell, writer)
+            if line:
+                line.attach(shell)
 
         try:
-            return fork(self.name, main, keep=writer)
+            return fork(self.name, lambda: serve(self._instance, self._settings, attach), keep)
         finally:
             os.close(writer)
 

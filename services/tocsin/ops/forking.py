@@ -9,7 +9,7 @@ import os
 import signal
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import NoReturn
 
@@ -19,8 +19,8 @@ _PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
 _libc = ctypes.CDLL(None)
 
 
-def fork(name: str, main: Callable[[], object], keep: int | None = None) -> int:
-    """Run `main` in a child, which keeps the standard streams and the descriptor `keep`."""
+def fork(name: str, main: Callable[[], object], keep: Collection[int] = ()) -> int:
+    """Run `main` in a child, which keeps the standard streams and the descriptors `keep`."""
     parent = os.getpid()
     # Until the child has dropped our handlers, a signal for it would be taken as ours.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
@@ -32,7 +32,7 @@ def fork(name: str, main: Callable[[], object], keep: int | None = None) -> int:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def _child(name: str, main: Callable[[], object], keep: int | None, parent: int) -> NoReturn:
+def _child(name: str, main: Callable[[], object], keep: Collection[int], parent: int) -> NoReturn:
     code = 1
     try:
         # The kernel then kills us when the supervisor dies, even if we are frozen or have exec'd.
@@ -46,7 +46,7 @@ def _child(name: str, main: Callable[[], object], keep: int | None, parent: int)
             signal.signal(number, signal.SIG_DFL)
         signal.pthread_sigmask(signal.SIG_SETMASK, ())
         for descriptor in map(int, os.listdir("/proc/self/fd")):  # noqa: PTH208
-            if descriptor > 2 and descriptor != keep:
+            if descriptor > 2 and descriptor not in keep:
                 with suppress(OSError):
                     os.close(descriptor)
         main()

@@ -10,10 +10,11 @@ from tocsin.field.core import Field
 from tocsin.manager.system_manager import SystemManager
 from tocsin.ops.errors import UsageError
 from tocsin.plan.model import Plan
-from tocsin.radio.acu import AlarmUnit
+from tocsin.radio import webhook_edge
+from tocsin.radio.acu.core import AlarmUnit
 from tocsin.radio.downlink import Downlink
 from tocsin.radio.getc.core import Getc
-from tocsin.radio.guardog import Guardog
+from tocsin.radio.guardog.core import Guardog
 from tocsin.radio.multisite import Multisite
 from tocsin.radio.pmu import PowerMonitor
 from tocsin.radio.site_controller.core import SiteController
@@ -40,6 +41,11 @@ class Instance:
     @property
     def name(self) -> str:
         return self.context.name
+
+    @property
+    def resets(self) -> str:
+        """The one instance, if any, that this one may have restarted."""
+        return names.site_controller(self.context.place) if self.core is Guardog else ""
 
 
 def instances(plan: Plan) -> list[Instance]:
@@ -70,8 +76,8 @@ def instances(plan: Plan) -> list[Instance]:
         ("downlink", Downlink, downlinks, lambda place: names.downlink(*place.split("-")), None),
         ("tu", TestUnit, fitted("tu"), names.tu, None),
         ("pmu", PowerMonitor, fitted("pmu"), names.pmu, None),
-        ("acu", AlarmUnit, fitted("acu"), names.acu, None),
-        ("guardog", Guardog, fitted("guardog"), names.guardog, None),
+        ("acu", AlarmUnit, fitted("acu"), names.acu, webhook_edge.attach),
+        ("guardog", Guardog, fitted("guardog"), names.guardog, webhook_edge.attach),
         ("multisite", Multisite, town if downlinks else [], lambda _: names.MULTISITE, None),
         ("system-manager", SystemManager, town, lambda _: names.SYSTEM_MANAGER, None),
         ("field", Field, town if plan.simulate else [], lambda _: names.FIELD, None),

@@ -1,4 +1,4 @@
-"""Keeps children running: restarts the dead and the hung, and obeys kill, freeze and revive."""
+"""Keeps children running: restarts the dead and the hung, and obeys orders about them."""
 
 import os
 import selectors
@@ -6,6 +6,7 @@ import signal
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 
 from tocsin.ops.children import STARTING_PULSE_SECONDS, Child, Pulse
 from tocsin.ops.control import Order
@@ -41,6 +42,10 @@ class Supervisor:
         self._timers, self._selector, self._say = timers, selector, say
         self._stepped_at = time.monotonic()
         self._stopping = False
+        for child in self.children.values():
+            if line := child.reset_line:
+                answer = partial(line.answer, self.obey)
+                selector.register(line.supervisor_end, selectors.EVENT_READ, answer)
 
     def not_ready(self, both_buses: bool) -> list[str]:
         wanted = Pulse.READY | Pulse.BOTH_BUSES if both_buses else Pulse.READY
@@ -75,7 +80,12 @@ class Supervisor:
             child = self.children.get(order["name"])
             if child is None:
                 raise no_such_instance(order["name"], self.children)
-            orders = {"kill": self._kill, "freeze": self._freeze, "revive": self._revive}
+            orders = {
+                "kill": self._kill,
+                "freeze": self._freeze,
+                "revive": self._revive,
+                "reset": self._reset,
+            }
             orders[command](child, bool(order["hold"]))
         self._reap()
         return [self._status(child) for child in self.children.values()]
@@ -110,6 +120,14 @@ class Supervisor:
         if child.frozen:
             child.pulse, child.heard_at = None, time.monotonic()  # not up until it says so again
         self._signal(child, signal.SIGCONT)
+
+    def _reset(self, child: Child, _: bool) -> None:
+        """Guardog's order: kill it and start it again, unless the user is holding it."""
+        if child.held:
+            raise UsageError(f"{child.name} is held until it is revived")
+        self._say(f"resetting {child.name} for Guardog")
+        self._kill(child, False)
+        child.start_at = 0.0
 
     def _status(self, child: Child) -> dict[str, object]:
         now, silence = time.monotonic(), self._timers.silence

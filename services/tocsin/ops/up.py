@@ -7,7 +7,7 @@ import selectors
 import signal
 import time
 from collections.abc import Mapping
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -19,6 +19,7 @@ from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import instances
 from tocsin.ops.left_behind import left_behind
 from tocsin.ops.ports import HOST, reserve
+from tocsin.ops.reset_line import ResetLine
 from tocsin.ops.serve import check_journal_path
 from tocsin.ops.supervisor import Supervisor
 from tocsin.plan.model import Plan
@@ -150,7 +151,9 @@ def _children(
             data.logs / f"{instance.name}.log",
             secrets.token,
         )
-        children.append(ServiceChild(instance, settings, selector))
+        children.append(child := ServiceChild(instance, settings, selector))
+        if instance.resets:
+            child.reset_line = stack.enter_context(closing(ResetLine(instance.resets)))
     return children
 
 

@@ -1,0 +1,60 @@
+"""The private line on which a Guardog has the supervisor restart its Site Controller.
+
+An order on it names nobody. The supervisor's end knows whom the line resets, so a Guardog can do
+nothing else with it.
+"""
+
+import asyncio
+import socket
+from collections.abc import Callable
+from contextlib import suppress
+
+from tocsin.ops.control import MAX_ORDER_BYTES, Order
+from tocsin.ops.errors import UsageError
+from tocsin.radio.guardog.core import Guardog
+from tocsin.runtime.shell import Shell
+
+
+class ResetLine:
+    """Both ends outlive any one Guardog process. An answer begins with its order's id."""
+
+    def __init__(self, resets: str) -> None:
+        self._resets = resets
+        self.supervisor_end, self.guardog_end = socket.socketpair(
+            type=socket.SOCK_SEQPACKET | socket.SOCK_NONBLOCK
+        )
+
+    def close(self) -> None:
+        self.supervisor_end.close()
+        self.guardog_end.close()
+
+    def answer(self, obey: Callable[[Order], object]) -> None:
+        """In the supervisor: serve one order."""
+        with suppress(OSError):
+            order, refusal = self.supervisor_end.recv(MAX_ORDER_BYTES), ""
+            try:
+                obey({"command": "reset", "name": self._resets, "hold": False})
+            except UsageError as error:
+                refusal = str(error)
+            self.supervisor_end.send(b"%s %s" % (order, refusal.encode()))
+
+    def attach(self, shell: Shell) -> None:
+        """In Guardog: the edge that passes on its core's orders."""
+        assert isinstance(shell.node.core, Guardog)
+        line, end = shell.node.core.controller, self.guardog_end
+        line.supervised = True
+
+        def give() -> None:
+            if order := line.take_order():
+                try:
+                    end.send(order.encode())
+                except OSError as error:
+                    shell.call(line.answered, order, f"the supervisor takes no order: {error}")
+
+        def hear() -> None:
+            with suppress(BlockingIOError):
+                order, _, refusal = end.recv(MAX_ORDER_BYTES).decode().partition(" ")
+                shell.call(line.answered, order, refusal)
+
+        shell.after_turn.append(give)
+        asyncio.get_running_loop().add_reader(end.fileno(), hear)

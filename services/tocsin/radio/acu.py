@@ -1,7 +1,0 @@
-"""AlarmUnit."""
-
-from tocsin.runtime.core import Core
-
-
-class AlarmUnit(Core):
-    pass

@@ -1,0 +1,78 @@
+"""The 8 relays: which position each should be in, and getting real contacts into it."""
+
+from collections.abc import Collection, Mapping
+from functools import partial
+
+from tocsin.plan.site_units import ACU_RELAYS, Acu
+from tocsin.radio.acu_settings import bit, set_relays
+from tocsin.radio.webhooks import Webhooks
+from tocsin.runtime.core import Io
+from tocsin.wire.contacts_pb2 import RelayState, SetRelays
+
+_SETTINGS, _POSITIONS = "set-relays", "positions"
+
+
+class Relays:
+    def __init__(self, io: Io, acu: Acu, webhooks: Webhooks) -> None:
+        self.settings = set_relays(acu)
+        self.states = {
+            n: RelayState(on=bool(self.settings.normally_on & bit(n))) for n in ACU_RELAYS
+        }
+        self._io, self._webhooks = io, webhooks
+        self._urls = {n: relay.webhook for n, relay in acu.relays.items() if relay.webhook}
+        # A call may have been cut short by our restart, so each webhook is told its position anew.
+        self._to_drive = set(self._urls)
+        self._corrections = io.metrics.counter(
+            "tocsin_acu_relay_corrections_total", "Relays found in the wrong position"
+        )
+
+    def restore(self, state: Mapping[str, bytes]) -> None:
+        if _SETTINGS in state:
+            self.settings.ParseFromString(state[_SETTINGS])
+        for number, relay in self.states.items():
+            relay.error = number in self._urls
+            if _POSITIONS in state:
+                relay.on = bool(int(state[_POSITIONS]) & bit(number))
+
+    def set(self, settings: SetRelays) -> None:
+        if settings != self.settings:
+            self.settings = settings
+            self._io.put(_SETTINGS, settings.SerializeToString())
+
+    def found(self, number: int, on: bool) -> None:
+        """A real contact has said which position it is in."""
+        if on != self.states[number].on:
+            self._io.log(f"putting relay {number} right: it was found {_word(on)}", "warning")
+            self._corrections.inc()
+            self._to_drive.add(number)
+
+    def try_again(self) -> None:
+        self._to_drive.update(number for number, relay in self.states.items() if relay.error)
+
+    def scan(self, conditions: Collection[str]) -> None:
+        io, settings = self._io, self.settings
+        for (number, relay), setting in zip(self.states.items(), settings.relays, strict=True):
+            relay.causes[:] = [trigger for trigger in setting.triggers if trigger in conditions]
+            on = bool(settings.normally_on & bit(number)) != bool(relay.causes)
+            if on != relay.on:
+                relay.on = on
+                why = ", ".join(relay.causes) or "no trigger stands"
+                io.log(f"turning relay {number} {_word(on)}: {why}")
+                io.put(
+                    _POSITIONS, b"%d" % sum(bit(n) for n, each in self.states.items() if each.on)
+                )
+                self._to_drive.add(number)
+            if number in self._to_drive and number in self._urls:
+                relay.error = True
+                body = {"relay": number, "name": setting.name, "on": on, "causes": [*relay.causes]}
+                then = partial(self._driven, relay)
+                self._webhooks.call(f"relay-{number}", self._urls[number], body, then)
+        self._to_drive.clear()
+
+    @staticmethod
+    def _driven(relay: RelayState, cause: str) -> None:
+        relay.error = bool(cause)
+
+
+def _word(on: bool) -> str:
+    return "on" if on else "off"

@@ -1,7 +1,0 @@
-"""Guardog."""
-
-from tocsin.runtime.core import Core
-
-
-class Guardog(Core):
-    pass

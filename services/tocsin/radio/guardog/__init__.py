@@ -1,0 +1,1 @@
+"""Guardog, which resets a site that stays in failsoft."""

@@ -1,0 +1,58 @@
+"""How Guardog tells people: its alarm output, its alarms and its notify webhook."""
+
+from tocsin.plan.radio import Site
+from tocsin.radio.guardog.cycles import DISABLED, GAVE_UP
+from tocsin.radio.webhooks import Webhooks
+from tocsin.runtime.core import Io
+from tocsin.wire.contacts_pb2 import GuardogStatus
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
+
+HOOK = "notify"
+
+
+class Outputs:
+    def __init__(self, io: Io, site: Site, status: GuardogStatus, webhooks: Webhooks) -> None:
+        self._io, self._site, self._status, self._webhooks = io, site, status, webhooks
+        self._url = site.guardog.notify if site.guardog else ""
+
+    def resume(self) -> None:
+        io, status = self._io, self._status
+        if status.alarm_until_ms:
+            # Whatever was done to the clock meanwhile, it is on for no longer than its timer.
+            self._sound(min(status.alarm_until_ms / 1000 - io.wall, io.timers.guardog_alarm))
+        if status.notifying:
+            self.notify()
+
+    def sound(self) -> None:
+        self._sound(self._io.timers.guardog_alarm)
+
+    def notify(self) -> None:
+        self._status.notifying = bool(self._url)
+        if self._url:
+            body = {"event": "gave_up", "town": self._io.plan.name, "text": self._gave_up()}
+            self._webhooks.call(HOOK, self._url, body, self._notified)
+
+    def show_state(self) -> None:
+        io, state = self._io, self._status.state
+        if state == GAVE_UP:
+            io.alarm("guardog_gave_up", io.name, SEVERITY_MAJOR, self._gave_up())
+        else:
+            io.clear("guardog_gave_up", io.name)
+        if state == DISABLED:
+            text = f"Guardog is disabled, and will not reset site {self._site.id}"
+            io.alarm("guardog_disabled", io.name, SEVERITY_MINOR, text)
+        else:
+            io.clear("guardog_disabled", io.name)
+
+    def _gave_up(self) -> str:
+        text = f"Guardog could not bring site {self._site.id} out of failsoft"
+        trouble = self._status.trouble
+        return f"{text}. Resetting the Site Controller failed: {trouble}" if trouble else text
+
+    def _notified(self, _: str) -> None:
+        self._status.notifying = False
+
+    def _sound(self, seconds: float) -> None:
+        self._status.alarm_until_ms = int((self._io.wall + seconds) * 1000) if seconds > 0 else 0
+        if seconds > 0:
+            self._io.after("alarm-output", seconds, lambda: self._sound(0))
