@@ -1,7 +1,117 @@
-"""PowerMonitor."""
+"""The Power Monitor Unit: each transmitter's power and each antenna's SWR, while keyed."""
 
-from tocsin.runtime.core import Core
+import math
+from collections.abc import Iterable, Mapping
+
+from tocsin.plan.limits import MAX_SWR, PMU_MODELS
+from tocsin.runtime.core import Core, Io
+from tocsin.runtime.polling import Feed, View
+from tocsin.wire import air, names
+from tocsin.wire import testing_pb2 as pb
+
+
+def swr(forward_watts: float, reflected_watts: float) -> float:
+    """The standing wave ratio, up to the end of the meter's scale. 0 with no power to judge by."""
+    if forward_watts <= 0:
+        return 0
+    reflection = math.sqrt(max(reflected_watts, 0) / forward_watts)
+    return min((1 + reflection) / (1 - reflection), MAX_SWR) if reflection < 1 else MAX_SWR
 
 
 class PowerMonitor(Core):
-    pass
+    """It keeps the last measurement of each sensor, so an alarm stands until a better one."""
+
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        fitted = next(site.pmu for site in io.plan.sites if str(site.id) == io.place)
+        assert fitted, "a PMU runs only where the plan has one"
+        self._model = fitted.model
+        self._controller = names.site_controller(io.place)
+        self._poll = pb.PmuPoll()
+        self._channels: dict[int, pb.Sensor] = {}
+        self._antennas: dict[int, pb.Sensor] = {}
+        self._due = True
+        self._panel = Feed(io, air.PANEL_TOPIC)
+        View(io, names.FIELD, pb.Sensor, self._on_sensor, io.name)
+        io.on(pb.PmuPoll, self._on_poll)
+        self._declare_metrics()
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self.io.every("panel", self.io.timers.heartbeat, self._show)
+
+    def flush(self) -> None:
+        if self._due:
+            self._due = False
+            self.io.send(self._controller, self._show())
+        self._panel.flush()
+
+    def _on_poll(self, _: str, poll: pb.PmuPoll) -> None:
+        self._poll, self._due = poll, True
+
+    def _on_sensor(self, _: pb.Sensor | None, new: pb.Sensor | None) -> None:
+        if new is None:
+            return  # unkeyed: no power is no fault
+        number, poll = new.channel or new.antenna, self._poll
+        last, limits = (
+            (self._channels, poll.channels) if new.channel else (self._antennas, poll.antennas)
+        )
+        before = self._read(number, last[number], limits).alarms if number in last else []
+        last[number] = new
+        after = self._read(number, new, limits).alarms
+        if before != after:
+            self.io.log(
+                f"{'channel' if new.channel else 'antenna'} {number} measured "
+                f"{', '.join(after) or 'within its limits'}",
+                forward_watts=new.forward_watts,
+                reflected_watts=new.reflected_watts,
+            )
+        # All else can wait for the next poll, so a user's call wakes nobody further.
+        self._due |= before != after or bool(new.call and new.call == poll.test.call)
+
+    def _read(
+        self, number: int, sensor: pb.Sensor, limits: Iterable[pb.PowerLimits]
+    ) -> pb.PowerReading:
+        watts = sensor.forward_watts
+        reading = pb.PowerReading(
+            number=number, forward_watts=watts, reflected_watts=sensor.reflected_watts
+        )
+        if sensor.antenna:
+            reading.swr = swr(watts, sensor.reflected_watts)
+        if limit := next((each for each in limits if each.number == number), None):
+            capped = PMU_MODELS[self._model].high_watts and limit.HasField("high_watts")
+            broken = {
+                "low_power": watts < limit.low_watts,
+                "high_power": capped and watts > limit.high_watts,
+                "high_swr": round(reading.swr, 2) > limit.swr,
+            }
+            reading.alarms.extend(alarm for alarm, stands in broken.items() if stands)
+        return reading
+
+    def _show(self) -> pb.PmuStatus:
+        io, poll = self.io, self._poll
+        status = pb.PmuStatus(
+            model=self._model,
+            deaf=not io.plan.simulate or io.is_down(names.FIELD),
+            channels=[self._read(*each, poll.channels) for each in sorted(self._channels.items())],
+            antennas=[self._read(*each, poll.antennas) for each in sorted(self._antennas.items())],
+        )
+        self._panel.set(air.PANEL_ITEM, status.SerializeToString())
+        status.cycle = poll.cycle
+        if (tested := self._channels.get(poll.test.channel)) and tested.call == poll.test.call:
+            status.measured = tested.call
+        return status
+
+    def _declare_metrics(self) -> None:
+        channels, antennas, gauges = self._channels, self._antennas, self.io.metrics.gauges
+        gauges(
+            "tocsin_transmitter_watts",
+            "A transmitter's output when it was last keyed",
+            "channel",
+            lambda: {str(n): sensor.forward_watts for n, sensor in channels.items()},
+        )
+        gauges(
+            "tocsin_antenna_swr",
+            "An antenna's standing wave ratio when it was last driven",
+            "antenna",
+            lambda: {str(n): swr(s.forward_watts, s.reflected_watts) for n, s in antennas.items()},
+        )

@@ -91,6 +91,7 @@ SUBJECTS: dict[type[Message], Subject] = {
     testing.TuPoll: Subject("tu-poll", Mode.NOTICE, site_link=True),
     testing.TuStatus: Subject("tu-status", Mode.NOTICE, site_link=True),
     testing.TuCommand: Subject("tu-command", Mode.COMMAND),
+    testing.ChannelTest: Subject("channel-test", Mode.COMMAND),
     testing.PmuPoll: Subject("pmu-poll", Mode.NOTICE, site_link=True),
     testing.PmuStatus: Subject("pmu-status", Mode.NOTICE, site_link=True),
     contacts.AcuPoll: Subject("acu-poll", Mode.NOTICE, site_link=True),
