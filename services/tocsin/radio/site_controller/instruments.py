@@ -95,12 +95,12 @@ class TuLink(_Link[pb.TuStatus]):
         return next((each for each in results if each.call == call), None)
 
     def believe(self, results: pb.CallResults, control: int) -> None:
-        """Each half of a test call counts against the channel that sent it."""
+        """Each half of a test call counts against the channel that sent it, if there is one."""
         for channel, cause, errors in (
             (control, CONTROL_CHANNEL, results.control_errors),
             (results.channel, TEST_CALL, results.working_errors),
         ):
-            if errors:
+            if errors and channel:
                 self._find(channel, cause, errors)
             else:
                 self.findings.pop(channel, None)

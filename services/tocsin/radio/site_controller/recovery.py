@@ -97,7 +97,7 @@ class Recovery:
         elif heard and measured:
             self.tester.trial = None
             if results:
-                tu.believe(results, trial.control)
+                tu.believe(results, 0 if trial.control in facts.silent else trial.control)
             return trial
         elif self._io.now < trial.give_up_at:
             return None
