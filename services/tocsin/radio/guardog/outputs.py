@@ -1,6 +1,7 @@
 """How Guardog tells people: its alarm output, its alarms and its notify webhook."""
 
 from tocsin.plan.radio import Site
+from tocsin.radio.guardog import resets
 from tocsin.radio.guardog.cycles import DISABLED, GAVE_UP
 from tocsin.radio.webhooks import Webhooks
 from tocsin.runtime.core import Io
@@ -38,6 +39,10 @@ class Outputs:
             io.alarm("guardog_gave_up", io.name, SEVERITY_MAJOR, self._gave_up())
         else:
             io.clear("guardog_gave_up", io.name)
+            # These hooks may not be called again for years, so no success would clear them.
+            if not (self._status.cycle or self._status.notifying):
+                self._webhooks.clear_alarm(HOOK)
+                self._webhooks.clear_alarm(resets.HOOK)
         if state == DISABLED:
             text = f"Guardog is disabled, and will not reset site {self._site.id}"
             io.alarm("guardog_disabled", io.name, SEVERITY_MINOR, text)
