@@ -13,6 +13,8 @@ from tocsin.console.routes.contacts import ContactRoutes
 from tocsin.console.routes.database import DatabaseRoutes
 from tocsin.console.routes.events import EventRoutes
 from tocsin.console.routes.history import HistoryRoutes
+from tocsin.console.routes.radios import RadioRoutes
+from tocsin.console.routes.sites import SiteRoutes
 from tocsin.console.routes.stations import StationRoutes
 from tocsin.runtime.shell import Shell
 
@@ -23,6 +25,8 @@ ROUTES = (
     EventRoutes,
     DatabaseRoutes,
     ActivityRoutes,
+    SiteRoutes,
+    RadioRoutes,
     StationRoutes,
     ContactRoutes,
 )

@@ -10,7 +10,7 @@ from tocsin.console.sites import SiteView
 from tocsin.runtime.alarms import Watch
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
-from tocsin.wire import field_pb2, manager_pb2, names, runtime_pb2
+from tocsin.wire import air, field_pb2, manager_pb2, names, runtime_pb2
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import line_set_of, live_call
 
@@ -48,6 +48,9 @@ class Desk(Core):
             for lines in io.plan.line_sets
         }
         self.sites = {site.id: SiteView(io, site) for site in io.plan.sites}
+        self.traffic = View(
+            io, names.FIELD, field_pb2.TrafficCommand, lambda *_: None, air.TRAFFIC_TOPIC
+        )
         self.history = View(io, names.SYSTEM_MANAGER, manager_pb2.HistoryState, lambda *_: None)
         self.calls: dict[str, pb.Line] = {}  # live, by id
         self.tickets: deque[tuple[int, pb.Ticket]] = deque(maxlen=RECENT_TICKETS)
@@ -87,6 +90,17 @@ class Desk(Core):
         request.is_final = lambda result: result.reply.outcome != pb.LOOP_OUTCOME_NOT_STORED
         request.is_shown = lambda result: view.shows(result.reply.as_of)
         self.requests.ask(request)
+
+    def work_radio(self, command: field_pb2.RadioCommand, done: Done) -> None:
+        def is_shown(result: field_pb2.RadioResult) -> bool:
+            site, said = self.sites.get(result.site), result.disposition
+            placed = command.HasField("call") and said.result in (air.ASSIGNED, air.QUEUED)
+            result_shown = site.result_of(said.key) if site else None
+            if command.lose_unkey:
+                return True
+            return result_shown in (said.result, air.ASSIGNED) if placed else result_shown is None
+
+        self.requests.ask(Request([names.FIELD], command, done, is_shown=is_shown))
 
     def acknowledge(self, alarm: str, done: Done) -> None:
         request = Request([names.SYSTEM_MANAGER], manager_pb2.Acknowledge(alarm=alarm), done)

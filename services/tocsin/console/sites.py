@@ -7,7 +7,7 @@ from tocsin.plan.radio import Site
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.wire import air, contacts_pb2, names, testing_pb2
-from tocsin.wire.radio_pb2 import SiteStatus
+from tocsin.wire.radio_pb2 import CallResult, SiteStatus
 
 
 class SiteView:
@@ -37,6 +37,14 @@ class SiteView:
     @property
     def stale(self) -> bool:
         return not self.master or self._io.now - self._heard_at >= self._io.timers.silence
+
+    def result_of(self, key: str) -> CallResult | None:
+        """Whether a radio's press is shown as on the air or as queued."""
+        status = self.status
+        for result, places in ((air.ASSIGNED, status.channels), (air.QUEUED, status.queue)):
+            if any(talker.key == key for place in places for talker in place.call.talkers):
+                return result
+        return None
 
     def _on_status(self, master: str, status: SiteStatus) -> None:
         if master == self.master or self.stale or _precedence(status) >= _precedence(self.status):

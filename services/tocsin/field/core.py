@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 
 from tocsin.field.boxes import Boxes
+from tocsin.field.fleet import Fleet
 from tocsin.field.stations import Stations
+from tocsin.field.traffic import Traffic
 from tocsin.runtime.core import Core, Io
 
 
@@ -14,10 +16,13 @@ class Field(Core):
         super().__init__(io)
         self._boxes = Boxes(io)
         self._stations = Stations(io)
+        self.fleet = Fleet(io, self._stations)
+        self._traffic = Traffic(io, self.fleet)
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        self._boxes.start(state)
-        self._stations.start(state)
+        for part in (self._boxes, self._stations, self.fleet, self._traffic):
+            part.start(state)
 
     def flush(self) -> None:
         self._stations.flush()
+        self._traffic.flush()

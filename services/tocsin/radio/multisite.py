@@ -1,7 +1,65 @@
-"""Multisite."""
+"""The multisite switch: it tells each site who is keyed at the others, and keeps nothing."""
 
-from tocsin.runtime.core import Core
+from dataclasses import dataclass
+from functools import partial
+
+from tocsin.runtime.core import Core, Io
+from tocsin.wire import network_pb2 as pb
+
+
+@dataclass
+class _Site:
+    downlink: str
+    traffic: pb.SiteTraffic
+    told: pb.NetworkTraffic | None = None
 
 
 class Multisite(Core):
-    pass
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self._planned = {site.id for site in io.plan.sites if site.downlinks}
+        self._sites: dict[int, _Site] = {}
+        self._changed = False
+        io.on(pb.SiteTraffic, self._on_traffic)
+        io.metrics.gauge(
+            "tocsin_multisite_sites", "Sites that are linked", lambda: len(self._sites)
+        )
+        io.metrics.gauge(
+            "tocsin_multisite_talkers",
+            "Radios keyed on wide-area calls",
+            lambda: sum(len(site.traffic.talkers) for site in self._sites.values()),
+        )
+
+    def flush(self) -> None:
+        io = self.io
+        # Just after a restart, an empty list would unkey the sites that have not spoken yet.
+        informed = len(self._sites) == len(self._planned) or io.now >= 2 * io.timers.unit_poll
+        if not (self._changed and informed):
+            return
+        self._changed = False
+        for site in self._sites.values():
+            others = [other.traffic for other in self._sites.values() if other is not site]
+            ours = {talker.key for talker in site.traffic.talkers}
+            traffic = pb.NetworkTraffic(
+                talkers=[talker for other in others for talker in other.talkers],
+                confirmed=sorted(ours.intersection(*(other.settled for other in others))),
+            )
+            if traffic != site.told:
+                site.told = traffic
+                io.send(site.downlink, traffic)
+
+    def _on_traffic(self, downlink: str, traffic: pb.SiteTraffic) -> None:
+        io, known = self.io, self._sites.get(traffic.site)
+        if traffic.site not in self._planned:
+            return
+        if known and (traffic.epoch, traffic.serial) < (known.traffic.epoch, known.traffic.serial):
+            return
+        if not known or known.downlink != downlink:
+            io.log(f"site {traffic.site} is linked through {downlink}")
+        self._sites[traffic.site], self._changed = _Site(downlink, traffic), True
+        io.after(traffic.site, io.timers.key_silence, partial(self._drop, traffic.site))
+
+    def _drop(self, site: int) -> None:
+        self.io.log(f"going on without site {site}: it has fallen silent", "warning")
+        del self._sites[site]
+        self._changed = True

@@ -7,6 +7,7 @@ class Polled:
     def __init__(self, limit: int) -> None:
         self.failed = False
         self.heard = False  # ever
+        self.asked = False
         self._limit = limit
         self._missed = self._answered = 0
         self._waiting = False
@@ -16,11 +17,18 @@ class Polled:
         """It has missed the last poll or more."""
         return self._missed > 0
 
-    def poll(self) -> None:
-        if self._waiting:
+    @property
+    def owing(self) -> bool:
+        """It has not yet answered the poll that is out."""
+        return self._waiting
+
+    def poll(self, excused: bool = False) -> None:
+        if self._waiting and excused:
+            self._missed = self._missed or 1
+        elif self._waiting:
             self._missed, self._answered = self._missed + 1, 0
             self.failed = self.failed or self._missed >= self._limit
-        self._waiting = True
+        self._waiting = self.asked = True
 
     def answer(self) -> None:
         self._answered += self._waiting

@@ -49,6 +49,8 @@ class Io:
         self.wall = 0.0  # Unix time: for stamping records, never for deciding between hosts
         self.role = ""
         self.disk_fault = ""  # the cause, while commits fail
+        self.committing = False  # while true, what is sent waits
+        self.offered: dict[str, list[Record]] = {}  # each outbox queue's records, until receipted
         self.ends: dict[str, int] = {}  # the number of each book's last stored entry
         self.metrics = Metrics()
 
@@ -61,6 +63,7 @@ class Io:
         self.heard_at: dict[str, float] = {}
         self.epochs: dict[str, int] = {}
         self.letters: list[Letter] = []
+        self.signals: list[Letter] = []
         self.acknowledgements: deque[Letter] = deque(maxlen=MAX_HELD_ACKNOWLEDGEMENTS)
         self.writes = Writes()
         self.reads: deque[Read] = deque(maxlen=MAX_READS)
@@ -100,6 +103,10 @@ class Io:
 
     def broadcast(self, message: Message, topic: str = "") -> None:
         self.send(speaker(self.name, topic), message)
+
+    def signal(self, to: str, message: Message) -> None:
+        """Send a sign of life ahead of any commit, so that a slow disk is not taken for death."""
+        self.signals.append((to, type(message), message.SerializeToString()))
 
     def acknowledge(self, to: str, message: Message) -> None:
         """Send a promise that something is on disk. It never goes out unless that is true."""

@@ -144,8 +144,10 @@ class Node:
             self._beat_due, io.alarms_changed, self._role = False, False, io.role
             beat = Heartbeat(role=io.role, alarms=self._listed_alarms())
             self._released.insert(0, (io.name, Heartbeat, beat.SerializeToString()))
-        output = Output(self._envelopes.seal(self._released), writes, list(io.reads), io.notes)
-        self._released, io.notes = [], []
+        packets = self._envelopes.seal(self._released + io.signals)
+        output = Output(packets, writes, list(io.reads), io.notes)
+        self._released, io.signals, io.notes = [], [], []
+        io.committing = self._commit is not None
         io.reads.clear()
         return output
 

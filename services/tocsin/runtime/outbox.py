@@ -12,7 +12,7 @@ class Outbox:
 
     def __init__(self, core: Core) -> None:
         self._core, self._io = core, core.io
-        self._heads: dict[str, list[Record]] = {}
+        self._heads = core.io.offered
         self._io.on(Receipt, self._on_receipt)
         self._io.on(Records, self._on_records)
         self._io.metrics.gauge(

@@ -28,6 +28,9 @@ RESULTS = {n: name.removeprefix("CALL_RESULT_").lower() for name, n in pb.CallRe
 CRITICAL_ALARMS = ("pa", "voter", "synth", "turbo")
 OTHER_ALARMS = ("carrier", "phone_line", "aux", "frame_sync")
 
+MAX_TALKERS = 250  # keyed on one call at once
+MAX_WAITED_MS = 86_400_000
+
 DOWNLINK_CHANNELS = {"main": 26, "redundant": 25}
 
 DATABASE_TOPIC = DATABASE_ITEM = "database"
@@ -41,6 +44,10 @@ def downlinks(count: int) -> list[str]:
 
 def stations_topic(site: int) -> str:
     return f"stations-{site}"
+
+
+def failsoft_text(site: int) -> str:
+    return f"site {site} is in failsoft: its control channel trunks without the Site Controller"
 
 
 def precedence(term: int, failsoft: bool, control: int) -> tuple[int, bool, int]:

@@ -49,6 +49,11 @@ def printer(headquarters: str) -> str:
     return f"printer-{headquarters}"
 
 
+def site(site: int) -> str:
+    """The source of an alarm about a whole site."""
+    return f"site-{site}"
+
+
 def site_controller(site: int | str) -> str:
     return f"{SITE_CONTROLLER}{site}"
 

@@ -219,7 +219,7 @@ class FrameSync(_message.Message):
     def __init__(self, orders: _Optional[_Union[Orders, _Mapping]] = ..., failsoft: _Optional[bool] = ...) -> None: ...
 
 class GetcStatus(_message.Message):
-    __slots__ = ("channel", "control", "failsoft", "term", "alarms", "call", "answered")
+    __slots__ = ("channel", "control", "failsoft", "term", "alarms", "call", "answered", "storing")
     CHANNEL_FIELD_NUMBER: _ClassVar[int]
     CONTROL_FIELD_NUMBER: _ClassVar[int]
     FAILSOFT_FIELD_NUMBER: _ClassVar[int]
@@ -227,6 +227,7 @@ class GetcStatus(_message.Message):
     ALARMS_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
     ANSWERED_FIELD_NUMBER: _ClassVar[int]
+    STORING_FIELD_NUMBER: _ClassVar[int]
     channel: int
     control: int
     failsoft: bool
@@ -234,7 +235,8 @@ class GetcStatus(_message.Message):
     alarms: _containers.RepeatedScalarFieldContainer[str]
     call: RadioCall
     answered: str
-    def __init__(self, channel: _Optional[int] = ..., control: _Optional[int] = ..., failsoft: _Optional[bool] = ..., term: _Optional[int] = ..., alarms: _Optional[_Iterable[str]] = ..., call: _Optional[_Union[RadioCall, _Mapping]] = ..., answered: _Optional[str] = ...) -> None: ...
+    storing: bool
+    def __init__(self, channel: _Optional[int] = ..., control: _Optional[int] = ..., failsoft: _Optional[bool] = ..., term: _Optional[int] = ..., alarms: _Optional[_Iterable[str]] = ..., call: _Optional[_Union[RadioCall, _Mapping]] = ..., answered: _Optional[str] = ..., storing: _Optional[bool] = ...) -> None: ...
 
 class Assign(_message.Message):
     __slots__ = ("id", "call", "join")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from aiohttp import web
 
-from tocsin.console import present
+from tocsin.console import present, present_site
 from tocsin.console.desk import Changes
 from tocsin.console.gateway import API, ApiError, Gateway, bad_request
 from tocsin.wire.lines import line_set_of
@@ -33,6 +33,7 @@ class EventRoutes:
         self._gateway, self._desk = gateway, gateway.desk
         self._listeners: set[_Listener] = set()
         self._alarms: list[present.Json] = []
+        self._sites: list[present.Json] = []
         self._stale: set[str] = set()
         self._reviewed_at = self._sent_at = 0.0
         gateway.shell.after_turn.append(self._send_changes)
@@ -79,6 +80,7 @@ class EventRoutes:
                 "simulated": desk.io.plan.simulate,
                 "calls": present.calls(desk),
                 "alarms": self._alarms,
+                "sites": self._sites,
                 "tickets": [present.ticket(*t) for t in list(desk.tickets)[-SNAPSHOT_TICKETS:]],
             }
         )
@@ -96,9 +98,13 @@ class EventRoutes:
         if changes is None:
             return
         event: present.Json = {"type": "changes"}
-        if now - self._reviewed_at >= REVIEW_SECONDS and self._review(changes):
-            event["alarms"] = self._alarms
-        due = now - self._sent_at >= BEAT_SECONDS or "alarms" in event
+        if now - self._reviewed_at >= REVIEW_SECONDS:
+            if self._review(changes):
+                event["alarms"] = self._alarms
+            before, self._sites = self._sites, present_site.sites(desk)
+            if changed := [site for site in self._sites if site not in before]:
+                event["sites"] = changed
+        due = now - self._sent_at >= BEAT_SECONDS or "alarms" in event or "sites" in event
         if not (due or changes.calls or changes.tickets):
             return
         live = desk.calls

@@ -1,0 +1,116 @@
+"""Every simulated radio, and the hands that key them."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from tocsin.field.radios import OURS, Press, Radios
+from tocsin.field.stations import Stations
+from tocsin.runtime.core import Io
+from tocsin.runtime.recent import Recent
+from tocsin.wire import air, names
+from tocsin.wire import field_pb2 as pb
+from tocsin.wire import radio_pb2 as radio
+
+MAX_PRESSES = 5000  # at one site
+MAX_LISTENERS = 32  # commands that await the same answer
+
+
+class Fleet:
+    def __init__(self, io: Io, stations: Stations) -> None:
+        self.sites = {
+            site.id: Radios(io, site.id, partial(stations.audible, site.id))
+            for site in io.plan.sites
+        }
+        self._io, self._stations = io, stations
+        self._count = 0
+        self._asked = Recent[Press | None]()  # by request, which a console repeats
+        for site in io.plan.sites:
+            for channel in site.numbers:
+                getc = names.getc(site.id, channel)
+                io.watch(getc, radio.Transmission, partial(self._on_transmission, site.id))
+                io.watch(getc, radio.Announcement, partial(self._on_announcement, site.id, channel))
+        io.on(pb.RadioCommand, self._on_command)
+        io.metrics.gauge(
+            "tocsin_field_keyed_radios",
+            "Simulated radios that are keyed",
+            lambda: sum(len(radios.keyed) for radios in self.sites.values()),
+        )
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        for radios in self.sites.values():
+            radios.start(state)
+
+    def press_of(self, unit: int) -> Press | None:
+        return next((r.keyed[unit] for r in self.sites.values() if unit in r.keyed), None)
+
+    def key(self, site: int, request: radio.CallRequest, background: bool = False) -> Press:
+        self._count += 1
+        kept = pb.KeyedRadio(
+            site=site, call=request, keyed_ms=int(self._io.wall * 1000), background=background
+        )
+        kept.call.key = f"{OURS}{self._io.epoch:x}.{self._count:x}"
+        return self.sites[site].key(kept)
+
+    def unkey(self, press: Press, mute: bool = False) -> None:
+        self.sites[press.kept.site].unkey(press, mute)
+
+    def _on_transmission(self, site: int, _: str, sent: radio.Transmission) -> None:
+        self._stations.transmit(site, sent)
+        self.sites[site].hear(sent)
+
+    def _on_announcement(self, site: int, channel: int, _: str, sent: radio.Announcement) -> None:
+        self._stations.announce(site, channel, sent.disposition)
+        if self._stations.audible(site, channel):
+            self.sites[site].announced(sent.disposition)
+
+    def _on_command(self, console: str, command: pb.RadioCommand) -> None:
+        result, keying = pb.RadioResult(request=command.request), command.HasField("call")
+        repeated = command.request in self._asked
+        if repeated:
+            press = self._asked.get(command.request)
+        elif keying:
+            press = self._key_by_hand(command, result)
+        elif press := self.press_of(command.unit):
+            self.unkey(press, command.lose_unkey)
+        if press or not keying:
+            self._asked.set(command.request, press)
+        if press is None:
+            self._io.send(console, result)
+            return
+        result.site = press.kept.site
+        answer = partial(self._answer, console, result, press)
+        live = press.request.key in self.sites[result.site].presses
+        # An unkey waits for the site to let go, but no longer than the console's first retry.
+        if live and (press.said is None if keying else not repeated):
+            press.listeners[command.request] = answer
+            if len(press.listeners) > MAX_LISTENERS:
+                del press.listeners[next(iter(press.listeners))]
+        else:
+            answer(press.said or radio.Disposition())
+
+    def _key_by_hand(self, command: pb.RadioCommand, result: pb.RadioResult) -> Press | None:
+        command.call.unit = command.unit
+        press, radios = self.press_of(command.unit), self.sites.get(command.site)
+        for other in [press, *(radios.keyed.values() if radios else ())]:
+            if other and other.kept.background:  # traffic gives way
+                self.unkey(other)
+        if press and not press.kept.background:
+            result.conflict = _aim(press.kept.site, press.request) != _aim(
+                command.site, command.call
+            )
+            return None if result.conflict else press
+        if radios is None or len(radios.presses) >= MAX_PRESSES:
+            result.disposition.result, result.disposition.reason = air.BUSY, "too_many_radios"
+            return None
+        return self.key(command.site, command.call)
+
+    def _answer(
+        self, console: str, result: pb.RadioResult, press: Press, said: radio.Disposition
+    ) -> None:
+        result.disposition.CopyFrom(said)
+        result.disposition.key = press.request.key
+        self._io.send(console, result)
+
+
+def _aim(site: int, request: radio.CallRequest) -> tuple[int, ...]:
+    return site, request.kind, request.callee, request.grade, request.emergency

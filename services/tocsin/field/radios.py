@@ -1,0 +1,186 @@
+"""One site's simulated radios. Like real ones, they keep asking until they are answered.
+
+A radio stays keyed when this process is killed, because its press is in the journal.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+
+from tocsin.field.receivers import Receivers
+from tocsin.runtime.core import Io
+from tocsin.runtime.recent import Recent
+from tocsin.runtime.store import under
+from tocsin.wire import air, names
+from tocsin.wire import radio_pb2 as pb
+from tocsin.wire.field_pb2 import KeyedRadio
+
+OURS = f"{names.FIELD}."  # begins the key of each press made here
+Listener = Callable[[pb.Disposition], object]
+
+
+@dataclass(eq=False)
+class Press:
+    kept: KeyedRadio
+    keyed_at: float
+    channel: int = 0
+    said: pb.Disposition | None = None  # the site's last word
+    listeners: dict[str, Listener] = field(default_factory=dict)  # for its next, by request
+    stored: bool = True
+
+    @property
+    def request(self) -> pb.CallRequest:
+        return self.kept.call
+
+
+class Radios:
+    def __init__(self, io: Io, site: int, audible: Callable[[int], bool]) -> None:
+        self.presses: dict[str, Press] = {}  # by key, until the site is known to have let go
+        self.keyed: dict[int, Press] = {}  # by unit
+        self.receivers = Receivers(io, site, audible)
+        self._io, self._prefix = io, f"radio/{site}/"
+        self._control: pb.Transmission | None = None
+        self._finished = Recent[tuple[int, bool]]()  # last channel and whether mute, by key
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        for body in under(self._prefix, state).values():
+            kept = KeyedRadio.FromString(body)
+            waited = max(self._io.wall - kept.keyed_ms / 1000, 0)
+            press = self._add(Press(kept, self._io.now - waited))
+            self._speak(press)
+            if kept.background:
+                self.unkey(press)
+
+    def key(self, kept: KeyedRadio) -> Press:
+        press = self._add(Press(kept, self._io.now))
+        self._store(press)
+        self._speak(press)
+        return press
+
+    def unkey(self, press: Press, mute: bool = False) -> None:
+        if press.request.key not in self.presses or press.request.withdrawn:
+            return
+        press.request.withdrawn = True
+        del self.keyed[press.request.unit]
+        self._store(press)
+        if mute:
+            self._finish(press, mute=True)
+        else:
+            self._speak(press)
+
+    def hear(self, sent: pb.Transmission) -> None:
+        """A channel's transmitter has changed, or restated itself."""
+        self.receivers.heard[sent.channel] = sent
+        before, self._control = self._control, self.receivers.control()
+        talking = {talker.key for talker in sent.call.talkers}
+        moved = _place(before) != _place(self._control)
+        for press in list(self.presses.values()):
+            if press.channel == sent.channel and press.request.key not in talking:
+                self._dropped(press, sent)
+            elif moved:
+                self._speak(press)
+        for key in talking:
+            if key.startswith(OURS):
+                self._paged(key, sent)
+
+    def announced(self, said: pb.Disposition) -> None:
+        """A grant is not taken from here: the radio waits to hear itself on the channel."""
+        press = self.presses.get(said.key)
+        if press is None or press.channel:
+            return
+        if said.result == air.ASSIGNED:
+            sent = self.receivers.heard.get(said.channel)
+            if sent and any(talker.key == said.key for talker in sent.call.talkers):
+                self._paged(said.key, sent)
+        elif said.result != air.QUEUED:
+            press.said = said
+            self._finish(press)
+        elif not press.request.withdrawn:
+            if press.request.call != said.call:
+                press.request.call = said.call
+                self._store(press)
+            self._tell(press, said)
+            self._speak_in(press, self._io.timers.key_refresh)
+
+    def _paged(self, key: str, sent: pb.Transmission) -> None:
+        """A channel says that it carries one of our radios."""
+        press, channel, call = self.presses.get(key), sent.channel, sent.call.id
+        if press is None:
+            last, mute = self._finished.get(key) or (channel, False)
+            if not mute:
+                self._leave(channel, call, key, moved=last not in (0, channel))
+        elif not press.channel and self.receivers.working(channel, self._control):
+            press.channel, press.request.call, press.stored = channel, call, False
+            if press.request.withdrawn:
+                self._speak(press)
+            else:
+                self._speak_in(press, self._io.timers.key_refresh)
+                self._tell(press, pb.Disposition(call=call, result=air.ASSIGNED, channel=channel))
+        elif press.channel != channel:
+            self._leave(channel, call, key, moved=True)
+
+    def _dropped(self, press: Press, sent: pb.Transmission) -> None:
+        reason = next((d.reason for d in reversed(sent.drops) if d.call == press.request.call), "")
+        if not sent.control and (press.request.withdrawn or reason == "limit"):
+            self._finish(press)
+        else:
+            self._lose_channel(press)
+            self._speak(press)
+
+    def _lose_channel(self, press: Press) -> None:
+        request = press.request
+        self._leave(press.channel, request.call, request.key, moved=not request.withdrawn)
+        press.channel, press.said, request.resume = 0, None, True
+        self._store(press)
+
+    def _speak(self, press: Press) -> None:
+        """Say what this radio has to say now, and set when it says it again."""
+        io, request = self._io, press.request
+        control = self._control = self.receivers.control()
+        if press.channel and not self.receivers.working(press.channel, control):
+            self._lose_channel(press)
+        if not press.stored:
+            self._store(press)
+        if press.channel:
+            keying = pb.Keying(call=request.call, key=request.key, keyed=not request.withdrawn)
+            io.send(self.receivers.getc(press.channel), keying)
+        elif control:
+            request.waited_ms = min(round((io.now - press.keyed_at) * 1000), air.MAX_WAITED_MS)
+            io.send(self.receivers.getc(control.channel), request)
+        content = press.channel and not request.withdrawn
+        self._speak_in(press, io.timers.key_refresh if content else io.timers.retry)
+
+    def _speak_in(self, press: Press, seconds: float) -> None:
+        self._io.after(press.request.key, seconds, partial(self._speak, press))
+
+    def _leave(self, channel: int, call: str, key: str, moved: bool) -> None:
+        self._io.send(self.receivers.getc(channel), pb.Keying(call=call, key=key, moved=moved))
+
+    def _tell(self, press: Press, said: pb.Disposition) -> None:
+        press.said, listeners, press.listeners = said, press.listeners, {}
+        for listener in listeners.values():
+            listener(said)
+
+    def _add(self, press: Press) -> Press:
+        self.presses[press.request.key] = press
+        if not press.request.withdrawn:
+            self.keyed[press.request.unit] = press
+        return press
+
+    def _finish(self, press: Press, mute: bool = False) -> None:
+        request = press.request
+        del self.presses[request.key]
+        if self.keyed.get(request.unit) is press:
+            del self.keyed[request.unit]
+        self._finished.set(request.key, (press.channel, mute))
+        self._io.cancel(request.key)
+        self._io.put(self._prefix + request.key, None)
+        self._tell(press, press.said or pb.Disposition(call=request.call, result=air.WITHDRAWN))
+
+    def _store(self, press: Press) -> None:
+        press.stored = True
+        self._io.put(self._prefix + press.request.key, press.kept.SerializeToString())
+
+
+def _place(control: pb.Transmission | None) -> object:
+    return control and (control.channel, control.term, control.failsoft, list(control.lost))

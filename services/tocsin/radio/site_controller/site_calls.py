@@ -1,0 +1,52 @@
+"""The calls that a site places by itself: Morse code ids, scrambled data and regroupings."""
+
+from collections.abc import Mapping
+
+from tocsin.radio.trunking.trunker import Trunker
+from tocsin.runtime.core import Io
+from tocsin.runtime.dice import dice
+from tocsin.runtime.replica import Replica
+from tocsin.wire import air
+
+_KEY = "morse"
+
+
+class SiteCalls:
+    def __init__(self, io: Io, database: Replica) -> None:
+        self._io, self._database, self._dice = io, database, dice(io)
+        self._identified = self._scrambled = 0.0
+        self._regroupings: dict[int, bytes] = {}  # as last announced
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        """The id is owed by the clock, so a restart must not put it off."""
+        io = self._io
+        if _KEY not in state:
+            self._note_id()
+        self._identified = min(io.now, io.now - io.wall + float(state.get(_KEY, io.wall)))
+        regroupings = self._database.regroupings.items()
+        self._regroupings = {n: each.SerializeToString() for n, each in regroupings}
+
+    def place(self, trunker: Trunker) -> None:
+        """Called at each poll. A call that finds its channel taken is tried at the next."""
+        io, timers, board = self._io, self._database.timers, trunker.board
+        working = [n for n in board.fit(self._database.site) if n != board.control]
+        due = timers.morse_interval and io.now - self._identified >= timers.morse_interval
+        if due and working and trunker.key_up(air.MORSE, timers.morse_length, working[0]):
+            io.log(f"sending the Morse code id on channel {working[0]}")
+            self._note_id()
+        due = timers.scramble_interval and io.now - self._scrambled >= timers.scramble_interval
+        if (
+            due
+            and working
+            and trunker.key_up(air.SCRAMBLE, timers.burst, self._dice.choice(working))
+        ):
+            self._scrambled = io.now
+        announced, self._regroupings = self._regroupings, {}
+        for number, regrouping in self._database.regroupings.items():
+            self._regroupings[number] = regrouping.SerializeToString()
+            if announced.get(number) != self._regroupings[number]:
+                trunker.key_up(air.REGROUPING, timers.burst, callee=regrouping.group)
+
+    def _note_id(self) -> None:
+        self._identified = self._io.now
+        self._io.put(_KEY, b"%d" % self._io.wall)

@@ -1,0 +1,138 @@
+"""Wide-area calls. A radio that is keyed at another site is played here as one of our own."""
+
+from tocsin.radio.site_controller.downlinks import Downlinks
+from tocsin.radio.trunking.ledger import Ledger
+from tocsin.radio.trunking.terms import DeniedError, terms_for
+from tocsin.radio.trunking.trunker import Trunker
+from tocsin.runtime.core import Io
+from tocsin.runtime.replica import Replica
+from tocsin.wire import air, names
+from tocsin.wire import network_pb2 as pb
+from tocsin.wire.radio_pb2 import CallRequest, Keying, RadioCall, Talker
+
+
+class WideArea:
+    def __init__(self, io: Io, database: Replica, ledger: Ledger) -> None:
+        self._io, self._database, self._ledger = io, database, ledger
+        self._downlinks = Downlinks(io)
+        self._heard: pb.NetworkTraffic | None = None
+        self._selected = ""
+        self._told = pb.SiteTraffic(site=database.site.id)
+        self._serial = 0
+        self._carried: dict[str, tuple[int, str]] = {}  # channel and call, by a guest's key
+        self._over: set[str] = set()  # guests that are still keyed, and get nothing more here
+        self._refresh = self._due = False
+
+    @property
+    def selected(self) -> str:
+        return self._downlinks.selected
+
+    def start(self) -> None:
+        io = self._io
+        if self._downlinks.fitted:
+            io.every(
+                "downlinks", io.timers.unit_poll, lambda: self._downlinks.poll(self._numbered())
+            )
+            io.every("guests", io.timers.key_refresh, self._refresh_guests)
+
+    def review(self, trunker: Trunker) -> None:
+        """Before calls are assigned: ask for the other sites' talkers, and unkey those gone."""
+        traffic = self._downlinks.traffic
+        if not self._downlinks.fitted:
+            return
+        if (traffic, self.selected) != (self._heard, self._selected):
+            self._heard, self._selected, trunker.changed = traffic, self.selected, True
+        trunker.requests.linked = bool(self.selected)
+        refresh, self._refresh = self._refresh, False
+        self._due = trunker.changed or refresh
+        # With no word from the switch, guests fall silent and time out as any radio does.
+        if traffic is None or not self._due or not trunker.settled:
+            return
+        trunker.confirmed = set(traffic.confirmed)
+        guests = {self._guest_key(talker.key): talker for talker in traffic.talkers}
+        before, self._carried = self._carried, self._keep_keyed(trunker, guests, refresh)
+        for key, waiting in list(trunker.queue.by_key.items()):
+            if waiting.requests[key].origin and key not in guests:
+                trunker.hear(CallRequest(key=key, withdrawn=True))
+        self._over &= guests.keys()
+        for key in guests.keys() - self._carried.keys() - self._over:
+            request = CallRequest()
+            request.CopyFrom(guests[key])
+            request.key = key
+            if key in before:
+                slot, request.call = trunker.board.slots[before[key][0]], before[key][1]
+                request.resume = slot.lost or slot.number == trunker.board.control
+            if (key in before and not request.resume) or not self._concerns_us(request):
+                self._over.add(key)
+            elif refresh or key not in trunker.queue.by_key:
+                trunker.hear(request)
+            if key in self._ledger.closed:
+                self._over.add(key)
+
+    def flush(self, trunker: Trunker | None) -> None:
+        """After calls are assigned: tell the switch of our own talkers."""
+        if trunker and not self._due:
+            return
+        self._due, traffic = False, pb.SiteTraffic(site=self._told.site)
+        if trunker:
+            calls = [call for _, call in trunker.board.calls()]
+            calls += [waiting.call(self._io.now) for waiting in trunker.queue if waiting.slot]
+            ours = {
+                talker.key: _exported(call, talker, traffic.site)
+                for call in calls
+                for talker in call.talkers
+                if call.wide_area and not talker.origin
+            }
+            traffic.talkers.extend(ours[key] for key in sorted(ours))
+            settled = self._over | self._carried.keys()
+            traffic.settled.extend(sorted(key.rpartition("@")[0] for key in settled))
+        if traffic != self._told:
+            self._told = traffic
+            self._downlinks.tell(self._numbered())
+
+    def _keep_keyed(
+        self, trunker: Trunker, guests: dict[str, CallRequest], refresh: bool
+    ) -> dict[str, tuple[int, str]]:
+        carried: dict[str, tuple[int, str]] = {}
+        for slot, call in trunker.board.calls():
+            for key in (talker.key for talker in call.talkers if talker.origin):
+                keyed = key in guests and key not in carried
+                if keyed:
+                    carried[key] = slot.number, call.id
+                if refresh or not keyed:
+                    keying = Keying(call=call.id, key=key, keyed=keyed, moved=key in guests)
+                    self._io.send(names.getc(self._told.site, slot.number), keying)
+        return carried
+
+    def _concerns_us(self, request: CallRequest) -> bool:
+        """A call to an id that is not valid here is no call at this site, and leaves no record."""
+        try:
+            terms_for(request, self._database, linked=True)
+        except DeniedError:
+            return False
+        return True
+
+    def _guest_key(self, key: str) -> str:
+        return f"{key}@{self._told.site}"
+
+    def _numbered(self) -> pb.SiteTraffic:
+        self._serial += 1
+        traffic = pb.SiteTraffic(epoch=self._io.epoch, serial=self._serial)
+        traffic.MergeFrom(self._told)
+        return traffic
+
+    def _refresh_guests(self) -> None:
+        self._refresh = True
+
+
+def _exported(call: RadioCall, talker: Talker, site: int) -> CallRequest:
+    answering = talker.unit == call.callee and call.kind == air.INDIVIDUAL
+    return CallRequest(
+        key=talker.key,
+        unit=talker.unit,
+        kind=call.kind,
+        callee=call.caller if answering else call.callee,
+        grade=call.grade,
+        emergency=call.emergency,
+        origin=site,
+    )

@@ -1,0 +1,96 @@
+"""What a master has to say and to record about its calls.
+
+A call that ends on a channel is recorded by that channel's GETC. The rest are recorded here. A
+record's id is its call's and the history keeps the first, so two records of one call are harmless.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from tocsin.radio.records import activity
+from tocsin.runtime.core import Io
+from tocsin.runtime.recent import Recent
+from tocsin.wire import air
+from tocsin.wire import radio_pb2 as pb
+
+WAITS = (0.01, 0.1, 0.5, 1, 2, 5, 10, 30, 60, 300)
+
+
+class Ledger:
+    def __init__(
+        self,
+        io: Io,
+        announce: Callable[[pb.Disposition], object],
+        record: Callable[[pb.Activity], object],
+    ) -> None:
+        self.announce = announce
+        self.failsoft = False
+        self.closed = Recent[bytes]()  # the last word on each key that got no channel
+        self._io, self._record = io, record
+        self._site = io.plan.site(io.place).id
+        self._orphans: set[str] = set()
+        self._results = io.metrics.counter(
+            "tocsin_radio_requests_total",
+            "Call requests, by what this master told them",
+            "result",
+            air.RESULTS.values(),
+        )
+        self._waits = io.metrics.histogram(
+            "tocsin_radio_wait_seconds", "From a request to its channel", WAITS
+        )
+
+    def tell(
+        self,
+        request: pb.CallRequest,
+        call: pb.RadioCall,
+        result: pb.CallResult,
+        channel: int = 0,
+        reason: str = "",
+        again: bool = False,
+    ) -> None:
+        said = pb.Disposition(
+            key=request.key,
+            unit=request.unit,
+            call=call.id,
+            result=result,
+            channel=channel,
+            reason=reason,
+            kind=call.kind,
+            callee=call.callee,
+        )
+        if result not in (air.ASSIGNED, air.QUEUED):
+            self.closed.set(request.key, said.SerializeToString())
+        if not again:
+            self._results.inc(air.RESULTS[result])
+        self.announce(said)
+
+    def granted(self, request: pb.CallRequest, call: pb.RadioCall, slot: int, wait: float) -> None:
+        self._waits.observe(wait)
+        self.tell(request, call, air.ASSIGNED, slot)
+
+    def record(
+        self, call: pb.RadioCall, result: pb.CallResult, reason: str, channel: int = 0
+    ) -> None:
+        record = activity(self._site, call, result, reason, self._io.wall)
+        record.channel, record.failsoft = channel, self.failsoft
+        self._record(record)
+        outcome = air.RESULTS[result]
+        self._io.log(f"call {outcome}: {reason}", call=call.id, unit=call.caller)
+
+    def orphan(self, call: pb.RadioCall, channel: int) -> None:
+        """A call's channel is lost. Unless its radios ask again, nobody else may record it."""
+        if call.kind not in air.SITE_CALLS:
+            self._orphans.add(call.id)
+            record = partial(self._record_orphan, call, channel)
+            self._io.after(("orphan", call.id), self._io.timers.key_silence, record)
+
+    def adopt(self, call_id: str) -> None:
+        self._orphans.discard(call_id)
+
+    def stand_down(self) -> None:
+        self._orphans.clear()
+
+    def _record_orphan(self, call: pb.RadioCall, channel: int) -> None:
+        if call.id in self._orphans:
+            self._orphans.remove(call.id)
+            self.record(call, air.ASSIGNED, "channel_lost", channel)

@@ -1,0 +1,155 @@
+"""A master's dealings with radios: each request enters the queue, and leaves it with an answer."""
+
+from tocsin.radio.trunking.board import Board
+from tocsin.radio.trunking.ledger import Ledger
+from tocsin.radio.trunking.queue import Queue, Waiting
+from tocsin.radio.trunking.terms import DeniedError, terms_for
+from tocsin.runtime.core import Io
+from tocsin.runtime.recent import Recent
+from tocsin.runtime.replica import Replica
+from tocsin.wire import air
+from tocsin.wire import radio_pb2 as pb
+
+MAX_KEY_CHARS = 120
+MAX_WAITING = 5000  # requests, emergencies included
+
+
+class Requests:
+    def __init__(self, io: Io, database: Replica, board: Board, ledger: Ledger) -> None:
+        self.queue = Queue()
+        self.linked = False  # to the other sites
+        self._io, self._database, self._board, self._ledger = io, database, board, ledger
+        self._asked_at = Recent[float]()  # by unit
+
+    def hear(self, request: pb.CallRequest) -> bool:
+        """Take a request, new or restated. True if the queue has changed."""
+        ledger = self._ledger
+        if not request.key or max(len(request.key), len(request.call)) > MAX_KEY_CHARS:
+            return False
+        request.waited_ms = min(request.waited_ms, air.MAX_WAITED_MS)
+        if said := ledger.closed.get(request.key):
+            ledger.announce(pb.Disposition.FromString(said))
+        elif (waiting := self.queue.by_key.get(request.key)) is not None:
+            return self._restated(waiting, request)
+        elif not self._on_the_air(request):
+            ledger.adopt(request.call)
+            return self._admit(request)
+        return False
+
+    def review(self) -> None:
+        """Let go of radios that have withdrawn or gone quiet, unless a channel may have them."""
+        expiry = self._io.now - self._io.timers.key_silence
+        for waiting in self.queue:
+            for key in [] if waiting.offer else list(waiting.requests):
+                if key not in waiting.heard_at:
+                    self.refuse(waiting, air.WITHDRAWN, "unkeyed", key)
+                elif waiting.heard_at[key] < expiry:
+                    self.refuse(waiting, air.WITHDRAWN, "silence", key)
+
+    def revalidate(self) -> None:
+        """Decide each waiting request again, under a changed database."""
+        waiting_for_channels = [w for w in self.queue if not (w.slot or w.own)]
+        for waiting in waiting_for_channels:
+            self.queue.remove(waiting)
+        for waiting in waiting_for_channels:
+            bonus = waiting.priority % 1
+            for key in list(waiting.requests):
+                heard_at = waiting.heard_at.get(key)
+                request = self.queue.take(waiting, key)
+                request.waited_ms = round((self._io.now - waiting.since) * 1000)
+                request.call = waiting.id if waiting.queued else request.call
+                request.withdrawn = heard_at is None
+                if self._admit(request, bonus) and heard_at is not None:
+                    self.queue.by_key[key].heard_at[key] = heard_at
+
+    def refuse(self, waiting: Waiting, result: pb.CallResult, reason: str, key: str = "") -> None:
+        """Answer one of a call's radios, or all. The call is recorded when the last has gone."""
+        call = waiting.call(self._io.now)
+        requests = [self.queue.take(waiting, k) for k in ([key] if key else [*waiting.requests])]
+        for request in requests:
+            self._ledger.tell(request, call, result, reason=reason)
+        if not waiting.requests:
+            self.queue.remove(waiting)
+            if requests:
+                self._record(requests[0], call, result, reason)
+
+    def _restated(self, waiting: Waiting, request: pb.CallRequest) -> bool:
+        if request.withdrawn:
+            waiting.heard_at.pop(request.key, None)
+            if not waiting.offer:
+                self.refuse(waiting, air.WITHDRAWN, "unkeyed", request.key)
+            return True
+        if request.key in waiting.heard_at:
+            waiting.heard_at[request.key] = self._io.now
+            if waiting.queued:
+                self._ledger.tell(request, waiting.call(self._io.now), air.QUEUED, again=True)
+        return False
+
+    def _on_the_air(self, request: pb.CallRequest) -> bool:
+        for slot, call in self._board.calls():
+            if any(talker.key == request.key for talker in call.talkers):
+                self._ledger.tell(request, call, air.ASSIGNED, slot.number, again=True)
+                return True
+        return False
+
+    def _admit(self, request: pb.CallRequest, bonus: float | None = None) -> bool:
+        now = self._io.now
+        if request.withdrawn:
+            return self._turn_away(request, air.WITHDRAWN, "unkeyed")
+        try:
+            terms = terms_for(request, self._database, self.linked)
+        except DeniedError as denial:
+            return self._turn_away(request, air.DENIED, str(denial))
+        mates = self.queue.find(terms.call)
+        if len(self.queue.by_key) >= MAX_WAITING or (
+            mates and len(mates.requests) >= air.MAX_TALKERS
+        ):
+            return self._turn_away(request, air.BUSY, "queue_full")
+        since = now - request.waited_ms / 1000
+        waiting = self.queue.enter(request.call or request.key, terms, since)
+        if request.call not in ("", waiting.id):
+            self._record(request, as_asked(request), air.ASSIGNED, "joined")
+        if terms.call.emergency == waiting.terms.call.emergency:
+            bonus = self._bonus(request, since) if bonus is None else bonus
+            waiting.priority = max(waiting.priority, terms.priority + bonus)
+        self.queue.add(waiting, request, now)
+        if waiting.queued:
+            self._ledger.tell(request, waiting.call(now), air.QUEUED)
+        # A call that an earlier master accepted keeps its place.
+        waiting.queued = waiting.queued or bool(request.call)
+        return True
+
+    def _bonus(self, request: pb.CallRequest, since: float) -> float:
+        before = self._asked_at.get(str(request.unit))
+        self._asked_at.set(str(request.unit), since)
+        recent = before is not None and since - before < self._database.timers.recent_call
+        return 0.5 if (recent or request.resume) and not request.emergency else 0
+
+    def _turn_away(self, request: pb.CallRequest, result: pb.CallResult, reason: str) -> bool:
+        call = as_asked(request)
+        self._ledger.tell(request, call, result, reason=reason)
+        self._record(request, call, result, reason)
+        return False
+
+    def _record(
+        self, request: pb.CallRequest, call: pb.RadioCall, result: pb.CallResult, reason: str
+    ) -> None:
+        carried = (each.id for _, each in self._board.calls())
+        if call.id in (*carried, *(waiting.id for waiting in self.queue)):
+            return  # it goes on for other radios
+        if request.resume:
+            result, reason = air.ASSIGNED, "channel_lost"
+        self._ledger.record(call, result, reason)
+
+
+def as_asked(request: pb.CallRequest) -> pb.RadioCall:
+    return pb.RadioCall(
+        id=request.call or request.key,
+        caller=request.unit,
+        kind=request.kind,
+        callee=request.callee,
+        grade=request.grade or pb.GRADE_VOICE,
+        emergency=request.emergency,
+        queued_ms=request.waited_ms,
+        origin=request.origin,
+    )

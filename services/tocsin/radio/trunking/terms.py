@@ -1,0 +1,139 @@
+"""Validation: whether a request may become a call here, and on what terms."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from tocsin.plan.partitions import ALL, Partitioning, governing
+from tocsin.plan.radio import Site, Subscriber
+from tocsin.plan.radio_wire import unpack_partitions
+from tocsin.runtime.replica import Replica
+from tocsin.wire import air
+from tocsin.wire import radio_pb2 as pb
+
+Conversation = tuple[int, int, int, int]
+
+
+class DeniedError(Exception):
+    """Its text is the reason, as the history and the API give it."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    call: pb.RadioCall  # with no id and no talkers
+    channels: frozenset[int]  # equipped for it
+    partitioning: Partitioning | None = None
+    priority: float = 0
+    confirm: bool = False
+
+
+class _Called(NamedTuple):
+    kind: pb.CallKind
+    id: int
+    members: Sequence[Subscriber] = ()
+    partitioning: Partitioning | None = None
+
+
+def conversation(call: pb.RadioCall) -> Conversation:
+    """Calls that agree in this are one call: the later caller joins the earlier."""
+    ends = (
+        (call.caller, call.callee) if call.kind in (air.INDIVIDUAL, air.HOST) else (0, call.callee)
+    )
+    return call.kind, call.grade, min(ends), max(ends)
+
+
+def terms_for(request: pb.CallRequest, database: Replica, linked: bool) -> Terms:
+    """`linked` says whether the site can reach the others."""
+    site, timers, grade = database.site, database.timers, request.grade or pb.GRADE_VOICE
+    caller = database.unit(request.unit)
+    # A radio at another site was validated there.
+    if caller is None or not request.origin:
+        caller = _valid(caller, "unit", site)
+    called = _called(request, caller, database)
+    if called.kind == air.INDIVIDUAL and not (site.max_individual or request.emergency):
+        raise DeniedError("no_individual_calls")
+
+    wide = linked and any(member.wide_area for member in called.members)
+    wide = wide and (called.kind != air.INDIVIDUAL or caller.wide_area)
+    hang = max((member.hang_time for member in called.members), default=0)
+    hang = timers.emergency_hang if request.emergency else hang
+    call = pb.RadioCall(
+        caller=request.unit,
+        kind=called.kind,
+        callee=called.id,
+        grade=grade,
+        emergency=request.emergency,
+        hang_ms=round(hang * 1000),
+        limit_ms=round((timers.message_limit if hang else timers.transmission_limit) * 1000),
+        wide_area=wide or bool(request.origin),
+        origin=request.origin,
+    )
+    channels, partitioning = _equipped(site, call), called.partitioning
+    if site.test_channels and all(each.channel_test for each in (caller, *called.members)):
+        channels, partitioning = channels & site.test_channels, Partitioning(ALL)
+    else:
+        channels -= site.test_channels
+    # Between emergencies, the group's priority alone decides.
+    ranked = called.members if request.emergency and called.members else (caller, *called.members)
+    return Terms(
+        call,
+        channels,
+        partitioning,
+        priority=max(_priority(each, grade) for each in ranked),
+        confirm=wide and not request.origin and any(each.confirmed for each in called.members),
+    )
+
+
+def _called(request: pb.CallRequest, caller: Subscriber, database: Replica) -> _Called:
+    kind, number, site = request.kind, request.callee, database.site
+    if kind == air.ALL_CALL:
+        return _Called(kind, 0)
+    if kind == air.HOST:
+        return _Called(kind, 0, (), governing("data_to_host", caller.partitions))
+    if kind in (air.PATCH, air.SIMULSELECT):
+        return _patch(kind, number, database)
+    if kind == air.INDIVIDUAL:
+        unit = _valid(database.unit(number), "callee", site)
+        shared = governing("individual", caller.partitions, [unit.partitions])
+        return _Called(kind, number, (unit,), shared)
+    if kind != air.GROUP:
+        raise DeniedError("unknown_kind")
+    for regrouping in database.regroupings.values():
+        if caller.id in regrouping.units and not request.origin:
+            number = regrouping.group
+    group = _valid(database.group(number), "group", site)
+    for patch in database.patches.values():
+        if number in patch.groups and not patch.simulselect and request.grade != pb.GRADE_DATA:
+            return _patch(air.PATCH, patch.id, database)
+    return _Called(kind, number, (group,), governing("group", None, [group.partitions]))
+
+
+def _patch(kind: pb.CallKind, number: int, database: Replica) -> _Called:
+    patch = database.patches.get(number)
+    if patch is None or patch.simulselect != (kind == air.SIMULSELECT):
+        raise DeniedError(f"unknown_{air.KINDS[kind]}")
+    listed = [*map(database.group, patch.groups), *map(database.unit, patch.units)]
+    members = [each for each in listed if each and each.valid_at(database.site.id)]
+    if not members:
+        raise DeniedError(f"invalid_{air.KINDS[kind]}")
+    return _Called(kind, number, members, unpack_partitions(patch.partitions))
+
+
+def _valid(entry: Subscriber | None, noun: str, site: Site) -> Subscriber:
+    if entry is None:
+        raise DeniedError(f"unknown_{noun}")
+    if not entry.valid_at(site.id):
+        raise DeniedError(f"invalid_{noun}")
+    return entry
+
+
+def _priority(entry: Subscriber, grade: pb.Grade) -> int:
+    special = {pb.GRADE_DIGITAL: entry.digital_priority, pb.GRADE_DATA: entry.data_priority}
+    priority = special.get(grade)
+    return entry.priority if priority is None else priority
+
+
+def _equipped(site: Site, call: pb.RadioCall) -> frozenset[int]:
+    by_grade = {pb.GRADE_DIGITAL: site.digital, pb.GRADE_DATA: site.data}
+    masks = by_grade.get(call.grade, site.voice), site.wide_area if call.wide_area else None
+    return frozenset(site.numbers).intersection(*(mask for mask in masks if mask is not None))
