@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from tocsin.cli import orders, plans, replay, running
+from tocsin.cli import backups, orders, plans, replay, running
 from tocsin.ops.errors import OpsError
 from tocsin.plan.errors import PlanError
 
@@ -26,6 +26,8 @@ for command in (
     plans.init,
     running.serve,
     replay.replay,
+    backups.backup,
+    backups.restore,
 ):
     app.command()(command)
 

@@ -1,1 +1,1 @@
-"""The System Manager: ticket history and alarms."""
+"""The System Manager: histories, alarm acknowledgement and the radio database."""

@@ -7,7 +7,7 @@ The slice pauses at each read, so heartbeats and commits go on however long the 
 from collections.abc import Callable, Generator
 from functools import partial
 
-from tocsin.manager.blocks import BLOCK, FORMAT, admits, may_admit, spans, summarise
+from tocsin.manager.blocks import BLOCK, FORMAT, admits, candidates, spans, summarise
 from tocsin.plan.reports import Report
 from tocsin.runtime.core import Io
 from tocsin.wire import manager_pb2 as pb
@@ -15,7 +15,7 @@ from tocsin.wire.radio_pb2 import Activity
 
 BOOK = "activity"
 SLICE_BLOCKS = 100  # summaries looked at
-SLICE_WORK = 5000  # records and tallies read
+SLICE_WORK = 5000  # records and tallies looked at; a record that is only read counts a tenth
 
 # Yields a book, where to begin and how many entries to read, and is sent them.
 Reading = Generator[tuple[str, int, int], list[bytes], None]
@@ -105,11 +105,14 @@ class ActivityHistory:
             block = None
             if end - start == BLOCK and offset < len(summaries):
                 block = pb.ActivityBlock.FromString(summaries[offset])
-            if block is None or may_admit(wanted, block):
-                if not (done := use(block) if block else 0):
-                    for seq, body in enumerate((yield BOOK, start, end - start), start + 1):
-                        look(seq, body)
-                work += done or end - start
+            places = candidates(wanted, block) if block else range(end - start)
+            if places and block and (done := use(block)):
+                work += done
+            elif places:
+                bodies = yield BOOK, start + places[0], places[-1] - places[0] + 1
+                for place in places:
+                    look(start + place + 1, bodies[place - places[0]])
+                work += len(places) + len(bodies) // 10
             page.through = end
             if end == page.last or work >= SLICE_WORK or full():
                 return

@@ -15,10 +15,10 @@ def summarise(calls: Sequence[Activity], timezone: str) -> ActivityBlock:
     block = ActivityBlock(
         earliest_ms=min(call.at_ms for call in calls),
         latest_ms=max(call.at_ms for call in calls),
-        sites={call.site for call in calls},
+        sites=[call.site for call in calls],
         units={unit for call in calls for unit in _units(call)},
-        groups={_group(call) for call in calls},
-        results={call.result for call in calls},
+        groups=[_group(call) for call in calls],
+        results=[call.result for call in calls],
     )
     for name in SUMS:
         report = Report(name, "hour", timezone)
@@ -38,14 +38,22 @@ def admits(wanted: ActivityFilter, call: Activity) -> bool:
     )
 
 
-def may_admit(wanted: ActivityFilter, block: ActivityBlock) -> bool:
-    return (
-        _in_time(wanted, block.latest_ms, block.earliest_ms)
-        and (not wanted.site or wanted.site in block.sites)
-        and (not wanted.result or wanted.result in block.results)
-        and (not wanted.group or wanted.group in block.groups)
-        and (not wanted.unit or wanted.unit in block.units)
-    )
+def candidates(wanted: ActivityFilter, block: ActivityBlock) -> Sequence[int]:
+    """The places in a block of the records that the filter may admit, rising."""
+    if not _in_time(wanted, block.latest_ms, block.earliest_ms):
+        return ()
+    if wanted.unit and wanted.unit not in block.units:
+        return ()
+    places: Sequence[int] = range(BLOCK)
+    for value, column in (
+        (wanted.group, block.groups),
+        (wanted.result, block.results),
+        (wanted.site, block.sites),
+    ):
+        if value:
+            values = column[:]
+            places = [place for place in places if values[place] == value]
+    return places
 
 
 def spans(wanted: ActivityFilter, block: ActivityBlock) -> bool:
@@ -64,4 +72,4 @@ def _units(call: Activity) -> list[int]:
 
 
 def _group(call: Activity) -> int:
-    return call.callee if call.kind in (air.GROUP, air.PATCH) else 0
+    return call.callee if call.kind == air.GROUP else 0

@@ -1,18 +1,22 @@
-"""The System Manager: one numbered history of every roll's tickets, and of alarms."""
+"""The System Manager: the histories of tickets, alarms and radio calls, and the radio database."""
 
 from collections.abc import Mapping
 from functools import partial
 
 from tocsin.manager.activity import ActivityHistory
+from tocsin.manager.audit import Audit
+from tocsin.manager.database import Database
+from tocsin.manager.editor import Editor
+from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.runtime.alarms import Watch, occurrence
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
+from tocsin.runtime.store import under
 from tocsin.wire import manager_pb2 as pb
 from tocsin.wire.names import ALARM_BOOK, HISTORY_ITEM, TICKET_BOOK
 from tocsin.wire.reporting_pb2 import Ticket
 from tocsin.wire.runtime_pb2 import Alarm
 
-PAGE_ENTRIES = 500
 _STANDING = "alarm/"
 
 
@@ -24,6 +28,9 @@ class SystemManager(Core):
         self._watch = Watch(io)
         self._feed = Feed(io)
         self._activity = ActivityHistory(io)
+        self._audit = Audit(io)
+        self._database = Database(io, self._audit)
+        self._editor = Editor(io, self._database, self._audit)
         self._standing: dict[str, pb.AlarmEvent] = {}  # the latest event of each, by id
         self._acknowledged: list[str] = []
         self._events = 0
@@ -38,19 +45,25 @@ class SystemManager(Core):
         )
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        for key, body in state.items():
-            self._standing[key.removeprefix(_STANDING)] = pb.AlarmEvent.FromString(body)
+        for key, body in under(_STANDING, state).items():
+            self._standing[key] = pb.AlarmEvent.FromString(body)
+        self._audit.start()
+        self._database.start(state)
+        self._editor.start()
         self._list_acknowledged()
         self.io.every("alarms", self.io.timers.heartbeat / 2, self._review)
 
     def flush(self) -> None:
         self._activity.flush()
+        self._database.flush()
         self._state()
         self._feed.flush()
 
     def _state(self) -> None:
         last = self.io.ends.get(TICKET_BOOK, 0)
-        state = pb.HistoryState(last_ticket=last, acknowledged=self._acknowledged)
+        state = pb.HistoryState(
+            last_ticket=last, acknowledged=self._acknowledged, database=self._database.stored
+        )
         self._feed.set(HISTORY_ITEM, state.SerializeToString())
 
     def _review(self) -> None:
@@ -72,6 +85,10 @@ class SystemManager(Core):
         event = self._standing.get(ask.alarm)
         if event and event.change != "acknowledged":
             self._record(ask.alarm, event.alarm, "acknowledged")
+            noted = pb.AuditEvent(
+                console=console, by=ask.by, action="acknowledge", subject=f"alarm/{ask.alarm}"
+            )
+            self._audit.record(noted, {"acknowledged": False}, {"acknowledged": True})
             self._list_acknowledged()
         self._state()
         reply = pb.Acknowledged(request=ask.request, standing=bool(event), as_of=self._feed.as_of())
@@ -98,7 +115,7 @@ class SystemManager(Core):
         page = pb.HistoryPage(request=query.request, after=query.after, last=last)
 
         def reply(entries: list[bytes]) -> None:
-            page.entries.extend(entries)
+            page.entries.extend(one_page(entries, len))
             self.io.send(console, page)
 
         if query.after >= last:

@@ -140,11 +140,11 @@ class Tally(_message.Message):
     def __init__(self, site: _Optional[int] = ..., start_ms: _Optional[int] = ..., channel: _Optional[int] = ..., result: _Optional[_Union[_radio_pb2.CallResult, str]] = ..., reason: _Optional[str] = ..., sums: _Optional[_Iterable[int]] = ..., longest_ms: _Optional[int] = ...) -> None: ...
 
 class ActivityBlock(_message.Message):
-    __slots__ = ("earliest_ms", "latest_ms", "sites", "units", "groups", "results", "channels", "queue", "denials")
+    __slots__ = ("earliest_ms", "latest_ms", "units", "sites", "groups", "results", "channels", "queue", "denials")
     EARLIEST_MS_FIELD_NUMBER: _ClassVar[int]
     LATEST_MS_FIELD_NUMBER: _ClassVar[int]
-    SITES_FIELD_NUMBER: _ClassVar[int]
     UNITS_FIELD_NUMBER: _ClassVar[int]
+    SITES_FIELD_NUMBER: _ClassVar[int]
     GROUPS_FIELD_NUMBER: _ClassVar[int]
     RESULTS_FIELD_NUMBER: _ClassVar[int]
     CHANNELS_FIELD_NUMBER: _ClassVar[int]
@@ -152,14 +152,14 @@ class ActivityBlock(_message.Message):
     DENIALS_FIELD_NUMBER: _ClassVar[int]
     earliest_ms: int
     latest_ms: int
-    sites: _containers.RepeatedScalarFieldContainer[int]
     units: _containers.RepeatedScalarFieldContainer[int]
+    sites: _containers.RepeatedScalarFieldContainer[int]
     groups: _containers.RepeatedScalarFieldContainer[int]
     results: _containers.RepeatedScalarFieldContainer[_radio_pb2.CallResult]
     channels: _containers.RepeatedCompositeFieldContainer[Tally]
     queue: _containers.RepeatedCompositeFieldContainer[Tally]
     denials: _containers.RepeatedCompositeFieldContainer[Tally]
-    def __init__(self, earliest_ms: _Optional[int] = ..., latest_ms: _Optional[int] = ..., sites: _Optional[_Iterable[int]] = ..., units: _Optional[_Iterable[int]] = ..., groups: _Optional[_Iterable[int]] = ..., results: _Optional[_Iterable[_Union[_radio_pb2.CallResult, str]]] = ..., channels: _Optional[_Iterable[_Union[Tally, _Mapping]]] = ..., queue: _Optional[_Iterable[_Union[Tally, _Mapping]]] = ..., denials: _Optional[_Iterable[_Union[Tally, _Mapping]]] = ...) -> None: ...
+    def __init__(self, earliest_ms: _Optional[int] = ..., latest_ms: _Optional[int] = ..., units: _Optional[_Iterable[int]] = ..., sites: _Optional[_Iterable[int]] = ..., groups: _Optional[_Iterable[int]] = ..., results: _Optional[_Iterable[_Union[_radio_pb2.CallResult, str]]] = ..., channels: _Optional[_Iterable[_Union[Tally, _Mapping]]] = ..., queue: _Optional[_Iterable[_Union[Tally, _Mapping]]] = ..., denials: _Optional[_Iterable[_Union[Tally, _Mapping]]] = ...) -> None: ...
 
 class Entry(_message.Message):
     __slots__ = ("edit", "lasting", "base", "temporary", "misfit", "at_ms", "by")

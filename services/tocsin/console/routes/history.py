@@ -1,17 +1,23 @@
-"""Tickets and alarms."""
+"""Tickets, alarms and the audit trail."""
 
-from functools import partial
+import json
 
 from aiohttp import web
 
 from tocsin.console import present
-from tocsin.console.gateway import API, ApiError, Gateway, read_body, read_number
+from tocsin.console.desk import Done
+from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body, read_number
+from tocsin.console.requests import Request
+from tocsin.console.routes import tables
+from tocsin.console.routes.shapes import temporary_json
+from tocsin.plan.forms import has_controls
 from tocsin.wire import names
-from tocsin.wire.manager_pb2 import AlarmEvent, HistoryQuery
+from tocsin.wire.manager_pb2 import Acknowledge, AlarmEvent, AuditEvent, HistoryQuery
 from tocsin.wire.reporting_pb2 import Ticket
 
 MAX_LIMIT = 10_000
 MAX_SEQ = 2**63 - 1
+MAX_USER_CHARS = 100
 
 
 class HistoryRoutes:
@@ -24,6 +30,7 @@ class HistoryRoutes:
             web.get(f"{API}/alarms", self.alarms),
             web.get(f"{API}/alarms/history", self.alarm_history),
             web.post(f"{API}/alarms/{{id}}/acknowledge", self.acknowledge),
+            web.get(f"{API}/audit", self.audit),
         ]
 
     async def tickets(self, request: web.Request) -> web.Response:
@@ -58,12 +65,25 @@ class HistoryRoutes:
 
     async def acknowledge(self, request: web.Request) -> web.Response:
         await read_body(request)
-        alarm = request.match_info["id"]
+        alarm, user = request.match_info["id"], read_user(request)
+
+        def begin(done: Done) -> None:
+            ask = Request([names.SYSTEM_MANAGER], Acknowledge(alarm=alarm, by=user), done)
+            ask.is_shown = lambda reply: self._desk.history.shows(reply.as_of)
+            self._desk.requests.ask(ask)
+
         if alarm in self._desk.watch.standing():
-            reply = await self._gateway.answer(partial(self._desk.acknowledge, alarm))
+            reply = await self._gateway.answer(begin)
             if reply.standing:
                 return web.json_response({})
         raise ApiError(404, "no_such_alarm", "no such alarm is standing")
+
+    async def audit(self, request: web.Request) -> web.Response:
+        tables.check_query(request, "after", "limit")
+        entries = await self._read("audit", *read_range(request))
+        return await tables.as_json(
+            _event(seq, AuditEvent.FromString(body)) for seq, body in entries
+        )
 
     async def _read(self, book: str, after: int, limit: int) -> list[tuple[int, bytes]]:
         entries: list[bytes] = []
@@ -81,3 +101,25 @@ def read_range(request: web.Request) -> tuple[int, int]:
         read_number(request, "after", 0, 0, MAX_SEQ),
         read_number(request, "limit", MAX_LIMIT, 1, MAX_LIMIT),
     )
+
+
+def read_user(request: web.Request) -> str:
+    """Who the client says that it is acting for. There is one token, so this is not proof."""
+    user = request.headers.get("Tocsin-User", "").strip()
+    if len(user) > MAX_USER_CHARS or has_controls(user):
+        raise bad_request(f"Tocsin-User must be at most {MAX_USER_CHARS} characters of UTF-8 text")
+    return user
+
+
+def _event(seq: int, event: AuditEvent) -> present.Json:
+    return {
+        "seq": seq,
+        "at": present.time(event.at_ms / 1000),
+        "user": event.by or None,
+        "console": event.console or None,
+        "action": event.action,
+        "subject": event.subject,
+        "before": json.loads(event.before),
+        "after": json.loads(event.after),
+        "temporary": temporary_json(event),
+    }

@@ -55,22 +55,25 @@ async def as_json(rows: Iterable[Row], headers: Mapping[str, str] | None = None)
     return web.json_response(text=await json_array(rows), headers=headers)
 
 
-async def as_csv(name: str, columns: Sequence[str], rows: Iterable[Row]) -> web.Response:
+async def as_csv(
+    name: str, columns: Sequence[str], rows: Iterable[Row], guard: str = "'"
+) -> web.Response:
+    """`guard` goes before any text that a spreadsheet would take for a formula."""
     text = io.StringIO()
     text.write("\ufeff")  # or Excel reads it in a legacy code page
     writer = csv.writer(text)
     writer.writerow(columns)
     async for piece in pieces(rows):
-        writer.writerows([_cell(row[column]) for column in columns] for row in piece)
+        writer.writerows([_cell(row[column], guard) for column in columns] for row in piece)
     headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
     return web.Response(text=text.getvalue(), content_type="text/csv", headers=headers)
 
 
-def _cell(value: object) -> object:
+def _cell(value: object, guard: str) -> object:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list):
         return " ".join(map(str, value))
     if isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA):
-        return f"'{value}"
+        return guard + value
     return value

@@ -1,0 +1,75 @@
+"""Reading a change to the radio database from a request, and making it."""
+
+import json
+
+from aiohttp import web
+
+from tocsin.console.gateway import bad_request
+from tocsin.console.mirror import Mirror
+from tocsin.console.routes import tables
+from tocsin.console.routes.history import read_user
+from tocsin.console.routes.shapes import ANSWER_KEYS
+from tocsin.console.routes.site_paths import path_number
+from tocsin.plan import edits
+from tocsin.wire.manager_pb2 import Change
+
+MAX_DEPTH = 8
+
+
+def read_id(request: web.Request, noun: str) -> int:
+    return path_number(request, "id", noun, edits.LARGEST[noun])
+
+
+def read_object(text: bytes) -> edits.Json:
+    try:
+        body = json.loads(text.strip() or b"{}")
+    except (ValueError, RecursionError):
+        raise bad_request("the body is not valid JSON") from None
+    if not isinstance(body, dict):
+        raise bad_request("the body must be a JSON object")
+    return body
+
+
+def check_depth(value: object, room: int = MAX_DEPTH) -> None:
+    if isinstance(value, dict | list):
+        if not room:
+            raise bad_request("the body is nested too deeply")
+        for each in value.values() if isinstance(value, dict) else value:
+            check_depth(each, room - 1)
+
+
+async def make_change(
+    mirror: Mirror, request: web.Request, noun: str, action: str
+) -> tuple[int, list[int]]:
+    """The id, once the change has spread, and the sites that it has yet to reach."""
+    number = read_id(request, noun)
+    tables.check_query(request)
+    try:
+        body = read_object(await request.read())
+    except (web.RequestPayloadError, ConnectionError):
+        raise bad_request("the body is not valid JSON") from None
+    check_depth(body)
+    change = Change(by=read_user(request), noun=noun, id=number, action=action)
+    if action in ("replace", "edit"):
+        change.temporary, change.seconds = _take_time(body)
+        change.body = json.dumps({k: v for k, v in body.items() if k not in ANSWER_KEYS})
+    elif body:
+        raise bad_request(f"unknown key {next(iter(body))[:40]!r}: this route takes no keys")
+    await mirror.command(change)
+    return number, await mirror.spread()
+
+
+def _take_time(body: edits.Json) -> tuple[bool, float]:
+    seconds, open_ended = body.pop("for_seconds", None), body.pop("until_cancelled", False)
+    # An answer's `temporary` is ignored, but this must not make a lasting change by mistake.
+    if not isinstance(body.get("temporary"), dict | None):
+        raise bad_request("for a temporary change, give for_seconds or until_cancelled")
+    if not isinstance(open_ended, bool):
+        raise bad_request("until_cancelled must be true or false")
+    if seconds is None:
+        return open_ended, 0
+    if open_ended:
+        raise bad_request("give for_seconds or until_cancelled, not both")
+    if type(seconds) not in (int, float) or not 0 < seconds <= edits.MAX_TEMPORARY_SECONDS:
+        raise bad_request(f"for_seconds must be above 0 and at most {edits.MAX_TEMPORARY_SECONDS}")
+    return True, seconds

@@ -1,0 +1,169 @@
+"""The radio database's entries: numbering and storing them, and serving them to their copies."""
+
+from bisect import bisect_left, bisect_right
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+
+from google.protobuf.message import Message
+
+from tocsin.manager.audit import Audit
+from tocsin.manager.pages import PAGE_ENTRIES, one_page
+from tocsin.plan import edits
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed
+from tocsin.runtime.store import under
+from tocsin.wire import air
+from tocsin.wire.database_pb2 import DatabasePage, DatabaseQuery, DatabaseState, Edit
+from tocsin.wire.manager_pb2 import Entry, EntryQuery, HistoryPage
+from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
+
+# A key that has returned to the plan is kept for copies that are behind. Past this many, a new
+# generation begins without them.
+MAX_RETURNED = 50_000
+
+_STATE, _ENTRY = "database", "entry/"
+
+
+class Database:
+    """Whoever changes it records an audit event in the same turn, by which it is known stored."""
+
+    def __init__(self, io: Io, audit: Audit) -> None:
+        self._io, self._audit = io, audit
+        self.entries: dict[str, Entry] = {}
+        self.edited: set[str] = set()
+        self.ties: set[str] = set()  # active patches, simulselects and regroupings
+        self.deadlines: dict[str, int] = {}  # of temporary changes
+        self.stored = DatabaseState()
+        self._state = DatabaseState()
+        self._unstored: deque[tuple[int, DatabaseState]] = deque()  # each with its audit event
+        self._conflicts: set[str] = set()
+        self._versions: list[int] = []  # rising
+        self._by_version: dict[int, Entry] = {}
+        self._generations = 0
+        self._feed = Feed(io, air.DATABASE_TOPIC)
+        io.on(DatabaseQuery, self._on_replica)
+        io.on(EntryQuery, self._on_console)
+        for name, purpose, read in (
+            ("version", "The radio database's latest stored edit", lambda: self.stored.version),
+            ("edits", "Keys whose edit stands over the plan", lambda: len(self.edited)),
+            ("conflicts", "Edits that disagree with a changed plan", lambda: len(self._conflicts)),
+            ("timed_changes", "Changes that will end by themselves", lambda: len(self.deadlines)),
+        ):
+            io.metrics.gauge(f"tocsin_database_{name}", purpose, read)
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        if _STATE in state:
+            self._state = DatabaseState.FromString(state[_STATE])
+        else:
+            self._set_state(self._new_generation(), 0)
+        self.stored = self._state  # with no edits, it promises nothing that a disk could lose
+        saved = map(Entry.FromString, under(_ENTRY, state).values())
+        for entry in sorted(saved, key=lambda entry: entry.edit.version):
+            self._index(entry)
+
+    def entry(self, key: str) -> Entry:
+        """A copy, to change and `put`."""
+        entry = Entry(edit=Edit(key=key))
+        if key in self.entries:
+            entry.CopyFrom(self.entries[key])
+        return entry
+
+    def put(self, entry: Entry) -> None:
+        self._put(entry, self._state.version + 1)
+        self._set_state(self._state.generation, entry.edit.version)
+        if len(self.entries) - len(self.edited) > MAX_RETURNED:
+            for key in self.entries.keys() - self.edited:
+                self._io.put(_ENTRY + key, None)
+                del self._by_version[self.entries.pop(key).edit.version]
+            self._versions = list(self._by_version)
+            self._set_state(self._new_generation(), self._state.version)
+
+    def replace(self, entries: Iterable[Entry]) -> None:
+        """All in one commit."""
+        for key in self.entries:
+            self._io.put(_ENTRY + key, None)
+        for table in (self.entries, self.deadlines, self._by_version, self._versions):
+            table.clear()
+        for keys in (self.edited, self.ties, self._conflicts):
+            keys.clear()
+        for version, entry in enumerate(entries, 1):
+            self._put(entry, version)
+        self._set_state(self._new_generation(), len(self.entries))
+
+    def flush(self) -> None:
+        io, unstored = self._io, self._unstored
+        if self._state is not (unstored[-1][1] if unstored else self.stored):
+            unstored.append((self._audit.recorded, self._state))
+        while unstored and unstored[0][0] <= self._audit.stored:
+            self.stored = unstored.popleft()[1]
+        self._feed.set(air.DATABASE_ITEM, self.stored.SerializeToString())
+        self._feed.flush()
+        if self._conflicts:
+            text = "the plan has changed under edits to the radio database; see GET /conflicts"
+            io.alarm("database_conflict", io.name, SEVERITY_MINOR, text)
+        else:
+            io.clear("database_conflict", io.name)
+
+    def _new_generation(self) -> str:
+        self._generations += 1
+        return f"{self._io.epoch:x}.{self._generations}"
+
+    def _set_state(self, generation: str, version: int) -> None:
+        self._state = DatabaseState(generation=generation, version=version)
+        self._io.put(_STATE, self._state.SerializeToString())
+
+    def _put(self, entry: Entry, version: int) -> None:
+        entry.edit.version = version
+        self._io.put(_ENTRY + entry.edit.key, entry.SerializeToString())
+        self._index(entry)
+
+    def _index(self, entry: Entry) -> None:
+        key = entry.edit.key
+        if key in self.entries:
+            old = self.entries[key].edit.version
+            del self._versions[bisect_left(self._versions, old)], self._by_version[old]
+        self.entries[key] = self._by_version[entry.edit.version] = entry
+        self._versions.append(entry.edit.version)
+        for keys, belongs in (
+            (self.edited, edits.is_edited(entry)),
+            (self.ties, entry.lasting.WhichOneof("value") in edits.TIES),
+            (self._conflicts, edits.conflict(self._io.plan, entry)),
+        ):
+            (keys.add if belongs else keys.discard)(key)
+        self.deadlines.pop(key, None)
+        if entry.temporary.until_ms:
+            self.deadlines[key] = entry.temporary.until_ms
+
+    def _on_replica(self, replica: str, query: DatabaseQuery) -> None:
+        after, entries = self._since(query)
+        found = one_page((entry.edit for entry in entries), Edit.ByteSize)
+        last = not found or found[-1].version == self._versions[-1]
+        self._answer(replica, DatabasePage(state=self._state, after=after, edits=found, last=last))
+
+    def _on_console(self, console: str, query: EntryQuery) -> None:
+        (after, entries), state = self._since(query), self._state
+        found = one_page(entries, Entry.ByteSize)
+        last = not found or found[-1].edit.version == self._versions[-1]
+        page = HistoryPage(
+            request=query.request,
+            generation=state.generation,
+            after=after,
+            entries=[entry.SerializeToString() for entry in found],
+            through=state.version if last else found[-1].edit.version,
+            last=state.version,
+        )
+        self._answer(console, page)
+
+    def _since(self, query: DatabaseQuery | EntryQuery) -> tuple[int, Iterator[Entry]]:
+        # An asker that is ahead of us knew a journal that an older copy has since replaced.
+        follows = query.generation == self._state.generation and query.after <= self._state.version
+        after = query.after if follows else 0
+        start = bisect_right(self._versions, after)
+        return after, (self._by_version[v] for v in self._versions[start : start + PAGE_ENTRIES])
+
+    def _answer(self, asker: str, page: Message) -> None:
+        """No copy may hold what a kill could still take back."""
+        if self._state is self.stored:
+            self._io.send(asker, page)
+        elif not self._io.disk_fault:
+            self._io.acknowledge(asker, page)

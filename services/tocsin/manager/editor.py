@@ -1,0 +1,151 @@
+"""Everything that changes the radio database: commands, expiries, restores and a new plan."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
+
+from tocsin.manager.audit import Audit
+from tocsin.manager.changes import Draft, RefusedError
+from tocsin.manager.database import Database
+from tocsin.plan import edits
+from tocsin.plan.site_edits import PersonalityError, SettingError
+from tocsin.plan.subscriber_json import to_json
+from tocsin.runtime.core import Io
+from tocsin.runtime.recent import Recent
+from tocsin.wire.manager_pb2 import AuditEvent, Change, Entry, RestorePart
+from tocsin.wire.runtime_pb2 import Done
+
+EXPIRIES_AT_ONCE = 200
+_TIE_ACTIONS = {"replace": "activate", "delete": "deactivate"}
+
+
+@dataclass
+class _Restore:
+    id: str
+    entries: list[Entry] = field(default_factory=list)
+
+
+class Editor:
+    def __init__(self, io: Io, database: Database, audit: Audit) -> None:
+        self._io, self._database, self._audit = io, database, audit
+        self._decided: Recent[Done] = Recent()
+        self._restore: _Restore | None = None
+        self._commands = io.metrics.counter(
+            "tocsin_database_commands_total",
+            "Changes and parts of a restore that were asked for, by result",
+            "result",
+            ("done", "refused"),
+        )
+        io.on(Change, self._on_command)
+        io.on(RestorePart, self._on_command)
+
+    def start(self) -> None:
+        """The plan may be another than the edits were made under."""
+        for key in sorted(self._database.edited):
+            entry = self._database.entry(key)
+            edits.settle(self._io.plan, entry)
+            self._store(entry, AuditEvent(action="replan"))
+        self._expire()
+        self._io.every("expiry", self._io.timers.retry, self._expire)
+
+    @property
+    def _now_ms(self) -> int:
+        return int(self._io.wall * 1000)
+
+    def _on_command(self, console: str, command: Change | RestorePart) -> None:
+        io = self._io
+        if io.disk_fault:
+            cause = f"not_stored: {io.name} cannot store: {io.disk_fault}"
+            io.send(console, Done(request=command.request, refusal=cause))
+            return
+        if (done := self._decided.get(command.request)) is None:
+            done = Done(request=command.request, refusal=self._obey(console, command))
+            self._decided.set(command.request, done)
+            self._commands.inc("refused" if done.refusal else "done")
+        io.acknowledge(console, done)
+
+    def _obey(self, console: str, command: Change | RestorePart) -> str:
+        event = AuditEvent(console=console, by=command.by)
+        try:
+            if isinstance(command, Change):
+                self._change(command, event)
+            else:
+                self._gather(command, event)
+        except (RefusedError, SettingError) as error:
+            code = "personality: " if isinstance(error, PersonalityError) else "bad_request: "
+            refusal = f"{code if isinstance(error, SettingError) else ''}{error}"
+            return refusal.encode(errors="replace").decode()
+        return ""
+
+    def _change(self, change: Change, event: AuditEvent) -> None:
+        database = self._database
+        entry = Draft(self._io.plan, database, change, self._now_ms).made()
+        if edits.is_edited(entry) and entry.edit.key not in database.edited:
+            if len(database.edited) >= edits.MAX_EDITS:
+                cause = f"{edits.MAX_EDITS:,} edits stand; export the lists into the plan"
+                raise RefusedError("full", cause)
+            if change.noun in edits.TIES and len(database.ties) >= edits.MAX_TIES:
+                cause = f"{edits.MAX_TIES} patches, simulselects and regroupings are active"
+                raise RefusedError("full", cause)
+        if change.noun in edits.TIES:
+            event.action = _TIE_ACTIONS.get(change.action, change.action)
+        else:
+            event.action = "edit" if change.action == "replace" else change.action
+        if change.temporary and entry.HasField("temporary"):
+            event.temporary.CopyFrom(entry.temporary)
+        self._store(entry, event)
+
+    def _expire(self) -> None:
+        now = self._now_ms
+        due = (key for key, until in self._database.deadlines.items() if until <= now)
+        for key in list(islice(due, EXPIRIES_AT_ONCE)):
+            entry = self._database.entry(key)
+            self._end_temporary(entry)
+            self._store(entry, AuditEvent(action="expire"))
+
+    def _end_temporary(self, entry: Entry) -> None:
+        entry.ClearField("temporary")
+        if edits.subject(entry)[0] in edits.TIES:
+            entry.ClearField("lasting")
+        edits.settle(self._io.plan, entry)
+
+    def _store(self, entry: Entry, event: AuditEvent) -> None:
+        old = self._database.entry(entry.edit.key)
+        if entry == old:
+            return
+        if event.console:
+            entry.at_ms, entry.by = self._now_ms, event.by or event.console
+        noun, number = edits.subject(old if edits.is_edited(old) else entry)
+        event.subject = f"{noun}/{number}"
+        self._database.put(entry)
+        self._audit.record(event, self._shown(old), self._shown(entry))
+
+    def _shown(self, entry: Entry) -> object:
+        noun, number = edits.subject(entry)
+        if noun not in edits.KINDS:
+            return edits.edit_json(noun, entry.edit)
+        known = edits.subscriber(self._io.plan, noun, number, entry.edit)
+        return to_json(known) if known else None
+
+    def _gather(self, part: RestorePart, event: AuditEvent) -> None:
+        """The console has checked the whole backup. A later restore displaces an unfinished one."""
+        io = self._io
+        if not part.offset:
+            self._restore = _Restore(part.restore)
+        restore = self._restore
+        if not restore or (restore.id, len(restore.entries)) != (part.restore, part.offset):
+            raise RefusedError("interrupted", "the restore was interrupted, and changed nothing")
+        if part.offset + len(part.entries) > edits.MAX_EDITS:
+            raise RefusedError("full", f"a backup has at most {edits.MAX_EDITS:,} entries")
+        for entry in part.entries:
+            if 0 < entry.temporary.until_ms <= self._now_ms:
+                self._end_temporary(entry)
+            else:
+                edits.settle(io.plan, entry)
+            restore.entries.append(entry)
+        io.after("restore", 2 * io.timers.confirm, partial(setattr, self, "_restore", None))
+        if part.last:
+            before, self._restore = {"edits": len(self._database.edited)}, None
+            self._database.replace(filter(edits.is_edited, restore.entries))
+            event.action, event.subject = "restore", "database"
+            self._audit.record(event, before, {"edits": len(self._database.edited)})
