@@ -93,6 +93,7 @@ class Transmitters:
         self._drive(transmitter, radio.Transmission())
 
     def _drive(self, transmitter: _Transmitter, sent: radio.Transmission) -> None:
+        ended = transmitter.call if transmitter.call != sent.call.id else ""
         if (transmitter.control, transmitter.call) != (sent.control, sent.call.id):
             transmitter.control, transmitter.call = sent.control, sent.call.id
             self._sense(transmitter)
@@ -104,8 +105,9 @@ class Transmitters:
                 burst.call, burst.framing, burst.drop = sent.call.id, hardware.framing, False
                 burst.high_speed = hardware.framing and hardware.high_speed
                 burst.low_speed = hardware.framing and hardware.low_speed
-            elif burst.call and burst.framing and hardware.drops and not burst.drop:
-                burst.drop = any(drop.call == burst.call for drop in sent.drops)
+            elif ended and ended == burst.call:
+                # A GETC signs a call off as it unkeys. One that has died cannot.
+                burst.drop = hardware.framing and hardware.drops and not transmitter.abandoned
         self._count_message(transmitter)
         self._radiate(transmitter)
 

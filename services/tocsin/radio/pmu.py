@@ -23,7 +23,7 @@ class PowerMonitor(Core):
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        fitted = next(site.pmu for site in io.plan.sites if str(site.id) == io.place)
+        fitted = io.plan.site(io.place).pmu
         assert fitted, "a PMU runs only where the plan has one"
         self._model = fitted.model
         self._controller = names.site_controller(io.place)

@@ -15,7 +15,7 @@ MAX_WAITERS = 32  # past this a command is answered when its console repeats it
 class TestUnit(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        site = next(site for site in io.plan.sites if str(site.id) == io.place)
+        site = io.plan.site(io.place)
         self._controller = names.site_controller(site.id)
         self._receiver = Receiver(io)
         self._microphone = Microphone(io, site)

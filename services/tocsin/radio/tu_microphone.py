@@ -64,7 +64,7 @@ class Microphone:
         if self._channel:
             self._tell(self._channel, pb.Keying(call=request.call, key=request.key, keyed=True))
         else:
-            request.waited_ms = round((io.now - self._keyed_at) * 1000)
+            request.waited_ms = min(round((io.now - self._keyed_at) * 1000), air.MAX_WAITED_MS)
             self._tell(self._control, request)
         io.after("restate", io.timers.key_refresh if self.call else io.timers.retry, self._restate)
 
@@ -90,8 +90,11 @@ class Microphone:
                 self._control, self._claim, self._control_at = sent.channel, claim, io.now
         if request is None or not self._channel:
             return
-        if sent.channel == self._channel and any(d.call == request.call for d in sent.drops):
+        talking = any(talker.key == request.key for talker in sent.call.talkers)
+        dropped = sent.channel == self._channel and not talking
+        if dropped and pb.Drop(call=request.call, reason="limit") in sent.drops:
             self._end(None)
-        elif sent.channel == self._control and self._channel in sent.lost:
+        elif dropped or (sent.channel == self._control and self._channel in sent.lost):
+            self._tell(self._channel, pb.Keying(call=request.call, key=request.key, moved=True))
             self.call, request.resume = None, True
             self._restate()

@@ -39,7 +39,7 @@ class AlarmManager:
     def start(self, state: Mapping[str, bytes]) -> None:
         """Take up the journal's keys that begin `alarms/`."""
         io = self._io
-        channels = next(site.numbers for site in io.plan.sites if str(site.id) == io.place)
+        channels = io.plan.site(io.place).numbers
         self._saved, saved = (Failures.FromString(state.get(_KEY, b"")) for _ in range(2))
         self._out = {n: tuple(each.causes) for n, each in saved.failed.items() if n in channels}
         self._tu.findings = {n: found for n, found in saved.tu.items() if n in channels}
@@ -83,9 +83,9 @@ class AlarmManager:
         tu.poll(facts, trial.order if trial and not trial.pseudo else None)
         pmu.poll(trial.order if trial else None)
         self.failed = {n: causes for n, causes in self._out.items() if n not in site.disabled}
-        # Failsoft places no test calls, and sees for itself which GETCs answer.
         held = {n: causes for n, causes in self.failed.items() if causes != UNTESTED}
-        self.unfit = frozenset(n for n, causes in held.items() if causes != (POLL,))
+        # Failsoft places no test calls, and sees for itself what the GETCs report.
+        self.unfit = frozenset(n for n, causes in held.items() if not failing.issuperset(causes))
         channels = site.channels - len(site.disabled)
         reached = tolerance.is_reached(len(held), channels, site.fault_tolerance)
         self._board.show(self._getcs, failing, self._tolerated, reached)
