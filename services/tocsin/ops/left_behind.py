@@ -7,7 +7,10 @@ from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import UsageError
 from tocsin.reporting.line_group.lines import saved_lines
 from tocsin.runtime.journal import FILE, Journal, JournalError
+from tocsin.runtime.store import Stored, under
+from tocsin.wire import air, names
 from tocsin.wire.lines import live_call
+from tocsin.wire.radio_pb2 import Carried
 
 
 def left_behind(data: DataDir, running: Collection[str]) -> list[str]:
@@ -22,7 +25,7 @@ def left_behind(data: DataDir, running: Collection[str]) -> list[str]:
         except JournalError as error:
             warnings.append(str(error))
             continue
-        if stored.heads or any(map(live_call, saved_lines(stored.state))):
+        if _unfinished(folder.name, stored):
             raise UsageError(
                 f"{folder.name} is not in this plan, but {folder} holds live calls or undelivered "
                 "records. Finish them under the plan that made them, or move that folder away to "
@@ -30,3 +33,14 @@ def left_behind(data: DataDir, running: Collection[str]) -> list[str]:
             )
         warnings.append(f"{folder.name} is no longer in the plan; {folder} is left as it is")
     return warnings
+
+
+def _unfinished(name: str, stored: Stored) -> bool:
+    if stored.heads:
+        return True
+    if name.startswith(names.SITE_CONTROLLER):  # records wait here for a dump
+        return bool(under("activity/", stored.state))
+    if name.startswith(names.GETC):  # a radio's call gets its record only when it ends
+        call = Carried.FromString(stored.state.get("call", b"")).call
+        return bool(call.id) and call.kind not in air.SITE_CALLS
+    return any(map(live_call, saved_lines(stored.state)))

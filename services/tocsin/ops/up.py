@@ -115,7 +115,10 @@ def say(text: str) -> None:
 
 
 def _announce(plan: Plan, count: int, data: DataDir, run: Run, show_link: bool) -> None:
-    say(f"{plan.name} is up: {len(plan.boxes):,} boxes, {count} processes, data in {data.path}")
+    has = [f"{len(plan.boxes):,} boxes"] if plan.boxes or not plan.sites else []
+    if plan.sites:
+        has.append(f"{sum(site.channels for site in plan.sites):,} radio channels")
+    say(f"{plan.name} is up: {', '.join(has)}, {count} processes, data in {data.path}")
     if show_link:
         say(f"Open the console: {run.link}")
     else:

@@ -49,7 +49,8 @@ class Inputs:
         for number, name in zip(ACU_INPUTS, mask.names, strict=True):
             source = f"{io.name}-input-{number}"
             if not self.active & bit(number):
-                io.clear(ALARM, source)
+                if source not in io.schedule:
+                    io.clear(ALARM, source)
                 continue
             major = mask.major & bit(number)
             severity = SEVERITY_MAJOR if major else SEVERITY_MINOR
@@ -58,5 +59,8 @@ class Inputs:
             standing = io.alarms.get((ALARM, source))
             if standing and (standing.severity, standing.text) != (severity, text):
                 io.clear(ALARM, source)  # its settings have changed, so it sounds afresh
-            io.alarm(ALARM, source, severity, text)
+            if (ALARM, source) not in io.alarms:
+                # However brief its cause, it stands long enough for the history to see it.
+                io.after(source, io.timers.heartbeat, self._scan)
+                io.alarm(ALARM, source, severity, text)
             self.conditions |= {f"input:{number}", "major" if major else "minor"}

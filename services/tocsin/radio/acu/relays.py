@@ -58,9 +58,8 @@ class Relays:
                 relay.on = on
                 why = ", ".join(relay.causes) or "no trigger stands"
                 io.log(f"turning relay {number} {_word(on)}: {why}")
-                io.put(
-                    _POSITIONS, b"%d" % sum(bit(n) for n, each in self.states.items() if each.on)
-                )
+                positions = sum(bit(n) for n, each in self.states.items() if each.on)
+                io.put(_POSITIONS, b"%d" % positions)
                 self._to_drive.add(number)
             if number in self._to_drive and number in self._urls:
                 relay.error = True

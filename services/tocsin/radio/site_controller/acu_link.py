@@ -7,7 +7,7 @@ from tocsin.radio.site_controller.facts import Facts
 from tocsin.runtime.core import Io
 from tocsin.wire import contacts_pb2 as pb
 from tocsin.wire import names
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
+from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
 
 
 class AcuLink:
@@ -20,6 +20,10 @@ class AcuLink:
         self._polled = Polled(site.poll_failures)
         self._acu: Acu | None = None
         self._conditions: frozenset[str] = frozenset()
+        # Just started, we have yet to find the site's faults again. Meanwhile the conditions that
+        # the ACU last had stand too, or its relays would let go and pull in again.
+        self._inherited: frozenset[str] = frozenset()
+        self._inherit_seconds = 2 * io.timers.site_start + site.poll_failures * io.timers.unit_poll
         self._mask, self._relays = pb.AlarmMask(), pb.SetRelays()
         io.on(pb.AcuStatus, self._on_status)
 
@@ -30,18 +34,23 @@ class AcuLink:
 
     def review(self, facts: Facts, conditions: frozenset[str]) -> None:
         """Called after every batch of inputs. `conditions` are the status lamps to light."""
-        io, acu = self._io, facts.site.acu
-        if acu is None or (acu is self._acu and conditions == self._conditions):
+        if facts.site.acu is not self._acu or conditions != self._conditions:
+            self._acu, self._conditions = facts.site.acu, conditions
+            self._send_changes()
+
+    def _send_changes(self) -> None:
+        if self._acu is None:
             return
-        # Just started, we have judged nothing yet, and would let go a relay that should hold.
-        if self._acu is None and facts.standby and io.now < io.timers.site_start:
-            return
-        self._acu, self._conditions = acu, conditions
-        mask, relays = alarm_mask(acu), set_relays(acu, conditions)
+        mask = alarm_mask(self._acu)
+        relays = set_relays(self._acu, self._conditions | self._inherited)
         for new, old in ((mask, self._mask), (relays, self._relays)):
             if new != old and self._polled.heard:
-                io.send(self._name, new)
+                self._io.send(self._name, new)
         self._mask, self._relays = mask, relays
+
+    def _inherit(self, conditions: frozenset[str]) -> None:
+        self._inherited = conditions
+        self._send_changes()
 
     def _poll(self) -> None:
         self._polled.poll()
@@ -52,6 +61,9 @@ class AcuLink:
         io = self._io
         if sender != self._name:
             return
+        if not self._polled.heard and (left := self._inherit_seconds - io.now) > 0:
+            self._inherit(frozenset(status.set_relays.conditions) - {"failsoft"})
+            io.after("acu-inherited", left, lambda: self._inherit(frozenset()))
         self._polled.answer()
         self._show_polls()
         if reset := status.reset_by != io.epoch:
@@ -66,7 +78,7 @@ class AcuLink:
 
     def _show_polls(self) -> None:
         if self._polled.failed:
-            text = f"{self._name} is not answering its polls"
-            self._io.alarm("poll_failure", self._name, SEVERITY_MAJOR, text)
+            text = f"{self._name} does not answer its polls"
+            self._io.alarm("poll_failure", self._name, SEVERITY_MINOR, text)
         else:
             self._io.clear("poll_failure", self._name)
