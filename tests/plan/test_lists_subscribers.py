@@ -135,6 +135,33 @@ def test_settings(read):
     assert result.warnings == ()
 
 
+def test_call_settings(read):
+    result = read(
+        "id;name;Digital Voice Priority;data_priority;Hang Time (s);Channel Test;Wide Area Enable;"
+        "Confirmed Call\n1;A;;;;;;\n2;B;7;0;2,5;Y;x;TRUE\n3;C;;4;2.55E+02;no;-;0\n4;D;;;3 s;;;\n"
+    )
+    ticks = {"channel_test": True, "wide_area": True, "confirmed": True}
+    assert result.entries == (
+        Group(1, "A"),
+        Group(2, "B", digital_priority=7, data_priority=0, hang_time=2.5, **ticks),
+        Group(3, "C", data_priority=4, hang_time=255),
+        Group(4, "D", hang_time=3),
+    )
+    assert result.warnings == ()
+
+
+def test_any_order_of_an_export_without_a_header_gives_the_alpha_tags(read):
+    rows = [
+        ("1001", "3e9", "FD Disp", "D", "Dispatch", "County"),
+        ("1002", "3ea", "FD Tac", "DE", "Fireground", "County"),
+        ("1003", "3eb", "FD Ops", "D", "Operations", "County"),
+        ("1004", "3ec", "PD Disp", "D", "Dispatch", "County"),
+    ]
+    for order in [(0, 5, 4, 3, 2, 1), (0, 2, 3, 4, 1, 5), (4, 2, 1, 0, 3, 5), (5, 3, 4, 2, 0, 1)]:
+        text = "".join(",".join(row[n] for n in order) + "\n" for row in rows)
+        assert [group.name for group in read(text).entries] == [row[2] for row in rows]
+
+
 @pytest.mark.parametrize(
     ("text", "name", "warning"),
     [
@@ -169,6 +196,11 @@ def test_warnings(read, text, name, warning):
         ("Decimal,Hex,Alpha Tag\n1001,3ea,A\n", 2, "is 3e9 in hexadecimal"),
         (f"id,name\n1,{'x' * 101}\n", 2, "longer than 100"),
         ("id,name,priority\n1,A,8\n", 2, '"8" in column "priority" is not a level'),
+        ("id,name,data priority\n1,A,8\n", 2, "is not a level"),
+        ("id,name,hang time\n1,A,256\n", 2, "seconds from 0 to 255"),
+        ("id,name,hang time\n1,A,1.500\n", 2, "seconds from 0 to 255"),
+        ("id,name,wide area\n1,A,maybe\n", 2, "neither yes nor no"),
+        ("id,name,confirmed\n1,A,\n1,A,y\n", 3, "differs in `confirmed`"),
         ("id,name,valid\n1,A,none\n", 2, "neither yes nor no"),
         ("id,name,sites\n1,A,3-Jan\n", 2, "site ids and ranges"),
         ("id,name,sites\n1,A,-\n", 2, "site ids and ranges"),

@@ -154,6 +154,12 @@ class RadioColumnsSection(Section):
     priority: Column | None = None
     sites: Column | None = None
     valid: Column | None = None
+    digital_priority: Column | None = None
+    data_priority: Column | None = None
+    hang_time: Column | None = None
+    channel_test: Column | None = None
+    wide_area: Column | None = None
+    confirmed: Column | None = None
     partition: Column | None = None
     backup_1: Column | None = None
     when_1: Column | None = None

@@ -17,6 +17,7 @@ from tocsin.plan.lists.columns import (
     plan_field,
 )
 from tocsin.plan.lists.coordinates import degrees, split_point
+from tocsin.plan.lists.signs import has_call_times, has_streets, radio_list
 from tocsin.plan.lists.table import Table
 
 _NUMBER = "(?:id|number|num|no|nr|code)"
@@ -46,6 +47,7 @@ LATITUDE = plan_field("latitude", "(?:gps)?lat(?:itude?)?(?:dd|deg)?", "(?:point
 LONGITUDE = plan_field(
     "longitude", "(?:gps)?(?:lng|lon|long|longitude?)(?:dd|deg)?", "(?:point)?x(?:coord)?"
 )
+PLACES = f"{BOX_NAMES}|location|address|addr|intersection|corner"
 FIELDS = {field.what: field for field in (ID, LOCATION, LATITUDE, LONGITUDE)}
 
 # Names of columns that can pass for an id or a location, and are neither.
@@ -59,7 +61,6 @@ _OTHER_LISTS = {
     "radioid|radioalias|unitalias": "a list of radios",
     "notify": "a list of members",
 }
-_CALL_TIME = "time|timestamp|datetime|call(?:date)?time|received(?:at)?|timereceived"
 _CALL_TYPE = re.compile(r"(?:fire|ems|medical|police|traffic)\b", re.IGNORECASE)
 
 
@@ -166,13 +167,6 @@ def _refuse_unless_placed(table: Table, found: Mapping[str, int | None]) -> None
         )
 
 
-def has_call_times(table: Table) -> bool:
-    return any(
-        mostly(table, column, re.compile(r"\d:\d\d|^\d{9}").search)
-        for column in matching(table, _CALL_TIME)
-    )
-
-
 def has_coordinates(table: Table) -> bool:
     if table.header:
         named = matching(table, LATITUDE.names[0]) and matching(table, LONGITUDE.names[0])
@@ -181,15 +175,25 @@ def has_coordinates(table: Table) -> bool:
     return sum(mostly(table, column, precise.fullmatch) for column in range(table.width)) == 2
 
 
-def _refuse_other_lists(table: Table) -> None:
-    boxed = matching(table, BOX_NAMES)
-    kinds = [kind for names, kind in _OTHER_LISTS.items() if matching(table, names) and not boxed]
+def has_places(table: Table) -> bool:
+    return bool(matching(table, PLACES)) or has_coordinates(table) or has_streets(table)
+
+
+def other_list(table: Table) -> str | None:
+    """What the list seems to be, if not one of boxes."""
     listing = matching(table, ID.names[0]) and matching(table, "|".join(LOCATION.names))
     classed = any(mostly(table, c, _CALL_TYPE.match) for c in matching(table, ".*type|title"))
     if has_call_times(table) and (classed or not listing):
-        kinds.append("a log of calls")
-    if kinds:
+        return "a log of calls"
+    for names, kind in _OTHER_LISTS.items():
+        if matching(table, names) and not matching(table, BOX_NAMES):
+            return kind
+    return None if has_places(table) else radio_list(table)
+
+
+def _refuse_other_lists(table: Table) -> None:
+    if other := other_list(table):
         raise table.error(
-            f"this looks like {kinds[0]}, not a list of boxes; {describe(table)}. "
+            f"this looks like {other}, not a list of boxes; {describe(table)}. "
             "If it does list boxes, name its id or location column with `columns` in the plan"
         )

@@ -8,7 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from tocsin.plan.errors import PlanError
-from tocsin.plan.lists.box_columns import BOX_NAMES, LOCATION
+from tocsin.plan.lists.box_columns import BOX_NAMES, LOCATION, has_places, other_list
 from tocsin.plan.lists.columns import (
     Field,
     by_name,
@@ -140,8 +140,10 @@ def _time_columns(table: Table, name: str | None) -> tuple[int, int | None]:
     if when is None:
         when = by_name(table, _DATE)
     if when is None:
+        other = other_list(table) or (has_places(table) and "a list of boxes")
         raise table.error(
-            f"found no column of times, so this may not be a log of calls; {describe(table)}. "
+            "found no column of times, so this may not be a log of calls"
+            f"{f' (it looks like {other})' if other else ''}; {describe(table)}. "
             f"If it is one, {_NAME_IT}"
         )
     if any(_has_date(cell) for cell in table.sample(when, 20)):

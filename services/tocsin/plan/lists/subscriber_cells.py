@@ -1,6 +1,7 @@
 """What the cells of a unit or group list may say. A ValueError says what is wrong with one."""
 
 import re
+import unicodedata
 from contextlib import suppress
 from typing import get_args
 
@@ -15,6 +16,11 @@ _DECIMAL = re.compile(r"0*([0-9]{1,12})")
 _EXPONENT = re.compile(r"([0-9])(?:[.,]([0-9]{1,12}))?E\+0([0-9])", re.IGNORECASE)
 _HEX = re.compile(r"(?:0x|\$)?0*([0-9a-f]{1,12})h?", re.IGNORECASE)
 _SITES = re.compile(r"([0-9]{1,9})(?:[-\u2013]([0-9]{1,9}))?")
+# Three decimals are refused, as they may mark thousands.
+_SECONDS = re.compile(
+    r"([0-9]*[.,][0-9]{1,2}|[0-9]+|[0-9](?:[.,][0-9]+)?E[-+][0-9]+) ?(?:s|secs?|seconds?)?", re.I
+)
+_TICKS = ("x", "\u2713", "\u2714")
 _UNUSED = ("unused", "notused", "off")
 _YES = ("yes", "y", "true", "t", "1", "on", "valid", "enabled", "active")
 _NO = ("no", "n", "false", "f", "0", "off", "invalid", "disabled", "inactive")
@@ -60,10 +66,26 @@ def spells_in_hex(cell: str, number: int) -> bool:
 
 
 def priority(cell: str) -> int:
-    level = whole(cell) if as_typed(cell) else DEFAULT_PRIORITY
+    level = own_priority(cell)
+    return DEFAULT_PRIORITY if level is None else level
+
+
+def own_priority(cell: str) -> int | None:
+    if not as_typed(cell):
+        return None
+    level = whole(cell)
     if level is None or level > limits.MAX_PRIORITY:
         raise ValueError(f"is not a level from 0 (lowest) to {limits.MAX_PRIORITY} (highest)")
     return level
+
+
+def hang_time(cell: str) -> float:
+    if _unused(cell):
+        return 0
+    match = _SECONDS.fullmatch(unicodedata.normalize("NFKC", as_typed(cell)))
+    if not match or (seconds := float(match[1].replace(",", "."))) > limits.MAX_HANG_TIME:
+        raise ValueError(f"is not a number of seconds from 0 to {limits.MAX_HANG_TIME}")
+    return seconds
 
 
 def valid(cell: str) -> bool:
@@ -72,6 +94,12 @@ def valid(cell: str) -> bool:
     if cell and word not in _YES + _NO:
         raise ValueError("is neither yes nor no")
     return word not in _NO
+
+
+def ticked(cell: str) -> bool:
+    """For a setting that is off unless the cell says otherwise."""
+    word = as_typed(cell).casefold()
+    return word in _TICKS or (bool(word) and valid(cell))
 
 
 def sites(cell: str) -> frozenset[int] | None:

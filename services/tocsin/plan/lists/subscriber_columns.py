@@ -19,14 +19,14 @@ from tocsin.plan.lists.columns import (
     plan_field,
 )
 from tocsin.plan.lists.grid import shown
-from tocsin.plan.lists.subscriber_cells import spells_in_hex, whole
+from tocsin.plan.lists.signs import decimal_and_hex, holds_modes, holds_numbers
+from tocsin.plan.lists.subscriber_cells import whole
 from tocsin.plan.lists.subscriber_kinds import (
     ALIAS,
     DECIMAL,
     NUMBER,
     Entry,
     Kind,
-    holds_modes,
     refuse_other_lists,
 )
 from tocsin.plan.lists.table import Table, name_key
@@ -34,7 +34,6 @@ from tocsin.plan.lists.table import Table, name_key
 LEVELS = range(1, MAX_BACKUPS + 1)
 
 _ALPHA_TAG_CHARS = 16  # what a radio's display holds
-_WIDEST_GUESS = 20  # columns; pairing them up takes the square of this
 _NUMERIC = re.compile(r"[0-9][0-9.,E+ ]*")
 _DESCRIPTION = "desc|description"
 _QUEUE_PRIORITY = "(?:queue|voice|call)priority"
@@ -54,6 +53,12 @@ def _backup_fields(level: int) -> Iterator[Field]:
 
 _SETTINGS = (
     plan_field("priority", _QUEUE_PRIORITY, "priority(?:level)?|prio"),
+    plan_field("digital_priority", "digital(?:voice)?prio(?:rity)?"),
+    plan_field("data_priority", "dataprio(?:rity)?"),
+    plan_field("hang_time", "hang(?:time)?(?:s|secs?|seconds)?"),
+    plan_field("channel_test", "channeltest(?:enabled?)?"),
+    plan_field("wide_area", "widearea(?:enabled?)?"),
+    plan_field("confirmed", "confirmed(?:calls?)?(?:enabled?)?"),
     plan_field("sites", "sites|(?:valid|allowed)sites?"),
     plan_field("valid", "(?:is)?valid", "(?:is)?(?:enabled|active)"),
     plan_field("partition", "(?:primary)?partition", "primary"),
@@ -89,7 +94,7 @@ class SubscriberColumns:
 def find_columns(table: Table, kind: Kind[Entry], given: Mapping[str, str]) -> SubscriberColumns:
     known = fields(kind)
     found = given_columns(table, given, known)
-    pair = None if table.header else _decimal_and_hex(table)
+    pair = None if table.header else decimal_and_hex(table)
     if not (given.get("id") or given.get("hex")):
         refuse_other_lists(table, kind, has_hex=pair is not None)
     warnings = [*_set_aside_recorder_priority(table, found)]
@@ -138,7 +143,7 @@ def _by_name(table: Table, kind: Kind[Entry], known: Mapping[str, Field], found:
         found["hex"] = only(table, known["hex"], [c for c in in_hex if table.sample(c, 1)])
 
     # Under "Unit" or "Talkgroup" may stand the ids or the names.
-    worded = [c for c in matching(table, kind.words) if not _holds_numbers(table, c)]
+    worded = [c for c in matching(table, kind.words) if not holds_numbers(table, c)]
 
     def usable(column: int) -> bool:
         return column not in (*found.values(), *in_hex, *worded)
@@ -162,7 +167,7 @@ def _by_content(table: Table, kind: Kind[Entry], known: Mapping[str, Field], fou
 
     headed_id = matching(table, "|".join(known["id"].names[:2]))
     if "id" not in found and found.get("hex") is None and not headed_id:
-        numbers = [column for column in free(_NEVER_AN_ID) if _holds_numbers(table, column)]
+        numbers = [column for column in free(_NEVER_AN_ID) if holds_numbers(table, column)]
         if not table.header and not numbers and mostly(table, 0, _NUMERIC.fullmatch):
             numbers = [0]  # spoilt ids, which the first row will then report
         fitting = [
@@ -181,28 +186,15 @@ def _alpha_tags(table: Table, texts: list[int], found: _Found) -> list[int]:
     modes = [column for column in texts if holds_modes(table, column)]
     texts = [column for column in texts if column not in modes]
     # RadioReference puts the mode after the alpha tag, and trunk-recorder before it.
-    if found.get("id") == 0 and modes in ([2], [3]):
+    if found.get("id") == 0 and found.get("hex") in (1, None) and modes in ([2], [3]):
         return [5 - modes[0]] if 5 - modes[0] < table.width else texts[:1]
     texts = most_varied(table, texts)
-    return [c for c in texts if max(map(len, table.sample(c))) <= _ALPHA_TAG_CHARS] or texts
-
-
-def _decimal_and_hex(table: Table) -> tuple[int, int] | None:
-    rows = table.rows[:50]
-    columns = range(min(table.width, _WIDEST_GUESS))
-    for decimal in columns:
-        numbers = [(row, number) for row in rows if (number := whole(row.cells[decimal]))]
-        for other in columns:
-            agree = sum(spells_in_hex(row.cells[other], number) for row, number in numbers)
-            if other != decimal and agree > len(rows) / 2:
-                return decimal, other
-    return None
-
-
-def _holds_numbers(table: Table, column: int) -> bool:
-    # A bare majority, so that a short list's one bad id is reported on its own line.
-    values = table.sample(column)
-    return bool(values) and 2 * sum(whole(value) is not None for value in values) >= len(values)
+    texts = [c for c in texts if max(map(len, table.sample(c))) <= _ALPHA_TAG_CHARS] or texts
+    if not texts or found.get("hex") is None:
+        return texts
+    # In an export, "Dispatch" describes a group of every agency, but each has its own tag.
+    distinct = {column: len(set(table.sample(column))) for column in texts}
+    return [column for column in texts if distinct[column] == max(distinct.values())]
 
 
 def _holds_text(table: Table, column: int) -> bool:
@@ -213,6 +205,8 @@ def _near_misses(table: Table, found: _Found) -> Iterator[str]:
     """A misspelt "valid" would otherwise let a stolen radio in without a word."""
     unread = {name_key(field.what): field.what for field in _SETTINGS if field.what not in found}
     for column, key in enumerate(table.keys):
+        if key == "priority":
+            continue  # read, or set aside on purpose; it is no slip for "data priority"
         close = difflib.get_close_matches(key, unread, n=1, cutoff=0.8)
         if close and column not in found.values() and table.sample(column, 1):
             label = shown(table.label(column))

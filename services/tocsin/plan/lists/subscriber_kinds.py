@@ -1,12 +1,12 @@
 """How lists of units and of groups differ, from each other and from other lists."""
 
-import re
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from tocsin.plan.limits import MAX_GROUP_ID, MAX_UNIT_ID
-from tocsin.plan.lists.box_columns import BOX_NAMES, has_call_times, has_coordinates
-from tocsin.plan.lists.columns import describe, matching, mostly
+from tocsin.plan.lists.box_columns import BOX_NAMES, PLACES, has_coordinates
+from tocsin.plan.lists.columns import describe, matching
+from tocsin.plan.lists.signs import has_call_times, has_streets, holds_modes
 from tocsin.plan.lists.table import Table
 from tocsin.plan.radio import Group, Subscriber, Unit
 
@@ -15,11 +15,6 @@ Entry = TypeVar("Entry", bound=Subscriber)
 NUMBER = "(?:id|number|num|no|nr)"
 DECIMAL = "(?:id)?dec(?:imal)?(?:id)?"
 ALIAS = "(?:name|alias|alpha(?:tag)?|label)"
-PLACES = f"{BOX_NAMES}|location|address|addr|intersection|corner"
-
-# RadioReference's codes: analogue, digital, TDMA or mixed, and whether it is encrypted.
-_MODE = re.compile(r"[ADTM] ?(?:[Ee]|Enc)?|E")
-_INSTANT = re.compile(r"\W?[\d/.-]{8,10}[ T]\d\d?:\d\d")
 
 
 @dataclass(frozen=True)
@@ -45,28 +40,22 @@ UNITS = Kind(Unit, "unit", "radios", MAX_UNIT_ID, "radio|unit|subscriber", "[rlu
 GROUPS = Kind(Group, "group", "talkgroups", MAX_GROUP_ID, "talkgroup|tg|group", "gid")
 
 
-def holds_modes(table: Table, column: int) -> bool:
-    return mostly(table, column, _MODE.fullmatch)
-
-
 def refuse_other_lists(table: Table, kind: Kind[Entry], has_hex: bool) -> None:
-    if other := _not_radio(table, kind) or _other_kind(table, kind, has_hex):
+    if other := _not_radio(table, kind, has_hex) or _other_kind(table, kind, has_hex):
         raise table.error(
             f"this looks like {other}, not a list of {kind.title}; {describe(table)}. "
             f"If it does list {kind.title}, name its id column with `columns` in the plan"
         )
 
 
-def _not_radio(table: Table, kind: Kind[Entry]) -> str | None:
+def _not_radio(table: Table, kind: Kind[Entry], has_hex: bool) -> str | None:
     named = matching(table, f"(?:{kind.words})?{ALIAS}")
     of_calls = matching(table, "(?:call)?(?:duration|length)|freq(?:uency)?")
     if has_call_times(table) and (of_calls or not named):
         return "a log of calls"
-    if not table.header and mostly(table, 0, _INSTANT.match):
-        return "a log of calls"
     if matching(table, f"{kind.ids}|{DECIMAL}|alphatag"):
         return None
-    placed = matching(table, PLACES) and not named
+    placed = (matching(table, PLACES) or (has_streets(table) and not has_hex)) and not named
     if placed or matching(table, BOX_NAMES) or has_coordinates(table):
         return "a list of boxes"
     return "a list of members" if matching(table, "notify|sip") else None

@@ -4,17 +4,18 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from tocsin.plan.errors import PlanError
 from tocsin.plan.limits import MAX_ALIAS_CHARS, MAX_UNIT_ID, MAX_UNITS
 from tocsin.plan.lists import subscriber_cells as cells
+from tocsin.plan.lists.box_columns import PLACES
 from tocsin.plan.lists.columns import plan_field, select, vocabulary
 from tocsin.plan.lists.grid import Row, shown
 from tocsin.plan.lists.ids import as_typed
 from tocsin.plan.lists.notes import is_total, remarked
 from tocsin.plan.lists.subscriber_columns import LEVELS, fields, find_columns
-from tocsin.plan.lists.subscriber_kinds import GROUPS, PLACES, UNITS, Entry, Kind
+from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS, Entry, Kind
 from tocsin.plan.lists.table import Table, read_table
 from tocsin.plan.lists.text import folded, one_line
 from tocsin.plan.partitions import Backup, Partitioning
@@ -25,7 +26,19 @@ _Value = TypeVar("_Value")
 _OTHER_NAMES = plan_field("", "mode|desc(?:ription)?|tag|category", PLACES, UNITS.ids, GROUPS.ids)
 
 _NOT_SETTINGS = ("id", "hex", "name", "description")
-_SETTINGS = ("priority", "partitions", "sites", "valid")
+# Each is one column, and the field of the same name.
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "priority": cells.priority,
+    "digital_priority": cells.own_priority,
+    "data_priority": cells.own_priority,
+    "hang_time": cells.hang_time,
+    "channel_test": cells.ticked,
+    "wide_area": cells.ticked,
+    "confirmed": cells.ticked,
+    "sites": cells.sites,
+    "valid": cells.valid,
+}
+_SETTINGS = (*_PARSERS, "partitions")
 
 _NOTE = "skipped a row that is a heading, note or total"
 _PATTERN = "skipped a pattern, which lists no radio; give each radio a row, or it will be denied"
@@ -155,14 +168,8 @@ class _Reader(Generic[Entry]):
         """An entry with the row's settings, and no id or name yet."""
         key = tuple(row.cells[column] for column in self.settings)
         if key not in self.templates:
-            self.templates[key] = self.kind.make(
-                id=0,
-                name="",
-                priority=self._setting(row, "priority", cells.priority),
-                partitions=self._partitions(row),
-                sites=self._setting(row, "sites", cells.sites),
-                valid=self._setting(row, "valid", cells.valid),
-            )
+            plain = {name: self._setting(row, name, parse) for name, parse in _PARSERS.items()}
+            self.templates[key] = self.kind.make(0, "", partitions=self._partitions(row), **plain)
         return self.templates[key]
 
     def _setting(self, row: Row, key: str, parse: Callable[[str], _Value]) -> _Value:
