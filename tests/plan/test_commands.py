@@ -33,14 +33,18 @@ def test_check_sums_up():
         "  headquarters police: police service, answered at police-1",
         "  concentrator north: 40 boxes, 4 trunks to fire, 2 trunks to police",
         "  direct lines downtown: 10 boxes, to fire, police",
-        "The plan is valid: 50 boxes, 0 warnings.",
+        "  site 1: 6 channels, control on 2 (allowed on 2-4)",
+        "    fitted with TU, PMU, ACU, Guardog, 2 downlinks; simulated calls a minute: 4",
+        "  radio: 21 units, 8 groups",
+        "The plan is valid: 50 boxes, 1 site, 21 units, 8 groups, 0 warnings.",
     ]
 
 
 def test_check_as_json():
     report = json.loads(run("check", EXAMPLE_PLAN, "--json"))
     boxes = report.pop("boxes")
-    assert report == {"groups": [], "units": [], "warnings": []}
+    sizes = {key: len(entries) for key, entries in report.items()}
+    assert sizes == {"groups": 8, "units": 21, "sites": 1, "warnings": 0}
     assert len(boxes) == 50
     assert boxes[44] == {
         "id": "0315",
@@ -89,7 +93,7 @@ def test_init_writes_the_example(tmp_path, args, plan, typed):
     assert load_plan(tmp_path / plan) == load_plan(EXAMPLE_PLAN)
 
 
-@pytest.mark.parametrize("name", ["plan.toml", "north.csv", "downtown.csv"])
+@pytest.mark.parametrize("name", ["plan.toml", "north.csv", "downtown.csv", "units.csv"])
 def test_init_writes_nothing_if_any_file_exists(tmp_path, name):
     (tmp_path / name).write_text("mine")
     with pytest.raises(PlanError, match=f"{name}: already exists"):

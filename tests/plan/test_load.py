@@ -68,7 +68,16 @@ def test_the_example_town():
 
 
 @pytest.mark.parametrize(
-    "keys", ["switch", "columns", "where", "prefix", "encoding", r"\[|line_g|headq|delayed|hit_"]
+    "keys",
+    [
+        "switch",
+        "columns",
+        "where",
+        "prefix",
+        "encoding",
+        "partitions",
+        r"\[|line_g|headq|delayed|hit_",
+    ],
 )
 def test_the_examples_optional_keys_work_once_uncommented(load, tmp_path, keys):
     for source in EXAMPLE_PLAN.parent.glob("*.csv"):
@@ -325,6 +334,7 @@ def test_the_docs_timer_table_is_current():
 
 
 def test_the_docs_name_every_key():
-    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", DOCS.read_text("utf-8")))))
+    text = DOCS.read_text("utf-8") + DOCS.with_name("sites.md").read_text("utf-8")
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
     keys = {key for _, section in SECTIONS.values() for key in section.model_fields}
     assert keys - words == set()

@@ -118,6 +118,7 @@ def test_check_sums_up_radio(load, tmp_path, capsys):
     assert capsys.readouterr().out.splitlines()[1:] == [
         "  site 1: 8 channels, control on 3 (allowed on 2-4); "
         "partition 1 has 1-4; partition 2 has 5-6; partition 3 has 7-8",
+        "    fitted with TU, ACU, Guardog",
         "  radio: 2 units, 1 group",
         "The plan is valid: 0 boxes, 1 site, 2 units, 1 group, 0 warnings.",
     ]
@@ -128,6 +129,9 @@ def test_check_lists_units_and_groups_as_json(load, tmp_path, capsys):
     check(tmp_path / "plan.toml", as_json=True)
     report = json.loads(capsys.readouterr().out)
     plain = {"priority": 3, "partitions": None, "sites": None, "valid": True}
+    plain |= {"digital_priority": None, "data_priority": None, "hang_time": 0}
+    plain |= {"channel_test": False, "wide_area": False, "confirmed": False}
+    assert report["sites"][0]["partitions"] == {"2": [5, 6], "3": [7, 8]}
     assert report["units"] == [
         {"id": 7, "name": "Chief", **plain},
         {"id": 8, "name": "Car 8", **plain},

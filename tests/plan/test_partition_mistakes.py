@@ -1,7 +1,13 @@
 """Warnings for the causes in the Site Controller manual's Table 16 that a plan can show."""
 
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
 from tocsin.plan.partition_mistakes import partition_mistakes
-from tocsin.plan.partitions import ALL, Backup, Partitioning
+from tocsin.plan.partitions import ALL, Backup, Channel, Partitioning, Refuse, search
 from tocsin.plan.radio import Group, Site, Unit
 
 SPLIT = {2: [5, 6], 3: [7, 8]}
@@ -18,8 +24,12 @@ def unit(id, primary=None, *backups, **more):
     return Unit(id, "Radio", partitions=primary and Partitioning(primary, backups), **more)
 
 
-def group(id, primary, *backups):
-    return Group(id, "Talkgroup", partitions=Partitioning(primary, backups))
+def group(id, primary, *backups, **more):
+    return Group(id, "Talkgroup", partitions=Partitioning(primary, backups), **more)
+
+
+def equipped(partitions=SPLIT, **sets):
+    return replace(site(1, partitions), **{key: frozenset(each) for key, each in sets.items()})
 
 
 def test_a_sound_plan_has_no_warnings():
@@ -64,3 +74,63 @@ def test_16_000_units_make_one_line():
 def test_ids_that_cannot_use_the_site_are_left_out():
     units = [unit(1, 9, valid=False), unit(2, 9, sites=frozenset({2}))]
     assert partition_mistakes([site()], units, []) == []
+
+
+@pytest.mark.parametrize("key", ["voice", "digital", "data"])
+def test_a_partition_that_is_not_equipped_for_a_grade_of_service(key):
+    groups = [group(101, 2), group(102, 3), group(103, 2, Backup(3, "failed"))]
+    groups.append(group(104, 2, Backup(ALL, "emergency")))
+    [warning] = partition_mistakes([equipped(**{key: [1, 2, 7]})], [], groups)
+    assert f"no working channel in partition 2 takes {key}" in warning
+    assert "2 groups (101, 104) will be refused" in warning
+
+
+def test_a_site_without_data_at_all_is_no_mistake():
+    assert partition_mistakes([equipped(data=[])], [], [group(101, 2)]) == []
+
+
+@pytest.mark.parametrize("key", ["disabled", "test_channels"])
+def test_a_partition_whose_channels_are_all_set_aside(key):
+    [warning] = partition_mistakes([equipped(**{key: [5, 6]})], [unit(7, 2)], [])
+    assert "partition 2 takes voice calls, so those of 1 unit (7)" in warning
+
+
+def test_control_may_take_a_partitions_only_data_channel():
+    anyone, own = partition_mistakes([equipped(data=[3, 5])], [unit(7, 1)], [])
+    assert "control on channel 3 leaves its partition no working channel for data" in anyone
+    assert "channel 3 takes the only channel for data calls in the partitions of 1 unit" in own
+
+
+def test_control_may_take_the_only_data_channel_of_an_unpartitioned_site():
+    [warning] = partition_mistakes([equipped(None, data=[3])], [], [])
+    assert "control on channel 3 leaves the site no working channel for data calls" in warning
+
+
+def test_only_wide_area_ids_need_wide_area_channels():
+    linked = replace(equipped(wide_area=[7]), downlinks=2)
+    [warning] = partition_mistakes([linked], [], [group(101, 2), group(102, 2, wide_area=True)])
+    assert "takes wide-area calls, so those of 1 group (102)" in warning
+
+
+def test_a_test_id_may_have_only_test_channels():
+    units = [unit(7, 2, channel_test=True)]
+    assert partition_mistakes([equipped(test_channels=[5, 6])], units, []) == []
+
+
+partitions = st.sampled_from([1, 2, 3, 4, ALL])
+backups = st.builds(Backup, partitions, st.sampled_from(["failed_or_busy", "emergency", "failed"]))
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=200)
+@given(st.sets(st.integers(1, 8), min_size=1), partitions, st.lists(backups, max_size=3))
+def test_a_group_is_warned_of_exactly_when_the_search_would_refuse_it(data, primary, levels):
+    here, caller = equipped(data=data), group(101, primary, *levels)
+
+    def refused(control):
+        states = {n: "idle" if n in data else "failed" for n in here.numbers} | {control: "control"}
+        channels = [Channel(n, here.partitions[n], state) for n, state in states.items()]
+        return isinstance(search(caller.partitions, channels), Refuse)
+
+    warnings = partition_mistakes([here], [], [caller])
+    warned = any("(101)" in warning and "refused" in warning for warning in warnings)
+    assert warned == any(map(refused, here.allowed_control))

@@ -4,7 +4,6 @@ import json
 import shlex
 import sys
 from collections.abc import Iterator
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,7 +13,7 @@ from tocsin.plan.errors import PlanError
 
 if TYPE_CHECKING:
     from tocsin.plan.model import Plan
-    from tocsin.plan.radio import Site, Subscriber
+    from tocsin.plan.radio import Site
 
 
 def check(
@@ -36,7 +35,7 @@ def init(
         ),
     ] = Path(),
 ) -> None:
-    """Write a commented example plan and its box lists. Nothing is overwritten."""
+    """Write a commented example plan and its lists. Nothing is overwritten."""
     from tocsin.plan.load import EXAMPLE_PLAN
 
     plan = folder if folder.suffix.lower() == ".toml" else folder / EXAMPLE_PLAN.name
@@ -75,6 +74,8 @@ def _say(text: str) -> None:
 
 def _report(plan: "Plan") -> dict[str, object]:
     from tocsin.plan.numbers import assign_numbers
+    from tocsin.plan.site_edits import settings_of
+    from tocsin.plan.subscriber_json import to_json
 
     boxes = []
     for lines in plan.line_sets:
@@ -92,20 +93,10 @@ def _report(plan: "Plan") -> dict[str, object]:
         ]
     return {
         "boxes": boxes,
-        "groups": [_subscriber(group) for group in plan.groups],
-        "units": [_subscriber(unit) for unit in plan.units],
+        "groups": [to_json(group) for group in plan.groups],
+        "units": [to_json(unit) for unit in plan.units],
+        "sites": [settings_of(site) for site in plan.sites],
         "warnings": plan.warnings,
-    }
-
-
-def _subscriber(entry: "Subscriber") -> dict[str, object]:
-    return {
-        "id": entry.id,
-        "name": entry.name,
-        "priority": entry.priority,
-        "partitions": entry.partitions and asdict(entry.partitions),
-        "sites": None if entry.sites is None else sorted(entry.sites),
-        "valid": entry.valid,
     }
 
 
@@ -124,7 +115,9 @@ def _summary(plan: "Plan") -> Iterator[str]:
             reach = listed([f"{counted(n, 'trunk')} to {hq}" for hq, n in lines.trunks.items()])
             routed = f", {counted(len(lines.routes), 'line group')} routed" if lines.routes else ""
             yield f"  concentrator {lines.name}: {boxes}, {reach}{routed}"
-    yield from map(_site_summary, plan.sites)
+    for site in plan.sites:
+        yield _site_summary(site)
+        yield f"    {_fittings(site)}"
     radio = [counted(len(plan.units), "unit"), counted(len(plan.groups), "group")]
     totals = [counted(len(plan.boxes), "box", "boxes")]
     if plan.sites or plan.units or plan.groups:
@@ -146,4 +139,23 @@ def _site_summary(site: "Site") -> str:
     for partition in sorted(set(layout.values())):
         members = sorted(channel for channel in layout if layout[channel] == partition)
         parts.append(f"partition {partition} has {spans(members)}")
+    return "; ".join(parts)
+
+
+def _fittings(site: "Site") -> str:
+    from tocsin.plan.phrases import counted, listed, spans
+
+    units = {"TU": site.tu, "PMU": site.pmu, "ACU": site.acu, "Guardog": site.guardog}
+    fitted = [name for name, unit in units.items() if unit]
+    if site.downlinks:
+        fitted.append(counted(site.downlinks, "downlink"))
+    parts = [f"fitted with {listed(fitted)}" if fitted else "no optional units"]
+    for key in ("voice", "digital", "data", "wide_area"):
+        if (channels := getattr(site, key)) is not None:
+            parts.append(f"{key} on {spans(sorted(channels)) or 'no channel'}")
+    for key in ("test_channels", "disabled"):
+        if channels := getattr(site, key):
+            parts.append(f"{key} {spans(sorted(channels))}")
+    if site.traffic:
+        parts.append(f"simulated calls a minute: {site.traffic:g}")
     return "; ".join(parts)

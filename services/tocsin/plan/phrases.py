@@ -33,6 +33,12 @@ def counted(count: int, one: str, many: str = "") -> str:
     return f"1 {one}" if count == 1 else f"{count:,} {many or one + 's'}"
 
 
+def numbered(noun: str, numbers: Iterable[int | str], joiner: str = "and") -> str:
+    """As in "channels 2, 3 and 5". A word, such as "all", comes after the numbers."""
+    *rest, last = map(str, sorted(set(numbers), key=lambda n: (isinstance(n, str), n)))
+    return f"{noun}s {', '.join(rest)} {joiner} {last}" if rest else f"{noun} {last}"
+
+
 def closest(word: str, choices: Iterable[str]) -> str | None:
     folded = {choice.casefold(): choice for choice in choices}
     typed = unicodedata.normalize("NFKC", word[:_SHOWN_CHARS]).casefold()

@@ -12,6 +12,7 @@ from tocsin.plan.partition_mistakes import partition_mistakes
 from tocsin.plan.phrases import spans
 from tocsin.plan.radio import Group, Site, Unit
 from tocsin.plan.schema import PlanFile, RadioListSection
+from tocsin.plan.site_doubts import site_doubts
 from tocsin.plan.sites import build_sites
 
 
@@ -33,6 +34,9 @@ def build_radio(document: Document, file: PlanFile) -> Radio:
     units, unit_warnings = _read(document, UNITS, file.radio.units, sites)
     groups, group_warnings = _read(document, GROUPS, file.radio.groups, sites)
     warnings = [*unit_warnings, *group_warnings, *partition_mistakes(sites, units, groups)]
+    for index, site in enumerate(sites):
+        doubts = site_doubts(site, units, groups, file.simulate)
+        warnings += (document.warning(("site", index, *key), doubt) for key, doubt in doubts)
     return Radio(sites, units, groups, tuple(warnings))
 
 
