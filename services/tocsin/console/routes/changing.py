@@ -4,7 +4,7 @@ import json
 
 from aiohttp import web
 
-from tocsin.console.gateway import bad_request
+from tocsin.console.gateway import ApiError, bad_request
 from tocsin.console.mirror import Mirror
 from tocsin.console.routes import tables
 from tocsin.console.routes.history import read_user
@@ -17,7 +17,13 @@ MAX_DEPTH = 8
 
 
 def read_id(request: web.Request, noun: str) -> int:
-    return path_number(request, "id", noun, edits.LARGEST[noun])
+    try:
+        return path_number(request, "id", noun, edits.LARGEST[noun])
+    except ApiError:
+        cause = f"a {noun}'s id is a whole number from 1 to {edits.LARGEST[noun]}"
+        if request.method == "PUT":  # which would create it, so nothing is missing
+            raise bad_request(cause) from None
+        raise ApiError(404, f"no_such_{noun}", cause) from None
 
 
 def read_object(text: bytes) -> edits.Json:

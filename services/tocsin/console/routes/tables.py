@@ -15,7 +15,7 @@ from tocsin.console.gateway import bad_request
 T = TypeVar("T")
 Row = Mapping[str, object]
 
-PIECE = 250
+PIECE = 100
 # A spreadsheet runs a cell that begins with one of these.
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 
