@@ -79,7 +79,7 @@ class Guardog(Core):
             if status.cycle in OWN_CYCLES:
                 self._end("recovered", "the site is in full trunking")
             if status.state == GAVE_UP:
-                status.state = ARMED
+                status.state, status.trouble = ARMED, ""
                 io.log("armed again: the Site Controller has the site in full trunking")
         if self._interrupted and site.settled:
             self._step()
