@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from tocsin.field.radios import OURS, Press, Radios
+from tocsin.field.radios import Press, Radios
 from tocsin.field.stations import Stations
 from tocsin.runtime.core import Io
 from tocsin.runtime.recent import Recent
@@ -22,7 +22,6 @@ class Fleet:
             for site in io.plan.sites
         }
         self._io, self._stations = io, stations
-        self._count = 0
         self._asked = Recent[Press | None]()  # by request, which a console repeats
         for site in io.plan.sites:
             for channel in site.numbers:
@@ -42,14 +41,6 @@ class Fleet:
 
     def press_of(self, unit: int) -> Press | None:
         return next((r.keyed[unit] for r in self.sites.values() if unit in r.keyed), None)
-
-    def key(self, site: int, request: radio.CallRequest, background: bool = False) -> Press:
-        self._count += 1
-        kept = pb.KeyedRadio(
-            site=site, call=request, keyed_ms=int(self._io.wall * 1000), background=background
-        )
-        kept.call.key = f"{OURS}{self._io.epoch:x}.{self._count:x}"
-        return self.sites[site].key(kept)
 
     def unkey(self, press: Press, mute: bool = False) -> None:
         self.sites[press.kept.site].unkey(press, mute)
@@ -102,7 +93,7 @@ class Fleet:
         if radios is None or len(radios.presses) >= MAX_PRESSES:
             result.disposition.result, result.disposition.reason = air.BUSY, "too_many_radios"
             return None
-        return self.key(command.site, command.call)
+        return radios.key(command.call, background=False)
 
     def _answer(
         self, console: str, result: pb.RadioResult, press: Press, said: radio.Disposition

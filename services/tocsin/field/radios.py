@@ -6,6 +6,8 @@ A radio stays keyed when this process is killed, because its press is in the jou
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import count
+from typing import NamedTuple
 
 from tocsin.field.receivers import Receivers
 from tocsin.runtime.core import Io
@@ -17,6 +19,14 @@ from tocsin.wire.field_pb2 import KeyedRadio
 
 OURS = f"{names.FIELD}."  # begins the key of each press made here
 Listener = Callable[[pb.Disposition], object]
+
+
+class _Last(NamedTuple):
+    """Where a radio was when it finished."""
+
+    channel: int
+    call: str
+    mute: bool  # its unkey is to stay lost
 
 
 @dataclass(eq=False)
@@ -38,9 +48,10 @@ class Radios:
         self.presses: dict[str, Press] = {}  # by key, until the site is known to have let go
         self.keyed: dict[int, Press] = {}  # by unit
         self.receivers = Receivers(io, site, audible)
-        self._io, self._prefix = io, f"radio/{site}/"
+        self._io, self._site, self._prefix = io, site, f"radio/{site}/"
+        self._keys = (f"{OURS}{site}.{io.epoch:x}.{n:x}" for n in count(1))
         self._control: pb.Transmission | None = None
-        self._finished = Recent[tuple[int, bool]]()  # last channel and whether mute, by key
+        self._finished = Recent[_Last]()  # by key
 
     def start(self, state: Mapping[str, bytes]) -> None:
         for body in under(self._prefix, state).values():
@@ -51,8 +62,13 @@ class Radios:
             if kept.background:
                 self.unkey(press)
 
-    def key(self, kept: KeyedRadio) -> Press:
-        press = self._add(Press(kept, self._io.now))
+    def key(self, request: pb.CallRequest, background: bool) -> Press:
+        io = self._io
+        kept = KeyedRadio(
+            site=self._site, call=request, keyed_ms=int(io.wall * 1000), background=background
+        )
+        kept.call.key, kept.call.call, kept.call.resume = next(self._keys), "", False
+        press = self._add(Press(kept, io.now))
         self._store(press)
         self._speak(press)
         return press
@@ -72,7 +88,7 @@ class Radios:
         """A channel's transmitter has changed, or restated itself."""
         self.receivers.heard[sent.channel] = sent
         before, self._control = self._control, self.receivers.control()
-        talking = {talker.key for talker in sent.call.talkers}
+        talking = dict.fromkeys(each.key for each in sent.call.talkers if not each.origin)
         moved = _place(before) != _place(self._control)
         for press in list(self.presses.values()):
             if press.channel == sent.channel and press.request.key not in talking:
@@ -92,6 +108,8 @@ class Radios:
             sent = self.receivers.heard.get(said.channel)
             if sent and any(talker.key == said.key for talker in sent.call.talkers):
                 self._paged(said.key, sent)
+        elif said.result == air.WITHDRAWN and not press.request.withdrawn:
+            self._begin_again(press)
         elif said.result != air.QUEUED:
             press.said = said
             self._finish(press)
@@ -103,34 +121,54 @@ class Radios:
             self._speak_in(press, self._io.timers.key_refresh)
 
     def _paged(self, key: str, sent: pb.Transmission) -> None:
-        """A channel says that it carries one of our radios."""
+        """A channel says that it carries one of our radios.
+
+        A radio says "moved" only of a call that it takes with it, as that waives the call's record.
+        """
         press, channel, call = self.presses.get(key), sent.channel, sent.call.id
         if press is None:
-            last, mute = self._finished.get(key) or (channel, False)
-            if not mute:
-                self._leave(channel, call, key, moved=last not in (0, channel))
-        elif not press.channel and self.receivers.working(channel, self._control):
+            last = self._finished.get(key) or _Last(channel, call, False)
+            if not last.mute:
+                self._leave(
+                    channel, call, key, last.call == call and last.channel not in (0, channel)
+                )
+        elif press.channel:
+            if press.channel != channel:
+                self._leave(channel, call, key, moved=press.request.call == call)
+        elif self.receivers.working(channel, self._control):
             press.channel, press.request.call, press.stored = channel, call, False
+            press.request.resume = True
             if press.request.withdrawn:
                 self._speak(press)
             else:
                 self._speak_in(press, self._io.timers.key_refresh)
                 self._tell(press, pb.Disposition(call=call, result=air.ASSIGNED, channel=channel))
-        elif press.channel != channel:
-            self._leave(channel, call, key, moved=True)
+        elif not self.receivers.on_air(channel):  # the handshake fails
+            press.request.call = press.request.call or call
+            self._store(press)
+            self._leave(channel, call, key, moved=press.request.call == call)
 
     def _dropped(self, press: Press, sent: pb.Transmission) -> None:
         reason = next((d.reason for d in reversed(sent.drops) if d.call == press.request.call), "")
         if not sent.control and (press.request.withdrawn or reason == "limit"):
             self._finish(press)
+        elif reason == "silence" and not sent.control:
+            self._begin_again(press)
         else:
             self._lose_channel(press)
             self._speak(press)
 
+    def _begin_again(self, press: Press) -> None:
+        """The site gave this radio up and recorded its call, so what follows is another."""
+        listeners, press.listeners = press.listeners, {}
+        self._finish(press)
+        if not press.kept.background:
+            self.key(press.request, background=False).listeners = listeners
+
     def _lose_channel(self, press: Press) -> None:
         request = press.request
         self._leave(press.channel, request.call, request.key, moved=not request.withdrawn)
-        press.channel, press.said, request.resume = 0, None, True
+        press.channel, press.said = 0, None
         self._store(press)
 
     def _speak(self, press: Press) -> None:
@@ -172,7 +210,7 @@ class Radios:
         del self.presses[request.key]
         if self.keyed.get(request.unit) is press:
             del self.keyed[request.unit]
-        self._finished.set(request.key, (press.channel, mute))
+        self._finished.set(request.key, _Last(press.channel, request.call, mute))
         self._io.cancel(request.key)
         self._io.put(self._prefix + request.key, None)
         self._tell(press, press.said or pb.Disposition(call=request.call, result=air.WITHDRAWN))

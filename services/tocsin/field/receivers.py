@@ -16,7 +16,7 @@ class Receivers:
         return names.getc(self._site, channel)
 
     def control(self) -> Transmission | None:
-        claims = [sent for n, sent in self.heard.items() if sent.control and self._on_air(n)]
+        claims = [sent for n, sent in self.heard.items() if sent.control and self.on_air(n)]
         return max(
             claims, key=lambda s: air.precedence(s.term, s.failsoft, s.channel), default=None
         )
@@ -25,7 +25,7 @@ class Receivers:
         """Whether a radio would stay on this channel, or go to it."""
         sent = self.heard.get(channel)
         given_up = control is not None and channel in control.lost
-        return sent is not None and not sent.control and not given_up and self._on_air(channel)
+        return sent is not None and not sent.control and not given_up and self.on_air(channel)
 
-    def _on_air(self, channel: int) -> bool:
+    def on_air(self, channel: int) -> bool:
         return not self._io.is_down(self.getc(channel)) and self._audible(channel)

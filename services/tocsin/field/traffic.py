@@ -26,10 +26,11 @@ class Traffic:
 
     def start(self, state: Mapping[str, bytes]) -> None:
         plan = self._io.plan
+        taken = {site.tu.unit for site in plan.sites if site.tu}  # the Test Units' own radios
         self._switch(_OFF not in state)
         for site in plan.sites:
             if site.traffic:
-                units = [unit.id for unit in plan.units if unit.valid_at(site.id)]
+                units = [u.id for u in plan.units if u.valid_at(site.id) and u.id not in taken]
                 groups = [group.id for group in plan.groups if group.valid_at(site.id)]
                 if units and groups:
                     self._wait(site, units, groups)
@@ -50,7 +51,7 @@ class Traffic:
         if self._on and not by_hand and len(presses) < site.channels and not fleet.press_of(unit):
             group = self._dice.choice(groups)
             request = CallRequest(unit=unit, kind=air.GROUP, callee=group, grade=GRADE_VOICE)
-            press = fleet.key(site.id, request, background=True)
+            press = fleet.sites[site.id].key(request, background=True)
             seconds = self._dice.uniform(*TALK_SECONDS)
             self._io.after(("talk", press.request.key), seconds, partial(fleet.unkey, press))
 

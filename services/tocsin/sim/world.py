@@ -117,9 +117,9 @@ class World:
         with suppress(DecodeError):
             sender = Envelope.FromString(payload).sender
         buses = [self.buses[bus] for bus in subjects.buses(sender, subject)]
+        inbox = subject.rpartition(".")[0] + ".*"
         for process in self._processes.values():
-            inbox = subjects.inbox(process.node.io.name).removesuffix("*")
-            if subject in process.listens or subject.startswith(inbox):
+            if subject in process.listens or inbox in process.listens:
                 arrive = partial(self._give, process, partial(process.node.receive, *packet))
                 for bus in buses:
                     if bus.up and self.random.random() >= bus.loss:

@@ -56,7 +56,7 @@ class SiteController(Core):
         self.io.every("poll", self.io.timers.site_poll, self._poll)
 
     def ready(self) -> bool:
-        whole = self._shown and all(channel.state != "failed" for channel in self._shown.channels)
+        whole = self._shown and all("poll" not in each.causes for each in self._shown.channels)
         self._was_ready |= bool(whole) or self.io.now >= 2 * self.io.timers.site_start
         return self._was_ready
 

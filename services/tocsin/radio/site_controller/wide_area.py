@@ -46,6 +46,8 @@ class WideArea:
         refresh, self._refresh = self._refresh, False
         self._due = trunker.changed or refresh
         # With no word from the switch, guests fall silent and time out as any radio does.
+        if traffic is None:
+            self._carried, self._over = {}, set()
         if traffic is None or not self._due or not trunker.settled:
             return
         trunker.confirmed = set(traffic.confirmed)
@@ -55,7 +57,7 @@ class WideArea:
             if waiting.requests[key].origin and key not in guests:
                 trunker.hear(CallRequest(key=key, withdrawn=True))
         self._over &= guests.keys()
-        for key in guests.keys() - self._carried.keys() - self._over:
+        for key in sorted(guests.keys() - self._carried.keys() - self._over):
             request = CallRequest()
             request.CopyFrom(guests[key])
             request.key = key

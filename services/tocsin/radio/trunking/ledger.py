@@ -26,6 +26,7 @@ class Ledger:
         self.announce = announce
         self.failsoft = False
         self.closed = Recent[bytes]()  # the last word on each key that got no channel
+        self.recorded = Recent[bool]()  # calls that are over, whatever a returning GETC says
         self._io, self._record = io, record
         self._site = io.plan.site(io.place).id
         self._orphans: set[str] = set()
@@ -74,6 +75,7 @@ class Ledger:
         record = activity(self._site, call, result, reason, self._io.wall)
         record.channel, record.failsoft = channel, self.failsoft
         self._record(record)
+        self.recorded.set(call.id, True)
         outcome = air.RESULTS[result]
         self._io.log(f"call {outcome}: {reason}", call=call.id, unit=call.caller)
 

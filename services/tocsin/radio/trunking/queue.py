@@ -18,6 +18,7 @@ class Waiting:
     requests: dict[str, pb.CallRequest] = field(default_factory=dict)  # by key
     heard_at: dict[str, float] = field(default_factory=dict)  # of those that still want it
     queued: bool = False  # its callers have been told so: it is no longer refused a place
+    resumed: bool = False  # it had a channel and lost it
     slot: Slot | None = None  # reserved for it
     offer: pb.Assign | None = None  # to that channel, and unanswered
     confirm_by: float = 0  # when it stops waiting for the other sites
@@ -71,6 +72,7 @@ class Queue:
 
     def add(self, waiting: Waiting, request: pb.CallRequest, now: float) -> None:
         self.by_key[request.key] = waiting
+        waiting.resumed |= request.resume
         waiting.requests[request.key], waiting.heard_at[request.key] = request, now
 
     def take(self, waiting: Waiting, key: str) -> pb.CallRequest:

@@ -20,6 +20,7 @@ class Requests:
         self.linked = False  # to the other sites
         self._io, self._database, self._board, self._ledger = io, database, board, ledger
         self._asked_at = Recent[float]()  # by unit
+        self._informed_at = io.now + io.timers.key_refresh + io.timers.retry
 
     def hear(self, request: pb.CallRequest) -> bool:
         """Take a request, new or restated. True if the queue has changed."""
@@ -31,6 +32,8 @@ class Requests:
             ledger.announce(pb.Disposition.FromString(said))
         elif (waiting := self.queue.by_key.get(request.key)) is not None:
             return self._restated(waiting, request)
+        elif request.withdrawn and self._io.now < self._informed_at:
+            pass  # others may yet restate the same call, and this radio will say it again
         elif not self._on_the_air(request):
             ledger.adopt(request.call)
             return self._admit(request)
@@ -71,7 +74,7 @@ class Requests:
         if not waiting.requests:
             self.queue.remove(waiting)
             if requests:
-                self._record(requests[0], call, result, reason)
+                self._record(call, result, reason, waiting.resumed)
 
     def _restated(self, waiting: Waiting, request: pb.CallRequest) -> bool:
         if request.withdrawn:
@@ -108,7 +111,7 @@ class Requests:
         since = now - request.waited_ms / 1000
         waiting = self.queue.enter(request.call or request.key, terms, since)
         if request.call not in ("", waiting.id):
-            self._record(request, as_asked(request), air.ASSIGNED, "joined")
+            self._record(_as_asked(request), air.ASSIGNED, "joined", request.resume)
         if terms.call.emergency == waiting.terms.call.emergency:
             bonus = self._bonus(request, since) if bonus is None else bonus
             waiting.priority = max(waiting.priority, terms.priority + bonus)
@@ -126,23 +129,23 @@ class Requests:
         return 0.5 if (recent or request.resume) and not request.emergency else 0
 
     def _turn_away(self, request: pb.CallRequest, result: pb.CallResult, reason: str) -> bool:
-        call = as_asked(request)
+        call = _as_asked(request)
         self._ledger.tell(request, call, result, reason=reason)
-        self._record(request, call, result, reason)
+        self._record(call, result, reason, request.resume)
         return False
 
     def _record(
-        self, request: pb.CallRequest, call: pb.RadioCall, result: pb.CallResult, reason: str
+        self, call: pb.RadioCall, result: pb.CallResult, reason: str, resumed: bool
     ) -> None:
         carried = (each.id for _, each in self._board.calls())
         if call.id in (*carried, *(waiting.id for waiting in self.queue)):
             return  # it goes on for other radios
-        if request.resume:
+        if resumed:
             result, reason = air.ASSIGNED, "channel_lost"
         self._ledger.record(call, result, reason)
 
 
-def as_asked(request: pb.CallRequest) -> pb.RadioCall:
+def _as_asked(request: pb.CallRequest) -> pb.RadioCall:
     return pb.RadioCall(
         id=request.call or request.key,
         caller=request.unit,

@@ -12,7 +12,7 @@ from tocsin.radio.trunking.assignment import pick, successors
 from tocsin.radio.trunking.board import Board, Slot
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.queue import Waiting, release
-from tocsin.radio.trunking.requests import Requests, as_asked
+from tocsin.radio.trunking.requests import Requests
 from tocsin.radio.trunking.terms import Terms, conversation
 from tocsin.runtime.core import Io
 from tocsin.runtime.replica import Replica
@@ -101,7 +101,8 @@ class Trunker:
         self.changed = False
         if self._awaited or not self.queue:
             return
-        live = {conversation(call): slot for slot, call in self.board.calls()}
+        over = self._ledger.recorded
+        live = {conversation(c): slot for slot, c in self.board.calls() if c.id not in over}
         channels = self.board.for_search(self._database.site)
         for waiting in self.queue:
             slot = live.get(conversation(waiting.terms.call))
@@ -212,6 +213,8 @@ class Trunker:
         if len(call.talkers) + len(waiting.requests) > air.MAX_TALKERS:
             self.requests.refuse(waiting, air.BUSY, "call_full")
         elif slot.open:
+            if waiting.queued and waiting.id != call.id:  # its radios were told of another call
+                self._ledger.record(waiting.call(self._io.now), air.ASSIGNED, "joined", slot.number)
             self._offer(waiting, slot, joining=call.id)
 
     def _offer(self, waiting: Waiting, slot: Slot, joining: str = "") -> None:
@@ -231,10 +234,6 @@ class Trunker:
             return
         if waiting.own:
             self._ledger.tell(pb.CallRequest(), call, air.ASSIGNED, slot.number, again=True)
-        elif waiting.queued and waiting.id != call.id:  # its radios were told of another call
-            joined = as_asked(waiting.requests[keys[0]])
-            joined.id = waiting.id
-            self._ledger.record(joined, air.ASSIGNED, "joined", slot.number)
         for key in keys:
             request = self.queue.take(waiting, key)
             self._ledger.granted(request, call, slot.number, now - waiting.since)
