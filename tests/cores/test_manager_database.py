@@ -1,3 +1,4 @@
+import copy
 import json
 import random
 from dataclasses import replace
@@ -8,7 +9,7 @@ import pytest
 from tests.cores.manager_rig import HOLDER, MANAGER, SITE, ManagerRig, plan
 from tests.cores.rig import bodies
 from tocsin.console import backup_file
-from tocsin.manager import database, pages
+from tocsin.manager import database, editor, pages
 from tocsin.plan import edits
 from tocsin.plan.partitions import Partitioning
 from tocsin.plan.radio import Group, Unit
@@ -117,15 +118,15 @@ def test_a_temporary_change_ends_on_time_though_repeated_and_across_a_restart():
     rig.run(5)
     rig.change("edit", "unit", 1, seconds=10, valid=False)
     rig.replan(plan())
-    copy = rig.replica
-    assert (copy.unit(1).valid, copy.unit(900).name) == (False, "Visitor")
-    assert (copy.site.disabled, list(copy.patches)) == ({5}, [1])
+    held = rig.replica
+    assert (held.unit(1).valid, held.unit(900).name) == (False, "Visitor")
+    assert (held.site.disabled, list(held.patches)) == ({5}, [1])
     rig.kill(MANAGER)
     rig.run(3)
     rig.start(MANAGER)
     rig.run(1.5)
-    assert (copy.unit(1), copy.unit(900)) == (Unit(1, "Unit 1", 5), None)
-    assert (copy.site, copy.patches) == (SITE, {})
+    assert (held.unit(1), held.unit(900)) == (Unit(1, "Unit 1", 5), None)
+    assert (held.site, held.patches) == (SITE, {})
     assert rig.actions() == ["edit"] * 4 + ["activate"] + ["expire"] * 4
 
 
@@ -143,7 +144,8 @@ def test_a_lasting_edit_goes_beneath_a_temporary_change_unless_it_names_the_same
     assert rig.replica.site.timers == {"recent_call": 2}
 
 
-def test_an_edit_wins_over_a_changed_plan_and_the_conflict_stands_until_it_is_resolved():
+def test_an_edit_wins_over_a_changed_plan_and_the_conflict_stands_until_resolved(monkeypatch):
+    monkeypatch.setattr(editor, "AT_ONCE", 2)
     rig = ManagerRig()
     for unit in (1, 2, 3, 4):
         rig.change("edit", "unit", unit, priority=7)
@@ -265,7 +267,7 @@ def random_change(rig, chance):
     rig.refusal(action, noun, number, seconds, **body)
 
 
-def held(replica):
+def contents(replica):
     units = [replica.unit(number) for number in range(1, 8)]
     return units, replica.site, replica.patches, replica.regroupings
 
@@ -292,7 +294,17 @@ def test_after_any_changes_and_kills_a_backup_gives_another_town_the_same_databa
     assert not other.ask(RestorePart(entries=reader.entries.values(), last=True)).reply.refusal
     other.run(1)
     assert len(other.saved()) == len(standing) > 3
-    assert held(other.replica) == held(rig.replica)
+    assert contents(other.replica) == contents(rig.replica)
     assert other.conflicts() == rig.conflicts()
     assert other.replica.group(101).priority == 3
     assert other.replica.state.generation != generation
+
+
+def test_a_replica_follows_a_journal_that_was_put_back_from_an_older_copy():
+    rig = ManagerRig()
+    rig.change("edit", "unit", 1, priority=5)
+    older = copy.deepcopy(rig.disks[MANAGER])
+    rig.change("edit", "unit", 2, priority=5)
+    rig.disks[MANAGER] = older
+    rig.replan(plan())
+    assert [rig.replica.unit(n).priority for n in (1, 2)] == [5, 3]

@@ -4,8 +4,9 @@ A query does a bounded slice of work and says how far it got, and the asker asks
 The slice pauses at each read, so heartbeats and commits go on however long the history is.
 """
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Hashable
 from functools import partial
+from typing import Any
 
 from tocsin.manager.blocks import BLOCK, FORMAT, admits, candidates, spans, summarise
 from tocsin.plan.reports import Report
@@ -28,8 +29,8 @@ class ActivityHistory:
         self._index = f"{BOOK}-blocks/{FORMAT}/{io.plan.timezone}"
         self._summarising = (-1, 0.0)  # which block, and until when its read is awaited
         io.take(Activity, partial(io.append, BOOK))
-        io.on(pb.ActivityQuery, lambda console, query: self._run(self._search(console, query)))
-        io.on(pb.ReportQuery, lambda console, query: self._run(self._report(console, query)))
+        io.on(pb.ActivityQuery, partial(self._begin, self._search))
+        io.on(pb.ReportQuery, partial(self._begin, self._report))
         io.metrics.gauge(
             "tocsin_history_radio_calls", "Records in the activity history", lambda: self._last
         )
@@ -117,9 +118,15 @@ class ActivityHistory:
             if end == page.last or work >= SLICE_WORK or full():
                 return
 
-    def _run(self, reading: Reading, bodies: list[bytes] | None = None) -> None:
+    def _begin(self, answer: Callable[[str, Any], Reading], console: str, query: Any) -> None:
+        # An asker repeats itself while it waits. Beginning again would slow a slow machine further.
+        if (key := ("query", query.request)) not in self._io.schedule:
+            self._run(key, answer(console, query))
+
+    def _run(self, key: Hashable, reading: Reading, bodies: list[bytes] | None = None) -> None:
+        self._io.after(key, self._io.timers.heartbeat, lambda: None)  # a read may be dropped
         try:
             book, after, limit = next(reading) if bodies is None else reading.send(bodies)
         except StopIteration:
             return
-        self._io.read(book, after, limit, partial(self._run, reading))
+        self._io.read(book, after, limit, partial(self._run, key, reading))

@@ -19,7 +19,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
 
 # A key that has returned to the plan is kept for copies that are behind. Past this many, a new
 # generation begins without them.
-MAX_RETURNED = 50_000
+MAX_RETURNED = 20_000
 
 _STATE, _ENTRY = "database", "entry/"
 
@@ -71,6 +71,7 @@ class Database:
     def put(self, entry: Entry) -> None:
         self._put(entry, self._state.version + 1)
         self._set_state(self._state.generation, entry.edit.version)
+        self.judge(entry)
         if len(self.entries) - len(self.edited) > MAX_RETURNED:
             for key in self.entries.keys() - self.edited:
                 self._io.put(_ENTRY + key, None)
@@ -78,8 +79,12 @@ class Database:
             self._versions = list(self._by_version)
             self._set_state(self._new_generation(), self._state.version)
 
+    def judge(self, entry: Entry) -> None:
+        conflict = edits.conflict(self._io.plan, entry)
+        (self._conflicts.add if conflict else self._conflicts.discard)(entry.edit.key)
+
     def replace(self, entries: Iterable[Entry]) -> None:
-        """All in one commit."""
+        """All in one commit. Like those loaded at the start, they have yet to be judged."""
         for key in self.entries:
             self._io.put(_ENTRY + key, None)
         for table in (self.entries, self.deadlines, self._by_version, self._versions):
@@ -127,7 +132,6 @@ class Database:
         for keys, belongs in (
             (self.edited, edits.is_edited(entry)),
             (self.ties, entry.lasting.WhichOneof("value") in edits.TIES),
-            (self._conflicts, edits.conflict(self._io.plan, entry)),
         ):
             (keys.add if belongs else keys.discard)(key)
         self.deadlines.pop(key, None)

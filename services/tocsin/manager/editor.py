@@ -15,7 +15,8 @@ from tocsin.runtime.recent import Recent
 from tocsin.wire.manager_pb2 import AuditEvent, Change, Entry, RestorePart
 from tocsin.wire.runtime_pb2 import Done
 
-EXPIRIES_AT_ONCE = 200
+AT_ONCE = 200  # entries reviewed or expired between two chances for a heartbeat
+PAUSE_SECONDS = 0.005
 _TIE_ACTIONS = {"replace": "activate", "delete": "deactivate"}
 
 
@@ -40,11 +41,8 @@ class Editor:
         io.on(RestorePart, self._on_command)
 
     def start(self) -> None:
-        """The plan may be another than the edits were made under."""
-        for key in sorted(self._database.edited):
-            entry = self._database.entry(key)
-            edits.settle(self._io.plan, entry)
-            self._store(entry, AuditEvent(action="replan"))
+        # Sites come first, so that an edit that has ceased to fit is never served.
+        self._review(sorted(self._database.edited, key=lambda key: ("site" not in key, key)))
         self._expire()
         self._io.every("expiry", self._io.timers.retry, self._expire)
 
@@ -95,10 +93,21 @@ class Editor:
             event.temporary.CopyFrom(entry.temporary)
         self._store(entry, event)
 
+    def _review(self, keys: list[str], start: int = 0) -> None:
+        """The plan may be another than the edits were made under."""
+        end = start + AT_ONCE
+        for key in keys[start:end]:
+            entry = self._database.entry(key)
+            edits.settle(self._io.plan, entry)
+            self._store(entry, AuditEvent(action="replan"))
+            self._database.judge(entry)
+        if end < len(keys):
+            self._io.after("review", PAUSE_SECONDS, partial(self._review, keys, end))
+
     def _expire(self) -> None:
         now = self._now_ms
         due = (key for key, until in self._database.deadlines.items() if until <= now)
-        for key in list(islice(due, EXPIRIES_AT_ONCE)):
+        for key in list(islice(due, AT_ONCE)):
             entry = self._database.entry(key)
             self._end_temporary(entry)
             self._store(entry, AuditEvent(action="expire"))
@@ -149,3 +158,4 @@ class Editor:
             self._database.replace(filter(edits.is_edited, restore.entries))
             event.action, event.subject = "restore", "database"
             self._audit.record(event, before, {"edits": len(self._database.edited)})
+            self._review(list(self._database.entries))

@@ -19,7 +19,7 @@ from tocsin.wire.manager_pb2 import Entry
 
 Json = dict[str, Any]
 
-MAX_EDITS = 50_000  # keys with an edit or a temporary change
+MAX_EDITS = 30_000  # keys with an edit or a temporary change
 MAX_TIES = 500  # patches, simulselects and regroupings together
 MAX_TEMPORARY_SECONDS = 366 * 86_400
 
@@ -146,7 +146,7 @@ def settle(plan: Plan, entry: Entry) -> None:
 
 def _settle_subscriber(plan: Plan, entry: Entry, noun: str, number: int) -> None:
     lasting = subscriber(plan, noun, number, entry.lasting)
-    if _trimmed(lasting) == _trimmed(listed(plan, noun).get(number)):
+    if _alike(lasting, listed(plan, noun).get(number)):
         _retire(entry)
     entry.edit.MergeFrom(entry.lasting)
     if changes := loads(entry.temporary.changes):
@@ -174,11 +174,13 @@ def _retire(entry: Entry) -> None:
     entry.ClearField("base")
 
 
-def _trimmed(entry: Subscriber | None) -> Subscriber | None:
+def _alike(ours: Subscriber | None, theirs: Subscriber | None) -> bool:
     """A list does not tell unused backup levels at the end from absent ones."""
-    if entry is None or entry.partitions is None:
-        return entry
-    backups = entry.partitions.backups
-    while backups and backups[-1] is None:
-        backups = backups[:-1]
-    return replace(entry, partitions=Partitioning(entry.partitions.primary, backups))
+    if ours and theirs and ours.partitions and theirs.partitions:
+        backups = ours.partitions.backups
+        while backups and backups[-1] is None:
+            backups = backups[:-1]
+        return ours == theirs or theirs == replace(
+            ours, partitions=Partitioning(ours.partitions.primary, backups)
+        )
+    return ours == theirs
