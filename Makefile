@@ -33,6 +33,7 @@ generate: $(READY)  ## Regenerate the code in wire/ from proto/
 
 bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.calls $(ARGS)
+	$(BIN)/python -m benchmarks.radio $(ARGS)
 
 city: $(READY)  ## Replay CALLS on BOXES while killing a process every two seconds
 	$(BIN)/python -m benchmarks.city "$(BOXES)" "$(CALLS)" $(ARGS)

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from tocsin.plan.model import Plan
 from tocsin.runtime.bus import BusAddress
@@ -13,6 +14,8 @@ from tocsin.runtime.shell import Settings, Shell
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import RINGING
+
+C = TypeVar("C", bound=Core)
 
 
 class Edge(Core):
@@ -42,28 +45,34 @@ class Edge(Core):
 
 
 @asynccontextmanager
-async def edge(
-    plan: Plan, buses: Mapping[str, BusAddress]
-) -> AsyncIterator[Callable[[str], Awaitable[str]]]:
-    """Yields a function that lifts a box, and returns its call's id once that rings."""
-    context = Context(plan, "bench-edge", plan.line_sets[0].name, ())
-    shell, stop = (
-        Shell(Edge, context, Settings(buses, Path(), log_file=Path("/dev/null"))),
-        asyncio.Event(),
-    )
+async def on_buses(
+    kind: type[C], plan: Plan, place: str, buses: Mapping[str, BusAddress]
+) -> AsyncIterator[tuple[Shell, C]]:
+    """Runs a core of the benchmark's own, in this process."""
+    settings, stop = Settings(buses, Path(), log_file=Path("/dev/null")), asyncio.Event()
+    shell = Shell(kind, Context(plan, "bench-edge", place, ()), settings)
     core = shell.node.core
-    assert isinstance(core, Edge)
-
-    async def lift(box: str) -> str:
-        ringing: asyncio.Future[str] = asyncio.get_running_loop().create_future()
-        shell.call(core.lift, box, ringing.set_result)
-        return await ringing
-
+    assert isinstance(core, kind)
     running = asyncio.create_task(shell.run(stop))
     try:
         while not (shell.node.ready() and all(shell.node.buses.values())):
             await asyncio.sleep(0.01)
-        yield lift
+        yield shell, core
     finally:
         stop.set()
         await running
+
+
+@asynccontextmanager
+async def edge(
+    plan: Plan, buses: Mapping[str, BusAddress]
+) -> AsyncIterator[Callable[[str], Awaitable[str]]]:
+    """Yields a function that lifts a box, and returns its call's id once that rings."""
+    async with on_buses(Edge, plan, plan.line_sets[0].name, buses) as (shell, core):
+
+        async def lift(box: str) -> str:
+            ringing: asyncio.Future[str] = asyncio.get_running_loop().create_future()
+            shell.call(core.lift, box, ringing.set_result)
+            return await ringing
+
+        yield lift

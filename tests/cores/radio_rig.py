@@ -1,5 +1,6 @@
 """Radio sites on the virtual clock, worked through a console's core."""
 
+import json
 from dataclasses import replace
 
 from tests.cores.rig import Rig, bodies
@@ -11,6 +12,7 @@ from tocsin.plan.timers import Timers
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import radio_pb2 as pb
+from tocsin.wire.manager_pb2 import Change
 
 CONTROLLER = "site-controller-1"
 UNITS = tuple(Unit(n, f"Unit {n}") for n in range(1, 41))
@@ -72,6 +74,14 @@ class RadioRig(Rig):
             command = field.RadioCommand(unit=unit, lose_unkey=lost)
             assert self.finish(lambda done, c=command: self.desk.work_radio(c, done)).answered
         self.run(0.05)
+
+    def change(self, action, noun, number, **body):
+        """Edit the System Manager's database."""
+        change = Change(action=action, noun=noun, id=number, body=json.dumps(body))
+        ask = self.desk.requests.ask
+        reply = self.finish(lambda done: ask(Request([names.SYSTEM_MANAGER], change, done))).reply
+        assert not reply.refusal
+        self.run(0.1)
 
     def fault(self, channel, kind, at=1):
         command = field.FaultCommand(site=at, channel=channel, kind=kind or "")

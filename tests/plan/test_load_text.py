@@ -137,9 +137,7 @@ VALUES += ["[[]]", "[{}]", "[0]", '["fire"]', "{ fire = 1 }", "{ id = [] }", '{ 
 DENSE = [
     line.removeprefix("# ").partition(" #")[0].rstrip()
     for line in EXAMPLE.splitlines()
-    if (" = " in line or line.endswith("]"))
-    and "sheet" not in line
-    and "where" not in line
+    if (" = " in line or line.endswith("]")) and "sheet" not in line and "where" not in line
 ]
 
 

@@ -2,6 +2,8 @@
 
 from tests.system.testville import CheckedTown
 from tests.system.town import until
+from tocsin.ops import control
+from tocsin.ops.data_dir import DataDir
 
 CONTROLLER = "site-controller-1"
 SITE = """\
@@ -55,8 +57,8 @@ class RadioTown(CheckedTown):
     def radio_calls(self, at=1):
         return {call["id"]: call for call in self.site(at)["calls"]}
 
-    def key_radio(self, unit, site=1, **body):
-        return self.post(f"/field/radios/{unit}/key", site=site, **body)
+    def key_radio(self, radio, site=1, **body):
+        return self.post(f"/field/radios/{radio}/key", site=site, **body)
 
     def unkey(self, *units):
         for unit in units:
@@ -86,6 +88,11 @@ class RadioTown(CheckedTown):
             return site["mode"] == "full" and not site["stale"] and states == {"control", "idle"}
 
         until(sound, f"site {at} to be whole and idle")
+
+    def strike_at_once(self, how, *names):
+        """The command line takes long enough to start for one failover to end before the next."""
+        for name in names:
+            control.order(DataDir(self.data), how, name, True)
 
     def activity(self):
         return self.get("/activity?limit=10000")

@@ -102,8 +102,8 @@ class Desk(Core):
 
         self.requests.ask(Request([names.FIELD], command, done, is_shown=is_shown))
 
-    def acknowledge(self, alarm: str, done: Done) -> None:
-        request = Request([names.SYSTEM_MANAGER], manager_pb2.Acknowledge(alarm=alarm), done)
+    def acknowledge(self, alarm: str, done: Done, by: str = "") -> None:
+        request = Request([names.SYSTEM_MANAGER], manager_pb2.Acknowledge(alarm=alarm, by=by), done)
         request.is_shown = lambda result: self.history.shows(result.as_of)
         self.requests.ask(request)
 

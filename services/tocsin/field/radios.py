@@ -70,7 +70,10 @@ class Radios:
         kept.call.key, kept.call.call, kept.call.resume = next(self._keys), "", False
         press = self._add(Press(kept, io.now))
         self._store(press)
-        self._speak(press)
+        # The request need not wait for the disk: no hand hears the answer before the commit.
+        if control := self.receivers.control():
+            io.signal(self.receivers.getc(control.channel), kept.call)
+        self._speak_in(press, io.timers.retry)
         return press
 
     def unkey(self, press: Press, mute: bool = False) -> None:

@@ -63,6 +63,9 @@ class Client:
     async def get(self, path: str) -> Any:
         return await self._request("GET", path, None)
 
+    async def post(self, path: str, body: object) -> Any:
+        return await self._request("POST", path, body)
+
     async def work_box(self, box: str, action: str, **body: object) -> Any:
         return await self._request("POST", f"/field/boxes/{quote(box, safe='')}/{action}", body)
 

@@ -105,7 +105,7 @@ class Io:
         self.send(speaker(self.name, topic), message)
 
     def signal(self, to: str, message: Message) -> None:
-        """Send a sign of life ahead of any commit, so that a slow disk is not taken for death."""
+        """Send ahead of any commit what promises nothing, such as a poll."""
         self.signals.append((to, type(message), message.SerializeToString()))
 
     def acknowledge(self, to: str, message: Message) -> None:

@@ -4,7 +4,8 @@ The edits are in the journal, so a site that starts without the System Manager h
 """
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 
 from tocsin.plan.radio import Group, Subscriber, Unit
 from tocsin.plan.radio_wire import unpack
@@ -15,7 +16,21 @@ from tocsin.runtime.store import under
 from tocsin.wire import air, names
 from tocsin.wire import database_pb2 as pb
 
-_STATE, _EDIT = "database", "edit/"
+_STATE, _SHELF, _EDIT = "database", "shelf", "edit/"
+SWEPT_AT_ONCE = 500
+
+
+@dataclass
+class _Copy:
+    """One generation. The next is stored beside it page by page, so no turn or commit is long."""
+
+    shelf: int  # names its keys in the journal
+    state: pb.DatabaseState
+    edits: dict[str, bytes] = field(default_factory=dict)
+
+    @property
+    def prefix(self) -> str:
+        return f"{_EDIT}{self.shelf}/"
 
 
 class Replica:
@@ -23,96 +38,123 @@ class Replica:
         self._io, self._on_change = io, on_change
         self.site = self._planned = io.plan.site(io.place)
         self.timers = self.site.timed(io.timers)
-        self.state = pb.DatabaseState()
         self.patches: dict[int, pb.Patch] = {}
         self.regroupings: dict[int, pb.Regrouping] = {}
-        self.eager = True  # or else it catches up once a heartbeat, which spares the disk
+        self.eager = True  # or else it catches up at leisure, which spares the disk
         self._latest: pb.DatabaseState | None = None  # the System Manager's
-        self._keys: set[str] = set()
-        self._subscribers: dict[str, Subscriber | None] = {}  # edited or deleted, by key
-        # A new generation is gathered here, and takes the place of the old all at once.
-        self._staged: dict[str, pb.Edit] = {}
-        self._staging: pb.DatabaseQuery | None = None
+        self._held = _Copy(0, pb.DatabaseState())
+        self._next: _Copy | None = None
+        self._shelves = 0  # the highest ever used
+        self._litter: list[str] = []  # journal keys of copies that are done with
         self._owner = View(
             io, names.SYSTEM_MANAGER, pb.DatabaseState, self._on_state, air.DATABASE_TOPIC
         )
         io.on(pb.DatabasePage, self._on_page)
         io.restaters.append(self._ask)
 
+    @property
+    def state(self) -> pb.DatabaseState:
+        return self._held.state
+
     def start(self, state: Mapping[str, bytes]) -> None:
-        self.state = pb.DatabaseState.FromString(state.get(_STATE, b""))
-        for body in under(_EDIT, state).values():
-            self._apply(pb.Edit.FromString(body))
+        held = _Copy(int(state.get(_SHELF, 0)), pb.DatabaseState.FromString(state.get(_STATE, b"")))
+        self._held, held.edits = held, under(held.prefix, state)
+        self._litter = [k for k in state if k.startswith(_EDIT) and not k.startswith(held.prefix)]
+        self._shelves = max([held.shelf, *(int(key.split("/")[1]) for key in self._litter)])
+        self._apply(held.edits)
+        self._sweep()
 
     def unit(self, number: int) -> Subscriber | None:
-        return self._subscribers.get(f"unit/{number}", self._io.plan.units_by_id.get(number))
+        return self._entry(Unit, f"unit/{number}", self._io.plan.units_by_id.get(number))
 
     def group(self, number: int) -> Subscriber | None:
-        return self._subscribers.get(f"group/{number}", self._io.plan.groups_by_id.get(number))
+        return self._entry(Group, f"group/{number}", self._io.plan.groups_by_id.get(number))
+
+    def _entry(
+        self, kind: type[Subscriber], key: str, planned: Subscriber | None
+    ) -> Subscriber | None:
+        if key not in self._held.edits:
+            return planned
+        edit = pb.Edit.FromString(self._held.edits[key])
+        return unpack(kind, edit.subscriber) if edit.HasField("subscriber") else None
 
     def _on_state(self, _: object, latest: pb.DatabaseState | None) -> None:
         self._latest = latest
         if self.eager:
             self._ask()
 
-    def _query(self) -> pb.DatabaseQuery | None:
-        latest, held = self._latest, self.state
+    def _behind(self) -> _Copy | None:
+        """The copy that the next page is for."""
+        latest, held = self._latest, self._held.state
         if latest is None or latest == held:
             return None
         if latest.generation == held.generation and latest.version > held.version:
-            return pb.DatabaseQuery(generation=held.generation, after=held.version)
-        if self._staging is None or self._staging.generation != latest.generation:
-            self._staging, self._staged = pb.DatabaseQuery(generation=latest.generation), {}
-        return self._staging
+            return self._held
+        if self._next is None or self._next.state.generation != latest.generation:
+            self._discard(self._next)
+            self._shelves += 1
+            self._next = _Copy(self._shelves, pb.DatabaseState(generation=latest.generation))
+        return self._next
 
     def _ask(self) -> None:
         io = self._io
-        if not self._owner.stale and (query := self._query()) is not None:
+        if not self._owner.stale and (copy := self._behind()):
+            query = pb.DatabaseQuery(generation=copy.state.generation, after=copy.state.version)
             io.send(names.SYSTEM_MANAGER, query)
-            io.after("database", io.timers.heartbeat, self._ask)
 
     def _on_page(self, _: str, page: pb.DatabasePage) -> None:
-        query = self._query()
-        if query != pb.DatabaseQuery(generation=page.state.generation, after=page.after):
+        io, copy = self._io, self._behind()
+        asked = pb.DatabaseState(generation=page.state.generation, version=page.after)
+        if copy is None or copy.state != asked:
             return  # the answer to an earlier question
-        reached = page.state.version if page.last or not page.edits else page.edits[-1].version
-        edits = {edit.key: edit for edit in page.edits}
-        if self._staging is not None and query is self._staging:
-            self._staged |= edits
-            self._staging.after = reached
-            if not page.last:
-                self._ask()
-                return
-            edits = {key: pb.Edit(key=key) for key in self._keys} | self._staged
-        self._staging, self._staged = None, {}
-        for key, edit in edits.items():
-            self._apply(edit)
-            self._io.put(_EDIT + key, edit.SerializeToString() if key in self._keys else None)
-        self.state = pb.DatabaseState(generation=page.state.generation, version=reached)
-        self._io.put(_STATE, self.state.SerializeToString())
+        for edit in page.edits:
+            copy.edits.pop(edit.key, None)
+            if edit.WhichOneof("value"):
+                copy.edits[edit.key] = edit.SerializeToString()
+            io.put(copy.prefix + edit.key, copy.edits.get(edit.key))
+        whole = page.last or not page.edits
+        copy.state.version = page.state.version if whole else page.edits[-1].version
         self._latest = page.state  # it may be ahead of the last status
-        self._on_change()
-        self._ask()
+        changed: Iterable[str] = [edit.key for edit in page.edits]
+        if copy is self._next and whole:
+            changed = [*self._held.edits, *copy.edits]
+            self._discard(self._held)
+            self._held, self._next = copy, None
+        if copy is self._held:
+            io.put(_SHELF, b"%d" % copy.shelf)
+            io.put(_STATE, copy.state.SerializeToString())
+            self._apply(changed)
+            self._on_change()
+        if not whole:
+            io.after("database", 0 if self.eager else io.timers.retry, self._ask)
 
-    def _apply(self, edit: pb.Edit) -> None:
-        kind, _, number = edit.key.partition("/")
-        value = edit.WhichOneof("value")
-        (self._keys.add if value else self._keys.discard)(edit.key)
-        if kind in ("unit", "group"):
-            self._subscribers.pop(edit.key, None)
-            if value:
-                entry = unpack(Unit if kind == "unit" else Group, edit.subscriber)
-                self._subscribers[edit.key] = entry if value == "subscriber" else None
-        elif kind == "patch":
-            self.patches.pop(int(number), None)
-            if value == "patch":
-                self.patches[int(number)] = edit.patch
-        elif kind == "regrouping":
-            self.regroupings.pop(int(number), None)
-            if value == "regrouping":
-                self.regroupings[int(number)] = edit.regrouping
-        elif edit.key == f"site/{self._planned.id}":
-            self._settle(edit.settings or "{}")
+    def _apply(self, keys: Iterable[str]) -> None:
+        """Units and groups are unpacked when they call. The rest are few, and unpacked here."""
+        for key in (key for key in keys if not key.startswith(("unit/", "group/"))):
+            kind, _, number = key.partition("/")
+            edit = pb.Edit.FromString(self._held.edits.get(key, b""))
+            if kind == "patch":
+                self.patches.pop(int(number), None)
+                if edit.HasField("patch"):
+                    self.patches[int(number)] = edit.patch
+            elif kind == "regrouping":
+                self.regroupings.pop(int(number), None)
+                if edit.HasField("regrouping"):
+                    self.regroupings[int(number)] = edit.regrouping
+            elif key == f"site/{self._planned.id}":
+                self._settle(edit.settings or "{}")
+
+    def _discard(self, copy: _Copy | None) -> None:
+        if copy:
+            self._litter += [copy.prefix + key for key in copy.edits]
+            self._sweep()
+
+    def _sweep(self) -> None:
+        for key in self._litter[-SWEPT_AT_ONCE:]:
+            self._io.put(key, None)
+        del self._litter[-SWEPT_AT_ONCE:]
+        if self._litter:
+            self._io.after("sweep", self._io.timers.retry, self._sweep)
 
     def _settle(self, settings: str) -> None:
         try:

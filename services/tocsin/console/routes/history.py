@@ -1,18 +1,17 @@
 """Tickets, alarms and the audit trail."""
 
 import json
+from functools import partial
 
 from aiohttp import web
 
 from tocsin.console import present
-from tocsin.console.desk import Done
 from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body, read_number
-from tocsin.console.requests import Request
 from tocsin.console.routes import tables
 from tocsin.console.routes.shapes import temporary_json
 from tocsin.plan.forms import has_controls
 from tocsin.wire import names
-from tocsin.wire.manager_pb2 import Acknowledge, AlarmEvent, AuditEvent, HistoryQuery
+from tocsin.wire.manager_pb2 import AlarmEvent, AuditEvent, HistoryQuery
 from tocsin.wire.reporting_pb2 import Ticket
 
 MAX_LIMIT = 10_000
@@ -66,14 +65,8 @@ class HistoryRoutes:
     async def acknowledge(self, request: web.Request) -> web.Response:
         await read_body(request)
         alarm, user = request.match_info["id"], read_user(request)
-
-        def begin(done: Done) -> None:
-            ask = Request([names.SYSTEM_MANAGER], Acknowledge(alarm=alarm, by=user), done)
-            ask.is_shown = lambda reply: self._desk.history.shows(reply.as_of)
-            self._desk.requests.ask(ask)
-
         if alarm in self._desk.watch.standing():
-            reply = await self._gateway.answer(begin)
+            reply = await self._gateway.answer(partial(self._desk.acknowledge, alarm, by=user))
             if reply.standing:
                 return web.json_response({})
         raise ApiError(404, "no_such_alarm", "no such alarm is standing")
