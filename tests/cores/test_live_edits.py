@@ -66,7 +66,8 @@ def test_a_regrouping_is_sent_in_the_control_partition_and_redirects_its_units()
     assert {sent.channel for *_, sent in heard if sent.call.kind == air.REGROUPING} == {1}
     said = rig.talk(1, 101)
     assert (said.channel, rig.calls()[said.call]["callee"]) == (5, 110)
-    assert rig.calls()[rig.talk(2, 101).call]["callee"] == 101
+    other = rig.talk(2, 101).call
+    assert rig.calls()[other]["callee"] == 101
 
 
 def test_background_traffic_gives_way_to_a_hand_and_is_recorded():

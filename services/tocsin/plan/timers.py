@@ -46,7 +46,7 @@ class Timers:
     scramble_interval: float = _timer(0, "Between scrambled data calls; 0 for none", 0, 32_767)
     burst: float = _timer(0.2, "How long a test, regrouping or scrambled call holds its channel")
     activity_dump: float = _timer(5, "Activity below the dump threshold is sent at this age")
-    overflow_alarm: float = _timer(600, "The overflow alarm stands this long after a full dump")
+    overflow_alarm: float = _timer(600, "The overflow alarm outlasts its cause by this long")
     background_test: float = _timer(300, "Between background test calls; 0 for none", 0, 86_400)
     recovery_step: float = _timer(6, "Each failed recovery test call adds this to the next wait")
     recovery_longest: float = _timer(255, "The longest wait between recovery test calls")
