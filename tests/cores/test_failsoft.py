@@ -57,6 +57,7 @@ def test_calls_go_on_and_the_next_is_granted_within_a_second(step, how, phase):
     assert {call: record.reason for call, record in records.items()} == dict.fromkeys(
         calls, "unkeyed"
     )
+    assert [r.held_ms > 15_000 > 1000 > r.queued_ms for r in records.values()] == [True] * 3
     assert rig.alarms() == set()
 
 

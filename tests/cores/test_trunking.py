@@ -41,7 +41,7 @@ def test_a_call_holds_its_channel_until_unkey_and_leaves_one_record(start):
     assert (record.call, record.caller, record.callee, record.channel) == (said.call, 1, 101, 1)
     assert (record.result, record.reason) == (air.ASSIGNED, "unkeyed")
     assert record.failsoft == (rig.site()["mode"] == "failsoft")
-    assert record.held_ms == pytest.approx(20_000, abs=100)
+    assert (record.queued_ms, record.held_ms) == (0, pytest.approx(20_000, abs=100))
 
 
 def test_each_denial_has_its_reason_and_its_record(start):

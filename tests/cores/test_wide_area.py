@@ -113,9 +113,7 @@ def test_a_restart_on_the_path_does_not_break_the_call(rig, victim):
     assert [record.held_ms > 11_000 for record in rig.records().values()] == [True] * 3
 
 
-@pytest.mark.parametrize(
-    "victims", [["multisite"], ["downlink-1-main", "downlink-1-redundant"], [CONTROLLER]]
-)
+@pytest.mark.parametrize("victims", [["multisite"], ["downlink-1-main", "downlink-1-redundant"]])
 def test_a_site_that_is_cut_off_trunks_locally_and_strands_no_channel(rig, victims):
     rig.talk(1, WIDE)
     rig.run(1)
@@ -126,8 +124,35 @@ def test_a_site_that_is_cut_off_trunks_locally_and_strands_no_channel(rig, victi
     began = rig.now
     assert rig.key(2, CONFIRMED).result == air.ASSIGNED
     assert rig.now - began < 0.1
-    assert {("site_isolated", "site-1"), ("failsoft", "site-1")} & rig.alarms()
+    assert ("site_isolated", "site-1") in rig.alarms()
     for name in victims:
         rig.start(name)
     rig.run(8)
     assert (talkers(rig), rig.alarms()) == ([[1, 2], [1], [1]], set())
+
+
+@pytest.mark.parametrize("victims", [[CONTROLLER], ["site-controller-2"], [CONTROLLER, getc(2)]])
+def test_the_call_and_the_choice_of_downlink_outlast_failsoft(victims):
+    groups = [Group(WIDE, "", wide_area=True)]
+    rig = RadioRig(radio_town(*(site(id=n, downlinks=2) for n in SITES), groups=groups))
+    rig.kill("downlink-1-main")
+    rig.wait(lambda: rig.site()["downlink"] == "redundant")
+    rig.start("downlink-1-main")
+    rig.talk(1, WIDE)
+    rig.run(2)
+    for step in (rig.kill, rig.start):
+        for name in victims:
+            step(name)
+        rig.run(8)
+        assert (talkers(rig), rig.site()["downlink"]) == ([[1]] * 3, "redundant")
+    rig.unkey(1)
+    assert [record.held_ms > 18_000 for record in rig.records().values()] == [True] * 3
+
+
+def test_a_bad_phone_line_fails_one_downlink(rig):
+    rig.fault(air.DOWNLINK_CHANNELS["main"], "phone_line")
+    rig.run(1)
+    assert (rig.site()["downlink"], rig.alarms()) == (
+        "redundant",
+        {("downlink_fail", "downlink-1-main")},
+    )

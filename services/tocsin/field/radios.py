@@ -56,6 +56,7 @@ class Radios:
     def start(self, state: Mapping[str, bytes]) -> None:
         for body in under(self._prefix, state).values():
             kept = KeyedRadio.FromString(body)
+            self._count_air_time(kept)
             waited = max(self._io.wall - kept.keyed_ms / 1000, 0)
             press = self._add(Press(kept, self._io.now - waited))
             self._speak(press)
@@ -67,7 +68,9 @@ class Radios:
         kept = KeyedRadio(
             site=self._site, call=request, keyed_ms=int(io.wall * 1000), background=background
         )
-        kept.call.key, kept.call.call, kept.call.resume = next(self._keys), "", False
+        kept.call.key = next(self._keys)
+        for earlier in ("call", "resume", "waited_ms", "held_ms"):
+            kept.call.ClearField(earlier)
         press = self._add(Press(kept, io.now))
         self._store(press)
         # The request need not wait for the disk: no hand hears the answer before the commit.
@@ -140,7 +143,7 @@ class Radios:
                 self._leave(channel, call, key, moved=press.request.call == call)
         elif self.receivers.working(channel, self._control):
             press.channel, press.request.call, press.stored = channel, call, False
-            press.request.resume = True
+            press.request.resume, press.kept.granted_ms = True, int(self._io.wall * 1000)
             if press.request.withdrawn:
                 self._speak(press)
             else:
@@ -172,7 +175,12 @@ class Radios:
         request = press.request
         self._leave(press.channel, request.call, request.key, moved=not request.withdrawn)
         press.channel, press.said = 0, None
+        self._count_air_time(press.kept)
         self._store(press)
+
+    def _count_air_time(self, kept: KeyedRadio) -> None:
+        held = max(int(self._io.wall * 1000) - kept.granted_ms, 0) if kept.granted_ms else 0
+        kept.call.held_ms, kept.granted_ms = min(kept.call.held_ms + held, air.MAX_WAITED_MS), 0
 
     def _speak(self, press: Press) -> None:
         """Say what this radio has to say now, and set when it says it again."""

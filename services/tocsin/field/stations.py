@@ -66,7 +66,8 @@ class Stations:
             fault.antenna in site.antennas if fault.antenna else fault.channel in site.channels
         ):
             return f"field runs a plan without {_part(fault)}"
-        kinds = ANTENNA_FAULTS if fault.antenna else STATION_FAULTS
+        kinds = list(ANTENNA_FAULTS if fault.antenna else STATION_FAULTS)
+        kinds = ["phone_line"] if fault.channel in site.downlinks else kinds
         if fault.kind and fault.kind not in kinds:
             return f"kind must be {', '.join(kinds)} or null"
         return ""

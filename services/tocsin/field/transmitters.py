@@ -35,7 +35,8 @@ class Transmitters:
             n: _Transmitter(n, site.pmu.antenna_of(n) if site.pmu else 1) for n in site.numbers
         }
         self.antennas = range(1, len(site.pmu.antennas) + 1 if site.pmu else 2)
-        self.channels = site.numbers
+        self.downlinks = air.downlink_channels(site.downlinks)
+        self.channels = [*site.numbers, *self.downlinks]
         self._feedlines = dict.fromkeys(self.antennas, SOUND_FEEDLINE)
         self._stations = Feed(io, air.stations_topic(site.id))
         # Each instrument has a topic of its own name, so nothing is sent where there is none.
@@ -48,12 +49,12 @@ class Transmitters:
                 feed.flush()
 
     def fit_station(self, channel: int, hardware: Hardware) -> None:
-        transmitter = self._all[channel]
-        transmitter.hardware = hardware
         sensed = Station(channel=channel, alarms=hardware.alarms)
         self._stations.set(str(channel), sensed.SerializeToString() if sensed.alarms else None)
-        self._radiate(transmitter)
-        self._sense(transmitter)
+        if transmitter := self._all.get(channel):  # a downlink has none
+            transmitter.hardware = hardware
+            self._radiate(transmitter)
+            self._sense(transmitter)
 
     def fit_antenna(self, antenna: int, feedline: Feedline) -> None:
         self._feedlines[antenna] = feedline

@@ -1,4 +1,4 @@
-"""A Downlink GETC: the modem between a Site Controller and the multisite switch."""
+"""A Downlink GETC: the modem between a site's master and the multisite switch."""
 
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
@@ -11,7 +11,7 @@ class Downlink(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         site = io.plan.site(io.place).id
-        self._controller = names.site_controller(site)
+        self._master = names.site_controller(site)  # whoever polled last
         self._channel = str(air.DOWNLINK_CHANNELS[io.place.rpartition("-")[2]])
         self._stations = View(io, names.FIELD, Station, lambda *_: None, air.stations_topic(site))
         self._linked = False  # as last reported
@@ -29,8 +29,8 @@ class Downlink(Core):
         heard = names.MULTISITE in io.heard_at and not io.is_down(names.MULTISITE)
         return pb.DownlinkStatus(linked=heard and not alarms, alarms=alarms)
 
-    def _on_poll(self, _: str, poll: pb.DownlinkPoll) -> None:
-        status = self._status()
+    def _on_poll(self, master: str, poll: pb.DownlinkPoll) -> None:
+        self._master, status = master, self._status()
         self._report(status)
         if status.linked and poll.HasField("traffic"):
             self.io.send(names.MULTISITE, poll.traffic)
@@ -43,4 +43,4 @@ class Downlink(Core):
 
     def _report(self, status: pb.DownlinkStatus) -> None:
         self._linked = status.linked
-        self.io.send(self._controller, status)
+        self.io.send(self._master, status)

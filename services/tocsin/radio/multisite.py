@@ -52,7 +52,7 @@ class Multisite(Core):
         io, known = self.io, self._sites.get(traffic.site)
         if traffic.site not in self._planned:
             return
-        if known and (traffic.epoch, traffic.serial) < (known.traffic.epoch, known.traffic.serial):
+        if known and _order(traffic) < _order(known.traffic):
             return
         if not known or known.downlink != downlink:
             io.log(f"site {traffic.site} is linked through {downlink}")
@@ -63,3 +63,7 @@ class Multisite(Core):
         self.io.log(f"going on without site {site}: it has fallen silent", "warning")
         del self._sites[site]
         self._changed = True
+
+
+def _order(traffic: pb.SiteTraffic) -> tuple[int, int, int]:
+    return traffic.term, traffic.epoch, traffic.serial

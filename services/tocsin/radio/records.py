@@ -10,7 +10,7 @@ def activity(
     return pb.Activity(
         call=call.id,
         site=site,
-        at_ms=round(decided_at * 1000) - call.queued_ms,
+        at_ms=round(decided_at * 1000) - call.queued_ms - call.held_ms,
         caller=call.caller,
         kind=call.kind,
         callee=call.callee,
@@ -19,6 +19,7 @@ def activity(
         result=result,
         reason=reason,
         queued_ms=call.queued_ms,
+        held_ms=call.held_ms,
         failsoft=call.failsoft,
         wide_area=call.wide_area,
         confirmed=call.confirmed,

@@ -42,6 +42,10 @@ def downlinks(count: int) -> list[str]:
     return list(DOWNLINK_CHANNELS)[:count]
 
 
+def downlink_channels(count: int) -> list[int]:
+    return list(DOWNLINK_CHANNELS.values())[:count]
+
+
 def stations_topic(site: int) -> str:
     return f"stations-{site}"
 

@@ -8,18 +8,20 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class SiteTraffic(_message.Message):
-    __slots__ = ("site", "talkers", "settled", "epoch", "serial")
+    __slots__ = ("site", "talkers", "settled", "epoch", "serial", "term")
     SITE_FIELD_NUMBER: _ClassVar[int]
     TALKERS_FIELD_NUMBER: _ClassVar[int]
     SETTLED_FIELD_NUMBER: _ClassVar[int]
     EPOCH_FIELD_NUMBER: _ClassVar[int]
     SERIAL_FIELD_NUMBER: _ClassVar[int]
+    TERM_FIELD_NUMBER: _ClassVar[int]
     site: int
     talkers: _containers.RepeatedCompositeFieldContainer[_radio_pb2.CallRequest]
     settled: _containers.RepeatedScalarFieldContainer[str]
     epoch: int
     serial: int
-    def __init__(self, site: _Optional[int] = ..., talkers: _Optional[_Iterable[_Union[_radio_pb2.CallRequest, _Mapping]]] = ..., settled: _Optional[_Iterable[str]] = ..., epoch: _Optional[int] = ..., serial: _Optional[int] = ...) -> None: ...
+    term: int
+    def __init__(self, site: _Optional[int] = ..., talkers: _Optional[_Iterable[_Union[_radio_pb2.CallRequest, _Mapping]]] = ..., settled: _Optional[_Iterable[str]] = ..., epoch: _Optional[int] = ..., serial: _Optional[int] = ..., term: _Optional[int] = ...) -> None: ...
 
 class NetworkTraffic(_message.Message):
     __slots__ = ("talkers", "confirmed")

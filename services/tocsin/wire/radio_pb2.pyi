@@ -59,7 +59,7 @@ CALL_RESULT_DENIED: CallResult
 CALL_RESULT_WITHDRAWN: CallResult
 
 class CallRequest(_message.Message):
-    __slots__ = ("key", "unit", "kind", "callee", "grade", "emergency", "call", "waited_ms", "resume", "withdrawn", "origin")
+    __slots__ = ("key", "unit", "kind", "callee", "grade", "emergency", "call", "waited_ms", "resume", "withdrawn", "origin", "held_ms")
     KEY_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -71,6 +71,7 @@ class CallRequest(_message.Message):
     RESUME_FIELD_NUMBER: _ClassVar[int]
     WITHDRAWN_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    HELD_MS_FIELD_NUMBER: _ClassVar[int]
     key: str
     unit: int
     kind: CallKind
@@ -82,7 +83,8 @@ class CallRequest(_message.Message):
     resume: bool
     withdrawn: bool
     origin: int
-    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., call: _Optional[str] = ..., waited_ms: _Optional[int] = ..., resume: _Optional[bool] = ..., withdrawn: _Optional[bool] = ..., origin: _Optional[int] = ...) -> None: ...
+    held_ms: int
+    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., call: _Optional[str] = ..., waited_ms: _Optional[int] = ..., resume: _Optional[bool] = ..., withdrawn: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ...) -> None: ...
 
 class Disposition(_message.Message):
     __slots__ = ("key", "unit", "call", "result", "channel", "reason", "kind", "callee")
@@ -121,7 +123,7 @@ class Talker(_message.Message):
     def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., origin: _Optional[int] = ...) -> None: ...
 
 class RadioCall(_message.Message):
-    __slots__ = ("id", "caller", "kind", "callee", "grade", "emergency", "talkers", "hang_ms", "limit_ms", "queued_ms", "wide_area", "confirmed", "failsoft", "origin")
+    __slots__ = ("id", "caller", "kind", "callee", "grade", "emergency", "talkers", "hang_ms", "limit_ms", "queued_ms", "wide_area", "confirmed", "failsoft", "origin", "held_ms")
     ID_FIELD_NUMBER: _ClassVar[int]
     CALLER_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -136,6 +138,7 @@ class RadioCall(_message.Message):
     CONFIRMED_FIELD_NUMBER: _ClassVar[int]
     FAILSOFT_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    HELD_MS_FIELD_NUMBER: _ClassVar[int]
     id: str
     caller: int
     kind: CallKind
@@ -150,7 +153,8 @@ class RadioCall(_message.Message):
     confirmed: bool
     failsoft: bool
     origin: int
-    def __init__(self, id: _Optional[str] = ..., caller: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., talkers: _Optional[_Iterable[_Union[Talker, _Mapping]]] = ..., hang_ms: _Optional[int] = ..., limit_ms: _Optional[int] = ..., queued_ms: _Optional[int] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., failsoft: _Optional[bool] = ..., origin: _Optional[int] = ...) -> None: ...
+    held_ms: int
+    def __init__(self, id: _Optional[str] = ..., caller: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., talkers: _Optional[_Iterable[_Union[Talker, _Mapping]]] = ..., hang_ms: _Optional[int] = ..., limit_ms: _Optional[int] = ..., queued_ms: _Optional[int] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., failsoft: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ...) -> None: ...
 
 class Keying(_message.Message):
     __slots__ = ("call", "key", "keyed", "moved")
@@ -191,18 +195,20 @@ class Transmission(_message.Message):
     def __init__(self, channel: _Optional[int] = ..., control: _Optional[bool] = ..., failsoft: _Optional[bool] = ..., term: _Optional[int] = ..., lost: _Optional[_Iterable[int]] = ..., call: _Optional[_Union[RadioCall, _Mapping]] = ..., drops: _Optional[_Iterable[_Union[Drop, _Mapping]]] = ...) -> None: ...
 
 class Orders(_message.Message):
-    __slots__ = ("control", "term", "successors", "lost", "unfit")
+    __slots__ = ("control", "term", "successors", "lost", "unfit", "downlink")
     CONTROL_FIELD_NUMBER: _ClassVar[int]
     TERM_FIELD_NUMBER: _ClassVar[int]
     SUCCESSORS_FIELD_NUMBER: _ClassVar[int]
     LOST_FIELD_NUMBER: _ClassVar[int]
     UNFIT_FIELD_NUMBER: _ClassVar[int]
+    DOWNLINK_FIELD_NUMBER: _ClassVar[int]
     control: int
     term: int
     successors: _containers.RepeatedScalarFieldContainer[int]
     lost: _containers.RepeatedScalarFieldContainer[int]
     unfit: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, control: _Optional[int] = ..., term: _Optional[int] = ..., successors: _Optional[_Iterable[int]] = ..., lost: _Optional[_Iterable[int]] = ..., unfit: _Optional[_Iterable[int]] = ...) -> None: ...
+    downlink: str
+    def __init__(self, control: _Optional[int] = ..., term: _Optional[int] = ..., successors: _Optional[_Iterable[int]] = ..., lost: _Optional[_Iterable[int]] = ..., unfit: _Optional[_Iterable[int]] = ..., downlink: _Optional[str] = ...) -> None: ...
 
 class SitePoll(_message.Message):
     __slots__ = ("orders",)

@@ -41,7 +41,9 @@ class StationRoutes:
     async def channel_fault(self, request: web.Request) -> web.Response:
         require_simulation(self._gateway)
         site = self._site(request)
-        channel = path_number(request, "n", "channel", site.channels)
+        downlinks = {str(n): n for n in air.downlink_channels(site.downlinks)}
+        channel = downlinks.get(request.match_info["n"])
+        channel = channel or path_number(request, "n", "channel", site.channels)
         return await self._fault(request, FaultCommand(site=site.id, channel=channel))
 
     async def antenna_fault(self, request: web.Request) -> web.Response:

@@ -61,10 +61,13 @@ class Channel:
         self._store()
 
     def _time(self, carried: pb.Carried) -> None:
-        io, limit = self._io, carried.call.limit_ms / 1000
-        used = min(max(io.wall - carried.started_ms / 1000, 0), limit)
-        io.after("limit", limit - used, lambda: self._end("limit"))
+        io, left_ms = self._io, carried.call.limit_ms - self._held_ms(carried)
+        io.after("limit", left_ms / 1000, lambda: self._end("limit"))
         io.every("refresh", io.timers.key_refresh, self._count_silence)
+
+    def _held_ms(self, carried: pb.Carried) -> int:
+        here = max(int(self._io.wall * 1000) - carried.started_ms, 0)
+        return min(carried.call.held_ms + here, carried.call.limit_ms)
 
     def _on_keying(self, _: str, keying: pb.Keying) -> None:
         call = self.call
@@ -114,7 +117,7 @@ class Channel:
             site = io.plan.site(io.place).id
             record = activity(site, call, air.ASSIGNED, reason, carried.started_ms / 1000)
             record.channel, record.transmissions = self._number, carried.transmissions
-            record.held_ms = min(max(int(io.wall * 1000) - carried.started_ms, 0), call.limit_ms)
+            record.held_ms = self._held_ms(carried)
             record.units.extend(carried.units)
             self._record(record)
 

@@ -1,8 +1,9 @@
-"""The control channel's GETC as master: the same trunking, with no test calls and no downlink."""
+"""The control channel's GETC as master: the same trunking, with no alarm management."""
 
 from tocsin.radio.getc.allegiance import Allegiance
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.trunker import Trunker
+from tocsin.radio.trunking.wide_area import WideArea
 from tocsin.runtime.core import Io
 from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
@@ -20,6 +21,7 @@ class Failsoft:
         self.trunker.board.control = orders.control
         self._io, self._database, self._ledger = io, database, ledger
         self._allegiance, self._unfit = allegiance, frozenset(orders.unfit)
+        self._wide_area = WideArea(io, database, ledger, self.trunker, orders.downlink)
         self._own = pb.GetcStatus(channel=orders.control)
         self._shown: pb.SiteStatus | None = None
         source = names.site(database.site.id)
@@ -30,6 +32,7 @@ class Failsoft:
         self._io.cancel("poll")
         self._io.clear("failsoft", names.site(self._database.site.id))
         self._ledger.stand_down()
+        self._wide_area.end()
 
     def report(self, status: pb.GetcStatus) -> None:
         if status.channel == self.trunker.board.control:
@@ -41,15 +44,22 @@ class Failsoft:
         self._shown, self.trunker.changed = None, True
 
     def flush(self) -> None:
-        trunker, orders = self.trunker, self._allegiance.orders
-        if not trunker.changed:
-            return
+        self._wide_area.review()
+        if self.trunker.changed:
+            self._trunk()
+        self._wide_area.flush(self._allegiance.orders.term)
+
+    def _trunk(self) -> None:
+        trunker, before = self.trunker, self._allegiance.orders
         self._judge()
         trunker.serve()
-        self._allegiance.orders = trunker.orders(orders.term, self._unfit)
-        if self._allegiance.orders.lost != orders.lost:
+        orders = trunker.board.orders(self._database.site, before.term, self._unfit)
+        status = trunker.status(before.term)
+        orders.downlink = status.downlink = self._wide_area.selected
+        self._allegiance.orders = orders
+        if orders.lost != before.lost:
             self._sync()
-        if trunker.settled and (status := trunker.status(orders.term)) != self._shown:
+        if trunker.settled and status != self._shown:
             self._shown = status
             self._io.broadcast(status)
 

@@ -9,9 +9,9 @@ from tocsin.radio.site_controller.alarms import AlarmManager
 from tocsin.radio.site_controller.command import Command
 from tocsin.radio.site_controller.facts import Facts
 from tocsin.radio.site_controller.site_calls import SiteCalls
-from tocsin.radio.site_controller.wide_area import WideArea
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.trunker import Trunker
+from tocsin.radio.trunking.wide_area import WideArea
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
@@ -31,9 +31,10 @@ class SiteController(Core):
         self._activity = ActivityFile(io, database)
         self._ledger = Ledger(io, self._announce, self._activity.add)
         self._site_calls = SiteCalls(io, database)
-        self._wide_area = WideArea(io, database, self._ledger)
+        self._wide_area: WideArea | None = None
         self._acu = AcuLink(io)
         self._orders = pb.Orders()
+        self._downlink = ""  # the last selected, by either master
         self._shown: pb.SiteStatus | None = None
         self._facts: Facts | None = None
         self._heard_at = 0.0  # from any GETC, on the primary bus
@@ -51,8 +52,8 @@ class SiteController(Core):
     def start(self, state: Mapping[str, bytes]) -> None:
         for part in (self.database, self.alarms, self._activity, self._site_calls):
             part.start(state)
-        for link in (self.command, self._wide_area, self._acu):
-            link.start()
+        self.command.start()
+        self._acu.start()
         self.io.every("poll", self.io.timers.site_poll, self._poll)
 
     def ready(self) -> bool:
@@ -66,15 +67,15 @@ class SiteController(Core):
         if self._facts is None or (trunker and trunker.changed):
             self._facts = self._gather()
         self.alarms.review(self._facts)
-        if trunker:
-            self._trunk(trunker)
-        self._wide_area.flush(trunker)
+        if trunker and self._wide_area:
+            self._wide_area.review()
+            self._trunk(trunker, self._wide_area.selected)
+            self._wide_area.flush(self.command.term)
         self._acu.review(self._facts, self.alarms.conditions)
         self._activity.flush()
 
-    def _trunk(self, trunker: Trunker) -> None:
+    def _trunk(self, trunker: Trunker, downlink: str) -> None:
         board, command = trunker.board, self.command
-        self._wide_area.review(trunker)
         if board.failed != self.alarms.failed:
             board.failed, trunker.changed = dict(self.alarms.failed), True
         if not trunker.changed:
@@ -84,13 +85,14 @@ class SiteController(Core):
         if board.control != command.control:
             board.control, self._facts = command.control, self._gather()
         trunker.serve()
-        before, self._orders = self._orders, trunker.orders(command.term, self.alarms.unfit)
+        before = self._orders
+        self._write_orders()
         if (before.term, before.lost) != (self._orders.term, self._orders.lost):
             self._send_orders()
         # If the primary bus is what has failed, failsoft is about to speak for the site.
         if trunker.settled and not (self._cut_off and not self._deserted):
             status = trunker.status(command.term)
-            status.downlink = self._wide_area.selected
+            status.downlink = downlink
             if status != self._shown:
                 self._shown = status
                 self.io.broadcast(status)
@@ -100,10 +102,15 @@ class SiteController(Core):
         if command.held and not self.trunker:
             self.trunker = Trunker(io, self.database, self._ledger, command.term)
             self.trunker.board.control = command.control
+            self._wide_area = WideArea(
+                io, self.database, self._ledger, self.trunker, self._downlink
+            )
             self._facts = None
-        elif self.trunker and not command.held:
+            self._write_orders()
+        elif self._wide_area and not command.held:
             self._ledger.stand_down()
-            self.trunker = self._facts = self._shown = None
+            self._wide_area.end()
+            self.trunker = self._wide_area = self._facts = self._shown = None
         if command.failsoft:
             io.alarm("failsoft", names.site(site.id), SEVERITY_MAJOR, air.failsoft_text(site.id))
         else:
@@ -145,8 +152,14 @@ class SiteController(Core):
             trunker.poll(patient=not self._deserted)
             if trunker.settled:
                 self._site_calls.place(trunker)
-            self._orders = trunker.orders(self.command.term, self.alarms.unfit)
+        self._write_orders()
         self._send_orders()
+
+    def _write_orders(self) -> None:
+        if self.trunker and self._wide_area:
+            site, term = self.database.site, self.command.term
+            self._orders = self.trunker.board.orders(site, term, self.alarms.unfit)
+            self._orders.downlink = self._downlink = self._wide_area.selected
 
     def _send_orders(self) -> None:
         orders = self._orders if self.trunker else pb.Orders(term=self.command.term)
@@ -164,6 +177,7 @@ class SiteController(Core):
             self.trunker.report(status, follows=bool(status.control) and not status.failsoft)
 
     def _on_failsoft(self, channel: int, _: str, status: pb.SiteStatus) -> None:
+        self._downlink = status.downlink
         self.command.hear(channel, status.term, status.failsoft, status.control)
         self._heed_command()
 

@@ -1,11 +1,12 @@
 """A site's channels, as its master last heard of them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from tocsin.plan.partitions import Channel, ChannelState
 from tocsin.plan.radio import Site
 from tocsin.radio.polls import Polled
+from tocsin.radio.trunking.assignment import successors
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
@@ -15,6 +16,7 @@ class Slot:
     number: int
     polled: Polled
     status: pb.GetcStatus = field(default_factory=pb.GetcStatus)
+    call_since: float = 0  # when this master first heard of its present call
     follows: bool = False  # its GETC takes this master's orders
     reserved: bool = False  # for a call that it has not confirmed
     balked: bool = False  # it refused a call for no visible cause, and rests until the next poll
@@ -54,6 +56,17 @@ class Board:
 
     def fit(self, site: Site) -> list[int]:
         return [n for n, slot in self.slots.items() if not self.causes(site, slot)]
+
+    def orders(self, site: Site, term: int, unfit: Collection[int]) -> pb.Orders:
+        able = self.fit(site) + [n for n in self.failed if not self.slots[n].lost]
+        order = successors(site, self.control, able, [slot.number for slot, _ in self.calls()])
+        return pb.Orders(
+            control=self.control,
+            term=term,
+            successors=sorted(order, key=lambda n: n in self.failed),
+            lost=[n for n, slot in self.slots.items() if slot.lost],
+            unfit=sorted(unfit),
+        )
 
     def for_search(self, site: Site) -> list[Channel]:
         """A channel in doubt counts as busy: a call waits for it, and is not refused."""

@@ -74,17 +74,18 @@ class Ledger:
     ) -> None:
         record = activity(self._site, call, result, reason, self._io.wall)
         record.channel, record.failsoft = channel, self.failsoft
-        self._record(record)
-        self.recorded.set(call.id, True)
-        outcome = air.RESULTS[result]
-        self._io.log(f"call {outcome}: {reason}", call=call.id, unit=call.caller)
+        self._write(record)
 
-    def orphan(self, call: pb.RadioCall, channel: int) -> None:
-        """A call's channel is lost. Unless its radios ask again, nobody else may record it."""
+    def orphan(self, call: pb.RadioCall, channel: int, seconds: float) -> None:
+        """A call has lost its channel after `seconds`. Unless a radio takes it on, it ends here."""
+        io = self._io
         if call.kind not in air.SITE_CALLS:
+            record = activity(self._site, call, air.ASSIGNED, "channel_lost", io.wall - seconds)
+            record.channel, record.held_ms = channel, call.held_ms + round(seconds * 1000)
+            record.units.extend(dict.fromkeys([call.caller, *(t.unit for t in call.talkers)]))
+            record.transmissions = len(record.units)
             self._orphans.add(call.id)
-            record = partial(self._record_orphan, call, channel)
-            self._io.after(("orphan", call.id), self._io.timers.key_silence, record)
+            io.after(("orphan", call.id), io.timers.key_silence, partial(self._give_up, record))
 
     def adopt(self, call_id: str) -> None:
         self._orphans.discard(call_id)
@@ -92,7 +93,13 @@ class Ledger:
     def stand_down(self) -> None:
         self._orphans.clear()
 
-    def _record_orphan(self, call: pb.RadioCall, channel: int) -> None:
-        if call.id in self._orphans:
-            self._orphans.remove(call.id)
-            self.record(call, air.ASSIGNED, "channel_lost", channel)
+    def _give_up(self, record: pb.Activity) -> None:
+        if record.call in self._orphans:
+            self._orphans.remove(record.call)
+            self._write(record)
+
+    def _write(self, record: pb.Activity) -> None:
+        self._record(record)
+        self.recorded.set(record.call, True)
+        outcome = f"{air.RESULTS[record.result]}, {record.reason}"
+        self._io.log(f"call recorded: {outcome}", call=record.call, unit=record.caller)

@@ -34,7 +34,8 @@ class Waiting:
         return self.own, call.kind != air.ALL_CALL, not call.emergency, -self.priority, self.since
 
     def call(self, now: float) -> pb.RadioCall:
-        call = pb.RadioCall(id=self.id, queued_ms=round((now - self.since) * 1000))
+        waited_ms = round((now - self.since) * 1000) - self.terms.call.held_ms
+        call = pb.RadioCall(id=self.id, queued_ms=max(waited_ms, 0) if self.queued else 0)
         call.MergeFrom(self.terms.call)
         for request in self.requests.values():
             call.talkers.add(key=request.key, unit=request.unit, origin=request.origin)
@@ -66,6 +67,7 @@ class Queue:
         if terms.call.emergency and not waiting.terms.call.emergency:
             terms.call.caller = waiting.terms.call.caller
             terms.call.callee = waiting.terms.call.callee
+            terms.call.held_ms = waiting.terms.call.held_ms
             waiting.terms, waiting.priority = terms, terms.priority
         waiting.since = min(waiting.since, since)
         return waiting

@@ -28,6 +28,7 @@ class Requests:
         if not request.key or max(len(request.key), len(request.call)) > MAX_KEY_CHARS:
             return False
         request.waited_ms = min(request.waited_ms, air.MAX_WAITED_MS)
+        request.held_ms = min(request.held_ms, request.waited_ms)
         if said := ledger.closed.get(request.key):
             ledger.announce(pb.Disposition.FromString(said))
         elif (waiting := self.queue.by_key.get(request.key)) is not None:
@@ -153,6 +154,7 @@ def _as_asked(request: pb.CallRequest) -> pb.RadioCall:
         callee=request.callee,
         grade=request.grade or pb.GRADE_VOICE,
         emergency=request.emergency,
-        queued_ms=request.waited_ms,
+        queued_ms=request.waited_ms - request.held_ms if request.call else 0,
+        held_ms=request.held_ms,
         origin=request.origin,
     )

@@ -67,6 +67,7 @@ def terms_for(request: pb.CallRequest, database: Replica, linked: bool) -> Terms
         limit_ms=round((timers.message_limit if hang else timers.transmission_limit) * 1000),
         wide_area=wide or bool(request.origin),
         origin=request.origin,
+        held_ms=request.held_ms,
     )
     channels, partitioning = _equipped(site, call), called.partitioning
     if site.test_channels and all(each.channel_test for each in (caller, *called.members)):

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import count
 
 from tocsin.plan.partitions import Channel, Choose, Refuse, search
-from tocsin.radio.trunking.assignment import pick, successors
+from tocsin.radio.trunking.assignment import pick
 from tocsin.radio.trunking.board import Board, Slot
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.queue import Waiting, release
@@ -52,6 +52,8 @@ class Trunker:
         slot.polled.answer()
         if not status.storing:
             self.changed |= status != slot.status
+            if status.call.id != slot.status.call.id:
+                slot.call_since = self._io.now
             slot.status, slot.follows = status, follows
             if follows and slot.number in self._awaited:
                 self._awaited.remove(slot.number)
@@ -117,18 +119,6 @@ class Trunker:
             elif self._place(waiting, channels) and len(self.queue) > 1:
                 channels = self.board.for_search(self._database.site)
 
-    def orders(self, term: int, unfit: Collection[int]) -> pb.Orders:
-        site, board = self._database.site, self.board
-        fit = board.fit(site) + [n for n in board.failed if not board.slots[n].lost]
-        order = successors(site, board.control, fit, [slot.number for slot, _ in board.calls()])
-        return pb.Orders(
-            control=board.control,
-            term=term,
-            successors=sorted(order, key=lambda n: n in board.failed),
-            lost=[n for n, slot in board.slots.items() if slot.lost],
-            unfit=sorted(unfit),
-        )
-
     def status(self, term: int) -> pb.SiteStatus:
         state = self._database.state
         status = pb.SiteStatus(
@@ -147,7 +137,7 @@ class Trunker:
     def _compare(self, slot: Slot, call: pb.RadioCall | None, lost: bool, was_open: bool) -> None:
         self.changed |= (lost, was_open) != (slot.lost, slot.open)
         if call is not None and slot.lost:
-            self._ledger.orphan(call, slot.number)
+            self._ledger.orphan(call, slot.number, self._io.now - slot.call_since)
         elif slot.call is not None:
             self._ledger.adopt(slot.call.id)
 

@@ -8,25 +8,29 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 
 class Downlinks:
-    def __init__(self, io: Io) -> None:
+    def __init__(self, io: Io, selected: str) -> None:
+        """`selected` is the last master's choice, which stands until it is found to have failed."""
         site = io.plan.site(io.place)
-        self.selected = ""  # "main", "redundant", or none: the site trunks locally
-        self.traffic: pb.NetworkTraffic | None = None  # the switch's last word, while it is fresh
         self._io, self._site = io, site.id
-        self._names = {
-            which: names.downlink(site.id, which) for which in air.downlinks(site.downlinks)
-        }
+        self._names = {w: names.downlink(site.id, w) for w in air.downlinks(site.downlinks)}
+        # "main", "redundant", or none: the site trunks locally.
+        self.selected = selected if selected in self._names else next(iter(self._names), "")
+        self.traffic: pb.NetworkTraffic | None = None  # the switch's last word, while it is fresh
         self._polled = {name: Polled(site.poll_failures) for name in self._names.values()}
         self._linked: dict[str, bool] = {}
-        self._polls = 0
         io.on(pb.DownlinkStatus, self._on_status)
 
     @property
     def fitted(self) -> bool:
         return bool(self._names)
 
-    def poll(self, traffic: pb.SiteTraffic) -> None:
-        self._polls += 1
+    def end(self) -> None:
+        for name in self._polled:
+            self._io.clear("downlink_fail", name)
+        self._io.clear("site_isolated", names.site(self._site))
+        self._polled.clear()
+
+    def poll(self, traffic: pb.SiteTraffic | None) -> None:
         for polled in self._polled.values():
             polled.poll()
         self._select()
@@ -35,7 +39,7 @@ class Downlinks:
                 name, pb.DownlinkPoll(traffic=traffic if which == self.selected else None)
             )
 
-    def tell(self, traffic: pb.SiteTraffic) -> None:
+    def tell(self, traffic: pb.SiteTraffic | None) -> None:
         if self.selected:
             self._io.send(self._names[self.selected], pb.DownlinkPoll(traffic=traffic))
 
@@ -54,27 +58,30 @@ class Downlinks:
         self.traffic = None
 
     def _fault(self, name: str) -> str:
-        if self._polled[name].failed or name not in self._linked:
+        if self._polled[name].failed:
             return "does not answer its polls"
-        return "" if self._linked[name] else "does not hear the multisite switch"
+        return "" if self._linked.get(name, True) else "does not hear the multisite switch"
 
     def _select(self) -> None:
         io = self._io
+        if io.now < 2 * io.timers.site_start:
+            return  # units start in any order, and the redundant one should not win by being first
         faults = {which: self._fault(name) for which, name in self._names.items()}
-        sound = [which for which, fault in faults.items() if not fault]
-        # Units start in any order, and the redundant one should not win by being first.
-        starting = self._polls * io.timers.unit_poll <= 2 * io.timers.site_start
-        if starting and not self.selected and "main" not in sound:
-            return
-        if self.selected not in sound and (self.selected or sound):
-            why = faults.get(self.selected) or "was not chosen yet"
-            self.selected = sound[0] if sound else ""
-            io.log(f"selecting {self.selected or 'no'} downlink: the last one {why}")
+        if faults.get(self.selected, True):
+            sound = next((which for which, fault in faults.items() if not fault), "")
+            if sound != self.selected:
+                why = (
+                    f"the {self.selected} one {faults[self.selected]}"
+                    if self.selected
+                    else "it works"
+                )
+                io.log(f"selecting {f'the {sound}' if sound else 'no'} downlink: {why}")
+            self.selected = sound
         for which, name in self._names.items():
-            if not faults[which]:
-                io.clear("downlink_fail", name)
-            elif not starting:
+            if faults[which]:
                 io.alarm("downlink_fail", name, SEVERITY_MINOR, f"{name} {faults[which]}")
+            else:
+                io.clear("downlink_fail", name)
         if self.selected:
             io.clear("site_isolated", names.site(self._site))
         else:

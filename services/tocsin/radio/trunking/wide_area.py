@@ -1,6 +1,6 @@
 """Wide-area calls. A radio that is keyed at another site is played here as one of our own."""
 
-from tocsin.radio.site_controller.downlinks import Downlinks
+from tocsin.radio.trunking.downlinks import Downlinks
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.terms import DeniedError, terms_for
 from tocsin.radio.trunking.trunker import Trunker
@@ -12,31 +12,38 @@ from tocsin.wire.radio_pb2 import CallRequest, Keying, RadioCall, Talker
 
 
 class WideArea:
-    def __init__(self, io: Io, database: Replica, ledger: Ledger) -> None:
-        self._io, self._database, self._ledger = io, database, ledger
-        self._downlinks = Downlinks(io)
+    """Lasts for one spell as master, as its trunker does."""
+
+    def __init__(
+        self, io: Io, database: Replica, ledger: Ledger, trunker: Trunker, downlink: str
+    ) -> None:
+        self._io, self._database, self._ledger, self._trunker = io, database, ledger, trunker
+        self._site = database.site.id
+        self._downlinks = Downlinks(io, downlink)
         self._heard: pb.NetworkTraffic | None = None
         self._selected = ""
-        self._told = pb.SiteTraffic(site=database.site.id)
+        self._told: pb.SiteTraffic | None = None  # nothing, until the channels have reported
         self._serial = 0
         self._carried: dict[str, tuple[int, str]] = {}  # channel and call, by a guest's key
         self._over: set[str] = set()  # guests that are still keyed, and get nothing more here
         self._refresh = self._due = False
+        trunker.requests.linked = bool(self.selected)
+        if self._downlinks.fitted:
+            io.every("downlinks", io.timers.unit_poll, self._poll)
+            io.every("guests", io.timers.key_refresh, self._refresh_guests)
 
     @property
     def selected(self) -> str:
         return self._downlinks.selected
 
-    def start(self) -> None:
-        io = self._io
-        if self._downlinks.fitted:
-            io.every(
-                "downlinks", io.timers.unit_poll, lambda: self._downlinks.poll(self._numbered())
-            )
-            io.every("guests", io.timers.key_refresh, self._refresh_guests)
+    def end(self) -> None:
+        self._io.cancel("downlinks")
+        self._io.cancel("guests")
+        self._downlinks.end()
 
-    def review(self, trunker: Trunker) -> None:
+    def review(self) -> None:
         """Before calls are assigned: ask for the other sites' talkers, and unkey those gone."""
+        trunker = self._trunker
         traffic = self._downlinks.traffic
         if not self._downlinks.fitted:
             return
@@ -71,23 +78,26 @@ class WideArea:
             if key in self._ledger.closed:
                 self._over.add(key)
 
-    def flush(self, trunker: Trunker | None) -> None:
+    def flush(self, term: int) -> None:
         """After calls are assigned: tell the switch of our own talkers."""
-        if trunker and not self._due:
+        trunker = self._trunker
+        if not (self._due and trunker.settled):
             return
-        self._due, traffic = False, pb.SiteTraffic(site=self._told.site)
-        if trunker:
-            calls = [call for _, call in trunker.board.calls()]
-            calls += [waiting.call(self._io.now) for waiting in trunker.queue if waiting.slot]
-            ours = {
-                talker.key: _exported(call, talker, traffic.site)
-                for call in calls
-                for talker in call.talkers
-                if call.wide_area and not talker.origin
-            }
-            traffic.talkers.extend(ours[key] for key in sorted(ours))
-            settled = self._over | self._carried.keys()
-            traffic.settled.extend(sorted(key.rpartition("@")[0] for key in settled))
+        self._due = False
+        calls = [call for _, call in trunker.board.calls()]
+        calls += [w.call(self._io.now) for w in trunker.queue if w.slot or w.resumed]
+        ours = {
+            talker.key: _exported(call, talker, self._site)
+            for call in calls
+            for talker in call.talkers
+            if call.wide_area and not talker.origin
+        }
+        traffic = pb.SiteTraffic(
+            site=self._site,
+            term=term,
+            talkers=[ours[key] for key in sorted(ours)],
+            settled=sorted(key.rpartition("@")[0] for key in self._over | self._carried.keys()),
+        )
         if traffic != self._told:
             self._told = traffic
             self._downlinks.tell(self._numbered())
@@ -103,7 +113,7 @@ class WideArea:
                     carried[key] = slot.number, call.id
                 if refresh or not keyed:
                     keying = Keying(call=call.id, key=key, keyed=keyed, moved=key in guests)
-                    self._io.send(names.getc(self._told.site, slot.number), keying)
+                    self._io.send(names.getc(self._site, slot.number), keying)
         return carried
 
     def _concerns_us(self, request: CallRequest) -> bool:
@@ -115,9 +125,14 @@ class WideArea:
         return True
 
     def _guest_key(self, key: str) -> str:
-        return f"{key}@{self._told.site}"
+        return f"{key}@{self._site}"
 
-    def _numbered(self) -> pb.SiteTraffic:
+    def _poll(self) -> None:
+        self._downlinks.poll(self._numbered())
+
+    def _numbered(self) -> pb.SiteTraffic | None:
+        if self._told is None:
+            return None
         self._serial += 1
         traffic = pb.SiteTraffic(epoch=self._io.epoch, serial=self._serial)
         traffic.MergeFrom(self._told)
