@@ -148,6 +148,23 @@ def test_a_call_in_hang_time_on_a_dead_channel_is_still_recorded():
     assert rig.records()[call].reason == "channel_lost"
 
 
+def test_a_deposed_masters_unheard_answer_does_not_cost_a_record():
+    rig = RadioRig(radio_town(site(2)))
+    rig.talk(1, 101)
+    call = rig.key(2, 102).call
+    rig.freeze(CONTROLLER)
+    rig.run(0.05)
+    fleet = rig.node("field").core.fleet
+    other = pb.CallRequest(key="outside", unit=3, kind=air.GROUP, callee=102)
+    rig.call("field", lambda: rig.node("field").io.send(getc(2), other))
+    rig.later(0.01, lambda: rig.call("field", lambda: fleet.unkey(fleet.press_of(2))))
+    rig.wait(lambda: rig.site()["mode"] == "failsoft")
+    rig.thaw(CONTROLLER)
+    rig.run(0.3)
+    rig.call(getc(2), lambda: rig.node(getc(2)).core.allegiance.fail_back("a reset"))
+    assert rig.records()[call].result == air.WITHDRAWN
+
+
 def test_two_masters_cannot_put_two_calls_on_one_channel():
     """The control channel stops hearing polls, and the others hear it only later."""
     rig = RadioRig(radio_town(site(voice=frozenset({5}))))

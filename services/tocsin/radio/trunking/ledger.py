@@ -91,7 +91,9 @@ class Ledger:
         self._orphans.discard(call_id)
 
     def stand_down(self) -> None:
+        """What it decided last may never have been heard, so a later spell decides again."""
         self._orphans.clear()
+        self.closed = Recent[bytes]()
 
     def _give_up(self, record: pb.Activity) -> None:
         if record.call in self._orphans:
