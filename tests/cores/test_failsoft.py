@@ -143,9 +143,11 @@ def test_a_minor_fault_lets_the_call_finish_and_failsoft_keeps_off_the_channel()
 def test_a_call_in_hang_time_on_a_dead_channel_is_still_recorded():
     rig = RadioRig()
     call = rig.talk(1, 101, emergency=True).call
-    rig.unkey(1)
+    rig.talk(2, 101)
+    rig.unkey(1, 2)
     rig.kill(getc(1))
-    assert rig.records()[call].reason == "channel_lost"
+    record = rig.records()[call]
+    assert (record.reason, list(record.units)) == ("channel_lost", [1, 2])
 
 
 def test_a_deposed_masters_unheard_answer_does_not_cost_a_record():

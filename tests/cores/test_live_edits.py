@@ -79,3 +79,39 @@ def test_background_traffic_gives_way_to_a_hand_and_is_recorded():
     before = len(rig.records())
     rig.unkey(1)
     assert len(rig.records()) > before + 3
+
+
+def test_a_queued_call_goes_on_for_the_caller_who_is_still_valid():
+    rig = RadioRig(radio_town(site(2)))
+    rig.talk(1, 101)
+    (call,) = {rig.key(unit, 103).call for unit in (3, 4)}
+    rig.change("edit", "unit", 3, valid=False)
+    rig.unkey(1)
+    assert rig.talk(5, 103).call == call
+    rig.unkey(4, 5)
+    assert list(rig.records()[call].units) == [4, 5]
+
+
+def test_a_queued_patch_call_that_an_edit_splits_becomes_two_calls():
+    rig = RadioRig(radio_town(site(3)))
+    rig.change("replace", "patch", 1, groups=[103, 104])
+    for unit in (1, 2, 3, 4):
+        rig.key(unit, 100 + unit)
+    rig.change("delete", "patch", 1)
+    rig.unkey(1, 2)
+    calls = rig.calls()
+    assert sorted(call["callee"] for call in calls.values()) == [103, 104]
+    rig.unkey(3, 4)
+    assert calls.keys() < rig.records().keys()
+
+
+def test_a_live_call_keeps_its_groups_whatever_becomes_of_the_patch():
+    rig = RadioRig()
+    plain = rig.talk(1, 101).call
+    rig.change("replace", "patch", 1, groups=[101, 102])
+    assert rig.talk(2, 101).call == plain
+    rig.unkey(1, 2)
+    patched = rig.talk(1, 101).call
+    rig.change("replace", "patch", 1, groups=[110, 111])
+    assert rig.talk(2, 102).call == patched
+    assert rig.talk(3, 110).call != patched

@@ -92,4 +92,5 @@ def test_every_call_has_its_record_and_no_channel_carries_two(seed):
         sent = [each for *_, each in rig.on_air if each.channel == channel and not each.control]
         for before, after in pairwise(sent):
             if before.call.talkers and after.call.id != before.call.id:
-                assert before.call.id in [drop.call for drop in after.drops] or not after.call.id
+                restarted = not (after.drops or after.call.id)
+                assert before.call.id in [drop.call for drop in after.drops] or restarted

@@ -129,6 +129,8 @@ def test_a_site_that_is_cut_off_trunks_locally_and_strands_no_channel(rig, victi
         rig.start(name)
     rig.run(8)
     assert (talkers(rig), rig.alarms()) == ([[1, 2], [1], [1]], set())
+    rig.unkey(1, 2)
+    assert sum(record.site == 2 for record in rig.records().values()) == 2  # one each side of it
 
 
 @pytest.mark.parametrize("victims", [[CONTROLLER], ["site-controller-2"], [CONTROLLER, getc(2)]])

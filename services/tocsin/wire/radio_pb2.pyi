@@ -123,7 +123,7 @@ class Talker(_message.Message):
     def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., origin: _Optional[int] = ...) -> None: ...
 
 class RadioCall(_message.Message):
-    __slots__ = ("id", "caller", "kind", "callee", "grade", "emergency", "talkers", "hang_ms", "limit_ms", "queued_ms", "wide_area", "confirmed", "failsoft", "origin", "held_ms")
+    __slots__ = ("id", "caller", "kind", "callee", "grade", "emergency", "talkers", "hang_ms", "limit_ms", "queued_ms", "wide_area", "confirmed", "failsoft", "origin", "held_ms", "groups")
     ID_FIELD_NUMBER: _ClassVar[int]
     CALLER_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -139,6 +139,7 @@ class RadioCall(_message.Message):
     FAILSOFT_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
     HELD_MS_FIELD_NUMBER: _ClassVar[int]
+    GROUPS_FIELD_NUMBER: _ClassVar[int]
     id: str
     caller: int
     kind: CallKind
@@ -154,7 +155,8 @@ class RadioCall(_message.Message):
     failsoft: bool
     origin: int
     held_ms: int
-    def __init__(self, id: _Optional[str] = ..., caller: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., talkers: _Optional[_Iterable[_Union[Talker, _Mapping]]] = ..., hang_ms: _Optional[int] = ..., limit_ms: _Optional[int] = ..., queued_ms: _Optional[int] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., failsoft: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ...) -> None: ...
+    groups: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, id: _Optional[str] = ..., caller: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., talkers: _Optional[_Iterable[_Union[Talker, _Mapping]]] = ..., hang_ms: _Optional[int] = ..., limit_ms: _Optional[int] = ..., queued_ms: _Optional[int] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., failsoft: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ..., groups: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Keying(_message.Message):
     __slots__ = ("call", "key", "keyed", "moved")

@@ -17,9 +17,17 @@ class Slot:
     polled: Polled
     status: pb.GetcStatus = field(default_factory=pb.GetcStatus)
     call_since: float = 0  # when this master first heard of its present call
+    talkers: dict[str, int] = field(default_factory=dict)  # units heard on it since, by key
     follows: bool = False  # its GETC takes this master's orders
     reserved: bool = False  # for a call that it has not confirmed
     balked: bool = False  # it refused a call for no visible cause, and rests until the next poll
+
+    def note(self, status: pb.GetcStatus, follows: bool, now: float) -> None:
+        if status.call.id != self.status.call.id:
+            self.call_since, self.talkers = now, {}
+        if len(self.talkers) < air.MAX_TALKERS:
+            self.talkers.update((talker.key, talker.unit) for talker in status.call.talkers)
+        self.status, self.follows = status, follows
 
     @property
     def lost(self) -> bool:

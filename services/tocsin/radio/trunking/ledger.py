@@ -4,7 +4,7 @@ A call that ends on a channel is recorded by that channel's GETC. The rest are r
 record's id is its call's and the history keeps the first, so two records of one call are harmless.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from tocsin.radio.records import activity
@@ -76,14 +76,16 @@ class Ledger:
         record.channel, record.failsoft = channel, self.failsoft
         self._write(record)
 
-    def orphan(self, call: pb.RadioCall, channel: int, seconds: float) -> None:
+    def orphan(
+        self, call: pb.RadioCall, channel: int, seconds: float, talkers: Mapping[str, int]
+    ) -> None:
         """A call has lost its channel after `seconds`. Unless a radio takes it on, it ends here."""
         io = self._io
         if call.kind not in air.SITE_CALLS:
             record = activity(self._site, call, air.ASSIGNED, "channel_lost", io.wall - seconds)
             record.channel, record.held_ms = channel, call.held_ms + round(seconds * 1000)
-            record.units.extend(dict.fromkeys([call.caller, *(t.unit for t in call.talkers)]))
-            record.transmissions = len(record.units)
+            record.units.extend(dict.fromkeys([call.caller, *talkers.values()]))
+            record.transmissions = len(talkers) or 1
             self._orphans.add(call.id)
             io.after(("orphan", call.id), io.timers.key_silence, partial(self._give_up, record))
 

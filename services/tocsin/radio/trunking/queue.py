@@ -58,6 +58,9 @@ class Queue:
     def depth(self, grade: int) -> int:
         return sum(w.queued and w.terms.call.grade == grade for w in self._entries.values())
 
+    def named(self, call_id: str) -> list[Waiting]:
+        return [waiting for waiting in self._entries.values() if waiting.id == call_id]
+
     def find(self, call: pb.RadioCall) -> Waiting | None:
         return self._entries.get(conversation(call))
 

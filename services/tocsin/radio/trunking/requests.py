@@ -1,9 +1,11 @@
 """A master's dealings with radios: each request enters the queue, and leaves it with an answer."""
 
+from collections.abc import Iterator
+
 from tocsin.radio.trunking.board import Board
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.queue import Queue, Waiting
-from tocsin.radio.trunking.terms import DeniedError, terms_for
+from tocsin.radio.trunking.terms import DeniedError, conversation, terms_for
 from tocsin.runtime.core import Io
 from tocsin.runtime.recent import Recent
 from tocsin.runtime.replica import Replica
@@ -15,7 +17,10 @@ MAX_WAITING = 5000  # requests, emergencies included
 
 
 class Requests:
-    def __init__(self, io: Io, database: Replica, board: Board, ledger: Ledger) -> None:
+    def __init__(
+        self, io: Io, database: Replica, board: Board, ledger: Ledger, ids: Iterator[str]
+    ) -> None:
+        self._ids = ids
         self.queue = Queue()
         self.linked = False  # to the other sites
         self._io, self._database, self._board, self._ledger = io, database, board, ledger
@@ -57,7 +62,9 @@ class Requests:
             self.queue.remove(waiting)
         for waiting in waiting_for_channels:
             bonus = waiting.priority % 1
-            for key in list(waiting.requests):
+            # Those that stay go first, so that their call is not recorded as refused.
+            leaving = [key for key in waiting.requests if not self._stays(waiting, key)]
+            for key in sorted(waiting.requests, key=leaving.__contains__):
                 heard_at = waiting.heard_at.get(key)
                 request = self.queue.take(waiting, key)
                 request.waited_ms = round((self._io.now - waiting.since) * 1000)
@@ -76,6 +83,13 @@ class Requests:
             self.queue.remove(waiting)
             if requests:
                 self._record(call, result, reason, waiting.resumed)
+
+    def _stays(self, waiting: Waiting, key: str) -> bool:
+        try:
+            terms_for(waiting.requests[key], self._database, self.linked)
+        except DeniedError:
+            return False
+        return key in waiting.heard_at
 
     def _restated(self, waiting: Waiting, request: pb.CallRequest) -> bool:
         if request.withdrawn:
@@ -110,7 +124,7 @@ class Requests:
         ):
             return self._turn_away(request, air.BUSY, "queue_full")
         since = now - request.waited_ms / 1000
-        waiting = self.queue.enter(request.call or request.key, terms, since)
+        waiting = self.queue.enter(self._name(request, terms.call), terms, since)
         if request.call not in ("", waiting.id):
             self._record(_as_asked(request), air.ASSIGNED, "joined", request.resume)
         if terms.call.emergency == waiting.terms.call.emergency:
@@ -122,6 +136,16 @@ class Requests:
         # A call that an earlier master accepted keeps its place.
         waiting.queued = waiting.queued or bool(request.call)
         return True
+
+    def _name(self, request: pb.CallRequest, call: pb.RadioCall) -> str:
+        """A call is named for its first press, unless that could give two calls one record."""
+        name = request.call or request.key
+        others = [each for _, each in self._board.calls() if each.id == name]
+        others += [each.terms.call for each in self.queue.named(name)]
+        taken = any(conversation(other) != conversation(call) for other in others)
+        # A radio at another site may have had a call here already, before a break in the link.
+        guest = request.origin and not request.call
+        return next(self._ids) if taken or guest or name in self._ledger.recorded else name
 
     def _bonus(self, request: pb.CallRequest, since: float) -> float:
         before = self._asked_at.get(str(request.unit))
@@ -138,8 +162,7 @@ class Requests:
     def _record(
         self, call: pb.RadioCall, result: pb.CallResult, reason: str, resumed: bool
     ) -> None:
-        carried = (each.id for _, each in self._board.calls())
-        if call.id in (*carried, *(waiting.id for waiting in self.queue)):
+        if self.queue.named(call.id) or any(call.id == each.id for _, each in self._board.calls()):
             return  # it goes on for other radios
         if resumed:
             result, reason = air.ASSIGNED, "channel_lost"

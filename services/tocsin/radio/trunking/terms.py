@@ -11,7 +11,7 @@ from tocsin.runtime.replica import Replica
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
-Conversation = tuple[int, int, int, int]
+Conversation = tuple[int, ...]
 
 
 class DeniedError(Exception):
@@ -25,6 +25,7 @@ class Terms:
     partitioning: Partitioning | None = None
     priority: float = 0
     confirm: bool = False
+    group: int = 0  # that was called, whether or not it is patched
 
 
 class _Called(NamedTuple):
@@ -32,6 +33,8 @@ class _Called(NamedTuple):
     id: int
     members: Sequence[Subscriber] = ()
     partitioning: Partitioning | None = None
+    groups: Sequence[int] = ()  # of a patch or simulselect
+    group: int = 0
 
 
 def conversation(call: pb.RadioCall) -> Conversation:
@@ -39,7 +42,12 @@ def conversation(call: pb.RadioCall) -> Conversation:
     ends = (
         (call.caller, call.callee) if call.kind in (air.INDIVIDUAL, air.HOST) else (0, call.callee)
     )
-    return call.kind, call.grade, min(ends), max(ends)
+    return call.kind, call.grade, min(ends), max(ends), *call.groups
+
+
+def hearers(call: pb.RadioCall) -> Sequence[int]:
+    """The groups whose radios are on this call's channel, and would answer there."""
+    return {air.GROUP: [call.callee], air.PATCH: list(call.groups)}.get(call.kind, [])
 
 
 def terms_for(request: pb.CallRequest, database: Replica, linked: bool) -> Terms:
@@ -68,6 +76,7 @@ def terms_for(request: pb.CallRequest, database: Replica, linked: bool) -> Terms
         wide_area=wide or bool(request.origin),
         origin=request.origin,
         held_ms=request.held_ms,
+        groups=called.groups,
     )
     channels, partitioning = _equipped(site, call), called.partitioning
     if site.test_channels and all(each.channel_test for each in (caller, *called.members)):
@@ -82,6 +91,7 @@ def terms_for(request: pb.CallRequest, database: Replica, linked: bool) -> Terms
         partitioning,
         priority=max(_priority(each, grade) for each in ranked),
         confirm=wide and not request.origin and any(each.confirmed for each in called.members),
+        group=called.group,
     )
 
 
@@ -105,8 +115,10 @@ def _called(request: pb.CallRequest, caller: Subscriber, database: Replica) -> _
     group = _valid(database.group(number), "group", site)
     for patch in database.patches.values():
         if number in patch.groups and not patch.simulselect and request.grade != pb.GRADE_DATA:
-            return _patch(air.PATCH, patch.id, database)
-    return _Called(kind, number, (group,), governing("group", None, [group.partitions]))
+            return _patch(air.PATCH, patch.id, database)._replace(group=number)
+    return _Called(
+        kind, number, (group,), governing("group", None, [group.partitions]), group=number
+    )
 
 
 def _patch(kind: pb.CallKind, number: int, database: Replica) -> _Called:
@@ -117,7 +129,7 @@ def _patch(kind: pb.CallKind, number: int, database: Replica) -> _Called:
     members = [each for each in listed if each and each.valid_at(database.site.id)]
     if not members:
         raise DeniedError(f"invalid_{air.KINDS[kind]}")
-    return _Called(kind, number, members, unpack_partitions(patch.partitions))
+    return _Called(kind, number, members, unpack_partitions(patch.partitions), patch.groups)
 
 
 def _valid(entry: Subscriber | None, noun: str, site: Site) -> Subscriber:

@@ -13,7 +13,7 @@ from tocsin.radio.trunking.board import Board, Slot
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.queue import Waiting, release
 from tocsin.radio.trunking.requests import Requests
-from tocsin.radio.trunking.terms import Terms, conversation
+from tocsin.radio.trunking.terms import Terms, conversation, hearers
 from tocsin.runtime.core import Io
 from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
@@ -26,13 +26,13 @@ class Trunker:
     ) -> None:
         """No call is placed until the channels have reported, apart from the `absent`."""
         self.board = Board(database.site)
-        self.requests = Requests(io, database, self.board, ledger)
+        self._ids = (f"{io.name}.{io.epoch:x}.{term:x}.{n:x}" for n in count(1))
+        self.requests = Requests(io, database, self.board, ledger, self._ids)
         self.queue = self.requests.queue
         self.changed = True  # since the last `serve`
         self.confirmed: Collection[str] = ()  # keys that the other sites have settled
         self._io, self._database, self._ledger = io, database, ledger
         self._awaited = set(database.site.numbers) - set(absent)
-        self._ids = (f"{io.name}.{io.epoch:x}.{term:x}.{n:x}" for n in count(1))
         self._last = 0
 
     @property
@@ -52,9 +52,7 @@ class Trunker:
         slot.polled.answer()
         if not status.storing:
             self.changed |= status != slot.status
-            if status.call.id != slot.status.call.id:
-                slot.call_since = self._io.now
-            slot.status, slot.follows = status, follows
+            slot.note(status, follows, self._io.now)
             if follows and slot.number in self._awaited:
                 self._awaited.remove(slot.number)
                 self.changed = True
@@ -104,10 +102,14 @@ class Trunker:
         if self._awaited or not self.queue:
             return
         over = self._ledger.recorded
-        live = {conversation(c): slot for slot, c in self.board.calls() if c.id not in over}
+        calls = [(slot, call) for slot, call in self.board.calls() if call.id not in over]
+        live = {conversation(call): slot for slot, call in calls}
+        # A group that is patched or unpatched during its call still has that call.
+        heard = {(call.grade, group): slot for slot, call in calls for group in hearers(call)}
         channels = self.board.for_search(self._database.site)
         for waiting in self.queue:
-            slot = live.get(conversation(waiting.terms.call))
+            terms = waiting.terms
+            slot = live.get(conversation(terms.call)) or heard.get((terms.call.grade, terms.group))
             if waiting.offer:
                 continue
             if slot and not waiting.own:
@@ -137,7 +139,7 @@ class Trunker:
     def _compare(self, slot: Slot, call: pb.RadioCall | None, lost: bool, was_open: bool) -> None:
         self.changed |= (lost, was_open) != (slot.lost, slot.open)
         if call is not None and slot.lost:
-            self._ledger.orphan(call, slot.number, self._io.now - slot.call_since)
+            self._ledger.orphan(call, slot.number, self._io.now - slot.call_since, slot.talkers)
         elif slot.call is not None:
             self._ledger.adopt(slot.call.id)
 
@@ -208,6 +210,8 @@ class Trunker:
             self._offer(waiting, slot, joining=call.id)
 
     def _offer(self, waiting: Waiting, slot: Slot, joining: str = "") -> None:
+        if not joining and waiting.id in self._ledger.recorded:  # as joined, to a call that ended
+            waiting.id = next(self._ids)
         call = waiting.call(self._io.now)
         call.id, call.failsoft = joining or call.id, self._ledger.failsoft
         waiting.slot, slot.reserved = slot, True
