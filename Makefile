@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
+PURE_TESTS := tests/cores tests/plan
 PROTOS := $(wildcard proto/tocsin/wire/*.proto)
 generate = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --pyi_out=$(1) $(PROTOS)
 
@@ -10,8 +11,14 @@ generate = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --pyi_ou
 run: $(READY)  ## Run the example town
 	@exec $(BIN)/tocsin up --link
 
+# Tests that start servers run one at a time, so that they have the processors to themselves.
 test: $(READY)  ## Run every test
+ifdef ARGS
 	$(BIN)/pytest $(ARGS)
+else
+	$(BIN)/pytest --numprocesses auto $(PURE_TESTS)
+	$(BIN)/pytest $(addprefix --ignore=,$(PURE_TESTS))
+endif
 
 lint: $(READY)  ## Check style, types, layers, protos and generated code
 	$(BIN)/ruff check .

@@ -119,3 +119,22 @@ def test_a_queued_call_outwaits_the_failure_of_every_channel():
     rig.run(20)
     rig.start("getc-1-1")
     rig.wait(lambda: rig.calls()[call]["state"] == "active")
+
+
+@pytest.mark.parametrize("phase", [0, 0.3, 0.6, 0.9])
+def test_a_quick_restart_of_the_controller_keeps_the_queue_in_order(phase):
+    rig = full_site()
+    rig.key(1, 101)
+    rig.run(0.5)
+    call = rig.key(2, 102, emergency=True).call
+    rig.run(phase)
+    rig.kill(CONTROLLER)
+    rig.unkey(HOLDER)
+    rig.start(CONTROLLER)
+    assert rig.key(3, 103).result == air.QUEUED
+    rig.run(0.1)
+    assert (rig.site()["mode"], rig.calls()[call]["state"], rig.queued()) == (
+        "full",
+        "active",
+        [1, 3],
+    )

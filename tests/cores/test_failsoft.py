@@ -3,6 +3,7 @@
 import pytest
 
 from tests.cores.radio_rig import CONTROLLER, RadioRig, getc, radio_town, site
+from tocsin.plan.site_units import Acu, Tu
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
@@ -209,3 +210,51 @@ def test_calls_are_granted_while_every_disk_fails_and_recorded_afterwards():
     for disk in rig.disks.values():
         disk.fault = ""
     assert list(rig.records()) == [call]
+
+
+def test_one_radio_unkeying_on_a_dead_channel_does_not_end_the_others_call():
+    rig = RadioRig(radio_town(site(2)))
+    (call,) = {rig.talk(unit, 101).call for unit in (1, 2)}
+    rig.kill(getc(1))
+    rig.unkey(1)
+    rig.run(2)
+    rig.start(getc(1))
+    rig.run(10)
+    assert rig.talk(3, 101).call == call
+    rig.unkey(2, 3)
+    assert rig.records()[call].held_ms > 12_000
+
+
+def test_a_radio_that_cannot_hear_its_channel_is_given_another():
+    rig = RadioRig(radio_town(site(rotate=False)))
+    rig.fault(1, "off_frequency")
+    said = rig.talk(1, 101)
+    rig.unkey(1)
+    assert [(r.call, r.channel) for r in rig.records().values()] == [(said.call, 3)]
+
+
+def test_control_leaves_a_dead_transmitter_though_the_threshold_is_reached():
+    rig = RadioRig(radio_town(site(4, tu=Tu())))
+    rig.kill(getc(1))
+    rig.run(5)
+    rig.fault(2, "off_frequency")
+    rig.wait(lambda: rig.site()["control_channel"] == 3, 10)
+    assert rig.talk(1, 101).channel == 4
+
+
+def test_a_dead_primary_bus_is_not_blamed_on_the_units():
+    rig = RadioRig(radio_town(site(tu=Tu(), acu=Acu(), downlinks=2)))
+    rig.run(5)
+    rig.set_bus("primary", False)
+    rig.run(10)
+    assert rig.alarms() == {("bus_down", "bus-primary"), ("failsoft", "site-1")}
+
+
+def test_a_site_with_no_control_channel_left_says_so():
+    rig = RadioRig(radio_town(site(2)))
+    rig.kill(getc(2))
+    rig.wait(lambda: ("no_control_channel", "site-1") in rig.alarms())
+    rig.wait(lambda: rig.site()["control_channel"] is None, 0.1)
+    rig.start(getc(2))
+    rig.talk(1, 101)
+    rig.wait(lambda: not rig.alarms())

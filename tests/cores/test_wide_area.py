@@ -158,3 +158,62 @@ def test_a_bad_phone_line_fails_one_downlink(rig):
         "redundant",
         {("downlink_fail", "downlink-1-main")},
     )
+
+
+def two_sites(**settings):
+    sites = site(downlinks=2), site(id=2, downlinks=2, **settings)
+    rig = RadioRig(radio_town(*sites, groups=[Group(WIDE, "", wide_area=True)]))
+    rig.run(4)
+    return rig
+
+
+def outage(rig, name, seconds=2):
+    rig.kill(name)
+    rig.run(seconds)
+    rig.start(name)
+
+
+@pytest.mark.parametrize(
+    "upset",
+    [
+        lambda rig: outage(rig, getc(1)),
+        lambda rig: outage(rig, getc(1, at=2)),
+        lambda rig: rig.fault(1, "turbo", at=2),
+    ],
+)
+def test_a_call_that_changes_channel_at_either_site_is_still_one_call_at_each(upset):
+    rig = two_sites()
+    rig.talk(1, WIDE)
+    rig.talk(2, WIDE, at=2)
+    rig.run(3)
+    upset(rig)
+    rig.run(12)
+    for at in (1, 2):
+        assert list(rig.states(at).values()).count("busy") == 1
+        assert [sorted(call["talkers"]) for call in rig.calls(at).values()] == [[1, 2]]
+    rig.unkey(1, 2)
+    assert [record.held_ms > 14_000 for record in rig.records().values()] == [True] * 2
+
+
+def test_a_queued_guest_gets_its_channel_after_a_break_in_the_link():
+    rig = two_sites(voice=frozenset({1}))
+    rig.talk(5, 110, at=2)
+    rig.talk(1, WIDE)
+    outage(rig, "multisite", 12)
+    rig.run(5)
+    rig.unkey(5)
+    assert [call["talkers"] for call in rig.calls(2).values()] == [[1]]
+
+
+def test_a_queued_call_that_is_left_to_guests_keeps_its_record_through_a_failover():
+    rig = two_sites(voice=frozenset({1}))
+    rig.talk(5, 110, at=2)
+    call = rig.key(2, WIDE, at=2).call
+    rig.talk(1, WIDE)
+    rig.run(1)
+    rig.unkey(2)
+    rig.kill("site-controller-2")
+    rig.run(3)
+    rig.unkey(1, 5)
+    rig.start("site-controller-2")
+    assert rig.records()[call].result == air.WITHDRAWN

@@ -100,7 +100,7 @@ def test_an_input_is_kept_alarmed_and_passed_on_to_a_contact_that_was_failing(to
     town.cli("kill", "acu-1")
     alarms = {("acu_input", "acu-1-input-1"), ("webhook_failed", "acu-1-relay-1")}
     until(lambda: alarms <= town.alarms(), "both alarms")
-    assert town.get(ACU)["lamps"]["relay_error"]
+    until(lambda: town.get(ACU)["lamps"]["relay_error"], "the lamp")
 
     hooks.status = 200
     until(lambda: not town.get(ACU)["relays"][0]["error"], "the contact to answer")

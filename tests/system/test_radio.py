@@ -84,8 +84,7 @@ def test_the_other_kinds_of_call(town, body, kind, grade):
 def test_an_edit_makes_a_group_wide_area_and_confirmed(town):
     body = {"name": "County", "priority": 3, "wide_area": True, "confirmed": True}
     assert town.insist("PUT", "/groups/110", body)[0] == 200
-    for site in (1, 2):
-        town.wait_for_site(site, downlink="main")
+    until(lambda: town.metrics("multisite")["tocsin_multisite_sites"] == 2, "both links")
     call = town.talk(1, 110)
     (guest,) = until(lambda: town.site(2)["calls"], "the call at site 2")
     assert (guest["caller"], guest["origin"], guest["state"]) == (1, 1, "active")

@@ -34,6 +34,7 @@ class Press:
     kept: KeyedRadio
     keyed_at: float
     channel: int = 0
+    left: str = ""  # the call that it had on the channel that it lost
     said: pb.Disposition | None = None  # the site's last word
     listeners: dict[str, Listener] = field(default_factory=dict)  # for its next, by request
     stored: bool = True
@@ -141,6 +142,9 @@ class Radios:
         elif press.channel:
             if press.channel != channel:
                 self._leave(channel, call, key, moved=press.request.call == call)
+        elif press.left == call != press.request.call:  # that call is over, and has its record
+            press.left = ""
+            self._leave(channel, call, key, moved=False)
         elif self.receivers.working(channel, self._control):
             press.channel, press.request.call, press.stored = channel, call, False
             press.request.resume, press.kept.granted_ms = True, int(self._io.wall * 1000)
@@ -151,6 +155,7 @@ class Radios:
                 self._tell(press, pb.Disposition(call=call, result=air.ASSIGNED, channel=channel))
         elif not self.receivers.on_air(channel):  # the handshake fails
             press.request.call = press.request.call or call
+            press.request.unheard[:] = sorted({channel, *press.request.unheard})
             self._store(press)
             self._leave(channel, call, key, moved=press.request.call == call)
 
@@ -174,7 +179,7 @@ class Radios:
     def _lose_channel(self, press: Press) -> None:
         request = press.request
         self._leave(press.channel, request.call, request.key, moved=not request.withdrawn)
-        press.channel, press.said = 0, None
+        press.channel, press.said, press.left = 0, None, request.call
         self._count_air_time(press.kept)
         self._store(press)
 

@@ -59,7 +59,7 @@ CALL_RESULT_DENIED: CallResult
 CALL_RESULT_WITHDRAWN: CallResult
 
 class CallRequest(_message.Message):
-    __slots__ = ("key", "unit", "kind", "callee", "grade", "emergency", "call", "waited_ms", "resume", "withdrawn", "origin", "held_ms")
+    __slots__ = ("key", "unit", "kind", "callee", "grade", "emergency", "call", "waited_ms", "resume", "withdrawn", "origin", "held_ms", "unheard")
     KEY_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -72,6 +72,7 @@ class CallRequest(_message.Message):
     WITHDRAWN_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
     HELD_MS_FIELD_NUMBER: _ClassVar[int]
+    UNHEARD_FIELD_NUMBER: _ClassVar[int]
     key: str
     unit: int
     kind: CallKind
@@ -84,7 +85,8 @@ class CallRequest(_message.Message):
     withdrawn: bool
     origin: int
     held_ms: int
-    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., call: _Optional[str] = ..., waited_ms: _Optional[int] = ..., resume: _Optional[bool] = ..., withdrawn: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ...) -> None: ...
+    unheard: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., call: _Optional[str] = ..., waited_ms: _Optional[int] = ..., resume: _Optional[bool] = ..., withdrawn: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ..., unheard: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Disposition(_message.Message):
     __slots__ = ("key", "unit", "call", "result", "channel", "reason", "kind", "callee")

@@ -18,6 +18,7 @@ class AcuLink:
         site = io.plan.site(io.place)
         self._fitted, self._name = site.acu is not None, names.acu(site.id)
         self._polled = Polled(site.poll_failures)
+        self._standby = False
         self._acu: Acu | None = None
         self._conditions: frozenset[str] = frozenset()
         # Just started, we have yet to find the site's faults again. Meanwhile the conditions that
@@ -34,6 +35,7 @@ class AcuLink:
 
     def review(self, facts: Facts, conditions: frozenset[str]) -> None:
         """Called after every batch of inputs. `conditions` are the status lamps to light."""
+        self._standby = facts.standby
         if facts.site.acu is not self._acu or conditions != self._conditions:
             self._acu, self._conditions = facts.site.acu, conditions
             self._send_changes()
@@ -53,7 +55,7 @@ class AcuLink:
         self._send_changes()
 
     def _poll(self) -> None:
-        self._polled.poll()
+        self._polled.poll(excused=self._standby)  # the link itself may be what is down
         self._io.send(self._name, pb.AcuPoll())
         self._show_polls()
 

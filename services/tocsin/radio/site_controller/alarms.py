@@ -36,6 +36,11 @@ class AlarmManager:
         self._due = self._poll_due = False
         self._declare_metrics()
 
+    @property
+    def suspect(self) -> set[int]:
+        """Channels that the TU has failed as control channel, even if that is being ignored."""
+        return {n for n, found in self._tu.findings.items() if found.cause == "control_channel"}
+
     def start(self, state: Mapping[str, bytes]) -> None:
         """Take up the journal's keys that begin `alarms/`."""
         io = self._io

@@ -1,12 +1,14 @@
 """Whether the Site Controller has the site, and which channel it makes the control channel."""
 
 import math
+from collections.abc import Collection
 
 from tocsin.radio.trunking.assignment import successors
 from tocsin.radio.trunking.board import Board
 from tocsin.runtime.core import Io
 from tocsin.runtime.replica import Replica
-from tocsin.wire import air
+from tocsin.wire import air, names
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 
 class Command:
@@ -32,6 +34,8 @@ class Command:
     def hear(self, channel: int, term: int, failsoft: bool, control: int) -> None:
         """A GETC says whom it follows."""
         if control and air.precedence(term, failsoft, control) > self.claim:
+            # After a restart, a new term makes the radios restate the queue at once.
+            term += not (self.term or failsoft)
             self.term, self.failsoft, self.control = term, failsoft, control
             what = "standing by: failsoft has" if failsoft else "trunking, as the GETCs have"
             self._io.log(f"{what} control on channel {control}", term=term)
@@ -55,7 +59,7 @@ class Command:
             others = successors(site, first, self._heard, ())
             self._move(first if first in self._heard else others[0], "the site has none")
 
-    def review(self, board: Board) -> None:
+    def review(self, board: Board, suspect: Collection[int]) -> None:
         site = self._database.site
         fit = [n for n in board.fit(site) if board.slots[n].follows]
         fit = [n for n in fit if not board.slots[n].polled.missing]
@@ -73,6 +77,17 @@ class Command:
             if others := successors(site, self.control, fit, busy):
                 why = ", ".join(causes) or "no longer allowed"
                 self._move(others[0], f"channel {self.control} is out ({why})")
+        # The threshold may keep it in service, but no call gets past a bad control channel.
+        elif self.control in suspect and (
+            others := successors(site, self.control, set(fit) - set(suspect), busy)
+        ):
+            self._move(others[0], f"the TU does not hear channel {self.control}")
+        source = names.site(site.id)
+        if board.slots[self.control].lost:
+            text = f"site {site.id} takes no calls: every allowed control channel has failed"
+            self._io.alarm("no_control_channel", source, SEVERITY_MAJOR, text)
+        else:
+            self._io.clear("no_control_channel", source)
 
     def _move(self, control: int, why: str) -> None:
         self.term, self.failsoft, self.control = self.term + 1, False, control

@@ -81,7 +81,7 @@ class SiteController(Core):
         if not trunker.changed:
             return
         if trunker.settled and not self._cut_off:
-            command.review(board)
+            command.review(board, self.alarms.suspect)
         if board.control != command.control:
             board.control, self._facts = command.control, self._gather()
         trunker.serve()
@@ -106,7 +106,9 @@ class SiteController(Core):
                 io, self.database, self._ledger, self.trunker, self._downlink
             )
             self._facts = None
+            self.trunker.hold(io.timers.roll_call)
             self._write_orders()
+            self._send_orders()
         elif self._wide_area and not command.held:
             self._ledger.stand_down()
             self._wide_area.end()

@@ -29,7 +29,7 @@ class Ledger:
         self.recorded = Recent[bool]()  # calls that are over, whatever a returning GETC says
         self._io, self._record = io, record
         self._site = io.plan.site(io.place).id
-        self._orphans: set[str] = set()
+        self.orphans: set[str] = set()  # calls that lost their channel, and await their radios
         self._results = io.metrics.counter(
             "tocsin_radio_requests_total",
             "Call requests, by what this master told them",
@@ -59,7 +59,8 @@ class Ledger:
             kind=call.kind,
             callee=call.callee,
         )
-        if result not in (air.ASSIGNED, air.QUEUED):
+        # Another site's radio that seemed to unkey may only have been out of touch.
+        if result in (air.BUSY, air.DENIED) or (result == air.WITHDRAWN and not request.origin):
             self.closed.set(request.key, said.SerializeToString())
         if not again:
             self._results.inc(air.RESULTS[result])
@@ -86,20 +87,20 @@ class Ledger:
             record.channel, record.held_ms = channel, call.held_ms + round(seconds * 1000)
             record.units.extend(dict.fromkeys([call.caller, *talkers.values()]))
             record.transmissions = len(talkers) or 1
-            self._orphans.add(call.id)
+            self.orphans.add(call.id)
             io.after(("orphan", call.id), io.timers.key_silence, partial(self._give_up, record))
 
     def adopt(self, call_id: str) -> None:
-        self._orphans.discard(call_id)
+        self.orphans.discard(call_id)
 
     def stand_down(self) -> None:
         """What it decided last may never have been heard, so a later spell decides again."""
-        self._orphans.clear()
+        self.orphans.clear()
         self.closed = Recent[bytes]()
 
     def _give_up(self, record: pb.Activity) -> None:
-        if record.call in self._orphans:
-            self._orphans.remove(record.call)
+        if record.call in self.orphans:
+            self.orphans.remove(record.call)
             self._write(record)
 
     def _write(self, record: pb.Activity) -> None:

@@ -18,6 +18,7 @@ class Waiting:
     requests: dict[str, pb.CallRequest] = field(default_factory=dict)  # by key
     heard_at: dict[str, float] = field(default_factory=dict)  # of those that still want it
     queued: bool = False  # its callers have been told so: it is no longer refused a place
+    reason: str = "all_busy"  # why it is queued
     resumed: bool = False  # it had a channel and lost it
     slot: Slot | None = None  # reserved for it
     offer: pb.Assign | None = None  # to that channel, and unanswered

@@ -40,6 +40,10 @@ class Requests:
             return self._restated(waiting, request)
         elif request.withdrawn and self._io.now < self._informed_at:
             pass  # others may yet restate the same call, and this radio will say it again
+        elif request.withdrawn and request.call in ledger.orphans:
+            # The call's other radios may yet take it on. If none does, it is recorded then.
+            ledger.tell(request, _as_asked(request), air.WITHDRAWN, reason="unkeyed")
+            return True
         elif not self._on_the_air(request):
             ledger.adopt(request.call)
             return self._admit(request)
@@ -83,6 +87,10 @@ class Requests:
             self.queue.remove(waiting)
             if requests:
                 self._record(call, result, reason, waiting.resumed)
+        elif not requests[0].origin and all(each.origin for each in waiting.requests.values()):
+            # No radio is left that could give a later master this id.
+            waiting.id = next(self._ids)
+            self._record(call, result, reason, waiting.resumed)
 
     def _stays(self, waiting: Waiting, key: str) -> bool:
         try:
@@ -100,7 +108,8 @@ class Requests:
         if request.key in waiting.heard_at:
             waiting.heard_at[request.key] = self._io.now
             if waiting.queued:
-                self._ledger.tell(request, waiting.call(self._io.now), air.QUEUED, again=True)
+                call = waiting.call(self._io.now)
+                self._ledger.tell(request, call, air.QUEUED, reason=waiting.reason, again=True)
         return False
 
     def _on_the_air(self, request: pb.CallRequest) -> bool:
@@ -132,7 +141,7 @@ class Requests:
             waiting.priority = max(waiting.priority, terms.priority + bonus)
         self.queue.add(waiting, request, now)
         if waiting.queued:
-            self._ledger.tell(request, waiting.call(now), air.QUEUED)
+            self._ledger.tell(request, waiting.call(now), air.QUEUED, reason=waiting.reason)
         # A call that an earlier master accepted keeps its place.
         waiting.queued = waiting.queued or bool(request.call)
         return True

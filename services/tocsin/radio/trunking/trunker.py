@@ -34,10 +34,20 @@ class Trunker:
         self._io, self._database, self._ledger = io, database, ledger
         self._awaited = set(database.site.numbers) - set(absent)
         self._last = 0
+        self._held = False
 
     @property
     def settled(self) -> bool:
-        return not self._awaited
+        return not (self._awaited or self._held)
+
+    def hold(self, seconds: float) -> None:
+        """Place no call yet, so that queued radios can ask again before a newcomer is served."""
+
+        def go_on() -> None:
+            self._held, self.changed = False, True
+
+        self._held = True
+        self._io.after("roll-call", seconds, go_on)
 
     def hear(self, request: pb.CallRequest) -> None:
         self.changed |= self.requests.hear(request)
@@ -99,7 +109,7 @@ class Trunker:
 
     def serve(self) -> None:
         self.changed = False
-        if self._awaited or not self.queue:
+        if not (self.settled and self.queue):
             return
         over = self._ledger.recorded
         calls = [(slot, call) for slot, call in self.board.calls() if call.id not in over]
@@ -160,7 +170,9 @@ class Trunker:
         )
         if isinstance(found, Choose) and not self._over_cap(terms.call):
             on_air = [c.number for c in channels if c.state in ("busy", "control")]
-            self._last = pick(site, found.channels, self._last, on_air)
+            unheard = {n for request in waiting.requests.values() for n in request.unheard}
+            idle = [n for n in found.channels if n not in unheard] or found.channels
+            self._last = pick(site, idle, self._last, on_air)
             self._offer_if_confirmed(waiting, self.board.slots[self._last])
             return True
         if isinstance(found, Refuse) and not waiting.queued:
@@ -184,7 +196,7 @@ class Trunker:
         if not call.emergency and self.queue.depth(call.grade) >= limit:
             self.requests.refuse(waiting, air.BUSY, "queue_full" if limit else reason)
             return
-        waiting.queued = True
+        waiting.queued, waiting.reason = True, reason
         self._io.log(f"call queued: {reason}", call=call.id, priority=waiting.priority)
         for request in waiting.requests.values():
             self._ledger.tell(request, call, air.QUEUED, reason=reason)

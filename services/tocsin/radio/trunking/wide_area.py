@@ -1,5 +1,8 @@
 """Wide-area calls. A radio that is keyed at another site is played here as one of our own."""
 
+from collections.abc import Collection
+from typing import NamedTuple
+
 from tocsin.radio.trunking.downlinks import Downlinks
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.terms import DeniedError, terms_for
@@ -9,6 +12,17 @@ from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
 from tocsin.wire import network_pb2 as pb
 from tocsin.wire.radio_pb2 import CallRequest, Keying, RadioCall, Talker
+
+
+class _Seat(NamedTuple):
+    """Where a guest is carried."""
+
+    channel: int
+    call: str
+    since: float
+
+
+_NONE = _Seat(0, "", 0)
 
 
 class WideArea:
@@ -24,7 +38,7 @@ class WideArea:
         self._selected = ""
         self._told: pb.SiteTraffic | None = None  # nothing, until the channels have reported
         self._serial = 0
-        self._carried: dict[str, tuple[int, str]] = {}  # channel and call, by a guest's key
+        self._carried: dict[str, _Seat] = {}  # by a guest's key
         self._over: set[str] = set()  # guests that are still keyed, and get nothing more here
         self._refresh = self._due = False
         trunker.requests.linked = bool(self.selected)
@@ -59,7 +73,7 @@ class WideArea:
             return
         trunker.confirmed = set(traffic.confirmed)
         guests = {self._guest_key(talker.key): talker for talker in traffic.talkers}
-        before, self._carried = self._carried, self._keep_keyed(trunker, guests, refresh)
+        before, self._carried = self._carried, self._keep_keyed(guests, refresh)
         for key, waiting in list(trunker.queue.by_key.items()):
             if waiting.requests[key].origin and key not in guests:
                 trunker.hear(CallRequest(key=key, withdrawn=True))
@@ -68,9 +82,11 @@ class WideArea:
             request = CallRequest()
             request.CopyFrom(guests[key])
             request.key = key
-            if key in before:
-                slot, request.call = trunker.board.slots[before[key][0]], before[key][1]
-                request.resume = slot.lost or slot.number == trunker.board.control
+            seat, board = before.get(key), trunker.board
+            if seat and (board.slots[seat.channel].lost or seat.channel == board.control):
+                request.call, request.resume = seat.call, True
+                request.held_ms = request.waited_ms = round((self._io.now - seat.since) * 1000)
+                self._key(key, seat, keyed=False, moved=True)
             if (key in before and not request.resume) or not self._concerns_us(request):
                 self._over.add(key)
             elif refresh or key not in trunker.queue.by_key:
@@ -86,11 +102,14 @@ class WideArea:
         self._due = False
         calls = [call for _, call in trunker.board.calls()]
         calls += [w.call(self._io.now) for w in trunker.queue if w.slot or w.resumed]
+        # Radios that have lost their channel are about to ask again, and have not unkeyed.
+        stranded = (slot.status.call for slot in trunker.board.slots.values())
+        calls += [call for call in stranded if call.id in self._ledger.orphans]
         ours = {
             talker.key: _exported(call, talker, self._site)
             for call in calls
             for talker in call.talkers
-            if call.wide_area and not talker.origin
+            if call.wide_area and not talker.origin and talker.key not in self._ledger.closed
         }
         traffic = pb.SiteTraffic(
             site=self._site,
@@ -102,19 +121,27 @@ class WideArea:
             self._told = traffic
             self._downlinks.tell(self._numbered())
 
-    def _keep_keyed(
-        self, trunker: Trunker, guests: dict[str, CallRequest], refresh: bool
-    ) -> dict[str, tuple[int, str]]:
-        carried: dict[str, tuple[int, str]] = {}
-        for slot, call in trunker.board.calls():
-            for key in (talker.key for talker in call.talkers if talker.origin):
-                keyed = key in guests and key not in carried
-                if keyed:
-                    carried[key] = slot.number, call.id
-                if refresh or not keyed:
-                    keying = Keying(call=call.id, key=key, keyed=keyed, moved=key in guests)
-                    self._io.send(names.getc(self._site, slot.number), keying)
-        return carried
+    def _keep_keyed(self, guests: Collection[str], refresh: bool) -> dict[str, _Seat]:
+        """Where each guest is. A GETC that returns with an old copy is told to drop it."""
+        seats: dict[str, _Seat] = {}
+        found = [
+            (talker.key, _Seat(slot.number, call.id, slot.call_since - call.held_ms / 1000))
+            for slot, call in self._trunker.board.calls()
+            for talker in call.talkers
+            if talker.origin
+        ]
+        known = {(key, seat.channel) for key, seat in self._carried.items()}
+        for key, seat in sorted(found, key=lambda each: (each[0], each[1].channel) not in known):
+            keyed = key in guests and seats.setdefault(key, seat) is seat
+            if refresh or not keyed:
+                self._key(
+                    key, seat, keyed, moved=not keyed and seats.get(key, _NONE).call == seat.call
+                )
+        return seats
+
+    def _key(self, key: str, seat: _Seat, keyed: bool, moved: bool) -> None:
+        keying = Keying(call=seat.call, key=key, keyed=keyed, moved=moved)
+        self._io.send(names.getc(self._site, seat.channel), keying)
 
     def _concerns_us(self, request: CallRequest) -> bool:
         """A call to an id that is not valid here is no call at this site, and leaves no record."""
