@@ -198,7 +198,7 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=300, help="keys for each latency")
     parser.add_argument("--trials", type=int, default=3, help="of each failover")
     parser.add_argument("--no-failover", action="store_true")
-    args, _ = parser.parse_known_args()
+    args, _ = parser.parse_known_args()  # `make bench` passes the call path's options too
     print(f"\nKey to grant at 24 channels; {os.cpu_count()} cores")
     samples: Samples = {}
     # Large, small, small, large: a drift in the machine's speed then favours neither.
