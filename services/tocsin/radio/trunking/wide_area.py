@@ -39,6 +39,7 @@ class WideArea:
         self._told: pb.SiteTraffic | None = None  # nothing, until the channels have reported
         self._serial = 0
         self._carried: dict[str, _Seat] = {}  # by a guest's key
+        self._left: dict[str, _Seat] = {}  # where each guest that lost its channel was
         self._over: set[str] = set()  # guests that are still keyed, and get nothing more here
         self._refresh = self._due = False
         trunker.requests.linked = bool(self.selected)
@@ -78,6 +79,7 @@ class WideArea:
             if waiting.requests[key].origin and key not in guests:
                 trunker.hear(CallRequest(key=key, withdrawn=True))
         self._over &= guests.keys()
+        self._release_old_seats(guests)
         for key in sorted(guests.keys() - self._carried.keys() - self._over):
             request = CallRequest()
             request.CopyFrom(guests[key])
@@ -86,8 +88,8 @@ class WideArea:
             if seat and (board.slots[seat.channel].lost or seat.channel == board.control):
                 request.call, request.resume = seat.call, True
                 request.held_ms = request.waited_ms = round((self._io.now - seat.since) * 1000)
-                self._key(key, seat, keyed=False, moved=True)
-            if (key in before and not request.resume) or not self._concerns_us(request):
+                self._left[key] = seat
+            if not self._concerns_us(request):
                 self._over.add(key)
             elif refresh or key not in trunker.queue.by_key:
                 trunker.hear(request)
@@ -138,6 +140,15 @@ class WideArea:
                     key, seat, keyed, moved=not keyed and seats.get(key, _NONE).call == seat.call
                 )
         return seats
+
+    def _release_old_seats(self, guests: Collection[str]) -> None:
+        """Only once its call is on another GETC's disk: a later master would not know the id."""
+        for key, old in list(self._left.items()):
+            seat = self._carried.get(key)
+            if seat and seat.channel != old.channel:
+                self._key(key, old, keyed=False, moved=seat.call == old.call)
+            if seat or key not in guests:
+                del self._left[key]
 
     def _key(self, key: str, seat: _Seat, keyed: bool, moved: bool) -> None:
         keying = Keying(call=seat.call, key=key, keyed=keyed, moved=moved)
