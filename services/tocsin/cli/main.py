@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from tocsin.cli import backups, orders, plans, replay, running
+from tocsin.cli import backups, deploying, orders, plans, replay, running
 from tocsin.ops.errors import OpsError
 from tocsin.plan.errors import PlanError
 
@@ -25,6 +25,8 @@ for command in (
     plans.check,
     plans.init,
     running.serve,
+    deploying.render,
+    deploying.secrets,
     replay.replay,
     backups.backup,
     backups.restore,

@@ -1,6 +1,5 @@
 """Commands that run services: `up` and `serve`. Each imports what it needs when called."""
 
-import os
 import re
 import sys
 from pathlib import Path
@@ -8,15 +7,12 @@ from typing import Annotated
 
 import typer
 
-from tocsin.cli.options import DEFAULT_DATA, Data, Name
+from tocsin.cli.options import DEFAULT_DATA, Data, Name, PlanFile, Tls
 from tocsin.ops.errors import UsageError
 
 DEFAULT_PORT = 8520
 TOKEN = re.compile(r"[A-Za-z0-9_-]{16,}")  # a page must be able to send it as a subprotocol
 
-PlanFile = Annotated[
-    Path | None, typer.Argument(metavar="[PLAN]", help="A plan. Without one, the example town.")
-]
 _BUS = "URL of a NATS server for the {} bus; a token comes from TOCSIN_BUS_TOKEN."
 PRIMARY = typer.Option(envvar="TOCSIN_PRIMARY", metavar="URL", help=_BUS.format("primary"))
 BACKUP = typer.Option(envvar="TOCSIN_BACKUP", metavar="URL", help=_BUS.format("backup"))
@@ -37,15 +33,18 @@ def up(
     ] = None,
     primary: Annotated[str | None, PRIMARY] = None,
     backup: Annotated[str | None, BACKUP] = None,
+    tls: Tls = False,
+    prometheus: Annotated[
+        bool, typer.Option("--prometheus", help="Also run Prometheus, if it is installed.")
+    ] = False,
 ) -> None:
     """Run both buses and every service, restarting any that dies or hangs."""
     from tocsin.ops import up as town
     from tocsin.ops.serve import bus_addresses
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
-    options = town.Options(
-        data, port, nats_server, bus_addresses(primary, backup), link or sys.stdout.isatty()
-    )
+    buses, show_link = bus_addresses(primary, backup), link or sys.stdout.isatty()
+    options = town.Options(data, port, nats_server, buses, show_link, tls, prometheus)
     town.up(load_plan(plan or EXAMPLE_PLAN), options)
 
 
@@ -59,18 +58,47 @@ def serve(
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="For health, metrics and a console's API.")
     ] = 0,
+    secrets: Annotated[
+        Path | None,
+        typer.Option(
+            envvar="TOCSIN_SECRETS", metavar="DIR", help="Its kind's folder from `tocsin secrets`."
+        ),
+    ] = None,
+    supervise: Annotated[
+        bool, typer.Option("--supervise", help="Restart the instance when it dies or hangs.")
+    ] = False,
+    reset_port: Annotated[
+        int | None,
+        typer.Option(min=1, max=65535, help="Where the supervisor takes Guardog's resets."),
+    ] = None,
+    reset: Annotated[
+        str | None,
+        typer.Option(metavar="HOST:PORT", help="For Guardog: its Site Controller's --reset-port."),
+    ] = None,
 ) -> None:
-    """Run one instance against given buses. A console takes its token from TOCSIN_TOKEN."""
+    """Run one instance against given buses. A console needs --secrets or TOCSIN_TOKEN."""
+    from tocsin.ops import keeper
+    from tocsin.ops import reset_port as resets
     from tocsin.ops import serve as one
     from tocsin.ops.instances import instances, no_such_instance
+    from tocsin.ops.security.held import held
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
     from tocsin.runtime.shell import Settings
 
     by_name = {instance.name: instance for instance in instances(load_plan(plan or EXAMPLE_PLAN))}
     if name not in by_name:
         raise no_such_instance(name, by_name)
-    token = os.environ.get("TOCSIN_TOKEN", "").strip()
-    if by_name[name].kind == "console" and not TOKEN.fullmatch(token):
+    instance, own = by_name[name], held(secrets)
+    if instance.kind == "console" and not TOKEN.fullmatch(own.token):
         raise UsageError("a console needs TOCSIN_TOKEN: 16 or more letters, digits, - or _")
-    buses = one.bus_addresses(primary, backup)
-    one.serve(by_name[name], Settings(buses, data / name, host, port, api_token=token))
+    if reset_port and not supervise:
+        raise UsageError("--reset-port needs --supervise")
+    if (reset or reset_port) and not own.reset:
+        raise UsageError("only a Guardog and its Site Controller have resets, given --secrets")
+    buses = one.bus_addresses(primary, backup, own)
+    settings = Settings(buses, data / name, host, port, api_token=own.token)
+    line = resets.caller(instance, reset, own.reset) if reset else None
+    if supervise:
+        keeper.keep(instance, settings, line, reset_port, own.reset)
+    else:
+        one.serve(instance, settings, line)

@@ -10,15 +10,19 @@ import shutil
 import socket
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.forking import fork
-from tocsin.ops.instances import Instance
+from tocsin.ops.instances import Edge, Instance
 from tocsin.ops.ports import HOST
 from tocsin.ops.reset_line import ResetLine
+from tocsin.ops.security import keys
+from tocsin.ops.security.certificates import Certificates
+from tocsin.ops.security.servers import MAX_PENDING_BYTES
 from tocsin.ops.serve import serve
 from tocsin.runtime.logs import MAX_FILE_BYTES
 from tocsin.runtime.shell import Settings, Shell
@@ -72,10 +76,14 @@ class ServiceChild(Child):
     """Writes a pulse to a pipe from its event loop, so a stuck loop stops the pulse."""
 
     def __init__(
-        self, instance: Instance, settings: Settings, selector: selectors.BaseSelector
+        self,
+        instance: Instance,
+        settings: Settings,
+        selector: selectors.BaseSelector,
+        watcher: Edge | None = None,
     ) -> None:
         super().__init__(instance.name, instance.kind, f"http://{HOST}:{settings.port}", selector)
-        self._instance, self._settings = instance, settings
+        self._instance, self._settings, self._watcher = instance, settings, watcher
         self._pipe: int | None = None
 
     def _fork(self) -> int:
@@ -89,6 +97,8 @@ class ServiceChild(Child):
             _send_pulses(shell, writer)
             if line:
                 line.attach(shell)
+            if self._watcher:
+                self._watcher(shell)
 
         try:
             return fork(self.name, lambda: serve(self._instance, self._settings, attach), keep)
@@ -142,14 +152,19 @@ class BusChild(Child):
         heartbeat: float,
         data: DataDir,
         selector: selectors.BaseSelector,
+        users: Sequence[Mapping[str, object]] = (),
+        certificates: Certificates | None = None,
     ) -> None:
         super().__init__(name, "bus", f"nats://{HOST}:{port}", selector)
         self._binary, self._port, self._log = binary, port, data.logs / f"{name}.log"
-        self._config = {
+        self._certificates = certificates
+        # NATS takes a token beside users only as a flag, which `ps` shows, so it gets a hash.
+        self._token_hash = keys.hashed(token)
+        self._config: dict[str, object] = {
             "server_name": name,
             "listen": f"{HOST}:{port}",
-            "authorization": {"token": token},
-            "max_pending": 16_000_000,  # for one frozen client, before it is cut off
+            "authorization": {"users": list(users)},
+            "max_pending": MAX_PENDING_BYTES,
             "logfile_size_limit": MAX_FILE_BYTES,
             "logfile_max_num": 2,
         }
@@ -161,10 +176,12 @@ class BusChild(Child):
         return fork(self.name, self._exec)
 
     def _exec(self) -> None:
-        # In memory, since a bus must start on a failed disk and `ps` must not show the token.
-        config = os.memfd_create(self.name, 0)
-        os.write(config, json.dumps(self._config).encode())
-        command = [str(self._binary), "--config", f"/proc/self/fd/{config}"]
+        # In memory, since a bus must start on a failed disk.
+        if made := self._certificates:
+            files = {"cert_file": _in_memory(made.server), "key_file": _in_memory(made.key)}
+            self._config["tls"] = files
+        command = [str(self._binary), "--config", _in_memory(json.dumps(self._config))]
+        command += ["--auth", self._token_hash]
         with suppress(OSError):  # on a failed disk it logs to our own output, but it runs
             os.close(os.open(self._log, os.O_WRONLY | os.O_CREAT, 0o600))
             command += ["--log", str(self._log)]
@@ -192,6 +209,8 @@ class BusChild(Child):
         with suppress(OSError):
             if self._probe and self._probe.recv(4096).startswith(b"INFO"):
                 self._heard(Pulse.READY | Pulse.BOTH_BUSES)
+                if self._certificates:  # it logs an error for a caller that hangs up unheard
+                    self._probe.send(b"PING\r\n")
         self._close()
 
     def _close(self) -> None:
@@ -199,6 +218,12 @@ class BusChild(Child):
             self._selector.unregister(self._probe)
             self._probe.close()
             self._probe = None
+
+
+def _in_memory(text: str) -> str:
+    descriptor = os.memfd_create("tocsin", 0)
+    os.write(descriptor, text.encode())
+    return f"/proc/self/fd/{descriptor}"
 
 
 def find_nats_server(named: str | None = None) -> Path:

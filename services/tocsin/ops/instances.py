@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from typing import NamedTuple
 
 from tocsin.console import app
 from tocsin.console.desk import Desk
@@ -30,13 +31,82 @@ from tocsin.runtime.core import Context, Core
 from tocsin.runtime.shell import Shell
 from tocsin.wire import air, names
 
+Edge = Callable[[Shell], object]  # adds a service's own I/O to its shell
+Places = Callable[[Plan], list[str]]
+
+
+class Kind(NamedTuple):
+    core: type[Core]
+    places: Places
+    named: Callable[[str], str | tuple[str, ...]]  # the copy or copies at a place
+    edge: Edge | None = None
+    calls_out: bool = False  # to hosts beyond the deployment
+    public: bool = False  # people and programs connect to it
+
+
+def _town(_: Plan) -> list[str]:
+    return [""]
+
+
+def _line_sets(plan: Plan) -> list[str]:
+    return [lines.name for lines in plan.line_sets]
+
+
+def _concentrators(plan: Plan) -> list[str]:
+    return [lines.name for lines in plan.line_sets if not lines.direct]
+
+
+def _boards(plan: Plan) -> list[str]:
+    return [hq.name for hq in plan.headquarters]
+
+
+def _trunked(plan: Plan) -> list[str]:
+    return [hq for hq in _boards(plan) if any(hq in lines.trunks for lines in plan.line_sets)]
+
+
+def _sites(fitted: str = "") -> Places:
+    return lambda plan: [str(s.id) for s in plan.sites if not fitted or getattr(s, fitted)]
+
+
+def _channels(plan: Plan) -> list[str]:
+    return [f"{site.id}-{number}" for site in plan.sites for number in site.numbers]
+
+
+def _networked(plan: Plan) -> list[str]:
+    return [""] if _downlinks(plan) else []
+
+
+def _downlinks(plan: Plan) -> list[str]:
+    return [f"{s.id}-{which}" for s in plan.sites for which in air.downlinks(s.downlinks)]
+
+
+KINDS = {
+    "line-group": Kind(LineGroup, _line_sets, names.line_group),
+    "controller": Kind(Controller, _concentrators, names.controllers),
+    "sender": Kind(Sender, _concentrators, names.sender),
+    "receiver": Kind(Receiver, _trunked, names.receiver),
+    "switchboard": Kind(Switchboard, _boards, names.switchboards),
+    "printer": Kind(Printer, _boards, names.printer, roll_file.attach),
+    "site-controller": Kind(SiteController, _sites(), names.site_controller),
+    "getc": Kind(Getc, _channels, lambda place: names.getc(*place.split("-"))),
+    "downlink": Kind(Downlink, _downlinks, lambda place: names.downlink(*place.split("-"))),
+    "tu": Kind(TestUnit, _sites("tu"), names.tu),
+    "pmu": Kind(PowerMonitor, _sites("pmu"), names.pmu),
+    "acu": Kind(AlarmUnit, _sites("acu"), names.acu, webhook_edge.attach, calls_out=True),
+    "guardog": Kind(Guardog, _sites("guardog"), names.guardog, webhook_edge.attach, calls_out=True),
+    "multisite": Kind(Multisite, _networked, lambda _: names.MULTISITE),
+    "system-manager": Kind(SystemManager, _town, lambda _: names.SYSTEM_MANAGER),
+    "field": Kind(Field, lambda plan: [""] if plan.simulate else [], lambda _: names.FIELD),
+    "console": Kind(Desk, _town, lambda _: names.CONSOLES, app.attach, public=True),
+}
+
 
 @dataclass(frozen=True)
 class Instance:
     kind: str
     core: type[Core]
     context: Context
-    edge: Callable[[Shell], object] | None  # adds the service's own I/O to its shell
+    edge: Edge | None
 
     @property
     def name(self) -> str:
@@ -50,49 +120,16 @@ class Instance:
 
 def instances(plan: Plan) -> list[Instance]:
     """Every service that the plan needs. The two buses, `names.BUSES`, come besides."""
-    line_sets = [lines.name for lines in plan.line_sets]
-    concentrated = [lines for lines in plan.line_sets if not lines.direct]
-    concentrators = [lines.name for lines in concentrated]
-    boards = [hq.name for hq in plan.headquarters]
-    trunked = [hq for hq in boards if any(hq in lines.trunks for lines in concentrated)]
-    town = [""]
-    sites = [str(site.id) for site in plan.sites]
-    channels = [f"{site.id}-{number}" for site in plan.sites for number in site.numbers]
-    downlinks = [f"{s.id}-{which}" for s in plan.sites for which in air.downlinks(s.downlinks)]
-
-    def fitted(unit: str) -> list[str]:
-        return [str(site.id) for site in plan.sites if getattr(site, unit)]
-
-    Namer = Callable[[str], str | tuple[str, ...]]
-    rows: list[tuple[str, type[Core], list[str], Namer, Callable[[Shell], object] | None]] = [
-        ("line-group", LineGroup, line_sets, names.line_group, None),
-        ("controller", Controller, concentrators, names.controllers, None),
-        ("sender", Sender, concentrators, names.sender, None),
-        ("receiver", Receiver, trunked, names.receiver, None),
-        ("switchboard", Switchboard, boards, names.switchboards, None),
-        ("printer", Printer, boards, names.printer, roll_file.attach),
-        ("site-controller", SiteController, sites, names.site_controller, None),
-        ("getc", Getc, channels, lambda place: names.getc(*place.split("-")), None),
-        ("downlink", Downlink, downlinks, lambda place: names.downlink(*place.split("-")), None),
-        ("tu", TestUnit, fitted("tu"), names.tu, None),
-        ("pmu", PowerMonitor, fitted("pmu"), names.pmu, None),
-        ("acu", AlarmUnit, fitted("acu"), names.acu, webhook_edge.attach),
-        ("guardog", Guardog, fitted("guardog"), names.guardog, webhook_edge.attach),
-        ("multisite", Multisite, town if downlinks else [], lambda _: names.MULTISITE, None),
-        ("system-manager", SystemManager, town, lambda _: names.SYSTEM_MANAGER, None),
-        ("field", Field, town if plan.simulate else [], lambda _: names.FIELD, None),
-        ("console", Desk, town, lambda _: names.CONSOLES, app.attach),
-    ]
     placed = [
-        (name, kind, core, place, edge)
-        for kind, core, places, namer, edge in rows
-        for place in places
-        for name in _copies(namer(place))
+        (name, kind, place)
+        for kind, row in KINDS.items()
+        for place in row.places(plan)
+        for name in _copies(row.named(place))
     ]
     roster = tuple(name for name, *_ in placed)
     return [
-        Instance(kind, core, Context(plan, name, place, roster), edge)
-        for name, kind, core, place, edge in placed
+        Instance(kind, KINDS[kind].core, Context(plan, name, place, roster, kind), KINDS[kind].edge)
+        for name, kind, place in placed
     ]
 
 

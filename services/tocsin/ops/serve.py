@@ -13,6 +13,7 @@ import uvloop
 
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import Instance
+from tocsin.ops.security.held import Held, held
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.journal import FILE, JournalError
 from tocsin.runtime.shell import Settings, Shell
@@ -32,13 +33,16 @@ def check_journal_path(folder: Path) -> None:
         )
 
 
-def bus_addresses(primary: str | None, backup: str | None) -> dict[str, BusAddress]:
+def bus_addresses(
+    primary: str | None, backup: str | None, secrets: Held | None = None
+) -> dict[str, BusAddress]:
     """The outside buses that are given, each as one URL or a cluster's, parted by commas."""
     given = zip(names.BUSES, (primary, backup), strict=True)
-    return {bus: _address(bus, urls) for bus, urls in given if urls is not None}
+    secrets = secrets or held(None)
+    return {bus: _address(bus, urls, secrets) for bus, urls in given if urls is not None}
 
 
-def _address(bus: str, urls: str) -> BusAddress:
+def _address(bus: str, urls: str, secrets: Held) -> BusAddress:
     listed = tuple(url.strip() for url in urls.split(","))
     for url in listed:
         try:
@@ -48,7 +52,7 @@ def _address(bus: str, urls: str) -> BusAddress:
             valid = False
         if not valid:  # the URL is not repeated, since it may hold a password
             raise UsageError(f"--{bus} must be like nats://HOST:PORT, or several with commas")
-    return BusAddress(listed, os.environ.get("TOCSIN_BUS_TOKEN"))
+    return BusAddress(listed, os.environ.get("TOCSIN_BUS_TOKEN"), secrets.seed, secrets.authority)
 
 
 def serve(

@@ -1,27 +1,27 @@
 """`tocsin up`: a whole town on loopback, in the foreground."""
 
-import gc
 import math
-import os
 import selectors
-import signal
 import time
 from collections.abc import Mapping
-from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, field
+from contextlib import ExitStack, closing
+from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 
-from tocsin.ops import control
 from tocsin.ops.children import BusChild, Child, ServiceChild, find_nats_server
 from tocsin.ops.data_dir import DataDir, Run, Secrets
 from tocsin.ops.errors import OpsError
+from tocsin.ops.foreground import catch_signals, say, supervise
 from tocsin.ops.instances import instances
 from tocsin.ops.left_behind import left_behind
+from tocsin.ops.monitoring.local import PROMETHEUS, prometheus_child
 from tocsin.ops.ports import HOST, reserve
 from tocsin.ops.reset_line import ResetLine
+from tocsin.ops.security import keys
+from tocsin.ops.security.certificates import certificates
+from tocsin.ops.security.rights import rights
 from tocsin.ops.serve import check_journal_path
-from tocsin.ops.supervisor import Supervisor
 from tocsin.plan.model import Plan
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.shell import Settings
@@ -38,6 +38,8 @@ class Options:
     nats_server: str | None = None
     outside_buses: Mapping[str, BusAddress] = field(default_factory=dict)
     show_link: bool = False  # the link holds the token, so it is not for logs
+    tls: bool = False
+    prometheus: bool = False
 
 
 def up(plan: Plan, options: Options) -> None:
@@ -45,7 +47,7 @@ def up(plan: Plan, options: Options) -> None:
     data = DataDir(options.data)
     with ExitStack() as stack:
         selector = stack.enter_context(selectors.DefaultSelector())
-        stop = _catch_signals(selector)
+        stop = catch_signals(selector)
         try:
             stack.enter_context(data.claim())
             secrets = data.secrets()
@@ -54,18 +56,7 @@ def up(plan: Plan, options: Options) -> None:
             raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
         for warning in (*plan.warnings, *left_behind(data, {child.name for child in children})):
             say(f"warning: {warning}")
-        supervisor = Supervisor(children, plan.timers, selector, say)
-        stack.callback(supervisor.stop)
-        try:
-            server = stack.enter_context(control.listen(data))
-        except OSError as error:
-            say(f"warning: `status`, `kill` and the like will not work until a restart: {error}")
-        else:
-            obey = partial(control.answer, server, supervisor.obey)
-            selector.register(server, selectors.EVENT_READ, obey)
-        # Worked out once, for every child to share.
-        _ = plan.boxes, plan.positions, plan.units_by_id, plan.groups_by_id
-        gc.freeze()  # or each child's collector would write to, and so copy, every shared page
+        supervisor = supervise(plan, children, data, selector, stack)
 
         slow_at = time.monotonic() + SLOW_START_SECONDS
         # An outside bus may never come, and one is enough to run on.
@@ -80,6 +71,8 @@ def up(plan: Plan, options: Options) -> None:
             write_run = _RunFile(data, run).write
             write_run()
             _announce(plan, len(children), data, run, options.show_link)
+            if watcher := supervisor.children.get(PROMETHEUS):
+                say(f"Prometheus is at {watcher.url}")
             while not stop:
                 supervisor.step()
                 write_run()
@@ -106,14 +99,6 @@ class _RunFile:
             self._try_at = math.inf
 
 
-def say(text: str) -> None:
-    """Print a line if that can be done now. An unread pipe must not stop the restarts."""
-    with suppress(OSError), selectors.PollSelector() as writable:
-        writable.register(1, selectors.EVENT_WRITE)
-        if writable.select(0):
-            os.write(1, f"{time.strftime('%H:%M:%S')} {text[:2000]}\n".encode(errors="replace"))
-
-
 def _announce(plan: Plan, count: int, data: DataDir, run: Run, show_link: bool) -> None:
     has = [f"{len(plan.boxes):,} boxes"] if plan.boxes or not plan.sites else []
     if plan.sites:
@@ -136,18 +121,37 @@ def _children(
     services = instances(plan)
     own_buses = [bus for bus in names.BUSES if bus not in options.outside_buses]
     in_order = [*names.CONSOLES, *map(names.bus, own_buses), *(each.name for each in services)]
+    in_order += [PROMETHEUS] if options.prometheus else []
     ports = reserve(list(dict.fromkeys(in_order)), options.port, stack)
-    buses = dict(options.outside_buses)
-    children: list[Child] = []
     token, heartbeat = secrets.bus_token, plan.timers.heartbeat
-    for bus in own_buses:
-        name, binary = names.bus(bus), find_nats_server(options.nats_server)
-        children.append(BusChild(name, binary, ports[name], token, heartbeat, data, selector))
-        buses[bus] = BusAddress((children[-1].url,), token)
+    allowed = rights(services)
+    seeds = {kind: keys.seed(token, kind) for kind in allowed}
+    users = [
+        {"nkey": keys.public_key(seeds[kind]), "permissions": asdict(each)}
+        for kind, each in allowed.items()
+    ]
+    made = certificates(data) if options.tls else None
+    authority = made.authority if made else None
+    own = {
+        bus: BusChild(
+            names.bus(bus),
+            find_nats_server(options.nats_server),
+            ports[names.bus(bus)],
+            token,
+            heartbeat,
+            data,
+            selector,
+            users,
+            made,
+        )
+        for bus in own_buses
+    }
+    children: list[Child] = list(own.values())
     for instance in services:
         check_journal_path(data.path / instance.name)
+        login = partial(BusAddress, seed=seeds[instance.kind], authority=authority)
         settings = Settings(
-            buses,
+            {**options.outside_buses, **{bus: login((each.url,)) for bus, each in own.items()}},
             data.path / instance.name,
             HOST,
             ports[instance.name],
@@ -157,17 +161,10 @@ def _children(
         children.append(child := ServiceChild(instance, settings, selector))
         if instance.resets:
             child.reset_line = stack.enter_context(closing(ResetLine(instance.resets)))
+    if options.prometheus:
+        targets = [(each, f"{HOST}:{ports[each.name]}") for each in services]
+        if watcher := prometheus_child(targets, ports[PROMETHEUS], data, selector):
+            children.append(watcher)
+        else:
+            say("warning: Prometheus is not installed, so the town runs without it")
     return children
-
-
-def _catch_signals(selector: selectors.BaseSelector) -> list[int]:
-    """A list that fills when we are told to stop. Any signal wakes the selector."""
-    stop: list[int] = []
-    reader, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
-    signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
-    selector.register(reader, selectors.EVENT_READ, lambda: os.read(reader, 4096))
-    signal.signal(signal.SIGCHLD, lambda *_: None)
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
-            signal.signal(number, lambda number, _: stop.append(number))
-    return stop

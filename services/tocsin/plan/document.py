@@ -3,7 +3,7 @@
 import codecs
 import re
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,7 @@ class Document:
     path: Path
     text: str
     data: dict[str, Any]
+    lists: dict[Key, Path] = field(default_factory=dict)  # filled in as each is found
 
     @cached_property
     def _lines(self) -> dict[Key, int]:

@@ -13,6 +13,7 @@ def find_list(document: Document, key: Key, name: str) -> Path:
     source = document.path.parent / name
     if trouble := _unreadable(source):
         raise document.fault(key, f"the list {quoted(name)} {trouble}")
+    document.lists[key] = source
     return source
 
 

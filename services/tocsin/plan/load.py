@@ -32,7 +32,10 @@ _AnyLines = ConcentratorSection | DirectLinesSection
 
 def load_plan(path: Path) -> Plan:
     """The plan at `path`. Any fault in it or its lists is a PlanError."""
-    document = read_document(path)
+    return build_plan(read_document(path))
+
+
+def build_plan(document: Document) -> Plan:
     file = validate(document)
     sections: dict[Key, _AnyLines] = {
         **{("concentrator", n): section for n, section in enumerate(file.concentrator)},

@@ -7,17 +7,20 @@ probes, and when those stop it throws the client away, buffers and all.
 
 import asyncio
 import logging
+import ssl
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import cycle
+from typing import Any
 
 from nats import errors
 from nats.aio.client import Client
 from nats.aio.msg import Msg
 
 from tocsin.runtime.envelopes import Packet
+from tocsin.runtime.lookups import Lookups
 from tocsin.wire import subjects
 
 log = logging.getLogger(__name__)
@@ -26,6 +29,7 @@ MAX_QUEUED_BYTES = 8_000_000
 MAX_PENDING_MESSAGES = 4096  # received and not yet handled, for each subscription
 MAX_PENDING_BYTES = 16_000_000
 MISSED_PROBES = 2
+MAX_REFUSALS_LOGGED = 50
 CONNECT_SECONDS = 2.0
 FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS = 0.05, 0.5
 
@@ -34,6 +38,8 @@ FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS = 0.05, 0.5
 class BusAddress:
     urls: tuple[str, ...] = field(repr=False)  # one server, or those of a cluster
     token: str | None = field(default=None, repr=False)
+    seed: str | None = field(default=None, repr=False)  # an NKey's, used instead of the token
+    authority: str | None = field(default=None, repr=False)  # PEM. With it, TLS is required
 
 
 class _Client(Client):
@@ -68,6 +74,13 @@ class Link:
         self._wake = asyncio.Event()
         self._missed = 0
         self._complaint = ""
+        self._refusals: set[str] = set()
+        self._lookups = Lookups()
+        self._security: dict[str, Any] = (
+            {"nkeys_seed_str": address.seed} if address.seed else {"token": address.token}
+        )
+        if address.authority:
+            self._security["tls"] = ssl.create_default_context(cadata=address.authority)
 
     def offer(self, packet: Packet) -> None:
         """Never blocks. What a bus cannot take now is dropped, since it would be stale later."""
@@ -101,15 +114,17 @@ class Link:
             closed.set()
 
         async with asyncio.timeout(CONNECT_SECONDS):
+            host, url = await self._lookups.resolve(url)
             await client.connect(
                 url,
                 name=self._owner,
-                token=self._address.token,
+                tls_hostname=host,
                 allow_reconnect=False,
                 max_reconnect_attempts=1,  # 0 would mean for ever
                 reconnect_time_wait=0,
                 error_cb=self._on_error,
                 closed_cb=on_closed,
+                **self._security,
             )
             for subject in self._listen:
                 await client.subscribe(
@@ -169,7 +184,14 @@ class Link:
             self._on_change(self._bus, True)
 
     async def _on_error(self, error: Exception) -> None:
-        self._complain(error)
+        if "permissions violation" not in (text := str(error)).lower():
+            self._complain(error)
+            return
+        # The link stays up: the rest of its subjects work, and the other bus would refuse too.
+        self._on_trouble()
+        if text not in self._refusals and len(self._refusals) < MAX_REFUSALS_LOGGED:
+            self._refusals.add(text)
+            log.error("the %s bus refused us, so its plan may not be ours: %s", self._bus, text)
 
     def _complain(self, error: Exception) -> None:
         self._on_trouble()

@@ -37,6 +37,7 @@ class Context:
     name: str
     place: str  # its line set, headquarters, site or channel, if it has one
     roster: tuple[str, ...]  # every service instance of the plan
+    kind: str = ""
 
 
 class Io:

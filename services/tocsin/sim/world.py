@@ -149,6 +149,7 @@ class World:
             action()
         output = node.drain()
         self.notes += [(node.io.name, note) for note in output.notes]
+        self._check_rights(node.io.name, output.packets)
         for packet in filter(None, map(self.tap, output.packets)):
             self.publish(packet)
         if output.commit:
@@ -159,6 +160,13 @@ class World:
         if wake_at < process.wake_at or process.wake_at <= self.now:
             process.wake_at = wake_at
             self.later(max(0, wake_at - self.now), partial(self._turn, process))
+
+    def _check_rights(self, sender: str, packets: list[Packet]) -> None:
+        """A real bus would drop what a kind may not send. Here it is a fault in the table."""
+        kind = self.services[sender][1].kind
+        for where, _ in packets if kind else ():
+            if not subjects.SUBJECTS[subjects.TYPES[where.rpartition(".")[2]]].allows(kind):
+                raise PermissionError(f"wire/subjects.py does not let a {kind} send on {where}")
 
     def _commit(self, process: _Process, disk: Disk, writes: Writes) -> None:
         if disk.fault:

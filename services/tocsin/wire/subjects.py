@@ -34,75 +34,91 @@ class Subject(NamedTuple):
     # Inside a radio site, a link to the Site Controller is on the primary bus alone, and one
     # between GETCs on the backup. All else is on both.
     site_link: bool = False
+    # The kinds that the buses let send it, parted by spaces. Anyone may broadcast in its own name.
+    by: str = ""
 
+    def allows(self, kind: str) -> bool:
+        return self.mode is Mode.BROADCAST or self.by == EVERY_KIND or kind in self.by.split()
+
+
+EVERY_KIND = "*"
+MASTERS = "site-controller getc"
 
 SUBJECTS: dict[type[Message], Subject] = {
     runtime.Heartbeat: Subject("heartbeat", Mode.BROADCAST),
     runtime.Status: Subject("status", Mode.BROADCAST),
-    runtime.Poll: Subject("poll", Mode.NOTICE),
-    runtime.Records: Subject("records", Mode.NOTICE),
-    runtime.Receipt: Subject("receipt", Mode.NOTICE),
-    reporting.Loop: Subject("loop", Mode.COMMAND),
-    reporting.LoopReply: Subject("loop-reply", Mode.NOTICE),
-    reporting.Connect: Subject("connect", Mode.COMMAND),
+    runtime.Poll: Subject("poll", Mode.NOTICE, by=EVERY_KIND),
+    runtime.Records: Subject("records", Mode.NOTICE, by="line-group printer site-controller getc"),
+    runtime.Receipt: Subject("receipt", Mode.NOTICE, by="printer site-controller system-manager"),
+    reporting.Loop: Subject("loop", Mode.COMMAND, by="field"),
+    reporting.LoopReply: Subject("loop-reply", Mode.NOTICE, by="line-group"),
+    reporting.Connect: Subject("connect", Mode.COMMAND, by="controller"),
     reporting.ControllerBeat: Subject("controller-beat", Mode.BROADCAST),
-    reporting.Key: Subject("key", Mode.COMMAND),
-    reporting.Look: Subject("look", Mode.NOTICE),
-    reporting.KeyResult: Subject("key-result", Mode.NOTICE),
-    reporting.Outpulse: Subject("outpulse", Mode.NOTICE),
-    reporting.Pulses: Subject("pulses", Mode.NOTICE),
-    reporting.Identified: Subject("identified", Mode.NOTICE),
-    reporting.NumbersQuery: Subject("numbers-query", Mode.NOTICE),
-    reporting.Numbers: Subject("numbers", Mode.NOTICE),
-    reporting.BoardQuery: Subject("board-query", Mode.NOTICE),
-    reporting.Board: Subject("board", Mode.NOTICE),
-    field.BoxCommand: Subject("box-command", Mode.COMMAND),
-    field.BoxResult: Subject("box-result", Mode.NOTICE),
-    manager.HistoryQuery: Subject("history-query", Mode.NOTICE),
-    manager.HistoryPage: Subject("history-page", Mode.NOTICE),
-    manager.Acknowledge: Subject("acknowledge", Mode.COMMAND),
-    manager.Acknowledged: Subject("acknowledged", Mode.NOTICE),
-    manager.ActivityQuery: Subject("activity-query", Mode.NOTICE),
-    manager.ReportQuery: Subject("report-query", Mode.NOTICE),
-    manager.EntryQuery: Subject("entry-query", Mode.NOTICE),
-    manager.Change: Subject("change", Mode.COMMAND),
-    manager.RestorePart: Subject("restore-part", Mode.COMMAND),
-    runtime.Done: Subject("done", Mode.NOTICE),
-    field.RadioCommand: Subject("radio-command", Mode.COMMAND),
-    field.RadioResult: Subject("radio-result", Mode.NOTICE),
-    field.TrafficCommand: Subject("traffic-command", Mode.COMMAND),
-    field.FaultCommand: Subject("fault-command", Mode.COMMAND),
-    radio.CallRequest: Subject("call-request", Mode.COMMAND, site_link=True),
-    radio.Disposition: Subject("disposition", Mode.NOTICE, site_link=True),
+    reporting.Key: Subject("key", Mode.COMMAND, by="console switchboard"),
+    reporting.Look: Subject("look", Mode.NOTICE, by="console"),
+    reporting.KeyResult: Subject("key-result", Mode.NOTICE, by="line-group switchboard"),
+    reporting.Outpulse: Subject("outpulse", Mode.NOTICE, by="line-group"),
+    reporting.Pulses: Subject("pulses", Mode.NOTICE, by="sender"),
+    reporting.Identified: Subject("identified", Mode.NOTICE, by="receiver"),
+    reporting.NumbersQuery: Subject("numbers-query", Mode.NOTICE, by="console"),
+    reporting.Numbers: Subject("numbers", Mode.NOTICE, by="line-group"),
+    reporting.BoardQuery: Subject("board-query", Mode.NOTICE, by="console"),
+    reporting.Board: Subject("board", Mode.NOTICE, by="switchboard"),
+    field.BoxCommand: Subject("box-command", Mode.COMMAND, by="console"),
+    field.BoxResult: Subject("box-result", Mode.NOTICE, by="field"),
+    manager.HistoryQuery: Subject("history-query", Mode.NOTICE, by="console"),
+    manager.HistoryPage: Subject("history-page", Mode.NOTICE, by="system-manager"),
+    manager.Acknowledge: Subject("acknowledge", Mode.COMMAND, by="console"),
+    manager.Acknowledged: Subject("acknowledged", Mode.NOTICE, by="system-manager"),
+    manager.ActivityQuery: Subject("activity-query", Mode.NOTICE, by="console"),
+    manager.ReportQuery: Subject("report-query", Mode.NOTICE, by="console"),
+    manager.EntryQuery: Subject("entry-query", Mode.NOTICE, by="console"),
+    manager.Change: Subject("change", Mode.COMMAND, by="console"),
+    manager.RestorePart: Subject("restore-part", Mode.COMMAND, by="console"),
+    runtime.Done: Subject(
+        "done", Mode.NOTICE, by="site-controller tu acu guardog system-manager field"
+    ),
+    field.RadioCommand: Subject("radio-command", Mode.COMMAND, by="console"),
+    field.RadioResult: Subject("radio-result", Mode.NOTICE, by="field"),
+    field.TrafficCommand: Subject("traffic-command", Mode.COMMAND, by="console"),
+    field.FaultCommand: Subject("fault-command", Mode.COMMAND, by="console"),
+    radio.CallRequest: Subject("call-request", Mode.COMMAND, site_link=True, by="field getc tu"),
+    radio.Disposition: Subject("disposition", Mode.NOTICE, site_link=True, by="site-controller"),
     radio.Announcement: Subject("announcement", Mode.BROADCAST),
-    radio.Keying: Subject("keying", Mode.COMMAND, site_link=True),
+    radio.Keying: Subject(
+        "keying", Mode.COMMAND, site_link=True, by="field tu site-controller getc"
+    ),
     radio.Transmission: Subject("transmission", Mode.BROADCAST),
     radio.SitePoll: Subject("site-poll", Mode.BROADCAST, site_link=True),
     radio.FrameSync: Subject("frame-sync", Mode.BROADCAST, site_link=True),
-    radio.GetcStatus: Subject("getc-status", Mode.NOTICE, site_link=True),
-    radio.Assign: Subject("assign", Mode.COMMAND, site_link=True),
-    radio.GetcReset: Subject("getc-reset", Mode.COMMAND),
-    radio.GetcResetDone: Subject("getc-reset-done", Mode.NOTICE),
+    radio.GetcStatus: Subject("getc-status", Mode.NOTICE, site_link=True, by="getc"),
+    radio.Assign: Subject("assign", Mode.COMMAND, site_link=True, by=MASTERS),
+    radio.GetcReset: Subject("getc-reset", Mode.COMMAND, by="guardog"),
+    radio.GetcResetDone: Subject("getc-reset-done", Mode.NOTICE, by="getc"),
     radio.SiteStatus: Subject("site-status", Mode.BROADCAST),
-    network.DownlinkPoll: Subject("downlink-poll", Mode.NOTICE, site_link=True),
-    network.DownlinkStatus: Subject("downlink-status", Mode.NOTICE, site_link=True),
-    network.SiteTraffic: Subject("site-traffic", Mode.COMMAND),
-    network.NetworkTraffic: Subject("network-traffic", Mode.COMMAND),
-    testing.TuPoll: Subject("tu-poll", Mode.NOTICE, site_link=True),
-    testing.TuStatus: Subject("tu-status", Mode.NOTICE, site_link=True),
-    testing.TuCommand: Subject("tu-command", Mode.COMMAND),
-    testing.ChannelTest: Subject("channel-test", Mode.COMMAND),
-    testing.PmuPoll: Subject("pmu-poll", Mode.NOTICE, site_link=True),
-    testing.PmuStatus: Subject("pmu-status", Mode.NOTICE, site_link=True),
-    contacts.AcuPoll: Subject("acu-poll", Mode.NOTICE, site_link=True),
-    contacts.AcuReset: Subject("acu-reset", Mode.COMMAND, site_link=True),
-    contacts.AlarmMask: Subject("alarm-mask", Mode.COMMAND, site_link=True),
-    contacts.SetRelays: Subject("set-relays", Mode.COMMAND, site_link=True),
-    contacts.AcuStatus: Subject("acu-status", Mode.NOTICE, site_link=True),
-    contacts.AcuCommand: Subject("acu-command", Mode.COMMAND),
-    contacts.GuardogCommand: Subject("guardog-command", Mode.COMMAND),
-    database.DatabaseQuery: Subject("database-query", Mode.NOTICE),
-    database.DatabasePage: Subject("database-page", Mode.NOTICE),
+    network.DownlinkPoll: Subject("downlink-poll", Mode.NOTICE, site_link=True, by=MASTERS),
+    network.DownlinkStatus: Subject("downlink-status", Mode.NOTICE, site_link=True, by="downlink"),
+    network.SiteTraffic: Subject("site-traffic", Mode.COMMAND, by="downlink"),
+    network.NetworkTraffic: Subject("network-traffic", Mode.COMMAND, by="multisite"),
+    testing.TuPoll: Subject("tu-poll", Mode.NOTICE, site_link=True, by="site-controller"),
+    testing.TuStatus: Subject("tu-status", Mode.NOTICE, site_link=True, by="tu"),
+    testing.TuCommand: Subject("tu-command", Mode.COMMAND, by="console"),
+    testing.ChannelTest: Subject("channel-test", Mode.COMMAND, by="console"),
+    testing.PmuPoll: Subject("pmu-poll", Mode.NOTICE, site_link=True, by="site-controller"),
+    testing.PmuStatus: Subject("pmu-status", Mode.NOTICE, site_link=True, by="pmu"),
+    contacts.AcuPoll: Subject("acu-poll", Mode.NOTICE, site_link=True, by="site-controller"),
+    contacts.AcuReset: Subject("acu-reset", Mode.COMMAND, site_link=True, by="site-controller"),
+    contacts.AlarmMask: Subject("alarm-mask", Mode.COMMAND, site_link=True, by="site-controller"),
+    contacts.SetRelays: Subject("set-relays", Mode.COMMAND, site_link=True, by="site-controller"),
+    contacts.AcuStatus: Subject("acu-status", Mode.NOTICE, site_link=True, by="acu"),
+    contacts.AcuCommand: Subject("acu-command", Mode.COMMAND, by="console"),
+    contacts.GuardogCommand: Subject("guardog-command", Mode.COMMAND, by="console"),
+    database.DatabaseQuery: Subject(
+        "database-query",
+        Mode.NOTICE,
+        by=MASTERS,
+    ),
+    database.DatabasePage: Subject("database-page", Mode.NOTICE, by="system-manager"),
 }
 
 TYPES = {subject.token: message for message, subject in SUBJECTS.items()}
@@ -111,8 +127,8 @@ _SITE_LINKS = {subject.token for subject in SUBJECTS.values() if subject.site_li
 
 def subject(name: str, message: type[Message]) -> str:
     """Where a message travels. `name` is its addressee or, for a broadcast, its sender."""
-    token, mode, _ = SUBJECTS[message]
-    return f"tocsin.{'from' if mode is Mode.BROADCAST else 'to'}.{name}.{token}"
+    row = SUBJECTS[message]
+    return f"tocsin.{'from' if row.mode is Mode.BROADCAST else 'to'}.{name}.{row.token}"
 
 
 def buses(sender: str, where: str) -> tuple[str, ...]:
@@ -128,6 +144,11 @@ def buses(sender: str, where: str) -> tuple[str, ...]:
 
 def speaker(name: str, topic: str) -> str:
     return f"{name}.{topic}" if topic else name
+
+
+def speech(name: str) -> str:
+    """All that an instance tells whoever listens."""
+    return f"tocsin.from.{name}.>"
 
 
 def inbox(name: str) -> str:

@@ -1,0 +1,70 @@
+"""Commands that prepare a deployment: `render` and `secrets`."""
+
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tocsin.cli.options import PlanFile, Tls
+from tocsin.ops.errors import UsageError
+
+
+class Platform(StrEnum):
+    COMPOSE = "compose"
+    K8S = "k8s"
+
+
+def render(
+    platform: Annotated[Platform, typer.Argument(metavar="compose|k8s")],
+    plan: PlanFile = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write; deploy or k8s by default.")
+    ] = None,
+    tls: Tls = False,
+    build: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A clone of Tocsin, for compose to build the image from."),
+    ] = None,
+) -> None:
+    """Write a deployment of a plan, with a copy of the plan and its lists."""
+    from tocsin.ops.render import compose, k8s
+    from tocsin.ops.render.deployment import Deployment
+    from tocsin.ops.render.output import write_rendering
+    from tocsin.plan.load import EXAMPLE_PLAN
+
+    if build and platform is Platform.K8S:
+        raise UsageError("--build is for compose; for Kubernetes, build the image and push it")
+    deployment = Deployment.read(plan or EXAMPLE_PLAN, tls)
+    for warning in deployment.plan.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    if platform is Platform.COMPOSE:
+        out = out or Path("deploy")
+        files = compose.render(deployment, build and compose.build_context(build, out))
+    else:
+        out, files = out or Path("k8s"), k8s.render(deployment)
+    write_rendering(out, files)
+    count = len(deployment.services)
+    print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
+
+
+def secrets(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the secrets are kept.")],
+    plan: PlanFile = None,
+    tls: Tls = False,
+    k8s: Annotated[
+        bool, typer.Option("--k8s", help="Also make the folder one for `kubectl apply -k`.")
+    ] = False,
+) -> None:
+    """Write a deployment's credentials, a folder for each holder. Those that exist stay valid."""
+    from tocsin.ops.instances import instances
+    from tocsin.ops.security.folders import write_secrets
+    from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+
+    written = write_secrets(folder, instances(load_plan(plan or EXAMPLE_PLAN)), tls)
+    if k8s:
+        from tocsin.ops.render.k8s import write_secrets_kustomization
+
+        write_secrets_kustomization(folder, written)
+    print(f"Wrote the secrets of {len(written)} holders to {folder}")

@@ -1,0 +1,43 @@
+"""`tocsin serve --supervise`: one instance under a supervisor of its own, as in a container.
+
+Docker restarts nothing that merely hangs, and Guardog could reset a container only with a right to
+all of them. This does both from inside, and a restart is a fork.
+"""
+
+import selectors
+from contextlib import ExitStack, closing
+from functools import partial
+
+from tocsin.ops.children import ServiceChild
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.errors import OpsError
+from tocsin.ops.foreground import catch_signals, supervise
+from tocsin.ops.instances import Edge, Instance
+from tocsin.ops.reset_port import ResetPort
+from tocsin.ops.serve import check_journal_path
+from tocsin.runtime.shell import Settings
+
+
+def keep(
+    instance: Instance, settings: Settings, edge: Edge | None, reset_port: int | None, secret: str
+) -> None:
+    """Returns on SIGINT, SIGTERM or SIGHUP, with the instance ended."""
+    check_journal_path(settings.data)
+    data = DataDir(settings.data.parent)
+    with ExitStack() as stack:
+        selector = stack.enter_context(selectors.DefaultSelector())
+        stop = catch_signals(selector)
+        try:
+            stack.enter_context(data.claim())
+        except OSError as error:
+            raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
+        child = ServiceChild(instance, settings, selector, edge)
+        supervisor = supervise(instance.context.plan, [child], data, selector, stack)
+        if reset_port:
+            reset = partial(
+                supervisor.obey, {"command": "reset", "name": child.name, "hold": False}
+            )
+            port = ResetPort((settings.host, reset_port), child.name, secret, reset, selector)
+            stack.enter_context(closing(port))
+        while not stop:
+            supervisor.step()

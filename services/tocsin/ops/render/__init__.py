@@ -1,0 +1,1 @@
+"""Deployments for compose and Kubernetes, written from the plan's instances."""

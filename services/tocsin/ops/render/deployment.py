@@ -1,0 +1,76 @@
+"""What compose and Kubernetes have in common: each container's name, command, paths and ports."""
+
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from importlib.metadata import version
+from pathlib import Path
+
+from tocsin.ops.instances import Instance, instances
+from tocsin.ops.render.bundle import PLAN_FILE, bundle
+from tocsin.ops.security import servers
+from tocsin.ops.security.rights import rights
+from tocsin.plan.document import read_document
+from tocsin.plan.load import build_plan
+from tocsin.plan.model import Plan
+
+Files = dict[str, str | bytes]  # by path within the rendering
+
+IMAGE = f"tocsin:{version('tocsin')}"
+NATS_IMAGE = "nats:2.15.1-alpine"
+USER = 10001  # as in the Dockerfile
+HTTP_PORT, RESET_PORT = 8520, 8521
+HOME = "/etc/tocsin"  # where a bus runs
+PLAN_DIR, SECRETS_DIR, BUS_DIR = f"{HOME}/plan", f"{HOME}/secrets", f"{HOME}/bus"
+DATA_DIR = "/data"
+MAX_HOST_CHARS = 48  # Kubernetes adds to a StatefulSet's name, within 63
+
+
+def host(name: str) -> str:
+    """An instance's name as DNS allows it. No two of a plan's names differ by case alone."""
+    plain = name.lower().replace("_", "-")[:MAX_HOST_CHARS].rstrip("-")
+    if plain == name.lower():
+        return plain
+    return f"{plain[: MAX_HOST_CHARS - 9].rstrip('-')}-{zlib.crc32(name.encode()):08x}"
+
+
+def bus_url(server: str) -> str:
+    return f"nats://{server}:{servers.CLIENT_PORT}"
+
+
+@dataclass(frozen=True)
+class Deployment:
+    plan: Plan
+    plan_files: Mapping[str, bytes]  # for PLAN_DIR
+    tls: bool = False
+
+    @classmethod
+    def read(cls, path: Path, tls: bool = False) -> "Deployment":
+        document = read_document(path)
+        return cls(build_plan(document), bundle(document), tls)
+
+    @cached_property
+    def services(self) -> list[Instance]:
+        return instances(self.plan)
+
+    @cached_property
+    def kinds(self) -> list[str]:
+        return list(dict.fromkeys(instance.kind for instance in self.services))
+
+    @cached_property
+    def server_config(self) -> str:
+        return servers.server_config(rights(self.services), self.tls)
+
+    def takes_resets(self, instance: Instance) -> bool:
+        return any(each.resets == instance.name for each in self.services)
+
+    def arguments(self, instance: Instance) -> list[str]:
+        """For the image's entry point. The buses are in TOCSIN_PRIMARY and TOCSIN_BACKUP."""
+        arguments = ["serve", instance.name, f"{PLAN_DIR}/{PLAN_FILE}", "--supervise"]
+        arguments += ["--host=0.0.0.0", f"--port={HTTP_PORT}"]
+        if self.takes_resets(instance):
+            arguments.append(f"--reset-port={RESET_PORT}")
+        if instance.resets:
+            arguments.append(f"--reset={host(instance.resets)}:{RESET_PORT}")
+        return arguments

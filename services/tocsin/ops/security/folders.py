@@ -1,0 +1,58 @@
+"""A deployment's secrets on disk: a folder for each holder, which is all that it gets to see."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.errors import OpsError
+from tocsin.ops.instances import KINDS, Instance
+from tocsin.ops.security import keys, servers
+from tocsin.ops.security.certificates import certificates
+from tocsin.ops.security.held import AUTHORITY_FILE, RESET_FILE, SEED_FILE, TOKEN_FILE
+from tocsin.wire import names
+
+ROOT, BUS, GRAFANA = "root", "bus", "grafana"  # no service is given the first
+HOLDERS = (ROOT, BUS, GRAFANA, *KINDS)
+PASSWORD_FILE = "password"
+
+
+def write_secrets(folder: Path, services: Iterable[Instance], tls: bool) -> dict[str, list[str]]:
+    """The names of the files, by holder. All come from `root/`, so a second run changes none."""
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        (folder / ROOT).mkdir(mode=0o700, exist_ok=True)
+        held = _held(DataDir(folder / ROOT), list(services), tls)
+        for holder, files in held.items():
+            own = DataDir(folder / holder)
+            own.path.mkdir(mode=0o700, exist_ok=True)
+            for name, text in files.items():
+                own.write_private(name, text)
+            if not tls:  # or its holder would go on insisting on TLS
+                (own.path / AUTHORITY_FILE).unlink(missing_ok=True)
+    except OSError as error:
+        raise OpsError(f"cannot write the secrets in {folder}: {error}") from None
+    return {holder: list(files) for holder, files in held.items()}
+
+
+def _held(root: DataDir, services: list[Instance], tls: bool) -> dict[str, dict[str, str]]:
+    secrets = root.secrets()
+    secret = secrets.bus_token
+    seeds = {instance.kind: keys.seed(secret, instance.kind) for instance in services}
+    held = {kind: {SEED_FILE: seed} for kind, seed in seeds.items()}
+    held["console"][TOKEN_FILE] = secrets.token
+    reset = {instance.resets for instance in services}
+    for instance in services:
+        if instance.resets or instance.name in reset:
+            held[instance.kind][RESET_FILE] = keys.derived(secret, "reset")
+    held[BUS] = {
+        servers.KEYS_FILE: servers.keys_config({k: keys.public_key(s) for k, s in seeds.items()})
+    }
+    for bus in names.BUSES:
+        password = keys.derived(secret, f"route {bus}")
+        held[BUS][servers.routes_file(bus)] = servers.routes_config(bus, password)
+    if tls:
+        made = certificates(root)
+        held[BUS] |= {servers.CERTIFICATE_FILE: made.server, servers.KEY_FILE: made.key}
+        for files in held.values():
+            files[AUTHORITY_FILE] = made.authority
+    return held | {GRAFANA: {PASSWORD_FILE: keys.derived(secret, "grafana")}}
