@@ -41,7 +41,7 @@ def render(
         print(f"warning: {warning}", file=sys.stderr)
     if platform is Platform.COMPOSE:
         out = out or Path("deploy")
-        files = compose.render(deployment, build and compose.build_context(build, out))
+        files = compose.render(deployment, compose.build_context(build, out) if build else None)
     else:
         out, files = out or Path("k8s"), k8s.render(deployment)
     write_rendering(out, files)

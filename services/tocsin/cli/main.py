@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from tocsin.cli import backups, deploying, orders, plans, replay, running
+from tocsin.cli import backups, deploying, drill, orders, plans, replay, running
 from tocsin.ops.errors import OpsError
 from tocsin.plan.errors import PlanError
 
@@ -27,6 +27,7 @@ for command in (
     running.serve,
     deploying.render,
     deploying.secrets,
+    drill.drill,
     replay.replay,
     backups.backup,
     backups.restore,

@@ -14,6 +14,12 @@ Data = Annotated[
 PlanFile = Annotated[
     Path | None, typer.Argument(metavar="[PLAN]", help="A plan. Without one, the example town.")
 ]
+Secrets = Annotated[
+    Path | None,
+    typer.Option(
+        envvar="TOCSIN_SECRETS", metavar="DIR", help="One kind's folder from `tocsin secrets`."
+    ),
+]
 Tls = Annotated[
     bool, typer.Option("--tls", help="Encrypt the buses, with a certificate of the town's own.")
 ]

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
-from tocsin.cli.options import DEFAULT_DATA, Data, Json, Name
+from tocsin.cli.options import DEFAULT_DATA, Data, Json, Name, Secrets
 from tocsin.ops.control import order
-from tocsin.ops.data_dir import DataDir
-from tocsin.ops.errors import OpsError
+from tocsin.ops.data_dir import DataDir, Run
+from tocsin.ops.errors import OpsError, UsageError
 
 REVIVE_SECONDS = 20.0
 COLUMNS = ("name", "state", "role", "pid", "restarts", "url")
@@ -55,7 +55,20 @@ def revive(name: Name, data: Data = DEFAULT_DATA) -> None:
     print(f"{name} is up")
 
 
-def link(data: Data = DEFAULT_DATA) -> None:
+def link(
+    data: Data = DEFAULT_DATA,
+    secrets: Secrets = None,
+    url: Annotated[
+        str, typer.Option(envvar="TOCSIN_URL", help="With --secrets: where the console is.")
+    ] = "http://127.0.0.1:8520",
+) -> None:
     """Print a link that opens the console, signed in. It holds the token."""
+    if secrets:
+        from tocsin.ops.security.held import held
+
+        if not (token := held(secrets).token):
+            raise UsageError(f"{secrets} holds no token; only a console's secrets do")
+        print(Run([url.rstrip("/")], token).link)
+        return
     order(DataDir(data), "status")  # run.json outlives a town that was killed
     print(DataDir(data).read_run().link)

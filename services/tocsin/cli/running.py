@@ -2,12 +2,11 @@
 
 import re
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from tocsin.cli.options import DEFAULT_DATA, Data, Name, PlanFile, Tls
+from tocsin.cli.options import DEFAULT_DATA, Data, Name, PlanFile, Secrets, Tls
 from tocsin.ops.errors import UsageError
 
 DEFAULT_PORT = 8520
@@ -58,12 +57,7 @@ def serve(
     port: Annotated[
         int, typer.Option(min=0, max=65535, help="For health, metrics and a console's API.")
     ] = 0,
-    secrets: Annotated[
-        Path | None,
-        typer.Option(
-            envvar="TOCSIN_SECRETS", metavar="DIR", help="Its kind's folder from `tocsin secrets`."
-        ),
-    ] = None,
+    secrets: Secrets = None,
     supervise: Annotated[
         bool, typer.Option("--supervise", help="Restart the instance when it dies or hangs.")
     ] = False,

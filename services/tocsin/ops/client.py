@@ -35,6 +35,7 @@ class Client:
         self._urls = [f"{url}/api/v1" for url in run.urls]
         self._session = session
         self._console = 0
+        self.patience = PATIENCE_SECONDS  # for one request, with all its repeats
         self.calls: dict[str, Json] = {}  # live, from the event stream
         self.simulated = False
         self.last_ticket = 0  # when the stream first opened
@@ -73,11 +74,28 @@ class Client:
         return await self._request("POST", f"/calls/{call}/{action}", {"position": position})
 
     async def tickets(self, after: int) -> list[Json]:
-        tickets: list[Json] = []
-        while page := await self.get(f"/tickets?after={after}&limit={TICKET_PAGE}"):
-            tickets += page
+        return await self.history("/tickets", after)
+
+    async def history(self, path: str, after: int) -> list[Json]:
+        entries: list[Json] = []
+        while page := await self.get(f"{path}?after={after}&limit={TICKET_PAGE}"):
+            entries += page
             after = page[-1]["seq"]
-        return tickets
+        return entries
+
+    async def end_of(self, path: str) -> int:
+        """A history's last number, found by halving, since it may hold millions."""
+
+        async def reaches(seq: int) -> bool:
+            return bool(await self.get(f"{path}?after={seq - 1}&limit=1"))
+
+        low, high = 0, 1
+        while await reaches(high):
+            low, high = high, 2 * high
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if await reaches(middle) else (low, middle)
+        return low
 
     async def wait_for(self, call: str, wanted: Callable[[Json], bool]) -> Json:
         """The call, once the event stream shows it as wanted. One waiter to a call."""
@@ -91,7 +109,7 @@ class Client:
             self._waiters.pop(call, None)
 
     async def _request(self, method: str, path: str, body: object) -> Any:
-        give_up = time.monotonic() + PATIENCE_SECONDS
+        give_up = time.monotonic() + self.patience
         while True:
             console = self._console
             try:

@@ -10,14 +10,14 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 
 from tocsin.ops import control
-from tocsin.ops.client import PATIENCE_SECONDS, Client, Json, RefusedError
+from tocsin.ops.caller import Caller
+from tocsin.ops.client import Client, Json, RefusedError
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.reconcile import Reconciliation, reconcile
 from tocsin.plan.lists.call_log import LoggedCall
 
 MAX_CALLS_AT_ONCE = 200  # past this the replay falls behind the log, and says so
-LOOK_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -81,20 +81,18 @@ class Replay:
                 raise UsageError("replay needs a town whose plan has simulate = true")
             street = Street(await client.get("/boxes"))
             self.unknown_boxes = sum(bool(call.box and not street.knows(call.box)) for call in log)
-            desks = {hq["name"]: hq["positions"] for hq in await client.get("/headquarters")}
+            caller = await Caller.at(client, self._options.talk / self._options.speed)
             before = client.last_ticket
             killer = asyncio.create_task(self._kill())
             try:
-                await self._place_all(client, street, desks, log)
+                await self._place_all(caller, street, log)
             finally:
                 killer.cancel()
                 with suppress(asyncio.CancelledError):
                     await killer
             return await self._reconcile(client, before)
 
-    async def _place_all(
-        self, client: Client, street: Street, desks: Json, log: Sequence[LoggedCall]
-    ) -> None:
+    async def _place_all(self, caller: Caller, street: Street, log: Sequence[LoggedCall]) -> None:
         tally, room, began = self.tally, asyncio.Semaphore(MAX_CALLS_AT_ONCE), time.monotonic()
         town_gone = False
 
@@ -103,7 +101,7 @@ class Replay:
             try:
                 async with street.box_for(logged) as box:
                     if not town_gone:
-                        await self._call(client, desks, logged, box)
+                        await self._call(caller, logged, box)
             except OpsError as error:
                 tally.failures.append(f"line {logged.line}: {error}")
                 town_gone = town_gone or not isinstance(error, RefusedError)
@@ -123,50 +121,15 @@ class Replay:
                 calls.create_task(place(logged))
         tally.seconds = time.monotonic() - began
 
-    async def _call(self, client: Client, desks: Json, logged: LoggedCall, box: str) -> None:
-        lifted = time.monotonic()
-        try:
-            call = (await client.work_box(box, "lift", police=logged.police))["call"]
-        except RefusedError as refusal:
-            if refusal.code != "locked_out":
-                raise
-            await client.work_box(box, "hang-up")  # someone left it lifted
-            call = (await client.work_box(box, "lift", police=logged.police))["call"]
-        self.tally.accepted[call] = logged.line
-        try:
-            ringing = await self._ringing(client, call)
-            self.tally.longest_wait = max(self.tally.longest_wait, time.monotonic() - lifted)
-            positions = desks[ringing["headquarters"]]
-            position = ringing["position"] or positions[logged.line % len(positions)]
-            await client.press(call, "answer", position)
-            await asyncio.sleep(self._options.talk / self._options.speed)
-        except RefusedError as refusal:
-            if refusal.code not in ("taken", "no_such_call"):
-                raise
-            # A person answered it, or it is lost: the tickets will tell which.
-            await client.work_box(box, "hang-up")
-            return
-        await client.work_box(box, "hang-up")
-        try:
-            await client.press(call, "release", position)
-        except RefusedError as refusal:
-            if refusal.code != "no_such_call":  # our first try did release it
-                raise
+    async def _call(self, caller: Caller, logged: LoggedCall, box: str) -> None:
+        tally, lifted = self.tally, time.monotonic()
 
-    async def _ringing(self, client: Client, call: str) -> Json:
-        """Waits behind busy trunks for as long as any call is getting through."""
-        finished, give_up = self.tally.finished, time.monotonic() + self._patience()
-        while time.monotonic() < give_up:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(LOOK_SECONDS):
-                    return await client.wait_for(call, lambda seen: seen["state"] != "waiting")
-            await client.get(f"/calls/{call}")  # 404 if it has vanished
-            if finished != self.tally.finished:
-                finished, give_up = self.tally.finished, time.monotonic() + self._patience()
-        raise OpsError(f"call {call} never rang")
+        def rang() -> None:
+            tally.longest_wait = max(tally.longest_wait, time.monotonic() - lifted)
 
-    def _patience(self) -> float:
-        return PATIENCE_SECONDS + self._options.talk / self._options.speed
+        call = await caller.lift(box, logged.police)
+        tally.accepted[call] = logged.line
+        await caller.finish(box, call, logged.line, rang)
 
     async def _kill(self) -> None:
         if not (every := self._options.kill_every):

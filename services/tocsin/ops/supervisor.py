@@ -85,6 +85,7 @@ class Supervisor:
                 "freeze": self._freeze,
                 "revive": self._revive,
                 "reset": self._reset,
+                "restart": self._restart,
             }
             orders[command](child, bool(order["hold"]))
         self._reap()
@@ -107,6 +108,12 @@ class Supervisor:
         child.quick_deaths = 0  # an order is not a crash loop
         self._signal(child, signal.SIGKILL)
         self._wait([child], lambda child: child.pid is None, SIGNAL_SECONDS)
+
+    def _restart(self, child: Child, _: bool) -> None:
+        child.quick_deaths = 0
+        self._signal(child, signal.SIGTERM)
+        self._wait([child], lambda child: child.pid is None, STOP_SECONDS)
+        self._kill(child, False)
 
     def _freeze(self, child: Child, hold: bool) -> None:
         if child.pid is None:

@@ -18,6 +18,7 @@ from tocsin.plan.model import Plan
 Files = dict[str, str | bytes]  # by path within the rendering
 
 IMAGE = f"tocsin:{version('tocsin')}"
+BASE_IMAGE = "python:3.11.13-slim-bookworm"  # as in the Dockerfile
 NATS_IMAGE = "nats:2.15.1-alpine"
 USER = 10001  # as in the Dockerfile
 HTTP_PORT, RESET_PORT = 8520, 8521

@@ -12,35 +12,44 @@ MANIFEST = ".rendered.json"  # the digest of each file as it was written
 FORMAT = 1
 
 
+class Starter(str):
+    """A file that is the user's to edit, and so is written only if it is missing."""
+
+
+def digest(content: str | bytes) -> str:
+    return hashlib.sha256(_encoded(content)).hexdigest()[:16]
+
+
 def write_rendering(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    contents = {name: c.encode() if isinstance(c, str) else c for name, c in files.items()}
+    contents = {name: c for name, c in files.items() if not isinstance(c, Starter)}
     try:
         earlier = _manifest(folder)
         for name, content in contents.items():
-            if _found(folder / name) not in (None, _digest(content), earlier.get(name)):
+            if _found(folder / name) not in (None, digest(content), earlier.get(name)):
                 raise UsageError(
                     f"{folder / name} was written or changed by hand, so nothing was rendered. "
                     "Move it away, or choose another --out."
                 )
-        for name, digest in earlier.items():
-            if name not in contents and _found(folder / name) == digest:
+        for name, written in earlier.items():
+            if name not in files and _found(folder / name) == written:
                 (folder / name).unlink()
                 with suppress(OSError):
                     (folder / name).parent.rmdir()
-        for name, content in contents.items():
-            _write(folder, name, content)
-        digests = {name: _digest(content) for name, content in sorted(contents.items())}
+        for name, content in files.items():
+            if name in contents or not (folder / name).exists():
+                _write(folder, name, content)
+        digests = {name: digest(content) for name, content in sorted(contents.items())}
         manifest = json.dumps({"format": FORMAT, "files": digests}, indent=2) + "\n"
-        _write(folder, MANIFEST, manifest.encode())
+        _write(folder, MANIFEST, manifest)
     except OSError as error:
         raise OpsError(f"cannot write to {folder}: {error}") from None
 
 
-def _write(folder: Path, name: str, content: bytes) -> None:
+def _write(folder: Path, name: str, content: str | bytes) -> None:
     """Readable whatever the umask, since containers run as another user."""
     path = folder / name
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(content)
+    path.write_bytes(_encoded(content))
     path.chmod(0o644)
     for parent in PurePosixPath(name).parents[:-1]:
         (folder / parent).chmod(0o755)
@@ -60,8 +69,8 @@ def _inside(name: str) -> bool:
 
 
 def _found(path: Path) -> str | None:
-    return _digest(path.read_bytes()) if path.exists() else None
+    return digest(path.read_bytes()) if path.exists() else None
 
 
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
+def _encoded(content: str | bytes) -> bytes:
+    return content.encode() if isinstance(content, str) else content

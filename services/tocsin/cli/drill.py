@@ -1,0 +1,115 @@
+"""The `drill` command."""
+
+import json
+import math
+import signal
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tocsin.cli.options import DEFAULT_DATA, Data, Json
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.errors import OpsError, UsageError
+
+if TYPE_CHECKING:
+    from tocsin.ops.drill.target import Target
+
+MAX_RANDOM_FAULTS = 10_000
+
+
+def drill(
+    fault: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HOW:NAME", help="kill, freeze, cut, hang or restart; repeatable."),
+    ] = None,
+    every_kind: Annotated[
+        bool, typer.Option("--every-kind", help="Kill one instance of each kind: the default.")
+    ] = False,
+    random: Annotated[
+        int, typer.Option(min=0, max=MAX_RANDOM_FAULTS, metavar="N", help="Add N random faults.")
+    ] = 0,
+    rolling: Annotated[
+        bool, typer.Option("--rolling", help="Restart every instance and bus in turn.")
+    ] = False,
+    seed: Annotated[int, typer.Option(help="Seeds the choice of faults.")] = 0,
+    outage: Annotated[
+        float, typer.Option(min=0, max=240, metavar="SECONDS", help="How long a fault lasts.")
+    ] = 4,
+    rate: Annotated[
+        float, typer.Option(min=0.5, max=50, help="Box calls a second, and as many radio calls.")
+    ] = 2,
+    wait: Annotated[
+        float,
+        typer.Option(
+            min=1, max=3600, metavar="SECONDS", help="For recovery, an alert or a missing ticket."
+        ),
+    ] = 60,
+    prometheus: Annotated[
+        str | None, typer.Option(metavar="URL", help="Also see each fault's alert fire and clear.")
+    ] = None,
+    compose: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Drill the compose stack of this folder.")
+    ] = None,
+    k8s: Annotated[
+        str | None, typer.Option(metavar="NAMESPACE", help="Drill the town in this namespace.")
+    ] = None,
+    context: Annotated[str | None, typer.Option(help="With --k8s: a kubectl context.")] = None,
+    data: Data = DEFAULT_DATA,
+    as_json: Json = False,
+) -> None:
+    """Strike a simulated town while it carries calls, and say what each fault cost."""
+    import uvloop
+
+    from tocsin.ops.drill import report
+    from tocsin.ops.drill.drill import AFTERWARDS, Options, run_drill
+    from tocsin.ops.drill.faults import Choice
+    from tocsin.ops.drill.ledger import Verdict
+    from tocsin.ops.drill.signs import Prometheus
+
+    if math.isnan(outage + rate + wait):
+        raise UsageError("--outage, --rate and --wait must be numbers")
+    choice = Choice(fault or (), every_kind, random, rolling, seed)
+    options = Options(outage, rate, wait, Prometheus(prometheus) if prometheus else None)
+    verdicts: list[Verdict] = []
+    out = sys.stderr if as_json else sys.stdout
+
+    def tell(verdict: Verdict) -> None:
+        if not verdicts:
+            print(table.heading(), file=out)
+        verdicts.append(verdict)
+        print(table.row(verdict), file=out, flush=True)
+
+    for number in (signal.SIGTERM, signal.SIGHUP):  # so that these too mend the present fault
+        signal.signal(number, lambda *_: signal.raise_signal(signal.SIGINT))
+    with closing(_target(data, compose, k8s, context)) as target:
+        faults = choice.faults(target.members(), target.possible)
+        table = report.Table([AFTERWARDS, *map(str, faults)])
+        try:
+            uvloop.run(run_drill(target, faults, options, tell))
+        except (OpsError, KeyboardInterrupt) as error:
+            if not verdicts:
+                raise
+            print(f"tocsin: the drill stopped: {str(error) or 'interrupted'}", file=sys.stderr)
+    print(report.summary(verdicts, len(faults)), file=out)
+    if as_json:
+        print(json.dumps(report.as_json(verdicts, len(faults), seed), indent=2))
+    if not report.passed(verdicts, len(faults)):
+        raise typer.Exit(1)
+
+
+def _target(data: Path, compose: Path | None, k8s: str | None, context: str | None) -> "Target":
+    from tocsin.ops.drill.compose import ComposeTarget
+    from tocsin.ops.drill.local import LocalTarget
+
+    if compose and k8s is not None:
+        raise UsageError("give --compose or --k8s, not both")
+    if k8s is not None:
+        from tocsin.ops.drill.kubernetes import KubernetesTarget
+
+        return KubernetesTarget(k8s, context)
+    if context:
+        raise UsageError("--context needs --k8s")
+    return ComposeTarget(compose) if compose else LocalTarget(DataDir(data))

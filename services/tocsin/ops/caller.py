@@ -1,0 +1,71 @@
+"""One call from lift to release, played as both the caller and the dispatcher."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from tocsin.ops.client import Client, Json, RefusedError
+from tocsin.ops.errors import OpsError
+
+LOOK_SECONDS = 2.0
+
+
+class Caller:
+    def __init__(self, client: Client, desks: dict[str, list[str]], talk: float) -> None:
+        self._client, self._desks, self._talk = client, desks, talk
+        self._finished = 0
+
+    @classmethod
+    async def at(cls, client: Client, talk: float = 0) -> "Caller":
+        desks = {hq["name"]: hq["positions"] for hq in await client.get("/headquarters")}
+        return cls(client, desks, talk)
+
+    async def lift(self, box: str, police: bool) -> str:
+        """The id of the call, which is now accepted."""
+        try:
+            answer = await self._client.work_box(box, "lift", police=police)
+        except RefusedError as refusal:
+            if refusal.code != "locked_out":
+                raise
+            await self._client.work_box(box, "hang-up")  # someone left it lifted
+            answer = await self._client.work_box(box, "lift", police=police)
+        return str(answer["call"])
+
+    async def finish(self, box: str, call: str, seat: int, rang: Callable[[], object]) -> None:
+        """Answer once it rings, at the position that `seat` picks; then talk, hang up, release."""
+        client = self._client
+        try:
+            ringing = await self._ringing(call)
+            rang()
+            positions = self._desks[ringing["headquarters"]]
+            position = ringing["position"] or positions[seat % len(positions)]
+            await client.press(call, "answer", position)
+            await asyncio.sleep(self._talk)
+        except RefusedError as refusal:
+            if refusal.code not in ("taken", "no_such_call"):
+                raise
+            # A person answered it, or it is lost: the tickets will tell which.
+            await client.work_box(box, "hang-up")
+            return
+        finally:
+            self._finished += 1
+        await client.work_box(box, "hang-up")
+        try:
+            await client.press(call, "release", position)
+        except RefusedError as refusal:
+            if refusal.code != "no_such_call":  # our first try did release it
+                raise
+
+    async def _ringing(self, call: str) -> Json:
+        """Waits behind busy trunks for as long as any call is getting through."""
+        client, patience = self._client, self._client.patience + self._talk
+        finished, give_up = self._finished, time.monotonic() + patience
+        while time.monotonic() < give_up:
+            with suppress(TimeoutError):
+                async with asyncio.timeout(LOOK_SECONDS):
+                    return await client.wait_for(call, lambda seen: seen["state"] != "waiting")
+            await client.get(f"/calls/{call}")  # 404 if it has vanished
+            if finished != self._finished:
+                finished, give_up = self._finished, time.monotonic() + patience
+        raise OpsError(f"call {call} never rang")

@@ -1,0 +1,1 @@
+"""Drills: faults under load, and a verdict on each."""

@@ -1,0 +1,122 @@
+"""A lane places one call at a time from one box or radio, and notes what became of each."""
+
+import asyncio
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+from tocsin.ops.caller import Caller
+from tocsin.ops.client import Client, Json
+from tocsin.ops.drill.ledger import Ledger
+from tocsin.ops.errors import OpsError
+
+BOXES_TO_A_LINE_SET = 3
+RADIOS_TO_A_SITE = 3
+MAX_RADIO_TRIALS = 20  # at each site, for radios that it will carry
+TALK_SECONDS = 0.2
+
+
+class Lane(ABC):
+    place: str  # its line set or site
+
+    @abstractmethod
+    async def begin(self) -> None:
+        """Returns with the call accepted."""
+
+    @abstractmethod
+    async def end(self, timed: bool) -> None: ...
+
+
+class BoxLane(Lane):
+    def __init__(self, caller: Caller, ledger: Ledger, box: Json) -> None:
+        self.place, self._box = box["line_set"], box["id"]
+        self._caller, self._ledger = caller, ledger
+        self._call, self._lifted_at, self._count = "", 0.0, 0
+        ledger.boxes.add(self._box)
+
+    async def begin(self) -> None:
+        self._count += 1
+        self._lifted_at = time.monotonic()
+        self._call = await self._caller.lift(self._box, police=self._count % 3 == 0)
+        self._ledger.calls.accept(self._call)
+
+    async def end(self, timed: bool) -> None:
+        def rang() -> None:
+            if timed:
+                self._ledger.calls.waited(time.monotonic() - self._lifted_at)
+
+        try:
+            await self._caller.finish(self._box, self._call, self._count, rang)
+        finally:
+            self._ledger.calls.end(self._call)
+
+
+class RadioLane(Lane):
+    def __init__(self, client: Client, ledger: Ledger, site: int, unit: int, callee: Json) -> None:
+        self.place, self._client, self._ledger = f"site {site}", client, ledger
+        self._path, self._key = f"/field/radios/{unit}", {"site": site, **callee}
+        self._said: Json = {}
+
+    async def works(self) -> bool:
+        """Whether the site carries this call, or would but for other traffic."""
+        try:
+            said = await self._client.post(f"{self._path}/key", self._key)
+        except OpsError:
+            return False  # someone else has it keyed
+        await self._client.post(f"{self._path}/unkey", {})
+        return bool(said["result"] != "denied")
+
+    async def begin(self) -> None:
+        keyed_at = time.monotonic()
+        self._said = await self._client.post(f"{self._path}/key", self._key)
+        if self._accepted():
+            self._ledger.radio.accept(self._said["call"])
+            self._ledger.radio.waited(time.monotonic() - keyed_at)
+        else:
+            self._ledger.radio_refused += 1
+
+    async def end(self, timed: bool) -> None:
+        try:
+            await asyncio.sleep(TALK_SECONDS)
+            await self._client.post(f"{self._path}/unkey", {})
+        finally:
+            if self._accepted():
+                self._ledger.radio.end(self._said["call"])
+
+    def _accepted(self) -> bool:
+        return self._said["result"] in ("assigned", "queued")
+
+
+async def box_lanes(client: Client, ledger: Ledger) -> list[Lane]:
+    """The last idle boxes of each line set, since a person trying the page takes the first."""
+    by_line_set: dict[str, list[Json]] = {}
+    for box in await client.get("/boxes"):
+        if box["state"] == "idle" and not box["fault"]:
+            by_line_set.setdefault(box["line_set"], []).append(box)
+    caller = await Caller.at(client, TALK_SECONDS)
+    boxes = (box for each in by_line_set.values() for box in each[-BOXES_TO_A_LINE_SET:])
+    return [BoxLane(caller, ledger, box) for box in boxes]
+
+
+async def radio_lanes(client: Client, ledger: Ledger) -> list[Lane]:
+    """No two share a radio or a group, so that each key is a call of its own."""
+    if not (sites := await client.get("/sites")):
+        return []
+    units = iter([unit["id"] for unit in await client.get("/units") if unit["valid"]])
+    callees = _callees(await client.get("/groups"), units)
+    lanes: list[Lane] = []
+    for site in sites:
+        found: list[Lane] = []
+        for _, unit, callee in zip(range(MAX_RADIO_TRIALS), units, callees, strict=False):
+            if await (lane := RadioLane(client, ledger, site["id"], unit, callee)).works():
+                found.append(lane)
+            if len(found) == RADIOS_TO_A_SITE:
+                break
+        lanes += found
+    return lanes
+
+
+def _callees(groups: list[Json], units: Iterator[int]) -> Iterator[Json]:
+    """A group with hang time would turn a run of calls into one that never ends."""
+    yield from ({"group": g["id"]} for g in groups if g["valid"] and not g["hang_time"])
+    yield from ({"unit": unit} for unit in units)

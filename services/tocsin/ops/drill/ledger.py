@@ -1,0 +1,114 @@
+"""The drill's own account of its calls, and the verdict of holding it against the town's."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from tocsin.ops.reconcile import reconcile
+
+Entry = Mapping[str, Any]  # a ticket, or a radio call's record
+MAX_TROUBLES = 20  # listed for one fault
+
+
+@dataclass
+class Account:
+    """Of the calls of one sort."""
+
+    accepted: set[str] = field(default_factory=set)
+    ended: dict[str, None] = field(default_factory=dict)
+    counted: int = 0  # of those ended, in earlier verdicts
+    longest_wait: float = 0  # since the last verdict
+
+    def accept(self, call: str) -> None:
+        self.accepted.add(call)
+
+    def end(self, call: str) -> None:
+        self.ended[call] = None
+
+    def waited(self, seconds: float) -> None:
+        self.longest_wait = max(self.longest_wait, seconds)
+
+
+@dataclass(frozen=True)
+class Audit:
+    calls: int  # those that it covers, from the start of the drill
+    radio: int
+    lost: list[str]
+    doubled: list[str]
+
+
+@dataclass
+class Verdict:
+    fault: str
+    calls_accepted: int
+    radio_accepted: int
+    radio_refused: int  # told at once that the site was busy, so never accepted
+    lost: list[str]
+    doubled: list[str]
+    call_delay: float  # the longest, from lift to ringing
+    radio_delay: float  # and from key to the site's answer
+    troubles: list[str]
+    recovery: float | None = None
+    alert: str | None = None
+    alert_fired: float | None = None  # seconds after the strike
+    alert_cleared: float | None = None  # and after the mending
+
+    @property
+    def passed(self) -> bool:
+        return not (self.lost or self.doubled or self.troubles)
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.calls, self.radio = Account(), Account()
+        self.boxes: set[str] = set()  # which nobody else should be using
+        self.radio_refused = 0
+        self._troubles: list[str] = []
+        self._lost: set[str] = set()  # in earlier verdicts
+        self._doubled: set[str] = set()
+
+    def trouble(self, text: str) -> None:
+        if len(self._troubles) < MAX_TROUBLES:
+            self._troubles.append(text)
+
+    def audit(
+        self,
+        calls: Collection[str],
+        radio: Collection[str],
+        tickets: Iterable[Entry],
+        records: Iterable[Entry],
+    ) -> Audit:
+        """What is newly wrong with these ended calls. One lift that made two calls is doubled."""
+        ours = [ticket for ticket in tickets if ticket["box"] in self.boxes]
+        printed, recorded = reconcile(calls, ours), Counter(record["call"] for record in records)
+        lost = printed.lost + [call for call in radio if not recorded[call]]
+        doubled = printed.doubled + [call for call in radio if recorded[call] > 1]
+        doubled += (call for call in printed.others if call not in self.calls.accepted)
+        return Audit(
+            len(calls),
+            len(radio),
+            [call for call in lost if call not in self._lost],
+            [call for call in doubled if call not in self._doubled],
+        )
+
+    def verdict(self, fault: str, audit: Audit) -> Verdict:
+        """On all that has happened since the last."""
+        calls, radio = self.calls, self.radio
+        verdict = Verdict(
+            fault,
+            audit.calls - calls.counted,
+            audit.radio - radio.counted,
+            self.radio_refused,
+            audit.lost,
+            audit.doubled,
+            calls.longest_wait,
+            radio.longest_wait,
+            self._troubles,
+        )
+        self._lost.update(audit.lost)
+        self._doubled.update(audit.doubled)
+        calls.counted, radio.counted = audit.calls, audit.radio
+        calls.longest_wait = radio.longest_wait = 0
+        self.radio_refused, self._troubles = 0, []
+        return verdict

@@ -1,0 +1,94 @@
+"""A drill's verdicts, as a table that grows a row at a time or as JSON."""
+
+from collections.abc import Iterable, Sequence
+
+from tocsin.ops.drill.ledger import Verdict
+
+LISTED = 5  # of the calls that one fault lost or doubled
+_COLUMNS = ("ACCEPTED", "LOST", "DOUBLED", "LONGEST DELAY", "RECOVERED IN", "VERDICT")
+
+
+class Table:
+    def __init__(self, faults: Iterable[str]) -> None:
+        self._width = max(map(len, faults))
+
+    def heading(self) -> str:
+        return self._line("FAULT", _COLUMNS)
+
+    def row(self, verdict: Verdict) -> str:
+        cells = (
+            f"{verdict.calls_accepted + verdict.radio_accepted:,}",
+            f"{len(verdict.lost):,}",
+            f"{len(verdict.doubled):,}",
+            f"{max(verdict.call_delay, verdict.radio_delay):.2f} s",
+            "-" if verdict.recovery is None else f"{verdict.recovery:.1f} s",
+            "pass" if verdict.passed else "FAIL",
+        )
+        line = self._line(verdict.fault, cells)
+        if verdict.alert_fired is not None and verdict.alert_cleared is not None:
+            line += f"  {verdict.alert} fired in {verdict.alert_fired:.0f} s"
+            line += f", cleared in {verdict.alert_cleared:.0f} s"
+        notes = [f"lost: {call}" for call in verdict.lost[:LISTED]]
+        notes += [f"doubled: {call}" for call in verdict.doubled[:LISTED]]
+        return "\n    ".join([line, *notes, *verdict.troubles])
+
+    def _line(self, fault: str, cells: Sequence[str]) -> str:
+        padded = (cell.rjust(len(column)) for cell, column in zip(cells, _COLUMNS, strict=True))
+        return "  ".join([fault.ljust(self._width), *padded])
+
+
+def passed(verdicts: Sequence[Verdict], faults: int) -> bool:
+    """There is one verdict besides the faults', on what ended after them."""
+    return len(verdicts) > faults and all(verdict.passed for verdict in verdicts)
+
+
+def summary(verdicts: Sequence[Verdict], faults: int) -> str:
+    calls = sum(verdict.calls_accepted for verdict in verdicts)
+    radio = sum(verdict.radio_accepted for verdict in verdicts)
+    lost, doubled = (sum(len(getattr(v, what)) for v in verdicts) for what in ("lost", "doubled"))
+    return (
+        f"{'PASS' if passed(verdicts, faults) else 'FAIL'}: {calls:,} box calls and {radio:,} "
+        f"radio calls accepted, {lost:,} lost, {doubled:,} doubled"
+    )
+
+
+def as_json(verdicts: Sequence[Verdict], faults: int, seed: int) -> dict[str, object]:
+    return {
+        "passed": passed(verdicts, faults),
+        "seed": seed,
+        "accepted": sum(each.calls_accepted + each.radio_accepted for each in verdicts),
+        "lost": sum(len(each.lost) for each in verdicts),
+        "doubled": sum(len(each.doubled) for each in verdicts),
+        "faults": list(map(_verdict, verdicts)),
+    }
+
+
+def _verdict(verdict: Verdict) -> dict[str, object]:
+    def seconds(value: float | None) -> float | None:
+        return None if value is None else round(value, 3)
+
+    alert = {
+        "name": verdict.alert,
+        "fired_seconds": seconds(verdict.alert_fired),
+        "cleared_seconds": seconds(verdict.alert_cleared),
+    }
+    return {
+        "fault": verdict.fault,
+        "passed": verdict.passed,
+        "accepted": verdict.calls_accepted + verdict.radio_accepted,
+        "lost": verdict.lost,
+        "doubled": verdict.doubled,
+        "longest_delay_seconds": seconds(max(verdict.call_delay, verdict.radio_delay)),
+        "recovery_seconds": seconds(verdict.recovery),
+        "calls": {
+            "accepted": verdict.calls_accepted,
+            "longest_delay_seconds": seconds(verdict.call_delay),
+        },
+        "radio": {
+            "accepted": verdict.radio_accepted,
+            "refused": verdict.radio_refused,
+            "longest_delay_seconds": seconds(verdict.radio_delay),
+        },
+        "alert": alert if verdict.alert else None,
+        "troubles": verdict.troubles,
+    }

@@ -1,0 +1,150 @@
+"""A deployment for Compose v2 and docker-compose 1.29: a container to an instance."""
+
+import os
+import re
+import textwrap
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from tocsin.ops.errors import UsageError
+from tocsin.ops.instances import KINDS, Instance
+from tocsin.ops.render import compose_watchers as watchers
+from tocsin.ops.render import deployment as common
+from tocsin.ops.render.bundle import PLAN_FILE
+from tocsin.ops.render.deployment import HTTP_PORT, Deployment, Files, host
+from tocsin.ops.render.output import Starter, digest
+from tocsin.ops.security import folders, servers
+from tocsin.ops.yaml_text import dump
+from tocsin.wire import names
+
+FILE = "compose.yaml"
+PLAN_MOUNT = f"./plan:{common.PLAN_DIR}:ro"
+INSTANCE_LABEL, KIND_LABEL = "tocsin.instance", "tocsin.kind"
+BUS_PID_FILE = "/tmp/nats.pid"
+ALL_SECRETS_DIR = "/secrets"  # as in the Dockerfile
+
+Block = dict[str, object]  # "<<" names the anchors that it builds on
+
+
+class _Head(Template):
+    delimiter = "@"
+
+
+def build_context(clone: Path, out: Path) -> str:
+    if not (clone / "Dockerfile").is_file():
+        raise UsageError(f"--build takes a clone of Tocsin, and {clone} has no Dockerfile")
+    return os.path.relpath(clone.resolve(), out.resolve()).replace("$", "$$")
+
+
+def render(deployment: Deployment, build: str | None = None) -> Files:
+    """`build` is the path from the rendering to a clone. Without it the image must exist."""
+    plan_files: Files = {f"plan/{name}": text for name, text in deployment.plan_files.items()}
+    public = [each for each in deployment.services if KINDS[each.kind].public]
+    ports = {each.name: HTTP_PORT + number for number, each in enumerate(public)}
+    holders = [folders.ROOT, folders.BUS, folders.GRAFANA, *deployment.kinds]
+    blocks = {
+        "secrets": _secrets(deployment, holders, build),
+        **{names.bus(bus): _bus(bus) for bus in names.BUSES},
+        **{host(e.name): _service(deployment, e, ports.get(e.name)) for e in deployment.services},
+        **watchers.blocks(deployment),
+    }
+    volumes = [host(each.name) for each in deployment.services if each.core.journaled]
+    volumes += [*watchers.PORTS, *(f"secret-{holder}" for holder in holders)]
+    head = _Head(files(__package__).joinpath("compose_head.yaml").read_text()).substitute(
+        image=common.IMAGE,
+        nats_image=common.NATS_IMAGE,
+        **{bus: common.bus_url(names.bus(bus)) for bus in names.BUSES},
+        plan_digest=digest(repr((deployment.plan_files, deployment.tls))),
+        bus_digest=digest(deployment.server_config),
+        pid_file=BUS_PID_FILE,
+        user=common.USER,
+        home=common.HOME,
+        bus_dir=common.BUS_DIR,
+        secrets_dir=common.SECRETS_DIR,
+        http_port=HTTP_PORT,
+        monitor_port=servers.MONITOR_PORT,
+    )
+    services = "\n".join(_text(name, block) for name, block in blocks.items())
+    named = dump({"volumes": {volume: {} for volume in volumes}})
+    return {
+        FILE: f"{head}\nservices:\n{services}\n{named}",
+        ".env": Starter(_settings(deployment, ports | watchers.PORTS)),
+        f"bus/{servers.SERVER_FILE}": deployment.server_config,
+        **plan_files,
+        **watchers.config_files(deployment),
+    }
+
+
+def _secrets(deployment: Deployment, holders: list[str], build: str | None) -> Block:
+    base = {"BASE": f"${{TOCSIN_BASE:-{common.BASE_IMAGE}}}", "PIP_NO_INDEX": "${PIP_NO_INDEX:-0}"}
+    plan = f"{common.PLAN_DIR}/{PLAN_FILE}"
+    return {
+        "<<": ["container", "image"],
+        **({"build": {"context": build, "args": base}} if build else {}),
+        "restart": "no",
+        "command": ["secrets", ALL_SECRETS_DIR, plan, *(["--tls"] if deployment.tls else [])],
+        "network_mode": "none",
+        "volumes": [PLAN_MOUNT, *(f"secret-{h}:{ALL_SECRETS_DIR}/{h}" for h in holders)],
+    }
+
+
+def _bus(bus: str) -> Block:
+    name, config = names.bus(bus), f"bus/{servers.SERVER_FILE}"
+    return {
+        "<<": ["bus"],
+        "command": ["nats-server", "--config", config, "--name", name, "--pid", BUS_PID_FILE],
+        "labels": {INSTANCE_LABEL: name, KIND_LABEL: "bus"},
+        "networks": [bus],
+    }
+
+
+def _service(deployment: Deployment, instance: Instance, port: int | None) -> Block:
+    volumes = [PLAN_MOUNT, f"secret-{instance.kind}:{common.SECRETS_DIR}:ro"]
+    block: Block = {
+        "<<": ["service"],
+        "command": deployment.arguments(instance),
+        "labels": {INSTANCE_LABEL: instance.name, KIND_LABEL: instance.kind},
+        "volumes": volumes,
+    }
+    if instance.core.journaled:
+        volumes.append(f"{host(instance.name)}:{common.DATA_DIR}")
+    else:
+        block["tmpfs"] = [f"{common.DATA_DIR}:uid={common.USER},mode=700,size=1m"]
+    if port or KINDS[instance.kind].calls_out:
+        block["networks"] = [*names.BUSES, "metrics", "outside"]
+    if port:
+        address = watchers.published(host(instance.name), port)
+        block["ports"] = [f"{address}:{HTTP_PORT}"]
+        block["environment"] = {"<<": ["environment"], "TOCSIN_URL": f"http://{address}"}
+    return block
+
+
+def _text(name: str, block: Block) -> str:
+    def merge(found: re.Match[str]) -> str:
+        anchors = [f"*{anchor}" for anchor in found[2].split(", ")]
+        listed = ", ".join(anchors)
+        return f"{found[1]}<<: {listed}" if len(anchors) == 1 else f"{found[1]}<<: [{listed}]"
+
+    merged = re.sub(r"(?m)^( +)'<<': \[(.*)\]$", merge, dump({name: block}))
+    return textwrap.indent(merged, "  ")
+
+
+def _settings(deployment: Deployment, ports: dict[str, int]) -> str:
+    town = "-".join(re.findall("[a-z0-9]+", deployment.plan.name.lower()))[:30].rstrip("-")
+    images = {"TOCSIN_BASE": common.BASE_IMAGE, "TOCSIN_IMAGE": common.IMAGE}
+    images |= {"NATS_IMAGE": common.NATS_IMAGE, **watchers.IMAGES}
+    return "\n".join(
+        [
+            "# Yours to edit: `tocsin render` leaves it alone. Volumes are named for the project,",
+            "# so under another name the town would start empty.",
+            f"COMPOSE_PROJECT_NAME=tocsin-{town or digest(deployment.plan.name)}",
+            "",
+            *(f"# {watchers.port_setting(host(name))}={port}" for name, port in ports.items()),
+            "",
+            *(f"# {setting}={image}" for setting, image in images.items()),
+            "# For a TOCSIN_IMAGE in a registry:",
+            "# TOCSIN_PULL=if_not_present",
+            "",
+        ]
+    )
