@@ -15,7 +15,7 @@ from tocsin.runtime.store import under
 from tocsin.wire import manager_pb2 as pb
 from tocsin.wire.names import ALARM_BOOK, HISTORY_ITEM, TICKET_BOOK
 from tocsin.wire.reporting_pb2 import Ticket
-from tocsin.wire.runtime_pb2 import Alarm
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
 
 _STANDING = "alarm/"
 
@@ -42,6 +42,14 @@ class SystemManager(Core):
         )
         io.metrics.gauge(
             "tocsin_standing_alarms", "Alarms standing in the town", lambda: len(self._standing)
+        )
+        io.metrics.gauge(
+            "tocsin_unacknowledged_major_alarms",
+            "Major alarms that nobody has acknowledged",
+            lambda: sum(
+                event.alarm.severity == SEVERITY_MAJOR and event.change != "acknowledged"
+                for event in self._standing.values()
+            ),
         )
 
     def start(self, state: Mapping[str, bytes]) -> None:

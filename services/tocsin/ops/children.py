@@ -1,4 +1,4 @@
-"""The supervisor's two kinds of child, and how each shows that it is alive."""
+"""The supervisor's children, and how each shows that it is alive."""
 
 import enum
 import errno
@@ -13,6 +13,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import ClassVar
 
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import OpsError, UsageError
@@ -41,6 +42,8 @@ class Pulse(enum.IntFlag):
 
 
 class Child(ABC):
+    essential: ClassVar[bool] = True  # the town is not ready without it
+
     def __init__(self, name: str, kind: str, url: str, selector: selectors.BaseSelector) -> None:
         self.name, self.kind, self.url = name, kind, url
         self.pid: int | None = None
@@ -140,55 +143,41 @@ def _send_pulses(shell: Shell, pipe: int) -> None:
     shell.after_turn.append(send)
 
 
-class BusChild(Child):
-    """A nats-server. The kernel accepts connections for a frozen one, so it must also greet."""
+class ProgramChild(Child):
+    """Another program. The kernel accepts connections for a frozen one, so it must also speak."""
+
+    question: ClassVar[bytes] = b""
+    greeting: ClassVar[bytes]
 
     def __init__(
         self,
         name: str,
-        binary: Path,
+        kind: str,
+        scheme: str,
         port: int,
-        token: str,
         heartbeat: float,
-        data: DataDir,
         selector: selectors.BaseSelector,
-        users: Sequence[Mapping[str, object]] = (),
-        certificates: Certificates | None = None,
     ) -> None:
-        super().__init__(name, "bus", f"nats://{HOST}:{port}", selector)
-        self._binary, self._port, self._log = binary, port, data.logs / f"{name}.log"
-        self._certificates = certificates
-        # NATS takes a token beside users only as a flag, which `ps` shows, so it gets a hash.
-        self._token_hash = keys.hashed(token)
-        self._config: dict[str, object] = {
-            "server_name": name,
-            "listen": f"{HOST}:{port}",
-            "authorization": {"users": list(users)},
-            "max_pending": MAX_PENDING_BYTES,
-            "logfile_size_limit": MAX_FILE_BYTES,
-            "logfile_max_num": 2,
-        }
+        super().__init__(name, kind, f"{scheme}://{HOST}:{port}", selector)
+        self._port = port
+        self._farewell = b""
         self._probe_seconds = min(2 * PULSE_SECONDS, heartbeat)
         self._probe: socket.socket | None = None
         self._probed_at = 0.0
+
+    @abstractmethod
+    def _command(self) -> list[str]:
+        """Called in the child."""
 
     def _fork(self) -> int:
         return fork(self.name, self._exec)
 
     def _exec(self) -> None:
-        # In memory, since a bus must start on a failed disk.
-        if made := self._certificates:
-            files = {"cert_file": _in_memory(made.server), "key_file": _in_memory(made.key)}
-            self._config["tls"] = files
-        command = [str(self._binary), "--config", _in_memory(json.dumps(self._config))]
-        command += ["--auth", self._token_hash]
-        with suppress(OSError):  # on a failed disk it logs to our own output, but it runs
-            os.close(os.open(self._log, os.O_WRONLY | os.O_CREAT, 0o600))
-            command += ["--log", str(self._log)]
         try:
-            os.execv(self._binary, command)
+            command = self._command()
+            os.execv(command[0], command)
         except OSError as error:
-            raise OpsError(f"{self.name} cannot run {self._binary}: {error.strerror}") from None
+            raise OpsError(f"{self.name} cannot run: {error}") from None
 
     def ended(self) -> None:
         super().ended()
@@ -204,13 +193,17 @@ class BusChild(Child):
         self._selector.register(self._probe, selectors.EVENT_READ, self._read)
         if self._probe.connect_ex((HOST, self._port)) not in (0, errno.EINPROGRESS):
             self._close()
+        elif self.question:
+            try:
+                self._probe.send(self.question)  # on loopback it is connected by now, or refused
+            except OSError:
+                self._close()
 
     def _read(self) -> None:
         with suppress(OSError):
-            if self._probe and self._probe.recv(4096).startswith(b"INFO"):
+            if self._probe and self._probe.recv(4096).startswith(self.greeting):
                 self._heard(Pulse.READY | Pulse.BOTH_BUSES)
-                if self._certificates:  # it logs an error for a caller that hangs up unheard
-                    self._probe.send(b"PING\r\n")
+                self._probe.send(self._farewell)
         self._close()
 
     def _close(self) -> None:
@@ -218,6 +211,52 @@ class BusChild(Child):
             self._selector.unregister(self._probe)
             self._probe.close()
             self._probe = None
+
+
+class BusChild(ProgramChild):
+    """A nats-server."""
+
+    greeting = b"INFO"
+
+    def __init__(
+        self,
+        name: str,
+        binary: Path,
+        port: int,
+        token: str,
+        heartbeat: float,
+        data: DataDir,
+        selector: selectors.BaseSelector,
+        users: Sequence[Mapping[str, object]] = (),
+        certificates: Certificates | None = None,
+    ) -> None:
+        super().__init__(name, "bus", "nats", port, heartbeat, selector)
+        self._binary, self._log = binary, data.logs / f"{name}.log"
+        self._certificates = certificates
+        # NATS takes a token beside users only as a flag, which `ps` shows, so it gets a hash.
+        self._token_hash = keys.hashed(token)
+        self._config: dict[str, object] = {
+            "server_name": name,
+            "listen": f"{HOST}:{port}",
+            "authorization": {"users": list(users)},
+            "max_pending": MAX_PENDING_BYTES,
+            "logfile_size_limit": MAX_FILE_BYTES,
+            "logfile_max_num": 2,
+        }
+        if certificates:  # it logs an error for a caller that hangs up unheard
+            self._farewell = b"PING\r\n"
+
+    def _command(self) -> list[str]:
+        # In memory, since a bus must start on a failed disk.
+        if made := self._certificates:
+            files = {"cert_file": _in_memory(made.server), "key_file": _in_memory(made.key)}
+            self._config["tls"] = files
+        command = [str(self._binary), "--config", _in_memory(json.dumps(self._config))]
+        command += ["--auth", self._token_hash]
+        with suppress(OSError):  # on a failed disk it logs to our own output, but it runs
+            os.close(os.open(self._log, os.O_WRONLY | os.O_CREAT, 0o600))
+            command += ["--log", str(self._log)]
+        return command
 
 
 def _in_memory(text: str) -> str:

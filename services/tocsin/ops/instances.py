@@ -42,6 +42,7 @@ class Kind(NamedTuple):
     edge: Edge | None = None
     calls_out: bool = False  # to hosts beyond the deployment
     public: bool = False  # people and programs connect to it
+    at_site: bool = False  # its place is a radio site's id, and perhaps a part of it
 
 
 def _town(_: Plan) -> list[str]:
@@ -87,13 +88,19 @@ KINDS = {
     "receiver": Kind(Receiver, _trunked, names.receiver),
     "switchboard": Kind(Switchboard, _boards, names.switchboards),
     "printer": Kind(Printer, _boards, names.printer, roll_file.attach),
-    "site-controller": Kind(SiteController, _sites(), names.site_controller),
-    "getc": Kind(Getc, _channels, lambda place: names.getc(*place.split("-"))),
-    "downlink": Kind(Downlink, _downlinks, lambda place: names.downlink(*place.split("-"))),
-    "tu": Kind(TestUnit, _sites("tu"), names.tu),
-    "pmu": Kind(PowerMonitor, _sites("pmu"), names.pmu),
-    "acu": Kind(AlarmUnit, _sites("acu"), names.acu, webhook_edge.attach, calls_out=True),
-    "guardog": Kind(Guardog, _sites("guardog"), names.guardog, webhook_edge.attach, calls_out=True),
+    "site-controller": Kind(SiteController, _sites(), names.site_controller, at_site=True),
+    "getc": Kind(Getc, _channels, lambda place: names.getc(*place.split("-")), at_site=True),
+    "downlink": Kind(
+        Downlink, _downlinks, lambda place: names.downlink(*place.split("-")), at_site=True
+    ),
+    "tu": Kind(TestUnit, _sites("tu"), names.tu, at_site=True),
+    "pmu": Kind(PowerMonitor, _sites("pmu"), names.pmu, at_site=True),
+    "acu": Kind(
+        AlarmUnit, _sites("acu"), names.acu, webhook_edge.attach, calls_out=True, at_site=True
+    ),
+    "guardog": Kind(
+        Guardog, _sites("guardog"), names.guardog, webhook_edge.attach, calls_out=True, at_site=True
+    ),
     "multisite": Kind(Multisite, _networked, lambda _: names.MULTISITE),
     "system-manager": Kind(SystemManager, _town, lambda _: names.SYSTEM_MANAGER),
     "field": Kind(Field, lambda plan: [""] if plan.simulate else [], lambda _: names.FIELD),
@@ -111,6 +118,10 @@ class Instance:
     @property
     def name(self) -> str:
         return self.context.name
+
+    @property
+    def site(self) -> str:
+        return self.context.place.partition("-")[0] if KINDS[self.kind].at_site else ""
 
     @property
     def resets(self) -> str:

@@ -49,11 +49,12 @@ class Supervisor:
 
     def not_ready(self, both_buses: bool) -> list[str]:
         wanted = Pulse.READY | Pulse.BOTH_BUSES if both_buses else Pulse.READY
-        return [name for name, c in self.children.items() if wanted not in (c.pulse or Pulse(0))]
+        needed = (child for child in self.children.values() if child.essential)
+        return [child.name for child in needed if wanted not in (child.pulse or Pulse(0))]
 
     def step(self) -> None:
         """Wait for anything to happen, then do what it calls for."""
-        unsettled = any(not (c.was_ready or c.held) for c in self.children.values())
+        unsettled = any(c.essential and not (c.was_ready or c.held) for c in self.children.values())
         tick = min(TICK_SECONDS, self._timers.heartbeat / 2)
         for key, _ in self._selector.select(STARTING_PULSE_SECONDS if unsettled else tick):
             key.data()

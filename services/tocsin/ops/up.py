@@ -15,7 +15,7 @@ from tocsin.ops.errors import OpsError
 from tocsin.ops.foreground import catch_signals, say, supervise
 from tocsin.ops.instances import instances
 from tocsin.ops.left_behind import left_behind
-from tocsin.ops.monitoring.local import PROMETHEUS, prometheus_child
+from tocsin.ops.monitoring.local import PROMETHEUS, PrometheusChild, find_prometheus
 from tocsin.ops.ports import HOST, reserve
 from tocsin.ops.reset_line import ResetLine
 from tocsin.ops.security import keys
@@ -163,8 +163,8 @@ def _children(
             child.reset_line = stack.enter_context(closing(ResetLine(instance.resets)))
     if options.prometheus:
         targets = [(each, f"{HOST}:{ports[each.name]}") for each in services]
-        if watcher := prometheus_child(targets, ports[PROMETHEUS], data, selector):
-            children.append(watcher)
+        if binary := find_prometheus():
+            children.append(PrometheusChild(binary, targets, ports[PROMETHEUS], data, selector))
         else:
             say("warning: Prometheus is not installed, so the town runs without it")
     return children

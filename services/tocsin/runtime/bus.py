@@ -8,6 +8,7 @@ probes, and when those stop it throws the client away, buffers and all.
 import asyncio
 import logging
 import ssl
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -65,6 +66,7 @@ class Link:
         on_trouble: Callable[[], object],
     ) -> None:
         self.up = False
+        self.round_trip = self._probed_at = 0.0
         self._bus, self._address, self._owner, self._listen = bus, address, owner, listen
         self._probe_seconds = probe_seconds
         self._on_packet, self._on_change, self._on_trouble = on_packet, on_change, on_trouble
@@ -141,6 +143,7 @@ class Link:
             # Probes are counted, not timed, so being frozen ourselves condemns no bus.
             while self._missed < MISSED_PROBES:
                 self._missed += 1
+                self._probed_at = time.monotonic()
                 self.offer((subjects.probe(self._owner), b""))
                 with suppress(TimeoutError):
                     await asyncio.wait_for(closed.wait(), self._probe_seconds)
@@ -177,7 +180,7 @@ class Link:
         self._on_packet(message.subject, message.data)
 
     async def _on_echo(self, _: Msg) -> None:
-        self._missed = 0
+        self._missed, self.round_trip = 0, time.monotonic() - self._probed_at
         if not self.up and self._client:
             self.up, self._complaint = True, ""
             log.info("the %s bus is up: it echoed our probe", self._bus)

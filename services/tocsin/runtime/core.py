@@ -70,6 +70,7 @@ class Io:
         self.reads: deque[Read] = deque(maxlen=MAX_READS)
         self.alarms: dict[tuple[str, str], Alarm] = {}
         self.alarms_changed = False
+        self.alarm_kinds = {"bus_down"}  # every kind so far, so that its gauge returns to 0
         self.notes: list[Note] = []
 
     # Listening. Call these from the core's constructor. A handler gets the sender's name first.
@@ -165,6 +166,7 @@ class Io:
                 since_ms=int(self.wall * 1000),
             )
             self.alarms_changed = True
+            self.alarm_kinds.add(kind)
             self.log(f"alarm raised: {text}", "warning", alarm=kind, source=source)
 
     def clear(self, kind: str, source: str) -> None:

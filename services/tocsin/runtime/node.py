@@ -4,6 +4,7 @@ The shell drives a node with real buses and a real disk, and the simulator with 
 Each calls `advance` with the time, feeds in what happened, and carries out what `drain` returns.
 """
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -20,6 +21,7 @@ MAX_HEARTBEAT_ALARMS = 2000
 # Timers this late mean that we were frozen. They then wait this long again, so that messages
 # queued meanwhile are read before anyone is judged silent.
 THAW_SECONDS = 0.15
+COMMIT_BOUNDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1)
 OPENED = "opened"  # the one state key that is the node's own
 
 
@@ -36,6 +38,7 @@ class _Commit:
     writes: Writes
     letters: list[Letter]
     acknowledgements: list[Letter]
+    began: float
 
 
 class Node:
@@ -60,8 +63,14 @@ class Node:
         self._commits = io.metrics.counter(
             "tocsin_commits_total", "Journal commits, by result", "result", ("stored", "failed")
         )
+        self._commit_seconds = io.metrics.histogram(
+            "tocsin_commit_seconds", "Time to put a commit on disk", COMMIT_BOUNDS
+        )
         io.metrics.gauges("tocsin_bus_up", "1 if the bus echoes probes", "bus", lambda: self.buses)
         io.metrics.gauge("tocsin_alarms", "Alarms that this instance holds", lambda: len(io.alarms))
+        io.metrics.gauges(
+            "tocsin_alarm_sources", "Sources for which it holds an alarm", "alarm", self._by_kind
+        )
         io.on(Poll, lambda *_: self._restate())
 
     def subjects(self) -> list[str]:
@@ -151,6 +160,10 @@ class Node:
         io.reads.clear()
         return output
 
+    def _by_kind(self) -> dict[str, float]:
+        counts = Counter(kind for kind, _ in self.io.alarms)
+        return {kind: counts[kind] for kind in sorted(self.io.alarm_kinds)}
+
     def _listed_alarms(self) -> Iterator[Alarm]:
         """Our own, and the oldest of the rest, so that one drops out only when it clears."""
         own = {self.io.name, *map(names.bus, self.buses)}
@@ -171,7 +184,7 @@ class Node:
         if not io.writes:
             self._released += acknowledgements
             return None
-        self._commit = _Commit(io.writes, io.letters, acknowledgements)
+        self._commit = _Commit(io.writes, io.letters, acknowledgements, io.now)
         io.writes, io.letters = Writes(), []
         io.after("disk", io.timers.disk_stall, partial(self._disk_fault, "the disk has stalled"))
         return self._commit.writes
@@ -181,6 +194,7 @@ class Node:
         assert commit, "no commit was asked for"
         self.io.cancel("disk")
         self._commits.inc(result)
+        self._commit_seconds.observe(self.io.now - commit.began)
         return commit
 
     def _disk_fault(self, cause: str) -> None:

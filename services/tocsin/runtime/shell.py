@@ -60,6 +60,9 @@ class Shell:
             "bus",
             settings.buses,
         )
+        self._received = self.node.io.metrics.counter(
+            "tocsin_bus_received_total", "Envelopes received, by bus", "bus", settings.buses
+        )
         self._links = {
             bus: Link(
                 bus,
@@ -67,7 +70,7 @@ class Shell:
                 context.name,
                 self.node.subjects(),
                 context.plan.timers.heartbeat,
-                partial(self.call, self.node.receive),
+                partial(self._receive, bus),
                 partial(self.call, self.node.bus_changed),
                 partial(troubles.inc, bus),
             )
@@ -77,6 +80,12 @@ class Shell:
         self._turn_due = self._stopped = False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_at = math.inf
+        self.node.io.metrics.gauges(
+            "tocsin_bus_probe_seconds",
+            "The round trip of the latest probe",
+            "bus",
+            lambda: {bus: link.round_trip for bus, link in self._links.items() if link.up},
+        )
         add_health_routes(self.app, self.node)
 
     def call(self, action: Callable[..., object], *args: object) -> None:
@@ -114,6 +123,10 @@ class Shell:
         if journaled:
             self._disk_jobs.put(None)
             await asyncio.to_thread(disk.join, STOP_SECONDS)
+
+    def _receive(self, bus: str, subject: str, payload: bytes) -> None:
+        self._received.inc(bus)
+        self.call(self.node.receive, subject, payload)
 
     def _turn(self) -> None:
         self._turn_due = False

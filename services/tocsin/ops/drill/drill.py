@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 from tocsin.ops.client import Client
 from tocsin.ops.drill import signs
-from tocsin.ops.drill.faults import Fault
+from tocsin.ops.drill.faults import Fault, Members
 from tocsin.ops.drill.lanes import box_lanes, radio_lanes
 from tocsin.ops.drill.ledger import Audit, Ledger, Verdict
 from tocsin.ops.drill.load import Load
 from tocsin.ops.drill.target import Target
 from tocsin.ops.errors import OpsError, UsageError
-from tocsin.ops.monitoring.config import down_alert
+from tocsin.ops.monitoring.alerts import down_alert
 
 LOOK_SECONDS = 0.25
 AFTERWARDS = "afterwards"  # the verdict on what ended after the last fault's
@@ -51,6 +51,7 @@ class _Drill:
         self.ledger = Ledger()
         self._ends: dict[str, int] = {}  # of each history, before the drill
         self._failed_before: list[str] = []
+        self._kinds: Members = {}
 
     async def prepare(self) -> Load:
         client, prometheus = self._client, self._options.prometheus
@@ -62,6 +63,7 @@ class _Drill:
             raise OpsError("no Prometheus answers at the address given")
         if not await self._until(whole) and (hurt := await signs.outages(client)):
             raise OpsError(f"the town is not whole, so nothing was struck: {', '.join(hurt[:10])}")
+        self._kinds = await asyncio.to_thread(self._target.members)
         self._failed_before = await signs.failed_channels(client)
         self._ends = {path: await client.end_of(path) for path in ("/tickets", "/activity")}
         sorts = await box_lanes(client, self.ledger), await radio_lanes(client, self.ledger)
@@ -70,7 +72,8 @@ class _Drill:
         return Load(self.ledger, sorts, self._options.rate)
 
     async def try_out(self, fault: Fault, load: Load) -> Verdict:
-        alert = down_alert(fault.name) if self._options.prometheus and fault.how.lasts else {}
+        watched = self._options.prometheus and fault.how.lasts
+        alert = down_alert(fault.name, self._kinds[fault.name]) if watched else {}
         if alert and await self._alert(alert, False, 0) is None:
             self.ledger.trouble(f"{alert['alertname']} was firing before the fault")
         async with load.witnessed():

@@ -131,14 +131,13 @@ def _text(name: str, block: Block) -> str:
 
 
 def _settings(deployment: Deployment, ports: dict[str, int]) -> str:
-    town = "-".join(re.findall("[a-z0-9]+", deployment.plan.name.lower()))[:30].rstrip("-")
     images = {"TOCSIN_BASE": common.BASE_IMAGE, "TOCSIN_IMAGE": common.IMAGE}
     images |= {"NATS_IMAGE": common.NATS_IMAGE, **watchers.IMAGES}
     return "\n".join(
         [
             "# Yours to edit: `tocsin render` leaves it alone. Volumes are named for the project,",
             "# so under another name the town would start empty.",
-            f"COMPOSE_PROJECT_NAME=tocsin-{town or digest(deployment.plan.name)}",
+            f"COMPOSE_PROJECT_NAME={deployment.project}",
             "",
             *(f"# {watchers.port_setting(host(name))}={port}" for name, port in ports.items()),
             "",

@@ -1,6 +1,8 @@
 """Prometheus, Alertmanager and Grafana under compose."""
 
-from tocsin.ops.monitoring import config
+from tocsin.ops.monitoring import alerts, grafana
+from tocsin.ops.monitoring.local import RETENTION
+from tocsin.ops.monitoring.targets import prometheus_config
 from tocsin.ops.ports import HOST
 from tocsin.ops.render.deployment import HTTP_PORT, SECRETS_DIR, USER, Deployment, Files, host
 from tocsin.ops.render.output import Starter, digest
@@ -26,15 +28,13 @@ def published(service: str, port: int) -> str:
 def config_files(deployment: Deployment) -> Files:
     targets = [(each, f"{host(each.name)}:{HTTP_PORT}") for each in deployment.services]
     alertmanager = f"alertmanager:{PORTS['alertmanager']}"
-    provisioning = config.grafana_provisioning(
-        f"http://prometheus:{PORTS['prometheus']}", DASHBOARDS_DIR
-    )
+    provisioning = grafana.provisioning(f"http://prometheus:{PORTS['prometheus']}", DASHBOARDS_DIR)
     return {
-        "prometheus/prometheus.yaml": config.prometheus_config(targets, "rules.yaml", alertmanager),
-        "prometheus/rules.yaml": config.rules(),
-        "alertmanager/alertmanager.yaml": Starter(config.alertmanager_config()),
+        "prometheus/prometheus.yaml": prometheus_config(targets, "rules.yaml", alertmanager),
+        "prometheus/rules.yaml": alerts.rules(),
+        "alertmanager/alertmanager.yaml": Starter(alerts.alertmanager_config()),
         **{f"grafana/provisioning/{path}": text for path, text in provisioning.items()},
-        **{f"grafana/dashboards/{name}": text for name, text in config.dashboards().items()},
+        **{f"grafana/dashboards/{name}": text for name, text in grafana.dashboards().items()},
     }
 
 
@@ -46,8 +46,7 @@ def blocks(deployment: Deployment) -> dict[str, dict[str, object]]:
             "command": [
                 "--config.file=/etc/prometheus/prometheus.yaml",
                 "--storage.tsdb.path=/prometheus",
-                "--storage.tsdb.retention.time=15d",
-                "--storage.tsdb.retention.size=4GB",
+                *RETENTION,
             ],
             "environment": {"CONFIG_DIGEST": digest(repr(read))},
             "networks": ["metrics", "outside"],
@@ -70,6 +69,7 @@ def blocks(deployment: Deployment) -> dict[str, dict[str, object]]:
                 "GF_SECURITY_ADMIN_PASSWORD__FILE": f"{SECRETS_DIR}/{PASSWORD_FILE}",
                 "GF_ANALYTICS_REPORTING_ENABLED": "false",
                 "GF_ANALYTICS_CHECK_FOR_UPDATES": "false",
+                "GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH": f"{DASHBOARDS_DIR}/overview.json",
                 "GF_PLUGINS_PREINSTALL_DISABLED": "true",
             },
             "tmpfs": ["/tmp"],

@@ -8,6 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from tocsin.ops.instances import Instance, instances
+from tocsin.ops.monitoring.targets import town_label
 from tocsin.ops.render.bundle import PLAN_FILE, bundle
 from tocsin.ops.security import servers
 from tocsin.ops.security.rights import rights
@@ -50,6 +51,10 @@ class Deployment:
     def read(cls, path: Path, tls: bool = False) -> "Deployment":
         document = read_document(path)
         return cls(build_plan(document), bundle(document), tls)
+
+    @property
+    def project(self) -> str:
+        return f"tocsin-{town_label(self.plan)}"
 
     @cached_property
     def services(self) -> list[Instance]:

@@ -161,6 +161,7 @@ class AlarmManager:
         self._failures = metrics.counter(
             "tocsin_channel_failures_total", "Times that a channel was taken out of service"
         )
+        metrics.gauge("tocsin_failed_channels", "Channels out of service", lambda: len(self.failed))
         metrics.gauge(
             "tocsin_tolerated_alarm_types",
             "Alarm types that the fault tolerance threshold has set aside",

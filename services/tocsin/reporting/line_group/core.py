@@ -15,6 +15,7 @@ from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import (
     ANSWERED,
     RELEASED,
+    RINGING,
     STATE_NAMES,
     WAITING,
     live_call,
@@ -46,6 +47,12 @@ class LineGroup(Core):
                 io.watch(controller, pb.ControllerBeat, self._on_controller_beat)
         io.metrics.gauges("tocsin_calls", "Live calls, by state", "state", self._count_calls)
         io.metrics.gauge("tocsin_trunks_busy", "Trunks in use", lambda: len(self.lines.trunks))
+        io.metrics.gauge("tocsin_trunks", "Trunks", lambda: sum(self.lines.plan.trunks.values()))
+        io.metrics.gauge(
+            "tocsin_longest_unanswered_seconds",
+            "The age of the oldest call that nobody has answered, or 0",
+            self._longest_unanswered,
+        )
         io.metrics.gauge(
             "tocsin_lines_locked_out",
             "Lines released with the handset still lifted",
@@ -162,3 +169,7 @@ class LineGroup(Core):
     def _count_calls(self) -> dict[str, float]:
         counts = Counter(line.call.state for line in self.lines.by_call.values())
         return {name: counts[state] for state, name in STATE_NAMES.items() if state != RELEASED}
+
+    def _longest_unanswered(self) -> float:
+        calls = (line.call for line in self.lines.by_call.values())
+        return max((self._calls.age(c) for c in calls if c.state in (WAITING, RINGING)), default=0)

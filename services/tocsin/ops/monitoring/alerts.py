@@ -1,0 +1,290 @@
+"""The alert rules. Each has a section in docs/runbook.md."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tocsin.ops.monitoring.targets import JOB, SCRAPE_SECONDS
+from tocsin.ops.yaml_text import dump
+
+WARNING, CRITICAL = "warning", "critical"  # calls get through, or some may not
+UP = "tocsin:service_up"
+BUS_SHARE = "tocsin:bus_reach:ratio"
+EXPECTED = "tocsin:service_expected"  # for a Prometheus that discovers its targets
+IDENTITY = "town, instance, kind, place, site"
+BRIEF = f"{2 * SCRAPE_SECONDS}s"  # three scrapes in a row, so that one slow scrape is no alert
+
+
+class Alert(NamedTuple):
+    name: str
+    severity: str
+    expr: str
+    summary: str
+    description: str
+    wait: str = BRIEF
+
+
+# What is lost while one instance of a kind is down. Any other kind is `ServiceDown`.
+OUTAGES = {
+    "line-group": (CRITICAL, "Its boxes cannot ring; their seizures are held for it."),
+    "controller": (WARNING, "Its mate serves alone."),
+    "sender": (WARNING, "Its concentrator's numbers are shown as unverified."),
+    "receiver": (WARNING, "Numbers at its headquarters are shown as unverified."),
+    "switchboard": (WARNING, "The other copy serves alone."),
+    "printer": (WARNING, "Tickets wait in outboxes."),
+    "site-controller": (CRITICAL, "The site trunks in failsoft."),
+    "getc": (WARNING, "Its channel is out of service."),
+    "downlink": (WARNING, "The site uses its other downlink, if it has one."),
+    "tu": (WARNING, "No test calls are placed."),
+    "pmu": (WARNING, "Transmitter power is not measured."),
+    "acu": (WARNING, "The site's contacts and relays are not worked."),
+    "guardog": (WARNING, "Nothing resets the site if it stays in failsoft."),
+    "multisite": (WARNING, "Each site trunks alone, with no wide-area calls."),
+    "system-manager": (WARNING, "Records wait with their owners, and nothing can be edited."),
+    "console": (WARNING, "Browsers and programs must use the other console."),
+    "field": (WARNING, "The simulated boxes and radios cannot be worked."),
+}
+# And while every copy at a place is.
+PAIR_OUTAGES = {
+    "controller": "Calls at {{ $labels.place }} are patched straight to the switchboard.",
+    "switchboard": "Nobody at {{ $labels.place }} can answer a call.",
+    "console": "Nobody can see or answer a call.",
+}
+
+
+def down_alert(name: str, kind: str) -> dict[str, str]:
+    """The labels of the alert that fires while an instance or a bus is down."""
+    if kind == "bus":
+        return {"alertname": "BusDown", "bus": name.removeprefix("bus-")}
+    alert = f"{_camel(kind)}Down" if kind in OUTAGES else "ServiceDown"
+    return {"alertname": alert, "instance": name}
+
+
+def _camel(kind: str) -> str:
+    return kind.title().replace("-", "")
+
+
+def _alarm(kind: str, by: str = IDENTITY) -> str:
+    return f'max by ({by}) (tocsin_alarm_sources{{alarm=~"{kind}"}}) > 0'
+
+
+def _outages() -> Iterator[Alert]:
+    down = "{{ $labels.instance }} is dead, frozen or off both buses."
+    for kind, (severity, effect) in OUTAGES.items():
+        expr = f'{UP}{{kind="{kind}"}} == 0'
+        yield Alert(f"{_camel(kind)}Down", severity, expr, f"A {kind} is down", f"{down} {effect}")
+    others = f'{UP}{{kind!~"{"|".join(OUTAGES)}"}} == 0'
+    yield Alert("ServiceDown", WARNING, others, "A service is down", down)
+    for kind, effect in PAIR_OUTAGES.items():
+        expr = f'max by (town, place) ({UP}{{kind="{kind}"}}) == 0'
+        yield Alert(f"Both{_camel(kind)}sDown", CRITICAL, expr, f"Both {kind}s are down", effect)
+
+
+PLANT = (
+    Alert(
+        "BusDown",
+        WARNING,
+        f"{BUS_SHARE} < 0.5",
+        "A bus is down",
+        "Most services cannot use the {{ $labels.bus }} bus.",
+    ),
+    Alert(
+        "BothBusesDown",
+        CRITICAL,
+        f"max by (town) ({BUS_SHARE}) < 0.5",
+        "Both buses are down",
+        "Nothing gets through. Accepted calls are on disk, and ring when a bus returns.",
+    ),
+    Alert(
+        "BusLinkDown",
+        WARNING,
+        f"tocsin_bus_up == 0 and on (town, instance) {UP} == 1 "
+        f"and on (town, bus) {BUS_SHARE} >= 0.5",
+        "A service is on one bus only",
+        "{{ $labels.instance }} cannot use the {{ $labels.bus }} bus, though most services can.",
+        "30s",
+    ),
+    Alert(
+        "DiskFault",
+        CRITICAL,
+        _alarm("disk_fault"),
+        "An owner cannot store",
+        "{{ $labels.instance }} cannot commit, so it promises nothing new.",
+    ),
+    Alert(
+        "RecordsWaiting",
+        WARNING,
+        "min_over_time(tocsin_outbox_offered_records[1m]) > 0",
+        "Records are not being taken",
+        "{{ $labels.instance }} has had tickets or records in its outbox for five minutes.",
+        "4m",
+    ),
+    Alert(
+        "ServiceRestarting",
+        WARNING,
+        f'changes(process_start_time_seconds{{job="{JOB}"}}[10m]) > 3',
+        "A service keeps restarting",
+        "{{ $labels.instance }} has started {{ $value }} times in ten minutes.",
+    ),
+    Alert(
+        "HandlerErrors",
+        WARNING,
+        "increase(tocsin_errors_total[5m]) > 0",
+        "A service has met a bug or a bad message",
+        "{{ $labels.instance }} has logged an exception, and carried on.",
+    ),
+    Alert(
+        "MajorAlarmUnacknowledged",
+        WARNING,
+        "tocsin_unacknowledged_major_alarms > 0",
+        "Nobody has acknowledged a major alarm",
+        "Major alarms still sounding: {{ $value }}.",
+        "5m",
+    ),
+    Alert(
+        "TownUnwatched",
+        CRITICAL,
+        f'absent(up{{job="{JOB}"}})',
+        "Prometheus has no Tocsin target",
+        "No other alert can be relied on.",
+        "1m",
+    ),
+)
+
+CALLS = (
+    Alert(
+        "CallUnanswered",
+        CRITICAL,
+        "tocsin_longest_unanswered_seconds > 30",
+        "A call has gone unanswered",
+        'A call at {{ $labels.place }} has waited {{ $value | printf "%.0f" }} s.',
+    ),
+    Alert(
+        "AnswersSlow",
+        WARNING,
+        'sum by (town) (increase(tocsin_call_answer_seconds_bucket{le=~"15(.0)?"}[1h])) '
+        "/ (sum by (town) (increase(tocsin_call_answer_seconds_count[1h])) >= 10) < 0.9",
+        "Under 90% of calls are answered within 15 s",
+        "{{ $value | humanizePercentage }} of the last hour's calls were.",
+        "5m",
+    ),
+    Alert(
+        "AllTrunksBusy",
+        WARNING,
+        "max by (town, place) (tocsin_controller_held_calls) > 0",
+        "Calls are waiting for a trunk",
+        "Calls held at {{ $labels.place }}: {{ $value }}.",
+        "10s",
+    ),
+    Alert(
+        "LineFault",
+        WARNING,
+        'sum by (town, place) (tocsin_alarm_sources{alarm=~"line_.+"}) > 0',
+        "A box's line is faulty",
+        "Faulty lines at {{ $labels.place }}: {{ $value }}.",
+    ),
+)
+
+SITE = "town, site"
+RADIO = (
+    Alert(
+        "SiteFailsoft",
+        CRITICAL,
+        f"max by ({SITE}) (tocsin_site_failsoft) > 0",
+        "A radio site is in failsoft",
+        "Site {{ $labels.site }} trunks without its Site Controller.",
+    ),
+    Alert(
+        "NoControlChannel",
+        CRITICAL,
+        _alarm("no_control_channel", SITE),
+        "A radio site has no control channel",
+        "No radio can place a call at site {{ $labels.site }}.",
+    ),
+    Alert(
+        "SiteIsolated",
+        WARNING,
+        _alarm("site_isolated", SITE),
+        "A radio site has no working downlink",
+        "Site {{ $labels.site }} carries no wide-area calls.",
+    ),
+    Alert(
+        "ChannelFailed",
+        WARNING,
+        "tocsin_failed_channels > 0",
+        "A radio channel is out of service",
+        "Channels out at site {{ $labels.site }}: {{ $value }}.",
+        "30s",
+    ),
+    Alert(
+        "GuardogGaveUp",
+        CRITICAL,
+        _alarm("guardog_gave_up", SITE),
+        "Guardog could not end failsoft",
+        "Site {{ $labels.site }} needs a person.",
+    ),
+    Alert(
+        "ActivityDropped",
+        CRITICAL,
+        "increase(tocsin_site_activity_dropped_total[5m]) > 0",
+        "Radio call records are being dropped",
+        "The activity file at site {{ $labels.site }} is full.",
+    ),
+)
+
+ALERTS = (*_outages(), *PLANT, *CALLS, *RADIO)
+RECORDS = {
+    # A failed scrape ends an instance's own series at once, which leaves the 0.
+    UP: f"max by ({IDENTITY}) (tocsin_bus_up) "
+    f'or 0 * max by ({IDENTITY}) (up{{job="{JOB}"}} or {EXPECTED})',
+    BUS_SHARE: "avg by (town, bus) (tocsin_bus_up)",
+}
+
+
+def rule_group() -> dict[str, object]:
+    """One group, so that the alerts see each recorded value as soon as it is made."""
+    rules: list[dict[str, object]] = [{"record": name, "expr": e} for name, e in RECORDS.items()]
+    rules += (
+        {
+            "alert": alert.name,
+            "expr": alert.expr,
+            "for": alert.wait,
+            "labels": {"severity": alert.severity},
+            "annotations": {
+                "summary": alert.summary,
+                "description": alert.description,
+                "runbook": f"docs/runbook.md#{alert.name.lower()}",
+            },
+        }
+        for alert in ALERTS
+    )
+    return {"name": JOB, "interval": f"{SCRAPE_SECONDS}s", "rules": rules}
+
+
+def rules() -> str:
+    return dump({"groups": [rule_group()]}, comment="Written by Tocsin.")
+
+
+def alertmanager_config() -> str:
+    def inhibit(cause: str, effects: str, *equal: str) -> dict[str, object]:
+        return {
+            "source_matchers": [f'alertname="{cause}"'],
+            "target_matchers": [f'alertname=~"{effects}"', f'alertname!="{cause}"'],
+            "equal": ["town", *equal],
+        }
+
+    route = {
+        "receiver": "on-call",
+        "group_by": ["town", "alertname"],
+        "group_wait": "10s",
+        "group_interval": "1m",
+        "repeat_interval": "1h",
+    }
+    inhibits = [
+        inhibit("BothBusesDown", ".*Down|SiteFailsoft"),
+        *(inhibit(f"Both{_camel(k)}sDown", f"{_camel(k)}Down", "place") for k in PAIR_OUTAGES),
+    ]
+    return dump(
+        {"route": route, "receivers": [{"name": "on-call"}], "inhibit_rules": inhibits},
+        comment="Yours to edit: `tocsin render` leaves it alone. Until `on-call` is given\n"
+        "email_configs, webhook_configs or the like, alerts are shown but sent to nobody.",
+    )

@@ -1,0 +1,187 @@
+"""What each dashboard shows. `$town` and `$site` are the dashboard's variables."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from tocsin.ops.monitoring.alerts import BUS_SHARE, UP
+from tocsin.ops.monitoring.targets import JOB
+
+GREEN, AMBER, RED = "green", "orange", "red"
+Steps = Sequence[tuple[float | None, str]]  # from each value up, a colour
+
+PLAIN: Steps = [(None, "blue")]
+NONE_IS_GOOD: Steps = [(None, GREEN), (1, RED)]
+ONE_IS_GOOD: Steps = [(None, RED), (1, GREEN)]
+TOWN, SITE = 'town="$town"', 'town="$town", site="$site"'
+WINDOW = "$__rate_interval"
+
+
+class Panel(NamedTuple):
+    title: str
+    form: str  # Grafana's name for it
+    queries: Mapping[str, str]  # by legend
+    unit: str = "short"
+    width: int = 12  # of 24
+    steps: Steps = PLAIN
+    words: Sequence[str] = ()  # for 0, 1 and so on
+
+
+def _stat(
+    title: str, query: str, steps: Steps = PLAIN, unit: str = "short", words: Sequence[str] = ()
+) -> Panel:
+    return Panel(title, "stat", {title: query}, unit, 4, steps, words)
+
+
+def _chart(title: str, queries: Mapping[str, str], unit: str = "short", width: int = 12) -> Panel:
+    return Panel(title, "timeseries", queries, unit, width)
+
+
+def _lamps(title: str, queries: Mapping[str, str], *words: str, steps: Steps) -> Panel:
+    return Panel(title, "state-timeline", queries, "short", 24, steps, words)
+
+
+def _by(label: str, metric: str, where: str = TOWN) -> dict[str, str]:
+    return {f"{{{{{label}}}}}": f"sum by ({label}) ({metric}{{{where}}})"}
+
+
+def _rate(label: str, metric: str, where: str = TOWN, seconds: int = 60) -> dict[str, str]:
+    rate = f"sum by ({label}) (rate({metric}{{{where}}}[{WINDOW}]))"
+    return {f"{{{{{label}}}}}": rate if seconds == 1 else f"{seconds} * {rate}"}
+
+
+def _quantiles(metric: str, where: str = TOWN) -> dict[str, str]:
+    buckets = f"sum by (le) (rate({metric}_bucket{{{where}}}[5m]))"
+    return {f"p{n}": f"histogram_quantile(0.{n}, {buckets})" for n in (50, 95, 99)}
+
+
+def _within(seconds: int, window: str) -> str:
+    answers = "tocsin_call_answer_seconds"
+    quick = f'sum(increase({answers}_bucket{{{TOWN}, le=~"{seconds}(.0)?"}}[{window}]))'
+    return f"{quick} / sum(increase({answers}_count{{{TOWN}}}[{window}]))"
+
+
+def _share(seconds: int, goal: float | None) -> Panel:
+    steps: Steps = [(None, RED), (goal, GREEN)] if goal else PLAIN
+    return _stat(f"Answered within {seconds} s", _within(seconds, "$__range"), steps, "percentunit")
+
+
+_DOWN = _stat("Services down", f"sum(1 - {UP}{{{TOWN}}})", NONE_IS_GOOD)
+_LONGEST = _stat(
+    "Longest unanswered",
+    f"max(tocsin_longest_unanswered_seconds{{{TOWN}}})",
+    [(None, GREEN), (10, AMBER), (20, RED)],
+    "s",
+)
+_CALLS = _chart("Calls a minute", _rate("service", "tocsin_calls_total"))
+_BUSES = {"{{bus}}": f"{BUS_SHARE}{{{TOWN}}} >= bool 0.5"}
+_PROCESS = f'job="{JOB}", {TOWN}'
+
+OVERVIEW = (
+    _DOWN,
+    _stat(
+        "Buses up", f"sum({BUS_SHARE}{{{TOWN}}} >= bool 0.5)", [(None, RED), (1, AMBER), (2, GREEN)]
+    ),
+    _stat("Live calls", f"sum(tocsin_calls{{{TOWN}}})"),
+    _LONGEST,
+    _share(15, 0.9),
+    _stat(
+        "Major alarms sounding", f"max(tocsin_unacknowledged_major_alarms{{{TOWN}}})", NONE_IS_GOOD
+    ),
+    _CALLS,
+    _chart("Radio requests a minute", _rate("result", "tocsin_radio_requests_total")),
+    _lamps(
+        "Buses, and services by kind",
+        {**_BUSES, "{{kind}}": f"min by (kind) ({UP}{{{TOWN}}})"},
+        "down",
+        "up",
+        steps=ONE_IS_GOOD,
+    ),
+    _chart(
+        "Alerts firing",
+        {"{{alertname}}": f'count by (alertname) (ALERTS{{alertstate="firing", {TOWN}}})'},
+    ),
+    _chart("Alarms, by kind", {"{{alarm}}": f"max by (alarm) (tocsin_alarm_sources{{{TOWN}}})"}),
+)
+
+CALL_REPORTING = (
+    _share(10, None),
+    _share(15, 0.9),
+    _share(20, 0.95),
+    _LONGEST,
+    _stat("Calls", f"round(sum(increase(tocsin_calls_total{{{TOWN}}}[$__range])))"),
+    _stat("Lines locked out", f"sum(tocsin_lines_locked_out{{{TOWN}}})", NONE_IS_GOOD),
+    _CALLS,
+    _chart("Live calls", _by("state", "tocsin_calls")),
+    _chart(
+        "Share answered in time, over 15 minutes",
+        {f"within {seconds} s": _within(seconds, "15m") for seconds in (10, 15, 20)},
+        "percentunit",
+    ),
+    _chart("Time to answer", _quantiles("tocsin_call_answer_seconds"), "s"),
+    _chart(
+        "Trunks in use",
+        {"{{place}}": f"tocsin_trunks_busy{{{TOWN}}} / (tocsin_trunks{{{TOWN}}} > 0)"},
+        "percentunit",
+        8,
+    ),
+    _chart("Calls held for a trunk", _by("place", "tocsin_controller_held_calls"), width=8),
+    _chart("Numbers shown a minute", _rate("result", "tocsin_identifications_total"), width=8),
+    _lamps(
+        "Controllers",
+        {"{{instance}}": f"tocsin_controller_active{{{TOWN}}}"},
+        "standby",
+        "active",
+        steps=[(None, "blue"), (1, GREEN)],
+    ),
+    _chart("Tickets on each roll", _by("place", "tocsin_roll_tickets")),
+    _chart(
+        "Trials that timed out, a minute", _rate("place", "tocsin_register_peg_count_trouble_total")
+    ),
+)
+
+RADIO_SITE = (
+    _stat("Mode", f"max(tocsin_site_failsoft{{{SITE}}})", NONE_IS_GOOD, words=("full", "failsoft")),
+    _stat("Channels busy", f"sum(tocsin_getc_busy{{{SITE}}})"),
+    _stat("Channels failed", f"max(tocsin_failed_channels{{{SITE}}})", NONE_IS_GOOD),
+    _stat("Control channels", f"sum(tocsin_getc_control{{{SITE}}})", ONE_IS_GOOD),
+    _stat("Units down", f"sum(1 - {UP}{{{SITE}}})", NONE_IS_GOOD),
+    _stat("Records unsent", f"max(tocsin_site_activity_records{{{SITE}}})"),
+    _lamps(
+        "Channels",
+        {"{{instance}}": f"tocsin_getc_busy{{{SITE}}} + 2 * tocsin_getc_control{{{SITE}}}"},
+        "idle",
+        "busy",
+        "control",
+        steps=[(None, "text"), (1, GREEN), (2, "blue")],
+    ),
+    _chart("Requests a minute", _rate("result", "tocsin_radio_requests_total", SITE)),
+    _chart("Wait for a channel", _quantiles("tocsin_radio_wait_seconds", SITE), "s"),
+    _chart("Calls ended a minute", _rate("reason", "tocsin_getc_calls_total", SITE)),
+    _chart("Test results a minute", _rate("result", "tocsin_tu_results_total", SITE)),
+    _chart("Transmitter power", _by("channel", "tocsin_transmitter_watts", SITE), "watt", 8),
+    _chart("Antenna SWR", _by("antenna", "tocsin_antenna_swr", SITE), width=8),
+    _chart("Guardog", {"{{state}}": f"tocsin_guardog_state{{{SITE}}} == 1"}, width=8),
+)
+
+BUSES_AND_SERVICES = (
+    _lamps("Buses", _BUSES, "down", "up", steps=ONE_IS_GOOD),
+    _chart("Envelopes received", _rate("bus", "tocsin_bus_received_total", seconds=1), "ops", 8),
+    _chart(
+        "Slowest probe", {"{{bus}}": f"max by (bus) (tocsin_bus_probe_seconds{{{TOWN}}})"}, "s", 8
+    ),
+    _chart("Bus errors a minute", _rate("bus", "tocsin_bus_errors_total"), width=8),
+    _lamps("Services", {"{{instance}}": f"{UP}{{{TOWN}}}"}, "down", "up", steps=ONE_IS_GOOD),
+    _chart("Cores in use", _rate("kind", "process_cpu_seconds_total", _PROCESS, 1)),
+    _chart("Resident memory", _by("kind", "process_resident_memory_bytes", _PROCESS), "bytes"),
+    _chart("Time to commit", _quantiles("tocsin_commit_seconds"), "s"),
+    _chart("Records in outboxes", _by("instance", "tocsin_outbox_offered_records")),
+    _chart("Messages dropped", _rate("reason", "tocsin_messages_dropped_total", seconds=1), "ops"),
+    _chart("Exceptions a minute", _rate("kind", "tocsin_errors_total")),
+)
+
+DASHBOARDS = {
+    "overview": ("Overview", OVERVIEW),
+    "calls": ("Call reporting", CALL_REPORTING),
+    "radio": ("Radio site", RADIO_SITE),
+    "services": ("Buses and services", BUSES_AND_SERVICES),
+}
