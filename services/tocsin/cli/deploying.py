@@ -29,8 +29,9 @@ def render(
     ] = None,
 ) -> None:
     """Write a deployment of a plan, with a copy of the plan and its lists."""
-    from tocsin.ops.render import compose, k8s
+    from tocsin.ops.render import compose
     from tocsin.ops.render.deployment import Deployment
+    from tocsin.ops.render.k8s import tree
     from tocsin.ops.render.output import write_rendering
     from tocsin.plan.load import EXAMPLE_PLAN
 
@@ -43,7 +44,7 @@ def render(
         out = out or Path("deploy")
         files = compose.render(deployment, compose.build_context(build, out) if build else None)
     else:
-        out, files = out or Path("k8s"), k8s.render(deployment)
+        out, files = out or Path("k8s"), tree.render(deployment)
     write_rendering(out, files)
     count = len(deployment.services)
     print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
@@ -64,7 +65,7 @@ def secrets(
 
     written = write_secrets(folder, instances(load_plan(plan or EXAMPLE_PLAN)), tls)
     if k8s:
-        from tocsin.ops.render.k8s import write_secrets_kustomization
+        from tocsin.ops.render.k8s.tree import write_secrets_kustomization
 
         write_secrets_kustomization(folder, written)
     print(f"Wrote the secrets of {len(written)} holders to {folder}")

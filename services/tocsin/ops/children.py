@@ -173,11 +173,12 @@ class ProgramChild(Child):
         return fork(self.name, self._exec)
 
     def _exec(self) -> None:
+        command = ["its program"]
         try:
             command = self._command()
             os.execv(command[0], command)
         except OSError as error:
-            raise OpsError(f"{self.name} cannot run: {error}") from None
+            raise OpsError(f"{self.name} cannot run {command[0]}: {error}") from None
 
     def ended(self) -> None:
         super().ended()

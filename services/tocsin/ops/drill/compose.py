@@ -9,8 +9,8 @@ from tocsin.ops.drill.faults import Fault, How, Members
 from tocsin.ops.drill.target import Target, run_tool, tool_output
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.ports import HOST
-from tocsin.ops.render.compose import BUS_PID_FILE, INSTANCE_LABEL, KIND_LABEL
-from tocsin.ops.render.deployment import HTTP_PORT, SECRETS_DIR
+from tocsin.ops.render.compose import INSTANCE_LABEL, KIND_LABEL
+from tocsin.ops.render.deployment import BUS_PID_FILE, HTTP_PORT, SECRETS_DIR
 from tocsin.ops.security.held import TOKEN_FILE
 from tocsin.ops.security.servers import MONITOR_PORT
 from tocsin.wire import names

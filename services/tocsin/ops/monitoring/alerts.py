@@ -1,9 +1,10 @@
 """The alert rules. Each has a section in docs/runbook.md."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from tocsin.ops.monitoring.targets import JOB, SCRAPE_SECONDS
+from tocsin.ops.instances import Instance
+from tocsin.ops.monitoring.targets import JOB, SCRAPE_SECONDS, target_labels
 from tocsin.ops.yaml_text import dump
 
 WARNING, CRITICAL = "warning", "critical"  # calls get through, or some may not
@@ -258,6 +259,14 @@ def rule_group() -> dict[str, object]:
         for alert in ALERTS
     )
     return {"name": JOB, "interval": f"{SCRAPE_SECONDS}s", "rules": rules}
+
+
+def roster_group(services: Iterable[Instance]) -> dict[str, object]:
+    """A pod that is deleted is no longer a target, so this says that it should be."""
+    rules = [
+        {"record": EXPECTED, "expr": "vector(1)", "labels": target_labels(s)} for s in services
+    ]
+    return {"name": f"{JOB}-roster", "interval": "30s", "rules": rules}
 
 
 def rules() -> str:

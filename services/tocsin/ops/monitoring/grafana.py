@@ -31,7 +31,7 @@ def dashboards() -> dict[str, str]:
     }
 
 
-def provisioning(prometheus_url: str, dashboards_dir: str) -> dict[str, str]:
+def data_source(prometheus_url: str) -> str:
     source = {
         "name": "Tocsin",
         "uid": JOB,
@@ -41,11 +41,12 @@ def provisioning(prometheus_url: str, dashboards_dir: str) -> dict[str, str]:
         "isDefault": True,
         "jsonData": {"timeInterval": f"{SCRAPE_SECONDS}s"},
     }
-    provider = {"name": JOB, "folder": "Tocsin", "options": {"path": dashboards_dir}}
-    return {
-        "datasources/tocsin.yaml": dump({"apiVersion": 1, "datasources": [source]}),
-        "dashboards/tocsin.yaml": dump({"apiVersion": 1, "providers": [provider]}),
-    }
+    return dump({"apiVersion": 1, "datasources": [source]})
+
+
+def provider(dashboards_dir: str) -> str:
+    found = {"name": JOB, "folder": "Tocsin", "options": {"path": dashboards_dir}}
+    return dump({"apiVersion": 1, "providers": [found]})
 
 
 def _dashboard(name: str, title: str, panels: Sequence[Panel]) -> dict[str, object]:

@@ -9,11 +9,12 @@ from string import Template
 
 from tocsin.ops.errors import UsageError
 from tocsin.ops.instances import KINDS, Instance
-from tocsin.ops.render import compose_watchers as watchers
+from tocsin.ops.ports import HOST
 from tocsin.ops.render import deployment as common
 from tocsin.ops.render.bundle import PLAN_FILE
-from tocsin.ops.render.deployment import HTTP_PORT, Deployment, Files, host
+from tocsin.ops.render.deployment import BUS_PID_FILE, HTTP_PORT, Deployment, Files, host
 from tocsin.ops.render.output import Starter, digest
+from tocsin.ops.render.watchers import WATCHERS, config_files
 from tocsin.ops.security import folders, servers
 from tocsin.ops.yaml_text import dump
 from tocsin.wire import names
@@ -21,7 +22,6 @@ from tocsin.wire import names
 FILE = "compose.yaml"
 PLAN_MOUNT = f"./plan:{common.PLAN_DIR}:ro"
 INSTANCE_LABEL, KIND_LABEL = "tocsin.instance", "tocsin.kind"
-BUS_PID_FILE = "/tmp/nats.pid"
 ALL_SECRETS_DIR = "/secrets"  # as in the Dockerfile
 
 Block = dict[str, object]  # "<<" names the anchors that it builds on
@@ -43,14 +43,15 @@ def render(deployment: Deployment, build: str | None = None) -> Files:
     public = [each for each in deployment.services if KINDS[each.kind].public]
     ports = {each.name: HTTP_PORT + number for number, each in enumerate(public)}
     holders = [folders.ROOT, folders.BUS, folders.GRAFANA, *deployment.kinds]
+    watched = config_files(deployment)
     blocks = {
         "secrets": _secrets(deployment, holders, build),
         **{names.bus(bus): _bus(bus) for bus in names.BUSES},
         **{host(e.name): _service(deployment, e, ports.get(e.name)) for e in deployment.services},
-        **watchers.blocks(deployment),
+        **{name: _watcher(name, watched) for name in WATCHERS},
     }
     volumes = [host(each.name) for each in deployment.services if each.core.journaled]
-    volumes += [*watchers.PORTS, *(f"secret-{holder}" for holder in holders)]
+    volumes += [*WATCHERS, *(f"secret-{holder}" for holder in holders)]
     head = _Head(files(__package__).joinpath("compose_head.yaml").read_text()).substitute(
         image=common.IMAGE,
         nats_image=common.NATS_IMAGE,
@@ -69,10 +70,10 @@ def render(deployment: Deployment, build: str | None = None) -> Files:
     named = dump({"volumes": {volume: {} for volume in volumes}})
     return {
         FILE: f"{head}\nservices:\n{services}\n{named}",
-        ".env": Starter(_settings(deployment, ports | watchers.PORTS)),
+        ".env": Starter(_settings(deployment, ports)),
         f"bus/{servers.SERVER_FILE}": deployment.server_config,
         **plan_files,
-        **watchers.config_files(deployment),
+        **watched,
     }
 
 
@@ -114,10 +115,45 @@ def _service(deployment: Deployment, instance: Instance, port: int | None) -> Bl
     if port or KINDS[instance.kind].calls_out:
         block["networks"] = [*names.BUSES, "metrics", "outside"]
     if port:
-        address = watchers.published(host(instance.name), port)
+        address = _published(host(instance.name), port)
         block["ports"] = [f"{address}:{HTTP_PORT}"]
         block["environment"] = {"<<": ["environment"], "TOCSIN_URL": f"http://{address}"}
     return block
+
+
+def _watcher(name: str, watched: Files) -> Block:
+    watcher = WATCHERS[name]
+    read = [t for path, t in watched.items() if path.startswith(name) and type(t) is not Starter]
+    volumes = [f"./{folder}:{path}:ro" for folder, path in watcher.mounts.items()]
+    health = f"http://{HOST}:{watcher.port}{watcher.health}"
+    block: Block = {
+        "<<": ["container"],
+        "image": f"${{{name.upper()}_IMAGE:-{watcher.image}}}",
+        **({"command": watcher.arguments} if watcher.arguments else {}),
+        "environment": {**watcher.environment, "CONFIG_DIGEST": digest(repr(read))},
+        "ports": [f"{_published(name, watcher.port)}:{watcher.port}"],
+        "networks": ["metrics", "outside"] if name == "prometheus" else ["outside"],
+        "volumes": volumes,
+        "healthcheck": {
+            "test": ["CMD", "wget", "-q", "-O", "/dev/null", health],
+            "interval": "20s",
+            "start_period": "2m",
+        },
+    }
+    volumes.append(f"{name}:{watcher.data}")
+    if name == folders.GRAFANA:
+        volumes.append(f"secret-{name}:{common.SECRETS_DIR}:ro")
+        owner = f"{common.USER}:0"  # of its password
+        block |= {"depends_on": {"<<": ["after-secrets"]}, "user": owner, "tmpfs": ["/tmp"]}
+    return block
+
+
+def _port_setting(service: str) -> str:
+    return f"{service.upper().replace('-', '_')}_PORT"
+
+
+def _published(service: str, port: int) -> str:
+    return f"{HOST}:${{{_port_setting(service)}:-{port}}}"
 
 
 def _text(name: str, block: Block) -> str:
@@ -132,14 +168,16 @@ def _text(name: str, block: Block) -> str:
 
 def _settings(deployment: Deployment, ports: dict[str, int]) -> str:
     images = {"TOCSIN_BASE": common.BASE_IMAGE, "TOCSIN_IMAGE": common.IMAGE}
-    images |= {"NATS_IMAGE": common.NATS_IMAGE, **watchers.IMAGES}
+    images["NATS_IMAGE"] = common.NATS_IMAGE
+    images |= {f"{name.upper()}_IMAGE": each.image for name, each in WATCHERS.items()}
+    ports = ports | {name: each.port for name, each in WATCHERS.items()}
     return "\n".join(
         [
             "# Yours to edit: `tocsin render` leaves it alone. Volumes are named for the project,",
             "# so under another name the town would start empty.",
             f"COMPOSE_PROJECT_NAME={deployment.project}",
             "",
-            *(f"# {watchers.port_setting(host(name))}={port}" for name, port in ports.items()),
+            *(f"# {_port_setting(host(name))}={port}" for name, port in ports.items()),
             "",
             *(f"# {setting}={image}" for setting, image in images.items()),
             "# For a TOCSIN_IMAGE in a registry:",

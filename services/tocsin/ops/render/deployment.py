@@ -26,6 +26,7 @@ HTTP_PORT, RESET_PORT = 8520, 8521
 HOME = "/etc/tocsin"  # where a bus runs
 PLAN_DIR, SECRETS_DIR, BUS_DIR = f"{HOME}/plan", f"{HOME}/secrets", f"{HOME}/bus"
 DATA_DIR = "/data"
+BUS_PID_FILE = "/tmp/nats.pid"
 MAX_HOST_CHARS = 48  # Kubernetes adds to a StatefulSet's name, within 63
 
 

@@ -19,9 +19,13 @@ KEYS_FILE, CERTIFICATE_FILE, KEY_FILE = "keys.conf", "server.pem", "server.key"
 _OWN_CERTIFICATE = f'cert_file: "secrets/{CERTIFICATE_FILE}", key_file: "secrets/{KEY_FILE}"'
 
 
+def cluster_domain(bus: str) -> str:
+    return f"{names.bus(bus)}-nodes"
+
+
 def cluster_hosts(bus: str) -> list[str]:
     """As a StatefulSet behind a headless Service names its pods."""
-    return [f"{names.bus(bus)}-{number}.{names.bus(bus)}" for number in range(CLUSTER_SIZE)]
+    return [f"{names.bus(bus)}-{number}.{cluster_domain(bus)}" for number in range(CLUSTER_SIZE)]
 
 
 def cluster_file(bus: str) -> str:

@@ -1,0 +1,22 @@
+apiVersion: kustomize.config.k8s.io/v1alpha1
+kind: Component
+resources:
+  - prometheus.yaml
+  - alertmanager.yaml
+  - grafana.yaml
+  - network-policies.yaml
+configMapGenerator:
+  - name: prometheus
+    files: [prometheus/prometheus.yaml, prometheus/rules.yaml]
+  - name: alertmanager
+    files: [alertmanager/alertmanager.yaml]
+  - name: grafana-datasources
+    files: [grafana/datasources/tocsin.yaml]
+  - name: grafana-providers
+    files: [grafana/providers/tocsin.yaml]
+  - name: grafana-dashboards
+    files:
+      - grafana/dashboards/overview.json
+      - grafana/dashboards/calls.json
+      - grafana/dashboards/radio.json
+      - grafana/dashboards/services.json

@@ -1,0 +1,14 @@
+apiVersion: kustomize.config.k8s.io/v1alpha1
+kind: Component
+resources: [pod-monitor.yaml, rules.yaml, network-policy.yaml]
+configMapGenerator:
+  - name: tocsin-dashboards
+    files:
+      - dashboards/overview.json
+      - dashboards/calls.json
+      - dashboards/radio.json
+      - dashboards/services.json
+    options:
+      labels:
+        grafana_dashboard: '1'
+      disableNameSuffixHash: true

@@ -1,0 +1,601 @@
+apiVersion: monitoring.coreos.com/v1
+kind: PrometheusRule
+metadata:
+  name: tocsin
+spec:
+  groups:
+    - name: tocsin-roster
+      interval: 30s
+      rules:
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: line-group-north
+            kind: line-group
+            place: north
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: line-group-downtown
+            kind: line-group
+            place: downtown
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: controller-north-a
+            kind: controller
+            place: north
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: controller-north-b
+            kind: controller
+            place: north
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: sender-north
+            kind: sender
+            place: north
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: receiver-fire
+            kind: receiver
+            place: fire
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: receiver-police
+            kind: receiver
+            place: police
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: switchboard-fire-a
+            kind: switchboard
+            place: fire
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: switchboard-fire-b
+            kind: switchboard
+            place: fire
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: switchboard-police-a
+            kind: switchboard
+            place: police
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: switchboard-police-b
+            kind: switchboard
+            place: police
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: printer-fire
+            kind: printer
+            place: fire
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: printer-police
+            kind: printer
+            place: police
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: site-controller-1
+            kind: site-controller
+            place: '1'
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: getc-1-1
+            kind: getc
+            place: 1-1
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: getc-1-2
+            kind: getc
+            place: 1-2
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: getc-1-3
+            kind: getc
+            place: 1-3
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: getc-1-4
+            kind: getc
+            place: 1-4
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: getc-1-5
+            kind: getc
+            place: 1-5
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: getc-1-6
+            kind: getc
+            place: 1-6
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: downlink-1-main
+            kind: downlink
+            place: 1-main
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: downlink-1-redundant
+            kind: downlink
+            place: 1-redundant
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: tu-1
+            kind: tu
+            place: '1'
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: pmu-1
+            kind: pmu
+            place: '1'
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: acu-1
+            kind: acu
+            place: '1'
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: guardog-1
+            kind: guardog
+            place: '1'
+            site: '1'
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: multisite
+            kind: multisite
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: system-manager
+            kind: system-manager
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: field
+            kind: field
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: console-a
+            kind: console
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: console-b
+            kind: console
+    - name: tocsin
+      interval: 2s
+      rules:
+        - record: tocsin:service_up
+          expr: max by (town, instance, kind, place, site) (tocsin_bus_up) or 0 * max by (town, instance, kind, place, site) (up{job="tocsin"} or tocsin:service_expected)
+        - record: tocsin:bus_reach:ratio
+          expr: avg by (town, bus) (tocsin_bus_up)
+        - alert: LineGroupDown
+          expr: tocsin:service_up{kind="line-group"} == 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A line-group is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Its boxes cannot ring; their seizures are held for it.'
+            runbook: docs/runbook.md#linegroupdown
+        - alert: ControllerDown
+          expr: tocsin:service_up{kind="controller"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A controller is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Its mate serves alone.'
+            runbook: docs/runbook.md#controllerdown
+        - alert: SenderDown
+          expr: tocsin:service_up{kind="sender"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A sender is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Its concentrator''s numbers are shown as unverified.'
+            runbook: docs/runbook.md#senderdown
+        - alert: ReceiverDown
+          expr: tocsin:service_up{kind="receiver"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A receiver is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Numbers at its headquarters are shown as unverified.'
+            runbook: docs/runbook.md#receiverdown
+        - alert: SwitchboardDown
+          expr: tocsin:service_up{kind="switchboard"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A switchboard is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. The other copy serves alone.'
+            runbook: docs/runbook.md#switchboarddown
+        - alert: PrinterDown
+          expr: tocsin:service_up{kind="printer"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A printer is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Tickets wait in outboxes.'
+            runbook: docs/runbook.md#printerdown
+        - alert: SiteControllerDown
+          expr: tocsin:service_up{kind="site-controller"} == 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A site-controller is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. The site trunks in failsoft.'
+            runbook: docs/runbook.md#sitecontrollerdown
+        - alert: GetcDown
+          expr: tocsin:service_up{kind="getc"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A getc is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Its channel is out of service.'
+            runbook: docs/runbook.md#getcdown
+        - alert: DownlinkDown
+          expr: tocsin:service_up{kind="downlink"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A downlink is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. The site uses its other downlink, if it has one.'
+            runbook: docs/runbook.md#downlinkdown
+        - alert: TuDown
+          expr: tocsin:service_up{kind="tu"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A tu is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. No test calls are placed.'
+            runbook: docs/runbook.md#tudown
+        - alert: PmuDown
+          expr: tocsin:service_up{kind="pmu"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A pmu is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Transmitter power is not measured.'
+            runbook: docs/runbook.md#pmudown
+        - alert: AcuDown
+          expr: tocsin:service_up{kind="acu"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A acu is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. The site''s contacts and relays are not worked.'
+            runbook: docs/runbook.md#acudown
+        - alert: GuardogDown
+          expr: tocsin:service_up{kind="guardog"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A guardog is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Nothing resets the site if it stays in failsoft.'
+            runbook: docs/runbook.md#guardogdown
+        - alert: MultisiteDown
+          expr: tocsin:service_up{kind="multisite"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A multisite is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Each site trunks alone, with no wide-area calls.'
+            runbook: docs/runbook.md#multisitedown
+        - alert: SystemManagerDown
+          expr: tocsin:service_up{kind="system-manager"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A system-manager is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Records wait with their owners, and nothing can be edited.'
+            runbook: docs/runbook.md#systemmanagerdown
+        - alert: ConsoleDown
+          expr: tocsin:service_up{kind="console"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A console is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Browsers and programs must use the other console.'
+            runbook: docs/runbook.md#consoledown
+        - alert: FieldDown
+          expr: tocsin:service_up{kind="field"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A field is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. The simulated boxes and radios cannot be worked.'
+            runbook: docs/runbook.md#fielddown
+        - alert: ServiceDown
+          expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|site-controller|getc|downlink|tu|pmu|acu|guardog|multisite|system-manager|console|field"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A service is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses.'
+            runbook: docs/runbook.md#servicedown
+        - alert: BothControllersDown
+          expr: max by (town, place) (tocsin:service_up{kind="controller"}) == 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: Both controllers are down
+            description: Calls at {{ $labels.place }} are patched straight to the switchboard.
+            runbook: docs/runbook.md#bothcontrollersdown
+        - alert: BothSwitchboardsDown
+          expr: max by (town, place) (tocsin:service_up{kind="switchboard"}) == 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: Both switchboards are down
+            description: Nobody at {{ $labels.place }} can answer a call.
+            runbook: docs/runbook.md#bothswitchboardsdown
+        - alert: BothConsolesDown
+          expr: max by (town, place) (tocsin:service_up{kind="console"}) == 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: Both consoles are down
+            description: Nobody can see or answer a call.
+            runbook: docs/runbook.md#bothconsolesdown
+        - alert: BusDown
+          expr: tocsin:bus_reach:ratio < 0.5
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A bus is down
+            description: Most services cannot use the {{ $labels.bus }} bus.
+            runbook: docs/runbook.md#busdown
+        - alert: BothBusesDown
+          expr: max by (town) (tocsin:bus_reach:ratio) < 0.5
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: Both buses are down
+            description: Nothing gets through. Accepted calls are on disk, and ring when a bus returns.
+            runbook: docs/runbook.md#bothbusesdown
+        - alert: BusLinkDown
+          expr: tocsin_bus_up == 0 and on (town, instance) tocsin:service_up == 1 and on (town, bus) tocsin:bus_reach:ratio >= 0.5
+          for: 30s
+          labels:
+            severity: warning
+          annotations:
+            summary: A service is on one bus only
+            description: '{{ $labels.instance }} cannot use the {{ $labels.bus }} bus, though most services can.'
+            runbook: docs/runbook.md#buslinkdown
+        - alert: DiskFault
+          expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"disk_fault"}) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: An owner cannot store
+            description: '{{ $labels.instance }} cannot commit, so it promises nothing new.'
+            runbook: docs/runbook.md#diskfault
+        - alert: RecordsWaiting
+          expr: min_over_time(tocsin_outbox_offered_records[1m]) > 0
+          for: 4m
+          labels:
+            severity: warning
+          annotations:
+            summary: Records are not being taken
+            description: '{{ $labels.instance }} has had tickets or records in its outbox for five minutes.'
+            runbook: docs/runbook.md#recordswaiting
+        - alert: ServiceRestarting
+          expr: changes(process_start_time_seconds{job="tocsin"}[10m]) > 3
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A service keeps restarting
+            description: '{{ $labels.instance }} has started {{ $value }} times in ten minutes.'
+            runbook: docs/runbook.md#servicerestarting
+        - alert: HandlerErrors
+          expr: increase(tocsin_errors_total[5m]) > 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A service has met a bug or a bad message
+            description: '{{ $labels.instance }} has logged an exception, and carried on.'
+            runbook: docs/runbook.md#handlererrors
+        - alert: MajorAlarmUnacknowledged
+          expr: tocsin_unacknowledged_major_alarms > 0
+          for: 5m
+          labels:
+            severity: warning
+          annotations:
+            summary: Nobody has acknowledged a major alarm
+            description: 'Major alarms still sounding: {{ $value }}.'
+            runbook: docs/runbook.md#majoralarmunacknowledged
+        - alert: TownUnwatched
+          expr: absent(up{job="tocsin"})
+          for: 1m
+          labels:
+            severity: critical
+          annotations:
+            summary: Prometheus has no Tocsin target
+            description: No other alert can be relied on.
+            runbook: docs/runbook.md#townunwatched
+        - alert: CallUnanswered
+          expr: tocsin_longest_unanswered_seconds > 30
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A call has gone unanswered
+            description: A call at {{ $labels.place }} has waited {{ $value | printf "%.0f" }} s.
+            runbook: docs/runbook.md#callunanswered
+        - alert: AnswersSlow
+          expr: sum by (town) (increase(tocsin_call_answer_seconds_bucket{le=~"15(.0)?"}[1h])) / (sum by (town) (increase(tocsin_call_answer_seconds_count[1h])) >= 10) < 0.9
+          for: 5m
+          labels:
+            severity: warning
+          annotations:
+            summary: Under 90% of calls are answered within 15 s
+            description: '{{ $value | humanizePercentage }} of the last hour''s calls were.'
+            runbook: docs/runbook.md#answersslow
+        - alert: AllTrunksBusy
+          expr: max by (town, place) (tocsin_controller_held_calls) > 0
+          for: 10s
+          labels:
+            severity: warning
+          annotations:
+            summary: Calls are waiting for a trunk
+            description: 'Calls held at {{ $labels.place }}: {{ $value }}.'
+            runbook: docs/runbook.md#alltrunksbusy
+        - alert: LineFault
+          expr: sum by (town, place) (tocsin_alarm_sources{alarm=~"line_.+"}) > 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A box's line is faulty
+            description: 'Faulty lines at {{ $labels.place }}: {{ $value }}.'
+            runbook: docs/runbook.md#linefault
+        - alert: SiteFailsoft
+          expr: max by (town, site) (tocsin_site_failsoft) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A radio site is in failsoft
+            description: Site {{ $labels.site }} trunks without its Site Controller.
+            runbook: docs/runbook.md#sitefailsoft
+        - alert: NoControlChannel
+          expr: max by (town, site) (tocsin_alarm_sources{alarm=~"no_control_channel"}) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A radio site has no control channel
+            description: No radio can place a call at site {{ $labels.site }}.
+            runbook: docs/runbook.md#nocontrolchannel
+        - alert: SiteIsolated
+          expr: max by (town, site) (tocsin_alarm_sources{alarm=~"site_isolated"}) > 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A radio site has no working downlink
+            description: Site {{ $labels.site }} carries no wide-area calls.
+            runbook: docs/runbook.md#siteisolated
+        - alert: ChannelFailed
+          expr: tocsin_failed_channels > 0
+          for: 30s
+          labels:
+            severity: warning
+          annotations:
+            summary: A radio channel is out of service
+            description: 'Channels out at site {{ $labels.site }}: {{ $value }}.'
+            runbook: docs/runbook.md#channelfailed
+        - alert: GuardogGaveUp
+          expr: max by (town, site) (tocsin_alarm_sources{alarm=~"guardog_gave_up"}) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: Guardog could not end failsoft
+            description: Site {{ $labels.site }} needs a person.
+            runbook: docs/runbook.md#guardoggaveup
+        - alert: ActivityDropped
+          expr: increase(tocsin_site_activity_dropped_total[5m]) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: Radio call records are being dropped
+            description: The activity file at site {{ $labels.site }} is full.
+            runbook: docs/runbook.md#activitydropped

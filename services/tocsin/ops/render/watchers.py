@@ -1,0 +1,85 @@
+"""Prometheus, Alertmanager and Grafana, as both compose and Kubernetes run them."""
+
+from typing import NamedTuple
+
+from tocsin.ops.monitoring import alerts, grafana
+from tocsin.ops.monitoring.local import RETENTION
+from tocsin.ops.monitoring.targets import prometheus_config
+from tocsin.ops.render.deployment import HTTP_PORT, SECRETS_DIR, Deployment, Files, host
+from tocsin.ops.render.output import Starter
+from tocsin.ops.security.folders import PASSWORD_FILE
+
+DASHBOARDS_DIR = "/etc/grafana/dashboards"
+
+
+class Watcher(NamedTuple):
+    image: str
+    port: int
+    health: str
+    data: str
+    arguments: list[str]
+    environment: dict[str, str]
+    mounts: dict[str, str]  # where each folder of `config_files` goes
+
+
+WATCHERS = {
+    "prometheus": Watcher(
+        "prom/prometheus:v3.5.0",
+        9090,
+        "/-/ready",
+        "/prometheus",
+        [
+            "--config.file=/etc/prometheus/prometheus.yaml",
+            "--storage.tsdb.path=/prometheus",
+            *RETENTION,
+        ],
+        {},
+        {"prometheus": "/etc/prometheus"},
+    ),
+    "alertmanager": Watcher(
+        "prom/alertmanager:v0.28.1",
+        9093,
+        "/-/ready",
+        "/alertmanager",
+        [
+            "--config.file=/etc/alertmanager/alertmanager.yaml",
+            "--storage.path=/alertmanager",
+            "--cluster.listen-address=",
+        ],
+        {},
+        {"alertmanager": "/etc/alertmanager"},
+    ),
+    "grafana": Watcher(
+        "grafana/grafana:12.1.1",
+        3000,
+        "/api/health",
+        "/var/lib/grafana",
+        [],
+        {
+            "GF_SECURITY_ADMIN_PASSWORD__FILE": f"{SECRETS_DIR}/{PASSWORD_FILE}",
+            "GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH": f"{DASHBOARDS_DIR}/overview.json",
+            "GF_ANALYTICS_REPORTING_ENABLED": "false",
+            "GF_ANALYTICS_CHECK_FOR_UPDATES": "false",
+            "GF_PLUGINS_PREINSTALL_DISABLED": "true",
+        },
+        {
+            "grafana/datasources": "/etc/grafana/provisioning/datasources",
+            "grafana/providers": "/etc/grafana/provisioning/dashboards",
+            "grafana/dashboards": DASHBOARDS_DIR,
+        },
+    ),
+}
+
+
+def config_files(deployment: Deployment) -> Files:
+    targets = [(each, f"{host(each.name)}:{HTTP_PORT}") for each in deployment.services]
+    alertmanager = f"alertmanager:{WATCHERS['alertmanager'].port}"
+    prometheus = f"http://prometheus:{WATCHERS['prometheus'].port}"
+    return {
+        "prometheus/prometheus.yaml": prometheus_config(targets, "rules.yaml", alertmanager),
+        "prometheus/rules.yaml": alerts.rules(),
+        "alertmanager/alertmanager.yaml": Starter(alerts.alertmanager_config()),
+        "grafana/datasources/tocsin.yaml": grafana.data_source(prometheus),
+        "grafana/providers/tocsin.yaml": grafana.provider(DASHBOARDS_DIR),
+        **{f"grafana/dashboards/{name}": text for name, text in grafana.dashboards().items()},
+    }
