@@ -15,7 +15,8 @@ RUN python3 -m venv /opt/tocsin \
 FROM ${BASE}
 COPY --from=build /opt/tocsin /opt/tocsin
 ENV PATH=/opt/tocsin/bin:$PATH TOCSIN_DATA=/data TOCSIN_SECRETS=/etc/tocsin/secrets
-# A new volume takes its owner from the folder that it is mounted on.
+# A new volume takes its owner from the folder that it is mounted on. The import also compiles
+# the standard library, which a slim base leaves undone and a read-only root could not do.
 RUN install -d -m 700 -o 10001 -g 10001 /data /secrets $(python3 -c \
     'from tocsin.ops.security.folders import HOLDERS; print(*(f"/secrets/{h}" for h in HOLDERS))')
 USER 10001:10001

@@ -37,7 +37,8 @@ x-service: &service
     retries: 2
     start_period: 2m
 
-# A bus's health check kills a server that has hung, so that the restart policy applies.
+# A bus's health check kills a server that has hung, so that the restart policy applies. It spares
+# one that has never answered, since then the check itself may be what is broken.
 x-bus: &bus
   <<: *container
   image: ${NATS_IMAGE:-nats:2.15.1-alpine}
@@ -53,8 +54,9 @@ x-bus: &bus
       - CMD-SHELL
       - >-
         for try in 1 2 3; do
-        wget -q -T 4 -O /dev/null http://127.0.0.1:8222/healthz && exit 0; sleep 1;
-        done; kill -KILL $$(cat /tmp/nats.pid); exit 1
+        timeout 4 wget -q -O /tmp/health http://127.0.0.1:8222/healthz
+        && touch /tmp/answered && exit 0; sleep 1; done;
+        test -e /tmp/answered && kill -KILL $$(cat /tmp/nats.pid); exit 1
     interval: 5s
     timeout: 30s
     retries: 1

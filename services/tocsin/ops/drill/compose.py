@@ -84,7 +84,7 @@ class ComposeTarget(Target):
     def is_up(self, name: str) -> bool:
         probe = ["tocsin-probe", str(HTTP_PORT)]
         if self._is_bus(name):
-            probe = ["wget", "-q", "-T", "2", "-O", "-", f"http://{HOST}:{MONITOR_PORT}/healthz"]
+            probe = ["timeout", "2", "wget", "-qO-", f"http://{HOST}:{MONITOR_PORT}/healthz"]
         return not run_tool("docker", "exec", self._id(name), *probe).returncode
 
     def _id(self, name: str) -> str:

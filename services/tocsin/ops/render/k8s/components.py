@@ -132,7 +132,7 @@ def _ingress() -> Files:
     yours = dump(
         k8s.thing("networking.k8s.io/v1", "Ingress", "console", spec),
         from_namespace("ingress", "ingress-nginx", consoles, HTTP_PORT),
-        comment=f"{YOURS}\nName your host, its certificate's Secret, and the controller's namespace.",
+        comment=f"{YOURS}\nName your host, its certificate and the controller's namespace.",
     )
     either = k8s.service("console", consoles, {"http": HTTP_PORT})
     return _with_index({"service.yaml": dump(either), "ingress.yaml": Starter(yours)})
