@@ -40,11 +40,11 @@ class Server:
 class End:
     """A link that listens to `test`, and so hears itself."""
 
-    def __init__(self, *urls, token=TOKEN, probe_seconds=0.5):
+    def __init__(self, *urls, token=TOKEN, probe_seconds=0.5, authority=None):
         self.heard, self.changes, self.troubles = [], [], 0
         self.link = Link(
             "primary",
-            BusAddress(urls, token),
+            BusAddress(urls, token, authority=authority),
             "tester",
             ["test"],
             probe_seconds,

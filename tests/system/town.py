@@ -162,8 +162,8 @@ class Town:
         return {(alarm["kind"], alarm["source"]) for alarm in self.get("/alarms")}
 
     def handler_errors(self):
-        """Log lines that tell of an exception in any service."""
+        """Log lines that tell of an exception in any service, or of a subject that it lacks."""
         lines = (
             line for log in self.data.glob("logs/*.log") for line in log.read_text().splitlines()
         )
-        return [line for line in lines if "Traceback" in line]
+        return [line for line in lines if "Traceback" in line or "refused us" in line]

@@ -28,9 +28,12 @@ class Caller:
         except RefusedError as refusal:
             if refusal.code != "locked_out":
                 raise
-            await self._client.work_box(box, "hang-up")  # someone left it lifted
+            await self.hang_up(box)  # someone left it lifted
             answer = await self._client.work_box(box, "lift", police=police)
         return str(answer["call"])
+
+    async def hang_up(self, box: str) -> None:
+        await self._client.work_box(box, "hang-up")
 
     async def finish(self, box: str, call: str, seat: int, rang: Callable[[], object]) -> None:
         """Answer once it rings, at the position that `seat` picks; then talk, hang up, release."""
@@ -46,11 +49,11 @@ class Caller:
             if refusal.code not in ("taken", "no_such_call"):
                 raise
             # A person answered it, or it is lost: the tickets will tell which.
-            await client.work_box(box, "hang-up")
+            await self.hang_up(box)
             return
         finally:
             self._finished += 1
-        await client.work_box(box, "hang-up")
+        await self.hang_up(box)
         try:
             await client.press(call, "release", position)
         except RefusedError as refusal:

@@ -23,6 +23,10 @@ class Lane(ABC):
     async def begin(self) -> None:
         """Returns with the call accepted."""
 
+    async def witness(self) -> None:
+        """Begin a call that will last through a fault."""
+        await self.begin()
+
     @abstractmethod
     async def end(self, timed: bool) -> None: ...
 
@@ -39,6 +43,11 @@ class BoxLane(Lane):
         self._lifted_at = time.monotonic()
         self._call = await self._caller.lift(self._box, police=self._count % 3 == 0)
         self._ledger.calls.accept(self._call)
+
+    async def witness(self) -> None:
+        """The caller hangs up, or the edge would cover for a journal that had lost the call."""
+        await self.begin()
+        await self._caller.hang_up(self._box)
 
     async def end(self, timed: bool) -> None:
         def rang() -> None:

@@ -46,7 +46,7 @@ class Load:
     @asynccontextmanager
     async def witnessed(self) -> AsyncIterator[None]:
         """Keeps a call unanswered at each line set, and a radio keyed at each site."""
-        began = await asyncio.gather(*(self._noting(lane.begin()) for lane in self._witnesses))
+        began = await asyncio.gather(*(self._noting(lane.witness()) for lane in self._witnesses))
         try:
             yield
         finally:
