@@ -2,22 +2,36 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
-PURE_TESTS := tests/cores tests/plan
+PURE_TESTS := tests/cores tests/plan tests/deploy
+COMPOSE ?= $(shell docker compose version >/dev/null 2>&1 && echo docker compose || echo docker-compose)
 PROTOS := $(wildcard proto/tocsin/wire/*.proto)
 generate = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --pyi_out=$(1) $(PROTOS)
 
-.PHONY: run test lint lint-page generate bench city
+# Tests start hundreds of processes, and each would otherwise compile the source again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: install run compose drill-compose test lint lint-page generate bench city
+
+install: $(READY)  ## Make the environment that the other targets use
 
 run: $(READY)  ## Run the example town
 	@exec $(BIN)/tocsin up --link
 
-# Tests that start servers run one at a time, so that they have the processors to themselves.
-test: $(READY)  ## Run every test
+compose:  ## Run deploy/ in containers; it needs Docker, and nothing else
+	cd deploy && $(COMPOSE) up --build --detach
+	@cd deploy && echo "Console: $$($(COMPOSE) exec -T console-a tocsin link)"
+	@echo "Grafana's password for admin: cd deploy; $(COMPOSE) exec grafana cat /etc/tocsin/secrets/password"
+
+drill-compose: $(READY)  ## Build the image, drill a stack of its own, and remove it
+	$(BIN)/pytest --capture=no --verbose --durations=0 tests/compose $(ARGS)
+
+# A file's tests share a town, and so a worker. They mostly wait, so there are more than processors.
+test: $(READY)  ## Run every test that needs no Docker
 ifdef ARGS
 	$(BIN)/pytest $(ARGS)
 else
 	$(BIN)/pytest --numprocesses auto $(PURE_TESTS)
-	$(BIN)/pytest $(addprefix --ignore=,$(PURE_TESTS))
+	$(BIN)/pytest --numprocesses 3 --dist loadfile tests/system tests/runtime
 endif
 
 lint: $(READY)  ## Check style, types, layers, protos and generated code
@@ -35,8 +49,10 @@ lint-page:  ## Check the page's script; needs Debian's eslint and node-typescrip
 	NODE_PATH=/usr/share/nodejs eslint --format unix services/tocsin/console/page
 	tsc -p tsconfig.json
 
-generate: $(READY)  ## Regenerate the code in wire/ from proto/
+generate: $(READY)  ## Regenerate wire/ from proto/, and the example town's deploy/ and k8s/
 	$(call generate,services)
+	$(BIN)/tocsin render compose --out deploy --build .
+	$(BIN)/tocsin render k8s --out k8s
 
 bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.calls $(ARGS)

@@ -16,16 +16,14 @@ NEEDED = {
     "prometheus": "prometheus",
     "prometheus-alertmanager": "prometheus-alertmanager",
 }
-# Like the official images: busybox's wget, and the same users, folders and entry points.
-WITH_WGET = "FROM {base}\nRUN ln -s /bin/busybox /usr/local/bin/wget\nCOPY {name} /usr/local/bin/\n"
+# Like the official images: the same users, folders and entry points.
 WATCHER = 'RUN install -d -o nobody /{name}\nUSER nobody\nENTRYPOINT ["{name}"]\n'
 
 
 def run(*command, seconds=900, **options):
-    done = subprocess.run(
-        list(map(str, command)), capture_output=True, text=True, timeout=seconds, **options
-    )
-    assert done.returncode == 0, f"{command}\n{done.stdout[-4000:]}\n{done.stderr[-4000:]}"
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    done = subprocess.run(list(map(str, command)), text=True, timeout=seconds, **options)
+    assert done.returncode == 0, f"{command}\n{done.stdout[-9000:]}\n{(done.stderr or '')[-4000:]}"
     return done.stdout
 
 
@@ -48,29 +46,26 @@ def names(prefix):
 def build(prefix, clone, scratch):
     """Every image but Tocsin's own, and in `clone` the wheels that compose builds that from."""
     images = names(prefix)
-    with ThreadPoolExecutor() as pool:
-        wheels = pool.submit(_wheels, clone)
+    programs = {
+        "NATS_IMAGE": ("nats-server", find_nats_server(), ""),
+        "PROMETHEUS_IMAGE": ("prometheus", shutil.which("prometheus"), WATCHER),
+        "ALERTMANAGER_IMAGE": ("alertmanager", shutil.which("prometheus-alertmanager"), WATCHER),
+    }
+    with ThreadPoolExecutor(4) as pool:
+        jobs = [pool.submit(_wheels, clone)]
         _base(images["TOCSIN_BASE"], scratch / "base")
-        stand_ins = [
-            ("NATS_IMAGE", "nats-server", find_nats_server(), ""),
-            ("PROMETHEUS_IMAGE", "prometheus", shutil.which("prometheus"), WATCHER),
-            (
-                "ALERTMANAGER_IMAGE",
-                "alertmanager",
-                shutil.which("prometheus-alertmanager"),
-                WATCHER,
-            ),
-        ]
-        for setting, name, program, more in stand_ins:
+        for setting, (name, program, more) in programs.items():
             (context := scratch / name).mkdir()
             shutil.copy(program, context / name)
-            recipe = (WITH_WGET + more).format(base=images["TOCSIN_BASE"], name=name)
+            recipe = f"FROM {images['TOCSIN_BASE']}\nCOPY {name} /usr/local/bin/\n{more}"
             if name == "alertmanager":  # Debian's build reads its templates from here
                 shutil.copytree("/usr/share/prometheus/alertmanager", context / "share")
                 recipe += "COPY share /usr/share/prometheus/alertmanager\n"
-            (context / "Dockerfile").write_text(recipe)
-            run("docker", "build", "--force-rm", "--network=none", "-t", images[setting], context)
-        wheels.result()
+            (context / "Dockerfile").write_text(recipe.format(name=name))
+            command = "docker", "build", "--force-rm", "--network=none", "-t", images[setting]
+            jobs.append(pool.submit(run, *command, context))
+        for job in jobs:
+            job.result()
 
 
 def _wheels(clone):
@@ -85,6 +80,7 @@ def _base(image, folder):
     run("debootstrap", *only, release, folder)
     for litter in ("var/cache/apt", "var/lib/apt/lists", "usr/share/doc", "usr/share/locale"):
         shutil.rmtree(folder / litter)
+    (folder / "usr/local/bin/wget").symlink_to("/bin/busybox")  # as in the official images
     run("tar", "-C", folder, "-cf", folder.with_suffix(".tar"), ".")
     path = "ENV PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
     run("docker", "import", "--change", path, folder.with_suffix(".tar"), image)

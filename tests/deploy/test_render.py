@@ -26,8 +26,9 @@ def test_the_example_rendering_is_current(tmp_path, platform, name):
     shutil.copy(ROOT / "Dockerfile", tmp_path)
     fresh = render(platform, None, tmp_path / name, build=tmp_path if name == "deploy" else None)
     fresh, kept = files_in(fresh), files_in(ROOT / name)
-    stale = [path for path, content in fresh.items() if kept.get(path) != content]
-    assert not stale, "run `make generate`"
+    ours = [MANIFEST, *json.loads(fresh[MANIFEST])["files"]]  # the rest are the user's to edit
+    stale = [path for path in ours if kept.get(path) != fresh[path]]
+    assert not stale and kept.keys() >= fresh.keys(), "run `make generate`"
 
 
 def test_the_dockerfile_agrees_with_the_renderings():

@@ -1,4 +1,4 @@
-"""A stand-in for kubectl, over a local town. It shows what a drill asks, not what a cluster does."""
+"""A stand-in for kubectl over a local town. It checks what a drill asks, and is no cluster."""
 
 import asyncio
 import json

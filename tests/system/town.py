@@ -15,12 +15,12 @@ TOCSIN = Path(sys.executable).with_name("tocsin")
 PATIENCE = 40
 
 
-def until(condition, what="the condition", seconds=PATIENCE):
+def until(condition, what="the condition", seconds=PATIENCE, pause=0.02):
     """The first true value of `condition()`."""
     give_up = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < give_up, f"gave up waiting for {what}"
-        time.sleep(0.02)
+        time.sleep(pause)
     return value
 
 

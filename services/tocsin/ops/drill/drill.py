@@ -127,13 +127,17 @@ class _Drill:
         return fired, mended_at
 
     async def _recover(self, fault: Fault, since: float) -> float | None:
-        is_up, hurt = False, [f"{fault.name} is not up"]
+        is_up = False
+        hurt: list[str] = []
 
         async def whole() -> bool:
             nonlocal is_up, hurt
-            if is_up := is_up or await asyncio.to_thread(self._target.is_up, fault.name):
-                hurt = await signs.outages(self._client)
-                hurt += set(await signs.failed_channels(self._client)) - {*self._failed_before}
+            hurt = await signs.outages(self._client)
+            # Asking the target is costly, so it waits until the town has nothing to say.
+            if not (hurt or is_up):
+                is_up = await asyncio.to_thread(self._target.is_up, fault.name)
+                hurt = await signs.outages(self._client) if is_up else [f"{fault.name} is not up"]
+            hurt += set(await signs.failed_channels(self._client)) - {*self._failed_before}
             return not hurt
 
         if await self._until(whole):

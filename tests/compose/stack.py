@@ -1,0 +1,138 @@
+"""A town under compose, from a copy of the clone, under names and ports of its own."""
+
+import json
+import os
+import secrets
+import shutil
+from contextlib import ExitStack, contextmanager, suppress
+
+import yaml
+
+from tests.compose import images
+from tests.compose.images import ROOT, run
+from tests.deploy.rendering import BIN, render
+from tests.system.testville import CheckedTown
+from tests.system.town import TOCSIN, fetch, until
+from tocsin.ops.ports import HOST, reserve
+from tocsin.plan.load import EXAMPLE_PLAN
+
+COMPOSE_V2 = BIN / "docker-compose"
+SOURCES = ("Dockerfile", ".dockerignore", "README.md", "constraints.txt", "pyproject.toml")
+PUBLISHED = ("CONSOLE_A", "CONSOLE_B", "PROMETHEUS", "ALERTMANAGER", "GRAFANA")
+START_SECONDS = 400
+# Every kind of service in the fewest containers. Guardog acts well before the supervisor would.
+PLAN = """\
+name = "Drillton"
+simulate = true
+headquarters = [{ name = "fire", service = "fire", positions = ["fire-1", "fire-2"] }]
+concentrator = [{ name = "north", boxes = "north.csv" }]
+radio = { units = "units.csv", groups = "groups.csv" }
+timers = { guardog_failsoft = 3, recovery_step = 1 }
+
+[[site]]
+id = 1
+channels = 3
+control_channel = 1
+allowed_control = [1, 2]
+downlinks = 1
+tu = { unit = 900 }
+pmu = { model = "8860" }
+guardog = true
+acu = { inputs = { 1 = { name = "Door" } } }
+"""
+
+
+class Stack:
+    def __init__(self, folder, project):
+        self.project, self.clone, self.deploy = project, folder / "clone", folder / "clone/deploy"
+        # Debian's stand-ins where they can be made, and otherwise the official images.
+        self.stand_ins = images.can_build() and os.environ.get("TOCSIN_IMAGES") != "official"
+        self.images = images.names(project)
+        if not self.stand_ins:
+            self.images = {"TOCSIN_IMAGE": self.images["TOCSIN_IMAGE"]}
+        self.env = os.environ | self.images | {"COMPOSE_PROJECT_NAME": project}
+        self.env |= {"PIP_NO_INDEX": str(int(self.stand_ins)), "COMPOSE_HTTP_TIMEOUT": "300"}
+        self.town = CheckedTown(folder)  # never started: only its API is used
+
+    def prepare(self):
+        ignore = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(ROOT / "services", self.clone / "services", ignore=ignore)
+        for name in SOURCES:
+            shutil.copy(ROOT / name, self.clone)
+        plan = shutil.copytree(EXAMPLE_PLAN.parent, self.clone / "town") / "plan.toml"
+        plan.write_text(PLAN)
+        render("compose", plan, self.deploy, build=self.clone)
+        # The name of a stopped container must not be asked of the host's resolver.
+        services = yaml.safe_load((self.deploy / "compose.yaml").read_text())["services"]
+        override = {name: {"dns": [HOST]} for name in services if name != "secrets"}
+        (self.deploy / "compose.override.yaml").write_text(yaml.dump({"services": override}))
+        if self.stand_ins:
+            images.build(self.project, self.clone, self.clone.parent)
+
+    def compose(self, *arguments, tool=COMPOSE_V2):
+        return run(tool, *arguments, cwd=self.deploy, env=self.env)
+
+    def up(self, tool=COMPOSE_V2):
+        with ExitStack() as held:
+            ports = reserve(list(PUBLISHED), 0, held)
+            self.env |= {f"{name}_PORT": str(port) for name, port in ports.items()}
+            self.compose("up", "-d", *(["--scale", "grafana=0"] * self.stand_ins), tool=tool)
+        url = {name: f"http://{HOST}:{port}" for name, port in ports.items()}
+        self.prometheus, self.alertmanager = url["PROMETHEUS"], url["ALERTMANAGER"]
+        self.town.urls = [url["CONSOLE_A"], url["CONSOLE_B"]]
+        link = self.compose("exec", "-T", "console-a", "tocsin", "link", tool=tool).strip()
+        address, _, self.town.token = link.partition("/#token=")
+        assert address == self.town.urls[0]
+        until(self._whole, "the town to start", START_SECONDS, pause=1)
+
+    def _whole(self):
+        with suppress(OSError):
+            ready = all(fetch(f"{url}/readyz")[0] == 200 for url in self.town.urls)
+            heard = ready and self.town.request("GET", "/tickets")[0] == 200
+            return heard and not any(kind.endswith("_down") for kind, _ in self.town.alarms())
+
+    def containers(self):
+        """By service."""
+        ids = run("docker", "ps", "--all", "--quiet", self._ours).split()
+        found = json.loads(run("docker", "inspect", *ids))
+        return {each["Config"]["Labels"]["com.docker.compose.service"]: each for each in found}
+
+    def drill(self, *options):
+        """Its table goes to the terminal as it grows."""
+        command = TOCSIN, "drill", "--json", "--compose", self.deploy, "--wait=120", *options
+        report = json.loads(run(*command, "--prometheus", self.prometheus, stderr=None))
+        assert (report["passed"], report["lost"], report["doubled"]) == (True, 0, 0)
+        assert all(each["accepted"] for each in report["faults"][:-1])
+        return {each["fault"]: each for each in report["faults"][:-1]}
+
+    def remove(self):
+        try:
+            self.compose("down", "--volumes", "--remove-orphans", "--timeout=1")
+        finally:
+            made = run("docker", "images", "--format={{.Repository}}", f"{self.project}/*").split()
+            if made:
+                run("docker", "rmi", *made)
+        for listing in ("ps --all", "volume ls", "network ls"):
+            assert run("docker", *listing.split(), "--quiet", self._ours) == ""
+
+    @property
+    def _ours(self):
+        return f"--filter=label=com.docker.compose.project={self.project}"
+
+
+def _build_cache():
+    usage = json.loads(run("docker", "system", "df", "--verbose", "--format={{json .}}"))
+    return {each["ID"].rstrip("*") for each in usage["BuildCache"]}
+
+
+@contextmanager
+def running_stack(folder):
+    stack, cache = Stack(folder, f"tocsin-drill-{secrets.token_hex(4)}"), _build_cache()
+    try:
+        stack.prepare()
+        stack.up()
+        yield stack
+    finally:
+        stack.remove()
+        if made := _build_cache() - cache:
+            run("docker", "builder", "prune", "--all", "--force", f"--filter=id={'|'.join(made)}")

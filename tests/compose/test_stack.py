@@ -1,0 +1,93 @@
+"""`make drill-compose`: one stack, built, struck, restarted and removed. The tests run in order."""
+
+import json
+import time
+from pathlib import Path
+
+import pytest
+
+from tests.compose.images import run
+from tests.compose.stack import COMPOSE_V2, running_stack
+from tests.system.town import fetch, until
+from tests.system.watching import assert_rules_are_sound, empty_panels, firing
+from tocsin.ops.instances import KINDS
+
+pytestmark = pytest.mark.timeout(1800)
+DEBIANS = Path("/usr/bin/docker-compose")
+
+
+@pytest.fixture(scope="module")
+def stack(tmp_path_factory):
+    with running_stack(tmp_path_factory.mktemp("compose")) as stack:
+        yield stack
+
+
+def test_a_service_is_not_root_and_holds_only_its_own_key(stack):
+    script = "id -u; ls /etc/tocsin/secrets; touch /tmp/x /opt/tocsin/x 2>&1 | grep -c Read-only"
+    said = stack.compose("exec", "-T", "printer-fire", "sh", "-c", script)
+    assert said.split() == ["10001", "bus.nk", "2"]
+
+
+def test_a_cut_of_each_bus_loses_nothing_and_reaches_alertmanager(stack):
+    verdicts = stack.drill("--fault=cut:bus-primary", "--fault=cut:bus-backup")
+    assert [each["alert"]["name"] for each in verdicts.values()] == ["BusDown"] * 2
+    counts = fetch(f"{stack.alertmanager}/metrics")[1].splitlines()
+    received = [n for n in counts if n.startswith('alertmanager_alerts_received_total{status="f')]
+    assert sum(float(line.split()[-1]) for line in received) >= 2
+
+
+def test_a_kill_of_every_kind_loses_nothing_and_fills_every_panel(stack):
+    began = time.time()
+    verdicts = stack.drill("--every-kind", "--outage=0")
+    alerts = [each["alert"] for each in verdicts.values()]
+    assert len({alert["name"] for alert in alerts}) == len(KINDS) + 1
+    assert all(alert["fired_seconds"] and alert["cleared_seconds"] for alert in alerts)
+    assert empty_panels(stack.prometheus, began) == []
+    assert_rules_are_sound(stack.prometheus)
+    until(lambda: not any(name.endswith("Down") for name in firing(stack.prometheus)))
+
+
+def test_what_hangs_is_restarted_and_guardog_resets_its_site_controller(stack):
+    before = stack.containers()["bus-backup"]["RestartCount"]
+    stack.drill(*(f"--fault=hang:{n}" for n in ("site-controller-1", "printer-fire", "bus-backup")))
+    assert "resetting site-controller-1 for Guardog" in stack.compose("logs", "site-controller-1")
+    assert "has been silent for" in stack.compose("logs", "printer-fire")
+    assert stack.containers()["bus-backup"]["RestartCount"] == before + 1
+
+
+def test_a_rolling_restart_loses_nothing(stack):
+    def starts():
+        return {name: each["State"]["StartedAt"] for name, each in stack.containers().items()}
+
+    before = starts()
+    restarted = {fault.partition(":")[2] for fault in stack.drill("--rolling")}
+    assert restarted == {name for name, at in starts().items() if at != before[name]}
+    assert set(before) - restarted <= {"secrets", "prometheus", "alertmanager", "grafana"}
+    logs = stack.compose("logs")
+    assert not any(text in logs for text in ("Traceback", "refused us", stack.town.token))
+
+
+def test_docker_kill_sets_the_restart_policy_aside(stack):
+    run("docker", "kill", stack.containers()["sender-north"]["Id"])
+    stack.town.wait_for_alarm("service_down", "sender-north")
+    until(lambda: "SenderDown" in firing(stack.prometheus), "the alert", pause=0.5)
+    assert stack.containers()["sender-north"]["State"]["Status"] == "exited"
+
+
+def test_every_ticket_and_a_live_call_outlast_the_stack_under_either_compose(stack):
+    town, token = stack.town, stack.town.token
+    call = town.ring(town.get("/boxes")[0]["id"])
+    town.wait_for_ticket(call, "D")
+    tickets = town.get("/tickets?limit=10000")
+    stack.compose("down")
+    stack.up(DEBIANS if DEBIANS.exists() else COMPOSE_V2)
+    assert town.token == token and len(tickets) > 100
+    assert town.get("/tickets?limit=10000") == tickets
+    town.finish(call)
+    until(lambda: call in json.dumps(town.get(f"/tickets?after={len(tickets)}")), "its A ticket")
+
+    def healthy():
+        states = (each["State"] for name, each in stack.containers().items() if name != "secrets")
+        return all(state["Health"]["Status"] == "healthy" for state in states)
+
+    until(healthy, "every health check to pass", 200, pause=1)
