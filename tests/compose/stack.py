@@ -4,6 +4,7 @@ import json
 import os
 import secrets
 import shutil
+import warnings
 from contextlib import ExitStack, contextmanager, suppress
 
 import yaml
@@ -52,6 +53,7 @@ class Stack:
             self.images = {"TOCSIN_IMAGE": self.images["TOCSIN_IMAGE"]}
         self.env = os.environ | self.images | {"COMPOSE_PROJECT_NAME": project}
         self.env |= {"PIP_NO_INDEX": str(int(self.stand_ins)), "COMPOSE_HTTP_TIMEOUT": "300"}
+        self._miscounted = False
         self.town = CheckedTown(folder)  # never started: only its API is used
 
     def prepare(self):
@@ -105,14 +107,28 @@ class Stack:
         assert all(each["accepted"] for each in report["faults"][:-1])
         return {each["fault"]: each for each in report["faults"][:-1]}
 
+    def down(self, *flags):
+        """One at a time, or an old engine may miscount a network's members and never remove it."""
+        for container in run("docker", "ps", "--quiet", self._ours).split():
+            run("docker", "stop", container)
+        try:
+            self.compose("down", *flags)
+        except AssertionError as error:
+            if "has active endpoints" not in str(error):
+                raise
+            self._miscounted = True
+            warnings.warn("the engine will keep an empty network until it restarts", stacklevel=1)
+            if "--volumes" in flags and (left := run("docker", "volume", "ls", "-q", self._ours)):
+                run("docker", "volume", "rm", *left.split())
+
     def remove(self):
         try:
-            self.compose("down", "--volumes", "--remove-orphans", "--timeout=1")
+            self.down("--volumes", "--remove-orphans")
         finally:
             made = run("docker", "images", "--format={{.Repository}}", f"{self.project}/*").split()
             if made:
                 run("docker", "rmi", *made)
-        for listing in ("ps --all", "volume ls", "network ls"):
+        for listing in ("ps --all", "volume ls", *(() if self._miscounted else ["network ls"])):
             assert run("docker", *listing.split(), "--quiet", self._ours) == ""
 
     @property

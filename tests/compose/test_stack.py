@@ -79,7 +79,7 @@ def test_every_ticket_and_a_live_call_outlast_the_stack_under_either_compose(sta
     call = town.ring(town.get("/boxes")[0]["id"])
     town.wait_for_ticket(call, "D")
     tickets = town.get("/tickets?limit=10000")
-    stack.compose("down")
+    stack.down()
     stack.up(DEBIANS if DEBIANS.exists() else COMPOSE_V2)
     assert town.token == token and len(tickets) > 100
     assert town.get("/tickets?limit=10000") == tickets

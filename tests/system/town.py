@@ -16,11 +16,12 @@ PATIENCE = 40
 
 
 def until(condition, what="the condition", seconds=PATIENCE, pause=0.02):
-    """The first true value of `condition()`."""
-    give_up = time.monotonic() + seconds
+    """The first true value of `condition()`. A long wait looks less often."""
+    began = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < give_up, f"gave up waiting for {what}"
-        time.sleep(pause)
+        waited = time.monotonic() - began
+        assert waited < seconds, f"gave up waiting for {what}"
+        time.sleep(max(pause, min(waited / 10, 0.1)))
     return value
 
 

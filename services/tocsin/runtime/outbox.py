@@ -50,4 +50,5 @@ class Outbox:
                 kind, handler = taker
                 handler(record.id, kind.FromString(record.body))
                 receipt.ids.append(record.id)
-        self._io.acknowledge(sender, receipt)
+        if receipt.ids:
+            self._io.acknowledge(sender, receipt)
