@@ -7,6 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
+from collections import deque
+from tocsin.field.wires import Wires
+from tocsin.wire.lines import FAULTS, LINE, OFF_HOOK
+from tocsin.wire.runtime_pb2 import Done
 from tocsin.runtime.core import Io
 from tocsin.runtime.recent import Recent
 from tocsin.runtime.store import under
@@ -15,6 +19,8 @@ from tocsin.wire import names, reporting_pb2
 from tocsin.wire.reporting_pb2 import Loop, LoopReply
 
 MAX_WAITERS = 32  # lifts of one box that await the same confirmation
+STUCK_MS = 10_000  # as long as any guard
+MAX_CABLES, CUT_AT_ONCE, CUT_PAUSE_SECONDS = 16, 25, 0.005
 _KEY = "box/"
 
 
@@ -30,11 +36,15 @@ class _Handset:
 class Boxes:
     def __init__(self, io: Io) -> None:
         self.io = io
+        self._wires = Wires(io)
+        self._sets = {lines.name for lines in io.plan.line_sets}
+        self._cables: deque[tuple[str, pb.PlantFault]] = deque()  # console and command
         self._handsets: dict[str, _Handset] = {}  # those not at rest, or not yet known to be
         self._results = Recent[bytes]()
         for lines in io.plan.line_sets:
             io.follow(names.line_group(lines.name))
         io.on(pb.BoxCommand, self._on_command)
+        io.on(pb.PlantFault, self._on_plant_fault)
         io.on(LoopReply, self._on_reply)
         io.metrics.gauge(
             "tocsin_field_unconfirmed_loops",
@@ -43,12 +53,73 @@ class Boxes:
         )
 
     def start(self, state: Mapping[str, bytes]) -> None:
+        self._wires.start(state)
         for body in under(_KEY, state).values():
             loop = Loop.FromString(body)
-            if loop.box in self.io.plan.boxes:
-                loop.off_hook = loop.off_hook and loop.signalled  # a hit is over by now
+            if self._owner(loop):
                 self._handsets[loop.box] = handset = _Handset(loop)
+                if loop.fault:  # as an earlier release stored it
+                    self._break(handset, loop.fault)
+                elif self._stuck(loop):
+                    handset.hit_ms = STUCK_MS
+                else:
+                    loop.off_hook = loop.off_hook and loop.signalled  # a hit is over by now
                 self._offer(handset)
+
+    def _owner(self, loop: Loop) -> str:
+        planned = self.io.plan.boxes.get(loop.box)
+        line_set = loop.line_set if loop.line_set in self._sets else planned and planned[0].name
+        return names.line_group(line_set) if line_set else ""
+
+    def _stuck(self, loop: Loop) -> bool:
+        return self._wires.defect(loop.box) == OFF_HOOK
+
+    def _handset(self, box: str, line_set: str) -> _Handset:
+        handset = self._handsets.setdefault(box, _Handset(Loop(box=box)))
+        planned = self.io.plan.boxes.get(box)
+        handset.loop.line_set = "" if planned and planned[0].name == line_set else line_set
+        return handset
+
+    def _break(self, handset: _Handset, kind: str, request: str = "") -> None:
+        loop, was_stuck = handset.loop, self._stuck(handset.loop)
+        self._wires.set_line(loop.box, kind)
+        loop.fault = ""
+        loop.ClearField("reading")
+        if kind in FAULTS:
+            loop.reading.CopyFrom(self._wires.reading(LINE + loop.box))
+        if kind == OFF_HOOK:
+            self.io.cancel(("hit", loop.box))
+            handset.hit_ms = STUCK_MS
+            if not loop.off_hook:
+                loop.lift, loop.off_hook, loop.signalled, loop.police = request, True, False, False
+                handset.closed_at = self.io.now
+        elif was_stuck and not loop.signalled:
+            loop.off_hook = False
+        self._changed(handset)
+
+    def _on_plant_fault(self, console: str, command: pb.PlantFault) -> None:
+        if command.request in self._results:
+            self.io.send(console, Done(request=command.request))
+        elif len(self._cables) < MAX_CABLES and all(
+            each.request != command.request for _, each in self._cables
+        ):
+            self._cables.append((console, command))
+            self.io.after("cable", 0, self._cut)
+
+    def _cut(self) -> None:
+        """A few lines at a time, since this process also carries every lift."""
+        console, command = self._cables[0]
+        if command.trunk:
+            self._wires.set_trunk(command.line_set, command.trunk, command.kind)
+        for box in command.boxes[:CUT_AT_ONCE]:
+            self._break(self._handset(box, command.line_set), command.kind, command.request)
+        del command.boxes[:CUT_AT_ONCE]
+        if not command.boxes:
+            self._cables.popleft()
+            self._results.set(command.request, b"")
+            self.io.send(console, Done(request=command.request))
+        if self._cables:
+            self.io.after("cable", CUT_PAUSE_SECONDS, self._cut)
 
     def _on_command(self, console: str, command: pb.BoxCommand) -> None:
         # A console repeats a request until it is answered. That is one action, whatever was done
@@ -56,24 +127,25 @@ class Boxes:
         if result := self._results.get(command.request):
             self.io.send(console, pb.BoxResult.FromString(result))
             return
-        if command.box not in self.io.plan.boxes:
+        if not self._owner(Loop(box=command.box, line_set=command.line_set)):
             unknown = LoopReply(outcome=reporting_pb2.LOOP_OUTCOME_UNKNOWN_BOX)
             self.io.send(console, pb.BoxResult(request=command.request, reply=unknown))
             return
-        handset = self._handsets.get(command.box)
-        if handset is None:
-            handset = self._handsets[command.box] = _Handset(Loop(box=command.box))
+        handset = self._handset(command.box, command.line_set)
         if command.action == pb.BOX_ACTION_LIFT:
             self._lift(handset, console, command)
             return
         if command.action == pb.BOX_ACTION_HANG_UP:
             self.io.cancel(("hit", command.box))
-            handset.loop.off_hook = False
+            handset.loop.off_hook &= self._stuck(handset.loop)
+            if handset.loop.off_hook:  # the caller has gone, and the contact stays closed
+                handset.loop.signalled, handset.closed_at = False, -STUCK_MS
+            self._changed(handset)
         elif command.action == pb.BOX_ACTION_HIT:
             self._hit(handset, command)
+            self._changed(handset)
         else:
-            handset.loop.fault = command.fault
-        self._changed(handset)
+            self._break(handset, command.fault, command.request)
         self._answer(console, pb.BoxResult(request=command.request))
 
     def _answer(self, console: str, result: pb.BoxResult) -> None:
@@ -119,7 +191,7 @@ class Boxes:
         if loop.off_hook and not loop.signalled:
             # A late timer must not make a hit longer than it was.
             loop.closed_ms = min(round((io.now - handset.closed_at) * 1000), handset.hit_ms)
-        owner = names.line_group(io.plan.boxes[loop.box][0].name)
+        owner = self._owner(loop)
         io.send(owner, loop)
         again = io.timers.heartbeat if io.is_down(owner) else io.timers.retry
         self._offer_in(handset, io.timers.loop_refresh if handset.confirmed else again)
@@ -140,7 +212,7 @@ class Boxes:
             return
         loop, handset.confirmed = handset.loop, True
         handset.waiters.clear()
-        if loop.off_hook or loop.fault:
+        if loop.off_hook or loop.HasField("reading"):
             if not loop.off_hook:
                 loop.lift = ""
             self._offer_in(handset, io.timers.loop_refresh)

@@ -1,4 +1,4 @@
-"""The System Manager: the histories of tickets, alarms and radio calls, and the radio database."""
+"""The System Manager: every history, the radio database, and the edits to boxes."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -8,7 +8,11 @@ from tocsin.manager.audit import Audit
 from tocsin.manager.database import Database
 from tocsin.manager.editor import Editor
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
-from tocsin.runtime.alarms import Watch, occurrence
+from tocsin.runtime.alarms import Watch, alarm_id, occurrence
+from tocsin.manager.box_editor import BoxEditor
+from tocsin.manager.extension import Extension
+from tocsin.wire import names
+from tocsin.wire.plant_pb2 import Outage, TroubleRecord
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.store import under
@@ -18,6 +22,7 @@ from tocsin.wire.reporting_pb2 import Ticket
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
 
 _STANDING = "alarm/"
+_PANEL_DOWN = f"service_down:{names.ALARM_PANEL}"  # the one alarm that it cannot send out itself
 
 
 class SystemManager(Core):
@@ -31,10 +36,16 @@ class SystemManager(Core):
         self._audit = Audit(io)
         self._database = Database(io, self._audit)
         self._editor = Editor(io, self._database, self._audit)
+        self._boxes = BoxEditor(io, self._audit)
+        self.extension = Extension(
+            io, self._watch, lambda: self._acknowledged, lambda a: alarm_id(a) == _PANEL_DOWN
+        )
         self._standing: dict[str, pb.AlarmEvent] = {}  # the latest event of each, by id
         self._acknowledged: list[str] = []
         self._events = 0
         io.take(Ticket, partial(io.append, TICKET_BOOK))
+        io.take(Outage, partial(io.append, names.OUTAGE_BOOK))
+        io.take(TroubleRecord, partial(io.append, names.TROUBLE_BOOK))
         io.on(pb.HistoryQuery, self._on_query)
         io.on(pb.Acknowledge, self._on_acknowledge)
         io.metrics.gauge(
@@ -58,12 +69,15 @@ class SystemManager(Core):
         self._audit.start()
         self._database.start(state)
         self._editor.start()
+        self._boxes.start(state)
+        self.extension.start(state)
         self._list_acknowledged()
         self.io.every("alarms", self.io.timers.heartbeat / 2, self._review)
 
     def flush(self) -> None:
         self._activity.flush()
         self._database.flush()
+        self._boxes.flush()
         self._state()
         self._feed.flush()
 
@@ -76,16 +90,17 @@ class SystemManager(Core):
 
     def _review(self) -> None:
         now = self._watch.standing()
-        for alarm_id, (alarm, _) in now.items():
-            known = self._standing.get(alarm_id)
+        for key, (alarm, _) in now.items():
+            known = self._standing.get(key)
             if known and occurrence(known.alarm) != occurrence(alarm):
-                self._record(alarm_id, known.alarm, "cleared")
-            if alarm_id not in self._standing:
-                self._record(alarm_id, alarm, "raised")
+                self._record(key, known.alarm, "cleared")
+            if key not in self._standing:
+                self._record(key, alarm, "raised")
         # Until everyone has reported, a saved alarm's absence proves nothing.
         if self._watch.settled:
-            for alarm_id in [alarm_id for alarm_id in self._standing if alarm_id not in now]:
-                self._record(alarm_id, self._standing[alarm_id].alarm, "cleared")
+            for key in [key for key in self._standing if key not in now]:
+                if not self._watch.may_return(key):
+                    self._record(key, self._standing[key].alarm, "cleared")
         self._list_acknowledged()
 
     def _on_acknowledge(self, console: str, ask: pb.Acknowledge) -> None:
@@ -102,17 +117,17 @@ class SystemManager(Core):
         reply = pb.Acknowledged(request=ask.request, standing=bool(event), as_of=self._feed.as_of())
         self.io.send(console, reply)  # even a disk fault's own alarm can be silenced
 
-    def _record(self, alarm_id: str, alarm: Alarm, change: str) -> None:
+    def _record(self, key: str, alarm: Alarm, change: str) -> None:
         io = self.io
         event = pb.AlarmEvent(alarm=alarm, change=change, at_ms=int(io.wall * 1000))
         self._events += 1
         io.append(ALARM_BOOK, f"{io.epoch}/{self._events}", event)
         if change == "cleared":
-            del self._standing[alarm_id]
-            io.put(_STANDING + alarm_id, None)
+            del self._standing[key]
+            io.put(_STANDING + key, None)
         else:
-            self._standing[alarm_id] = event
-            io.put(_STANDING + alarm_id, event.SerializeToString())
+            self._standing[key] = event
+            io.put(_STANDING + key, event.SerializeToString())
 
     def _list_acknowledged(self) -> None:
         events = self._standing.values()

@@ -20,7 +20,10 @@ from tocsin.radio.multisite import Multisite
 from tocsin.radio.pmu import PowerMonitor
 from tocsin.radio.site_controller.core import SiteController
 from tocsin.radio.tu import TestUnit
-from tocsin.reporting import roll_file
+from tocsin.reporting import paper_edge
+from tocsin.reporting.test_frame.core import TestFrame
+from tocsin.manager import notify_edge
+from tocsin.manager.alarm_panel import AlarmPanel
 from tocsin.reporting.controller.core import Controller
 from tocsin.reporting.line_group.core import LineGroup
 from tocsin.reporting.printer import Printer
@@ -47,6 +50,10 @@ class Kind(NamedTuple):
 
 def _town(_: Plan) -> list[str]:
     return [""]
+
+
+def _wired(plan: Plan) -> list[str]:
+    return [""] if plan.notify or plan.alarm_inputs else []
 
 
 def _line_sets(plan: Plan) -> list[str]:
@@ -87,7 +94,8 @@ KINDS = {
     "sender": Kind(Sender, _concentrators, names.sender),
     "receiver": Kind(Receiver, _trunked, names.receiver),
     "switchboard": Kind(Switchboard, _boards, names.switchboards),
-    "printer": Kind(Printer, _boards, names.printer, roll_file.attach),
+    "printer": Kind(Printer, _boards, names.printer, paper_edge.attach, calls_out=True),
+    "test-frame": Kind(TestFrame, _line_sets, names.test_frame),
     "site-controller": Kind(SiteController, _sites(), names.site_controller, at_site=True),
     "getc": Kind(Getc, _channels, lambda place: names.getc(*place.split("-")), at_site=True),
     "downlink": Kind(
@@ -102,7 +110,8 @@ KINDS = {
         Guardog, _sites("guardog"), names.guardog, webhook_edge.attach, calls_out=True, at_site=True
     ),
     "multisite": Kind(Multisite, _networked, lambda _: names.MULTISITE),
-    "system-manager": Kind(SystemManager, _town, lambda _: names.SYSTEM_MANAGER),
+    "system-manager": Kind(SystemManager, _town, lambda _: names.SYSTEM_MANAGER, notify_edge.attach, calls_out=True),
+    "alarm-panel": Kind(AlarmPanel, _wired, lambda _: names.ALARM_PANEL, notify_edge.attach, calls_out=True),
     "field": Kind(Field, lambda plan: [""] if plan.simulate else [], lambda _: names.FIELD),
     "console": Kind(Desk, _town, lambda _: names.CONSOLES, app.attach, public=True),
 }

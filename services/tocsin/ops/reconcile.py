@@ -24,7 +24,7 @@ def reconcile(accepted: Collection[str], tickets: Iterable[Mapping[str, Any]]) -
     for ticket in tickets:
         if ticket["call"] in suffixes:
             suffixes[ticket["call"]].append(ticket["suffix"])
-        else:
+        elif ticket.get("class") not in ("T", "R"):  # trouble and tests are nobody's calls
             others[ticket["call"]] = None
     return Reconciliation(
         tickets=sum(map(len, suffixes.values())),

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from tocsin.plan.document import Document
 from tocsin.plan.keylines import Key
-from tocsin.plan.model import Headquarters, Service
+from tocsin.plan.model import Headquarters, Paper, Service
 from tocsin.plan.phrases import quoted, suggestion
 from tocsin.plan.schema import HeadquartersSection
 
@@ -24,7 +24,10 @@ def build_headquarters(
                 cause = f"position {quoted(position)} is already used on line {first}"
                 raise document.fault(key, cause)
             seats[position] = key
-        built[section.name] = Headquarters(section.name, _service(document, at, section), positions)
+        given = section.printer
+        paper = given and Paper(given.host, given.port, given.format == "escpos", given.encoding)
+        service = _service(document, at, section)
+        built[section.name] = Headquarters(section.name, service, positions, paper)
     return built
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from tocsin.plan.alarm_section import alarm_inputs, notify_urls
 from tocsin.plan.document import Document, read_document
 from tocsin.plan.doubts import line_set_doubts, reached
 from tocsin.plan.errors import PlanError, located
@@ -76,6 +77,8 @@ def build_plan(document: Document) -> Plan:
         units=radio.units,
         groups=radio.groups,
         sites=radio.sites,
+        notify=notify_urls(document, file.alarms),
+        alarm_inputs=alarm_inputs(document, file.alarms),
     )
 
 

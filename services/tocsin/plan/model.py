@@ -21,10 +21,38 @@ class Box:
 
 
 @dataclass(frozen=True, slots=True)
+class Paper:
+    """A ticket printer on the network."""
+
+    host: str
+    port: int = 9100
+    escpos: bool = True
+    encoding: str = "ascii"
+
+
+@dataclass(frozen=True, slots=True)
 class Headquarters:
     name: str
     service: Service
     positions: tuple[str, ...]
+    printer: Paper | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Routine:
+    """A concentrator's slower tests, each in every so many cycles of line tests."""
+
+    trunks_every: int = 2
+    call_through_every: int = 16
+    number: str = ""  # shown for a test call; a spare one if empty
+
+
+@dataclass(frozen=True, slots=True)
+class AlarmInput:
+    name: str
+    kind: str = "external"
+    major: bool = True
+    expect: float = 0  # seconds within which it must be stated again; 0 for never
 
 
 @dataclass(frozen=True)
@@ -39,6 +67,7 @@ class LineSet:
     trunks: Mapping[str, int] = field(default_factory=dict)
     # The headquarters of each line group that does not reach them all.
     routes: Mapping[int, tuple[Headquarters, ...]] = field(default_factory=dict)
+    routine: Routine = Routine()
 
     @property
     def direct(self) -> bool:
@@ -72,6 +101,8 @@ class Plan:
     units: tuple[Unit, ...] = ()
     groups: tuple[Group, ...] = ()
     sites: tuple[Site, ...] = ()
+    notify: tuple[str, ...] = field(default=(), repr=False)  # Apprise URLs, which hold secrets
+    alarm_inputs: Mapping[str, AlarmInput] = field(default_factory=dict)
 
     def line_set(self, name: str) -> LineSet:
         return next(lines for lines in self.line_sets if lines.name == name)

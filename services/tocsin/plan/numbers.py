@@ -1,7 +1,7 @@
 """Box ids, and the four digits that are pulsed and printed for each."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 
 _DIGITS = re.compile(r"[0-9]+")
 
@@ -33,5 +33,9 @@ def assign_numbers(boxes: Sequence[str], kept: Mapping[str, str]) -> dict[str, s
         if box not in numbers and own and own not in taken:
             numbers[box] = own
             taken.add(own)
-    spare = (number for n in range(9999, -1, -1) if (number := f"{n:04d}") not in taken)
+    spare = spare_numbers(taken)
     return {box: numbers.get(box) or next(spare) for box in boxes}
+
+
+def spare_numbers(taken: Container[str]) -> Iterator[str]:
+    return (number for n in range(9999, -1, -1) if (number := f"{n:04d}") not in taken)

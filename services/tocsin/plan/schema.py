@@ -100,10 +100,62 @@ Cells = Annotated[
 ]
 
 
+def _printer_encoding(text: str) -> str:
+    if "Ab1\n".encode(_encoding(text)) != b"Ab1\n":
+        raise ValueError("must keep ASCII as it is, as cp437 and utf-8 do")
+    return text
+
+
+def _host(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9_-]{1,63}(\.[A-Za-z0-9_-]{1,63})*|[0-9a-fA-F.]*:.*:[0-9a-fA-F.]*", text):
+        raise ValueError(f"must be a name or an address alone, not {quoted(text)}; port is a key too")
+    return text
+
+
+def _test_number(value: object) -> str:
+    if type(value) not in (int, str) or not re.fullmatch("[0-9]{1,4}", str(value)):
+        raise ValueError("must be a number of up to four digits")
+    return str(value).zfill(4)
+
+
+def _multiple(value: int) -> int:
+    if value not in (2, 4, 8):
+        raise ValueError("must be 2, 4 or 8")
+    return value
+
+
+class PrinterSection(Section):
+    host: Annotated[str, Field(max_length=253), AfterValidator(_host)]
+    port: Annotated[int, Field(ge=1, le=65_535)] = 9100
+    format: Annotated[str, BeforeValidator(one_of("escpos", "text"))] = "escpos"
+    encoding: Annotated[str, AfterValidator(_printer_encoding)] = "ascii"
+
+
+class TestsSection(Section):
+    trunks_every: Annotated[int, AfterValidator(_multiple)] = 2
+    call_through_every: Annotated[int, Field(ge=2, le=40)] = 16
+    number: Annotated[str, PlainValidator(_test_number)] = ""
+
+
+class AlarmInputSection(Section):
+    id: Name
+    name: Annotated[Label, Field(max_length=limits.MAX_ALIAS_CHARS)] | None = None
+    kind: Annotated[str, BeforeValidator(one_of("power", "fuse", "external"))] = "external"
+    major: bool = True
+    expect: Annotated[float, Field(ge=0, le=7 * 86_400)] = 0
+
+
+class AlarmsSection(Section):
+    # `alarm_section` checks each, with no word of it in any message.
+    notify: Annotated[list[Any], Field(max_length=limits.MAX_NOTIFY), BeforeValidator(as_list)] = []
+    input: Annotated[list[AlarmInputSection], Field(max_length=limits.MAX_ALARM_INPUTS)] = []
+
+
 class HeadquartersSection(Section):
     name: Name
     service: Annotated[Service, BeforeValidator(one_of(*get_args(Service)))] | None = None
     positions: Positions | None = None
+    printer: PrinterSection | None = None
 
 
 class ColumnsSection(Section):
@@ -141,6 +193,7 @@ class ConcentratorSection(LinesSection):
     trunks: dict[str, Annotated[int, Field(ge=0, le=limits.MAX_TRUNKS)]] | None = None
     switch: Annotated[str, BeforeValidator(one_of(*limits.SWITCH_TRUNKS))] | None = None
     route: list[RouteSection] = []
+    tests: TestsSection = TestsSection()
 
 
 class DirectLinesSection(LinesSection):
@@ -194,6 +247,7 @@ class PlanFile(Section):
     timers: TimersSection = TimersSection()  # type: ignore[valid-type]  # built at run time
     radio: RadioSection = RadioSection()
     site: list[SiteSection] = []
+    alarms: AlarmsSection = AlarmsSection()
     alert_group: list[dict[str, Any]] = []
     sip: dict[str, Any] = {}
 
@@ -202,6 +256,10 @@ class PlanFile(Section):
 SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
     (): ("the top of the plan", PlanFile),
     ("headquarters",): ("[[headquarters]]", HeadquartersSection),
+    ("headquarters", "printer"): ("printer", PrinterSection),
+    ("alarms",): ("[alarms]", AlarmsSection),
+    ("alarms", "input"): ("[[alarms.input]]", AlarmInputSection),
+    ("concentrator", "tests"): ("tests", TestsSection),
     ("concentrator",): ("[[concentrator]]", ConcentratorSection),
     ("concentrator", "columns"): ("columns", ColumnsSection),
     ("concentrator", "route"): ("[[concentrator.route]]", RouteSection),

@@ -6,7 +6,8 @@ from tocsin.plan.document import Document
 from tocsin.plan.headquarters import look_up, look_up_list
 from tocsin.plan.keylines import Key
 from tocsin.plan.limits import LINES_PER_GROUP, MAX_TRUNKS, SWITCH_TRUNKS
-from tocsin.plan.model import Box, Headquarters, LineSet
+from tocsin.plan.model import Box, Headquarters, LineSet, Routine
+from tocsin.plan.numbers import own_digits
 from tocsin.plan.phrases import counted, quoted
 from tocsin.plan.schema import ConcentratorSection
 
@@ -31,7 +32,12 @@ def build_concentrator(
                 cause = f"this concentrator has no trunks to {quoted(hq.name)}; add some to trunks"
                 raise document.fault((*key, place), cause)
         routes.update({group: reach for groups in route.line_groups for group in groups})
-    lines = LineSet(section.name, boxes, tuple(known[name] for name in trunks), trunks, routes)
+    routine = Routine(**section.tests.model_dump())
+    if clash := next((box for box in boxes if own_digits(box.id) == routine.number), None):
+        cause = f"box {clash.id} has the number {routine.number}; give test calls another"
+        raise document.fault((*at, "tests", "number"), cause)
+    reached = tuple(known[name] for name in trunks)
+    lines = LineSet(section.name, boxes, reached, trunks, routes, routine)
     if section.switch:
         for group in range(group_count(len(boxes))):
             blamed = (*at, "switch")

@@ -6,8 +6,16 @@ from zoneinfo import ZoneInfo
 from tocsin.runtime.core import Core, Io
 from tocsin.wire import names
 from tocsin.wire.reporting_pb2 import Ticket
+from collections.abc import Mapping
+from tocsin.reporting.paper import Paper
+from tocsin.runtime.polling import Feed
+from tocsin.runtime.store import under
+from tocsin.wire.lines import ITEM, PANEL_TOPIC, line_set_of
+from tocsin.wire.plant_pb2 import PrinterPanel, TestPrint
+from tocsin.wire.runtime_pb2 import Done
 
 ROLL = "roll"
+_LAST_TEST = "last-test/"
 
 
 def ticket_text(ticket: Ticket, zone: tzinfo) -> str:
@@ -24,11 +32,45 @@ class Printer(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self._zone = ZoneInfo(io.plan.timezone)
+        self.paper = Paper(io, ROLL)
+        self._last_tests: dict[str, str] = {}
+        self._feed = Feed(io, PANEL_TOPIC)
         io.take(Ticket, self._print)
+        io.on(TestPrint, self._on_test)
         io.metrics.gauge("tocsin_roll_tickets", "Tickets on the roll", lambda: io.ends.get(ROLL, 0))
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self.paper.start(state)
+        self._last_tests = {name: call.decode() for name, call in under(_LAST_TEST, state).items()}
+        self._show()
+        self.io.every("panel", self.io.timers.heartbeat, self._show)
+
+    def flush(self) -> None:
+        self.paper.flush()
+        self._feed.flush()
+
+    def _show(self) -> None:
+        io, paper = self.io, self.paper
+        panel = PrinterPanel(tickets=io.ends.get(ROLL, 0), printed=paper.printed)
+        panel.state, panel.cause = paper.state, paper.cause
+        if not io.disk_fault:  # or a test would pass on a ticket that is not stored
+            panel.last_tests.update(self._last_tests)
+        self._feed.set(ITEM, panel.SerializeToString(deterministic=True))
 
     def _print(self, ticket_id: str, ticket: Ticket) -> None:
         ticket.text = ticket_text(ticket, self._zone)
         self.io.append(ROLL, ticket_id, ticket)
         self.io.post(names.SYSTEM_MANAGER, ticket_id, ticket)
         self.io.log(f"took ticket {ticket.text}", call=ticket.call, box=ticket.box)
+        if ticket.class_letter == "R" and ticket.suffix:
+            self._last_tests[line_set_of(ticket.call)] = ticket.call
+            self.io.put(_LAST_TEST + line_set_of(ticket.call), ticket.call.encode())
+            self._show()
+
+    def _on_test(self, console: str, order: TestPrint) -> None:
+        io, name = self.io, f"test-print.{order.request}"
+        ticket = Ticket(call=name, number="0000", location="Printer test", class_letter="R")
+        ticket.at_ms, ticket.headquarters = int(io.wall * 1000), io.place
+        self._print(name, ticket)
+        self.paper.reset()
+        io.acknowledge(console, Done(request=order.request))

@@ -11,6 +11,7 @@ class Sender(Core):
         super().__init__(io)
         reach = io.plan.line_set(io.place).headquarters
         self._receivers = {hq.name: names.receiver(hq.name) for hq in reach}
+        self._receivers[""] = names.test_frame(io.place)
         self._sent = io.metrics.counter("tocsin_sender_trains_total", "Numbers pulsed")
         io.on(pb.Outpulse, self._on_outpulse)
 

@@ -22,14 +22,30 @@ class Watch:
         self._io = io
         self.heartbeats: dict[str, Heartbeat] = {}
         self._down: dict[str, Alarm] = {}
+        self._epochs: dict[str, int] = {}
+        self._carried: dict[str, dict[str, float]] = {}  # until when, by holder and alarm
         self._peers = [name for name in io.roster if name != io.name]
         for name in self._peers:
-            io.watch(name, Heartbeat, self.heartbeats.__setitem__)
+            io.watch(name, Heartbeat, self._on_beat)
 
     @property
     def settled(self) -> bool:
         """Every instance has been heard from, or has had its chance."""
         return len(self.heartbeats) == len(self._peers) or self._io.now >= self._io.timers.silence
+
+    def may_return(self, wanted: str) -> bool:
+        """Its holder has just restarted, and may yet find the cause again."""
+        return any(held.get(wanted, 0) > self._io.now for held in self._carried.values())
+
+    def _on_beat(self, name: str, beat: Heartbeat) -> None:
+        io, before = self._io, self.heartbeats.get(name)
+        if before and self._epochs[name] != io.epochs[name]:
+            kept = (each for each in before.alarms if each.kind not in ("bus_down", "disk_fault"))
+            self._carried[name] = dict.fromkeys(map(alarm_id, kept), io.now + io.timers.alarm_carry)
+        if carried := self._carried.get(name):
+            for alarm in beat.alarms:
+                carried.pop(alarm_id(alarm), None)
+        self.heartbeats[name], self._epochs[name] = beat, io.epochs[name]
 
     def standing(self) -> dict[str, tuple[Alarm, bool]]:
         """Each alarm by id, and whether it is stale: known only from an instance that is down."""

@@ -70,6 +70,7 @@ class Io:
         self.reads: deque[Read] = deque(maxlen=MAX_READS)
         self.alarms: dict[tuple[str, str], Alarm] = {}
         self.alarms_changed = False
+        self.former_alarms: dict[tuple[str, str], int] = {}  # since when, as the last life saved
         self.alarm_kinds = {"bus_down"}  # every kind so far, so that its gauge returns to 0
         self.notes: list[Note] = []
 
@@ -109,6 +110,9 @@ class Io:
     def signal(self, to: str, message: Message) -> None:
         """Send ahead of any commit what promises nothing, such as a poll."""
         self.signals.append((to, type(message), message.SerializeToString()))
+
+    def signal_all(self, message: Message) -> None:
+        self.signal(self.name, message)
 
     def acknowledge(self, to: str, message: Message) -> None:
         """Send a promise that something is on disk. It never goes out unless that is true."""
@@ -163,11 +167,16 @@ class Io:
                 source=source,
                 severity=severity,
                 text=text,
-                since_ms=int(self.wall * 1000),
+                since_ms=self.former_alarms.pop((kind, source), int(self.wall * 1000)),
             )
             self.alarms_changed = True
             self.alarm_kinds.add(kind)
             self.log(f"alarm raised: {text}", "warning", alarm=kind, source=source)
+
+    def reword(self, kind: str, source: str, text: str) -> None:
+        """Change a standing alarm's text, as its next heartbeat will show. It does not sound."""
+        if alarm := self.alarms.get((kind, source)):
+            alarm.text = text
 
     def clear(self, kind: str, source: str) -> None:
         if self.alarms.pop((kind, source), None):

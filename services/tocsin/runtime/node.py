@@ -15,14 +15,14 @@ from tocsin.runtime.envelopes import Envelopes, Packet
 from tocsin.runtime.outbox import Outbox
 from tocsin.runtime.store import Read, Stored, Writes
 from tocsin.wire import names, subjects
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, Heartbeat, Poll
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, Alarms, Heartbeat, Poll
 
 MAX_HEARTBEAT_ALARMS = 2000
 # Timers this late mean that we were frozen. They then wait this long again, so that messages
 # queued meanwhile are read before anyone is judged silent.
 THAW_SECONDS = 0.15
 COMMIT_BOUNDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1)
-OPENED = "opened"  # the one state key that is the node's own
+OPENED, ALARMS = "opened", "standing"  # the state keys that are the node's own
 
 
 @dataclass
@@ -59,6 +59,7 @@ class Node:
         self._released: list[Letter] = []
         self._beat_due, self._role = False, ""
         self._thawed_at = 0.0
+        self._saved_alarms = b""
         self._errors = io.metrics.counter("tocsin_errors_total", "Exceptions raised by a handler")
         self._commits = io.metrics.counter(
             "tocsin_commits_total", "Journal commits, by result", "result", ("stored", "failed")
@@ -88,10 +89,16 @@ class Node:
     def start(self, stored: Stored) -> None:
         io = self.io
         io.ends.update(stored.ends)
-        self.core.start({key: value for key, value in stored.state.items() if key != OPENED})
+        self._saved_alarms = stored.state.get(ALARMS, b"")
+        former = Alarms.FromString(self._saved_alarms).alarms
+        io.former_alarms = {(each.kind, each.source): each.since_ms for each in former}
+        if former:
+            io.after("former-alarms", io.timers.alarm_carry, io.former_alarms.clear)
+        self.core.start({k: v for k, v in stored.state.items() if k not in (OPENED, ALARMS)})
         self._outbox.refill(stored.heads)
         if self.core.journaled:
             io.put(OPENED, b"%d" % io.epoch)  # finds a read-only disk before a call does
+            io.every("save-alarms", io.timers.heartbeat, self._save_alarms)
         io.every("heartbeat", io.timers.heartbeat, self._restate)
         for bus in self.buses:
             io.after(("bus", bus), io.timers.silence, partial(self.bus_changed, bus, False))
@@ -159,6 +166,21 @@ class Node:
         io.committing = self._commit is not None
         io.reads.clear()
         return output
+
+    def _save_alarms(self) -> None:
+        """On a timer, so that raising an alarm never makes a failover wait for the disk."""
+        io = self.io
+        times = {key: alarm.since_ms for key, alarm in io.alarms.items()} | io.former_alarms
+        body = Alarms(
+            alarms=(
+                Alarm(kind=kind, source=source, since_ms=since)
+                for (kind, source), since in sorted(times.items())
+                if kind not in ("bus_down", "disk_fault")
+            )
+        ).SerializeToString()
+        if body != self._saved_alarms:
+            self._saved_alarms = body
+            io.put(ALARMS, body or None)
 
     def _by_kind(self) -> dict[str, float]:
         counts = Counter(kind for kind, _ in self.io.alarms)

@@ -23,20 +23,36 @@ BOX_ACTION_HIT: BoxAction
 BOX_ACTION_FAULT: BoxAction
 
 class BoxCommand(_message.Message):
-    __slots__ = ("request", "box", "action", "police", "hit_ms", "fault")
+    __slots__ = ("request", "box", "action", "police", "hit_ms", "fault", "line_set")
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
     ACTION_FIELD_NUMBER: _ClassVar[int]
     POLICE_FIELD_NUMBER: _ClassVar[int]
     HIT_MS_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
+    LINE_SET_FIELD_NUMBER: _ClassVar[int]
     request: str
     box: str
     action: BoxAction
     police: bool
     hit_ms: int
     fault: str
-    def __init__(self, request: _Optional[str] = ..., box: _Optional[str] = ..., action: _Optional[_Union[BoxAction, str]] = ..., police: _Optional[bool] = ..., hit_ms: _Optional[int] = ..., fault: _Optional[str] = ...) -> None: ...
+    line_set: str
+    def __init__(self, request: _Optional[str] = ..., box: _Optional[str] = ..., action: _Optional[_Union[BoxAction, str]] = ..., police: _Optional[bool] = ..., hit_ms: _Optional[int] = ..., fault: _Optional[str] = ..., line_set: _Optional[str] = ...) -> None: ...
+
+class PlantFault(_message.Message):
+    __slots__ = ("request", "line_set", "boxes", "trunk", "kind")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    LINE_SET_FIELD_NUMBER: _ClassVar[int]
+    BOXES_FIELD_NUMBER: _ClassVar[int]
+    TRUNK_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    line_set: str
+    boxes: _containers.RepeatedScalarFieldContainer[str]
+    trunk: str
+    kind: str
+    def __init__(self, request: _Optional[str] = ..., line_set: _Optional[str] = ..., boxes: _Optional[_Iterable[str]] = ..., trunk: _Optional[str] = ..., kind: _Optional[str] = ...) -> None: ...
 
 class BoxResult(_message.Message):
     __slots__ = ("request", "reply")

@@ -18,12 +18,20 @@ STATE_NAMES = {
     RELEASED: "released",
 }
 SIGNALS = {RINGING: "flashing", ANSWERED: "steady", HELD: "winking"}
-FAULTS = ("open", "ground", "short")
+FAULTS = ("open", "ground", "short", "leakage", "cut_cord")  # which supervision senses at once
+OFF_HOOK = "off_hook"
+# What `field` can do to a line, the last two being found only by a test, and to a trunk.
+LINE_DEFECTS = (*FAULTS, OFF_HOOK, "high_resistance", "no_tone")
+TRUNK_DEFECTS = ("open", "high_resistance")
+
+LINE, TRUNK = "line/", "trunk/"  # how a test's targets begin
+PASSED, FAILED, BUSY, UNTESTED, GONE = "passed", "failed", "busy", "untested", "gone"
 
 # A ticket's class letter, and the digit that is pulsed for it.
 CLASS_DIGITS = {"E": "1", "P": "2", "R": "3", "T": "9"}
 
-DEMAND_TOPIC = "demand"
+DEMAND_TOPIC, BOXES_TOPIC, PANEL_TOPIC = "demand", "boxes", "panel"
+ITEM = "panel"  # the key, where a status has one item
 
 
 def lamps_topic(headquarters: str) -> str:
@@ -37,7 +45,19 @@ def live_call(line: pb.Line | None) -> pb.Call | None:
 
 
 def locked_out(line: pb.Line) -> bool:
+    """Since its call was released."""
     return line.off_hook and line.call.state == RELEASED
+
+
+def lockout(line: pb.Line) -> str | None:
+    """Why a line is out of service, if it is."""
+    if line.locked_by:
+        return "dispatcher"
+    return "fault" if line.trouble.kind else "released" if locked_out(line) else None
+
+
+def trunk_name(headquarters: str, number: int) -> str:
+    return f"{headquarters}/{number}"
 
 
 def service(call: pb.Call | pb.Demand) -> Literal["fire", "police"]:
@@ -45,7 +65,7 @@ def service(call: pb.Call | pb.Demand) -> Literal["fire", "police"]:
 
 
 def class_letter(call: pb.Call) -> str:
-    return "P" if call.police else "E"
+    return "R" if call.test else "P" if call.police else "E"
 
 
 def line_set_of(call_id: str) -> str:

@@ -5,9 +5,11 @@ import re
 BUSES = ("primary", "backup")
 FIELD = "field"
 SYSTEM_MANAGER = "system-manager"
+ALARM_PANEL = "alarm-panel"
 MULTISITE = "multisite"
 SITE_CONTROLLER, GETC = "site-controller-", "getc-"  # and then the place
 TICKET_BOOK, ALARM_BOOK = "tickets", "alarms"  # the System Manager's
+OUTAGE_BOOK, TROUBLE_BOOK = "outages", "troubles"
 HISTORY_ITEM = "history"  # the key of its one status item
 
 # A name becomes one token of a subject, so nothing else may pass for one.
@@ -35,6 +37,11 @@ def controllers(concentrator: str) -> tuple[str, str]:
 
 def sender(concentrator: str) -> str:
     return f"sender-{concentrator}"
+
+
+def test_frame(line_set: str) -> str:
+    """Also the box of its test line."""
+    return f"test-frame-{line_set}"
 
 
 def receiver(headquarters: str) -> str:

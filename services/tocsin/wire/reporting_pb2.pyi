@@ -42,6 +42,8 @@ class Refusal(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     REFUSAL_TAKEN: _ClassVar[Refusal]
     REFUSAL_WRONG_STATE: _ClassVar[Refusal]
     REFUSAL_WRONG_BOARD: _ClassVar[Refusal]
+    REFUSAL_NO_SUCH_BOX: _ClassVar[Refusal]
+    REFUSAL_TRUNK_BUSY: _ClassVar[Refusal]
 CALL_STATE_UNSPECIFIED: CallState
 CALL_STATE_WAITING: CallState
 CALL_STATE_RINGING: CallState
@@ -65,9 +67,11 @@ REFUSAL_NO_SUCH_CALL: Refusal
 REFUSAL_TAKEN: Refusal
 REFUSAL_WRONG_STATE: Refusal
 REFUSAL_WRONG_BOARD: Refusal
+REFUSAL_NO_SUCH_BOX: Refusal
+REFUSAL_TRUNK_BUSY: Refusal
 
 class Call(_message.Message):
-    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "lifts", "roll", "released_by")
+    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "lifts", "roll", "released_by", "location", "test")
     ID_FIELD_NUMBER: _ClassVar[int]
     POLICE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -83,6 +87,8 @@ class Call(_message.Message):
     LIFTS_FIELD_NUMBER: _ClassVar[int]
     ROLL_FIELD_NUMBER: _ClassVar[int]
     RELEASED_BY_FIELD_NUMBER: _ClassVar[int]
+    LOCATION_FIELD_NUMBER: _ClassVar[int]
+    TEST_FIELD_NUMBER: _ClassVar[int]
     id: str
     police: bool
     state: CallState
@@ -98,10 +104,48 @@ class Call(_message.Message):
     lifts: int
     roll: str
     released_by: str
-    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ...) -> None: ...
+    location: str
+    test: bool
+    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ..., location: _Optional[str] = ..., test: _Optional[bool] = ...) -> None: ...
+
+class Reading(_message.Message):
+    __slots__ = ("loop_ohms", "insulation_ohms", "end_of_line", "handset", "tone")
+    LOOP_OHMS_FIELD_NUMBER: _ClassVar[int]
+    INSULATION_OHMS_FIELD_NUMBER: _ClassVar[int]
+    END_OF_LINE_FIELD_NUMBER: _ClassVar[int]
+    HANDSET_FIELD_NUMBER: _ClassVar[int]
+    TONE_FIELD_NUMBER: _ClassVar[int]
+    loop_ohms: int
+    insulation_ohms: int
+    end_of_line: bool
+    handset: bool
+    tone: bool
+    def __init__(self, loop_ohms: _Optional[int] = ..., insulation_ohms: _Optional[int] = ..., end_of_line: _Optional[bool] = ..., handset: _Optional[bool] = ..., tone: _Optional[bool] = ...) -> None: ...
+
+class Trouble(_message.Message):
+    __slots__ = ("kind", "began_ms", "cable")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    BEGAN_MS_FIELD_NUMBER: _ClassVar[int]
+    CABLE_FIELD_NUMBER: _ClassVar[int]
+    kind: str
+    began_ms: int
+    cable: str
+    def __init__(self, kind: _Optional[str] = ..., began_ms: _Optional[int] = ..., cable: _Optional[str] = ...) -> None: ...
+
+class Flaps(_message.Message):
+    __slots__ = ("ticketed", "returns", "repaired_ms", "ticket_due")
+    TICKETED_FIELD_NUMBER: _ClassVar[int]
+    RETURNS_FIELD_NUMBER: _ClassVar[int]
+    REPAIRED_MS_FIELD_NUMBER: _ClassVar[int]
+    TICKET_DUE_FIELD_NUMBER: _ClassVar[int]
+    ticketed: _containers.RepeatedScalarFieldContainer[str]
+    returns: int
+    repaired_ms: int
+    ticket_due: str
+    def __init__(self, ticketed: _Optional[_Iterable[str]] = ..., returns: _Optional[int] = ..., repaired_ms: _Optional[int] = ..., ticket_due: _Optional[str] = ...) -> None: ...
 
 class Line(_message.Message):
-    __slots__ = ("box", "index", "number", "lift", "off_hook", "fault", "call", "ringing_tone")
+    __slots__ = ("box", "index", "number", "lift", "off_hook", "fault", "call", "ringing_tone", "trouble", "flaps", "failed_test", "permanent", "locked_by", "edge")
     BOX_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     NUMBER_FIELD_NUMBER: _ClassVar[int]
@@ -110,6 +154,12 @@ class Line(_message.Message):
     FAULT_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
     RINGING_TONE_FIELD_NUMBER: _ClassVar[int]
+    TROUBLE_FIELD_NUMBER: _ClassVar[int]
+    FLAPS_FIELD_NUMBER: _ClassVar[int]
+    FAILED_TEST_FIELD_NUMBER: _ClassVar[int]
+    PERMANENT_FIELD_NUMBER: _ClassVar[int]
+    LOCKED_BY_FIELD_NUMBER: _ClassVar[int]
+    EDGE_FIELD_NUMBER: _ClassVar[int]
     box: str
     index: int
     number: str
@@ -118,10 +168,16 @@ class Line(_message.Message):
     fault: str
     call: Call
     ringing_tone: bool
-    def __init__(self, box: _Optional[str] = ..., index: _Optional[int] = ..., number: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., fault: _Optional[str] = ..., call: _Optional[_Union[Call, _Mapping]] = ..., ringing_tone: _Optional[bool] = ...) -> None: ...
+    trouble: Trouble
+    flaps: Flaps
+    failed_test: str
+    permanent: bool
+    locked_by: str
+    edge: str
+    def __init__(self, box: _Optional[str] = ..., index: _Optional[int] = ..., number: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., fault: _Optional[str] = ..., call: _Optional[_Union[Call, _Mapping]] = ..., ringing_tone: _Optional[bool] = ..., trouble: _Optional[_Union[Trouble, _Mapping]] = ..., flaps: _Optional[_Union[Flaps, _Mapping]] = ..., failed_test: _Optional[str] = ..., permanent: _Optional[bool] = ..., locked_by: _Optional[str] = ..., edge: _Optional[str] = ...) -> None: ...
 
 class Loop(_message.Message):
-    __slots__ = ("box", "lift", "off_hook", "police", "signalled", "closed_ms", "fault")
+    __slots__ = ("box", "lift", "off_hook", "police", "signalled", "closed_ms", "fault", "reading", "line_set")
     BOX_FIELD_NUMBER: _ClassVar[int]
     LIFT_FIELD_NUMBER: _ClassVar[int]
     OFF_HOOK_FIELD_NUMBER: _ClassVar[int]
@@ -129,6 +185,8 @@ class Loop(_message.Message):
     SIGNALLED_FIELD_NUMBER: _ClassVar[int]
     CLOSED_MS_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
+    READING_FIELD_NUMBER: _ClassVar[int]
+    LINE_SET_FIELD_NUMBER: _ClassVar[int]
     box: str
     lift: str
     off_hook: bool
@@ -136,7 +194,9 @@ class Loop(_message.Message):
     signalled: bool
     closed_ms: int
     fault: str
-    def __init__(self, box: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., police: _Optional[bool] = ..., signalled: _Optional[bool] = ..., closed_ms: _Optional[int] = ..., fault: _Optional[str] = ...) -> None: ...
+    reading: Reading
+    line_set: str
+    def __init__(self, box: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., police: _Optional[bool] = ..., signalled: _Optional[bool] = ..., closed_ms: _Optional[int] = ..., fault: _Optional[str] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., line_set: _Optional[str] = ...) -> None: ...
 
 class LoopReply(_message.Message):
     __slots__ = ("loop", "outcome", "call", "guard_ms", "cause", "as_of")
@@ -155,7 +215,7 @@ class LoopReply(_message.Message):
     def __init__(self, loop: _Optional[_Union[Loop, _Mapping]] = ..., outcome: _Optional[_Union[LoopOutcome, str]] = ..., call: _Optional[str] = ..., guard_ms: _Optional[int] = ..., cause: _Optional[str] = ..., as_of: _Optional[_Union[_runtime_pb2.AsOf, _Mapping]] = ...) -> None: ...
 
 class Demand(_message.Message):
-    __slots__ = ("box", "index", "call", "police", "seized_at_us", "headquarters", "trunk")
+    __slots__ = ("box", "index", "call", "police", "seized_at_us", "headquarters", "trunk", "test")
     BOX_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
@@ -163,6 +223,7 @@ class Demand(_message.Message):
     SEIZED_AT_US_FIELD_NUMBER: _ClassVar[int]
     HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
     TRUNK_FIELD_NUMBER: _ClassVar[int]
+    TEST_FIELD_NUMBER: _ClassVar[int]
     box: str
     index: int
     call: str
@@ -170,7 +231,8 @@ class Demand(_message.Message):
     seized_at_us: int
     headquarters: str
     trunk: int
-    def __init__(self, box: _Optional[str] = ..., index: _Optional[int] = ..., call: _Optional[str] = ..., police: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., headquarters: _Optional[str] = ..., trunk: _Optional[int] = ...) -> None: ...
+    test: bool
+    def __init__(self, box: _Optional[str] = ..., index: _Optional[int] = ..., call: _Optional[str] = ..., police: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., headquarters: _Optional[str] = ..., trunk: _Optional[int] = ..., test: _Optional[bool] = ...) -> None: ...
 
 class Connect(_message.Message):
     __slots__ = ("call", "headquarters", "trunk")
@@ -259,7 +321,7 @@ class Identified(_message.Message):
     def __init__(self, call: _Optional[str] = ..., identification: _Optional[int] = ..., digits: _Optional[str] = ...) -> None: ...
 
 class Ticket(_message.Message):
-    __slots__ = ("call", "box", "number", "location", "class_letter", "suffix", "at_ms", "headquarters", "text")
+    __slots__ = ("call", "box", "number", "location", "class_letter", "suffix", "at_ms", "headquarters", "text", "trouble")
     CALL_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
     NUMBER_FIELD_NUMBER: _ClassVar[int]
@@ -269,6 +331,7 @@ class Ticket(_message.Message):
     AT_MS_FIELD_NUMBER: _ClassVar[int]
     HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
+    TROUBLE_FIELD_NUMBER: _ClassVar[int]
     call: str
     box: str
     number: str
@@ -278,7 +341,8 @@ class Ticket(_message.Message):
     at_ms: int
     headquarters: str
     text: str
-    def __init__(self, call: _Optional[str] = ..., box: _Optional[str] = ..., number: _Optional[str] = ..., location: _Optional[str] = ..., class_letter: _Optional[str] = ..., suffix: _Optional[str] = ..., at_ms: _Optional[int] = ..., headquarters: _Optional[str] = ..., text: _Optional[str] = ...) -> None: ...
+    trouble: str
+    def __init__(self, call: _Optional[str] = ..., box: _Optional[str] = ..., number: _Optional[str] = ..., location: _Optional[str] = ..., class_letter: _Optional[str] = ..., suffix: _Optional[str] = ..., at_ms: _Optional[int] = ..., headquarters: _Optional[str] = ..., text: _Optional[str] = ..., trouble: _Optional[str] = ...) -> None: ...
 
 class NumbersQuery(_message.Message):
     __slots__ = ("request",)

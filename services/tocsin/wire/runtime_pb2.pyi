@@ -48,6 +48,12 @@ class Alarm(_message.Message):
     since_ms: int
     def __init__(self, kind: _Optional[str] = ..., source: _Optional[str] = ..., severity: _Optional[_Union[Severity, str]] = ..., text: _Optional[str] = ..., since_ms: _Optional[int] = ...) -> None: ...
 
+class Alarms(_message.Message):
+    __slots__ = ("alarms",)
+    ALARMS_FIELD_NUMBER: _ClassVar[int]
+    alarms: _containers.RepeatedCompositeFieldContainer[Alarm]
+    def __init__(self, alarms: _Optional[_Iterable[_Union[Alarm, _Mapping]]] = ...) -> None: ...
+
 class Heartbeat(_message.Message):
     __slots__ = ("role", "alarms")
     ROLE_FIELD_NUMBER: _ClassVar[int]

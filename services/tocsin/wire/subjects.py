@@ -16,6 +16,7 @@ from tocsin.wire import field_pb2 as field
 from tocsin.wire import manager_pb2 as manager
 from tocsin.wire import names
 from tocsin.wire import network_pb2 as network
+from tocsin.wire import plant_pb2 as plant
 from tocsin.wire import radio_pb2 as radio
 from tocsin.wire import reporting_pb2 as reporting
 from tocsin.wire import runtime_pb2 as runtime
@@ -48,7 +49,7 @@ SUBJECTS: dict[type[Message], Subject] = {
     runtime.Heartbeat: Subject("heartbeat", Mode.BROADCAST),
     runtime.Status: Subject("status", Mode.BROADCAST),
     runtime.Poll: Subject("poll", Mode.NOTICE, by=EVERY_KIND),
-    runtime.Records: Subject("records", Mode.NOTICE, by="line-group printer site-controller getc"),
+    runtime.Records: Subject("records", Mode.NOTICE, by="line-group controller printer site-controller getc"),
     runtime.Receipt: Subject("receipt", Mode.NOTICE, by="printer site-controller system-manager"),
     reporting.Loop: Subject("loop", Mode.COMMAND, by="field"),
     reporting.LoopReply: Subject("loop-reply", Mode.NOTICE, by="line-group"),
@@ -57,17 +58,17 @@ SUBJECTS: dict[type[Message], Subject] = {
     reporting.Key: Subject("key", Mode.COMMAND, by="console switchboard"),
     reporting.Look: Subject("look", Mode.NOTICE, by="console"),
     reporting.KeyResult: Subject("key-result", Mode.NOTICE, by="line-group switchboard"),
-    reporting.Outpulse: Subject("outpulse", Mode.NOTICE, by="line-group"),
+    reporting.Outpulse: Subject("outpulse", Mode.NOTICE, by="line-group test-frame"),
     reporting.Pulses: Subject("pulses", Mode.NOTICE, by="sender"),
     reporting.Identified: Subject("identified", Mode.NOTICE, by="receiver"),
     reporting.NumbersQuery: Subject("numbers-query", Mode.NOTICE, by="console"),
     reporting.Numbers: Subject("numbers", Mode.NOTICE, by="line-group"),
-    reporting.BoardQuery: Subject("board-query", Mode.NOTICE, by="console"),
+    reporting.BoardQuery: Subject("board-query", Mode.NOTICE, by="console test-frame"),
     reporting.Board: Subject("board", Mode.NOTICE, by="switchboard"),
     field.BoxCommand: Subject("box-command", Mode.COMMAND, by="console"),
     field.BoxResult: Subject("box-result", Mode.NOTICE, by="field"),
     manager.HistoryQuery: Subject("history-query", Mode.NOTICE, by="console"),
-    manager.HistoryPage: Subject("history-page", Mode.NOTICE, by="system-manager"),
+    manager.HistoryPage: Subject("history-page", Mode.NOTICE, by="system-manager line-group test-frame"),
     manager.Acknowledge: Subject("acknowledge", Mode.COMMAND, by="console"),
     manager.Acknowledged: Subject("acknowledged", Mode.NOTICE, by="system-manager"),
     manager.ActivityQuery: Subject("activity-query", Mode.NOTICE, by="console"),
@@ -76,7 +77,8 @@ SUBJECTS: dict[type[Message], Subject] = {
     manager.Change: Subject("change", Mode.COMMAND, by="console"),
     manager.RestorePart: Subject("restore-part", Mode.COMMAND, by="console"),
     runtime.Done: Subject(
-        "done", Mode.NOTICE, by="site-controller tu acu guardog system-manager field"
+        "done", Mode.NOTICE, by="site-controller tu acu guardog system-manager field "
+        "controller printer test-frame alarm-panel"
     ),
     field.RadioCommand: Subject("radio-command", Mode.COMMAND, by="console"),
     field.RadioResult: Subject("radio-result", Mode.NOTICE, by="field"),
@@ -113,11 +115,24 @@ SUBJECTS: dict[type[Message], Subject] = {
     contacts.AcuStatus: Subject("acu-status", Mode.NOTICE, site_link=True, by="acu"),
     contacts.AcuCommand: Subject("acu-command", Mode.COMMAND, by="console"),
     contacts.GuardogCommand: Subject("guardog-command", Mode.COMMAND, by="console"),
-    database.DatabaseQuery: Subject(
-        "database-query",
-        Mode.NOTICE,
-        by=MASTERS,
-    ),
+    field.PlantFault: Subject("plant-fault", Mode.COMMAND, by="console"),
+    plant.TrunkLoops: Subject("trunk-loops", Mode.NOTICE, by="field"),
+    plant.LineOrder: Subject("line-order", Mode.COMMAND, by="console"),
+    plant.PlantQuery: Subject("plant-query", Mode.NOTICE, by="console"),
+    plant.MakeBusy: Subject("make-busy", Mode.COMMAND, by="console"),
+    plant.Probe: Subject("line-probe", Mode.NOTICE, by="test-frame console"),
+    plant.ProbeReport: Subject("probe-report", Mode.NOTICE, by="line-group"),
+    plant.Measure: Subject("measure", Mode.NOTICE, by="line-group"),
+    plant.Measured: Subject("measured", Mode.NOTICE, by="field"),
+    plant.TestCall: Subject("test-call", Mode.COMMAND, by="test-frame"),
+    plant.TestCallState: Subject("test-call-state", Mode.NOTICE, by="line-group"),
+    plant.TestOrder: Subject("test-order", Mode.COMMAND, by="console"),
+    plant.TestPrint: Subject("test-print", Mode.COMMAND, by="console"),
+    plant.SetInput: Subject("set-input", Mode.COMMAND, by="console"),
+    plant.BoxQuery: Subject("box-query", Mode.NOTICE, by="line-group console"),
+    plant.BoxPage: Subject("box-page", Mode.NOTICE, by="system-manager line-group"),
+    plant.BoxChange: Subject("box-change", Mode.COMMAND, by="console"),
+    database.DatabaseQuery: Subject("database-query", Mode.NOTICE, by=MASTERS),
     database.DatabasePage: Subject("database-page", Mode.NOTICE, by="system-manager"),
 }
 

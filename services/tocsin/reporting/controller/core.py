@@ -1,4 +1,4 @@
-"""The controller's core. It keeps nothing that the line group's status cannot give back.
+"""The controller's core. Of calls it keeps nothing that the line group's status cannot give back.
 
 The original set up one call at a time. This one has many trials out at once, each with its own
 time-outs, which is how one bad line delays no other.
@@ -17,7 +17,10 @@ from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import DEMAND_TOPIC, service
+from tocsin.wire.lines import DEMAND_TOPIC, service, trunk_name
+from tocsin.wire.plant_pb2 import TroubleRecord
+from tocsin.reporting.controller.panel import Panel
+from collections.abc import Mapping
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 MAX_TRIALS = 100  # out at once
@@ -48,12 +51,15 @@ class _Waiting:
 
 
 class Controller(Core):
+    journaled = True  # for its panel, which no call waits for
+
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self._plan = io.plan.line_set(io.place)
         self._view = View(io, names.line_group(io.place), pb.Demand, self._on_demand, DEMAND_TOPIC)
         self._pair = Pair(io, lambda: not self._view.stale, self._reset)
         self._registers = Registers(io.metrics)
+        self._panel = Panel(io, self._registers, self._pair.make_busy)
         self._groups = {hq: TrunkGroup(count) for hq, count in self._plan.trunks.items()}
         self._busy: dict[Trunk, str] = {}  # the box on each, as the line group says
         self._waiting: dict[str, _Waiting] = {}  # by box
@@ -69,8 +75,9 @@ class Controller(Core):
             lambda: sum(call.held for call in self._waiting.values()),
         )
 
-    def start(self, state: object) -> None:
+    def start(self, state: Mapping[str, bytes]) -> None:
         self._pair.start()
+        self._panel.start(state)
         self.io.every("alarms", self.io.timers.heartbeat, self._clear_alarms)
 
     def ready(self) -> bool:
@@ -89,6 +96,7 @@ class Controller(Core):
             for call in self._at_gates.pop(index):
                 if self._waiting.get(call.box) is call:
                     self._serve_new(call)
+        self._panel.flush()
 
     def _reset(self) -> None:
         for call in list(self._waiting.values()):
@@ -116,6 +124,8 @@ class Controller(Core):
         if self._serving and not demand.trunk:
             wanted, seized = service(demand), demand.seized_at_us
             hunt = self._plan.hunt(demand.index, wanted)
+            if demand.test:
+                hunt = tuple(hq for hq in self._plan.headquarters if hq.name == demand.headquarters)
             call = _Waiting(demand.call, demand.box, demand.index, wanted, hunt, seized)
             self._waiting[demand.box], self._newest = call, max(self._newest, seized)
             self._at_gates.setdefault(demand.index, []).append(call)
@@ -128,7 +138,7 @@ class Controller(Core):
 
     def _serve_new(self, call: _Waiting) -> None:
         taken = self._try(call)
-        if taken and taken in self._plan.serving(call.line, call.service):
+        if taken and (taken is call.hunt[0] or taken in self._plan.serving(call.line, call.service)):
             return
         self._registers.trunk_overflow[call.service].inc()
         self._raise("all_trunks_busy")
@@ -179,7 +189,8 @@ class Controller(Core):
         io = self.io
         call.trunk, call.held, self._trials[trunk] = trunk, False, call
         self._registers.peg_count_controller.inc()
-        io.send(self._view.owner, pb.Connect(call=call.call, headquarters=trunk[0], trunk=trunk[1]))
+        ask = pb.Connect(call=call.call, headquarters=trunk[0], trunk=trunk[1])
+        io.signal(self._view.owner, ask)
         io.after(("short", call.box), io.timers.short_time_out, partial(self._short, call))
 
     def _end_trial(self, call: _Waiting) -> None:
@@ -192,6 +203,7 @@ class Controller(Core):
         io = self.io
         call.failed_on = call.trunk
         call.failures += 1
+        self._record(call, {1: "first_trial", 2: "second_trial"}.get(call.failures, "later_trial"))
         self._end_trial(call)
         self._registers.peg_count_trouble.inc()
         self._log(call, f"trial {call.failures} timed out: trying again after the other calls")
@@ -207,9 +219,24 @@ class Controller(Core):
 
     def _long(self, call: _Waiting) -> None:
         call.timed_out = True
+        self._record(call, "master")
         self._registers.master_time_out.inc()
         self._raise("master_time_out")
         self._log(call, "master time-out: still not connected, still trying")
+
+    def _record(self, call: _Waiting, time_out: str) -> None:
+        io = self.io
+        if not call.trunk:
+            cause = "no_idle_trunk"
+        elif io.silent_for(self._view.owner) >= io.timers.short_time_out:
+            cause = "line_group_silent"
+        else:
+            cause = "not_granted"
+        trunk = call.trunk or call.failed_on
+        record = TroubleRecord(call=call.call, box=call.box, line=call.line, time_out=time_out)
+        record.trunk = trunk_name(*trunk) if trunk else ""
+        record.stage, record.cause = "cut_through" if call.trunk else "trunk_selection", cause
+        self._panel.record(record)
 
     def _raise(self, kind: str) -> None:
         severity, text = ALARMS[kind]

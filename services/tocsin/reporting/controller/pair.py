@@ -18,7 +18,7 @@ class Pair:
         first, second = names.controllers(io.place)
         self._is_first = io.name == first
         self._term = 0  # the latest known
-        self.decided = False
+        self.decided = self._made_busy = False
         io.role = "standby"
         io.watch(second if self._is_first else first, ControllerBeat, self._on_beat)
         io.metrics.gauge("tocsin_controller_active", "1 while active", lambda: self.active)
@@ -31,14 +31,25 @@ class Pair:
         # A standby that is already running goes first; of two that start together, the first.
         self._wait(self._io.timers.takeover * (1.5 if self._is_first else 2))
 
+    def make_busy(self, busy: bool) -> None:
+        self._made_busy = busy
+        if busy and self.active:
+            self._stand_by("it is made busy")
+
+    def _stand_by(self, why: str) -> None:
+        self._io.role = "standby"
+        self._io.log(f"now standby: {why}")
+        self._on_change()
+        self._wait(self._io.timers.takeover)
+
     def _wait(self, seconds: float) -> None:
         self._io.after("pair", seconds, self._take_over)
 
     def _take_over(self) -> None:
         io = self._io
-        if not self._serving():  # cut off from the line group, we would be no better
+        if self._made_busy or not self._serving():  # cut off, we would be no better
             self._wait(io.timers.controller_beat)
-            self.decided = io.now >= io.timers.silence
+            self.decided = self._made_busy or io.now >= io.timers.silence
             return
         io.role, self.decided = "active", True
         self._term += 1
@@ -48,15 +59,12 @@ class Pair:
         self._on_change()
 
     def _beat(self) -> None:
-        self._io.broadcast(ControllerBeat(term=self._term, serving=self._serving()))
+        self._io.signal_all(ControllerBeat(term=self._term, serving=self._serving()))
 
     def _on_beat(self, mate: str, beat: ControllerBeat) -> None:
         outranked = (beat.term, not self._is_first) > (self._term, self._is_first)
         self._term, self.decided = max(self._term, beat.term), True
         if self.active and outranked:
-            self._io.role = "standby"
-            self._io.log(f"now standby: {mate} has taken over")
-            self._on_change()
-            self._wait(self._io.timers.takeover)
+            self._stand_by(f"{mate} has taken over")
         elif not self.active and beat.serving:
             self._wait(self._io.timers.takeover)

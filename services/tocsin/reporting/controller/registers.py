@@ -5,8 +5,11 @@ from tocsin.runtime.metrics import Counter, Metrics
 
 class Registers:
     def __init__(self, metrics: Metrics) -> None:
+        self.by_name: dict[str, Counter] = {}
+
         def register(name: str, scores: str) -> Counter:
-            return metrics.counter(f"tocsin_register_{name}_total", scores)
+            self.by_name[name] = metrics.counter(f"tocsin_register_{name}_total", scores)
+            return self.by_name[name]
 
         self.peg_count = {
             "fire": register("peg_count_fire", "Fire trunks seized"),

@@ -1,15 +1,15 @@
 """A call's life: its states, the keys that move it, and the tickets that it prints."""
 
-from base64 import b32encode
 from functools import partial
-from hashlib import blake2b
 
 from tocsin.plan.model import Headquarters
+from tocsin.reporting.line_group.answers import Answers
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import ANSWERED, HELD, RELEASED, RINGING, WAITING, class_letter, service
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 # A pair that is missing is refused. Nothing but an answer leaves RINGING: that is the lock-in.
 KEYS = {
@@ -33,30 +33,26 @@ class Calls:
         self._accepted = io.metrics.counter(
             "tocsin_calls_total", "Calls seized, by service", "service", ("fire", "police")
         )
-        self._answer_seconds = io.metrics.histogram(
-            "tocsin_call_answer_seconds",
-            "Time from seizure to answer",
-            (1, 2, 5, 10, 15, 20, 40, 60, 120),
-        )
+        self.answers = Answers(io)
+        self._overdue: set[str] = set()  # boxes whose calls are unanswered past the delay
 
-    def seize(self, line: pb.Line, police: bool) -> None:
+    def seize(self, line: pb.Line, police: bool, test_to: str = "") -> None:
         io = self._io
+        self._last_seized_us = max(self._last_seized_us + 1, int(io.wall * 1e6))
         # A call that rang during a disk fault comes back from a crash under the same id. The last
         # call's id goes in too, so no id is used twice even if an edge repeats an old closure.
-        seed = f"{line.box}\n{line.lift}\n{line.call.id}"
-        digest = blake2b(seed.encode(), digest_size=10).digest()
-        self._last_seized_us = max(self._last_seized_us + 1, int(io.wall * 1e6))
-        self._lines.begin_call(
-            line,
-            pb.Call(
-                id=f"{io.place}-{b32encode(digest).decode().lower()}",
-                police=police,
-                seized_at_us=self._last_seized_us,
-                lifts=1,
-            ),
+        call = pb.Call(
+            id=self._lines.call_id(f"{line.box}\n{line.lift}\n{line.call.id}"),
+            police=police,
+            seized_at_us=self._last_seized_us,
+            lifts=1,
+            test=bool(test_to),
+            headquarters=test_to,
         )
-        self._accepted.inc(service(line.call))
-        self.log(line, f"seized for {service(line.call)}, and locked in")
+        self._lines.begin_call(line, call)
+        if not test_to:
+            self._accepted.inc(service(line.call))
+        self.log(line, f"seized for {'a test' if test_to else service(line.call)}, and locked in")
         self._route(line)
         if self._lines.plan.direct:
             self._print(line, "")
@@ -83,10 +79,23 @@ class Calls:
         self._ring(line, [headquarters])
         self.log(line, f"ringing at {headquarters} on trunk {trunk}")
 
-    def patch(self, line: pb.Line) -> None:
+    def patch_by_hand(self, line: pb.Line, headquarters: str, trunk: int) -> None:
+        line.call.patched, line.call.trunk = True, trunk
+        self._ring(line, [headquarters])
+        self.log(line, f"patched by hand to {headquarters}, on trunk {trunk or 'none'}")
+
+    def drop(self, line: pb.Line, why: str) -> None:
+        """Only a test call ends without a dispatcher's release."""
+        assert line.call.test
+        line.call.state = RELEASED
+        self._lines.free_trunk(line)
+        self._io.cancel(("delay", line.box))
+        self.log(line, why)
+
+    def patch(self, line: pb.Line, why: str) -> None:
         line.call.patched = True
         self._ring(line, [hq.name for hq in self._serving(line)])
-        self.log(line, "patched straight to the switchboard: no controller answers", "warning")
+        self.log(line, f"patched straight to the switchboard: {why}", "warning")
 
     def refusal(self, call: pb.Call, key: pb.Key) -> pb.Refusal:
         if call.position and call.position != key.position:
@@ -118,7 +127,9 @@ class Calls:
         self._io.log(text, level, call=line.call.id, box=line.box)
 
     def _serving(self, line: pb.Line) -> tuple[Headquarters, ...]:
-        return self._lines.plan.serving(line.index, service(line.call))
+        plan, call = self._lines.plan, line.call
+        own = tuple(hq for hq in plan.headquarters if call.test and hq.name == call.headquarters)
+        return own or plan.serving(line.index, service(call))
 
     def _route(self, line: pb.Line) -> None:
         serving = [hq.name for hq in self._serving(line)]
@@ -136,20 +147,34 @@ class Calls:
         io, call = self._io, line.call
         call.position, call.headquarters = position, io.plan.positions[position].name
         io.cancel(("delay", line.box))
-        self._answer_seconds.observe(self.age(call))
+        self._set_overdue(line, False)
+        if not call.test:
+            self.answers.count(call, self.age(call))
         self.log(line, f"answered by {position}")
         if not self._lines.plan.direct:
             self._print(line, "A")
 
     def _time_delay(self, line: pb.Line) -> None:
-        if not line.call.roll:
+        if line.call.state in (WAITING, RINGING):
             left = self._io.timers.delayed_answer - self.age(line.call)
             self._io.after(("delay", line.box), max(0.0, left), partial(self._delayed, line))
 
     def _delayed(self, line: pb.Line) -> None:
-        self.log(line, "still unanswered: printing a D ticket", "warning")
-        self._print(line, "D")
-        self._lines.save(line)
+        self._set_overdue(line, not line.call.test)
+        if not line.call.roll:
+            self.log(line, "still unanswered: printing a D ticket", "warning")
+            self._print(line, "D")
+            self._lines.save(line)
+
+    def _set_overdue(self, line: pb.Line, overdue: bool) -> None:
+        io = self._io
+        (self._overdue.add if overdue else self._overdue.discard)(line.box)
+        if self._overdue:
+            text = f"calls from {io.place} that nobody has answered: {len(self._overdue):,}"
+            io.alarm("calls_unanswered", io.place, SEVERITY_MAJOR, text)
+            io.reword("calls_unanswered", io.place, text)
+        else:
+            io.clear("calls_unanswered", io.place)
 
     def _print(self, line: pb.Line, suffix: str) -> None:
         call = line.call
@@ -159,7 +184,7 @@ class Calls:
             call=call.id,
             box=line.box,
             number=line.number,
-            location=self._lines.location(line),
+            location=call.location or self._lines.location(line),
             class_letter=class_letter(call),
             suffix=suffix,
             at_ms=int(self._io.wall * 1000),

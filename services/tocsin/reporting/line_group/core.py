@@ -8,12 +8,19 @@ from tocsin.reporting.line_group.calls import Calls
 from tocsin.reporting.line_group.identification import Identification
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.loops import Loops
+from tocsin.reporting.line_group.orders import Orders
+from tocsin.reporting.line_group.probing import Probing
+from tocsin.reporting.line_group.test_line import TestLine
+from tocsin.reporting.line_group.troubles import Troubles
+from tocsin.reporting.line_group.trunks import Trunks
+from tocsin.wire.plant_pb2 import LinePanel
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.recent import Recent
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import (
     ANSWERED,
+    ITEM,
     RELEASED,
     RINGING,
     STATE_NAMES,
@@ -23,6 +30,7 @@ from tocsin.wire.lines import (
     service,
 )
 
+_SUPERVISED = "supervised"
 MAX_DISPLAY_WAITERS = 32  # for one call; any more are answered when they ask again
 
 
@@ -35,6 +43,12 @@ class LineGroup(Core):
         self._calls = Calls(io, self.lines)
         self._loops = Loops(io, self.lines, self._calls)
         self._identification = Identification(io, self.lines, self._answer_waiters)
+        self._troubles = Troubles(io, self.lines)
+        self._trunks = trunks = Trunks(io, self.lines)
+        self._test_line = TestLine(io, self.lines, self._calls, trunks, self._identification)
+        Probing(io, self.lines, trunks)
+        Orders(io, self.lines, self._calls, trunks, self._decide)
+        self._panel = LinePanel()
         self._decided = Recent[pb.Refusal]()
         self._waiters: dict[str, dict[str, tuple[str, pb.Key]]] = {}  # by box, then request
         self._controller_at = 0.0
@@ -60,9 +74,14 @@ class LineGroup(Core):
         )
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        self.lines.restore(state)
+        for restore in (self.lines.restore, self._trunks.start, self._calls.answers.start):
+            restore(state)
+        self._test_line.start()
+        self._panel.supervised_ms = int(state.get(_SUPERVISED) or self.io.wall * 1000)
+        self.io.put(_SUPERVISED, b"%d" % self._panel.supervised_ms)
         for line in self.lines.by_box.values():
             self._loops.supervise(line)
+            self._troubles.resume(line)
             if call := live_call(line):
                 self._calls.log(line, f"restored from disk, {STATE_NAMES[call.state]}")
                 self._calls.resume(line)
@@ -73,8 +92,22 @@ class LineGroup(Core):
     def flush(self) -> None:
         io = self.io
         if self.lines.waiting and "patch" not in io.schedule:
-            io.after("patch", io.timers.patch / 20, self._patch)
+            io.after("patch", min(io.timers.patch / 20, io.timers.retry), self._patch)
+        self._test_line.flush()
+        self._trunks.flush()
+        if self._trunks.changed or self._panel.boxes != self.lines.book.state:
+            self._show_panel()
         self.lines.feeds.flush()
+
+    def _show_panel(self) -> None:
+        self._trunks.changed = False
+        self._panel = LinePanel(
+            trunks=self._trunks.faulty,
+            supervised_ms=self._panel.supervised_ms,
+            boxes=self.lines.book.state,
+            test_number="" if self.lines.plan.direct else self.lines.test_number,
+        )
+        self.lines.feeds.panel.set(ITEM, self._panel.SerializeToString(deterministic=True))
 
     def taker_for(self, queue: str) -> str:
         fallback = names.printer(self.lines.plan.headquarters[0].name)
@@ -86,23 +119,33 @@ class LineGroup(Core):
 
     def _patch(self) -> None:
         limit = self.io.timers.patch
-        if self.io.now - self._controller_at < limit:
+        unserved = self.io.now - self._controller_at >= limit
+        if not (unserved or self._trunks.faulty):
             return
+        cut_off = set(filter(self._trunks.all_faulty, self.lines.plan.trunks))
         for line in list(self.lines.waiting.values()):
+            if cut_off.issuperset(self._hunt(line)):
+                self._calls.patch(line, "every trunk in its reach is faulty")
             # A seizure in the future means the clock was set back, and must not hold a call.
-            if not 0 < self._calls.age(line.call) < limit:
-                self._calls.patch(line)
-                self.lines.save(line)
+            elif unserved and not 0 < self._calls.age(line.call) < limit:
+                self._calls.patch(line, "no controller answers")
+            else:
+                continue
+            self.lines.save(line)
+
+    def _hunt(self, line: pb.Line) -> list[str]:
+        if line.call.test:
+            return [line.call.headquarters]
+        return [hq.name for hq in self.lines.plan.hunt(line.index, service(line.call))]
 
     def _on_connect(self, _: str, ask: pb.Connect) -> None:
         # There is no reply: the status shows who got the trunk.
-        line, plan = self.lines.by_call.get(ask.call), self.lines.plan
+        line = self.lines.by_call.get(ask.call)
         if (
             line
             and line.call.state == WAITING
-            and 1 <= ask.trunk <= plan.trunks.get(ask.headquarters, 0)
-            and (ask.headquarters, ask.trunk) not in self.lines.trunks
-            and any(hq.name == ask.headquarters for hq in plan.hunt(line.index, service(line.call)))
+            and self._trunks.is_idle(ask.headquarters, ask.trunk)
+            and ask.headquarters in self._hunt(line)
         ):
             self._calls.connect(line, ask.headquarters, ask.trunk)
             self.lines.save(line)
@@ -163,7 +206,8 @@ class LineGroup(Core):
         self.io.send(to, result)
 
     def _on_numbers_query(self, asker: str, query: pb.NumbersQuery) -> None:
-        assigned = {box: n for box, n in self.lines.numbers.items() if n != own_digits(box)}
+        numbers = self.lines.numbers
+        assigned = {box: n for box in self.lines.boxes if (n := numbers[box]) != own_digits(box)}
         self.io.send(asker, pb.Numbers(request=query.request, by_box=assigned))
 
     def _count_calls(self) -> dict[str, float]:
@@ -171,5 +215,5 @@ class LineGroup(Core):
         return {name: counts[state] for state, name in STATE_NAMES.items() if state != RELEASED}
 
     def _longest_unanswered(self) -> float:
-        calls = (line.call for line in self.lines.by_call.values())
+        calls = (line.call for line in self.lines.by_call.values() if not line.call.test)
         return max((self._calls.age(c) for c in calls if c.state in (WAITING, RINGING)), default=0)

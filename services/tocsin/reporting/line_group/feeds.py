@@ -4,18 +4,20 @@ from tocsin.plan.model import LineSet
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import DEMAND_TOPIC, SIGNALS, WAITING, lamps_topic, live_call
+from tocsin.wire.lines import DEMAND_TOPIC, PANEL_TOPIC, SIGNALS, WAITING, lamps_topic, live_call
 
 
 class Feeds:
     def __init__(self, io: Io, plan: LineSet) -> None:
         self.lines = Feed(io)
+        self.panel = Feed(io, PANEL_TOPIC)
         self._demand = None if plan.direct else Feed(io, DEMAND_TOPIC)
         self._lamps = {hq.name: Feed(io, lamps_topic(hq.name)) for hq in plan.headquarters}
 
     def state(self, line: pb.Line, body: bytes) -> None:
         call = live_call(line)
-        self.lines.set(line.box, body if call or line.off_hook or line.fault else None)
+        shown = call or line.off_hook or line.trouble.kind or line.locked_by
+        self.lines.set(line.box, body if shown else None)
         if self._demand:
             wanted = call and (call.state == WAITING or call.trunk)
             self._demand.set(line.box, _demand(line) if wanted else None)
@@ -23,8 +25,14 @@ class Feeds:
             lit = call and headquarters in call.appearances
             lamps.set(line.box, _lamp(line) if lit else None)
 
+    def make_busy(self, headquarters: str, number: int, busy: bool) -> None:
+        key = f"\n{headquarters}/{number}"  # which no box's id can be
+        demand = pb.Demand(box=key, headquarters=headquarters, trunk=number)
+        if self._demand:
+            self._demand.set(key, demand.SerializeToString() if busy else None)
+
     def flush(self) -> None:
-        for feed in (self._demand, self.lines, *self._lamps.values()):
+        for feed in (self._demand, self.panel, self.lines, *self._lamps.values()):
             if feed:
                 feed.flush()
 
@@ -39,6 +47,7 @@ def _demand(line: pb.Line) -> bytes:
         seized_at_us=call.seized_at_us,
         headquarters=call.headquarters,
         trunk=call.trunk,
+        test=call.test,
     ).SerializeToString()
 
 

@@ -1,15 +1,23 @@
 """The line group's records. Every change goes through `save`, to the disk and to the status."""
 
-from collections.abc import Mapping
+from base64 import b32encode
+from hashlib import blake2b
+from collections.abc import Callable, Mapping
 
-from tocsin.plan.numbers import assign_numbers
+from tocsin.plan.limits import LINES_PER_GROUP, MAX_LINES
+from tocsin.plan.model import Box
+from tocsin.plan.numbers import assign_numbers, spare_numbers
 from tocsin.reporting.line_group.feeds import Feeds
+from tocsin.runtime.boxes import BoxCopy
 from tocsin.runtime.core import Io
+from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import RINGING, WAITING, live_call
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 _LINE = "line/"
 _NUMBERS = "numbers"
+TEST_INDEX = 100 * MAX_LINES  # past every box, so that no route covers it
 
 
 def saved_lines(state: Mapping[str, bytes]) -> list[pb.Line]:
@@ -21,52 +29,113 @@ class Lines:
         self._io = io
         self.plan = io.plan.line_set(io.place)
         self.feeds = Feeds(io, self.plan)
+        self.book = BoxCopy(io, True, self._on_edits)
+        self.test_box = names.test_frame(io.place)
+        self.boxes: dict[str, Box] = {}  # in service
         self.numbers: dict[str, str] = {}
         self.by_box: dict[str, pb.Line] = {}  # lines that have ever been used
         self.by_call: dict[str, pb.Line] = {}  # by each line's latest call, live or not
         self.waiting: dict[str, pb.Line] = {}  # by box, oldest first
         self.trunks: dict[tuple[str, int], str] = {}  # the box on each busy trunk
-        self._indexes = {box.id: index for index, box in enumerate(self.plan.boxes)}
+        self.before_save: Callable[[pb.Line], object] = lambda _: None
+        self._indexes: dict[str, int] = {}
+
+    @property
+    def test_number(self) -> str:
+        return self.plan.routine.number or self.numbers.get(self.test_box, "9999")
 
     def restore(self, state: Mapping[str, bytes]) -> None:
-        kept = dict(pb.Numbers.FromString(state.get(_NUMBERS, b"")).by_box)
-        self.numbers = assign_numbers(list(self._indexes), kept)
-        if self.numbers != kept:
-            self._io.put(_NUMBERS, pb.Numbers(by_box=self.numbers).SerializeToString())
+        self.book.start(state)
+        self.numbers = dict(pb.Numbers.FromString(state.get(_NUMBERS, b"")).by_box)
+        self._list()
         for line in sorted(saved_lines(state), key=lambda line: line.call.seized_at_us):
-            if line.box in self._indexes:
-                line.index, line.number = self._indexes[line.box], self.numbers[line.box]
-            elif live_call(line):
-                line.fault = ""  # the box has left the plan, but its call was accepted
-            else:
-                continue
-            self.by_box[line.box] = line
-            self._index(line)
-            self.feeds.state(line, line.SerializeToString())
+            # One that has left the plan may yet have a call that was accepted, or trouble to end.
+            if self._place(line) or live_call(line) or line.trouble.kind:
+                self.by_box[line.box] = line
+                self._index(line)
+                self.feeds.state(line, line.SerializeToString())
 
     def get(self, box: str) -> pb.Line | None:
         """A box's line, or None if it is not one of ours."""
-        if box not in self.by_box and box in self._indexes:
+        if box not in self.by_box and box in self.boxes:
             self.by_box[box] = pb.Line(box=box, index=self._indexes[box], number=self.numbers[box])
         return self.by_box.get(box)
 
+    def test_line(self) -> pb.Line:
+        return self.by_box.setdefault(self.test_box, pb.Line(box=self.test_box, index=TEST_INDEX))
+
     def location(self, line: pb.Line) -> str:
-        index = self._indexes.get(line.box)
-        return "" if index is None else self.plan.boxes[index].location
+        if line.box == self.test_box:
+            return f"Test call from the {self.plan.name} test frame"
+        return self.boxes[line.box].location if line.box in self.boxes else ""
+
+    def call_id(self, seed: str) -> str:
+        digest = blake2b(seed.encode(), digest_size=10).digest()
+        return f"{self._io.place}-{b32encode(digest).decode().lower()}"
 
     def begin_call(self, line: pb.Line, call: pb.Call) -> None:
         self.by_call.pop(line.call.id, None)
+        line.number = self.test_number if call.test else self.numbers[line.box]
         line.call.CopyFrom(call)
+        line.call.location = self.location(line)
 
     def free_trunk(self, line: pb.Line) -> None:
         self.trunks.pop((line.call.headquarters, line.call.trunk), None)
 
     def save(self, line: pb.Line) -> None:
         line.ringing_tone = line.off_hook and line.call.state == RINGING
+        self.before_save(line)
         self._index(line)
         body = line.SerializeToString()
         self._io.put(_LINE + line.box, body)
         self.feeds.state(line, body)
+
+    def _list(self) -> None:
+        """A box keeps its line when others are retired. One that is added is past every route."""
+        io, listed = self._io, [each for each in self.book.listings(self.plan.name) if not each.retired]
+        self.boxes = {each.box.id: each.box for each in listed[:MAX_LINES]}
+        if extra := listed[MAX_LINES:]:
+            text = f"{io.place} has {len(extra):,} boxes too many, from {extra[0].box.id} on"
+            io.alarm("too_many_boxes", io.name, SEVERITY_MAJOR, text)
+        else:
+            io.clear("too_many_boxes", io.name)
+        self._indexes = {box.id: index for index, box in enumerate(self.plan.boxes)}
+        added = (box for box in self.boxes if box not in self._indexes)
+        first = len(self.plan.boxes) + LINES_PER_GROUP
+        self._indexes |= {box: index for index, box in enumerate(added, first)}
+        self._number()
+
+    def _number(self) -> None:
+        kept, test = self.numbers, self.test_box
+        has_test = not self.plan.direct and len(self.boxes) < MAX_LINES
+        if has_test and (own := self.plan.routine.number) and own not in kept.values():
+            kept = kept | {test: own}
+        numbers = assign_numbers([*self.boxes, *([test] if has_test and test in kept else [])], kept)
+        if has_test and test not in numbers:  # last, so that it takes no number that a box wants
+            numbers[test] = next(spare_numbers(set(numbers.values())))
+        if numbers != self.numbers:
+            self.numbers = numbers
+            self._io.put(_NUMBERS, pb.Numbers(by_box=numbers).SerializeToString())
+
+    def _place(self, line: pb.Line) -> bool:
+        """Bring a line into step with the list, and say whether it is on it."""
+        if line.box in self.boxes:
+            line.index = self._indexes[line.box]
+            line.number = line.number if live_call(line) else self.numbers[line.box]
+        else:
+            line.fault = line.failed_test = line.locked_by = ""
+            line.off_hook, line.permanent = line.off_hook and bool(live_call(line)), False
+        return line.box in self.boxes
+
+    def _on_edits(self) -> None:
+        self._list()
+        self._io.log(f"now serving {len(self.boxes):,} boxes", version=self.book.state.version)
+        for line in list(self.by_box.values()):
+            if line.box not in self.boxes and line.box != self.test_box:
+                before = line.SerializeToString()
+                self._place(line)
+                if line.SerializeToString() != before:
+                    self.save(line)
 
     def _index(self, line: pb.Line) -> None:
         call = line.call

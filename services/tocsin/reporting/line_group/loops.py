@@ -1,4 +1,4 @@
-"""The street side of a line: hits, seizures, lockout, faults and the hang-up backstop."""
+"""The street side of a line: hits, seizures, lockout and the hang-up backstop."""
 
 import math
 from functools import partial
@@ -8,41 +8,63 @@ from tocsin.reporting.line_group.lines import Lines
 from tocsin.runtime.core import Io
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import FAULTS, live_call, locked_out
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
+from tocsin.wire import names
+from tocsin.reporting.line_group.readings import sensed
+from itertools import islice
 
 MAX_LIFT_CHARS = 100
+FAULTS_AT_ONCE = 25
+FAULTS_PAUSE_SECONDS = 0.005
 
 
 class Loops:
     def __init__(self, io: Io, lines: Lines, calls: Calls) -> None:
         self._io, self._lines, self._calls = io, lines, calls
+        self._later: dict[str, tuple[str, pb.Loop]] = {}  # edge and loop, by box
+        self._closed_at: dict[str, float] = {}  # of lines that a dispatcher has locked out
         self._hits = io.metrics.counter("tocsin_line_hits_total", "Closures too short to be calls")
         io.on(pb.Loop, self._on_loop)
 
     def supervise(self, line: pb.Line) -> None:
-        """Set the backstop and the alarm to match the line."""
+        """Set the backstop to match the line."""
         io, key = self._io, ("backstop", line.box)
         if line.off_hook:
             io.after(key, io.timers.hang_up_backstop, partial(self._backstop, line))
         else:
             io.cancel(key)
-        for fault in FAULTS:
-            if fault == line.fault:
-                text = f"the line to box {line.box} has a fault: {fault}"
-                io.alarm(f"line_{fault}", line.box, SEVERITY_MAJOR, text)
-            else:
-                io.clear(f"line_{fault}", line.box)
 
     def _on_loop(self, edge: str, loop: pb.Loop) -> None:
         io = self._io
         if len(loop.lift) > MAX_LIFT_CHARS or loop.fault not in ("", *FAULTS):
             raise ValueError(f"{edge} sent a loop with too long a name or an unknown fault")
-        line = self._lines.get(loop.box)
-        if line is None:
+        line = self._lines.by_box.get(loop.box)
+        self._later.pop(loop.box, None)
+        if loop.lift or (line and line.off_hook) or loop.box not in self._lines.boxes:
+            self._take(edge, loop)
+            return
+        # A cut cable sends a thousand of these at once, and a seizure must not queue behind them.
+        self._later[loop.box] = edge, loop
+        if "loops" not in io.schedule:
+            io.after("loops", 0, self._catch_up)
+
+    def _catch_up(self) -> None:
+        boxes = list(islice(self._later, FAULTS_AT_ONCE))
+        if len(boxes) < len(self._later):
+            self._io.after("loops", FAULTS_PAUSE_SECONDS, self._catch_up)
+        for box in boxes:
+            self._take(*self._later.pop(box))
+
+    def _take(self, edge: str, loop: pb.Loop) -> None:
+        io, line = self._io, self._lines.get(loop.box)
+        listed = loop.box in self._lines.boxes
+        is_new = line is not None and loop.lift not in ("", line.lift)
+        # A retired box may finish its call, and begin no other.
+        if line is None or line.call.test or not (listed or live_call(line) or not is_new):
             io.send(edge, pb.LoopReply(loop=loop, outcome=pb.LOOP_OUTCOME_UNKNOWN_BOX))
             return
-        is_new = bool(loop.lift) and loop.lift != line.lift
-        short_ms = 0 if loop.signalled else math.ceil(io.timers.hit_guard * 1000) - loop.closed_ms
+        # A swinging fault closes the loop too, so a line in trouble must stay closed for longer.
+        guard = max(io.timers.hit_guard, io.timers.trouble_guard if line.trouble.kind else 0)
+        short_ms = 0 if loop.signalled else math.ceil(guard * 1000) - loop.closed_ms
         if is_new and short_ms > 0 and loop.off_hook:
             reply = pb.LoopReply(loop=loop, outcome=pb.LOOP_OUTCOME_GUARDING, guard_ms=short_ms)
             io.send(edge, reply)
@@ -51,7 +73,10 @@ class Loops:
             self._hits.inc()
             io.log(f"ignored a {loop.closed_ms} ms hit: shorter than the guard", box=line.box)
         seized = is_new and short_ms <= 0
-        if seized or (line.off_hook, line.fault) != (loop.off_hook, loop.fault):
+        fault = loop.fault or (sensed(loop.reading) if loop.HasField("reading") else "")
+        fault, edge_name = fault if listed else "", "" if edge == names.FIELD else edge
+        if seized or (line.off_hook, line.fault, line.edge) != (loop.off_hook, fault, edge_name):
+            line.fault, line.edge = fault, edge_name
             self._change(line, loop, seized)
         self.supervise(line)
         self._reply(edge, loop, line)
@@ -61,16 +86,32 @@ class Loops:
         if line.off_hook and not loop.off_hook and not seized:
             after = "the call stays locked in" if call else "the lockout is cleared"
             self._calls.log(line, f"hung up: {after}")
-        line.off_hook, line.fault = loop.off_hook, loop.fault
+        barred = self._barred(line, loop)
+        line.off_hook = loop.off_hook
+        if line.failed_test == line.fault:
+            line.failed_test = ""
         if seized:
             # A new closure on a locked-out line is a flash, even if the hang-up was never heard.
             line.lift = loop.lift
             if call:
                 call.lifts += 1
                 self._calls.log(line, "lifted again: it is the same call")
+            elif barred:
+                self._calls.log(line, f"ignored a closure: {line.locked_by} has locked it out")
             else:
                 self._calls.seize(line, loop.police)
         self._lines.save(line)
+
+    def _barred(self, line: pb.Line, loop: pb.Loop) -> bool:
+        """A dispatcher's lockout stops a bare contact that keeps closing, and no other call."""
+        io = self._io
+        if not line.locked_by:
+            self._closed_at.pop(line.box, None)
+            return False
+        quiet_for = 0 if line.off_hook else io.now - self._closed_at.get(line.box, -math.inf)
+        if line.off_hook or loop.lift:
+            self._closed_at[line.box] = io.now
+        return not loop.signalled and quiet_for < io.timers.settle
 
     def _reply(self, edge: str, loop: pb.Loop, line: pb.Line) -> None:
         io = self._io

@@ -1,0 +1,84 @@
+"""The alarm panel: contacts that come in from outside, and major alarms that go out.
+
+It is apart from the System Manager, so that the loss of either is told by the other.
+"""
+
+from collections.abc import Mapping
+from functools import partial
+
+from tocsin.manager.extension import Extension
+from tocsin.runtime.alarms import Watch
+from tocsin.runtime.core import Core, Io
+from tocsin.runtime.polling import Feed, View
+from tocsin.wire import names
+from tocsin.wire.lines import PANEL_TOPIC
+from tocsin.wire.manager_pb2 import HistoryState
+from tocsin.wire.plant_pb2 import InputState, SetInput
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, Done
+
+SILENT = "input_silent"
+_KEY = "input/"
+
+
+class AlarmPanel(Core):
+    journaled = True
+
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self._history = View(io, names.SYSTEM_MANAGER, HistoryState, lambda *_: None)
+        self.extension = Extension(io, Watch(io), self._acknowledged, lambda _: True)
+        self._states: dict[str, InputState] = {}
+        self._feed = Feed(io, PANEL_TOPIC)
+        io.on(SetInput, self._on_input)
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self.extension.start(state)
+        for name in self.io.plan.alarm_inputs:
+            self._states[name] = InputState.FromString(state.get(_KEY + name, b""))
+            self._states[name].input = name
+            self._states[name].silent &= self._expect(name)
+            self._show(name)
+
+    def flush(self) -> None:
+        self._feed.flush()
+
+    def _acknowledged(self) -> list[str]:
+        return list(self._history.items.get(names.HISTORY_ITEM, HistoryState()).acknowledged)
+
+    def _on_input(self, console: str, order: SetInput) -> None:
+        io, done = self.io, Done(request=order.request)
+        if state := self._states.get(order.input):
+            self._expect(order.input)
+            self._change(state, order.active, False)
+        else:
+            done.refusal = "the alarm panel runs a plan without this input"
+        done.as_of.CopyFrom(self._feed.as_of())
+        io.acknowledge(console, done)
+
+    def _expect(self, name: str) -> bool:
+        state, seconds = self._states[name], self.io.plan.alarm_inputs[name].expect
+        if seconds:
+            self.io.after(("expect", name), seconds, partial(self._fall_silent, state))
+        return bool(seconds)
+
+    def _fall_silent(self, state: InputState) -> None:
+        self._change(state, state.active, True)
+
+    def _change(self, state: InputState, active: bool, silent: bool) -> None:
+        if (state.active, state.silent) != (active, silent):
+            state.active, state.silent = active, silent
+            self.io.put(_KEY + state.input, state.SerializeToString())
+            self._show(state.input)
+
+    def _show(self, name: str) -> None:
+        io, state, wired = self.io, self._states[name], self.io.plan.alarm_inputs[name]
+        severity = SEVERITY_MAJOR if wired.major else SEVERITY_MINOR
+        for kind, stands, text in (
+            (wired.kind, state.active, f"{wired.name} is in alarm"),
+            (SILENT, state.silent, f"nothing has been heard of {wired.name}"),
+        ):
+            if stands:
+                io.alarm(kind, name, severity, text)
+            else:
+                io.clear(kind, name)
+        self._feed.set(name, state.SerializeToString())

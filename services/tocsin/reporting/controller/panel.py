@@ -1,0 +1,62 @@
+"""What a controller keeps: its make-busy key, its registers' totals, and its trouble records."""
+
+from collections.abc import Callable, Mapping
+
+from tocsin.reporting.controller.registers import Registers
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed
+from tocsin.wire import names
+from tocsin.wire.lines import ITEM, PANEL_TOPIC
+from tocsin.wire.plant_pb2 import ControllerPanel, MakeBusy, TroubleRecord
+from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, Done
+
+ALARM = "controller_busy"
+
+
+class Panel:
+    def __init__(self, io: Io, registers: Registers, make_busy: Callable[[bool], object]) -> None:
+        self._io, self._registers, self._make_busy = io, registers, make_busy
+        self._state = ControllerPanel()
+        self._before: dict[str, int] = {}  # the registers, when this life began
+        self._saved = b""
+        self._records = 0
+        self._feed = Feed(io, PANEL_TOPIC)
+        io.on(MakeBusy, self._on_key)
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self._state = ControllerPanel.FromString(state.get(ITEM, b""))
+        self._state.since_ms = self._state.since_ms or int(self._io.wall * 1000)
+        self._before = dict(self._state.registers)
+        self._apply()
+        self._io.every("panel", self._io.timers.heartbeat, self._save)
+
+    def record(self, record: TroubleRecord) -> None:
+        io = self._io
+        self._records += 1
+        record.at_ms, record.controller = int(io.wall * 1000), io.name
+        io.post(names.SYSTEM_MANAGER, f"{io.name}/{io.epoch}/{self._records}", record)
+
+    def flush(self) -> None:
+        self._feed.flush()
+
+    def _on_key(self, console: str, key: MakeBusy) -> None:
+        self._state.made_busy = key.busy
+        self._apply()
+        self._io.acknowledge(console, Done(request=key.request, as_of=self._feed.as_of()))
+
+    def _apply(self) -> None:
+        io = self._io
+        self._make_busy(self._state.made_busy)
+        if self._state.made_busy:
+            io.alarm(ALARM, io.name, SEVERITY_MINOR, f"{io.name} is made busy, and serves no call")
+        else:
+            io.clear(ALARM, io.name)
+        self._save()
+
+    def _save(self) -> None:
+        for name, counter in self._registers.by_name.items():
+            self._state.registers[name] = self._before.get(name, 0) + int(counter.values[""])
+        if (body := self._state.SerializeToString(deterministic=True)) != self._saved:
+            self._saved = body
+            self._io.put(ITEM, body)
+            self._feed.set(ITEM, body)

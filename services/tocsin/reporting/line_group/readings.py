@@ -1,0 +1,30 @@
+"""Judging what an edge measures. The limits on a loop are the 520C's."""
+
+from tocsin.wire.reporting_pb2 import Reading
+
+OPEN_OHMS = 100_000
+MOST_LINE_OHMS, MOST_TRUNK_OHMS = 1800, 2000
+GROUND_OHMS, LEAKAGE_OHMS = 1000, 30_000
+
+
+def sensed(reading: Reading) -> str:
+    """The fault that supervision sees with no test, if any."""
+    signs = {
+        "open": reading.loop_ohms >= OPEN_OHMS,
+        "ground": reading.insulation_ohms < GROUND_OHMS,
+        "short": not reading.end_of_line,
+        "leakage": reading.insulation_ohms < LEAKAGE_OHMS,
+        "cut_cord": not reading.handset,
+    }
+    return next((fault for fault, shown in signs.items() if shown), "")
+
+
+def line_tested(reading: Reading) -> str:
+    marginal = "high_resistance" if reading.loop_ohms > MOST_LINE_OHMS else ""
+    return sensed(reading) or marginal or ("" if reading.tone else "no_tone")
+
+
+def trunk_tested(reading: Reading) -> str:
+    if reading.loop_ohms >= OPEN_OHMS:
+        return "open"
+    return "high_resistance" if reading.loop_ohms > MOST_TRUNK_OHMS else ""

@@ -1,0 +1,130 @@
+"""The roll on paper: which ticket a network printer gets next. `paper_edge` sends each."""
+
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from tocsin.runtime.core import Io
+from tocsin.wire.reporting_pb2 import Ticket
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
+
+REMOVED, TIME_OUT = "printer_removed", "printer_time_out"
+INITIALISE, FEED_AND_CUT = b"\x1b@", b"\x1dVB\x00"
+_KEY = "paper"
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    data: bytes  # none, to see only whether the printer is there
+
+
+def harmless(text: str, encoding: str) -> bytes:
+    """No byte of it is a command, or starts a line. A letter that is lacking loses its accent."""
+
+    def encoded(character: str) -> bytes:
+        if not character.isprintable():
+            return b"?"
+        for form in (character, unicodedata.normalize("NFKD", character)):
+            data = form.encode(encoding, "ignore")
+            if data and min(data) >= 0x20 and 0x7F not in data:
+                return data
+        return b"?"
+
+    return b"".join(map(encoded, text))
+
+
+def printout(ticket: Ticket, repeat: bool, escpos: bool, encoding: str) -> bytes:
+    notes = (ticket.location, ticket.trouble and f"trouble: {ticket.trouble}", "REPEAT" * repeat)
+    lines = [ticket.text, *(f"  {note}" for note in notes if note)]
+    text = b"".join(harmless(line, encoding) + b"\r\n" for line in lines)
+    return INITIALISE + text + FEED_AND_CUT if escpos else text + b"\r\n"
+
+
+class Paper:
+    """One ticket is out at a time. One that may have printed before is marked as a repeat."""
+
+    def __init__(self, io: Io, book: str) -> None:
+        self._io, self._book = io, book
+        self.printer = next(hq.printer for hq in io.plan.headquarters if hq.name == io.place)
+        self.job: Job | None = None  # the edge abandons one that is no longer here
+        self.printed = 0
+        self.cause = ""
+        self._offered = 0  # the last ticket of which any part may have been sent
+        self._was_offered = 0
+        self._poll_due = True
+        io.metrics.gauge("tocsin_printer_backlog", "Tickets that wait for paper", self._backlog)
+
+    @property
+    def state(self) -> str:
+        standing = (kind for kind in (TIME_OUT, REMOVED) if (kind, self._io.name) in self._io.alarms)
+        return next(standing, "ready").removeprefix("printer_") if self.printer else "none"
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        """A printer that is new begins with the next ticket."""
+        end = self._io.ends.get(self._book, 0)
+        if self.printer:
+            saved = map(int, state.get(_KEY, b"%d %d" % (end, end)).split())
+            self.printed, self._offered = (min(number, end) for number in saved)
+            self._save()
+        elif _KEY in state:
+            self._io.put(_KEY, None)
+
+    def flush(self) -> None:
+        io = self._io
+        if not self.printer:
+            return
+        if self._backlog() and "print-time-out" not in io.schedule and self.state != "time_out":
+            io.after("print-time-out", io.timers.print_time_out, self._timed_out)
+        if self.job or "print-wait" in io.schedule:
+            return
+        if self._backlog():
+            io.after("print-wait", io.timers.retry, lambda: None)  # in case the read is lost
+            io.read(self._book, self.printed, 1, partial(self._offer, self.printed + 1))
+        elif self._poll_due:
+            self.job, self._poll_due = Job(b""), False
+
+    def reset(self) -> None:
+        """The alarm reset key: give up waiting on a stuck printer, and try again now."""
+        if self.state == "time_out":
+            self.job = None
+        self._io.cancel("print-wait")
+
+    def finished(self, job: Job, cause: str, sent: bool) -> None:
+        io = self._io
+        if job is not self.job:
+            return
+        self.job, self.cause = None, cause
+        io.after("print-poll", io.timers.printer_poll, partial(setattr, self, "_poll_due", True))
+        if cause:
+            io.after("print-wait", io.timers.printer_poll, lambda: None)
+            io.alarm(REMOVED, io.name, SEVERITY_MINOR, f"the {io.place} printer is away: {cause}")
+        else:
+            io.clear(REMOVED, io.name)
+        if job.data and not cause:
+            self.printed += 1
+            io.cancel("print-time-out")
+            io.clear(TIME_OUT, io.name)
+            self._save()
+        elif job.data and not sent:
+            self._offered = self._was_offered
+            self._save()
+
+    def _backlog(self) -> int:
+        return self._io.ends.get(self._book, 0) - self.printed if self.printer else 0
+
+    def _offer(self, number: int, entries: list[bytes]) -> None:
+        if self.printer and entries and not self.job and number == self.printed + 1:
+            ticket, printer = Ticket.FromString(entries[0]), self.printer
+            self.job = Job(printout(ticket, number <= self._offered, printer.escpos, printer.encoding))
+            self._was_offered, self._offered = self._offered, number
+            self._io.cancel("print-wait")
+            self._save()
+
+    def _timed_out(self) -> None:
+        io = self._io
+        text = f"a ticket has not printed at {io.place} within {io.timers.print_time_out:g} s"
+        io.alarm(TIME_OUT, io.name, SEVERITY_MAJOR, text)
+
+    def _save(self) -> None:
+        self._io.put(_KEY, b"%d %d" % (self.printed, self._offered))

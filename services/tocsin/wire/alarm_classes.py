@@ -1,0 +1,13 @@
+"""The four classes of alarm, each of which had its own lamp and buzzer on the old boards."""
+
+FIRE, TROUBLE, SIGNAL, EQUIPMENT = "fire", "trouble", "signal", "equipment"
+
+_CLASS_OF = {
+    "calls_unanswered": FIRE,
+    "cable_fault": TROUBLE,
+    "permanent_signal": SIGNAL,
+}
+
+
+def alarm_class(kind: str) -> str:
+    return _CLASS_OF.get(kind) or (TROUBLE if kind.startswith(("line_", "trunk_")) else EQUIPMENT)
