@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from tocsin.cli import backups, deploying, drill, orders, plans, replay, running
+from tocsin.cli import backups, boxes, deploying, drill, orders, plans, replay, running
 from tocsin.ops.errors import OpsError
 from tocsin.plan.errors import PlanError
 
@@ -29,6 +29,7 @@ for command in (
     deploying.secrets,
     drill.drill,
     replay.replay,
+    boxes.import_boxes,
     backups.backup,
     backups.restore,
 ):

@@ -11,16 +11,22 @@ from tocsin.console.routes.boxes import BoxRoutes
 from tocsin.console.routes.calls import CallRoutes
 from tocsin.console.routes.contacts import ContactRoutes
 from tocsin.console.routes.database import DatabaseRoutes
+from tocsin.console.routes.equipment import EquipmentRoutes
 from tocsin.console.routes.events import EventRoutes
+from tocsin.console.routes.frames import FrameRoutes, LastResults
 from tocsin.console.routes.history import HistoryRoutes
+from tocsin.console.routes.plant_reports import PlantReportRoutes
 from tocsin.console.routes.radios import RadioRoutes
 from tocsin.console.routes.sites import SiteRoutes
 from tocsin.console.routes.stations import StationRoutes
+from tocsin.console.routes.street import StreetRoutes
 from tocsin.runtime.shell import Shell
 
 ROUTES = (
     CallRoutes,
     BoxRoutes,
+    StreetRoutes,
+    EquipmentRoutes,
     HistoryRoutes,
     EventRoutes,
     DatabaseRoutes,
@@ -42,6 +48,9 @@ PAGE_HEADERS = {
 def attach(shell: Shell) -> None:
     gateway = Gateway(shell)
     shell.app.middlewares.append(gateway.middleware)
+    results = LastResults(gateway)
+    for tests in (FrameRoutes, PlantReportRoutes):
+        shell.app.add_routes(tests(gateway, results).routes())
     for routes in ROUTES:
         shell.app.add_routes(routes(gateway).routes())
     # The page holds nothing of the town, so it needs no token.

@@ -4,13 +4,15 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
+from tocsin.console.plant import Plant
 from tocsin.console.requests import Request, Requests
 from tocsin.console.sites import SiteView
 from tocsin.runtime.alarms import Watch
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
-from tocsin.wire import air, field_pb2, manager_pb2, names, runtime_pb2
+from tocsin.wire import air, field_pb2, manager_pb2, names, plant_pb2, runtime_pb2
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import line_set_of, live_call
 
@@ -41,12 +43,14 @@ class Desk(Core):
                 manager_pb2.Acknowledged,
                 field_pb2.RadioResult,
                 runtime_pb2.Done,
+                plant_pb2.ProbeReport,
             ),
         )
         self.views = {
             lines.name: View(io, names.line_group(lines.name), pb.Line, self._on_line)
             for lines in io.plan.line_sets
         }
+        self.plant = Plant(io)
         self.sites = {site.id: SiteView(io, site) for site in io.plan.sites}
         self.traffic = View(
             io, names.FIELD, field_pb2.TrafficCommand, lambda *_: None, air.TRAFFIC_TOPIC
@@ -64,6 +68,7 @@ class Desk(Core):
     def ready(self) -> bool:
         """An empty list of calls would be a lie until the owners have had time to answer."""
         heard = all(view.epoch for view in self.views.values())
+        heard = heard and not self.plant.boxes.behind
         heard = heard and all(site.master for site in self.sites.values())
         return heard or self.io.now >= self.io.timers.heartbeat
 
@@ -85,10 +90,18 @@ class Desk(Core):
         self.requests.ask(request)
 
     def work_box(self, command: field_pb2.BoxCommand, done: Done) -> None:
-        view = self.views[self.io.plan.boxes[command.box][0].name]
+        listing = self.plant.boxes.find(command.box)
+        assert listing, "the route has found it"
+        view, command.line_set = self.views[listing.line_set], listing.line_set
         request = Request([names.FIELD], command, done)
         request.is_final = lambda result: result.reply.outcome != pb.LOOP_OUTCOME_NOT_STORED
         request.is_shown = lambda result: view.shows(result.reply.as_of)
+        self.requests.ask(request)
+
+    def order(self, view: View[Any], message: Any, done: Done) -> None:
+        """Command an owner, and wait until this view of it shows the effect."""
+        request = Request([view.owner], message, done)
+        request.is_shown = lambda reply: view.shows(reply.as_of)
         self.requests.ask(request)
 
     def work_radio(self, command: field_pb2.RadioCommand, done: Done) -> None:

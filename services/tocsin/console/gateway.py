@@ -21,6 +21,7 @@ API = "/api/v1"
 TOKEN_PROTOCOL = "bearer."
 _TCP_INFO = struct.Struct("B51xI")  # tcpi_state and tcpi_last_data_recv, of Linux's tcp_info
 _ESTABLISHED = 1
+UPLOAD_SECONDS = 60.0
 
 
 class ApiError(Exception):
@@ -142,6 +143,16 @@ async def read_body(request: web.Request, *keys: str) -> dict[str, object]:
         takes = ", ".join(keys) or "no keys"
         raise bad_request(f"unknown key {unknown[0][:40]!r}: this route takes {takes}")
     return body
+
+
+async def read_upload(request: web.Request, most_bytes: int, noun: str) -> bytes:
+    try:
+        async with asyncio.timeout(UPLOAD_SECONDS):
+            return await request.clone(client_max_size=most_bytes).read()
+    except web.HTTPRequestEntityTooLarge:
+        raise ApiError(413, "too_large", f"a {noun} may have at most {most_bytes} bytes") from None
+    except (web.RequestPayloadError, ConnectionError, TimeoutError):
+        raise bad_request(f"the {noun} did not arrive whole") from None
 
 
 def read_number(request: web.Request, name: str, default: int, least: int, most: int) -> int:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 from tocsin.console.desk import Done
 from tocsin.console.gateway import ApiError, Gateway
@@ -10,9 +11,11 @@ from tocsin.console.requests import Request
 from tocsin.plan import edits
 from tocsin.plan.radio import Site, Subscriber
 from tocsin.plan.site_edits import edited
+from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire.database_pb2 import DatabaseState, Edit
 from tocsin.wire.manager_pb2 import Change, Entry, EntryQuery, RestorePart
+from tocsin.wire.plant_pb2 import BoxChange
 
 SITE_LOOK_SECONDS = 0.005
 _STATUS = {"bad_request": 400, "personality": 400, "not_stored": 503, "interrupted": 503}
@@ -35,18 +38,8 @@ class Mirror:
             raise unavailable()
         return stale
 
-    async def command(self, message: Change | RestorePart) -> None:
-        def begin(done: Done) -> None:
-            request = Request([names.SYSTEM_MANAGER], message, done)
-            request.is_final = lambda reply: not reply.refusal.startswith("not_stored")
-            self._desk.requests.ask(request)
-
-        request = await self._gateway.finished(begin)
-        if request.reply is None:
-            raise self._gateway.unavailable(request)
-        if request.reply.refusal:
-            code, _, cause = request.reply.refusal.partition(": ")
-            raise ApiError(404 if "no_such" in code else _STATUS.get(code, 409), code, cause)
+    async def command(self, message: Change) -> None:
+        await command(self._gateway, message)
 
     async def spread(self) -> list[int]:
         """Wait until each reachable site has all that is stored, and list the sites that do not."""
@@ -135,6 +128,25 @@ class Mirror:
             self.entries.pop(entry.edit.key, None)
             self.entries[entry.edit.key] = entry
         self.state = DatabaseState(generation=page.generation, version=page.through)
+
+
+async def command(
+    gateway: Gateway, message: Change | RestorePart | BoxChange, view: View[Any] | None = None
+) -> None:
+    """Have the System Manager store a change, and wait until `view` shows it."""
+
+    def begin(done: Done) -> None:
+        request = Request([names.SYSTEM_MANAGER], message, done)
+        request.is_final = lambda reply: not reply.refusal.startswith("not_stored")
+        request.is_shown = lambda reply: not view or view.shows(reply.as_of)
+        gateway.desk.requests.ask(request)
+
+    request = await gateway.finished(begin)
+    if request.reply is None:
+        raise gateway.unavailable(request)
+    if request.reply.refusal:
+        code, _, cause = request.reply.refusal.partition(": ")
+        raise ApiError(404 if "no_such" in code else _STATUS.get(code, 409), code, cause)
 
 
 def unavailable() -> ApiError:

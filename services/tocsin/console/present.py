@@ -7,13 +7,14 @@ from tocsin.console.desk import Desk
 from tocsin.plan.model import Box
 from tocsin.runtime.alarms import alarm_id, occurrence
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.alarm_classes import alarm_class
 from tocsin.wire.lines import (
     ANSWERED,
     HELD,
     STATE_NAMES,
     line_set_of,
     live_call,
-    locked_out,
+    lockout,
     service,
 )
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
@@ -26,21 +27,26 @@ def time(seconds: float) -> str:
     return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
 
 
+def moment(ms: int) -> str | None:
+    return time(ms / 1000) if ms else None
+
+
 def call(desk: Desk, line: pb.Line) -> Json:
     call = line.call
     line_set = line_set_of(call.id)
-    listed = desk.io.plan.boxes.get(line.box)
+    listed = None if call.location else desk.plant.boxes.find(line.box)
     shown = call.state in (ANSWERED, HELD)
     return {
         "id": call.id,
         "box": line.box,
-        "location": listed[1].location if listed else "",
+        "location": listed.box.location if listed else call.location,
         "service": service(call),
         "headquarters": call.headquarters,
         "appearances": list(call.appearances),
         "state": STATE_NAMES[call.state],
         "trunk": f"{line_set}/{call.headquarters}/{call.trunk}" if call.trunk else None,
         "patched": call.patched,
+        "test": call.test,
         "position": call.position or None,
         "display": line.number if shown else None,
         "verified": call.verified,
@@ -60,7 +66,7 @@ def calls(desk: Desk) -> list[Json]:
 def box(desk: Desk, line_set: str, box: Box, number: str | None) -> Json:
     view = desk.views[line_set]
     line = view.items.get(box.id)
-    call = live_call(line)
+    call, barred = live_call(line), lockout(line) if line else None
     return {
         "id": box.id,
         "location": box.location,
@@ -68,11 +74,15 @@ def box(desk: Desk, line_set: str, box: Box, number: str | None) -> Json:
         "longitude": box.longitude,
         "line_set": line_set,
         "number": number,
-        "state": "calling" if call else "locked_out" if line and locked_out(line) else "idle",
+        "state": "calling" if call else "locked_out" if barred else "idle",
+        "lockout": barred,
+        "locked_by": (line.locked_by or None) if line else None,
         "call": call.id if call else None,
         "off_hook": bool(line and line.off_hook),
         "ringing_tone": bool(line and line.ringing_tone),
-        "fault": (line.fault or None) if line else None,
+        "fault": (line.trouble.kind or None) if line else None,
+        "fault_since": moment(line.trouble.began_ms) if line else None,
+        "cable": (line.trouble.cable or None) if line else None,
         "stale": view.stale,
     }
 
@@ -89,6 +99,7 @@ def ticket(seq: int, ticket: pb.Ticket) -> Json:
         "suffix": ticket.suffix or None,
         "at": time(ticket.at_ms / 1000),
         "text": ticket.text,
+        "trouble": ticket.trouble or None,
     }
 
 
@@ -98,6 +109,7 @@ def alarm(alarm: Alarm) -> Json:
         "kind": alarm.kind,
         "source": alarm.source,
         "severity": "major" if alarm.severity == SEVERITY_MAJOR else "minor",
+        "class": alarm_class(alarm.kind),
         "text": alarm.text,
         "since": time(alarm.since_ms / 1000),
     }

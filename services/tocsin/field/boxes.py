@@ -3,20 +3,20 @@
 A handset stays as it was left when this process is killed, because its loop is in the journal.
 """
 
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
-from collections import deque
 from tocsin.field.wires import Wires
-from tocsin.wire.lines import FAULTS, LINE, OFF_HOOK
-from tocsin.wire.runtime_pb2 import Done
 from tocsin.runtime.core import Io
 from tocsin.runtime.recent import Recent
 from tocsin.runtime.store import under
 from tocsin.wire import field_pb2 as pb
 from tocsin.wire import names, reporting_pb2
+from tocsin.wire.lines import FAULTS, LINE, OFF_HOOK
 from tocsin.wire.reporting_pb2 import Loop, LoopReply
+from tocsin.wire.runtime_pb2 import Done
 
 MAX_WAITERS = 32  # lifts of one box that await the same confirmation
 STUCK_MS = 10_000  # as long as any guard

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from zlib import crc32
 
 from tocsin.runtime.core import Io
+from tocsin.runtime.polling import QUIET_BEATS
 from tocsin.runtime.store import under
 from tocsin.wire import names
 from tocsin.wire.lines import LINE, TRUNK
@@ -27,9 +28,11 @@ class Wires:
     def __init__(self, io: Io) -> None:
         self._io = io
         self._defects: dict[str, str] = {}  # by "line/BOX" or "trunk/SET/HEADQUARTERS/NUMBER"
-        self._open: dict[str, set[str]] = {lines.name: set() for lines in io.plan.line_sets}
+        self._open: dict[str, set[str]] = {
+            each.name: set() for each in io.plan.line_sets if each.trunks
+        }
         io.on(Measure, self._on_measure)
-        io.restaters.append(self._state_trunks)
+        io.restaters.append(self._restate)
 
     def start(self, state: Mapping[str, bytes]) -> None:
         for name, kind in under(_KEY, state).items():
@@ -65,6 +68,10 @@ class Wires:
             line_set, _, trunk = name.removeprefix(TRUNK).partition("/")
             broken = self._open.get(line_set, set())
             (broken.add if kind == "open" else broken.discard)(trunk)
+
+    def _restate(self) -> None:
+        if any(self._open.values()) or self._io.beats % QUIET_BEATS == 0:
+            self._state_trunks()
 
     def _state_trunks(self) -> None:
         for line_set, broken in self._open.items():

@@ -28,7 +28,7 @@ class AlarmPanel(Core):
         self._history = View(io, names.SYSTEM_MANAGER, HistoryState, lambda *_: None)
         self.extension = Extension(io, Watch(io), self._acknowledged, lambda _: True)
         self._states: dict[str, InputState] = {}
-        self._feed = Feed(io, PANEL_TOPIC)
+        self._feed = Feed(io, PANEL_TOPIC, quiet=True)
         io.on(SetInput, self._on_input)
 
     def start(self, state: Mapping[str, bytes]) -> None:

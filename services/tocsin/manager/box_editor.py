@@ -26,7 +26,7 @@ class BoxEditor:
     def __init__(self, io: Io, audit: Audit) -> None:
         self._io, self._audit = io, audit
         self._book = BoxBook(io, stored=True)
-        self._feed = Feed(io, BOXES_TOPIC)
+        self._feed = Feed(io, BOXES_TOPIC, quiet=True)
         self._decided = Recent[str]()
         self._batch: tuple[str, list[BoxEdit]] = ("", [])
         io.on(BoxChange, self._on_change)
@@ -41,9 +41,13 @@ class BoxEditor:
     def _show(self) -> None:
         io, book = self._io, self._book
         self._feed.set(ITEM, book.state.SerializeToString())
-        lost = [b for b, e in book.edits.items() if e.line_set and not (e.retired or book.edited(b))]
+        lost = [
+            b for b, e in book.edits.items() if e.line_set and not (e.retired or book.edited(b))
+        ]
         if lost:
-            text = f"edited boxes whose line set has left the plan: {len(lost):,}, such as {lost[0]}"
+            text = (
+                f"edited boxes whose line set has left the plan: {len(lost):,}, such as {lost[0]}"
+            )
             io.alarm("box_conflict", io.name, SEVERITY_MINOR, text)
         else:
             io.clear("box_conflict", io.name)
@@ -61,7 +65,9 @@ class BoxEditor:
             except RefusedError as refusal:
                 self._decided.set(change.request, str(refusal))
         refusal_text = self._decided.get(change.request)
-        io.acknowledge(console, Done(request=change.request, refusal=refusal_text, as_of=self._feed.as_of()))
+        io.acknowledge(
+            console, Done(request=change.request, refusal=refusal_text, as_of=self._feed.as_of())
+        )
 
     def _gather(self, console: str, part: BoxChange) -> None:
         """A change of one part leaves an import that is under way alone."""

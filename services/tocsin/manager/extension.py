@@ -59,7 +59,10 @@ class Extension:
         self._seen_at: dict[str, float] = {}  # by our own clock
         self._due: list[Notice] = []
         self._notices = io.metrics.counter(
-            "tocsin_alarm_notices_total", "Notices of alarms, by result", "result", ("done", "failed")
+            "tocsin_alarm_notices_total",
+            "Notices of alarms, by result",
+            "result",
+            ("done", "failed"),
         )
 
     def start(self, state: Mapping[str, bytes]) -> None:
@@ -95,14 +98,19 @@ class Extension:
     def _review(self) -> None:
         io, watch = self._io, self._watch
         every = (alarm for alarm, _ in watch.standing().values())
-        major = {occurrence(a): a for a in every if a.severity == SEVERITY_MAJOR and self._covers(a)}
+        major = {
+            occurrence(a): a for a in every if a.severity == SEVERITY_MAJOR and self._covers(a)
+        }
         self._seen_at = {each: self._seen_at.get(each, io.now) for each in major}
         acknowledged = set(self._acknowledged())
         due = {
             each: alarm
             for each, alarm in major.items()
             if alarm.kind in AT_ONCE
-            or (each not in acknowledged and io.now - self._seen_at[each] >= io.timers.alarm_extension)
+            or (
+                each not in acknowledged
+                and io.now - self._seen_at[each] >= io.timers.alarm_extension
+            )
         }
         for address in self._addresses:
             # Until everyone has reported, an alarm's absence proves nothing.

@@ -5,19 +5,19 @@ from functools import partial
 
 from tocsin.manager.activity import ActivityHistory
 from tocsin.manager.audit import Audit
+from tocsin.manager.box_editor import BoxEditor
 from tocsin.manager.database import Database
 from tocsin.manager.editor import Editor
+from tocsin.manager.extension import Extension
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.runtime.alarms import Watch, alarm_id, occurrence
-from tocsin.manager.box_editor import BoxEditor
-from tocsin.manager.extension import Extension
-from tocsin.wire import names
-from tocsin.wire.plant_pb2 import Outage, TroubleRecord
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.store import under
 from tocsin.wire import manager_pb2 as pb
+from tocsin.wire import names
 from tocsin.wire.names import ALARM_BOOK, HISTORY_ITEM, TICKET_BOOK
+from tocsin.wire.plant_pb2 import Outage, TroubleRecord
 from tocsin.wire.reporting_pb2 import Ticket
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from tocsin.console import app
 from tocsin.console.desk import Desk
 from tocsin.field.core import Field
+from tocsin.manager import notify_edge
+from tocsin.manager.alarm_panel import AlarmPanel
 from tocsin.manager.system_manager import SystemManager
 from tocsin.ops.errors import UsageError
 from tocsin.plan.model import Plan
@@ -21,15 +23,13 @@ from tocsin.radio.pmu import PowerMonitor
 from tocsin.radio.site_controller.core import SiteController
 from tocsin.radio.tu import TestUnit
 from tocsin.reporting import paper_edge
-from tocsin.reporting.test_frame.core import TestFrame
-from tocsin.manager import notify_edge
-from tocsin.manager.alarm_panel import AlarmPanel
 from tocsin.reporting.controller.core import Controller
 from tocsin.reporting.line_group.core import LineGroup
 from tocsin.reporting.printer import Printer
 from tocsin.reporting.receiver import Receiver
 from tocsin.reporting.sender import Sender
 from tocsin.reporting.switchboard import Switchboard
+from tocsin.reporting.test_frame.core import TestFrame
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.shell import Shell
 from tocsin.wire import air, names
@@ -110,8 +110,12 @@ KINDS = {
         Guardog, _sites("guardog"), names.guardog, webhook_edge.attach, calls_out=True, at_site=True
     ),
     "multisite": Kind(Multisite, _networked, lambda _: names.MULTISITE),
-    "system-manager": Kind(SystemManager, _town, lambda _: names.SYSTEM_MANAGER, notify_edge.attach, calls_out=True),
-    "alarm-panel": Kind(AlarmPanel, _wired, lambda _: names.ALARM_PANEL, notify_edge.attach, calls_out=True),
+    "system-manager": Kind(
+        SystemManager, _town, lambda _: names.SYSTEM_MANAGER, notify_edge.attach, calls_out=True
+    ),
+    "alarm-panel": Kind(
+        AlarmPanel, _wired, lambda _: names.ALARM_PANEL, notify_edge.attach, calls_out=True
+    ),
     "field": Kind(Field, lambda plan: [""] if plan.simulate else [], lambda _: names.FIELD),
     "console": Kind(Desk, _town, lambda _: names.CONSOLES, app.attach, public=True),
 }

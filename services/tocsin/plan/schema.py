@@ -107,8 +107,12 @@ def _printer_encoding(text: str) -> str:
 
 
 def _host(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9_-]{1,63}(\.[A-Za-z0-9_-]{1,63})*|[0-9a-fA-F.]*:.*:[0-9a-fA-F.]*", text):
-        raise ValueError(f"must be a name or an address alone, not {quoted(text)}; port is a key too")
+    if not re.fullmatch(
+        r"[A-Za-z0-9_-]{1,63}(\.[A-Za-z0-9_-]{1,63})*|[0-9a-fA-F.]*:.*:[0-9a-fA-F.]*", text
+    ):
+        raise ValueError(
+            f"must be a name or an address alone, not {quoted(text)}; port is a key too"
+        )
     return text
 
 

@@ -57,7 +57,9 @@ class Paper:
 
     @property
     def state(self) -> str:
-        standing = (kind for kind in (TIME_OUT, REMOVED) if (kind, self._io.name) in self._io.alarms)
+        standing = (
+            kind for kind in (TIME_OUT, REMOVED) if (kind, self._io.name) in self._io.alarms
+        )
         return next(standing, "ready").removeprefix("printer_") if self.printer else "none"
 
     def start(self, state: Mapping[str, bytes]) -> None:
@@ -116,7 +118,9 @@ class Paper:
     def _offer(self, number: int, entries: list[bytes]) -> None:
         if self.printer and entries and not self.job and number == self.printed + 1:
             ticket, printer = Ticket.FromString(entries[0]), self.printer
-            self.job = Job(printout(ticket, number <= self._offered, printer.escpos, printer.encoding))
+            self.job = Job(
+                printout(ticket, number <= self._offered, printer.escpos, printer.encoding)
+            )
             self._was_offered, self._offered = self._offered, number
             self._io.cancel("print-wait")
             self._save()

@@ -1,17 +1,17 @@
 """The printer: owns a headquarters' ticket roll, and passes each ticket on to the history."""
 
+from collections.abc import Mapping
 from datetime import datetime, tzinfo
 from zoneinfo import ZoneInfo
 
-from tocsin.runtime.core import Core, Io
-from tocsin.wire import names
-from tocsin.wire.reporting_pb2 import Ticket
-from collections.abc import Mapping
 from tocsin.reporting.paper import Paper
+from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.store import under
+from tocsin.wire import names
 from tocsin.wire.lines import ITEM, PANEL_TOPIC, line_set_of
 from tocsin.wire.plant_pb2 import PrinterPanel, TestPrint
+from tocsin.wire.reporting_pb2 import Ticket
 from tocsin.wire.runtime_pb2 import Done
 
 ROLL = "roll"
@@ -34,7 +34,7 @@ class Printer(Core):
         self._zone = ZoneInfo(io.plan.timezone)
         self.paper = Paper(io, ROLL)
         self._last_tests: dict[str, str] = {}
-        self._feed = Feed(io, PANEL_TOPIC)
+        self._feed = Feed(io, PANEL_TOPIC, quiet=True)
         io.take(Ticket, self._print)
         io.on(TestPrint, self._on_test)
         io.metrics.gauge("tocsin_roll_tickets", "Tickets on the roll", lambda: io.ends.get(ROLL, 0))

@@ -98,7 +98,9 @@ class BoxBook:
         edits = self._in_order = self._in_order or list(self.edits.values())
         start = bisect_right(edits, after, key=lambda edit: edit.version)
         end = start + PAGE_EDITS
-        page = BoxPage(state=self.state, after=after, edits=edits[start:end], last=end >= len(edits))
+        page = BoxPage(
+            state=self.state, after=after, edits=edits[start:end], last=end >= len(edits)
+        )
         if not self._io.disk_fault:  # no copy may hold what a kill could still take back
             self._io.acknowledge(asker, page)
 

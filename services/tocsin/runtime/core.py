@@ -49,6 +49,7 @@ class Io:
         self.now = 0.0  # seconds since this instance started
         self.wall = 0.0  # Unix time: for stamping records, never for deciding between hosts
         self.role = ""
+        self.beats = 0  # heartbeats since it was last polled
         self.disk_fault = ""  # the cause, while commits fail
         self.committing = False  # while true, what is sent waits
         self.offered: dict[str, list[Record]] = {}  # each outbox queue's records, until receipted

@@ -99,7 +99,7 @@ class Node:
         if self.core.journaled:
             io.put(OPENED, b"%d" % io.epoch)  # finds a read-only disk before a call does
             io.every("save-alarms", io.timers.heartbeat, self._save_alarms)
-        io.every("heartbeat", io.timers.heartbeat, self._restate)
+        io.every("heartbeat", io.timers.heartbeat, lambda: self._restate(io.beats + 1))
         for bus in self.buses:
             io.after(("bus", bus), io.timers.silence, partial(self.bus_changed, bus, False))
 
@@ -239,7 +239,7 @@ class Node:
         for callback in io.schedule.pop_due(io.now):
             self.guard(callback)
 
-    def _restate(self) -> None:
-        self._beat_due = True
+    def _restate(self, beats: int = 0) -> None:
+        self._beat_due, self.io.beats = True, beats
         for restate in self.io.restaters:
             restate()

@@ -7,16 +7,18 @@ from tocsin.runtime.core import Io, M
 from tocsin.wire.runtime_pb2 import AsOf, Poll, Status
 
 PAGE_ITEMS = 500
+QUIET_BEATS = 5
 
 
 class Feed:
     """States each change at once, and everything at each heartbeat and poll.
 
     An owner may keep a feed for each topic, so that no reader is woken for what it does not use.
+    One that no call depends on is `quiet`: unless polled, it is restated only every few heartbeats.
     """
 
-    def __init__(self, io: Io, topic: str = "") -> None:
-        self._io, self._topic = io, topic
+    def __init__(self, io: Io, topic: str = "", quiet: bool = False) -> None:
+        self._io, self._topic, self._quiet = io, topic, quiet
         self._items: dict[str, bytes] = {}
         self._changed: dict[str, bytes] = {}
         self._serial = 0
@@ -46,7 +48,7 @@ class Feed:
             self._full = False
 
     def _restate(self) -> None:
-        self._full = True
+        self._full |= not self._quiet or self._io.beats % QUIET_BEATS == 0
 
     def _send(self, items: list[tuple[str, bytes]], full: bool) -> None:
         for start in range(0, len(items) or 1, PAGE_ITEMS):

@@ -27,6 +27,12 @@ TRUNK_DEFECTS = ("open", "high_resistance")
 LINE, TRUNK = "line/", "trunk/"  # how a test's targets begin
 PASSED, FAILED, BUSY, UNTESTED, GONE = "passed", "failed", "busy", "untested", "gone"
 
+REGISTERS = (
+    *("peg_count_fire", "peg_count_police", "fire_trunk_overflow", "police_trunk_overflow"),
+    *("overflow", "peg_count_trouble", "master_time_out", "peg_count_controller"),
+    "second_trial_failures",
+)
+
 # A ticket's class letter, and the digit that is pulsed for it.
 CLASS_DIGITS = {"E": "1", "P": "2", "R": "3", "T": "9"}
 

@@ -49,7 +49,9 @@ SUBJECTS: dict[type[Message], Subject] = {
     runtime.Heartbeat: Subject("heartbeat", Mode.BROADCAST),
     runtime.Status: Subject("status", Mode.BROADCAST),
     runtime.Poll: Subject("poll", Mode.NOTICE, by=EVERY_KIND),
-    runtime.Records: Subject("records", Mode.NOTICE, by="line-group controller printer site-controller getc"),
+    runtime.Records: Subject(
+        "records", Mode.NOTICE, by="line-group controller printer site-controller getc"
+    ),
     runtime.Receipt: Subject("receipt", Mode.NOTICE, by="printer site-controller system-manager"),
     reporting.Loop: Subject("loop", Mode.COMMAND, by="field"),
     reporting.LoopReply: Subject("loop-reply", Mode.NOTICE, by="line-group"),
@@ -68,7 +70,9 @@ SUBJECTS: dict[type[Message], Subject] = {
     field.BoxCommand: Subject("box-command", Mode.COMMAND, by="console"),
     field.BoxResult: Subject("box-result", Mode.NOTICE, by="field"),
     manager.HistoryQuery: Subject("history-query", Mode.NOTICE, by="console"),
-    manager.HistoryPage: Subject("history-page", Mode.NOTICE, by="system-manager line-group test-frame"),
+    manager.HistoryPage: Subject(
+        "history-page", Mode.NOTICE, by="system-manager line-group test-frame"
+    ),
     manager.Acknowledge: Subject("acknowledge", Mode.COMMAND, by="console"),
     manager.Acknowledged: Subject("acknowledged", Mode.NOTICE, by="system-manager"),
     manager.ActivityQuery: Subject("activity-query", Mode.NOTICE, by="console"),
@@ -77,8 +81,10 @@ SUBJECTS: dict[type[Message], Subject] = {
     manager.Change: Subject("change", Mode.COMMAND, by="console"),
     manager.RestorePart: Subject("restore-part", Mode.COMMAND, by="console"),
     runtime.Done: Subject(
-        "done", Mode.NOTICE, by="site-controller tu acu guardog system-manager field "
-        "controller printer test-frame alarm-panel"
+        "done",
+        Mode.NOTICE,
+        by="site-controller tu acu guardog system-manager field "
+        "controller printer test-frame alarm-panel",
     ),
     field.RadioCommand: Subject("radio-command", Mode.COMMAND, by="console"),
     field.RadioResult: Subject("radio-result", Mode.NOTICE, by="field"),

@@ -79,7 +79,7 @@ function drawCall(row, call) {
 /** @type {(row: HTMLElement, alarm: Alarm) => void} */
 function drawAlarm(row, alarm) {
   row.className = alarm.severity;
-  write(".title", phrase([alarm.source, alarm.severity, alarm.stale && "stale"]), row);
+  write(".title", phrase([alarm.source, alarm.severity, alarm.class, alarm.stale && "stale"]), row);
   write(".text", alarm.text, row);
   write("button", alarm.acknowledged ? "Acknowledged" : "Acknowledge", row);
   const acknowledge = () => request(route`/alarms/${alarm.id}/acknowledge`, {});

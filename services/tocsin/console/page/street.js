@@ -49,7 +49,8 @@ function describe(box) {
     box.off_hook ? "Handset lifted" : "On the hook",
     box.ringing_tone && "ringing tone",
     box.state === "calling" && !box.ringing_tone && "call in progress",
-    box.state === "locked_out" && "locked out: hang up to clear the line",
+    box.lockout === "released" && "locked out: hang up to clear the line",
+    box.lockout === "dispatcher" && "locked out by a dispatcher",
     box.fault && `fault: ${box.fault}`,
     box.stale && "stale",
   ]);

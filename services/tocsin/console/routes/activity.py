@@ -1,11 +1,8 @@
 """The history of radio calls, and reports on it."""
 
-import re
 import time
 from collections.abc import AsyncGenerator
 from contextlib import aclosing
-from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from aiohttp import web
 
@@ -13,6 +10,7 @@ from tocsin.console import present
 from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_number
 from tocsin.console.routes import tables
 from tocsin.console.routes.history import read_range
+from tocsin.console.routes.plant_reports import REPORTS
 from tocsin.plan import limits
 from tocsin.plan.periods import LATEST_MS, PERIODS, period_end
 from tocsin.plan.reports import SUMS, Report
@@ -62,7 +60,7 @@ class ActivityRoutes:
     async def report(self, request: web.Request) -> web.Response:
         name = request.match_info["name"]
         if name not in SUMS:
-            raise ApiError(404, "no_such_report", f"the reports are {', '.join(SUMS)}")
+            raise ApiError(404, "no_such_report", f"the reports are {', '.join([*SUMS, *REPORTS])}")
         tables.check_query(request, "site", "from", "to", "period", "format")
         period = tables.read_choice(request, "period", "day", PERIODS)
         query = pb.ReportQuery(report=name, period=period, filter=self._filter(request))
@@ -108,24 +106,12 @@ class ActivityRoutes:
             unit=read_number(request, "unit", 0, 1, limits.MAX_UNIT_ID),
             group=read_number(request, "group", 0, 1, limits.MAX_GROUP_ID),
             result=_RESULTS.get(tables.read_choice(request, "result", "", _RESULTS)),
-            from_ms=self._time(request, "from"),
-            to_ms=self._time(request, "to"),
+            from_ms=tables.read_time(request, "from", self._timezone),
+            to_ms=tables.read_time(request, "to", self._timezone),
         )
         if 0 < wanted.to_ms < wanted.from_ms:
             raise bad_request("from is later than to")
         return wanted
-
-    def _time(self, request: web.Request, name: str) -> int:
-        if name not in request.query:
-            return 0
-        try:
-            # An offset's + that was not escaped arrives as a space.
-            text = re.sub(r"(:[\d.]+) (\d\d:?\d\d)$", r"\1+\2", request.query[name].upper())
-            at = datetime.fromisoformat(text)
-            at = at if at.tzinfo else at.replace(tzinfo=ZoneInfo(self._timezone))
-            return min(max(round(at.timestamp() * 1000), 1), LATEST_MS)
-        except (ValueError, OverflowError):
-            raise bad_request(f"{name} must be like 2026-05-01 or 2026-05-01T08:00:00Z") from None
 
     def _row(self, query: pb.ReportQuery, tally: pb.Tally, earliest: int, now: int) -> present.Json:
         wanted = query.filter

@@ -1,6 +1,5 @@
 """Backing up the radio database, and restoring it."""
 
-import asyncio
 import json
 import secrets
 import time
@@ -9,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from aiohttp import web
 
 from tocsin.console import backup_file, present
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request
-from tocsin.console.mirror import Mirror, unavailable
+from tocsin.console.gateway import API, ApiError, Gateway, read_upload
+from tocsin.console.mirror import Mirror, command, unavailable
 from tocsin.console.routes import tables
 from tocsin.console.routes.changing import check_depth, read_object
 from tocsin.console.routes.history import read_user
@@ -19,13 +18,12 @@ from tocsin.plan.setting_errors import SettingError
 from tocsin.wire.manager_pb2 import Entry, RestorePart
 
 MAX_BACKUP_BYTES = 64_000_000
-UPLOAD_SECONDS = 60.0
 PART_BYTES = 50_000
 
 
 class BackupRoutes:
     def __init__(self, gateway: Gateway, mirror: Mirror) -> None:
-        self._plan, self._mirror = gateway.plan, mirror
+        self._gateway, self._plan, self._mirror = gateway, gateway.plan, mirror
         self._restoring = False
 
     def routes(self) -> list[web.RouteDef]:
@@ -52,7 +50,7 @@ class BackupRoutes:
         try:
             user, entries = read_user(request), await self._read(request)
             for part in _parts(entries, RestorePart(by=user, restore=secrets.token_hex(8))):
-                await self._mirror.command(part)
+                await command(self._gateway, part)
         finally:
             self._restoring = False
         pending = await self._mirror.spread()
@@ -70,14 +68,7 @@ class BackupRoutes:
         )
 
     async def _read(self, request: web.Request) -> Iterable[Entry]:
-        try:
-            async with asyncio.timeout(UPLOAD_SECONDS):
-                body = await request.clone(client_max_size=MAX_BACKUP_BYTES).read()
-        except web.HTTPRequestEntityTooLarge:
-            cause = f"a backup may have at most {MAX_BACKUP_BYTES} bytes"
-            raise ApiError(413, "too_large", cause) from None
-        except (web.RequestPayloadError, ConnectionError, TimeoutError):
-            raise bad_request("the backup did not arrive whole") from None
+        body = await read_upload(request, MAX_BACKUP_BYTES, "backup")
         reader = backup_file.Reader(self._plan)
         try:
             async for piece in tables.pieces(backup_file.rows_of(read_object(body))):

@@ -6,9 +6,12 @@ from aiohttp import web
 
 from tocsin.console import present
 from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body
+from tocsin.console.routes.plant_paths import find_headquarters, no_such_box
+from tocsin.plan.limits import MAX_TRUNKS
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import STATE_NAMES, line_set_of
+from tocsin.wire.plant_pb2 import LineOrder
 
 ACTIONS = {
     "answer": pb.ACTION_ANSWER,
@@ -27,6 +30,7 @@ class CallRoutes:
             web.get(f"{API}/calls", self.list),
             web.get(f"{API}/calls/{{id}}", self.get),
             web.post(f"{API}/calls/{{id}}/{{action:{'|'.join(ACTIONS)}}}", self.press),
+            web.post(f"{API}/calls/{{id}}/patch", self.patch),
             web.get(f"{API}/headquarters", self.headquarters),
             web.get(f"{API}/headquarters/{{name}}/board", self.board),
         ]
@@ -45,22 +49,23 @@ class CallRoutes:
         return web.json_response(present.call(self._desk, line))
 
     async def press(self, request: web.Request) -> web.Response:
-        position = (await read_body(request, "position")).get("position")
-        if not isinstance(position, str) or position not in self._plan.positions:
-            raise bad_request(f"position must be one of {', '.join(self._plan.positions)}"[:500])
-        action = request.match_info["action"]
+        position, action = await read_position(self._gateway, request), request.match_info["action"]
         key = pb.Key(call=self._call_id(request), action=ACTIONS[action], position=position)
-        result = await self._gateway.answer(partial(self._desk.press, key))
-        call = result.line.call
-        if result.refusal == pb.REFUSAL_NO_SUCH_CALL:
-            raise _no_such_call()
-        if result.refusal == pb.REFUSAL_TAKEN:
-            raise ApiError(409, "taken", f"{call.position} has this call")
-        if result.refusal == pb.REFUSAL_WRONG_BOARD:
-            raise ApiError(409, "wrong_board", f"this call does not appear at {position}")
-        if result.refusal:
-            state = STATE_NAMES[call.state]
-            raise ApiError(409, "wrong_state", f"cannot {action} a call that is {state}")
+        refuse(result := await self._gateway.answer(partial(self._desk.press, key)), action)
+        return web.json_response(present.call(self._desk, result.line))
+
+    async def patch(self, request: web.Request) -> web.Response:
+        body, call = await read_body(request, "headquarters", "trunk"), self._call_id(request)
+        headquarters, trunk = body.get("headquarters", ""), body.get("trunk", 0)
+        if headquarters not in ("", *(hq.name for hq in self._plan.headquarters)):
+            raise bad_request("headquarters must be the name of one in the plan")
+        if type(trunk) is not int or not 0 <= trunk <= MAX_TRUNKS:
+            raise bad_request(f"trunk must be a number from 1 to {MAX_TRUNKS}")
+        order = LineOrder(action="patch", call=call, headquarters=str(headquarters), trunk=trunk)
+        view = self._desk.views[line_set_of(call)]
+        refuse(
+            result := await self._gateway.answer(partial(self._desk.order, view, order)), "patch"
+        )
         return web.json_response(present.call(self._desk, result.line))
 
     async def headquarters(self, _: web.Request) -> web.Response:
@@ -72,9 +77,7 @@ class CallRoutes:
         )
 
     async def board(self, request: web.Request) -> web.Response:
-        name = request.match_info["name"]
-        if all(hq.name != name for hq in self._plan.headquarters):
-            raise ApiError(404, "no_such_headquarters", "the plan has no such headquarters")
+        name = find_headquarters(self._gateway, request)
         board = await self._gateway.ask(names.switchboards(name), pb.BoardQuery())
         lamps = [present.lamp(lamp) for lamp in board.lamps]
         return web.json_response({"buzzer": board.buzzer, "lamps": lamps})
@@ -84,6 +87,31 @@ class CallRoutes:
         if not names.VALID.fullmatch(call) or line_set_of(call) not in self._desk.views:
             raise _no_such_call()
         return call
+
+
+async def read_position(gateway: Gateway, request: web.Request) -> str:
+    position = (await read_body(request, "position")).get("position")
+    if not isinstance(position, str) or position not in gateway.plan.positions:
+        raise bad_request(f"position must be one of {', '.join(gateway.plan.positions)}"[:500])
+    return position
+
+
+def refuse(result: pb.KeyResult, action: str) -> None:
+    """Raises the owner's refusal, if it made one."""
+    call = result.line.call
+    if result.refusal == pb.REFUSAL_NO_SUCH_CALL:
+        raise _no_such_call()
+    if result.refusal == pb.REFUSAL_NO_SUCH_BOX:
+        raise no_such_box("its line group has no such box in service")
+    if result.refusal == pb.REFUSAL_TAKEN:
+        raise ApiError(409, "taken", f"{call.position} has this call")
+    if result.refusal == pb.REFUSAL_WRONG_BOARD:
+        raise ApiError(409, "wrong_board", "this call does not appear at that board")
+    if result.refusal == pb.REFUSAL_TRUNK_BUSY:
+        raise ApiError(409, "trunk_busy", "that trunk is busy, faulty or not there")
+    if result.refusal:
+        state = STATE_NAMES[call.state]
+        raise ApiError(409, "wrong_state", f"cannot {action} a call that is {state}")
 
 
 def _no_such_call() -> ApiError:

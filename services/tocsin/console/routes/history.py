@@ -35,7 +35,7 @@ class HistoryRoutes:
     async def tickets(self, request: web.Request) -> web.Response:
         after, limit = read_range(request)
         try:
-            entries = await self._read(names.TICKET_BOOK, after, limit)
+            entries = await read_book(self._gateway, names.TICKET_BOOK, after, limit)
         except ApiError:
             # Recent tickets are still known here. A list with a hole in it would be worse than 503.
             recent = self._desk.tickets
@@ -55,7 +55,7 @@ class HistoryRoutes:
 
     async def alarm_history(self, request: web.Request) -> web.Response:
         events = []
-        for seq, body in await self._read(names.ALARM_BOOK, *read_range(request)):
+        for seq, body in await read_book(self._gateway, names.ALARM_BOOK, *read_range(request)):
             event = AlarmEvent.FromString(body)
             when = present.time(event.at_ms / 1000)
             events.append({"seq": seq, "change": event.change, "at": when})
@@ -73,20 +73,21 @@ class HistoryRoutes:
 
     async def audit(self, request: web.Request) -> web.Response:
         tables.check_query(request, "after", "limit")
-        entries = await self._read("audit", *read_range(request))
+        entries = await read_book(self._gateway, "audit", *read_range(request))
         return await tables.as_json(
             _event(seq, AuditEvent.FromString(body)) for seq, body in entries
         )
 
-    async def _read(self, book: str, after: int, limit: int) -> list[tuple[int, bytes]]:
-        entries: list[bytes] = []
-        while len(entries) < limit:
-            query = HistoryQuery(book=book, after=after + len(entries), limit=limit - len(entries))
-            page = await self._gateway.ask([names.SYSTEM_MANAGER], query)
-            entries += page.entries
-            if not page.entries or after + len(entries) >= page.last:
-                break
-        return list(enumerate(entries, after + 1))
+
+async def read_book(gateway: Gateway, book: str, after: int, limit: int) -> list[tuple[int, bytes]]:
+    entries: list[bytes] = []
+    while len(entries) < limit:
+        query = HistoryQuery(book=book, after=after + len(entries), limit=limit - len(entries))
+        page = await gateway.ask([names.SYSTEM_MANAGER], query)
+        entries += page.entries
+        if not page.entries or after + len(entries) >= page.last:
+            break
+    return list(enumerate(entries, after + 1))
 
 
 def read_range(request: web.Request) -> tuple[int, int]:

@@ -4,13 +4,17 @@ import asyncio
 import csv
 import io
 import json
+import re
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
+from datetime import datetime
 from itertools import islice
 from typing import TypeVar
+from zoneinfo import ZoneInfo
 
 from aiohttp import web
 
 from tocsin.console.gateway import bad_request
+from tocsin.plan.periods import LATEST_MS
 
 T = TypeVar("T")
 Row = Mapping[str, object]
@@ -41,6 +45,20 @@ def read_choice(request: web.Request, name: str, default: str, choices: Iterable
     if name in request.query and request.query[name] not in choices:
         raise bad_request(f"{name} must be one of {', '.join(choices)}")
     return request.query.get(name, default)
+
+
+def read_time(request: web.Request, name: str, timezone: str) -> int:
+    """Unix milliseconds, or 0 if it is not given."""
+    if name not in request.query:
+        return 0
+    try:
+        # An offset's + that was not escaped arrives as a space.
+        text = re.sub(r"(:[\d.]+) (\d\d:?\d\d)$", r"\1+\2", request.query[name].upper())
+        at = datetime.fromisoformat(text)
+        at = at if at.tzinfo else at.replace(tzinfo=ZoneInfo(timezone))
+        return min(max(round(at.timestamp() * 1000), 1), LATEST_MS)
+    except (ValueError, OverflowError):
+        raise bad_request(f"{name} must be like 2026-05-01 or 2026-05-01T08:00:00Z") from None
 
 
 def wants_csv(request: web.Request) -> bool:

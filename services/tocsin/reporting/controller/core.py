@@ -5,12 +5,14 @@ time-outs, which is how one bad line delays no other.
 """
 
 import heapq
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
 from tocsin.plan.model import Headquarters, Service
 from tocsin.reporting.controller.gates import Gates
 from tocsin.reporting.controller.pair import Pair
+from tocsin.reporting.controller.panel import Panel
 from tocsin.reporting.controller.registers import Registers
 from tocsin.reporting.controller.trunks import TrunkGroup
 from tocsin.runtime.core import Core, Io
@@ -19,8 +21,6 @@ from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import DEMAND_TOPIC, service, trunk_name
 from tocsin.wire.plant_pb2 import TroubleRecord
-from tocsin.reporting.controller.panel import Panel
-from collections.abc import Mapping
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 MAX_TRIALS = 100  # out at once
@@ -138,7 +138,9 @@ class Controller(Core):
 
     def _serve_new(self, call: _Waiting) -> None:
         taken = self._try(call)
-        if taken and (taken is call.hunt[0] or taken in self._plan.serving(call.line, call.service)):
+        if taken and (
+            taken is call.hunt[0] or taken in self._plan.serving(call.line, call.service)
+        ):
             return
         self._registers.trunk_overflow[call.service].inc()
         self._raise("all_trunks_busy")

@@ -20,7 +20,7 @@ class Panel:
         self._before: dict[str, int] = {}  # the registers, when this life began
         self._saved = b""
         self._records = 0
-        self._feed = Feed(io, PANEL_TOPIC)
+        self._feed = Feed(io, PANEL_TOPIC, quiet=True)
         io.on(MakeBusy, self._on_key)
 
     def start(self, state: Mapping[str, bytes]) -> None:

@@ -13,7 +13,6 @@ from tocsin.reporting.line_group.probing import Probing
 from tocsin.reporting.line_group.test_line import TestLine
 from tocsin.reporting.line_group.troubles import Troubles
 from tocsin.reporting.line_group.trunks import Trunks
-from tocsin.wire.plant_pb2 import LinePanel
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.recent import Recent
 from tocsin.wire import names
@@ -29,6 +28,7 @@ from tocsin.wire.lines import (
     locked_out,
     service,
 )
+from tocsin.wire.plant_pb2 import LinePanel
 
 _SUPERVISED = "supervised"
 MAX_DISPLAY_WAITERS = 32  # for one call; any more are answered when they ask again

@@ -10,7 +10,7 @@ from tocsin.wire.lines import DEMAND_TOPIC, PANEL_TOPIC, SIGNALS, WAITING, lamps
 class Feeds:
     def __init__(self, io: Io, plan: LineSet) -> None:
         self.lines = Feed(io)
-        self.panel = Feed(io, PANEL_TOPIC)
+        self.panel = Feed(io, PANEL_TOPIC, quiet=True)
         self._demand = None if plan.direct else Feed(io, DEMAND_TOPIC)
         self._lamps = {hq.name: Feed(io, lamps_topic(hq.name)) for hq in plan.headquarters}
 

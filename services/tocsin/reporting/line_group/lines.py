@@ -1,8 +1,8 @@
 """The line group's records. Every change goes through `save`, to the disk and to the status."""
 
 from base64 import b32encode
-from hashlib import blake2b
 from collections.abc import Callable, Mapping
+from hashlib import blake2b
 
 from tocsin.plan.limits import LINES_PER_GROUP, MAX_LINES
 from tocsin.plan.model import Box
@@ -92,7 +92,10 @@ class Lines:
 
     def _list(self) -> None:
         """A box keeps its line when others are retired. One that is added is past every route."""
-        io, listed = self._io, [each for each in self.book.listings(self.plan.name) if not each.retired]
+        io, listed = (
+            self._io,
+            [each for each in self.book.listings(self.plan.name) if not each.retired],
+        )
         self.boxes = {each.box.id: each.box for each in listed[:MAX_LINES]}
         if extra := listed[MAX_LINES:]:
             text = f"{io.place} has {len(extra):,} boxes too many, from {extra[0].box.id} on"
@@ -110,7 +113,9 @@ class Lines:
         has_test = not self.plan.direct and len(self.boxes) < MAX_LINES
         if has_test and (own := self.plan.routine.number) and own not in kept.values():
             kept = kept | {test: own}
-        numbers = assign_numbers([*self.boxes, *([test] if has_test and test in kept else [])], kept)
+        numbers = assign_numbers(
+            [*self.boxes, *([test] if has_test and test in kept else [])], kept
+        )
         if has_test and test not in numbers:  # last, so that it takes no number that a box wants
             numbers[test] = next(spare_numbers(set(numbers.values())))
         if numbers != self.numbers:

@@ -2,15 +2,15 @@
 
 import math
 from functools import partial
+from itertools import islice
 
 from tocsin.reporting.line_group.calls import Calls
 from tocsin.reporting.line_group.lines import Lines
+from tocsin.reporting.line_group.readings import sensed
 from tocsin.runtime.core import Io
+from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import FAULTS, live_call, locked_out
-from tocsin.wire import names
-from tocsin.reporting.line_group.readings import sensed
-from itertools import islice
 
 MAX_LIFT_CHARS = 100
 FAULTS_AT_ONCE = 25

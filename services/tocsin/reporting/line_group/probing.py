@@ -49,7 +49,7 @@ class Probing:
             order = pb.Measure(request=request, line_set=io.place, targets=targets)
             order.monitor = probe.monitor
             io.send(edge, order)
-        if all(edge in io.roster and io.is_down(edge) for edge in by_edge):
+        if not by_edge:
             self._finish(request)
 
     def _begin(self, asker: str, probe: pb.Probe) -> _Open:

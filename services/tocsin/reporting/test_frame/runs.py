@@ -24,7 +24,7 @@ class Runs:
         self._io, self._results = io, results
         self.live: dict[str, pb.TestRun] = {}
         self.ended: dict[str, None] = {}  # ids, oldest first
-        self.feed = Feed(io, PANEL_TOPIC)
+        self.feed = Feed(io, PANEL_TOPIC, quiet=True)
         self._trials: dict[str, trials.Trial] = {}  # by run
         self._count = 0
         plan = io.plan.line_set(io.place)

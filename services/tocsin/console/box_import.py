@@ -1,0 +1,99 @@
+"""Reading an uploaded list of boxes, and what importing it would change."""
+
+import asyncio
+import hashlib
+import json
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from tocsin.console.gateway import ApiError
+from tocsin.console.present import Json
+from tocsin.console.routes import tables
+from tocsin.plan.model import Box
+from tocsin.runtime.boxes import BoxBook, Listing
+
+READ_SECONDS = 120.0
+
+
+async def read_list(data: bytes, options: Mapping[str, object]) -> tuple[list[Box], list[str]]:
+    """The boxes, and the reader's warnings."""
+    pipe = asyncio.subprocess.PIPE
+    command = sys.executable, "-P", "-m", "tocsin.plan.box_upload", json.dumps(options)
+    reader = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe)
+    try:
+        said = json.loads((await asyncio.wait_for(reader.communicate(data), READ_SECONDS))[0])
+    except (TimeoutError, ValueError):
+        said = {
+            "error": "the list could not be read in the time and memory allowed; save it as CSV"
+        }
+    finally:
+        if reader.returncode is None:
+            reader.kill()
+    if "error" in said:
+        raise ApiError(400, "bad_list", said["error"])
+    return [Box(*row) for row in said["boxes"]], said["warnings"]
+
+
+@dataclass
+class Differences:
+    added: list[Listing] = field(default_factory=list)
+    changed: list[tuple[Listing, Listing]] = field(default_factory=list)  # before and after
+    retired: list[Listing] = field(default_factory=list)
+    unchanged: int = 0
+    missing: int = 0  # in service but not in the list, and kept
+
+    @property
+    def listings(self) -> list[Listing]:
+        """As they would be afterwards."""
+        retired = (each._replace(retired=True) for each in self.retired)
+        return [*self.added, *(after for _, after in self.changed), *retired]
+
+    def digest(self) -> str:
+        """Names exactly these changes, so that what is applied is what was seen."""
+        return hashlib.sha256(repr((self.added, self.changed, self.retired)).encode()).hexdigest()[
+            :20
+        ]
+
+    def as_json(self) -> Json:
+        return {
+            "added": [_place(each.box) for each in self.added],
+            "changed": [{"before": _place(a.box), "after": _place(b.box)} for a, b in self.changed],
+            "retired": [_place(each.box) for each in self.retired],
+            "unchanged": self.unchanged,
+            "missing": self.missing,
+        }
+
+
+async def compare(book: BoxBook, line_set: str, boxes: list[Box], retire: bool) -> Differences:
+    """What the list leaves blank of a box stays as it is."""
+    differences = Differences()
+    async for piece in tables.pieces(boxes):
+        for box in piece:
+            old = book.find(box.id)
+            if old is None or old.retired:
+                differences.added.append(Listing(line_set, box))
+                continue
+            if old.line_set != line_set:
+                cause = f"box {box.id} is in {old.line_set}; leave it out, or retire it there first"
+                raise ApiError(409, "in_use", cause)
+            new = Listing(line_set, _filled(box, old.box))
+            if new == old:
+                differences.unchanged += 1
+            else:
+                differences.changed.append((old, new))
+    listed = {box.id for box in boxes}
+    absent = [e for e in book.listings(line_set) if not e.retired and e.box.id not in listed]
+    differences.retired, differences.missing = (absent, 0) if retire else ([], len(absent))
+    return differences
+
+
+def _filled(new: Box, old: Box) -> Box:
+    if new.latitude is None:
+        new = replace(new, latitude=old.latitude, longitude=old.longitude)
+    return replace(new, location=new.location or old.location)
+
+
+def _place(box: Box) -> Json:
+    point = {"latitude": box.latitude, "longitude": box.longitude}
+    return {"id": box.id, "location": box.location, **point}
