@@ -18,6 +18,7 @@ run: $(READY)  ## Run the example town
 	@exec $(BIN)/tocsin up --link
 
 compose:  ## Run deploy/ in containers; it needs Docker, and nothing else
+	cd deploy && chmod -R a+rX plan bus prometheus alertmanager grafana  # containers are other users
 	cd deploy && $(COMPOSE) up --build --detach
 	@cd deploy && echo "Console: $$($(COMPOSE) exec -T console-a tocsin link)"
 	@echo "Grafana's password for admin: cd deploy; $(COMPOSE) exec grafana cat /etc/tocsin/secrets/password"

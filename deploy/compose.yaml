@@ -685,7 +685,7 @@ services:
       GF_ANALYTICS_REPORTING_ENABLED: 'false'
       GF_ANALYTICS_CHECK_FOR_UPDATES: 'false'
       GF_PLUGINS_PREINSTALL_DISABLED: 'true'
-      CONFIG_DIGEST: 06e0559e39dbd6a6
+      CONFIG_DIGEST: 07472691a2f276cc
     ports: ['127.0.0.1:${GRAFANA_PORT:-3000}:3000']
     networks: [outside]
     volumes:

@@ -10,6 +10,7 @@ metadata:
     tocsin/name: acu-1
 spec:
   serviceName: acu-1
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:
@@ -27,6 +28,7 @@ spec:
         tocsin/kind: acu
         tocsin/place: '1'
         tocsin/site: '1'
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

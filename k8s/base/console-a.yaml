@@ -26,6 +26,7 @@ spec:
         tocsin/town: riverton
         tocsin/instance: console-a
         tocsin/kind: console
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

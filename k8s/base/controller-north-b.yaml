@@ -27,6 +27,7 @@ spec:
         tocsin/instance: controller-north-b
         tocsin/kind: controller
         tocsin/place: north
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

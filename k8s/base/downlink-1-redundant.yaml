@@ -28,6 +28,7 @@ spec:
         tocsin/kind: downlink
         tocsin/place: 1-redundant
         tocsin/site: '1'
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

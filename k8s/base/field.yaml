@@ -9,6 +9,7 @@ metadata:
     tocsin/name: field
 spec:
   serviceName: field
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:
@@ -23,6 +24,7 @@ spec:
         tocsin/town: riverton
         tocsin/instance: field
         tocsin/kind: field
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

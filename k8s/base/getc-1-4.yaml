@@ -10,6 +10,7 @@ metadata:
     tocsin/name: getc-1-4
 spec:
   serviceName: getc-1-4
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:
@@ -27,6 +28,7 @@ spec:
         tocsin/kind: getc
         tocsin/place: 1-4
         tocsin/site: '1'
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

@@ -9,6 +9,7 @@ metadata:
     tocsin/name: line-group-downtown
 spec:
   serviceName: line-group-downtown
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:
@@ -24,6 +25,7 @@ spec:
         tocsin/instance: line-group-downtown
         tocsin/kind: line-group
         tocsin/place: downtown
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

@@ -9,6 +9,7 @@ metadata:
     tocsin/name: line-group-north
 spec:
   serviceName: line-group-north
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:
@@ -24,6 +25,7 @@ spec:
         tocsin/instance: line-group-north
         tocsin/kind: line-group
         tocsin/place: north
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

@@ -24,6 +24,7 @@ spec:
         tocsin/town: riverton
         tocsin/instance: multisite
         tocsin/kind: multisite
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

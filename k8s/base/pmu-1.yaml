@@ -26,6 +26,7 @@ spec:
         tocsin/kind: pmu
         tocsin/place: '1'
         tocsin/site: '1'
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

@@ -9,6 +9,7 @@ metadata:
     tocsin/name: printer-fire
 spec:
   serviceName: printer-fire
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:
@@ -24,6 +25,7 @@ spec:
         tocsin/instance: printer-fire
         tocsin/kind: printer
         tocsin/place: fire
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

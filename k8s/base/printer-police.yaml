@@ -9,6 +9,7 @@ metadata:
     tocsin/name: printer-police
 spec:
   serviceName: printer-police
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:
@@ -24,6 +25,7 @@ spec:
         tocsin/instance: printer-police
         tocsin/kind: printer
         tocsin/place: police
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

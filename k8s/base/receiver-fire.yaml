@@ -25,6 +25,7 @@ spec:
         tocsin/instance: receiver-fire
         tocsin/kind: receiver
         tocsin/place: fire
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

@@ -25,6 +25,7 @@ spec:
         tocsin/instance: receiver-police
         tocsin/kind: receiver
         tocsin/place: police
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

@@ -25,6 +25,7 @@ spec:
         tocsin/instance: sender-north
         tocsin/kind: sender
         tocsin/place: north
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

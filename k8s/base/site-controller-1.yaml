@@ -9,6 +9,7 @@ metadata:
     tocsin/name: site-controller-1
 spec:
   serviceName: site-controller-1
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:
@@ -25,6 +26,7 @@ spec:
         tocsin/kind: site-controller
         tocsin/place: '1'
         tocsin/site: '1'
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

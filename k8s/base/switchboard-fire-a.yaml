@@ -27,6 +27,7 @@ spec:
         tocsin/instance: switchboard-fire-a
         tocsin/kind: switchboard
         tocsin/place: fire
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

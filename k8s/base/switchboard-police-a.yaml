@@ -27,6 +27,7 @@ spec:
         tocsin/instance: switchboard-police-a
         tocsin/kind: switchboard
         tocsin/place: police
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

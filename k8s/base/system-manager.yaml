@@ -9,6 +9,7 @@ metadata:
     tocsin/name: system-manager
 spec:
   serviceName: system-manager
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:
@@ -23,6 +24,7 @@ spec:
         tocsin/town: riverton
         tocsin/instance: system-manager
         tocsin/kind: system-manager
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

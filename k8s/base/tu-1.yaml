@@ -26,6 +26,7 @@ spec:
         tocsin/kind: tu
         tocsin/place: '1'
         tocsin/site: '1'
+        tocsin/tls: 'off'
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false

@@ -28,6 +28,11 @@ def test_a_service_is_not_root_and_holds_only_its_own_key(stack):
     assert said.split() == ["10001", "bus.nk", "2"]
 
 
+def test_a_backup_can_be_taken_inside_a_console(stack):
+    backup = stack.compose("exec", "-T", "console-b", "tocsin", "backup", "-")
+    assert json.loads(backup)["town"] == "Drillton"
+
+
 def test_a_cut_of_each_bus_loses_nothing_and_reaches_alertmanager(stack):
     verdicts = stack.drill("--fault=cut:bus-primary", "--fault=cut:bus-backup")
     assert [each["alert"]["name"] for each in verdicts.values()] == ["BusDown"] * 2

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import stat
+from itertools import permutations
 
 import pytest
 import yaml
@@ -12,6 +13,7 @@ from tests.deploy.rendering import BIN, ROOT, awkward_plan, files_in, output, re
 from tests.needs import program
 from tests.system.testville import write_plan
 from tocsin.cli import deploying
+from tocsin.ops.children import find_nats_server
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import instances
 from tocsin.ops.render import deployment
@@ -131,3 +133,21 @@ def test_secrets_that_cannot_be_written_say_where(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(OpsError, match="cannot write the secrets in"):
         deploying.secrets(tmp_path / "file")
+
+
+def test_a_bus_starts_with_the_keys_made_for_another_plan(tmp_path):
+    for number, (rendered, keyed) in enumerate(permutations([None, write_plan(tmp_path)])):
+        home = render("compose", rendered, tmp_path / f"out{number}")
+        deploying.secrets(home / "all", keyed)
+        (home / "all/bus").rename(home / "secrets")
+        output(find_nats_server(), "-t", "--config", "bus/nats.conf", cwd=home)
+
+
+def test_render_warns_that_it_copies_a_plans_urls(tmp_path, capsys):
+    render("compose", None, tmp_path / "out")
+    assert "URLs" not in capsys.readouterr().err
+    plan = shutil.copytree(EXAMPLE_PLAN.parent, tmp_path / "town") / "plan.toml"
+    hook = 'guardog = { notify = "http://127.0.0.1/secret" }'
+    plan.write_text(plan.read_text().replace("guardog = true", hook))
+    render("compose", plan, tmp_path / "out")
+    assert "URLs" in capsys.readouterr().err

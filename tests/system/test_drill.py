@@ -4,15 +4,19 @@ import json
 import os
 import signal
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
 from tests.deploy.rendering import kustomize, render
+from tests.runtime.test_bus import until as eventually
 from tests.system.testville import BRISK, CheckedTown, refused, running, small_town, write_plan
 from tests.system.town import tocsin, until
 from tocsin.ops.drill.faults import Choice, How
+from tocsin.ops.drill.lanes import RadioLane
 from tocsin.ops.drill.ledger import Ledger
+from tocsin.ops.drill.load import Load
 
 # It acknowledges as a journal should, but a line group's calls never reach the disk.
 FORGETFUL = f"""#!{sys.executable}
@@ -125,3 +129,20 @@ def test_the_ledger_finds_each_way_to_lose_or_double_a_call():
     records = [{"call": call} for call in ("heard", "echo", "echo")]
     audit = ledger.audit(calls, ["heard", "unheard", "echo"], tickets, records)
     assert (audit.lost, audit.doubled) == (["delayed only", "unheard"], ["twice", "echo", "1"])
+
+
+async def test_a_site_that_refuses_every_call_is_not_flowing():
+    class Site:
+        result, keys = "denied", 0
+
+        async def post(self, path, body):
+            self.keys += path.endswith("/key")
+            return {"result": self.result, "call": str(self.keys)}
+
+    site, ledger, began = Site(), Ledger(), time.monotonic()
+    load = Load(ledger, [[RadioLane(site, ledger, 1, 7, {"group": 101})]], 50)
+    async with load.running():
+        await eventually(lambda: site.keys > 2)
+        assert not load.flowing_since(began)
+        site.result = "assigned"
+        await eventually(lambda: load.flowing_since(began))

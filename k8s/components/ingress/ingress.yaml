@@ -1,10 +1,11 @@
 # Yours to edit: `tocsin render` leaves it alone.
-# Name your host, its certificate and the controller's namespace.
+# Name your host, its certificate, and your controller.
 apiVersion: networking.k8s.io/v1
 kind: Ingress
 metadata:
   name: console
 spec:
+  ingressClassName: nginx
   tls:
     - hosts: [tocsin.example.com]
       secretName: console-tls

@@ -7,6 +7,7 @@ metadata:
     tocsin/calls-out: 'true'
 spec:
   serviceName: alertmanager
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:

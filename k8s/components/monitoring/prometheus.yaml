@@ -6,6 +6,7 @@ metadata:
     tocsin/role: watcher
 spec:
   serviceName: prometheus
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:

@@ -1,5 +1,6 @@
 """Commands that prepare a deployment: `render` and `secrets`."""
 
+import re
 import sys
 from enum import StrEnum
 from pathlib import Path
@@ -30,6 +31,7 @@ def render(
 ) -> None:
     """Write a deployment of a plan, with a copy of the plan and its lists."""
     from tocsin.ops.render import compose
+    from tocsin.ops.render.bundle import PLAN_FILE
     from tocsin.ops.render.deployment import Deployment
     from tocsin.ops.render.k8s import tree
     from tocsin.ops.render.output import write_rendering
@@ -40,6 +42,11 @@ def render(
     deployment = Deployment.read(plan or EXAMPLE_PLAN, tls)
     for warning in deployment.plan.warnings:
         print(f"warning: {warning}", file=sys.stderr)
+    if b"://" in re.sub(rb"(?m)^\s*#.*", b"", deployment.plan_files[PLAN_FILE]):
+        print(
+            "warning: the plan holds URLs, so keep the rendering as secret as they are",
+            file=sys.stderr,
+        )
     if platform is Platform.COMPOSE:
         out = out or Path("deploy")
         files = compose.render(deployment, compose.build_context(build, out) if build else None)

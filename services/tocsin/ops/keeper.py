@@ -5,14 +5,15 @@ all of them. This does both from inside, and a restart is a fork.
 """
 
 import selectors
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 
 from tocsin.ops.children import ServiceChild
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data_dir import DataDir, Run
 from tocsin.ops.errors import OpsError
 from tocsin.ops.foreground import catch_signals, supervise
 from tocsin.ops.instances import Edge, Instance
+from tocsin.ops.ports import HOST
 from tocsin.ops.reset_port import ResetPort
 from tocsin.ops.serve import check_journal_path
 from tocsin.runtime.shell import Settings
@@ -31,6 +32,10 @@ def keep(
             stack.enter_context(data.claim())
         except OSError as error:
             raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
+        if settings.api_token and settings.port:  # for `backup` and the like, run beside it
+            host = HOST if settings.host in ("0.0.0.0", "::") else settings.host
+            with suppress(OSError):
+                data.write_run(Run([f"http://{host}:{settings.port}"], settings.api_token))
         child = ServiceChild(instance, settings, selector, edge)
         supervisor = supervise(instance.context.plan, [child], data, selector, stack)
         if reset_port:

@@ -86,7 +86,7 @@ class _Drill:
             return load.flowing_since(mended_at)
 
         if recovered is not None and not await self._until(flowing):
-            self.ledger.trouble("calls are still held up")
+            self.ledger.trouble("calls are still held up or refused")
         if alert and None in (fired, cleared):
             failed = "fire" if fired is None else "clear"
             self.ledger.trouble(f"{alert['alertname']} did not {failed}")

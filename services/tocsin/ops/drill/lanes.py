@@ -18,6 +18,7 @@ TALK_SECONDS = 0.2
 
 class Lane(ABC):
     place: str  # its line set or site
+    refused = False  # its latest call
 
     @abstractmethod
     async def begin(self) -> None:
@@ -83,6 +84,7 @@ class RadioLane(Lane):
             self._ledger.radio.waited(time.monotonic() - keyed_at)
         else:
             self._ledger.radio_refused += 1
+        self.refused = not self._accepted()
 
     async def end(self, timed: bool) -> None:
         try:
@@ -121,6 +123,8 @@ async def radio_lanes(client: Client, ledger: Ledger) -> list[Lane]:
                 found.append(lane)
             if len(found) == RADIOS_TO_A_SITE:
                 break
+        if not found:
+            raise OpsError(f"site {site['id']} carries none of the radios that were tried")
         lanes += found
     return lanes
 

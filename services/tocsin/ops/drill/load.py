@@ -23,11 +23,13 @@ class Load:
             busy = [lane for lane in lanes if lane not in spare]
             self._periods |= dict.fromkeys(busy, len(busy) / rate)
         self._ended_at = dict.fromkeys(self._periods, 0.0)  # each lane's latest call
+        self._carried_at = {lane.place: 0.0 for lane in self._periods}
         self._stop = asyncio.Event()
 
     def flowing_since(self, moment: float) -> bool:
-        """Every lane has finished a call, so none is still held up by an earlier fault."""
-        return all(ended > moment for ended in self._ended_at.values())
+        """No lane is still held up by an earlier fault, and every place has carried a call."""
+        times = (*self._ended_at.values(), *self._carried_at.values())
+        return all(at > moment for at in times)
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
@@ -62,6 +64,8 @@ class Load:
                 return
             due = time.monotonic() + period
             if await self._noting(lane.begin()):
+                if not lane.refused:
+                    self._carried_at[lane.place] = time.monotonic()
                 await self._noting(lane.end(timed=True))
             self._ended_at[lane] = time.monotonic()
 

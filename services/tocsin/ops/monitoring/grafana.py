@@ -102,6 +102,9 @@ def _panel(panel: Panel) -> dict[str, object]:
             "color": {"mode": "thresholds"},
             "thresholds": {"mode": "absolute", "steps": steps},
         }
+    if panel.form == "stat":  # or a share of no calls would take the colour of failure
+        nothing = {"match": "null+nan", "result": {"text": "none", "color": "transparent"}}
+        defaults["mappings"] = [{"type": "special", "options": nothing}]
     if panel.words:
         # A timeline labels a threshold by its range, so its colours go with the words instead.
         words = {

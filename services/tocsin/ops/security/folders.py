@@ -37,8 +37,8 @@ def write_secrets(folder: Path, services: Iterable[Instance], tls: bool) -> dict
 def _held(root: DataDir, services: list[Instance], tls: bool) -> dict[str, dict[str, str]]:
     secrets = root.secrets()
     secret = secrets.bus_token
-    seeds = {instance.kind: keys.seed(secret, instance.kind) for instance in services}
-    held = {kind: {SEED_FILE: seed} for kind, seed in seeds.items()}
+    seeds = {kind: keys.seed(secret, kind) for kind in KINDS}
+    held = {each.kind: {SEED_FILE: seeds[each.kind]} for each in services}
     held["console"][TOKEN_FILE] = secrets.token
     reset = {instance.resets for instance in services}
     for instance in services:

@@ -6,6 +6,7 @@ A server runs in a folder that holds `bus/`, which is rendered and may be publis
 
 from collections.abc import Iterable, Mapping
 
+from tocsin.ops.instances import KINDS
 from tocsin.ops.security.held import AUTHORITY_FILE
 from tocsin.ops.security.rights import Rights
 from tocsin.wire import names
@@ -55,6 +56,9 @@ def server_config(rights: Mapping[str, Rights], tls: bool) -> str:
         lines += _listed("publish", each.publish, " " * 8)
         lines += _listed("subscribe", each.subscribe, " " * 8)
         lines += ["      }", "    }"]
+    # A server refuses a key that is not used, and the keys must suit any plan.
+    barred = 'permissions { publish { deny: ">" }, subscribe { deny: ">" } }'
+    lines += (f"    {{ nkey: ${_variable(k)}, {barred} }}" for k in KINDS if k not in rights)
     return "\n".join([*lines, "  ]", "}", ""])
 
 

@@ -112,6 +112,7 @@ def _service(
     made = k8s.workload(name, labels, container, ports, volumes, claim)
     made["metadata"]["annotations"] = {k8s.NAME_NOTE: instance.name}
     notes = {f"tocsin/{label}": value for label, value in target_labels(instance).items()}
+    notes["tocsin/tls"] = "on" if deployment.tls else "off"  # so that a change restarts it
     made["spec"]["template"]["metadata"]["annotations"] = notes
     # One that is not ready must still be scraped and reset.
     return [made, k8s.service(name, {INSTANCE: name}, ports, publishNotReadyAddresses=True)]

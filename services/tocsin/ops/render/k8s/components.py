@@ -126,13 +126,14 @@ def _ingress() -> Files:
     backend = {"service": {"name": "console", "port": {"name": "http"}}}
     paths = [{"path": "/", "pathType": "Prefix", "backend": backend}]
     spec = {
+        "ingressClassName": "nginx",
         "tls": [{"hosts": [address], "secretName": "console-tls"}],
         "rules": [{"host": address, "http": {"paths": paths}}],
     }
     yours = dump(
         k8s.thing("networking.k8s.io/v1", "Ingress", "console", spec),
         from_namespace("ingress", "ingress-nginx", consoles, HTTP_PORT),
-        comment=f"{YOURS}\nName your host, its certificate and the controller's namespace.",
+        comment=f"{YOURS}\nName your host, its certificate, and your controller.",
     )
     either = k8s.service("console", consoles, {"http": HTTP_PORT})
     return _with_index({"service.yaml": dump(either), "ingress.yaml": Starter(yours)})

@@ -82,12 +82,18 @@ def workload(
         "template": {"metadata": {"labels": {INSTANCE: name, **labels}}, "spec": pod},
     }
     if not claim:
-        # Never two at once under one name.
+        # Of two under one name the older is ignored, so an overlap would gain nothing.
         spec = {"strategy": {"type": "Recreate"}, **spec}
         return thing("apps/v1", "Deployment", name, spec, labels)
     wanted = {"accessModes": ["ReadWriteOnce"], "resources": {"requests": {"storage": claim[1]}}}
     claims = [{"metadata": {"name": "data"}, "spec": wanted}]
-    spec = {"serviceName": name, **spec, "volumeClaimTemplates": claims}
+    # In order, a pod that a mistake keeps from being ready would never be replaced.
+    spec = {
+        "serviceName": name,
+        "podManagementPolicy": "Parallel",
+        **spec,
+        "volumeClaimTemplates": claims,
+    }
     return thing("apps/v1", "StatefulSet", name, spec, labels)
 
 
