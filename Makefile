@@ -10,7 +10,7 @@ generate = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --pyi_ou
 # Tests start hundreds of processes, and each would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run compose drill-compose test lint lint-page generate bench city
+.PHONY: install run compose drill-compose test test-pure test-system lint lint-page generate bench city
 
 install: $(READY)  ## Make the environment that the other targets use
 
@@ -26,14 +26,19 @@ compose:  ## Run deploy/ in containers; it needs Docker, and nothing else
 drill-compose: $(READY)  ## Build the image, drill a stack of its own, and remove it
 	$(BIN)/pytest --capture=no --verbose --durations=0 tests/compose $(ARGS)
 
-# A file's tests share a town, and so a worker. They mostly wait, so there are more than processors.
 test: $(READY)  ## Run every test that needs no Docker
 ifdef ARGS
 	$(BIN)/pytest $(ARGS)
 else
-	$(BIN)/pytest --numprocesses auto $(PURE_TESTS)
-	$(BIN)/pytest --numprocesses 3 --dist loadfile tests/system tests/runtime
+	$(MAKE) test-pure test-system
 endif
+
+test-pure: $(READY)  ## Those that start no server
+	$(BIN)/pytest --numprocesses auto $(PURE_TESTS)
+
+# A file's tests share a town, and so a worker.
+test-system: $(READY)  ## Those that do
+	$(BIN)/pytest --numprocesses 3 --dist loadfile tests/system tests/runtime
 
 lint: $(READY)  ## Check style, types, layers, protos and generated code
 	$(BIN)/ruff check .

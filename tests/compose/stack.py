@@ -78,7 +78,12 @@ class Stack:
         with ExitStack() as held:
             ports = reserve(list(PUBLISHED), 0, held)
             self.env |= {f"{name}_PORT": str(port) for name, port in ports.items()}
-            self.compose("up", "-d", *(["--scale", "grafana=0"] * self.stand_ins), tool=tool)
+            scale = ["--scale", "grafana=0"] * self.stand_ins
+            if gate := self.env.pop("TOCSIN_DRILL_GATE", None):
+                # Build while others hold this lock, but start only when they are done.
+                self.compose("up", "--no-start", *scale, tool=tool)
+                run("flock", gate, "true", seconds=1500)
+            self.compose("up", "-d", *scale, tool=tool)
         url = {name: f"http://{HOST}:{port}" for name, port in ports.items()}
         self.prometheus, self.alertmanager = url["PROMETHEUS"], url["ALERTMANAGER"]
         self.town.urls = [url["CONSOLE_A"], url["CONSOLE_B"]]

@@ -12,7 +12,7 @@ from tests.system.town import fetch, until
 from tests.system.watching import assert_rules_are_sound, empty_panels, firing
 from tocsin.ops.instances import KINDS
 
-pytestmark = pytest.mark.timeout(1800)
+pytestmark = pytest.mark.timeout(2700)
 DEBIANS = Path("/usr/bin/docker-compose")
 
 

@@ -6,6 +6,8 @@ import subprocess
 from contextlib import closing, contextmanager
 
 from tests.system.town import TOCSIN, Town, fetch, tocsin, until
+from tocsin.ops import control
+from tocsin.ops.data_dir import DataDir
 from tocsin.wire.reporting_pb2 import Ticket
 
 PLAN = """\
@@ -188,14 +190,14 @@ class CheckedTown(Town):
     def strike(self, how, *names):
         """Kill or freeze, and return once the town has noticed."""
         for name in names:
-            self.cli(how, name, "--hold")
+            control.order(DataDir(self.data), how, name, True)
         for name in names:
             self.wait_for_alarm("bus_down" if name.startswith("bus-") else "service_down", name)
 
     def revive(self):
         for name, each in self.status().items():
             if each["state"] in ("held", "frozen"):
-                self.cli("revive", name)
+                control.order(DataDir(self.data), "revive", name)
         self.wait_until_whole()
 
     def active_controller(self):

@@ -32,7 +32,7 @@ x-service: &service
   networks: [primary, backup, metrics]
   healthcheck:
     test: [CMD, tocsin-probe, "@http_port"]
-    interval: 20s
+    interval: 30s
     timeout: 10s
     retries: 2
     start_period: 2m
