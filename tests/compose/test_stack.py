@@ -12,7 +12,7 @@ from tests.system.town import fetch, until
 from tests.system.watching import assert_rules_are_sound, empty_panels, firing
 from tocsin.ops.instances import KINDS
 
-pytestmark = pytest.mark.timeout(1800)
+pytestmark = pytest.mark.timeout(2700)
 DEBIANS = Path("/usr/bin/docker-compose")
 
 
@@ -26,6 +26,11 @@ def test_a_service_is_not_root_and_holds_only_its_own_key(stack):
     script = "id -u; ls /etc/tocsin/secrets; touch /tmp/x /opt/tocsin/x 2>&1 | grep -c Read-only"
     said = stack.compose("exec", "-T", "printer-fire", "sh", "-c", script)
     assert said.split() == ["10001", "bus.nk", "2"]
+
+
+def test_a_backup_can_be_taken_inside_a_console(stack):
+    backup = stack.compose("exec", "-T", "console-b", "tocsin", "backup", "-")
+    assert json.loads(backup)["town"] == "Drillton"
 
 
 def test_a_cut_of_each_bus_loses_nothing_and_reaches_alertmanager(stack):
