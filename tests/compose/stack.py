@@ -28,6 +28,7 @@ simulate = true
 headquarters = [{ name = "fire", service = "fire", positions = ["fire-1", "fire-2"] }]
 concentrator = [{ name = "north", boxes = "north.csv" }]
 radio = { units = "units.csv", groups = "groups.csv" }
+alarms = { input = [{ id = "mains", kind = "power" }] }
 timers = { guardog_failsoft = 3, recovery_step = 1 }
 
 [[site]]

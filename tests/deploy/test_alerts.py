@@ -126,7 +126,11 @@ def stories():
         slow.counter("tocsin_call_answer_seconds_count", north, 20, 20)
         yield slow.counter("tocsin_call_answer_seconds_bucket", north, quick, 20, le="15.0")
     yield Story("AllTrunksBusy").gauge("tocsin_controller_held_calls", controllers[1], 0, 2)
-    yield Story("LineFault").alarm(north, "line_open")
+    yield Story("LineFault").gauge("tocsin_lines_in_trouble", north, 0, 1)
+    yield Story("TrunkFault").gauge("tocsin_trunks_in_trouble", north, 0, 1)
+    yield Story("RoutineTestFailed").alarm("test-frame-north", "call_through_test")
+    yield Story("TicketsNotPrinting").alarm("printer-fire", "printer_time_out")
+    yield Story("AlarmExtensionFailing").alarm("alarm-panel", "extension_failed")
     yield Story("SiteFailsoft").gauge("tocsin_site_failsoft", "getc-1-2", 0, 1)
     yield Story("NoControlChannel").alarm(site, "no_control_channel")
     yield Story("SiteIsolated").alarm(site, "site_isolated")
@@ -209,7 +213,7 @@ def test_the_runbook_says_what_to_do(alert):
 
 
 def test_alerts_name_only_alarms_that_some_service_raises():
-    wanted = re.findall(r'alarm=~"(\w+)"', " ".join(alert.expr for alert in alerts.ALERTS))
+    wanted = re.findall(r'alarm=~"([^"]+)"', " ".join(alert.expr for alert in alerts.ALERTS))
     sources = (ROOT / "services").rglob("*.py")
     code = "".join(path.read_text() for path in sources if "monitoring" not in path.parts)
-    assert wanted and all(f'alarm("{kind}"' in code for kind in wanted)
+    assert wanted and all(f'"{kind}"' in code for kind in "|".join(wanted).split("|"))

@@ -24,8 +24,9 @@ def build_headquarters(
                 cause = f"position {quoted(position)} is already used on line {first}"
                 raise document.fault(key, cause)
             seats[position] = key
-        given = section.printer
-        paper = given and Paper(given.host, given.port, given.format == "escpos", given.encoding)
+        paper = None
+        if given := section.printer:
+            paper = Paper(given.host, given.port, given.format == "escpos", given.encoding)
         service = _service(document, at, section)
         built[section.name] = Headquarters(section.name, service, positions, paper)
     return built

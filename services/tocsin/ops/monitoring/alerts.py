@@ -32,6 +32,8 @@ OUTAGES = {
     "receiver": (WARNING, "Numbers at its headquarters are shown as unverified."),
     "switchboard": (WARNING, "The other copy serves alone."),
     "printer": (WARNING, "Tickets wait in outboxes."),
+    "test-frame": (WARNING, "No routine tests are made; supervision goes on."),
+    "alarm-panel": (WARNING, "Alarm inputs are unheard, and no other alarm is sent out."),
     "site-controller": (CRITICAL, "The site trunks in failsoft."),
     "getc": (WARNING, "Its channel is out of service."),
     "downlink": (WARNING, "The site uses its other downlink, if it has one."),
@@ -179,9 +181,37 @@ CALLS = (
     Alert(
         "LineFault",
         WARNING,
-        'sum by (town, place) (tocsin_alarm_sources{alarm=~"line_.+"}) > 0',
+        "tocsin_lines_in_trouble > 0",
         "A box's line is faulty",
         "Faulty lines at {{ $labels.place }}: {{ $value }}.",
+    ),
+    Alert(
+        "TrunkFault",
+        WARNING,
+        "tocsin_trunks_in_trouble > 0",
+        "A trunk is faulty",
+        "Trunks made busy at {{ $labels.place }}: {{ $value }}.",
+    ),
+    Alert(
+        "RoutineTestFailed",
+        WARNING,
+        _alarm("sender_test|call_through_test|test_incomplete"),
+        "The test frame has found a fault",
+        "A sender, a path to headquarters or an edge of {{ $labels.place }} failed its test.",
+    ),
+    Alert(
+        "TicketsNotPrinting",
+        WARNING,
+        _alarm("printer_time_out"),
+        "A network printer is not printing",
+        "Tickets at {{ $labels.place }} are on the roll, and wait for paper.",
+    ),
+    Alert(
+        "AlarmExtensionFailing",
+        CRITICAL,
+        _alarm("extension_failed"),
+        "A major alarm cannot be sent out",
+        "{{ $labels.instance }} keeps failing to reach an address in the plan's notify.",
     ),
 )
 

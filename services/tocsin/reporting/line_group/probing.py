@@ -73,7 +73,7 @@ class Probing:
 
     def _exists(self, target: str) -> bool:
         noun, _, name = target.partition("/")
-        return name in {"line": self._lines.boxes, "trunk": self._trunks.named}.get(noun, ())
+        return name in self._trunks.named if noun == "trunk" else name in self._lines.boxes
 
     def _in_use(self, target: str) -> bool:
         if target.startswith(TRUNK):
