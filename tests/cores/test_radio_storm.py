@@ -1,6 +1,7 @@
 """Seeded storms: random calls while one or two things are down at a time."""
 
 import os
+from functools import partial
 from itertools import pairwise
 
 import pytest
@@ -94,3 +95,45 @@ def test_every_call_has_its_record_and_no_channel_carries_two(seed):
             if before.call.talkers and after.call.id != before.call.id:
                 restarted = not (after.drops or after.call.id)
                 assert before.call.id in [drop.call for drop in after.drops] or restarted
+
+
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
+def test_every_call_has_its_record_on_a_host_that_starves_all_its_processes(seed):
+    """Masters come and go, and channels are given up and come back, with nothing killed."""
+    plan = radio_town(site(3, allowed_control=(2, 3), guardog=Guardog()), guardog_failsoft=3)
+    rig, told, end = RadioRig(plan, seed), set(), 40
+    dice = rig.random
+
+    def starve(name):
+        if rig.now < end:
+            rig.freeze(name)
+            rig.later(lost := dice.expovariate(2.5), partial(rig.thaw, name))
+            rig.later(lost + dice.expovariate(0.7), partial(starve, name))
+
+    def work(unit, keying):
+        command = field.RadioCommand(unit=unit, site=1)
+        if keying:
+            command.call.CopyFrom(pb.CallRequest(kind=air.GROUP, callee=100 + unit))
+
+        def done(request):
+            if request.answered and keying and (said := request.reply.disposition).call:
+                told.add(said.call)
+            rig.later(dice.random() / 2, partial(work, unit, keying ^ request.answered))
+
+        if rig.now < end or not keying:
+            rig.call("console-a", lambda: rig.desk.work_radio(command, done))
+
+    def starve_buses():
+        for bus in rig.buses.values():
+            slow = rig.now < end and dice.random() < 0.4
+            bus.delay, bus.loss = (dice.random(), dice.choice([0, 0, 1])) if slow else (0.001, 0)
+        rig.later(dice.random(), starve_buses)
+
+    starve_buses()
+    for name in (*map(getc, (1, 2, 3)), CONTROLLER, "field"):
+        starve(name)
+    for unit in range(1, 5):
+        work(unit, True)
+    rig.run(end + 5)
+    rig.unkey(*range(1, 5))
+    assert len(told) > 10 and told - rig.records().keys() == set()

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -81,7 +82,8 @@ def test_a_broken_journal_fails_the_drill(tmp_path):
 
 def test_an_interrupted_drill_mends_its_fault(brisk, tmp_path):
     command = "drill", "--data", brisk.data, "--fault=freeze:printer-fire", "--outage=200"
-    with running(tmp_path / "drill.log", *command) as drill:
+    as_in_the_background = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    with running(tmp_path / "drill.log", *command, preexec_fn=as_in_the_background) as drill:
         until(lambda: brisk.status()["printer-fire"]["state"] == "frozen", "the fault")
         drill.send_signal(signal.SIGTERM)
         assert drill.wait(60) != 0
