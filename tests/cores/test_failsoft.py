@@ -3,6 +3,7 @@
 import pytest
 
 from tests.cores.radio_rig import CONTROLLER, RadioRig, getc, radio_town, site
+from tests.cores.rig import rewrite
 from tocsin.plan.site_units import Acu, Tu
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
@@ -149,6 +150,34 @@ def test_a_call_in_hang_time_on_a_dead_channel_is_still_recorded():
     rig.kill(getc(1))
     record = rig.records()[call]
     assert (record.reason, list(record.units)) == ("channel_lost", [1, 2])
+
+
+@pytest.mark.parametrize("units", [(1,), (1, 2)])
+def test_a_call_given_up_on_a_dead_channel_is_recorded_though_its_master_stands_down(units):
+    rig = RadioRig(radio_town(site(rotate=False)))
+    call = [rig.talk(unit, 101) for unit in units][0].call
+    rig.tap = lambda packet: rewrite(packet, pb.CallRequest, lambda r: r if r.withdrawn else None)
+    rig.kill(getc(1))
+    rig.wait(lambda: rig.states()[1] == "failed")
+    rig.unkey(1)
+    rig.run(0.5)
+    rig.set_bus("primary", False)
+    rig.unkey(*units[1:], lost=True)
+    rig.run(2)
+    rig.set_bus("primary", True)
+    assert rig.records()[call].reason == "channel_lost"
+
+
+def test_a_call_is_recorded_when_a_late_word_of_its_move_overtakes_its_unkey():
+    def moved(keying):
+        keying.moved = not keying.keyed
+        return keying
+
+    rig = RadioRig()
+    call = rig.talk(1, 101).call
+    rig.tap = lambda packet: rewrite(packet, pb.Keying, moved)
+    rig.unkey(1)
+    assert rig.records()[call].result == air.ASSIGNED
 
 
 def test_a_deposed_masters_unheard_answer_does_not_cost_a_record():

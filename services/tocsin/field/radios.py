@@ -161,7 +161,9 @@ class Radios:
 
     def _dropped(self, press: Press, sent: pb.Transmission) -> None:
         reason = next((d.reason for d in reversed(sent.drops) if d.call == press.request.call), "")
-        if not sent.control and (press.request.withdrawn or reason == "limit"):
+        # A channel writes no record of a call that moved, so the master must hear of its end.
+        recorded = not sent.control and reason != "moved"
+        if recorded and (press.request.withdrawn or reason == "limit"):
             self._finish(press)
         elif reason == "silence" and not sent.control:
             self._begin_again(press)

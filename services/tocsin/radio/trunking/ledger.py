@@ -5,6 +5,7 @@ record's id is its call's and the history keeps the first, so two records of one
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import partial
 
 from tocsin.radio.records import activity
@@ -14,6 +15,15 @@ from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
 WAITS = (0.01, 0.1, 0.5, 1, 2, 5, 10, 30, 60, 300)
+
+
+@dataclass
+class Orphan:
+    """A call that has lost its channel, and awaits its radios."""
+
+    record: pb.Activity
+    awaited: set[str]  # keys
+    abandoned: bool = False  # by a radio, which now relies on this master for the record
 
 
 class Ledger:
@@ -29,7 +39,7 @@ class Ledger:
         self.recorded = Recent[bool]()  # calls that are over, whatever a returning GETC says
         self._io, self._record = io, record
         self._site = io.plan.site(io.place).id
-        self.orphans: set[str] = set()  # calls that lost their channel, and await their radios
+        self.orphans: dict[str, Orphan] = {}  # by call
         self._results = io.metrics.counter(
             "tocsin_radio_requests_total",
             "Call requests, by what this master told them",
@@ -87,21 +97,36 @@ class Ledger:
             record.channel, record.held_ms = channel, call.held_ms + round(seconds * 1000)
             record.units.extend(dict.fromkeys([call.caller, *talkers.values()]))
             record.transmissions = len(talkers) or 1
-            self.orphans.add(call.id)
-            io.after(("orphan", call.id), io.timers.key_silence, partial(self._give_up, record))
+            self.orphans[call.id] = Orphan(record, {talker.key for talker in call.talkers})
+            io.after(("orphan", call.id), io.timers.key_silence, partial(self._give_up, call.id))
+
+    def abandon(self, call_id: str, key: str) -> None:
+        """One of an orphan's radios has unkeyed. The others may yet take the call on."""
+        orphan = self.orphans[call_id]
+        orphan.abandoned = True
+        orphan.awaited.discard(key)
+        if not orphan.awaited:
+            self._give_up(call_id)
 
     def adopt(self, call_id: str) -> None:
-        self.orphans.discard(call_id)
+        """A radio has taken the call on."""
+        self.orphans.pop(call_id, None)
+
+    def let_go(self, call_id: str) -> None:
+        """Leave a call to its channel or the next master, who may never hear of its end."""
+        orphan = self.orphans.pop(call_id, None)
+        if orphan and orphan.abandoned:
+            self._record(orphan.record)
 
     def stand_down(self) -> None:
         """What it decided last may never have been heard, so a later spell decides again."""
-        self.orphans.clear()
+        for call_id in list(self.orphans):
+            self.let_go(call_id)
         self.closed = Recent[bytes]()
 
-    def _give_up(self, record: pb.Activity) -> None:
-        if record.call in self.orphans:
-            self.orphans.remove(record.call)
-            self._write(record)
+    def _give_up(self, call_id: str) -> None:
+        if orphan := self.orphans.pop(call_id, None):
+            self._write(orphan.record)
 
     def _write(self, record: pb.Activity) -> None:
         self._record(record)

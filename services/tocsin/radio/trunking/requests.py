@@ -41,7 +41,7 @@ class Requests:
         elif request.withdrawn and self._io.now < self._informed_at:
             pass  # others may yet restate the same call, and this radio will say it again
         elif request.withdrawn and request.call in ledger.orphans:
-            # The call's other radios may yet take it on. If none does, it is recorded then.
+            ledger.abandon(request.call, request.key)
             ledger.tell(request, _as_asked(request), air.WITHDRAWN, reason="unkeyed")
             return True
         elif not self._on_the_air(request):

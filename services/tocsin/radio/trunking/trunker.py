@@ -151,7 +151,7 @@ class Trunker:
         if call is not None and slot.lost:
             self._ledger.orphan(call, slot.number, self._io.now - slot.call_since, slot.talkers)
         elif slot.call is not None:
-            self._ledger.adopt(slot.call.id)
+            self._ledger.let_go(slot.call.id)
 
     def _place(self, waiting: Waiting, channels: list[Channel]) -> bool:
         """Search for a channel. True if the call has taken one."""
