@@ -155,7 +155,7 @@ def test_a_call_in_hang_time_on_a_dead_channel_is_still_recorded():
 @pytest.mark.parametrize("units", [(1,), (1, 2)])
 def test_a_call_given_up_on_a_dead_channel_is_recorded_though_its_master_stands_down(units):
     rig = RadioRig(radio_town(site(rotate=False)))
-    call = [rig.talk(unit, 101) for unit in units][0].call
+    (call,) = {rig.talk(unit, 101).call for unit in units}
     rig.tap = lambda packet: rewrite(packet, pb.CallRequest, lambda r: r if r.withdrawn else None)
     rig.kill(getc(1))
     rig.wait(lambda: rig.states()[1] == "failed")
