@@ -64,6 +64,7 @@ generate: $(READY)  ## Regenerate wire/ from proto/, and the example town's depl
 bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.calls $(ARGS)
 	$(BIN)/python -m benchmarks.radio $(ARGS)
+	$(BIN)/python -m benchmarks.supervision
 
 city: $(READY)  ## Replay CALLS on BOXES while killing a process every two seconds
 	$(BIN)/python -m benchmarks.city "$(BOXES)" "$(CALLS)" $(ARGS)

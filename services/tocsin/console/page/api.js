@@ -7,9 +7,9 @@
  *   position: ?string, display: ?string, verified: boolean, failure_pattern: boolean,
  *   off_hook: boolean, since: string, stale: boolean}} Call
  * @typedef {{seq: number, text: string, location: string}} Ticket
- * @typedef {{id: string, source: string, severity: string, text: string, acknowledged: boolean,
- *   stale: boolean}} Alarm
- * @typedef {{id: string, location: string, state: string, off_hook: boolean,
+ * @typedef {{id: string, source: string, severity: string, class: string, text: string,
+ *   acknowledged: boolean, stale: boolean}} Alarm
+ * @typedef {{id: string, location: string, state: string, lockout: ?string, off_hook: boolean,
  *   ringing_tone: boolean, fault: ?string, stale: boolean}} Box
  * @typedef {{type: "snapshot" | "changes", town?: string, simulated?: boolean, calls: Call[],
  *   ended?: string[], tickets: Ticket[], alarms?: Alarm[]}} Update
