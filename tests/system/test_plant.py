@@ -118,7 +118,8 @@ def test_each_fault_of_a_trunk_makes_it_busy_until_it_is_mended(town, kind):
         assert town.tested("trunk", trunk=trunk)["last"]["reading"]["loop_ohms"] > 2000
     town.wait_for_alarm(alarm, trunk)
     until(lambda: state() == ("made_busy", kind), "the trunk to be made busy")
-    assert town.wait_for(call := town.lift("1010", police=True), state="ringing")["patched"]
+    call = town.lift("1010", police=True)
+    assert town.wait_for(call, state="ringing")["patched"]
     town.finish(call)
     town.post(f"/field/trunks/{trunk}/fault", kind=None)
     town.wait_for_alarm(alarm, trunk, standing=False)
