@@ -52,8 +52,9 @@ lint: $(READY)  ## Check style, types, layers, protos and generated code
 		$$fresh/tocsin/wire services/tocsin/wire || \
 	{ echo "The generated code is out of date: run 'make generate'"; exit 1; }
 
-lint-page:  ## Check the page's script; needs Debian's eslint and node-typescript
+lint-page: $(READY)  ## Check the page's script; needs Debian's eslint and node-typescript
 	NODE_PATH=/usr/share/nodejs eslint --format unix services/tocsin/console/page
+	mkdir -p build && $(BIN)/python -m tests.page_types >build/api.d.ts
 	tsc -p tsconfig.json
 
 generate: $(READY)  ## Regenerate wire/ from proto/, and the example town's deploy/ and k8s/

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,6 +16,32 @@ TOKEN = re.compile(r"[A-Za-z0-9_-]{16,}")  # a page must be able to send it as a
 _BUS = "URL of a NATS server for the {} bus; a token comes from TOCSIN_BUS_TOKEN."
 PRIMARY = typer.Option(envvar="TOCSIN_PRIMARY", metavar="URL", help=_BUS.format("primary"))
 BACKUP = typer.Option(envvar="TOCSIN_BACKUP", metavar="URL", help=_BUS.format("backup"))
+
+ConsoleUrls = Annotated[
+    str,
+    typer.Option(
+        envvar="TOCSIN_CONSOLE_URLS", metavar="URLS", help="Where browsers find the consoles."
+    ),
+]
+Proxies = Annotated[
+    str,
+    typer.Option(
+        envvar="TOCSIN_PROXIES",
+        metavar="ADDRESSES",
+        help="Those whose X-Forwarded-For is believed.",
+    ),
+]
+Https = Annotated[
+    str | None,
+    typer.Option(envvar="TOCSIN_HTTPS", metavar="HOST:PORT", help="Also serve the console here."),
+]
+Certificate = Annotated[
+    Path | None, typer.Option(envvar="TOCSIN_CERTIFICATE", metavar="PEM", help="For --https.")
+]
+PrivateKey = Annotated[
+    Path | None,
+    typer.Option(envvar="TOCSIN_PRIVATE_KEY", metavar="PEM", help="If it is in a file of its own."),
+]
 
 
 def up(
@@ -36,14 +63,21 @@ def up(
     prometheus: Annotated[
         bool, typer.Option("--prometheus", help="Also run Prometheus, if it is installed.")
     ] = False,
+    console_urls: ConsoleUrls = "",
+    proxies: Proxies = "",
+    https: Https = None,
+    certificate: Certificate = None,
+    private_key: PrivateKey = None,
 ) -> None:
     """Run both buses and every service, restarting any that dies or hangs."""
     from tocsin.ops import up as town
+    from tocsin.ops.fronts import read_front
     from tocsin.ops.serve import bus_addresses
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
     buses, show_link = bus_addresses(primary, backup), link or sys.stdout.isatty()
-    options = town.Options(data, port, nats_server, buses, show_link, tls, prometheus)
+    front = read_front(console_urls, proxies, https, certificate, private_key)
+    options = town.Options(data, port, nats_server, buses, show_link, tls, prometheus, front)
     town.up(load_plan(plan or EXAMPLE_PLAN), options)
 
 
@@ -69,14 +103,21 @@ def serve(
         str | None,
         typer.Option(metavar="HOST:PORT", help="For Guardog: its Site Controller's --reset-port."),
     ] = None,
+    console_urls: ConsoleUrls = "",
+    proxies: Proxies = "",
+    https: Https = None,
+    certificate: Certificate = None,
+    private_key: PrivateKey = None,
 ) -> None:
     """Run one instance against given buses. A console needs --secrets or TOCSIN_TOKEN."""
     from tocsin.ops import keeper
     from tocsin.ops import reset_port as resets
     from tocsin.ops import serve as one
+    from tocsin.ops.fronts import read_front
     from tocsin.ops.instances import instances, no_such_instance
     from tocsin.ops.security.held import held
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+    from tocsin.runtime.front import Front
     from tocsin.runtime.shell import Settings
 
     by_name = {instance.name: instance for instance in instances(load_plan(plan or EXAMPLE_PLAN))}
@@ -90,7 +131,10 @@ def serve(
     if (reset or reset_port) and not own.reset:
         raise UsageError("only a Guardog and its Site Controller have resets, given --secrets")
     buses = one.bus_addresses(primary, backup, own)
-    settings = Settings(buses, data / name, host, port, api_token=own.token)
+    front = Front()
+    if instance.kind == "console":
+        front = read_front(console_urls, proxies, https, certificate, private_key)
+    settings = Settings(buses, data / name, host, port, api_token=own.token, front=front)
     line = resets.caller(instance, reset, own.reset) if reset else None
     if supervise:
         keeper.keep(instance, settings, line, reset_port, own.reset)

@@ -1,11 +1,12 @@
 """Puts the API and the page on a console's shell."""
 
-from functools import partial
-from importlib.resources import files
-
 from aiohttp import web
 
-from tocsin.console.gateway import Gateway
+from tocsin.console.access.door import Door
+from tocsin.console.access.passwords import Passwords
+from tocsin.console.api.document import document_text
+from tocsin.console.gateway import API, Gateway
+from tocsin.console.pages import page_routes
 from tocsin.console.routes.activity import ActivityRoutes
 from tocsin.console.routes.boxes import BoxRoutes
 from tocsin.console.routes.calls import CallRoutes
@@ -17,9 +18,13 @@ from tocsin.console.routes.frames import FrameRoutes, LastResults
 from tocsin.console.routes.history import HistoryRoutes
 from tocsin.console.routes.plant_reports import PlantReportRoutes
 from tocsin.console.routes.radios import RadioRoutes
+from tocsin.console.routes.sessions import SessionRoutes
 from tocsin.console.routes.sites import SiteRoutes
 from tocsin.console.routes.stations import StationRoutes
 from tocsin.console.routes.street import StreetRoutes
+from tocsin.console.routes.system import SystemRoutes
+from tocsin.console.routes.ticket_search import TicketSearchRoutes
+from tocsin.console.routes.users import UserRoutes
 from tocsin.runtime.shell import Shell
 
 ROUTES = (
@@ -35,30 +40,24 @@ ROUTES = (
     RadioRoutes,
     StationRoutes,
     ContactRoutes,
+    TicketSearchRoutes,
+    SystemRoutes,
 )
-TYPES = {"html": "text/html", "js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
-PAGE_HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; base-uri 'none'; frame-ancestors 'none'",
-    "X-Content-Type-Options": "nosniff",
-    "Referrer-Policy": "no-referrer",
-    "Cache-Control": "no-cache",
-}
 
 
 def attach(shell: Shell) -> None:
     gateway = Gateway(shell)
-    shell.app.middlewares.append(gateway.middleware)
-    results = LastResults(gateway)
+    shell.app.middlewares.append(Door(gateway).middleware)
+    results, passwords = LastResults(gateway), Passwords()
     for tests in (FrameRoutes, PlantReportRoutes):
         shell.app.add_routes(tests(gateway, results).routes())
+    for people in (SessionRoutes, UserRoutes):
+        shell.app.add_routes(people(gateway, passwords).routes())
     for routes in ROUTES:
         shell.app.add_routes(routes(gateway).routes())
-    # The page holds nothing of the town, so it needs no token.
-    for file in files("tocsin.console").joinpath("page").iterdir():
-        if kind := TYPES.get(file.name.rpartition(".")[2]):
-            path = "/" if file.name == "index.html" else f"/{file.name}"
-            shell.app.router.add_get(path, partial(_serve, file.read_bytes(), kind))
+    shell.app.router.add_get(f"{API}/openapi.json", _document)
+    shell.app.add_routes(page_routes(shell.settings.front))
 
 
-async def _serve(body: bytes, kind: str, _: web.Request) -> web.Response:
-    return web.Response(body=body, content_type=kind, charset="utf-8", headers=PAGE_HEADERS)
+async def _document(_: web.Request) -> web.Response:
+    return web.json_response(text=document_text())

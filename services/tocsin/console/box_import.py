@@ -1,38 +1,13 @@
-"""Reading an uploaded list of boxes, and what importing it would change."""
+"""What importing a list of boxes would change."""
 
-import asyncio
 import hashlib
-import json
-import sys
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from tocsin.console.gateway import ApiError
+from tocsin.console.errors import ApiError
 from tocsin.console.present import Json
 from tocsin.console.routes import tables
 from tocsin.plan.model import Box
 from tocsin.runtime.boxes import BoxBook, Listing
-
-READ_SECONDS = 120.0
-
-
-async def read_list(data: bytes, options: Mapping[str, object]) -> tuple[list[Box], list[str]]:
-    """The boxes, and the reader's warnings."""
-    pipe = asyncio.subprocess.PIPE
-    command = sys.executable, "-P", "-m", "tocsin.plan.box_upload", json.dumps(options)
-    reader = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe)
-    try:
-        said = json.loads((await asyncio.wait_for(reader.communicate(data), READ_SECONDS))[0])
-    except (TimeoutError, ValueError):
-        said = {
-            "error": "the list could not be read in the time and memory allowed; save it as CSV"
-        }
-    finally:
-        if reader.returncode is None:
-            reader.kill()
-    if "error" in said:
-        raise ApiError(400, "bad_list", said["error"])
-    return [Box(*row) for row in said["boxes"]], said["warnings"]
 
 
 @dataclass

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from tocsin.console.people import AccessLog, Roll, Seats
 from tocsin.console.plant import Plant
 from tocsin.console.requests import Request, Requests
 from tocsin.console.sites import SiteView
@@ -51,6 +52,8 @@ class Desk(Core):
             for lines in io.plan.line_sets
         }
         self.plant = Plant(io)
+        self.roll, self.seats = Roll(io), Seats(io)
+        self.access_log = AccessLog(io, self.requests)
         self.sites = {site.id: SiteView(io, site) for site in io.plan.sites}
         self.traffic = View(
             io, names.FIELD, field_pb2.TrafficCommand, lambda *_: None, air.TRAFFIC_TOPIC
@@ -68,11 +71,13 @@ class Desk(Core):
     def ready(self) -> bool:
         """An empty list of calls would be a lie until the owners have had time to answer."""
         heard = all(view.epoch for view in self.views.values())
-        heard = heard and not self.plant.boxes.behind
+        heard = heard and not self.plant.boxes.behind and bool(self.roll.directory)
         heard = heard and all(site.master for site in self.sites.values())
         return heard or self.io.now >= self.io.timers.heartbeat
 
     def flush(self) -> None:
+        self.roll.flush()
+        self.seats.flush()
         self.requests.flush()
         self._follow_tickets()
 

@@ -1,38 +1,25 @@
-"""What every route needs: the token, errors, checked input, and a way to ask the desk."""
+"""What every route needs: checked input, who is asking, and a way to ask the desk."""
 
 import asyncio
-import hmac
 import json
-import math
-import socket
-import struct
 from collections.abc import Callable, Collection
 from typing import Any
 
 from aiohttp import web
-from aiohttp.typedefs import Handler
 
+from tocsin.console.access import origins
+from tocsin.console.access.principals import PRINCIPAL, TOWN, Bearers
 from tocsin.console.desk import Desk, Done
+from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.requests import Request
-from tocsin.runtime.shell import MAX_BODY_BYTES, Shell
+from tocsin.plan.forms import has_controls
+from tocsin.runtime.shell import Shell
+from tocsin.wire.access_pb2 import Access
 
 API = "/api/v1"
-# A page cannot set headers on a WebSocket, and a token in the address would end up in logs.
-TOKEN_PROTOCOL = "bearer."
-_TCP_INFO = struct.Struct("B51xI")  # tcpi_state and tcpi_last_data_recv, of Linux's tcp_info
-_ESTABLISHED = 1
 UPLOAD_SECONDS = 60.0
-
-
-class ApiError(Exception):
-    def __init__(self, status: int, code: str, message: str, **more: object) -> None:
-        super().__init__(message)
-        self.status = status
-        self.body = {"error": {"code": code, "message": message, **more}}
-
-
-def bad_request(message: str) -> ApiError:
-    return ApiError(400, "bad_request", message)
+MAX_DEPTH = 8
+MAX_USER_CHARS = 100
 
 
 class Gateway:
@@ -42,31 +29,14 @@ class Gateway:
         self.shell = shell
         self.desk = shell.node.core
         self.plan = self.desk.io.plan
-        self._token = shell.settings.api_token.encode()
+        life = self.plan.timers.session_life
+        self.bearers = Bearers(shell.settings.api_token, self.desk.roll, life)
         self._ready = asyncio.Event()
         shell.after_turn.append(self._check_ready)
 
-    @web.middleware
-    async def middleware(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        try:
-            if request.path.startswith(f"{API}/"):
-                self._authorise(request)
-                await self._wait_until_ready()
-                if request.method != "GET" and _age(request) > self.plan.timers.command_life:
-                    raise ApiError(503, "expired", "this request waited too long; send it again")
-            return await handler(request)
-        except ApiError as error:
-            failure = error
-        except web.HTTPRequestEntityTooLarge:
-            failure = ApiError(413, "too_large", f"a body may have at most {MAX_BODY_BYTES} bytes")
-        except (web.HTTPNotFound, web.HTTPMethodNotAllowed):
-            failure = ApiError(404, "no_such_route", f"no route {request.method} {request.path}")
-        challenge = {"WWW-Authenticate": "Bearer"} if failure.status == 401 else None
-        return web.json_response(failure.body, status=failure.status, headers=challenge)
-
-    async def finished(self, begin: Callable[[Done], object]) -> Request:
+    async def finished(self, begin: Callable[[Done], object], key: bool = False) -> Request:
         """Begin a request in the desk, and wait until it is answered or given up."""
-        if self.desk.requests.full:
+        if self.desk.requests.full(key):
             raise ApiError(429, "busy", "this console has too many requests open; try again")
         future: asyncio.Future[Request] = asyncio.get_running_loop().create_future()
 
@@ -83,9 +53,9 @@ class Gateway:
         self.shell.call(start)
         return await future
 
-    async def answer(self, begin: Callable[[Done], object]) -> Any:
+    async def answer(self, begin: Callable[[Done], object], key: bool = False) -> Any:
         """The reply to a request, or 503."""
-        request = await self.finished(begin)
+        request = await self.finished(begin, key)
         if not request.answered:
             raise self.unavailable(request)
         return request.reply
@@ -98,18 +68,27 @@ class Gateway:
         who = self.desk.requests.missing(request) or request.owner or " or ".join(request.copies)
         return ApiError(503, "unavailable", f"no answer from {who}")
 
-    def _authorise(self, request: web.Request) -> None:
-        scheme, _, token = request.headers.get("Authorization", "").partition(" ")
-        if scheme.lower() != "bearer":
-            token = request.headers.get("Sec-WebSocket-Protocol", "").partition(TOKEN_PROTOCOL)[2]
-        if not hmac.compare_digest(token.strip().encode(errors="replace"), self._token):
-            raise ApiError(401, "unauthorized", "send a valid token as Authorization: Bearer TOKEN")
+    def user(self, request: web.Request) -> str:
+        """For the log, which takes what it can of a name that a route would refuse."""
+        try:
+            return read_user(request)
+        except ApiError:
+            return ""
+
+    def address(self, request: web.Request) -> str:
+        return origins.client(self.shell.settings.front, request)
+
+    def log_access(self, request: web.Request, user: str, status: int) -> None:
+        path = request.raw_path.partition("?")[0].removeprefix(API)[:200]
+        entry = Access(user=user, method=request.method, status=status)
+        entry.path, entry.address = ascii(path)[1:-1], self.address(request)
+        self.shell.call(self.desk.access_log.add, entry)
 
     def _check_ready(self) -> None:
         if not self._ready.is_set() and self.shell.node.ready():
             self._ready.set()
 
-    async def _wait_until_ready(self) -> None:
+    async def wait_until_ready(self) -> None:
         if not self._ready.is_set():
             try:
                 await asyncio.wait_for(self._ready.wait(), self.plan.timers.confirm)
@@ -117,28 +96,47 @@ class Gateway:
                 raise ApiError(503, "unavailable", "this console has reached neither bus") from None
 
 
-def _age(request: web.Request) -> float:
-    """Seconds since the kernel received a request, or for ever if its client has gone.
+def read_user(request: web.Request) -> str:
+    """The bearer's name. The town's token has none, so its holder may claim one."""
+    if (who := request[PRINCIPAL]) is not TOWN:
+        return who.name
+    user = request.headers.get("Tocsin-User", "").strip()
+    if len(user) > MAX_USER_CHARS or has_controls(user):
+        raise bad_request(f"Tocsin-User must be at most {MAX_USER_CHARS} characters of UTF-8 text")
+    return user
 
-    A frozen console's sockets fill with commands that their senders have since taken to the other
-    console. Obeyed after the thaw, a lift would be a second call.
-    """
-    if request.transport is None or request.transport.is_closing():
-        return math.inf
-    connection = request.transport.get_extra_info("socket")
-    info = connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _TCP_INFO.size)
-    state, last_data_ms = _TCP_INFO.unpack(info)
-    return float(last_data_ms / 1000 if state == _ESTABLISHED else math.inf)
+
+def read_object(text: bytes) -> dict[str, Any]:
+    try:
+        body = json.loads(text.strip() or b"{}")
+    except (ValueError, RecursionError):
+        raise bad_request("the body is not valid JSON") from None
+    if not isinstance(body, dict):
+        raise bad_request("the body must be a JSON object")
+    return body
+
+
+def check_depth(value: object, room: int = MAX_DEPTH) -> None:
+    if isinstance(value, dict | list):
+        if not room:
+            raise bad_request("the body is nested too deeply")
+        for each in value.values() if isinstance(value, dict) else value:
+            check_depth(each, room - 1)
+
+
+async def read_json(request: web.Request) -> dict[str, Any]:
+    try:
+        async with asyncio.timeout(UPLOAD_SECONDS):
+            body = read_object(await request.read())
+    except (web.RequestPayloadError, ConnectionError, TimeoutError):
+        raise bad_request("the body is not valid JSON") from None
+    check_depth(body)
+    return body
 
 
 async def read_body(request: web.Request, *keys: str) -> dict[str, object]:
     """A JSON object with none but these keys. A misspelt key must not pass for an absent one."""
-    try:
-        body = json.loads((await request.read()).strip() or b"{}")
-    except (ValueError, RecursionError, web.RequestPayloadError, ConnectionError):
-        raise bad_request("the body is not valid JSON") from None
-    if not isinstance(body, dict):
-        raise bad_request("the body must be a JSON object")
+    body = await read_json(request)
     if unknown := [key for key in body if key not in keys]:
         takes = ", ".join(keys) or "no keys"
         raise bad_request(f"unknown key {unknown[0][:40]!r}: this route takes {takes}")

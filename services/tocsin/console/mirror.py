@@ -6,13 +6,15 @@ from contextlib import suppress
 from typing import Any
 
 from tocsin.console.desk import Done
-from tocsin.console.gateway import ApiError, Gateway
+from tocsin.console.errors import ApiError
+from tocsin.console.gateway import Gateway
 from tocsin.console.requests import Request
 from tocsin.plan import edits
 from tocsin.plan.radio import Site, Subscriber
 from tocsin.plan.site_edits import edited
 from tocsin.runtime.polling import View
 from tocsin.wire import names
+from tocsin.wire.access_pb2 import AccountChange
 from tocsin.wire.database_pb2 import DatabaseState, Edit
 from tocsin.wire.manager_pb2 import Change, Entry, EntryQuery, RestorePart
 from tocsin.wire.plant_pb2 import BoxChange
@@ -131,7 +133,9 @@ class Mirror:
 
 
 async def command(
-    gateway: Gateway, message: Change | RestorePart | BoxChange, view: View[Any] | None = None
+    gateway: Gateway,
+    message: Change | RestorePart | BoxChange | AccountChange,
+    view: View[Any] | None = None,
 ) -> None:
     """Have the System Manager store a change, and wait until `view` shows it."""
 

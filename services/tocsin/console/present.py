@@ -1,5 +1,6 @@
 """The API's JSON shapes."""
 
+from collections import defaultdict
 from datetime import UTC, datetime
 from functools import lru_cache
 
@@ -48,6 +49,10 @@ def call(desk: Desk, line: pb.Line) -> Json:
         "patched": call.patched,
         "test": call.test,
         "position": call.position or None,
+        "number": line.number,
+        "again": {"cause": again.cause, "position": again.position, "at": time(again.at_us / 1e6)}
+        if (again := call.again).cause
+        else None,
         "display": line.number if shown else None,
         "verified": call.verified,
         "failure_pattern": shown and not (call.verified or call.identifying),
@@ -61,6 +66,26 @@ def call(desk: Desk, line: pb.Line) -> Json:
 def calls(desk: Desk) -> list[Json]:
     lines = sorted(desk.calls.values(), key=lambda line: line.call.seized_at_us)
     return [call(desk, line) for line in lines]
+
+
+def positions(desk: Desk) -> list[Json]:
+    users: defaultdict[str, set[str]] = defaultdict(set)
+    grouped: defaultdict[str, set[str]] = defaultdict(set)
+    for seat in desk.seats.all():
+        users[seat.position].add(seat.user)
+        for other in seat.grouped:
+            grouped[other].add(seat.position)
+    return [
+        {
+            "name": name,
+            "headquarters": hq.name,
+            "service": hq.service,
+            "staffed": name in users or name in grouped,
+            "users": sorted(filter(None, users.get(name, ()))),
+            "grouped_with": sorted(grouped.get(name, ())),
+        }
+        for name, hq in desk.io.plan.positions.items()
+    ]
 
 
 def box(desk: Desk, line_set: str, box: Box, number: str | None) -> Json:

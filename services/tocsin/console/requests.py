@@ -10,6 +10,7 @@ from google.protobuf.message import Message
 from tocsin.runtime.core import Io
 
 MAX_OPEN = 4000
+KEPT_FOR_KEYS = 1000  # more, so that nothing else can keep a call from being answered
 # An instance that is known to be down gets this share of the usual wait: it may be on its way back.
 DOWN_SHARE = 0.2
 
@@ -39,9 +40,8 @@ class Requests:
         for kind in replies:
             io.on(kind, self._on_reply)
 
-    @property
-    def full(self) -> bool:
-        return len(self._open) >= MAX_OPEN
+    def full(self, for_key: bool = False) -> bool:
+        return len(self._open) >= MAX_OPEN + KEPT_FOR_KEYS * for_key
 
     def ask(self, request: Request) -> None:
         io = self._io

@@ -4,8 +4,7 @@ import json
 
 from tocsin.runtime.core import Io
 from tocsin.wire.manager_pb2 import AuditEvent
-
-BOOK = "audit"
+from tocsin.wire.names import AUDIT_BOOK
 
 
 class Audit:
@@ -18,12 +17,12 @@ class Audit:
 
     @property
     def stored(self) -> int:
-        return self._io.ends.get(BOOK, 0)
+        return self._io.ends.get(AUDIT_BOOK, 0)
 
     def record(self, event: AuditEvent, before: object = None, after: object = None) -> None:
         event.at_ms = int(self._io.wall * 1000)
         event.before, event.after = json.dumps(before), json.dumps(after)
         self.recorded += 1
-        self._io.append(BOOK, str(self.recorded), event)
+        self._io.append(AUDIT_BOOK, str(self.recorded), event)
         who = event.by or event.console or None
         self._io.log(f"{event.subject}: {event.action}", audit=self.recorded, by=who)

@@ -1,8 +1,9 @@
-"""The System Manager: every history, the radio database, and the edits to boxes."""
+"""The System Manager: every history, the radio database, the edits to boxes, and the users."""
 
 from collections.abc import Mapping
 from functools import partial
 
+from tocsin.manager.accounts import Accounts
 from tocsin.manager.activity import ActivityHistory
 from tocsin.manager.audit import Audit
 from tocsin.manager.box_editor import BoxEditor
@@ -37,6 +38,7 @@ class SystemManager(Core):
         self._database = Database(io, self._audit)
         self._editor = Editor(io, self._database, self._audit)
         self._boxes = BoxEditor(io, self._audit)
+        self._accounts = Accounts(io, self._audit)
         self.extension = Extension(
             io, self._watch, lambda: self._acknowledged, lambda a: alarm_id(a) == _PANEL_DOWN
         )
@@ -70,6 +72,7 @@ class SystemManager(Core):
         self._database.start(state)
         self._editor.start()
         self._boxes.start(state)
+        self._accounts.start(state)
         self.extension.start(state)
         self._list_acknowledged()
         self.io.every("alarms", self.io.timers.heartbeat / 2, self._review)
@@ -78,6 +81,7 @@ class SystemManager(Core):
         self._activity.flush()
         self._database.flush()
         self._boxes.flush()
+        self._accounts.flush()
         self._state()
         self._feed.flush()
 

@@ -2,17 +2,20 @@
 
 import math
 import selectors
+import socket
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack, closing
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from tocsin.ops import control
 from tocsin.ops.children import BusChild, Child, ServiceChild, find_nats_server
 from tocsin.ops.data_dir import DataDir, Run, Secrets
 from tocsin.ops.errors import OpsError
 from tocsin.ops.foreground import catch_signals, say, supervise
+from tocsin.ops.fronts import paired
 from tocsin.ops.instances import instances
 from tocsin.ops.left_behind import left_behind
 from tocsin.ops.monitoring.local import PROMETHEUS, PrometheusChild, find_prometheus
@@ -24,6 +27,7 @@ from tocsin.ops.security.rights import rights
 from tocsin.ops.serve import check_journal_path
 from tocsin.plan.model import Plan
 from tocsin.runtime.bus import BusAddress
+from tocsin.runtime.front import Front, Https
 from tocsin.runtime.shell import Settings
 from tocsin.wire import names
 
@@ -40,6 +44,7 @@ class Options:
     show_link: bool = False  # the link holds the token, so it is not for logs
     tls: bool = False
     prometheus: bool = False
+    front: Front = field(default_factory=Front)
 
 
 def up(plan: Plan, options: Options) -> None:
@@ -110,6 +115,16 @@ def _announce(plan: Plan, count: int, data: DataDir, run: Run, show_link: bool) 
         say(f"The console is at {run.urls[0]}; `tocsin link` prints a link that signs you in")
 
 
+def _check_free(listeners: list[Https]) -> None:
+    """Or the consoles would fail at each start, and the town never be ready."""
+    for each in listeners:
+        family = socket.AF_INET6 if ":" in each.host else socket.AF_INET
+        try:
+            socket.create_server((each.host, each.port), family=family).close()
+        except OSError as error:
+            raise OpsError(f"cannot serve HTTPS on port {each.port}: {error.strerror}") from None
+
+
 def _children(
     plan: Plan,
     options: Options,
@@ -147,6 +162,11 @@ def _children(
         for bus in own_buses
     }
     children: list[Child] = list(own.values())
+    front = replace(options.front, orders=partial(control.order, data))
+    fronts = dict(
+        zip(names.CONSOLES, paired(front, [ports[c] for c in names.CONSOLES]), strict=True)
+    )
+    _check_free([each.https for each in fronts.values() if each.https])
     for instance in services:
         check_journal_path(data.path / instance.name)
         login = partial(BusAddress, seed=seeds[instance.kind], authority=authority)
@@ -157,6 +177,7 @@ def _children(
             ports[instance.name],
             data.logs / f"{instance.name}.log",
             secrets.token,
+            fronts.get(instance.name, Front()),
         )
         children.append(child := ServiceChild(instance, settings, selector))
         if instance.resets:

@@ -107,6 +107,12 @@ class Plan:
     def line_set(self, name: str) -> LineSet:
         return next(lines for lines in self.line_sets if lines.name == name)
 
+    def boards(self, lines: LineSet) -> tuple[Headquarters, ...]:
+        """Where a set's calls may ring: those in reach, and by transfer one of any other service."""
+        reached = {hq.service for hq in lines.headquarters}
+        others = {hq.service: hq for hq in self.headquarters[::-1] if hq.service not in reached}
+        return (*lines.headquarters, *others.values())
+
     def site(self, place: int | str) -> Site:
         """By its id, or by the place of one of its instances, such as `1-4`."""
         site_id = int(str(place).partition("-")[0])

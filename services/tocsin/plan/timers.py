@@ -41,6 +41,9 @@ class Timers:
     printer_poll: float = _timer(5, "How often an idle or absent network printer is tried")
     alarm_carry: float = _timer(15, "An alarm raised this soon after a restart is the same one")
     alarm_extension: float = _timer(60, "A major alarm unacknowledged this long goes out", 0)
+    seat_silence: float = _timer(5, "A page unheard for this long has left its position")
+    position_grace: float = _timer(10, "A position unstaffed this long loses its calls")
+    session_life: float = _timer(43200, "A session lasts this long unless renewed", 1, 2_592_000)
 
     site_poll: float = _timer(0.25, "How often a radio site's master polls its GETCs")
     poll_silence: float = _timer(0.7, "With no poll for this long, the control channel fails soft")

@@ -24,7 +24,7 @@ class Switchboard(Core):
                 io, names.line_group(lines.name), pb.Lamp, lambda *_: None, lamps_topic(io.place)
             )
             for lines in io.plan.line_sets
-            if any(hq.name == io.place for hq in lines.headquarters)
+            if any(hq.name == io.place for hq in io.plan.boards(lines))
         }
         self._keys = io.metrics.counter("tocsin_switchboard_keys_total", "Keys passed to an owner")
         io.on(pb.Key, self._on_key)

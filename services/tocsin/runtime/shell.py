@@ -15,6 +15,7 @@ from aiohttp import web
 
 from tocsin.runtime.bus import BusAddress, Link
 from tocsin.runtime.core import Context, Core
+from tocsin.runtime.front import Front
 from tocsin.runtime.health import add_health_routes
 from tocsin.runtime.journal import DiskError, Journal, JournalError
 from tocsin.runtime.logs import Log
@@ -39,6 +40,7 @@ class Settings:
     port: int = 0
     log_file: Path | None = None
     api_token: str = field(default="", repr=False)
+    front: Front = field(default_factory=Front)
 
 
 class Shell:
@@ -111,6 +113,8 @@ class Shell:
         )
         await runner.setup()
         await web.TCPSite(runner, self.settings.host, self.settings.port, backlog=1024).start()
+        if https := self.settings.front.https:
+            await web.TCPSite(runner, https.host, https.port, ssl_context=https.context()).start()
         log.info("started, answering on %s port %d", *runner.addresses[0][:2])
         links = [asyncio.create_task(link.run()) for link in self._links.values()]
         await stop.wait()

@@ -10,6 +10,8 @@ MULTISITE = "multisite"
 SITE_CONTROLLER, GETC = "site-controller-", "getc-"  # and then the place
 TICKET_BOOK, ALARM_BOOK = "tickets", "alarms"  # the System Manager's
 OUTAGE_BOOK, TROUBLE_BOOK = "outages", "troubles"
+AUDIT_BOOK, ACCESS_BOOK = "audit", "access"
+ACCOUNTS_TOPIC, SEATS_TOPIC = "accounts", "seats"
 HISTORY_ITEM = "history"  # the key of its one status item
 
 # A name becomes one token of a subject, so nothing else may pass for one.

@@ -34,6 +34,7 @@ class Action(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ACTION_HOLD: _ClassVar[Action]
     ACTION_RELEASE: _ClassVar[Action]
     ACTION_REDISPLAY: _ClassVar[Action]
+    ACTION_TRANSFER: _ClassVar[Action]
 
 class Refusal(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -62,6 +63,7 @@ ACTION_ANSWER: Action
 ACTION_HOLD: Action
 ACTION_RELEASE: Action
 ACTION_REDISPLAY: Action
+ACTION_TRANSFER: Action
 REFUSAL_UNSPECIFIED: Refusal
 REFUSAL_NO_SUCH_CALL: Refusal
 REFUSAL_TAKEN: Refusal
@@ -71,7 +73,7 @@ REFUSAL_NO_SUCH_BOX: Refusal
 REFUSAL_TRUNK_BUSY: Refusal
 
 class Call(_message.Message):
-    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "lifts", "roll", "released_by", "location", "test")
+    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "lifts", "roll", "released_by", "location", "test", "attended", "again")
     ID_FIELD_NUMBER: _ClassVar[int]
     POLICE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -89,6 +91,8 @@ class Call(_message.Message):
     RELEASED_BY_FIELD_NUMBER: _ClassVar[int]
     LOCATION_FIELD_NUMBER: _ClassVar[int]
     TEST_FIELD_NUMBER: _ClassVar[int]
+    ATTENDED_FIELD_NUMBER: _ClassVar[int]
+    AGAIN_FIELD_NUMBER: _ClassVar[int]
     id: str
     police: bool
     state: CallState
@@ -106,7 +110,19 @@ class Call(_message.Message):
     released_by: str
     location: str
     test: bool
-    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ..., location: _Optional[str] = ..., test: _Optional[bool] = ...) -> None: ...
+    attended: bool
+    again: Again
+    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ..., location: _Optional[str] = ..., test: _Optional[bool] = ..., attended: _Optional[bool] = ..., again: _Optional[_Union[Again, _Mapping]] = ...) -> None: ...
+
+class Again(_message.Message):
+    __slots__ = ("cause", "position", "at_us")
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    AT_US_FIELD_NUMBER: _ClassVar[int]
+    cause: str
+    position: str
+    at_us: int
+    def __init__(self, cause: _Optional[str] = ..., position: _Optional[str] = ..., at_us: _Optional[int] = ...) -> None: ...
 
 class Reading(_message.Message):
     __slots__ = ("loop_ohms", "insulation_ohms", "end_of_line", "handset", "tone")
@@ -253,18 +269,20 @@ class ControllerBeat(_message.Message):
     def __init__(self, term: _Optional[int] = ..., serving: _Optional[bool] = ...) -> None: ...
 
 class Key(_message.Message):
-    __slots__ = ("request", "console", "call", "action", "position")
+    __slots__ = ("request", "console", "call", "action", "position", "headquarters")
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     CONSOLE_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
     ACTION_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
+    HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
     request: str
     console: str
     call: str
     action: Action
     position: str
-    def __init__(self, request: _Optional[str] = ..., console: _Optional[str] = ..., call: _Optional[str] = ..., action: _Optional[_Union[Action, str]] = ..., position: _Optional[str] = ...) -> None: ...
+    headquarters: str
+    def __init__(self, request: _Optional[str] = ..., console: _Optional[str] = ..., call: _Optional[str] = ..., action: _Optional[_Union[Action, str]] = ..., position: _Optional[str] = ..., headquarters: _Optional[str] = ...) -> None: ...
 
 class Look(_message.Message):
     __slots__ = ("request", "call")

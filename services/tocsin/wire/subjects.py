@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from google.protobuf.message import Message
 
+from tocsin.wire import access_pb2 as access
 from tocsin.wire import contacts_pb2 as contacts
 from tocsin.wire import database_pb2 as database
 from tocsin.wire import field_pb2 as field
@@ -138,6 +139,8 @@ SUBJECTS: dict[type[Message], Subject] = {
     plant.BoxQuery: Subject("box-query", Mode.NOTICE, by="line-group console"),
     plant.BoxPage: Subject("box-page", Mode.NOTICE, by="system-manager line-group"),
     plant.BoxChange: Subject("box-change", Mode.COMMAND, by="console"),
+    access.AccountChange: Subject("account-change", Mode.COMMAND, by="console"),
+    access.Accesses: Subject("accesses", Mode.NOTICE, by="console"),
     database.DatabaseQuery: Subject("database-query", Mode.NOTICE, by=MASTERS),
     database.DatabasePage: Subject("database-page", Mode.NOTICE, by="system-manager"),
 }

@@ -7,7 +7,8 @@ from contextlib import aclosing
 from aiohttp import web
 
 from tocsin.console import present
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_number
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway, read_number
 from tocsin.console.routes import tables
 from tocsin.console.routes.history import read_range
 from tocsin.console.routes.plant_reports import REPORTS

@@ -8,11 +8,10 @@ from collections.abc import Iterable, Iterator
 from aiohttp import web
 
 from tocsin.console import backup_file, present
-from tocsin.console.gateway import API, ApiError, Gateway, read_upload
+from tocsin.console.errors import ApiError
+from tocsin.console.gateway import API, Gateway, check_depth, read_object, read_upload, read_user
 from tocsin.console.mirror import Mirror, command, unavailable
 from tocsin.console.routes import tables
-from tocsin.console.routes.changing import check_depth, read_object
-from tocsin.console.routes.history import read_user
 from tocsin.plan import edits
 from tocsin.plan.setting_errors import SettingError
 from tocsin.wire.manager_pb2 import Entry, RestorePart

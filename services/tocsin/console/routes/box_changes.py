@@ -9,16 +9,16 @@ from pathlib import Path
 from aiohttp import web
 
 from tocsin.console import box_import
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body, read_upload
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway, read_body, read_user
 from tocsin.console.mirror import command, unavailable
 from tocsin.console.routes import tables
-from tocsin.console.routes.history import read_user
 from tocsin.console.routes.lines import ShowBox
 from tocsin.console.routes.plant_paths import find_box, find_line_set, no_such_box
+from tocsin.console.uploads import READING, Uploads, confirmed
 from tocsin.plan.errors import PlanError
 from tocsin.plan.forms import has_controls
 from tocsin.plan.limits import MAX_LINES, MAX_LOCATION_CHARS
-from tocsin.plan.lists.grid import MAX_FILE_BYTES
 from tocsin.plan.lists.ids import read_id
 from tocsin.plan.model import Box
 from tocsin.plan.numbers import box_id
@@ -35,14 +35,13 @@ _SHOWN = (
     *("fault", "fault_since", "cable", "stale", "source", "retired", "pending"),
 )
 _COLUMNS = ("id", "location", "latitude", "longitude")
-_READING = ("prefix", "sheet", "encoding")
 
 
 class BoxChangeRoutes:
     def __init__(self, gateway: Gateway, show_box: ShowBox) -> None:
         self._gateway, self._plant, self._show_box = gateway, gateway.desk.plant, show_box
         self._book = self._plant.boxes
-        self._importing = False
+        self._uploads = Uploads()
 
     def routes(self) -> list[web.RouteDef]:
         box = f"{API}/boxes/{{id}}"
@@ -88,33 +87,22 @@ class BoxChangeRoutes:
         return web.json_response({"id": box, "retired": True, "pending": pending})
 
     async def upload(self, request: web.Request) -> web.Response:
-        keys = "confirm", "retire", *_READING, *(f"{column}_column" for column in _COLUMNS)
+        keys = "confirm", "retire", *READING, *(f"{column}_column" for column in _COLUMNS)
         tables.check_query(request, *keys)
         name = find_line_set(self._gateway, request).name
         retire = tables.read_choice(request, "retire", "false", ("true", "false")) == "true"
-        if self._importing:
-            raise ApiError(429, "busy", "this console is already importing a list")
-        self._importing = True
-        try:
-            boxes, warnings = await box_import.read_list(
-                await read_upload(request, MAX_FILE_BYTES, "list"), _options(request)
-            )
-            base = await self._current()
+        async with self._uploads.read(request, "box", _COLUMNS) as (rows, warnings):
+            base, boxes = await self._current(), [Box(*row) for row in rows]
             differences = await box_import.compare(self._book, name, boxes, retire)
-            answer = differences.as_json() | {"warnings": warnings, "confirm": differences.digest()}
+            digest, edits = differences.digest(), list(map(as_edit, differences.listings))
+            answer = differences.as_json() | {"warnings": warnings, "confirm": digest}
             after = len(boxes) + differences.missing
             if after > MAX_LINES:
                 raise ApiError(409, "full", f"{name} would have {after:,} boxes, of {MAX_LINES:,}")
-            if "confirm" not in request.query:
+            if not confirmed(request, digest, bool(edits)):
                 return web.json_response(answer | {"applied": False})
-            edits = list(map(as_edit, differences.listings))
-            if edits and request.query["confirm"] != answer["confirm"]:
-                cause = "these are not the changes that were previewed; look at them again"
-                raise ApiError(409, "changed", cause)
             pending = await self._change(request, "import", edits, base)
             return web.json_response(answer | {"applied": True, "pending": pending})
-        finally:
-            self._importing = False
 
     def _with(self, listing: Listing, body: dict[str, object]) -> Listing:
         box, sets = listing.box, tuple(self._gateway.desk.views)
@@ -194,15 +182,3 @@ def _degrees(body: dict[str, object], key: str, default: float | None, most: int
     if isinstance(value, bool) or not isinstance(value, int | float) or not -most <= value <= most:
         raise bad_request(f"{key} must be null, or degrees from -{most} to {most}")
     return float(value)
-
-
-def _options(request: web.Request) -> dict[str, object]:
-    query = request.query
-    if any(has_controls(value) for value in query.values()):
-        raise bad_request("an option has a control character in it")
-    try:
-        "a".encode(query.get("encoding", "utf-8"))
-    except (LookupError, ValueError):
-        raise bad_request("encoding is unknown; try utf-8 or windows-1252") from None
-    columns = {each: query[f"{each}_column"] for each in _COLUMNS if f"{each}_column" in query}
-    return {"columns": columns, **{key: query[key] for key in _READING if key in query}}

@@ -1,20 +1,21 @@
 """The boxes, and the state of their lines."""
 
-from collections.abc import Iterator
-
 from aiohttp import web
 
 from tocsin.console import present
-from tocsin.console.gateway import API, ApiError, Gateway
+from tocsin.console.errors import ApiError
+from tocsin.console.gateway import API, Gateway, read_number
 from tocsin.console.routes import tables
 from tocsin.console.routes.box_changes import BoxChangeRoutes
 from tocsin.console.routes.lines import LineRoutes
 from tocsin.console.routes.plant_paths import find_box
 from tocsin.console.routes.shapes import LIST_GUARD
+from tocsin.plan.limits import MAX_LINE_SETS, MAX_LINES
 from tocsin.plan.numbers import own_digits
 from tocsin.runtime.boxes import Listing
 from tocsin.wire import reporting_pb2 as pb
 
+MAX_BOXES = MAX_LINE_SETS * MAX_LINES
 LIST_COLUMNS = ("id", "location", "latitude", "longitude", "line_set")
 
 
@@ -29,6 +30,7 @@ class BoxRoutes:
         return [
             web.get(f"{API}/boxes", self.list),
             web.get(f"{API}/boxes/{{id}}", self.get),
+            web.get(f"{API}/map", self.points),
             *BoxChangeRoutes(self._gateway, self.shown).routes(),
             *LineRoutes(self._gateway, self.shown).routes(),
         ]
@@ -37,17 +39,33 @@ class BoxRoutes:
         retired = tables.read_choice(request, "retired", "false", ("true", "false")) == "true"
         only = tables.read_choice(request, "line_set", "", self._desk.views)
         sets = [only] if only else list(self._desk.views)
+        busy = tables.read_choice(request, "idle", "true", ("true", "false")) == "false"
+        limit = read_number(request, "limit", MAX_BOXES, 1, MAX_BOXES)
+        matches, found = tables.read_words(request), []
         for name in sets:
             await self._learn_numbers(name)
-
-        def rows() -> Iterator[present.Json]:
-            for name in sets:
-                listed = self._book.listings(name)
-                yield from (self._present(each) for each in listed if each.retired == retired)
-
+            shown = self._desk.views[name].items
+            async for piece in tables.pieces(self._book.listings(name)):
+                found += [
+                    each
+                    for each in piece
+                    if each.retired == retired
+                    and (each.box.id in shown or not busy)
+                    and matches(each.box.id, each.box.location)
+                ]
+        rows = map(self._present, found[:limit])
         if tables.wants_csv(request):
-            return await tables.as_csv("boxes", LIST_COLUMNS, rows(), LIST_GUARD)
-        return await tables.as_json(rows())
+            return await tables.as_csv("boxes", LIST_COLUMNS, rows, LIST_GUARD)
+        return await tables.as_json(rows)
+
+    async def points(self, _: web.Request) -> web.Response:
+        listings = (each for name in self._desk.views for each in self._book.listings(name))
+        boxes = (each.box for each in listings if not each.retired)
+        return await tables.as_json(
+            {"id": box.id, "latitude": box.latitude, "longitude": box.longitude}
+            for box in boxes
+            if box.latitude is not None
+        )
 
     async def get(self, request: web.Request) -> web.Response:
         return await self.shown(find_box(self._gateway, request))

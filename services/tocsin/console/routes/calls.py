@@ -5,7 +5,8 @@ from functools import partial
 from aiohttp import web
 
 from tocsin.console import present
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.routes.plant_paths import find_headquarters, no_such_box
 from tocsin.plan.limits import MAX_TRUNKS
 from tocsin.wire import names
@@ -29,8 +30,13 @@ class CallRoutes:
         return [
             web.get(f"{API}/calls", self.list),
             web.get(f"{API}/calls/{{id}}", self.get),
-            web.post(f"{API}/calls/{{id}}/{{action:{'|'.join(ACTIONS)}}}", self.press),
+            *(
+                web.post(f"{API}/calls/{{id}}/{name}", partial(self.press, name))
+                for name in ACTIONS
+            ),
+            web.post(f"{API}/calls/{{id}}/transfer", self.transfer),
             web.post(f"{API}/calls/{{id}}/patch", self.patch),
+            web.get(f"{API}/positions", self.positions),
             web.get(f"{API}/headquarters", self.headquarters),
             web.get(f"{API}/headquarters/{{name}}/board", self.board),
         ]
@@ -48,11 +54,31 @@ class CallRoutes:
             line = result.line
         return web.json_response(present.call(self._desk, line))
 
-    async def press(self, request: web.Request) -> web.Response:
-        position, action = await read_position(self._gateway, request), request.match_info["action"]
+    async def press(self, action: str, request: web.Request) -> web.Response:
+        position = read_position(self._gateway, await read_body(request, "position"))
         key = pb.Key(call=self._call_id(request), action=ACTIONS[action], position=position)
-        refuse(result := await self._gateway.answer(partial(self._desk.press, key)), action)
+        return await self._press(key, action)
+
+    async def transfer(self, request: web.Request) -> web.Response:
+        body = await read_body(request, "position", "headquarters")
+        position, call = read_position(self._gateway, body), self._call_id(request)
+        own = self._plan.positions[position]
+        boards = self._plan.boards(self._plan.line_set(line_set_of(call)))
+        others = [hq.name for hq in sorted(boards, key=lambda hq: hq.service == own.service)]
+        if not (others := [name for name in others if name != own.name]):
+            raise ApiError(409, "wrong_board", "there is no other headquarters to take this call")
+        if (to := body.get("headquarters", others[0])) not in others:
+            raise bad_request(f"headquarters must be one of {', '.join(others)}"[:500])
+        key = pb.Key(call=call, action=pb.ACTION_TRANSFER, position=position, headquarters=str(to))
+        return await self._press(key, "transfer")
+
+    async def _press(self, key: pb.Key, action: str) -> web.Response:
+        result = await self._gateway.answer(partial(self._desk.press, key), key=True)
+        refuse(result, action)
         return web.json_response(present.call(self._desk, result.line))
+
+    async def positions(self, _: web.Request) -> web.Response:
+        return web.json_response(present.positions(self._desk))
 
     async def patch(self, request: web.Request) -> web.Response:
         body, call = await read_body(request, "headquarters", "trunk"), self._call_id(request)
@@ -89,8 +115,8 @@ class CallRoutes:
         return call
 
 
-async def read_position(gateway: Gateway, request: web.Request) -> str:
-    position = (await read_body(request, "position")).get("position")
+def read_position(gateway: Gateway, body: dict[str, object]) -> str:
+    position = body.get("position")
     if not isinstance(position, str) or position not in gateway.plan.positions:
         raise bad_request(f"position must be one of {', '.join(gateway.plan.positions)}"[:500])
     return position

@@ -4,16 +4,14 @@ import json
 
 from aiohttp import web
 
-from tocsin.console.gateway import ApiError, bad_request
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import read_json, read_user
 from tocsin.console.mirror import Mirror
 from tocsin.console.routes import tables
-from tocsin.console.routes.history import read_user
 from tocsin.console.routes.shapes import ANSWER_KEYS
 from tocsin.console.routes.site_paths import path_number
 from tocsin.plan import edits
 from tocsin.wire.manager_pb2 import Change
-
-MAX_DEPTH = 8
 
 
 def read_id(request: web.Request, noun: str) -> int:
@@ -26,35 +24,13 @@ def read_id(request: web.Request, noun: str) -> int:
         raise ApiError(404, f"no_such_{noun}", cause) from None
 
 
-def read_object(text: bytes) -> edits.Json:
-    try:
-        body = json.loads(text.strip() or b"{}")
-    except (ValueError, RecursionError):
-        raise bad_request("the body is not valid JSON") from None
-    if not isinstance(body, dict):
-        raise bad_request("the body must be a JSON object")
-    return body
-
-
-def check_depth(value: object, room: int = MAX_DEPTH) -> None:
-    if isinstance(value, dict | list):
-        if not room:
-            raise bad_request("the body is nested too deeply")
-        for each in value.values() if isinstance(value, dict) else value:
-            check_depth(each, room - 1)
-
-
 async def make_change(
     mirror: Mirror, request: web.Request, noun: str, action: str
 ) -> tuple[int, list[int]]:
     """The id, once the change has spread, and the sites that it has yet to reach."""
     number = read_id(request, noun)
     tables.check_query(request)
-    try:
-        body = read_object(await request.read())
-    except (web.RequestPayloadError, ConnectionError):
-        raise bad_request("the body is not valid JSON") from None
-    check_depth(body)
+    body = await read_json(request)
     change = Change(by=read_user(request), noun=noun, id=number, action=action)
     if action in ("replace", "edit"):
         change.temporary, change.seconds = _take_time(body)

@@ -6,7 +6,8 @@ from typing import Any
 from aiohttp import web
 
 from tocsin.console import present
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.present import Json
 from tocsin.console.requests import Request
 from tocsin.console.routes.site_paths import find_site, path_number
@@ -40,7 +41,7 @@ class ContactRoutes:
             web.put(f"{acu}/relays/{{number}}", self.put_relay),
             web.get(guardog, self.get_guardog),
             web.post(f"{guardog}/reset", self.reset),
-            web.post(f"{guardog}/{{switch:{'|'.join(SWITCHES)}}}", self.switch),
+            *(web.post(f"{guardog}/{name}", partial(self.switch, name)) for name in SWITCHES),
         ]
 
     async def get_acu(self, request: web.Request) -> web.Response:
@@ -85,10 +86,10 @@ class ContactRoutes:
         await self._command(site, "guardog", pb.GuardogCommand(action=TARGETS[target]))
         return web.json_response(_guardog(site))
 
-    async def switch(self, request: web.Request) -> web.Response:
+    async def switch(self, name: str, request: web.Request) -> web.Response:
         site = self._site(request, "guardog")
         await read_body(request)
-        command = pb.GuardogCommand(action=SWITCHES[request.match_info["switch"]])
+        command = pb.GuardogCommand(action=SWITCHES[name])
         await self._command(site, "guardog", command)
         return web.json_response(_guardog(site))
 

@@ -13,6 +13,7 @@ from tocsin.console.routes.changing import make_change
 from tocsin.console.routes.history import read_range
 from tocsin.console.routes.patches import PatchRoutes
 from tocsin.console.routes.site_paths import find_site
+from tocsin.console.routes.subscriber_import import SubscriberImportRoutes
 from tocsin.console.routes.subscribers import SubscriberRoutes
 from tocsin.plan import edits
 from tocsin.plan.partition_mistakes import partition_mistakes
@@ -29,6 +30,7 @@ class DatabaseRoutes:
         return [
             *(r for noun in edits.KINDS for r in SubscriberRoutes(gateway, mirror, noun).routes()),
             *(r for noun in edits.TIES for r in PatchRoutes(gateway, mirror, noun).routes()),
+            *(r for noun in edits.KINDS for r in SubscriberImportRoutes(mirror, noun).routes()),
             *BackupRoutes(gateway, mirror).routes(),
             web.get(settings, self.settings),
             web.patch(settings, partial(self.change_settings, "edit")),

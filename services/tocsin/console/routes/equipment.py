@@ -5,7 +5,8 @@ from functools import partial
 from aiohttp import web
 
 from tocsin.console import present
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.routes.plant_paths import find_headquarters
 from tocsin.wire import plant_pb2 as pb
 from tocsin.wire.lines import ITEM

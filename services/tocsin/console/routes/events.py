@@ -1,29 +1,40 @@
-"""The event stream: a snapshot, then changes."""
+"""The event stream: a snapshot, then changes. A page sends back where it sits."""
 
 import asyncio
 import json
 import math
+import time
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import count
 
-from aiohttp import web
+from aiohttp import WSCloseCode, WSMsgType, web
 
 from tocsin.console import present, present_site
+from tocsin.console.access.principals import PRINCIPAL, Principal, bearer
+from tocsin.console.access.throttles import Buckets
 from tocsin.console.desk import Changes
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway, read_object
+from tocsin.runtime.shell import MAX_BODY_BYTES
+from tocsin.wire.access_pb2 import Seat
 from tocsin.wire.lines import line_set_of
 
 PROTOCOL = "tocsin"
 MAX_LISTENERS = 500
+KEPT_FOR_DISPATCHERS = 100  # more, which viewers cannot take
 MAX_BACKLOG_CHARS = 4_000_000  # a listener this far behind is dropped, and may connect again
 SNAPSHOT_TICKETS = 100
 REVIEW_SECONDS = 0.25  # alarms and staleness follow from silence, so they are looked for
-BEAT_SECONDS = 1.0  # an empty change tells a listener that the stream is alive
+BEAT_SECONDS = 0.5  # an empty change tells a listener that the stream is alive
 
 
 @dataclass(eq=False)
 class _Listener:
+    who: Principal
+    token: str = field(repr=False)  # which a page replaces as it renews its session
     transport: asyncio.Transport
+    page: str
     queue: asyncio.Queue[str] = field(default_factory=asyncio.Queue)
     backlog: int = 0
 
@@ -32,14 +43,21 @@ class EventRoutes:
     def __init__(self, gateway: Gateway) -> None:
         self._gateway, self._desk = gateway, gateway.desk
         self._listeners: set[_Listener] = set()
-        self._alarms: list[present.Json] = []
+        self._pages = count()
+        self._whole: present.Json = {}  # what is sent whole, whenever it changes
         self._sites: list[present.Json] = []
         self._stale: set[str] = set()
         self._reviewed_at = self._sent_at = 0.0
+        self._vetted = 0, 0.0  # the directory's version, and the minute
+        self._chatter = Buckets(50, 0.1, time.monotonic)
         gateway.shell.after_turn.append(self._send_changes)
         gateway.shell.app.on_shutdown.append(self._drop_all)
-        self._desk.io.metrics.gauge(
+        metrics = self._desk.io.metrics
+        metrics.gauge(
             "tocsin_console_listeners", "Open event streams", lambda: len(self._listeners)
+        )
+        self._dropped = metrics.counter(
+            "tocsin_console_slow_listeners_total", "Event streams dropped for falling behind"
         )
 
     def routes(self) -> list[web.RouteDef]:
@@ -47,43 +65,82 @@ class EventRoutes:
 
     async def stream(self, request: web.Request) -> web.StreamResponse:
         socket = web.WebSocketResponse(
-            protocols=[PROTOCOL], heartbeat=20, max_msg_size=1024, compress=False
+            protocols=[PROTOCOL], heartbeat=20, max_msg_size=MAX_BODY_BYTES, compress=False
         )
         if not socket.can_prepare(request):
             raise bad_request("this route is a WebSocket")
-        if len(self._listeners) >= MAX_LISTENERS:
-            raise ApiError(429, "busy", f"this console has {MAX_LISTENERS} listeners already")
+        room = MAX_LISTENERS + KEPT_FOR_DISPATCHERS * request[PRINCIPAL].may("dispatcher")
+        if len(self._listeners) >= room:
+            raise ApiError(429, "busy", f"this console has {room} listeners already")
         await socket.prepare(request)
         if request.transport is None:
             return socket
-        listener = _Listener(request.transport)
+        page = str(next(self._pages))
+        listener = _Listener(request[PRINCIPAL], bearer(request), request.transport, page)
         writer = asyncio.create_task(self._write(socket, listener, self._join(listener)))
         try:
-            async for _ in socket:  # pings are answered only while something reads
-                pass
+            async for message in socket:  # pings are answered only while something reads
+                if message.type is WSMsgType.TEXT and (cause := self._hear(listener, message.data)):
+                    await socket.close(code=WSCloseCode.POLICY_VIOLATION, message=cause.encode())
         finally:
             writer.cancel()
             self._listeners.discard(listener)
+            self._gateway.shell.call(self._desk.seats.leave, listener.page)
             if not self._listeners:
                 self._desk.changes = None
         return socket
 
+    def _hear(self, listener: _Listener, text: str) -> str:
+        """Why the stream must end, or "". What does not speak of a position is ignored."""
+        if self._chatter.wait(listener.page) > 0:
+            return "too many messages"
+        self._chatter.spend(listener.page)
+        try:
+            said = read_object(text.encode())
+        except ApiError:
+            return ""
+        who, seats, call = listener.who, self._desk.seats, self._gateway.shell.call
+        if isinstance(renewed := said.get("token"), str):
+            listener.token = renewed
+        position, grouped = said.get("position"), said.get("grouped", [])
+        if position is None:
+            call(seats.leave, listener.page)
+            return ""
+        known = self._gateway.plan.positions
+        named = [position, *grouped] if isinstance(grouped, list) else [None]
+        if not all(isinstance(each, str) and each in known for each in named):
+            return "the plan has no such position"
+        if not who.may("dispatcher"):
+            return "a viewer cannot take a position"
+        seat = Seat(user=who.name, position=position, grouped=sorted({*grouped} - {position}))
+        call(seats.sit, listener.page, seat)
+        return ""
+
     def _join(self, listener: _Listener) -> str:
-        desk = self._desk
+        desk, plan = self._desk, self._gateway.plan
         desk.changes, self._reviewed_at = desk.changes or Changes(), -math.inf
         self._send_changes()  # to the others, so that everyone goes on from the same state
         self._listeners.add(listener)
+        self._gateway.shell.call(self._keep_turning)
         return json.dumps(
             {
                 "type": "snapshot",
-                "town": desk.io.plan.name,
-                "simulated": desk.io.plan.simulate,
+                "town": plan.name,
+                "timezone": plan.timezone,
+                "console": desk.io.name,
+                "now": present.time(time.time()),
+                "simulated": plan.simulate,
                 "calls": present.calls(desk),
-                "alarms": self._alarms,
                 "sites": self._sites,
                 "tickets": [present.ticket(*t) for t in list(desk.tickets)[-SNAPSHOT_TICKETS:]],
+                **self._whole,
             }
         )
+
+    def _keep_turning(self) -> None:
+        """A quiet town must not look to a page like a dead console."""
+        if self._listeners:
+            self._desk.io.after("listeners", REVIEW_SECONDS, self._keep_turning)
 
     async def _write(self, socket: web.WebSocketResponse, listener: _Listener, first: str) -> None:
         with suppress(ConnectionError):
@@ -97,17 +154,11 @@ class EventRoutes:
         desk, changes, now = self._desk, self._desk.changes, self._desk.io.now
         if changes is None:
             return
-        event: present.Json = {"type": "changes"}
-        if now - self._reviewed_at >= REVIEW_SECONDS:
-            if self._review(changes):
-                event["alarms"] = self._alarms
-            before, self._sites = self._sites, present_site.sites(desk)
-            if changed := [site for site in self._sites if site not in before]:
-                event["sites"] = changed
-        due = now - self._sent_at >= BEAT_SECONDS or "alarms" in event or "sites" in event
-        if not (due or changes.calls or changes.tickets):
+        event = self._review(changes) if now - self._reviewed_at >= REVIEW_SECONDS else {}
+        if not (event or changes.calls or changes.tickets or now - self._sent_at >= BEAT_SECONDS):
             return
         live = desk.calls
+        event["type"] = "changes"
         event["calls"] = [present.call(desk, live[call]) for call in changes.calls if call in live]
         event["ended"] = [call for call in changes.calls if call not in live]
         event["tickets"] = [present.ticket(*entry) for entry in changes.tickets]
@@ -115,22 +166,50 @@ class EventRoutes:
         text = json.dumps(event)
         for listener in list(self._listeners):
             if listener.backlog > MAX_BACKLOG_CHARS:
-                self._listeners.discard(listener)
-                listener.transport.abort()
+                self._dropped.inc()
+                self._drop(listener)
             else:
                 listener.backlog += len(text)
                 listener.queue.put_nowait(text)
 
-    def _review(self, changes: Changes) -> bool:
-        """Note calls whose owner has gone or come back, and say whether the alarms changed."""
+    def _review(self, changes: Changes) -> present.Json:
+        """What has changed with no message to say so."""
         desk = self._desk
         self._reviewed_at = desk.io.now
+        self._vet()
         stale = {name for name, view in desk.views.items() if view.stale}
         if turned := stale ^ self._stale:
             changes.calls.update((call, None) for call in desk.calls if line_set_of(call) in turned)
-        before, self._alarms, self._stale = self._alarms, present.alarms(desk), stale
-        return self._alarms != before
+        whole: present.Json = {
+            "alarms": present.alarms(desk),
+            "positions": present.positions(desk),
+            "boxes_version": desk.plant.boxes.state.version,
+            "on_bus": any(self._gateway.shell.node.buses.values()),
+        }
+        event = {key: value for key, value in whole.items() if value != self._whole.get(key)}
+        before, self._sites = self._sites, present_site.sites(desk)
+        if changed := [site for site in self._sites if site not in before]:
+            event["sites"] = changed
+        self._whole, self._stale = whole, stale
+        return event
+
+    def _vet(self) -> None:
+        """A stream ends with its bearer's rights."""
+        directory = self._desk.roll.directory
+        version = directory.version if directory else 0
+        if (version, self._desk.io.now // 60) == self._vetted:
+            return
+        self._vetted = version, self._desk.io.now // 60
+        for listener in list(self._listeners):
+            with suppress(ApiError):
+                if self._gateway.bearers.identify(listener.token) == listener.who:
+                    continue
+            self._drop(listener)
+
+    def _drop(self, listener: _Listener) -> None:
+        self._listeners.discard(listener)
+        listener.transport.abort()
 
     async def _drop_all(self, _: web.Application) -> None:
-        for listener in self._listeners:
-            listener.transport.abort()
+        for listener in list(self._listeners):
+            self._drop(listener)

@@ -5,7 +5,8 @@ from functools import partial
 from aiohttp import web
 
 from tocsin.console import present, present_plant
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.routes import tables
 from tocsin.console.routes.plant_paths import find_box, find_line_set, no_such_box, trunks_of
 from tocsin.plan.model import LineSet

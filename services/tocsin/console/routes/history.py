@@ -6,17 +6,17 @@ from functools import partial
 from aiohttp import web
 
 from tocsin.console import present
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body, read_number
+from tocsin.console.errors import ApiError
+from tocsin.console.gateway import API, Gateway, read_body, read_number, read_user
 from tocsin.console.routes import tables
 from tocsin.console.routes.shapes import temporary_json
-from tocsin.plan.forms import has_controls
 from tocsin.wire import names
+from tocsin.wire.access_pb2 import Access
 from tocsin.wire.manager_pb2 import AlarmEvent, AuditEvent, HistoryQuery
 from tocsin.wire.reporting_pb2 import Ticket
 
 MAX_LIMIT = 10_000
 MAX_SEQ = 2**63 - 1
-MAX_USER_CHARS = 100
 
 
 class HistoryRoutes:
@@ -30,6 +30,7 @@ class HistoryRoutes:
             web.get(f"{API}/alarms/history", self.alarm_history),
             web.post(f"{API}/alarms/{{id}}/acknowledge", self.acknowledge),
             web.get(f"{API}/audit", self.audit),
+            web.get(f"{API}/access-log", self.access_log),
         ]
 
     async def tickets(self, request: web.Request) -> web.Response:
@@ -55,7 +56,7 @@ class HistoryRoutes:
 
     async def alarm_history(self, request: web.Request) -> web.Response:
         events = []
-        for seq, body in await read_book(self._gateway, names.ALARM_BOOK, *read_range(request)):
+        for seq, body in await read_history(self._gateway, names.ALARM_BOOK, request):
             event = AlarmEvent.FromString(body)
             when = present.time(event.at_ms / 1000)
             events.append({"seq": seq, "change": event.change, "at": when})
@@ -72,11 +73,31 @@ class HistoryRoutes:
         raise ApiError(404, "no_such_alarm", "no such alarm is standing")
 
     async def audit(self, request: web.Request) -> web.Response:
-        tables.check_query(request, "after", "limit")
-        entries = await read_book(self._gateway, "audit", *read_range(request))
+        tables.check_query(request, "after", "limit", "last")
+        entries = await read_history(self._gateway, names.AUDIT_BOOK, request)
         return await tables.as_json(
             _event(seq, AuditEvent.FromString(body)) for seq, body in entries
         )
+
+    async def access_log(self, request: web.Request) -> web.Response:
+        tables.check_query(request, "after", "limit", "last")
+        entries = await read_history(self._gateway, names.ACCESS_BOOK, request)
+        return await tables.as_json(_access(seq, Access.FromString(body)) for seq, body in entries)
+
+
+async def read_history(
+    gateway: Gateway, book: str, request: web.Request
+) -> list[tuple[int, bytes]]:
+    """The range that a request names, or its `last` so many."""
+    after, limit = read_range(request)
+    if last := read_number(request, "last", 0, 1, MAX_LIMIT):
+        after, limit = max(await book_end(gateway, book) - last, after), min(limit, last)
+    return await read_book(gateway, book, after, limit)
+
+
+async def book_end(gateway: Gateway, book: str) -> int:
+    page = await gateway.ask([names.SYSTEM_MANAGER], HistoryQuery(book=book, after=MAX_SEQ))
+    return int(page.last)
 
 
 async def read_book(gateway: Gateway, book: str, after: int, limit: int) -> list[tuple[int, bytes]]:
@@ -97,14 +118,6 @@ def read_range(request: web.Request) -> tuple[int, int]:
     )
 
 
-def read_user(request: web.Request) -> str:
-    """Who the client says that it is acting for. There is one token, so this is not proof."""
-    user = request.headers.get("Tocsin-User", "").strip()
-    if len(user) > MAX_USER_CHARS or has_controls(user):
-        raise bad_request(f"Tocsin-User must be at most {MAX_USER_CHARS} characters of UTF-8 text")
-    return user
-
-
 def _event(seq: int, event: AuditEvent) -> present.Json:
     return {
         "seq": seq,
@@ -116,4 +129,17 @@ def _event(seq: int, event: AuditEvent) -> present.Json:
         "before": json.loads(event.before),
         "after": json.loads(event.after),
         "temporary": temporary_json(event),
+    }
+
+
+def _access(seq: int, entry: Access) -> present.Json:
+    return {
+        "seq": seq,
+        "at": present.time(entry.at_ms / 1000),
+        "user": entry.user or None,
+        "address": entry.address,
+        "console": entry.console,
+        "method": entry.method,
+        "path": entry.path,
+        "status": entry.status,
     }

@@ -7,10 +7,11 @@ from typing import Any
 from aiohttp import web
 
 from tocsin.console import present, present_plant
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.routes import tables
 from tocsin.console.routes.calls import read_position, refuse
-from tocsin.console.routes.history import read_book, read_range
+from tocsin.console.routes.history import read_history
 from tocsin.console.routes.plant_paths import find_box
 from tocsin.wire import names
 from tocsin.wire import plant_pb2 as pb
@@ -58,9 +59,9 @@ class LineRoutes:
         return web.json_response(next(each for each in shown if each["name"] == name))
 
     async def trouble_records(self, request: web.Request) -> web.Response:
-        tables.check_query(request, "after", "limit", "format")
+        tables.check_query(request, "after", "limit", "last", "format")
         in_csv = tables.wants_csv(request)
-        entries = await read_book(self._gateway, names.TROUBLE_BOOK, *read_range(request))
+        entries = await read_history(self._gateway, names.TROUBLE_BOOK, request)
         rows = (present_plant.trouble(seq, pb.TroubleRecord.FromString(b)) for seq, b in entries)
         if in_csv:
             columns = list(present_plant.trouble(0, pb.TroubleRecord()))
@@ -69,7 +70,7 @@ class LineRoutes:
 
     async def order(self, action: str, request: web.Request) -> web.Response:
         listing = find_box(self._gateway, request)
-        position = await read_position(self._gateway, request)
+        position = read_position(self._gateway, await read_body(request, "position"))
         order = pb.LineOrder(action=action, box=listing.box.id, position=position)
         view = self._desk.views[listing.line_set]
         refuse(await self._gateway.answer(partial(self._desk.order, view, order)), "lock out")

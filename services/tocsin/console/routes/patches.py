@@ -4,7 +4,8 @@ from itertools import islice
 
 from aiohttp import web
 
-from tocsin.console.gateway import API, ApiError, Gateway
+from tocsin.console.errors import ApiError
+from tocsin.console.gateway import API, Gateway
 from tocsin.console.mirror import Mirror, unavailable
 from tocsin.console.routes import shapes, tables
 from tocsin.console.routes.changing import make_change, read_id

@@ -2,7 +2,8 @@
 
 from aiohttp import web
 
-from tocsin.console.gateway import ApiError, Gateway
+from tocsin.console.errors import ApiError
+from tocsin.console.gateway import Gateway
 from tocsin.plan.model import LineSet
 from tocsin.plan.numbers import box_id
 from tocsin.runtime.boxes import Listing

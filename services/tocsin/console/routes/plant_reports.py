@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from aiohttp import web
 
 from tocsin.console import present, present_plant
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway
 from tocsin.console.present import Json, moment
 from tocsin.console.routes import tables
 from tocsin.console.routes.frames import LastResults, pages

@@ -2,7 +2,8 @@
 
 from aiohttp import web
 
-from tocsin.console.gateway import ApiError, Gateway
+from tocsin.console.errors import ApiError
+from tocsin.console.gateway import Gateway
 from tocsin.console.sites import SiteView
 
 

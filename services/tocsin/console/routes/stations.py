@@ -6,7 +6,8 @@ from typing import Any
 from aiohttp import web
 
 from tocsin.console import present
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.requests import Request
 from tocsin.console.routes.site_paths import find_site, path_number, require_simulation
 from tocsin.plan.limits import MAX_GROUP_ID

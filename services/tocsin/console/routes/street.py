@@ -5,7 +5,8 @@ from functools import partial
 
 from aiohttp import web
 
-from tocsin.console.gateway import API, ApiError, Gateway, bad_request, read_body
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.routes.plant_paths import find_box, find_line_set, find_trunk, no_such_box
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import names

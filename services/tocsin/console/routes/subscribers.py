@@ -7,7 +7,8 @@ from typing import Any
 
 from aiohttp import web
 
-from tocsin.console.gateway import API, ApiError, Gateway
+from tocsin.console.errors import ApiError
+from tocsin.console.gateway import API, Gateway
 from tocsin.console.mirror import Mirror, unavailable
 from tocsin.console.routes import shapes, tables
 from tocsin.console.routes.changing import make_change, read_id

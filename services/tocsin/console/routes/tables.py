@@ -5,7 +5,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from itertools import islice
 from typing import TypeVar
@@ -13,13 +13,14 @@ from zoneinfo import ZoneInfo
 
 from aiohttp import web
 
-from tocsin.console.gateway import bad_request
+from tocsin.console.errors import bad_request
 from tocsin.plan.periods import LATEST_MS
 
 T = TypeVar("T")
 Row = Mapping[str, object]
 
 PIECE = 100
+MAX_WORDS = 20
 # A spreadsheet runs a cell that begins with one of these.
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 
@@ -59,6 +60,19 @@ def read_time(request: web.Request, name: str, timezone: str) -> int:
         return min(max(round(at.timestamp() * 1000), 1), LATEST_MS)
     except (ValueError, OverflowError):
         raise bad_request(f"{name} must be like 2026-05-01 or 2026-05-01T08:00:00Z") from None
+
+
+def read_words(request: web.Request) -> Callable[..., bool]:
+    """A test of whether some texts have every word of `q` between them, in any letter case."""
+    words = request.query.get("q", "").casefold().split()
+    if len(words) > MAX_WORDS:
+        raise bad_request(f"q may have at most {MAX_WORDS} words")
+
+    def matches(*texts: str) -> bool:
+        whole = " ".join(texts).casefold() if words else ""
+        return all(word in whole for word in words)
+
+    return matches
 
 
 def wants_csv(request: web.Request) -> bool:

@@ -47,7 +47,7 @@ def render(deployment: Deployment, build: str | None = None) -> Files:
     blocks = {
         "secrets": _secrets(deployment, holders, build),
         **{names.bus(bus): _bus(bus) for bus in names.BUSES},
-        **{host(e.name): _service(deployment, e, ports.get(e.name)) for e in deployment.services},
+        **{host(e.name): _service(deployment, e, ports) for e in deployment.services},
         **{name: _watcher(name, watched) for name in WATCHERS},
     }
     volumes = [host(each.name) for each in deployment.services if each.core.journaled]
@@ -100,7 +100,8 @@ def _bus(bus: str) -> Block:
     }
 
 
-def _service(deployment: Deployment, instance: Instance, port: int | None) -> Block:
+def _service(deployment: Deployment, instance: Instance, ports: dict[str, int]) -> Block:
+    port = ports.get(instance.name)
     volumes = [PLAN_MOUNT, f"secret-{instance.kind}:{common.SECRETS_DIR}:ro"]
     block: Block = {
         "<<": ["service"],
@@ -117,7 +118,16 @@ def _service(deployment: Deployment, instance: Instance, port: int | None) -> Bl
     if port:
         address = _published(host(instance.name), port)
         block["ports"] = [f"{address}:{HTTP_PORT}"]
-        block["environment"] = {"<<": ["environment"], "TOCSIN_URL": f"http://{address}"}
+        # At whichever host a page is, so that it can move to the other console.
+        mates = (_published(host(name), each).partition(":")[2] for name, each in ports.items())
+        block["environment"] = {
+            "<<": ["environment"],
+            "TOCSIN_URL": f"http://{address}",
+            "TOCSIN_CONSOLE_URLS": " ".join(
+                [*(f"http://:{mate}" for mate in mates), "${TOCSIN_CONSOLE_URLS:-}"]
+            ),
+            "TOCSIN_PROXIES": "${TOCSIN_PROXIES:-}",
+        }
     return block
 
 

@@ -51,6 +51,7 @@ class SubscriberList(Generic[Entry]):
     entries: tuple[Entry, ...]
     lines: Mapping[int, int]  # where each id first stands in the file
     warnings: tuple[str, ...]
+    columns: tuple[str, ...] = ()  # those that it has, by their keys under `columns`
 
 
 def read_subscribers(
@@ -108,7 +109,8 @@ class _Reader(Generic[Entry]):
                 self.entries[number] = replace(entry, name=str(number))
                 self.remarks[_NO_NAME].append(self.lines[number])
         remarks = remarked(path, self.remarks)
-        return SubscriberList(path, tuple(self.entries.values()), self.lines, (*warnings, *remarks))
+        entries = tuple(self.entries.values())
+        return SubscriberList(path, entries, self.lines, (*warnings, *remarks), (*self.columns,))
 
     def _cell(self, row: Row, key: str) -> str:
         return row.cell(self.columns.get(key))

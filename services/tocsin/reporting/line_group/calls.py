@@ -18,6 +18,8 @@ KEYS = {
     (ANSWERED, pb.ACTION_REDISPLAY): ANSWERED,
     (ANSWERED, pb.ACTION_HOLD): HELD,
     (ANSWERED, pb.ACTION_RELEASE): RELEASED,
+    (ANSWERED, pb.ACTION_TRANSFER): RINGING,
+    (HELD, pb.ACTION_TRANSFER): RINGING,
     (HELD, pb.ACTION_ANSWER): ANSWERED,
     (HELD, pb.ACTION_HOLD): HELD,
     (HELD, pb.ACTION_RELEASE): RELEASED,
@@ -30,6 +32,7 @@ class Calls:
     def __init__(self, io: Io, lines: Lines) -> None:
         self._io, self._lines = io, lines
         self._last_seized_us = 0
+        self._boards = {hq.name for hq in io.plan.boards(lines.plan)}
         self._accepted = io.metrics.counter(
             "tocsin_calls_total", "Calls seized, by service", "service", ("fire", "police")
         )
@@ -62,14 +65,14 @@ class Calls:
         """Take up a saved call, under a plan that may have changed."""
         call = line.call
         self._last_seized_us = max(self._last_seized_us, call.seized_at_us)
-        reach = {hq.name for hq in self._lines.plan.headquarters}
         positions = self._io.plan.positions
-        if not reach >= set(call.appearances or [call.headquarters]) or (
+        if not self._boards >= set(call.appearances or [call.headquarters]) or (
             call.position and call.position not in positions
         ):
             self.log(line, "starts again: its headquarters or position has left the plan")
             self._lines.free_trunk(line)
             call.trunk, call.position, call.identifying, call.verified = 0, "", False, False
+            call.attended = False
             self._route(line)
             self._lines.save(line)
         self._time_delay(line)
@@ -105,9 +108,12 @@ class Calls:
         board = self._io.plan.positions.get(key.position)
         if board is None or board.name not in call.appearances:
             return pb.REFUSAL_WRONG_BOARD
+        if key.action == pb.ACTION_TRANSFER and key.headquarters not in self._boards - {board.name}:
+            return pb.REFUSAL_WRONG_BOARD
         return pb.REFUSAL_UNSPECIFIED
 
     def press(self, line: pb.Line, key: pb.Key) -> None:
+        """Any key but a transfer."""
         call = line.call
         before, call.state = call.state, KEYS[call.state, key.action]
         if before == RINGING:
@@ -120,8 +126,21 @@ class Calls:
         elif call.state != before:
             self.log(line, f"{'held' if call.state == HELD else 'taken back'} by {key.position}")
 
+    def transfer(self, line: pb.Line, headquarters: str, trunk: int) -> None:
+        self._lines.free_trunk(line)
+        line.call.trunk = trunk
+        self.log(line, f"transferred by {line.call.position} to {headquarters}")
+        self._ring_again(line, "transfer", [headquarters])
+
+    def recall(self, line: pb.Line) -> None:
+        call = line.call
+        self.log(line, f"rings again: nobody is at {call.position}", "warning")
+        others = (each for each in call.appearances if each != call.headquarters)
+        self._ring_again(line, "vanished", [call.headquarters, *others])
+
     def age(self, call: pb.Call) -> float:
-        return max(0.0, self._io.wall - call.seized_at_us / 1e6)
+        """Since it last began to ask for a dispatcher."""
+        return max(0.0, self._io.wall - (call.again.at_us or call.seized_at_us) / 1e6)
 
     def log(self, line: pb.Line, text: str, level: str = "info") -> None:
         self._io.log(text, level, call=line.call.id, box=line.box)
@@ -143,14 +162,23 @@ class Calls:
         line.call.state, line.call.headquarters = RINGING, appearances[0]
         line.call.appearances[:] = appearances
 
+    def _ring_again(self, line: pb.Line, cause: str, appearances: list[str]) -> None:
+        call, now_us = line.call, int(self._io.wall * 1e6)
+        call.again.CopyFrom(pb.Again(cause=cause, position=call.position, at_us=now_us))
+        call.position, call.attended = "", False
+        self._ring(line, appearances)
+        self._time_delay(line)
+
     def _answer(self, line: pb.Line, position: str) -> None:
         io, call = self._io, line.call
         call.position, call.headquarters = position, io.plan.positions[position].name
         io.cancel(("delay", line.box))
         self._set_overdue(line, False)
+        self.log(line, f"answered by {position}")
+        if call.again.cause:
+            return  # its first answer was counted and ticketed
         if not call.test:
             self.answers.count(call, self.age(call))
-        self.log(line, f"answered by {position}")
         if not self._lines.plan.direct:
             self._print(line, "A")
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from tocsin.plan.numbers import own_digits
+from tocsin.reporting.line_group.attendance import Attendance
 from tocsin.reporting.line_group.calls import Calls
 from tocsin.reporting.line_group.identification import Identification
 from tocsin.reporting.line_group.lines import Lines
@@ -43,6 +44,7 @@ class LineGroup(Core):
         self._calls = Calls(io, self.lines)
         self._loops = Loops(io, self.lines, self._calls)
         self._identification = Identification(io, self.lines, self._answer_waiters)
+        self._attendance = Attendance(io, self.lines, self._recall)
         self._troubles = Troubles(io, self.lines)
         self._trunks = trunks = Trunks(io, self.lines)
         self._test_line = TestLine(io, self.lines, self._calls, trunks, self._identification)
@@ -77,6 +79,7 @@ class LineGroup(Core):
         for restore in (self.lines.restore, self._trunks.start, self._calls.answers.start):
             restore(state)
         self._test_line.start()
+        self._attendance.start()
         self._panel.supervised_ms = int(state.get(_SUPERVISED) or self.io.wall * 1000)
         self.io.put(_SUPERVISED, b"%d" % self._panel.supervised_ms)
         for line in self.lines.by_box.values():
@@ -85,6 +88,7 @@ class LineGroup(Core):
             if call := live_call(line):
                 self._calls.log(line, f"restored from disk, {STATE_NAMES[call.state]}")
                 self._calls.resume(line)
+                self._attendance.note(line)
                 if call.identifying:
                     self._identification.begin(line)
                     self.lines.save(line)
@@ -169,12 +173,26 @@ class LineGroup(Core):
 
     def _decide(self, line: pb.Line, key: pb.Key) -> pb.Refusal:
         call = line.call
+        transfer = key.action == pb.ACTION_TRANSFER
+        asked = RINGING, "transfer", key.position, key.headquarters
+        if transfer and asked == (
+            call.state,
+            call.again.cause,
+            call.again.position,
+            call.headquarters,
+        ):
+            return pb.REFUSAL_UNSPECIFIED  # a repeat
         if refusal := self._calls.refusal(call, key):
             why = pb.Refusal.Name(refusal).removeprefix("REFUSAL_").lower().replace("_", " ")
             self._calls.log(line, f"refused a key from {key.position}: {why}")
             return refusal
         before = call.state
-        self._calls.press(line, key)
+        if transfer:
+            trunk = next(self._trunks.idle(key.headquarters), 0)
+            self._calls.transfer(line, key.headquarters, trunk)
+        else:
+            self._calls.press(line, key)
+        self._attendance.note(line)
         if call.state != ANSWERED:
             self._identification.dismiss(line)
         elif before != ANSWERED or key.action == pb.ACTION_REDISPLAY:
@@ -183,6 +201,12 @@ class LineGroup(Core):
         if not call.identifying:
             self._answer_waiters(line)
         return pb.REFUSAL_UNSPECIFIED
+
+    def _recall(self, line: pb.Line) -> None:
+        self._identification.dismiss(line)
+        self._calls.recall(line)
+        self.lines.save(line)
+        self._answer_waiters(line)
 
     def _answer_waiters(self, line: pb.Line) -> None:
         for switchboard, key in self._waiters.pop(line.box, {}).values():

@@ -12,7 +12,7 @@ class Feeds:
         self.lines = Feed(io)
         self.panel = Feed(io, PANEL_TOPIC, quiet=True)
         self._demand = None if plan.direct else Feed(io, DEMAND_TOPIC)
-        self._lamps = {hq.name: Feed(io, lamps_topic(hq.name)) for hq in plan.headquarters}
+        self._lamps = {hq.name: Feed(io, lamps_topic(hq.name)) for hq in io.plan.boards(plan)}
 
     def state(self, line: pb.Line, body: bytes) -> None:
         call = live_call(line)

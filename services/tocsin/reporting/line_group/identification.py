@@ -30,6 +30,8 @@ class Identification:
         if self._lines.plan.direct:
             call.verified = True  # a direct line is known by its own lamp
             return
+        if call.headquarters not in self._lines.plan.trunks:
+            return  # transferred to where no receiver need be, with the number as it was read
         call.identification += 1
         call.identifying, call.verified = True, False
         io.after(("cut-through", line.box), io.timers.cut_through, partial(self._end, line, False))

@@ -1,0 +1,127 @@
+"""What every request passes: its origin, its bearer's role and rate, and its age."""
+
+import math
+import socket
+import struct
+import time
+
+from aiohttp import web
+from aiohttp.typedefs import Handler
+
+from tocsin.console.access import origins
+from tocsin.console.access.principals import PRINCIPAL, TOWN, Principal, bearer
+from tocsin.console.access.throttles import Buckets, throttled
+from tocsin.console.api.operations import OPERATIONS, PUBLIC, Operation
+from tocsin.console.errors import ApiError
+from tocsin.console.gateway import API, Gateway
+from tocsin.runtime.shell import MAX_BODY_BYTES
+
+BURST, PER_SECOND = 300, 100  # requests, for each session or API token
+_TCP_INFO = struct.Struct("B51xI")  # tcpi_state and tcpi_last_data_recv, of Linux's tcp_info
+_ESTABLISHED = 1
+_API_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "Vary": "Origin"}
+_PREFLIGHT = {
+    "Access-Control-Allow-Methods": "GET, POST, PUT, PATCH, DELETE",
+    "Access-Control-Allow-Headers": "Authorization, Content-Type",
+    "Access-Control-Max-Age": "600",
+}
+_EXPOSED = "Retry-After, Tocsin-Before, Tocsin-Stale"
+
+
+class Door:
+    """No cookie is used, so another site's page has nothing to borrow. It is refused anyway."""
+
+    def __init__(self, gateway: Gateway) -> None:
+        self._gateway, self._front = gateway, gateway.shell.settings.front
+        self._rates = Buckets(BURST, 1 / PER_SECOND, time.monotonic)
+        self._refused = gateway.desk.io.metrics.counter(
+            "tocsin_console_refused_total", "Requests turned away", "status", ("401", "403", "429")
+        )
+
+    @web.middleware
+    async def middleware(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        in_api, origin = request.path.startswith(f"{API}/"), request.headers.get("Origin")
+        ours = origin is not None and origins.is_ours(self._front, request, origin)
+        operation, response = _operation(request), None
+        try:
+            if in_api and origin is not None and not ours:
+                cause = "this page is not one of the town's consoles; see --console-urls"
+                raise ApiError(403, "foreign_origin", cause)
+            if in_api and ours and request.method == "OPTIONS":
+                response = web.Response(headers=_PREFLIGHT)
+            elif in_api:
+                await self._admit(request, operation)
+            elif request.secure and request.path == "/metrics":  # that port faces the public
+                raise web.HTTPNotFound
+            response = await handler(request) if response is None else response
+        except ApiError as error:
+            response = self._refusal(error)
+        except web.HTTPRequestEntityTooLarge:
+            cause = f"a body may have at most {MAX_BODY_BYTES} bytes"
+            response = self._refusal(ApiError(413, "too_large", cause))
+        except (web.HTTPNotFound, web.HTTPMethodNotAllowed):
+            cause = f"no route {request.method} {request.path}"
+            response = self._refusal(ApiError(404, "no_such_route", cause))
+        if in_api and not response.prepared:
+            response.headers.update(_API_HEADERS)
+            if ours and origin:
+                response.headers["Access-Control-Allow-Origin"] = origin
+                response.headers["Access-Control-Expose-Headers"] = _EXPOSED
+        if operation and _is_logged(request, operation, response.status):
+            self._gateway.log_access(request, self._gateway.user(request), response.status)
+        return response
+
+    async def _admit(self, request: web.Request, operation: Operation | None) -> None:
+        gateway = self._gateway
+        if not (operation and operation.role == PUBLIC):
+            request[PRINCIPAL] = who = gateway.bearers.identify(bearer(request))
+            if operation:
+                self._allow(who, operation)
+            elif request.match_info.http_exception is None:
+                raise ApiError(403, "forbidden", "this route has no role, so nobody may use it")
+        await gateway.wait_until_ready()
+        if request.method != "GET" and _age(request) > gateway.plan.timers.command_life:
+            raise ApiError(503, "expired", "this request waited too long; send it again")
+
+    def _allow(self, who: Principal, operation: Operation) -> None:
+        allowed = who.may(operation.role)
+        if who is not TOWN and not (operation.urgent and allowed):
+            if (wait := self._rates.wait(who.id)) > 0:
+                raise throttled(wait, "requests")
+            self._rates.spend(who.id)
+        if not allowed:
+            cause = f"this needs the role of {operation.role}, and yours is {who.role}"
+            raise ApiError(403, "forbidden", cause)
+
+    def _refusal(self, error: ApiError) -> web.Response:
+        if str(error.status) in self._refused.values:
+            self._refused.inc(str(error.status))
+        return web.json_response(error.body, status=error.status, headers=error.headers)
+
+
+def _operation(request: web.Request) -> Operation | None:
+    resource = request.match_info.route.resource
+    method = "GET" if request.method == "HEAD" else request.method
+    return OPERATIONS.get((method, resource.canonical.removeprefix(API))) if resource else None
+
+
+def _is_logged(request: web.Request, operation: Operation, status: int) -> bool:
+    """Commands, apart from the load that drills and replays place with the town's token."""
+    who = request.get(PRINCIPAL)
+    if who is None or operation.method == "GET" or status == 429:
+        return False
+    return who is not TOWN or not (operation.urgent or operation.path.startswith("/field/"))
+
+
+def _age(request: web.Request) -> float:
+    """Seconds since the kernel received a request, or for ever if its client has gone.
+
+    A frozen console's sockets fill with commands that their senders have since taken to the other
+    console. Obeyed after the thaw, a lift would be a second call.
+    """
+    if request.transport is None or request.transport.is_closing():
+        return math.inf
+    connection = request.transport.get_extra_info("socket")
+    info = connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _TCP_INFO.size)
+    state, last_data_ms = _TCP_INFO.unpack(info)
+    return float(last_data_ms / 1000 if state == _ESTABLISHED else math.inf)

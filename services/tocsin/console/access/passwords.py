@@ -1,0 +1,59 @@
+"""Hashing passwords, in one thread at a low priority, so that no call waits for it."""
+
+import asyncio
+import os
+import secrets
+import unicodedata
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from argon2 import PasswordHasher
+from argon2.exceptions import InvalidHashError, VerificationError
+
+from tocsin.console.errors import ApiError, bad_request
+
+T = TypeVar("T")
+
+LEAST_CHARS, MOST_CHARS = 10, 200
+MAX_WAITING = 16
+# OWASP's least for Argon2id. More memory would not fit a console's container.
+_HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
+
+
+class Passwords:
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1, "passwords", os.nice, (5,))  # on Linux, its own alone
+        self._waiting = 0
+        self._nobodys = ""
+
+    async def hash(self, password: object) -> str:
+        if not isinstance(password, str) or not LEAST_CHARS <= len(password) <= MOST_CHARS:
+            raise bad_request(f"a password has {LEAST_CHARS} to {MOST_CHARS} characters")
+        return await self._run(lambda: _HASHER.hash(_bytes(password)))
+
+    async def matches(self, password_hash: str | None, password: str) -> bool:
+        """It takes as long for a user who does not exist."""
+
+        def check() -> bool:
+            self._nobodys = self._nobodys or _HASHER.hash(secrets.token_bytes())
+            try:
+                return _HASHER.verify(password_hash or self._nobodys, _bytes(password))
+            except (VerificationError, InvalidHashError):
+                return False
+
+        return await self._run(check)
+
+    async def _run(self, work: Callable[[], T]) -> T:
+        if self._waiting >= MAX_WAITING:
+            raise ApiError(429, "busy", "this console is checking too many passwords; try again")
+        self._waiting += 1
+        try:
+            return await asyncio.get_running_loop().run_in_executor(self._thread, work)
+        finally:
+            self._waiting -= 1
+
+
+def _bytes(password: str) -> bytes:
+    """The same however a keyboard composes its accents."""
+    return unicodedata.normalize("NFKC", password).encode(errors="surrogatepass")

@@ -1,0 +1,106 @@
+"""The three kinds of bearer: the town's own token, API tokens, and users' sessions.
+
+A session is signed and not stored, so either console can issue one or check it with no other help.
+"""
+
+import hashlib
+import hmac
+import secrets
+import time
+from typing import NamedTuple
+
+from aiohttp import web
+
+from tocsin.console.errors import ApiError
+from tocsin.console.people import Roll
+from tocsin.wire import names
+from tocsin.wire.access_pb2 import Directory, User
+
+ROLES = ("viewer", "dispatcher", "supervisor", "administrator")  # each may do all that the last may
+_SESSION, _TOKEN = "tcs", "tct"
+# A page cannot set headers on a WebSocket, and a token in the address would end up in logs.
+_PROTOCOL = "bearer."
+
+
+class Principal(NamedTuple):
+    kind: str  # "town", "token" or "session"
+    name: str
+    role: str
+    id: str = ""  # of the token or session
+
+    def may(self, role: str) -> bool:
+        return ROLES.index(self.role) >= ROLES.index(role)
+
+
+TOWN = Principal("town", "", ROLES[-1])
+PRINCIPAL = web.RequestKey("principal", Principal)
+
+
+def bearer(request: web.Request) -> str:
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() != "bearer":
+        token = request.headers.get("Sec-WebSocket-Protocol", "").partition(_PROTOCOL)[2]
+    return token.strip()
+
+
+def new_token() -> tuple[str, str, bytes]:
+    """Its id, its whole text, and what is stored of it."""
+    token_id = secrets.token_hex(6)
+    text = f"{_TOKEN}_{token_id}_{secrets.token_hex(24)}"
+    return token_id, text, _digest(text)
+
+
+class Bearers:
+    def __init__(self, town_token: str, roll: Roll, session_life: float) -> None:
+        self._town, self._roll, self._life = _digest(town_token), roll, session_life
+        self._key = hmac.digest(town_token.encode(), b"sessions", "sha256")
+
+    @property
+    def directory(self) -> Directory:
+        """Not 401, which would sign a dispatcher out because a console was starting."""
+        if self._roll.directory is None:
+            cause = f"this console has not yet learnt the users from {names.SYSTEM_MANAGER}"
+            raise ApiError(503, "unavailable", cause)
+        return self._roll.directory
+
+    def identify(self, text: str) -> Principal:
+        digest, parts, found = _digest(text), text.split("_"), None
+        if hmac.compare_digest(digest, self._town):
+            return TOWN
+        if text.isascii() and (parts[0], len(parts)) == (_TOKEN, 3):
+            token = self.directory.tokens.get(parts[1])
+            if token and hmac.compare_digest(digest, token.digest):
+                found = Principal("token", f"token:{token.name}", token.role, parts[1])
+        elif text.isascii() and (parts[0], len(parts)) == (_SESSION, 5):
+            found = self._session(*parts[1:])
+        if found is None:
+            raise ApiError(401, "unauthorized", "send a valid token as Authorization: Bearer TOKEN")
+        return found
+
+    def issue(self, name: str, session: str = "") -> tuple[str, int]:
+        """A session's token, and when it expires. A renewal keeps the session's id."""
+        expires = int(time.time() + self._life)
+        claims = name.encode().hex(), session or secrets.token_hex(6), f"{expires:x}"
+        signature = self._sign(self.directory.users[name], *claims)
+        return "_".join((_SESSION, *claims, signature)), expires
+
+    def _session(self, named: str, session: str, expires: str, signature: str) -> Principal | None:
+        try:
+            name, left = bytes.fromhex(named).decode(), int(expires[:16], 16) - time.time()
+        except ValueError:
+            return None
+        user = self.directory.users.get(name)
+        if user is None or user.disabled or session in user.ended or left <= 0:
+            return None
+        if not hmac.compare_digest(signature, self._sign(user, named, session, expires)):
+            return None
+        return Principal("session", name, user.role, session)
+
+    def _sign(self, user: User, *claims: str) -> str:
+        """With the password's hash, so that a new password ends every session."""
+        signed = "\n".join((*claims, user.password_hash, str(user.generation)))
+        return hmac.digest(self._key, signed.encode(), "sha256").hex()
+
+
+def _digest(text: str) -> bytes:
+    return hashlib.sha256(text.encode(errors="replace")).digest()

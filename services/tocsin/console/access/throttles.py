@@ -1,0 +1,59 @@
+"""Limits on how often a bearer may ask, and on guessing passwords."""
+
+import math
+from collections.abc import Callable
+
+from tocsin.console.errors import ApiError
+from tocsin.runtime.recent import Recent
+
+Clock = Callable[[], float]
+
+
+class Buckets:
+    """Each key may spend `burst` at once, and earns one back every `seconds`."""
+
+    def __init__(self, burst: int, seconds: float, clock: Clock) -> None:
+        self._burst, self._seconds, self._clock = burst, seconds, clock
+        self._full_at = Recent[float]()
+
+    def wait(self, key: str) -> float:
+        return (self._full_at.get(key) or 0) - self._clock() - (self._burst - 1) * self._seconds
+
+    def spend(self, key: str, count: int = 1) -> None:
+        full_at = max(self._full_at.get(key) or 0, self._clock())
+        self._full_at.set(key, full_at + count * self._seconds)
+
+
+def throttled(seconds: float, what: str) -> ApiError:
+    wait = math.ceil(seconds)
+    error = ApiError(429, "throttled", f"too many {what}; try again in {wait} s")
+    error.headers["Retry-After"] = str(wait)
+    return error
+
+
+class Guesses:
+    """Guessing elsewhere cannot lock a user out of an address from which they have signed in."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._pair = Buckets(5, 30, clock)
+        self._address = Buckets(20, 3, clock)
+        self._user = Buckets(30, 10, clock)
+        self._known = Recent[bool]()
+
+    def attempt(self, address: str, user: str) -> None:
+        """Counted before the password is checked, so that many at once gain nothing."""
+        charged = self._charged(address, user)
+        if (wait := max(buckets.wait(key) for buckets, key in charged)) > 0:
+            raise throttled(wait, "attempts to sign in")
+        for buckets, key in charged:
+            buckets.spend(key)
+
+    def succeeded(self, address: str, user: str) -> None:
+        for buckets, key in self._charged(address, user):
+            buckets.spend(key, -1)
+        self._known.set(f"{address} {user}", True)
+
+    def _charged(self, address: str, user: str) -> list[tuple[Buckets, str]]:
+        pair = f"{address} {user}"
+        strange = [(self._address, address), (self._user, user)]
+        return [(self._pair, pair), *([] if pair in self._known else strange)]

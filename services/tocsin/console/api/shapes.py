@@ -1,0 +1,143 @@
+"""Every object that the API answers with, in `notation`."""
+
+from tocsin.console.access.principals import ROLES
+from tocsin.wire.lines import REGISTERS
+
+ROLE = "|".join(ROLES)
+SETTINGS = """+priority:int +partitions:Partitions? +sites:[int]? +valid:bool +digital_priority:int?
+    +data_priority:int? +hang_time:number +channel_test:bool +wide_area:bool +confirmed:bool"""
+
+_CALLS = {
+    "Call": """id box location number service:fire|police headquarters appearances:[text]
+        state:waiting|ringing|answered|held|released trunk:text? patched:bool test:bool
+        position:text? again:Again? display:text? verified:bool failure_pattern:bool off_hook:bool
+        lifts:int since:time stale:bool""",
+    "Again": "cause:transfer|vanished position at:time",
+    "Accepted": "call",
+    "Headquarters": "name service:fire|police positions:[text]",
+    "Position": "name headquarters service staffed:bool users:[text] grouped_with:[text]",
+    "Board": "buzzer:bool lamps:[Lamp]",
+    "Lamp": "call box signal:flashing|steady|winking position:text? disconnect:bool stale:bool",
+    "Ticket": """seq:int call box number location headquarters class:E|P|T|R suffix:A|D? at:time
+        text trouble:text? +stale:bool""",
+    "Raised": """id kind source severity:major|minor class:fire|trouble|signal|equipment text
+        since:time""",
+    "Alarm": "*Raised acknowledged:bool stale:bool",
+    "AlarmEvent": "seq:int change:raised|acknowledged|cleared at:time *Raised",
+    "AlarmInput": "id name kind severity:major|minor active:bool silent:bool stale:bool",
+    "Printer": """state:none|ready|removed|time_out? cause:text? tickets:int waiting:int
+        stale:bool""",
+}
+_PLANT = {
+    "Place": "id location latitude:number? longitude:number?",
+    "Point": "id latitude:number longitude:number",
+    "Box": """*Place line_set number:text? state:idle|calling|locked_out
+        lockout:fault|dispatcher|released? locked_by:text? call:text? off_hook:bool
+        ringing_tone:bool fault:text? fault_since:time? cable:text? stale:bool source:plan|edit
+        retired:bool +pending:[text]""",
+    "Dropped": "id retired:bool pending:[text]",
+    "Monitored": "*Box reading:Reading? live_call:Call?",
+    "BoxChange": "before:Place after:Place",
+    "BoxImport": """added:[Place] changed:[BoxChange] retired:[Place] unchanged:int missing:int
+        warnings:[text] confirm applied:bool +pending:[text]""",
+    "LineSet": """name kind:concentrator|direct_lines headquarters:[text] boxes:int in_trouble:int
+        test_number:text? stale:bool""",
+    "Trunk": """id line_set headquarters number:int state:idle|busy|made_busy call:text?
+        fault:text? fault_since:time? stale:bool""",
+    "Controller": "name line_set role:text? made_busy:bool stale:bool",
+    "TroubleRecord": """seq:int at:time controller call box line:int trunk:text? time_out stage
+        cause""",
+    "Reading": "loop_ohms:int insulation_ohms:int +end_of_line:bool +handset:bool +tone:bool",
+    "TestResult": """test subject:text? result cause:text? at:time? last_good:time? reading:Reading?
+        +stale:bool""",
+    "TestRun": """id test automatic:bool state:running|ended|stopped step:text? began:time?
+        ended:time? counts:{int} last:TestResult? stale:bool""",
+    "Cut": "lines:int",
+    "Availability": """box location line_set from:time? to:time percent_available:number?
+        seconds_down:number faults:int fault:text? last_test:time? last_result:text?
+        last_good_test:time? stale:bool""",
+    "Fault": """line_set box:text? location:text? trunk:text? kind cable:text? began:time
+        repaired:time? seconds_to_repair:number?""",
+    "AnswerTimes": """from:time to:time headquarters calls:int mean_seconds:number
+        longest_seconds:number percent_in_15:number percent_in_20:number meets_90_in_15:bool
+        meets_95_in_20:bool""",
+    "Registers": f"line_set since:time? {' '.join(f'{n}:int' for n in REGISTERS)} stale:bool",
+}
+_RADIO = {
+    "Site": """id:int mode:full|failsoft master:text? control_channel:int? downlink:text?
+        channels:[Channel] calls:[RadioCall] stale:bool""",
+    "Channel": "number:int state:control|idle|busy|failed causes:[text] partition:int? use:text?",
+    "RadioCall": """id caller:int state:queued|active channel:int? kind:text? callee:int?
+        grade:text? emergency:bool talkers:[int] wide_area:bool origin:int? +priority:number""",
+    "Keyed": "call:text? result:text? channel:int? reason:text?",
+    "Traffic": "on:bool stale:bool",
+    "Tu": """state:text? listening:bool control_channel:int? control_fault:text?
+        results:[TestCallResult] unit:int? call:TuCall? stale:bool""",
+    "TuCall": "*Keyed group:int",
+    "TestCallResult": "channel:int call passed:bool errors:[text] at:time",
+    "Pmu": "model:text? measuring:bool channels:[Power] antennas:[Antenna] stale:bool",
+    "Power": "number:int watts:number alarms:[text]",
+    "Antenna": "number:int forward_watts:number reflected_watts:number swr:number? alarms:[text]",
+    "Acu": "site:int inputs:[AcuInput] relays:[Relay] lamps:{bool} stale:bool",
+    "AcuInput": """number:int name enabled:bool active_high:bool major:bool level:high|low?
+        active:bool""",
+    "Relay": """number:int name normally_on:bool triggers:[text] has_webhook:bool on:bool
+        causes:[text] error:bool""",
+    "Guardog": """site:int state mode:text? cycle:int? step:text? alarm_output:bool trouble:text?
+        last_cycle:GuardogCycle? stale:bool""",
+    "GuardogCycle": "cycle:int result at:time",
+    "Activity": """seq:int call site:int at:time caller:int? kind:text? callee:int? grade:text?
+        emergency:bool result:text? reason:text? channel:int? queued_ms:int held_ms:int
+        failsoft:bool units:[int] transmissions:int wide_area:bool confirmed:bool origin:int?""",
+    "RadioReport": """site:int from:time to:time +channel:int +calls:int +transmissions:int
+        +failsoft_calls:int +held_ms:int +longest_ms:int +percent_busy:number +requests:int
+        +queued:int +withdrawn:int +over_1s:int +over_5s:int +over_30s:int +queued_ms:int
+        +mean_ms:int +result +reason +emergencies:int""",
+}
+_DATABASE = {
+    "Standing": """source:plan|edit temporary:Temporary? conflict:text? changed_at:time?
+        changed_by:text? stale:bool +pending_sites:[int] +warnings:[text]""",
+    "Temporary": "changes:{any} for_seconds:number? until:time?",
+    "Partitions": "primary:any +backups:[Backup?]",
+    "Backup": "partition:any when:failed_or_busy|emergency|failed",
+    "Listed": f"id:int name {SETTINGS}",
+    "Subscriber": f"id:int name {SETTINGS.replace('+', '')} *Standing",
+    "Deleted": "id:int deleted:bool pending_sites:[int] +warnings:[text]",
+    "ListedChange": "before:Listed after:Listed",
+    "ListImport": """added:[Listed] changed:[ListedChange] unchanged:int warnings:[text] confirm
+        applied:bool +pending_sites:[int]""",
+    "Tie": "id:int name +groups:[int] +units:[int] +group:int +partitions:Partitions? *Standing",
+    "SiteSettings": """id:int channels:int control_channel:int allowed_control:[int] partitions:any
+        voice:any digital:any data:any wide_area:any test_channels:[int] disabled:[int] rotate:bool
+        descending:bool non_adjacent:bool queue_limit:int max_individual:int dump_threshold:int
+        activity_buffer:int downlinks:int traffic:number fault_tolerance:number poll_failures:int
+        failing_alarms:[text] pa_alarm:bool tu:any pmu:any acu:any guardog:any timers:{number}
+        changes:{any} *Standing""",
+    "Edit": """seq:int kind id:int edit:{any}? deleted:bool plan:{any}? plan_when_edited:{any}?
+        *Standing""",
+    "Database": "generation version:int sites:[SiteCopy] stale:bool",
+    "SiteCopy": "id:int generation:text? version:int current:bool stale:bool",
+    "BackupFile": "format version:int +town +at:time entries:[{any}]",
+    "Restored": "generation edits:int conflicts:int pending_sites:[int]",
+}
+_TOWN = {
+    "Empty": "",
+    "Failure": "error:Cause",
+    "Cause": "code message +call +pending_sites:[int]",
+    "Consoles": "town urls:[text]",
+    "Session": f"token name role:{ROLE} expires:time",
+    "Bearer": f"kind:town|token|session name:text? role:{ROLE}",
+    "User": f"name role:{ROLE} disabled:bool created:time",
+    "Token": f"id name role:{ROLE} created:time by:text?",
+    "NewToken": "*Token token",
+    "AuditEvent": """seq:int at:time user:text? console:text? action subject before:any after:any
+        temporary:Temporary?""",
+    "Access": "seq:int at:time user:text? address console method path status:int",
+    "System": "console strikes:bool buses:[Bus] services:[Service]",
+    "Bus": "name up:bool state:text? received:int round_trip_seconds:number?",
+    "Service": "name up:bool state:text? role:text? buses:[text]",
+    "Event": """type:snapshot|changes calls:[Call] tickets:[Ticket] +ended:[text] +alarms:[Alarm]
+        +sites:[Site] +positions:[Position] +boxes_version:int +on_bus:bool +town +timezone
+        +console +now:time +simulated:bool""",
+}
+SHAPES = _CALLS | _PLANT | _RADIO | _DATABASE | _TOWN

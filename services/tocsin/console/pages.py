@@ -1,0 +1,50 @@
+"""Serving the page's files. They hold nothing of the town, so they need no token."""
+
+import hashlib
+from collections.abc import Iterator
+from functools import partial
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+
+from aiohttp import web
+
+from tocsin.console.access import origins
+from tocsin.runtime.front import Front
+
+TYPES = {"html": "text/html", "js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; base-uri 'none'; "
+    "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; "
+    "connect-src 'self'"
+)
+HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cache-Control": "no-cache",
+}
+
+
+def page_routes(front: Front) -> Iterator[web.RouteDef]:
+    for path, file in _walk("", files("tocsin.console").joinpath("page")):
+        if kind := TYPES.get(path.rpartition(".")[2]):
+            body = file.read_bytes()
+            serve = partial(_serve, front, body, kind, f'"{hashlib.sha256(body).hexdigest()[:16]}"')
+            yield web.get(path.removesuffix("index.html"), serve)
+
+
+def _walk(path: str, folder: Traversable) -> Iterator[tuple[str, Traversable]]:
+    for each in folder.iterdir():
+        name = f"{path}/{each.name}"
+        yield from _walk(name, each) if each.is_dir() else [(name, each)]
+
+
+async def _serve(
+    front: Front, body: bytes, kind: str, tag: str, request: web.Request
+) -> web.Response:
+    urls = origins.consoles(front, request)
+    policy = " ".join([POLICY, *urls, *(url.replace("http", "ws", 1) for url in urls)])
+    headers = HEADERS | {"Content-Security-Policy": policy, "ETag": tag}
+    if request.headers.get("If-None-Match") == tag:
+        return web.Response(status=304, headers=headers)
+    return web.Response(body=body, content_type=kind, charset="utf-8", headers=headers)

@@ -1,0 +1,105 @@
+"""What a console knows of people: who may sign in, who sits where, and what they have done."""
+
+from collections import deque
+from itertools import islice
+
+from tocsin.console.requests import Request, Requests
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed, View
+from tocsin.wire import access_pb2 as pb
+from tocsin.wire import names
+from tocsin.wire.lines import ITEM
+
+MAX_UNLOGGED = 10_000
+LOG_BATCH = 200
+
+
+def _mate(io: Io) -> str:
+    return next(name for name in names.CONSOLES if name != io.name)
+
+
+class Roll:
+    """The users and tokens. A console that starts without the System Manager asks its mate."""
+
+    def __init__(self, io: Io) -> None:
+        self.directory: pb.Directory | None = None
+        self._feed = Feed(io, names.ACCOUNTS_TOPIC, quiet=True)
+        self.master, self._mate = (
+            View(io, owner, pb.Directory, lambda *_: None, names.ACCOUNTS_TOPIC)
+            for owner in (names.SYSTEM_MANAGER, _mate(io))
+        )
+
+    def flush(self) -> None:
+        copies = [self.master.items.get(ITEM)]
+        if self.master.stale:
+            copies = [self.directory, *copies, self._mate.items.get(ITEM)]
+        best = max(filter(None, copies), key=lambda copy: copy.version, default=None)
+        if best and best is not self.directory:
+            self.directory = best
+            self._feed.set(ITEM, best.SerializeToString())
+        self._feed.flush()
+
+
+class Seats:
+    """A page holds its position by saying so again and again."""
+
+    def __init__(self, io: Io) -> None:
+        self._io = io
+        self._own: dict[str, pb.Seat] = {}  # by page
+        self._feed = Feed(io, names.SEATS_TOPIC)
+        self._mate = View(io, _mate(io), pb.Seat, lambda *_: None, names.SEATS_TOPIC)
+
+    def sit(self, page: str, seat: pb.Seat) -> None:
+        self._own[page] = seat
+        self._feed.set(page, seat.SerializeToString())
+        self._io.after(("seat", page), self._io.timers.seat_silence, lambda: self.leave(page))
+
+    def leave(self, page: str) -> None:
+        self._own.pop(page, None)
+        self._feed.set(page, None)
+        self._io.cancel(("seat", page))
+
+    def all(self) -> list[pb.Seat]:
+        return [*self._own.values(), *(() if self._mate.stale else self._mate.items.values())]
+
+    def flush(self) -> None:
+        self._feed.flush()
+
+
+class AccessLog:
+    """Entries wait in memory, so that no command waits for the System Manager."""
+
+    def __init__(self, io: Io, requests: Requests) -> None:
+        self._io, self._requests = io, requests
+        self._unlogged: deque[pb.Access] = deque()
+        self._count = 0
+        self._sending = False
+        self._dropped = io.metrics.counter(
+            "tocsin_console_access_dropped_total", "Access log entries that found no room"
+        )
+
+    def add(self, entry: pb.Access) -> None:
+        io = self._io
+        self._count += 1
+        entry.id, entry.console = f"{io.name}.{io.epoch:x}.{self._count:x}", io.name
+        entry.at_ms = int(io.wall * 1000)
+        if len(self._unlogged) < MAX_UNLOGGED:
+            self._unlogged.append(entry)
+        else:
+            self._dropped.inc()
+        self._send_soon()
+
+    def _send_soon(self) -> None:
+        if self._unlogged and not self._sending:
+            self._sending = True
+            self._io.after("access-log", self._io.timers.retry, self._send)
+
+    def _send(self) -> None:
+        batch = pb.Accesses(entries=islice(self._unlogged, LOG_BATCH))
+        self._requests.ask(Request([names.SYSTEM_MANAGER], batch, self._sent))
+
+    def _sent(self, request: Request) -> None:
+        for _ in request.message.entries if request.answered else ():
+            self._unlogged.popleft()
+        self._sending = False
+        self._send_soon()

@@ -1,0 +1,74 @@
+"""Reading an uploaded list, one at a time."""
+
+import asyncio
+import json
+import sys
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+from typing import Any
+
+from aiohttp import web
+
+from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.gateway import read_upload
+from tocsin.plan.forms import has_controls
+from tocsin.plan.lists.grid import MAX_FILE_BYTES
+
+READ_SECONDS = 120.0
+READING = ("prefix", "sheet", "encoding")
+
+
+class Uploads:
+    def __init__(self) -> None:
+        self._importing = False
+
+    @asynccontextmanager
+    async def read(
+        self, request: web.Request, noun: str, columns: Sequence[str]
+    ) -> AsyncIterator[tuple[list[Any], list[str]]]:
+        """The rows, and the reader's warnings."""
+        options = _options(request, columns)
+        if self._importing:
+            raise ApiError(429, "busy", "this console is already importing a list")
+        self._importing = True
+        try:
+            yield await _read(await read_upload(request, MAX_FILE_BYTES, "list"), noun, options)
+        finally:
+            self._importing = False
+
+
+def confirmed(request: web.Request, digest: str, has_changes: bool) -> bool:
+    """Whether to apply the changes, which must be those that were previewed."""
+    if has_changes and request.query.get("confirm", digest) != digest:
+        cause = "these are not the changes that were previewed; look at them again"
+        raise ApiError(409, "changed", cause)
+    return "confirm" in request.query
+
+
+async def _read(data: bytes, noun: str, options: str) -> tuple[list[Any], list[str]]:
+    pipe = asyncio.subprocess.PIPE
+    command = sys.executable, "-P", "-m", "tocsin.plan.upload", noun, options
+    reader = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe)
+    try:
+        said = json.loads((await asyncio.wait_for(reader.communicate(data), READ_SECONDS))[0])
+    except (TimeoutError, ValueError):
+        cause = "the list could not be read in the time and memory allowed; save it as CSV"
+        said = {"error": cause}
+    finally:
+        if reader.returncode is None:
+            reader.kill()
+    if "error" in said:
+        raise ApiError(400, "bad_list", said["error"])
+    return said["rows"], said["warnings"]
+
+
+def _options(request: web.Request, columns: Sequence[str]) -> str:
+    query = request.query
+    if any(has_controls(value) for value in query.values()):
+        raise bad_request("an option has a control character in it")
+    try:
+        "a".encode(query.get("encoding", "utf-8"))
+    except (LookupError, ValueError):
+        raise bad_request("encoding is unknown; try utf-8 or windows-1252") from None
+    named = {each: query[f"{each}_column"] for each in columns if f"{each}_column" in query}
+    return json.dumps({"columns": named, **{key: query[key] for key in READING if key in query}})

@@ -1,0 +1,127 @@
+"""Users and API tokens, and the log of what they did."""
+
+from collections.abc import Mapping
+
+from tocsin.manager.audit import Audit
+from tocsin.manager.changes import RefusedError
+from tocsin.plan.limits import MAX_TOKENS, MAX_USERS
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed
+from tocsin.runtime.recent import Recent
+from tocsin.wire import access_pb2 as pb
+from tocsin.wire import names
+from tocsin.wire.lines import ITEM
+from tocsin.wire.manager_pb2 import AuditEvent
+from tocsin.wire.runtime_pb2 import Done
+
+MAX_ENDED = 50  # of one user's sessions; past this they are all ended, which needs no list
+_KEY = "directory"
+
+
+class Accounts:
+    def __init__(self, io: Io, audit: Audit) -> None:
+        self._io, self._audit = io, audit
+        self._directory = pb.Directory()
+        self._feed = Feed(io, names.ACCOUNTS_TOPIC, quiet=True)
+        self._decided = Recent[str]()
+        io.on(pb.AccountChange, self._on_change)
+        io.on(pb.Accesses, self._on_accesses)
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self._directory = pb.Directory.FromString(state.get(_KEY, b""))
+        self._directory.version = self._directory.version or 1  # an empty item would be no item
+        self._feed.set(ITEM, self._directory.SerializeToString())
+
+    def flush(self) -> None:
+        self._feed.flush()
+
+    def _on_accesses(self, console: str, batch: pb.Accesses) -> None:
+        for entry in batch.entries:
+            self._io.append(names.ACCESS_BOOK, entry.id, entry)
+        self._io.acknowledge(console, Done(request=batch.request))
+
+    def _on_change(self, console: str, change: pb.AccountChange) -> None:
+        io, done = self._io, Done(request=change.request)
+        if io.disk_fault:
+            done.refusal = f"not_stored: {io.name} cannot store: {io.disk_fault}"
+            io.send(console, done)
+            return
+        if change.request not in self._decided:
+            try:
+                self._make(console, change)
+                self._decided.set(change.request, "")
+            except RefusedError as refusal:
+                self._decided.set(change.request, str(refusal))
+        done.refusal = self._decided.get(change.request) or ""
+        done.as_of.CopyFrom(self._feed.as_of())
+        io.acknowledge(console, done)
+
+    def _make(self, console: str, change: pb.AccountChange) -> None:
+        directory, noun = self._directory, "token" if "token" in change.action else "user"
+        before = self._shown(noun, change.name)
+        (self._change_token if noun == "token" else self._change_user)(change)
+        directory.version = max(directory.version + 1, self._now_ms)
+        self._io.put(_KEY, body := directory.SerializeToString())
+        self._feed.set(ITEM, body)
+        if (after := self._shown(noun, change.name)) and change.password_hash:
+            after["password"] = "set"
+        if before != after:
+            subject = f"{noun}/{change.name}"
+            event = AuditEvent(console=console, by=change.by, action=change.action, subject=subject)
+            self._audit.record(event, before, after)
+
+    @property
+    def _now_ms(self) -> int:
+        return int(self._io.wall * 1000)
+
+    def _change_token(self, change: pb.AccountChange) -> None:
+        tokens = self._directory.tokens
+        if change.action == "add_token":
+            if len(tokens) >= MAX_TOKENS:
+                raise RefusedError("full", f"a town has at most {MAX_TOKENS} tokens")
+            change.token.created_ms, change.token.by = self._now_ms, change.by
+            tokens[change.name].CopyFrom(change.token)
+        elif change.name in tokens:
+            del tokens[change.name]
+        else:
+            raise RefusedError("no_such_token", "there is no such token")
+
+    def _change_user(self, change: pb.AccountChange) -> None:
+        users, name = self._directory.users, change.name
+        if change.action == "add_user":
+            if name in users and users[name].password_hash != change.password_hash:
+                raise RefusedError("in_use", f"there is already a user named {name}")
+            if name not in users and len(users) >= MAX_USERS:
+                raise RefusedError("full", f"a town has at most {MAX_USERS} users")
+            users[name].created_ms = self._now_ms
+        elif name not in users:
+            raise RefusedError("no_such_user", "there is no such user")
+        user = users[name]
+        if change.action == "remove_user":
+            del users[name]
+        elif change.action == "sign_out":
+            self._sign_out(user, change.session)
+        else:
+            user.role = change.role or user.role
+            user.password_hash = change.password_hash or user.password_hash
+            if change.HasField("disabled"):
+                user.disabled = change.disabled
+                user.generation += change.disabled
+
+    def _sign_out(self, user: pb.User, session: str) -> None:
+        for over in [each for each, until in user.ended.items() if until < self._now_ms]:
+            del user.ended[over]
+        if session and len(user.ended) < MAX_ENDED:
+            # Twice its life, as a console may have renewed it by a clock that is ahead.
+            user.ended[session] = self._now_ms + int(2000 * self._io.timers.session_life)
+        else:
+            user.generation += 1
+            user.ended.clear()
+
+    def _shown(self, noun: str, name: str) -> dict[str, object] | None:
+        directory = self._directory
+        if noun == "token":
+            token = directory.tokens.get(name)
+            return token and {"name": token.name, "role": token.role}
+        user = directory.users.get(name)
+        return user and {"role": user.role, "disabled": user.disabled}

@@ -1,0 +1,53 @@
+"""Calls whose position has vanished. One that no page ever sat at, as a program's, cannot."""
+
+from collections.abc import Callable
+
+from tocsin.reporting.line_group.lines import Lines
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import View
+from tocsin.wire import names
+from tocsin.wire.access_pb2 import Seat
+from tocsin.wire.lines import live_call
+from tocsin.wire.reporting_pb2 import Line
+
+
+class Attendance:
+    def __init__(self, io: Io, lines: Lines, recall: Callable[[Line], object]) -> None:
+        self._io, self._lines, self._recall = io, lines, recall
+        self._views = [
+            View(io, console, Seat, lambda *_: None, names.SEATS_TOPIC)
+            for console in names.CONSOLES
+        ]
+        # By box. Counted in looks and not timed, so that being frozen takes nobody's call away.
+        self._missed: dict[str, int] = {}
+
+    def start(self) -> None:
+        self._io.every("attendance", self._io.timers.heartbeat, self._look)
+
+    def note(self, line: Line) -> None:
+        """A key has been pressed. The caller saves the line."""
+        if line.call.position and live_call(line):
+            line.call.attended |= line.call.position in self._staffed()
+            self._missed[line.box] = 0
+        else:
+            self._missed.pop(line.box, None)
+
+    def _staffed(self) -> set[str]:
+        seats = (seat for view in self._views if not view.stale for seat in view.items.values())
+        return {position for seat in seats for position in (seat.position, *seat.grouped)}
+
+    def _look(self) -> None:
+        staffed, timers = self._staffed(), self._io.timers
+        for box in list(self._missed):
+            line = self._lines.by_box[box]
+            if not (call := live_call(line)) or not call.position:
+                del self._missed[box]
+            elif call.position in staffed:
+                self._missed[box] = 0
+                if not call.attended:
+                    call.attended = True
+                    self._lines.save(line)
+            elif call.attended:
+                self._missed[box] += 1
+                if self._missed[box] * timers.heartbeat > timers.position_grace:
+                    self._recall(line)

@@ -1,0 +1,32 @@
+"""How people reach a console."""
+
+import ssl
+from collections.abc import Callable
+from dataclasses import dataclass
+from ipaddress import IPv4Network, IPv6Network
+from pathlib import Path
+from typing import Any
+
+Orders = Callable[[str, str, bool], list[dict[str, Any]]]  # command, instance, hold: every status
+
+
+@dataclass(frozen=True)
+class Https:
+    host: str
+    port: int
+    certificate: Path
+    key: Path | None = None  # if it is not in the certificate's file
+
+    def context(self) -> ssl.SSLContext:
+        context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+        context.load_cert_chain(self.certificate, self.key, password="")  # never a prompt
+        return context
+
+
+@dataclass(frozen=True)
+class Front:
+    # The consoles' origins. One with no host, like http://:8521, is at whichever host a page is.
+    urls: tuple[str, ...] = ()
+    proxies: tuple[IPv4Network | IPv6Network, ...] = ()  # believed about a client's address
+    https: Https | None = None
+    orders: Orders | None = None  # to a supervisor of the whole town; it blocks
