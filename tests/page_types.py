@@ -1,4 +1,4 @@
-"""Prints the API's shapes as TypeScript, so that the page is checked against its OpenAPI document."""
+"""Prints the API's shapes as TypeScript, so that the page is checked against them."""
 
 import json
 

@@ -122,6 +122,6 @@ class Accounts:
         directory = self._directory
         if noun == "token":
             token = directory.tokens.get(name)
-            return token and {"name": token.name, "role": token.role}
+            return {"name": token.name, "role": token.role} if token else None
         user = directory.users.get(name)
-        return user and {"role": user.role, "disabled": user.disabled}
+        return {"role": user.role, "disabled": user.disabled} if user else None

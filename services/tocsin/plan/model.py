@@ -108,7 +108,7 @@ class Plan:
         return next(lines for lines in self.line_sets if lines.name == name)
 
     def boards(self, lines: LineSet) -> tuple[Headquarters, ...]:
-        """Where a set's calls may ring: those in reach, and by transfer one of any other service."""
+        """Where a set's calls may ring: those in reach, and by transfer the other service."""
         reached = {hq.service for hq in lines.headquarters}
         others = {hq.service: hq for hq in self.headquarters[::-1] if hq.service not in reached}
         return (*lines.headquarters, *others.values())

@@ -42,18 +42,18 @@ class Door:
     async def middleware(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         in_api, origin = request.path.startswith(f"{API}/"), request.headers.get("Origin")
         ours = origin is not None and origins.is_ours(self._front, request, origin)
-        operation, response = _operation(request), None
+        operation = _operation(request)
         try:
             if in_api and origin is not None and not ours:
                 cause = "this page is not one of the town's consoles; see --console-urls"
                 raise ApiError(403, "foreign_origin", cause)
             if in_api and ours and request.method == "OPTIONS":
-                response = web.Response(headers=_PREFLIGHT)
+                handler = _preflight
             elif in_api:
                 await self._admit(request, operation)
             elif request.secure and request.path == "/metrics":  # that port faces the public
                 raise web.HTTPNotFound
-            response = await handler(request) if response is None else response
+            response = await handler(request)
         except ApiError as error:
             response = self._refusal(error)
         except web.HTTPRequestEntityTooLarge:
@@ -97,6 +97,10 @@ class Door:
         if str(error.status) in self._refused.values:
             self._refused.inc(str(error.status))
         return web.json_response(error.body, status=error.status, headers=error.headers)
+
+
+async def _preflight(_: web.Request) -> web.Response:
+    return web.Response(headers=_PREFLIGHT)
 
 
 def _operation(request: web.Request) -> Operation | None:

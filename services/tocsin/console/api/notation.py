@@ -21,7 +21,8 @@ _SCALARS: dict[str, Schema] = {
 
 
 def fields(text: str, shapes: Mapping[str, str]) -> Schema:
-    properties, required = {}, []
+    properties: Schema = {}
+    required: list[str] = []
     for field in text.split():
         if field.startswith("*"):
             spread = fields(shapes[field[1:]], shapes)

@@ -29,7 +29,8 @@ class Operation(NamedTuple):
         return self.route.partition(" ")[2]
 
 
-Op, Rows = Operation, Iterator[Operation]
+Op = Operation
+Rows = Iterator[Operation]
 _AT, _RANGE, _FORMAT = "position", "after:int limit:int", "format:json|csv"
 _HISTORY, _DATES = f"{_RANGE} last:int", "from to"
 _PERIOD, _TIMED = "period:hour|day|week|month|all", "+for_seconds:number +until_cancelled:bool"
@@ -164,7 +165,7 @@ def _database() -> Rows:
     }
     for every in ("/units", "/groups"):
         one, body = f"{every}/{{id}}", f"name {SETTINGS} {_TIMED}"
-        yield Op(f"GET {every}", VIEWER, f"The {every[1:]}", "[Subscriber]", query=_RANGE)
+        yield Op(f"GET {every}", VIEWER, f"The {every[1:]}", "[Subscriber]", query=f"q {_RANGE}")
         yield Op(f"GET {every}.csv", VIEWER, "As a list for a plan", CSV, query="temporary:yes|no")
         reading = "confirm sheet encoding id_column name_column"
         yield Op(f"POST {every}/import", ADMIN, "Import a list", "ListImport", FILE, reading)

@@ -1,141 +1,59 @@
-// The dispatcher's desk: signing in, calls, alarms and tickets.
+// Starts the console: the sign-in form, or the frame and the page that the address names.
 
-import { follow, request, route } from "./api.js";
-import { betweenClicks, drawList, find, phrase, showError, wire, write } from "./dom.js";
-import { openStreet } from "./street.js";
+import { alarmPattern } from "./alarms.js";
+import { dispatchPage } from "./dispatch/page.js";
+import { ringing, seat, statement } from "./dispatch/seat.js";
+import { frame } from "./frame.js";
+import { learnConsoles, may } from "./lib/api.js";
+import { sound } from "./lib/buzzer.js";
+import { forget } from "./lib/poll.js";
+import { follow, town } from "./lib/town.js";
+import { h, mount, redraw } from "./lib/view.js";
+import { managerPage } from "./manager/page.js";
+import { radioPage } from "./radio/page.js";
+import { signIn } from "./sign-in.js";
+import { supervisorPage } from "./supervisor/page.js";
+import { systemPage } from "./system/page.js";
 
-/**
- * @typedef {import("./api.js").Alarm} Alarm
- * @typedef {import("./api.js").Call} Call
- * @typedef {import("./api.js").Headquarters} Headquarters
- * @typedef {import("./api.js").Ticket} Ticket
- */
+const SENDABLE = /^[\w!#$%&'*+.^`|~-]+$/; // all that a WebSocket subprotocol may hold
+const LOST_SOUNDS_AFTER_MS = 2000; // a move to the other console takes less
 
-const LATEST_TICKETS = 12;
-const STATES = { waiting: "Waiting", ringing: "Ringing", answered: "Answered", held: "Held" };
+let refusal = "";
 
-const position = /** @type {HTMLSelectElement} */ (find("#position"));
-const town = {
-  headquarters: /** @type {Headquarters[]} */ ([]),
-  calls: /** @type {Map<string, Call>} */ (new Map()),
-  alarms: /** @type {Alarm[]} */ ([]),
-  tickets: /** @type {Ticket[]} */ ([]),
-};
+/** @returns {import("./frame.js").Page[]} */
+function pages() {
+  const wired = town.positions.length > 0;
+  return [
+    { name: "dispatch", label: "Dispatch", view: dispatchPage, has: wired },
+    { name: "supervisor", label: "Supervisor", view: supervisorPage, has: wired },
+    { name: "radio", label: "Radio", view: radioPage, has: town.sites.size > 0 },
+    { name: "manager", label: "System Manager", view: managerPage, has: true },
+    { name: "system", label: "System", view: systemPage, has: true },
+  ].filter((page) => page.has);
+}
 
-const redraw = betweenClicks(() => {
-  const calls = [...town.calls.values()].sort((a, b) => Date.parse(a.since) - Date.parse(b.since));
-  drawList("calls", calls, (call) => call.id, drawCall);
-  drawList("alarms", town.alarms, (alarm) => alarm.id, drawAlarm);
-  drawList("tickets", town.tickets, (ticket) => String(ticket.seq), (row, ticket) => {
-    write("samp", ticket.text, row);
-    write(".location", ticket.location, row);
-  });
-});
-
-/** @type {(row: HTMLElement, call: Call) => void} */
-function drawCall(row, call) {
-  const seats = town.headquarters
-    .filter((each) => call.appearances.includes(each.name))
-    .flatMap((each) => each.positions);
-  const ringing = call.state === "ringing";
-  const elsewhere = ringing && seats.length > 0 && !seats.includes(position.value);
-  const seat = elsewhere ? seats[0] : position.value;
-  const mine = call.position === seat;
-  const where = ringing ? call.appearances.join(" and ") : call.headquarters;
-  const shown = call.state === "answered"; // hold darkens the display
-  const unverified = shown && !call.verified;
-
-  row.dataset.state = call.state;
-  row.classList.toggle("unverified", unverified);
-  row.classList.toggle("failed", shown && call.failure_pattern);
-  write(".state", phrase([STATES[call.state], call.position], " by "), row);
-  write(".location", call.location || `Box ${call.box}`, row);
-  write(".detail", `Box ${call.box} · ${call.service} call · ${where} headquarters`, row);
-  write(".display", (shown && call.display) || "", row);
-  write(".notes", phrase([
-    shown && call.failure_pattern && "failure pattern",
-    unverified && "number unverified",
-    call.state === "waiting" && "waiting for a trunk",
-    elsewhere && `rings only at ${where} headquarters`,
-    !call.off_hook && "caller hung up",
-    call.stale && "stale: its line group is not answering",
-  ]), row);
-
-  write(".answer", elsewhere ? `Answer as ${seat}` : "Answer", row);
-  const keys = {
-    answer: ringing || (mine && call.state === "held"),
-    hold: mine && call.state === "answered",
-    redisplay: mine && call.state === "answered",
-    release: mine,
-  };
-  for (const [key, enabled] of Object.entries(keys)) {
-    wire(find(`.${key}`, row), enabled, async () => {
-      sit(seat);
-      await request(route`/calls/${call.id}/${key}`, { position: seat });
-    });
+function view() {
+  if (!sessionStorage.token) return signIn(refusal);
+  if (!town.known) {
+    const text = town.lostAt ? "No console answers. Still trying…" : "Connecting…";
+    return h("main.door", h("h1", "Tocsin"), h("p", { role: "status" }, text));
   }
+  const all = pages();
+  const home = town.simulated && may("administrator") ? "system" : all[0].name;
+  const [, name = home, part = ""] = location.hash.split("/");
+  const page = all.find((each) => each.name === name) || all[0];
+  const calls = ringing().length;
+  const news = !town.connected ? "NO CONNECTION · " : calls ? `(${calls}) Ringing · ` : "";
+  document.title = `${news}${page.label} · ${town.name}`;
+  return frame(all, page, part);
 }
 
-/** @type {(row: HTMLElement, alarm: Alarm) => void} */
-function drawAlarm(row, alarm) {
-  row.className = alarm.severity;
-  write(".title", phrase([alarm.source, alarm.severity, alarm.class, alarm.stale && "stale"]), row);
-  write(".text", alarm.text, row);
-  write("button", alarm.acknowledged ? "Acknowledged" : "Acknowledge", row);
-  const acknowledge = () => request(route`/alarms/${alarm.id}/acknowledge`, {});
-  wire(find("button", row), !alarm.acknowledged, acknowledge);
-}
-
-/** @param {string} name */
-function sit(name) {
-  position.value = sessionStorage.position = name;
+function changed() {
+  const lost = town.known && !town.connected && Date.now() - town.lostAt > LOST_SOUNDS_AFTER_MS;
+  const called = seat().position && ringing().length;
+  sound(lost && may("dispatcher") ? "lost" : called ? "call" : alarmPattern());
   redraw();
 }
-
-/** @type {(text: string, offline?: boolean) => void} */
-function showConnection(text, offline = false) {
-  write("#connection", text);
-  document.body.classList.toggle("offline", offline);
-}
-
-/** @param {string} refusal */
-function askForToken(refusal) {
-  sessionStorage.removeItem("token");
-  find("#desk").hidden = find("#seat").hidden = true;
-  find("#sign-in").hidden = false;
-  showConnection("");
-  write("#refusal", refusal);
-  find("#token").focus();
-}
-
-/** @type {import("./api.js").Listener} */
-const listener = {
-  joined(headquarters) {
-    if (JSON.stringify(headquarters) === JSON.stringify(town.headquarters)) return;
-    town.headquarters = headquarters;
-    const names = headquarters.flatMap((each) => each.positions);
-    const option = (/** @type {string} */ name) =>
-      new Option(name, name, false, name === sessionStorage.position);
-    position.replaceChildren(...names.map(option));
-  },
-  update(update) {
-    if (update.type === "snapshot") {
-      town.calls.clear();
-      town.tickets = [];
-      find("#desk").hidden = find("#seat").hidden = false;
-      write("#town", update.town || "");
-      showConnection("Connected");
-      openStreet(Boolean(update.simulated));
-    }
-    for (const call of update.calls) town.calls.set(call.id, call);
-    for (const id of update.ended || []) town.calls.delete(id);
-    town.alarms = update.alarms || town.alarms;
-    town.tickets = [...update.tickets.reverse(), ...town.tickets].slice(0, LATEST_TICKETS);
-    redraw();
-  },
-  lost: (why) => showConnection(`${why}. This page is out of date. Reconnecting…`, true),
-  refused: () => askForToken("That token was refused."),
-};
 
 /** Moves a token out of the address, where it would be seen and bookmarked. */
 function takeToken() {
@@ -146,21 +64,32 @@ function takeToken() {
   return true;
 }
 
-// Reloading leaves nothing running under the old token.
-addEventListener("hashchange", () => takeToken() && location.reload());
-find("#sign-in").onsubmit = (event) => {
-  event.preventDefault();
-  const pasted = /** @type {HTMLInputElement} */ (find("#token")).value;
-  sessionStorage.token = pasted.replace(/^.*#token=/, "").trim();
-  location.reload();
-};
-find("#dismiss").onclick = () => showError("");
-position.onchange = () => sit(position.value);
-
-takeToken();
-if (sessionStorage.token) {
-  showConnection("Connecting…");
-  follow(listener);
-} else {
-  askForToken("");
+async function start() {
+  for (;;) {
+    if (sessionStorage.token) {
+      if (SENDABLE.test(sessionStorage.token)) await follow(changed, statement);
+      refusal = town.known ? "You have been signed out." : "That token was refused.";
+      // Someone who was on watch must notice that they no longer are.
+      sound(town.known && seat().position ? "lost" : "");
+      addEventListener("keydown", () => sound(""), { once: true });
+      addEventListener("pointerdown", () => sound(""), { once: true });
+      sessionStorage.removeItem("token");
+      town.known = false;
+      redraw();
+    }
+    await learnConsoles().catch(() => null);
+    redraw();
+    await new Promise((resume) => addEventListener("signed-in", resume, { once: true }));
+    forget();
+  }
 }
+
+addEventListener("hashchange", () => {
+  if (takeToken()) location.reload(); // which leaves nothing running under the old token
+  forget();
+  redraw();
+});
+takeToken();
+mount(/** @type {Element} */ (document.querySelector("#app")), view);
+setInterval(redraw, 1000);
+start();

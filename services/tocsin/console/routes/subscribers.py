@@ -41,10 +41,15 @@ class SubscriberRoutes:
         ]
 
     async def page(self, request: web.Request) -> web.Response:
-        tables.check_query(request, "after", "limit")
+        tables.check_query(request, "after", "limit", "q")
         (after, limit), stale = read_range(request), await self._mirror.look()
         numbers = self._mirror.numbers(self._noun)
-        rows = (self._shown(n, stale) for n in numbers[bisect_right(numbers, after) :])
+        numbers = numbers[bisect_right(numbers, after) :]
+        if "q" in request.query:
+            matches, find = tables.read_words(request), partial(self._mirror.subscriber, self._noun)
+            known = [each async for piece in tables.pieces(numbers) for each in map(find, piece)]
+            numbers = [each.id for each in known if each and matches(str(each.id), each.name)]
+        rows = (self._shown(n, stale) for n in numbers)
         return await tables.as_json(islice(filter(None, rows), limit))
 
     async def export(self, request: web.Request) -> web.Response:

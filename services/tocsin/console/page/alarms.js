@@ -1,0 +1,82 @@
+// Standing alarms: the four class lamps, the list, and which of them sound.
+
+import { Refusal, may, post, route } from "./lib/api.js";
+import { ask } from "./lib/dialog.js";
+import { town } from "./lib/town.js";
+import { h } from "./lib/view.js";
+import { button, card, empty, lamp } from "./lib/widgets.js";
+import { age, count, phrase, title } from "./lib/words.js";
+
+const CLASSES = ["fire", "trouble", "signal", "equipment"];
+const LISTED = 50;
+
+export const alarmSound = { on: true };
+/** Those that were silenced here while the System Manager could not take an acknowledgement. */
+const silenced = new Set();
+
+/** @param {Api.Alarm} alarm */
+const occurrence = (alarm) => `${alarm.id} ${alarm.since}`;
+/** @param {Api.Alarm} alarm */
+const isNew = (alarm) => !alarm.acknowledged && !silenced.has(occurrence(alarm));
+/** @param {Api.Alarm} alarm */
+const urgency = (alarm) => 2 * Number(isNew(alarm)) + Number(alarm.severity === "major");
+
+/** @returns {"major" | "minor" | ""} */
+export function alarmPattern() {
+  if (!town.alarms.length) silenced.clear();
+  const fresh = alarmSound.on && may("dispatcher") ? town.alarms.filter(isNew) : [];
+  return fresh.some((alarm) => alarm.severity === "major") ? "major" : fresh.length ? "minor" : "";
+}
+
+/** @param {Api.Alarm[]} alarms */
+async function acknowledge(alarms) {
+  for (const [index, alarm] of alarms.entries()) {
+    try {
+      await post(route`/alarms/${alarm.id}/acknowledge`);
+    } catch (error) {
+      if (!(error instanceof Refusal) || ![404, 503].includes(error.status)) throw error;
+      if (error.status === 404) continue; // it has cleared
+      for (const each of alarms.slice(index)) silenced.add(occurrence(each));
+      return `Silenced on this page only: ${error.message}.`;
+    }
+  }
+}
+
+export const alarmLamps = () =>
+  h(".annunciator", { role: "group", "aria-label": "Alarms" }, CLASSES.map((name) => {
+    const standing = town.alarms.filter((alarm) => alarm.class === name);
+    const signal = standing.some(isNew) ? "flashing" : standing.length ? "steady" : "dark";
+    const said = `${count(standing.length, "alarm")}${signal === "flashing" ? ", new" : ""}`;
+    const onclick = () => ask({ title: "Alarms", body: () => [allAtOnce(), alarmList()] });
+    return h("button", { class: signal, "aria-label": `${title(name)}: ${said}`, onclick },
+      lamp(signal), title(name), standing.length > 0 && h("b", standing.length));
+  }));
+
+function allAtOnce() {
+  const fresh = town.alarms.filter(isNew);
+  const work = () => acknowledge(fresh);
+  return may("dispatcher") && fresh.length > 1 && button("Acknowledge all", work, { kind: "small" });
+}
+
+function alarmList() {
+  if (!town.alarms.length) return empty("No alarm is standing.");
+  const listed = [...town.alarms].sort((a, b) => urgency(b) - urgency(a)).slice(0, LISTED);
+  const more = town.alarms.length - listed.length;
+  return h("ul.alarms.list", { tabindex: 0, "aria-label": "Standing alarms" },
+    listed.map(row), more > 0 && h("li.quiet", `and ${count(more, "other")}`));
+}
+
+/** @param {Api.Alarm} alarm */
+function row(alarm) {
+  const fresh = isNew(alarm);
+  const state = alarm.acknowledged ? "acknowledged" : !fresh && "silenced here";
+  return h("li", { key: alarm.id, class: `${alarm.severity} ${fresh ? "new" : ""}` },
+    lamp(fresh ? "flashing" : "steady"),
+    h(".grow", h("p", alarm.text), h("p.quiet",
+      phrase(title(alarm.severity), alarm.class, age(alarm.since), state, alarm.stale && "stale"))),
+    fresh && may("dispatcher")
+      && button("Acknowledge", () => acknowledge([alarm]), { kind: "small", of: alarm.source }));
+}
+
+export const alarmCard = () =>
+  card("Alarms", [!alarmSound.on && h("span.quiet", "Sound is off"), allAtOnce()], alarmList());

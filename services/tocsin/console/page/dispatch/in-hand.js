@@ -1,0 +1,114 @@
+// The call in hand: its number, large, and the keys that work it.
+
+import { preferences } from "../frame.js";
+import { post, route } from "../lib/api.js";
+import { ask, confirm, isAsking } from "../lib/dialog.js";
+import { town } from "../lib/town.js";
+import { h } from "../lib/view.js";
+import { attempt, button, lamp, tag } from "../lib/widgets.js";
+import { age, phrase, title } from "../lib/words.js";
+import { answer, ourCalls, press, ringing, seat } from "./seat.js";
+
+/** Each key, and its work if it has any now. */
+function keys() {
+  const [call] = ourCalls("answered");
+  const next = seat().position ? ringing()[0] || (!call && ourCalls("held")[0]) : null;
+  const others = call ? otherBoards(call) : [];
+  return [
+    { label: "Answer", letter: "A", work: next && (() => answer(next)) },
+    { label: "Hold", letter: "H", work: call && (() => press(call, "hold")) },
+    { label: "Redisplay", letter: "D", work: call && (() => press(call, "redisplay")) },
+    { label: "Transfer", letter: "T", work: others.length > 0 && (() => transfer(call, others)) },
+    { label: "Release", letter: "R", work: call && (() => press(call, "release")) },
+  ];
+}
+
+addEventListener("keydown", (event) => {
+  const typing = event.target instanceof HTMLInputElement;
+  const modified = event.ctrlKey || event.metaKey || event.altKey || event.repeat;
+  if (typing || modified || isAsking() || !preferences.shortcuts) return;
+  const key = keys().find((each) => each.letter === (event.key || "").toUpperCase());
+  if (!key || !document.querySelector("main.dispatch")) return;
+  event.preventDefault(); // or it would choose a position by its first letter
+  if (key.work) attempt(key.label, key.work);
+});
+
+/** @param {Api.Call} call */
+const otherBoards = (call) =>
+  [...new Set(town.positions.map((each) => each.headquarters))]
+    .filter((name) => name !== call.headquarters);
+
+/** @type {(call: Api.Call, others: string[]) => Promise<string> | void} */
+function transfer(call, others) {
+  const to = async (/** @type {string} */ headquarters) => {
+    await press(call, "transfer", { headquarters });
+    const staffed = town.positions.some((p) => p.headquarters === headquarters && p.staffed);
+    return `Box ${call.number} now rings at ${headquarters}${staffed ? "" : ", where nobody is seated"}.`;
+  };
+  if (others.length === 1) return to(others[0]);
+  return void ask({
+    title: `Transfer box ${call.number}`,
+    verb: "Transfer",
+    fields: [["to", "Headquarters", others]],
+    submit: (values) => to(values.to),
+  });
+}
+
+/** @param {Api.Call} call */
+const lockOut = (call) => confirm(`Lock out box ${call.number}?`, "Lock out",
+  "This releases the call. A contact that keeps closing will not ring until the lockout is lifted.",
+  () => post(route`/boxes/${call.box}/lock-out`, { position: call.position }));
+
+/** @param {Api.Call} call */
+export function callTags({ again, ...call }) {
+  const tags = [
+    call.test && tag("info", "Test call"),
+    again && again.cause === "transfer" && tag("info", `Transferred by ${again.position}`),
+    again && again.cause === "vanished" && tag("warn", `Rang again: ${again.position} left`),
+    !call.off_hook && !call.test && tag("warn", "Caller hung up"),
+    call.lifts > 1 && tag("info", `Lifted ${call.lifts} times`),
+    call.stale && tag("bad", "Stale: its line group is not answering"),
+  ].filter(Boolean);
+  return tags.length > 0 && h("p.tags", tags);
+}
+
+/** @param {Api.Call | undefined} call */
+function display(call) {
+  const digits = (call && call.display) || "    ";
+  const sort = !call ? "dark" : call.verified ? "verified" : "unverified";
+  return h(".readout", { class: sort },
+    h("p.display", [...digits].map((digit) => h("span", digit))),
+    call && h("p.verdict",
+      call.failure_pattern && h("span.pattern", "Failure pattern"),
+      call.verified ? tag("good", "Number verified")
+        : tag("warn", call.failure_pattern ? "Unverified: ask where they are" : "Reading the number")));
+}
+
+/** @param {Api.Call | undefined} call */
+function about(call) {
+  if (!call) {
+    const rings = ringing().length;
+    const advice = !seat().position ? "You are watching only."
+      : rings ? "Answer takes the oldest call." : "The next call will ring here.";
+    return [h("p.place.quiet", "No call in hand"), h("p.quiet", advice)];
+  }
+  return [
+    h("p.place", call.location || `Box ${call.box}`),
+    h("p.quiet", lamp("steady"), " ", phrase(`${title(call.service)} call`, `Box ${call.box}`,
+      call.trunk ? `Trunk ${call.trunk}` : call.patched && "Patched", age(call.since))),
+    callTags(call),
+  ];
+}
+
+export function inHand() {
+  const [call] = ourCalls("answered");
+  const kinds = /** @type {Record<string, string>} */ ({ Answer: "answer" });
+  return h("section.card.in-hand", { key: "in-hand", "aria-label": "Call in hand" },
+    h(".now", display(call), h(".about", about(call))),
+    h("p.unseen", { role: "status" }, call && phrase(call.display, call.location,
+      call.failure_pattern && "unverified", !call.off_hook && "hung up")),
+    seat().position && h(".keys",
+      keys().map(({ label, letter, work }) => button(label, work || (() => null),
+        { kind: kinds[label], off: !work, shortcut: preferences.shortcuts ? letter : undefined })),
+      button("Lock out", () => lockOut(call), { off: !call || call.test })));
+}

@@ -1,0 +1,186 @@
+// The boxes, plotted from their coordinates. There are no tiles, so it asks no other host.
+
+import { poll } from "../lib/poll.js";
+import { town } from "../lib/town.js";
+import { h } from "../lib/view.js";
+import { button, card, loaded } from "../lib/widgets.js";
+import { count } from "../lib/words.js";
+
+/**
+ * @typedef {{id: string, x: number, y: number}} Spot in metres, with y to the south
+ * @typedef {{spot: Spot, state: string, label: string}} Mark
+ */
+
+const METRES_PER_DEGREE = 111320;
+const MOST_LABELS = 90;
+const ARROWS = /** @type {Record<string, number[]>} */ ({
+  ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60],
+});
+
+/** @type {Api.Point[] | null} */
+let source = null;
+/** @type {Map<string, Spot>} */
+let spots = new Map();
+const whole = { x: 0, y: 0, width: 1, height: 1 };
+const eye = { x: 0, y: 0, zoom: 1, scale: 1, followed: "", painted: "" };
+let repaint = () => {};
+
+/** @param {Api.Point[]} points */
+function project(points) {
+  const latitudes = points.map((point) => point.latitude).sort((a, b) => a - b);
+  const narrowing = Math.cos((latitudes[latitudes.length >> 1] * Math.PI) / 180);
+  const all = points.map(({ id, latitude, longitude }) =>
+    ({ id, x: longitude * narrowing * METRES_PER_DEGREE, y: -latitude * METRES_PER_DEGREE }));
+  const [[left, right], [top, bottom]] = /** @type {const} */ (["x", "y"]).map((axis) => {
+    const sorted = all.map((spot) => spot[axis]).sort((a, b) => a - b);
+    const strays = Math.floor(sorted.length / 500); // a mistyped point must not shrink the town
+    return [sorted[strays], sorted[sorted.length - 1 - strays]];
+  });
+  const [width, height] = [Math.max(right - left, 200), Math.max(bottom - top, 200)];
+  Object.assign(whole, { x: (left + right) / 2, y: (top + bottom) / 2, width, height });
+  spots = new Map(all.map((spot) => [spot.id, spot]));
+  source = points;
+  fit();
+}
+
+const fit = () => Object.assign(eye, { x: whole.x, y: whole.y, zoom: 1, painted: "" });
+
+/** @param {number} by */
+const zoom = (by) => (eye.zoom = Math.min(Math.max(eye.zoom * by, 0.5), 512));
+
+/** @type {(right: number, down: number) => void} */
+function pan(right, down) {
+  eye.x -= right / eye.scale;
+  eye.y -= down / eye.scale;
+  repaint();
+}
+
+/** @param {Api.Call | undefined} inHand @returns {Mark[]} */
+function marks(inHand) {
+  const faults = town.alarms.filter((alarm) => alarm.kind.startsWith("line_"));
+  return [
+    ...faults.map((alarm) => ({ id: alarm.source, state: "fault", label: "" })),
+    ...[...town.calls.values()].filter((call) => call !== inHand)
+      .map((call) => ({ id: call.box, state: call.state, label: call.number })),
+    ...(inHand ? [{ id: inHand.box, state: "in-hand", label: inHand.number }] : []),
+  ].flatMap(({ id, ...mark }) => {
+    const spot = spots.get(id);
+    return spot ? [{ spot, ...mark }] : [];
+  });
+}
+
+/** @type {(canvas: HTMLCanvasElement, shown: Mark[]) => void} */
+function paint(canvas, shown) {
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  const style = getComputedStyle(canvas);
+  const key = JSON.stringify([width, height, style.color, eye.x, eye.y, eye.zoom, shown]);
+  if (key === eye.painted && canvas.width === Math.round(width * devicePixelRatio)) return;
+  eye.painted = key;
+  canvas.width = Math.round(width * devicePixelRatio);
+  canvas.height = Math.round(height * devicePixelRatio);
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  const em = parseFloat(style.fontSize);
+  const ink = (/** @type {string} */ name) => {
+    canvas.style.setProperty("outline-color", `var(--${name})`);
+    return getComputedStyle(canvas).outlineColor;
+  };
+  const [dot, text, ground, red, green, amber] =
+    ["quiet", "text", "sunken", "bad", "good", "warn"].map(ink);
+  canvas.style.removeProperty("outline-color");
+  eye.scale = eye.zoom * Math.min((width - 5 * em) / whole.width, (height - 5 * em) / whole.height);
+  const at = (/** @type {Spot} */ spot) =>
+    [width / 2 + (spot.x - eye.x) * eye.scale, height / 2 + (spot.y - eye.y) * eye.scale];
+  const seen = [...spots.values()].map((spot) => ({ id: spot.id, place: at(spot) }))
+    .filter(({ place: [x, y] }) => x > 0 && y > 0 && x < width && y < height);
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  Object.assign(pen, { fillStyle: dot, textAlign: "center", lineJoin: "round" });
+  const size = seen.length > 3000 ? 1.2 : seen.length > 300 ? 2.4 : 0.3 * em;
+  for (const { place: [x, y] } of seen) pen.fillRect(x - size / 2, y - size / 2, size, size);
+
+  /** @type {number[][]} */
+  const written = [];
+  /** @type {(label: string, x: number, y: number, colour: string, font: string) => void} */
+  const write = (label, x, y, colour, font) => {
+    if (written.some(([u, v]) => Math.abs(u - x) < 2.7 * em && Math.abs(v - y) < em)) return;
+    written.push([x, y]);
+    Object.assign(pen, { font: `${font} ${style.fontFamily}`, strokeStyle: ground, lineWidth: 4 });
+    pen.strokeText(label, x, y);
+    pen.fillStyle = colour;
+    pen.fillText(label, x, y);
+  };
+  for (const { spot, state } of shown) {
+    const [x, y] = at(spot);
+    const colour = { answered: green, "in-hand": green, held: amber, fault: amber }[state] || red;
+    Object.assign(pen, { fillStyle: colour, strokeStyle: colour, lineWidth: 2 });
+    drawMark(pen, state, x, y, (shown.length > 40 ? 0.28 : 0.45) * em);
+  }
+  for (const { spot, label } of shown.slice(-MOST_LABELS / 3).reverse()) {
+    if (label) write(label, at(spot)[0], at(spot)[1] - 1.1 * em, text, `700 ${0.9 * em}px`);
+  }
+  for (const { id, place: [x, y] } of seen.length > MOST_LABELS ? [] : seen) {
+    write(id, x, y - 0.5 * em, dot, `${0.65 * em}px`);
+  }
+  const metres = 10 ** Math.floor(Math.log10((width / 4) / eye.scale));
+  Object.assign(pen, { fillStyle: dot, textAlign: "left", font: `${0.7 * em}px ${style.fontFamily}` });
+  pen.fillRect(em / 2, height - em / 2, metres * eye.scale, 2);
+  pen.fillText(metres >= 1000 ? `${metres / 1000} km` : `${metres} m`, em / 2, height - 0.8 * em);
+}
+
+/** @type {(pen: CanvasRenderingContext2D, state: string, x: number, y: number, r: number) => void} */
+function drawMark(pen, state, x, y, r) {
+  const shapes = /** @type {Record<string, string>} */ ({
+    answered: `M${x - r} ${y - r}h${2 * r}v${2 * r}h${-2 * r}z`,
+    held: `M${x} ${y - 1.3 * r}l${1.3 * r} ${1.3 * r}l${-1.3 * r} ${1.3 * r}l${-1.3 * r} ${-1.3 * r}z`,
+    fault: `M${x - r} ${y - r}l${2 * r} ${2 * r}m0 ${-2 * r}l${-2 * r} ${2 * r}`,
+  });
+  const path = new Path2D(shapes[state === "in-hand" ? "answered" : state]);
+  if (state === "ringing" || state === "waiting") path.arc(x, y, r, 0, 2 * Math.PI);
+  if (state === "fault" || state === "waiting") pen.stroke(path);
+  else pen.fill(path);
+  if (state === "in-hand") pen.strokeRect(x - 1.8 * r, y - 1.8 * r, 3.6 * r, 3.6 * r);
+}
+
+/** @param {Api.Call | undefined} inHand */
+function canvas(inHand) {
+  const followed = inHand && inHand.id !== eye.followed && spots.get(inHand.box);
+  if (inHand && followed) {
+    eye.followed = inHand.id;
+    if (eye.zoom > 1) Object.assign(eye, { x: followed.x, y: followed.y });
+  }
+  const shown = marks(inHand);
+  return h("canvas", {
+    tabindex: 0,
+    role: "img",
+    "aria-label": `A map of ${count(spots.size, "box", "boxes")}. The arrow keys move it.`,
+    drawn(/** @type {HTMLCanvasElement} */ element) {
+      repaint = () => paint(element, shown);
+      if (!document.hidden) requestAnimationFrame(repaint);
+    },
+    onpointermove: (/** @type {PointerEvent} */ event) =>
+      void (event.buttons && pan(event.movementX, event.movementY)),
+    onkeydown(/** @type {KeyboardEvent} */ event) {
+      if (!ARROWS[event.key]) return;
+      event.preventDefault();
+      pan(ARROWS[event.key][0], ARROWS[event.key][1]);
+    },
+  });
+}
+
+/** @param {Api.Call | undefined} inHand */
+export function mapCard(inHand) {
+  /** @type {import("../lib/poll.js").Polled<Api.Point[]>} */
+  const points = poll("/map", 86400, town.boxesVersion);
+  if (points.data && !points.data.length) return null;
+  if (points.data && points.data !== source) project(points.data);
+  const kind = "small";
+  const tools = [
+    button("+", () => zoom(2), { kind, of: "Zoom in" }),
+    button("−", () => zoom(0.5), { kind, of: "Zoom out" }),
+    button("Fit", fit, { kind, of: "the map" }),
+  ];
+  const legend = [["bad", "● Ringing"], ["good", "■ Answered"], ["warn", "◆ Held"], ["warn", "✕ Fault"]];
+  return card("Map", tools, loaded(points, () => [
+    h(".map", canvas(inHand)),
+    h("p.legend", legend.map(([tone, text]) => h(`span.${tone}`, text))),
+  ]));
+}

@@ -1,0 +1,119 @@
+// The dispatcher's page: the calls, the one in hand, the map, the alarms and the roll.
+
+import { alarmCard } from "../alarms.js";
+import { may, request } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
+import { oldestFirst, town } from "../lib/town.js";
+import { h, redraw } from "../lib/view.js";
+import { button, card, empty, lamp, options, tag } from "../lib/widgets.js";
+import { age, count, now, phrase, title } from "../lib/words.js";
+import { liftAnyBox } from "../system/street.js";
+import { callTags, inHand } from "./in-hand.js";
+import { mapCard } from "./map.js";
+import { answer, hasChosen, ourCalls, positionFor, ringing, seat, sit, worked } from "./seat.js";
+
+const LATE_MS = 10000;
+const SIGNALS = /** @type {const} */ ({
+  waiting: "dark", ringing: "flashing", answered: "steady", held: "winking", released: "dark",
+});
+
+export function dispatchPage() {
+  if (!hasChosen() && town.simulated && may("dispatcher")) sit(town.positions[0].name);
+  return h(".desk",
+    h(".column.queue", seatCard(), callsCard()),
+    h(".column.centre", inHand(), mapCard(ourCalls("answered")[0])),
+    h(".column.records", alarmCard(), rollCard()));
+}
+
+function seatCard() {
+  if (!may("dispatcher")) return null;
+  const { position, grouped } = seat();
+  /** @type {[string, string][]} */
+  const choices = town.positions.map((each) => [each.name, `${each.name} (${each.service})`]);
+  const oninput = (/** @type {any} */ event) => {
+    sit(event.target.value);
+    redraw();
+  };
+  const [own] = worked();
+  return h("section.card.seat", { key: "seat", "aria-label": "Position" },
+    h(".row",
+      h("label.field.grow", h("span", "Position"),
+        h("select", { value: position, oninput }, options([["", "Watching only"], ...choices]))),
+      position && town.positions.length > 1 && button("Group", group, { of: "positions" })),
+    !position && h("p", tag("warn", "Take a position to answer calls and hear the buzzer")),
+    grouped.length > 0 && h("p", tag("info", `Also working ${grouped.join(", ")}`)),
+    own && own.users.length > 1 && h("p", tag("warn", `Shared by ${own.users.join(" and ")}`)));
+}
+
+function group() {
+  const { position, grouped } = seat();
+  const others = town.positions.filter((each) => each.name !== position);
+  ask({
+    title: "Group positions",
+    verb: "Group",
+    body: () => h("p.quiet", `Their calls will ring here too, and be worked from ${position}.`),
+    fields: others.map((each, index) => [`${index}`, `${each.name} (${each.service})`, "checkbox"]),
+    values: { ...others.map((each) => grouped.includes(each.name)) },
+    submit: (ticked) => sit(position, others.filter((_, n) => ticked[n]).map((each) => each.name)),
+  });
+}
+
+function callsCard() {
+  const ours = worked();
+  const calls = oldestFirst();
+  const isOurs = (/** @type {Api.Call} */ call) => !ours.length || positionFor(call, ours);
+  const waiting = calls.filter((call) => !call.position && isOurs(call));
+  const held = ourCalls("held");
+  const shown = new Set([...waiting, ...held, ourCalls("answered")[0]]);
+  const list = (/** @type {string} */ name, /** @type {Api.Call[]} */ some) => some.length > 0 && [
+    h("h3.rubric", { key: name }, name),
+    h("ol.calls", { key: name }, some.map((call) => callRow(call, ours))),
+  ];
+  const [first] = ringing();
+  return card("Calls", h("span.quiet", count(waiting.length, "waiting", "waiting")),
+    h("p.unseen", { role: "status" }, first && `Ringing: ${first.location || first.box}`),
+    h(".list", { key: "all", tabindex: 0, role: "group", "aria-label": "Calls, oldest first" },
+      list("On hold", held),
+      list("Waiting", waiting),
+      !waiting.length && empty("No call is waiting. ", town.simulated && may("dispatcher")
+        && button("Lift a box", () => liftAnyBox(ours[0]).then(() => null), { kind: "small" })),
+      list("Elsewhere", calls.filter((call) => !shown.has(call)))));
+}
+
+/** @type {(call: Api.Call, ours: Api.Position[]) => any} */
+function callRow(call, ours) {
+  const mine = Boolean(positionFor(call, ours));
+  const since = call.again ? call.again.at : call.since;
+  const late = !call.position && now() - Date.parse(since) > LATE_MS;
+  const state = {
+    waiting: "Waiting for a trunk",
+    ringing: mine ? "Ringing" : `Ringing at ${call.appearances.join(" and ")}`,
+    answered: `Answered by ${call.position}`,
+    held: `Held by ${call.position}`,
+    released: "",
+  }[call.state];
+  const verb = call.state === "ringing" ? "Answer" : "Resume";
+  return h("li.call", { key: call.id, class: `${call.state} ${mine ? "ours" : ""}` },
+    lamp(SIGNALS[call.state]),
+    h(".grow",
+      h("p.where", h("b.number", call.number), " ", call.location || `Box ${call.box}`),
+      h("p.quiet", h("span.state", state), ` · ${title(call.service)} · `,
+        h("span.age", { class: late && "late" }, age(call.since), late && " late")),
+      callTags(call)),
+    mine && call.state !== "waiting" && button(verb, () => answer(call),
+      { kind: call.state === "ringing" ? "answer" : "", of: `box ${call.box}` }));
+}
+
+function rollCard() {
+  const boards = worked().map((each) => each.headquarters);
+  const tickets = town.tickets.filter((t) => !boards.length || boards.includes(t.headquarters));
+  const testPrint = async () => {
+    await request("POST", `/headquarters/${boards[0]}/printer/test`, {});
+  };
+  return card("Tickets", boards.length > 0 && button("Test print", testPrint, { kind: "small" }),
+    tickets.length
+      ? h("ol.roll.list", { tabindex: 0, "aria-label": "Tickets, newest first" },
+        tickets.map((ticket) => h("li", { key: ticket.seq }, h("samp", ticket.text),
+          h("span.quiet", phrase(ticket.location, title(ticket.trouble))))))
+      : empty("No ticket has printed yet."));
+}

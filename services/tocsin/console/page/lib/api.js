@@ -1,0 +1,124 @@
+// The session, and requests to whichever console is answering.
+
+const REQUEST_MS = 10000; // the API itself gives up after five
+const UPLOAD_MS = 300000;
+const ROLES = ["viewer", "dispatcher", "supervisor", "administrator"];
+
+export class Refusal extends Error {
+  /** @param {number} status 0 for no answer @param {string} message */
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+export const link = {
+  consoles: [location.origin],
+  at: location.origin,
+  town: "",
+  /** @type {Api.Bearer | null} */
+  bearer: null,
+  /** A change of password, which ends the old token before it gives the new. */
+  changing: Promise.resolve(),
+  /** Ends every request to a console that has been given up. */
+  lost: new AbortController(),
+};
+
+/** @param {string} role */
+export const may = (role) => !!link.bearer && ROLES.indexOf(link.bearer.role) >= ROLES.indexOf(role);
+
+/**
+ * A path with its ids encoded, as in route`/boxes/${id}`.
+ * @type {(parts: TemplateStringsArray, ...ids: (string | number)[]) => string}
+ */
+export const route = (parts, ...ids) => String.raw(parts, ...ids.map(encodeURIComponent));
+
+/** @type {(path: string, parameters: Record<string, any>) => string} */
+export function withQuery(path, parameters) {
+  const given = Object.entries(parameters).filter(([, value]) => value);
+  return given.length ? `${path}?${new URLSearchParams(given)}` : path;
+}
+
+export async function learnConsoles() {
+  /** @type {Api.Consoles} */
+  const found = await request("GET", "/consoles");
+  const usable = found.urls.filter((url) => url.startsWith(`${location.protocol}//`));
+  link.consoles = [...new Set([location.origin, ...usable])];
+  link.town = found.town;
+}
+
+/** @param {string} from the console that has failed */
+export function moveOn(from) {
+  if (link.at !== from) return;
+  link.at = link.consoles[(link.consoles.indexOf(from) + 1) % link.consoles.length];
+  link.lost.abort();
+  link.lost = new AbortController();
+}
+
+/** @type {(method: string, path: string, body?: any, ms?: number) => Promise<Response>} */
+export async function send(method, path, body, ms = REQUEST_MS) {
+  const limit = new AbortController();
+  const giveUp = () => limit.abort();
+  const upload = body instanceof Blob;
+  const timer = setTimeout(giveUp, upload ? UPLOAD_MS : ms);
+  const lost = link.lost.signal;
+  lost.addEventListener("abort", giveUp);
+  let response;
+  try {
+    response = await fetch(`${link.at}/api/v1${path}`, {
+      method,
+      headers: sessionStorage.token ? { Authorization: `Bearer ${sessionStorage.token}` } : {},
+      body: upload ? body : JSON.stringify(body),
+      signal: limit.signal,
+    });
+  } catch (_) {
+    throw new Refusal(0, "the console did not answer");
+  } finally {
+    clearTimeout(timer);
+    lost.removeEventListener("abort", giveUp);
+  }
+  if (response.ok) return response;
+  const said = await response.json().catch(() => null);
+  const cause = said && said.error ? said.error.message : `error ${response.status}`;
+  throw new Refusal(response.status, cause);
+}
+
+/** @type {(method: string, path: string, body?: any, ms?: number) => Promise<any>} */
+export const request = async (method, path, body, ms) => (await send(method, path, body, ms)).json();
+
+/** @type {(path: string, body?: object) => Promise<any>} */
+export const post = (path, body = {}) => request("POST", path, body);
+
+/**
+ * A POST that is harmless to repeat, and so is tried again once the page has another console.
+ * @type {(path: string, body: object) => Promise<any>}
+ */
+export async function insist(path, body) {
+  for (let tries = 1; ; tries += 1) {
+    try {
+      return await post(path, body);
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.status !== 0 || tries === 4) throw error;
+      await pause(300);
+    }
+  }
+}
+
+/** @type {(name: string, content: Blob) => void} */
+export function save(name, content) {
+  const anchor = document.createElement("a");
+  anchor.href = URL.createObjectURL(content);
+  anchor.download = name;
+  anchor.click();
+  setTimeout(() => URL.revokeObjectURL(anchor.href), UPLOAD_MS);
+}
+
+/** @type {(name: string, path: string) => Promise<Response>} */
+export async function download(name, path) {
+  const response = await send("GET", path, undefined, UPLOAD_MS);
+  save(name, await response.blob());
+  return response;
+}
+
+/** @param {number} ms */
+export const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));

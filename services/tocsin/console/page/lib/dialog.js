@@ -1,0 +1,88 @@
+// One form at a time, in a dialog that stays open while the API refuses it.
+
+import { refresh } from "./poll.js";
+import { h, redraw } from "./view.js";
+import { button, control, tag, tell } from "./widgets.js";
+
+/**
+ * @typedef {import("./view.js").Child} Child
+ * @typedef {Record<string, any>} Values
+ * @typedef {[name: string, label: string, how?: import("./widgets.js").Choices | string]} Field
+ * @typedef {object} Form
+ * @property {string} title
+ * @property {string} [verb] of its button; with none it only shows something
+ * @property {boolean} [danger]
+ * @property {() => Child} [body]
+ * @property {Field[]} [fields]
+ * @property {Values} [values]
+ * @property {(values: Values) => unknown} [submit] may return a text to tell
+ */
+
+/** @type {(Form & {values: Values, error: string, busy: boolean, id: number}) | null} */
+let open = null;
+let opened = 0;
+/** @type {Element | null} */
+let opener = null;
+
+/** @param {Form} form @returns {Values} as the form first shows them */
+export function ask(form) {
+  /** @type {Values} */
+  const values = { ...form.values };
+  for (const [name, , how] of form.fields || []) {
+    if (values[name] !== undefined && values[name] !== null) continue;
+    const first = Array.isArray(how) ? how[0] : "";
+    values[name] = how === "checkbox" ? false : Array.isArray(first) ? first[0] : first;
+  }
+  opener = open ? opener : document.activeElement;
+  open = { ...form, values, error: "", busy: false, id: (opened += 1) };
+  redraw();
+  return values;
+}
+
+/** @type {(title: string, verb: string, text: string, submit: () => unknown) => void} */
+export const confirm = (title, verb, text, submit) =>
+  ask({ title, verb, danger: true, body: () => h("p", text), submit });
+
+export const isAsking = () => Boolean(open);
+
+function close() {
+  const shown = document.querySelector("dialog");
+  open = null;
+  if (shown) shown.close();
+  if (opener instanceof HTMLElement) opener.focus();
+  redraw();
+}
+
+/** @param {Event} event */
+async function onsubmit(event) {
+  event.preventDefault();
+  const form = open;
+  if (!form || form.busy || !form.submit) return;
+  Object.assign(form, { busy: true, error: "" });
+  redraw();
+  try {
+    const said = await form.submit(form.values);
+    if (open === form) close();
+    if (typeof said === "string") tell(said);
+  } catch (error) {
+    Object.assign(form, { busy: false, error: /** @type {Error} */ (error).message });
+  }
+  refresh();
+}
+
+export function dialog() {
+  if (!open) return null;
+  const { values, fields = [], verb, busy } = open;
+  const drawn = (/** @type {HTMLDialogElement} */ element) => element.open || element.showModal();
+  return h("dialog", { key: open.id, "aria-label": open.title, drawn, oncancel: close },
+    h("form", { onsubmit, novalidate: true },
+      h("h2", open.title),
+      open.body && [open.body()],
+      h(".fields", { key: "fields", class: fields.length > 4 && "many" },
+        fields.map(([name, label, how]) => control(label, values, name, how || "text"))),
+      h("p", { key: "error", role: "alert" }, open.error && tag("bad", open.error)),
+      h(".row.end", { key: "keys" },
+        button(verb ? "Cancel" : "Close", close),
+        verb && h("button", { key: "go", class: open.danger ? "danger" : "primary" },
+          busy ? "Working…" : verb))));
+}

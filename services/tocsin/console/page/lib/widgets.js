@@ -1,0 +1,153 @@
+// The parts that every page is made of.
+
+import { refresh } from "./poll.js";
+import { h, redraw } from "./view.js";
+
+/**
+ * @typedef {import("./view.js").Child} Child
+ * @typedef {import("./view.js").View} View
+ * @typedef {"good" | "warn" | "bad" | "info" | "idle"} Tone
+ */
+
+const GOOD_NEWS_MS = 5000;
+// So that no state is told by colour alone.
+const MARKS = { good: "✓", warn: "▲", bad: "✕", info: "●", idle: "○" };
+
+export const notice = { text: "", failed: false, until: 0 };
+
+/** @type {(text: string, failed?: boolean) => void} */
+export function tell(text, failed = false) {
+  Object.assign(notice, { text, failed, until: failed ? Infinity : Date.now() + GOOD_NEWS_MS });
+  redraw();
+}
+
+/**
+ * Does some work, and shows its failure, or any text that it returns.
+ * @type {(name: string, work: () => unknown) => Promise<void>}
+ */
+export async function attempt(name, work) {
+  tell("");
+  try {
+    const said = await work();
+    if (typeof said === "string") tell(said);
+  } catch (error) {
+    tell(`${name}: ${/** @type {Error} */ (error).message}`, true);
+  }
+  refresh();
+}
+
+/**
+ * `off` is not `disabled`, which would drop the focus. `of` names its row for a screen reader.
+ * @param {string} label
+ * @param {() => unknown} work
+ * @param {{kind?: string, off?: boolean, of?: string, shortcut?: string}} options
+ */
+export function button(label, work, { kind, off, of, shortcut } = {}) {
+  const props = {
+    type: "button",
+    class: kind,
+    "aria-disabled": off || null,
+    "aria-label": of && `${label} ${of}`,
+    "aria-keyshortcuts": shortcut,
+    onclick: () => off || attempt(label, work),
+  };
+  return h("button", props, label, shortcut && h("kbd", { "aria-hidden": true }, shortcut));
+}
+
+/** @type {(name: string, tools: Child, ...content: Child[]) => View} */
+export const card = (name, tools, ...content) =>
+  h("section.card", { key: name, "aria-label": name },
+    h("header", h("h2", name), tools && h(".tools", tools)),
+    content);
+
+/** @type {(tone: Tone, text: Child) => View} */
+export const tag = (tone, text) =>
+  h(`span.tag.${tone}`, h("span.mark", { "aria-hidden": true }, MARKS[tone]), text);
+
+/** @param {"flashing" | "steady" | "winking" | "dark"} signal */
+export const lamp = (signal) => h(`span.lamp.${signal}`, { "aria-hidden": true });
+
+/** @param {...Child} text */
+export const empty = (...text) => h("p.empty", text);
+
+/** @type {(label: string, value: Child, note?: Child) => View} */
+export const figure = (label, value, note) =>
+  h(".figure", h("span.quiet", label), h("b", value), note && h("span.quiet", note));
+
+/**
+ * Something polled, or why it is not there.
+ * @template T
+ * @param {import("./poll.js").Polled<T>} polled
+ * @param {(data: T) => Child} show
+ */
+export function loaded({ data, error }, show) {
+  const trouble = error && `${data ? "Out of date" : "Not available"}: ${error}`;
+  return [
+    trouble && h("p.trouble", { key: "trouble" }, tag("warn", trouble)),
+    data ? show(data) : !error && empty("Loading…"),
+  ];
+}
+
+/**
+ * A heading that begins with # is of a column of numbers, and an empty one of buttons.
+ * @template T
+ * @param {string} name
+ * @param {T[]} rows
+ * @param {Record<string, (row: T) => Child>} columns
+ * @param {string} ifEmpty
+ * @param {(row: T) => unknown} [keyOf]
+ */
+export function table(name, rows, columns, ifEmpty, keyOf) {
+  if (!rows.length) return empty(ifEmpty);
+  const headings = Object.keys(columns);
+  const sort = (/** @type {string} */ heading) => (!heading ? "acts" : heading[0] === "#" && "num");
+  return h(".scroll", { key: name, tabindex: 0, role: "group", "aria-label": name },
+    h("table",
+      h("thead", h("tr", headings.map((heading) =>
+        h("th", { scope: "col", class: sort(heading) },
+          heading.replace("#", "") || h("span.unseen", "Actions"))))),
+      h("tbody", rows.map((row) =>
+        h("tr", { key: keyOf && keyOf(row) }, headings.map((heading) =>
+          h("td", { class: sort(heading) }, [columns[heading](row)])))))));
+}
+
+/** @typedef {(string | [string | number, string])[]} Choices */
+
+/** @param {Choices} choices */
+export const options = (choices) =>
+  choices.map((choice) => {
+    const [value, text] = typeof choice === "string" ? [choice, choice] : choice;
+    return h("option", { key: value, value: String(value) }, text);
+  });
+
+/**
+ * A labelled control that keeps `state[name]`.
+ * @type {(label: string, state: Record<string, any>, name: string, how?: Choices | string) => View}
+ */
+export function control(label, state, name, how = "search") {
+  const ticked = how === "checkbox";
+  const oninput = (/** @type {any} */ { target }) => {
+    state[name] = ticked ? target.checked : target.value;
+    redraw();
+  };
+  if (ticked) {
+    return h("label.tick", h("input", { type: how, checked: state[name], oninput }), label);
+  }
+  return h("label.field", { key: label }, h("span", label), typeof how === "string"
+    ? h("input", { type: how, value: state[name], autocomplete: "off", oninput })
+    : h("select", { value: String(state[name]), oninput }, options(how)));
+}
+
+/**
+ * A page's own row of links, and the part that is chosen.
+ * @type {(page: string, parts: [string, string, () => Child][], chosen: string) => Child}
+ */
+export function tabs(page, parts, chosen) {
+  const shown = parts.find(([name]) => name === chosen) || parts[0];
+  const links = parts.map((part) =>
+    h("a", { href: `#/${page}/${part[0]}`, "aria-current": part === shown && "page" }, part[1]));
+  return [
+    parts.length > 1 && h("nav.tabs", { "aria-label": "Parts of this page" }, links),
+    h(".part", { key: shown[0] }, [shown[2]()]),
+  ];
+}

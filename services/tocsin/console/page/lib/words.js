@@ -1,0 +1,68 @@
+// Times, numbers and names, as people read them. Times are the town's.
+
+import { town } from "./town.js";
+
+/** @type {Record<string, Intl.DateTimeFormat>} */
+const formats = {};
+
+/** @type {(at: string | number, options: Intl.DateTimeFormatOptions) => string} */
+function written(at, options) {
+  const all = { ...options, timeZone: town.timezone, hourCycle: /** @type {"h23"} */ ("h23") };
+  const key = JSON.stringify(all);
+  formats[key] = formats[key] || new Intl.DateTimeFormat("en-US", all);
+  return formats[key].format(new Date(at));
+}
+
+const MINUTE = /** @type {const} */ ({ hour: "2-digit", minute: "2-digit" });
+const DAY = /** @type {const} */ ({ month: "short", day: "numeric" });
+
+export const now = () => Date.now() + town.ahead;
+/** @param {string | number} at */
+export const clock = (at) => written(at, { ...MINUTE, second: "2-digit" });
+/** @param {string} at */
+export const hour = (at) => written(at, MINUTE);
+/** @param {string} at */
+export const day = (at) => written(at, DAY);
+/** @param {string | null} at */
+export const moment = (at) => (at ? `${day(at)}, ${clock(at)}` : "");
+
+/** @param {number} seconds */
+export function span(seconds) {
+  const whole = Math.max(Math.floor(seconds), 0);
+  if (whole >= 86400) return `${Math.floor(whole / 86400)} d ${Math.floor(whole / 3600) % 24} h`;
+  if (whole >= 3600) return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
+  return `${Math.floor(whole / 60)}:${String(whole % 60).padStart(2, "0")}`;
+}
+
+/** @param {string} since */
+export const age = (since) => span((now() - Date.parse(since)) / 1000);
+
+/** @param {number} value */
+export const number = (value) => value.toLocaleString("en-US");
+
+/** @type {(how: number, one: string, many?: string) => string} */
+export const count = (how, one, many = `${one}s`) => `${number(how)} ${how === 1 ? one : many}`;
+
+/** @param {string | null | undefined} name such as `cut_cord` */
+export const plain = (name) => (name || "").replace(/_/g, " ");
+
+/** @param {string | null | undefined} name */
+export const title = (name) => plain(name).replace(/^./, (first) => first.toUpperCase());
+
+/** @type {(...parts: unknown[]) => string} */
+export const phrase = (...parts) => parts.filter(Boolean).join(" · ");
+
+/**
+ * Whole numbers from text such as `1, 4-6`.
+ * @type {(text: string, what: string) => number[]}
+ */
+export function numbers(text, what) {
+  return text.split(/[\s,]+/).filter(Boolean).flatMap((part) => {
+    const found = /^(\d{1,8})(?:-(\d{1,8}))?$/.exec(part);
+    const length = found ? Number(found[2] || found[1]) - Number(found[1]) + 1 : 0;
+    if (!found || length < 1 || length > 1000) {
+      throw new Error(`${what} must be numbers or ranges, like 1, 4-6`);
+    }
+    return Array.from({ length }, (_, step) => Number(found[1]) + step);
+  });
+}

@@ -1,0 +1,61 @@
+// Saving and restoring the edits.
+
+import { download, request } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
+import { poll } from "../lib/poll.js";
+import { h } from "../lib/view.js";
+import { button, card, loaded, table } from "../lib/widgets.js";
+import { count, moment, title } from "../lib/words.js";
+import { cutShort } from "../supervisor/lines.js";
+import { filePicker } from "./importing.js";
+import { standing, undoing } from "./subscribers.js";
+
+const LISTED = 200;
+
+function restore() {
+  /** @type {{file: File | null}} */
+  const chosen = { file: null };
+  ask({
+    title: "Restore a backup",
+    verb: "Replace every edit",
+    danger: true,
+    body: () => [
+      h("p", "Every edit, patch and regrouping of the radio database gives way to the backup's."),
+      filePicker("Backup", chosen),
+    ],
+    async submit() {
+      if (!chosen.file) throw new Error("choose a file");
+      /** @type {Api.Restored} */
+      const done = await request("POST", "/restore", chosen.file);
+      return `Restored ${count(done.edits, "edit")}, with ${count(done.conflicts, "conflict")}.`;
+    },
+  });
+}
+
+/** @param {Api.Edit} edit */
+function actions(edit) {
+  const { kind, id } = edit;
+  const path = kind === "site" ? `/sites/${id}/settings` : `/${kind}s/${id}`;
+  return ["site", "unit", "group"].includes(kind) && undoing(edit, path, `${kind} ${id}`);
+}
+
+export const backup = () => [
+  card("Backup", null,
+    h("p", "A backup holds what differs from the plan in the radio database. ",
+      "Keep the plan, its lists and an export of the boxes with it."),
+    h(".row",
+      button("Download a backup", () => download("tocsin-backup.json", "/backup"), { kind: "primary" }),
+      button("Export the boxes", () => download("boxes.csv", "/boxes?format=csv")),
+      button("Restore", restore))),
+  card("What differs from the plan", null,
+    loaded(poll(`/edits?limit=${LISTED}`, 10), (/** @type {Api.Edit[]} */ edits) => [
+      table("Standing edits", edits, {
+        What: (edit) => h("b", `${title(edit.kind)} ${edit.id}`),
+        State: (edit) => (edit.deleted && !edit.conflict ? "Deleted" : standing(edit)),
+        When: (edit) => moment(edit.changed_at),
+        By: (edit) => edit.changed_by,
+        "": actions,
+      }, "The radio database is just as the plan has it.", (edit) => edit.kind + edit.id),
+      cutShort(edits, LISTED),
+    ])),
+];

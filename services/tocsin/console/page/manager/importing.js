@@ -1,0 +1,87 @@
+// Importing a list: choose a file, see what it would change, then apply exactly that.
+
+import { request, withQuery } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
+import { h } from "../lib/view.js";
+import { table, tag } from "../lib/widgets.js";
+import { count, number, plain } from "../lib/words.js";
+
+/** @typedef {Record<string, any>} Row */
+
+const LISTED = 200;
+
+/** @type {(label: string, chosen: {file: File | null}) => any} */
+export const filePicker = (label, chosen) =>
+  h("label.field", h("span", label), h("input", {
+    type: "file",
+    onchange: (/** @type {any} */ event) => void (chosen.file = event.target.files[0] || null),
+  }));
+
+/**
+ * @param {string} plural
+ * @param {import("../lib/dialog.js").Field[]} fields beside the file
+ * @param {(values: Row) => [string, Row]} target the route, and its parameters
+ */
+export function importList(plural, fields, target) {
+  /** @type {{file: File | null}} */
+  const chosen = { file: null };
+  ask({
+    title: `Import ${plural}`,
+    verb: "Preview",
+    body: () => [
+      h("p.quiet", "CSV, Excel or GeoJSON, with its columns found by name. Nothing changes yet."),
+      filePicker("List", chosen),
+    ],
+    fields: [...fields, ["sheet", "Sheet of a workbook (optional)"]],
+    async submit(values) {
+      if (!chosen.file) throw new Error("choose a file");
+      const [path, query] = target(values);
+      const content = new Blob([await chosen.file.arrayBuffer()]); // as it was previewed
+      const upload = (/** @type {string} */ confirm) =>
+        request("POST", withQuery(path, { ...query, sheet: values.sheet, confirm }), content);
+      preview(chosen.file.name, await upload(""), upload);
+    },
+  });
+}
+
+/** @type {(row: Row, keys: string[]) => string} */
+const shown = (row, keys) => keys.filter((key) => row[key] !== null).map((key) =>
+  (["name", "location"].includes(key) ? row[key] : `${plain(key)} ${JSON.stringify(row[key])}`)).join(", ");
+
+/** @type {(file: string, found: Row, upload: (confirm: string) => Promise<Row>) => void} */
+function preview(file, found, upload) {
+  const { added, changed, retired = [], unchanged, missing, warnings } = found;
+  const whole = (/** @type {Row} */ row) => shown(row, Object.keys(row).filter((k) => k !== "id"));
+  /** @type {Row[]} */
+  const rows = [
+    ...retired.map((/** @type {Row} */ row) =>
+      ({ id: row.id, change: tag("bad", "Retire"), before: whole(row) })),
+    ...changed.map((/** @type {Row} */ { before, after }) => {
+      const keys = Object.keys(after)
+        .filter((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]));
+      const [was, will] = [shown(before, keys), shown(after, keys)];
+      return { id: after.id, change: tag("warn", "Change"), before: was, after: will };
+    }),
+    ...added.map((/** @type {Row} */ row) =>
+      ({ id: row.id, change: tag("good", "Add"), after: whole(row) })),
+  ];
+  const summary = `${number(added.length)} to add, ${number(changed.length)} to change, `
+    + `${number(retired.length)} to retire, ${number(unchanged)} unchanged`
+    + (missing ? `; ${number(missing)} not in the list will stay.` : ".");
+  ask({
+    title: `Preview of ${file}`,
+    verb: rows.length ? `Apply ${count(rows.length, "change")}` : undefined,
+    body: () => [
+      h("p", summary),
+      warnings.map((/** @type {string} */ text) => h("p", tag("warn", text))),
+      table("Changes", rows.slice(0, LISTED), {
+        Change: (row) => row.change,
+        Id: (row) => h("b.number", row.id),
+        Before: (row) => row.before,
+        After: (row) => row.after,
+      }, "The town already agrees with this list."),
+      rows.length > LISTED && h("p.quiet", `and ${number(rows.length - LISTED)} more`),
+    ],
+    submit: () => upload(found.confirm).then(() => `Imported ${count(rows.length, "change")}.`),
+  });
+}

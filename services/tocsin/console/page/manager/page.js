@@ -1,0 +1,28 @@
+// The System Manager's page.
+
+import { may } from "../lib/api.js";
+import { town } from "../lib/town.js";
+import { tabs } from "../lib/widgets.js";
+import { activity } from "./activity.js";
+import { backup } from "./backup.js";
+import { boxes } from "./boxes.js";
+import { sites } from "./sites.js";
+import { subscribers } from "./subscribers.js";
+import { audit, users } from "./users.js";
+
+/** @param {string} part */
+export function managerPage(part) {
+  const radio = town.sites.size > 0;
+  /** @type {[boolean, [string, string, () => any]][]} */
+  const parts = [
+    [town.positions.length > 0 || !radio, ["boxes", "Boxes", boxes]],
+    [radio, ["units", "Units", () => subscribers("unit")]],
+    [radio, ["groups", "Groups", () => subscribers("group")]],
+    [radio, ["sites", "Sites and partitions", sites]],
+    [radio, ["activity", "Activity", activity]],
+    [may("administrator"), ["backup", "Backup", backup]],
+    [may("administrator"), ["users", "Users and tokens", users]],
+    [may("supervisor"), ["audit", "Audit trail", audit]],
+  ];
+  return tabs("manager", parts.filter(([has]) => has).map(([, each]) => each), part);
+}

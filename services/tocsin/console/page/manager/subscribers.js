@@ -1,0 +1,152 @@
+// Units and groups.
+
+import { download, may, post, request, withQuery } from "../lib/api.js";
+import { ask, confirm } from "../lib/dialog.js";
+import { poll } from "../lib/poll.js";
+import { h } from "../lib/view.js";
+import { button, card, control, loaded, table, tag } from "../lib/widgets.js";
+import { moment, numbers, phrase, plain, title } from "../lib/words.js";
+import { saved } from "../radio/ties.js";
+import { cutShort } from "../supervisor/lines.js";
+import { optionalNumber, requireAbsent } from "./boxes.js";
+import { importList } from "./importing.js";
+
+/** @typedef {import("../lib/dialog.js").Field} Field */
+
+const LISTED = 200;
+const LEVELS = [0, 1, 2];
+const PRIORITIES = Array.from({ length: 8 }, (_, level) => `${level}`);
+const filters = { unit: { q: "" }, group: { q: "" } };
+
+export const PARTITIONS = Array.from({ length: 15 }, (_, n) => `${n + 1}`);
+
+/** @type {Field[]} */
+const FIELDS = [
+  ["name", "Name"],
+  ["priority", "Priority (7 is highest)", PRIORITIES],
+  ["digital_priority", "Digital priority", [["", "As for voice"], ...PRIORITIES]],
+  ["data_priority", "Data priority", [["", "As for voice"], ...PRIORITIES]],
+  ["hang_time", "Hang time in seconds"],
+  ["sites", "Sites, or all"],
+  ["primary", "Primary partition", [["", "Not partitioned"], ...PARTITIONS, "all"]],
+  ["minutes", "For how many minutes, or blank for good"],
+  ...LEVELS.flatMap((n) => /** @type {Field[]} */ ([
+    [`backup${n}`, `Backup partition ${n + 1}`, [["", "None"], ...PARTITIONS, "all"]],
+    [`when${n}`, `Use backup ${n + 1} when`,
+      ["failed_or_busy", "emergency", "failed"].map((when) => [when, title(when)])],
+  ])),
+  ["valid", "May use the system", "checkbox"],
+  ["wide_area", "Wide area", "checkbox"],
+  ["confirmed", "Waits for other sites", "checkbox"],
+  ["channel_test", "Uses the test channels", "checkbox"],
+];
+
+/** @param {Api.Subscriber} entry */
+function asValues(entry) {
+  const { primary, backups = [] } = entry.partitions || { primary: "" };
+  const levels = backups.flatMap((backup, n) =>
+    (backup ? [[`backup${n}`, backup.partition], [`when${n}`, backup.when]] : []));
+  const sites = entry.sites ? entry.sites.join(", ") : "all";
+  return { ...entry, sites, primary, ...Object.fromEntries(levels) };
+}
+
+/** @param {Record<string, any>} values @returns {Record<string, any>} */
+function asBody(values) {
+  const partition = (/** @type {any} */ text) => (text === "all" ? text : Number(text));
+  const backups = LEVELS.map((n) => (values[`backup${n}`]
+    ? { partition: partition(values[`backup${n}`]), when: values[`when${n}`] } : null));
+  if (!values.primary && backups.some(Boolean)) throw new Error("a backup needs a primary partition");
+  const { name, valid, wide_area, confirmed, channel_test } = values;
+  return {
+    name, valid, wide_area, confirmed, channel_test,
+    priority: Number(values.priority),
+    digital_priority: optionalNumber(values.digital_priority, "digital priority"),
+    data_priority: optionalNumber(values.data_priority, "data priority"),
+    hang_time: optionalNumber(values.hang_time, "hang time") || 0,
+    sites: /^all$/i.test(values.sites.trim()) ? null : numbers(values.sites, "sites"),
+    partitions: values.primary ? { primary: partition(values.primary), backups } : null,
+  };
+}
+
+/**
+ * Only what was changed is sent, so that it undoes nobody else's edit.
+ * @type {(before: Record<string, any>, after: Record<string, any>) => Record<string, any>}
+ */
+export const differences = (before, after) => Object.fromEntries(Object.entries(after)
+  .filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key])));
+
+/** @type {(noun: string, entry?: Api.Subscriber) => void} */
+function edit(noun, entry) {
+  /** @type {Record<string, any> | null} */
+  let before = null;
+  const values = ask({
+    title: entry ? `${title(noun)} ${entry.id}` : `Add a ${noun}`,
+    verb: "Save",
+    fields: entry ? FIELDS : [["id", "Id"], ...FIELDS],
+    values: entry ? asValues(entry) : { priority: 3, sites: "all", valid: true, hang_time: 0 },
+    async submit(given) {
+      if (!/^\d+$/.test(given.id)) throw new Error("the id must be a whole number");
+      const minutes = optionalNumber(given.minutes, "minutes");
+      const time = minutes === null ? {} : { for_seconds: 60 * minutes };
+      const [path, body] = [`/${noun}s/${given.id}`, asBody(given)];
+      if (before) return saved(await request("PATCH", path, { ...differences(before, body), ...time }));
+      await requireAbsent(path);
+      return saved(await request("PUT", path, { ...body, ...time }));
+    },
+  });
+  before = entry ? asBody(values) : null;
+}
+
+/** @param {Api.Standing} entry */
+export const standing = (entry) => [
+  entry.conflict && tag("bad", `Conflict: ${plain(entry.conflict)}`),
+  entry.temporary ? tag("warn", phrase("Temporary", moment(entry.temporary.until)))
+    : entry.source === "edit" ? tag("info", "Edited") : "Plan",
+];
+
+/** @type {(entry: Api.Standing, path: string, of: string) => any} */
+export function undoing(entry, path, of) {
+  const options = { kind: "small", of };
+  const revert = () => confirm(`Revert ${of}?`, "Revert",
+    "It returns to what the plan says, or goes if the plan lacks it.", () => post(`${path}/revert`));
+  return [
+    entry.conflict && button("Keep", () => post(`${path}/keep`), options),
+    entry.temporary && button("End now", () => post(`${path}/cancel`), options),
+    entry.source === "edit" && button("Revert", revert, options),
+  ];
+}
+
+/** @param {"unit" | "group"} noun */
+export function subscribers(noun) {
+  const [plural, filter] = [`${noun}s`, filters[noun]];
+  const tools = [
+    control(`Find a ${noun}`, filter, "q"),
+    button("Export CSV", () => download(`${plural}.csv`, `/${plural}.csv`)),
+    may("administrator") && [
+      button("Import", () => importList(plural, [], () => [`/${plural}/import`, {}])),
+      button("Add", () => edit(noun), { kind: "primary" }),
+    ],
+  ];
+  const actions = (/** @type {Api.Subscriber} */ entry) => {
+    const [path, of] = [`/${plural}/${entry.id}`, `${noun} ${entry.id}`];
+    return may("administrator") && [
+      undoing(entry, path, of),
+      button("Edit", () => edit(noun, entry), { kind: "small", of }),
+      button("Delete", () => confirm(`Delete ${entry.name}?`, "Delete", "Every site will deny it.",
+        () => request("DELETE", path)), { kind: "small", of }),
+    ];
+  };
+  const found = poll(withQuery(`/${plural}`, { ...filter, limit: LISTED }), 10);
+  return card(title(plural), tools, loaded(found, (/** @type {Api.Subscriber[]} */ rows) => [
+    table(title(plural), rows, {
+      Id: (entry) => h("b.number", entry.id),
+      Name: (entry) => entry.name,
+      Priority: (entry) => entry.priority,
+      Partition: (entry) => (entry.partitions ? entry.partitions.primary : "None"),
+      Sites: ({ valid, sites }) => (valid ? (sites || ["All"]).join(", ") : tag("bad", "Not valid")),
+      From: standing,
+      "": actions,
+    }, `No ${noun} matches.`, (entry) => entry.id),
+    cutShort(rows, LISTED),
+  ]));
+}

@@ -1,0 +1,109 @@
+// Users and API tokens, and the record of what they did.
+
+import { may, post, request, route } from "../lib/api.js";
+import { ask, confirm } from "../lib/dialog.js";
+import { poll } from "../lib/poll.js";
+import { h } from "../lib/view.js";
+import { button, card, loaded, table, tag } from "../lib/widgets.js";
+import { moment, plain, title } from "../lib/words.js";
+
+/** @type {import("../lib/dialog.js").Field} */
+const ROLE = ["role", "Role", [
+  ["viewer", "Viewer: sees everything, changes nothing"],
+  ["dispatcher", "Dispatcher: works calls, alarms and patches"],
+  ["supervisor", "Supervisor: also tests and works the plant"],
+  ["administrator", "Administrator: also edits lists and users"],
+]];
+
+const addUser = () => ask({
+  title: "Add a user",
+  verb: "Add",
+  fields: [["name", "Name"], ROLE, ["password", "Password, of 10 characters or more", "password"]],
+  values: { role: "dispatcher" },
+  submit: (values) => post("/users", values),
+});
+
+/** @param {Api.User} user */
+const editUser = (user) => ask({
+  title: user.name,
+  verb: "Save",
+  fields: [ROLE, ["password", "New password, or blank to keep it", "password"],
+    ["disabled", "Disabled", "checkbox"]],
+  values: user,
+  submit: ({ role, disabled, password }) =>
+    request("PATCH", route`/users/${user.name}`, { role, disabled, password: password || undefined }),
+});
+
+const addToken = () => ask({
+  title: "Make an API token",
+  verb: "Make",
+  fields: [["name", "What it is for"], ROLE],
+  async submit(values) {
+    const { token } = await post("/tokens", values);
+    const body = () => [h("p", "Copy it now. It cannot be shown again."), h("code.secret", token)];
+    ask({ title: "The new token", body });
+  },
+});
+
+/** @param {Api.User} user */
+function userActions(user) {
+  const [path, options] = [route`/users/${user.name}`, { kind: "small", of: user.name }];
+  return [
+    button("Edit", () => editUser(user), options),
+    button("Sign out", () => confirm(`Sign ${user.name} out everywhere?`, "Sign out",
+      "A call that they have will ring again.", () => post(`${path}/sign-out`)), options),
+    button("Remove", () => confirm(`Remove ${user.name}?`, "Remove",
+      "Their sessions end. The audit trail keeps their name.", () => request("DELETE", path)), options),
+  ];
+}
+
+export const users = () => [
+  card("Users", button("Add a user", addUser, { kind: "primary" }),
+    loaded(poll("/users", 10), (/** @type {Api.User[]} */ all) => table("Users", all, {
+      Name: (user) => h("b", user.name),
+      Role: (user) => title(user.role),
+      State: (user) => (user.disabled ? tag("bad", "Disabled") : tag("good", "Enabled")),
+      Added: (user) => moment(user.created),
+      "": userActions,
+    }, "There is no user yet, so only the town's token opens the console.", (user) => user.name))),
+  card("API tokens", button("Make a token", addToken),
+    loaded(poll("/tokens", 10), (/** @type {Api.Token[]} */ all) => table("API tokens", all, {
+      For: (token) => h("b", token.name),
+      Role: (token) => title(token.role),
+      Made: (token) => moment(token.created),
+      By: (token) => token.by,
+      "": ({ id, name }) => button("Revoke", () => confirm(`Revoke ${name}?`, "Revoke",
+        "Whatever uses it is refused from now on.", () => request("DELETE", `/tokens/${id}`)),
+      { kind: "small", of: name }),
+    }, "No program has a token of its own.", (token) => token.id))),
+];
+
+/** @param {Api.AuditEvent} event */
+function change({ before, after }) {
+  const text = (/** @type {unknown} */ value) => (JSON.stringify(value) || "none").slice(0, 60);
+  if (!before || !after) return after ? "Added" : before && "Removed";
+  return Object.keys({ ...before, ...after })
+    .filter((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]))
+    .map((key) => `${plain(key)}: ${text(before[key])} → ${text(after[key])}`).join("; ");
+}
+
+export const audit = () => [
+  card("Latest changes", null,
+    loaded(poll("/audit?last=200", 5), (/** @type {Api.AuditEvent[]} */ events) =>
+      table("Changes, newest first", [...events].reverse(), {
+        Time: (event) => moment(event.at),
+        User: (event) => event.user || (event.console ? "The town's token" : "The system"),
+        Action: (event) => title(event.action),
+        Subject: (event) => event.subject,
+        Change: change,
+      }, "Nothing has been changed."))),
+  may("administrator") && card("Latest sign-ins and commands", null,
+    loaded(poll("/access-log?last=200", 5), (/** @type {Api.Access[]} */ entries) =>
+      table("Sign-ins and commands, newest first", [...entries].reverse(), {
+        Time: (entry) => moment(entry.at),
+        User: (entry) => entry.user || (entry.path === "/session" ? "Unknown" : "The town's token"),
+        From: (entry) => entry.address,
+        Request: (entry) => h("code", `${entry.method} ${entry.path}`),
+        Result: (entry) => tag(entry.status === 200 ? "good" : "bad", entry.status),
+      }, "Nothing has been logged."))),
+];

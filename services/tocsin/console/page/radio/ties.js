@@ -1,0 +1,77 @@
+// Patches, simulselects and regroupings.
+
+import { may, request } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
+import { poll } from "../lib/poll.js";
+import { h } from "../lib/view.js";
+import { button, card, loaded, table } from "../lib/widgets.js";
+import { moment, numbers, phrase } from "../lib/words.js";
+import { nameOf } from "./names.js";
+
+/** @type {Record<string, {noun: string, verb: string, keys: string[]}>} */
+const SORTS = {
+  patches: { noun: "Patch", verb: "Patch groups", keys: ["groups"] },
+  simulselects: { noun: "Simulselect", verb: "Simulselect", keys: ["groups", "units"] },
+  regroupings: { noun: "Regrouping", verb: "Regroup units", keys: ["units", "group"] },
+};
+const LABELS = /** @type {Record<string, string>} */ ({
+  groups: "Group ids, like 101, 102", units: "Unit ids, like 3, 10-14", group: "Into group id",
+});
+const NAMED = 6;
+
+/** @param {{pending_sites?: number[], warnings?: string[]}} answer */
+export function saved({ pending_sites: pending = [], warnings = [] }) {
+  const late = pending.length > 0 && `Site ${pending.join(", ")} will take it on its return.`;
+  return ["Saved.", late, ...warnings.map((text) => `Warning: ${text}.`)].filter(Boolean).join(" ");
+}
+
+/** @param {string} sort */
+const activate = (sort) => ask({
+  title: SORTS[sort].verb,
+  verb: "Activate",
+  fields: [
+    ...SORTS[sort].keys.map((key) => /** @type {[string, string]} */ ([key, LABELS[key]])),
+    ["name", "Name (optional)"],
+    ["minutes", "Minutes, or blank until it is ended", "number"],
+  ],
+  async submit(values) {
+    /** @type {Record<string, any>} */
+    const body = { name: values.name || undefined, for_seconds: 60 * values.minutes || undefined };
+    for (const key of SORTS[sort].keys) {
+      body[key] = key === "group" ? Number(values[key]) : numbers(values[key], key);
+    }
+    // By chance and not in order, so that two dispatchers do not take one id.
+    const active = await Promise.all(Object.keys(SORTS).map((each) => request("GET", `/${each}`)));
+    const free = Array.from({ length: 1000 }, (_, n) => n + 1)
+      .filter((id) => !active.flat().some((tie) => tie.id === id));
+    const id = free[Math.floor(Math.random() * free.length)];
+    return saved(await request("PUT", `/${sort}/${id}`, body));
+  },
+});
+
+/** @param {Api.Tie} tie */
+function members({ groups = [], units = [], group }) {
+  const names = [
+    ...groups.slice(0, NAMED).map((id) => nameOf("group", id)),
+    ...units.slice(0, NAMED).map((id) => nameOf("unit", id)),
+  ];
+  const more = groups.length + units.length - names.length;
+  const into = group ? ` → ${nameOf("group", group)}` : "";
+  return `${names.join(", ")}${more ? ` and ${more} more` : ""}${into}`;
+}
+
+export function tiesCard() {
+  const lists = Object.keys(SORTS).map((sort) => ({ sort, polled: poll(`/${sort}`, 5) }));
+  const ties = lists.flatMap(({ sort, polled }) =>
+    /** @type {Api.Tie[]} */ (polled.data || []).map((tie) => ({ ...tie, sort })));
+  const tools = may("dispatcher")
+    && lists.map(({ sort }) => button(SORTS[sort].verb, () => activate(sort), { kind: "small" }));
+  return card("Patches and regrouping", tools, loaded(lists[0].polled, () =>
+    table("Active patches and regroupings", ties, {
+      What: (tie) => h("b", phrase(`${SORTS[tie.sort].noun} ${tie.id}`, tie.name)),
+      Members: members,
+      Until: (tie) => (tie.temporary && moment(tie.temporary.until)) || "It is ended",
+      "": (tie) => may("dispatcher") && button("End", () => request("DELETE", `/${tie.sort}/${tie.id}`),
+        { kind: "small", of: `${SORTS[tie.sort].noun} ${tie.id}` }),
+    }, "None is active.", (tie) => tie.sort + tie.id)));
+}

@@ -1,0 +1,90 @@
+// Every line and its trouble lamp, and what can be done to one.
+
+import { seat } from "../dispatch/seat.js";
+import { may, post, request, route, withQuery } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
+import { poll } from "../lib/poll.js";
+import { town } from "../lib/town.js";
+import { h } from "../lib/view.js";
+import { button, card, control, loaded, table, tag } from "../lib/widgets.js";
+import { moment, number, phrase, plain, title } from "../lib/words.js";
+
+const LISTED = 200;
+const filter = { q: "", line_set: "", amiss: false };
+
+/** @type {(all?: string) => [string, string][]} */
+export function lineSets(all) {
+  /** @type {Api.LineSet[]} */
+  const sets = poll("/line-sets", 10).data || [];
+  const named = sets.map((set) => /** @type {[string, string]} */ ([set.name, set.name]));
+  return all ? [["", all], ...named] : named;
+}
+
+/** @type {(rows: unknown[], most: number) => any} */
+export const cutShort = (rows, most) =>
+  rows.length >= most && h("p.quiet", `Only the first ${most} are shown. Narrow the search.`);
+
+/** @param {Api.Box} box */
+export function lineState(box) {
+  if (box.stale) return tag("warn", "Unknown: its line group is down");
+  if (box.fault) return tag("bad", phrase(title(box.fault), box.cable && "cable"));
+  if (box.locked_by) return tag("warn", `Locked out by ${box.locked_by}`);
+  if (box.lockout) return tag("warn", "Off the hook");
+  return box.call ? tag("info", "Calling") : tag("idle", "Idle");
+}
+
+export function lines() {
+  const { q, line_set, amiss } = filter;
+  const path = withQuery("/boxes", { q, line_set, idle: amiss && "false", limit: LISTED });
+  const tools = [
+    control("Find a box", filter, "q"),
+    control("Line set", filter, "line_set", lineSets("All")),
+    control("Only those in trouble or in use", filter, "amiss", "checkbox"),
+  ];
+  return card("Lines", tools, loaded(poll(path, 3), (/** @type {Api.Box[]} */ boxes) => [
+    table("Lines", boxes, {
+      Box: (box) => h("b.number", box.id),
+      Location: (box) => box.location,
+      "Line set": (box) => box.line_set,
+      State: lineState,
+      Since: (box) => moment(box.fault_since),
+      "": actions,
+    }, "No line matches.", (box) => box.id),
+    cutShort(boxes, LISTED),
+  ]));
+}
+
+/** @param {Api.Box} box */
+function actions(box) {
+  const options = { kind: "small", of: `box ${box.id}` };
+  const position = seat().position || town.positions[0].name;
+  return [
+    box.locked_by && may("dispatcher")
+      && button("Lift lockout", () => post(route`/boxes/${box.id}/restore`, { position }), options),
+    may("supervisor") && button("Monitor", () => monitor(box), options),
+  ];
+}
+
+/** @param {Api.Reading | null} read */
+export const reading = (read) => read && phrase(
+  `Loop ${number(read.loop_ohms)} Ω`,
+  `insulation ${number(Math.round(read.insulation_ohms / 1000))} kΩ`,
+  read.end_of_line === false && "no end of line",
+  read.handset === false && "no handset",
+  read.tone === false && "no tone");
+
+/** @param {Api.Box} box */
+function monitor({ id, location, line_set }) {
+  const test = () => request("POST", route`/test-frames/${line_set}/tests`, { test: "line", box: id });
+  ask({
+    title: `Box ${id}`,
+    body: () => [
+      h("p", location),
+      loaded(poll(route`/boxes/${id}/monitor`, 1), (/** @type {Api.Monitored} */ box) =>
+        h("p", lineState(box), " ", reading(box.reading) || "Its edge gives no reading.")),
+      loaded(poll(route`/boxes/${id}/test`, 1), (/** @type {Api.TestResult} */ last) =>
+        h("p.quiet", `Last test: ${phrase(last.result, plain(last.cause), moment(last.at))}`)),
+      h(".row", button("Test now", test)),
+    ],
+  });
+}

@@ -1,0 +1,116 @@
+// Every position, call, trunk and controller at a glance, and the manual patch.
+
+import { alarmCard } from "../alarms.js";
+import { may, post, route } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
+import { poll } from "../lib/poll.js";
+import { oldestFirst, town } from "../lib/town.js";
+import { h } from "../lib/view.js";
+import { button, card, figure, loaded, table, tag } from "../lib/widgets.js";
+import { age, number, phrase, plain, title } from "../lib/words.js";
+
+export function overview() {
+  const calls = oldestFirst();
+  const waiting = calls.filter((call) => !call.position);
+  const staffed = town.positions.filter((each) => each.staffed);
+  /** @type {Api.LineSet[]} */
+  const sets = poll("/line-sets", 3).data || [];
+  const sum = (/** @type {"boxes" | "in_trouble"} */ key) =>
+    number(sets.reduce((total, set) => total + set[key], 0));
+  return [
+    h(".figures",
+      figure("Calls waiting", waiting.length, `${calls.length - waiting.length} answered or held`),
+      figure("Longest wait", waiting.length ? age(waiting[0].since) : "0:00", "Goal: under 15 s"),
+      figure("Positions staffed", staffed.length, `of ${town.positions.length}`),
+      figure("Lines in trouble", sum("in_trouble"), `of ${sum("boxes")}`)),
+    h(".split",
+      h(".column", callsCard(calls), positionsCard(calls), trunksCard()),
+      h(".column", alarmCard(), controllersCard(), printersCard(), inputsCard())),
+  ];
+}
+
+/** @param {Api.Call[]} calls */
+const callsCard = (calls) => card("Live calls", null, table("Live calls", calls, {
+  Box: (call) => h("b.number", call.number),
+  Location: (call) => call.location,
+  State: (call) => tag(call.position ? "good" : call.state === "ringing" ? "bad" : "warn",
+    phrase(title(call.state), call.position || call.headquarters)),
+  Trunk: (call) => call.trunk || (call.patched ? "Patched" : ""),
+  "#Age": (call) => age(call.since),
+  "": (call) => call.state === "waiting" && may("supervisor")
+    && button("Patch", () => patch(call), { kind: "small", of: `box ${call.box}` }),
+}, "No call is live.", (call) => call.id));
+
+/** @param {Api.Call} call */
+const patch = (call) => ask({
+  title: `Patch box ${call.number} by hand`,
+  verb: "Patch",
+  body: () => h("p.quiet", "It rings at once, on an idle trunk if there is one."),
+  fields: [
+    ["headquarters", "Headquarters", [...new Set(town.positions.map((p) => p.headquarters))]],
+    ["trunk", "Trunk number, or blank for any", "number"],
+  ],
+  values: { headquarters: call.headquarters },
+  submit: ({ headquarters, trunk }) =>
+    post(route`/calls/${call.id}/patch`, { headquarters, trunk: Number(trunk) }),
+});
+
+/** @param {Api.Call[]} calls */
+const positionsCard = (calls) => card("Positions", null, table("Positions", town.positions, {
+  Position: (each) => h("b", each.name),
+  Headquarters: (each) => title(each.headquarters),
+  Staffed: ({ staffed, users, grouped_with: from }) => (staffed
+    ? tag("good", phrase(users.join(", "), from.length && `from ${from.join(", ")}`) || "Yes")
+    : tag("idle", "Empty")),
+  Calls: (each) => calls.filter((call) => call.position === each.name)
+    .map((call) => `${call.number}${call.state === "held" ? " (held)" : ""}`).join(", "),
+}, "The plan has no position."));
+
+const trunksCard = () => card("Trunks", null,
+  loaded(poll("/trunks"), (/** @type {Api.Trunk[]} */ trunks) => {
+    const group = (/** @type {Api.Trunk} */ trunk) => `${trunk.line_set} to ${trunk.headquarters}`;
+    const lampOf = (/** @type {Api.Trunk} */ { number: n, fault, state }) => (fault
+      ? tag("bad", `${n} ${plain(fault)}`)
+      : tag(state === "busy" ? "info" : "idle", `${n} ${state}`));
+    return table("Trunks", [...new Set(trunks.map(group))], {
+      Group: (name) => h("b", name),
+      Trunks: (name) => h(".tags", trunks.filter((trunk) => group(trunk) === name).map(lampOf)),
+    }, "Direct lines need no trunk.");
+  }));
+
+const controllersCard = () => card("Controllers", null,
+  loaded(poll("/controllers"), (/** @type {Api.Controller[]} */ all) => table("Controllers", all, {
+    Name: (each) => each.name,
+    State: (each) => (each.stale ? tag("bad", "Down") : each.made_busy ? tag("warn", "Made busy")
+      : tag(each.role === "active" ? "good" : "idle", title(each.role))),
+    "": ({ name, made_busy: busy }) => may("supervisor") && button(busy ? "Restore" : "Make busy",
+      () => post(route`/controllers/${name}/make-busy`, { busy: !busy }), { kind: "small", of: name }),
+  }, "Direct lines need no controller.")));
+
+function printersCard() {
+  const boards = [...new Set(town.positions.map((each) => each.headquarters))];
+  return card("Printers", null, table("Printers", boards, {
+    Headquarters: title,
+    Paper(name) {
+      /** @type {Api.Printer | null} */
+      const printer = poll(route`/headquarters/${name}/printer`, 5).data;
+      if (!printer) return "";
+      if (printer.stale) return tag("bad", "Down");
+      if (printer.state === "none") return tag("idle", "On disk only");
+      const waiting = printer.waiting && `${number(printer.waiting)} waiting`;
+      return tag(printer.state === "ready" ? "good" : "bad", phrase(title(printer.state), waiting));
+    },
+    "": (name) => may("dispatcher") && button("Test print",
+      () => post(route`/headquarters/${name}/printer/test`).then(() => "Test ticket sent."),
+      { kind: "small", of: `at ${name}` }),
+  }, ""));
+}
+
+function inputsCard() {
+  /** @type {Api.AlarmInput[]} */
+  const inputs = poll("/alarms/inputs", 3).data || [];
+  return inputs.length > 0 && card("Power and fuses", null, h(".tags", inputs.map((input) => {
+    const state = input.active ? "in alarm" : input.silent || input.stale ? "unheard" : "normal";
+    return tag(input.active ? "bad" : state === "normal" ? "good" : "warn", `${input.name}: ${state}`);
+  })));
+}

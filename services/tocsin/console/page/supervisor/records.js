@@ -1,0 +1,75 @@
+// Trouble records, and the search of every ticket.
+
+import { download, save, send, withQuery } from "../lib/api.js";
+import { poll } from "../lib/poll.js";
+import { town } from "../lib/town.js";
+import { h } from "../lib/view.js";
+import { button, card, control, loaded, table } from "../lib/widgets.js";
+import { moment, phrase, plain, title } from "../lib/words.js";
+
+const MOST_EXPORTED_PARTS = 20;
+const search = { q: "", class: "", from: "", to: "" };
+const paging = { of: "", before: "" };
+
+export function troubleRecords() {
+  const exporting = () => download("trouble-records.csv", "/trouble-records?last=10000&format=csv");
+  return card("Controller time-outs", button("Export CSV", exporting),
+    loaded(poll("/trouble-records?last=200", 5), (/** @type {Api.TroubleRecord[]} */ records) =>
+      table("Trouble records, newest first", [...records].reverse(), {
+        Time: (each) => moment(each.at),
+        Controller: (each) => each.controller,
+        Box: (each) => h("b.number", each.box),
+        Trunk: (each) => each.trunk,
+        "Time-out": (each) => title(each.time_out),
+        "Stage reached": (each) => plain(each.stage),
+        Cause: (each) => plain(each.cause),
+      }, "No controller has timed out.")));
+}
+
+/** The API takes the moment at which a period ends, and a person names its last day. */
+export const through = (/** @type {string} */ date) => date && `${date}T23:59:59.999`;
+
+/** @param {Record<string, string>} query */
+async function exportTickets(query) {
+  const parts = [];
+  let before = "";
+  do {
+    const path = withQuery("/tickets/search", { ...query, before, limit: 100000, format: "csv" });
+    const answer = await send("GET", path, undefined, 60000);
+    const text = await answer.text();
+    parts.push(parts.length ? text.slice(text.indexOf("\n") + 1) : `\ufeff${text}`);
+    before = answer.headers.get("Tocsin-Before") || "";
+  } while (before && parts.length < MOST_EXPORTED_PARTS);
+  save("tickets.csv", new Blob(parts, { type: "text/csv" }));
+  if (before) throw new Error(`the file stops at ticket ${before}; export fewer days at a time`);
+}
+
+export function tickets() {
+  const query = { ...search, to: through(search.to) };
+  if (paging.of !== JSON.stringify(query)) {
+    Object.assign(paging, { of: JSON.stringify(query), before: "" });
+  }
+  const found = poll(withQuery("/tickets/search", { ...query, before: paging.before }), 30,
+    search.q || paging.before || !town.tickets.length ? "" : town.tickets[0].seq);
+  const older = found.headers.get("Tocsin-Before");
+  const tools = [
+    control("Search", search, "q"),
+    control("Class", search, "class",
+      [["", "All"], ["E", "Fire"], ["P", "Police"], ["T", "Trouble"], ["R", "Test"]]),
+    control("From", search, "from", "date"),
+    control("To", search, "to", "date"),
+    button("Export CSV", () => exportTickets(query)),
+  ];
+  return card("Tickets", tools, loaded(found, (/** @type {Api.Ticket[]} */ rows) => [
+    table("Tickets, newest first", rows, {
+      Ticket: (each) => h("samp", each.text),
+      Time: (each) => moment(each.at),
+      Box: (each) => each.box,
+      Location: (each) => phrase(each.location, title(each.trouble)),
+      Headquarters: (each) => title(each.headquarters),
+    }, older ? "None so far; there are older tickets to search." : "No ticket matches."),
+    (older || paging.before) && h(".row.end", { key: "paging" },
+      button("Newest", () => void (paging.before = ""), { off: !paging.before }),
+      button("Older", () => void (paging.before = older || ""), { off: !older })),
+  ]));
+}

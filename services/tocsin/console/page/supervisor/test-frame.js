@@ -1,0 +1,79 @@
+// The test frame: asking for tests, their runs, and what has failed.
+
+import { may, post, route } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
+import { poll } from "../lib/poll.js";
+import { h } from "../lib/view.js";
+import { button, card, control, empty, figure, loaded, table, tag } from "../lib/widgets.js";
+import { moment, number, phrase, plain, title } from "../lib/words.js";
+import { lineSets, reading } from "./lines.js";
+
+const chosen = { name: "" };
+
+export function testFrame() {
+  const choices = lineSets();
+  /** @type {Api.LineSet[]} */
+  const sets = poll("/line-sets", 10).data || [];
+  const set = sets.find((each) => each.name === chosen.name) || sets[0];
+  if (!set) return empty("No line set is known.");
+  chosen.name = set.name;
+  const frame = route`/test-frames/${set.name}`;
+  /** @type {import("../lib/poll.js").Polled<Api.TestRun[]>} */
+  const runs = poll(`${frame}/tests`, 1);
+  const ended = (runs.data || []).map((run) => run.ended).join();
+  return [
+    card("Test frame", control("Line set", chosen, "name", choices),
+      may("supervisor") ? keys(set, frame) : h("p.quiet", "A supervisor can ask for tests here.")),
+    loaded(poll(`${frame}/results`, 90, ended), (/** @type {Api.TestResult[]} */ results) => {
+      const of = (/** @type {string} */ result) => results.filter((each) => each.result === result);
+      return [
+        h(".figures", { key: "figures" },
+          figure("Passed", number(of("passed").length), "lines, trunks and calls"),
+          figure("Failed", number(of("failed").length), "tested again until they pass"),
+          figure("Could not be tested", number(of("untested").length), "their edge is silent"),
+          figure("Test number", set.test_number || "None", "shown on a test call")),
+        failures([...of("failed"), ...of("untested")]),
+      ];
+    }),
+    card("Runs", null, loaded(runs, (all) => runsTable(all, frame))),
+  ];
+}
+
+/** @type {(set: Api.LineSet, frame: string) => any} */
+function keys(set, frame) {
+  const begin = (/** @type {object} */ order) => post(`${frame}/tests`, order);
+  const call = () => ask({
+    title: "Call a headquarters from the frame",
+    verb: "Call",
+    fields: [["headquarters", "Headquarters", set.headquarters]],
+    submit: (values) => begin({ test: "call", ...values }),
+  });
+  const tests = { Lines: "line", Trunks: "trunk", Sender: "sender", "Call-through": "call_through" };
+  return h(".row",
+    button("Run a full cycle", () => begin({ test: "cycle" }), { kind: "primary" }),
+    set.kind === "concentrator" && [
+      Object.entries(tests).map(([label, test]) =>
+        button(label, () => begin({ test }), { of: "test" })),
+      button("Call a headquarters", call),
+    ]);
+}
+
+/** @param {Api.TestResult[]} results */
+const failures = (results) => card("Failures", null, table("Failures", results.slice(0, 200), {
+  Test: (each) => phrase(title(each.test), each.subject),
+  Result: (each) => tag(each.result === "failed" ? "bad" : "warn", title(each.cause)),
+  Reading: (each) => reading(each.reading),
+  Tested: (each) => moment(each.at),
+  "Last good": (each) => moment(each.last_good) || "Never",
+}, "Nothing has failed its last test."));
+
+/** @type {(runs: Api.TestRun[], frame: string) => any} */
+const runsTable = (runs, frame) => table("Runs", [...runs].reverse(), {
+  Test: (run) => h("b", title(run.test)),
+  Began: (run) => phrase(moment(run.began), run.automatic && "automatic"),
+  State: (run) => tag(run.state === "running" ? "info" : run.counts.failed ? "bad" : "good",
+    phrase(title(run.state), plain(run.step))),
+  Results: (run) => Object.entries(run.counts).map(([is, how]) => `${number(how)} ${is}`).join(", "),
+  "": (run) => run.state === "running" && may("supervisor")
+    && button("Stop", () => post(frame + route`/tests/${run.id}/stop`), { kind: "small" }),
+}, "No test has run yet.", (run) => run.id);
