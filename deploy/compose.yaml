@@ -22,7 +22,7 @@ x-image: &image
 x-environment: &environment
   TOCSIN_PRIMARY: nats://bus-primary:4222
   TOCSIN_BACKUP: nats://bus-backup:4222
-  PLAN_DIGEST: "833f424f6e11476d"
+  PLAN_DIGEST: "0de136751bf77f13"
 
 # The first process of each service is a supervisor, which restarts it if it dies or hangs.
 x-service: &service
@@ -46,7 +46,7 @@ x-bus: &bus
   user: "10001:10001"
   init: true
   working_dir: /etc/tocsin
-  environment: {CONFIG_DIGEST: "e3ebadcc468f7485"}
+  environment: {CONFIG_DIGEST: "177e51868cf275c9"}
   tmpfs: [/tmp]
   volumes: ["./bus:/etc/tocsin/bus:ro", "secret-bus:/etc/tocsin/secrets:ro"]
   healthcheck:
@@ -90,6 +90,7 @@ services:
       - secret-receiver:/secrets/receiver
       - secret-switchboard:/secrets/switchboard
       - secret-printer:/secrets/printer
+      - secret-test-frame:/secrets/test-frame
       - secret-site-controller:/secrets/site-controller
       - secret-getc:/secrets/getc
       - secret-downlink:/secrets/downlink
@@ -99,6 +100,7 @@ services:
       - secret-guardog:/secrets/guardog
       - secret-multisite:/secrets/multisite
       - secret-system-manager:/secrets/system-manager
+      - secret-alarm-panel:/secrets/alarm-panel
       - secret-field:/secrets/field
       - secret-console:/secrets/console
 
@@ -178,8 +180,10 @@ services:
     labels:
       tocsin.instance: controller-north-a
       tocsin.kind: controller
-    volumes: ['./plan:/etc/tocsin/plan:ro', 'secret-controller:/etc/tocsin/secrets:ro']
-    tmpfs: ['/data:uid=10001,mode=700,size=1m']
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-controller:/etc/tocsin/secrets:ro
+      - controller-north-a:/data
 
   controller-north-b:
     <<: *service
@@ -193,8 +197,10 @@ services:
     labels:
       tocsin.instance: controller-north-b
       tocsin.kind: controller
-    volumes: ['./plan:/etc/tocsin/plan:ro', 'secret-controller:/etc/tocsin/secrets:ro']
-    tmpfs: ['/data:uid=10001,mode=700,size=1m']
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-controller:/etc/tocsin/secrets:ro
+      - controller-north-b:/data
 
   sender-north:
     <<: *service
@@ -317,6 +323,7 @@ services:
       - ./plan:/etc/tocsin/plan:ro
       - secret-printer:/etc/tocsin/secrets:ro
       - printer-fire:/data
+    networks: [primary, backup, metrics, outside]
 
   printer-police:
     <<: *service
@@ -334,6 +341,41 @@ services:
       - ./plan:/etc/tocsin/plan:ro
       - secret-printer:/etc/tocsin/secrets:ro
       - printer-police:/data
+    networks: [primary, backup, metrics, outside]
+
+  test-frame-north:
+    <<: *service
+    command:
+      - serve
+      - test-frame-north
+      - /etc/tocsin/plan/plan.toml
+      - --supervise
+      - --host=0.0.0.0
+      - --port=8520
+    labels:
+      tocsin.instance: test-frame-north
+      tocsin.kind: test-frame
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-test-frame:/etc/tocsin/secrets:ro
+      - test-frame-north:/data
+
+  test-frame-downtown:
+    <<: *service
+    command:
+      - serve
+      - test-frame-downtown
+      - /etc/tocsin/plan/plan.toml
+      - --supervise
+      - --host=0.0.0.0
+      - --port=8520
+    labels:
+      tocsin.instance: test-frame-downtown
+      tocsin.kind: test-frame
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-test-frame:/etc/tocsin/secrets:ro
+      - test-frame-downtown:/data
 
   site-controller-1:
     <<: *service
@@ -583,6 +625,25 @@ services:
       - ./plan:/etc/tocsin/plan:ro
       - secret-system-manager:/etc/tocsin/secrets:ro
       - system-manager:/data
+    networks: [primary, backup, metrics, outside]
+
+  alarm-panel:
+    <<: *service
+    command:
+      - serve
+      - alarm-panel
+      - /etc/tocsin/plan/plan.toml
+      - --supervise
+      - --host=0.0.0.0
+      - --port=8520
+    labels:
+      tocsin.instance: alarm-panel
+      tocsin.kind: alarm-panel
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-alarm-panel:/etc/tocsin/secrets:ro
+      - alarm-panel:/data
+    networks: [primary, backup, metrics, outside]
 
   field:
     <<: *service
@@ -650,7 +711,7 @@ services:
       - --storage.tsdb.retention.time=15d
       - --storage.tsdb.retention.size=4GB
     environment:
-      CONFIG_DIGEST: 966f951e1b8281c1
+      CONFIG_DIGEST: d6323112692dcce2
     ports: ['127.0.0.1:${PROMETHEUS_PORT:-9090}:9090']
     networks: [metrics, outside]
     volumes: ['./prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']
@@ -685,7 +746,7 @@ services:
       GF_ANALYTICS_REPORTING_ENABLED: 'false'
       GF_ANALYTICS_CHECK_FOR_UPDATES: 'false'
       GF_PLUGINS_PREINSTALL_DISABLED: 'true'
-      CONFIG_DIGEST: 07472691a2f276cc
+      CONFIG_DIGEST: 9b499d3fad633c9f
     ports: ['127.0.0.1:${GRAFANA_PORT:-3000}:3000']
     networks: [outside]
     volumes:
@@ -706,8 +767,12 @@ services:
 volumes:
   line-group-north: {}
   line-group-downtown: {}
+  controller-north-a: {}
+  controller-north-b: {}
   printer-fire: {}
   printer-police: {}
+  test-frame-north: {}
+  test-frame-downtown: {}
   site-controller-1: {}
   getc-1-1: {}
   getc-1-2: {}
@@ -718,6 +783,7 @@ volumes:
   acu-1: {}
   guardog-1: {}
   system-manager: {}
+  alarm-panel: {}
   field: {}
   prometheus: {}
   alertmanager: {}
@@ -731,6 +797,7 @@ volumes:
   secret-receiver: {}
   secret-switchboard: {}
   secret-printer: {}
+  secret-test-frame: {}
   secret-site-controller: {}
   secret-getc: {}
   secret-downlink: {}
@@ -740,5 +807,6 @@ volumes:
   secret-guardog: {}
   secret-multisite: {}
   secret-system-manager: {}
+  secret-alarm-panel: {}
   secret-field: {}
   secret-console: {}

@@ -1,5 +1,5 @@
 apiVersion: apps/v1
-kind: Deployment
+kind: StatefulSet
 metadata:
   name: controller-north-a
   labels:
@@ -9,8 +9,8 @@ metadata:
   annotations:
     tocsin/name: controller-north-a
 spec:
-  strategy:
-    type: Recreate
+  serviceName: controller-north-a
+  podManagementPolicy: Parallel
   replicas: 1
   selector:
     matchLabels:
@@ -125,9 +125,14 @@ spec:
           secret:
             secretName: tocsin-controller
             defaultMode: 288
-        - name: data
-          emptyDir:
-            sizeLimit: 1Mi
+  volumeClaimTemplates:
+    - metadata:
+        name: data
+      spec:
+        accessModes: [ReadWriteOnce]
+        resources:
+          requests:
+            storage: 1Gi
 ---
 apiVersion: v1
 kind: Service

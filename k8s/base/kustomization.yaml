@@ -17,6 +17,8 @@ resources:
   - switchboard-police-b.yaml
   - printer-fire.yaml
   - printer-police.yaml
+  - test-frame-north.yaml
+  - test-frame-downtown.yaml
   - site-controller-1.yaml
   - getc-1-1.yaml
   - getc-1-2.yaml
@@ -32,6 +34,7 @@ resources:
   - guardog-1.yaml
   - multisite.yaml
   - system-manager.yaml
+  - alarm-panel.yaml
   - field.yaml
   - console-a.yaml
   - console-b.yaml

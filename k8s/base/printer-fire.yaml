@@ -5,6 +5,7 @@ metadata:
   labels:
     tocsin/role: service
     tocsin/kind: printer
+    tocsin/calls-out: 'true'
   annotations:
     tocsin/name: printer-fire
 spec:
@@ -20,6 +21,7 @@ spec:
         tocsin/instance: printer-fire
         tocsin/role: service
         tocsin/kind: printer
+        tocsin/calls-out: 'true'
       annotations:
         tocsin/town: riverton
         tocsin/instance: printer-fire

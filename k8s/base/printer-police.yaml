@@ -5,6 +5,7 @@ metadata:
   labels:
     tocsin/role: service
     tocsin/kind: printer
+    tocsin/calls-out: 'true'
   annotations:
     tocsin/name: printer-police
 spec:
@@ -20,6 +21,7 @@ spec:
         tocsin/instance: printer-police
         tocsin/role: service
         tocsin/kind: printer
+        tocsin/calls-out: 'true'
       annotations:
         tocsin/town: riverton
         tocsin/instance: printer-police

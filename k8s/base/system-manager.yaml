@@ -5,6 +5,7 @@ metadata:
   labels:
     tocsin/role: service
     tocsin/kind: system-manager
+    tocsin/calls-out: 'true'
   annotations:
     tocsin/name: system-manager
 spec:
@@ -20,6 +21,7 @@ spec:
         tocsin/instance: system-manager
         tocsin/role: service
         tocsin/kind: system-manager
+        tocsin/calls-out: 'true'
       annotations:
         tocsin/town: riverton
         tocsin/instance: system-manager

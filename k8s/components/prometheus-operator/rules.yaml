@@ -102,6 +102,20 @@ spec:
           expr: vector(1)
           labels:
             town: riverton
+            instance: test-frame-north
+            kind: test-frame
+            place: north
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: test-frame-downtown
+            kind: test-frame
+            place: downtown
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
             instance: site-controller-1
             kind: site-controller
             place: '1'
@@ -218,6 +232,12 @@ spec:
           expr: vector(1)
           labels:
             town: riverton
+            instance: alarm-panel
+            kind: alarm-panel
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
             instance: field
             kind: field
         - record: tocsin:service_expected
@@ -293,6 +313,24 @@ spec:
             summary: A printer is down
             description: '{{ $labels.instance }} is dead, frozen or off both buses. Tickets wait in outboxes.'
             runbook: docs/runbook.md#printerdown
+        - alert: TestFrameDown
+          expr: tocsin:service_up{kind="test-frame"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A test-frame is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. No routine tests are made; supervision goes on.'
+            runbook: docs/runbook.md#testframedown
+        - alert: AlarmPanelDown
+          expr: tocsin:service_up{kind="alarm-panel"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A alarm-panel is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Alarm inputs are unheard, and no other alarm is sent out.'
+            runbook: docs/runbook.md#alarmpaneldown
         - alert: SiteControllerDown
           expr: tocsin:service_up{kind="site-controller"} == 0
           for: 4s
@@ -393,7 +431,7 @@ spec:
             description: '{{ $labels.instance }} is dead, frozen or off both buses. The simulated boxes and radios cannot be worked.'
             runbook: docs/runbook.md#fielddown
         - alert: ServiceDown
-          expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|site-controller|getc|downlink|tu|pmu|acu|guardog|multisite|system-manager|console|field"} == 0
+          expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|test-frame|alarm-panel|site-controller|getc|downlink|tu|pmu|acu|guardog|multisite|system-manager|console|field"} == 0
           for: 4s
           labels:
             severity: warning
@@ -537,7 +575,7 @@ spec:
             description: 'Calls held at {{ $labels.place }}: {{ $value }}.'
             runbook: docs/runbook.md#alltrunksbusy
         - alert: LineFault
-          expr: sum by (town, place) (tocsin_alarm_sources{alarm=~"line_.+"}) > 0
+          expr: tocsin_lines_in_trouble > 0
           for: 4s
           labels:
             severity: warning
@@ -545,6 +583,42 @@ spec:
             summary: A box's line is faulty
             description: 'Faulty lines at {{ $labels.place }}: {{ $value }}.'
             runbook: docs/runbook.md#linefault
+        - alert: TrunkFault
+          expr: tocsin_trunks_in_trouble > 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A trunk is faulty
+            description: 'Trunks made busy at {{ $labels.place }}: {{ $value }}.'
+            runbook: docs/runbook.md#trunkfault
+        - alert: RoutineTestFailed
+          expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"sender_test|call_through_test|test_incomplete"}) > 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: The test frame has found a fault
+            description: A sender, a path to headquarters or an edge of {{ $labels.place }} failed its test.
+            runbook: docs/runbook.md#routinetestfailed
+        - alert: TicketsNotPrinting
+          expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"printer_time_out"}) > 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A network printer is not printing
+            description: Tickets at {{ $labels.place }} are on the roll, and wait for paper.
+            runbook: docs/runbook.md#ticketsnotprinting
+        - alert: AlarmExtensionFailing
+          expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"extension_failed"}) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A major alarm cannot be sent out
+            description: '{{ $labels.instance }} keeps failing to reach an address in the plan''s notify.'
+            runbook: docs/runbook.md#alarmextensionfailing
         - alert: SiteFailsoft
           expr: max by (town, site) (tocsin_site_failsoft) > 0
           for: 4s

@@ -88,6 +88,18 @@ scrape_configs:
           instance: printer-police
           kind: printer
           place: police
+      - targets: ['test-frame-north:8520']
+        labels:
+          town: riverton
+          instance: test-frame-north
+          kind: test-frame
+          place: north
+      - targets: ['test-frame-downtown:8520']
+        labels:
+          town: riverton
+          instance: test-frame-downtown
+          kind: test-frame
+          place: downtown
       - targets: ['site-controller-1:8520']
         labels:
           town: riverton
@@ -189,6 +201,11 @@ scrape_configs:
           town: riverton
           instance: system-manager
           kind: system-manager
+      - targets: ['alarm-panel:8520']
+        labels:
+          town: riverton
+          instance: alarm-panel
+          kind: alarm-panel
       - targets: ['field:8520']
         labels:
           town: riverton
