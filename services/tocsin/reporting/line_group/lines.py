@@ -109,15 +109,16 @@ class Lines:
         self._number()
 
     def _number(self) -> None:
-        kept, test = self.numbers, self.test_box
+        """The test line gives way to any box, unless the plan chose its number."""
+        test, chosen = self.test_box, self.plan.routine.number
+        kept = {box: number for box, number in self.numbers.items() if box != test}
         has_test = not self.plan.direct and len(self.boxes) < MAX_LINES
-        if has_test and (own := self.plan.routine.number) and own not in kept.values():
-            kept = kept | {test: own}
-        numbers = assign_numbers(
-            [*self.boxes, *([test] if has_test and test in kept else [])], kept
-        )
-        if has_test and test not in numbers:  # last, so that it takes no number that a box wants
-            numbers[test] = next(spare_numbers(set(numbers.values())))
+        if has_test and chosen and chosen not in kept.values():
+            numbers = assign_numbers([*self.boxes, test], kept | {test: chosen})
+        else:
+            numbers = assign_numbers(list(self.boxes), kept)
+            if has_test:
+                numbers[test] = next(spare_numbers(set(numbers.values())))
         if numbers != self.numbers:
             self.numbers = numbers
             self._io.put(_NUMBERS, pb.Numbers(by_box=numbers).SerializeToString())
