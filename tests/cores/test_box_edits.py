@@ -24,7 +24,7 @@ def test_an_added_box_rings_even_after_everything_restarts_without_the_system_ma
     shown = [rig.press(rig.lift(box), "answer") for box in ("7001", "B1024")]
     assert [(each["location"], each["display"]) for each in shown] == [
         ("Quay", "7001"),
-        ("New", "9998"),
+        ("New", "9999"),
     ]
 
 

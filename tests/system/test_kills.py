@@ -18,6 +18,7 @@ VICTIMS = [
     "receiver-fire",
     "switchboard-fire-a",
     "printer-fire",
+    "test-frame-north",
     "system-manager",
     "field",
     "console-b",
