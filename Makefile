@@ -10,7 +10,7 @@ generate = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --pyi_ou
 # Tests start hundreds of processes, and each would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run compose drill-compose test test-pure test-system lint lint-page generate bench city
+.PHONY: install run compose drill-compose test test-pure test-system lint lint-page generate screenshots bench city
 
 install: $(READY)  ## Make the environment that the other targets use
 
@@ -61,6 +61,9 @@ generate: $(READY)  ## Regenerate wire/ from proto/, and the example town's depl
 	$(call generate,services)
 	$(BIN)/tocsin render compose --out deploy --build .
 	$(BIN)/tocsin render k8s --out k8s
+
+screenshots: $(READY)  ## Take the README's pictures; needs Debian's chromium and fonts-inter
+	$(BIN)/python -m tests.screenshots $(ARGS)
 
 bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.calls $(ARGS)

@@ -1,287 +1,305 @@
-"""The console's page in a real browser, against a real town."""
+"""The dispatcher's page in a real browser, against a real town."""
 
 import re
 from urllib.parse import quote
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests import needs
-from tests.system.town import PATIENCE, Town
+from tests.system.browser import browser as browser
+from tests.system.browser import key, region, tab, visit
+from tests.system.testville import CheckedTown
+from tests.system.town import until
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>Elm</b>"
 AWKWARD_ID = "A/7 #?%"
+PASSWORD = "a long enough password"
 PLAN = """
 name = "Testville"
 simulate = true
-
-[[headquarters]]
-name = "fire"
-service = "fire"
-positions = ["fire-1", "fire-2"]
-
-[[headquarters]]
-name = "police"
-service = "police"
-positions = ["police-1"]
-
-[[concentrator]]
-name = "north"
-boxes = "north.csv"
-
-[timers]
-delayed_answer = 120
+headquarters = [{ name = "fire", positions = ["fire-1", "fire-2"] }, { name = "police" }]
+concentrator = [{ name = "north", boxes = "north.csv" }]
+timers = { delayed_answer = 600, hung = 120, position_grace = 8 }
 """
-
-
-@pytest.fixture(scope="module")
-def browser():
-    """Playwright's event loop must be gone before any asyncio test in a later module."""
-    chromium = needs.program("chromium", "chromium")
-    expect.set_options(timeout=PATIENCE * 1000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+# Notes what the page plays, without changing it.
+OVERHEAR = """
+window.playing = new Set();
+for (const [verb, change] of [["start", "add"], ["stop", "delete"]]) {
+  const real = AudioBufferSourceNode.prototype[verb];
+  AudioBufferSourceNode.prototype[verb] = function () { playing[change](this); real.call(this); };
+}
+"""
+HEARD = """() => [...playing].filter((node) => node.context.state === "running" && node.loop
+  && node.buffer.getChannelData(0).some(Boolean)).map((node) => node.buffer.duration)"""
+CALL_CYCLE = 2
 
 
 @pytest.fixture(scope="module")
 def town(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("page")
-    rows = ["id,location", *(f"{n},{n} Mill St" for n in range(1001, 1301))]
-    rows.append(f"{AWKWARD_ID},{MARKUP}")
+    rows = [f"{n},{n} Mill St,41.{n},-90.{n % 17:02d}" for n in range(1001, 1301)]
+    rows = ["id,location,latitude,longitude", *rows, f"{AWKWARD_ID},{MARKUP},,"]
     (folder / "north.csv").write_text("\n".join(rows))
     (folder / "plan.toml").write_text(PLAN)
-    with Town(folder, folder / "plan.toml") as town:
+    with CheckedTown(folder, folder / "plan.toml") as town:
         town.console = 1  # the page has the other, which some tests kill
+        for name, role in (("day", "dispatcher"), ("night", "dispatcher"), ("wall", "viewer")):
+            town.post("/users", name=name, role=role, password=PASSWORD)
         yield town
 
 
 @pytest.fixture
 def blank(browser, town):
-    """A fresh tab, in which a script error or a breach of the CSP fails the test."""
-    town.wait_until_whole()
-    faults = []
-
-    def note(message):
-        # The browser also logs each failed request, and tests cause those on purpose.
-        expected = ("Failed to load resource", "WebSocket connection to")
-        if message.type == "error" and not message.text.startswith(expected):
-            faults.append(message.text)
-
-    with browser.new_context() as context:
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", note)
+    with tab(browser) as page:
         yield page
+    town.revive()
     for call in town.get("/calls"):
         town.hang_up(quote(call["box"], safe=""))
-        position = call["position"] or f"{call['headquarters']}-1"
-        town.press(call["id"], "answer", position)
-        town.press(call["id"], "release", position)
-    assert not faults
+        town.press(call["id"], "release", town.answer(call["id"])["position"])
+
+
+def sign_in(page, town, name):
+    page.goto(town.urls[0])
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+    expect(region(page, "Call in hand")).to_be_visible()
 
 
 @pytest.fixture
 def page(blank, town):
-    blank.goto(f"{town.urls[0]}/#token={town.token}")
-    expect_connected(blank)
+    sign_in(blank, town, "day")
     return blank
 
 
-def expect_connected(page):
-    expect(page.locator("#connection")).to_have_text("Connected")
-
-
-def key(within, name):
-    return within.get_by_role("button", name=name, exact=True)
-
-
-def call_from(page, box):
-    return page.locator(".call", has_text=f"Box {box} ")
-
-
-def lift(page, box):
-    page.get_by_label("Find a box").fill(box)
-    expect(page.locator("#box")).to_have_value(box)
-    key(page, "Lift").click()
-    expect(call_from(page, box).locator(".state")).to_have_text("Ringing")
-    return call_from(page, box)
+def row(page, box):
+    return page.locator(".call", has=page.locator(".number", has_text=box))
 
 
 def lamp(call):
     return call.locator(".lamp").evaluate("lamp => getComputedStyle(lamp).animationName")
 
 
-def test_a_call_goes_from_lift_to_ticket(page):
-    line = page.locator("#line")
-    call = lift(page, "1001")
-    expect(call).to_contain_text("1001 Mill St")
-    expect(line).to_contain_text("ringing tone")
-    expect(call.locator(".display")).to_be_empty()
-    assert lamp(call) == "flash"
-
-    key(call, "Answer").click()
-    expect(call.locator(".display")).to_have_text("1001")
-    expect(call.locator(".notes")).to_be_empty()
-    expect(page.locator("#tickets li").first).to_contain_text("E1001A")
-    assert lamp(call) == "none"
-
-    key(call, "Hold").click()
-    expect(call.locator(".state")).to_have_text("Held by fire-1")
-    expect(call.locator(".display")).to_be_empty()
-    assert lamp(call) == "wink"
-    page.emulate_media(reduced_motion="reduce")
-    assert lamp(call) == "none"
-
-    key(call, "Answer").click()
-    expect(call.locator(".display")).to_have_text("1001")
-    key(call, "Release").click()
-    expect(call).to_have_count(0)
-    expect(line).to_contain_text("locked out")
-
-    key(page, "Lift").click()
-    expect(page.locator("#error")).to_contain_text("hang up first")
-    key(page, "Hang up").click()
-    expect(line).to_have_text("On the hook")
-    expect(page.locator("#error")).to_be_hidden()
-    expect(page.locator("#tickets li", has_text="E1001A")).to_have_count(1)
+def take(page, town, box):
+    call = town.lift(box)
+    expect(row(page, box)).to_contain_text("Ringing")
+    page.keyboard.press("a")
+    expect(page.locator(".display")).to_have_text(box)
+    return call
 
 
-def test_a_call_at_another_headquarters_is_answered_from_there(page):
-    page.get_by_label("Police key").check()
-    call = lift(page, "1002")
-    expect(call).to_contain_text("rings only at police headquarters")
-    key(page, "Hang up").click()
-    expect(call).to_contain_text("caller hung up")
-    key(call, "Answer as police-1").click()
-    expect(call.locator(".state")).to_have_text("Answered by police-1")
-    expect(page.locator("#tickets")).to_contain_text("P1002A")
-
-    page.reload()
-    expect(page.get_by_label("Position")).to_have_value("police-1")
-    page.get_by_label("Position").select_option("fire-2")
-    expect(key(call, "Release")).to_be_disabled()
-
-
-def test_markup_stays_text_and_ids_are_encoded(page):
-    call = lift(page, AWKWARD_ID)
-    expect(call.locator(".location")).to_have_text(MARKUP)
-    expect(page.locator("#line")).to_contain_text("ringing tone")
-    key(call, "Answer").click()
-    expect(page.locator("#tickets")).to_contain_text(MARKUP)
-    expect(page.locator("#box")).to_contain_text(MARKUP)
-    expect(page.locator("main img")).to_have_count(0)
+def test_a_call_goes_from_lift_to_ticket_by_single_keys(page, town):
+    first, hand = town.ring("1002"), region(page, "Call in hand")
+    town.ring("1001")
+    expect(page.locator(".call .number")).to_have_text(["1002", "1001"])
+    expect(row(page, "1002")).to_contain_text(re.compile(r"\d:\d\d.*1002 Mill St"))
+    expect(page).to_have_title(re.compile(r"^\(2\) Ringing"))
+    assert lamp(row(page, "1002")) == "flash"
+    page.keyboard.press("a")
+    expect(hand).to_contain_text(re.compile("1002.*Number verified.*1002 Mill St"))
+    expect(region(page, "Tickets")).to_contain_text(town.wait_for_ticket(first)["text"])
+    page.keyboard.press("h")
+    expect(row(page, "1002")).to_contain_text("Held by fire-1")
+    assert lamp(row(page, "1002")) == "wink"
+    page.keyboard.press("a")
+    expect(page.locator(".display")).to_have_text("1001")
+    key(page, "Resume box 1002").click()
+    expect(row(page, "1001")).to_contain_text("Held")
+    town.hang_up("1002")
+    expect(hand).to_contain_text("Caller hung up")
+    page.keyboard.press("r")
+    expect(hand).to_contain_text("No call in hand")
+    assert [call["box"] for call in town.get("/calls")] == ["1001"]
 
 
-def test_a_long_box_list_is_searched(page):
-    expect(page.locator("#matches")).to_contain_text("301 boxes")
-    expect(page.locator("#box option")).to_have_count(100)
-    page.get_by_label("Find a box").fill("mill 1299")
-    expect(page.locator("#box option")).to_have_text(["1299 · 1299 Mill St"])
-    page.get_by_label("Find a box").fill("nowhere")
-    expect(key(page, "Lift")).to_be_disabled()
-
-
-def test_updates_keep_the_focus_and_a_click_under_way(page, town):
-    first = town.lift("1003")
-    town.lift("1004")
-    call = call_from(page, "1004")
-    expect(page.locator(".call .state")).to_have_text(["Ringing", "Ringing"])
-    expect(page.locator(".call .location")).to_have_text(["1003 Mill St", "1004 Mill St"])
-    key(call, "Answer").focus()
-    town.press(first, "answer", "fire-2")
-    expect(call_from(page, "1003")).to_contain_text("Answered by fire-2")
-    expect(key(call, "Answer")).to_be_focused()
-
-    # The page ends a long press's hold on drawing, and a slow machine must not bring that about.
-    page.evaluate("() => { const now = performance.now(); performance.now = () => now; }")
-    key(call, "Answer").hover()
-    page.mouse.down()
-    town.press(first, "release", "fire-2")
-    town.hang_up("1003")
-    for _ in range(3):  # time for the row above to go, if it were going to
-        page.wait_for_event("response")
-    page.mouse.up()
-    expect(page.locator(".call .state")).to_have_text(["Answered by fire-1"])
-    expect(key(call, "Answer")).to_be_focused()
-
-
-def test_the_failure_pattern_shows_while_the_sender_is_down(page, town):
-    town.cli("kill", "sender-north", "--hold")
-    try:
-        call = lift(page, "1005")
-        key(call, "Answer").click()
-        expect(call.locator(".notes")).to_have_text("failure pattern · number unverified")
-        expect(call.locator(".display")).to_have_text("1005")
-        alarm = page.locator("#alarms li", has_text="sender-north")
-        key(alarm, "Acknowledge").click()
-        expect(key(alarm, "Acknowledged")).to_be_disabled()
-    finally:
-        town.cli("revive", "sender-north")
-    expect(alarm).to_have_count(0)
-    key(call, "Redisplay").click()
-    expect(call.locator(".notes")).to_be_empty()
-
-
-def test_a_call_is_stale_while_its_line_group_is_down(page, town):
-    call = lift(page, "1006")
-    town.cli("kill", "line-group-north", "--hold")
-    try:
-        expect(call).to_contain_text("stale")
-        key(call, "Answer").click()
-        expect(page.locator("#error")).to_contain_text("no answer from line-group-north")
-    finally:
-        town.cli("revive", "line-group-north")
-    expect(call).not_to_contain_text("stale")
-
-
-def test_without_a_token_the_page_asks_for_one(blank, town):
-    blank.goto(town.urls[0])
-    expect(blank.locator("#sign-in")).to_contain_text("tocsin link")
-    expect(blank.get_by_label("Token or link")).to_be_focused()
-    blank.keyboard.insert_text(f" {town.urls[0]}/#token={town.token} ")
-    blank.keyboard.press("Enter")
-    expect_connected(blank)
-    expect(blank.locator("#sign-in")).to_be_hidden()
-
-
-@pytest.mark.parametrize("wrong", ["0123abcd", "not a tokén…"])
-def test_a_wrong_token_is_refused_and_a_new_link_is_taken(blank, town, wrong):
-    blank.goto(f"{town.urls[0]}/#token={wrong}")
-    expect(blank.locator("#refusal")).to_have_text("That token was refused.")
-    expect(blank.locator("#desk")).to_be_hidden()
-    blank.evaluate("token => { location.hash = `token=${token}`; }", town.token)
-    expect_connected(blank)
-    assert blank.url == f"{town.urls[0]}/"
+def test_of_two_dispatchers_racing_for_a_call_one_has_it_and_the_other_is_told(page, town, browser):
+    with tab(browser) as rival:
+        sign_in(rival, town, "night")
+        rival.get_by_label("Position", exact=True).last.select_option("fire-2")
+        call, pages, pressed = town.ring("1003"), {"fire-1": page, "fire-2": rival}, []
+        for each in pages.values():  # held back until both have pressed
+            each.route("**/answer", lambda route: pressed.append(route))
+            key(each, "Answer box 1003").click()
+        until(lambda: page.evaluate("0") or len(pressed) == 2, "both keys")
+        for route in pressed:
+            route.continue_()
+        winner = town.wait_for(call, state="answered")["position"]
+        expect(pages.pop(winner).locator(".display")).to_have_text("1003")
+        (loser,) = pages.values()
+        expect(loser.locator(".notice")).to_contain_text(f"{winner} has this call")
+        expect(row(loser, "1003")).to_contain_text(f"Answered by {winner}")
+        town.wait_for_ticket(call)
+        assert town.suffixes(call) == ["A"]
 
 
 @pytest.mark.parametrize(
-    ("order", "notice", "boxes"),
-    [
-        (["kill", "--hold"], "Disconnected", ["1007", "1008"]),
-        (["freeze"], "silent|no answer", ["1009", "1010"]),
-    ],
-    ids=["killed", "frozen"],
+    ("how", "box", "later"), [("kill", "1004", "1005"), ("freeze", "1006", "1007")]
 )
-def test_the_page_catches_up_after_losing_its_console(page, town, order, notice, boxes):
-    ended = town.lift(boxes[0])
-    expect(call_from(page, boxes[0])).to_contain_text("Ringing")
-    town.cli(*order, "console-a")
-    try:
-        expect(page.locator("#connection")).to_have_text(re.compile(notice))
-        town.press(ended, "answer")
-        town.press(ended, "release")
-        town.lift(boxes[1])
-    finally:
-        town.cli("revive", "console-a")
-    expect_connected(page)
-    expect(page.locator(".call .location")).to_have_text([f"{boxes[1]} Mill St"])
-    expect(page.locator("#tickets li", has_text=f"E{boxes[0]}A")).to_have_count(1)
-    key(call_from(page, boxes[1]), "Answer").click()
-    expect(call_from(page, boxes[1]).locator(".display")).to_have_text(boxes[1])
+def test_a_page_moves_to_the_other_console_in_mid_call(page, town, how, box, later):
+    call = take(page, town, box)
+    town.cli(how, "console-a", "--hold")
+    town.lift(later)
+    expect(row(page, later)).to_contain_text("Ringing")
+    expect(page.locator(".lost")).to_have_count(0)
+    expect(page.locator(".display")).to_have_text(box)
+    until(lambda: town.get("/positions")[0]["users"] == ["day"], "the page to take its seat")
+    page.keyboard.press("h")
+    assert town.wait_for(call, state="held")["again"] is None
 
 
-def test_the_page_fits_a_phone(page):
-    page.set_viewport_size({"width": 320, "height": 640})
-    key(lift(page, "1011"), "Answer").click()
-    expect(page.locator(".display")).to_have_text("1011")
-    assert page.evaluate("document.documentElement.scrollWidth") <= 320
+@pytest.mark.parametrize("victims", [("console-a", "console-b"), ("bus-primary", "bus-backup")])
+def test_a_page_that_is_cut_off_says_so_and_catches_up(page, town, victims):
+    for name in victims:
+        town.cli("freeze", name, "--hold")
+    expect(page.locator(".lost")).to_contain_text("No connection")
+    expect(page).to_have_title(re.compile("^NO CONNECTION"))
+    town.revive()
+    take(page, town, "1008")
+    expect(page.locator(".lost")).to_have_count(0)
+
+
+def test_a_call_held_by_a_page_that_closes_rings_again_for_the_others(page, town, browser):
+    page.get_by_label("Position", exact=True).last.select_option("fire-2")
+    with tab(browser) as leaver:
+        sign_in(leaver, town, "night")
+        call = take(leaver, town, "1009")
+        leaver.keyboard.press("h")
+        town.wait_for(call, state="held")
+    expect(row(page, "1009")).to_contain_text("Rang again: fire-1 left")
+    key(page, "Answer box 1009").click()
+    town.wait_for(call, position="fire-2")
+
+
+def test_a_call_is_transferred_and_then_worked_from_a_grouped_position(page, town):
+    call = take(page, town, "1010")
+    page.keyboard.press("t")
+    expect(page.locator(".notice")).to_contain_text("rings at police, where nobody is seated")
+    expect(row(page, "1010")).to_contain_text("Ringing at police")
+    expect(key(page, "Answer box 1010")).to_have_count(0)
+    key(page, "Group positions").click()
+    page.get_by_label("police-1 (police)").check()
+    key(page.get_by_role("dialog"), "Group").click()
+    key(page, "Answer box 1010").click()
+    expect(region(page, "Call in hand")).to_contain_text("Transferred by fire-1")
+    town.wait_for(call, position="police-1")
+
+
+def test_markup_stays_text_on_every_page_and_ids_are_encoded(blank, town):
+    page = blank
+    page.goto(f"{town.urls[0]}/#token={town.token}")
+    page.get_by_label("Find a box").fill("onerror")
+    expect(page.get_by_label("Box", exact=True)).to_have_value(AWKWARD_ID)
+    key(page, "Lift").click()
+    expect(page.locator(".line")).to_contain_text("ringing tone")
+    visit(page, "dispatch")
+    expect(page.locator(".call .where")).to_have_text(MARKUP)
+    key(page, f"Answer box {AWKWARD_ID}").click()
+    expect(page.locator(".place")).to_have_text(MARKUP)
+    expect(region(page, "Tickets")).to_contain_text(MARKUP)
+    for name in ("supervisor/overview", "supervisor/tickets", "supervisor/lines", "manager/boxes"):
+        visit(page, name)
+        for search in page.get_by_label("Find a box").all():
+            search.fill("<b>")
+        expect(page.get_by_role("cell", name=MARKUP)).to_be_visible()
+        assert page.locator("main img").count() == 0
+    assert town.token not in page.url
+
+
+def test_the_failure_pattern_and_a_stale_call_are_plain_to_see(page, town):
+    town.strike("kill", "sender-north")
+    take(page, town, "1011")
+    hand = region(page, "Call in hand")
+    expect(hand).to_contain_text(re.compile("Failure pattern.*Unverified"))
+    town.revive()
+    page.keyboard.press("d")
+    expect(hand).to_contain_text("Number verified")
+    town.strike("freeze", "line-group-north")
+    expect(hand).to_contain_text("Stale")
+
+
+def test_updates_keep_the_focus_and_a_click_under_way(page, town):
+    first, call = town.ring("1012"), town.ring("1013")
+    answer = key(page, "Answer box 1013")
+    answer.focus()
+    town.ring("1014")
+    expect(row(page, "1014")).to_be_visible()
+    expect(answer).to_be_focused()
+    answer.hover()
+    page.mouse.down()
+    page.mouse.up()
+    town.wait_for(call, state="answered")
+    assert town.get(f"/calls/{first}")["state"] == "ringing"
+
+
+def test_the_buzzer_needs_no_timer_and_says_when_it_is_blocked(blank, town):
+    """A background tab gets no animation frames, and may wait a minute for a timer."""
+    page = blank
+    page.add_init_script(OVERHEAR)
+    page.add_init_script("""
+      const Real = AudioContext;
+      window.AudioContext = function () { const made = new Real(); made.suspend(); return made; };
+    """)
+    page.goto(f"{town.urls[0]}/#token={town.token}")
+    visit(page, "dispatch")
+    expect(region(page, "Warnings")).to_contain_text("The browser has blocked sound")
+    key(page, "Allow sound").click()
+    expect(key(page, "Allow sound")).to_have_count(0)
+    page.evaluate("() => { window.setTimeout = window.requestAnimationFrame = () => 1; }")
+    call = town.ring("1015")
+    until(lambda: page.evaluate(HEARD) == [CALL_CYCLE], "the buzzer")
+    town.answer(call)
+    until(lambda: CALL_CYCLE not in page.evaluate(HEARD), "the buzzer to stop")
+
+
+def test_an_alarm_flashes_until_acknowledged_or_silenced_here(page, town):
+    town.post("/field/boxes/1016/fault", kind="open")
+    expect(key(page, "Trouble: 1 alarm, new")).to_be_visible()
+    key(page, "Acknowledge 1016").click()
+    expect(key(page, "Trouble: 1 alarm")).to_be_visible()
+    assert town.get("/audit?last=1")[0]["user"] == "day"
+    town.post("/field/boxes/1016/fault", kind=None)
+    town.strike("kill", "system-manager")
+    key(page, "Acknowledge system-manager").click()
+    expect(region(page, "Alarms")).to_contain_text("silenced here")
+
+
+def test_a_viewer_watches_with_no_keys_until_signed_out(blank, town):
+    sign_in(blank, town, "wall")
+    town.ring("1017")
+    expect(row(blank, "1017")).to_be_visible()
+    expect(blank.get_by_role("button", name=re.compile("Answer|Release"))).to_have_count(0)
+    town.post("/users/wall/sign-out")
+    expect(blank.get_by_role("alert")).to_contain_text("You have been signed out")
+
+
+def test_a_user_changes_their_password_and_signs_out(blank, town):
+    town.post("/users", name="brief", role="viewer", password=PASSWORD)
+    sign_in(blank, town, "brief")
+    key(blank, "brief").click()
+    key(blank, "Change password").click()
+    for label, text in (
+        ("Present password", PASSWORD),
+        ("New password", PASSWORD[::-1]),
+        ("New password again", PASSWORD[::-1]),
+    ):
+        blank.get_by_label(label, exact=True).fill(text)
+    key(blank, "Change").click()
+    expect(blank.locator(".notice")).to_contain_text("Your password is changed")
+    town.ring("1018")
+    expect(row(blank, "1018")).to_be_visible()
+    key(blank, "brief").click()
+    key(blank, "Sign out").click()
+    blank.get_by_label("Name").fill("brief")
+    blank.get_by_label("Password").fill(PASSWORD)
+    key(blank, "Sign in").click()
+    expect(blank.get_by_role("alert")).to_contain_text("the name or the password is wrong")
+
+
+@pytest.mark.parametrize("wrong", ["0123456789abcdef", "not a token"])
+def test_a_wrong_token_is_refused_and_a_pasted_link_is_taken(blank, town, wrong):
+    blank.goto(f"{town.urls[0]}/#token={quote(wrong)}")
+    expect(blank.get_by_role("alert")).to_contain_text("That token was refused")
+    key(blank, "Use a token").click()
+    blank.get_by_label("Token or link").fill(f"{town.urls[0]}/#token={town.token}")
+    key(blank, "Sign in").click()
+    expect(region(blank, "Services")).to_be_visible()

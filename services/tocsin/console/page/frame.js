@@ -5,6 +5,7 @@ import { ringing, seat } from "./dispatch/seat.js";
 import { link, may } from "./lib/api.js";
 import { isBlocked } from "./lib/buzzer.js";
 import { ask, dialog } from "./lib/dialog.js";
+import { isLoading } from "./lib/poll.js";
 import { town } from "./lib/town.js";
 import { h } from "./lib/view.js";
 import { button, control, lamp, notice, tell } from "./lib/widgets.js";
@@ -32,6 +33,7 @@ document.documentElement.dataset.theme = preferences.theme;
 /** @type {(pages: Page[], page: Page, part: string) => any} */
 export function frame(pages, page, part) {
   const who = link.bearer;
+  const content = page.view(part);
   const calls = ringing().length;
   const skip = () => /** @type {HTMLElement} */ (document.querySelector("main")).focus();
   return h(".frame", { class: !town.connected && "offline" },
@@ -47,8 +49,8 @@ export function frame(pages, page, part) {
         h("time.clock", clock(now())),
         button((who && who.name) || "Account", account, { kind: "plain account" })),
       h("section", { "aria-label": "Warnings" }, h(".warnings", { role: "alert" }, warnings()))),
-    h("main", { key: page.name, class: page.name, tabindex: -1 },
-      h("h1.unseen", page.label), [page.view(part)]),
+    h("main", { key: page.name, class: page.name, tabindex: -1, "data-loading": isLoading() },
+      h("h1.unseen", page.label), [content]),
     h("aside.notice", { "aria-label": "Messages" }, h("", { role: "status" }, told())),
     dialog());
 }

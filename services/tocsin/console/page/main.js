@@ -27,7 +27,7 @@ function pages() {
     { name: "dispatch", label: "Dispatch", view: dispatchPage, has: wired },
     { name: "supervisor", label: "Supervisor", view: supervisorPage, has: wired },
     { name: "radio", label: "Radio", view: radioPage, has: town.sites.size > 0 },
-    { name: "manager", label: "System Manager", view: managerPage, has: true },
+    { name: "manager", label: "Manager", view: managerPage, has: true },
     { name: "system", label: "System", view: systemPage, has: true },
   ].filter((page) => page.has);
 }

@@ -111,7 +111,7 @@ function paint(canvas, shown) {
   for (const { spot, state } of shown) {
     const [x, y] = at(spot);
     const colour = { answered: green, "in-hand": green, held: amber, fault: amber }[state] || red;
-    Object.assign(pen, { fillStyle: colour, strokeStyle: colour, lineWidth: 2 });
+    Object.assign(pen, { fillStyle: colour, strokeStyle: colour, lineWidth: em / 7 });
     drawMark(pen, state, x, y, (shown.length > 40 ? 0.28 : 0.45) * em);
   }
   for (const { spot, label } of shown.slice(-MOST_LABELS / 3).reverse()) {

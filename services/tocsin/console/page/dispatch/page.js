@@ -5,7 +5,7 @@ import { may, request } from "../lib/api.js";
 import { ask } from "../lib/dialog.js";
 import { oldestFirst, town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
-import { button, card, empty, lamp, options, tag } from "../lib/widgets.js";
+import { button, callLamp, card, empty, options, tag } from "../lib/widgets.js";
 import { age, count, now, phrase, title } from "../lib/words.js";
 import { liftAnyBox } from "../system/street.js";
 import { callTags, inHand } from "./in-hand.js";
@@ -13,9 +13,6 @@ import { mapCard } from "./map.js";
 import { answer, hasChosen, ourCalls, positionFor, ringing, seat, sit, worked } from "./seat.js";
 
 const LATE_MS = 10000;
-const SIGNALS = /** @type {const} */ ({
-  waiting: "dark", ringing: "flashing", answered: "steady", held: "winking", released: "dark",
-});
 
 export function dispatchPage() {
   if (!hasChosen() && town.simulated && may("dispatcher")) sit(town.positions[0].name);
@@ -94,11 +91,12 @@ function callRow(call, ours) {
   }[call.state];
   const verb = call.state === "ringing" ? "Answer" : "Resume";
   return h("li.call", { key: call.id, class: `${call.state} ${mine ? "ours" : ""}` },
-    lamp(SIGNALS[call.state]),
+    callLamp(call),
     h(".grow",
-      h("p.where", h("b.number", call.number), " ", call.location || `Box ${call.box}`),
-      h("p.quiet", h("span.state", state), ` · ${title(call.service)} · `,
-        h("span.age", { class: late && "late" }, age(call.since), late && " late")),
+      h("p.quiet", h("b.number", call.number), " ",
+        h("span.age", { class: late && "late" }, age(call.since), late && " late"),
+        ` · ${title(call.service)} · `, h("span.state", state)),
+      h("p.where", call.location || `Box ${call.box}`),
       callTags(call)),
     mine && call.state !== "waiting" && button(verb, () => answer(call),
       { kind: call.state === "ringing" ? "answer" : "", of: `box ${call.box}` }));

@@ -3,7 +3,7 @@
 import { h } from "./view.js";
 import { number } from "./words.js";
 
-const MOST_LABELS = 8;
+const MOST_LABELS = 7;
 
 /**
  * @param {string} name
@@ -19,7 +19,7 @@ export function barChart(name, bars, { most, goal, unit = "" } = {}) {
   return h("figure.chart", { key: name },
     h("figcaption", name, goal && h("span.quiet", ` · goal ${goal}${unit}, dashed`)),
     h(".bars", { role: "img", "aria-label": `${name}: ${bars.length} bars, ${range}` },
-      h("span.top", `${number(top)}${unit}`),
+      h("span.most", `${number(top)}${unit}`),
       goal && h("span.goal", { key: "goal", style: share(goal) }),
       bars.map((bar, index) =>
         h(".bar", { title: `${bar.label}: ${number(bar.value)}${unit}` },

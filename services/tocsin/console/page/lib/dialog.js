@@ -24,7 +24,10 @@ let opened = 0;
 /** @type {Element | null} */
 let opener = null;
 
-/** @param {Form} form @returns {Values} as the form first shows them */
+/**
+ * @param {Form} form
+ * @returns {Values} as the form first shows them
+ */
 export function ask(form) {
   /** @type {Values} */
   const values = { ...form.values };
@@ -39,7 +42,7 @@ export function ask(form) {
   return values;
 }
 
-/** @type {(title: string, verb: string, text: string, submit: () => unknown) => void} */
+/** @type {(title: string, verb: string, text: string, submit: () => unknown) => unknown} */
 export const confirm = (title, verb, text, submit) =>
   ask({ title, verb, danger: true, body: () => h("p", text), submit });
 

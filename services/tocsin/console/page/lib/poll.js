@@ -45,6 +45,9 @@ export function poll(path, seconds = 2, version = "") {
   return slot;
 }
 
+/** Whether anything has yet to arrive for the first time. */
+export const isLoading = () => [...slots.values()].some((slot) => !slot.data && !slot.error);
+
 /** After a command. What is asked for rarely is left to its `version`. */
 export function refresh() {
   const soon = performance.now() + 60000;

@@ -120,7 +120,7 @@ function set(element, name, value) {
     /** @type {any} */ (element)[name] = value === undefined ? null : value;
   } else if (name === "style") {
     for (const property in value) element.style.setProperty(property, value[property]);
-  } else if (value === null || value === undefined || (value === false && !/^aria-/.test(name))) {
+  } else if (value === null || value === undefined || (value === false && name !== "aria-pressed")) {
     element.removeAttribute(name);
   } else {
     element.setAttribute(name, String(value));

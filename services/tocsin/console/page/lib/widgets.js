@@ -67,6 +67,11 @@ export const tag = (tone, text) =>
 /** @param {"flashing" | "steady" | "winking" | "dark"} signal */
 export const lamp = (signal) => h(`span.lamp.${signal}`, { "aria-hidden": true });
 
+/** @param {Api.Call} call */
+export const callLamp = ({ state }) =>
+  lamp(state === "ringing" ? "flashing" : state === "answered" ? "steady"
+    : state === "held" ? "winking" : "dark");
+
 /** @param {...Child} text */
 export const empty = (...text) => h("p.empty", text);
 

@@ -44,7 +44,8 @@ export const number = (value) => value.toLocaleString("en-US");
 export const count = (how, one, many = `${one}s`) => `${number(how)} ${how === 1 ? one : many}`;
 
 /** @param {string | null | undefined} name such as `cut_cord` */
-export const plain = (name) => (name || "").replace(/_/g, " ");
+export const plain = (name) =>
+  (name || "").replace(/_/g, " ").replace(/\b(acu|getc|pmu|tu|swr)\b/g, (word) => word.toUpperCase());
 
 /** @param {string | null | undefined} name */
 export const title = (name) => plain(name).replace(/^./, (first) => first.toUpperCase());

@@ -21,7 +21,8 @@ export function activity() {
   const query = { ...search, from, to: through(search.to) };
   if (paging.of !== JSON.stringify(query)) Object.assign(paging, { of: JSON.stringify(query), after: 0 });
   const tools = [
-    town.sites.size > 1 && control("Site", search, "site", [["", "All"], ...[...town.sites.keys()].map(String)]),
+    town.sites.size > 1
+      && control("Site", search, "site", [["", "All"], ...[...town.sites.keys()].map(String)]),
     control("Unit id", search, "unit", "number"),
     control("Group id", search, "group", "number"),
     control("Result", search, "result", [["", "All"], "assigned", "busy", "denied", "withdrawn"]),

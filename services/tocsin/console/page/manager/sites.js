@@ -117,7 +117,7 @@ function siteView(site) {
         button("Other keys", () => editOther(site), { of: `of ${of}` }),
         undoing(site, `/sites/${site.id}/settings`, of),
       ],
-      h("span.quiet", "From: "), standing(site)),
+      h("span.quiet", "From: ", standing(site))),
     table(`Channels of ${of}`, channelsOf(site), {
       Channel: (n) => h("b.number", n),
       Partition: (n) => (site.partitions ? partitionOf(site, n) : h("span.quiet", "Off")),

@@ -43,7 +43,7 @@ const FIELDS = [
 
 /** @param {Api.Subscriber} entry */
 function asValues(entry) {
-  const { primary, backups = [] } = entry.partitions || { primary: "" };
+  const { primary, backups = [] } = entry.partitions || /** @type {Api.Partitions} */ ({ primary: "" });
   const levels = backups.flatMap((backup, n) =>
     (backup ? [[`backup${n}`, backup.partition], [`when${n}`, backup.when]] : []));
   const sites = entry.sites ? entry.sites.join(", ") : "all";
@@ -75,7 +75,10 @@ function asBody(values) {
 export const differences = (before, after) => Object.fromEntries(Object.entries(after)
   .filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key])));
 
-/** @type {(noun: string, entry?: Api.Subscriber) => void} */
+/**
+ * @param {string} noun
+ * @param {Api.Subscriber} [entry]
+ */
 function edit(noun, entry) {
   /** @type {Record<string, any> | null} */
   let before = null;

@@ -2,6 +2,7 @@
 
 import { request } from "../lib/api.js";
 import { redraw } from "../lib/view.js";
+import { title } from "../lib/words.js";
 
 const KEPT_MS = 120000;
 const MOST_KEPT = 2000;
@@ -28,5 +29,5 @@ export function nameOf(noun, id) {
 export function called({ kind, callee }) {
   if (callee && kind === "group") return nameOf("group", callee);
   if (callee && kind === "individual") return nameOf("unit", callee);
-  return [kind, callee].filter(Boolean).join(" ").replace(/_/g, " ");
+  return title([kind, callee].filter(Boolean).join(" "));
 }

@@ -70,7 +70,7 @@ export function tiesCard() {
     table("Active patches and regroupings", ties, {
       What: (tie) => h("b", phrase(`${SORTS[tie.sort].noun} ${tie.id}`, tie.name)),
       Members: members,
-      Until: (tie) => (tie.temporary && moment(tie.temporary.until)) || "It is ended",
+      Ends: (tie) => (tie.temporary && moment(tie.temporary.until)) || "By hand",
       "": (tie) => may("dispatcher") && button("End", () => request("DELETE", `/${tie.sort}/${tie.id}`),
         { kind: "small", of: `${SORTS[tie.sort].noun} ${tie.id}` }),
     }, "None is active.", (tie) => tie.sort + tie.id)));

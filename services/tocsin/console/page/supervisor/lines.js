@@ -12,8 +12,8 @@ import { moment, number, phrase, plain, title } from "../lib/words.js";
 const LISTED = 200;
 const filter = { q: "", line_set: "", amiss: false };
 
-/** @type {(all?: string) => [string, string][]} */
-export function lineSets(all) {
+/** @returns {[string, string][]} */
+export function lineSets(all = "") {
   /** @type {Api.LineSet[]} */
   const sets = poll("/line-sets", 10).data || [];
   const named = sets.map((set) => /** @type {[string, string]} */ ([set.name, set.name]));

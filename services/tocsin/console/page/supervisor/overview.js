@@ -6,7 +6,7 @@ import { ask } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { oldestFirst, town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, card, figure, loaded, table, tag } from "../lib/widgets.js";
+import { button, callLamp, card, figure, loaded, table, tag } from "../lib/widgets.js";
 import { age, number, phrase, plain, title } from "../lib/words.js";
 
 export function overview() {
@@ -33,8 +33,7 @@ export function overview() {
 const callsCard = (calls) => card("Live calls", null, table("Live calls", calls, {
   Box: (call) => h("b.number", call.number),
   Location: (call) => call.location,
-  State: (call) => tag(call.position ? "good" : call.state === "ringing" ? "bad" : "warn",
-    phrase(title(call.state), call.position || call.headquarters)),
+  State: (call) => [callLamp(call), " ", phrase(title(call.state), call.position || call.headquarters)],
   Trunk: (call) => call.trunk || (call.patched ? "Patched" : ""),
   "#Age": (call) => age(call.since),
   "": (call) => call.state === "waiting" && may("supervisor")
@@ -70,8 +69,8 @@ const trunksCard = () => card("Trunks", null,
   loaded(poll("/trunks"), (/** @type {Api.Trunk[]} */ trunks) => {
     const group = (/** @type {Api.Trunk} */ trunk) => `${trunk.line_set} to ${trunk.headquarters}`;
     const lampOf = (/** @type {Api.Trunk} */ { number: n, fault, state }) => (fault
-      ? tag("bad", `${n} ${plain(fault)}`)
-      : tag(state === "busy" ? "info" : "idle", `${n} ${state}`));
+      ? tag("bad", `${n}: ${plain(fault)}`)
+      : tag(state === "busy" ? "info" : "idle", `${n}: ${state}`));
     return table("Trunks", [...new Set(trunks.map(group))], {
       Group: (name) => h("b", name),
       Trunks: (name) => h(".tags", trunks.filter((trunk) => group(trunk) === name).map(lampOf)),

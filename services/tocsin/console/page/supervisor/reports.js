@@ -39,10 +39,16 @@ export function reports() {
 /** @param {Api.AnswerTimes[]} rows */
 function answerTimes(rows) {
   const label = chosen.days === "1" ? hour : day;
-  const periods = [...new Set(rows.map((row) => row.from))].map((from) => {
-    const some = rows.filter((row) => row.from === from);
+  const slot = (/** @type {string} */ at) =>
+    (label === hour ? `${day(at)} ${hour(at).slice(0, 2)}` : day(at));
+  const hours = 24 * Number(chosen.days);
+  const every = Array.from({ length: hours + 1 }, (_, n) =>
+    new Date((Math.floor(now() / HOUR_MS) - hours + n) * HOUR_MS).toISOString());
+  const slots = rows.map((row) => slot(row.from));
+  const periods = [...new Map(every.map((at) => [slot(at), at]))].map(([name, from]) => {
+    const some = rows.filter((_, index) => slots[index] === name);
     const calls = some.reduce((sum, row) => sum + row.calls, 0);
-    const quick = some.reduce((sum, row) => sum + row.calls * row.percent_in_15, 0) / calls;
+    const quick = some.reduce((sum, row) => sum + row.calls * row.percent_in_15, 0) / (calls || 1);
     return { label: label(from), calls, quick: Math.floor(quick * 10) / 10 };
   });
   /** @type {(percent: number, met: boolean) => any} */
@@ -50,7 +56,7 @@ function answerTimes(rows) {
   return [
     rows.length > 0 && h(".charts",
       barChart("Answered within 15 s",
-        periods.map((each) => ({ ...each, value: each.quick, missed: each.quick < 90 })),
+        periods.map((each) => ({ ...each, value: each.quick, missed: each.calls > 0 && each.quick < 90 })),
         { most: 100, goal: 90, unit: "%" }),
       barChart("Calls answered", periods.map((each) => ({ ...each, value: each.calls })))),
     table("Answer times", [...rows].reverse(), {

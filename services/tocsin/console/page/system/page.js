@@ -139,7 +139,8 @@ function charts(system) {
   const delays = perBus((bus, n) => 1000 * (history[n].system.buses[bus].round_trip_seconds || 0));
   /** @type {(name: string, series: number[][], digits?: number) => any} */
   const chart = (name, series, digits = 0) => sparkline(name,
-    series.map((each) => (each[each.length - 1] || 0).toFixed(digits)).join(" / "), series, SAMPLES);
+    series.map((each) => (each.length ? each[each.length - 1].toFixed(digits) : "–")).join(" / "),
+    series, SAMPLES);
   return card("The last minute", h("span.quiet", `From ${system.console}; the backup bus is dashed`),
     h(".sparks",
       chart("Messages a second", rates),

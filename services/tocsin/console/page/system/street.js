@@ -59,7 +59,8 @@ function boxes() {
       button("Hang up", () => post(`${path}/hang-up`), { off: !box }),
       control("Police key", state, "police", "checkbox")),
     h("p.line", { role: "status" }, box && [lineState(box), " ",
-      h("span.quiet", phrase(box.off_hook ? "Handset lifted" : "On the hook", box.ringing_tone && "ringing tone"))]),
+      h("span.quiet",
+        phrase(box.off_hook ? "Handset lifted" : "On the hook", box.ringing_tone && "ringing tone"))]),
     may("supervisor") && [
       h(".row.fill", choose("Line fault", "fault", titled(LINE_FAULTS)),
         breaking("line", `${path}/fault`, state.fault)),
@@ -97,10 +98,11 @@ function radios() {
     may("supervisor") && [
       h(".row.fill",
         choose("Channel", "channel", site.channels.map(({ number }) => [`${number}`, `${number}`])),
-        choose("Station fault", "station", titled(CHANNEL_FAULTS)),
-        breaking("channel", `/field/sites/${site.id}/channels/${state.channel}/fault`, state.station)),
-      traffic && h(".row", button(`${traffic.on ? "Stop" : "Start"} background calls`,
-        () => post("/field/traffic", { on: !traffic.on }))),
+        choose("Station fault", "station", titled(CHANNEL_FAULTS))),
+      h(".row", { key: "keys" },
+        breaking("channel", `/field/sites/${site.id}/channels/${state.channel}/fault`, state.station),
+        traffic && button(`${traffic.on ? "Stop" : "Start"} chatter`,
+          () => post("/field/traffic", { on: !traffic.on }))),
     ],
   ];
 }

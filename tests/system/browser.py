@@ -1,0 +1,65 @@
+"""The console's pages in Debian's chromium."""
+
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests import needs
+from tests.system.town import PATIENCE
+
+PAGES = [
+    "dispatch",
+    *(f"supervisor/{n}" for n in ("overview", "lines", "tests", "trouble", "reports", "tickets")),
+    "radio",
+    *(f"manager/{n}" for n in ("boxes", "units", "groups", "sites", "activity")),
+    *(f"manager/{n}" for n in ("backup", "users", "audit")),
+    "system",
+]
+expect.set_options(timeout=PATIENCE * 1000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Playwright's event loop must be gone before any asyncio test in a later module."""
+    chromium = needs.program("chromium", "chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@contextmanager
+def tab(browser, **options):
+    """A script error or a breach of the content security policy fails the test."""
+    faults = []
+
+    def note(message):
+        # The browser also logs each failed request, and tests cause those on purpose.
+        expected = ("Failed to load resource", "WebSocket connection to")
+        if message.type == "error" and not message.text.startswith(expected):
+            faults.append(message.text)
+
+    with browser.new_context(**{"viewport": {"width": 1440, "height": 860}} | options) as context:
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(error.stack))
+        page.on("console", note)
+        try:
+            yield page
+        finally:
+            assert not faults
+
+
+def visit(page, name):
+    """Returns once the page has all that it asks for."""
+    page.evaluate("name => { location.hash = `#/${name}` }", name)
+    expect(page.locator(f"main.{name.partition('/')[0]}")).to_be_visible()
+    if "/" in name:
+        expect(page.locator(".tabs [aria-current]")).to_have_attribute("href", f"#/{name}")
+    expect(page.locator("main[data-loading]")).to_have_count(0)
+
+
+def key(within, name):
+    return within.get_by_role("button", name=name, exact=True)
+
+
+def region(page, name):
+    return page.get_by_role("region", name=name, exact=True)

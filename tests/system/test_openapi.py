@@ -1,0 +1,249 @@
+"""The OpenAPI document and the roles, held against the real routes."""
+
+import asyncio
+import json
+import re
+from urllib.parse import parse_qs
+
+import pytest
+from aiohttp import web
+from aiohttp.test_utils import TestClient, TestServer
+from jsonschema import Draft202012Validator
+from openapi_spec_validator import validate
+
+from tests.system.everyville import everyville
+from tests.system.town import fetch, until
+from tocsin.console import app
+from tocsin.console.access.principals import ROLES
+from tocsin.ops.instances import instances
+from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+from tocsin.runtime.shell import Settings, Shell
+
+PASSWORD = "a long enough password"
+AT = {"position": "fire-1"}
+# In order. A word in capitals stands for what an earlier answer gave.
+EXAMPLES = [
+    ("POST /users", {"name": "desk", "role": "dispatcher", "password": PASSWORD}),
+    ("POST /session", {"name": "desk", "password": PASSWORD}),
+    "POST /session/renew",
+    ("POST /session/password", {"old": PASSWORD, "new": PASSWORD}),
+    "GET /session; DELETE /session; POST /users/desk/sign-out; GET /users; GET /consoles",
+    ("PATCH /users/desk", {"role": "viewer", "disabled": True, "password": PASSWORD}),
+    ("POST /tokens", {"name": "sign", "role": "viewer"}),
+    "GET /tokens; DELETE /tokens/ID; DELETE /users/desk",
+    ("POST /field/boxes/1011/lift", {"police": False}),
+    *((f"POST /calls/CALL/{key}", AT) for key in ("answer", "redisplay", "hold")),
+    "GET /headquarters/fire/board; GET /boxes/1011/monitor; GET /trunks",
+    ("POST /calls/CALL/transfer", AT | {"headquarters": "police"}),
+    "GET /calls; GET /calls/CALL; POST /field/boxes/1011/hang-up",
+    ("POST /field/boxes/1012/lift", {"police": True}),
+    ("POST /calls/CALL/patch", {"headquarters": "fire", "trunk": 2}),
+    *((f"POST /calls/CALL/{key}", AT) for key in ("answer", "release")),
+    *((f"POST /boxes/1012/{action}", AT) for action in ("lock-out", "restore")),
+    ("POST /field/boxes/1013/hit", {"ms": 5}),
+    ("POST /field/boxes/1014/fault", {"kind": "ground"}),
+    ("POST /field/line-sets/north/fault", {"kind": "open", "first": 20, "count": 2}),
+    ("POST /field/trunks/north/fire/2/fault", {"kind": "open"}),
+    ("POST /alarms/inputs/power", {"active": True}),
+    "POST /alarms/power:power/acknowledge; GET /alarms; GET /alarms/history?last=5",
+    "GET /alarms/inputs; GET /positions; GET /headquarters; GET /system; GET /openapi.json",
+    "POST /headquarters/fire/printer/test; GET /headquarters/fire/printer",
+    "GET /tickets?after=0&limit=5; GET /tickets/search?q=alder&class=E&from=2020-01-01&before=99",
+    ("PUT /boxes/7001", {"location": "Quay", "latitude": 41.5, "longitude": -90.4}),
+    ("PATCH /boxes/1015", {"location": "Elm"}),
+    "DELETE /boxes/7001; POST /boxes/7001/revert; POST /boxes/1015/revert",
+    ("POST /line-sets/north/import?retire=true", "id,location\n1011,Moved\n7002,New\n"),
+    "GET /boxes?q=ave&line_set=north&idle=false&limit=3; GET /boxes/1014; GET /map; GET /line-sets",
+    ("POST /test-frames/north/tests", {"test": "line", "box": "1014"}),
+    "GET /test-frames/north/tests; GET /test-frames/north/tests/ID",
+    "POST /test-frames/north/tests/ID/stop; GET /test-frames/north/results; GET /boxes/1014/test",
+    ("POST /controllers/controller-north-b/make-busy", {"busy": False}),
+    "GET /controllers; GET /trouble-records?last=5; GET /reports/availability; GET /reports/faults",
+    "GET /reports/answer-times?period=day; GET /reports/registers",
+    ("POST /field/radios/1/key", {"site": 1, "group": 101, "emergency": False}),
+    "GET /sites; GET /sites/1; POST /field/radios/1/unkey; POST /sites/1/channels/3/test",
+    ("POST /field/radios/99/key", {"site": 1, "unit": 2}),
+    ("POST /field/traffic", {"on": False}),
+    ("POST /sites/1/tu/mode", {"mode": "user"}),
+    ("POST /sites/1/tu/key", {"group": 102}),
+    "POST /sites/1/tu/unkey; GET /sites/1/tu; GET /sites/1/pmu; GET /field/traffic",
+    ("PUT /sites/1/acu/inputs/1", {"level": "low"}),
+    ("PUT /sites/1/acu/relays/1", {"found_on": False}),
+    "GET /sites/1/acu; GET /sites/1/guardog; POST /sites/1/guardog/disable",
+    "POST /sites/1/guardog/external-disable; POST /sites/1/guardog/enable",
+    *((f"POST /field/sites/1/{part}/1/fault", {"kind": None}) for part in ("channels", "antennas")),
+    *(
+        step
+        for every in ("units", "groups")
+        for step in (
+            (f"PUT /{every}/500", {"name": "New", "partitions": {"primary": 2, "backups": [None]}}),
+            (f"PATCH /{every}/500", {"valid": False, "for_seconds": 600}),
+            (f"POST /{every}/import", "id,name,priority\n500,Renamed,4\n501,Added,2\n"),
+            f"GET /{every}?q=new; GET /{every}/500; GET /{every}.csv; GET /temporary-changes",
+            f"POST /{every}/500/keep; POST /{every}/500/cancel; DELETE /{every}/500",
+            f"POST /{every}/500/revert",
+        )
+    ),
+    ("PATCH /sites/1/settings", {"until_cancelled": False}),
+    "GET /sites/1/settings; POST /sites/1/settings/keep; POST /sites/1/settings/cancel",
+    "POST /sites/1/settings/revert",
+    ("PUT /patches/1", {"name": "Aid", "groups": [101, 102], "for_seconds": 600}),
+    ("PUT /simulselects/2", {"groups": [103], "units": [1]}),
+    ("PUT /regroupings/3", {"group": 101, "units": [1, 2]}),
+    "GET /edits; GET /conflicts; GET /database; GET /backup",
+    *(
+        f"GET /{every}; GET /{every}/{n}; DELETE /{every}/{n}"
+        for n, every in enumerate(("patches", "simulselects", "regroupings"), 1)
+    ),
+    ("POST /restore", {"format": "tocsin-radio-database", "version": 1, "entries": []}),
+    "GET /activity?site=1; GET /reports/channels; GET /reports/queue; GET /reports/denials",
+    "GET /audit?last=100; GET /access-log",
+    ("POST /sites/1/guardog/reset", {"target": "getcs"}),
+    *(
+        (f"POST /field/services/pmu-1/{how}", {"hold": True})
+        for how in ("freeze", "kill", "revive")
+    ),
+]
+
+
+@pytest.fixture(scope="module")
+def town(tmp_path_factory):
+    with everyville(tmp_path_factory.mktemp("openapi")) as town:
+        yield town
+
+
+@pytest.fixture(scope="module")
+def document(town):
+    return town.get("/openapi.json")
+
+
+def operations(document):
+    paths = document["paths"].items()
+    return {(method.upper(), path): each for path, by in paths for method, each in by.items()}
+
+
+def console(tmp_path):
+    instance = instances(load_plan(EXAMPLE_PLAN))[-1]
+    shell = Shell(instance.core, instance.context, Settings({}, tmp_path, api_token="t" * 16))
+    app.attach(shell)
+    return shell.app
+
+
+def test_the_document_is_valid(document):
+    validate(document)
+
+
+async def test_every_route_is_documented_with_a_role(document, tmp_path):
+    served = {(r.method, r.resource.canonical) for r in console(tmp_path).router.routes()}
+    in_api = {(m, p.removeprefix("/api/v1")) for m, p in served if p.startswith("/api/")}
+    assert {each for each in in_api if each[0] != "HEAD"} == set(operations(document))
+    roles = {route: each["x-role"] for route, each in operations(document).items()}
+    assert {r for r, role in roles.items() if role not in ROLES} == {
+        ("GET", "/consoles"),
+        ("POST", "/session"),
+    }
+    changing = {
+        path for (method, path), role in roles.items() if method != "GET" and role == "viewer"
+    }
+    assert all(path.startswith("/session") for path in changing)
+    for method, path in served - {(m, f"/api/v1{p}") for m, p in in_api}:
+        assert method in ("GET", "HEAD")
+        assert re.fullmatch(r"/|/metrics|/healthz|/readyz|/[a-z/-]+\.(js|css|svg)", path)
+
+
+async def test_a_route_with_no_role_is_refused_to_everyone(tmp_path):
+    async def forgotten(_):
+        return web.json_response({})
+
+    (served := console(tmp_path)).router.add_get("/api/v1/forgotten", forgotten)
+    async with asyncio.timeout(30), TestClient(TestServer(served)) as client:
+        answer = await client.get(
+            "/api/v1/forgotten", headers={"Authorization": f"Bearer {'t' * 16}"}
+        )
+        assert answer.status == 403
+
+
+def test_every_route_admits_its_role_and_none_below(town, document):
+    tokens = {role: town.post("/tokens", name=role, role=role)["token"] for role in ROLES}
+    for (method, path), each in operations(document).items():
+        role, path = each["x-role"], re.sub(r"{\w+}", "0", path)
+
+        def status(token, method=method, path=path):
+            headers = {"Authorization": f"Bearer {token}"}
+            # Neither the id nor the key is one that any route knows, so nothing changes.
+            body = None if method == "GET" else '{"nonsense": 1}'
+            return fetch(f"{town.urls[0]}/api/v1{path}", method, body, headers)[0]
+
+        if role in ROLES:
+            below = ROLES[: ROLES.index(role)][-1:]
+            assert [status("wrong"), *(status(tokens[r]) for r in below)] == [401, 403][
+                : 1 + len(below)
+            ]
+        assert status(tokens.get(role)) in (200, 400, 404, 409), (method, path)
+
+
+def closed(schema):
+    """So that a field which the document lacks is a fault."""
+    if isinstance(schema, dict):
+        schema = {key: closed(value) for key, value in schema.items()}
+        return schema | ({"additionalProperties": False} if "required" in schema else {})
+    return list(map(closed, schema)) if isinstance(schema, list) else schema
+
+
+def test_every_route_answers_as_the_document_says(town, document):
+    described, seen, given = operations(document), {("GET", "/events")}, {"token": town.token}
+    components = closed(document["components"])
+
+    def check(content, value, where):
+        schema = closed(content["application/json"]["schema"]) | {"components": components}
+        assert [e.message for e in Draft202012Validator(schema).iter_errors(value)] == [], where
+
+    steps = [
+        step
+        for each in EXAMPLES
+        for step in ([(s, None) for s in each.split("; ")] if isinstance(each, str) else [each])
+    ]
+    for request, body in steps:
+        method, target = request.split()
+        target = re.sub("CALL|ID", lambda word: given[word[0].lower()], target)
+        path, _, query = target.partition("?")
+        fits = (
+            r
+            for r in described
+            if r[0] == method and re.fullmatch(re.sub(r"{\w+}", "[^/]+", r[1]), path)
+        )
+        seen.add(route := min(fits, key=lambda route: route[1].count("{")))
+        operation = described[route]
+        assert parse_qs(query).keys() <= {each["name"] for each in operation["parameters"]}
+        if isinstance(body, dict):
+            check(operation["requestBody"]["content"], body, request)
+        headers = {"Authorization": f"Bearer {given['token'] if 'session' in path else town.token}"}
+        sent = (
+            f"{town.urls[0]}/api/v1{target}",
+            method,
+            json.dumps(body) if isinstance(body, dict) else body,
+            headers,
+        )
+        text = succeed(*sent)
+        content = operation["responses"]["200"]["content"]
+        if "application/json" in content:
+            check(content, answer := json.loads(text), request)
+            if method == "POST":
+                given |= {k: v for k, v in answer.items() if k in ("token", "call", "id") and v}
+    assert set(described) - seen == set()
+
+
+def succeed(*request):
+    """The town may be a moment behind the last step: a call not yet ringing, say."""
+    answers = []
+
+    def done():
+        answers.append(fetch(*request))
+        assert answers[-1][0] in (200, 404, 409, 503), (request[:2], answers[-1])
+        return answers[-1][0] == 200
+
+    try:
+        until(done, seconds=30)
+    except AssertionError as error:
+        raise AssertionError(f"{request[:2]}: {answers[-1]}") from error
+    return answers[-1][1]
