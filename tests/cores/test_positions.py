@@ -36,7 +36,7 @@ def test_a_transferred_call_rings_at_the_other_service_and_is_ticketed_once(box)
     assert shown["trunk"] == ("north/police/1" if box == "1001" else None)
     assert rig.try_press(call, "answer").reply.refusal == pb.REFUSAL_WRONG_BOARD
     rig.run(11)
-    assert any(kind == "calls_unanswered" for kind, _ in rig.alarms())
+    assert any(kind == "call_unanswered" for kind, _ in rig.alarms())
     assert rig.press(call, "answer", "police-1")["verified"]
     rig.run(2)
     assert len(rig.tickets(call)) == 1 and not rig.alarms()
@@ -67,7 +67,8 @@ def test_a_call_is_transferred_to_a_service_that_its_concentrator_does_not_reach
 
 def test_only_its_own_position_transfers_a_call_and_only_elsewhere():
     rig = Rig()
-    assert transfer(rig, call := rig.lift("1001")) == pb.REFUSAL_WRONG_STATE
+    call = rig.lift("1001")
+    assert transfer(rig, call) == pb.REFUSAL_WRONG_STATE
     rig.press(call, "answer")
     assert transfer(rig, call, "fire-2") == pb.REFUSAL_TAKEN
     assert {transfer(rig, call, to=to) for to in ("fire", "nowhere")} == {pb.REFUSAL_WRONG_BOARD}

@@ -205,7 +205,7 @@ def test_every_route_answers_as_the_document_says(town, document):
     ]
     for request, body in steps:
         method, target = request.split()
-        target = re.sub("CALL|ID", lambda word: given[word[0].lower()], target)
+        target = target.replace("CALL", given.get("call", "")).replace("ID", given.get("id", ""))
         path, _, query = target.partition("?")
         fits = (
             r
@@ -229,7 +229,7 @@ def test_every_route_answers_as_the_document_says(town, document):
         if "application/json" in content:
             check(content, answer := json.loads(text), request)
             if method == "POST":
-                given |= {k: v for k, v in answer.items() if k in ("token", "call", "id") and v}
+                given |= {k: v for k, v in answer.items() if k in ("token", "call", "id") and type(v) is str}
     assert set(described) - seen == set()
 
 

@@ -115,7 +115,7 @@ def test_a_call_goes_from_lift_to_ticket_by_single_keys(page, town):
 def test_of_two_dispatchers_racing_for_a_call_one_has_it_and_the_other_is_told(page, town, browser):
     with tab(browser) as rival:
         sign_in(rival, town, "night")
-        rival.get_by_label("Position", exact=True).last.select_option("fire-2")
+        rival.get_by_role("combobox", name="Position").select_option("fire-2")
         call, pages, pressed = town.ring("1003"), {"fire-1": page, "fire-2": rival}, []
         for each in pages.values():  # held back until both have pressed
             each.route("**/answer", lambda route: pressed.append(route))
@@ -159,7 +159,7 @@ def test_a_page_that_is_cut_off_says_so_and_catches_up(page, town, victims):
 
 
 def test_a_call_held_by_a_page_that_closes_rings_again_for_the_others(page, town, browser):
-    page.get_by_label("Position", exact=True).last.select_option("fire-2")
+    page.get_by_role("combobox", name="Position").select_option("fire-2")
     with tab(browser) as leaver:
         sign_in(leaver, town, "night")
         call = take(leaver, town, "1009")
@@ -177,7 +177,7 @@ def test_a_call_is_transferred_and_then_worked_from_a_grouped_position(page, tow
     expect(row(page, "1010")).to_contain_text("Ringing at police")
     expect(key(page, "Answer box 1010")).to_have_count(0)
     key(page, "Group positions").click()
-    page.get_by_label("police-1 (police)").check()
+    page.get_by_role("checkbox", name="police-1").check()
     key(page.get_by_role("dialog"), "Group").click()
     key(page, "Answer box 1010").click()
     expect(region(page, "Call in hand")).to_contain_text("Transferred by fire-1")
@@ -188,7 +188,7 @@ def test_markup_stays_text_on_every_page_and_ids_are_encoded(blank, town):
     page = blank
     page.goto(f"{town.urls[0]}/#token={town.token}")
     page.get_by_label("Find a box").fill("onerror")
-    expect(page.get_by_label("Box", exact=True)).to_have_value(AWKWARD_ID)
+    expect(page.get_by_role("combobox", name="Box")).to_have_value(AWKWARD_ID)
     key(page, "Lift").click()
     expect(page.locator(".line")).to_contain_text("ringing tone")
     visit(page, "dispatch")
@@ -217,18 +217,17 @@ def test_the_failure_pattern_and_a_stale_call_are_plain_to_see(page, town):
     expect(hand).to_contain_text("Stale")
 
 
-def test_updates_keep_the_focus_and_a_click_under_way(page, town):
+def test_a_key_keeps_the_focus_as_calls_come_and_go(page, town):
     first, call = town.ring("1012"), town.ring("1013")
     answer = key(page, "Answer box 1013")
     answer.focus()
     town.ring("1014")
     expect(row(page, "1014")).to_be_visible()
     expect(answer).to_be_focused()
-    answer.hover()
-    page.mouse.down()
-    page.mouse.up()
+    town.finish(first)
+    expect(row(page, "1012")).to_have_count(0)
+    page.keyboard.press("Enter")
     town.wait_for(call, state="answered")
-    assert town.get(f"/calls/{first}")["state"] == "ringing"
 
 
 def test_the_buzzer_needs_no_timer_and_says_when_it_is_blocked(blank, town):

@@ -105,6 +105,7 @@ def test_an_import_is_previewed_and_then_applied(page, town):
     expect(dialog(page).get_by_role("cell", name="Moved <i>here</i>")).to_be_visible()
     assert town.request("GET", "/boxes/7001")[0] == 404 and serious(page) == []
     fill(page, "Apply 2 changes")
+    expect(dialog(page)).to_have_count(0)
     expect(page.get_by_role("cell", name="Quay")).to_be_visible()
     town.carry("7001")
 
@@ -113,6 +114,7 @@ def test_an_import_is_previewed_and_then_applied(page, town):
     upload(page, "List", "county.csv", "Decimal,Alpha Tag\n101,Renamed\n900,County\n")
     fill(page, "Preview")
     fill(page, "Apply 2 changes")
+    expect(dialog(page)).to_have_count(0)
     expect(page.get_by_role("cell", name="County")).to_be_visible()
     assert [town.get("/groups/101")[each] for each in ("name", "priority")] == ["Renamed", 6]
     town.post("/groups/101/revert")
@@ -192,7 +194,7 @@ def test_a_supervisor_patches_tests_and_finds_a_ticket(page, town):
         ("faults", "No tone"),
         ("registers", "Peg count police"),
     ):
-        page.get_by_label("Report", exact=True).select_option(report)
+        page.get_by_role("combobox", name="Report").select_option(report)
         expect(region(page, "Reports")).to_contain_text(shown)
 
 
@@ -215,7 +217,10 @@ def test_groups_are_patched_and_a_user_is_added_by_keyboard(page, town):
     visit(page, "manager/users")
     tab_to(key(page, "Add a user"))
     expect(dialog(page).get_by_label("Name")).to_be_focused()
-    page.keyboard.type("relief\t\ta long enough password\n")
+    page.keyboard.type("relief")
+    for _ in range(2):
+        page.keyboard.press("Tab")
+    page.keyboard.type("a long enough password\n")
     expect(page.get_by_role("cell", name="relief", exact=True)).to_be_visible()
 
 

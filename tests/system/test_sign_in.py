@@ -206,13 +206,10 @@ async def test_a_bearer_that_asks_too_fast_can_still_answer_a_call(steady):
 
 async def test_a_listener_that_stops_reading_is_dropped_and_delays_no_other(tmp_path):
     """Long names make each change of the positions large, so that the backlog soon fills."""
-    positions = [f"{n:03d}" + "\u2603" * 37 for n in range(200)]
-    boards = (
-        f'{{ name = "hq{n}", service = "fire", positions = {json.dumps([p[:-1] + str(n) for p in positions])} }}'
-        for n in range(2)
-    )
-    plan = tmp_path / "plan.toml"
-    plan.write_text(f'name = "Wide"\nheadquarters = [{", ".join(boards)}]\n')
+    names = [f"{n:03d}" + "\u2603" * 37 for n in range(400)]
+    board = '[[headquarters]]\nname = "{}"\npositions = {}\n'
+    boards = board.format("fire", names[:200]) + board.format("police", names[200:])
+    (plan := tmp_path / "plan.toml").write_text(f'name = "Wide"\n{boards}')
     with CheckedTown(tmp_path, plan) as town, closing(socket.socket()) as slow:
         where = urlsplit(town.urls[0])
         slow.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1024)
@@ -220,9 +217,9 @@ async def test_a_listener_that_stops_reading_is_dropped_and_delays_no_other(tmp_
         slow.sendall(
             f"GET /api/v1/events HTTP/1.1\r\nHost: {where.netloc}\r\nUpgrade: websocket\r\n"
             "Connection: Upgrade\r\nSec-WebSocket-Version: 13\r\n"
-            f"Sec-WebSocket-Key: {'A' * 22}==\r\nAuthorization: Bearer {town.token}\r\n\r\n".encode()
+            f"Sec-WebSocket-Key: {'A' * 22}==\r\n"
+            f"Authorization: Bearer {town.token}\r\n\r\n".encode()
         )
-        names = [each["name"] for each in town.get("/positions")]
         async with aiohttp.ClientSession(
             headers={"Authorization": f"Bearer {town.token}"}
         ) as client:

@@ -83,9 +83,9 @@ _RADIO = {
         active:bool""",
     "Relay": """number:int name normally_on:bool triggers:[text] has_webhook:bool on:bool
         causes:[text] error:bool""",
-    "Guardog": """site:int state mode:text? cycle:int? step:text? alarm_output:bool trouble:text?
+    "Guardog": """site:int state mode:text? cycle:text? step:text? alarm_output:bool trouble:text?
         last_cycle:GuardogCycle? stale:bool""",
-    "GuardogCycle": "cycle:int result at:time",
+    "GuardogCycle": "cycle result at:time",
     "Activity": """seq:int call site:int at:time caller:int? kind:text? callee:int? grade:text?
         emergency:bool result:text? reason:text? channel:int? queued_ms:int held_ms:int
         failsoft:bool units:[int] transmissions:int wide_area:bool confirmed:bool origin:int?""",

@@ -47,7 +47,7 @@ export function guardogCard(site) {
       (dog.stale || off) && h("p", tag("warn", dog.stale ? "Guardog is down" : "Disabled")),
       h("ol.stages", STAGES.map(([name, text]) =>
         h("li", { class: name, "aria-current": name === stage && "step" }, text))),
-      h("p.quiet", { key: "last" }, phrase(dog.cycle && `Cycle ${dog.cycle}`, dog.trouble,
+      h("p.quiet", { key: "last" }, phrase(dog.cycle && `Cycle: ${plain(dog.cycle)}`, dog.trouble,
         dog.alarm_output && "Its alarm output is on",
         last ? `Last cycle: ${plain(last.result)}, ${moment(last.at)}` : "It has run no cycle.")),
       may("supervisor") && h(".row",
