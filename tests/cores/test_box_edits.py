@@ -91,3 +91,41 @@ def test_no_box_is_given_the_test_number():
     assert rig.press(rig.lift("7777"), "answer")["display"] == "9999"
     rig.begin_test("call", "fire")
     assert rig.press(rig.test_call(), "answer")["display"] == "7777"
+
+
+def test_a_box_that_is_moved_keeps_its_call_and_takes_its_fault_along():
+    rig = PlantRig()
+    rig.damage("1001", "leakage")
+    rig.press(call := rig.lift("1001"), "answer")
+    assert rig.edit(listed("1001", retired=True)) == ""
+    assert rig.edit(listed("1001", line_set="downtown")) == ""
+    rig.run(6)
+    rig.hang_up("1001")
+    rig.run(12)
+    assert list(rig.desk.calls) == [call] and not rig.shown(call)["off_hook"]
+    assert rig.desk.views["downtown"].items["1001"].trouble.kind == "leakage"
+
+
+def test_a_released_call_does_not_return_with_its_retired_box():
+    rig = PlantRig()
+    rig.press(call := rig.lift("1001"), "answer")
+    rig.press(call, "release")
+    rig.edit(listed("1001", retired=True))
+    rig.run(2)
+    rig.restart(NORTH)
+    rig.run(1)
+    rig.edit(listed("1001"))
+    rig.run(20)
+    assert (rig.desk.calls, rig.suffixes(call)) == ({}, ["A"])
+
+
+def test_a_box_that_returns_under_another_number_is_ticketed_by_it():
+    rig = PlantRig()
+    rig.edit(listed("B2000"))
+    rig.clear(rig.lift("B2000"))
+    for edit in (listed("B2000", retired=True), listed("2000"), listed("B2000")):
+        rig.edit(edit)
+        rig.run(1)
+    rig.damage("B2000", "open")
+    rig.run(2)
+    assert [ticket.number for ticket in rig.classed("T")] == ["9999"]

@@ -65,7 +65,7 @@ def test_an_unanswered_call_is_a_fire_alarm_until_it_is_answered():
     rig.run(2)
     rig.restart(NORTH)
     rig.run(6)
-    assert rig.alarm("calls_unanswered:north")["class"] == "fire" and len(rig.alarms()) == 2
+    assert rig.alarm("call_unanswered:1001")["class"] == "fire" and len(rig.alarms()) == 2
     assert "nobody has answered" in rig.heard["a"][0]
     for call in calls:
         rig.press(call, "answer")
@@ -133,3 +133,16 @@ def test_an_input_that_must_be_restated_is_an_alarm_when_it_falls_silent():
     assert rig.alarms() == {("input_silent", "ups")}
     rig.close("ups", False)
     assert rig.alarms() == set()
+
+
+def test_an_acknowledged_unanswered_call_silences_no_later_one():
+    rig = PlantRig()
+    calls = [rig.lift("1001")]
+    rig.run(12)
+    rig.acknowledge("call_unanswered:1001")
+    calls += [rig.lift(str(box)) for box in range(1002, 1026)]
+    rig.run(12)
+    assert not rig.alarm("call_unanswered:1002")["acknowledged"]
+    rig.clear(calls[0])
+    unanswered = {source for kind, source in rig.alarms() if kind == "call_unanswered"}
+    assert unanswered == {str(box) for box in range(1002, 1022)}

@@ -219,3 +219,32 @@ def test_after_any_run_of_faults_tests_and_kills_the_board_shows_just_what_is_br
     assert all(rig.suffixes(call) == ["A"] for call in calls)
     ticketed = [(ticket.box, ticket.trouble) for ticket in rig.classed("T")]
     assert len(ticketed) == len(set(ticketed))
+
+
+@pytest.mark.parametrize("upset", ["test", "restart"])
+def test_a_cable_is_one_event_though_a_test_finds_it_first_or_its_line_group_restarts(upset):
+    rig, boxes = PlantRig(town(lines=600)), [str(1000 + n) for n in range(600)]
+    if upset == "test":
+        rig.begin_test("line")
+        rig.run(3)
+        rig.freeze(NORTH)
+        rig.run(0.3)
+        rig.cut(boxes)
+        rig.thaw(NORTH)
+    else:
+        rig.later(0.08, lambda: rig.restart(NORTH))
+        rig.cut(boxes)
+    rig.run(10)
+    assert [kind for kind, _ in rig.alarms()] == ["cable_fault"]
+    assert [ticket.trouble for ticket in rig.classed("T")] == ["cable"]
+
+
+def test_a_line_of_a_mended_cable_is_ticketed_when_it_fails_alone():
+    rig, boxes = PlantRig(), [str(1000 + n) for n in range(30)]
+    for kind in ("open", ""):
+        rig.cut(boxes, kind)
+        rig.run(10)
+    for box in ("1005", "1025"):
+        rig.damage(box, "open")
+    rig.run(2)
+    assert [ticket.box for ticket in rig.classed("T")] == ["1000", "1005", "1025"]

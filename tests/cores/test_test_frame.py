@@ -4,6 +4,7 @@ import pytest
 
 from tests.cores.plant_rig import FRAME, PlantRig
 from tests.cores.rig import NORTH, bodies, rewrite, town
+from tocsin.console.requests import Request
 from tocsin.wire import plant_pb2 as pb
 from tocsin.wire.reporting_pb2 import Pulses
 
@@ -177,3 +178,19 @@ def test_a_cycle_goes_on_from_where_a_kill_stopped_it():
         rig.run(0.5)
         rig.restart(name)
     assert rig.ended(run).counts == {"passed": 200}
+
+
+def test_a_failure_that_a_killed_frame_never_stored_is_still_retested():
+    rig = PlantRig()
+    rig.damage("1001", "no_tone")
+    order = Request([FRAME], pb.TestOrder(test="line", only="1001"), lambda _: None)
+    rig.call("console-a", lambda: rig.desk.requests.ask(order))
+    assert rig.run(2, lambda: rig.node("line-group-north").io.alarms)
+    rig.kill(FRAME)
+    call = rig.lift("1001")
+    rig.start(FRAME)
+    rig.run(3)
+    rig.clear(call)
+    rig.damage("1001", "")
+    rig.run(35)
+    assert rig.alarms() == set()

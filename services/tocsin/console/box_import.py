@@ -72,7 +72,7 @@ async def compare(book: BoxBook, line_set: str, boxes: list[Box], retire: bool) 
         for box in piece:
             old = book.find(box.id)
             if old is None or old.retired:
-                differences.added.append(Listing(line_set, box))
+                differences.added.append(Listing(line_set, _filled(box, old.box) if old else box))
                 continue
             if old.line_set != line_set:
                 cause = f"box {box.id} is in {old.line_set}; leave it out, or retire it there first"

@@ -77,7 +77,8 @@ class Boxes:
     def _handset(self, box: str, line_set: str) -> _Handset:
         handset = self._handsets.setdefault(box, _Handset(Loop(box=box)))
         planned = self.io.plan.boxes.get(box)
-        handset.loop.line_set = "" if planned and planned[0].name == line_set else line_set
+        if not handset.loop.lift:  # another line group would take this closure for a new call
+            handset.loop.line_set = "" if planned and planned[0].name == line_set else line_set
         return handset
 
     def _break(self, handset: _Handset, kind: str, request: str = "") -> None:
@@ -216,6 +217,9 @@ class Boxes:
             if not loop.off_hook:
                 loop.lift = ""
             self._offer_in(handset, io.timers.loop_refresh)
+            if reply.moved_to and not loop.lift:
+                self._handset(loop.box, reply.moved_to)
+                io.put(_KEY + loop.box, loop.SerializeToString())
         else:
             del self._handsets[loop.box]
             io.cancel(("offer", loop.box))

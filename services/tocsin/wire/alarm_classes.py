@@ -3,7 +3,7 @@
 FIRE, TROUBLE, SIGNAL, EQUIPMENT = "fire", "trouble", "signal", "equipment"
 
 _CLASS_OF = {
-    "calls_unanswered": FIRE,
+    "call_unanswered": FIRE,
     "cable_fault": TROUBLE,
     "permanent_signal": SIGNAL,
 }

@@ -199,20 +199,22 @@ class Loop(_message.Message):
     def __init__(self, box: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., police: _Optional[bool] = ..., signalled: _Optional[bool] = ..., closed_ms: _Optional[int] = ..., fault: _Optional[str] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., line_set: _Optional[str] = ...) -> None: ...
 
 class LoopReply(_message.Message):
-    __slots__ = ("loop", "outcome", "call", "guard_ms", "cause", "as_of")
+    __slots__ = ("loop", "outcome", "call", "guard_ms", "cause", "as_of", "moved_to")
     LOOP_FIELD_NUMBER: _ClassVar[int]
     OUTCOME_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
     GUARD_MS_FIELD_NUMBER: _ClassVar[int]
     CAUSE_FIELD_NUMBER: _ClassVar[int]
     AS_OF_FIELD_NUMBER: _ClassVar[int]
+    MOVED_TO_FIELD_NUMBER: _ClassVar[int]
     loop: Loop
     outcome: LoopOutcome
     call: str
     guard_ms: int
     cause: str
     as_of: _runtime_pb2.AsOf
-    def __init__(self, loop: _Optional[_Union[Loop, _Mapping]] = ..., outcome: _Optional[_Union[LoopOutcome, str]] = ..., call: _Optional[str] = ..., guard_ms: _Optional[int] = ..., cause: _Optional[str] = ..., as_of: _Optional[_Union[_runtime_pb2.AsOf, _Mapping]] = ...) -> None: ...
+    moved_to: str
+    def __init__(self, loop: _Optional[_Union[Loop, _Mapping]] = ..., outcome: _Optional[_Union[LoopOutcome, str]] = ..., call: _Optional[str] = ..., guard_ms: _Optional[int] = ..., cause: _Optional[str] = ..., as_of: _Optional[_Union[_runtime_pb2.AsOf, _Mapping]] = ..., moved_to: _Optional[str] = ...) -> None: ...
 
 class Demand(_message.Message):
     __slots__ = ("box", "index", "call", "police", "seized_at_us", "headquarters", "trunk", "test")

@@ -1,6 +1,7 @@
 """A call's life: its states, the keys that move it, and the tickets that it prints."""
 
 from functools import partial
+from itertools import islice
 
 from tocsin.plan.model import Headquarters
 from tocsin.reporting.line_group.answers import Answers
@@ -10,6 +11,8 @@ from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import ANSWERED, HELD, RELEASED, RINGING, WAITING, class_letter, service
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
+
+UNANSWERED, MAX_UNANSWERED_ALARMS = "call_unanswered", 20
 
 # A pair that is missing is refused. Nothing but an answer leaves RINGING: that is the lock-in.
 KEYS = {
@@ -34,7 +37,7 @@ class Calls:
             "tocsin_calls_total", "Calls seized, by service", "service", ("fire", "police")
         )
         self.answers = Answers(io)
-        self._overdue: set[str] = set()  # boxes whose calls are unanswered past the delay
+        self._overdue: dict[str, None] = {}  # boxes unanswered past the delay, oldest first
 
     def seize(self, line: pb.Line, police: bool, test_to: str = "") -> None:
         io = self._io
@@ -167,14 +170,15 @@ class Calls:
             self._lines.save(line)
 
     def _set_overdue(self, line: pb.Line, overdue: bool) -> None:
-        io = self._io
-        (self._overdue.add if overdue else self._overdue.discard)(line.box)
-        if self._overdue:
-            text = f"calls from {io.place} that nobody has answered: {len(self._overdue):,}"
-            io.alarm("calls_unanswered", io.place, SEVERITY_MAJOR, text)
-            io.reword("calls_unanswered", io.place, text)
+        """An alarm to a call, so that acknowledging one silences no other."""
+        if overdue:
+            self._overdue[line.box] = None
         else:
-            io.clear("calls_unanswered", io.place)
+            self._overdue.pop(line.box, None)
+            self._io.clear(UNANSWERED, line.box)
+        for box in islice(self._overdue, MAX_UNANSWERED_ALARMS):
+            text = f"nobody has answered the call from box {box}"
+            self._io.alarm(UNANSWERED, box, SEVERITY_MAJOR, text)
 
     def _print(self, line: pb.Line, suffix: str) -> None:
         call = line.call

@@ -50,7 +50,13 @@ class Lines:
         self._list()
         for line in sorted(saved_lines(state), key=lambda line: line.call.seized_at_us):
             # One that has left the plan may yet have a call that was accepted, or trouble to end.
-            if self._place(line) or live_call(line) or line.trouble.kind:
+            # One that was retired may come back, with a closure that is not a new call.
+            if (
+                self._place(line)
+                or live_call(line)
+                or line.trouble.kind
+                or self.book.find(line.box)
+            ):
                 self.by_box[line.box] = line
                 self._index(line)
                 self.feeds.state(line, line.SerializeToString())
@@ -137,7 +143,7 @@ class Lines:
         self._list()
         self._io.log(f"now serving {len(self.boxes):,} boxes", version=self.book.state.version)
         for line in list(self.by_box.values()):
-            if line.box not in self.boxes and line.box != self.test_box:
+            if line.box != self.test_box:
                 before = line.SerializeToString()
                 self._place(line)
                 if line.SerializeToString() != before:

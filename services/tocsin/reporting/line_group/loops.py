@@ -60,7 +60,7 @@ class Loops:
         is_new = line is not None and loop.lift not in ("", line.lift)
         # A retired box may finish its call, and begin no other.
         if line is None or line.call.test or not (listed or live_call(line) or not is_new):
-            io.send(edge, pb.LoopReply(loop=loop, outcome=pb.LOOP_OUTCOME_UNKNOWN_BOX))
+            io.send(edge, self._about(loop, pb.LOOP_OUTCOME_UNKNOWN_BOX))
             return
         # A swinging fault closes the loop too, so a line in trouble must stay closed for longer.
         guard = max(io.timers.hit_guard, io.timers.trouble_guard if line.trouble.kind else 0)
@@ -113,17 +113,26 @@ class Loops:
             self._closed_at[line.box] = io.now
         return not loop.signalled and quiet_for < io.timers.settle
 
+    def _about(self, loop: pb.Loop, outcome: pb.LoopOutcome) -> pb.LoopReply:
+        reply = pb.LoopReply(loop=loop, outcome=outcome)
+        now = None if loop.box in self._lines.boxes else self._lines.book.find(loop.box)
+        if now and not now.retired and now.line_set != self._io.place:
+            reply.moved_to = now.line_set
+        return reply
+
     def _reply(self, edge: str, loop: pb.Loop, line: pb.Line) -> None:
         io = self._io
-        reply = pb.LoopReply(loop=loop, call=line.call.id, as_of=self._lines.feeds.lines.as_of())
+        reply = self._about(loop, pb.LOOP_OUTCOME_IDLE)
+        reply.call = line.call.id
+        reply.as_of.CopyFrom(self._lines.feeds.lines.as_of())
         if io.disk_fault:
             reply.outcome, reply.cause = pb.LOOP_OUTCOME_NOT_STORED, io.disk_fault
             io.send(edge, reply)
             return
         if live_call(line):
             reply.outcome = pb.LOOP_OUTCOME_CALL
-        else:
-            reply.outcome = pb.LOOP_OUTCOME_LOCKED_OUT if locked_out(line) else pb.LOOP_OUTCOME_IDLE
+        elif locked_out(line):
+            reply.outcome = pb.LOOP_OUTCOME_LOCKED_OUT
         io.acknowledge(edge, reply)
 
     def _backstop(self, line: pb.Line) -> None:

@@ -64,7 +64,12 @@ class Probing:
             if not self._exists(target):
                 probing.report.results.add(target=target, result=GONE)
             elif self._in_use(target) and not probe.monitor:
-                probing.report.results.add(target=target, result=BUSY)
+                # A failure stands, and is told again in case the frame was killed before it heard.
+                line = self._lines.by_box.get(target.removeprefix(LINE))
+                cause = line.failed_test if line else ""
+                probing.report.results.add(
+                    target=target, result=FAILED if cause else BUSY, cause=cause
+                )
             elif edge := self._edge(target):
                 probing.awaited[target] = edge, self._lift(target)
             else:

@@ -13,11 +13,19 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 CABLE_LINES = 20
 FLAPPING_RETURNS = 2
+RESPREAD_MS = 60_000  # a cable this young at a restart may have lines yet to be heard of
 CABLE, LOCKOUT = "cable_fault", "permanent_signal"
 
 
 def alarm_kind(trouble: str) -> str:
     return f"line_{trouble}" if trouble in (*FAULTS, OFF_HOOK) else "line_test"
+
+
+def _waive_ticket(line: pb.Line) -> None:
+    """The cable's stands for it, so a later fault of its own is still owed one."""
+    flaps = line.flaps
+    flaps.ticketed[:] = [kind for kind in flaps.ticketed if kind != flaps.ticket_due]
+    flaps.ticket_due = ""
 
 
 class Troubles:
@@ -35,6 +43,8 @@ class Troubles:
     def resume(self, line: pb.Line) -> None:
         if line.trouble.kind:
             self._show(line)
+        if line.trouble.cable and self._now_ms - line.trouble.began_ms < RESPREAD_MS:
+            self._spreading = line.trouble.cable, self._io.now + self._io.timers.cable_window
         if line.flaps.ticket_due:
             self._gather(line)
         if line.trouble.kind or line.fault or line.locked_by or line.off_hook:
@@ -96,7 +106,7 @@ class Troubles:
             flaps.ticketed.append(cause)
             flaps.ticket_due = cause
             self._gather(line)
-        if is_new and line.fault:
+        if is_new and cause in FAULTS:
             self._look_for_cable(line)
         self._show(line)
 
@@ -104,7 +114,8 @@ class Troubles:
         io, (cable, until) = self._io, self._spreading
         self._recent.append((io.now, line))
         if io.now <= until and cable in self._cables:
-            line.trouble.cable, line.flaps.ticket_due = cable, ""
+            line.trouble.cable = cable
+            _waive_ticket(line)
         else:
             lately = (each for at, each in self._recent if io.now - at <= io.timers.cable_window)
             members = {e.box: e for e in lately if e.trouble.kind and not e.trouble.cable}
@@ -121,7 +132,7 @@ class Troubles:
             self._io.clear(alarm_kind(each.trouble.kind), each.box)
             each.trouble.cable = cable
             if each is not ticketed:
-                each.flaps.ticket_due = ""
+                _waive_ticket(each)
             self._show(each)
             if each is not saving:
                 self._lines.save(each)
