@@ -69,6 +69,7 @@ bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.calls $(ARGS)
 	$(BIN)/python -m benchmarks.radio $(ARGS)
 	$(BIN)/python -m benchmarks.supervision
+	$(BIN)/python -m benchmarks.page
 
 city: $(READY)  ## Replay CALLS on BOXES while killing a process every two seconds
 	$(BIN)/python -m benchmarks.city "$(BOXES)" "$(CALLS)" $(ARGS)

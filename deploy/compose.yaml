@@ -46,7 +46,7 @@ x-bus: &bus
   user: "10001:10001"
   init: true
   working_dir: /etc/tocsin
-  environment: {CONFIG_DIGEST: "177e51868cf275c9"}
+  environment: {CONFIG_DIGEST: "270ad595e22c3bf4"}
   tmpfs: [/tmp]
   volumes: ["./bus:/etc/tocsin/bus:ro", "secret-bus:/etc/tocsin/secrets:ro"]
   healthcheck:
@@ -681,6 +681,8 @@ services:
     environment:
       <<: *environment
       TOCSIN_URL: http://127.0.0.1:${CONSOLE_A_PORT:-8520}
+      TOCSIN_CONSOLE_URLS: http://:${CONSOLE_A_PORT:-8520} http://:${CONSOLE_B_PORT:-8521} ${TOCSIN_CONSOLE_URLS:-}
+      TOCSIN_PROXIES: ${TOCSIN_PROXIES:-}
 
   console-b:
     <<: *service
@@ -701,6 +703,8 @@ services:
     environment:
       <<: *environment
       TOCSIN_URL: http://127.0.0.1:${CONSOLE_B_PORT:-8521}
+      TOCSIN_CONSOLE_URLS: http://:${CONSOLE_A_PORT:-8520} http://:${CONSOLE_B_PORT:-8521} ${TOCSIN_CONSOLE_URLS:-}
+      TOCSIN_PROXIES: ${TOCSIN_PROXIES:-}
 
   prometheus:
     <<: *container

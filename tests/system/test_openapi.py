@@ -229,7 +229,11 @@ def test_every_route_answers_as_the_document_says(town, document):
         if "application/json" in content:
             check(content, answer := json.loads(text), request)
             if method == "POST":
-                given |= {k: v for k, v in answer.items() if k in ("token", "call", "id") and type(v) is str}
+                given |= {
+                    k: v
+                    for k, v in answer.items()
+                    if k in ("token", "call", "id") and type(v) is str
+                }
     assert set(described) - seen == set()
 
 

@@ -32,6 +32,7 @@ for (const [verb, change] of [["start", "add"], ["stop", "delete"]]) {
 HEARD = """() => [...playing].filter((node) => node.context.state === "running" && node.loop
   && node.buffer.getChannelData(0).some(Boolean)).map((node) => node.buffer.duration)"""
 CALL_CYCLE = 2
+OPACITY = "lamp => getComputedStyle(lamp).opacity"
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +78,10 @@ def row(page, box):
 
 
 def lamp(call):
-    return call.locator(".lamp").evaluate("lamp => getComputedStyle(lamp).animationName")
+    """Its signal, once it has been seen both dark and lit."""
+    for opacity in ("0.2", "1"):
+        until(lambda o=opacity: call.locator(".lamp").evaluate(OPACITY) == o, "the lamp's beat")
+    return call.locator(".lamp").get_attribute("class").split()[-1]
 
 
 def take(page, town, box):
@@ -94,13 +98,13 @@ def test_a_call_goes_from_lift_to_ticket_by_single_keys(page, town):
     expect(page.locator(".call .number")).to_have_text(["1002", "1001"])
     expect(row(page, "1002")).to_contain_text(re.compile(r"\d:\d\d.*1002 Mill St"))
     expect(page).to_have_title(re.compile(r"^\(2\) Ringing"))
-    assert lamp(row(page, "1002")) == "flash"
+    assert lamp(row(page, "1002")) == "flashing"
     page.keyboard.press("a")
     expect(hand).to_contain_text(re.compile("1002.*Number verified.*1002 Mill St"))
     expect(region(page, "Tickets")).to_contain_text(town.wait_for_ticket(first)["text"])
     page.keyboard.press("h")
     expect(row(page, "1002")).to_contain_text("Held by fire-1")
-    assert lamp(row(page, "1002")) == "wink"
+    assert lamp(row(page, "1002")) == "winking"
     page.keyboard.press("a")
     expect(page.locator(".display")).to_have_text("1001")
     key(page, "Resume box 1002").click()

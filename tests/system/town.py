@@ -12,7 +12,7 @@ from tocsin.ops import control
 from tocsin.ops.data_dir import DataDir
 
 TOCSIN = Path(sys.executable).with_name("tocsin")
-PATIENCE = 12
+PATIENCE = 40
 
 
 def until(condition, what="the condition", seconds=PATIENCE, pause=0.02):

@@ -91,5 +91,12 @@ addEventListener("hashchange", () => {
 });
 takeToken();
 mount(/** @type {Element} */ (document.querySelector("#app")), view);
-setInterval(redraw, 1000);
+// One flasher works every lamp. An animation for each would cost a busy board its speed.
+let beat = 0;
+setInterval(() => {
+  beat = (beat + 1) % 4;
+  document.body.classList.toggle("flash-dark", beat % 2 === 1);
+  document.body.classList.toggle("wink-dark", beat === 3);
+  redraw();
+}, 500);
 start();

@@ -23,6 +23,8 @@ let source = null;
 let spots = new Map();
 const whole = { x: 0, y: 0, width: 1, height: 1 };
 const eye = { x: 0, y: 0, zoom: 1, scale: 1, followed: "", painted: "" };
+/** @type {{layer: HTMLCanvasElement, key: string, labelled: {id: string, place: number[]}[]}} */
+const boxes = { layer: document.createElement("canvas"), key: "", labelled: [] };
 let repaint = () => {};
 
 /** @param {Api.Point[]} points */
@@ -40,6 +42,7 @@ function project(points) {
   Object.assign(whole, { x: (left + right) / 2, y: (top + bottom) / 2, width, height });
   spots = new Map(all.map((spot) => [spot.id, spot]));
   source = points;
+  boxes.key = "";
   fit();
 }
 
@@ -74,6 +77,7 @@ function paint(canvas, shown) {
   const [width, height] = [canvas.clientWidth, canvas.clientHeight];
   const style = getComputedStyle(canvas);
   const key = JSON.stringify([width, height, style.color, eye.x, eye.y, eye.zoom, shown]);
+  if (!width || !height) return;
   if (key === eye.painted && canvas.width === Math.round(width * devicePixelRatio)) return;
   eye.painted = key;
   canvas.width = Math.round(width * devicePixelRatio);
@@ -90,12 +94,10 @@ function paint(canvas, shown) {
   eye.scale = eye.zoom * Math.min((width - 5 * em) / whole.width, (height - 5 * em) / whole.height);
   const at = (/** @type {Spot} */ spot) =>
     [width / 2 + (spot.x - eye.x) * eye.scale, height / 2 + (spot.y - eye.y) * eye.scale];
-  const seen = [...spots.values()].map((spot) => ({ id: spot.id, place: at(spot) }))
-    .filter(({ place: [x, y] }) => x > 0 && y > 0 && x < width && y < height);
+  plot(canvas, at, dot, em);
+  pen.drawImage(boxes.layer, 0, 0);
   pen.scale(devicePixelRatio, devicePixelRatio);
-  Object.assign(pen, { fillStyle: dot, textAlign: "center", lineJoin: "round" });
-  const size = seen.length > 3000 ? 1.2 : seen.length > 300 ? 2.4 : 0.3 * em;
-  for (const { place: [x, y] } of seen) pen.fillRect(x - size / 2, y - size / 2, size, size);
+  Object.assign(pen, { textAlign: "center", lineJoin: "round" });
 
   /** @type {number[][]} */
   const written = [];
@@ -117,13 +119,31 @@ function paint(canvas, shown) {
   for (const { spot, label } of shown.slice(-MOST_LABELS / 3).reverse()) {
     if (label) write(label, at(spot)[0], at(spot)[1] - 1.1 * em, text, `700 ${0.9 * em}px`);
   }
-  for (const { id, place: [x, y] } of seen.length > MOST_LABELS ? [] : seen) {
+  for (const { id, place: [x, y] } of boxes.labelled) {
     write(id, x, y - 0.5 * em, dot, `${0.65 * em}px`);
   }
   const metres = 10 ** Math.floor(Math.log10((width / 4) / eye.scale));
   Object.assign(pen, { fillStyle: dot, textAlign: "left", font: `${0.7 * em}px ${style.fontFamily}` });
   pen.fillRect(em / 2, height - em / 2, metres * eye.scale, 2);
   pen.fillText(metres >= 1000 ? `${metres / 1000} km` : `${metres} m`, em / 2, height - 0.8 * em);
+}
+
+/**
+ * Every box in view, on a layer that is kept until the view moves.
+ * @type {(canvas: HTMLCanvasElement, at: (spot: Spot) => number[], ink: string, em: number) => void}
+ */
+function plot({ width, height, clientWidth, clientHeight }, at, ink, em) {
+  const key = JSON.stringify([width, height, ink, eye.x, eye.y, eye.zoom]);
+  if (key === boxes.key) return;
+  const seen = [...spots.values()].map((spot) => ({ id: spot.id, place: at(spot) }))
+    .filter(({ place: [x, y] }) => x > 0 && y > 0 && x < clientWidth && y < clientHeight);
+  Object.assign(boxes, { key, labelled: seen.length > MOST_LABELS ? [] : seen });
+  Object.assign(boxes.layer, { width, height });
+  const pen = /** @type {CanvasRenderingContext2D} */ (boxes.layer.getContext("2d"));
+  const size = (seen.length > 3000 ? 0.09 : seen.length > 300 ? 0.16 : 0.3) * em;
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.fillStyle = ink;
+  for (const { place: [x, y] } of seen) pen.fillRect(x - size / 2, y - size / 2, size, size);
 }
 
 /** @type {(pen: CanvasRenderingContext2D, state: string, x: number, y: number, r: number) => void} */
