@@ -97,6 +97,24 @@ def test_a_session_ends_on_both_consoles(steady, how):
     assert bearing(town, second, "GET", "/calls")[0] == (200 if how == "own" else 401)
 
 
+def test_a_session_that_ends_before_its_requests_body_comes_is_not_renewed(steady):
+    add_user(steady, "slow")
+    token, where = sign_in(steady, "slow"), urlsplit(steady.urls[0]).netloc
+    with closing(http.client.HTTPConnection(where, timeout=PATIENCE)) as link:
+        headers = {"Authorization": f"Bearer {token}", "Content-Length": "2"}
+        link.request("POST", "/api/v1/session/renew", headers=headers)
+        steady.post("/users/slow/sign-out")
+        link.send(b"{}")
+        assert link.getresponse().status == 401
+
+
+async def test_a_token_offered_as_the_only_subprotocol_is_not_logged(steady):
+    url, protocols = f"{steady.urls[0]}/api/v1/events", [f"bearer.{steady.token}"]
+    async with aiohttp.ClientSession() as client, client.ws_connect(url, protocols=protocols) as ws:
+        assert (await ws.receive_json())["type"] == "snapshot"
+    assert steady.token not in (steady.data / "logs/console-a.log").read_text()
+
+
 def test_an_altered_session_is_refused(steady):
     add_user(steady, "low", "viewer")
     add_user(steady, "high", "administrator")
@@ -266,6 +284,10 @@ def test_https_and_a_proxy(tmp_path):
         )
         until(lambda: "198.51.100.7" in [e["address"] for e in town.get("/access-log")], "the log")
         assert_ended(town, session)
+        assert try_sign_in(town, "remote", **{"X-Forwarded-For": "fe80::1%\xff"})[0] == 200
+        pem.unlink()
+        town.cli("kill", "console-b")
+        town.wait_for_alarm("https_failed", "console-b")
 
 
 def free_pair(held):

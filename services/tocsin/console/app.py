@@ -1,5 +1,7 @@
 """Puts the API and the page on a console's shell."""
 
+import logging
+
 from aiohttp import web
 
 from tocsin.console.access.door import Door
@@ -46,6 +48,8 @@ ROUTES = (
 
 
 def attach(shell: Shell) -> None:
+    # It warns of subprotocols that it does not know, and one of those is the client's token.
+    logging.getLogger("aiohttp.websocket").setLevel(logging.ERROR)
     gateway = Gateway(shell)
     shell.app.middlewares.append(Door(gateway).middleware)
     results, passwords = LastResults(gateway), Passwords()

@@ -8,7 +8,7 @@ from typing import Any
 from aiohttp import web
 
 from tocsin.console.access import origins
-from tocsin.console.access.principals import PRINCIPAL, TOWN, Bearers
+from tocsin.console.access.principals import PRINCIPAL, TOWN, Bearers, bearer
 from tocsin.console.desk import Desk, Done
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.requests import Request
@@ -20,6 +20,7 @@ API = "/api/v1"
 UPLOAD_SECONDS = 60.0
 MAX_DEPTH = 8
 MAX_USER_CHARS = 100
+BEARERS = web.AppKey("bearers", Bearers)
 
 
 class Gateway:
@@ -31,6 +32,7 @@ class Gateway:
         self.plan = self.desk.io.plan
         life = self.plan.timers.session_life
         self.bearers = Bearers(shell.settings.api_token, self.desk.roll, life)
+        shell.app[BEARERS] = self.bearers
         self._ready = asyncio.Event()
         shell.after_turn.append(self._check_ready)
 
@@ -96,6 +98,12 @@ class Gateway:
                 raise ApiError(503, "unavailable", "this console has reached neither bus") from None
 
 
+def check_again(request: web.Request) -> None:
+    """A body may come a minute after its headers, when their bearer's rights have ended."""
+    if (who := request.get(PRINCIPAL)) and request.app[BEARERS].identify(bearer(request)) != who:
+        raise ApiError(403, "forbidden", "your role has changed; send this again")
+
+
 def read_user(request: web.Request) -> str:
     """The bearer's name. The town's token has none, so its holder may claim one."""
     if (who := request[PRINCIPAL]) is not TOWN:
@@ -130,6 +138,7 @@ async def read_json(request: web.Request) -> dict[str, Any]:
             body = read_object(await request.read())
     except (web.RequestPayloadError, ConnectionError, TimeoutError):
         raise bad_request("the body is not valid JSON") from None
+    check_again(request)
     check_depth(body)
     return body
 
@@ -146,11 +155,13 @@ async def read_body(request: web.Request, *keys: str) -> dict[str, object]:
 async def read_upload(request: web.Request, most_bytes: int, noun: str) -> bytes:
     try:
         async with asyncio.timeout(UPLOAD_SECONDS):
-            return await request.clone(client_max_size=most_bytes).read()
+            body = await request.clone(client_max_size=most_bytes).read()
     except web.HTTPRequestEntityTooLarge:
         raise ApiError(413, "too_large", f"a {noun} may have at most {most_bytes} bytes") from None
     except (web.RequestPayloadError, ConnectionError, TimeoutError):
         raise bad_request(f"the {noun} did not arrive whole") from None
+    check_again(request)
+    return body
 
 
 def read_number(request: web.Request, name: str, default: int, least: int, most: int) -> int:

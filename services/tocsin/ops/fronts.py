@@ -57,5 +57,5 @@ def _https(address: str, certificate: Path, key: Path | None) -> Https:
         cause = (
             error.strerror if error.errno in (2, 13, 21) else "it must be PEM, with its open key"
         )
-        raise UsageError(f"cannot use the certificate {certificate}: {cause}") from None
+        raise UsageError(f"cannot serve HTTPS with {https.files}: {cause}") from None
     return https

@@ -17,6 +17,10 @@ class Https:
     certificate: Path
     key: Path | None = None  # if it is not in the certificate's file
 
+    @property
+    def files(self) -> str:
+        return " and ".join(str(each) for each in (self.certificate, self.key) if each)
+
     def context(self) -> ssl.SSLContext:
         context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
         context.load_cert_chain(self.certificate, self.key, password="")  # never a prompt

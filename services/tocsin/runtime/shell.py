@@ -15,13 +15,14 @@ from aiohttp import web
 
 from tocsin.runtime.bus import BusAddress, Link
 from tocsin.runtime.core import Context, Core
-from tocsin.runtime.front import Front
+from tocsin.runtime.front import Front, Https
 from tocsin.runtime.health import add_health_routes
 from tocsin.runtime.journal import DiskError, Journal, JournalError
 from tocsin.runtime.logs import Log
 from tocsin.runtime.node import Node
 from tocsin.runtime.store import Read, Stored, Writes
 from tocsin.wire import subjects
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 log = logging.getLogger(__name__)
 
@@ -114,7 +115,7 @@ class Shell:
         await runner.setup()
         await web.TCPSite(runner, self.settings.host, self.settings.port, backlog=1024).start()
         if https := self.settings.front.https:
-            await web.TCPSite(runner, https.host, https.port, ssl_context=https.context()).start()
+            await self._serve_https(runner, https)
         log.info("started, answering on %s port %d", *runner.addresses[0][:2])
         links = [asyncio.create_task(link.run()) for link in self._links.values()]
         await stop.wait()
@@ -127,6 +128,15 @@ class Shell:
         if journaled:
             self._disk_jobs.put(None)
             await asyncio.to_thread(disk.join, STOP_SECONDS)
+
+    async def _serve_https(self, runner: web.AppRunner, https: Https) -> None:
+        """A spoilt certificate must not keep a restarted console from its plain port too."""
+        try:
+            await web.TCPSite(runner, https.host, https.port, ssl_context=https.context()).start()
+        except OSError as error:
+            io = self.node.io
+            text = f"{io.name} cannot serve HTTPS with {https.files}: {error.strerror or error}"
+            self.call(io.alarm, "https_failed", io.name, SEVERITY_MAJOR, text)
 
     def _receive(self, bus: str, subject: str, payload: bytes) -> None:
         self._received.inc(bus)

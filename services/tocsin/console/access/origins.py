@@ -31,7 +31,7 @@ def client(front: Front, request: web.Request) -> str:
     address = request.remote or ""
     try:
         while hops and any(ip_address(address) in network for network in front.proxies):
-            address = str(ip_address(hops.pop().strip()))
+            address = str(ip_address(hops.pop().strip().partition("%")[0]))
     except ValueError:
         pass
     return address

@@ -8,7 +8,7 @@ from tocsin.console import present
 from tocsin.console.access.passwords import Passwords
 from tocsin.console.access.principals import ROLES, new_token
 from tocsin.console.errors import ApiError, bad_request
-from tocsin.console.gateway import API, Gateway, read_body, read_user
+from tocsin.console.gateway import API, Gateway, check_again, read_body, read_user
 from tocsin.console.mirror import command
 from tocsin.plan.forms import has_controls
 from tocsin.wire.access_pb2 import AccountChange, ApiToken
@@ -101,6 +101,7 @@ class UserRoutes:
 
 
 async def change_account(gateway: Gateway, request: web.Request, change: AccountChange) -> None:
+    check_again(request)  # a password may have waited to be hashed
     change.by = read_user(request)
     await command(gateway, change, gateway.desk.roll.master)
 
