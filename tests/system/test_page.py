@@ -19,6 +19,7 @@ name = "Testville"
 simulate = true
 headquarters = [{ name = "fire", positions = ["fire-1", "fire-2"] }, { name = "police" }]
 concentrator = [{ name = "north", boxes = "north.csv" }]
+direct_lines = [{ name = "south", boxes = "south.csv" }]
 timers = { delayed_answer = 600, hung = 120, position_grace = 8 }
 """
 # Notes what the page plays, without changing it.
@@ -41,6 +42,7 @@ def town(browser, tmp_path_factory):
     rows = [f"{n},{n} Mill St,41.{n},-90.{n % 17:02d}" for n in range(1001, 1301)]
     rows = ["id,location,latitude,longitude", *rows, f"{AWKWARD_ID},{MARKUP},,"]
     (folder / "north.csv").write_text("\n".join(rows))
+    (folder / "south.csv").write_text("id,location\n2001,Pier\n")
     (folder / "plan.toml").write_text(PLAN)
     with CheckedTown(folder, folder / "plan.toml") as town:
         town.console = 1  # the page has the other, which some tests kill
@@ -188,6 +190,21 @@ def test_a_call_is_transferred_and_then_worked_from_a_grouped_position(page, tow
     town.wait_for(call, position="police-1")
 
 
+def test_grouping_leaves_a_seated_dispatcher_their_call(page, town, browser):
+    theirs = take(page, town, "1020")
+    with tab(browser) as other:
+        sign_in(other, town, "night")
+        other.get_by_role("combobox", name="Position").select_option("fire-2")
+        key(other, "Group positions").click()
+        other.get_by_role("checkbox", name="fire-1").check()
+        key(other.get_by_role("dialog"), "Group").click()
+        expect(region(other, "Position")).to_contain_text("Also working fire-1")
+        take(other, town, "1021")
+        other.keyboard.press("r")
+        expect(region(other, "Call in hand")).to_contain_text("No call in hand")
+    assert [(c["id"], c["state"]) for c in town.get("/calls")] == [(theirs, "answered")]
+
+
 def test_markup_stays_text_on_every_page_and_ids_are_encoded(blank, town):
     page = blank
     page.goto(f"{town.urls[0]}/#token={town.token}")
@@ -209,7 +226,7 @@ def test_markup_stays_text_on_every_page_and_ids_are_encoded(blank, town):
     assert town.token not in page.url
 
 
-def test_the_failure_pattern_and_a_stale_call_are_plain_to_see(page, town):
+def test_the_failure_pattern_and_stale_calls_are_plain_to_see_and_block_no_other(page, town):
     town.strike("kill", "sender-north")
     take(page, town, "1011")
     hand = region(page, "Call in hand")
@@ -217,8 +234,13 @@ def test_the_failure_pattern_and_a_stale_call_are_plain_to_see(page, town):
     town.revive()
     page.keyboard.press("d")
     expect(hand).to_contain_text("Number verified")
+    town.ring("1019")
     town.strike("freeze", "line-group-north")
+    expect(row(page, "1019")).to_contain_text("Stale")
     expect(hand).to_contain_text("Stale")
+    call = take(page, town, "2001")
+    page.keyboard.press("h")
+    town.wait_for(call, state="held")
 
 
 def test_a_key_keeps_the_focus_as_calls_come_and_go(page, town):

@@ -81,6 +81,7 @@ def positions(desk: Desk) -> list[Json]:
             "headquarters": hq.name,
             "service": hq.service,
             "staffed": name in users or name in grouped,
+            "seated": name in users,
             "users": sorted(filter(None, users.get(name, ()))),
             "grouped_with": sorted(grouped.get(name, ())),
         }

@@ -15,7 +15,8 @@ _CALLS = {
     "Again": "cause:transfer|vanished position at:time",
     "Accepted": "call",
     "Headquarters": "name service:fire|police positions:[text]",
-    "Position": "name headquarters service staffed:bool users:[text] grouped_with:[text]",
+    "Position": """name headquarters service staffed:bool seated:bool users:[text]
+        grouped_with:[text]""",
     "Board": "buzzer:bool lamps:[Lamp]",
     "Lamp": "call box signal:flashing|steady|winking position:text? disconnect:bool stale:bool",
     "Ticket": """seq:int call box number location headquarters class:E|P|T|R suffix:A|D? at:time

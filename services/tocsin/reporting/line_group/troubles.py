@@ -145,7 +145,7 @@ class Troubles:
             self._cables.setdefault(trouble.cable, set()).add(line.box)
             self._show_cable(trouble.cable)
         else:
-            text = f"the line to box {line.box} has a fault: {trouble.kind}"
+            text = f"the line to box {line.box} has a fault: {trouble.kind.replace('_', ' ')}"
             io.alarm(alarm_kind(trouble.kind), line.box, SEVERITY_MAJOR, text)
 
     def _show_cable(self, cable: str) -> None:

@@ -7,18 +7,18 @@ import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { attempt, button, lamp, tag } from "../lib/widgets.js";
 import { age, phrase, title } from "../lib/words.js";
-import { answer, ourCalls, press, ringing, seat } from "./seat.js";
+import { answer, callInHand, firstLive, ourCalls, press, ringing, seat } from "./seat.js";
 
 /** Each key, and its work if it has any now. */
 function keys() {
-  const [call] = ourCalls("answered");
-  const next = seat().position ? ringing()[0] || (!call && ourCalls("held")[0]) : null;
+  const call = callInHand();
+  const next = seat().position ? firstLive([...ringing(), ...ourCalls("held")]) : null;
   const others = call ? otherBoards(call) : [];
   return [
     { label: "Answer", letter: "A", work: next && (() => answer(next)) },
     { label: "Hold", letter: "H", work: call && (() => press(call, "hold")) },
     { label: "Redisplay", letter: "D", work: call && (() => press(call, "redisplay")) },
-    { label: "Transfer", letter: "T", work: others.length > 0 && (() => transfer(call, others)) },
+    { label: "Transfer", letter: "T", work: call && others.length > 0 && (() => transfer(call, others)) },
     { label: "Release", letter: "R", work: call && (() => press(call, "release")) },
   ];
 }
@@ -88,7 +88,8 @@ function display(call) {
 function about(call) {
   if (!call) {
     const rings = ringing().length;
-    const advice = !seat().position ? "You are watching only."
+    const advice = !town.connected ? "No call can ring here until the connection is back."
+      : !seat().position ? "You are watching only."
       : rings ? "Answer takes the oldest call." : "The next call will ring here.";
     return [h("p.place.quiet", "No call in hand"), h("p.quiet", advice)];
   }
@@ -101,7 +102,7 @@ function about(call) {
 }
 
 export function inHand() {
-  const [call] = ourCalls("answered");
+  const call = callInHand();
   const kinds = /** @type {Record<string, string>} */ ({ Answer: "answer" });
   return h("section.card.in-hand", { key: "in-hand", "aria-label": "Call in hand" },
     h(".now", display(call), h(".about", about(call))),
@@ -110,5 +111,5 @@ export function inHand() {
     seat().position && h(".keys",
       keys().map(({ label, letter, work }) => button(label, work || (() => null),
         { kind: kinds[label], off: !work, shortcut: preferences.shortcuts ? letter : undefined })),
-      button("Lock out", () => lockOut(call), { off: !call || call.test })));
+      button("Lock out", () => call && lockOut(call), { off: !call || call.test })));
 }

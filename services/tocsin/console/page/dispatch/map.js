@@ -3,7 +3,7 @@
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, card, loaded } from "../lib/widgets.js";
+import { button, card, empty, loaded } from "../lib/widgets.js";
 import { count } from "../lib/words.js";
 
 /**
@@ -190,7 +190,9 @@ function canvas(inHand) {
 export function mapCard(inHand) {
   /** @type {import("../lib/poll.js").Polled<Api.Point[]>} */
   const points = poll("/map", 86400, town.boxesVersion);
-  if (points.data && !points.data.length) return null;
+  if (points.data && !points.data.length) {
+    return card("Map", null, empty("No box has a latitude and longitude, so there is nothing to plot."));
+  }
   if (points.data && points.data !== source) project(points.data);
   const kind = "small";
   const tools = [

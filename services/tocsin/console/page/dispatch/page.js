@@ -10,7 +10,7 @@ import { age, count, now, phrase, title } from "../lib/words.js";
 import { liftAnyBox } from "../system/street.js";
 import { callTags, inHand } from "./in-hand.js";
 import { mapCard } from "./map.js";
-import { answer, hasChosen, ourCalls, positionFor, ringing, seat, sit, worked } from "./seat.js";
+import { answer, callInHand, hasChosen, ourCalls, positionFor, ringing, seat, sit, worked } from "./seat.js";
 
 const LATE_MS = 10000;
 
@@ -18,7 +18,7 @@ export function dispatchPage() {
   if (!hasChosen() && town.simulated && may("dispatcher")) sit(town.positions[0].name);
   return h(".desk",
     h(".column.queue", seatCard(), callsCard()),
-    h(".column.centre", inHand(), mapCard(ourCalls("answered")[0])),
+    h(".column.centre", inHand(), mapCard(callInHand())),
     h(".column.records", alarmCard(), rollCard()));
 }
 
@@ -60,8 +60,8 @@ function callsCard() {
   const calls = oldestFirst();
   const isOurs = (/** @type {Api.Call} */ call) => !ours.length || positionFor(call, ours);
   const waiting = calls.filter((call) => !call.position && isOurs(call));
-  const held = ourCalls("held");
-  const shown = new Set([...waiting, ...held, ourCalls("answered")[0]]);
+  const held = [...ourCalls("held"), ...ourCalls("answered").filter((call) => call !== callInHand())];
+  const shown = new Set([...waiting, ...held, callInHand()]);
   const list = (/** @type {string} */ name, /** @type {Api.Call[]} */ some) => some.length > 0 && [
     h("h3.rubric", { key: name }, name),
     h("ol.calls", { key: name }, some.map((call) => callRow(call, ours))),

@@ -45,10 +45,26 @@ export function ringing() {
   return ours.length ? rings.filter((call) => positionFor(call, ours)) : rings;
 }
 
-/** @param {"answered" | "held"} state */
+/**
+ * Not those of a grouped position at which someone sits, unless we answered them.
+ * @param {"answered" | "held"} state
+ */
 export function ourCalls(state) {
-  const ours = worked();
-  return oldestFirst().filter((call) => call.state === state && positionFor(call, ours));
+  const ours = worked().filter((each, index) => index === 0 || !each.seated);
+  const isOurs = (/** @type {Api.Call} */ call) =>
+    positionFor(call, call.id === sessionStorage.answered ? worked() : ours);
+  return oldestFirst().filter((call) => call.state === state && isOurs(call));
+}
+
+/**
+ * A call whose line group is down cannot be worked, and must not stand in the way of one that can.
+ * @type {(calls: Api.Call[]) => Api.Call | undefined}
+ */
+export const firstLive = (calls) => calls.find((call) => !call.stale) || calls[0];
+
+export function callInHand() {
+  const answered = ourCalls("answered");
+  return answered.find((call) => call.id === sessionStorage.answered) || firstLive(answered);
 }
 
 /** @type {(call: Api.Call, key: string, more?: object) => Promise<void>} */
@@ -68,7 +84,12 @@ export async function press(call, key, more = {}) {
  * @param {Api.Call} call
  */
 export async function answer(call) {
-  const before = ourCalls("answered").filter((each) => each.id !== call.id);
+  const before = callInHand();
   await press(call, "answer");
-  for (const each of before) if (town.calls.has(each.id)) await press(each, "hold");
+  const others = new Set([before && before.id, sessionStorage.answered]);
+  sessionStorage.answered = call.id;
+  for (const other of town.calls.values()) {
+    // It may have been released or transferred meanwhile. If not, it stays listed as answered.
+    if (other.id !== call.id && others.has(other.id)) press(other, "hold").catch(() => null);
+  }
 }

@@ -156,3 +156,7 @@ export function tabs(page, parts, chosen) {
     h(".part", { key: shown[0] }, [shown[2]()]),
   ];
 }
+
+/** @type {(rows: unknown[], most: number) => any} */
+export const cutShort = (rows, most) =>
+  rows.length >= most && h("p.quiet", `Only the first ${most} are shown. Narrow the search.`);

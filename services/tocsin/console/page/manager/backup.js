@@ -4,9 +4,8 @@ import { download, request } from "../lib/api.js";
 import { ask } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, loaded, table } from "../lib/widgets.js";
+import { button, card, cutShort, loaded, table } from "../lib/widgets.js";
 import { count, moment, title } from "../lib/words.js";
-import { cutShort } from "../supervisor/lines.js";
 import { filePicker } from "./importing.js";
 import { standing, undoing } from "./subscribers.js";
 

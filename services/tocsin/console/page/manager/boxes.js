@@ -1,34 +1,17 @@
 // Adding, editing, retiring and importing boxes.
 
-import { Refusal, download, may, post, request, route, withQuery } from "../lib/api.js";
+import { download, may, post, request, route, withQuery } from "../lib/api.js";
 import { ask, confirm } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, card, control, loaded, table, tag } from "../lib/widgets.js";
-import { cutShort, lineSets } from "../supervisor/lines.js";
+import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
+import { lineSets } from "../supervisor/lines.js";
+import { differences, optionalNumber, requireAbsent } from "../lib/editing.js";
 import { importList } from "./importing.js";
 
 const LISTED = 200;
 const filter = { q: "", retired: false };
-
-/** @param {string} path of something about to be added, which must not replace another */
-export async function requireAbsent(path) {
-  try {
-    await request("GET", path);
-  } catch (error) {
-    if (error instanceof Refusal && error.status === 404) return;
-    throw error;
-  }
-  throw new Error("that id is in use; edit it instead");
-}
-
-/** @type {(text: any, what: string) => number | null} */
-export function optionalNumber(text, what) {
-  if (String(text).trim() === "") return null;
-  if (!Number.isFinite(Number(text))) throw new Error(`${what} must be a number`);
-  return Number(text);
-}
 
 /** @param {Api.Box} [box] */
 const edit = (box) => ask({
@@ -43,12 +26,14 @@ const edit = (box) => ask({
     if (!id.trim()) throw new Error("a box needs an id");
     const path = route`/boxes/${id.trim()}`;
     if (!box) await requireAbsent(path);
-    const { pending } = await request("PUT", path, {
+    const place = {
       line_set,
       location,
       latitude: optionalNumber(latitude, "latitude"),
       longitude: optionalNumber(longitude, "longitude"),
-    });
+    };
+    const { pending } = await (box && !box.retired
+      ? request("PATCH", path, differences(box, place)) : request("PUT", path, place));
     return pending.length ? `Saved. It waits for ${pending.join(", ")}, now down.` : "Saved.";
   },
 });

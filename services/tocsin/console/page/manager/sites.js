@@ -2,14 +2,13 @@
 
 import { may, request } from "../lib/api.js";
 import { ask } from "../lib/dialog.js";
+import { differences, optionalNumber, saved } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, loaded, table, tag } from "../lib/widgets.js";
 import { numbers, title } from "../lib/words.js";
-import { saved } from "../radio/ties.js";
-import { optionalNumber } from "./boxes.js";
-import { PARTITIONS, differences, standing, undoing } from "./subscribers.js";
+import { PARTITIONS, standing, undoing } from "./subscribers.js";
 
 /**
  * @typedef {import("../lib/dialog.js").Field} Field
@@ -99,7 +98,7 @@ function editTrunking(site) {
 /** @param {Settings} site */
 const editOther = (site) => form(site, "any other key",
   [["json", 'Changes as JSON, like {"pmu": {"low_watts": 30}}']], {},
-  (given) => JSON.parse(given.json));
+  (given) => JSON.parse(given.json.trim() || "{}"));
 
 /** @param {Settings} site */
 function siteView(site) {

@@ -2,13 +2,11 @@
 
 import { download, may, post, request, withQuery } from "../lib/api.js";
 import { ask, confirm } from "../lib/dialog.js";
+import { differences, optionalNumber, requireAbsent, saved } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, control, loaded, table, tag } from "../lib/widgets.js";
+import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
 import { moment, numbers, phrase, plain, title } from "../lib/words.js";
-import { saved } from "../radio/ties.js";
-import { cutShort } from "../supervisor/lines.js";
-import { optionalNumber, requireAbsent } from "./boxes.js";
 import { importList } from "./importing.js";
 
 /** @typedef {import("../lib/dialog.js").Field} Field */
@@ -67,13 +65,6 @@ function asBody(values) {
     partitions: values.primary ? { primary: partition(values.primary), backups } : null,
   };
 }
-
-/**
- * Only what was changed is sent, so that it undoes nobody else's edit.
- * @type {(before: Record<string, any>, after: Record<string, any>) => Record<string, any>}
- */
-export const differences = (before, after) => Object.fromEntries(Object.entries(after)
-  .filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key])));
 
 /**
  * @param {string} noun

@@ -23,6 +23,7 @@ function siteView(site) {
   const known = Boolean(fitted.id);
   /** @type {Api.Pmu | null} */
   const pmu = fitted.pmu ? poll(`/sites/${site.id}/pmu`).data : null;
+  const tests = Boolean(fitted.tu) && site.mode === "full";
   const mode = site.stale ? tag("bad", "Not heard")
     : site.mode === "full" ? tag("good", "Full trunking") : tag("warn", "Failsoft");
   const antennas = (pmu ? pmu.antennas : []).map(({ number, swr, alarms }) =>
@@ -31,7 +32,7 @@ function siteView(site) {
     h("", { key: "mode", role: "alert" }, banner(site)),
     card(`Site ${site.id} channels`,
       [antennas, site.downlink && tag("idle", `Downlink: ${site.downlink}`), mode],
-      h("ol.channels", site.channels.map((each) => channel(site, each, pmu, Boolean(fitted.tu))))),
+      h("ol.channels", site.channels.map((each) => channel(site, each, pmu, tests)))),
     h(".split",
       h(".column", queueCard(site), tiesCard(), (fitted.acu || !known) && acuCard(site.id)),
       h(".column", alarmCard(), (fitted.guardog || !known) && guardogCard(site.id))),

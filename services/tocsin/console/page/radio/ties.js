@@ -2,6 +2,7 @@
 
 import { may, request } from "../lib/api.js";
 import { ask } from "../lib/dialog.js";
+import { optionalNumber, saved } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
 import { button, card, loaded, table } from "../lib/widgets.js";
@@ -19,12 +20,6 @@ const LABELS = /** @type {Record<string, string>} */ ({
 });
 const NAMED = 6;
 
-/** @param {{pending_sites?: number[], warnings?: string[]}} answer */
-export function saved({ pending_sites: pending = [], warnings = [] }) {
-  const late = pending.length > 0 && `Site ${pending.join(", ")} will take it on its return.`;
-  return ["Saved.", late, ...warnings.map((text) => `Warning: ${text}.`)].filter(Boolean).join(" ");
-}
-
 /** @param {string} sort */
 const activate = (sort) => ask({
   title: SORTS[sort].verb,
@@ -35,8 +30,10 @@ const activate = (sort) => ask({
     ["minutes", "Minutes, or blank until it is ended", "number"],
   ],
   async submit(values) {
+    const minutes = optionalNumber(values.minutes, "minutes");
+    if (minutes !== null && minutes <= 0) throw new Error("minutes must be above 0, or blank");
     /** @type {Record<string, any>} */
-    const body = { name: values.name || undefined, for_seconds: 60 * values.minutes || undefined };
+    const body = { name: values.name || undefined, for_seconds: minutes ? 60 * minutes : undefined };
     for (const key of SORTS[sort].keys) {
       body[key] = key === "group" ? Number(values[key]) : numbers(values[key], key);
     }

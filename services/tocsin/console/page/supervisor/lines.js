@@ -6,7 +6,7 @@ import { ask } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, card, control, loaded, table, tag } from "../lib/widgets.js";
+import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
 import { moment, number, phrase, plain, title } from "../lib/words.js";
 
 const LISTED = 200;
@@ -19,10 +19,6 @@ export function lineSets(all = "") {
   const named = sets.map((set) => /** @type {[string, string]} */ ([set.name, set.name]));
   return all ? [["", all], ...named] : named;
 }
-
-/** @type {(rows: unknown[], most: number) => any} */
-export const cutShort = (rows, most) =>
-  rows.length >= most && h("p.quiet", `Only the first ${most} are shown. Narrow the search.`);
 
 /** @param {Api.Box} box */
 export function lineState(box) {

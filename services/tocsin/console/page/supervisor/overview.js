@@ -17,12 +17,14 @@ export function overview() {
   const sets = poll("/line-sets", 3).data || [];
   const sum = (/** @type {"boxes" | "in_trouble"} */ key) =>
     number(sets.reduce((total, set) => total + set[key], 0));
+  const unheard = sets.filter((set) => set.stale).map((set) => set.name).join(", ");
   return [
     h(".figures",
       figure("Calls waiting", waiting.length, `${calls.length - waiting.length} answered or held`),
       figure("Longest wait", waiting.length ? age(waiting[0].since) : "0:00", "Goal: under 15 s"),
       figure("Positions staffed", staffed.length, `of ${town.positions.length}`),
-      figure("Lines in trouble", sum("in_trouble"), `of ${sum("boxes")}`)),
+      figure("Lines in trouble", sum("in_trouble"),
+        unheard ? tag("warn", `Unknown for ${unheard}`) : `of ${sum("boxes")}`)),
     h(".split",
       h(".column", callsCard(calls), positionsCard(calls), trunksCard()),
       h(".column", alarmCard(), controllersCard(), printersCard(), inputsCard())),
@@ -68,8 +70,9 @@ const positionsCard = (calls) => card("Positions", null, table("Positions", town
 const trunksCard = () => card("Trunks", null,
   loaded(poll("/trunks"), (/** @type {Api.Trunk[]} */ trunks) => {
     const group = (/** @type {Api.Trunk} */ trunk) => `${trunk.line_set} to ${trunk.headquarters}`;
-    const lampOf = (/** @type {Api.Trunk} */ { number: n, fault, state }) => (fault
-      ? tag("bad", `${n}: ${plain(fault)}`)
+    const lampOf = (/** @type {Api.Trunk} */ { number: n, fault, state, stale }) => (
+      stale ? tag("warn", `${n}: unknown`)
+      : fault ? tag("bad", `${n}: ${plain(fault)}`)
       : tag(state === "busy" ? "info" : "idle", `${n}: ${state}`));
     return table("Trunks", [...new Set(trunks.map(group))], {
       Group: (name) => h("b", name),

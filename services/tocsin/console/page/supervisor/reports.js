@@ -4,9 +4,8 @@ import { download, withQuery } from "../lib/api.js";
 import { barChart } from "../lib/charts.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, control, loaded, table, tag } from "../lib/widgets.js";
+import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
 import { day, hour, moment, now, number, phrase, span, title } from "../lib/words.js";
-import { cutShort } from "./lines.js";
 
 const LISTED = 100;
 const HOUR_MS = 3600000;
