@@ -37,7 +37,7 @@ def fetch(url, method="GET", body=None, headers=None):
     try:
         connection.request(method, url.partition(parts.netloc)[2], body, headers or {})
         response = connection.getresponse()
-        return response.status, response.read().decode()
+        return response.status, response.read().decode(errors="surrogateescape")
     finally:
         connection.close()
 

@@ -13,6 +13,7 @@ from tocsin.console.routes.activity import ActivityRoutes
 from tocsin.console.routes.boxes import BoxRoutes
 from tocsin.console.routes.calls import CallRoutes
 from tocsin.console.routes.contacts import ContactRoutes
+from tocsin.console.routes.control_channel import ControlChannelRoutes
 from tocsin.console.routes.database import DatabaseRoutes
 from tocsin.console.routes.equipment import EquipmentRoutes
 from tocsin.console.routes.events import EventRoutes
@@ -44,6 +45,7 @@ ROUTES = (
     ContactRoutes,
     TicketSearchRoutes,
     SystemRoutes,
+    ControlChannelRoutes,
 )
 
 

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from tocsin.console.scanner import Scanner
 from tocsin.plan.radio import Site
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
@@ -15,6 +16,7 @@ class SiteView:
         self.site = site  # as the plan has it
         self.status = SiteStatus()
         self.master = ""
+        self.scanner = Scanner(io, site.id, site.numbers)
         self._io = io
         self._heard_at = 0.0
         for name in (

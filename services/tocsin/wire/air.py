@@ -29,6 +29,7 @@ CRITICAL_ALARMS = ("pa", "voter", "synth", "turbo")
 OTHER_ALARMS = ("carrier", "phone_line", "aux", "frame_sync")
 
 MAX_TALKERS = 250  # keyed on one call at once
+MAX_ANNOUNCED_GROUPS = 16  # of a patch; each takes a frame of the control channel
 MAX_WAITED_MS = 86_400_000
 
 DOWNLINK_CHANNELS = {"main": 26, "redundant": 25}
@@ -36,6 +37,22 @@ DOWNLINK_CHANNELS = {"main": 26, "redundant": 25}
 DATABASE_TOPIC = DATABASE_ITEM = "database"
 PANEL_TOPIC = PANEL_ITEM = "panel"  # the one status item of a TU, PMU, ACU or Guardog
 TRAFFIC_TOPIC = TRAFFIC_ITEM = "traffic"
+
+
+def disposition(
+    call: pb.RadioCall, unit: int, result: pb.CallResult, channel: int
+) -> pb.Disposition:
+    return pb.Disposition(
+        unit=unit,
+        result=result,
+        channel=channel,
+        kind=call.kind,
+        callee=call.callee,
+        grade=call.grade,
+        emergency=call.emergency,
+        message_trunked=call.hang_ms > 0,
+        groups=call.groups[:MAX_ANNOUNCED_GROUPS],
+    )
 
 
 def downlinks(count: int) -> list[str]:

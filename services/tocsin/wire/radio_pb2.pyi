@@ -89,7 +89,7 @@ class CallRequest(_message.Message):
     def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., call: _Optional[str] = ..., waited_ms: _Optional[int] = ..., resume: _Optional[bool] = ..., withdrawn: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ..., unheard: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Disposition(_message.Message):
-    __slots__ = ("key", "unit", "call", "result", "channel", "reason", "kind", "callee")
+    __slots__ = ("key", "unit", "call", "result", "channel", "reason", "kind", "callee", "grade", "emergency", "message_trunked", "groups")
     KEY_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
@@ -98,6 +98,10 @@ class Disposition(_message.Message):
     REASON_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     CALLEE_FIELD_NUMBER: _ClassVar[int]
+    GRADE_FIELD_NUMBER: _ClassVar[int]
+    EMERGENCY_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_TRUNKED_FIELD_NUMBER: _ClassVar[int]
+    GROUPS_FIELD_NUMBER: _ClassVar[int]
     key: str
     unit: int
     call: str
@@ -106,7 +110,21 @@ class Disposition(_message.Message):
     reason: str
     kind: CallKind
     callee: int
-    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., call: _Optional[str] = ..., result: _Optional[_Union[CallResult, str]] = ..., channel: _Optional[int] = ..., reason: _Optional[str] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ...) -> None: ...
+    grade: Grade
+    emergency: bool
+    message_trunked: bool
+    groups: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., call: _Optional[str] = ..., result: _Optional[_Union[CallResult, str]] = ..., channel: _Optional[int] = ..., reason: _Optional[str] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., message_trunked: _Optional[bool] = ..., groups: _Optional[_Iterable[int]] = ...) -> None: ...
+
+class Outbound(_message.Message):
+    __slots__ = ("once", "repeating", "left_out")
+    ONCE_FIELD_NUMBER: _ClassVar[int]
+    REPEATING_FIELD_NUMBER: _ClassVar[int]
+    LEFT_OUT_FIELD_NUMBER: _ClassVar[int]
+    once: _containers.RepeatedScalarFieldContainer[int]
+    repeating: _containers.RepeatedScalarFieldContainer[int]
+    left_out: int
+    def __init__(self, once: _Optional[_Iterable[int]] = ..., repeating: _Optional[_Iterable[int]] = ..., left_out: _Optional[int] = ...) -> None: ...
 
 class Announcement(_message.Message):
     __slots__ = ("disposition",)
@@ -215,10 +233,12 @@ class Orders(_message.Message):
     def __init__(self, control: _Optional[int] = ..., term: _Optional[int] = ..., successors: _Optional[_Iterable[int]] = ..., lost: _Optional[_Iterable[int]] = ..., unfit: _Optional[_Iterable[int]] = ..., downlink: _Optional[str] = ...) -> None: ...
 
 class SitePoll(_message.Message):
-    __slots__ = ("orders",)
+    __slots__ = ("orders", "on_air")
     ORDERS_FIELD_NUMBER: _ClassVar[int]
+    ON_AIR_FIELD_NUMBER: _ClassVar[int]
     orders: Orders
-    def __init__(self, orders: _Optional[_Union[Orders, _Mapping]] = ...) -> None: ...
+    on_air: _containers.RepeatedCompositeFieldContainer[Disposition]
+    def __init__(self, orders: _Optional[_Union[Orders, _Mapping]] = ..., on_air: _Optional[_Iterable[_Union[Disposition, _Mapping]]] = ...) -> None: ...
 
 class FrameSync(_message.Message):
     __slots__ = ("orders", "failsoft")

@@ -94,6 +94,7 @@ SUBJECTS: dict[type[Message], Subject] = {
     radio.CallRequest: Subject("call-request", Mode.COMMAND, site_link=True, by="field getc tu"),
     radio.Disposition: Subject("disposition", Mode.NOTICE, site_link=True, by="site-controller"),
     radio.Announcement: Subject("announcement", Mode.BROADCAST),
+    radio.Outbound: Subject("outbound", Mode.BROADCAST),
     radio.Keying: Subject(
         "keying", Mode.COMMAND, site_link=True, by="field tu site-controller getc"
     ),

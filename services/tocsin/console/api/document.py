@@ -6,11 +6,9 @@ from functools import cache
 from importlib.metadata import version
 
 from tocsin.console.api.notation import Schema, fields, value
-from tocsin.console.api.operations import CSV, FILE, PUBLIC, SECTIONS, Operation
+from tocsin.console.api.operations import CSV, FILE, PUBLIC, SECTIONS, WAV, Operation
 from tocsin.console.api.shapes import SHAPES
 from tocsin.console.gateway import API
-
-_CSV = {"text/csv": {"schema": {"type": "string"}}}
 
 
 @cache
@@ -66,10 +64,10 @@ def _operation(operation: Operation) -> Schema:
 
 
 def _answer(operation: Operation, also_csv: bool) -> Schema:
-    if operation.answer == CSV:
-        return _CSV
+    if operation.answer in (CSV, WAV):
+        return {operation.answer: {}}
     either = list(map(value, operation.answer.split(" or ")))
-    return _json({"anyOf": either} if either[1:] else either[0]) | (_CSV if also_csv else {})
+    return _json({"anyOf": either} if either[1:] else either[0]) | ({CSV: {}} if also_csv else {})
 
 
 def _json(schema: Schema) -> Schema:

@@ -8,7 +8,8 @@ from tocsin.console.api.shapes import ROLE, SETTINGS
 from tocsin.wire.lines import FAULTS, LINE_DEFECTS, TRUNK_DEFECTS
 
 PUBLIC, VIEWER, DISPATCHER, SUPERVISOR, ADMIN = "public", *ROLES
-FILE, CSV = "file", "csv"  # a body that is uploaded as it is, and an answer that is no JSON
+FILE = "file"  # a body that is uploaded as it is
+CSV, WAV = "text/csv", "audio/wav"  # answers that are not JSON
 
 
 class Operation(NamedTuple):
@@ -136,6 +137,7 @@ def _sites() -> Rows:
     yield Op("GET /sites", VIEWER, "The radio sites", "[Site]")
     yield Op(f"GET {site}", VIEWER, "A site's channels and calls", "Site")
     yield Op(f"POST {site}/channels/{{n}}/test", SUPERVISOR, "Place a test call")
+    yield Op(f"GET {site}/control-channel.wav", VIEWER, "Its signal", WAV, query="seconds:int")
     yield Op(f"GET {site}/pmu", VIEWER, "Measured power", "Pmu")
     yield Op(f"GET {site}/tu", VIEWER, "The Test Unit", "Tu")
     yield Op(f"POST {site}/tu/mode", SUPERVISOR, "Set its mode", "Tu", "mode:test|user")

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from tocsin.radio.getc.allegiance import Allegiance
 from tocsin.radio.getc.channel import Channel
 from tocsin.radio.getc.failsoft import Failsoft
+from tocsin.radio.getc.outbound import Outbound
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
@@ -31,6 +32,7 @@ class Getc(Core):
         self._stations = View(
             io, names.FIELD, Station, lambda *_: None, air.stations_topic(site.id)
         )
+        self._outbound = Outbound(io, site.id, number)
         self._answered = ""
         self._polls_unsynced = 0
         self._claim = self.allegiance.claim
@@ -83,6 +85,7 @@ class Getc(Core):
             if poller != io.name:
                 io.send(poller, status)
         self._pollers.clear()
+        self._outbound.flush()
 
     @property
     def _alarms(self) -> list[str]:
@@ -138,7 +141,7 @@ class Getc(Core):
             self.failsoft.end()
         self.failsoft = None
         if allegiance.is_master:
-            self.failsoft = Failsoft(io, self.database, self._ledger, allegiance)
+            self.failsoft = Failsoft(io, self.database, self._ledger, allegiance, self._outbound)
             self.failsoft.report(self._state())
 
     def _on_poll(self, controller: str, poll: pb.SitePoll) -> None:
@@ -148,6 +151,7 @@ class Getc(Core):
         if allegiance.is_control:
             self._polls_unsynced = 0
             if not allegiance.failsoft:
+                self._outbound.polled(False, poll.on_air)
                 self.io.signal(self.io.name, pb.FrameSync(orders=allegiance.orders))
         self._answer(controller)
 
@@ -195,6 +199,7 @@ class Getc(Core):
 
     def _announce(self, disposition: pb.Disposition) -> None:
         self.io.broadcast(pb.Announcement(disposition=disposition))
+        self._outbound.announce(disposition)
 
     def _record(self, record: pb.Activity) -> None:
         self.io.post(self._controller, record.call, record)

@@ -1,6 +1,7 @@
 """The control channel's GETC as master: the same trunking, with no alarm management."""
 
 from tocsin.radio.getc.allegiance import Allegiance
+from tocsin.radio.getc.outbound import Outbound
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.trunker import Trunker
 from tocsin.radio.trunking.wide_area import WideArea
@@ -14,7 +15,10 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 class Failsoft:
     """One spell in failsoft, which lasts for one term."""
 
-    def __init__(self, io: Io, database: Replica, ledger: Ledger, allegiance: Allegiance) -> None:
+    def __init__(
+        self, io: Io, database: Replica, ledger: Ledger, allegiance: Allegiance, outbound: Outbound
+    ) -> None:
+        self._outbound = outbound
         orders = allegiance.orders
         self.claim = allegiance.claim
         self.trunker = Trunker(io, database, ledger, orders.term, allegiance.absent)
@@ -75,6 +79,7 @@ class Failsoft:
             allegiance.hand_over("this channel has failed")
 
     def _sync(self) -> None:
+        self._outbound.polled(True, self.trunker.board.on_air())
         self._io.signal(self._io.name, pb.FrameSync(orders=self._allegiance.orders, failsoft=True))
 
     def _judge(self) -> None:

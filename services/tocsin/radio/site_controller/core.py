@@ -165,7 +165,8 @@ class SiteController(Core):
 
     def _send_orders(self) -> None:
         orders = self._orders if self.trunker else pb.Orders(term=self.command.term)
-        self.io.signal(self.io.name, pb.SitePoll(orders=orders))
+        on_air = self.trunker.board.on_air() if self.trunker else ()
+        self.io.signal(self.io.name, pb.SitePoll(orders=orders, on_air=on_air))
 
     def _on_status(self, _: str, status: pb.GetcStatus) -> None:
         command = self.command

@@ -55,6 +55,9 @@ class Board:
             if (call := slot.call) is not None:
                 yield slot, call
 
+    def on_air(self) -> list[pb.Disposition]:
+        return [air.disposition(c, c.caller, air.ASSIGNED, slot.number) for slot, c in self.calls()]
+
     def causes(self, site: Site, slot: Slot) -> tuple[str, ...]:
         """Why a channel is out of service, if it is."""
         causes = self.failed.get(slot.number, ())

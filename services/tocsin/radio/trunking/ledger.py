@@ -59,16 +59,8 @@ class Ledger:
         reason: str = "",
         again: bool = False,
     ) -> None:
-        said = pb.Disposition(
-            key=request.key,
-            unit=request.unit,
-            call=call.id,
-            result=result,
-            channel=channel,
-            reason=reason,
-            kind=call.kind,
-            callee=call.callee,
-        )
+        said = air.disposition(call, request.unit, result, channel)
+        said.key, said.call, said.reason = request.key, call.id, reason
         # Another site's radio that seemed to unkey may only have been out of touch.
         if result in (air.BUSY, air.DENIED) or (result == air.WITHDRAWN and not request.origin):
             self.closed.set(request.key, said.SerializeToString())

@@ -1,7 +1,7 @@
 // A radio site, live.
 
 import { alarmCard } from "../alarms.js";
-import { may, post } from "../lib/api.js";
+import { download, may, post } from "../lib/api.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
@@ -31,7 +31,9 @@ function siteView(site) {
   return [
     h("", { key: "mode", role: "alert" }, banner(site)),
     card(`Site ${site.id} channels`,
-      [antennas, site.downlink && tag("idle", `Downlink: ${site.downlink}`), mode],
+      [button("Save the signal", () => download("control-channel.wav",
+        `/sites/${site.id}/control-channel.wav?seconds=60`), { kind: "small plain" }),
+      antennas, site.downlink && tag("idle", `Downlink: ${site.downlink}`), mode],
       h("ol.channels", site.channels.map((each) => channel(site, each, pmu, tests)))),
     h(".split",
       h(".column", queueCard(site), tiesCard(), (fitted.acu || !known) && acuCard(site.id)),
