@@ -169,10 +169,10 @@ def test_an_empty_column_name_means_none(load):
 
 
 def test_later_sections_warn(load):
-    text = 'name = "T"\n[[alert_group]]\n[[alert_group]]\n[sip]'
+    text = 'name = "T"\n[[alert_group]]\n[[alert_group]]'
     assert warnings(load(text)) == [
         f"line {line}: this version does not run {header}; it is ignored"
-        for line, header in [(2, "[[alert_group]]"), (4, "[sip]")]
+        for line, header in [(2, "[[alert_group]]")]
     ]
 
 

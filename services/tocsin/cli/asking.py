@@ -4,6 +4,8 @@ import getpass
 import http.client
 import json
 from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any
 from urllib.parse import urlsplit
 
 from tocsin.ops.control import order
@@ -46,3 +48,8 @@ def _user() -> str:
     with suppress(KeyError, OSError):
         return ascii(getpass.getuser())[1:-1][:100]
     return ""
+
+
+def ask_json(data: Path, method: str, path: str, **body: object) -> Any:
+    sent = json.dumps(body).encode() if method in ("POST", "PUT", "PATCH") else None
+    return json.loads(ask(DataDir(data), method, path, sent))

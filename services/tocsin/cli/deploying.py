@@ -42,6 +42,12 @@ def render(
     deployment = Deployment.read(plan or EXAMPLE_PLAN, tls)
     for warning in deployment.plan.warnings:
         print(f"warning: {warning}", file=sys.stderr)
+    trunk = deployment.plan.sip and deployment.plan.sip.trunk
+    if trunk and trunk.password:
+        print(
+            "warning: the plan holds the trunk's password, so keep the rendering secret",
+            file=sys.stderr,
+        )
     if b"://" in re.sub(rb"(?m)^\s*#.*", b"", deployment.plan_files[PLAN_FILE]):
         print(
             "warning: the plan holds URLs, so keep the rendering as secret as they are",

@@ -4,7 +4,18 @@ import sys
 
 import typer
 
-from tocsin.cli import backups, boxes, deploying, drill, orders, plans, replay, running, users
+from tocsin.cli import (
+    backups,
+    boxes,
+    deploying,
+    drill,
+    orders,
+    phones,
+    plans,
+    replay,
+    running,
+    users,
+)
 from tocsin.ops.errors import OpsError
 from tocsin.plan.errors import PlanError
 
@@ -34,6 +45,7 @@ for command in (
     backups.restore,
 ):
     app.command()(command)
+app.add_typer(phones.phones, name="phone")
 app.add_typer(users.users, name="user")
 app.add_typer(users.tokens, name="token")
 

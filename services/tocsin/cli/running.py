@@ -1,7 +1,9 @@
 """Commands that run services: `up` and `serve`. Each imports what it needs when called."""
 
+import os
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -113,7 +115,7 @@ def serve(
     from tocsin.ops import keeper
     from tocsin.ops import reset_port as resets
     from tocsin.ops import serve as one
-    from tocsin.ops.fronts import read_front
+    from tocsin.ops.fronts import read_front, sip_front
     from tocsin.ops.instances import instances, no_such_instance
     from tocsin.ops.security.held import held
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
@@ -135,6 +137,10 @@ def serve(
     if instance.kind == "console":
         front = read_front(console_urls, proxies, https, certificate, private_key)
     settings = Settings(buses, data / name, host, port, api_token=own.token, front=front)
+    if instance.kind == "sip" and (telephony := instance.context.plan.sip):
+        listen = telephony.listen if host == "127.0.0.1" else host
+        address = os.environ.get("TOCSIN_SIP_ADDRESS", "")
+        settings = replace(settings, sip=sip_front(telephony, listen, address))
     line = resets.caller(instance, reset, own.reset) if reset else None
     if supervise:
         keeper.keep(instance, settings, line, reset_port, own.reset)

@@ -3,15 +3,13 @@
 import enum
 import json
 import sys
-from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 from urllib.parse import quote
 
 import typer
 
-from tocsin.cli.asking import ask
+from tocsin.cli.asking import ask_json
 from tocsin.cli.options import DEFAULT_DATA, Data, Json
-from tocsin.ops.data_dir import DataDir
 
 users = typer.Typer(help="Add, change and remove the people who sign in.", no_args_is_help=True)
 tokens = typer.Typer(help="Make and revoke API tokens for programs.", no_args_is_help=True)
@@ -31,7 +29,7 @@ Given = Annotated[Role, typer.Option()]
 @users.command("list")
 def list_users(data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
     """List the users."""
-    found = _ask(data, "GET", "/users")
+    found = ask_json(data, "GET", "/users")
     lines = [f"{u['name']:24}  {u['role']}{'  (disabled)' * u['disabled']}" for u in found]
     print(json.dumps(found, indent=2) if as_json else "\n".join(lines) or "There are no users.")
 
@@ -39,50 +37,50 @@ def list_users(data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
 @users.command()
 def add(name: Name, role: Given, data: Data = DEFAULT_DATA) -> None:
     """Add a user. The password is asked for, or read from a pipe."""
-    _ask(data, "GET", "/session")  # before anyone types a password for nothing
-    added = _ask(data, "POST", "/users", name=name, role=role, password=_password())
+    ask_json(data, "GET", "/session")  # before anyone types a password for nothing
+    added = ask_json(data, "POST", "/users", name=name, role=role, password=_password())
     print(f"Added {added['name']} as {added['role']}.")
 
 
 @users.command()
 def password(name: Name, data: Data = DEFAULT_DATA) -> None:
     """Set a user's password, which ends their sessions."""
-    _ask(data, "PATCH", _path(name))
-    _ask(data, "PATCH", _path(name), password=_password())
+    ask_json(data, "PATCH", _path(name))
+    ask_json(data, "PATCH", _path(name), password=_password())
     print(f"Set the password of {name}.")
 
 
 @users.command("role")
 def set_role(name: Name, role: Role, data: Data = DEFAULT_DATA) -> None:
     """Give a user another role, at once."""
-    print(f"{name} is now {_ask(data, 'PATCH', _path(name), role=role)['role']}.")
+    print(f"{name} is now {ask_json(data, 'PATCH', _path(name), role=role)['role']}.")
 
 
 @users.command()
 def disable(name: Name, data: Data = DEFAULT_DATA) -> None:
     """End a user's sessions, and refuse new ones."""
-    _ask(data, "PATCH", _path(name), disabled=True)
+    ask_json(data, "PATCH", _path(name), disabled=True)
     print(f"Disabled {name}.")
 
 
 @users.command()
 def enable(name: Name, data: Data = DEFAULT_DATA) -> None:
     """Let a disabled user sign in again."""
-    _ask(data, "PATCH", _path(name), disabled=False)
+    ask_json(data, "PATCH", _path(name), disabled=False)
     print(f"Enabled {name}.")
 
 
 @users.command()
 def remove(name: Name, data: Data = DEFAULT_DATA) -> None:
     """Remove a user."""
-    _ask(data, "DELETE", _path(name))
+    ask_json(data, "DELETE", _path(name))
     print(f"Removed {name}.")
 
 
 @tokens.command("list")
 def list_tokens(data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
     """List the tokens, without their secrets."""
-    found = _ask(data, "GET", "/tokens")
+    found = ask_json(data, "GET", "/tokens")
     lines = [f"{token['id']}  {token['role']:14} {token['name']}" for token in found]
     print(json.dumps(found, indent=2) if as_json else "\n".join(lines) or "There are no tokens.")
 
@@ -90,19 +88,14 @@ def list_tokens(data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
 @tokens.command("add")
 def add_token(name: Name, role: Given, data: Data = DEFAULT_DATA) -> None:
     """Make a token and print it. It cannot be shown again."""
-    print(_ask(data, "POST", "/tokens", name=name, role=role)["token"])
+    print(ask_json(data, "POST", "/tokens", name=name, role=role)["token"])
 
 
 @tokens.command()
 def revoke(token: Annotated[str, typer.Argument(metavar="ID")], data: Data = DEFAULT_DATA) -> None:
     """Revoke a token, by the id that `list` shows."""
-    _ask(data, "DELETE", f"/tokens/{quote(token, safe='', errors='replace')}")
+    ask_json(data, "DELETE", f"/tokens/{quote(token, safe='', errors='replace')}")
     print("Revoked.")
-
-
-def _ask(data: Path, method: str, path: str, **body: object) -> Any:
-    sent = json.dumps(body).encode() if method in ("POST", "PATCH") else None
-    return json.loads(ask(DataDir(data), method, path, sent))
 
 
 def _path(name: str) -> str:

@@ -14,11 +14,14 @@ from tocsin.console.routes.boxes import BoxRoutes
 from tocsin.console.routes.calls import CallRoutes
 from tocsin.console.routes.contacts import ContactRoutes
 from tocsin.console.routes.control_channel import ControlChannelRoutes
+from tocsin.console.routes.cords import CordRoutes
 from tocsin.console.routes.database import DatabaseRoutes
 from tocsin.console.routes.equipment import EquipmentRoutes
 from tocsin.console.routes.events import EventRoutes
 from tocsin.console.routes.frames import FrameRoutes, LastResults
+from tocsin.console.routes.headsets import HeadsetRoutes
 from tocsin.console.routes.history import HistoryRoutes
+from tocsin.console.routes.phones import PhoneRoutes
 from tocsin.console.routes.plant_reports import PlantReportRoutes
 from tocsin.console.routes.radios import RadioRoutes
 from tocsin.console.routes.sessions import SessionRoutes
@@ -46,6 +49,9 @@ ROUTES = (
     TicketSearchRoutes,
     SystemRoutes,
     ControlChannelRoutes,
+    CordRoutes,
+    PhoneRoutes,
+    HeadsetRoutes,
 )
 
 

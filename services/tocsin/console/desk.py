@@ -13,7 +13,7 @@ from tocsin.console.sites import SiteView
 from tocsin.runtime.alarms import Watch
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
-from tocsin.wire import air, field_pb2, manager_pb2, names, plant_pb2, runtime_pb2
+from tocsin.wire import air, field_pb2, manager_pb2, names, plant_pb2, runtime_pb2, voice_pb2
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import line_set_of, live_call
 
@@ -45,6 +45,7 @@ class Desk(Core):
                 field_pb2.RadioResult,
                 runtime_pb2.Done,
                 plant_pb2.ProbeReport,
+                voice_pb2.Recordings,
             ),
         )
         self.views = {
@@ -59,6 +60,9 @@ class Desk(Core):
             io, names.FIELD, field_pb2.TrafficCommand, lambda *_: None, air.TRAFFIC_TOPIC
         )
         self.history = View(io, names.SYSTEM_MANAGER, manager_pb2.HistoryState, lambda *_: None)
+        self.cords = View(io, names.SIP, voice_pb2.Cord, self._on_cord)
+        self.on_ear: Callable[[voice_pb2.Ear], object] = lambda _: None
+        io.on(voice_pb2.Ear, lambda _, ear: self.on_ear(ear))
         self.calls: dict[str, pb.Line] = {}  # live, by id
         self.tickets: deque[tuple[int, pb.Ticket]] = deque(maxlen=RECENT_TICKETS)
         self.changes: Changes | None = None  # kept only while someone listens
@@ -133,6 +137,11 @@ class Desk(Core):
             self.calls[after.id] = new
         if self.changes:
             self.changes.calls.update((call.id, None) for call in (before, after) if call)
+
+    def _on_cord(self, old: voice_pb2.Cord | None, new: voice_pb2.Cord | None) -> None:
+        cord = new or old
+        if self.changes and cord and cord.call in self.calls:
+            self.changes.calls[cord.call] = None
 
     def _follow_tickets(self) -> None:
         last, have = self.history_state.last_ticket, self.tickets[-1][0] if self.tickets else 0

@@ -80,8 +80,8 @@ class Gateway:
     def address(self, request: web.Request) -> str:
         return origins.client(self.shell.settings.front, request)
 
-    def log_access(self, request: web.Request, user: str, status: int) -> None:
-        path = request.raw_path.partition("?")[0].removeprefix(API)[:200]
+    def log_access(self, request: web.Request, user: str, status: int, path: str = "") -> None:
+        path = path or request.raw_path.partition("?")[0].removeprefix(API)[:200]
         entry = Access(user=user, method=request.method, status=status)
         entry.path, entry.address = ascii(path)[1:-1], self.address(request)
         self.shell.call(self.desk.access_log.add, entry)

@@ -7,6 +7,7 @@ from functools import lru_cache
 from tocsin.console.desk import Desk
 from tocsin.plan.model import Box
 from tocsin.runtime.alarms import alarm_id, occurrence
+from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.alarm_classes import alarm_class
 from tocsin.wire.lines import (
@@ -19,6 +20,7 @@ from tocsin.wire.lines import (
     service,
 )
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
+from tocsin.wire.voice_pb2 import Cord
 
 Json = dict[str, object]
 
@@ -57,9 +59,37 @@ def call(desk: Desk, line: pb.Line) -> Json:
         "verified": call.verified,
         "failure_pattern": shown and not (call.verified or call.identifying),
         "off_hook": line.off_hook,
+        "voice": _voice(desk, line),
         "lifts": call.lifts,
         "since": time(call.seized_at_us / 1e6),
         "stale": desk.views[line_set].stale,
+    }
+
+
+def _voice(desk: Desk, line: pb.Line) -> Json | None:
+    cord, plan = desk.cords.items.get(line.call.id), desk.io.plan.sip
+    if plan is None or not (cord or line.edge == names.SIP):
+        return None
+    cord, lost = cord or Cord(caller_state="ringing"), desk.io.is_down(names.SIP)
+    far = cord.extension
+    extension = {
+        "headquarters": far.headquarters or None,
+        "number": far.number or None,
+        "state": "ended" if lost else far.state,
+        "position": far.position or None,
+        "cause": "cut off" if lost else far.cause or None,
+    }
+    caller_state = "cut_off" if lost and line.off_hook else cord.caller_state
+    return {
+        "state": caller_state if cord.caller_state else None,
+        "caller": cord.caller or None,
+        "digits": cord.digits,
+        "forwarded": cord.forwarded,
+        "recording": plan.record
+        and not (cord.recorder_stopped or lost or desk.io.is_down(names.RECORDER)),
+        "recorder_stopped": cord.recorder_stopped,
+        "extension": extension if far.state else None,
+        "split": cord.split or None,
     }
 
 
@@ -126,6 +156,7 @@ def ticket(seq: int, ticket: pb.Ticket) -> Json:
         "at": time(ticket.at_ms / 1000),
         "text": ticket.text,
         "trouble": ticket.trouble or None,
+        "recording": f"/api/v1/recordings/{ticket.call}.wav" if ticket.voice else None,
     }
 
 

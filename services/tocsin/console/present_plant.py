@@ -81,7 +81,8 @@ def reading(result: pb.TestResult, with_tone: bool = True) -> Json | None:
     if not result.HasField("reading"):
         return None
     read = result.reading
-    shown: Json = {"loop_ohms": read.loop_ohms, "insulation_ohms": read.insulation_ohms}
+    ohms = (None, None) if read.network else (read.loop_ohms, read.insulation_ohms)
+    shown: Json = {"loop_ohms": ohms[0], "insulation_ohms": ohms[1]}
     if result.target.startswith("line/"):
         shown |= {"end_of_line": read.end_of_line, "handset": read.handset}
         shown |= {"tone": read.tone} if with_tone else {}

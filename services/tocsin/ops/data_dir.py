@@ -78,7 +78,7 @@ class DataDir:
     def read_run(self) -> Run:
         try:
             run = json.loads(self._run.read_bytes())
-            return Run(run["urls"], run["token"])
+            return Run(run["urls"], run["token"], run.get("sip"))
         except (OSError, ValueError, LookupError, TypeError):
             raise self.not_running() from None
 

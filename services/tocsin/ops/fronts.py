@@ -1,12 +1,14 @@
-"""Reading the options that say how people reach the consoles."""
+"""Reading the options that say how people reach the consoles, and telephones the exchange."""
 
 import re
+import socket
 from dataclasses import replace
 from ipaddress import ip_network
 from pathlib import Path
 
-from tocsin.ops.errors import UsageError
-from tocsin.runtime.front import Front, Https
+from tocsin.ops.errors import OpsError, UsageError
+from tocsin.plan.telephony import SIP_PORT, Telephony
+from tocsin.runtime.front import Front, Https, SipFront
 
 _HOST = r"[A-Za-z0-9._-]{1,253}|\[[0-9A-Fa-f:.]{2,45}\]"
 _DEFAULT_PORTS = {"http": 80, "https": 443}
@@ -59,3 +61,26 @@ def _https(address: str, certificate: Path, key: Path | None) -> Https:
         )
         raise UsageError(f"cannot serve HTTPS with {https.files}: {cause}") from None
     return https
+
+
+def sip_front(plan: Telephony, host: str, address: str = "") -> SipFront:
+    if address and not re.fullmatch(r"([0-9]{1,3}\.){3}[0-9]{1,3}", address):
+        raise UsageError("TOCSIN_SIP_ADDRESS must be an IPv4 address")
+    reached = address or plan.address or ("127.0.0.1" if host == "0.0.0.0" else host)
+    return SipFront(host, plan.port or SIP_PORT, reached, plan.rtp_ports)
+
+
+def free_sip_front(plan: Telephony, any_ports: bool) -> SipFront:
+    """On this host. A port that the plan names must be free; 5060 is only preferred."""
+    front = sip_front(plan, plan.listen)
+    tries = [0] if any_ports else [front.port] if plan.port else [front.port, 0]
+    for port in tries:
+        with socket.socket(type=socket.SOCK_DGRAM) as trial:
+            try:
+                trial.bind((front.host, port))
+            except OSError as error:
+                cause = error.strerror
+            else:
+                rtp = (0, 0) if any_ports else front.rtp_ports
+                return replace(front, port=trial.getsockname()[1], rtp_ports=rtp)
+    raise OpsError(f"cannot take SIP on {front.host}:{front.port}: {cause}")

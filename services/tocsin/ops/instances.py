@@ -32,6 +32,9 @@ from tocsin.reporting.switchboard import Switchboard
 from tocsin.reporting.test_frame.core import TestFrame
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.shell import Shell
+from tocsin.voice import recorder
+from tocsin.voice.exchange.core import Exchange
+from tocsin.voice.sip import edge as sip_edge
 from tocsin.wire import air, names
 
 Edge = Callable[[Shell], object]  # adds a service's own I/O to its shell
@@ -54,6 +57,14 @@ def _town(_: Plan) -> list[str]:
 
 def _wired(plan: Plan) -> list[str]:
     return [""] if plan.notify or plan.alarm_inputs else []
+
+
+def _telephones(plan: Plan) -> list[str]:
+    return [""] if plan.sip and plan.line_sets else []
+
+
+def _recorded(plan: Plan) -> list[str]:
+    return _telephones(plan) if plan.sip and plan.sip.record else []
 
 
 def _line_sets(plan: Plan) -> list[str]:
@@ -116,6 +127,8 @@ KINDS = {
     "alarm-panel": Kind(
         AlarmPanel, _wired, lambda _: names.ALARM_PANEL, notify_edge.attach, calls_out=True
     ),
+    "sip": Kind(Exchange, _telephones, lambda _: names.SIP, sip_edge.attach, calls_out=True),
+    "recorder": Kind(recorder.Recorder, _recorded, lambda _: names.RECORDER, recorder.attach),
     "field": Kind(Field, lambda plan: [""] if plan.simulate else [], lambda _: names.FIELD),
     "console": Kind(Desk, _town, lambda _: names.CONSOLES, app.attach, public=True),
 }

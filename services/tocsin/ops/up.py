@@ -15,7 +15,7 @@ from tocsin.ops.children import BusChild, Child, ServiceChild, find_nats_server
 from tocsin.ops.data_dir import DataDir, Run, Secrets
 from tocsin.ops.errors import OpsError
 from tocsin.ops.foreground import catch_signals, say, supervise
-from tocsin.ops.fronts import paired
+from tocsin.ops.fronts import free_sip_front, paired
 from tocsin.ops.instances import instances
 from tocsin.ops.left_behind import left_behind
 from tocsin.ops.monitoring.local import PROMETHEUS, PrometheusChild, find_prometheus
@@ -27,7 +27,7 @@ from tocsin.ops.security.rights import rights
 from tocsin.ops.serve import check_journal_path
 from tocsin.plan.model import Plan
 from tocsin.runtime.bus import BusAddress
-from tocsin.runtime.front import Front, Https
+from tocsin.runtime.front import Front, Https, SipFront
 from tocsin.runtime.shell import Settings
 from tocsin.wire import names
 
@@ -56,7 +56,10 @@ def up(plan: Plan, options: Options) -> None:
         try:
             stack.enter_context(data.claim())
             secrets = data.secrets()
-            children = _children(plan, options, data, secrets, selector, stack)
+            sip = (
+                free_sip_front(plan.sip, not options.port) if plan.sip and plan.line_sets else None
+            )
+            children = _children(plan, options, data, secrets, selector, stack, sip)
         except OSError as error:
             raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
         for warning in (*plan.warnings, *left_behind(data, {child.name for child in children})):
@@ -72,7 +75,8 @@ def up(plan: Plan, options: Options) -> None:
                 say(f"still waiting for {', '.join(waiting)}; see the logs in {data.logs}")
                 slow_at += 6 * SLOW_START_SECONDS
         if not stop:
-            run = Run([supervisor.children[name].url for name in names.CONSOLES], secrets.token)
+            urls = [supervisor.children[name].url for name in names.CONSOLES]
+            run = Run(urls, secrets.token, f"{sip.address}:{sip.port}" if sip else None)
             write_run = _RunFile(data, run).write
             write_run()
             _announce(plan, len(children), data, run, options.show_link)
@@ -109,6 +113,8 @@ def _announce(plan: Plan, count: int, data: DataDir, run: Run, show_link: bool) 
     if plan.sites:
         has.append(f"{sum(site.channels for site in plan.sites):,} radio channels")
     say(f"{plan.name} is up: {', '.join(has)}, {count} processes, data in {data.path}")
+    if run.sip:
+        say(f"Telephones call sip:{run.sip}")
     if show_link:
         say(f"Open the console: {run.link}")
     else:
@@ -132,6 +138,7 @@ def _children(
     secrets: Secrets,
     selector: selectors.BaseSelector,
     stack: ExitStack,
+    sip: SipFront | None,
 ) -> list[Child]:
     services = instances(plan)
     own_buses = [bus for bus in names.BUSES if bus not in options.outside_buses]
@@ -178,6 +185,7 @@ def _children(
             data.logs / f"{instance.name}.log",
             secrets.token,
             fronts.get(instance.name, Front()),
+            sip or SipFront(),
         )
         children.append(child := ServiceChild(instance, settings, selector))
         if instance.resets:

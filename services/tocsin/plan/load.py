@@ -22,6 +22,7 @@ from tocsin.plan.schema import (
     LinesSection,
     PlanFile,
 )
+from tocsin.plan.sip_section import telephony
 from tocsin.plan.timers import MARGINS, Timers
 from tocsin.plan.trunking import build_concentrator
 from tocsin.plan.validate import validate
@@ -62,6 +63,7 @@ def build_plan(document: Document) -> Plan:
         warnings += box_list.warnings
         warnings += (document.warning(at, doubt) for doubt in line_set_doubts(lines))
     warnings += _plan_warnings(document, file, line_sets)
+    boxes = {box.id for lines in line_sets for box in lines.boxes}
     radio = build_radio(document, file)
     warnings += radio.warnings
 
@@ -72,6 +74,7 @@ def build_plan(document: Document) -> Plan:
         headquarters=tuple(known.values()),
         line_sets=tuple(line_sets),
         timers=timers,
+        sip=telephony(document, file.sip, boxes) if file.sip else None,
         # Line sets that share a list would each repeat its warnings.
         warnings=tuple(dict.fromkeys(warnings)),
         units=radio.units,

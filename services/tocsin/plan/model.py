@@ -7,6 +7,7 @@ from typing import Literal
 
 from tocsin.plan.limits import LINES_PER_GROUP
 from tocsin.plan.radio import Group, Site, Unit
+from tocsin.plan.telephony import Telephony
 from tocsin.plan.timers import Timers
 
 Service = Literal["fire", "police"]
@@ -103,6 +104,7 @@ class Plan:
     sites: tuple[Site, ...] = ()
     notify: tuple[str, ...] = field(default=(), repr=False)  # Apprise URLs, which hold secrets
     alarm_inputs: Mapping[str, AlarmInput] = field(default_factory=dict)
+    sip: Telephony | None = None
 
     def line_set(self, name: str) -> LineSet:
         return next(lines for lines in self.line_sets if lines.name == name)

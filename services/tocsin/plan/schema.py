@@ -4,6 +4,7 @@
 import re
 import zoneinfo
 from dataclasses import fields
+from ipaddress import IPv4Address, IPv4Network
 from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, create_model
@@ -155,6 +156,68 @@ class AlarmsSection(Section):
     input: Annotated[list[AlarmInputSection], Field(max_length=limits.MAX_ALARM_INPUTS)] = []
 
 
+def _ipv4(text: str) -> str:
+    try:
+        return str(IPv4Address(text))
+    except ValueError:
+        raise ValueError(f"must be an IPv4 address, not {quoted(text)}") from None
+
+
+def _network(text: str) -> str:
+    try:
+        wide = IPv4Network(text, strict=False).prefixlen < 8
+    except ValueError:
+        raise ValueError(f"must be an IPv4 address or network, not {quoted(text)}") from None
+    if wide:
+        raise ValueError("must be narrower than that, or anyone could call as any box")
+    return text
+
+
+def _matching(pattern: str, meaning: str) -> PlainValidator:
+    def check(value: object) -> str:
+        if type(value) not in (int, str) or not re.fullmatch(pattern, str(value)):
+            raise ValueError(f"must be {meaning}")
+        return str(value)
+
+    return PlainValidator(check)
+
+
+_Port = Annotated[int, Field(ge=1, le=65_535)]
+_Number = Annotated[str, _matching(r"[A-Za-z0-9*#+._-]{1,40}", "a number or a SIP user name")]
+_Boxes = Annotated[
+    list[Annotated[str, _matching(r".{1,40}", "a box's id")]], BeforeValidator(as_list)
+]
+
+
+class TrunkSection(Section):
+    host: Annotated[str, Field(max_length=253), AfterValidator(_host)]
+    port: _Port = 5060
+    user: _Number = "tocsin"
+    password: Annotated[str, _matching(r"[ -~]{0,200}", "text in ASCII, in quotes")] = ""
+
+
+class SipSection(Section):
+    listen: Annotated[str, AfterValidator(_ipv4)] = "127.0.0.1"
+    port: _Port | None = None
+    address: Annotated[str, AfterValidator(_ipv4)] = ""
+    rtp_ports: Annotated[list[_Port], Field(min_length=2, max_length=2)] = [20_000, 20_199]
+    trusted: Annotated[
+        list[Annotated[str, AfterValidator(_network)]], BeforeValidator(as_list)
+    ] = []
+    police: _Number = "police"
+    fallback: _Number = ""
+    trunk: TrunkSection | None = None
+    incoming: _Boxes = []
+    keyed: _Boxes = []
+    exchange: Annotated[
+        list[Annotated[str, _matching(r"[0-9x*#]{1,20}", "digits, with x for any")]],
+        BeforeValidator(as_list),
+    ] = []
+    record: bool = True
+    keep_days: Annotated[float, Field(gt=0, le=36_500)] = 90
+    keep_megabytes: Annotated[float, Field(gt=0, le=10**8)] = 5000
+
+
 class HeadquartersSection(Section):
     name: Name
     service: Annotated[Service, BeforeValidator(one_of(*get_args(Service)))] | None = None
@@ -253,7 +316,7 @@ class PlanFile(Section):
     site: list[SiteSection] = []
     alarms: AlarmsSection = AlarmsSection()
     alert_group: list[dict[str, Any]] = []
-    sip: dict[str, Any] = {}
+    sip: SipSection | None = None
 
 
 # Every table with fixed keys, by its path without indexes, as a plan spells it.
@@ -274,6 +337,8 @@ SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
     ("radio", "units", "columns"): ("columns", RadioColumnsSection),
     ("radio", "groups"): ("[radio.groups]", RadioListSection),
     ("radio", "groups", "columns"): ("columns", RadioColumnsSection),
+    ("sip",): ("[sip]", SipSection),
+    ("sip", "trunk"): ("[sip.trunk]", TrunkSection),
     ("timers",): ("[timers]", TimersSection),
     **SITE_SECTIONS,
 }
@@ -281,5 +346,4 @@ SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
 # Sections that are accepted, unchecked, for services that this version lacks.
 NOT_RUN = {
     "alert_group": "[[alert_group]]",
-    "sip": "[sip]",
 }

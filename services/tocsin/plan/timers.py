@@ -45,6 +45,15 @@ class Timers:
     position_grace: float = _timer(10, "A position unstaffed this long loses its calls")
     session_life: float = _timer(43200, "A session lasts this long unless renewed", 1, 2_592_000)
 
+    sip_confirm: float = _timer(
+        3, "A telephone's call that no line group confirms goes to the fallback"
+    )
+    ring_time: float = _timer(30, "How long a box, a number or the fallback is rung")
+    phone_poll: float = _timer(30, "How often a registered telephone is sent OPTIONS")
+    registration: float = _timer(300, "The longest that a registration lasts")
+    keyed_call: float = _timer(3600, "The longest call from a keyed box to the town's exchange")
+    playback: float = _timer(3600, "A dispatcher may play a recording for this long after it ends")
+
     site_poll: float = _timer(0.25, "How often a radio site's master polls its GETCs")
     poll_silence: float = _timer(0.7, "With no poll for this long, the control channel fails soft")
     succession: float = _timer(0.2, "Each further GETC waits this much longer to take over")

@@ -1,4 +1,4 @@
-"""How people reach a console."""
+"""How people reach a console, and telephones the exchange."""
 
 import ssl
 from collections.abc import Callable
@@ -34,3 +34,11 @@ class Front:
     proxies: tuple[IPv4Network | IPv6Network, ...] = ()  # believed about a client's address
     https: Https | None = None
     orders: Orders | None = None  # to a supervisor of the whole town; it blocks
+
+
+@dataclass(frozen=True)
+class SipFront:
+    host: str = "127.0.0.1"
+    port: int = 0
+    address: str = "127.0.0.1"  # as telephones reach it
+    rtp_ports: tuple[int, int] = (0, 0)  # the first and the last; 0 for any that are free

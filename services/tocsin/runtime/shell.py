@@ -15,7 +15,7 @@ from aiohttp import web
 
 from tocsin.runtime.bus import BusAddress, Link
 from tocsin.runtime.core import Context, Core
-from tocsin.runtime.front import Front, Https
+from tocsin.runtime.front import Front, Https, SipFront
 from tocsin.runtime.health import add_health_routes
 from tocsin.runtime.journal import DiskError, Journal, JournalError
 from tocsin.runtime.logs import Log
@@ -42,6 +42,7 @@ class Settings:
     log_file: Path | None = None
     api_token: str = field(default="", repr=False)
     front: Front = field(default_factory=Front)
+    sip: SipFront = field(default_factory=SipFront)
 
 
 class Shell:

@@ -7,6 +7,7 @@ FIELD = "field"
 SYSTEM_MANAGER = "system-manager"
 ALARM_PANEL = "alarm-panel"
 MULTISITE = "multisite"
+SIP, RECORDER = "sip", "recorder"
 SITE_CONTROLLER, GETC = "site-controller-", "getc-"  # and then the place
 TICKET_BOOK, ALARM_BOOK = "tickets", "alarms"  # the System Manager's
 OUTAGE_BOOK, TROUBLE_BOOK = "outages", "troubles"

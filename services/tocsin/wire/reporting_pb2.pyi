@@ -125,18 +125,20 @@ class Again(_message.Message):
     def __init__(self, cause: _Optional[str] = ..., position: _Optional[str] = ..., at_us: _Optional[int] = ...) -> None: ...
 
 class Reading(_message.Message):
-    __slots__ = ("loop_ohms", "insulation_ohms", "end_of_line", "handset", "tone")
+    __slots__ = ("loop_ohms", "insulation_ohms", "end_of_line", "handset", "tone", "network")
     LOOP_OHMS_FIELD_NUMBER: _ClassVar[int]
     INSULATION_OHMS_FIELD_NUMBER: _ClassVar[int]
     END_OF_LINE_FIELD_NUMBER: _ClassVar[int]
     HANDSET_FIELD_NUMBER: _ClassVar[int]
     TONE_FIELD_NUMBER: _ClassVar[int]
+    NETWORK_FIELD_NUMBER: _ClassVar[int]
     loop_ohms: int
     insulation_ohms: int
     end_of_line: bool
     handset: bool
     tone: bool
-    def __init__(self, loop_ohms: _Optional[int] = ..., insulation_ohms: _Optional[int] = ..., end_of_line: _Optional[bool] = ..., handset: _Optional[bool] = ..., tone: _Optional[bool] = ...) -> None: ...
+    network: bool
+    def __init__(self, loop_ohms: _Optional[int] = ..., insulation_ohms: _Optional[int] = ..., end_of_line: _Optional[bool] = ..., handset: _Optional[bool] = ..., tone: _Optional[bool] = ..., network: _Optional[bool] = ...) -> None: ...
 
 class Trouble(_message.Message):
     __slots__ = ("kind", "began_ms", "cable")
@@ -341,7 +343,7 @@ class Identified(_message.Message):
     def __init__(self, call: _Optional[str] = ..., identification: _Optional[int] = ..., digits: _Optional[str] = ...) -> None: ...
 
 class Ticket(_message.Message):
-    __slots__ = ("call", "box", "number", "location", "class_letter", "suffix", "at_ms", "headquarters", "text", "trouble")
+    __slots__ = ("call", "box", "number", "location", "class_letter", "suffix", "at_ms", "headquarters", "text", "trouble", "voice")
     CALL_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
     NUMBER_FIELD_NUMBER: _ClassVar[int]
@@ -352,6 +354,7 @@ class Ticket(_message.Message):
     HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
     TROUBLE_FIELD_NUMBER: _ClassVar[int]
+    VOICE_FIELD_NUMBER: _ClassVar[int]
     call: str
     box: str
     number: str
@@ -362,7 +365,8 @@ class Ticket(_message.Message):
     headquarters: str
     text: str
     trouble: str
-    def __init__(self, call: _Optional[str] = ..., box: _Optional[str] = ..., number: _Optional[str] = ..., location: _Optional[str] = ..., class_letter: _Optional[str] = ..., suffix: _Optional[str] = ..., at_ms: _Optional[int] = ..., headquarters: _Optional[str] = ..., text: _Optional[str] = ..., trouble: _Optional[str] = ...) -> None: ...
+    voice: bool
+    def __init__(self, call: _Optional[str] = ..., box: _Optional[str] = ..., number: _Optional[str] = ..., location: _Optional[str] = ..., class_letter: _Optional[str] = ..., suffix: _Optional[str] = ..., at_ms: _Optional[int] = ..., headquarters: _Optional[str] = ..., text: _Optional[str] = ..., trouble: _Optional[str] = ..., voice: _Optional[bool] = ...) -> None: ...
 
 class NumbersQuery(_message.Message):
     __slots__ = ("request",)

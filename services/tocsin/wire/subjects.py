@@ -22,6 +22,7 @@ from tocsin.wire import radio_pb2 as radio
 from tocsin.wire import reporting_pb2 as reporting
 from tocsin.wire import runtime_pb2 as runtime
 from tocsin.wire import testing_pb2 as testing
+from tocsin.wire import voice_pb2 as voice
 
 
 class Mode(Enum):
@@ -54,7 +55,7 @@ SUBJECTS: dict[type[Message], Subject] = {
         "records", Mode.NOTICE, by="line-group controller printer site-controller getc"
     ),
     runtime.Receipt: Subject("receipt", Mode.NOTICE, by="printer site-controller system-manager"),
-    reporting.Loop: Subject("loop", Mode.COMMAND, by="field"),
+    reporting.Loop: Subject("loop", Mode.COMMAND, by="field sip"),
     reporting.LoopReply: Subject("loop-reply", Mode.NOTICE, by="line-group"),
     reporting.Connect: Subject("connect", Mode.COMMAND, by="controller"),
     reporting.ControllerBeat: Subject("controller-beat", Mode.BROADCAST),
@@ -72,7 +73,7 @@ SUBJECTS: dict[type[Message], Subject] = {
     field.BoxResult: Subject("box-result", Mode.NOTICE, by="field"),
     manager.HistoryQuery: Subject("history-query", Mode.NOTICE, by="console"),
     manager.HistoryPage: Subject(
-        "history-page", Mode.NOTICE, by="system-manager line-group test-frame"
+        "history-page", Mode.NOTICE, by="system-manager line-group test-frame sip"
     ),
     manager.Acknowledge: Subject("acknowledge", Mode.COMMAND, by="console"),
     manager.Acknowledged: Subject("acknowledged", Mode.NOTICE, by="system-manager"),
@@ -85,7 +86,7 @@ SUBJECTS: dict[type[Message], Subject] = {
         "done",
         Mode.NOTICE,
         by="site-controller tu acu guardog system-manager field "
-        "controller printer test-frame alarm-panel",
+        "controller printer test-frame alarm-panel sip",
     ),
     field.RadioCommand: Subject("radio-command", Mode.COMMAND, by="console"),
     field.RadioResult: Subject("radio-result", Mode.NOTICE, by="field"),
@@ -131,17 +132,25 @@ SUBJECTS: dict[type[Message], Subject] = {
     plant.Probe: Subject("line-probe", Mode.NOTICE, by="test-frame console"),
     plant.ProbeReport: Subject("probe-report", Mode.NOTICE, by="line-group"),
     plant.Measure: Subject("measure", Mode.NOTICE, by="line-group"),
-    plant.Measured: Subject("measured", Mode.NOTICE, by="field"),
+    plant.Measured: Subject("measured", Mode.NOTICE, by="field sip"),
     plant.TestCall: Subject("test-call", Mode.COMMAND, by="test-frame"),
     plant.TestCallState: Subject("test-call-state", Mode.NOTICE, by="line-group"),
     plant.TestOrder: Subject("test-order", Mode.COMMAND, by="console"),
     plant.TestPrint: Subject("test-print", Mode.COMMAND, by="console"),
     plant.SetInput: Subject("set-input", Mode.COMMAND, by="console"),
-    plant.BoxQuery: Subject("box-query", Mode.NOTICE, by="line-group console"),
+    plant.BoxQuery: Subject("box-query", Mode.NOTICE, by="line-group console sip"),
     plant.BoxPage: Subject("box-page", Mode.NOTICE, by="system-manager line-group"),
     plant.BoxChange: Subject("box-change", Mode.COMMAND, by="console"),
     access.AccountChange: Subject("account-change", Mode.COMMAND, by="console"),
     access.Accesses: Subject("accesses", Mode.NOTICE, by="console"),
+    voice.PhoneChange: Subject("phone-change", Mode.COMMAND, by="console"),
+    voice.PhoneQuery: Subject("phone-query", Mode.NOTICE, by="console"),
+    voice.CordOrder: Subject("cord-order", Mode.COMMAND, by="console"),
+    voice.Mouth: Subject("mouth", Mode.COMMAND, by="console"),
+    voice.Ear: Subject("ear", Mode.NOTICE, by="sip"),
+    voice.Take: Subject("take", Mode.NOTICE, by="sip"),
+    voice.RecordingQuery: Subject("recording-query", Mode.NOTICE, by="console"),
+    voice.Recordings: Subject("recordings", Mode.NOTICE, by="recorder"),
     database.DatabaseQuery: Subject("database-query", Mode.NOTICE, by=MASTERS),
     database.DatabasePage: Subject("database-page", Mode.NOTICE, by="system-manager"),
 }

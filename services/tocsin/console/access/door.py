@@ -10,10 +10,11 @@ from aiohttp.typedefs import Handler
 
 from tocsin.console.access import origins
 from tocsin.console.access.principals import PRINCIPAL, TOWN, Principal, bearer
-from tocsin.console.access.throttles import Buckets, throttled
+from tocsin.console.access.throttles import throttled
 from tocsin.console.api.operations import OPERATIONS, PUBLIC, Operation
 from tocsin.console.errors import ApiError
 from tocsin.console.gateway import API, Gateway
+from tocsin.runtime.buckets import Buckets
 from tocsin.runtime.shell import MAX_BODY_BYTES
 
 BURST, PER_SECOND = 300, 100  # requests, for each session or API token

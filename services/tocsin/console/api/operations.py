@@ -78,6 +78,28 @@ def _calls() -> Rows:
     yield Op("GET /tickets/search", VIEWER, "Tickets, newest first", "[Ticket]", query=finding)
 
 
+def _voice() -> Rows:
+    for key, summary, body in (
+        ("ring-back", "Ring its box again", ""),
+        ("extend", "Extend it to a number, or by the tie line", "+number +headquarters"),
+        ("join", "Answer its tie line", ""),
+        ("split", "Speak with one side alone", "with:caller|far?"),
+        ("dial", "Send digits to the far end", "digits"),
+        ("drop", "End its extension", ""),
+        ("recorder", "The recorder's stop key", "on:bool"),
+    ):
+        yield Op(
+            f"POST /calls/{{id}}/{key}", DISPATCHER, summary, "Call", f"{_AT} {body}", urgent=True
+        )
+    yield Op("GET /headset", DISPATCHER, "A WebSocket: speech, both ways", urgent=True)
+    yield Op("GET /recordings", DISPATCHER, "The latest recordings", "[Recording]")
+    yield Op("GET /recordings/{call}.wav", DISPATCHER, "A call's recording", WAV)
+    yield Op("GET /phones", VIEWER, "The boxes' telephones", "[Phone]")
+    login = "+password +auto_answer:bool"
+    yield Op("PUT /phones/{id}", ADMIN, "Give a box a telephone", "PhoneLogin", login)
+    yield Op("DELETE /phones/{id}", ADMIN, "Take it away")
+
+
 def _alarms() -> Rows:
     yield Op("GET /alarms", VIEWER, "Standing alarms", "[Alarm]")
     yield Op("GET /alarms/history", VIEWER, "Their history", "[AlarmEvent]", query=_HISTORY)
@@ -229,6 +251,7 @@ def _field() -> Rows:
 
 SECTIONS = {
     "Calls": list(_calls()),
+    "Voice": list(_voice()),
     "Alarms and services": list(_alarms()),
     "Boxes": list(_boxes()),
     "Plant": list(_plant()),

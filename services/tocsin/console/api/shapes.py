@@ -11,7 +11,16 @@ _CALLS = {
     "Call": """id box location number service:fire|police headquarters appearances:[text]
         state:waiting|ringing|answered|held|released trunk:text? patched:bool test:bool
         position:text? again:Again? display:text? verified:bool failure_pattern:bool off_hook:bool
-        lifts:int since:time stale:bool""",
+        voice:Voice? lifts:int since:time stale:bool""",
+    "Voice": """state:ringing|connected|ringing_back|cut_off|gone? caller:text? digits
+        forwarded:bool recording:bool recorder_stopped:bool extension:Extension?
+        split:caller|far?""",
+    "Extension": """headquarters:text? number:text? state:ringing|connected|ended position:text?
+        cause:text?""",
+    "Phone": """box state:registered|silent|unregistered address:text? expires:time?
+        auto_answer:bool""",
+    "PhoneLogin": "user password realm",
+    "Recording": "call ended:time seconds:number",
     "Again": "cause:transfer|vanished position at:time",
     "Accepted": "call",
     "Headquarters": "name service:fire|police positions:[text]",
@@ -20,7 +29,7 @@ _CALLS = {
     "Board": "buzzer:bool lamps:[Lamp]",
     "Lamp": "call box signal:flashing|steady|winking position:text? disconnect:bool stale:bool",
     "Ticket": """seq:int call box number location headquarters class:E|P|T|R suffix:A|D? at:time
-        text trouble:text? +stale:bool""",
+        text trouble:text? recording:text? +stale:bool""",
     "Raised": """id kind source severity:major|minor class:fire|trouble|signal|equipment text
         since:time""",
     "Alarm": "*Raised acknowledged:bool stale:bool",
@@ -48,7 +57,8 @@ _PLANT = {
     "Controller": "name line_set role:text? made_busy:bool stale:bool",
     "TroubleRecord": """seq:int at:time controller call box line:int trunk:text? time_out stage
         cause""",
-    "Reading": "loop_ohms:int insulation_ohms:int +end_of_line:bool +handset:bool +tone:bool",
+    "Reading": """loop_ohms:int? insulation_ohms:int? +end_of_line:bool +handset:bool
+        +tone:bool""",
     "TestResult": """test subject:text? result cause:text? at:time? last_good:time? reading:Reading?
         +stale:bool""",
     "TestRun": """id test automatic:bool state:running|ended|stopped step:text? began:time?
@@ -139,6 +149,6 @@ _TOWN = {
     "Service": "name up:bool state:text? role:text? buses:[text]",
     "Event": """type:snapshot|changes calls:[Call] tickets:[Ticket] +ended:[text] +alarms:[Alarm]
         +sites:[Site] +positions:[Position] +boxes_version:int +on_bus:bool +town +timezone
-        +console +now:time +simulated:bool""",
+        +console +now:time +simulated:bool +telephones:bool +trunk:bool""",
 }
 SHAPES = _CALLS | _PLANT | _RADIO | _DATABASE | _TOWN

@@ -11,6 +11,8 @@ import { h } from "./lib/view.js";
 import { button, control, lamp, notice, tell } from "./lib/widgets.js";
 import { clock, count, now, span, title } from "./lib/words.js";
 import { changePassword, signOut } from "./sign-in.js";
+import { headset, switchOn } from "./voice/headset.js";
+import { headsetWarning } from "./voice/panel.js";
 
 /** @typedef {{name: string, label: string, view: (part: string) => any}} Page */
 
@@ -57,11 +59,14 @@ export function frame(pages, page, part) {
 
 function warnings() {
   const lost = town.onBus ? "No connection." : "No connection: both buses are down.";
+  const unheard = town.connected && headsetWarning();
   const wanted = seat().position || (may("dispatcher") && town.alarms.length > 0);
   return [
     !town.connected && h("p.banner.bad.lost", { key: "lost" }, h("b", lost),
       " What you see is out of date, and new calls will not show. Trying every console… ",
       h("span", { "aria-hidden": true }, span((Date.now() - town.lostAt) / 1000))),
+    unheard && h("p.banner.bad", { key: "headset" }, h("b", unheard),
+      !headset.on && button("Switch it on", switchOn)),
     wanted && isBlocked() && h("p.banner.warn", { key: "sound" },
       h("b", "The browser has blocked sound."), " The buzzer cannot be heard. ",
       button("Allow sound", () => null)),

@@ -14,6 +14,8 @@ import { radioPage } from "./radio/page.js";
 import { signIn } from "./sign-in.js";
 import { supervisorPage } from "./supervisor/page.js";
 import { systemPage } from "./system/page.js";
+import { ringingTies } from "./voice/cord.js";
+import { headset } from "./voice/headset.js";
 
 const SENDABLE = /^[\w!#$%&'*+.^`|~-]+$/; // all that a WebSocket subprotocol may hold
 const LOST_SOUNDS_AFTER_MS = 2000; // a move to the other console takes less
@@ -50,8 +52,9 @@ function view() {
 
 function changed() {
   const lost = town.known && !town.connected && Date.now() - town.lostAt > LOST_SOUNDS_AFTER_MS;
-  const called = seat().position && ringing().length;
-  sound(lost && may("dispatcher") ? "lost" : called ? "call" : alarmPattern());
+  const called = seat().position && ringing().length + ringingTies().length;
+  const talking = Boolean(headset.on && headset.wanted().call);
+  sound(lost && may("dispatcher") ? "lost" : called ? "call" : alarmPattern(), talking);
   redraw();
 }
 

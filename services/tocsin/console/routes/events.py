@@ -12,13 +12,13 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from tocsin.console import present, present_site
 from tocsin.console.access.principals import PRINCIPAL, Principal, bearer
-from tocsin.console.access.throttles import Buckets
 from tocsin.console.desk import Changes
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_object
+from tocsin.runtime.buckets import Buckets
 from tocsin.runtime.shell import MAX_BODY_BYTES
+from tocsin.wire import names
 from tocsin.wire.access_pb2 import Seat
-from tocsin.wire.lines import line_set_of
 
 PROTOCOL = "tocsin"
 MAX_LISTENERS = 500
@@ -130,6 +130,8 @@ class EventRoutes:
                 "console": desk.io.name,
                 "now": present.time(time.time()),
                 "simulated": plan.simulate,
+                "telephones": names.SIP in desk.io.roster,
+                "trunk": bool(plan.sip and plan.sip.trunk),
                 "calls": present.calls(desk),
                 "sites": self._sites,
                 "tickets": [present.ticket(*t) for t in list(desk.tickets)[-SNAPSHOT_TICKETS:]],
@@ -178,8 +180,9 @@ class EventRoutes:
         self._reviewed_at = desk.io.now
         self._vet()
         stale = {name for name, view in desk.views.items() if view.stale}
-        if turned := stale ^ self._stale:
-            changes.calls.update((call, None) for call in desk.calls if line_set_of(call) in turned)
+        stale |= {f"@{name}" for name in (names.SIP, names.RECORDER) if desk.io.is_down(name)}
+        if stale != self._stale:  # any call may look different now
+            changes.calls.update(dict.fromkeys(desk.calls))
         whole: present.Json = {
             "alarms": present.alarms(desk),
             "positions": present.positions(desk),

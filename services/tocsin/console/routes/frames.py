@@ -14,6 +14,7 @@ from tocsin.plan.numbers import box_id
 from tocsin.wire import names
 from tocsin.wire import plant_pb2 as pb
 from tocsin.wire.lines import LINE, trunk_name
+from tocsin.wire.voice_pb2 import PhoneQuery
 
 # Each test, and the key that narrows it.
 TESTS = {
@@ -27,7 +28,7 @@ TESTS = {
 MAX_PAGES = 500
 
 
-async def pages(gateway: Gateway, owner: str, query: pb.PlantQuery) -> list[bytes]:
+async def pages(gateway: Gateway, owner: str, query: pb.PlantQuery | PhoneQuery) -> list[bytes]:
     entries: list[bytes] = []
     for _ in range(MAX_PAGES):
         page = await gateway.ask([owner], query)

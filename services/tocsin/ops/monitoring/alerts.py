@@ -43,6 +43,8 @@ OUTAGES = {
     "guardog": (WARNING, "Nothing resets the site if it stays in failsoft."),
     "multisite": (WARNING, "Each site trunks alone, with no wide-area calls."),
     "system-manager": (WARNING, "Records wait with their owners, and nothing can be edited."),
+    "sip": (CRITICAL, "No telephone can call or be heard; those in a call will be rung back."),
+    "recorder": (WARNING, "Calls go on unrecorded, and nothing can be played."),
     "console": (WARNING, "Browsers and programs must use the other console."),
     "field": (WARNING, "The simulated boxes and radios cannot be worked."),
 }

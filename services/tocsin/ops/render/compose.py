@@ -128,6 +128,14 @@ def _service(deployment: Deployment, instance: Instance, ports: dict[str, int]) 
             ),
             "TOCSIN_PROXIES": "${TOCSIN_PROXIES:-}",
         }
+    if instance.kind == "sip":
+        # The same numbers inside and out, since they are written in every SIP message.
+        ranges = deployment.voice_ports
+        spans = (f"{each[0]}-{each[-1]}" if len(each) > 1 else str(each[0]) for each in ranges)
+        block["ports"] = [f"${{SIP_HOST:-{HOST}}}:{span}:{span}/udp" for span in spans]
+        reached = deployment.plan.sip.address if deployment.plan.sip else ""
+        address = f"${{SIP_ADDRESS:-{reached or HOST}}}"
+        block["environment"] = {"<<": ["environment"], "TOCSIN_SIP_ADDRESS": address}
     return block
 
 
@@ -176,6 +184,14 @@ def _text(name: str, block: Block) -> str:
     return textwrap.indent(merged, "  ")
 
 
+_TELEPHONES = (
+    "# For real telephones: the host's address to listen on, and the one that they reach.",
+    f"# SIP_HOST={HOST}",
+    f"# SIP_ADDRESS={HOST}",
+    "",
+)
+
+
 def _settings(deployment: Deployment, ports: dict[str, int]) -> str:
     images = {"TOCSIN_BASE": common.BASE_IMAGE, "TOCSIN_IMAGE": common.IMAGE}
     images["NATS_IMAGE"] = common.NATS_IMAGE
@@ -189,6 +205,7 @@ def _settings(deployment: Deployment, ports: dict[str, int]) -> str:
             "",
             *(f"# {_port_setting(host(name))}={port}" for name, port in ports.items()),
             "",
+            *(_TELEPHONES if deployment.voice_ports else ()),
             *(f"# {setting}={image}" for setting, image in images.items()),
             "# For a TOCSIN_IMAGE in a registry:",
             "# TOCSIN_PULL=if_not_present",

@@ -15,6 +15,7 @@ from tocsin.ops.security.rights import rights
 from tocsin.plan.document import read_document
 from tocsin.plan.load import build_plan
 from tocsin.plan.model import Plan
+from tocsin.plan.telephony import SIP_PORT
 
 Files = dict[str, str | bytes]  # by path within the rendering
 
@@ -68,6 +69,14 @@ class Deployment:
     @cached_property
     def server_config(self) -> str:
         return servers.server_config(rights(self.services), self.tls)
+
+    @property
+    def voice_ports(self) -> list[range]:
+        """SIP's one, and RTP's."""
+        if not (self.plan.sip and "sip" in self.kinds):
+            return []
+        port, (first, last) = self.plan.sip.port or SIP_PORT, self.plan.sip.rtp_ports
+        return [range(port, port + 1), range(first, last + 1)]
 
     def takes_resets(self, instance: Instance) -> bool:
         return any(each.resets == instance.name for each in self.services)

@@ -9,6 +9,8 @@ GROUND_OHMS, LEAKAGE_OHMS = 1000, 30_000
 
 def sensed(reading: Reading) -> str:
     """The fault that supervision sees with no test, if any."""
+    if reading.network:
+        return "" if reading.end_of_line else "open"
     signs = {
         "open": reading.loop_ohms >= OPEN_OHMS,
         "ground": reading.insulation_ohms < GROUND_OHMS,

@@ -7,6 +7,7 @@ import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { attempt, button, lamp, tag } from "../lib/widgets.js";
 import { age, phrase, title } from "../lib/words.js";
+import { cordKeys, voiceTags } from "../voice/cord.js";
 import { answer, callInHand, firstLive, ourCalls, press, ringing, seat } from "./seat.js";
 
 /** Each key, and its work if it has any now. */
@@ -65,7 +66,10 @@ export function callTags({ again, ...call }) {
     call.test && tag("info", "Test call"),
     again && again.cause === "transfer" && tag("info", `Transferred by ${again.position}`),
     again && again.cause === "vanished" && tag("warn", `Rang again: ${again.position} left`),
-    !call.off_hook && !call.test && tag("warn", "Caller hung up"),
+    !call.off_hook && !call.test
+      && !(call.voice && ["cut_off", "ringing_back"].includes(call.voice.state || ""))
+      && tag("warn", "Caller hung up"),
+    ...voiceTags(call.voice),
     call.lifts > 1 && tag("info", `Lifted ${call.lifts} times`),
     call.stale && tag("bad", "Stale: its line group is not answering"),
   ].filter(Boolean);
@@ -111,5 +115,6 @@ export function inHand() {
     seat().position && h(".keys",
       keys().map(({ label, letter, work }) => button(label, work || (() => null),
         { kind: kinds[label], off: !work, shortcut: preferences.shortcuts ? letter : undefined })),
-      button("Lock out", () => call && lockOut(call), { off: !call || call.test })));
+      button("Lock out", () => call && lockOut(call), { off: !call || call.test })),
+    cordKeys(call));
 }

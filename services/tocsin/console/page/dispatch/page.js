@@ -8,6 +8,9 @@ import { h, redraw } from "../lib/view.js";
 import { button, callLamp, card, empty, options, tag } from "../lib/widgets.js";
 import { age, count, now, phrase, title } from "../lib/words.js";
 import { liftAnyBox } from "../system/street.js";
+import { tieLines } from "../voice/cord.js";
+import { headsetCard, monitorKey } from "../voice/panel.js";
+import { playKey } from "../voice/playback.js";
 import { callTags, inHand } from "./in-hand.js";
 import { mapCard } from "./map.js";
 import { answer, callInHand, hasChosen, ourCalls, positionFor, ringing, seat, sit, worked } from "./seat.js";
@@ -17,7 +20,7 @@ const LATE_MS = 10000;
 export function dispatchPage() {
   if (!hasChosen() && town.simulated && may("dispatcher")) sit(town.positions[0].name);
   return h(".desk",
-    h(".column.queue", seatCard(), callsCard()),
+    h(".column.queue", seatCard(), headsetCard(), callsCard()),
     h(".column.centre", inHand(), mapCard(callInHand())),
     h(".column.records", alarmCard(), rollCard()));
 }
@@ -70,6 +73,7 @@ function callsCard() {
   return card("Calls", h("span.quiet", count(waiting.length, "waiting", "waiting")),
     h("p.unseen", { role: "status" }, first && `Ringing: ${first.location || first.box}`),
     h(".list", { key: "all", tabindex: 0, role: "group", "aria-label": "Calls, oldest first" },
+      tieLines(),
       list("On hold", held),
       list("Waiting", waiting),
       !waiting.length && empty("No call is waiting. ", town.simulated && may("dispatcher")
@@ -98,6 +102,7 @@ function callRow(call, ours) {
         ` · ${title(call.service)} · `, h("span.state", state)),
       h("p.where", call.location || `Box ${call.box}`),
       callTags(call)),
+    !mine && monitorKey(call),
     mine && call.state !== "waiting" && button(verb, () => answer(call),
       { kind: call.state === "ringing" ? "answer" : "", of: `box ${call.box}` }));
 }
@@ -111,7 +116,8 @@ function rollCard() {
   return card("Tickets", boards.length > 0 && button("Test print", testPrint, { kind: "small" }),
     tickets.length
       ? h("ol.roll.list", { tabindex: 0, "aria-label": "Tickets, newest first" },
-        tickets.map((ticket) => h("li", { key: ticket.seq }, h("samp", ticket.text),
+        tickets.map((ticket) => h("li", { key: ticket.seq },
+          h(".row.apart", h("samp", ticket.text), playKey(ticket)),
           h("span.quiet", phrase(ticket.location, title(ticket.trouble))))))
       : empty("No ticket has printed yet."));
 }

@@ -12,6 +12,8 @@ const RATE = 16000;
 /** @typedef {keyof PATTERNS | ""} Pattern */
 
 const audio = new AudioContext();
+const volume = new GainNode(audio);
+volume.connect(audio.destination);
 /** @type {AudioBufferSourceNode | null} */
 let playing = null;
 /** @type {Pattern} */
@@ -22,14 +24,18 @@ for (const gesture of ["pointerup", "keydown"]) addEventListener(gesture, () => 
 
 export const isBlocked = () => audio.state !== "running";
 
-/** @param {Pattern} pattern */
-export function sound(pattern) {
+/**
+ * @param {Pattern} pattern
+ * @param {boolean} softly so as not to drown a caller
+ */
+export function sound(pattern, softly = false) {
+  volume.gain.value = softly ? 0.15 : 1;
   if (pattern === current) return;
   current = pattern;
   if (playing) playing.stop();
   playing = pattern ? new AudioBufferSourceNode(audio, { buffer: tune(pattern), loop: true }) : null;
   if (playing) {
-    playing.connect(audio.destination);
+    playing.connect(volume);
     playing.start();
   }
 }

@@ -17,6 +17,8 @@ export const town = {
   console: "",
   timezone: "UTC",
   simulated: false,
+  telephones: false,
+  trunk: false,
   boxesVersion: 0,
   ahead: 0, // the console's clock over ours, in ms
   calls: /** @type {Map<string, Api.Call>} */ (new Map()),
@@ -101,8 +103,9 @@ function listen(changed, seat) {
 /** @param {Api.Event} event */
 function take(event) {
   if (event.type === "snapshot") {
-    const { town: name, timezone, simulated } = event;
-    Object.assign(town, { name, timezone, simulated, console: event.console, tickets: [] });
+    const { town: name, timezone, simulated, telephones, trunk } = event;
+    Object.assign(town, { name, timezone, simulated, telephones, trunk });
+    Object.assign(town, { console: event.console, tickets: [] });
     town.known = town.connected = true;
     town.ahead = Date.parse(event.now || "") - Date.now();
     town.calls.clear();

@@ -6,6 +6,7 @@ import { tabs } from "../lib/widgets.js";
 import { activity } from "./activity.js";
 import { backup } from "./backup.js";
 import { boxes } from "./boxes.js";
+import { phones } from "./phones.js";
 import { sites } from "./sites.js";
 import { subscribers } from "./subscribers.js";
 import { audit, users } from "./users.js";
@@ -16,6 +17,7 @@ export function managerPage(part) {
   /** @type {[boolean, [string, string, () => any]][]} */
   const parts = [
     [town.positions.length > 0 || !radio, ["boxes", "Boxes", boxes]],
+    [town.telephones, ["phones", "Telephones", phones]],
     [radio, ["units", "Units", () => subscribers("unit")]],
     [radio, ["groups", "Groups", () => subscribers("group")]],
     [radio, ["sites", "Sites and partitions", sites]],

@@ -63,9 +63,9 @@ function actions(box) {
 
 /** @param {Api.Reading | null} read */
 export const reading = (read) => read && phrase(
-  `Loop ${number(read.loop_ohms)} Ω`,
-  `insulation ${number(Math.round(read.insulation_ohms / 1000))} kΩ`,
-  read.end_of_line === false && "no end of line",
+  read.loop_ohms === null ? "SIP telephone" : `Loop ${number(read.loop_ohms)} Ω`,
+  read.insulation_ohms !== null && `insulation ${number(Math.round(read.insulation_ohms / 1000))} kΩ`,
+  read.end_of_line === false && (read.loop_ohms === null ? "unreachable" : "no end of line"),
   read.handset === false && "no handset",
   read.tone === false && "no tone");
 

@@ -8,6 +8,7 @@ import { oldestFirst, town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, callLamp, card, figure, loaded, table, tag } from "../lib/widgets.js";
 import { age, number, phrase, plain, title } from "../lib/words.js";
+import { monitorKey } from "../voice/panel.js";
 
 export function overview() {
   const calls = oldestFirst();
@@ -38,8 +39,8 @@ const callsCard = (calls) => card("Live calls", null, table("Live calls", calls,
   State: (call) => [callLamp(call), " ", phrase(title(call.state), call.position || call.headquarters)],
   Trunk: (call) => call.trunk || (call.patched ? "Patched" : ""),
   "#Age": (call) => age(call.since),
-  "": (call) => call.state === "waiting" && may("supervisor")
-    && button("Patch", () => patch(call), { kind: "small", of: `box ${call.box}` }),
+  "": (call) => (call.state === "waiting" && may("supervisor")
+    ? button("Patch", () => patch(call), { kind: "small", of: `box ${call.box}` }) : monitorKey(call)),
 }, "No call is live.", (call) => call.id));
 
 /** @param {Api.Call} call */

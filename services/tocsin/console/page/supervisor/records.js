@@ -6,6 +6,7 @@ import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control, loaded, table } from "../lib/widgets.js";
 import { moment, phrase, plain, title } from "../lib/words.js";
+import { playKey } from "../voice/playback.js";
 
 const MOST_EXPORTED_PARTS = 20;
 const search = { q: "", class: "", from: "", to: "" };
@@ -67,6 +68,7 @@ export function tickets() {
       Box: (each) => each.box,
       Location: (each) => phrase(each.location, title(each.trouble)),
       Headquarters: (each) => title(each.headquarters),
+      "": playKey,
     }, older ? "None so far; there are older tickets to search." : "No ticket matches."),
     (older || paging.before) && h(".row.end", { key: "paging" },
       button("Newest", () => void (paging.before = ""), { off: !paging.before }),

@@ -29,6 +29,8 @@ const KINDS = [
   ["acu", "Radio", "Contacts and relays.", "An alarm; calls go on."],
   ["guardog", "Radio", "Resets a site that stays in failsoft.", "Failsoft lasts longer."],
   ["multisite", "Radio", "Joins the sites' calls.", "Each site trunks alone."],
+  ["sip", "Town", "Carries the telephones' calls.", "Calls stay on the board, and are rung back."],
+  ["recorder", "Town", "Records answered calls.", "Calls go on, unrecorded."],
   ["system-manager", "Town", "Keeps histories, edits and users.", "Records wait; calls go on."],
   ["alarm-panel", "Town", "Takes inputs, and sends alarms out.", "No alarm goes out but its own."],
   ["console", "Town", "Serves this page.", "The page moves to the other console."],

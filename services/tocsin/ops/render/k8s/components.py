@@ -6,7 +6,7 @@ from tocsin.ops.render.deployment import HTTP_PORT, SECRETS_DIR, Deployment, Fil
 from tocsin.ops.render.k8s import objects as k8s
 from tocsin.ops.render.k8s.base import bus_arguments
 from tocsin.ops.render.k8s.objects import INSTANCE, KIND, ROLE, Object, probe
-from tocsin.ops.render.k8s.policies import SERVICES, from_namespace, path
+from tocsin.ops.render.k8s.policies import SERVICES, from_namespace, path, policy
 from tocsin.ops.render.output import Starter
 from tocsin.ops.render.watchers import WATCHERS, config_files
 from tocsin.ops.security import servers
@@ -24,7 +24,26 @@ def components(deployment: Deployment) -> dict[str, Files]:
         "prometheus-operator": _operator(deployment),
         **{f"{bus}-cluster": _cluster(bus) for bus in names.BUSES},
         "ingress": _ingress(),
+        **({"telephones": _telephones(deployment)} if deployment.voice_ports else {}),
     }
+
+
+def _telephones(deployment: Deployment) -> Files:
+    """A Service takes no range, so each RTP port is listed."""
+    (signalling,), rtp = deployment.voice_ports
+    ports = {"sip": signalling} | {f"rtp-{port}": port for port in rtp if port % 2 == 0}
+    pods = {INSTANCE: names.SIP}
+    outside = k8s.service(
+        "telephones", pods, ports, type="LoadBalancer", externalTrafficPolicy="Local"
+    )
+    for each in outside["spec"]["ports"]:
+        each["protocol"] = "UDP"
+    allowed = [{"port": signalling}, {"port": rtp[0], "endPort": rtp[-1]}]
+    rule = policy(
+        "telephones", pods, ingress=[{"ports": [p | {"protocol": "UDP"} for p in allowed]}]
+    )
+    comment = "Give the plan's [sip] this Service's outside address as `address`."
+    return _with_index({"service.yaml": dump(outside, rule, comment=comment)})
 
 
 def _with_index(files: Files, **fields: object) -> Files:

@@ -1,0 +1,52 @@
+// The boxes' SIP telephones.
+
+import { may, request, route } from "../lib/api.js";
+import { ask, confirm } from "../lib/dialog.js";
+import { poll } from "../lib/poll.js";
+import { h } from "../lib/view.js";
+import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
+import { moment, title } from "../lib/words.js";
+
+const LISTED = 200;
+const filter = { q: "" };
+
+const add = () => ask({
+  title: "Give a box a telephone",
+  verb: "Make its password",
+  body: () => h("p.quiet", "If the box has one already, its old password stops working."),
+  fields: [["box", "Box id"], ["auto_answer", "It picks up a test call by itself", "checkbox"]],
+  async submit({ box, auto_answer }) {
+    if (!box.trim()) throw new Error("name the box");
+    /** @type {Api.PhoneLogin} */
+    const login = await request("PUT", route`/phones/${box.trim()}`, { auto_answer });
+    const body = () => [
+      h("p", `Set its SIP user to ${login.user}, and this as its password. It cannot be shown again.`),
+      h("code.secret", login.password),
+    ];
+    ask({ title: `The telephone of ${login.user}`, body });
+  },
+});
+
+/** @param {Api.Phone} phone */
+const remove = ({ box }) => confirm(`Remove the telephone of ${box}?`, "Remove",
+  "Its calls will be refused, and nothing will say if it fails.",
+  () => request("DELETE", route`/phones/${box}`));
+
+export const phones = () => card("Telephones",
+  [control("Find a box", filter, "q"), may("administrator") && button("Add", add, { kind: "primary" })],
+  loaded(poll("/phones", 5), (/** @type {Api.Phone[]} */ all) => {
+    const rows = all.filter((phone) => phone.box.includes(filter.q.trim()))
+      .sort((a, b) => Number(a.state === "registered") - Number(b.state === "registered")).slice(0, LISTED);
+    return [
+      table("Telephones, faulty first", rows, {
+        Box: (phone) => h("b.number", phone.box),
+        State: ({ state }) => tag(state === "registered" ? "good" : "bad", title(state)),
+        Address: (phone) => phone.address,
+        Until: (phone) => moment(phone.expires),
+        "Tone test": (phone) => (phone.auto_answer ? "Yes" : "No"),
+        "": (phone) => may("administrator")
+          && button("Remove", () => remove(phone), { kind: "small", of: `box ${phone.box}` }),
+      }, "No box has a telephone of its own.", (phone) => phone.box),
+      cutShort(rows, LISTED),
+    ];
+  }));

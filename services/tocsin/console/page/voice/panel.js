@@ -1,0 +1,79 @@
+// The headset's card, and which call the headset is in.
+
+import { callInHand, worked } from "../dispatch/seat.js";
+import { may } from "../lib/api.js";
+import { town } from "../lib/town.js";
+import { h } from "../lib/view.js";
+import { button, tag } from "../lib/widgets.js";
+import { headset, isSilenced, switchOff, switchOn } from "./headset.js";
+
+const UNHEARD_MS = 1500;
+
+let monitored = "";
+let plugged = { call: "", at: 0 };
+
+/** @type {(call: Api.Call, state: string) => Api.Position | undefined} ours, at its tie line's end */
+export function tiePosition({ voice }, state) {
+  const tie = voice && voice.extension;
+  if (!tie || tie.state !== state) return undefined;
+  return worked().find((each) =>
+    (tie.position ? each.name === tie.position : each.headquarters === tie.headquarters));
+}
+
+headset.wanted = () => {
+  const [own, calls] = [callInHand(), [...town.calls.values()]];
+  const tied = calls.find((call) => tiePosition(call, "connected"));
+  const far = tied && tiePosition(tied, "connected");
+  if (own && own.voice) return { call: own.id, position: own.position || "" };
+  if (tied && far) return { call: tied.id, position: far.name };
+  return town.calls.has(monitored) ? { call: monitored } : {};
+};
+
+/** @param {Api.Call} call */
+export function monitorKey(call) {
+  const toggle = () => {
+    monitored = monitored === call.id ? "" : call.id;
+    return switchOn();
+  };
+  const label = monitored === call.id ? "Stop listening" : "Listen";
+  return call.voice && call.position && may("dispatcher")
+    && button(label, toggle, { kind: "small", of: `to box ${call.box}` });
+}
+
+/** Why a caller could not be spoken with, if that is so. */
+export function headsetWarning() {
+  const { call = "" } = headset.wanted();
+  if (call !== plugged.call) plugged = { call, at: performance.now() };
+  const live = town.calls.get(call);
+  if (!live || !live.voice || live.voice.state === "cut_off") return "";
+  if (!headset.on) return "Your headset is off, so the caller cannot be heard.";
+  if (isSilenced()) return "The browser has blocked your headset. Press any key.";
+  if (headset.trouble) return `The caller cannot hear you: ${headset.trouble}.`;
+  const quiet = performance.now() - Math.max(headset.heardAt, plugged.at);
+  return quiet > UNHEARD_MS ? "No sound is reaching your headset." : "";
+}
+
+/** @type {(name: string, read: () => number) => any} */
+const meter = (name, read) => h("label.level", h("span.quiet", name), h("meter", {
+  "aria-label": `${name} level`,
+  drawn(/** @type {HTMLMeterElement & {timer?: number}} */ element) {
+    element.timer = element.timer || setInterval(() =>
+      (element.isConnected ? (element.value = read()) : clearInterval(element.timer)), 80);
+  },
+}));
+
+export function headsetCard() {
+  if (!town.telephones || !may("dispatcher")) return null;
+  const kind = "small";
+  const test = () => void (headset.testing = !headset.testing);
+  return h("section.card", { key: "headset", "aria-label": "Headset" },
+    h(".row.apart", h("h2", "Headset"), h(".tools",
+      headset.on && button(headset.testing ? "End the test" : "Test", test, { kind, of: "of the headset" }),
+      headset.on ? button("Switch off", switchOff, { kind })
+        : button("Switch on", switchOn, { kind: "small primary" }))),
+    headset.on && h(".levels", meter("Microphone", () => headset.mouth), meter("Earpiece", () => headset.ear)),
+    headset.testing && h("p.quiet", "Speak. The exchange sends your voice back half a second later."),
+    headset.on && headset.trouble && h("p", tag("bad", `No microphone: ${headset.trouble}`)));
+}
+
+if (sessionStorage.headset) switchOn().catch(switchOff);

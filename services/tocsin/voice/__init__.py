@@ -1,0 +1,1 @@
+"""Real voice: SIP telephones, headsets, the cords between them, and the recorder."""

@@ -1,0 +1,1 @@
+"""Speech in 20 ms frames: RTP, tones and the mixer."""

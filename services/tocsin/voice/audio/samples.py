@@ -1,0 +1,78 @@
+"""G.711, sums and tones, on frames of 16-bit samples."""
+
+import math
+import warnings
+from array import array
+from collections.abc import Iterable
+from functools import cache
+
+from aiortp.codecs import Codec
+
+from tocsin.wire.audio import FRAME_BYTES, FRAME_SAMPLES, SAMPLE_RATE
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", DeprecationWarning)  # from Python 3.13 it is audioop-lts
+    import audioop
+
+SILENCE = bytes(FRAME_BYTES)
+PCMU, PCMA = 0, 8
+TEST_HZ = 1000
+# The frequencies, the amplitude of each, and the frames on and in a whole cycle.
+TONES = {
+    "ringing": ((440, 480), 2500, 100, 300),
+    "hold": ((440,), 2500, 10, 200),
+    "test": ((TEST_HZ,), 8000, 1, 1),
+}
+
+
+class Linear(Codec):
+    """All that is buffered is already decoded."""
+
+    name, sample_rate, samples_per_frame = "L16", SAMPLE_RATE, FRAME_SAMPLES
+
+    def encode(self, pcm: bytes) -> bytes:
+        return pcm
+
+    def decode(self, payload: bytes) -> bytes:
+        return payload
+
+
+# Not aiortp's own G.711, whose A-law is inverted.
+def encode(payload_type: int, pcm: bytes) -> bytes:
+    return (audioop.lin2alaw if payload_type == PCMA else audioop.lin2ulaw)(pcm, 2)
+
+
+def decode(payload_type: int, payload: bytes) -> bytes:
+    return (audioop.alaw2lin if payload_type == PCMA else audioop.ulaw2lin)(payload, 2)
+
+
+def mix(frames: Iterable[bytes | None]) -> bytes:
+    total = SILENCE
+    for frame in filter(None, frames):
+        total = frame if total is SILENCE else audioop.add(total, frame, 2)
+    return total
+
+
+def tone(name: str, tick: int) -> bytes | None:
+    if not name:
+        return None
+    *_, on, cycle = TONES[name]
+    return _tone_frame(name, tick % cycle) if tick % cycle < on else None
+
+
+@cache
+def _tone_frame(name: str, number: int) -> bytes:
+    pitches, level, *_ = TONES[name]
+    times = ((number * FRAME_SAMPLES + n) / SAMPLE_RATE for n in range(FRAME_SAMPLES))
+    waves = (sum(math.sin(2 * math.pi * pitch * at) for pitch in pitches) for at in times)
+    return array("h", (round(level * wave) for wave in waves)).tobytes()
+
+
+def is_test_tone(frame: bytes) -> bool:
+    """Whether most of its power is at the test frequency, and that is above a whisper."""
+    samples, step = array("h", frame), 2 * math.pi * TEST_HZ / SAMPLE_RATE
+    parts = (
+        sum(x * wave(step * n) for n, x in enumerate(samples)) for wave in (math.cos, math.sin)
+    )
+    amplitude = 2 * math.hypot(*parts) / len(samples)
+    return amplitude > 100 and amplitude > audioop.rms(frame, 2)

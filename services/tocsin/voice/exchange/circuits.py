@@ -1,0 +1,218 @@
+"""A telephone's call from its seizure to its release: lock-in, the fallback, and ringing back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from tocsin.plan.telephony import Telephony
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import View
+from tocsin.runtime.store import under
+from tocsin.voice.exchange.legs import Leg, Legs
+from tocsin.voice.exchange.loops import Loops
+from tocsin.voice.exchange.phones import Phones
+from tocsin.wire import reporting_pb2 as reporting
+from tocsin.wire import voice_pb2 as pb
+from tocsin.wire.lines import live_call
+from tocsin.wire.runtime_pb2 import AsOf
+
+RING_BACKS, RING_BACK_PAUSE = 3, 1.0  # after a cut, since a telephone may be busy at first
+KEPT_DIGITS = 20
+_KEY = "circuit/"
+
+
+@dataclass(eq=False)
+class Circuit:
+    kept: pb.Circuit
+    leg: Leg | None = None
+    fallback: Leg | None = None
+    as_of: AsOf | None = None  # where the line group's status shows its call
+    digits: str = ""
+
+    @property
+    def box(self) -> str:
+        return self.kept.loop.box
+
+    @property
+    def state(self) -> str:
+        if self.leg and not self.leg.over:
+            return (
+                "connected" if self.leg.up else "ringing_back" if self.leg.outgoing else "ringing"
+            )
+        return "cut_off" if self.kept.cut_off else "gone"
+
+
+class Circuits:
+    def __init__(
+        self,
+        io: Io,
+        legs: Legs,
+        loops: Loops,
+        phones: Phones,
+        views: Mapping[str, View[reporting.Line]],
+    ) -> None:
+        self._io, self._legs, self._loops, self._phones, self._views = (
+            io,
+            legs,
+            loops,
+            phones,
+            views,
+        )
+        self._plan = io.plan.sip or Telephony()
+        self.by_box: dict[str, Circuit] = {}
+        self.on_digit: Callable[[str, str], object] = lambda *_: None  # call and digit
+        loops.on_reply = self._on_reply
+        self._forwarded = io.metrics.counter(
+            "tocsin_sip_forwarded_total", "Calls that no line group confirmed in time"
+        )
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        io = self._io
+        for box, body in under(_KEY, state).items():
+            kept = pb.Circuit.FromString(body)
+            if kept.loop.line_set not in self._views:
+                io.put(_KEY + box, None)
+                continue
+            self.by_box[box] = circuit = Circuit(kept)
+            kept.cut_off |= kept.loop.off_hook
+            self._close_loop(circuit, False)
+            if kept.cut_off:
+                self._log(circuit, "was cut off, and will be rung back", "warning")
+                io.after(
+                    ("back", box), RING_BACK_PAUSE, partial(self.ring_back, circuit, RING_BACKS)
+                )
+
+    def seize(self, leg: Leg, line_set: str, kept: pb.Circuit) -> None:
+        """A second call from a box takes the place of its first, which may be a dead one."""
+        io, box = self._io, kept.loop.box
+        if old := self.by_box.get(box):
+            self._hang_up(old)
+            line_set = old.kept.loop.line_set
+        kept.loop.line_set, kept.loop.lift, kept.loop.signalled = line_set, f"sip.{leg.id}", True
+        self.by_box[box] = circuit = Circuit(kept)
+        self._attach(circuit, leg)
+        self._close_loop(circuit, True)
+        io.after(("confirm", box), io.timers.sip_confirm, partial(self._forward, circuit))
+
+    def ring_back(self, circuit: Circuit, tries: int = 1) -> None:
+        io, phone = self._io, self._phones.by_box.get(circuit.box)
+        io.cancel(("back", circuit.box))
+        if circuit.leg and not circuit.leg.over:
+            return
+        moved = phone and phone.HasField("binding") and not circuit.kept.caller
+        leg = self._legs.dial(phone.binding if phone and moved else circuit.kept.back, "dispatcher")
+
+        def failed(cause: str) -> None:
+            self._log(circuit, f"was not reached by ringing back: {cause}", "warning")
+            if tries > 1:
+                again = partial(self.ring_back, circuit, tries - 1)
+                io.after(("back", circuit.box), RING_BACK_PAUSE, again)
+
+        def picked_up() -> None:
+            self._log(circuit, "answered the ring back")
+            circuit.kept.cut_off, circuit.kept.loop.lift = False, f"sip.{leg.id}"
+            circuit.as_of = None  # if its call has just been released, this is another
+            self._attach(circuit, leg)
+            self._close_loop(circuit, True)
+
+        circuit.leg, leg.on_end, leg.on_up, self._legs.changed = leg, failed, picked_up, True
+
+    def review(self, box: str) -> None:
+        """Follow the line group's word on the box's call."""
+        circuit = self.by_box.get(box)
+        if not (circuit and circuit.as_of):
+            return
+        view = self._views[circuit.kept.loop.line_set]
+        call = live_call(view.items.get(box))
+        if call and call.id == circuit.kept.call:
+            if call.position and circuit.leg:
+                self._legs.answer(circuit.leg)
+                if circuit.fallback and not circuit.fallback.up:
+                    self._legs.end(circuit.fallback)
+        elif view.epoch and view.shows(circuit.as_of):
+            self._log(circuit, "is released")
+            self._finish(circuit)
+
+    def _attach(self, circuit: Circuit, leg: Leg) -> None:
+        def hung_up(_: str) -> None:
+            self._log(circuit, "hung up")
+            self._hang_up(circuit)
+            self._close_loop(circuit, False)
+
+        def keyed(digit: str) -> None:
+            circuit.digits, self._legs.changed = (circuit.digits + digit)[-KEPT_DIGITS:], True
+            self.on_digit(circuit.kept.call, digit)
+            if circuit.fallback:
+                self._legs.key(circuit.fallback, digit)
+
+        circuit.leg, leg.on_end, leg.on_digit = leg, hung_up, keyed
+
+    def _close_loop(self, circuit: Circuit, off_hook: bool) -> None:
+        circuit.kept.loop.off_hook, self._legs.changed = off_hook, True
+        self._loops.closure(circuit.kept.loop)
+        self._save(circuit)
+
+    def _on_reply(self, reply: reporting.LoopReply) -> None:
+        circuit = self.by_box.get(reply.loop.box)
+        if circuit is None or circuit.kept.loop.lift != reply.loop.lift:
+            return
+        if reply.outcome == reporting.LOOP_OUTCOME_UNKNOWN_BOX:
+            if not circuit.kept.forwarded:
+                self._forward(circuit)
+            if not (circuit.leg and not circuit.leg.over and self._plan.fallback):
+                self._finish(circuit, "404 Not Found")
+            return
+        self._io.cancel(("confirm", circuit.box))
+        if circuit.kept.call != reply.call:
+            circuit.kept.call, self._legs.changed = reply.call, True
+            self._save(circuit)
+            if circuit.state == "ringing":
+                assert circuit.leg
+                self._legs.ring(circuit.leg)
+        circuit.as_of = circuit.as_of or reply.as_of
+        self.review(circuit.box)
+
+    def _forward(self, circuit: Circuit) -> None:
+        """The seizure stays on offer, so the call still reaches the board and the roll."""
+        leg, number = circuit.leg, self._plan.fallback
+        if leg is None or leg.over:
+            return
+        self._forwarded.inc()
+        self._legs.ring(leg)
+        self._log(
+            circuit,
+            f"is unconfirmed: {'calling the' if number else 'there is no'} fallback",
+            "error",
+        )
+        if number:
+            circuit.kept.forwarded = True
+            circuit.fallback = far = self._legs.dial(pb.Callee(uri=number), circuit.box)
+            far.on_up = partial(self._legs.answer, leg)
+            far.on_end = partial(self._fallback_ended, circuit)
+            self._save(circuit)
+
+    def _fallback_ended(self, circuit: Circuit, cause: str) -> None:
+        self._log(circuit, f"has lost the fallback: {cause}", "warning")
+        if not circuit.kept.call:
+            again = partial(self._forward, circuit)
+            self._io.after(("confirm", circuit.box), self._io.timers.sip_confirm, again)
+
+    def _hang_up(self, circuit: Circuit, refusal: str = "480 Temporarily Unavailable") -> None:
+        self._legs.end(circuit.leg, refusal)
+        self._legs.end(circuit.fallback)
+        for timer in ("confirm", "back"):
+            self._io.cancel((timer, circuit.box))
+
+    def _finish(self, circuit: Circuit, refusal: str = "480 Temporarily Unavailable") -> None:
+        self._hang_up(circuit, refusal)
+        del self.by_box[circuit.box]
+        if circuit.kept.loop.off_hook:
+            self._close_loop(circuit, False)
+        self._io.put(_KEY + circuit.box, None)
+        self._legs.changed = True
+
+    def _save(self, circuit: Circuit) -> None:
+        self._io.put(_KEY + circuit.box, circuit.kept.SerializeToString())
+
+    def _log(self, circuit: Circuit, text: str, level: str = "info") -> None:
+        self._io.log(f"the telephone {text}", level, box=circuit.box, call=circuit.kept.call)

@@ -1,0 +1,169 @@
+"""A dispatcher's cord: extending a call over the tie line or the trunk, splitting it, and the keys."""
+
+import re
+from collections.abc import Mapping
+from functools import partial
+
+from tocsin.runtime.core import Io
+from tocsin.runtime.recent import Recent
+from tocsin.runtime.store import under
+from tocsin.voice.exchange.circuits import Circuits
+from tocsin.voice.exchange.legs import Leg, Legs
+from tocsin.wire import voice_pb2 as pb
+from tocsin.wire.reporting_pb2 import Line
+from tocsin.wire.runtime_pb2 import Done
+
+NUMBER, DIGITS = re.compile(r"\+?[0-9*#]{1,20}"), re.compile(r"[0-9*#A-D]{1,20}")
+_KEY = "cord/"
+
+
+class Cords:
+    """Each action returns its refusal, if it has one."""
+
+    def __init__(self, io: Io, legs: Legs, circuits: Circuits, calls: Mapping[str, Line]) -> None:
+        self._io, self._legs, self._circuits, self._calls = io, legs, circuits, calls
+        self.by_call: dict[str, pb.Cord] = {}
+        self.far: dict[str, Leg] = {}  # by call
+        self._decided = Recent[str]()
+        self.waiting: list[tuple[str, Done]] = []  # for the status that shows their effect
+        circuits.on_digit = self._pass_digit
+        io.on(pb.CordOrder, self._on_order)
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        for call, body in under(_KEY, state).items():
+            self.by_call[call] = cord = pb.Cord.FromString(body)
+            if cord.extension.number and cord.extension.state != "ended":
+                self._far_ended(cord, "cut off")
+
+    def release(self, call: str) -> None:
+        self._legs.end(self.far.pop(call, None))
+        if self.by_call.pop(call, None):
+            self._io.put(_KEY + call, None)
+
+    def _on_order(self, console: str, order: pb.CordOrder) -> None:
+        if order.request not in self._decided:
+            self._decided.set(order.request, self._decide(order))
+        self.waiting.append(
+            (console, Done(request=order.request, refusal=self._decided.get(order.request)))
+        )
+        self._legs.changed = True
+
+    def _decide(self, order: pb.CordOrder) -> str:
+        if (line := self._calls.get(order.call)) is None:
+            return "no_such_call: there is no such call, or it has ended"
+        cord = self.by_call.get(order.call) or pb.Cord(call=order.call)
+        at_far_end = order.action == "join" or (order.action, order.position) == (
+            "drop",
+            cord.extension.position,
+        )
+        if line.call.position != order.position and not at_far_end:
+            return (
+                f"taken: {line.call.position} has this call"
+                if line.call.position
+                else "wrong_state: answer the call first"
+            )
+        act = {
+            "ring_back": self._ring_back,
+            "extend": self._extend,
+            "tie": self._tie,
+            "join": self._join,
+            "split": self._split,
+            "dial": self._dial,
+            "drop": self._drop,
+            "recorder": self._recorder,
+        }[order.action]
+        if not (refusal := act(cord, line, order)):
+            self.by_call[order.call] = cord
+            self._save(cord)
+            self._io.log(f"{order.position} worked the cord: {order.action}", call=order.call)
+        return refusal
+
+    def _ring_back(self, cord: pb.Cord, line: Line, _: pb.CordOrder) -> str:
+        circuit = self._circuits.by_box.get(line.box)
+        if circuit is None or circuit.kept.call != cord.call:
+            return "no_telephone: this call did not come by telephone"
+        self._circuits.ring_back(circuit)
+        return ""
+
+    def _extend(self, cord: pb.Cord, line: Line, order: pb.CordOrder) -> str:
+        if not (self._io.plan.sip and self._io.plan.sip.trunk):
+            return "no_trunk: the plan has no [sip.trunk]"
+        if not NUMBER.fullmatch(order.argument):
+            return "bad_request: number must be up to 20 digits, * and #"
+        if (busy := self._plug(cord, pb.Extension(number=order.argument))) is not None:
+            return busy
+        self.far[cord.call] = leg = self._legs.dial(pb.Callee(uri=order.argument), line.box)
+
+        def connected() -> None:
+            cord.extension.state = "connected"
+            self._save(cord)
+
+        leg.on_up, leg.on_end = connected, partial(self._far_ended, cord)
+        return ""
+
+    def _tie(self, cord: pb.Cord, line: Line, order: pb.CordOrder) -> str:
+        if order.argument not in {hq.name for hq in self._io.plan.headquarters} - {
+            line.call.headquarters
+        }:
+            return "bad_request: headquarters must be another of the plan's"
+        return self._plug(cord, pb.Extension(headquarters=order.argument)) or ""
+
+    def _plug(self, cord: pb.Cord, new: pb.Extension) -> str | None:
+        """None if the front cord was free, and "" if this is a repeat."""
+        old = cord.extension
+        if old.state in ("ringing", "connected"):
+            same = (old.number, old.headquarters) == (new.number, new.headquarters)
+            return "" if same else "wrong_state: this call is already extended; drop that first"
+        cord.extension.CopyFrom(new)
+        cord.extension.state = "ringing"
+        return None
+
+    def _join(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> str:
+        tie, board = cord.extension, self._io.plan.positions.get(order.position)
+        if board is None or board.name != tie.headquarters or tie.state == "ended":
+            return "wrong_board: no tie line rings at that board for this call"
+        if tie.position not in ("", order.position):
+            return f"taken: {tie.position} has this tie line"
+        tie.state, tie.position = "connected", order.position
+        return ""
+
+    def _split(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> str:
+        if order.argument and cord.extension.state not in ("ringing", "connected"):
+            return "wrong_state: this call is not extended"
+        cord.split = order.argument
+        return ""
+
+    def _dial(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> str:
+        if not DIGITS.fullmatch(order.argument):
+            return "bad_request: digits must be up to 20 of 0 to 9, *, # and A to D"
+        if not ((leg := self.far.get(cord.call)) and leg.up):
+            return "wrong_state: no number has answered"
+        self._legs.key(leg, order.argument)
+        return ""
+
+    def _drop(self, cord: pb.Cord, line: Line, order: pb.CordOrder) -> str:
+        if order.position == line.call.position:
+            self._legs.end(self.far.pop(cord.call, None))
+            cord.ClearField("extension")
+            cord.split = ""
+        else:
+            self._far_ended(cord, "hung up")
+        return ""
+
+    def _recorder(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> str:
+        cord.recorder_stopped = not order.argument
+        return ""
+
+    def _far_ended(self, cord: pb.Cord, cause: str) -> None:
+        """Disconnect supervision: it shows until the dispatcher drops it."""
+        cord.extension.state, cord.extension.cause, cord.split = "ended", cause, ""
+        self.far.pop(cord.call, None)
+        self._save(cord)
+
+    def _pass_digit(self, call: str, digit: str) -> None:
+        if leg := self.far.get(call):
+            self._legs.key(leg, digit)
+
+    def _save(self, cord: pb.Cord) -> None:
+        self._legs.changed = True
+        self._io.put(_KEY + cord.call, cord.SerializeToString())

@@ -1,0 +1,187 @@
+"""The exchange: which telephone may call, and who hears whom."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from tocsin.plan.numbers import box_id
+from tocsin.plan.telephony import Telephony
+from tocsin.runtime.boxes import BoxCopy
+from tocsin.runtime.core import Core, Io
+from tocsin.runtime.polling import Feed, View
+from tocsin.voice.exchange.circuits import Circuit, Circuits
+from tocsin.voice.exchange.cords import Cords
+from tocsin.voice.exchange.legs import Leg, Legs
+from tocsin.voice.exchange.line_tests import LineTests
+from tocsin.voice.exchange.loops import Loops
+from tocsin.voice.exchange.phones import Phones
+from tocsin.wire import names
+from tocsin.wire import voice_pb2 as pb
+from tocsin.wire.lines import ANSWERED, HELD, live_call
+from tocsin.wire.reporting_pb2 import Line, Loop
+
+
+@dataclass(frozen=True)
+class Conference:
+    """One call, as the mixer needs it."""
+
+    caller: str = ""  # a leg
+    far: tuple[str, ...] = ()  # legs
+    position: str = ""  # whose headset speaks, unless the call is on hold
+    tie: str = ""  # the position at the far end of the tie line
+    split: str = ""
+    caller_tone: str = ""  # "ringing", "hold" or "test"
+    position_tone: str = ""
+    recorded: bool = False
+
+
+class Exchange(Core):
+    journaled = True
+
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self.plan = io.plan.sip or Telephony()
+        self.book = BoxCopy(io, True, lambda: None)
+        self._views = {
+            lines.name: View(io, names.line_group(lines.name), Line, self._on_line)
+            for lines in io.plan.line_sets
+        }
+        self._calls: dict[str, Line] = {}
+        self.legs, loops = Legs(io), Loops(io, self.book)
+        self.phones = Phones(io, self.legs, loops)
+        self._circuits = Circuits(io, self.legs, loops, self.phones, self._views)
+        self._cords = Cords(io, self.legs, self._circuits, self._calls)
+        self._tests = LineTests(io, self.legs, self.phones)
+        self._keyed: dict[str, tuple[Leg, Leg]] = {}  # by box
+        self._feed = Feed(io)
+        self._stated: set[str] = set()
+        self.conferences: dict[str, Conference] = {}  # by call, or by a name that is no call's
+        self.on_mouth: Callable[[str, pb.Mouth], object] = lambda *_: None  # the mixer's
+        io.on(pb.Mouth, lambda console, mouth: self.on_mouth(console, mouth))
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        for part in (self.book, self.legs, self.phones, self._circuits, self._cords):
+            part.start(state)
+        self.io.every("sweep", self.io.timers.heartbeat, self._sweep)
+
+    def invited(self, user: str, dialled: str, back: pb.Callee, via: str) -> Leg | str:
+        """A call from a "phone" that proved its name, a trusted "pbx" or the "trunk".
+
+        The answer is its leg, or a refusal.
+        """
+        kept = pb.Circuit(
+            loop=Loop(box=box_id(user), police=dialled == self.plan.police), back=back
+        )
+        listing = None if via == "trunk" else self.book.find(kept.loop.box)
+        if (listing is None or listing.retired) and via != "phone" and self.plan.incoming:
+            free = (box for box in self.plan.incoming if box not in self._circuits.by_box)
+            kept.caller, kept.loop.box = user or "unknown", next(free, "")
+            if not (listing := self.book.find(kept.loop.box)):
+                return "486 Busy Here"
+        if listing is None or listing.retired:
+            return "403 Forbidden"
+        if self.legs.full:
+            return "503 Service Unavailable"
+        box, leg = kept.loop.box, self.legs.new()
+        self._tests.give_way(box)
+        self._end_keyed(box)
+        if box in self.plan.keyed and not kept.caller and self.plan.in_exchange(dialled):
+            self._call_exchange(box, leg, dialled)
+        else:
+            self._circuits.seize(leg, listing.line_set, kept)
+        return leg
+
+    def flush(self) -> None:
+        if self.legs.changed:
+            self.legs.changed = False
+            self._connect()
+        for console, done in self._cords.waiting:
+            done.as_of.CopyFrom(self._feed.as_of())
+            self.io.send(console, done)
+        self._cords.waiting.clear()
+        self._feed.flush()
+
+    def _call_exchange(self, box: str, leg: Leg, number: str) -> None:
+        legs, end = self.legs, lambda *_: self._end_keyed(box)
+        self._keyed[box] = _, far = leg, legs.dial(pb.Callee(uri=number), box)
+        far.on_up, leg.on_digit = partial(legs.answer, leg), partial(legs.key, far)
+        far.on_end = leg.on_end = end
+        legs.ring(leg)
+        self.io.after(("keyed", box), self.io.timers.keyed_call, end)
+        self.io.log(f"a keyed box calls {number}", box=box)
+
+    def _end_keyed(self, box: str) -> None:
+        self.io.cancel(("keyed", box))
+        for leg in self._keyed.pop(box, ()):
+            self.legs.end(leg, "486 Busy Here")
+
+    def _on_line(self, old: Line | None, new: Line | None) -> None:
+        before, after = live_call(old), live_call(new)
+        if before and not (after and after.id == before.id):
+            del self._calls[before.id]
+            self._cords.release(before.id)
+        if new and after:
+            self._calls[after.id] = new
+        line = new or old
+        assert line
+        self.legs.changed |= line.box in self._circuits.by_box or any(
+            call and call.id in self._stated for call in (before, after)
+        )
+        self._circuits.review(line.box)
+
+    def _sweep(self) -> None:
+        """For calls that ended while we were down, or unheard, and so were never seen to."""
+        for box in list(self._circuits.by_box):
+            self._circuits.review(box)
+        if all(view.epoch for view in self._views.values()):
+            for call in self._cords.by_call.keys() - self._calls.keys():
+                self._cords.release(call)
+                self.legs.changed = True
+
+    def _connect(self) -> None:
+        circuits = {each.kept.call or each.box: each for each in self._circuits.by_box.values()}
+        self.conferences = {
+            **{f"keyed {box}": Conference(a.id, (b.id,)) for box, (a, b) in self._keyed.items()},
+            **{
+                f"test {b}": Conference(leg.id, caller_tone="test")
+                for b, leg in self._tests.calls.items()
+            },
+        }
+        calls = circuits.keys() | self._cords.by_call.keys()
+        for call in calls:
+            cord, circuit = pb.Cord(call=call), circuits.get(call)
+            cord.MergeFrom(self._cords.by_call.get(call) or pb.Cord())
+            if circuit:
+                cord.caller_state, cord.digits = circuit.state, circuit.digits
+                cord.caller, cord.forwarded = circuit.kept.caller, circuit.kept.forwarded
+            self.conferences[call] = self._conference(cord, circuit)
+            self._feed.set(call, cord.SerializeToString())
+        for call in self._stated - calls:
+            self._feed.set(call, None)
+        self._stated = calls
+
+    def _conference(self, cord: pb.Cord, circuit: Circuit | None) -> Conference:
+        line = self._calls.get(cord.call)
+        state = line.call.state if line else None
+        far = [self._cords.far.get(cord.call), circuit.fallback if circuit else None]
+        far_legs = tuple(leg.id for leg in far if leg and leg.up)
+        tie = cord.extension.position if cord.extension.state == "connected" else ""
+        split = cord.split if state == ANSWERED else ""
+        alone = not (far_legs or tie or state == ANSWERED)
+        calling = cord.extension.state == "ringing" or cord.caller_state == "ringing_back"
+        return Conference(
+            caller=circuit.leg.id if circuit and circuit.leg and circuit.leg.up else "",
+            far=far_legs,
+            position=line.call.position if line and state == ANSWERED else "",
+            tie=tie,
+            split=split,
+            caller_tone="hold"
+            if split == "far"
+            else ""
+            if not alone
+            else "hold"
+            if state == HELD
+            else "ringing",
+            position_tone="ringing" if calling and split != "caller" else "",
+            recorded=self.plan.record and bool(line) and not (alone or cord.recorder_stopped),
+        )

@@ -1,0 +1,123 @@
+"""One side of a telephone call, and the orders about it that wait for the SIP edge."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import count
+from typing import Literal, NamedTuple
+
+from tocsin.runtime.core import Io
+from tocsin.runtime.store import under
+from tocsin.wire.voice_pb2 import Callee, Farewell
+
+MAX_LEGS = 4000
+_KEY = "farewell/"
+
+
+def _nothing(*_: object) -> None:
+    pass
+
+
+@dataclass(eq=False)
+class Leg:
+    id: str
+    outgoing: bool
+    up: bool = False
+    over: bool = False
+    on_up: Callable[[], object] = _nothing
+    on_end: Callable[[str], object] = _nothing  # with the cause, unless it was we who ended it
+    on_digit: Callable[[str], object] = _nothing
+    on_tone: Callable[[], object] = _nothing
+
+
+class Order(NamedTuple):
+    verb: Literal["ring", "answer", "end", "dial", "digits", "options", "farewell"]
+    subject: str  # a leg, or for OPTIONS a box
+    text: str = ""  # digits, a refusal, or the name to call from
+    callee: Callee | None = None
+    auto_answer: bool = False
+    farewell: Farewell | None = None
+
+
+class Legs:
+    def __init__(self, io: Io) -> None:
+        self._io = io
+        self.by_id: dict[str, Leg] = {}
+        self.orders: list[Order] = []
+        self.changed = False
+        self._ids = (f"{io.epoch:x}.{n:x}" for n in count(1))
+        io.metrics.gauge("tocsin_sip_legs", "Telephone calls open", lambda: len(self.by_id))
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        """Each telephone that was in a call still thinks so, and would be busy to a ring back."""
+        for leg, body in under(_KEY, state).items():
+            self.orders.append(Order("farewell", leg, farewell=Farewell.FromString(body)))
+            self._io.put(_KEY + leg, None)
+
+    @property
+    def full(self) -> bool:
+        return len(self.by_id) >= MAX_LEGS
+
+    def new(self, outgoing: bool = False) -> Leg:
+        leg = Leg(next(self._ids), outgoing)
+        self.by_id[leg.id] = leg
+        return leg
+
+    def dial(self, callee: Callee, caller: str, auto_answer: bool = False) -> Leg:
+        leg = self.new(outgoing=True)
+        self.orders.append(Order("dial", leg.id, caller, callee, auto_answer))
+
+        def give_up() -> None:
+            self.end(leg)
+            leg.on_end("no answer")
+
+        self._io.after(("ringing", leg.id), self._io.timers.ring_time, give_up)
+        return leg
+
+    def ring(self, leg: Leg) -> None:
+        self.orders.append(Order("ring", leg.id))
+
+    def answer(self, leg: Leg) -> None:
+        if not (leg.up or leg.over or leg.outgoing):
+            leg.up = self.changed = True
+            self.orders.append(Order("answer", leg.id))
+
+    def key(self, leg: Leg, digits: str) -> None:
+        if leg.up:
+            self.orders.append(Order("digits", leg.id, digits))
+
+    def end(self, leg: Leg | None, refusal: str = "480 Temporarily Unavailable") -> None:
+        if leg and not leg.over:
+            self._forget(leg)
+            self.orders.append(Order("end", leg.id, refusal))
+
+    # What the edge reports.
+
+    def answered(self, leg_id: str) -> None:
+        if leg := self.by_id.get(leg_id):
+            leg.up = self.changed = True
+            self._io.cancel(("ringing", leg.id))
+            leg.on_up()
+
+    def ended(self, leg_id: str, cause: str) -> None:
+        """It may be told twice."""
+        if leg := self.by_id.get(leg_id):
+            self._forget(leg)
+            leg.on_end(cause)
+
+    def keyed(self, leg_id: str, digit: str) -> None:
+        if leg := self.by_id.get(leg_id):
+            leg.on_digit(digit)
+
+    def toned(self, leg_id: str) -> None:
+        if leg := self.by_id.get(leg_id):
+            leg.on_tone()
+
+    def keep(self, leg_id: str, farewell: Farewell) -> None:
+        if leg_id in self.by_id:
+            self._io.put(_KEY + leg_id, farewell.SerializeToString())
+
+    def _forget(self, leg: Leg) -> None:
+        leg.up, leg.over, self.changed = False, True, True
+        del self.by_id[leg.id]
+        self._io.cancel(("ringing", leg.id))
+        self._io.put(_KEY + leg.id, None)

@@ -1,0 +1,54 @@
+"""Stating each telephone's loop to its line group, until that is confirmed and while it is amiss."""
+
+from collections.abc import Callable
+from functools import partial
+
+from tocsin.runtime.boxes import BoxBook
+from tocsin.runtime.core import Io
+from tocsin.wire import names
+from tocsin.wire import reporting_pb2 as pb
+
+
+class Loops:
+    def __init__(self, io: Io, book: BoxBook) -> None:
+        self._io, self._book = io, book
+        self._loops: dict[str, pb.Loop] = {}
+        self.on_reply: Callable[[pb.LoopReply], object] = lambda _: None  # about a closure
+        io.on(pb.LoopReply, self._on_reply)
+
+    def closure(self, closure: pb.Loop) -> None:
+        loop = self._loops.get(closure.box)
+        self._loops[closure.box] = new = pb.Loop()
+        new.CopyFrom(closure)
+        new.fault = loop.fault if loop else ""
+        self._offer(new)
+
+    def fault(self, box: str, fault: str) -> None:
+        """With no fault, this still tells the line group who speaks for the line."""
+        if listing := self._book.find(box):
+            loop = self._loops.setdefault(box, pb.Loop(box=box))
+            loop.fault, loop.line_set = fault, loop.line_set if loop.lift else listing.line_set
+            self._offer(loop)
+
+    def _offer(self, loop: pb.Loop) -> None:
+        io = self._io
+        io.signal(names.line_group(loop.line_set), loop)  # the line group's disk is the promise
+        self._again(loop, io.timers.retry if loop.lift else io.timers.heartbeat)
+
+    def _again(self, loop: pb.Loop, seconds: float) -> None:
+        self._io.after(("loop", loop.box), seconds, partial(self._offer, loop))
+
+    def _on_reply(self, _: str, reply: pb.LoopReply) -> None:
+        loop = self._loops.get(reply.loop.box)
+        if loop is None or loop != reply.loop:
+            return  # about a state that has passed
+        if reply.outcome != pb.LOOP_OUTCOME_NOT_STORED:
+            if not loop.off_hook:
+                loop.lift, loop.line_set = "", reply.moved_to or loop.line_set
+            if loop.off_hook or loop.fault:
+                self._again(loop, self._io.timers.loop_refresh)
+            else:
+                del self._loops[loop.box]
+                self._io.cancel(("loop", loop.box))
+        if reply.loop.lift:
+            self.on_reply(reply)

@@ -1,0 +1,1 @@
+"""The `sip` service's edge: SIP over UDP, through sippy."""

@@ -1,0 +1,190 @@
+from tocsin.wire import reporting_pb2 as _reporting_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Callee(_message.Message):
+    __slots__ = ("uri", "host", "port")
+    URI_FIELD_NUMBER: _ClassVar[int]
+    HOST_FIELD_NUMBER: _ClassVar[int]
+    PORT_FIELD_NUMBER: _ClassVar[int]
+    uri: str
+    host: str
+    port: int
+    def __init__(self, uri: _Optional[str] = ..., host: _Optional[str] = ..., port: _Optional[int] = ...) -> None: ...
+
+class Phone(_message.Message):
+    __slots__ = ("box", "digest", "auto_answer", "binding", "expires_ms", "silent", "added_ms")
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    DIGEST_FIELD_NUMBER: _ClassVar[int]
+    AUTO_ANSWER_FIELD_NUMBER: _ClassVar[int]
+    BINDING_FIELD_NUMBER: _ClassVar[int]
+    EXPIRES_MS_FIELD_NUMBER: _ClassVar[int]
+    SILENT_FIELD_NUMBER: _ClassVar[int]
+    ADDED_MS_FIELD_NUMBER: _ClassVar[int]
+    box: str
+    digest: str
+    auto_answer: bool
+    binding: Callee
+    expires_ms: int
+    silent: bool
+    added_ms: int
+    def __init__(self, box: _Optional[str] = ..., digest: _Optional[str] = ..., auto_answer: _Optional[bool] = ..., binding: _Optional[_Union[Callee, _Mapping]] = ..., expires_ms: _Optional[int] = ..., silent: _Optional[bool] = ..., added_ms: _Optional[int] = ...) -> None: ...
+
+class PhoneChange(_message.Message):
+    __slots__ = ("request", "phone")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    PHONE_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    phone: Phone
+    def __init__(self, request: _Optional[str] = ..., phone: _Optional[_Union[Phone, _Mapping]] = ...) -> None: ...
+
+class PhoneQuery(_message.Message):
+    __slots__ = ("request", "after")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    after: int
+    def __init__(self, request: _Optional[str] = ..., after: _Optional[int] = ...) -> None: ...
+
+class Farewell(_message.Message):
+    __slots__ = ("datagram", "host", "port")
+    DATAGRAM_FIELD_NUMBER: _ClassVar[int]
+    HOST_FIELD_NUMBER: _ClassVar[int]
+    PORT_FIELD_NUMBER: _ClassVar[int]
+    datagram: bytes
+    host: str
+    port: int
+    def __init__(self, datagram: _Optional[bytes] = ..., host: _Optional[str] = ..., port: _Optional[int] = ...) -> None: ...
+
+class Circuit(_message.Message):
+    __slots__ = ("loop", "call", "back", "caller", "cut_off", "forwarded")
+    LOOP_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    BACK_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    CUT_OFF_FIELD_NUMBER: _ClassVar[int]
+    FORWARDED_FIELD_NUMBER: _ClassVar[int]
+    loop: _reporting_pb2.Loop
+    call: str
+    back: Callee
+    caller: str
+    cut_off: bool
+    forwarded: bool
+    def __init__(self, loop: _Optional[_Union[_reporting_pb2.Loop, _Mapping]] = ..., call: _Optional[str] = ..., back: _Optional[_Union[Callee, _Mapping]] = ..., caller: _Optional[str] = ..., cut_off: _Optional[bool] = ..., forwarded: _Optional[bool] = ...) -> None: ...
+
+class Cord(_message.Message):
+    __slots__ = ("call", "caller_state", "caller", "digits", "forwarded", "recorder_stopped", "extension", "split")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    CALLER_STATE_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    DIGITS_FIELD_NUMBER: _ClassVar[int]
+    FORWARDED_FIELD_NUMBER: _ClassVar[int]
+    RECORDER_STOPPED_FIELD_NUMBER: _ClassVar[int]
+    EXTENSION_FIELD_NUMBER: _ClassVar[int]
+    SPLIT_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    caller_state: str
+    caller: str
+    digits: str
+    forwarded: bool
+    recorder_stopped: bool
+    extension: Extension
+    split: str
+    def __init__(self, call: _Optional[str] = ..., caller_state: _Optional[str] = ..., caller: _Optional[str] = ..., digits: _Optional[str] = ..., forwarded: _Optional[bool] = ..., recorder_stopped: _Optional[bool] = ..., extension: _Optional[_Union[Extension, _Mapping]] = ..., split: _Optional[str] = ...) -> None: ...
+
+class Extension(_message.Message):
+    __slots__ = ("headquarters", "number", "state", "position", "cause")
+    HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    headquarters: str
+    number: str
+    state: str
+    position: str
+    cause: str
+    def __init__(self, headquarters: _Optional[str] = ..., number: _Optional[str] = ..., state: _Optional[str] = ..., position: _Optional[str] = ..., cause: _Optional[str] = ...) -> None: ...
+
+class CordOrder(_message.Message):
+    __slots__ = ("request", "call", "position", "action", "argument")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    ACTION_FIELD_NUMBER: _ClassVar[int]
+    ARGUMENT_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    call: str
+    position: str
+    action: str
+    argument: str
+    def __init__(self, request: _Optional[str] = ..., call: _Optional[str] = ..., position: _Optional[str] = ..., action: _Optional[str] = ..., argument: _Optional[str] = ...) -> None: ...
+
+class Mouth(_message.Message):
+    __slots__ = ("headset", "seq", "pcm", "call", "position", "echo")
+    HEADSET_FIELD_NUMBER: _ClassVar[int]
+    SEQ_FIELD_NUMBER: _ClassVar[int]
+    PCM_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    ECHO_FIELD_NUMBER: _ClassVar[int]
+    headset: str
+    seq: int
+    pcm: bytes
+    call: str
+    position: str
+    echo: bool
+    def __init__(self, headset: _Optional[str] = ..., seq: _Optional[int] = ..., pcm: _Optional[bytes] = ..., call: _Optional[str] = ..., position: _Optional[str] = ..., echo: _Optional[bool] = ...) -> None: ...
+
+class Ear(_message.Message):
+    __slots__ = ("headset", "pcm")
+    HEADSET_FIELD_NUMBER: _ClassVar[int]
+    PCM_FIELD_NUMBER: _ClassVar[int]
+    headset: str
+    pcm: bytes
+    def __init__(self, headset: _Optional[str] = ..., pcm: _Optional[bytes] = ...) -> None: ...
+
+class Take(_message.Message):
+    __slots__ = ("call", "frame", "pcm")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    FRAME_FIELD_NUMBER: _ClassVar[int]
+    PCM_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    frame: int
+    pcm: bytes
+    def __init__(self, call: _Optional[str] = ..., frame: _Optional[int] = ..., pcm: _Optional[bytes] = ...) -> None: ...
+
+class RecordingQuery(_message.Message):
+    __slots__ = ("request", "call", "offset")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    OFFSET_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    call: str
+    offset: int
+    def __init__(self, request: _Optional[str] = ..., call: _Optional[str] = ..., offset: _Optional[int] = ...) -> None: ...
+
+class Recording(_message.Message):
+    __slots__ = ("call", "ended_ms", "size")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    ENDED_MS_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    ended_ms: int
+    size: int
+    def __init__(self, call: _Optional[str] = ..., ended_ms: _Optional[int] = ..., size: _Optional[int] = ...) -> None: ...
+
+class Recordings(_message.Message):
+    __slots__ = ("request", "found", "data")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    FOUND_FIELD_NUMBER: _ClassVar[int]
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    found: _containers.RepeatedCompositeFieldContainer[Recording]
+    data: bytes
+    def __init__(self, request: _Optional[str] = ..., found: _Optional[_Iterable[_Union[Recording, _Mapping]]] = ..., data: _Optional[bytes] = ...) -> None: ...
