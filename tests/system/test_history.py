@@ -175,7 +175,7 @@ async def test_a_page_gives_its_token_as_a_subprotocol(steady):
 async def test_a_listener_that_talks_too_much_is_dropped_alone(steady):
     async with events(steady) as quiet, events(steady) as loud:
         await quiet.receive_json()
-        await loud.send_str("x" * 5000)
+        await loud.send_str("x" * 20_000)
         async for _ in loud:
             pass
         call = steady.lift("1011")

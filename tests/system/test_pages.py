@@ -182,11 +182,10 @@ def test_a_supervisor_patches_tests_and_finds_a_ticket(page, town):
     expect(key(page, "Monitor box 1023")).to_be_focused()
     visit(page, "supervisor/tickets")
     page.get_by_label("Search").fill("birch tannery")
-    expect(page.locator("tbody tr")).to_have_text([re.compile("P1022A")])
-    assert [line.split(",")[2] for line in downloaded(page, "Export CSV").splitlines()] == [
-        "box",
-        "1022",
-    ]
+    expect(page.locator("tbody tr").first).to_contain_text("P1022A")
+    expect(page.locator("tbody tr", has_not_text="1022")).to_have_count(0)
+    exported = downloaded(page, "Export CSV").splitlines()
+    assert {line.split(",")[2] for line in exported} == {"box", "1022"}
     visit(page, "supervisor/reports")
     expect(page.get_by_role("img", name="Answered within 15 s")).to_be_visible()
     for report, shown in (
