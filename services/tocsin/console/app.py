@@ -21,6 +21,7 @@ from tocsin.console.routes.events import EventRoutes
 from tocsin.console.routes.frames import FrameRoutes, LastResults
 from tocsin.console.routes.headsets import HeadsetRoutes
 from tocsin.console.routes.history import HistoryRoutes
+from tocsin.console.routes.interconnect import InterconnectRoutes
 from tocsin.console.routes.phones import PhoneRoutes
 from tocsin.console.routes.plant_reports import PlantReportRoutes
 from tocsin.console.routes.radios import RadioRoutes
@@ -52,6 +53,7 @@ ROUTES = (
     CordRoutes,
     PhoneRoutes,
     HeadsetRoutes,
+    InterconnectRoutes,
 )
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from tocsin.console.handsets import Handsets
 from tocsin.console.people import AccessLog, Roll, Seats
 from tocsin.console.plant import Plant
 from tocsin.console.requests import Request, Requests
@@ -62,7 +63,8 @@ class Desk(Core):
         self.history = View(io, names.SYSTEM_MANAGER, manager_pb2.HistoryState, lambda *_: None)
         self.cords = View(io, names.SIP, voice_pb2.Cord, self._on_cord)
         self.on_ear: Callable[[voice_pb2.Ear], object] = lambda _: None
-        io.on(voice_pb2.Ear, lambda _, ear: self.on_ear(ear))
+        io.on(voice_pb2.Ear, self._on_ear)
+        self.handsets = Handsets(io)
         self.calls: dict[str, pb.Line] = {}  # live, by id
         self.tickets: deque[tuple[int, pb.Ticket]] = deque(maxlen=RECENT_TICKETS)
         self.changes: Changes | None = None  # kept only while someone listens
@@ -82,6 +84,7 @@ class Desk(Core):
     def flush(self) -> None:
         self.roll.flush()
         self.seats.flush()
+        self.handsets.flush()
         self.requests.flush()
         self._follow_tickets()
 
@@ -137,6 +140,9 @@ class Desk(Core):
             self.calls[after.id] = new
         if self.changes:
             self.changes.calls.update((call.id, None) for call in (before, after) if call)
+
+    def _on_ear(self, sender: str, ear: voice_pb2.Ear) -> None:
+        (self.handsets.hear if sender == names.MULTISITE else self.on_ear)(ear)
 
     def _on_cord(self, old: voice_pb2.Cord | None, new: voice_pb2.Cord | None) -> None:
         cord = new or old

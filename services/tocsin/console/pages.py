@@ -13,9 +13,9 @@ from tocsin.runtime.front import Front
 
 TYPES = {"html": "text/html", "js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
 POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; media-src blob:; base-uri 'none'; "
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; base-uri 'none'; "
     "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; "
-    "connect-src 'self'"
+    "media-src blob:; connect-src 'self'"
 )
 HEADERS = {
     "X-Content-Type-Options": "nosniff",

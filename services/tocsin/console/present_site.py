@@ -33,6 +33,8 @@ def site(view: SiteView) -> Json:
         "downlink": status.downlink or None,
         "channels": [_channel(channel) for channel in channels],
         "calls": list(calls.values()),
+        "interconnect": bool(view.site.interconnect),
+        "linked": bool(view.site.downlinks),
         "stale": view.stale,
     }
 
@@ -57,7 +59,8 @@ def _call(call: pb.RadioCall, state: str, channel: int | None) -> Json:
         "callee": call.callee or None,
         "grade": air.GRADES.get(call.grade),
         "emergency": call.emergency,
-        "talkers": [talker.unit for talker in call.talkers],
+        "talkers": [talker.unit for talker in call.talkers if not talker.line],
+        "line": call.line or None,
         "wide_area": call.wide_area,
         "origin": call.origin or None,
     }

@@ -9,6 +9,7 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.wire import air, contacts_pb2, names, testing_pb2
 from tocsin.wire.radio_pb2 import CallResult, SiteStatus
+from tocsin.wire.voice_pb2 import PhoneCall
 
 
 class SiteView:
@@ -24,6 +25,11 @@ class SiteView:
             *map(partial(names.getc, site.id), site.numbers),
         ):
             io.watch(name, SiteStatus, self._on_status)
+        self.telephones = (
+            View(io, names.interconnect(site.id), PhoneCall, lambda *_: None)
+            if site.interconnect
+            else None
+        )
         # By kind, for the units that the site has.
         self.panels: dict[str, View[Any]] = {
             kind: View(io, name(site.id), status, lambda *_: None, air.PANEL_TOPIC)

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from functools import partial
 
-from tocsin.field.radios import Press, Radios
 from tocsin.field.stations import Stations
 from tocsin.runtime.core import Io
+from tocsin.runtime.radios import Press, Radios
 from tocsin.runtime.recent import Recent
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as pb

@@ -18,6 +18,7 @@ from tocsin.radio.acu.core import AlarmUnit
 from tocsin.radio.downlink import Downlink
 from tocsin.radio.getc.core import Getc
 from tocsin.radio.guardog.core import Guardog
+from tocsin.radio.interconnect.core import Interconnect
 from tocsin.radio.multisite import Multisite
 from tocsin.radio.pmu import PowerMonitor
 from tocsin.radio.site_controller.core import SiteController
@@ -60,11 +61,11 @@ def _wired(plan: Plan) -> list[str]:
 
 
 def _telephones(plan: Plan) -> list[str]:
-    return [""] if plan.sip and plan.line_sets else []
+    return [""] if plan.telephones else []
 
 
 def _recorded(plan: Plan) -> list[str]:
-    return _telephones(plan) if plan.sip and plan.sip.record else []
+    return [""] if plan.sip and plan.sip.record and plan.line_sets else []
 
 
 def _line_sets(plan: Plan) -> list[str]:
@@ -120,6 +121,7 @@ KINDS = {
     "guardog": Kind(
         Guardog, _sites("guardog"), names.guardog, webhook_edge.attach, calls_out=True, at_site=True
     ),
+    "interconnect": Kind(Interconnect, _sites("interconnect"), names.interconnect, at_site=True),
     "multisite": Kind(Multisite, _networked, lambda _: names.MULTISITE),
     "system-manager": Kind(
         SystemManager, _town, lambda _: names.SYSTEM_MANAGER, notify_edge.attach, calls_out=True

@@ -56,9 +56,7 @@ def up(plan: Plan, options: Options) -> None:
         try:
             stack.enter_context(data.claim())
             secrets = data.secrets()
-            sip = (
-                free_sip_front(plan.sip, not options.port) if plan.sip and plan.line_sets else None
-            )
+            sip = free_sip_front(plan.telephones, not options.port) if plan.telephones else None
             children = _children(plan, options, data, secrets, selector, stack, sip)
         except OSError as error:
             raise OpsError(f"cannot use the data folder {data.path}: {error}") from None

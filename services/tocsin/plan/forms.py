@@ -1,11 +1,12 @@
 """Forms of value that several parts of a plan share."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator
 
 from tocsin.plan.phrases import quoted, suggestion
 from tocsin.plan.timers import Timers
@@ -42,6 +43,15 @@ def one_of(*choices: str) -> Callable[[object], str]:
     return check
 
 
+def matching(pattern: str, meaning: str) -> PlainValidator:
+    def check(value: object) -> str:
+        if type(value) not in (int, str) or not re.fullmatch(pattern, str(value)):
+            raise ValueError(f"must be {meaning}")
+        return str(value)
+
+    return PlainValidator(check)
+
+
 def as_list(value: object) -> object:
     return value if isinstance(value, list) else [value]
 
@@ -59,3 +69,4 @@ def timer_keys(names: Iterable[str]) -> dict[str, Any]:
 
 
 Label = Annotated[str, AfterValidator(label)]
+Number = Annotated[str, matching(r"[A-Za-z0-9*#+._-]{1,40}", "a number or a SIP user name")]

@@ -22,7 +22,7 @@ from tocsin.plan.schema import (
     LinesSection,
     PlanFile,
 )
-from tocsin.plan.sip_section import telephony
+from tocsin.plan.sip_section import dial_ins, telephony
 from tocsin.plan.timers import MARGINS, Timers
 from tocsin.plan.trunking import build_concentrator
 from tocsin.plan.validate import validate
@@ -66,6 +66,7 @@ def build_plan(document: Document) -> Plan:
     boxes = {box.id for lines in line_sets for box in lines.boxes}
     radio = build_radio(document, file)
     warnings += radio.warnings
+    sip = telephony(document, file.sip, boxes) if file.sip else None
 
     return Plan(
         name=file.name,
@@ -74,7 +75,8 @@ def build_plan(document: Document) -> Plan:
         headquarters=tuple(known.values()),
         line_sets=tuple(line_sets),
         timers=timers,
-        sip=telephony(document, file.sip, boxes) if file.sip else None,
+        sip=sip,
+        dial_ins=dial_ins(document, sip, radio.sites),
         # Line sets that share a list would each repeat its warnings.
         warnings=tuple(dict.fromkeys(warnings)),
         units=radio.units,

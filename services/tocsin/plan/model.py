@@ -105,6 +105,12 @@ class Plan:
     notify: tuple[str, ...] = field(default=(), repr=False)  # Apprise URLs, which hold secrets
     alarm_inputs: Mapping[str, AlarmInput] = field(default_factory=dict)
     sip: Telephony | None = None
+    dial_ins: Mapping[str, str] = field(default_factory=dict)  # the service for each number
+
+    @property
+    def telephones(self) -> Telephony | None:
+        """Its `[sip]`, if anything would use it."""
+        return self.sip if self.line_sets or self.dial_ins else None
 
     def line_set(self, name: str) -> LineSet:
         return next(lines for lines in self.line_sets if lines.name == name)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+from tocsin.plan.interconnect import Interconnect
 from tocsin.plan.partitions import Partitioning
 from tocsin.plan.site_units import Acu, Guardog, Pmu, Tu
 from tocsin.plan.timers import Timers
@@ -26,6 +27,12 @@ class Subscriber:
     channel_test: bool = False  # uses the site's test channels
     wide_area: bool = False
     confirmed: bool = False  # a wide-area call to it waits for the other sites
+    # For the interconnect. None is the default that follows each.
+    phone_priority: int | None = None  # as `priority`
+    inbound: bool | None = None  # a telephone may call a group, but not a unit
+    toll_level: int | None = None  # 0, which may call no number
+    dedicated_line: int | None = None  # 1
+    rotary: int | None = None  # 1
 
     def valid_at(self, site: int) -> bool:
         return self.valid and (self.sites is None or site in self.sites)
@@ -78,6 +85,7 @@ class Site:
     pmu: Pmu | None = None
     acu: Acu | None = field(default_factory=Acu)
     guardog: Guardog | None = field(default_factory=Guardog)
+    interconnect: Interconnect | None = None
     traffic: float = 0  # simulated background calls a minute
 
     @property

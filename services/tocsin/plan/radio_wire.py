@@ -10,7 +10,8 @@ from tocsin.wire import database_pb2 as pb
 S = TypeVar("S", bound=Subscriber)
 
 _PLAIN = ("id", "name", "priority", "valid", "hang_time", "channel_test", "wide_area", "confirmed")
-_OPTIONAL = ("digital_priority", "data_priority")
+_TELEPHONE = ("phone_priority", "inbound", "toll_level", "dedicated_line", "rotary")
+_OPTIONAL = ("digital_priority", "data_priority", *_TELEPHONE)
 
 
 def pack(entry: Subscriber) -> pb.Subscriber:

@@ -10,7 +10,17 @@ from typing import Annotated, Any, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, create_model
 
 from tocsin.plan import limits
-from tocsin.plan.forms import Label, Section, as_list, has_controls, label, one_of, timer_keys
+from tocsin.plan.forms import (
+    Label,
+    Number,
+    Section,
+    as_list,
+    has_controls,
+    label,
+    matching,
+    one_of,
+    timer_keys,
+)
 from tocsin.plan.model import Service
 from tocsin.plan.phrases import USE_FORWARD_SLASHES, closest, quoted, suggestion
 from tocsin.plan.site_schema import SITE_SECTIONS, SiteSection
@@ -173,27 +183,17 @@ def _network(text: str) -> str:
     return text
 
 
-def _matching(pattern: str, meaning: str) -> PlainValidator:
-    def check(value: object) -> str:
-        if type(value) not in (int, str) or not re.fullmatch(pattern, str(value)):
-            raise ValueError(f"must be {meaning}")
-        return str(value)
-
-    return PlainValidator(check)
-
-
 _Port = Annotated[int, Field(ge=1, le=65_535)]
-_Number = Annotated[str, _matching(r"[A-Za-z0-9*#+._-]{1,40}", "a number or a SIP user name")]
 _Boxes = Annotated[
-    list[Annotated[str, _matching(r".{1,40}", "a box's id")]], BeforeValidator(as_list)
+    list[Annotated[str, matching(r".{1,40}", "a box's id")]], BeforeValidator(as_list)
 ]
 
 
 class TrunkSection(Section):
     host: Annotated[str, Field(max_length=253), AfterValidator(_host)]
     port: _Port = 5060
-    user: _Number = "tocsin"
-    password: Annotated[str, _matching(r"[ -~]{0,200}", "text in ASCII, in quotes")] = ""
+    user: Number = "tocsin"
+    password: Annotated[str, matching(r"[ -~]{0,200}", "text in ASCII, in quotes")] = ""
 
 
 class SipSection(Section):
@@ -204,13 +204,13 @@ class SipSection(Section):
     trusted: Annotated[
         list[Annotated[str, AfterValidator(_network)]], BeforeValidator(as_list)
     ] = []
-    police: _Number = "police"
-    fallback: _Number = ""
+    police: Number = "police"
+    fallback: Number = ""
     trunk: TrunkSection | None = None
     incoming: _Boxes = []
     keyed: _Boxes = []
     exchange: Annotated[
-        list[Annotated[str, _matching(r"[0-9x*#]{1,20}", "digits, with x for any")]],
+        list[Annotated[str, matching(r"[0-9x*#]{1,20}", "digits, with x for any")]],
         BeforeValidator(as_list),
     ] = []
     record: bool = True
@@ -280,6 +280,11 @@ class RadioColumnsSection(Section):
     channel_test: Column | None = None
     wide_area: Column | None = None
     confirmed: Column | None = None
+    phone_priority: Column | None = None
+    inbound: Column | None = None
+    toll_level: Column | None = None
+    dedicated_line: Column | None = None
+    rotary: Column | None = None
     partition: Column | None = None
     backup_1: Column | None = None
     when_1: Column | None = None

@@ -1,13 +1,30 @@
 """Reading the plan's `[sip]`."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from ipaddress import IPv4Network
 
 from tocsin.plan.document import Document
 from tocsin.plan.numbers import box_id
 from tocsin.plan.phrases import quoted
+from tocsin.plan.radio import Site
 from tocsin.plan.schema import SipSection
 from tocsin.plan.telephony import Telephony, Trunk
+from tocsin.wire import names
+
+
+def dial_ins(document: Document, sip: Telephony | None, sites: Sequence[Site]) -> dict[str, str]:
+    """The service that answers each number of the interconnects."""
+    found: dict[str, str] = {}
+    for index, site in enumerate(sites):
+        at = ("site", index, "interconnect")
+        if site.interconnect and not (sip and sip.trunk):
+            raise document.fault(at, "an interconnect needs a [sip.trunk] for its lines")
+        for row, line in enumerate(site.interconnect.lines if site.interconnect else ()):
+            if line.number in found or (sip and line.number == sip.police):
+                cause = f"the number {quoted(line.number)} is already in use"
+                raise document.fault((*at, "lines", row), cause)
+            found[line.number] = names.interconnect(site.id)
+    return found
 
 
 def telephony(document: Document, section: SipSection, boxes: Collection[str]) -> Telephony:

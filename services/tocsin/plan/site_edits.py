@@ -14,7 +14,7 @@ from tocsin.plan.site_schema import SITE_SECTIONS, SiteSection, general
 
 __all__ = ["PERSONALITY", "PersonalityError", "SettingError", "edited", "merged", "settings_of"]
 
-_UNITS = ("tu", "pmu", "acu", "guardog")
+_UNITS = ("tu", "pmu", "acu", "guardog", "interconnect")
 _DEEPEST = 4  # acu.inputs.N.name
 
 # Whether each of `_UNITS` is fitted is personality too.
@@ -35,6 +35,7 @@ PERSONALITY = (
     "acu.relays.N.webhook",
     "guardog.notify",
     "guardog.reset",
+    "interconnect.lines",
 )
 
 # How a plan spells None.

@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from tocsin.plan.forms import Section
+from tocsin.plan.interconnect import Interconnect, PhoneLine
 from tocsin.plan.keylines import Key
-from tocsin.plan.limits import MAX_PARTITION, PMU_MODELS
+from tocsin.plan.limits import MAX_PARTITION, MAX_ROTARY, MAX_TOLL_LEVEL, PMU_MODELS
 from tocsin.plan.misfits import Misfit
 from tocsin.plan.phrases import quoted, spans
 from tocsin.plan.radio import Site
-from tocsin.plan.site_schema import AcuSection, PmuSection, SiteSection
+from tocsin.plan.site_schema import AcuSection, InterconnectSection, PmuSection, SiteSection
 from tocsin.plan.site_units import (
     ACU_INPUTS,
     ACU_RELAYS,
@@ -58,6 +59,7 @@ def build_site(section: SiteSection, place: Callable[[Key], str], downlinks: int
         "tu": section.tu and Tu(**_given(section.tu)),
         "pmu": section.pmu and _pmu(section.pmu, channels),
         "acu": section.acu and _acu(section.acu),
+        "interconnect": section.interconnect and _interconnect(section.interconnect, channels),
         "guardog": section.guardog and Guardog(**_given(section.guardog)),
     }
     given.setdefault("pa_alarm", not section.pmu)
@@ -194,3 +196,26 @@ def _acu(section: AcuSection) -> Acu:
             for number, each in relays.items()
         },
     )
+
+
+def _interconnect(section: InterconnectSection, channels: _Channels) -> Interconnect:
+    at, count = ("interconnect",), len(section.lines)
+    for index, line in enumerate(section.lines):
+        if line.unit and line.group:
+            raise Misfit((*at, "lines", index), "dedicate a line to a unit or a group, not both")
+    for name, lines in section.rotary.items():
+        for key, line_number in _items((*at, "rotary", name), lines):
+            if not 1 <= line_number <= count:
+                cause = f"there is no line {str(line_number)[:40]}"
+                raise Misfit(key, f"{cause}: this interconnect's are numbered 1 to {count}")
+    rotary = _by_number((*at, "rotary"), section.rotary, "rotary", range(1, MAX_ROTARY + 1))
+    toll = _by_number((*at, "toll"), section.toll, "toll level", range(1, MAX_TOLL_LEVEL + 1))
+    given = _given(
+        section,
+        lines=tuple(PhoneLine(**_given(line)) for line in section.lines),
+        rotary={number: tuple(lines) for number, lines in rotary.items()},
+        toll={level: tuple(patterns) for level, patterns in toll.items()},
+    )
+    if section.channels is not None:
+        given["channels"] = channels.listed((*at, "channels"), section.channels)
+    return Interconnect(**given)

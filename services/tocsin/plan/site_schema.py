@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BeforeValidator, Field, create_model
 
 from tocsin.plan import limits
-from tocsin.plan.forms import Section, as_list, one_line, one_of, timer_keys
+from tocsin.plan.forms import Number, Section, as_list, matching, one_line, one_of, timer_keys
 from tocsin.plan.phrases import quoted, suggestion
 from tocsin.plan.site_units import ACU_INPUTS, TRIGGERS
 from tocsin.plan.timers import SITE_TIMERS
@@ -71,6 +71,9 @@ Caption = Annotated[str, Field(max_length=limits.MAX_ALIAS_CHARS), AfterValidato
 Webhook = Annotated[str, Field(max_length=limits.MAX_WEBHOOK_CHARS), AfterValidator(_webhook)]
 Watts = Annotated[float, Field(ge=0, le=limits.MAX_WATTS)]
 UpperWatts = Annotated[Watts | None, BeforeValidator(_false_for_none)]
+TollPattern = Annotated[
+    str, matching(r"!?[0-9Xx ]{1,4}", "up to four digits, X or spaces, and may begin with !")
+]
 
 # A key that is left out takes the model's default, so the defaults here only make it optional.
 
@@ -123,6 +126,22 @@ class GuardogSection(Section):
     reset: Webhook | None = None
 
 
+class PhoneLineSection(Section):
+    number: Number
+    unit: Annotated[int, Field(ge=1, le=limits.MAX_UNIT_ID)] | None = None
+    group: Annotated[int, Field(ge=1, le=limits.MAX_GROUP_ID)] | None = None
+    active: bool | None = None
+
+
+class InterconnectSection(Section):
+    lines: Annotated[list[PhoneLineSection], Field(min_length=1, max_length=limits.MAX_PHONE_LINES)]
+    channels: Equipped = None
+    max_calls: Annotated[int, Field(ge=0, le=limits.MAX_PHONE_LINES)] | None = None
+    id_digits: Annotated[int, Field(ge=2, le=len(str(limits.MAX_UNIT_ID)))] | None = None
+    rotary: dict[str, Annotated[list[int], Field(max_length=limits.MAX_PHONE_LINES)]] = {}
+    toll: dict[str, Annotated[list[TollPattern], Field(max_length=limits.MAX_TOLL_PATTERNS)]] = {}
+
+
 SiteTimersSection = create_model("SiteTimersSection", __base__=Section, **timer_keys(SITE_TIMERS))
 
 
@@ -158,6 +177,7 @@ class SiteSection(Section):
     pmu: Annotated[PmuSection | None, BeforeValidator(_fitted)] = None
     acu: Annotated[AcuSection | None, BeforeValidator(_fitted)] = AcuSection()
     guardog: Annotated[GuardogSection | None, BeforeValidator(_fitted)] = GuardogSection()
+    interconnect: Annotated[InterconnectSection | None, BeforeValidator(_false_for_none)] = None
     traffic: Annotated[float, Field(ge=0, le=limits.MAX_TRAFFIC)] | None = None
 
 
@@ -172,6 +192,8 @@ SITE_SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
     ("site", "acu", "inputs", "N"): ("[site.acu.inputs.N]", InputSection),
     ("site", "acu", "relays", "N"): ("[site.acu.relays.N]", RelaySection),
     ("site", "guardog"): ("[site.guardog]", GuardogSection),
+    ("site", "interconnect"): ("[site.interconnect]", InterconnectSection),
+    ("site", "interconnect", "lines"): ("[[site.interconnect.lines]]", PhoneLineSection),
 }
 
 

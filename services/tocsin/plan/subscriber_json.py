@@ -49,6 +49,11 @@ class _Body(Section):
     channel_test: bool = False
     wide_area: bool = False
     confirmed: bool = False
+    phone_priority: _Priority | None = None
+    inbound: bool | None = None
+    toll_level: Annotated[int, Field(ge=0, le=limits.MAX_TOLL_LEVEL)] | None = None
+    dedicated_line: Annotated[int, Field(ge=0, le=limits.MAX_PHONE_LINES)] | None = None
+    rotary: Annotated[int, Field(ge=0, le=limits.MAX_ROTARY)] | None = None
 
 
 _TABLES: dict[tuple[str, ...], type[Section]] = {

@@ -69,6 +69,10 @@ class Timers:
     message_limit: float = _timer(300, "The longest message-trunked call", 1, 2550)
     transmission_limit: float = _timer(300, "The longest transmission-trunked call", 1, 2550)
     confirm_call: float = _timer(2, "A confirmed call waits no longer for the other sites")
+    phone_hang: float = _timer(30, "A telephone call with no radio keyed ends after this", 1, 255)
+    dial_tone: float = _timer(2, "A line that takes longer to accept a call is hunted past")
+    overdial: float = _timer(20, "A telephone has this long to dial a radio's id")
+    line_drop: float = _timer(4, "A line rests this long before a radio may call on it", 0, 60)
     morse_interval: float = _timer(1800, "Between Morse code ids; 0 for none", 0, 1800)
     morse_length: float = _timer(3, "How long a Morse code id holds its channel")
     scramble_interval: float = _timer(0, "Between scrambled data calls; 0 for none", 0, 32_767)
@@ -92,6 +96,7 @@ class Timers:
 SITE_TIMERS = (
     "recent_call",
     "emergency_hang",
+    "phone_hang",
     "message_limit",
     "transmission_limit",
     "morse_interval",

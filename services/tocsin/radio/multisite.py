@@ -1,8 +1,12 @@
-"""The multisite switch: it tells each site who is keyed at the others, and keeps nothing."""
+"""The multisite switch: it tells each site who is keyed at the others and at the consoles.
+
+It keeps nothing.
+"""
 
 from dataclasses import dataclass
 from functools import partial
 
+from tocsin.radio.audio_switch import AudioSwitch
 from tocsin.runtime.core import Core, Io
 from tocsin.wire import network_pb2 as pb
 
@@ -19,8 +23,11 @@ class Multisite(Core):
         super().__init__(io)
         self._planned = {site.id for site in io.plan.sites if site.downlinks}
         self._sites: dict[int, _Site] = {}
+        self._consoles: dict[str, pb.ConsoleRadios] = {}
+        self._audio = AudioSwitch(io, self._sites, self._consoles)
         self._changed = False
         io.on(pb.SiteTraffic, self._on_traffic)
+        io.on(pb.ConsoleRadios, self._on_console)
         io.metrics.gauge(
             "tocsin_multisite_sites", "Sites that are linked", lambda: len(self._sites)
         )
@@ -37,11 +44,12 @@ class Multisite(Core):
         if not (self._changed and informed):
             return
         self._changed = False
+        dispatchers = [talker for each in self._consoles.values() for talker in each.talkers]
         for site in self._sites.values():
             others = [other.traffic for other in self._sites.values() if other is not site]
             ours = {talker.key for talker in site.traffic.talkers}
             traffic = pb.NetworkTraffic(
-                talkers=[talker for other in others for talker in other.talkers],
+                talkers=[*(talker for other in others for talker in other.talkers), *dispatchers],
                 confirmed=sorted(ours.intersection(*(other.settled for other in others))),
             )
             if traffic != site.told:
@@ -58,6 +66,14 @@ class Multisite(Core):
             io.log(f"site {traffic.site} is linked through {downlink}")
         self._sites[traffic.site], self._changed = _Site(downlink, traffic), True
         io.after(traffic.site, io.timers.key_silence, partial(self._drop, traffic.site))
+
+    def _on_console(self, console: str, radios: pb.ConsoleRadios) -> None:
+        def forget() -> None:
+            del self._consoles[console]
+            self._changed = True
+
+        self._consoles[console], self._changed = radios, True
+        self.io.after(console, self.io.timers.key_silence, forget)
 
     def _drop(self, site: int) -> None:
         self.io.log(f"going on without site {site}: it has fallen silent", "warning")

@@ -24,4 +24,6 @@ def activity(
         wide_area=call.wide_area,
         confirmed=call.confirmed,
         origin=call.origin,
+        line=call.line,
+        dialled=call.dialled,
     )

@@ -1,5 +1,7 @@
 """What the fields of radio messages mean, for everyone who reads them."""
 
+from collections.abc import Sequence
+
 from tocsin.wire import radio_pb2 as pb
 
 GROUP = pb.CALL_KIND_GROUP
@@ -12,6 +14,7 @@ REGROUPING = pb.CALL_KIND_REGROUPING
 TEST = pb.CALL_KIND_TEST
 MORSE = pb.CALL_KIND_MORSE
 SCRAMBLE = pb.CALL_KIND_SCRAMBLE
+TELEPHONE = pb.CALL_KIND_TELEPHONE
 SITE_CALLS = (REGROUPING, TEST, MORSE, SCRAMBLE)
 
 ASSIGNED = pb.CALL_RESULT_ASSIGNED
@@ -31,6 +34,8 @@ OTHER_ALARMS = ("carrier", "phone_line", "aux", "frame_sync")
 MAX_TALKERS = 250  # keyed on one call at once
 MAX_ANNOUNCED_GROUPS = 16  # of a patch; each takes a frame of the control channel
 MAX_WAITED_MS = 86_400_000
+MAX_DIALLED = 100
+CONSOLE_ORIGIN = 65_536  # in place of a site's id, for console radio
 
 DOWNLINK_CHANNELS = {"main": 26, "redundant": 25}
 
@@ -53,6 +58,16 @@ def disposition(
         message_trunked=call.hang_ms > 0,
         groups=call.groups[:MAX_ANNOUNCED_GROUPS],
     )
+
+
+def groups_of(call: pb.RadioCall) -> Sequence[int]:
+    """The groups whose radios hear a call."""
+    return [call.callee] if call.kind == GROUP else call.groups
+
+
+def guest_key(key: str, site: int) -> str:
+    """What a press made elsewhere is called at this site."""
+    return f"{key}@{site}"
 
 
 def downlinks(count: int) -> list[str]:

@@ -17,7 +17,7 @@ class PartitionLevel(_message.Message):
     def __init__(self, partition: _Optional[int] = ..., all: _Optional[bool] = ..., when: _Optional[str] = ...) -> None: ...
 
 class Subscriber(_message.Message):
-    __slots__ = ("id", "name", "priority", "partitions", "every_site", "sites", "valid", "digital_priority", "data_priority", "hang_time", "channel_test", "wide_area", "confirmed")
+    __slots__ = ("id", "name", "priority", "partitions", "every_site", "sites", "valid", "digital_priority", "data_priority", "hang_time", "channel_test", "wide_area", "confirmed", "phone_priority", "inbound", "toll_level", "dedicated_line", "rotary")
     ID_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
     PRIORITY_FIELD_NUMBER: _ClassVar[int]
@@ -31,6 +31,11 @@ class Subscriber(_message.Message):
     CHANNEL_TEST_FIELD_NUMBER: _ClassVar[int]
     WIDE_AREA_FIELD_NUMBER: _ClassVar[int]
     CONFIRMED_FIELD_NUMBER: _ClassVar[int]
+    PHONE_PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    INBOUND_FIELD_NUMBER: _ClassVar[int]
+    TOLL_LEVEL_FIELD_NUMBER: _ClassVar[int]
+    DEDICATED_LINE_FIELD_NUMBER: _ClassVar[int]
+    ROTARY_FIELD_NUMBER: _ClassVar[int]
     id: int
     name: str
     priority: int
@@ -44,7 +49,12 @@ class Subscriber(_message.Message):
     channel_test: bool
     wide_area: bool
     confirmed: bool
-    def __init__(self, id: _Optional[int] = ..., name: _Optional[str] = ..., priority: _Optional[int] = ..., partitions: _Optional[_Iterable[_Union[PartitionLevel, _Mapping]]] = ..., every_site: _Optional[bool] = ..., sites: _Optional[_Iterable[int]] = ..., valid: _Optional[bool] = ..., digital_priority: _Optional[int] = ..., data_priority: _Optional[int] = ..., hang_time: _Optional[float] = ..., channel_test: _Optional[bool] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ...) -> None: ...
+    phone_priority: int
+    inbound: bool
+    toll_level: int
+    dedicated_line: int
+    rotary: int
+    def __init__(self, id: _Optional[int] = ..., name: _Optional[str] = ..., priority: _Optional[int] = ..., partitions: _Optional[_Iterable[_Union[PartitionLevel, _Mapping]]] = ..., every_site: _Optional[bool] = ..., sites: _Optional[_Iterable[int]] = ..., valid: _Optional[bool] = ..., digital_priority: _Optional[int] = ..., data_priority: _Optional[int] = ..., hang_time: _Optional[float] = ..., channel_test: _Optional[bool] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., phone_priority: _Optional[int] = ..., inbound: _Optional[bool] = ..., toll_level: _Optional[int] = ..., dedicated_line: _Optional[int] = ..., rotary: _Optional[int] = ...) -> None: ...
 
 class Patch(_message.Message):
     __slots__ = ("id", "name", "simulselect", "groups", "units", "partitions")

@@ -103,6 +103,8 @@ def _to_group(said: pb.Disposition, group: int, lcn: int, update: bool) -> Messa
 
 def _to_others(said: pb.Disposition, lcn: int, update: bool) -> Message:
     flags = not said.message_trunked, said.grade == pb.GRADE_DIGITAL
+    if said.kind == air.TELEPHONE:
+        return interconnect_assignment(said.callee, lcn)
     if said.kind == air.ALL_CALL:
         return all_call(said.unit, lcn, *flags, update)
     if said.grade == pb.GRADE_DATA:

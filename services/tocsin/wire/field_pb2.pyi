@@ -89,18 +89,20 @@ class RadioResult(_message.Message):
     def __init__(self, request: _Optional[str] = ..., site: _Optional[int] = ..., disposition: _Optional[_Union[_radio_pb2.Disposition, _Mapping]] = ..., conflict: _Optional[bool] = ...) -> None: ...
 
 class KeyedRadio(_message.Message):
-    __slots__ = ("site", "call", "keyed_ms", "background", "granted_ms")
+    __slots__ = ("site", "call", "keyed_ms", "background", "granted_ms", "holder")
     SITE_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
     KEYED_MS_FIELD_NUMBER: _ClassVar[int]
     BACKGROUND_FIELD_NUMBER: _ClassVar[int]
     GRANTED_MS_FIELD_NUMBER: _ClassVar[int]
+    HOLDER_FIELD_NUMBER: _ClassVar[int]
     site: int
     call: _radio_pb2.CallRequest
     keyed_ms: int
     background: bool
     granted_ms: int
-    def __init__(self, site: _Optional[int] = ..., call: _Optional[_Union[_radio_pb2.CallRequest, _Mapping]] = ..., keyed_ms: _Optional[int] = ..., background: _Optional[bool] = ..., granted_ms: _Optional[int] = ...) -> None: ...
+    holder: str
+    def __init__(self, site: _Optional[int] = ..., call: _Optional[_Union[_radio_pb2.CallRequest, _Mapping]] = ..., keyed_ms: _Optional[int] = ..., background: _Optional[bool] = ..., granted_ms: _Optional[int] = ..., holder: _Optional[str] = ...) -> None: ...
 
 class TrafficCommand(_message.Message):
     __slots__ = ("request", "on")

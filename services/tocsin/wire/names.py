@@ -9,6 +9,9 @@ ALARM_PANEL = "alarm-panel"
 MULTISITE = "multisite"
 SIP, RECORDER = "sip", "recorder"
 SITE_CONTROLLER, GETC = "site-controller-", "getc-"  # and then the place
+INTERCONNECT = "interconnect-"
+JACKS_TOPIC = "jacks"
+TELEPHONE_USERS = (INTERCONNECT,)  # how the names begin of those that the exchange serves
 TICKET_BOOK, ALARM_BOOK = "tickets", "alarms"  # the System Manager's
 OUTAGE_BOOK, TROUBLE_BOOK = "outages", "troubles"
 AUDIT_BOOK, ACCESS_BOOK = "audit", "access"
@@ -90,3 +93,7 @@ def acu(site: int | str) -> str:
 
 def guardog(site: int | str) -> str:
     return f"guardog-{site}"
+
+
+def interconnect(site: int | str) -> str:
+    return f"{INTERCONNECT}{site}"

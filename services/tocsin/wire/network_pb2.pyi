@@ -46,3 +46,11 @@ class DownlinkStatus(_message.Message):
     alarms: _containers.RepeatedScalarFieldContainer[str]
     traffic: NetworkTraffic
     def __init__(self, linked: _Optional[bool] = ..., alarms: _Optional[_Iterable[str]] = ..., traffic: _Optional[_Union[NetworkTraffic, _Mapping]] = ...) -> None: ...
+
+class ConsoleRadios(_message.Message):
+    __slots__ = ("talkers", "listeners")
+    TALKERS_FIELD_NUMBER: _ClassVar[int]
+    LISTENERS_FIELD_NUMBER: _ClassVar[int]
+    talkers: _containers.RepeatedCompositeFieldContainer[_radio_pb2.CallRequest]
+    listeners: _containers.RepeatedCompositeFieldContainer[_radio_pb2.Login]
+    def __init__(self, talkers: _Optional[_Iterable[_Union[_radio_pb2.CallRequest, _Mapping]]] = ..., listeners: _Optional[_Iterable[_Union[_radio_pb2.Login, _Mapping]]] = ...) -> None: ...

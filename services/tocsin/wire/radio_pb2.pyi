@@ -20,6 +20,7 @@ class CallKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     CALL_KIND_TEST: _ClassVar[CallKind]
     CALL_KIND_MORSE: _ClassVar[CallKind]
     CALL_KIND_SCRAMBLE: _ClassVar[CallKind]
+    CALL_KIND_TELEPHONE: _ClassVar[CallKind]
 
 class Grade(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -47,6 +48,7 @@ CALL_KIND_REGROUPING: CallKind
 CALL_KIND_TEST: CallKind
 CALL_KIND_MORSE: CallKind
 CALL_KIND_SCRAMBLE: CallKind
+CALL_KIND_TELEPHONE: CallKind
 GRADE_UNSPECIFIED: Grade
 GRADE_VOICE: Grade
 GRADE_DIGITAL: Grade
@@ -59,7 +61,7 @@ CALL_RESULT_DENIED: CallResult
 CALL_RESULT_WITHDRAWN: CallResult
 
 class CallRequest(_message.Message):
-    __slots__ = ("key", "unit", "kind", "callee", "grade", "emergency", "call", "waited_ms", "resume", "withdrawn", "origin", "held_ms", "unheard")
+    __slots__ = ("key", "unit", "kind", "callee", "grade", "emergency", "call", "waited_ms", "resume", "withdrawn", "origin", "held_ms", "unheard", "line", "dialled")
     KEY_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -73,6 +75,8 @@ class CallRequest(_message.Message):
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
     HELD_MS_FIELD_NUMBER: _ClassVar[int]
     UNHEARD_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    DIALLED_FIELD_NUMBER: _ClassVar[int]
     key: str
     unit: int
     kind: CallKind
@@ -86,7 +90,9 @@ class CallRequest(_message.Message):
     origin: int
     held_ms: int
     unheard: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., call: _Optional[str] = ..., waited_ms: _Optional[int] = ..., resume: _Optional[bool] = ..., withdrawn: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ..., unheard: _Optional[_Iterable[int]] = ...) -> None: ...
+    line: int
+    dialled: str
+    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., call: _Optional[str] = ..., waited_ms: _Optional[int] = ..., resume: _Optional[bool] = ..., withdrawn: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ..., unheard: _Optional[_Iterable[int]] = ..., line: _Optional[int] = ..., dialled: _Optional[str] = ...) -> None: ...
 
 class Disposition(_message.Message):
     __slots__ = ("key", "unit", "call", "result", "channel", "reason", "kind", "callee", "grade", "emergency", "message_trunked", "groups")
@@ -133,17 +139,19 @@ class Announcement(_message.Message):
     def __init__(self, disposition: _Optional[_Union[Disposition, _Mapping]] = ...) -> None: ...
 
 class Talker(_message.Message):
-    __slots__ = ("key", "unit", "origin")
+    __slots__ = ("key", "unit", "origin", "line")
     KEY_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
     key: str
     unit: int
     origin: int
-    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., origin: _Optional[int] = ...) -> None: ...
+    line: int
+    def __init__(self, key: _Optional[str] = ..., unit: _Optional[int] = ..., origin: _Optional[int] = ..., line: _Optional[int] = ...) -> None: ...
 
 class RadioCall(_message.Message):
-    __slots__ = ("id", "caller", "kind", "callee", "grade", "emergency", "talkers", "hang_ms", "limit_ms", "queued_ms", "wide_area", "confirmed", "failsoft", "origin", "held_ms", "groups")
+    __slots__ = ("id", "caller", "kind", "callee", "grade", "emergency", "talkers", "hang_ms", "limit_ms", "queued_ms", "wide_area", "confirmed", "failsoft", "origin", "held_ms", "groups", "line", "dialled")
     ID_FIELD_NUMBER: _ClassVar[int]
     CALLER_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
@@ -160,6 +168,8 @@ class RadioCall(_message.Message):
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
     HELD_MS_FIELD_NUMBER: _ClassVar[int]
     GROUPS_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    DIALLED_FIELD_NUMBER: _ClassVar[int]
     id: str
     caller: int
     kind: CallKind
@@ -176,19 +186,65 @@ class RadioCall(_message.Message):
     origin: int
     held_ms: int
     groups: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, id: _Optional[str] = ..., caller: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., talkers: _Optional[_Iterable[_Union[Talker, _Mapping]]] = ..., hang_ms: _Optional[int] = ..., limit_ms: _Optional[int] = ..., queued_ms: _Optional[int] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., failsoft: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ..., groups: _Optional[_Iterable[int]] = ...) -> None: ...
+    line: int
+    dialled: str
+    def __init__(self, id: _Optional[str] = ..., caller: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., talkers: _Optional[_Iterable[_Union[Talker, _Mapping]]] = ..., hang_ms: _Optional[int] = ..., limit_ms: _Optional[int] = ..., queued_ms: _Optional[int] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., failsoft: _Optional[bool] = ..., origin: _Optional[int] = ..., held_ms: _Optional[int] = ..., groups: _Optional[_Iterable[int]] = ..., line: _Optional[int] = ..., dialled: _Optional[str] = ...) -> None: ...
 
 class Keying(_message.Message):
-    __slots__ = ("call", "key", "keyed", "moved")
+    __slots__ = ("call", "key", "keyed", "moved", "line", "dialled")
     CALL_FIELD_NUMBER: _ClassVar[int]
     KEY_FIELD_NUMBER: _ClassVar[int]
     KEYED_FIELD_NUMBER: _ClassVar[int]
     MOVED_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    DIALLED_FIELD_NUMBER: _ClassVar[int]
     call: str
     key: str
     keyed: bool
     moved: bool
-    def __init__(self, call: _Optional[str] = ..., key: _Optional[str] = ..., keyed: _Optional[bool] = ..., moved: _Optional[bool] = ...) -> None: ...
+    line: int
+    dialled: str
+    def __init__(self, call: _Optional[str] = ..., key: _Optional[str] = ..., keyed: _Optional[bool] = ..., moved: _Optional[bool] = ..., line: _Optional[int] = ..., dialled: _Optional[str] = ...) -> None: ...
+
+class Speech(_message.Message):
+    __slots__ = ("key", "pcm")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    PCM_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    pcm: bytes
+    def __init__(self, key: _Optional[str] = ..., pcm: _Optional[bytes] = ...) -> None: ...
+
+class Repeat(_message.Message):
+    __slots__ = ("call", "talker", "pcm")
+    CALL_FIELD_NUMBER: _ClassVar[int]
+    TALKER_FIELD_NUMBER: _ClassVar[int]
+    PCM_FIELD_NUMBER: _ClassVar[int]
+    call: str
+    talker: Talker
+    pcm: bytes
+    def __init__(self, call: _Optional[str] = ..., talker: _Optional[_Union[Talker, _Mapping]] = ..., pcm: _Optional[bytes] = ...) -> None: ...
+
+class Login(_message.Message):
+    __slots__ = ("handset", "unit", "group")
+    HANDSET_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    GROUP_FIELD_NUMBER: _ClassVar[int]
+    handset: str
+    unit: int
+    group: int
+    def __init__(self, handset: _Optional[str] = ..., unit: _Optional[int] = ..., group: _Optional[int] = ...) -> None: ...
+
+class LoginResult(_message.Message):
+    __slots__ = ("login", "site", "group", "refusal")
+    LOGIN_FIELD_NUMBER: _ClassVar[int]
+    SITE_FIELD_NUMBER: _ClassVar[int]
+    GROUP_FIELD_NUMBER: _ClassVar[int]
+    REFUSAL_FIELD_NUMBER: _ClassVar[int]
+    login: Login
+    site: int
+    group: int
+    refusal: str
+    def __init__(self, login: _Optional[_Union[Login, _Mapping]] = ..., site: _Optional[int] = ..., group: _Optional[int] = ..., refusal: _Optional[str] = ...) -> None: ...
 
 class Drop(_message.Message):
     __slots__ = ("call", "reason")
@@ -291,7 +347,7 @@ class GetcResetDone(_message.Message):
     def __init__(self, id: _Optional[str] = ...) -> None: ...
 
 class Activity(_message.Message):
-    __slots__ = ("call", "site", "at_ms", "caller", "kind", "callee", "grade", "emergency", "result", "reason", "channel", "queued_ms", "held_ms", "failsoft", "units", "transmissions", "wide_area", "confirmed", "origin")
+    __slots__ = ("call", "site", "at_ms", "caller", "kind", "callee", "grade", "emergency", "result", "reason", "channel", "queued_ms", "held_ms", "failsoft", "units", "transmissions", "wide_area", "confirmed", "origin", "line", "dialled")
     CALL_FIELD_NUMBER: _ClassVar[int]
     SITE_FIELD_NUMBER: _ClassVar[int]
     AT_MS_FIELD_NUMBER: _ClassVar[int]
@@ -311,6 +367,8 @@ class Activity(_message.Message):
     WIDE_AREA_FIELD_NUMBER: _ClassVar[int]
     CONFIRMED_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    DIALLED_FIELD_NUMBER: _ClassVar[int]
     call: str
     site: int
     at_ms: int
@@ -330,7 +388,9 @@ class Activity(_message.Message):
     wide_area: bool
     confirmed: bool
     origin: int
-    def __init__(self, call: _Optional[str] = ..., site: _Optional[int] = ..., at_ms: _Optional[int] = ..., caller: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., result: _Optional[_Union[CallResult, str]] = ..., reason: _Optional[str] = ..., channel: _Optional[int] = ..., queued_ms: _Optional[int] = ..., held_ms: _Optional[int] = ..., failsoft: _Optional[bool] = ..., units: _Optional[_Iterable[int]] = ..., transmissions: _Optional[int] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., origin: _Optional[int] = ...) -> None: ...
+    line: int
+    dialled: str
+    def __init__(self, call: _Optional[str] = ..., site: _Optional[int] = ..., at_ms: _Optional[int] = ..., caller: _Optional[int] = ..., kind: _Optional[_Union[CallKind, str]] = ..., callee: _Optional[int] = ..., grade: _Optional[_Union[Grade, str]] = ..., emergency: _Optional[bool] = ..., result: _Optional[_Union[CallResult, str]] = ..., reason: _Optional[str] = ..., channel: _Optional[int] = ..., queued_ms: _Optional[int] = ..., held_ms: _Optional[int] = ..., failsoft: _Optional[bool] = ..., units: _Optional[_Iterable[int]] = ..., transmissions: _Optional[int] = ..., wide_area: _Optional[bool] = ..., confirmed: _Optional[bool] = ..., origin: _Optional[int] = ..., line: _Optional[int] = ..., dialled: _Optional[str] = ...) -> None: ...
 
 class Carried(_message.Message):
     __slots__ = ("call", "started_ms", "units", "transmissions")

@@ -46,13 +46,14 @@ class Subject(NamedTuple):
 
 EVERY_KIND = "*"
 MASTERS = "site-controller getc"
+RADIOS = "field tu console interconnect"
 
 SUBJECTS: dict[type[Message], Subject] = {
     runtime.Heartbeat: Subject("heartbeat", Mode.BROADCAST),
     runtime.Status: Subject("status", Mode.BROADCAST),
     runtime.Poll: Subject("poll", Mode.NOTICE, by=EVERY_KIND),
     runtime.Records: Subject(
-        "records", Mode.NOTICE, by="line-group controller printer site-controller getc"
+        "records", Mode.NOTICE, by=f"line-group controller printer interconnect {MASTERS}"
     ),
     runtime.Receipt: Subject("receipt", Mode.NOTICE, by="printer site-controller system-manager"),
     reporting.Loop: Subject("loop", Mode.COMMAND, by="field sip"),
@@ -86,19 +87,21 @@ SUBJECTS: dict[type[Message], Subject] = {
         "done",
         Mode.NOTICE,
         by="site-controller tu acu guardog system-manager field "
-        "controller printer test-frame alarm-panel sip",
+        "controller printer test-frame alarm-panel sip interconnect",
     ),
     field.RadioCommand: Subject("radio-command", Mode.COMMAND, by="console"),
     field.RadioResult: Subject("radio-result", Mode.NOTICE, by="field"),
     field.TrafficCommand: Subject("traffic-command", Mode.COMMAND, by="console"),
     field.FaultCommand: Subject("fault-command", Mode.COMMAND, by="console"),
-    radio.CallRequest: Subject("call-request", Mode.COMMAND, site_link=True, by="field getc tu"),
+    radio.CallRequest: Subject("call-request", Mode.COMMAND, site_link=True, by=f"{RADIOS} getc"),
     radio.Disposition: Subject("disposition", Mode.NOTICE, site_link=True, by="site-controller"),
     radio.Announcement: Subject("announcement", Mode.BROADCAST),
     radio.Outbound: Subject("outbound", Mode.BROADCAST),
-    radio.Keying: Subject(
-        "keying", Mode.COMMAND, site_link=True, by="field tu site-controller getc"
-    ),
+    radio.Keying: Subject("keying", Mode.COMMAND, site_link=True, by=f"{RADIOS} {MASTERS}"),
+    radio.Speech: Subject("speech", Mode.NOTICE, by="console interconnect multisite"),
+    radio.Repeat: Subject("repeat", Mode.BROADCAST),
+    radio.Login: Subject("login", Mode.NOTICE, by="console"),
+    radio.LoginResult: Subject("login-result", Mode.NOTICE, by="getc"),
     radio.Transmission: Subject("transmission", Mode.BROADCAST),
     radio.SitePoll: Subject("site-poll", Mode.BROADCAST, site_link=True),
     radio.FrameSync: Subject("frame-sync", Mode.BROADCAST, site_link=True),
@@ -111,6 +114,7 @@ SUBJECTS: dict[type[Message], Subject] = {
     network.DownlinkStatus: Subject("downlink-status", Mode.NOTICE, site_link=True, by="downlink"),
     network.SiteTraffic: Subject("site-traffic", Mode.COMMAND, by="downlink"),
     network.NetworkTraffic: Subject("network-traffic", Mode.COMMAND, by="multisite"),
+    network.ConsoleRadios: Subject("console-radios", Mode.COMMAND, by="console"),
     testing.TuPoll: Subject("tu-poll", Mode.NOTICE, site_link=True, by="site-controller"),
     testing.TuStatus: Subject("tu-status", Mode.NOTICE, site_link=True, by="tu"),
     testing.TuCommand: Subject("tu-command", Mode.COMMAND, by="console"),
@@ -146,12 +150,13 @@ SUBJECTS: dict[type[Message], Subject] = {
     voice.PhoneChange: Subject("phone-change", Mode.COMMAND, by="console"),
     voice.PhoneQuery: Subject("phone-query", Mode.NOTICE, by="console"),
     voice.CordOrder: Subject("cord-order", Mode.COMMAND, by="console"),
-    voice.Mouth: Subject("mouth", Mode.COMMAND, by="console"),
-    voice.Ear: Subject("ear", Mode.NOTICE, by="sip"),
+    voice.Mouth: Subject("mouth", Mode.COMMAND, by="console interconnect"),
+    voice.Ear: Subject("ear", Mode.NOTICE, by="sip multisite"),
+    voice.PhoneOrder: Subject("phone-order", Mode.COMMAND, by="console"),
     voice.Take: Subject("take", Mode.NOTICE, by="sip"),
     voice.RecordingQuery: Subject("recording-query", Mode.NOTICE, by="console"),
     voice.Recordings: Subject("recordings", Mode.NOTICE, by="recorder"),
-    database.DatabaseQuery: Subject("database-query", Mode.NOTICE, by=MASTERS),
+    database.DatabaseQuery: Subject("database-query", Mode.NOTICE, by=f"{MASTERS} interconnect"),
     database.DatabasePage: Subject("database-page", Mode.NOTICE, by="system-manager"),
 }
 

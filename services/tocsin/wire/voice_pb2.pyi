@@ -126,28 +126,32 @@ class CordOrder(_message.Message):
     def __init__(self, request: _Optional[str] = ..., call: _Optional[str] = ..., position: _Optional[str] = ..., action: _Optional[str] = ..., argument: _Optional[str] = ...) -> None: ...
 
 class Mouth(_message.Message):
-    __slots__ = ("headset", "seq", "pcm", "call", "position", "echo")
+    __slots__ = ("headset", "seq", "pcm", "call", "position", "echo", "tone")
     HEADSET_FIELD_NUMBER: _ClassVar[int]
     SEQ_FIELD_NUMBER: _ClassVar[int]
     PCM_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
     ECHO_FIELD_NUMBER: _ClassVar[int]
+    TONE_FIELD_NUMBER: _ClassVar[int]
     headset: str
     seq: int
     pcm: bytes
     call: str
     position: str
     echo: bool
-    def __init__(self, headset: _Optional[str] = ..., seq: _Optional[int] = ..., pcm: _Optional[bytes] = ..., call: _Optional[str] = ..., position: _Optional[str] = ..., echo: _Optional[bool] = ...) -> None: ...
+    tone: str
+    def __init__(self, headset: _Optional[str] = ..., seq: _Optional[int] = ..., pcm: _Optional[bytes] = ..., call: _Optional[str] = ..., position: _Optional[str] = ..., echo: _Optional[bool] = ..., tone: _Optional[str] = ...) -> None: ...
 
 class Ear(_message.Message):
-    __slots__ = ("headset", "pcm")
+    __slots__ = ("headset", "pcm", "unit")
     HEADSET_FIELD_NUMBER: _ClassVar[int]
     PCM_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
     headset: str
     pcm: bytes
-    def __init__(self, headset: _Optional[str] = ..., pcm: _Optional[bytes] = ...) -> None: ...
+    unit: int
+    def __init__(self, headset: _Optional[str] = ..., pcm: _Optional[bytes] = ..., unit: _Optional[int] = ...) -> None: ...
 
 class Take(_message.Message):
     __slots__ = ("call", "frame", "pcm")
@@ -188,3 +192,89 @@ class Recordings(_message.Message):
     found: _containers.RepeatedCompositeFieldContainer[Recording]
     data: bytes
     def __init__(self, request: _Optional[str] = ..., found: _Optional[_Iterable[_Union[Recording, _Mapping]]] = ..., data: _Optional[bytes] = ...) -> None: ...
+
+class Jack(_message.Message):
+    __slots__ = ("id", "life", "number", "caller", "answered", "refusal", "bridge", "talks", "tone", "digits", "heard")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    LIFE_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    ANSWERED_FIELD_NUMBER: _ClassVar[int]
+    REFUSAL_FIELD_NUMBER: _ClassVar[int]
+    BRIDGE_FIELD_NUMBER: _ClassVar[int]
+    TALKS_FIELD_NUMBER: _ClassVar[int]
+    TONE_FIELD_NUMBER: _ClassVar[int]
+    DIGITS_FIELD_NUMBER: _ClassVar[int]
+    HEARD_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    life: int
+    number: str
+    caller: str
+    answered: bool
+    refusal: str
+    bridge: str
+    talks: bool
+    tone: str
+    digits: str
+    heard: int
+    def __init__(self, id: _Optional[str] = ..., life: _Optional[int] = ..., number: _Optional[str] = ..., caller: _Optional[str] = ..., answered: _Optional[bool] = ..., refusal: _Optional[str] = ..., bridge: _Optional[str] = ..., talks: _Optional[bool] = ..., tone: _Optional[str] = ..., digits: _Optional[str] = ..., heard: _Optional[int] = ...) -> None: ...
+
+class JackState(_message.Message):
+    __slots__ = ("id", "state", "cause", "caller", "dialled", "digits", "keyed")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    DIALLED_FIELD_NUMBER: _ClassVar[int]
+    DIGITS_FIELD_NUMBER: _ClassVar[int]
+    KEYED_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    state: str
+    cause: str
+    caller: str
+    dialled: str
+    digits: str
+    keyed: int
+    def __init__(self, id: _Optional[str] = ..., state: _Optional[str] = ..., cause: _Optional[str] = ..., caller: _Optional[str] = ..., dialled: _Optional[str] = ..., digits: _Optional[str] = ..., keyed: _Optional[int] = ...) -> None: ...
+
+class PhoneCall(_message.Message):
+    __slots__ = ("id", "line", "inbound", "number", "unit", "group", "digital", "state", "overdialled", "jack", "tried", "channel", "since_ms")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    INBOUND_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    GROUP_FIELD_NUMBER: _ClassVar[int]
+    DIGITAL_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    OVERDIALLED_FIELD_NUMBER: _ClassVar[int]
+    JACK_FIELD_NUMBER: _ClassVar[int]
+    TRIED_FIELD_NUMBER: _ClassVar[int]
+    CHANNEL_FIELD_NUMBER: _ClassVar[int]
+    SINCE_MS_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    line: int
+    inbound: bool
+    number: str
+    unit: int
+    group: int
+    digital: bool
+    state: str
+    overdialled: str
+    jack: str
+    tried: _containers.RepeatedScalarFieldContainer[int]
+    channel: int
+    since_ms: int
+    def __init__(self, id: _Optional[str] = ..., line: _Optional[int] = ..., inbound: _Optional[bool] = ..., number: _Optional[str] = ..., unit: _Optional[int] = ..., group: _Optional[int] = ..., digital: _Optional[bool] = ..., state: _Optional[str] = ..., overdialled: _Optional[str] = ..., jack: _Optional[str] = ..., tried: _Optional[_Iterable[int]] = ..., channel: _Optional[int] = ..., since_ms: _Optional[int] = ...) -> None: ...
+
+class PhoneOrder(_message.Message):
+    __slots__ = ("request", "unit", "action", "digits")
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    ACTION_FIELD_NUMBER: _ClassVar[int]
+    DIGITS_FIELD_NUMBER: _ClassVar[int]
+    request: str
+    unit: int
+    action: str
+    digits: str
+    def __init__(self, request: _Optional[str] = ..., unit: _Optional[int] = ..., action: _Optional[str] = ..., digits: _Optional[str] = ...) -> None: ...

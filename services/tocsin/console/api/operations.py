@@ -92,6 +92,13 @@ def _voice() -> Rows:
             f"POST /calls/{{id}}/{key}", DISPATCHER, summary, "Call", f"{_AT} {body}", urgent=True
         )
     yield Op("GET /headset", DISPATCHER, "A WebSocket: speech, both ways", urgent=True)
+    site = "/sites/{id}/interconnect"
+    yield Op(f"GET {site}", VIEWER, "A site's telephone lines", "Interconnect")
+    yield Op(
+        f"POST {site}/call", DISPATCHER, "A radio calls a number", "Dialled", "unit:int number"
+    )
+    yield Op(f"POST {site}/digits", DISPATCHER, "It overdials", "Dialled", "unit:int digits")
+    yield Op(f"POST {site}/end", DISPATCHER, "It clears the call", "Dialled", "unit:int")
     yield Op("GET /recordings", DISPATCHER, "The latest recordings", "[Recording]")
     yield Op("GET /recordings/{call}.wav", DISPATCHER, "A call's recording", WAV)
     yield Op("GET /phones", VIEWER, "The boxes' telephones", "[Phone]")

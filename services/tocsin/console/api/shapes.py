@@ -5,7 +5,8 @@ from tocsin.wire.lines import REGISTERS
 
 ROLE = "|".join(ROLES)
 SETTINGS = """+priority:int +partitions:Partitions? +sites:[int]? +valid:bool +digital_priority:int?
-    +data_priority:int? +hang_time:number +channel_test:bool +wide_area:bool +confirmed:bool"""
+    +data_priority:int? +hang_time:number +channel_test:bool +wide_area:bool +confirmed:bool
+    +phone_priority:int? +inbound:bool? +toll_level:int? +dedicated_line:int? +rotary:int?"""
 
 _CALLS = {
     "Call": """id box location number service:fire|police headquarters appearances:[text]
@@ -76,10 +77,16 @@ _PLANT = {
 }
 _RADIO = {
     "Site": """id:int mode:full|failsoft master:text? control_channel:int? downlink:text?
-        channels:[Channel] calls:[RadioCall] stale:bool""",
+        channels:[Channel] calls:[RadioCall] interconnect:bool linked:bool stale:bool""",
     "Channel": "number:int state:control|idle|busy|failed causes:[text] partition:int? use:text?",
     "RadioCall": """id caller:int state:queued|active channel:int? kind:text? callee:int?
-        grade:text? emergency:bool talkers:[int] wide_area:bool origin:int? +priority:number""",
+        grade:text? emergency:bool talkers:[int] wide_area:bool origin:int? line:int?
+        +priority:number""",
+    "Interconnect": "lines:[PhoneLine] stale:bool",
+    "PhoneLine": "line:int number active:bool call:PhoneCall?",
+    "PhoneCall": """line:int direction:in|out number unit:int? group:int? channel:int? overdialled
+        state:dialling|queued|ringing|connected|refused since:time""",
+    "Dialled": "result:accepted|busy|denied reason:text? call:PhoneCall?",
     "Keyed": "call:text? result:text? channel:int? reason:text?",
     "Traffic": "on:bool stale:bool",
     "Tu": """state:text? listening:bool control_channel:int? control_fault:text?
@@ -99,7 +106,8 @@ _RADIO = {
     "GuardogCycle": "cycle result at:time",
     "Activity": """seq:int call site:int at:time caller:int? kind:text? callee:int? grade:text?
         emergency:bool result:text? reason:text? channel:int? queued_ms:int held_ms:int
-        failsoft:bool units:[int] transmissions:int wide_area:bool confirmed:bool origin:int?""",
+        failsoft:bool units:[int] transmissions:int wide_area:bool confirmed:bool origin:int?
+        line:int? dialled:text?""",
     "RadioReport": """site:int from:time to:time +channel:int +calls:int +transmissions:int
         +failsoft_calls:int +held_ms:int +longest_ms:int +percent_busy:number +requests:int
         +queued:int +withdrawn:int +over_1s:int +over_5s:int +over_30s:int +queued_ms:int
@@ -122,8 +130,8 @@ _DATABASE = {
         voice:any digital:any data:any wide_area:any test_channels:[int] disabled:[int] rotate:bool
         descending:bool non_adjacent:bool queue_limit:int max_individual:int dump_threshold:int
         activity_buffer:int downlinks:int traffic:number fault_tolerance:number poll_failures:int
-        failing_alarms:[text] pa_alarm:bool tu:any pmu:any acu:any guardog:any timers:{number}
-        changes:{any} *Standing""",
+        failing_alarms:[text] pa_alarm:bool tu:any pmu:any acu:any guardog:any interconnect:any
+        timers:{number} changes:{any} *Standing""",
     "Edit": """seq:int kind id:int edit:{any}? deleted:bool plan:{any}? plan_when_edited:{any}?
         *Standing""",
     "Database": "generation version:int sites:[SiteCopy] stale:bool",

@@ -15,6 +15,7 @@ import { signIn } from "./sign-in.js";
 import { supervisorPage } from "./supervisor/page.js";
 import { systemPage } from "./system/page.js";
 import { ringingTies } from "./voice/cord.js";
+import { handsetPage } from "./voice/handset.js";
 import { headset } from "./voice/headset.js";
 
 const SENDABLE = /^[\w!#$%&'*+.^`|~-]+$/; // all that a WebSocket subprotocol may hold
@@ -29,6 +30,7 @@ function pages() {
     { name: "dispatch", label: "Dispatch", view: dispatchPage, has: wired },
     { name: "supervisor", label: "Supervisor", view: supervisorPage, has: wired },
     { name: "radio", label: "Radio", view: radioPage, has: town.sites.size > 0 },
+    { name: "talk", label: "Talk", view: handsetPage, has: town.sites.size > 0 && may("dispatcher") },
     { name: "manager", label: "Manager", view: managerPage, has: true },
     { name: "system", label: "System", view: systemPage, has: true },
   ].filter((page) => page.has);

@@ -158,6 +158,8 @@ def _record(seq: int, call: Activity) -> present.Json:
         "wide_area": call.wide_area,
         "confirmed": call.confirmed,
         "origin": call.origin or None,
+        "line": call.line or None,
+        "dialled": call.dialled or None,
     }
 
 

@@ -1,4 +1,4 @@
-"""A headset's WebSocket: 20 ms frames each way, and a text that says which call they are for."""
+"""A headset's WebSocket: 20 ms frames each way, and a text that says what they are for."""
 
 import asyncio
 import time
@@ -9,11 +9,13 @@ from itertools import count
 
 from aiohttp import WSCloseCode, WSMessage, WSMsgType, web
 
-from tocsin.console.access.principals import PRINCIPAL, bearer
+from tocsin.console.access.principals import PRINCIPAL, Principal, bearer
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_object
-from tocsin.console.routes.cords import require_telephones
+from tocsin.console.handsets import Display, Handset, Tuning
 from tocsin.console.routes.events import PROTOCOL
+from tocsin.plan.limits import MAX_GROUP_ID, MAX_SITE_ID, MAX_UNIT_ID
+from tocsin.plan.model import Plan
 from tocsin.runtime.buckets import Buckets
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
@@ -32,7 +34,18 @@ class _Headset:
     token: str = field(repr=False)
     frames: deque[bytes] = field(default_factory=lambda: deque(maxlen=QUEUED_FRAMES))
     wake: asyncio.Event = field(default_factory=asyncio.Event)
-    vetted_at: float = 0
+    principal: Principal | None = None
+    refusal: str = ""
+    tuning: Tuning | None = None  # while it is a radio
+    display: Display | None = None  # still to be sent
+
+    def play(self, pcm: bytes) -> None:
+        self.frames.append(pcm)
+        self.wake.set()
+
+    def show(self, display: Display) -> None:
+        self.display = display
+        self.wake.set()
 
 
 class HeadsetRoutes:
@@ -42,13 +55,15 @@ class HeadsetRoutes:
         self._names = (f"{self._io.name}.{self._io.epoch:x}.{n:x}" for n in count())
         self._gathered: list[pb.Mouth] = []
         self._pace = Buckets(50, FRAME_SECONDS / 2, time.monotonic)
+        self._handsets = gateway.desk.handsets
         gateway.desk.on_ear = self._on_ear
+        gateway.shell.after_turn.append(self._vet)
+        self._vetted_at = 0.0
 
     def routes(self) -> list[web.RouteDef]:
         return [web.get(f"{API}/headset", self.stream)]
 
     async def stream(self, request: web.Request) -> web.StreamResponse:
-        require_telephones(self._gateway)
         socket = web.WebSocketResponse(
             protocols=[PROTOCOL], heartbeat=20, max_msg_size=2048, compress=False, timeout=1
         )
@@ -59,34 +74,52 @@ class HeadsetRoutes:
         await socket.prepare(request)
         name = next(self._names)
         self._headsets[name] = headset = _Headset(pb.Mouth(headset=name), bearer(request))
+        headset.principal = request[PRINCIPAL]
         writer = asyncio.create_task(self._write(request, socket, headset))
         try:
             async for message in socket:
                 try:
                     self._hear(request, headset, message)
                 except ApiError as error:
-                    await socket.close(
-                        code=WSCloseCode.POLICY_VIOLATION, message=str(error).encode()[:120]
-                    )
+                    self._refuse(headset, str(error))
         finally:
             writer.cancel()
             del self._headsets[name]
+            self._gateway.shell.call(self._handsets.switch_off, name)
         return socket
 
+    def _vet(self) -> None:
+        """A radio that only listens sends nothing, so this cannot wait for a frame."""
+        if self._io.now - self._vetted_at >= VET_SECONDS:
+            self._vetted_at = self._io.now
+            for headset in self._headsets.values():
+                try:
+                    if self._gateway.bearers.identify(headset.token) != headset.principal:
+                        self._refuse(headset, "your role has changed")
+                except ApiError as error:
+                    self._refuse(headset, str(error))
+
+    def _refuse(self, headset: _Headset, cause: str) -> None:
+        headset.refusal = headset.refusal or cause
+        headset.wake.set()
+
     def _hear(self, request: web.Request, headset: _Headset, message: WSMessage) -> None:
-        mouth = headset.mouth
-        if self._pace.wait(mouth.headset) > 0:
+        mouth, is_text = headset.mouth, message.type is WSMsgType.TEXT
+        pace = f"{mouth.headset} {is_text}"  # so that no flood of frames loses an unkey
+        if headset.refusal or (self._pace.wait(pace) > 0 and not is_text):
             return
-        self._pace.spend(mouth.headset)
-        if message.type is WSMsgType.TEXT:
-            self._plug(request, headset, read_object(message.data.encode()))
+        if self._pace.wait(pace) > 0:
+            raise bad_request("too many messages")
+        self._pace.spend(pace)
+        if is_text:
+            said = read_object(message.data.encode())
+            self._plug(request, headset, said)
+            self._tune(request, headset, said)
         elif message.type is not WSMsgType.BINARY or len(message.data) != FRAME_BYTES:
             raise bad_request(f"a frame has {FRAME_BYTES} bytes")
+        elif headset.tuning:
+            self._gateway.shell.call(self._handsets.say, mouth.headset, message.data)
         elif mouth.call or mouth.echo:
-            if time.monotonic() - headset.vetted_at > VET_SECONDS:
-                headset.vetted_at = time.monotonic()
-                if self._gateway.bearers.identify(headset.token) != request[PRINCIPAL]:
-                    raise bad_request("your role has changed")
             mouth.seq += 1
             frame = pb.Mouth(pcm=message.data if mouth.position or mouth.echo else b"")
             frame.MergeFrom(mouth)
@@ -111,6 +144,20 @@ class HeadsetRoutes:
         if isinstance(renewed := said.get("token"), str):
             headset.token = renewed
 
+    def _tune(self, request: web.Request, headset: _Headset, said: dict[str, object]) -> None:
+        gateway, name = self._gateway, headset.mouth.headset
+        tuning = _tuning(gateway.plan, said["radio"]) if said.get("radio") else None
+        if tuning and tuning != headset.tuning:
+            path = f"/radios/{tuning.unit}/sites/{tuning.site}/groups/{tuning.group}"
+            gateway.log_access(request, gateway.user(request), 200, path)
+            handset = Handset(name, tuning, headset.play, headset.show)
+            gateway.shell.call(self._handsets.switch_on, handset)
+        headset.tuning = tuning
+        if tuning:
+            gateway.shell.call(self._handsets.key, name, said.get("keyed") is True)
+        else:
+            gateway.shell.call(self._handsets.switch_off, name)
+
     def _send(self) -> None:
         frames, self._gathered = self._gathered, []
         for frame in frames:
@@ -118,17 +165,39 @@ class HeadsetRoutes:
 
     def _on_ear(self, ear: pb.Ear) -> None:
         if headset := self._headsets.get(ear.headset):
-            headset.frames.append(ear.pcm)
-            headset.wake.set()
+            headset.play(ear.pcm)
 
     async def _write(
         self, request: web.Request, socket: web.WebSocketResponse, headset: _Headset
     ) -> None:
         with suppress(ConnectionError):
-            while transport := request.transport:
-                await headset.wake.wait()
-                headset.wake.clear()
+            while (transport := request.transport) and not headset.refusal:
+                display, headset.display = headset.display, None
+                if display:
+                    await socket.send_json(display)
                 while headset.frames:
                     frame = headset.frames.popleft()
                     if transport.get_write_buffer_size() < UNSENT_BYTES:
                         await socket.send_bytes(frame)
+                await headset.wake.wait()
+                headset.wake.clear()
+            cause = headset.refusal.encode()[:120]
+            await socket.close(code=WSCloseCode.POLICY_VIOLATION, message=cause)
+
+
+def _tuning(plan: Plan, given: object) -> Tuning:
+    most = {"unit": MAX_UNIT_ID, "site": MAX_SITE_ID, "group": MAX_GROUP_ID, "callee": MAX_UNIT_ID}
+    if not isinstance(given, dict):
+        raise bad_request("radio must be an object")
+    numbers = {key: given.get(key) or 0 for key in most}
+    for key, number in numbers.items():
+        if type(number) is not int or not 0 <= number <= most[key]:
+            raise bad_request(f"{key} must be a whole number up to {most[key]}")
+    tuning = Tuning(**numbers, emergency=given.get("emergency") is True)
+    if tuning.site and tuning.site not in (site.id for site in plan.sites):
+        raise bad_request("the plan has no such site")
+    if not (tuning.site or any(site.downlinks for site in plan.sites)):
+        raise bad_request("console radio needs a site with a downlink")
+    if tuning.callee and (tuning.callee == tuning.unit or not tuning.site):
+        raise bad_request("a private call is from a radio at a site to another")
+    return tuning

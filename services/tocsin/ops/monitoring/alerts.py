@@ -41,6 +41,7 @@ OUTAGES = {
     "pmu": (WARNING, "Transmitter power is not measured."),
     "acu": (WARNING, "The site's contacts and relays are not worked."),
     "guardog": (WARNING, "Nothing resets the site if it stays in failsoft."),
+    "interconnect": (WARNING, "Radios and telephones cannot call each other."),
     "multisite": (WARNING, "Each site trunks alone, with no wide-area calls."),
     "system-manager": (WARNING, "Records wait with their owners, and nothing can be edited."),
     "sip": (CRITICAL, "No telephone can call or be heard; those in a call will be rung back."),

@@ -79,6 +79,19 @@ def own_priority(cell: str) -> int | None:
     return level
 
 
+def up_to(most: int, cell: str) -> int | None:
+    if not as_typed(cell):
+        return None
+    number = whole(cell)
+    if number is None or number > most:
+        raise ValueError(f"is not a whole number from 0 to {most}")
+    return number
+
+
+def yes_or_no(cell: str) -> bool | None:
+    return ticked(cell) if as_typed(cell) else None
+
+
 def hang_time(cell: str) -> float:
     if _unused(cell):
         return 0

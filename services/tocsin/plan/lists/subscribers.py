@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from tocsin.plan import limits
 from tocsin.plan.errors import PlanError
 from tocsin.plan.limits import MAX_ALIAS_CHARS, MAX_UNIT_ID, MAX_UNITS
 from tocsin.plan.lists import subscriber_cells as cells
@@ -35,6 +37,11 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "channel_test": cells.ticked,
     "wide_area": cells.ticked,
     "confirmed": cells.ticked,
+    "phone_priority": cells.own_priority,
+    "inbound": cells.yes_or_no,
+    "toll_level": partial(cells.up_to, limits.MAX_TOLL_LEVEL),
+    "dedicated_line": partial(cells.up_to, limits.MAX_PHONE_LINES),
+    "rotary": partial(cells.up_to, limits.MAX_ROTARY),
     "sites": cells.sites,
     "valid": cells.valid,
 }

@@ -53,8 +53,9 @@ class Channel:
             if talker.key not in keys and len(call.talkers) < air.MAX_TALKERS:
                 self._io.cancel("hang")
                 call.talkers.append(talker)
-                carried.transmissions += 1
-                if talker.unit not in carried.units and len(carried.units) < air.MAX_TALKERS:
+                carried.transmissions += not talker.line
+                known = talker.line or talker.unit in carried.units
+                if not known and len(carried.units) < air.MAX_TALKERS:
                     carried.units.append(talker.unit)
         if offered.emergency and not call.emergency:
             call.emergency, call.hang_ms = True, offered.hang_ms
@@ -72,6 +73,9 @@ class Channel:
     def _on_keying(self, _: str, keying: pb.Keying) -> None:
         call = self.call
         if call and call.id == keying.call and any(t.key == keying.key for t in call.talkers):
+            if keying.line and (keying.line, keying.dialled) != (call.line, call.dialled):
+                call.line, call.dialled = keying.line, keying.dialled[: air.MAX_DIALLED]
+                self._store()
             if keying.keyed:
                 self._unheard.pop(keying.key, None)
             else:

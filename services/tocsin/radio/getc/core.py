@@ -6,7 +6,9 @@ from tocsin.radio.getc.allegiance import Allegiance
 from tocsin.radio.getc.channel import Channel
 from tocsin.radio.getc.failsoft import Failsoft
 from tocsin.radio.getc.outbound import Outbound
+from tocsin.radio.getc.repeater import Repeater
 from tocsin.radio.trunking.ledger import Ledger
+from tocsin.radio.trunking.terms import DeniedError, login
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
 from tocsin.runtime.replica import Replica
@@ -33,6 +35,7 @@ class Getc(Core):
             io, names.FIELD, Station, lambda *_: None, air.stations_topic(site.id)
         )
         self._outbound = Outbound(io, site.id, number)
+        self._repeater = Repeater(io, lambda: None if self._critical else self._call)
         self._answered = ""
         self._polls_unsynced = 0
         self._claim = self.allegiance.claim
@@ -46,6 +49,7 @@ class Getc(Core):
         io.on(pb.CallRequest, self._on_request)
         io.on(pb.Disposition, self._on_disposition)
         io.on(pb.GetcStatus, self._on_status)
+        io.on(pb.Login, self._on_login)
         io.on(pb.GetcReset, self._on_reset)
         io.restaters.append(self._restate)
         gauge, allegiance = io.metrics.gauge, self.allegiance
@@ -172,6 +176,14 @@ class Getc(Core):
             self._answered = assign.id
             if not (self.allegiance.is_control or self._critical):
                 self.channel.take(assign)
+
+    def _on_login(self, console: str, asked: pb.Login) -> None:
+        result = pb.LoginResult(login=asked, site=self.database.site.id)
+        try:
+            result.group = login(self.database, asked.unit, asked.group)
+        except DeniedError as denial:
+            result.refusal = str(denial)
+        self.io.signal(console, result)
 
     def _on_request(self, _: str, request: pb.CallRequest) -> None:
         self._heed_claim()

@@ -39,7 +39,9 @@ class Waiting:
         call = pb.RadioCall(id=self.id, queued_ms=max(waited_ms, 0) if self.queued else 0)
         call.MergeFrom(self.terms.call)
         for request in self.requests.values():
-            call.talkers.add(key=request.key, unit=request.unit, origin=request.origin)
+            call.talkers.add(
+                key=request.key, unit=request.unit, origin=request.origin, line=request.line
+            )
         return call
 
 

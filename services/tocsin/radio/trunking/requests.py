@@ -189,4 +189,6 @@ def _as_asked(request: pb.CallRequest) -> pb.RadioCall:
         queued_ms=request.waited_ms - request.held_ms if request.call else 0,
         held_ms=request.held_ms,
         origin=request.origin,
+        line=request.line,
+        dialled=request.dialled[: air.MAX_DIALLED],
     )

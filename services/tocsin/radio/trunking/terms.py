@@ -37,6 +37,9 @@ class _Called(NamedTuple):
     group: int = 0
 
 
+_LINE = Subscriber(0, "", 0)  # the caller, when that is a telephone
+
+
 def conversation(call: pb.RadioCall) -> Conversation:
     """Calls that agree in this are one call: the later caller joins the earlier."""
     ends = (
@@ -53,7 +56,7 @@ def hearers(call: pb.RadioCall) -> Sequence[int]:
 def terms_for(request: pb.CallRequest, database: Replica, linked: bool) -> Terms:
     """`linked` says whether the site can reach the others."""
     site, timers, grade = database.site, database.timers, request.grade or pb.GRADE_VOICE
-    caller = database.unit(request.unit)
+    caller = _LINE if request.line and not request.unit else database.unit(request.unit)
     # A radio at another site was validated there.
     if caller is None or not request.origin:
         caller = _valid(caller, "unit", site)
@@ -61,10 +64,12 @@ def terms_for(request: pb.CallRequest, database: Replica, linked: bool) -> Terms
     if called.kind == air.INDIVIDUAL and not (site.max_individual or request.emergency):
         raise DeniedError("no_individual_calls")
 
+    by_telephone = bool(request.line) or called.kind == air.TELEPHONE
     wide = linked and any(member.wide_area for member in called.members)
-    wide = wide and (called.kind != air.INDIVIDUAL or caller.wide_area)
-    hang = max((member.hang_time for member in called.members), default=0)
+    wide = wide and (called.kind != air.INDIVIDUAL or caller.wide_area) and not by_telephone
+    hang = 0 if by_telephone else max((member.hang_time for member in called.members), default=0)
     hang = timers.emergency_hang if request.emergency else hang
+    limit = timers.message_limit if hang or by_telephone else timers.transmission_limit
     call = pb.RadioCall(
         caller=request.unit,
         kind=called.kind,
@@ -72,11 +77,13 @@ def terms_for(request: pb.CallRequest, database: Replica, linked: bool) -> Terms
         grade=grade,
         emergency=request.emergency,
         hang_ms=round(hang * 1000),
-        limit_ms=round((timers.message_limit if hang else timers.transmission_limit) * 1000),
+        limit_ms=round(limit * 1000),
         wide_area=wide or bool(request.origin),
         origin=request.origin,
         held_ms=request.held_ms,
         groups=called.groups,
+        line=request.line,
+        dialled=request.dialled[: air.MAX_DIALLED],
     )
     channels, partitioning = _equipped(site, call), called.partitioning
     if site.test_channels and all(each.channel_test for each in (caller, *called.members)):
@@ -89,10 +96,23 @@ def terms_for(request: pb.CallRequest, database: Replica, linked: bool) -> Terms
         call,
         channels,
         partitioning,
-        priority=max(_priority(each, grade) for each in ranked),
+        priority=max(_priority(each, grade, by_telephone) for each in ranked),
         confirm=wide and not request.origin and any(each.confirmed for each in called.members),
         group=called.group,
     )
+
+
+def login(database: Replica, unit: int, group: int) -> int:
+    """The group that a radio hears when it selects this one."""
+    _valid(database.unit(unit), "unit", database.site)
+    if group := _regrouped(database, unit, group):
+        _valid(database.group(group), "group", database.site)
+    return group
+
+
+def _regrouped(database: Replica, unit: int, group: int) -> int:
+    moved = [each.group for each in database.regroupings.values() if unit in each.units]
+    return moved[-1] if moved else group
 
 
 def _called(request: pb.CallRequest, caller: Subscriber, database: Replica) -> _Called:
@@ -107,11 +127,15 @@ def _called(request: pb.CallRequest, caller: Subscriber, database: Replica) -> _
         unit = _valid(database.unit(number), "callee", site)
         shared = governing("individual", caller.partitions, [unit.partitions])
         return _Called(kind, number, (unit,), shared)
+    if kind == air.TELEPHONE:
+        if site.interconnect is None or not (request.line or number == caller.id):
+            raise DeniedError("no_interconnect")
+        unit = _valid(database.unit(number), "callee", site)
+        return _Called(kind, number, (unit,), unit.partitions)
     if kind != air.GROUP:
         raise DeniedError("unknown_kind")
-    for regrouping in database.regroupings.values():
-        if caller.id in regrouping.units and not request.origin:
-            number = regrouping.group
+    if not request.origin:
+        number = _regrouped(database, caller.id, number)
     group = _valid(database.group(number), "group", site)
     for patch in database.patches.values():
         if number in patch.groups and not patch.simulselect and request.grade != pb.GRADE_DATA:
@@ -140,13 +164,15 @@ def _valid(entry: Subscriber | None, noun: str, site: Site) -> Subscriber:
     return entry
 
 
-def _priority(entry: Subscriber, grade: pb.Grade) -> int:
+def _priority(entry: Subscriber, grade: pb.Grade, by_telephone: bool) -> int:
     special = {pb.GRADE_DIGITAL: entry.digital_priority, pb.GRADE_DATA: entry.data_priority}
-    priority = special.get(grade)
+    priority = entry.phone_priority if by_telephone else special.get(grade)
     return entry.priority if priority is None else priority
 
 
 def _equipped(site: Site, call: pb.RadioCall) -> frozenset[int]:
     by_grade = {pb.GRADE_DIGITAL: site.digital, pb.GRADE_DATA: site.data}
-    masks = by_grade.get(call.grade, site.voice), site.wide_area if call.wide_area else None
+    masks = [by_grade.get(call.grade, site.voice), site.wide_area if call.wide_area else None]
+    if call.line and site.interconnect:
+        masks.append(site.interconnect.channels)
     return frozenset(site.numbers).intersection(*(mask for mask in masks if mask is not None))

@@ -73,7 +73,7 @@ class WideArea:
         if traffic is None or not self._due or not trunker.settled:
             return
         trunker.confirmed = set(traffic.confirmed)
-        guests = {self._guest_key(talker.key): talker for talker in traffic.talkers}
+        guests = {air.guest_key(talker.key, self._site): talker for talker in traffic.talkers}
         before, self._carried = self._carried, self._keep_keyed(guests, refresh)
         for key, waiting in list(trunker.queue.by_key.items()):
             if waiting.requests[key].origin and key not in guests:
@@ -111,7 +111,8 @@ class WideArea:
             talker.key: _exported(call, talker, self._site)
             for call in calls
             for talker in call.talkers
-            if call.wide_area and not talker.origin and talker.key not in self._ledger.closed
+            if call.wide_area and not (talker.origin or talker.line)
+            if talker.key not in self._ledger.closed
         }
         traffic = pb.SiteTraffic(
             site=self._site,
@@ -161,9 +162,6 @@ class WideArea:
         except DeniedError:
             return False
         return True
-
-    def _guest_key(self, key: str) -> str:
-        return f"{key}@{self._site}"
 
     def _poll(self) -> None:
         self._downlinks.poll(self._numbered())

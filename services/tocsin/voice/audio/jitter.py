@@ -1,4 +1,4 @@
-"""A short queue of one speaker's frames. Old ones are dropped, so a stall leaves no lasting delay."""
+"""A short queue of one speaker's frames. Old ones are dropped, so no delay is lasting."""
 
 from aiortp.playout import AdaptivePlayout
 

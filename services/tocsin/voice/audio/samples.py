@@ -21,6 +21,8 @@ TEST_HZ = 1000
 TONES = {
     "ringing": ((440, 480), 2500, 100, 300),
     "hold": ((440,), 2500, 10, 200),
+    "dial": ((350, 440), 2500, 1, 1),
+    "refused": ((480, 620), 2500, 12, 25),
     "test": ((TEST_HZ,), 8000, 1, 1),
 }
 
@@ -54,10 +56,11 @@ def mix(frames: Iterable[bytes | None]) -> bytes:
 
 
 def tone(name: str, tick: int) -> bytes | None:
-    if not name:
+    if name not in TONES:
         return None
     *_, on, cycle = TONES[name]
-    return _tone_frame(name, tick % cycle) if tick % cycle < on else None
+    # Every pitch is a multiple of 10 Hz, so the wave repeats after five frames.
+    return _tone_frame(name, tick % 5) if tick % cycle < on else None
 
 
 @cache

@@ -8,7 +8,7 @@ from tocsin.plan.telephony import Telephony
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.runtime.store import under
-from tocsin.voice.exchange.legs import Leg, Legs
+from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs
 from tocsin.voice.exchange.loops import Loops
 from tocsin.voice.exchange.phones import Phones
 from tocsin.wire import reporting_pb2 as reporting
@@ -17,7 +17,6 @@ from tocsin.wire.lines import live_call
 from tocsin.wire.runtime_pb2 import AsOf
 
 RING_BACKS, RING_BACK_PAUSE = 3, 1.0  # after a cut, since a telephone may be busy at first
-KEPT_DIGITS = 20
 _KEY = "circuit/"
 
 

@@ -1,4 +1,4 @@
-"""A dispatcher's cord: extending a call over the tie line or the trunk, splitting it, and the keys."""
+"""A dispatcher's cord: extending a call by the tie line or the trunk, and splitting it."""
 
 import re
 from collections.abc import Mapping

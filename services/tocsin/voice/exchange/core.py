@@ -11,6 +11,7 @@ from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.voice.exchange.circuits import Circuit, Circuits
 from tocsin.voice.exchange.cords import Cords
+from tocsin.voice.exchange.jacks import Jacks
 from tocsin.voice.exchange.legs import Leg, Legs
 from tocsin.voice.exchange.line_tests import LineTests
 from tocsin.voice.exchange.loops import Loops
@@ -52,6 +53,7 @@ class Exchange(Core):
         self._circuits = Circuits(io, self.legs, loops, self.phones, self._views)
         self._cords = Cords(io, self.legs, self._circuits, self._calls)
         self._tests = LineTests(io, self.legs, self.phones)
+        self.jacks = Jacks(io, self.legs)
         self._keyed: dict[str, tuple[Leg, Leg]] = {}  # by box
         self._feed = Feed(io)
         self._stated: set[str] = set()
@@ -69,6 +71,8 @@ class Exchange(Core):
 
         The answer is its leg, or a refusal.
         """
+        if via != "phone" and (service := self.io.plan.dial_ins.get(dialled)):
+            return self.jacks.offer(service, user, dialled)
         kept = pb.Circuit(
             loop=Loop(box=box_id(user), police=dialled == self.plan.police), back=back
         )
@@ -100,6 +104,7 @@ class Exchange(Core):
             self.io.send(console, done)
         self._cords.waiting.clear()
         self._feed.flush()
+        self.jacks.flush()
 
     def _call_exchange(self, box: str, leg: Leg, number: str) -> None:
         legs, end = self.legs, lambda *_: self._end_keyed(box)
@@ -131,6 +136,7 @@ class Exchange(Core):
 
     def _sweep(self) -> None:
         """For calls that ended while we were down, or unheard, and so were never seen to."""
+        self.jacks.sweep()
         for box in list(self._circuits.by_box):
             self._circuits.review(box)
         if all(view.epoch for view in self._views.values()):
@@ -168,6 +174,7 @@ class Exchange(Core):
         tie = cord.extension.position if cord.extension.state == "connected" else ""
         split = cord.split if state == ANSWERED else ""
         alone = not (far_legs or tie or state == ANSWERED)
+        waiting = "hold" if state == HELD else "ringing"
         calling = cord.extension.state == "ringing" or cord.caller_state == "ringing_back"
         return Conference(
             caller=circuit.leg.id if circuit and circuit.leg and circuit.leg.up else "",
@@ -175,13 +182,7 @@ class Exchange(Core):
             position=line.call.position if line and state == ANSWERED else "",
             tie=tie,
             split=split,
-            caller_tone="hold"
-            if split == "far"
-            else ""
-            if not alone
-            else "hold"
-            if state == HELD
-            else "ringing",
+            caller_tone="hold" if split == "far" else waiting if alone else "",
             position_tone="ringing" if calling and split != "caller" else "",
             recorded=self.plan.record and bool(line) and not (alone or cord.recorder_stopped),
         )

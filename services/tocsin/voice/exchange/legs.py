@@ -10,6 +10,7 @@ from tocsin.runtime.store import under
 from tocsin.wire.voice_pb2 import Callee, Farewell
 
 MAX_LEGS = 4000
+KEPT_DIGITS = 20
 _KEY = "farewell/"
 
 
@@ -23,6 +24,7 @@ class Leg:
     outgoing: bool
     up: bool = False
     over: bool = False
+    on_progress: Callable[[], object] = _nothing  # the other side has taken our call in hand
     on_up: Callable[[], object] = _nothing
     on_end: Callable[[str], object] = _nothing  # with the cause, unless it was we who ended it
     on_digit: Callable[[str], object] = _nothing
@@ -36,6 +38,7 @@ class Order(NamedTuple):
     callee: Callee | None = None
     auto_answer: bool = False
     farewell: Farewell | None = None
+    as_caller: bool = False  # on the trunk too, the call is from `text`
 
 
 class Legs:
@@ -62,9 +65,11 @@ class Legs:
         self.by_id[leg.id] = leg
         return leg
 
-    def dial(self, callee: Callee, caller: str, auto_answer: bool = False) -> Leg:
+    def dial(
+        self, callee: Callee, caller: str, auto_answer: bool = False, as_caller: bool = False
+    ) -> Leg:
         leg = self.new(outgoing=True)
-        self.orders.append(Order("dial", leg.id, caller, callee, auto_answer))
+        self.orders.append(Order("dial", leg.id, caller, callee, auto_answer, as_caller=as_caller))
 
         def give_up() -> None:
             self.end(leg)
@@ -91,6 +96,10 @@ class Legs:
             self.orders.append(Order("end", leg.id, refusal))
 
     # What the edge reports.
+
+    def proceeding(self, leg_id: str) -> None:
+        if (leg := self.by_id.get(leg_id)) and not leg.up:
+            leg.on_progress()
 
     def answered(self, leg_id: str) -> None:
         if leg := self.by_id.get(leg_id):

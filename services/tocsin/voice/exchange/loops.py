@@ -1,4 +1,4 @@
-"""Stating each telephone's loop to its line group, until that is confirmed and while it is amiss."""
+"""Stating each telephone's loop to its line group, until confirmed and while it is amiss."""
 
 from collections.abc import Callable
 from functools import partial

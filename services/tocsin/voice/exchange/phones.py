@@ -1,5 +1,6 @@
 """The boxes' telephones: who may register, where each is, and whether it still answers."""
 
+from collections import Counter
 from collections.abc import Mapping
 from functools import partial
 from itertools import islice
@@ -23,7 +24,7 @@ class Phones:
     def __init__(self, io: Io, legs: Legs, loops: Loops) -> None:
         self._io, self._legs, self._loops = io, legs, loops
         self.by_box: dict[str, pb.Phone] = {}
-        self.addresses: dict[tuple[str, int], str] = {}  # a box that registered from each
+        self.addresses = Counter[tuple[str, int]]()  # a proxy's is shared
         self._missed: dict[str, int] = {}
         self._faults: dict[str, str] = {}
         io.on(pb.PhoneChange, self._on_change)
@@ -35,7 +36,7 @@ class Phones:
         for box, body in under(_KEY, state).items():
             self.by_box[box] = phone = pb.Phone.FromString(body)
             if phone.HasField("binding"):  # it could not renew while we were down
-                self.addresses[phone.binding.host, phone.binding.port] = box
+                self.addresses[phone.binding.host, phone.binding.port] += 1
                 self._expire_in(
                     phone, max(phone.expires_ms / 1000 - io.wall, io.timers.registration)
                 )
@@ -55,7 +56,8 @@ class Phones:
         if seconds:
             phone.binding.CopyFrom(binding)
             phone.expires_ms, phone.silent = int((io.wall + seconds) * 1000), False
-            self.addresses[binding.host, binding.port], self._missed[box] = box, 0
+            self.addresses[binding.host, binding.port] += 1
+            self._missed[box] = 0
             self._expire_in(phone, seconds * LATE_SHARE)
         self._save(phone)
 
@@ -92,7 +94,10 @@ class Phones:
         self._io.after(("expiry", phone.box), seconds, expire)
 
     def _unbind(self, phone: pb.Phone) -> None:
-        self.addresses.pop((phone.binding.host, phone.binding.port), None)
+        address = phone.binding.host, phone.binding.port
+        self.addresses[address] -= 1
+        if self.addresses[address] <= 0:
+            del self.addresses[address]
         phone.ClearField("binding")
         phone.expires_ms = 0
 

@@ -37,7 +37,8 @@ class Challenges:
         stamp = f"{int(self._clock()):x}.{secrets.token_hex(6)}"
         nonce = f"{stamp}.{self._sign(stamp, host)}"
         more = ", stale=true" if stale else ""
-        return f'WWW-Authenticate: Digest realm="{REALM}", nonce="{nonce}", algorithm=MD5, qop="auth"{more}'
+        terms = f'realm="{REALM}", nonce="{nonce}", algorithm=MD5, qop="auth"'
+        return f"WWW-Authenticate: Digest {terms}{more}"
 
     def check(self, given: "Digest", secret: str, method: str, uri: str, host: str) -> Verdict:
         (signed_user, signed_host), (user, server) = _place(given.uri), _place(uri)

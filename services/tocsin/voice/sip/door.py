@@ -1,5 +1,6 @@
 """Who may register and call. A stranger is refused, limited, and told nothing."""
 
+import re
 import time
 from ipaddress import IPv4Address
 from urllib.parse import quote
@@ -94,19 +95,16 @@ class Door:
             self._shell.call(
                 self._exchange.phones.register, box_id(request.to_user), binding, seconds
             )
-        bound = (
-            [f"Contact: <{request.contact}>;expires={seconds}"]
-            if request.contact and seconds
-            else []
-        )
+        # A telephone looks for its own contact, without the route that a proxy added.
+        own = re.sub(";alias=[^;]*", "", request.contact)
+        bound = [f"Contact: <{own}>;expires={seconds}"] if own and seconds else []
         request.reply("200 OK", *bound, f"Expires: {seconds}")
 
     def _invite(self, request: Request) -> None:
         (host, port), exchange = request.source, self._exchange
         via = self._vouched(host)
-        if via == "trunk" and (
-            box_id(request.user) in exchange.phones.by_box or not self._plan.incoming
-        ):
+        expected = self._plan.incoming or request.dialled in exchange.io.plan.dial_ins
+        if via == "trunk" and (box_id(request.user) in exchange.phones.by_box or not expected):
             via = ""  # a telephone that shares the trunk's host
         if not (via or self._proved(request, request.user)):
             return

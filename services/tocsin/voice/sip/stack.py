@@ -55,6 +55,7 @@ class Digest(NamedTuple):
 class Listener(Protocol):
     """What a dialog tells its owner."""
 
+    def proceeding(self) -> None: ...
     def answered(self, sdp: str) -> None: ...
     def offered(self, sdp: str) -> str | None: ...  # the answer, or None to refuse it
     def ended(self, cause: str) -> None: ...
@@ -104,6 +105,11 @@ class _Agent(UA):  # type: ignore[misc]
     def newTransaction(self, request: Any, *args: Any, **options: Any) -> Any:
         request.setTarget((self.dialog.peer, "udp"))
         return super().newTransaction(request, *args, **options)
+
+    def recvResponse(self, response: Any, transaction: Any) -> Any:
+        if response.getSCode()[0] < 200:  # sippy does not pass a 100 on
+            self.dialog.listener.proceeding()
+        return super().recvResponse(response, transaction)
 
     def recvRequest(self, request: Any, transaction: Any) -> Any:
         method = request.getMethod()
@@ -185,7 +191,8 @@ class Stack:
         self._socket.bind(bound)
         self.advertised = advertised, self._socket.getsockname()[1]
         SipConf.my_uaname = "Tocsin"
-        type(SipConf.my_address).__str__ = lambda _: advertised  # or it asks the resolver
+        own_address: Any = type(SipConf.my_address)
+        own_address.__str__ = lambda _: advertised  # or it asks the resolver
         transactions.dump_exception = lambda *_, **__: on_garbage()
         self.config: dict[str, Any] = {"_sip_logger": _Quiet()}
         self.config["_sip_address"], self.config["_sip_port"] = self.advertised
@@ -229,8 +236,12 @@ class Stack:
         request = SipRequest(
             method="OPTIONS", ruri=SipURL(uri), fr0m=own, cseq=1, target=(peer, "udp")
         )
-        transaction = self._manager.newTransaction(request, lambda said: said is late or answered())
-        late = transaction.r408
+
+        def heard(response: Any) -> None:
+            if response is not transaction.r408:  # which sippy makes up when none comes
+                answered()
+
+        transaction: Any = self._manager.newTransaction(request, heard)
 
     def _read(self) -> None:
         for _ in range(READS_AT_ONCE):

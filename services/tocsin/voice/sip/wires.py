@@ -32,6 +32,9 @@ class _Wire:
         self.stream: Stream | None = None
         self._version = 0
 
+    def proceeding(self) -> None:
+        self._wires.proceeding(self)
+
     def answered(self, text: str) -> None:
         if self.stream and (terms := sdp.terms_of(text)):
             self.stream.agree(terms, self._signalled_from)
@@ -71,6 +74,9 @@ class Wires:
         for order in orders:
             self._shell.node.guard(self._obey, order)
 
+    def proceeding(self, wire: _Wire) -> None:
+        self._shell.call(self._legs.proceeding, wire.leg)
+
     def connected(self, wire: _Wire) -> None:
         assert wire.stream
         self.streams[wire.leg] = wire.stream
@@ -105,7 +111,7 @@ class Wires:
                 "ring": wire.dialog.ring,
                 "answer": partial(self._answer, wire),
                 "end": partial(self._end, wire, order.text),
-                "digits": lambda: wire.stream and wire.stream.key(order.text),
+                "digits": lambda: wire.stream.key(order.text) if wire.stream else None,
             }
             acts[order.verb]()
 
@@ -127,7 +133,8 @@ class Wires:
         peer, uri, user, login = (callee.host, callee.port), callee.uri, order.text, None
         if trunk and not callee.host:
             peer, uri = (self.trunk_host, trunk.port), f"sip:{quote(uri, safe='*+')}@{trunk.host}"
-            user, login = trunk.user, (trunk.user, trunk.password) if trunk.password else None
+            user = user if order.as_caller else trunk.user
+            login = (trunk.user, trunk.password) if trunk.password else None
         if not (peer[0] and (stream := self._open(wire))):
             self.lose(wire, "no RTP port is free" if peer[0] else "the trunk was not found")
             return

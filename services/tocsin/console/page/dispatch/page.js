@@ -9,6 +9,7 @@ import { button, callLamp, card, empty, options, tag } from "../lib/widgets.js";
 import { age, count, now, phrase, title } from "../lib/words.js";
 import { liftAnyBox } from "../system/street.js";
 import { tieLines } from "../voice/cord.js";
+import { radioCard } from "../voice/handset.js";
 import { headsetCard, monitorKey } from "../voice/panel.js";
 import { playKey } from "../voice/playback.js";
 import { callTags, inHand } from "./in-hand.js";
@@ -22,7 +23,7 @@ export function dispatchPage() {
   return h(".desk",
     h(".column.queue", seatCard(), headsetCard(), callsCard()),
     h(".column.centre", inHand(), mapCard(callInHand())),
-    h(".column.records", alarmCard(), rollCard()));
+    h(".column.records", radioCard(false), alarmCard(), rollCard()));
 }
 
 function seatCard() {

@@ -51,7 +51,7 @@ export function activity() {
 const records = (rows) => [
   table("Radio calls, oldest first", rows, {
     Time: (row) => moment(row.at),
-    Caller: (row) => (row.caller ? nameOf("unit", row.caller) : "The site"),
+    Caller: (row) => (row.caller ? nameOf("unit", row.caller) : row.dialled || "The site"),
     Called: called,
     Result: (row) => tag(row.result === "assigned" ? "good" : "warn", phrase(title(row.result),
       row.result !== "assigned" && plain(row.reason), row.emergency && "emergency",

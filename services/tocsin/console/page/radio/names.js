@@ -29,5 +29,6 @@ export function nameOf(noun, id) {
 export function called({ kind, callee }) {
   if (callee && kind === "group") return nameOf("group", callee);
   if (callee && kind === "individual") return nameOf("unit", callee);
+  if (callee && kind === "telephone") return `Telephone and ${nameOf("unit", callee)}`;
   return title([kind, callee].filter(Boolean).join(" "));
 }

@@ -59,7 +59,8 @@ function channel(site, { number, state, causes, partition, use }, pmu, tu) {
   const tone = /** @type {const} */ ({ control: "info", idle: "idle", busy: "good", failed: "bad" });
   const test = () => post(`/sites/${site.id}/channels/${number}/test`)
     .then(() => `A test call is due on channel ${number}.`);
-  const talking = call && (call.talkers.length ? nameOf("unit", call.talkers[0]) : "Hang time");
+  const talking = call && (call.talkers.length ? nameOf("unit", call.talkers[0])
+    : call.line ? `Telephone line ${call.line}` : "Hang time");
   return h("li.channel", { key: number, class: state },
     h(".row.apart", h("b.number", h("span.unseen", "Channel "), number), tag(tone[state], title(state))),
     h(".use",
@@ -77,7 +78,7 @@ function channel(site, { number, state, causes, partition, use }, pmu, tu) {
 /** @param {Api.Site} site */
 const queueCard = (site) => card("Queue", null,
   table("Queued calls", site.calls.filter((call) => call.state === "queued"), {
-    Caller: (call) => nameOf("unit", call.caller),
+    Caller: (call) => (call.caller ? nameOf("unit", call.caller) : `Telephone line ${call.line}`),
     Calling: called,
     Grade: (call) => [title(call.grade), call.emergency && [" ", tag("bad", "Emergency")]],
     "#Priority": (call) => call.priority,

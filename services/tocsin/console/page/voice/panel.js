@@ -5,7 +5,7 @@ import { may } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, tag } from "../lib/widgets.js";
-import { headset, isSilenced, switchOff, switchOn } from "./headset.js";
+import { headset, isSilenced, radioJack, switchOff, switchOn, telephoneJack } from "./headset.js";
 
 const UNHEARD_MS = 1500;
 
@@ -49,7 +49,7 @@ export function headsetWarning() {
   if (!headset.on) return "Your headset is off, so the caller cannot be heard.";
   if (isSilenced()) return "The browser has blocked your headset. Press any key.";
   if (headset.trouble) return `The caller cannot hear you: ${headset.trouble}.`;
-  const quiet = performance.now() - Math.max(headset.heardAt, plugged.at);
+  const quiet = performance.now() - Math.max(telephoneJack.heardAt, plugged.at);
   return quiet > UNHEARD_MS ? "No sound is reaching your headset." : "";
 }
 
@@ -62,6 +62,10 @@ const meter = (name, read) => h("label.level", h("span.quiet", name), h("meter",
   },
 }));
 
+export const levels = () => h(".levels",
+  meter("Microphone", () => headset.mouth),
+  meter("Earpiece", () => Math.max(telephoneJack.ear, radioJack.ear)));
+
 export function headsetCard() {
   if (!town.telephones || !may("dispatcher")) return null;
   const kind = "small";
@@ -71,7 +75,7 @@ export function headsetCard() {
       headset.on && button(headset.testing ? "End the test" : "Test", test, { kind, of: "of the headset" }),
       headset.on ? button("Switch off", switchOff, { kind })
         : button("Switch on", switchOn, { kind: "small primary" }))),
-    headset.on && h(".levels", meter("Microphone", () => headset.mouth), meter("Earpiece", () => headset.ear)),
+    headset.on && levels(),
     headset.testing && h("p.quiet", "Speak. The exchange sends your voice back half a second later."),
     headset.on && headset.trouble && h("p", tag("bad", `No microphone: ${headset.trouble}`)));
 }

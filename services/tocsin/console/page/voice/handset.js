@@ -1,0 +1,164 @@
+// A radio in the browser: a handset at one site, or console radio through the multisite switch.
+
+import { may, post } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
+import { optionalNumber } from "../lib/editing.js";
+import { poll } from "../lib/poll.js";
+import { town } from "../lib/town.js";
+import { h, redraw } from "../lib/view.js";
+import { button, card, empty, tag } from "../lib/widgets.js";
+import { phrase, plain, title } from "../lib/words.js";
+import { nameOf } from "../radio/names.js";
+import { beep, headset, radioJack, switchOn } from "./headset.js";
+import { levels } from "./panel.js";
+
+/** @typedef {{unit: number, site: number, group: number, callee: number, emergency?: boolean}} Tuning */
+
+const GROUPS_OFFERED = 200;
+/** @type {Record<string, [import("../lib/widgets.js").Tone, string]>} */
+const STATES = {
+  searching: ["warn", "Searching for the site"],
+  idle: ["idle", "Listening"],
+  receiving: ["info", "Receiving"],
+  asking: ["warn", "Asking for a channel"],
+  queued: ["warn", "Queued: keep holding"],
+  talking: ["good", "Talk now"],
+  busy: ["bad", "Busy"],
+  denied: ["bad", "Denied"],
+};
+
+/** @type {Record<string, any>} */
+let display = { state: "searching" };
+
+/** @param {Tuning | null} radio */
+function tune(radio) {
+  radioJack.plug = { radio, keyed: false };
+  sessionStorage.radio = JSON.stringify(radio);
+}
+
+/** @param {boolean} keyed */
+function key(keyed) {
+  radioJack.plug.keyed = keyed && Boolean(radioJack.plug.radio);
+  redraw();
+}
+
+radioJack.onDisplay = (shown) => {
+  if (radioJack.plug.keyed && shown.state !== display.state) {
+    if (shown.state === "talking") beep(900);
+    else if (STATES[shown.state][0] === "bad") beep(300);
+  }
+  display = shown;
+  redraw();
+};
+tune(JSON.parse(sessionStorage.radio || "null"));
+// A key that is never seen to come up must not hold a channel.
+for (const event of ["blur", "hashchange", "pointerup", "pointercancel"]) {
+  addEventListener(event, () => key(false));
+}
+
+/** @param {Api.Subscriber[]} groups */
+function choose(groups) {
+  const sites = [...town.sites.values()];
+  /** @type {[number, string][]} */
+  const places = sites.map(({ id }) => [id, `A radio at site ${id}`]);
+  if (sites.some((site) => site.linked)) places.push([0, "Console radio, at every linked site"]);
+  const listed = groups.length > 0 && groups.length < GROUPS_OFFERED;
+  const last = JSON.parse(localStorage.radio || "{}");
+  ask({
+    title: "Tune the radio",
+    verb: "Switch on",
+    values: { ...last, callee: "" },
+    fields: [
+      ["site", "As", places],
+      ["unit", "This radio's unit id"],
+      ["group", "Group", listed ? groups.map(({ id, name }) => [id, `${name} (${id})`]) : "text"],
+      ["callee", "Or the unit to call privately"],
+    ],
+    async submit(values) {
+      const [unit, site, group, callee] = ["unit", "site", "group", "callee"]
+        .map((name) => optionalNumber(values[name], name) || 0);
+      if (!unit) throw new Error("give this radio's unit id");
+      await switchOn();
+      localStorage.radio = JSON.stringify({ unit, site, group });
+      tune({ unit, site, group, callee });
+    },
+  });
+}
+
+/** @param {Tuning} radio */
+function telephoneKeys({ site, unit }) {
+  const path = `/sites/${site}/interconnect`;
+  /** @type {Api.PhoneLine[]} */
+  const lines = (poll(path, 1, display.state).data || { lines: [] }).lines;
+  const call = lines.map((line) => line.call).find((each) => each && each.unit === unit);
+  /** @type {(heading: string, verb: string, action: string, name: string) => any} */
+  const form = (heading, verb, action, name) => button(heading, () => void ask({
+    title: heading,
+    verb,
+    fields: [[name, title(name), "tel"]],
+    async submit(values) {
+      const said = await post(`${path}/${action}`, { unit, [name]: values[name].replace(/[ ()-]/g, "") });
+      if (said.reason) throw new Error(`${title(said.result)}: ${plain(said.reason)}`);
+    },
+  }));
+  return h(".row", { key: "telephone" }, !call ? form("Call a telephone", "Call", "call", "number") : [
+    tag(call.state === "connected" ? "good" : "info", `${title(call.state)}: ${call.number}`),
+    form("Send digits", "Send", "digits", "digits"),
+    button("End the call", () => post(`${path}/end`, { unit }), { kind: "danger" }),
+  ]);
+}
+
+/** @param {boolean} down */
+const onKey = (down) => (/** @type {KeyboardEvent} */ event) => {
+  if (![" ", "Enter"].includes(event.key)) return;
+  event.preventDefault();
+  event.stopPropagation();
+  key(down);
+};
+
+/** @param {PointerEvent} event */
+function onpointerdown(event) {
+  event.stopPropagation(); // or the page would hold still while the key is down
+  key(true);
+}
+
+/** @param {boolean} whole on a page of its own */
+export function radioCard(whole) {
+  if (!town.sites.size || !may("dispatcher")) return null;
+  /** @type {Tuning | null} */
+  const radio = headset.on ? radioJack.plug.radio : null;
+  const groups = poll(`/groups?limit=${GROUPS_OFFERED}`, 120).data || [];
+  const kind = "small";
+  const tools = [
+    button("Tune", () => choose(groups), { kind: radio || !whole ? kind : "primary", of: "the radio" }),
+    radio && button("Off", () => tune(null), { kind, of: "the radio" }),
+  ];
+  if (!radio) return card("Radio", tools, whole && empty("The radio is off."));
+  const [tone, text] = STATES[display.state];
+  const [site, group] = [town.sites.get(radio.site), display.group || radio.group];
+  const talker = display.talker && display.talker !== radio.unit && nameOf("unit", display.talker);
+  return card("Radio", tools,
+    h("p.tuned", radio.callee ? nameOf("unit", radio.callee) : nameOf("group", group)),
+    h("p.quiet", phrase(nameOf("unit", radio.unit), site ? `Site ${site.id}` : "Console radio",
+      site && site.mode === "failsoft" && "Failsoft", display.channel && `Channel ${display.channel}`)),
+    h("p.tags", { role: "status" },
+      tag(tone, phrase(text, title(display.reason), talker, display.telephone && "Telephone")),
+      (display.emergency || radio.emergency) && tag("bad", "Emergency")),
+    h("button.ptt", {
+      type: "button",
+      class: display.state,
+      "aria-pressed": Boolean(radioJack.plug.keyed),
+      onpointerdown,
+      onkeydown: onKey(true),
+      onkeyup: onKey(false),
+      onblur: () => key(false),
+      oncontextmenu: () => false,
+    }, "Hold to talk"),
+    whole && levels(),
+    whole && headset.trouble && h("p", tag("bad", `No microphone: ${headset.trouble}`)),
+    whole && h(".row", button(radio.emergency ? "Cancel the emergency" : "Declare an emergency",
+      () => tune({ ...radio, emergency: !radio.emergency }))),
+    whole && site && site.interconnect && telephoneKeys(radio));
+}
+
+export const handsetPage = () => radioCard(true);

@@ -1,0 +1,1 @@
+"""The telephone interconnect of a radio site."""

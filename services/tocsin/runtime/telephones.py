@@ -1,0 +1,86 @@
+"""A service's telephone calls, which the exchange carries for it. They outlast its restart."""
+
+from collections.abc import Callable, Mapping
+from itertools import count
+from typing import Any, Protocol
+
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed, View
+from tocsin.runtime.store import under
+from tocsin.wire import names
+from tocsin.wire.voice_pb2 import Jack, JackState
+
+BUSY, UNAVAILABLE = "486 Busy Here", "480 Temporarily Unavailable"
+_KEY = "jack/"
+
+
+class Subscriber(Protocol):
+    def offered(self, call: JackState) -> None:
+        """It must `set` or `refuse` it."""
+
+    def changed(self, call: JackState) -> None:
+        """This may be told again. After "ended" the call is forgotten."""
+
+    def keyed(self, jack: str, digit: str) -> None: ...
+
+
+class Telephones:
+    def __init__(self, io: Io, subscriber: Subscriber) -> None:
+        self._io, self._subscriber = io, subscriber
+        self.jacks: dict[str, Jack] = {}
+        self._feed = Feed(io, names.JACKS_TOPIC)
+        self._view = View(io, names.SIP, JackState, self._on_state, io.name)
+        self._ids = (f"{io.name}.{io.epoch:x}.{n:x}" for n in count(1))
+        self.flush: Callable[[], None] = self._feed.flush
+
+    @property
+    def up(self) -> bool:
+        return not self._view.stale
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        for name, body in under(_KEY, state).items():
+            self.jacks[name] = Jack.FromString(body)
+            self._feed.set(name, body)
+
+    def state(self, jack: str) -> str:
+        found = self._view.items.get(jack)
+        return found.state if found else ""
+
+    def dial(self, **fields: Any) -> str:
+        self.set(jack := next(self._ids), **fields)
+        return jack
+
+    def set(self, jack: str, **fields: Any) -> None:
+        life = self._io.epochs.get(names.SIP, 0)
+        wanted = self.jacks.setdefault(jack, Jack(life=life))
+        before, wanted.id = wanted.SerializeToString(), jack
+        for name, value in fields.items():
+            setattr(wanted, name, value)
+        if (body := wanted.SerializeToString()) != before:
+            self._feed.set(jack, body)
+            self._io.put(_KEY + jack, body)
+
+    def refuse(self, jack: str, refusal: str = BUSY) -> None:
+        self.set(jack, refusal=refusal)
+
+    def hang_up(self, jack: str) -> None:
+        if self.jacks.pop(jack, None):
+            self._feed.set(jack, None)
+            self._io.put(_KEY + jack, None)
+
+    def _on_state(self, old: JackState | None, new: JackState | None) -> None:
+        if new is None:
+            return
+        if (jack := self.jacks.get(new.id)) is None:
+            if new.state == "offered" and old is None:
+                self._subscriber.offered(new)
+            return
+        if (fresh := new.keyed - jack.heard) > 0:
+            self.set(new.id, heard=new.keyed)
+            for digit in new.digits[-fresh:]:
+                if new.id in self.jacks:
+                    self._subscriber.keyed(new.id, digit)
+        if new.id in self.jacks and not jack.refusal:
+            self._subscriber.changed(new)
+        if new.state == "ended":
+            self.hang_up(new.id)

@@ -1,0 +1,124 @@
+"""Telephone calls that other services own. Each states what it wants, and we state what is so."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import partial
+
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed, View
+from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs
+from tocsin.wire import names
+from tocsin.wire import voice_pb2 as pb
+
+ABANDONED_SECONDS = 60  # a service that is silent for this long loses its calls
+
+
+@dataclass(eq=False)
+class Plug:
+    service: str
+    shown: pb.JackState
+    wanted: pb.Jack | None = None
+    leg: Leg | None = None
+    sent: int = 0  # digits
+
+
+class Jacks:
+    def __init__(self, io: Io, legs: Legs) -> None:
+        self._io, self._legs = io, legs
+        self._plugs: dict[tuple[str, str], Plug] = {}
+        self.bridges: defaultdict[str, dict[Plug, None]] = defaultdict(dict)
+        services = [name for name in io.roster if name.startswith(names.TELEPHONE_USERS)]
+        self._feeds = {name: Feed(io, name) for name in services}
+        self._views = {
+            name: View(io, name, pb.Jack, partial(self._on_jack, name), names.JACKS_TOPIC)
+            for name in services
+        }
+
+    def flush(self) -> None:
+        for feed in self._feeds.values():
+            feed.flush()
+
+    def sweep(self) -> None:
+        for plug in list(self._plugs.values()):
+            if plug.leg and self._io.silent_for(plug.service) > ABANDONED_SECONDS:
+                self._end(plug, "its service was down")
+
+    def offer(self, service: str, caller: str, dialled: str) -> Leg | str:
+        if self._views[service].stale or self._legs.full:
+            return "503 Service Unavailable"
+        leg = self._legs.new()
+        shown = pb.JackState(id=leg.id, caller=caller, dialled=dialled)
+        self._plugs[service, leg.id] = plug = Plug(service, shown)
+        self._attach(plug, leg, "offered")
+        self._legs.ring(leg)
+        unclaimed = partial(self._end, plug, "no answer")
+        self._io.after(("unclaimed", leg.id), self._io.timers.ring_time, unclaimed)
+        return leg
+
+    def _on_jack(self, service: str, old: pb.Jack | None, new: pb.Jack | None) -> None:
+        name = new.id if new else old.id if old else ""
+        plug = self._plugs.setdefault((service, name), Plug(service, pb.JackState(id=name)))
+        self._io.cancel(("unclaimed", name))
+        self._unbridge(plug)
+        plug.wanted = new
+        if new is None or new.refusal:
+            self._end(plug, "refused", new.refusal if new else "480 Temporarily Unavailable")
+            return
+        if not plug.shown.state:
+            self._place(plug, new)
+        if plug.leg and new.answered and not plug.leg.outgoing:
+            self._legs.answer(plug.leg)
+        if plug.leg:
+            self.bridges[new.bridge or name][plug] = None
+            self._send_digits(plug)
+
+    def _place(self, plug: Plug, jack: pb.Jack) -> None:
+        if jack.life != self._io.epoch or not jack.number:
+            self._end(plug, "cut off")
+        elif self._legs.full:
+            self._end(plug, "too many calls")
+        else:
+            leg = self._legs.dial(pb.Callee(uri=jack.number), jack.caller, as_caller=True)
+            self._attach(plug, leg, "calling")
+
+    def _attach(self, plug: Plug, leg: Leg, state: str) -> None:
+        def keyed(digit: str) -> None:
+            plug.shown.digits = (plug.shown.digits + digit)[-KEPT_DIGITS:]
+            plug.shown.keyed += 1
+            self._show(plug, plug.shown.state)
+
+        def connected() -> None:
+            self._show(plug, "connected")
+            self._send_digits(plug)
+
+        plug.leg, leg.on_digit, leg.on_up = leg, keyed, connected
+        leg.on_progress = partial(self._show, plug, "ringing")
+        leg.on_end = partial(self._end, plug)
+        self._show(plug, state)
+
+    def _send_digits(self, plug: Plug) -> None:
+        if plug.leg and plug.leg.up and plug.wanted and plug.wanted.digits[plug.sent :]:
+            self._legs.key(plug.leg, plug.wanted.digits[plug.sent :])
+            plug.sent = len(plug.wanted.digits)
+
+    def _end(self, plug: Plug, cause: str, refusal: str = "480 Temporarily Unavailable") -> None:
+        """It shows as ended for as long as its service still states it."""
+        self._legs.end(plug.leg, refusal)
+        self._unbridge(plug)
+        self._io.cancel(("unclaimed", plug.shown.id))
+        plug.leg, plug.shown.cause = None, plug.shown.cause or cause
+        if plug.wanted:
+            self._show(plug, "ended")
+        else:
+            del self._plugs[plug.service, plug.shown.id]
+            self._feeds[plug.service].set(plug.shown.id, None)
+
+    def _unbridge(self, plug: Plug) -> None:
+        if plug.wanted and (bridge := plug.wanted.bridge or plug.wanted.id) in self.bridges:
+            self.bridges[bridge].pop(plug, None)
+            if not self.bridges[bridge]:
+                del self.bridges[bridge]
+
+    def _show(self, plug: Plug, state: str) -> None:
+        plug.shown.state = state
+        self._feeds[plug.service].set(plug.shown.id, plug.shown.SerializeToString())

@@ -1,0 +1,203 @@
+"""baresip, sipp, kamailio and chromium against one town, in a network of their own."""
+
+from array import array
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests import needs
+from tests.system import sip_peers
+from tests.system.browser import key, region, tab, visit
+from tests.system.sound import FRAME, pitches_in, pitches_of_wav, write_wav
+from tests.system.town import until
+from tests.system.voiceville import BOXES, PBX, RADIO, voiceville
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.security.certificates import certificates
+
+CALLER, DESK = 700, 1100
+CALLS = 500
+# Keeps what the page plays, without changing it.
+OVERHEAR = """
+const connect = AudioWorkletNode.prototype.connect;
+window.ears = [];
+AudioWorkletNode.prototype.connect = function (to) {
+  ears.push(connect.call(this, new AnalyserNode(this.context, { fftSize: 256 })));
+  return connect.call(this, to);
+};
+"""
+PLAYING = """() => ears.map((ear) => {
+  const samples = new Float32Array(256);
+  ear.getFloatTimeDomainData(samples);
+  return [...samples.slice(0, 160)].map((sample) => Math.round(32767 * sample));
+})"""
+
+
+@pytest.fixture(scope="module")
+def _network():
+    with sip_peers.only_loopback():
+        yield
+
+
+@pytest.fixture(scope="module")
+def _town(_network, tmp_path_factory):
+    with voiceville(tmp_path_factory.mktemp("peers"), BOXES + RADIO, boxes=CALLS + 10) as town:
+        yield town
+
+
+@pytest.fixture
+def town(_town):
+    yield _town
+    _town.tidy()
+
+
+@pytest.fixture(scope="module")
+def browser(_network, tmp_path_factory):
+    """Its microphone hears a tone."""
+    tone = write_wav(tmp_path_factory.mktemp("microphone") / "tone.wav", DESK, 1)
+    flags = ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream"]
+    flags += [f"--use-file-for-fake-audio-capture={tone}"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=needs.program("chromium", "chromium"), args=flags
+        )
+
+
+@pytest.fixture
+def page(browser, town):
+    with tab(browser) as page:
+        page.add_init_script(OVERHEAR)
+        page.goto(f"{town.urls[0]}/#token={town.token}")
+        expect(page.locator("main.dispatch")).to_be_visible()
+        town.console = 1
+        yield page
+
+
+def page_hears(page, pitch):
+    def playing():
+        return any(pitch in pitches_in(array("h", ear).tobytes()) for ear in page.evaluate(PLAYING))
+
+    until(playing, f"the page to play {pitch} Hz", pause=0.1)
+
+
+def baresip_hears(phone, pitch):
+    start = len(phone.heard())
+
+    def heard():
+        pcm = phone.heard()[start:][-25 * FRAME :]
+        frames = (pcm[n : n + FRAME] for n in range(0, len(pcm) - FRAME, FRAME))
+        return sum(pitches_in(frame) == {pitch} for frame in frames) >= 10
+
+    until(heard, f"baresip to hear {pitch} Hz", pause=0.1)
+
+
+def self_signed(folder):
+    made, files = certificates(DataDir(folder)), (folder / "cert.pem", folder / "key.pem")
+    for file, text in zip(files, (made.certificate, made.key), strict=True):
+        file.write_text(text)
+    return files
+
+
+def registered(town, box):
+    until(lambda: any((p["box"], p["state"]) == (box, "registered") for p in town.get("/phones")))
+
+
+def test_baresip_calls_chromium_answers_and_each_hears_the_other(town, page, tmp_path):
+    login = town.insist("PUT", "/phones/1505", {})[1]
+    with sip_peers.baresip(tmp_path / "box", login, "{}:{}".format(*town.sip), CALLER) as phone:
+        registered(town, "1505")
+        page.get_by_role("combobox", name="Position").select_option("fire-1")
+        key(page, "Switch on").click()
+        phone.do("dial", "fire")
+        key(page, "Answer box 1505").click()
+        call = town.call_from("1505")
+        page_hears(page, CALLER)
+        baresip_hears(phone, DESK)
+        town.strike("kill", "console-a")
+        baresip_hears(phone, DESK)
+        page_hears(page, CALLER)
+        phone.do("hangup")
+        key(page, "Ring back").click()
+        town.voice(call, state="ringing_back")
+        until(lambda: phone.do("accept") or town.voice(call)["state"] == "connected", pause=0.2)
+        page_hears(page, CALLER)
+    assert pitches_of_wav(town.recording(call)) == {CALLER, DESK}
+    key(page, f"Play {town.wait_for_ticket(call)['text']}").click()
+    page.wait_for_function("() => document.querySelector('dialog audio')?.duration > 1")
+
+
+def test_a_telephone_and_a_browser_radio_talk_and_a_barred_number_is_refused(town, page):
+    visit(page, "talk")
+    key(page, "Tune the radio").click()
+    page.get_by_label("This radio's unit id").fill("7")
+    key(page.locator("dialog"), "Switch on").click()
+    expect(region(page, "Radio")).to_contain_text("Listening")
+    key(page, "Call a telephone").click()
+    page.get_by_label("Number").fill("5559000")
+    page.keyboard.press("Enter")
+    expect(page.locator("dialog")).to_contain_text("Denied: toll restricted")
+    assert town.trunk.unanswered == []
+    page.get_by_label("Number").fill("555-0123")
+    page.keyboard.press("Enter")
+    far = town.trunk.rung().answer(CALLER)
+    page_hears(page, CALLER)
+    far.hears()
+    key(page, "Hold to talk").hover()
+    page.mouse.down()
+    expect(region(page, "Radio")).to_contain_text("Talk now")
+    far.hears(DESK)
+    page.mouse.up()
+    far.hears()
+    key(page, "End the call").click()
+    far.hung_up_on()
+
+
+@pytest.mark.parametrize(("box", "transport"), [("1506", "tcp"), ("1507", "tls")])
+def test_kamailio_carries_calls_both_ways(town, tmp_path, box, transport):
+    login, pems = town.insist("PUT", f"/phones/{box}", {})[1], self_signed(tmp_path)
+    with sip_peers.kamailio(tmp_path, town.sip, *pems) as ports:
+        server = f"127.0.0.1:{ports[transport]};transport={transport}"
+        with sip_peers.baresip(tmp_path / "box", login, server, CALLER, "answermode=auto") as phone:
+            registered(town, box)
+            phone.do("dial", f"sip:fire@{server}")
+            call = town.answer(town.call_from(box))["id"]
+            desk = town.headset(DESK).plug(call=call, position="fire-1")
+            desk.hears(CALLER)
+            baresip_hears(phone, DESK)
+            phone.do("hangup")
+            town.wait_for(call, off_hook=False)
+            town.press(call, "ring-back")
+            desk.hears(CALLER)
+            ends = (phone.folder / "log").read_text().count("session closed")
+            town.press(call, "release")
+            until(lambda: (phone.folder / "log").read_text().count("session closed") > ends)
+
+
+def test_sipp_completes_500_calls_with_a_tenth_of_its_packets_lost(town, tmp_path):
+    boxes = [str(1001 + n) for n in range(CALLS)]
+    (tmp_path / "boxes.csv").write_text("SEQUENTIAL\n" + "\n".join(boxes) + "\n")
+    scenario = "{}:{}".format(*town.sip), "-sf", Path(__file__).with_name("box_calls.xml")
+    load = "-inf", "boxes.csv", "-m", CALLS, "-r", 40, "-l", 80, "-d", 100, "-lost", 10
+    patience = "-max_retrans", 20, "-max_invite_retrans", 20, "-T2", 1000, "-timeout", 160
+    lenient = "-default_behaviors", "none"  # a retransmission may overtake what follows it
+    with sip_peers.sipp(tmp_path, scenario, PBX, *load, *patience, *lenient) as caller:
+
+        def worked():
+            finished, calls = caller.poll() is not None, town.get("/calls")
+            for call in calls:
+                if call["state"] == "ringing":
+                    town.key(call["id"], "answer")
+                elif call["position"] and not call["off_hook"]:
+                    town.key(call["id"], "release")
+            return finished and not calls
+
+        until(worked, "sipp's calls", 165)
+    assert sip_peers.sipp_counts(tmp_path) == (CALLS, 0)
+
+    def ticketed():
+        tickets = town.get("/tickets?limit=10000")
+        return sorted(t["box"] for t in tickets if t["suffix"] == "A" and t["box"] in boxes)
+
+    until(lambda: len(ticketed()) >= CALLS, "the tickets")
+    assert ticketed() == boxes
+    assert town.metrics("sip")["tocsin_sip_legs"] == 0
