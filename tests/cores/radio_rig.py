@@ -80,7 +80,7 @@ class RadioRig(Rig):
         change = Change(action=action, noun=noun, id=number, body=json.dumps(body))
         ask = self.desk.requests.ask
         reply = self.finish(lambda done: ask(Request([names.SYSTEM_MANAGER], change, done))).reply
-        assert not reply.refusal
+        assert not reply.refusal, reply
         self.run(0.1)
 
     def fault(self, channel, kind, at=1):

@@ -185,7 +185,7 @@ def test_hang_time_runs_from_each_unkey_and_the_limit_ends_any_call():
     assert rig.wait(lambda: leg.over, 21) > 19
 
 
-@pytest.mark.parametrize("victim", [SERVICE, CONTROLLER, "bus-primary"])
+@pytest.mark.parametrize("victim", [SERVICE, CONTROLLER, "getc-1-2"])
 def test_a_call_outlasts_a_restart(victim):
     rig = town()
     leg = connected(rig)

@@ -63,20 +63,23 @@ def test_patches_regroupings_and_bars_change_who_hears():
     rig = VoiceRig()
     talker = rig.radio(1)
     rig.radio(2, 102), rig.radio(3, 103), rig.radio(4)
-    rig.change("put", "patch", 1, name="Aid", groups=[101, 102])
-    rig.change("put", "regrouping", 1, group=101, units=[3])
-    rig.change("put", "unit", 4, name="Stolen", valid=False)
+    rig.change("replace", "patch", 1, name="Aid", groups=[101, 102])
+    rig.change("replace", "regrouping", 1, group=101, units=[3])
+    rig.change("replace", "unit", 4, name="Stolen", valid=False)
     rig.run(1.1)
     talker.key()
     assert rig.hearers(talker).keys() == {2, 3}
 
 
-@pytest.mark.parametrize("victim", [CONTROLLER, "bus-primary", "channel", getc(2)])
+@pytest.mark.parametrize("victim", [CONTROLLER, "primary", "channel", getc(2)])
 def test_speech_goes_on(victim):
     rig = VoiceRig()
     talker, _ = rig.radio(1), rig.radio(2)
     talker.key()
-    rig.kill(getc(talker.display["channel"]) if victim == "channel" else victim)
+    if victim == "primary":
+        rig.set_bus(victim, False)
+    else:
+        rig.kill(getc(talker.display["channel"]) if victim == "channel" else victim)
     rig.run(2)
     assert rig.hearers(talker) == {2: [1, 1, 1]}
     talker.key(False)

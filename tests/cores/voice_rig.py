@@ -35,6 +35,9 @@ class Radio:
 
 
 class VoiceRig(RadioRig):
+    def call(self, name, action, *args):
+        super().call(name, lambda: action(*args))
+
     def radio(self, unit, group=101, at=1, console="console-a", **more):
         radio = Radio(self, console, Tuning(unit, at, group, **more))
         self.radios = [*getattr(self, "radios", ()), radio]

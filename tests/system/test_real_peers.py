@@ -1,6 +1,7 @@
 """baresip, sipp, kamailio and chromium against one town, in a network of their own."""
 
 from array import array
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -93,7 +94,7 @@ def baresip_hears(phone, pitch):
 
 def self_signed(folder):
     made, files = certificates(DataDir(folder)), (folder / "cert.pem", folder / "key.pem")
-    for file, text in zip(files, (made.certificate, made.key), strict=True):
+    for file, text in zip(files, (made.server, made.key), strict=True):
         file.write_text(text)
     return files
 
@@ -180,15 +181,22 @@ def test_sipp_completes_500_calls_with_a_tenth_of_its_packets_lost(town, tmp_pat
     load = "-inf", "boxes.csv", "-m", CALLS, "-r", 40, "-l", 80, "-d", 100, "-lost", 10
     patience = "-max_retrans", 20, "-max_invite_retrans", 20, "-T2", 1000, "-timeout", 160
     lenient = "-default_behaviors", "none"  # a retransmission may overtake what follows it
-    with sip_peers.sipp(tmp_path, scenario, PBX, *load, *patience, *lenient) as caller:
+
+    def work(call):
+        position = f"{call['headquarters']}-1"
+        if call["state"] == "ringing":
+            town.key(call["id"], "answer", position)
+        elif call["position"] and not call["off_hook"]:
+            town.key(call["id"], "release", position)
+
+    with (
+        sip_peers.sipp(tmp_path, scenario, PBX, *load, *patience, *lenient) as caller,
+        ThreadPoolExecutor(12) as dispatchers,
+    ):
 
         def worked():
             finished, calls = caller.poll() is not None, town.get("/calls")
-            for call in calls:
-                if call["state"] == "ringing":
-                    town.key(call["id"], "answer")
-                elif call["position"] and not call["off_hook"]:
-                    town.key(call["id"], "release")
+            list(dispatchers.map(work, calls))
             return finished and not calls
 
         until(worked, "sipp's calls", 165)

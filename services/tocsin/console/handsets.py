@@ -160,7 +160,8 @@ class Handsets:
 
     def _on_air(self, site: int) -> list[pb.Transmission]:
         receivers = self._sites[site].receivers
-        return [sent for n, sent in receivers.heard.items() if sent.call.id and receivers.on_air(n)]
+        control, heard = receivers.control(), receivers.heard.items()
+        return [sent for n, sent in heard if sent.call.id and receivers.working(n, control)]
 
     def _aim(self, handset: Handset) -> pb.CallRequest:
         tuning, (caller, until) = handset.tuning, handset.called_by

@@ -72,7 +72,7 @@ Webhook = Annotated[str, Field(max_length=limits.MAX_WEBHOOK_CHARS), AfterValida
 Watts = Annotated[float, Field(ge=0, le=limits.MAX_WATTS)]
 UpperWatts = Annotated[Watts | None, BeforeValidator(_false_for_none)]
 TollPattern = Annotated[
-    str, matching(r"!?[0-9Xx ]{1,4}", "up to four digits, X or spaces, and may begin with !")
+    str, matching(r"!?[0-9*#Xx ]{1,4}", "up to four of 0 to 9, *, #, X or space, after any !")
 ]
 
 # A key that is left out takes the model's default, so the defaults here only make it optional.
