@@ -22,7 +22,7 @@ x-image: &image
 x-environment: &environment
   TOCSIN_PRIMARY: nats://bus-primary:4222
   TOCSIN_BACKUP: nats://bus-backup:4222
-  PLAN_DIGEST: "0de136751bf77f13"
+  PLAN_DIGEST: "94e361b78a9945e4"
 
 # The first process of each service is a supervisor, which restarts it if it dies or hangs.
 x-service: &service
@@ -46,7 +46,7 @@ x-bus: &bus
   user: "10001:10001"
   init: true
   working_dir: /etc/tocsin
-  environment: {CONFIG_DIGEST: "270ad595e22c3bf4"}
+  environment: {CONFIG_DIGEST: "5454b430f0bcd081"}
   tmpfs: [/tmp]
   volumes: ["./bus:/etc/tocsin/bus:ro", "secret-bus:/etc/tocsin/secrets:ro"]
   healthcheck:
@@ -101,6 +101,8 @@ services:
       - secret-multisite:/secrets/multisite
       - secret-system-manager:/secrets/system-manager
       - secret-alarm-panel:/secrets/alarm-panel
+      - secret-sip:/secrets/sip
+      - secret-recorder:/secrets/recorder
       - secret-field:/secrets/field
       - secret-console:/secrets/console
 
@@ -645,6 +647,47 @@ services:
       - alarm-panel:/data
     networks: [primary, backup, metrics, outside]
 
+  sip:
+    <<: *service
+    command:
+      - serve
+      - sip
+      - /etc/tocsin/plan/plan.toml
+      - --supervise
+      - --host=0.0.0.0
+      - --port=8520
+    labels:
+      tocsin.instance: sip
+      tocsin.kind: sip
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-sip:/etc/tocsin/secrets:ro
+      - sip:/data
+    networks: [primary, backup, metrics, outside]
+    ports:
+      - ${SIP_HOST:-127.0.0.1}:5060:5060/udp
+      - ${SIP_HOST:-127.0.0.1}:20000-20019:20000-20019/udp
+    environment:
+      <<: *environment
+      TOCSIN_SIP_ADDRESS: ${SIP_ADDRESS:-127.0.0.1}
+
+  recorder:
+    <<: *service
+    command:
+      - serve
+      - recorder
+      - /etc/tocsin/plan/plan.toml
+      - --supervise
+      - --host=0.0.0.0
+      - --port=8520
+    labels:
+      tocsin.instance: recorder
+      tocsin.kind: recorder
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-recorder:/etc/tocsin/secrets:ro
+      - recorder:/data
+
   field:
     <<: *service
     command:
@@ -715,7 +758,7 @@ services:
       - --storage.tsdb.retention.time=15d
       - --storage.tsdb.retention.size=4GB
     environment:
-      CONFIG_DIGEST: d6323112692dcce2
+      CONFIG_DIGEST: b678c4764c9c90bb
     ports: ['127.0.0.1:${PROMETHEUS_PORT:-9090}:9090']
     networks: [metrics, outside]
     volumes: ['./prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']
@@ -788,6 +831,8 @@ volumes:
   guardog-1: {}
   system-manager: {}
   alarm-panel: {}
+  sip: {}
+  recorder: {}
   field: {}
   prometheus: {}
   alertmanager: {}
@@ -812,5 +857,7 @@ volumes:
   secret-multisite: {}
   secret-system-manager: {}
   secret-alarm-panel: {}
+  secret-sip: {}
+  secret-recorder: {}
   secret-field: {}
   secret-console: {}

@@ -206,6 +206,16 @@ scrape_configs:
           town: riverton
           instance: alarm-panel
           kind: alarm-panel
+      - targets: ['sip:8520']
+        labels:
+          town: riverton
+          instance: sip
+          kind: sip
+      - targets: ['recorder:8520']
+        labels:
+          town: riverton
+          instance: recorder
+          kind: recorder
       - targets: ['field:8520']
         labels:
           town: riverton

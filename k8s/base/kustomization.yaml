@@ -35,6 +35,8 @@ resources:
   - multisite.yaml
   - system-manager.yaml
   - alarm-panel.yaml
+  - sip.yaml
+  - recorder.yaml
   - field.yaml
   - console-a.yaml
   - console-b.yaml

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import warnings
@@ -12,6 +13,7 @@ import yaml
 from tests.compose import images
 from tests.compose.images import ROOT, run
 from tests.deploy.rendering import BIN, render
+from tests.system.phone import bound
 from tests.system.testville import CheckedTown
 from tests.system.town import TOCSIN, fetch, until
 from tocsin.ops.ports import HOST, reserve
@@ -29,6 +31,7 @@ headquarters = [{ name = "fire", service = "fire", positions = ["fire-1", "fire-
 concentrator = [{ name = "north", boxes = "north.csv" }]
 radio = { units = "units.csv", groups = "groups.csv" }
 alarms = { input = [{ id = "mains", kind = "power" }] }
+sip = { port = SIP_PORT, rtp_ports = [RTP_PORT, LAST_PORT], trunk = { host = "127.0.0.1" } }
 timers = { guardog_failsoft = 3, recovery_step = 1 }
 
 [[site]]
@@ -41,6 +44,7 @@ tu = { unit = 900 }
 pmu = { model = "8860" }
 guardog = true
 acu = { inputs = { 1 = { name = "Door" } } }
+interconnect = { lines = [{ number = "5550101" }] }
 """
 
 
@@ -63,7 +67,9 @@ class Stack:
         for name in SOURCES:
             shutil.copy(ROOT / name, self.clone)
         plan = shutil.copytree(EXAMPLE_PLAN.parent, self.clone / "town") / "plan.toml"
-        plan.write_text(PLAN)
+        self.sip_port = port = _free_udp_ports(4)
+        ports = {"SIP_PORT": port, "RTP_PORT": port + 1, "LAST_PORT": port + 3}
+        plan.write_text(re.sub(r"\w+_PORT", lambda name: str(ports[name[0]]), PLAN))
         render("compose", plan, self.deploy, build=self.clone)
         # The name of a stopped container must not be asked of the host's resolver.
         services = yaml.safe_load((self.deploy / "compose.yaml").read_text())["services"]
@@ -105,10 +111,11 @@ class Stack:
         found = json.loads(run("docker", "inspect", *ids))
         return {each["Config"]["Labels"]["com.docker.compose.service"]: each for each in found}
 
-    def drill(self, *options):
+    def drill(self, *options, watched=True):
         """Its table goes to the terminal as it grows."""
         command = TOCSIN, "drill", "--json", "--compose", self.deploy, "--wait=120", *options
-        report = json.loads(run(*command, "--prometheus", self.prometheus, stderr=None))
+        watch = ("--prometheus", self.prometheus) * watched
+        report = json.loads(run(*command, *watch, stderr=None))
         assert (report["passed"], report["lost"], report["doubled"]) == (True, 0, 0)
         assert all(each["accepted"] for each in report["faults"][:-1])
         return {each["fault"]: each for each in report["faults"][:-1]}
@@ -140,6 +147,16 @@ class Stack:
     @property
     def _ours(self):
         return f"--filter=label=com.docker.compose.project={self.project}"
+
+
+def _free_udp_ports(count):
+    """The first of so many in a row, below those that the kernel hands out."""
+    for first in range(21_000, 22_000, count):
+        with suppress(OSError), ExitStack() as held:
+            for port in range(first, first + count):
+                held.enter_context(bound(HOST, port))
+            return first
+    raise AssertionError("no UDP ports are free")
 
 
 def _build_cache():

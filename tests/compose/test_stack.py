@@ -2,15 +2,21 @@
 
 import json
 import time
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from tests.compose.images import run
 from tests.compose.stack import COMPOSE_V2, running_stack
+from tests.system.phone import Phone
+from tests.system.sound import Headset
 from tests.system.town import fetch, until
 from tests.system.watching import assert_rules_are_sound, empty_panels, firing
-from tocsin.ops.instances import KINDS
+from tocsin.ops.instances import KINDS, instances
+from tocsin.ops.monitoring.alerts import down_alert
+from tocsin.ops.ports import HOST
+from tocsin.plan.load import load_plan
 
 pytestmark = pytest.mark.timeout(2700)
 DEBIANS = Path("/usr/bin/docker-compose")
@@ -41,15 +47,46 @@ def test_a_cut_of_each_bus_loses_nothing_and_reaches_alertmanager(stack):
     assert sum(float(line.split()[-1]) for line in received) >= 2
 
 
+def test_a_telephone_is_heard_through_the_published_ports(stack):
+    town = stack.town
+    box = town.get("/boxes")[-1]["id"]
+    login = town.insist("PUT", f"/phones/{box}", {})[1]
+    with (
+        closing(Phone((HOST, stack.sip_port), box, login["password"])) as phone,
+        closing(Headset(town, 1100)) as desk,
+    ):
+        assert phone.register().status == 200
+        line, call = phone.dial(pitch=700), town.answer(town.call_from(box))["id"]
+        desk.plug(call=call, position="fire-1").hears(700)
+        line.hears(1100)
+        town.press(call, "release")
+        line.hung_up_on()
+    town.insist("DELETE", f"/phones/{box}")
+
+
 def test_a_kill_of_every_kind_loses_nothing_and_fills_every_panel(stack):
     began = time.time()
-    verdicts = stack.drill("--every-kind", "--outage=0")
-    alerts = [each["alert"] for each in verdicts.values()]
-    assert len({alert["name"] for alert in alerts}) == len(KINDS) + 1
-    assert all(alert["fired_seconds"] and alert["cleared_seconds"] for alert in alerts)
+    assert len(stack.drill("--every-kind", "--outage=0", watched=False)) == len(KINDS) + 1
+    stack.drill("--fault=kill:site-controller-1")
     assert empty_panels(stack.prometheus, began) == []
     assert_rules_are_sound(stack.prometheus)
-    until(lambda: not any(name.endswith("Down") for name in firing(stack.prometheus)))
+
+
+def test_docker_kill_keeps_one_of_every_kind_down_and_each_alert_fires_and_clears(stack):
+    """All at once, since to wait for each alert in turn would take minutes."""
+    services = instances(load_plan(stack.deploy / "plan/plan.toml"))
+    victims = {each.kind: each.name for each in services}
+    alerts = {down_alert(name, kind)["alertname"] for kind, name in victims.items()}
+    assert len(alerts) == len(KINDS)
+    until(lambda: not alerts & firing(stack.prometheus), "earlier alerts to clear", pause=0.5)
+    ids = [each["Id"] for name, each in stack.containers().items() if name in victims.values()]
+    for container in ids:
+        run("docker", "kill", container)
+    until(lambda: alerts <= firing(stack.prometheus), "every alert", pause=0.5)
+    containers = stack.containers()
+    assert {containers[name]["State"]["Status"] for name in victims.values()} == {"exited"}
+    run("docker", "start", *ids)
+    until(lambda: not alerts & firing(stack.prometheus), "every alert to clear", 300, pause=1)
 
 
 def test_what_hangs_is_restarted_and_guardog_resets_its_site_controller(stack):
@@ -65,18 +102,11 @@ def test_a_rolling_restart_loses_nothing(stack):
         return {name: each["State"]["StartedAt"] for name, each in stack.containers().items()}
 
     before = starts()
-    restarted = {fault.partition(":")[2] for fault in stack.drill("--rolling")}
+    restarted = {fault.partition(":")[2] for fault in stack.drill("--rolling", watched=False)}
     assert restarted == {name for name, at in starts().items() if at != before[name]}
     assert set(before) - restarted <= {"secrets", "prometheus", "alertmanager", "grafana"}
     logs = stack.compose("logs")
     assert not any(text in logs for text in ("Traceback", "refused us", stack.town.token))
-
-
-def test_docker_kill_sets_the_restart_policy_aside(stack):
-    run("docker", "kill", stack.containers()["sender-north"]["Id"])
-    stack.town.wait_for_alarm("service_down", "sender-north")
-    until(lambda: "SenderDown" in firing(stack.prometheus), "the alert", pause=0.5)
-    assert stack.containers()["sender-north"]["State"]["Status"] == "exited"
 
 
 def test_every_ticket_and_a_live_call_outlast_the_stack_under_either_compose(stack):

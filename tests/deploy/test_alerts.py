@@ -16,7 +16,10 @@ from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 ROOT = Path(__file__).parents[2]
 SERVICES = instances(load_plan(EXAMPLE_PLAN))
 LABELS = {each.name: target_labels(each) | {"job": "tocsin"} for each in SERVICES}
-LABELS["later-1"] = {"town": "riverton", "instance": "later-1", "kind": "later", "job": "tocsin"}
+LABELS |= {
+    f"{kind}-1": {"town": "riverton", "instance": f"{kind}-1", "kind": kind, "job": "tocsin"}
+    for kind in ("later", "interconnect")
+}
 STEP = 10  # seconds between samples
 BEFORE, AFTER = 3, 3  # samples
 

@@ -107,7 +107,9 @@ def test_everything_that_is_named_exists(everything, tmp_path):
         selector = {"matchLabels": service["spec"]["selector"]}
         chosen = [pod for pod in pods(everything).values() if selects(selector, pod)]
         opened = {p["containerPort"] for p in chosen[0]["spec"]["containers"][0]["ports"]}
-        assert {port["port"] for port in service["spec"]["ports"]} <= opened
+        assert {p["port"] for p in service["spec"]["ports"] if p.get("protocol") != "UDP"} <= opened
+    voice = named(everything, "Service")["telephones"]["spec"]["ports"]
+    assert [port["port"] for port in voice] == [5060, *range(20_000, 20_020, 2)]
 
 
 @pytest.mark.parametrize(

@@ -76,6 +76,7 @@ def test_the_example_town():
         "prefix",
         "encoding",
         "partitions",
+        "trunk =|interconnect|fallback|listen|trusted|police =",
         r"\[|line_g|headq|delayed|hit_",
     ],
 )
@@ -334,7 +335,8 @@ def test_the_docs_timer_table_is_current():
 
 
 def test_the_docs_name_every_key():
-    text = DOCS.read_text("utf-8") + DOCS.with_name("sites.md").read_text("utf-8")
+    pages = "plan", "sites", "telephones", "interconnect"
+    text = "".join(DOCS.with_stem(page).read_text("utf-8") for page in pages)
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
     keys = {key for _, section in SECTIONS.values() for key in section.model_fields}
     assert keys - words == set()

@@ -131,6 +131,7 @@ def test_check_lists_units_and_groups_as_json(load, tmp_path, capsys):
     plain = {"priority": 3, "partitions": None, "sites": None, "valid": True}
     plain |= {"digital_priority": None, "data_priority": None, "hang_time": 0}
     plain |= {"channel_test": False, "wide_area": False, "confirmed": False}
+    plain |= dict.fromkeys(("phone_priority", "inbound", "toll_level", "dedicated_line", "rotary"))
     assert report["sites"][0]["partitions"] == {"2": [5, 6], "3": [7, 8]}
     assert report["units"] == [
         {"id": 7, "name": "Chief", **plain},

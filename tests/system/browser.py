@@ -12,8 +12,9 @@ PAGES = [
     "dispatch",
     *(f"supervisor/{n}" for n in ("overview", "lines", "tests", "trouble", "reports", "tickets")),
     "radio",
+    "talk",
     *(f"manager/{n}" for n in ("boxes", "units", "groups", "sites", "activity")),
-    *(f"manager/{n}" for n in ("backup", "users", "audit")),
+    *(f"manager/{n}" for n in ("phones", "backup", "users", "audit")),
     "system",
 ]
 expect.set_options(timeout=PATIENCE * 1000)

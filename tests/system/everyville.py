@@ -12,6 +12,7 @@ headquarters = [{ name = "fire", positions = ["fire-1", "fire-2"] }, { name = "p
 concentrator = [{ name = "north", boxes = "north.csv", trunks = { fire = 2, police = 1 } }]
 radio = { units = "units.csv", groups = "groups.csv" }
 alarms = { input = [{ id = "power", kind = "power" }] }
+sip = { trusted = "127.0.0.2", trunk = { host = "127.0.0.3", port = TRUNK_PORT } }
 
 [[site]]
 id = 1
@@ -21,6 +22,7 @@ allowed_control = [1, 2]
 tu = { unit = 900 }
 pmu = { model = "8860" }
 acu = { inputs = { 1 = { name = "Door" } } }
+interconnect = { lines = [{ number = "5550101" }], toll = { 1 = ["555X"] } }
 
 [timers]
 delayed_answer = 3600
@@ -35,7 +37,7 @@ failback_backstop = 2
 """
 
 
-def everyville(folder):
+def everyville(folder, trunk_port=9):
     shutil.copytree(EXAMPLE_PLAN.parent, folder / "town")
-    (folder / "town/plan.toml").write_text(PLAN)
+    (folder / "town/plan.toml").write_text(PLAN.replace("TRUNK_PORT", str(trunk_port)))
     return CheckedTown(folder, folder / "town/plan.toml")

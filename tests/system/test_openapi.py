@@ -6,6 +6,7 @@ import json
 import re
 import wave
 from array import array
+from contextlib import closing
 from urllib.parse import parse_qs
 
 import pytest
@@ -15,7 +16,9 @@ from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
 
 from tests.system.everyville import everyville
+from tests.system.phone import Call, Phone
 from tests.system.town import fetch, until
+from tests.system.voiceville import PBX, TRUNK
 from tocsin.console import app
 from tocsin.console.access.principals import ROLES
 from tocsin.ops.instances import instances
@@ -24,6 +27,15 @@ from tocsin.runtime.shell import Settings, Shell
 
 PASSWORD = "a long enough password"
 AT = {"position": "fire-1"}
+
+
+def telephone_call(town):
+    host, port = json.loads((town.data / "run.json").read_text())["sip"].split(":")
+    town.pbx.server = host, int(port)
+    town.pbx.dial(user="1017")
+    return {"call": town.wait_for(town.call_from("1017"), state="ringing")["id"]}
+
+
 # In order. A word in capitals stands for what an earlier answer gave.
 EXAMPLES = [
     ("POST /users", {"name": "desk", "role": "dispatcher", "password": PASSWORD}),
@@ -43,6 +55,24 @@ EXAMPLES = [
     ("POST /calls/CALL/patch", {"headquarters": "fire", "trunk": 2}),
     *((f"POST /calls/CALL/{key}", AT) for key in ("answer", "release")),
     *((f"POST /boxes/1012/{action}", AT) for action in ("lock-out", "restore")),
+    ("PUT /phones/1016", {"password": PASSWORD, "auto_answer": False}),
+    "GET /phones; DELETE /phones/1016",
+    telephone_call,
+    *((f"POST /calls/CALL/{key}", AT) for key in ("answer", "ring-back")),
+    ("POST /calls/CALL/extend", AT | {"number": "5550123"}),
+    ("POST /calls/CALL/dial", AT | {"digits": "1"}),
+    ("POST /calls/CALL/split", AT | {"with": "far"}),
+    "GET /recordings/CALL.wav; GET /recordings",
+    ("POST /calls/CALL/recorder", AT | {"on": False}),
+    ("POST /calls/CALL/drop", AT),
+    ("POST /calls/CALL/extend", AT | {"headquarters": "police"}),
+    ("POST /calls/CALL/join", {"position": "police-1"}),
+    ("POST /calls/CALL/release", AT),
+    ("PATCH /units/2", {"toll_level": 1}),
+    ("POST /sites/1/interconnect/call", {"unit": 2, "number": "5550123"}),
+    ("POST /sites/1/interconnect/digits", {"unit": 2, "digits": "1"}),
+    "GET /sites/1/interconnect",
+    ("POST /sites/1/interconnect/end", {"unit": 2}),
     ("POST /field/boxes/1013/hit", {"ms": 5}),
     ("POST /field/boxes/1014/fault", {"kind": "ground"}),
     ("POST /field/line-sets/north/fault", {"kind": "open", "first": 20, "count": 2}),
@@ -112,7 +142,12 @@ EXAMPLES = [
 
 @pytest.fixture(scope="module")
 def town(tmp_path_factory):
-    with everyville(tmp_path_factory.mktemp("openapi")) as town:
+    with (
+        closing(Phone(host=PBX)) as pbx,
+        closing(Phone(host=TRUNK)) as trunk,
+        everyville(tmp_path_factory.mktemp("openapi"), trunk.port) as town,
+    ):
+        town.pbx, trunk.on_call = pbx, Call.answer
         yield town
 
 
@@ -221,7 +256,11 @@ def closed(schema):
 
 
 def test_every_route_answers_as_the_document_says(town, document):
-    described, seen, given = operations(document), {("GET", "/events")}, {"token": town.token}
+    described, seen, given = (
+        operations(document),
+        {("GET", "/events"), ("GET", "/headset")},
+        {"token": town.token},
+    )
     components = closed(document["components"])
 
     def check(content, value, where):
@@ -233,7 +272,11 @@ def test_every_route_answers_as_the_document_says(town, document):
         for each in EXAMPLES
         for step in ([(s, None) for s in each.split("; ")] if isinstance(each, str) else [each])
     ]
-    for request, body in steps:
+    for step in steps:
+        if callable(step):
+            given |= step(town)
+            continue
+        request, body = step
         method, target = request.split()
         target = target.replace("CALL", given.get("call", "")).replace("ID", given.get("id", ""))
         path, _, query = target.partition("?")

@@ -55,8 +55,8 @@ class Radios:
         self.keyed: dict[int | str, Press] = {}  # by holder
         self.receivers = Receivers(io, site, audible)
         self._io, self._site, self._prefix = io, site, f"radio/{site}/"
-        self._stored, self._ours = stored, f"{io.name}."  # which begins each of our keys
-        self._keys = (f"{self._ours}{site}.{io.epoch:x}.{n:x}" for n in count(1))
+        self._stored, self._ours = stored, f"{io.name}.{site}."  # which begins each of our keys
+        self._keys = (f"{self._ours}{io.epoch:x}.{n:x}" for n in count(1))
         self._control: pb.Transmission | None = None
         self._finished = Recent[_Last]()  # by key
 

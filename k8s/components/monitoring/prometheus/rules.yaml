@@ -142,6 +142,15 @@ groups:
           summary: A guardog is down
           description: '{{ $labels.instance }} is dead, frozen or off both buses. Nothing resets the site if it stays in failsoft.'
           runbook: docs/runbook.md#guardogdown
+      - alert: InterconnectDown
+        expr: tocsin:service_up{kind="interconnect"} == 0
+        for: 4s
+        labels:
+          severity: warning
+        annotations:
+          summary: A interconnect is down
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Radios and telephones cannot call each other.'
+          runbook: docs/runbook.md#interconnectdown
       - alert: MultisiteDown
         expr: tocsin:service_up{kind="multisite"} == 0
         for: 4s
@@ -160,6 +169,24 @@ groups:
           summary: A system-manager is down
           description: '{{ $labels.instance }} is dead, frozen or off both buses. Records wait with their owners, and nothing can be edited.'
           runbook: docs/runbook.md#systemmanagerdown
+      - alert: SipDown
+        expr: tocsin:service_up{kind="sip"} == 0
+        for: 4s
+        labels:
+          severity: critical
+        annotations:
+          summary: A sip is down
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. No telephone can call or be heard; those in a call will be rung back.'
+          runbook: docs/runbook.md#sipdown
+      - alert: RecorderDown
+        expr: tocsin:service_up{kind="recorder"} == 0
+        for: 4s
+        labels:
+          severity: warning
+        annotations:
+          summary: A recorder is down
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Calls go on unrecorded, and nothing can be played.'
+          runbook: docs/runbook.md#recorderdown
       - alert: ConsoleDown
         expr: tocsin:service_up{kind="console"} == 0
         for: 4s
@@ -179,7 +206,7 @@ groups:
           description: '{{ $labels.instance }} is dead, frozen or off both buses. The simulated boxes and radios cannot be worked.'
           runbook: docs/runbook.md#fielddown
       - alert: ServiceDown
-        expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|test-frame|alarm-panel|site-controller|getc|downlink|tu|pmu|acu|guardog|multisite|system-manager|console|field"} == 0
+        expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|test-frame|alarm-panel|site-controller|getc|downlink|tu|pmu|acu|guardog|interconnect|multisite|system-manager|sip|recorder|console|field"} == 0
         for: 4s
         labels:
           severity: warning

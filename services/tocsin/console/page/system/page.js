@@ -28,6 +28,7 @@ const KINDS = [
   ["pmu", "Radio", "Measures power.", "An alarm; calls go on."],
   ["acu", "Radio", "Contacts and relays.", "An alarm; calls go on."],
   ["guardog", "Radio", "Resets a site that stays in failsoft.", "Failsoft lasts longer."],
+  ["interconnect", "Radio", "Joins radios to telephones.", "They cannot call each other."],
   ["multisite", "Radio", "Joins the sites' calls.", "Each site trunks alone."],
   ["sip", "Town", "Carries the telephones' calls.", "Calls stay on the board, and are rung back."],
   ["recorder", "Town", "Records answered calls.", "Calls go on, unrecorded."],
