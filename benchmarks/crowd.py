@@ -25,7 +25,7 @@ class Ear:
 
     def on_time(self, began: float) -> int:
         """Played as a receiver would: a frame every 20 ms, from a queue of bounded depth."""
-        played, due = 0, 0.0
+        played, due = 0, began + BUFFER
         for at in (at for at in self.times if began <= at < began + SECONDS):
             if at > due:  # the queue has run dry, so this frame missed its turn
                 due = at + BUFFER

@@ -36,7 +36,8 @@ def mouth_to_ear(mouth: Any, ear: Any) -> list[float]:
     """From the first sample of a new pitch until the frame that holds it has arrived."""
     delays = []
     for turn in range(100):
-        pitch, say, said = (LOW, HIGH)[turn % 2], mouth.say, []
+        pitch, say = (LOW, HIGH)[turn % 2], mouth.say
+        said: list[float] = []
 
         def noting(frame: bytes, say: Any = say, said: Any = said, pitch: int = pitch) -> None:
             if not said and pitches_in(frame, (pitch,)):

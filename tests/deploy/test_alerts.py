@@ -90,6 +90,7 @@ def stories():
     few = ("console-a", "console-b", "controller-north-b", "switchboard-fire-b")
     north, site = "line-group-north", "site-controller-1"
     first = {each.kind: each.name for each in reversed(SERVICES)} | {"later": "later-1"}
+    first |= {"interconnect": "interconnect-1"}
     for kind, name in first.items():
         yield Story(alerts.down_alert(name, kind)["alertname"]).dead(name)
     yield Story("PrinterDown").cut("primary", "printer-fire").cut("backup", "printer-fire")
