@@ -48,7 +48,7 @@ lint: $(READY)  ## Check style, types, layers, protos and generated code
 	$(BIN)/buf lint proto
 	@fresh=$$(mktemp -d) && trap 'rm -r $$fresh' EXIT && $(call generate,$$fresh) && \
 	diff -r -x __pycache__ -x __init__.py -x names.py -x subjects.py -x lines.py -x air.py \
-		-x alarm_classes.py -x audio.py -x edacs.py \
+		-x alarm_classes.py -x audio.py -x edacs.py -x alerts.py \
 		$$fresh/tocsin/wire services/tocsin/wire || \
 	{ echo "The generated code is out of date: run 'make generate'"; exit 1; }
 

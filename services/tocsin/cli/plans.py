@@ -12,6 +12,7 @@ import typer
 from tocsin.plan.errors import PlanError
 
 if TYPE_CHECKING:
+    from tocsin.plan.alerting import Alerting
     from tocsin.plan.model import Plan
     from tocsin.plan.radio import Site
 
@@ -96,6 +97,10 @@ def _report(plan: "Plan") -> dict[str, object]:
         "groups": [to_json(group) for group in plan.groups],
         "units": [to_json(unit) for unit in plan.units],
         "sites": [settings_of(site) for site in plan.sites],
+        "alert_groups": [
+            {"name": group.name, "code": group.code, "members": [m.name for m in group.members]}
+            for group in plan.alerting.groups.values()
+        ],
         "warnings": plan.warnings,
     }
 
@@ -118,6 +123,7 @@ def _summary(plan: "Plan") -> Iterator[str]:
     for site in plan.sites:
         yield _site_summary(site)
         yield f"    {_fittings(site)}"
+    yield from _alerting_summary(plan.alerting)
     radio = [counted(len(plan.units), "unit"), counted(len(plan.groups), "group")]
     totals = [counted(len(plan.boxes), "box", "boxes")]
     if plan.sites or plan.units or plan.groups:
@@ -126,6 +132,22 @@ def _summary(plan: "Plan") -> Iterator[str]:
     for warning in plan.warnings:
         yield f"Warning: {warning}"
     yield f"The plan is valid: {listed(totals)}, {counted(len(plan.warnings), 'warning')}."
+
+
+def _alerting_summary(alerting: "Alerting") -> Iterator[str]:
+    from tocsin.plan.phrases import counted, listed
+
+    for group in alerting.groups.values():
+        rung, told = (
+            sum(bool(getattr(m, key)) for m in group.members) for key in ("sip", "notify")
+        )
+        members = counted(len(group.members), "member")
+        yield f"  alert group {group.name}: {members}, {rung} rung and {told} notified"
+    if line := alerting.fire_line:
+        people = counted(len(line.representatives), "representative")
+        yield f"  fire line: {people}, {counted(len(alerting.sirens), 'siren')}"
+    if alerting.stations:
+        yield f"  public address: {listed([station.name for station in alerting.stations])}"
 
 
 def _site_summary(site: "Site") -> str:

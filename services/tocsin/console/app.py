@@ -10,6 +10,7 @@ from tocsin.console.api.document import document_text
 from tocsin.console.gateway import API, Gateway
 from tocsin.console.pages import page_routes
 from tocsin.console.routes.activity import ActivityRoutes
+from tocsin.console.routes.alerts import AlertRoutes
 from tocsin.console.routes.boxes import BoxRoutes
 from tocsin.console.routes.calls import CallRoutes
 from tocsin.console.routes.contacts import ContactRoutes
@@ -18,12 +19,14 @@ from tocsin.console.routes.cords import CordRoutes
 from tocsin.console.routes.database import DatabaseRoutes
 from tocsin.console.routes.equipment import EquipmentRoutes
 from tocsin.console.routes.events import EventRoutes
+from tocsin.console.routes.fire_line import FireLineRoutes
 from tocsin.console.routes.frames import FrameRoutes, LastResults
 from tocsin.console.routes.headsets import HeadsetRoutes
 from tocsin.console.routes.history import HistoryRoutes
 from tocsin.console.routes.interconnect import InterconnectRoutes
 from tocsin.console.routes.phones import PhoneRoutes
 from tocsin.console.routes.plant_reports import PlantReportRoutes
+from tocsin.console.routes.public_address import PublicAddressRoutes
 from tocsin.console.routes.radios import RadioRoutes
 from tocsin.console.routes.sessions import SessionRoutes
 from tocsin.console.routes.sites import SiteRoutes
@@ -54,6 +57,9 @@ ROUTES = (
     PhoneRoutes,
     HeadsetRoutes,
     InterconnectRoutes,
+    AlertRoutes,
+    FireLineRoutes,
+    PublicAddressRoutes,
 )
 
 

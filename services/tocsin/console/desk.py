@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from tocsin.console.alerting import AlertingViews
 from tocsin.console.handsets import Handsets
 from tocsin.console.people import AccessLog, Roll, Seats
 from tocsin.console.plant import Plant
@@ -16,6 +17,7 @@ from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
 from tocsin.wire import air, field_pb2, manager_pb2, names, plant_pb2, runtime_pb2, voice_pb2
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.alerting_pb2 import AlertReport
 from tocsin.wire.lines import line_set_of, live_call
 
 RECENT_TICKETS = 1000
@@ -47,6 +49,7 @@ class Desk(Core):
                 runtime_pb2.Done,
                 plant_pb2.ProbeReport,
                 voice_pb2.Recordings,
+                AlertReport,
             ),
         )
         self.views = {
@@ -65,6 +68,7 @@ class Desk(Core):
         self.on_ear: Callable[[voice_pb2.Ear], object] = lambda _: None
         io.on(voice_pb2.Ear, self._on_ear)
         self.handsets = Handsets(io)
+        self.alerting = AlertingViews(io)
         self.calls: dict[str, pb.Line] = {}  # live, by id
         self.tickets: deque[tuple[int, pb.Ticket]] = deque(maxlen=RECENT_TICKETS)
         self.changes: Changes | None = None  # kept only while someone listens

@@ -116,6 +116,7 @@ def positions(desk: Desk) -> list[Json]:
             "grouped_with": sorted(grouped.get(name, ())),
         }
         for name, hq in desk.io.plan.positions.items()
+        if name in hq.positions
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from tocsin.field.boxes import Boxes
 from tocsin.field.fleet import Fleet
+from tocsin.field.sirens import Sirens
 from tocsin.field.stations import Stations
 from tocsin.field.traffic import Traffic
 from tocsin.runtime.core import Core, Io
@@ -17,12 +18,14 @@ class Field(Core):
         self._boxes = Boxes(io)
         self._stations = Stations(io)
         self.fleet = Fleet(io, self._stations)
+        self._sirens = Sirens(io)
         self._traffic = Traffic(io, self.fleet)
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        for part in (self._boxes, self._stations, self.fleet, self._traffic):
+        for part in (self._boxes, self._stations, self.fleet, self._traffic, self._sirens):
             part.start(state)
 
     def flush(self) -> None:
         self._stations.flush()
         self._traffic.flush()
+        self._sirens.flush()

@@ -64,8 +64,8 @@ class Client:
     async def get(self, path: str) -> Any:
         return await self._request("GET", path, None)
 
-    async def post(self, path: str, body: object) -> Any:
-        return await self._request("POST", path, body)
+    async def post(self, path: str, body: object, key: str = "") -> Any:
+        return await self._request("POST", path, body, {"Idempotency-Key": key} if key else None)
 
     async def work_box(self, box: str, action: str, **body: object) -> Any:
         return await self._request("POST", f"/field/boxes/{quote(box, safe='')}/{action}", body)
@@ -108,13 +108,17 @@ class Client:
         finally:
             self._waiters.pop(call, None)
 
-    async def _request(self, method: str, path: str, body: object) -> Any:
+    async def _request(
+        self, method: str, path: str, body: object, headers: dict[str, str] | None = None
+    ) -> Any:
         give_up = time.monotonic() + self.patience
         while True:
             console = self._console
             try:
                 url = self._urls[console] + path
-                async with self._session.request(method, url, json=body) as response:
+                async with self._session.request(
+                    method, url, json=body, headers=headers
+                ) as response:
                     status, answer = response.status, json.loads(await response.read())
             except (aiohttp.ClientError, TimeoutError, ValueError) as error:
                 trouble = str(error) or type(error).__name__

@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from tocsin.alerting import edges
+from tocsin.alerting.fire_line.core import FireLine
+from tocsin.alerting.group_alert.core import GroupAlerts
+from tocsin.alerting.public_address import PublicAddress
 from tocsin.console import app
 from tocsin.console.desk import Desk
 from tocsin.field.core import Field
@@ -66,6 +70,10 @@ def _telephones(plan: Plan) -> list[str]:
 
 def _recorded(plan: Plan) -> list[str]:
     return [""] if plan.sip and plan.sip.record and plan.line_sets else []
+
+
+def _with(part: str) -> Places:
+    return lambda plan: [""] if getattr(plan.alerting, part) else []
 
 
 def _line_sets(plan: Plan) -> list[str]:
@@ -131,6 +139,15 @@ KINDS = {
     ),
     "sip": Kind(Exchange, _telephones, lambda _: names.SIP, sip_edge.attach, calls_out=True),
     "recorder": Kind(recorder.Recorder, _recorded, lambda _: names.RECORDER, recorder.attach),
+    "alerting": Kind(
+        GroupAlerts, _with("groups"), lambda _: names.ALERTING, edges.attach_alerts, calls_out=True
+    ),
+    "fire-line": Kind(
+        FireLine, _with("fire_line"), lambda _: names.FIRE_LINE, edges.attach_relays, calls_out=True
+    ),
+    "public-address": Kind(
+        PublicAddress, _with("stations"), lambda _: names.PUBLIC_ADDRESS, edges.attach_speech
+    ),
     "field": Kind(Field, lambda plan: [""] if plan.simulate else [], lambda _: names.FIELD),
     "console": Kind(Desk, _town, lambda _: names.CONSOLES, app.attach, public=True),
 }

@@ -171,6 +171,7 @@ def _children(
     fronts = dict(
         zip(names.CONSOLES, paired(front, [ports[c] for c in names.CONSOLES]), strict=True)
     )
+    fronts[names.ALERTING] = Front((f"http://{HOST}:{ports[names.CONSOLES[0]]}",))  # for its links
     _check_free([each.https for each in fronts.values() if each.https])
     for instance in services:
         check_journal_path(data.path / instance.name)

@@ -14,13 +14,13 @@ logging.getLogger("apprise").disabled = True
 
 def notify_urls(document: Document, section: AlarmsSection) -> tuple[str, ...]:
     for number, url in enumerate(section.notify):
-        if not _usable(url):
+        if not usable_url(url):
             cause = f"address {number + 1} in notify is not an Apprise URL that can be used here"
             raise document.fault(("alarms", "notify", number), cause)
     return tuple(dict.fromkeys(section.notify))
 
 
-def _usable(url: object) -> bool:
+def usable_url(url: object) -> bool:
     import apprise  # slow to load, and most plans do not need it
 
     if not (isinstance(url, str) and len(url) <= MAX_WEBHOOK_CHARS and url.isprintable()):

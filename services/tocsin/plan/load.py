@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from tocsin.plan.alarm_section import alarm_inputs, notify_urls
+from tocsin.plan.alerting_sections import with_alerting
 from tocsin.plan.document import Document, read_document
 from tocsin.plan.doubts import line_set_doubts, reached
 from tocsin.plan.errors import PlanError, located
@@ -16,7 +17,6 @@ from tocsin.plan.model import Box, Headquarters, LineSet, Plan
 from tocsin.plan.phrases import quoted
 from tocsin.plan.radio_sections import build_radio
 from tocsin.plan.schema import (
-    NOT_RUN,
     ConcentratorSection,
     DirectLinesSection,
     LinesSection,
@@ -68,7 +68,7 @@ def build_plan(document: Document) -> Plan:
     warnings += radio.warnings
     sip = telephony(document, file.sip, boxes) if file.sip else None
 
-    return Plan(
+    plan = Plan(
         name=file.name,
         timezone=file.timezone,
         simulate=file.simulate,
@@ -85,6 +85,7 @@ def build_plan(document: Document) -> Plan:
         notify=notify_urls(document, file.alarms),
         alarm_inputs=alarm_inputs(document, file.alarms),
     )
+    return with_alerting(document, file, plan)
 
 
 def _check_names(document: Document, names: Mapping[Key, str], most: int, kind: str) -> None:
@@ -179,6 +180,3 @@ def _plan_warnings(
         if hq.name not in rung:
             cause = f"no line reaches headquarters {quoted(hq.name)}"
             yield document.warning(("headquarters", index), cause)
-    for key, header in NOT_RUN.items():
-        if key in file.model_fields_set:
-            yield document.warning((key,), f"this version does not run {header}; it is ignored")

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from tocsin.plan.addresses import PHONE
+from tocsin.plan.alerting import Alerting
 from tocsin.plan.limits import LINES_PER_GROUP
 from tocsin.plan.radio import Group, Site, Unit
 from tocsin.plan.telephony import Telephony
 from tocsin.plan.timers import Timers
+from tocsin.wire import names
 
 Service = Literal["fire", "police"]
 
@@ -106,11 +109,14 @@ class Plan:
     alarm_inputs: Mapping[str, AlarmInput] = field(default_factory=dict)
     sip: Telephony | None = None
     dial_ins: Mapping[str, str] = field(default_factory=dict)  # the service for each number
+    alerting: Alerting = field(default_factory=Alerting)
 
     @property
     def telephones(self) -> Telephony | None:
         """Its `[sip]`, if anything would use it."""
-        return self.sip if self.line_sets or self.dial_ins else None
+        return (
+            self.sip if self.line_sets or self.dial_ins or any(self.alerting.addresses()) else None
+        )
 
     def line_set(self, name: str) -> LineSet:
         return next(lines for lines in self.line_sets if lines.name == name)
@@ -140,4 +146,13 @@ class Plan:
 
     @cached_property
     def positions(self) -> Mapping[str, Headquarters]:
-        return {position: hq for hq in self.headquarters for position in hq.positions}
+        """Those of dispatchers, and the fire line's if calls roll over to it."""
+        rolls = self.alerting.fire_line and self.alerting.fire_line.roll_over
+        line = {names.fire_line_position(hq.name): hq for hq in self.headquarters if rolls}
+        return {position: hq for hq in self.headquarters for position in hq.positions} | line
+
+    @cached_property
+    def named_phones(self) -> frozenset[str]:
+        """Telephones that may register, and are no box's."""
+        named = (each for each in self.alerting.addresses() if each.startswith(PHONE))
+        return frozenset(each.removeprefix(PHONE) for each in named)

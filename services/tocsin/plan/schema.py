@@ -10,25 +10,39 @@ from typing import Annotated, Any, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, create_model
 
 from tocsin.plan import limits
+from tocsin.plan.alerting_schema import (
+    ALERTING_SECTIONS,
+    AlertGroupSection,
+    AlertingSection,
+    FireLineSection,
+    SirenSection,
+    StationSection,
+)
 from tocsin.plan.forms import (
     Label,
     Number,
     Section,
     as_list,
-    has_controls,
     label,
     matching,
     one_of,
     timer_keys,
 )
+from tocsin.plan.list_schema import (
+    Column,
+    ListPath,
+    ListSection,
+    Name,
+    file_or_table,
+    known_encoding,
+)
 from tocsin.plan.model import Service
-from tocsin.plan.phrases import USE_FORWARD_SLASHES, closest, quoted, suggestion
+from tocsin.plan.phrases import closest, quoted
 from tocsin.plan.site_schema import SITE_SECTIONS, SiteSection
 from tocsin.plan.timers import Timers
 
 MAX_TITLE_CHARS = 100
 
-_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*")
 _GROUPS = re.compile(r"\s*([0-9]{1,9})\s*(?:[-\u2013]\s*([0-9]{1,9})\s*)?")
 
 
@@ -37,30 +51,6 @@ def _position(text: str) -> str:
     if not text.isprintable():
         raise ValueError(f"must be printable text, not {quoted(text)}")
     return label(text)
-
-
-def _name(text: str) -> str:
-    if not _NAME.fullmatch(text):
-        raise ValueError(
-            "must be letters (A to Z), digits, - and _, starting with a letter or digit, "
-            f"not {quoted(text)}"
-        )
-    return text
-
-
-def _path(text: str) -> str:
-    # "lists\north.csv" is valid TOML, with a line break in it.
-    if has_controls(text):
-        raise ValueError(f"has a backslash, which starts an escape; {USE_FORWARD_SLASHES}")
-    return label(text)
-
-
-def _file_or_table(value: object) -> object:
-    if isinstance(value, str):
-        return {"file": _path(value)}
-    if not isinstance(value, dict):
-        raise ValueError('must be a path in double quotes, or a table such as { file = "a.csv" }')
-    return value
 
 
 def _zone(text: str) -> str:
@@ -76,20 +66,6 @@ def _zone(text: str) -> str:
     return text
 
 
-def _encoding(text: str) -> str:
-    try:
-        "a".encode(text)
-    except (LookupError, ValueError):
-        usual = ("utf-8", "utf-16", "windows-1252", "latin-1", "mac-roman", "cp437")
-        raise ValueError(f"{quoted(text)} is unknown; {suggestion(text, usual)}") from None
-    return text
-
-
-def _cell(value: object) -> object:
-    """Cells are compared as text, but nobody quotes a district's number."""
-    return str(value) if type(value) is int else value
-
-
 def _line_groups(value: object) -> range:
     match = _GROUPS.fullmatch(str(value)) if type(value) in (int, str) else None
     if not match:
@@ -100,19 +76,13 @@ def _line_groups(value: object) -> range:
     return range(first, last + 1)
 
 
-Column = Annotated[str, AfterValidator(lambda name: name and label(name))]  # "" for none
-ListPath = Annotated[str, AfterValidator(_path)]
-Name = Annotated[str, Field(max_length=limits.MAX_NAME_CHARS), AfterValidator(_name)]
 Position = Annotated[str, Field(max_length=limits.MAX_NAME_CHARS), AfterValidator(_position)]
 Positions = Annotated[list[Position], Field(min_length=1, max_length=limits.MAX_POSITIONS)]
 Names = Annotated[list[str], Field(min_length=1)]
-Cells = Annotated[
-    list[Annotated[str, BeforeValidator(_cell)]], Field(min_length=1), BeforeValidator(as_list)
-]
 
 
 def _printer_encoding(text: str) -> str:
-    if "Ab1\n".encode(_encoding(text)) != b"Ab1\n":
+    if "Ab1\n".encode(known_encoding(text)) != b"Ab1\n":
         raise ValueError("must keep ASCII as it is, as cp437 and utf-8 do")
     return text
 
@@ -200,7 +170,7 @@ class SipSection(Section):
     listen: Annotated[str, AfterValidator(_ipv4)] = "127.0.0.1"
     port: _Port | None = None
     address: Annotated[str, AfterValidator(_ipv4)] = ""
-    rtp_ports: Annotated[list[_Port], Field(min_length=2, max_length=2)] = [20_000, 20_199]
+    rtp_ports: Annotated[list[_Port], Field(min_length=2, max_length=2)] = [20_000, 20_299]
     trusted: Annotated[
         list[Annotated[str, AfterValidator(_network)]], BeforeValidator(as_list)
     ] = []
@@ -230,14 +200,6 @@ class ColumnsSection(Section):
     location: Column | None = None
     latitude: Column | None = None
     longitude: Column | None = None
-
-
-class ListSection(Section):
-    """The options of any list."""
-
-    where: dict[str, Cells] = {}
-    sheet: Label | None = None
-    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
 
 
 class LinesSection(ListSection):
@@ -300,8 +262,8 @@ class RadioListSection(ListSection):
 
 
 class RadioSection(Section):
-    units: Annotated[RadioListSection, BeforeValidator(_file_or_table)] | None = None
-    groups: Annotated[RadioListSection, BeforeValidator(_file_or_table)] | None = None
+    units: Annotated[RadioListSection, BeforeValidator(file_or_table)] | None = None
+    groups: Annotated[RadioListSection, BeforeValidator(file_or_table)] | None = None
 
 
 TimersSection = create_model(
@@ -320,7 +282,11 @@ class PlanFile(Section):
     radio: RadioSection = RadioSection()
     site: list[SiteSection] = []
     alarms: AlarmsSection = AlarmsSection()
-    alert_group: list[dict[str, Any]] = []
+    alert_group: Annotated[list[AlertGroupSection], Field(max_length=limits.MAX_ALERT_GROUPS)] = []
+    alerting: AlertingSection = AlertingSection()
+    fire_line: FireLineSection | None = None
+    siren: Annotated[list[SirenSection], Field(max_length=limits.MAX_SIRENS)] = []
+    station: Annotated[list[StationSection], Field(max_length=limits.MAX_STATIONS)] = []
     sip: SipSection | None = None
 
 
@@ -346,9 +312,5 @@ SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
     ("sip", "trunk"): ("[sip.trunk]", TrunkSection),
     ("timers",): ("[timers]", TimersSection),
     **SITE_SECTIONS,
-}
-
-# Sections that are accepted, unchecked, for services that this version lacks.
-NOT_RUN = {
-    "alert_group": "[[alert_group]]",
+    **ALERTING_SECTIONS,
 }

@@ -19,7 +19,7 @@ class Telephony:
     listen: str = "127.0.0.1"
     port: int | None = None  # None: 5060, or under `up` another if that is taken
     address: str = ""  # as telephones reach it; by default where it listens
-    rtp_ports: tuple[int, int] = (20_000, 20_199)
+    rtp_ports: tuple[int, int] = (20_000, 20_299)
     trusted: tuple[IPv4Network, ...] = ()
     police: str = "police"
     fallback: str = ""
@@ -30,6 +30,12 @@ class Telephony:
     record: bool = True
     keep_days: float = 90
     keep_megabytes: float = 5000
+
+    @property
+    def ports_to_spare(self) -> int:
+        """For calls that other services place. The rest are kept for calls for help."""
+        ports = (self.rtp_ports[1] - self.rtp_ports[0] + 1) // 2
+        return max(ports - min(ports // 5, 50), 1)
 
     def in_exchange(self, number: str) -> bool:
         return any(

@@ -54,6 +54,18 @@ class Timers:
     keyed_call: float = _timer(3600, "The longest call from a keyed box to the town's exchange")
     playback: float = _timer(3600, "A dispatcher may play a recording for this long after it ends")
 
+    alert_life: float = _timer(1800, "An alert that nobody ends lasts this long", 1, 86_400)
+    alert_test: float = _timer(120, "A test alert lasts this long")
+    alert_retry: float = _timer(5, "Each failed try of a member adds this to the next wait")
+    escalation: float = _timer(120, "With too few coming after this long, an alert escalates")
+    notify_time_out: float = _timer(30, "The longest wait for a member's notification to be taken")
+    station_verify: float = _timer(20, "A station that has not verified is then called again")
+    station_lease: float = _timer(3, "A browser on the fire line that is this silent has hung up")
+    preset_hold: float = _timer(3, "The alarm key is held this long to start the preset")
+    blast: float = _timer(2, "One blast of a siren's code, and the pause after it", 0.1, 30)
+    siren_feedback: float = _timer(3, "A siren that has not said by now that it sounds has failed")
+    siren_test: float = _timer(300, "Between silent tests of the sirens", 1, 604_800)
+
     site_poll: float = _timer(0.25, "How often a radio site's master polls its GETCs")
     poll_silence: float = _timer(0.7, "With no poll for this long, the control channel fails soft")
     succession: float = _timer(0.2, "Each further GETC waits this much longer to take over")

@@ -6,7 +6,7 @@ from pydantic_core import ErrorDetails
 from tocsin.plan.document import Document
 from tocsin.plan.misfits import complaint, discreet, names_in
 from tocsin.plan.phrases import closest, quoted, suggestion
-from tocsin.plan.schema import NOT_RUN, SECTIONS, PlanFile
+from tocsin.plan.schema import SECTIONS, PlanFile
 from tocsin.plan.site_schema import general
 
 
@@ -28,7 +28,7 @@ def _cause(error: ErrorDetails) -> str:
         return _unknown_key(table, names[-1])
     if kind == "missing":
         return f"{SECTIONS[table][0]} needs the key {quoted(names[-1])}"
-    header = SECTIONS[names][0] if names in SECTIONS else NOT_RUN.get(".".join(names), "")
+    header = SECTIONS[names][0] if names in SECTIONS else ""
     if kind in ("list_type", "dict_type", "model_type") and header.startswith("["):
         return f"{names[-1]} must be a section that starts with the line {header}"
     # A key that is the user's own word means little without its table: trunks.fire.

@@ -1,6 +1,6 @@
 """A service's telephone calls, which the exchange carries for it. They outlast its restart."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import count
 from typing import Any, Protocol
 
@@ -11,7 +11,7 @@ from tocsin.wire import names
 from tocsin.wire.voice_pb2 import Jack, JackState
 
 BUSY, UNAVAILABLE = "486 Busy Here", "480 Temporarily Unavailable"
-_KEY = "jack/"
+_KEY, _WATCH = "jack/", "watch/"
 
 
 class Subscriber(Protocol):
@@ -45,6 +45,19 @@ class Telephones:
     def state(self, jack: str) -> str:
         found = self._view.items.get(jack)
         return found.state if found else ""
+
+    def watch(self, addresses: Mapping[str, str]) -> None:
+        """Supervise these, by name."""
+        for name, address in addresses.items():
+            jack = Jack(id=_WATCH + name, number=address, watch=True)
+            self._feed.set(jack.id, jack.SerializeToString())
+
+    def unreachable(self, name: str) -> bool:
+        return self.state(_WATCH + name) == "unreachable"
+
+    def keep_only(self, jacks: Collection[str]) -> None:
+        for jack in self.jacks.keys() - {*jacks}:
+            self.hang_up(jack)
 
     def dial(self, **fields: Any) -> str:
         self.set(jack := next(self._ids), **fields)

@@ -4,6 +4,11 @@ FIRE, TROUBLE, SIGNAL, EQUIPMENT = "fire", "trouble", "signal", "equipment"
 
 _CLASS_OF = {
     "call_unanswered": FIRE,
+    "fire_line_unanswered": FIRE,
+    "fire_line_missed": FIRE,
+    "too_few_coming": FIRE,
+    "station_unverified": FIRE,
+    "fire_line_fault": TROUBLE,
     "cable_fault": TROUBLE,
     "permanent_signal": SIGNAL,
 }

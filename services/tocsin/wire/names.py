@@ -11,7 +11,10 @@ SIP, RECORDER = "sip", "recorder"
 SITE_CONTROLLER, GETC = "site-controller-", "getc-"  # and then the place
 INTERCONNECT = "interconnect-"
 JACKS_TOPIC = "jacks"
-TELEPHONE_USERS = (INTERCONNECT,)  # how the names begin of those that the exchange serves
+ALERTING, FIRE_LINE, PUBLIC_ADDRESS = "alerting", "fire-line", "public-address"
+ANNOUNCERS = ALERTING, FIRE_LINE, PUBLIC_ADDRESS
+TELEPHONE_USERS = INTERCONNECT, *ANNOUNCERS  # how the names begin of those that `sip` serves
+DELIVERIES_TOPIC, DUTY_TOPIC, SIRENS_TOPIC = "deliveries", "duty", "sirens"
 TICKET_BOOK, ALARM_BOOK = "tickets", "alarms"  # the System Manager's
 OUTAGE_BOOK, TROUBLE_BOOK = "outages", "troubles"
 AUDIT_BOOK, ACCESS_BOOK = "audit", "access"
@@ -97,3 +100,8 @@ def guardog(site: int | str) -> str:
 
 def interconnect(site: int | str) -> str:
     return f"{INTERCONNECT}{site}"
+
+
+def fire_line_position(headquarters: str) -> str:
+    """At which the fire line answers a box's call."""
+    return f"{FIRE_LINE}-{headquarters}"

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from google.protobuf.message import Message
 
 from tocsin.wire import access_pb2 as access
+from tocsin.wire import alerting_pb2 as alerting
 from tocsin.wire import contacts_pb2 as contacts
 from tocsin.wire import database_pb2 as database
 from tocsin.wire import field_pb2 as field
@@ -46,7 +47,8 @@ class Subject(NamedTuple):
 
 EVERY_KIND = "*"
 MASTERS = "site-controller getc"
-RADIOS = "field tu console interconnect"
+RADIOS = "field tu console interconnect alerting"
+ANNOUNCERS = " ".join(names.ANNOUNCERS)
 
 SUBJECTS: dict[type[Message], Subject] = {
     runtime.Heartbeat: Subject("heartbeat", Mode.BROADCAST),
@@ -60,7 +62,7 @@ SUBJECTS: dict[type[Message], Subject] = {
     reporting.LoopReply: Subject("loop-reply", Mode.NOTICE, by="line-group"),
     reporting.Connect: Subject("connect", Mode.COMMAND, by="controller"),
     reporting.ControllerBeat: Subject("controller-beat", Mode.BROADCAST),
-    reporting.Key: Subject("key", Mode.COMMAND, by="console switchboard"),
+    reporting.Key: Subject("key", Mode.COMMAND, by="console switchboard fire-line"),
     reporting.Look: Subject("look", Mode.NOTICE, by="console"),
     reporting.KeyResult: Subject("key-result", Mode.NOTICE, by="line-group switchboard"),
     reporting.Outpulse: Subject("outpulse", Mode.NOTICE, by="line-group test-frame"),
@@ -74,7 +76,7 @@ SUBJECTS: dict[type[Message], Subject] = {
     field.BoxResult: Subject("box-result", Mode.NOTICE, by="field"),
     manager.HistoryQuery: Subject("history-query", Mode.NOTICE, by="console"),
     manager.HistoryPage: Subject(
-        "history-page", Mode.NOTICE, by="system-manager line-group test-frame sip"
+        "history-page", Mode.NOTICE, by="system-manager line-group test-frame sip alerting"
     ),
     manager.Acknowledge: Subject("acknowledge", Mode.COMMAND, by="console"),
     manager.Acknowledged: Subject("acknowledged", Mode.NOTICE, by="system-manager"),
@@ -87,7 +89,7 @@ SUBJECTS: dict[type[Message], Subject] = {
         "done",
         Mode.NOTICE,
         by="site-controller tu acu guardog system-manager field "
-        "controller printer test-frame alarm-panel sip interconnect",
+        f"controller printer test-frame alarm-panel sip interconnect {ANNOUNCERS}",
     ),
     field.RadioCommand: Subject("radio-command", Mode.COMMAND, by="console"),
     field.RadioResult: Subject("radio-result", Mode.NOTICE, by="field"),
@@ -98,7 +100,7 @@ SUBJECTS: dict[type[Message], Subject] = {
     radio.Announcement: Subject("announcement", Mode.BROADCAST),
     radio.Outbound: Subject("outbound", Mode.BROADCAST),
     radio.Keying: Subject("keying", Mode.COMMAND, site_link=True, by=f"{RADIOS} {MASTERS}"),
-    radio.Speech: Subject("speech", Mode.NOTICE, by="console interconnect multisite"),
+    radio.Speech: Subject("speech", Mode.NOTICE, by="console interconnect multisite alerting"),
     radio.Repeat: Subject("repeat", Mode.BROADCAST),
     radio.Login: Subject("login", Mode.NOTICE, by="console"),
     radio.LoginResult: Subject("login-result", Mode.NOTICE, by="getc"),
@@ -150,12 +152,19 @@ SUBJECTS: dict[type[Message], Subject] = {
     voice.PhoneChange: Subject("phone-change", Mode.COMMAND, by="console"),
     voice.PhoneQuery: Subject("phone-query", Mode.NOTICE, by="console"),
     voice.CordOrder: Subject("cord-order", Mode.COMMAND, by="console"),
-    voice.Mouth: Subject("mouth", Mode.COMMAND, by="console interconnect"),
-    voice.Ear: Subject("ear", Mode.NOTICE, by="sip multisite"),
+    voice.Mouth: Subject("mouth", Mode.COMMAND, by=f"console interconnect {ANNOUNCERS}"),
+    voice.Ear: Subject("ear", Mode.NOTICE, by=f"sip multisite {ANNOUNCERS}"),
     voice.PhoneOrder: Subject("phone-order", Mode.COMMAND, by="console"),
     voice.Take: Subject("take", Mode.NOTICE, by="sip"),
     voice.RecordingQuery: Subject("recording-query", Mode.NOTICE, by="console"),
     voice.Recordings: Subject("recordings", Mode.NOTICE, by="recorder"),
+    alerting.AlertOrder: Subject("alert-order", Mode.COMMAND, by="console"),
+    alerting.AlertQuery: Subject("alert-query", Mode.NOTICE, by="console"),
+    alerting.AlertReport: Subject("alert-report", Mode.NOTICE, by="alerting"),
+    alerting.FireLineOrder: Subject("fire-line-order", Mode.COMMAND, by="console"),
+    alerting.Lease: Subject("lease", Mode.COMMAND, by="fire-line"),
+    alerting.SirenHardware: Subject("siren-hardware", Mode.COMMAND, by="console"),
+    alerting.PageOrder: Subject("page-order", Mode.COMMAND, by="console alerting"),
     database.DatabaseQuery: Subject("database-query", Mode.NOTICE, by=f"{MASTERS} interconnect"),
     database.DatabasePage: Subject("database-page", Mode.NOTICE, by="system-manager"),
 }

@@ -194,7 +194,7 @@ class Recordings(_message.Message):
     def __init__(self, request: _Optional[str] = ..., found: _Optional[_Iterable[_Union[Recording, _Mapping]]] = ..., data: _Optional[bytes] = ...) -> None: ...
 
 class Jack(_message.Message):
-    __slots__ = ("id", "life", "number", "caller", "answered", "refusal", "bridge", "talks", "tone", "digits", "heard")
+    __slots__ = ("id", "life", "number", "caller", "answered", "refusal", "bridge", "talks", "tone", "digits", "heard", "auto_answer", "cadence", "watch")
     ID_FIELD_NUMBER: _ClassVar[int]
     LIFE_FIELD_NUMBER: _ClassVar[int]
     NUMBER_FIELD_NUMBER: _ClassVar[int]
@@ -206,6 +206,9 @@ class Jack(_message.Message):
     TONE_FIELD_NUMBER: _ClassVar[int]
     DIGITS_FIELD_NUMBER: _ClassVar[int]
     HEARD_FIELD_NUMBER: _ClassVar[int]
+    AUTO_ANSWER_FIELD_NUMBER: _ClassVar[int]
+    CADENCE_FIELD_NUMBER: _ClassVar[int]
+    WATCH_FIELD_NUMBER: _ClassVar[int]
     id: str
     life: int
     number: str
@@ -217,10 +220,13 @@ class Jack(_message.Message):
     tone: str
     digits: str
     heard: int
-    def __init__(self, id: _Optional[str] = ..., life: _Optional[int] = ..., number: _Optional[str] = ..., caller: _Optional[str] = ..., answered: _Optional[bool] = ..., refusal: _Optional[str] = ..., bridge: _Optional[str] = ..., talks: _Optional[bool] = ..., tone: _Optional[str] = ..., digits: _Optional[str] = ..., heard: _Optional[int] = ...) -> None: ...
+    auto_answer: bool
+    cadence: str
+    watch: bool
+    def __init__(self, id: _Optional[str] = ..., life: _Optional[int] = ..., number: _Optional[str] = ..., caller: _Optional[str] = ..., answered: _Optional[bool] = ..., refusal: _Optional[str] = ..., bridge: _Optional[str] = ..., talks: _Optional[bool] = ..., tone: _Optional[str] = ..., digits: _Optional[str] = ..., heard: _Optional[int] = ..., auto_answer: _Optional[bool] = ..., cadence: _Optional[str] = ..., watch: _Optional[bool] = ...) -> None: ...
 
 class JackState(_message.Message):
-    __slots__ = ("id", "state", "cause", "caller", "dialled", "digits", "keyed")
+    __slots__ = ("id", "state", "cause", "caller", "dialled", "digits", "keyed", "held", "holds", "vouched")
     ID_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     CAUSE_FIELD_NUMBER: _ClassVar[int]
@@ -228,6 +234,9 @@ class JackState(_message.Message):
     DIALLED_FIELD_NUMBER: _ClassVar[int]
     DIGITS_FIELD_NUMBER: _ClassVar[int]
     KEYED_FIELD_NUMBER: _ClassVar[int]
+    HELD_FIELD_NUMBER: _ClassVar[int]
+    HOLDS_FIELD_NUMBER: _ClassVar[int]
+    VOUCHED_FIELD_NUMBER: _ClassVar[int]
     id: str
     state: str
     cause: str
@@ -235,7 +244,10 @@ class JackState(_message.Message):
     dialled: str
     digits: str
     keyed: int
-    def __init__(self, id: _Optional[str] = ..., state: _Optional[str] = ..., cause: _Optional[str] = ..., caller: _Optional[str] = ..., dialled: _Optional[str] = ..., digits: _Optional[str] = ..., keyed: _Optional[int] = ...) -> None: ...
+    held: str
+    holds: int
+    vouched: bool
+    def __init__(self, id: _Optional[str] = ..., state: _Optional[str] = ..., cause: _Optional[str] = ..., caller: _Optional[str] = ..., dialled: _Optional[str] = ..., digits: _Optional[str] = ..., keyed: _Optional[int] = ..., held: _Optional[str] = ..., holds: _Optional[int] = ..., vouched: _Optional[bool] = ...) -> None: ...
 
 class PhoneCall(_message.Message):
     __slots__ = ("id", "line", "inbound", "number", "unit", "group", "digital", "state", "overdialled", "jack", "tried", "channel", "since_ms")

@@ -23,7 +23,7 @@ _ESTABLISHED = 1
 _API_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "Vary": "Origin"}
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, POST, PUT, PATCH, DELETE",
-    "Access-Control-Allow-Headers": "Authorization, Content-Type",
+    "Access-Control-Allow-Headers": "Authorization, Content-Type, Idempotency-Key",
     "Access-Control-Max-Age": "600",
 }
 _EXPOSED = "Retry-After, Tocsin-Before, Tocsin-Stale"
@@ -113,7 +113,7 @@ def _operation(request: web.Request) -> Operation | None:
 def _is_logged(request: web.Request, operation: Operation, status: int) -> bool:
     """Commands, apart from the load that drills and replays place with the town's token."""
     who = request.get(PRINCIPAL)
-    if who is None or operation.method == "GET" or status == 429:
+    if who is None or operation.method == "GET" or operation.logs_itself or status == 429:
         return False
     return who is not TOWN or not (operation.urgent or operation.path.startswith("/field/"))
 

@@ -6,7 +6,7 @@ from functools import cache
 from importlib.metadata import version
 
 from tocsin.console.api.notation import Schema, fields, value
-from tocsin.console.api.operations import CSV, FILE, PUBLIC, SECTIONS, WAV, Operation
+from tocsin.console.api.operations import CAP, CSV, FILE, PUBLIC, SECTIONS, WAV, Operation
 from tocsin.console.api.shapes import SHAPES
 from tocsin.console.gateway import API
 
@@ -64,7 +64,7 @@ def _operation(operation: Operation) -> Schema:
 
 
 def _answer(operation: Operation, also_csv: bool) -> Schema:
-    if operation.answer in (CSV, WAV):
+    if operation.answer in (CSV, WAV, CAP):
         return {operation.answer: {}}
     either = list(map(value, operation.answer.split(" or ")))
     return _json({"anyOf": either} if either[1:] else either[0]) | ({CSV: {}} if also_csv else {})

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 from tocsin.console.access.principals import ROLES
 from tocsin.console.api.shapes import ROLE, SETTINGS
+from tocsin.wire.alerts import LINE_FAULTS, SIREN_FAULTS
 from tocsin.wire.lines import FAULTS, LINE_DEFECTS, TRUNK_DEFECTS
 
 PUBLIC, VIEWER, DISPATCHER, SUPERVISOR, ADMIN = "public", *ROLES
 FILE = "file"  # a body that is uploaded as it is
-CSV, WAV = "text/csv", "audio/wav"  # answers that are not JSON
+CSV, WAV, CAP = "text/csv", "audio/wav", "application/cap+xml"  # answers that are not JSON
 
 
 class Operation(NamedTuple):
@@ -20,6 +21,7 @@ class Operation(NamedTuple):
     body: str = ""
     query: str = ""
     urgent: bool = False  # no rate limit applies
+    logs_itself: bool = False  # in the access log, since it is repeated so often
 
     @property
     def method(self) -> str:
@@ -105,6 +107,47 @@ def _voice() -> Rows:
     login = "+password +auto_answer:bool"
     yield Op("PUT /phones/{id}", ADMIN, "Give a box a telephone", "PhoneLogin", login)
     yield Op("DELETE /phones/{id}", ADMIN, "Take it away")
+
+
+def _alerting() -> Rows:
+    one, answer = "/alerts/{id}", "response:coming|not_coming"
+    yield Op("GET /alert-groups", VIEWER, "The groups and their members", "[AlertGroup]")
+    duty = "member on_duty:bool +hours:number?"
+    yield Op("POST /alert-groups/{name}/duty", DISPATCHER, "Put a member on or off duty", body=duty)
+    begun = "group +text +call +test:bool +drill:bool"
+    yield Op("POST /alerts", DISPATCHER, "Alert a group", "Begun", begun, urgent=True)
+    yield Op("GET /alerts", VIEWER, "Live and recent alerts, newest first", "[AlertSummary]")
+    yield Op("GET /alerts/history", VIEWER, "Ended alerts", "[FiledAlert]", query=_RANGE)
+    yield Op(f"GET {one}", VIEWER, "An alert, and each delivery", "Alert")
+    yield Op(f"GET {one}/cap", VIEWER, "The same as CAP 1.2", CAP)
+    yield Op(f"POST {one}/end", DISPATCHER, "End it", "Alert", urgent=True)
+    yield Op(f"POST {one}/responses", DISPATCHER, "Note an answer", "Alert", f"member:int {answer}")
+    yield Op(f"PUT {one}/announcement", DISPATCHER, "Give it a WAV file to play", "Alert", FILE)
+    yield Op("POST /responses", PUBLIC, "Answer by a signed link", "Summons", f"token +{answer}")
+    yield Op("GET /fire-line", VIEWER, "The fire line and the sirens", "FireLine")
+    yield Op(
+        "POST /fire-line/station",
+        DISPATCHER,
+        "The bearer's hook, plunger and alarm key; say it twice a second",
+        "FireLine",
+        "state:on_hook|monitoring|talking +key:bool",
+        urgent=True,
+        logs_itself=True,
+    )
+    yield Op("POST /fire-line/code", DISPATCHER, "Sound a code", "FireLine", "code")
+    yield Op("POST /sirens/silence", DISPATCHER, "Stop the sirens", "FireLine", urgent=True)
+    yield Op("POST /sirens/test", DISPATCHER, "Test them silently", "FireLine")
+    for part, kinds in (("fire-line", LINE_FAULTS), ("sirens/{name}", SIREN_FAULTS)):
+        kind = f"kind:{'|'.join(kinds)}?"
+        yield Op(f"POST /field/{part}/fault", SUPERVISOR, "Break it, or mend it", body=kind)
+    yield Op("GET /stations", VIEWER, "The fire stations and their lamps", "[Station]")
+    for route, summary, body in (
+        ("call", "Call some or all", "stations:any +text"),
+        ("release", "Put their lamps out", "+stations:any"),
+        ("lamp-test", "Light every lamp for a moment", ""),
+        ("{name}/verify", "A station has heard", "+page"),
+    ):
+        yield Op(f"POST /stations/{route}", DISPATCHER, summary, "[Station]", body)
 
 
 def _alarms() -> Rows:
@@ -259,6 +302,7 @@ def _field() -> Rows:
 SECTIONS = {
     "Calls": list(_calls()),
     "Voice": list(_voice()),
+    "Alerting": list(_alerting()),
     "Alarms and services": list(_alarms()),
     "Boxes": list(_boxes()),
     "Plant": list(_plant()),

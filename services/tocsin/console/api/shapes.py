@@ -113,6 +113,35 @@ _RADIO = {
         +queued:int +withdrawn:int +over_1s:int +over_5s:int +over_30s:int +queued_ms:int
         +mean_ms:int +result +reason +emergencies:int""",
 }
+_DELIVERY = "waiting|trying|reached|failed|stopped"
+_ALERTING = {
+    "Begun": "id",
+    "AlertSummary": """id state:active|ended group groups:[text] text test:bool drill:bool
+        call:text? box:text? by:text? began:time ended:time? ended_by:text?
+        announcement:tone|spoken|recorded|live needed:int on_duty:int reached:int coming:int
+        not_coming:int stale:bool""",
+    "FiledAlert": "seq:int *AlertSummary",
+    "Alert": "*AlertSummary members:[Delivery] outlets:[Delivery]",
+    "Delivery": f"""id:int name group state:{_DELIVERY}|off_duty|no_path
+        response:coming|not_coming? responded_by:keypad|link|console? responded:time?
+        paths:[DeliveryPath]""",
+    "DeliveryPath": f"""path:sip|notify|radio|stations|monitor state:{_DELIVERY} tries:int
+        cause:text? at:time?""",
+    "Summons": "state:active|ended text test:bool began:time name group response:coming|not_coming?",
+    "AlertGroup": """name code:text? needed:int escalate_to:text? radio_group:int? stations:[text]
+        test:text? members:[Member] stale:bool""",
+    "Member": "name on_duty:bool until:time? paths:[text] sip:text?",
+    "FireLine": """number:text? state:idle|ringing|in_use fault:text? stations:[LineStation]
+        callers:[LineCaller] past:[LineCaller] sounding:key|preset|code? preset_seconds:number?
+        codes:{text} sirens:[Siren] stale:bool""",
+    "LineStation": "name state:on_hook|ringing|monitoring|talking browser:bool unreachable:bool",
+    "LineCaller": "number:text? box:text? location:text? since:time answered_by:text? hung_up:bool",
+    "Siren": "name sounding:bool failed:text? test:text? tested:time?",
+    "Station": """name lamp:dark|steady|flashing lamp_test:bool page:text? text:text? test:bool
+        since:time? calls:int overdue:bool verified_by:text? speaker:idle|connected|unreachable?
+        stale:bool""",
+    "AlertingBoard": "groups:[text] alerts:[AlertSummary] fire_line:FireLine? stations:[Station]",
+}
 _DATABASE = {
     "Standing": """source:plan|edit temporary:Temporary? conflict:text? changed_at:time?
         changed_by:text? stale:bool +pending_sites:[int] +warnings:[text]""",
@@ -157,6 +186,7 @@ _TOWN = {
     "Service": "name up:bool state:text? role:text? buses:[text]",
     "Event": """type:snapshot|changes calls:[Call] tickets:[Ticket] +ended:[text] +alarms:[Alarm]
         +sites:[Site] +positions:[Position] +boxes_version:int +on_bus:bool +town +timezone
-        +console +now:time +simulated:bool +telephones:bool +trunk:bool""",
+        +console +now:time +simulated:bool +telephones:bool +trunk:bool
+        +alerting:AlertingBoard""",
 }
-SHAPES = _CALLS | _PLANT | _RADIO | _DATABASE | _TOWN
+SHAPES = _CALLS | _PLANT | _RADIO | _ALERTING | _DATABASE | _TOWN

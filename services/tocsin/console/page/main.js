@@ -1,6 +1,8 @@
 // Starts the console: the sign-in form, or the frame and the page that the address names.
 
 import { alarmPattern } from "./alarms.js";
+import { fireLineRings } from "./alerting/fire-line.js";
+import { alertingPage, alertingParts } from "./alerting/page.js";
 import { dispatchPage } from "./dispatch/page.js";
 import { ringing, seat, statement } from "./dispatch/seat.js";
 import { frame } from "./frame.js";
@@ -28,6 +30,7 @@ function pages() {
   const wired = town.positions.length > 0;
   return [
     { name: "dispatch", label: "Dispatch", view: dispatchPage, has: wired },
+    { name: "alerting", label: "Alerting", view: alertingPage, has: alertingParts().length > 0 },
     { name: "supervisor", label: "Supervisor", view: supervisorPage, has: wired },
     { name: "radio", label: "Radio", view: radioPage, has: town.sites.size > 0 },
     { name: "talk", label: "Talk", view: handsetPage, has: town.sites.size > 0 && may("dispatcher") },
@@ -54,7 +57,7 @@ function view() {
 
 function changed() {
   const lost = town.known && !town.connected && Date.now() - town.lostAt > LOST_SOUNDS_AFTER_MS;
-  const called = seat().position && ringing().length + ringingTies().length;
+  const called = (seat().position && ringing().length + ringingTies().length) || fireLineRings();
   const talking = Boolean(headset.on && headset.wanted().call);
   sound(lost && may("dispatcher") ? "lost" : called ? "call" : alarmPattern(), talking);
   redraw();

@@ -10,7 +10,7 @@ from itertools import count
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
-from tocsin.console import present, present_site
+from tocsin.console import present, present_alerting, present_site
 from tocsin.console.access.principals import PRINCIPAL, Principal, bearer
 from tocsin.console.desk import Changes
 from tocsin.console.errors import ApiError, bad_request
@@ -186,6 +186,7 @@ class EventRoutes:
         whole: present.Json = {
             "alarms": present.alarms(desk),
             "positions": present.positions(desk),
+            "alerting": present_alerting.board(desk),
             "boxes_version": desk.plant.boxes.state.version,
             "on_bus": any(self._gateway.shell.node.buses.values()),
         }

@@ -14,6 +14,7 @@ from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_object
 from tocsin.console.handsets import Display, Handset, Tuning
 from tocsin.console.routes.events import PROTOCOL
+from tocsin.console.routes.fire_line import station_of
 from tocsin.plan.limits import MAX_GROUP_ID, MAX_SITE_ID, MAX_UNIT_ID
 from tocsin.plan.model import Plan
 from tocsin.runtime.buckets import Buckets
@@ -26,6 +27,7 @@ QUEUED_FRAMES = 5  # for a slow page; older ones are dropped
 UNSENT_BYTES = 16 * FRAME_BYTES
 GATHER_SECONDS = 0.005  # frames that come within this share a bus message
 VET_SECONDS = 1.0
+PRESENCE_FRAMES = 10  # one that only listens says so this seldom
 
 
 @dataclass(eq=False)
@@ -36,6 +38,8 @@ class _Headset:
     wake: asyncio.Event = field(default_factory=asyncio.Event)
     principal: Principal | None = None
     refusal: str = ""
+    to: str = names.SIP
+    talks: bool = False
     tuning: Tuning | None = None  # while it is a radio
     display: Display | None = None  # still to be sent
 
@@ -53,7 +57,7 @@ class HeadsetRoutes:
         self._gateway, self._io = gateway, gateway.desk.io
         self._headsets: dict[str, _Headset] = {}
         self._names = (f"{self._io.name}.{self._io.epoch:x}.{n:x}" for n in count())
-        self._gathered: list[pb.Mouth] = []
+        self._gathered: list[tuple[str, pb.Mouth]] = []
         self._pace = Buckets(50, FRAME_SECONDS / 2, time.monotonic)
         self._handsets = gateway.desk.handsets
         gateway.desk.on_ear = self._on_ear
@@ -121,13 +125,15 @@ class HeadsetRoutes:
             self._gateway.shell.call(self._handsets.say, mouth.headset, message.data)
         elif mouth.call or mouth.echo:
             mouth.seq += 1
-            frame = pb.Mouth(pcm=message.data if mouth.position or mouth.echo else b"")
+            if not headset.talks and mouth.seq % PRESENCE_FRAMES != 1:
+                return
+            frame = pb.Mouth(pcm=message.data if headset.talks else b"")
             frame.MergeFrom(mouth)
             if not self._gathered:
                 asyncio.get_running_loop().call_later(
                     GATHER_SECONDS, self._gateway.shell.call, self._send
                 )
-            self._gathered.append(frame)
+            self._gathered.append((headset.to, frame))
 
     def _plug(self, request: web.Request, headset: _Headset, said: dict[str, object]) -> None:
         mouth, call, position = headset.mouth, said.get("call") or "", said.get("position") or ""
@@ -137,10 +143,15 @@ class HeadsetRoutes:
             isinstance(position, str) and (not position or position in self._io.plan.positions)
         ):
             raise bad_request("the plan has no such position")
-        if call and (call, position) != (mouth.call, mouth.position):
-            listening = f"/calls/{call}/{'talk' if position else 'monitor'}"
-            self._gateway.log_access(request, self._gateway.user(request), 200, listening)
-        mouth.call, mouth.position, mouth.echo = call, position, said.get("echo") is True
+        to, echo = said.get("service") or names.SIP, said.get("echo") is True
+        if to not in (names.SIP, *names.ANNOUNCERS):
+            raise bad_request(f"service must be one of {', '.join(names.ANNOUNCERS)}")
+        talks = bool(position or echo) if to == names.SIP else said.get("talk") is True
+        if call and (to, call, talks) != (headset.to, mouth.call, headset.talks):
+            path = f"/{'calls' if to == names.SIP else to}/{call}/{'talk' if talks else 'monitor'}"
+            self._gateway.log_access(request, self._gateway.user(request), 200, path)
+        headset.to, headset.talks, mouth.call, mouth.echo = str(to), talks, call, echo
+        mouth.position = position if to == names.SIP else station_of(request)
         if isinstance(renewed := said.get("token"), str):
             headset.token = renewed
 
@@ -160,8 +171,8 @@ class HeadsetRoutes:
 
     def _send(self) -> None:
         frames, self._gathered = self._gathered, []
-        for frame in frames:
-            self._io.signal(names.SIP, frame)
+        for service, frame in frames:
+            self._io.signal(service, frame)
 
     def _on_ear(self, ear: pb.Ear) -> None:
         if headset := self._headsets.get(ear.headset):

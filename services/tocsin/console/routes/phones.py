@@ -33,15 +33,19 @@ class PhoneRoutes:
             web.get(f"{API}/recordings/{{call}}.wav", self.play),
         ]
 
-    async def phones(self, _: web.Request) -> web.Response:
+    async def phones(self, request: web.Request) -> web.Response:
         require_telephones(self._gateway)
         found = await pages(self._gateway, names.SIP, pb.PhoneQuery())
-        return await tables.as_json(_phone(pb.Phone.FromString(each)) for each in found)
+        hidden = () if request[PRINCIPAL].may("dispatcher") else self._gateway.plan.named_phones
+        shown = (_phone(pb.Phone.FromString(each)) for each in found)
+        return await tables.as_json(
+            p | {"address": None} if p["box"] in hidden else p for p in shown
+        )
 
     async def put(self, request: web.Request) -> web.Response:
         require_telephones(self._gateway)
         body = await read_body(request, "password", "auto_answer")
-        box = find_box(self._gateway, request).box.id
+        box = self._name(request)
         password, auto = body.get("password", secrets.token_hex(10)), body.get("auto_answer", False)
         if not (
             isinstance(password, str) and password.isprintable() and 10 <= len(password) <= 100
@@ -55,7 +59,7 @@ class PhoneRoutes:
 
     async def remove(self, request: web.Request) -> web.Response:
         require_telephones(self._gateway)
-        phone = pb.Phone(box=find_box(self._gateway, request, retired=True).box.id)
+        phone = pb.Phone(box=self._name(request, retired=True))
         await self._gateway.ask([names.SIP], pb.PhoneChange(phone=phone))
         return web.json_response({})
 
@@ -86,6 +90,13 @@ class PhoneRoutes:
             self._playing -= 1
         self._gateway.log_access(request, self._gateway.user(request), 200)
         return web.Response(body=memoryview(data)[:size], content_type="audio/wav")
+
+    def _name(self, request: web.Request, retired: bool = False) -> str:
+        """A box's id, or the NAME of a phone:NAME in the plan."""
+        name = request.match_info["id"]
+        if name in self._gateway.plan.named_phones:
+            return name
+        return find_box(self._gateway, request, retired=retired).box.id
 
     async def _ask(self, query: pb.RecordingQuery) -> pb.Recordings:
         if names.RECORDER not in self._gateway.desk.io.roster:

@@ -7,6 +7,7 @@ from aiohttp import web
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.requests import Request
+from tocsin.console.routes.orders import read_flag
 from tocsin.console.routes.site_paths import find_site, path_number, require_simulation
 from tocsin.plan.limits import MAX_GROUP_ID, MAX_UNIT_ID
 from tocsin.wire import air, names
@@ -64,7 +65,7 @@ class RadioRoutes:
 
     async def unkey(self, request: web.Request) -> web.Response:
         command = self._command(request)
-        command.lose_unkey = _flag(await read_body(request, "lost"), "lost")
+        command.lose_unkey = read_flag(await read_body(request, "lost"), "lost")
         await self._gateway.answer(partial(self._desk.work_radio, command))
         return web.json_response({})
 
@@ -100,7 +101,7 @@ def _call(body: dict[str, object], unit: int) -> CallRequest:
     (target,), callee = given, body[given[0]]
     kind, most = TARGETS[target]
     if not most:
-        callee = 0 * _flag(body, target)
+        callee = 0 * read_flag(body, target)
     elif type(callee) is not int or not 0 <= callee <= most:
         raise bad_request(f"{target} must be a whole number up to {most}")
     if kind == air.INDIVIDUAL and callee == unit:
@@ -112,12 +113,5 @@ def _call(body: dict[str, object], unit: int) -> CallRequest:
         kind=kind,
         callee=callee,
         grade=f"GRADE_{grade}".upper(),
-        emergency=_flag(body, "emergency"),
+        emergency=read_flag(body, "emergency"),
     )
-
-
-def _flag(body: dict[str, object], key: str) -> bool:
-    value = body.get(key, False)
-    if not isinstance(value, bool):
-        raise bad_request(f"{key} must be true or false")
-    return value

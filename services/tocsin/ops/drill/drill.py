@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from tocsin.ops.client import Client
 from tocsin.ops.drill import signs
 from tocsin.ops.drill.faults import Fault, Members
-from tocsin.ops.drill.lanes import box_lanes, radio_lanes
+from tocsin.ops.drill.lanes import alert_lanes, box_lanes, radio_lanes
 from tocsin.ops.drill.ledger import Audit, Ledger, Verdict
 from tocsin.ops.drill.load import Load
 from tocsin.ops.drill.target import Target
@@ -16,6 +16,7 @@ from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.monitoring.alerts import down_alert
 
 LOOK_SECONDS = 0.25
+HISTORIES = ("/tickets", "/activity", "/alerts/history")
 AFTERWARDS = "afterwards"  # the verdict on what ended after the last fault's
 
 
@@ -65,8 +66,10 @@ class _Drill:
             raise OpsError(f"the town is not whole, so nothing was struck: {', '.join(hurt[:10])}")
         self._kinds = await asyncio.to_thread(self._target.members)
         self._failed_before = await signs.failed_channels(client)
-        self._ends = {path: await client.end_of(path) for path in ("/tickets", "/activity")}
-        sorts = await box_lanes(client, self.ledger), await radio_lanes(client, self.ledger)
+        self._ends = {path: await client.end_of(path) for path in HISTORIES}
+        sorts = [
+            await lanes(client, self.ledger) for lanes in (box_lanes, radio_lanes, alert_lanes)
+        ]
         if not any(sorts):
             raise OpsError("the town has no idle box or valid radio to call from")
         return Load(self.ledger, sorts, self._options.rate)
@@ -99,10 +102,10 @@ class _Drill:
         """The whole drill each time, since a fault may lose what an earlier audit found."""
         ledger, client = self.ledger, self._client
         calls, radio = list(ledger.calls.ended), list(ledger.radio.ended)
-        give_up = time.monotonic() + self._options.wait
+        alerts, give_up = list(ledger.alerts.ended), time.monotonic() + self._options.wait
         while True:
-            tickets, records = [await client.history(*each) for each in self._ends.items()]
-            audit = ledger.audit(calls, radio, tickets, records)
+            tickets, records, filed = [await client.history(*each) for each in self._ends.items()]
+            audit = ledger.audit(calls, radio, tickets, records, alerts, filed)
             # A ticket can be read before the answer to its lift, so look again at a double too.
             if not (audit.lost or audit.doubled) or time.monotonic() > give_up:
                 return audit

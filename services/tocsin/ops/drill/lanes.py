@@ -1,6 +1,7 @@
 """A lane places one call at a time from one box or radio, and notes what became of each."""
 
 import asyncio
+import secrets
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -96,6 +97,33 @@ class RadioLane(Lane):
 
     def _accepted(self) -> bool:
         return self._said["result"] in ("assigned", "queued")
+
+
+class AlertLane(Lane):
+    """Its alerts are drills, which are stored like any other but contact nobody."""
+
+    def __init__(self, client: Client, ledger: Ledger, group: str) -> None:
+        self.place, self._client, self._ledger, self._group = "alerting", client, ledger, group
+        self._alert = ""
+
+    async def begin(self) -> None:
+        key, began = secrets.token_hex(8), time.monotonic()
+        body = {"group": self._group, "text": f"Drill {key}", "drill": True}
+        self._alert = (await self._client.post("/alerts", body, key))["id"]
+        self._ledger.alerts.accept(self._alert)
+        self._ledger.alerts.waited(time.monotonic() - began)
+
+    async def end(self, timed: bool) -> None:
+        try:
+            await self._client.post(f"/alerts/{self._alert}/end", {})
+        finally:
+            self._ledger.alerts.end(self._alert)
+
+
+async def alert_lanes(client: Client, ledger: Ledger) -> list[Lane]:
+    """One is a witness."""
+    groups = await client.get("/alert-groups")
+    return [AlertLane(client, ledger, group["name"]) for group in groups[:1] * 2]
 
 
 async def box_lanes(client: Client, ledger: Ledger) -> list[Lane]:

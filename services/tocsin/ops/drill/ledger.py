@@ -36,6 +36,7 @@ class Audit:
     radio: int
     lost: list[str]
     doubled: list[str]
+    alerts: int = 0
 
 
 @dataclass
@@ -53,6 +54,16 @@ class Verdict:
     alert: str | None = None
     alert_fired: float | None = None  # seconds after the strike
     alert_cleared: float | None = None  # and after the mending
+    alerts_accepted: int = 0  # of volunteers, and not Prometheus's
+    alerts_delay: float = 0
+
+    @property
+    def accepted(self) -> int:
+        return self.calls_accepted + self.radio_accepted + self.alerts_accepted
+
+    @property
+    def delay(self) -> float:
+        return max(self.call_delay, self.radio_delay, self.alerts_delay)
 
     @property
     def passed(self) -> bool:
@@ -61,7 +72,7 @@ class Verdict:
 
 class Ledger:
     def __init__(self) -> None:
-        self.calls, self.radio = Account(), Account()
+        self.calls, self.radio, self.alerts = Account(), Account(), Account()
         self.boxes: set[str] = set()  # which nobody else should be using
         self.radio_refused = 0
         self._troubles: list[str] = []
@@ -78,6 +89,8 @@ class Ledger:
         radio: Collection[str],
         tickets: Iterable[Entry],
         records: Iterable[Entry],
+        alerts: Collection[str] = (),
+        filed: Collection[Entry] = (),
     ) -> Audit:
         """What is newly wrong with these ended calls. One lift that made two calls is doubled."""
         ours = [ticket for ticket in tickets if ticket["box"] in self.boxes]
@@ -85,11 +98,15 @@ class Ledger:
         lost = printed.lost + [call for call in radio if not recorded[call]]
         doubled = printed.doubled + [call for call in radio if recorded[call] > 1]
         doubled += (call for call in printed.others if call not in self.calls.accepted)
+        texts = Counter(each["text"] for each in filed if each["drill"])  # each has its own
+        lost += {*alerts} - {each["id"] for each in filed}
+        doubled += (each["id"] for each in filed if each["drill"] and texts[each["text"]] > 1)
         return Audit(
             len(calls),
             len(radio),
             [call for call in lost if call not in self._lost],
             [call for call in doubled if call not in self._doubled],
+            len(alerts),
         )
 
     def verdict(self, fault: str, audit: Audit) -> Verdict:
@@ -106,6 +123,9 @@ class Ledger:
             radio.longest_wait,
             self._troubles,
         )
+        alerts = self.alerts
+        verdict.alerts_accepted, alerts.counted = audit.alerts - alerts.counted, audit.alerts
+        verdict.alerts_delay, alerts.longest_wait = alerts.longest_wait, 0
         self._lost.update(audit.lost)
         self._doubled.update(audit.doubled)
         calls.counted, radio.counted = audit.calls, audit.radio

@@ -17,10 +17,10 @@ class Table:
 
     def row(self, verdict: Verdict) -> str:
         cells = (
-            f"{verdict.calls_accepted + verdict.radio_accepted:,}",
+            f"{verdict.accepted:,}",
             f"{len(verdict.lost):,}",
             f"{len(verdict.doubled):,}",
-            f"{max(verdict.call_delay, verdict.radio_delay):.2f} s",
+            f"{verdict.delay:.2f} s",
             "-" if verdict.recovery is None else f"{verdict.recovery:.1f} s",
             "pass" if verdict.passed else "FAIL",
         )
@@ -45,10 +45,12 @@ def passed(verdicts: Sequence[Verdict], faults: int) -> bool:
 def summary(verdicts: Sequence[Verdict], faults: int) -> str:
     calls = sum(verdict.calls_accepted for verdict in verdicts)
     radio = sum(verdict.radio_accepted for verdict in verdicts)
+    alerts = sum(verdict.alerts_accepted for verdict in verdicts)
     lost, doubled = (sum(len(getattr(v, what)) for v in verdicts) for what in ("lost", "doubled"))
     return (
         f"{'PASS' if passed(verdicts, faults) else 'FAIL'}: {calls:,} box calls and {radio:,} "
-        f"radio calls accepted, {lost:,} lost, {doubled:,} doubled"
+        f"radio calls accepted, {f'and {alerts:,} alerts, ' * bool(alerts)}"
+        f"{lost:,} lost, {doubled:,} doubled"
     )
 
 
@@ -56,7 +58,7 @@ def as_json(verdicts: Sequence[Verdict], faults: int, seed: int) -> dict[str, ob
     return {
         "passed": passed(verdicts, faults),
         "seed": seed,
-        "accepted": sum(each.calls_accepted + each.radio_accepted for each in verdicts),
+        "accepted": sum(each.accepted for each in verdicts),
         "lost": sum(len(each.lost) for each in verdicts),
         "doubled": sum(len(each.doubled) for each in verdicts),
         "faults": list(map(_verdict, verdicts)),
@@ -75,10 +77,10 @@ def _verdict(verdict: Verdict) -> dict[str, object]:
     return {
         "fault": verdict.fault,
         "passed": verdict.passed,
-        "accepted": verdict.calls_accepted + verdict.radio_accepted,
+        "accepted": verdict.accepted,
         "lost": verdict.lost,
         "doubled": verdict.doubled,
-        "longest_delay_seconds": seconds(max(verdict.call_delay, verdict.radio_delay)),
+        "longest_delay_seconds": seconds(verdict.delay),
         "recovery_seconds": seconds(verdict.recovery),
         "calls": {
             "accepted": verdict.calls_accepted,
@@ -88,6 +90,10 @@ def _verdict(verdict: Verdict) -> dict[str, object]:
             "accepted": verdict.radio_accepted,
             "refused": verdict.radio_refused,
             "longest_delay_seconds": seconds(verdict.radio_delay),
+        },
+        "group_alerts": {
+            "accepted": verdict.alerts_accepted,
+            "longest_delay_seconds": seconds(verdict.alerts_delay),
         },
         "alert": alert if verdict.alert else None,
         "troubles": verdict.troubles,

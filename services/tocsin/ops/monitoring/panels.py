@@ -182,9 +182,30 @@ BUSES_AND_SERVICES = (
     _chart("Exceptions a minute", _rate("kind", "tocsin_errors_total")),
 )
 
+ALERTING = (
+    _stat("Alerts under way", f"sum(tocsin_live_alerts{{{TOWN}}})"),
+    _stat("On the fire line", f"sum(tocsin_fire_line_callers{{{TOWN}}})"),
+    _stat("Sirens sounding", f"sum(tocsin_siren_sounding{{{TOWN}}})", NONE_IS_GOOD),
+    _stat("Stations yet to verify", f'sum(tocsin_station_lamps{{{TOWN}, lamp="steady"}})'),
+    _stat(
+        "Escalations", f"round(sum(increase(tocsin_alert_escalations_total{{{TOWN}}}[$__range])))"
+    ),
+    _stat("Station calls", f"round(sum(increase(tocsin_station_calls_total{{{TOWN}}}[$__range])))"),
+    _chart("Alerts a minute", _rate("sort", "tocsin_alerts_total"), width=8),
+    _chart("Deliveries a minute", _rate("path", "tocsin_alert_reached_total"), width=8),
+    _chart("Failed tries a minute", _rate("path", "tocsin_alert_failed_total"), width=8),
+    _chart("Answers a minute", _rate("response", "tocsin_alert_responses_total"), width=8),
+    _chart("Fire line calls a minute", _rate("result", "tocsin_fire_line_calls_total"), width=8),
+    _chart("Soundings a minute", _rate("how", "tocsin_siren_soundings_total"), width=8),
+    _chart("Telephones", _by("state", "tocsin_sip_phones"), width=8),
+    _chart("Telephone calls open", {"calls": f"sum(tocsin_sip_legs{{{TOWN}}})"}, width=8),
+    _chart("Frames mixed", _rate("result", "tocsin_sip_ticks_total", seconds=1), "ops", 8),
+)
+
 DASHBOARDS = {
     "overview": ("Overview", OVERVIEW),
     "calls": ("Call reporting", CALL_REPORTING),
     "radio": ("Radio site", RADIO_SITE),
+    "alerting": ("Alerting and telephones", ALERTING),
     "services": ("Buses and services", BUSES_AND_SERVICES),
 }

@@ -16,6 +16,7 @@ from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.recent import Recent
 from tocsin.wire import air, names
 from tocsin.wire import contacts_pb2 as pb
+from tocsin.wire.alerting_pb2 import Lease
 from tocsin.wire.runtime_pb2 import Done
 
 
@@ -45,6 +46,7 @@ class AlarmUnit(Core):
         io.on(pb.AlarmMask, self._on_mask)
         io.on(pb.SetRelays, self._on_set_relays)
         io.on(pb.AcuCommand, self._on_command)
+        io.on(Lease, lambda _, lease: self._relays.lease(lease.relay, lease.ms))
         io.metrics.gauge(
             "tocsin_acu_active_inputs", "Inputs in alarm", lambda: self.status.active.bit_count()
         )

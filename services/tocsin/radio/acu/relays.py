@@ -7,6 +7,7 @@ from tocsin.plan.site_units import ACU_RELAYS, Acu
 from tocsin.radio.acu_settings import bit, set_relays
 from tocsin.radio.webhooks import Webhooks
 from tocsin.runtime.core import Io
+from tocsin.wire.alerts import LONGEST_LEASE_MS
 from tocsin.wire.contacts_pb2 import RelayState, SetRelays
 
 _SETTINGS, _POSITIONS = "set-relays", "positions"
@@ -22,6 +23,7 @@ class Relays:
         self._urls = {n: relay.webhook for n, relay in acu.relays.items() if relay.webhook}
         # A call may have been cut short by our restart, so each webhook is told its position anew.
         self._to_drive = set(self._urls)
+        self._sirens = {s.relay for s in io.plan.alerting.sirens if str(s.site) == io.place}
         self._corrections = io.metrics.counter(
             "tocsin_acu_relay_corrections_total", "Relays found in the wrong position"
         )
@@ -39,6 +41,14 @@ class Relays:
             self.settings = settings
             self._io.put(_SETTINGS, settings.SerializeToString())
 
+    def lease(self, number: int, ms: int) -> None:
+        """A siren's. It is never stored, and the webhook is told when it runs out."""
+        self._io.cancel(("lease", number))
+        if ms and number in self.states:
+            seconds = min(ms, LONGEST_LEASE_MS) / 1000
+            self._io.after(("lease", number), seconds, lambda: None)
+            self._to_drive.add(number)
+
     def found(self, number: int, on: bool) -> None:
         """A real contact has said which position it is in."""
         if on != self.states[number].on:
@@ -54,6 +64,9 @@ class Relays:
         for (number, relay), setting in zip(self.states.items(), settings.relays, strict=True):
             relay.causes[:] = [trigger for trigger in setting.triggers if trigger in conditions]
             on = bool(settings.normally_on & bit(number)) != bool(relay.causes)
+            if number in self._sirens:  # whatever an edit has since said of it
+                on = ("lease", number) in io.schedule
+                relay.causes[:] = ["siren"] * on
             if on != relay.on:
                 relay.on = on
                 why = ", ".join(relay.causes) or "no trigger stands"
@@ -64,6 +77,7 @@ class Relays:
             if number in self._to_drive and number in self._urls:
                 relay.error = True
                 body = {"relay": number, "name": setting.name, "on": on, "causes": [*relay.causes]}
+                body |= {"seconds": LONGEST_LEASE_MS / 1000} if "siren" in relay.causes else {}
                 then = partial(self._driven, relay)
                 self._webhooks.call(f"relay-{number}", self._urls[number], body, then)
         self._to_drive.clear()

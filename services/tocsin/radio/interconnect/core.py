@@ -12,13 +12,12 @@ from tocsin.radio.trunking.terms import DeniedError
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.radios import Press, Radios
-from tocsin.runtime.recent import Recent
 from tocsin.runtime.replica import Replica
+from tocsin.runtime.replies import Replies
 from tocsin.runtime.store import under
 from tocsin.runtime.telephones import Telephones
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as radio
-from tocsin.wire.runtime_pb2 import Done
 from tocsin.wire.voice_pb2 import JackState, PhoneCall, PhoneOrder
 
 REFUSED_SECONDS = 2  # of tone, before a refused telephone is hung up on
@@ -40,9 +39,7 @@ class Interconnect(Core):
         self._feed = Feed(io)
         self._stored: dict[str, bytes] = {}
         self._ids = (f"{io.name}.{io.epoch:x}.c{n:x}" for n in count(1))
-        self._decided = Recent[str]()
-        self._replies: list[tuple[str, Done]] = []
-        io.on(PhoneOrder, self._on_order)
+        self._replies = Replies(io, PhoneOrder, self._decide, promise=False)
         io.metrics.gauge("tocsin_interconnect_calls", "Lines in use", lambda: len(self.calls))
 
     def start(self, state: Mapping[str, bytes]) -> None:
@@ -65,11 +62,7 @@ class Interconnect(Core):
                 self.io.put(_KEY + name, bodies.get(name))
             self._stored = bodies
             self._hybrid.attend()
-        for console, done in self._replies:
-            done.as_of.CopyFrom(self._feed.as_of())
-            self.io.send(console, done)
-        self._replies.clear()
-        self._feed.flush()
+        self._replies.flush(self._feed)
         self._telephones.flush()
 
     # From a telephone.
@@ -123,12 +116,6 @@ class Interconnect(Core):
             self._refuse(call)
 
     # From a radio.
-
-    def _on_order(self, console: str, order: PhoneOrder) -> None:
-        if order.request not in self._decided:
-            self._decided.set(order.request, self._decide(order))
-        refusal = self._decided.get(order.request)
-        self._replies.append((console, Done(request=order.request, refusal=refusal)))
 
     def _decide(self, order: PhoneOrder) -> str:
         ours = (c for c in self.calls.values() if c.unit == order.unit and c.state != "refused")

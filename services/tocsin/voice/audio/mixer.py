@@ -87,6 +87,8 @@ class Mixer:
         return by_call
 
     def _mix_bridge(self, name: str, plugs: Collection[Plug], headsets: list[_Headset]) -> None:
+        if not (headsets or self._telephones):
+            return
         running = self._running[name]
         running.ticks += 1
         seats = [

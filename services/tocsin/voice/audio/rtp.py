@@ -3,6 +3,7 @@
 import asyncio
 import random
 import socket
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -20,6 +21,7 @@ Address = tuple[str, int]
 DIGIT_FRAMES, PAUSE_FRAMES = 6, 4
 MAX_EVENTS = 400  # frames of DTMF that wait to be sent
 READS_AT_ONCE = 16
+HOLD_SECONDS = 0.25  # between reports of a key that is down
 
 
 class Terms(NamedTuple):
@@ -35,7 +37,7 @@ class Ports:
     """Even ports in turn, so that a call's late packets do not reach the next."""
 
     def __init__(self, host: str, first: int, last: int) -> None:
-        self._host = host
+        self._host, self.any = host, not first  # with `any`, the kernel chooses
         self._ports = deque(range(first + first % 2, last + 1, 2) if first else [0])
 
     def open(self) -> socket.socket | None:
@@ -50,10 +52,16 @@ class Ports:
 
 
 class Stream:
-    def __init__(self, opened: socket.socket, on_digit: Callable[[str], object]) -> None:
+    def __init__(
+        self,
+        opened: socket.socket,
+        on_digit: Callable[[str], object],
+        on_hold: Callable[[str], object],
+    ) -> None:
         self.port: int = opened.getsockname()[1]
         self.jitter = Jitter()
-        self._socket, self._on_digit = opened, on_digit
+        self._socket, self._on_digit, self._on_hold = opened, on_digit, on_hold
+        self._held_at: float | None = None  # when a key was last said to be down
         self._terms: Terms | None = None
         self._senders: frozenset[str] | None = frozenset()
         self._peer: Address | None = None
@@ -118,16 +126,26 @@ class Stream:
         if source != self._peer:
             return
         if packet.payload_type == terms.dtmf_type:
-            # At its first packet, as its last may all be lost.
-            digit = DtmfEvent.parse(packet.payload).digit
-            if packet.timestamp not in self._event_times and digit in DTMF_EVENTS:
-                self._event_times.append(packet.timestamp)
-                self._on_digit(digit)
+            self._hear_key(packet.timestamp, DtmfEvent.parse(packet.payload))
             return
         if packet.ssrc != self._ssrc:
             self._ssrc = packet.ssrc
             self.jitter.reset()
         self.jitter.put(packet.timestamp, samples.decode(packet.payload_type, packet.payload))
+
+    def _hear_key(self, timestamp: int, event: DtmfEvent) -> None:
+        if event.digit not in DTMF_EVENTS:
+            return
+        now = time.monotonic()
+        if timestamp not in self._event_times:  # at its first packet, as its last may all be lost
+            self._event_times.append(timestamp)
+            self._on_digit(event.digit)
+            self._held_at = 0
+        if self._held_at is None or timestamp != self._event_times[-1]:
+            return
+        if event.end or now - self._held_at >= HOLD_SECONDS:
+            self._held_at = None if event.end else now
+            self._on_hold("" if event.end else event.digit)
 
 
 def _events(digit: str) -> Iterator[DtmfEvent | None]:

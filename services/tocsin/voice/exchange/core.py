@@ -16,6 +16,7 @@ from tocsin.voice.exchange.legs import Leg, Legs
 from tocsin.voice.exchange.line_tests import LineTests
 from tocsin.voice.exchange.loops import Loops
 from tocsin.voice.exchange.phones import Phones
+from tocsin.voice.exchange.routes import Routes
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.lines import ANSWERED, HELD, live_call
@@ -53,7 +54,8 @@ class Exchange(Core):
         self._circuits = Circuits(io, self.legs, loops, self.phones, self._views)
         self._cords = Cords(io, self.legs, self._circuits, self._calls)
         self._tests = LineTests(io, self.legs, self.phones)
-        self.jacks = Jacks(io, self.legs)
+        self.jacks = Jacks(io, self.legs, self.phones)
+        self.routes = Routes(io.plan)
         self._keyed: dict[str, tuple[Leg, Leg]] = {}  # by box
         self._feed = Feed(io)
         self._stated: set[str] = set()
@@ -67,12 +69,12 @@ class Exchange(Core):
         self.io.every("sweep", self.io.timers.heartbeat, self._sweep)
 
     def invited(self, user: str, dialled: str, back: pb.Callee, via: str) -> Leg | str:
-        """A call from a "phone" that proved its name, a trusted "pbx" or the "trunk".
-
-        The answer is its leg, or a refusal.
+        """A call from a "phone" that proved its name, a trusted "pbx", the "trunk", or the
+        address of a "member". The answer is its leg, or a refusal.
         """
-        if via != "phone" and (service := self.io.plan.dial_ins.get(dialled)):
-            return self.jacks.offer(service, user, dialled)
+        service, caller = self.routes.route(user, dialled, via)
+        if service:
+            return self.jacks.offer(service, caller, dialled, vouched=via in ("phone", "pbx"))
         kept = pb.Circuit(
             loop=Loop(box=box_id(user), police=dialled == self.plan.police), back=back
         )

@@ -4,9 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
 
+from tocsin.plan import addresses
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
-from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs
+from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs, Order
+from tocsin.voice.exchange.phones import MISSED_POLLS, Phones
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 
@@ -20,11 +22,13 @@ class Plug:
     wanted: pb.Jack | None = None
     leg: Leg | None = None
     sent: int = 0  # digits
+    missed: int = 0  # polls
+    poll_at: float = 0
 
 
 class Jacks:
-    def __init__(self, io: Io, legs: Legs) -> None:
-        self._io, self._legs = io, legs
+    def __init__(self, io: Io, legs: Legs, phones: Phones) -> None:
+        self._io, self._legs, self._phones = io, legs, phones
         self._plugs: dict[tuple[str, str], Plug] = {}
         self.bridges: defaultdict[str, dict[Plug, None]] = defaultdict(dict)
         services = [name for name in io.roster if name.startswith(names.TELEPHONE_USERS)]
@@ -42,12 +46,14 @@ class Jacks:
         for plug in list(self._plugs.values()):
             if plug.leg and self._io.silent_for(plug.service) > ABANDONED_SECONDS:
                 self._end(plug, "its service was down")
+            elif plug.wanted and plug.wanted.watch:
+                self._watch(plug, plug.wanted.number)
 
-    def offer(self, service: str, caller: str, dialled: str) -> Leg | str:
+    def offer(self, service: str, caller: str, dialled: str, vouched: bool) -> Leg | str:
         if self._views[service].stale or self._legs.full:
             return "503 Service Unavailable"
         leg = self._legs.new()
-        shown = pb.JackState(id=leg.id, caller=caller, dialled=dialled)
+        shown = pb.JackState(id=leg.id, caller=caller, dialled=dialled, vouched=vouched)
         self._plugs[service, leg.id] = plug = Plug(service, shown)
         self._attach(plug, leg, "offered")
         self._legs.ring(leg)
@@ -64,7 +70,7 @@ class Jacks:
         if new is None or new.refusal:
             self._end(plug, "refused", new.refusal if new else "480 Temporarily Unavailable")
             return
-        if not plug.shown.state:
+        if not (plug.shown.state or new.watch):
             self._place(plug, new)
         if plug.leg and new.answered and not plug.leg.outgoing:
             self._legs.answer(plug.leg)
@@ -77,14 +83,42 @@ class Jacks:
             self._end(plug, "cut off")
         elif self._legs.full:
             self._end(plug, "too many calls")
+        elif callee := self._callee(jack.number):
+            options = {
+                "auto_answer": jack.auto_answer,
+                "cadence": jack.cadence,
+                "for_service": True,
+            }
+            self._attach(plug, self._legs.dial(callee, jack.caller, **options), "calling")
         else:
-            leg = self._legs.dial(pb.Callee(uri=jack.number), jack.caller, as_caller=True)
-            self._attach(plug, leg, "calling")
+            self._end(plug, "not registered")
+
+    def _callee(self, address: str) -> pb.Callee | None:
+        if address.startswith(addresses.PHONE):
+            phone = self._phones.by_box.get(address.removeprefix(addresses.PHONE))
+            return phone.binding if phone and phone.HasField("binding") else None
+        _, host, port = addresses.parts(address)
+        return pb.Callee(uri=address, host=host, port=port)
+
+    def _watch(self, plug: Plug, address: str) -> None:
+        """A number on the trunk cannot be asked, so nothing is known against it."""
+        if address.startswith(addresses.PHONE):
+            lost = not self._phones.reachable(address.removeprefix(addresses.PHONE))
+            plug.missed = lost * (MISSED_POLLS + 1)
+        elif self._io.now >= plug.poll_at and not addresses.is_number(address):
+            plug.missed, plug.poll_at = plug.missed + 1, self._io.now + self._io.timers.phone_poll
+            heard = partial(setattr, plug, "missed", 0)
+            self._legs.orders.append(Order("options", "", callee=self._callee(address), then=heard))
+        self._show(plug, "unreachable" if plug.missed > MISSED_POLLS else "reachable")
 
     def _attach(self, plug: Plug, leg: Leg, state: str) -> None:
         def keyed(digit: str) -> None:
             plug.shown.digits = (plug.shown.digits + digit)[-KEPT_DIGITS:]
             plug.shown.keyed += 1
+            self._show(plug, plug.shown.state)
+
+        def held(digit: str) -> None:
+            plug.shown.held, plug.shown.holds = digit, plug.shown.holds + 1
             self._show(plug, plug.shown.state)
 
         def connected() -> None:
@@ -93,6 +127,7 @@ class Jacks:
 
         plug.leg, leg.on_digit, leg.on_up = leg, keyed, connected
         leg.on_progress = partial(self._show, plug, "ringing")
+        leg.on_hold = held
         leg.on_end = partial(self._end, plug)
         self._show(plug, state)
 

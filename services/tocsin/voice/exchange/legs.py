@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import count
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
@@ -28,17 +28,20 @@ class Leg:
     on_up: Callable[[], object] = _nothing
     on_end: Callable[[str], object] = _nothing  # with the cause, unless it was we who ended it
     on_digit: Callable[[str], object] = _nothing
+    on_hold: Callable[[str], object] = _nothing  # a key is still down, or with none is up
     on_tone: Callable[[], object] = _nothing
 
 
 class Order(NamedTuple):
     verb: Literal["ring", "answer", "end", "dial", "digits", "options", "farewell"]
-    subject: str  # a leg, or for OPTIONS a box
+    subject: str  # a leg
     text: str = ""  # digits, a refusal, or the name to call from
     callee: Callee | None = None
     auto_answer: bool = False
     farewell: Farewell | None = None
-    as_caller: bool = False  # on the trunk too, the call is from `text`
+    for_service: bool = False  # it gives way to the exchange's own calls
+    cadence: str = ""
+    then: Callable[[], object] = _nothing  # when OPTIONS is answered
 
 
 class Legs:
@@ -65,11 +68,9 @@ class Legs:
         self.by_id[leg.id] = leg
         return leg
 
-    def dial(
-        self, callee: Callee, caller: str, auto_answer: bool = False, as_caller: bool = False
-    ) -> Leg:
+    def dial(self, callee: Callee, caller: str, **options: Any) -> Leg:
         leg = self.new(outgoing=True)
-        self.orders.append(Order("dial", leg.id, caller, callee, auto_answer, as_caller=as_caller))
+        self.orders.append(Order("dial", leg.id, caller, callee, **options))
 
         def give_up() -> None:
             self.end(leg)
@@ -116,6 +117,10 @@ class Legs:
     def keyed(self, leg_id: str, digit: str) -> None:
         if leg := self.by_id.get(leg_id):
             leg.on_digit(digit)
+
+    def held(self, leg_id: str, digit: str) -> None:
+        if leg := self.by_id.get(leg_id):
+            leg.on_hold(digit)
 
     def toned(self, leg_id: str) -> None:
         if leg := self.by_id.get(leg_id):

@@ -34,7 +34,7 @@ class LineTests:
             sound = bool(phone) or box not in self._phones.by_box
             if phone and phone.auto_answer and not order.monitor and asked not in self._results:
                 if box not in self.calls:
-                    self._call(box, self._legs.dial(phone.binding, "test", True), asked)
+                    self._call(box, self._legs.dial(phone.binding, "test", auto_answer=True), asked)
                 continue
             tone = self._results.get(asked) is not False
             measured.readings[target].CopyFrom(

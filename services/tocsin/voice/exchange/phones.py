@@ -77,7 +77,9 @@ class Phones:
                 phone.silent = True
                 self._save(phone)
             self._missed[box] = self._missed.get(box, 0) + 1
-            self._legs.orders.append(Order("options", box, callee=phone.binding))
+            self._legs.orders.append(
+                Order("options", "", callee=phone.binding, then=partial(self.polled, box))
+            )
         if ("expiry", box) not in io.schedule or phone.HasField("binding"):
             self._judge(phone)
 

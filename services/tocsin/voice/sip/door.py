@@ -35,7 +35,8 @@ class Door:
 
     def admit(self, source: Address) -> bool:
         """Before a datagram is parsed. Strangers cannot use up a registered telephone's share."""
-        known = source in self._exchange.phones.addresses or self._vouched(source[0])
+        known = source in self._exchange.phones.addresses or f"{source}" in self.wires.called
+        known = known or bool(self._vouched(source[0]))
         charged = [(self._each_friend, f"{source}")] if known else self._strangers(source)
         if any(buckets.wait(key) > 0 for buckets, key in charged):
             self.refused.inc("throttled")
@@ -106,6 +107,8 @@ class Door:
         expected = self._plan.incoming or request.dialled in exchange.io.plan.dial_ins
         if via == "trunk" and (box_id(request.user) in exchange.phones.by_box or not expected):
             via = ""  # a telephone that shares the trunk's host
+        if not via and exchange.routes.is_member(request.user, host, request.dialled):
+            via = "member"
         if not (via or self._proved(request, request.user)):
             return
         if request.contact in ("", "*"):

@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import resource
 from functools import partial
 
 from tocsin.runtime.shell import Shell
@@ -46,6 +47,8 @@ def _serve(shell: Shell, exchange: Exchange) -> None:
     from tocsin.voice.sip.stack import Stack
     from tocsin.voice.sip.wires import Wires
 
+    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # a socket for each call
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     where, door, loop = shell.settings.sip, Door(shell, exchange), asyncio.get_running_loop()
     garbage = partial(door.refused.inc, "malformed")
     stack = Stack((where.host, where.port), where.address, door.admit, door.on_request, garbage)

@@ -1,23 +1,26 @@
 """Carrying out the core's orders: a dialog and an RTP stream for each leg."""
 
 import asyncio
-import socket
+from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from urllib.parse import quote
 
+from tocsin.plan.addresses import is_number
+from tocsin.runtime.recent import Recent
 from tocsin.runtime.shell import Shell
 from tocsin.voice.audio.rtp import Ports, Stream
 from tocsin.voice.exchange.core import Exchange
 from tocsin.voice.exchange.legs import Order
 from tocsin.voice.sip import sdp
-from tocsin.voice.sip.stack import Dialog, Request, Stack
+from tocsin.voice.sip.hosts import Hosts
+from tocsin.voice.sip.stack import Address, Dialog, Request, Stack
+from tocsin.wire.audio import NO_PORT_CAUSE
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 from tocsin.wire.voice_pb2 import Farewell
 
 FAREWELL_SECONDS = (0, 0.3, 0.7)  # nobody hears whether it arrived, so it goes three times
-LOOKUP_SECONDS = 60
+DIALS_AT_ONCE = 4
 NO_PORT = "no_voice_port"
 AUTO_ANSWER = ("Call-Info: <sip:tocsin>;answer-after=0", "Answer-Mode: Auto")
 
@@ -58,10 +61,17 @@ class Wires:
         self._shell, self._exchange, self._stack, self._ports = shell, exchange, stack, ports
         self._legs, self._trunk = exchange.legs, exchange.plan.trunk
         self.address = stack.advertised[0]
-        self.trunk_host = ""  # once it has been looked up
+        self.called = Recent[bool]()  # addresses, whose answers are not a stranger's
         self.streams: dict[str, Stream] = {}  # by leg, once it is up
         self._by_leg: dict[str, _Wire] = {}
-        self._lookups = asyncio.create_task(self._look_up()) if self._trunk else None
+        self._queued: deque[tuple[Order, Address]] = deque()
+        self._open_ports = 0
+        self._hosts = Hosts()
+        _ = self.trunk_host  # so that it is known before it is needed
+
+    @property
+    def trunk_host(self) -> str:
+        return self._hosts.known(self._trunk.host) if self._trunk else ""
 
     def accept(self, request: Request, leg: str) -> None:
         wire = _Wire(self, leg, None if request.proxied else request.source[0], request.sdp)
@@ -93,11 +103,8 @@ class Wires:
 
     def _obey(self, order: Order) -> None:
         wire = self._by_leg.get(order.subject)
-        if order.verb == "dial":
-            self._dial(order)
-        elif order.verb == "options" and (to := order.callee):
-            heard = partial(self._shell.call, self._exchange.phones.polled, order.subject)
-            self._stack.options((to.host, to.port), to.uri, heard)
+        if order.verb in ("dial", "options"):
+            self._reach(order, self._queue if order.verb == "dial" else self._poll)
         elif order.farewell:
             send = partial(
                 self._stack.send,
@@ -117,7 +124,7 @@ class Wires:
 
     def _answer(self, wire: _Wire) -> None:
         if not (stream := self._open(wire)):
-            self.fail(wire, "no RTP port is free")
+            self.fail(wire, NO_PORT_CAUSE)
         elif not wire.offer:
             wire.dialog.answer(sdp.offer(self.address, stream.port), is_offer=True)
         elif answer := wire.offered(wire.offer):
@@ -126,27 +133,65 @@ class Wires:
         else:
             self.fail(wire, "it offered no G.711")
 
-    def _dial(self, order: Order) -> None:
+    def _reach(self, order: Order, then: Callable[[Order, Address], object]) -> None:
         callee, trunk = order.callee, self._trunk
         assert callee
+        host, port = (
+            (trunk.host, trunk.port) if trunk and not callee.host else (callee.host, callee.port)
+        )
+        guard = self._shell.node.guard
+        self._hosts.find(host, lambda address: guard(then, order, (address, port)))
+
+    def _poll(self, order: Order, peer: Address) -> None:
+        if order.callee and peer[0]:
+            self._stack.options(peer, order.callee.uri, partial(self._shell.call, order.then))
+
+    def _queue(self, order: Order, peer: Address) -> None:
+        """A thousand INVITEs at once would stall speech, and calls for help behind them."""
+        if not order.for_service:
+            self._dial(order, peer)
+            return
+        if not self._queued:
+            asyncio.get_running_loop().call_soon(self._dial_some)
+        self._queued.append((order, peer))
+
+    def _dial_some(self) -> None:
+        for _ in range(min(DIALS_AT_ONCE, len(self._queued))):
+            self._shell.node.guard(self._dial, *self._queued.popleft())
+        if self._queued:
+            asyncio.get_running_loop().call_soon(self._dial_some)
+
+    def _dial(self, order: Order, peer: Address) -> None:
+        callee, trunk, plan = order.callee, self._trunk, self._exchange.plan
+        if not (callee and order.subject in self._legs.by_id):
+            return  # it was given up while it waited
         wire = _Wire(self, order.subject, None)
-        peer, uri, user, login = (callee.host, callee.port), callee.uri, order.text, None
+        uri, user, login = callee.uri, order.text, None
         if trunk and not callee.host:
-            peer, uri = (self.trunk_host, trunk.port), f"sip:{quote(uri, safe='*+')}@{trunk.host}"
-            user = user if order.as_caller else trunk.user
-            login = (trunk.user, trunk.password) if trunk.password else None
-        if not (peer[0] and (stream := self._open(wire))):
-            self.lose(wire, "no RTP port is free" if peer[0] else "the trunk was not found")
+            uri = f"sip:{quote(uri, safe='*+')}@{trunk.host}"
+            # A line of the interconnect has a number of its own.
+            user = user if order.for_service and is_number(user) else trunk.user
+        if trunk and trunk.password and peer == (self.trunk_host, trunk.port):
+            login = trunk.user, trunk.password
+        spare = not order.for_service or self._ports.any or self._open_ports < plan.ports_to_spare
+        if not (peer[0] and spare and (stream := self._open(wire))):
+            self.lose(wire, NO_PORT_CAUSE if peer[0] else "its host was not found")
             return
         offer, name = sdp.offer(self.address, stream.port), quote(order.text, safe=" ")
-        headers = AUTO_ANSWER if order.auto_answer else ()
+        headers = [*AUTO_ANSWER] if order.auto_answer else []
+        headers += [f"Alert-Info: {order.cadence}"] if order.cadence else []
         self._by_leg[wire.leg] = wire
+        self.called.set(f"{peer}", True)
         wire.dialog = self._stack.call(wire, peer, uri, (user, name), offer, login, headers)
 
     def _open(self, wire: _Wire) -> Stream | None:
         io, call = self._exchange.io, self._shell.call
         if opened := self._ports.open():
-            wire.stream = Stream(opened, partial(call, self._legs.keyed, wire.leg))
+            wire.stream = Stream(
+                opened,
+                *(partial(call, tell, wire.leg) for tell in (self._legs.keyed, self._legs.held)),
+            )
+            self._open_ports += 1
         else:
             call(io.alarm, NO_PORT, io.name, SEVERITY_MAJOR, "every port of rtp_ports is in use")
         return wire.stream
@@ -160,6 +205,7 @@ class Wires:
         self.streams.pop(wire.leg, None)
         if wire.stream:
             wire.stream.close()
+            self._open_ports -= 1
             self._shell.call(self._exchange.io.clear, NO_PORT, self._exchange.io.name)
         wire.stream = None
 
@@ -167,14 +213,3 @@ class Wires:
         host, port = wire.dialog.peer
         farewell = Farewell(datagram=wire.dialog.farewell(), host=host, port=port)
         self._shell.call(self._legs.keep, wire.leg, farewell)
-
-    async def _look_up(self) -> None:
-        """Ahead of need, and the last answer is kept, so that no call waits for a resolver."""
-        assert self._trunk
-        while True:
-            with suppress(OSError, UnicodeError):
-                lookup = asyncio.get_running_loop().getaddrinfo(
-                    self._trunk.host, None, family=socket.AF_INET
-                )
-                self.trunk_host = str((await lookup)[0][4][0])
-            await asyncio.sleep(LOOKUP_SECONDS if self.trunk_host else 2)

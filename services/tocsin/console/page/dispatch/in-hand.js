@@ -1,5 +1,6 @@
 // The call in hand: its number, large, and the keys that work it.
 
+import { alertKeys } from "../alerting/alerts.js";
 import { preferences } from "../frame.js";
 import { post, route } from "../lib/api.js";
 import { ask, confirm, isAsking } from "../lib/dialog.js";
@@ -116,5 +117,6 @@ export function inHand() {
       keys().map(({ label, letter, work }) => button(label, work || (() => null),
         { kind: kinds[label], off: !work, shortcut: preferences.shortcuts ? letter : undefined })),
       button("Lock out", () => call && lockOut(call), { off: !call || call.test })),
-    cordKeys(call));
+    cordKeys(call),
+    alertKeys(call));
 }

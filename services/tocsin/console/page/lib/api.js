@@ -55,8 +55,8 @@ export function moveOn(from) {
   link.lost = new AbortController();
 }
 
-/** @type {(method: string, path: string, body?: any, ms?: number) => Promise<Response>} */
-export async function send(method, path, body, ms = REQUEST_MS) {
+/** @type {(method: string, path: string, body?: any, ms?: number, more?: object) => Promise<Response>} */
+export async function send(method, path, body, ms = REQUEST_MS, more = {}) {
   const limit = new AbortController();
   const giveUp = () => limit.abort();
   const upload = body instanceof Blob;
@@ -67,7 +67,7 @@ export async function send(method, path, body, ms = REQUEST_MS) {
   try {
     response = await fetch(`${link.at}/api/v1${path}`, {
       method,
-      headers: sessionStorage.token ? { Authorization: `Bearer ${sessionStorage.token}` } : {},
+      headers: { ...more, ...(sessionStorage.token && { Authorization: `Bearer ${sessionStorage.token}` }) },
       body: upload ? body : JSON.stringify(body),
       signal: limit.signal,
     });
@@ -91,18 +91,21 @@ export const post = (path, body = {}) => request("POST", path, body);
 
 /**
  * A POST that is harmless to repeat, and so is tried again once the page has another console.
- * @type {(path: string, body: object) => Promise<any>}
+ * @type {(path: string, body: object, key?: string) => Promise<any>}
  */
-export async function insist(path, body) {
+export async function insist(path, body, key) {
   for (let tries = 1; ; tries += 1) {
     try {
-      return await post(path, body);
+      return await (await send("POST", path, body, REQUEST_MS, key ? { "Idempotency-Key": key } : {})).json();
     } catch (error) {
       if (!(error instanceof Refusal) || error.status !== 0 || tries === 4) throw error;
       await pause(300);
     }
   }
 }
+
+/** For `insist`. */
+export const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
 /** @type {(name: string, content: Blob) => void} */
 export function save(name, content) {

@@ -25,6 +25,8 @@ export const town = {
   sites: /** @type {Map<number, Api.Site>} */ (new Map()),
   alarms: /** @type {Api.Alarm[]} */ ([]),
   positions: /** @type {Api.Position[]} */ ([]),
+  /** @type {Api.AlertingBoard} */
+  alerting: { groups: [], alerts: [], fire_line: null, stations: [] },
   tickets: /** @type {Api.Ticket[]} */ ([]), // newest first
 };
 
@@ -115,6 +117,7 @@ function take(event) {
   for (const id of event.ended || []) town.calls.delete(id);
   for (const site of event.sites || []) town.sites.set(site.id, site);
   town.alarms = event.alarms || town.alarms;
+  town.alerting = event.alerting || town.alerting;
   town.positions = event.positions || town.positions;
   town.boxesVersion = event.boxes_version || town.boxesVersion;
   town.tickets = [...event.tickets.reverse(), ...town.tickets].slice(0, KEPT_TICKETS);

@@ -3,6 +3,7 @@
 import { may, post } from "../lib/api.js";
 import { ask } from "../lib/dialog.js";
 import { optionalNumber } from "../lib/editing.js";
+import { heldKey } from "../lib/held-key.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
@@ -51,10 +52,6 @@ radioJack.onDisplay = (shown) => {
   redraw();
 };
 tune(JSON.parse(sessionStorage.radio || "null"));
-// A key that is never seen to come up must not hold a channel.
-for (const event of ["blur", "hashchange", "pointerup", "pointercancel"]) {
-  addEventListener(event, () => key(false));
-}
 
 /** @param {Api.Subscriber[]} groups */
 function choose(groups) {
@@ -108,20 +105,6 @@ function telephoneKeys({ site, unit }) {
   ]);
 }
 
-/** @param {boolean} down */
-const onKey = (down) => (/** @type {KeyboardEvent} */ event) => {
-  if (![" ", "Enter"].includes(event.key)) return;
-  event.preventDefault();
-  event.stopPropagation();
-  key(down);
-};
-
-/** @param {PointerEvent} event */
-function onpointerdown(event) {
-  event.stopPropagation(); // or the page would hold still while the key is down
-  key(true);
-}
-
 /** @param {boolean} whole on a page of its own */
 export function radioCard(whole) {
   if (!town.sites.size || !may("dispatcher")) return null;
@@ -144,16 +127,7 @@ export function radioCard(whole) {
     h("p.tags", { role: "status" },
       tag(tone, phrase(text, title(display.reason), talker, display.telephone && "Telephone")),
       (display.emergency || radio.emergency) && tag("bad", "Emergency")),
-    h("button.ptt", {
-      type: "button",
-      class: display.state,
-      "aria-pressed": Boolean(radioJack.plug.keyed),
-      onpointerdown,
-      onkeydown: onKey(true),
-      onkeyup: onKey(false),
-      onblur: () => key(false),
-      oncontextmenu: () => false,
-    }, "Hold to talk"),
+    heldKey("Hold to talk", key, Boolean(radioJack.plug.keyed), `ptt ${display.state}`),
     whole && levels(),
     whole && headset.trouble && h("p", tag("bad", `No microphone: ${headset.trouble}`)),
     whole && h(".row", button(radio.emergency ? "Cancel the emergency" : "Declare an emergency",

@@ -5,7 +5,9 @@ import { may } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, tag } from "../lib/widgets.js";
-import { headset, isSilenced, radioJack, switchOff, switchOn, telephoneJack } from "./headset.js";
+import {
+  alertingJack, headset, isSilenced, radioJack, switchOff, switchOn, telephoneJack,
+} from "./headset.js";
 
 const UNHEARD_MS = 1500;
 
@@ -64,7 +66,7 @@ const meter = (name, read) => h("label.level", h("span.quiet", name), h("meter",
 
 export const levels = () => h(".levels",
   meter("Microphone", () => headset.mouth),
-  meter("Earpiece", () => Math.max(telephoneJack.ear, radioJack.ear)));
+  meter("Earpiece", () => Math.max(telephoneJack.ear, radioJack.ear, alertingJack.ear)));
 
 export function headsetCard() {
   if (!town.telephones || !may("dispatcher")) return null;
@@ -80,4 +82,4 @@ export function headsetCard() {
     headset.on && headset.trouble && h("p", tag("bad", `No microphone: ${headset.trouble}`)));
 }
 
-if (sessionStorage.headset) switchOn().catch(switchOff);
+if (sessionStorage.headset) switchOn(sessionStorage.headset === "listening").catch(switchOff);

@@ -1,0 +1,113 @@
+"""An announcement: a tone and some speech, over and over, with live speech breaking in."""
+
+import math
+from array import array
+from collections.abc import Callable
+from functools import cache
+from itertools import count
+
+from tocsin.runtime.core import Io
+from tocsin.wire.alerts import MAX_SPEECH_SECONDS
+from tocsin.wire.audio import FRAME_BYTES, FRAME_SAMPLES, FRAME_SECONDS, SAMPLE_RATE
+
+Outlet = Callable[[bytes], object]
+
+MAX_SPEECH_BYTES = MAX_SPEECH_SECONDS * 2 * SAMPLE_RATE
+SHORTEST_BYTES = 15 * FRAME_BYTES  # less than this is a bump, and replaces nothing
+PAUSE = bytes(50 * FRAME_BYTES)
+QUIET = 400  # the peak of a frame in which nobody speaks
+QUIET_SECONDS, UNHEARD_SECONDS = 2.0, 0.4  # either ends live speech
+CAUGHT_UP_FRAMES = 3
+ALERT_PITCHES, TEST_PITCHES = (950, 650), (500, 500)
+
+
+@cache
+def warble(pitches: tuple[int, int]) -> bytes:
+    """A second of two pitches in turn."""
+    waves = (math.sin(2 * math.pi * pitches[n // 2000 % 2] * n / SAMPLE_RATE) for n in range(8000))
+    return array("h", (round(9000 * wave) for wave in waves)).tobytes()
+
+
+class Announcer:
+    def __init__(self, io: Io, name: str, is_test: bool, changed: Callable[[], object]) -> None:
+        self.name, self.kind, self.speech = name, "tone", b""
+        self.talker = ""  # while it is live
+        self.rounds = 0  # played to their end
+        self.repeats = True  # or else it falls silent after this round
+        self._io, self._changed = io, changed
+        self._tone = warble(TEST_PITCHES if is_test else ALERT_PITCHES)
+        self._outlets: dict[str, Outlet] = {}
+        self._round, self._at, self._due = self._tone + PAUSE, 0, 0.0
+        self._taken, self._taken_from = bytearray(), ""
+        self.seqs = count()
+
+    @property
+    def seconds(self) -> float:
+        return len(self._round) / FRAME_BYTES * FRAME_SECONDS
+
+    def say(self, kind: str, speech: bytes) -> None:
+        """A machine's voice never takes the place of a person's."""
+        if speech and not (kind == "spoken" and self.kind == "recorded"):
+            self.kind, self.speech = kind, speech[:MAX_SPEECH_BYTES]
+            padding = bytes(-len(self.speech) % FRAME_BYTES)
+            self._round = self._tone + self.speech + padding + PAUSE
+            self._at = self._at if self._at < len(self._tone) else 0
+            self._changed()
+
+    def connect(self, name: str, outlet: Outlet) -> None:
+        """It plays only while someone listens, so the first hears it from the start."""
+        if not self._outlets:
+            self._at, self._due = 0, self._io.now
+            self._io.after((self, "frame"), 0, self._tick)
+        self._outlets[name] = outlet
+
+    def disconnect(self, name: str) -> None:
+        self._outlets.pop(name, None)
+
+    def stop(self) -> None:
+        self._outlets.clear()
+        for timer in ("frame", "quiet", "unheard"):
+            self._io.cancel((self, timer))
+
+    def hear(self, talker: str, frame: bytes) -> None:
+        """Live speech, which is also recorded. A talker who goes on after a pause adds to it."""
+        io = self._io
+        if len(frame) != 2 * FRAME_SAMPLES or self.talker not in ("", talker):
+            return
+        if max(map(abs, array("h", frame))) > QUIET:
+            io.after((self, "quiet"), QUIET_SECONDS, self._end_live)
+            if not self.talker:
+                self._taken = self._taken if talker == self._taken_from else bytearray()
+                self.talker = self._taken_from = talker
+                self._changed()
+        if talker == self._taken_from:
+            io.after((self, "unheard"), UNHEARD_SECONDS, self._lose_talker)
+        if self.talker:
+            self._taken += frame if len(self._taken) < MAX_SPEECH_BYTES else b""
+            self._play(frame)
+
+    def _lose_talker(self) -> None:
+        self._end_live()
+        self._taken_from = ""
+
+    def _end_live(self) -> None:
+        if self.talker:
+            self.talker, self._at = "", 0
+            self.say("recorded", bytes(self._taken) if len(self._taken) >= SHORTEST_BYTES else b"")
+            self._changed()
+
+    def _tick(self) -> None:
+        io = self._io
+        self._due = max(self._due, io.now - CAUGHT_UP_FRAMES * FRAME_SECONDS)
+        while self._outlets and self._due <= io.now + 1e-6:
+            self._due += FRAME_SECONDS
+            if not self.talker and (self._at or self.repeats or not self.rounds):
+                self._play(self._round[self._at : self._at + FRAME_BYTES])
+                self._at = (self._at + FRAME_BYTES) % len(self._round)
+                self.rounds += not self._at
+        if self._outlets:
+            io.after((self, "frame"), self._due - io.now, self._tick)
+
+    def _play(self, frame: bytes) -> None:
+        for outlet in list(self._outlets.values()):
+            outlet(frame)

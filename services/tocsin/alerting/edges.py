@@ -1,0 +1,117 @@
+"""Alerting's own I/O: espeak-ng, members' notifications and the sirens' HTTP relays."""
+
+import asyncio
+import json
+import re
+import secrets
+import shutil
+from collections.abc import Coroutine
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import aiohttp
+
+from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.fire_line.core import FireLine
+from tocsin.alerting.fire_line.outputs import RELAY_SECONDS, RelayCall
+from tocsin.alerting.group_alert.core import GroupAlerts
+from tocsin.alerting.studio import Studio
+from tocsin.runtime import notices
+from tocsin.runtime.shell import Shell
+from tocsin.runtime.wav import speech_of
+
+SPEAKING_SECONDS = 20
+SPEAKERS_AT_ONCE = 2
+REPLY_BYTES = 4096
+_tasks: set[asyncio.Task[None]] = set()  # the loop alone would not keep them alive
+
+
+def _begin(work: Coroutine[Any, Any, None]) -> None:
+    _tasks.add(task := asyncio.create_task(work))
+    task.add_done_callback(_tasks.discard)
+
+
+def attach_speech(shell: Shell) -> None:
+    studio: Studio = shell.node.core.studio  # type: ignore[attr-defined]
+    program, turns = shutil.which("espeak-ng"), asyncio.Semaphore(SPEAKERS_AT_ONCE)
+
+    async def speak(program: str, announcer: Announcer, text: str) -> None:
+        try:
+            async with turns:
+                shell.call(announcer.say, "spoken", await _spoken(program, text))
+        except (OSError, ValueError) as error:
+            cause = f"an announcement is only a tone: espeak-ng failed ({error!r})"
+            shell.call(shell.node.io.log, cause, "warning")
+
+    def begin() -> None:
+        while studio.unspoken:
+            announcer, text = studio.unspoken.popleft()
+            if program:
+                _begin(speak(program, announcer, text))
+
+    shell.after_turn.append(begin)
+
+
+async def _spoken(program: str, text: str) -> bytes:
+    pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), asyncio.subprocess.PIPE)
+    process = await asyncio.create_subprocess_exec(program, "--stdout", "-s", "160", **pipes)
+    try:
+        words = re.sub(r"[\[\]\s]+", " ", text).encode()  # brackets would be read as phonemes
+        wav, _ = await asyncio.wait_for(process.communicate(words), SPEAKING_SECONDS)
+    finally:
+        with suppress(ProcessLookupError):
+            process.kill()
+    return speech_of(wav)
+
+
+def attach_alerts(shell: Shell) -> None:
+    alerts = shell.node.core
+    assert isinstance(alerts, GroupAlerts)
+    alerts.links.secret = secrets.token_bytes()  # unless the journal has one
+    alerts.links.base = alerts.links.base or next(iter(shell.settings.front.urls), "")
+
+    def begin() -> None:
+        for notice in alerts.notifier.take():
+            work = partial(notices.send, notice.url, notice.title, notice.body, notice.kind)
+            notices.in_thread(shell, work, partial(alerts.notifier.finished, notice))
+
+    shell.after_turn.append(begin)
+    attach_speech(shell)
+
+
+def attach_relays(shell: Shell) -> None:
+    line = shell.node.core
+    assert isinstance(line, FireLine)
+
+    async def make(call: RelayCall) -> None:
+        shell.call(call.then, *await _ask_relay(call))
+
+    def begin() -> None:
+        while line.sirens.calls:
+            _begin(make(line.sirens.calls.pop(0)))
+
+    shell.after_turn.append(begin)
+
+
+async def _ask_relay(call: RelayCall) -> tuple[bool, str]:
+    """Whether it sounds, and why that is not known. An error's own words may repeat the URL."""
+    try:
+        async with (
+            asyncio.timeout(RELAY_SECONDS),
+            aiohttp.ClientSession(cookie_jar=aiohttp.DummyCookieJar()) as session,
+            session.post(call.url, json=call.body, allow_redirects=False) as response,
+        ):
+            if response.status != 200:
+                return False, f"its relay answered {response.status}"
+            text = b""
+            while len(text) < REPLY_BYTES and (more := await response.content.read(REPLY_BYTES)):
+                text += more
+    except TimeoutError:
+        return False, "its relay did not answer in time"
+    except Exception:  # whatever it was, the core must hear that the call is over
+        return False, "its relay could not be reached"
+    with suppress(ValueError, LookupError, TypeError, RecursionError):
+        if isinstance(on := json.loads(text)["on"], bool):
+            return on, ""
+    return False, "its relay did not say whether it is on"

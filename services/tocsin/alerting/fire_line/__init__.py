@@ -1,0 +1,1 @@
+"""The fire line and its sirens."""

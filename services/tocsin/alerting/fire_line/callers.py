@@ -1,0 +1,148 @@
+"""Those who call the fire line: telephones, and boxes that no dispatcher has answered."""
+
+from collections.abc import Iterable
+from functools import partial
+
+from tocsin.alerting.fire_line.stations import BRIDGE
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import View
+from tocsin.runtime.telephones import Telephones
+from tocsin.wire import lines, names
+from tocsin.wire import reporting_pb2 as reporting
+from tocsin.wire.alerting_pb2 import FireLineState, LineCaller
+
+MAX_CALLERS, PAST = 100, 30
+RINGS_AFTER_GONE = 4  # times `ring_time`
+
+
+class Callers:
+    def __init__(self, io: Io, roll_over: float, telephones: Telephones) -> None:
+        self._io, self._roll_over, self._telephones = io, roll_over, telephones
+        self.by_id: dict[str, LineCaller] = {}
+        self.past: list[LineCaller] = []
+        self.missed = False
+        self._lines: dict[str, reporting.Line] = {}  # by call
+        self._views = [
+            View(io, names.line_group(each.name), reporting.Line, self._on_line)
+            for each in io.plan.line_sets
+            if roll_over
+        ]
+        io.on(reporting.KeyResult, lambda *_: None)  # the line's status says all
+        self._calls = io.metrics.counter(
+            "tocsin_fire_line_calls_total", "Calls that ended", "result", ("answered", "missed")
+        )
+
+    def start(self, saved: FireLineState) -> None:
+        self.by_id = {each.id: each for each in saved.callers}
+        self.past, self.missed = list(saved.past), saved.missed
+        for caller in self.by_id.values():
+            if not caller.box and caller.id not in self._telephones.jacks:
+                self._io.after(("gone", caller.id), 0, partial(self.gone, caller))
+
+    @property
+    def unanswered(self) -> list[LineCaller]:
+        return [each for each in self.by_id.values() if not each.answered_by]
+
+    def add(self, name: str, number: str = "", box: str = "") -> bool:
+        if len(self.by_id) >= MAX_CALLERS:
+            return False
+        since = int(self._io.wall * 1000)
+        self.by_id[name] = LineCaller(id=name, number=number, box=box, since_ms=since)
+        self._io.log(f"a call from {f'box {box}' if box else 'a telephone'}", call=name)
+        return True
+
+    def gone(self, caller: LineCaller) -> None:
+        """One who gives up is locked in: the line rings on, and shows their number."""
+        caller.gone = True
+        if caller.answered_by:
+            self._file(caller)
+        else:
+            seconds = RINGS_AFTER_GONE * self._io.timers.ring_time
+            self._io.after(("gone", caller.id), seconds, partial(self._file, caller))
+
+    def answer(self, station: str) -> None:
+        self.missed = False
+        for caller in self.unanswered:
+            self._io.log(f"answered by {station}", call=caller.id)
+            caller.answered_by = station
+            if caller.box:
+                self._press(caller)
+            elif caller.gone:
+                self._file(caller)
+            else:
+                self._telephones.set(caller.id, answered=True, talks=True)
+
+    def ring(self, jack: str) -> None:
+        self._telephones.set(jack, bridge=BRIDGE)
+
+    def release(self) -> None:
+        """Every station has hung up. A box that never got through to one rings again."""
+        for caller in [each for each in self.by_id.values() if each.answered_by and not each.gone]:
+            if not caller.box:
+                self._file(caller)
+            elif self.position(caller):
+                caller.gone = True
+                self._press(caller)
+            else:
+                caller.answered_by = ""
+
+    def position(self, caller: LineCaller) -> str:
+        """Ours, if we have this box's call."""
+        line = self._lines.get(caller.id)
+        return line.call.position if line and line.call.position.startswith(names.FIRE_LINE) else ""
+
+    def boxes(self) -> Iterable[LineCaller]:
+        return (each for each in self.by_id.values() if each.box)
+
+    def sweep(self) -> None:
+        """Keys are pressed until the line shows them, and calls that ended unseen are filed."""
+        heard = all(view.epoch for view in self._views)
+        for caller in list(self.boxes()):
+            if caller.id in self._lines:
+                self._press(caller)
+            elif heard:
+                self._file(caller)
+
+    def _press(self, caller: LineCaller) -> None:
+        line = self._lines.get(caller.id)
+        if not (line and caller.answered_by and line.call.appearances):
+            return
+        position = self.position(caller)
+        if caller.gone if position else line.call.state == lines.RINGING:
+            key = reporting.Key(
+                request=f"{self._io.name}.{self._io.wall}.{caller.id}", call=caller.id
+            )
+            key.action = reporting.ACTION_RELEASE if position else reporting.ACTION_ANSWER
+            key.position = position or names.fire_line_position(line.call.appearances[0])
+            self._io.send(names.line_group(lines.line_set_of(caller.id)), key)
+
+    def _on_line(self, old: reporting.Line | None, new: reporting.Line | None) -> None:
+        io, before, call = self._io, lines.live_call(old), lines.live_call(new)
+        if before and not (call and call.id == before.id):
+            del self._lines[before.id]
+            io.cancel(("roll", before.id))
+            if caller := self.by_id.get(before.id):
+                caller.answered_by = caller.answered_by or "a dispatcher"
+                self._file(caller)
+        if not (new and call):
+            return
+        self._lines[call.id], caller = new, self.by_id.get(call.id)
+        if call.position:
+            io.cancel(("roll", call.id))
+            if caller and not self.position(caller):
+                caller.answered_by = call.position
+                self._file(caller)
+        elif not (caller or call.police or call.test or ("roll", call.id) in io.schedule):
+            io.after(("roll", call.id), self._roll_over, partial(self._roll, call.id, new.box))
+
+    def _roll(self, call: str, box: str) -> None:
+        if not self.add(call, box=box):
+            self._io.after(("roll", call), self._roll_over, partial(self._roll, call, box))
+
+    def _file(self, caller: LineCaller) -> None:
+        self._io.cancel(("gone", caller.id))
+        self._telephones.hang_up(caller.id)
+        del self.by_id[caller.id]
+        self.past = [caller, *self.past][:PAST]
+        self.missed |= not caller.answered_by
+        self._calls.inc("answered" if caller.answered_by else "missed")

@@ -1,0 +1,188 @@
+"""The `fire-line` service: one shared line, and who on it may sound the alarm."""
+
+from collections.abc import Mapping
+
+from tocsin.alerting.fire_line.audio import Audio
+from tocsin.alerting.fire_line.callers import Callers
+from tocsin.alerting.fire_line.sirens import Sirens
+from tocsin.alerting.fire_line.stations import Stations
+from tocsin.runtime.core import Core, Io
+from tocsin.runtime.polling import Feed, View
+from tocsin.runtime.replies import Replies
+from tocsin.runtime.telephones import Telephones
+from tocsin.wire import alerting_pb2 as pb
+from tocsin.wire import lines, names
+from tocsin.wire.alerts import MONITORING, RINGING, TALKING
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
+from tocsin.wire.voice_pb2 import JackState
+
+RAISE, LOWER, ALARM_KEY, SILENCE = "1", "0", "#", "*"
+FAULTS = {
+    "tip_ground": "its tip is grounded, so the alarm key does not work",
+    "short": "it is shorted: a permanent signal, and busy to callers",
+    "ring_ground": "its ring is grounded, which would pass for the alarm key, so that is ignored",
+    "ring_ground_busy": "its ring is grounded: a permanent signal, and busy to callers",
+}
+BUSY_FAULTS = ("short", "ring_ground_busy")
+_KEY = "line"
+
+
+class FireLine(Core):
+    journaled = True
+
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        assert io.plan.alerting.fire_line, "it runs only where the plan has one"
+        self._plan = io.plan.alerting.fire_line
+        self._telephones = Telephones(io, self)
+        self._field = View(io, names.FIELD, pb.SirenHardware, self._on_field, names.SIRENS_TOPIC)
+        self.stations = Stations(io, self._plan, self._telephones)
+        self.callers = Callers(io, self._plan.roll_over, self._telephones)
+        self.sirens = Sirens(io, self._field)
+        self._audio = Audio(io, self.stations, self.callers)
+        self._feed, self._stored = Feed(io), b""
+        self._replies = Replies(io, pb.FireLineOrder, self._decide, promise=False)
+        self._keyer: pb.LineStation | None = None  # whose key is sounding the sirens
+        self._holds: dict[str, int] = {}  # as last heard, by jack
+        self.stations.on_change = self._interlock
+        io.metrics.gauge(
+            "tocsin_fire_line_callers", "Callers on the line", lambda: len(self.callers.by_id)
+        )
+
+    @property
+    def _fault(self) -> str:
+        pair = self._field.items.get("siren/")
+        return pair.fault if pair else ""
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        saved = pb.FireLineState.FromString(state.get(_KEY, b""))
+        self._telephones.start(state)
+        self.stations.start(saved.stations)
+        self.callers.start(saved)
+        self.sirens.start(saved.sirens, saved.sounding)
+        self._telephones.keep_only([*self.callers.by_id, *(s.jack for s in self.stations.all())])
+        self.io.every("routine", self.io.timers.heartbeat / 2, self._routine)
+
+    def flush(self) -> None:
+        stations, callers = self.stations, self.callers
+        if talking := stations.all(TALKING):
+            callers.answer(talking[0].name)
+        elif not stations.all(MONITORING):
+            callers.release()
+        stations.ring(bool(callers.unanswered) and self._fault not in BUSY_FAULTS)
+        self.sirens.flush()
+        self._audio.flush()
+        self._alarms()
+        state = pb.FireLineState(
+            stations=stations.all(),
+            callers=callers.by_id.values(),
+            past=callers.past,
+            missed=callers.missed,
+            sirens=self.sirens.states.values(),
+            sounding=self.sirens.how,
+            fault=self._fault,
+        )
+        if (body := state.SerializeToString()) != self._stored:
+            self._stored = body
+            self.io.put(_KEY, body)
+            self._feed.set(lines.ITEM, body)
+        self._replies.flush(self._feed)
+        self._telephones.flush()
+
+    def offered(self, call: JackState) -> None:
+        if self._fault in BUSY_FAULTS:
+            self._telephones.refuse(call.id)
+        elif self.stations.lift(call):
+            self._holds[call.id] = 0
+        elif self.callers.add(call.id, call.caller):
+            self.callers.ring(call.id)
+        else:
+            self._telephones.refuse(call.id)
+
+    def changed(self, call: JackState) -> None:
+        station, caller = self.stations.at(call.id), self.callers.by_id.get(call.id)
+        if call.state == "ended":
+            if station:
+                self.stations.hang_up(station)
+            elif caller:
+                self.callers.gone(caller)
+        elif station and call.state == "connected":
+            station.state = MONITORING if station.state == RINGING else station.state
+            # What we hear first after a restart may be old, so only a change counts.
+            before, self._holds[call.id] = self._holds.get(call.id, call.holds), call.holds
+            if call.holds != before:
+                self._key(station, call.held == ALARM_KEY)
+
+    def keyed(self, jack: str, digit: str) -> None:
+        if (station := self.stations.at(jack)) is None:
+            return
+        if digit in (RAISE, LOWER):
+            self.stations.plunge(station, digit == RAISE)
+        elif digit == SILENCE and station.state == TALKING:
+            self.sirens.silence(station.name)
+        elif digit in self._plan.codes and jack in self._holds and not self._refusal(station):
+            self.sirens.code(self._plan.codes[digit], station.name)
+
+    def _decide(self, order: pb.FireLineOrder) -> str:
+        if order.action == "silence":
+            self.sirens.silence(order.station)
+        elif order.action == "test":
+            self.sirens.test(by_hand=True)
+        elif order.action == "station":
+            station = self.stations.set_browser(order.station, order.state)
+            return self._key(station, order.key)
+        elif refusal := self._refusal(self.stations.browsers.get(order.station)):
+            return refusal
+        elif order.code in self._plan.codes:
+            self.sirens.code(self._plan.codes[order.code], order.station)
+        return ""
+
+    def _refusal(self, station: pb.LineStation | None) -> str:
+        """Why this station may not sound the alarm, if it may not."""
+        talking = self.stations.all(TALKING)
+        if not any(each is station for each in talking):
+            return "not_talking: only the station that is talking can sound the alarm"
+        if len(talking) > 1:
+            return "two_talking: the alarm cannot sound while two stations are talking"
+        if self._fault:
+            self.sirens.fail("the fire line is faulty")
+            return f"line_fault: the fire line is faulty: {FAULTS[self._fault]}"
+        return "" if self.sirens.states else "no_siren: the plan has no siren"
+
+    def _key(self, station: pb.LineStation | None, down: bool) -> str:
+        refusal = self._refusal(station) if down else ""
+        if station and down and not refusal:
+            self._keyer = station
+            self.sirens.key(True, station.name)
+        elif self._keyer is station is not None:
+            self._keyer = None
+            self.sirens.key(False, "")
+        return refusal
+
+    def _interlock(self) -> None:
+        if self._keyer and self._refusal(self._keyer):
+            self._key(self._keyer, False)
+
+    def _on_field(self, *_: object) -> None:
+        self.sirens.flush()  # a short blast must be heard before it is over
+        self._interlock()
+
+    def _routine(self) -> None:
+        self.stations.supervise()
+        self.callers.sweep()
+        self._holds = {jack: n for jack, n in self._holds.items() if jack in self._telephones.jacks}
+
+    def _alarms(self) -> None:
+        io, callers = self.io, self.callers
+        oldest = min((each.since_ms / 1000 for each in callers.unanswered), default=io.wall)
+        overdue = io.wall - oldest > io.timers.ring_time
+        for kind, text in (
+            ("fire_line_fault", self._fault and f"is faulty: {FAULTS[self._fault]}"),
+            ("fire_line_unanswered", overdue and "is ringing, and nobody answers"),
+            ("fire_line_missed", callers.missed and "has had a call that nobody answered"),
+        ):
+            if text:
+                io.alarm(kind, io.name, SEVERITY_MAJOR, f"the fire line {text}")
+                io.reword(kind, io.name, f"the fire line {text}")
+            else:
+                io.clear(kind, io.name)

@@ -1,0 +1,97 @@
+"""Those who answer the fire line: representatives' telephones, and browsers."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from tocsin.plan.addresses import is_caller
+from tocsin.plan.alerting import FireLine
+from tocsin.runtime.core import Io
+from tocsin.runtime.telephones import Telephones
+from tocsin.wire.alerting_pb2 import LineStation
+from tocsin.wire.alerts import MONITORING, ON_HOOK, RINGING, TALKING
+from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
+from tocsin.wire.voice_pb2 import JackState
+
+BRIDGE = "fire-line.bridge"
+MAX_BROWSERS = 50
+REST_SECONDS = 2  # before a telephone that has stopped ringing is rung again
+
+
+class Stations:
+    def __init__(self, io: Io, plan: FireLine, telephones: Telephones) -> None:
+        self._io, self._plan, self._telephones = io, plan, telephones
+        people = [each for each in plan.representatives if each.on_duty]
+        self._addresses = {each.name: each.sip for each in people if each.sip}
+        self.phones = {each.name: LineStation(name=each.name, state=ON_HOOK) for each in people}
+        self.browsers: dict[str, LineStation] = {}
+        self.on_change: Callable[[], object] = lambda: None
+        telephones.watch({f"{n}": address for n, address in enumerate(self._addresses.values())})
+
+    def start(self, saved: Iterable[LineStation]) -> None:
+        for station in saved:
+            if station.browser:
+                self.set_browser(station.name, station.state)
+            elif station.name in self.phones and station.jack in self._telephones.jacks:
+                self.phones[station.name].CopyFrom(station)
+
+    def all(self, *states: str) -> list[LineStation]:
+        every = (*self.phones.values(), *self.browsers.values())
+        return [each for each in every if not states or each.state in states]
+
+    def at(self, jack: str) -> LineStation | None:
+        return next((each for each in self.phones.values() if each.jack == jack), None)
+
+    def set_browser(self, name: str, state: str) -> LineStation | None:
+        """It must say so again within `station_lease`. None if it is not on the line."""
+        if state == ON_HOOK or (name not in self.browsers and len(self.browsers) >= MAX_BROWSERS):
+            self.browsers.pop(name, None)
+        else:
+            self.browsers.setdefault(name, LineStation(name=name, browser=True)).state = state
+            leave = partial(self.set_browser, name, ON_HOOK)
+            self._io.after(("browser", name), self._io.timers.station_lease, leave)
+        self.on_change()
+        return self.browsers.get(name)
+
+    def ring(self, on: bool) -> None:
+        for name, address in self._addresses.items():
+            station = self.phones[name]
+            rested = ("rest", name) not in self._io.schedule and self._telephones.up
+            if on and station.state == ON_HOOK and rested:
+                options = {"caller": "fire-line", "cadence": self._plan.cadence, "bridge": BRIDGE}
+                station.jack, station.state = (
+                    self._telephones.dial(number=address, **options),
+                    RINGING,
+                )
+            elif not on and station.state == RINGING:
+                self.hang_up(station)
+
+    def lift(self, call: JackState) -> bool:
+        """Whether it is a representative who dials in. A caller's number alone proves nothing."""
+        named = (name for name, at in self._addresses.items() if is_caller(at, call.caller))
+        if not (call.vouched and (name := next(named, ""))):
+            return False
+        self.hang_up(station := self.phones[name])
+        station.jack, station.state = call.id, MONITORING
+        self._telephones.set(call.id, answered=True, bridge=BRIDGE)
+        return True
+
+    def plunge(self, station: LineStation, raised: bool) -> None:
+        station.state = TALKING if raised else MONITORING
+        self._telephones.set(station.jack, talks=raised)
+        self.on_change()
+
+    def hang_up(self, station: LineStation) -> None:
+        self._telephones.hang_up(station.jack)
+        station.jack, station.state = "", ON_HOOK
+        self._io.after(("rest", station.name), REST_SECONDS, lambda: None)
+        self.on_change()
+
+    def supervise(self) -> None:
+        for number, name in enumerate(self._addresses if self._telephones.up else ()):
+            source = f"{self._io.name}-{number + 1}"
+            self.phones[name].unreachable = lost = self._telephones.unreachable(f"{number}")
+            if lost:
+                text = f"the fire line telephone of {name} does not answer"
+                self._io.alarm("representative_unreachable", source, SEVERITY_MINOR, text)
+            else:
+                self._io.clear("representative_unreachable", source)

@@ -1,0 +1,219 @@
+"""The live alerts: beginning, escalating, responses and ending."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from hashlib import sha256
+
+from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.group_alert.files import Files
+from tocsin.alerting.group_alert.roster import Roster
+from tocsin.alerting.group_alert.tracks import Live, Tracks
+from tocsin.alerting.studio import Studio
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed
+from tocsin.runtime.store import under
+from tocsin.wire import alerting_pb2 as pb
+from tocsin.wire import names
+from tocsin.wire.alerts import COMING, DRILL, NOT_COMING, REACHED, REAL, TEST, TRYING, WAITING
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
+
+MAX_LIVE = 200  # of each kind
+MAX_DELIVERIES = 2500  # to an alert, so that its report fits in one message
+RESUMED_SECONDS = 120  # the least that an alert lasts after a restart
+SHORT = "too_few_coming"
+PROMPT = "Press 1 if you are coming, or 2 if you are not."
+_ALERT, _DELIVERY, _SPEECH = "alert/", "delivery/", "speech/"
+
+
+def asked_for(alert: pb.Alert) -> str:
+    return sha256(f"{alert.group} {alert.kind} {alert.text}".encode()).hexdigest()[:8]
+
+
+def public(delivery: pb.Delivery) -> pb.Delivery:
+    shown = pb.Delivery.FromString(delivery.SerializeToString())
+    for path in shown.paths:
+        path.address = path.jack = ""
+    return shown
+
+
+class Alerts:
+    def __init__(self, io: Io, tracks: Tracks, roster: Roster, studio: Studio) -> None:
+        self._io, self._tracks, self._roster, self._studio = io, tracks, roster, studio
+        self._groups = io.plan.alerting.groups
+        self.live: dict[str, Live] = {}
+        self.feed, self._deliveries = Feed(io), Feed(io, names.DELIVERIES_TOPIC, quiet=True)
+        self.files = Files(io, self.feed)
+        self.on_end: Callable[[Live], object] = lambda _: None
+        counter = io.metrics.counter
+        self._begun = counter("tocsin_alerts_total", "Alerts begun", "sort", (REAL, TEST, DRILL))
+        self._responses = counter(
+            "tocsin_alert_responses_total", "Members' answers", "response", (COMING, NOT_COMING)
+        )
+        self._escalations = counter("tocsin_alert_escalations_total", "Groups added to an alert")
+        io.metrics.gauge("tocsin_live_alerts", "Alerts under way", lambda: len(self.live))
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self.files.start(state)
+        saved = map(pb.Alert.FromString, under(_ALERT, state).values())
+        deliveries = [*map(pb.Delivery.FromString, under(_DELIVERY, state).values())]
+        for alert in sorted(saved, key=lambda alert: alert.began_ms):
+            self._io.log("resuming an alert", alert=alert.id)
+            live = self._open(alert, RESUMED_SECONDS)
+            live.recorded = state.get(_SPEECH + alert.id, b"")
+            live.announcer.say("recorded", live.recorded)
+            own = (each for each in deliveries if each.alert == alert.id)
+            for delivery in sorted(own, key=lambda each: each.index):
+                self._tracks.add(live, delivery)
+
+    def begin(self, alert: pb.Alert) -> Live | str:
+        """Or its refusal, which is empty for a repeat of one that has ended."""
+        io, known = self._io, self.live.get(alert.id)
+        if known or alert.id in self.files:
+            if (asked_for(known.alert) if known else self.files.asked(alert.id)) != asked_for(
+                alert
+            ):
+                return "key_reused: that Idempotency-Key was used for another alert"
+            return known or ""
+        if (group := self._groups.get(alert.group)) is None:
+            return "no_such_group: the plan has no such alert group"
+        kinds = [each.alert.kind for each in self.live.values()]
+        if alert.kind == TEST and REAL in kinds:
+            return "real_alert: no test is made while a real alert is under way"
+        if kinds.count(alert.kind) >= MAX_LIVE:
+            return f"too_many: {MAX_LIVE} alerts are under way; end some"
+        for test in [e for e in self.live.values() if (e.alert.kind, alert.kind) == (TEST, REAL)]:
+            self.end(test, "a real alert")
+        alert.began_ms, alert.needed = int(io.wall * 1000), group.needed * (alert.kind == REAL)
+        io.log(
+            f"alerting {group.name}, for {alert.by or 'the API'}", alert=alert.id, kind=alert.kind
+        )
+        self._begun.inc(alert.kind)
+        self._call_out(live := self._open(alert, 0), group.name)
+        return live
+
+    def respond(self, live: Live, index: int, response: str, by: str) -> None:
+        delivery = live.deliveries[index]
+        if delivery.response != response:
+            self._responses.inc(response)
+            delivery.response, delivery.responded_by = response, by
+            delivery.responded_ms = int(self._io.wall * 1000)
+            self._io.log(f"{response}, by {by}", alert=live.alert.id, member=delivery.name)
+            self._tracks.touch(live, index)
+        for track in live.tracks[index]:
+            if track.path.kind == "sip" and track.path.state in (WAITING, TRYING):
+                self._tracks.stop(track)
+
+    def end(self, live: Live, by: str) -> None:
+        io, alert = self._io, live.alert
+        io.log(f"the alert is ended by {by}", alert=alert.id)
+        for track in (track for tracks in live.tracks for track in tracks):
+            self._tracks.stop(track)
+        self._count(live)
+        self._studio.close(live.announcer)
+        self.on_end(live)
+        del self.live[alert.id]
+        alert.ended_ms, alert.ended_by = int(io.wall * 1000), by
+        alert.announcement = live.announcer.kind
+        self.files.add(self.report(live), asked_for(alert))
+        for index in range(len(live.deliveries)):
+            io.put(f"{_DELIVERY}{alert.id}/{index}", None)
+            self._deliveries.set(f"{alert.id}/{index}", None)
+        for key in (_ALERT, _SPEECH):
+            io.put(key + alert.id, None)
+            io.cancel((key, alert.id))
+        io.cancel(("escalate", alert.id))
+        io.clear(SHORT, f"alert-{alert.id}")
+
+    def report(self, live: Live) -> pb.Alert:
+        whole = pb.Alert(deliveries=map(public, live.deliveries))
+        whole.MergeFrom(live.alert)
+        return whole
+
+    def review(self) -> None:
+        """Before the couriers' flush, since it may give them more to do."""
+        for live in [each for each in self._tracks.changed if each.alert.id in self.live]:
+            while self._is_short(live) and self._escalate(live):
+                pass
+            if self._is_short(live):
+                turnout, group = live.alert.turnout, live.alert.group
+                text = (
+                    f"{group} needs {live.alert.needed}, and {turnout.coming} said they are coming"
+                )
+                self._io.alarm(SHORT, f"alert-{live.alert.id}", SEVERITY_MAJOR, text)
+                self._io.reword(SHORT, f"alert-{live.alert.id}", text)
+            else:
+                self._io.clear(SHORT, f"alert-{live.alert.id}")
+
+    def flush(self) -> None:
+        io, changed, self._tracks.changed = self._io, self._tracks.changed, {}
+        for live in (each for each in changed if each.alert.id in self.live):
+            alert, announcer = live.alert, live.announcer
+            for index in live.changed:
+                key, delivery = f"{alert.id}/{index}", live.deliveries[index]
+                io.put(_DELIVERY + key, delivery.SerializeToString())
+                self._deliveries.set(key, public(delivery).SerializeToString())
+            live.changed.clear()
+            if announcer.kind == "recorded" and announcer.speech != live.recorded:
+                live.recorded = announcer.speech
+                io.put(_SPEECH + alert.id, live.recorded)
+            alert.announcement = "live" if announcer.talker else announcer.kind
+            io.put(_ALERT + alert.id, alert.SerializeToString())
+            self.feed.set(alert.id, alert.SerializeToString())
+        self._deliveries.flush()
+
+    def _open(self, alert: pb.Alert, least_seconds: float) -> Live:
+        io, is_test = self._io, alert.kind == TEST
+        announcer = Announcer(io, alert.id, is_test, lambda: self._tracks.touch(live))
+        self.live[alert.id] = live = Live(alert, announcer)
+        self._tracks.touch(live)
+        life = io.timers.alert_test if is_test else io.timers.alert_life
+        left = min(max(life - io.wall + alert.began_ms / 1000, least_seconds), life)
+        io.after((_ALERT, alert.id), left, partial(self.end, live, "its time limit"))
+        self._await_turnout(live)
+        if alert.kind != DRILL:
+            opening = "This is a test." if is_test else f"Alert for {alert.group}."
+            self._studio.unspoken.append((announcer, f"{opening} {alert.text}. {PROMPT}"))
+        return live
+
+    def _await_turnout(self, live: Live) -> None:
+        io, alert = self._io, live.alert
+        waited = max(io.wall - (alert.escalated_ms or alert.began_ms) / 1000, 0)
+        look = partial(self._tracks.touch, live)
+        io.after(("escalate", alert.id), max(io.timers.escalation - waited, 0), look)
+
+    def _call_out(self, live: Live, group: str) -> None:
+        live.alert.groups.append(group)
+        more = list(self._roster.deliveries(live.alert, self._groups[group], live.deliveries))
+        if len(more) > (room := MAX_DELIVERIES - len(live.deliveries)):
+            self._io.log(f"leaving out {len(more) - room} of {group}: too many", "error")
+        for delivery in more[:room]:
+            self._tracks.add(live, delivery)
+
+    def _count(self, live: Live) -> None:
+        turnout = pb.Turnout()
+        for each in (each for each in live.deliveries if not each.outlet):
+            turnout.members += not each.off_duty
+            turnout.reached += bool(each.response) or any(p.state == REACHED for p in each.paths)
+            turnout.coming += each.response == COMING
+            turnout.not_coming += each.response == NOT_COMING
+        live.alert.turnout.CopyFrom(turnout)
+
+    def _is_short(self, live: Live) -> bool:
+        """Its time is up, or too few are left who could still say yes."""
+        self._count(live)
+        alert, missing = live.alert, live.alert.needed - live.alert.turnout.coming
+        hopeful = sum(not each.response for each in live.members) if missing > 0 else 0
+        return missing > 0 and (
+            hopeful < missing or ("escalate", alert.id) not in self._io.schedule
+        )
+
+    def _escalate(self, live: Live) -> bool:
+        alert, last = live.alert, self._groups.get(live.alert.groups[-1])
+        if not (last and last.escalate_to) or last.escalate_to in alert.groups:
+            return False
+        self._io.log(f"escalating to {last.escalate_to}: too few are coming", alert=alert.id)
+        self._escalations.inc()
+        alert.escalated_ms = int(self._io.wall * 1000)
+        self._await_turnout(live)
+        self._call_out(live, last.escalate_to)
+        return True

@@ -1,0 +1,140 @@
+"""The `alerting` service: it owns each alert, and takes orders from consoles and telephones."""
+
+from collections.abc import Mapping
+
+from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.group_alert.alerts import Alerts
+from tocsin.alerting.group_alert.control_lines import ControlLines
+from tocsin.alerting.group_alert.links import Links
+from tocsin.alerting.group_alert.notifier import Notifier
+from tocsin.alerting.group_alert.outlets import RadioOutlet, StationOutlet
+from tocsin.alerting.group_alert.ringer import Ringer
+from tocsin.alerting.group_alert.roster import Roster, last_due
+from tocsin.alerting.group_alert.tracks import Tracks
+from tocsin.alerting.studio import Studio
+from tocsin.runtime.core import Core, Io
+from tocsin.runtime.replies import Replies
+from tocsin.runtime.telephones import UNAVAILABLE, Telephones
+from tocsin.wire import alerting_pb2 as pb
+from tocsin.wire.alerts import DRILL, TEST
+from tocsin.wire.voice_pb2 import JackState
+
+TEST_WINDOW_SECONDS = 300  # a test that cannot be made within this is left out
+NO_ALERT = "no_such_alert: there is no such alert"
+
+
+class GroupAlerts(Core):
+    journaled = True
+
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self._tracks, self._roster, self.links = Tracks(io), Roster(io), Links(io)
+        self._telephones = telephones = Telephones(io, self)
+        self.studio = Studio(io, self._announcer)
+        self.alerts = alerts = Alerts(io, self._tracks, self._roster, self.studio)
+        self._ringer = Ringer(io, self._tracks, telephones, self.studio, alerts.respond)
+        self.notifier = Notifier(io, self._tracks, self.links)
+        self._radio = RadioOutlet(io, self._tracks)
+        self._tracks.couriers = {
+            "sip": self._ringer,
+            "monitor": self._ringer,
+            "notify": self.notifier,
+            "radio": self._radio,
+            "stations": StationOutlet(io, self._tracks),
+        }
+        self._control = ControlLines(io, telephones, alerts.begin, self._end_all)
+        alerts.on_end = self._control.ended
+        self._replies = Replies(io, pb.AlertOrder, self._decide, promise=True)
+        io.on(pb.AlertQuery, self._on_query)
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        for part in (self.links, self._roster, self._telephones, self._radio, self.alerts):
+            part.start(state)
+        self._telephones.keep_only(self._ringer.by_jack)
+        self.io.every("routine", self.io.timers.heartbeat, self._routine)
+
+    def flush(self) -> None:
+        self._radio.flush()
+        self.alerts.review()
+        for part in (self.notifier, self._roster.feed, self.alerts):
+            part.flush()
+        self._replies.flush(self.alerts.feed)
+        self._telephones.flush()
+
+    def offered(self, call: JackState) -> None:
+        lives = (each for each in reversed(self.alerts.live.values()) if each.alert.kind != DRILL)
+        if call.dialled == self.io.plan.alerting.call_back and self._ringer.call_back(call, lives):
+            return
+        if not self._control.offered(call):
+            self._telephones.refuse(call.id, UNAVAILABLE)
+
+    def changed(self, call: JackState) -> None:
+        if call.id in self._ringer.by_jack:
+            self._ringer.changed(call)
+        elif call.state == "ended":
+            self._control.drop(call.id)
+
+    def keyed(self, jack: str, digit: str) -> None:
+        if jack in self._ringer.by_jack:
+            self._ringer.keyed(jack, digit)
+        elif jack in self._control.calls:
+            self._control.keyed(jack, digit)
+
+    def _announcer(self, alert: str) -> Announcer | None:
+        return live.announcer if (live := self.alerts.live.get(alert)) else None
+
+    def _end_all(self, by: str) -> None:
+        for live in list(self.alerts.live.values()):
+            self.alerts.end(live, by)
+
+    def _routine(self) -> None:
+        io = self.io
+        self._roster.sweep()
+        self._control.supervise()
+        for group in io.plan.alerting.groups.values():
+            due = last_due(group.test, io.wall, io.plan.timezone) if group.test else 0
+            if io.wall - due < TEST_WINDOW_SECONDS:
+                test = pb.Alert(id=f"test-{group.name}-{due:.0f}", group=group.name, kind=TEST)
+                test.text, test.by = f"The routine test of {group.name}", "the schedule"
+                self.alerts.begin(test)
+
+    def _decide(self, order: pb.AlertOrder) -> str:
+        alerts, name = self.alerts, order.alert.id
+        if order.action == "start":
+            return outcome if isinstance(outcome := alerts.begin(order.alert), str) else ""
+        if order.action == "duty":
+            self._roster.set(order.duty)
+            return ""
+        if order.signature and not self.links.check(name, order.member, order.signature):
+            return NO_ALERT
+        if (live := alerts.live.get(name)) is None:
+            ended = "" if order.action == "end" else "ended: this alert has ended"
+            return ended if name in alerts.files else NO_ALERT
+        if order.action == "end":
+            alerts.end(live, order.alert.by or "the API")
+        elif order.action == "announce":
+            live.announcer.say("recorded", order.pcm)
+        elif order.member < len(live.deliveries) and not live.deliveries[order.member].outlet:
+            by = "link" if order.signature else "console"
+            alerts.respond(live, order.member, order.response, by)
+        else:
+            return "no_such_member: this alert has no such member"
+        return ""
+
+    def _on_query(self, console: str, query: pb.AlertQuery) -> None:
+        def report(alert: pb.Alert | None) -> None:
+            if alert and query.signature:
+                own = alert.deliveries[query.member : query.member + 1]
+                alert.ClearField("deliveries")
+                alert.deliveries.extend(own)
+            self.io.send(console, pb.AlertReport(request=query.request, alert=alert))
+
+        alerts = self.alerts
+        if not query.id:
+            alerts.files.page(console, query)
+        elif query.signature and not self.links.check(query.id, query.member, query.signature):
+            report(None)
+        elif query.id in alerts.files:
+            alerts.files.find(query.id, report)
+        else:
+            report(alerts.report(alerts.live[query.id]) if query.id in alerts.live else None)

@@ -1,0 +1,79 @@
+"""Alerts that have ended."""
+
+from collections.abc import Callable, Mapping
+
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed
+from tocsin.runtime.store import under
+from tocsin.wire import alerting_pb2 as pb
+from tocsin.wire.manager_pb2 import HistoryPage
+
+SUMMARIES, WHOLE = "alerts", "deliveries"  # two books, whose entries have the same numbers
+RECENT, MAX_INDEXED, PAGE = 30, 200_000, 100
+_INDEX, _RECENT = "filed/", "recent/"
+
+
+def summary(alert: pb.Alert) -> pb.Alert:
+    short = pb.Alert.FromString(alert.SerializeToString())
+    short.ClearField("deliveries")
+    return short
+
+
+class Files:
+    def __init__(self, io: Io, feed: Feed) -> None:
+        self._io, self._feed = io, feed
+        self._seqs: dict[str, int] = {}  # by id, oldest first
+        self._asked: dict[str, str] = {}  # what each was started with, in short
+        self._recent: dict[str, None] = {}
+        self._last = 0
+
+    def __contains__(self, alert: str) -> bool:
+        return alert in self._seqs
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        rows = ((body.decode().split(), name) for name, body in under(_INDEX, state).items())
+        for (seq, asked), name in sorted(rows, key=lambda row: int(row[0][0])):
+            self._seqs[name], self._asked[name] = int(seq), asked
+        self._last = self._io.ends.get(WHOLE, 0)
+        recent = under(_RECENT, state)
+        for name in sorted(recent, key=self._seqs.__getitem__):
+            self._recent[name] = None
+            self._feed.set(name, recent[name])
+
+    def asked(self, alert: str) -> str:
+        return self._asked.get(alert, "")
+
+    def add(self, alert: pb.Alert, asked: str) -> None:
+        io, name, short = self._io, alert.id, summary(alert)
+        self._last += 1
+        self._seqs[name], self._asked[name], self._recent[name] = self._last, asked, None
+        io.append(SUMMARIES, f"{self._last}", short)
+        io.append(WHOLE, f"{self._last}", alert)
+        io.put(_INDEX + name, f"{self._last} {asked}".encode())
+        self._show(name, short.SerializeToString())
+        if len(self._recent) > RECENT:
+            del self._recent[oldest := next(iter(self._recent))]
+            self._show(oldest, None)
+        if len(self._seqs) > MAX_INDEXED:
+            oldest = next(iter(self._seqs))
+            del self._seqs[oldest], self._asked[oldest]
+            io.put(_INDEX + oldest, None)
+
+    def find(self, alert: str, then: Callable[[pb.Alert], object]) -> None:
+        """Until it is on disk nothing is found, and the console asks again."""
+
+        def read(bodies: list[bytes]) -> None:
+            for body in bodies:
+                then(pb.Alert.FromString(body))
+
+        self._io.read(WHOLE, self._seqs[alert] - 1, 1, read)
+
+    def page(self, console: str, query: pb.AlertQuery) -> None:
+        def read(bodies: list[bytes]) -> None:
+            self._io.send(console, HistoryPage(request=query.request, entries=bodies))
+
+        self._io.read(SUMMARIES, query.after, min(query.limit, PAGE), read)
+
+    def _show(self, name: str, body: bytes | None) -> None:
+        self._io.put(_RECENT + name, body)
+        self._feed.set(name, body)

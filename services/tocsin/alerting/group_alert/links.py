@@ -1,0 +1,29 @@
+"""The signed link by which one member answers one alert."""
+
+import hmac
+from collections.abc import Mapping
+
+from tocsin.runtime.core import Io
+
+_KEY = "link-secret"
+
+
+class Links:
+    def __init__(self, io: Io) -> None:
+        self._io = io
+        self.base, self.secret = io.plan.alerting.link, b""  # the edge offers each
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self.secret = state.get(_KEY, self.secret)
+        self._io.put(_KEY, self.secret)
+
+    def link(self, alert: str, member: int) -> str:
+        """After the #, it is not sent to a server or kept in a proxy's log."""
+        token = f"{alert}.{member}.{self._sign(alert, member)}"
+        return f"{self.base.rstrip('/')}/respond.html#{token}" if self.base else ""
+
+    def check(self, alert: str, member: int, signature: str) -> bool:
+        return hmac.compare_digest(self._sign(alert, member).encode(), signature.encode())
+
+    def _sign(self, alert: str, member: int) -> str:
+        return hmac.digest(self.secret, f"{alert} {member}".encode(), "sha256").hex()[:24]

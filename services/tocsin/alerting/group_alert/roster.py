@@ -1,0 +1,87 @@
+"""Who is on duty, whom an alert of a group goes to, and when a group's test is due."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
+from tocsin.plan.alerting import AlertGroup, Member, Schedule
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed
+from tocsin.runtime.store import under
+from tocsin.wire import alerting_pb2 as pb
+from tocsin.wire import names
+from tocsin.wire.alerts import DRILL, STOPPED, WAITING
+
+_KEY = "duty/"
+
+
+class Roster:
+    def __init__(self, io: Io) -> None:
+        self._io, self._plan = io, io.plan.alerting
+        self._duties: dict[str, pb.Duty] = {}  # in place of the lists' word, by name
+        self.feed = Feed(io, names.DUTY_TOPIC, quiet=True)
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        for body in under(_KEY, state).values():
+            self.set(pb.Duty.FromString(body))
+
+    def set(self, duty: pb.Duty) -> None:
+        self._duties[duty.member] = duty
+        self._state(duty.member, duty.SerializeToString())
+
+    def sweep(self) -> None:
+        for name in [name for name, duty in self._duties.items() if self._is_over(duty)]:
+            del self._duties[name]
+            self._state(name, None)
+
+    def deliveries(
+        self, alert: pb.Alert, group: AlertGroup, earlier: Sequence[pb.Delivery]
+    ) -> Iterator[pb.Delivery]:
+        """Someone who is in two of its groups is alerted once."""
+        had = {(each.name, *(path.address for path in each.paths)) for each in earlier}
+        index = len(earlier)
+        for made in (*map(self._to_member, group.members), *self._to_outlets(group)):
+            if (made.name, *(path.address for path in made.paths)) not in had:
+                made.alert, made.index, made.group, index = alert.id, index, group.name, index + 1
+                for path in made.paths:
+                    path.state = STOPPED if made.off_duty or alert.kind == DRILL else WAITING
+                    path.address = "" if alert.kind == DRILL else path.address
+                yield made
+
+    def _to_member(self, member: Member) -> pb.Delivery:
+        duty = self._duties.get(member.name)
+        on_duty = duty.on if duty and not self._is_over(duty) else member.on_duty
+        paths = [pb.Path(kind="sip", address=member.sip)] if member.sip else []
+        paths += [pb.Path(kind="notify", address=url) for url in member.notify]
+        return pb.Delivery(name=member.name, off_duty=not on_duty, paths=paths)
+
+    def _to_outlets(self, group: AlertGroup) -> Iterator[pb.Delivery]:
+        radio, sites = group.radio_group, self._io.plan.sites if group.radio_group else ()
+        listed = self._io.plan.groups_by_id.get(radio)
+        outlets = [
+            (f"Radio group {radio} at site {site.id}", "radio", f"{site.id} {radio}")
+            for site in sites
+            if listed is None or listed.sites is None or site.id in listed.sites
+        ]
+        outlets += [(", ".join(group.stations), "stations", " ".join(group.stations))]
+        for name, kind, address in (*outlets, ("Monitor line", "monitor", self._plan.monitor)):
+            if address:
+                yield pb.Delivery(
+                    name=name, outlet=True, paths=[pb.Path(kind=kind, address=address)]
+                )
+
+    def _is_over(self, duty: pb.Duty) -> bool:
+        return 0 < duty.until_ms <= self._io.wall * 1000
+
+    def _state(self, name: str, body: bytes | None) -> None:
+        self._io.put(_KEY + name, body)
+        self.feed.set(name, body)
+
+
+def last_due(schedule: Schedule, wall: float, timezone: str) -> float:
+    """The Unix time at which it last came round, by the town's clocks."""
+    now = datetime.fromtimestamp(wall, ZoneInfo(timezone))
+    due = now.replace(hour=schedule.hour, minute=schedule.minute, second=0, microsecond=0, fold=0)
+    while due.timestamp() > wall or schedule.weekday not in (None, due.weekday()):
+        due -= timedelta(days=1)
+    return due.timestamp()

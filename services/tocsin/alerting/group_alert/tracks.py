@@ -1,0 +1,110 @@
+"""Each path to each member: tried, waited on, and tried again until it is settled."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Protocol
+
+from tocsin.alerting.announcer import Announcer
+from tocsin.runtime.core import Io
+from tocsin.wire import alerting_pb2 as pb
+from tocsin.wire.alerts import FAILED, REACHED, STOPPED, TRYING, WAITING
+
+MAX_TRIES = 10
+KINDS = ("sip", "notify", "radio", "stations", "monitor")
+
+
+@dataclass(eq=False)
+class Live:
+    alert: pb.Alert
+    announcer: Announcer
+    deliveries: list[pb.Delivery] = field(default_factory=list)
+    tracks: list[list["Track"]] = field(default_factory=list)  # by delivery
+    changed: set[int] = field(default_factory=set)  # deliveries, since the last flush
+    recorded: bytes = b""  # as stored
+
+    @property
+    def members(self) -> Iterator[pb.Delivery]:
+        return (each for each in self.deliveries if not (each.outlet or each.off_duty))
+
+
+@dataclass(eq=False)
+class Track:
+    live: Live
+    delivery: pb.Delivery
+    path: pb.Path
+
+
+class Courier(Protocol):
+    def send(self, track: Track) -> None:
+        """Begin a try, or after a restart take up one that was under way."""
+
+    def stop(self, track: Track) -> None: ...
+
+
+class Tracks:
+    couriers: Mapping[str, Courier]
+
+    def __init__(self, io: Io) -> None:
+        self._io = io
+        self.changed: dict[Live, None] = {}
+        help_ = "Tries to reach a member or an outlet that {}, by path"
+        self._counts = {
+            result: io.metrics.counter(
+                f"tocsin_alert_{result}_total", help_.format(verb), "path", KINDS
+            )
+            for result, verb in ((REACHED, "got through"), (FAILED, "failed"))
+        }
+
+    def add(self, live: Live, delivery: pb.Delivery) -> None:
+        live.deliveries.append(delivery)
+        live.tracks.append([Track(live, delivery, path) for path in delivery.paths])
+        self.touch(live, delivery.index)
+        for track in live.tracks[-1]:
+            if track.path.state in (WAITING, TRYING) or track.path.jack:
+                self.couriers[track.path.kind].send(track)
+
+    def touch(self, live: Live, index: int | None = None) -> None:
+        self.changed[live] = None
+        live.changed.update(() if index is None else (index,))
+
+    def trying(self, track: Track) -> None:
+        track.path.tries += 1
+        self._set(track, TRYING, track.path.cause)
+
+    def reached(self, track: Track) -> None:
+        self._io.cancel(track)
+        if track.path.state != REACHED:
+            self._counts[REACHED].inc(track.path.kind)
+            self._set(track, REACHED)
+
+    def failed(self, track: Track, cause: str) -> None:
+        path = track.path
+        self._counts[FAILED].inc(path.kind)
+        last = path.tries >= MAX_TRIES
+        self._io.log(
+            f"{'giving up on' if last else 'will try again'} {path.kind}: {cause}",
+            "warning",
+            alert=track.delivery.alert,
+            member=track.delivery.name,
+        )
+        if last:
+            self._set(track, FAILED, cause)
+        else:
+            self.wait(track, cause, self._io.timers.alert_retry * path.tries)
+
+    def wait(self, track: Track, cause: str, seconds: float) -> None:
+        self._set(track, WAITING, cause)
+        self._io.after(track, seconds, partial(self.couriers[track.path.kind].send, track))
+
+    def stop(self, track: Track) -> None:
+        self._io.cancel(track)
+        self.couriers[track.path.kind].stop(track)
+        if track.path.state in (WAITING, TRYING):
+            self._set(track, STOPPED, track.path.cause)
+
+    def _set(self, track: Track, state: str, cause: str = "") -> None:
+        path = track.path
+        if (path.state, path.cause) != (state, cause) or state == TRYING:
+            path.state, path.cause, path.at_ms = state, cause, int(self._io.wall * 1000)
+            self.touch(track.live, track.delivery.index)

@@ -1,0 +1,206 @@
+"""The `public-address` service: calling fire stations, and chasing them until they verify."""
+
+from collections.abc import Mapping
+from functools import partial
+
+from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.studio import Studio
+from tocsin.runtime.core import Core, Io
+from tocsin.runtime.polling import Feed
+from tocsin.runtime.replies import Replies
+from tocsin.runtime.store import under
+from tocsin.runtime.telephones import Telephones
+from tocsin.wire.alerting_pb2 import PageOrder, Speaker
+from tocsin.wire.alerts import DARK, FLASHING, STEADY
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
+from tocsin.wire.voice_pb2 import JackState
+
+CALLS_BEFORE_ALARM = 2
+LAMP_TEST_SECONDS = 3
+REDIAL_SECONDS = 1
+REMEMBERED_PAGES = 200
+_SPEAKER, _SPEECH, _PAGES = "speaker/", "speech/", "pages"
+
+
+class PublicAddress(Core):
+    journaled = True
+
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self._plan = {station.name: station for station in io.plan.alerting.stations}
+        self.speakers = {name: Speaker(name=name, lamp=DARK) for name in self._plan}
+        self._announcers: dict[str, Announcer] = {}  # by page
+        self._pages: list[str] = []  # the latest that were called
+        self._stored: dict[str, bytes] = {}
+        self._feed = Feed(io)
+        self.studio = Studio(io, self._find)
+        self._telephones = Telephones(io, self)
+        self._telephones.watch({name: each.sip for name, each in self._plan.items() if each.sip})
+        self._replies = Replies(io, PageOrder, self._decide, promise=True)
+        self._changed = True
+        self._calls = io.metrics.counter("tocsin_station_calls_total", "Calls, with their repeats")
+        io.metrics.gauges("tocsin_station_lamps", "Stations, by lamp", "lamp", self._count)
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self._telephones.start(state)
+        self._pages = state.get(_PAGES, b"").decode().split()
+        for name, body in under(_SPEAKER, state).items():
+            if (speaker := self.speakers.get(name)) and Speaker.FromString(body).page:
+                speaker.ParseFromString(body)
+                self._announcer(speaker).say("recorded", state.get(_SPEECH + speaker.page, b""))
+                self._time(speaker)
+        self._telephones.keep_only([each.jack for each in self.speakers.values()])
+        self.io.every("routine", self.io.timers.heartbeat / 2, self._change)
+
+    def flush(self) -> None:
+        if self._changed:
+            self._changed = False
+            for speaker in self.speakers.values():
+                self._review(speaker)
+            for page in self._announcers.keys() - {each.page for each in self.speakers.values()}:
+                self.studio.close(self._announcers.pop(page))
+                self._put(_SPEECH + page, b"")
+            for page, announcer in self._announcers.items():
+                announcer.repeats = any(
+                    s.page == page and s.lamp == STEADY for s in self.speakers.values()
+                )
+                if announcer.kind == "recorded":
+                    self._put(_SPEECH + page, announcer.speech)
+        self._replies.flush(self._feed)
+        self._telephones.flush()
+
+    def offered(self, call: JackState) -> None:
+        self._telephones.refuse(call.id)
+
+    def changed(self, call: JackState) -> None:
+        speaker = self._at(call.id)
+        speaker.connected = call.state == "connected"
+        if speaker.connected:
+            self.studio.seat(self._announcer(speaker), call.id)
+            if self._plan[speaker.name].answer_verifies:
+                self._verify(speaker, "its speaker")
+        elif call.state == "ended":
+            self.io.log(f"the speaker's call has ended: {call.cause}", station=speaker.name)
+            self._hang_up(speaker, self.io.timers.alert_retry)
+
+    def keyed(self, jack: str, _: str) -> None:
+        self._verify(self._at(jack), "its keypad")
+
+    def _at(self, jack: str) -> Speaker:
+        self._changed = True
+        return next(each for each in self.speakers.values() if each.jack == jack)
+
+    def _find(self, name: str) -> Announcer | None:
+        """A display listens to its station, and a dispatcher speaks to a page."""
+        return self._announcers.get(self.speakers[name].page if name in self.speakers else name)
+
+    def _change(self) -> None:
+        self._changed = True
+
+    def _decide(self, order: PageOrder) -> str:
+        self._changed = True
+        if not self.speakers.keys() >= {*order.stations}:
+            return "no_such_station: the plan has no such station"
+        chosen = [self.speakers[name] for name in order.stations]
+        if order.action == "lamp_test":
+            self.io.after("lamp-test", LAMP_TEST_SECONDS, self._change)
+        elif order.action == "verify":
+            if any(order.page not in ("", each.page) or not each.page for each in chosen):
+                return "not_called: that call to this station is over"
+            for speaker in chosen:
+                self._verify(speaker, order.by or "its display")
+        elif order.action == "release":
+            for speaker in chosen:
+                self._release(speaker)
+        elif order.page not in self._pages:
+            self._pages = [*self._pages, order.page][-REMEMBERED_PAGES:]
+            self.io.put(_PAGES, " ".join(self._pages).encode())
+            for speaker in (each for each in chosen if each.test or not (order.test and each.page)):
+                self._release(speaker)
+                speaker.page, speaker.text, speaker.test = order.page, order.text, order.test
+                speaker.lamp, speaker.since_ms = STEADY, int(self.io.wall * 1000)
+                self._call(speaker)
+        return ""
+
+    def _announcer(self, speaker: Speaker) -> Announcer:
+        if speaker.page not in self._announcers:
+            made = Announcer(self.io, speaker.page, speaker.test, self._change)
+            self._announcers[speaker.page] = made
+            self.studio.unspoken.extend([(made, speaker.text)] if speaker.text else [])
+        return self._announcers[speaker.page]
+
+    def _call(self, speaker: Speaker) -> None:
+        """A speaker that has not verified may only seem to be connected, so it is rung afresh."""
+        self._changed, speaker.overdue = True, speaker.calls >= CALLS_BEFORE_ALARM
+        speaker.calls += 1
+        self._calls.inc()
+        self.io.log(f"making call {speaker.calls}", station=speaker.name)
+        self._announcer(speaker)
+        if speaker.jack:
+            self._hang_up(speaker, REDIAL_SECONDS)
+        self._time(speaker)
+
+    def _time(self, speaker: Speaker) -> None:
+        io, name = self.io, speaker.name
+        if speaker.lamp == STEADY:
+            wait = max(io.timers.station_verify, 2 * self._announcer(speaker).seconds)
+            io.after(("verify", name), wait, partial(self._call, speaker))
+        life = io.timers.alert_test if speaker.test else io.timers.alert_life
+        if ("life", name) not in io.schedule:
+            io.after(("life", name), life, partial(self._expire, speaker))
+
+    def _expire(self, speaker: Speaker) -> None:
+        """One that never verified is called no more, but its lamp and its alarm wait to be seen."""
+        self.io.cancel(("verify", speaker.name))
+        self._hang_up(speaker, 0)
+        if speaker.lamp == FLASHING or speaker.test:
+            self._release(speaker)
+
+    def _verify(self, speaker: Speaker, by: str) -> None:
+        if speaker.lamp == STEADY:
+            self.io.log(f"verified by {by}", station=speaker.name)
+            self.io.cancel(("verify", speaker.name))
+            speaker.lamp, speaker.verified_by, speaker.overdue = FLASHING, by, False
+
+    def _release(self, speaker: Speaker) -> None:
+        self._hang_up(speaker, REDIAL_SECONDS if speaker.jack else 0)
+        for timer in ("verify", "life"):
+            self.io.cancel((timer, speaker.name))
+        speaker.CopyFrom(Speaker(name=speaker.name, lamp=DARK))
+
+    def _hang_up(self, speaker: Speaker, rest: float) -> None:
+        if speaker.jack:
+            self._telephones.hang_up(speaker.jack)
+            self.studio.unseat(self._announcer(speaker), speaker.jack)
+            self.io.after(("rest", speaker.name), rest, self._change)
+        speaker.jack, speaker.connected, self._changed = "", False, True
+
+    def _review(self, speaker: Speaker) -> None:
+        io, name, address = self.io, speaker.name, self._plan[speaker.name].sip
+        chased = ("verify", name) in io.schedule and ("rest", name) not in io.schedule
+        if chased and address and not speaker.jack and self._telephones.up:
+            bridge = self.studio.bridge(self._announcer(speaker))
+            options = {"caller": "dispatch", "bridge": bridge, "auto_answer": True}
+            speaker.jack = self._telephones.dial(number=address, **options)
+        speaker.unreachable = self._telephones.unreachable(name)
+        speaker.lamp_test = "lamp-test" in io.schedule
+        for kind, stands, severity, text in (
+            ("station_unverified", speaker.overdue, SEVERITY_MAJOR, "has not verified its call"),
+            ("speaker_unreachable", speaker.unreachable, SEVERITY_MINOR, "has lost its speaker"),
+        ):
+            if stands:
+                io.alarm(kind, f"station-{name}", severity, f"station {name} {text}")
+            else:
+                io.clear(kind, f"station-{name}")
+        self._feed.set(name, speaker.SerializeToString())
+        self._put(_SPEAKER + name, speaker.SerializeToString() if speaker.page else b"")
+
+    def _put(self, key: str, body: bytes) -> None:
+        if self._stored.pop(key, None) != body:
+            self.io.put(key, body or None)
+        if body or key.startswith(_SPEAKER):
+            self._stored[key] = body
+
+    def _count(self) -> dict[str, float]:
+        lamps = [each.lamp for each in self.speakers.values()]
+        return {lamp: lamps.count(lamp) for lamp in (DARK, STEADY, FLASHING)}

@@ -1,0 +1,124 @@
+// Starting an alert, and watching who comes.
+
+import { download, insist, may, newKey, route } from "../lib/api.js";
+import { ask, confirm } from "../lib/dialog.js";
+import { poll } from "../lib/poll.js";
+import { town } from "../lib/town.js";
+import { h, redraw } from "../lib/view.js";
+import { button, card, cutShort, empty, figure, loaded, table, tag } from "../lib/widgets.js";
+import { age, count, moment, phrase, title } from "../lib/words.js";
+import { listenKey, speakKey } from "./sound.js";
+
+const LISTED = 200;
+const PATHS = { sip: "Phone", notify: "Message", radio: "Radio", stations: "Stations", monitor: "Phone" };
+/** @type {Record<string, import("../lib/widgets.js").Tone>} */
+const TONES = { reached: "good", trying: "info", waiting: "warn", failed: "bad", stopped: "idle" };
+
+let chosen = "";
+
+/** @param {Api.AlertSummary} alert */
+const turnout = (alert) => `${alert.coming}${alert.needed ? ` of ${alert.needed}` : ""} coming`;
+
+/** @param {Api.AlertSummary} alert */
+const marks = (alert) => [
+  alert.test && tag("warn", "Test"),
+  alert.drill && tag("idle", "Drill"),
+  alert.groups.length > 1 && tag("warn", `Escalated to ${alert.groups.slice(1).join(", ")}`),
+  alert.stale && tag("bad", "Stale: alerting is not answering"),
+];
+
+function start() {
+  const key = newKey();
+  ask({
+    title: "Alert a group",
+    verb: "Alert",
+    danger: true,
+    fields: [
+      ["group", "Group", town.alerting.groups],
+      ["text", "What and where"],
+      ["test", "This is a test", "checkbox"],
+    ],
+    async submit(values) {
+      chosen = (await insist("/alerts", values, `${key} ${values.group} ${values.test}`)).id;
+    },
+  });
+}
+
+/** @param {Api.Call | undefined} call For the dispatcher's page: one key to a group. */
+export function alertKeys(call) {
+  const { groups, alerts: known } = town.alerting;
+  if (!call || call.test || !groups.length) return null;
+  return h(".row.cord", { key: "alerts" }, groups.map((group) => {
+    const begun = known.filter((alert) => alert.call === call.id && alert.group === group);
+    const live = begun.find((alert) => alert.state === "active");
+    const work = () => insist("/alerts", { group, call: call.id }, `${call.id} ${group} ${begun.length}`);
+    return live ? h("a", { href: "#/alerting/alerts", onclick: () => void (chosen = live.id) },
+      tag(live.coming >= live.needed ? "good" : "warn", `${group}: ${turnout(live)}`))
+      : button(`Alert ${group}`, work, { kind: "small danger" });
+  }));
+}
+
+export function alerts() {
+  const all = town.alerting.alerts.filter((alert) => !alert.drill || alert.state === "active");
+  const shown = all.find((alert) => alert.id === chosen) || all.find((a) => a.state === "active") || all[0];
+  const row = (/** @type {Api.AlertSummary} */ alert) => h("li", { key: alert.id },
+    h("button.choice", {
+      type: "button",
+      "aria-pressed": alert === shown,
+      onclick: () => ((chosen = alert.id), redraw()),
+    },
+    h("span.tags", h("b", alert.group),
+      alert.state === "active" ? tag("bad", `Active ${age(alert.began)}`) : tag("idle", "Ended"),
+      alert.test && tag("warn", "Test")),
+    h("span", alert.text),
+    h("span.quiet", phrase(moment(alert.began), turnout(alert)))));
+  return h(".beside",
+    card("Alerts", may("dispatcher") && button("Alert a group", start, { kind: "danger" }),
+      all.length ? h("ol.calls", all.map(row)) : empty("No group has been alerted.")),
+    shown && h(".column", { key: shown.id }, detail(shown)));
+}
+
+/** @param {Api.AlertSummary} alert */
+function detail(alert) {
+  const [path, live] = [route`/alerts/${alert.id}`, alert.state === "active"];
+  const end = () => confirm(`End the alert of ${alert.group}?`, "End",
+    "Nobody more is rung, and those who are listening are hung up on.", () => insist(`${path}/end`, {}));
+  const keys = [
+    live && [speakKey("alerting", alert.id), listenKey("alerting", alert.id)],
+    button("CAP", () => download(`${alert.id}.xml`, `${path}/cap`), { of: "file" }),
+    live && may("dispatcher") && button("End", end, { kind: "danger", of: "the alert" }),
+  ];
+  const version = [alert.state, alert.reached, alert.coming, alert.not_coming].join();
+  return [
+    card(alert.group, keys,
+      h("p.place", alert.text),
+      h("p.quiet", phrase(`Begun ${moment(alert.began)}${alert.by ? ` by ${alert.by}` : ""}`,
+        `Announcement: ${alert.announcement}`, alert.ended_by && `Ended by ${alert.ended_by}`)),
+      h("p.tags", marks(alert))),
+    h(".figures",
+      figure("Coming", alert.coming, alert.needed > 0 && `${alert.needed} needed`),
+      figure("Not coming", alert.not_coming),
+      figure("Reached", alert.reached, `of ${count(alert.on_duty, "member")} on duty`)),
+    card("Delivery", null, loaded(poll(path, live ? 2 : 600, version), (/** @type {Api.Alert} */ whole) => {
+      const rows = [...whole.outlets, ...whole.members].slice(0, LISTED);
+      return [deliveries(rows, live && may("dispatcher") ? path : "", whole.outlets), cutShort(rows, LISTED)];
+    })),
+  ];
+}
+
+/** @type {(rows: Api.Delivery[], path: string, outlets: Api.Delivery[]) => any} */
+function deliveries(rows, path, outlets) {
+  /** @type {(row: Api.Delivery, response: string) => any} */
+  const note = (row, response) => row.response !== response && button(title(response),
+    () => insist(`${path}/responses`, { member: row.id, response }), { kind: "small", of: `for ${row.name}` });
+  return table("Members and outlets", rows, {
+    Who: (row) => row.name,
+    Answer: (row) => (row.response
+      ? tag(row.response === "coming" ? "good" : "warn", phrase(title(row.response), row.responded_by))
+      : row.state === "off_duty" && tag("idle", "Off duty")),
+    Paths: (row) => row.state !== "off_duty" && h(".tags", row.paths.map((each) => tag(TONES[each.state],
+      phrase(`${PATHS[each.path]}: ${each.state}`, each.tries > 1 && `try ${each.tries}`, each.cause))),
+    !row.paths.length && h("span.quiet", "No number or address")),
+    "": (row) => path && !outlets.includes(row) && h(".row.end", note(row, "coming"), note(row, "not_coming")),
+  }, "This alert has nobody to go to.", (row) => row.id);
+}

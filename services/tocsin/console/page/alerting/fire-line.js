@@ -1,0 +1,122 @@
+// The fire line, this page's station on it, and the sirens.
+
+import { may, post } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
+import { heldKey } from "../lib/held-key.js";
+import { poll } from "../lib/poll.js";
+import { town } from "../lib/town.js";
+import { h } from "../lib/view.js";
+import { button, card, empty, lamp, loaded, table, tag, tell } from "../lib/widgets.js";
+import { age, moment, phrase, title } from "../lib/words.js";
+import { alertingJack, switchOn } from "../voice/headset.js";
+import { levels } from "../voice/panel.js";
+
+const SAY_MS = 500; // the line hangs up on a station that falls silent
+const LAMPS = /** @type {const} */ ({ on_hook: "dark", ringing: "flashing", monitoring: "winking", talking: "steady" });
+const FAULTS = ["tip_ground", "short", "ring_ground", "ring_ground_busy"];
+
+const ours = { state: "on_hook", key: false };
+let saying = Promise.resolve();
+let unsaid = 0;
+
+/** One at a time, so that a key's coming up is never overtaken by its going down. */
+function say() {
+  unsaid += 1;
+  saying = saying.then(() => post("/fire-line/station", ours))
+    .then(() => undefined, (error) => tell(`Fire line: ${error.message}`, true))
+    .then(() => void (unsaid -= 1));
+}
+setInterval(() => ours.state !== "on_hook" && !unsaid && say(), SAY_MS);
+
+/** @param {string} state */
+function become(state) {
+  Object.assign(ours, { state, key: false });
+  const plug = { service: "fire-line", call: "line", talk: state === "talking" };
+  alertingJack.plug = state === "on_hook" ? {} : plug;
+  say();
+  return state === "on_hook" ? null : switchOn();
+}
+
+/** @param {boolean} down */
+function key(down) {
+  ours.key = down;
+  say();
+}
+
+export const fireLineRings = () => location.hash.startsWith("#/alerting/fire-line")
+  && ours.state === "on_hook" && Boolean(town.alerting.fire_line?.state === "ringing");
+
+/** @param {Api.LineCaller} caller */
+const who = (caller) => (caller.box ? phrase(`Box ${caller.box}`, caller.location) : caller.number || "A telephone");
+
+/** @param {Api.FireLine} line */
+function lineCard(line) {
+  const [lifted, talking] = [ours.state !== "on_hook", ours.state === "talking"];
+  return card("The line", h("span.quiet", line.number),
+    h("p.tags", { role: "status" },
+      tag(line.state === "ringing" ? "bad" : line.state === "idle" ? "idle" : "good", title(line.state)),
+      line.fault && tag("bad", `Fault: ${title(line.fault)}`),
+      line.stale && tag("bad", "Stale: the fire line is not answering")),
+    line.callers.length ? h("ol.calls", line.callers.map((caller) =>
+      h("li.call.ours", { class: !caller.answered_by && "ringing" },
+        lamp(caller.answered_by ? "steady" : "flashing"),
+        h(".grow", h("p.where", who(caller)), h("p.quiet", phrase(age(caller.since),
+          caller.answered_by && `Answered by ${caller.answered_by}`, caller.hung_up && "Hung up"))))))
+      : empty("Nobody is calling."),
+    may("dispatcher") && h(".keys",
+      lifted ? button("Hang up", () => become("on_hook")) : button("Lift", () => become("monitoring"), { kind: "answer" }),
+      talking ? button("Lower the plunger", () => become("monitoring"))
+        : button("Raise the plunger", () => become("talking"), { off: !lifted, kind: "answer" })),
+    lifted && h("p.quiet", talking ? "You are talking." : "You are listening. Raise the plunger if nobody has."),
+    lifted && levels());
+}
+
+/** @param {Api.FireLine} line */
+function sirenCard(line) {
+  const talking = ours.state === "talking";
+  const tools = may("dispatcher") && button("Silent test", () => post("/sirens/test"), { kind: "small" });
+  return card("Sirens", tools,
+    table("Sirens", line.sirens, {
+      Siren: (siren) => siren.name,
+      State: ({ sounding, failed }) => (sounding ? tag("warn", "Sounding")
+        : failed ? tag("bad", `Failed to sound: ${failed}`) : tag("idle", "Still")),
+      "Silent test": ({ test, tested }) =>
+        test && [tag(test === "passed" ? "good" : "bad", title(test)), " ", h("span.quiet", moment(tested))],
+    }, "The plan has no siren.", (siren) => siren.name),
+    may("dispatcher") && line.sirens.length > 0 && [
+      h(".keys",
+        talking && heldKey("Hold to sound the alarm", key, ours.key, "danger"),
+        talking && Object.entries(line.codes).map(([code, blasts]) =>
+          button(`Code ${blasts}`, () => post("/fire-line/code", { code }))),
+        button("Silence", () => post("/sirens/silence"), { off: !line.sounding })),
+      h("p.quiet", !talking ? "Only the one station that is talking can sound the alarm."
+        : line.preset_seconds && `Held for a few seconds, it runs by itself for ${line.preset_seconds} s.`),
+    ]);
+}
+
+/** @param {Api.FireLine} line */
+const breakIt = (line) => ask({
+  title: "Break the fire line",
+  verb: "Apply",
+  values: { kind: line.fault },
+  fields: [["kind", "Fault", [["", "None"], ...FAULTS.map((kind) => /** @type {[string, string]} */ ([kind, title(kind)]))]]],
+  submit: ({ kind }) => post("/field/fire-line/fault", { kind: kind || null }),
+});
+
+// The event stream leaves callers' numbers out, so it only says when to ask again.
+export const fireLine = () => loaded(poll("/fire-line", 30, JSON.stringify(town.alerting.fire_line)),
+  (/** @type {Api.FireLine} */ line) => h(".split",
+    h(".column", lineCard(line), sirenCard(line)),
+    h(".column",
+      card("Stations on the line",
+        town.simulated && may("supervisor") && button("Break it", () => breakIt(line), { kind: "small" }),
+        table("Stations on the line", line.stations, {
+          Name: ({ name, browser }) => phrase(name, browser && "browser"),
+          State: ({ state, unreachable }) =>
+            [lamp(LAMPS[state]), ` ${title(state)} `, unreachable && tag("bad", "Does not answer")],
+        }, "The plan lists no representative.")),
+      card("Earlier calls", null, table("Earlier calls", line.past, {
+        When: (caller) => moment(caller.since),
+        From: who,
+        Answered: (caller) => caller.answered_by || tag("bad", "Missed"),
+      }, "There has been none.")))));

@@ -1,0 +1,49 @@
+// The groups, and who is on duty.
+
+import { may, post, route } from "../lib/api.js";
+import { ask } from "../lib/dialog.js";
+import { optionalNumber } from "../lib/editing.js";
+import { poll } from "../lib/poll.js";
+import { h } from "../lib/view.js";
+import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
+import { moment, phrase } from "../lib/words.js";
+
+const LISTED = 200;
+const filter = { q: "" };
+
+/** @type {(group: Api.AlertGroup, member: Api.Member) => unknown} */
+const change = (group, { name, on_duty }) => ask({
+  title: `Put ${name} ${on_duty ? "off" : "on"} duty`,
+  verb: "Save",
+  fields: [["hours", "For how many hours, or blank until it is changed"]],
+  submit: ({ hours }) => post(route`/alert-groups/${group.name}/duty`,
+    { member: name, on_duty: !on_duty, hours: optionalNumber(hours, "hours") }),
+});
+
+/** @param {Api.AlertGroup} group */
+function groupCard(group) {
+  const wanted = filter.q.trim().toLowerCase();
+  const rows = group.members.filter(({ name }) => name.toLowerCase().includes(wanted)).slice(0, LISTED);
+  return card(group.name, h("span.quiet", phrase(
+    group.code && `Code ${group.code}`,
+    group.needed && `Needs ${group.needed}`,
+    group.escalate_to && `Escalates to ${group.escalate_to}`,
+    group.radio_group && `Radio group ${group.radio_group}`,
+    group.stations.join(", "),
+    group.test && `Test ${group.test}`)),
+  table(`Members of ${group.name}`, rows, {
+    Name: (member) => member.name,
+    Duty: ({ on_duty, until }) =>
+      tag(on_duty ? "good" : "idle", `${on_duty ? "On" : "Off"} duty${until ? ` until ${moment(until)}` : ""}`),
+    Telephone: ({ sip, paths }) => sip || (paths.includes("sip") ? "Hidden" : "None"),
+    Messages: ({ paths }) => (paths.includes("notify") ? "Yes" : "No"),
+    "": (member) => may("dispatcher") && button(member.on_duty ? "Off duty" : "On duty",
+      () => change(group, member), { kind: "small", of: `for ${member.name} of ${group.name}` }),
+  }, "Nobody is listed.", (member) => member.name),
+  cutShort(rows, LISTED));
+}
+
+export const members = () => [
+  h(".row", control("Find a member", filter, "q")),
+  loaded(poll("/alert-groups", 10), (/** @type {Api.AlertGroup[]} */ groups) => groups.map(groupCard)),
+];

@@ -1,0 +1,181 @@
+"""Alerts, the fire line and the stations, as the API shows them."""
+
+from tocsin.console.desk import Desk
+from tocsin.console.present import Json, moment
+from tocsin.plan.alerting import AlertGroup, Member
+from tocsin.wire import alerting_pb2 as pb
+from tocsin.wire import lines
+from tocsin.wire.alerts import DARK, DRILL, FAILED, REACHED, STOPPED, TEST, TRYING, WAITING
+
+DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def board(desk: Desk) -> Json:
+    """All that a page keeps up with."""
+    plan = desk.io.plan.alerting
+    return {
+        "groups": list(plan.groups),
+        "alerts": alerts(desk),
+        "fire_line": fire_line(desk) if plan.fire_line else None,
+        "stations": stations(desk),
+    }
+
+
+def alerts(desk: Desk) -> list[Json]:
+    view = desk.alerting.alerts
+    newest_first = sorted(view.items.values(), key=lambda each: -each.began_ms)
+    return [summary(each, view.stale) for each in newest_first]
+
+
+def summary(alert: pb.Alert, stale: bool = False) -> Json:
+    turnout = alert.turnout
+    return {
+        "id": alert.id,
+        "state": "ended" if alert.ended_ms else "active",
+        "group": alert.group,
+        "groups": list(alert.groups),
+        "text": alert.text,
+        "test": alert.kind == TEST,
+        "drill": alert.kind == DRILL,
+        "call": alert.call or None,
+        "box": alert.box or None,
+        "by": alert.by or None,
+        "began": moment(alert.began_ms),
+        "ended": moment(alert.ended_ms),
+        "ended_by": alert.ended_by or None,
+        "announcement": alert.announcement,
+        "needed": alert.needed,
+        "on_duty": turnout.members,
+        "reached": turnout.reached,
+        "coming": turnout.coming,
+        "not_coming": turnout.not_coming,
+        "stale": stale,
+    }
+
+
+def whole(alert: pb.Alert, stale: bool = False) -> Json:
+    return summary(alert, stale) | {
+        "members": [_delivery(each) for each in alert.deliveries if not each.outlet],
+        "outlets": [_delivery(each) for each in alert.deliveries if each.outlet],
+    }
+
+
+def _delivery(delivery: pb.Delivery) -> Json:
+    states = {path.state for path in delivery.paths} | ({REACHED} if delivery.response else set())
+    best = next((s for s in (REACHED, TRYING, WAITING, FAILED, STOPPED) if s in states), "no_path")
+    return {
+        "id": delivery.index,
+        "name": delivery.name,
+        "group": delivery.group,
+        "state": "off_duty" if delivery.off_duty and best != REACHED else best,
+        "response": delivery.response or None,
+        "responded_by": delivery.responded_by or None,
+        "responded": moment(delivery.responded_ms),
+        "paths": [
+            {
+                "path": path.kind,
+                "state": path.state,
+                "tries": path.tries,
+                "cause": path.cause or None,
+                "at": moment(path.at_ms),
+            }
+            for path in delivery.paths
+        ],
+    }
+
+
+def group(desk: Desk, listed: AlertGroup, with_numbers: bool) -> Json:
+    def member(each: Member) -> Json:
+        duty = desk.alerting.duties.items.get(each.name)
+        return {
+            "name": each.name,
+            "on_duty": duty.on if duty else each.on_duty,
+            "until": moment(duty.until_ms) if duty else None,
+            "paths": ["sip"] * bool(each.sip) + ["notify"] * len(each.notify),
+            "sip": each.sip if with_numbers and each.sip else None,
+        }
+
+    test = listed.test
+    day = "" if test is None or test.weekday is None else f"{DAYS[test.weekday]} "
+    return {
+        "name": listed.name,
+        "code": listed.code or None,
+        "needed": listed.needed,
+        "escalate_to": listed.escalate_to or None,
+        "radio_group": listed.radio_group or None,
+        "stations": listed.stations,
+        "test": test and f"{day}{test.hour:02}:{test.minute:02}",
+        "members": [member(each) for each in listed.members],
+        "stale": desk.alerting.duties.stale,
+    }
+
+
+def fire_line(desk: Desk, with_numbers: bool = False) -> Json:
+    view, plan = desk.alerting.fire_line, desk.io.plan.alerting.fire_line
+    assert plan
+    line = view.items.get(lines.ITEM) or pb.FireLineState()
+
+    def caller(each: pb.LineCaller) -> Json:
+        listing = desk.plant.boxes.find(each.box) if each.box else None
+        return {
+            "number": each.number if with_numbers and each.number else None,
+            "box": each.box or None,
+            "location": listing.box.location if listing else None,
+            "since": moment(each.since_ms),
+            "answered_by": each.answered_by or None,
+            "hung_up": each.gone and not each.box,
+        }
+
+    unanswered = any(not each.answered_by for each in line.callers)
+    return {
+        "number": plan.number or None,
+        "state": "ringing" if unanswered else "in_use" if line.callers else "idle",
+        "fault": line.fault or None,
+        "stations": [
+            {"name": s.name, "state": s.state, "browser": s.browser, "unreachable": s.unreachable}
+            for s in line.stations
+        ],
+        "callers": [caller(each) for each in line.callers],
+        "past": [caller(each) for each in line.past],
+        "sounding": line.sounding or None,
+        "preset_seconds": plan.preset or None,
+        "codes": {digit: "-".join(map(str, code)) for digit, code in plan.codes.items()},
+        "sirens": [
+            {
+                "name": siren.name,
+                "sounding": siren.sounding,
+                "failed": siren.failed or None,
+                "test": siren.test or None,
+                "tested": moment(siren.tested_ms),
+            }
+            for siren in line.sirens
+        ],
+        "stale": view.stale,
+    }
+
+
+def stations(desk: Desk) -> list[Json]:
+    view = desk.alerting.speakers
+    planned = desk.io.plan.alerting.stations
+    known = ((each, view.items.get(each.name) or pb.Speaker(lamp=DARK)) for each in planned)
+    return [
+        {
+            "name": station.name,
+            "lamp": speaker.lamp,
+            "lamp_test": speaker.lamp_test,
+            "page": speaker.page or None,
+            "text": speaker.text or None,
+            "test": speaker.test,
+            "since": moment(speaker.since_ms),
+            "calls": speaker.calls,
+            "overdue": speaker.overdue,
+            "verified_by": speaker.verified_by or None,
+            "speaker": _speaker(speaker) if station.sip else None,
+            "stale": view.stale,
+        }
+        for station, speaker in known
+    ]
+
+
+def _speaker(speaker: pb.Speaker) -> str:
+    return "connected" if speaker.connected else "unreachable" if speaker.unreachable else "idle"

@@ -1,0 +1,15 @@
+"""What the fields of alerting's messages mean, for everyone who reads them."""
+
+REAL, TEST, DRILL = "real", "test", "drill"
+COMING, NOT_COMING = "coming", "not_coming"
+WAITING, TRYING, REACHED, FAILED, STOPPED = "waiting", "trying", "reached", "failed", "stopped"
+MAX_TEXT_CHARS = 500
+MAX_SPEECH_SECONDS = 30
+
+ON_HOOK, RINGING, MONITORING, TALKING = "on_hook", "ringing", "monitoring", "talking"
+# The manual's four faults of the fire line's pair.
+LINE_FAULTS = ("tip_ground", "short", "ring_ground", "ring_ground_busy")
+SIREN_FAULTS = ("dead", "stuck")
+LONGEST_LEASE_MS = 2000
+
+DARK, STEADY, FLASHING = "dark", "steady", "flashing"
