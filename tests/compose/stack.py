@@ -32,6 +32,10 @@ concentrator = [{ name = "north", boxes = "north.csv" }]
 radio = { units = "units.csv", groups = "groups.csv" }
 alarms = { input = [{ id = "mains", kind = "power" }] }
 sip = { port = SIP_PORT, rtp_ports = [RTP_PORT, LAST_PORT], trunk = { host = "127.0.0.1" } }
+alert_group = [{ name = "engine-1", members = "engine-1.csv" }]
+fire_line = { number = "5550100" }
+siren = [{ name = "hall" }]
+station = [{ name = "one" }]
 timers = { guardog_failsoft = 3, recovery_step = 1 }
 
 [[site]]

@@ -207,3 +207,26 @@ def test_a_restarted_exchange_dials_nothing_again_and_a_dead_one_denies():
     rig.kill("sip")
     rig.run(5)
     assert rig.order(1, "call", "911") == "no_exchange"
+
+
+def test_a_late_answer_has_its_whole_hang_time_and_a_decline_is_not_hunted_past():
+    rig = town()
+    rig.order(1, "call", "911")
+    rig.edge("proceeding", leg := rig.orders("dial")[-1].subject)
+    rig.run(27)
+    rig.edge("answered", leg)
+    assert rig.wait(lambda: not rig.lines(), 31) > 29
+    rig.order(2, "call", "911")
+    rig.edge("ended", rig.orders("dial")[-1].subject, "refused with 603")
+    assert (rig.lines(), len(rig.orders("dial"))) == ({}, 2)
+
+
+def test_the_radio_that_answered_a_group_call_clears_it():
+    rig = town()
+    radio, leg = rig.radio(9), rig.invite("101")
+    rig.press_keys(leg, "*0101")
+    radio.key(), radio.key(False)
+    rig.order(8, "end")
+    assert not leg.over
+    rig.order(9, "end")
+    assert leg.over

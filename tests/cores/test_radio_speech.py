@@ -116,3 +116,10 @@ def test_a_dead_console_leaves_no_channel_keyed():
     assert len(rig.calls()) == 2
     rig.kill("console-b")
     rig.wait(lambda: not rig.calls() and not rig.calls(2), 8)
+
+
+def test_an_emergency_goes_to_the_group_even_just_after_a_private_call():
+    rig = VoiceRig()
+    caller, hurt, _ = rig.radio(1, 102, callee=2), rig.radio(2, emergency=True), rig.radio(3)
+    caller.key(), caller.key(False), hurt.key()
+    assert rig.hearers(hurt) == {3: [2, 2, 2]}

@@ -11,6 +11,7 @@ from tests.system.town import PATIENCE
 PAGES = [
     "dispatch",
     *(f"supervisor/{n}" for n in ("overview", "lines", "tests", "trouble", "reports", "tickets")),
+    *(f"alerting/{n}" for n in ("alerts", "members", "fire-line", "stations", "display")),
     "radio",
     "talk",
     *(f"manager/{n}" for n in ("boxes", "units", "groups", "sites", "activity")),

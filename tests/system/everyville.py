@@ -13,6 +13,10 @@ concentrator = [{ name = "north", boxes = "north.csv", trunks = { fire = 2, poli
 radio = { units = "units.csv", groups = "groups.csv" }
 alarms = { input = [{ id = "power", kind = "power" }] }
 sip = { trusted = "127.0.0.2", trunk = { host = "127.0.0.3", port = TRUNK_PORT } }
+alert_group = [{ name = "engine-1", members = "engine-1.csv", needed = 1, stations = "one" }]
+fire_line = { representatives = "engine-2.csv", codes = { 2 = "1" } }
+siren = [{ name = "hall" }]
+station = [{ name = "one" }, { name = "two" }]
 
 [[site]]
 id = 1

@@ -1,8 +1,10 @@
-"""A network printer and a receiver of notices, each a real server on loopback."""
+"""A network printer, a siren's relay and a receiver of notices, each a real server on loopback."""
 
 import json
 import socketserver
 import threading
+import time
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 ASK_STATUS, ONLINE, OFFLINE = b"\x10\x04\x01", b"\x16", b"\x1e"
@@ -46,6 +48,35 @@ class NetworkPrinter(_Served):
             allow_reuse_address = True
 
         return Server(address, Job)
+
+
+class SirenRelay(_Served):
+    """It lets go by itself when its time is up, as a real one must."""
+
+    def __init__(self, port):
+        self.port, self.until, self.broken, self.orders = port, 0, False, []
+
+    @property
+    def sounding(self):
+        return time.monotonic() < self.until and not self.broken
+
+    def make(self, address):
+        relay = self
+
+        class Order(BaseHTTPRequestHandler):
+            def do_POST(self):
+                order = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                relay.orders.append(order)
+                relay.until = time.monotonic() + order["seconds"] if order["on"] else 0
+                with suppress(ConnectionError):
+                    self.send_response(200)
+                    self.end_headers()
+                    self.wfile.write(json.dumps({"on": relay.sounding}).encode())
+
+            def log_message(self, *_):
+                pass
+
+        return ThreadingHTTPServer(address, Order)
 
 
 class Pager(_Served):

@@ -186,7 +186,7 @@ class Call(Talker):
     def answer(self, pitch=0):
         self.pitch = pitch
         self.phone.reply(self.request, "200 OK", body=self.sdp())
-        self._connect(self.request.body)
+        self.connect(self.request.body)
         return self
 
     def refuse(self, status):
@@ -206,9 +206,10 @@ class Call(Talker):
     def receive(self, message):
         if message.status >= 200 and message.method == "INVITE":
             before, self.other = self.other, message["To"]
-            self.tell("ACK", branch=None if message.status == 200 else self.branch)
+            late = self.sdp() if self.quirks.get("answers_in_ack") else ""
+            self.tell("ACK", body=late, branch=None if message.status == 200 else self.branch)
             if message.status == 200:
-                self._connect(message.body)
+                self.connect(message.body)
             else:
                 self.other = before
         elif not message.status and message.method in ("BYE", "CANCEL"):
@@ -221,7 +222,7 @@ class Call(Talker):
             self.request = message
         self.inbox.append(message)
 
-    def _connect(self, sdp):
+    def connect(self, sdp):
         first, port = self.media is None, int(re.search(r"m=audio (\d+)", sdp)[1])
         self.media = re.search(r"c=IN IP4 (\S+)", sdp)[1], port
         if first:
@@ -242,6 +243,9 @@ class Call(Talker):
     def key_down(self, key):
         self._held = KEYS.index(key), next(self._stamps)
         self.key_up(2, flags=10)
+
+    def still_down(self):
+        self.key_up(1, flags=10)
 
     def key_up(self, times=3, flags=0x8A):
         event, stamp = self._held

@@ -9,10 +9,11 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests import needs
 from tests.system import sip_peers
+from tests.system.alertville import alertville, member, stand_down
 from tests.system.browser import key, region, tab, visit
-from tests.system.sound import FRAME, pitches_in, pitches_of_wav, write_wav
+from tests.system.sound import FRAME, PITCHES, pitches_in, pitches_of_wav, write_wav
 from tests.system.town import until
-from tests.system.voiceville import BOXES, PBX, RADIO, voiceville
+from tests.system.voiceville import BOXES, PBX, RADIO
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.security.certificates import certificates
 
@@ -42,14 +43,15 @@ def _network():
 
 @pytest.fixture(scope="module")
 def _town(_network, tmp_path_factory):
-    with voiceville(tmp_path_factory.mktemp("peers"), BOXES + RADIO, boxes=CALLS + 10) as town:
+    folder = tmp_path_factory.mktemp("peers")
+    with alertville(folder, BOXES + RADIO, cy="phone:cy", boxes=CALLS + 10) as town:
         yield town
 
 
 @pytest.fixture
 def town(_town):
     yield _town
-    _town.tidy()
+    stand_down(_town)
 
 
 @pytest.fixture(scope="module")
@@ -74,9 +76,10 @@ def page(browser, town):
         yield page
 
 
-def page_hears(page, pitch):
+def page_hears(page, pitch, among=PITCHES):
     def playing():
-        return any(pitch in pitches_in(array("h", ear).tobytes()) for ear in page.evaluate(PLAYING))
+        ears = (array("h", ear).tobytes() for ear in page.evaluate(PLAYING))
+        return any(pitch in pitches_in(ear, among) for ear in ears)
 
     until(playing, f"the page to play {pitch} Hz", pause=0.1)
 
@@ -128,11 +131,7 @@ def test_baresip_calls_chromium_answers_and_each_hears_the_other(town, page, tmp
 
 
 def test_a_telephone_and_a_browser_radio_talk_and_a_barred_number_is_refused(town, page):
-    visit(page, "talk")
-    key(page, "Tune the radio").click()
-    page.get_by_label("This radio's unit id").fill("7")
-    key(page.locator("dialog"), "Switch on").click()
-    expect(region(page, "Radio")).to_contain_text("Listening")
+    tune(page, "7")
     key(page, "Call a telephone").click()
     page.get_by_label("Number").fill("5559000")
     page.keyboard.press("Enter")
@@ -151,6 +150,82 @@ def test_a_telephone_and_a_browser_radio_talk_and_a_barred_number_is_refused(tow
     far.hears()
     key(page, "End the call").click()
     far.hung_up_on()
+
+
+def tune(page, unit):
+    visit(page, "talk")
+    key(page, "Tune the radio").click()
+    page.get_by_label("This radio's unit id").fill(unit)
+    key(page.locator("dialog"), "Switch on").click()
+    expect(region(page, "Radio")).to_contain_text("Listening")
+
+
+@pytest.mark.parametrize(("box", "victim"), [("1508", None), ("1509", "bus-primary")])
+def test_the_whole_story(town, page, tmp_path, box, victim):
+    server, logins = (
+        "{}:{}".format(*town.sip),
+        [town.insist("PUT", f"/phones/{n}", {})[1] for n in (box, "cy")],
+    )
+    with (
+        sip_peers.baresip(tmp_path / "box", logins[0], server, CALLER) as caller,
+        sip_peers.baresip(tmp_path / "cy", logins[1], server, 0, "answermode=auto") as cy,
+    ):
+        registered(town, box), registered(town, "cy")
+        crew = town.headset(1500, console=1).plug(radio={"unit": 8, "site": 1, "group": 101})
+        crew.shows(state="idle")
+        page.get_by_role("combobox", name="Position").select_option("fire-1")
+        key(page, "Switch on").click()
+        caller.do("dial", "fire")
+        key(page, f"Answer box {box}").click()
+        page_hears(page, CALLER)
+        key(page, "Alert engine-1").click()
+        ann = town.phones["ann"].rung().answer()
+        if victim:
+            town.strike("kill", victim)
+        alert = town.get("/alerts")[0]
+        assert (alert["box"], alert["text"]) == (box, town.get(f"/boxes/{box}")["location"])
+
+        member(town, alert["id"], "Cy", state="reached")
+        until(
+            lambda: cy.do("sndcode", "1") or member(town, alert["id"], "Cy")["response"], pause=0.5
+        )
+        ann.press("1")
+        expect(region(page, "Call in hand")).to_contain_text("engine-1: 2 of 2 coming")
+        link = until(lambda: town.pager.notices)[0]["message"].split()[-1]
+        with page.context.new_page() as dee:
+            dee.goto(link)
+            key(dee, "Not coming").click()
+            expect(dee.get_by_role("status")).to_contain_text("you are not coming")
+
+        visit(page, "alerting/display")
+        page.get_by_role("combobox", name="Station").select_option("two")
+        expect(page.locator(".summons")).to_have_text(alert["text"])
+        page_hears(page, 950, (950,))
+        key(page, "Verify").click()
+        visit(page, "alerting/stations")
+        expect(page.locator(".station .lamp.flashing")).to_have_count(1)
+
+        visit(page, "alerting/fire-line")
+        key(page, "Lift").click()
+        key(page, "Raise the plunger").click()
+        key(page, "Hold to sound the alarm").hover()
+        page.mouse.down()
+        expect(region(page, "Sirens")).to_contain_text("Sounding")
+        until(lambda: town.siren.sounding)
+        page.mouse.up()
+        town.post("/sirens/silence")  # a slow machine may have held it into the preset
+        until(lambda: not town.siren.sounding)
+        key(page, "Hang up").click()
+
+        until(lambda: any(pitches_in(frame, (950,)) for _, frame in list(crew.frames)), "the tone")
+        town.post(f"/alerts/{alert['id']}/end")
+        ann.hung_up_on()
+        tune(page, "9")
+        crew.key()
+        assert crew.shows(state="talking").display["channel"]
+        page_hears(page, 1500)
+    town.assert_ticketed(town.call_from(box))
+    assert member(town, alert["id"], "Dee")["response"] == "not_coming"
 
 
 @pytest.mark.parametrize(("box", "transport"), [("1506", "tcp"), ("1507", "tls")])

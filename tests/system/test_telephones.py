@@ -94,6 +94,73 @@ def test_either_side_can_hold(town):
     desk.hears(CALLER)
 
 
+def test_a_pbx_resumes_with_no_offer_even_after_a_refused_one(town):
+    _, line, _ = talk(town, town.pbx(), user="1024")
+    assert line.ask("INVITE", body=line.sdp().replace("AVP 0", "AVP 9")).status == 488
+    assert "a=inactive" in line.ask("INVITE", body=line.sdp("inactive")).body
+    line.quirks["answers_in_ack"] = True
+    assert "a=sendrecv" in line.ask("INVITE").body
+    line.hears(DESK)
+
+
+def test_a_caller_with_tel_and_urn_uris_and_little_patience_waits_on(town):
+    line = Call(town.trunk, "")
+    line.uri, line.other = "urn:service:sos.police", "<urn:service:sos.police>"
+    line.own = "<tel:+15551234>;tag=phone"
+    line.other = line.ask("INVITE", "Expires: 3", body=line.sdp(), least=180)["To"]
+    invite, call = line.seq, town.call_from("1029")
+    assert line.ask("UPDATE").status == 200
+    assert town.voice(call, state="connected")["caller"] == "+15551234"
+    assert town.wait_for(call, state="ringing")["service"] == "police"
+    assert 487 not in [m.status for m in line.inbox if m["CSeq"] == f"{invite} INVITE"]
+
+
+def test_a_dead_telephone_is_shown_silent_and_no_other_host_can_take_its_speech(town):
+    phone = town.phone("1025")
+    call, _, desk = talk(town, phone)
+    phone.close()
+    again = town.kept(Phone(town.sip, "1025", phone.password))
+    assert again.register().status == 200
+    again.contact, own = phone.contact, again.contact
+    assert again.register(0).status == 200
+    again.contact = own
+    town.voice(call, state="silent")
+    town.press(call, "ring-back")
+    line = again.rung()
+    line.quirks["claims"] = "127.0.0.77"
+    intruder = Call(town.kept(Phone(town.sip, host="127.0.0.9")), "", 1900)
+    intruder.sdp()
+    intruder.connect(line.request.body)
+    again.reply(line.request, "200 OK", body=line.sdp())
+    town.voice(call, state="connected")
+    desk.hears()
+    line.pitch = CALLER
+    line.connect(line.request.body)
+    desk.hears(CALLER)
+    assert not intruder.frames
+
+
+def test_early_media_is_heard_and_a_challenged_bye_is_proved(town):
+    call, _, desk = talk(town, town.phone("1026"))
+    town.post(f"/calls/{call}/extend", number="5550123", **AT)
+    far, byes = town.trunk.rung(), []
+    far.pitch = FAR
+    town.trunk.reply(far.request, "183 Session Progress", body=far.sdp())
+    far.connect(far.request.body)
+    desk.hears(CALLER, FAR)
+    town.trunk.reply(far.request, "200 OK")
+    town.voice(call, far_state="connected")
+
+    def challenge(message):
+        if message.method == "BYE":
+            byes.append(message["Proxy-Authorization"])
+            town.trunk.reply(message, "407 Who", 'Proxy-Authenticate: Digest realm="t", nonce="n"')
+
+    far.receive = challenge
+    town.press(call, "drop")
+    until(lambda: any('username="town"' in each for each in byes))
+
+
 def test_capitals_in_a_contact_and_latin_1_in_a_name_do_no_harm(town):
     phone = town.phone("1006")
     phone.contact += ";transport=UDP"
@@ -241,6 +308,12 @@ def test_a_call_is_extended_over_the_tie_line(town):
     town.press(call, "answer")
     town.press(call, "drop", "police-1")
     desk.hears(CALLER)
+    town.post(f"/calls/{call}/extend", headquarters="police", **AT)
+    town.press(call, "join", "police-1")
+    town.post(f"/calls/{call}/transfer", headquarters="police", **AT)
+    town.press(call, "answer", "police-1")
+    town.voice(call, extension=None)
+    police.hears(CALLER)
 
 
 def test_the_trunk_rings_the_board_until_its_lines_are_full(town):
@@ -307,9 +380,16 @@ def test_speech_outlasts_all_but_the_exchange_and_a_killed_recorder_leaves_a_fil
 def test_a_call_that_the_exchange_drops_is_shown_cut_off_and_rung_back(town):
     phone = town.phone("1022")
     call, line, desk = talk(town, phone)
+    town.post(f"/calls/{call}/extend", number="5550123", **AT)
+    far = town.trunk.rung()
+    far.refuse("180 Ringing")
+    line.press("5")
+    town.voice(call, digits="5")
+    town.post(f"/calls/{call}/recorder", on=True, **AT)  # answered after all that is on disk
     town.strike("kill", "sip")
     town.voice(call, state="cut_off")
     town.revive()
+    far.hung_up_on()
     line.hung_up_on()
     phone.rung().answer(CALLER).hears(DESK)
     desk.hears(CALLER)

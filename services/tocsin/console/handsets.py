@@ -168,7 +168,9 @@ class Handsets:
         request = pb.CallRequest(unit=tuning.unit, emergency=tuning.emergency)
         call = handset.hearing[1] if handset.hearing else pb.RadioCall()
         request.grade = call.grade or pb.GRADE_VOICE
-        if call.kind == air.TELEPHONE:
+        if tuning.emergency and tuning.group:
+            request.kind, request.callee, request.grade = air.GROUP, tuning.group, pb.GRADE_VOICE
+        elif call.kind == air.TELEPHONE:
             request.kind, request.callee = air.TELEPHONE, tuning.unit
         elif other := tuning.callee or (caller if self._io.now < until else 0):
             request.kind, request.callee = air.INDIVIDUAL, other

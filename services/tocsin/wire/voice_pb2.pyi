@@ -250,7 +250,7 @@ class JackState(_message.Message):
     def __init__(self, id: _Optional[str] = ..., state: _Optional[str] = ..., cause: _Optional[str] = ..., caller: _Optional[str] = ..., dialled: _Optional[str] = ..., digits: _Optional[str] = ..., keyed: _Optional[int] = ..., held: _Optional[str] = ..., holds: _Optional[int] = ..., vouched: _Optional[bool] = ...) -> None: ...
 
 class PhoneCall(_message.Message):
-    __slots__ = ("id", "line", "inbound", "number", "unit", "group", "digital", "state", "overdialled", "jack", "tried", "channel", "since_ms")
+    __slots__ = ("id", "line", "inbound", "number", "unit", "group", "digital", "state", "overdialled", "jack", "tried", "channel", "since_ms", "talker")
     ID_FIELD_NUMBER: _ClassVar[int]
     LINE_FIELD_NUMBER: _ClassVar[int]
     INBOUND_FIELD_NUMBER: _ClassVar[int]
@@ -264,6 +264,7 @@ class PhoneCall(_message.Message):
     TRIED_FIELD_NUMBER: _ClassVar[int]
     CHANNEL_FIELD_NUMBER: _ClassVar[int]
     SINCE_MS_FIELD_NUMBER: _ClassVar[int]
+    TALKER_FIELD_NUMBER: _ClassVar[int]
     id: str
     line: int
     inbound: bool
@@ -277,7 +278,8 @@ class PhoneCall(_message.Message):
     tried: _containers.RepeatedScalarFieldContainer[int]
     channel: int
     since_ms: int
-    def __init__(self, id: _Optional[str] = ..., line: _Optional[int] = ..., inbound: _Optional[bool] = ..., number: _Optional[str] = ..., unit: _Optional[int] = ..., group: _Optional[int] = ..., digital: _Optional[bool] = ..., state: _Optional[str] = ..., overdialled: _Optional[str] = ..., jack: _Optional[str] = ..., tried: _Optional[_Iterable[int]] = ..., channel: _Optional[int] = ..., since_ms: _Optional[int] = ...) -> None: ...
+    talker: int
+    def __init__(self, id: _Optional[str] = ..., line: _Optional[int] = ..., inbound: _Optional[bool] = ..., number: _Optional[str] = ..., unit: _Optional[int] = ..., group: _Optional[int] = ..., digital: _Optional[bool] = ..., state: _Optional[str] = ..., overdialled: _Optional[str] = ..., jack: _Optional[str] = ..., tried: _Optional[_Iterable[int]] = ..., channel: _Optional[int] = ..., since_ms: _Optional[int] = ..., talker: _Optional[int] = ...) -> None: ...
 
 class PhoneOrder(_message.Message):
     __slots__ = ("request", "unit", "action", "digits")

@@ -70,10 +70,10 @@ class Callers:
             elif caller.gone:
                 self._file(caller)
             else:
-                self._telephones.set(caller.id, answered=True, talks=True)
+                self._telephones.set(caller.id, answered=True, talks=True, tone="")
 
     def ring(self, jack: str) -> None:
-        self._telephones.set(jack, bridge=BRIDGE)
+        self._telephones.set(jack, bridge=BRIDGE, tone="ringing")
 
     def release(self) -> None:
         """Every station has hung up. A box that never got through to one rings again."""

@@ -100,6 +100,7 @@ class AcuRelay:
 class Simulated:
     def __init__(self, io: Io, siren: Siren, view: View[SirenHardware]) -> None:
         self._io, self._name, self._view = io, siren.name, view
+        io.follow(names.FIELD)  # or a lease would carry an old time of its, and expire
 
     @property
     def _hardware(self) -> SirenHardware:

@@ -13,7 +13,7 @@ _CALLS = {
         state:waiting|ringing|answered|held|released trunk:text? patched:bool test:bool
         position:text? again:Again? display:text? verified:bool failure_pattern:bool off_hook:bool
         voice:Voice? lifts:int since:time stale:bool""",
-    "Voice": """state:ringing|connected|ringing_back|cut_off|gone? caller:text? digits
+    "Voice": """state:ringing|connected|silent|ringing_back|cut_off|gone? caller:text? digits
         forwarded:bool recording:bool recorder_stopped:bool extension:Extension?
         split:caller|far?""",
     "Extension": """headquarters:text? number:text? state:ringing|connected|ended position:text?
@@ -84,8 +84,8 @@ _RADIO = {
         +priority:number""",
     "Interconnect": "lines:[PhoneLine] stale:bool",
     "PhoneLine": "line:int number active:bool call:PhoneCall?",
-    "PhoneCall": """line:int direction:in|out number unit:int? group:int? channel:int? overdialled
-        state:dialling|queued|ringing|connected|refused since:time""",
+    "PhoneCall": """line:int direction:in|out number unit:int? group:int? talker:int? channel:int?
+        overdialled state:dialling|queued|ringing|connected|refused since:time""",
     "Dialled": "result:accepted|busy|denied reason:text? call:PhoneCall?",
     "Keyed": "call:text? result:text? channel:int? reason:text?",
     "Traffic": "on:bool stale:bool",
@@ -127,7 +127,8 @@ _ALERTING = {
         paths:[DeliveryPath]""",
     "DeliveryPath": f"""path:sip|notify|radio|stations|monitor state:{_DELIVERY} tries:int
         cause:text? at:time?""",
-    "Summons": "state:active|ended text test:bool began:time name group response:coming|not_coming?",
+    "Summons": """state:active|ended text test:bool began:time name group
+        response:coming|not_coming?""",
     "AlertGroup": """name code:text? needed:int escalate_to:text? radio_group:int? stations:[text]
         test:text? members:[Member] stale:bool""",
     "Member": "name on_duty:bool until:time? paths:[text] sip:text?",

@@ -65,6 +65,7 @@ def _call(call: PhoneCall) -> present.Json:
         "number": call.number,
         "unit": call.unit or None,
         "group": call.group or None,
+        "talker": call.talker or None,
         "channel": call.channel or None,
         "overdialled": call.overdialled,
         "state": call.state,

@@ -85,7 +85,7 @@ def read_members(
 def _columns(table: Table, given: Mapping[str, str]) -> dict[str, int | None]:
     found = given_columns(table, given, FIELDS)
     for key, field in FIELDS.items():
-        if key not in found and (column := by_name(table, field)) not in found.values():
+        if key not in found and (column := by_name(table, field)) not in (None, *found.values()):
             found[key] = column
     signs = {"sip": re.compile(r"(?i)<?sip:|phone:").match, "notify": re.compile("://").search}
     for key, sign in signs.items():

@@ -96,11 +96,14 @@ class Interconnect(Core):
         call = next(each for each in self.calls.values() if each.jack == telephone.id)
         if telephone.state != "calling":
             self.io.cancel(("dial tone", call.id))
-        if telephone.state == "connected" and not call.inbound:
+        if telephone.state == "connected" and not call.inbound and call.state != "connected":
             call.state = "connected"
+            self.io.cancel(("limit", call.id))  # the hang time runs from here
         elif telephone.state == "ended":
             line_failed = call.state == "ringing" and not call.inbound
-            if line_failed and not telephone.cause.startswith((*ANSWERS, "refused with 4")):
+            if line_failed and not telephone.cause.startswith(
+                (*ANSWERS, "refused with 4", "refused with 6")
+            ):
                 self._hunt(call)
             else:
                 self._end(call, telephone.cause.replace(" ", "_"))
@@ -118,7 +121,8 @@ class Interconnect(Core):
     # From a radio.
 
     def _decide(self, order: PhoneOrder) -> str:
-        ours = (c for c in self.calls.values() if c.unit == order.unit and c.state != "refused")
+        placed = (each for each in self.calls.values() if each.state != "refused")
+        ours = (each for each in placed if order.unit == (each.unit or each.talker))
         call = next(ours, None)
         if order.action == "end":
             if call:
@@ -204,7 +208,8 @@ class Interconnect(Core):
             if not call.inbound:
                 self._dial(call)
         talkers = self._radios.receivers.heard[call.channel].call.talkers if call.channel else ()
-        if any(not talker.line for talker in talkers):
+        if keyed := [talker.unit for talker in talkers if not talker.line]:
+            call.talker = keyed[0]
             self.io.cancel(("limit", call.id))
             call.state = "connected" if call.inbound else call.state
         elif ("limit", call.id) not in self.io.schedule:

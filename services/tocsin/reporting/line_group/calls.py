@@ -221,6 +221,6 @@ class Calls:
             suffix=suffix,
             at_ms=int(self._io.wall * 1000),
             headquarters=call.headquarters,
-            voice=line.edge == names.SIP,
+            voice=line.edge == names.SIP and names.RECORDER in self._io.roster,
         )
         self._io.post(names.printer(call.roll), f"{call.id}/{suffix}", ticket)

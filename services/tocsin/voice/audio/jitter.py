@@ -17,6 +17,9 @@ class Jitter:
         """A packet may hold less than a frame, or several."""
         if timestamp == (self._rest_at + len(self._rest) // 2) % 2**32:
             timestamp, pcm = self._rest_at, self._rest + pcm
+        elif self._rest_at and len(pcm) != FRAME_BYTES:  # a loss must not move the frames' grid
+            late = (timestamp - self._rest_at) % 2**32 % FRAME_SAMPLES
+            timestamp, pcm = (timestamp - late) % 2**32, bytes(2 * late) + pcm
         while len(pcm) >= FRAME_BYTES:
             if self._playout.depth_ms >= LONGEST_MS:
                 self._playout.reset()

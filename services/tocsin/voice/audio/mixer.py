@@ -17,6 +17,7 @@ MAX_HEADSETS = 1200
 HEADSET_SECONDS = 1.0  # one that is unheard for this long has gone
 ECHO_FRAMES = 25
 TAKE_FRAMES = 5
+SILENT_FRAMES = 200  # with no packet for this long, a telephone may be dead
 TONE_FRAMES = 5  # of the test tone that must come back
 
 
@@ -43,6 +44,7 @@ class _Running:
     recorded: int = 0
     take: list[bytes] = field(default_factory=list)
     toned: int = 0
+    unheard: int = 0  # frames since the caller's last
 
 
 class Mixer:
@@ -141,6 +143,13 @@ class Mixer:
             elif not each.said.position:
                 self._play(each, everyone)
         self._record(call, running, everyone if conference.recorded else None)
+        self._listen(conference, running, caller)
+
+    def _listen(self, conference: Conference, running: _Running, caller: bytes | None) -> None:
+        was_silent = running.unheard >= SILENT_FRAMES
+        running.unheard = running.unheard + 1 if conference.caller and not caller else 0
+        if was_silent != (running.unheard >= SILENT_FRAMES):
+            self._exchange.legs.silenced(conference.caller, not was_silent)
         if conference.caller_tone == "test" and caller and is_test_tone(caller):
             running.toned += 1
             if running.toned == TONE_FRAMES:

@@ -63,7 +63,7 @@ class Stream:
         self._socket, self._on_digit, self._on_hold = opened, on_digit, on_hold
         self._held_at: float | None = None  # when a key was last said to be down
         self._terms: Terms | None = None
-        self._senders: frozenset[str] | None = frozenset()
+        self._senders: frozenset[str] = frozenset()
         self._peer: Address | None = None
         self._ssrc: int | None = None
         self._event_times: deque[int] = deque(maxlen=8)
@@ -74,12 +74,12 @@ class Stream:
         self._clock = timestamp
         asyncio.get_running_loop().add_reader(opened.fileno(), self._read)
 
-    def agree(self, terms: Terms, signalled_from: str | None) -> None:
-        """Behind NAT its packets come from where its signalling does. None: that is not known."""
+    def agree(self, terms: Terms, hosts: frozenset[str]) -> None:
+        """Behind NAT its packets come from where its signalling does, which is in `hosts`."""
         if not self._terms or self._terms.address != terms.address:
             self._peer = None
         self._terms = terms
-        self._senders = frozenset((terms.address[0], signalled_from)) if signalled_from else None
+        self._senders = hosts | {terms.address[0]}
 
     def close(self) -> None:
         asyncio.get_running_loop().remove_reader(self._socket.fileno())
@@ -120,7 +120,7 @@ class Stream:
         if not terms or packet.payload_type not in (samples.PCMU, samples.PCMA, terms.dtmf_type):
             return
         # The first sender is latched, and only the address in the SDP can take its place.
-        may_latch = self._peer is None and (self._senders is None or source[0] in self._senders)
+        may_latch = self._peer is None and source[0] in self._senders
         if may_latch or source == terms.address:
             self._peer = source
         if source != self._peer:

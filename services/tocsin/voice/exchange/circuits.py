@@ -34,10 +34,10 @@ class Circuit:
 
     @property
     def state(self) -> str:
+        if self.leg and self.leg.up:
+            return "silent" if self.leg.silent else "connected"
         if self.leg and not self.leg.over:
-            return (
-                "connected" if self.leg.up else "ringing_back" if self.leg.outgoing else "ringing"
-            )
+            return "ringing_back" if self.leg.outgoing else "ringing"
         return "cut_off" if self.kept.cut_off else "gone"
 
 
@@ -96,7 +96,10 @@ class Circuits:
     def ring_back(self, circuit: Circuit, tries: int = 1) -> None:
         io, phone = self._io, self._phones.by_box.get(circuit.box)
         io.cancel(("back", circuit.box))
-        if circuit.leg and not circuit.leg.over:
+        if circuit.state == "silent":
+            self._legs.end(circuit.leg)
+            self._close_loop(circuit, False)
+        if (circuit.leg and not circuit.leg.over) or not circuit.kept.back.uri:
             return
         moved = phone and phone.HasField("binding") and not circuit.kept.caller
         leg = self._legs.dial(phone.binding if phone and moved else circuit.kept.back, "dispatcher")

@@ -5,13 +5,12 @@ from collections.abc import Mapping
 from functools import partial
 
 from tocsin.runtime.core import Io
-from tocsin.runtime.recent import Recent
+from tocsin.runtime.replies import Replies
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.circuits import Circuits
 from tocsin.voice.exchange.legs import Leg, Legs
 from tocsin.wire import voice_pb2 as pb
-from tocsin.wire.reporting_pb2 import Line
-from tocsin.wire.runtime_pb2 import Done
+from tocsin.wire.reporting_pb2 import Call, Line
 
 NUMBER, DIGITS = re.compile(r"\+?[0-9*#]{1,20}"), re.compile(r"[0-9*#A-D]{1,20}")
 _KEY = "cord/"
@@ -24,10 +23,8 @@ class Cords:
         self._io, self._legs, self._circuits, self._calls = io, legs, circuits, calls
         self.by_call: dict[str, pb.Cord] = {}
         self.far: dict[str, Leg] = {}  # by call
-        self._decided = Recent[str]()
-        self.waiting: list[tuple[str, Done]] = []  # for the status that shows their effect
         circuits.on_digit = self._pass_digit
-        io.on(pb.CordOrder, self._on_order)
+        self.replies = Replies(io, pb.CordOrder, self._decide, promise=False)
 
     def start(self, state: Mapping[str, bytes]) -> None:
         for call, body in under(_KEY, state).items():
@@ -40,13 +37,13 @@ class Cords:
         if self.by_call.pop(call, None):
             self._io.put(_KEY + call, None)
 
-    def _on_order(self, console: str, order: pb.CordOrder) -> None:
-        if order.request not in self._decided:
-            self._decided.set(order.request, self._decide(order))
-        self.waiting.append(
-            (console, Done(request=order.request, refusal=self._decided.get(order.request)))
-        )
-        self._legs.changed = True
+    def review(self, call: Call) -> None:
+        """A call that is transferred to the far end of its tie line needs the tie line no more."""
+        cord = self.by_call.get(call.id)
+        if cord and cord.extension.headquarters == call.headquarters != "":
+            cord.ClearField("extension")
+            cord.split = ""
+            self._save(cord)
 
     def _decide(self, order: pb.CordOrder) -> str:
         if (line := self._calls.get(order.call)) is None:
@@ -82,6 +79,8 @@ class Cords:
         circuit = self._circuits.by_box.get(line.box)
         if circuit is None or circuit.kept.call != cord.call:
             return "no_telephone: this call did not come by telephone"
+        if not (circuit.kept.back.host or NUMBER.fullmatch(circuit.kept.back.uri)):
+            return "no_number: this caller gave no number"
         self._circuits.ring_back(circuit)
         return ""
 

@@ -76,7 +76,8 @@ class Exchange(Core):
         if service:
             return self.jacks.offer(service, caller, dialled, vouched=via in ("phone", "pbx"))
         kept = pb.Circuit(
-            loop=Loop(box=box_id(user), police=dialled == self.plan.police), back=back
+            loop=Loop(box=box_id(user), police=dialled in (self.plan.police, "sos.police")),
+            back=back,
         )
         listing = None if via == "trunk" else self.book.find(kept.loop.box)
         if (listing is None or listing.retired) and via != "phone" and self.plan.incoming:
@@ -101,11 +102,7 @@ class Exchange(Core):
         if self.legs.changed:
             self.legs.changed = False
             self._connect()
-        for console, done in self._cords.waiting:
-            done.as_of.CopyFrom(self._feed.as_of())
-            self.io.send(console, done)
-        self._cords.waiting.clear()
-        self._feed.flush()
+        self._cords.replies.flush(self._feed)
         self.jacks.flush()
 
     def _call_exchange(self, box: str, leg: Leg, number: str) -> None:
@@ -129,6 +126,7 @@ class Exchange(Core):
             self._cords.release(before.id)
         if new and after:
             self._calls[after.id] = new
+            self._cords.review(after)
         line = new or old
         assert line
         self.legs.changed |= line.box in self._circuits.by_box or any(
@@ -172,12 +170,14 @@ class Exchange(Core):
         line = self._calls.get(cord.call)
         state = line.call.state if line else None
         far = [self._cords.far.get(cord.call), circuit.fallback if circuit else None]
-        far_legs = tuple(leg.id for leg in far if leg and leg.up)
+        far_legs = tuple(leg.id for leg in far if leg and (leg.up or (leg.early and not leg.over)))
         tie = cord.extension.position if cord.extension.state == "connected" else ""
         split = cord.split if state == ANSWERED else ""
         alone = not (far_legs or tie or state == ANSWERED)
         waiting = "hold" if state == HELD else "ringing"
-        calling = cord.extension.state == "ringing" or cord.caller_state == "ringing_back"
+        calling = (
+            cord.extension.state == "ringing" and not far_legs
+        ) or cord.caller_state == "ringing_back"
         return Conference(
             caller=circuit.leg.id if circuit and circuit.leg and circuit.leg.up else "",
             far=far_legs,

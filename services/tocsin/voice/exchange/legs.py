@@ -24,6 +24,8 @@ class Leg:
     outgoing: bool
     up: bool = False
     over: bool = False
+    early: bool = False  # it sends sound before it answers
+    silent: bool = False  # it sends none, and may be dead
     on_progress: Callable[[], object] = _nothing  # the other side has taken our call in hand
     on_up: Callable[[], object] = _nothing
     on_end: Callable[[str], object] = _nothing  # with the cause, unless it was we who ended it
@@ -87,6 +89,10 @@ class Legs:
             leg.up = self.changed = True
             self.orders.append(Order("answer", leg.id))
 
+    def answer_within(self, leg_id: str, seconds: float) -> None:
+        if leg := self.by_id.get(leg_id):
+            self._io.after(("ringing", leg_id), seconds, lambda: self.answer(leg))
+
     def key(self, leg: Leg, digits: str) -> None:
         if leg.up:
             self.orders.append(Order("digits", leg.id, digits))
@@ -98,8 +104,9 @@ class Legs:
 
     # What the edge reports.
 
-    def proceeding(self, leg_id: str) -> None:
+    def proceeding(self, leg_id: str, early_media: bool = False) -> None:
         if (leg := self.by_id.get(leg_id)) and not leg.up:
+            leg.early, self.changed = leg.early or early_media, self.changed or early_media
             leg.on_progress()
 
     def answered(self, leg_id: str) -> None:
@@ -121,6 +128,10 @@ class Legs:
     def held(self, leg_id: str, digit: str) -> None:
         if leg := self.by_id.get(leg_id):
             leg.on_hold(digit)
+
+    def silenced(self, leg_id: str, silent: bool) -> None:
+        if leg := self.by_id.get(leg_id):
+            leg.silent, self.changed = silent, True
 
     def toned(self, leg_id: str) -> None:
         if leg := self.by_id.get(leg_id):

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Literal
 
 from tocsin.runtime.recent import Recent
+from tocsin.voice.sip.uris import as_sip
 from tocsin.wire.audio import REALM
 
 if TYPE_CHECKING:
@@ -23,7 +24,7 @@ def _md5(*parts: str) -> str:
 
 def _place(uri: str) -> tuple[str, str]:
     """The user and the host. Telephones differ on whether a port or a parameter is repeated."""
-    found = re.match(r"(?i)sips?:(?:([^@;]*)[^@]*@)?([^:;?>]*)", uri)
+    found = re.match(r"(?i)sips?:(?:([^@;]*)[^@]*@)?([^:;?>]*)", as_sip(uri))
     return (found[1] or "", found[2].lower()) if found else ("", uri)
 
 

@@ -1,6 +1,5 @@
 """Who may register and call. A stranger is refused, limited, and told nothing."""
 
-import re
 import time
 from ipaddress import IPv4Address
 from urllib.parse import quote
@@ -13,6 +12,7 @@ from tocsin.voice.exchange.legs import Leg
 from tocsin.voice.sip import sdp
 from tocsin.voice.sip.digest import Challenges
 from tocsin.voice.sip.stack import ALLOW, Address, Request
+from tocsin.voice.sip.uris import without_alias
 from tocsin.voice.sip.wires import Wires
 from tocsin.wire.voice_pb2 import Callee
 
@@ -91,13 +91,16 @@ class Door:
         longest = max(int(self._exchange.io.timers.registration), 1)
         seconds = longest if request.expires is None else min(max(request.expires, 0), longest)
         seconds *= request.contact != "*"
-        if request.contact:
+        bound_now = self._exchange.phones.by_box[box_id(request.to_user)].binding.uri
+        # One that has moved may unregister where it was.
+        elsewhere = without_alias(request.contact) not in ("*", without_alias(bound_now))
+        if request.contact and (seconds or not elsewhere):
             binding = Callee(uri=request.contact, host=request.source[0], port=request.source[1])
             self._shell.call(
                 self._exchange.phones.register, box_id(request.to_user), binding, seconds
             )
         # A telephone looks for its own contact, without the route that a proxy added.
-        own = re.sub(";alias=[^;]*", "", request.contact)
+        own = without_alias(request.contact)
         bound = [f"Contact: <{own}>;expires={seconds}"] if own and seconds else []
         request.reply("200 OK", *bound, f"Expires: {seconds}")
 

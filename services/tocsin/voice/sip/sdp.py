@@ -50,12 +50,12 @@ def answer(offered: str, terms: Terms, address: str, port: int, version: int) ->
     return _text(made, version)
 
 
-def offer(address: str, port: int) -> str:
+def offer(address: str, port: int, version: int) -> str:
     made = build_sdp(address, port, PCMU, "PCMU", session_id=str(port))
     assert made.audio
     made.audio.formats.insert(1, str(PCMA))
     made.audio.attributes["rtpmap"].insert(1, f"{PCMA} PCMA/8000")
-    return _text(made, 1)
+    return _text(made, version)
 
 
 def _text(message: SdpMessage, version: int) -> str:

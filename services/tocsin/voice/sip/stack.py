@@ -29,6 +29,8 @@ from sippy.SipURL import SipURL
 from sippy.Time.MonoTime import MonoTime
 from sippy.UA import UA
 
+from tocsin.voice.sip.uris import as_sip
+
 log = logging.getLogger(__name__)
 
 Address = tuple[str, int]
@@ -36,7 +38,10 @@ TIMER_SECONDS = 0.05
 READS_AT_ONCE = 8  # then the mixer has its turn
 RECEIVE_BYTES = 2_000_000
 RINGING_AGAIN_SECONDS = 2
+INVITE_SECONDS = 300  # with no Expires, sippy gives up on one after this
 ALLOW = "Allow: INVITE, ACK, CANCEL, BYE, OPTIONS, REGISTER, UPDATE, INFO"
+_AGREED, _REFUSED = (200, "OK"), (488, "Not Acceptable Here")
+_NAMING = re.compile(rb"(?im)\A[A-Z]+ (?:tel|urn):.*|^(?:from|to|f|t) *:.*(?:tel|urn):.*")
 _MD5, _NOT_ASCII = re.compile(rb'algorithm="?md5\b"?'), re.compile(rb"[\x80-\xff]")
 
 
@@ -55,7 +60,8 @@ class Digest(NamedTuple):
 class Listener(Protocol):
     """What a dialog tells its owner."""
 
-    def proceeding(self) -> None: ...
+    def proceeding(self, sdp: str) -> None: ...
+    def offer(self) -> str: ...
     def answered(self, sdp: str) -> None: ...
     def offered(self, sdp: str) -> str | None: ...  # the answer, or None to refuse it
     def ended(self, cause: str) -> None: ...
@@ -72,13 +78,13 @@ class Request:
         self.user: str = message.getHFBody("from").getUrl().username or ""
         self.to_user: str = message.getHFBody("to").getUrl().username or ""
         self.in_dialog = message.getHFBody("to").getTag() is not None
-        self.proxied = message.countHFs("via") > 1
         self.sdp = _sdp(message.getBody())
         contact = message.getHFBody("contact") if message.countHFs("contact") else None
         self.contact = "" if contact is None else "*" if contact.asterisk else str(contact.getUrl())
         own = None if self.contact in ("", "*") else contact.address.params.get("expires")  # type: ignore[union-attr]
         header = message.getHFBody("expires").getNum() if message.countHFs("expires") else None
         self.expires: int | None = int(own) if own else header
+        self.patience: int = header if header and header > 0 else INVITE_SECONDS
         self.outcome: Any = None
 
     def digest(self) -> Digest | None:
@@ -102,26 +108,48 @@ class Request:
 class _Agent(UA):  # type: ignore[misc]
     dialog: "Dialog"
 
+    def isYours(self, request: Any = None, *args: Any) -> Any:
+        """sippy knows an early dialog by its branch, which an UPDATE does not share."""
+        branch: str | None = self.branch  # type: ignore[has-type]
+        self.branch = None if request and request.getMethod() == "UPDATE" else branch
+        found, self.branch = super().isYours(request, *args), branch
+        return found
+
     def newTransaction(self, request: Any, *args: Any, **options: Any) -> Any:
         request.setTarget((self.dialog.peer, "udp"))
+        if request.getMethod() == "BYE" and self.password:
+            options.setdefault("resp_cb", self._prove_bye)
         return super().newTransaction(request, *args, **options)
 
+    def _prove_bye(self, response: Any) -> None:
+        header = {401: "www-authenticate", 407: "proxy-authenticate"}.get(response.getSCode()[0])
+        if header and response.countHFs(header):
+            supported, qop = (challenge := response.getHFBody(header)).supportedAlgorithm()
+            if supported:
+                self.newTransaction(self.genRequest("BYE", None, (challenge, qop)), resp_cb=None)
+
     def recvResponse(self, response: Any, transaction: Any) -> Any:
-        if response.getSCode()[0] < 200:  # sippy does not pass a 100 on
-            self.dialog.listener.proceeding()
-        return super().recvResponse(response, transaction)
+        outcome = super().recvResponse(response, transaction)
+        if response.getSCode()[0] < 200 and not self.dialog.over:  # sippy does not pass a 100 on
+            self.dialog.listener.proceeding(_sdp(response.getBody()))
+        return outcome
 
     def recvRequest(self, request: Any, transaction: Any) -> Any:
-        method = request.getMethod()
+        method, listener, offer = request.getMethod(), self.dialog.listener, _sdp(request.getBody())
         if method == "UPDATE":  # which sippy would leave unanswered
-            offer = _sdp(request.getBody())
-            answer = self.dialog.listener.offered(offer) if offer and self.isConnected() else ""
-            status = (488, "Not Acceptable Here") if answer is None else (200, "OK")
+            answer = listener.offered(offer) if offer else ""
+            status = _AGREED if answer is not None else _REFUSED
             return request.genResponse(*status, MsgBody(answer) if answer else None), None, None
+        if method == "INVITE" and self.isConnected():  # sippy takes one with no offer for a hold
+            ours, self.uasResp = (
+                listener.offered(offer) if offer else listener.offer(),
+                request.genResponse(100, "Trying"),
+            )
+            body, status = (MsgBody(ours), _AGREED) if ours else (None, _REFUSED)
+            self.sendUasResponse(*status, body, (self.lContact,), ack_wait=bool(ours and not offer))
+            return None
         if method not in ("INVITE", "BYE", "INFO", "OPTIONS"):
             return request.genResponse(501, "Not Implemented"), None, None
-        if method == "INVITE" and self.rSDP and not request.getBody():
-            request.setBody(self.rSDP.getCopy())  # a refresh, which sippy would take for a hold
         return super().recvRequest(request, transaction)
 
 
@@ -129,7 +157,7 @@ class Dialog:
     def __init__(self, stack: "Stack", peer: Address, listener: Listener, *login: str) -> None:
         self._stack, self.peer, self.listener = stack, peer, listener
         self.agent = _Agent(stack.config, self._on_event, *login, nh_address=peer)
-        self.agent.dialog, self._over = self, False
+        self.agent.dialog, self.over = self, False
 
     def ring(self) -> None:
         self.agent.recvEvent(events.CCEventRing((180, "Ringing", None)))
@@ -140,33 +168,31 @@ class Dialog:
         self.agent.recvEvent(kind((200, "OK", MsgBody(sdp))))
 
     def end(self, refusal: str) -> None:
-        self._over, (code, _, reason) = True, refusal.partition(" ")
+        self.over, (code, _, reason) = True, refusal.partition(" ")
         self.agent.recvEvent(events.CCEventFail((int(code), reason)))
 
     def farewell(self) -> bytes:
-        """What would end it now: a BYE, or the refusal of its INVITE."""
+        """What would end it now: a BYE, a CANCEL, or the refusal of its INVITE."""
         agent = self.agent
         if agent.isConnected():
             message = agent.genRequest("BYE")
+        elif agent.uasResp is None:
+            message = agent.tr.cancel
         else:
             message = agent.uasResp.getCopy()
             message.setSCode(480, "Temporarily Unavailable")
         return bytes(message.localStr((self._stack.advertised, "udp")).encode())
 
     def _on_event(self, event: Any, agent: Any) -> None:
-        if self._over:
+        if self.over:
             return
         if isinstance(event, events.CCEventConnect):
             self.listener.answered(_sdp(event.getData()[2]))
-        elif isinstance(event, events.CCEventUpdate):
-            answer = self.listener.offered(_sdp(event.getData()))
-            agreed = events.CCEventConnect((200, "OK", MsgBody(answer or "")))
-            agent.recvEvent(agreed if answer else events.CCEventFail((488, "Not Acceptable Here")))
         elif isinstance(event, events.CCEventDisconnect):
-            self._over = True  # it may be reported twice
+            self.over = True  # it may be reported twice
             self.listener.ended("hung up")
         elif isinstance(event, events.CCEventFail | events.CCEventRedirect):
-            self._over, code = True, event.getData()[0]
+            self.over, code = True, event.getData()[0]
             self.listener.ended({486: "busy", 408: "no answer"}.get(code, f"refused with {code}"))
 
 
@@ -304,10 +330,11 @@ def _manager(stack: Stack) -> Any:
 
 
 def _tidied(data: bytes) -> bytes:
-    """Past two things that sippy raises on: text that is not UTF-8, and md5 in lower case."""
+    """Past what sippy raises on: text that is not UTF-8, md5 in lower case, tel: and urn:."""
     if not data.isascii():
         head, gap, body = data.partition(b"\r\n\r\n")
         data = head.decode(errors="replace").encode() + gap + _NOT_ASCII.sub(b"?", body)
+    data = _NAMING.sub(lambda line: as_sip(line[0].decode()).encode(), data)
     return _MD5.sub(b"algorithm=MD5", data)
 
 

@@ -15,12 +15,14 @@ from tocsin.voice.exchange.legs import Order
 from tocsin.voice.sip import sdp
 from tocsin.voice.sip.hosts import Hosts
 from tocsin.voice.sip.stack import Address, Dialog, Request, Stack
+from tocsin.voice.sip.uris import hosts_of
 from tocsin.wire.audio import NO_PORT_CAUSE
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 from tocsin.wire.voice_pb2 import Farewell
 
 FAREWELL_SECONDS = (0, 0.3, 0.7)  # nobody hears whether it arrived, so it goes three times
 DIALS_AT_ONCE = 4
+PATIENCE_SHARE = 0.8  # of an INVITE's life, after which it is answered and hears our own ringing
 NO_PORT = "no_voice_port"
 AUTO_ANSWER = ("Call-Info: <sip:tocsin>;answer-after=0", "Answer-Mode: Auto")
 
@@ -28,29 +30,41 @@ AUTO_ANSWER = ("Call-Info: <sip:tocsin>;answer-after=0", "Answer-Mode: Auto")
 class _Wire:
     dialog: Dialog
 
-    def __init__(
-        self, wires: "Wires", leg: str, signalled_from: str | None, offer: str = ""
-    ) -> None:
-        self._wires, self.leg, self._signalled_from, self.offer = wires, leg, signalled_from, offer
+    def __init__(self, wires: "Wires", leg: str, hosts: frozenset[str], theirs: str = "") -> None:
+        self._wires, self.leg, self._hosts, self.theirs = wires, leg, hosts, theirs
         self.stream: Stream | None = None
+        self.up = self._agreed = False
         self._version = 0
 
-    def proceeding(self) -> None:
-        self._wires.proceeding(self)
+    def offer(self) -> str:
+        self._version += 1
+        return (
+            sdp.offer(self._wires.address, self.stream.port, self._version) if self.stream else ""
+        )
+
+    def proceeding(self, text: str) -> None:
+        self._wires.proceeding(self, self._agree(text))
 
     def answered(self, text: str) -> None:
-        if self.stream and (terms := sdp.terms_of(text)):
-            self.stream.agree(terms, self._signalled_from)
+        """Its answer may have come already, with early media."""
+        if self._agree(text) or (self._agreed and not text):
             self._wires.connected(self)
         else:
             self._wires.fail(self, "it offered no G.711")
+
+    def _agree(self, text: str) -> bool:
+        if not (self.stream and text and (terms := sdp.terms_of(text))):
+            return False
+        self.stream.agree(terms, self._hosts)
+        self._agreed = True
+        return True
 
     def offered(self, text: str) -> str | None:
         if not (self.stream and (terms := sdp.terms_of(text))):
             return None
         self._version += 1
-        self.stream.agree(terms, self._signalled_from)
-        return sdp.answer(text, terms, self._wires.address, self.stream.port, self._version + 1)
+        self._agree(text)
+        return sdp.answer(text, terms, self._wires.address, self.stream.port, self._version)
 
     def ended(self, cause: str) -> None:
         self._wires.lose(self, cause)
@@ -74,9 +88,10 @@ class Wires:
         return self._hosts.known(self._trunk.host) if self._trunk else ""
 
     def accept(self, request: Request, leg: str) -> None:
-        wire = _Wire(self, leg, None if request.proxied else request.source[0], request.sdp)
+        wire = _Wire(self, leg, hosts_of(request.source[0], request.contact), request.sdp)
         wire.dialog = request.accept(wire)
         self._by_leg[leg] = wire
+        self._shell.call(self._legs.answer_within, leg, request.patience * PATIENCE_SHARE)
         self._keep(wire)
 
     def obey(self) -> None:
@@ -84,12 +99,16 @@ class Wires:
         for order in orders:
             self._shell.node.guard(self._obey, order)
 
-    def proceeding(self, wire: _Wire) -> None:
-        self._shell.call(self._legs.proceeding, wire.leg)
+    def proceeding(self, wire: _Wire, early_media: bool) -> None:
+        if early_media and wire.stream:
+            self.streams[wire.leg] = wire.stream
+        self._keep(wire)
+        self._shell.call(self._legs.proceeding, wire.leg, early_media)
 
     def connected(self, wire: _Wire) -> None:
-        assert wire.stream
-        self.streams[wire.leg] = wire.stream
+        if wire.up or not wire.stream:
+            return
+        self.streams[wire.leg], wire.up = wire.stream, True
         self._keep(wire)
         self._shell.call(self._legs.answered, wire.leg)
 
@@ -123,11 +142,11 @@ class Wires:
             acts[order.verb]()
 
     def _answer(self, wire: _Wire) -> None:
-        if not (stream := self._open(wire)):
+        if not self._open(wire):
             self.fail(wire, NO_PORT_CAUSE)
-        elif not wire.offer:
-            wire.dialog.answer(sdp.offer(self.address, stream.port), is_offer=True)
-        elif answer := wire.offered(wire.offer):
+        elif not wire.theirs:
+            wire.dialog.answer(wire.offer(), is_offer=True)
+        elif answer := wire.offered(wire.theirs):
             wire.dialog.answer(answer, is_offer=False)
             self.connected(wire)
         else:
@@ -165,7 +184,7 @@ class Wires:
         callee, trunk, plan = order.callee, self._trunk, self._exchange.plan
         if not (callee and order.subject in self._legs.by_id):
             return  # it was given up while it waited
-        wire = _Wire(self, order.subject, None)
+        wire = _Wire(self, order.subject, hosts_of(peer[0], callee.uri))
         uri, user, login = callee.uri, order.text, None
         if trunk and not callee.host:
             uri = f"sip:{quote(uri, safe='*+')}@{trunk.host}"
@@ -174,10 +193,10 @@ class Wires:
         if trunk and trunk.password and peer == (self.trunk_host, trunk.port):
             login = trunk.user, trunk.password
         spare = not order.for_service or self._ports.any or self._open_ports < plan.ports_to_spare
-        if not (peer[0] and spare and (stream := self._open(wire))):
+        if not (peer[0] and spare and self._open(wire)):
             self.lose(wire, NO_PORT_CAUSE if peer[0] else "its host was not found")
             return
-        offer, name = sdp.offer(self.address, stream.port), quote(order.text, safe=" ")
+        offer, name = wire.offer(), quote(order.text, safe=" ")
         headers = [*AUTO_ANSWER] if order.auto_answer else []
         headers += [f"Alert-Info: {order.cadence}"] if order.cadence else []
         self._by_leg[wire.leg] = wire

@@ -110,7 +110,8 @@ function detail(alert) {
 function deliveries(rows, path, outlets) {
   /** @type {(row: Api.Delivery, response: string) => any} */
   const note = (row, response) => row.response !== response && button(title(response),
-    () => insist(`${path}/responses`, { member: row.id, response }), { kind: "small", of: `for ${row.name}` });
+    () => insist(`${path}/responses`, { member: row.id, response }),
+    { kind: "small", of: `for ${row.name}` });
   return table("Members and outlets", rows, {
     Who: (row) => row.name,
     Answer: (row) => (row.response
@@ -119,6 +120,7 @@ function deliveries(rows, path, outlets) {
     Paths: (row) => row.state !== "off_duty" && h(".tags", row.paths.map((each) => tag(TONES[each.state],
       phrase(`${PATHS[each.path]}: ${each.state}`, each.tries > 1 && `try ${each.tries}`, each.cause))),
     !row.paths.length && h("span.quiet", "No number or address")),
-    "": (row) => path && !outlets.includes(row) && h(".row.end", note(row, "coming"), note(row, "not_coming")),
+    "": (row) => path && !outlets.includes(row)
+      && h(".row.end", note(row, "coming"), note(row, "not_coming")),
   }, "This alert has nobody to go to.", (row) => row.id);
 }

@@ -12,8 +12,11 @@ import { alertingJack, switchOn } from "../voice/headset.js";
 import { levels } from "../voice/panel.js";
 
 const SAY_MS = 500; // the line hangs up on a station that falls silent
-const LAMPS = /** @type {const} */ ({ on_hook: "dark", ringing: "flashing", monitoring: "winking", talking: "steady" });
-const FAULTS = ["tip_ground", "short", "ring_ground", "ring_ground_busy"];
+const LAMPS = /** @type {const} */ ({
+  on_hook: "dark", ringing: "flashing", monitoring: "winking", talking: "steady",
+});
+/** @type {[string, string][]} */
+const FAULTS = ["tip_ground", "short", "ring_ground", "ring_ground_busy"].map((kind) => [kind, title(kind)]);
 
 const ours = { state: "on_hook", key: false };
 let saying = Promise.resolve();
@@ -47,7 +50,8 @@ export const fireLineRings = () => location.hash.startsWith("#/alerting/fire-lin
   && ours.state === "on_hook" && Boolean(town.alerting.fire_line?.state === "ringing");
 
 /** @param {Api.LineCaller} caller */
-const who = (caller) => (caller.box ? phrase(`Box ${caller.box}`, caller.location) : caller.number || "A telephone");
+const who = (caller) =>
+  (caller.box ? phrase(`Box ${caller.box}`, caller.location) : caller.number || "A telephone");
 
 /** @param {Api.FireLine} line */
 function lineCard(line) {
@@ -64,10 +68,12 @@ function lineCard(line) {
           caller.answered_by && `Answered by ${caller.answered_by}`, caller.hung_up && "Hung up"))))))
       : empty("Nobody is calling."),
     may("dispatcher") && h(".keys",
-      lifted ? button("Hang up", () => become("on_hook")) : button("Lift", () => become("monitoring"), { kind: "answer" }),
+      lifted ? button("Hang up", () => become("on_hook"))
+        : button("Lift", () => become("monitoring"), { kind: "answer" }),
       talking ? button("Lower the plunger", () => become("monitoring"))
         : button("Raise the plunger", () => become("talking"), { off: !lifted, kind: "answer" })),
-    lifted && h("p.quiet", talking ? "You are talking." : "You are listening. Raise the plunger if nobody has."),
+    lifted
+      && h("p.quiet", talking ? "You are talking." : "You are listening. Raise the plunger if nobody has."),
     lifted && levels());
 }
 
@@ -99,7 +105,7 @@ const breakIt = (line) => ask({
   title: "Break the fire line",
   verb: "Apply",
   values: { kind: line.fault },
-  fields: [["kind", "Fault", [["", "None"], ...FAULTS.map((kind) => /** @type {[string, string]} */ ([kind, title(kind)]))]]],
+  fields: [["kind", "Fault", [["", "None"], ...FAULTS]]],
   submit: ({ kind }) => post("/field/fire-line/fault", { kind: kind || null }),
 });
 

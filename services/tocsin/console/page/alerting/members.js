@@ -34,7 +34,7 @@ function groupCard(group) {
   table(`Members of ${group.name}`, rows, {
     Name: (member) => member.name,
     Duty: ({ on_duty, until }) =>
-      tag(on_duty ? "good" : "idle", `${on_duty ? "On" : "Off"} duty${until ? ` until ${moment(until)}` : ""}`),
+      tag(on_duty ? "good" : "idle", [on_duty ? "On duty" : "Off duty", until && ` until ${moment(until)}`]),
     Telephone: ({ sip, paths }) => sip || (paths.includes("sip") ? "Hidden" : "None"),
     Messages: ({ paths }) => (paths.includes("notify") ? "Yes" : "No"),
     "": (member) => may("dispatcher") && button(member.on_duty ? "Off duty" : "On duty",

@@ -27,13 +27,14 @@ const answer = (label, response, kind) => h("button", {
 }, label);
 
 function view() {
-  const told = alert && alert.response && `The dispatcher sees that you are ${alert.response.replace("_", " ")}.`;
+  const told = alert?.response && `The dispatcher sees that you are ${alert.response.replace("_", " ")}.`;
   return h("main.summoned",
     h("h1", alert ? `${alert.test ? "Test" : "Alert"} for ${alert.group}` : "Alert"),
     alert && [
       h("p.summons", alert.text),
       h("p.quiet", `For ${alert.name}, at ${new Date(alert.began).toLocaleTimeString()}`),
-      alert.state === "active" ? [answer("Coming", "coming", "answer"), answer("Not coming", "not_coming", "")]
+      alert.state === "active"
+        ? [answer("Coming", "coming", "answer"), answer("Not coming", "not_coming", "")]
         : h("p", "This alert has ended."),
     ],
     h("p", { role: "status", class: trouble ? "bad" : "good" }, trouble ? `Not done: ${trouble}.` : told));

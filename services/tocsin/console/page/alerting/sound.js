@@ -26,5 +26,5 @@ export function speakKey(service, call) {
     if (talk) attempt("Speak", () => switchOn());
   };
   return may("dispatcher")
-    && heldKey("Hold to announce", speak, Boolean(isJoined(service, call) && alertingJack.plug.talk));
+    && heldKey("Hold to announce", speak, Boolean(isJoined(service, call) && alertingJack.plug.talk), "");
 }

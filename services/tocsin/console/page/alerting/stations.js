@@ -41,7 +41,8 @@ const tile = (station) => h("li.station", { key: station.name },
 export function stations() {
   const all = town.alerting.stations;
   const chosen = all.map(({ name }) => name).filter((name) => selected[name]);
-  const [latest] = all.filter(({ page }) => page).sort((a, b) => Date.parse(b.since || "") - Date.parse(a.since || ""));
+  const [latest] = all.filter(({ page }) => page)
+    .sort((a, b) => Date.parse(b.since || "") - Date.parse(a.since || ""));
   const call = async (/** @type {string[] | string} */ which) => {
     await insist("/stations/call", { stations: which, text: form.text }, newKey());
     form.text = "";
@@ -62,7 +63,9 @@ export function stations() {
 export function display() {
   const all = town.alerting.stations;
   const station = all.find(({ name }) => name === shown.name) || all[0];
-  if (!isJoined(SERVICE, station.name)) alertingJack.plug = { service: SERVICE, call: station.name, shown: true };
+  if (!isJoined(SERVICE, station.name)) {
+    alertingJack.plug = { service: SERVICE, call: station.name, shown: true };
+  }
   const verify = () => insist(route`/stations/${station.name}/verify`, { page: station.page });
   const tools = [
     (!headset.on || isSilenced()) && button("Turn the sound on", () => switchOn(true), { kind: "primary" }),

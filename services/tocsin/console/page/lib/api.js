@@ -91,12 +91,15 @@ export const post = (path, body = {}) => request("POST", path, body);
 
 /**
  * A POST that is harmless to repeat, and so is tried again once the page has another console.
- * @type {(path: string, body: object, key?: string) => Promise<any>}
+ * @param {string} path
+ * @param {object} body
+ * @returns {Promise<any>}
  */
-export async function insist(path, body, key) {
+export async function insist(path, body, key = "") {
   for (let tries = 1; ; tries += 1) {
     try {
-      return await (await send("POST", path, body, REQUEST_MS, key ? { "Idempotency-Key": key } : {})).json();
+      const once = key ? { "Idempotency-Key": key } : {};
+      return await (await send("POST", path, body, REQUEST_MS, once)).json();
     } catch (error) {
       if (!(error instanceof Refusal) || error.status !== 0 || tries === 4) throw error;
       await pause(300);

@@ -17,7 +17,7 @@ for (const event of ["blur", "hashchange", "pointerup", "pointercancel", "keyup"
   addEventListener(event, () => held && release());
 }
 
-/** @type {(label: string, work: (down: boolean) => void, down: boolean, kind?: string) => any} */
+/** @type {(label: string, work: (down: boolean) => void, down: boolean, kind: string) => any} */
 export function heldKey(label, work, down, kind) {
   const press = (/** @type {Event} */ event) => {
     event.stopPropagation(); // or the page would hold still while it is down

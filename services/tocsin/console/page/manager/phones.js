@@ -14,7 +14,10 @@ const add = () => ask({
   title: "Give a box a telephone",
   verb: "Make its password",
   body: () => h("p.quiet", "If the box has one already, its old password stops working."),
-  fields: [["box", "Box id, or the NAME of a phone:NAME in the plan"], ["auto_answer", "It picks up a test call by itself", "checkbox"]],
+  fields: [
+    ["box", "Box id, or the NAME of a phone:NAME in the plan"],
+    ["auto_answer", "It picks up a test call by itself", "checkbox"],
+  ],
   async submit({ box, auto_answer }) {
     if (!box.trim()) throw new Error("name the box");
     /** @type {Api.PhoneLogin} */

@@ -1,6 +1,6 @@
 // The keys of a call's cord, and tie lines that ring here.
 
-import { press } from "../dispatch/seat.js";
+import { callInHand, press } from "../dispatch/seat.js";
 import { insist, route } from "../lib/api.js";
 import { ask } from "../lib/dialog.js";
 import { oldestFirst, town } from "../lib/town.js";
@@ -17,6 +17,7 @@ export function voiceTags(voice) {
   const name = far && (far.number || far.position || far.headquarters);
   return [
     voice.state === "cut_off" && tag("bad", "Cut off"),
+    voice.state === "silent" && tag("warn", "No sound from the telephone"),
     voice.state === "ringing_back" && tag("info", "Ringing back"),
     voice.caller && tag("info", `From ${voice.caller}`),
     voice.forwarded && tag("warn", "Forwarded to the fallback number"),
@@ -62,7 +63,7 @@ export function cordKeys(call) {
   const split = (label, side) => button(label, () => press(call, "split", { with: side }),
     { kind, off: Boolean(voice && voice.split === side) });
   return h(".row.cord", { key: "cord" },
-    voice && ["gone", "cut_off"].includes(voice.state || "")
+    voice && ["gone", "cut_off", "silent"].includes(voice.state || "")
       && button("Ring back", () => press(call, "ring-back"), { kind: "small primary" }),
     !live && button("Extend", () => extend(call), { kind }),
     live && [split("Both", null), split("Caller only", "caller"), split("Far end only", "far")],
@@ -82,11 +83,14 @@ export function tieLines() {
     const rings = state === "ringing";
     const work = async () => {
       await insist(route`/calls/${call.id}/${rings ? "join" : "drop"}`, { position: at && at.name });
+      const inHand = callInHand();
+      if (rings && inHand) await press(inHand, "hold"); // one party is spoken to at a time
       if (rings) await switchOn();
     };
     return !at ? [] : [h("li.call.ours", { key: call.id, class: rings && "ringing" },
       lamp(rings ? "flashing" : "steady"),
-      h(".grow", h("p.quiet", h("b.number", call.number), phrase(`From ${call.position}`, title(state))),
+      h(".grow", h("p.quiet", h("b.number", call.number),
+        phrase(`From ${call.position}`, !rings && callInHand() ? "Waiting for you" : title(state))),
         h("p.where", call.location)),
       button(rings ? "Answer" : "Leave", work, { kind: rings ? "answer" : "", of: "the tie line" }))];
   }));

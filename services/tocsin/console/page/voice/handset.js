@@ -87,7 +87,7 @@ function telephoneKeys({ site, unit }) {
   const path = `/sites/${site}/interconnect`;
   /** @type {Api.PhoneLine[]} */
   const lines = (poll(path, 1, display.state).data || { lines: [] }).lines;
-  const call = lines.map((line) => line.call).find((each) => each && each.unit === unit);
+  const call = lines.map((line) => line.call).find((each) => each && (each.unit || each.talker) === unit);
   /** @type {(heading: string, verb: string, action: string, name: string) => any} */
   const form = (heading, verb, action, name) => button(heading, () => void ask({
     title: heading,

@@ -26,7 +26,7 @@ headset.wanted = () => {
   const [own, calls] = [callInHand(), [...town.calls.values()]];
   const tied = calls.find((call) => tiePosition(call, "connected"));
   const far = tied && tiePosition(tied, "connected");
-  if (own && own.voice) return { call: own.id, position: own.position || "" };
+  if (own) return !own.voice ? {} : { call: own.id, position: own.position || "" };
   if (tied && far) return { call: tied.id, position: far.name };
   return town.calls.has(monitored) ? { call: monitored } : {};
 };
