@@ -22,7 +22,7 @@ x-image: &image
 x-environment: &environment
   TOCSIN_PRIMARY: nats://bus-primary:4222
   TOCSIN_BACKUP: nats://bus-backup:4222
-  PLAN_DIGEST: "94e361b78a9945e4"
+  PLAN_DIGEST: "4fc94862d199d178"
 
 # The first process of each service is a supervisor, which restarts it if it dies or hangs.
 x-service: &service
@@ -46,7 +46,7 @@ x-bus: &bus
   user: "10001:10001"
   init: true
   working_dir: /etc/tocsin
-  environment: {CONFIG_DIGEST: "5454b430f0bcd081"}
+  environment: {CONFIG_DIGEST: "45cb4f42043cc694"}
   tmpfs: [/tmp]
   volumes: ["./bus:/etc/tocsin/bus:ro", "secret-bus:/etc/tocsin/secrets:ro"]
   healthcheck:
@@ -103,6 +103,9 @@ services:
       - secret-alarm-panel:/secrets/alarm-panel
       - secret-sip:/secrets/sip
       - secret-recorder:/secrets/recorder
+      - secret-alerting:/secrets/alerting
+      - secret-fire-line:/secrets/fire-line
+      - secret-public-address:/secrets/public-address
       - secret-field:/secrets/field
       - secret-console:/secrets/console
 
@@ -688,6 +691,59 @@ services:
       - secret-recorder:/etc/tocsin/secrets:ro
       - recorder:/data
 
+  alerting:
+    <<: *service
+    command:
+      - serve
+      - alerting
+      - /etc/tocsin/plan/plan.toml
+      - --supervise
+      - --host=0.0.0.0
+      - --port=8520
+    labels:
+      tocsin.instance: alerting
+      tocsin.kind: alerting
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-alerting:/etc/tocsin/secrets:ro
+      - alerting:/data
+    networks: [primary, backup, metrics, outside]
+
+  fire-line:
+    <<: *service
+    command:
+      - serve
+      - fire-line
+      - /etc/tocsin/plan/plan.toml
+      - --supervise
+      - --host=0.0.0.0
+      - --port=8520
+    labels:
+      tocsin.instance: fire-line
+      tocsin.kind: fire-line
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-fire-line:/etc/tocsin/secrets:ro
+      - fire-line:/data
+    networks: [primary, backup, metrics, outside]
+
+  public-address:
+    <<: *service
+    command:
+      - serve
+      - public-address
+      - /etc/tocsin/plan/plan.toml
+      - --supervise
+      - --host=0.0.0.0
+      - --port=8520
+    labels:
+      tocsin.instance: public-address
+      tocsin.kind: public-address
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-public-address:/etc/tocsin/secrets:ro
+      - public-address:/data
+
   field:
     <<: *service
     command:
@@ -758,7 +814,7 @@ services:
       - --storage.tsdb.retention.time=15d
       - --storage.tsdb.retention.size=4GB
     environment:
-      CONFIG_DIGEST: b678c4764c9c90bb
+      CONFIG_DIGEST: 84ee8d29e9346480
     ports: ['127.0.0.1:${PROMETHEUS_PORT:-9090}:9090']
     networks: [metrics, outside]
     volumes: ['./prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']
@@ -793,7 +849,7 @@ services:
       GF_ANALYTICS_REPORTING_ENABLED: 'false'
       GF_ANALYTICS_CHECK_FOR_UPDATES: 'false'
       GF_PLUGINS_PREINSTALL_DISABLED: 'true'
-      CONFIG_DIGEST: 9b499d3fad633c9f
+      CONFIG_DIGEST: 3d48113b3664f244
     ports: ['127.0.0.1:${GRAFANA_PORT:-3000}:3000']
     networks: [outside]
     volumes:
@@ -833,6 +889,9 @@ volumes:
   alarm-panel: {}
   sip: {}
   recorder: {}
+  alerting: {}
+  fire-line: {}
+  public-address: {}
   field: {}
   prometheus: {}
   alertmanager: {}
@@ -859,5 +918,8 @@ volumes:
   secret-alarm-panel: {}
   secret-sip: {}
   secret-recorder: {}
+  secret-alerting: {}
+  secret-fire-line: {}
+  secret-public-address: {}
   secret-field: {}
   secret-console: {}

@@ -216,6 +216,21 @@ scrape_configs:
           town: riverton
           instance: recorder
           kind: recorder
+      - targets: ['alerting:8520']
+        labels:
+          town: riverton
+          instance: alerting
+          kind: alerting
+      - targets: ['fire-line:8520']
+        labels:
+          town: riverton
+          instance: fire-line
+          kind: fire-line
+      - targets: ['public-address:8520']
+        labels:
+          town: riverton
+          instance: public-address
+          kind: public-address
       - targets: ['field:8520']
         labels:
           town: riverton

@@ -37,6 +37,9 @@ resources:
   - alarm-panel.yaml
   - sip.yaml
   - recorder.yaml
+  - alerting.yaml
+  - fire-line.yaml
+  - public-address.yaml
   - field.yaml
   - console-a.yaml
   - console-b.yaml
@@ -50,5 +53,7 @@ configMapGenerator:
       - plan/downtown.csv
       - plan/units.csv
       - plan/groups.csv
+      - plan/engine-1.csv
+      - plan/engine-2.csv
   - name: bus
     files: [bus/nats.conf, bus/cluster-primary.conf, bus/cluster-backup.conf]

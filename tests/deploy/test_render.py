@@ -65,7 +65,7 @@ def test_every_container_is_confined_and_every_port_is_on_loopback(services):
         if name != "secrets":
             assert service["healthcheck"]["test"] and service["restart"] == "unless-stopped", name
     published = {name for name, service in services.items() if "ports" in service}
-    assert published == {"console-a", "console-b", "prometheus", "alertmanager", "grafana"}
+    assert published == {"console-a", "console-b", "sip", "prometheus", "alertmanager", "grafana"}
 
 
 @pytest.mark.parametrize("compose", ["v2", "debian"])

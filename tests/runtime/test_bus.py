@@ -118,7 +118,7 @@ async def test_a_frozen_server_is_noticed_with_its_buffers_full_and_used_again_a
         def flood():
             for _ in range(20):
                 end.link.offer(("test", bytes(200_000)))
-            assert end.link._queued_bytes <= bus.MAX_QUEUED_BYTES
+            assert not end.link._client or end.link._client.unsent <= bus.MAX_QUEUED_BYTES + 100
             return not end.link.up
 
         await until(flood)

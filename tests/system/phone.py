@@ -94,6 +94,8 @@ class Phone:
             call.receive(message)
         elif message.method == "INVITE" and not message.status:
             call = Call(self, "", request=message)
+            if not self.on_call:
+                self.reply(message, "180 Ringing")
             (self.on_call or self.unanswered.append)(call)
         elif not message.status:
             self.reply(message, "200 OK")

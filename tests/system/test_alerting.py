@@ -120,7 +120,8 @@ def test_a_bad_alert_is_refused(_town, body, refusal):
 
 def test_an_alert_is_valid_cap(town):
     schema = xmlschema.XMLSchema(needs.public_file("CAP-v1.2.xsd"))
-    call = town.ring("1001", police=True)
+    town.pbx().dial("police", user="1001")
+    call = town.call_from("1001")
     headers = {"Authorization": f"Bearer {town.token}"}
     for status, more in (("Test", {"test": True}), ("Actual", {"call": call})):
         document = fetch(
@@ -130,7 +131,6 @@ def test_an_alert_is_valid_cap(town):
         root = ElementTree.fromstring(document)
         assert (root.findtext("{*}status"), root.findtext(".//{*}description")) == (status, TEXT)
     assert root.findtext(".//{*}areaDesc") == "Corner 0"
-    town.hang_up("1001")
 
 
 def test_a_control_line_dials_the_code_speaks_and_is_repeated_after_a_kill(town):

@@ -16,7 +16,9 @@ from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
 
 from tests.system.everyville import everyville
+from tests.system.peers import Pager
 from tests.system.phone import Call, Phone
+from tests.system.sip_peers import free_ports
 from tests.system.town import fetch, until
 from tests.system.voiceville import PBX, TRUNK
 from tocsin.console import app
@@ -32,8 +34,22 @@ AT = {"position": "fire-1"}
 def telephone_call(town):
     host, port = json.loads((town.data / "run.json").read_text())["sip"].split(":")
     town.pbx.server = host, int(port)
-    town.pbx.dial(user="1017")
-    return {"call": town.wait_for(town.call_from("1017"), state="ringing")["id"]}
+    town.pbx.dial(user="1021")
+    return {"call": town.wait_for(town.call_from("1021"), state="ringing")["id"]}
+
+
+def signed_link(town):
+    """A member's answer, by the link in their notification."""
+    until(lambda: town.pager.notices, "a notification")
+    token = town.pager.notices[0]["message"].rpartition("#")[2]
+    return {"link": token}
+
+
+def wav():
+    with wave.open(made := io.BytesIO(), "wb") as file:
+        file.setparams((1, 2, 8000, 0, "NONE", ""))
+        file.writeframes(bytes(1600))
+    return made.getvalue()
 
 
 # In order. A word in capitals stands for what an earlier answer gave.
@@ -55,8 +71,8 @@ EXAMPLES = [
     ("POST /calls/CALL/patch", {"headquarters": "fire", "trunk": 2}),
     *((f"POST /calls/CALL/{key}", AT) for key in ("answer", "release")),
     *((f"POST /boxes/1012/{action}", AT) for action in ("lock-out", "restore")),
-    ("PUT /phones/1016", {"password": PASSWORD, "auto_answer": False}),
-    "GET /phones; DELETE /phones/1016",
+    ("PUT /phones/1015", {"password": PASSWORD, "auto_answer": False}),
+    "GET /phones; DELETE /phones/1015",
     telephone_call,
     *((f"POST /calls/CALL/{key}", AT) for key in ("answer", "ring-back")),
     ("POST /calls/CALL/extend", AT | {"number": "5550123"}),
@@ -68,6 +84,19 @@ EXAMPLES = [
     ("POST /calls/CALL/extend", AT | {"headquarters": "police"}),
     ("POST /calls/CALL/join", {"position": "police-1"}),
     ("POST /calls/CALL/release", AT),
+    ("POST /alert-groups/engine-1/duty", {"member": "Chief", "on_duty": False, "hours": 1}),
+    ("POST /alerts", {"group": "engine-1", "text": "Smoke", "test": False}),
+    signed_link,
+    ("POST /responses", {"token": "LINK", "response": "coming"}),
+    ("POST /alerts/ID/responses", {"member": 1, "response": "not_coming"}),
+    ("PUT /alerts/ID/announcement", wav()),
+    "GET /alert-groups; GET /alerts; GET /alerts/ID; GET /alerts/ID/cap; POST /alerts/ID/end",
+    ("POST /stations/call", {"stations": "all", "text": "Stand by"}),
+    "POST /stations/two/verify; GET /stations; POST /stations/lamp-test; POST /stations/release",
+    ("POST /fire-line/station", {"state": "talking", "key": False}),
+    ("POST /fire-line/code", {"code": "2"}),
+    "GET /fire-line; POST /sirens/silence; POST /sirens/test; GET /alerts/history?limit=5",
+    *((f"POST /field/{part}/fault", {"kind": None}) for part in ("fire-line", "sirens/hall")),
     ("PATCH /units/2", {"toll_level": 1}),
     ("POST /sites/1/interconnect/call", {"unit": 2, "number": "5550123"}),
     ("POST /sites/1/interconnect/digits", {"unit": 2, "digits": "1"}),
@@ -142,13 +171,16 @@ EXAMPLES = [
 
 @pytest.fixture(scope="module")
 def town(tmp_path_factory):
-    with (
-        closing(Phone(host=PBX)) as pbx,
-        closing(Phone(host=TRUNK)) as trunk,
-        everyville(tmp_path_factory.mktemp("openapi"), trunk.port) as town,
-    ):
-        town.pbx, trunk.on_call = pbx, Call.answer
-        yield town
+    folder, pager = tmp_path_factory.mktemp("openapi"), Pager(free_ports("pager")["pager"])
+    with closing(Phone(host=PBX)) as pbx, closing(Phone(host=TRUNK)) as trunk:
+        town = everyville(folder, trunk.port)
+        with (folder / "town/engine-1.csv").open("a") as members:
+            members.write(f"Dee,,,json://127.0.0.1:{pager.port},yes\n")
+        with town:
+            town.pbx, town.pager, trunk.on_call = pbx, pager, Call.answer
+            pager.start()
+            yield town
+            pager.stop()
 
 
 @pytest.fixture(scope="module")
@@ -180,6 +212,7 @@ async def test_every_route_is_documented_with_a_role(document, tmp_path):
     assert {r for r, role in roles.items() if role not in ROLES} == {
         ("GET", "/consoles"),
         ("POST", "/session"),
+        ("POST", "/responses"),
     }
     changing = {
         path for (method, path), role in roles.items() if method != "GET" and role == "viewer"
@@ -187,7 +220,7 @@ async def test_every_route_is_documented_with_a_role(document, tmp_path):
     assert all(path.startswith("/session") for path in changing)
     for method, path in served - {(m, f"/api/v1{p}") for m, p in in_api}:
         assert method in ("GET", "HEAD")
-        assert re.fullmatch(r"/|/metrics|/healthz|/readyz|/[a-z/-]+\.(js|css|svg)", path)
+        assert re.fullmatch(r"/|/metrics|/healthz|/readyz|/[a-z/-]+\.(js|css|svg|html)", path)
 
 
 async def test_a_route_with_no_role_is_refused_to_everyone(tmp_path):
@@ -259,7 +292,7 @@ def test_every_route_answers_as_the_document_says(town, document):
     described, seen, given = (
         operations(document),
         {("GET", "/events"), ("GET", "/headset")},
-        {"token": town.token},
+        {"token": town.token, "link": ""},
     )
     components = closed(document["components"])
 
@@ -294,14 +327,14 @@ def test_every_route_answers_as_the_document_says(town, document):
         sent = (
             f"{town.urls[0]}/api/v1{target}",
             method,
-            json.dumps(body) if isinstance(body, dict) else body,
+            json.dumps(body).replace("LINK", given["link"]) if isinstance(body, dict) else body,
             headers,
         )
         text = succeed(*sent)
         content = operation["responses"]["200"]["content"]
         if "application/json" in content:
             check(content, answer := json.loads(text), request)
-            if method == "POST":
+            if method == "POST" and isinstance(answer, dict):
                 given |= {
                     k: v
                     for k, v in answer.items()

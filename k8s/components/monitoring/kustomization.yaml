@@ -19,4 +19,5 @@ configMapGenerator:
       - grafana/dashboards/overview.json
       - grafana/dashboards/calls.json
       - grafana/dashboards/radio.json
+      - grafana/dashboards/alerting.json
       - grafana/dashboards/services.json

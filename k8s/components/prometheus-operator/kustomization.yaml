@@ -7,6 +7,7 @@ configMapGenerator:
       - dashboards/overview.json
       - dashboards/calls.json
       - dashboards/radio.json
+      - dashboards/alerting.json
       - dashboards/services.json
     options:
       labels:

@@ -250,6 +250,24 @@ spec:
           expr: vector(1)
           labels:
             town: riverton
+            instance: alerting
+            kind: alerting
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: fire-line
+            kind: fire-line
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: public-address
+            kind: public-address
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
             instance: field
             kind: field
         - record: tocsin:service_expected
@@ -451,6 +469,33 @@ spec:
             summary: A recorder is down
             description: '{{ $labels.instance }} is dead, frozen or off both buses. Calls go on unrecorded, and nothing can be played.'
             runbook: docs/runbook.md#recorderdown
+        - alert: AlertingDown
+          expr: tocsin:service_up{kind="alerting"} == 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A alerting is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. No alert can be started; those under way resume when it returns.'
+            runbook: docs/runbook.md#alertingdown
+        - alert: FireLineDown
+          expr: tocsin:service_up{kind="fire-line"} == 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A fire-line is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. The emergency number rings nobody, and no siren can be sounded.'
+            runbook: docs/runbook.md#firelinedown
+        - alert: PublicAddressDown
+          expr: tocsin:service_up{kind="public-address"} == 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A public-address is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. No station can be called; those being called are called again.'
+            runbook: docs/runbook.md#publicaddressdown
         - alert: ConsoleDown
           expr: tocsin:service_up{kind="console"} == 0
           for: 4s
@@ -470,7 +515,7 @@ spec:
             description: '{{ $labels.instance }} is dead, frozen or off both buses. The simulated boxes and radios cannot be worked.'
             runbook: docs/runbook.md#fielddown
         - alert: ServiceDown
-          expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|test-frame|alarm-panel|site-controller|getc|downlink|tu|pmu|acu|guardog|interconnect|multisite|system-manager|sip|recorder|console|field"} == 0
+          expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|test-frame|alarm-panel|site-controller|getc|downlink|tu|pmu|acu|guardog|interconnect|multisite|system-manager|sip|recorder|alerting|fire-line|public-address|console|field"} == 0
           for: 4s
           labels:
             severity: warning
@@ -532,6 +577,60 @@ spec:
             summary: A service is on one bus only
             description: '{{ $labels.instance }} cannot use the {{ $labels.bus }} bus, though most services can.'
             runbook: docs/runbook.md#buslinkdown
+        - alert: TooFewComing
+          expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"too_few_coming"}) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: An alert has too few volunteers
+            description: Too few have said that they are coming, and there is no group left to escalate to.
+            runbook: docs/runbook.md#toofewcoming
+        - alert: NoControlLine
+          expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"no_control_line"}) > 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: No control line answers
+            description: An alert cannot be started or ended by telephone.
+            runbook: docs/runbook.md#nocontrolline
+        - alert: FireLineUnanswered
+          expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"fire_line_unanswered|fire_line_missed"}) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: Nobody has answered the fire line
+            description: A call to the emergency number is still ringing, or was never answered.
+            runbook: docs/runbook.md#firelineunanswered
+        - alert: FireLineFault
+          expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"fire_line_fault"}) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: The fire line is faulty
+            description: It is grounded or shorted, and no siren can be sounded.
+            runbook: docs/runbook.md#firelinefault
+        - alert: SirenFault
+          expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"siren_failed|siren_test|siren_stuck"}) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A siren is faulty
+            description: It failed to sound, fails its silent test, or is sounding by itself.
+            runbook: docs/runbook.md#sirenfault
+        - alert: StationUnverified
+          expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"station_unverified"}) > 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: A station has not verified its call
+            description: It has been called twice over the public address, and has not answered.
+            runbook: docs/runbook.md#stationunverified
         - alert: DiskFault
           expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"disk_fault"}) > 0
           for: 4s

@@ -9,26 +9,23 @@ import asyncio
 import logging
 import ssl
 import time
-from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import cycle
 from typing import Any
 
-from nats import errors
 from nats.aio.client import Client
-from nats.aio.msg import Msg
+from nats.protocol.command import pub_cmd
 
 from tocsin.runtime.envelopes import Packet
 from tocsin.runtime.lookups import Lookups
+from tocsin.runtime.schedule import in_step
 from tocsin.wire import subjects
 
 log = logging.getLogger(__name__)
 
 MAX_QUEUED_BYTES = 8_000_000
-MAX_PENDING_MESSAGES = 4096  # received and not yet handled, for each subscription
-MAX_PENDING_BYTES = 16_000_000
 MISSED_PROBES = 2
 MAX_REFUSALS_LOGGED = 50
 CONNECT_SECONDS = 2.0
@@ -44,6 +41,30 @@ class BusAddress:
 
 
 class _Client(Client):
+    """nats-py passes each message through a queue and a task, both ways. This skips them."""
+
+    def __init__(self, on_packet: Callable[[str, bytes], object]) -> None:
+        super().__init__()
+        self._on_packet = on_packet
+
+    @property
+    def unsent(self) -> int:
+        return self._socket.get_write_buffer_size()
+
+    @property
+    def _socket(self) -> asyncio.WriteTransport:
+        return self._transport._io_writer.transport  # type: ignore[union-attr, no-any-return]
+
+    def put(self, subject: str, payload: bytes) -> None:
+        if len(payload) > self.max_payload or subject.split() != [subject]:
+            raise ValueError("a message is too large, or has no subject")
+        self._socket.write(pub_cmd(subject, "", payload))
+
+    async def _process_msg(
+        self, _: int, subject: bytes, __: bytes, data: bytes, ___: bytes
+    ) -> None:
+        self._on_packet(subject.decode(errors="replace"), data)
+
     async def _close(self, status: int, do_cbs: bool = True) -> None:
         # The original first writes its unsent bytes, which hangs on a frozen server, and raises
         # on a connection that was reset.
@@ -70,10 +91,8 @@ class Link:
         self._bus, self._address, self._owner, self._listen = bus, address, owner, listen
         self._probe_seconds = probe_seconds
         self._on_packet, self._on_change, self._on_trouble = on_packet, on_change, on_trouble
-        self._client: Client | None = None
-        self._queue: deque[Packet] = deque()
-        self._queued_bytes = 0
-        self._wake = asyncio.Event()
+        self._client: _Client | None = None
+        self._probe = subjects.probe(owner)
         self._missed = 0
         self._complaint = ""
         self._refusals: set[str] = set()
@@ -88,17 +107,17 @@ class Link:
         """Never blocks. What a bus cannot take now is dropped, since it would be stale later."""
         if self._client is None:
             return
-        if self._queued_bytes + len(packet[1]) > MAX_QUEUED_BYTES:
-            self._complain(BufferError("its queue is full"))
-            return
-        self._queue.append(packet)
-        self._queued_bytes += len(packet[1])
-        self._wake.set()
+        try:
+            if self._client.unsent + len(packet[1]) > MAX_QUEUED_BYTES:
+                raise BufferError("its queue is full")
+            self._client.put(*packet)
+        except Exception as error:  # a closed socket raises many kinds, and none is the caller's
+            self._complain(error)
 
     async def run(self) -> None:
         wait = FIRST_WAIT_SECONDS
         for url in cycle(self._address.urls):
-            client = _Client()
+            client = _Client(self._on_message)
             try:
                 await self._use(client, url)
             except Exception as error:  # whatever it was, a new client is the cure
@@ -109,7 +128,7 @@ class Link:
             wait = FIRST_WAIT_SECONDS if was_up else min(2 * wait, LONGEST_WAIT_SECONDS)
             await asyncio.sleep(wait)
 
-    async def _use(self, client: Client, url: str) -> None:
+    async def _use(self, client: _Client, url: str) -> None:
         closed = asyncio.Event()
 
         async def on_closed() -> None:
@@ -128,58 +147,35 @@ class Link:
                 closed_cb=on_closed,
                 **self._security,
             )
-            for subject in self._listen:
-                await client.subscribe(
-                    subject,
-                    cb=self._on_message,
-                    pending_msgs_limit=MAX_PENDING_MESSAGES,
-                    pending_bytes_limit=MAX_PENDING_BYTES,
-                )
-            # Last, so that the first echo also proves every subscription above.
-            await client.subscribe(subjects.probe(self._owner), cb=self._on_echo)
+            for subject in (*self._listen, self._probe):
+                await client.subscribe(subject)
+            await client.flush()
         self._client, self._missed = client, 0
-        pump = asyncio.create_task(self._pump(client))
         try:
             # Probes are counted, not timed, so being frozen ourselves condemns no bus.
             while self._missed < MISSED_PROBES:
                 self._missed += 1
                 self._probed_at = time.monotonic()
-                self.offer((subjects.probe(self._owner), b""))
+                self.offer((self._probe, b""))
                 with suppress(TimeoutError):
-                    await asyncio.wait_for(closed.wait(), self._probe_seconds)
+                    async with asyncio.timeout(in_step(self._probe_seconds, time.time())):
+                        await closed.wait()
                     raise ConnectionError("the connection closed")
             raise ConnectionError("probes went unanswered")
         finally:
             self._client = None
-            pump.cancel()
-
-    async def _pump(self, client: Client) -> None:
-        # A blocked publish swallows cancellation, so each step checks that it is still wanted.
-        while self._client is client:
-            if not self._queue:
-                self._wake.clear()
-                await self._wake.wait()
-                continue
-            subject, payload = self._queue.popleft()
-            self._queued_bytes -= len(payload)
-            try:
-                await client.publish(subject, payload)
-            except (errors.Error, OSError, RuntimeError) as error:  # the last from a closed socket
-                self._complain(error)
 
     async def _discard(self, client: Client) -> None:
-        self._queue.clear()
-        self._queued_bytes = 0
         if self.up:
             self.up = False
             self._on_change(self._bus, False)
         with suppress(Exception):
             await asyncio.wait_for(client.close(), CONNECT_SECONDS)
 
-    async def _on_message(self, message: Msg) -> None:
-        self._on_packet(message.subject, message.data)
-
-    async def _on_echo(self, _: Msg) -> None:
+    def _on_message(self, subject: str, payload: bytes) -> None:
+        if subject != self._probe:
+            self._on_packet(subject, payload)
+            return
         self._missed, self.round_trip = 0, time.monotonic() - self._probed_at
         if not self.up and self._client:
             self.up, self._complaint = True, ""

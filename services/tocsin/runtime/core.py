@@ -13,7 +13,7 @@ from google.protobuf.message import Message
 
 from tocsin.plan.model import Plan
 from tocsin.runtime.metrics import Metrics
-from tocsin.runtime.schedule import Callback, Schedule
+from tocsin.runtime.schedule import Callback, Schedule, in_step
 from tocsin.runtime.store import Read, Writes
 from tocsin.wire.runtime_pb2 import Alarm, Heartbeat, Record, Severity
 from tocsin.wire.subjects import speaker, subject
@@ -147,7 +147,8 @@ class Io:
 
     def every(self, key: Hashable, seconds: float, callback: Callback) -> None:
         def again() -> None:
-            self.after(key, seconds, again)
+            brisk = seconds <= self.timers.heartbeat
+            self.after(key, in_step(seconds, self.wall) if brisk else seconds, again)
             callback()
 
         self.after(key, seconds, again)

@@ -30,6 +30,7 @@ class Envelopes:
         self._io = io
         self._seq = 0
         self._peers: dict[str, list[_Life]] = {}  # the present life is last
+        self._last: dict[str, bytes] = {}  # by subject, of which we hear a fixed set
         self._dropped = io.metrics.counter(
             "tocsin_messages_dropped_total", "Messages dropped, by reason", "reason", DROPS
         )
@@ -56,6 +57,11 @@ class Envelopes:
                 packets.append((subject(name, kind), envelope.SerializeToString()))
         return packets
 
+    def is_repeat(self, where: str, payload: bytes) -> bool:
+        if repeat := self._last.get(where) == payload:
+            self._dropped.inc("duplicate")
+        return repeat
+
     def open(self, where: str, payload: bytes) -> tuple[str, list[Message]]:
         """The sender and the messages of a packet, or no messages if it is to be dropped."""
         try:
@@ -63,6 +69,7 @@ class Envelopes:
             kind = TYPES.get(where.rpartition(".")[2])
             drop = self._admit(where, kind, envelope)
             if kind and not drop:
+                self._last[where] = payload
                 return envelope.sender, [kind.FromString(body) for body in envelope.bodies]
         except DecodeError:
             drop = "malformed"

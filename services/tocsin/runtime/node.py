@@ -103,6 +103,10 @@ class Node:
         for bus in self.buses:
             io.after(("bus", bus), io.timers.silence, partial(self.bus_changed, bus, False))
 
+    def is_repeat(self, subject: str, payload: bytes) -> bool:
+        """A quick look, which spares most second copies a turn. `receive` catches the rest."""
+        return self._envelopes.is_repeat(subject, payload)
+
     def receive(self, subject: str, payload: bytes) -> None:
         sender, messages = self._envelopes.open(subject, payload)
         if messages:

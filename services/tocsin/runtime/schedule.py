@@ -7,6 +7,16 @@ from collections.abc import Callable, Hashable, Iterator
 Callback = Callable[[], object]
 
 
+def in_step(period: float, wall: float) -> float:
+    """About a period, ending on a multiple of it by the time of day.
+
+    Waking costs a process more than what it then does, so beats that fall together are cheaper.
+    A wrong clock moves the beat, and never stretches a wait past one and a quarter periods.
+    """
+    wait = period - wall % period
+    return wait + period * (wait < period / 4)
+
+
 class Schedule:
     """Timers by key. Setting a key again replaces its timer."""
 

@@ -141,7 +141,8 @@ class Shell:
 
     def _receive(self, bus: str, subject: str, payload: bytes) -> None:
         self._received.inc(bus)
-        self.call(self.node.receive, subject, payload)
+        if not self.node.is_repeat(subject, payload):
+            self.call(self.node.receive, subject, payload)
 
     def _turn(self) -> None:
         self._turn_due = False

@@ -6,6 +6,7 @@ bodies in the envelope.
 """
 
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from google.protobuf.message import Message
@@ -179,6 +180,7 @@ def subject(name: str, message: type[Message]) -> str:
     return f"tocsin.{'from' if row.mode is Mode.BROADCAST else 'to'}.{name}.{row.token}"
 
 
+@lru_cache(maxsize=4096)
 def buses(sender: str, where: str) -> tuple[str, ...]:
     """Which buses carry what `sender` publishes on a subject."""
     if where.rpartition(".")[2] in _SITE_LINKS:
