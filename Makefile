@@ -71,6 +71,7 @@ bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.supervision
 	$(BIN)/python -m benchmarks.page
 	$(BIN)/python -m benchmarks.voice
+	$(BIN)/python -m benchmarks.alerts
 
 city: $(READY)  ## Replay CALLS on BOXES while killing a process every two seconds
 	$(BIN)/python -m benchmarks.city "$(BOXES)" "$(CALLS)" $(ARGS)

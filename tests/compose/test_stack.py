@@ -1,6 +1,7 @@
 """`make drill-compose`: one stack, built, struck, restarted and removed. The tests run in order."""
 
 import json
+import os
 import time
 from contextlib import closing
 from pathlib import Path
@@ -19,6 +20,7 @@ from tocsin.ops.ports import HOST
 from tocsin.plan.load import load_plan
 
 pytestmark = pytest.mark.timeout(2700)
+ON_THE_PATH = "bus-primary", "console-a", "line-group-north", "site-controller-1", "alerting"
 DEBIANS = Path("/usr/bin/docker-compose")
 
 
@@ -102,9 +104,11 @@ def test_a_rolling_restart_loses_nothing(stack):
         return {name: each["State"]["StartedAt"] for name, each in stack.containers().items()}
 
     before = starts()
-    restarted = {fault.partition(":")[2] for fault in stack.drill("--rolling", watched=False)}
+    brief = os.environ.get("TOCSIN_DRILL") == "brief"
+    faults = [f"--fault=restart:{name}" for name in ON_THE_PATH] if brief else ["--rolling"]
+    restarted = {fault.partition(":")[2] for fault in stack.drill(*faults, watched=False)}
     assert restarted == {name for name, at in starts().items() if at != before[name]}
-    assert set(before) - restarted <= {"secrets", "prometheus", "alertmanager", "grafana"}
+    assert brief or set(before) - restarted <= {"secrets", "prometheus", "alertmanager", "grafana"}
     logs = stack.compose("logs")
     assert not any(text in logs for text in ("Traceback", "refused us", stack.town.token))
 

@@ -35,6 +35,10 @@ def test_check_sums_up():
         "  direct lines downtown: 10 boxes, to fire, police",
         "  site 1: 6 channels, control on 2 (allowed on 2-4)",
         "    fitted with TU, PMU, ACU, Guardog, 2 downlinks; simulated calls a minute: 4",
+        "  alert group engine-1: 6 members, 0 rung and 0 notified",
+        "  alert group engine-2: 4 members, 0 rung and 0 notified",
+        "  fire line: 2 representatives, 1 siren",
+        "  public address: station-1, station-2",
         "  radio: 21 units, 8 groups",
         "The plan is valid: 50 boxes, 1 site, 21 units, 8 groups, 0 warnings.",
     ]
@@ -44,7 +48,7 @@ def test_check_as_json():
     report = json.loads(run("check", EXAMPLE_PLAN, "--json"))
     boxes = report.pop("boxes")
     sizes = {key: len(entries) for key, entries in report.items()}
-    assert sizes == {"groups": 8, "units": 21, "sites": 1, "warnings": 0}
+    assert sizes == {"groups": 8, "units": 21, "sites": 1, "alert_groups": 2, "warnings": 0}
     assert len(boxes) == 50
     assert boxes[44] == {
         "id": "0315",

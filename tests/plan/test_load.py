@@ -169,14 +169,6 @@ def test_an_empty_column_name_means_none(load):
     assert load(NORTH + 'columns.location = ""').boxes["1000"][1] == Box("1000", "")
 
 
-def test_later_sections_warn(load):
-    text = 'name = "T"\n[[alert_group]]\n[[alert_group]]'
-    assert warnings(load(text)) == [
-        f"line {line}: this version does not run {header}; it is ignored"
-        for line, header in [(2, "[[alert_group]]")]
-    ]
-
-
 HQ = TOWN + "[[headquarters]]\n"
 EAST = HQ + 'name = "east"\nservice = "fire"\n'
 TIMERS = 'name = "T"\n[timers]\n'
@@ -335,7 +327,7 @@ def test_the_docs_timer_table_is_current():
 
 
 def test_the_docs_name_every_key():
-    pages = "plan", "sites", "telephones", "interconnect"
+    pages = "plan", "sites", "telephones", "interconnect", "alerting", "fire-line", "lists"
     text = "".join(DOCS.with_stem(page).read_text("utf-8") for page in pages)
     words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
     keys = {key for _, section in SECTIONS.values() for key in section.model_fields}

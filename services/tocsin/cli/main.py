@@ -1,5 +1,6 @@
 """The entry point: the table of commands, and how their errors are shown."""
 
+import gc
 import sys
 
 import typer
@@ -51,6 +52,7 @@ app.add_typer(users.tokens, name="token")
 
 
 def main() -> None:
+    gc.set_threshold(20_000)  # imports and lists make many objects, and little garbage
     try:
         app()
     except (PlanError, OpsError) as error:

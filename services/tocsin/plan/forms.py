@@ -13,7 +13,9 @@ from tocsin.plan.timers import Timers
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(strict=True, extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(
+        defer_build=True, strict=True, extra="forbid", frozen=True, allow_inf_nan=False
+    )
 
 
 def has_controls(text: str) -> bool:
