@@ -29,6 +29,9 @@ def stage(town):
     town.answer(town.lift(boxes[21]))
     for box, police in ((boxes[12], False), (boxes[42], False), (boxes[28], True)):
         town.ring(box, police)
+    alert = town.post("/alerts", group="engine-1", text="Smoke at the grain elevator")["id"]
+    for member, response in enumerate(("coming", "coming", "not_coming")):
+        town.post(f"/alerts/{alert}/responses", member=member, response=response)
     town.request("PUT", "/patches/1", {"name": "Mutual aid", "groups": [102, 103]})
     for unit, group in ((2, 101), (3, 102)):
         town.post(f"/field/radios/{unit}/key", site=1, group=group)

@@ -49,7 +49,7 @@ class ContactsRig(Rig):
                     self.restart(SC)
 
     def _if_alive(self, name, core, action):
-        if name in self._processes and self.node(name).core is core:
+        if self.is_alive(name) and self.node(name).core is core:
             self.call(name, action)
 
     @property

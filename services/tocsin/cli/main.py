@@ -15,6 +15,8 @@ from tocsin.cli import (
     plans,
     replay,
     running,
+    simulate,
+    size,
     users,
 )
 from tocsin.ops.errors import OpsError
@@ -41,6 +43,8 @@ for command in (
     deploying.secrets,
     drill.drill,
     replay.replay,
+    simulate.simulate,
+    size.size,
     boxes.import_boxes,
     backups.backup,
     backups.restore,

@@ -24,4 +24,12 @@ Tls = Annotated[
     bool, typer.Option("--tls", help="Encrypt the buses, with a certificate of the town's own.")
 ]
 Name = Annotated[str, typer.Argument(metavar="NAME", help="An instance, as `status` lists it.")]
+TimeColumn = Annotated[str | None, typer.Option(help="The log's column with the time.")]
+DayFirst = Annotated[
+    bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2024.")
+]
+Encoding = Annotated[str | None, typer.Option(help="The log's encoding.")]
+Jobs = Annotated[
+    int, typer.Option(min=0, max=256, help="Processes to work with; 0 for one to each core.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]

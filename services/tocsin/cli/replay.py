@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tocsin.cli.options import DEFAULT_DATA, Data, Json
+from tocsin.cli.options import DEFAULT_DATA, Data, DayFirst, Encoding, Json, TimeColumn
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import UsageError
 
@@ -37,11 +37,9 @@ def replay(
         float,
         typer.Option(min=0, metavar="SECONDS", help="Wait this long for a missing ticket."),
     ] = 30,
-    time_column: Annotated[str | None, typer.Option(help="The column with the time.")] = None,
-    day_first: Annotated[
-        bool | None, typer.Option("--day-first/--month-first", help="How to read 01/02/2024.")
-    ] = None,
-    encoding: Annotated[str | None, typer.Option(help="The log's encoding.")] = None,
+    time_column: TimeColumn = None,
+    day_first: DayFirst = None,
+    encoding: Encoding = None,
     data: Data = DEFAULT_DATA,
     as_json: Json = False,
 ) -> None:

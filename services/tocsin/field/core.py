@@ -18,14 +18,14 @@ class Field(Core):
         self._boxes = Boxes(io)
         self._stations = Stations(io)
         self.fleet = Fleet(io, self._stations)
-        self._sirens = Sirens(io)
+        self.sirens = Sirens(io)
         self._traffic = Traffic(io, self.fleet)
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        for part in (self._boxes, self._stations, self.fleet, self._traffic, self._sirens):
+        for part in (self._boxes, self._stations, self.fleet, self._traffic, self.sirens):
             part.start(state)
 
     def flush(self) -> None:
         self._stations.flush()
         self._traffic.flush()
-        self._sirens.flush()
+        self.sirens.flush()

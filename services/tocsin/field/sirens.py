@@ -22,6 +22,11 @@ class Sirens:
         self._replies = Replies(io, SirenHardware, self._set_fault, promise=True)
         io.on(Lease, self._on_lease)
 
+    @property
+    def sounding(self) -> bool:
+        """Whether any has a lease."""
+        return any((_KEY, name) in self._io.schedule for name in self._faults)
+
     def start(self, state: Mapping[str, bytes]) -> None:
         saved = under(_KEY, state)
         for name in self._faults:

@@ -16,6 +16,7 @@ ENVELOPE_BYTES = 256_000  # of bodies; one body more still fits in a NATS messag
 MAX_STRANGERS = 1000  # senders from outside the plan, such as real edges
 MAX_LIVES = 16  # of each sender, remembered so that their late copies are still known
 DROPS = ("duplicate", "old_epoch", "expired", "malformed", "unheard_addressee", "too_many_peers")
+_COMMANDS = frozenset(kind for kind, row in SUBJECTS.items() if row.mode is Mode.COMMAND)
 
 
 @dataclass
@@ -29,6 +30,7 @@ class Envelopes:
     def __init__(self, io: Io) -> None:
         self._io = io
         self._seq = 0
+        self._envelope = Envelope(sender=io.name, epoch=io.epoch)
         self._peers: dict[str, list[_Life]] = {}  # the present life is last
         self._last: dict[str, bytes] = {}  # by subject, of which we hear a fixed set
         self._dropped = io.metrics.counter(
@@ -40,21 +42,22 @@ class Envelopes:
         bodies: dict[tuple[str, type[Message]], list[bytes]] = {}
         for name, kind, body in letters:
             bodies.setdefault((name, kind), []).append(body)
-        packets = []
+        packets, envelope = [], self._envelope
+        envelope.clock_ms = int(self._io.now * 1000)
         for (name, kind), all_bodies in bodies.items():
-            envelope = Envelope(
-                sender=self._io.name, epoch=self._io.epoch, clock_ms=int(self._io.now * 1000)
-            )
-            if SUBJECTS[kind].mode is Mode.COMMAND:
-                if (lives := self._peers.get(name)) is None:
-                    self._dropped.inc("unheard_addressee")
-                    continue
+            if kind not in _COMMANDS:
+                envelope.for_epoch = envelope.for_clock_ms = 0
+            elif lives := self._peers.get(name):
                 envelope.for_epoch, envelope.for_clock_ms = lives[-1].epoch, lives[-1].clock_ms
-            for chunk in _chunks(all_bodies):
-                self._seq += 1
-                envelope.seq = self._seq
-                envelope.bodies[:] = chunk
-                packets.append((subject(name, kind), envelope.SerializeToString()))
+            else:
+                self._dropped.inc("unheard_addressee")
+                continue
+            where = subject(name, kind)
+            for chunk in _chunks(all_bodies) if len(all_bodies) > 1 else (all_bodies,):
+                envelope.seq = self._seq = self._seq + 1
+                # Two encoded messages in a row are read as one, and this spares growing ours.
+                tail = Envelope(bodies=chunk).SerializeToString()
+                packets.append((where, envelope.SerializeToString() + tail))
         return packets
 
     def is_repeat(self, where: str, payload: bytes) -> bool:
@@ -70,29 +73,27 @@ class Envelopes:
             drop = self._admit(where, kind, envelope)
             if kind and not drop:
                 self._last[where] = payload
-                return envelope.sender, [kind.FromString(body) for body in envelope.bodies]
+                return envelope.sender, [*map(kind.FromString, envelope.bodies)]
         except DecodeError:
             drop = "malformed"
         self._dropped.inc(drop)
         return "", []
 
     def _admit(self, where: str, kind: type[Message] | None, envelope: Envelope) -> str:
-        io, sender = self._io, envelope.sender
+        io, sender, epoch, seq = self._io, envelope.sender, envelope.epoch, envelope.seq
         lives = self._peers.get(sender)
         if kind is None or (lives is None and not names.VALID.fullmatch(sender)):
             return "malformed"
         if lives is None:
             if not self._room_for(sender):
                 return "too_many_peers"
-            lives = self._peers[sender] = [_Life(envelope.epoch)]
+            lives = self._peers[sender] = [_Life(epoch)]
         life = lives[-1]
-        if life.epoch != envelope.epoch:
-            life = next(
-                (old for old in lives if old.epoch == envelope.epoch), _Life(envelope.epoch)
-            )
+        if life.epoch != epoch:
+            life = next((old for old in lives if old.epoch == epoch), _Life(epoch))
         # Each bus keeps a sender's order, so anything at or below the mark is the second copy, or
         # was overtaken. Dropping that too spares every core from messages out of order.
-        if envelope.seq <= life.seqs.get(where, 0):
+        if seq <= life.seqs.get(where, 0):
             return "duplicate"
         if life is not lives[-1]:
             # A lower epoch is believed only once the higher has gone quiet: the sender's clock was
@@ -100,10 +101,10 @@ class Envelopes:
             if life.epoch < lives[-1].epoch and not io.is_down(sender):
                 return "old_epoch"
             lives[:] = [*(old for old in lives[-MAX_LIVES:] if old is not life), life]
-        life.seqs[where] = envelope.seq
+        life.seqs[where] = seq
         life.clock_ms = max(life.clock_ms, envelope.clock_ms)
         io.heard_at[sender], io.epochs[sender] = io.now, life.epoch
-        if SUBJECTS[kind].mode is Mode.COMMAND:
+        if kind in _COMMANDS:
             age = io.now - envelope.for_clock_ms / 1000
             if envelope.for_epoch != io.epoch or age > io.timers.command_life:
                 return "expired"

@@ -80,6 +80,11 @@ class Node:
     def ready(self) -> bool:
         return any(self.buses.values()) and self.core.ready()
 
+    @property
+    def thawing(self) -> bool:
+        """Its overdue timers are waiting."""
+        return bool(self._thawed_at)
+
     def deadline(self) -> float:
         return max(self.io.schedule.next_due(), self._thawed_at)
 
@@ -164,7 +169,8 @@ class Node:
             self._beat_due, io.alarms_changed, self._role = False, False, io.role
             beat = Heartbeat(role=io.role, alarms=self._listed_alarms())
             self._released.insert(0, (io.name, Heartbeat, beat.SerializeToString()))
-        packets = self._envelopes.seal(self._released + io.signals)
+        letters = self._released + io.signals
+        packets = self._envelopes.seal(letters) if letters else []
         output = Output(packets, writes, list(io.reads), io.notes)
         self._released, io.signals, io.notes = [], [], []
         io.committing = self._commit is not None
@@ -200,14 +206,15 @@ class Node:
     def _release(self) -> Writes | None:
         """Let out what may leave now, and begin a commit for the rest."""
         io = self.io
-        if io.disk_fault or not io.writes:
+        changed = bool(io.writes)
+        if io.disk_fault or not changed:
             self._released += io.letters
             io.letters = []
-        if self._commit or "disk-retry" in io.schedule:
+        if self._commit or not (changed or io.acknowledgements) or "disk-retry" in io.schedule:
             return None
         acknowledgements = list(io.acknowledgements)
         io.acknowledgements.clear()
-        if not io.writes:
+        if not changed:
             self._released += acknowledgements
             return None
         self._commit = _Commit(io.writes, io.letters, acknowledgements, io.now)
@@ -236,11 +243,12 @@ class Node:
         io = self.io
         if io.now < self._thawed_at:
             return
-        if io.now - io.schedule.next_due() > THAW_SECONDS and not self._thawed_at:
+        late = io.now - io.schedule.next_due()
+        if late > THAW_SECONDS and not self._thawed_at:
             self._thawed_at = io.now + THAW_SECONDS
             return
         self._thawed_at = 0.0
-        for callback in io.schedule.pop_due(io.now):
+        for callback in io.schedule.pop_due(io.now) if late >= 0 else ():
             self.guard(callback)
 
     def _restate(self, beats: int = 0) -> None:

@@ -41,9 +41,12 @@ class Schedule:
         self._live.pop(key, None)
 
     def next_due(self) -> float:
-        while self._heap and not self._is_live(self._heap[0]):
+        while self._heap:
+            due, count, key = self._heap[0]
+            if (live := self._live.get(key)) and live[0] == count:
+                return due
             heapq.heappop(self._heap)
-        return self._heap[0][0] if self._heap else math.inf
+        return math.inf
 
     def pop_due(self, now: float) -> Iterator[Callback]:
         while self.next_due() <= now:

@@ -1,5 +1,6 @@
 """A journal in memory, which outlives its owner as a real one does."""
 
+from collections.abc import Callable
 from itertools import islice
 
 from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
@@ -10,6 +11,7 @@ class Disk:
     def __init__(self) -> None:
         self.fault = ""  # while set, commits fail with this cause
         self.commit_seconds = 0.001
+        self.on_commit: Callable[[Writes], object] = lambda _: None
         self.state: dict[str, bytes] = {}
         self.books: dict[str, dict[str, bytes]] = {}
         self.queues: dict[str, dict[str, Record]] = {}
@@ -20,6 +22,7 @@ class Disk:
         return stored
 
     def commit(self, writes: Writes) -> Stored:
+        self.on_commit(writes)
         for key, value in writes.state.items():
             if value is None:
                 self.state.pop(key, None)

@@ -6,57 +6,72 @@ import random
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 
 from google.protobuf.message import DecodeError
 
 from tocsin.runtime.core import Context, Core, Note
 from tocsin.runtime.envelopes import Packet
-from tocsin.runtime.node import Node
+from tocsin.runtime.node import Node, Output
 from tocsin.runtime.store import Stored, Writes
 from tocsin.sim.disk import Disk
-from tocsin.wire import names, subjects
+from tocsin.sim.network import Action, Bus, Network
+from tocsin.wire import subjects
 from tocsin.wire.runtime_pb2 import Envelope
 
-Action = Callable[[], object]
+__all__ = ["START", "Action", "Bus", "Clock", "World"]
+
 START = 1_700_000_000.0  # the Unix time at which every world begins
 
 
 @dataclass
-class Bus:
-    up: bool = True
-    loss: float = 0.0  # the chance that one delivery is dropped
-    delay: float = 0.0005
-    jitter: float = 0.0  # up to this much more, so packets can overtake each other
+class Clock:
+    """One instance's host's."""
+
+    rate: float = 1.0  # set it before the instance starts
+    offset: float = 0.0  # added to its time of day
 
 
 @dataclass(eq=False)
 class _Process:
+    name: str
     node: Node
     started_at: float
-    listens: set[str]
+    clock: Clock
+    alive: bool = True
     backlog: list[Action] | None = None  # while frozen
     wake_at: float = math.inf
     inputs: list[Action] = field(default_factory=list)
+    effects_left: float = math.inf
+    on_crash: Action = lambda: None
 
 
 class World:
     def __init__(self, services: Iterable[tuple[type[Core], Context]], seed: int = 0) -> None:
         self.now = 0.0
         self.clock_offset = 0.0  # added to everyone's time of day
+        self.pace = 0.0  # inputs gather this long before each turn, as in a busy process
         self.random = random.Random(seed)
-        self.buses = {bus: Bus() for bus in names.BUSES}
+        self.network = Network(self.random, self.later)
+        self.buses = self.network.buses
         self.services = {context.name: (core, context) for core, context in services}
         self.disks = {name: Disk() for name in self.services}
+        self.clocks: dict[str, Clock] = {}
         self.notes: list[tuple[str, Note]] = []
+        self.on_note: Callable[[str, Note], object] = lambda *note: self.notes.append(note)
+        self.on_error: Callable[[str, Exception], object] = _reraise
         # Sees each packet as it is sent, and may change it or, with None, drop it.
         self.tap: Callable[[Packet], Packet | None] = lambda packet: packet
+        self.edges: dict[str, Callable[[Node], object]] = {}  # run after each turn, by instance
         self._processes: dict[str, _Process] = {}
         self._events: list[tuple[float, int, Action]] = []
         self._count = 0
 
     def node(self, name: str) -> Node:
         return self._processes[name].node
+
+    def is_alive(self, name: str) -> bool:
+        return name in self._processes
 
     def is_running(self, name: str) -> bool:
         return name in self._processes and self._processes[name].backlog is None
@@ -65,30 +80,40 @@ class World:
         self._count += 1
         heapq.heappush(self._events, (self.now + seconds, self._count, action))
 
-    def run(self, seconds: float, until: Callable[[], object] = lambda: False) -> bool:
+    def run(self, seconds: float, until: Callable[[], object] | None = None) -> bool:
         """Let time pass, and say whether `until` came true first."""
-        end = self.now + seconds
-        while not until():
-            if not self._events or self._events[0][0] > end:
+        end, events, pop = self.now + seconds, self._events, heapq.heappop
+        while not (until and until()):
+            if not events or events[0][0] > end:
                 self.now = end
                 return False
-            self.now, _, action = heapq.heappop(self._events)
+            self.now, _, action = pop(events)
             action()
         return True
 
     def start(self, name: str) -> None:
+        self.kill(name)
         core, context = self.services[name]
+        clock = self.clocks.setdefault(name, Clock())
         self._count += 1
-        node = Node(core, context, int(self._wall() * 1e6) + self._count, _reraise)
-        self._processes[name] = process = _Process(node, self.now, set(node.subjects()))
+        epoch = int(self._wall(clock) * 1e6) + self._count
+        node = Node(core, context, epoch, lambda error: self.on_error(name, error))
+        self._processes[name] = process = _Process(name, node, self.now, clock)
+        self.network.join(name, node.subjects(), partial(self._hear, process))
         stored = self.disks[name].load() if core.journaled else Stored()
         self._give(process, partial(node.start, stored))
         for bus_name, bus in self.buses.items():
-            if bus.up:
+            if bus.up and bus.carries(name, name):
                 self._give(process, partial(node.bus_changed, bus_name, True))
 
     def kill(self, name: str) -> None:
-        self._processes.pop(name, None)
+        if process := self._processes.pop(name, None):
+            process.alive = False
+            self.network.leave(name)
+
+    def doom(self, name: str, effects: int, then: Action) -> None:
+        """Kill it after so many more effects: a message on one bus, or either end of a commit."""
+        self._processes[name].effects_left, self._processes[name].on_crash = effects, then
 
     def freeze(self, name: str) -> None:
         process = self._processes[name]
@@ -104,7 +129,13 @@ class World:
 
     def set_bus(self, bus: str, up: bool) -> None:
         self.buses[bus].up = up
-        for process in self._processes.values():
+        for name in self._processes:
+            self.probe(name, bus)
+
+    def probe(self, name: str, bus: str) -> None:
+        """Let an instance learn whether a bus echoes it."""
+        if process := self._processes.get(name):
+            up = self.buses[bus].up and self.buses[bus].carries(name, name)
             self._give(process, partial(process.node.bus_changed, bus, up))
 
     def call(self, name: str, action: Action) -> None:
@@ -112,71 +143,89 @@ class World:
         self._give(self._processes[name], action)
 
     def publish(self, packet: Packet) -> None:
-        subject, payload = packet
         sender = ""
         with suppress(DecodeError):
-            sender = Envelope.FromString(payload).sender
-        buses = [self.buses[bus] for bus in subjects.buses(sender, subject)]
-        inbox = subject.rpartition(".")[0] + ".*"
-        for process in self._processes.values():
-            if subject in process.listens or inbox in process.listens:
-                arrive = partial(self._give, process, partial(process.node.receive, *packet))
-                for bus in buses:
-                    if bus.up and self.random.random() >= bus.loss:
-                        self.later(bus.delay + self.random.random() * bus.jitter, arrive)
+            sender = Envelope.FromString(packet[1]).sender
+        for bus in subjects.buses(sender, packet[0]):
+            self.network.publish(bus, sender, *packet)
 
-    def _wall(self) -> float:
-        return START + self.now + self.clock_offset
+    def _wall(self, clock: Clock) -> float:
+        return START + self.now * clock.rate + self.clock_offset + clock.offset
 
-    def _is_alive(self, process: _Process) -> bool:
-        return self._processes.get(process.node.io.name) is process
+    def _hear(self, process: _Process, subject: str, payload: bytes) -> None:
+        if not process.node.is_repeat(subject, payload):
+            self._give(process, partial(process.node.receive, subject, payload))
 
     def _give(self, process: _Process, action: Action) -> None:
         if process.backlog is not None:
             process.backlog.append(action)
             return
         if not process.inputs:
-            self.later(0, partial(self._turn, process))
+            self.later(self.pace, partial(self._turn, process))
         process.inputs.append(action)
 
+    def _wake(self, process: _Process, due: float) -> None:
+        if due == process.wake_at:
+            self._turn(process)
+
     def _turn(self, process: _Process) -> None:
-        if not self._is_alive(process) or process.backlog is not None:
+        if not process.alive or process.backlog is not None:
             return
-        node, disk = process.node, self.disks[process.node.io.name]
-        node.advance(self.now - process.started_at, self._wall())
+        node, clock = process.node, process.clock
+        node.advance((self.now - process.started_at) * clock.rate, self._wall(clock))
         inputs, process.inputs = process.inputs, []
         for action in inputs:
-            action()
-        output = node.drain()
-        self.notes += [(node.io.name, note) for note in output.notes]
-        self._check_rights(node.io.name, output.packets)
-        for packet in filter(None, map(self.tap, output.packets)):
-            self.publish(packet)
-        if output.commit:
+            node.guard(action)
+        self._carry_out(process, node.drain())
+        if process.alive and (edge := self.edges.get(process.name)):
+            edge(node)
+        wake_at = process.started_at + node.deadline() / clock.rate + 1e-6
+        if wake_at < process.wake_at or process.wake_at <= self.now:
+            process.wake_at = wake_at
+            self.later(max(0, wake_at - self.now), partial(self._wake, process, wake_at))
+
+    def _carry_out(self, process: _Process, output: Output) -> None:
+        name, disk = process.name, self.disks[process.name]
+        for note in output.notes:
+            self.on_note(name, note)
+        for made in output.packets:
+            _check_right(self.services[name][1].kind, made[0])
+            if not self._survives(process):
+                return
+            if packet := self.tap(made):
+                for copy, bus in enumerate(subjects.buses(name, packet[0])):
+                    if copy and not self._survives(process):
+                        return
+                    self.network.publish(bus, name, *packet)
+        if output.commit and self._survives(process):
             self.later(disk.commit_seconds, partial(self._commit, process, disk, output.commit))
         for read in output.reads:
             self._give(process, partial(read.then, disk.read(read.book, read.after, read.limit)))
-        wake_at = process.started_at + node.deadline() + 1e-6
-        if wake_at < process.wake_at or process.wake_at <= self.now:
-            process.wake_at = wake_at
-            self.later(max(0, wake_at - self.now), partial(self._turn, process))
 
-    def _check_rights(self, sender: str, packets: list[Packet]) -> None:
-        """A real bus would drop what a kind may not send. Here it is a fault in the table."""
-        kind = self.services[sender][1].kind
-        for where, _ in packets if kind else ():
-            if not subjects.SUBJECTS[subjects.TYPES[where.rpartition(".")[2]]].allows(kind):
-                raise PermissionError(f"wire/subjects.py does not let a {kind} send on {where}")
+    def _survives(self, process: _Process) -> bool:
+        """To have one more effect."""
+        process.effects_left -= 1
+        if process.effects_left < 0 and process.alive:
+            self.kill(process.name)
+            process.on_crash()
+        return process.alive
 
     def _commit(self, process: _Process, disk: Disk, writes: Writes) -> None:
         if disk.fault:
             self._give(process, partial(process.node.commit_failed, disk.fault))
         # A commit that its owner's death cut short may or may not have reached the disk.
-        elif self._is_alive(process) or (
-            process.node.io.name not in self._processes and self.random.random() < 0.5
+        elif self._survives(process) or (
+            process.name not in self._processes and self.random.random() < 0.5
         ):
             self._give(process, partial(process.node.committed, disk.commit(writes)))
 
 
-def _reraise(error: Exception) -> None:
+@cache
+def _check_right(kind: str, where: str) -> None:
+    """A real bus would drop what a kind may not send. Here it is a fault in the table."""
+    if kind and not subjects.SUBJECTS[subjects.TYPES[where.rpartition(".")[2]]].allows(kind):
+        raise PermissionError(f"wire/subjects.py does not let a {kind} send on {where}")
+
+
+def _reraise(_: str, error: Exception) -> None:
     raise error

@@ -22,6 +22,7 @@ from tocsin.plan.lists.columns import (
 from tocsin.plan.lists.coordinates import split_point
 from tocsin.plan.lists.grid import Row, shown
 from tocsin.plan.lists.ids import read_id
+from tocsin.plan.lists.lengths import read_lengths
 from tocsin.plan.lists.table import Table, read_table
 from tocsin.plan.lists.text import one_line
 from tocsin.plan.lists.times import DAY_S, Stamp, read_clock, read_stamp
@@ -65,6 +66,8 @@ class LoggedCall:
     box: str | None
     place: str
     police: bool
+    seconds: float | None = None
+    group: int | None = None
 
 
 def read_call_log(
@@ -74,6 +77,7 @@ def read_call_log(
     day_first: bool | None = None,
     encoding: str | None = None,
     warn: Callable[[str], object] = log.warning,
+    lengths: bool = False,
 ) -> list[LoggedCall]:
     """A call for every row, in order of time. `warn` is told of anything assumed."""
     known = vocabulary((_TIME, _DATE, _BOX, _SERVICE, LOCATION), filter(None, [time_column]))
@@ -96,6 +100,13 @@ def read_call_log(
         )
         for row, second in zip(table.rows, seconds, strict=True)
     ]
+    if lengths:
+        spans, groups, assumed = read_lengths(table)
+        calls = [
+            replace(c, seconds=s, group=g) for c, s, g in zip(calls, spans, groups, strict=True)
+        ]
+        for warning in assumed:
+            warn(warning)
     for warning in table.warnings:
         warn(warning)
     if not table.header and table.width > 1:

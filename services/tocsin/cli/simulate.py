@@ -1,0 +1,92 @@
+"""The `simulate` command."""
+
+import json
+import math
+import os
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tocsin.cli.options import Jobs, Json
+from tocsin.ops.errors import UsageError
+
+if TYPE_CHECKING:
+    from tocsin.sim.story import Outcome
+
+
+def simulate(
+    plan: Annotated[
+        Path | None, typer.Argument(metavar="[PLAN]", help="Without one, each seed has a town.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed tells the same story.")] = 0,
+    seeds: Annotated[
+        int, typer.Option(min=1, max=1_000_000, help="Run this many from --seed on, a line each.")
+    ] = 1,
+    seconds: Annotated[float, typer.Option(min=0, max=3600, help="Of virtual storm.")] = 30,
+    calls: Annotated[float, typer.Option(min=0, max=2000, help="Calls a second.")] = 40,
+    faults: Annotated[float, typer.Option(min=0, max=100, help="Faults a second.")] = 4,
+    at_once: Annotated[
+        int, typer.Option(min=0, help="The most faults that stand together; 0 varies by seed.")
+    ] = 0,
+    follow: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEXT", help="Also show every log line with this, such as a call."),
+    ] = None,
+    jobs: Jobs = 0,
+    as_json: Json = False,
+) -> None:
+    """Run a whole town through calls and faults on a virtual clock, and check the promise."""
+    from multiprocessing import get_context
+
+    from tocsin.plan.load import load_plan
+    from tocsin.sim.story import Options, tell
+
+    if math.isnan(seconds + calls + faults):
+        raise UsageError("--seconds, --calls and --faults must be numbers")
+    options = Options(seconds, calls, faults, at_once, load_plan(plan) if plan else None)
+
+    def show(at: float, who: str, text: str, detail: bool) -> None:
+        if not detail or any(wanted in f"{who} {text}" for wanted in follow or ()):
+            print(f"{at:9.3f}  {who:<22} {text}")
+
+    if seeds == 1:
+        passed = _report([tell(seed, options, None if as_json else show)], as_json)
+    else:
+        with get_context("fork").Pool(jobs or len(os.sched_getaffinity(0))) as pool:
+            told = pool.imap(partial(tell, options=options), range(seed, seed + seeds))
+            passed = _report(told, as_json)
+    if not passed:
+        raise typer.Exit(1)
+
+
+def _report(outcomes: Iterable["Outcome"], as_json: bool) -> bool:
+    work, faults, failed = Counter[str](), Counter[str](), []
+    for outcome in outcomes:
+        work.update(outcome.work)
+        faults.update(outcome.faults)
+        failed += [outcome.seed] * bool(outcome.violations)
+        if as_json:
+            violations = [each._asdict() for each in outcome.violations]
+            print(json.dumps(asdict(outcome) | {"violations": violations}), flush=True)
+            continue
+        print(
+            f"seed {outcome.seed}: {'FAIL' if outcome.violations else 'pass'}, "
+            f"{_counts(outcome.work)}, {sum(outcome.faults.values()):,} faults, settled in "
+            f"{outcome.calm_seconds:g} s, digest {outcome.digest}",
+            flush=True,
+        )
+        for each in outcome.violations:
+            print(f"  at {each.at:.3f}, not true that {each.invariant}: {each.text}")
+    if not as_json:
+        print(f"Work: {_counts(work)}\nFaults: {faults.total():,} ({_counts(faults)})")
+        print(f"FAIL: seeds {', '.join(map(str, failed))}" if failed else "PASS")
+    return not failed
+
+
+def _counts(counts: dict[str, int]) -> str:
+    return ", ".join(f"{number:,} {name}" for name, number in counts.items())

@@ -1,0 +1,50 @@
+"""Logs of radio calls: trunk-recorder's own, or a table like any call log."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from tocsin.plan.errors import PlanError
+from tocsin.plan.lists.call_log import LoggedCall, read_call_log
+from tocsin.plan.lists.text import decode, read_bytes
+
+_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")
+_LINE = re.compile(
+    r"\[(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(?:\.\d{1,6})?)\] \(\w+\)\s+(\[[^]]{0,100}\]\s+\d+)C\s+"
+    r"TG:\s*(\d{1,9})\b"
+)
+_TRANSMISSION = re.compile(r"Transmission src:.{0,80}? pos:\s*(\d+\.?\d*) length:\s*(\d+\.?\d*)")
+
+
+def read_radio_log(path: Path, warn: Callable[[str], object], **options: Any) -> list[LoggedCall]:
+    """Each transmission is a call. `options` are those of `read_call_log`."""
+    data = read_bytes(path)
+    if not re.search(rb"\]\s+\S*\d+C\S*\s+TG:", data[:1_000_000].replace(b"\0", b"")):
+        return read_call_log(path, warn=warn, lengths=True, **options)
+    began: dict[str, datetime] = {}
+    found: list[tuple[datetime, float, int, float, int]] = []
+    text, _ = decode(path, data, options.get("encoding"))
+    for number, line in enumerate(_COLOUR.sub("", text).splitlines(), 1):
+        if not (head := _LINE.match(line.strip())):
+            continue
+        try:
+            at = datetime.fromisoformat(head[1])
+        except ValueError:
+            raise PlanError(path, number, f"{head[1]} is not a real time") from None
+        # A recorder lists a call's transmissions at its end, each with its place in the call.
+        if "Starting" in line or head[2] not in began:
+            began[head[2]] = at
+        if sent := _TRANSMISSION.search(line):
+            found.append(
+                (began[head[2]], float(sent[1][:12]), number, float(sent[2][:12]), int(head[3]))
+            )
+    if not found:
+        raise PlanError(path, None, "this trunk-recorder log lists no transmission and its length")
+    first = min(start for start, *_ in found)
+    calls = (
+        LoggedCall(number, (start - first).total_seconds() + place, None, "", False, length, group)
+        for start, place, number, length, group in found
+    )
+    return sorted(calls, key=lambda call: call.offset)

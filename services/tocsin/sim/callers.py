@@ -1,0 +1,156 @@
+"""People who lift boxes and dispatchers who answer them, and the invariants of their calls."""
+
+from functools import partial
+from typing import Any
+
+from tocsin.ops.reconcile import reconcile
+from tocsin.reporting.line_group.lines import saved_lines
+from tocsin.reporting.printer import ROLL
+from tocsin.runtime.store import Writes
+from tocsin.sim.stage import Stage
+from tocsin.wire import field_pb2 as field
+from tocsin.wire import lines, names
+from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.runtime_pb2 import Envelope
+
+LOOK_SECONDS = 0.1
+LARGEST_CROWD = 40  # who lift at one instant
+
+
+class Callers:
+    def __init__(self, stage: Stage, rate: float) -> None:
+        self._stage, self._dice, self._rate = stage, stage.random, rate
+        self._idle = list(stage.plan.boxes)
+        self._owners = [names.line_group(each.name) for each in stage.plan.line_sets]
+        self.accepted: dict[str, None] = {}
+        self._in_hand: set[str] = set()  # calls whose key is on its way
+        self._given: dict[tuple[str, int], str] = {}  # by call and its owner's epoch
+        self._read: set[tuple[str, str]] = set()  # calls, and the digits that a receiver read
+        self._trunks: dict[tuple[str, str, int], str] = {}
+        self._trunk_of: dict[str, tuple[str, str, int]] = {}
+        self._call_of: dict[str, str] = {}  # by lift
+        stage.spy(pb.Identified, self._on_identified)
+        for owner in self._owners:
+            stage.disks[owner].on_commit = partial(self._on_commit, owner)
+
+    def begin(self) -> None:
+        if self._idle and self._rate:
+            self._arrive()
+            self._look()
+
+    def unsettled(self) -> str:
+        stage = self._stage
+        if lifted := len(stage.plan.boxes) - len(self._idle):
+            return f"{lifted} callers are still at their boxes"
+        for owner in self._owners:
+            for line in stage.core(owner).lines.by_call.values():
+                if (call := lines.live_call(line)) and not call.test:
+                    return f"call {call.id} is still {lines.STATE_NAMES[call.state]}"
+        return ""
+
+    def audit(self) -> None:
+        stage = self._stage
+        stage.counts["box calls"] = len(self.accepted)
+        history = self._tickets(names.SYSTEM_MANAGER, names.TICKET_BOOK)
+        rolls = [t for hq in stage.plan.headquarters for t in self._tickets(names.printer(hq.name))]
+        for where, tickets in (("the history", history), ("the rolls", rolls)):
+            result = reconcile(self.accepted, tickets)
+            for call in result.lost:
+                stage.violate("no call or ticket is lost", f"{call} has no ticket in {where}")
+            for call in result.doubled:
+                stage.violate("no call or ticket is doubled", f"{call} has too many in {where}")
+
+    def _tickets(self, owner: str, book: str = ROLL) -> list[dict[str, Any]]:
+        tickets = map(pb.Ticket.FromString, self._stage.disks[owner].books.get(book, {}).values())
+        return [{"call": each.call, "suffix": each.suffix or None} for each in tickets]
+
+    def _arrive(self) -> None:
+        if self._stage.busy:
+            crowd = self._dice.randint(1, min(LARGEST_CROWD, round(self._rate) + 1))
+            self._stage.later(self._dice.expovariate(self._rate / crowd), self._arrive)
+            for _ in range(min(crowd, len(self._idle))):
+                box = self._idle.pop(self._dice.randrange(len(self._idle)))
+                self._lift(box, self._dice.random() < 0.2)
+
+    def _lift(self, box: str, police: bool) -> None:
+        def lifted(result: field.BoxResult | None) -> None:
+            if result is None and self._dice.random() < 0.7:
+                self._lift(box, police)
+                return
+            if result and result.reply.outcome == pb.LOOP_OUTCOME_CALL:
+                self.accepted[result.reply.call] = None
+                self._stage.tell(f"box {box}", f"accepted as {result.reply.call}", detail=True)
+            self._stage.later(self._dice.choice((0, 0, 0, 0.5)), partial(self._hang_up, box))
+
+        command = field.BoxCommand(box=box, action=field.BOX_ACTION_LIFT, police=police)
+        self._stage.ask(lambda desk, done: desk.work_box(command, done), lifted)
+
+    def _hang_up(self, box: str) -> None:
+        command = field.BoxCommand(box=box, action=field.BOX_ACTION_HANG_UP)
+        self._stage.ask(
+            lambda desk, done: desk.work_box(command, done),
+            lambda result: self._hang_up(box) if result is None else self._idle.append(box),
+        )
+
+    def _look(self) -> None:
+        self._stage.later(LOOK_SECONDS, self._look)
+        desk, chance = self._stage.desk(), self._dice.random
+        for name, line in desk.calls.items() if desk else ():
+            if name in self._in_hand or not (call := line.call).appearances or call.test:
+                continue
+            if call.state == lines.RINGING:
+                board = next(
+                    h for h in self._stage.plan.headquarters if h.name == call.headquarters
+                )
+                racing = min(len(board.positions), 1 + (chance() < 0.05))
+                for position in self._dice.sample(board.positions, racing):
+                    self._press(name, pb.ACTION_ANSWER, position)
+            elif not call.position.startswith(names.FIRE_LINE):
+                others = pb.ACTION_HOLD, pb.ACTION_REDISPLAY, pb.ACTION_TRANSFER, pb.ACTION_ANSWER
+                action = self._dice.choice(others) if chance() < 0.05 else pb.ACTION_RELEASE
+                self._press(name, action, call.position)
+
+    def _press(self, call: str, action: pb.Action, position: str) -> None:
+        key = pb.Key(call=call, action=action, position=position)
+        if action == pb.ACTION_TRANSFER:
+            key.headquarters = self._dice.choice(self._stage.plan.headquarters).name
+        self._in_hand.add(call)
+        self._stage.ask(lambda desk, done: desk.press(key, done), partial(self._pressed, key))
+
+    def _pressed(self, key: pb.Key, result: pb.KeyResult | None) -> None:
+        self._in_hand.discard(key.call)
+        if result is None or result.refusal or key.action != pb.ACTION_ANSWER:
+            return
+        stage, line = self._stage, result.line
+        call, direct = line.call, stage.plan.boxes[line.box][0].direct
+        # An answer that was never stored is forgotten in a crash, so it binds only that life.
+        if not call.again.cause:
+            first = self._given.setdefault((call.id, result.as_of.epoch), key.position)
+            if first != key.position:
+                stage.violate(
+                    "no line is given twice", f"{first} and {key.position} have {call.id}"
+                )
+        digits = lines.CLASS_DIGITS[lines.class_letter(call)] + line.number
+        if call.verified and not direct and (call.id, digits) not in self._read:
+            text = f"{call.id} shows {line.number}, which no receiver read"
+            stage.violate("no wrong number is verified", text)
+
+    def _on_identified(self, _: Envelope, heard: pb.Identified) -> None:
+        self._read.add((heard.call, heard.digits))
+
+    def _on_commit(self, owner: str, writes: Writes) -> None:
+        saved = saved_lines({key: body for key, body in writes.state.items() if body})
+        for line in saved:
+            if held := self._trunk_of.pop(f"{owner}/{line.box}", None):
+                self._trunks.pop(held, None)
+        for line in saved:
+            if not (call := lines.live_call(line)):
+                continue
+            if not call.test and self._call_of.setdefault(line.lift, call.id) != call.id:
+                text = f"one lift of box {line.box} made {self._call_of[line.lift]} and {call.id}"
+                self._stage.violate("no call or ticket is doubled", text)
+            if call.trunk:
+                trunk = self._trunk_of[f"{owner}/{line.box}"] = owner, call.headquarters, call.trunk
+                if (other := self._trunks.setdefault(trunk, call.id)) != call.id:
+                    text = f"{other} and {call.id} are both on {call.headquarters} {call.trunk}"
+                    self._stage.violate("no trunk is given twice", text)

@@ -1,0 +1,105 @@
+"""People who key radios, the supervisor that Guardog calls, and the invariants of the sites."""
+
+from collections import Counter
+from collections.abc import Collection
+from functools import partial
+
+from tocsin.manager.activity import BOOK
+from tocsin.radio.guardog.core import Guardog
+from tocsin.runtime.node import Node
+from tocsin.sim.stage import Stage
+from tocsin.wire import air, names
+from tocsin.wire import field_pb2 as field
+from tocsin.wire import radio_pb2 as pb
+from tocsin.wire.runtime_pb2 import Envelope
+
+RADIOS = 30
+
+
+class Crews:
+    def __init__(self, stage: Stage, rate: float, struck: Collection[str]) -> None:
+        self._stage, self._dice, self._rate, self._struck = stage, stage.random, rate, struck
+        plan = stage.plan
+        units = [each.id for each in plan.units if each.id != plan.alerting.radio_unit]
+        self._units = units[:RADIOS] if plan.sites and plan.groups else []
+        self._idle = list(self._units)
+        self.told: dict[str, None] = {}  # calls whose radios had an answer
+        self._on_air: dict[str, tuple[int, pb.RadioCall]] = {}  # each GETC's epoch and call
+        stage.spy(pb.Transmission, self._on_transmission)
+        for name, (core, context) in stage.services.items():
+            if core is Guardog:
+                stage.edges[name] = partial(self._reset, names.site_controller(context.place))
+
+    def begin(self) -> None:
+        if self._stage.busy and self._units and self._rate:
+            self._stage.later(self._dice.expovariate(self._rate), self.begin)
+            if self._idle:
+                self._key(self._idle.pop(self._dice.randrange(len(self._idle))))
+
+    def unsettled(self) -> str:
+        stage, desk = self._stage, self._stage.desk()
+        if keyed := len(self._units) - len(self._idle):
+            return f"{keyed} radios are still keyed"
+        for number, view in desk.sites.items() if desk else ():
+            if view.stale or view.status.failsoft:
+                return f"site {number} is not in full trunking"
+            for each in view.status.channels:
+                if each.state not in ("idle", "control") and "disabled" not in each.causes:
+                    return f"channel {each.number} of site {number} is {each.state}"
+            if stage.core(names.FIELD).fleet.sites[number].presses and not view.site.traffic:
+                return f"a radio at site {number} has had no last word"
+        recorded = stage.disks[names.SYSTEM_MANAGER].books.get(BOOK, {})
+        return next((f"{call} has no record" for call in self.told if call not in recorded), "")
+
+    def audit(self) -> None:
+        stage = self._stage
+        stage.counts["radio calls"] = len(self.told)
+        book = stage.disks[names.SYSTEM_MANAGER].books.get(BOOK, {})
+        records = Counter(pb.Activity.FromString(body).call for body in book.values())
+        for call in (call for call in self.told if records[call] != 1):
+            fault = "doubled" if records[call] else "lost"
+            stage.violate(f"no activity record is {fault}", f"{call} has {records[call]}")
+
+    def _key(self, unit: int) -> None:
+        plan, dice = self._stage.plan, self._dice
+        call = pb.CallRequest(kind=air.GROUP, callee=dice.choice(plan.groups).id)
+        call.emergency = dice.random() < 0.01
+        if dice.random() < 0.1:
+            call.kind, call.callee = air.INDIVIDUAL, dice.choice([*self._units, air.MAX_TALKERS**2])
+        command = field.RadioCommand(unit=unit, site=dice.choice(plan.sites).id, call=call)
+
+        def answered(result: field.RadioResult | None) -> None:
+            if result and (said := result.disposition).call and said.result != air.WITHDRAWN:
+                self.told[said.call] = None
+                text = f"{air.RESULTS[said.result]} as {said.call}"
+                self._stage.tell(f"radio {unit}", text, detail=True)
+            self._stage.later(dice.choice((0, 0.05, 0.05, 0.3, 1.5)), partial(self._unkey, unit))
+
+        self._stage.ask(lambda desk, done: desk.work_radio(command, done), answered)
+
+    def _unkey(self, unit: int) -> None:
+        command = field.RadioCommand(unit=unit)
+        self._stage.ask(
+            lambda desk, done: desk.work_radio(command, done),
+            lambda result: self._unkey(unit) if result is None else self._idle.append(unit),
+        )
+
+    def _on_transmission(self, envelope: Envelope, sent: pb.Transmission) -> None:
+        """A channel that carries talkers must drop their call before it carries another."""
+        epoch, before = self._on_air.get(envelope.sender) or (0, pb.RadioCall())
+        self._on_air[envelope.sender] = envelope.epoch, sent.call
+        replaced = before.talkers and sent.call.id not in ("", before.id)
+        if replaced and epoch == envelope.epoch and all(d.call != before.id for d in sent.drops):
+            text = f"{envelope.sender} gave {sent.call.id} the channel of {before.id}"
+            self._stage.violate("no channel is given twice", text)
+
+    def _reset(self, controller: str, node: Node) -> None:
+        assert isinstance(node.core, Guardog)
+        stage, line = self._stage, node.core.controller
+        line.supervised = True
+        if order := line.take_order():
+            held = controller in self._struck
+            stage.call(node.io.name, partial(line.answered, order, "it is held" * held))
+            if not held:
+                stage.tell(node.io.name, f"has {controller} restarted")
+                stage.start(controller)

@@ -1,0 +1,157 @@
+"""What goes wrong, at random. Each fault mends itself after a while."""
+
+from collections.abc import Callable
+from functools import partial
+
+from tocsin.reporting import pulses
+from tocsin.runtime.envelopes import Packet
+from tocsin.sim.network import ANYONE, Action
+from tocsin.sim.stage import Stage
+from tocsin.sim.world import Clock
+from tocsin.wire import names
+from tocsin.wire.reporting_pb2 import Pulses
+from tocsin.wire.runtime_pb2 import Envelope
+from tocsin.wire.subjects import SUBJECTS
+
+# In seconds, either side of each timer, and how often each is chosen.
+LENGTHS = {0.01: 12, 0.05: 12, 0.2: 8, 0.5: 4, 0.8: 3, 1.5: 2, 3.5: 2, 8: 1}
+JUMPS = (1, 60, 3600, 86_400)
+MOST_DRIFT = 0.02
+NOTICED_SECONDS = 2  # two missed probes
+Harm = tuple[str, Action]  # what was done, and how it is mended
+
+
+class Faults:
+    def __init__(self, stage: Stage, rate: float, at_once: int) -> None:
+        self._stage, self._dice, self._rate, self._at_once = stage, stage.random, rate, at_once
+        self.struck: set[str] = set()
+        # Owners are struck more often, since they are what the promise rests on.
+        owners = [name for name, (core, _) in stage.services.items() if core.journaled]
+        heart = [name for name in owners if name.startswith(("line-group", "site-controller"))]
+        self._victims = [*stage.services, *owners, *heart * 2]
+        self._of_process: dict[str, Callable[[str], Harm]] = {
+            "kill": self._kill,
+            "crash": self._crash,
+            "freeze": self._freeze,
+            "partition": self._partition,
+            "clock jump": self._jump,
+            "disk": self._disk,
+        }
+        self._of_bus = {"bus kill": self._kill_bus, "bus noise": self._noise}
+        self._kinds = [*self._of_process, *self._of_bus, "crash", "crash", "pulse noise"]
+        for name in stage.services:
+            stage.clocks[name] = Clock(1 + self._dice.uniform(-MOST_DRIFT, MOST_DRIFT))
+
+    def begin(self) -> None:
+        if self._stage.busy and self._rate:
+            self._stage.later(self._dice.expovariate(self._rate), self._strike)
+
+    def _strike(self) -> None:
+        stage, kind = self._stage, self._dice.choice(self._kinds)
+        self.begin()
+        harm = self._of_process.get(kind) or self._of_bus.get(kind) or self._garble
+        pool = self._victims if kind in self._of_process else names.BUSES
+        victim = "pulses" if kind == "pulse noise" else self._dice.choice(pool)
+        if victim in self.struck or len(self.struck) >= self._at_once or not stage.busy:
+            return
+        self.struck.add(victim)
+        stage.counts[kind] += 1
+        text, mend = harm(victim)
+        (seconds,) = self._dice.choices([*LENGTHS], [*LENGTHS.values()])
+        stage.tell("FAULT", f"{text}, for {seconds:g} s")
+
+        def over() -> None:
+            mend()
+            self.struck.remove(victim)
+            stage.tell("mended", victim)
+
+        stage.later(seconds, over)
+
+    def _kill(self, name: str) -> Harm:
+        self._stage.kill(name)
+        return f"{name} is killed", partial(self._stage.start, name)
+
+    def _crash(self, name: str) -> Harm:
+        stage, effects = self._stage, self._dice.randrange(12)
+        stage.doom(name, effects, partial(stage.tell, "FAULT", f"{name} crashes"))
+        return f"{name} will crash after {effects} more effects", partial(stage.start, name)
+
+    def _freeze(self, name: str) -> Harm:
+        self._stage.freeze(name)
+        return f"{name} is frozen", partial(self._stage.thaw, name)
+
+    def _partition(self, name: str) -> Harm:
+        stage, other = self._stage, self._dice.choice(self._victims)
+        cut = self._dice.choice(((name, ANYONE), (ANYONE, name), (name, other)))
+        buses = self._dice.choice((names.BUSES[:1], names.BUSES[1:], names.BUSES))
+
+        def probe() -> None:
+            for bus in buses:
+                stage.probe(name, bus)
+
+        def mend() -> None:
+            for bus in buses:
+                stage.buses[bus].cuts.discard(cut)
+            probe()
+
+        for bus in buses:
+            stage.buses[bus].cuts.add(cut)
+        stage.later(NOTICED_SECONDS, probe)
+        sender, hearer = (each.replace(ANYONE, "anyone") for each in cut)
+        return f"nothing passes from {sender} to {hearer} on {' or '.join(buses)}", mend
+
+    def _jump(self, name: str) -> Harm:
+        """It may also restart meanwhile, and so take an epoch from the wrong time."""
+        clock, restarts = self._stage.clocks[name], self._dice.random() < 0.3
+        clock.offset = self._dice.choice(JUMPS) * self._dice.choice((-1, 1))
+        if restarts:
+            self._stage.start(name)
+        text = f"the clock of {name} jumps by {clock.offset:+g} s{', and it restarts' * restarts}"
+        return text, partial(setattr, clock, "offset", 0)
+
+    def _disk(self, name: str) -> Harm:
+        disk, full = self._stage.disks[name], self._dice.random() < 0.5
+        usual, dies = disk.commit_seconds, self._dice.random() < 0.5
+
+        def mend() -> None:
+            disk.fault, disk.commit_seconds = "", usual
+            if dies:
+                self._stage.start(name)
+
+        disk.fault, disk.commit_seconds = ("disk is full", usual) if full else ("", 2)
+        return (
+            f"the disk of {name} {'is full' if full else 'stalls'}{' until it dies' * dies}",
+            mend,
+        )
+
+    def _kill_bus(self, bus: str) -> Harm:
+        self._stage.set_bus(bus, False)
+        return f"the {bus} bus is killed", partial(self._stage.set_bus, bus, True)
+
+    def _noise(self, name: str) -> Harm:
+        bus, dice = self._stage.buses[name], self._dice
+        usual = bus.loss, bus.jitter, bus.repeats
+
+        def mend() -> None:
+            bus.loss, bus.jitter, bus.repeats = usual
+
+        bus.loss, bus.jitter = dice.choice((0, 0.1, 0.5)), dice.choice((0.005, 0.1, 2))
+        bus.repeats = dice.choice((0, 0.05))
+        text = f"loses {bus.loss:.0%}, repeats {bus.repeats:.0%} and delays by up to {bus.jitter} s"
+        return f"the {name} bus {text}", mend
+
+    def _garble(self, _: str) -> Harm:
+        """Two errors in one digit, which make another number that is well formed."""
+
+        def garble(packet: Packet) -> Packet:
+            if packet[0].rpartition(".")[2] != SUBJECTS[Pulses].token:
+                return packet
+            envelope = Envelope.FromString(packet[1])
+            for index, train in enumerate([*map(Pulses.FromString, envelope.bodies)]):
+                digits = pulses.decode(train.train_ms)
+                train.train_ms[:] = pulses.encode(f"{digits[:-1]}{(int(digits[-1]) + 1) % 10}")
+                envelope.bodies[index] = train.SerializeToString()
+            return packet[0], envelope.SerializeToString()
+
+        self._stage.garble = garble
+        return "numbers are pulsed wrongly", partial(setattr, self._stage, "garble", None)

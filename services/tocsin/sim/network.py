@@ -1,0 +1,67 @@
+"""Two virtual buses, which lose, delay, repeat and reorder, and may be cut in one direction."""
+
+import random
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from functools import partial
+
+from tocsin.wire import names, subjects
+
+Action = Callable[[], object]
+Listener = Callable[[str, bytes], object]
+ANYONE = "*"
+
+
+@dataclass
+class Bus:
+    up: bool = True
+    loss: float = 0.0  # the chance that one delivery is dropped
+    delay: float = 0.0005
+    jitter: float = 0.0  # up to this much more, so packets can overtake each other
+    repeats: float = 0.0  # the chance that one is delivered again, up to `echo` later
+    echo: float = 10.0
+    cuts: set[tuple[str, str]] = field(default_factory=set)  # from and to, either perhaps ANYONE
+
+    def carries(self, sender: str, hearer: str) -> bool:
+        return self.cuts.isdisjoint(((sender, hearer), (sender, ANYONE), (ANYONE, hearer)))
+
+
+class Network:
+    def __init__(self, dice: random.Random, later: Callable[[float, Action], object]) -> None:
+        self.buses = {bus: Bus() for bus in names.BUSES}
+        self._chance, self._later = dice.random, later
+        self._listeners: defaultdict[str, dict[str, Listener]] = defaultdict(dict)
+        self._routes: dict[str, list[tuple[str, Listener]]] = {}
+
+    def join(self, name: str, wanted: Iterable[str], listener: Listener) -> None:
+        """It takes the place of any earlier life of that name."""
+        self.leave(name)
+        for subject in wanted:
+            self._listeners[subject][name] = listener
+
+    def leave(self, name: str) -> None:
+        self._routes.clear()
+        for listeners in self._listeners.values():
+            listeners.pop(name, None)
+
+    def publish(self, bus_name: str, sender: str, subject: str, payload: bytes) -> None:
+        bus, chance = self.buses[bus_name], self._chance
+        if (route := self._routes.get(subject)) is None:
+            inbox = subjects.inbox(subject.split(".")[2]) * subject.startswith("tocsin.to.")
+            route = [*self._listeners[subject].items(), *self._listeners[inbox].items()]
+            self._routes[subject] = route
+        for hearer, listener in route if bus.up else ():
+            if (bus.loss and chance() < bus.loss) or (bus.cuts and not bus.carries(sender, hearer)):
+                continue
+            arrive = partial(listener, subject, payload)
+            self._later(bus.delay + chance() * bus.jitter, arrive)
+            if bus.repeats and chance() < bus.repeats:
+                self._later(chance() * bus.echo, partial(self._replay, hearer, subject, payload))
+
+    def _replay(self, hearer: str, subject: str, payload: bytes) -> None:
+        """To whichever life of it is running by now."""
+        for wanted in (subject, subjects.inbox(hearer)):
+            if listener := self._listeners[wanted].get(hearer):
+                listener(subject, payload)
+                return

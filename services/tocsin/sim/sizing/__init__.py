@@ -1,0 +1,1 @@
+"""How many trunks, positions and channels a town needs."""

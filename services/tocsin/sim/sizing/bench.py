@@ -1,0 +1,60 @@
+"""A few of a town's production cores, with nothing failing, and so with slow heartbeats."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from functools import partial
+
+from tocsin.ops.instances import instances
+from tocsin.plan.lists.call_log import LoggedCall
+from tocsin.plan.model import Plan
+from tocsin.runtime.core import Context, Core
+from tocsin.sim.world import World
+from tocsin.wire import names
+
+LONG = 1e6  # seconds: weeks of a log then cost only its calls
+HOP_SECONDS = 0.0001
+_BEATS = "heartbeat retry controller_beat site_poll key_refresh unit_poll succession activity_dump"
+_LIMITS = """silence command_life patch hang_up_backstop delayed_answer poll_silence key_silence
+    site_start permanent_signal"""
+_QUIET = dict.fromkeys(_BEATS.split(), LONG) | dict.fromkeys(_LIMITS.split(), 4 * LONG)
+
+
+class Street(Core):
+    """Offers the calls, and notes each one's wait by its place in the traffic."""
+
+    waits: dict[int, float]
+
+    def offer(self, index: int, call: LoggedCall) -> None:
+        raise NotImplementedError
+
+
+def run(
+    plan: Plan,
+    kinds: Collection[str],
+    street: type[Street],
+    calls: Sequence[LoggedCall],
+    prepare: Callable[[Street], object] = lambda _: None,
+) -> Street:
+    off = {"recent_call": 0, "morse_interval": 0, "scramble_interval": 0, "cut_through": 0.01}
+    plan = replace(plan, simulate=False, timers=replace(plan.timers, **_QUIET, **off))
+    wanted = [each for each in instances(plan) if each.kind in kinds]
+    spare = {names.controllers(lines.name)[1] for lines in plan.line_sets}
+    services = [(each.core, each.context) for each in wanted if each.name not in spare]
+    world = World([*services, (street, Context(plan, names.FIELD, "", wanted[0].context.roster))])
+    world.on_note = lambda *_: None
+    for bus in world.buses.values():
+        bus.delay = HOP_SECONDS
+    world.buses[names.BUSES[1]].up = bool(plan.sites)
+    for name, disk in world.disks.items():
+        disk.commit_seconds = HOP_SECONDS
+        world.start(name)
+    core = world.node(names.FIELD).core
+    assert isinstance(core, Street)
+    prepare(core)
+    world.run(3 * LONG)
+    began = world.now
+    for index, call in enumerate(calls):
+        world.run(max(began + call.offset - world.now, 0))
+        world.call(names.FIELD, partial(core.offer, index, call))
+    world.run(100 * LONG, lambda: len(core.waits) == len(calls))
+    return core

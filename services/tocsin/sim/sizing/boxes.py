@@ -1,0 +1,122 @@
+"""Box calls through the line groups and controllers, to dispatchers who take the oldest first."""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+from tocsin.plan.lists.call_log import LoggedCall
+from tocsin.plan.model import Headquarters, LineSet, Plan, Service
+from tocsin.runtime.core import Io
+from tocsin.runtime.dice import dice
+from tocsin.runtime.polling import View
+from tocsin.sim.sizing import bench
+from tocsin.sim.sizing.traffic import Traffic
+from tocsin.sim.sizing.waits import REFUSED
+from tocsin.wire import lines, names
+from tocsin.wire import reporting_pb2 as pb
+
+Capacity = Mapping[str, int]  # by service
+
+
+class _NoOverflow(LineSet):
+    """Or the fire trunks that are needed would depend on how many the police have."""
+
+    def hunt(self, line: int, service: Service) -> tuple[Headquarters, ...]:
+        return self.serving(line, service)
+
+
+class BoxStreet(bench.Street):
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self.waits = {}
+        self.positions: Mapping[str, float] = {}  # by headquarters
+        self.direct: set[int] = set()  # calls that needed no trunk
+        self._dice, self._boxes = dice(io), list(io.plan.boxes)
+        self._calling: dict[str, tuple[int, float, float]] = {}  # index, when and length, by box
+        self._ringing: defaultdict[str, list[tuple[int, str, str]]] = defaultdict(list)
+        self._busy = Counter[str]()
+        for each in io.plan.line_sets:
+            View(io, names.line_group(each.name), pb.Line, self._on_line)
+
+    def offer(self, index: int, call: LoggedCall) -> None:
+        """A box that is unknown or in use gives its call to another."""
+        box = call.box or ""
+        if len(self._calling) == len(self._boxes):
+            self.waits[index] = REFUSED
+            return
+        while box in self._calling or box not in self.io.plan.boxes:
+            box = self._dice.choice(self._boxes)
+        line_set = self.io.plan.boxes[box][0]
+        self._calling[box] = index, self.io.now, call.seconds or 0
+        self.direct.update([index] * line_set.direct)
+        loop = pb.Loop(box=box, lift=str(index), signalled=True, police=call.police)
+        self.io.send(names.line_group(line_set.name), loop)
+
+    def _on_line(self, old: pb.Line | None, new: pb.Line | None) -> None:
+        if new and new.call.state == lines.RINGING:
+            waiting = self._calling[new.box][0], new.box, new.call.id
+            heapq.heappush(self._ringing[new.call.headquarters], waiting)
+            self._answer(new.call.headquarters)
+        elif old and not new:
+            del self._calling[old.box]
+
+    def _answer(self, board: str) -> None:
+        while self._ringing[board] and self._busy[board] < self.positions[board]:
+            index, box, call = heapq.heappop(self._ringing[board])
+            _, lifted_at, seconds = self._calling[box]
+            self.waits[index] = self.io.now - lifted_at
+            self._busy[board] += 1
+            self._press(board, call, pb.ACTION_ANSWER)
+            self.io.after(call, seconds, partial(self._release, board, call))
+
+    def _release(self, board: str, call: str) -> None:
+        self._press(board, call, pb.ACTION_RELEASE)
+        self._busy[board] -= 1
+        self._answer(board)
+
+    def _press(self, board: str, call: str, action: pb.Action) -> None:
+        position = next(hq.positions[0] for hq in self.io.plan.headquarters if hq.name == board)
+        key = pb.Key(request=f"{call}.{action}", call=call, action=action, position=position)
+        self.io.send(names.line_group(lines.line_set_of(call)), key)
+
+
+def service_of(plan: Plan, police: bool) -> str:
+    """Which takes the call, in a town that may have only one."""
+    services = [hq.service for hq in plan.headquarters]
+    return wanted if (wanted := "police" if police else "fire") in services else services[0]
+
+
+def box_waits(
+    plan: Plan, traffic: Traffic, trunks: Capacity | None, positions: Capacity | None
+) -> dict[str, list[float]]:
+    """By service. With one capacity given the other is unlimited; with neither, as planned."""
+    service = {hq.name: hq.service for hq in plan.headquarters}
+    staffed: dict[str, float] = {hq.name: len(hq.positions) for hq in plan.headquarters}
+    line_sets = plan.line_sets
+    if trunks or positions:
+        staffed = {hq: positions[service[hq]] if positions else REFUSED for hq in staffed}
+        line_sets = tuple(
+            _NoOverflow(
+                each.name,
+                each.boxes,
+                each.headquarters,
+                {hq: trunks[service[hq]] if trunks else len(each.boxes) for hq in each.trunks},
+                each.routes,
+            )
+            for each in line_sets
+        )
+    street = bench.run(
+        replace(plan, line_sets=line_sets, sites=()),
+        ("line-group", "controller"),
+        BoxStreet,
+        traffic.calls,
+        lambda street: setattr(street, "positions", staffed),
+    )
+    assert isinstance(street, BoxStreet)
+    waits = defaultdict(list)
+    for index, call in enumerate(traffic.calls):
+        if not (trunks and index in street.direct):
+            waits[service_of(plan, call.police)].append(street.waits.get(index, REFUSED))
+    return dict(waits)

@@ -1,0 +1,44 @@
+"""The calls that are offered: a log's, or Poisson traffic."""
+
+import random
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from tocsin.plan.lists.call_log import LoggedCall
+
+
+@dataclass(frozen=True)
+class Traffic:
+    calls: Sequence[LoggedCall]  # each with its seconds
+    rate: float  # calls a second
+    holding: float  # mean seconds
+    police: float  # the share
+    poisson: bool
+
+    @property
+    def load(self) -> float:
+        """In erlangs."""
+        return self.rate * self.holding
+
+
+def poisson(hourly: float, holding: float, police: float, count: int, seed: int) -> Traffic:
+    dice, at, calls = random.Random(seed), 0.0, []
+    for _ in range(count):
+        at += dice.expovariate(hourly / 3600)
+        seconds = dice.expovariate(1 / holding)
+        calls.append(LoggedCall(0, at, None, "", dice.random() < police, seconds))
+    return Traffic(calls, hourly / 3600, holding, police, poisson=True)
+
+
+def logged(calls: Sequence[LoggedCall], holding: float, scale: float, seed: int) -> Traffic:
+    """A call whose length the log lacks is given one at random. `scale` packs them closer."""
+    dice = random.Random(seed)
+    lengths = [dice.expovariate(1 / holding) if c.seconds is None else c.seconds for c in calls]
+    calls = [
+        replace(call, offset=call.offset / scale, seconds=seconds)
+        for call, seconds in zip(calls, lengths, strict=True)
+    ]
+    mean = statistics.fmean(lengths)
+    police = sum(call.police for call in calls) / len(calls)
+    return Traffic(calls, len(calls) / max(calls[-1].offset, mean, 1), mean, police, poisson=False)

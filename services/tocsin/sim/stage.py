@@ -1,0 +1,102 @@
+"""A whole town in a world, with what its people, faults and checks all need."""
+
+import zlib
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from google.protobuf.message import Message
+
+from tocsin.console.desk import Desk, Done
+from tocsin.console.requests import Request
+from tocsin.ops.instances import instances
+from tocsin.plan.model import Plan
+from tocsin.runtime.core import M, Note
+from tocsin.runtime.envelopes import Packet
+from tocsin.sim.world import World
+from tocsin.wire import names
+from tocsin.wire.runtime_pb2 import Envelope
+from tocsin.wire.subjects import SUBJECTS
+
+MAX_VIOLATIONS = 20
+Teller = Callable[[float, str, str, bool], object]  # when, who, what, and whether it is a detail
+
+
+class Violation(NamedTuple):
+    at: float
+    invariant: str
+    text: str
+
+
+class Stage(World):
+    def __init__(self, plan: Plan, seed: int, teller: Teller | None = None) -> None:
+        super().__init__(((each.core, each.context) for each in instances(plan)), seed)
+        self.plan, self.teller = plan, teller
+        self.busy = True  # people begin things, and faults strike
+        self.counts = Counter[str]()
+        self.violations: list[Violation] = []
+        self.digest = 0  # of every packet, so that two runs can be compared
+        self.garble: Callable[[Packet], Packet] | None = None
+        self._spies: dict[str, tuple[type[Message], Callable[[Envelope, Any], object]]] = {}
+        self.tap, self.on_note, self.on_error = self._tap, self._note, self._error
+
+    def tell(self, who: str, text: str, detail: bool = False) -> None:
+        if self.teller:
+            self.teller(self.now, who, text, detail)
+
+    def violate(self, invariant: str, text: str) -> None:
+        if len(self.violations) < MAX_VIOLATIONS:
+            self.violations.append(Violation(self.now, invariant, text))
+            self.tell("VIOLATION", f"{invariant}: {text}")
+
+    def spy(self, kind: type[M], hear: Callable[[Envelope, M], object]) -> None:
+        self._spies[SUBJECTS[kind].token] = kind, hear
+
+    def core(self, name: str) -> Any:
+        return self.node(name).core
+
+    def desk(self) -> Desk | None:
+        """What a dispatcher sees, on whichever console is working."""
+        return next((self.core(name) for name in names.CONSOLES if self.is_running(name)), None)
+
+    def ask(self, begin: Callable[[Desk, Done], object], then: Callable[[Any], object]) -> None:
+        """Use a console as the API does. `then` gets the reply, or None for a 503 or silence."""
+        timers, sent_at, open_ = self.plan.timers, self.now, [True]
+        consoles = [name for name in names.CONSOLES if self.is_alive(name)]
+
+        def finish(request: Request | None = None) -> None:
+            if open_:
+                open_.clear()
+                reply = request.reply if request and request.answered else None
+                self.later(0 if reply is not None else timers.retry, lambda: then(reply))
+
+        def arrive() -> None:
+            if self.now - sent_at <= timers.command_life:  # or it lay too long in the socket
+                begin(desk, finish)
+
+        if not consoles:
+            finish()
+            return
+        name = consoles[self.random.random() < 0.1 and len(consoles) > 1]
+        desk = self.core(name)
+        self.call(name, arrive)
+        self.later(timers.confirm + timers.command_life, finish)
+
+    def _tap(self, packet: Packet) -> Packet:
+        packet = self.garble(packet) if self.garble else packet
+        self.digest = zlib.crc32(packet[1], self.digest)
+        if spy := self._spies.get(packet[0].rpartition(".")[2]):
+            envelope = Envelope.FromString(packet[1])
+            for body in envelope.bodies:
+                spy[1](envelope, spy[0].FromString(body))
+        return packet
+
+    def _note(self, name: str, note: Note) -> None:
+        if self.teller:
+            _, level, text, fields = note
+            about = "".join(f" {key}={value}" for key, value in fields.items())
+            common = level == "info" or "call" in fields or fields.get("alarm") == "bus_down"
+            self.tell(name, text + about, detail=common)
+
+    def _error(self, name: str, error: Exception) -> None:
+        self.violate("no handler fails", f"{name} raised {error!r}")

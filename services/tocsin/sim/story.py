@@ -1,0 +1,94 @@
+"""One seed's story: a storm of calls and faults, a calm, and an audit."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from tocsin.plan.model import Plan
+from tocsin.sim import towns
+from tocsin.sim.callers import Callers
+from tocsin.sim.crews import Crews
+from tocsin.sim.faults import Faults
+from tocsin.sim.stage import Stage, Teller, Violation
+from tocsin.sim.volunteers import SirenKeeper, Volunteers
+
+START_SECONDS = 3.0
+CALM_SECONDS = 400.0  # past `recovery_longest`
+SETTLED_LOOKS = 2  # a second apart, in case something was on its way
+WORK = ("box calls", "radio calls", "alerts", "siren blasts")
+
+
+@dataclass(frozen=True)
+class Options:
+    seconds: float = 30  # of storm
+    calls: float = 40  # a second, a fifth of them by radio
+    faults: float = 4  # a second
+    at_once: int = 0  # the most faults that stand together; 0 lets the seed choose
+    plan: Plan | None = None  # or the seed's own town
+
+
+@dataclass(frozen=True)
+class Outcome:
+    seed: int
+    work: dict[str, int]
+    faults: dict[str, int]
+    calm_seconds: float
+    digest: str
+    violations: list[Violation]
+
+
+class Part(Protocol):
+    def begin(self) -> None: ...
+    def unsettled(self) -> str:
+        """What is not yet as it should be once faults have stopped, if anything."""
+
+    def audit(self) -> None: ...
+
+
+def tell(seed: int, options: Options, teller: Teller | None = None) -> Outcome:
+    stage = Stage(towns.simulated(options.plan) if options.plan else towns.town(seed), seed, teller)
+    dice = stage.random
+    faults = Faults(stage, options.faults, options.at_once or dice.choice((1, 3, 8, 8, 16)))
+    parts: tuple[Part, ...] = (
+        Callers(stage, options.calls * 0.8),
+        Crews(stage, options.calls * 0.2, faults.struck),
+        Volunteers(stage),
+        SirenKeeper(stage),
+    )
+    stage.pace, commit = dice.choice((0, 0.002, 0.01, 0.01)), dice.choice((0.001, 0.01, 0.03))
+    for name, disk in stage.disks.items():
+        disk.commit_seconds = commit
+        stage.start(name)
+    for bus in stage.buses.values():
+        bus.loss, bus.jitter = dice.choice((0, 0, 0.02)), dice.choice((0, 0.002))
+    stage.run(START_SECONDS)
+    faults.begin()
+    for part in parts:
+        part.begin()
+    stage.run(options.seconds)
+    calm = _calm(stage, faults, parts)
+    for part in parts:
+        part.audit()
+    work = {key: stage.counts.pop(key, 0) for key in WORK}
+    struck = dict(sorted(stage.counts.items()))
+    return Outcome(seed, work, struck, calm, f"{stage.digest:08x}", stage.violations)
+
+
+def _calm(stage: Stage, faults: Faults, parts: tuple[Part, ...]) -> float:
+    stage.busy = False
+    stage.run(CALM_SECONDS, lambda: not faults.struck)
+    stage.tell("calm", "every fault is mended")
+    for bus in stage.buses.values():
+        bus.loss = 0
+    began, looks, trouble = stage.now, 0, ""
+    while looks < SETTLED_LOOKS and stage.now < began + CALM_SECONDS:
+        stage.run(1)
+        trouble = next(filter(None, (part.unsettled() for part in parts)), "") or _waiting(stage)
+        looks = 0 if trouble else looks + 1
+    if trouble:
+        stage.violate("the town recovers", f"after {CALM_SECONDS:g} s of calm, {trouble}")
+    return round(stage.now - began, 1)
+
+
+def _waiting(stage: Stage) -> str:
+    full = (name for name, disk in stage.disks.items() if any(disk.queues.values()))
+    return next((f"{name} has records in its outbox" for name in full), "")

@@ -1,0 +1,80 @@
+"""The towns that are simulated. Each seed has its own, since faults hide in different shapes."""
+
+import random
+from dataclasses import replace
+
+from tocsin.plan import alerting
+from tocsin.plan.model import Box, Headquarters, LineSet, Plan
+from tocsin.plan.radio import Group, Site, Unit
+from tocsin.plan.site_units import Acu, Guardog, Pmu, Tu
+from tocsin.plan.telephony import Telephony
+from tocsin.plan.timers import Timers
+
+
+def town(seed: int) -> Plan:
+    dice = random.Random(f"town {seed}")
+    fire = Headquarters("fire", "fire", tuple(f"fire-{n}" for n in range(1, 5)))
+    police = Headquarters("police", "police", ("police-1", "police-2"))
+    trunks = {"fire": dice.choice((4, 40, 80)), "police": dice.choice((2, 20))}
+    sites = [_site(dice, n) for n in range(1, dice.choice((2, 2, 2, 3)))]
+    linked = len(sites) > 1
+    return Plan(
+        f"Seed {seed}",
+        simulate=True,
+        headquarters=(fire, police),
+        line_sets=(
+            LineSet("north", _boxes(1000, 300), (fire, police), trunks),
+            LineSet("downtown", _boxes(300, 30), (fire, police)),
+        ),
+        timers=Timers(
+            delayed_answer=dice.choice((0.5, 10)), guardog_failsoft=3, failback_backstop=8
+        ),
+        units=tuple(Unit(n, f"Unit {n}") for n in range(1, 41)),
+        groups=tuple(
+            Group(n, f"Group {n}", hang_time=n == 102, wide_area=n < 105, confirmed=n == 103)
+            for n in range(101, 131)
+        ),
+        sites=tuple(replace(each, downlinks=2 * linked) for each in sites),
+        sip=Telephony(record=False),
+        alerting=alerting.Alerting(
+            groups={each.name: each for each in (_group("engine", 101), _group("ladder", 0))},
+            radio_unit=40,
+            fire_line=alerting.FireLine(preset=30, codes={"2": (1, 1)}),
+            sirens=(alerting.Siren("hall"),),
+            stations=(alerting.Station("one"),),
+        ),
+    )
+
+
+def simulated(plan: Plan) -> Plan:
+    """A user's plan, with simulated hardware in place of whatever it names."""
+    sirens = tuple(alerting.Siren(each.name) for each in plan.alerting.sirens)
+    return replace(plan, simulate=True, alerting=replace(plan.alerting, sirens=sirens))
+
+
+def _boxes(first: int, count: int) -> tuple[Box, ...]:
+    return tuple(Box(f"{n:04d}", f"Corner {n}") for n in range(first, first + count))
+
+
+def _site(dice: random.Random, number: int) -> Site:
+    channels, fitted = dice.choice((3, 4, 6)), dice.random() < 0.3
+    return Site(
+        number,
+        channels,
+        1,
+        tuple(range(1, channels + 1)),
+        queue_limit=dice.choice((3, 100)),
+        tu=Tu() if fitted else None,
+        pmu=Pmu() if fitted else None,
+        pa_alarm=not fitted,
+        acu=Acu() if fitted else None,
+        guardog=Guardog() if dice.random() < 0.5 else None,
+    )
+
+
+def _group(name: str, radio_group: int) -> alerting.AlertGroup:
+    members = (
+        alerting.Member(f"{name} 1", sip=f"sip:{name}@pbx.invalid"),
+        alerting.Member(f"{name} 2", notify=(f"json://{name}.invalid",)),
+    )
+    return alerting.AlertGroup(name, members=members, radio_group=radio_group, stations=("one",))
