@@ -21,6 +21,7 @@ from tocsin.plan.load import load_plan
 
 pytestmark = pytest.mark.timeout(2700)
 ON_THE_PATH = "bus-primary", "console-a", "line-group-north", "site-controller-1", "alerting"
+BRIEF = os.environ.get("TOCSIN_DRILL") == "brief"
 DEBIANS = Path("/usr/bin/docker-compose")
 
 
@@ -66,9 +67,11 @@ def test_a_telephone_is_heard_through_the_published_ports(stack):
     town.insist("DELETE", f"/phones/{box}")
 
 
-def test_a_kill_of_every_kind_loses_nothing_and_fills_every_panel(stack):
+def test_kills_under_load_lose_nothing_and_fill_every_panel(stack):
     began = time.time()
-    assert len(stack.drill("--every-kind", "--outage=0", watched=False)) == len(KINDS) + 1
+    faults = [f"--fault=kill:{name}" for name in ON_THE_PATH] if BRIEF else ["--every-kind"]
+    verdicts = stack.drill(*faults, "--outage=0", watched=False)
+    assert len(verdicts) == (len(ON_THE_PATH) if BRIEF else len(KINDS) + 1)
     stack.drill("--fault=kill:site-controller-1")
     assert empty_panels(stack.prometheus, began) == []
     assert_rules_are_sound(stack.prometheus)
@@ -82,6 +85,10 @@ def test_docker_kill_keeps_one_of_every_kind_down_and_each_alert_fires_and_clear
     assert len(alerts) == len(KINDS)
     until(lambda: not alerts & firing(stack.prometheus), "earlier alerts to clear", pause=0.5)
     ids = [each["Id"] for name, each in stack.containers().items() if name in victims.values()]
+    town = stack.town
+    call = town.ring(town.get("/boxes")[1]["id"])
+    alert = town.post("/alerts", group="engine-1", text="Smoke", drill=True)["id"]
+    radio = town.post("/field/radios/2/key", site=1, group=102)["call"]
     for container in ids:
         run("docker", "kill", container)
     until(lambda: alerts <= firing(stack.prometheus), "every alert", pause=0.5)
@@ -89,6 +96,11 @@ def test_docker_kill_keeps_one_of_every_kind_down_and_each_alert_fires_and_clear
     assert {containers[name]["State"]["Status"] for name in victims.values()} == {"exited"}
     run("docker", "start", *ids)
     until(lambda: not alerts & firing(stack.prometheus), "every alert to clear", 300, pause=1)
+    town.finish(call)
+    assert town.insist("POST", f"/alerts/{alert}/end", {})[1]["text"] == "Smoke"
+    town.post("/field/radios/2/unkey")
+    until(lambda: radio in json.dumps(town.get("/activity?site=1&limit=10000")), "its record")
+    town.wait_for_ticket(call)
 
 
 def test_what_hangs_is_restarted_and_guardog_resets_its_site_controller(stack):
@@ -104,11 +116,10 @@ def test_a_rolling_restart_loses_nothing(stack):
         return {name: each["State"]["StartedAt"] for name, each in stack.containers().items()}
 
     before = starts()
-    brief = os.environ.get("TOCSIN_DRILL") == "brief"
-    faults = [f"--fault=restart:{name}" for name in ON_THE_PATH] if brief else ["--rolling"]
+    faults = [f"--fault=restart:{name}" for name in ON_THE_PATH] if BRIEF else ["--rolling"]
     restarted = {fault.partition(":")[2] for fault in stack.drill(*faults, watched=False)}
     assert restarted == {name for name, at in starts().items() if at != before[name]}
-    assert brief or set(before) - restarted <= {"secrets", "prometheus", "alertmanager", "grafana"}
+    assert BRIEF or set(before) - restarted <= {"secrets", "prometheus", "alertmanager", "grafana"}
     logs = stack.compose("logs")
     assert not any(text in logs for text in ("Traceback", "refused us", stack.town.token))
 

@@ -7,7 +7,7 @@ from tests.cores.radio_rig import site
 from tests.cores.rig import bodies
 from tocsin.console import present_alerting as present
 from tocsin.console.requests import Request
-from tocsin.plan.alerting import FireLine, Siren, Station
+from tocsin.plan.alerting import AlertGroup, FireLine, Siren, Station
 from tocsin.plan.site_units import Acu, AcuRelay
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
@@ -189,7 +189,7 @@ def test_a_siren_that_is_dead_or_stuck_is_an_alarm():
         rig.kinds() == set() and rig.count("fire-line", "tocsin_siren_soundings_total", "key") == 1
     )
     rig.break_("stuck", "hall")
-    assert rig.kinds() == {"siren_stuck"}
+    rig.wait(lambda: ("siren_stuck", "siren-hall") in rig.node(names.FIRE_LINE).io.alarms, 60)
 
 
 @pytest.mark.parametrize("fault", LINE_FAULTS)
@@ -265,3 +265,56 @@ def test_a_station_that_does_not_verify_is_called_again_and_then_alarmed():
     assert rig.alarms() == {("station_unverified", "station-two")}
     order("verify", "two")
     assert lamps() == ["flashing", "flashing"] and rig.kinds() == set()
+
+
+def test_a_plunger_left_up_does_not_swallow_the_next_call():
+    rig = LineRig()
+    ann = rig.talker()
+    rig.run(35)
+    caller = rig.dial_in("100", "5551234", "trunk")
+    assert not caller.up and rig.dialled() == ["bob", "cy"]
+    rig.press_keys(ann, "1")
+    assert caller.up
+
+
+@pytest.mark.parametrize("away", [names.FIRE_LINE, "buses"])
+def test_a_code_that_was_keyed_during_an_outage_never_sounds(away):
+    rig = LineRig()
+    ann = rig.talker()
+    for up in (False, True):
+        if away == "buses":
+            rig.set_bus("primary", up), rig.set_bus("backup", up)
+        else:
+            (rig.thaw if up else rig.freeze)(away)
+        if not up:
+            rig.run(1), rig.press_keys(ann, "2"), rig.run(10)
+    assert not rig.run(5, rig.sounding)
+    rig.press_keys(ann, "2")
+    assert rig.sounding()
+
+
+def test_representatives_are_rung_ahead_of_alerts_and_end_a_test():
+    crew = people("ann", "bob")
+    groups, line = {"engine": AlertGroup("engine", "21", crew)}, FireLine("100", crew)
+    rig = AlertingRig(alerting_town(timers={"phone_poll": 3600}, groups=groups, fire_line=line))
+    rig.alert(kind="test")
+    listening = rig.pick_up("ann", "1")
+    rig.dial_in("100", "5551234", "trunk")
+    assert listening.over and rig.alert("t2", kind="test") == "real_alert"
+    assert [each.for_service for each in rig.orders("dial")] == [True, True, False, False]
+
+
+def test_a_siren_that_coasts_is_not_stuck():
+    rig, told_at = LineRig(Siren("hall", url="http://relay.invalid")), [-99]
+
+    def relay(node):
+        while node.core.sirens.calls:
+            call = node.core.sirens.calls.pop(0)
+            told_at.extend([rig.now] * call.body["on"])
+            rig.call(names.FIRE_LINE, call.then, rig.now - told_at[-1] < 8, "")
+
+    rig.edges[names.FIRE_LINE] = relay
+    rig.browser(key=True), rig.browser()
+    assert rig.line()["sirens"][0]["sounding"]
+    assert not rig.run(20, lambda: rig.node(names.FIRE_LINE).io.alarms)
+    assert not rig.line()["sirens"][0]["sounding"]

@@ -34,6 +34,7 @@ class Announcer:
         self.talker = ""  # while it is live
         self.rounds = 0  # played to their end
         self.repeats = True  # or else it falls silent after this round
+        self._owed = 1  # rounds that are played even so
         self._io, self._changed = io, changed
         self._tone = warble(TEST_PITCHES if is_test else ALERT_PITCHES)
         self._outlets: dict[str, Outlet] = {}
@@ -52,7 +53,12 @@ class Announcer:
             padding = bytes(-len(self.speech) % FRAME_BYTES)
             self._round = self._tone + self.speech + padding + PAUSE
             self._at = self._at if self._at < len(self._tone) else 0
+            self.encore()
             self._changed()
+
+    def encore(self) -> None:
+        """Have all of the speech heard once more."""
+        self._owed = self.rounds + 1 + (self._at >= len(self._tone))
 
     def connect(self, name: str, outlet: Outlet) -> None:
         """It plays only while someone listens, so the first hears it from the start."""
@@ -83,7 +89,8 @@ class Announcer:
         if talker == self._taken_from:
             io.after((self, "unheard"), UNHEARD_SECONDS, self._lose_talker)
         if self.talker:
-            self._taken += frame if len(self._taken) < MAX_SPEECH_BYTES else b""
+            self._taken += frame
+            del self._taken[:-MAX_SPEECH_BYTES]
             self._play(frame)
 
     def _lose_talker(self) -> None:
@@ -101,7 +108,7 @@ class Announcer:
         self._due = max(self._due, io.now - CAUGHT_UP_FRAMES * FRAME_SECONDS)
         while self._outlets and self._due <= io.now + 1e-6:
             self._due += FRAME_SECONDS
-            if not self.talker and (self._at or self.repeats or not self.rounds):
+            if not self.talker and (self._at or self.repeats or self.rounds < self._owed):
                 self._play(self._round[self._at : self._at + FRAME_BYTES])
                 self._at = (self._at + FRAME_BYTES) % len(self._round)
                 self.rounds += not self._at

@@ -19,6 +19,7 @@ CALLS_BEFORE_ALARM = 2
 LAMP_TEST_SECONDS = 3
 REDIAL_SECONDS = 1
 REMEMBERED_PAGES = 200
+ALSO, MAX_JOINED_CHARS = " Also: ", 2000
 _SPEAKER, _SPEECH, _PAGES = "speaker/", "speech/", "pages"
 
 
@@ -74,8 +75,10 @@ class PublicAddress(Core):
 
     def changed(self, call: JackState) -> None:
         speaker = self._at(call.id)
-        speaker.connected = call.state == "connected"
+        before, speaker.connected = speaker.connected, call.state == "connected"
         if speaker.connected:
+            if not before:
+                self._announcer(speaker).encore()
             self.studio.seat(self._announcer(speaker), call.id)
             if self._plan[speaker.name].answer_verifies:
                 self._verify(speaker, "its speaker")
@@ -112,15 +115,33 @@ class PublicAddress(Core):
         elif order.action == "release":
             for speaker in chosen:
                 self._release(speaker)
+        elif order.action != "call":
+            self._follow(order)
         elif order.page not in self._pages:
-            self._pages = [*self._pages, order.page][-REMEMBERED_PAGES:]
-            self.io.put(_PAGES, " ".join(self._pages).encode())
-            for speaker in (each for each in chosen if each.test or not (order.test and each.page)):
-                self._release(speaker)
-                speaker.page, speaker.text, speaker.test = order.page, order.text, order.test
-                speaker.lamp, speaker.since_ms = STEADY, int(self.io.wall * 1000)
-                self._call(speaker)
+            self._begin(order, [e for e in chosen if e.test or not (order.test and e.page)])
         return ""
+
+    def _begin(self, order: PageOrder, chosen: list[Speaker]) -> None:
+        """A real call that a station has not verified is said after the new one, and not lost."""
+        self._pages = [*self._pages, order.page][-REMEMBERED_PAGES:]
+        self.io.put(_PAGES, " ".join(self._pages).encode())
+        behind = [each for each in chosen if each.lamp == STEADY and not each.test]
+        unheard = (each.text or "an earlier call was not heard." for each in behind)
+        whole = ALSO.join(dict.fromkeys([order.text, *unheard]))[:MAX_JOINED_CHARS]
+        for speaker in sorted(chosen, key=lambda each: each not in behind):  # the first is spoken
+            text = whole if any(speaker is each for each in behind) else order.text
+            self._release(speaker)
+            speaker.page, speaker.text, speaker.test = order.page, text, order.test
+            speaker.lamp, speaker.since_ms = STEADY, int(self.io.wall * 1000)
+            self._call(speaker)
+
+    def _follow(self, order: PageOrder) -> None:
+        """The alert behind a page has a recording, or has ended."""
+        for speaker in (each for each in self.speakers.values() if each.page == order.page):
+            if order.action == "announce":
+                self._announcer(speaker).say("recorded", order.pcm)
+            elif speaker.lamp == STEADY and ALSO not in speaker.text:
+                self._release(speaker)
 
     def _announcer(self, speaker: Speaker) -> Announcer:
         if speaker.page not in self._announcers:
@@ -147,7 +168,8 @@ class PublicAddress(Core):
             io.after(("verify", name), wait, partial(self._call, speaker))
         life = io.timers.alert_test if speaker.test else io.timers.alert_life
         if ("life", name) not in io.schedule:
-            io.after(("life", name), life, partial(self._expire, speaker))
+            left = min(max(life - io.wall + speaker.since_ms / 1000, 0), life)
+            io.after(("life", name), left, partial(self._expire, speaker))
 
     def _expire(self, speaker: Speaker) -> None:
         """One that never verified is called no more, but its lamp and its alarm wait to be seen."""

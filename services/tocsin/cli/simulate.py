@@ -29,13 +29,14 @@ def simulate(
     ] = 1,
     seconds: Annotated[float, typer.Option(min=0, max=3600, help="Of virtual storm.")] = 30,
     calls: Annotated[float, typer.Option(min=0, max=2000, help="Calls a second.")] = 40,
+    radio: Annotated[float, typer.Option(min=0, max=1, help="Their share by radio.")] = 0.2,
     faults: Annotated[float, typer.Option(min=0, max=100, help="Faults a second.")] = 4,
     at_once: Annotated[
         int, typer.Option(min=0, help="The most faults that stand together; 0 varies by seed.")
     ] = 0,
     follow: Annotated[
         list[str] | None,
-        typer.Option(metavar="TEXT", help="Also show every log line with this, such as a call."),
+        typer.Option(metavar="TEXT", help="Also show log lines and messages with this in them."),
     ] = None,
     jobs: Jobs = 0,
     as_json: Json = False,
@@ -46,9 +47,10 @@ def simulate(
     from tocsin.plan.load import load_plan
     from tocsin.sim.story import Options, tell
 
-    if math.isnan(seconds + calls + faults):
-        raise UsageError("--seconds, --calls and --faults must be numbers")
-    options = Options(seconds, calls, faults, at_once, load_plan(plan) if plan else None)
+    if math.isnan(seconds + calls + radio + faults):
+        raise UsageError("--seconds, --calls, --radio and --faults must be numbers")
+    town = load_plan(plan) if plan else None
+    options = Options(seconds, calls, radio, faults, at_once, town, follow or ())
 
     def show(at: float, who: str, text: str, detail: bool) -> None:
         if not detail or any(wanted in f"{who} {text}" for wanted in follow or ()):

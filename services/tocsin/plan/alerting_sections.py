@@ -27,6 +27,7 @@ def with_alerting(document: Document, file: PlanFile, plan: Plan) -> Plan:
 
 class _Reader:
     def __init__(self, document: Document, file: PlanFile, plan: Plan) -> None:
+        self._people: dict[str, Member] = {}
         self._document, self._file, self._plan = document, file, plan
         self._warnings: list[str] = []
 
@@ -102,14 +103,20 @@ class _Reader:
             columns=section.columns.model_dump(exclude_none=True),
             **section.model_dump(include={"where", "sheet", "encoding"}),
         )
-        silent = []
+        silent, namesakes = [], []
         for member in found.members:
             if trouble := self._trouble(member.sip):
                 cause = f"the sip of {quoted(member.name)} {trouble}"
                 raise PlanError(path, found.lines[member.name] or None, cause)
             if not (member.sip or (member.notify and at[0] == "alert_group")):
                 silent.append(found.lines[member.name])
+            known = self._people.setdefault(member.name, member)
+            if at[0] == "alert_group" and (known.sip, known.notify) != (member.sip, member.notify):
+                namesakes.append(found.lines[member.name])
         remarks = {} if self._plan.simulate else {"this person cannot be reached": silent}
+        remarks["another list has this name with other addresses, and duty goes by name"] = (
+            namesakes
+        )
         self._warnings += [*found.warnings, *remarked(path, remarks)]
         return found.members
 

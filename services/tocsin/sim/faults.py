@@ -17,6 +17,7 @@ from tocsin.wire.subjects import SUBJECTS
 LENGTHS = {0.01: 12, 0.05: 12, 0.2: 8, 0.5: 4, 0.8: 3, 1.5: 2, 3.5: 2, 8: 1}
 JUMPS = (1, 60, 3600, 86_400)
 MOST_DRIFT = 0.02
+STALL_SECONDS = 1.2  # past `disk_stall`
 NOTICED_SECONDS = 2  # two missed probes
 Harm = tuple[str, Action]  # what was done, and how it is mended
 
@@ -62,8 +63,9 @@ class Faults:
 
         def over() -> None:
             mend()
-            self.struck.remove(victim)
             stage.tell("mended", victim)
+            catching_up = 2 * STALL_SECONDS if kind == "disk" else 0
+            stage.later(catching_up, partial(self.struck.remove, victim))
 
         stage.later(seconds, over)
 
@@ -110,15 +112,17 @@ class Faults:
         return text, partial(setattr, clock, "offset", 0)
 
     def _disk(self, name: str) -> Harm:
+        """A radio call goes on without a disk, so its record cannot outlast both faults."""
         disk, full = self._stage.disks[name], self._dice.random() < 0.5
-        usual, dies = disk.commit_seconds, self._dice.random() < 0.5
+        usual, kind = disk.commit_seconds, self._stage.services[name][1].kind
+        dies = self._dice.random() < 0.5 and kind not in ("getc", "site-controller", "field")
 
         def mend() -> None:
             disk.fault, disk.commit_seconds = "", usual
             if dies:
                 self._stage.start(name)
 
-        disk.fault, disk.commit_seconds = ("disk is full", usual) if full else ("", 2)
+        disk.fault, disk.commit_seconds = ("disk is full", usual) if full else ("", STALL_SECONDS)
         return (
             f"the disk of {name} {'is full' if full else 'stalls'}{' until it dies' * dies}",
             mend,

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from google.protobuf.message import Message
+from google.protobuf.text_format import MessageToString
 
 from tocsin.console.desk import Desk, Done
 from tocsin.console.requests import Request
@@ -16,9 +17,9 @@ from tocsin.runtime.envelopes import Packet
 from tocsin.sim.world import World
 from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import Envelope
-from tocsin.wire.subjects import SUBJECTS
+from tocsin.wire.subjects import SUBJECTS, TYPES
 
-MAX_VIOLATIONS = 20
+MAX_VIOLATIONS, MAX_TRACE_CHARS = 5, 600
 Teller = Callable[[float, str, str, bool], object]  # when, who, what, and whether it is a detail
 
 
@@ -36,6 +37,8 @@ class Stage(World):
         self.counts = Counter[str]()
         self.violations: list[Violation] = []
         self.digest = 0  # of every packet, so that two runs can be compared
+        self.traced: list[bytes] = []
+        self._said: dict[str, bytes] = {}
         self.garble: Callable[[Packet], Packet] | None = None
         self._spies: dict[str, tuple[type[Message], Callable[[Envelope, Any], object]]] = {}
         self.tap, self.on_note, self.on_error = self._tap, self._note, self._error
@@ -85,11 +88,22 @@ class Stage(World):
     def _tap(self, packet: Packet) -> Packet:
         packet = self.garble(packet) if self.garble else packet
         self.digest = zlib.crc32(packet[1], self.digest)
+        if self.traced and any(text in packet[1] for text in self.traced):
+            self._trace(*packet)
         if spy := self._spies.get(packet[0].rpartition(".")[2]):
             envelope = Envelope.FromString(packet[1])
             for body in envelope.bodies:
                 spy[1](envelope, spy[0].FromString(body))
         return packet
+
+    def _trace(self, where: str, payload: bytes) -> None:
+        """Each message that names what is followed, unless it repeats the last of its subject."""
+        envelope, kind = Envelope.FromString(payload), TYPES[where.rpartition(".")[2]]
+        for body in envelope.bodies:
+            if any(text in body for text in self.traced) and self._said.get(where) != body:
+                self._said[where] = body
+                fields = MessageToString(kind.FromString(body), as_one_line=True)[:MAX_TRACE_CHARS]
+                self.tell(envelope.sender, f"-> {where.removeprefix('tocsin.')} {fields}")
 
     def _note(self, name: str, note: Note) -> None:
         if self.teller:

@@ -1,5 +1,6 @@
 """One seed's story: a storm of calls and faults, a calm, and an audit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,18 +13,20 @@ from tocsin.sim.stage import Stage, Teller, Violation
 from tocsin.sim.volunteers import SirenKeeper, Volunteers
 
 START_SECONDS = 3.0
-CALM_SECONDS = 400.0  # past `recovery_longest`
-SETTLED_LOOKS = 2  # a second apart, in case something was on its way
+CALM_SECONDS = 400.0
+SETTLED_LOOKS, STUCK_LOOKS = 2, 60  # a second apart
 WORK = ("box calls", "radio calls", "alerts", "siren blasts")
 
 
 @dataclass(frozen=True)
 class Options:
     seconds: float = 30  # of storm
-    calls: float = 40  # a second, a fifth of them by radio
+    calls: float = 40  # a second
+    radio: float = 0.2  # their share
     faults: float = 4  # a second
     at_once: int = 0  # the most faults that stand together; 0 lets the seed choose
     plan: Plan | None = None  # or the seed's own town
+    traced: Sequence[str] = ()  # messages with any of these texts go in the timeline
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,11 @@ class Part(Protocol):
 
 def tell(seed: int, options: Options, teller: Teller | None = None) -> Outcome:
     stage = Stage(towns.simulated(options.plan) if options.plan else towns.town(seed), seed, teller)
-    dice = stage.random
+    dice, stage.traced = stage.random, [text.encode() for text in options.traced]
     faults = Faults(stage, options.faults, options.at_once or dice.choice((1, 3, 8, 8, 16)))
     parts: tuple[Part, ...] = (
-        Callers(stage, options.calls * 0.8),
-        Crews(stage, options.calls * 0.2, faults.struck),
+        Callers(stage, options.calls * (1 - options.radio)),
+        Crews(stage, options.calls * options.radio, faults.struck),
         Volunteers(stage),
         SirenKeeper(stage),
     )
@@ -80,12 +83,12 @@ def _calm(stage: Stage, faults: Faults, parts: tuple[Part, ...]) -> float:
     for bus in stage.buses.values():
         bus.loss = 0
     began, looks, trouble = stage.now, 0, ""
-    while looks < SETTLED_LOOKS and stage.now < began + CALM_SECONDS:
+    while looks < (STUCK_LOOKS if trouble else SETTLED_LOOKS) and stage.now < began + CALM_SECONDS:
         stage.run(1)
-        trouble = next(filter(None, (part.unsettled() for part in parts)), "") or _waiting(stage)
-        looks = 0 if trouble else looks + 1
+        found = next(filter(None, (part.unsettled() for part in parts)), "") or _waiting(stage)
+        looks, trouble = looks * (found == trouble) + 1, found
     if trouble:
-        stage.violate("the town recovers", f"after {CALM_SECONDS:g} s of calm, {trouble}")
+        stage.violate("the town recovers", f"for {looks} s of calm, {trouble}")
     return round(stage.now - began, 1)
 
 

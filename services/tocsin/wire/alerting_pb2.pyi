@@ -281,7 +281,7 @@ class Speaker(_message.Message):
     def __init__(self, name: _Optional[str] = ..., lamp: _Optional[str] = ..., page: _Optional[str] = ..., text: _Optional[str] = ..., calls: _Optional[int] = ..., since_ms: _Optional[int] = ..., verified_by: _Optional[str] = ..., jack: _Optional[str] = ..., connected: _Optional[bool] = ..., lamp_test: _Optional[bool] = ..., unreachable: _Optional[bool] = ..., overdue: _Optional[bool] = ..., test: _Optional[bool] = ...) -> None: ...
 
 class PageOrder(_message.Message):
-    __slots__ = ("request", "action", "stations", "page", "text", "by", "test")
+    __slots__ = ("request", "action", "stations", "page", "text", "by", "test", "pcm")
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     ACTION_FIELD_NUMBER: _ClassVar[int]
     STATIONS_FIELD_NUMBER: _ClassVar[int]
@@ -289,6 +289,7 @@ class PageOrder(_message.Message):
     TEXT_FIELD_NUMBER: _ClassVar[int]
     BY_FIELD_NUMBER: _ClassVar[int]
     TEST_FIELD_NUMBER: _ClassVar[int]
+    PCM_FIELD_NUMBER: _ClassVar[int]
     request: str
     action: str
     stations: _containers.RepeatedScalarFieldContainer[str]
@@ -296,4 +297,5 @@ class PageOrder(_message.Message):
     text: str
     by: str
     test: bool
-    def __init__(self, request: _Optional[str] = ..., action: _Optional[str] = ..., stations: _Optional[_Iterable[str]] = ..., page: _Optional[str] = ..., text: _Optional[str] = ..., by: _Optional[str] = ..., test: _Optional[bool] = ...) -> None: ...
+    pcm: bytes
+    def __init__(self, request: _Optional[str] = ..., action: _Optional[str] = ..., stations: _Optional[_Iterable[str]] = ..., page: _Optional[str] = ..., text: _Optional[str] = ..., by: _Optional[str] = ..., test: _Optional[bool] = ..., pcm: _Optional[bytes] = ...) -> None: ...

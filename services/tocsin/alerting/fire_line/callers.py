@@ -43,6 +43,11 @@ class Callers:
     def unanswered(self) -> list[LineCaller]:
         return [each for each in self.by_id.values() if not each.answered_by]
 
+    def conversing(self) -> bool:
+        """Someone who was answered is still there."""
+        answered = (each for each in self.by_id.values() if each.answered_by and not each.gone)
+        return any(each.id not in self._lines or self._lines[each.id].off_hook for each in answered)
+
     def add(self, name: str, number: str = "", box: str = "") -> bool:
         if len(self.by_id) >= MAX_CALLERS:
             return False

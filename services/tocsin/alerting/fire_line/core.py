@@ -44,6 +44,7 @@ class FireLine(Core):
         self._replies = Replies(io, pb.FireLineOrder, self._decide, promise=False)
         self._keyer: pb.LineStation | None = None  # whose key is sounding the sirens
         self._holds: dict[str, int] = {}  # as last heard, by jack
+        self._routine_at = self._wary_until = 0.0
         self.stations.on_change = self._interlock
         io.metrics.gauge(
             "tocsin_fire_line_callers", "Callers on the line", lambda: len(self.callers.by_id)
@@ -53,6 +54,11 @@ class FireLine(Core):
     def _fault(self) -> str:
         pair = self._field.items.get("siren/")
         return pair.fault if pair else ""
+
+    @property
+    def _in_touch(self) -> bool:
+        """False just after a freeze or an outage, when a key that we hear of may be minutes old."""
+        return self._wary_until <= self.io.now < self._routine_at + 2 * self.io.timers.heartbeat
 
     def start(self, state: Mapping[str, bytes]) -> None:
         saved = pb.FireLineState.FromString(state.get(_KEY, b""))
@@ -66,7 +72,11 @@ class FireLine(Core):
     def flush(self) -> None:
         stations, callers = self.stations, self.callers
         if talking := stations.all(TALKING):
-            callers.answer(talking[0].name)
+            # A plunger left up after the last call has nobody behind it, so the line rings.
+            if callers.conversing():
+                stations.attended_at = self.io.now
+            if self.io.now - stations.attended_at < self.io.timers.ring_time:
+                callers.answer(talking[0].name)
         elif not stations.all(MONITORING):
             callers.release()
         stations.ring(bool(callers.unanswered) and self._fault not in BUSY_FAULTS)
@@ -111,16 +121,17 @@ class FireLine(Core):
             # What we hear first after a restart may be old, so only a change counts.
             before, self._holds[call.id] = self._holds.get(call.id, call.holds), call.holds
             if call.holds != before:
-                self._key(station, call.held == ALARM_KEY)
+                self._key(station, call.held == ALARM_KEY and self._in_touch)
 
     def keyed(self, jack: str, digit: str) -> None:
         if (station := self.stations.at(jack)) is None:
             return
+        fresh = jack in self._holds and self._in_touch
         if digit in (RAISE, LOWER):
             self.stations.plunge(station, digit == RAISE)
         elif digit == SILENCE and station.state == TALKING:
             self.sirens.silence(station.name)
-        elif digit in self._plan.codes and jack in self._holds and not self._refusal(station):
+        elif digit in self._plan.codes and fresh and not self._refusal(station):
             self.sirens.code(self._plan.codes[digit], station.name)
 
     def _decide(self, order: pb.FireLineOrder) -> str:
@@ -168,6 +179,10 @@ class FireLine(Core):
         self._interlock()
 
     def _routine(self) -> None:
+        io, span = self.io, 2 * self.io.timers.heartbeat
+        if io.now >= self._routine_at + span or io.is_down(names.SIP):
+            self._wary_until = io.now + span
+        self._routine_at = io.now
         self.stations.supervise()
         self.callers.sweep()
         self._holds = {jack: n for jack, n in self._holds.items() if jack in self._telephones.jacks}

@@ -15,6 +15,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 RENEW_SECONDS = 0.5
 KEY_SECONDS = 1.5  # a key that is not said again to be down has come up
 LONGEST_KEY_SECONDS = 300  # a key that is down for longer is stuck
+RUN_DOWN_SECONDS = 60  # a rotor coasts
 ROUNDS = 3  # of a code
 PASSED = "passed"
 
@@ -156,9 +157,14 @@ class Sirens:
             io.after(("feedback", name), seconds, silent)
         elif not on and name in self._confirmed:
             io.cancel(("feedback", name))
-        # It is asked once more when it should have run down.
-        io.after(("run-down", name), seconds + 2, lambda: None)
-        io.after(("ask", name), seconds, partial(output.test, lambda _: None))
+        io.after(("run-down", name), RUN_DOWN_SECONDS, lambda: None)
+        io.after(("ask", name), seconds, partial(self._ask, name))
+
+    def _ask(self, name: str) -> None:
+        """Until it says that it has stopped."""
+        if self._outputs[name].sounding:
+            self._io.after(("ask", name), self._io.timers.siren_feedback, partial(self._ask, name))
+        self._outputs[name].test(lambda _: None)
 
     def _listen(self) -> None:
         for name, output in self._outputs.items():

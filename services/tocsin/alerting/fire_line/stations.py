@@ -24,6 +24,7 @@ class Stations:
         self._addresses = {each.name: each.sip for each in people if each.sip}
         self.phones = {each.name: LineStation(name=each.name, state=ON_HOOK) for each in people}
         self.browsers: dict[str, LineStation] = {}
+        self.attended_at = 0.0  # when a plunger last went up, or a caller was last talking
         self.on_change: Callable[[], object] = lambda: None
         telephones.watch({f"{n}": address for n, address in enumerate(self._addresses.values())})
 
@@ -46,7 +47,10 @@ class Stations:
         if state == ON_HOOK or (name not in self.browsers and len(self.browsers) >= MAX_BROWSERS):
             self.browsers.pop(name, None)
         else:
-            self.browsers.setdefault(name, LineStation(name=name, browser=True)).state = state
+            station = self.browsers.setdefault(name, LineStation(name=name, browser=True))
+            if state == TALKING != station.state:
+                self.attended_at = self._io.now
+            station.state = state
             leave = partial(self.set_browser, name, ON_HOOK)
             self._io.after(("browser", name), self._io.timers.station_lease, leave)
         self.on_change()
@@ -77,6 +81,7 @@ class Stations:
 
     def plunge(self, station: LineStation, raised: bool) -> None:
         station.state = TALKING if raised else MONITORING
+        self.attended_at = self._io.now if raised else self.attended_at
         self._telephones.set(station.jack, talks=raised)
         self.on_change()
 

@@ -10,7 +10,7 @@ from tocsin.alerting.group_alert.roster import Roster
 from tocsin.alerting.group_alert.tracks import Live, Tracks
 from tocsin.alerting.studio import Studio
 from tocsin.runtime.core import Io
-from tocsin.runtime.polling import Feed
+from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
@@ -44,6 +44,7 @@ class Alerts:
         self.feed, self._deliveries = Feed(io), Feed(io, names.DELIVERIES_TOPIC, quiet=True)
         self.files = Files(io, self.feed)
         self.on_end: Callable[[Live], object] = lambda _: None
+        self._fire_line = View(io, names.FIRE_LINE, pb.FireLineState, self._on_fire_line)
         counter = io.metrics.counter
         self._begun = counter("tocsin_alerts_total", "Alerts begun", "sort", (REAL, TEST, DRILL))
         self._responses = counter(
@@ -77,12 +78,12 @@ class Alerts:
         if (group := self._groups.get(alert.group)) is None:
             return "no_such_group: the plan has no such alert group"
         kinds = [each.alert.kind for each in self.live.values()]
-        if alert.kind == TEST and REAL in kinds:
-            return "real_alert: no test is made while a real alert is under way"
+        if alert.kind == TEST and (REAL in kinds or self._line_in_use):
+            return "real_alert: no test is made during a real alert or a call on the fire line"
         if kinds.count(alert.kind) >= MAX_LIVE:
             return f"too_many: {MAX_LIVE} alerts are under way; end some"
-        for test in [e for e in self.live.values() if (e.alert.kind, alert.kind) == (TEST, REAL)]:
-            self.end(test, "a real alert")
+        if alert.kind == REAL:
+            self._end_tests("a real alert")
         alert.began_ms, alert.needed = int(io.wall * 1000), group.needed * (alert.kind == REAL)
         io.log(
             f"alerting {group.name}, for {alert.by or 'the API'}", alert=alert.id, kind=alert.kind
@@ -139,6 +140,7 @@ class Alerts:
                 text = (
                     f"{group} needs {live.alert.needed}, and {turnout.coming} said they are coming"
                 )
+                text = text if live.alert.needed else f"the alert of {group} has reached nobody"
                 self._io.alarm(SHORT, f"alert-{live.alert.id}", SEVERITY_MAJOR, text)
                 self._io.reword(SHORT, f"alert-{live.alert.id}", text)
             else:
@@ -160,6 +162,19 @@ class Alerts:
             io.put(_ALERT + alert.id, alert.SerializeToString())
             self.feed.set(alert.id, alert.SerializeToString())
         self._deliveries.flush()
+
+    @property
+    def _line_in_use(self) -> bool:
+        states = self._fire_line.items.values()
+        return not self._fire_line.stale and any(each.callers for each in states)
+
+    def _on_fire_line(self, *_: object) -> None:
+        if self._line_in_use:  # a representative's telephone must not be busy with a test
+            self._end_tests("a call on the fire line")
+
+    def _end_tests(self, by: str) -> None:
+        for test in [each for each in self.live.values() if each.alert.kind == TEST]:
+            self.end(test, by)
 
     def _open(self, alert: pb.Alert, least_seconds: float) -> Live:
         io, is_test = self._io, alert.kind == TEST
@@ -203,9 +218,9 @@ class Alerts:
         self._count(live)
         alert, missing = live.alert, live.alert.needed - live.alert.turnout.coming
         hopeful = sum(not each.response for each in live.members) if missing > 0 else 0
-        return missing > 0 and (
-            hopeful < missing or ("escalate", alert.id) not in self._io.schedule
-        )
+        late = ("escalate", alert.id) not in self._io.schedule
+        unheard = alert.kind == REAL and alert.turnout.members and not alert.turnout.reached
+        return (missing > 0 and (hopeful < missing or late)) or bool(late and unheard)
 
     def _escalate(self, live: Live) -> bool:
         alert, last = live.alert, self._groups.get(live.alert.groups[-1])

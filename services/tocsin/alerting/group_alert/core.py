@@ -35,12 +35,13 @@ class GroupAlerts(Core):
         self._ringer = Ringer(io, self._tracks, telephones, self.studio, alerts.respond)
         self.notifier = Notifier(io, self._tracks, self.links)
         self._radio = RadioOutlet(io, self._tracks)
+        self._stations = StationOutlet(io, self._tracks)
         self._tracks.couriers = {
             "sip": self._ringer,
             "monitor": self._ringer,
             "notify": self.notifier,
             "radio": self._radio,
-            "stations": StationOutlet(io, self._tracks),
+            "stations": self._stations,
         }
         self._control = ControlLines(io, telephones, alerts.begin, self._end_all)
         alerts.on_end = self._control.ended
@@ -56,6 +57,9 @@ class GroupAlerts(Core):
     def flush(self) -> None:
         self._radio.flush()
         self.alerts.review()
+        for live in self._tracks.changed:
+            if live.alert.id in self.alerts.live:
+                self._stations.pass_on(live)
         for part in (self.notifier, self._roster.feed, self.alerts):
             part.flush()
         self._replies.flush(self.alerts.feed)

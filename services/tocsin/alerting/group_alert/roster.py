@@ -38,10 +38,10 @@ class Roster:
         self, alert: pb.Alert, group: AlertGroup, earlier: Sequence[pb.Delivery]
     ) -> Iterator[pb.Delivery]:
         """Someone who is in two of its groups is alerted once."""
-        had = {(each.name, *(path.address for path in each.paths)) for each in earlier}
+        had = {(_who(each), each.off_duty) for each in earlier}
         index = len(earlier)
         for made in (*map(self._to_member, group.members), *self._to_outlets(group)):
-            if (made.name, *(path.address for path in made.paths)) not in had:
+            if had.isdisjoint(((_who(made), False), (_who(made), made.off_duty))):
                 made.alert, made.index, made.group, index = alert.id, index, group.name, index + 1
                 for path in made.paths:
                     path.state = STOPPED if made.off_duty or alert.kind == DRILL else WAITING
@@ -76,6 +76,10 @@ class Roster:
     def _state(self, name: str, body: bytes | None) -> None:
         self._io.put(_KEY + name, body)
         self.feed.set(name, body)
+
+
+def _who(delivery: pb.Delivery) -> tuple[str, ...]:
+    return delivery.name, *(path.address for path in delivery.paths)
 
 
 def last_due(schedule: Schedule, wall: float, timezone: str) -> float:

@@ -62,6 +62,7 @@ class Getc(Core):
     def start(self, state: Mapping[str, bytes]) -> None:
         self.database.start(state)
         self.channel.start(state)
+        self._ledger.start(state)
         self.allegiance.start()
 
     def ready(self) -> bool:

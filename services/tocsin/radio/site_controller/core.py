@@ -50,7 +50,7 @@ class SiteController(Core):
         )
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        for part in (self.database, self.alarms, self._activity, self._site_calls):
+        for part in (self.database, self.alarms, self._activity, self._ledger, self._site_calls):
             part.start(state)
         self.command.start()
         self._acu.start()

@@ -11,10 +11,17 @@ from functools import partial
 from tocsin.radio.records import activity
 from tocsin.runtime.core import Io
 from tocsin.runtime.recent import Recent
+from tocsin.runtime.store import under
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
+VOUCH_SECONDS = 20
+_VOUCHED = "vouched/"
 WAITS = (0.01, 0.1, 0.5, 1, 2, 5, 10, 30, 60, 300)
+
+
+def _never(_: str) -> bool:
+    return False
 
 
 @dataclass
@@ -37,6 +44,7 @@ class Ledger:
         self.failsoft = False
         self.closed = Recent[bytes]()  # the last word on each key that got no channel
         self.recorded = Recent[bool]()  # calls that are over, whatever a returning GETC says
+        self.is_live: Callable[[str], bool] = _never  # whether this master has a call in view
         self._io, self._record = io, record
         self._site = io.plan.site(io.place).id
         self.orphans: dict[str, Orphan] = {}  # by call
@@ -49,6 +57,10 @@ class Ledger:
         self._waits = io.metrics.histogram(
             "tocsin_radio_wait_seconds", "From a request to its channel", WAITS
         )
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        for body in under(_VOUCHED, state).values():
+            self._keep(pb.Activity.FromString(body))
 
     def tell(
         self,
@@ -79,6 +91,17 @@ class Ledger:
         record.channel, record.failsoft = channel, self.failsoft
         self._write(record)
 
+    def vouch(self, call: pb.RadioCall, result: pb.CallResult, reason: str) -> None:
+        """A radio has left a call that seems to go on, and will never speak of it again.
+
+        The others may be gone already, or go with this master. So a record waits on disk, and is
+        given in once the call has long been out of sight. By then the history has a better one,
+        if there is any.
+        """
+        record = activity(self._site, call, result, reason, self._io.wall)
+        record.failsoft = self.failsoft
+        self._keep(record)
+
     def orphan(
         self, call: pb.RadioCall, channel: int, seconds: float, talkers: Mapping[str, int]
     ) -> None:
@@ -96,6 +119,7 @@ class Ledger:
         """One of an orphan's radios has unkeyed. The others may yet take the call on."""
         orphan = self.orphans[call_id]
         orphan.abandoned = True
+        self._keep(orphan.record)
         orphan.awaited.discard(key)
         if not orphan.awaited:
             self._give_up(call_id)
@@ -114,11 +138,24 @@ class Ledger:
         """What it decided last may never have been heard, so a later spell decides again."""
         for call_id in list(self.orphans):
             self.let_go(call_id)
-        self.closed = Recent[bytes]()
+        self.closed, self.is_live = Recent[bytes](), _never
 
     def _give_up(self, call_id: str) -> None:
         if orphan := self.orphans.pop(call_id, None):
             self._write(orphan.record)
+
+    def _keep(self, record: pb.Activity) -> None:
+        io, key = self._io, _VOUCHED + record.call
+
+        def look(was_live: bool) -> None:
+            if (live := self.is_live(record.call)) or was_live:
+                io.after(key, VOUCH_SECONDS, partial(look, live))
+            else:
+                io.put(key, None)
+                self._record(record)
+
+        io.put(key, record.SerializeToString())
+        io.after(key, VOUCH_SECONDS, partial(look, False))
 
     def _write(self, record: pb.Activity) -> None:
         self._record(record)

@@ -24,6 +24,7 @@ class Requests:
         self.queue = Queue()
         self.linked = False  # to the other sites
         self._io, self._database, self._board, self._ledger = io, database, board, ledger
+        ledger.is_live = self._is_live
         self._asked_at = Recent[float]()  # by unit
         self._informed_at = io.now + io.timers.key_refresh + io.timers.retry
 
@@ -85,11 +86,9 @@ class Requests:
             self._ledger.tell(request, call, result, reason=reason)
         if not waiting.requests:
             self.queue.remove(waiting)
-            if requests:
-                self._record(call, result, reason, waiting.resumed)
         elif not requests[0].origin and all(each.origin for each in waiting.requests.values()):
-            # No radio is left that could give a later master this id.
-            waiting.id = next(self._ids)
+            waiting.id = next(self._ids)  # no radio is left that could give a later master the old
+        if requests:
             self._record(call, result, reason, waiting.resumed)
 
     def _stays(self, waiting: Waiting, key: str) -> bool:
@@ -100,6 +99,10 @@ class Requests:
         return key in waiting.heard_at
 
     def _restated(self, waiting: Waiting, request: pb.CallRequest) -> bool:
+        if request.call not in ("", waiting.id, waiting.requests[request.key].call):
+            # It reached a channel, and lost it, before we heard that it had.
+            waiting.requests[request.key].call = request.call
+            self._ledger.vouch(_as_asked(request), air.ASSIGNED, "channel_lost")
         if request.withdrawn:
             waiting.heard_at.pop(request.key, None)
             if not waiting.offer:
@@ -171,11 +174,14 @@ class Requests:
     def _record(
         self, call: pb.RadioCall, result: pb.CallResult, reason: str, resumed: bool
     ) -> None:
-        if self.queue.named(call.id) or any(call.id == each.id for _, each in self._board.calls()):
-            return  # it goes on for other radios
         if resumed:
             result, reason = air.ASSIGNED, "channel_lost"
-        self._ledger.record(call, result, reason)
+        (self._ledger.vouch if self._is_live(call.id) else self._ledger.record)(
+            call, result, reason
+        )
+
+    def _is_live(self, call: str) -> bool:
+        return bool(self.queue.named(call)) or any(call == c.id for _, c in self._board.calls())
 
 
 def _as_asked(request: pb.CallRequest) -> pb.RadioCall:

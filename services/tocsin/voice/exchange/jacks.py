@@ -87,7 +87,7 @@ class Jacks:
             options = {
                 "auto_answer": jack.auto_answer,
                 "cadence": jack.cadence,
-                "for_service": True,
+                "for_service": plug.service != names.FIRE_LINE,  # whose calls are for help
             }
             self._attach(plug, self._legs.dial(callee, jack.caller, **options), "calling")
         else:

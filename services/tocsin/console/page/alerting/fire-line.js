@@ -29,7 +29,14 @@ function say() {
     .then(() => undefined, (error) => tell(`Fire line: ${error.message}`, true))
     .then(() => void (unsaid -= 1));
 }
-setInterval(() => ours.state !== "on_hook" && !unsaid && say(), SAY_MS);
+setInterval(() => {
+  if (ours.state === "on_hook" || unsaid) return;
+  if (alertingJack.plug.service !== "fire-line") { // a station that cannot hear must not answer
+    Object.assign(ours, { state: "on_hook", key: false });
+    tell("You have left the fire line.");
+  }
+  say();
+}, SAY_MS);
 
 /** @param {string} state */
 function become(state) {
@@ -38,6 +45,13 @@ function become(state) {
   alertingJack.plug = state === "on_hook" ? {} : plug;
   say();
   return state === "on_hook" ? null : switchOn();
+}
+
+/** A plunger that has been up for long answers nobody, so it is lowered and raised. */
+async function answerAfresh() {
+  become("monitoring");
+  await saying;
+  become("talking");
 }
 
 /** @param {boolean} down */
@@ -70,6 +84,7 @@ function lineCard(line) {
     may("dispatcher") && h(".keys",
       lifted ? button("Hang up", () => become("on_hook"))
         : button("Lift", () => become("monitoring"), { kind: "answer" }),
+      talking && line.state === "ringing" && button("Answer", answerAfresh, { kind: "answer" }),
       talking ? button("Lower the plunger", () => become("monitoring"))
         : button("Raise the plunger", () => become("talking"), { off: !lifted, kind: "answer" })),
     lifted
