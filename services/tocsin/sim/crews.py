@@ -6,6 +6,7 @@ from functools import partial
 
 from tocsin.manager.activity import BOOK
 from tocsin.radio.guardog.core import Guardog
+from tocsin.radio.trunking.ledger import VOUCHED
 from tocsin.runtime.node import Node
 from tocsin.sim.stage import Stage
 from tocsin.wire import air, names
@@ -49,7 +50,10 @@ class Crews:
             if stage.core(names.FIELD).fleet.sites[number].presses and not view.site.traffic:
                 return f"a radio at site {number} has had no last word"
         recorded = stage.disks[names.SYSTEM_MANAGER].books.get(BOOK, {})
-        return next((f"{call} has no record" for call in self.told if call not in recorded), "")
+        if not (call := next((call for call in self.told if call not in recorded), "")):
+            return ""
+        coming = any(VOUCHED + call in disk.state for disk in stage.disks.values())
+        return f"{call} has no record" + f" at {stage.now:.0f} s" * coming
 
     def audit(self) -> None:
         stage = self._stage

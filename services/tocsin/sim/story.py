@@ -13,7 +13,7 @@ from tocsin.sim.stage import Stage, Teller, Violation
 from tocsin.sim.volunteers import SirenKeeper, Volunteers
 
 START_SECONDS = 3.0
-CALM_SECONDS = 400.0
+CALM_SECONDS = 600.0
 SETTLED_LOOKS, STUCK_LOOKS = 2, 60  # a second apart
 WORK = ("box calls", "radio calls", "alerts", "siren blasts")
 

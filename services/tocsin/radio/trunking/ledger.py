@@ -15,13 +15,11 @@ from tocsin.runtime.store import under
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
-VOUCH_SECONDS = 20
-_VOUCHED = "vouched/"
+LOOK_SECONDS = 20
+# Only a master sees which calls go on. Any other waits out a call of the longest usual length.
+BLIND_LOOKS = 18
+VOUCHED = "vouched/"
 WAITS = (0.01, 0.1, 0.5, 1, 2, 5, 10, 30, 60, 300)
-
-
-def _never(_: str) -> bool:
-    return False
 
 
 @dataclass
@@ -44,7 +42,7 @@ class Ledger:
         self.failsoft = False
         self.closed = Recent[bytes]()  # the last word on each key that got no channel
         self.recorded = Recent[bool]()  # calls that are over, whatever a returning GETC says
-        self.is_live: Callable[[str], bool] = _never  # whether this master has a call in view
+        self.is_live: Callable[[str], bool] | None = None  # of a call, while this is master
         self._io, self._record = io, record
         self._site = io.plan.site(io.place).id
         self.orphans: dict[str, Orphan] = {}  # by call
@@ -59,7 +57,7 @@ class Ledger:
         )
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        for body in under(_VOUCHED, state).values():
+        for body in under(VOUCHED, state).values():
             self._keep(pb.Activity.FromString(body))
 
     def tell(
@@ -138,24 +136,26 @@ class Ledger:
         """What it decided last may never have been heard, so a later spell decides again."""
         for call_id in list(self.orphans):
             self.let_go(call_id)
-        self.closed, self.is_live = Recent[bytes](), _never
+        self.closed, self.is_live = Recent[bytes](), None
 
     def _give_up(self, call_id: str) -> None:
         if orphan := self.orphans.pop(call_id, None):
             self._write(orphan.record)
 
     def _keep(self, record: pb.Activity) -> None:
-        io, key = self._io, _VOUCHED + record.call
+        io, key = self._io, VOUCHED + record.call
 
-        def look(was_live: bool) -> None:
-            if (live := self.is_live(record.call)) or was_live:
-                io.after(key, VOUCH_SECONDS, partial(look, live))
-            else:
+        def look(blind: int, was_gone: bool) -> None:
+            gone = self.is_live is not None and not self.is_live(record.call)
+            if (gone and was_gone) or blind >= BLIND_LOOKS:
                 io.put(key, None)
                 self._record(record)
+            else:
+                blind = 0 if self.is_live else blind + 1
+                io.after(key, LOOK_SECONDS, partial(look, blind, gone))
 
         io.put(key, record.SerializeToString())
-        io.after(key, VOUCH_SECONDS, partial(look, False))
+        io.after(key, LOOK_SECONDS, partial(look, 0, False))
 
     def _write(self, record: pb.Activity) -> None:
         self._record(record)
