@@ -58,7 +58,8 @@ class PublicAddress(Core):
             self._changed = False
             for speaker in self.speakers.values():
                 self._review(speaker)
-            for page in self._announcers.keys() - {each.page for each in self.speakers.values()}:
+            heard = {each.page for each in self.speakers.values()}
+            for page in sorted(self._announcers.keys() - heard):
                 self.studio.close(self._announcers.pop(page))
                 self._put(_SPEECH + page, b"")
             for page, announcer in self._announcers.items():

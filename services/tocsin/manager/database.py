@@ -73,7 +73,7 @@ class Database:
         self._set_state(self._state.generation, entry.edit.version)
         self.judge(entry)
         if len(self.entries) - len(self.edited) > MAX_RETURNED:
-            for key in self.entries.keys() - self.edited:
+            for key in sorted(self.entries.keys() - self.edited):
                 self._io.put(_ENTRY + key, None)
                 del self._by_version[self.entries.pop(key).edit.version]
             self._versions = list(self._by_version)

@@ -103,21 +103,23 @@ class Io:
 
     def send(self, to: str, message: Message) -> None:
         """Send a message that goes out even when the disk fails."""
-        self.letters.append((to, type(message), message.SerializeToString()))
+        self.letters.append((to, type(message), message.SerializeToString(deterministic=True)))
 
     def broadcast(self, message: Message, topic: str = "") -> None:
         self.send(speaker(self.name, topic), message)
 
     def signal(self, to: str, message: Message) -> None:
         """Send ahead of any commit what promises nothing, such as a poll."""
-        self.signals.append((to, type(message), message.SerializeToString()))
+        self.signals.append((to, type(message), message.SerializeToString(deterministic=True)))
 
     def signal_all(self, message: Message) -> None:
         self.signal(self.name, message)
 
     def acknowledge(self, to: str, message: Message) -> None:
         """Send a promise that something is on disk. It never goes out unless that is true."""
-        self.acknowledgements.append((to, type(message), message.SerializeToString()))
+        self.acknowledgements.append(
+            (to, type(message), message.SerializeToString(deterministic=True))
+        )
 
     # The journal: state by key, books that only grow, and the outbox.
 

@@ -56,7 +56,7 @@ class Telephones:
         return self.state(_WATCH + name) == "unreachable"
 
     def keep_only(self, jacks: Collection[str]) -> None:
-        for jack in self.jacks.keys() - {*jacks}:
+        for jack in sorted(self.jacks.keys() - {*jacks}):
             self.hang_up(jack)
 
     def dial(self, **fields: Any) -> str:

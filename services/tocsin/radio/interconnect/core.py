@@ -57,7 +57,7 @@ class Interconnect(Core):
                 self._follow(call, self._radios.keyed.get(call.id))
         bodies = {name: call.SerializeToString() for name, call in self.calls.items()}
         if bodies != self._stored:
-            for name in bodies.keys() | self._stored.keys():
+            for name in sorted(bodies.keys() | self._stored.keys()):
                 self._feed.set(name, bodies.get(name))
                 self.io.put(_KEY + name, bodies.get(name))
             self._stored = bodies

@@ -56,7 +56,7 @@ class Trunks:
     def flush(self) -> None:
         """A faulty trunk keeps the call that it has, and is made busy when that ends."""
         busy = {name for name in self.faulty if self.named[name] not in self._lines.trunks}
-        for name in busy ^ self._made_busy:
+        for name in sorted(busy ^ self._made_busy):
             self._lines.feeds.make_busy(*self.named[name], name in busy)
         self._made_busy = busy
 

@@ -140,7 +140,7 @@ class Exchange(Core):
         for box in list(self._circuits.by_box):
             self._circuits.review(box)
         if all(view.epoch for view in self._views.values()):
-            for call in self._cords.by_call.keys() - self._calls.keys():
+            for call in sorted(self._cords.by_call.keys() - self._calls.keys()):
                 self._cords.release(call)
                 self.legs.changed = True
 
@@ -154,7 +154,7 @@ class Exchange(Core):
             },
         }
         calls = circuits.keys() | self._cords.by_call.keys()
-        for call in calls:
+        for call in sorted(calls):
             cord, circuit = pb.Cord(call=call), circuits.get(call)
             cord.MergeFrom(self._cords.by_call.get(call) or pb.Cord())
             if circuit:
@@ -162,7 +162,7 @@ class Exchange(Core):
                 cord.caller, cord.forwarded = circuit.kept.caller, circuit.kept.forwarded
             self.conferences[call] = self._conference(cord, circuit)
             self._feed.set(call, cord.SerializeToString())
-        for call in self._stated - calls:
+        for call in sorted(self._stated - calls):
             self._feed.set(call, None)
         self._stated = calls
 
