@@ -142,6 +142,8 @@ class Radios:
             sent = self.receivers.heard.get(said.channel)
             if sent and any(talker.key == said.key for talker in sent.call.talkers):
                 self._paged(said.key, sent)
+        elif said.result != air.QUEUED and press.request.call not in ("", said.call):
+            self._speak(press)  # this master has yet to hear of our call, which needs a record
         elif said.result == air.WITHDRAWN and not press.request.withdrawn:
             self._begin_again(press)
         elif said.result != air.QUEUED:

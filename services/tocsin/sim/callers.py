@@ -23,6 +23,7 @@ class Callers:
         self._idle = list(stage.plan.boxes)
         self._owners = [names.line_group(each.name) for each in stage.plan.line_sets]
         self.accepted: dict[str, None] = {}
+        self._resting: dict[str, str] = {}  # each box's call
         self._in_hand: set[str] = set()  # calls whose key is on its way
         self._given: dict[tuple[str, int], str] = {}  # by call and its owner's epoch
         self._read: set[tuple[str, str]] = set()  # calls, and the digits that a receiver read
@@ -40,7 +41,7 @@ class Callers:
 
     def unsettled(self) -> str:
         stage = self._stage
-        if lifted := len(stage.plan.boxes) - len(self._idle):
+        if lifted := len(stage.plan.boxes) - len(self._idle) - len(self._resting):
             return f"{lifted} callers are still at their boxes"
         for owner in self._owners:
             for line in stage.core(owner).lines.by_call.values():
@@ -80,22 +81,35 @@ class Callers:
             if result and result.reply.outcome == pb.LOOP_OUTCOME_CALL:
                 self.accepted[result.reply.call] = None
                 self._stage.tell(f"box {box}", f"accepted as {result.reply.call}", detail=True)
-            self._stage.later(self._dice.choice((0, 0, 0, 0.5)), partial(self._hang_up, box))
+            hang_up = partial(self._hang_up, box, result.reply.call if result else "")
+            self._stage.later(self._dice.choice((0, 0, 0, 0.5)), hang_up)
 
         command = field.BoxCommand(box=box, action=field.BOX_ACTION_LIFT, police=police)
         self._stage.ask(lambda desk, done: desk.work_box(command, done), lifted)
 
-    def _hang_up(self, box: str) -> None:
+    def _hang_up(self, box: str, call: str) -> None:
         command = field.BoxCommand(box=box, action=field.BOX_ACTION_HANG_UP)
         self._stage.ask(
             lambda desk, done: desk.work_box(command, done),
-            lambda result: self._hang_up(box) if result is None else self._idle.append(box),
+            lambda result: self._hang_up(box, call) if result is None else self._rest(box, call),
         )
+
+    def _rest(self, box: str, call: str) -> None:
+        """A lift during a box's call makes no other, so most boxes are left until it has ended."""
+        if call and self._dice.random() < 0.9:
+            self._resting[box] = call
+        else:
+            self._idle.append(box)
 
     def _look(self) -> None:
         self._stage.later(LOOK_SECONDS, self._look)
         desk, chance = self._stage.desk(), self._dice.random
-        for name, line in desk.calls.items() if desk else ():
+        if not desk:
+            return
+        for box in [box for box, call in self._resting.items() if call not in desk.calls]:
+            del self._resting[box]
+            self._idle.append(box)
+        for name, line in desk.calls.items():
             if name in self._in_hand or not (call := line.call).appearances or call.test:
                 continue
             if call.state == lines.RINGING:

@@ -36,7 +36,7 @@ class Requests:
         request.waited_ms = min(request.waited_ms, air.MAX_WAITED_MS)
         request.held_ms = min(request.held_ms, request.waited_ms)
         if said := ledger.closed.get(request.key):
-            ledger.announce(pb.Disposition.FromString(said))
+            self._say_again(pb.Disposition.FromString(said), request)
         elif (waiting := self.queue.by_key.get(request.key)) is not None:
             return self._restated(waiting, request)
         elif request.withdrawn and self._io.now < self._informed_at:
@@ -97,6 +97,13 @@ class Requests:
         except DeniedError:
             return False
         return key in waiting.heard_at
+
+    def _say_again(self, said: pb.Disposition, request: pb.CallRequest) -> None:
+        if request.call not in ("", said.call):  # another master had it meanwhile
+            self._record(_as_asked(request), said.result, said.reason, request.resume)
+            said.call = request.call
+            self._ledger.closed.set(request.key, said.SerializeToString())
+        self._ledger.announce(said)
 
     def _restated(self, waiting: Waiting, request: pb.CallRequest) -> bool:
         if request.call not in ("", waiting.id, waiting.requests[request.key].call):
