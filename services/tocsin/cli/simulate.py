@@ -1,5 +1,6 @@
 """The `simulate` command."""
 
+import gc
 import json
 import math
 import os
@@ -29,7 +30,9 @@ def simulate(
     ] = 1,
     seconds: Annotated[float, typer.Option(min=0, max=3600, help="Of virtual storm.")] = 30,
     calls: Annotated[float, typer.Option(min=0, max=2000, help="Calls a second.")] = 40,
-    radio: Annotated[float, typer.Option(min=0, max=1, help="Their share by radio.")] = 0.2,
+    radio: Annotated[
+        float, typer.Option(min=0, max=1, help="Their share by radio; 0 for a town of boxes.")
+    ] = 0.2,
     faults: Annotated[float, typer.Option(min=0, max=100, help="Faults a second.")] = 4,
     at_once: Annotated[
         int, typer.Option(min=0, help="The most faults that stand together; 0 varies by seed.")
@@ -49,6 +52,8 @@ def simulate(
 
     if math.isnan(seconds + calls + radio + faults):
         raise UsageError("--seconds, --calls, --radio and --faults must be numbers")
+    gc.freeze()
+    gc.set_threshold(100_000)  # a story makes millions of objects, and few cycles
     town = load_plan(plan) if plan else None
     options = Options(seconds, calls, radio, faults, at_once, town, follow or ())
 

@@ -48,7 +48,8 @@ class Part(Protocol):
 
 
 def tell(seed: int, options: Options, teller: Teller | None = None) -> Outcome:
-    stage = Stage(towns.simulated(options.plan) if options.plan else towns.town(seed), seed, teller)
+    own = towns.town if options.radio else towns.box_town
+    stage = Stage(towns.simulated(options.plan) if options.plan else own(seed), seed, teller)
     dice, stage.traced = stage.random, [text.encode() for text in options.traced]
     faults = Faults(stage, options.faults, options.at_once or dice.choice((1, 3, 8, 8, 16)))
     parts: tuple[Part, ...] = (

@@ -10,21 +10,38 @@ from tocsin.plan.site_units import Acu, Guardog, Pmu, Tu
 from tocsin.plan.telephony import Telephony
 from tocsin.plan.timers import Timers
 
+FIRE = Headquarters("fire", "fire", tuple(f"fire-{n}" for n in range(1, 5)))
+POLICE = Headquarters("police", "police", ("police-1", "police-2"))
+
+
+def box_town(seed: int) -> Plan:
+    """Call boxes alone, so that every fault falls on their path."""
+    dice, both = random.Random(f"town {seed}"), (FIRE, POLICE)
+    trunks = {"fire": dice.choice((80, 150, 300)), "police": dice.choice((20, 60))}
+    return Plan(
+        f"Seed {seed}",
+        simulate=True,
+        headquarters=both,
+        line_sets=(
+            LineSet("north", _boxes(1000, 600), both, trunks),
+            LineSet("downtown", _boxes(100, 200), both),
+        ),
+        timers=Timers(delayed_answer=dice.choice((0.5, 10, 10))),
+    )
+
 
 def town(seed: int) -> Plan:
     dice = random.Random(f"town {seed}")
-    fire = Headquarters("fire", "fire", tuple(f"fire-{n}" for n in range(1, 5)))
-    police = Headquarters("police", "police", ("police-1", "police-2"))
     trunks = {"fire": dice.choice((4, 40, 80)), "police": dice.choice((2, 20))}
     sites = [_site(dice, n) for n in range(1, dice.choice((2, 2, 2, 3)))]
     linked = len(sites) > 1
     return Plan(
         f"Seed {seed}",
         simulate=True,
-        headquarters=(fire, police),
+        headquarters=(FIRE, POLICE),
         line_sets=(
-            LineSet("north", _boxes(1000, 300), (fire, police), trunks),
-            LineSet("downtown", _boxes(300, 30), (fire, police)),
+            LineSet("north", _boxes(1000, 300), (FIRE, POLICE), trunks),
+            LineSet("downtown", _boxes(300, 30), (FIRE, POLICE)),
         ),
         timers=Timers(
             delayed_answer=dice.choice((0.5, 10)), guardog_failsoft=3, failback_backstop=8
