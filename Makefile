@@ -2,15 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
-PURE_TESTS := tests/cores tests/plan tests/deploy
+PURE_TESTS := tests/cores tests/plan tests/deploy tests/upgrades tests/docs
 COMPOSE ?= $(shell docker compose version >/dev/null 2>&1 && echo docker compose || echo docker-compose)
 PROTOS := $(wildcard proto/tocsin/wire/*.proto)
 generate = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --pyi_out=$(1) $(PROTOS)
+BASELINE := proto/baseline.binpb
+image = $(BIN)/buf build proto --exclude-source-info --output $(1)\#format=binpb
 
 # Tests start hundreds of processes, and each would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run compose drill-compose test test-pure test-system lint lint-page generate screenshots bench city
+.PHONY: install run compose drill-compose test test-pure test-system lint lint-page generate baselines screenshots bench city
 
 install: $(READY)  ## Make the environment that the other targets use
 
@@ -46,6 +48,9 @@ lint: $(READY)  ## Check style, types, layers, protos and generated code
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/buf lint proto
+	$(BIN)/buf breaking proto --against $(BASELINE)
+	@$(call image,-) | cmp -s - $(BASELINE) || \
+	{ echo "The protos have grown past their baseline: run 'make baselines'"; exit 1; }
 	@fresh=$$(mktemp -d) && trap 'rm -r $$fresh' EXIT && $(call generate,$$fresh) && \
 	diff -r -x __pycache__ -x __init__.py -x names.py -x subjects.py -x lines.py -x air.py \
 		-x alarm_classes.py -x audio.py -x edacs.py -x alerts.py \
@@ -57,10 +62,16 @@ lint-page: $(READY)  ## Check the page's script; needs Debian's eslint and node-
 	mkdir -p build && $(BIN)/python -m tests.page_types >build/api.d.ts
 	tsc -p tsconfig.json
 
-generate: $(READY)  ## Regenerate wire/ from proto/, and the example town's deploy/ and k8s/
+generate: $(READY)  ## Regenerate wire/ from proto/, the example town's deploy/ and k8s/, and diagrams
 	$(call generate,services)
 	$(BIN)/tocsin render compose --out deploy --build .
 	$(BIN)/tocsin render k8s --out k8s
+	$(BIN)/python -m tests.diagrams
+
+baselines: $(READY)  ## Add what is new to the baselines that later releases must keep to
+	test ! -e $(BASELINE) || $(BIN)/buf breaking proto --against $(BASELINE)
+	$(call image,$(BASELINE))
+	$(BIN)/python -m tests.upgrades.surface
 
 screenshots: $(READY)  ## Take the README's pictures; needs Debian's chromium and fonts-inter
 	$(BIN)/python -m tests.screenshots $(ARGS)

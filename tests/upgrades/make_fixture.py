@@ -1,0 +1,196 @@
+"""Works a real town, and keeps what it stored and what its API answered: see docs/upgrading.md."""
+
+import argparse
+import hashlib
+import io
+import json
+import os
+import sqlite3
+import subprocess
+import tarfile
+import wave
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.system.phone import Phone
+from tests.system.testville import CheckedTown
+from tests.system.town import TOCSIN, fetch, until
+from tests.system.voiceville import PBX, TRUNK
+from tests.upgrades import stores
+from tocsin.manager.blocks import BLOCK
+from tocsin.wire.voice_pb2 import Phone as Login
+
+# These tell of the moment of asking, and not of what is stored.
+PASSING = {"stale", "lamps", "mode", "voice", "reading", "to"}
+
+
+def put(town, method, path, **body):
+    status, answer = town.insist(method, path, body)
+    assert status == 200, answer
+
+
+def radio_call(town, unit, group):
+    call = town.post(f"/field/radios/{unit}/key", site=1, group=group)["call"]
+    town.post(f"/field/radios/{unit}/unkey")
+    return call
+
+
+def work_calls(town):
+    town.carry("1011")
+    town.carry("0311")
+    town.answer(town.lift("1012"))
+    town.press(held := town.lift("0312"), "hold", town.answer(held)["position"])
+    town.ring("0313")
+    return ["/tickets", "/boxes/1012"]
+
+
+def work_radio(town):
+    town.post("/field/traffic", on=False)
+    put(town, "PUT", "/units/77", name="Brush 7", priority=4)
+    put(town, "PATCH", "/groups/102", name="Fireground North")
+    put(town, "DELETE", "/units/19")
+    put(town, "PATCH", "/units/17", priority=6, until_cancelled=True)
+    put(town, "PUT", "/patches/1", groups=[103, 104], until_cancelled=True)
+    put(town, "PATCH", "/sites/1/settings", queue_limit=9)
+    put(town, "PUT", "/sites/1/acu/inputs/1", level="high")
+    town.post("/sites/1/guardog/disable")
+    for unit, group in ((77, 101), (4, 102), *[(99, 101)] * BLOCK):  # enough for a summary
+        radio_call(town, unit, group)
+    until(lambda: town.get(f"/activity?after={BLOCK + 1}"), "the radio calls' records")
+    database = "/edits", "/units/77", "/groups/102", "/patches", "/audit"
+    site = "/sites/1/acu", "/sites/1/guardog", "/field/traffic"
+    return [*database, *site, "/activity?limit=4", "/reports/denials?period=all"]
+
+
+def work_plant(town):
+    put(town, "PUT", "/boxes/1900", line_set="north", location="New Mill")
+    town.post("/controllers/controller-north-b/make-busy", busy=True)
+    town.post("/field/boxes/1014/fault", kind="open")
+    until(lambda: any(t["trouble"] for t in town.get("/tickets")), "a trouble ticket")
+    run = town.post("/test-frames/north/tests", test="line", box="1013")["id"]
+    until(lambda: town.get(f"/test-frames/north/tests/{run}")["state"] == "ended", "the test")
+    town.post("/alarms/inputs/power", active=True)
+    town.post("/users", name="ann", role="dispatcher", password=stores.PASSWORD)
+    put(town, "PATCH", "/users/ann", disabled=True)
+    town.post("/tokens", name="cad", role="viewer")
+    boxes = "/boxes/1900", "/boxes/1014", f"/test-frames/north/tests/{run}"
+    return [*boxes, "/alarms/inputs", "/alarms/history", "/users", "/tokens"]
+
+
+def work_voice(town):
+    put(town, "PUT", "/phones/1021")
+    host, port = json.loads((town.data / "run.json").read_text())["sip"].split(":")
+    with closing(Phone((host, int(port)), host=PBX)) as pbx:
+        line = pbx.dial(user="1022", pitch=700)
+        position = town.answer(call := town.call_from("1022"))["position"]
+        line.answered()
+        until(lambda: any(each["seconds"] > 0.3 for each in town.get("/recordings")), "speech")
+        town.press(call, "release", position)
+        line.hung_up_on()
+    town.assert_ticketed(call)
+    return ["/phones"]
+
+
+def work_alerts(town):
+    ended = town.post("/alerts", group="engine-1", text="Brush fire")["id"]
+    town.post(f"/alerts/{ended}/responses", member=0, response="coming")
+    town.post(f"/alerts/{ended}/end")
+    town.post("/alert-groups/engine-1/duty", member="Driver 1", on_duty=False)
+    live = town.post("/alerts", group="engine-1", text="Barn fire")["id"]
+    town.post(f"/alerts/{live}/responses", member=1, response="coming")
+    with wave.open(speech := io.BytesIO(), "wb") as file:
+        file.setparams((1, 2, 8000, 0, "NONE", ""))
+        file.writeframes(bytes(range(0, 200, 10)) * 400)
+    assert town.raw("PUT", f"/alerts/{live}/announcement", speech.getvalue())[0] == 200
+    town.post("/field/fire-line/fault", kind="tip_ground")
+    until(lambda: town.get(f"/alerts/{live}")["outlets"][0]["state"] == "reached", "the station")
+    return [f"/alerts/{ended}", f"/alerts/{live}", "/alerts/history", "/alert-groups", "/stations"]
+
+
+def strand_records(town):
+    """Leaves one in the outbox of a line group, of a printer and of a Site Controller."""
+    for name in ("printer-police", "system-manager"):
+        town.cli("kill", name, "--hold")
+    calls = [town.lift("1023", police=True), town.lift("1024")]
+    town.finish(*calls)
+    until(lambda: "E1024A" in (town.data / "printer-fire/roll.txt").read_text(), "the roll")
+    radio = radio_call(town, 5, 101)
+    url = json.loads(town.cli("status", "--json"))
+    url = next(each["url"] for each in url if each["name"] == "site-controller-1")
+    until(lambda: "offered_records 1" in fetch(f"{url}/metrics")[1], "the radio call's record")
+    return {"tickets": calls, "activity": radio}
+
+
+def lasting(answer):
+    if isinstance(answer, dict):
+        return {key: lasting(value) for key, value in answer.items() if key not in PASSING}
+    return [*map(lasting, answer)] if isinstance(answer, list) else answer
+
+
+def work(folder, whole):
+    """A release that is not `whole` has only box calls and radio."""
+    plan = stores.write_plan(folder / "town", stores.PLAN if whole else stores.FIRST_PLAN)
+    steps = work_calls, work_radio, *((work_plant, work_voice, work_alerts) if whole else ())
+    with closing(Phone(host=TRUNK)) as trunk:
+        stores.point_trunk_at(plan, trunk.port)
+        with CheckedTown(folder, plan, ["--tls"]) as town:
+            paths = [path for step in steps for path in step(town)]
+            answers = {path: lasting(town.get(path)) for path in (*paths, "/calls")}
+            town.cli("backup", folder / "backup.json")
+            stranded = strand_records(town)
+    stores.point_trunk_at(plan, 5060)
+    if whole:
+        render = TOCSIN, "render", "compose", "town/plan.toml", "--out", "rendered"
+        subprocess.run(render, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    recordings = {
+        path.stem: hashlib.sha256(path.read_bytes()).hexdigest()
+        for path in town.data.glob("recorder/*/*.wav")
+    }
+    return {"stranded": stranded, "recordings": recordings, "answers": answers}
+
+
+def drop_secrets(data):
+    for path in data.glob("*.json"):
+        kept = json.loads(path.read_text())
+        path.write_text(json.dumps({k: v if k == "format" else "" for k, v in kept.items()}))
+    for path in data.glob("*/journal.db"):
+        with closing(sqlite3.connect(path, isolation_level=None)) as db:
+            db.execute("DELETE FROM state WHERE key = 'link-secret'")
+            for key, body in db.execute("SELECT * FROM state WHERE key LIKE 'phone/%'").fetchall():
+                login = Login.FromString(body)
+                login.digest = "0" * len(login.digest)
+                db.execute("REPLACE INTO state VALUES (?, ?)", (key, login.SerializeToString()))
+            db.execute("VACUUM")  # or what was deleted would still be in the file
+
+
+def pack(folder, target):
+    kept = "town/*", "rendered/**/*", "backup.json", "data/*.json", "data/*/**/*"
+    paths = {path for pattern in kept for path in folder.glob(pattern) if path.is_file()}
+    with tarfile.open(target, "w:xz") as archive:
+        for path in sorted(paths - {*folder.glob("data/logs/*")}):
+            content, member = path.read_bytes(), tarfile.TarInfo(str(path.relative_to(folder)))
+            assert os.fsencode(folder) not in content, f"{path} names this machine's folder"
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("name")
+    parser.add_argument("--source", type=Path, help="the services/ folder of another release")
+    given = parser.parse_args()
+    notes = stores.FIXTURES / f"{given.name}.json"
+    if notes.exists():
+        parser.error(f"{notes} exists, and a fixture is never made again")
+    source = given.source.absolute() / "tocsin" if given.source else stores.SOURCE
+    os.environ["PYTHONPATH"] = str(source.parent)
+    with TemporaryDirectory() as scratch:
+        written = work(folder := Path(scratch), whole=(source / "alerting").exists())
+        drop_secrets(folder / "data")
+        pack(folder, stores.FIXTURES / f"{given.name}.tar.xz")
+    notes.write_text(json.dumps({"formats": stores.formats(source)} | written, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()

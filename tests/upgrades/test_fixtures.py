@@ -1,0 +1,166 @@
+"""What each earlier release stored, through today's journal and cores on the virtual clock."""
+
+import hashlib
+import json
+from contextlib import closing
+from datetime import datetime
+from itertools import starmap
+
+import pytest
+
+from tests.cores.alerting_rig import AlertingRig
+from tests.upgrades import stores
+from tests.upgrades.stores import NAMES, holds
+from tocsin.cli.main import app
+from tocsin.console import present, present_plant
+from tocsin.manager import blocks
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.instances import KINDS, instances
+from tocsin.ops.render.output import MANIFEST
+from tocsin.ops.security.certificates import certificates
+from tocsin.plan.load import load_plan
+from tocsin.reporting.roll_file import RollFile
+from tocsin.runtime.journal import Journal
+from tocsin.sim.world import START, World
+from tocsin.voice.tapes import Tapes
+from tocsin.wire import names
+from tocsin.wire.radio_pb2 import Activity
+from tocsin.wire.voice_pb2 import RecordingQuery
+
+YEAR = 365 * 86_400
+ALL = 10_000
+
+
+@pytest.fixture(scope="module")
+def copies(tmp_path_factory):
+    folders = {name: tmp_path_factory.mktemp(name) for name in NAMES}
+    return {name: (folder, stores.unpack(name, folder)) for name, folder in folders.items()}
+
+
+def each_with(copies, pattern):
+    found = [(path, notes) for folder, notes in copies.values() for path in folder.glob(pattern)]
+    assert found
+    return found
+
+
+class Reopened(AlertingRig):
+    def __init__(self, folder, wall):
+        plan = load_plan(folder / "town/plan.toml")
+        World.__init__(self, [(each.core, each.context) for each in instances(plan)])
+        self.clock_offset = wall - START
+        for path in folder.glob("data/*/journal.db"):
+            disk = self.disks[path.parent.name]  # so an owner cannot be renamed
+            with closing(Journal(path.parent)) as journal:
+                stored = journal.load()
+                for book in stored.ends:
+                    disk.books[book] = dict(enumerate(journal.read(book, 0, ALL)))
+            disk.state = stored.state
+            disk.queues = {q: {r.id: r for r in head} for q, head in stored.heads.items()}
+        self.waiting = {name for name, disk in self.disks.items() if disk.queues}
+        for name in self.services:
+            self.start(name)
+        self.run(4)
+
+
+def test_every_format_has_a_fixture(copies):
+    for key, value in stores.formats().items():
+        assert key in stores.STORES, "say in stores.py where a fixture holds this store"
+        assert any(
+            notes["formats"].get(key) == value and any(folder.glob(stores.STORES[key]))
+            for folder, notes in copies.values()
+        ), f"no fixture has {key} = {value!r}: see docs/upgrading.md"
+    assert set(stores.formats()) == set(stores.STORES)
+
+
+def test_every_kind_of_owner_has_a_journal_in_a_fixture(copies):
+    kept = {
+        each.kind
+        for plan, _ in each_with(copies, "town/plan.toml")
+        for each in instances(load_plan(plan))
+        if (plan.parents[1] / "data" / each.name / "journal.db").exists()
+    }
+    assert {kind for kind, row in KINDS.items() if row.core.journaled} - kept == set()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
+    folder, notes = copies[name]
+    then, stranded = notes["answers"], notes["stranded"]
+    stopped = datetime.fromisoformat(then["/tickets"][-1]["at"]).timestamp()
+    town = Reopened(folder, stopped + 5 * YEAR)
+
+    assert holds(present.calls(town.desk), then["/calls"])
+    assert holds([*starmap(present.ticket, enumerate(town.tickets(), 1))], then["/tickets"])
+    guardog = town.node("guardog-1").core.status
+    assert guardog.state == then["/sites/1/guardog"]["state"] == "disabled"
+    assert town.key(19, 101).reason  # it was deleted
+    assert town.talk(77, 101)  # and this one added
+
+    assert {"line-group-north", "printer-fire", "site-controller-1"} <= town.waiting
+    assert [town.suffixes(call) for call in stranded["tickets"]] == [["A"], ["A"]]
+    history = town.disks[names.SYSTEM_MANAGER].books["activity"]
+    assert town.run(15, lambda: stranded["activity"] in history)
+
+    for path in (path for path in then if path.startswith("/alerts/") and "history" not in path):
+        assert holds(town.report(then[path]["id"]), then[path])
+    if "/users" in then:
+        assert any(each["made_busy"] for each in present_plant.controllers(town.desk))
+        assert list(town.exchange.phones.by_box) == [each["box"] for each in then["/phones"]]
+
+    for call in then["/calls"]:
+        town.clear(call["id"])
+    assert not [line for line in town.desk.calls.values() if not line.call.test]
+
+
+def test_summaries_of_activity_mean_what_they_did(copies):
+    """If this fails, raise FORMAT in manager/blocks.py."""
+    for path, _ in each_with(copies, f"data/{names.SYSTEM_MANAGER}"):
+        zone = load_plan(path.parents[1] / "town/plan.toml").timezone
+        with closing(Journal(path)) as journal:
+            records = [*map(Activity.FromString, journal.read("activity", 0, blocks.BLOCK))]
+            assert any("-blocks/" in book for book in journal.load().ends)
+            made = blocks.summarise(records, zone)
+            for body in journal.read(f"activity-blocks/{blocks.FORMAT}/{zone}", 0, 1):
+                assert type(made).FromString(body) == made
+
+
+def test_a_roll_is_carried_on_and_not_set_aside(copies):
+    for path, _ in each_with(copies, "data/printer-fire/roll.txt"):
+        before = path.read_text()
+        with closing(Journal(path.parent)) as journal:
+            RollFile(journal).catch_up()
+        assert "E1011A" in before
+        assert [each.read_text() for each in path.parent.glob("roll*")] == [before]
+
+
+def test_secrets_and_certificates_are_kept(copies):
+    for path, _ in each_with(copies, "data"):
+        for file, read in (("secrets", DataDir.secrets), ("certificates", certificates)):
+            kept = json.loads((path / f"{file}.json").read_text())
+            assert holds(vars(read(DataDir(path))), kept), file
+
+
+def test_recordings_are_found(copies):
+    for path, notes in each_with(copies, "data/recorder"):
+        tapes = Tapes(path, YEAR, 10**9)
+        listed = (each.call for each in tapes.find(RecordingQuery()).found)
+        heard = {call: tapes.find(RecordingQuery(call=call)).data for call in listed}
+        digests = {call: hashlib.sha256(data).hexdigest() for call, data in heard.items()}
+        assert digests == notes["recordings"] != {}
+
+
+def test_a_rendering_is_known_as_ours_and_rendered_over(copies):
+    for path, _ in each_with(copies, f"rendered/{MANIFEST}"):
+        plan, compose = path.parents[1] / "town/plan.toml", path.with_name("compose.yaml")
+        plan.write_text(plan.read_text().replace("channels = 3", "channels = 4"))
+        try:
+            app(["render", "compose", str(plan), "--out", str(path.parent)], standalone_mode=False)
+        finally:
+            plan.write_text(plan.read_text().replace("channels = 4", "channels = 3"))
+        assert "getc-1-4" in compose.read_text()
+
+
+def test_an_answer_may_grow_but_not_change():
+    assert holds([{"a": 0}, {"a": 1, "b": 2}], [{"a": 1}])
+    for now in ([], [{}], [{"a": 2}], [{"a": 3}, {"a": 1}], None):
+        assert not holds(now, [{"a": 1}, {"a": 3}])
