@@ -1,18 +1,28 @@
+import asyncio
 import json
+import os
 import random
 import sqlite3
 from contextlib import closing
 
 import pytest
 
+from tocsin.ops.instances import instances
+from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.reporting.printer import ROLL
 from tocsin.reporting.roll_file import RollFile
+from tocsin.runtime import journal as journal_module
 from tocsin.runtime import locks, logs
-from tocsin.runtime.journal import FORMAT, Journal, JournalError
-from tocsin.runtime.store import Writes
+from tocsin.runtime.journal import FILE, FORMAT, Journal, JournalError
+from tocsin.runtime.shell import Settings, Shell
+from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
 from tocsin.sim.disk import Disk
 from tocsin.wire.reporting_pb2 import Ticket
 from tocsin.wire.runtime_pb2 import Record
+
+ROUNDS = int(os.environ.get("TOCSIN_FUZZ", "1"))
+PAGE, WAL = 4096, f"{FILE}-wal"
+FRAME = 24 + PAGE
 
 
 @pytest.fixture
@@ -70,6 +80,165 @@ def test_a_damaged_journal_is_named_and_left_alone(journal):
     with pytest.raises(JournalError, match=r"journal\.db cannot be read"):
         journal.load()
     assert journal.path.read_bytes() == b"not a database" * 400
+
+
+def files_in(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+def put(folder, files):
+    folder.mkdir(exist_ok=True)
+    for file in folder.iterdir():
+        file.unlink()
+    for name, data in files.items():
+        (folder / name).write_bytes(data)
+
+
+def contents(journal):
+    return journal.load(), [journal.read(book, 0, 999) for book in "ab"]
+
+
+@pytest.fixture(scope="module")
+def sound(tmp_path_factory):
+    """One journal's files as a kill and a tidy stop leave them, and what they hold."""
+    chooser, journal = random.Random(2), Journal(tmp_path_factory.mktemp("sound"))
+    for count in range(24):
+        if count == 20:
+            journal.close()  # so that the file has pages which the WAL lacks
+        journal.commit(random_writes(chooser) if count <= 20 else Writes({"n": bytes([count])}))
+    killed = {name: files_in(journal.folder)[name] for name in (FILE, WAL)}
+    journal.close()
+    with closing(journal):
+        return {"killed": killed, "stopped": files_in(journal.folder)}, contents(journal)
+
+
+def over_a_page(change):
+    def damage(data, chooser):
+        at = chooser.randrange(0, len(data), PAGE)
+        return data[:at] + change(data[at : at + PAGE], chooser) + data[at + PAGE :]
+
+    return damage
+
+
+DAMAGE = {
+    "emptied": lambda data, chooser: b"",
+    "cut to a byte": lambda data, chooser: data[:1],
+    "cut anywhere": lambda data, chooser: data[: chooser.randrange(len(data))],
+    "cut at a page": lambda data, chooser: data[: chooser.randrange(0, len(data), PAGE)],
+    "zeroed header": lambda data, chooser: bytes(100) + data[100:],
+    "zeroed format": lambda data, chooser: data[:60] + bytes(4) + data[64:],
+    "zeroed page": over_a_page(lambda page, chooser: bytes(PAGE)),
+    "flipped page": over_a_page(lambda page, chooser: bytes(byte ^ 255 for byte in page)),
+    "random page": over_a_page(lambda page, chooser: chooser.randbytes(PAGE)),
+    "garbage": lambda data, chooser: chooser.randbytes(chooser.randrange(len(data))),
+}
+
+
+def opened_or_refused(folder, files):
+    """What it holds, or None if it was refused by name. Neither may change a byte."""
+    put(folder, files)
+    with closing(Journal(folder)) as journal:
+        try:
+            held = contents(journal)
+        except JournalError as error:
+            assert str(journal.path) in str(error)
+            held = None
+    assert files_in(folder) == files
+    return held
+
+
+@pytest.mark.parametrize("ending", ["stopped", "killed"])
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_file_opens_whole_or_is_refused_by_name(tmp_path, sound, ending, damage):
+    files, whole = sound[0][ending], sound[1]
+    assert opened_or_refused(tmp_path, files) == whole
+    for seed in range(6 * ROUNDS):
+        damaged = files | {FILE: DAMAGE[damage](files[FILE], random.Random(seed))}
+        assert opened_or_refused(tmp_path, damaged) in (None, whole), seed
+
+
+def test_a_changed_byte_raises_no_other_error(tmp_path, sound):
+    """A value has no checksum, so it may come back changed."""
+    for seed in range(150 * ROUNDS):
+        chooser, data = random.Random(seed), bytearray(sound[0]["stopped"][FILE])
+        while not data[at := chooser.randrange(len(data))]:
+            pass
+        data[at] ^= 1 << chooser.randrange(8)
+        opened_or_refused(tmp_path, {FILE: bytes(data)})
+
+
+def test_a_wal_without_its_file_is_refused(tmp_path, sound):
+    assert opened_or_refused(tmp_path, {WAL: sound[0]["killed"][WAL]}) is None
+
+
+@pytest.mark.parametrize("at", [0, 9, 20, 32 + 2, 32 + 12, 32 + 900, 32 + 2 * FRAME + 900])
+def test_damage_in_the_wal_does_not_drop_later_commits_in_silence(tmp_path, sound, at):
+    files = sound[0]["killed"]
+    wal = bytearray(files[WAL])
+    wal[at] ^= 255
+    assert opened_or_refused(tmp_path, files | {WAL: bytes(wal)}) is None
+
+
+@pytest.mark.parametrize("end", [b"", bytes(100)])
+def test_a_commit_torn_by_a_power_cut_is_no_damage(tmp_path, sound, end):
+    files = sound[0]["killed"]
+    stored, _ = opened_or_refused(tmp_path, files | {WAL: files[WAL][:-2000] + end * 20})
+    assert stored.state["n"] == bytes([22])
+
+
+def test_a_reused_wal_is_no_damage(journal, tmp_path):
+    journal._db.execute("PRAGMA wal_autocheckpoint = 30")
+    chooser, disk = random.Random(3), Disk()
+    for _ in range(15):
+        writes = random_writes(chooser)
+        journal.commit(writes), disk.commit(writes)
+        assert opened_or_refused(tmp_path / "copy", files_in(journal.folder))[0] == disk.load()
+
+
+def test_a_long_journal_has_its_state_checked(tmp_path, sound, monkeypatch):
+    monkeypatch.setattr(journal_module, "MAX_CHECKED_BYTES", 0)
+    data = sound[0]["stopped"][FILE]
+    assert opened_or_refused(tmp_path, {FILE: data}) == sound[1]
+    no_cells = data[: PAGE + 3] + bytes(2) + data[PAGE + 5 :]
+    assert opened_or_refused(tmp_path, {FILE: no_cells}) is None
+
+
+def test_a_first_start_that_was_killed_leaves_no_damage(tmp_path):
+    put(tmp_path, {f"{FILE}.new": b"half"})
+    with closing(Journal(tmp_path)) as journal:
+        assert journal.load() == Stored()
+    assert list(files_in(tmp_path)) == [FILE]
+
+
+@pytest.mark.parametrize("left", [{}, {FILE: b""}, {FILE: b"garbage" * 999}])
+def test_a_journal_spoilt_under_its_owner_is_not_made_anew(journal, left):
+    journal.close()
+    put(journal.folder, left)
+    with pytest.raises(JournalError, match=r"journal\.db"):
+        journal.commit(Writes({"key": b"value"}))
+    assert files_in(journal.folder) == left
+
+
+def test_a_record_that_is_not_protobuf_is_named(journal):
+    posted = {("q", str(n)): Record(id=str(n)) for n in range(HEAD_RECORDS + 1)}
+    journal.commit(Writes(posted=posted))
+    journal._db.execute("UPDATE outbox SET record = x'ff' WHERE id = ?", (str(HEAD_RECORDS),))
+    with pytest.raises(JournalError, match=r"journal\.db holds a damaged record"):
+        journal.commit(Writes(delivered={("q", "0")}))
+    with pytest.raises(JournalError, match=r"journal\.db cannot be read"):
+        journal.load()
+
+
+@pytest.mark.parametrize("key", ["standing", "line/0042"])
+async def test_an_owner_whose_state_is_not_protobuf_stops_and_names_it(journal, tmp_path, key):
+    journal.commit(Writes({key: b"\xff"}))
+    folder, files = tmp_path / "killed", files_in(journal.folder)
+    put(folder, files)
+    owner = next(each for each in instances(load_plan(EXAMPLE_PLAN)) if each.kind == "line-group")
+    shell = Shell(owner.core, owner.context, Settings({}, folder))
+    with closing(shell.journal), pytest.raises(JournalError, match=r"killed/journal\.db cannot be"):
+        await shell.run(asyncio.Event())
+    assert files_in(folder) == files
 
 
 def test_a_journal_has_one_owner(journal, monkeypatch):

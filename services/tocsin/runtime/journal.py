@@ -2,9 +2,12 @@
 
 import os
 import sqlite3
+import struct
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
+
+from google.protobuf.message import DecodeError
 
 from tocsin.runtime.locks import lock_folder
 from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
@@ -12,6 +15,7 @@ from tocsin.wire.runtime_pb2 import Record
 
 FORMAT = 1
 FILE = "journal.db"
+MAX_CHECKED_BYTES = 32_000_000  # a check of longer histories would outlast `hung`
 
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
@@ -29,6 +33,10 @@ PRAGMA user_version = {FORMAT};
 COMMIT;
 """
 _END = "SELECT coalesce(max(seq), 0) FROM entries WHERE book = ?1"
+_LEAST_PAGE_BYTES = 512
+_WAL_MAGIC = {0x377F0682: "<", 0x377F0683: ">"}  # with the byte order of its checksums
+_WAL_HEADER = struct.Struct(">I4xI4x8sII")  # magic, page size, salt, checksum
+_WAL_FRAME = struct.Struct(">4xI8sII")  # not zero if it ends a commit, salt, checksum
 
 DiskError = (sqlite3.Error, OSError)
 
@@ -43,26 +51,33 @@ class Journal:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.path = folder / FILE
+        self._wal = folder / f"{FILE}-wal"
+        self._existed = False
         self._db: sqlite3.Connection | None = None
         self._lock: int | None = None
 
     def load(self) -> Stored:
         """Everything that a core starts from, even when the disk is full or read-only."""
+        with suppress(*DiskError):
+            self._claim()
+        if self._is_new():
+            with suppress(*DiskError):
+                self._open()
+            return Stored()
+        self._existed = True
         try:
-            self._open()
-        except DiskError:
-            if not self.path.exists():
-                return Stored()
-        try:
-            if self._db:
-                return self._load(self._db)
+            self._check_files()
+            # Closing a connection that can write would fold the WAL into a damaged file.
             with closing(self._read_only()) as db:
                 return self._load(db)
-        except DiskError as error:
-            raise JournalError(
-                f"{self.path} cannot be read ({error}). It was left as it is: restore it from a "
-                "backup, or move it away to start empty."
-            ) from error
+        except (*DiskError, DecodeError, TypeError, UnicodeError) as error:
+            raise self.damaged(error) from error
+
+    def damaged(self, cause: object) -> JournalError:
+        return JournalError(
+            f"{self.path} cannot be read ({cause}). It was left as it is: restore it from a "
+            f"backup, or move it away to start empty. Either way, move any {self._wal.name} too."
+        )
 
     def commit(self, writes: Writes) -> Stored:
         try:
@@ -71,8 +86,12 @@ class Journal:
             self._apply(db, writes)
             db.execute("COMMIT")
             return self._summary(db, writes.queues(), writes.books())
-        except DiskError:
+        except DecodeError as error:
+            raise JournalError(f"{self.path} holds a damaged record ({error})") from error
+        except DiskError as error:
             self._disconnect()  # a file opened on a read-only disk stays read-only
+            if type(error) is sqlite3.DatabaseError:  # a disk's faults are of a subclass
+                raise JournalError(f"{self.path} is damaged ({error})") from error
             raise
 
     def read(self, book: str, after: int, limit: int) -> list[bytes]:
@@ -90,20 +109,36 @@ class Journal:
 
     def _open(self) -> sqlite3.Connection:
         if self._db is None:
-            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._claim()
+            if self._is_new():
+                self._create()
+            self._existed = True
+            self._check_presence()
             self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
             try:
-                is_new = self._format(self._db) == 0
+                self._check_format(self._db)
                 self._db.execute("PRAGMA journal_mode = WAL")
                 self._db.execute("PRAGMA synchronous = FULL")
-                if is_new:
-                    self._db.executescript(_SCHEMA)
-                    _sync(self.folder.parent)  # or a power cut could lose the new folder
             except (*DiskError, JournalError):
                 self._disconnect()
                 raise
         return self._db
+
+    def _is_new(self) -> bool:
+        return not (self._existed or os.path.lexists(self.path) or self._wal_bytes())
+
+    def _wal_bytes(self) -> int:
+        return self._wal.stat().st_size if self._wal.exists() else 0
+
+    def _create(self) -> None:
+        """It appears whole or not at all, so an empty file is always damage."""
+        draft = self.path.with_name(f"{FILE}.new")
+        draft.unlink(missing_ok=True)
+        with closing(sqlite3.connect(draft, isolation_level=None)) as db:
+            db.executescript(f"PRAGMA journal_mode = OFF; {_SCHEMA} PRAGMA journal_mode = WAL;")
+        draft.rename(self.path)
+        _sync(self.folder)
+        _sync(self.folder.parent)  # or a power cut could lose the new folder
 
     def _disconnect(self) -> None:
         db, self._db = self._db, None
@@ -114,6 +149,7 @@ class Journal:
     def _claim(self) -> None:
         """Two owners of one journal would each grant the same trunk."""
         if self._lock is None:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._lock = lock_folder(self.folder)
         if self._lock is None:
             raise JournalError(f"{self.path} is in use by another process")
@@ -121,29 +157,53 @@ class Journal:
     def _read_only(self) -> sqlite3.Connection:
         """A connection that creates no file, not even the shared memory that WAL mode wants."""
         uri = self.path.absolute().as_uri()
-        if not self.path.with_name(f"{FILE}-wal").exists():
+        if not self._wal.exists():
             return sqlite3.connect(f"{uri}?immutable=1", uri=True)
         db = sqlite3.connect(f"{uri}?mode=ro&vfs=unix-none", uri=True)
         db.execute("PRAGMA locking_mode = EXCLUSIVE")
         return db
 
-    def _format(self, db: sqlite3.Connection) -> int:
+    def _check_presence(self) -> None:
+        """SQLite would start afresh, and delete the WAL."""
+        if not self.path.is_file():
+            raise self.damaged("it is missing")
+        if self.path.stat().st_size < _LEAST_PAGE_BYTES:
+            raise self.damaged("it is empty or cut short")
+
+    def _check_files(self) -> None:
+        """Damage that SQLite passes over in silence."""
+        self._check_presence()
+        if self._wal_bytes() and _hides_commits(self._wal):
+            raise self.damaged(f"{self._wal.name} is damaged")
+
+    def _check_pages(self, db: sqlite3.Connection) -> None:
+        size = self.path.stat().st_size
+        if size % db.execute("PRAGMA page_size").fetchone()[0] and not self._wal_bytes():
+            raise self.damaged("it is cut short")
+        scope = "" if size <= MAX_CHECKED_BYTES else "(state)"
+        if (found := db.execute(f"PRAGMA integrity_check{scope}").fetchone()[0]) != "ok":
+            raise self.damaged(found.splitlines()[-1])
+
+    def _check_format(self, db: sqlite3.Connection) -> None:
         version: int = db.execute("PRAGMA user_version").fetchone()[0]
         if version > FORMAT:
             raise JournalError(
                 f"{self.path} has format {version}, from a later Tocsin; this one reads {FORMAT}"
             )
-        return version
+        if version < 1:
+            raise self.damaged("it is not marked as a journal")
 
     def _load(self, db: sqlite3.Connection) -> Stored:
-        if self._format(db) == 0:
-            return Stored()
+        self._check_format(db)
+        self._check_pages(db)
         stored = self._summary(
             db,
             [queue for (queue,) in db.execute("SELECT DISTINCT queue FROM outbox")],
             [book for (book,) in db.execute("SELECT DISTINCT book FROM entries")],
         )
         stored.state = dict(db.execute("SELECT key, value FROM state"))
+        if not all(type(k) is str and type(v) is bytes for k, v in stored.state.items()):
+            raise self.damaged("its state is garbled")
         return stored
 
     @staticmethod
@@ -172,6 +232,36 @@ class Journal:
             {q: [Record.FromString(row[0]) for row in db.execute(head, (q,))] for q in queues},
             {book: db.execute(_END, (book,)).fetchone()[0] for book in books},
         )
+
+
+def _hides_commits(wal: Path) -> bool:
+    """SQLite drops all from the first bad frame on, which is right only for a torn last commit."""
+    with wal.open("rb") as file:
+        header = file.read(_WAL_HEADER.size)
+        if not file.peek(1):
+            return False
+        magic, page_bytes, salt, *sums = _WAL_HEADER.unpack(header)
+        order = _WAL_MAGIC.get(magic)
+        if not order or _checksum(order, header[:24], [0, 0]) != sums:
+            return True
+        size = _WAL_FRAME.size + page_bytes
+        broken = after_commit = False
+        while len(frame := file.read(size)) == size:
+            commit, its_salt, *its_sums = _WAL_FRAME.unpack_from(frame)
+            ours = its_salt == salt  # the file is reused, and ends in older frames
+            sound = ours and _checksum(order, frame[:8] + frame[24:], sums) == its_sums
+            if broken and sound and after_commit:  # which was synced, or this would not follow
+                return True
+            broken, after_commit, sums = broken or not sound, ours and commit > 0, its_sums
+    return False
+
+
+def _checksum(order: str, data: bytes, start: list[int]) -> list[int]:
+    first, second = start
+    for one, other in struct.iter_unpack(f"{order}II", data):
+        first = (first + one + second) & 0xFFFFFFFF
+        second = (second + other + first) & 0xFFFFFFFF
+    return [first, second]
 
 
 def _sync(folder: Path) -> None:

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from aiohttp import web
+from google.protobuf.message import DecodeError
 
 from tocsin.runtime.bus import BusAddress, Link
 from tocsin.runtime.core import Context, Core
@@ -105,7 +106,7 @@ class Shell:
         stored = await asyncio.to_thread(self.journal.load) if journaled else Stored()
         self._started = time.monotonic()
         self.node.advance(0, time.time())
-        self.node.start(stored)
+        self._start(stored)
         disk = threading.Thread(target=self._work_disk, name="disk", daemon=True)
         if journaled:
             disk.start()
@@ -129,6 +130,14 @@ class Shell:
         if journaled:
             self._disk_jobs.put(None)
             await asyncio.to_thread(disk.join, STOP_SECONDS)
+
+    def _start(self, stored: Stored) -> None:
+        try:
+            self.node.start(stored)
+        except (DecodeError, LookupError, ValueError) as error:
+            if not stored.state:
+                raise
+            raise self.journal.damaged(f"its state is not understood: {error!r}") from error
 
     async def _serve_https(self, runner: web.AppRunner, https: Https) -> None:
         """A spoilt certificate must not keep a restarted console from its plain port too."""
