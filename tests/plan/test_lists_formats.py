@@ -94,6 +94,10 @@ def test_separators_and_line_endings(read, top, separator, ending):
     assert result.lines["0007"] == 3 + bool(top)
 
 
+def test_a_line_break_in_the_first_cell_is_no_stray_quote(read):
+    assert read('location,id\n"Town\nHall",7\n').boxes == BOXES[1:]
+
+
 def test_a_rewritten_file_is_read_afresh(read):
     assert read("id,location\n1,Elm\n").boxes[0].location == "Elm"
     assert read("id,location\n1,Oak\n").boxes[0].location == "Oak"
@@ -144,6 +148,7 @@ UNREADABLE = {
     "blank": (b"\xef\xbb\xbf\r\n,,\r\n", "empty"),
     "binary": (bytes(range(256)) * 4, "not text"),
     "mixed encodings": (CSV.encode() + b"8,Caf\xe9\n", "line 4: this line is not UTF-8"),
+    "a stray byte": ("id,location\n1,Büdô Goçlä".encode() + b"\xeb\n", "line 2: this line is not"),
     "xls": (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(99), "old Excel file"),
     "html": (b"<html><table>", "web page"),
     "cut zip": (workbook(Boxes=ROWS)[:-99], "damaged"),

@@ -15,6 +15,7 @@ from tocsin.plan.phrases import USE_FORWARD_SLASHES, quoted
 MAX_PLAN_BYTES = 1_048_576
 _MAX_NESTING = 32
 _MAX_WORD_CHARS = 500
+_MAX_MARKS = 200_000  # each can be a fault, and pydantic reports them all
 
 # UTF-32 goes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -104,14 +105,20 @@ def _screen(path: Path, text: str) -> None:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise PlanError(path, line, "this is not plain text; a plan is a TOML file")
-    brackets = dots = 0
+    brackets = dots = marks = 0
     for word, line in tokens(text):
         brackets += (word in ("[", "{")) - (word in ("]", "}"))
         dots = 0 if word in ("\n", ",", "=") else dots + (word == ".")
+        marks += word in (",", "=", "[", "{")
+        if marks > _MAX_MARKS:
+            cause = f"a plan has at most {_MAX_MARKS:,} commas, equals signs and opening brackets"
+            raise PlanError(path, line, f"too many values: {cause}")
         if max(brackets, dots) > _MAX_NESTING:
-            raise PlanError(path, line, "brackets or dotted keys are nested too deeply")
+            cause = f"brackets or dotted keys are nested too deeply: at most {_MAX_NESTING} levels"
+            raise PlanError(path, line, cause)
         if len(word) > _MAX_WORD_CHARS and word[0] not in "\"'":
-            raise PlanError(path, line, f"{quoted(word)} is too long for a key or a number")
+            cause = f"is too long for a key or a number: at most {_MAX_WORD_CHARS} characters"
+            raise PlanError(path, line, f"{quoted(word)} {cause}")
         if _UNDECODED.search(word):
             raise PlanError(path, line, "this line is not UTF-8; save the plan as UTF-8")
 

@@ -16,7 +16,8 @@ def validate(document: Document) -> PlanFile:
     except ValidationError as invalid:
         # A missing key goes last: it is most often the other half of a misspelt one.
         first = min(
-            invalid.errors(), key=lambda e: (e["type"] == "missing", document.line(e["loc"]))
+            invalid.errors(include_url=False),
+            key=lambda e: (e["type"] == "missing", document.line(e["loc"])),
         )
         raise document.fault(first["loc"], discreet(_cause(first))) from None
 

@@ -23,6 +23,7 @@ from tocsin.plan.lists.coordinates import split_point
 from tocsin.plan.lists.grid import Row, shown
 from tocsin.plan.lists.ids import read_id
 from tocsin.plan.lists.lengths import read_lengths
+from tocsin.plan.lists.notes import is_total, remarked
 from tocsin.plan.lists.table import Table, read_table
 from tocsin.plan.lists.text import one_line
 from tocsin.plan.lists.times import DAY_S, Stamp, read_clock, read_stamp
@@ -81,7 +82,7 @@ def read_call_log(
 ) -> list[LoggedCall]:
     """A call for every row, in order of time. `warn` is told of anything assumed."""
     known = vocabulary((_TIME, _DATE, _BOX, _SERVICE, LOCATION), filter(None, [time_column]))
-    table = read_table(path, known, encoding=encoding)
+    table = _without_totals(read_table(path, known, encoding=encoding))
     when, day = _time_columns(table, time_column)
     stamped = [(row, _stamp(table, row, when, day)) for row in table.rows]
     _check_comparable(table, stamped, when)
@@ -112,6 +113,25 @@ def read_call_log(
     if not table.header and table.width > 1:
         warn(f"{path}: with no header, only times are read; add one naming box, address and type")
     return sorted(calls, key=lambda call: call.offset)
+
+
+def _without_totals(table: Table) -> Table:
+    """A row that begins with such a word and has no time is no call."""
+    lines = {
+        row: row.line
+        for row in table.rows
+        if is_total(row.cells[0], "")
+        and not any(read_stamp(cell) for cell in row.cells[1:] if not _is_count(cell))
+    }
+    if not lines or len(lines) == len(set(table.rows)):
+        return table
+    warnings = remarked(table.path, {"skipped a row that is a total": list(lines.values())})
+    rows = tuple(row for row in table.rows if row not in lines)
+    return replace(table, rows=rows, warnings=(*table.warnings, *warnings))
+
+
+def _is_count(cell: str) -> bool:
+    return re.fullmatch(r"[0-9]{1,8}(?:[.,][0-9]{1,3})?", cell) is not None
 
 
 def _says_police(key: str, cell: str) -> bool:

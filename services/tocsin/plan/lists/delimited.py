@@ -28,9 +28,8 @@ def read_delimited(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
     lines = [line + "\n" for line in text.split("\n")]
     longest = max(lines, key=len)
     if len(longest) > _MAX_LINE_CHARS:
-        raise PlanError(
-            path, lines.index(longest) + 1, "this line is too long; put each row on its own line"
-        )
+        cause = f"this line is too long, at over {_MAX_LINE_CHARS:,} characters"
+        raise PlanError(path, lines.index(longest) + 1, f"{cause}; put each row on its own line")
     lines = ["\n" if _RULE.fullmatch(line) else line for line in lines]
     if declared := _DECLARED.fullmatch(lines[0][:-1]):
         separator, lines[0] = declared[1], "\n"
@@ -85,6 +84,8 @@ def _swallows(span: Sequence[str], separator: str, record: list[str], previous: 
         list(csv.reader(unpadded, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error:
         return True
+    if not any(separator in cell for cell in record if "\n" in cell):
+        return False  # a swallowed row would have brought its separators
     # Two stray quotes make valid CSV, so look for lines inside that are built like rows.
     numbered = {
         (column, shape(cell))

@@ -10,6 +10,7 @@ from tocsin.plan.errors import PlanError, located
 from tocsin.plan.lists.grid import MAX_COLUMNS, Grid, Row, and_others, bounded_rows, check_size
 
 _FEATURE = re.compile(r'"type"\s*:\s*"Feature"')
+_OBJECTS_TO_A_ROW = 4  # a feature, its properties, its geometry and one to spare
 
 
 def looks_like_json(text: str) -> bool:
@@ -21,10 +22,12 @@ def read_geojson(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
     lines = list(_feature_lines(text))
     if len(lines) != len(features):
         lines = [0] * len(features)  # no line is better than a wrong one
-    records = [_record(path, line, feature) for line, feature in zip(lines, features, strict=True)]
-    names = tuple(dict.fromkeys(name for record in records for name in record))
-    if len(names) > MAX_COLUMNS:
-        raise PlanError(path, None, f"more than {MAX_COLUMNS} properties; remove unused ones")
+    records = []
+    names: dict[str, str] = {}
+    for line, feature in zip(lines, features, strict=True):
+        records.append(_record(path, line, feature))
+        names |= records[-1]
+        _check_width(path, len(names))
     check_size(path, len(records), len(records) * len(names))
     cells = ([record.get(name, "") for name in names] for record in records)
     rows = bounded_rows(path, zip(lines, cells, strict=True))
@@ -38,11 +41,17 @@ def read_geojson(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
             f"{located(path, shapes[0])}: this feature is not a point, so its geometry is not "
             f"used{and_others(shapes)}",
         )
-    return Grid((Row(0, names), *rows), warnings, headed=True)
+    return Grid((Row(0, tuple(names)), *rows), warnings, headed=True)
+
+
+def _check_width(path: Path, count: int) -> None:
+    if count > MAX_COLUMNS:
+        raise PlanError(path, None, f"more than {MAX_COLUMNS} properties; remove unused ones")
 
 
 def _features(path: Path, text: str) -> list[Any]:
     check_size(path, 0, text.count(",") + text.count("["))  # before each becomes an object
+    check_size(path, text.count("{") // _OBJECTS_TO_A_ROW, 0)
     try:
         # Numbers stay as written: a cell is text, and a huge one then costs nothing.
         document = json.loads(text, parse_int=str, parse_float=str, strict=False)
@@ -75,6 +84,7 @@ def _feature_lines(text: str) -> Iterator[int]:
 def _record(path: Path, line: int, feature: Any) -> dict[str, str]:
     match feature:
         case {"properties": dict(properties)}:
+            _check_width(path, len(properties))
             record = {name.strip(): _text(value) for name, value in properties.items()}
         case {"geometry": _} if not feature.get("attributes"):
             record = {}

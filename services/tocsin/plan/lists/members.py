@@ -33,7 +33,7 @@ FIELDS = {
     )
 }
 _BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "none", "null")
-_NEXT_URL = re.compile(r"[\s,;|]+(?=[a-z][a-z0-9+-]{1,20}://)", re.IGNORECASE)
+_NEXT_URL = re.compile(r"(?<![\s,;|])[\s,;|]++(?=[a-z][a-z0-9+-]{1,20}://)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

@@ -8,26 +8,32 @@ from typing import Any
 
 from tocsin.plan.errors import PlanError
 from tocsin.plan.lists.call_log import LoggedCall, read_call_log
+from tocsin.plan.lists.grid import check_size, shown
+from tocsin.plan.lists.lengths import MAX_SECONDS
 from tocsin.plan.lists.text import decode, read_bytes
 
-_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")
+_CALL = re.compile(rb"\][^]\n]{0,40}\dC[^]\n]{0,40}TG:")
 _LINE = re.compile(
     r"\[(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(?:\.\d{1,6})?)\] \(\w+\)\s+(\[[^]]{0,100}\]\s+\d+)C\s+"
     r"TG:\s*(\d{1,9})\b"
 )
-_TRANSMISSION = re.compile(r"Transmission src:.{0,80}? pos:\s*(\d+\.?\d*) length:\s*(\d+\.?\d*)")
+_TRANSMISSION = re.compile(r"Transmission src:.{0,80}? pos: ?(\S+) length: ?(\S*)")
+_SECONDS = re.compile(r"[0-9]{1,9}(?:[.,][0-9]{0,20})?")
+_READ_CHARS = 1000  # of a line
 
 
 def read_radio_log(path: Path, warn: Callable[[str], object], **options: Any) -> list[LoggedCall]:
     """Each transmission is a call. `options` are those of `read_call_log`."""
     data = read_bytes(path)
-    if not re.search(rb"\]\s+\S*\d+C\S*\s+TG:", data[:1_000_000].replace(b"\0", b"")):
+    if not _CALL.search(data[:1_000_000].replace(b"\0", b"")):
         return read_call_log(path, warn=warn, lengths=True, **options)
     began: dict[str, datetime] = {}
     found: list[tuple[datetime, float, int, float, int]] = []
     text, _ = decode(path, data, options.get("encoding"))
-    for number, line in enumerate(_COLOUR.sub("", text).splitlines(), 1):
-        if not (head := _LINE.match(line.strip())):
+    check_size(path, text.count("\n") // 2, 0)  # before each line becomes an object
+    for number, printed in enumerate(text.split("\n"), 1):
+        line = " ".join(printed[:_READ_CHARS].split())
+        if not (head := _LINE.match(line)):
             continue
         try:
             at = datetime.fromisoformat(head[1])
@@ -37,9 +43,8 @@ def read_radio_log(path: Path, warn: Callable[[str], object], **options: Any) ->
         if "Starting" in line or head[2] not in began:
             began[head[2]] = at
         if sent := _TRANSMISSION.search(line):
-            found.append(
-                (began[head[2]], float(sent[1][:12]), number, float(sent[2][:12]), int(head[3]))
-            )
+            place, length = (_seconds(path, number, text) for text in sent.groups())
+            found.append((began[head[2]], place, number, length, int(head[3])))
     if not found:
         raise PlanError(path, None, "this trunk-recorder log lists no transmission and its length")
     first = min(start for start, *_ in found)
@@ -48,3 +53,10 @@ def read_radio_log(path: Path, warn: Callable[[str], object], **options: Any) ->
         for start, place, number, length, group in found
     )
     return sorted(calls, key=lambda call: call.offset)
+
+
+def _seconds(path: Path, line: int, text: str) -> float:
+    if not _SECONDS.fullmatch(text) or (seconds := float(text.replace(",", "."))) > MAX_SECONDS:
+        cause = f"{shown(text)} is not a number of seconds up to a day; remove the line"
+        raise PlanError(path, line, cause)
+    return seconds

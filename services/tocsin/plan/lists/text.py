@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 from tocsin.plan.errors import PlanError, located
@@ -18,6 +20,8 @@ _MARKS = {
 }
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gb18030"]
 _SAMPLE_BYTES = 65_536
+_FROM_NOT_ASCII = re.compile(rb"[\x80-\xff][^\r\n]*")
+_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")  # in what was saved from a terminal
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\u200b]+")
 _FIX = "save the file as UTF-8, or name its encoding (`encoding` in a plan, --encoding for a log)"
@@ -53,12 +57,13 @@ def decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, tuple[st
     try:
         return _tidy(data.decode()), ()
     except UnicodeDecodeError as error:
-        line = _line_at(data, error.start, "latin-1")
+        at = error.start
+    line = _line_at(data, at, "latin-1")
     guess = _code_page(data)
     if guess is None:
         raise PlanError(path, line, f"this line is not UTF-8; {_FIX}")
     text = _tidy(_decode_as(path, data, guess))
-    example = shown(text.split("\n", line)[line - 1], 80)
+    example = shown(_tidy(next(_lines_not_ascii(data, at)).decode(guess, "replace")), 80)
     return text, (
         f"{located(path, line)}: not UTF-8, so assumed to be {guess}, which gives {example}; "
         f"if that is wrong, {_FIX}",
@@ -77,7 +82,7 @@ def folded(text: str) -> str:
 
 def _tidy(text: str) -> str:
     # Joined files carry a mark at each seam, and DOS programs end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
+    text = _COLOUR.sub("", text).replace("\ufeff", "").rstrip("\x00\x1a")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -98,7 +103,7 @@ def _line_at(data: bytes, offset: int, encoding: str) -> int:
 
 
 def _refuse_binary(path: Path, text: str) -> None:
-    sample = text[:_SAMPLE_BYTES].rstrip("\x00\x1a")
+    sample = _COLOUR.sub("", text[:_SAMPLE_BYTES]).rstrip("\x00\x1a")
     if len(_CONTROL.findall(sample)) > 4 + len(sample) // 50:
         raise PlanError(path, None, "this is not text; save the list as CSV, xlsx or GeoJSON")
 
@@ -116,18 +121,33 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
+def _lines_not_ascii(data: bytes, start: int = 0) -> Iterator[bytes]:
+    """One at a time: a list of millions of short lines would be many times the file's size."""
+    end = 0
+    for match in _FROM_NOT_ASCII.finditer(data, start):
+        before = max(data.rfind(mark, end, match.start()) for mark in (b"\n", b"\r"))
+        end = match.end()
+        yield data[before + 1 : end]
+
+
 def _code_page(data: bytes) -> str | None:
     """The likeliest legacy encoding; None if there is none, or the file is partly UTF-8."""
-    lines = [line for line in data.splitlines() if not line.isascii()][:1000]
+    lines = list(islice(_lines_not_ascii(data), 1000))
     if sum(_decodes(line, "utf-8") for line in lines) * 3 >= len(lines):
         return None
-    sample = b"\n".join(lines)
+    sample = b"\n".join(lines)[:_SAMPLE_BYTES]
+    as_utf8 = sample.decode(errors="replace")
+    stray = as_utf8.count("\ufffd")
+    if sum(not each.isascii() for each in as_utf8) - stray > 3 * stray:
+        return None
     # A few accents among Latin letters are too little for statistics to go on.
     if not re.search(rb"[\x80-\xff]{3}", sample) and _decodes(data, "cp1252"):
         return "cp1252"
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
-    words = b" ".join(re.findall(rb"[@-~]*[\x80-\xff][@-~\x80-\xff]*", sample[:_SAMPLE_BYTES]))
+    words = b" ".join(
+        word for word in re.findall(rb"[@-~\x80-\xff]+", sample) if not word.isascii()
+    )
     matches = from_bytes(words, cp_isolation=_CODE_PAGES)
     return next((match.encoding for match in matches if _decodes(data, match.encoding)), None)
 
