@@ -1,22 +1,27 @@
 """Each kind's key and its subjects, and TLS, on the buses of a real town."""
 
 import json
+import random
 import socket
 import ssl
 from contextlib import asynccontextmanager
+from itertools import product
 
 import nats
 import pytest
 
+from tests.fuzzing import TIMES
 from tests.runtime.test_bus import TOKEN, End, Server
 from tests.runtime.test_bus import until as eventually
 from tests.system.testville import STEADY, small_town
+from tests.system.town import until
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.ports import HOST
 from tocsin.ops.security import keys
 from tocsin.ops.security.certificates import certificates
 from tocsin.wire.reporting_pb2 import Loop
 from tocsin.wire.runtime_pb2 import Envelope
+from tocsin.wire.subjects import TYPES
 
 OWNER = "line-group-north"
 
@@ -78,6 +83,23 @@ async def test_the_printer_cannot_seize_a_line_but_an_edge_can(town):
             await edge.flush(30)
         town.call_from(box)
     assert [call["box"] for call in town.get("/calls")] == ["1002", "1003"]
+
+
+async def test_malformed_messages_are_counted_and_stop_no_service(town):
+    dice, malformed = random.Random(1), 'tocsin_messages_dropped_total{reason="malformed"}'
+    before = {name: each["pid"] for name, each in town.status().items() if each["kind"] != "bus"}
+    ahead = Envelope(sender="field", epoch=2**62, seq=2**62, bodies=[b"\xff"]).SerializeToString()
+    tokens = [*TYPES, "unknown"] * TIMES
+    async with joined(town, token=town.secret) as (edge, errors):
+        for name, token in product(before, tokens):
+            for payload in (ahead, b"\x07" + dice.randbytes(40)):  # no field has wire type 7
+                await edge.publish(f"tocsin.to.{name}.{token}", payload)
+        await edge.flush(30)
+    assert errors == []
+    for name in before:
+        until(lambda name=name: town.metrics(name)[malformed] == 2 * len(tokens), f"{name}'s count")
+    town.carry("0315")
+    assert before.items() <= {name: each["pid"] for name, each in town.status().items()}.items()
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from google.protobuf.message import DecodeError, Message
 
@@ -15,15 +16,25 @@ Packet = tuple[str, bytes]  # subject, payload
 ENVELOPE_BYTES = 256_000  # of bodies; one body more still fits in a NATS message
 MAX_STRANGERS = 1000  # senders from outside the plan, such as real edges
 MAX_LIVES = 16  # of each sender, remembered so that their late copies are still known
+DROPPED = "tocsin_messages_dropped_total"
 DROPS = ("duplicate", "old_epoch", "expired", "malformed", "unheard_addressee", "too_many_peers")
 _COMMANDS = frozenset(kind for kind, row in SUBJECTS.items() if row.mode is Mode.COMMAND)
+# The highest term heard is kept and counted on from, so a wild one would leave no room to count.
+MAX_TERM = 10**15
+_TERMS = {
+    kind: attrgetter("term" if each.name == "term" else f"{each.name}.term")
+    for kind in SUBJECTS
+    for each in kind.DESCRIPTOR.fields
+    if each.name == "term" or (each.message_type and "term" in each.message_type.fields_by_name)
+}
 
 
 @dataclass
 class _Life:
     epoch: int
     clock_ms: int = 0
-    seqs: dict[str, int] = field(default_factory=dict)  # the highest seen, by subject
+    # The highest sequence number seen, and its clock, by subject.
+    marks: dict[str, tuple[int, int]] = field(default_factory=dict)
 
 
 class Envelopes:
@@ -33,9 +44,7 @@ class Envelopes:
         self._envelope = Envelope(sender=io.name, epoch=io.epoch)
         self._peers: dict[str, list[_Life]] = {}  # the present life is last
         self._last: dict[str, bytes] = {}  # by subject, of which we hear a fixed set
-        self._dropped = io.metrics.counter(
-            "tocsin_messages_dropped_total", "Messages dropped, by reason", "reason", DROPS
-        )
+        self._dropped = io.metrics.counter(DROPPED, "Messages dropped, by reason", "reason", DROPS)
 
     def seal(self, letters: Iterable[Letter]) -> list[Packet]:
         """Letters of one subject share an envelope, so a busy service sends few messages."""
@@ -69,20 +78,26 @@ class Envelopes:
         """The sender and the messages of a packet, or no messages if it is to be dropped."""
         try:
             envelope = Envelope.FromString(payload)
-            kind = TYPES.get(where.rpartition(".")[2])
-            drop = self._admit(where, kind, envelope)
-            if kind and not drop:
-                self._last[where] = payload
-                return envelope.sender, [*map(kind.FromString, envelope.bodies)]
-        except DecodeError:
+            kind = TYPES[where.rpartition(".")[2]]
+            # Before it is admitted, so that what cannot be read leaves no mark.
+            messages = [*map(kind.FromString, envelope.bodies)]
+            if term_of := _TERMS.get(kind):
+                for message in messages:
+                    if term_of(message) > MAX_TERM:
+                        raise DecodeError
+        except (DecodeError, KeyError):
             drop = "malformed"
+        else:
+            if not (drop := self._admit(where, kind, envelope)):
+                self._last[where] = payload
+                return envelope.sender, messages
         self._dropped.inc(drop)
         return "", []
 
-    def _admit(self, where: str, kind: type[Message] | None, envelope: Envelope) -> str:
+    def _admit(self, where: str, kind: type[Message], envelope: Envelope) -> str:
         io, sender, epoch, seq = self._io, envelope.sender, envelope.epoch, envelope.seq
         lives = self._peers.get(sender)
-        if kind is None or (lives is None and not names.VALID.fullmatch(sender)):
+        if lives is None and not names.VALID.fullmatch(sender):
             return "malformed"
         if lives is None:
             if not self._room_for(sender):
@@ -93,7 +108,9 @@ class Envelopes:
             life = next((old for old in lives if old.epoch == epoch), _Life(epoch))
         # Each bus keeps a sender's order, so anything at or below the mark is the second copy, or
         # was overtaken. Dropping that too spares every core from messages out of order.
-        if seq <= life.seqs.get(where, 0):
+        # A lower number at a later clock shows that the mark itself was a damaged one.
+        clock_ms, (mark, marked_ms) = envelope.clock_ms, life.marks.get(where, (0, 0))
+        if seq == mark or (seq < mark and clock_ms <= marked_ms):
             return "duplicate"
         if life is not lives[-1]:
             # A lower epoch is believed only once the higher has gone quiet: the sender's clock was
@@ -101,8 +118,8 @@ class Envelopes:
             if life.epoch < lives[-1].epoch and not io.is_down(sender):
                 return "old_epoch"
             lives[:] = [*(old for old in lives[-MAX_LIVES:] if old is not life), life]
-        life.seqs[where] = seq
-        life.clock_ms = max(life.clock_ms, envelope.clock_ms)
+        life.marks[where] = seq, clock_ms
+        life.clock_ms = max(life.clock_ms, clock_ms)
         io.heard_at[sender], io.epochs[sender] = io.now, life.epoch
         if kind in _COMMANDS:
             age = io.now - envelope.for_clock_ms / 1000

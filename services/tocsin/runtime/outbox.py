@@ -3,7 +3,11 @@
 from collections.abc import Mapping
 from functools import partial
 
+from google.protobuf.message import DecodeError
+
 from tocsin.runtime.core import Core
+from tocsin.runtime.envelopes import DROPPED
+from tocsin.runtime.metrics import Counter
 from tocsin.wire.runtime_pb2 import Receipt, Record, Records
 
 
@@ -13,6 +17,9 @@ class Outbox:
     def __init__(self, core: Core) -> None:
         self._core, self._io = core, core.io
         self._heads = core.io.offered
+        dropped = core.io.metrics.by_name[DROPPED]
+        assert isinstance(dropped, Counter), "the envelopes are made first"
+        self._dropped = dropped
         self._io.on(Receipt, self._on_receipt)
         self._io.on(Records, self._on_records)
         self._io.metrics.gauge(
@@ -48,7 +55,13 @@ class Outbox:
             # A type from a later release gets no receipt, and so waits for this one's upgrade.
             if taker := self._io.takers.get(record.type):
                 kind, handler = taker
-                handler(record.id, kind.FromString(record.body))
+                try:
+                    body = kind.FromString(record.body)
+                except DecodeError:
+                    # With no receipt it stays with its owner, and holds up none behind it.
+                    self._dropped.inc("malformed")
+                    continue
+                handler(record.id, body)
                 receipt.ids.append(record.id)
         if receipt.ids:
             self._io.acknowledge(sender, receipt)

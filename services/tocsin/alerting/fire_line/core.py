@@ -53,7 +53,7 @@ class FireLine(Core):
     @property
     def _fault(self) -> str:
         pair = self._field.items.get("siren/")
-        return pair.fault if pair else ""
+        return pair.fault if pair and pair.fault in FAULTS else ""
 
     @property
     def _in_touch(self) -> bool:

@@ -111,7 +111,7 @@ class AlarmManager:
         blocked = tolerance.holding(causes, self._tolerated).keys() | site.disabled
         tested = recovery.listen(facts, blocked)
         for link in (self._tu, self._pmu):
-            for channel in site.disabled:
+            for channel in (*site.disabled, *(link.findings.keys() - site.numbers)):
                 link.findings.pop(channel, None)
             for channel, finding in link.findings.items():
                 causes.setdefault(channel, set()).add(finding.cause)

@@ -127,6 +127,8 @@ class PmuLink(_Link[pb.PmuStatus]):
         self._limits = limits(site)
         for channel in self.findings.keys() - {each.number for each in self._limits.channels}:
             del self.findings[channel]
+        for antenna in self.antennas.keys() - {each.number for each in self._limits.antennas}:
+            del self.antennas[antenna]
         if not self.enabled:
             self.antennas, self._polls = {}, {}
 
