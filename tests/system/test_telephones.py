@@ -1,17 +1,20 @@
 """Telephones against a real town: signalling, speech, cords, recordings and kills."""
 
 import json
+import random
 import re
 import urllib.error
 from contextlib import closing
 
 import pytest
 
+from tests.fuzzing import TIMES
 from tests.system.phone import Call, Phone, bound, md5
+from tests.system.sip_fuzz import SDP, damaged, damaged_rtp, request, response
 from tests.system.sound import frame_of, pitches_of_wav
 from tests.system.testville import error
 from tests.system.town import until
-from tests.system.voiceville import BOXES, voiceville
+from tests.system.voiceville import BOXES, PBX, voiceville
 
 SIP = """
 police = "112"
@@ -241,6 +244,28 @@ def test_a_stranger_is_refused_then_ignored_and_never_dials_out(town):
     assert town.pbx().dial(user="1014").first.status == 180
     assert [call["box"] for call in town.get("/calls")] == ["1014"]
     assert town.trunk.unanswered == []
+
+
+def test_damaged_signalling_and_speech_leave_the_exchange_serving(town):
+    dice, before = random.Random(1), town.status()["sip"]["pid"]
+    _, line, desk = talk(town, town.phone("1027"))
+    pbx = town.pbx()
+    with closing(bound(PBX)) as wild:
+        for n in range(400 * TIMES):
+            method = dice.choice(("INVITE", "INVITE", "REGISTER", "CANCEL", "BYE", "OPTIONS"))
+            good = request(method, f"wild{n // 4}", seq=n % 2 + 1, body=SDP * (method == "INVITE"))
+            wild.sendto(
+                damaged(dice, good if n % 8 else response(good.decode(), "200 OK")), town.sip
+            )
+            if n % 40 == 39:  # so that none is lost from a full socket
+                assert Call(pbx, "fire", user="1").ask("OPTIONS").status == 200
+    for packet in damaged_rtp(dice, 300 * TIMES):
+        line.rtp.sendto(packet, line.media)
+    line.pitch = FAR
+    desk.hears(FAR)
+    talk(town, town.phone("1002"))
+    assert town.metrics("sip")['tocsin_sip_refused_total{reason="malformed"}']
+    assert (town.status()["sip"]["pid"], town.handler_errors()) == (before, [])
 
 
 def test_a_telephone_that_falls_silent_or_unregisters_is_an_open_line(town):

@@ -45,6 +45,8 @@ class Challenges:
         (signed_user, signed_host), (user, server) = _place(given.uri), _place(uri)
         if given.realm != REALM or signed_host != server or signed_user not in ("", user):
             return "wrong"
+        if given.qop and not re.fullmatch("[0-9A-Fa-f]+", given.nc):
+            return "wrong"
         counted = (given.nc, given.cnonce, given.qop) if given.qop else ()
         expected = _md5(secret, given.nonce, *counted, _md5(method, given.uri))
         if not (secret and hmac.compare_digest(expected.encode(), given.response.lower().encode())):

@@ -14,6 +14,8 @@ from aiosipua import (
 from tocsin.voice.audio.rtp import Terms
 from tocsin.voice.audio.samples import PCMA, PCMU
 
+_EVENT_TYPES = frozenset(range(128)) - {PCMU, PCMA}  # RTP has seven bits for a type
+
 
 def terms_of(sdp: str) -> Terms | None:
     """None unless it has unencrypted G.711 at an IPv4 address."""
@@ -29,7 +31,8 @@ def terms_of(sdp: str) -> Terms | None:
         (each.payload_type for each in audio.codecs if each.payload_type in (PCMU, PCMA)), None
     )
     events = (e for e in audio.codecs if e.encoding_name.lower() == "telephone-event")
-    dtmf = next((each.payload_type for each in events if each.clock_rate == 8000), None)
+    types = (each.payload_type for each in events if each.clock_rate == 8000)
+    dtmf = next((each for each in types if each in _EVENT_TYPES), None)
     listens = audio.direction in ("sendrecv", "recvonly") and bool(address[1] and int(host))
     return None if voice is None else Terms(address, voice, dtmf, listens)
 

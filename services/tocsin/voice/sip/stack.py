@@ -8,6 +8,7 @@ import asyncio
 import logging
 import re
 import socket
+import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from heapq import heapify
@@ -220,6 +221,9 @@ class Stack:
         own_address: Any = type(SipConf.my_address)
         own_address.__str__ = lambda _: advertised  # or it asks the resolver
         transactions.dump_exception = lambda *_, **__: on_garbage()
+        for name, module in list(sys.modules.items()):
+            if name.startswith("sippy."):  # or a stranger could write what they like in our log
+                vars(module)["print"] = _Quiet().write
         self.config: dict[str, Any] = {"_sip_logger": _Quiet()}
         self.config["_sip_address"], self.config["_sip_port"] = self.advertised
         self._manager = self.config["_sip_tm"] = _manager(self)(self.config, self._request)
@@ -319,14 +323,37 @@ def _manager(stack: Stack) -> Any:
         provisional_retr = RINGING_AGAIN_SECONDS
 
         def incomingRequest(self, message: Any, *rest: Any) -> None:
+            _parse(message, "record-route", "authorization")
             host, port = message.getSource()
             message.getHFBody("via").params.update(received=host, rport=str(port))
             super().incomingRequest(message, *rest)
+
+        def incomingResponse(self, message: Any, *rest: Any) -> None:
+            _parse(message, "record-route", "contact", "www-authenticate", "proxy-authenticate")
+            super().incomingResponse(message, *rest)
 
         def transmitReq(self, transaction: Any, ack: Any, _: Address, checksum: bytes) -> None:
             super().transmitReq(transaction, ack, transaction.address, checksum)
 
     return Manager
+
+
+def _parse(message: Any, *optional: str) -> None:
+    """Now, since sippy would raise halfway through a transaction, which then never ends.
+
+    A call goes on without an optional header that cannot be read.
+    """
+    for name in ("to", "from", "call-id", "cseq"):
+        first, *more = message.getHFBodys(name)
+        if any(str(each) != str(first) for each in more):  # sippy reads now one, now the other
+            raise ValueError(f"its {name} headers differ")
+    for header in [each for each in message.headers if each.name in optional]:
+        try:
+            body = header.getBody()
+            if header.name in ("contact", "record-route"):
+                body.getUrl().getTAddr()
+        except Exception:
+            message.headers.remove(header)
 
 
 def _tidied(data: bytes) -> bytes:
