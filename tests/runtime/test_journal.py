@@ -167,6 +167,11 @@ def test_a_changed_byte_raises_no_other_error(tmp_path, sound):
         opened_or_refused(tmp_path, {FILE: bytes(data)})
 
 
+def test_a_garbled_column_name_is_refused(tmp_path, sound):
+    data = sound[0]["stopped"][FILE].replace(b"body BLOB", b"bodx BLOB")
+    assert opened_or_refused(tmp_path, {FILE: data}) is None
+
+
 def test_a_wal_without_its_file_is_refused(tmp_path, sound):
     assert opened_or_refused(tmp_path, {WAL: sound[0]["killed"][WAL]}) is None
 
@@ -208,6 +213,14 @@ def test_a_first_start_that_was_killed_leaves_no_damage(tmp_path):
     with closing(Journal(tmp_path)) as journal:
         assert journal.load() == Stored()
     assert list(files_in(tmp_path)) == [FILE]
+
+
+def test_a_journal_with_a_header_and_no_tables_yet_is_completed(tmp_path):
+    with closing(Journal(tmp_path)) as journal:
+        journal._create()
+        assert journal.load() == Stored()
+        journal.commit(Writes({"key": b"value"}))
+        assert journal.load().state == {"key": b"value"}
 
 
 @pytest.mark.parametrize("left", [{}, {FILE: b""}, {FILE: b"garbage" * 999}])

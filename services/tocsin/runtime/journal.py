@@ -32,6 +32,7 @@ CREATE INDEX outbox_order ON outbox (queue, seq);
 PRAGMA user_version = {FORMAT};
 COMMIT;
 """
+_COLUMNS = "e.book, e.seq, e.id, e.body, o.seq, o.queue, o.id, o.record"
 _END = "SELECT coalesce(max(seq), 0) FROM entries WHERE book = ?1"
 _LEAST_PAGE_BYTES = 512
 _WAL_MAGIC = {0x377F0682: "<", 0x377F0683: ">"}  # with the byte order of its checksums
@@ -116,9 +117,11 @@ class Journal:
             self._check_presence()
             self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
             try:
-                self._check_format(self._db)
+                is_blank = self._format(self._db) == 0
                 self._db.execute("PRAGMA journal_mode = WAL")
                 self._db.execute("PRAGMA synchronous = FULL")
+                if is_blank:
+                    self._db.executescript(_SCHEMA)
             except (*DiskError, JournalError):
                 self._disconnect()
                 raise
@@ -131,11 +134,11 @@ class Journal:
         return self._wal.stat().st_size if self._wal.exists() else 0
 
     def _create(self) -> None:
-        """It appears whole or not at all, so an empty file is always damage."""
+        """It appears with its header or not at all, so an empty file is always damage."""
         draft = self.path.with_name(f"{FILE}.new")
         draft.unlink(missing_ok=True)
         with closing(sqlite3.connect(draft, isolation_level=None)) as db:
-            db.executescript(f"PRAGMA journal_mode = OFF; {_SCHEMA} PRAGMA journal_mode = WAL;")
+            db.executescript("PRAGMA journal_mode = OFF; PRAGMA journal_mode = WAL;")
         draft.rename(self.path)
         _sync(self.folder)
         _sync(self.folder.parent)  # or a power cut could lose the new folder
@@ -184,18 +187,22 @@ class Journal:
         if (found := db.execute(f"PRAGMA integrity_check{scope}").fetchone()[0]) != "ok":
             raise self.damaged(found.splitlines()[-1])
 
-    def _check_format(self, db: sqlite3.Connection) -> None:
+    def _format(self, db: sqlite3.Connection) -> int:
+        """0 if its first start got no further than the header."""
         version: int = db.execute("PRAGMA user_version").fetchone()[0]
         if version > FORMAT:
             raise JournalError(
                 f"{self.path} has format {version}, from a later Tocsin; this one reads {FORMAT}"
             )
-        if version < 1:
+        if version < 0 or (not version and db.execute("SELECT 1 FROM sqlite_master").fetchone()):
             raise self.damaged("it is not marked as a journal")
+        return version
 
     def _load(self, db: sqlite3.Connection) -> Stored:
-        self._check_format(db)
+        if self._format(db) == 0:
+            return Stored()
         self._check_pages(db)
+        db.execute(f"SELECT {_COLUMNS} FROM entries e, outbox o LIMIT 0")  # fails if one is garbled
         stored = self._summary(
             db,
             [queue for (queue,) in db.execute("SELECT DISTINCT queue FROM outbox")],
