@@ -83,6 +83,9 @@ bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.page
 	$(BIN)/python -m benchmarks.voice
 	$(BIN)/python -m benchmarks.alerts
+	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.history
+	$(BIN)/python -m benchmarks.soak
 
 city: $(READY)  ## Replay CALLS on BOXES while killing a process every two seconds
 	$(BIN)/python -m benchmarks.city "$(BOXES)" "$(CALLS)" $(ARGS)

@@ -18,6 +18,8 @@ from nats.aio.client import Client
 from nats.aio.msg import Msg
 
 from tocsin.ops.serve import SWITCH_SECONDS
+from tocsin.runtime.bus import BusAddress
+from tocsin.wire import names
 
 Handler = Callable[[bytes], Awaitable[None]]
 
@@ -82,9 +84,11 @@ async def hop(role: str, folder: str, *urls: str) -> None:
 
 @asynccontextmanager
 async def chain(
-    folder: Path, urls: list[str], token: str
+    folder: Path, addresses: Mapping[str, BusAddress]
 ) -> AsyncIterator[Callable[[], Awaitable[None]]]:
     """Yields a function that makes one trip."""
+    urls = [each.urls[0] for each in addresses.values()]
+    token = addresses[names.BUSES[0]].token or ""
     buses, waiting, count = Buses(), dict[bytes, asyncio.Future[None]](), 0
 
     async def arrive(payload: bytes) -> None:

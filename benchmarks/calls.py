@@ -4,34 +4,26 @@ import argparse
 import asyncio
 import os
 import statistics
-import tempfile
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
 import uvloop
 
-from benchmarks import bare
+from benchmarks import bare, town
 from benchmarks.edge import edge
-from benchmarks.town import HEADQUARTERS, running
+from benchmarks.town import HEADQUARTERS, running, scratch
 from tocsin.ops import control
 from tocsin.ops.client import Client
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.reconcile import reconcile
 from tocsin.plan.load import load_plan
-from tocsin.runtime.bus import BusAddress
 from tocsin.wire import names
 
-BOXES = 1000
-PLAN = f"""name = "Bench"
-{HEADQUARTERS}
-[[concentrator]]
-name = "north"
-boxes = "boxes.csv"
-trunks = {{ fire = 300, police = 20 }}
-"""
+BOXES = 5000
+P50_TIMES, P99_TIMES, SHARE = 2.5, 5, 16  # the targets, against the bare chain
 CALLERS = 256  # at once, for throughput
 PAUSE_SECONDS = 0.03  # before each timed lift, so that the last call's ticket is out of its way
 DOWN_SECONDS = 4.0  # long enough for every link to give a frozen bus up
@@ -41,8 +33,8 @@ Lift = Callable[[str], Awaitable[str]]
 
 
 class Bench:
-    def __init__(self, data: DataDir, client: Client) -> None:
-        self._data, self._client = data, client
+    def __init__(self, data: DataDir, client: Client, boxes: int = 1000) -> None:
+        self._data, self._client, self.boxes = data, client, boxes
         self.accepted: list[str] = []
         self._longest_step = 0.0
 
@@ -54,7 +46,7 @@ class Bench:
 
     async def call(self, lift: Lift) -> float:
         """One complete call. Returns its lift-to-ringing time."""
-        box = f"{len(self.accepted) % BOXES:04d}"
+        box = f"{len(self.accepted) % self.boxes:04d}"
         self.accepted.append("")
         index, times = len(self.accepted) - 1, [time.perf_counter()]
         self.accepted[index] = call = await lift(box)
@@ -143,15 +135,22 @@ async def latency(
         for name, measure in kinds.items():
             await asyncio.sleep(PAUSE_SECONDS)
             samples[name].append(1000 * await measure())
-    print(f"\nLift to ringing, {count} each         p50 ms   p99 ms   p50 / bare (target: 4)")
-    floor = statistics.median(samples["bare chain"])
+    beside_bare(f"Lift to ringing, {count} each", samples)
+
+
+def beside_bare(title: str, samples: Mapping[str, list[float]]) -> None:
+    """The first samples are the bare chain's."""
+    print(f"\n{title:34}p50 ms   p99 ms   over bare (targets: {P50_TIMES}, {P99_TIMES})")
+    floor: list[float] = []
     for name, times in samples.items():
-        p50, p99 = statistics.median(times), statistics.quantiles(times, n=100)[-1]
-        ratio = "" if name == "bare chain" else f"{p50 / floor:6.1f}  {verdict(p50 <= 4 * floor)}"
-        print(f"  {name:30}{p50:9.2f}{p99:9.2f}{ratio}")
+        figures = [statistics.median(times), statistics.quantiles(times, n=100)[-1]]
+        ratios = zip(figures, floor, (P50_TIMES, P99_TIMES), strict=False)
+        shown = "".join(f"{a / b:6.1f} {verdict(a <= most * b)}" for a, b, most in ratios)
+        print(f"  {name:29}{figures[0]:9.2f}{figures[1]:9.2f}{shown}")
+        floor = floor or figures
 
 
-async def throughput(bench: Bench, trip: Callable[[], Awaitable[None]], seconds: float) -> None:
+async def throughput(bench: Bench, trip: Callable[[], Awaitable[None]], seconds: float) -> float:
     floors, rates = [], []
     for _ in range(3):
         floors.append(await rate(trip, CALLERS, seconds))
@@ -159,10 +158,28 @@ async def throughput(bench: Bench, trip: Callable[[], Awaitable[None]], seconds:
             await rate(partial(bench.call, bench.lift), CALLERS, seconds, bench.tickets_in)
         )
     floor, calls = statistics.median(floors), statistics.median(rates)
-    print("\nPer second, the median of 3 rounds          share of bare (target: 1/30)")
+    print(f"\nPer second, the median of 3 rounds          share of bare (target: 1/{SHARE})")
     print(f"  {'bare chain':30}{floor:9.0f}")
-    share = f"1/{floor / calls:.0f}  {verdict(calls >= floor / 30)}"
+    share = f"1/{floor / calls:.1f}  {verdict(calls >= floor / SHARE)}"
     print(f"  {'complete calls over HTTP':30}{calls:9.0f}   {share}")
+    return calls
+
+
+async def overload(bench: Bench, offered: float, seconds: float) -> None:
+    """Callers arrive on time, however many are still waiting. One that is refused asks again."""
+    count, began = min(round(offered * seconds), bench.boxes), time.perf_counter()
+
+    async def caller(number: int) -> float:
+        await asyncio.sleep(number / offered)
+        return await bench.call(bench.lift)
+
+    waits = await asyncio.gather(*map(caller, range(count)))
+    await bench.tickets_in()
+    print(
+        f"\nAt twice that, {offered:.0f}/s for {count / offered:.1f} s: all {count:,} done "
+        f"at {count / (time.perf_counter() - began):.0f} a second; the longest wait to ring was "
+        f"{max(waits):.1f} s"
+    )
 
 
 async def failover(bench: Bench) -> None:
@@ -181,15 +198,14 @@ async def failover(bench: Bench) -> None:
 
 
 async def measure(folder: Path, data: DataDir, args: argparse.Namespace) -> None:
-    token = data.secrets().bus_token
-    urls = [each["url"] for each in control.order(data, "status") if each["kind"] == "bus"]
-    buses = {bus: BusAddress((url,), token) for bus, url in zip(names.BUSES, urls, strict=True)}
+    buses = town.buses(data)
     async with asyncio.timeout(LIMIT_SECONDS), Client.open(data.read_run()) as client:
-        bench = Bench(data, client)
-        async with bare.chain(folder, urls, token) as trip:
+        bench = Bench(data, client, BOXES)
+        async with bare.chain(folder, buses) as trip:
             async with edge(load_plan(folder / "plan.toml"), buses) as on_bus:
                 await latency(bench, trip, on_bus, args.samples)
-            await throughput(bench, trip, args.seconds)
+            most = await throughput(bench, trip, args.seconds)
+        await overload(bench, 2 * most, args.seconds)
         if not args.no_failover:
             await failover(bench)
         await bench.tickets_in()
@@ -207,12 +223,9 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=4, help="for each round of throughput")
     parser.add_argument("--no-failover", action="store_true")
     args = parser.parse_args()
-    # Not the system's temporary folder: that may be in memory, where a sync costs nothing.
-    with tempfile.TemporaryDirectory(prefix=".bench-", dir=".") as name:
-        folder = Path(name).absolute()
-        rows = "".join(f"{n:04d},Corner {n}\n" for n in range(BOXES))
-        (folder / "boxes.csv").write_text(f"id,location\n{rows}")
-        with running(folder, PLAN) as data:
+    with scratch() as folder:
+        lines = town.concentrator(folder, "north", BOXES, trunks=300)
+        with running(folder, f'name = "Bench"\n{HEADQUARTERS}{lines}') as data:
             print(f"{BOXES:,} boxes on one concentrator; {os.cpu_count()} cores")
             uvloop.run(measure(folder, data, args))
 

@@ -4,14 +4,12 @@ import asyncio
 import os
 import shutil
 import statistics
-import tempfile
 import time
-from pathlib import Path
 
 from playwright.async_api import Browser, Page, async_playwright, expect
 
 from benchmarks.calls import verdict
-from benchmarks.town import HEADQUARTERS, running
+from benchmarks.town import HEADQUARTERS, running, scratch
 from tocsin.ops import control
 from tocsin.ops.client import Client
 from tocsin.ops.data_dir import DataDir
@@ -71,8 +69,7 @@ async def lose_console(page: Page, data: DataDir) -> None:
 
 async def measure(browser: Browser, count: int, ringing: int) -> float:
     boxes = [f"{'AB'[n % 2]}{n // 2:04d}" for n in range(count)]
-    with tempfile.TemporaryDirectory(prefix=".bench-", dir=".") as name:
-        folder = Path(name).absolute()
+    with scratch() as folder:
         for letter in "AB":
             rows = (
                 f"{box},Corner {n},{40.5 + n % 109 / 300:.4f},{-74 + n // 109 / 300:.4f}\n"

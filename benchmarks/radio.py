@@ -5,7 +5,6 @@ import asyncio
 import os
 import random
 import statistics
-import tempfile
 import time
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
@@ -15,15 +14,14 @@ from typing import Any
 
 import uvloop
 
-from benchmarks import bare
-from benchmarks.calls import LIMIT_SECONDS, PAUSE_SECONDS, timed, verdict
+from benchmarks import bare, town
+from benchmarks.calls import LIMIT_SECONDS, PAUSE_SECONDS, beside_bare, timed, verdict
 from benchmarks.radio_edge import edge
-from benchmarks.town import running
+from benchmarks.town import running, scratch
 from tocsin.ops import control
 from tocsin.ops.client import Client
 from tocsin.ops.data_dir import DataDir
 from tocsin.plan.load import load_plan
-from tocsin.runtime.bus import BusAddress
 from tocsin.wire import names
 
 UNITS, FEW_UNITS, GROUPS = 16_000, 100, 100
@@ -137,13 +135,11 @@ async def _victims(bench: Bench, step: str) -> list[str]:
 async def measure(
     folder: Path, data: DataDir, units: int, count: int, trials: int, samples: Samples
 ) -> None:
-    token = data.secrets().bus_token
-    urls = [each["url"] for each in control.order(data, "status") if each["kind"] == "bus"]
-    buses = {bus: BusAddress((url,), token) for bus, url in zip(names.BUSES, urls, strict=True)}
+    buses = town.buses(data)
     async with asyncio.timeout(LIMIT_SECONDS), Client.open(data.read_run()) as client:
         bench = Bench(data, client, units)
         plan = load_plan(folder / "plan.toml")
-        async with bare.chain(folder, urls, token) as trip, edge(plan, buses) as talk:
+        async with bare.chain(folder, buses) as trip, edge(plan, buses) as talk:
 
             async def on_bus() -> float:
                 call, seconds = await talk(*bench.caller())
@@ -168,12 +164,10 @@ def report(samples: Samples) -> None:
     ratios = {}
     for (units, mode, path), times in samples.items():
         if path == BARE:
-            title = f"{units:,} units, {mode}, {len(times)} each"
-            print(f"\n{title:34}p50 ms   p99 ms   p50 / bare (target: 3)")
-        p50, p99 = statistics.median(times), statistics.quantiles(times, n=100)[-1]
-        ratios[units, mode, path] = ratio = p50 / statistics.median(samples[units, mode, BARE])
-        shown = "" if path == BARE else f"{ratio:6.1f}  {verdict(ratio <= 3)}"
-        print(f"  {path:29}{p50:9.2f}{p99:9.2f}{shown}")
+            paths = {each: samples[units, mode, each] for each in (BARE, ON_BUS, HTTP)}
+            beside_bare(f"{units:,} units, {mode}, {len(times)} each", paths)
+        floor = statistics.median(samples[units, mode, BARE])
+        ratios[units, mode, path] = statistics.median(times) / floor
     print(f"\nThat ratio at {UNITS:,} units over that at {FEW_UNITS} (target: 1, within {NOISE})")
     for units, mode, path in ratios:
         if units == UNITS and path != BARE:
@@ -183,9 +177,7 @@ def report(samples: Samples) -> None:
 
 @contextmanager
 def site(units: int) -> Iterator[tuple[Path, DataDir]]:
-    # Not the system's temporary folder: that may be in memory, where a sync costs nothing.
-    with tempfile.TemporaryDirectory(prefix=".bench-", dir=".") as name:
-        folder = Path(name).absolute()
+    with scratch() as folder:
         for noun, count in (("unit", units), ("group", GROUPS)):
             rows = "".join(f"{n},{noun} {n}\n" for n in range(1, count + 1))
             (folder / f"{noun}s.csv").write_text(f"id,name\n{rows}")

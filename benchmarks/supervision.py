@@ -3,15 +3,13 @@
 import asyncio
 import os
 import statistics
-import tempfile
 import time
 from collections.abc import Awaitable, Callable
-from pathlib import Path
 
 import uvloop
 
 from benchmarks.calls import PAUSE_SECONDS, Bench, verdict
-from benchmarks.town import HEADQUARTERS, running
+from benchmarks.town import HEADQUARTERS, running, scratch
 from tocsin.ops.client import Client
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.reconcile import reconcile
@@ -114,8 +112,7 @@ async def measure(data: DataDir) -> None:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory(prefix=".bench-", dir=".") as name:
-        folder = Path(name).absolute()
+    with scratch() as folder:
         rows = "".join(f"{n:04d},Corner {n}\n" for n in range(LINES))
         (folder / "boxes.csv").write_text(f"id,location\n{rows}")
         with running(folder, PLAN) as data:

@@ -1,8 +1,8 @@
 """Tickets, alarms and the event stream."""
 
 import asyncio
-from contextlib import asynccontextmanager
-from datetime import datetime
+from contextlib import asynccontextmanager, closing
+from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 import aiohttp
@@ -10,6 +10,10 @@ import pytest
 
 from tests.system.testville import STEADY, error, small_town
 from tests.system.town import PATIENCE, until
+from tocsin.runtime.journal import Journal
+from tocsin.runtime.store import Writes
+from tocsin.wire import names
+from tocsin.wire.reporting_pb2 import Ticket
 
 
 def local(ticket):
@@ -180,3 +184,29 @@ async def test_a_listener_that_talks_too_much_is_dropped_alone(steady):
             pass
         call = steady.lift("1011")
         await next_with(quiet, "calls", lambda seen: seen["id"] == call)
+
+
+def test_a_search_by_time_finds_a_late_ticket_and_passes_other_blocks_by(tmp_path):
+    times = [1_600_000_000_000 + 60_000 * n for n in range(1700)]
+    times[1200] = times[10]  # from a printer that was away
+    writes, folder = Writes(), tmp_path / "data" / names.SYSTEM_MANAGER
+    for n, at_ms in enumerate(times):
+        ticket = Ticket(call=f"north-{n}", at_ms=at_ms)
+        writes.entries[names.TICKET_BOOK, ticket.call] = ticket.SerializeToString()
+    with closing(Journal(folder)) as journal:
+        journal.commit(writes)
+
+    def found(first, last, more=""):
+        start, end = (
+            f"{datetime.fromtimestamp(times[n] / 1000, UTC):%FT%TZ}" for n in (first, last)
+        )
+        return [
+            each["seq"] - 1 for each in town.get(f"/tickets/search?from={start}&to={end}{more}")
+        ]
+
+    with small_town(tmp_path, STEADY) as town:
+        until(lambda: len(Journal(folder).read(names.TICKET_TIMES_BOOK, 0, 9)) == 3)
+        assert found(10, 12) == [1200, 11, 10]
+        assert found(499, 501) == [500, 499]
+        assert found(1499, 1502) == [1501, 1500, 1499]
+        assert found(10, 12, "&before=12") == [10]

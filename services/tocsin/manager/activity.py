@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from tocsin.manager.blocks import BLOCK, FORMAT, admits, candidates, spans, summarise
+from tocsin.manager.summaries import Summaries
 from tocsin.plan.reports import Report
 from tocsin.runtime.core import Io
 from tocsin.wire import manager_pb2 as pb
@@ -27,7 +28,7 @@ class ActivityHistory:
         self._io = io
         # Hours begin at other instants in another zone, so each has summaries of its own.
         self._index = f"{BOOK}-blocks/{FORMAT}/{io.plan.timezone}"
-        self._summarising = (-1, 0.0)  # which block, and until when its read is awaited
+        self._summaries = Summaries(io, BOOK, self._index, self._summarise)
         io.take(Activity, partial(io.append, BOOK))
         io.on(pb.ActivityQuery, partial(self._begin, self._search))
         io.on(pb.ReportQuery, partial(self._begin, self._report))
@@ -40,16 +41,10 @@ class ActivityHistory:
         return self._io.ends.get(BOOK, 0)
 
     def flush(self) -> None:
-        """Summaries are made from the book, where a repeated record has already been dropped."""
-        io = self._io
-        number = io.ends.get(self._index, 0)
-        if (number + 1) * BLOCK <= self._last and (number, io.now) > self._summarising:
-            self._summarising = (number, io.now + io.timers.heartbeat)
-            io.read(BOOK, number * BLOCK, BLOCK, partial(self._summarise, number))
+        self._summaries.flush()
 
-    def _summarise(self, number: int, bodies: list[bytes]) -> None:
-        block = summarise([*map(Activity.FromString, bodies)], self._io.plan.timezone)
-        self._io.append(self._index, str(number), block)
+    def _summarise(self, bodies: list[bytes]) -> pb.ActivityBlock:
+        return summarise([*map(Activity.FromString, bodies)], self._io.plan.timezone)
 
     def _search(self, console: str, query: pb.ActivityQuery) -> Reading:
         page = self._page(query.request, query.after)

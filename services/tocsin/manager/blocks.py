@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from tocsin.plan.reports import SUMS, Report
-from tocsin.wire import air
+from tocsin.wire import air, names
 from tocsin.wire.manager_pb2 import ActivityBlock, ActivityFilter
 from tocsin.wire.radio_pb2 import Activity
 
-BLOCK = 500  # records to a summary
+BLOCK = names.BLOCK
 FORMAT = 1  # raise it when a summary's meaning changes, and all are made again
 
 

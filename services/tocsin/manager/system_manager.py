@@ -11,6 +11,7 @@ from tocsin.manager.database import Database
 from tocsin.manager.editor import Editor
 from tocsin.manager.extension import Extension
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
+from tocsin.manager.summaries import Summaries, ticket_times
 from tocsin.runtime.alarms import Watch, alarm_id, occurrence
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
@@ -34,6 +35,7 @@ class SystemManager(Core):
         self._watch = Watch(io)
         self._feed = Feed(io)
         self._activity = ActivityHistory(io)
+        self._ticket_times = Summaries(io, TICKET_BOOK, names.TICKET_TIMES_BOOK, ticket_times)
         self._audit = Audit(io)
         self._database = Database(io, self._audit)
         self._editor = Editor(io, self._database, self._audit)
@@ -79,6 +81,7 @@ class SystemManager(Core):
 
     def flush(self) -> None:
         self._activity.flush()
+        self._ticket_times.flush()
         self._database.flush()
         self._boxes.flush()
         self._accounts.flush()

@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
 
 from tocsin.ops.client import Client
@@ -29,7 +29,7 @@ class Options:
 
 
 async def run_drill(
-    target: Target, faults: Sequence[Fault], options: Options, tell: Callable[[Verdict], object]
+    target: Target, faults: Iterable[Fault], options: Options, tell: Callable[[Verdict], object]
 ) -> None:
     """Stops early if the town does not recover, since the next fault would be a second at once."""
     async with Client.open(await asyncio.to_thread(target.connect)) as client:

@@ -41,4 +41,5 @@ def logged(calls: Sequence[LoggedCall], holding: float, scale: float, seed: int)
     ]
     mean = statistics.fmean(lengths)
     police = sum(call.police for call in calls) / len(calls)
-    return Traffic(calls, len(calls) / max(calls[-1].offset, mean, 1), mean, police, poisson=False)
+    span = max(1, *(call.offset + (call.seconds or 0) for call in calls))
+    return Traffic(calls, len(calls) / span, mean, police, poisson=False)
