@@ -3,9 +3,12 @@
 import asyncio
 import io
 import json
+import random
 import re
 import wave
 from array import array
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from urllib.parse import parse_qs
 
@@ -15,6 +18,8 @@ from aiohttp.test_utils import TestClient, TestServer
 from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
 
+from tests.fuzzing import TIMES
+from tests.system.api_fuzz import Requests
 from tests.system.everyville import everyville
 from tests.system.peers import Pager
 from tests.system.phone import Call, Phone
@@ -167,6 +172,11 @@ EXAMPLES = [
         for how in ("freeze", "kill", "revive")
     ),
 ]
+STEPS = [
+    step
+    for each in EXAMPLES
+    for step in ([(s, None) for s in each.split("; ")] if isinstance(each, str) else [each])
+]
 
 
 @pytest.fixture(scope="module")
@@ -191,6 +201,15 @@ def document(town):
 def operations(document):
     paths = document["paths"].items()
     return {(method.upper(), path): each for path, by in paths for method, each in by.items()}
+
+
+def route_of(described, method, path):
+    fits = (
+        r
+        for r in described
+        if r[0] == method and re.fullmatch(re.sub(r"{\w+}", "[^/]+", r[1]), path)
+    )
+    return min(fits, key=lambda route: route[1].count("{"))
 
 
 def console(tmp_path):
@@ -300,12 +319,7 @@ def test_every_route_answers_as_the_document_says(town, document):
         schema = closed(content["application/json"]["schema"]) | {"components": components}
         assert [e.message for e in Draft202012Validator(schema).iter_errors(value)] == [], where
 
-    steps = [
-        step
-        for each in EXAMPLES
-        for step in ([(s, None) for s in each.split("; ")] if isinstance(each, str) else [each])
-    ]
-    for step in steps:
+    for step in STEPS:
         if callable(step):
             given |= step(town)
             continue
@@ -313,12 +327,7 @@ def test_every_route_answers_as_the_document_says(town, document):
         method, target = request.split()
         target = target.replace("CALL", given.get("call", "")).replace("ID", given.get("id", ""))
         path, _, query = target.partition("?")
-        fits = (
-            r
-            for r in described
-            if r[0] == method and re.fullmatch(re.sub(r"{\w+}", "[^/]+", r[1]), path)
-        )
-        seen.add(route := min(fits, key=lambda route: route[1].count("{")))
+        seen.add(route := route_of(described, method, path))
         operation = described[route]
         assert parse_qs(query).keys() <= {each["name"] for each in operation["parameters"]}
         if isinstance(body, dict):
@@ -357,3 +366,88 @@ def succeed(*request):
     except AssertionError as error:
         raise AssertionError(f"{request[:2]}: {answers[-1]}") from error
     return answers[-1][1]
+
+
+def good_requests(town, described):
+    """For each route, paths and bodies that it would take, or at least read to the end."""
+    call = town.lift("1022")
+    town.answer(call)
+    alert = town.post("/alerts", group="engine-1", text="Smoke", test=True)["id"]
+    town.insist("PATCH", "/units/3", {"priority": 3, "for_seconds": 600})
+    town.insist("PATCH", "/sites/1/settings", {"queue_limit": 20})
+    town.insist("PUT", "/patches/4", {"groups": [101, 102]})
+    town.insist("POST", "/users", {"name": "desk", "role": "viewer", "password": PASSWORD})
+    settings = {"queue_limit": 9, "tu": {}, "acu": {"inputs": {"1": {"name": "Door"}}}}
+    more = [
+        ("PATCH /sites/1/settings", settings | {"allowed_control": [1, 2]}),
+        ("POST /restore", town.get("/backup")),
+        "GET /events",
+        "GET /headset",
+    ]
+    good = defaultdict(list)
+    for step in (*STEPS, *more):
+        if not callable(step):
+            request, body = (step, None) if isinstance(step, str) else step
+            method, path = request.partition("?")[0].split()
+            # A service that is really killed would take its count of errors with it.
+            path = path.replace("CALL", call).replace("ID", alert).replace("pmu-1", "nobody")
+            good[route_of(described, method, path)].append((path, body))
+    return good
+
+
+def share(path, operation):
+    """How many requests. An import starts a process, and a password is slow to hash."""
+    takes_input = operation["parameters"] or "requestBody" in operation
+    return 1 if re.search("/import|/session|/users", path) or not takes_input else 6
+
+
+def mend(town):
+    """Undo what requests that were good by chance may have done to a call's way."""
+    town.wait_until_whole()
+    town.post("/field/line-sets/north/fault", kind=None)
+    town.insist("POST", "/boxes/1325/revert")
+    for trunk in ("fire/1", "fire/2", "police/1"):
+        town.post(f"/field/trunks/north/{trunk}/fault", kind=None)
+    for copy in "ab":
+        town.post(f"/controllers/controller-north-{copy}/make-busy", busy=False)
+
+    def cleared():
+        for call in (calls := town.get("/calls")):
+            position = call["position"] or f"{call['headquarters']}-1"
+            town.request("POST", f"/field/boxes/{call['box']}/hang-up", {})
+            for key in ("answer", "release"):
+                town.key(call["id"], key, position)
+        return not calls
+
+    until(cleared, "every call to end")
+    until(lambda: town.get("/boxes/1325")["state"] == "idle", "the box to be in service")
+
+
+def test_no_request_fails_a_service_or_gets_an_undocumented_error(town, document):
+    dice, described = random.Random(TIMES), operations(document)
+    good, requests = good_requests(town, described), Requests(dice, document)
+    failure = Draft202012Validator(document["components"]["schemas"]["Failure"] | document)
+    headers = {"Authorization": f"Bearer {town.token}"}
+
+    def fault(request):
+        method, target, body = request
+        status, text = fetch(f"{town.urls[0]}/api/v1{target}", method, body, headers)
+        refused = status in (400, 401, 403, 404, 409, 413, 429, 503) and text.startswith("{")
+        if not (status == 200 or (refused and failure.is_valid(json.loads(text)))):
+            return f"{status} {text[:60]!r} for {method} {target[:100]} {body!r:.300}"
+        return None
+
+    made = [
+        (method, *requests.make(path, each, *dice.choice(good[method, path])))
+        for (method, path), each in described.items()
+        for _ in range(TIMES * share(path, each))
+    ]
+    dice.shuffle(made)
+    with ThreadPoolExecutor(4) as pool:
+        assert list(filter(None, pool.map(fault, made))) == []
+    mend(town)
+    town.carry("1325")
+    assert town.handler_errors() == []
+    for name, each in town.status().items():
+        if each["kind"] not in ("bus", "site-controller"):  # Guardog may yet restart that one
+            assert town.metrics(name)["tocsin_errors_total"] == 0, name
