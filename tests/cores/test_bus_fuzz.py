@@ -5,6 +5,7 @@ import random
 import re
 import traceback
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -44,6 +45,12 @@ WHOLES = {
 
 def type_of(where):
     return TYPES[where.rpartition(".")[2]]
+
+
+class Dispatchers(Callers):
+    def _look(self):
+        with suppress(StopIteration):  # a forged call rings at no real board
+            super()._look()
 
 
 def plan():
@@ -116,7 +123,7 @@ class Town(Stage):
 
     def work(self, seconds):
         """Set people going, and return those whose work can be audited."""
-        self.busy, people = True, (Callers(self, 6), Crews(self, 3, ()), Volunteers(self))
+        self.busy, people = True, (Dispatchers(self, 6), Crews(self, 3, ()), Volunteers(self))
         for each in people:
             each.begin()
         self.run(seconds)
@@ -229,7 +236,7 @@ def nonsense(town, name, where, kind):
 def assert_serves(town):
     """A box call is ticketed and a radio call granted, and no handler fails meanwhile."""
     town.errors.clear()
-    callers, granted = Callers(town, 6), []
+    callers, granted = Dispatchers(town, 6), []
     town.busy = True
     callers.begin()
     town.run(20, lambda: len(callers.accepted) > 3)
@@ -326,3 +333,13 @@ def test_a_site_holds_nothing_against_parts_that_it_lacks():
     town.run(1)
     alarms = town.core(name).alarms
     assert (town.failures(), alarms.failed, alarms._pmu.antennas) == ([], {}, {})
+
+
+def test_no_master_takes_up_a_control_channel_that_the_site_lacks():
+    town, claim = Town(0), {"term": 99, "control": 99}
+    for name, where, kind in town.heard():
+        if kind is radio.GetcStatus:
+            town.forge(name, where, kind(channel=1, **claim))
+        elif kind is radio.SitePoll:
+            town.forge(name, where, kind(orders=claim))
+    assert_serves(town)

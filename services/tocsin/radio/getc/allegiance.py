@@ -88,7 +88,8 @@ class Allegiance:
     def _follow(self, orders: pb.Orders, failsoft: bool) -> bool:
         self._highest = max(self._highest, orders.term)
         claim = air.precedence(orders.term, failsoft, orders.control)
-        if not orders.control or (claim < self.claim and not self._orphaned):
+        known = orders.control in self._database.site.numbers
+        if not known or (claim < self.claim and not self._orphaned):
             return False
         if (orders.control, failsoft) != (self.orders.control, self.failsoft):
             mode = "failsoft" if failsoft else "full trunking"

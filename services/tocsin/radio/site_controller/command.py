@@ -33,7 +33,8 @@ class Command:
 
     def hear(self, channel: int, term: int, failsoft: bool, control: int) -> None:
         """A GETC says whom it follows."""
-        if control and air.precedence(term, failsoft, control) > self.claim:
+        known = control in self._database.site.numbers
+        if known and air.precedence(term, failsoft, control) > self.claim:
             # After a restart, a new term makes the radios restate the queue at once.
             term += not (self.term or failsoft)
             self.term, self.failsoft, self.control = term, failsoft, control
