@@ -5,6 +5,7 @@ import asyncio
 import os
 import statistics
 import time
+from collections import Counter
 from collections.abc import Awaitable, Callable, Mapping
 from functools import partial
 from itertools import pairwise
@@ -87,6 +88,11 @@ class Bench:
         await struck
         return self._longest_step
 
+    def microseconds(self) -> dict[str, int]:
+        """Of processor time so far, by process."""
+        pids = town.pids(self._data) | {"the load": os.getpid()}
+        return {name: round(1e6 * town.cpu_seconds(pid)) for name, pid in pids.items()}
+
     def active_controller(self) -> str:
         instances = control.order(self._data, "status")
         return str(next(each["name"] for each in instances if each["role"] == "active"))
@@ -151,17 +157,22 @@ def beside_bare(title: str, samples: Mapping[str, list[float]]) -> None:
 
 
 async def throughput(bench: Bench, trip: Callable[[], Awaitable[None]], seconds: float) -> float:
-    floors, rates = [], []
+    floors, rates, spent, made = [], [], Counter[str](), len(bench.accepted)
     for _ in range(3):
         floors.append(await rate(trip, CALLERS, seconds))
+        spent.subtract(bench.microseconds())
         rates.append(
             await rate(partial(bench.call, bench.lift), CALLERS, seconds, bench.tickets_in)
         )
+        spent.update(bench.microseconds())
     floor, calls = statistics.median(floors), statistics.median(rates)
     print(f"\nPer second, the median of 3 rounds          share of bare (target: 1/{SHARE})")
     print(f"  {'bare chain':30}{floor:9.0f}")
     share = f"1/{floor / calls:.1f}  {verdict(calls >= floor / SHARE)}"
     print(f"  {'complete calls over HTTP':30}{calls:9.0f}   {share}")
+    made = len(bench.accepted) - made
+    shares = ", ".join(f"{name} {each / spent.total():.0%}" for name, each in spent.most_common(8))
+    print(f"  {spent.total() / made / 1000:.1f} ms of processor time a call: {shares}")
     return calls
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Collection
 from contextlib import closing
 
+from google.protobuf.message import DecodeError
+
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import UsageError
 from tocsin.reporting.line_group.lines import saved_lines
@@ -21,11 +23,11 @@ def left_behind(data: DataDir, running: Collection[str]) -> list[str]:
             continue
         try:
             with closing(Journal(folder)) as journal:
-                stored = journal.load()
-        except JournalError as error:
-            warnings.append(str(error))
+                unfinished = _unfinished(folder.name, journal.load())
+        except (JournalError, DecodeError) as error:
+            warnings.append(str(journal.damaged(error) if type(error) is DecodeError else error))
             continue
-        if _unfinished(folder.name, stored):
+        if unfinished:
             raise UsageError(
                 f"{folder.name} is not in this plan, but {folder} holds live calls or undelivered "
                 "records. Finish them under the plan that made them, or move that folder away to "

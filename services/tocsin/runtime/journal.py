@@ -2,7 +2,6 @@
 
 import os
 import sqlite3
-import struct
 from collections.abc import Iterable
 from contextlib import closing, suppress
 from pathlib import Path
@@ -11,6 +10,7 @@ from google.protobuf.message import DecodeError
 
 from tocsin.runtime.locks import lock_folder
 from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
+from tocsin.runtime.wal import hides_commits
 from tocsin.wire.runtime_pb2 import Record
 
 FORMAT = 1
@@ -35,9 +35,6 @@ COMMIT;
 _COLUMNS = "e.book, e.seq, e.id, e.body, o.seq, o.queue, o.id, o.record"
 _END = "SELECT coalesce(max(seq), 0) FROM entries WHERE book = ?1"
 _LEAST_PAGE_BYTES = 512
-_WAL_MAGIC = {0x377F0682: "<", 0x377F0683: ">"}  # with the byte order of its checksums
-_WAL_HEADER = struct.Struct(">I4xI4x8sII")  # magic, page size, salt, checksum
-_WAL_FRAME = struct.Struct(">4xI8sII")  # not zero if it ends a commit, salt, checksum
 
 DiskError = (sqlite3.Error, OSError)
 
@@ -176,7 +173,7 @@ class Journal:
     def _check_files(self) -> None:
         """Damage that SQLite passes over in silence."""
         self._check_presence()
-        if self._wal_bytes() and _hides_commits(self._wal):
+        if self._wal_bytes() and hides_commits(self._wal):
             raise self.damaged(f"{self._wal.name} is damaged")
 
     def _check_pages(self, db: sqlite3.Connection) -> None:
@@ -239,36 +236,6 @@ class Journal:
             {q: [Record.FromString(row[0]) for row in db.execute(head, (q,))] for q in queues},
             {book: db.execute(_END, (book,)).fetchone()[0] for book in books},
         )
-
-
-def _hides_commits(wal: Path) -> bool:
-    """SQLite drops all from the first bad frame on, which is right only for a torn last commit."""
-    with wal.open("rb") as file:
-        header = file.read(_WAL_HEADER.size)
-        if not file.peek(1):
-            return False
-        magic, page_bytes, salt, *sums = _WAL_HEADER.unpack(header)
-        order = _WAL_MAGIC.get(magic)
-        if not order or _checksum(order, header[:24], [0, 0]) != sums:
-            return True
-        size = _WAL_FRAME.size + page_bytes
-        broken = after_commit = False
-        while len(frame := file.read(size)) == size:
-            commit, its_salt, *its_sums = _WAL_FRAME.unpack_from(frame)
-            ours = its_salt == salt  # the file is reused, and ends in older frames
-            sound = ours and _checksum(order, frame[:8] + frame[24:], sums) == its_sums
-            if broken and sound and after_commit:  # which was synced, or this would not follow
-                return True
-            broken, after_commit, sums = broken or not sound, ours and commit > 0, its_sums
-    return False
-
-
-def _checksum(order: str, data: bytes, start: list[int]) -> list[int]:
-    first, second = start
-    for one, other in struct.iter_unpack(f"{order}II", data):
-        first = (first + one + second) & 0xFFFFFFFF
-        second = (second + other + first) & 0xFFFFFFFF
-    return [first, second]
 
 
 def _sync(folder: Path) -> None:

@@ -1,0 +1,123 @@
+"""Whole towns in storms: the promise holds, a seed replays, and a planted bug is found."""
+
+import inspect
+import json
+import os
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from tocsin.field.sirens import Sirens
+from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+from tocsin.radio.getc.channel import Channel
+from tocsin.reporting.line_group.identification import Identification
+from tocsin.reporting.line_group.trunks import Trunks
+from tocsin.runtime.node import Node
+from tocsin.runtime.outbox import Outbox
+from tocsin.sim.story import Options, tell
+
+TOCSIN = Path(sys.executable).with_name("tocsin")
+QUICK = Options(seconds=5, calls=40, radio=0.3, faults=20, at_once=8)
+BOXES = Options(seconds=3, calls=150, radio=0, faults=20, at_once=8)
+
+# A change to one production method, and the first seed, storm and invariant that show it.
+BUGS = {
+    "acknowledging before the commit": (
+        Node._release,
+        "    if not changed:\n",
+        "    self._released += acknowledgements\n    if not changed:\n",
+        (4, BOXES, "no call or ticket is lost"),
+    ),
+    "forgetting the outbox in a restart": (
+        Node.start,
+        "self._outbox.refill(stored.heads)",
+        "io.writes.delivered.update((q, r.id) for q, head in stored.heads.items() for r in head)",
+        (0, BOXES, "no call or ticket is lost"),
+    ),
+    "trusting the controller's choice of trunk": (
+        Trunks.is_idle,
+        "return free and ",
+        "return ",
+        (0, Options(4, 300, 0.01, 30, 8), "no trunk is given twice"),
+    ),
+    "verifying whatever number arrives": (
+        Identification._on_identified,
+        "(heard.identification, heard.digits) == (line.call.identification, _digits(line))",
+        "heard.identification == line.call.identification",
+        (0, BOXES, "no wrong number is verified"),
+    ),
+    "trusting the master's choice of channel": (
+        Channel.take,
+        "if carried is None and not assign.join:",
+        "if not assign.join:",
+        (37, Options(6, 60, 1, 60, 16), "no channel is given twice"),
+    ),
+    "reading a lease's milliseconds as seconds": (
+        Sirens._on_lease,
+        "LONGEST_LEASE_MS) / 1000",
+        "LONGEST_LEASE_MS)",
+        (0, Options(8, 1, 0.5, 30, 16), "no siren outlasts its lease"),
+    ),
+    "offering a record only once": (
+        Outbox._offer,
+        'io.after(("outbox", queue), io.timers.retry, partial(self._offer, queue))',
+        "",
+        (0, BOXES, "the town recovers"),
+    ),
+}
+
+
+def plant(monkeypatch, method, old, new):
+    source, module = textwrap.dedent(inspect.getsource(method)), inspect.getmodule(method)
+    assert source.count(old) == 1, "the method has changed, so plant the bug another way"
+    made = {}
+    exec(source.replace(old, new), vars(module), made)
+    owner = getattr(module, method.__qualname__.partition(".")[0])
+    monkeypatch.setattr(owner, method.__name__, made[method.__name__])
+
+
+def simulate(*args, hash_seed="0"):
+    environment = os.environ | {"PYTHONHASHSEED": hash_seed}
+    command = [TOCSIN, "simulate", *map(str, args)]
+    return subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_promise_holds(seed):
+    outcome = tell(seed, QUICK)
+    assert outcome.violations == []
+    assert min(outcome.work["box calls"], outcome.work["radio calls"]) > 10
+    assert sum(outcome.faults.values()) > 20
+
+
+def test_a_users_own_plan_is_simulated():
+    outcome = tell(1, Options(seconds=4, faults=10, plan=load_plan(EXAMPLE_PLAN)))
+    assert outcome.violations == [] and outcome.work["box calls"] > 10
+
+
+@pytest.mark.parametrize("bug", BUGS)
+def test_a_planted_bug_is_caught(monkeypatch, bug):
+    """A change to any core moves every story, so later seeds get their turn too."""
+    *change, (first, options, invariant) = BUGS[bug]
+    plant(monkeypatch, *change)
+    broken = (v.invariant for seed in range(first, first + 60) for v in tell(seed, options).violations)
+    assert invariant in broken
+
+
+def test_a_seed_replays_exactly_in_another_process():
+    args = "--seed", 3, "--seconds", 3, "--faults", 20, "--follow", "line-group-north"
+    first, second = (simulate(*args, hash_seed=each) for each in "12")
+    assert (first.returncode, first.stderr) == (0, "")
+    assert first.stdout == second.stdout
+    for words in ("FAULT", "mended", "and locked in", "every fault is mended", "digest", "PASS"):
+        assert words in first.stdout
+
+
+def test_several_seeds_are_a_line_of_json_each():
+    done = simulate("--seeds", 2, "--seconds", 1, "--radio", 0, "--json")
+    one, other = map(json.loads, done.stdout.splitlines())
+    assert (done.returncode, one["seed"], other["seed"]) == (0, 0, 1)
+    assert one["digest"] != other["digest"]
