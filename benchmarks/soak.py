@@ -3,7 +3,6 @@
 import argparse
 import asyncio
 import json
-import math
 import os
 import random
 import sqlite3
@@ -31,7 +30,7 @@ from tocsin.wire import names
 CALLS_A_SECOND = 3  # of each kind: box, radio and alert
 SAMPLE_SECONDS = 10
 EXPLAINS_SECONDS = 15  # a fault explains a change of master until this long after it is mended
-FLAT = 1.02
+FLAT_MEMORY, FLAT_ROWS = 0.02, 0.2  # the most growth, as a share
 TAKEOVER = "now active"
 SPIN = "import select, sys\nwhile not select.select([sys.stdin], [], [], 0)[0]: sum(range(10**5))"
 
@@ -123,17 +122,16 @@ def report(soak: Soak, failsofts: list[float]) -> bool:
     print(f"  {sum(each.accepted for each in soak.verdicts):,} accepted, {lost} lost or doubled")
     whole = max(map(len, soak.memory.values()))
     lived = {name: thirds(sizes) for (name, _), sizes in soak.memory.items() if len(sizes) == whole}
-    before, after = map(math.fsum, zip(*lived.values(), strict=True))
-    worst = max(lived, key=lambda name: lived[name][1] - lived[name][0])
+    grown = {name: after - before for name, (before, after) in lived.items()}
+    growth, size = sum(grown.values()), sum(map(town.megabytes, town.pids(soak.data).values()))
+    most = ", ".join(f"{n} {grown[n]:+.1f}" for n in sorted(grown, key=lambda n: -grown[n])[:6])
     print(
-        f"  memory of the {len(lived)} processes that lived throughout: {before:.0f} MB in the "
-        f"second third, {after:.0f} MB in the last  {verdict(after <= FLAT * before)}\n"
-        f"  the most growth: {worst}, from {lived[worst][0]:.1f} MB to {lived[worst][1]:.1f} MB"
+        f"  from the second third to the last, the {len(lived)} processes that lived throughout "
+        f"grew {growth:.1f} MB, of {size:.0f}  {verdict(growth <= FLAT_MEMORY * size)}\n    {most}"
     )
     before, after = thirds(soak.rows)
-    print(
-        f"  state and outbox rows: {before:.0f}, then {after:.0f}  {verdict(after <= 1.2 * before)}"
-    )
+    pruned = verdict(after - before <= FLAT_ROWS * before)
+    print(f"  state and outbox rows: {before:.0f}, then {after:.0f}  {pruned}")
     logs = soak.data.logs.glob("controller-*")
     lines = [line for log in logs for line in log.read_text().splitlines() if TAKEOVER in line]
     takeovers = [datetime.fromisoformat(json.loads(line)["at"]).timestamp() for line in lines]

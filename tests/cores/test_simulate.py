@@ -103,8 +103,8 @@ def test_a_planted_bug_is_caught(monkeypatch, bug):
     """A change to any core moves every story, so later seeds get their turn too."""
     *change, (first, options, invariant) = BUGS[bug]
     plant(monkeypatch, *change)
-    broken = (v.invariant for seed in range(first, first + 60) for v in tell(seed, options).violations)
-    assert invariant in broken
+    outcomes = (tell(seed, options) for seed in range(first, first + 60))
+    assert invariant in (each.invariant for outcome in outcomes for each in outcome.violations)
 
 
 def test_a_seed_replays_exactly_in_another_process():
