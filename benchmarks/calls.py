@@ -15,6 +15,7 @@ import uvloop
 
 from benchmarks import bare, town
 from benchmarks.edge import edge
+from benchmarks.lean import Lean
 from benchmarks.town import HEADQUARTERS, running, scratch
 from tocsin.ops import control
 from tocsin.ops.client import Client
@@ -36,12 +37,13 @@ Lift = Callable[[str], Awaitable[str]]
 class Bench:
     def __init__(self, data: DataDir, client: Client, boxes: int = 1000) -> None:
         self._data, self._client, self.boxes = data, client, boxes
+        self.hands: Client | Lean = client
         self.accepted: list[str] = []
         self._longest_step = 0.0
 
     async def lift(self, box: str) -> str:
         """From the HTTP request until the event stream shows the call ringing."""
-        call: str = (await self._client.work_box(box, "lift"))["call"]
+        call: str = (await self.hands.work_box(box, "lift"))["call"]
         await self._client.wait_for(call, lambda seen: seen["state"] == "ringing")
         return call
 
@@ -55,9 +57,9 @@ class Bench:
         seen = await self._client.wait_for(call, lambda seen: seen["state"] == "ringing")
         position = f"{seen['headquarters']}-1"
         for step in (
-            partial(self._client.press, call, "answer", position),
-            partial(self._client.work_box, box, "hang-up"),
-            partial(self._client.press, call, "release", position),
+            partial(self.hands.press, call, "answer", position),
+            partial(self.hands.work_box, box, "hang-up"),
+            partial(self.hands.press, call, "release", position),
         ):
             await step()
             times.append(time.perf_counter())
@@ -215,8 +217,11 @@ async def measure(folder: Path, data: DataDir, args: argparse.Namespace) -> None
         async with bare.chain(folder, buses) as trip:
             async with edge(load_plan(folder / "plan.toml"), buses) as on_bus:
                 await latency(bench, trip, on_bus, args.samples)
+            bench.hands = lean = Lean(data.read_run(), client)
             most = await throughput(bench, trip, args.seconds)
         await overload(bench, 2 * most, args.seconds)
+        lean.close()
+        bench.hands = client
         if not args.no_failover:
             await failover(bench)
         await bench.tickets_in()

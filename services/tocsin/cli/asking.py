@@ -3,6 +3,7 @@
 import getpass
 import http.client
 import json
+import sys
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,15 @@ from tocsin.ops.errors import OpsError, UsageError
 
 LOOK_SECONDS = 2.0
 ANSWER_SECONDS = 150.0
+
+
+def read_to_send(file: Path, most_bytes: int) -> bytes:
+    """`-` is standard input."""
+    try:
+        with sys.stdin.buffer if str(file) == "-" else file.open("rb") as source:
+            return source.read(most_bytes)
+    except OSError as error:
+        raise UsageError(f"cannot read {file}: {error.strerror}") from None
 
 
 def ask(folder: DataDir, method: str, path: str, body: bytes | None = None) -> bytes:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from tocsin.cli.asking import ask
+from tocsin.cli.asking import ask, read_to_send
 from tocsin.cli.options import DEFAULT_DATA, Data
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import UsageError
@@ -39,11 +39,7 @@ def backup(file: File, force: Force = False, data: Data = DEFAULT_DATA) -> None:
 
 def restore(file: File, data: Data = DEFAULT_DATA) -> None:
     """Replace every edit to a running town's radio database with a backup's."""
-    try:
-        with sys.stdin.buffer if str(file) == "-" else file.open("rb") as source:
-            text = source.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise UsageError(f"cannot read {file}: {error.strerror}") from None
+    text = read_to_send(file, MAX_BYTES + 1)
     if len(text) > MAX_BYTES:
         raise UsageError(f"{file} is too large for a backup, which has at most {MAX_BYTES} bytes")
     try:

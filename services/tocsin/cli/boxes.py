@@ -1,14 +1,13 @@
 """The `import-boxes` command."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import quote, urlencode
 
 import typer
 
-from tocsin.cli.asking import ask
+from tocsin.cli.asking import ask, read_to_send
 from tocsin.cli.options import DEFAULT_DATA, Data, Json
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import UsageError
@@ -31,11 +30,7 @@ def import_boxes(
     as_json: Json = False,
 ) -> None:
     """Show how a list differs from a running town's boxes, and with --apply make it so."""
-    try:
-        with sys.stdin.buffer if str(file) == "-" else file.open("rb") as source:
-            content = source.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise UsageError(f"cannot read {file}: {error.strerror}") from None
+    content = read_to_send(file, MAX_BYTES + 1)
     if len(content) > MAX_BYTES:
         raise UsageError(f"{file} is larger than {MAX_BYTES // 10**6} MB; split it")
     given = {"retire": retire and "true", "prefix": prefix, "sheet": sheet, "encoding": encoding}

@@ -134,7 +134,8 @@ def check_depth(value: object, room: int = MAX_DEPTH) -> None:
 
 async def read_json(request: web.Request) -> dict[str, Any]:
     try:
-        async with asyncio.timeout(UPLOAD_SECONDS):
+        # A timer costs more than reading a key's body, which has nearly always arrived.
+        async with asyncio.timeout(None if request.content.is_eof() else UPLOAD_SECONDS):
             body = read_object(await request.read())
     except (web.RequestPayloadError, ConnectionError, TimeoutError):
         raise bad_request("the body is not valid JSON") from None

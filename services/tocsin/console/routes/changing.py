@@ -6,7 +6,7 @@ from aiohttp import web
 
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import read_json, read_user
-from tocsin.console.mirror import Mirror
+from tocsin.console.mirror import Mirror, unavailable
 from tocsin.console.routes import tables
 from tocsin.console.routes.shapes import ANSWER_KEYS
 from tocsin.console.routes.site_paths import path_number
@@ -22,6 +22,13 @@ def read_id(request: web.Request, noun: str) -> int:
         if request.method == "PUT":  # which would create it, so nothing is missing
             raise bad_request(cause) from None
         raise ApiError(404, f"no_such_{noun}", cause) from None
+
+
+def found(shown: object, stale: bool, noun: str, cause: str) -> web.Response:
+    """A stale copy cannot say that there is no such thing."""
+    if shown:
+        return web.json_response(shown)
+    raise unavailable() if stale else ApiError(404, f"no_such_{noun}", cause)
 
 
 async def make_change(

@@ -4,11 +4,10 @@ from itertools import islice
 
 from aiohttp import web
 
-from tocsin.console.errors import ApiError
 from tocsin.console.gateway import API, Gateway
-from tocsin.console.mirror import Mirror, unavailable
+from tocsin.console.mirror import Mirror
 from tocsin.console.routes import shapes, tables
-from tocsin.console.routes.changing import make_change, read_id
+from tocsin.console.routes.changing import found, make_change, read_id
 from tocsin.console.routes.history import read_range
 from tocsin.plan import edits
 from tocsin.plan.partitions import ALL
@@ -37,11 +36,8 @@ class PatchRoutes:
 
     async def one(self, request: web.Request) -> web.Response:
         number, stale = read_id(request, self._noun), await self._mirror.look()
-        if shown := self._shown(number, stale):
-            return web.json_response(shown)
-        if stale:
-            raise unavailable()
-        raise ApiError(404, f"no_such_{self._noun}", f"{self._noun} {number} is not active")
+        cause = f"{self._noun} {number} is not active"
+        return found(self._shown(number, stale), stale, self._noun, cause)
 
     async def activate(self, request: web.Request) -> web.Response:
         number, pending = await make_change(self._mirror, request, self._noun, "replace")

@@ -7,11 +7,10 @@ from typing import Any
 
 from aiohttp import web
 
-from tocsin.console.errors import ApiError
 from tocsin.console.gateway import API, Gateway
 from tocsin.console.mirror import Mirror, unavailable
 from tocsin.console.routes import shapes, tables
-from tocsin.console.routes.changing import make_change, read_id
+from tocsin.console.routes.changing import found, make_change, read_id
 from tocsin.console.routes.history import read_range
 from tocsin.plan import edits
 from tocsin.plan.partition_mistakes import partition_mistakes
@@ -69,11 +68,8 @@ class SubscriberRoutes:
 
     async def one(self, request: web.Request) -> web.Response:
         number, stale = read_id(request, self._noun), await self._mirror.look()
-        if shown := self._shown(number, stale):
-            return web.json_response(shown)
-        if stale:
-            raise unavailable()
-        raise ApiError(404, f"no_such_{self._noun}", f"there is no {self._noun} {number}")
+        cause = f"there is no {self._noun} {number}"
+        return found(self._shown(number, stale), stale, self._noun, cause)
 
     async def change(self, action: str, request: web.Request) -> web.Response:
         number, pending = await make_change(self._mirror, request, self._noun, action)

@@ -12,7 +12,6 @@ from tocsin.ops.security.held import AUTHORITY_FILE, RESET_FILE, SEED_FILE, TOKE
 from tocsin.wire import names
 
 ROOT, BUS, GRAFANA = "root", "bus", "grafana"  # no service is given the first
-HOLDERS = (ROOT, BUS, GRAFANA, *KINDS)
 PASSWORD_FILE = "password"
 
 
