@@ -15,6 +15,7 @@ from tocsin.plan.limits import MAX_LINES
 
 HEAD = f'name = "Bench"\n{town.HEADQUARTERS}'
 FEW_LINES, LIFTS, CONCENTRATORS = 100, 400, (1, 5, 10)
+NOISE = 1.2  # two costs within this of each other count as equal
 SETTLE_SECONDS, IDLE_SECONDS = 10, 30
 
 
@@ -48,10 +49,8 @@ def latency() -> None:
 
 
 def growth() -> None:
-    print(
-        "\nFull concentrators      ready s   PSS MB   over the first (target: no worse than linear)"
-    )
-    first = None
+    print("\nFull concentrators      ready s   PSS MB")
+    figures = []
     for count in CONCENTRATORS:
         with town.scratch() as folder:
             parts = [town.concentrator(folder, f"area-{a}", MAX_LINES, a) for a in "abcdefghij"]
@@ -60,12 +59,13 @@ def growth() -> None:
                 ready = time.perf_counter() - began
                 time.sleep(SETTLE_SECONDS)
                 memory = sum(map(town.megabytes, town.pids(data).values()))
-        first = first or (ready, memory)
-        slower, larger = ready / first[0], memory / first[1]
-        ratios = f"{slower:6.1f}{larger:6.1f}  {verdict(max(slower, larger) <= count)}"
-        print(
-            f"  {f'{count * MAX_LINES:,} lines':20}{ready:9.1f}{memory:9.0f}{ratios * (count > 1)}"
-        )
+        figures.append((ready, memory))
+        print(f"  {f'{count * MAX_LINES:,} lines':20}{ready:9.1f}{memory:9.0f}")
+    few, some, many = CONCENTRATORS
+    for unit, (a, b, c) in zip(("s", "MB"), zip(*figures, strict=True), strict=True):
+        first, then = (b - a) / (some - few), (c - b) / (many - some)
+        linear = verdict(then <= NOISE * first)
+        print(f"  each adds {first:.2f} {unit}, and then {then:.2f} (target: no more)  {linear}")
 
 
 def example() -> None:

@@ -141,6 +141,9 @@ def report(soak: Soak, failsofts: list[float]) -> bool:
     ):
         false = len(soak.unexplained(times, causes))
         count = sum(at > soak.began for at in times)
+        moments = [soak.began + second for second in range(1, round(soak.seconds))]
+        watched = len(soak.unexplained(moments, causes)) / len(moments)
+        print(f"  for {watched:.0%} of the time, no fault could have explained {name}")
         print(f"  {name}: {count}, of which no fault explains {false}  {verdict(not false)}")
     return all(each.passed for each in soak.verdicts)
 

@@ -49,6 +49,12 @@ BUGS = {
         "heard.identification == line.call.identification",
         (0, BOXES, "no wrong number is verified"),
     ),
+    "showing whatever number arrives": (
+        Identification._on_identified,
+        "if (heard.identification, heard.digits) == (line.call.identification, _digits(line)):",
+        "line.number = heard.digits[-4:]\n    if heard.identification == line.call.identification:",
+        (0, BOXES, "no wrong number is verified"),
+    ),
     "trusting the master's choice of channel": (
         Channel.take,
         "if carried is None and not assign.join:",

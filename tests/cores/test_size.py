@@ -65,11 +65,39 @@ def test_three_calls_at_once_need_three_positions(tmp_path):
     rows = "".join(f"2024-01-01 08:00:0{n},{box},60\n" for n, box in enumerate((1001, 1002, 1003)))
     (log := tmp_path / "calls.csv").write_text(f"time,box,duration\n{rows}")
     found = tables("--calls", log)
-    table = found["Fire positions at each headquarters"]
+    table = found["Fire positions in all"]
     assert table["needed"] == 3
     planned = found["Trunks and positions as planned"]["rows"][0]
     assert planned["p95"] == pytest.approx(58, abs=1)  # the example town has two
     assert "Mean wait\n" in run("--calls", log)
+
+
+def box_plan(folder, services, boxes, trunks):
+    (folder / "boxes.csv").write_text("id,location\n" + "".join(f"{n},Corner\n" for n in boxes))
+    boards = "".join(
+        f'[[headquarters]]\nname = "hq{n}"\nservice = "{each}"\npositions = ["desk{n}"]\n'
+        for n, each in enumerate(services)
+    )
+    lines = f'[[concentrator]]\nname = "north"\nboxes = "boxes.csv"\ntrunks = {{ {trunks} }}\n'
+    (folder / "plan.toml").write_text(f'name = "Town"\n{boards}{lines}')
+    return folder / "plan.toml"
+
+
+def test_positions_are_counted_for_the_service_that_takes_the_calls(tmp_path):
+    def positions(services, trunks, police):
+        plan = box_plan(tmp_path, services, range(1, 40), trunks)
+        found = tables(plan, "--call-rate", 40, "--count", 40, "--police", police)
+        return {title: each["needed"] for title, each in found.items() if "positions in" in title}
+
+    alone = positions(["fire"], "hq0 = 4", 0)
+    assert list(alone) == ["Fire positions in all"]
+    assert positions(["fire", "fire"], "hq0 = 4, hq1 = 4", 0) == alone
+    assert positions(["fire", "police"], "hq0 = 4", 0.5) == alone  # the police are out of reach
+
+
+def test_too_few_boxes_are_not_taken_for_too_few_positions(tmp_path):
+    said = run(box_plan(tmp_path, ["fire"], (1, 2), "hq0 = 2"), "--call-rate", 80, "--count", 30)
+    assert said.count("is every box in use?") == 2 and "\n  6 " not in said
 
 
 def test_a_partition_keeps_one_group_from_waiting_behind_the_others(tmp_path):

@@ -3,7 +3,6 @@
 import gc
 import json
 import math
-import os
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -14,6 +13,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tocsin.cli.options import Jobs, Json
+from tocsin.cli.workers import workers
 from tocsin.ops.errors import UsageError
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def simulate(
     ] = None,
     seed: Annotated[int, typer.Option(min=0, help="The same seed tells the same story.")] = 0,
     seeds: Annotated[
-        int, typer.Option(min=1, max=1_000_000, help="Run this many from --seed on, a line each.")
+        int, typer.Option(min=1, max=100_000, help="Run this many from --seed on, a line each.")
     ] = 1,
     seconds: Annotated[float, typer.Option(min=0, max=3600, help="Of virtual storm.")] = 30,
     calls: Annotated[float, typer.Option(min=0, max=2000, help="Calls a second.")] = 40,
@@ -45,8 +45,6 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Run a whole town through calls and faults on a virtual clock, and check the promise."""
-    from multiprocessing import get_context
-
     from tocsin.plan.load import load_plan
     from tocsin.sim.story import Options, tell
 
@@ -55,6 +53,8 @@ def simulate(
     gc.freeze()
     gc.set_threshold(100_000)  # a story makes millions of objects, and few cycles
     town = load_plan(plan) if plan else None
+    if town and not (town.boxes or (town.sites and town.units) or town.alerting.groups):
+        raise UsageError("this plan has no box, radio or alert group, so nothing could be lost")
     options = Options(seconds, calls, radio, faults, at_once, town, follow or ())
 
     def show(at: float, who: str, text: str, detail: bool) -> None:
@@ -64,8 +64,8 @@ def simulate(
     if seeds == 1:
         passed = _report([tell(seed, options, None if as_json else show)], as_json)
     else:
-        with get_context("fork").Pool(jobs or len(os.sched_getaffinity(0))) as pool:
-            told = pool.imap(partial(tell, options=options), range(seed, seed + seeds))
+        with workers(jobs) as mapper:
+            told = mapper(partial(tell, options=options), range(seed, seed + seeds))
             passed = _report(told, as_json)
     if not passed:
         raise typer.Exit(1)

@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 import re
 import sys
 from functools import partial
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tocsin.cli.options import DayFirst, Encoding, Jobs, Json, PlanFile, TimeColumn
+from tocsin.cli.workers import workers
 from tocsin.ops.errors import UsageError
 
 if TYPE_CHECKING:
@@ -97,8 +97,6 @@ def size(
 
 
 def _run(offered: dict[str, "Traffic"], sizers: dict[str, Any], jobs: int, as_json: bool) -> None:
-    from multiprocessing import get_context
-
     from tocsin.sim.sizing import report
 
     for each in offered.values():
@@ -108,7 +106,7 @@ def _run(offered: dict[str, "Traffic"], sizers: dict[str, Any], jobs: int, as_js
                 f"{MAX_CALLS:,} and {MAX_ERLANGS}"
             )
     tables = []
-    with get_context("fork").Pool(jobs or len(os.sched_getaffinity(0))) as pool:
+    with workers(jobs) as mapper:
         for kind, each in offered.items():
             print(
                 f"{kind} calls: {len(each.calls):,}, at {each.rate * 3600:,.1f} an hour and "
@@ -116,7 +114,7 @@ def _run(offered: dict[str, "Traffic"], sizers: dict[str, Any], jobs: int, as_js
                 file=sys.stderr if as_json else sys.stdout,
                 flush=True,
             )
-            for table in sizers[kind](each, mapper=pool.map):
+            for table in sizers[kind](each, mapper=mapper):
                 tables.append(report.as_json(table))
                 if not as_json:
                     print(report.as_text(table), end="\n\n", flush=True)

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from tocsin.ops.reconcile import reconcile
+from tocsin.plan.numbers import assign_numbers
 from tocsin.reporting.line_group.lines import saved_lines
 from tocsin.reporting.printer import ROLL
 from tocsin.runtime.store import Writes
@@ -22,6 +23,11 @@ class Callers:
         self._stage, self._dice, self._rate = stage, stage.random, rate
         self._idle = list(stage.plan.boxes)
         self._owners = [names.line_group(each.name) for each in stage.plan.line_sets]
+        self._numbers = {
+            box: number
+            for each in stage.plan.line_sets
+            for box, number in assign_numbers([box.id for box in each.boxes], {}).items()
+        }
         self.accepted: dict[str, None] = {}
         self._resting: dict[str, str] = {}  # each box's call
         self._in_hand: set[str] = set()  # calls whose key is on its way
@@ -144,6 +150,9 @@ class Callers:
                 stage.violate(
                     "no line is given twice", f"{first} and {key.position} have {call.id}"
                 )
+        if call.verified and line.number != self._numbers[line.box]:
+            text = f"{call.id} shows {line.number} for box {line.box}"
+            stage.violate("no wrong number is verified", text)
         digits = lines.CLASS_DIGITS[lines.class_letter(call)] + line.number
         if call.verified and not direct and (call.id, digits) not in self._read:
             text = f"{call.id} shows {line.number}, which no receiver read"

@@ -22,7 +22,7 @@ class Crews:
         self._stage, self._dice, self._rate, self._struck = stage, stage.random, rate, struck
         plan = stage.plan
         units = [each.id for each in plan.units if each.id != plan.alerting.radio_unit]
-        self._units = units[:RADIOS] if plan.sites and plan.groups else []
+        self._units = units[:RADIOS] if plan.sites else []
         self._idle = list(self._units)
         self.told: dict[str, None] = {}  # calls whose radios had an answer
         self._on_air: dict[str, tuple[int, pb.RadioCall]] = {}  # each GETC's epoch and call
@@ -47,7 +47,7 @@ class Crews:
             for each in view.status.channels:
                 if each.state not in ("idle", "control") and "disabled" not in each.causes:
                     return f"channel {each.number} of site {number} is {each.state}"
-            if stage.core(names.FIELD).fleet.sites[number].presses and not view.site.traffic:
+            if stage.core(names.FIELD).fleet.sites[number].presses:
                 return f"a radio at site {number} has had no last word"
         recorded = stage.disks[names.SYSTEM_MANAGER].books.get(BOOK, {})
         if not (call := next((call for call in self.told if call not in recorded), "")):
@@ -66,9 +66,9 @@ class Crews:
 
     def _key(self, unit: int) -> None:
         plan, dice = self._stage.plan, self._dice
-        call = pb.CallRequest(kind=air.GROUP, callee=dice.choice(plan.groups).id)
+        call = pb.CallRequest(kind=air.GROUP, callee=dice.choice(plan.groups or plan.units).id)
         call.emergency = dice.random() < 0.01
-        if dice.random() < 0.1:
+        if dice.random() < 0.1 or not plan.groups:
             call.kind, call.callee = air.INDIVIDUAL, dice.choice([*self._units, air.MAX_TALKERS**2])
         command = field.RadioCommand(unit=unit, site=dice.choice(plan.sites).id, call=call)
 

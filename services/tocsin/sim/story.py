@@ -52,9 +52,11 @@ def tell(seed: int, options: Options, teller: Teller | None = None) -> Outcome:
     stage = Stage(towns.simulated(options.plan) if options.plan else own(seed), seed, teller)
     dice, stage.traced = stage.random, [text.encode() for text in options.traced]
     faults = Faults(stage, options.faults, options.at_once or dice.choice((1, 3, 8, 8, 16)))
+    has_radios = bool(stage.plan.sites and stage.plan.units)
+    radio = options.radio * has_radios if stage.plan.boxes else 1
     parts: tuple[Part, ...] = (
-        Callers(stage, options.calls * (1 - options.radio)),
-        Crews(stage, options.calls * options.radio, faults.struck),
+        Callers(stage, options.calls * (1 - radio)),
+        Crews(stage, options.calls * radio, faults.struck),
         Volunteers(stage),
         SirenKeeper(stage),
     )

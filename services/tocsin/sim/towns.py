@@ -66,7 +66,8 @@ def town(seed: int) -> Plan:
 def simulated(plan: Plan) -> Plan:
     """A user's plan, with simulated hardware in place of whatever it names."""
     sirens = tuple(alerting.Siren(each.name) for each in plan.alerting.sirens)
-    return replace(plan, simulate=True, alerting=replace(plan.alerting, sirens=sirens))
+    sites = tuple(replace(each, traffic=0) for each in plan.sites)  # which would spoil the calm
+    return replace(plan, simulate=True, sites=sites, alerting=replace(plan.alerting, sirens=sirens))
 
 
 def _boxes(first: int, count: int) -> tuple[Box, ...]:

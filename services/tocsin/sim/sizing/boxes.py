@@ -1,6 +1,7 @@
 """Box calls through the line groups and controllers, to dispatchers who take the oldest first."""
 
 import heapq
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
@@ -31,50 +32,57 @@ class BoxStreet(bench.Street):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self.waits = {}
-        self.positions: Mapping[str, float] = {}  # by headquarters
+        self.pools: Mapping[str, str] = {}  # whose positions answer, by headquarters
+        self.positions: Mapping[str, float] = {}  # by pool
+        self.services: dict[int, str] = {}  # which each call belongs to
         self.direct: set[int] = set()  # calls that needed no trunk
         self._dice, self._boxes = dice(io), list(io.plan.boxes)
         self._calling: dict[str, tuple[int, float, float]] = {}  # index, when and length, by box
-        self._ringing: defaultdict[str, list[tuple[int, str, str]]] = defaultdict(list)
+        self._ringing: defaultdict[str, list[tuple[int, str, str, str]]] = defaultdict(list)
         self._busy = Counter[str]()
+        self._lines = {b.id: n for each in io.plan.line_sets for n, b in enumerate(each.boxes)}
         for each in io.plan.line_sets:
             View(io, names.line_group(each.name), pb.Line, self._on_line)
 
     def offer(self, index: int, call: LoggedCall) -> None:
         """A box that is unknown or in use gives its call to another."""
         box = call.box or ""
-        if len(self._calling) == len(self._boxes):
-            self.waits[index] = REFUSED
-            return
-        while box in self._calling or box not in self.io.plan.boxes:
+        full = len(self._calling) == len(self._boxes)
+        while box not in self.io.plan.boxes or (box in self._calling and not full):
             box = self._dice.choice(self._boxes)
         line_set = self.io.plan.boxes[box][0]
-        self._calling[box] = index, self.io.now, call.seconds or 0
+        serving = line_set.serving(self._lines[box], "police" if call.police else "fire")
+        self.services[index] = serving[0].service
         self.direct.update([index] * line_set.direct)
+        if full:
+            self.waits[index] = REFUSED
+            return
+        self._calling[box] = index, self.io.now, call.seconds or 0
         loop = pb.Loop(box=box, lift=str(index), signalled=True, police=call.police)
         self.io.send(names.line_group(line_set.name), loop)
 
     def _on_line(self, old: pb.Line | None, new: pb.Line | None) -> None:
         if new and new.call.state == lines.RINGING:
-            waiting = self._calling[new.box][0], new.box, new.call.id
-            heapq.heappush(self._ringing[new.call.headquarters], waiting)
-            self._answer(new.call.headquarters)
+            board = new.call.headquarters
+            waiting = self._calling[new.box][0], new.box, new.call.id, board
+            heapq.heappush(self._ringing[self.pools[board]], waiting)
+            self._answer(self.pools[board])
         elif old and not new:
             del self._calling[old.box]
 
-    def _answer(self, board: str) -> None:
-        while self._ringing[board] and self._busy[board] < self.positions[board]:
-            index, box, call = heapq.heappop(self._ringing[board])
+    def _answer(self, pool: str) -> None:
+        while self._ringing[pool] and self._busy[pool] < self.positions[pool]:
+            index, box, call, board = heapq.heappop(self._ringing[pool])
             _, lifted_at, seconds = self._calling[box]
             self.waits[index] = self.io.now - lifted_at
-            self._busy[board] += 1
+            self._busy[pool] += 1
             self._press(board, call, pb.ACTION_ANSWER)
             self.io.after(call, seconds, partial(self._release, board, call))
 
     def _release(self, board: str, call: str) -> None:
         self._press(board, call, pb.ACTION_RELEASE)
-        self._busy[board] -= 1
-        self._answer(board)
+        self._busy[self.pools[board]] -= 1
+        self._answer(self.pools[board])
 
     def _press(self, board: str, call: str, action: pb.Action) -> None:
         position = next(hq.positions[0] for hq in self.io.plan.headquarters if hq.name == board)
@@ -82,21 +90,27 @@ class BoxStreet(bench.Street):
         self.io.send(names.line_group(lines.line_set_of(call)), key)
 
 
-def service_of(plan: Plan, police: bool) -> str:
-    """Which takes the call, in a town that may have only one."""
-    services = [hq.service for hq in plan.headquarters]
-    return wanted if (wanted := "police" if police else "fire") in services else services[0]
+def shares(plan: Plan, line_set: LineSet, police: float) -> dict[tuple[str, int], float]:
+    """Of all calls, those from one set: by the service that takes them, and its boards in reach."""
+    found = defaultdict[tuple[str, int], float](float)
+    wanted: dict[Service, float] = {"fire": 1 - police, "police": police}
+    for line in range(len(line_set.boxes)):
+        for service, share in wanted.items():
+            serving = line_set.serving(line, service)
+            found[serving[0].service, len(serving)] += share / len(plan.boxes)
+    return found
 
 
 def box_waits(
     plan: Plan, traffic: Traffic, trunks: Capacity | None, positions: Capacity | None
 ) -> dict[str, list[float]]:
     """By service. With one capacity given the other is unlimited; with neither, as planned."""
-    service = {hq.name: hq.service for hq in plan.headquarters}
+    service: dict[str, str] = {hq.name: hq.service for hq in plan.headquarters}
     staffed: dict[str, float] = {hq.name: len(hq.positions) for hq in plan.headquarters}
-    line_sets = plan.line_sets
+    line_sets, pools = plan.line_sets, {hq: hq for hq in service}
     if trunks or positions:
-        staffed = {hq: positions[service[hq]] if positions else REFUSED for hq in staffed}
+        pools = service
+        staffed = {each: positions[each] if positions else math.inf for each in service.values()}
         line_sets = tuple(
             _NoOverflow(
                 each.name,
@@ -112,11 +126,11 @@ def box_waits(
         ("line-group", "controller"),
         BoxStreet,
         traffic.calls,
-        lambda street: setattr(street, "positions", staffed),
+        lambda street: vars(street).update(pools=pools, positions=staffed),
     )
     assert isinstance(street, BoxStreet)
     waits = defaultdict(list)
-    for index, call in enumerate(traffic.calls):
+    for index in range(len(traffic.calls)):
         if not (trunks and index in street.direct):
-            waits[service_of(plan, call.police)].append(street.waits.get(index, REFUSED))
+            waits[street.services[index]].append(street.waits.get(index, REFUSED))
     return dict(waits)

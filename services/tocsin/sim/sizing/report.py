@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from tocsin.sim.sizing.sweeps import Row, Table
+from tocsin.sim.sizing.sweeps import Row, Table, futile
 from tocsin.sim.sizing.waits import Estimate
 
 BAR_WIDTH = 50
@@ -18,7 +18,9 @@ def as_text(table: Table) -> str:
     targets = " and ".join(map(str, table.targets))
     if table.swept:
         lines += ["", *_chart(table.rows, widths[0]), ""]
-        lines.append(f"Needed for {targets}: {table.needed or 'more than these'}")
+        none = "no number, as calls are refused with these idle; is every box in use?"
+        needed = table.needed or (none if futile(table.rows) else "more than these")
+        lines.append(f"Needed for {targets}: {needed}")
     else:
         short = [str(row.label) for row in table.rows if not row.waits.meets]
         lines.append(f"Short of {targets}: {', '.join(short)}" if short else f"Meets {targets}")

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -10,7 +11,7 @@ from typing import Any
 from tocsin.plan.limits import MAX_CHANNELS, MAX_TRUNKS
 from tocsin.plan.model import Plan
 from tocsin.plan.radio import Site
-from tocsin.sim.sizing.boxes import Capacity, box_waits, service_of
+from tocsin.sim.sizing.boxes import Capacity, box_waits, shares
 from tocsin.sim.sizing.radios import cast, plain, radio_waits
 from tocsin.sim.sizing.traffic import Traffic
 from tocsin.sim.sizing.waits import Erlang, Target, Waits, erlang_c, summarise
@@ -43,22 +44,27 @@ class Table:
 def size_boxes(
     plan: Plan, traffic: Traffic, targets: Sequence[Target], mapper: Mapper = map
 ) -> Iterator[Table]:
-    loads = dict.fromkeys((hq.service for hq in plan.headquarters), 0.0)
-    for police, share in ((False, 1 - traffic.police), (True, traffic.police)):
-        loads[service_of(plan, police)] += traffic.load * share  # type: ignore[index]
-    trunked = [len(each.boxes) / len(plan.boxes) for each in plan.line_sets if not each.direct]
-    boards = [hq.service for hq in plan.headquarters]
-    for what, share, run in (
-        ("trunks from each concentrator", max(trunked, default=0), _by_trunks),
-        ("positions at each headquarters", 1, _by_positions),
-    ):
-        one_queue = len(boards) == len(loads) and (run is _by_positions or len(trunked) == 1)
-        own = {service: load * share / boards.count(service) for service, load in loads.items()}
-        holding = traffic.holding if traffic.poisson and one_queue else 0
-        tables = {service: Table(f"{service.capitalize()} {what}", targets) for service in loads}
-        if share:
-            _sweep(tables, partial(run, plan, traffic), own, holding, MAX_TRUNKS, mapper)
+    boards = Counter[str](hq.service for hq in plan.headquarters)
+    on_trunks, on_positions = dict.fromkeys(boards, 0.0), dict.fromkeys(boards, 0.0)
+    for line_set in plan.line_sets:
+        for (service, reached), share in shares(plan, line_set, traffic.police).items():
+            on_positions[service] += traffic.load * share
+            busiest = 0 if line_set.direct else traffic.load * share / reached
+            on_trunks[service] = max(on_trunks[service], busiest)
+    holding, concentrators = (
+        traffic.holding * traffic.poisson,
+        [s for s in plan.line_sets if s.trunks],
+    )
+    if concentrators:
+        title = "{} trunks from each concentrator to each headquarters"
+        tables = {each: Table(title.format(each.capitalize()), targets) for each in boards}
+        one_queue = len(concentrators) == max(boards.values()) == 1
+        run = partial(_by_trunks, plan, traffic)
+        _sweep(tables, run, on_trunks, holding * one_queue, MAX_TRUNKS, mapper)
         yield from (table for table in tables.values() if table.rows)
+    tables = {each: Table(f"{each.capitalize()} positions in all", targets) for each in boards}
+    _sweep(tables, partial(_by_positions, plan, traffic), on_positions, holding, MAX_TRUNKS, mapper)
+    yield from (table for table in tables.values() if table.rows)
     planned = sorted(box_waits(plan, traffic, None, None).items())
     rows = [Row(service, summarise(waits, targets)) for service, waits in planned]
     yield Table("Trunks and positions as planned", targets, rows, swept=False)
@@ -103,14 +109,28 @@ def _sweep(
             for key in waits.keys() & tables.keys():
                 rows, count = tables[key].rows, capacity[key]
                 if not _finished(rows, most):
-                    erlang = erlang_c(count, loads[key], holding) if holding else None
-                    rows.append(Row(count, summarise(waits[key], tables[key].targets), erlang))
+                    found = summarise(waits[key], tables[key].targets)
+                    queued = holding and not found.refused
+                    erlang = erlang_c(count, loads[key], holding) if queued else None
+                    rows.append(Row(count, found, erlang))
         if all(_finished(each.rows, most) or not each.rows for each in tables.values()):
             return
 
 
 def _finished(rows: Sequence[Row], most: int) -> bool:
-    return bool(rows) and (rows[-1].label == most or any(row.waits.meets for row in rows[:-1]))
+    if not rows:
+        return False
+    return rows[-1].label == most or any(row.waits.meets for row in rows[:-1]) or futile(rows)
+
+
+def futile(rows: Sequence[Row]) -> bool:
+    """Nobody waits, and one more made no difference: the rest are refused for another reason."""
+    last = [row.waits for row in rows[-2:]]
+    return (
+        len(last) == 2
+        and last[0].refused == last[1].refused
+        and not (last[1].meets or last[1].waited.value)
+    )
 
 
 def _by_trunks(plan: Plan, traffic: Traffic, capacity: Capacity) -> dict[str, list[float]]:

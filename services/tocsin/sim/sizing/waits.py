@@ -47,7 +47,7 @@ def summarise(waits: Sequence[float], targets: Sequence[Target]) -> Waits:
     return Waits(
         calls=len(waits),
         refused=waits.count(REFUSED),
-        waited=_estimate([float(wait > AT_ONCE_SECONDS) for wait in waits]),
+        waited=_estimate([float(wait > AT_ONCE_SECONDS) for wait in served]),
         mean=_estimate(served),
         p95=sorted(served)[math.ceil(0.95 * len(served)) - 1],
         within=within,
