@@ -18,6 +18,7 @@ import uvloop
 
 from benchmarks import town
 from benchmarks.calls import verdict
+from tocsin.alerting.group_alert.files import INDEX
 from tocsin.ops.client import Client
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.drill.drill import Options, run_drill
@@ -31,6 +32,8 @@ CALLS_A_SECOND = 3  # of each kind: box, radio and alert
 SAMPLE_SECONDS = 10
 EXPLAINS_SECONDS = 15  # a fault explains a change of master until this long after it is mended
 FLAT_MEMORY, FLAT_ROWS = 0.02, 0.2  # the most growth, as a share
+# The index of ended alerts is kept among the state, but is part of their history.
+WORKING_ROWS = "SELECT count(*) + (SELECT count(*) FROM outbox) FROM state WHERE key NOT LIKE ?"
 TAKEOVER = "now active"
 SPIN = "import select, sys\nwhile not select.select([sys.stdin], [], [], 0)[0]: sum(range(10**5))"
 
@@ -71,8 +74,7 @@ class Soak(LocalTarget):
         rows = 0
         for path in self.data.path.glob(f"*/{FILE}"):
             with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as db:
-                count = "SELECT (SELECT count(*) FROM state) + (SELECT count(*) FROM outbox)"
-                rows += db.execute(count).fetchone()[0]
+                rows += db.execute(WORKING_ROWS, [f"{INDEX}%"]).fetchone()[0]
         self.rows.append(rows)
 
     def unexplained(self, times: list[float], causes: tuple[str, ...]) -> list[float]:

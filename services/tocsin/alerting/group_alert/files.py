@@ -10,7 +10,7 @@ from tocsin.wire.manager_pb2 import HistoryPage
 
 SUMMARIES, WHOLE = "alerts", "deliveries"  # two books, whose entries have the same numbers
 RECENT, MAX_INDEXED, PAGE = 30, 200_000, 100
-_INDEX, _RECENT = "filed/", "recent/"
+INDEX, _RECENT = "filed/", "recent/"
 
 
 def summary(alert: pb.Alert) -> pb.Alert:
@@ -31,7 +31,7 @@ class Files:
         return alert in self._seqs
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        rows = ((body.decode().split(), name) for name, body in under(_INDEX, state).items())
+        rows = ((body.decode().split(), name) for name, body in under(INDEX, state).items())
         for (seq, asked), name in sorted(rows, key=lambda row: int(row[0][0])):
             self._seqs[name], self._asked[name] = int(seq), asked
         self._last = self._io.ends.get(WHOLE, 0)
@@ -49,7 +49,7 @@ class Files:
         self._seqs[name], self._asked[name], self._recent[name] = self._last, asked, None
         io.append(SUMMARIES, f"{self._last}", short)
         io.append(WHOLE, f"{self._last}", alert)
-        io.put(_INDEX + name, f"{self._last} {asked}".encode())
+        io.put(INDEX + name, f"{self._last} {asked}".encode())
         self._show(name, short.SerializeToString())
         if len(self._recent) > RECENT:
             del self._recent[oldest := next(iter(self._recent))]
@@ -57,7 +57,7 @@ class Files:
         if len(self._seqs) > MAX_INDEXED:
             oldest = next(iter(self._seqs))
             del self._seqs[oldest], self._asked[oldest]
-            io.put(_INDEX + oldest, None)
+            io.put(INDEX + oldest, None)
 
     def find(self, alert: str, then: Callable[[pb.Alert], object]) -> None:
         """Until it is on disk nothing is found, and the console asks again."""
