@@ -16,7 +16,8 @@ COPY --from=build /opt/tocsin /opt/tocsin
 ENV PATH=/opt/tocsin/bin:$PATH TOCSIN_DATA=/data TOCSIN_SECRETS=/etc/tocsin/secrets
 # A new volume takes its owner from the folder that it is mounted on. The import also compiles
 # the standard library, which a slim base leaves undone and a read-only root could not do.
-RUN install -d -m 700 -o 10001 -g 10001 /data /secrets $(python3 -c \
-    'from tocsin.ops.security.folders import HOLDERS; print(*(f"/secrets/{h}" for h in HOLDERS))')
+RUN folders=$(python3 -c \
+    'from tocsin.ops.security.folders import HOLDERS; print(*(f"/secrets/{h}" for h in HOLDERS))') \
+    && install -d -m 700 -o 10001 -g 10001 /data /secrets $folders
 USER 10001:10001
 ENTRYPOINT ["tocsin"]

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,16 @@ PACKAGE_SKIP = "needs the Debian package"
 def program(name, package):
     """The path of a program that a Debian package installs."""
     return shutil.which(name) or pytest.skip(f"{PACKAGE_SKIP} {package}")
+
+
+def compose_v2():
+    """The words that run it."""
+    if named := os.environ.get("TOCSIN_COMPOSE"):
+        return (named,)
+    check = "docker", "compose", "version"
+    if shutil.which("docker") and not subprocess.run(check, capture_output=True).returncode:
+        return check[:2]
+    return pytest.skip("needs `docker compose`, or the path of Compose v2 in TOCSIN_COMPOSE")
 
 
 def public_file(name):

@@ -12,14 +12,14 @@ import yaml
 
 from tests.compose import images
 from tests.compose.images import ROOT, run
-from tests.deploy.rendering import BIN, render
+from tests.deploy.rendering import render
+from tests.needs import compose_v2
 from tests.system.phone import bound
 from tests.system.testville import CheckedTown
 from tests.system.town import TOCSIN, fetch, until
 from tocsin.ops.ports import HOST, reserve
 from tocsin.plan.load import EXAMPLE_PLAN
 
-COMPOSE_V2 = BIN / "docker-compose"
 SOURCES = ("Dockerfile", ".dockerignore", "README.md", "constraints.txt", "pyproject.toml")
 PUBLISHED = ("CONSOLE_A", "CONSOLE_B", "PROMETHEUS", "ALERTMANAGER", "GRAFANA")
 START_SECONDS = 400
@@ -62,7 +62,7 @@ class Stack:
             self.images = {"TOCSIN_IMAGE": self.images["TOCSIN_IMAGE"]}
         self.env = os.environ | self.images | {"COMPOSE_PROJECT_NAME": project}
         self.env |= {"PIP_NO_INDEX": str(int(self.stand_ins)), "COMPOSE_HTTP_TIMEOUT": "300"}
-        self._miscounted = False
+        self._miscounted, self._v2 = False, compose_v2()
         self.town = CheckedTown(folder)  # never started: only its API is used
 
     def prepare(self):
@@ -78,21 +78,24 @@ class Stack:
         # The name of a stopped container must not be asked of the host's resolver.
         services = yaml.safe_load((self.deploy / "compose.yaml").read_text())["services"]
         override = {name: {"dns": [HOST]} for name in services if name != "secrets"}
+        if self.stand_ins:
+            override["secrets"] = {"build": {"network": "none"}}
         (self.deploy / "compose.override.yaml").write_text(yaml.dump({"services": override}))
         if self.stand_ins:
             images.build(self.project, self.clone, self.clone.parent)
 
-    def compose(self, *arguments, tool=COMPOSE_V2):
-        return run(tool, *arguments, cwd=self.deploy, env=self.env)
+    def compose(self, *arguments, tool=()):
+        return run(*(tool or self._v2), *arguments, cwd=self.deploy, env=self.env)
 
-    def up(self, tool=COMPOSE_V2):
+    def up(self, tool=()):
         with ExitStack() as held:
             ports = reserve(list(PUBLISHED), 0, held)
             self.env |= {f"{name}_PORT": str(port) for name, port in ports.items()}
             scale = ["--scale", "grafana=0"] * self.stand_ins
             if gate := self.env.pop("TOCSIN_DRILL_GATE", None):
-                # Build while others hold this lock, but start only when they are done.
-                self.compose("up", "--no-start", *scale, tool=tool)
+                # Build while others hold this lock, but make no network until they are done:
+                # Chromium abandons its requests whenever the machine's addresses change.
+                self.compose("build", tool=tool)
                 run("flock", gate, "true", seconds=1500)
             self.compose("up", "-d", *scale, tool=tool)
         url = {name: f"http://{HOST}:{port}" for name, port in ports.items()}

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tests.compose.images import run
-from tests.compose.stack import COMPOSE_V2, running_stack
+from tests.compose.stack import running_stack
 from tests.system.phone import Phone
 from tests.system.sound import Headset
 from tests.system.town import fetch, until
@@ -130,7 +130,7 @@ def test_every_ticket_and_a_live_call_outlast_the_stack_under_either_compose(sta
     town.wait_for_ticket(call, "D")
     tickets = town.get("/tickets?limit=10000")
     stack.down()
-    stack.up(DEBIANS if DEBIANS.exists() else COMPOSE_V2)
+    stack.up([DEBIANS] if DEBIANS.exists() else ())
     assert town.token == token and len(tickets) > 100
     assert town.get("/tickets?limit=10000") == tickets
     town.finish(call)

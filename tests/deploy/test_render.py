@@ -9,8 +9,8 @@ from itertools import permutations
 import pytest
 import yaml
 
-from tests.deploy.rendering import BIN, ROOT, awkward_plan, files_in, output, render
-from tests.needs import program
+from tests.deploy.rendering import ROOT, awkward_plan, files_in, output, render
+from tests.needs import compose_v2, program
 from tests.system.testville import write_plan
 from tocsin.cli import deploying
 from tocsin.ops.children import find_nats_server
@@ -42,7 +42,7 @@ def test_the_dockerfile_agrees_with_the_renderings():
 
 @pytest.fixture(scope="module")
 def services():
-    config = output(BIN / "docker-compose", "config", "--format=json", cwd=ROOT / "deploy")
+    config = output(*compose_v2(), "config", "--format=json", cwd=ROOT / "deploy")
     return json.loads(config)["services"]
 
 
@@ -74,10 +74,10 @@ def test_an_awkward_plan_is_bundled_whole_and_read_by_either_compose(tmp_path, c
     original, bundled = load_plan(plan), load_plan(out / "plan/plan.toml")
     assert (bundled.name, list(bundled.boxes)) == (original.name, list(original.boxes))
     assert "# kept elsewhere" in (out / "plan/plan.toml").read_text()
-    tool = BIN / "docker-compose"
-    if compose == "debian":
-        tool = program("/usr/bin/docker-compose", "docker-compose")
-    found = yaml.safe_load(output(tool, "-f", "compose.yaml", "config", cwd=out))["services"]
+    tool = (
+        compose_v2() if compose == "v2" else [program("/usr/bin/docker-compose", "docker-compose")]
+    )
+    found = yaml.safe_load(output(*tool, "-f", "compose.yaml", "config", cwd=out))["services"]
     served = {s["command"][1] for s in found.values() if s.get("command", [""])[0] == "serve"}
     assert served == {each.name for each in instances(original)}
 

@@ -12,6 +12,7 @@ from tocsin.ops.security.held import AUTHORITY_FILE, RESET_FILE, SEED_FILE, TOKE
 from tocsin.wire import names
 
 ROOT, BUS, GRAFANA = "root", "bus", "grafana"  # no service is given the first
+HOLDERS = (ROOT, BUS, GRAFANA, *KINDS)  # the Dockerfile makes a folder for each
 PASSWORD_FILE = "password"
 
 
