@@ -14,7 +14,7 @@ from tocsin.ops.data_dir import DataDir
 from tocsin.plan.limits import MAX_LINES
 
 HEAD = f'name = "Bench"\n{town.HEADQUARTERS}'
-FEW_LINES, LIFTS, CONCENTRATORS = 100, 400, (1, 5, 10)
+FEW_LINES, LIFTS, CONCENTRATORS, STARTS = 100, 400, (1, 5, 10), 3
 NOISE = 1.2  # two costs within this of each other count as equal
 SETTLE_SECONDS, IDLE_SECONDS = 10, 30
 
@@ -48,17 +48,24 @@ def latency() -> None:
         uvloop.run(lifts(towns))
 
 
+def start(count: int) -> tuple[float, float]:
+    """Seconds until so many full concentrators are ready, and then their megabytes."""
+    with town.scratch() as folder:
+        parts = [town.concentrator(folder, f"area-{a}", MAX_LINES, a) for a in "abcdefghij"]
+        began = time.perf_counter()
+        with town.running(folder, HEAD + "".join(parts[:count])) as data:
+            ready = time.perf_counter() - began
+            time.sleep(SETTLE_SECONDS)
+            return ready, sum(map(town.megabytes, town.pids(data).values()))
+
+
 def growth() -> None:
     print("\nFull concentrators      ready s   PSS MB")
     figures = []
     for count in CONCENTRATORS:
-        with town.scratch() as folder:
-            parts = [town.concentrator(folder, f"area-{a}", MAX_LINES, a) for a in "abcdefghij"]
-            began = time.perf_counter()
-            with town.running(folder, HEAD + "".join(parts[:count])) as data:
-                ready = time.perf_counter() - began
-                time.sleep(SETTLE_SECONDS)
-                memory = sum(map(town.megabytes, town.pids(data).values()))
+        ready, memory = map(
+            statistics.median, zip(*(start(count) for _ in range(STARTS)), strict=True)
+        )
         figures.append((ready, memory))
         print(f"  {f'{count * MAX_LINES:,} lines':20}{ready:9.1f}{memory:9.0f}")
     few, some, many = CONCENTRATORS

@@ -117,7 +117,10 @@ def invites(town: Any, folder: Path) -> None:
     for name, times in (("Tocsin", ours), ("kamailio to sipp", theirs)):
         mean, p95 = statistics.mean(times), statistics.quantiles(times, n=20)[-1]
         print(f"INVITE to ringing, {name}: mean {mean:.1f} ms, p95 {p95:.0f} ms, of {len(times)}")
-    print(f"That is {statistics.mean(ours) / statistics.mean(theirs):.1f} times kamailio's mean")
+    if floor := statistics.mean(theirs):
+        print(f"That is {statistics.mean(ours) / floor:.1f} times kamailio's mean")
+    else:
+        print("kamailio answered within one tick of sipp's clock, so there is no ratio")
 
 
 def main() -> None:
