@@ -195,6 +195,28 @@ def test_a_thawed_standby_does_not_mistake_its_own_sleep_for_silence():
     assert not rig.run(3, lambda: roles(rig) != ["active", "standby"])
 
 
+@pytest.mark.parametrize("strike", ["kill", "freeze"])
+def test_the_standby_does_not_take_over_for_hearing_first_that_the_line_group_is_back(strike):
+    rig = Rig()
+    getattr(rig, strike)(NORTH)
+    rig.run(4)
+    rig.freeze(A)
+    rig.thaw(NORTH) if strike == "freeze" else rig.start(NORTH)
+    rig.run(0.25)
+    rig.thaw(A)
+    assert not rig.run(3, lambda: roles(rig) != ["active", "standby"])
+
+
+def test_the_standby_takes_over_from_a_mate_that_alone_cannot_hear_the_line_group():
+    rig = Rig()
+    rig.freeze(NORTH)
+    rig.run(4)
+    for bus in rig.buses.values():
+        bus.cuts.add((NORTH, A))
+    rig.thaw(NORTH)
+    assert rig.run(1.2, lambda: roles(rig) == ["standby", "active"])
+
+
 def test_two_active_controllers_never_share_a_trunk():
     rig = Rig(town(fire=3, police=1))
     rig.clear(rig.lift("1000"))  # so that they start from different trunks

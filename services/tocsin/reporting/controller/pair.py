@@ -66,5 +66,6 @@ class Pair:
         self._term, self.decided = max(self._term, beat.term), True
         if self.active and outranked:
             self._stand_by(f"{mate} has taken over")
-        elif not self.active and beat.serving:
+        elif not self.active and (beat.serving or not self._serving()):
+            # With both cut off, the mate must get its full wait when the line group returns.
             self._wait(self._io.timers.takeover)
