@@ -141,12 +141,15 @@ def report(soak: Soak, failsofts: list[float]) -> bool:
         ("failsofts", failsofts, ("site-controller", names.bus("primary"))),
         ("takeovers", takeovers, ("controller-",)),
     ):
-        false = len(soak.unexplained(times, causes))
+        false = soak.unexplained(times, causes)
         count = sum(at > soak.began for at in times)
         moments = [soak.began + second for second in range(1, round(soak.seconds))]
         watched = len(soak.unexplained(moments, causes)) / len(moments)
         print(f"  for {watched:.0%} of the time, no fault could have explained {name}")
-        print(f"  {name}: {count}, of which no fault explains {false}  {verdict(not false)}")
+        print(f"  {name}: {count}, of which no fault explains {len(false)}  {verdict(not false)}")
+        for at in false:
+            for victim, began, _ in [each for each in soak.struck if each[1] <= at][-1:]:
+                print(f"    one came {at - began:.1f} s after {victim} was struck")
     return all(each.passed for each in soak.verdicts)
 
 
