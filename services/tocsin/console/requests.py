@@ -94,4 +94,6 @@ class Requests:
         key = request.message.request
         if self._open.pop(key, None):
             self._io.cancel(("ask", key))
-            request.done(request)
+            # A waiter holds its request. That cycle would keep the reply until a rare collection.
+            done, request.done = request.done, lambda _: None
+            done(request)

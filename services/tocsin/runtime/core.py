@@ -7,6 +7,7 @@ timers call its handlers; and whatever it does is noted on its `Io` for the `Nod
 from collections import deque
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 from google.protobuf.message import Message
@@ -148,12 +149,12 @@ class Io:
         self.schedule.set(key, self.now + seconds, callback)
 
     def every(self, key: Hashable, seconds: float, callback: Callback) -> None:
-        def again() -> None:
-            brisk = seconds <= self.timers.heartbeat
-            self.after(key, in_step(seconds, self.wall) if brisk else seconds, again)
-            callback()
+        self.after(key, seconds, partial(self._again, key, seconds, callback))
 
-        self.after(key, seconds, again)
+    def _again(self, key: Hashable, seconds: float, callback: Callback) -> None:
+        wait = in_step(seconds, self.wall) if seconds <= self.timers.heartbeat else seconds
+        self.after(key, wait, partial(self._again, key, seconds, callback))
+        callback()
 
     def cancel(self, key: Hashable) -> None:
         self.schedule.cancel(key)

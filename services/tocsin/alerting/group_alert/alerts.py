@@ -107,8 +107,10 @@ class Alerts:
     def end(self, live: Live, by: str) -> None:
         io, alert = self._io, live.alert
         io.log(f"the alert is ended by {by}", alert=alert.id)
-        for track in (track for tracks in live.tracks for track in tracks):
-            self._tracks.stop(track)
+        for tracks in live.tracks:
+            for track in tracks:
+                self._tracks.stop(track)
+            tracks.clear()  # each points back, which would keep the speech until a collection
         self._count(live)
         self._studio.close(live.announcer)
         self.on_end(live)
@@ -178,7 +180,7 @@ class Alerts:
 
     def _open(self, alert: pb.Alert, least_seconds: float) -> Live:
         io, is_test = self._io, alert.kind == TEST
-        announcer = Announcer(io, alert.id, is_test, lambda: self._tracks.touch(live))
+        announcer = Announcer(io, alert.id, is_test, partial(self._touch, alert.id))
         self.live[alert.id] = live = Live(alert, announcer)
         self._tracks.touch(live)
         life = io.timers.alert_test if is_test else io.timers.alert_life
@@ -189,6 +191,11 @@ class Alerts:
             opening = "This is a test." if is_test else f"Alert for {alert.group}."
             self._studio.unspoken.append((announcer, f"{opening} {alert.text}. {PROMPT}"))
         return live
+
+    def _touch(self, alert: str) -> None:
+        """By id, since an announcer that held its alert would keep both, and the speech, alive."""
+        if live := self.live.get(alert):
+            self._tracks.touch(live)
 
     def _await_turnout(self, live: Live) -> None:
         io, alert = self._io, live.alert

@@ -47,8 +47,8 @@ class HistoryRoutes:
                 present.ticket(*entry) | {"stale": True} for entry in recent if entry[0] > after
             ]
             return web.json_response(known[:limit], headers={"Tocsin-Stale": "true"})
-        return web.json_response(
-            [present.ticket(seq, Ticket.FromString(body)) for seq, body in entries]
+        return await tables.as_json(
+            present.ticket(seq, Ticket.FromString(body)) for seq, body in entries
         )
 
     async def alarms(self, _: web.Request) -> web.Response:

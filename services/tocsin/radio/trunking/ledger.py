@@ -144,18 +144,18 @@ class Ledger:
 
     def _keep(self, record: pb.Activity) -> None:
         io, key = self._io, VOUCHED + record.call
-
-        def look(blind: int, was_gone: bool) -> None:
-            gone = self.is_live is not None and not self.is_live(record.call)
-            if (gone and was_gone) or blind >= BLIND_LOOKS:
-                io.put(key, None)
-                self._record(record)
-            else:
-                blind = 0 if self.is_live else blind + 1
-                io.after(key, LOOK_SECONDS, partial(look, blind, gone))
-
         io.put(key, record.SerializeToString())
-        io.after(key, LOOK_SECONDS, partial(look, 0, False))
+        io.after(key, LOOK_SECONDS, partial(self._look, record, 0, False))
+
+    def _look(self, record: pb.Activity, blind: int, was_gone: bool) -> None:
+        io, key = self._io, VOUCHED + record.call
+        gone = self.is_live is not None and not self.is_live(record.call)
+        if (gone and was_gone) or blind >= BLIND_LOOKS:
+            io.put(key, None)
+            self._record(record)
+        else:
+            blind = 0 if self.is_live else blind + 1
+            io.after(key, LOOK_SECONDS, partial(self._look, record, blind, gone))
 
     def _write(self, record: pb.Activity) -> None:
         self._record(record)
