@@ -36,7 +36,7 @@ class Roll:
         best = max(filter(None, copies), key=lambda copy: copy.version, default=None)
         if best and best is not self.directory:
             self.directory = best
-            self._feed.set(ITEM, best.SerializeToString())
+            self._feed.set(ITEM, best.SerializeToString(deterministic=True))
         self._feed.flush()
 
 

@@ -30,7 +30,7 @@ class Accounts:
     def start(self, state: Mapping[str, bytes]) -> None:
         self._directory = pb.Directory.FromString(state.get(_KEY, b""))
         self._directory.version = self._directory.version or 1  # an empty item would be no item
-        self._feed.set(ITEM, self._directory.SerializeToString())
+        self._feed.set(ITEM, self._directory.SerializeToString(deterministic=True))
 
     def flush(self) -> None:
         self._feed.flush()
@@ -61,7 +61,7 @@ class Accounts:
         before = self._shown(noun, change.name)
         (self._change_token if noun == "token" else self._change_user)(change)
         directory.version = max(directory.version + 1, self._now_ms)
-        self._io.put(_KEY, body := directory.SerializeToString())
+        self._io.put(_KEY, body := directory.SerializeToString(deterministic=True))
         self._feed.set(ITEM, body)
         if (after := self._shown(noun, change.name)) and change.password_hash:
             after["password"] = "set"

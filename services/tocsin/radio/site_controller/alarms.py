@@ -154,7 +154,7 @@ class AlarmManager:
         )
         if failures != self._saved:
             self._saved = failures
-            self._io.put(_KEY, failures.SerializeToString() or None)
+            self._io.put(_KEY, failures.SerializeToString(deterministic=True) or None)
 
     def _declare_metrics(self) -> None:
         metrics = self._io.metrics

@@ -127,7 +127,7 @@ class Lines:
                 numbers[test] = next(spare_numbers(set(numbers.values())))
         if numbers != self.numbers:
             self.numbers = numbers
-            self._io.put(_NUMBERS, pb.Numbers(by_box=numbers).SerializeToString())
+            self._io.put(_NUMBERS, pb.Numbers(by_box=numbers).SerializeToString(deterministic=True))
 
     def _place(self, line: pb.Line) -> bool:
         """Bring a line into step with the list, and say whether it is on it."""

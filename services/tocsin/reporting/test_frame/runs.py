@@ -39,7 +39,7 @@ class Runs:
     def start(self, state: Mapping[str, bytes]) -> None:
         saved = map(pb.TestRun.FromString, under(_KEY, state).values())
         for run in sorted(saved, key=lambda run: run.ended_ms):
-            self.feed.set(run.id, run.SerializeToString())
+            self.feed.set(run.id, run.SerializeToString(deterministic=True))
             if run.ended_ms:
                 self.ended[run.id] = None
             else:
