@@ -1,6 +1,7 @@
 """Runs one instance in this process."""
 
 import asyncio
+import gc
 import logging
 import os
 import signal
@@ -21,6 +22,7 @@ from tocsin.wire import names
 
 # The disk's thread needs the interpreter lock after each SQLite call, and cannot wait 5 ms for it.
 SWITCH_SECONDS = 0.0002
+COLLECT_AFTER = 2000, 5, 200  # new objects, then collections of each younger generation
 MAX_JOURNAL_PATH_BYTES = 500  # SQLite takes 512, with its own suffixes
 
 
@@ -69,6 +71,10 @@ def serve(
         for attach in (instance.edge, watcher):
             if attach:
                 attach(shell)
+        # Each try at a dead bus leaves cycles, so they are collected often. A full collection
+        # stalls speech, so it is made rare and spared all that is loaded by now.
+        gc.freeze()
+        gc.set_threshold(*COLLECT_AFTER)
         await shell.run(stop)
 
     check_journal_path(settings.data)

@@ -1,7 +1,6 @@
 """Puts SIP, RTP and the mixer's clock on the exchange's shell."""
 
 import asyncio
-import gc
 import resource
 from functools import partial
 
@@ -72,6 +71,3 @@ def _serve(shell: Shell, exchange: Exchange) -> None:
             tick(loop.time())
 
     shell.after_turn.append(after_turn)
-    # A full collection stalls the mixer, so it is made rare and spared all that is loaded by now.
-    gc.freeze()
-    gc.set_threshold(2000, 5, 200)
