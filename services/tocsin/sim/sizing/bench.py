@@ -1,5 +1,6 @@
 """A few of a town's production cores, with nothing failing, and so with slow heartbeats."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
@@ -19,13 +20,13 @@ _LIMITS = """silence command_life patch hang_up_backstop delayed_answer poll_sil
 _QUIET = dict.fromkeys(_BEATS.split(), LONG) | dict.fromkeys(_LIMITS.split(), 4 * LONG)
 
 
-class Street(Core):
+class Street(Core, ABC):
     """Offers the calls, and notes each one's wait by its place in the traffic."""
 
     waits: dict[int, float]
 
-    def offer(self, index: int, call: LoggedCall) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def offer(self, index: int, call: LoggedCall) -> None: ...
 
 
 def run(
