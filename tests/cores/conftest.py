@@ -30,7 +30,8 @@ def maps_are_written_in_order(monkeypatch):
     def watch(original):
         def write(message, **options):
             caller = sys._getframe(1)
-            if caller.f_globals["__name__"].startswith("tocsin.") and not options:
+            ours = caller.f_globals["__name__"].startswith("tocsin.")
+            if ours and not options.get("deterministic"):
                 unordered.add(f"{caller.f_code.co_filename}:{caller.f_lineno}")
             return original(message, **options)
 
