@@ -3,6 +3,7 @@
 import pytest
 
 from tests.system.testville import BRISK, STEADY, small_town
+from tests.system.voiceville import BOXES, SIP, voiceville
 
 
 @pytest.fixture(scope="module")
@@ -28,3 +29,16 @@ def steady(_steady):
 def brisk(_brisk):
     yield _brisk
     _brisk.reset()
+
+
+@pytest.fixture(scope="module")
+def _telephones(tmp_path_factory):
+    timers = {"phone_poll": 1, "sip_confirm": 5, "playback": 0.01, "confirm": 10}
+    with voiceville(tmp_path_factory.mktemp("telephones"), BOXES, SIP, **timers) as town:
+        yield town
+
+
+@pytest.fixture
+def telephones(_telephones):
+    yield _telephones
+    _telephones.tidy()

@@ -1,12 +1,9 @@
 """The OpenAPI document and the roles, held against the real routes."""
 
 import asyncio
-import io
 import json
 import random
 import re
-import wave
-from array import array
 from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -19,6 +16,7 @@ from jsonschema import Draft202012Validator
 from openapi_spec_validator import validate
 
 from tests.fuzzing import TIMES
+from tests.system.api_examples import PASSWORD, STEPS
 from tests.system.api_fuzz import Requests
 from tests.system.everyville import everyville
 from tests.system.peers import Pager
@@ -31,152 +29,6 @@ from tocsin.console.access.principals import ROLES
 from tocsin.ops.instances import instances
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.runtime.shell import Settings, Shell
-
-PASSWORD = "a long enough password"
-AT = {"position": "fire-1"}
-
-
-def telephone_call(town):
-    host, port = json.loads((town.data / "run.json").read_text())["sip"].split(":")
-    town.pbx.server = host, int(port)
-    town.pbx.dial(user="1021")
-    return {"call": town.wait_for(town.call_from("1021"), state="ringing")["id"]}
-
-
-def signed_link(town):
-    """A member's answer, by the link in their notification."""
-    until(lambda: town.pager.notices, "a notification")
-    token = town.pager.notices[0]["message"].rpartition("#")[2]
-    return {"link": token}
-
-
-def wav():
-    with wave.open(made := io.BytesIO(), "wb") as file:
-        file.setparams((1, 2, 8000, 0, "NONE", ""))
-        file.writeframes(bytes(1600))
-    return made.getvalue()
-
-
-# In order. A word in capitals stands for what an earlier answer gave.
-EXAMPLES = [
-    ("POST /users", {"name": "desk", "role": "dispatcher", "password": PASSWORD}),
-    ("POST /session", {"name": "desk", "password": PASSWORD}),
-    "POST /session/renew",
-    ("POST /session/password", {"old": PASSWORD, "new": PASSWORD}),
-    "GET /session; DELETE /session; POST /users/desk/sign-out; GET /users; GET /consoles",
-    ("PATCH /users/desk", {"role": "viewer", "disabled": True, "password": PASSWORD}),
-    ("POST /tokens", {"name": "sign", "role": "viewer"}),
-    "GET /tokens; DELETE /tokens/ID; DELETE /users/desk",
-    ("POST /field/boxes/1011/lift", {"police": False}),
-    *((f"POST /calls/CALL/{key}", AT) for key in ("answer", "redisplay", "hold")),
-    "GET /headquarters/fire/board; GET /boxes/1011/monitor; GET /trunks",
-    ("POST /calls/CALL/transfer", AT | {"headquarters": "police"}),
-    "GET /calls; GET /calls/CALL; POST /field/boxes/1011/hang-up",
-    ("POST /field/boxes/1012/lift", {"police": True}),
-    ("POST /calls/CALL/patch", {"headquarters": "fire", "trunk": 2}),
-    *((f"POST /calls/CALL/{key}", AT) for key in ("answer", "release")),
-    *((f"POST /boxes/1012/{action}", AT) for action in ("lock-out", "restore")),
-    ("PUT /phones/1015", {"password": PASSWORD, "auto_answer": False}),
-    "GET /phones; DELETE /phones/1015",
-    telephone_call,
-    *((f"POST /calls/CALL/{key}", AT) for key in ("answer", "ring-back")),
-    ("POST /calls/CALL/extend", AT | {"number": "5550123"}),
-    ("POST /calls/CALL/dial", AT | {"digits": "1"}),
-    ("POST /calls/CALL/split", AT | {"with": "far"}),
-    "GET /recordings/CALL.wav; GET /recordings",
-    ("POST /calls/CALL/recorder", AT | {"on": False}),
-    ("POST /calls/CALL/drop", AT),
-    ("POST /calls/CALL/extend", AT | {"headquarters": "police"}),
-    ("POST /calls/CALL/join", {"position": "police-1"}),
-    ("POST /calls/CALL/release", AT),
-    ("POST /alert-groups/engine-1/duty", {"member": "Chief", "on_duty": False, "hours": 1}),
-    ("POST /alerts", {"group": "engine-1", "text": "Smoke", "test": False}),
-    signed_link,
-    ("POST /responses", {"token": "LINK", "response": "coming"}),
-    ("POST /alerts/ID/responses", {"member": 1, "response": "not_coming"}),
-    ("PUT /alerts/ID/announcement", wav()),
-    "GET /alert-groups; GET /alerts; GET /alerts/ID; GET /alerts/ID/cap; POST /alerts/ID/end",
-    ("POST /stations/call", {"stations": "all", "text": "Stand by"}),
-    "POST /stations/two/verify; GET /stations; POST /stations/lamp-test; POST /stations/release",
-    ("POST /fire-line/station", {"state": "talking", "key": False}),
-    ("POST /fire-line/code", {"code": "2"}),
-    "GET /fire-line; POST /sirens/silence; POST /sirens/test; GET /alerts/history?limit=5",
-    *((f"POST /field/{part}/fault", {"kind": None}) for part in ("fire-line", "sirens/hall")),
-    ("PATCH /units/2", {"toll_level": 1}),
-    ("POST /sites/1/interconnect/call", {"unit": 2, "number": "5550123"}),
-    ("POST /sites/1/interconnect/digits", {"unit": 2, "digits": "1"}),
-    "GET /sites/1/interconnect",
-    ("POST /sites/1/interconnect/end", {"unit": 2}),
-    ("POST /field/boxes/1013/hit", {"ms": 5}),
-    ("POST /field/boxes/1014/fault", {"kind": "ground"}),
-    ("POST /field/line-sets/north/fault", {"kind": "open", "first": 20, "count": 2}),
-    ("POST /field/trunks/north/fire/2/fault", {"kind": "open"}),
-    ("POST /alarms/inputs/power", {"active": True}),
-    "POST /alarms/power:power/acknowledge; GET /alarms; GET /alarms/history?last=5",
-    "GET /alarms/inputs; GET /positions; GET /headquarters; GET /system; GET /openapi.json",
-    "POST /headquarters/fire/printer/test; GET /headquarters/fire/printer",
-    "GET /tickets?after=0&limit=5; GET /tickets/search?q=alder&class=E&from=2020-01-01&before=99",
-    ("PUT /boxes/7001", {"location": "Quay", "latitude": 41.5, "longitude": -90.4}),
-    ("PATCH /boxes/1015", {"location": "Elm"}),
-    "DELETE /boxes/7001; POST /boxes/7001/revert; POST /boxes/1015/revert",
-    ("POST /line-sets/north/import?retire=true", "id,location\n1011,Moved\n7002,New\n"),
-    "GET /boxes?q=ave&line_set=north&idle=false&limit=3; GET /boxes/1014; GET /map; GET /line-sets",
-    ("POST /test-frames/north/tests", {"test": "line", "box": "1014"}),
-    "GET /test-frames/north/tests; GET /test-frames/north/tests/ID",
-    "POST /test-frames/north/tests/ID/stop; GET /test-frames/north/results; GET /boxes/1014/test",
-    ("POST /controllers/controller-north-b/make-busy", {"busy": False}),
-    "GET /controllers; GET /trouble-records?last=5; GET /reports/availability; GET /reports/faults",
-    "GET /reports/answer-times?period=day; GET /reports/registers",
-    ("POST /field/radios/1/key", {"site": 1, "group": 101, "emergency": False}),
-    "GET /sites/1/control-channel.wav?seconds=1",
-    "GET /sites; GET /sites/1; POST /field/radios/1/unkey; POST /sites/1/channels/3/test",
-    ("POST /field/radios/99/key", {"site": 1, "unit": 2}),
-    ("POST /field/traffic", {"on": False}),
-    ("POST /sites/1/tu/mode", {"mode": "user"}),
-    ("POST /sites/1/tu/key", {"group": 102}),
-    "POST /sites/1/tu/unkey; GET /sites/1/tu; GET /sites/1/pmu; GET /field/traffic",
-    ("PUT /sites/1/acu/inputs/1", {"level": "low"}),
-    ("PUT /sites/1/acu/relays/1", {"found_on": False}),
-    "GET /sites/1/acu; GET /sites/1/guardog; POST /sites/1/guardog/disable",
-    "POST /sites/1/guardog/external-disable; POST /sites/1/guardog/enable",
-    *((f"POST /field/sites/1/{part}/1/fault", {"kind": None}) for part in ("channels", "antennas")),
-    *(
-        step
-        for every in ("units", "groups")
-        for step in (
-            (f"PUT /{every}/500", {"name": "New", "partitions": {"primary": 2, "backups": [None]}}),
-            (f"PATCH /{every}/500", {"valid": False, "for_seconds": 600}),
-            (f"POST /{every}/import", "id,name,priority\n500,Renamed,4\n501,Added,2\n"),
-            f"GET /{every}?q=new; GET /{every}/500; GET /{every}.csv; GET /temporary-changes",
-            f"POST /{every}/500/keep; POST /{every}/500/cancel; DELETE /{every}/500",
-            f"POST /{every}/500/revert",
-        )
-    ),
-    ("PATCH /sites/1/settings", {"until_cancelled": False}),
-    "GET /sites/1/settings; POST /sites/1/settings/keep; POST /sites/1/settings/cancel",
-    "POST /sites/1/settings/revert",
-    ("PUT /patches/1", {"name": "Aid", "groups": [101, 102], "for_seconds": 600}),
-    ("PUT /simulselects/2", {"groups": [103], "units": [1]}),
-    ("PUT /regroupings/3", {"group": 101, "units": [1, 2]}),
-    "GET /edits; GET /conflicts; GET /database; GET /backup",
-    *(
-        f"GET /{every}; GET /{every}/{n}; DELETE /{every}/{n}"
-        for n, every in enumerate(("patches", "simulselects", "regroupings"), 1)
-    ),
-    ("POST /restore", {"format": "tocsin-radio-database", "version": 1, "entries": []}),
-    "GET /activity?site=1; GET /reports/channels; GET /reports/queue; GET /reports/denials",
-    "GET /audit?last=100; GET /access-log",
-    ("POST /sites/1/guardog/reset", {"target": "getcs"}),
-    *(
-        (f"POST /field/services/pmu-1/{how}", {"hold": True})
-        for how in ("freeze", "kill", "revive")
-    ),
-]
-STEPS = [
-    step
-    for each in EXAMPLES
-    for step in ([(s, None) for s in each.split("; ")] if isinstance(each, str) else [each])
-]
 
 
 @pytest.fixture(scope="module")
@@ -271,32 +123,6 @@ def test_every_route_admits_its_role_and_none_below(town, document):
                 : 1 + len(below)
             ]
         assert status(tokens.get(role)) in (200, 400, 404, 409), (method, path)
-
-
-def decoded(signal):
-    """Each frame's two words, read as a receiver reads them."""
-    with wave.open(io.BytesIO(signal.encode(errors="surrogateescape"))) as file:
-        assert file.getparams()[:3] == (1, 2, 48_000)
-        samples = array("h", file.readframes(file.getnframes()))
-    bits = "".join("1" if sample < 0 else "0" for sample in samples[2::5])
-    for frame in re.findall(f"{0x555557125555:048b}(.{{240}})", bits):
-        codes = [int(frame[start : start + 40], 2) for start in range(0, 240, 40)]
-        assert codes[0] == codes[2] == ~codes[1] % 2**40 and codes[3] == codes[5]
-        yield codes[0] >> 12, codes[3] >> 12
-
-
-def test_the_control_channels_signal_decodes_to_the_call_that_was_placed(town):
-    channel = town.post("/field/radios/5/key", site=1, group=103)["channel"]
-    url = f"{town.urls[0]}/api/v1/sites/1/control-channel.wav?seconds=60"
-
-    def assignments():
-        signal = fetch(url, headers={"Authorization": f"Bearer {town.token}"})[1]
-        assert len(signal.encode(errors="surrogateescape")) == 44 + 60 * 48_000 * 2
-        words = (each for each in decoded(signal) if each[0] >> 25 == 0)
-        return {(first & 0x7FF, first >> 12 & 31, second >> 17 & 0x7F) for first, second in words}
-
-    until(lambda: (103, channel, 5) in assignments(), "the group, channel and caller")
-    town.post("/field/radios/5/unkey")
 
 
 def closed(schema):

@@ -1,13 +1,17 @@
 """The radio routes, on two real sites."""
 
 import asyncio
+import io
+import re
+import wave
+from array import array
 
 import aiohttp
 import pytest
 
 from tests.system.radioville import STEADY, radioville
 from tests.system.testville import error
-from tests.system.town import until
+from tests.system.town import fetch, until
 
 SITES = """\
 [[site]]
@@ -38,6 +42,32 @@ def town(_town):
     for site in (1, 2):
         _town.wait_until_sound(site)
     return _town
+
+
+def decoded(signal):
+    """Each frame's two words, read as a receiver reads them."""
+    with wave.open(io.BytesIO(signal.encode(errors="surrogateescape"))) as file:
+        assert file.getparams()[:3] == (1, 2, 48_000)
+        samples = array("h", file.readframes(file.getnframes()))
+    bits = "".join("1" if sample < 0 else "0" for sample in samples[2::5])
+    for frame in re.findall(f"{0x555557125555:048b}(.{{240}})", bits):
+        codes = [int(frame[start : start + 40], 2) for start in range(0, 240, 40)]
+        assert codes[0] == codes[2] == ~codes[1] % 2**40 and codes[3] == codes[5]
+        yield codes[0] >> 12, codes[3] >> 12
+
+
+def test_the_control_channels_signal_decodes_to_the_call_that_was_placed(town):
+    channel = town.post("/field/radios/5/key", site=1, group=103)["channel"]
+    url = f"{town.urls[0]}/api/v1/sites/1/control-channel.wav?seconds=60"
+
+    def assignments():
+        signal = fetch(url, headers={"Authorization": f"Bearer {town.token}"})[1]
+        assert len(signal.encode(errors="surrogateescape")) == 44 + 60 * 48_000 * 2
+        words = (each for each in decoded(signal) if each[0] >> 25 == 0)
+        return {(first & 0x7FF, first >> 12 & 31, second >> 17 & 0x7F) for first, second in words}
+
+    until(lambda: (103, channel, 5) in assignments(), "the group, channel and caller")
+    town.post("/field/radios/5/unkey")
 
 
 def test_calls_are_assigned_queued_and_denied(town):

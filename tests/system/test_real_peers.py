@@ -13,11 +13,10 @@ from tests.system.alertville import alertville, member, stand_down
 from tests.system.browser import key, region, tab, visit
 from tests.system.sound import FRAME, PITCHES, pitches_in, pitches_of_wav, write_wav
 from tests.system.town import until
-from tests.system.voiceville import BOXES, PBX, RADIO
+from tests.system.voiceville import BOXES, CALLER, DESK, PBX, RADIO
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.security.certificates import certificates
 
-CALLER, DESK = 700, 1100
 CALLS = 500
 # Keeps what the page plays, without changing it.
 OVERHEAR = """

@@ -30,6 +30,15 @@ toll = { 1 = ["!5559", "555X", "911"] }
 UNITS = "id,name,toll_level,inbound\n1,Dispatcher,,\n7,Engine 7,1,yes\n8,Engine 8,,\n9,Medic 9,,\n"
 GROUPS = "id,name\n101,Fire\n102,Medical\n"
 TIMERS = {"delayed_answer": 3600, "hung": 120, "disk_stall": 30, "line_drop": 0, "dial_tone": 30}
+SIP = """
+police = "112"
+fallback = "5550199"
+incoming = ["1029", "1030"]
+keyed = "1028"
+exchange = "555xxxx"
+"""
+CALLER, DESK, FAR = 700, 1100, 1500
+AT = {"position": "fire-1"}
 
 
 class VoiceTown(CheckedTown):
@@ -103,3 +112,14 @@ def voiceville(folder, sections, sip="", boxes=30, **timers):
     finally:
         for thing in (trunk, *town.things):
             thing.close()
+
+
+def talk(town, phone, **quirks):
+    """A call that is answered, and heard both ways."""
+    line = phone.dial(pitch=CALLER, **quirks)
+    call = town.call_from(quirks.get("user") or phone.user)
+    town.answer(call)
+    desk = town.headset(DESK).plug(call=call, **AT)
+    line.answered().hears(DESK)
+    desk.hears(CALLER)
+    return call, line, desk
