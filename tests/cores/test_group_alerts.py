@@ -233,7 +233,7 @@ def test_each_control_line_is_supervised():
             rig.run(1)
             for order in rig.orders("options")[-2:]:
                 if order.callee.uri[4:].startswith(users):
-                    rig.call(names.SIP, order.then)
+                    rig.call(names.SIP, order.then, 200)
         return rig.alarms()
 
     assert answering("desk", "spare") == set()

@@ -107,7 +107,10 @@ class Jacks:
             plug.missed = lost * (MISSED_POLLS + 1)
         elif self._io.now >= plug.poll_at and not addresses.is_number(address):
             plug.missed, plug.poll_at = plug.missed + 1, self._io.now + self._io.timers.phone_poll
-            heard = partial(setattr, plug, "missed", 0)
+
+            def heard(status: int) -> None:
+                plug.missed = 0
+
             self._legs.orders.append(Order("options", "", callee=self._callee(address), then=heard))
         self._show(plug, "unreachable" if plug.missed > MISSED_POLLS else "reachable")
 

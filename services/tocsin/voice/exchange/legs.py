@@ -43,7 +43,7 @@ class Order(NamedTuple):
     farewell: Farewell | None = None
     for_service: bool = False  # it gives way to the exchange's own calls
     cadence: str = ""
-    then: Callable[[], object] = _nothing  # when OPTIONS is answered
+    then: Callable[[int], object] = _nothing  # with the status that answers an OPTIONS
 
 
 class Legs:

@@ -61,7 +61,7 @@ class Phones:
             self._expire_in(phone, seconds * LATE_SHARE)
         self._save(phone)
 
-    def polled(self, box: str) -> None:
+    def polled(self, box: str, status: int) -> None:
         """Any answer will do, since some telephones refuse OPTIONS."""
         if phone := self.by_box.get(box):
             self._missed[box] = 0

@@ -131,9 +131,9 @@ class Door:
         if isinstance(leg := outcome[0], str):
             self.refused.inc("unknown_box")
             request.reply(leg)
-        elif request.sdp and not sdp.terms_of(request.sdp):
+        elif request.sdp and (objection := sdp.objection(request.sdp)):
             # It cannot be heard, but somebody has called for help: the seizure stands.
             request.reply("488 Not Acceptable Here")
-            self._shell.call(exchange.legs.ended, leg.id, "it offered no G.711")
+            self._shell.call(exchange.legs.ended, leg.id, objection)
         else:
             self.wires.accept(request, leg.id)

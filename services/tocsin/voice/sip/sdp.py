@@ -37,6 +37,11 @@ def terms_of(sdp: str) -> Terms | None:
     return None if voice is None else Terms(address, voice, dtmf, listens)
 
 
+def objection(sdp: str) -> str:
+    """Why it can give no speech, for a log line and the board; empty if it can."""
+    return "" if terms_of(sdp) else "it offered no G.711"
+
+
 def answer(offered: str, terms: Terms, address: str, port: int, version: int) -> str | None:
     try:
         # It would answer with 101 whatever type was offered for DTMF.

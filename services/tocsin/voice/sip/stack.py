@@ -260,7 +260,8 @@ class Stack:
         dialog.agent.recvEvent(event)
         return dialog
 
-    def options(self, peer: Address, uri: str, answered: Callable[[], object]) -> None:
+    def options(self, peer: Address, uri: str, answered: Callable[[int], object]) -> None:
+        """`answered` gets the status of the final response, if one comes."""
         own = SipFrom(address=SipAddress(url=SipURL(username="tocsin"), hadbrace=True))
         own.genTag()
         request = SipRequest(
@@ -268,8 +269,9 @@ class Stack:
         )
 
         def heard(response: Any) -> None:
-            if response is not transaction.r408:  # which sippy makes up when none comes
-                answered()
+            status = response.getSCode()[0]
+            if status >= 200 and response is not transaction.r408:  # sippy makes that one up
+                answered(status)
 
         transaction: Any = self._manager.newTransaction(request, heard)
 

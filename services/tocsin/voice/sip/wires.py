@@ -14,6 +14,7 @@ from tocsin.voice.exchange.core import Exchange
 from tocsin.voice.exchange.legs import Order
 from tocsin.voice.sip import sdp
 from tocsin.voice.sip.hosts import Hosts
+from tocsin.voice.sip.media import Media
 from tocsin.voice.sip.stack import Address, Dialog, Request, Stack
 from tocsin.voice.sip.uris import hosts_of
 from tocsin.wire.audio import NO_PORT_CAUSE
@@ -31,40 +32,29 @@ class _Wire:
     dialog: Dialog
 
     def __init__(self, wires: "Wires", leg: str, hosts: frozenset[str], theirs: str = "") -> None:
-        self._wires, self.leg, self._hosts, self.theirs = wires, leg, hosts, theirs
-        self.stream: Stream | None = None
-        self.up = self._agreed = False
-        self._version = 0
+        self._wires, self.leg, self.theirs = wires, leg, theirs
+        self.media = Media(wires.address, hosts)
+        self.up = False
+
+    @property
+    def stream(self) -> Stream | None:
+        return self.media.stream
 
     def offer(self) -> str:
-        self._version += 1
-        return (
-            sdp.offer(self._wires.address, self.stream.port, self._version) if self.stream else ""
-        )
+        return self.media.offer()
 
     def proceeding(self, text: str) -> None:
-        self._wires.proceeding(self, self._agree(text))
+        self._wires.proceeding(self, self.media.take_answer(text))
 
     def answered(self, text: str) -> None:
         """Its answer may have come already, with early media."""
-        if self._agree(text) or (self._agreed and not text):
+        if self.media.take_answer(text) or (self.media.agreed and not text):
             self._wires.connected(self)
         else:
-            self._wires.fail(self, "it offered no G.711")
-
-    def _agree(self, text: str) -> bool:
-        if not (self.stream and text and (terms := sdp.terms_of(text))):
-            return False
-        self.stream.agree(terms, self._hosts)
-        self._agreed = True
-        return True
+            self._wires.fail(self, sdp.objection(text))
 
     def offered(self, text: str) -> str | None:
-        if not (self.stream and (terms := sdp.terms_of(text))):
-            return None
-        self._version += 1
-        self._agree(text)
-        return sdp.answer(text, terms, self._wires.address, self.stream.port, self._version)
+        return self.media.answer(text)
 
     def ended(self, cause: str) -> None:
         self._wires.lose(self, cause)
@@ -150,7 +140,7 @@ class Wires:
             wire.dialog.answer(answer, is_offer=False)
             self.connected(wire)
         else:
-            self.fail(wire, "it offered no G.711")
+            self.fail(wire, sdp.objection(wire.theirs))
 
     def _reach(self, order: Order, then: Callable[[Order, Address], object]) -> None:
         callee, trunk = order.callee, self._trunk
@@ -206,7 +196,7 @@ class Wires:
     def _open(self, wire: _Wire) -> Stream | None:
         io, call = self._exchange.io, self._shell.call
         if opened := self._ports.open():
-            wire.stream = Stream(
+            wire.media.open(
                 opened,
                 *(partial(call, tell, wire.leg) for tell in (self._legs.keyed, self._legs.held)),
             )
@@ -223,10 +213,9 @@ class Wires:
         self._by_leg.pop(wire.leg, None)
         self.streams.pop(wire.leg, None)
         if wire.stream:
-            wire.stream.close()
+            wire.media.close()
             self._open_ports -= 1
             self._shell.call(self._exchange.io.clear, NO_PORT, self._exchange.io.name)
-        wire.stream = None
 
     def _keep(self, wire: _Wire) -> None:
         host, port = wire.dialog.peer
