@@ -100,7 +100,7 @@ class Volunteers:
         orders, legs.orders = legs.orders, []
         for order in orders:
             if order.verb == "options":
-                call(order.then)
+                call(partial(order.then, 200))
             elif order.verb == "dial" and order.callee and self._reaches(order.callee.uri):
                 call(partial(legs.answered, order.subject))
                 call(partial(legs.keyed, order.subject, "1"))
