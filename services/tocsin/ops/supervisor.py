@@ -17,6 +17,8 @@ from tocsin.plan.timers import Timers
 FIRST_BACK_OFF_SECONDS, LONGEST_BACK_OFF_SECONDS = 0.1, 5.0
 STEADY_SECONDS = 5.0  # a life this long ends the back-off
 START_SECONDS = 15.0  # for a first pulse, however short the plan makes `hung`
+# These have no second copy, so a caller or a crew waits for as long as one of them hangs.
+URGENT_KINDS, URGENT_SHARE = ("line-group", "sip", "alerting", "fire-line"), 0.2  # of `hung`
 TICK_SECONDS = 0.25
 STOP_SECONDS = 3.0  # from SIGTERM to SIGKILL
 SIGNAL_SECONDS = 2.0  # for a kill or freeze to take effect before we reply anyway
@@ -67,7 +69,7 @@ class Supervisor:
                     self._start(child)
                 continue
             child.check()
-            limit = max(self._timers.hung, START_SECONDS if child.pulse is None else 0)
+            limit = self._patience(child)
             if we_stalled or child.held:
                 child.heard_at = now
             elif now - child.heard_at > limit:
@@ -103,6 +105,15 @@ class Supervisor:
             for child in group:
                 self._signal(child, signal.SIGKILL)
             self._wait(group, lambda child: child.pid is None, STOP_SECONDS)
+
+    def _patience(self, child: Child) -> float:
+        """How long it may be silent. One that has twice died young may just be slow to start."""
+        timers = self._timers
+        if child.pulse is None:
+            return max(timers.hung, START_SECONDS)
+        if child.kind in URGENT_KINDS and child.was_ready and child.quick_deaths < 2:
+            return min(timers.hung, max(timers.hung * URGENT_SHARE, timers.silence))
+        return timers.hung
 
     def _kill(self, child: Child, hold: bool) -> None:
         child.held = child.held if child.pid is None and not hold else hold
