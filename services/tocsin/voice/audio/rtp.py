@@ -13,7 +13,9 @@ from aiortp.dtmf import DTMF_EVENTS, DtmfEvent
 from aiortp.packet import RtpPacket
 
 from tocsin.voice.audio import samples
+from tocsin.voice.audio.events import Events
 from tocsin.voice.audio.jitter import Jitter
+from tocsin.voice.audio.keys import Keys
 from tocsin.wire.audio import FRAME_SAMPLES
 
 Address = tuple[str, int]
@@ -21,7 +23,6 @@ Address = tuple[str, int]
 DIGIT_FRAMES, PAUSE_FRAMES = 6, 4
 MAX_EVENTS = 400  # frames of DTMF that wait to be sent
 READS_AT_ONCE = 16
-HOLD_SECONDS = 0.25  # between reports of a key that is down
 
 
 class Terms(NamedTuple):
@@ -60,13 +61,13 @@ class Stream:
     ) -> None:
         self.port: int = opened.getsockname()[1]
         self.jitter = Jitter()
-        self._socket, self._on_digit, self._on_hold = opened, on_digit, on_hold
-        self._held_at: float | None = None  # when a key was last said to be down
+        self._socket, self._keys = opened, Keys(on_digit, on_hold)
+        self._heard_events = Events(self._keys)
+        self._timer: asyncio.TimerHandle | None = None
         self._terms: Terms | None = None
         self._senders: frozenset[str] = frozenset()
         self._peer: Address | None = None
         self._ssrc: int | None = None
-        self._event_times: deque[int] = deque(maxlen=8)
         self._events: deque[DtmfEvent | None] = deque(maxlen=MAX_EVENTS)
         self._event_at = 0
         seq, timestamp, ssrc = (random.getrandbits(bits) for bits in (15, 31, 32))
@@ -126,26 +127,25 @@ class Stream:
         if source != self._peer:
             return
         if packet.payload_type == terms.dtmf_type:
-            self._hear_key(packet.timestamp, DtmfEvent.parse(packet.payload))
+            now = time.monotonic()
+            self._heard_events.hear(now, packet.timestamp, bool(packet.marker), packet.payload)
+            self._watch_keys()
             return
         if packet.ssrc != self._ssrc:
             self._ssrc = packet.ssrc
             self.jitter.reset()
         self.jitter.put(packet.timestamp, samples.decode(packet.payload_type, packet.payload))
 
-    def _hear_key(self, timestamp: int, event: DtmfEvent) -> None:
-        if event.digit not in DTMF_EVENTS:
-            return
-        now = time.monotonic()
-        if timestamp not in self._event_times:  # at its first packet, as its last may all be lost
-            self._event_times.append(timestamp)
-            self._on_digit(event.digit)
-            self._held_at = 0
-        if self._held_at is None or timestamp != self._event_times[-1]:
-            return
-        if event.end or now - self._held_at >= HOLD_SECONDS:
-            self._held_at = None if event.end else now
-            self._on_hold("" if event.end else event.digit)
+    def hear_info(self, key: str, seconds: float) -> None:
+        self._keys.info(time.monotonic(), key, seconds)
+        self._watch_keys()
+
+    def _watch_keys(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._keys.report(now := time.monotonic())
+        if (due := self._keys.due) is not None:
+            self._timer = asyncio.get_running_loop().call_later(due - now, self._watch_keys)
 
 
 def _events(digit: str) -> Iterator[DtmfEvent | None]:

@@ -4,7 +4,7 @@ import socket
 from collections.abc import Callable
 
 from tocsin.voice.audio.rtp import Stream
-from tocsin.voice.sip import sdp
+from tocsin.voice.sip import info, sdp
 
 
 class Media:
@@ -50,4 +50,8 @@ class Media:
 
     def take_info(self, content_type: str, body: str) -> bool:
         """Whether the body of an INFO is of a type that we read."""
-        return False
+        if not info.is_for_keys(content_type):
+            return False
+        if self.stream and (press := info.press_in(body)):
+            self.stream.hear_info(*press)
+        return True
