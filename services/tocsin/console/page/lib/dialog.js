@@ -1,6 +1,7 @@
 // One form at a time, in a dialog that stays open while the API refuses it.
 
 import { refresh } from "./poll.js";
+import { disarm } from "./typing.js";
 import { h, redraw } from "./view.js";
 import { button, control, tag, tell } from "./widgets.js";
 
@@ -53,6 +54,7 @@ function close() {
   open = null;
   if (shown) shown.close();
   if (opener instanceof HTMLElement) opener.focus();
+  disarm();
   redraw();
 }
 

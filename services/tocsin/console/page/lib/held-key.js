@@ -4,6 +4,7 @@ import { h, redraw } from "./view.js";
 
 /** @type {((down: boolean) => void) | null} */
 let held = null;
+let heldBy = ""; // the keyboard's key, or none for a pointer
 
 function release() {
   const was = held;
@@ -13,9 +14,10 @@ function release() {
 }
 
 // One that is never seen to come up must not stay down.
-for (const event of ["blur", "hashchange", "pointerup", "pointercancel", "keyup"]) {
+for (const event of ["blur", "hashchange", "pointerup", "pointercancel"]) {
   addEventListener(event, () => held && release());
 }
+addEventListener("keyup", ({ key }) => held && key === heldBy && release());
 
 /** @type {(label: string, work: (down: boolean) => void, down: boolean, kind: string) => any} */
 export function heldKey(label, work, down, kind) {
@@ -23,6 +25,7 @@ export function heldKey(label, work, down, kind) {
     event.stopPropagation(); // or the page would hold still while it is down
     if (held) return;
     held = work;
+    heldBy = event instanceof KeyboardEvent ? event.key : "";
     work(true);
     redraw();
   };
