@@ -1,15 +1,15 @@
 // The call in hand: its number, large, and the keys that work it.
 
 import { alertKeys } from "../alerting/alerts.js";
-import { preferences } from "../frame.js";
 import { post, route } from "../lib/api.js";
-import { ask, confirm, isAsking } from "../lib/dialog.js";
+import { ask, confirm } from "../lib/dialog.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { attempt, button, lamp, tag } from "../lib/widgets.js";
+import { button, lamp, tag } from "../lib/widgets.js";
 import { age, phrase, title } from "../lib/words.js";
 import { cordKeys, voiceTags } from "../voice/cord.js";
 import { answer, callInHand, firstLive, ourCalls, press, ringing, seat } from "./seat.js";
+import { listenFor, shortcutFor } from "./shortcuts.js";
 
 /** Each key, and its work if it has any now. */
 function keys() {
@@ -25,15 +25,7 @@ function keys() {
   ];
 }
 
-addEventListener("keydown", (event) => {
-  const typing = event.target instanceof HTMLInputElement;
-  const modified = event.ctrlKey || event.metaKey || event.altKey || event.repeat;
-  if (typing || modified || isAsking() || !preferences.shortcuts) return;
-  const key = keys().find((each) => each.letter === (event.key || "").toUpperCase());
-  if (!key || !document.querySelector("main.dispatch")) return;
-  event.preventDefault(); // or it would choose a position by its first letter
-  if (key.work) attempt(key.label, key.work);
-});
+listenFor(keys);
 
 /** @param {Api.Call} call */
 const otherBoards = (call) =>
@@ -115,7 +107,7 @@ export function inHand() {
       call.failure_pattern && "unverified", !call.off_hook && "hung up")),
     seat().position && h(".keys",
       keys().map(({ label, letter, work }) => button(label, work || (() => null),
-        { kind: kinds[label], off: !work, shortcut: preferences.shortcuts ? letter : undefined })),
+        { kind: kinds[label], off: !work, shortcut: shortcutFor(letter) })),
       button("Lock out", () => call && lockOut(call), { off: !call || call.test })),
     cordKeys(call),
     alertKeys(call));
