@@ -1,6 +1,7 @@
 """Users and API tokens, and the log of what they did."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from tocsin.manager.audit import Audit
 from tocsin.manager.changes import RefusedError
@@ -26,6 +27,7 @@ class Accounts:
         self._decided = Recent[str]()
         io.on(pb.AccountChange, self._on_change)
         io.on(pb.Accesses, self._on_accesses)
+        io.take(pb.Access, partial(io.append, names.ACCESS_BOOK))  # from telephones' keys
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self._directory = pb.Directory.FromString(state.get(_KEY, b""))

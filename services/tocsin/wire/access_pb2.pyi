@@ -90,7 +90,7 @@ class AccountChange(_message.Message):
     def __init__(self, request: _Optional[str] = ..., by: _Optional[str] = ..., action: _Optional[str] = ..., name: _Optional[str] = ..., role: _Optional[str] = ..., password_hash: _Optional[str] = ..., disabled: _Optional[bool] = ..., session: _Optional[str] = ..., token: _Optional[_Union[ApiToken, _Mapping]] = ...) -> None: ...
 
 class Access(_message.Message):
-    __slots__ = ("id", "at_ms", "console", "user", "address", "method", "path", "status")
+    __slots__ = ("id", "at_ms", "console", "user", "address", "method", "path", "status", "reason", "cause")
     ID_FIELD_NUMBER: _ClassVar[int]
     AT_MS_FIELD_NUMBER: _ClassVar[int]
     CONSOLE_FIELD_NUMBER: _ClassVar[int]
@@ -99,6 +99,8 @@ class Access(_message.Message):
     METHOD_FIELD_NUMBER: _ClassVar[int]
     PATH_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
     id: str
     at_ms: int
     console: str
@@ -107,7 +109,9 @@ class Access(_message.Message):
     method: str
     path: str
     status: int
-    def __init__(self, id: _Optional[str] = ..., at_ms: _Optional[int] = ..., console: _Optional[str] = ..., user: _Optional[str] = ..., address: _Optional[str] = ..., method: _Optional[str] = ..., path: _Optional[str] = ..., status: _Optional[int] = ...) -> None: ...
+    reason: str
+    cause: str
+    def __init__(self, id: _Optional[str] = ..., at_ms: _Optional[int] = ..., console: _Optional[str] = ..., user: _Optional[str] = ..., address: _Optional[str] = ..., method: _Optional[str] = ..., path: _Optional[str] = ..., status: _Optional[int] = ..., reason: _Optional[str] = ..., cause: _Optional[str] = ...) -> None: ...
 
 class Accesses(_message.Message):
     __slots__ = ("request", "entries")

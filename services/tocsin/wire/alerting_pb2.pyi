@@ -169,18 +169,20 @@ class FireLineState(_message.Message):
     def __init__(self, stations: _Optional[_Iterable[_Union[LineStation, _Mapping]]] = ..., callers: _Optional[_Iterable[_Union[LineCaller, _Mapping]]] = ..., past: _Optional[_Iterable[_Union[LineCaller, _Mapping]]] = ..., missed: _Optional[bool] = ..., sirens: _Optional[_Iterable[_Union[SirenState, _Mapping]]] = ..., sounding: _Optional[str] = ..., fault: _Optional[str] = ...) -> None: ...
 
 class LineStation(_message.Message):
-    __slots__ = ("name", "state", "browser", "jack", "unreachable")
+    __slots__ = ("name", "state", "browser", "jack", "unreachable", "reachable")
     NAME_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     BROWSER_FIELD_NUMBER: _ClassVar[int]
     JACK_FIELD_NUMBER: _ClassVar[int]
     UNREACHABLE_FIELD_NUMBER: _ClassVar[int]
+    REACHABLE_FIELD_NUMBER: _ClassVar[int]
     name: str
     state: str
     browser: bool
     jack: str
     unreachable: bool
-    def __init__(self, name: _Optional[str] = ..., state: _Optional[str] = ..., browser: _Optional[bool] = ..., jack: _Optional[str] = ..., unreachable: _Optional[bool] = ...) -> None: ...
+    reachable: bool
+    def __init__(self, name: _Optional[str] = ..., state: _Optional[str] = ..., browser: _Optional[bool] = ..., jack: _Optional[str] = ..., unreachable: _Optional[bool] = ..., reachable: _Optional[bool] = ...) -> None: ...
 
 class LineCaller(_message.Message):
     __slots__ = ("id", "number", "box", "since_ms", "answered_by", "gone")
@@ -199,18 +201,22 @@ class LineCaller(_message.Message):
     def __init__(self, id: _Optional[str] = ..., number: _Optional[str] = ..., box: _Optional[str] = ..., since_ms: _Optional[int] = ..., answered_by: _Optional[str] = ..., gone: _Optional[bool] = ...) -> None: ...
 
 class SirenState(_message.Message):
-    __slots__ = ("name", "sounding", "failed", "test", "tested_ms")
+    __slots__ = ("name", "sounding", "failed", "test", "tested_ms", "unknown", "testing")
     NAME_FIELD_NUMBER: _ClassVar[int]
     SOUNDING_FIELD_NUMBER: _ClassVar[int]
     FAILED_FIELD_NUMBER: _ClassVar[int]
     TEST_FIELD_NUMBER: _ClassVar[int]
     TESTED_MS_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_FIELD_NUMBER: _ClassVar[int]
+    TESTING_FIELD_NUMBER: _ClassVar[int]
     name: str
     sounding: bool
     failed: str
     test: str
     tested_ms: int
-    def __init__(self, name: _Optional[str] = ..., sounding: _Optional[bool] = ..., failed: _Optional[str] = ..., test: _Optional[str] = ..., tested_ms: _Optional[int] = ...) -> None: ...
+    unknown: str
+    testing: bool
+    def __init__(self, name: _Optional[str] = ..., sounding: _Optional[bool] = ..., failed: _Optional[str] = ..., test: _Optional[str] = ..., tested_ms: _Optional[int] = ..., unknown: _Optional[str] = ..., testing: _Optional[bool] = ...) -> None: ...
 
 class FireLineOrder(_message.Message):
     __slots__ = ("request", "action", "station", "state", "key", "code")
@@ -251,7 +257,7 @@ class SirenHardware(_message.Message):
     def __init__(self, name: _Optional[str] = ..., sounding: _Optional[bool] = ..., fault: _Optional[str] = ..., request: _Optional[str] = ...) -> None: ...
 
 class Speaker(_message.Message):
-    __slots__ = ("name", "lamp", "page", "text", "calls", "since_ms", "verified_by", "jack", "connected", "lamp_test", "unreachable", "overdue", "test")
+    __slots__ = ("name", "lamp", "page", "text", "calls", "since_ms", "verified_by", "jack", "connected", "lamp_test", "unreachable", "overdue", "test", "reached_by", "not_reached", "reachable", "display")
     NAME_FIELD_NUMBER: _ClassVar[int]
     LAMP_FIELD_NUMBER: _ClassVar[int]
     PAGE_FIELD_NUMBER: _ClassVar[int]
@@ -265,6 +271,10 @@ class Speaker(_message.Message):
     UNREACHABLE_FIELD_NUMBER: _ClassVar[int]
     OVERDUE_FIELD_NUMBER: _ClassVar[int]
     TEST_FIELD_NUMBER: _ClassVar[int]
+    REACHED_BY_FIELD_NUMBER: _ClassVar[int]
+    NOT_REACHED_FIELD_NUMBER: _ClassVar[int]
+    REACHABLE_FIELD_NUMBER: _ClassVar[int]
+    DISPLAY_FIELD_NUMBER: _ClassVar[int]
     name: str
     lamp: str
     page: str
@@ -278,7 +288,11 @@ class Speaker(_message.Message):
     unreachable: bool
     overdue: bool
     test: bool
-    def __init__(self, name: _Optional[str] = ..., lamp: _Optional[str] = ..., page: _Optional[str] = ..., text: _Optional[str] = ..., calls: _Optional[int] = ..., since_ms: _Optional[int] = ..., verified_by: _Optional[str] = ..., jack: _Optional[str] = ..., connected: _Optional[bool] = ..., lamp_test: _Optional[bool] = ..., unreachable: _Optional[bool] = ..., overdue: _Optional[bool] = ..., test: _Optional[bool] = ...) -> None: ...
+    reached_by: str
+    not_reached: str
+    reachable: bool
+    display: bool
+    def __init__(self, name: _Optional[str] = ..., lamp: _Optional[str] = ..., page: _Optional[str] = ..., text: _Optional[str] = ..., calls: _Optional[int] = ..., since_ms: _Optional[int] = ..., verified_by: _Optional[str] = ..., jack: _Optional[str] = ..., connected: _Optional[bool] = ..., lamp_test: _Optional[bool] = ..., unreachable: _Optional[bool] = ..., overdue: _Optional[bool] = ..., test: _Optional[bool] = ..., reached_by: _Optional[str] = ..., not_reached: _Optional[str] = ..., reachable: _Optional[bool] = ..., display: _Optional[bool] = ...) -> None: ...
 
 class PageOrder(_message.Message):
     __slots__ = ("request", "action", "stations", "page", "text", "by", "test", "pcm")

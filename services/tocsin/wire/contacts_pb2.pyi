@@ -69,14 +69,16 @@ class InputLevels(_message.Message):
     def __init__(self, wired: _Optional[int] = ..., high: _Optional[int] = ...) -> None: ...
 
 class RelayState(_message.Message):
-    __slots__ = ("on", "causes", "error")
+    __slots__ = ("on", "causes", "error", "confirmations")
     ON_FIELD_NUMBER: _ClassVar[int]
     CAUSES_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
+    CONFIRMATIONS_FIELD_NUMBER: _ClassVar[int]
     on: bool
     causes: _containers.RepeatedScalarFieldContainer[str]
     error: bool
-    def __init__(self, on: _Optional[bool] = ..., causes: _Optional[_Iterable[str]] = ..., error: _Optional[bool] = ...) -> None: ...
+    confirmations: int
+    def __init__(self, on: _Optional[bool] = ..., causes: _Optional[_Iterable[str]] = ..., error: _Optional[bool] = ..., confirmations: _Optional[int] = ...) -> None: ...
 
 class AcuStatus(_message.Message):
     __slots__ = ("reset_by", "ready", "mask", "set_relays", "levels", "active", "relays", "lamps")

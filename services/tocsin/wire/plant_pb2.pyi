@@ -330,14 +330,18 @@ class SetInput(_message.Message):
     def __init__(self, request: _Optional[str] = ..., input: _Optional[str] = ..., active: _Optional[bool] = ...) -> None: ...
 
 class InputState(_message.Message):
-    __slots__ = ("input", "active", "silent")
+    __slots__ = ("input", "active", "silent", "heard_ms", "known")
     INPUT_FIELD_NUMBER: _ClassVar[int]
     ACTIVE_FIELD_NUMBER: _ClassVar[int]
     SILENT_FIELD_NUMBER: _ClassVar[int]
+    HEARD_MS_FIELD_NUMBER: _ClassVar[int]
+    KNOWN_FIELD_NUMBER: _ClassVar[int]
     input: str
     active: bool
     silent: bool
-    def __init__(self, input: _Optional[str] = ..., active: _Optional[bool] = ..., silent: _Optional[bool] = ...) -> None: ...
+    heard_ms: int
+    known: bool
+    def __init__(self, input: _Optional[str] = ..., active: _Optional[bool] = ..., silent: _Optional[bool] = ..., heard_ms: _Optional[int] = ..., known: _Optional[bool] = ...) -> None: ...
 
 class BoxEdit(_message.Message):
     __slots__ = ("box", "version", "line_set", "location", "latitude", "longitude", "retired")

@@ -56,7 +56,9 @@ SUBJECTS: dict[type[Message], Subject] = {
     runtime.Status: Subject("status", Mode.BROADCAST),
     runtime.Poll: Subject("poll", Mode.NOTICE, by=EVERY_KIND),
     runtime.Records: Subject(
-        "records", Mode.NOTICE, by=f"line-group controller printer interconnect {MASTERS}"
+        "records",
+        Mode.NOTICE,
+        by=f"line-group controller printer interconnect {MASTERS} {ANNOUNCERS}",
     ),
     runtime.Receipt: Subject("receipt", Mode.NOTICE, by="printer site-controller system-manager"),
     reporting.Loop: Subject("loop", Mode.COMMAND, by="field sip"),

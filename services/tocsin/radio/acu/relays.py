@@ -42,11 +42,15 @@ class Relays:
             self._io.put(_SETTINGS, settings.SerializeToString())
 
     def lease(self, number: int, ms: int) -> None:
-        """A siren's. It is never stored, and the webhook is told when it runs out."""
+        """A siren's. It is never stored, and the webhook is told when it runs out.
+
+        One of no length is the silent test, so the webhook is told "off" again.
+        """
         self._io.cancel(("lease", number))
         if ms and number in self.states:
             seconds = min(ms, LONGEST_LEASE_MS) / 1000
             self._io.after(("lease", number), seconds, lambda: None)
+        if number in self.states:
             self._to_drive.add(number)
 
     def found(self, number: int, on: bool) -> None:
@@ -85,6 +89,7 @@ class Relays:
     @staticmethod
     def _driven(relay: RelayState, cause: str) -> None:
         relay.error = bool(cause)
+        relay.confirmations = (relay.confirmations + (not cause)) % 2**32
 
 
 def _word(on: bool) -> str:
