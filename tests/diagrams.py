@@ -7,7 +7,7 @@ clock. A step waits for the change however long it takes, so no timer or seed mo
 import re
 from pathlib import Path
 
-from tests.cores.alerting_rig import AlertingRig, alerting_town
+from tests.cores.alerting_rig import AlertingRig, alerting_town, people
 from tests.cores.contacts_rig import GUARDOG, SC, ContactsRig, site_plan
 from tests.cores.radio_rig import RadioRig, getc
 from tests.cores.rig import NORTH, Rig
@@ -147,10 +147,11 @@ def guardog():
 
 
 def delivery():
-    """One path to one member, in four alerts."""
+    """One path to one member, in five alerts."""
     member = Member("Dee", notify=("json://pager.invalid",))
     groups = {"engine": AlertGroup("engine", members=(member,))}
-    rig = AlertingRig(alerting_town(timers={"alert_retry": 0.5}, groups=groups))
+    groups["ladder"] = AlertGroup("ladder", members=people("ann"))
+    rig = AlertingRig(alerting_town(timers={"alert_retry": 0.5, "ring_time": 5}, groups=groups))
     machine = Machine(rig, lambda: path().state if path() else NOTHING)
     paths = {}
 
@@ -177,6 +178,13 @@ def delivery():
                 machine.step("a try fails", lambda: answer(False))
             machine.step("the alert ends", lambda alert=alert: rig.alert_order("end", alert))
             rig.notices()
+    alert = "voicemail"
+    machine.step("the alert begins", lambda: rig.alert(alert, "ladder"))
+    machine.step("a telephone is picked up", lambda: rig.pick_up("ann"))
+    machine.step("no key is pressed")
+    machine.step("the next try")
+    machine.step("a telephone is picked up", lambda: rig.pick_up("ann"))
+    machine.step("a key is pressed", lambda: rig.press_keys(rig.leg("ann"), "1"))
     return machine
 
 

@@ -184,7 +184,7 @@ def test_the_whole_story(town, page, tmp_path, box, victim):
         alert = town.get("/alerts")[0]
         assert (alert["box"], alert["text"]) == (box, town.get(f"/boxes/{box}")["location"])
 
-        member(town, alert["id"], "Cy", state="reached")
+        member(town, alert["id"], "Cy", state="unconfirmed")
         until(
             lambda: cy.do("sndcode", "1") or member(town, alert["id"], "Cy")["response"], pause=0.5
         )

@@ -104,7 +104,7 @@ def work_alerts(town):
         file.writeframes(bytes(range(0, 200, 10)) * 400)
     assert town.raw("PUT", f"/alerts/{live}/announcement", speech.getvalue())[0] == 200
     town.post("/field/fire-line/fault", kind="tip_ground")
-    until(lambda: town.get(f"/alerts/{live}")["outlets"][0]["state"] == "reached", "the station")
+    until(lambda: town.get("/stations")[0]["text"] == "Barn fire", "the station")
     return [f"/alerts/{ended}", f"/alerts/{live}", "/alerts/history", "/alert-groups", "/stations"]
 
 

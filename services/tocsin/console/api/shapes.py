@@ -113,13 +113,13 @@ _RADIO = {
         +queued:int +withdrawn:int +over_1s:int +over_5s:int +over_30s:int +queued_ms:int
         +mean_ms:int +result +reason +emergencies:int""",
 }
-_DELIVERY = "waiting|trying|reached|failed|stopped"
+_DELIVERY = "waiting|trying|unconfirmed|reached|failed|stopped"
 _ALERTING = {
     "Begun": "id",
     "AlertSummary": """id state:active|ended group groups:[text] text test:bool drill:bool
         call:text? box:text? by:text? began:time ended:time? ended_by:text?
         announcement:tone|spoken|recorded|live needed:int on_duty:int reached:int coming:int
-        not_coming:int stale:bool""",
+        not_coming:int unconfirmed:int short:bool stored:bool stale:bool""",
     "FiledAlert": "seq:int *AlertSummary",
     "Alert": "*AlertSummary members:[Delivery] outlets:[Delivery]",
     "Delivery": f"""id:int name group state:{_DELIVERY}|off_duty|no_path
@@ -172,7 +172,7 @@ _DATABASE = {
 _TOWN = {
     "Empty": "",
     "Failure": "error:Cause",
-    "Cause": "code message +call +pending_sites:[int]",
+    "Cause": "code message +call +id +response +pending_sites:[int]",
     "Consoles": "town urls:[text]",
     "Session": f"token name role:{ROLE} expires:time",
     "Bearer": f"kind:town|token|session name:text? role:{ROLE}",
