@@ -1,12 +1,14 @@
 """The console's pages in Debian's chromium."""
 
+from array import array
 from contextlib import contextmanager
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests import needs
-from tests.system.town import PATIENCE
+from tests.system.sound import PITCHES, pitches_in
+from tests.system.town import PATIENCE, until
 
 PAGES = [
     "dispatch",
@@ -18,6 +20,20 @@ PAGES = [
     *(f"manager/{n}" for n in ("phones", "backup", "users", "audit")),
     "system",
 ]
+# Keeps what the headset plays, without changing it.
+OVERHEAR = """
+const connect = AudioWorkletNode.prototype.connect;
+window.ears = [];
+AudioWorkletNode.prototype.connect = function (to) {
+  ears.push(connect.call(this, new AnalyserNode(this.context, { fftSize: 2048 })));
+  return connect.call(this, to);
+};
+"""
+PLAYING = """() => ears.filter((ear) => ear.context.state === "running").map((ear) => {
+  const [samples, step] = [new Float32Array(2048), ear.context.sampleRate / 8000];
+  ear.getFloatTimeDomainData(samples);
+  return Array.from({ length: 160 }, (_, n) => Math.round(32767 * samples[Math.round(n * step)]));
+})"""
 expect.set_options(timeout=PATIENCE * 1000)
 
 
@@ -65,3 +81,13 @@ def key(within, name):
 
 def region(page, name):
     return page.get_by_role("region", name=name, exact=True)
+
+
+def page_hears(page, pitch, among=PITCHES):
+    """The page must have been given `OVERHEAR`."""
+
+    def playing():
+        ears = (array("h", ear).tobytes() for ear in page.evaluate(PLAYING))
+        return any(pitch in pitches_in(ear, among) for ear in ears)
+
+    until(playing, f"the page to play {pitch} Hz", pause=0.1)

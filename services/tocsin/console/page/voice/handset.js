@@ -10,8 +10,8 @@ import { h, redraw } from "../lib/view.js";
 import { button, card, empty, tag } from "../lib/widgets.js";
 import { phrase, plain, title } from "../lib/words.js";
 import { nameOf } from "../radio/names.js";
-import { beep, headset, radioJack, switchOn } from "./headset.js";
-import { levels } from "./panel.js";
+import { beep, headset, isSilenced, microphoneTrouble, radioJack, switchOn } from "./headset.js";
+import { headsetFault, levels } from "./panel.js";
 
 /** @typedef {{unit: number, site: number, group: number, callee: number, emergency?: boolean}} Tuning */
 
@@ -26,6 +26,8 @@ const STATES = {
   talking: ["good", "Talk now"],
   busy: ["bad", "Busy"],
   denied: ["bad", "Denied"],
+  stopped: ["bad", "Not listening"],
+  unheard: ["bad", "On the air, but nobody can hear you"],
 };
 
 /** @type {Record<string, any>} */
@@ -117,7 +119,9 @@ export function radioCard(whole) {
     radio && button("Off", () => tune(null), { kind, of: "the radio" }),
   ];
   if (!radio) return card("Radio", tools, whole && empty("The radio is off."));
-  const [tone, text] = STATES[display.state];
+  const unheard = display.state === "talking" && microphoneTrouble();
+  const state = isSilenced() ? "stopped" : unheard ? "unheard" : display.state;
+  const [tone, text] = STATES[state];
   const [site, group] = [town.sites.get(radio.site), display.group || radio.group];
   const talker = display.talker && display.talker !== radio.unit && nameOf("unit", display.talker);
   return card("Radio", tools,
@@ -127,9 +131,8 @@ export function radioCard(whole) {
     h("p.tags", { role: "status" },
       tag(tone, phrase(text, title(display.reason), talker, display.telephone && "Telephone")),
       (display.emergency || radio.emergency) && tag("bad", "Emergency")),
-    heldKey("Hold to talk", key, Boolean(radioJack.plug.keyed), `ptt ${display.state}`),
-    whole && levels(),
-    whole && headset.trouble && h("p", tag("bad", `No microphone: ${headset.trouble}`)),
+    heldKey("Hold to talk", key, Boolean(radioJack.plug.keyed), `ptt ${state}`),
+    whole ? levels() : headsetFault(),
     whole && h(".row", button(radio.emergency ? "Cancel the emergency" : "Declare an emergency",
       () => tune({ ...radio, emergency: !radio.emergency }))),
     whole && site && site.interconnect && telephoneKeys(radio));

@@ -1,13 +1,15 @@
 // This page's microphone and earpiece. They have a jack each for calls, radio and alerting.
 
-import { redraw } from "../lib/view.js";
 import { Jack } from "./jack.js";
+import { Microphone } from "./microphone.js";
 
 /** @typedef {{call?: string, position?: string, echo?: boolean}} Plug */
 
+const STALLED_MS = 2000;
+const QUIET_MS = 5000;
+
 export const headset = {
   on: false,
-  trouble: "", // why there is no microphone
   testing: false,
   mouth: 0, // its level, from 0 to 1
   /** @type {() => Plug} */
@@ -20,53 +22,78 @@ export const alertingJack = new Jack();
 
 /** @type {AudioContext | null} */
 let audio = null;
-/** @type {MediaStream | null} */
+/** @type {AudioNode | null} where a microphone joins all three jacks */
+let mouthpiece = null;
+/** @type {Microphone | null} */
 let microphone = null;
-let listening = false;
+let framedAt = 0; // when the audio thread last gave a frame
+let soundAt = 0; // and when one last had any sound in it
 
 // A page that is reloaded opens its headset before it has been touched.
 for (const gesture of ["pointerup", "keydown"]) addEventListener(gesture, () => audio && audio.resume());
+if (navigator.mediaDevices) {
+  navigator.mediaDevices.addEventListener("devicechange", () => isMicrophoneLost() && switchOn());
+}
 
-export const isSilenced = () => Boolean(audio && audio.state !== "running");
+/** It has carried nothing either way for some time, whatever the browser says of it. */
+export const isStalled = () => headset.on && performance.now() - framedAt > STALLED_MS;
+export const isSilenced = () => Boolean(audio && audio.state !== "running") || isStalled();
+export const isMicrophoneLost = () => Boolean(microphone && microphone.isLost);
+/** Not even a hiss, as from a mute switch. Some sound headsets are so between words. */
+export const isMicrophoneQuiet = () => performance.now() - soundAt > QUIET_MS;
+export const microphoneTrouble = () =>
+  (microphone ? microphone.trouble : "the headset was switched on only to listen");
 
-/** @param {boolean} toListen alone, so that a wall display asks for no microphone */
+/**
+ * One that is on already is mended, as far as it can be.
+ * @param {boolean} toListen alone, so that a wall display asks for no microphone
+ */
 export async function switchOn(toListen = false) {
-  if (headset.on && (toListen || !listening)) return;
-  if (headset.on) switchOff();
-  listening = toListen;
   if (!isSecureContext) throw new Error("a browser gives its microphone only to HTTPS or localhost");
-  Object.assign(headset, { on: true, trouble: "" });
-  sessionStorage.headset = toListen ? "listening" : "on";
-  const context = (audio = new AudioContext({ sampleRate: 8000, latencyHint: "interactive" }));
-  await context.audioWorklet.addModule("voice/worklet.js");
+  const speaks = !toListen || Boolean(microphone);
+  if (isStalled()) switchOff();
+  const started = audio ? null : start();
+  sessionStorage.headset = speaks ? "on" : "listening";
+  if (audio && mouthpiece && speaks && (!microphone || microphone.isLost)) {
+    if (microphone) microphone.close();
+    microphone = new Microphone(audio, mouthpiece);
+    soundAt = performance.now();
+  }
+  await started;
+}
+
+async function start() {
+  // At the sound card's own rate, since some releases of Firefox join a microphone to no other.
+  const context = (audio = new AudioContext({ latencyHint: "interactive" }));
+  const mono = (mouthpiece = new GainNode(context, { channelCount: 1, channelCountMode: "explicit" }));
+  // Otherwise a radio would stay keyed, and a station's display would seem to be listening.
+  context.onstatechange = () => audio === context && context.state !== "running" && unplug();
+  headset.on = true;
+  framedAt = performance.now();
+  try {
+    await context.audioWorklet.addModule("voice/worklet.js");
+  } catch (error) {
+    if (audio !== context) return;
+    switchOff();
+    throw new Error(`the headset did not start (${/** @type {Error} */ (error).message})`);
+  }
   if (audio !== context) return;
-  const nodes = [speakToCaller, speakOnRadio, announce].map((speak) => {
+  for (const speak of [speakToCaller, speakOnRadio, announce]) {
     const node = new AudioWorkletNode(context, "headset", { outputChannelCount: [1] });
+    mono.connect(node);
     node.connect(context.destination);
     // The audio thread calls this, so it goes on in a background tab.
     node.port.onmessage = ({ data }) => audio === context && speak(data, node.port);
-    return node;
-  });
-  if (toListen) return void ((headset.trouble = "it was switched on only to listen"), redraw());
-  try {
-    // Noise suppression would take the sounds behind a voice, and a test tone, for noise.
-    const wish = { echoCancellation: true, autoGainControl: true, noiseSuppression: false };
-    const stream = await navigator.mediaDevices.getUserMedia({ audio: wish });
-    if (audio !== context) return stream.getTracks().forEach((track) => track.stop());
-    const source = context.createMediaStreamSource((microphone = stream));
-    nodes.forEach((node) => source.connect(node));
-    stream.getTracks()[0].onended = () => (headset.trouble = "the microphone was unplugged");
-  } catch (error) {
-    headset.trouble = /** @type {Error} */ (error).message; // it can still listen
   }
-  redraw();
 }
 
+const unplug = () => [telephoneJack, radioJack, alertingJack].forEach((jack) => jack.unplug());
+
 export function switchOff() {
-  if (microphone) microphone.getTracks().forEach((track) => track.stop());
+  if (microphone) microphone.close();
   if (audio) audio.close();
-  [telephoneJack, radioJack, alertingJack].forEach((jack) => jack.unplug());
-  audio = microphone = null;
+  unplug();
+  audio = mouthpiece = microphone = null;
   Object.assign(headset, { on: false, testing: false, mouth: 0 });
   sessionStorage.removeItem("headset");
 }
@@ -83,6 +110,8 @@ export function beep(hertz) {
 /** @type {(frame: ArrayBuffer, earpiece: MessagePort) => void} */
 function speakToCaller(frame, earpiece) {
   headset.mouth = Math.max(Jack.level(frame), headset.mouth - 0.03);
+  framedAt = performance.now();
+  if (new Int16Array(frame).some(Boolean)) soundAt = framedAt;
   const wanted = headset.wanted();
   const plug = wanted.call || !headset.testing ? wanted : { echo: true };
   // What is said on the radio, or to volunteers, is not for the caller.

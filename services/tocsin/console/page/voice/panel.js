@@ -6,10 +6,12 @@ import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, tag } from "../lib/widgets.js";
 import {
-  alertingJack, headset, isSilenced, radioJack, switchOff, switchOn, telephoneJack,
+  alertingJack, headset, isMicrophoneLost, isMicrophoneQuiet, isSilenced, isStalled,
+  microphoneTrouble, radioJack, switchOff, switchOn, telephoneJack,
 } from "./headset.js";
 
 const UNHEARD_MS = 1500;
+const STOPPED = "Your headset has stopped: you can neither hear nor be heard. Press any key.";
 
 let monitored = "";
 let plugged = { call: "", at: 0 };
@@ -42,15 +44,24 @@ export function monitorKey(call) {
     && button(label, toggle, { kind: "small", of: `to box ${call.box}` });
 }
 
+/** What the dispatcher must be told at once, on whatever page. */
+export const headsetWarning = () => callerWarning() || (isStalled() ? STOPPED : speakerWarning());
+
+function speakerWarning() {
+  if (!radioJack.plug.keyed && !alertingJack.plug.talk) return "";
+  if (!headset.on) return "Your headset is off, so nobody can hear you.";
+  return microphoneTrouble() && `Nobody can hear you: ${microphoneTrouble()}.`;
+}
+
 /** Why a caller could not be spoken with, if that is so. */
-export function headsetWarning() {
+function callerWarning() {
   const { call = "" } = headset.wanted();
   if (call !== plugged.call) plugged = { call, at: performance.now() };
   const live = town.calls.get(call);
   if (!live || !live.voice || live.voice.state === "cut_off") return "";
   if (!headset.on) return "Your headset is off, so the caller cannot be heard.";
-  if (isSilenced()) return "The browser has blocked your headset. Press any key.";
-  if (headset.trouble) return `The caller cannot hear you: ${headset.trouble}.`;
+  if (isSilenced()) return STOPPED;
+  if (microphoneTrouble()) return `The caller cannot hear you: ${microphoneTrouble()}.`;
   const quiet = performance.now() - Math.max(telephoneJack.heardAt, plugged.at);
   return quiet > UNHEARD_MS ? "No sound is reaching your headset." : "";
 }
@@ -60,13 +71,28 @@ const meter = (name, read) => h("label.level", h("span.quiet", name), h("meter",
   "aria-label": `${name} level`,
   drawn(/** @type {HTMLMeterElement & {timer?: number}} */ element) {
     element.timer = element.timer || setInterval(() =>
-      (element.isConnected ? (element.value = read()) : clearInterval(element.timer)), 80);
+      (element.isConnected ? (element.value = isSilenced() ? 0 : read())
+        : clearInterval(element.timer)), 80);
   },
 }));
 
-export const levels = () => h(".levels",
-  meter("Microphone", () => headset.mouth),
-  meter("Earpiece", () => Math.max(telephoneJack.ear, radioJack.ear, alertingJack.ear)));
+/** What is wrong with a headset that is on, if anything is. */
+export function headsetFault() {
+  const [stopped, trouble] = [isSilenced(), microphoneTrouble()];
+  const fault = stopped ? tag("bad", "No sound either way: the browser has stopped the headset")
+    : trouble ? tag("bad", `No microphone: ${trouble}`)
+    : isMicrophoneQuiet() && tag("warn", "The microphone hears nothing. Is it muted?");
+  const again = (isStalled() || isMicrophoneLost())
+    && button("Try again", () => switchOn(true), { kind: "small", of: "with the headset" });
+  return headset.on && fault && h("p.tags", { key: "fault" }, fault, again);
+}
+
+export const levels = () => [
+  h(".levels",
+    meter("Microphone", () => headset.mouth),
+    meter("Earpiece", () => Math.max(telephoneJack.ear, radioJack.ear, alertingJack.ear))),
+  headsetFault(),
+];
 
 export function headsetCard() {
   if (!town.telephones || !may("dispatcher")) return null;
@@ -78,8 +104,7 @@ export function headsetCard() {
       headset.on ? button("Switch off", switchOff, { kind })
         : button("Switch on", switchOn, { kind: "small primary" }))),
     headset.on && levels(),
-    headset.testing && h("p.quiet", "Speak. The exchange sends your voice back half a second later."),
-    headset.on && headset.trouble && h("p", tag("bad", `No microphone: ${headset.trouble}`)));
+    headset.testing && h("p.quiet", "Speak. The exchange sends your voice back half a second later."));
 }
 
 if (sessionStorage.headset) switchOn(sessionStorage.headset === "listening").catch(switchOff);

@@ -1,10 +1,14 @@
 // On the audio thread: cuts the microphone into 20 ms frames, and plays those that arrive.
+// Frames are at 8 kHz, and the thread runs at the sound card's rate.
+
+import { Resampler } from "./resampler.js";
 
 /* global globalThis */
+const RATE = 8000;
 const FRAME = 160;
 const BEGIN_AT = 2 * FRAME; // samples that are gathered before playing
 const MOST = 7 * FRAME; // past this the oldest are dropped
-const TRIM_EVERY = 8000;
+const TRIM_EVERY = RATE;
 const scope = /** @type {any} */ (globalThis);
 
 class Headset extends scope.AudioWorkletProcessor {
@@ -13,6 +17,8 @@ class Headset extends scope.AudioWorkletProcessor {
     /** @type {number[]} */
     this.queue = [];
     this.playing = false;
+    this.mouth = new Resampler(scope.sampleRate, RATE);
+    this.ear = new Resampler(RATE, scope.sampleRate);
     this.frame = new Int16Array(FRAME);
     this.filled = 0;
     this.played = 0;
@@ -26,14 +32,31 @@ class Headset extends scope.AudioWorkletProcessor {
   /** @type {(inputs: Float32Array[][], outputs: Float32Array[][]) => boolean} */
   process([[heard]], [[out]]) {
     for (let index = 0; index < out.length; index += 1) {
-      this.frame[this.filled] = 32767 * Math.max(-1, Math.min(1, heard ? heard[index] : 0));
-      this.filled = (this.filled + 1) % FRAME;
-      if (!this.filled) this.port.postMessage(this.frame.buffer);
+      this.mouth.put(heard ? heard[index] : 0);
+      while (!this.mouth.needsInput) this.say(this.mouth.take());
     }
-    this.playing = this.queue.length >= (this.playing ? out.length : BEGIN_AT);
-    if (this.playing) out.set(this.queue.splice(0, out.length).map((sample) => sample / 32768));
-    this.trim(out.length);
+    this.play(out);
     return true;
+  }
+
+  /** @param {number} sample */
+  say(sample) {
+    this.frame[this.filled] = 32767 * Math.max(-1, Math.min(1, sample));
+    this.filled = (this.filled + 1) % FRAME;
+    if (!this.filled) this.port.postMessage(this.frame.buffer);
+  }
+
+  /** @param {Float32Array} out */
+  play(out) {
+    const needed = Math.ceil((out.length * RATE) / scope.sampleRate);
+    this.playing = this.queue.length >= (this.playing ? needed : BEGIN_AT);
+    let used = 0;
+    for (let index = 0; index < out.length; index += 1) {
+      for (; this.ear.needsInput; used += 1) this.ear.put(this.playing ? this.queue[used] / 32768 : 0);
+      out[index] = this.ear.take();
+    }
+    if (this.playing) this.queue.splice(0, used);
+    this.trim(used);
   }
 
   /**
