@@ -3,10 +3,10 @@
 import re
 from typing import NamedTuple
 
+from tocsin.plan.dialling import NUMBER, Typed, plain, read_number, several
 from tocsin.plan.telephony import SIP_PORT
 
 PHONE = "phone:"
-_NUMBER = re.compile(r"\+?[0-9*#]{1,20}")
 _NAMED = re.compile(r"(?i)phone: ?([a-z][a-z0-9_-]{0,39})")
 _URI = re.compile(
     r"(?i)(?:sip:)?(?:([a-z0-9_.!~*'()+%-]{1,64})@)?([a-z0-9_-]{1,63}(?:\.[a-z0-9_-]{1,63}){0,8})"
@@ -22,11 +22,21 @@ class Address(NamedTuple):
 
 def address(text: str) -> str:
     """Its one spelling. No error repeats it, since it is somebody's private number."""
-    text = text.strip().removeprefix("<").removesuffix(">")
-    if _NUMBER.fullmatch(number := re.sub(r"(?i)^tel:|[\s().\u2010-\u2015-]", "", text)):
-        if re.fullmatch(r"([0-9]{1,3}\.){3}[0-9]{1,3}", text) and len(number) != 10:
-            raise ValueError("looks like a host; write sip: before it")
-        return number
+    if len(several(text)) > 1:
+        raise ValueError("has more than one telephone; give one")
+    spelt, extension = read_address(text)
+    if extension:
+        raise ValueError("has an extension, which cannot be keyed; give a direct number or a URI")
+    return spelt
+
+
+def read_address(text: str) -> Typed:
+    """One telephone, and the extension that was typed after it."""
+    text = plain(text).removeprefix("<").removesuffix(">")
+    return read_number(text) or Typed(_name_or_uri(text))
+
+
+def _name_or_uri(text: str) -> str:
     if named := _NAMED.fullmatch(text):
         return PHONE + named[1]
     if re.search(r"(?i)^sips:|;transport=(?!udp)", text):
@@ -44,7 +54,7 @@ def parts(spelt: str) -> Address:
 
 
 def is_number(spelt: str) -> bool:
-    return bool(_NUMBER.fullmatch(spelt))
+    return bool(NUMBER.fullmatch(spelt))
 
 
 def is_caller(spelt: str, caller: str) -> bool:
