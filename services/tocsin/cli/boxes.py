@@ -26,6 +26,9 @@ def import_boxes(
     prefix: Annotated[str | None, typer.Option(help="Only ids that start with this.")] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
     encoding: Annotated[str | None, typer.Option(help="The list's encoding.")] = None,
+    keys: Annotated[
+        str | None, typer.Option(metavar="TOML", help="Keys of a list, as a plan writes them.")
+    ] = None,
     data: Data = DEFAULT_DATA,
     as_json: Json = False,
 ) -> None:
@@ -34,6 +37,7 @@ def import_boxes(
     if len(content) > MAX_BYTES:
         raise UsageError(f"{file} is larger than {MAX_BYTES // 10**6} MB; split it")
     given = {"retire": retire and "true", "prefix": prefix, "sheet": sheet, "encoding": encoding}
+    given["keys"] = keys
 
     def send(**more: str) -> dict[str, Any]:
         query = urlencode({key: value for key, value in given.items() if value} | more)

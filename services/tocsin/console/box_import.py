@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from tocsin.console.errors import ApiError
 from tocsin.console.present import Json
 from tocsin.console.routes import tables
+from tocsin.plan import phrases
+from tocsin.plan.errors import MAX_FAULTS
 from tocsin.plan.model import Box
 from tocsin.runtime.boxes import BoxBook, Listing
 
@@ -43,6 +45,7 @@ class Differences:
 async def compare(book: BoxBook, line_set: str, boxes: list[Box], retire: bool) -> Differences:
     """What the list leaves blank of a box stays as it is."""
     differences = Differences()
+    elsewhere = []
     async for piece in tables.pieces(boxes):
         for box in piece:
             old = book.find(box.id)
@@ -50,13 +53,17 @@ async def compare(book: BoxBook, line_set: str, boxes: list[Box], retire: bool) 
                 differences.added.append(Listing(line_set, _filled(box, old.box) if old else box))
                 continue
             if old.line_set != line_set:
-                cause = f"box {box.id} is in {old.line_set}; leave it out, or retire it there first"
-                raise ApiError(409, "in_use", cause)
+                elsewhere.append(f"box {box.id} is in {old.line_set}")
+                continue
             new = Listing(line_set, _filled(box, old.box))
             if new == old:
                 differences.unchanged += 1
             else:
                 differences.changed.append((old, new))
+    if elsewhere:
+        them = "it" if len(elsewhere) == 1 else "them"
+        advice = f"leave {them} out, or retire {them} there first"
+        raise ApiError(409, "in_use", f"{phrases.listed(elsewhere, MAX_FAULTS)}; {advice}")
     listed = {box.id for box in boxes}
     absent = [e for e in book.listings(line_set) if not e.retired and e.box.id not in listed]
     differences.retired, differences.missing = (absent, 0) if retire else ([], len(absent))

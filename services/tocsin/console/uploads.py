@@ -3,7 +3,7 @@
 import asyncio
 import json
 import sys
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
 from typing import Any
 
@@ -15,7 +15,8 @@ from tocsin.plan.forms import has_controls
 from tocsin.plan.lists.grid import MAX_FILE_BYTES
 
 READ_SECONDS = 120.0
-READING = ("prefix", "sheet", "encoding")
+MAX_KEYS_CHARS = 2000
+READING = ("prefix", "sheet", "encoding", "keys")
 
 
 class Uploads:
@@ -24,10 +25,14 @@ class Uploads:
 
     @asynccontextmanager
     async def read(
-        self, request: web.Request, noun: str, columns: Sequence[str]
+        self,
+        request: web.Request,
+        noun: str,
+        columns: Sequence[str],
+        planned: Mapping[str, Any] | None = None,
     ) -> AsyncIterator[tuple[list[Any], list[str]]]:
-        """The rows, and the reader's warnings."""
-        options = _options(request, columns)
+        """The rows, and the reader's warnings. `planned` is how the plan reads its own list."""
+        options = json.dumps({**_options(request, columns), "planned": planned})
         if self._importing:
             raise ApiError(429, "busy", "this console is already importing a list")
         self._importing = True
@@ -62,13 +67,15 @@ async def _read(data: bytes, noun: str, options: str) -> tuple[list[Any], list[s
     return said["rows"], said["warnings"]
 
 
-def _options(request: web.Request, columns: Sequence[str]) -> str:
+def _options(request: web.Request, columns: Sequence[str]) -> dict[str, Any]:
     query = request.query
     if any(has_controls(value) for value in query.values()):
         raise bad_request("an option has a control character in it")
+    if len(query.get("keys", "")) > MAX_KEYS_CHARS:
+        raise bad_request(f"keys has at most {MAX_KEYS_CHARS:,} characters")
     try:
         "a".encode(query.get("encoding", "utf-8"))
     except (LookupError, ValueError):
         raise bad_request("encoding is unknown; try utf-8 or windows-1252") from None
     named = {each: query[f"{each}_column"] for each in columns if f"{each}_column" in query}
-    return json.dumps({"columns": named, **{key: query[key] for key in READING if key in query}})
+    return {"columns": named, **{key: query[key] for key in READING if key in query}}

@@ -35,6 +35,7 @@ class Document:
     text: str
     data: dict[str, Any]
     lists: dict[Key, Path] = field(default_factory=dict)  # filled in as each is found
+    readings: dict[str, dict[str, Any]] = field(default_factory=dict)  # and as each is read
 
     @cached_property
     def _lines(self) -> dict[Key, int]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 LINES_PER_GROUP = 10
 MAX_LINES = 10_000  # to a concentrator or set of direct lines: one for each four-digit number
 MAX_TRUNKS = 500  # to a concentrator
+MAX_COUNTED_BOXES = 2 * MAX_LINES  # past this, reading a list stops
 MAX_LINE_SETS = 100
 MAX_HEADQUARTERS = 50
 MAX_POSITIONS = 200  # to a headquarters

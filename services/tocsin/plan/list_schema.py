@@ -2,7 +2,7 @@
 # ruff: noqa: RUF012  (pydantic copies a mutable default for each instance)
 
 import re
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -51,6 +51,17 @@ def _cell(value: object) -> object:
     return str(value) if type(value) is int else value
 
 
+def _mail_server(url: str) -> str:
+    """No error repeats it, since it holds a password."""
+    import apprise  # slow to load, and most plans do not need it
+
+    trial = f"{url}{'&' if '?' in url else '?'}to=someone@example.org"
+    if not (re.fullmatch(r"mailtos?://[!-~]+", url) and apprise.Apprise.instantiate(trial)):
+        raise ValueError("must be one of Apprise's URLs for e-mail, which begin with mailtos")
+    return url
+
+
+MailServer = Annotated[str, Field(max_length=1000), AfterValidator(_mail_server)]
 Column = Annotated[str, AfterValidator(lambda name: name and label(name))]  # "" for none
 ListPath = Annotated[str, AfterValidator(_path)]
 Name = Annotated[str, Field(max_length=limits.MAX_NAME_CHARS), AfterValidator(_name)]
@@ -65,3 +76,8 @@ class ListSection(Section):
     where: dict[str, Cells] = {}
     sheet: Label | None = None
     encoding: Annotated[str, AfterValidator(known_encoding)] | None = None
+
+    def reading(self) -> dict[str, Any]:
+        """The keys that say how the list is read, as its reader takes them."""
+        keys = {"columns", "where", "prefix", "sheet", "encoding", "keep_first_name", "mail_server"}
+        return self.model_dump(include=keys, exclude_none=True)

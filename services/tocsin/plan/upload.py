@@ -7,15 +7,16 @@ The list comes on standard input, and its rows or its fault go to standard outpu
 import json
 import os
 import resource
-import shutil
 import sys
 from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
 from tocsin.plan.errors import PlanError
-from tocsin.plan.limits import MAX_LINES
+from tocsin.plan.import_keys import import_keys, reworded
+from tocsin.plan.limits import MAX_COUNTED_BOXES, MAX_LINES
 from tocsin.plan.lists.boxes import read_boxes
+from tocsin.plan.lists.grid import MAX_FILE_BYTES
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS
 from tocsin.plan.lists.subscribers import read_subscribers
 from tocsin.plan.subscriber_json import to_json
@@ -27,29 +28,29 @@ NAME = "the list"
 def main() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
     os.nice(10)
-    with os.fdopen(os.memfd_create("list"), "wb") as copy:  # a container may have nowhere to write
-        shutil.copyfileobj(sys.stdin.buffer, copy)
-        copy.flush()
-        json.dump(_read(Path(f"/proc/self/fd/{copy.fileno()}"), *sys.argv[1:]), sys.stdout)
+    # It is held in memory, since a container may have nowhere to write.
+    json.dump(_read(sys.stdin.buffer.read(MAX_FILE_BYTES), *sys.argv[1:]), sys.stdout)
 
 
-def _read(path: Path, noun: str, options: str) -> dict[str, object]:
+def _read(data: bytes, noun: str, options: str) -> dict[str, object]:
+    path, notes = Path(NAME), list[str]()
     try:
-        rows, warnings = _rows(path, noun, json.loads(options))
+        keys, notes = import_keys(path, data, noun, json.loads(options))
+        rows, warnings = _rows(path, noun, keys | {"data": data})
     except PlanError as error:
-        return {"error": str(error).replace(str(path), NAME)}
+        return {"error": "\n".join([reworded(str(error)), *notes])}
     except MemoryError:
         return {"error": f"{NAME} needs too much memory; save it as CSV"}
     if noun == "box" and len(rows) > MAX_LINES:
         return {"error": f"{NAME} has {len(rows):,} boxes, and the limit is {MAX_LINES:,}"}
-    return {"rows": rows, "warnings": [warning.replace(str(path), NAME) for warning in warnings]}
+    return {"rows": rows, "warnings": [*notes, *map(reworded, warnings)]}
 
 
 def _rows(path: Path, noun: str, options: Any) -> tuple[list[Any], tuple[str, ...]]:
     """A unit or group has only the keys that the list has columns for."""
     if noun == "box":
-        boxes = read_boxes(path, **options)
-        return list(map(astuple, boxes.boxes)), boxes.warnings
+        boxes = read_boxes(path, most=MAX_COUNTED_BOXES, **options)
+        return list(map(astuple, boxes.boxes)), (*boxes.warnings, *boxes.doubts)
     kind: Any = UNITS if noun == "unit" else GROUPS
     found = read_subscribers(path, kind, **options)
     given = {"id", "name", *found.columns, *["partitions"] * ("partition" in found.columns)}

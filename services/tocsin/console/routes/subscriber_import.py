@@ -20,16 +20,21 @@ _COLUMNS = ("id", "name")
 
 
 class SubscriberImportRoutes:
-    def __init__(self, mirror: Mirror, noun: str) -> None:
-        self._mirror, self._noun = mirror, noun
+    def __init__(self, mirror: Mirror, noun: str, planned: Json | None = None) -> None:
+        self._mirror, self._noun, self._planned = mirror, noun, planned
         self._uploads = Uploads()
 
     def routes(self) -> list[web.RouteDef]:
         return [web.post(f"{API}/{self._noun}s/import", self.upload)]
 
     async def upload(self, request: web.Request) -> web.Response:
-        tables.check_query(request, "confirm", "sheet", "encoding", "id_column", "name_column")
-        async with self._uploads.read(request, self._noun, _COLUMNS) as (rows, warnings):
+        tables.check_query(
+            request, "confirm", "keys", "sheet", "encoding", "id_column", "name_column"
+        )
+        async with self._uploads.read(request, self._noun, _COLUMNS, self._planned) as (
+            rows,
+            warnings,
+        ):
             if await self._mirror.look():
                 raise unavailable()
             pairs = [self._compare(row) async for piece in tables.pieces(rows) for row in piece]

@@ -59,7 +59,7 @@ _ID_SHAPE = re.compile(r"(?:[^\W\d]{1,6}[-_ ]?)?\d{1,8}(?:[-/]\d{1,4})?[^\W\d]?(
 _OTHER_LISTS = {
     "alphatag|talkgroup.*|tgid": "a list of talkgroups",
     "radioid|radioalias|unitalias": "a list of radios",
-    "notify": "a list of members",
+    "notify|(?:phone|email)1value": "a list of members",
 }
 _CALL_TYPE = re.compile(r"(?:fire|ems|medical|police|traffic)\b", re.IGNORECASE)
 

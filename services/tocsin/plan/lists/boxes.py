@@ -6,15 +6,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tocsin.plan.errors import PlanError
-from tocsin.plan.limits import MAX_LOCATION_CHARS
+from tocsin.plan.errors import Faults, NothingYetError, PlanError
+from tocsin.plan.limits import MAX_LINES, MAX_LOCATION_CHARS
 from tocsin.plan.lists.box_columns import FIELDS, BoxColumns, find_columns
+from tocsin.plan.lists.box_doubts import box_doubts
 from tocsin.plan.lists.columns import select, vocabulary
 from tocsin.plan.lists.coordinates import Point, point, split_point
 from tocsin.plan.lists.grid import Row, listed, shown
 from tocsin.plan.lists.ids import NOTHING, generated_id, read_id
 from tocsin.plan.lists.notes import is_total, remarked
-from tocsin.plan.lists.table import read_table
+from tocsin.plan.lists.table import Table, read_list
 from tocsin.plan.lists.text import folded, one_line
 from tocsin.plan.model import Box
 
@@ -33,6 +34,8 @@ class BoxList:
     boxes: tuple[Box, ...]
     lines: Mapping[str, int]  # where each box first stands in the file
     warnings: tuple[str, ...]
+    doubts: tuple[str, ...] = ()  # of what the list says, where warnings are of how it was read
+    headings: tuple[str, ...] = ()  # as `Table.keys`
 
 
 def read_boxes(
@@ -43,16 +46,29 @@ def read_boxes(
     prefix: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    most: int | None = None,
+    data: bytes | None = None,
 ) -> BoxList:
-    """The distinct boxes of a list, in its order. Every fault is a PlanError."""
-    columns, where = columns or {}, where or {}
-    known = vocabulary(FIELDS.values(), [*columns.values(), *where])
-    table = read_table(path, known, sheet=sheet, encoding=encoding)
-    found = find_columns(table, columns)
-    reader = _Reader(path, found, table.rows, prefix or "")
-    for row in select(table, where):
-        reader.add(row)
-    return reader.finish((*table.warnings, *found.warnings))
+    """The distinct boxes of a list, in its order. Its faults are one PlanError.
+
+    Reading stops with a fault once there are more than `most`.
+    """
+    given, filters = columns or {}, where or {}
+
+    def read(table: Table, faults: Faults) -> BoxList:
+        found = find_columns(table, given)
+        reader = _Reader(path, found, table.rows, prefix or "")
+        for row in select(table, filters):
+            reader.add(row, faults)
+            if most and len(reader.boxes) > most:
+                raise table.error(
+                    f"this has more than {most:,} boxes, and the limit is {MAX_LINES:,}; if it is "
+                    "the right file, share it among several sections with where or prefix"
+                )
+        return replace(reader.finish((*table.warnings, *found.warnings)), headings=table.keys)
+
+    known = vocabulary(FIELDS.values(), [*given.values(), *filters])
+    return read_list(path, known, read, sheet=sheet, encoding=encoding, data=data)
 
 
 class _Reader:
@@ -68,14 +84,23 @@ class _Reader:
         ids = [row.cell(columns.id) for row in rows[:500] if row.filled > 1]
         self.one_word_ids = bool(ids) and not any(" " in text for text in ids)
 
-    def add(self, row: Row) -> None:
+    def add(self, row: Row, faults: Faults) -> None:
         if self._is_note(row):
             self.remarks[_NOT_A_BOX].append(row.line)
             return
-        given = read_id(self.path, row.line, row.cell(self.columns.id))
+        before, given, location = len(faults.found), None, ""
+        with faults:
+            given = read_id(self.path, row.line, row.cell(self.columns.id))
         if given and not self._wanted(given):
             return
-        location, spot = self._location(row), self._point(row)
+        with faults:
+            location = self._location(row)
+        if len(faults.found) == before:
+            with faults:
+                self._add(row, given, location)
+
+    def _add(self, row: Row, given: str | None, location: str) -> None:
+        spot = self._point(row)
         if not (given or location or spot):
             self.remarks[_NOT_A_BOX].append(row.line)
             return
@@ -97,20 +122,20 @@ class _Reader:
     def finish(self, warnings: tuple[str, ...]) -> BoxList:
         if not self.boxes and self.passed_over:
             starts = sorted({box[: len(self.prefix)] for box in self.passed_over})
-            raise PlanError(
+            raise NothingYetError(
                 self.path,
                 None,
                 f"`prefix` leaves no boxes: no id begins with {shown(self.prefix)}; "
                 f"they begin with {listed(starts)}",
             )
         if not self.boxes:
-            raise PlanError(self.path, None, "no row has a box id or a location; add at least one")
+            cause = "no row has a box id or a location; add at least one"
+            raise NothingYetError(self.path, None, cause)
         self.remarks[_NO_LOCATION] = [line for box, line in self.boxes.values() if not box.location]
-        return BoxList(
-            tuple(box for box, _ in self.boxes.values()),
-            {box.id: line for box, line in self.boxes.values()},
-            (*warnings, *remarked(self.path, self.remarks)),
-        )
+        boxes = tuple(box for box, _ in self.boxes.values())
+        lines = {box.id: line for box, line in self.boxes.values()}
+        warnings += (*remarked(self.path, self.remarks),)
+        return BoxList(boxes, lines, warnings, (*box_doubts(self.path, boxes, lines),))
 
     def _wanted(self, box: str) -> bool:
         if box.casefold().startswith(self.prefix.casefold()):

@@ -2,12 +2,12 @@
 
 import logging
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
-from tocsin.plan.errors import PlanError
+from tocsin.plan.errors import Faults, PlanError
 from tocsin.plan.lists.box_columns import BOX_NAMES, LOCATION, has_places, other_list
 from tocsin.plan.lists.columns import (
     Field,
@@ -24,7 +24,7 @@ from tocsin.plan.lists.grid import Row, shown
 from tocsin.plan.lists.ids import read_id
 from tocsin.plan.lists.lengths import read_lengths
 from tocsin.plan.lists.notes import is_total, remarked
-from tocsin.plan.lists.table import Table, read_table
+from tocsin.plan.lists.table import Table, read_list
 from tocsin.plan.lists.text import one_line
 from tocsin.plan.lists.times import DAY_S, Stamp, read_clock, read_stamp
 
@@ -79,40 +79,67 @@ def read_call_log(
     encoding: str | None = None,
     warn: Callable[[str], object] = log.warning,
     lengths: bool = False,
+    most: int | None = None,
 ) -> list[LoggedCall]:
     """A call for every row, in order of time. `warn` is told of anything assumed."""
-    known = vocabulary((_TIME, _DATE, _BOX, _SERVICE, LOCATION), filter(None, [time_column]))
-    table = _without_totals(read_table(path, known, encoding=encoding))
-    when, day = _time_columns(table, time_column)
-    stamped = [(row, _stamp(table, row, when, day)) for row in table.rows]
-    _check_comparable(table, stamped, when)
-    seconds = _seconds(table, stamped, day_first, when if day is None else day)
-    box = by_name(table, _BOX)
+
+    def read(table: Table, faults: Faults) -> tuple[list[LoggedCall], list[str]]:
+        table = _without_totals(table)
+        when, day = _time_columns(table, time_column)
+        if most and len(table.rows) > most:
+            raise too_many_calls(path, most)
+        stamped = _stamps(table, when, day, faults)
+        boxes = _boxes(table, faults)
+        spans, groups, assumed = read_lengths(table, faults) if lengths else ([], [], [])
+        _check_comparable(table, stamped, when, faults)
+        seconds = _seconds(table, stamped, day_first, when if day is None else day, faults)
+        if faults.found:
+            return [], []
+        assumed += _settle_hour_24(table, stamped, seconds)
+        calls = _calls(table, seconds, boxes)
+        if lengths:
+            known = zip(calls, spans, groups, strict=True)
+            calls = [replace(call, seconds=span, group=group) for call, span, group in known]
+        assumed += table.warnings
+        if not table.header and table.width > 1:
+            cause = "with no header, only times are read; add one naming box, address and type"
+            assumed.append(f"{path}: {cause}")
+        return calls, assumed
+
+    names = vocabulary((_TIME, _DATE, _BOX, _SERVICE, LOCATION), filter(None, [time_column]))
+    calls, warnings = read_list(path, names, read, encoding=encoding)
+    for warning in warnings:
+        warn(warning)
+    return sorted(calls, key=lambda call: call.offset)
+
+
+def too_many_calls(path: Path, most: int) -> PlanError:
+    return PlanError(path, None, f"more than {most:,} calls; use a part of the log")
+
+
+def _calls(table: Table, seconds: Sequence[float], boxes: Sequence[str | None]) -> list[LoggedCall]:
     services = matching(table, _SERVICE.names[0])
     place = _place_column(table, services)
     start = min(seconds)
-    calls = [
+    return [
         LoggedCall(
             row.line,
             round(float(second - start), 6),
-            None if box is None else read_id(path, row.line, row.cells[box]),
-            "" if place is None else one_line(row.cells[place]),
+            box,
+            one_line(row.cell(place)),
             any(_says_police(table.keys[column], row.cells[column]) for column in services),
         )
-        for row, second in zip(table.rows, seconds, strict=True)
+        for row, second, box in zip(table.rows, seconds, boxes, strict=True)
     ]
-    if lengths:
-        spans, groups, assumed = read_lengths(table)
-        calls = [
-            replace(c, seconds=s, group=g) for c, s, g in zip(calls, spans, groups, strict=True)
-        ]
-        for warning in assumed:
-            warn(warning)
-    for warning in table.warnings:
-        warn(warning)
-    if not table.header and table.width > 1:
-        warn(f"{path}: with no header, only times are read; add one naming box, address and type")
-    return sorted(calls, key=lambda call: call.offset)
+
+
+def _boxes(table: Table, faults: Faults) -> list[str | None]:
+    boxes: list[str | None] = [None] * len(table.rows)
+    if (column := by_name(table, _BOX)) is not None:
+        for index, row in enumerate(table.rows):
+            with faults:
+                boxes[index] = read_id(table.path, row.line, row.cells[column])
+    return boxes
 
 
 def _without_totals(table: Table) -> Table:
@@ -191,6 +218,14 @@ def _has_date(cell: str) -> bool:
     return bool(stamp and stamp.date and stamp.date[0] > 1900)
 
 
+def _stamps(table: Table, when: int, day: int | None, faults: Faults) -> _Stamped:
+    stamped = []
+    for row in table.rows:
+        with faults:
+            stamped.append((row, _stamp(table, row, when, day)))
+    return stamped
+
+
 def _stamp(table: Table, row: Row, when: int, day: int | None) -> Stamp:
     if day is None:
         stamp = read_stamp(row.cells[when])
@@ -214,9 +249,9 @@ def _unreadable(table: Table, row: Row, column: int, wanted: str) -> PlanError:
     )
 
 
-def _check_comparable(table: Table, stamped: _Stamped, when: int) -> None:
-    if all(stamp.clock_s is None for _, stamp in stamped):
-        raise table.error(f"column {shown(table.label(when))} has no times of day; {_NAME_IT}")
+def _check_comparable(table: Table, stamped: _Stamped, when: int, faults: Faults) -> None:
+    if stamped and all(stamp.clock_s is None for _, stamp in stamped):
+        raise table.lack(f"column {shown(table.label(when))} has no times of day; {_NAME_IT}")
     for (earlier, before), (row, stamp) in pairwise(stamped):
         if (before.date is None) != (stamp.date is None):
             cause = f"only one of this row and line {earlier.line} has a date; give every row one"
@@ -227,12 +262,14 @@ def _check_comparable(table: Table, stamped: _Stamped, when: int) -> None:
             cause = "the log may pass midnight here, and has no dates; add a column of them"
         else:
             continue
-        raise PlanError(table.path, row.line or None, cause)
+        faults.add(PlanError(table.path, row.line or None, cause))
 
 
-def _seconds(table: Table, stamped: _Stamped, day_first: bool | None, column: int) -> list[float]:
+def _seconds(
+    table: Table, stamped: _Stamped, day_first: bool | None, column: int, faults: Faults
+) -> list[float]:
     if day_first is None:
-        day_first = _settle_order(table, stamped, column)
+        day_first = _settle_order(table, stamped, column, faults)
     seconds = []
     for row, stamp in stamped:
         try:
@@ -240,15 +277,29 @@ def _seconds(table: Table, stamped: _Stamped, day_first: bool | None, column: in
         except ValueError:
             order = f" with the {'day' if day_first else 'month'} first" * stamp.either_order
             flags = ", or check --day-first and --month-first" * stamp.either_order
-            raise PlanError(
-                table.path,
-                row.line or None,
-                f"{shown(row.cells[column])} is not a real date{order}; correct it{flags}",
-            ) from None
+            cause = f"{shown(row.cells[column])} is not a real date{order}; correct it{flags}"
+            faults.add(PlanError(table.path, row.line or None, cause))
     return seconds
 
 
-def _settle_order(table: Table, stamped: _Stamped, column: int) -> bool:
+def _settle_hour_24(table: Table, stamped: _Stamped, seconds: list[float]) -> Iterator[str]:
+    """24:22 is 00:22, of the next day on some clocks and of the same on those that run 1 to 24.
+
+    The reading that keeps more of the log in order is written into `seconds`.
+    """
+    late = {n for n, (_, stamp) in enumerate(stamped) if (stamp.clock_s or 0) >= DAY_S}
+    if not any((stamped[n][1].clock_s or 0) > DAY_S for n in late):
+        return  # 24:00 alone is ISO 8601's end of the day
+    same_day = [second - DAY_S * (n in late) for n, second in enumerate(seconds)]
+    travels = [sum(abs(b - a) for a, b in pairwise(each)) for each in (same_day, seconds)]
+    if travels[0] < travels[1]:
+        seconds[:] = same_day
+    day = "the same day" if travels[0] < travels[1] else "the next day"
+    remark = f"read hour 24 as hour 0 of {day}, which fits the other rows best"
+    yield from remarked(table.path, {remark: [stamped[n][0].line for n in sorted(late)]})
+
+
+def _settle_order(table: Table, stamped: _Stamped, column: int, faults: Faults) -> bool:
     """Whether the day comes first, going by the first date that can be read only one way."""
     doubtful = None
     for row, stamp in stamped:
@@ -259,10 +310,9 @@ def _settle_order(table: Table, stamped: _Stamped, column: int) -> bool:
             if first != second:
                 doubtful = doubtful or row
     if doubtful:
-        raise PlanError(
-            table.path,
-            doubtful.line or None,
+        cause = (
             f"{shown(doubtful.cells[column])} could have the day or the month first, and no row "
-            "settles it; give --day-first or --month-first",
+            "settles it; give --day-first or --month-first"
         )
+        faults.add(PlanError(table.path, doubtful.line or None, cause))
     return False

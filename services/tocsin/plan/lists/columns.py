@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from tocsin.plan.errors import PlanError
-from tocsin.plan.lists.grid import Row, listed, shown
+from tocsin.plan.lists.grid import BETWEEN_VALUES, Row, listed, shown
 from tocsin.plan.lists.table import Known, Table, name_key
 from tocsin.plan.lists.text import folded
 
@@ -45,7 +45,8 @@ def named(table: Table, name: str) -> int:
             return found[0]
     if re.fullmatch(r"[0-9]{1,4}", name.strip()) and 1 <= int(name) <= table.width:
         return int(name) - 1
-    raise table.error(f"no column is named {shown(name)}; {describe(table)}")
+    cause = f"no column is named {shown(name)}; {describe(table)}"
+    raise table.lack(cause) if table.sparse else table.error(cause)
 
 
 def given_columns(
@@ -56,7 +57,16 @@ def given_columns(
         raise PlanError(
             table.path, None, f"`columns` has no key {listed(unknown)}; use {listed(fields)}"
         )
-    return {key: named(table, name) if name else None for key, name in given.items()}
+    found: dict[str, int | None] = {}
+    missing = []
+    for key, name in given.items():
+        try:
+            found[key] = named(table, name) if name else None
+        except PlanError as error:
+            missing.append(error)
+    if missing:
+        raise type(missing[0])(table.path, missing[0].line, missing[0].cause, missing[1:])
+    return found
 
 
 def describe(table: Table) -> str:
@@ -122,10 +132,14 @@ def select(table: Table, where: Mapping[str, Sequence[str]]) -> Sequence[Row]:
         wanted = [values] if isinstance(values, str) else values
         accepted = set(map(_comparable, wanted))
         present = dict.fromkeys(row.cells[column] for row in rows)
-        passing = {value for value in present if _comparable(value) in accepted}
+        passing = {
+            value
+            for value in present
+            if accepted.intersection(map(_comparable, (value, *value.split(BETWEEN_VALUES))))
+        }
         if not passing:
             among = "" if rows is table.rows else " in the rows still left"
-            raise table.error(
+            raise table.lack(
                 f"`where` leaves no rows: column {shown(table.label(column))} is never "
                 f"{listed(wanted) or 'one of no values'}{among}; it has {listed(sorted(present))}"
             )

@@ -5,10 +5,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain, islice
 from pathlib import Path
 
-from tocsin.plan.errors import PlanError
-from tocsin.plan.lists.grid import MAX_CELL_CHARS, Grid, bounded_rows, check_size
+from tocsin.plan.errors import Faults, PlanError
+from tocsin.plan.lists.grid import LONG_CELL, Grid, bounded_rows, check_size
+from tocsin.plan.lists.text import numbered_lines
 
 # In order of preference: commas also turn up inside addresses and decimals.
 _SEPARATORS = "\t;|,"
@@ -25,17 +27,23 @@ _UNCLOSED = (
 
 def read_delimited(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
     check_size(path, text.count("\n") // 2, 0)  # halved: some programs double-space their rows
-    lines = [line + "\n" for line in text.split("\n")]
-    longest = max(lines, key=len)
-    if len(longest) > _MAX_LINE_CHARS:
-        cause = f"this line is too long, at over {_MAX_LINE_CHARS:,} characters"
-        raise PlanError(path, lines.index(longest) + 1, f"{cause}; put each row on its own line")
-    lines = ["\n" if _RULE.fullmatch(line) else line for line in lines]
-    if declared := _DECLARED.fullmatch(lines[0][:-1]):
-        separator, lines[0] = declared[1], "\n"
+    lines = _lines(path, text)
+    opening = list(islice(lines, _SAMPLE_LINES))
+    if declared := _DECLARED.fullmatch(opening[0][:-1]):
+        separator, opening[0] = declared[1], "\n"
     else:
-        separator = _find_separator(lines[:_SAMPLE_LINES])
-    return Grid(bounded_rows(path, _records(path, lines, separator)), warnings, separator=separator)
+        separator = _find_separator(opening)
+    faults = Faults()
+    rows = bounded_rows(path, _records(path, chain(opening, lines), separator, faults), faults)
+    return Grid(rows, warnings, "", separator, faults=(*faults.found,), opening=(*opening,))
+
+
+def _lines(path: Path, text: str) -> Iterator[str]:
+    for number, line in numbered_lines(text):
+        if len(line) > _MAX_LINE_CHARS:
+            cause = f"this line is too long, at over {_MAX_LINE_CHARS:,} characters"
+            raise PlanError(path, number, f"{cause}; put each row on its own line")
+        yield "\n" if _RULE.fullmatch(line) else line
 
 
 def shape(cell: str) -> str:
@@ -58,22 +66,40 @@ def _find_separator(lines: Sequence[str]) -> str:
     return best if fit(best)[0] else ","
 
 
-def _records(path: Path, lines: Sequence[str], separator: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    start = 0
-    previous: list[str] = []
-    try:
-        for record in reader:
-            span = lines[start : reader.line_num]
+def _records(
+    path: Path, lines: Iterator[str], separator: str, faults: Faults
+) -> Iterator[tuple[int, list[str]]]:
+    """After a faulty record, reading goes on from its second line."""
+    span: list[str] = []  # the lines of the record that is being read
+    again: list[str] = []  # the last is the next
+
+    def feed() -> Iterator[str]:
+        while line := again.pop() if again else next(lines, ""):
+            span.append(line)
+            yield line
+
+    reader = csv.reader(feed(), delimiter=separator, skipinitialspace=True)
+    number, previous = 1, list[str]()
+    while True:
+        span.clear()
+        try:
+            record = next(reader)
             runs_on = len(span) > 1 or (record and record[-1].endswith("\n"))
-            if runs_on and _swallows(span, separator, record, previous):
-                raise PlanError(path, start + 1, _UNCLOSED)
-            yield start + 1, record
-            start, previous = reader.line_num, record
-    except csv.Error:
-        too_long = f"a cell has more than {MAX_CELL_CHARS:,} characters; shorten it"
-        cause = _UNCLOSED if reader.line_num > start + 1 else too_long
-        raise PlanError(path, start + 1, cause) from None
+            cause = _UNCLOSED if runs_on and _swallows(span, separator, record, previous) else ""
+        except StopIteration:
+            return
+        except csv.Error:
+            cause = _UNCLOSED if len(span) > 1 else LONG_CELL
+        if not cause:
+            yield number, record
+            number, previous = number + len(span), record or previous
+            continue
+        faults.add(PlanError(path, number, cause))
+        if not previous:  # it may be the header, without which the rest would be misjudged
+            faults.check()
+        again += span[:0:-1]
+        reader = csv.reader(feed(), delimiter=separator, skipinitialspace=True)
+        number += 1
 
 
 def _swallows(span: Sequence[str], separator: str, record: list[str], previous: list[str]) -> bool:

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from tocsin.plan.errors import PlanError
+from tocsin.plan.errors import Faults, PlanError
 
 MAX_FILE_BYTES = 50_000_000
 MAX_ROWS = 500_000
 MAX_COLUMNS = 500
 MAX_CELLS = 5_000_000
 MAX_CELL_CHARS = 32_767  # Excel's own limit
+BETWEEN_VALUES = " ::: "  # in a cell that has several, as Google Contacts writes it
+LONG_CELL = f"a cell has more than {MAX_CELL_CHARS:,} characters; shorten it"
 
 
 class Row(NamedTuple):
@@ -34,9 +36,13 @@ class Grid:
     sheet: str = ""
     separator: str = ""  # of delimited text, where a stray one shifts cells
     headed: bool = False  # the format itself says that the first row holds the names
+    faults: tuple[PlanError, ...] = ()  # of records that could not be made rows
+    opening: tuple[str, ...] = ()  # the first lines of delimited text, as they were typed
 
 
-def bounded_rows(path: Path, records: Iterable[tuple[int, Sequence[str]]]) -> tuple[Row, ...]:
+def bounded_rows(
+    path: Path, records: Iterable[tuple[int, Sequence[str]]], faults: Faults
+) -> tuple[Row, ...]:
     """The records that are not blank, with their cells trimmed."""
     rows: list[Row] = []
     cell_count = 0
@@ -47,9 +53,8 @@ def bounded_rows(path: Path, records: Iterable[tuple[int, Sequence[str]]]) -> tu
         if any(cells[MAX_COLUMNS:]):
             raise PlanError(path, line, f"more than {MAX_COLUMNS} columns; remove unused ones")
         if max(map(len, cells)) > MAX_CELL_CHARS:
-            raise PlanError(
-                path, line, f"a cell has more than {MAX_CELL_CHARS:,} characters; shorten it"
-            )
+            faults.add(PlanError(path, line, LONG_CELL))
+            continue
         rows.append(Row(line, cells[:MAX_COLUMNS]))
         cell_count += len(rows[-1].cells)
         check_size(path, len(rows), cell_count)

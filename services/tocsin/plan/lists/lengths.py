@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 
-from tocsin.plan.errors import PlanError, located
+from tocsin.plan.errors import Faults, PlanError, located
 from tocsin.plan.lists.columns import matching
 from tocsin.plan.lists.grid import Row, shown
 from tocsin.plan.lists.ids import NOTHING, as_typed
@@ -28,7 +28,9 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)
 _DECIMAL = re.compile(r"\d*([.,])\d+(?:E[-+]?\d+)?", re.ASCII | re.I)
 
 
-def read_lengths(table: Table) -> tuple[list[float | None], list[int | None], list[str]]:
+def read_lengths(
+    table: Table, faults: Faults | None = None
+) -> tuple[list[float | None], list[int | None], list[str]]:
     """Each row's seconds and group, where it has them, and what was assumed."""
     assumed: list[str] = []
     length, group = (_column(table, names, assumed) for names in (_LENGTH, _GROUP))
@@ -43,7 +45,14 @@ def read_lengths(table: Table) -> tuple[list[float | None], list[int | None], li
     if length is None:
         cause = "no column gives the calls' lengths, such as duration, so they are drawn at random"
         return [None] * len(groups), groups, [*assumed, f"{located(table.path, None)}: {cause}"]
-    return list(map(_Lengths(table, length).seconds, table.rows)), groups, assumed
+    lengths, noted = _Lengths(table, length), faults or Faults()
+    spans: list[float | None] = [None] * len(groups)
+    for index, row in enumerate(table.rows):
+        with noted:
+            spans[index] = lengths.seconds(row)
+    if faults is None:
+        noted.check()
+    return spans, groups, assumed
 
 
 def _column(table: Table, names: str, assumed: list[str]) -> int | None:

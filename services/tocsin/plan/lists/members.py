@@ -2,38 +2,39 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import quote
 
 from tocsin.plan import limits
-from tocsin.plan.addresses import address
+from tocsin.plan.addresses import read_address
 from tocsin.plan.alerting import Member
-from tocsin.plan.errors import PlanError
-from tocsin.plan.lists.columns import by_name, given_columns, mostly, plan_field, select, vocabulary
+from tocsin.plan.dialling import is_possible, plain, several
+from tocsin.plan.errors import Faults, PlanError
+from tocsin.plan.lists.columns import named, select, vocabulary
 from tocsin.plan.lists.grid import Row, shown
-from tocsin.plan.lists.ids import as_typed
+from tocsin.plan.lists.member_columns import FIELDS, MemberColumns, find_columns
 from tocsin.plan.lists.notes import is_total, remarked
 from tocsin.plan.lists.subscriber_cells import ticked, valid
-from tocsin.plan.lists.table import Table, read_table
+from tocsin.plan.lists.table import Table, read_list
 from tocsin.plan.lists.text import folded, one_line
 
-_WHO = "member|volunteer|firefighter|responder|representative|person"
-_PHONE = "(?:tele)?phone|tel|mobile(?:phone)?|cell(?:phone)?"
-FIELDS = {
-    field.what: field
-    for field in (
-        plan_field("name", f"(?:full|display|{_WHO})?name", _WHO),
-        plan_field("first_name", "(?:first|given|fore)(?:name)?"),
-        plan_field("last_name", "(?:last|family)(?:name)?|surname"),
-        plan_field("sip", "sip(?:uri|url|address)?", f"(?:{_PHONE})(?:number|no)?", "extension"),
-        plan_field("notify", "notif(?:y|ications?)(?:urls?)?|apprise(?:urls?)?", "urls?"),
-        plan_field("on_duty", "(?:on)?duty", "available|active|oncall"),
-        plan_field("off_duty", "offduty"),
-    )
-}
-_BLANKS = ("", "-", "\u2013", "\u2014", "n/a", "na", "none", "null")
+_BLANKS = ("", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null")
 _NEXT_URL = re.compile(r"(?<![\s,;|])[\s,;|]++(?=[a-z][a-z0-9+-]{1,20}://)", re.IGNORECASE)
+_EMAIL = re.compile(r"(?<![\w.%+'-])[\w.%+'-]{1,64}@[\w-]{1,63}(?:\.[\w-]{1,63}){1,8}")
+
+_NOTE = "skipped a row that is a note or a total"
+_REPEAT = "skipped a row that repeats an earlier one"
+_SEVERAL = "this person has several telephones, and only the first is rung"
+_EXTENSION = "an extension cannot be keyed, so the number before it is rung; give a direct one"
+_IMPOSSIBLE = "this number has too few or too many digits for its country code; check it"
+_NO_EMAIL = "an e-mail address is not used, as it is not valid or the person has four URLs already"
+_NO_SERVER = (
+    "e-mail addresses are not used; to send an alert group's alerts to them, set `mail_server` "
+    'beside `file` in the plan, as in mail_server = "mailtos://user:password@example.org"'
+)
 
 
 @dataclass(frozen=True)
@@ -51,84 +52,153 @@ def read_members(
     where: Mapping[str, Sequence[str]] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    mail_server: str = "",
+    trouble: Callable[[str], str] = lambda _: "",
 ) -> MemberList:
-    """`usable` judges an Apprise URL. No message repeats a number or a URL."""
-    given, where = columns or {}, where or {}
-    known = vocabulary(FIELDS.values(), [*given.values(), *where])
-    table = read_table(path, known, sheet=sheet, encoding=encoding)
-    found = _columns(table, given)
-    members: dict[str, Member] = {}
-    lines: dict[str, int] = {}
-    remarks: defaultdict[str, list[int]] = defaultdict(list)
-    for row in select(table, where):
-        cells = {key: _cell(row, found.get(key)) for key in FIELDS}
-        name = one_line(cells["name"] or f"{cells['first_name']} {cells['last_name']}").strip()
-        if not (cells["sip"] or cells["notify"]) and (not name or is_total(name, "")):
-            remarks["skipped a row that is a note or a total"].append(row.line)
-            continue
+    """`usable` judges an Apprise URL, and `trouble` says why a telephone cannot be rung.
+
+    No message repeats a number or a URL.
+    """
+    given, filters = columns or {}, where or {}
+
+    def read(table: Table, faults: Faults) -> MemberList:
+        found = find_columns(table, given, usable, [named(table, name) for name in filters])
+        reader = _Reader(table, found, faults, usable, trouble, mail_server)
+        return reader.read(select(table, filters))
+
+    known = vocabulary(FIELDS.values(), [*given.values(), *filters])
+    return read_list(path, known, read, sheet=sheet, encoding=encoding)
+
+
+@dataclass
+class _Reader:
+    table: Table
+    columns: MemberColumns
+    faults: Faults
+    usable: Callable[[str], bool]
+    trouble: Callable[[str], str]
+    mail_server: str
+
+    def __post_init__(self) -> None:
+        self.remarks: defaultdict[str, list[int]] = defaultdict(list)
+
+    def read(self, rows: Sequence[Row]) -> MemberList:
+        members: dict[str, Member] = {}
+        lines: dict[str, int] = {}
+        for row, name in zip(rows, self._names(rows), strict=True):
+            reached = self._cell(row, "notify") or any(self._telephones(row))
+            if not reached and (not name or is_total(name, "")):
+                self.remarks[_NOTE].append(row.line)
+            elif not name or len(name) > limits.MAX_ALIAS_CHARS or re.search("(?i)://|sip:", name):
+                self._fault(
+                    row, f"this row needs a name, of up to {limits.MAX_ALIAS_CHARS} characters"
+                )
+                self._member(row, "")
+            elif (
+                earlier := members.setdefault(folded(name), new := self._member(row, name))
+            ) is new:
+                lines[name] = row.line
+            elif earlier == new:
+                self.remarks[_REPEAT].append(row.line)
+            else:
+                line = lines[earlier.name]
+                self._fault(row, f"{shown(name)} is already on line {line}; names must differ")
+            if len(members) > limits.MAX_MEMBERS:
+                break
+        if not 0 < len(members) <= limits.MAX_MEMBERS:
+            cause = f"a list has 1 to {limits.MAX_MEMBERS:,} people, and this has "
+            raise self.table.error(f"{cause}more") if members else self.table.lack(f"{cause}none")
+        remarks = remarked(self.table.path, self.remarks)
+        warnings = (*self.table.warnings, *self.columns.warnings, *remarks)
+        return MemberList(tuple(members.values()), lines, warnings)
+
+    def _cell(self, row: Row, key: str) -> str:
+        return _unless_blank(row.cell(self.columns.found.get(key)))
+
+    def _fault(self, row: Row, cause: str) -> None:
+        self.faults.add(PlanError(self.table.path, row.line or None, cause))
+
+    def _names(self, rows: Sequence[Row]) -> list[str]:
+        """A middle name or a suffix is added only where it tells two people apart."""
+
+        def joined(row: Row, *keys: str) -> str:
+            return one_line(" ".join(self._cell(row, key) for key in keys))
+
+        pairs = []
+        namesakes = defaultdict(set)
+        for row in rows:
+            whole, short = joined(row, "name"), joined(row, "first_name", "last_name")
+            long = joined(row, "first_name", "middle_name", "last_name", "suffix")
+            name = whole or short or joined(row, "nickname") or joined(row, "company")
+            pairs.append((name, name if whole or not short else long))
+            namesakes[folded(name)].add(folded(pairs[-1][1]))
+        return [long if len(namesakes[folded(name)]) > 1 else name for name, long in pairs]
+
+    @contextmanager
+    def _reading(self, row: Row, key: str, name: str) -> Iterator[None]:
         try:
-            member = _member(name, cells, usable)
+            yield
         except ValueError as error:
-            raise PlanError(path, row.line or None, str(error)) from None
-        if (earlier := members.setdefault(folded(name), member)) is member:
-            lines[name] = row.line
-        elif earlier == member:
-            remarks["skipped a row that repeats an earlier one"].append(row.line)
-        else:
-            cause = f"{shown(name)} is already on line {lines[earlier.name]}; names must differ"
-            raise PlanError(path, row.line or None, cause)
-    if not 0 < len(members) <= limits.MAX_MEMBERS:
-        raise table.error(f"a list has 1 to {limits.MAX_MEMBERS:,} people, not {len(members):,}")
-    return MemberList(tuple(members.values()), lines, (*table.warnings, *remarked(path, remarks)))
+            self._fault(row, f"the {key} of {shown(name) if name else 'this row'} {error}")
+
+    def _member(self, row: Row, name: str) -> Member:
+        sip, on_duty = "", True
+        with self._reading(row, "sip", name):
+            sip = self._sip(row)
+        urls = tuple(dict.fromkeys(filter(None, _NEXT_URL.split(self._cell(row, "notify")))))
+        with self._reading(row, "notify", name):
+            if len(urls) > limits.MAX_MEMBER_URLS or not all(map(self.usable, urls)):
+                most = limits.MAX_MEMBER_URLS
+                raise ValueError(f"is not up to {most} Apprise URLs that work here")
+        with self._reading(row, "duty", name):
+            off_duty = ticked(self._cell(row, "off_duty"))
+            on_duty = valid(_duty(self._cell(row, "on_duty"))) and not off_duty
+        return Member(name, sip, urls + self._email(row, urls), on_duty)
+
+    def _telephones(self, row: Row) -> Iterator[tuple[str, int, bool]]:
+        """Each with its column, and whether that is a spare one."""
+        for each in self.columns.telephones:
+            for text in several(_unless_blank(each.cell(row.cells))):
+                yield text, each.column, each.spare
+
+    def _sip(self, row: Row) -> str:
+        """A spare column's fault is only a warning, so that it keeps no town from starting."""
+        telephones = list(self._telephones(row))
+        for index, (text, column, spare) in enumerate(telephones):
+            try:
+                sip, extension = read_address(text)
+                if trouble := self.trouble(sip):
+                    raise ValueError(trouble)
+            except ValueError as error:
+                if not spare:
+                    raise
+                label = shown(self.table.label(column))
+                self.remarks[f"passed over column {label}, which {error}"].append(row.line)
+                continue
+            for remark, applies in (
+                (_SEVERAL, any(other != text for other, *_ in telephones[index:])),
+                (_EXTENSION, extension),
+                (_IMPOSSIBLE, not is_possible(sip)),
+            ):
+                self.remarks[remark] += [row.line] * bool(applies)
+            return sip
+        return ""
+
+    def _email(self, row: Row, urls: Sequence[str]) -> tuple[str, ...]:
+        """The URL that sends to the person's first address."""
+        cells = (_unless_blank(row.cells[column]) for column in self.columns.emails)
+        if not (cell := next(filter(None, cells), "")):
+            return ()
+        if self.mail_server and (found := _EMAIL.search(plain(cell))):
+            url = f"{self.mail_server}{'&' if '?' in self.mail_server else '?'}to={quote(found[0])}"
+            if len(urls) < limits.MAX_MEMBER_URLS and self.usable(url):
+                return (url,)
+        self.remarks[_NO_EMAIL if self.mail_server else _NO_SERVER].append(row.line)
+        return ()
 
 
-def _columns(table: Table, given: Mapping[str, str]) -> dict[str, int | None]:
-    found = given_columns(table, given, FIELDS)
-    for key, field in FIELDS.items():
-        if key not in found and (column := by_name(table, field)) not in (None, *found.values()):
-            found[key] = column
-    signs = {"sip": re.compile(r"(?i)<?sip:|phone:").match, "notify": re.compile("://").search}
-    for key, sign in signs.items():
-        fits = [c for c in range(table.width) if c not in found.values() and mostly(table, c, sign)]
-        if key not in given and found.get(key) is None and len(fits) == 1:
-            found[key] = fits[0]
-    if not table.header and 0 not in found.values():
-        found.setdefault("name", 0)
-    if all(found.get(key) is None for key in ("name", "first_name", "last_name")):
-        raise table.error(f'found no column of names; head one "name", or {FIELDS["name"].remedy}')
-    headed = (re.fullmatch("|".join(FIELDS[k].names), name) for k in signs for name in table.keys)
-    if all(found.get(key) is None for key in signs) and not (any(headed) or signs.keys() & given):
-        raise table.error('this is no list of people to call: it needs a column "sip" or "notify"')
-    return found
-
-
-def _cell(row: Row, column: int | None) -> str:
-    text = "" if column is None else row.cells[column].strip()
-    return "" if text.casefold() in _BLANKS else text
-
-
-def _member(name: str, cells: Mapping[str, str], usable: Callable[[str], bool]) -> Member:
-    if not name or len(name) > limits.MAX_ALIAS_CHARS or re.search(r"(?i)://|sip:", name):
-        raise ValueError(f"this row needs a name, of up to {limits.MAX_ALIAS_CHARS} characters")
-    key = "sip"
-    try:
-        if re.fullmatch(r"[0-9][.,][0-9]+E\+[0-9]+", cells["sip"], re.IGNORECASE):
-            raise ValueError("has been rounded by a spreadsheet; format its column as text")
-        whole = re.fullmatch(r"([0-9]+)\.0", cells["sip"])
-        sip = cells["sip"] and address(whole[1] if whole else _unquoted(cells["sip"]))
-        key, urls = "notify", tuple(dict.fromkeys(filter(None, _NEXT_URL.split(cells["notify"]))))
-        if len(urls) > limits.MAX_MEMBER_URLS or not all(map(usable, urls)):
-            raise ValueError(f"is not up to {limits.MAX_MEMBER_URLS} Apprise URLs that work here")
-        key = "duty"
-        on_duty = valid(_duty(cells["on_duty"])) and not ticked(cells["off_duty"])
-    except ValueError as error:
-        raise ValueError(f"the {key} of {shown(name)} {error}") from None
-    return Member(name, sip, urls, on_duty)
-
-
-def _unquoted(cell: str) -> str:
-    """Of what keeps a spreadsheet from taking it for a number."""
-    return as_typed(cell) if cell.startswith("=") else cell.removeprefix("'")
+def _unless_blank(cell: str) -> str:
+    return "" if cell.casefold() in _BLANKS else cell
 
 
 def _duty(cell: str) -> str:

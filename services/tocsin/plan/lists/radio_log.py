@@ -6,11 +6,11 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from tocsin.plan.errors import PlanError
-from tocsin.plan.lists.call_log import LoggedCall, read_call_log
+from tocsin.plan.errors import Faults, PlanError
+from tocsin.plan.lists.call_log import LoggedCall, read_call_log, too_many_calls
 from tocsin.plan.lists.grid import check_size, shown
 from tocsin.plan.lists.lengths import MAX_SECONDS
-from tocsin.plan.lists.text import decode, read_bytes
+from tocsin.plan.lists.text import decode, numbered_lines, read_bytes
 
 _CALL = re.compile(rb"\][^]\n]{0,40}\dC[^]\n]{0,40}TG:")
 _LINE = re.compile(
@@ -26,25 +26,32 @@ def read_radio_log(path: Path, warn: Callable[[str], object], **options: Any) ->
     """Each transmission is a call. `options` are those of `read_call_log`."""
     data = read_bytes(path)
     if not _CALL.search(data[:1_000_000].replace(b"\0", b"")):
+        del data  # which that reads again
         return read_call_log(path, warn=warn, lengths=True, **options)
     began: dict[str, datetime] = {}
     found: list[tuple[datetime, float, int, float, int]] = []
     text, _ = decode(path, data, options.get("encoding"))
-    check_size(path, text.count("\n") // 2, 0)  # before each line becomes an object
-    for number, printed in enumerate(text.split("\n"), 1):
+    check_size(path, text.count("\n") // 2, 0)
+    faults, most = Faults(), options.get("most")
+    for number, printed in numbered_lines(text):
         line = " ".join(printed[:_READ_CHARS].split())
         if not (head := _LINE.match(line)):
             continue
         try:
             at = datetime.fromisoformat(head[1])
         except ValueError:
-            raise PlanError(path, number, f"{head[1]} is not a real time") from None
+            faults.add(PlanError(path, number, f"{head[1]} is not a real time; remove the line"))
+            continue
         # A recorder lists a call's transmissions at its end, each with its place in the call.
         if "Starting" in line or head[2] not in began:
             began[head[2]] = at
         if sent := _TRANSMISSION.search(line):
-            place, length = (_seconds(path, number, text) for text in sent.groups())
-            found.append((began[head[2]], place, number, length, int(head[3])))
+            with faults:
+                place, length = (_seconds(path, number, text) for text in sent.groups())
+                found.append((began[head[2]], place, number, length, int(head[3])))
+        if most and len(found) > most:
+            raise too_many_calls(path, most)
+    faults.check()
     if not found:
         raise PlanError(path, None, "this trunk-recorder log lists no transmission and its length")
     first = min(start for start, *_ in found)

@@ -47,7 +47,7 @@ def holds_numbers(table: Table, column: int) -> bool:
 
 def decimal_and_hex(table: Table) -> tuple[int, int] | None:
     """Two columns that give the same numbers, as radio exports have."""
-    rows = table.rows[:50]
+    rows = [row for row in table.rows[:50] if whole(row.cells[0]) != 0]  # as a placeholder is
     columns = range(min(table.width, _WIDEST_GUESS))
     for decimal in columns:
         numbers = [(row, number) for row in rows if (number := whole(row.cells[decimal]))]

@@ -57,11 +57,24 @@ def spells_in_hex(cell: str, number: int) -> bool:
     meant = (number,) if number % 16 else (number, number // 16)
     if hexadecimal(cell) in meant:
         return True
-    # A spreadsheet takes 3e9 for three thousand million.
-    for spelling in meant:
-        with suppress(ValueError):
-            if float(f"{spelling:x}") == float(as_typed(cell).replace(",", ".")):
-                return True
+    return any(_is_misreading(as_typed(cell).lower(), f"{spelling:x}") for spelling in meant)
+
+
+def _is_misreading(cell: str, digits: str) -> bool:
+    """Whether a spreadsheet could have made the cell of these digits, with any leading zeros."""
+    if re.fullmatch(r"[0-9]*(?:dec|feb)[0-9]*", digits) and re.fullmatch(r"\w+[- ]\w+", cell):
+        month = digits.strip("0123456789")  # 1dec becomes 01-Dec
+        return {each.lstrip("0") for each in re.split("[- ]", cell)} == {
+            *digits.split(month),
+            month,
+        } - {""}
+    # It takes 3e9 for three thousand million, and 0e1 for nought, and may show three digits.
+    with suppress(ValueError):
+        value = float(f"0{digits}")
+        return float(cell.replace(",", ".")) in (
+            value,
+            float(f"{value:.2e}") if "e" in cell else value,
+        )
     return False
 
 

@@ -80,7 +80,7 @@ def fields(kind: Kind[Entry]) -> dict[str, Field]:
         plan_field(
             "name",
             f"{own}?alpha(?:tag)?",
-            f"{own}(?:{ALIAS}|tag)",
+            f"{own}(?:{ALIAS}|tag)|{ALIAS}of(?:the)?{own}",
             "alias",
             "(?:display|short)?name",
             "label|callsign",

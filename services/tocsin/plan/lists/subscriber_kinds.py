@@ -58,7 +58,7 @@ def _not_radio(table: Table, kind: Kind[Entry], has_hex: bool) -> str | None:
     placed = (matching(table, PLACES) or (has_streets(table) and not has_hex)) and not named
     if placed or matching(table, BOX_NAMES) or has_coordinates(table):
         return "a list of boxes"
-    return "a list of members" if matching(table, "notify|sip") else None
+    return "a list of members" if matching(table, "notify|sip|(?:phone|email)1value") else None
 
 
 def _other_kind(table: Table, kind: Kind[Entry], has_hex: bool) -> str | None:

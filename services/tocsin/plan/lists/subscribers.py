@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from tocsin.plan import limits
-from tocsin.plan.errors import PlanError
+from tocsin.plan.errors import Faults, NothingYetError, PlanError
 from tocsin.plan.limits import MAX_ALIAS_CHARS, MAX_UNIT_ID, MAX_UNITS
 from tocsin.plan.lists import subscriber_cells as cells
 from tocsin.plan.lists.box_columns import PLACES
@@ -18,7 +18,7 @@ from tocsin.plan.lists.ids import as_typed
 from tocsin.plan.lists.notes import is_total, remarked
 from tocsin.plan.lists.subscriber_columns import LEVELS, fields, find_columns
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS, Entry, Kind
-from tocsin.plan.lists.table import Table, read_table
+from tocsin.plan.lists.table import Table, read_list
 from tocsin.plan.lists.text import folded, one_line
 from tocsin.plan.partitions import Backup, Partitioning
 
@@ -49,6 +49,8 @@ _SETTINGS = (*_PARSERS, "partitions")
 
 _NOTE = "skipped a row that is a heading, note or total"
 _PATTERN = "skipped a pattern, which lists no radio; give each radio a row, or it will be denied"
+_PLACEHOLDER = "skipped a row with the id 0, which no radio or talkgroup has"
+_SECOND_NAME = "this id has another name in an earlier row, which is kept"
 _NO_NAME = "no name, so the id is used as one"
 
 
@@ -59,6 +61,7 @@ class SubscriberList(Generic[Entry]):
     lines: Mapping[int, int]  # where each id first stands in the file
     warnings: tuple[str, ...]
     columns: tuple[str, ...] = ()  # those that it has, by their keys under `columns`
+    headings: tuple[str, ...] = ()  # as `Table.keys`
 
 
 def read_subscribers(
@@ -69,21 +72,35 @@ def read_subscribers(
     where: Mapping[str, Sequence[str]] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    keep_first_name: bool = False,
+    data: bytes | None = None,
 ) -> SubscriberList[Entry]:
-    """The distinct units or groups of a list, in its order. Every fault is a PlanError."""
-    columns, where = columns or {}, where or {}
-    known = vocabulary([*fields(kind).values(), _OTHER_NAMES], [*columns.values(), *where])
-    table = read_table(path, known, sheet=sheet, encoding=encoding)
-    found = find_columns(table, kind, columns)
-    reader = _Reader(table, kind, found.found)
-    for row in select(table, where):
-        reader.add(row)
-    return reader.finish((*table.warnings, *found.warnings))
+    """The distinct units or groups of a list, in its order. Its faults are one PlanError."""
+    given, filters = columns or {}, where or {}
+
+    def read(table: Table, faults: Faults) -> SubscriberList[Entry]:
+        found = find_columns(table, kind, given)
+        reader = _Reader(table, kind, found.found, faults, keep_first_name)
+        for row in select(table, filters):
+            reader.add(row)
+        return reader.finish((*table.warnings, *found.warnings))
+
+    known = vocabulary([*fields(kind).values(), _OTHER_NAMES], [*given.values(), *filters])
+    return read_list(path, known, read, sheet=sheet, encoding=encoding, data=data)
 
 
 class _Reader(Generic[Entry]):
-    def __init__(self, table: Table, kind: Kind[Entry], columns: Mapping[str, int]) -> None:
+    def __init__(
+        self,
+        table: Table,
+        kind: Kind[Entry],
+        columns: Mapping[str, int],
+        faults: Faults,
+        keep_first_name: bool,
+    ) -> None:
         self.table = table
+        self.faults = faults
+        self.keep_first_name = keep_first_name
         self.kind = kind
         self.columns = columns
         self.id_key = "id" if "id" in columns else "hex"
@@ -93,12 +110,21 @@ class _Reader(Generic[Entry]):
         # Thousands of rows share a few settings, so each is parsed and held once.
         self.settings = [c for key, c in columns.items() if key not in _NOT_SETTINGS]
         self.templates: dict[tuple[str, ...], Entry] = {}
+        self.unsettled: set[int] = set()  # ids with a fault in the settings of a row
 
     def add(self, row: Row) -> None:
-        number = self._id(row)
+        number, name = None, ""
+        with self.faults:
+            if (number := self._id(row)) is None:
+                return
+        with self.faults:
+            name = self._name(row)
+        template = self._template(row)
         if number is None:
             return
-        entry = replace(self._template(row), id=number, name=self._name(row))
+        if template is None:
+            self.unsettled.add(number)
+        entry = replace(template or self.kind.make(0, ""), id=number, name=name)
         if number in self.entries:
             entry = self._merge(self.entries[number], entry, row)
         elif len(self.entries) == MAX_UNITS:
@@ -109,15 +135,22 @@ class _Reader(Generic[Entry]):
 
     def finish(self, warnings: tuple[str, ...]) -> SubscriberList[Entry]:
         path = self.table.path
+        if not self.entries and (zeros := self.remarks[_PLACEHOLDER]):
+            cause = (
+                f"the only id is 0; give each {self.kind.noun} one from 1 to {self.kind.largest:,}"
+            )
+            raise NothingYetError(path, zeros[0] or None, cause)
         if not self.entries:
-            raise PlanError(path, None, f"no row has a {self.kind.noun} id; add at least one")
+            raise NothingYetError(path, None, f"no row has a {self.kind.noun} id; add at least one")
         for number, entry in self.entries.items():
             if not entry.name:
                 self.entries[number] = replace(entry, name=str(number))
                 self.remarks[_NO_NAME].append(self.lines[number])
         remarks = remarked(path, self.remarks)
         entries = tuple(self.entries.values())
-        return SubscriberList(path, entries, self.lines, (*warnings, *remarks), (*self.columns,))
+        return SubscriberList(
+            path, entries, self.lines, (*warnings, *remarks), (*self.columns,), self.table.keys
+        )
 
     def _cell(self, row: Row, key: str) -> str:
         return row.cell(self.columns.get(key))
@@ -133,17 +166,20 @@ class _Reader(Generic[Entry]):
         if number is None and (remark := self._reason_to_skip(row, text)):
             self.remarks[remark].append(row.line)
             return None
+        if number == 0:
+            self.remarks[_PLACEHOLDER].append(row.line)
+            return None
         if not as_typed(text):
             raise self._fault(row, f"this {noun} has no id; give it one, or remove the row")
         if number is None or not 1 <= number <= largest:
             cause = f"the {noun} id {shown(text)} is not a whole number from 1 to {largest:,}"
             raise self._fault(row, cause + self._id_advice(text, number))
         if self.id_key == "id" and as_typed(in_hex) and not cells.spells_in_hex(in_hex, number):
-            raise self._fault(
-                row,
+            cause = (
                 f"{noun} {number} is {number:x} in hexadecimal, but this row has {shown(in_hex)}; "
-                'correct one, or set `columns = { hex = "" }` in the plan to go by the decimal',
+                'correct one, or set `columns = { hex = "" }` in the plan to go by the decimal'
             )
+            self.faults.add(self._fault(row, cause))
         return number
 
     def _reason_to_skip(self, row: Row, text: str) -> str | None:
@@ -173,13 +209,19 @@ class _Reader(Generic[Entry]):
             )
         return name
 
-    def _template(self, row: Row) -> Entry:
-        """An entry with the row's settings, and no id or name yet."""
+    def _template(self, row: Row) -> Entry | None:
+        """An entry with the row's settings, and no id or name yet. None if any is faulty."""
         key = tuple(row.cells[column] for column in self.settings)
         if key not in self.templates:
-            plain = {name: self._setting(row, name, parse) for name, parse in _PARSERS.items()}
-            self.templates[key] = self.kind.make(0, "", partitions=self._partitions(row), **plain)
-        return self.templates[key]
+            before, settings = len(self.faults.found), {}
+            for name, parse in _PARSERS.items():
+                with self.faults:
+                    settings[name] = self._setting(row, name, parse)
+            with self.faults:
+                settings["partitions"] = self._partitions(row)
+            if len(self.faults.found) == before:
+                self.templates[key] = self.kind.make(0, "", **settings)
+        return self.templates.get(key)
 
     def _setting(self, row: Row, key: str, parse: Callable[[str], _Value]) -> _Value:
         cell = self._cell(row, key)
@@ -193,8 +235,11 @@ class _Reader(Generic[Entry]):
             ) from None
 
     def _partitions(self, row: Row) -> Partitioning | None:
+        backups = []
+        for level in LEVELS:
+            with self.faults:
+                backups.append(self._backup(row, level))
         primary = self._setting(row, "partition", cells.partition)
-        backups = [self._backup(row, level) for level in LEVELS]
         while backups and backups[-1] is None:
             backups.pop()
         if primary is None and backups:
@@ -218,13 +263,19 @@ class _Reader(Generic[Entry]):
         """One entry from two of its rows. The later may fill in the name, but not disagree."""
         line = self.lines[first.id]
         there = f"on line {line}" if line not in (0, row.line) else "earlier"
+        what, own_id = f"{self.kind.noun} {first.id}", f"give each {self.kind.noun} its own id"
         if first.name and again.name and folded(first.name) != folded(again.name):
-            names = shown(again.name, MAX_ALIAS_CHARS), shown(first.name, MAX_ALIAS_CHARS)
-            clash = f"is {names[0]} here but {names[1]} {there}"
-        elif differing := [key for key in _SETTINGS if getattr(first, key) != getattr(again, key)]:
-            clash = f"differs in `{differing[0]}` from its row {there}"
-        else:
-            return first if first.name else again
-        noun = self.kind.noun
-        cause = f"{noun} {first.id} {clash}; correct one, or give each {noun} its own id"
-        raise self._fault(row, cause)
+            if self.keep_first_name:
+                self.remarks[_SECOND_NAME].append(row.line)
+            else:
+                names = shown(again.name, MAX_ALIAS_CHARS), shown(first.name, MAX_ALIAS_CHARS)
+                cause = (
+                    f"{what} is {names[0]} here but {names[1]} {there}; correct one, {own_id}, "
+                    "or set `keep_first_name = true` beside `file` in the plan"
+                )
+                self.faults.add(self._fault(row, cause))
+        differing = [f"`{key}`" for key in _SETTINGS if getattr(first, key) != getattr(again, key)]
+        if differing and first.id not in self.unsettled:
+            cause = f"{what} differs in {', '.join(differing)} from its row {there}"
+            self.faults.add(self._fault(row, f"{cause}; correct one, or {own_id}"))
+        return first if first.name else again

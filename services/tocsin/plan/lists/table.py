@@ -1,33 +1,26 @@
-"""Any list as a table: its format told from its bytes, and its header from its title and rows."""
+"""Any list as a table: its header told from its title and its rows."""
 
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
+from typing import TypeVar
 
-from tocsin.plan.errors import PlanError, located
-from tocsin.plan.lists.delimited import read_delimited, shape
-from tocsin.plan.lists.geojson import looks_like_json, read_geojson
+from tocsin.plan.errors import MAX_FAULTS, Faults, NothingYetError, PlanError, located
+from tocsin.plan.lists.delimited import shape
+from tocsin.plan.lists.formats import beginnings, read_grids
 from tocsin.plan.lists.grid import Grid, Row, and_others, check_size, listed, shown
-from tocsin.plan.lists.text import decode, read_bytes
-from tocsin.plan.lists.workbook import read_workbook
+from tocsin.plan.lists.headings import mended_header
+from tocsin.plan.lists.text import read_bytes
 
 _HEADER_ROWS = 30  # how far down a header is looked for
-_CACHED_BYTES = 8_000_000
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old Excel file (.xls), or one with a password",
-    b"%PDF-": "a PDF",
-    b"\x1f\x8b": "a compressed file",
-    b"{\\rtf": "a rich text document",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-}
-_RECORDER_LOG = re.compile(r"\[\d{4}-\d\d-\d\d [\d:.]+\] \([a-z]+\) ")
-_SAVE_AS = "save the list as CSV, xlsx or GeoJSON"
 
+_List = TypeVar("_List")
 Known = Callable[[str], bool]
 
 
@@ -37,6 +30,8 @@ class Table:
     header: Row | None
     rows: tuple[Row, ...]  # at least one, and all as wide as the header
     warnings: tuple[str, ...]
+    faults: tuple[PlanError, ...] = ()  # of the rows that are left out
+    sparse: bool = False  # as in GeoJSON, any row may bring a column of its own
 
     @property
     def width(self) -> int:
@@ -52,17 +47,22 @@ class Table:
 
     def sample(self, column: int, size: int = 500) -> list[str]:
         """The column's first values that are not blank."""
-        values = []
-        for row in self.rows:
-            if row.cells[column]:
-                values.append(row.cells[column])
-                if len(values) == size:
-                    break
-        return values
+        if (column, size) not in self._samples:
+            filled = filter(None, (row.cells[column] for row in self.rows))
+            self._samples[column, size] = list(islice(filled, size))
+        return self._samples[column, size]
+
+    @cached_property
+    def _samples(self) -> dict[tuple[int, int], list[str]]:
+        return {}
 
     def error(self, cause: str) -> PlanError:
         """A fault in the table's columns, placed at its top."""
         return PlanError(self.path, (self.header or self.rows[0]).line or None, cause)
+
+    def lack(self, cause: str) -> NothingYetError:
+        """The same, for a fault that further rows could mend."""
+        return NothingYetError(self.path, self.error(cause).line, cause)
 
 
 def name_key(name: str) -> str:
@@ -76,9 +76,64 @@ def read_table(
     path: Path, known: Known, *, sheet: str | None = None, encoding: str | None = None
 ) -> Table:
     """Reads a list. `known` says whether a `name_key` is one that its header might hold."""
-    data = read_bytes(path)
-    parse = _cached_grids if len(data) <= _CACHED_BYTES else _grids
-    grids = [grid for grid in parse(path, data, sheet, encoding) if grid.rows]
+    table = _choose(path, read_grids(path, read_bytes(path), sheet, encoding), known, sheet)
+    Faults(table.faults).check()
+    return table
+
+
+def read_list(
+    path: Path,
+    known: Known,
+    read: Callable[[Table, Faults], _List],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    data: bytes | None = None,
+) -> _List:
+    """What `read` makes of a list. It notes the faults of rows, and raises those of the whole.
+
+    A large file's beginning is read first, so that the wrong file is refused at little cost.
+    With `data`, the path only names the list in messages.
+    """
+    data = read_bytes(path) if data is None else data
+    for grids, last in beginnings(path, data, sheet, encoding):
+        try:
+            table = _choose(path, grids, known, sheet)
+        except PlanError as error:
+            if len(error.others) + 1 >= MAX_FAULTS:
+                raise
+            continue
+        blank = (known(key) and not table.sample(c, 1) for c, key in enumerate(table.keys) if key)
+        if last or not any(blank):  # or later rows may yet fill the column that matters
+            faults = Faults(table.faults)
+            with suppress(NothingYetError):
+                read(table, faults)
+            if faults.full:
+                faults.check()
+    table = _choose(path, read_grids(path, data, sheet, encoding), known, sheet)
+    faults = Faults(table.faults)
+    try:
+        found = read(table, faults)
+    except PlanError as error:
+        if faults.full or not faults.found:
+            raise
+        if not isinstance(error, NothingYetError):  # which the faulty rows would explain
+            faults.add(error)
+    faults.check()
+    return found
+
+
+def read_headings(
+    path: Path, data: bytes, known: Known, sheet: str | None, encoding: str | None
+) -> tuple[str, ...]:
+    """A list's `Table.keys`, from no more than its beginning if it is large."""
+    first = next(beginnings(path, data, sheet, encoding), None)
+    grids = first[0] if first else read_grids(path, data, sheet, encoding)
+    return _choose(path, grids, known, sheet).keys
+
+
+def _choose(path: Path, grids: Sequence[Grid], known: Known, sheet: str | None) -> Table:
+    grids = [grid for grid in grids if grid.rows or grid.faults]
     if not grids:
         what = "file" if sheet is None else "sheet"
         raise PlanError(path, None, f"the {what} is empty; add a header and at least one row")
@@ -96,30 +151,6 @@ def read_table(
     return _table(
         path, lists[0], known, [f"{path}: read sheet {shown(lists[0].sheet)}, and not {others}"]
     )
-
-
-def _grids(path: Path, data: bytes, sheet: str | None, encoding: str | None) -> tuple[Grid, ...]:
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return read_workbook(path, data, sheet)
-    for magic, kind in _OTHER_FORMATS.items():
-        if data.startswith(magic):
-            raise PlanError(path, None, f"this is {kind}; {_SAVE_AS}")
-    if sheet is not None:
-        raise PlanError(path, None, "this is not an xlsx workbook; remove `sheet` from the plan")
-    text, warnings = decode(path, data, encoding)
-    if re.match(r"\s*<(?:[?!]|html|table|kml)", text, re.IGNORECASE):
-        raise PlanError(path, None, f"this is a web page or XML; {_SAVE_AS}")
-    if _RECORDER_LOG.match(text):
-        cause = "this looks like a log of calls as trunk-recorder prints it, which is no table"
-        raise PlanError(path, 1, f"{cause}; name a CSV, xlsx or GeoJSON file")
-    if looks_like_json(text) or path.suffix.lower() in (".json", ".geojson"):
-        return (read_geojson(path, text, warnings),) if text.strip() else ()
-    return (read_delimited(path, text, warnings),)
-
-
-# One plan may cut several line sets from one file. The key holds the bytes, not the time of
-# writing, which two quick saves can share.
-_cached_grids = lru_cache(maxsize=4)(_grids)
 
 
 def _hits(row: Row, known: Known) -> int:
@@ -170,6 +201,8 @@ def _is_comment(row: Row) -> bool:
 
 
 def _table(path: Path, grid: Grid, known: Known, warnings: list[str]) -> Table:
+    if not grid.rows:
+        Faults(grid.faults).check()
     top, headed = (0, True) if grid.headed else _find_top(grid.rows, known)
     first = grid.rows[top]
     rows = list(grid.rows[top + headed :])
@@ -182,10 +215,15 @@ def _table(path: Path, grid: Grid, known: Known, warnings: list[str]) -> Table:
     if grid.separator and (comments := [row.line for row in rows if _is_comment(row)]):
         warnings.append(f"{located(path, comments[0])}: skipped a comment{and_others(comments)}")
         rows = [row for row in rows if not _is_comment(row)]
+    faults = list(grid.faults)
+    if grid.separator and rows:
+        if headed:
+            first, doubts = mended_header(grid, first, rows)
+            warnings += (f"{located(path, first.line)}: {doubt}" for doubt in doubts)
+        rows = _without_long_rows(path, grid.separator, first if headed else None, rows, faults)
     if not rows:
+        Faults(faults).check()
         raise PlanError(path, first.line or None, "the list has no rows; add at least one")
-    if grid.separator:
-        _refuse_long_rows(path, grid.separator, first if headed else None, rows)
     width = max(len(row.cells) for row in (first, *rows))
     check_size(path, len(rows), len(rows) * width)
 
@@ -194,10 +232,13 @@ def _table(path: Path, grid: Grid, known: Known, warnings: list[str]) -> Table:
         return Row(row.line, row.cells + ("",) * short) if short else row
 
     header = padded(first) if headed else None
-    return Table(path, header, tuple(map(padded, rows)), (*grid.warnings, *warnings))
+    said = (*grid.warnings, *warnings)
+    return Table(path, header, tuple(map(padded, rows)), said, tuple(faults), grid.headed)
 
 
-def _refuse_long_rows(path: Path, separator: str, header: Row | None, rows: Sequence[Row]) -> None:
+def _without_long_rows(
+    path: Path, separator: str, header: Row | None, rows: Sequence[Row], faults: list[PlanError]
+) -> list[Row]:
     """An unquoted separator shifts every later cell into the wrong column."""
     if header:
         width = len(header.cells)
@@ -205,11 +246,14 @@ def _refuse_long_rows(path: Path, separator: str, header: Row | None, rows: Sequ
         widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
         width = max(widths, key=widths.__getitem__, default=1)
     others = "the header has" if header else "most have"
+    sound = []
     for row in rows:
-        if any(row.cells[width:]):
-            raise PlanError(
-                path,
-                row.line,
+        if not any(row.cells[width:]):
+            sound.append(row)
+        elif len(faults) < MAX_FAULTS:
+            cause = (
                 f"this row has {len(row.cells)} cells, but {others} {width}; put quotes around "
-                f"any cell that contains {shown(separator)}, or give every column a name",
+                f"any cell that contains {shown(separator)}, or give every column a name"
             )
+            faults.append(PlanError(path, row.line, cause))
+    return sound

@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
@@ -24,6 +25,8 @@ _FROM_NOT_ASCII = re.compile(rb"[\x80-\xff][^\r\n]*")
 _COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")  # in what was saved from a terminal
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\u200b]+")
+# What may be somebody's number, address or URL, which no warning repeats.
+_PRIVATE = re.compile(r"[\w:.+-]+(?:://|@)\S*|(?<![\d.])\+?\(?(?:\d[ ()/-]{0,2}){6,}\d")
 _FIX = "save the file as UTF-8, or name its encoding (`encoding` in a plan, --encoding for a log)"
 
 
@@ -33,15 +36,17 @@ def read_bytes(path: Path) -> bytes:
             raise PlanError(path, None, "this is a folder; name the file in it")
         if path.exists() and not path.is_file():  # opening a pipe could block for ever
             raise PlanError(path, None, "this is not an ordinary file; save the list to one")
+        size = path.stat().st_size
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(MAX_FILE_BYTES + 1 if size <= MAX_FILE_BYTES else 0)
     except FileNotFoundError:
         raise PlanError(path, None, "no such file; check its name and folder") from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise PlanError(path, None, f"cannot be read: {reason}") from None
-    if len(data) > MAX_FILE_BYTES:
-        raise PlanError(path, None, f"larger than {MAX_FILE_BYTES // 10**6} MB; split the file")
+    if max(size, len(data)) > MAX_FILE_BYTES:
+        cause = f"larger than {MAX_FILE_BYTES // 10**6} MB; if it is the right one, split the file"
+        raise PlanError(path, None, cause)
     return data
 
 
@@ -50,9 +55,11 @@ def decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, tuple[st
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _wide_encoding(data)
     if known:
-        text = _decode_as(path, data, known)
-        _refuse_binary(path, text)
-        return _tidy(text), ()
+        # Naming an encoding would not help, since a mark overrides it.
+        fix = "type it again, and save the file as UTF-8" if marked else _FIX
+        with suppress(LookupError, ValueError):
+            _refuse_binary(path, data[:_SAMPLE_BYTES].decode(known, "ignore"))
+        return _tidy(_decode_as(path, data, known, fix)), ()
     _refuse_binary(path, data[:_SAMPLE_BYTES].decode("latin-1"))
     try:
         return _tidy(data.decode()), ()
@@ -62,12 +69,22 @@ def decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, tuple[st
     guess = _code_page(data)
     if guess is None:
         raise PlanError(path, line, f"this line is not UTF-8; {_FIX}")
-    text = _tidy(_decode_as(path, data, guess))
-    example = shown(_tidy(next(_lines_not_ascii(data, at)).decode(guess, "replace")), 80)
+    text = _tidy(_decode_as(path, data, guess, _FIX))
+    first = next(_lines_not_ascii(data, at))[:1000].decode(guess, "replace")
+    example = shown(_PRIVATE.sub("...", _tidy(first)), 80)
     return text, (
         f"{located(path, line)}: not UTF-8, so assumed to be {guess}, which gives {example}; "
         f"if that is wrong, {_FIX}",
     )
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """One at a time, each with its line feed: a list of them can be many times the text's size."""
+    start, number = 0, 1
+    while (end := text.find("\n", start) + 1) > 0:
+        yield number, text[start:end]
+        start, number = end, number + 1
+    yield number, text[start:] + "\n"
 
 
 def one_line(text: str) -> str:
@@ -86,12 +103,12 @@ def _tidy(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _decode_as(path: Path, data: bytes, encoding: str) -> str:
+def _decode_as(path: Path, data: bytes, encoding: str, fix: str) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
         line = _line_at(data, error.start, encoding if "utf" in encoding.lower() else "latin-1")
-        raise PlanError(path, line, f"this line is not {encoding}; {_FIX}") from None
+        raise PlanError(path, line, f"this line is not {encoding}; {fix}") from None
     except (LookupError, ValueError):
         raise PlanError(
             path, None, f'{shown(encoding)} is not an encoding; try "utf-8", "cp1252" or the like'

@@ -108,7 +108,7 @@ def _read_clock(text: str) -> Stamp | None:
     if match["half"] and hour <= 12:
         hour = hour % 12 + (12 if match["half"].lower() == "p" else 0)
     clock_s = hour * 3600 + minute * 60 + second
-    if minute > 59 or second >= 61 or clock_s > DAY_S:
+    if minute > 59 or second >= 61 or hour > 24:
         return None
     zone_s = _ZONE_HOURS[match["zone"].upper()] * 3600 if match["zone"] else None
     if match["sign"]:

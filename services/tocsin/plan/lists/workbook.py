@@ -3,10 +3,11 @@
 import io
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from datetime import datetime, time
 from pathlib import Path
 
-from tocsin.plan.errors import PlanError
+from tocsin.plan.errors import Faults, PlanError
 from tocsin.plan.lists.grid import (
     MAX_CELLS,
     MAX_FILE_BYTES,
@@ -22,10 +23,12 @@ MAX_SPANNED_CELLS = 2 * MAX_CELLS  # blank ones too: a few bytes can stand for t
 MAX_TEXT_CHARS = MAX_FILE_BYTES  # any number of cells can share one long string
 
 
-def read_workbook(path: Path, data: bytes, sheet: str | None) -> tuple[Grid, ...]:
-    """The sheet named, or else every visible one."""
+def read_workbook(
+    path: Path, data: bytes, sheet: str | None, cut: int | None = None
+) -> tuple[Grid, ...]:
+    """The sheet named, or else every visible one. Of each, only `cut` bytes if that is given."""
     try:
-        with Parts(path, data) as parts, warnings.catch_warnings():
+        with Parts(path, data, cut) as parts, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
             return _read_sheets(path, data, parts, sheet)
     except (PlanError, MemoryError):
@@ -34,6 +37,13 @@ def read_workbook(path: Path, data: bytes, sheet: str | None) -> tuple[Grid, ...
         raise PlanError(
             path, None, "this workbook is damaged or cut short; save it again as xlsx or CSV"
         ) from error
+
+
+def unpacked_size(path: Path, data: bytes) -> int:
+    """0 for a workbook that will be refused at once."""
+    with suppress(Exception), Parts(path, data) as parts:
+        return parts.size
+    return 0
 
 
 def _read_sheets(path: Path, data: bytes, parts: Parts, name: str | None) -> tuple[Grid, ...]:
@@ -57,10 +67,11 @@ def _read_sheets(path: Path, data: bytes, parts: Parts, name: str | None) -> tup
     for sheet in sheets:
         # The size that a sheet declares is often wrong, and would cut rows off.
         sheet.reset_dimensions()
-        rows = bounded_rows(path, cells.records(sheet.iter_rows(values_only=True)))
+        faults = Faults()
+        rows = bounded_rows(path, cells.records(sheet.iter_rows(values_only=True)), faults)
         cell_count += sum(len(row.cells) for row in rows)
         check_size(path, 0, cell_count)
-        grids.append(Grid(rows, sheet=sheet.title))
+        grids.append(Grid(rows, sheet=sheet.title, faults=(*faults.found,)))
     return tuple(grids)
 
 

@@ -1,6 +1,7 @@
 """A workbook's archive, and the bounds on what is unpacked from it."""
 
 import io
+import re
 import zipfile
 from contextlib import suppress
 from pathlib import Path
@@ -32,14 +33,14 @@ def too_much(path: Path, limit: int, what: str) -> PlanError:
 class Parts(zipfile.ZipFile):
     """Measures each part as it is opened, so that those which nobody reads cost nothing."""
 
-    def __init__(self, path: Path, data: bytes) -> None:
+    def __init__(self, path: Path, data: bytes, cut: int | None = None) -> None:
         # Counted first, as zipfile makes an object of each.
         many = data.count(b"PK\x01\x02") > MAX_PARTS
         super().__init__(io.BytesIO(b"PK\x05\x06" + bytes(18) if many else data))
-        self._path = path
+        self._path, self._cut = path, cut
         self._census = _Census(path)
         self._measured: set[str] = set()
-        size = sum(part.file_size for part in self.infolist())
+        self.size = size = sum(part.file_size for part in self.infolist())
         self._unread = _READINGS * size
         if many or size > min(MAX_EXPANDED_BYTES, MAX_EXPANSION * len(data)):
             raise PlanError(
@@ -66,11 +67,22 @@ class Parts(zipfile.ZipFile):
         if self._unread < 0:
             raise zipfile.BadZipFile("its sheets share a part")
         with super().open(part) as file:
-            data = file.read(part.file_size)  # with no size, all is inflated before it is cut
+            # With no size, all is inflated before it is cut.
+            data = file.read(min(part.file_size, self._cut or part.file_size))
+            if len(data) < part.file_size:
+                data = _closed(data) or data + file.read(part.file_size - len(data))
         if part.filename not in self._measured:
             self._measured.add(part.filename)
             self._census.take(data)
         return io.BytesIO(data)
+
+
+def _closed(start: bytes) -> bytes:
+    """The beginning of a sheet or of the shared strings as whole XML. Empty for any other part."""
+    for item, parents in ((b"row", (b"sheetData", b"worksheet")), (b"si", (b"sst",))):
+        if last := re.match(rb"(?s).*</(\w{1,20}:|)%s>" % item, start):
+            return last[0] + b"".join(b"</%s%s>" % (last[1], parent) for parent in parents)
+    return b""
 
 
 class _Census:

@@ -32,13 +32,15 @@ export function importList(plural, fields, target) {
       h("p.quiet", "CSV, Excel or GeoJSON, with its columns found by name. Nothing changes yet."),
       filePicker("List", chosen),
     ],
-    fields: [...fields, ["sheet", "Sheet of a workbook (optional)"]],
+    fields: [...fields, ["sheet", "Sheet of a workbook (optional)"],
+      ["keys", 'Keys, such as columns = { id = "No" } (optional)']],
     async submit(values) {
       if (!chosen.file) throw new Error("choose a file");
       const [path, query] = target(values);
       const content = new Blob([await chosen.file.arrayBuffer()]); // as it was previewed
+      const { sheet, keys } = values;
       const upload = (/** @type {string} */ confirm) =>
-        request("POST", withQuery(path, { ...query, sheet: values.sheet, confirm }), content);
+        request("POST", withQuery(path, { ...query, sheet, keys, confirm }), content);
       preview(chosen.file.name, await upload(""), upload);
     },
   });
