@@ -1,6 +1,5 @@
 """baresip, sipp, kamailio and chromium against one town, in a network of their own."""
 
-from array import array
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -10,28 +9,14 @@ from playwright.sync_api import expect, sync_playwright
 from tests import needs
 from tests.system import sip_peers
 from tests.system.alertville import alertville, member, stand_down
-from tests.system.browser import key, region, tab, visit
-from tests.system.sound import FRAME, PITCHES, pitches_in, pitches_of_wav, write_wav
+from tests.system.browser import OVERHEAR, key, page_hears, region, tab, visit
+from tests.system.sound import FRAME, pitches_in, pitches_of_wav, write_wav
 from tests.system.town import until
 from tests.system.voiceville import BOXES, CALLER, DESK, PBX, RADIO
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.security.certificates import certificates
 
 CALLS = 500
-# Keeps what the page plays, without changing it.
-OVERHEAR = """
-const connect = AudioWorkletNode.prototype.connect;
-window.ears = [];
-AudioWorkletNode.prototype.connect = function (to) {
-  ears.push(connect.call(this, new AnalyserNode(this.context, { fftSize: 256 })));
-  return connect.call(this, to);
-};
-"""
-PLAYING = """() => ears.map((ear) => {
-  const samples = new Float32Array(256);
-  ear.getFloatTimeDomainData(samples);
-  return [...samples.slice(0, 160)].map((sample) => Math.round(32767 * sample));
-})"""
 
 
 @pytest.fixture(scope="module")
@@ -73,14 +58,6 @@ def page(browser, town):
         expect(page.locator("main.dispatch")).to_be_visible()
         town.console = 1
         yield page
-
-
-def page_hears(page, pitch, among=PITCHES):
-    def playing():
-        ears = (array("h", ear).tobytes() for ear in page.evaluate(PLAYING))
-        return any(pitch in pitches_in(ear, among) for ear in ears)
-
-    until(playing, f"the page to play {pitch} Hz", pause=0.1)
 
 
 def baresip_hears(phone, pitch):
