@@ -151,7 +151,7 @@ def delivery():
     member = Member("Dee", notify=("json://pager.invalid",))
     groups = {"engine": AlertGroup("engine", members=(member,))}
     groups["ladder"] = AlertGroup("ladder", members=people("ann"))
-    rig = AlertingRig(alerting_town(timers={"alert_retry": 0.5, "ring_time": 5}, groups=groups))
+    rig = AlertingRig(alerting_town(timers={"alert_retry": 0.5}, groups=groups))
     machine = Machine(rig, lambda: path().state if path() else NOTHING)
     paths = {}
 
@@ -181,8 +181,9 @@ def delivery():
     alert = "voicemail"
     machine.step("the alert begins", lambda: rig.alert(alert, "ladder"))
     machine.step("a telephone is picked up", lambda: rig.pick_up("ann"))
-    machine.step("no key is pressed")
+    machine.step("no key is pressed", lambda: rig.edge("ended", rig.leg("ann").id, "hung up"))
     machine.step("the next try")
+    rig.wait(lambda: rig.leg("ann"), 1)
     machine.step("a telephone is picked up", lambda: rig.pick_up("ann"))
     machine.step("a key is pressed", lambda: rig.press_keys(rig.leg("ann"), "1"))
     return machine
