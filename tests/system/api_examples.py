@@ -71,6 +71,7 @@ EXAMPLES = [
     ("PUT /alerts/ID/announcement", wav()),
     "GET /alert-groups; GET /alerts; GET /alerts/ID; GET /alerts/ID/cap; POST /alerts/ID/end",
     ("POST /stations/call", {"stations": "all", "text": "Stand by"}),
+    "POST /stations/two/display",
     "POST /stations/two/verify; GET /stations; POST /stations/lamp-test; POST /stations/release",
     ("POST /fire-line/station", {"state": "talking", "key": False}),
     ("POST /fire-line/code", {"code": "2"}),

@@ -8,6 +8,7 @@ from typing import Any
 from aiohttp import web
 
 from tocsin.console.access import origins
+from tocsin.console.access.outcomes import MAX_CAUSE_CHARS, Outcome
 from tocsin.console.access.principals import PRINCIPAL, TOWN, Bearers, bearer
 from tocsin.console.desk import Desk, Done
 from tocsin.console.errors import ApiError, bad_request
@@ -81,8 +82,15 @@ class Gateway:
         return origins.client(self.shell.settings.front, request)
 
     def log_access(self, request: web.Request, user: str, status: int, path: str = "") -> None:
+        self.log_outcome(request, Outcome(status), path, user)
+
+    def log_outcome(
+        self, request: web.Request, outcome: Outcome, path: str = "", user: str | None = None
+    ) -> None:
         path = path or request.raw_path.partition("?")[0].removeprefix(API)[:200]
-        entry = Access(user=user, method=request.method, status=status)
+        entry = Access(user=self.user(request) if user is None else user, method=request.method)
+        entry.status, entry.reason = outcome.status, outcome.reason
+        entry.cause = outcome.cause[:MAX_CAUSE_CHARS].encode(errors="replace").decode()
         entry.path, entry.address = ascii(path)[1:-1], self.address(request)
         self.shell.call(self.desk.access_log.add, entry)
 

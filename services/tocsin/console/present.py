@@ -66,6 +66,13 @@ def call(desk: Desk, line: pb.Line) -> Json:
     }
 
 
+def can_record(desk: Desk) -> bool:
+    beat = desk.watch.heartbeats.get(names.RECORDER)
+    if beat is None or desk.io.is_down(names.RECORDER):
+        return False
+    return not any(alarm.kind == "recording_failed" for alarm in beat.alarms)
+
+
 def _voice(desk: Desk, line: pb.Line) -> Json | None:
     cord, plan = desk.cords.items.get(line.call.id), desk.io.plan.sip
     if plan is None or not (cord or line.edge == names.SIP):
@@ -85,8 +92,7 @@ def _voice(desk: Desk, line: pb.Line) -> Json | None:
         "caller": cord.caller or None,
         "digits": cord.digits,
         "forwarded": cord.forwarded,
-        "recording": plan.record
-        and not (cord.recorder_stopped or lost or desk.io.is_down(names.RECORDER)),
+        "recording": plan.record and can_record(desk) and not (cord.recorder_stopped or lost),
         "recorder_stopped": cord.recorder_stopped,
         "extension": extension if far.state else None,
         "split": cord.split or None,

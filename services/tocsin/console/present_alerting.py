@@ -1,11 +1,12 @@
 """Alerts, the fire line and the stations, as the API shows them."""
 
+from tocsin.console import present_stations
 from tocsin.console.desk import Desk
 from tocsin.console.present import Json, moment
 from tocsin.plan.alerting import AlertGroup, Member
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import lines
-from tocsin.wire.alerts import DARK, DRILL, FAILED, REACHED, STOPPED, TEST, TRYING, WAITING
+from tocsin.wire.alerts import DRILL, FAILED, REACHED, STOPPED, TEST, TRYING, WAITING
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -131,51 +132,17 @@ def fire_line(desk: Desk, with_numbers: bool = False) -> Json:
         "number": plan.number or None,
         "state": "ringing" if unanswered else "in_use" if line.callers else "idle",
         "fault": line.fault or None,
-        "stations": [
-            {"name": s.name, "state": s.state, "browser": s.browser, "unreachable": s.unreachable}
-            for s in line.stations
-        ],
+        "stations": present_stations.line_stations(desk, line),
         "callers": [caller(each) for each in line.callers],
         "past": [caller(each) for each in line.past],
         "sounding": line.sounding or None,
         "preset_seconds": plan.preset or None,
         "codes": {digit: "-".join(map(str, code)) for digit, code in plan.codes.items()},
-        "sirens": [
-            {
-                "name": siren.name,
-                "sounding": siren.sounding,
-                "failed": siren.failed or None,
-                "test": siren.test or None,
-                "tested": moment(siren.tested_ms),
-            }
-            for siren in line.sirens
-        ],
+        "sirens": present_stations.sirens(desk, line),
+        "telephones_down": present_stations.telephones_down(desk),
         "stale": view.stale,
     }
 
 
 def stations(desk: Desk) -> list[Json]:
-    view = desk.alerting.speakers
-    planned = desk.io.plan.alerting.stations
-    known = ((each, view.items.get(each.name) or pb.Speaker(lamp=DARK)) for each in planned)
-    return [
-        {
-            "name": station.name,
-            "lamp": speaker.lamp,
-            "lamp_test": speaker.lamp_test,
-            "page": speaker.page or None,
-            "text": speaker.text or None,
-            "test": speaker.test,
-            "since": moment(speaker.since_ms),
-            "calls": speaker.calls,
-            "overdue": speaker.overdue,
-            "verified_by": speaker.verified_by or None,
-            "speaker": _speaker(speaker) if station.sip else None,
-            "stale": view.stale,
-        }
-        for station, speaker in known
-    ]
-
-
-def _speaker(speaker: pb.Speaker) -> str:
-    return "connected" if speaker.connected else "unreachable" if speaker.unreachable else "idle"
+    return present_stations.fire_stations(desk)

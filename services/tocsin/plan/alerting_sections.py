@@ -18,6 +18,7 @@ from tocsin.plan.model import Plan
 from tocsin.plan.phrases import quoted, suggestion
 from tocsin.plan.schema import PlanFile
 from tocsin.plan.telephony import Telephony
+from tocsin.plan.unsupervised import unsupervised
 from tocsin.wire import names
 
 
@@ -58,7 +59,9 @@ class _Reader:
         sip = plan.sip or (Telephony() if dial_ins or any(alerting.addresses()) else None)
         self._check_ports(alerting, sip or Telephony())
         warnings = tuple(dict.fromkeys((*plan.warnings, *self._warnings)))
-        return replace(plan, alerting=alerting, dial_ins=dial_ins, sip=sip, warnings=warnings)
+        plan = replace(plan, alerting=alerting, dial_ins=dial_ins, sip=sip)
+        unknowable = (self._document.warning(at, cause) for at, cause in unsupervised(plan))
+        return replace(plan, warnings=(*warnings, *unknowable))
 
     def _need(self, met: object, cause: str, *at: str | int) -> None:
         if not met:

@@ -11,5 +11,7 @@ ON_HOOK, RINGING, MONITORING, TALKING = "on_hook", "ringing", "monitoring", "tal
 LINE_FAULTS = ("tip_ground", "short", "ring_ground", "ring_ground_busy")
 SIREN_FAULTS = ("dead", "stuck")
 LONGEST_LEASE_MS = 2000
+PASSED, UNKNOWN = "passed", "unknown"  # of a silent test
+REACHABLE, UNREACHABLE = "reachable", "unreachable"  # of a telephone, or else UNKNOWN
 
 DARK, STEADY, FLASHING = "dark", "steady", "flashing"

@@ -21,7 +21,7 @@ class Operation(NamedTuple):
     body: str = ""
     query: str = ""
     urgent: bool = False  # no rate limit applies
-    logs_itself: bool = False  # in the access log, since it is repeated so often
+    logs_itself: bool = False  # it is repeated so often that the access log takes only changes
 
     @property
     def method(self) -> str:
@@ -148,6 +148,8 @@ def _alerting() -> Rows:
         ("{name}/verify", "A station has heard", "+page"),
     ):
         yield Op(f"POST /stations/{route}", DISPATCHER, summary, "[Station]", body)
+    showing = "A station's display is open, and shows this call; say it every second"
+    yield Op("POST /stations/{name}/display", DISPATCHER, showing, body="+page", logs_itself=True)
 
 
 def _alarms() -> Rows:

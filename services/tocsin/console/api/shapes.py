@@ -35,9 +35,10 @@ _CALLS = {
         since:time""",
     "Alarm": "*Raised acknowledged:bool stale:bool",
     "AlarmEvent": "seq:int change:raised|acknowledged|cleared at:time *Raised",
-    "AlarmInput": "id name kind severity:major|minor active:bool silent:bool stale:bool",
+    "AlarmInput": """id name kind severity:major|minor active:bool silent:bool
+        state:normal|alarm|unknown heard:time? stale:bool""",
     "Printer": """state:none|ready|removed|time_out? cause:text? tickets:int waiting:int
-        stale:bool""",
+        condition:working|faulty|unknown? unknown_because:text? stale:bool""",
 }
 _PLANT = {
     "Place": "id location latitude:number? longitude:number?",
@@ -114,6 +115,7 @@ _RADIO = {
         +mean_ms:int +result +reason +emergencies:int""",
 }
 _DELIVERY = "waiting|trying|unconfirmed|reached|failed|stopped"
+_REACH = "reachable|unreachable|unknown"
 _ALERTING = {
     "Begun": "id",
     "AlertSummary": """id state:active|ended group groups:[text] text test:bool drill:bool
@@ -134,12 +136,15 @@ _ALERTING = {
     "Member": "name on_duty:bool until:time? paths:[text] sip:text?",
     "FireLine": """number:text? state:idle|ringing|in_use fault:text? stations:[LineStation]
         callers:[LineCaller] past:[LineCaller] sounding:key|preset|code? preset_seconds:number?
-        codes:{text} sirens:[Siren] stale:bool""",
-    "LineStation": "name state:on_hook|ringing|monitoring|talking browser:bool unreachable:bool",
+        codes:{text} sirens:[Siren] telephones_down:bool stale:bool""",
+    "LineStation": f"""name state:on_hook|ringing|monitoring|talking browser:bool unreachable:bool
+        telephone:{_REACH}?""",
     "LineCaller": "number:text? box:text? location:text? since:time answered_by:text? hung_up:bool",
-    "Siren": "name sounding:bool failed:text? test:text? tested:time?",
-    "Station": """name lamp:dark|steady|flashing lamp_test:bool page:text? text:text? test:bool
+    "Siren": """name sounding:bool state:sounding|still|unknown unknown_because:text? failed:text?
+        test:text? tested:time?""",
+    "Station": f"""name lamp:dark|steady|flashing lamp_test:bool page:text? text:text? test:bool
         since:time? calls:int overdue:bool verified_by:text? speaker:idle|connected|unreachable?
+        telephone:{_REACH}? display_open:bool reached_by:speaker|display|verified? not_reached:text?
         stale:bool""",
     "AlertingBoard": "groups:[text] alerts:[AlertSummary] fire_line:FireLine? stations:[Station]",
 }
@@ -181,7 +186,8 @@ _TOWN = {
     "NewToken": "*Token token",
     "AuditEvent": """seq:int at:time user:text? console:text? action subject before:any after:any
         temporary:Temporary?""",
-    "Access": "seq:int at:time user:text? address console method path status:int",
+    "Access": """seq:int at:time user:text? address console method path status:int
+        result:done|refused|failed reason:text? cause:text?""",
     "System": "console strikes:bool buses:[Bus] services:[Service]",
     "Bus": "name up:bool state:text? received:int round_trip_seconds:number?",
     "Service": "name up:bool state:text? role:text? buses:[text]",

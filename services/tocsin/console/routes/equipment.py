@@ -8,6 +8,7 @@ from tocsin.console import present
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.routes.plant_paths import find_headquarters
+from tocsin.plan.model import Paper
 from tocsin.wire import plant_pb2 as pb
 from tocsin.wire.lines import ITEM
 
@@ -25,12 +26,17 @@ class EquipmentRoutes:
         ]
 
     async def printer(self, request: web.Request) -> web.Response:
-        view = self._plant.printers[find_headquarters(self._gateway, request)]
+        name = find_headquarters(self._gateway, request)
+        view = self._plant.printers[name]
         panel = view.items.get(ITEM) or pb.PrinterPanel()
+        fitted = next(hq.printer for hq in self._gateway.plan.headquarters if hq.name == name)
+        condition, unknown = _condition(fitted, panel, view.stale) if fitted else (None, None)
         return web.json_response(
             {
                 "state": panel.state or None,
                 "cause": panel.cause or None,
+                "condition": condition,
+                "unknown_because": unknown,
                 "tickets": panel.tickets,
                 "waiting": 0 if panel.state == "none" else panel.tickets - panel.printed,
                 "stale": view.stale,
@@ -61,6 +67,7 @@ class EquipmentRoutes:
     def _input(self, name: str) -> present.Json:
         wired, view = self._gateway.plan.alarm_inputs[name], self._plant.inputs
         state = view.items.get(name) or pb.InputState()
+        known = state.known and not view.stale
         return {
             "id": name,
             "name": wired.name,
@@ -68,5 +75,20 @@ class EquipmentRoutes:
             "severity": "major" if wired.major else "minor",
             "active": state.active,
             "silent": state.silent,
+            "state": ("alarm" if state.active else "normal") if known else "unknown",
+            "heard": present.moment(state.heard_ms),
             "stale": view.stale,
         }
+
+
+def _condition(printer: Paper, panel: pb.PrinterPanel, stale: bool) -> tuple[str, str | None]:
+    """Whether it can print, and why that is unknown if it is."""
+    if stale:
+        return "unknown", "its service is not answering"
+    if not panel.state:
+        return "unknown", "it has not answered yet"
+    if panel.state != "ready":
+        return "faulty", None
+    if not printer.escpos:
+        return "unknown", "it takes connections, but a text printer reports no status"
+    return "working", None

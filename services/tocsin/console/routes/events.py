@@ -11,6 +11,7 @@ from itertools import count
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from tocsin.console import present, present_alerting, present_site
+from tocsin.console.access.outcomes import REFUSED, Outcome
 from tocsin.console.access.principals import PRINCIPAL, Principal, bearer
 from tocsin.console.desk import Changes
 from tocsin.console.errors import ApiError, bad_request
@@ -81,6 +82,7 @@ class EventRoutes:
         try:
             async for message in socket:  # pings are answered only while something reads
                 if message.type is WSMsgType.TEXT and (cause := self._hear(listener, message.data)):
+                    self._gateway.log_outcome(request, Outcome(REFUSED, "refused", cause))
                     await socket.close(code=WSCloseCode.POLICY_VIOLATION, message=cause.encode())
         finally:
             writer.cancel()
@@ -181,6 +183,7 @@ class EventRoutes:
         self._vet()
         stale = {name for name, view in desk.views.items() if view.stale}
         stale |= {f"@{name}" for name in (names.SIP, names.RECORDER) if desk.io.is_down(name)}
+        stale |= set() if present.can_record(desk) else {f"@{names.RECORDER}"}
         if stale != self._stale:  # any call may look different now
             changes.calls.update(dict.fromkeys(desk.calls))
         whole: present.Json = {

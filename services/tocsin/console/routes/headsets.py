@@ -9,6 +9,7 @@ from itertools import count
 
 from aiohttp import WSCloseCode, WSMessage, WSMsgType, web
 
+from tocsin.console.access.headset_log import HeadsetLog
 from tocsin.console.access.principals import PRINCIPAL, Principal, bearer
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_object
@@ -34,6 +35,7 @@ PRESENCE_FRAMES = 10  # one that only listens says so this seldom
 class _Headset:
     mouth: pb.Mouth
     token: str = field(repr=False)
+    log: HeadsetLog
     frames: deque[bytes] = field(default_factory=lambda: deque(maxlen=QUEUED_FRAMES))
     wake: asyncio.Event = field(default_factory=asyncio.Event)
     principal: Principal | None = None
@@ -49,6 +51,7 @@ class _Headset:
 
     def show(self, display: Display) -> None:
         self.display = display
+        self.log.shown(display)
         self.wake.set()
 
 
@@ -77,7 +80,8 @@ class HeadsetRoutes:
             raise ApiError(429, "busy", f"this console has {MAX_HEADSETS} headsets already")
         await socket.prepare(request)
         name = next(self._names)
-        self._headsets[name] = headset = _Headset(pb.Mouth(headset=name), bearer(request))
+        log = HeadsetLog(self._gateway, request)
+        self._headsets[name] = headset = _Headset(pb.Mouth(headset=name), bearer(request), log)
         headset.principal = request[PRINCIPAL]
         writer = asyncio.create_task(self._write(request, socket, headset))
         try:
@@ -89,6 +93,7 @@ class HeadsetRoutes:
         finally:
             writer.cancel()
             del self._headsets[name]
+            log.closed(headset.refusal)
             self._gateway.shell.call(self._handsets.switch_off, name)
         return socket
 
@@ -97,6 +102,7 @@ class HeadsetRoutes:
         if self._io.now - self._vetted_at >= VET_SECONDS:
             self._vetted_at = self._io.now
             for headset in self._headsets.values():
+                headset.log.review()
                 try:
                     if self._gateway.bearers.identify(headset.token) != headset.principal:
                         self._refuse(headset, "your role has changed")
@@ -118,7 +124,7 @@ class HeadsetRoutes:
         if is_text:
             said = read_object(message.data.encode())
             self._plug(request, headset, said)
-            self._tune(request, headset, said)
+            self._tune(headset, said)
         elif message.type is not WSMsgType.BINARY or len(message.data) != FRAME_BYTES:
             raise bad_request(f"a frame has {FRAME_BYTES} bytes")
         elif headset.tuning:
@@ -147,20 +153,19 @@ class HeadsetRoutes:
         if to not in (names.SIP, *names.ANNOUNCERS):
             raise bad_request(f"service must be one of {', '.join(names.ANNOUNCERS)}")
         talks = bool(position or echo) if to == names.SIP else said.get("talk") is True
-        if call and (to, call, talks) != (headset.to, mouth.call, headset.talks):
-            path = f"/{'calls' if to == names.SIP else to}/{call}/{'talk' if talks else 'monitor'}"
-            self._gateway.log_access(request, self._gateway.user(request), 200, path)
+        moved = call and (to, call, talks) != (headset.to, mouth.call, headset.talks)
         headset.to, headset.talks, mouth.call, mouth.echo = str(to), talks, call, echo
         mouth.position = position if to == names.SIP else station_of(request)
+        if moved:
+            headset.log.plugged(headset.to, mouth, talks)
         if isinstance(renewed := said.get("token"), str):
             headset.token = renewed
 
-    def _tune(self, request: web.Request, headset: _Headset, said: dict[str, object]) -> None:
+    def _tune(self, headset: _Headset, said: dict[str, object]) -> None:
         gateway, name = self._gateway, headset.mouth.headset
         tuning = _tuning(gateway.plan, said["radio"]) if said.get("radio") else None
+        headset.log.tuned(tuning, said.get("keyed") is True)
         if tuning and tuning != headset.tuning:
-            path = f"/radios/{tuning.unit}/sites/{tuning.site}/groups/{tuning.group}"
-            gateway.log_access(request, gateway.user(request), 200, path)
             handset = Handset(name, tuning, headset.play, headset.show)
             gateway.shell.call(self._handsets.switch_on, handset)
         headset.tuning = tuning

@@ -6,6 +6,7 @@ from functools import partial
 from aiohttp import web
 
 from tocsin.console import present
+from tocsin.console.access.outcomes import result_of
 from tocsin.console.errors import ApiError
 from tocsin.console.gateway import API, Gateway, read_body, read_number, read_user
 from tocsin.console.routes import tables
@@ -142,4 +143,7 @@ def _access(seq: int, entry: Access) -> present.Json:
         "method": entry.method,
         "path": entry.path,
         "status": entry.status,
+        "result": result_of(entry.status),
+        "reason": entry.reason or None,
+        "cause": entry.cause or None,
     }

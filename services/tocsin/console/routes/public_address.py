@@ -22,6 +22,7 @@ class PublicAddressRoutes:
             web.get(f"{API}/stations", self.stations),
             *(web.post(f"{API}/stations/{key}", partial(self.work, key)) for key in KEYS),
             web.post(f"{API}/stations/{{name}}/verify", self.verify),
+            web.post(f"{API}/stations/{{name}}/display", self.display),
         ]
 
     async def stations(self, _: web.Request) -> web.Response:
@@ -39,18 +40,24 @@ class PublicAddressRoutes:
         return await self._order(request, said)
 
     async def verify(self, request: web.Request) -> web.Response:
-        page, name = (await read_body(request, "page")).get("page", ""), request.match_info["name"]
-        if not (isinstance(page, str) and page.isascii()):
-            raise bad_request("page must be that of the call that is verified")
-        said = PageOrder(
-            action="verify", stations=[name if _is_name(name) else ""], page=page[:200]
-        )
-        return await self._order(request, said)
+        return await self._order(request, await _from_station("verify", request))
+
+    async def display(self, request: web.Request) -> web.Response:
+        said = await _from_station("display", request)
+        await order(self._gateway, self._gateway.desk.alerting.speakers, said)
+        return web.json_response({})
 
     async def _order(self, request: web.Request, said: PageOrder) -> web.Response:
         said.by = read_user(request)
         await order(self._gateway, self._gateway.desk.alerting.speakers, said)
         return await self.stations(request)
+
+
+async def _from_station(action: str, request: web.Request) -> PageOrder:
+    page, name = (await read_body(request, "page")).get("page", ""), request.match_info["name"]
+    if not (isinstance(page, str) and page.isascii()):
+        raise bad_request("page must be that of the station's call")
+    return PageOrder(action=action, stations=[name if _is_name(name) else ""], page=page[:200])
 
 
 def _is_name(name: object) -> bool:

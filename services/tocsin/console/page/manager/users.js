@@ -104,6 +104,8 @@ export const audit = () => [
         User: (entry) => entry.user || (entry.path === "/session" ? "Unknown" : "The town's token"),
         From: (entry) => entry.address,
         Request: (entry) => h("code", `${entry.method} ${entry.path}`),
-        Result: (entry) => tag(entry.status === 200 ? "good" : "bad", entry.status),
+        Result: ({ result, cause, reason }) => [
+          tag(result === "done" ? "good" : "bad", title(result)), " ", cause || (reason && title(reason)),
+        ],
       }, "Nothing has been logged."))),
 ];

@@ -101,6 +101,9 @@ function printersCard() {
       if (printer.stale) return tag("bad", "Down");
       if (printer.state === "none") return tag("idle", "On disk only");
       const waiting = printer.waiting && `${number(printer.waiting)} waiting`;
+      if (printer.unknown_because) {
+        return [tag("warn", phrase("Unknown", waiting)), h("p.quiet", title(printer.unknown_because))];
+      }
       return tag(printer.state === "ready" ? "good" : "bad", phrase(title(printer.state), waiting));
     },
     "": (name) => may("dispatcher") && button("Test print",
@@ -113,7 +116,7 @@ function inputsCard() {
   /** @type {Api.AlarmInput[]} */
   const inputs = poll("/alarms/inputs", 3).data || [];
   return inputs.length > 0 && card("Power and fuses", null, h(".tags", inputs.map((input) => {
-    const state = input.active ? "in alarm" : input.silent || input.stale ? "unheard" : "normal";
+    const state = input.active ? "in alarm" : input.state;
     return tag(input.active ? "bad" : state === "normal" ? "good" : "warn", `${input.name}: ${state}`);
   })));
 }

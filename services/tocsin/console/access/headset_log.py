@@ -1,0 +1,110 @@
+"""What a headset asks for over its WebSocket, logged once it is known how that came out."""
+
+from collections.abc import Mapping
+
+from aiohttp import web
+
+from tocsin.console.access.outcomes import DONE, REFUSED, Outcome, of_radio
+from tocsin.console.gateway import Gateway
+from tocsin.console.handsets import Tuning
+from tocsin.wire import lines, names
+from tocsin.wire.alerts import TALKING
+from tocsin.wire.voice_pb2 import Mouth
+
+PATIENCE_SECONDS = 1.0  # a page plugs in a moment before this console sees why it may
+_UNANSWERED = Outcome(503, "unanswered", "it was given up before a site had answered")
+
+
+class HeadsetLog:
+    def __init__(self, gateway: Gateway, request: web.Request) -> None:
+        self._gateway, self._desk, self._request = gateway, gateway.desk, request
+        self._plug: tuple[str, Mouth, bool] | None = None  # until it is logged
+        self._plugged_at = 0.0
+        self._tuning: Tuning | None = None
+        self._keyed = False
+        self._awaited: list[str] = []  # what the radio has asked for, by the end of its path
+        self._denied = DONE
+
+    def plugged(self, service: str, mouth: Mouth, talks: bool) -> None:
+        self.review(last_chance=True)
+        self._plug = service, Mouth(call=mouth.call, position=mouth.position), talks
+        self._plugged_at = self._desk.io.now
+        self.review()
+
+    def review(self, last_chance: bool = False) -> None:
+        if self._plug is None:
+            return
+        service, mouth, talks = self._plug
+        outcome = self._judge(service, mouth, talks)
+        if (
+            outcome == DONE
+            or last_chance
+            or self._desk.io.now - self._plugged_at >= PATIENCE_SECONDS
+        ):
+            self._plug, where = None, "calls" if service == names.SIP else service
+            self._log(f"/{where}/{mouth.call}/{'talk' if talks else 'monitor'}", outcome)
+
+    def tuned(self, tuning: Tuning | None, keyed: bool) -> None:
+        if tuning != self._tuning:
+            self._answer(_UNANSWERED, "", "/key")
+            self._tuning, self._keyed, self._denied = tuning, False, DONE
+            self._awaited = [""] if tuning else []
+        if tuning and keyed and not self._keyed:
+            self._awaited.append("/key")
+            if self._denied != DONE:
+                self._answer(self._denied, "/key")
+        elif not keyed:
+            self._answer(_UNANSWERED, "/key")
+        self._keyed = keyed
+
+    def shown(self, display: Mapping[str, object]) -> None:
+        state = str(display["state"])
+        outcome = of_radio(state, str(display["reason"] or ""))
+        self._denied = outcome  # a press that changes nothing on the display meets the same
+        if state != "searching":
+            self._answer(outcome, "")
+        if state == "talking" or outcome != DONE:
+            self._answer(outcome, "/key")
+
+    def closed(self, refusal: str) -> None:
+        self.review(last_chance=True)
+        self.tuned(None, False)
+        if refusal:
+            self._log("/headset", Outcome(REFUSED, "refused", refusal))
+
+    def _answer(self, outcome: Outcome, *asked: str) -> None:
+        for each in asked:
+            if each in self._awaited and (tuning := self._tuning):
+                self._awaited.remove(each)
+                path = f"/radios/{tuning.unit}/sites/{tuning.site}/groups/{tuning.group}"
+                self._log(path + each, outcome)
+
+    def _judge(self, service: str, mouth: Mouth, talks: bool) -> Outcome:
+        """Its service ignores a headset that has no business there, and says nothing."""
+        desk, views, call = self._desk, self._desk.alerting, mouth.call
+        if service not in desk.io.roster or desk.io.is_down(service):
+            return Outcome(503, "unavailable", f"no answer from {service}")
+        if service == names.FIRE_LINE:
+            line = views.fire_line.items.get(lines.ITEM)
+            ours = [s for s in line.stations if s.browser] if line else []
+            state = next((each.state for each in ours if each.name == mouth.position), "")
+            if state == TALKING or (state and not talks):
+                return DONE
+            return Outcome(
+                REFUSED, "not_on_the_line", "its station has not lifted, or only listens"
+            )
+        if service == names.ALERTING:
+            found = any(
+                each.id == call and not each.ended_ms for each in views.alerts.items.values()
+            )
+        elif service == names.PUBLIC_ADDRESS:
+            found = any(call in (each.name, each.page) for each in views.speakers.items.values())
+        elif found := call in desk.calls:
+            cord = desk.cords.items.get(call)
+            holders = desk.calls[call].call.position, cord.extension.position if cord else ""
+            if talks and mouth.position not in holders:
+                return Outcome(REFUSED, "not_yours", "its position does not have this call")
+        return DONE if found else Outcome(404, "no_such_call", "there is none, or it has ended")
+
+    def _log(self, path: str, outcome: Outcome) -> None:
+        self._gateway.log_outcome(self._request, outcome, path)
