@@ -76,6 +76,7 @@ def size(
     box_targets, radio_targets = _targets(target or ["90:15", "95:20"]), _targets(radio_target)
 
     how: dict[str, Any] = {"time_column": time_column, "day_first": day_first, "encoding": encoding}
+    how["most"] = MAX_CALLS
     how["warn"] = lambda text: print(f"warning: {text}", file=sys.stderr)
     offered = {}
     if calls:

@@ -10,7 +10,7 @@ from tocsin.plan import limits
 from tocsin.plan.addresses import address
 from tocsin.plan.alerting import Schedule
 from tocsin.plan.forms import Number, Section, as_list, matching
-from tocsin.plan.list_schema import Column, ListPath, ListSection, Name, file_or_table
+from tocsin.plan.list_schema import Column, ListPath, ListSection, MailServer, Name, file_or_table
 from tocsin.plan.site_schema import Webhook
 from tocsin.plan.site_units import ACU_INPUTS, ACU_RELAYS
 
@@ -36,6 +36,7 @@ class MemberColumnsSection(Section):
     last_name: Column | None = None
     sip: Column | None = None
     notify: Column | None = None
+    email: Column | None = None
     on_duty: Column | None = None
     off_duty: Column | None = None
 
@@ -43,6 +44,7 @@ class MemberColumnsSection(Section):
 class MemberListSection(ListSection):
     file: ListPath
     columns: MemberColumnsSection = MemberColumnsSection()
+    mail_server: MailServer | None = None
 
 
 Members = Annotated[MemberListSection, BeforeValidator(file_or_table)]

@@ -5,17 +5,14 @@ from dataclasses import replace
 
 from tocsin.plan import limits
 from tocsin.plan.addresses import PHONE, is_number
-from tocsin.plan.alarm_section import usable_url
 from tocsin.plan.alerting import AlertGroup, Alerting, FireLine, Member, Siren, Station
 from tocsin.plan.alerting_schema import AlertGroupSection, FireLineSection, MemberListSection
 from tocsin.plan.document import Document
-from tocsin.plan.errors import PlanError
 from tocsin.plan.keylines import Key
-from tocsin.plan.list_files import find_list
-from tocsin.plan.lists.members import read_members
 from tocsin.plan.lists.notes import remarked
 from tocsin.plan.model import Plan
 from tocsin.plan.phrases import quoted, suggestion
+from tocsin.plan.plan_lists import members_of
 from tocsin.plan.schema import PlanFile
 from tocsin.plan.telephony import Telephony
 from tocsin.plan.unsupervised import unsupervised
@@ -99,18 +96,9 @@ class _Reader:
     def _members(self, at: Key, section: MemberListSection | None) -> tuple[Member, ...]:
         if section is None:
             return ()
-        path = find_list(self._document, (*at, "file"), section.file)
-        found = read_members(
-            path,
-            usable_url,
-            columns=section.columns.model_dump(exclude_none=True),
-            **section.model_dump(include={"where", "sheet", "encoding"}),
-        )
+        path, found = members_of(self._document, at, section, self._trouble)
         silent, namesakes = [], []
         for member in found.members:
-            if trouble := self._trouble(member.sip):
-                cause = f"the sip of {quoted(member.name)} {trouble}"
-                raise PlanError(path, found.lines[member.name] or None, cause)
             if not (member.sip or (member.notify and at[0] == "alert_group")):
                 silent.append(found.lines[member.name])
             known = self._people.setdefault(member.name, member)

@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import fields
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
 
+from tocsin.plan.dialling import user_part
 from tocsin.plan.phrases import quoted, suggestion
 from tocsin.plan.timers import Timers
 
@@ -71,4 +72,8 @@ def timer_keys(names: Iterable[str]) -> dict[str, Any]:
 
 
 Label = Annotated[str, AfterValidator(label)]
-Number = Annotated[str, matching(r"[A-Za-z0-9*#+._-]{1,40}", "a number or a SIP user name")]
+Number = Annotated[
+    str,
+    matching(r"[A-Za-z0-9*#+._-]{1,40}", "a number or a SIP user name"),
+    BeforeValidator(user_part),
+]

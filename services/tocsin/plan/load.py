@@ -7,19 +7,18 @@ from tocsin.plan.alarm_section import alarm_inputs, notify_urls
 from tocsin.plan.alerting_sections import with_alerting
 from tocsin.plan.document import Document, read_document
 from tocsin.plan.doubts import line_set_doubts, reached
-from tocsin.plan.errors import PlanError, located
+from tocsin.plan.errors import Faults, PlanError, located
 from tocsin.plan.headquarters import build_headquarters, look_up_list
 from tocsin.plan.keylines import Key
-from tocsin.plan.limits import MAX_HEADQUARTERS, MAX_LINE_SETS, MAX_LINES
-from tocsin.plan.list_files import find_list
-from tocsin.plan.lists.boxes import BoxList, read_boxes
+from tocsin.plan.limits import MAX_HEADQUARTERS, MAX_LINE_SETS
+from tocsin.plan.lists.boxes import BoxList
 from tocsin.plan.model import Box, Headquarters, LineSet, Plan
 from tocsin.plan.phrases import quoted
+from tocsin.plan.plan_lists import boxes_of, naming_every_fault
 from tocsin.plan.radio_sections import build_radio
 from tocsin.plan.schema import (
     ConcentratorSection,
     DirectLinesSection,
-    LinesSection,
     PlanFile,
 )
 from tocsin.plan.sip_section import dial_ins, telephony
@@ -37,6 +36,7 @@ def load_plan(path: Path) -> Plan:
     return build_plan(read_document(path))
 
 
+@naming_every_fault
 def build_plan(document: Document) -> Plan:
     file = validate(document)
     sections: dict[Key, _AnyLines] = {
@@ -56,7 +56,7 @@ def build_plan(document: Document) -> Plan:
     warnings: list[str] = []
     homes: dict[str, tuple[str, Path, int]] = {}
     for at, section in sections.items():
-        source, box_list = _read_list(document, at, section)
+        source, box_list = boxes_of(document, at, section)
         _claim_boxes(homes, section.name, source, box_list)
         lines = _line_set(document, at, section, known, box_list.boxes)
         line_sets.append(lines)
@@ -81,6 +81,7 @@ def build_plan(document: Document) -> Plan:
         warnings=tuple(dict.fromkeys(warnings)),
         units=radio.units,
         groups=radio.groups,
+        readings=document.readings,
         sites=radio.sites,
         notify=notify_urls(document, file.alarms),
         alarm_inputs=alarm_inputs(document, file.alarms),
@@ -116,29 +117,10 @@ def _timers(document: Document, file: PlanFile) -> Timers:
     return timers
 
 
-def _read_list(document: Document, at: Key, section: LinesSection) -> tuple[Path, BoxList]:
-    key = (*at, "boxes")
-    source = find_list(document, key, section.boxes)
-    box_list = read_boxes(
-        source,
-        columns=section.columns.model_dump(exclude_none=True),
-        where=section.where,
-        prefix=section.prefix,
-        sheet=section.sheet,
-        encoding=section.encoding,
-    )
-    if len(box_list.boxes) > MAX_LINES:
-        raise document.fault(
-            key,
-            f"{quoted(section.name)} has {len(box_list.boxes):,} boxes, and the limit is "
-            f"{MAX_LINES:,}; share the list among several sections with where or prefix",
-        )
-    return source, box_list
-
-
 def _claim_boxes(
     homes: dict[str, tuple[str, Path, int]], name: str, source: Path, box_list: BoxList
 ) -> None:
+    faults = Faults()
     for box in box_list.boxes:
         line = box_list.lines[box.id]
         key = box.id.casefold()  # as within one list
@@ -147,13 +129,11 @@ def _claim_boxes(
             advice = "change one of the ids"
             if first_source == source:
                 advice = "divide the list by prefix, or by a where that gives each box to one"
-            raise PlanError(
-                source,
-                line or None,
-                f"box {box.id} of {quoted(name)} is already in {quoted(other)} "
-                f"({located(first_source, first_line)}); {advice}",
-            )
+            there = f"{quoted(other)} ({located(first_source, first_line)})"
+            cause = f"box {box.id} of {quoted(name)} is already in {there}; {advice}"
+            faults.add(PlanError(source, line or None, cause))
         homes[key] = (name, source, line)
+    faults.check()
 
 
 def _line_set(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from tocsin.plan.addresses import PHONE
 from tocsin.plan.alerting import Alerting
@@ -105,6 +105,8 @@ class Plan:
     units: tuple[Unit, ...] = ()
     groups: tuple[Group, ...] = ()
     sites: tuple[Site, ...] = ()
+    # How each list was read, for imports: by "unit", "group", or "box" and the line set's name.
+    readings: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     notify: tuple[str, ...] = field(default=(), repr=False)  # Apprise URLs, which hold secrets
     alarm_inputs: Mapping[str, AlarmInput] = field(default_factory=dict)
     sip: Telephony | None = None

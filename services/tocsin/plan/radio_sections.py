@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from tocsin.plan.document import Document
-from tocsin.plan.list_files import find_list
 from tocsin.plan.lists.notes import remarked
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS, Entry, Kind
-from tocsin.plan.lists.subscribers import SubscriberList, read_subscribers
+from tocsin.plan.lists.subscribers import SubscriberList
 from tocsin.plan.partition_mistakes import partition_mistakes
 from tocsin.plan.phrases import spans
+from tocsin.plan.plan_lists import subscribers_of
 from tocsin.plan.radio import Group, Site, Unit
 from tocsin.plan.schema import PlanFile, RadioListSection
 from tocsin.plan.site_doubts import site_doubts
@@ -45,14 +45,7 @@ def _read(
 ) -> tuple[tuple[Entry, ...], list[str]]:
     if section is None:
         return (), []
-    found = read_subscribers(
-        find_list(document, ("radio", kind.plural, "file"), section.file),
-        kind,
-        columns=section.columns.model_dump(exclude_none=True),
-        where=section.where,
-        sheet=section.sheet,
-        encoding=section.encoding,
-    )
+    found = subscribers_of(document, kind, section)
     return found.entries, [*found.warnings, *_absent_sites(found, sites)]
 
 

@@ -259,6 +259,7 @@ class RadioColumnsSection(Section):
 class RadioListSection(ListSection):
     file: ListPath
     columns: RadioColumnsSection = RadioColumnsSection()
+    keep_first_name: bool = False
 
 
 class RadioSection(Section):

@@ -176,7 +176,7 @@ def _boxes() -> Rows:
     yield Op(f"POST {box}/restore", DISPATCHER, "Lift a lockout", "Box", _AT)
     yield Op(f"GET {box}/monitor", SUPERVISOR, "Measure a line now", "Monitored")
     yield Op(f"GET {box}/test", VIEWER, "A line's last test", "TestResult")
-    reading = "confirm retire:bool prefix sheet encoding id_column location_column "
+    reading = "confirm retire:bool keys prefix sheet encoding id_column location_column "
     reading += "latitude_column longitude_column"
     yield Op("POST /line-sets/{set}/import", ADMIN, "Import boxes", "BoxImport", FILE, reading)
 
@@ -243,7 +243,7 @@ def _database() -> Rows:
         one, body = f"{every}/{{id}}", f"name {SETTINGS} {_TIMED}"
         yield Op(f"GET {every}", VIEWER, f"The {every[1:]}", "[Subscriber]", query=f"q {_RANGE}")
         yield Op(f"GET {every}.csv", VIEWER, "As a list for a plan", CSV, query="temporary:yes|no")
-        reading = "confirm sheet encoding id_column name_column"
+        reading = "confirm keys sheet encoding id_column name_column"
         yield Op(f"POST {every}/import", ADMIN, "Import a list", "ListImport", FILE, reading)
         yield Op(f"GET {one}", VIEWER, "Its settings", "Subscriber")
         yield Op(f"PUT {one}", ADMIN, "Add or replace it", "Subscriber", body)

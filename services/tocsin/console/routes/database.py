@@ -27,10 +27,12 @@ class DatabaseRoutes:
 
     def routes(self) -> list[web.RouteDef]:
         gateway, mirror, settings = self._gateway, self._mirror, f"{API}/sites/{{id}}/settings"
+        readings = self._plan.readings
+        imports = [SubscriberImportRoutes(mirror, noun, readings.get(noun)) for noun in edits.KINDS]
         return [
             *(r for noun in edits.KINDS for r in SubscriberRoutes(gateway, mirror, noun).routes()),
             *(r for noun in edits.TIES for r in PatchRoutes(gateway, mirror, noun).routes()),
-            *(r for noun in edits.KINDS for r in SubscriberImportRoutes(mirror, noun).routes()),
+            *(r for each in imports for r in each.routes()),
             *BackupRoutes(gateway, mirror).routes(),
             web.get(settings, self.settings),
             web.patch(settings, partial(self.change_settings, "edit")),
