@@ -26,7 +26,7 @@ class _Address:
     sent: set[str] = field(default_factory=set)  # occurrences
     out: bool = False
     failures: int = 0
-    try_at: float = 0
+    try_at: float = 0  # of the next try, or of the one that is out
 
     @property
     def key(self) -> str:
@@ -123,8 +123,11 @@ class Extension:
                 address.failures = 0
                 io.clear(ALARM, address.source)
             elif not address.out and io.now >= address.try_at:
-                address.out = True
+                address.out, address.try_at = True, io.now
                 self._due.append(self._notice(address, unsent))
+            elif address.out and io.now - address.try_at > 2 * io.timers.notify_time_out:
+                # The edge cannot end a name look-up, so this try may never be counted as failed.
+                io.alarm(ALARM, address.source, SEVERITY_MINOR, f"{address.source} does not answer")
 
     def _notice(self, address: _Address, alarms: Mapping[str, Alarm]) -> Notice:
         texts = [alarm.text for alarm in alarms.values()]

@@ -7,15 +7,17 @@ import os
 import aiohttp
 
 from tocsin.radio.webhooks import Call, Webhooks
+from tocsin.runtime.lookups import Lookups
 from tocsin.runtime.shell import Shell
 
 
 def attach(shell: Shell) -> None:
     webhooks: Webhooks = shell.node.core.webhooks  # type: ignore[attr-defined]
     tasks: set[asyncio.Task[None]] = set()  # the loop alone would not keep them alive
+    lookups = Lookups()
 
     async def make(call: Call) -> None:
-        cause = await post(call, shell.node.io.timers.webhook_time_out)
+        cause = await post(call, shell.node.io.timers.webhook_time_out, lookups)
         shell.call(webhooks.finished, call, cause)
 
     def begin() -> None:
@@ -26,12 +28,12 @@ def attach(shell: Shell) -> None:
     shell.after_turn.append(begin)
 
 
-async def post(call: Call, seconds: float) -> str:
+async def post(call: Call, seconds: float, lookups: Lookups | None = None) -> str:
     """Why the call failed, or "". The words are our own, since an error's may repeat the URL."""
     try:
         async with (
             asyncio.timeout(seconds),
-            aiohttp.ClientSession(cookie_jar=aiohttp.DummyCookieJar()) as session,
+            (lookups or Lookups()).session() as session,
             session.post(call.url, json=call.body, allow_redirects=False) as response,
         ):
             status = response.status  # the body is never read, so its size does not matter

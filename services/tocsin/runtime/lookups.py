@@ -1,7 +1,7 @@
-"""Host names for one link.
+"""Host names, for a link or for a service's HTTP calls.
 
-The name of a bus that is down may go to a resolver that takes many seconds to say so. The event
-loop's own look-ups share a few threads, so those of one bus would hold up the other's.
+The name of a host that is down may go to a resolver that takes many seconds to say so. The event
+loop's own look-ups share a few threads, so those of one name would hold up every other's.
 """
 
 import asyncio
@@ -11,6 +11,9 @@ import threading
 from concurrent.futures import Future
 from contextlib import suppress
 from urllib.parse import urlsplit
+
+import aiohttp
+from aiohttp.abc import AbstractResolver, ResolveResult
 
 PATIENCE_SECONDS = 0.5
 
@@ -35,18 +38,54 @@ class Lookups:
         netloc = f"{user}{at}{f'[{address}]' if ':' in address else address}{port}"
         return host, parts._replace(netloc=netloc).geturl()
 
-    async def _address(self, host: str) -> str:
-        if host not in self._open:
+    def session(self) -> aiohttp.ClientSession:
+        """For one HTTP call, which shares no connection, cookie or thread with another."""
+        connector = aiohttp.TCPConnector(resolver=_Resolver(self), use_dns_cache=False)
+        return aiohttp.ClientSession(connector=connector, cookie_jar=aiohttp.DummyCookieJar())
+
+    async def addresses(self, host: str, patience: float | None) -> list[str]:
+        """`patience` is the wait for a name that has no earlier answer."""
+        known, slow = self._known.get(host), host in self._open
+        if not slow:
             self._open[host] = _look_up(host)
-        await asyncio.wait([self._open[host]], timeout=PATIENCE_SECONDS)
-        if self._open[host].done():
+        asked = self._open[host]
+        if not (known and slow):
+            await asyncio.wait([asked], timeout=PATIENCE_SECONDS if known else patience)
+        if asked.done() and self._open.get(host) is asked:
             found = self._open.pop(host).result()
             if set(found) != set(self._known.get(host, ())):
                 self._known[host] = found
         if not (addresses := self._known.get(host)):
             raise ConnectionError(f"the name {host} was not found")
+        return addresses
+
+    async def _address(self, host: str) -> str:
+        addresses = await self.addresses(host, PATIENCE_SECONDS)
         addresses.append(addresses.pop(0))  # each try takes the next
         return addresses[-1]
+
+
+class _Resolver(AbstractResolver):
+    def __init__(self, lookups: Lookups) -> None:
+        self._lookups = lookups
+
+    async def resolve(
+        self, host: str, port: int = 0, family: socket.AddressFamily = socket.AF_INET
+    ) -> list[ResolveResult]:
+        return [
+            ResolveResult(
+                hostname=host,
+                host=address,
+                port=port,
+                family=socket.AF_INET6 if ":" in address else socket.AF_INET,
+                proto=0,
+                flags=socket.AI_NUMERICHOST | socket.AI_NUMERICSERV,
+            )
+            for address in await self._lookups.addresses(host, None)
+        ]
+
+    async def close(self) -> None:
+        """Its look-ups outlast it, for the next call."""
 
 
 def _look_up(host: str) -> asyncio.Future[list[str]]:

@@ -1,34 +1,114 @@
-"""Sending through Apprise, each notice from a thread of its own."""
+"""Sending through Apprise, each notice from a thread of its own and under a deadline of ours.
+
+Apprise's own deadline runs every notice in one small pool, and leaves a stuck thread stuck. Its
+limit on each read does not stop a server that drips. So at our deadline we shut the notice's
+sockets, which ends its thread.
+"""
 
 import asyncio
 import logging
+import os
+import resource
+import socket
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cache
+from typing import Any
 
 from tocsin.runtime.shell import Shell
 
 
-def in_thread(shell: Shell, work: Callable[[], bool], then: Callable[[bool], object]) -> None:
-    loop = asyncio.get_running_loop()
+class _Sending(threading.Thread):
+    def __init__(self, work: Callable[[], bool], then: Callable[[bool], object]) -> None:
+        super().__init__(name="notify", daemon=True)
+        self._work, self._then = work, then
+        self._sockets: list[tuple[int, int]] = []  # the descriptor and the inode of each
+        self._cut = False
 
-    def run() -> None:
+    def run(self) -> None:
         delivered = False
         with suppress(Exception):  # whatever it was, the core must hear that the try is over
-            delivered = work()
-        with suppress(RuntimeError):  # we are stopping
-            loop.call_soon_threadsafe(shell.call, then, delivered)
+            delivered = self._work()
+        self._then(delivered and not self._cut)  # half an answer may read as a whole one
 
-    threading.Thread(target=run, name="notify", daemon=True).start()
+    def connecting(self, opened: socket.socket) -> None:
+        """TLS takes the descriptor away from this object, so the descriptor is what is kept."""
+        self._sockets.append((opened.fileno(), os.fstat(opened.fileno()).st_ino))
+        if self._cut:
+            raise TimeoutError
+
+    def cut(self) -> None:
+        self._cut = True
+        for descriptor, inode in self._sockets:
+            with suppress(OSError):
+                copy = os.dup(descriptor)
+                if os.fstat(copy).st_ino != inode:  # it was closed, and is now another's
+                    os.close(copy)
+                    continue
+                with socket.socket(fileno=copy) as opened:
+                    opened.shutdown(socket.SHUT_RDWR)
+
+
+def _on_audit(event: str, args: tuple[Any, ...]) -> None:
+    if event == "socket.connect" and isinstance(thread := threading.current_thread(), _Sending):
+        thread.connecting(args[0])
+
+
+@cache
+def _prepare() -> None:
+    """The audit hook is the one place where every plugin's sockets can be seen."""
+    sys.addaudithook(_on_audit)
+    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # a socket for each notice
+    with suppress(ValueError, OSError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+
+
+def in_thread(shell: Shell, work: Callable[[], bool], then: Callable[[bool], object]) -> None:
+    """`then` is called when the thread ends. Only a name look-up can outlast `notify_time_out`."""
+    loop = asyncio.get_running_loop()
+
+    def finished(delivered: bool) -> None:
+        deadline.cancel()
+        shell.call(then, delivered)
+
+    def ended(delivered: bool) -> None:
+        with suppress(RuntimeError):  # we are stopping
+            loop.call_soon_threadsafe(finished, delivered)
+
+    _prepare()
+    sending = _Sending(work, ended)
+    deadline = loop.call_later(shell.node.io.timers.notify_time_out, sending.cut)
+    try:
+        sending.start()
+    except RuntimeError:  # the system has no thread to spare
+        ended(False)
 
 
 def send(url: str, title: str, body: str, kind: str) -> bool:
-    """Apprise limits each connection and read to a few seconds."""
+    """One try, on the caller's thread."""
     import apprise  # loaded already, when the plan's addresses were checked
 
     # Their warnings repeat parts of a URL, which is often its own password.
     logging.getLogger("apprise").disabled = True
     logging.getLogger("urllib3").setLevel(logging.CRITICAL)
-    sender = apprise.Apprise(url, asset=apprise.AppriseAsset(async_mode=False))
+    sender = apprise.Apprise(url, asset=apprise.AppriseAsset(async_mode=False, service_timeout=0))
+    for plugin in sender:
+        # A URL may ask for retries, which would jump our queue, or call a failure a success.
+        plugin.retry, plugin.optional = 0, False
     how = apprise.NotifyType(kind), apprise.NotifyFormat.TEXT
     return bool(sender.notify(body, title, notify_type=how[0], body_format=how[1]))
+
+
+def hosted_schemes(urls: Iterable[str]) -> frozenset[str]:
+    """Those, such as Pushover's, whose URLs have a token where others have a server."""
+    samples = {url.partition(":")[0].lower(): url for url in urls}
+    return frozenset(scheme for scheme, url in samples.items() if not _names_a_host(url))
+
+
+def _names_a_host(url: str) -> bool:
+    import apprise
+
+    plugin = apprise.Apprise.instantiate(url)
+    return plugin is None or "{host" in " ".join(plugin.templates)
