@@ -74,7 +74,7 @@ def test_an_alert_that_reaches_nobody_is_an_alarm_whatever_it_needs():
     rig = with_station(escalation=3)
     rig.alert(), rig.run(3)
     assert "too_few_coming" in rig.kinds()
-    rig.pick_up("ann")
+    rig.pick_up("ann", "1")
     assert "too_few_coming" not in rig.kinds()
 
 

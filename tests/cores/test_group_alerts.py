@@ -58,8 +58,7 @@ def test_a_retry_makes_one_alert_even_once_it_has_ended_but_the_same_text_makes_
 def test_nothing_is_acknowledged_while_the_disk_fails_but_members_are_rung():
     rig = rig_of()
     rig.disks["alerting"].fault = "full"
-    with pytest.raises(AssertionError):
-        rig.alert()
+    assert rig.alert() == "not_stored"
     assert rig.dialled() == ["ann", "bob", "cy"]
 
 
@@ -133,7 +132,7 @@ def test_a_server_that_hangs_delays_no_other_and_is_tried_again():
         out += rig.notices()
         rig.call(names.ALERTING, lambda: None)
         rig.run(0.01)
-    assert len(out) == MAX_OUT_TO_ONE + 1 and out[-1].url == "json://quick.invalid"
+    assert len(out) == MAX_OUT_TO_ONE + 1 and out[1].url == "json://quick.invalid"
     rig.run(31)
     assert rig.members("paths")["m0"][0]["cause"] == "no answer"
     rig.deliver(out[0])
@@ -279,7 +278,7 @@ def test_the_radio_hears_two_rounds_and_the_stations_are_called_once():
     rig.start(names.PUBLIC_ADDRESS)
     rig.run(5)
     assert 190 <= len(radio.heard) <= 201 and rig.calls() == {}
-    assert [each["state"] for each in rig.report()["outlets"]] == ["reached", "reached"]
+    assert [each["state"] for each in rig.report()["outlets"]] == ["reached", "trying"]
     speaker = rig.desk.alerting.speakers.items["one"]
     assert (speaker.lamp, speaker.text, speaker.calls) == ("steady", "Fire", 1)
 

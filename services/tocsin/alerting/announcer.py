@@ -31,6 +31,7 @@ def warble(pitches: tuple[int, int]) -> bytes:
 class Announcer:
     def __init__(self, io: Io, name: str, is_test: bool, changed: Callable[[], object]) -> None:
         self.name, self.kind, self.speech = name, "tone", b""
+        self.is_test, self.stopped = is_test, False
         self.talker = ""  # while it is live
         self.rounds = 0  # played to their end
         self.repeats = True  # or else it falls silent after this round
@@ -71,6 +72,7 @@ class Announcer:
         self._outlets.pop(name, None)
 
     def stop(self) -> None:
+        self.stopped = True
         self._outlets.clear()
         for timer in ("frame", "quiet", "unheard"):
             self._io.cancel((self, timer))

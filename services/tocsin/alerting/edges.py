@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import math
 import re
 import secrets
 import shutil
@@ -10,19 +11,18 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-import aiohttp
-
 from tocsin.alerting.announcer import Announcer
 from tocsin.alerting.fire_line.core import FireLine
 from tocsin.alerting.fire_line.outputs import RELAY_SECONDS, RelayCall
 from tocsin.alerting.group_alert.core import GroupAlerts
 from tocsin.alerting.studio import Studio
 from tocsin.runtime import notices
+from tocsin.runtime.lookups import Lookups
 from tocsin.runtime.shell import Shell
 from tocsin.runtime.wav import speech_of
 
 SPEAKING_SECONDS = 20
-SPEAKERS_AT_ONCE = 2
+SPEAKERS_AT_ONCE, TEST_SPEAKERS_AT_ONCE = 8, 2
 REPLY_BYTES = 4096
 _tasks: set[asyncio.Task[None]] = set()  # the loop alone would not keep them alive
 
@@ -34,12 +34,14 @@ def _begin(work: Coroutine[Any, Any, None]) -> None:
 
 def attach_speech(shell: Shell) -> None:
     studio: Studio = shell.node.core.studio  # type: ignore[attr-defined]
-    program, turns = shutil.which("espeak-ng"), asyncio.Semaphore(SPEAKERS_AT_ONCE)
+    program = shutil.which("espeak-ng")
+    real, tests = asyncio.Semaphore(SPEAKERS_AT_ONCE), asyncio.Semaphore(TEST_SPEAKERS_AT_ONCE)
 
     async def speak(program: str, announcer: Announcer, text: str) -> None:
         try:
-            async with turns:
-                shell.call(announcer.say, "spoken", await _spoken(program, text))
+            async with tests if announcer.is_test else real:
+                if not announcer.stopped:
+                    shell.call(announcer.say, "spoken", await _spoken(program, text))
         except (OSError, ValueError) as error:
             cause = f"an announcement is only a tone: espeak-ng failed ({error!r})"
             shell.call(shell.node.io.log, cause, "warning")
@@ -70,6 +72,11 @@ def attach_alerts(shell: Shell) -> None:
     assert isinstance(alerts, GroupAlerts)
     alerts.links.secret = secrets.token_bytes()  # unless the journal has one
     alerts.links.base = alerts.links.base or next(iter(shell.settings.front.urls), "")
+    if shell.settings.sip.port and not any(shell.settings.sip.rtp_ports):
+        alerts.ringer.ports.most = math.inf  # the exchange takes whichever ports are free
+    groups = shell.node.io.plan.alerting.groups.values()
+    urls = (url for group in groups for member in group.members for url in member.notify)
+    alerts.notifier.hosted = notices.hosted_schemes(urls)
 
     def begin() -> None:
         for notice in alerts.notifier.take():
@@ -83,9 +90,10 @@ def attach_alerts(shell: Shell) -> None:
 def attach_relays(shell: Shell) -> None:
     line = shell.node.core
     assert isinstance(line, FireLine)
+    lookups = Lookups()
 
     async def make(call: RelayCall) -> None:
-        shell.call(call.then, *await _ask_relay(call))
+        shell.call(call.then, *await _ask_relay(call, lookups))
 
     def begin() -> None:
         while line.sirens.calls:
@@ -94,12 +102,12 @@ def attach_relays(shell: Shell) -> None:
     shell.after_turn.append(begin)
 
 
-async def _ask_relay(call: RelayCall) -> tuple[bool, str]:
+async def _ask_relay(call: RelayCall, lookups: Lookups) -> tuple[bool, str]:
     """Whether it sounds, and why that is not known. An error's own words may repeat the URL."""
     try:
         async with (
             asyncio.timeout(RELAY_SECONDS),
-            aiohttp.ClientSession(cookie_jar=aiohttp.DummyCookieJar()) as session,
+            lookups.session() as session,
             session.post(call.url, json=call.body, allow_redirects=False) as response,
         ):
             if response.status != 200:

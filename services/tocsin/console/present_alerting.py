@@ -6,9 +6,19 @@ from tocsin.console.present import Json, moment
 from tocsin.plan.alerting import AlertGroup, Member
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import lines
-from tocsin.wire.alerts import DRILL, FAILED, REACHED, STOPPED, TEST, TRYING, WAITING
+from tocsin.wire.alerts import (
+    DRILL,
+    FAILED,
+    REACHED,
+    STOPPED,
+    TEST,
+    TRYING,
+    UNCONFIRMED,
+    WAITING,
+)
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+BEST_FIRST = REACHED, UNCONFIRMED, TRYING, WAITING, FAILED, STOPPED
 
 
 def board(desk: Desk) -> Json:
@@ -48,8 +58,11 @@ def summary(alert: pb.Alert, stale: bool = False) -> Json:
         "needed": alert.needed,
         "on_duty": turnout.members,
         "reached": turnout.reached,
+        "unconfirmed": turnout.unconfirmed,
         "coming": turnout.coming,
         "not_coming": turnout.not_coming,
+        "short": alert.short,
+        "stored": not alert.unstored,
         "stale": stale,
     }
 
@@ -63,7 +76,8 @@ def whole(alert: pb.Alert, stale: bool = False) -> Json:
 
 def _delivery(delivery: pb.Delivery) -> Json:
     states = {path.state for path in delivery.paths} | ({REACHED} if delivery.response else set())
-    best = next((s for s in (REACHED, TRYING, WAITING, FAILED, STOPPED) if s in states), "no_path")
+    states |= {UNCONFIRMED for path in delivery.paths if path.pickups}
+    best = next((state for state in BEST_FIRST if state in states), "no_path")
     return {
         "id": delivery.index,
         "name": delivery.name,

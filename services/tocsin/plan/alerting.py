@@ -72,6 +72,10 @@ class Alerting:
     sirens: tuple[Siren, ...] = ()
     stations: tuple[Station, ...] = ()
 
+    def calls_at_once(self, ports_to_spare: int) -> int:
+        """To members. A port is left for each station's speaker, up to half of them."""
+        return ports_to_spare - min(sum(bool(s.sip) for s in self.stations), ports_to_spare // 2)
+
     def addresses(self) -> Iterator[str]:
         """Every telephone that it names."""
         people = [member for group in self.groups.values() for member in group.members]

@@ -177,6 +177,6 @@ class _Reader:
     def _check_ports(self, alerting: Alerting, sip: Telephony) -> None:
         for index, group in enumerate(alerting.groups.values()):
             rung = sum(bool(member.sip) for member in group.members)
-            if rung > sip.ports_to_spare:
-                cause = f"rtp_ports in [sip] lets {sip.ports_to_spare} be rung at once, not {rung}"
+            if rung > (most := alerting.calls_at_once(sip.ports_to_spare)):
+                cause = f"rtp_ports in [sip] lets {most} be rung at once, not {rung}"
                 self._warnings.append(self._document.warning(("alert_group", index), cause))

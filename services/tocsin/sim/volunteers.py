@@ -13,7 +13,7 @@ from tocsin.sim.stage import Stage
 from tocsin.voice.exchange.core import Exchange
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
-from tocsin.wire.alerts import LONGEST_LEASE_MS, ON_HOOK, REAL, TALKING
+from tocsin.wire.alerts import LONGEST_LEASE_MS, NOT_STORED, ON_HOOK, REAL, TALKING
 from tocsin.wire.runtime_pb2 import Done, Envelope
 
 MEAN_PAUSE_SECONDS, LOOK_SECONDS = 5.0, 0.25
@@ -64,6 +64,8 @@ class Volunteers:
         def answered(done: Done | None) -> None:
             if done is None:
                 self._order(group, action, alert)
+            elif done.refusal.startswith(NOT_STORED):
+                self._stage.later(LOOK_SECONDS, partial(self._order, group, action, alert))
             elif action == "start" and not done.refusal:
                 self.accepted.append(alert.id)
                 self._stage.tell("dispatcher", f"{alert.id} of {group.name} is accepted")

@@ -7,7 +7,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Alert(_message.Message):
-    __slots__ = ("id", "group", "text", "kind", "by", "call", "box", "began_ms", "ended_ms", "ended_by", "groups", "escalated_ms", "announcement", "needed", "turnout", "deliveries")
+    __slots__ = ("id", "group", "text", "kind", "by", "call", "box", "began_ms", "ended_ms", "ended_by", "groups", "escalated_ms", "announcement", "needed", "turnout", "deliveries", "unstored", "short")
     ID_FIELD_NUMBER: _ClassVar[int]
     GROUP_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
@@ -24,6 +24,8 @@ class Alert(_message.Message):
     NEEDED_FIELD_NUMBER: _ClassVar[int]
     TURNOUT_FIELD_NUMBER: _ClassVar[int]
     DELIVERIES_FIELD_NUMBER: _ClassVar[int]
+    UNSTORED_FIELD_NUMBER: _ClassVar[int]
+    SHORT_FIELD_NUMBER: _ClassVar[int]
     id: str
     group: str
     text: str
@@ -40,19 +42,23 @@ class Alert(_message.Message):
     needed: int
     turnout: Turnout
     deliveries: _containers.RepeatedCompositeFieldContainer[Delivery]
-    def __init__(self, id: _Optional[str] = ..., group: _Optional[str] = ..., text: _Optional[str] = ..., kind: _Optional[str] = ..., by: _Optional[str] = ..., call: _Optional[str] = ..., box: _Optional[str] = ..., began_ms: _Optional[int] = ..., ended_ms: _Optional[int] = ..., ended_by: _Optional[str] = ..., groups: _Optional[_Iterable[str]] = ..., escalated_ms: _Optional[int] = ..., announcement: _Optional[str] = ..., needed: _Optional[int] = ..., turnout: _Optional[_Union[Turnout, _Mapping]] = ..., deliveries: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ...) -> None: ...
+    unstored: str
+    short: bool
+    def __init__(self, id: _Optional[str] = ..., group: _Optional[str] = ..., text: _Optional[str] = ..., kind: _Optional[str] = ..., by: _Optional[str] = ..., call: _Optional[str] = ..., box: _Optional[str] = ..., began_ms: _Optional[int] = ..., ended_ms: _Optional[int] = ..., ended_by: _Optional[str] = ..., groups: _Optional[_Iterable[str]] = ..., escalated_ms: _Optional[int] = ..., announcement: _Optional[str] = ..., needed: _Optional[int] = ..., turnout: _Optional[_Union[Turnout, _Mapping]] = ..., deliveries: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ..., unstored: _Optional[str] = ..., short: _Optional[bool] = ...) -> None: ...
 
 class Turnout(_message.Message):
-    __slots__ = ("members", "reached", "coming", "not_coming")
+    __slots__ = ("members", "reached", "coming", "not_coming", "unconfirmed")
     MEMBERS_FIELD_NUMBER: _ClassVar[int]
     REACHED_FIELD_NUMBER: _ClassVar[int]
     COMING_FIELD_NUMBER: _ClassVar[int]
     NOT_COMING_FIELD_NUMBER: _ClassVar[int]
+    UNCONFIRMED_FIELD_NUMBER: _ClassVar[int]
     members: int
     reached: int
     coming: int
     not_coming: int
-    def __init__(self, members: _Optional[int] = ..., reached: _Optional[int] = ..., coming: _Optional[int] = ..., not_coming: _Optional[int] = ...) -> None: ...
+    unconfirmed: int
+    def __init__(self, members: _Optional[int] = ..., reached: _Optional[int] = ..., coming: _Optional[int] = ..., not_coming: _Optional[int] = ..., unconfirmed: _Optional[int] = ...) -> None: ...
 
 class Delivery(_message.Message):
     __slots__ = ("alert", "index", "name", "group", "outlet", "off_duty", "response", "responded_by", "responded_ms", "paths")
@@ -79,7 +85,7 @@ class Delivery(_message.Message):
     def __init__(self, alert: _Optional[str] = ..., index: _Optional[int] = ..., name: _Optional[str] = ..., group: _Optional[str] = ..., outlet: _Optional[bool] = ..., off_duty: _Optional[bool] = ..., response: _Optional[str] = ..., responded_by: _Optional[str] = ..., responded_ms: _Optional[int] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ...) -> None: ...
 
 class Path(_message.Message):
-    __slots__ = ("kind", "address", "state", "tries", "cause", "at_ms", "jack")
+    __slots__ = ("kind", "address", "state", "tries", "cause", "at_ms", "jack", "pickups", "heard_at")
     KIND_FIELD_NUMBER: _ClassVar[int]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -87,6 +93,8 @@ class Path(_message.Message):
     CAUSE_FIELD_NUMBER: _ClassVar[int]
     AT_MS_FIELD_NUMBER: _ClassVar[int]
     JACK_FIELD_NUMBER: _ClassVar[int]
+    PICKUPS_FIELD_NUMBER: _ClassVar[int]
+    HEARD_AT_FIELD_NUMBER: _ClassVar[int]
     kind: str
     address: str
     state: str
@@ -94,7 +102,9 @@ class Path(_message.Message):
     cause: str
     at_ms: int
     jack: str
-    def __init__(self, kind: _Optional[str] = ..., address: _Optional[str] = ..., state: _Optional[str] = ..., tries: _Optional[int] = ..., cause: _Optional[str] = ..., at_ms: _Optional[int] = ..., jack: _Optional[str] = ...) -> None: ...
+    pickups: int
+    heard_at: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, kind: _Optional[str] = ..., address: _Optional[str] = ..., state: _Optional[str] = ..., tries: _Optional[int] = ..., cause: _Optional[str] = ..., at_ms: _Optional[int] = ..., jack: _Optional[str] = ..., pickups: _Optional[int] = ..., heard_at: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Duty(_message.Message):
     __slots__ = ("member", "on", "until_ms")

@@ -3,6 +3,8 @@
 REAL, TEST, DRILL = "real", "test", "drill"
 COMING, NOT_COMING = "coming", "not_coming"
 WAITING, TRYING, REACHED, FAILED, STOPPED = "waiting", "trying", "reached", "failed", "stopped"
+UNCONFIRMED = "unconfirmed"  # picked up with no key pressed, as voicemail does
+NOT_STORED = "not_stored"  # the code of an order that was obeyed while the disk failed
 MAX_TEXT_CHARS = 500
 MAX_SPEECH_SECONDS = 30
 

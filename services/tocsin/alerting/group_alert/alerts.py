@@ -5,16 +5,18 @@ from functools import partial
 from hashlib import sha256
 
 from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.group_alert import turnout
 from tocsin.alerting.group_alert.files import Files
 from tocsin.alerting.group_alert.roster import Roster
 from tocsin.alerting.group_alert.tracks import Live, Tracks
+from tocsin.alerting.group_alert.unstored import AlertFeed
 from tocsin.alerting.studio import Studio
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
-from tocsin.wire.alerts import COMING, DRILL, NOT_COMING, REACHED, REAL, TEST, TRYING, WAITING
+from tocsin.wire.alerts import COMING, DRILL, NOT_COMING, REAL, TEST, TRYING, WAITING
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 MAX_LIVE = 200  # of each kind
@@ -41,7 +43,7 @@ class Alerts:
         self._io, self._tracks, self._roster, self._studio = io, tracks, roster, studio
         self._groups = io.plan.alerting.groups
         self.live: dict[str, Live] = {}
-        self.feed, self._deliveries = Feed(io), Feed(io, names.DELIVERIES_TOPIC, quiet=True)
+        self.feed, self._deliveries = AlertFeed(io), Feed(io, names.DELIVERIES_TOPIC, quiet=True)
         self.files = Files(io, self.feed)
         self.on_end: Callable[[Live], object] = lambda _: None
         self._fire_line = View(io, names.FIRE_LINE, pb.FireLineState, self._on_fire_line)
@@ -89,6 +91,7 @@ class Alerts:
             f"alerting {group.name}, for {alert.by or 'the API'}", alert=alert.id, kind=alert.kind
         )
         self._begun.inc(alert.kind)
+        self.feed.begun(alert.id)
         self._call_out(live := self._open(alert, 0), group.name)
         return live
 
@@ -111,7 +114,7 @@ class Alerts:
             for track in tracks:
                 self._tracks.stop(track)
             tracks.clear()  # each points back, which would keep the speech until a collection
-        self._count(live)
+        turnout.count(live)
         self._studio.close(live.announcer)
         self.on_end(live)
         del self.live[alert.id]
@@ -135,14 +138,12 @@ class Alerts:
     def review(self) -> None:
         """Before the couriers' flush, since it may give them more to do."""
         for live in [each for each in self._tracks.changed if each.alert.id in self.live]:
+            turnout.count(live)
             while self._is_short(live) and self._escalate(live):
-                pass
-            if self._is_short(live):
-                turnout, group = live.alert.turnout, live.alert.group
-                text = (
-                    f"{group} needs {live.alert.needed}, and {turnout.coming} said they are coming"
-                )
-                text = text if live.alert.needed else f"the alert of {group} has reached nobody"
+                turnout.count(live)
+            live.alert.short = self._is_short(live) or turnout.needs_help(live)
+            if live.alert.short:
+                text = turnout.complaint(live)
                 self._io.alarm(SHORT, f"alert-{live.alert.id}", SEVERITY_MAJOR, text)
                 self._io.reword(SHORT, f"alert-{live.alert.id}", text)
             else:
@@ -163,6 +164,7 @@ class Alerts:
             alert.announcement = "live" if announcer.talker else announcer.kind
             io.put(_ALERT + alert.id, alert.SerializeToString())
             self.feed.set(alert.id, alert.SerializeToString())
+        self.feed.mark()
         self._deliveries.flush()
 
     @property
@@ -211,23 +213,8 @@ class Alerts:
         for delivery in more[:room]:
             self._tracks.add(live, delivery)
 
-    def _count(self, live: Live) -> None:
-        turnout = pb.Turnout()
-        for each in (each for each in live.deliveries if not each.outlet):
-            turnout.members += not each.off_duty
-            turnout.reached += bool(each.response) or any(p.state == REACHED for p in each.paths)
-            turnout.coming += each.response == COMING
-            turnout.not_coming += each.response == NOT_COMING
-        live.alert.turnout.CopyFrom(turnout)
-
     def _is_short(self, live: Live) -> bool:
-        """Its time is up, or too few are left who could still say yes."""
-        self._count(live)
-        alert, missing = live.alert, live.alert.needed - live.alert.turnout.coming
-        hopeful = sum(not each.response for each in live.members) if missing > 0 else 0
-        late = ("escalate", alert.id) not in self._io.schedule
-        unheard = alert.kind == REAL and alert.turnout.members and not alert.turnout.reached
-        return (missing > 0 and (hopeful < missing or late)) or bool(late and unheard)
+        return turnout.is_short(live, late=("escalate", live.alert.id) not in self._io.schedule)
 
     def _escalate(self, live: Live) -> bool:
         alert, last = live.alert, self._groups.get(live.alert.groups[-1])

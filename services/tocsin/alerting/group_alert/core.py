@@ -11,9 +11,9 @@ from tocsin.alerting.group_alert.outlets import RadioOutlet, StationOutlet
 from tocsin.alerting.group_alert.ringer import Ringer
 from tocsin.alerting.group_alert.roster import Roster, last_due
 from tocsin.alerting.group_alert.tracks import Tracks
+from tocsin.alerting.group_alert.unstored import Orders
 from tocsin.alerting.studio import Studio
 from tocsin.runtime.core import Core, Io
-from tocsin.runtime.replies import Replies
 from tocsin.runtime.telephones import UNAVAILABLE, Telephones
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.alerts import DRILL, TEST
@@ -32,55 +32,56 @@ class GroupAlerts(Core):
         self._telephones = telephones = Telephones(io, self)
         self.studio = Studio(io, self._announcer)
         self.alerts = alerts = Alerts(io, self._tracks, self._roster, self.studio)
-        self._ringer = Ringer(io, self._tracks, telephones, self.studio, alerts.respond)
+        self.ringer = Ringer(io, self._tracks, telephones, self.studio, alerts.respond)
         self.notifier = Notifier(io, self._tracks, self.links)
         self._radio = RadioOutlet(io, self._tracks)
         self._stations = StationOutlet(io, self._tracks)
         self._tracks.couriers = {
-            "sip": self._ringer,
-            "monitor": self._ringer,
+            "sip": self.ringer,
+            "monitor": self.ringer,
             "notify": self.notifier,
             "radio": self._radio,
             "stations": self._stations,
         }
         self._control = ControlLines(io, telephones, alerts.begin, self._end_all)
         alerts.on_end = self._control.ended
-        self._replies = Replies(io, pb.AlertOrder, self._decide, promise=True)
+        self._replies = Orders(io, self._decide)
         io.on(pb.AlertQuery, self._on_query)
 
     def start(self, state: Mapping[str, bytes]) -> None:
         for part in (self.links, self._roster, self._telephones, self._radio, self.alerts):
             part.start(state)
-        self._telephones.keep_only(self._ringer.by_jack)
+        self._telephones.keep_only(self.ringer.by_jack)
         self.io.every("routine", self.io.timers.heartbeat, self._routine)
 
     def flush(self) -> None:
         self._radio.flush()
+        self._stations.flush()
         self.alerts.review()
         for live in self._tracks.changed:
             if live.alert.id in self.alerts.live:
                 self._stations.pass_on(live)
-        for part in (self.notifier, self._roster.feed, self.alerts):
+        for part in (self.ringer, self.notifier, self._roster.feed, self.alerts):
             part.flush()
         self._replies.flush(self.alerts.feed)
         self._telephones.flush()
 
     def offered(self, call: JackState) -> None:
         lives = (each for each in reversed(self.alerts.live.values()) if each.alert.kind != DRILL)
-        if call.dialled == self.io.plan.alerting.call_back and self._ringer.call_back(call, lives):
+        if call.dialled == self.io.plan.alerting.call_back and self.ringer.call_back(call, lives):
             return
         if not self._control.offered(call):
             self._telephones.refuse(call.id, UNAVAILABLE)
 
     def changed(self, call: JackState) -> None:
-        if call.id in self._ringer.by_jack:
-            self._ringer.changed(call)
+        if call.id in self.ringer.by_jack:
+            self.ringer.changed(call)
         elif call.state == "ended":
             self._control.drop(call.id)
 
     def keyed(self, jack: str, digit: str) -> None:
-        if jack in self._ringer.by_jack:
-            self._ringer.keyed(jack, digit)
+        if jack in self.ringer.by_jack:
+            self.ringer.keyed(jack, digit)
         elif jack in self._control.calls:
             self._control.keyed(jack, digit)
 
@@ -127,6 +128,8 @@ class GroupAlerts(Core):
 
     def _on_query(self, console: str, query: pb.AlertQuery) -> None:
         def report(alert: pb.Alert | None) -> None:
+            if alert:
+                alert.unstored = self.alerts.feed.unstored(alert.id)
             if alert and query.signature:
                 own = alert.deliveries[query.member : query.member + 1]
                 alert.ClearField("deliveries")

@@ -25,6 +25,7 @@ class Files:
         self._seqs: dict[str, int] = {}  # by id, oldest first
         self._asked: dict[str, str] = {}  # what each was started with, in short
         self._recent: dict[str, None] = {}
+        self._unstored: dict[int, pb.Alert] = {}  # the latest, by number, for while the disk fails
         self._last = 0
 
     def __contains__(self, alert: str) -> bool:
@@ -47,6 +48,8 @@ class Files:
         io, name, short = self._io, alert.id, summary(alert)
         self._last += 1
         self._seqs[name], self._asked[name], self._recent[name] = self._last, asked, None
+        self._unstored = {n: each for n, each in self._unstored.items() if self._is_unstored(n)}
+        self._unstored[self._last] = alert
         io.append(SUMMARIES, f"{self._last}", short)
         io.append(WHOLE, f"{self._last}", alert)
         io.put(INDEX + name, f"{self._last} {asked}".encode())
@@ -60,19 +63,23 @@ class Files:
             io.put(INDEX + oldest, None)
 
     def find(self, alert: str, then: Callable[[pb.Alert], object]) -> None:
-        """Until it is on disk nothing is found, and the console asks again."""
-
         def read(bodies: list[bytes]) -> None:
             for body in bodies:
                 then(pb.Alert.FromString(body))
 
-        self._io.read(WHOLE, self._seqs[alert] - 1, 1, read)
+        if self._is_unstored(seq := self._seqs[alert]):
+            read([self._unstored[seq].SerializeToString()])
+        else:
+            self._io.read(WHOLE, seq - 1, 1, read)
 
     def page(self, console: str, query: pb.AlertQuery) -> None:
         def read(bodies: list[bytes]) -> None:
             self._io.send(console, HistoryPage(request=query.request, entries=bodies))
 
         self._io.read(SUMMARIES, query.after, min(query.limit, PAGE), read)
+
+    def _is_unstored(self, seq: int) -> bool:
+        return seq > max(self._io.ends.get(WHOLE, 0), self._last - RECENT)
 
     def _show(self, name: str, body: bytes | None) -> None:
         self._io.put(_RECENT + name, body)

@@ -1,17 +1,21 @@
-"""Members' notifications. Each server has its own queue, so one that hangs delays no other."""
+"""Members' notifications: what each says, and when it has failed."""
 
 import re
-from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 
 from tocsin.alerting.group_alert.links import Links
+from tocsin.alerting.group_alert.slots import FRESH_SECONDS, Slot, Slots
+from tocsin.alerting.group_alert.slots import MAX_OUT as MAX_OUT
+from tocsin.alerting.group_alert.slots import MAX_OUT_TO_ONE as MAX_OUT_TO_ONE
 from tocsin.alerting.group_alert.tracks import Track, Tracks
 from tocsin.runtime.core import Io
 from tocsin.wire.alerts import TEST, TRYING, WAITING
 
-MAX_OUT, MAX_OUT_TO_ONE = 500, 50  # threads
 AT_ONCE = 10  # begun in one turn
+_URL = re.compile(r"([^:]*)://(?:[^/?]*@)?([^/?]*)")
+_SMTP = re.compile(r"[?&]smtp=([^&]*)")
 
 
 @dataclass(eq=False)
@@ -24,37 +28,41 @@ class Notice:
     late: bool = False
 
 
-def _server(url: str) -> str:
-    found = re.match(r"([^:]*)://(?:[^/@]*@)?([^/?]*)", url)
-    return f"{found[1]} {found[2]}" if found else url
+def server_of(url: str, hosted: frozenset[str]) -> str:
+    """What the URLs that would hang together have in common."""
+    if not (found := _URL.match(url := url.lower())):
+        return url
+    scheme, host = found.groups()
+    if scheme.startswith("mailto") and (relay := _SMTP.search(url)):
+        return f"mailto {relay[1]}:{host.partition(':')[2]}"
+    if ":" in host:
+        return host
+    return scheme if scheme in hosted and "." not in host else f"{scheme} {host}"
 
 
 class Notifier:
     def __init__(self, io: Io, tracks: Tracks, links: Links) -> None:
         self._io, self._tracks, self._links = io, tracks, links
-        self._queues: defaultdict[str, dict[Track, None]] = defaultdict(dict)
-        self._out = Counter[str]()
+        self.hosted: frozenset[str] = frozenset()  # schemes with one server; the edge offers them
+        self._slots = Slots()
+        self._out: dict[Notice, Slot] = {}
         self._due: list[Notice] = []
 
     def send(self, track: Track) -> None:
-        self._queues[_server(track.path.address)][track] = None
+        self._slots.add(track, server_of(track.path.address, self.hosted))
 
     def stop(self, track: Track) -> None:
-        self._queues[_server(track.path.address)].pop(track, None)
+        self._slots.remove(track)
 
     def flush(self) -> None:
-        for server, queue in list(self._queues.items()):
-            while queue and self._out[server] < MAX_OUT_TO_ONE and self._out.total() < MAX_OUT:
-                if len(self._due) >= AT_ONCE:
-                    self._io.after("notices", 0, lambda: None)
-                    return
-                del queue[track := next(iter(queue))]
-                self._out[server] += 1
-                self._tracks.trying(track)
-                self._due.append(notice := self._notice(track))
-                self._io.after(notice, self._io.timers.notify_time_out, partial(self._late, notice))
-            if not queue:
-                del self._queues[server]
+        io = self._io
+        for track, slot in islice(self._slots.grants(), AT_ONCE - len(self._due)):
+            self._tracks.trying(track)
+            self._due.append(notice := self._notice(track))
+            self._out[notice] = slot
+            io.after(notice, io.timers.notify_time_out, partial(self._late, notice))
+            io.after(slot, FRESH_SECONDS, partial(self._slots.age, slot))
+            io.after("notices", 0, lambda: None)  # another turn, for any that are left
 
     def take(self) -> list[Notice]:
         """For the edge to send now. It answers each with `finished`."""
@@ -64,7 +72,9 @@ class Notifier:
     def finished(self, notice: Notice, delivered: bool) -> None:
         track = notice.track
         self._io.cancel(notice)
-        self._out -= Counter([_server(notice.url)])
+        if slot := self._out.pop(notice, None):
+            self._io.cancel(slot)
+            self._slots.free(slot)
         if delivered and track.path.state in (WAITING, TRYING):
             self.stop(track)
             self._tracks.reached(track)

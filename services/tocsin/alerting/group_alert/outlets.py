@@ -6,14 +6,16 @@ from zlib import crc32
 
 from tocsin.alerting.group_alert.tracks import Live, Track, Tracks
 from tocsin.runtime.core import Io
+from tocsin.runtime.polling import View
 from tocsin.runtime.radios import Press, Radios
 from tocsin.wire import air, names
-from tocsin.wire.alerting_pb2 import PageOrder
-from tocsin.wire.alerts import REACHED, TEST
+from tocsin.wire.alerting_pb2 import PageOrder, Speaker
+from tocsin.wire.alerts import FAILED, REACHED, TEST, TRYING
 from tocsin.wire.radio_pb2 import GRADE_VOICE, CallRequest
-from tocsin.wire.runtime_pb2 import Done
+from tocsin.wire.runtime_pb2 import AsOf, Done
 
 TELLINGS = 30  # of a recording or an end, to `public-address`
+MAX_CAUSE_CHARS = 300
 ROUNDS = 2  # of the announcement; then the crew needs the channel
 
 
@@ -75,13 +77,25 @@ def _page(track: Track) -> str:
     return f"{track.delivery.alert}-{track.delivery.index}"
 
 
+def _carries(speaker: Speaker, track: Track) -> bool:
+    """A later call repeats the text of one that the station had not verified."""
+    alert = track.live.alert
+    repeated = speaker.since_ms >= alert.began_ms and alert.text in speaker.text
+    return speaker.page == _page(track) or (alert.kind != TEST and repeated)
+
+
 class StationOutlet:
-    """A path's address is the stations' names. `public-address` chases them from here on."""
+    """A path's address is the stations' names, and `public-address` chases them.
+
+    It is reached once `public-address` has evidence that the call got to every one of them.
+    """
 
     def __init__(self, io: Io, tracks: Tracks) -> None:
         self._io, self._tracks = io, tracks
         self._asked: dict[str, Track] = {}
         self._passed: dict[Track, bytes] = {}  # the recording that each page was last sent
+        self._called: dict[Track, AsOf] = {}  # and from when the stations' status shows it
+        self._view = View(io, names.PUBLIC_ADDRESS, Speaker, self._on_speaker)
         io.follow(names.PUBLIC_ADDRESS)
         io.on(Done, self._on_done)
 
@@ -91,8 +105,8 @@ class StationOutlet:
         order.text = f"This is a test. {alert.text}" if alert.kind == TEST else alert.text
         order.stations.extend(track.path.address.split())
         order.by, order.test = names.ALERTING, alert.kind == TEST
-        if request not in self._asked:
-            self._asked[request] = track
+        self._asked[request] = track
+        if track.path.state != TRYING:
             self._tracks.trying(track)
         self._io.send(names.PUBLIC_ADDRESS, order)
         self._io.after(track, self._io.timers.retry, partial(self.send, track))
@@ -100,19 +114,59 @@ class StationOutlet:
     def stop(self, track: Track) -> None:
         """Only the alert's end stops it."""
         self._asked.pop(_holder(track), None)
+        self._called.pop(track, None)
         self._passed.pop(track, None)
         self._tell(PageOrder(request=f"{_holder(track)}/end", action="end", page=_page(track)))
+
+    def flush(self) -> None:
+        for track, as_of in list(self._called.items()):
+            if self._view.stale:
+                self._tracks.explain(track, f"{names.PUBLIC_ADDRESS} is not answering")
+            elif self._view.shows(as_of):
+                self._review(track)
 
     def pass_on(self, live: Live) -> None:
         """Its recording, once the stations have been called."""
         speech = live.announcer.speech if live.announcer.kind == "recorded" else b""
         for track in (each for tracks in live.tracks for each in tracks) if speech else ():
-            called = track.path.kind == "stations" and track.path.state == REACHED
+            settled = track.path.state in (REACHED, FAILED)
+            called = track.path.kind == "stations" and (settled or track in self._called)
             if called and self._passed.get(track) != speech:
                 self._passed[track], request = speech, f"{_holder(track)}/{crc32(speech)}"
                 self._tell(
                     PageOrder(request=request, action="announce", page=_page(track), pcm=speech)
                 )
+
+    def _on_speaker(self, _: Speaker | None, speaker: Speaker | None) -> None:
+        """At each change, since a station may verify and be released between two flushes."""
+        for track in (*self._asked.values(), *self._called) if speaker else ():
+            self._credit(track, speaker)
+
+    def _credit(self, track: Track, speaker: Speaker | None) -> None:
+        awaited = {*track.path.address.split()} - {*track.path.heard_at}
+        if speaker and speaker.name in awaited and speaker.reached_by and _carries(speaker, track):
+            track.path.heard_at.append(speaker.name)
+            self._tracks.touch(track.live, track.delivery.index)
+
+    def _review(self, track: Track) -> None:
+        causes, still_called = [], False
+        for name in track.path.address.split():
+            self._credit(track, speaker := self._view.items.get(name))
+            if name in track.path.heard_at:
+                continue
+            if speaker and _carries(speaker, track):
+                still_called = True
+                causes += [f"{name}: {speaker.not_reached}"] * bool(speaker.not_reached)
+            else:
+                causes.append(f"{name}: it was released, or has another call")
+        if still_called:
+            self._tracks.explain(track, "; ".join(causes)[:MAX_CAUSE_CHARS])
+            return
+        del self._called[track]
+        if causes:
+            self._tracks.failed(track, "; ".join(causes)[:MAX_CAUSE_CHARS], for_good=True)
+        else:
+            self._tracks.reached(track)
 
     def _tell(self, order: PageOrder, tries: int = TELLINGS) -> None:
         self._io.send(names.PUBLIC_ADDRESS, order)
@@ -126,4 +180,6 @@ class StationOutlet:
             if done.refusal:
                 self._tracks.failed(track, done.refusal.partition(": ")[2])
             else:
-                self._tracks.reached(track)
+                self._io.cancel(track)
+                self._called[track] = done.as_of
+                self._tracks.touch(track.live)  # so that its recording is passed on

@@ -3,16 +3,20 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from tocsin.alerting.group_alert.ports import Ports
 from tocsin.alerting.group_alert.tracks import Live, Track, Tracks
 from tocsin.alerting.studio import Studio
 from tocsin.plan.addresses import is_caller
 from tocsin.runtime.core import Io
 from tocsin.runtime.telephones import Telephones
-from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, TEST
+from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, TEST, UNCONFIRMED
 from tocsin.wire.audio import NO_PORT_CAUSE
 from tocsin.wire.voice_pb2 import JackState
 
 RESPONSES = {"1": COMING, "2": NOT_COMING}
+KEYPAD = frozenset("0123456789*#")  # machines send A to D
+NO_KEY = "picked up, but no key was pressed"
+MAX_PICKUPS = 3  # with no key, unless more people are still needed
 ACCEPTED_SECONDS = 0.4  # of tone, after a digit
 OUR_FAULTS = ("cut off", "its service was down", "too many calls", NO_PORT_CAUSE)
 Respond = Callable[[Live, int, str, str], object]
@@ -25,28 +29,33 @@ class Ringer:
         self._io, self._tracks, self._telephones = io, tracks, telephones
         self._studio, self._respond = studio, respond
         self.by_jack: dict[str, Track] = {}
+        self.ports = Ports(io)
 
     def send(self, track: Track) -> None:
-        path, live = track.path, track.live
+        path = track.path
         if path.jack in self._telephones.jacks:
-            self.by_jack[path.jack] = track
-        elif path.state == REACHED:
+            self._hold(track, path.jack)
+        elif path.state == REACHED or track.delivery.response:
             path.jack = ""
         elif not self._telephones.up:
             self._tracks.wait(track, "the exchange is down", self._io.timers.retry)
-        else:
-            caller = "alert-test" if live.alert.kind == TEST else "alert"
-            bridge = self._studio.bridge(live.announcer)
-            path.jack = self._telephones.dial(number=path.address, caller=caller, bridge=bridge)
-            self.by_jack[path.jack] = track
-            self._tracks.trying(track)
+        elif not self.ports.add(track):
+            self._tracks.explain(track, NO_PORT_CAUSE)
 
     def stop(self, track: Track) -> None:
         jack, track.path.jack = track.path.jack, ""
         self.by_jack.pop(jack, None)
+        self.ports.remove(track)
         self._telephones.hang_up(jack)
-        self._io.cancel(("accepted", jack))
+        for timer in ("accepted", "key"):
+            self._io.cancel((timer, jack))
         self._studio.unseat(track.live.announcer, jack)
+
+    def flush(self) -> None:
+        for track, giving_way in self.ports.grants():
+            if giving_way:
+                self._give_way(giving_way)
+            self._dial(track)
 
     def call_back(self, call: JackState, newest_first: Iterable[Live]) -> bool:
         """Whether the caller is a member of a live alert, off duty or not."""
@@ -54,9 +63,10 @@ class Ringer:
         ours = (t for t in every if t.path.kind == "sip" and is_caller(t.path.address, call.caller))
         if track := next(ours, None):
             self._tracks.stop(track)
-            track.path.jack, self.by_jack[call.id] = call.id, track
+            self._hold(track, call.id)
             bridge = self._studio.bridge(track.live.announcer)
             self._telephones.set(call.id, answered=True, bridge=bridge)
+            self._tracks.reached(track)
             self._connected(track)
         return track is not None
 
@@ -66,22 +76,81 @@ class Ringer:
             self._connected(track)
         if call.state != "ended":
             return
-        self.stop(track)
-        if call.cause in OUR_FAULTS and not track.delivery.response:
-            track.path.tries -= bool(track.path.tries)
-            self._tracks.wait(track, call.cause, self._io.timers.heartbeat)
-        elif track.path.state != REACHED:
-            self._tracks.failed(track, call.cause)
+        if call.cause == NO_PORT_CAUSE:
+            self.ports.refused()
+        if call.cause in OUR_FAULTS:
+            self._redial(track, call.cause, self._io.timers.heartbeat)
+        else:
+            self._end(track, call.cause)
 
     def keyed(self, jack: str, digit: str) -> None:
         track, tone = self.by_jack[jack], partial(self._telephones.set, jack)
-        if digit in RESPONSES and not track.delivery.outlet:
+        if digit in KEYPAD:
+            self._tracks.reached(track)
             self._connected(track)
+        if digit in RESPONSES and not track.delivery.outlet:
             self._respond(track.live, track.delivery.index, RESPONSES[digit], "keypad")
             tone(tone="accepted")
             self._io.after(("accepted", jack), ACCEPTED_SECONDS, partial(tone, tone=""))
 
+    def _dial(self, track: Track) -> None:
+        path, live = track.path, track.live
+        caller = "alert-test" if live.alert.kind == TEST else "alert"
+        bridge = self._studio.bridge(live.announcer)
+        self._hold(track, self._telephones.dial(number=path.address, caller=caller, bridge=bridge))
+        path.cause = "" if path.cause == NO_PORT_CAUSE else path.cause
+        self._tracks.trying(track)
+
+    def _hold(self, track: Track, jack: str) -> None:
+        track.path.jack, self.by_jack[jack] = jack, track
+        self.ports.hold(track)
+
     def _connected(self, track: Track) -> None:
+        """No key is asked of the monitor line. Of a member, only a key shows a person."""
         self._studio.seat(track.live.announcer, track.path.jack)
-        self._tracks.reached(track)
         self._tracks.touch(track.live, track.delivery.index)
+        if track.delivery.outlet:
+            self._tracks.reached(track)
+        elif track.path.state != REACHED and ("key", track.path.jack) not in self._io.schedule:
+            self._tracks.picked_up(track)
+            self.ports.hold(track)
+            self._await_key(track)
+
+    def _await_key(self, track: Track) -> None:
+        announcer = track.live.announcer
+        speech = announcer.speech
+
+        def time_up() -> None:
+            if track.path.state == REACHED:
+                return
+            if announcer.talker or announcer.speech != speech:  # they have not heard it all yet
+                self._await_key(track)
+            else:
+                self._end(track, NO_KEY)
+
+        wait = max(self._io.timers.ring_time, 2 * announcer.seconds)
+        self._io.after(("key", track.path.jack), wait, time_up)
+
+    def _end(self, track: Track, cause: str) -> None:
+        path, alert = track.path, track.live.alert
+        self.stop(track)
+        if path.state == REACHED or track.delivery.response:
+            return
+        wanted = alert.turnout.coming < alert.needed
+        enough = path.pickups >= MAX_PICKUPS and not wanted
+        self._tracks.failed(track, NO_KEY if path.state == UNCONFIRMED else cause, enough)
+
+    def _redial(self, track: Track, cause: str, seconds: float) -> None:
+        """A call that we cut short is not counted against the member."""
+        self.stop(track)
+        if not track.delivery.response:
+            track.path.tries -= bool(track.path.tries)
+            self._tracks.wait(track, cause, seconds)
+
+    def _give_way(self, track: Track) -> None:
+        alert, name = track.delivery.alert, track.delivery.name
+        self._io.log("ending a call, to ring somebody who waits", alert=alert, member=name)
+        if self.ports.has_had_its_turn(track):
+            self._end(track, "no answer")
+        else:
+            self._redial(track, NO_PORT_CAUSE, 0)

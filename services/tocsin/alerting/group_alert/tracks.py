@@ -8,10 +8,11 @@ from typing import Protocol
 from tocsin.alerting.announcer import Announcer
 from tocsin.runtime.core import Io
 from tocsin.wire import alerting_pb2 as pb
-from tocsin.wire.alerts import FAILED, REACHED, STOPPED, TRYING, WAITING
+from tocsin.wire.alerts import FAILED, REACHED, STOPPED, TEST, TRYING, UNCONFIRMED, WAITING
 
 MAX_TRIES = 10
 KINDS = ("sip", "notify", "radio", "stations", "monitor")
+FIRST_TRY = 0  # the rank of a real alert's
 
 
 @dataclass(eq=False)
@@ -33,6 +34,11 @@ class Track:
     live: Live
     delivery: pb.Delivery
     path: pb.Path
+
+    @property
+    def rank(self) -> int:
+        """Of its next try, lowest first: real before test, and a first try before any retry."""
+        return 2 * (self.live.alert.kind == TEST) + bool(self.path.tries)
 
 
 class Courier(Protocol):
@@ -70,7 +76,7 @@ class Tracks:
 
     def trying(self, track: Track) -> None:
         track.path.tries += 1
-        self._set(track, TRYING, track.path.cause)
+        self._set(track, TRYING, track.path.cause, again=True)
 
     def reached(self, track: Track) -> None:
         self._io.cancel(track)
@@ -78,10 +84,18 @@ class Tracks:
             self._counts[REACHED].inc(track.path.kind)
             self._set(track, REACHED)
 
-    def failed(self, track: Track, cause: str) -> None:
+    def picked_up(self, track: Track) -> None:
+        if track.path.state not in (REACHED, UNCONFIRMED):
+            track.path.pickups += 1
+            self._set(track, UNCONFIRMED)
+
+    def explain(self, track: Track, cause: str) -> None:
+        self._set(track, track.path.state, cause)
+
+    def failed(self, track: Track, cause: str, for_good: bool = False) -> None:
         path = track.path
         self._counts[FAILED].inc(path.kind)
-        last = path.tries >= MAX_TRIES
+        last = for_good or path.tries >= MAX_TRIES
         self._io.log(
             f"{'giving up on' if last else 'will try again'} {path.kind}: {cause}",
             "warning",
@@ -89,7 +103,7 @@ class Tracks:
             member=track.delivery.name,
         )
         if last:
-            self._set(track, FAILED, cause)
+            self._set(track, UNCONFIRMED if path.pickups else FAILED, cause)
         else:
             self.wait(track, cause, self._io.timers.alert_retry * path.tries)
 
@@ -101,10 +115,10 @@ class Tracks:
         self._io.cancel(track)
         self.couriers[track.path.kind].stop(track)
         if track.path.state in (WAITING, TRYING):
-            self._set(track, STOPPED, track.path.cause)
+            self._set(track, UNCONFIRMED if track.path.pickups else STOPPED, track.path.cause)
 
-    def _set(self, track: Track, state: str, cause: str = "") -> None:
+    def _set(self, track: Track, state: str, cause: str = "", again: bool = False) -> None:
         path = track.path
-        if (path.state, path.cause) != (state, cause) or state == TRYING:
+        if again or (path.state, path.cause) != (state, cause):
             path.state, path.cause, path.at_ms = state, cause, int(self._io.wall * 1000)
             self.touch(track.live, track.delivery.index)

@@ -12,7 +12,8 @@ from tocsin.console.cap import cap
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_body, read_number, read_upload, read_user
 from tocsin.console.routes import tables
-from tocsin.console.routes.orders import new_id, order, read_flag, read_text, require
+from tocsin.console.routes.alert_orders import AlertOrders
+from tocsin.console.routes.orders import new_id, read_flag, read_text, require
 from tocsin.plan.alerting import AlertGroup
 from tocsin.runtime.buckets import Buckets
 from tocsin.runtime.wav import speech_of
@@ -34,6 +35,7 @@ class AlertRoutes:
     def __init__(self, gateway: Gateway) -> None:
         self._gateway, self._desk, self._views = gateway, gateway.desk, gateway.desk.alerting
         self._guesses = Buckets(30, 1, time.monotonic)  # at links, by address
+        self._orders = AlertOrders(gateway)
 
     def routes(self) -> list[web.RouteDef]:
         one = f"{API}/alerts/{{id}}"
@@ -67,7 +69,7 @@ class AlertRoutes:
             raise ApiError(404, "no_such_member", f"{group.name} has no such member")
         duty = pb.Duty(member=name, on=read_flag(body, "on_duty"))
         duty.until_ms = int((time.time() + hours * 3600) * 1000) if hours else 0
-        await order(self._gateway, self._views.alerts, pb.AlertOrder(action="duty", duty=duty))
+        await self._orders.give(pb.AlertOrder(action="duty", duty=duty))
         return web.json_response({})
 
     async def start(self, request: web.Request) -> web.Response:
@@ -82,7 +84,9 @@ class AlertRoutes:
         if not alert.text.strip():
             raise bad_request("give text, or a call whose box's location will be the text")
         alert.group = self._group(name).name
-        await order(self._gateway, self._views.alerts, pb.AlertOrder(action="start", alert=alert))
+        if "Idempotency-Key" not in request.headers:
+            alert.id = self._orders.repeated(alert) or alert.id
+        await self._orders.give(pb.AlertOrder(action="start", alert=alert))
         return web.json_response({"id": alert.id})
 
     async def alerts(self, _: web.Request) -> web.Response:
@@ -145,7 +149,7 @@ class AlertRoutes:
         if "response" in body:
             answer = pb.AlertOrder(action="respond", member=query.member, signature=link[3])
             answer.alert.id, answer.response = alert.id, _response(body)
-            await order(self._gateway, self._views.alerts, answer)
+            await self._orders.give(answer)
             alert.deliveries[0].response = answer.response
         shown, own = present.summary(alert), alert.deliveries[0]
         public = {key: shown[key] for key in ("state", "text", "test", "began")}
@@ -173,7 +177,7 @@ class AlertRoutes:
         if not names.VALID.fullmatch(request.match_info["id"]):
             raise _no_alert()
         message.alert.id, message.alert.by = request.match_info["id"], read_user(request)
-        await order(self._gateway, self._views.alerts, message)
+        await self._orders.give(message)
         return await self.alert(request)
 
     async def _find(self, request: web.Request) -> tuple[pb.Alert, bool]:

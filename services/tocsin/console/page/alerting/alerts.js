@@ -1,29 +1,74 @@
 // Starting an alert, and watching who comes.
 
-import { download, insist, may, newKey, route } from "../lib/api.js";
+import { download, may, newKey, route } from "../lib/api.js";
 import { ask, confirm } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
 import { button, card, cutShort, empty, figure, loaded, table, tag } from "../lib/widgets.js";
 import { age, count, moment, phrase, title } from "../lib/words.js";
+import { command } from "./orders.js";
 import { listenKey, speakKey } from "./sound.js";
 
 const LISTED = 200;
 const PATHS = { sip: "Phone", notify: "Message", radio: "Radio", stations: "Stations", monitor: "Phone" };
 /** @type {Record<string, import("../lib/widgets.js").Tone>} */
-const TONES = { reached: "good", trying: "info", waiting: "warn", failed: "bad", stopped: "idle" };
+const TONES = {
+  reached: "good", unconfirmed: "warn", trying: "info", waiting: "warn", failed: "bad", stopped: "idle",
+};
+// What "reached" rests on, for each path.
+/** @type {Record<string, string>} */
+const REACHED = { notify: "sent", radio: "on the air", monitor: "picked up" };
+/** @type {Record<string, string>} */
+const ANNOUNCEMENTS = {
+  tone: "Telephones hear only a tone",
+  spoken: "Telephones hear the text",
+  recorded: "Telephones hear a recording",
+  live: "Somebody is speaking",
+};
+/** @type {Record<string, string>} */
+const CAUSES = {
+  "no RTP port is free": "every line is in use",
+  "too many calls": "every line is in use",
+  "the exchange is down": "the telephones are down",
+  "it was not taken": "its service did not take it",
+};
 
 let chosen = "";
 
 /** @param {Api.AlertSummary} alert */
-const turnout = (alert) => `${alert.coming}${alert.needed ? ` of ${alert.needed}` : ""} coming`;
+const turnout = ({ coming, needed }) => (!needed ? `${coming} coming`
+  : coming > needed ? `${coming} coming, ${needed} needed` : `${coming} of ${needed} coming`);
+
+/** @param {Api.AlertSummary} alert */
+const toneOf = (alert) => (alert.short || alert.stale ? "bad"
+  : alert.coming >= Math.max(alert.needed, 1) ? "good" : "warn");
+
+/** @param {Api.AlertSummary} alert */
+const troubles = (alert) => [
+  alert.short && tag("bad", alert.on_duty ? "Too few coming" : "Nobody on duty"),
+  alert.test && alert.state === "ended" && alert.on_duty > alert.reached
+    && tag("bad", `${alert.on_duty - alert.reached} not reached`),
+  !alert.stored && tag("bad", "Sent, but not stored"),
+];
+
+/** @param {Api.DeliveryPath} path */
+function pathTag({ path, state, tries, cause }) {
+  const said = state === "unconfirmed" ? "picked up, no key pressed (voicemail?)"
+    : state === "reached" ? REACHED[path] || state
+    : state === "trying" && path === "stations" ? "not reached yet"
+    : state === "stopped" ? "not reached" : state;
+  const why = state !== "unconfirmed" && cause && (CAUSES[cause] || cause);
+  return tag(state === "trying" && why ? "warn" : TONES[state],
+    phrase(`${PATHS[path]}: ${said}`, tries > 1 && `try ${tries}`, why));
+}
 
 /** @param {Api.AlertSummary} alert */
 const marks = (alert) => [
   alert.test && tag("warn", "Test"),
   alert.drill && tag("idle", "Drill"),
   alert.groups.length > 1 && tag("warn", `Escalated to ${alert.groups.slice(1).join(", ")}`),
+  troubles(alert),
   alert.stale && tag("bad", "Stale: alerting is not answering"),
 ];
 
@@ -39,7 +84,7 @@ function start() {
       ["test", "This is a test", "checkbox"],
     ],
     async submit(values) {
-      chosen = (await insist("/alerts", values, `${key} ${values.group} ${values.test}`)).id;
+      chosen = (await command("/alerts", values, `${key} ${values.group} ${values.test}`))?.id;
     },
   });
 }
@@ -51,9 +96,10 @@ export function alertKeys(call) {
   return h(".row.cord", { key: "alerts" }, groups.map((group) => {
     const begun = known.filter((alert) => alert.call === call.id && alert.group === group);
     const live = begun.find((alert) => alert.state === "active");
-    const work = () => insist("/alerts", { group, call: call.id }, `${call.id} ${group} ${begun.length}`);
+    const work = () => command("/alerts", { group, call: call.id }, `${call.id} ${group} ${begun.length}`);
     return live ? h("a", { href: "#/alerting/alerts", onclick: () => void (chosen = live.id) },
-      tag(live.coming >= live.needed ? "good" : "warn", `${group}: ${turnout(live)}`))
+      tag(toneOf(live),
+        phrase(`${group}: ${turnout(live)}`, !live.stored && "not stored", live.stale && "stale")))
       : button(`Alert ${group}`, work, { kind: "small danger" });
   }));
 }
@@ -69,7 +115,7 @@ export function alerts() {
     },
     h("span.tags", h("b", alert.group),
       alert.state === "active" ? tag("bad", `Active ${age(alert.began)}`) : tag("idle", "Ended"),
-      alert.test && tag("warn", "Test")),
+      alert.test && tag("warn", "Test"), troubles(alert)),
     h("span", alert.text),
     h("span.quiet", phrase(moment(alert.began), turnout(alert)))));
   return h(".beside",
@@ -82,23 +128,25 @@ export function alerts() {
 function detail(alert) {
   const [path, live] = [route`/alerts/${alert.id}`, alert.state === "active"];
   const end = () => confirm(`End the alert of ${alert.group}?`, "End",
-    "Nobody more is rung, and those who are listening are hung up on.", () => insist(`${path}/end`, {}));
+    "Nobody more is rung, and those who are listening are hung up on.", () => command(`${path}/end`, {}));
   const keys = [
     live && [speakKey("alerting", alert.id), listenKey("alerting", alert.id)],
     button("CAP", () => download(`${alert.id}.xml`, `${path}/cap`), { of: "file" }),
     live && may("dispatcher") && button("End", end, { kind: "danger", of: "the alert" }),
   ];
-  const version = [alert.state, alert.reached, alert.coming, alert.not_coming].join();
+  const version = [alert.state, alert.reached, alert.unconfirmed, alert.coming, alert.not_coming].join();
   return [
     card(alert.group, keys,
       h("p.place", alert.text),
       h("p.quiet", phrase(`Begun ${moment(alert.began)}${alert.by ? ` by ${alert.by}` : ""}`,
-        `Announcement: ${alert.announcement}`, alert.ended_by && `Ended by ${alert.ended_by}`)),
+        live ? ANNOUNCEMENTS[alert.announcement] : `Announcement: ${alert.announcement}`,
+        alert.ended_by && `Ended by ${alert.ended_by}`)),
       h("p.tags", marks(alert))),
     h(".figures",
       figure("Coming", alert.coming, alert.needed > 0 && `${alert.needed} needed`),
       figure("Not coming", alert.not_coming),
-      figure("Reached", alert.reached, `of ${count(alert.on_duty, "member")} on duty`)),
+      figure("Reached", alert.reached, `of ${count(alert.on_duty, "member")} on duty`),
+      alert.unconfirmed > 0 && figure("Picked up, no key", alert.unconfirmed, "perhaps voicemail")),
     card("Delivery", null, loaded(poll(path, live ? 2 : 600, version), (/** @type {Api.Alert} */ whole) => {
       const rows = [...whole.outlets, ...whole.members].slice(0, LISTED);
       return [deliveries(rows, live && may("dispatcher") ? path : "", whole.outlets), cutShort(rows, LISTED)];
@@ -110,16 +158,15 @@ function detail(alert) {
 function deliveries(rows, path, outlets) {
   /** @type {(row: Api.Delivery, response: string) => any} */
   const note = (row, response) => row.response !== response && button(title(response),
-    () => insist(`${path}/responses`, { member: row.id, response }),
+    () => command(`${path}/responses`, { member: row.id, response }),
     { kind: "small", of: `for ${row.name}` });
   return table("Members and outlets", rows, {
     Who: (row) => row.name,
     Answer: (row) => (row.response
       ? tag(row.response === "coming" ? "good" : "warn", phrase(title(row.response), row.responded_by))
       : row.state === "off_duty" && tag("idle", "Off duty")),
-    Paths: (row) => row.state !== "off_duty" && h(".tags", row.paths.map((each) => tag(TONES[each.state],
-      phrase(`${PATHS[each.path]}: ${each.state}`, each.tries > 1 && `try ${each.tries}`, each.cause))),
-    !row.paths.length && h("span.quiet", "No number or address")),
+    Paths: (row) => row.state !== "off_duty" && h(".tags", row.paths.map(pathTag),
+      !row.paths.length && h("span.quiet", "No number or address")),
     "": (row) => path && !outlets.includes(row)
       && h(".row.end", note(row, "coming"), note(row, "not_coming")),
   }, "This alert has nobody to go to.", (row) => row.id);

@@ -1,12 +1,13 @@
 // The groups, and who is on duty.
 
-import { may, post, route } from "../lib/api.js";
+import { may, route } from "../lib/api.js";
 import { ask } from "../lib/dialog.js";
 import { optionalNumber } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
 import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
 import { moment, phrase } from "../lib/words.js";
+import { command } from "./orders.js";
 
 const LISTED = 200;
 const filter = { q: "" };
@@ -16,7 +17,7 @@ const change = (group, { name, on_duty }) => ask({
   title: `Put ${name} ${on_duty ? "off" : "on"} duty`,
   verb: "Save",
   fields: [["hours", "For how many hours, or blank until it is changed"]],
-  submit: ({ hours }) => post(route`/alert-groups/${group.name}/duty`,
+  submit: ({ hours }) => command(route`/alert-groups/${group.name}/duty`,
     { member: name, on_duty: !on_duty, hours: optionalNumber(hours, "hours") }),
 });
 
@@ -24,6 +25,7 @@ const change = (group, { name, on_duty }) => ask({
 function groupCard(group) {
   const wanted = filter.q.trim().toLowerCase();
   const rows = group.members.filter(({ name }) => name.toLowerCase().includes(wanted)).slice(0, LISTED);
+  const onDuty = group.members.filter((member) => member.on_duty).length;
   return card(group.name, h("span.quiet", phrase(
     group.code && `Code ${group.code}`,
     group.needed && `Needs ${group.needed}`,
@@ -31,6 +33,9 @@ function groupCard(group) {
     group.radio_group && `Radio group ${group.radio_group}`,
     group.stations.join(", "),
     group.test && `Test ${group.test}`)),
+  group.stale && h("p", tag("bad", "Duty may be out of date: alerting is not answering")),
+  !group.stale && group.members.length > 0 && onDuty < Math.max(group.needed, 1)
+    && h("p", tag("bad", onDuty ? `${onDuty} on duty, ${group.needed} needed` : "Nobody is on duty")),
   table(`Members of ${group.name}`, rows, {
     Name: (member) => member.name,
     Duty: ({ on_duty, until }) =>

@@ -5,13 +5,16 @@ import { h, mount, redraw } from "../lib/view.js";
 /** @type {Api.Summons | null} */
 let alert = null;
 let trouble = "";
+let unstored = false;
 
 /** @param {string} [response] */
 async function ask(response) {
   try {
     const body = JSON.stringify({ token: location.hash.slice(1), response });
     const said = await (await fetch("api/v1/responses", { method: "POST", body })).json();
-    [alert, trouble] = said.error ? [alert, said.error.message] : [said, ""];
+    unstored = said.error?.code === "not_stored";
+    if (unstored && alert) [alert, trouble] = [{ ...alert, response: said.error.response }, ""];
+    else [alert, trouble] = said.error ? [alert, said.error.message] : [said, ""];
   } catch (_) {
     trouble = "the console did not answer; try again";
   }
@@ -37,7 +40,8 @@ function view() {
         ? [answer("Coming", "coming", "answer"), answer("Not coming", "not_coming", "")]
         : h("p", "This alert has ended."),
     ],
-    h("p", { role: "status", class: trouble ? "bad" : "good" }, trouble ? `Not done: ${trouble}.` : told));
+    h("p", { role: "status", class: trouble ? "bad" : "good" }, trouble ? `Not done: ${trouble}.` : told),
+    unstored && h("p.quiet", "Your answer is not stored yet, so you may be called again."));
 }
 
 mount(/** @type {Element} */ (document.querySelector("#app")), view);

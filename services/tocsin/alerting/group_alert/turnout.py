@@ -1,0 +1,96 @@
+"""Counting who is coming, and judging whether enough still might."""
+
+from tocsin.alerting.group_alert.tracks import Live
+from tocsin.wire import alerting_pb2 as pb
+from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, REAL, TRYING, WAITING
+
+# A telephone that says one of these is still tried, but is not counted on.
+NOT_THERE = (
+    "not registered",
+    "its host was not found",
+    *(f"refused with {status}" for status in (404, 410, 484, 604)),
+)
+MAX_QUOTED_CHARS = 60
+
+
+def count(live: Live) -> None:
+    turnout = pb.Turnout()
+    for each in (each for each in live.deliveries if not each.outlet):
+        reached = bool(each.response) or any(path.state == REACHED for path in each.paths)
+        turnout.members += not each.off_duty
+        turnout.reached += reached
+        turnout.unconfirmed += not reached and any(path.pickups for path in each.paths)
+        turnout.coming += each.response == COMING
+        turnout.not_coming += each.response == NOT_COMING
+    live.alert.turnout.CopyFrom(turnout)
+
+
+def is_short(live: Live, late: bool) -> bool:
+    """Too few are left who could say yes, or time is up with too few coming or nobody reached."""
+    alert = live.alert
+    if alert.kind != REAL:
+        return False
+    if alert.needed or any(not each.outlet for each in live.deliveries):
+        missing = _missing(alert)
+        overdue = late and bool(alert.needed or not alert.turnout.reached)
+        return missing > 0 and (overdue or _hopeful(live) < missing)
+    outlets = [path for each in live.deliveries for path in _broadcasts(each)]
+    heard = any(path.state == REACHED or path.heard_at for path in outlets)
+    return not heard and (late or not any(map(_is_broadcast, outlets)))
+
+
+def needs_help(live: Live) -> bool:
+    """It has escalated, and its own group cannot make up what is still missing."""
+    alert = live.alert
+    has_members = any(not each.outlet for each in live.deliveries)
+    return len(alert.groups) > 1 and has_members and _hopeful(live, alert.group) < _missing(alert)
+
+
+def complaint(live: Live) -> str:
+    alert, turnout = live.alert, live.alert.turnout
+    own = [each for each in live.members if each.group == alert.group]
+    if not own and any(each.off_duty for each in live.deliveries):
+        what = f"nobody in {alert.group} is on duty"
+    elif alert.needed:
+        what = f"{alert.group} needs {alert.needed}, and {turnout.coming} said they are coming"
+    elif turnout.reached:
+        what = f"nobody in {alert.group} is coming"
+    else:
+        what = f"the alert of {alert.group} has reached nobody"
+    called = f"; {' and '.join(alert.groups[1:])} called too" if len(alert.groups) > 1 else ""
+    return f"{what}{called} ({' '.join(alert.text.split())[:MAX_QUOTED_CHARS]})"
+
+
+def _missing(alert: pb.Alert) -> int:
+    """Even a group that needs no number needs somebody."""
+    return max(alert.needed, 1) - alert.turnout.coming
+
+
+def _hopeful(live: Live, group: str = "") -> int:
+    """Members yet to answer who have had it or may get it, if only by radio or at a station."""
+    covered = {
+        each.group
+        for each in live.deliveries
+        if each.outlet and any(map(_is_broadcast, _broadcasts(each)))
+    }
+    return sum(
+        each.group in covered or any(map(_may_arrive, each.paths))
+        for each in live.members
+        if not each.response and group in ("", each.group)
+    )
+
+
+def _broadcasts(delivery: pb.Delivery) -> list[pb.Path]:
+    return [path for path in delivery.paths if path.kind in ("radio", "stations")]
+
+
+def _is_broadcast(path: pb.Path) -> bool:
+    """It has gone out, or is going with nothing known against it."""
+    going = path.state in (WAITING, TRYING) and not path.cause
+    return going or path.state == REACHED or bool(path.heard_at)
+
+
+def _may_arrive(path: pb.Path) -> bool:
+    tried = path.state in (WAITING, TRYING) and path.cause not in NOT_THERE
+    on_the_line = bool(path.jack) and path.state != TRYING
+    return tried or on_the_line or path.state == REACHED

@@ -1,0 +1,67 @@
+"""While the disk fails, alerts go out from memory. These say so, and promise nothing."""
+
+from collections.abc import Callable
+
+from google.protobuf.message import Message
+
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed
+from tocsin.runtime.replies import Replies
+from tocsin.wire import alerting_pb2 as pb
+from tocsin.wire.alerts import NOT_STORED
+from tocsin.wire.runtime_pb2 import Done
+
+
+class Orders(Replies):
+    """The console asks again until it has the promise, or gives up and passes this word on."""
+
+    def __init__(self, io: Io, decide: Callable[[pb.AlertOrder], str]) -> None:
+        super().__init__(io, pb.AlertOrder, decide, promise=True)
+        self._io, self._send = io, self._answer
+
+    def _answer(self, to: str, message: Message) -> None:
+        assert isinstance(message, Done)
+        io = self._io
+        if io.disk_fault:
+            message.refusal = message.refusal or f"{NOT_STORED}: {io.disk_fault}"
+            io.send(to, message)
+        else:
+            io.acknowledge(to, message)
+
+
+class AlertFeed(Feed):
+    """It marks each alert whose start, or a later change, is in a commit that has failed."""
+
+    def __init__(self, io: Io) -> None:
+        super().__init__(io)
+        self._begun: set[str] = set()  # since the last flush
+        self._touched: set[str] = set()
+        self._committing: dict[str, str] = {}
+        self._marked: dict[str, bytes] = {}  # each as it is without its mark
+
+    def begun(self, alert: str) -> None:
+        self._begun.add(alert)
+
+    def set(self, key: str, body: bytes | None) -> None:
+        self._touched.add(key)
+        self._marked.pop(key, None)
+        super().set(key, body)
+
+    def unstored(self, alert: str) -> str:
+        return self._committing.get(alert, "") if self._io.disk_fault else ""
+
+    def mark(self) -> None:
+        """In each flush. A core is flushed only once its last commit is stored, or has failed."""
+        if not self._io.disk_fault:
+            self._committing.clear()
+            while self._marked:
+                super().set(*self._marked.popitem())
+        for key in sorted(self._touched):
+            self._committing.setdefault(key, "start" if key in self._begun else "change")
+        self._begun.clear()
+        self._touched.clear()
+        for key in self._committing if self._io.disk_fault else ():
+            if key not in self._marked and (body := self._items.get(key)):
+                self._marked[key] = body
+                mark = pb.Alert(unstored=self._committing[key]).SerializeToString()
+                super().set(key, body + mark)  # protobuf reads the two as one
