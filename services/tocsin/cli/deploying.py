@@ -28,10 +28,14 @@ def render(
         Path | None,
         typer.Option(metavar="DIR", help="A clone of Tocsin, for compose to build the image from."),
     ] = None,
+    data: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A town whose boxes' ids are to be kept.")
+    ] = None,
 ) -> None:
     """Write a deployment of a plan, with a copy of the plan and its lists."""
+    from tocsin.ops.box_ids import load_town, store_ids
     from tocsin.ops.render import compose
-    from tocsin.ops.render.bundle import PLAN_FILE
+    from tocsin.ops.render.bundle import PLAN_FILE, rendered_ids
     from tocsin.ops.render.deployment import Deployment
     from tocsin.ops.render.k8s import tree
     from tocsin.ops.render.output import write_rendering
@@ -39,7 +43,10 @@ def render(
 
     if build and platform is Platform.K8S:
         raise UsageError("--build is for compose; for Kubernetes, build the image and push it")
-    deployment = Deployment.read(plan or EXAMPLE_PLAN, tls)
+    out = out or Path("deploy" if platform is Platform.COMPOSE else "k8s")
+    source = plan or EXAMPLE_PLAN
+    town = load_town(source, data) if data else None
+    deployment = Deployment.read(source, tls, town.box_ids if town else rendered_ids(out))
     for warning in deployment.plan.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     trunk = deployment.plan.sip and deployment.plan.sip.trunk
@@ -54,11 +61,11 @@ def render(
             file=sys.stderr,
         )
     if platform is Platform.COMPOSE:
-        out = out or Path("deploy")
         files = compose.render(deployment, compose.build_context(build, out) if build else None)
     else:
-        out, files = out or Path("k8s"), tree.render(deployment)
+        files = tree.render(deployment)
     write_rendering(out, files)
+    store_ids(deployment.plan, plan)
     count = len(deployment.services)
     print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
 

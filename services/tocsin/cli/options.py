@@ -11,6 +11,12 @@ Data = Annotated[
     Path,
     typer.Option("--data", envvar="TOCSIN_DATA", metavar="DIR", help="The town's data folder."),
 ]
+IdsFrom = Annotated[
+    Path | None,
+    typer.Option(
+        "--data", envvar="TOCSIN_DATA", metavar="DIR", help="A town whose boxes' ids are to hold."
+    ),
+]
 PlanFile = Annotated[
     Path | None, typer.Argument(metavar="[PLAN]", help="A plan. Without one, the example town.")
 ]

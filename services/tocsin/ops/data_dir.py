@@ -87,10 +87,23 @@ class DataDir:
 
     def write_private(self, name: str, text: str) -> Path:
         """Whole or not at all, and never readable by others."""
-        path, draft = self.path / name, self.path / f".{name}.new"
-        draft.unlink(missing_ok=True)
-        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "w") as file:
+        return write_whole(self.path / name, text, 0o600)
+
+
+def write_whole(path: Path, text: str, mode: int) -> Path:
+    """A kill, a power cut or a second writer leaves the old file or a new one, and no mixture."""
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.new")
+    try:
+        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "w") as file:
             file.write(text)
             file.flush()
             os.fsync(file.fileno())
-        return draft.replace(path)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)
+    return path

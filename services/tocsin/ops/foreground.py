@@ -34,7 +34,7 @@ def supervise(
         obey = partial(control.answer, server, supervisor.obey)
         selector.register(server, selectors.EVENT_READ, obey)
     # Worked out once, for every child to share.
-    _ = plan.boxes, plan.positions, plan.units_by_id, plan.groups_by_id
+    _ = plan.boxes, plan.renamed, plan.positions, plan.units_by_id, plan.groups_by_id
     gc.freeze()  # or each child's collector would write to, and so copy, every shared page
     return supervisor
 

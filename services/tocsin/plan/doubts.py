@@ -1,15 +1,40 @@
 """What is allowed in a plan but probably not meant."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from ipaddress import ip_address
+from urllib.parse import urlsplit
 
+from tocsin.plan.alerting import Alerting
 from tocsin.plan.limits import LINES_PER_GROUP
 from tocsin.plan.model import Headquarters, LineSet
 from tocsin.plan.numbers import assign_numbers, own_digits
 from tocsin.plan.phrases import counted, listed, quoted, spans
 
+NO_LINK = (
+    "members are sent a link to answer by, which their telephones cannot open unless the consoles' "
+    "public address is known; give `link` under [alerting], or set TOCSIN_CONSOLE_URLS"
+)
+
+
+def is_local(host: str) -> bool:
+    """It names this machine only to this machine, if it names any."""
+    with suppress(ValueError):
+        return ip_address(host).is_loopback or ip_address(host).is_unspecified
+    return not host or host.rstrip(".").rpartition(".")[2] == "localhost"
+
+
+def link_doubts(alerting: Alerting) -> Iterator[str]:
+    if any(member.notify for group in alerting.groups.values() for member in group.members):
+        if not alerting.link:
+            yield NO_LINK
+        elif is_local(host := urlsplit(alerting.link).hostname or ""):
+            yield f"link leads to {quoted(host)}, which members' telephones cannot reach"
+
 
 def _reaches(lines: LineSet) -> list[tuple[Headquarters, ...]]:
-    return [lines.reach(line) for line in range(0, len(lines.boxes), LINES_PER_GROUP)]
+    end = max(lines.kept_lines.values(), default=len(lines.boxes) - 1) + 1
+    return [lines.reach(line) for line in range(0, end, LINES_PER_GROUP)]
 
 
 def reached(line_sets: Sequence[LineSet]) -> set[str]:
@@ -26,7 +51,14 @@ def line_set_doubts(lines: LineSet) -> Iterator[str]:
             f"no fire headquarters is in reach of {groups * (len(fireless) < len(reaches))}"
             f"{quoted(lines.name)}; fire calls from there ring the police"
         )
-    numbers = assign_numbers([box.id for box in lines.boxes], {})
+    by_row = enumerate(lines.kept_lines.items())
+    if moved := [box for row, (box, line) in by_row if lines.reach(line) != lines.reach(row)]:
+        yield (
+            f"boxes without ids keep their lines, so {counted(len(moved), 'box', 'boxes')} of "
+            f"{quoted(lines.name)} cannot be routed by the order of the rows: "
+            f"{listed(moved, most=3)}; write every id into the list to have its order decide"
+        )
+    numbers = assign_numbers([box.id for box in lines.boxes], lines.kept_numbers)
     assigned = [f"{box} is {n}" for box, n in numbers.items() if n != own_digits(box)]
     if assigned:
         yield (

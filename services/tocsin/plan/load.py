@@ -1,18 +1,21 @@
 """Reading a plan and the lists that it names."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from tocsin.plan.alarm_section import alarm_inputs, notify_urls
 from tocsin.plan.alerting_sections import with_alerting
+from tocsin.plan.box_ids.file import beside, read_ids
+from tocsin.plan.box_ids.settling import settle
 from tocsin.plan.document import Document, read_document
-from tocsin.plan.doubts import line_set_doubts, reached
+from tocsin.plan.doubts import line_set_doubts, link_doubts, reached
 from tocsin.plan.errors import Faults, PlanError, located
 from tocsin.plan.headquarters import build_headquarters, look_up_list
 from tocsin.plan.keylines import Key
 from tocsin.plan.limits import MAX_HEADQUARTERS, MAX_LINE_SETS
 from tocsin.plan.lists.boxes import BoxList
-from tocsin.plan.model import Box, Headquarters, LineSet, Plan
+from tocsin.plan.model import BoxIds, Headquarters, KnownBox, LineSet, Plan
 from tocsin.plan.phrases import quoted
 from tocsin.plan.plan_lists import boxes_of, naming_every_fault
 from tocsin.plan.radio_sections import build_radio
@@ -31,13 +34,14 @@ EXAMPLE_PLAN = Path(__file__).parent / "example" / "plan.toml"
 _AnyLines = ConcentratorSection | DirectLinesSection
 
 
-def load_plan(path: Path) -> Plan:
+def load_plan(path: Path, ids: BoxIds | None = None) -> Plan:
     """The plan at `path`. Any fault in it or its lists is a PlanError."""
-    return build_plan(read_document(path))
+    return build_plan(read_document(path), ids)
 
 
 @naming_every_fault
-def build_plan(document: Document) -> Plan:
+def build_plan(document: Document, ids: BoxIds | None = None) -> Plan:
+    """`ids` are those that its town has given; by default, as the file beside the plan has them."""
     file = validate(document)
     sections: dict[Key, _AnyLines] = {
         **{("concentrator", n): section for n, section in enumerate(file.concentrator)},
@@ -52,15 +56,23 @@ def build_plan(document: Document) -> Plan:
     known = build_headquarters(document, file.headquarters)
     timers = _timers(document, file)
 
-    line_sets = []
-    warnings: list[str] = []
+    lists: dict[str, BoxList] = {}
     homes: dict[str, tuple[str, Path, int]] = {}
     for at, section in sections.items():
-        source, box_list = boxes_of(document, at, section)
-        _claim_boxes(homes, section.name, source, box_list)
-        lines = _line_set(document, at, section, known, box_list.boxes)
+        source, lists[section.name] = boxes_of(document, at, section)
+        _claim_boxes(homes, section.name, source, lists[section.name])
+    settled = settle(
+        {name: each.boxes for name, each in lists.items()},
+        ids or read_ids(beside(document.path)) or BoxIds(),
+        lambda row: located(*homes[row.id.casefold()][1:]),
+    )
+
+    line_sets = []
+    warnings = list(settled.warnings)
+    for at, section in sections.items():
+        lines = _line_set(document, at, section, known, settled.by_set[section.name])
         line_sets.append(lines)
-        warnings += box_list.warnings
+        warnings += lists[section.name].warnings
         warnings += (document.warning(at, doubt) for doubt in line_set_doubts(lines))
     warnings += _plan_warnings(document, file, line_sets)
     boxes = {box.id for lines in line_sets for box in lines.boxes}
@@ -85,8 +97,11 @@ def build_plan(document: Document) -> Plan:
         sites=radio.sites,
         notify=notify_urls(document, file.alarms),
         alarm_inputs=alarm_inputs(document, file.alarms),
+        box_ids=settled.ids,
     )
-    return with_alerting(document, file, plan)
+    plan = with_alerting(document, file, plan)
+    doubts = (document.warning(("alerting", "link"), each) for each in link_doubts(plan.alerting))
+    return replace(plan, warnings=(*plan.warnings, *doubts))
 
 
 def _check_names(document: Document, names: Mapping[Key, str], most: int, kind: str) -> None:
@@ -141,15 +156,25 @@ def _line_set(
     at: Key,
     section: _AnyLines,
     known: Mapping[str, Headquarters],
-    boxes: tuple[Box, ...],
+    listed: Sequence[KnownBox],
 ) -> LineSet:
     if not known:
         cause = f"{quoted(section.name)} has nobody to ring; add a [[headquarters]] section"
         raise document.fault(at, cause)
+    boxes = tuple(each.box for each in listed)
     if isinstance(section, ConcentratorSection):
-        return build_concentrator(document, at, section, known, boxes)
-    names = section.headquarters or list(known)
-    return LineSet(section.name, boxes, look_up_list(document, known, (*at, "headquarters"), names))
+        lines = build_concentrator(document, at, section, known, boxes)
+    else:
+        names = section.headquarters or list(known)
+        reach = look_up_list(document, known, (*at, "headquarters"), names)
+        lines = LineSet(section.name, boxes, reach)
+    if not any(each.made for each in listed):
+        return lines
+    return replace(
+        lines,
+        kept_lines={each.box.id: each.line for each in listed if each.line is not None},
+        kept_numbers={each.box.id: each.number for each in listed},
+    )
 
 
 def _plan_warnings(

@@ -25,6 +25,33 @@ class Box:
 
 
 @dataclass(frozen=True, slots=True)
+class KnownBox:
+    """A box that the town has or has had, as it was last listed."""
+
+    box: Box
+    line_set: str = ""
+    line: int | None = None
+    number: str = ""
+    made: bool = False  # its row gives no id
+    listed: bool = True
+    formerly: tuple[str, ...] = ()  # ids that it had before its list gave it one
+
+
+@dataclass(frozen=True)
+class BoxIds:
+    """The ids that a town has given, by which a box is known again after an edit of its list."""
+
+    boxes: tuple[KnownBox, ...] = ()
+    doubts: tuple[str, ...] = ()  # what the last edit left unsettled
+    revision: int = 0  # counts edits; 0 for what was found in journals
+
+    @property
+    def needed(self) -> bool:
+        """The lists alone do not say as much."""
+        return any(each.made or each.formerly for each in self.boxes)
+
+
+@dataclass(frozen=True, slots=True)
 class Paper:
     """A ticket printer on the network."""
 
@@ -61,7 +88,7 @@ class AlarmInput:
 
 @dataclass(frozen=True)
 class LineSet:
-    """A concentrator, or a set of direct lines. A box's place in `boxes` is its line."""
+    """A concentrator, or a set of direct lines."""
 
     name: str
     boxes: tuple[Box, ...]
@@ -72,6 +99,13 @@ class LineSet:
     # The headquarters of each line group that does not reach them all.
     routes: Mapping[int, tuple[Headquarters, ...]] = field(default_factory=dict)
     routine: Routine = Routine()
+    # By box, where the list lacks ids. Otherwise a box's place in `boxes` is its line.
+    kept_lines: Mapping[str, int] = field(default_factory=dict)
+    kept_numbers: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def lines(self) -> dict[str, int]:
+        return {box.id: self.kept_lines.get(box.id, row) for row, box in enumerate(self.boxes)}
 
     @property
     def direct(self) -> bool:
@@ -112,6 +146,7 @@ class Plan:
     sip: Telephony | None = None
     dial_ins: Mapping[str, str] = field(default_factory=dict)  # the service for each number
     alerting: Alerting = field(default_factory=Alerting)
+    box_ids: BoxIds = field(default=BoxIds(), repr=False, compare=False)
 
     @property
     def telephones(self) -> Telephony | None:
@@ -145,6 +180,11 @@ class Plan:
     @cached_property
     def boxes(self) -> Mapping[str, tuple[LineSet, Box]]:
         return {box.id: (lines, box) for lines in self.line_sets for box in lines.boxes}
+
+    @cached_property
+    def renamed(self) -> Mapping[str, str]:
+        """The present id of each box that had another before its list gave it one."""
+        return {old: each.box.id for each in self.box_ids.boxes for old in each.formerly}
 
     @cached_property
     def positions(self) -> Mapping[str, Headquarters]:

@@ -1,16 +1,24 @@
 """A plan and its lists as one flat folder, which a container or a ConfigMap can hold."""
 
+import gzip
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
 from tocsin.ops.errors import OpsError
+from tocsin.plan.box_ids.file import beside, encode, read_ids
 from tocsin.plan.document import Document
+from tocsin.plan.errors import PlanError
+from tocsin.plan.load import load_plan
+from tocsin.plan.model import BoxIds
 
 PLAN_FILE = "plan.toml"
+IDS_FILE = beside(Path(PLAN_FILE)).name
 MAX_STEM_CHARS = 40
+MAX_PLAIN_IDS_BYTES = 500_000
 
 
 def bundle(document: Document) -> dict[str, bytes]:
@@ -34,6 +42,26 @@ def bundle(document: Document) -> dict[str, bytes]:
                 break
             table = table[step]
     return {PLAN_FILE: tomlkit.dumps(plan).encode(), **files}
+
+
+def ids_file(ids: BoxIds) -> dict[str, bytes]:
+    """Every container reads the same ids from it, whether or not it has a volume."""
+    if not ids.needed:
+        return {}
+    content = encode(ids).encode()
+    if len(content) <= MAX_PLAIN_IDS_BYTES:
+        return {IDS_FILE: content}
+    return {f"{IDS_FILE}.gz": gzip.compress(content, mtime=0)}
+
+
+def rendered_ids(out: Path) -> BoxIds | None:
+    """Those of an earlier rendering. One that has no record still has its lists."""
+    for plan in (out / "plan" / PLAN_FILE, out / "base/plan" / PLAN_FILE):
+        if ids := read_ids(beside(plan)):
+            return ids
+        with suppress(PlanError):
+            return load_plan(plan).box_ids
+    return None
 
 
 def _free_name(source: Path, taken: dict[str, bytes]) -> str:

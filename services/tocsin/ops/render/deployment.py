@@ -9,12 +9,12 @@ from pathlib import Path
 
 from tocsin.ops.instances import Instance, instances
 from tocsin.ops.monitoring.targets import town_label
-from tocsin.ops.render.bundle import PLAN_FILE, bundle
+from tocsin.ops.render.bundle import PLAN_FILE, bundle, ids_file
 from tocsin.ops.security import servers
 from tocsin.ops.security.rights import rights
 from tocsin.plan.document import read_document
 from tocsin.plan.load import build_plan
-from tocsin.plan.model import Plan
+from tocsin.plan.model import BoxIds, Plan
 from tocsin.plan.telephony import SIP_PORT
 
 Files = dict[str, str | bytes]  # by path within the rendering
@@ -50,9 +50,10 @@ class Deployment:
     tls: bool = False
 
     @classmethod
-    def read(cls, path: Path, tls: bool = False) -> "Deployment":
+    def read(cls, path: Path, tls: bool = False, ids: BoxIds | None = None) -> "Deployment":
         document = read_document(path)
-        return cls(build_plan(document), bundle(document), tls)
+        plan = build_plan(document, ids)
+        return cls(plan, bundle(document) | ids_file(plan.box_ids), tls)
 
     @property
     def project(self) -> str:

@@ -17,6 +17,7 @@ from tocsin.plan.numbers import box_id
 NOTHING = frozenset({"", "-", "--", "\u2014", "?", "n/a", "na", "nan", "null", "none", "\\n"})
 
 _FULL_WIDTH_DIGITS = {0xFF10 + digit: str(digit) for digit in range(10)}
+_GENERATED = re.compile(r"[A-Z]{3}[0-9]{4}")
 _GUARDED = re.compile(r"""="(.*)"|'([0-9]+)""")  # the two ways to make Excel keep zeros
 _WHOLE = re.compile(r"([0-9]+|[1-9][0-9]{0,2}(?:[,'\u00a0\u202f][0-9]{3})+)(?:[.,]00?)?")
 _MANGLED = re.compile(
@@ -58,8 +59,13 @@ def read_id(path: Path, line: int, cell: str) -> str | None:
     raise PlanError(path, line or None, f"the box id {shown(cell)} {fault}")
 
 
+def is_generated(box: str) -> bool:
+    """It has the form of an id that was made up."""
+    return bool(_GENERATED.fullmatch(box))
+
+
 def generated_id(location: str, point: Point | None) -> str:
-    """An id such as KQT4821. Changing this recipe renames every box that relies on it."""
+    """An id such as KQT4821. Changing this recipe renames every box that has no record."""
     # Six decimals (0.1 m) survive any format. Adding zero makes -0.0 the same as 0.0.
     place = ",".join(f"{round(value, 6) + 0.0:.6f}" for value in point or ())
     digest = hashlib.sha256(f"{folded(location)}\n{place}".encode()).digest()

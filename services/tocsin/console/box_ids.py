@@ -1,0 +1,73 @@
+"""Knowing the town's boxes again in an imported list that gives them no ids."""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tocsin.plan.box_ids.matching import first_id, has_no_id, match
+from tocsin.plan.box_ids.settling import doubt, few, kept, new_id
+from tocsin.plan.lists.ids import is_generated
+from tocsin.plan.model import Box, Plan
+from tocsin.runtime.boxes import BoxBook, Listing
+
+
+async def identify(
+    plan: Plan, book: BoxBook, line_set: str, rows: Sequence[Box]
+) -> tuple[list[Box], list[str]]:
+    """The rows with the ids that their boxes have, and warnings."""
+    listings = [each for lines in plan.line_sets for each in book.listings(lines.name)]
+    return await asyncio.to_thread(_identify, plan, listings, line_set, rows)
+
+
+def _identify(
+    plan: Plan, listings: Sequence[Listing], line_set: str, rows: Sequence[Box]
+) -> tuple[list[Box], list[str]]:
+    unnamed = [row for row in rows if has_no_id(row)]
+    ids = _unedited(plan, listings, line_set, {row.id for row in unnamed})
+    stated = {row.id for row in rows} - {row.id for row in unnamed}
+    ids = {row: box for row, box in ids.items() if box not in stated}
+    claimed, served = stated | set(ids.values()), {each.box.id for each in listings}
+    free = [each for each in listings if each.box.id not in claimed]
+    known = [each.box for each in free if each.line_set == line_set and not each.retired]
+    gone = [each.box for each in free if each.retired]
+    gone += (e.box for e in plan.box_ids.boxes if e.box.id not in served and e.box.id not in stated)
+    others = [each.box for each in listings if each.box.id in claimed]
+    found = match([row for row in unnamed if row.id not in ids], known, gone, others)
+    ids |= {row: box.id for row, box in (found.same | found.edited).items()}
+
+    taken = {box.casefold() for box in (*served, *stated, *plan.renamed, *(e.id for e in gone))}
+    warnings = []
+    for row in unnamed:
+        if row.id not in ids:
+            ids[row.id] = new_id(row, taken)
+            taken.add(ids[row.id].casefold())
+        if old := found.edited.get(row.id):
+            warnings.append(kept(row, old))
+        elif old := found.doubtful.get(row.id):
+            warnings.append(doubt(replace(row, id=ids[row.id]), old))
+    # A list that gives a box its first id of its own would add it a second time.
+    listed = set(ids.values())
+    made = [box for box in known if is_generated(box.id) and box.id not in listed]
+    numbered = match([row for row in rows if row.id in stated and row.id not in served], made)
+    warnings += (
+        f"{row} seems to be box {old.id}, whose telephone an import does not move; write {old.id} "
+        "in its row, or make this the plan's list"
+        for row, old in (numbered.same | numbered.edited).items()
+    )
+    return [replace(row, id=ids.get(row.id, row.id)) for row in rows], list(few(warnings))
+
+
+def _unedited(
+    plan: Plan, listings: Sequence[Listing], line_set: str, rows: set[str]
+) -> dict[str, str]:
+    """Rows that are exactly a box's in service, or its row in the plan, in whichever line set."""
+    if not rows:
+        return {}
+    serving = sorted((e for e in listings if not e.retired), key=lambda e: e.line_set != line_set)
+    ids: dict[str, str] = {}
+    matched: set[str] = set()
+    for box in (*(each.box for each in serving), *(box for _, box in plan.boxes.values())):
+        if (row := first_id(box)) in rows and row not in ids and box.id not in matched:
+            ids[row] = box.id
+            matched.add(box.id)
+    return ids
