@@ -1,6 +1,5 @@
 """The supervisor's children, and how each shows that it is alive."""
 
-import enum
 import errno
 import importlib.metadata
 import json
@@ -10,6 +9,7 @@ import shutil
 import socket
 import time
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -20,25 +20,25 @@ from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.forking import fork
 from tocsin.ops.instances import Edge, Instance
 from tocsin.ops.ports import HOST
+from tocsin.ops.pulses import (
+    CRASH_SECONDS,
+    CRASHES,
+    PULSE_SECONDS,
+    Pulse,
+    report_crashes,
+    send_pulses,
+    watch_supervisor,
+)
 from tocsin.ops.reset_line import ResetLine
 from tocsin.ops.security import keys
 from tocsin.ops.security.certificates import Certificates
 from tocsin.ops.security.servers import MAX_PENDING_BYTES
 from tocsin.ops.serve import serve
+from tocsin.plan.memory_files import memory_file
 from tocsin.runtime.logs import MAX_FILE_BYTES
 from tocsin.runtime.shell import Settings, Shell
 
-PULSE_SECONDS = 0.5
 STARTING_PULSE_SECONDS = 0.02
-
-
-class Pulse(enum.IntFlag):
-    """One byte, which says that a child is alive and how it is."""
-
-    READY = enum.auto()
-    BOTH_BUSES = enum.auto()
-    ACTIVE = enum.auto()
-    STANDBY = enum.auto()
 
 
 class Child(ABC):
@@ -53,6 +53,8 @@ class Child(ABC):
         self.start_at = 0.0  # while there is no process
         self.frozen = self.held = False
         self.quick_deaths = self.restarts = 0
+        self.ordered = False  # this life is being ended by an order, which is no crash
+        self.crashes = deque[tuple[float, str]](maxlen=CRASHES)  # when, and how
         self.reset_line: ResetLine | None = None  # a Guardog's
         self._selector = selector
 
@@ -62,7 +64,17 @@ class Child(ABC):
 
     def ended(self) -> None:
         self.pid, self.pulse = None, None
-        self.was_ready = self.frozen = False
+        self.was_ready = self.frozen = self.ordered = False
+
+    def forget(self) -> None:
+        """What it said while we were frozen is no sign that it is alive."""
+        self._read()
+        self.pulse, self.heard_at = None, time.monotonic()
+
+    def crash_loop(self) -> str:
+        """How it last ended, if it has just been crashing."""
+        recent = [how for at, how in self.crashes if time.monotonic() - at < CRASH_SECONDS]
+        return recent[-1] if len(recent) == CRASHES else ""
 
     def check(self) -> None:  # noqa: B027
         """Ask for a sign of life, if this kind has to be asked."""
@@ -70,6 +82,9 @@ class Child(ABC):
     def _heard(self, pulse: Pulse) -> None:
         self.pulse, self.heard_at = pulse, time.monotonic()
         self.was_ready = self.was_ready or Pulse.READY in pulse
+
+    @abstractmethod
+    def _read(self) -> None: ...
 
     @abstractmethod
     def _fork(self) -> int: ...
@@ -88,6 +103,7 @@ class ServiceChild(Child):
         super().__init__(instance.name, instance.kind, f"http://{HOST}:{settings.port}", selector)
         self._instance, self._settings, self._watcher = instance, settings, watcher
         self._pipe: int | None = None
+        self.supervisor_alarm = ""  # its source, if this child is to raise it
 
     def _fork(self) -> int:
         self._pipe, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
@@ -97,7 +113,11 @@ class ServiceChild(Child):
         keep = [writer, line.guardog_end.fileno()] if line else [writer]
 
         def attach(shell: Shell) -> None:
-            _send_pulses(shell, writer)
+            send_pulses(shell, writer)
+            if self.supervisor_alarm:
+                watch_supervisor(shell, writer, self.supervisor_alarm)
+            if how := self.crash_loop():
+                report_crashes(shell, how)
             if line:
                 line.attach(shell)
             if self._watcher:
@@ -124,23 +144,6 @@ class ServiceChild(Child):
             self._selector.unregister(self._pipe)
             os.close(self._pipe)
             self._pipe = None
-
-
-def _send_pulses(shell: Shell, pipe: int) -> None:
-    node, last, last_at = shell.node, -1, 0.0
-    roles = {"": 0, "active": Pulse.ACTIVE.value, "standby": Pulse.STANDBY.value}
-    ready, both = Pulse.READY.value, Pulse.BOTH_BUSES.value  # plain numbers: this runs every turn
-    interval = min(PULSE_SECONDS, node.io.timers.heartbeat / 2)
-
-    def send() -> None:
-        nonlocal last, last_at
-        pulse = roles[node.io.role] | ready * node.ready() | both * all(node.buses.values())
-        if pulse != last or node.io.now - last_at >= interval:
-            last, last_at = pulse, node.io.now
-            with suppress(OSError):
-                os.write(pipe, bytes([pulse]))
-
-    shell.after_turn.append(send)
 
 
 class ProgramChild(Child):
@@ -261,7 +264,7 @@ class BusChild(ProgramChild):
 
 
 def _in_memory(text: str) -> str:
-    descriptor = os.memfd_create("tocsin", 0)
+    descriptor = memory_file("tocsin")
     os.write(descriptor, text.encode())
     return f"/proc/self/fd/{descriptor}"
 

@@ -37,6 +37,7 @@ def keep(
             with suppress(OSError):
                 data.write_run(Run([f"http://{host}:{settings.port}"], settings.api_token))
         child = ServiceChild(instance, settings, selector, edge)
+        child.supervisor_alarm = child.name
         supervisor = supervise(instance.context.plan, [child], data, selector, stack)
         if reset_port:
             reset = partial(

@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 
-from tocsin.ops.children import STARTING_PULSE_SECONDS, Child, Pulse
+from tocsin.ops.children import STARTING_PULSE_SECONDS, Child
 from tocsin.ops.control import Order
 from tocsin.ops.errors import UsageError
 from tocsin.ops.instances import no_such_instance
+from tocsin.ops.pulses import UNREAD_SECONDS, Pulse
 from tocsin.plan.timers import Timers
 
 FIRST_BACK_OFF_SECONDS, LONGEST_BACK_OFF_SECONDS = 0.1, 5.0
@@ -30,6 +31,15 @@ def back_off(quick_deaths: int) -> float:
     return float(
         min(FIRST_BACK_OFF_SECONDS * 2 ** min(quick_deaths - 2, 10), LONGEST_BACK_OFF_SECONDS)
     )
+
+
+def _trouble(pulse: Pulse) -> str | None:
+    """What ails a process that is running."""
+    if Pulse.FAULT in pulse:
+        return "major alarm"
+    if Pulse.READY not in pulse:
+        return "not ready"
+    return None if Pulse.BOTH_BUSES in pulse else "one bus"
 
 
 class Supervisor:
@@ -58,7 +68,13 @@ class Supervisor:
         """Wait for anything to happen, then do what it calls for."""
         unsettled = any(c.essential and not (c.was_ready or c.held) for c in self.children.values())
         tick = min(TICK_SECONDS, self._timers.heartbeat / 2)
-        for key, _ in self._selector.select(STARTING_PULSE_SECONDS if unsettled else tick):
+        events = self._selector.select(STARTING_PULSE_SECONDS if unsettled else tick)
+        if time.monotonic() - self._stepped_at > UNREAD_SECONDS:
+            self._say("the supervisor was frozen or hung, and is running again")
+            for child in self.children.values():
+                child.forget()
+            events = self._selector.select(0)
+        for key, _ in events:
             key.data()
         self._reap()
         now = time.monotonic()
@@ -117,12 +133,12 @@ class Supervisor:
 
     def _kill(self, child: Child, hold: bool) -> None:
         child.held = child.held if child.pid is None and not hold else hold
-        child.quick_deaths = 0  # an order is not a crash loop
+        child.quick_deaths, child.ordered = 0, child.pid is not None  # an order is no crash loop
         self._signal(child, signal.SIGKILL)
         self._wait([child], lambda child: child.pid is None, SIGNAL_SECONDS)
 
     def _restart(self, child: Child, _: bool) -> None:
-        child.quick_deaths = 0
+        child.quick_deaths, child.ordered = 0, child.pid is not None
         self._signal(child, signal.SIGTERM)
         self._wait([child], lambda child: child.pid is None, STOP_SECONDS)
         self._kill(child, False)
@@ -130,7 +146,7 @@ class Supervisor:
     def _freeze(self, child: Child, hold: bool) -> None:
         if child.pid is None:
             raise UsageError(f"{child.name} is not running, so it cannot be frozen")
-        child.held = hold
+        child.held, child.ordered = hold, True
         self._signal(child, signal.SIGSTOP)
         self._wait([child], lambda child: child.frozen, SIGNAL_SECONDS)
 
@@ -138,6 +154,7 @@ class Supervisor:
         child.held, child.start_at = False, 0.0
         if child.frozen:
             child.pulse, child.heard_at = None, time.monotonic()  # not up until it says so again
+            child.ordered = False
         self._signal(child, signal.SIGCONT)
 
     def _reset(self, child: Child, _: bool) -> None:
@@ -172,6 +189,7 @@ class Supervisor:
             "up": up,
             "role": role,
             "state": state,
+            "trouble": _trouble(roles) if up else None,
             "restarts": child.restarts,
             "url": child.url,
         }
@@ -197,6 +215,8 @@ class Supervisor:
 
     def _ended(self, child: Child, how: str) -> None:
         now = time.monotonic()
+        if not child.ordered:
+            child.crashes.append((now, how))
         child.ended()
         child.quick_deaths = 1 + (
             child.quick_deaths if now - child.started_at < STEADY_SECONDS else 0

@@ -3,6 +3,8 @@
 from tocsin.runtime.core import Io
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, Heartbeat
 
+_SEEN_BY_MANY = ("bus_down", "supervisor_down")
+
 
 def alarm_id(alarm: Alarm) -> str:
     return f"{alarm.kind}:{alarm.source}"
@@ -10,8 +12,8 @@ def alarm_id(alarm: Alarm) -> str:
 
 def occurrence(alarm: Alarm) -> str:
     """Tells a fault from an earlier one like it, so that it is not taken as acknowledged."""
-    # Each watcher times these two for itself, so their times would never agree.
-    timed = alarm.kind not in ("service_down", "bus_down")
+    # Each watcher times these for itself, so their times would never agree.
+    timed = alarm.kind not in ("service_down", *_SEEN_BY_MANY)
     return f"{alarm_id(alarm)}@{alarm.since_ms if timed else ''}"
 
 
@@ -40,7 +42,9 @@ class Watch:
     def _on_beat(self, name: str, beat: Heartbeat) -> None:
         io, before = self._io, self.heartbeats.get(name)
         if before and self._epochs[name] != io.epochs[name]:
-            kept = (each for each in before.alarms if each.kind not in ("bus_down", "disk_fault"))
+            kept = (
+                each for each in before.alarms if each.kind not in (*_SEEN_BY_MANY, "disk_fault")
+            )
             self._carried[name] = dict.fromkeys(map(alarm_id, kept), io.now + io.timers.alarm_carry)
         if carried := self._carried.get(name):
             for alarm in beat.alarms:
@@ -61,8 +65,8 @@ class Watch:
             if beat is None or (down and beat.role):  # one of a pair leaves its causes to its mate
                 continue
             for alarm in beat.alarms:
-                # Everyone reports a dead bus, so only the living are believed about buses.
-                if not (down and (alarm.kind == "bus_down" or alarm_id(alarm) in alarms)):
+                # Only the living are believed about what any of them can see.
+                if not (down and (alarm.kind in _SEEN_BY_MANY or alarm_id(alarm) in alarms)):
                     alarms[alarm_id(alarm)] = (alarm, down)
         return alarms
 

@@ -14,8 +14,10 @@ from prometheus_client.core import (
 )
 from prometheus_client.registry import Collector
 
+from tocsin.runtime.core import Io
 from tocsin.runtime.metrics import Counter, Histogram, Metrics
 from tocsin.runtime.node import Node
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 
 class _Collector(Collector):
@@ -37,6 +39,12 @@ class _Collector(Collector):
             yield family
 
 
+def faults(io: Io) -> list[str]:
+    """The kinds of an instance's major alarms about itself."""
+    own = (io.alarms.get((kind, io.name)) for kind in sorted(io.alarm_kinds))
+    return [alarm.kind for alarm in own if alarm and alarm.severity == SEVERITY_MAJOR]
+
+
 def add_health_routes(app: web.Application, node: Node) -> None:
     registry = CollectorRegistry()
     registry.register(_Collector(node.io.metrics))
@@ -48,7 +56,8 @@ def add_health_routes(app: web.Application, node: Node) -> None:
     async def readyz(_: web.Request) -> web.Response:
         ready = node.ready()
         body = {"ready": ready, "buses": node.buses, "role": node.io.role or None}
-        return web.json_response(body, status=200 if ready else 503)
+        # A fault does not make it unready, since it must still be given what calls it can take.
+        return web.json_response(body | {"faults": faults(node.io)}, status=200 if ready else 503)
 
     app.router.add_get("/metrics", make_aiohttp_handler(registry))
     app.router.add_get("/healthz", healthz)

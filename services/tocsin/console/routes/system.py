@@ -13,6 +13,7 @@ from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.routes.site_paths import require_simulation
 from tocsin.runtime.metrics import Counter, Gauge
 from tocsin.wire import names
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 STRIKES = ("kill", "freeze", "revive")
 MAX_ORDERS = 16  # waiting for the supervisor
@@ -42,8 +43,11 @@ class SystemRoutes:
         services = [self._service(name, states.get(name)) for name in self._io.roster]
         buses = [self._bus(bus, states.get(names.bus(bus))) for bus in names.BUSES]
         strikes = bool(self._orders) and self._gateway.plan.simulate
+        standing = (alarm for alarm, _ in self._desk.watch.standing().values())
+        frozen = sorted(alarm.source for alarm in standing if alarm.kind == "supervisor_down")
         return web.json_response(
             {"console": self._io.name, "strikes": strikes, "buses": buses, "services": services}
+            | {"supervisors_down": frozen}
         )
 
     async def strike(self, how: str, request: web.Request) -> web.Response:
@@ -81,6 +85,11 @@ class SystemRoutes:
             "name": name,
             "up": up,
             "state": state,
+            "faults": [
+                alarm.text
+                for alarm in alarms
+                if up and alarm.source == name and alarm.severity == SEVERITY_MAJOR
+            ],
             "role": (beat.role or None) if beat and up else None,
             "buses": [bus for bus in names.BUSES if up and names.bus(bus) not in lost],
         }

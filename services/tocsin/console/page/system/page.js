@@ -53,6 +53,9 @@ const kindOf = (name) => /** @type {string[]} */ (KINDS.find(([start]) => name.s
 export const strike = (name, how) => post(route`/field/services/${name}/${how}`, { hold: true });
 
 /** @param {Api.Service | Api.Bus} each */
+const faultsOf = (each) => ("faults" in each ? each.faults : []);
+
+/** @param {Api.Service | Api.Bus} each */
 const stateOf = (each) => (each.up ? "up" : each.state === "frozen" ? "frozen"
   : ["starting", "restarting"].includes(each.state || "") ? "starting" : "down");
 
@@ -60,8 +63,12 @@ export function systemPage() {
   /** @type {import("../lib/poll.js").Polled<Api.System>} */
   const polled = poll("/system", 1);
   return loaded(polled, (system) => {
+    if (polled.error) return h("p.quiet", "The state of the services is unknown.");
     const strikes = system.strikes && may("administrator");
     return [
+      system.supervisors_down.length > 0 && h("p.trouble", { key: "supervisors" },
+        tag("bad", "A supervisor is frozen or hung, so a service that fails will not be restarted"),
+        ` ${system.supervisors_down.join(", ")}`),
       strikes && town.positions.length > 0 && tour(system),
       h(".split.wide", { key: "split" },
         h(".column", diagram(system, strikes), charts(system)),
@@ -72,14 +79,15 @@ export function systemPage() {
 
 /** @param {Api.Service | Api.Bus} each */
 function node(each) {
-  const state = stateOf(each);
-  const marks = { up: "●", frozen: "❄", starting: "◐", down: "✕" };
+  const faulty = faultsOf(each).length > 0;
+  const state = faulty ? "faulty" : stateOf(each);
+  const marks = { up: "●", faulty: "▲", frozen: "❄", starting: "◐", down: "✕" };
   const onclick = () => {
     selected = each.name;
     redraw();
   };
   const note = state !== "up" ? state : "role" in each && each.role;
-  return h("button.node", { class: state, "aria-pressed": selected === each.name, onclick },
+  return h("button.node", { class: faulty ? "down" : state, "aria-pressed": selected === each.name, onclick },
     h("span.mark", { "aria-hidden": true }, marks[state]),
     h("span.name", each.name), note && h("small", note));
 }
@@ -91,7 +99,9 @@ function diagram(system, strikes) {
   const rail = (/** @type {Api.Bus} */ bus) =>
     h(".rail", { key: bus.name, class: stateOf(bus) }, node(bus));
   const up = services.filter((each) => each.up).length;
-  const summary = tag(up === services.length ? "good" : "bad", `${up} of ${services.length} services up`);
+  const faulty = services.filter((each) => each.faults.length).length;
+  const summary = tag(up === services.length && !faulty ? "good" : "bad",
+    `${up} of ${services.length} services up${faulty ? `, ${faulty} with a fault` : ""}`);
   return card("Services", summary,
     h(".diagram", rail(buses[0]),
       h(".shelves", shelves.map((shelf) => {
@@ -119,6 +129,7 @@ function inspector(each, strikes) {
   return h(".inspector", { key: "inspector" },
     h(".grow",
       h("p", h("b", each.name), " ", tag(each.up ? "good" : "bad", phrase(title(state), on))),
+      faultsOf(each).map((text) => h("p", tag("bad", text))),
       h("p.quiet", job, cost && ` If it is lost: ${cost[0].toLowerCase()}${cost.slice(1)}`)),
     strikes && h(".row",
       button("Kill", work("kill"), { kind: "danger", off: state === "down", of: each.name }),

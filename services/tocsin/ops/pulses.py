@@ -1,0 +1,90 @@
+"""A service's side of its supervision: it says how it is, and notices if nobody listens."""
+
+import enum
+import fcntl
+import os
+import sys
+import termios
+from contextlib import suppress
+
+from tocsin.runtime.health import faults
+from tocsin.runtime.shell import Shell
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
+
+PULSE_SECONDS = 0.5
+UNREAD_SECONDS = 5.0  # longer than a supervisor waits for any one child to stop
+UNREAD_PULSES = 3  # so that a pause of the whole machine is not taken for the supervisor's
+SUPERVISOR = "supervisor"  # the source of the alarm about `tocsin up`
+CRASHES, CRASH_SECONDS = 3, 120.0  # this many in this time are a crash loop
+CRASH_FREE_SECONDS = 60.0  # a life this long ends one
+
+
+class Pulse(enum.IntFlag):
+    """One byte, which says that a child is alive and how it is."""
+
+    READY = enum.auto()
+    BOTH_BUSES = enum.auto()
+    ACTIVE = enum.auto()
+    STANDBY = enum.auto()
+    FAULT = enum.auto()  # it has a major alarm about itself
+
+
+def send_pulses(shell: Shell, pipe: int) -> None:
+    """A full pipe drops them, so a service never waits for its supervisor."""
+    node, last, last_at, fault = shell.node, -1, 0.0, 0
+    roles = {"": 0, "active": Pulse.ACTIVE.value, "standby": Pulse.STANDBY.value}
+    ready, both = Pulse.READY.value, Pulse.BOTH_BUSES.value  # plain numbers: this runs every turn
+    interval = min(PULSE_SECONDS, node.io.timers.heartbeat / 2)
+
+    def send() -> None:
+        nonlocal last, last_at, fault
+        if due := node.io.now - last_at >= interval:
+            fault = Pulse.FAULT.value * bool(faults(node.io))
+        pulse = roles[node.io.role] | ready * node.ready() | both * all(node.buses.values()) | fault
+        if pulse != last or due:
+            last, last_at = pulse, node.io.now
+            with suppress(OSError):
+                os.write(pipe, bytes([pulse]))
+
+    shell.after_turn.append(send)
+
+
+def watch_supervisor(shell: Shell, pipe: int, source: str) -> None:
+    """One that has stopped leaves the pulses in the pipe."""
+    io, read_at, looked_at, left = shell.node.io, 0.0, 0.0, 0
+    whose = "`tocsin up`" if source == SUPERVISOR else f"The supervisor of {source}"
+    text = f"{whose} is frozen or hung, so a service that fails will not be restarted"
+    io.metrics.gauge(
+        "tocsin_supervisor_up",
+        "1 while its supervisor takes its reports",
+        lambda: ("supervisor_down", source) not in io.alarms,
+    )
+
+    def look() -> None:
+        nonlocal read_at, looked_at, left
+        if io.now - looked_at < PULSE_SECONDS:
+            return
+        unread = int.from_bytes(fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)), sys.byteorder)
+        if unread < max(left, 1):
+            read_at = io.now
+        left, looked_at = unread, io.now
+        down = unread >= UNREAD_PULSES and io.now - read_at >= UNREAD_SECONDS
+        if down != (("supervisor_down", source) in io.alarms):
+            if down:
+                shell.call(io.alarm, "supervisor_down", source, SEVERITY_MAJOR, text)
+            else:
+                shell.call(io.clear, "supervisor_down", source)
+
+    shell.after_turn.insert(0, look)  # before this turn's pulse
+
+
+def report_crashes(shell: Shell, how: str) -> None:
+    """A restart takes too short a time for anyone to miss its heartbeats."""
+    io = shell.node.io
+
+    def report() -> None:
+        text = f"{io.name} keeps failing and being restarted; last time it {how}"
+        io.alarm("crash_loop", io.name, SEVERITY_MAJOR, text)
+        io.after("crash-loop", CRASH_FREE_SECONDS, lambda: io.clear("crash_loop", io.name))
+
+    io.after("crash-loop", 0, report)
