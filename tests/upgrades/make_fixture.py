@@ -42,7 +42,7 @@ def work_calls(town):
     town.answer(town.lift("1012"))
     town.press(held := town.lift("0312"), "hold", town.answer(held)["position"])
     town.ring("0313")
-    return ["/tickets", "/boxes/1012"]
+    return ["/tickets", "/boxes/1012", "/boxes?q=library+steps"]
 
 
 def work_radio(town):
@@ -128,9 +128,22 @@ def lasting(answer):
     return [*map(lasting, answer)] if isinstance(answer, list) else answer
 
 
+def edit_a_list(folder, plan):
+    """Leaves a box whose id only the town's record of ids can give."""
+    boxes = plan.with_name("downtown.csv")
+    listed = boxes.read_text()
+    blanks = "," * (listed.partition("\n")[0].count(",") - 1)
+    boxes.write_text(f"{listed},Libary steps{blanks}\n")
+    with CheckedTown(folder, plan):
+        boxes.write_text(f"{listed},Library steps{blanks}\n")
+    (folder / "data/sip-port.json").unlink(missing_ok=True)
+
+
 def work(folder, whole):
     """A release that is not `whole` has only box calls and radio."""
     plan = stores.write_plan(folder / "town", stores.PLAN if whole else stores.FIRST_PLAN)
+    if whole:
+        edit_a_list(folder, plan)
     steps = work_calls, work_radio, *((work_plant, work_voice, work_alerts) if whole else ())
     with closing(Phone(host=TRUNK)) as trunk:
         stores.point_trunk_at(plan, trunk.port)
@@ -151,7 +164,7 @@ def work(folder, whole):
 
 
 def drop_secrets(data):
-    for path in data.glob("*.json"):
+    for path in (data / "secrets.json", data / "certificates.json"):
         kept = json.loads(path.read_text())
         path.write_text(json.dumps({k: v if k == "format" else "" for k, v in kept.items()}))
     for path in data.glob("*/journal.db"):

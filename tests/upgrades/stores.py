@@ -26,6 +26,8 @@ STORES = {
     "manager/blocks.py:FORMAT": "data/system-manager/journal.db",
     "ops/data_dir.py:SECRETS_FORMAT": "data/secrets.json",
     "ops/security/certificates.py:FORMAT": "data/certificates.json",
+    "ops/sip_port.py:FORMAT": "data/sip-port.json",
+    "plan/box_ids/file.py:FORMAT": "data/box-ids.json",
     "ops/render/output.py:FORMAT": "rendered/.rendered.json",
     "console/backup_file.py:FORMAT": "backup.json",
     "console/backup_file.py:VERSION": "backup.json",

@@ -73,14 +73,15 @@ def up(
 ) -> None:
     """Run both buses and every service, restarting any that dies or hangs."""
     from tocsin.ops import up as town
+    from tocsin.ops.box_ids import load_town
     from tocsin.ops.fronts import read_front
     from tocsin.ops.serve import bus_addresses
-    from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+    from tocsin.plan.load import EXAMPLE_PLAN
 
     buses, show_link = bus_addresses(primary, backup), link or sys.stdout.isatty()
     front = read_front(console_urls, proxies, https, certificate, private_key)
-    options = town.Options(data, port, nats_server, buses, show_link, tls, prometheus, front)
-    town.up(load_plan(plan or EXAMPLE_PLAN), options)
+    options = town.Options(data, port, nats_server, buses, show_link, tls, prometheus, front, plan)
+    town.up(load_town(plan or EXAMPLE_PLAN, data), options)
 
 
 def serve(
@@ -115,14 +116,19 @@ def serve(
     from tocsin.ops import keeper
     from tocsin.ops import reset_port as resets
     from tocsin.ops import serve as one
-    from tocsin.ops.fronts import read_front, sip_front
+    from tocsin.ops.box_ids import load_for_instance, store_ids
+    from tocsin.ops.data_dir import DataDir
+    from tocsin.ops.fronts import public_url, read_front, sip_front
     from tocsin.ops.instances import instances, no_such_instance
     from tocsin.ops.security.held import held
-    from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+    from tocsin.ops.sip_port import port_in_use
+    from tocsin.plan.doubts import link_doubts
+    from tocsin.plan.load import EXAMPLE_PLAN
     from tocsin.runtime.front import Front
     from tocsin.runtime.shell import Settings
 
-    by_name = {instance.name: instance for instance in instances(load_plan(plan or EXAMPLE_PLAN))}
+    town, shared = load_for_instance(plan or EXAMPLE_PLAN, data)
+    by_name = {instance.name: instance for instance in instances(town)}
     if name not in by_name:
         raise no_such_instance(name, by_name)
     instance, own = by_name[name], held(secrets)
@@ -136,12 +142,23 @@ def serve(
     front = Front()
     if instance.kind == "console":
         front = read_front(console_urls, proxies, https, certificate, private_key)
+    elif instance.kind == "alerting":  # for its members' links
+        link = public_url(read_front(console_urls, "", None, None, None))
+        front = Front((link,) if link else ())
+        for warning in () if link else link_doubts(town.alerting):
+            print(f"warning: {warning}", file=sys.stderr)
     settings = Settings(buses, data / name, host, port, api_token=own.token, front=front)
     if instance.kind == "sip" and (telephony := instance.context.plan.sip):
         listen = telephony.listen if host == "127.0.0.1" else host
         address = os.environ.get("TOCSIN_SIP_ADDRESS", "")
+        telephony = replace(telephony, port=telephony.port or port_in_use(DataDir(data)))
         settings = replace(settings, sip=sip_front(telephony, listen, address))
     line = resets.caller(instance, reset, own.reset) if reset else None
+    # In a container, one that has no journal has only a small folder, which does not last.
+    if instance.core.journaled or not supervise or (town.box_ids.needed and not shared):
+        unstored = store_ids(town, None if shared else plan, data)
+        for warning in (*town.box_ids.doubts, *unstored):
+            print(f"warning: {warning}", file=sys.stderr)
     if supervise:
         keeper.keep(instance, settings, line, reset_port, own.reset)
     else:

@@ -1,12 +1,16 @@
 """Reading the options that say how people reach the consoles, and telephones the exchange."""
 
 import re
-import socket
+from contextlib import suppress
 from dataclasses import replace
 from ipaddress import ip_network
 from pathlib import Path
+from urllib.parse import urlsplit
 
-from tocsin.ops.errors import OpsError, UsageError
+from cryptography import x509
+
+from tocsin.ops.errors import UsageError
+from tocsin.plan.doubts import is_local
 from tocsin.plan.telephony import SIP_PORT, Telephony
 from tocsin.runtime.front import Front, Https, SipFront
 
@@ -70,17 +74,21 @@ def sip_front(plan: Telephony, host: str, address: str = "") -> SipFront:
     return SipFront(host, plan.port or SIP_PORT, reached, plan.rtp_ports)
 
 
-def free_sip_front(plan: Telephony, any_ports: bool) -> SipFront:
-    """On this host. A port that the plan names must be free; 5060 is only preferred."""
-    front = sip_front(plan, plan.listen)
-    tries = [0] if any_ports else [front.port] if plan.port else [front.port, 0]
-    for port in tries:
-        with socket.socket(type=socket.SOCK_DGRAM) as trial:
-            try:
-                trial.bind((front.host, port))
-            except OSError as error:
-                cause = error.strerror
-            else:
-                rtp = (0, 0) if any_ports else front.rtp_ports
-                return replace(front, port=trial.getsockname()[1], rtp_ports=rtp)
-    raise OpsError(f"cannot take SIP on {front.host}:{front.port}: {cause}")
+def public_url(front: Front) -> str:
+    """The consoles' address for people elsewhere, if the options give one. HTTPS is preferred."""
+    public = [url for url in front.urls if not is_local(urlsplit(url).hostname or "")]
+    secure = None if public else front.https
+    if secure and (secure.host in ("0.0.0.0", "::") or not is_local(secure.host)):
+        hosts = (host for host in (*_certified_hosts(secure), secure.host) if not is_local(host))
+        public = [f"https://{f'[{host}]' if ':' in host else host}:{secure.port}" for host in hosts]
+    best = min(public, key=lambda url: not url.startswith("https:"), default="")
+    return best.removesuffix(":443" if best.startswith("https:") else ":80")
+
+
+def _certified_hosts(secure: Https) -> list[str]:
+    with suppress(OSError, ValueError, x509.ExtensionNotFound):
+        certificate = x509.load_pem_x509_certificates(secure.certificate.read_bytes())[0]
+        known = certificate.extensions.get_extension_for_class(x509.SubjectAlternativeName).value
+        hosts = *known.get_values_for_type(x509.DNSName), *known.get_values_for_type(x509.IPAddress)
+        return [str(host) for host in hosts if re.fullmatch(_HOST, str(host))]
+    return []

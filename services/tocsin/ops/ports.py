@@ -4,6 +4,7 @@ import socket
 from contextlib import ExitStack
 
 from tocsin.ops.errors import OpsError
+from tocsin.plan.phrases import listed
 
 HOST = "127.0.0.1"
 
@@ -26,3 +27,14 @@ def reserve(names: list[str], first: int, stack: ExitStack) -> dict[str, int]:
             holder.bind((HOST, 0))
         ports[name] = holder.getsockname()[1]
     return ports
+
+
+def moved(ports: dict[str, int], first: int) -> list[str]:
+    """A warning if any is not where a bookmark or a scraper would look for it."""
+    wanted = {name: first + offset for offset, name in enumerate(ports)}
+    told = [
+        f"{name} is on {port}, not {wanted[name]}"
+        for name, port in ports.items()
+        if port != wanted[name]
+    ]
+    return [f"some ports are taken, so {listed(told, most=5)}"] if first and told else []

@@ -11,20 +11,24 @@ from functools import partial
 from pathlib import Path
 
 from tocsin.ops import control
+from tocsin.ops.box_ids import store_ids
 from tocsin.ops.children import BusChild, Child, ServiceChild, find_nats_server
 from tocsin.ops.data_dir import DataDir, Run, Secrets
 from tocsin.ops.errors import OpsError
 from tocsin.ops.foreground import catch_signals, say, supervise
-from tocsin.ops.fronts import free_sip_front, paired
+from tocsin.ops.fronts import paired, public_url
 from tocsin.ops.instances import instances
 from tocsin.ops.left_behind import left_behind
 from tocsin.ops.monitoring.local import PROMETHEUS, PrometheusChild, find_prometheus
-from tocsin.ops.ports import HOST, reserve
+from tocsin.ops.ports import HOST, moved, reserve
+from tocsin.ops.pulses import SUPERVISOR
 from tocsin.ops.reset_line import ResetLine
 from tocsin.ops.security import keys
 from tocsin.ops.security.certificates import certificates
 from tocsin.ops.security.rights import rights
 from tocsin.ops.serve import check_journal_path
+from tocsin.ops.sip_port import choose_sip_front
+from tocsin.plan.doubts import NO_LINK
 from tocsin.plan.model import Plan
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.front import Front, Https, SipFront
@@ -45,6 +49,7 @@ class Options:
     tls: bool = False
     prometheus: bool = False
     front: Front = field(default_factory=Front)
+    plan_file: Path | None = None  # beside which a copy of the boxes' ids is kept
 
 
 def up(plan: Plan, options: Options) -> None:
@@ -56,11 +61,17 @@ def up(plan: Plan, options: Options) -> None:
         try:
             stack.enter_context(data.claim())
             secrets = data.secrets()
-            sip = free_sip_front(plan.telephones, not options.port) if plan.telephones else None
+            sip, warnings = None, list[str]()
+            if plan.telephones:
+                sip, warnings = choose_sip_front(plan.telephones, not options.port, data)
             children = _children(plan, options, data, secrets, selector, stack, sip)
         except OSError as error:
             raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
-        for warning in (*plan.warnings, *left_behind(data, {child.name for child in children})):
+        linked = public_url(options.front)
+        warnings += (each for each in plan.warnings if not (linked and each.endswith(NO_LINK)))
+        warnings += left_behind(data, {child.name for child in children})
+        warnings += store_ids(plan, options.plan_file, data.path)
+        for warning in warnings:
             say(f"warning: {warning}")
         supervisor = supervise(plan, children, data, selector, stack)
 
@@ -143,6 +154,8 @@ def _children(
     in_order = [*names.CONSOLES, *map(names.bus, own_buses), *(each.name for each in services)]
     in_order += [PROMETHEUS] if options.prometheus else []
     ports = reserve(list(dict.fromkeys(in_order)), options.port, stack)
+    for warning in moved(ports, options.port):
+        say(f"warning: {warning}")
     token, heartbeat = secrets.bus_token, plan.timers.heartbeat
     allowed = rights(services)
     seeds = {kind: keys.seed(token, kind) for kind in allowed}
@@ -171,7 +184,8 @@ def _children(
     fronts = dict(
         zip(names.CONSOLES, paired(front, [ports[c] for c in names.CONSOLES]), strict=True)
     )
-    fronts[names.ALERTING] = Front((f"http://{HOST}:{ports[names.CONSOLES[0]]}",))  # for its links
+    link = public_url(options.front) or f"http://{HOST}:{ports[names.CONSOLES[0]]}"
+    fronts[names.ALERTING] = Front((link,))
     _check_free([each.https for each in fronts.values() if each.https])
     for instance in services:
         check_journal_path(data.path / instance.name)
@@ -187,6 +201,8 @@ def _children(
             sip or SipFront(),
         )
         children.append(child := ServiceChild(instance, settings, selector))
+        if instance.name in (*names.CONSOLES, names.SYSTEM_MANAGER):
+            child.supervisor_alarm = SUPERVISOR
         if instance.resets:
             child.reset_line = stack.enter_context(closing(ResetLine(instance.resets)))
     if options.prometheus:

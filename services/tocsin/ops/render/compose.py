@@ -128,6 +128,9 @@ def _service(deployment: Deployment, instance: Instance, ports: dict[str, int]) 
             ),
             "TOCSIN_PROXIES": "${TOCSIN_PROXIES:-}",
         }
+    if instance.kind == "alerting":  # for its members' links
+        urls = {"TOCSIN_CONSOLE_URLS": "${TOCSIN_CONSOLE_URLS:-}"}
+        block["environment"] = {"<<": ["environment"], **urls}
     if instance.kind == "sip":
         # The same numbers inside and out, since they are written in every SIP message.
         ranges = deployment.voice_ports
@@ -204,6 +207,9 @@ def _settings(deployment: Deployment, ports: dict[str, int]) -> str:
             f"COMPOSE_PROJECT_NAME={deployment.project}",
             "",
             *(f"# {_port_setting(host(name))}={port}" for name, port in ports.items()),
+            "",
+            "# The consoles' public address, behind a proxy. Members' links lead there.",
+            "# TOCSIN_CONSOLE_URLS=https://tocsin.example.com",
             "",
             *(_TELEPHONES if deployment.voice_ports else ()),
             *(f"# {setting}={image}" for setting, image in images.items()),

@@ -23,7 +23,7 @@ def components(deployment: Deployment) -> dict[str, Files]:
         "monitoring": _monitoring(deployment),
         "prometheus-operator": _operator(deployment),
         **{f"{bus}-cluster": _cluster(bus) for bus in names.BUSES},
-        "ingress": _ingress(),
+        "ingress": _ingress(deployment),
         **({"telephones": _telephones(deployment)} if deployment.voice_ports else {}),
     }
 
@@ -140,7 +140,7 @@ def _operator(deployment: Deployment) -> Files:
     return _with_index(files, configMapGenerator=[board_map])
 
 
-def _ingress() -> Files:
+def _ingress(deployment: Deployment) -> Files:
     consoles, address = {KIND: "console"}, "tocsin.example.com"
     backend = {"service": {"name": "console", "port": {"name": "http"}}}
     paths = [{"path": "/", "pathType": "Prefix", "backend": backend}]
@@ -155,4 +155,22 @@ def _ingress() -> Files:
         comment=f"{YOURS}\nName your host, its certificate, and your controller.",
     )
     either = k8s.service("console", consoles, {"http": HTTP_PORT})
-    return _with_index({"service.yaml": dump(either), "ingress.yaml": Starter(yours)})
+    files: Files = {"service.yaml": dump(either), "ingress.yaml": Starter(yours)}
+    return _with_index(files, **(_links(address) if names.ALERTING in deployment.kinds else {}))
+
+
+def _links(address: str) -> Object:
+    """Members' links lead to whichever host the Ingress is given."""
+    setting = {"name": "TOCSIN_CONSOLE_URLS", "value": f"https://{address}"}
+    spec = {"template": {"spec": {"containers": [{"name": "tocsin", "env": [setting]}]}}}
+    value = f"spec.template.spec.containers.[name=tocsin].env.[name={setting['name']}].value"
+    target = {
+        "select": {"kind": "StatefulSet", "name": names.ALERTING},
+        "fieldPaths": [value],
+        "options": {"delimiter": "/", "index": 2},
+    }
+    source = {"kind": "Ingress", "name": "console", "fieldPath": "spec.rules.0.host"}
+    return {
+        "patches": [{"patch": dump(k8s.thing("apps/v1", "StatefulSet", names.ALERTING, spec))}],
+        "replacements": [{"source": source, "targets": [target]}],
+    }

@@ -1,0 +1,93 @@
+"""SIP's port under `tocsin up`, which stays where it is once anything knows it."""
+
+import json
+import socket
+import sqlite3
+from contextlib import closing, suppress
+from dataclasses import replace
+
+from tocsin.ops.data_dir import DataDir
+from tocsin.ops.errors import OpsError
+from tocsin.ops.fronts import sip_front
+from tocsin.ops.peeking import peek
+from tocsin.plan.telephony import SIP_PORT, Telephony
+from tocsin.runtime.front import SipFront
+from tocsin.runtime.journal import FILE as JOURNAL
+from tocsin.wire import names
+
+FORMAT = 1
+FILE = "sip-port.json"
+
+
+def choose_sip_front(plan: Telephony, any_ports: bool, data: DataDir) -> tuple[SipFront, list[str]]:
+    """With its warnings. If the port is taken and may not move, `sip` alarms and waits for it."""
+    front, warnings = sip_front(plan, plan.listen), []
+    last, last_planned = _stored(data)
+    known = bool(plan.trusted or plan.trunk) or _has_telephones(data)
+    if known and last and plan.port in (None, last_planned) and (any_ports or not plan.port):
+        port, stays = last, True
+        if not any_ports and port != SIP_PORT:
+            warnings.append(
+                f"SIP stays on port {port}, which its telephones know; "
+                "to move it, give `port` under [sip]"
+            )
+    elif any_ports:
+        port, stays = plan.port or 0, False
+    else:
+        port, stays = front.port, known or bool(plan.port)
+    if not (port and stays):
+        wanted, port = port, _free(front.host, port) or _free(front.host, 0) or front.port
+        if wanted and port != wanted:
+            warnings.append(
+                f"port {wanted} is taken, so SIP is on {port}, and stays there once a telephone "
+                "is added; to choose another, give `port` under [sip]"
+            )
+    elif not _free(front.host, port):
+        warnings.append(
+            f"no telephone can call until port {port} of {front.host} is free; sip keeps trying it"
+        )
+    if (port, plan.port) != (last, last_planned):
+        try:
+            kept = {"format": FORMAT, "port": port, "planned": plan.port}
+            data.write_private(FILE, json.dumps(kept))
+        except OSError as error:
+            warnings.append(f"could not store SIP's port in {FILE}: {error.strerror}")
+    return replace(front, port=port, rtp_ports=(0, 0) if any_ports else front.rtp_ports), warnings
+
+
+def port_in_use(data: DataDir) -> int | None:
+    """Where `up` last had SIP in this folder, if a telephone knows it."""
+    return _stored(data)[0] if _has_telephones(data) else None
+
+
+def _stored(data: DataDir) -> tuple[int | None, int | None]:
+    """The last port, and the plan's at that time."""
+    path = data.path / FILE
+    if not path.exists():
+        return None, None
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        kept = json.loads(path.read_bytes())
+        if kept["format"] == FORMAT and type(kept["port"]) is int and 0 < kept["port"] < 65_536:
+            return kept["port"], kept["planned"]
+    raise OpsError(
+        f"{path} is damaged or from a later Tocsin; remove it, and give the port that the "
+        "telephones call as `port` under [sip]"
+    )
+
+
+def _has_telephones(data: DataDir) -> bool:
+    """A journal that cannot be read may hold some."""
+    journal = data.path / names.SIP / JOURNAL
+    if not journal.exists():
+        return False
+    with suppress(sqlite3.Error), closing(peek(journal)) as db:
+        return bool(db.execute("SELECT 1 FROM state WHERE key LIKE 'phone/%'").fetchone())
+    return True
+
+
+def _free(host: str, port: int) -> int:
+    """The port if it can be had, or for 0 one that can; otherwise 0."""
+    with suppress(OSError), socket.socket(type=socket.SOCK_DGRAM) as trial:
+        trial.bind((host, port))
+        return int(trial.getsockname()[1])
+    return 0
