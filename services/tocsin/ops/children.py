@@ -19,6 +19,7 @@ from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.forking import fork
 from tocsin.ops.instances import Edge, Instance
+from tocsin.ops.memory_files import memory_file
 from tocsin.ops.ports import HOST
 from tocsin.ops.pulses import (
     CRASH_SECONDS,
@@ -34,7 +35,6 @@ from tocsin.ops.security import keys
 from tocsin.ops.security.certificates import Certificates
 from tocsin.ops.security.servers import MAX_PENDING_BYTES
 from tocsin.ops.serve import serve
-from tocsin.plan.memory_files import memory_file
 from tocsin.runtime.logs import MAX_FILE_BYTES
 from tocsin.runtime.shell import Settings, Shell
 
