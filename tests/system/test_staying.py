@@ -199,5 +199,7 @@ def test_a_members_link_leads_to_the_consoles_public_address(tmp_path):
     with ExitStack() as stack, town:
         stack.callback(pager.stop)
         town.post("/alerts", group="engine-1", text="Barn fire")
-        assert "https://fire.example.org/respond.html#" in str(until(lambda: pager.notices, "a page"))
+        assert "https://fire.example.org/respond.html#" in str(
+            until(lambda: pager.notices, "a page")
+        )
         assert "give `link`" not in town.output.read_text()

@@ -8,6 +8,7 @@ from typing import Any, Literal
 from tocsin.plan.addresses import PHONE
 from tocsin.plan.alerting import Alerting
 from tocsin.plan.limits import LINES_PER_GROUP
+from tocsin.plan.numbers import box_id
 from tocsin.plan.radio import Group, Site, Unit
 from tocsin.plan.telephony import Telephony
 from tocsin.plan.timers import Timers
@@ -185,6 +186,10 @@ class Plan:
     def renamed(self) -> Mapping[str, str]:
         """The present id of each box that had another before its list gave it one."""
         return {old: each.box.id for each in self.box_ids.boxes for old in each.formerly}
+
+    def box_called(self, user: str) -> str:
+        """The id of the box that a telephone or a PBX means by this name."""
+        return self.renamed.get(box := box_id(user), box)
 
     @cached_property
     def positions(self) -> Mapping[str, Headquarters]:
