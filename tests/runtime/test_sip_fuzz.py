@@ -1,35 +1,22 @@
 """Damaged SIP, SDP and RTP against the exchange's edge, in this process. Nothing is sent."""
 
-import asyncio
 import random
 import re
 from contextlib import closing
-from dataclasses import replace
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import IPv4Address
 from itertools import count
 
 import pytest
 
 from tests.fuzzing import TIMES, mutated
+from tests.runtime.sip_rig import BOX, HOST, PBX, SECRET, TRUNK, Edge
 from tests.system.phone import md5
 from tests.system.sip_fuzz import SDP, WORDS, damaged, damaged_rtp, request, response
-from tocsin.ops.instances import instances
-from tocsin.plan.telephony import Telephony, Trunk
-from tocsin.runtime.shell import Settings, Shell
-from tocsin.runtime.store import Stored
-from tocsin.sim import towns
 from tocsin.voice.audio.rtp import Ports, Stream, Terms
 from tocsin.voice.sip import sdp, uris
-from tocsin.voice.sip.digest import Challenges
-from tocsin.voice.sip.door import Door
-from tocsin.voice.sip.stack import ED2, Digest, MonoTime, Stack
-from tocsin.voice.sip.wires import Wires
-from tocsin.wire import names
+from tocsin.voice.sip.digest import Challenges, Digest
 from tocsin.wire.audio import FRAME_BYTES
-from tocsin.wire.voice_pb2 import Callee, Phone
-
-HOST, PBX, TRUNK, BOX = "127.0.0.1", ("127.0.0.2", 9), ("127.0.0.3", 9), ("127.0.0.4", 9)
-SECRET = md5("1000", "tocsin", "password")
+from tocsin.wire.voice_pb2 import Callee
 
 
 def proof(nonce, method, nc="00000001"):
@@ -38,66 +25,10 @@ def proof(nonce, method, nc="00000001"):
     return Digest("1000", "tocsin", nonce, uri, answer, "auth", nc, "c", "MD5")
 
 
-class Edge:
-    """It stands as the stack's socket, so what the stack sends goes no further."""
-
-    def __init__(self, folder):
-        trunk = Trunk(*TRUNK, password="secret")
-        sip = Telephony(trusted=(IPv4Network(PBX[0]),), trunk=trunk)
-        found = next(e for e in instances(replace(towns.town(0), sip=sip)) if e.name == names.SIP)
-        self.shell = shell = Shell(found.core, found.context, Settings({}, folder))
-        self.errors, self.sent, self.inbox, self.garbage = [], [], [], []
-        shell.node._on_error, shell._stopped = self.errors.append, True
-        shell.node.start(Stored())
-        self.exchange = shell.node.core
-        self.exchange.phones.by_box["1000"] = Phone(box="1000", digest=SECRET)
-        door = Door(shell, self.exchange)
-        self.stack = Stack((HOST, 0), HOST, bool, door.on_request, lambda: self.garbage.append(1))
-        asyncio.get_running_loop().remove_reader(self.stack._socket)
-        self.stack._socket.close()
-        self.stack._socket = self
-        door.wires = self.wires = Wires(shell, self.exchange, self.stack, Ports(HOST, 0, 0))
-
-    def recvfrom(self, _):
-        if not self.inbox:
-            raise BlockingIOError
-        return self.inbox.pop()
-
-    def sendto(self, datagram, to):
-        if to not in (PBX, TRUNK, BOX):
-            self.errors.append(f"it was aimed at {to}")
-        self.sent.append(datagram.decode())
-
-    def hear(self, datagram, source=PBX):
-        """What it says in return."""
-        self.inbox.append((datagram, source))
-        return self.do(self.stack._read)
-
-    def do(self, action, *args):
-        self.sent.clear()
-        action(*args)
-        self.wires.obey()
-        return "".join(self.sent)
-
-    def clear(self):
-        """End every call, and run out the stack's timers."""
-        legs = self.exchange.legs
-        for leg in list(legs.by_id.values()):
-            legs.end(leg)
-        self.wires.obey()
-        for _ in range(1000):
-            if not (due := [t.etime for t in ED2.tlisteners if t.cb_func and t.nticks == 1]):
-                break
-            ED2.last_ts = min(*due, MonoTime().getOffsetCopy(400)).getCopy()
-            ED2.dispatchTimers()
-        ED2.last_ts = MonoTime()
-
-    close = clear
-
-
 @pytest.fixture
 async def edge(tmp_path):
     with closing(Edge(tmp_path)) as made:
+        made.limited = False
         yield made
 
 
@@ -146,6 +77,7 @@ async def test_damaged_signalling_fails_no_handler_and_leaks_nothing(edge, story
             return heard[-1]
 
         story(edge, dice, f"call{seed}", spoil)
+        edge.wait(3)  # for a call that was refused to come again
         assert edge.exchange.legs.by_id.keys() == edge.wires._by_leg.keys(), heard
         edge.clear()
         held = edge.stack._manager
@@ -233,4 +165,4 @@ def test_keys_are_not_agreed_in_a_type_that_cannot_carry_them(number):
 
 async def test_an_invite_with_two_call_ids_seizes_no_line(edge):
     edge.hear(request("INVITE", "one", "Call-ID: another", body=SDP))
-    assert (edge.exchange.legs.by_id, edge.garbage) == ({}, [1])
+    assert (edge.exchange.legs.by_id, edge.garbage) == ({}, 1)

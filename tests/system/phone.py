@@ -8,7 +8,7 @@ import struct
 import threading
 import warnings
 from contextlib import suppress
-from itertools import count
+from itertools import count, takewhile
 
 from tests.system.sound import Talker
 from tests.system.town import until
@@ -61,12 +61,15 @@ class Message:
 class Phone:
     def __init__(self, server=None, user="", password="", host="127.0.0.1"):
         self.server, self.user, self.password, self.host = server, user, password, host
-        self.socket = bound(host)
+        self.socket = self._open()
         self.port = self.socket.getsockname()[1]
         self.contact = f"sip:{user or 'phone'}@{host}:{self.port}"
         self.calls, self.unanswered = {}, []
         self.deaf, self.on_call = False, None
         serve(self.socket, self._receive)
+
+    def _open(self):
+        return bound(self.host)
 
     def close(self):
         shut(self.socket)
@@ -101,15 +104,47 @@ class Phone:
             self.reply(message, "200 OK")
 
     def reply(self, request, status, *headers, body=""):
-        copied = ("via", "from", "call-id", "cseq")
+        copied = ("via", "record-route", "from", "call-id", "cseq")
         lines = [line for line in request.lines if line.split(":")[0].lower() in copied]
         to = request["To"] if "tag=" in request["To"] else f"{request['To']};tag=phone"
         self.send(f"SIP/2.0 {status}", [*lines, f"To: {to}", *headers], body, request.source)
 
     def send(self, first, lines, body, to):
         lines = [first, *lines, f"Contact: <{self.contact}>", f"Content-Length: {len(body)}"]
-        lines += ["Content-Type: application/sdp"] * bool(body)
+        is_typed = any(line.lower().startswith("content-type:") for line in lines)
+        lines += ["Content-Type: application/sdp"] * bool(body and not is_typed)
         self.socket.sendto("\r\n".join([*lines, "", body]).encode("latin-1"), to)
+
+
+class _Connection:
+    """A TCP connection that is used as a UDP socket is."""
+
+    def __init__(self, server):
+        self._server, self._socket = server, socket.create_connection(server)
+        self._file = self._socket.makefile("rb")
+        self.getsockname, self.shutdown = self._socket.getsockname, self._socket.shutdown
+
+    def sendto(self, data, _):
+        is_response = data.startswith(b"SIP/")
+        self._socket.sendall(data if is_response else data.replace(b"/2.0/UDP", b"/2.0/TCP", 1))
+
+    def recvfrom(self, _):
+        with suppress(ValueError):  # it has been closed
+            head = b"".join(takewhile(bytes.strip, self._file))
+            if length := re.search(rb"(?i)Content-Length: *(\d+)", head):
+                return head + b"\r\n" + self._file.read(int(length[1])), self._server
+        return b"", self._server
+
+    def close(self):
+        self._file.close()
+        self._socket.close()
+
+
+class TcpPhone(Phone):
+    """For a proxy at `server`."""
+
+    def _open(self):
+        return _Connection(self.server)
 
 
 class Call(Talker):

@@ -38,9 +38,10 @@ def message(first, *lines, body=""):
 
 
 def request(method, call, *lines, user="1001", seq=1, to=None, body=""):
+    """Its Via names no host that sends it, so that no damage can aim a response at a port."""
     return message(
         f"{method} sip:fire@127.0.0.1 SIP/2.0",
-        f"Via: SIP/2.0/UDP 127.0.0.2:9;branch=z9hG4bK{call}x{seq}",
+        f"Via: SIP/2.0/UDP 127.0.0.7:9;branch=z9hG4bK{call}x{seq}",
         f'From: "Box" <sip:{user}@127.0.0.2>;tag=phone',
         to or f"To: <sip:{user}@127.0.0.1>",
         *(f"Call-ID: {call}", f"CSeq: {seq} {method}", "Max-Forwards: 70", *lines),

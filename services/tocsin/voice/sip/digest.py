@@ -5,27 +5,55 @@ import hmac
 import re
 import secrets
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, NamedTuple
 
 from tocsin.runtime.recent import Recent
-from tocsin.voice.sip.uris import as_sip
+from tocsin.voice.sip.message import Message, params, unquoted
+from tocsin.voice.sip.uris import host_of
 from tocsin.wire.audio import REALM
 
-if TYPE_CHECKING:
-    from tocsin.voice.sip.stack import Digest
-
 NONCE_SECONDS = 300
-Verdict = Literal["proved", "stale", "wrong"]
+MAX_DIGESTS = 3  # in one request, since each may be a guess at a password
+# "stale" has the right password, and "unasked" is no answer to a challenge of ours.
+Verdict = Literal["proved", "stale", "wrong", "unasked"]
 
 
-def _md5(*parts: str) -> str:
-    return hashlib.md5(":".join(parts).encode(), usedforsecurity=False).hexdigest()
+class Digest(NamedTuple):
+    username: str
+    realm: str
+    nonce: str
+    uri: str
+    response: str
+    qop: str
+    nc: str
+    cnonce: str
+    algorithm: str
 
 
-def _place(uri: str) -> tuple[str, str]:
-    """The user and the host. Telephones differ on whether a port or a parameter is repeated."""
-    found = re.match(r"(?i)sips?:(?:([^@;]*)[^@]*@)?([^:;?>]*)", as_sip(uri))
-    return (found[1] or "", found[2].lower()) if found else ("", uri)
+def terms_of(header: str) -> dict[str, str]:
+    """Of a challenge or of its answer."""
+    given = params(re.sub(r"(?i)^digest\b", "", header), ",")
+    return {name: unquoted(value) for name, value in given.items()}
+
+
+def digests(message: Message) -> list[Digest]:
+    """Those for our realm. Some telephones answer a 401 as if it were a proxy's."""
+    given = map(terms_of, message.every("authorization") + message.every("proxy-authorization"))
+    ours = [terms for terms in given if terms.get("realm") == REALM][-MAX_DIGESTS:]
+    return [Digest(*(terms.get(name, "") for name in Digest._fields)) for terms in ours]
+
+
+def _md5(*parts: str | bytes) -> str:
+    joined = b":".join(each.encode() if isinstance(each, str) else each for each in parts)
+    return hashlib.md5(joined, usedforsecurity=False).hexdigest()
+
+
+def _expected(given: Digest, secret: str, method: str, body: bytes) -> str:
+    if given.algorithm.lower() == "md5-sess":
+        secret = _md5(secret, given.nonce, given.cnonce)
+    signed = (_md5(body),) if given.qop.lower() == "auth-int" else ()
+    counted = (given.nc, given.cnonce, given.qop) if given.qop else ()
+    return _md5(secret, given.nonce, *counted, _md5(method, given.uri, *signed))
 
 
 class Challenges:
@@ -41,22 +69,25 @@ class Challenges:
         terms = f'realm="{REALM}", nonce="{nonce}", algorithm=MD5, qop="auth"'
         return f"WWW-Authenticate: Digest {terms}{more}"
 
-    def check(self, given: "Digest", secret: str, method: str, uri: str, host: str) -> Verdict:
-        (signed_user, signed_host), (user, server) = _place(given.uri), _place(uri)
-        if given.realm != REALM or signed_host != server or signed_user not in ("", user):
-            return "wrong"
-        if given.qop and not re.fullmatch("[0-9A-Fa-f]+", given.nc):
-            return "wrong"
-        counted = (given.nc, given.cnonce, given.qop) if given.qop else ()
-        expected = _md5(secret, given.nonce, *counted, _md5(method, given.uri))
-        if not (secret and hmac.compare_digest(expected.encode(), given.response.lower().encode())):
-            return "wrong"
+    def check(
+        self, given: Digest, secret: str, method: str, uri: str, host: str, body: bytes = b""
+    ) -> Verdict:
+        """It must have been made for the host in `uri`."""
+        if not (given.realm == REALM and given.nonce and given.response):
+            return "unasked"
+        expected = _expected(given, secret, method, body)
+        is_right = hmac.compare_digest(expected.encode(), given.response.lower().encode())
         stamp, _, signature = given.nonce.rpartition(".")
         if not hmac.compare_digest(self._sign(stamp, host).encode(), signature.encode()):
-            return "stale"  # from before a restart, or from another address
-        count = int(given.nc, 16) if given.qop else 2**32
+            # It is from before a restart, or from another address.
+            return "stale" if secret and is_right else "unasked"
+        if not (secret and is_right and host_of(given.uri) == host_of(uri)):
+            return "wrong"
+        is_counted = given.qop and re.fullmatch("[0-9A-Fa-f]{1,8}", given.nc)
+        count = int(given.nc, 16) if is_counted else 2**32
         is_old = self._clock() - int(stamp.partition(".")[0], 16) > NONCE_SECONDS
-        if is_old or count <= (self._counts.get(given.nonce) or 0):
+        last = self._counts.get(given.nonce)
+        if is_old or (last is not None and count <= last):
             return "stale"
         self._counts.set(given.nonce, count)
         return "proved"

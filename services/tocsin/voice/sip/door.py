@@ -1,23 +1,41 @@
-"""Who may register and call. A stranger is refused, limited, and told nothing."""
+"""Who may register and call. A stranger is refused, limited, and told nothing.
 
+A call from a known telephone or a vouched address rings, or else leaves an alarm.
+"""
+
+import re
 import time
+from functools import partial
 from ipaddress import IPv4Address
 from urllib.parse import quote
 
 from tocsin.plan.numbers import box_id
-from tocsin.runtime.buckets import Buckets
 from tocsin.runtime.shell import Shell
 from tocsin.voice.exchange.core import Exchange
 from tocsin.voice.exchange.legs import Leg
-from tocsin.voice.sip import sdp
-from tocsin.voice.sip.digest import Challenges
-from tocsin.voice.sip.stack import ALLOW, Address, Request
-from tocsin.voice.sip.uris import without_alias
+from tocsin.voice.sip import identity, sdp
+from tocsin.voice.sip.dialog import NO_SUCH_CALL, NOT_ACCEPTABLE, OWN_TAG
+from tocsin.voice.sip.digest import Challenges, Digest, Verdict, digests
+from tocsin.voice.sip.extensions import ALLOW, SUPPORTED, unsupported
+from tocsin.voice.sip.limits import Limits
+from tocsin.voice.sip.message import Address
+from tocsin.voice.sip.refusals import Refusals
+from tocsin.voice.sip.registrar import Registrar, callee
+from tocsin.voice.sip.stack import Request
+from tocsin.voice.sip.uris import alias_in, host_of, user_of
 from tocsin.voice.sip.wires import Wires
 from tocsin.wire.voice_pb2 import Callee
 
-MAX_URI_CHARS, MAX_USER_CHARS = 400, 64
 REFUSALS = ("throttled", "malformed", "unproved", "unknown_box")
+RETRY_SECONDS = 2  # for a caller to come again without what we could not accept
+SCANNED_BYTES = 4096  # of a datagram that is not parsed
+_IS_CALL = re.compile(r"(?i)\A(?!\W*+SIP/)(?:\W*+INVITE|(?s:.*)[\r\n]CSeq[^\r\n]{0,40}INVITE)")
+_CAUSES = {
+    "403": "it is no box's telephone",
+    "486": "every incoming line is busy",
+    "503": "too many calls are open, or the service that it dialled is down",
+}
+_RANKS: tuple[Verdict, ...] = ("proved", "stale", "wrong", "unasked")
 
 
 class Door:
@@ -25,10 +43,9 @@ class Door:
 
     def __init__(self, shell: Shell, exchange: Exchange) -> None:
         self._shell, self._exchange, self._plan = shell, exchange, exchange.plan
-        self._challenges = Challenges(time.monotonic)
-        self._each_stranger = Buckets(100, 0.1, time.monotonic)
-        self._all_strangers = Buckets(1000, 0.005, time.monotonic)
-        self._each_friend = Buckets(5000, 0.0005, time.monotonic)
+        self._challenges, self._limits = Challenges(time.monotonic), Limits(time.monotonic)
+        self._registrar, self._refusals = Registrar(shell, exchange), Refusals(exchange)
+        self._retrying: dict[str, Leg] = {}
         self.refused = exchange.io.metrics.counter(
             "tocsin_sip_refused_total", "SIP messages turned away", "reason", REFUSALS
         )
@@ -36,104 +53,202 @@ class Door:
     def admit(self, source: Address) -> bool:
         """Before a datagram is parsed. Strangers cannot use up a registered telephone's share."""
         known = source in self._exchange.phones.addresses or f"{source}" in self.wires.called
-        known = known or bool(self._vouched(source[0]))
-        charged = [(self._each_friend, f"{source}")] if known else self._strangers(source)
-        if any(buckets.wait(key) > 0 for buckets, key in charged):
-            self.refused.inc("throttled")
-            return False
-        for buckets, key in charged:
-            buckets.spend(key)
-        return True
+        if known or self._vouched(source[0]):
+            return self._limits.friend(source)
+        return self._limits.stranger(source[0])
+
+    def excuse(self, datagram: bytes, source: Address) -> bool:
+        """Whether what was not admitted comes in all the same, as a known sender's."""
+        is_call, sender, sure = self._scan(datagram, source)
+        if sender and self._limits.reserve(f"{sender} {is_call}"):
+            return True
+        self.refused.inc("throttled")
+        if sender and is_call:
+            self._note(sender, f"{source[0]} is throttled for sending too many messages", sure)
+        return False
+
+    def on_unread(self, datagram: bytes, source: Address, why: str) -> None:
+        is_call, sender, sure = self._scan(datagram, source)
+        if sender and is_call:
+            self._note(sender, f"its INVITE could not be read, since {why}", sure)
 
     def on_request(self, request: Request) -> None:
-        if request.in_dialog and request.method != "REGISTER":
-            request.reply("481 Call Does Not Exist")
-        elif len(request.contact) > MAX_URI_CHARS or len(request.user) > MAX_USER_CHARS:
-            request.reply("400 Bad Request")
-        elif request.method == "OPTIONS":
-            request.reply("200 OK", ALLOW)
-        elif request.method == "REGISTER":
+        # Some telephones keep the tag of a challenge, so only one of a dialog's marks a re-INVITE.
+        tag = request.message.tag("to")
+        if request.method == "REGISTER":
             self._register(request)
-        elif request.method == "INVITE":
+        elif request.method == "INVITE" and not tag.startswith(OWN_TAG):
             self._invite(request)
+        elif tag or request.method in ("BYE", "UPDATE", "INFO", "PRACK"):
+            request.reply(NO_SUCH_CALL)
+        elif request.method == "OPTIONS":
+            request.reply("200 OK", ALLOW, SUPPORTED)
         else:
             request.reply("405 Method Not Allowed", ALLOW)
-
-    def _strangers(self, source: Address) -> list[tuple[Buckets, str]]:
-        return [(self._each_stranger, source[0]), (self._all_strangers, "")]
 
     def _vouched(self, host: str) -> str:
         if any(IPv4Address(host) in network for network in self._plan.trusted):
             return "pbx"
-        return "trunk" if host == self.wires.trunk_host else ""
+        return "trunk" if host in self.wires.trunk_hosts else ""
 
-    def _proved(self, request: Request, user: str) -> bool:
-        """If not, it has been challenged or refused. An unknown name is a wrong password."""
-        given, host = request.digest(), request.source[0]
-        verdict = "wrong"
-        if given and box_id(given.username) == box_id(user):
-            phone = self._exchange.phones.by_box.get(box_id(user))
-            secret = phone.digest if phone else ""
-            verdict = self._challenges.check(given, secret, request.method, request.uri, host)
-        if verdict == "proved":
-            for buckets, key in self._strangers(request.source):  # a town's phones may share a NAT
-                buckets.spend(key, -2)
-        elif given and verdict == "wrong":
+    def _scan(self, datagram: bytes, source: Address) -> tuple[bool, str, bool]:
+        """Whether it is a call, which known sender's it seems, and whether surely so."""
+        text = datagram[:SCANNED_BYTES].decode("latin-1")
+        sender, sure = self._registrar.sender(text, source)
+        if not sure and self._vouched(source[0]):
+            sender, sure = source[0], True
+        elif not sender and source in self._exchange.phones.addresses:
+            sender = source[0]  # a proxy, which strangers can reach too
+        return bool(sender and _IS_CALL.match(text)), sender, sure
+
+    def _note(self, source: str, cause: str, sure: bool = True) -> None:
+        self._shell.call(self._refusals.note, source, cause, sure)
+
+    def _judge(self, request: Request) -> tuple[Verdict, str, Digest | None]:
+        """The best of its digests, and whose that is. An unknown name is a wrong password."""
+        message, host = request.message, request.source[0]
+        judged: list[tuple[Verdict, str, Digest | None]] = []
+        for given in digests(message):
+            phone = self._exchange.phones.by_box.get(box_id(given.username.partition("@")[0]))
+            # A proxy may rewrite a Request-URI, and a telephone may know us by two names.
+            ours = host_of(message.party("to").uri), self.wires.address
+            uri = given.uri if request.method == "INVITE" or host_of(given.uri) in ours else None
+            secret, box = (phone.digest, phone.box) if phone else ("", "")
+            verdict = self._challenges.check(
+                given, secret, request.method, uri or request.uri, host, message.raw_body
+            )
+            judged.append((verdict, box, given))
+        return min(judged, key=lambda each: _RANKS.index(each[0]), default=("unasked", "", None))
+
+    def _refuse_unproved(self, request: Request, verdict: Verdict) -> None:
+        if verdict == "wrong":
             self.refused.inc("unproved")
             request.reply("403 Forbidden")
         else:
-            request.reply("401 Unauthorized", self._challenges.header(host, stale=bool(given)))
-        return verdict == "proved"
+            challenge = self._challenges.header(request.source[0], stale=verdict == "stale")
+            request.reply("401 Unauthorized", challenge)
 
     def _register(self, request: Request) -> None:
-        if not self._proved(request, request.to_user):
+        (verdict, box, _), phones = self._judge(request), self._exchange.phones
+        named = box_id(user_of(request.message.party("to").uri))
+        if verdict == "proved" and named != box and named in phones.by_box:
+            verdict = "wrong"  # that telephone would think itself registered
+        if verdict != "proved":
+            self._refuse_unproved(request, verdict)
             return
-        longest = max(int(self._exchange.io.timers.registration), 1)
-        seconds = longest if request.expires is None else min(max(request.expires, 0), longest)
-        seconds *= request.contact != "*"
-        bound_now = self._exchange.phones.by_box[box_id(request.to_user)].binding.uri
-        # One that has moved may unregister where it was.
-        elsewhere = without_alias(request.contact) not in ("*", without_alias(bound_now))
-        if request.contact and (seconds or not elsewhere):
-            binding = Callee(uri=request.contact, host=request.source[0], port=request.source[1])
-            self._shell.call(
-                self._exchange.phones.register, box_id(request.to_user), binding, seconds
-            )
-        # A telephone looks for its own contact, without the route that a proxy added.
-        own = without_alias(request.contact)
-        bound = [f"Contact: <{own}>;expires={seconds}"] if own and seconds else []
-        request.reply("200 OK", *bound, f"Expires: {seconds}")
+        self._limits.refund(request.source[0])
+        if not phones.by_box[box].HasField("binding"):  # a mere renewal shows nothing mended
+            self._shell.call(self._refusals.clear, box)
+        self._registrar.register(request, box)
 
     def _invite(self, request: Request) -> None:
-        (host, port), exchange = request.source, self._exchange
-        via = self._vouched(host)
-        expected = self._plan.incoming or request.dialled in exchange.io.plan.dial_ins
-        if via == "trunk" and (box_id(request.user) in exchange.phones.by_box or not expected):
-            via = ""  # a telephone that shares the trunk's host
-        if not via and exchange.routes.is_member(request.user, host, request.dialled):
-            via = "member"
-        if not (via or self._proved(request, request.user)):
-            return
-        if request.contact in ("", "*"):
-            request.reply("400 Bad Request")
-            return
-        back = Callee(uri=request.contact, host=host, port=port)
-        if via == "pbx":
-            back.uri = f"sip:{quote(request.user)}@{host}:{port}"
-        elif via == "trunk":
-            back = Callee(uri=request.user)
-        outcome: list[Leg | str] = []
-        self._shell.call(
-            lambda: outcome.append(
-                exchange.invited(request.user, request.dialled, back, via or "phone")
-            )
-        )
-        if isinstance(leg := outcome[0], str):
-            self.refused.inc("unknown_box")
-            request.reply(leg)
-        elif request.sdp and (objection := sdp.objection(request.sdp)):
-            # It cannot be heard, but somebody has called for help: the seizure stands.
-            request.reply("488 Not Acceptable Here")
-            self._shell.call(exchange.legs.ended, leg.id, objection)
+        exchange, (host, port) = self._exchange, request.source
+        dialled, via = identity.dialled(exchange, request.uri), self._vouched(host)
+        if via == "trunk" and self._against_trunk(request, dialled):
+            via = ""
+        if via:
+            user = identity.vouched_caller(exchange, request, via)
+            back = Callee(uri=user)
+            if via == "pbx":
+                back = Callee(
+                    uri=f"sip:{quote(user, safe='*+')}@{host}:{port}", host=host, port=port
+                )
         else:
-            self.wires.accept(request, leg.id)
+            user, via = request.user, "member"
+            if not exchange.routes.is_member(user, host, dialled):
+                verdict, user, given = self._judge(request)
+                if not (given and verdict == "proved"):
+                    self._refuse_unproved(request, verdict)
+                    self._watch_unproved(request, verdict, user, dialled)
+                    return
+                self._limits.refund(host)
+                # What it signed counts, so that nobody on the way can change the number.
+                via, dialled = "phone", identity.dialled(exchange, given.uri) or dialled
+            back = callee(user, request.contact, request.source, alias_in(request.contact))
+        self._connect(request, user, dialled, back, via)
+
+    def _against_trunk(self, request: Request, dialled: str) -> str:
+        """Why a call from the trunk's host may be a telephone's, which must prove itself."""
+        exchange, trunk = self._exchange, self._plan.trunk
+        is_bound = request.source in exchange.phones.addresses
+        if box_id(request.user) in exchange.phones.by_box:
+            return "its number is the name of a telephone, whose password it did not give"
+        if trunk and is_bound and request.source[1] != trunk.port:
+            return "it did not give its password when asked"
+        if not (self._plan.incoming or dialled in exchange.io.plan.dial_ins):
+            return "the plan gives the trunk no incoming lines"
+        return ""
+
+    def _watch_unproved(self, request: Request, verdict: Verdict, box: str, dialled: str) -> None:
+        """`box` is the telephone that its digest names, if any."""
+        host, key = request.source[0], f"{request.source[0]} {request.user}"
+        named = f"sip:{box} sip:{request.user} {request.contact}"
+        sender, sure = self._registrar.sender(named, request.source)
+        if box and verdict != "unasked" and not sure:
+            sender = box
+        elif (
+            not sender
+            and verdict == "wrong"
+            and box_id(request.user) in self._exchange.phones.by_box
+        ):
+            sender = box_id(request.user)
+        cause = "it did not give its password when asked"
+        if not sure and self._vouched(host):
+            sender, sure, cause = sender or host, True, self._against_trunk(request, dialled)
+        if sender and verdict == "wrong":
+            self._shell.call(self._refusals.answered, key)
+            self._note(sender, f"a wrong password came from {host}", sure)
+        elif sender:
+            key = key if sender == host else sender
+            self._shell.call(self._refusals.expect, key, sender, cause, sure)
+
+    def _connect(self, request: Request, user: str, dialled: str, back: Callee, via: str) -> None:
+        exchange, call, host = self._exchange, self._shell.call, request.source[0]
+        box = box_id(user)
+        is_box = via == "phone" or (via == "pbx" and exchange.book.find(box))
+        source, whose = (box, "") if is_box else (host, f" (the caller is {user or 'unknown'})")
+        call(self._refusals.answered, source, f"{host} {request.user}")
+        caller = request.message.call_id if identity.is_withheld(user) else user
+        key = f"{host} {caller} {dialled}"
+        outcome: list[Leg | str] = []
+        if (held := self._retrying.pop(key, None)) and not held.over:
+            call(exchange.io.cancel, ("retry", held.id))
+            outcome.append(held)
+        else:
+            call(lambda: outcome.append(exchange.invited(user, dialled, back, via)))
+        leg = outcome[0] if outcome else "500 Server Internal Error"
+        if isinstance(leg, str):
+            self.refused.inc("unknown_box")
+            self._note(source, _CAUSES.get(leg[:3], f"it got {leg}") + whose)
+            request.reply(leg)
+            return
+        for_board = not exchange.routes.route(user, dialled, via)[0]
+        if objection := self._object(request):
+            # It cannot be answered, but somebody has called for help: the seizure stands.
+            self._retrying[key] = leg
+            give_up = partial(self._give_up, key, leg, objection)
+            call(exchange.io.after, ("retry", leg.id), RETRY_SECONDS, give_up)
+            if for_board:
+                text = f"a call rings, and cannot be answered as it is: {objection}"
+                call(partial(exchange.io.log, text, "warning", source=source))
+            else:
+                self._note(source, objection + whose)
+        else:
+            call(self._refusals.clear, source, host)
+            self.wires.accept(request, leg.id, for_board)
+            if leg is held:
+                self.wires.resume(leg)
+
+    def _object(self, request: Request) -> str:
+        """Refuse what cannot be answered, and say why."""
+        if lacking := unsupported(request.message):
+            request.reply("420 Bad Extension", f"Unsupported: {lacking}")
+            return f"it requires {lacking}, which Tocsin lacks"
+        if objection := request.sdp and sdp.objection(request.sdp):
+            request.reply(NOT_ACCEPTABLE)
+        return objection
+
+    def _give_up(self, key: str, leg: Leg, cause: str) -> None:
+        if self._retrying.get(key) is leg:
+            del self._retrying[key]
+        self._exchange.legs.ended(leg.id, cause)

@@ -2,20 +2,47 @@
 
 import asyncio
 import resource
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from typing import TYPE_CHECKING
 
 from tocsin.runtime.shell import Shell
 from tocsin.voice.exchange.core import Exchange
 from tocsin.wire.audio import FRAME_SECONDS
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
+if TYPE_CHECKING:
+    from tocsin.voice.audio.mixer import Mixer
+    from tocsin.voice.sip.wires import Wires
+
 CAUGHT_UP_FRAMES = 3  # after a longer stall the clock starts again from now
+BIND_AGAIN_SECONDS = 1
+UNAVAILABLE = "sip_unavailable"
 
 
 def attach(shell: Shell) -> None:
     exchange = shell.node.core
     assert isinstance(exchange, Exchange)
-    started = False
+    io, legs = exchange.io, exchange.legs
+    started = serving = False
+
+    def alarm(cause: str) -> None:
+        text = f"no telephone can call: {cause}"
+        shell.call(io.alarm, UNAVAILABLE, io.name, SEVERITY_MAJOR, text)
+
+    def listen(serve: Callable[[], None]) -> None:
+        """Telephones know only this port, so no other will do."""
+        nonlocal serving
+        try:
+            serve()
+        except OSError as error:
+            alarm(f"port {shell.settings.sip.port}: {error.strerror}")
+            loop = asyncio.get_running_loop()
+            loop.call_later(BIND_AGAIN_SECONDS, shell.node.guard, listen, serve)
+        else:
+            serving = True
+            shell.call(io.clear, UNAVAILABLE, io.name)
 
     def begin() -> None:
         """After the journal has loaded, so that no telephone is refused for want of it."""
@@ -23,22 +50,19 @@ def attach(shell: Shell) -> None:
         if not started:
             started = True
             try:
-                _serve(shell, exchange)
+                listen(_prepare(shell, exchange))
             except ImportError as error:
-                text = f"no telephone can call: the SIP libraries did not load ({error})"
-                shell.call(
-                    exchange.io.alarm, "sip_unavailable", exchange.io.name, SEVERITY_MAJOR, text
-                )
-            except OSError as error:
-                text = f"no telephone can call: port {shell.settings.sip.port}: {error.strerror}"
-                shell.call(
-                    exchange.io.alarm, "sip_unavailable", exchange.io.name, SEVERITY_MAJOR, text
-                )
+                alarm(f"the SIP libraries did not load ({error})")
+        if not serving:  # or polls and ended calls would pile up
+            legs.orders = [
+                each for each in legs.orders if each.farewell or each.subject in legs.by_id
+            ]
 
     shell.after_turn.append(begin)
 
 
-def _serve(shell: Shell, exchange: Exchange) -> None:
+def _prepare(shell: Shell, exchange: Exchange) -> Callable[[], None]:
+    """The result opens the port and serves on it, or raises OSError with nothing left open."""
     # Here, so that a machine without them loses this service alone.
     from tocsin.voice.audio.mixer import Mixer
     from tocsin.voice.audio.rtp import Ports
@@ -47,12 +71,22 @@ def _serve(shell: Shell, exchange: Exchange) -> None:
     from tocsin.voice.sip.wires import Wires
 
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # a socket for each call
-    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
-    where, door, loop = shell.settings.sip, Door(shell, exchange), asyncio.get_running_loop()
+    with suppress(OSError, ValueError):
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+    where, door = shell.settings.sip, Door(shell, exchange)
     garbage = partial(door.refused.inc, "malformed")
-    stack = Stack((where.host, where.port), where.address, door.admit, door.on_request, garbage)
-    door.wires = wires = Wires(shell, exchange, stack, Ports(where.host, *where.rtp_ports))
-    mixer = Mixer(exchange, wires.streams)
+    handlers = door.admit, door.on_request, garbage, door.excuse, door.on_unread
+
+    def serve() -> None:
+        stack = Stack((where.host, where.port), where.address, *handlers)
+        door.wires = wires = Wires(shell, exchange, stack, Ports(where.host, *where.rtp_ports))
+        _run(shell, wires, Mixer(exchange, wires.streams))
+
+    return serve
+
+
+def _run(shell: Shell, wires: "Wires", mixer: "Mixer") -> None:
+    loop = asyncio.get_running_loop()
     running = False
 
     def tick(due: float) -> None:

@@ -9,38 +9,47 @@ from ipaddress import IPv4Address
 
 FRESH_SECONDS = 60
 MAX_WAITING = 5000  # for one name
+MAX_ADDRESSES = 32
 
 
 class Hosts:
     def __init__(self) -> None:
-        self._known: dict[str, tuple[str, float]] = {}  # the address, and when it was found
-        self._waiting: dict[str, list[Callable[[str], object]]] = {}
+        self._known: dict[str, tuple[list[str], float]] = {}  # addresses, and when they were found
+        self._waiting: dict[str, list[Callable[[list[str]], object]]] = {}
         self._tasks: set[asyncio.Task[None]] = set()
 
-    def known(self, name: str) -> str:
-        """Its last address, if any. One that is old is looked up again, for next time."""
+    def addresses(self, name: str) -> list[str]:
+        """Its last addresses, if any. Old ones are looked up again, for next time."""
         with suppress(ValueError):
-            return str(IPv4Address(name))
-        address, found_at = self._known.get(name, ("", -FRESH_SECONDS))
+            return [str(IPv4Address(name))]
+        addresses, found_at = self._known.get(name, ([], -FRESH_SECONDS))
         if name not in self._waiting and time.monotonic() - found_at >= FRESH_SECONDS:
             self._waiting[name] = []
             self._tasks.add(task := asyncio.create_task(self._look_up(name)))
             task.add_done_callback(self._tasks.discard)
-        return address
+        return addresses
 
-    def find(self, name: str, then: Callable[[str], object]) -> None:
-        """`then` gets the address, or "" if there is none."""
-        address = self.known(name)
-        if address or name not in self._waiting or len(self._waiting[name]) >= MAX_WAITING:
-            then(address)
+    def find(self, name: str, then: Callable[[list[str]], object]) -> None:
+        addresses = self.addresses(name)
+        if addresses or name not in self._waiting or len(self._waiting[name]) >= MAX_WAITING:
+            then(addresses)
         else:
             self._waiting[name].append(then)
 
+    def demote(self, name: str, address: str) -> None:
+        """One that did not answer is tried last."""
+        self.addresses(name).sort(key=address.__eq__)
+
     async def _look_up(self, name: str) -> None:
-        address, found_at = self._known.get(name, ("", 0))[0], time.monotonic() - FRESH_SECONDS + 2
+        addresses, found_at = (
+            self._known.get(name, ([], 0))[0],
+            time.monotonic() - FRESH_SECONDS + 2,
+        )
         with suppress(OSError, UnicodeError):
             found = await asyncio.get_running_loop().getaddrinfo(name, None, family=socket.AF_INET)
-            address, found_at = str(found[0][4][0]), time.monotonic()
-        self._known[name] = address, found_at
+            fresh = [str(each[4][0]) for each in found]
+            in_order = dict.fromkeys([each for each in addresses if each in fresh] + fresh)
+            addresses, found_at = list(in_order)[:MAX_ADDRESSES], time.monotonic()
+        self._known[name] = addresses, found_at
         for then in self._waiting.pop(name):
-            then(address)
+            then(addresses)

@@ -1,11 +1,58 @@
 """Reading URIs."""
 
 import re
+from urllib.parse import unquote
+
+MAX_USER_CHARS = 64
+_URI = re.compile(r"(?i)(?:sips?:)?(?:([^@]*)@)?(\[[^\]]*\]|[^:;?]*)(?::([0-9]{1,5}))?")
+_ALIAS = re.compile(r";alias=([0-9.]{7,15})~[0-9]{1,5}~[0-9]")
+_NUMBER = re.compile(r"\+?[0-9*#().-]+")
 
 
-def as_sip(text: str) -> str:
-    """With each tel: and urn:service: URI in it as the user of a SIP URI."""
-    return re.sub(r"(?i)\b(?:tel|urn:service):([^>;\s]+)", r"sip:\1@uri.invalid", text)
+def as_sip(uri: str) -> str:
+    """A tel: or urn:service: URI as the user of a SIP URI. Any other is left as it is."""
+    if found := re.match(r"(?i)tel:([^;@]+)", uri):
+        return f"sip:{found[1]}@uri.invalid;user=phone"
+    if found := re.match(r"(?i)urn:service:([^;@]+)", uri):
+        return f"sip:{found[1].lower()}@uri.invalid"
+    return uri
+
+
+def _parts(uri: str) -> re.Match[str]:
+    found = _URI.match(as_sip(uri))
+    assert found  # every part is optional
+    return found
+
+
+def user_of(uri: str) -> str:
+    """Unescaped and printable, without its parameters or a telephone number's punctuation."""
+    user = unquote(re.split("[;:]", _parts(uri)[1] or "")[0])
+    if ";user=phone" in as_sip(uri).lower() and _NUMBER.fullmatch(user):
+        user = re.sub("[().-]", "", user)
+    return "".join(filter(str.isprintable, user[:MAX_USER_CHARS])).strip()
+
+
+def host_of(uri: str) -> str:
+    """Empty for a URI that names none, such as tel:."""
+    return _parts(uri)[2].lower().removesuffix(".") if as_sip(uri) == uri else ""
+
+
+def port_of(uri: str) -> int | None:
+    port = int(_parts(uri)[3] or 0)
+    return port if 0 < port < 2**16 else None
+
+
+def is_same(one: str, other: str) -> bool:
+    """Whether two contacts are one telephone's, whatever their case, escapes and parameters."""
+    return all(part(one) == part(other) for part in (user_of, host_of)) and (
+        (port_of(one) or 5060) == (port_of(other) or 5060)
+    )
+
+
+def alias_in(text: str) -> str:
+    """The parameter in which a proxy says where a telephone really is."""
+    found = _ALIAS.search(text)
+    return found[0] if found else ""
 
 
 def without_alias(contact: str) -> str:
@@ -15,4 +62,4 @@ def without_alias(contact: str) -> str:
 
 def hosts_of(source: str, contact: str) -> frozenset[str]:
     """Where a telephone's speech may come from, besides the address in its SDP."""
-    return frozenset((source, *re.findall(";alias=([0-9.]+)~", contact)))
+    return frozenset((source, *_ALIAS.findall(contact)))

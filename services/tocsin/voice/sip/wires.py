@@ -1,6 +1,7 @@
 """Carrying out the core's orders: a dialog and an RTP stream for each leg."""
 
 import asyncio
+import math
 from collections import deque
 from collections.abc import Callable
 from functools import partial
@@ -11,11 +12,14 @@ from tocsin.runtime.recent import Recent
 from tocsin.runtime.shell import Shell
 from tocsin.voice.audio.rtp import Ports, Stream
 from tocsin.voice.exchange.core import Exchange
-from tocsin.voice.exchange.legs import Order
+from tocsin.voice.exchange.legs import Leg, Order
 from tocsin.voice.sip import sdp
+from tocsin.voice.sip.dialog import Dialog
 from tocsin.voice.sip.hosts import Hosts
 from tocsin.voice.sip.media import Media
-from tocsin.voice.sip.stack import Address, Dialog, Request, Stack
+from tocsin.voice.sip.message import Address, Party, number
+from tocsin.voice.sip.stack import Request, Stack
+from tocsin.voice.sip.targets import Targets
 from tocsin.voice.sip.uris import hosts_of
 from tocsin.wire.audio import NO_PORT_CAUSE
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
@@ -23,7 +27,11 @@ from tocsin.wire.voice_pb2 import Farewell
 
 FAREWELL_SECONDS = (0, 0.3, 0.7)  # nobody hears whether it arrived, so it goes three times
 DIALS_AT_ONCE = 4
-PATIENCE_SHARE = 0.8  # of an INVITE's life, after which it is answered and hears our own ringing
+POLLED_ADDRESSES = 4  # of one host, any of which may answer for it
+# A waiting call is answered, and hears our own ringing, before its INVITE expires or a proxy or
+# PBX on the way gives up, as some do after a minute.
+PATIENCE_SHARE, PATIENCE_SECONDS = 0.8, 50
+FAILOVER_SECONDS = 4  # with no response at all, after which the host's next address is tried
 NO_PORT = "no_voice_port"
 AUTO_ANSWER = ("Call-Info: <sip:tocsin>;answer-after=0", "Answer-Mode: Auto")
 
@@ -34,7 +42,9 @@ class _Wire:
     def __init__(self, wires: "Wires", leg: str, hosts: frozenset[str], theirs: str = "") -> None:
         self._wires, self.leg, self.theirs = wires, leg, theirs
         self.media = Media(wires.address, hosts)
-        self.up = False
+        self.up = self.for_board = False
+        self.order: Order | None = None  # to dial, in a call of ours
+        self.targets: Targets | None = None
 
     @property
     def stream(self) -> Stream | None:
@@ -56,6 +66,18 @@ class _Wire:
     def offered(self, text: str) -> str | None:
         return self.media.answer(text)
 
+    def informed(self, content_type: str, body: str) -> bool:
+        return self._wires.inform(self, content_type, body)
+
+    def changed(self) -> None:
+        self._wires.keep(self)
+
+    def unacknowledged(self) -> None:
+        self._wires.unacknowledged(self)
+
+    def failed(self, status: int, contacts: list[Party], cause: str) -> None:
+        self._wires.try_next(self, status, contacts, cause)
+
     def ended(self, cause: str) -> None:
         self._wires.lose(self, cause)
 
@@ -68,23 +90,31 @@ class Wires:
         self.called = Recent[bool]()  # addresses, whose answers are not a stranger's
         self.streams: dict[str, Stream] = {}  # by leg, once it is up
         self._by_leg: dict[str, _Wire] = {}
-        self._queued: deque[tuple[Order, Address]] = deque()
+        self._queued: deque[tuple[Order, list[Address]]] = deque()
         self._open_ports = 0
         self._hosts = Hosts()
-        _ = self.trunk_host  # so that it is known before it is needed
+        _ = self.trunk_hosts  # so that they are known before they are needed
 
     @property
-    def trunk_host(self) -> str:
-        return self._hosts.known(self._trunk.host) if self._trunk else ""
+    def trunk_hosts(self) -> list[str]:
+        return self._hosts.addresses(self._trunk.host) if self._trunk else []
 
-    def accept(self, request: Request, leg: str) -> None:
+    def accept(self, request: Request, leg: str, for_board: bool = True) -> None:
         wire = _Wire(self, leg, hosts_of(request.source[0], request.contact), request.sdp)
-        wire.dialog = request.accept(wire)
+        wire.dialog, wire.for_board = request.accept(wire), for_board
         self._by_leg[leg] = wire
-        self._shell.call(self._legs.answer_within, leg, request.patience * PATIENCE_SHARE)
-        self._keep(wire)
+        life = number(request.message.first("expires")) or math.inf
+        self._shell.call(
+            self._legs.answer_within, leg, min(life * PATIENCE_SHARE, PATIENCE_SECONDS)
+        )
+        self.keep(wire)
+
+    def resume(self, leg: Leg) -> None:
+        """Catch up on the orders that were given while it had no dialog."""
+        (self._answer if leg.up else self._ring)(self._by_leg[leg.id])
 
     def obey(self) -> None:
+        _ = self.trunk_hosts  # which keeps them fresh
         orders, self._legs.orders = self._legs.orders, []
         for order in orders:
             self._shell.node.guard(self._obey, order)
@@ -92,15 +122,36 @@ class Wires:
     def proceeding(self, wire: _Wire, early_media: bool) -> None:
         if early_media and wire.stream:
             self.streams[wire.leg] = wire.stream
-        self._keep(wire)
+        self.keep(wire)
         self._shell.call(self._legs.proceeding, wire.leg, early_media)
 
     def connected(self, wire: _Wire) -> None:
         if wire.up or not wire.stream:
             return
         self.streams[wire.leg], wire.up = wire.stream, True
-        self._keep(wire)
+        self.keep(wire)
         self._shell.call(self._legs.answered, wire.leg)
+
+    def inform(self, wire: _Wire, content_type: str, body: str) -> bool:
+        self._open(wire)  # which hears the keys, before the answer too
+        return wire.media.take_info(content_type, body)
+
+    def unacknowledged(self, wire: _Wire) -> None:
+        """A dispatcher who can hear the caller keeps the call."""
+        leg = self._legs.by_id.get(wire.leg)
+        if not (wire.up and wire.for_board and leg and not leg.silent):
+            self.fail(wire, "it never acknowledged our answer")
+
+    def try_next(self, wire: _Wire, status: int, contacts: list[Party], cause: str) -> None:
+        """A telephone that should answer by itself is wanted for where it is, and not followed."""
+        assert wire.order and wire.targets
+        if status in (300, 301, 302) and not wire.order.auto_answer:
+            cause = wire.targets.redirect(contacts)
+        may_go_on = status in (408, 503) or status < 400 or wire.targets.is_redirected
+        if may_go_on and wire.targets.advance():
+            self._invite(wire)
+        else:
+            self.lose(wire, cause)
 
     def fail(self, wire: _Wire, cause: str) -> None:
         wire.dialog.end("503 Service Unavailable")
@@ -124,12 +175,18 @@ class Wires:
                 asyncio.get_running_loop().call_later(seconds, send)
         elif wire:
             acts: dict[str, Callable[[], object]] = {
-                "ring": wire.dialog.ring,
+                "ring": partial(self._ring, wire),
                 "answer": partial(self._answer, wire),
                 "end": partial(self._end, wire, order.text),
                 "digits": lambda: wire.stream.key(order.text) if wire.stream else None,
             }
             acts[order.verb]()
+
+    def _ring(self, wire: _Wire) -> None:
+        if wire.dialog.can_ring:
+            wire.dialog.ring()
+        else:
+            self._shell.call(self._legs.answer_within, wire.leg, 0)
 
     def _answer(self, wire: _Wire) -> None:
         if not self._open(wire):
@@ -142,27 +199,28 @@ class Wires:
         else:
             self.fail(wire, sdp.objection(wire.theirs))
 
-    def _reach(self, order: Order, then: Callable[[Order, Address], object]) -> None:
+    def _reach(self, order: Order, then: Callable[[Order, list[Address]], object]) -> None:
         callee, trunk = order.callee, self._trunk
         assert callee
         host, port = (
             (trunk.host, trunk.port) if trunk and not callee.host else (callee.host, callee.port)
         )
         guard = self._shell.node.guard
-        self._hosts.find(host, lambda address: guard(then, order, (address, port)))
+        self._hosts.find(host, lambda found: guard(then, order, [(each, port) for each in found]))
 
-    def _poll(self, order: Order, peer: Address) -> None:
-        if order.callee and peer[0]:
+    def _poll(self, order: Order, peers: list[Address]) -> None:
+        assert order.callee
+        for peer in peers[:POLLED_ADDRESSES]:
             self._stack.options(peer, order.callee.uri, partial(self._shell.call, order.then))
 
-    def _queue(self, order: Order, peer: Address) -> None:
+    def _queue(self, order: Order, peers: list[Address]) -> None:
         """A thousand INVITEs at once would stall speech, and calls for help behind them."""
         if not order.for_service:
-            self._dial(order, peer)
+            self._dial(order, peers)
             return
         if not self._queued:
             asyncio.get_running_loop().call_soon(self._dial_some)
-        self._queued.append((order, peer))
+        self._queued.append((order, peers))
 
     def _dial_some(self) -> None:
         for _ in range(min(DIALS_AT_ONCE, len(self._queued))):
@@ -170,31 +228,54 @@ class Wires:
         if self._queued:
             asyncio.get_running_loop().call_soon(self._dial_some)
 
-    def _dial(self, order: Order, peer: Address) -> None:
+    def _dial(self, order: Order, peers: list[Address]) -> None:
         callee, trunk, plan = order.callee, self._trunk, self._exchange.plan
         if not (callee and order.subject in self._legs.by_id):
             return  # it was given up while it waited
-        wire = _Wire(self, order.subject, hosts_of(peer[0], callee.uri))
-        uri, user, login = callee.uri, order.text, None
+        wire = _Wire(
+            self, order.subject, frozenset().union(*(hosts_of(h, callee.uri) for h, _ in peers))
+        )
+        spare = not order.for_service or self._ports.any or self._open_ports < plan.ports_to_spare
+        if not (peers and spare and self._open(wire)):
+            self.lose(wire, NO_PORT_CAUSE if peers else "its host was not found")
+            return
+        uri = callee.uri
         if trunk and not callee.host:
             uri = f"sip:{quote(uri, safe='*+')}@{trunk.host}"
+        wire.order, wire.targets = order, Targets(uri, peers, self._stack.advertised)
+        self._by_leg[wire.leg] = wire
+        self._invite(wire)
+
+    def _invite(self, wire: _Wire) -> None:
+        order, targets, trunk = wire.order, wire.targets, self._trunk
+        assert order and order.callee and targets
+        (peer, uri), user, login = targets.current, order.text, None
+        if trunk and not order.callee.host:
             # A line of the interconnect has a number of its own.
             user = user if order.for_service and is_number(user) else trunk.user
-        if trunk and trunk.password and peer == (self.trunk_host, trunk.port):
+        if trunk and trunk.password and peer[0] in self.trunk_hosts and peer[1] == trunk.port:
             login = trunk.user, trunk.password
-        spare = not order.for_service or self._ports.any or self._open_ports < plan.ports_to_spare
-        if not (peer[0] and spare and self._open(wire)):
-            self.lose(wire, NO_PORT_CAUSE if peer[0] else "its host was not found")
-            return
         offer, name = wire.offer(), quote(order.text, safe=" ")
         headers = [*AUTO_ANSWER] if order.auto_answer else []
         headers += [f"Alert-Info: {order.cadence}"] if order.cadence else []
-        self._by_leg[wire.leg] = wire
         self.called.set(f"{peer}", True)
         wire.dialog = self._stack.call(wire, peer, uri, (user, name), offer, login, headers)
+        if targets.has_more:
+            fail_over = partial(self._shell.node.guard, self._fail_over, wire, wire.dialog)
+            asyncio.get_running_loop().call_later(FAILOVER_SECONDS, fail_over)
+
+    def _fail_over(self, wire: _Wire, dialog: Dialog) -> None:
+        if not (dialog.over or dialog.response):
+            assert wire.order and wire.order.callee
+            name = wire.order.callee.host or (self._trunk.host if self._trunk else "")
+            self._hosts.demote(name, dialog.peer[0])
+            dialog.end("408 Request Timeout")
+            self.try_next(wire, 408, [], "no answer")
 
     def _open(self, wire: _Wire) -> Stream | None:
         io, call = self._exchange.io, self._shell.call
+        if wire.stream:
+            return wire.stream
         if opened := self._ports.open():
             wire.media.open(
                 opened,
@@ -217,7 +298,7 @@ class Wires:
             self._open_ports -= 1
             self._shell.call(self._exchange.io.clear, NO_PORT, self._exchange.io.name)
 
-    def _keep(self, wire: _Wire) -> None:
+    def keep(self, wire: _Wire) -> None:
         host, port = wire.dialog.peer
         farewell = Farewell(datagram=wire.dialog.farewell(), host=host, port=port)
         self._shell.call(self._legs.keep, wire.leg, farewell)
