@@ -1,4 +1,7 @@
-"""The time to ring a whole group, beside sipp placing the same calls, and ringing through loss."""
+"""The time to ring a whole group, beside sipp placing the same calls, and ringing through loss.
+
+Also the time to notify a few members while others' servers hang, beside the same alert alone.
+"""
 
 import random
 import re
@@ -7,16 +10,18 @@ import statistics
 import tempfile
 import threading
 import time
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
 from benchmarks.calls import verdict
 from tests.system import sip_peers
+from tests.system.hung_servers import Server, dripping
 from tests.system.town import until
 from tests.system.voiceville import voiceville
 
 SIZES, ROUNDS, LOSS = (100, 1000), 3, 0.1
+NOTICE_ROUNDS = 7
 _COPIED = re.compile(rb"(?im)^(?:via|from|to|call-id|cseq):.*\n")
 
 
@@ -83,7 +88,58 @@ def theirs(folder: Path, members: Members, size: int) -> float:
     return max(members.rung.values()) - min(members.rung.values())
 
 
+def notified(town: Any, server: Server, group: str, ahead: list[dict[str, Any]]) -> float:
+    """From the request until its three members' server has every notice."""
+    for body in ahead:
+        town.post("/alerts", text="Storm", **body)
+    time.sleep(1.5)
+    server.messages.clear()
+    began = time.monotonic()
+    town.post("/alerts", group=group, text="Fire at the mill")
+    while len(server.heard("Fire")) < 3 and time.monotonic() - began < 60:
+        time.sleep(0.001)
+    took = time.monotonic() - began
+    for alert in town.get("/alerts"):
+        town.post(f"/alerts/{alert['id']}/end")
+    return took
+
+
+def beside_hung_servers() -> None:
+    with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
+        quick, *hung = (stack.enter_context(closing(dripping())) for _ in range(22))
+        groups = {
+            "quick": [quick.url(f"ok{n}") for n in range(3)],
+            "same": [hung[0].url(f"ok{n}") for n in range(3)],
+            "sixty": [hung[0].url(n) for n in range(60)],
+            "hundred": [hung[0].url(n) for n in range(100)],
+            "many": [server.url(n) for server in hung[1:] for n in range(30)],
+        }
+        folder, sections = Path(scratch), ""
+        for name, urls in groups.items():
+            rows = "".join(f"{name} {n},{url}\n" for n, url in enumerate(urls))
+            (folder / f"{name}.csv").write_text(f"name,notify\n{rows}")
+            sections += f'[[alert_group]]\nname = "{name}"\nmembers = "{name}.csv"\n'
+        town = stack.enter_context(voiceville(folder, sections))
+        cases: dict[str, tuple[Server, str, list[dict[str, Any]]]] = {
+            "alone": (quick, "quick", []),
+            "beside 60 on a hung server": (quick, "quick", [{"group": "sixty"}]),
+            "beside 600 on 20 hung servers": (quick, "quick", [{"group": "many"}]),
+            "behind a test to 100": (hung[0], "same", [{"group": "hundred", "test": True}]),
+            "behind five alerts to 100": (hung[0], "same", [{"group": "hundred"}] * 5),
+        }
+        times: dict[str, list[float]] = {name: [] for name in cases}
+        for _ in range(NOTICE_ROUNDS):
+            for name, case in cases.items():
+                times[name].append(notified(town, *case))
+                until(lambda: not sum(len(each.let_go() or each.held) for each in hung), "quiet")
+        for name, each in times.items():
+            took = statistics.median(each)
+            ratio = took / statistics.median(times["alone"])
+            print(f"3 members notified, {name}: {took * 1000:.0f} ms; {ratio:.1f} times alone")
+
+
 def main() -> None:
+    beside_hung_servers()
     with tempfile.TemporaryDirectory() as scratch, sip_peers.only_loopback():
         folder, members, sections = Path(scratch), Members(), ""
         for size in SIZES:

@@ -1,7 +1,9 @@
 """A plan's alert groups, fire line, sirens and stations: plain values, which cores may hold."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+
+from tocsin.plan.radio import Site
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,9 +74,11 @@ class Alerting:
     sirens: tuple[Siren, ...] = ()
     stations: tuple[Station, ...] = ()
 
-    def calls_at_once(self, ports_to_spare: int) -> int:
-        """To members. A port is left for each station's speaker, up to half of them."""
-        return ports_to_spare - min(sum(bool(s.sip) for s in self.stations), ports_to_spare // 2)
+    def calls_at_once(self, ports_to_spare: int, sites: Iterable[Site]) -> int:
+        """To members. Up to half are left: one for each speaker and each interconnect line."""
+        kept = sum(bool(station.sip) for station in self.stations)
+        kept += sum(len(site.interconnect.lines) for site in sites if site.interconnect)
+        return ports_to_spare - min(kept, ports_to_spare // 2)
 
     def addresses(self) -> Iterator[str]:
         """Every telephone that it names."""

@@ -175,8 +175,9 @@ class _Reader:
         return found
 
     def _check_ports(self, alerting: Alerting, sip: Telephony) -> None:
+        most = alerting.calls_at_once(sip.ports_to_spare, self._plan.sites)
         for index, group in enumerate(alerting.groups.values()):
             rung = sum(bool(member.sip) for member in group.members)
-            if rung > (most := alerting.calls_at_once(sip.ports_to_spare)):
+            if rung > most:
                 cause = f"rtp_ports in [sip] lets {most} be rung at once, not {rung}"
                 self._warnings.append(self._document.warning(("alert_group", index), cause))

@@ -47,7 +47,7 @@ class Lookups:
         """`patience` is the wait for a name that has no earlier answer."""
         known, slow = self._known.get(host), host in self._open
         if not slow:
-            self._open[host] = _look_up(host)
+            self._open[host] = look_up(host)
         asked = self._open[host]
         if not (known and slow):
             await asyncio.wait([asked], timeout=PATIENCE_SECONDS if known else patience)
@@ -88,13 +88,14 @@ class _Resolver(AbstractResolver):
         """Its look-ups outlast it, for the next call."""
 
 
-def _look_up(host: str) -> asyncio.Future[list[str]]:
+def look_up(host: str, family: int = 0) -> asyncio.Future[list[str]]:
+    """Its addresses, or none, from a thread of its own."""
     future: Future[list[str]] = Future()
 
     def work() -> None:
         addresses: list[str] = []
         with suppress(OSError, UnicodeError):
-            found = socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)
+            found = socket.getaddrinfo(host, None, family, type=socket.SOCK_STREAM)
             addresses = [str(address[0]) for *_, address in found]
         future.set_result(addresses)
 

@@ -11,7 +11,7 @@ from tocsin.alerting.group_alert.outlets import RadioOutlet, StationOutlet
 from tocsin.alerting.group_alert.ringer import Ringer
 from tocsin.alerting.group_alert.roster import Roster, last_due
 from tocsin.alerting.group_alert.tracks import Tracks
-from tocsin.alerting.group_alert.unstored import Orders
+from tocsin.alerting.orders import Orders
 from tocsin.alerting.studio import Studio
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.telephones import UNAVAILABLE, Telephones
@@ -45,7 +45,7 @@ class GroupAlerts(Core):
         }
         self._control = ControlLines(io, telephones, alerts.begin, self._end_all)
         alerts.on_end = self._control.ended
-        self._replies = Orders(io, self._decide)
+        self._replies = Orders(io, pb.AlertOrder, self._decide)
         io.on(pb.AlertQuery, self._on_query)
 
     def start(self, state: Mapping[str, bytes]) -> None:

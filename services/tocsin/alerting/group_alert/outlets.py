@@ -10,7 +10,7 @@ from tocsin.runtime.polling import View
 from tocsin.runtime.radios import Press, Radios
 from tocsin.wire import air, names
 from tocsin.wire.alerting_pb2 import PageOrder, Speaker
-from tocsin.wire.alerts import FAILED, REACHED, TEST, TRYING
+from tocsin.wire.alerts import FAILED, NOT_STORED, REACHED, TEST, TRYING
 from tocsin.wire.radio_pb2 import GRADE_VOICE, CallRequest
 from tocsin.wire.runtime_pb2 import AsOf, Done
 
@@ -61,12 +61,19 @@ class RadioOutlet:
             if (press := radios.keyed.get(_holder(track))) is None:
                 self.stop(track)
                 self._tracks.failed(track, (before.said and before.said.reason) or "limit")
+            elif self._is_silent(before.kept.site):
+                self.stop(track)
+                self._tracks.failed(track, "the site is not answering")
             elif track in self._began and announcer.rounds >= self._began[track] + ROUNDS:
                 self.stop(track)
                 self._tracks.reached(track)
             elif press.channel and (track not in self._began or press is not before):
                 self._keyed[track], self._began[track] = press, announcer.rounds
                 announcer.connect(_holder(track), partial(radios.say, press))
+
+    def _is_silent(self, site: int) -> bool:
+        channels = self._io.plan.site(str(site)).numbers
+        return all(self._io.is_down(self._sites[site].receivers.getc(each)) for each in channels)
 
 
 def _holder(track: Track) -> str:
@@ -177,7 +184,7 @@ class StationOutlet:
     def _on_done(self, _: str, done: Done) -> None:
         self._io.cancel(("tell", done.request))
         if (track := self._asked.pop(done.request, None)) and track.path.state != REACHED:
-            if done.refusal:
+            if done.refusal and not done.refusal.startswith(NOT_STORED):
                 self._tracks.failed(track, done.refusal.partition(": ")[2])
             else:
                 self._io.cancel(track)

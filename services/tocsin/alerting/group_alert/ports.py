@@ -15,7 +15,7 @@ class Ports:
     def __init__(self, io: Io) -> None:
         self._io = io
         spare = (io.plan.sip or Telephony()).ports_to_spare
-        self.most: float = io.plan.alerting.calls_at_once(spare)
+        self.most: float = io.plan.alerting.calls_at_once(spare, io.plan.sites)
         self._found, self._found_at = (
             0,
             -io.timers.ring_time,

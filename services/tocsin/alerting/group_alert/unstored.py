@@ -1,32 +1,8 @@
-"""While the disk fails, alerts go out from memory. These say so, and promise nothing."""
-
-from collections.abc import Callable
-
-from google.protobuf.message import Message
+"""While the disk fails, alerts go out from memory, and their status says so."""
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.replies import Replies
 from tocsin.wire import alerting_pb2 as pb
-from tocsin.wire.alerts import NOT_STORED
-from tocsin.wire.runtime_pb2 import Done
-
-
-class Orders(Replies):
-    """The console asks again until it has the promise, or gives up and passes this word on."""
-
-    def __init__(self, io: Io, decide: Callable[[pb.AlertOrder], str]) -> None:
-        super().__init__(io, pb.AlertOrder, decide, promise=True)
-        self._io, self._send = io, self._answer
-
-    def _answer(self, to: str, message: Message) -> None:
-        assert isinstance(message, Done)
-        io = self._io
-        if io.disk_fault:
-            message.refusal = message.refusal or f"{NOT_STORED}: {io.disk_fault}"
-            io.send(to, message)
-        else:
-            io.acknowledge(to, message)
 
 
 class AlertFeed(Feed):

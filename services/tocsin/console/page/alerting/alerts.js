@@ -18,7 +18,7 @@ const TONES = {
 };
 // What "reached" rests on, for each path.
 /** @type {Record<string, string>} */
-const REACHED = { notify: "sent", radio: "on the air", monitor: "picked up" };
+const REACHED = { notify: "sent", radio: "announced", monitor: "picked up" };
 /** @type {Record<string, string>} */
 const ANNOUNCEMENTS = {
   tone: "Telephones hear only a tone",
@@ -56,8 +56,7 @@ const troubles = (alert) => [
 function pathTag({ path, state, tries, cause }) {
   const said = state === "unconfirmed" ? "picked up, no key pressed (voicemail?)"
     : state === "reached" ? REACHED[path] || state
-    : state === "trying" && path === "stations" ? "not reached yet"
-    : state === "stopped" ? "not reached" : state;
+    : state === "trying" && path === "stations" ? "not reached yet" : state;
   const why = state !== "unconfirmed" && cause && (CAUSES[cause] || cause);
   return tag(state === "trying" && why ? "warn" : TONES[state],
     phrase(`${PATHS[path]}: ${said}`, tries > 1 && `try ${tries}`, why));
