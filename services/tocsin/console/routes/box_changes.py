@@ -91,7 +91,8 @@ class BoxChangeRoutes:
         tables.check_query(request, *keys)
         name = find_line_set(self._gateway, request).name
         retire = tables.read_choice(request, "retire", "false", ("true", "false")) == "true"
-        async with self._uploads.read(request, "box", _COLUMNS) as (rows, warnings):
+        planned = self._gateway.plan.readings.get(f"box {name}")
+        async with self._uploads.read(request, "box", _COLUMNS, planned) as (rows, warnings):
             base, boxes = await self._current(), [Box(*row) for row in rows]
             differences = await box_import.compare(self._book, name, boxes, retire)
             digest, edits = differences.digest(), list(map(as_edit, differences.listings))
