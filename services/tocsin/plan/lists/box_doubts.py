@@ -49,7 +49,7 @@ def _strays(boxes: Sequence[Box]) -> Iterator[tuple[Box, str]]:
         swapped = _km((spots[box][1], spots[box][0]), middle) <= reach
         advice = "its latitude and longitude seem swapped" if swapped else "check its coordinates"
         if km > _NEAR_KM:
-            yield box, f"{_called(box)} is {km:,.0f} km from the rest; {advice}"
+            yield box, f"{_called(box)} is {km:,.1f} km from the rest; {advice}"
 
 
 def _called(box: Box) -> str:

@@ -68,7 +68,7 @@ def read_boxes(
         return replace(reader.finish((*table.warnings, *found.warnings)), headings=table.keys)
 
     known = vocabulary(FIELDS.values(), [*given.values(), *filters])
-    return read_list(path, known, read, sheet=sheet, encoding=encoding, data=data)
+    return read_list(path, known, read, sheet=sheet, encoding=encoding, most=most, data=data)
 
 
 class _Reader:

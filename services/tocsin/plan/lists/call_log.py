@@ -107,7 +107,7 @@ def read_call_log(
         return calls, assumed
 
     names = vocabulary((_TIME, _DATE, _BOX, _SERVICE, LOCATION), filter(None, [time_column]))
-    calls, warnings = read_list(path, names, read, encoding=encoding)
+    calls, warnings = read_list(path, names, read, encoding=encoding, most=most)
     for warning in warnings:
         warn(warning)
     return sorted(calls, key=lambda call: call.offset)

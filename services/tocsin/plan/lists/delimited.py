@@ -16,7 +16,7 @@ from tocsin.plan.lists.text import numbered_lines
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=([^\w"])"?[,;\t ]*', re.IGNORECASE)
 # The dashes under a database's header, and the fence round text pasted from a chat.
-_RULE = re.compile(r"(?:---[-+|,;\t ]*|```\w*)\n")
+_RULE = re.compile(r"(?:---[-+|,;\t ]*|```\w*)")
 _SAMPLE_LINES = 200
 _MAX_LINE_CHARS = 1_000_000
 _UNCLOSED = (
@@ -39,11 +39,11 @@ def read_delimited(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
 
 
 def _lines(path: Path, text: str) -> Iterator[str]:
-    for number, line in numbered_lines(text):
+    for number, line in numbered_lines(text, _MAX_LINE_CHARS + 1):
         if len(line) > _MAX_LINE_CHARS:
             cause = f"this line is too long, at over {_MAX_LINE_CHARS:,} characters"
             raise PlanError(path, number, f"{cause}; put each row on its own line")
-        yield "\n" if _RULE.fullmatch(line) else line
+        yield "\n" if _RULE.fullmatch(line) else line + "\n"
 
 
 def shape(cell: str) -> str:

@@ -13,11 +13,9 @@ from tocsin.plan.lists.text import decode
 from tocsin.plan.lists.vcard import looks_like_vcard, read_vcards, with_whole_characters
 from tocsin.plan.lists.workbook import read_workbook, unpacked_size
 
-# The first shows the wrong columns, and the others too many entries. One is read only if the
-# file is `_LARGER` times its size, which bounds what the right file pays for it.
-_BEGINNING_BYTES = (100_000, 500_000, 2_000_000, 8_000_000)
-_LARGER = 5
+_FIRST_BYTES = 100_000  # enough to show the wrong columns
 _SMALL_BYTES = 2_000_000
+_WORTHWHILE = 0.6  # of a file: a longer beginning saves too little, and a right file pays for it
 _CACHED_BYTES = 8_000_000
 _WORKBOOK = (b"PK\x03\x04", b"PK\x05\x06")
 _OTHER_FORMATS = {
@@ -29,6 +27,7 @@ _OTHER_FORMATS = {
     rb"(?s)\0...ftyp|\x1aE\xdf\xa3|RIFF....(?:AVI |WAVE)": "a video or a recording",
 }
 _RECORDER_LOG = re.compile(r"\[\d{4}-\d\d-\d\d [\d:.]+\] \([a-z]+\) ")
+_FENCE = re.compile(r"```\w*(?=\n)")
 _SAVE_AS = "save the list as CSV, xlsx or GeoJSON"
 
 
@@ -39,19 +38,25 @@ def read_grids(
 
 
 def beginnings(
-    path: Path, data: bytes, sheet: str | None, encoding: str | None
+    path: Path, data: bytes, sheet: str | None, encoding: str | None, most: int | None = None
 ) -> Iterator[tuple[tuple[Grid, ...], bool]]:
-    """Ever longer beginnings of a large file, each with whether it is long enough to judge by."""
+    """Ever longer beginnings of a large file, each with whether it is long enough to judge by.
+
+    One of them has somewhat more than `most` rows, to show if there are too many.
+    """
     size = unpacked_size(path, data) if data.startswith(_WORKBOOK) else len(data)
-    for cut in _BEGINNING_BYTES if size > _SMALL_BYTES else ():
-        if cut * _LARGER > size:
-            return
+    cuts = [_FIRST_BYTES, _SMALL_BYTES] if size > _SMALL_BYTES else []
+    while cuts and (cut := cuts.pop(0)) < _WORTHWHILE * size:
         try:
             grids = _grids(path, data, sheet, encoding, cut)
         except PlanError as error:
             if len(error.others) + 1 >= MAX_FAULTS:
                 raise
             continue  # the cut may be the cause; if not, the whole file fails as early
+        rows = max((len(grid.rows) for grid in grids), default=0)
+        if cut == _FIRST_BYTES and most and 0 < rows <= most:
+            # Later rows tend to be longer, as their numbers are.
+            cuts = sorted([*cuts, int(1.3 * cut * most / rows)])
         yield grids, cut >= _SMALL_BYTES
 
 
@@ -71,6 +76,8 @@ def _grids(
     if _RECORDER_LOG.match(text):
         cause = "this looks like a log of calls as trunk-recorder prints it, which is no table"
         raise PlanError(path, 1, f"{cause}; name a CSV, xlsx or GeoJSON file")
+    if fence := _FENCE.match(text):  # round what was pasted from a chat
+        text = text[fence.end() :].rstrip().removesuffix("```")
     if looks_like_vcard(text):
         return (read_vcards(path, text, warnings),)
     if looks_like_json(text) or path.suffix.lower() in (".json", ".geojson"):

@@ -12,9 +12,9 @@ def mended_header(grid: Grid, header: Row, rows: Sequence[Row]) -> tuple[Row, li
     joined = tuple(_by_brackets(header.cells, grid.separator))
     if joined != header.cells and not any(any(row.cells[len(joined) :]) for row in rows):
         return Row(header.line, joined), []
-    if not any(header.cells[widest:]):
-        return header, []
     advice = f"put quotes around any heading that contains {shown(grid.separator)}"
+    if not any(header.cells[widest:]):
+        return header, [f"a bracket spans two headings; {advice}"] * (joined != header.cells)
     # Within a phrase a space follows the comma, and between columns none does.
     typed = "".join(grid.opening[header.line - 1 : header.line]).strip()
     phrases = re.split(f"{re.escape(grid.separator)}(?! )", typed)

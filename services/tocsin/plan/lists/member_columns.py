@@ -145,8 +145,8 @@ def _telephones(table: Table, found: Mapping[str, int | None]) -> Iterator[Telep
 
 
 def _is_url(cell: str, usable: Callable[[str], bool]) -> bool:
-    """An address book has web pages and photos too."""
-    return "://" in cell and (not cell.lower().startswith("http") or usable(cell))
+    """An address book has links to web pages, photos and telephones too."""
+    return "://" in cell and (not re.match("(?i)http|tel:|callto:", cell) or usable(cell))
 
 
 def _by_content(

@@ -67,7 +67,7 @@ def read_members(
         return reader.read(select(table, filters))
 
     known = vocabulary(FIELDS.values(), [*given.values(), *filters])
-    return read_list(path, known, read, sheet=sheet, encoding=encoding)
+    return read_list(path, known, read, sheet=sheet, encoding=encoding, most=limits.MAX_MEMBERS)
 
 
 @dataclass

@@ -33,8 +33,8 @@ def read_radio_log(path: Path, warn: Callable[[str], object], **options: Any) ->
     text, _ = decode(path, data, options.get("encoding"))
     check_size(path, text.count("\n") // 2, 0)
     faults, most = Faults(), options.get("most")
-    for number, printed in numbered_lines(text):
-        line = " ".join(printed[:_READ_CHARS].split())
+    for number, printed in numbered_lines(text, _READ_CHARS):
+        line = " ".join(printed.split())
         if not (head := _LINE.match(line)):
             continue
         try:

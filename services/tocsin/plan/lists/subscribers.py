@@ -86,7 +86,7 @@ def read_subscribers(
         return reader.finish((*table.warnings, *found.warnings))
 
     known = vocabulary([*fields(kind).values(), _OTHER_NAMES], [*given.values(), *filters])
-    return read_list(path, known, read, sheet=sheet, encoding=encoding, data=data)
+    return read_list(path, known, read, sheet=sheet, encoding=encoding, most=MAX_UNITS, data=data)
 
 
 class _Reader(Generic[Entry]):

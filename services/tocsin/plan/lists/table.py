@@ -88,15 +88,16 @@ def read_list(
     *,
     sheet: str | None = None,
     encoding: str | None = None,
+    most: int | None = None,
     data: bytes | None = None,
 ) -> _List:
     """What `read` makes of a list. It notes the faults of rows, and raises those of the whole.
 
     A large file's beginning is read first, so that the wrong file is refused at little cost.
-    With `data`, the path only names the list in messages.
+    `most` is how many entries `read` takes. With `data`, the path only names the list in messages.
     """
     data = read_bytes(path) if data is None else data
-    for grids, last in beginnings(path, data, sheet, encoding):
+    for grids, last in beginnings(path, data, sheet, encoding, most):
         try:
             table = _choose(path, grids, known, sheet)
         except PlanError as error:

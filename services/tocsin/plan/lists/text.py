@@ -38,7 +38,9 @@ def read_bytes(path: Path) -> bytes:
             raise PlanError(path, None, "this is not an ordinary file; save the list to one")
         size = path.stat().st_size
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1 if size <= MAX_FILE_BYTES else 0)
+            data = file.read(size + 1 if size <= MAX_FILE_BYTES else 0)
+            if len(data) > size:  # it has grown, or does not know its size
+                data += file.read(MAX_FILE_BYTES)
     except FileNotFoundError:
         raise PlanError(path, None, "no such file; check its name and folder") from None
     except (OSError, ValueError) as error:
@@ -78,13 +80,14 @@ def decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, tuple[st
     )
 
 
-def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
-    """One at a time, each with its line feed: a list of them can be many times the text's size."""
+def numbered_lines(text: str, most_chars: int) -> Iterator[tuple[int, str]]:
+    """One at a time, cut short and without line feeds: a list could be many times the text."""
     start, number = 0, 1
-    while (end := text.find("\n", start) + 1) > 0:
-        yield number, text[start:end]
-        start, number = end, number + 1
-    yield number, text[start:] + "\n"
+    while start <= len(text):
+        end = text.find("\n", start)
+        end = len(text) if end < 0 else end
+        yield number, text[start : min(end, start + most_chars)]
+        start, number = end + 1, number + 1
 
 
 def one_line(text: str) -> str:

@@ -62,8 +62,7 @@ def read_vcards(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
 def _unfolded(text: str) -> Iterator[tuple[int, str]]:
     """Each property on one line. Of a long one, such as a photo, only the beginning is kept."""
     first, whole, soft_break = 0, "", False
-    for number, line in numbered_lines(text):
-        line = line[:-1]
+    for number, line in numbered_lines(text, MAX_CELL_CHARS):
         if not line.strip():
             soft_break = False
             continue
@@ -73,7 +72,7 @@ def _unfolded(text: str) -> Iterator[tuple[int, str]]:
             whole += line[1:] if len(whole) < MAX_CELL_CHARS else ""
         else:
             yield first, whole
-            first, whole = number, line[:MAX_CELL_CHARS]
+            first, whole = number, line
         soft_break = line.endswith("=") and bool(_QUOTED_PRINTABLE.match(whole, 0, 200))
     yield first, whole
 
