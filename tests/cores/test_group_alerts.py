@@ -199,7 +199,11 @@ def test_only_a_member_of_a_live_alert_calls_back():
 
 def test_a_control_line_starts_announces_and_ends_and_nobody_else_can():
     rig = rig_of(town={"control_lines": LINES, "monitor": "sip:monitor@pbx.invalid"})
-    assert rig.dial_in("21", "desk", "trunk") == rig.dial_in("21", "other") == "403 Forbidden"
+    assert rig.dial_in("21", "desk", "trunk") == "403 Forbidden"
+    rig.edge("ended", rig.dial_in("21", "other").id, "hung up")
+    assert [line.box for line in rig.desk.calls.values()] == [
+        "unlisted-aa"
+    ]  # and nobody is alerted
     assert rig.dial_in("111", "desk", "trunk").over and rig.dialled() == []
     line = rig.dial_in("21", "desk")
     assert rig.dialled() == ["ann", "bob", "cy", "monitor"]

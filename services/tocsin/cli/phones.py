@@ -36,7 +36,11 @@ def add(
 def list_phones(data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
     """List the telephones, and where each is registered."""
     found = ask_json(data, "GET", "/phones")
-    lines = [f"{each['box']:12}  {each['state']:14}{each['address'] or ''}" for each in found]
+    lines = [
+        f"{each['box']:12}  {each['state']:14}{each['address'] or ''}"
+        + ("" if each["listed"] else "  (no box in the list)")
+        for each in found
+    ]
     print(json.dumps(found, indent=2) if as_json else "\n".join(lines) or "No box has a telephone.")
 
 

@@ -14,6 +14,7 @@ from tocsin.console.requests import Request, Requests
 from tocsin.console.sites import SiteView
 from tocsin.runtime.alarms import Watch
 from tocsin.runtime.core import Core, Io
+from tocsin.runtime.lifts import LiftView
 from tocsin.runtime.polling import View
 from tocsin.wire import air, field_pb2, manager_pb2, names, plant_pb2, runtime_pb2, voice_pb2
 from tocsin.wire import reporting_pb2 as pb
@@ -56,6 +57,7 @@ class Desk(Core):
             lines.name: View(io, names.line_group(lines.name), pb.Line, self._on_line)
             for lines in io.plan.line_sets
         }
+        self.lifts = LiftView(io, self._on_lift)
         self.plant = Plant(io)
         self.roll, self.seats = Roll(io), Seats(io)
         self.access_log = AccessLog(io, self.requests)
@@ -81,6 +83,7 @@ class Desk(Core):
     def ready(self) -> bool:
         """An empty list of calls would be a lie until the owners have had time to answer."""
         heard = all(view.epoch for view in self.views.values())
+        heard = heard and all(view.epoch for view in self.plant.supervision.values())
         heard = heard and not self.plant.boxes.behind and bool(self.roll.directory)
         heard = heard and all(site.master for site in self.sites.values())
         return heard or self.io.now >= self.io.timers.heartbeat
@@ -91,6 +94,14 @@ class Desk(Core):
         self.handsets.flush()
         self.requests.flush()
         self._follow_tickets()
+
+    def unconfirmed(self, lift_id: str) -> pb.Lift | None:
+        """An edge that has restarted may not know that its closure was taken."""
+        lift, view = self.lifts.get(lift_id), self.views.get(line_set_of(lift_id))
+        if not (lift and view):
+            return None
+        line = view.items.get(lift.loop.box)
+        return None if line and line.lift == lift.loop.lift else lift
 
     def press(self, key: pb.Key, done: Done) -> None:
         board = self.io.plan.positions[key.position].name
@@ -142,15 +153,20 @@ class Desk(Core):
             self.calls.pop(before.id, None)
         if new and after:
             self.calls[after.id] = new
+            self.lifts.taken(new.box)
         if self.changes:
             self.changes.calls.update((call.id, None) for call in (before, after) if call)
+
+    def _on_lift(self, lift: str) -> None:
+        if self.changes:
+            self.changes.calls[lift] = None
 
     def _on_ear(self, sender: str, ear: voice_pb2.Ear) -> None:
         (self.handsets.hear if sender == names.MULTISITE else self.on_ear)(ear)
 
     def _on_cord(self, old: voice_pb2.Cord | None, new: voice_pb2.Cord | None) -> None:
         cord = new or old
-        if self.changes and cord and cord.call in self.calls:
+        if self.changes and cord and (cord.call in self.calls or self.lifts.get(cord.call)):
             self.changes.calls[cord.call] = None
 
     def _follow_tickets(self) -> None:

@@ -7,7 +7,8 @@ from tocsin.runtime.core import Io, M
 from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire import plant_pb2 as pb
-from tocsin.wire.lines import ITEM, PANEL_TOPIC
+from tocsin.wire.lines import ITEM, PANEL_TOPIC, SUPERVISION_TOPIC
+from tocsin.wire.reporting_pb2 import Supervision
 
 
 class Plant:
@@ -15,9 +16,18 @@ class Plant:
         def view(owner: str, kind: type[M]) -> View[M]:
             return View(io, owner, kind, lambda *_: None, PANEL_TOPIC)
 
+        self.simulated = io.plan.simulate
         sets = io.plan.line_sets
         self.boxes = BoxCopy(io, False, lambda: None, self._copies)
         self.line_groups = {s.name: view(names.line_group(s.name), pb.LinePanel) for s in sets}
+        self._watch_changes = 1
+        self._unheard: list[object] = []
+        self.supervision = {
+            s.name: View(
+                io, names.line_group(s.name), Supervision, self._on_watch, SUPERVISION_TOPIC
+            )
+            for s in sets
+        }
         self.frames = {s.name: view(names.test_frame(s.name), pb.TestRun) for s in sets}
         self.controllers = {
             s.name: [view(name, pb.ControllerPanel) for name in names.controllers(s.name)]
@@ -31,6 +41,27 @@ class Plant:
 
     def panel(self, line_set: str) -> pb.LinePanel:
         return self.line_groups[line_set].items.get(ITEM) or pb.LinePanel()
+
+    def supervised_by(self, line_set: str, box: str) -> str | None:
+        """What is watching a line now. With nothing, whether it works is unknown."""
+        view = self.supervision[line_set]
+        watch = view.items.get(box)
+        if view.stale:
+            return None
+        if watch and watch.by:
+            return None if watch.edge in self.panel(line_set).silent_edges else watch.by
+        return "simulation" if self.simulated else None
+
+    def supervision_version(self) -> int:
+        """It rises whenever `supervised_by` may give another answer, so that a page asks again."""
+        views = self.supervision.items()
+        unheard: list[object] = [(v.stale, *self.panel(name).silent_edges) for name, v in views]
+        self._watch_changes += unheard != self._unheard
+        self._unheard = unheard
+        return self._watch_changes
+
+    def _on_watch(self, *_: object) -> None:
+        self._watch_changes += 1
 
     def _copies(self) -> Iterator[Source]:
         views = self.line_groups.items()

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from tocsin.console.desk import Desk
 from tocsin.plan.model import Box
+from tocsin.plan.numbers import own_digits
 from tocsin.runtime.alarms import alarm_id, occurrence
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
@@ -14,6 +15,7 @@ from tocsin.wire.lines import (
     ANSWERED,
     HELD,
     STATE_NAMES,
+    WAITING,
     line_set_of,
     live_call,
     lockout,
@@ -37,12 +39,12 @@ def moment(ms: int) -> str | None:
 def call(desk: Desk, line: pb.Line) -> Json:
     call = line.call
     line_set = line_set_of(call.id)
-    listed = None if call.location else desk.plant.boxes.find(line.box)
+    listing = None if call.location else desk.plant.boxes.find(line.box)
     shown = call.state in (ANSWERED, HELD)
     return {
         "id": call.id,
         "box": line.box,
-        "location": listed.box.location if listed else call.location,
+        "location": listing.box.location if listing else call.location,
         "service": service(call),
         "headquarters": call.headquarters,
         "appearances": list(call.appearances),
@@ -63,6 +65,7 @@ def call(desk: Desk, line: pb.Line) -> Json:
         "lifts": call.lifts,
         "since": time(call.seized_at_us / 1e6),
         "stale": desk.views[line_set].stale,
+        "unconfirmed": False,
     }
 
 
@@ -71,6 +74,33 @@ def can_record(desk: Desk) -> bool:
     if beat is None or desk.io.is_down(names.RECORDER):
         return False
     return not any(alarm.kind == "recording_failed" for alarm in beat.alarms)
+
+
+def unconfirmed(desk: Desk, lift: pb.Lift) -> Json:
+    """As a call that waits, since nobody can answer it until its line group has it."""
+    loop = lift.loop
+    listing = desk.plant.boxes.find(loop.box)
+    waiting = pb.Call(
+        id=lift.id,
+        police=lift.police,
+        state=WAITING,
+        headquarters=lift.appearances[0],
+        appearances=lift.appearances,
+        seized_at_us=loop.lifted_ms * 1000,
+        lifts=1,
+        location=loop.unlisted,
+    )
+    number = (listing and own_digits(loop.box)) or "----"
+    line = pb.Line(box=loop.box, number=number, off_hook=loop.off_hook, call=waiting)
+    line.edge = names.SIP if loop.watch else ""  # so that it has a `voice` from the start
+    return call(desk, line) | {"unconfirmed": True}
+
+
+def listed(desk: Desk, call_id: str) -> Json | None:
+    """A live call or an unconfirmed one, if there is such."""
+    if line := desk.calls.get(call_id):
+        return call(desk, line)
+    return unconfirmed(desk, lift) if (lift := desk.unconfirmed(call_id)) else None
 
 
 def _voice(desk: Desk, line: pb.Line) -> Json | None:
@@ -90,6 +120,7 @@ def _voice(desk: Desk, line: pb.Line) -> Json | None:
     return {
         "state": caller_state if cord.caller_state else None,
         "caller": cord.caller or None,
+        "cause": cord.cause or None,
         "digits": cord.digits,
         "forwarded": cord.forwarded,
         "recording": plan.record and can_record(desk) and not (cord.recorder_stopped or lost),
@@ -100,8 +131,9 @@ def _voice(desk: Desk, line: pb.Line) -> Json | None:
 
 
 def calls(desk: Desk) -> list[Json]:
-    lines = sorted(desk.calls.values(), key=lambda line: line.call.seized_at_us)
-    return [call(desk, line) for line in lines]
+    since = {lift.id: lift.loop.lifted_ms * 1000 for lift in desk.lifts}
+    since |= {call_id: line.call.seized_at_us for call_id, line in desk.calls.items()}
+    return [shown for each in sorted(since, key=since.__getitem__) if (shown := listed(desk, each))]
 
 
 def positions(desk: Desk) -> list[Json]:
@@ -146,6 +178,8 @@ def box(desk: Desk, line_set: str, box: Box, number: str | None) -> Json:
         "fault": (line.trouble.kind or None) if line else None,
         "fault_since": moment(line.trouble.began_ms) if line else None,
         "cable": (line.trouble.cable or None) if line else None,
+        "supervised": bool(watch := desk.plant.supervised_by(line_set, box.id)),
+        "supervised_by": watch,
         "stale": view.stale,
     }
 
@@ -196,4 +230,5 @@ def lamp(lamp: pb.Lamp) -> Json:
         "position": lamp.position or None,
         "disconnect": lamp.disconnect,
         "stale": lamp.stale,
+        "unconfirmed": lamp.unconfirmed,
     }

@@ -10,12 +10,14 @@ from tocsin.wire.lines import ITEM, live_call, trunk_name
 
 
 def line_set(desk: Desk, lines: LineSet) -> Json:
-    view = desk.views[lines.name]
+    view, plant = desk.views[lines.name], desk.plant
+    boxes = [each.box.id for each in plant.boxes.listings(lines.name) if not each.retired]
     return {
         "name": lines.name,
         "kind": "direct_lines" if lines.direct else "concentrator",
         "headquarters": [hq.name for hq in lines.headquarters],
-        "boxes": sum(not each.retired for each in desk.plant.boxes.listings(lines.name)),
+        "boxes": len(boxes),
+        "unsupervised": sum(not plant.supervised_by(lines.name, box) for box in boxes),
         "in_trouble": sum(bool(line.trouble.kind) for line in view.items.values()),
         "test_number": desk.plant.panel(lines.name).test_number or None,
         "stale": view.stale,
@@ -86,6 +88,8 @@ def reading(result: pb.TestResult, with_tone: bool = True) -> Json | None:
     if result.target.startswith("line/"):
         shown |= {"end_of_line": read.end_of_line, "handset": read.handset}
         shown |= {"tone": read.tone} if with_tone else {}
+        shown |= {name: None for name in read.unmeasured if name in shown}
+        shown |= {"through_pbx": read.through_pbx} if read.network else {}
     return shown
 
 

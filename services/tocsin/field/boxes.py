@@ -10,6 +10,7 @@ from functools import partial
 
 from tocsin.field.wires import Wires
 from tocsin.runtime.core import Io
+from tocsin.runtime.lifts import LiftFeed
 from tocsin.runtime.recent import Recent
 from tocsin.runtime.store import under
 from tocsin.wire import field_pb2 as pb
@@ -37,6 +38,7 @@ class Boxes:
     def __init__(self, io: Io) -> None:
         self.io = io
         self._wires = Wires(io)
+        self.lifts = LiftFeed(io)
         self._sets = {lines.name for lines in io.plan.line_sets}
         self._cables: deque[tuple[str, pb.PlantFault]] = deque()  # console and command
         self._handsets: dict[str, _Handset] = {}  # those not at rest, or not yet known to be
@@ -56,7 +58,7 @@ class Boxes:
         self._wires.start(state)
         for body in under(_KEY, state).values():
             loop = Loop.FromString(body)
-            if self._owner(loop):
+            if self._line_set(loop):
                 self._handsets[loop.box] = handset = _Handset(loop)
                 if loop.fault:  # as an earlier release stored it
                     self._break(handset, loop.fault)
@@ -64,12 +66,12 @@ class Boxes:
                     handset.hit_ms = STUCK_MS
                 else:
                     loop.off_hook = loop.off_hook and loop.signalled  # a hit is over by now
+                self.lifts.lifted(loop.box)
                 self._offer(handset)
 
-    def _owner(self, loop: Loop) -> str:
+    def _line_set(self, loop: Loop) -> str:
         planned = self.io.plan.boxes.get(loop.box)
-        line_set = loop.line_set if loop.line_set in self._sets else planned and planned[0].name
-        return names.line_group(line_set) if line_set else ""
+        return loop.line_set if loop.line_set in self._sets else planned[0].name if planned else ""
 
     def _stuck(self, loop: Loop) -> bool:
         return self._wires.defect(loop.box) == OFF_HOOK
@@ -93,7 +95,7 @@ class Boxes:
             handset.hit_ms = STUCK_MS
             if not loop.off_hook:
                 loop.lift, loop.off_hook, loop.signalled, loop.police = request, True, False, False
-                handset.closed_at = self.io.now
+                handset.closed_at, loop.lifted_ms = self.io.now, 0
         elif was_stuck and not loop.signalled:
             loop.off_hook = False
         self._changed(handset)
@@ -128,7 +130,7 @@ class Boxes:
         if result := self._results.get(command.request):
             self.io.send(console, pb.BoxResult.FromString(result))
             return
-        if not self._owner(Loop(box=command.box, line_set=command.line_set)):
+        if not self._line_set(Loop(box=command.box, line_set=command.line_set)):
             unknown = LoopReply(outcome=reporting_pb2.LOOP_OUTCOME_UNKNOWN_BOX)
             self.io.send(console, pb.BoxResult(request=command.request, reply=unknown))
             return
@@ -159,6 +161,8 @@ class Boxes:
         repeated = command.request == loop.lift or command.request in waiters
         if not repeated and not (loop.off_hook and loop.signalled):
             self.io.cancel(("hit", loop.box))
+            if self.lifts.lifted(loop.box) or not loop.lifted_ms:
+                loop.lifted_ms = int(self.io.wall * 1000)
             loop.lift, loop.police, loop.closed_ms = command.request, command.police, 0
             loop.off_hook = loop.signalled = True
             self._changed(handset)
@@ -174,7 +178,7 @@ class Boxes:
         if loop.lift:  # the loop is closed already, or its last closure is still on offer
             return
         loop.lift, loop.off_hook, loop.signalled, loop.police = command.request, True, False, False
-        handset.closed_at, handset.hit_ms = self.io.now, command.hit_ms
+        handset.closed_at, handset.hit_ms, loop.lifted_ms = self.io.now, command.hit_ms, 0
 
         def end() -> None:
             loop.off_hook, loop.closed_ms = False, command.hit_ms
@@ -192,9 +196,9 @@ class Boxes:
         if loop.off_hook and not loop.signalled:
             # A late timer must not make a hit longer than it was.
             loop.closed_ms = min(round((io.now - handset.closed_at) * 1000), handset.hit_ms)
-        owner = self._owner(loop)
-        io.send(owner, loop)
-        again = io.timers.heartbeat if io.is_down(owner) else io.timers.retry
+        owner = names.line_group(line_set := self._line_set(loop))
+        io.send(owner, self.lifts.offered(loop, line_set))
+        again = io.timers.heartbeat if io.is_down(owner) and not loop.lift else io.timers.retry
         self._offer_in(handset, io.timers.loop_refresh if handset.confirmed else again)
 
     def _offer_in(self, handset: _Handset, seconds: float) -> None:
@@ -204,6 +208,7 @@ class Boxes:
         io, handset = self.io, self._handsets.get(reply.loop.box)
         if handset is None or reply.loop != handset.loop:
             return  # about a state that has passed
+        self.lifts.heard(reply.loop.box)
         if reply.outcome == reporting_pb2.LOOP_OUTCOME_GUARDING:
             self._offer_in(handset, reply.guard_ms / 1000)
             return

@@ -26,6 +26,7 @@ class Field(Core):
             part.start(state)
 
     def flush(self) -> None:
+        self._boxes.lifts.flush()
         self._stations.flush()
         self._traffic.flush()
         self.sirens.flush()

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from tocsin.runtime.core import Core, Io
+from tocsin.runtime.lifts import LiftView
 from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
@@ -19,9 +20,10 @@ MAX_BOARD_LAMPS = 2000  # in one reply
 class Switchboard(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
+        self._lifts = LiftView(io)
         self._views = {
             lines.name: View(
-                io, names.line_group(lines.name), pb.Lamp, lambda *_: None, lamps_topic(io.place)
+                io, names.line_group(lines.name), pb.Lamp, self._on_lamp, lamps_topic(io.place)
             )
             for lines in io.plan.line_sets
             if any(hq.name == io.place for hq in io.plan.boards(lines))
@@ -31,6 +33,10 @@ class Switchboard(Core):
         io.on(pb.KeyResult, self._on_result)
         io.on(pb.BoardQuery, self._on_board_query)
         io.metrics.gauges("tocsin_switchboard_lamps", "Lit lamps, by signal", "signal", self._count)
+
+    def _on_lamp(self, _: pb.Lamp | None, new: pb.Lamp | None) -> None:
+        if new:
+            self._lifts.taken(new.box)
 
     def _on_key(self, console: str, key: pb.Key) -> None:
         view = self._views.get(line_set_of(key.call))
@@ -57,6 +63,18 @@ class Switchboard(Core):
             for lamp in view.items.values():
                 lamp.stale = view.stale
                 yield lamp
+        for lift in self._lifts:
+            lit, loop = self._views.get(line_set_of(lift.id)), lift.loop
+            if lit and self.io.place in lift.appearances and loop.box not in lit.items:
+                yield pb.Lamp(
+                    call=lift.id,
+                    box=loop.box,
+                    signal=SIGNALS[RINGING],
+                    disconnect=not loop.off_hook,
+                    stale=lit.stale,
+                    seized_at_us=loop.lifted_ms * 1000,
+                    unconfirmed=True,
+                )
 
     def _count(self) -> dict[str, float]:
         counts = Counter(lamp.signal for lamp in self._lamps())

@@ -10,6 +10,9 @@ _CLASS_OF = {
     "station_unverified": FIRE,
     "fire_line_fault": TROUBLE,
     "cable_fault": TROUBLE,
+    "unsupervised": TROUBLE,
+    "phone_without_box": TROUBLE,
+    "unlisted_caller": TROUBLE,
     "permanent_signal": SIGNAL,
 }
 

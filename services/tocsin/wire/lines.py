@@ -1,5 +1,7 @@
 """What the fields of a line and its call mean, for everyone who reads them."""
 
+from base64 import b32encode
+from hashlib import blake2b
 from typing import Literal
 
 from tocsin.wire import reporting_pb2 as pb
@@ -24,8 +26,16 @@ OFF_HOOK = "off_hook"
 LINE_DEFECTS = (*FAULTS, OFF_HOOK, "high_resistance", "no_tone")
 TRUNK_DEFECTS = ("open", "high_resistance")
 
+# How an edge watches a line.
+BY_TELEPHONE, BY_PBX, BY_TRUNK, BY_EDGE, BY_NOBODY = "telephone", "pbx", "trunk", "edge", "nobody"
+WATCHES = BY_TELEPHONE, BY_PBX, BY_TRUNK, BY_EDGE, BY_NOBODY
+UNREGISTERED = "unregistered"
+# Outages that are no fault of a line, and count only in its availability.
+SERVICE_DOWN, UNSUPERVISED = "service_down", "unsupervised"
+
 LINE, TRUNK = "line/", "trunk/"  # how a test's targets begin
 PASSED, FAILED, BUSY, UNTESTED, GONE = "passed", "failed", "busy", "untested", "gone"
+NO_EDGE = "no_edge"  # why an unsupervised line is untested
 
 REGISTERS = (
     *("peg_count_fire", "peg_count_police", "fire_trunk_overflow", "police_trunk_overflow"),
@@ -37,6 +47,7 @@ REGISTERS = (
 CLASS_DIGITS = {"E": "1", "P": "2", "R": "3", "T": "9"}
 
 DEMAND_TOPIC, BOXES_TOPIC, PANEL_TOPIC = "demand", "boxes", "panel"
+LIFTS_TOPIC, SUPERVISION_TOPIC = "lifts", "supervision"
 ITEM = "panel"  # the key, where a status has one item
 
 
@@ -72,6 +83,16 @@ def service(call: pb.Call | pb.Demand) -> Literal["fire", "police"]:
 
 def class_letter(call: pb.Call) -> str:
     return "R" if call.test else "P" if call.police else "E"
+
+
+def call_id(line_set: str, seed: str) -> str:
+    digest = blake2b(seed.encode(), digest_size=10).digest()
+    return f"{line_set}-{b32encode(digest).decode().lower()}"
+
+
+def lift_id(line_set: str, loop: pb.Loop) -> str:
+    """The id of a closure's call, which its edge can tell before any line group has."""
+    return call_id(line_set, f"{loop.box}\n{loop.lifted_ms}")
 
 
 def line_set_of(call_id: str) -> str:

@@ -25,7 +25,7 @@ class TrunkTrouble(_message.Message):
     def __init__(self, open: _Optional[bool] = ..., failed_test: _Optional[str] = ..., began_ms: _Optional[int] = ...) -> None: ...
 
 class LinePanel(_message.Message):
-    __slots__ = ("trunks", "supervised_ms", "boxes", "test_number")
+    __slots__ = ("trunks", "supervised_ms", "boxes", "test_number", "silent_edges")
     class TrunksEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -33,18 +33,27 @@ class LinePanel(_message.Message):
         key: str
         value: TrunkTrouble
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[TrunkTrouble, _Mapping]] = ...) -> None: ...
+    class SilentEdgesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
     TRUNKS_FIELD_NUMBER: _ClassVar[int]
     SUPERVISED_MS_FIELD_NUMBER: _ClassVar[int]
     BOXES_FIELD_NUMBER: _ClassVar[int]
     TEST_NUMBER_FIELD_NUMBER: _ClassVar[int]
+    SILENT_EDGES_FIELD_NUMBER: _ClassVar[int]
     trunks: _containers.MessageMap[str, TrunkTrouble]
     supervised_ms: int
     boxes: _database_pb2.DatabaseState
     test_number: str
-    def __init__(self, trunks: _Optional[_Mapping[str, TrunkTrouble]] = ..., supervised_ms: _Optional[int] = ..., boxes: _Optional[_Union[_database_pb2.DatabaseState, _Mapping]] = ..., test_number: _Optional[str] = ...) -> None: ...
+    silent_edges: _containers.ScalarMap[str, int]
+    def __init__(self, trunks: _Optional[_Mapping[str, TrunkTrouble]] = ..., supervised_ms: _Optional[int] = ..., boxes: _Optional[_Union[_database_pb2.DatabaseState, _Mapping]] = ..., test_number: _Optional[str] = ..., silent_edges: _Optional[_Mapping[str, int]] = ...) -> None: ...
 
 class Outage(_message.Message):
-    __slots__ = ("line_set", "box", "trunk", "kind", "began_ms", "ended_ms", "cable")
+    __slots__ = ("line_set", "box", "trunk", "kind", "began_ms", "ended_ms", "cable", "edge")
     LINE_SET_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
     TRUNK_FIELD_NUMBER: _ClassVar[int]
@@ -52,6 +61,7 @@ class Outage(_message.Message):
     BEGAN_MS_FIELD_NUMBER: _ClassVar[int]
     ENDED_MS_FIELD_NUMBER: _ClassVar[int]
     CABLE_FIELD_NUMBER: _ClassVar[int]
+    EDGE_FIELD_NUMBER: _ClassVar[int]
     line_set: str
     box: str
     trunk: str
@@ -59,7 +69,8 @@ class Outage(_message.Message):
     began_ms: int
     ended_ms: int
     cable: str
-    def __init__(self, line_set: _Optional[str] = ..., box: _Optional[str] = ..., trunk: _Optional[str] = ..., kind: _Optional[str] = ..., began_ms: _Optional[int] = ..., ended_ms: _Optional[int] = ..., cable: _Optional[str] = ...) -> None: ...
+    edge: str
+    def __init__(self, line_set: _Optional[str] = ..., box: _Optional[str] = ..., trunk: _Optional[str] = ..., kind: _Optional[str] = ..., began_ms: _Optional[int] = ..., ended_ms: _Optional[int] = ..., cable: _Optional[str] = ..., edge: _Optional[str] = ...) -> None: ...
 
 class LineOrder(_message.Message):
     __slots__ = ("request", "action", "call", "box", "position", "headquarters", "trunk")
@@ -191,7 +202,7 @@ class Measure(_message.Message):
     def __init__(self, request: _Optional[str] = ..., line_set: _Optional[str] = ..., targets: _Optional[_Iterable[str]] = ..., monitor: _Optional[bool] = ...) -> None: ...
 
 class Measured(_message.Message):
-    __slots__ = ("request", "readings")
+    __slots__ = ("request", "readings", "untested")
     class ReadingsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -199,11 +210,20 @@ class Measured(_message.Message):
         key: str
         value: _reporting_pb2.Reading
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[_reporting_pb2.Reading, _Mapping]] = ...) -> None: ...
+    class UntestedEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     READINGS_FIELD_NUMBER: _ClassVar[int]
+    UNTESTED_FIELD_NUMBER: _ClassVar[int]
     request: str
     readings: _containers.MessageMap[str, _reporting_pb2.Reading]
-    def __init__(self, request: _Optional[str] = ..., readings: _Optional[_Mapping[str, _reporting_pb2.Reading]] = ...) -> None: ...
+    untested: _containers.ScalarMap[str, str]
+    def __init__(self, request: _Optional[str] = ..., readings: _Optional[_Mapping[str, _reporting_pb2.Reading]] = ..., untested: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class TestResult(_message.Message):
     __slots__ = ("target", "result", "cause", "at_ms", "good_ms", "reading")

@@ -125,20 +125,24 @@ class Again(_message.Message):
     def __init__(self, cause: _Optional[str] = ..., position: _Optional[str] = ..., at_us: _Optional[int] = ...) -> None: ...
 
 class Reading(_message.Message):
-    __slots__ = ("loop_ohms", "insulation_ohms", "end_of_line", "handset", "tone", "network")
+    __slots__ = ("loop_ohms", "insulation_ohms", "end_of_line", "handset", "tone", "network", "unmeasured", "through_pbx")
     LOOP_OHMS_FIELD_NUMBER: _ClassVar[int]
     INSULATION_OHMS_FIELD_NUMBER: _ClassVar[int]
     END_OF_LINE_FIELD_NUMBER: _ClassVar[int]
     HANDSET_FIELD_NUMBER: _ClassVar[int]
     TONE_FIELD_NUMBER: _ClassVar[int]
     NETWORK_FIELD_NUMBER: _ClassVar[int]
+    UNMEASURED_FIELD_NUMBER: _ClassVar[int]
+    THROUGH_PBX_FIELD_NUMBER: _ClassVar[int]
     loop_ohms: int
     insulation_ohms: int
     end_of_line: bool
     handset: bool
     tone: bool
     network: bool
-    def __init__(self, loop_ohms: _Optional[int] = ..., insulation_ohms: _Optional[int] = ..., end_of_line: _Optional[bool] = ..., handset: _Optional[bool] = ..., tone: _Optional[bool] = ..., network: _Optional[bool] = ...) -> None: ...
+    unmeasured: _containers.RepeatedScalarFieldContainer[str]
+    through_pbx: bool
+    def __init__(self, loop_ohms: _Optional[int] = ..., insulation_ohms: _Optional[int] = ..., end_of_line: _Optional[bool] = ..., handset: _Optional[bool] = ..., tone: _Optional[bool] = ..., network: _Optional[bool] = ..., unmeasured: _Optional[_Iterable[str]] = ..., through_pbx: _Optional[bool] = ...) -> None: ...
 
 class Trouble(_message.Message):
     __slots__ = ("kind", "began_ms", "cable")
@@ -162,8 +166,20 @@ class Flaps(_message.Message):
     ticket_due: str
     def __init__(self, ticketed: _Optional[_Iterable[str]] = ..., returns: _Optional[int] = ..., repaired_ms: _Optional[int] = ..., ticket_due: _Optional[str] = ...) -> None: ...
 
+class Supervision(_message.Message):
+    __slots__ = ("by", "edge", "since_ms", "lapsed_ms")
+    BY_FIELD_NUMBER: _ClassVar[int]
+    EDGE_FIELD_NUMBER: _ClassVar[int]
+    SINCE_MS_FIELD_NUMBER: _ClassVar[int]
+    LAPSED_MS_FIELD_NUMBER: _ClassVar[int]
+    by: str
+    edge: str
+    since_ms: int
+    lapsed_ms: int
+    def __init__(self, by: _Optional[str] = ..., edge: _Optional[str] = ..., since_ms: _Optional[int] = ..., lapsed_ms: _Optional[int] = ...) -> None: ...
+
 class Line(_message.Message):
-    __slots__ = ("box", "index", "number", "lift", "off_hook", "fault", "call", "ringing_tone", "trouble", "flaps", "failed_test", "permanent", "locked_by", "edge")
+    __slots__ = ("box", "index", "number", "lift", "off_hook", "fault", "call", "ringing_tone", "trouble", "flaps", "failed_test", "permanent", "locked_by", "edge", "supervision", "fault_detail", "lifted_ms")
     BOX_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     NUMBER_FIELD_NUMBER: _ClassVar[int]
@@ -178,6 +194,9 @@ class Line(_message.Message):
     PERMANENT_FIELD_NUMBER: _ClassVar[int]
     LOCKED_BY_FIELD_NUMBER: _ClassVar[int]
     EDGE_FIELD_NUMBER: _ClassVar[int]
+    SUPERVISION_FIELD_NUMBER: _ClassVar[int]
+    FAULT_DETAIL_FIELD_NUMBER: _ClassVar[int]
+    LIFTED_MS_FIELD_NUMBER: _ClassVar[int]
     box: str
     index: int
     number: str
@@ -192,10 +211,13 @@ class Line(_message.Message):
     permanent: bool
     locked_by: str
     edge: str
-    def __init__(self, box: _Optional[str] = ..., index: _Optional[int] = ..., number: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., fault: _Optional[str] = ..., call: _Optional[_Union[Call, _Mapping]] = ..., ringing_tone: _Optional[bool] = ..., trouble: _Optional[_Union[Trouble, _Mapping]] = ..., flaps: _Optional[_Union[Flaps, _Mapping]] = ..., failed_test: _Optional[str] = ..., permanent: _Optional[bool] = ..., locked_by: _Optional[str] = ..., edge: _Optional[str] = ...) -> None: ...
+    supervision: Supervision
+    fault_detail: str
+    lifted_ms: int
+    def __init__(self, box: _Optional[str] = ..., index: _Optional[int] = ..., number: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., fault: _Optional[str] = ..., call: _Optional[_Union[Call, _Mapping]] = ..., ringing_tone: _Optional[bool] = ..., trouble: _Optional[_Union[Trouble, _Mapping]] = ..., flaps: _Optional[_Union[Flaps, _Mapping]] = ..., failed_test: _Optional[str] = ..., permanent: _Optional[bool] = ..., locked_by: _Optional[str] = ..., edge: _Optional[str] = ..., supervision: _Optional[_Union[Supervision, _Mapping]] = ..., fault_detail: _Optional[str] = ..., lifted_ms: _Optional[int] = ...) -> None: ...
 
 class Loop(_message.Message):
-    __slots__ = ("box", "lift", "off_hook", "police", "signalled", "closed_ms", "fault", "reading", "line_set")
+    __slots__ = ("box", "lift", "off_hook", "police", "signalled", "closed_ms", "fault", "reading", "line_set", "lifted_ms", "waited_ms", "watch", "fault_detail", "unlisted")
     BOX_FIELD_NUMBER: _ClassVar[int]
     LIFT_FIELD_NUMBER: _ClassVar[int]
     OFF_HOOK_FIELD_NUMBER: _ClassVar[int]
@@ -205,6 +227,11 @@ class Loop(_message.Message):
     FAULT_FIELD_NUMBER: _ClassVar[int]
     READING_FIELD_NUMBER: _ClassVar[int]
     LINE_SET_FIELD_NUMBER: _ClassVar[int]
+    LIFTED_MS_FIELD_NUMBER: _ClassVar[int]
+    WAITED_MS_FIELD_NUMBER: _ClassVar[int]
+    WATCH_FIELD_NUMBER: _ClassVar[int]
+    FAULT_DETAIL_FIELD_NUMBER: _ClassVar[int]
+    UNLISTED_FIELD_NUMBER: _ClassVar[int]
     box: str
     lift: str
     off_hook: bool
@@ -214,7 +241,24 @@ class Loop(_message.Message):
     fault: str
     reading: Reading
     line_set: str
-    def __init__(self, box: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., police: _Optional[bool] = ..., signalled: _Optional[bool] = ..., closed_ms: _Optional[int] = ..., fault: _Optional[str] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., line_set: _Optional[str] = ...) -> None: ...
+    lifted_ms: int
+    waited_ms: int
+    watch: str
+    fault_detail: str
+    unlisted: str
+    def __init__(self, box: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., police: _Optional[bool] = ..., signalled: _Optional[bool] = ..., closed_ms: _Optional[int] = ..., fault: _Optional[str] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., line_set: _Optional[str] = ..., lifted_ms: _Optional[int] = ..., waited_ms: _Optional[int] = ..., watch: _Optional[str] = ..., fault_detail: _Optional[str] = ..., unlisted: _Optional[str] = ...) -> None: ...
+
+class Lift(_message.Message):
+    __slots__ = ("id", "loop", "police", "appearances")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    LOOP_FIELD_NUMBER: _ClassVar[int]
+    POLICE_FIELD_NUMBER: _ClassVar[int]
+    APPEARANCES_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    loop: Loop
+    police: bool
+    appearances: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, id: _Optional[str] = ..., loop: _Optional[_Union[Loop, _Mapping]] = ..., police: _Optional[bool] = ..., appearances: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class LoopReply(_message.Message):
     __slots__ = ("loop", "outcome", "call", "guard_ms", "cause", "as_of", "moved_to")
@@ -396,7 +440,7 @@ class BoardQuery(_message.Message):
     def __init__(self, request: _Optional[str] = ...) -> None: ...
 
 class Lamp(_message.Message):
-    __slots__ = ("call", "box", "signal", "position", "disconnect", "stale", "seized_at_us")
+    __slots__ = ("call", "box", "signal", "position", "disconnect", "stale", "seized_at_us", "unconfirmed")
     CALL_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
     SIGNAL_FIELD_NUMBER: _ClassVar[int]
@@ -404,6 +448,7 @@ class Lamp(_message.Message):
     DISCONNECT_FIELD_NUMBER: _ClassVar[int]
     STALE_FIELD_NUMBER: _ClassVar[int]
     SEIZED_AT_US_FIELD_NUMBER: _ClassVar[int]
+    UNCONFIRMED_FIELD_NUMBER: _ClassVar[int]
     call: str
     box: str
     signal: str
@@ -411,7 +456,8 @@ class Lamp(_message.Message):
     disconnect: bool
     stale: bool
     seized_at_us: int
-    def __init__(self, call: _Optional[str] = ..., box: _Optional[str] = ..., signal: _Optional[str] = ..., position: _Optional[str] = ..., disconnect: _Optional[bool] = ..., stale: _Optional[bool] = ..., seized_at_us: _Optional[int] = ...) -> None: ...
+    unconfirmed: bool
+    def __init__(self, call: _Optional[str] = ..., box: _Optional[str] = ..., signal: _Optional[str] = ..., position: _Optional[str] = ..., disconnect: _Optional[bool] = ..., stale: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., unconfirmed: _Optional[bool] = ...) -> None: ...
 
 class Board(_message.Message):
     __slots__ = ("request", "buzzer", "lamps")

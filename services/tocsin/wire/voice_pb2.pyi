@@ -18,7 +18,7 @@ class Callee(_message.Message):
     def __init__(self, uri: _Optional[str] = ..., host: _Optional[str] = ..., port: _Optional[int] = ...) -> None: ...
 
 class Phone(_message.Message):
-    __slots__ = ("box", "digest", "auto_answer", "binding", "expires_ms", "silent", "added_ms")
+    __slots__ = ("box", "digest", "auto_answer", "binding", "expires_ms", "silent", "added_ms", "location", "via", "reached", "unknown")
     BOX_FIELD_NUMBER: _ClassVar[int]
     DIGEST_FIELD_NUMBER: _ClassVar[int]
     AUTO_ANSWER_FIELD_NUMBER: _ClassVar[int]
@@ -26,6 +26,10 @@ class Phone(_message.Message):
     EXPIRES_MS_FIELD_NUMBER: _ClassVar[int]
     SILENT_FIELD_NUMBER: _ClassVar[int]
     ADDED_MS_FIELD_NUMBER: _ClassVar[int]
+    LOCATION_FIELD_NUMBER: _ClassVar[int]
+    VIA_FIELD_NUMBER: _ClassVar[int]
+    REACHED_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_FIELD_NUMBER: _ClassVar[int]
     box: str
     digest: str
     auto_answer: bool
@@ -33,7 +37,11 @@ class Phone(_message.Message):
     expires_ms: int
     silent: bool
     added_ms: int
-    def __init__(self, box: _Optional[str] = ..., digest: _Optional[str] = ..., auto_answer: _Optional[bool] = ..., binding: _Optional[_Union[Callee, _Mapping]] = ..., expires_ms: _Optional[int] = ..., silent: _Optional[bool] = ..., added_ms: _Optional[int] = ...) -> None: ...
+    location: str
+    via: str
+    reached: bool
+    unknown: bool
+    def __init__(self, box: _Optional[str] = ..., digest: _Optional[str] = ..., auto_answer: _Optional[bool] = ..., binding: _Optional[_Union[Callee, _Mapping]] = ..., expires_ms: _Optional[int] = ..., silent: _Optional[bool] = ..., added_ms: _Optional[int] = ..., location: _Optional[str] = ..., via: _Optional[str] = ..., reached: _Optional[bool] = ..., unknown: _Optional[bool] = ...) -> None: ...
 
 class PhoneChange(_message.Message):
     __slots__ = ("request", "phone")
@@ -62,23 +70,25 @@ class Farewell(_message.Message):
     def __init__(self, datagram: _Optional[bytes] = ..., host: _Optional[str] = ..., port: _Optional[int] = ...) -> None: ...
 
 class Circuit(_message.Message):
-    __slots__ = ("loop", "call", "back", "caller", "cut_off", "forwarded")
+    __slots__ = ("loop", "call", "back", "caller", "cut_off", "forwarded", "cause")
     LOOP_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
     BACK_FIELD_NUMBER: _ClassVar[int]
     CALLER_FIELD_NUMBER: _ClassVar[int]
     CUT_OFF_FIELD_NUMBER: _ClassVar[int]
     FORWARDED_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
     loop: _reporting_pb2.Loop
     call: str
     back: Callee
     caller: str
     cut_off: bool
     forwarded: bool
-    def __init__(self, loop: _Optional[_Union[_reporting_pb2.Loop, _Mapping]] = ..., call: _Optional[str] = ..., back: _Optional[_Union[Callee, _Mapping]] = ..., caller: _Optional[str] = ..., cut_off: _Optional[bool] = ..., forwarded: _Optional[bool] = ...) -> None: ...
+    cause: str
+    def __init__(self, loop: _Optional[_Union[_reporting_pb2.Loop, _Mapping]] = ..., call: _Optional[str] = ..., back: _Optional[_Union[Callee, _Mapping]] = ..., caller: _Optional[str] = ..., cut_off: _Optional[bool] = ..., forwarded: _Optional[bool] = ..., cause: _Optional[str] = ...) -> None: ...
 
 class Cord(_message.Message):
-    __slots__ = ("call", "caller_state", "caller", "digits", "forwarded", "recorder_stopped", "extension", "split")
+    __slots__ = ("call", "caller_state", "caller", "digits", "forwarded", "recorder_stopped", "extension", "split", "cause")
     CALL_FIELD_NUMBER: _ClassVar[int]
     CALLER_STATE_FIELD_NUMBER: _ClassVar[int]
     CALLER_FIELD_NUMBER: _ClassVar[int]
@@ -87,6 +97,7 @@ class Cord(_message.Message):
     RECORDER_STOPPED_FIELD_NUMBER: _ClassVar[int]
     EXTENSION_FIELD_NUMBER: _ClassVar[int]
     SPLIT_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
     call: str
     caller_state: str
     caller: str
@@ -95,7 +106,8 @@ class Cord(_message.Message):
     recorder_stopped: bool
     extension: Extension
     split: str
-    def __init__(self, call: _Optional[str] = ..., caller_state: _Optional[str] = ..., caller: _Optional[str] = ..., digits: _Optional[str] = ..., forwarded: _Optional[bool] = ..., recorder_stopped: _Optional[bool] = ..., extension: _Optional[_Union[Extension, _Mapping]] = ..., split: _Optional[str] = ...) -> None: ...
+    cause: str
+    def __init__(self, call: _Optional[str] = ..., caller_state: _Optional[str] = ..., caller: _Optional[str] = ..., digits: _Optional[str] = ..., forwarded: _Optional[bool] = ..., recorder_stopped: _Optional[bool] = ..., extension: _Optional[_Union[Extension, _Mapping]] = ..., split: _Optional[str] = ..., cause: _Optional[str] = ...) -> None: ...
 
 class Extension(_message.Message):
     __slots__ = ("headquarters", "number", "state", "position", "cause")

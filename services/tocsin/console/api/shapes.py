@@ -12,14 +12,14 @@ _CALLS = {
     "Call": """id box location number service:fire|police headquarters appearances:[text]
         state:waiting|ringing|answered|held|released trunk:text? patched:bool test:bool
         position:text? again:Again? display:text? verified:bool failure_pattern:bool off_hook:bool
-        voice:Voice? lifts:int since:time stale:bool""",
+        voice:Voice? lifts:int since:time stale:bool unconfirmed:bool""",
     "Voice": """state:ringing|connected|silent|ringing_back|cut_off|gone? caller:text? digits
-        forwarded:bool recording:bool recorder_stopped:bool extension:Extension?
+        cause:text? forwarded:bool recording:bool recorder_stopped:bool extension:Extension?
         split:caller|far?""",
     "Extension": """headquarters:text? number:text? state:ringing|connected|ended position:text?
         cause:text?""",
-    "Phone": """box state:registered|silent|unregistered address:text? expires:time?
-        auto_answer:bool""",
+    "Phone": """box state:registered|silent|unregistered|behind_pbx|unknown listed:bool
+        location:text? address:text? expires:time? auto_answer:bool""",
     "PhoneLogin": "user password realm",
     "Recording": "call ended:time seconds:number",
     "Again": "cause:transfer|vanished position at:time",
@@ -28,7 +28,8 @@ _CALLS = {
     "Position": """name headquarters service staffed:bool seated:bool users:[text]
         grouped_with:[text]""",
     "Board": "buzzer:bool lamps:[Lamp]",
-    "Lamp": "call box signal:flashing|steady|winking position:text? disconnect:bool stale:bool",
+    "Lamp": """call box signal:flashing|steady|winking position:text? disconnect:bool stale:bool
+        unconfirmed:bool""",
     "Ticket": """seq:int call box number location headquarters class:E|P|T|R suffix:A|D? at:time
         text trouble:text? recording:text? +stale:bool""",
     "Raised": """id kind source severity:major|minor class:fire|trouble|signal|equipment text
@@ -42,25 +43,26 @@ _CALLS = {
 }
 _PLANT = {
     "Place": "id location latitude:number? longitude:number?",
-    "Point": "id latitude:number longitude:number",
+    "Point": "id latitude:number longitude:number supervised:bool in_cable_fault:bool",
+    "Supervised": "supervised:bool supervised_by:telephone|pbx|trunk|edge|simulation?",
     "Box": """*Place line_set number:text? state:idle|calling|locked_out
         lockout:fault|dispatcher|released? locked_by:text? call:text? off_hook:bool
         ringing_tone:bool fault:text? fault_since:time? cable:text? stale:bool source:plan|edit
-        retired:bool +pending:[text]""",
+        retired:bool *Supervised +pending:[text]""",
     "Dropped": "id retired:bool pending:[text]",
     "Monitored": "*Box reading:Reading? live_call:Call?",
     "BoxChange": "before:Place after:Place",
     "BoxImport": """added:[Place] changed:[BoxChange] retired:[Place] unchanged:int missing:int
         warnings:[text] confirm applied:bool +pending:[text]""",
     "LineSet": """name kind:concentrator|direct_lines headquarters:[text] boxes:int in_trouble:int
-        test_number:text? stale:bool""",
+        unsupervised:int test_number:text? stale:bool""",
     "Trunk": """id line_set headquarters number:int state:idle|busy|made_busy call:text?
         fault:text? fault_since:time? stale:bool""",
     "Controller": "name line_set role:text? made_busy:bool stale:bool",
     "TroubleRecord": """seq:int at:time controller call box line:int trunk:text? time_out stage
         cause""",
-    "Reading": """loop_ohms:int? insulation_ohms:int? +end_of_line:bool +handset:bool
-        +tone:bool""",
+    "Reading": """loop_ohms:int? insulation_ohms:int? +end_of_line:bool +handset:bool?
+        +tone:bool? +through_pbx:bool""",
     "TestResult": """test subject:text? result cause:text? at:time? last_good:time? reading:Reading?
         +stale:bool""",
     "TestRun": """id test automatic:bool state:running|ended|stopped step:text? began:time?
@@ -68,7 +70,7 @@ _PLANT = {
     "Cut": "lines:int",
     "Availability": """box location line_set from:time? to:time percent_available:number?
         seconds_down:number faults:int fault:text? last_test:time? last_result:text?
-        last_good_test:time? stale:bool""",
+        last_good_test:time? stale:bool *Supervised seconds_unsupervised:number""",
     "Fault": """line_set box:text? location:text? trunk:text? kind cable:text? began:time
         repaired:time? seconds_to_repair:number?""",
     "AnswerTimes": """from:time to:time headquarters calls:int mean_seconds:number
@@ -192,7 +194,8 @@ _TOWN = {
     "Bus": "name up:bool state:text? received:int round_trip_seconds:number?",
     "Service": "name up:bool state:text? role:text? buses:[text]",
     "Event": """type:snapshot|changes calls:[Call] tickets:[Ticket] +ended:[text] +alarms:[Alarm]
-        +sites:[Site] +positions:[Position] +boxes_version:int +on_bus:bool +town +timezone
+        +sites:[Site] +positions:[Position] +boxes_version:int +supervision_version:int
+        +on_bus:bool +town +timezone
         +console +now:time +simulated:bool +telephones:bool +trunk:bool
         +alerting:AlertingBoard""",
 }

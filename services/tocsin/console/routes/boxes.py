@@ -60,12 +60,18 @@ class BoxRoutes:
 
     async def points(self, _: web.Request) -> web.Response:
         listings = (each for name in self._desk.views for each in self._book.listings(name))
-        boxes = (each.box for each in listings if not each.retired)
-        return await tables.as_json(
-            {"id": box.id, "latitude": box.latitude, "longitude": box.longitude}
-            for box in boxes
-            if box.latitude is not None
-        )
+        placed = (each for each in listings if each.box.latitude is not None and not each.retired)
+        return await tables.as_json(map(self._point, placed))
+
+    def _point(self, listing: Listing) -> present.Json:
+        box, line = listing.box, self._desk.views[listing.line_set].items.get(listing.box.id)
+        return {
+            "id": box.id,
+            "latitude": box.latitude,
+            "longitude": box.longitude,
+            "supervised": bool(self._desk.plant.supervised_by(listing.line_set, box.id)),
+            "in_cable_fault": bool(line and line.trouble.cable),
+        }
 
     async def get(self, request: web.Request) -> web.Response:
         return await self.shown(find_box(self._gateway, request))

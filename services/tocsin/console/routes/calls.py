@@ -46,13 +46,13 @@ class CallRoutes:
 
     async def get(self, request: web.Request) -> web.Response:
         call = self._call_id(request)
-        line = self._desk.calls.get(call)
-        if line is None:  # only the owner can say that there is no such call
-            result = await self._gateway.answer(partial(self._desk.look, call))
-            if result.refusal:
-                raise _no_such_call()
-            line = result.line
-        return web.json_response(present.call(self._desk, line))
+        if shown := present.listed(self._desk, call):
+            return web.json_response(shown)
+        # Only the owner can say that there is no such call.
+        result = await self._gateway.answer(partial(self._desk.look, call))
+        if result.refusal:
+            raise _no_such_call()
+        return web.json_response(present.call(self._desk, result.line))
 
     async def press(self, action: str, request: web.Request) -> web.Response:
         position = read_position(self._gateway, await read_body(request, "position"))

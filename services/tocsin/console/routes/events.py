@@ -161,10 +161,10 @@ class EventRoutes:
         event = self._review(changes) if now - self._reviewed_at >= REVIEW_SECONDS else {}
         if not (event or changes.calls or changes.tickets or now - self._sent_at >= BEAT_SECONDS):
             return
-        live = desk.calls
+        shown = {call: present.listed(desk, call) for call in changes.calls}
         event["type"] = "changes"
-        event["calls"] = [present.call(desk, live[call]) for call in changes.calls if call in live]
-        event["ended"] = [call for call in changes.calls if call not in live]
+        event["calls"] = [each for each in shown.values() if each]
+        event["ended"] = [call for call, each in shown.items() if not each]
         event["tickets"] = [present.ticket(*entry) for entry in changes.tickets]
         desk.changes, self._sent_at = Changes(), now
         text = json.dumps(event)
@@ -185,12 +185,13 @@ class EventRoutes:
         stale |= {f"@{name}" for name in (names.SIP, names.RECORDER) if desk.io.is_down(name)}
         stale |= set() if present.can_record(desk) else {f"@{names.RECORDER}"}
         if stale != self._stale:  # any call may look different now
-            changes.calls.update(dict.fromkeys(desk.calls))
+            changes.calls.update(dict.fromkeys([*desk.calls, *(each.id for each in desk.lifts)]))
         whole: present.Json = {
             "alarms": present.alarms(desk),
             "positions": present.positions(desk),
             "alerting": present_alerting.board(desk),
             "boxes_version": desk.plant.boxes.state.version,
+            "supervision_version": desk.plant.supervision_version(),
             "on_bus": any(self._gateway.shell.node.buses.values()),
         }
         event = {key: value for key, value in whole.items() if value != self._whole.get(key)}

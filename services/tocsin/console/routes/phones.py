@@ -13,6 +13,7 @@ from tocsin.console.routes import tables
 from tocsin.console.routes.cords import require_telephones
 from tocsin.console.routes.frames import pages
 from tocsin.console.routes.plant_paths import find_box
+from tocsin.plan.numbers import box_id
 from tocsin.wire import audio, names
 from tocsin.wire import voice_pb2 as pb
 
@@ -37,7 +38,7 @@ class PhoneRoutes:
         require_telephones(self._gateway)
         found = await pages(self._gateway, names.SIP, pb.PhoneQuery())
         hidden = () if request[PRINCIPAL].may("dispatcher") else self._gateway.plan.named_phones
-        shown = (_phone(pb.Phone.FromString(each)) for each in found)
+        shown = (self._phone(pb.Phone.FromString(each)) for each in found)
         return await tables.as_json(
             p | {"address": None} if p["box"] in hidden else p for p in shown
         )
@@ -59,7 +60,13 @@ class PhoneRoutes:
 
     async def remove(self, request: web.Request) -> web.Response:
         require_telephones(self._gateway)
-        phone = pb.Phone(box=self._name(request, retired=True))
+        try:
+            phone = pb.Phone(box=self._name(request, retired=True))
+        except ApiError:  # its box may have left the list
+            phone = pb.Phone(box=box_id(request.match_info["id"]))
+            found = await pages(self._gateway, names.SIP, pb.PhoneQuery())
+            if all(pb.Phone.FromString(each).box != phone.box for each in found):
+                raise
         await self._gateway.ask([names.SIP], pb.PhoneChange(phone=phone))
         return web.json_response({})
 
@@ -98,6 +105,20 @@ class PhoneRoutes:
             return name
         return find_box(self._gateway, request, retired=retired).box.id
 
+    def _phone(self, phone: pb.Phone) -> present.Json:
+        bound, listing = phone.HasField("binding"), self._gateway.desk.plant.boxes.find(phone.box)
+        answering = "unknown" if phone.unknown else "behind_pbx" if phone.via else "registered"
+        is_named = phone.box in self._gateway.plan.named_phones
+        return {
+            "box": phone.box,
+            "location": (listing.box.location if listing else phone.location) or None,
+            "listed": is_named or bool(listing and not listing.retired),
+            "state": "unregistered" if not bound else "silent" if phone.silent else answering,
+            "address": f"{phone.binding.host}:{phone.binding.port}" if bound else None,
+            "expires": present.moment(phone.expires_ms),
+            "auto_answer": phone.auto_answer,
+        }
+
     async def _ask(self, query: pb.RecordingQuery) -> pb.Recordings:
         if names.RECORDER not in self._gateway.desk.io.roster:
             raise ApiError(404, "no_recorder", "the plan records no calls")
@@ -107,17 +128,6 @@ class PhoneRoutes:
     def _may_play(self, request: web.Request, recording: pb.Recording) -> bool:
         age = time.time() - recording.ended_ms / 1000
         return request[PRINCIPAL].may("supervisor") or age <= self._gateway.plan.timers.playback
-
-
-def _phone(phone: pb.Phone) -> present.Json:
-    bound = phone.HasField("binding")
-    return {
-        "box": phone.box,
-        "state": "unregistered" if not bound else "silent" if phone.silent else "registered",
-        "address": f"{phone.binding.host}:{phone.binding.port}" if bound else None,
-        "expires": present.moment(phone.expires_ms),
-        "auto_answer": phone.auto_answer,
-    }
 
 
 def _recording(recording: pb.Recording) -> present.Json:

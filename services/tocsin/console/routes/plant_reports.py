@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from aiohttp import web
 
 from tocsin.console import present, present_plant
+from tocsin.console.availability import History, is_fault
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway
 from tocsin.console.present import Json, moment
@@ -29,6 +30,7 @@ REPORTS = {
     "availability": (
         *("box", "location", "line_set", "from", "to", "percent_available", "seconds_down"),
         *("faults", "fault", "last_test", "last_result", "last_good_test", "stale"),
+        *("supervised", "supervised_by", "seconds_unsupervised"),
     ),
     "faults": (
         *("line_set", "box", "location", "trunk", "kind", "cable"),
@@ -117,7 +119,7 @@ class PlantReportRoutes:
 
     async def _faults(self, scope: _Scope) -> AsyncIterator[Json]:
         async for piece in tables.pieces(await self._outages(scope)):
-            for each in piece:
+            for each in filter(is_fault, piece):
                 listing, took = self._plant.boxes.find(each.box), each.ended_ms - each.began_ms
                 yield {
                     "line_set": each.line_set,
@@ -132,19 +134,15 @@ class PlantReportRoutes:
                 }
 
     async def _availability(self, scope: _Scope) -> AsyncIterator[Json]:
-        by_box: defaultdict[str, list[pb.Outage]] = defaultdict(list)
-        for outage in await self._outages(scope):
-            by_box[outage.box].append(outage)
+        history = History(await self._outages(scope))
         for name in scope.sets:
             results, stale = await self._results.of(name)
             tests = {result.target: result for result in results}
-            # Nothing is known of the time before the line group first ran.
-            start = min(max(scope.start, self._plant.panel(name).supervised_ms), scope.end)
             stale |= self._desk.views[name].stale
             async for piece in tables.pieces(self._plant.boxes.listings(name)):
                 for box in (each.box for each in piece if not each.retired):
                     row: Json = {"box": box.id, "location": box.location, "line_set": name}
-                    row |= _uptime(by_box.get(box.id, []), start, scope.end)
+                    row |= history.uptime(self._plant, name, box.id, scope.start, scope.end)
                     yield row | _tested(tests.get(LINE + box.id)) | {"stale": stale}
 
     async def _answer_times(self, scope: _Scope) -> AsyncIterator[Json]:
@@ -178,24 +176,8 @@ class PlantReportRoutes:
             yield {"line_set": name, "since": since, **scores, "stale": any(v.stale for v in pair)}
 
 
-def _identity(outage: pb.Outage) -> tuple[str, str, str, int]:
-    return outage.line_set, outage.box, outage.trunk, outage.began_ms
-
-
-def _uptime(outages: list[pb.Outage], start: int, end: int) -> Json:
-    spans = (min(each.ended_ms or end, end) - max(each.began_ms, start) for each in outages)
-    down = sum(max(span, 0) for span in spans)
-    return {
-        "from": moment(start),
-        "to": moment(end),
-        # Rounded down, so that a box that was ever out does not show 100.
-        "percent_available": max(end - start - down, 0) * 100_000 // (end - start) / 1000
-        if end > start
-        else None,
-        "seconds_down": down / 1000,
-        "faults": len(outages),
-        "fault": next((each.kind for each in outages if not each.ended_ms), None),
-    }
+def _identity(outage: pb.Outage) -> tuple[object, ...]:
+    return outage.line_set, outage.box, outage.trunk, outage.began_ms, is_fault(outage), outage.edge
 
 
 def _tested(result: pb.TestResult | None) -> Json:

@@ -1,15 +1,26 @@
 """A call's life: its states, the keys that move it, and the tickets that it prints."""
 
 from functools import partial
-from itertools import islice
+from itertools import count, islice
 
 from tocsin.plan.model import Headquarters
 from tocsin.reporting.line_group.answers import Answers
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.runtime.core import Io
+from tocsin.runtime.lifts import is_for_police
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import ANSWERED, HELD, RELEASED, RINGING, WAITING, class_letter, service
+from tocsin.wire.lines import (
+    ANSWERED,
+    HELD,
+    RELEASED,
+    RINGING,
+    WAITING,
+    call_id,
+    class_letter,
+    lift_id,
+    service,
+)
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 UNANSWERED, MAX_UNANSWERED_ALARMS = "call_unanswered", 20
@@ -42,15 +53,13 @@ class Calls:
         self.answers = Answers(io)
         self._overdue: dict[str, None] = {}  # boxes unanswered past the delay, oldest first
 
-    def seize(self, line: pb.Line, police: bool, test_to: str = "") -> None:
-        io = self._io
-        self._last_seized_us = max(self._last_seized_us + 1, int(io.wall * 1e6))
-        # A call that rang during a disk fault comes back from a crash under the same id. The last
-        # call's id goes in too, so no id is used twice even if an edge repeats an old closure.
+    def seize(self, line: pb.Line, loop: pb.Loop, waited_ms: int = 0, test_to: str = "") -> None:
+        """The call dates from its lift, `waited_ms` ago."""
         call = pb.Call(
-            id=self._lines.call_id(f"{line.box}\n{line.lift}\n{line.call.id}"),
-            police=police,
-            seized_at_us=self._last_seized_us,
+            id=self._name(line, loop),
+            police=is_for_police(self._io, loop) and not test_to,
+            seized_at_us=self._seizure_time(waited_ms),
+            location=loop.unlisted,
             lifts=1,
             test=bool(test_to),
             headquarters=test_to,
@@ -148,6 +157,25 @@ class Calls:
     def log(self, line: pb.Line, text: str, level: str = "info") -> None:
         self._io.log(text, level, call=line.call.id, box=line.box)
 
+    def _name(self, line: pb.Line, loop: pb.Loop) -> str:
+        """A call that rang during a disk fault comes back from a crash under the same id."""
+        if loop.lifted_ms > line.lifted_ms:
+            line.lifted_ms = loop.lifted_ms
+            return lift_id(self._io.place, loop)
+        # The last call's id goes in, so no id is used twice even if an edge repeats an old closure.
+        return call_id(self._io.place, f"{line.box}\n{line.lift}\n{line.call.id}")
+
+    def _seizure_time(self, waited_ms: int) -> int:
+        """No two waiting calls share one, since it decides who is served first."""
+        at_us = int(self._io.wall * 1e6) - 1000 * waited_ms
+        if waited_ms:
+            taken = {line.call.seized_at_us for line in self._lines.waiting.values()}
+            at_us = next(each for each in count(at_us) if each not in taken)
+        else:
+            at_us = max(self._last_seized_us + 1, at_us)
+        self._last_seized_us = max(self._last_seized_us, at_us)
+        return at_us
+
     def _serving(self, line: pb.Line) -> tuple[Headquarters, ...]:
         plan, call = self._lines.plan, line.call
         own = tuple(hq for hq in plan.headquarters if call.test and hq.name == call.headquarters)
@@ -205,7 +233,7 @@ class Calls:
             self._overdue.pop(line.box, None)
             self._io.clear(UNANSWERED, line.box)
         for box in islice(self._overdue, MAX_UNANSWERED_ALARMS):
-            text = f"nobody has answered the call from box {box}"
+            text = f"nobody has answered the call from {self._lines.place(box)}"
             self._io.alarm(UNANSWERED, box, SEVERITY_MAJOR, text)
 
     def _print(self, line: pb.Line, suffix: str) -> None:

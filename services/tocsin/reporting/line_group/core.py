@@ -11,6 +11,7 @@ from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.loops import Loops
 from tocsin.reporting.line_group.orders import Orders
 from tocsin.reporting.line_group.probing import Probing
+from tocsin.reporting.line_group.supervision import Supervision
 from tocsin.reporting.line_group.test_line import TestLine
 from tocsin.reporting.line_group.troubles import Troubles
 from tocsin.reporting.line_group.trunks import Trunks
@@ -31,7 +32,6 @@ from tocsin.wire.lines import (
 )
 from tocsin.wire.plant_pb2 import LinePanel
 
-_SUPERVISED = "supervised"
 MAX_DISPLAY_WAITERS = 32  # for one call; any more are answered when they ask again
 
 
@@ -42,7 +42,8 @@ class LineGroup(Core):
         super().__init__(io)
         self.lines = Lines(io)
         self._calls = Calls(io, self.lines)
-        self._loops = Loops(io, self.lines, self._calls)
+        self._supervision = Supervision(io, self.lines)
+        self._loops = Loops(io, self.lines, self._calls, self._supervision)
         self._identification = Identification(io, self.lines, self._answer_waiters)
         self._attendance = Attendance(io, self.lines, self._recall)
         self._troubles = Troubles(io, self.lines)
@@ -80,8 +81,7 @@ class LineGroup(Core):
             restore(state)
         self._test_line.start()
         self._attendance.start()
-        self._panel.supervised_ms = int(state.get(_SUPERVISED) or self.io.wall * 1000)
-        self.io.put(_SUPERVISED, b"%d" % self._panel.supervised_ms)
+        self._supervision.start(state)
         for line in self.lines.by_box.values():
             self._loops.supervise(line)
             self._troubles.resume(line)
@@ -99,15 +99,17 @@ class LineGroup(Core):
             io.after("patch", min(io.timers.patch / 20, io.timers.retry), self._patch)
         self._test_line.flush()
         self._trunks.flush()
-        if self._trunks.changed or self._panel.boxes != self.lines.book.state:
+        changed = self._trunks.changed or self._supervision.changed
+        if changed or self._panel.boxes != self.lines.book.state:
             self._show_panel()
         self.lines.feeds.flush()
 
     def _show_panel(self) -> None:
-        self._trunks.changed = False
+        self._trunks.changed = self._supervision.changed = False
         self._panel = LinePanel(
             trunks=self._trunks.faulty,
-            supervised_ms=self._panel.supervised_ms,
+            supervised_ms=self._supervision.since_ms,
+            silent_edges=self._supervision.silent,
             boxes=self.lines.book.state,
             test_number="" if self.lines.plan.direct else self.lines.test_number,
         )

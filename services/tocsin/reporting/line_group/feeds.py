@@ -4,13 +4,22 @@ from tocsin.plan.model import LineSet
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import DEMAND_TOPIC, PANEL_TOPIC, SIGNALS, WAITING, lamps_topic, live_call
+from tocsin.wire.lines import (
+    DEMAND_TOPIC,
+    PANEL_TOPIC,
+    SIGNALS,
+    SUPERVISION_TOPIC,
+    WAITING,
+    lamps_topic,
+    live_call,
+)
 
 
 class Feeds:
     def __init__(self, io: Io, plan: LineSet) -> None:
         self.lines = Feed(io)
         self.panel = Feed(io, PANEL_TOPIC, quiet=True)
+        self._supervision = Feed(io, SUPERVISION_TOPIC, quiet=True)
         self._demand = None if plan.direct else Feed(io, DEMAND_TOPIC)
         self._lamps = {hq.name: Feed(io, lamps_topic(hq.name)) for hq in io.plan.boards(plan)}
 
@@ -18,6 +27,8 @@ class Feeds:
         call = live_call(line)
         shown = call or line.off_hook or line.trouble.kind or line.locked_by
         self.lines.set(line.box, body if shown else None)
+        if line.supervision.since_ms:
+            self._supervision.set(line.box, line.supervision.SerializeToString())
         if self._demand:
             wanted = call and (call.state == WAITING or call.trunk)
             self._demand.set(line.box, _demand(line) if wanted else None)
@@ -32,7 +43,13 @@ class Feeds:
             self._demand.set(key, demand.SerializeToString() if busy else None)
 
     def flush(self) -> None:
-        for feed in (self._demand, self.panel, self.lines, *self._lamps.values()):
+        for feed in (
+            self._demand,
+            self.panel,
+            self._supervision,
+            self.lines,
+            *self._lamps.values(),
+        ):
             if feed:
                 feed.flush()
 

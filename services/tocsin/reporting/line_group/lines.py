@@ -1,12 +1,10 @@
 """The line group's records. Every change goes through `save`, to the disk and to the status."""
 
-from base64 import b32encode
 from collections.abc import Callable, Mapping
-from hashlib import blake2b
 
 from tocsin.plan.limits import LINES_PER_GROUP, MAX_LINES
 from tocsin.plan.model import Box
-from tocsin.plan.numbers import assign_numbers, spare_numbers
+from tocsin.plan.numbers import assign_numbers, own_digits, spare_numbers
 from tocsin.reporting.line_group.feeds import Feeds
 from tocsin.runtime.boxes import BoxCopy
 from tocsin.runtime.core import Io
@@ -18,6 +16,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 _LINE = "line/"
 _NUMBERS = "numbers"
 TEST_INDEX = 100 * MAX_LINES  # past every box, so that no route covers it
+UNLISTED_INDEX = TEST_INDEX - LINES_PER_GROUP
 
 
 def saved_lines(state: Mapping[str, bytes]) -> list[pb.Line]:
@@ -67,6 +66,16 @@ class Lines:
             self.by_box[box] = pb.Line(box=box, index=self._indexes[box], number=self.numbers[box])
         return self.by_box.get(box)
 
+    def unlisted(self, box: str) -> pb.Line:
+        """A line for a caller whom no list has. Nobody's call for help is refused for that."""
+        line = self.by_box.setdefault(box, pb.Line(box=box))
+        if not live_call(line):
+            live = (each.number for each in self.by_box.values() if live_call(each))
+            taken, own = {*self.numbers.values(), *live}, own_digits(box)
+            number = own if own and own not in taken else next(spare_numbers(taken), "0000")
+            line.index, line.number = UNLISTED_INDEX, number
+        return line
+
     def test_line(self) -> pb.Line:
         return self.by_box.setdefault(self.test_box, pb.Line(box=self.test_box, index=TEST_INDEX))
 
@@ -75,15 +84,17 @@ class Lines:
             return f"Test call from the {self.plan.name} test frame"
         return self.boxes[line.box].location if line.box in self.boxes else ""
 
-    def call_id(self, seed: str) -> str:
-        digest = blake2b(seed.encode(), digest_size=10).digest()
-        return f"{self._io.place}-{b32encode(digest).decode().lower()}"
+    def place(self, box: str) -> str:
+        """As an alarm names it."""
+        line, listed = self.by_box.get(box), self.boxes.get(box)
+        location = listed.location if listed else line.call.location if line else ""
+        return f"{location} (box {box})" if location else f"box {box}"
 
     def begin_call(self, line: pb.Line, call: pb.Call) -> None:
         self.by_call.pop(line.call.id, None)
-        line.number = self.test_number if call.test else self.numbers[line.box]
+        line.number = self.test_number if call.test else self.numbers.get(line.box, line.number)
         line.call.CopyFrom(call)
-        line.call.location = self.location(line)
+        line.call.location = self.location(line) or call.location
 
     def free_trunk(self, line: pb.Line) -> None:
         self.trunks.pop((line.call.headquarters, line.call.trunk), None)
@@ -136,6 +147,8 @@ class Lines:
             line.number = line.number if live_call(line) else self.numbers[line.box]
         else:
             line.fault = line.failed_test = line.locked_by = ""
+            if line.supervision.by:
+                line.supervision.by, line.supervision.lapsed_ms = "", int(self._io.wall * 1000)
             line.off_hook, line.permanent = line.off_hook and bool(live_call(line)), False
         return line.box in self.boxes
 

@@ -7,19 +7,21 @@ from itertools import islice
 from tocsin.reporting.line_group.calls import Calls
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.readings import sensed
+from tocsin.reporting.line_group.supervision import Supervision
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import FAULTS, live_call, locked_out
+from tocsin.wire.lines import FAULTS, UNREGISTERED, WATCHES, live_call, locked_out
 
-MAX_LIFT_CHARS = 100
+MAX_LIFT_CHARS, MAX_UNLISTED_CHARS = 100, 1000
 FAULTS_AT_ONCE = 25
 FAULTS_PAUSE_SECONDS = 0.005
 
 
 class Loops:
-    def __init__(self, io: Io, lines: Lines, calls: Calls) -> None:
+    def __init__(self, io: Io, lines: Lines, calls: Calls, supervision: Supervision) -> None:
         self._io, self._lines, self._calls = io, lines, calls
+        self._supervision = supervision
         self._later: dict[str, tuple[str, pb.Loop]] = {}  # edge and loop, by box
         self._closed_at: dict[str, float] = {}  # of lines that a dispatcher has locked out
         self._hits = io.metrics.counter("tocsin_line_hits_total", "Closures too short to be calls")
@@ -37,6 +39,10 @@ class Loops:
         io = self._io
         if len(loop.lift) > MAX_LIFT_CHARS or loop.fault not in ("", *FAULTS):
             raise ValueError(f"{edge} sent a loop with too long a name or an unknown fault")
+        if loop.watch not in ("", *WATCHES) or loop.fault_detail not in ("", UNREGISTERED):
+            raise ValueError(f"{edge} sent a loop with an unknown watch or detail")
+        if loop.unlisted and len(loop.box) + len(loop.unlisted) > MAX_UNLISTED_CHARS:
+            raise ValueError(f"{edge} sent a loop with too long a location")
         line = self._lines.by_box.get(loop.box)
         self._later.pop(loop.box, None)
         if loop.lift or (line and line.off_hook) or loop.box not in self._lines.boxes:
@@ -55,11 +61,13 @@ class Loops:
             self._take(*self._later.pop(box))
 
     def _take(self, edge: str, loop: pb.Loop) -> None:
-        io, line = self._io, self._lines.get(loop.box)
-        listed = loop.box in self._lines.boxes
+        io, lines, listed = self._io, self._lines, loop.box in self._lines.boxes
+        waited_ms, loop.waited_ms = loop.waited_ms, 0  # the edge knows a reply by its loop
+        stray = bool(loop.unlisted and loop.lift) and not listed and loop.box != lines.test_box
+        line = lines.unlisted(loop.box) if stray else lines.get(loop.box)
         is_new = line is not None and loop.lift not in ("", line.lift)
-        # A retired box may finish its call, and begin no other.
-        if line is None or line.call.test or not (listed or live_call(line) or not is_new):
+        # A retired box may finish its call, and begins another only if its edge vouches for it.
+        if line is None or line.call.test or not (listed or stray or live_call(line) or not is_new):
             io.send(edge, self._about(loop, pb.LOOP_OUTCOME_UNKNOWN_BOX))
             return
         # A swinging fault closes the loop too, so a line in trouble must stay closed for longer.
@@ -75,13 +83,15 @@ class Loops:
         seized = is_new and short_ms <= 0
         fault = loop.fault or (sensed(loop.reading) if loop.HasField("reading") else "")
         fault, edge_name = fault if listed else "", "" if edge == names.FIELD else edge
-        if seized or (line.off_hook, line.fault, line.edge) != (loop.off_hook, fault, edge_name):
-            line.fault, line.edge = fault, edge_name
-            self._change(line, loop, seized)
+        watched = self._supervision.note(line, edge, loop)
+        before = line.off_hook, line.fault, line.fault_detail, line.edge
+        if seized or watched or before != (loop.off_hook, fault, loop.fault_detail, edge_name):
+            line.fault, line.fault_detail, line.edge = fault, loop.fault_detail, edge_name
+            self._change(line, loop, seized, waited_ms)
         self.supervise(line)
         self._reply(edge, loop, line)
 
-    def _change(self, line: pb.Line, loop: pb.Loop, seized: bool) -> None:
+    def _change(self, line: pb.Line, loop: pb.Loop, seized: bool, waited_ms: int) -> None:
         call = live_call(line)
         if line.off_hook and not loop.off_hook and not seized:
             after = "the call stays locked in" if call else "the lockout is cleared"
@@ -99,7 +109,7 @@ class Loops:
             elif barred:
                 self._calls.log(line, f"ignored a closure: {line.locked_by} has locked it out")
             else:
-                self._calls.seize(line, loop.police)
+                self._calls.seize(line, loop, waited_ms)
         self._lines.save(line)
 
     def _barred(self, line: pb.Line, loop: pb.Loop) -> bool:

@@ -13,7 +13,7 @@ from tocsin.reporting.line_group.trunks import Trunks
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import plant_pb2 as pb
-from tocsin.wire.lines import BUSY, FAILED, GONE, LINE, PASSED, TRUNK, UNTESTED, live_call
+from tocsin.wire.lines import BUSY, FAILED, GONE, LINE, NO_EDGE, PASSED, TRUNK, UNTESTED, live_call
 from tocsin.wire.reporting_pb2 import Reading
 
 AT_ONCE = 25
@@ -73,7 +73,7 @@ class Probing:
             elif edge := self._edge(target):
                 probing.awaited[target] = edge, self._lift(target)
             else:
-                probing.report.results.add(target=target, result=UNTESTED, cause="no_edge")
+                probing.report.results.add(target=target, result=UNTESTED, cause=NO_EDGE)
         return probing
 
     def _exists(self, target: str) -> bool:
@@ -92,14 +92,21 @@ class Probing:
 
     def _edge(self, target: str) -> str:
         line = self._lines.by_box.get(target.removeprefix(LINE))
-        known = self._trunks.edge if target.startswith(TRUNK) else line.edge if line else ""
+        # In a simulated town, `field` has the wires of a line that no real edge watches.
+        real = line and (line.supervision.by or not self._io.plan.simulate)
+        known = (
+            self._trunks.edge if target.startswith(TRUNK) else line.edge if line and real else ""
+        )
         return known or (names.FIELD if self._io.plan.simulate else "")
 
     def _on_measured(self, edge: str, measured: pb.Measured) -> None:
         if not (probing := self._open.get(measured.request)):
             return
         for target in [each for each, (whose, _) in probing.awaited.items() if whose == edge]:
-            if target in measured.readings:
+            if cause := measured.untested.get(target):
+                del probing.awaited[target]
+                probing.report.results.add(target=target, result=UNTESTED, cause=cause[:40])
+            elif target in measured.readings:
                 lift = probing.awaited.pop(target)[1]
                 result = probing.report.results.add(target=target, result=BUSY)
                 if not self._exists(target):

@@ -23,7 +23,8 @@ def sensed(reading: Reading) -> str:
 
 def line_tested(reading: Reading) -> str:
     marginal = "high_resistance" if reading.loop_ohms > MOST_LINE_OHMS else ""
-    return sensed(reading) or marginal or ("" if reading.tone else "no_tone")
+    silent = not reading.tone and "tone" not in reading.unmeasured
+    return sensed(reading) or marginal or ("no_tone" if silent else "")
 
 
 def trunk_tested(reading: Reading) -> str:

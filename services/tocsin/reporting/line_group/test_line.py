@@ -5,10 +5,17 @@ from tocsin.reporting.line_group.identification import Identification
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.trunks import Trunks
 from tocsin.runtime.core import Io
+from tocsin.runtime.recent import Recent
 from tocsin.wire import plant_pb2 as pb
 from tocsin.wire.lines import RINGING, live_call, service
+from tocsin.wire.reporting_pb2 import Line, Loop
 
 GAVE_WAY = "gave way"  # in `released_by`
+
+
+def _state(line: Line) -> pb.TestCallState:
+    gave_way = line.call.released_by == GAVE_WAY
+    return pb.TestCallState(request=line.lift, call=line.call, gave_way=gave_way)
 
 
 class TestLine:
@@ -17,6 +24,7 @@ class TestLine:
     ) -> None:
         self._io, self._lines, self._calls, self._trunks = io, lines, calls, trunks
         self._identification = numbers
+        self._earlier = Recent[pb.TestCallState]()  # how each ended, by request
         io.on(pb.TestCall, self._on_call)
 
     def start(self) -> None:
@@ -42,7 +50,9 @@ class TestLine:
     def _on_call(self, frame: str, order: pb.TestCall) -> None:
         lines, line = self._lines, self._lines.test_line()
         state = pb.TestCallState(request=order.request)
-        if order.request == line.lift:
+        if earlier := self._earlier.get(order.request):
+            state = earlier  # the frame missed its end, and must not have it rung again
+        elif order.request == line.lift:
             self._hold()
             if order.hang_up:
                 self._end("ended by the test frame")
@@ -53,14 +63,12 @@ class TestLine:
         elif not (order.hang_up or live_call(line) or lines.waiting) and any(
             self._trunks.idle(order.headquarters)
         ):
+            self._earlier.set(line.lift, _state(line))
             line.lift = order.request
-            self._calls.seize(line, False, test_to=order.headquarters)
+            self._calls.seize(line, Loop(), test_to=order.headquarters)
             lines.save(line)
             self._hold()
-        if order.request == line.lift:
-            state.call.CopyFrom(line.call)
-            state.gave_way = line.call.released_by == GAVE_WAY
-        self._io.send(frame, state)
+        self._io.send(frame, _state(line) if order.request == line.lift else state)
 
     def _hold(self) -> None:
         seconds = 2 * self._io.timers.silence

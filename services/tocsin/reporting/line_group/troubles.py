@@ -4,10 +4,11 @@ from collections import deque
 from functools import partial
 
 from tocsin.reporting.line_group.lines import Lines
+from tocsin.reporting.line_group.wording import cable_text, trouble_text
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import FAULTS, OFF_HOOK, locked_out
+from tocsin.wire.lines import FAULTS, OFF_HOOK, call_id, locked_out
 from tocsin.wire.plant_pb2 import Outage
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
@@ -58,6 +59,8 @@ class Troubles:
             io.cancel(key)
             if cause != line.trouble.kind:
                 self._begin(line, cause)
+            elif not line.trouble.cable:
+                self._show(line)  # its place or its detail may have changed
         elif line.trouble.kind and line.flaps.returns < FLAPPING_RETURNS:
             self._end(line)
         elif line.trouble.kind and key not in io.schedule:
@@ -76,7 +79,7 @@ class Troubles:
         elif key not in io.schedule:
             io.after(key, io.timers.permanent_signal, partial(self._stuck, line))
         if line.locked_by:
-            text = f"box {line.box} is locked out by {line.locked_by}"
+            text = f"{self._lines.place(line.box)} is locked out by {line.locked_by}"
             io.alarm(LOCKOUT, line.box, SEVERITY_MINOR, text)
         else:
             io.clear(LOCKOUT, line.box)
@@ -143,22 +146,21 @@ class Troubles:
         self._faulty.add(line.box)
         if trouble.cable:
             self._cables.setdefault(trouble.cable, set()).add(line.box)
-            self._show_cable(trouble.cable)
+            self._show_cable(line)
         else:
-            text = f"the line to box {line.box} has a fault: {trouble.kind.replace('_', ' ')}"
+            text = trouble_text(line, self._lines.place(line.box))
             io.alarm(alarm_kind(trouble.kind), line.box, SEVERITY_MAJOR, text)
+            io.reword(alarm_kind(trouble.kind), line.box, text)
 
-    def _show_cable(self, cable: str) -> None:
-        if self._cables[cable]:
-            self._io.alarm(CABLE, cable, SEVERITY_MAJOR, text := self._cable_text(cable))
+    def _show_cable(self, line: pb.Line) -> None:
+        cable = line.trouble.cable
+        if boxes := self._cables[cable]:
+            text = cable_text(self._io.place, line, len(boxes))
+            self._io.alarm(CABLE, cable, SEVERITY_MAJOR, text)
             self._io.reword(CABLE, cable, text)
         else:
             del self._cables[cable]
             self._io.clear(CABLE, cable)
-
-    def _cable_text(self, cable: str) -> str:
-        count = len(self._cables.get(cable, ()))
-        return f"a cable of {self._io.place} has failed; lines out: {count:,}"
 
     def _end(self, line: pb.Line) -> None:
         io, trouble = self._io, line.trouble
@@ -175,7 +177,7 @@ class Troubles:
         self._faulty.discard(line.box)
         if trouble.cable:
             self._cables[trouble.cable].discard(line.box)
-            self._show_cable(trouble.cable)
+            self._show_cable(line)
         else:
             io.clear(alarm_kind(trouble.kind), line.box)
         line.flaps.repaired_ms = self._now_ms
@@ -193,7 +195,7 @@ class Troubles:
         io, lines, cable = self._io, self._lines, line.trouble.cable
         seed = f"{line.box}\ntrouble {io.epoch} {io.now}"
         ticket = pb.Ticket(
-            call=lines.call_id(seed),
+            call=call_id(io.place, seed),
             box=line.box,
             number=line.number,
             location=lines.location(line) or line.call.location,

@@ -5,7 +5,7 @@ from itertools import islice
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
-from tocsin.wire.lines import BUSY, FAILED, GONE, PASSED, UNTESTED
+from tocsin.wire.lines import BUSY, FAILED, GONE, NO_EDGE, PASSED, UNTESTED
 from tocsin.wire.manager_pb2 import HistoryPage
 from tocsin.wire.plant_pb2 import PlantQuery, TestResult
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
@@ -32,7 +32,7 @@ class Results:
             self._show(TestResult.FromString(body))
 
     def add(self, result: TestResult) -> None:
-        """A line that was busy keeps its last result, and so does one that could not be tested."""
+        """A line that was busy keeps its last result, and so does a failed one with no answer."""
         io, target = self._io, result.target
         last = TestResult.FromString(self._last.get(target, b""))
         result.at_ms = int(io.wall * 1000)
@@ -41,7 +41,8 @@ class Results:
             self._last.pop(target, None)
         else:
             self._count.inc(result.result)
-        if result.result == BUSY or (result.result == UNTESTED and target in self.failed):
+        unheard = result.result == UNTESTED and result.cause != NO_EDGE
+        if result.result == BUSY or (unheard and target in self.failed):
             return
         if result.result != GONE:
             self._last[target] = result.SerializeToString()

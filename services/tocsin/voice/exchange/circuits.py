@@ -13,10 +13,11 @@ from tocsin.voice.exchange.loops import Loops
 from tocsin.voice.exchange.phones import Phones
 from tocsin.wire import reporting_pb2 as reporting
 from tocsin.wire import voice_pb2 as pb
-from tocsin.wire.lines import live_call
+from tocsin.wire.lines import lift_id, live_call
 from tocsin.wire.runtime_pb2 import AsOf
 
 RING_BACKS, RING_BACK_PAUSE = 3, 1.0  # after a cut, since a telephone may be busy at first
+HANG_UPS = ("", "hung up")  # the causes that a caller chose
 _KEY = "circuit/"
 
 
@@ -31,6 +32,11 @@ class Circuit:
     @property
     def box(self) -> str:
         return self.kept.loop.box
+
+    @property
+    def call(self) -> str:
+        """Its id, confirmed or not."""
+        return self.kept.call or lift_id(self.kept.loop.line_set, self.kept.loop)
 
     @property
     def state(self) -> str:
@@ -60,6 +66,7 @@ class Circuits:
         self._plan = io.plan.sip or Telephony()
         self.by_box: dict[str, Circuit] = {}
         self.on_digit: Callable[[str, str], object] = lambda *_: None  # call and digit
+        self.unlisted: Callable[[pb.Circuit], str] = lambda _: ""  # gives a stray's location
         loops.on_reply = self._on_reply
         self._forwarded = io.metrics.counter(
             "tocsin_sip_forwarded_total", "Calls that no line group confirmed in time"
@@ -74,6 +81,8 @@ class Circuits:
                 continue
             self.by_box[box] = circuit = Circuit(kept)
             kept.cut_off |= kept.loop.off_hook
+            if not kept.call:
+                self._loops.lifts.lifted(box)
             self._close_loop(circuit, False)
             if kept.cut_off:
                 self._log(circuit, "was cut off, and will be rung back", "warning")
@@ -88,6 +97,7 @@ class Circuits:
             self._hang_up(old)
             line_set = old.kept.loop.line_set
         kept.loop.line_set, kept.loop.lift, kept.loop.signalled = line_set, f"sip.{leg.id}", True
+        self._date(kept.loop, old.kept.loop.lifted_ms if old else 0)
         self.by_box[box] = circuit = Circuit(kept)
         self._attach(circuit, leg)
         self._close_loop(circuit, True)
@@ -113,6 +123,8 @@ class Circuits:
         def picked_up() -> None:
             self._log(circuit, "answered the ring back")
             circuit.kept.cut_off, circuit.kept.loop.lift = False, f"sip.{leg.id}"
+            self._date(circuit.kept.loop, circuit.kept.loop.lifted_ms)
+            circuit.kept.cause = ""
             circuit.as_of = None  # if its call has just been released, this is another
             self._attach(circuit, leg)
             self._close_loop(circuit, True)
@@ -135,9 +147,17 @@ class Circuits:
             self._log(circuit, "is released")
             self._finish(circuit)
 
+    def _date(self, loop: reporting.Loop, earlier_ms: int) -> None:
+        is_first = self._loops.lifts.lifted(loop.box) or not earlier_ms
+        loop.lifted_ms = int(self._io.wall * 1000) if is_first else earlier_ms
+
     def _attach(self, circuit: Circuit, leg: Leg) -> None:
-        def hung_up(_: str) -> None:
-            self._log(circuit, "hung up")
+        def hung_up(cause: str) -> None:
+            if cause in HANG_UPS:
+                self._log(circuit, "hung up")
+            else:
+                circuit.kept.cause = cause
+                self._log(circuit, f"has no speech: {cause}", "warning")
             self._hang_up(circuit)
             self._close_loop(circuit, False)
 
@@ -157,6 +177,11 @@ class Circuits:
     def _on_reply(self, reply: reporting.LoopReply) -> None:
         circuit = self.by_box.get(reply.loop.box)
         if circuit is None or circuit.kept.loop.lift != reply.loop.lift:
+            return
+        if reply.outcome == reporting.LOOP_OUTCOME_UNKNOWN_BOX and not reply.loop.unlisted:
+            self._log(circuit, "is not in its line group's list, and rings anyway", "warning")
+            circuit.kept.loop.unlisted = self.unlisted(circuit.kept)
+            self._close_loop(circuit, circuit.kept.loop.off_hook)
             return
         if reply.outcome == reporting.LOOP_OUTCOME_UNKNOWN_BOX:
             if not circuit.kept.forwarded:

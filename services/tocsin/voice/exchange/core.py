@@ -17,9 +17,10 @@ from tocsin.voice.exchange.line_tests import LineTests
 from tocsin.voice.exchange.loops import Loops
 from tocsin.voice.exchange.phones import Phones
 from tocsin.voice.exchange.routes import Routes
+from tocsin.voice.exchange.strays import Strays, spare_line
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
-from tocsin.wire.lines import ANSWERED, HELD, live_call
+from tocsin.wire.lines import ANSWERED, BY_PBX, HELD, live_call
 from tocsin.wire.reporting_pb2 import Line, Loop
 
 
@@ -43,15 +44,18 @@ class Exchange(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self.plan = io.plan.sip or Telephony()
-        self.book = BoxCopy(io, True, lambda: None)
+        self.book = BoxCopy(io, True, lambda: self._strays.review_phones())
         self._views = {
             lines.name: View(io, names.line_group(lines.name), Line, self._on_line)
             for lines in io.plan.line_sets
         }
         self._calls: dict[str, Line] = {}
         self.legs, loops = Legs(io), Loops(io, self.book)
-        self.phones = Phones(io, self.legs, loops)
+        self._lifts = loops.lifts
+        self.phones = Phones(io, self.legs, loops, self.book)
+        self._strays: Strays = Strays(io, self.book, self.phones)
         self._circuits = Circuits(io, self.legs, loops, self.phones, self._views)
+        self._circuits.unlisted = self._strays.location
         self._cords = Cords(io, self.legs, self._circuits, self._calls)
         self._tests = LineTests(io, self.legs, self.phones)
         self.jacks = Jacks(io, self.legs, self.phones)
@@ -79,31 +83,46 @@ class Exchange(Core):
             loop=Loop(box=box_id(user), police=dialled in (self.plan.police, "sos.police")),
             back=back,
         )
-        listing = None if via == "trunk" else self.book.find(kept.loop.box)
-        if (listing is None or listing.retired) and via != "phone" and self.plan.incoming:
-            free = (box for box in self.plan.incoming if box not in self._circuits.by_box)
-            kept.caller, kept.loop.box = user or "unknown", next(free, "")
-            if not (listing := self.book.find(kept.loop.box)):
-                return "486 Busy Here"
-        if listing is None or listing.retired:
-            return "403 Forbidden"
+        if not (line_set := self._choose_line(kept, user, via)):
+            return "486 Busy Here" if self.plan.incoming else "403 Forbidden"
         if self.legs.full:
             return "503 Service Unavailable"
         box, leg = kept.loop.box, self.legs.new()
+        is_listed_box = not (kept.caller or kept.loop.unlisted)
+        if via == "pbx" and is_listed_box:
+            self.phones.relay(box, BY_PBX, back)
         self._tests.give_way(box)
         self._end_keyed(box)
-        if box in self.plan.keyed and not kept.caller and self.plan.in_exchange(dialled):
+        if box in self.plan.keyed and is_listed_box and self.plan.in_exchange(dialled):
             self._call_exchange(box, leg, dialled)
         else:
-            self._circuits.seize(leg, listing.line_set, kept)
+            self._circuits.seize(leg, line_set, kept)
         return leg
 
     def flush(self) -> None:
         if self.legs.changed:
             self.legs.changed = False
             self._connect()
+            self._strays.review_calls(each.kept for each in self._circuits.by_box.values())
+        if self.phones.changed:
+            self.phones.changed = False
+            self._strays.review_phones()
+        self._lifts.flush()
         self._cords.replies.flush(self._feed)
         self.jacks.flush()
+
+    def _choose_line(self, kept: pb.Circuit, user: str, via: str) -> str:
+        """Set the box that the call rings as, and give its line set. "" if no line is free."""
+        loop, in_use = kept.loop, self._circuits.by_box
+        listing = None if via == "trunk" else self.book.find(loop.box)
+        if via != "phone" and (listing is None or (listing.retired and self.plan.incoming)):
+            free = (box for box in self.plan.incoming if box not in in_use)
+            spare = "" if via == "trunk" else spare_line(in_use)
+            kept.caller, loop.box = user or "unknown", next(free, spare)
+            listing = self.book.find(loop.box)
+        if listing is None or listing.retired:
+            loop.unlisted = self._strays.location(kept)
+        return listing.line_set if listing else next(iter(self._views), "") if loop.box else ""
 
     def _call_exchange(self, box: str, leg: Leg, number: str) -> None:
         legs, end = self.legs, lambda *_: self._end_keyed(box)
@@ -145,7 +164,7 @@ class Exchange(Core):
                 self.legs.changed = True
 
     def _connect(self) -> None:
-        circuits = {each.kept.call or each.box: each for each in self._circuits.by_box.values()}
+        circuits = {each.call: each for each in self._circuits.by_box.values()}
         self.conferences = {
             **{f"keyed {box}": Conference(a.id, (b.id,)) for box, (a, b) in self._keyed.items()},
             **{
@@ -160,6 +179,7 @@ class Exchange(Core):
             if circuit:
                 cord.caller_state, cord.digits = circuit.state, circuit.digits
                 cord.caller, cord.forwarded = circuit.kept.caller, circuit.kept.forwarded
+                cord.cause = circuit.kept.cause
             self.conferences[call] = self._conference(cord, circuit)
             self._feed.set(call, cord.SerializeToString())
         for call in sorted(self._stated - calls):

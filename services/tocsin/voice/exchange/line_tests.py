@@ -1,54 +1,114 @@
-"""The test frame's measurements of telephones. One that answers by itself is played a tone."""
+"""The test frame's test of a telephone: OPTIONS, and a tone for one that picks up by itself."""
 
+from dataclasses import dataclass
 from functools import partial
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.recent import Recent
 from tocsin.voice.exchange.legs import Leg, Legs
 from tocsin.voice.exchange.phones import Phones
-from tocsin.wire.lines import LINE
+from tocsin.wire.lines import LINE, NO_EDGE
 from tocsin.wire.plant_pb2 import Measure, Measured
 from tocsin.wire.reporting_pb2 import Reading
+from tocsin.wire.voice_pb2 import Phone
 
 LISTENING_SHARE = 0.45  # of `confirm`; a line group waits half of it
+PBX_ONLY = "pbx_only"  # why a line is untested
+
+
+@dataclass
+class _Test:
+    owner: str
+    request: str
+    phone: Phone
+    monitor: bool
+    asking: bool = False
+    there: bool | None = False
+    leg: Leg | None = None  # while the tone is listened for
+    tone: bool | None = None  # None if none was sent
+    ended: bool = False
+
+    @property
+    def target(self) -> str:
+        return LINE + self.phone.box
 
 
 class LineTests:
     def __init__(self, io: Io, legs: Legs, phones: Phones) -> None:
         self._io, self._legs, self._phones = io, legs, phones
         self.calls: dict[str, Leg] = {}  # by box
-        self._results = Recent[bool]()
+        self._tests = Recent[_Test]()
         io.on(Measure, self._on_measure)
 
     def give_way(self, box: str) -> None:
-        self._legs.end(self.calls.pop(box, None))
-        self._io.cancel(("tone", box))
+        """The line group throws away the reading of a line that was lifted meanwhile."""
+        if leg := self.calls.pop(box, None):
+            self._legs.end(leg)
+            leg.on_end("")
 
     def _on_measure(self, owner: str, order: Measure) -> None:
-        """The line group asks again until each target has its reading."""
-        measured = Measured(request=order.request)
+        """The line group asks again until each target has its answer."""
         for target in order.targets:
-            box, asked = target.removeprefix(LINE), f"{order.request} {target}"
-            phone = self._phones.reachable(box)
-            # A PBX's telephone is not ours to watch, so nothing is known against it.
-            sound = bool(phone) or box not in self._phones.by_box
-            if phone and phone.auto_answer and not order.monitor and asked not in self._results:
-                if box not in self.calls:
-                    self._call(box, self._legs.dial(phone.binding, "test", auto_answer=True), asked)
-                continue
-            tone = self._results.get(asked) is not False
-            measured.readings[target].CopyFrom(
-                Reading(network=True, end_of_line=sound, handset=True, tone=tone)
-            )
-        if measured.readings:
-            self._io.send(owner, measured)
+            phone = self._phones.watched(target.removeprefix(LINE))
+            test = self._tests.get(asked := f"{order.request} {target}")
+            if test is None and phone:
+                self._tests.set(asked, test := _Test(owner, order.request, phone, order.monitor))
+                self._begin(test)
+            elif test is None:
+                self._io.send(owner, Measured(request=order.request, untested={target: NO_EDGE}))
+            elif test.ended:
+                self._report(test)
 
-    def _call(self, box: str, leg: Leg, asked: str) -> None:
-        def finish(heard: bool, _: str = "") -> None:
-            self._results.set(asked, heard)
-            self.give_way(box)
+    def _begin(self, test: _Test) -> None:
+        io, phone = self._io, test.phone
 
-        io, self.calls[box] = self._io, leg
-        leg.on_tone, leg.on_end = partial(finish, True), partial(finish, False)
+        def answered(there: bool | None) -> None:
+            test.asking, test.there = False, there
+            self._review(test)
+
+        def listened(heard: bool, _: str = "") -> None:
+            if test.leg:
+                test.leg, test.tone = None, heard
+                self.give_way(phone.box)
+                self._review(test)
+
+        if phone.HasField("binding"):
+            test.asking = True
+            self._phones.ask(phone, answered)
+            if phone.auto_answer and not test.monitor and phone.box not in self.calls:
+                leg = self._legs.dial(phone.binding, "test", auto_answer=True)
+                test.leg = self.calls[phone.box] = leg
+                leg.on_tone, leg.on_end = partial(listened, True), partial(listened, False)
         seconds = max(io.timers.confirm * LISTENING_SHARE - io.timers.retry, io.timers.retry)
-        io.after(("tone", box), seconds, partial(finish, False))
+        io.after(("test", test.request, test.target), seconds, partial(self._give_up, test))
+        self._review(test)
+
+    def _give_up(self, test: _Test) -> None:
+        test.asking = False
+        if test.leg:
+            self.give_way(test.phone.box)
+        self._review(test)
+
+    def _review(self, test: _Test) -> None:
+        if test.ended or test.leg or (test.asking and not test.tone):
+            return
+        test.ended, test.there = True, test.tone or test.there
+        self._io.cancel(("test", test.request, test.target))
+        if test.there is False and not test.monitor:
+            self._phones.lost(test.phone)
+        self._report(test)
+
+    def _report(self, test: _Test) -> None:
+        measured = Measured(request=test.request)
+        if test.there is None:
+            measured.untested[test.target] = PBX_ONLY
+        else:
+            reading = Reading(
+                network=True, end_of_line=test.there, through_pbx=bool(test.phone.via)
+            )
+            # Only a tone that comes back shows that the earpiece and the microphone work.
+            reading.handset = reading.tone = bool(test.tone)
+            reading.unmeasured.extend([] if test.tone else ["handset"])
+            reading.unmeasured.extend(["tone"] if test.tone is None else [])
+            measured.readings[test.target].CopyFrom(reading)
+        self._io.send(test.owner, measured)

@@ -2,37 +2,50 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from tocsin.runtime.boxes import BoxBook
 from tocsin.runtime.core import Io
+from tocsin.runtime.lifts import LiftFeed
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.lines import BY_NOBODY
+
+
+class Condition(NamedTuple):
+    """As the fields of a Loop."""
+
+    watch: str = BY_NOBODY
+    fault: str = ""
+    fault_detail: str = ""
 
 
 class Loops:
     def __init__(self, io: Io, book: BoxBook) -> None:
         self._io, self._book = io, book
         self._loops: dict[str, pb.Loop] = {}
+        self.lifts = LiftFeed(io)
+        self.condition: Callable[[str], Condition] = lambda _: Condition()  # of a box
         self.on_reply: Callable[[pb.LoopReply], object] = lambda _: None  # about a closure
         io.on(pb.LoopReply, self._on_reply)
 
     def closure(self, closure: pb.Loop) -> None:
-        loop = self._loops.get(closure.box)
         self._loops[closure.box] = new = pb.Loop()
         new.CopyFrom(closure)
-        new.fault = loop.fault if loop else ""
         self._offer(new)
 
-    def fault(self, box: str, fault: str) -> None:
-        """With no fault, this still tells the line group who speaks for the line."""
+    def restate(self, box: str) -> None:
+        """Tell the line group of the telephone's condition."""
         if listing := self._book.find(box):
             loop = self._loops.setdefault(box, pb.Loop(box=box))
-            loop.fault, loop.line_set = fault, loop.line_set if loop.lift else listing.line_set
+            loop.line_set = loop.line_set if loop.lift else listing.line_set
             self._offer(loop)
 
     def _offer(self, loop: pb.Loop) -> None:
         io = self._io
-        io.signal(names.line_group(loop.line_set), loop)  # the line group's disk is the promise
+        loop.watch, loop.fault, loop.fault_detail = self.condition(loop.box)
+        # The line group's disk is the promise, so this does not wait for ours.
+        io.signal(names.line_group(loop.line_set), self.lifts.offered(loop, loop.line_set))
         self._again(loop, io.timers.retry if loop.lift else io.timers.heartbeat)
 
     def _again(self, loop: pb.Loop, seconds: float) -> None:
@@ -42,6 +55,7 @@ class Loops:
         loop = self._loops.get(reply.loop.box)
         if loop is None or loop != reply.loop:
             return  # about a state that has passed
+        self.lifts.heard(loop.box)
         if reply.outcome != pb.LOOP_OUTCOME_NOT_STORED:
             if not loop.off_hook:
                 loop.lift, loop.line_set = "", reply.moved_to or loop.line_set

@@ -1,16 +1,20 @@
 """The boxes' telephones: who may register, where each is, and whether it still answers."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from zlib import crc32
 
+from tocsin.runtime.boxes import BoxBook
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.legs import Legs, Order
-from tocsin.voice.exchange.loops import Loops
+from tocsin.voice.exchange.loops import Condition, Loops
+from tocsin.voice.exchange.polls import is_there
+from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
+from tocsin.wire.lines import BY_PBX, BY_TELEPHONE, BY_TRUNK, UNREGISTERED
 from tocsin.wire.manager_pb2 import HistoryPage
 from tocsin.wire.runtime_pb2 import Done
 
@@ -21,12 +25,15 @@ _KEY = "phone/"
 
 
 class Phones:
-    def __init__(self, io: Io, legs: Legs, loops: Loops) -> None:
-        self._io, self._legs, self._loops = io, legs, loops
-        self.by_box: dict[str, pb.Phone] = {}
+    def __init__(self, io: Io, legs: Legs, loops: Loops, book: BoxBook) -> None:
+        self._io, self._legs, self._loops, self._book = io, legs, loops, book
+        self.by_box: dict[str, pb.Phone] = {}  # those that have a password
+        self._relayed: dict[str, pb.Phone] = {}  # those that are reached through a PBX or the trunk
         self.addresses = Counter[tuple[str, int]]()  # a proxy's is shared
+        self.changed = True  # a telephone was added or removed
         self._missed: dict[str, int] = {}
-        self._faults: dict[str, str] = {}
+        self._stated: dict[str, tuple[Condition, str, int]] = {}  # and to which line group's life
+        loops.condition = self._condition
         io.on(pb.PhoneChange, self._on_change)
         io.on(pb.PhoneQuery, self._on_query)
         io.metrics.gauges("tocsin_sip_phones", "Telephones, by state", "state", self._count)
@@ -34,7 +41,10 @@ class Phones:
     def start(self, state: Mapping[str, bytes]) -> None:
         io = self._io
         for box, body in under(_KEY, state).items():
-            self.by_box[box] = phone = pb.Phone.FromString(body)
+            phone = pb.Phone.FromString(body)
+            (self._relayed if phone.via else self.by_box)[box] = phone
+            if phone.via:
+                continue
             if phone.HasField("binding"):  # it could not renew while we were down
                 self.addresses[phone.binding.host, phone.binding.port] += 1
                 self._expire_in(
@@ -42,9 +52,14 @@ class Phones:
                 )
             else:
                 self._await(phone)
+        for box, phone in chain(self.by_box.items(), self._relayed.items()):
             # Spread out, so that ten thousand do not speak at once.
             spread = crc32(box.encode()) % 1000 / 1000
             io.after(("poll", box), spread * io.timers.phone_poll, partial(self._poll, phone))
+        self._watch_trunk()
+
+    def watched(self, box: str) -> pb.Phone | None:
+        return self.by_box.get(box) or self._relayed.get(box)
 
     def reachable(self, box: str) -> pb.Phone | None:
         phone = self.by_box.get(box)
@@ -53,6 +68,7 @@ class Phones:
     def register(self, box: str, binding: pb.Callee, seconds: int) -> None:
         io, phone = self._io, self.by_box[box]
         self._unbind(phone)
+        io.cancel(("expiry", box))
         if seconds:
             phone.binding.CopyFrom(binding)
             phone.expires_ms, phone.silent = int((io.wall + seconds) * 1000), False
@@ -61,32 +77,75 @@ class Phones:
             self._expire_in(phone, seconds * LATE_SHARE)
         self._save(phone)
 
-    def polled(self, box: str, status: int) -> None:
-        """Any answer will do, since some telephones refuse OPTIONS."""
-        if phone := self.by_box.get(box):
-            self._missed[box] = 0
-            if phone.silent:
-                phone.silent = False
-                self._save(phone)
+    def relay(self, box: str, via: str, route: pb.Callee) -> None:
+        """Watch a box by the way that its call came, unless it has a telephone of its own."""
+        if box in self.by_box:
+            return
+        phone = self._relayed.setdefault(box, pb.Phone(box=box, unknown=True))
+        if (phone.via, phone.binding) != (via, route) or (phone.silent and via == BY_PBX):
+            phone.via = via
+            phone.binding.CopyFrom(route)
+            self._io.put(_KEY + box, phone.SerializeToString())
+            self._io.after(("poll", box), 0, partial(self._poll, phone))
+
+    def ask(self, phone: pb.Phone, then: Callable[[bool | None], object] = lambda _: None) -> None:
+        """Send it OPTIONS. If an answer comes, `then` gets whether the telephone is there."""
+
+        def answered(status: int) -> None:
+            there = is_there(phone, status)
+            if there is not False and self.watched(phone.box) is phone:
+                self._missed[phone.box] = 0
+                if phone.silent or (phone.via and phone.unknown != (there is None)):
+                    phone.silent, phone.unknown = False, there is None
+                    phone.reached |= bool(there)
+                    self._save(phone)
+            then(there)
+
+        self._legs.orders.append(Order("options", "", callee=phone.binding, then=answered))
+
+    def lost(self, phone: pb.Phone) -> None:
+        if self.watched(phone.box) is not phone:
+            return
+        if not phone.HasField("binding"):
+            self._io.cancel(("expiry", phone.box))  # a failed test ends a new telephone's grace
+            self._state(phone.box)
+        elif not phone.silent:
+            phone.silent = True
+            self._save(phone)
+
+    def _watch_trunk(self) -> None:
+        """The boxes that stand for the trunk's incoming lines are as sound as the trunk is."""
+        plan = self._io.plan.sip
+        incoming = plan.incoming if plan and plan.trunk else ()
+        for box in [b for b, phone in self._relayed.items() if phone.via == BY_TRUNK]:
+            if box not in incoming:
+                self._remove(box)
+        if plan and (trunk := plan.trunk):
+            route = pb.Callee(uri=f"sip:{trunk.host}", host=trunk.host, port=trunk.port)
+            for box in incoming:
+                self.relay(box, BY_TRUNK, route)
 
     def _poll(self, phone: pb.Phone) -> None:
         io, box = self._io, phone.box
+        listing = self._book.find(box)
+        if phone.via and (listing is None or listing.retired):
+            self._remove(box)
+            return
         io.after(("poll", box), io.timers.phone_poll, partial(self._poll, phone))
         if phone.HasField("binding"):
-            if self._missed.get(box, 0) >= MISSED_POLLS and not phone.silent:
-                phone.silent = True
-                self._save(phone)
+            if self._missed.get(box, 0) >= MISSED_POLLS:
+                self.lost(phone)
             self._missed[box] = self._missed.get(box, 0) + 1
-            self._legs.orders.append(
-                Order("options", "", callee=phone.binding, then=partial(self.polled, box))
-            )
-        if ("expiry", box) not in io.schedule or phone.HasField("binding"):
-            self._judge(phone)
+            self.ask(phone)
+        if listing and listing.box.location != phone.location:
+            self._save(phone)
+        self._state(box)
 
     def _await(self, phone: pb.Phone) -> None:
         """One that is new has a while to register before it is a fault."""
         left = phone.added_ms / 1000 + self._io.timers.registration - self._io.wall
-        self._expire_in(phone, max(left, 0))
+        if left > 0 and not phone.reached:
+            self._expire_in(phone, left)
 
     def _expire_in(self, phone: pb.Phone, seconds: float) -> None:
         def expire() -> None:
@@ -100,55 +159,83 @@ class Phones:
         self.addresses[address] -= 1
         if self.addresses[address] <= 0:
             del self.addresses[address]
+        phone.reached |= phone.HasField("binding")
         phone.ClearField("binding")
         phone.expires_ms = 0
 
     def _save(self, phone: pb.Phone) -> None:
+        if listing := self._book.find(phone.box):
+            phone.location = listing.box.location
         self._io.put(_KEY + phone.box, phone.SerializeToString())
-        self._judge(phone)
+        self._state(phone.box)
 
-    def _judge(self, phone: pb.Phone) -> None:
-        fault = "" if self.reachable(phone.box) else "open"
-        if self._faults.get(phone.box) != fault:
-            self._faults[phone.box] = fault
-            why = "does not answer" if phone.HasField("binding") else "is not registered"
-            self._io.log(f"its telephone {why if fault else 'is in service'}", box=phone.box)
-            self._loops.fault(phone.box, fault)
+    def _condition(self, box: str) -> Condition:
+        if (phone := self.watched(box)) is None:
+            return Condition()
+        watch = phone.via or BY_TELEPHONE
+        if not phone.HasField("binding"):
+            is_new = ("expiry", box) in self._io.schedule
+            return Condition() if is_new else Condition(watch, "open", UNREGISTERED)
+        if phone.silent:
+            return Condition(watch, "open")
+        return Condition() if phone.unknown else Condition(watch)
+
+    def _state(self, box: str) -> None:
+        """Again whenever its line group has restarted, or is another."""
+        io, listing, condition = self._io, self._book.find(box), self._condition(box)
+        owner = names.line_group(listing.line_set) if listing and not listing.retired else ""
+        before, now = self._stated.get(box), (condition, owner, io.epochs.get(owner, 0))
+        if before == now:
+            return
+        self._stated[box] = now
+        if not before or before[0] != condition:
+            io.log(f"its telephone {_in_words(condition)}", box=box)
+        self._loops.restate(box)
 
     def _on_change(self, console: str, change: pb.PhoneChange) -> None:
         io, new, box = self._io, change.phone, change.phone.box
         old = self.by_box.get(box)
         if old and old.digest == new.digest:
             old.auto_answer = new.auto_answer
-            io.put(_KEY + box, old.SerializeToString())
-        elif old or new.digest:
+            self._save(old)
+        elif self.watched(box) or new.digest:
             self._remove(box)
             if new.digest:
                 self.by_box[box], new.added_ms = new, int(io.wall * 1000)
-                io.put(_KEY + box, new.SerializeToString())
                 io.after(("poll", box), io.timers.phone_poll, partial(self._poll, new))
                 self._await(new)
+                self._save(new)
+            self._watch_trunk()
+            self.changed = True
         io.acknowledge(console, Done(request=change.request))
 
     def _remove(self, box: str) -> None:
         if phone := self.by_box.pop(box, None):
             self._unbind(phone)
+        if phone or self._relayed.pop(box, None):
             self._missed.pop(box, None)
+            self._stated.pop(box, None)
             self._io.put(_KEY + box, None)
             for timer in ("poll", "expiry"):
                 self._io.cancel((timer, box))
-            self._faults.pop(box, None)
-            self._loops.fault(box, "")
+            self._loops.restate(box)
 
     def _on_query(self, console: str, query: pb.PhoneQuery) -> None:
         page, end = HistoryPage(request=query.request), query.after + PAGE
-        for phone in islice(self.by_box.values(), query.after, end):
+        listed = [*self.by_box.values(), *(p for p in self._relayed.values() if p.via == BY_PBX)]
+        for phone in islice(listed, query.after, end):
             shown = pb.Phone.FromString(phone.SerializeToString())
             shown.digest = ""
             page.entries.append(shown.SerializeToString())
-        page.through = end if end < len(self.by_box) else 0
+        page.through = end if end < len(listed) else 0
         self._io.send(console, page)
 
     def _count(self) -> dict[str, float]:
         reachable = sum(bool(self.reachable(box)) for box in self.by_box)
         return {"reachable": reachable, "unreachable": len(self.by_box) - reachable}
+
+
+def _in_words(condition: Condition) -> str:
+    if condition.fault:
+        return "is not registered" if condition.fault_detail else "does not answer"
+    return "has not been heard from" if condition == Condition() else "is in service"

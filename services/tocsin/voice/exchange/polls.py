@@ -1,10 +1,26 @@
 """What an answer to OPTIONS says about the telephone that was asked."""
 
+from tocsin.wire.lines import BY_PBX
+from tocsin.wire.voice_pb2 import Phone
+
 # A proxy gives these in its own name when it cannot reach the telephone. Kamailio uses 477 and 478
 # for a connection that has closed.
 _NOT_DELIVERED = frozenset({408, 430, 477, 478, 482, 483, 500, 502, 503, 504})
+_BUSY, _NOT_FOUND, _UNAVAILABLE = (486, 600), (404, 410, 604), 480
 
 
 def is_from_telephone(status: int) -> bool:
     """Any other answer will do, since some telephones refuse OPTIONS."""
     return status not in _NOT_DELIVERED
+
+
+def is_there(phone: Phone, status: int) -> bool | None:
+    """None if the answer is a PBX's own, and says nothing of the telephone."""
+    if phone.via != BY_PBX:
+        return is_from_telephone(status)
+    if 200 <= status < 300 or status in _BUSY:
+        return True
+    if not is_from_telephone(status) or status == _UNAVAILABLE:
+        return False
+    # Some PBXs say "not found" of every extension, so it counts only where one has been found.
+    return False if status in _NOT_FOUND and phone.reached else None

@@ -60,11 +60,12 @@ export function callTags({ again, ...call }) {
     again && again.cause === "transfer" && tag("info", `Transferred by ${again.position}`),
     again && again.cause === "vanished" && tag("warn", `Rang again: ${again.position} left`),
     !call.off_hook && !call.test
-      && !(call.voice && ["cut_off", "ringing_back"].includes(call.voice.state || ""))
+      && !(call.voice && (call.voice.cause || ["cut_off", "ringing_back"].includes(call.voice.state || "")))
       && tag("warn", "Caller hung up"),
     ...voiceTags(call.voice),
     call.lifts > 1 && tag("info", `Lifted ${call.lifts} times`),
-    call.stale && tag("bad", "Stale: its line group is not answering"),
+    call.unconfirmed ? tag("bad", "Unconfirmed: cannot be answered yet")
+      : call.stale && tag("bad", "Stale: its line group is not answering"),
   ].filter(Boolean);
   return tags.length > 0 && h("p.tags", tags);
 }

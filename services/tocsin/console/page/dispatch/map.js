@@ -4,10 +4,10 @@ import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, empty, loaded } from "../lib/widgets.js";
-import { count } from "../lib/words.js";
+import { count, number } from "../lib/words.js";
 
 /**
- * @typedef {{id: string, x: number, y: number}} Spot in metres, with y to the south
+ * @typedef {{id: string, x: number, y: number, supervised: boolean}} Spot in metres, with y to the south
  * @typedef {{spot: Spot, state: string, label: string}} Mark
  */
 
@@ -19,6 +19,8 @@ const ARROWS = /** @type {Record<string, number[]>} */ ({
 
 /** @type {Api.Point[] | null} */
 let source = null;
+/** @type {Api.Point[]} those that share one alarm, and so have none of their own */
+let cutOff = [];
 /** @type {Map<string, Spot>} */
 let spots = new Map();
 const whole = { x: 0, y: 0, width: 1, height: 1 };
@@ -29,10 +31,11 @@ let repaint = () => {};
 
 /** @param {Api.Point[]} points */
 function project(points) {
+  const before = JSON.stringify(whole);
   const latitudes = points.map((point) => point.latitude).sort((a, b) => a - b);
   const narrowing = Math.cos((latitudes[latitudes.length >> 1] * Math.PI) / 180);
-  const all = points.map(({ id, latitude, longitude }) =>
-    ({ id, x: longitude * narrowing * METRES_PER_DEGREE, y: -latitude * METRES_PER_DEGREE }));
+  const all = points.map(({ id, latitude, longitude, supervised }) =>
+    ({ id, supervised, x: longitude * narrowing * METRES_PER_DEGREE, y: -latitude * METRES_PER_DEGREE }));
   const [[left, right], [top, bottom]] = /** @type {const} */ (["x", "y"]).map((axis) => {
     const sorted = all.map((spot) => spot[axis]).sort((a, b) => a - b);
     const strays = Math.floor(sorted.length / 500); // a mistyped point must not shrink the town
@@ -42,8 +45,9 @@ function project(points) {
   Object.assign(whole, { x: (left + right) / 2, y: (top + bottom) / 2, width, height });
   spots = new Map(all.map((spot) => [spot.id, spot]));
   source = points;
-  boxes.key = "";
-  fit();
+  cutOff = points.filter((point) => point.in_cable_fault);
+  boxes.key = eye.painted = "";
+  if (JSON.stringify(whole) !== before) fit();
 }
 
 const fit = () => Object.assign(eye, { x: whole.x, y: whole.y, zoom: 1, painted: "" });
@@ -63,6 +67,7 @@ function marks(inHand) {
   const faults = town.alarms.filter((alarm) => alarm.kind.startsWith("line_"));
   return [
     ...faults.map((alarm) => ({ id: alarm.source, state: "fault", label: "" })),
+    ...cutOff.map(({ id }) => ({ id, state: "fault", label: "" })),
     ...[...town.calls.values()].filter((call) => call !== inHand)
       .map((call) => ({ id: call.box, state: call.state, label: call.number })),
     ...(inHand ? [{ id: inHand.box, state: "in-hand", label: inHand.number }] : []),
@@ -94,7 +99,7 @@ function paint(canvas, shown) {
   eye.scale = eye.zoom * Math.min((width - 5 * em) / whole.width, (height - 5 * em) / whole.height);
   const at = (/** @type {Spot} */ spot) =>
     [width / 2 + (spot.x - eye.x) * eye.scale, height / 2 + (spot.y - eye.y) * eye.scale];
-  plot(canvas, at, dot, em);
+  plot(canvas, at, [dot, amber], em);
   pen.drawImage(boxes.layer, 0, 0);
   pen.scale(devicePixelRatio, devicePixelRatio);
   Object.assign(pen, { textAlign: "center", lineJoin: "round" });
@@ -130,20 +135,23 @@ function paint(canvas, shown) {
 
 /**
  * Every box in view, on a layer that is kept until the view moves.
- * @type {(canvas: HTMLCanvasElement, at: (spot: Spot) => number[], ink: string, em: number) => void}
+ * @type {(canvas: HTMLCanvasElement, at: (spot: Spot) => number[], inks: string[], em: number) => void}
  */
-function plot({ width, height, clientWidth, clientHeight }, at, ink, em) {
-  const key = JSON.stringify([width, height, ink, eye.x, eye.y, eye.zoom]);
+function plot({ width, height, clientWidth, clientHeight }, at, inks, em) {
+  const key = JSON.stringify([width, height, inks, eye.x, eye.y, eye.zoom]);
   if (key === boxes.key) return;
-  const seen = [...spots.values()].map((spot) => ({ id: spot.id, place: at(spot) }))
+  const seen = [...spots.values()].map((spot) => ({ ...spot, place: at(spot) }))
     .filter(({ place: [x, y] }) => x > 0 && y > 0 && x < clientWidth && y < clientHeight);
   Object.assign(boxes, { key, labelled: seen.length > MOST_LABELS ? [] : seen });
   Object.assign(boxes.layer, { width, height });
   const pen = /** @type {CanvasRenderingContext2D} */ (boxes.layer.getContext("2d"));
   const size = (seen.length > 3000 ? 0.09 : seen.length > 300 ? 0.16 : 0.3) * em;
   pen.scale(devicePixelRatio, devicePixelRatio);
-  pen.fillStyle = ink;
-  for (const { place: [x, y] } of seen) pen.fillRect(x - size / 2, y - size / 2, size, size);
+  Object.assign(pen, { fillStyle: inks[0], strokeStyle: inks[1] });
+  for (const { supervised, place: [x, y] } of seen) {
+    if (supervised) pen.fillRect(x - size / 2, y - size / 2, size, size);
+    else pen.strokeRect(x - 0.7 * size, y - 0.7 * size, 1.4 * size, 1.4 * size);
+  }
 }
 
 /** @type {(pen: CanvasRenderingContext2D, state: string, x: number, y: number, r: number) => void} */
@@ -188,8 +196,9 @@ function canvas(inHand) {
 
 /** @param {Api.Call | undefined} inHand */
 export function mapCard(inHand) {
+  const cables = town.alarms.filter((alarm) => alarm.kind === "cable_fault").map((alarm) => alarm.text);
   /** @type {import("../lib/poll.js").Polled<Api.Point[]>} */
-  const points = poll("/map", 86400, town.boxesVersion);
+  const points = poll("/map", 86400, [town.console, town.boxesVersion, town.supervisionVersion, cables]);
   if (points.data && !points.data.length) {
     return card("Map", null, empty("No box has a latitude and longitude, so there is nothing to plot."));
   }
@@ -201,6 +210,8 @@ export function mapCard(inHand) {
     button("Fit", fit, { kind, of: "the map" }),
   ];
   const legend = [["bad", "● Ringing"], ["good", "■ Answered"], ["warn", "◆ Held"], ["warn", "✕ Fault"]];
+  const unwatched = (points.data || []).filter((point) => !point.supervised).length;
+  if (unwatched) legend.push(["warn", `□ Unsupervised: ${number(unwatched)}`]);
   return card("Map", tools, loaded(points, () => [
     h(".map", canvas(inHand)),
     h("p.legend", legend.map(([tone, text]) => h(`span.${tone}`, text))),

@@ -88,14 +88,15 @@ function callRow(call, ours) {
   const since = call.again ? call.again.at : call.since;
   const late = !call.position && now() - Date.parse(since) > LATE_MS;
   const state = {
-    waiting: "Waiting for a trunk",
+    waiting: call.unconfirmed ? "Calling" : "Waiting for a trunk",
     ringing: mine ? "Ringing" : `Ringing at ${call.appearances.join(" and ")}`,
     answered: `Answered by ${call.position}`,
     held: `Held by ${call.position}`,
     released: "",
   }[call.state];
   const verb = call.state === "ringing" ? "Answer" : "Resume";
-  return h("li.call", { key: call.id, class: `${call.state} ${mine ? "ours" : ""}` },
+  const look = call.unconfirmed ? "ringing" : call.state;
+  return h("li.call", { key: call.id, class: `${look} ${mine ? "ours" : ""}` },
     callLamp(call),
     h(".grow",
       h("p.quiet", h("b.number", call.number), " ",

@@ -38,10 +38,10 @@ export function positionFor(call, ours) {
   return ours.find((each) => boards.includes(each.headquarters));
 }
 
-/** At our boards, or with no position at any. */
+/** At our boards, or with no position at any. A caller who is not yet confirmed rings too. */
 export function ringing() {
   const ours = worked();
-  const rings = oldestFirst().filter((call) => call.state === "ringing");
+  const rings = oldestFirst().filter((call) => call.state === "ringing" || call.unconfirmed);
   return ours.length ? rings.filter((call) => positionFor(call, ours)) : rings;
 }
 
@@ -60,7 +60,8 @@ export function ourCalls(state) {
  * A call whose line group is down cannot be worked, and must not stand in the way of one that can.
  * @type {(calls: Api.Call[]) => Api.Call | undefined}
  */
-export const firstLive = (calls) => calls.find((call) => !call.stale) || calls[0];
+export const firstLive = (calls) =>
+  calls.find((call) => !call.stale && !call.unconfirmed) || calls[0];
 
 export function callInHand() {
   const answered = ourCalls("answered");
@@ -70,6 +71,7 @@ export function callInHand() {
 /** @type {(call: Api.Call, key: string, more?: object) => Promise<void>} */
 export async function press(call, key, more = {}) {
   const position = positionFor(call, worked());
+  if (call.unconfirmed) throw new Error("this call cannot be answered until its line group is back");
   if (!position) throw new Error("this call is not at your position");
   try {
     await insist(route`/calls/${call.id}/${key}`, { position: position.name, ...more });

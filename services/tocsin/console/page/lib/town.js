@@ -20,6 +20,7 @@ export const town = {
   telephones: false,
   trunk: false,
   boxesVersion: 0,
+  supervisionVersion: 0,
   ahead: 0, // the console's clock over ours, in ms
   calls: /** @type {Map<string, Api.Call>} */ (new Map()),
   sites: /** @type {Map<number, Api.Site>} */ (new Map()),
@@ -120,6 +121,7 @@ function take(event) {
   town.alerting = event.alerting || town.alerting;
   town.positions = event.positions || town.positions;
   town.boxesVersion = event.boxes_version || town.boxesVersion;
+  town.supervisionVersion = event.supervision_version || town.supervisionVersion;
   town.tickets = [...event.tickets.reverse(), ...town.tickets].slice(0, KEPT_TICKETS);
 }
 

@@ -68,8 +68,8 @@ export const tag = (tone, text) =>
 export const lamp = (signal) => h(`span.lamp.${signal}`, { "aria-hidden": true });
 
 /** @param {Api.Call} call */
-export const callLamp = ({ state }) =>
-  lamp(state === "ringing" ? "flashing" : state === "answered" ? "steady"
+export const callLamp = ({ state, unconfirmed }) =>
+  lamp(state === "ringing" || unconfirmed ? "flashing" : state === "answered" ? "steady"
     : state === "held" ? "winking" : "dark");
 
 /** @param {...Child} text */

@@ -5,10 +5,19 @@ import { ask, confirm } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
 import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
-import { moment, title } from "../lib/words.js";
+import { moment } from "../lib/words.js";
 
 const LISTED = 200;
 const filter = { q: "" };
+/** @type {Record<Api.Phone["state"], ["good" | "warn" | "bad", string]>} */
+const STATES = {
+  registered: ["good", "Registered"],
+  behind_pbx: ["good", "Its PBX answers for it"],
+  unknown: ["warn", "Behind a PBX: unknown"],
+  silent: ["bad", "Not answering"],
+  unregistered: ["bad", "Not registered"],
+};
+const isSound = (/** @type {Api.Phone} */ phone) => phone.listed && STATES[phone.state][0] === "good";
 
 const add = () => ask({
   title: "Give a box a telephone",
@@ -39,11 +48,13 @@ export const phones = () => card("Telephones",
   [control("Find a box", filter, "q"), may("administrator") && button("Add", add, { kind: "primary" })],
   loaded(poll("/phones", 5), (/** @type {Api.Phone[]} */ all) => {
     const rows = all.filter((phone) => phone.box.includes(filter.q.trim()))
-      .sort((a, b) => Number(a.state === "registered") - Number(b.state === "registered")).slice(0, LISTED);
+      .sort((a, b) => Number(isSound(a)) - Number(isSound(b))).slice(0, LISTED);
     return [
       table("Telephones, faulty first", rows, {
         Box: (phone) => h("b.number", phone.box),
-        State: ({ state }) => tag(state === "registered" ? "good" : "bad", title(state)),
+        Location: (phone) => phone.location,
+        State: ({ state, listed }) =>
+          [tag(...STATES[state]), " ", !listed && tag("bad", "No box in the list")],
         Address: (phone) => phone.address,
         Until: (phone) => moment(phone.expires),
         "Tone test": (phone) => (phone.auto_answer ? "Yes" : "No"),

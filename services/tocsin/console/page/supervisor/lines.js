@@ -7,7 +7,7 @@ import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
-import { moment, number, phrase, plain, title } from "../lib/words.js";
+import { moment, number, phrase, title } from "../lib/words.js";
 
 const LISTED = 200;
 const filter = { q: "", line_set: "", amiss: false };
@@ -23,10 +23,11 @@ export function lineSets(all = "") {
 /** @param {Api.Box} box */
 export function lineState(box) {
   if (box.stale) return tag("warn", "Unknown: its line group is down");
-  if (box.fault) return tag("bad", phrase(title(box.fault), box.cable && "cable"));
+  if (box.fault) return tag("bad", phrase(faultName(box), box.cable && "cable"));
   if (box.locked_by) return tag("warn", `Locked out by ${box.locked_by}`);
   if (box.lockout) return tag("warn", "Off the hook");
-  return box.call ? tag("info", "Calling") : tag("idle", "Idle");
+  if (box.call) return tag("info", "Calling");
+  return box.supervised ? tag("idle", "Idle") : tag("warn", "Unsupervised");
 }
 
 export function lines() {
@@ -63,11 +64,28 @@ function actions(box) {
 
 /** @param {Api.Reading | null} read */
 export const reading = (read) => read && phrase(
-  read.loop_ohms === null ? "SIP telephone" : `Loop ${number(read.loop_ohms)} Ω`,
+  read.loop_ohms === null ? `SIP telephone${read.through_pbx ? ", through a PBX" : ""}`
+    : `Loop ${number(read.loop_ohms)} Ω`,
   read.insulation_ohms !== null && `insulation ${number(Math.round(read.insulation_ohms / 1000))} kΩ`,
   read.end_of_line === false && (read.loop_ohms === null ? "unreachable" : "no end of line"),
   read.handset === false && "no handset",
-  read.tone === false && "no tone");
+  read.tone === null ? "sound not tested" : read.tone === false && "no tone");
+
+/** @type {Record<string, string>} */
+const CAUSES = {
+  no_edge: "Unsupervised: nothing is connected that could test it",
+  no_answer: "No answer came",
+  pbx_only: "Its PBX does not say whether it is there",
+};
+
+/** @param {Api.TestResult} result */
+export const testCause = ({ cause, reading: read }) =>
+  (cause === "open" && read && read.loop_ohms === null ? "Not answering"
+  : CAUSES[cause || ""] || title(cause));
+
+/** @param {{fault: string | null, supervised_by: string | null}} box */
+export const faultName = ({ fault, supervised_by: by }) =>
+  (fault === "open" && ["telephone", "pbx", "trunk"].includes(by || "") ? "Not answering" : title(fault));
 
 /** @param {Api.Box} box */
 function monitor({ id, location, line_set }) {
@@ -77,9 +95,9 @@ function monitor({ id, location, line_set }) {
     body: () => [
       h("p", location),
       loaded(poll(route`/boxes/${id}/monitor`, 1), (/** @type {Api.Monitored} */ box) =>
-        h("p", lineState(box), " ", reading(box.reading) || "Its edge gives no reading.")),
+        h("p", lineState(box), " ", reading(box.reading) || "Nothing can be measured.")),
       loaded(poll(route`/boxes/${id}/test`, 1), (/** @type {Api.TestResult} */ last) =>
-        h("p.quiet", `Last test: ${phrase(last.result, plain(last.cause), moment(last.at))}`)),
+        h("p.quiet", `Last test: ${phrase(last.result, testCause(last), moment(last.at))}`)),
       h(".row", button("Test now", test)),
     ],
   });

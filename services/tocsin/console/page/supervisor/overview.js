@@ -16,7 +16,7 @@ export function overview() {
   const staffed = town.positions.filter((each) => each.staffed);
   /** @type {Api.LineSet[]} */
   const sets = poll("/line-sets", 3).data || [];
-  const sum = (/** @type {"boxes" | "in_trouble"} */ key) =>
+  const sum = (/** @type {"boxes" | "in_trouble" | "unsupervised"} */ key) =>
     number(sets.reduce((total, set) => total + set[key], 0));
   const unheard = sets.filter((set) => set.stale).map((set) => set.name).join(", ");
   return [
@@ -25,7 +25,9 @@ export function overview() {
       figure("Longest wait", waiting.length ? age(waiting[0].since) : "0:00", "Goal: under 15 s"),
       figure("Positions staffed", staffed.length, `of ${town.positions.length}`),
       figure("Lines in trouble", sum("in_trouble"),
-        unheard ? tag("warn", `Unknown for ${unheard}`) : `of ${sum("boxes")}`)),
+        unheard ? tag("warn", `Unknown for ${unheard}`) : `of ${sum("boxes")}`),
+      sets.some((set) => set.unsupervised)
+        && figure("Unsupervised", sum("unsupervised"), tag("warn", "A failure would not show"))),
     h(".split",
       h(".column", callsCard(calls), positionsCard(calls), trunksCard()),
       h(".column", alarmCard(), controllersCard(), printersCard(), inputsCard())),
@@ -36,10 +38,11 @@ export function overview() {
 const callsCard = (calls) => card("Live calls", null, table("Live calls", calls, {
   Box: (call) => h("b.number", call.number),
   Location: (call) => call.location,
-  State: (call) => [callLamp(call), " ", phrase(title(call.state), call.position || call.headquarters)],
+  State: (call) => [callLamp(call), " ", phrase(call.unconfirmed ? "Unconfirmed" : title(call.state),
+    call.position || call.headquarters)],
   Trunk: (call) => call.trunk || (call.patched ? "Patched" : ""),
   "#Age": (call) => age(call.since),
-  "": (call) => (call.state === "waiting" && may("supervisor")
+  "": (call) => (call.state === "waiting" && !call.unconfirmed && may("supervisor")
     ? button("Patch", () => patch(call), { kind: "small", of: `box ${call.box}` }) : monitorKey(call)),
 }, "No call is live.", (call) => call.id));
 

@@ -4,8 +4,9 @@ import { download, withQuery } from "../lib/api.js";
 import { barChart } from "../lib/charts.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
+import { button, card, control, cutShort, figure, loaded, table, tag } from "../lib/widgets.js";
 import { day, hour, moment, now, number, phrase, span, title } from "../lib/words.js";
+import { faultName } from "./lines.js";
 
 const LISTED = 100;
 const HOUR_MS = 3600000;
@@ -72,18 +73,29 @@ function answerTimes(rows) {
 
 /** @param {Api.Availability[]} rows */
 function availability(rows) {
-  const worst = [...rows].sort((a, b) => b.seconds_down - a.seconds_down).slice(0, LISTED);
+  const worst = [...rows].sort((a, b) =>
+    b.seconds_down - a.seconds_down || Number(b.supervised) - Number(a.supervised)).slice(0, LISTED);
+  const watched = rows.filter((row) => row.supervised);
+  const faulty = watched.filter((row) => row.fault).length;
+  const state = (/** @type {Api.Availability} */ row) => (
+    !row.supervised ? tag("warn", "Unsupervised")
+    : row.fault ? tag("bad", faultName(row))
+    : tag("good", row.supervised_by === "pbx" ? "Its PBX answers for it" : "Sound"));
   const down = worst.filter((row) => row.seconds_down).slice(0, 8);
   return [
+    h(".figures",
+      figure("Working", number(watched.length - faulty), `of ${number(rows.length)}`),
+      figure("In trouble", number(faulty), "now"),
+      figure("Unsupervised", number(rows.length - watched.length), "a failure would not show")),
     down.length > 0 && barChart("Longest out of service",
       down.map((row) => ({ label: row.box, value: Math.ceil(row.seconds_down / 60) })),
       { unit: " min" }),
     table("Availability, worst first", worst, {
       Box: (row) => h("b.number", row.box),
       Location: (row) => row.location,
-      "#Available": (row) => row.percent_available !== null && `${row.percent_available}%`,
+      "#Available": (row) => (row.percent_available === null ? "Unknown" : `${row.percent_available}%`),
       "#Faults": (row) => row.faults,
-      Now: (row) => (row.fault ? tag("bad", title(row.fault)) : tag("good", "Sound")),
+      Now: state,
       "Last good test": (row) => moment(row.last_good_test) || "None yet",
     }, "There is no box."),
     cutShort(worst, LISTED),

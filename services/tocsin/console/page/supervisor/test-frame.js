@@ -6,7 +6,7 @@ import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
 import { button, card, control, empty, figure, loaded, table, tag } from "../lib/widgets.js";
 import { moment, number, phrase, plain, title } from "../lib/words.js";
-import { lineSets, reading } from "./lines.js";
+import { lineSets, reading, testCause } from "./lines.js";
 
 const chosen = { name: "" };
 
@@ -26,13 +26,16 @@ export function testFrame() {
       may("supervisor") ? keys(set, frame) : h("p.quiet", "A supervisor can ask for tests here.")),
     loaded(poll(`${frame}/results`, 90, ended), (/** @type {Api.TestResult[]} */ results) => {
       const of = (/** @type {string} */ result) => results.filter((each) => each.result === result);
+      const unwatched = of("untested").filter((each) => each.cause === "no_edge");
+      const untested = of("untested").filter((each) => each.cause !== "no_edge");
       return [
         h(".figures", { key: "figures" },
           figure("Passed", number(of("passed").length), "lines, trunks and calls"),
           figure("Failed", number(of("failed").length), "tested again until they pass"),
-          figure("Could not be tested", number(of("untested").length), "their edge is silent"),
+          figure("Could not be tested", number(untested.length), "no answer came"),
+          figure("Unsupervised", number(unwatched.length), "nothing is connected"),
           figure("Test number", set.test_number || "None", "shown on a test call")),
-        failures([...of("failed"), ...of("untested")]),
+        failures([...of("failed"), ...untested, ...unwatched]),
       ];
     }),
     card("Runs", null, loaded(runs, (all) => runsTable(all, frame))),
@@ -61,7 +64,7 @@ function keys(set, frame) {
 /** @param {Api.TestResult[]} results */
 const failures = (results) => card("Failures", null, table("Failures", results.slice(0, 200), {
   Test: (each) => phrase(title(each.test), each.subject),
-  Result: (each) => tag(each.result === "failed" ? "bad" : "warn", title(each.cause)),
+  Result: (each) => tag(each.result === "failed" ? "bad" : "warn", testCause(each)),
   Reading: (each) => reading(each.reading),
   Tested: (each) => moment(each.at),
   "Last good": (each) => moment(each.last_good) || "Never",
@@ -71,7 +74,8 @@ const failures = (results) => card("Failures", null, table("Failures", results.s
 const runsTable = (runs, frame) => table("Runs", [...runs].reverse(), {
   Test: (run) => h("b", title(run.test)),
   Began: (run) => phrase(moment(run.began), run.automatic && "automatic"),
-  State: (run) => tag(run.state === "running" ? "info" : run.counts.failed ? "bad" : "good",
+  State: (run) => tag(run.state === "running" ? "info" : run.counts.failed ? "bad"
+    : run.counts.untested || !run.counts.passed ? "warn" : "good",
     phrase(title(run.state), plain(run.step))),
   Results: (run) => Object.entries(run.counts).map(([is, how]) => `${number(how)} ${is}`).join(", "),
   "": (run) => run.state === "running" && may("supervisor")

@@ -17,6 +17,7 @@ export function voiceTags(voice) {
   const name = far && (far.number || far.position || far.headquarters);
   return [
     voice.state === "cut_off" && tag("bad", "Cut off"),
+    voice.cause && tag("bad", `No speech: ${voice.cause}`),
     voice.state === "silent" && tag("warn", "No sound from the telephone"),
     voice.state === "ringing_back" && tag("info", "Ringing back"),
     voice.caller && tag("info", `From ${voice.caller}`),

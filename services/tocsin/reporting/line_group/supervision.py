@@ -1,0 +1,124 @@
+"""Which lines something is watching. Of the rest nothing is known, and an alarm says so."""
+
+from collections.abc import Mapping
+from itertools import islice
+
+from tocsin.plan.phrases import counted
+from tocsin.reporting.line_group.lines import Lines
+from tocsin.runtime.core import Io
+from tocsin.wire import names
+from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.lines import BY_EDGE, BY_NOBODY, SERVICE_DOWN, UNSUPERVISED
+from tocsin.wire.plant_pb2 import Outage
+from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
+
+RUNNING_BEATS = 10  # between notes on disk that the line group is running
+NAMED_BOXES = 3
+_SINCE, _RUNNING = "supervised", "running"
+
+
+class Supervision:
+    def __init__(self, io: Io, lines: Lines) -> None:
+        self._io, self._lines = io, lines
+        self.since_ms = 0  # when the line group first ran
+        self.silent: dict[str, int] = {}  # since when, by edge
+        self.changed = False  # as the panel shows it
+        self._edges: set[str] = set()
+        self._counted: tuple[object, ...] | None = None  # what the count was made from
+        self._unsupervised = 0
+        if names.SIP in io.roster:
+            io.follow(names.SIP)
+        io.metrics.gauge(
+            "tocsin_lines_unsupervised",
+            "Lines whose failure nothing would notice",
+            lambda: self._unsupervised,
+        )
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        io = self._io
+        self.since_ms = int(state.get(_SINCE) or self._now_ms)
+        io.put(_SINCE, b"%d" % self.since_ms)
+        self._edges = {line.edge for line in self._lines.by_box.values() if line.supervision.by}
+        period = RUNNING_BEATS * io.timers.heartbeat
+        # It may have run for up to a period after its last note, so that much is not counted.
+        if _RUNNING in state and (stopped := int(state[_RUNNING]) + period * 1000) < self._now_ms:
+            self._post(Outage(kind=SERVICE_DOWN, began_ms=int(stopped)))
+        self._note_running()
+        io.every(_RUNNING, period, self._note_running)
+        io.every("supervision", io.timers.heartbeat, self._review)
+
+    def note(self, line: pb.Line, edge: str, loop: pb.Loop) -> bool:
+        """Take an edge's word on how it watches a line, and say whether that changed the line."""
+        watch, by = line.supervision, loop.watch or BY_EDGE
+        if by == BY_NOBODY or edge == names.FIELD or line.box not in self._lines.boxes:
+            by = ""
+        if by:
+            self._edges.add(edge)
+        if by == watch.by and (line.HasField("supervision") or edge == names.FIELD):
+            return False
+        if by and not watch.since_ms:
+            # An earlier release stored the edge alone, and reported from the line group's start.
+            is_earlier = line.edge == edge and not line.HasField("supervision")
+            watch.since_ms = self.since_ms if is_earlier else self._now_ms
+        if by and watch.lapsed_ms:
+            self._post(Outage(box=line.box, kind=UNSUPERVISED, began_ms=watch.lapsed_ms))
+        if watch.by and not by:
+            line.failed_test = ""  # which no test could ever clear
+            self._io.log("the line is no longer supervised", "warning", box=line.box)
+        watch.lapsed_ms = self._now_ms if watch.by and not by else 0
+        watch.by, watch.edge, self._counted = by, edge, None
+        return True
+
+    @property
+    def _now_ms(self) -> int:
+        return int(self._io.wall * 1000)
+
+    def _note_running(self) -> None:
+        self._io.put(_RUNNING, b"%d" % self._now_ms)
+
+    def _post(self, outage: Outage) -> None:
+        outage.line_set, outage.ended_ms = self._io.place, max(self._now_ms, outage.began_ms)
+        name = f"{outage.line_set}/{outage.box}/{outage.began_ms}/{outage.kind}/{outage.edge}"
+        self._io.post(names.SYSTEM_MANAGER, name, outage)
+
+    def _review(self) -> None:
+        io = self._io
+        for edge in sorted(self._edges):
+            if self._is_silent(edge) and edge not in self.silent:
+                heard_ms = self._now_ms - int(io.silent_for(edge) * 1000)
+                self.silent[edge], self.changed = heard_ms, True
+            elif edge in self.silent and not self._is_silent(edge):
+                # With `sip` down no telephone could call. Of another edge, nothing is known.
+                kind = SERVICE_DOWN if edge == names.SIP else UNSUPERVISED
+                self._post(Outage(kind=kind, edge=edge, began_ms=self.silent.pop(edge)))
+                self.changed = True
+        inputs = self._lines.book.state.version, len(self._lines.boxes), *self.silent
+        if inputs != self._counted and not io.plan.simulate and io.now >= io.timers.silence:
+            self._counted = inputs
+            self._count()
+
+    def _is_silent(self, edge: str) -> bool:
+        """An edge from outside the plan sends no heartbeat, but it must answer the line tests."""
+        timers = self._io.timers
+        limit = timers.silence if edge == names.SIP else 2 * (timers.line_test or 1800)
+        return self._io.silent_for(edge) >= limit
+
+    def _count(self) -> None:
+        """The lines of `sip` are left out while it is down, which has an alarm of its own."""
+        io, lines = self._io, self._lines
+        lost = self.silent.keys() - {names.SIP}
+        watches = ((box, line.supervision) for box, line in lines.by_box.items())
+        watched = {box for box, watch in watches if watch.by and watch.edge not in lost}
+        rest = [box for box in lines.boxes if box not in watched]
+        self._unsupervised = len(rest)
+        if not rest:
+            io.clear(UNSUPERVISED, io.name)
+            return
+        named = "; ".join(map(lines.place, islice(rest, NAMED_BOXES)))
+        more = f"; and {len(rest) - NAMED_BOXES:,} more" * (len(rest) > NAMED_BOXES)
+        text = (
+            f"{counted(len(rest), 'box', 'boxes')} of {io.place} {'are' if rest[1:] else 'is'} "
+            f"unsupervised, so a failure there would not show: {named}{more}"
+        )
+        io.alarm(UNSUPERVISED, io.name, SEVERITY_MINOR, text)
+        io.reword(UNSUPERVISED, io.name, text)
