@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tocsin.cli.options import IdsFrom
 from tocsin.plan.errors import PlanError
 
 if TYPE_CHECKING:
@@ -20,11 +21,13 @@ if TYPE_CHECKING:
 def check(
     plan: Annotated[Path, typer.Argument(metavar="PLAN", help="The plan file.", readable=False)],
     as_json: Annotated[bool, typer.Option("--json", help="Print the lists, as JSON.")] = False,
+    data: IdsFrom = None,
 ) -> None:
     """Check a plan and its lists. A fault exits 2, naming file, line and cause."""
+    from tocsin.ops.box_ids import load_town
     from tocsin.plan.load import load_plan
 
-    loaded = load_plan(plan)
+    loaded = load_town(plan, data) if data else load_plan(plan)
     _say(json.dumps(_report(loaded), indent=2) if as_json else "\n".join(_summary(loaded)))
 
 
@@ -80,7 +83,7 @@ def _report(plan: "Plan") -> dict[str, object]:
 
     boxes = []
     for lines in plan.line_sets:
-        numbers = assign_numbers([box.id for box in lines.boxes], {})
+        numbers = assign_numbers([box.id for box in lines.boxes], lines.kept_numbers)
         boxes += [
             {
                 "id": box.id,

@@ -26,7 +26,9 @@ class Callers:
         self._numbers = {
             box: number
             for each in stage.plan.line_sets
-            for box, number in assign_numbers([box.id for box in each.boxes], {}).items()
+            for box, number in assign_numbers(
+                [box.id for box in each.boxes], each.kept_numbers
+            ).items()
         }
         self.accepted: dict[str, None] = {}
         self._resting: dict[str, str] = {}  # each box's call

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from aiohttp import web
 
-from tocsin.console import box_import
+from tocsin.console import box_ids, box_import
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_body, read_user
 from tocsin.console.mirror import command, unavailable
@@ -94,6 +94,8 @@ class BoxChangeRoutes:
         planned = self._gateway.plan.readings.get(f"box {name}")
         async with self._uploads.read(request, "box", _COLUMNS, planned) as (rows, warnings):
             base, boxes = await self._current(), [Box(*row) for row in rows]
+            boxes, doubts = await box_ids.identify(self._gateway.plan, self._book, name, boxes)
+            warnings += doubts
             differences = await box_import.compare(self._book, name, boxes, retire)
             digest, edits = differences.digest(), list(map(as_edit, differences.listings))
             answer = differences.as_json() | {"warnings": warnings, "confirm": digest}

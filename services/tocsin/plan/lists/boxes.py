@@ -21,7 +21,7 @@ from tocsin.plan.model import Box
 
 _SAME_SPOT_DEGREES = 0.001  # about 100 m: two surveys of one box, or one rounded
 
-_GENERATED = "no box id, so one is made from the location and coordinates, and changes if they do"
+_GENERATED = "no box id, so one is made up, which the town then keeps"
 _MERGED = "same place as an earlier row, so taken as the same box; if it is another, number them"
 _NO_LOCATION = "no location, so a dispatcher will see only the box's number"
 _NO_POINT = "coordinates left out: they are not a latitude and longitude in degrees"

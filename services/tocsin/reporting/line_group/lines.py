@@ -119,9 +119,9 @@ class Lines:
             io.alarm("too_many_boxes", io.name, SEVERITY_MAJOR, text)
         else:
             io.clear("too_many_boxes", io.name)
-        self._indexes = {box.id: index for index, box in enumerate(self.plan.boxes)}
+        self._indexes = self.plan.lines
         added = (box for box in self.boxes if box not in self._indexes)
-        first = len(self.plan.boxes) + LINES_PER_GROUP
+        first = max(self._indexes.values(), default=-1) + 1 + LINES_PER_GROUP
         self._indexes |= {box: index for index, box in enumerate(added, first)}
         self._number()
 
@@ -129,6 +129,8 @@ class Lines:
         """The test line gives way to any box, unless the plan chose its number."""
         test, chosen = self.test_box, self.plan.routine.number
         kept = {box: number for box, number in self.numbers.items() if box != test}
+        held = {number for box, number in kept.items() if box in self.boxes}
+        kept = {box: n for box, n in self.plan.kept_numbers.items() if n not in held} | kept
         has_test = not self.plan.direct and len(self.boxes) < MAX_LINES
         if has_test and chosen and chosen not in kept.values():
             numbers = assign_numbers([*self.boxes, test], kept | {test: chosen})
