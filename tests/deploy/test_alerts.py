@@ -112,6 +112,7 @@ def stories():
     yield Story("BusLinkDown", during=6).cut("backup", "console-a")
     yield Story().cut("backup", "console-a")  # too brief
     yield Story("DiskFault").alarm(north, "disk_fault")
+    yield Story("SupervisorDown").gauge("tocsin_supervisor_up", north, 1, 0)
     yield Story("RecordsWaiting", during=34).gauge("tocsin_outbox_offered_records", north, 0, 2)
     yield Story("ServiceRestarting", during=6, after=62).counter(
         "process_start_time_seconds", north, 10

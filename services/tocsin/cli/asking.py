@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from tocsin.ops.control import order
+from tocsin.ops.control import check_running
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import OpsError, UsageError
 
@@ -27,7 +27,7 @@ def read_to_send(file: Path, most_bytes: int) -> bytes:
 
 
 def ask(folder: DataDir, method: str, path: str, body: bytes | None = None) -> bytes:
-    order(folder, "status")  # run.json outlives a town that was killed
+    check_running(folder)
     run, trouble = folder.read_run(), ""
     headers = {"Authorization": f"Bearer {run.token}", "Tocsin-User": _user()}
     for url in run.urls:

@@ -7,12 +7,12 @@ from typing import Annotated
 import typer
 
 from tocsin.cli.options import DEFAULT_DATA, Data, Json, Name, Secrets
-from tocsin.ops.control import order
+from tocsin.ops.control import check_running, order
 from tocsin.ops.data_dir import DataDir, Run
 from tocsin.ops.errors import OpsError, UsageError
 
 REVIVE_SECONDS = 20.0
-COLUMNS = ("name", "state", "role", "pid", "restarts", "url")
+COLUMNS = ("name", "state", "role", "pid", "restarts", "url", "trouble")
 
 Hold = Annotated[bool, typer.Option("--hold", help="Keep it down until it is revived.")]
 
@@ -70,5 +70,5 @@ def link(
             raise UsageError(f"{secrets} holds no token; only a console's secrets do")
         print(Run([url.rstrip("/")], token).link)
         return
-    order(DataDir(data), "status")  # run.json outlives a town that was killed
+    check_running(DataDir(data))
     print(DataDir(data).read_run().link)

@@ -190,9 +190,9 @@ _TOWN = {
         temporary:Temporary?""",
     "Access": """seq:int at:time user:text? address console method path status:int
         result:done|refused|failed reason:text? cause:text?""",
-    "System": "console strikes:bool buses:[Bus] services:[Service]",
+    "System": "console strikes:bool buses:[Bus] services:[Service] supervisors_down:[text]",
     "Bus": "name up:bool state:text? received:int round_trip_seconds:number?",
-    "Service": "name up:bool state:text? role:text? buses:[text]",
+    "Service": "name up:bool state:text? role:text? buses:[text] faults:[text]",
     "Event": """type:snapshot|changes calls:[Call] tickets:[Ticket] +ended:[text] +alarms:[Alarm]
         +sites:[Site] +positions:[Position] +boxes_version:int +supervision_version:int
         +on_bus:bool +town +timezone

@@ -162,6 +162,13 @@ PLANT = (
         "{{ $labels.instance }} cannot commit, so it promises nothing new.",
     ),
     Alert(
+        "SupervisorDown",
+        CRITICAL,
+        "tocsin_supervisor_up == 0",
+        "A supervisor is frozen or hung",
+        "If {{ $labels.instance }} fails, nothing will restart it.",
+    ),
+    Alert(
         "RecordsWaiting",
         WARNING,
         "min_over_time(tocsin_outbox_offered_records[1m]) > 0",
