@@ -1,19 +1,28 @@
 """What the routes of alerting's three services share."""
 
 import secrets
-from functools import partial
 from hashlib import sha256
 from typing import Any
 
 from aiohttp import web
 
+from tocsin.console.desk import Done
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import Gateway
+from tocsin.console.requests import Request
 from tocsin.plan.forms import has_controls
 from tocsin.runtime.polling import View
-from tocsin.wire.alerts import MAX_TEXT_CHARS
+from tocsin.wire.alerts import MAX_TEXT_CHARS, NOT_STORED
 
 MAX_KEY_CHARS = 255
+_OBEYED = {
+    "start": "the alert went out",
+    "end": "the alert has ended",
+    "respond": "the answer is counted",
+    "announce": "the recording is playing",
+    "duty": "the duty has changed",
+    "call": "the stations are being called",
+}
 
 
 def require(gateway: Gateway, service: str) -> None:
@@ -22,10 +31,24 @@ def require(gateway: Gateway, service: str) -> None:
 
 
 async def order(gateway: Gateway, view: View[Any], message: Any) -> None:
+    """An owner whose disk fails is asked again until time is up, in case the disk recovers."""
+
+    def begin(done: Done) -> None:
+        request = Request([view.owner], message, done)
+        request.is_final = lambda reply: not reply.refusal.startswith(NOT_STORED)
+        request.is_shown = lambda reply: view.shows(reply.as_of)
+        gateway.desk.requests.ask(request)
+
     require(gateway, view.owner)
-    done = await gateway.answer(partial(gateway.desk.order, view, message), key=True)
-    if done.refusal:
-        code, _, cause = done.refusal.partition(": ")
+    request = await gateway.finished(begin, key=True)
+    if request.reply is None:
+        raise gateway.unavailable(request)
+    code, _, cause = request.reply.refusal.partition(": ")
+    if code == NOT_STORED:
+        # The disk's own words are left to its alarm, since a member's link needs no sign-in.
+        obeyed = _OBEYED.get(message.action, "that is done")
+        raise ApiError(503, code, f"{obeyed}, but it is not stored, so a restart would forget it")
+    if code:
         raise ApiError(404 if code.startswith("no_such") else 409, code, cause)
 
 
