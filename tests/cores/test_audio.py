@@ -4,6 +4,7 @@ import io
 import random
 import time
 import wave
+from array import array
 from os import utime
 
 import pytest
@@ -25,6 +26,51 @@ def test_a_lost_packet_costs_about_its_own_length(ms):
             sent += 8 * ms
         whole += jitter.take() == b"\1\1" * 160
     assert whole > 0.94 * 5000
+
+
+def played(ms, lateness=0, stamp=lambda sent: sent, ticks=500):
+    """What is heard of speech that counts its own samples, and what was spoken."""
+    jitter, dice = Jitter(), random.Random(ms)
+    speech = array("h", (n % 30_000 for n in range(ticks * 160 + 2000))).tobytes()
+    starts = range(0, ticks * 160, 8 * ms)
+    coming = sorted((sent + 8 * dice.uniform(0, lateness) * bool(sent), sent) for sent in starts)
+    frames = []
+    for tick in range(ticks):
+        while coming and coming[0][0] <= tick * 160:
+            sent = coming.pop(0)[1]
+            jitter.put((stamp(sent) - 999) % 2**32, speech[2 * sent : 2 * sent + 16 * ms])
+        frames.append(jitter.take())
+    heard = b"".join(filter(None, frames))
+    assert None not in frames[1:]
+    return heard, speech[: len(heard)]
+
+
+@pytest.mark.parametrize("ms", [10, 15, 20, 25, 30, 40, 50, 60, 80, 90, 100, 120])
+def test_packets_of_any_length_are_played_without_a_gap(ms):
+    heard, spoken = played(ms, lateness=4)
+    assert heard == spoken
+
+
+@pytest.mark.parametrize("leap", [10**6 + 7, -(10**6), 2**31])
+def test_a_leap_in_the_timestamps_leaves_no_gap(leap):
+    heard, spoken = played(20, stamp=lambda sent: sent + leap * (sent > 8000))
+    assert heard == spoken
+
+
+@pytest.mark.parametrize("ms", [10, 20, 30, 60])
+def test_packets_that_come_unevenly_and_out_of_order_are_mostly_played_in_order(ms):
+    heard, _ = played(ms, lateness=45)
+    frames = [array("h", heard[n : n + 320]) for n in range(0, len(heard), 320)]
+    whole = sum([*frame] == [*range(frame[0], frame[0] + 160)] for frame in frames)
+    assert whole > 0.9 * len(frames)
+
+
+def test_the_delay_that_a_stall_leaves_is_worked_off():
+    jitter = Jitter()
+    for n in range(250):
+        jitter.put(n * 160, bytes([n]) * 320)
+        frame = jitter.take() if n > 5 else None
+    assert frame[0] >= 248
 
 
 def test_a_burst_after_a_stall_leaves_no_lasting_delay():

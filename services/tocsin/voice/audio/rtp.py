@@ -1,37 +1,27 @@
-"""One telephone's RTP stream, both ways, with its DTMF."""
+"""One telephone's RTP stream, both ways, with its keys."""
 
 import asyncio
 import random
 import socket
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from typing import NamedTuple
 
-from aiortp.dtmf import DTMF_EVENTS, DtmfEvent
-from aiortp.packet import RtpPacket
-
-from tocsin.voice.audio import samples
-from tocsin.voice.audio.events import Events
+from tocsin.voice.audio import dtmf, packets, samples
+from tocsin.voice.audio.events import Event, Events
 from tocsin.voice.audio.jitter import Jitter
-from tocsin.voice.audio.keys import Keys
+from tocsin.voice.audio.keys import KEYS, Keys
+from tocsin.voice.audio.latch import Latch
+from tocsin.voice.audio.packets import Packet
+from tocsin.voice.audio.terms import Address, Terms
 from tocsin.wire.audio import FRAME_SAMPLES
 
-Address = tuple[str, int]
-
-DIGIT_FRAMES, PAUSE_FRAMES = 6, 4
+DIGIT_FRAMES, END_FRAMES, PAUSE_FRAMES = 6, 2, 4  # an event's end is sent again in END_FRAMES
 MAX_EVENTS = 400  # frames of DTMF that wait to be sent
 READS_AT_ONCE = 16
-
-
-class Terms(NamedTuple):
-    """What the other side's SDP says."""
-
-    address: Address
-    payload_type: int
-    dtmf_type: int | None
-    listens: bool  # it has not put us on hold
+COMFORT_NOISE = 13
+LONGEST_EVENT_BYTES = 32  # where the two sides give one type two meanings, speech is longer
 
 
 class Ports:
@@ -61,96 +51,106 @@ class Stream:
     ) -> None:
         self.port: int = opened.getsockname()[1]
         self.jitter = Jitter()
-        self._socket, self._keys = opened, Keys(on_digit, on_hold)
-        self._heard_events = Events(self._keys)
+        self._socket, self._latch, self._keys = opened, Latch(), Keys(on_digit, on_hold)
+        self._events, self._tones = Events(self._keys), dtmf.Detector(self._keys)
         self._timer: asyncio.TimerHandle | None = None
         self._terms: Terms | None = None
-        self._senders: frozenset[str] = frozenset()
-        self._peer: Address | None = None
-        self._ssrc: int | None = None
-        self._events: deque[DtmfEvent | None] = deque(maxlen=MAX_EVENTS)
-        self._event_at = 0
-        seq, timestamp, ssrc = (random.getrandbits(bits) for bits in (15, 31, 32))
-        self._out = RtpPacket(sequence_number=seq, timestamp=timestamp, ssrc=ssrc)
-        self._clock = timestamp
+        self._their_ssrc: int | None = None
+        self._keying: deque[tuple[str, int]] = deque(maxlen=MAX_EVENTS)  # a key, and its frame
+        self._sequence, self._clock, self._ssrc = map(random.getrandbits, (15, 31, 32))
+        self._closed = False
         asyncio.get_running_loop().add_reader(opened.fileno(), self._read)
 
     def agree(self, terms: Terms, hosts: frozenset[str]) -> None:
         """Behind NAT its packets come from where its signalling does, which is in `hosts`."""
-        if not self._terms or self._terms.address != terms.address:
-            self._peer = None
-        self._terms = terms
-        self._senders = hosts | {terms.address[0]}
+        self._terms, self._latch.resting = terms, not terms.speaks
+        self._latch.expect(time.monotonic(), terms.address, hosts)
 
     def close(self) -> None:
+        self._closed = True
+        self._watch_keys()
         asyncio.get_running_loop().remove_reader(self._socket.fileno())
         self._socket.close()
 
     def key(self, digits: str) -> None:
-        self._events.extend(event for digit in digits for event in _events(digit))
+        frames = range(DIGIT_FRAMES + END_FRAMES + PAUSE_FRAMES)
+        self._keying.extend((key, frame) for key in digits if key in KEYS for frame in frames)
+
+    def hear_info(self, key: str, seconds: float) -> None:
+        self._keys.info(time.monotonic(), key, seconds)
+        self._watch_keys()
 
     def send(self, pcm: bytes) -> None:
-        terms, out = self._terms, self._out
-        self._clock = (self._clock + FRAME_SAMPLES) % 2**32
-        event = self._events.popleft() if self._events else None
+        """A key goes as events, or as tones to a telephone that has not agreed to those."""
+        terms, self._clock = self._terms, (self._clock + FRAME_SAMPLES) % 2**32
+        key, frame = self._keying.popleft() if self._keying else ("", 0)
+        tones = dtmf.frame_of(key, frame) if key and frame < DIGIT_FRAMES else None
         if not (terms and terms.listens):
+            self._tones.sent(samples.SILENCE)
             return
-        if event and terms.dtmf_type is not None:
-            out.marker = int(event.duration == FRAME_SAMPLES)
-            self._event_at = self._clock if out.marker else self._event_at
-            out.payload_type, out.timestamp = terms.dtmf_type, self._event_at
-            out.payload = event.serialize()
-        else:
-            out.payload_type, out.timestamp, out.marker = terms.payload_type, self._clock, 0
-            out.payload = samples.encode(terms.payload_type, pcm)
-        out.sequence_number = (out.sequence_number + 1) % 2**16
-        with suppress(OSError):
-            self._socket.sendto(out.serialize(), self._peer or terms.address)
+        self._tones.sent(tones or pcm)  # a gateway turns our events into tones, which echo too
+        if key and frame < DIGIT_FRAMES + END_FRAMES and terms.dtmf_type is not None:
+            length = min(frame + 1, DIGIT_FRAMES)
+            event = Event(key, length == DIGIT_FRAMES, length * FRAME_SAMPLES)
+            self._send(terms.dtmf_type, -frame * FRAME_SAMPLES, event.payload(), not frame)
+            return
+        speech = samples.encode(terms.law, tones or pcm)
+        for at in range(0, len(speech), terms.packet_samples):
+            self._send(terms.payload_type, at, speech[at : at + terms.packet_samples])
+
+    def _send(self, payload_type: int, offset: int, payload: bytes, marker: bool = False) -> None:
+        self._sequence, timestamp = (self._sequence + 1) % 2**16, (self._clock + offset) % 2**32
+        packet = Packet(payload_type, marker, self._sequence, timestamp, self._ssrc, payload)
+        for target in self._latch.targets:
+            with suppress(OSError):
+                self._socket.sendto(packet.datagram(), target)
 
     def _read(self) -> None:
         for _ in range(READS_AT_ONCE):
             try:
                 data, source = self._socket.recvfrom(2048)
             except OSError:
-                return
-            with suppress(ValueError):
-                self._hear(RtpPacket.parse(data), source)
-
-    def _hear(self, packet: RtpPacket, source: Address) -> None:
-        terms = self._terms
-        if not terms or packet.payload_type not in (samples.PCMU, samples.PCMA, terms.dtmf_type):
-            return
-        # The first sender is latched, and only the address in the SDP can take its place.
-        may_latch = self._peer is None and source[0] in self._senders
-        if may_latch or source == terms.address:
-            self._peer = source
-        if source != self._peer:
-            return
-        if packet.payload_type == terms.dtmf_type:
-            now = time.monotonic()
-            self._heard_events.hear(now, packet.timestamp, bool(packet.marker), packet.payload)
-            self._watch_keys()
-            return
-        if packet.ssrc != self._ssrc:
-            self._ssrc = packet.ssrc
-            self.jitter.reset()
-        self.jitter.put(packet.timestamp, samples.decode(packet.payload_type, packet.payload))
-
-    def hear_info(self, key: str, seconds: float) -> None:
-        self._keys.info(time.monotonic(), key, seconds)
+                break
+            if self._terms and (packet := packets.parse(data)):
+                self._admit(self._terms, packet, source)
         self._watch_keys()
 
+    def _admit(self, terms: Terms, packet: Packet, source: Address) -> None:
+        """RTCP on this port, and whatever else we cannot read, must not move the latch."""
+        kind, now = packet.payload_type, time.monotonic()
+        if kind in terms.laws or kind == COMFORT_NOISE or _is_event(terms, packet):
+            for each in self._latch.admit(now, source, packet):
+                self._hear(now, terms, each)
+
+    def _hear(self, now: float, terms: Terms, packet: Packet) -> None:
+        if _is_event(terms, packet):
+            self.jitter.keep_alive()
+            self._events.hear(now, packet.timestamp, packet.marker, packet.payload)
+        elif packet.payload_type in terms.laws:
+            if packet.ssrc != self._their_ssrc:
+                self._their_ssrc = packet.ssrc
+                self.jitter.reset()
+            self._latch.resting = not terms.speaks
+            pcm = samples.decode(terms.laws[packet.payload_type], packet.payload)
+            self.jitter.put(packet.timestamp, pcm)
+            self._tones.hear(now, packet, pcm)
+        else:
+            self._latch.resting = True
+            self.jitter.keep_alive()
+            self._tones.pause(now)
+
     def _watch_keys(self) -> None:
+        """A key must be seen to stay down, or come up, when no packet says so."""
         if self._timer:
             self._timer.cancel()
+            self._timer = None
+        if self._closed or self._keys.due is None:
+            return
         self._keys.report(now := time.monotonic())
         if (due := self._keys.due) is not None:
             self._timer = asyncio.get_running_loop().call_later(due - now, self._watch_keys)
 
 
-def _events(digit: str) -> Iterator[DtmfEvent | None]:
-    """A frame's worth each: the digit, its end three times, and a pause."""
-    for frame in range(1, DIGIT_FRAMES + 3):
-        length = min(frame, DIGIT_FRAMES) * FRAME_SAMPLES
-        yield DtmfEvent(DTMF_EVENTS[digit], frame >= DIGIT_FRAMES, 10, length)
-    yield from [None] * PAUSE_FRAMES
+def _is_event(terms: Terms, packet: Packet) -> bool:
+    agreed = packet.payload_type == terms.dtmf_type or packet.payload_type in terms.events
+    return agreed and len(packet.payload) <= LONGEST_EVENT_BYTES

@@ -3,16 +3,14 @@
 import math
 import warnings
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
-
-from aiortp.codecs import Codec
 
 from tocsin.wire.audio import FRAME_BYTES, FRAME_SAMPLES, SAMPLE_RATE
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", DeprecationWarning)  # from Python 3.13 it is audioop-lts
-    import audioop
+    import audioop as audioop
 
 SILENCE = bytes(FRAME_BYTES)
 PCMU, PCMA = 0, 8
@@ -28,19 +26,6 @@ TONES = {
 }
 
 
-class Linear(Codec):
-    """All that is buffered is already decoded."""
-
-    name, sample_rate, samples_per_frame = "L16", SAMPLE_RATE, FRAME_SAMPLES
-
-    def encode(self, pcm: bytes) -> bytes:
-        return pcm
-
-    def decode(self, payload: bytes) -> bytes:
-        return payload
-
-
-# Not aiortp's own G.711, whose A-law is inverted.
 def encode(payload_type: int, pcm: bytes) -> bytes:
     return (audioop.lin2alaw if payload_type == PCMA else audioop.lin2ulaw)(pcm, 2)
 
@@ -56,6 +41,18 @@ def mix(frames: Iterable[bytes | None]) -> bytes:
     return total
 
 
+def faded(pcm: bytes) -> bytes:
+    """To stand in for the speech that should have followed it."""
+    return audioop.mul(pcm, 2, 0.5)
+
+
+def wave(pitches: Sequence[float], level: int, start: float, length: int) -> bytes:
+    """Sines of one amplitude. `start` and `length` are in samples."""
+    times = ((start + n) / SAMPLE_RATE for n in range(length))
+    waves = (sum(math.sin(2 * math.pi * pitch * at) for pitch in pitches) for at in times)
+    return array("h", (round(level * each) for each in waves)).tobytes()
+
+
 def tone(name: str, tick: int) -> bytes | None:
     if name not in TONES:
         return None
@@ -67,16 +64,14 @@ def tone(name: str, tick: int) -> bytes | None:
 @cache
 def _tone_frame(name: str, number: int) -> bytes:
     pitches, level, *_ = TONES[name]
-    times = ((number * FRAME_SAMPLES + n) / SAMPLE_RATE for n in range(FRAME_SAMPLES))
-    waves = (sum(math.sin(2 * math.pi * pitch * at) for pitch in pitches) for at in times)
-    return array("h", (round(level * wave) for wave in waves)).tobytes()
+    return wave(pitches, level, number * FRAME_SAMPLES, FRAME_SAMPLES)
 
 
 def is_test_tone(frame: bytes) -> bool:
     """Whether most of its power is at the test frequency, and that is above a whisper."""
     samples, step = array("h", frame), 2 * math.pi * TEST_HZ / SAMPLE_RATE
     parts = (
-        sum(x * wave(step * n) for n, x in enumerate(samples)) for wave in (math.cos, math.sin)
+        sum(x * turn(step * n) for n, x in enumerate(samples)) for turn in (math.cos, math.sin)
     )
     amplitude = 2 * math.hypot(*parts) / len(samples)
     return amplitude > 100 and amplitude > audioop.rms(frame, 2)
