@@ -46,6 +46,18 @@ Chief,5550101,json://pager.example/a; json://pager.example/b,yes
 Captain 1,sip:captain@pbx.example:5060,,no
 Driver,phone:watch-room,,x
 """
+CONTACTS = """First Name,Last Name,E-mail 1 - Value,Phone 1 - Label,Phone 1 - Value,Home Phone
+Ann,Lee,ann@example.org,Mobile,+44 (0)7700 900123 ::: 0171/555 0123,555-0100 x12
+Bo,Ray,,Fax,4021,tel:555-0100;phone-context=+1-202
+"""
+CARDS = """BEGIN:VCARD
+N;CHARSET=UTF-8;ENCODING=QUOTED-PRINTABLE:Ruiz;Zo=C3=
+=AB
+item1.TEL;PREF=1;TYPE="cell,voice":tel:+1-202-
+ 555-0111
+CATEGORIES:Crew,a\\,b
+END:VCARD
+"""
 CALLS = """time,box,address,type,duration,talkgroup
 2024-01-13 17:30:00,0311,Elm St,fire,95.5,101
 13 Jan 2024 5:31 PM,42,Oak St,police,1:35,Fireground
@@ -196,7 +208,7 @@ READERS = {
     "boxes": (boxes, [BOXES, BOXES.partition("\n")[2]]),
     "units": (subscribers(UNITS, 16_777_215), [RADIOS, "1234,Engine 12\n1235,Engine 14\n"]),
     "groups": (subscribers(GROUPS, 65_535), [RADIOS, EXPORT]),
-    "members": (members, [MEMBERS]),
+    "members": (members, [MEMBERS, CONTACTS, CARDS]),
     "calls": (log(read_call_log, lengths=True), [CALLS, DATED]),
     "radio": (log(read_radio_log), [CALLS]),
 }

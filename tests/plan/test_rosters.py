@@ -128,6 +128,18 @@ def test_a_spare_column_keeps_no_town_from_starting(tmp_path):
     assert 'passed over column "Home Phone", which is a number' in plan.warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("text", "sip"),
+    [
+        ("name,mobile,Office,Portable,Home\nAnn,,214,7001,12 Elm St\n", ""),
+        ("name,mobile,Office,Home\nAnn,,214,555-0110\n", "5550110"),
+        ("name,Home Phone,Line\nAnn,555-0110,sip:ann@pbx.invalid\n", "sip:ann@pbx.invalid"),
+    ],
+)
+def test_a_room_or_a_radio_is_not_rung(tmp_path, text, sip):
+    assert read(tmp_path, "people", text)[0] == {"Ann": sip}
+
+
 def test_a_column_that_is_dropped_is_a_warning_until_it_is_named(tmp_path):
     text = "name,mobile,Shift Status\nAnn,4021,yes\n"
     assert 'did not read column "Shift Status"' in read(tmp_path, "people", text)[1]
@@ -149,7 +161,7 @@ def test_an_email_address_is_a_warning_until_there_is_a_server(tmp_path, text):
     (url,) = plan.alerting.groups["crew"].members[0].notify
     sender = apprise.Apprise.instantiate(url)
     assert [address for _, address in sender.targets] == ["ann+fire@example.org"]
-    assert (sender.smtp_host, plan.warnings) == ("mail.invalid", ())
+    assert sender.smtp_host == "mail.invalid" and "e-mail" not in "".join(plan.warnings)
     assert "secret" not in repr(plan)
 
 

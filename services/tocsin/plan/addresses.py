@@ -33,12 +33,12 @@ def address(text: str) -> str:
 def read_address(text: str) -> Typed:
     """One telephone, and the extension that was typed after it."""
     text = plain(text).removeprefix("<").removesuffix(">")
-    return read_number(text) or Typed(_name_or_uri(text))
-
-
-def _name_or_uri(text: str) -> str:
     if named := _NAMED.fullmatch(text):
-        return PHONE + named[1]
+        return Typed(PHONE + named[1])
+    return read_number(text) or Typed(_uri(text))
+
+
+def _uri(text: str) -> str:
     if re.search(r"(?i)^sips:|;transport=(?!udp)", text):
         raise ValueError("must be for UDP; let a telephone on TCP or TLS register as phone:NAME")
     found = _URI.fullmatch(text)

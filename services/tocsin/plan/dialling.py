@@ -90,6 +90,9 @@ def several(text: str) -> list[str]:
     if "@" in text or "sip:" in text.lower():  # where a semicolon begins a parameter
         between = r"(?i):::|[\n,|]| or |[; ]+(?=<?sip:|[^;= ]+@)"
         return _filled(re.split(between, re.sub(r"(?i)sip: +", "sip:", text)))
+    first, _, rest = text.partition("\n")
+    if 0 < _digits(first) < _LOCAL_DIGITS and _digits(first) != _digits(rest):
+        text = f"{first} {rest}".strip()  # one number, wrapped after its area code
     parts = [each for part in _filled(_BETWEEN.split(text)) for each in _side_by_side(part)]
     # In 9,5550100 the comma is a pause, and 9 is nobody's number.
     return [text] if len(parts) > 1 and 0 < _digits(parts[0]) < 3 else parts

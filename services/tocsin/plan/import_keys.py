@@ -16,27 +16,27 @@ from tocsin.plan.lists.table import name_key, read_headings
 from tocsin.plan.phrases import quoted
 
 _EXAMPLE = 'columns = { id = "No" }, sheet = "Boxes"'
-_IN_THE_PLAN = re.compile(r"(?: beside `file`)? in the plan")
+_IN_THE_PLAN = re.compile(r" in the plan(?:, as in \w+ = \{ file = .*)?")
 
 
 def import_keys(
     path: Path, data: bytes, noun: str, asked: dict[str, Any]
-) -> tuple[dict[str, Any], list[str]]:
-    """The reader's options, and a warning if the plan's keys leave rows out."""
+) -> tuple[dict[str, Any], dict[str, str]]:
+    """The reader's options, and a warning for each of the plan's keys that leaves rows out."""
     planned, typed = asked.pop("planned", None), _typed(noun, asked.pop("keys", ""))
     own = typed | asked | {"columns": typed.get("columns", {}) | asked.get("columns", {})}
     if not (planned and any(value for key, value in planned.items() if key != "headings")):
-        return own, []
+        return own, {}
     taken = _fitting(path, data, noun, planned, own)
     # A column that the import gives to one field is not also the plan's for another.
     used = {name_key(name) for name in own["columns"].values() if name}
     columns = {k: name for k, name in taken["columns"].items() if name_key(name) not in used}
-    notes = [
-        f"{path}: kept only the rows that the plan's {key} = {_toml(taken[key])} keeps; "
+    notes = {
+        key: f"{path}: kept only the rows that the plan's {key} = {_toml(taken[key])} keeps; "
         f"to read all, give `{key} = {nothing}` in the import's keys"
         for key, nothing in (("prefix", '""'), ("where", "{}"))
         if taken.get(key) and key not in own
-    ]
+    }
     return taken | own | {"columns": columns | own["columns"]}, notes
 
 

@@ -12,7 +12,7 @@ from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
-from tocsin.plan.errors import PlanError
+from tocsin.plan.errors import NothingYetError, PlanError
 from tocsin.plan.import_keys import import_keys, reworded
 from tocsin.plan.limits import MAX_COUNTED_BOXES, MAX_LINES
 from tocsin.plan.lists.boxes import read_boxes
@@ -33,17 +33,23 @@ def main() -> None:
 
 
 def _read(data: bytes, noun: str, options: str) -> dict[str, object]:
-    path, notes = Path(NAME), list[str]()
+    path, notes = Path(NAME), dict[str, str]()
     try:
         keys, notes = import_keys(path, data, noun, json.loads(options))
-        rows, warnings = _rows(path, noun, keys | {"data": data})
+        try:
+            rows, warnings = _rows(path, noun, keys | {"data": data})
+        except NothingYetError:
+            if "prefix" not in notes:
+                raise
+            del notes["prefix"], keys["prefix"]  # these are other boxes than the plan's
+            rows, warnings = _rows(path, noun, keys | {"data": data})
     except PlanError as error:
-        return {"error": "\n".join([reworded(str(error)), *notes])}
+        return {"error": "\n".join([reworded(str(error)), *notes.values()])}
     except MemoryError:
         return {"error": f"{NAME} needs too much memory; save it as CSV"}
     if noun == "box" and len(rows) > MAX_LINES:
         return {"error": f"{NAME} has {len(rows):,} boxes, and the limit is {MAX_LINES:,}"}
-    return {"rows": rows, "warnings": [*notes, *map(reworded, warnings)]}
+    return {"rows": rows, "warnings": [*notes.values(), *map(reworded, warnings)]}
 
 
 def _rows(path: Path, noun: str, options: Any) -> tuple[list[Any], tuple[str, ...]]:

@@ -67,7 +67,10 @@ _BOOKKEEPING = re.compile(
     "|gender|priority|private|sensitivity|anniversary|birthday|initials|rank"
 )
 # Where people are notified, a column such as "Home Phone" may be there only for the record.
-_PLAINLY_TO_RING = re.compile(f"{_SIP}|(?:mobile|cell)?(?:{_PHONE})?(?:number|no)?|extension")
+_PLAINLY_TO_RING = f"{_SIP}|(?:mobile|cell|(?:mobile|cell)?(?:{_PHONE}))(?:number|no)?|extension"
+# Under these may stand a room, an address or a radio, so their cells must look like numbers.
+_VAGUE = f"(?:{_HOME}|{_WORK}|{_OTHER}|portable){_END}"
+_LONG_NUMBER = re.compile(r"(?!\d{4}-\d\d-\d\d|\d\d?/\d\d?/)(?:\W{0,3}\d){7}")
 _NO_SPEECH = re.compile(r"(?i)fax|pager")
 _WRITTEN_AS_PHONE = re.compile(r"\+[0-9][0-9 ().-]{7,}|0[0-9 ]{9,}|(?:\(?\d{3}\W{1,2}){1,2}\d{4}")
 
@@ -101,13 +104,13 @@ def find_columns(
             column = by_name(table, field)
             found[key] = None if column in found.values() else column
     _by_content(table, "notify", given, found, lambda cell: _is_url(cell, usable))
+    if not any(table.sample(column, 1) for column in matching(table, _PLAINLY_TO_RING)):
+        _by_content(table, "sip", given, found, re.compile(r"(?i)<?sip:|phone:").match)
     telephones = [] if "sip" in given else list(_telephones(table, found))
     warnings: tuple[str, ...] = ()
-    if not any(table.sample(each.column, 1) and not each.spare for each in telephones):
-        _by_content(table, "sip", given, found, re.compile(r"(?i)<?sip:|phone:").match)
-        if not telephones and found.get("sip") is None and found.get("notify") is None:
-            _by_content(table, "sip", given, found, lambda c: _WRITTEN_AS_PHONE.fullmatch(plain(c)))
-            warnings = guessed(table, {"sip": found.get("sip")})
+    if not telephones and not _reaches(found):
+        _by_content(table, "sip", given, found, lambda c: _WRITTEN_AS_PHONE.fullmatch(plain(c)))
+        warnings = guessed(table, {"sip": found.get("sip")})
     if (column := found.get("sip")) is not None:
         telephones.insert(0, Telephone(column))
     taken = {*found.values(), *(each.column for each in telephones)}
@@ -136,12 +139,18 @@ def _telephones(table: Table, found: Mapping[str, int | None]) -> Iterator[Telep
     for column in dict.fromkeys(column for columns in ranks for column in columns):
         if column in found.values() or _NO_SPEECH.search(table.label(column)):
             continue
-        wanted = found.get("notify") is None or _PLAINLY_TO_RING.fullmatch(table.keys[column])
+        key = table.keys[column]
+        if re.fullmatch(_VAGUE, key) and not mostly(table, column, _LONG_NUMBER.match):
+            continue
+        wanted = not _reaches(found) or re.fullmatch(_PLAINLY_TO_RING, key)
         if main is None and wanted and table.sample(column, 1):
             main = column
-        stem = table.keys[column].removesuffix("value")
-        label = next(iter(matching(table, f"{stem}(?:label|type)")), None)
+        label = next(iter(matching(table, f"{key.removesuffix('value')}(?:label|type)")), None)
         yield Telephone(column, label, spare=column != main)
+
+
+def _reaches(found: Mapping[str, int | None]) -> bool:
+    return found.get("sip") is not None or found.get("notify") is not None
 
 
 def _is_url(cell: str, usable: Callable[[str], bool]) -> bool:

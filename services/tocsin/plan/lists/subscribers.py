@@ -271,7 +271,8 @@ class _Reader(Generic[Entry]):
                 names = shown(again.name, MAX_ALIAS_CHARS), shown(first.name, MAX_ALIAS_CHARS)
                 cause = (
                     f"{what} is {names[0]} here but {names[1]} {there}; correct one, {own_id}, "
-                    "or set `keep_first_name = true` beside `file` in the plan"
+                    "or set `keep_first_name = true` in the plan, as in "
+                    f'{self.kind.plural} = {{ file = "...", keep_first_name = true }}'
                 )
                 self.faults.add(self._fault(row, cause))
         differing = [f"`{key}`" for key in _SETTINGS if getattr(first, key) != getattr(again, key)]
