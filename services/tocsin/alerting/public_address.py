@@ -11,7 +11,7 @@ from tocsin.runtime.replies import Replies
 from tocsin.runtime.store import under
 from tocsin.runtime.telephones import Telephones
 from tocsin.wire.alerting_pb2 import PageOrder, Speaker
-from tocsin.wire.alerts import DARK, FLASHING, STEADY
+from tocsin.wire.alerts import DARK, FLASHING, REACHABLE, STEADY, UNREACHABLE
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 from tocsin.wire.voice_pb2 import JackState
 
@@ -32,6 +32,7 @@ class PublicAddress(Core):
         self.speakers = {name: Speaker(name=name, lamp=DARK) for name in self._plan}
         self._announcers: dict[str, Announcer] = {}  # by page
         self._pages: list[str] = []  # the latest that were called
+        self._failures: dict[str, str] = {}  # how each speaker's last call ended, unanswered
         self._stored: dict[str, bytes] = {}
         self._feed = Feed(io)
         self.studio = Studio(io, self._find)
@@ -48,6 +49,8 @@ class PublicAddress(Core):
         for name, body in under(_SPEAKER, state).items():
             if (speaker := self.speakers.get(name)) and Speaker.FromString(body).page:
                 speaker.ParseFromString(body)
+                if speaker.lamp == FLASHING:  # an earlier release kept no `reached_by`
+                    self._reach(speaker, "verified")
                 self._announcer(speaker).say("recorded", state.get(_SPEECH + speaker.page, b""))
                 self._time(speaker)
         self._telephones.keep_only([each.jack for each in self.speakers.values()])
@@ -78,6 +81,7 @@ class PublicAddress(Core):
         speaker = self._at(call.id)
         before, speaker.connected = speaker.connected, call.state == "connected"
         if speaker.connected:
+            self._reach(speaker, "speaker")
             if not before:
                 self._announcer(speaker).encore()
             self.studio.seat(self._announcer(speaker), call.id)
@@ -85,10 +89,13 @@ class PublicAddress(Core):
                 self._verify(speaker, "its speaker")
         elif call.state == "ended":
             self.io.log(f"the speaker's call has ended: {call.cause}", station=speaker.name)
+            self._failures[speaker.name] = call.cause
             self._hang_up(speaker, self.io.timers.alert_retry)
 
     def keyed(self, jack: str, _: str) -> None:
-        self._verify(self._at(jack), "its keypad")
+        if (speaker := self._at(jack)).lamp == STEADY:
+            self._telephones.log_keys(f"station {speaker.name}", f"/stations/{speaker.name}/verify")
+        self._verify(speaker, "its keypad")
 
     def _at(self, jack: str) -> Speaker:
         self._changed = True
@@ -96,13 +103,40 @@ class PublicAddress(Core):
 
     def _find(self, name: str) -> Announcer | None:
         """A display listens to its station, and a dispatcher speaks to a page."""
-        return self._announcers.get(self.speakers[name].page if name in self.speakers else name)
+        if speaker := self.speakers.get(name):
+            self._display(speaker, speaker.page)
+        return self._announcers.get(speaker.page if speaker else name)
+
+    def _display(self, speaker: Speaker, page: str) -> None:
+        """An open display has just said which call it shows or plays."""
+        self._changed |= not speaker.display
+        self.io.after(("display", speaker.name), self.io.timers.station_lease, self._change)
+        if page == speaker.page:
+            self._reach(speaker, "display")
+
+    def _reach(self, speaker: Speaker, by: str) -> None:
+        if speaker.page and not speaker.reached_by:
+            self.io.log(f"the call has reached the station: {by}", station=speaker.name)
+            speaker.reached_by, self._changed = by, True
+
+    def _why_not_reached(self, speaker: Speaker) -> str:
+        """Nothing, while its speaker's first ring or its display may yet get through."""
+        if speaker.reached_by or not speaker.page:
+            return ""
+        if not self._plan[speaker.name].sip:
+            if not speaker.display:
+                return "it has no speaker and no open display"
+            return "its display has not shown the call" if speaker.calls > 1 else ""
+        if not self._telephones.up:
+            return "its speaker cannot be called while the telephones are down"
+        cause = self._failures.get(speaker.name)
+        return f"its speaker did not take the call ({cause})" if cause else ""
 
     def _change(self) -> None:
         self._changed = True
 
     def _decide(self, order: PageOrder) -> str:
-        self._changed = True
+        self._changed |= order.action != "display"
         if not self.speakers.keys() >= {*order.stations}:
             return "no_such_station: the plan has no such station"
         chosen = [self.speakers[name] for name in order.stations]
@@ -113,6 +147,9 @@ class PublicAddress(Core):
                 return "not_called: that call to this station is over"
             for speaker in chosen:
                 self._verify(speaker, order.by or "its display")
+        elif order.action == "display":
+            for speaker in chosen:
+                self._display(speaker, order.page)
         elif order.action == "release":
             for speaker in chosen:
                 self._release(speaker)
@@ -159,6 +196,7 @@ class PublicAddress(Core):
         self.io.log(f"making call {speaker.calls}", station=speaker.name)
         self._announcer(speaker)
         if speaker.jack:
+            self._failures[speaker.name] = "no answer"
             self._hang_up(speaker, REDIAL_SECONDS)
         self._time(speaker)
 
@@ -183,12 +221,14 @@ class PublicAddress(Core):
         if speaker.lamp == STEADY:
             self.io.log(f"verified by {by}", station=speaker.name)
             self.io.cancel(("verify", speaker.name))
+            self._reach(speaker, "verified")
             speaker.lamp, speaker.verified_by, speaker.overdue = FLASHING, by, False
 
     def _release(self, speaker: Speaker) -> None:
         self._hang_up(speaker, REDIAL_SECONDS if speaker.jack else 0)
         for timer in ("verify", "life"):
             self.io.cancel((timer, speaker.name))
+        self._failures.pop(speaker.name, None)
         speaker.CopyFrom(Speaker(name=speaker.name, lamp=DARK))
 
     def _hang_up(self, speaker: Speaker, rest: float) -> None:
@@ -205,11 +245,14 @@ class PublicAddress(Core):
             bridge = self.studio.bridge(self._announcer(speaker))
             options = {"caller": "dispatch", "bridge": bridge, "auto_answer": True}
             speaker.jack = self._telephones.dial(number=address, **options)
-        speaker.unreachable = self._telephones.unreachable(name)
+        reach, lost = self._telephones.reach(name), self._telephones.unreachable(name)
+        speaker.reachable, speaker.unreachable = reach == REACHABLE, reach == UNREACHABLE
+        speaker.display = ("display", name) in io.schedule
+        speaker.not_reached = self._why_not_reached(speaker)
         speaker.lamp_test = "lamp-test" in io.schedule
         for kind, stands, severity, text in (
             ("station_unverified", speaker.overdue, SEVERITY_MAJOR, "has not verified its call"),
-            ("speaker_unreachable", speaker.unreachable, SEVERITY_MINOR, "has lost its speaker"),
+            ("speaker_unreachable", lost, SEVERITY_MINOR, "has lost its speaker"),
         ):
             if stands:
                 io.alarm(kind, f"station-{name}", severity, f"station {name} {text}")

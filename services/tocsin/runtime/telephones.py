@@ -8,6 +8,8 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.store import under
 from tocsin.wire import names
+from tocsin.wire.access_pb2 import Access
+from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE
 from tocsin.wire.voice_pb2 import Jack, JackState
 
 BUSY, UNAVAILABLE = "486 Busy Here", "480 Temporarily Unavailable"
@@ -31,6 +33,8 @@ class Telephones:
         self._feed = Feed(io, names.JACKS_TOPIC)
         self._view = View(io, names.SIP, JackState, self._on_state, io.name)
         self._ids = (f"{io.name}.{io.epoch:x}.{n:x}" for n in count(1))
+        self._entries = count(1)
+        self._lost = set[str]()  # watches that have not answered since they were unreachable
         self.flush: Callable[[], None] = self._feed.flush
 
     @property
@@ -53,7 +57,26 @@ class Telephones:
             self._feed.set(jack.id, jack.SerializeToString())
 
     def unreachable(self, name: str) -> bool:
-        return self.state(_WATCH + name) == "unreachable"
+        """Only an answer ends this, and not a restart of the exchange."""
+        return _WATCH + name in self._lost
+
+    def reach(self, name: str) -> str:
+        """What is known at present of a telephone that is watched."""
+        if not self.up:
+            return UNKNOWN
+        return UNREACHABLE if self.unreachable(name) else self.state(_WATCH + name) or UNKNOWN
+
+    def log_keys(self, user: str, path: str, refusal: str = "") -> None:
+        """Put a telephone's command in the access log. A refusal is a code, a colon and a cause."""
+        io, (reason, _, cause) = self._io, refusal.partition(": ")
+        entry = Access(user=user, address="telephone", method="KEY", path=path, console=io.name)
+        entry.id, entry.at_ms = (
+            f"{io.name}.{io.epoch:x}.{next(self._entries):x}",
+            int(io.wall * 1000),
+        )
+        entry.status = 404 if reason.startswith("no_such") else 409 if reason else 200
+        entry.reason, entry.cause = reason, cause
+        io.post(names.SYSTEM_MANAGER, entry.id, entry)
 
     def keep_only(self, jacks: Collection[str]) -> None:
         for jack in sorted(self.jacks.keys() - {*jacks}):
@@ -84,6 +107,8 @@ class Telephones:
     def _on_state(self, old: JackState | None, new: JackState | None) -> None:
         if new is None:
             return
+        if new.state in (REACHABLE, UNREACHABLE):
+            (self._lost.add if new.state == UNREACHABLE else self._lost.discard)(new.id)
         if (jack := self.jacks.get(new.id)) is None:
             if new.state == "offered" and old is None:
                 self._subscriber.offered(new)

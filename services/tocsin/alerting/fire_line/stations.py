@@ -8,7 +8,7 @@ from tocsin.plan.alerting import FireLine
 from tocsin.runtime.core import Io
 from tocsin.runtime.telephones import Telephones
 from tocsin.wire.alerting_pb2 import LineStation
-from tocsin.wire.alerts import MONITORING, ON_HOOK, RINGING, TALKING
+from tocsin.wire.alerts import MONITORING, ON_HOOK, REACHABLE, RINGING, TALKING, UNREACHABLE
 from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
 from tocsin.wire.voice_pb2 import JackState
 
@@ -92,10 +92,11 @@ class Stations:
         self.on_change()
 
     def supervise(self) -> None:
-        for number, name in enumerate(self._addresses if self._telephones.up else ()):
-            source = f"{self._io.name}-{number + 1}"
-            self.phones[name].unreachable = lost = self._telephones.unreachable(f"{number}")
-            if lost:
+        for number, name in enumerate(self._addresses):
+            source, station = f"{self._io.name}-{number + 1}", self.phones[name]
+            reach = self._telephones.reach(f"{number}")
+            station.reachable, station.unreachable = reach == REACHABLE, reach == UNREACHABLE
+            if self._telephones.unreachable(f"{number}"):
                 text = f"the fire line telephone of {name} does not answer"
                 self._io.alarm("representative_unreachable", source, SEVERITY_MINOR, text)
             else:

@@ -9,10 +9,14 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs, Order
 from tocsin.voice.exchange.phones import MISSED_POLLS, Phones
+from tocsin.voice.exchange.polls import is_from_telephone
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
+from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE
 
 ABANDONED_SECONDS = 60  # a service that is silent for this long loses its calls
+# A PBX gives these for an extension that it has not asked, or that is not there.
+_INCONCLUSIVE = frozenset({401, 403, 404, 407, 410, 480, 484, 604})
 
 
 @dataclass(eq=False)
@@ -24,6 +28,7 @@ class Plug:
     sent: int = 0  # digits
     missed: int = 0  # polls
     poll_at: float = 0
+    answers: bool = False  # the last reply to a poll was its own
 
 
 class Jacks:
@@ -101,18 +106,21 @@ class Jacks:
         return pb.Callee(uri=address, host=host, port=port)
 
     def _watch(self, plug: Plug, address: str) -> None:
-        """A number on the trunk cannot be asked, so nothing is known against it."""
+        """A number on the trunk cannot be asked, so it stays unknown."""
         if address.startswith(addresses.PHONE):
-            lost = not self._phones.reachable(address.removeprefix(addresses.PHONE))
-            plug.missed = lost * (MISSED_POLLS + 1)
+            plug.answers = bool(self._phones.reachable(address.removeprefix(addresses.PHONE)))
+            plug.missed = 0 if plug.answers else MISSED_POLLS + 1
         elif self._io.now >= plug.poll_at and not addresses.is_number(address):
             plug.missed, plug.poll_at = plug.missed + 1, self._io.now + self._io.timers.phone_poll
 
             def heard(status: int) -> None:
-                plug.missed = 0
+                plug.answers = is_from_telephone(status) and status not in _INCONCLUSIVE
+                if is_from_telephone(status):
+                    plug.missed = 0
 
             self._legs.orders.append(Order("options", "", callee=self._callee(address), then=heard))
-        self._show(plug, "unreachable" if plug.missed > MISSED_POLLS else "reachable")
+        heard_of = REACHABLE if plug.answers else UNKNOWN
+        self._show(plug, UNREACHABLE if plug.missed > MISSED_POLLS else heard_of)
 
     def _attach(self, plug: Plug, leg: Leg, state: str) -> None:
         def keyed(digit: str) -> None:

@@ -4,11 +4,12 @@ import { insist, may, newKey, post, route } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control, lamp, tag } from "../lib/widgets.js";
-import { age, clock, now, phrase } from "../lib/words.js";
+import { age, clock, now, phrase, title } from "../lib/words.js";
 import { alertingJack, headset, isSilenced, switchOn } from "../voice/headset.js";
 import { isJoined, speakKey } from "./sound.js";
 
 const SERVICE = "public-address";
+const TELL_MS = 1000;
 /** @type {Record<string, boolean>} */
 const selected = {};
 const form = { text: "" };
@@ -21,6 +22,28 @@ const shown = {
   },
 };
 
+/** @type {{name: string, page: string} | null} what the display last drew */
+let drawn = null;
+let telling = false;
+
+// A call has reached a display only once the display says that it shows it.
+setInterval(async () => {
+  if (!drawn || telling || document.hidden) return;
+  telling = true;
+  await post(route`/stations/${drawn.name}/display`, { page: drawn.page }).catch(() => null);
+  telling = false;
+}, TELL_MS);
+
+/** @param {Api.Station} station */
+const speakerOf = ({ speaker, telephone }) => (!speaker ? tag("idle", "No speaker")
+  : telephone === "unreachable" ? tag("bad", "Speaker lost")
+  : speaker === "connected" ? tag("info", "Speaker on")
+  : telephone === "reachable" ? tag("good", "Speaker in service") : tag("warn", "Speaker unknown"));
+
+/** @param {Api.Station} station */
+const displayOf = ({ speaker, display_open: open }) =>
+  (open ? tag("good", "Display open") : !speaker && tag("warn", "No display open"));
+
 /** @param {Api.Station} station */
 const stateOf = (station) => (station.lamp === "dark" ? tag("idle", "Not called")
   : station.lamp === "flashing" ? tag("good", `Verified by ${station.verified_by}`)
@@ -32,8 +55,10 @@ const tile = (station) => h("li.station", { key: station.name },
   lamp(station.lamp_test ? "steady" : station.lamp),
   h(".grow",
     may("dispatcher") ? control(station.name, selected, station.name, "checkbox") : h("b", station.name),
-    h("p.tags", stateOf(station), station.speaker === "unreachable" && tag("bad", "Speaker lost"),
-      station.speaker === "connected" && tag("info", "Speaker on"), station.stale && tag("bad", "Stale")),
+    station.stale ? h("p.tags", tag("bad", "Unknown: the public address is not answering"))
+      : h("p.tags", stateOf(station),
+        station.not_reached ? tag("bad", "Not reached") : [speakerOf(station), displayOf(station)]),
+    station.not_reached && h("p", `${title(station.not_reached)}.`),
     station.text && h("p.quiet", station.text)),
   may("dispatcher") && station.page && button("Release",
     () => post("/stations/release", { stations: [station.name] }), { kind: "small", of: station.name }));
@@ -63,6 +88,7 @@ export function stations() {
 export function display() {
   const all = town.alerting.stations;
   const station = all.find(({ name }) => name === shown.name) || all[0];
+  drawn = { name: station.name, page: station.page || "" };
   if (!isJoined(SERVICE, station.name)) {
     alertingJack.plug = { service: SERVICE, call: station.name, shown: true };
   }
@@ -78,7 +104,10 @@ export function display() {
       station.stale && tag("bad", "No call can arrive: the public address is not answering"),
       station.lamp === "steady" ? button("Verify", verify, { kind: "answer" })
         : station.lamp === "flashing" && tag("good", "Verified")),
-    h("p.quiet", clock(now())));
+    h("p.quiet", phrase(clock(now()), `A call that is shown here counts as having reached ${station.name}`)));
 }
 
-addEventListener("hashchange", () => alertingJack.plug.shown && (alertingJack.plug = {}));
+addEventListener("hashchange", () => {
+  drawn = null;
+  if (alertingJack.plug.shown) alertingJack.plug = {};
+});
