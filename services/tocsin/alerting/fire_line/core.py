@@ -1,18 +1,19 @@
 """The `fire-line` service: one shared line, and who on it may sound the alarm."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from tocsin.alerting.fire_line.audio import Audio
 from tocsin.alerting.fire_line.callers import Callers
 from tocsin.alerting.fire_line.sirens import Sirens
-from tocsin.alerting.fire_line.stations import Stations
+from tocsin.alerting.fire_line.stations import MAX_BROWSERS, Stations
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.replies import Replies
 from tocsin.runtime.telephones import Telephones
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import lines, names
-from tocsin.wire.alerts import MONITORING, RINGING, TALKING
+from tocsin.wire.alerts import MONITORING, ON_HOOK, RINGING, TALKING
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 from tocsin.wire.voice_pb2 import JackState
 
@@ -24,6 +25,8 @@ FAULTS = {
     "ring_ground_busy": "its ring is grounded: a permanent signal, and busy to callers",
 }
 BUSY_FAULTS = ("short", "ring_ground_busy")
+_LATE = "expired: the key was pressed while the fire line was out of touch with its telephones"
+_NOT_TALKING = "not_talking: only the station that is talking can {} the alarm"
 _KEY = "line"
 
 
@@ -44,6 +47,7 @@ class FireLine(Core):
         self._replies = Replies(io, pb.FireLineOrder, self._decide, promise=False)
         self._keyer: pb.LineStation | None = None  # whose key is sounding the sirens
         self._holds: dict[str, int] = {}  # as last heard, by jack
+        self._presses: dict[str, str] = {}  # the alarm key's refusal as last logged, by station
         self._routine_at = self._wary_until = 0.0
         self.stations.on_change = self._interlock
         io.metrics.gauge(
@@ -121,18 +125,44 @@ class FireLine(Core):
             # What we hear first after a restart may be old, so only a change counts.
             before, self._holds[call.id] = self._holds.get(call.id, call.holds), call.holds
             if call.holds != before:
-                self._key(station, call.held == ALARM_KEY and self._in_touch)
+                down = call.held == ALARM_KEY
+                refusal = self._key(station, down and self._in_touch)
+                if down:
+                    self._log_press(station, refusal if self._in_touch else _LATE)
 
     def keyed(self, jack: str, digit: str) -> None:
         if (station := self.stations.at(jack)) is None:
             return
-        fresh = jack in self._holds and self._in_touch
+        late = "" if jack in self._holds and self._in_touch else _LATE
+        log = partial(self._telephones.log_keys, station.name)
+        if digit == ALARM_KEY:  # it sounds for as long as it is held, which `changed` hears
+            self._presses.pop(station.name, None)
+            self._log_press(station, late or self._refusal(station))
+            return
+        self._key(station, False)  # in case the alarm key's release was lost
         if digit in (RAISE, LOWER):
             self.stations.plunge(station, digit == RAISE)
-        elif digit == SILENCE and station.state == TALKING:
-            self.sirens.silence(station.name)
-        elif digit in self._plan.codes and fresh and not self._refusal(station):
+            log(f"/fire-line/{station.state}")
+        elif digit == SILENCE:
+            refusal = "" if station.state == TALKING else _NOT_TALKING.format("silence")
+            if not refusal:
+                self.sirens.silence(station.name)
+            log("/sirens/silence", refusal)
+        else:
+            log("/fire-line/code", late or self._code(station, digit))
+
+    def _log_press(self, station: pb.LineStation, refusal: str) -> None:
+        """Once for each press, and again if the answer changes while the key is down."""
+        if self._presses.get(station.name) != refusal:
+            self._presses[station.name] = refusal
+            self._telephones.log_keys(station.name, f"/fire-line/{station.state}/key", refusal)
+
+    def _code(self, station: pb.LineStation | None, digit: str) -> str:
+        if digit not in self._plan.codes:
+            return f"no_such_code: the plan has no code {digit}"
+        if not (refusal := self._refusal(station)) and station:
             self.sirens.code(self._plan.codes[digit], station.name)
+        return refusal
 
     def _decide(self, order: pb.FireLineOrder) -> str:
         if order.action == "silence":
@@ -141,18 +171,18 @@ class FireLine(Core):
             self.sirens.test(by_hand=True)
         elif order.action == "station":
             station = self.stations.set_browser(order.station, order.state)
+            if station is None and order.state != ON_HOOK:
+                return f"line_full: the fire line has {MAX_BROWSERS} browsers already"
             return self._key(station, order.key)
-        elif refusal := self._refusal(self.stations.browsers.get(order.station)):
-            return refusal
-        elif order.code in self._plan.codes:
-            self.sirens.code(self._plan.codes[order.code], order.station)
+        else:
+            return self._code(self.stations.browsers.get(order.station), order.code)
         return ""
 
     def _refusal(self, station: pb.LineStation | None) -> str:
         """Why this station may not sound the alarm, if it may not."""
         talking = self.stations.all(TALKING)
         if not any(each is station for each in talking):
-            return "not_talking: only the station that is talking can sound the alarm"
+            return _NOT_TALKING.format("sound")
         if len(talking) > 1:
             return "two_talking: the alarm cannot sound while two stations are talking"
         if self._fault:

@@ -1,28 +1,45 @@
 """What a siren is wired to. Each takes a lease, and tells whether the siren turns."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Protocol
+from functools import partial
 
 from tocsin.plan.alerting import Siren
+from tocsin.plan.unsupervised import has_webhook
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.wire import air, names
 from tocsin.wire.alerting_pb2 import Lease, SirenHardware
+from tocsin.wire.alerts import UNKNOWN
 from tocsin.wire.contacts_pb2 import AcuStatus
 
 RELAY_SECONDS = 1.5  # for an HTTP relay to answer
-Verdict = Callable[[str], object]  # given why a test failed, or ""
+Verdict = Callable[[str], object]  # given why a test failed, UNKNOWN if none can be made, or ""
+_WEBHOOK_FAILS = "its relay's webhook fails"
 
 
-class Output(Protocol):
-    @property
-    def sounding(self) -> bool: ...
-    @property
-    def trouble(self) -> str: ...
+class Output(ABC):
+    sounding = False  # by its feedback
+    obeying = False  # as far as it is wired to say
+    trouble = ""  # what is known to be wrong
+    unknown = "it has not been asked yet"  # why nothing says whether it sounds
+
+    @abstractmethod
+    def listen(self) -> None:
+        """Bring those four up to date."""
+
+    @abstractmethod
     def lease(self, ms: int) -> None: ...
-    def test(self, then: Verdict) -> None: ...
+
+    @abstractmethod
+    def test(self, then: Verdict) -> None:
+        """`then` is always called, unless a later test takes its place."""
+
+    def ask(self) -> None:
+        """For fresh feedback, from one that gives it only when asked."""
+        self.listen()
 
 
 @dataclass(frozen=True)
@@ -32,15 +49,21 @@ class RelayCall:
     then: Callable[[bool, str], object]
 
 
-class HttpRelay:
+class HttpRelay(Output):
     """One call at a time, so that an "off" is never overtaken. None is ever tried again."""
 
     def __init__(self, io: Io, siren: Siren, calls: list[RelayCall]) -> None:
         self._io, self._siren, self._calls = io, siren, calls
-        self.sounding, self.trouble = False, ""
         self._out = self._due = False
         self._until = 0.0
         self._verdicts: list[Verdict] = []
+
+    def listen(self) -> None:
+        self.obeying = self.sounding
+
+    def ask(self) -> None:
+        self._due = True
+        self._call()
 
     def lease(self, ms: int) -> None:
         self._until, self._due = self._io.now + ms / 1000, True
@@ -60,7 +83,8 @@ class HttpRelay:
         body |= {"seconds": seconds, "until": f"{until[:-6]}Z"} if seconds else {}
 
         def answered(sounding: bool, trouble: str) -> None:
-            self._out, self.sounding, self.trouble = False, sounding, trouble
+            self._out, self.sounding = False, sounding
+            self.trouble = self.unknown = trouble
             for verdict in verdicts:
                 verdict(trouble)
             self._call()
@@ -69,55 +93,82 @@ class HttpRelay:
         self._calls.append(RelayCall(self._siren.url, body, answered))
 
 
-class AcuRelay:
+class AcuRelay(Output):
+    """Only an input says whether the siren turns, and only a webhook that the relay moved.
+
+    In a simulated town the ACU's own relay stands in for both.
+    """
+
     def __init__(self, io: Io, siren: Siren, view: View[AcuStatus]) -> None:
         self._io, self._siren, self._view = io, siren, view
+        self._webhook = has_webhook(io.plan, siren)
+        self._until = self._confirmed_at = 0.0
+        self._confirmations = 0
+        self._verdict: Verdict | None = None
 
-    @property
-    def sounding(self) -> bool:
-        status = self._view.items.get(air.PANEL_ITEM)
-        if status is None or self._view.stale:
-            return False
-        if not self._siren.input:
-            relay = status.relays[self._siren.relay - 1]
-            return relay.on and not relay.error
-        active = status.levels.wired & ~(status.levels.high ^ status.mask.active_high)
-        return bool(active >> self._siren.input - 1 & 1)
-
-    @property
-    def trouble(self) -> str:
+    def listen(self) -> None:
+        io, siren, simulated = self._io, self._siren, self._io.plan.simulate
         if (status := self._view.items.get(air.PANEL_ITEM)) is None or self._view.stale:
-            return f"{self._view.owner} is down"
-        return "its relay's webhook fails" if status.relays[self._siren.relay - 1].error else ""
+            self.sounding = self.obeying = False
+            self.trouble = self.unknown = f"{self._view.owner} is down"
+            return
+        relay = status.relays[siren.relay - 1]
+        closed = relay.on and not relay.error and (self._webhook or simulated)
+        if siren.input:
+            levels, bit = status.levels, 1 << siren.input - 1
+            active = levels.wired & ~(levels.high ^ status.mask.active_high)
+            self.sounding = self.obeying = bool(active & bit)
+            self.unknown = "" if levels.wired & bit else "its input has not reported"
+        else:
+            self.sounding, self.obeying = closed and simulated, closed
+            self.unknown = "" if simulated else "no input says whether it turns"
+        confirmed = relay.confirmations not in (0, self._confirmations)
+        self._confirmations = relay.confirmations
+        # An error also stands while each call to the webhook is out.
+        if confirmed or not relay.error:
+            self._confirmed_at = io.now
+        failing = io.now - self._confirmed_at >= io.timers.siren_feedback
+        self.trouble = _WEBHOOK_FAILS if failing else ""
+        if confirmed:
+            self._decide("")
 
     def lease(self, ms: int) -> None:
+        self._until = self._io.now + ms / 1000
         self._io.signal(self._view.owner, Lease(relay=self._siren.relay, ms=ms))
 
     def test(self, then: Verdict) -> None:
-        then(self.trouble)
+        io = self._io
+        self.listen()
+        if self._view.stale or not self._webhook:
+            then(self.trouble or ("" if io.plan.simulate else UNKNOWN))
+            return
+        if io.now >= self._until:  # or else the next renewal calls the webhook
+            self.lease(0)
+        if self._verdict is None:
+            io.after(self, io.timers.siren_feedback, partial(self._decide, _WEBHOOK_FAILS))
+        self._verdict = then
+
+    def _decide(self, trouble: str) -> None:
+        self._io.cancel(self)
+        verdict, self._verdict = self._verdict, None
+        if verdict:
+            verdict(trouble)
 
 
-class Simulated:
+class Simulated(Output):
     def __init__(self, io: Io, siren: Siren, view: View[SirenHardware]) -> None:
         self._io, self._name, self._view = io, siren.name, view
         io.follow(names.FIELD)  # or a lease would carry an old time of its, and expire
 
-    @property
-    def _hardware(self) -> SirenHardware:
-        return self._view.items.get(f"siren/{self._name}") or SirenHardware()
-
-    @property
-    def sounding(self) -> bool:
-        return self._hardware.sounding and not self._view.stale
-
-    @property
-    def trouble(self) -> str:
-        if self._view.stale:
-            return f"{names.FIELD} is down"
-        return "its motor's circuit is open" if self._hardware.fault == "dead" else ""
+    def listen(self) -> None:
+        hardware = self._view.items.get(f"siren/{self._name}") or SirenHardware()
+        self.unknown = f"{names.FIELD} is down" if self._view.stale else ""
+        self.sounding = self.obeying = hardware.sounding and not self.unknown
+        self.trouble = self.unknown or "its motor's circuit is open" * (hardware.fault == "dead")
 
     def lease(self, ms: int) -> None:
         self._io.signal(names.FIELD, Lease(siren=self._name, ms=ms))
 
     def test(self, then: Verdict) -> None:
+        self.listen()
         then(self.trouble)

@@ -72,7 +72,9 @@ function lineCard(line) {
   const [lifted, talking] = [ours.state !== "on_hook", ours.state === "talking"];
   return card("The line", h("span.quiet", line.number),
     h("p.tags", { role: "status" },
-      tag(line.state === "ringing" ? "bad" : line.state === "idle" ? "idle" : "good", title(line.state)),
+      line.stale || line.telephones_down ? tag("warn", "Unknown")
+        : tag(line.state === "ringing" ? "bad" : line.state === "idle" ? "idle" : "good", title(line.state)),
+      line.telephones_down && tag("bad", "No call can arrive: the telephones are down"),
       line.fault && tag("bad", `Fault: ${title(line.fault)}`),
       line.stale && tag("bad", "Stale: the fire line is not answering")),
     line.callers.length ? h("ol.calls", line.callers.map((caller) =>
@@ -80,7 +82,7 @@ function lineCard(line) {
         lamp(caller.answered_by ? "steady" : "flashing"),
         h(".grow", h("p.where", who(caller)), h("p.quiet", phrase(age(caller.since),
           caller.answered_by && `Answered by ${caller.answered_by}`, caller.hung_up && "Hung up"))))))
-      : empty("Nobody is calling."),
+      : !(line.stale || line.telephones_down) && empty("Nobody is calling."),
     may("dispatcher") && h(".keys",
       lifted ? button("Hang up", () => become("on_hook"))
         : button("Lift", () => become("monitoring"), { kind: "answer" }),
@@ -92,6 +94,26 @@ function lineCard(line) {
     lifted && levels());
 }
 
+/** @param {Api.Siren} siren */
+const sirenState = ({ state, unknown_because: because, failed }) => [
+  state === "sounding" ? tag("warn", "Sounding")
+    : failed ? tag("bad", "Failed to sound")
+    : state === "still" ? tag("idle", "Still") : tag("warn", "Unknown"),
+  state !== "sounding" && h("p.quiet", title(failed || because)),
+];
+
+/** @param {Api.Siren} siren */
+const silentTest = ({ test, tested }) => (!test || test === "unknown" ? tag("warn", "Unknown") : [
+  test === "passed" ? tag("good", "Passed") : tag("bad", "Failed"),
+  h("p.quiet", phrase(test !== "passed" && title(test), moment(tested))),
+]);
+
+/** @param {Api.LineStation} station */
+const telephoneOf = ({ telephone, browser }) => (browser ? ""
+  : telephone === "reachable" ? tag("good", "In service")
+  : telephone === "unreachable" ? tag("bad", "Does not answer")
+  : telephone ? tag("warn", "Unknown") : tag("bad", "None listed"));
+
 /** @param {Api.FireLine} line */
 function sirenCard(line) {
   const talking = ours.state === "talking";
@@ -99,10 +121,8 @@ function sirenCard(line) {
   return card("Sirens", tools,
     table("Sirens", line.sirens, {
       Siren: (siren) => siren.name,
-      State: ({ sounding, failed }) => (sounding ? tag("warn", "Sounding")
-        : failed ? tag("bad", `Failed to sound: ${failed}`) : tag("idle", "Still")),
-      "Silent test": ({ test, tested }) =>
-        test && [tag(test === "passed" ? "good" : "bad", title(test)), " ", h("span.quiet", moment(tested))],
+      State: sirenState,
+      "Silent test": silentTest,
     }, "The plan has no siren.", (siren) => siren.name),
     may("dispatcher") && line.sirens.length > 0 && [
       h(".keys",
@@ -111,7 +131,8 @@ function sirenCard(line) {
           button(`Code ${blasts}`, () => post("/fire-line/code", { code }))),
         button("Silence", () => post("/sirens/silence"), { off: !line.sounding })),
       h("p.quiet", !talking ? "Only the one station that is talking can sound the alarm."
-        : line.preset_seconds && `Held for a few seconds, it runs by itself for ${line.preset_seconds} s.`),
+        : line.preset_seconds
+          && `Held for a few seconds, it sounds on for ${line.preset_seconds} s after you let go.`),
     ]);
 }
 
@@ -133,8 +154,8 @@ export const fireLine = () => loaded(poll("/fire-line", 30, JSON.stringify(town.
         town.simulated && may("supervisor") && button("Break it", () => breakIt(line), { kind: "small" }),
         table("Stations on the line", line.stations, {
           Name: ({ name, browser }) => phrase(name, browser && "browser"),
-          State: ({ state, unreachable }) =>
-            [lamp(LAMPS[state]), ` ${title(state)} `, unreachable && tag("bad", "Does not answer")],
+          State: ({ state }) => [lamp(LAMPS[state]), ` ${title(state)}`],
+          Telephone: telephoneOf,
         }, "The plan lists no representative.")),
       card("Earlier calls", null, table("Earlier calls", line.past, {
         When: (caller) => moment(caller.since),
