@@ -8,7 +8,8 @@ import time
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from tocsin.console.access import origins
+from tocsin.console.access import origins, outcomes
+from tocsin.console.access.commands import CommandLog
 from tocsin.console.access.principals import PRINCIPAL, TOWN, Principal, bearer
 from tocsin.console.access.throttles import throttled
 from tocsin.console.api.operations import OPERATIONS, PUBLIC, Operation
@@ -34,6 +35,7 @@ class Door:
 
     def __init__(self, gateway: Gateway) -> None:
         self._gateway, self._front = gateway, gateway.shell.settings.front
+        self._log = CommandLog(gateway)
         self._rates = Buckets(BURST, 1 / PER_SECOND, time.monotonic)
         self._refused = gateway.desk.io.metrics.counter(
             "tocsin_console_refused_total", "Requests turned away", "status", ("401", "403", "429")
@@ -41,9 +43,26 @@ class Door:
 
     @web.middleware
     async def middleware(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        operation, began = _operation(request), time.monotonic()
+        try:
+            response, refusal = await self._answer(request, handler, operation)
+        except Exception:
+            if operation:
+                self._log.add(request, operation, outcomes.Outcome(500, "internal_error"), began)
+            raise
+        if operation:
+            outcome = (
+                outcomes.of_error(refusal) if refusal else outcomes.of_answer(operation, response)
+            )
+            self._log.add(request, operation, outcome, began)
+        return response
+
+    async def _answer(
+        self, request: web.Request, handler: Handler, operation: Operation | None
+    ) -> tuple[web.StreamResponse, ApiError | None]:
         in_api, origin = request.path.startswith(f"{API}/"), request.headers.get("Origin")
         ours = origin is not None and origins.is_ours(self._front, request, origin)
-        operation = _operation(request)
+        refusal = None
         try:
             if in_api and origin is not None and not ours:
                 cause = "this page is not one of the town's consoles; see --console-urls"
@@ -56,21 +75,19 @@ class Door:
                 raise web.HTTPNotFound
             response = await handler(request)
         except ApiError as error:
-            response = self._refusal(error)
+            response = self._refusal(refusal := error)
         except web.HTTPRequestEntityTooLarge:
             cause = f"a body may have at most {MAX_BODY_BYTES} bytes"
-            response = self._refusal(ApiError(413, "too_large", cause))
+            response = self._refusal(refusal := ApiError(413, "too_large", cause))
         except (web.HTTPNotFound, web.HTTPMethodNotAllowed):
             cause = f"no route {request.method} {request.path}"
-            response = self._refusal(ApiError(404, "no_such_route", cause))
+            response = self._refusal(refusal := ApiError(404, "no_such_route", cause))
         if in_api and not response.prepared:
             response.headers.update(_API_HEADERS)
             if ours and origin:
                 response.headers["Access-Control-Allow-Origin"] = origin
                 response.headers["Access-Control-Expose-Headers"] = _EXPOSED
-        if operation and _is_logged(request, operation, response.status):
-            self._gateway.log_access(request, self._gateway.user(request), response.status)
-        return response
+        return response, refusal
 
     async def _admit(self, request: web.Request, operation: Operation | None) -> None:
         gateway = self._gateway
@@ -108,14 +125,6 @@ def _operation(request: web.Request) -> Operation | None:
     resource = request.match_info.route.resource
     method = "GET" if request.method == "HEAD" else request.method
     return OPERATIONS.get((method, resource.canonical.removeprefix(API))) if resource else None
-
-
-def _is_logged(request: web.Request, operation: Operation, status: int) -> bool:
-    """Commands, apart from the load that drills and replays place with the town's token."""
-    who = request.get(PRINCIPAL)
-    if who is None or operation.method == "GET" or operation.logs_itself or status == 429:
-        return False
-    return who is not TOWN or not (operation.urgent or operation.path.startswith("/field/"))
 
 
 def _age(request: web.Request) -> float:

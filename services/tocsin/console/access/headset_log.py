@@ -18,8 +18,9 @@ _UNANSWERED = Outcome(503, "unanswered", "it was given up before a site had answ
 class HeadsetLog:
     def __init__(self, gateway: Gateway, request: web.Request) -> None:
         self._gateway, self._desk, self._request = gateway, gateway.desk, request
-        self._plug: tuple[str, Mouth, bool] | None = None  # until it is logged
-        self._plugged_at = 0.0
+        self._plug: tuple[str, Mouth, bool] | None = None  # until it is logged as done
+        self._mouth = Mouth()  # the headset's own, which shows when it is unplugged
+        self._plugged_at, self._plug_logged = 0.0, False
         self._tuning: Tuning | None = None
         self._keyed = False
         self._awaited: list[str] = []  # what the radio has asked for, by the end of its path
@@ -28,20 +29,21 @@ class HeadsetLog:
     def plugged(self, service: str, mouth: Mouth, talks: bool) -> None:
         self.review(last_chance=True)
         self._plug = service, Mouth(call=mouth.call, position=mouth.position), talks
-        self._plugged_at = self._desk.io.now
+        self._mouth, self._plugged_at, self._plug_logged = mouth, self._desk.io.now, False
         self.review()
 
     def review(self, last_chance: bool = False) -> None:
+        """A plug that was refused stays in, so it is logged again if it begins to work."""
         if self._plug is None:
             return
         service, mouth, talks = self._plug
-        outcome = self._judge(service, mouth, talks)
-        if (
-            outcome == DONE
-            or last_chance
-            or self._desk.io.now - self._plugged_at >= PATIENCE_SECONDS
-        ):
-            self._plug, where = None, "calls" if service == names.SIP else service
+        outcome, gone = self._judge(service, mouth, talks), last_chance or not self._mouth.call
+        overdue = gone or self._desk.io.now - self._plugged_at >= PATIENCE_SECONDS
+        if gone or outcome == DONE:
+            self._plug = None
+        if outcome == DONE or (overdue and not self._plug_logged):
+            self._plug_logged = True
+            where = "calls" if service == names.SIP else service
             self._log(f"/{where}/{mouth.call}/{'talk' if talks else 'monitor'}", outcome)
 
     def tuned(self, tuning: Tuning | None, keyed: bool) -> None:
@@ -60,7 +62,8 @@ class HeadsetLog:
     def shown(self, display: Mapping[str, object]) -> None:
         state = str(display["state"])
         outcome = of_radio(state, str(display["reason"] or ""))
-        self._denied = outcome  # a press that changes nothing on the display meets the same
+        # Keying a radio that no site has accepted changes nothing on its display.
+        self._denied = outcome if display["group"] is None else DONE
         if state != "searching":
             self._answer(outcome, "")
         if state == "talking" or outcome != DONE:
@@ -103,7 +106,9 @@ class HeadsetLog:
             cord = desk.cords.items.get(call)
             holders = desk.calls[call].call.position, cord.extension.position if cord else ""
             if talks and mouth.position not in holders:
-                return Outcome(REFUSED, "not_yours", "its position does not have this call")
+                return Outcome(
+                    REFUSED, "not_yours", "its position does not have this call, so it only listens"
+                )
         return DONE if found else Outcome(404, "no_such_call", "there is none, or it has ended")
 
     def _log(self, path: str, outcome: Outcome) -> None:

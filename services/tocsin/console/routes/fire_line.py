@@ -1,21 +1,24 @@
 """The fire line, a browser's station on it, and the sirens."""
 
+import asyncio
+from contextlib import suppress
 from functools import partial
 
 from aiohttp import web
 
 from tocsin.console import present_alerting as present
+from tocsin.console.access.commands import STATED
 from tocsin.console.access.principals import PRINCIPAL
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_body, read_user
 from tocsin.console.routes.orders import order, read_flag, require
 from tocsin.console.routes.site_paths import require_simulation
-from tocsin.runtime.recent import Recent
-from tocsin.wire import names
-from tocsin.wire.alerting_pb2 import FireLineOrder, SirenHardware
+from tocsin.wire import lines, names
+from tocsin.wire.alerting_pb2 import FireLineOrder, FireLineState, SirenHardware
 from tocsin.wire.alerts import LINE_FAULTS, MONITORING, ON_HOOK, SIREN_FAULTS, TALKING
 
 STATES = (ON_HOOK, MONITORING, TALKING)
+TEST_SECONDS, LOOK_SECONDS = 4.0, 0.05  # for a silent test's results
 
 
 def station_of(request: web.Request) -> str:
@@ -25,7 +28,6 @@ def station_of(request: web.Request) -> str:
 class FireLineRoutes:
     def __init__(self, gateway: Gateway) -> None:
         self._gateway, self._view = gateway, gateway.desk.alerting.fire_line
-        self._logged = Recent[str]()  # each station's last word
 
     def routes(self) -> list[web.RouteDef]:
         return [
@@ -47,11 +49,7 @@ class FireLineRoutes:
         if body.get("state") not in STATES:
             raise bad_request(f"state must be one of {', '.join(STATES)}")
         said = FireLineOrder(action="station", state=str(body["state"]), key=read_flag(body, "key"))
-        # It is said twice a second, so only a change is logged.
-        path, name = f"/fire-line/{said.state}{'/key' * said.key}", station_of(request)
-        if self._logged.get(name) != path:
-            self._logged.set(name, path)
-            self._gateway.log_access(request, self._gateway.user(request), 200, path)
+        request[STATED] = f"/fire-line/{said.state}{'/key' * said.key}"
         return await self._work(request, said)
 
     async def code(self, request: web.Request) -> web.Response:
@@ -78,4 +76,16 @@ class FireLineRoutes:
     async def _work(self, request: web.Request, said: FireLineOrder) -> web.Response:
         said.station = station_of(request)
         await order(self._gateway, self._view, said)
+        if said.action == "test":
+            await self._await_tests()
         return await self.line(request)
+
+    async def _await_tests(self) -> None:
+        """So that the answer has this test's results, and not the last one's."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(TEST_SECONDS):
+                while True:
+                    line = self._view.items.get(lines.ITEM) or FireLineState()
+                    if not any(siren.testing for siren in line.sirens):
+                        return
+                    await asyncio.sleep(LOOK_SECONDS)

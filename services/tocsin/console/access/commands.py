@@ -1,0 +1,50 @@
+"""Which requests go in the access log. Each is logged once its outcome is known."""
+
+import time
+
+from aiohttp import web
+
+from tocsin.console.access.outcomes import Outcome
+from tocsin.console.access.principals import PRINCIPAL, TOWN
+from tocsin.console.api.operations import Operation
+from tocsin.console.gateway import Gateway
+from tocsin.runtime.recent import Recent
+
+# A route that is repeated for as long as something lasts gives this path for what it was told.
+STATED = web.RequestKey("stated", str)
+REPEAT_SECONDS = 1.5  # the same thing after a longer pause is a new command
+_LISTENING = ("/headset", "/recordings/{call}.wav")  # these log their own successes
+
+
+class CommandLog:
+    def __init__(self, gateway: Gateway) -> None:
+        self._gateway = gateway
+        self._last = Recent[tuple[str, Outcome, float]]()  # by user and route
+
+    def add(
+        self, request: web.Request, operation: Operation, outcome: Outcome, began: float
+    ) -> None:
+        if not _is_logged(request, operation, outcome):
+            return
+        user, path = self._gateway.user(request), request.get(STATED, "")
+        if operation.logs_itself or operation.method == "GET":
+            key = f"{user} {request.path[:200]}"
+            last = self._last.get(key)
+            self._last.set(key, (path, outcome, time.monotonic()))
+            if last and last[:2] == (path, outcome) and began - last[2] < REPEAT_SECONDS:
+                return
+        self._gateway.log_outcome(request, outcome, path, user)
+
+
+def _is_logged(request: web.Request, operation: Operation, outcome: Outcome) -> bool:
+    """Commands, apart from the load that drills and replays place with the town's token."""
+    who, refused = request.get(PRINCIPAL), 400 <= outcome.status < 500
+    if who is None or outcome.status == 429:
+        return False
+    if operation.method == "GET":
+        return operation.path in _LISTENING and outcome.status == 403
+    if operation.logs_itself:
+        return STATED in request or refused
+    return (
+        refused or who is not TOWN or not (operation.urgent or operation.path.startswith("/field/"))
+    )
