@@ -3,6 +3,7 @@
 It is apart from the System Manager, so that the loss of either is told by the other.
 """
 
+import math
 from collections.abc import Mapping
 from functools import partial
 
@@ -33,10 +34,11 @@ class AlarmPanel(Core):
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self.extension.start(state)
-        for name in self.io.plan.alarm_inputs:
-            self._states[name] = InputState.FromString(state.get(_KEY + name, b""))
-            self._states[name].input = name
-            self._states[name].silent &= self._expect(name)
+        for name, wired in self.io.plan.alarm_inputs.items():
+            self._states[name] = saved = InputState.FromString(state.get(_KEY + name, b""))
+            expect, age = wired.expect or math.inf, self.io.wall - saved.heard_ms / 1000
+            saved.input, saved.silent = name, self._expect(name) and saved.silent
+            saved.known = bool(saved.heard_ms) and age <= expect and not saved.silent
             self._show(name)
 
     def flush(self) -> None:
@@ -49,6 +51,7 @@ class AlarmPanel(Core):
         io, done = self.io, Done(request=order.request)
         if state := self._states.get(order.input):
             self._expect(order.input)
+            state.heard_ms = int(io.wall * 1000)
             self._change(state, order.active, False)
         else:
             done.refusal = "the alarm panel runs a plan without this input"
@@ -65,10 +68,9 @@ class AlarmPanel(Core):
         self._change(state, state.active, True)
 
     def _change(self, state: InputState, active: bool, silent: bool) -> None:
-        if (state.active, state.silent) != (active, silent):
-            state.active, state.silent = active, silent
-            self.io.put(_KEY + state.input, state.SerializeToString())
-            self._show(state.input)
+        state.active, state.silent, state.known = active, silent, not silent
+        self.io.put(_KEY + state.input, state.SerializeToString())
+        self._show(state.input)
 
     def _show(self, name: str) -> None:
         io, state, wired = self.io, self._states[name], self.io.plan.alarm_inputs[name]

@@ -52,15 +52,17 @@ class Paper:
         self.cause = ""
         self._offered = 0  # the last ticket of which any part may have been sent
         self._was_offered = 0
-        self._poll_due = True
+        self._poll_due, self._tried = True, False
         io.metrics.gauge("tocsin_printer_backlog", "Tickets that wait for paper", self._backlog)
 
     @property
     def state(self) -> str:
+        """Empty until the printer has been tried."""
         standing = (
             kind for kind in (TIME_OUT, REMOVED) if (kind, self._io.name) in self._io.alarms
         )
-        return next(standing, "ready").removeprefix("printer_") if self.printer else "none"
+        state = next(standing, "ready" if self._tried else "")
+        return state.removeprefix("printer_") if self.printer else "none"
 
     def start(self, state: Mapping[str, bytes]) -> None:
         """A printer that is new begins with the next ticket."""
@@ -96,11 +98,13 @@ class Paper:
         io = self._io
         if job is not self.job:
             return
-        self.job, self.cause = None, cause
+        self.job, self.cause, self._tried = None, cause, True
         io.after("print-poll", io.timers.printer_poll, partial(setattr, self, "_poll_due", True))
         if cause:
             io.after("print-wait", io.timers.printer_poll, lambda: None)
-            io.alarm(REMOVED, io.name, SEVERITY_MINOR, f"the {io.place} printer is away: {cause}")
+            text = f"the {io.place} printer is away: {cause}"
+            io.alarm(REMOVED, io.name, SEVERITY_MINOR, text)
+            io.reword(REMOVED, io.name, text)
         else:
             io.clear(REMOVED, io.name)
         if job.data and not cause:

@@ -11,6 +11,7 @@ from tocsin.reporting.printer import Printer
 from tocsin.runtime.shell import Shell
 
 ASK_STATUS, OFFLINE = b"\x10\x04\x01", 0x08
+FIXED_BITS, FIXED_VALUES = 0x93, 0x12  # of every status byte
 # A stuck printer may yet print what it has, so it is not soon sent the same ticket again.
 STUCK_TIME_OUTS = 30
 
@@ -46,15 +47,16 @@ async def send(
     try:
         async with asyncio.timeout(seconds) as limit:
             reader, writer = await asyncio.open_connection(printer.host, printer.port)
-            if printer.escpos and await _offline(reader, writer):
-                return "it is offline: out of paper, or open"
+            offline = "it is offline: out of paper, or open"
+            if printer.escpos and (cause := await _trouble(reader, writer, offline)):
+                return cause
             if not data:
                 return ""
             limit.reschedule(asyncio.get_running_loop().time() + STUCK_TIME_OUTS * seconds)
             sending()
             writer.write(data)
             if printer.escpos:
-                return "it went offline in mid-ticket" if await _offline(reader, writer) else ""
+                return await _trouble(reader, writer, "it went offline in mid-ticket")
             writer.write_eof()  # plain text has no status, but a printer hangs up once it has all
             while await reader.read(4096):
                 pass
@@ -69,6 +71,9 @@ async def send(
             writer.transport.abort()
 
 
-async def _offline(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> bool:
+async def _trouble(reader: asyncio.StreamReader, writer: asyncio.StreamWriter, offline: str) -> str:
     writer.write(ASK_STATUS)
-    return bool((await reader.readexactly(1))[0] & OFFLINE)
+    (status,) = await reader.readexactly(1)
+    if status & FIXED_BITS != FIXED_VALUES:
+        return "what answers there is not an ESC/POS printer"
+    return offline if status & OFFLINE else ""
