@@ -8,7 +8,7 @@ from tests.cores.alerting_rig import AlertingRig, alerting_town, people
 from tests.cores.radio_rig import site
 from tests.cores.test_fire_line import LineRig
 from tocsin.console import present_alerting as present
-from tocsin.plan.alerting import FireLine, Siren
+from tocsin.plan.alerting import AlertGroup, FireLine, Siren
 from tocsin.plan.site_units import Acu, AcuRelay
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
@@ -108,6 +108,18 @@ def test_every_key_of_a_telephone_is_logged_as_what_it_was():
         ("ann", "/sirens/silence", 200),
     ]
     assert (entries[0].reason, entries[7].reason) == ("not_talking", "two_talking")
+
+
+def test_a_control_line_s_codes_are_logged():
+    groups = {"engine": AlertGroup("engine", "21", people("ann"))}
+    lines = {"regular": "sip:watch@pbx.invalid"}
+    rig = AlertingRig(alerting_town(groups=groups, control_lines=lines))
+    rig.press_keys(rig.dial_in("21", "watch"), "700"), rig.run(1)
+    assert [(each.path, each.reason) for each in access_log(rig)] == [
+        ("/alert-groups/engine/alert", ""),
+        ("/alerts", "no_such_code"),
+        ("/alerts/end", ""),
+    ]
 
 
 class RealSiren(AlertingRig):

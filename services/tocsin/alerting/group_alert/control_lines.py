@@ -80,6 +80,7 @@ class ControlLines:
         else:
             call.digits = ""
             self._tone(jack, "refused")
+            self._log(call, "/alerts", "no_such_code: no group has the code that was keyed")
 
     def drop(self, jack: str) -> None:
         self.calls.pop(jack, None)
@@ -98,6 +99,7 @@ class ControlLines:
         call.digits, by = "", f"the {call.line} control line"
         if code == self._plan.end_code:
             self._end_all(by)
+            self._log(call, "/alerts/end")
             self._tone(jack, "accepted")
             self._io.after(("control", jack), TONE_SECONDS, partial(self.drop, jack))
         elif group := self._codes.get(code):
@@ -106,9 +108,13 @@ class ControlLines:
             text = f"{group} is called out by telephone. Listen for the announcement."
             live = self._begin(Alert(id=name, group=group, text=text, kind=REAL, by=by))
             self._tone(jack, "refused" if isinstance(live, str) else "accepted")
+            self._log(call, f"/alert-groups/{group}/alert", live if isinstance(live, str) else "")
             if not isinstance(live, str):
                 call.live = live
                 self._io.cancel(("control", jack))
+
+    def _log(self, call: _Call, path: str, refusal: str = "") -> None:
+        self._telephones.log_keys(f"the {call.line} control line", path, refusal)
 
     def _tone(self, jack: str, tone: str) -> None:
         self._telephones.set(jack, tone=tone)
