@@ -238,6 +238,13 @@ def test_a_name_that_went_one_way_and_a_spot_the_other_is_left_to_a_person(town)
     assert "cannot tell" in town.told
 
 
+def test_twins_that_have_both_moved_are_not_mistaken_for_each_other(town):
+    ids = town([("Garage", 28.6000, -81.2), ("Garage", 28.6005, -81.2)])
+    assert town([("Garage", 28.60053, -81.2), ("Garage", 28.60003, -81.2)]) == ids[::-1]
+    assert ids[1] not in town([("Garage", 28.6004, -81.2), ("Garage", 28.6009, -81.2)])
+    assert "cannot tell" in town.told
+
+
 def test_a_box_that_is_put_back_or_moved_is_itself_and_one_in_its_place_is_not(town):
     ids = town(CAMPUS)
     placed = town.boxes[0]

@@ -17,7 +17,8 @@ from tocsin.plan.box_ids.names import Likeness, initials, likeness, words
 from tocsin.plan.lists.ids import generated_id, is_generated
 from tocsin.plan.model import Box
 
-SAME_SPOT_METRES, CLOSE_METRES, NEAR_METRES = 3, 30, 250
+SAME_SPOT_METRES, CLOSE_METRES, NEAR_METRES = 3, 30, 150
+FARTHER = 4  # times as far as the nearest that the next box of one name must be
 ENOUGH = 3
 ALL_PAIRS = 10_000  # past this, only boxes with like initials or coordinates are compared
 MAX_COMPARED = 400_000  # shared among the rows
@@ -110,9 +111,10 @@ def _clear_winners(pairs: Sequence[_Pair]) -> Iterator[_Pair]:
 
 
 def _beats(pair: _Pair, rival: _Pair) -> bool:
-    if pair.points > rival.points:
-        return True
-    return pair.name_points == rival.name_points and 2 * pair.metres + 1 < rival.metres < math.inf
+    alike = pair.name_points == rival.name_points and rival.points >= ENOUGH
+    if alike and rival.metres < math.inf:
+        return FARTHER * pair.metres + 1 < rival.metres
+    return pair.points > rival.points
 
 
 class _Scale:

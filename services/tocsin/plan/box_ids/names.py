@@ -103,8 +103,7 @@ def _respelt(one: str, other: str) -> bool:
         return len(long) > 5 and _slips(short, long) == 1
     letters = iter(long)
     abbreviated = len(short) <= 4 and all(letter in letters for letter in short)
-    swapped = sorted(short) == sorted(long)
-    return abbreviated or ((len(long) > 3 or swapped) and _slips(short, long) == 1)
+    return abbreviated or (len(long) > 2 and _slips(short, long) == 1)
 
 
 def _slips(one: str, other: str) -> int:

@@ -27,7 +27,7 @@ def earlier_rows(lost: Sequence[Box], rows: Sequence[Box]) -> dict[str, Box]:
     ids, found = {box.id for box in lost}, dict[str, Box]()
     named = (replace(row, location=box.location) for box in lost if box.location for row in rows)
     tries = chain(named, *(chain.from_iterable(map(undo, rows)) for undo in (_respelt, _moved)))
-    for guess in islice(tries, MAX_CHANCES // max(len(ids), 1)):
+    for guess in islice(tries, MAX_CHANCES // len(ids) if ids else 0):
         if (made := first_id(guess)) in ids:
             found.setdefault(made, replace(guess, id=made))
             if len(found) == len(ids):
