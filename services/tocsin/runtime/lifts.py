@@ -53,7 +53,7 @@ class LiftFeed:
 
     def _list(self, loop: Loop, lines: LineSet) -> None:
         io, police = self._io, is_for_police(self._io, loop)
-        line = next((n for n, box in enumerate(lines.boxes) if box.id == loop.box), UNROUTED_LINE)
+        line = lines.lines.get(loop.box, UNROUTED_LINE)
         lift = Lift(
             id=lift_id(lines.name, loop),
             loop=loop,
