@@ -12,9 +12,11 @@ from pathlib import Path
 import pytest
 
 from tests import needs
-from tests.system.sound import write_wav
+from tests.system.sound import FRAME, pitches_in, write_wav
 from tests.system.town import until
+from tocsin.ops.data_dir import DataDir
 from tocsin.ops.ports import reserve
+from tocsin.ops.security.certificates import certificates
 
 ROOT = Path(__file__).parents[2]
 CLONE_NEWNET = 0x40000000
@@ -102,6 +104,24 @@ def baresip(folder, login, server, pitch, options=""):
     (folder / "accounts").write_text(account)
     with process(folder / "log", program, "-f", folder), connected(port) as control:
         yield Baresip(folder, control)
+
+
+def baresip_hears(phone, pitch):
+    start = len(phone.heard())
+
+    def heard():
+        pcm = phone.heard()[start:][-25 * FRAME :]
+        frames = (pcm[n : n + FRAME] for n in range(0, len(pcm) - FRAME, FRAME))
+        return sum(pitches_in(frame) == {pitch} for frame in frames) >= 10
+
+    until(heard, f"baresip to hear {pitch} Hz", pause=0.1)
+
+
+def self_signed(folder):
+    made, files = certificates(DataDir(folder)), (folder / "cert.pem", folder / "key.pem")
+    for file, text in zip(files, (made.server, made.key), strict=True):
+        file.write_text(text)
+    return files
 
 
 @contextmanager

@@ -10,11 +10,10 @@ from tests import needs
 from tests.system import sip_peers
 from tests.system.alertville import alertville, member, stand_down
 from tests.system.browser import OVERHEAR, key, page_hears, region, tab, visit
-from tests.system.sound import FRAME, pitches_in, pitches_of_wav, write_wav
+from tests.system.sip_peers import baresip_hears, self_signed
+from tests.system.sound import pitches_in, pitches_of_wav, write_wav
 from tests.system.town import until
 from tests.system.voiceville import BOXES, CALLER, DESK, PBX, RADIO
-from tocsin.ops.data_dir import DataDir
-from tocsin.ops.security.certificates import certificates
 
 CALLS = 500
 
@@ -58,24 +57,6 @@ def page(browser, town):
         expect(page.locator("main.dispatch")).to_be_visible()
         town.console = 1
         yield page
-
-
-def baresip_hears(phone, pitch):
-    start = len(phone.heard())
-
-    def heard():
-        pcm = phone.heard()[start:][-25 * FRAME :]
-        frames = (pcm[n : n + FRAME] for n in range(0, len(pcm) - FRAME, FRAME))
-        return sum(pitches_in(frame) == {pitch} for frame in frames) >= 10
-
-    until(heard, f"baresip to hear {pitch} Hz", pause=0.1)
-
-
-def self_signed(folder):
-    made, files = certificates(DataDir(folder)), (folder / "cert.pem", folder / "key.pem")
-    for file, text in zip(files, (made.server, made.key), strict=True):
-        file.write_text(text)
-    return files
 
 
 def registered(town, box):
