@@ -11,12 +11,15 @@ from typing import Any
 
 from benchmarks.calls import verdict
 from benchmarks.crowd import crowd
-from tests.system import sip_peers
+from tests.system import keypad, sip_peers
 from tests.system.sound import pitches_in
 from tests.system.town import until
 from tests.system.voiceville import BOXES, PBX, voiceville
 from tocsin.ops import control
 from tocsin.ops.data_dir import DataDir
+from tocsin.voice.audio.dtmf import Detector
+from tocsin.voice.audio.keys import Keys
+from tocsin.voice.audio.packets import Packet
 
 LOW, HIGH = 700, 1100
 INVITES, RATE = 200, 20
@@ -85,6 +88,23 @@ def one_call(town: Any) -> None:
     town.tidy()
 
 
+def hearing_tones() -> None:
+    """The processor time that listening for keys takes, over the length of the sound."""
+    words = "There is a fire at twelve Oak Avenue, on the fourth floor. Can you hear me? " * 8
+    sounds = {
+        "speech": keypad.spoken(words, "-v", "en+f2"),
+        "silence": keypad.quiet(30_000),
+        "keys without cease": (keypad.tones("1", 60) + keypad.quiet(40)) * 300,
+    }
+    for name, pcm in sounds.items():
+        detector, began = Detector(Keys(len, len)), time.process_time()
+        for n in range(len(pcm) // 320):
+            packet = Packet(0, False, n, 160 * n, 7, bytes(160))
+            detector.hear(n / 50, packet, pcm[320 * n : 320 * n + 320])
+        share = (time.process_time() - began) / (len(pcm) / 16_000)
+        print(f"Listening for tones in {name}: {100 * share:.1%} of a core for 100 calls")
+
+
 def ringing_times(folder: Path, server: str, work: Any) -> list[float]:
     folder.mkdir()
     boxes = "".join(f"{1001 + n}\n" for n in range(INVITES))
@@ -124,6 +144,7 @@ def invites(town: Any, folder: Path) -> None:
 
 
 def main() -> None:
+    hearing_tones()
     with tempfile.TemporaryDirectory() as scratch, sip_peers.only_loopback():
         folder = Path(scratch)
         with voiceville(folder, BOXES, boxes=INVITES) as town:

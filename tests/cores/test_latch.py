@@ -58,6 +58,13 @@ def test_after_a_re_invite_late_packets_from_the_old_port_do_not_hold_speech_the
     assert line.send(1, (NEW, ssrc)) == {NEW: 50} and line.latch.targets == [NEW]
 
 
+def test_after_a_re_invite_the_two_ports_may_overlap():
+    line = Line()
+    line.invite((INSIDE, 4002))
+    line.send(0.4, (OLD, 1), (NEW, 2))
+    assert line.send(0.24, (NEW, 2)) and line.latch.targets == [NEW]
+
+
 def test_after_a_re_invite_the_nat_may_keep_its_port():
     line = Line()
     line.invite((INSIDE, 4002))

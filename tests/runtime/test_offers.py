@@ -329,12 +329,16 @@ async def test_padding_extensions_mixers_and_a_new_ssrc_leave_speech_whole(excha
     assert exchange.hears((THEM, 4), 0x80, 0, b"\1", flags=0x32, extra=bytes(8) + extension, ssrc=8)
 
 
-async def test_rtcp_is_not_the_telephone_and_comfort_noise_is_silence(exchange):
+async def test_a_keep_alive_shows_where_it_is_but_rtcp_does_not_and_comfort_noise_is_silence(
+    exchange,
+):
     exchange.media.answer(offer("m=audio 4 RTP/AVP 0"))
     exchange.receive((SIGNALLING, 5), 200, bytes(16))
     assert exchange.says()[0][0] == (THEM, 4) and exchange.stream.jitter.take() is None
+    exchange.receive((SIGNALLING, 6), 20, b"")
+    assert exchange.says()[0][0] == (SIGNALLING, 6) and exchange.stream.jitter.take() is None
     exchange.receive((SIGNALLING, 6), 13, b"\x40")
-    assert exchange.says()[0][0] == (SIGNALLING, 6) and exchange.stream.jitter.take() == quiet(20)
+    assert exchange.stream.jitter.take() == quiet(20)
 
 
 async def test_an_info_holds_its_key_with_no_packet_to_say_so():

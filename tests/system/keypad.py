@@ -1,6 +1,7 @@
 """Keys in each of their three forms, and a telephone that sends them. None of it is our code's."""
 
 import math
+import re
 import struct
 import subprocess
 import wave
@@ -10,7 +11,7 @@ from functools import cache
 from io import BytesIO
 
 from tests import needs
-from tests.system.phone import Call, audioop
+from tests.system.phone import Call, audioop, bound, serve
 from tests.system.town import until
 
 FORMS = ("event", "info", "tones")
@@ -65,27 +66,49 @@ class Keypad:
     def press(self, keys, ms=100):
         for key in keys:
             if "tones" in self.forms:
-                pcm = tones(key, ms) + quiet(60)
-                self._frames.extend(pcm[n : n + 320] for n in range(0, len(pcm), 320))
+                self.play(tones(key, ms) + quiet(60))
             if "event" in self.forms:
                 self.call.press(key)
-            until(lambda: not self._frames, "the tones to be sent", pause=0.01)
+            self.played()
             if "info" in self.forms:
                 assert self.info(f"Signal={key}\r\nDuration={ms}\r\n").status == 200
 
+    def play(self, pcm):
+        self._frames.extend(pcm[n : n + 320] for n in range(0, len(pcm) - 319, 320))
+
+    def played(self):
+        until(lambda: self.call.over or not self._frames, "the sound to be sent", pause=0.01)
+
     def info(self, body, content_type="application/dtmf-relay"):
-        call, phone = self.call, self.call.phone
-        socket, typed = phone.socket, f"Content-Type: {content_type}".encode()
+        if self.call.request:  # it was called, so it has yet to learn where to send
+            self.call.uri = self.call.request["Contact"].partition("<")[2].partition(">")[0]
+        return self.call.ask("INFO", f"Content-Type: {content_type}", body=body)
 
-        class Retyped:
-            def sendto(self, data, to):
-                socket.sendto(data.replace(b"Content-Type: application/sdp", typed), to)
 
-        if call.request:  # it was called, so it has yet to learn where to send
-            call.uri = call.request["Contact"].partition("<")[2].partition(">")[0]
-        phone.socket = Retyped()
-        try:
-            call.tell("INFO", body=body)
-        finally:
-            phone.socket = socket
-        return call.response("INFO")
+class Offering(Call):
+    """A call whose SDP the test writes, with {port} for its port."""
+
+    def __init__(self, phone, lines, pitch=0, user=None, **quirks):
+        super().__init__(phone, "fire", pitch, user, **quirks)
+        self.lines, self._moved = lines, False
+
+    def sdp(self, direction=""):
+        head = super().sdp().partition("m=audio")[0]
+        return head + "".join(f"{line}\r\n" for line in self.lines).format(port=self.port)
+
+    @property
+    def port(self):
+        return self.rtp.getsockname()[1]
+
+    def connect(self, sdp):
+        super().connect(re.sub(r"m=audio 0 .*", "", sdp))
+
+    def move(self):
+        """To a new port. Returns the old one's socket, which hears no more."""
+        old, self.rtp, self._moved = self.rtp, bound(self.phone.host), True
+        serve(self.rtp, super()._on_rtp)
+        return old
+
+    def _on_rtp(self, data, source):
+        if not self._moved:
+            super()._on_rtp(data, source)

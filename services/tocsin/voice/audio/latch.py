@@ -69,7 +69,7 @@ class Latch:
             if self._moving_since is not None and now - self._moving_since >= STAYED_SECONDS:
                 self._moving_since = None
             for other in self._others.values():
-                other.turns += bool(other.waiting)
+                other.turns += bool(other.waiting) and self._moving_since is None
                 other.waiting.clear()
             self._last, self._heard_at = packet, now
             return [packet]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 _HEADER = struct.Struct("!BBHII")
 _VERSION, _PADDED, _EXTENDED, _MARKED = 0x80, 0x20, 0x10, 0x80
+_RTCP = range(200, 208)
 
 
 class Packet(NamedTuple):
@@ -21,7 +22,8 @@ class Packet(NamedTuple):
 
 
 def parse(data: bytes) -> Packet | None:
-    if len(data) < _HEADER.size or data[0] & 0xC0 != _VERSION:
+    """None for anything else, such as RTCP or STUN on the same port."""
+    if len(data) < _HEADER.size or data[0] & 0xC0 != _VERSION or data[1] in _RTCP:
         return None
     flags, kind, sequence, timestamp, ssrc = _HEADER.unpack_from(data)
     start = _HEADER.size + 4 * (flags & 0x0F)

@@ -14,7 +14,7 @@ from tocsin.voice.audio.jitter import Jitter
 from tocsin.voice.audio.keys import KEYS, Keys
 from tocsin.voice.audio.latch import Latch
 from tocsin.voice.audio.packets import Packet
-from tocsin.voice.audio.terms import Address, Terms
+from tocsin.voice.audio.terms import Terms
 from tocsin.wire.audio import FRAME_SAMPLES
 
 DIGIT_FRAMES, END_FRAMES, PAUSE_FRAMES = 6, 2, 4  # an event's end is sent again in END_FRAMES
@@ -112,15 +112,10 @@ class Stream:
             except OSError:
                 break
             if self._terms and (packet := packets.parse(data)):
-                self._admit(self._terms, packet, source)
+                now = time.monotonic()
+                for each in self._latch.admit(now, source, packet):
+                    self._hear(now, self._terms, each)
         self._watch_keys()
-
-    def _admit(self, terms: Terms, packet: Packet, source: Address) -> None:
-        """RTCP on this port, and whatever else we cannot read, must not move the latch."""
-        kind, now = packet.payload_type, time.monotonic()
-        if kind in terms.laws or kind == COMFORT_NOISE or _is_event(terms, packet):
-            for each in self._latch.admit(now, source, packet):
-                self._hear(now, terms, each)
 
     def _hear(self, now: float, terms: Terms, packet: Packet) -> None:
         if _is_event(terms, packet):
@@ -134,7 +129,7 @@ class Stream:
             pcm = samples.decode(terms.laws[packet.payload_type], packet.payload)
             self.jitter.put(packet.timestamp, pcm)
             self._tones.hear(now, packet, pcm)
-        else:
+        elif packet.payload_type == COMFORT_NOISE:
             self._latch.resting = True
             self.jitter.keep_alive()
             self._tones.pause(now)
