@@ -67,8 +67,9 @@ def read_number(text: str) -> Typed | None:
         raise ValueError(
             "looks like a host; write sip: before it, or if it is a number leave out the points"
         )
-    if re.match(r"\(?[1-9][0-9]{0,2}\)? ?\(0\)", text):  # a spreadsheet has taken its plus
-        number = f"+{number}"
+    lead = re.match(r"\(?([1-9][0-9]{0,2})\)? ?\(0\)", text)
+    if lead and number.isdigit() and _is_country_code(int(lead[1])):
+        number = f"+{number}"  # a spreadsheet has taken its plus
     return Typed(_without_trunk_prefix(number, "(0)" in text.replace(" ", "")), extension)
 
 
@@ -108,6 +109,12 @@ def is_possible(number: str) -> bool:
         reason = phonenumbers.is_possible_number_with_reason(phonenumbers.parse(number))
         return reason == phonenumbers.ValidationResult.IS_POSSIBLE
     return False
+
+
+def _is_country_code(code: int) -> bool:
+    import phonenumbers  # slow to import, and most plans do not need it
+
+    return code in phonenumbers.COUNTRY_CODE_TO_REGION_CODE
 
 
 def _filled(parts: list[str]) -> list[str]:

@@ -41,7 +41,7 @@ class Grid:
 
 
 def bounded_rows(
-    path: Path, records: Iterable[tuple[int, Sequence[str]]], faults: Faults
+    path: Path, records: Iterable[tuple[int, Sequence[str]]], faults: Faults | None = None
 ) -> tuple[Row, ...]:
     """The records that are not blank, with their cells trimmed."""
     rows: list[Row] = []
@@ -53,6 +53,8 @@ def bounded_rows(
         if any(cells[MAX_COLUMNS:]):
             raise PlanError(path, line, f"more than {MAX_COLUMNS} columns; remove unused ones")
         if max(map(len, cells)) > MAX_CELL_CHARS:
+            if faults is None:
+                raise PlanError(path, line, LONG_CELL)
             faults.add(PlanError(path, line, LONG_CELL))
             continue
         rows.append(Row(line, cells[:MAX_COLUMNS]))

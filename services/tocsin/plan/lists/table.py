@@ -19,6 +19,7 @@ from tocsin.plan.lists.headings import mended_header
 from tocsin.plan.lists.text import read_bytes
 
 _HEADER_ROWS = 30  # how far down a header is looked for
+_SAMPLE_ROWS = 500
 
 _List = TypeVar("_List")
 Known = Callable[[str], bool]
@@ -45,7 +46,7 @@ class Table:
         """What a user would call the column: its name, or else its number."""
         return (self.header and self.header.cells[column]) or str(column + 1)
 
-    def sample(self, column: int, size: int = 500) -> list[str]:
+    def sample(self, column: int, size: int = _SAMPLE_ROWS) -> list[str]:
         """The column's first values that are not blank."""
         if (column, size) not in self._samples:
             filled = filter(None, (row.cells[column] for row in self.rows))
@@ -105,7 +106,8 @@ def read_list(
                 raise
             continue
         blank = (known(key) and not table.sample(c, 1) for c, key in enumerate(table.keys) if key)
-        if last or not any(blank):  # or later rows may yet fill the column that matters
+        # Otherwise, later rows may yet change which column is taken for what.
+        if last or (len(table.rows) >= _SAMPLE_ROWS and not any(blank)):
             faults = Faults(table.faults)
             with suppress(NothingYetError):
                 read(table, faults)
