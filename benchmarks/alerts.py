@@ -17,11 +17,12 @@ from typing import Any
 from benchmarks.calls import verdict
 from tests.system import sip_peers
 from tests.system.hung_servers import Server, dripping
+from tests.system.testville import CheckedTown, write_plan
 from tests.system.town import until
 from tests.system.voiceville import voiceville
 
 SIZES, ROUNDS, LOSS = (100, 1000), 3, 0.1
-NOTICE_ROUNDS = 7
+NOTICE_ROUNDS, SETTLE_SECONDS = 7, 0.2
 _COPIED = re.compile(rb"(?im)^(?:via|from|to|call-id|cseq):.*\n")
 
 
@@ -92,7 +93,7 @@ def notified(town: Any, server: Server, group: str, ahead: list[dict[str, Any]])
     """From the request until its three members' server has every notice."""
     for body in ahead:
         town.post("/alerts", text="Storm", **body)
-    time.sleep(1.5)
+    time.sleep(SETTLE_SECONDS)
     server.messages.clear()
     began = time.monotonic()
     town.post("/alerts", group=group, text="Fire at the mill")
@@ -107,31 +108,38 @@ def notified(town: Any, server: Server, group: str, ahead: list[dict[str, Any]])
 def beside_hung_servers() -> None:
     with tempfile.TemporaryDirectory() as scratch, ExitStack() as stack:
         quick, *hung = (stack.enter_context(closing(dripping())) for _ in range(22))
+        stalled = stack.enter_context(closing(Server(b"\x16\x03\x03\x20\0", b"\0")))
         groups = {
             "quick": [quick.url(f"ok{n}") for n in range(3)],
             "same": [hung[0].url(f"ok{n}") for n in range(3)],
             "sixty": [hung[0].url(n) for n in range(60)],
+            "stalled": [stalled.url(n, "jsons") for n in range(60)],
             "hundred": [hung[0].url(n) for n in range(100)],
             "many": [server.url(n) for server in hung[1:] for n in range(30)],
         }
-        folder, sections = Path(scratch), ""
+        folder = Path(scratch)
+        sections = (plan := write_plan(folder, simulate=False, hung=120)).read_text()
         for name, urls in groups.items():
             rows = "".join(f"{name} {n},{url}\n" for n, url in enumerate(urls))
             (folder / f"{name}.csv").write_text(f"name,notify\n{rows}")
             sections += f'[[alert_group]]\nname = "{name}"\nmembers = "{name}.csv"\n'
-        town = stack.enter_context(voiceville(folder, sections))
+        plan.write_text(sections)
+        town = stack.enter_context(CheckedTown(folder, plan))
         cases: dict[str, tuple[Server, str, list[dict[str, Any]]]] = {
             "alone": (quick, "quick", []),
             "beside 60 on a hung server": (quick, "quick", [{"group": "sixty"}]),
+            "beside 60 whose TLS stalls": (quick, "quick", [{"group": "stalled"}]),
             "beside 600 on 20 hung servers": (quick, "quick", [{"group": "many"}]),
             "behind a test to 100": (hung[0], "same", [{"group": "hundred", "test": True}]),
             "behind five alerts to 100": (hung[0], "same", [{"group": "hundred"}] * 5),
         }
+        hung.append(stalled)
         times: dict[str, list[float]] = {name: [] for name in cases}
         for _ in range(NOTICE_ROUNDS):
             for name, case in cases.items():
                 times[name].append(notified(town, *case))
                 until(lambda: not sum(len(each.let_go() or each.held) for each in hung), "quiet")
+                time.sleep(1)
         for name, each in times.items():
             took = statistics.median(each)
             ratio = took / statistics.median(times["alone"])

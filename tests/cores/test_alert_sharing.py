@@ -66,15 +66,18 @@ def test_a_sixth_alert_starts_at_once_and_has_the_next_free_slots():
 
 
 def test_no_retry_goes_while_a_first_try_waits():
-    rig = rig_of(paged("engine", 200), timers={"alert_retry": 0.01})
+    rig, tries = rig_of(paged("engine", 100), timers={"alert_retry": 0.3}), []
     rig.alert()
-    tries = []
-    while len(tries) < 250:
+    for _ in range(2):
+        finish(rig, begun(rig), False)
+    rig.run(0.4)
+    notices = begun(rig)
+    rig.alert("a2")
+    while len(tries) < 110:
+        finish(rig, notices, True)
         notices = begun(rig)
         tries += [each.track.path.tries for each in notices]
-        finish(rig, notices, False)
-        rig.run(0.1)
-    assert tries[:200] == [1] * 200
+    assert tries[:110] == [1] * 100 + [2] * 10
 
 
 def test_members_whose_addresses_hang_make_room_for_others_at_their_server():

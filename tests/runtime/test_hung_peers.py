@@ -2,6 +2,8 @@
 
 import asyncio
 import socket
+import ssl
+import subprocess
 import threading
 from collections import deque
 from contextlib import ExitStack, closing
@@ -10,6 +12,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests import needs
 from tests.system.hung_servers import NeverAccepts, Server, dripping
 from tests.system.town import PATIENCE
 from tocsin.alerting import edges
@@ -102,6 +105,35 @@ async def test_a_url_cannot_call_a_failure_a_success_or_retry_by_itself(kept):
     server = kept(Server(b"HTTP/1.1 500 No\r\nContent-Length: 0\r\n\r\n", reads=True))
     assert not await notify(server.url("?optional=yes&retry=2&wait=0"))
     assert server.messages == ["Fire"]
+
+
+async def test_https_notices_share_their_authorities_and_each_is_still_checked(
+    kept, stuck_names, tmp_path, monkeypatch
+):
+    def certificate(name):
+        files = tmp_path / f"{name}.pem", tmp_path / f"{name}.key"
+        kind = "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"
+        who = "-subj", f"/CN={name}", "-addext", "subjectAltName=IP:127.0.0.1"
+        command = "openssl", "req", "-x509", *kind, *who, "-out", files[0], "-keyout", files[1]
+        subprocess.run(command, check=True, capture_output=True)
+        (tls := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(*files)
+        return kept(Server(b"HTTP/1.1 200 OK\r\nX-Slow: ", b"z", reads=True, tls=tls))
+
+    needs.program("openssl", "openssl")
+    ours, strange, loads = certificate("ours"), certificate("strange"), []
+    load = ssl.SSLContext.load_verify_locations
+    monkeypatch.setattr(
+        ssl.SSLContext, "load_verify_locations", lambda *args: loads.append(load(*args))
+    )
+    monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(tmp_path / "ours.pem"))
+    good, unknown = ours.url("ok", "jsons"), strange.url("ok", "jsons")
+    assert all(await asyncio.gather(*(notify(good) for _ in range(10))))
+    assert len(loads) == 1
+    assert not await notify(good.replace("127.0.0.1", "other.invalid"))
+    assert not await notify(unknown)
+    assert (len(ours.messages), strange.messages) == (10, [])
+    assert await notify(f"{unknown}?verify=no") and not await notify(unknown)
+    assert not await notify(ours.url("hang", "jsons") + f"?{PATIENT}", notify_time_out=0.5)
 
 
 def hooks(shell, url, then):

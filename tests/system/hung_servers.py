@@ -15,8 +15,8 @@ class Server:
     With `reads`, it takes an HTTP request before that, and answers one to /ok at once.
     """
 
-    def __init__(self, first=b"", drip=b"", reads=False):
-        self._first, self._drip, self._reads = first, drip, reads
+    def __init__(self, first=b"", drip=b"", reads=False, tls=None):
+        self._first, self._drip, self._reads, self._tls = first, drip, reads, tls
         self._socket = socket.create_server(("127.0.0.1", 0), backlog=1024)
         self.port, self.messages, self.held = self._socket.getsockname()[1], [], set()
         threading.Thread(target=self._accept, daemon=True).start()
@@ -44,6 +44,10 @@ class Server:
                 threading.Thread(target=self._serve, args=(connection,), daemon=True).start()
 
     def _serve(self, connection):
+        try:
+            connection = self._tls.wrap_socket(connection, True) if self._tls else connection
+        except OSError:
+            return
         with connection, suppress(OSError, ValueError):
             if self._reads and self._read(connection).startswith(b"POST /ok"):
                 connection.sendall(b"HTTP/1.1 200 OK\r\nContent-Length: 0\r\n\r\n")

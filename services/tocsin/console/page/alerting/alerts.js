@@ -21,9 +21,9 @@ const TONES = {
 const REACHED = { notify: "sent", radio: "announced", monitor: "picked up" };
 /** @type {Record<string, string>} */
 const ANNOUNCEMENTS = {
-  tone: "Telephones hear only a tone",
-  spoken: "Telephones hear the text",
-  recorded: "Telephones hear a recording",
+  tone: "Only a tone is played",
+  spoken: "The text is read out",
+  recorded: "A recording is played",
   live: "Somebody is speaking",
 };
 /** @type {Record<string, string>} */
@@ -31,6 +31,7 @@ const CAUSES = {
   "no RTP port is free": "every line is in use",
   "too many calls": "every line is in use",
   "the exchange is down": "the telephones are down",
+  "refused with 404": "no such number",
   "it was not taken": "its service did not take it",
 };
 

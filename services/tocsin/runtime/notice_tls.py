@@ -1,0 +1,58 @@
+"""One TLS context for all of Apprise's HTTPS calls.
+
+`requests` reads every trusted authority afresh for each connection, which takes a megabyte and
+much of a core. A few dozen notices to a hung server would slow the rest, and hundreds would use up
+the memory.
+"""
+
+import ssl
+import threading
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import requests
+from requests.adapters import HTTPAdapter
+
+_making = threading.Lock()
+
+
+class _Shared(ssl.SSLContext):
+    def set_alpn_protocols(self, alpn_protocols: Iterable[str]) -> None:
+        """urllib3 calls this for each connection, which is unsafe while other threads connect."""
+
+
+@cache
+def _context(authorities: str) -> ssl.SSLContext:
+    context = _Shared(ssl.PROTOCOL_TLS_CLIENT)  # which checks the certificate and its host name
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    ssl.SSLContext.set_alpn_protocols(context, ["http/1.1"])
+    context.load_verify_locations(authorities)
+    return context
+
+
+class _Adapter(HTTPAdapter):
+    def build_connection_pool_key_attributes(
+        self, request: Any, verify: Any, cert: Any = None
+    ) -> Any:
+        host, pool = super().build_connection_pool_key_attributes(request, verify, cert)
+        if authorities := _authorities(request.url, verify, cert):
+            with _making:
+                return host, {"cert_reqs": "CERT_REQUIRED", "ssl_context": _context(authorities)}
+        return host, pool
+
+    def cert_verify(self, conn: Any, url: Any, verify: Any, cert: Any) -> None:
+        if not _authorities(url, verify, cert):
+            super().cert_verify(conn, url, verify, cert)
+
+
+def _authorities(url: str, verify: bool | str, cert: object) -> str:
+    """Their file, for an HTTPS call of the usual kind. Any other is left as it is."""
+    path = requests.utils.DEFAULT_CA_BUNDLE_PATH if verify is True else verify or ""
+    return path if url.lower().startswith("https") and not cert and Path(path).is_file() else ""
+
+
+def share() -> None:
+    """Apprise's plugins take no session of ours, so this is for the whole process."""
+    requests.sessions.HTTPAdapter = _Adapter  # type: ignore[attr-defined]
