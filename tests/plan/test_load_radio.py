@@ -37,7 +37,8 @@ def test_a_whole_radio_plan(load):
     layout = {1: 1, 2: 1, 3: 1, 4: 1, 5: 2, 6: 2, 7: 3, 8: 3}
     assert plan.sites == (Site(1, 8, 3, (2, 3, 4), layout),)
     assert plan.units == (Unit(7, "Chief"), Unit(8, "Car 8"))
-    assert plan.warnings == ()
+    assert ["TU measures nothing without simulate" in each for each in plan.warnings] == [True]
+    assert load(f"simulate = true\n{WHOLE}").warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -66,7 +67,7 @@ def test_list_options(load):
 
 def test_sites_and_partitions_that_the_plan_lacks_warn(load, tmp_path):
     (tmp_path / "groups.csv").write_text("id,name,sites,partition\n1,A,1,9\n2,B,1-3,\n3,C,7,\n")
-    absent, undefined = load(WHOLE).warnings
+    absent, undefined = load(f"simulate = true\n{WHOLE}").warnings
     assert absent.endswith("groups.csv, line 3: the plan has no site 2-3, 7 (and on 1 more line)")
     assert undefined.startswith("site 1: no channel is in partition 9")
 
@@ -113,7 +114,7 @@ def test_refusals(load, text, line, cause):
 
 
 def test_check_sums_up_radio(load, tmp_path, capsys):
-    load(WHOLE)
+    load(f"simulate = true\n{WHOLE}")
     check(tmp_path / "plan.toml")
     assert capsys.readouterr().out.splitlines()[1:] == [
         "  site 1: 8 channels, control on 3 (allowed on 2-4); "

@@ -190,11 +190,13 @@ def test_refusals(load, keys, line, cause):
         ("disabled = [2]", "line 5: the control channel, 2, is disabled"),
         ("tu.unit = 7", "line 5: unit 7 is not listed"),
         ('acu.relays.1.triggers = "antenna_power_fail"', "relay 1: the site has no PMU"),
+        ('acu.relays.1.triggers = "channel_power_fail"', "relay 1: the site has no PMU"),
+        ("tu.enabled = false\npmu = true", "line 6: site 1's PMU measures nothing"),
         ('acu.inputs.2.enabled = false\nacu.relays.1.triggers = "input:2"', 'line 6: "input:2"'),
     ],
 )
 def test_warnings(load, keys, warning):
-    (found,) = load(keys).warnings
+    (found,) = (each for each in load(keys).warnings if "TU measures nothing" not in each)
     assert warning in found
 
 

@@ -32,6 +32,7 @@ class Handset:
     play: Callable[[bytes], object]
     show: Callable[[Display], object]
     logins: dict[int, pb.LoginResult] = field(default_factory=dict)  # by site
+    answered_at: float = 0  # when a site last answered a login
     keyed: bool = False
     press: Press | None = None
     talker: pb.CallRequest | None = None  # of console radio
@@ -131,6 +132,7 @@ class Handsets:
         tuned = handset and (asked.unit, asked.group) == (handset.tuning.unit, handset.tuning.group)
         if handset and tuned and result.site in self._places(handset):
             handset.logins[result.site], self._changed = result, True
+            handset.answered_at = self._io.now
 
     def _review(self, handset: Handset) -> None:
         now, unit, site = self._io.now, handset.tuning.unit, handset.tuning.site
@@ -218,7 +220,12 @@ class Handsets:
                 for each in sent.call.talkers
             )
             return "talking" if any(carried) else "asking", ""
-        return "receiving" if handset.hearing else "idle", ""
+        if handset.hearing:
+            return "receiving", ""
+        # A quiet site and a dead one sound alike, but only the first answers its logins.
+        timers = self._io.timers
+        lost = self._io.now - handset.answered_at > timers.key_refresh + timers.silence
+        return "searching" if lost else "idle", ""
 
     def _on_repeat(self, site: int, channel: int, _: str, repeat: pb.Repeat) -> None:
         for handset in self.by_name.values():

@@ -31,7 +31,7 @@ def site(view: SiteView) -> Json:
         "master": view.master or None,
         "control_channel": next((c.number for c in channels if c.state == "control"), None),
         "downlink": status.downlink or None,
-        "channels": [_channel(channel) for channel in channels],
+        "channels": [_channel(channel, view.supervised) for channel in channels],
         "calls": list(calls.values()),
         "interconnect": bool(view.site.interconnect),
         "linked": bool(view.site.downlinks),
@@ -39,13 +39,14 @@ def site(view: SiteView) -> Json:
     }
 
 
-def _channel(channel: pb.ChannelState) -> Json:
+def _channel(channel: pb.ChannelState, supervised: bool) -> Json:
     return {
         "number": channel.number,
         "state": channel.state,
         "causes": list(channel.causes),
         "partition": channel.partition or None,
         "use": air.KINDS.get(channel.call.kind),
+        "supervised": supervised,
     }
 
 

@@ -8,7 +8,7 @@ from tocsin.plan.radio import Site
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.wire import air, contacts_pb2, names, testing_pb2
-from tocsin.wire.radio_pb2 import CallResult, SiteStatus
+from tocsin.wire.radio_pb2 import CallResult, InterconnectStatus, SiteStatus
 from tocsin.wire.voice_pb2 import PhoneCall
 
 
@@ -38,6 +38,7 @@ class SiteView:
                 ("pmu", site.pmu, names.pmu, testing_pb2.PmuStatus),
                 ("acu", site.acu, names.acu, contacts_pb2.AcuStatus),
                 ("guardog", site.guardog, names.guardog, contacts_pb2.GuardogStatus),
+                ("interconnect", site.interconnect, names.interconnect, InterconnectStatus),
             )
             if fitted
         }
@@ -45,6 +46,21 @@ class SiteView:
     @property
     def stale(self) -> bool:
         return not self.master or self._io.now - self._heard_at >= self._io.timers.silence
+
+    @property
+    def supervised(self) -> bool:
+        """Whether its stations' alarm lines are being read. Only simulated stations have any."""
+        return self._io.plan.simulate and not (self.stale or self._io.is_down(names.FIELD))
+
+    def trouble(self, instrument: str) -> str | None:
+        """Why its "tu" or "pmu" measures nothing, if that is so."""
+        panel = self.panels[instrument]
+        status = panel.items.get(air.PANEL_ITEM)
+        if not self._io.plan.simulate:
+            return "no_hardware"
+        if panel.stale or status is None:
+            return "down"
+        return "hardware_silent" if status.deaf else None
 
     def result_of(self, key: str) -> CallResult | None:
         """Whether a radio's press is shown as on the air or as queued."""

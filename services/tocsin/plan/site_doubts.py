@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from tocsin.plan.keylines import Key
 from tocsin.plan.radio import Group, Site, Subscriber, Unit
-from tocsin.plan.site_units import Acu
+from tocsin.plan.site_units import POWER_TRIGGERS, Acu
 
 
 def site_doubts(
@@ -22,22 +22,36 @@ def site_doubts(
     if own and not _any_valid(site, (unit for unit in units if unit.id == own)):
         cause = f"unit {own} is not listed as valid at this site, so the TU's user calls are denied"
         yield ("tu", "unit"), cause
+    if not simulate:
+        yield from _idle_instruments(site)
     if site.acu:
-        yield from _idle_triggers(site, site.acu)
+        yield from _idle_triggers(site, site.acu, simulate)
 
 
 def _any_valid(site: Site, entries: Iterable[Subscriber]) -> bool:
     return any(entry.valid_at(site.id) for entry in entries)
 
 
-def _idle_triggers(site: Site, acu: Acu) -> Iterator[tuple[Key, str]]:
+def _idle_instruments(site: Site) -> Iterator[tuple[Key, str]]:
+    """Tocsin drives no radio hardware, so only the simulated kind can be measured."""
+    for key, unit, loss in (
+        ("tu", site.tu, "no channel is tested"),
+        ("pmu", site.pmu, "transmitter power and antennas are not checked"),
+    ):
+        if unit and unit.enabled:
+            cause = f"site {site.id}'s {key.upper()} measures nothing without simulate = true"
+            yield (key,), f"{cause}, so {loss}; {key} = false leaves it out"
+
+
+def _idle_triggers(site: Site, acu: Acu, simulate: bool) -> Iterator[tuple[Key, str]]:
     idle = {
         f"input:{number}": f"input {number} is not enabled"
         for number, each in acu.inputs.items()
         if not each.enabled
     }
-    if not site.pmu:
-        idle["antenna_power_fail"] = "the site has no PMU"
+    if not (site.pmu and simulate):
+        cause = "the PMU measures nothing without simulate" if site.pmu else "the site has no PMU"
+        idle |= dict.fromkeys(POWER_TRIGGERS, cause)
     if not site.guardog:
         idle["guardog"] = "the site has no Guardog"
     for number, relay in acu.relays.items():

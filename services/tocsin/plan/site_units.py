@@ -6,14 +6,14 @@ from typing import Literal
 
 ACU_INPUTS = range(1, 33)
 ACU_RELAYS = range(1, 9)
+POWER_TRIGGERS = ("channel_power_fail", "antenna_power_fail")  # from the PMU
 # A relay's trigger is one of these, or "input:N".
 TRIGGERS = (
     "major",
     "minor",
     "failsoft",
     "getc_fail",
-    "channel_power_fail",
-    "antenna_power_fail",
+    *POWER_TRIGGERS,
     "backup_link_fail",
     "guardog",
 )

@@ -37,6 +37,9 @@ class TestUnit(Core):
             "result",
             ("passed", "interrupted", *CONTROL_ERRORS, *WORKING_ERRORS),
         )
+        io.metrics.gauge(
+            "tocsin_tu_listening", "1 while it has a receiver", lambda: not self._receiver.deaf
+        )
 
     def flush(self) -> None:
         io = self.io

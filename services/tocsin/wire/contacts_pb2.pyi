@@ -61,12 +61,21 @@ class SetRelays(_message.Message):
     def __init__(self, normally_on: _Optional[int] = ..., relays: _Optional[_Iterable[_Union[RelayTriggers, _Mapping]]] = ..., conditions: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class InputLevels(_message.Message):
-    __slots__ = ("wired", "high")
+    __slots__ = ("wired", "high", "reported_ms")
+    class ReportedMsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: int
+        value: int
+        def __init__(self, key: _Optional[int] = ..., value: _Optional[int] = ...) -> None: ...
     WIRED_FIELD_NUMBER: _ClassVar[int]
     HIGH_FIELD_NUMBER: _ClassVar[int]
+    REPORTED_MS_FIELD_NUMBER: _ClassVar[int]
     wired: int
     high: int
-    def __init__(self, wired: _Optional[int] = ..., high: _Optional[int] = ...) -> None: ...
+    reported_ms: _containers.ScalarMap[int, int]
+    def __init__(self, wired: _Optional[int] = ..., high: _Optional[int] = ..., reported_ms: _Optional[_Mapping[int, int]] = ...) -> None: ...
 
 class RelayState(_message.Message):
     __slots__ = ("on", "causes", "error", "confirmations")

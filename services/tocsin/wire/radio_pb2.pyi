@@ -445,3 +445,11 @@ class SiteStatus(_message.Message):
     version: int
     downlink: str
     def __init__(self, failsoft: _Optional[bool] = ..., term: _Optional[int] = ..., control: _Optional[int] = ..., channels: _Optional[_Iterable[_Union[ChannelState, _Mapping]]] = ..., queue: _Optional[_Iterable[_Union[QueuedCall, _Mapping]]] = ..., generation: _Optional[str] = ..., version: _Optional[int] = ..., downlink: _Optional[str] = ...) -> None: ...
+
+class InterconnectStatus(_message.Message):
+    __slots__ = ("lines", "cause")
+    LINES_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    lines: str
+    cause: str
+    def __init__(self, lines: _Optional[str] = ..., cause: _Optional[str] = ...) -> None: ...

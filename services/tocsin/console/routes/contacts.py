@@ -12,7 +12,7 @@ from tocsin.console.present import Json
 from tocsin.console.requests import Request
 from tocsin.console.routes.site_paths import find_site, path_number
 from tocsin.console.sites import SiteView
-from tocsin.plan.site_units import ACU_INPUTS, ACU_RELAYS
+from tocsin.plan.site_units import ACU_INPUTS, ACU_RELAYS, POWER_TRIGGERS
 from tocsin.wire import air
 from tocsin.wire import contacts_pb2 as pb
 
@@ -53,6 +53,7 @@ class ContactRoutes:
                 "inputs": [_input(status, number) for number in ACU_INPUTS],
                 "relays": [_relay(site, status, number) for number in ACU_RELAYS],
                 "lamps": dict(sorted(status.lamps.items())),
+                "unknown_lamps": _unknown_lamps(site, status),
                 "stale": site.panels["acu"].stale,
             }
         )
@@ -118,6 +119,23 @@ def _status(site: SiteView, unit: str) -> Any:
     return view.items[air.PANEL_ITEM]
 
 
+def _unknown_lamps(site: SiteView, status: pb.AcuStatus) -> list[str]:
+    """Those whose cause nothing is watching, so that a dark one says nothing."""
+    if site.panels["acu"].stale:
+        return sorted(status.lamps)
+    unknown = set[str]()
+    # Only a Site Controller that is trunking judges these.
+    if not status.lamps.get("polled") or site.stale or site.status.failsoft:
+        unknown |= {"getc_fail", "backup_link_fail", "minor", "major", *POWER_TRIGGERS}
+    if site.stale:
+        unknown.add("failsoft")
+    if "pmu" not in site.panels or site.trouble("pmu"):
+        unknown |= {*POWER_TRIGGERS}
+    if "guardog" in site.panels and site.panels["guardog"].stale:
+        unknown.add("guardog")
+    return sorted(lamp for lamp in unknown if not status.lamps.get(lamp))
+
+
 def _has(number: int, mask: int) -> bool:
     return bool(mask >> number - 1 & 1)
 
@@ -133,6 +151,7 @@ def _input(status: pb.AcuStatus, number: int) -> Json:
         "major": has(status.mask.major),
         "level": level if has(status.levels.wired) else None,
         "active": has(status.active),
+        "reported": present.moment(status.levels.reported_ms.get(number, 0)),
     }
 
 

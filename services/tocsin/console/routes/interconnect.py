@@ -11,9 +11,12 @@ from tocsin.console.routes.site_paths import find_site
 from tocsin.plan.interconnect import BUSY_REASONS, NUMBER, Interconnect
 from tocsin.plan.limits import MAX_UNIT_ID
 from tocsin.runtime.polling import View
+from tocsin.wire import air
+from tocsin.wire.radio_pb2 import InterconnectStatus
 from tocsin.wire.voice_pb2 import PhoneCall, PhoneOrder
 
 KEYS = {"call": ("number",), "digits": ("digits",), "end": ()}
+DOWN = InterconnectStatus(lines="unknown", cause="interconnect_down")
 
 
 class InterconnectRoutes:
@@ -28,8 +31,17 @@ class InterconnectRoutes:
     async def lines(self, request: web.Request) -> web.Response:
         fitted, view = self._find(request)
         calls = {call.line: _call(call) for call in view.items.values()}
+        panel = find_site(self._gateway, request.match_info["id"]).panels["interconnect"]
+        status = DOWN if panel.stale else panel.items.get(air.PANEL_ITEM, DOWN)
         lines = [
-            {"line": n, "number": line.number, "active": line.active, "call": calls.get(n)}
+            {
+                "line": n,
+                "number": line.number,
+                "active": line.active,
+                "state": status.lines if line.active else "disabled",
+                "cause": (line.active and status.cause) or None,
+                "call": calls.get(n),
+            }
             for n, line in enumerate(fitted.lines, 1)
         ]
         return web.json_response({"lines": lines, "stale": view.stale})

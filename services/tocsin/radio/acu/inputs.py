@@ -32,15 +32,15 @@ class Inputs:
             self._scan()
 
     def set_level(self, number: int, high: bool | None) -> None:
-        this, old = bit(number), self.levels
-        new = InputLevels(
-            wired=old.wired & ~this | this * (high is not None),
-            high=old.high & ~this | this * bool(high),
-        )
-        if new != old:
-            self.levels = new
-            self._io.put(_LEVELS, new.SerializeToString())
-            self._scan()
+        this, levels = bit(number), self.levels
+        levels.wired = levels.wired & ~this | this * (high is not None)
+        levels.high = levels.high & ~this | this * bool(high)
+        if high is None:
+            levels.reported_ms.pop(number, None)
+        else:
+            levels.reported_ms[number] = int(self._io.wall * 1000)
+        self._io.put(_LEVELS, levels.SerializeToString(deterministic=True))
+        self._scan()
 
     def _scan(self) -> None:
         io, mask, levels = self._io, self.mask, self.levels

@@ -7,6 +7,7 @@ from itertools import count
 from tocsin.plan.interconnect import BUSY_REASONS, NUMBER
 from tocsin.radio.interconnect import rules
 from tocsin.radio.interconnect.hybrid import Hybrid
+from tocsin.radio.interconnect.trunk import TrunkWatch
 from tocsin.radio.records import activity
 from tocsin.radio.trunking.terms import DeniedError
 from tocsin.runtime.core import Core, Io
@@ -35,6 +36,7 @@ class Interconnect(Core):
         self._radios = Radios(io, self.database.site.id)
         self._radios.listen(lambda: None)
         self._telephones = Telephones(io, self)
+        self._trunk = TrunkWatch(io, self._telephones)
         self._hybrid = Hybrid(io, self._radios, self.calls)
         self._feed = Feed(io)
         self._stored: dict[str, bytes] = {}
@@ -64,6 +66,7 @@ class Interconnect(Core):
             self._hybrid.attend()
         self._replies.flush(self._feed)
         self._telephones.flush()
+        self._trunk.flush()
 
     # From a telephone.
 

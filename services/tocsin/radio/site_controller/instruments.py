@@ -147,7 +147,8 @@ class PmuLink(_Link[pb.PmuStatus]):
     def read(self) -> None:
         """A PMU that has restarted has measured nothing, which clears nothing."""
         status = self.status
-        if not status or not status.cycle:  # it has no limits until it is polled
+        # It has no limits until it is polled, and only old readings while it has no sensors.
+        if not status or not status.cycle or status.deaf:
             return
         for reading in status.channels:
             if reading.alarms:
