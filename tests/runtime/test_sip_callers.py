@@ -139,10 +139,10 @@ async def test_a_box_in_from_comes_before_an_asserted_one(edge):
 async def twin(tmp_path, monkeypatch):
     """The trunk's name has two addresses."""
 
-    async def resolve(*_, **__):
+    def resolve(*_, **__):
         return [(socket.AF_INET, 0, 0, "", (host, 0)) for host in (TRUNK[0], "127.0.0.5")]
 
-    monkeypatch.setattr(asyncio.get_running_loop(), "getaddrinfo", resolve)
+    monkeypatch.setattr(socket, "getaddrinfo", resolve)
     with closing(Edge(tmp_path, "trunk.invalid", incoming=("1298",))) as made:
         await asyncio.gather(*made.wires._hosts._tasks)
         yield made
@@ -273,6 +273,13 @@ async def test_strangers_who_use_real_names_raise_few_alarms_and_hide_no_real_on
     Caller(edge).register()
     Caller(edge, password="old").invite()
     assert "1000" in edge.refusals
+
+
+async def test_known_callers_raise_at_most_50_alarms_and_one_for_the_rest(edge, monkeypatch):
+    monkeypatch.setattr("tocsin.voice.exchange.legs.MAX_LEGS", 0)
+    for box in range(1001, 1061):
+        Caller(edge, PBX, str(box)).invite()
+    assert len(edge.refusals) == 51 and "Corner 1060" in edge.refusals["sip"]
 
 
 async def test_a_flood_does_not_shut_out_a_telephone_whose_port_has_changed(edge, monkeypatch):

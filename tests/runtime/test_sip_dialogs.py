@@ -203,6 +203,7 @@ async def test_an_invite_with_the_tag_of_its_challenge_rings_and_a_dead_dialogs_
     tagged = caller.headers["To"]
     assert caller.connect()["To"] == tagged
     assert caller.tell("BYE").status == 200
+    assert caller.invite().status == 100
     late = Caller(edge)
     late.connect()
     edge.clear()

@@ -121,6 +121,14 @@ async def test_a_damaged_invite_rings_or_leaves_an_alarm_and_a_log_line(edge, so
     assert outcomes == {True, False}
 
 
+@pytest.mark.parametrize("name", ["From", "To", "Contact"])
+async def test_a_huge_header_is_not_handed_on(edge, name):
+    caller = Caller(edge, PBX, "1005")
+    caller.headers[name] = f'"{"," * 30_000}" <sip:1005@h;x={"," * 30_000}>;tag=phone'
+    assert caller.connect().status == 200
+    assert len(edge.do(edge.exchange.legs.end, edge.leg)) in range(1, 1000)
+
+
 async def test_no_form_lets_a_stranger_ring_alarm_or_write_in_the_log(edge):
     edge.limited = False
     edge.wait(5)

@@ -7,6 +7,7 @@ from tocsin.voice.sip.digest import terms_of
 from tocsin.voice.sip.message import Message, Party, params, split
 
 NOBODY = "sip:anonymous@anonymous.invalid"
+MAX_NAME_CHARS, MAX_URI_CHARS = 100, 1000
 _SENT_BY = re.compile(r"(?i)(?:SIP/[0-9.]+/(\w+) )?(\[[\w:.%]+\]|[\w.-]+)(?::([0-9]{1,5}))?")
 _CHALLENGES = ("www-authenticate", "proxy-authenticate")
 
@@ -43,10 +44,9 @@ def canonical(message: Message, mark: str) -> bytes:
     ]
     if status < 300:  # or sippy would send its ACK of a refusal to that Contact
         lines += (f"Record-Route: {_party(each)}" for each in message.parties("record-route"))
-        if contact := contact_of(message) or (
-            "" if status else message.party("from").uri or NOBODY
-        ):
-            lines.append(f"Contact: <{contact}>")
+        if (contact := contact_of(message)) or not status:
+            contact = contact or message.party("from").uri
+            lines.append(f"Contact: <{_uri(contact)}>")
     lines += (f"{name}: {_challenge(each)}" for name in _CHALLENGES for each in message.every(name))
     return "\r\n".join((*lines, "", message.sdp)).encode()
 
@@ -63,8 +63,13 @@ def _via(text: str) -> Via:
 
 
 def _party(party: Party) -> str:
-    name = "" if re.search(r'["<>\\]', party.name) else party.name
-    return f'"{name}" <{party.uri or NOBODY}>{_params(party.params)}'
+    is_plain = len(party.name) <= MAX_NAME_CHARS and not re.search(r'["<>\\]', party.name)
+    return f'"{party.name * is_plain}" <{_uri(party.uri)}>{_params(party.params)}'
+
+
+def _uri(uri: str) -> str:
+    """sippy takes the square of a header's length to pass its commas."""
+    return uri.replace(",", "%2C") if 0 < len(uri) <= MAX_URI_CHARS else NOBODY
 
 
 def _params(given: dict[str, str]) -> str:

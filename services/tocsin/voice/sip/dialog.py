@@ -40,6 +40,8 @@ class _Agent(UA):  # type: ignore[misc]
 
     def isYours(self, request: Any) -> Any:
         """By its tags. sippy knows an early dialog by its branch, which no later request shares."""
+        if self.dialog.over and request.getMethod() == "INVITE":
+            return None  # with a tag of the caller's choosing, it may be a new call
         theirs = self.rUri.getTag()
         is_ours = request.getHFBody("to").getTag() == self.lTag
         return (

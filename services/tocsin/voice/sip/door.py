@@ -31,7 +31,7 @@ RETRY_SECONDS = 2  # for a caller to come again without what we could not accept
 SCANNED_BYTES = 4096  # of a datagram that is not parsed
 _IS_CALL = re.compile(r"(?i)\A(?!\W*+SIP/)(?:\W*+INVITE|(?s:.*)[\r\n]CSeq[^\r\n]{0,40}INVITE)")
 _CAUSES = {
-    "403": "it is no box's telephone",
+    "403": "the plan has no lines",
     "486": "every incoming line is busy",
     "503": "too many calls are open, or the service that it dialled is down",
 }
@@ -236,8 +236,6 @@ class Door:
         else:
             call(self._refusals.clear, source, host)
             self.wires.accept(request, leg.id, for_board)
-            if leg is held:
-                self.wires.resume(leg)
 
     def _object(self, request: Request) -> str:
         """Refuse what cannot be answered, and say why."""

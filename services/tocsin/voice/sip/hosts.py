@@ -7,7 +7,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from ipaddress import IPv4Address
 
-FRESH_SECONDS = 60
+from tocsin.runtime.lookups import look_up
+
+FRESH_SECONDS, AGAIN_SECONDS = 60, 2  # after an answer, and after none
 MAX_WAITING = 5000  # for one name
 MAX_ADDRESSES = 32
 
@@ -41,15 +43,11 @@ class Hosts:
         self.addresses(name).sort(key=address.__eq__)
 
     async def _look_up(self, name: str) -> None:
-        addresses, found_at = (
-            self._known.get(name, ([], 0))[0],
-            time.monotonic() - FRESH_SECONDS + 2,
-        )
-        with suppress(OSError, UnicodeError):
-            found = await asyncio.get_running_loop().getaddrinfo(name, None, family=socket.AF_INET)
-            fresh = [str(each[4][0]) for each in found]
-            in_order = dict.fromkeys([each for each in addresses if each in fresh] + fresh)
-            addresses, found_at = list(in_order)[:MAX_ADDRESSES], time.monotonic()
-        self._known[name] = addresses, found_at
+        fresh, (last, _) = await look_up(name, socket.AF_INET), self._known.get(name, ([], 0))
+        if fresh:
+            in_order = dict.fromkeys([each for each in last if each in fresh] + fresh)
+            self._known[name] = list(in_order)[:MAX_ADDRESSES], time.monotonic()
+        else:
+            self._known[name] = last, time.monotonic() - FRESH_SECONDS + AGAIN_SECONDS
         for then in self._waiting.pop(name):
-            then(addresses)
+            then(self._known[name][0])

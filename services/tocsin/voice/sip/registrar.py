@@ -7,12 +7,12 @@ from tocsin.plan.numbers import box_id
 from tocsin.runtime.recent import Recent
 from tocsin.runtime.shell import Shell
 from tocsin.voice.exchange.core import Exchange
+from tocsin.voice.sip.canonical import MAX_URI_CHARS
 from tocsin.voice.sip.message import Address, number
 from tocsin.voice.sip.stack import Request
 from tocsin.voice.sip.uris import alias_in, host_of, is_same, port_of, without_alias
 from tocsin.wire.voice_pb2 import Callee
 
-MAX_URI_CHARS = 1000
 _NAMES = re.compile(r'(?i)(?:username ?= ?"?|sips?:)([\w.-]{1,64})')
 MAX_NAMES = 12
 

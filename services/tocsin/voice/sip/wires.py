@@ -12,7 +12,7 @@ from tocsin.runtime.recent import Recent
 from tocsin.runtime.shell import Shell
 from tocsin.voice.audio.rtp import Ports, Stream
 from tocsin.voice.exchange.core import Exchange
-from tocsin.voice.exchange.legs import Leg, Order
+from tocsin.voice.exchange.legs import Order
 from tocsin.voice.sip import sdp
 from tocsin.voice.sip.dialog import Dialog
 from tocsin.voice.sip.hosts import Hosts
@@ -91,6 +91,7 @@ class Wires:
         self.streams: dict[str, Stream] = {}  # by leg, once it is up
         self._by_leg: dict[str, _Wire] = {}
         self._queued: deque[tuple[Order, list[Address]]] = deque()
+        self._missed = Recent[Order]()  # by leg, while its caller tries again in another form
         self._open_ports = 0
         self._hosts = Hosts()
         _ = self.trunk_hosts  # so that they are known before they are needed
@@ -103,15 +104,11 @@ class Wires:
         wire = _Wire(self, leg, hosts_of(request.source[0], request.contact), request.sdp)
         wire.dialog, wire.for_board = request.accept(wire), for_board
         self._by_leg[leg] = wire
-        life = number(request.message.first("expires")) or math.inf
-        self._shell.call(
-            self._legs.answer_within, leg, min(life * PATIENCE_SHARE, PATIENCE_SECONDS)
-        )
+        life = (number(request.message.first("expires")) or math.inf) * PATIENCE_SHARE
+        self._shell.call(self._legs.answer_within, leg, min(life, PATIENCE_SECONDS))
         self.keep(wire)
-
-    def resume(self, leg: Leg) -> None:
-        """Catch up on the orders that were given while it had no dialog."""
-        (self._answer if leg.up else self._ring)(self._by_leg[leg.id])
+        if missed := self._missed.get(leg):
+            self._obey(missed)
 
     def obey(self) -> None:
         _ = self.trunk_hosts  # which keeps them fresh
@@ -166,11 +163,8 @@ class Wires:
         if order.verb in ("dial", "options"):
             self._reach(order, self._queue if order.verb == "dial" else self._poll)
         elif order.farewell:
-            send = partial(
-                self._stack.send,
-                order.farewell.datagram,
-                (order.farewell.host, order.farewell.port),
-            )
+            last = order.farewell
+            send = partial(self._stack.send, last.datagram, (last.host, last.port))
             for seconds in FAREWELL_SECONDS:
                 asyncio.get_running_loop().call_later(seconds, send)
         elif wire:
@@ -181,6 +175,8 @@ class Wires:
                 "digits": lambda: wire.stream.key(order.text) if wire.stream else None,
             }
             acts[order.verb]()
+        elif order.verb in ("ring", "answer"):
+            self._missed.set(order.subject, order)
 
     def _ring(self, wire: _Wire) -> None:
         if wire.dialog.can_ring:
@@ -232,9 +228,8 @@ class Wires:
         callee, trunk, plan = order.callee, self._trunk, self._exchange.plan
         if not (callee and order.subject in self._legs.by_id):
             return  # it was given up while it waited
-        wire = _Wire(
-            self, order.subject, frozenset().union(*(hosts_of(h, callee.uri) for h, _ in peers))
-        )
+        hosts = frozenset(each for host, _ in peers for each in hosts_of(host, callee.uri))
+        wire = _Wire(self, order.subject, hosts)
         spare = not order.for_service or self._ports.any or self._open_ports < plan.ports_to_spare
         if not (peers and spare and self._open(wire)):
             self.lose(wire, NO_PORT_CAUSE if peers else "its host was not found")
