@@ -148,18 +148,20 @@ class PmuPoll(_message.Message):
     def __init__(self, cycle: _Optional[int] = ..., channels: _Optional[_Iterable[_Union[PowerLimits, _Mapping]]] = ..., antennas: _Optional[_Iterable[_Union[PowerLimits, _Mapping]]] = ..., test: _Optional[_Union[CallOrder, _Mapping]] = ...) -> None: ...
 
 class PowerReading(_message.Message):
-    __slots__ = ("number", "forward_watts", "reflected_watts", "swr", "alarms")
+    __slots__ = ("number", "forward_watts", "reflected_watts", "swr", "alarms", "at_ms")
     NUMBER_FIELD_NUMBER: _ClassVar[int]
     FORWARD_WATTS_FIELD_NUMBER: _ClassVar[int]
     REFLECTED_WATTS_FIELD_NUMBER: _ClassVar[int]
     SWR_FIELD_NUMBER: _ClassVar[int]
     ALARMS_FIELD_NUMBER: _ClassVar[int]
+    AT_MS_FIELD_NUMBER: _ClassVar[int]
     number: int
     forward_watts: float
     reflected_watts: float
     swr: float
     alarms: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, number: _Optional[int] = ..., forward_watts: _Optional[float] = ..., reflected_watts: _Optional[float] = ..., swr: _Optional[float] = ..., alarms: _Optional[_Iterable[str]] = ...) -> None: ...
+    at_ms: int
+    def __init__(self, number: _Optional[int] = ..., forward_watts: _Optional[float] = ..., reflected_watts: _Optional[float] = ..., swr: _Optional[float] = ..., alarms: _Optional[_Iterable[str]] = ..., at_ms: _Optional[int] = ...) -> None: ...
 
 class PmuStatus(_message.Message):
     __slots__ = ("model", "deaf", "cycle", "channels", "antennas", "measured")

@@ -81,27 +81,32 @@ _PLANT = {
 _RADIO = {
     "Site": """id:int mode:full|failsoft master:text? control_channel:int? downlink:text?
         channels:[Channel] calls:[RadioCall] interconnect:bool linked:bool stale:bool""",
-    "Channel": "number:int state:control|idle|busy|failed causes:[text] partition:int? use:text?",
+    "Channel": """number:int state:control|idle|busy|failed causes:[text] partition:int? use:text?
+        supervised:bool""",
     "RadioCall": """id caller:int state:queued|active channel:int? kind:text? callee:int?
         grade:text? emergency:bool talkers:[int] wide_area:bool origin:int? line:int?
         +priority:number""",
     "Interconnect": "lines:[PhoneLine] stale:bool",
-    "PhoneLine": "line:int number active:bool call:PhoneCall?",
+    "PhoneLine": """line:int number active:bool call:PhoneCall?
+        state:in_service|failed|unknown|disabled cause:text?""",
     "PhoneCall": """line:int direction:in|out number unit:int? group:int? talker:int? channel:int?
         overdialled state:dialling|queued|ringing|connected|refused since:time""",
     "Dialled": "result:accepted|busy|denied reason:text? call:PhoneCall?",
     "Keyed": "call:text? result:text? channel:int? reason:text?",
     "Traffic": "on:bool stale:bool",
     "Tu": """state:text? listening:bool control_channel:int? control_fault:text?
-        results:[TestCallResult] unit:int? call:TuCall? stale:bool""",
+        results:[TestCallResult] unit:int? call:TuCall? stale:bool trouble:text?
+        control_signal:good|faulty|unknown""",
     "TuCall": "*Keyed group:int",
     "TestCallResult": "channel:int call passed:bool errors:[text] at:time",
-    "Pmu": "model:text? measuring:bool channels:[Power] antennas:[Antenna] stale:bool",
-    "Power": "number:int watts:number alarms:[text]",
-    "Antenna": "number:int forward_watts:number reflected_watts:number swr:number? alarms:[text]",
-    "Acu": "site:int inputs:[AcuInput] relays:[Relay] lamps:{bool} stale:bool",
+    "Pmu": """model:text? measuring:bool channels:[Power] antennas:[Antenna] stale:bool
+        trouble:text?""",
+    "Power": "number:int watts:number alarms:[text] at:time?",
+    "Antenna": """number:int forward_watts:number reflected_watts:number swr:number? alarms:[text]
+        at:time?""",
+    "Acu": "site:int inputs:[AcuInput] relays:[Relay] lamps:{bool} unknown_lamps:[text] stale:bool",
     "AcuInput": """number:int name enabled:bool active_high:bool major:bool level:high|low?
-        active:bool""",
+        active:bool reported:time?""",
     "Relay": """number:int name normally_on:bool triggers:[text] has_webhook:bool on:bool
         causes:[text] error:bool""",
     "Guardog": """site:int state mode:text? cycle:text? step:text? alarm_output:bool trouble:text?

@@ -1,22 +1,20 @@
 """A site's Test Unit and Power Monitor Unit, and in a simulated town its hardware's faults."""
 
-from functools import partial
 from typing import Any
 
 from aiohttp import web
 
-from tocsin.console import present
+from tocsin.console import present_instruments
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_body
 from tocsin.console.requests import Request
 from tocsin.console.routes.site_paths import find_site, path_number, require_simulation
+from tocsin.console.sites import SiteView
 from tocsin.plan.limits import MAX_GROUP_ID
 from tocsin.plan.radio import Site
-from tocsin.runtime.polling import View
 from tocsin.wire import air, names
 from tocsin.wire import testing_pb2 as pb
 from tocsin.wire.field_pb2 import FaultCommand
-from tocsin.wire.radio_pb2 import Disposition
 
 MAX_KIND = 40
 MODES = ("test", "user")
@@ -63,29 +61,29 @@ class StationRoutes:
         return web.json_response({})
 
     async def pmu(self, request: web.Request) -> web.Response:
-        return web.json_response(_pmu(self._panel(request, "pmu")))
+        return web.json_response(present_instruments.pmu(self._fitted(request, "pmu")))
 
     async def tu(self, request: web.Request) -> web.Response:
-        return web.json_response(_tu(self._panel(request, "tu")))
+        return web.json_response(present_instruments.tu(self._fitted(request, "tu")))
 
     async def mode(self, request: web.Request) -> web.Response:
-        panel = self._panel(request, "tu")
+        site = self._fitted(request, "tu")
         mode = (await read_body(request, "mode")).get("mode")
         if mode not in MODES:
             raise bad_request(f"mode must be {' or '.join(MODES)}")
-        return await self._work(panel, pb.TuCommand(user_mode=mode == "user"))
+        return await self._work(site, pb.TuCommand(user_mode=mode == "user"))
 
     async def key(self, request: web.Request) -> web.Response:
-        panel = self._panel(request, "tu")
+        site = self._fitted(request, "tu")
         group = (await read_body(request, "group")).get("group")
         if type(group) is not int or not 1 <= group <= MAX_GROUP_ID:
             raise bad_request(f"group must be a whole number from 1 to {MAX_GROUP_ID}")
-        return await self._work(panel, pb.TuCommand(key_group=group))
+        return await self._work(site, pb.TuCommand(key_group=group))
 
     async def unkey(self, request: web.Request) -> web.Response:
-        panel = self._panel(request, "tu")
+        site = self._fitted(request, "tu")
         await read_body(request)
-        return await self._work(panel, pb.TuCommand(unkey=True))
+        return await self._work(site, pb.TuCommand(unkey=True))
 
     async def _fault(self, request: web.Request, command: FaultCommand) -> web.Response:
         kind = (await read_body(request, "kind")).get("kind", "")
@@ -98,7 +96,9 @@ class StationRoutes:
             raise bad_request(done.refusal)
         return web.json_response({})
 
-    async def _work(self, panel: View[Any], command: pb.TuCommand) -> web.Response:
+    async def _work(self, site: SiteView, command: pb.TuCommand) -> web.Response:
+        panel = site.panels["tu"]
+
         def ask(done: Any) -> None:
             asked = Request([panel.owner], command, done)
             asked.is_shown = lambda reply: panel.shows(reply.as_of)
@@ -107,72 +107,13 @@ class StationRoutes:
         done = await self._gateway.answer(ask)
         if done.refusal:
             raise ApiError(409, "wrong_state", done.refusal)
-        return web.json_response(_tu(panel))
+        return web.json_response(present_instruments.tu(site))
 
     def _site(self, request: web.Request) -> Site:
         return find_site(self._gateway, request.match_info["id"]).site
 
-    def _panel(self, request: web.Request, kind: str) -> View[Any]:
-        panel = find_site(self._gateway, request.match_info["id"]).panels.get(kind)
-        if panel is None:
+    def _fitted(self, request: web.Request, kind: str) -> SiteView:
+        site = find_site(self._gateway, request.match_info["id"])
+        if kind not in site.panels:
             raise ApiError(404, "not_fitted", f"this site has no {kind.upper()}")
-        return panel
-
-
-def _tu(panel: View[pb.TuStatus]) -> present.Json:
-    status = panel.items.get(air.PANEL_ITEM) or pb.TuStatus()
-    return {
-        "state": status.state or None,
-        "listening": bool(status.state) and not status.deaf,
-        "control_channel": status.control or None,
-        "control_fault": status.control_fault or None,
-        "results": [_result(result) for result in status.results if not result.interrupted],
-        "unit": status.unit or None,
-        "call": _call(status.call) if status.HasField("call") else None,
-        "stale": panel.stale,
-    }
-
-
-def _result(result: pb.CallResults) -> present.Json:
-    errors = [*result.control_errors, *result.working_errors]
-    return {
-        "channel": result.channel,
-        "call": result.call,
-        "passed": not errors,
-        "errors": errors,
-        "at": present.time(result.at_ms / 1000),
-    }
-
-
-def _call(call: Disposition) -> present.Json:
-    return {
-        "call": call.call or None,
-        "group": call.callee,
-        "result": air.RESULTS.get(call.result),
-        "channel": call.channel or None,
-        "reason": call.reason or None,
-    }
-
-
-def _pmu(panel: View[pb.PmuStatus]) -> present.Json:
-    status = panel.items.get(air.PANEL_ITEM) or pb.PmuStatus()
-    tidy = partial(round, ndigits=2)
-    return {
-        "model": status.model or None,
-        "measuring": bool(status.model) and not status.deaf,
-        "channels": [
-            {"number": each.number, "watts": tidy(each.forward_watts), "alarms": list(each.alarms)}
-            for each in status.channels
-        ],
-        "antennas": [
-            {
-                "number": each.number,
-                "forward_watts": tidy(each.forward_watts),
-                "reflected_watts": tidy(each.reflected_watts),
-                "swr": tidy(each.swr) or None,
-                "alarms": list(each.alarms),
-            }
-            for each in status.antennas
-        ],
-        "stale": panel.stale,
-    }
+        return site
