@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from functools import partial
 
 from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.orders import Orders
 from tocsin.alerting.studio import Studio
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.replies import Replies
 from tocsin.runtime.store import under
 from tocsin.runtime.telephones import Telephones
 from tocsin.wire.alerting_pb2 import PageOrder, Speaker
@@ -38,7 +38,7 @@ class PublicAddress(Core):
         self.studio = Studio(io, self._find)
         self._telephones = Telephones(io, self)
         self._telephones.watch({name: each.sip for name, each in self._plan.items() if each.sip})
-        self._replies = Replies(io, PageOrder, self._decide, promise=True)
+        self._replies = Orders(io, PageOrder, self._decide)
         self._changed = True
         self._calls = io.metrics.counter("tocsin_station_calls_total", "Calls, with their repeats")
         io.metrics.gauges("tocsin_station_lamps", "Stations, by lamp", "lamp", self._count)
