@@ -32,7 +32,7 @@ AudioWorkletNode.prototype.connect = function (to) {
 PLAYING = """() => ears.filter((ear) => ear.context.state === "running").map((ear) => {
   const [samples, step] = [new Float32Array(2048), ear.context.sampleRate / 8000];
   ear.getFloatTimeDomainData(samples);
-  return Array.from({ length: 160 }, (_, n) => Math.round(32767 * samples[Math.round(n * step)]));
+  return Array.from({ length: 160 }, (_, n) => (32767 * samples[Math.round(n * step)]) | 0);
 })"""
 expect.set_options(timeout=PATIENCE * 1000)
 

@@ -13,6 +13,7 @@ _CLASS_OF = {
     "unsupervised": TROUBLE,
     "phone_without_box": TROUBLE,
     "unlisted_caller": TROUBLE,
+    "call_refused": TROUBLE,
     "permanent_signal": SIGNAL,
 }
 
