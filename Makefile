@@ -32,14 +32,15 @@ test: $(READY)  ## Run every test that needs no Docker
 ifdef ARGS
 	$(BIN)/pytest $(ARGS)
 else
-	$(MAKE) test-pure test-system
+	$(MAKE) --keep-going test-system test-pure
 endif
 
 test-pure: $(READY)  ## Those that start no server
-	$(BIN)/pytest --numprocesses auto $(PURE_TESTS)
+	nice -n 19 $(BIN)/pytest --numprocesses auto $(PURE_TESTS)
 
-# A file's tests share a town, and so a worker.
+# A file's tests share a town, and so a worker. They hold the lock in GATE, if one is named.
 test-system: $(READY)  ## Those that do
+	$(if $(GATE),flock --close $(GATE)) \
 	$(BIN)/pytest --numprocesses 3 --dist loadfile tests/system tests/runtime
 
 lint: $(READY)  ## Check style, types, layers, protos and generated code

@@ -131,6 +131,8 @@ def stories():
         slow.counter("tocsin_call_answer_seconds_count", north, 20, 20)
         yield slow.counter("tocsin_call_answer_seconds_bucket", north, quick, 20, le="15.0")
     yield Story("AllTrunksBusy").gauge("tocsin_controller_held_calls", controllers[1], 0, 2)
+    yield Story("LinesUnsupervised").gauge("tocsin_lines_unsupervised", north, 0, 83)
+    yield Story("CallRefused").alarm("sip", "call_refused")
     yield Story("LineFault").gauge("tocsin_lines_in_trouble", north, 0, 1)
     yield Story("TrunkFault").gauge("tocsin_trunks_in_trouble", north, 0, 1)
     yield Story("RoutineTestFailed").alarm("test-frame-north", "call_through_test")

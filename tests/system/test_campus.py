@@ -78,6 +78,7 @@ def test_a_line_test_through_a_pbx_names_only_what_was_measured(town):
 
 
 def test_reports_and_alarms_follow_all_that_dies_goes_deaf_and_returns(town):
+    town.steady.phone.dial()  # and nobody answers until the end
     truth = []  # each box, and when it was struck, seen to fail, mended and seen to work
     for blows in ROUNDS:
         peers, struck = [getattr(town, name) for name in blows], time.time()
@@ -121,6 +122,12 @@ def test_reports_and_alarms_follow_all_that_dies_goes_deaf_and_returns(town):
         assert (row["faults"], row["seconds_down"]) == (len(own), pytest.approx(sum(own)))
         assert (row["percent_available"] == 100) == (box == STEADY)
     town.wait_for_alarm("unsupervised", NORTH)
+    path = "/reports/answer-times?period=all"
+    times = until(
+        lambda: (row := town.get(path)[0])["unanswered"] and row, "the late call to count"
+    )
+    assert times["percent_in_20"] < 100 and times["longest_seconds"] > 20
+    release(town, town.call_from(STEADY))
 
 
 def test_a_real_telephones_call_goes_from_lift_to_speech_to_ticket_to_a_volunteers_1(town):
@@ -151,11 +158,8 @@ def test_a_caller_shows_while_the_line_group_is_held_down_and_waits_from_the_lif
     town.revive()
     call = town.wait_for(shown["id"], unconfirmed=False, state="ringing")
     assert lifted - 0.001 <= seconds(call["since"]) < listed
-    answered = time.time()
     release(town, call["id"])
     line.hung_up_on()
-    (times,) = town.get("/reports/answer-times?period=all")
-    assert times["longest_seconds"] >= answered - listed
 
 
 def test_a_telephone_whose_box_is_retired_still_rings_and_is_heard(town):

@@ -49,7 +49,7 @@ class Timers:
         3, "A telephone's call that no line group confirms goes to the fallback"
     )
     ring_time: float = _timer(30, "How long a box, a number or the fallback is rung")
-    phone_poll: float = _timer(30, "How often a registered telephone is sent OPTIONS")
+    phone_poll: float = _timer(30, "How often a telephone or the trunk is sent OPTIONS")
     registration: float = _timer(300, "The longest that a registration lasts")
     keyed_call: float = _timer(3600, "The longest call from a keyed box to the town's exchange")
     playback: float = _timer(3600, "A dispatcher may play a recording for this long after it ends")

@@ -75,7 +75,7 @@ _PLANT = {
         repaired:time? seconds_to_repair:number?""",
     "AnswerTimes": """from:time to:time headquarters calls:int mean_seconds:number
         longest_seconds:number percent_in_15:number percent_in_20:number meets_90_in_15:bool
-        meets_95_in_20:bool""",
+        meets_95_in_20:bool unanswered:int""",
     "Registers": f"line_set since:time? {' '.join(f'{n}:int' for n in REGISTERS)} stale:bool",
 }
 _RADIO = {

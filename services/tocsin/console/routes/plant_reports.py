@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import AsyncIterator, Iterator
 from dataclasses import dataclass
 
@@ -19,7 +19,7 @@ from tocsin.console.routes.history import MAX_LIMIT, read_book
 from tocsin.plan.periods import HOUR_MS, PERIODS, period_end, period_start
 from tocsin.wire import names
 from tocsin.wire import plant_pb2 as pb
-from tocsin.wire.lines import ITEM, LINE, REGISTERS
+from tocsin.wire.lines import ITEM, LINE, REGISTERS, RINGING, WAITING
 
 DEFAULT_MS = 30 * 24 * HOUR_MS
 MAX_OUTAGES = 200_000
@@ -38,7 +38,7 @@ REPORTS = {
     ),
     "answer-times": (
         *("from", "to", "headquarters", "calls", "mean_seconds", "longest_seconds"),
-        *("percent_in_15", "percent_in_20", "meets_90_in_15", "meets_95_in_20"),
+        *("percent_in_15", "percent_in_20", "meets_90_in_15", "meets_95_in_20", "unanswered"),
     ),
     "registers": ("line_set", "since", *REGISTERS, "stale"),
 }
@@ -149,23 +149,44 @@ class PlantReportRoutes:
         zone = self._gateway.plan.timezone
         first = period_start(scope.start, "hour", zone)
         totals: defaultdict[tuple[int, str], pb.AnswerHour] = defaultdict(pb.AnswerHour)
+        unanswered = Counter[tuple[int, str]]()
+
+        def add(hour: pb.AnswerHour, is_answered: bool) -> None:
+            if first <= hour.start_ms < scope.end:
+                start = period_start(hour.start_ms, scope.period, zone)
+                key = first if scope.period == "all" else start, hour.headquarters
+                _add(totals[key], hour)
+                unanswered[key] += not is_answered
+
         for name in scope.sets:
             query = pb.PlantQuery(after=max(first, 0))
-            async for piece in tables.pieces(
-                await pages(self._gateway, names.line_group(name), query)
-            ):
+            found = await pages(self._gateway, names.line_group(name), query)
+            for hour in self._overdue(name):
+                add(hour, False)
+            async for piece in tables.pieces(found):
                 for hour in map(pb.AnswerHour.FromString, piece):
-                    if hour.start_ms < scope.end:
-                        start = period_start(hour.start_ms, scope.period, zone)
-                        _add(
-                            totals[first if scope.period == "all" else start, hour.headquarters],
-                            hour,
-                        )
+                    add(hour, True)
         for (start, headquarters), total in sorted(totals.items(), key=lambda item: item[0]):
             end = scope.end if scope.period == "all" else period_end(start, scope.period, zone)
             row: Json = {"from": present.time(start / 1000), "to": moment(end)}
-            yield row | {"headquarters": headquarters} | _answered(total)
+            row |= {"headquarters": headquarters} | _answered(total)
+            yield row | {"unanswered": unanswered[start, headquarters]}
             await asyncio.sleep(0)
+
+    def _overdue(self, line_set: str) -> Iterator[pb.AnswerHour]:
+        """Calls that have missed every goal already. Without them an hour would look good."""
+        zone, now = self._gateway.plan.timezone, int(time.time() * 1000)
+        for call in (line.call for line in self._desk.views[line_set].items.values()):
+            waited = now - (lifted := call.seized_at_us // 1000)
+            is_first = call.state in (WAITING, RINGING) and not (call.test or call.again.cause)
+            if is_first and waited > 1000 * max(GOALS):
+                yield pb.AnswerHour(
+                    start_ms=period_start(lifted, "hour", zone),
+                    headquarters=call.headquarters,
+                    calls=1,
+                    total_ms=waited,
+                    longest_ms=waited,
+                )
 
     async def _registers(self, scope: _Scope) -> AsyncIterator[Json]:
         for name in filter(self._plant.controllers.__contains__, scope.sets):

@@ -241,6 +241,20 @@ CALLS = (
         "Faulty lines at {{ $labels.place }}: {{ $value }}.",
     ),
     Alert(
+        "LinesUnsupervised",
+        WARNING,
+        "tocsin_lines_unsupervised > 0",
+        "Nothing watches some boxes",
+        "Boxes at {{ $labels.place }} whose failure would not show: {{ $value }}.",
+    ),
+    Alert(
+        "CallRefused",
+        CRITICAL,
+        _alarm("call_refused|sip_unavailable"),
+        "A telephone cannot get through",
+        "A call was turned away, or SIP's port is not open. The console's alarms give the cause.",
+    ),
+    Alert(
         "TrunkFault",
         WARNING,
         "tocsin_trunks_in_trouble > 0",

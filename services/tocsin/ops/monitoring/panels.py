@@ -133,9 +133,10 @@ CALL_REPORTING = (
         "active",
         steps=[(None, "blue"), (1, GREEN)],
     ),
-    _chart("Lines in trouble", _by("place", "tocsin_lines_in_trouble"), width=8),
-    _chart("Trunks made busy", _by("place", "tocsin_trunks_in_trouble"), width=8),
-    _chart("Routine tests a minute", _rate("result", "tocsin_tests_total"), width=8),
+    _chart("Lines in trouble", _by("place", "tocsin_lines_in_trouble"), width=6),
+    _chart("Lines unsupervised", _by("place", "tocsin_lines_unsupervised"), width=6),
+    _chart("Trunks made busy", _by("place", "tocsin_trunks_in_trouble"), width=6),
+    _chart("Routine tests a minute", _rate("result", "tocsin_tests_total"), width=6),
     _chart("Tickets on each roll", _by("place", "tocsin_roll_tickets")),
     _chart(
         "Trials that timed out, a minute", _rate("place", "tocsin_register_peg_count_trouble_total")

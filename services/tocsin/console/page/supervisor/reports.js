@@ -62,7 +62,7 @@ function answerTimes(rows) {
     table("Answer times", [...rows].reverse(), {
       From: (row) => `${day(row.from)}, ${hour(row.from)}`,
       Headquarters: (row) => title(row.headquarters),
-      "#Calls": (row) => number(row.calls),
+      "#Calls": (row) => phrase(number(row.calls), row.unanswered && `${row.unanswered} still waiting`),
       "#Mean": (row) => `${row.mean_seconds.toFixed(1)} s`,
       "#Longest": (row) => `${row.longest_seconds.toFixed(1)} s`,
       "#In 15 s (goal 90%)": (row) => against(row.percent_in_15, row.meets_90_in_15),
