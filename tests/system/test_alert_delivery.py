@@ -91,7 +91,7 @@ def test_a_sixth_alert_passes_five_that_its_own_server_holds(town):
     for n in range(5):
         alert(town, "large", f"Storm {n}")
     reaches(town, alert(town, "beside", "House fire"), 3)
-    assert all(town.slow.heard(f"Storm {n}") for n in range(5))
+    until(lambda: all(town.slow.heard(f"Storm {n}") for n in range(5)), "each to have its share")
 
 
 def test_nobody_on_duty_is_an_alarm_which_goes_out_past_addresses_that_hang(town):
