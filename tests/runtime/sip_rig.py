@@ -155,7 +155,10 @@ class Caller:
     def text(self, method, *lines, body=""):
         self.seq += method not in ("ACK", "CANCEL")
         via = "Via: SIP/2.0/UDP {}:{};rport;branch=z9hG4bK{}".format(*self.source, self.seq)
-        own = (f"{name}: {value}" for name, value in self.headers.items() if value)
+        headers = dict(self.headers)
+        if method == "REGISTER" and headers["To"] == f"<{self.uri}>":
+            headers["To"] = f"<sip:{self.login}@{HOST}>"
+        own = (f"{name}: {value}" for name, value in headers.items() if value)
         lines = (via, *own, f"Call-ID: {self.id}", f"CSeq: {self.seq} {method}", *lines)
         lines += ("Content-Type: application/sdp",) * body.startswith("v=0")
         lines += ("Max-Forwards: 70", f"Content-Length: {len(body)}")

@@ -75,6 +75,8 @@ async def test_a_call_rings_as_the_box_of_its_digest_whatever_from_says(edge, ow
     ids=str,
 )
 async def test_a_digest_may_take_any_form(edge, terms):
+    assert Caller(edge).invite(**terms).status == 100
+    edge.clear()
     other = 'Authorization: Digest username="u", realm="carrier", nonce="n", response="r"'
     assert Caller(edge).invite(other, **terms).status == 100
 

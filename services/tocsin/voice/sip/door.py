@@ -150,9 +150,8 @@ class Door:
             user = identity.vouched_caller(exchange, request, via)
             back = Callee(uri=user)
             if via == "pbx":
-                back = Callee(
-                    uri=f"sip:{quote(user, safe='*+')}@{host}:{port}", host=host, port=port
-                )
+                uri = f"sip:{quote(user or 'anonymous', safe='*+')}@{host}:{port}"
+                back = Callee(uri=uri, host=host, port=port)
         else:
             user, via = request.user, "member"
             if not exchange.routes.is_member(user, host, dialled):
