@@ -95,6 +95,13 @@ def test_a_speaker_that_does_not_take_the_call_is_not_reached(cause):
     assert rig.outlet() == "reached" and rig.shown("not_reached") == [None, None]
 
 
+def test_a_call_while_the_disk_fails_goes_out_and_says_that_it_is_not_stored():
+    rig = Stations(ONE)
+    rig.disks[names.PUBLIC_ADDRESS].fault = "full"
+    order = pb.PageOrder(action="call", stations=["s0"], page="p1")
+    assert rig.command(rig.desk.alerting.speakers, order) == "not_stored" and rig.leg("one")
+
+
 def test_a_proxy_s_own_errors_are_no_answer_from_a_station():
     rig, lost = Stations(ONE, phone_poll=1), {"speaker_unreachable", "representative_unreachable"}
     for status in (408, 477, 503):

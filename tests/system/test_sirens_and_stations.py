@@ -145,6 +145,8 @@ def test_a_denial_inside_a_200_or_over_a_websocket_is_logged_as_refused(town):
     logged(town, "token:radio", "/calls/north-gone/talk", reason="no_such_call")
     headset.plug(position="nowhere")
     logged(town, "token:radio", "/headset", cause="the plan has no such position")
+    assert town.request("POST", "/calls/north-gone/hold", {"position": "fire-1"})[0] == 404
+    logged(town, None, "/calls/north-gone/hold", result="refused")
 
 
 def test_a_silent_test_gives_its_own_results_and_is_logged_by_them(town):
