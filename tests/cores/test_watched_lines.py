@@ -242,3 +242,5 @@ def test_in_a_town_with_only_police_every_call_is_a_police_call():
     (call,) = rig.board()
     assert rig.press(call["id"], "answer", "police-1")["service"] == "police"
     assert rig.run(2, rig.tickets) and rig.tickets()[0].class_letter == "P"
+    rig.ask("test-frame-north", pb.TestOrder(test="call", only="police"))
+    assert rig.shown(rig.test_call())["service"] == "police"

@@ -57,7 +57,7 @@ class Calls:
         """The call dates from its lift, `waited_ms` ago."""
         call = pb.Call(
             id=self._name(line, loop),
-            police=is_for_police(self._io, loop) and not test_to,
+            police=is_for_police(self._io, loop),
             seized_at_us=self._seizure_time(waited_ms),
             location=loop.unlisted,
             lifts=1,

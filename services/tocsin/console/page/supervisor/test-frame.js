@@ -26,14 +26,14 @@ export function testFrame() {
       may("supervisor") ? keys(set, frame) : h("p.quiet", "A supervisor can ask for tests here.")),
     loaded(poll(`${frame}/results`, 90, ended), (/** @type {Api.TestResult[]} */ results) => {
       const of = (/** @type {string} */ result) => results.filter((each) => each.result === result);
-      const unwatched = of("untested").filter((each) => each.cause === "no_edge");
+      const unwatched = of("untested").filter((each) => each.cause === "no_edge" && each.test === "line");
       const untested = of("untested").filter((each) => each.cause !== "no_edge");
       return [
         h(".figures", { key: "figures" },
           figure("Passed", number(of("passed").length), "lines, trunks and calls"),
           figure("Failed", number(of("failed").length), "tested again until they pass"),
           figure("Could not be tested", number(untested.length), "no answer came"),
-          figure("Unsupervised", number(unwatched.length), "nothing is connected"),
+          figure("Unsupervised", number(unwatched.length), "lines with no telephone"),
           figure("Test number", set.test_number || "None", "shown on a test call")),
         failures([...of("failed"), ...untested, ...unwatched]),
       ];
