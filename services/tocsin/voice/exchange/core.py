@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from tocsin.plan.numbers import box_id
 from tocsin.plan.telephony import Telephony
 from tocsin.runtime.boxes import BoxCopy
 from tocsin.runtime.core import Core, Io
@@ -80,7 +79,10 @@ class Exchange(Core):
         if service:
             return self.jacks.offer(service, caller, dialled, vouched=via in ("phone", "pbx"))
         kept = pb.Circuit(
-            loop=Loop(box=box_id(user), police=dialled in (self.plan.police, "sos.police")),
+            loop=Loop(
+                box=self.io.plan.box_called(user),
+                police=dialled in (self.plan.police, "sos.police"),
+            ),
             back=back,
         )
         if not (line_set := self._choose_line(kept, user, via)):

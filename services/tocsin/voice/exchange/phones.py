@@ -40,8 +40,15 @@ class Phones:
 
     def start(self, state: Mapping[str, bytes]) -> None:
         io = self._io
-        for box, body in under(_KEY, state).items():
+        saved = under(_KEY, state)
+        for name, body in saved.items():
             phone = pb.Phone.FromString(body)
+            phone.box = box = io.plan.renamed.get(name, name)
+            if box != name:  # its list has given its box an id
+                io.put(_KEY + name, None)
+                if box in saved:
+                    continue
+                io.put(_KEY + box, phone.SerializeToString())
             (self._relayed if phone.via else self.by_box)[box] = phone
             if phone.via:
                 continue

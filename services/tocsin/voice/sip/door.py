@@ -9,7 +9,6 @@ from functools import partial
 from ipaddress import IPv4Address
 from urllib.parse import quote
 
-from tocsin.plan.numbers import box_id
 from tocsin.runtime.shell import Shell
 from tocsin.voice.exchange.core import Exchange
 from tocsin.voice.exchange.legs import Leg
@@ -43,6 +42,7 @@ class Door:
 
     def __init__(self, shell: Shell, exchange: Exchange) -> None:
         self._shell, self._exchange, self._plan = shell, exchange, exchange.plan
+        self._box_called = exchange.io.plan.box_called
         self._challenges, self._limits = Challenges(time.monotonic), Limits(time.monotonic)
         self._registrar, self._refusals = Registrar(shell, exchange), Refusals(exchange)
         self._retrying: dict[str, Leg] = {}
@@ -109,7 +109,9 @@ class Door:
         message, host = request.message, request.source[0]
         judged: list[tuple[Verdict, str, Digest | None]] = []
         for given in digests(message):
-            phone = self._exchange.phones.by_box.get(box_id(given.username.partition("@")[0]))
+            phone = self._exchange.phones.by_box.get(
+                self._box_called(given.username.partition("@")[0])
+            )
             # A proxy may rewrite a Request-URI, and a telephone may know us by two names.
             ours = host_of(message.party("to").uri), self.wires.address
             uri = given.uri if request.method == "INVITE" or host_of(given.uri) in ours else None
@@ -130,7 +132,7 @@ class Door:
 
     def _register(self, request: Request) -> None:
         (verdict, box, _), phones = self._judge(request), self._exchange.phones
-        named = box_id(user_of(request.message.party("to").uri))
+        named = self._box_called(user_of(request.message.party("to").uri))
         if verdict == "proved" and named != box and named in phones.by_box:
             verdict = "wrong"  # that telephone would think itself registered
         if verdict != "proved":
@@ -170,7 +172,7 @@ class Door:
         """Why a call from the trunk's host may be a telephone's, which must prove itself."""
         exchange, trunk = self._exchange, self._plan.trunk
         is_bound = request.source in exchange.phones.addresses
-        if box_id(request.user) in exchange.phones.by_box:
+        if self._box_called(request.user) in exchange.phones.by_box:
             return "its number is the name of a telephone, whose password it did not give"
         if trunk and is_bound and request.source[1] != trunk.port:
             return "it did not give its password when asked"
@@ -188,9 +190,9 @@ class Door:
         elif (
             not sender
             and verdict == "wrong"
-            and box_id(request.user) in self._exchange.phones.by_box
+            and self._box_called(request.user) in self._exchange.phones.by_box
         ):
-            sender = box_id(request.user)
+            sender = self._box_called(request.user)
         cause = "it did not give its password when asked"
         if not sure and self._vouched(host):
             sender, sure, cause = sender or host, True, self._against_trunk(request, dialled)
@@ -203,7 +205,7 @@ class Door:
 
     def _connect(self, request: Request, user: str, dialled: str, back: Callee, via: str) -> None:
         exchange, call, host = self._exchange, self._shell.call, request.source[0]
-        box = box_id(user)
+        box = self._box_called(user)
         is_box = via == "phone" or (via == "pbx" and exchange.book.find(box))
         source, whose = (box, "") if is_box else (host, f" (the caller is {user or 'unknown'})")
         call(self._refusals.answered, source, f"{host} {request.user}")

@@ -1,6 +1,5 @@
 """Who is calling, and what they dialled."""
 
-from tocsin.plan.numbers import box_id
 from tocsin.voice.exchange.core import Exchange
 from tocsin.voice.sip.stack import Request
 from tocsin.voice.sip.uris import user_of
@@ -23,7 +22,7 @@ def vouched_caller(exchange: Exchange, request: Request, via: str) -> str:
     named = [user for user in (request.user, *asserted) if not is_withheld(user)]
     if via == "pbx":
         for user in named or [user_of(request.contact)]:
-            listing = exchange.book.find(box_id(user))
+            listing = exchange.book.find(exchange.io.plan.box_called(user))
             if (listing and not listing.retired) or exchange.routes.route(user, "", via)[0]:
                 return user
     return next(iter(named), request.user)

@@ -3,7 +3,6 @@
 import re
 from urllib.parse import quote
 
-from tocsin.plan.numbers import box_id
 from tocsin.runtime.recent import Recent
 from tocsin.runtime.shell import Shell
 from tocsin.voice.exchange.core import Exchange
@@ -28,6 +27,7 @@ def callee(box: str, contact: str, source: Address, alias: str) -> Callee:
 class Registrar:
     def __init__(self, shell: Shell, exchange: Exchange) -> None:
         self._shell, self._io, self._phones = shell, exchange.io, exchange.phones
+        self._box_called = exchange.io.plan.box_called
         self._by_place = Recent[str]()
         for box, phone in self._phones.by_box.items():
             self._by_place.set(_place(phone.binding), box)
@@ -68,7 +68,7 @@ class Registrar:
         here = _place(Callee(uri=alias, host=source[0], port=source[1]))
         near = ""
         for name in (*_NAMES.findall(text)[:MAX_NAMES], self._by_place.get(here) or ""):
-            phone = self._phones.by_box.get(box_id(name))
+            phone = self._phones.by_box.get(self._box_called(name))
             if phone and phone.binding.host == source[0]:
                 if _place(phone.binding) == here:
                     return phone.box, True
