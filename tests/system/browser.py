@@ -37,12 +37,18 @@ PLAYING = """() => ears.filter((ear) => ear.context.state === "running").map((ea
 expect.set_options(timeout=PATIENCE * 1000)
 
 
+@contextmanager
+def chromium(*flags):
+    """Playwright's event loop must be gone before any asyncio test in a later module."""
+    program = needs.program("chromium", "chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=flags)
+
+
 @pytest.fixture(scope="module")
 def browser():
-    """Playwright's event loop must be gone before any asyncio test in a later module."""
-    chromium = needs.program("chromium", "chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+    with chromium() as launched:
+        yield launched
 
 
 @contextmanager

@@ -3,12 +3,11 @@
 import math
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from tests import needs
 from tests.system import sip_peers
 from tests.system.alertville import alertville, stand_down
-from tests.system.browser import OVERHEAR, key, page_hears, region, tab, visit
+from tests.system.browser import OVERHEAR, chromium, key, page_hears, region, tab, visit
 from tests.system.firefox import ALT, ENTER, firefox
 from tests.system.town import until
 from tests.system.voiceville import BOXES, CALLER, DESK, FAR, RADIO
@@ -64,11 +63,8 @@ def town(_town):
 
 @pytest.fixture(scope="module")
 def browser(_town):
-    flags = ["--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream"]
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=needs.program("chromium", "chromium"), args=flags
-        )
+    with chromium("--use-fake-ui-for-media-stream", "--use-fake-device-for-media-stream") as made:
+        yield made
 
 
 def talk_in(page, town):

@@ -50,6 +50,7 @@ def test_the_pmu_measures_a_transmitter_and_an_antenna(town):
     alarms = {("channel_power", "getc-1-1"), ("antenna_power", "antenna-1-1")}
     until(lambda: alarms <= town.alarms(), "both alarms")
     pmu = town.get("/sites/1/pmu")
+    assert all(each.pop("at") for each in (*pmu["channels"], *pmu["antennas"]))
     assert pmu["channels"][0] == {"number": 1, "watts": 150, "alarms": ["high_power"]}
     assert (pmu["antennas"][0]["swr"], pmu["stale"]) == (3, False)
     fault(town, 1, None)

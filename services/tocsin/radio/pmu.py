@@ -30,14 +30,19 @@ class PowerMonitor(Core):
         self._poll = pb.PmuPoll()
         self._channels: dict[int, pb.Sensor] = {}
         self._antennas: dict[int, pb.Sensor] = {}
+        self._measured_ms: dict[tuple[int, int], int] = {}  # by channel and antenna
         self._due = True
         self._panel = Feed(io, air.PANEL_TOPIC)
-        View(io, names.FIELD, pb.Sensor, self._on_sensor, io.name)
+        self._sensors = View(io, names.FIELD, pb.Sensor, self._on_sensor, io.name)
         io.on(pb.PmuPoll, self._on_poll)
         self._declare_metrics()
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self.io.every("panel", self.io.timers.heartbeat, self._show)
+
+    @property
+    def _deaf(self) -> bool:
+        return not self.io.plan.simulate or self.io.is_down(names.FIELD)
 
     def flush(self) -> None:
         if self._due:
@@ -57,6 +62,7 @@ class PowerMonitor(Core):
         )
         before = self._read(number, last[number], limits).alarms if number in last else []
         last[number] = new
+        self._date(new)
         after = self._read(number, new, limits).alarms
         if before != after:
             self.io.log(
@@ -68,6 +74,11 @@ class PowerMonitor(Core):
         # All else can wait for the next poll, so a user's call wakes nobody further.
         self._due |= before != after or bool(new.call and new.call == poll.test.call)
 
+    def _date(self, sensor: pb.Sensor) -> None:
+        """A sensor's reading is as new as the last word from its hardware."""
+        heard_at = self.io.wall - self.io.silent_for(names.FIELD)
+        self._measured_ms[sensor.channel, sensor.antenna] = round(heard_at * 1000)
+
     def _read(
         self, number: int, sensor: pb.Sensor, limits: Iterable[pb.PowerLimits]
     ) -> pb.PowerReading:
@@ -75,6 +86,7 @@ class PowerMonitor(Core):
         reading = pb.PowerReading(
             number=number, forward_watts=watts, reflected_watts=sensor.reflected_watts
         )
+        reading.at_ms = self._measured_ms[sensor.channel, sensor.antenna]
         if sensor.antenna:
             reading.swr = swr(watts, sensor.reflected_watts)
         if limit := next((each for each in limits if each.number == number), None):
@@ -88,10 +100,12 @@ class PowerMonitor(Core):
         return reading
 
     def _show(self) -> pb.PmuStatus:
-        io, poll = self.io, self._poll
+        poll = self._poll
+        for keyed in self._sensors.items.values():
+            self._date(keyed)
         status = pb.PmuStatus(
             model=self._model,
-            deaf=not io.plan.simulate or io.is_down(names.FIELD),
+            deaf=self._deaf,
             channels=[self._read(*each, poll.channels) for each in sorted(self._channels.items())],
             antennas=[self._read(*each, poll.antennas) for each in sorted(self._antennas.items())],
         )
@@ -103,15 +117,22 @@ class PowerMonitor(Core):
 
     def _declare_metrics(self) -> None:
         channels, antennas, gauges = self._channels, self._antennas, self.io.metrics.gauges
+        self.io.metrics.gauge(
+            "tocsin_pmu_measuring", "1 while it has its sensors", lambda: not self._deaf
+        )
         gauges(
             "tocsin_transmitter_watts",
             "A transmitter's output when it was last keyed",
             "channel",
-            lambda: {str(n): sensor.forward_watts for n, sensor in channels.items()},
+            lambda: {str(n): s.forward_watts for n, s in channels.items() if not self._deaf},
         )
         gauges(
             "tocsin_antenna_swr",
             "An antenna's standing wave ratio when it was last driven",
             "antenna",
-            lambda: {str(n): swr(s.forward_watts, s.reflected_watts) for n, s in antennas.items()},
+            lambda: {
+                str(n): ratio
+                for n, s in antennas.items()
+                if not self._deaf and (ratio := swr(s.forward_watts, s.reflected_watts))
+            },
         )

@@ -5,8 +5,9 @@ import { download, may, post } from "../lib/api.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, card, table, tabs, tag } from "../lib/widgets.js";
-import { phrase, plain, title } from "../lib/words.js";
+import { button, card, empty, table, tabs, tag } from "../lib/widgets.js";
+import { age, phrase, plain, title } from "../lib/words.js";
+import { monitoringCard } from "./monitoring.js";
 import { called, nameOf } from "./names.js";
 import { tiesCard } from "./ties.js";
 import { acuCard, guardogCard } from "./units.js";
@@ -22,37 +23,52 @@ function siteView(site) {
   const fitted = poll(`/sites/${site.id}/settings`, 120).data || {};
   const known = Boolean(fitted.id);
   /** @type {Api.Pmu | null} */
-  const pmu = fitted.pmu ? poll(`/sites/${site.id}/pmu`).data : null;
-  const tests = Boolean(fitted.tu) && site.mode === "full";
+  const pmu = working(site, fitted, "pmu");
+  const tests = Boolean(pmu || working(site, fitted, "tu")) && site.mode === "full" && !site.stale;
   const mode = site.stale ? tag("bad", "Not heard")
     : site.mode === "full" ? tag("good", "Full trunking") : tag("warn", "Failsoft");
-  const antennas = (pmu ? pmu.antennas : []).map(({ number, swr, alarms }) =>
-    tag(alarms.length ? "bad" : "idle", phrase(`Antenna ${number}`, swr && `SWR ${swr}`, ...alarms)));
+  const link = site.linked && !site.stale
+    && (site.downlink ? tag("idle", `Downlink: ${site.downlink}`) : tag("bad", "Cut off from other sites"));
   return [
     h("", { key: "mode", role: "alert" }, banner(site)),
+    !site.stale && site.channels.some((each) => !each.supervised) && h("p", { key: "unsupervised" },
+      tag("warn", "The transmitters are not monitored. One that has failed would not show here.")),
     card(`Site ${site.id} channels`,
       [button("Save the signal", () => download("control-channel.wav",
         `/sites/${site.id}/control-channel.wav?seconds=60`), { kind: "small plain" }),
-      antennas, site.downlink && tag("idle", `Downlink: ${site.downlink}`), mode],
+      link, mode],
       h("ol.channels", site.channels.map((each) => channel(site, each, pmu, tests)))),
     h(".split",
       h(".column", queueCard(site), tiesCard(), (fitted.acu || !known) && acuCard(site.id)),
-      h(".column", alarmCard(), (fitted.guardog || !known) && guardogCard(site.id))),
+      h(".column", alarmCard(), monitoringCard(site, fitted),
+        (fitted.guardog || !known) && guardogCard(site.id))),
   ];
+}
+
+/**
+ * An instrument's status, only while it is measuring.
+ * @type {(site: Api.Site, fitted: Partial<Api.SiteSettings>, unit: "tu" | "pmu") => any}
+ */
+function working(site, fitted, unit) {
+  if (!fitted[unit]?.enabled) return null;
+  const { data, error } = poll(`/sites/${site.id}/${unit}`);
+  return data && !error && !data.trouble ? data : null;
 }
 
 /** @param {Api.Site} site */
 function banner(site) {
   if (site.stale) {
-    return h("p.banner.bad", h("b", "This site is not heard."), " What is shown is the last known.");
+    return h("p.banner.bad", h("b", "This site is not heard."), " Its channels and calls are unknown.");
   }
   return site.mode === "failsoft" && h("p.banner.warn", h("b", "Failsoft."),
     ` The Site Controller is out of reach, so ${site.master} is trunking. Calls go on;`,
     " test calls and power monitoring do not.");
 }
 
-/** @type {(site: Api.Site, channel: Api.Channel, pmu: Api.Pmu | null, tu: boolean) => any} */
-function channel(site, { number, state, causes, partition, use }, pmu, tu) {
+/** @type {(site: Api.Site, channel: Api.Channel, pmu: Api.Pmu | null, tests: boolean) => any} */
+function channel(site, { number, state, causes, partition, use }, pmu, tests) {
+  const name = h("b.number", h("span.unseen", "Channel "), number);
+  if (site.stale) return h("li.channel", { key: number }, h(".row.apart", name, tag("warn", "Unknown")));
   const call = site.calls.find((each) => each.channel === number);
   const power = pmu && pmu.channels.find((each) => each.number === number);
   const faults = [...new Set([...causes, ...(power ? power.alarms : [])])].map(plain);
@@ -62,7 +78,7 @@ function channel(site, { number, state, causes, partition, use }, pmu, tu) {
   const talking = call && (call.talkers.length ? nameOf("unit", call.talkers[0])
     : call.line ? `Telephone line ${call.line}` : "Hang time");
   return h("li.channel", { key: number, class: state },
-    h(".row.apart", h("b.number", h("span.unseen", "Channel "), number), tag(tone[state], title(state))),
+    h(".row.apart", name, tag(tone[state], title(state))),
     h(".use",
       call && [h("p", h("b", called(call))), h("p.quiet", talking)],
       call && call.emergency && h("p", tag("bad", "Emergency")),
@@ -70,13 +86,15 @@ function channel(site, { number, state, causes, partition, use }, pmu, tu) {
       faults.length > 0 && h("p.fault", { key: "fault" }, faults.join(", "))),
     power && h(".meter", { style: { "--share": String(Math.min(power.watts / 150, 1)) } }),
     h(".row.apart", { key: "foot" },
-      h("span.quiet", phrase(power && `${power.watts} W`, partition && `Partition ${partition}`)),
-      tu && may("supervisor") && state !== "control"
+      h("span.quiet", phrase(power && `${power.watts} W`,
+        power && power.at && state !== "control" && state !== "busy" && `${age(power.at)} ago`,
+        partition && `Partition ${partition}`)),
+      tests && may("supervisor") && state !== "control"
         && button("Test", test, { kind: "small plain", of: `channel ${number}` })));
 }
 
 /** @param {Api.Site} site */
-const queueCard = (site) => card("Queue", null,
+const queueCard = (site) => card("Queue", null, site.stale ? empty("The queue is unknown.") :
   table("Queued calls", site.calls.filter((call) => call.state === "queued"), {
     Caller: (call) => (call.caller ? nameOf("unit", call.caller) : `Telephone line ${call.line}`),
     Calling: called,

@@ -5,7 +5,7 @@ import { confirm } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
 import { button, card, loaded, tag } from "../lib/widgets.js";
-import { moment, phrase, plain, title } from "../lib/words.js";
+import { age, moment, phrase, plain, title } from "../lib/words.js";
 
 const GOOD_LAMPS = ["ready", "polled"];
 const STAGES = [
@@ -19,19 +19,38 @@ const STAGES = [
 /** @type {(name: string, tags: any[]) => any} */
 const shelf = (name, tags) => tags.length > 0 && [h("h3.rubric", name), h(".tags", tags)];
 
+/** @type {(acu: Api.Acu, name: string, lit: boolean) => any} */
+function lampTag(acu, name, lit) {
+  if (acu.unknown_lamps.includes(name)) return tag("idle", `${title(name)}: unknown`);
+  return tag(!lit ? "idle" : GOOD_LAMPS.includes(name) ? "good" : "bad",
+    [title(name), h("span.unseen", lit ? ": lit" : ": dark")]);
+}
+
+/** @type {(input: Api.AcuInput, stale: boolean) => any} */
+function inputTag({ number, name, enabled, level, active, major, reported }, stale) {
+  const label = `${number} ${name}`;
+  if (active) return tag(major ? "bad" : "warn", `${label}: alarm`);
+  if (!enabled) return tag("idle", `${label}: not watched`);
+  if (stale || !level) return tag("warn", `${label}: unknown${level ? "" : ", never reported"}`);
+  return tag("idle", `${label}: normal${reported ? ` ${age(reported)} ago` : " when last reported"}`);
+}
+
+/** @type {(relay: Api.Relay, stale: boolean) => any} */
+function relayTag({ number, name, on, error, has_webhook }, stale) {
+  if (stale) return tag("warn", `${number} ${name}: unknown`);
+  const doubt = error ? ", unconfirmed" : has_webhook ? "" : ", not wired";
+  return tag(error ? "bad" : on ? "info" : "idle", `${number} ${name}: ${on ? "on" : "off"}${doubt}`);
+}
+
 /** @param {number} site */
 export const acuCard = (site) => card("Alarm and Control Unit", null,
   loaded(poll(`/sites/${site}/acu`), (/** @type {Api.Acu} */ acu) => [
-    acu.stale && h("p", tag("bad", "The ACU is down; this is its last state")),
-    shelf("Lamps", Object.entries(acu.lamps).map(([name, lit]) =>
-      tag(!lit ? "idle" : GOOD_LAMPS.includes(name) ? "good" : "bad",
-        [title(name), h("span.unseen", lit ? ": lit" : ": dark")]))),
-    shelf("Inputs", acu.inputs.filter((each) => each.name || each.level).map((input) =>
-      tag(!input.active ? "idle" : input.major ? "bad" : "warn",
-        `${input.number} ${input.name}: ${input.active ? "alarm" : input.level ? "normal" : "unwired"}`))),
-    shelf("Relays", acu.relays.filter((each) => each.name || each.on).map((relay) =>
-      tag(relay.error ? "bad" : relay.on ? "info" : "idle",
-        `${relay.number} ${relay.name}: ${relay.on ? "on" : "off"}${relay.error ? ", unconfirmed" : ""}`))),
+    acu.stale && h("p", tag("bad", "The ACU is down, so no contact is watched or worked")),
+    shelf("Lamps", Object.entries(acu.lamps).map(([name, lit]) => lampTag(acu, name, lit))),
+    shelf("Inputs", acu.inputs.filter((each) => each.name || each.level)
+      .map((input) => inputTag(input, acu.stale))),
+    shelf("Relays", acu.relays.filter((each) => each.name || each.on)
+      .map((relay) => relayTag(relay, acu.stale))),
   ]));
 
 /** @param {number} site */
@@ -42,9 +61,12 @@ export function guardogCard(site) {
     () => confirm(`${label}?`, "Reset", cost, () => post(`${path}/reset`, { target })),
     { kind: "small" });
   return card("Guardog", null, loaded(poll(path, 1), (/** @type {Api.Guardog} */ dog) => {
-    const [stage, last, off] = [dog.step || dog.state, dog.last_cycle, dog.state === "disabled"];
+    const fault = dog.stale ? "Guardog is down" : dog.state === "disabled" ? "Disabled"
+      : !dog.mode && "Guardog does not hear the site, so it will reset nothing";
+    const doing = dog.step || dog.state;
+    const [stage, last] = [dog.stale || (fault && doing === "armed") ? "" : doing, dog.last_cycle];
     return [
-      (dog.stale || off) && h("p", tag("warn", dog.stale ? "Guardog is down" : "Disabled")),
+      fault && h("p", tag("warn", fault)),
       h("ol.stages", STAGES.map(([name, text]) =>
         h("li", { class: name, "aria-current": name === stage && "step" }, text))),
       h("p.quiet", { key: "last" }, phrase(dog.cycle && `Cycle: ${plain(dog.cycle)}`, dog.trouble,

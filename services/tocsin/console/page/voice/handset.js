@@ -120,7 +120,10 @@ export function radioCard(whole) {
   ];
   if (!radio) return card("Radio", tools, whole && empty("The radio is off."));
   const unheard = display.state === "talking" && microphoneTrouble();
-  const state = isSilenced() ? "stopped" : unheard ? "unheard" : display.state;
+  const linked = radio.site ? [] : [...town.sites.values()].filter((each) => each.linked);
+  const lost = linked.filter((each) => each.stale || !each.downlink);
+  const cutOff = display.state === "idle" && lost.length > 0 && lost.length === linked.length;
+  const state = isSilenced() || cutOff ? "stopped" : unheard ? "unheard" : display.state;
   const [tone, text] = STATES[state];
   const [site, group] = [town.sites.get(radio.site), display.group || radio.group];
   const talker = display.talker && display.talker !== radio.unit && nameOf("unit", display.talker);
@@ -130,6 +133,7 @@ export function radioCard(whole) {
       site && site.mode === "failsoft" && "Failsoft", display.channel && `Channel ${display.channel}`)),
     h("p.tags", { role: "status" },
       tag(tone, phrase(text, title(display.reason), talker, display.telephone && "Telephone")),
+      lost.map(({ id }) => tag("bad", `Cut off from site ${id}`)),
       (display.emergency || radio.emergency) && tag("bad", "Emergency")),
     heldKey("Hold to talk", key, Boolean(radioJack.plug.keyed), `ptt ${state}`),
     whole ? levels() : headsetFault(),
