@@ -31,7 +31,8 @@ TIMING = """() => {
   new PerformanceObserver((tasks) => {
     longest = Math.max(longest, ...tasks.getEntries().map((task) => task.duration));
   }).observe({ type: "longtask" });
-  addEventListener("keydown", ({ timeStamp }) => {
+  addEventListener("keydown", ({ key, timeStamp }) => {
+    if (key === "Alt") return;
     const display = document.querySelector(".display");
     new MutationObserver((_, self) => {
       self.disconnect();
@@ -47,7 +48,7 @@ async def work_keys(page: Page, client: Client, boxes: list[str]) -> tuple[list[
     for box in boxes:
         await page.keyboard.press("a")
         await page.evaluate(UNTIL, [".readout.verified", ""])
-        await page.keyboard.press("r")
+        await page.keyboard.press("Alt+r")
         await page.evaluate(UNTIL, [".readout.dark", ""])
         await client.work_box(box, "lift")
         await page.evaluate(UNTIL, [".call:last-child .number", box[1:]])
