@@ -11,6 +11,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from statistics import median
 from typing import NamedTuple
 
 from tocsin.plan.box_ids.names import Likeness, initials, likeness, words
@@ -20,6 +21,7 @@ from tocsin.plan.model import Box
 SAME_SPOT_METRES, CLOSE_METRES, NEAR_METRES = 3, 30, 150
 FARTHER = 4  # times as far as the nearest that the next box of one name must be
 ENOUGH = 3
+MIN_SURVEYED = 2  # boxes that must have moved alike to show that all did
 ALL_PAIRS = 10_000  # past this, only boxes with like initials or coordinates are compared
 MAX_COMPARED = 400_000  # shared among the rows
 MAX_ROUNDS = 20
@@ -130,15 +132,30 @@ class _Scale:
 
     def weigh(self, rows: Sequence[Box], boxes: Sequence[Box]) -> Iterator[_Pair]:
         """Each pair that could be one box."""
+        drift = self._drift(rows, boxes)
         for row, box in self._candidates(rows, boxes):
             name = self._name(row)
             like = likeness(name, self._name(box))
             name_points = like - (like is Likeness.SAME and name in self._shared)
-            metres = _metres(row, box)
+            offset = _offset(row, box)
+            metres = (
+                min(math.dist(offset, each) for each in ((0, 0), drift)) if offset else math.inf
+            )
             points = name_points + self._place_points(row, box, metres) - (box.id in self._gone)
             # With no coordinates, any new name may be a new name for the box that just left.
             if points >= ENOUGH - 1 or (metres == math.inf and box.id not in self._gone):
                 yield _Pair(points, name_points, metres, row, box)
+
+    def _drift(self, rows: Sequence[Box], boxes: Sequence[Box]) -> tuple[float, float]:
+        """How a new survey has moved most of the boxes whose names leave no doubt."""
+        named = {name: box for box in boxes if (name := self._name(box)) not in self._shared}
+        pairs = ((row, named.get(self._name(row))) for row in rows)
+        offsets = [offset for row, box in pairs if box and (offset := _offset(row, box))]
+        if len(offsets) < MIN_SURVEYED:
+            return 0, 0
+        north, east = map(median, zip(*offsets, strict=True))
+        agreed = sum(math.dist(each, (north, east)) <= SAME_SPOT_METRES for each in offsets)
+        return (north, east) if 2 * agreed > len(offsets) else (0, 0)
 
     def _place_points(self, row: Box, box: Box, metres: float) -> int:
         if metres <= SAME_SPOT_METRES and not {_spot(row), _spot(box)} & self._shared:
@@ -181,9 +198,9 @@ def _spot(box: Box) -> tuple[float, float] | None:
     return round(box.latitude, 5), round(box.longitude, 5)
 
 
-def _metres(one: Box, other: Box) -> float:
-    """Infinite if either has no coordinates."""
+def _offset(one: Box, other: Box) -> tuple[float, float] | None:
+    """In metres north and east, if both have coordinates."""
     if not ((a := _spot(one)) and (b := _spot(other))):
-        return math.inf
+        return None
     east = (a[1] - b[1]) * math.cos(math.radians(a[0]))
-    return _METRES_IN_DEGREE * math.hypot(a[0] - b[0], east)
+    return _METRES_IN_DEGREE * (a[0] - b[0]), _METRES_IN_DEGREE * east
