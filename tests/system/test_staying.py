@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 import socket
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 
 import pytest
 
@@ -73,8 +73,13 @@ class Campus(CheckedTown):
 
 
 def console_port():
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        return str(free.getsockname()[1])
+    """It and the next are free, and below those that the kernel gives to clients."""
+    for port in range(10_000 + os.getpid() % 200 * 40, 19_000, 20):
+        with suppress(OSError), ExitStack() as stack:
+            for each in (port, port + 1):
+                stack.enter_context(socket.create_server(("127.0.0.1", each)))
+            return str(port)
+    raise AssertionError("no port is free")
 
 
 def test_a_box_and_its_telephone_outlast_edits_of_the_list(tmp_path):
@@ -167,9 +172,7 @@ def test_sip_does_not_move_back_from_the_port_that_a_telephone_was_given(tmp_pat
     port = console_port()
     town = Campus(tmp_path, "--port", port)
     with bound(town.host, 5060) as squatter, ExitStack() as stack:
-        with socket.socket() as neighbour:
-            if neighbour.connect_ex(("127.0.0.1", int(port) + 1)):  # or else it is taken already
-                stack.enter_context(socket.create_server(("127.0.0.1", int(port) + 1)))
+        stack.enter_context(socket.create_server(("127.0.0.1", int(port) + 1)))
         stack.enter_context(town)
         chosen = town.sip
         town.login(town.boxes()["Gym"][0])

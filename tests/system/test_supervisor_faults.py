@@ -6,7 +6,10 @@ import socket
 from contextlib import contextmanager
 
 import pytest
+from playwright.sync_api import expect
 
+from tests.system.browser import browser as browser
+from tests.system.browser import tab, visit
 from tests.system.testville import STEADY, running, small_town
 from tests.system.town import fetch, until
 from tocsin.ops import control
@@ -72,9 +75,26 @@ def test_a_service_that_keeps_dying_is_an_alarm_though_it_is_never_missed(town):
             until(lambda pid=pid: (now := town.status()[name])["up"] and now["pid"] != pid, name)
 
     again("sender-north", lambda _: control.order(DataDir(town.data), "kill", "sender-north"))
+    again("bus-backup", lambda pid: os.kill(pid, signal.SIGKILL))
+    assert town.status()["bus-backup"]["trouble"] == "crash loop"
     again("printer-fire", lambda pid: os.kill(pid, signal.SIGKILL))
     town.wait_for_alarm("crash_loop", "printer-fire")
     assert ("crash_loop", "sender-north") not in town.alarms()
     (printer,) = (e for e in town.get("/system")["services"] if e["name"] == "printer-fire")
     assert "keeps failing" in printer["faults"][0]
     until(lambda: town.status()["printer-fire"]["trouble"] == "major alarm", "its trouble")
+
+
+def test_the_system_page_shows_a_fault_and_no_old_state(town, browser):
+    with tab(browser) as page:
+        page.goto(f"{town.urls[0]}/#token={town.token}")
+        expect(page.locator("main")).to_be_visible(timeout=40_000)
+        answers = [town.get("/system") | {"supervisors_down": ["supervisor"]}]
+        answers[0]["services"][0]["faults"] = ["It keeps failing"]
+        page.route("**/api/v1/system", lambda route: answers and route.fulfill(json=answers[0]))
+        visit(page, "system")
+        expect(page.get_by_text("A supervisor is frozen or hung")).to_be_visible()
+        expect(page.get_by_text("with a fault")).to_be_visible()
+        answers.clear()  # the console hangs
+        expect(page.get_by_text("state of the services is unknown")).to_be_visible(timeout=40_000)
+        expect(page.get_by_text("services up")).to_have_count(0)

@@ -33,8 +33,10 @@ def back_off(quick_deaths: int) -> float:
     )
 
 
-def _trouble(pulse: Pulse) -> str | None:
+def _trouble(child: Child, pulse: Pulse) -> str | None:
     """What ails a process that is running."""
+    if child.kind == "bus" and child.crash_loop():  # which cannot raise an alarm of its own
+        return "crash loop"
     if Pulse.FAULT in pulse:
         return "major alarm"
     if Pulse.READY not in pulse:
@@ -189,7 +191,7 @@ class Supervisor:
             "up": up,
             "role": role,
             "state": state,
-            "trouble": _trouble(roles) if up else None,
+            "trouble": _trouble(child, roles) if up else None,
             "restarts": child.restarts,
             "url": child.url,
         }

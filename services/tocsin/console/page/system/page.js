@@ -11,6 +11,7 @@ import { street } from "./street.js";
 import { tour } from "./tour.js";
 
 const SAMPLES = 60;
+const OLD_MS = 6000;
 /** By the start of a name: its shelf in the diagram, its job, and what its loss costs. */
 const KINDS = [
   ["bus", "", "Carries every message.", "The other bus carries them all anyway."],
@@ -45,6 +46,8 @@ const KINDS = [
 let selected = "bus-primary";
 /** @type {{at: number, system: Api.System, calls: number, radio: number}[]} */
 let history = [];
+/** @type {{system: Api.System | null, at: number}} */
+let latest = { system: null, at: 0 };
 
 /** @param {string} name */
 const kindOf = (name) => /** @type {string[]} */ (KINDS.find(([start]) => name.startsWith(start)));
@@ -63,7 +66,11 @@ export function systemPage() {
   /** @type {import("../lib/poll.js").Polled<Api.System>} */
   const polled = poll("/system", 1);
   return loaded(polled, (system) => {
-    if (polled.error) return h("p.quiet", "The state of the services is unknown.");
+    if (latest.system !== system) latest = { system, at: performance.now() };
+    if (performance.now() - latest.at > OLD_MS) {
+      return h("p.trouble", { key: "unknown" },
+        tag("bad", "The console is not answering, so the state of the services is unknown"));
+    }
     const strikes = system.strikes && may("administrator");
     return [
       system.supervisors_down.length > 0 && h("p.trouble", { key: "supervisors" },
