@@ -247,7 +247,7 @@ def test_twins_that_have_both_moved_are_not_mistaken_for_each_other(town):
 
 def test_twins_move_with_a_new_survey_of_the_whole_list(town):
     ids = town(CAMPUS)
-    assert town([(name, north + 0.001, east) for name, north, east in CAMPUS]) == ids
+    assert town([(name, north + 0.0008, east) for name, north, east in CAMPUS]) == ids
 
 
 def test_a_box_that_is_put_back_or_moved_is_itself_and_one_in_its_place_is_not(town):

@@ -11,6 +11,7 @@ from tocsin.cli.main import app
 from tocsin.console.api.operations import OPERATIONS
 from tocsin.console.gateway import API
 from tocsin.ops.instances import instances
+from tocsin.ops.pulses import watch_supervisor
 from tocsin.plan.schema import SECTIONS
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.voice.audio.mixer import Mixer
@@ -33,6 +34,7 @@ async def services(plan):
         lines += (f"route {r.method} {r.resource.canonical}" for r in shell.app.router.routes())
         if each.edge:
             each.edge(shell)
+        watch_supervisor(shell, -1, each.name)
         if each.kind == "sip":  # whose edge makes these only as it opens its sockets
             Door(shell, shell.node.core)
             Mixer(shell.node.core, {})

@@ -1,6 +1,7 @@
 """Reading the options that say how people reach the consoles, and telephones the exchange."""
 
 import re
+import socket
 from contextlib import suppress
 from dataclasses import replace
 from ipaddress import ip_network
@@ -9,7 +10,7 @@ from urllib.parse import urlsplit
 
 from cryptography import x509
 
-from tocsin.ops.errors import UsageError
+from tocsin.ops.errors import OpsError, UsageError
 from tocsin.plan.doubts import is_local
 from tocsin.plan.telephony import SIP_PORT, Telephony
 from tocsin.runtime.front import Front, Https, SipFront
@@ -72,6 +73,24 @@ def sip_front(plan: Telephony, host: str, address: str = "") -> SipFront:
         raise UsageError("TOCSIN_SIP_ADDRESS must be an IPv4 address")
     reached = address or plan.address or ("127.0.0.1" if host == "0.0.0.0" else host)
     return SipFront(host, plan.port or SIP_PORT, reached, plan.rtp_ports)
+
+
+def free_sip_front(plan: Telephony, any_ports: bool) -> SipFront:
+    """On this host, for a town whose port nothing knows yet: 5060 is only preferred."""
+    front = sip_front(plan, plan.listen)
+    tries = [0] if any_ports else [front.port] if plan.port else [front.port, 0]
+    for port in tries:
+        if found := free_udp_port(front.host, port):
+            return replace(front, port=found, rtp_ports=(0, 0) if any_ports else front.rtp_ports)
+    raise OpsError(f"cannot take SIP on {front.host}:{front.port}")
+
+
+def free_udp_port(host: str, port: int) -> int:
+    """The port if it can be had, or for 0 one that can; otherwise 0."""
+    with suppress(OSError), socket.socket(type=socket.SOCK_DGRAM) as trial:
+        trial.bind((host, port))
+        return int(trial.getsockname()[1])
+    return 0
 
 
 def public_url(front: Front) -> str:

@@ -1,14 +1,13 @@
 """SIP's port under `tocsin up`, which stays where it is once anything knows it."""
 
 import json
-import socket
 import sqlite3
 from contextlib import closing, suppress
 from dataclasses import replace
 
 from tocsin.ops.data_dir import DataDir
 from tocsin.ops.errors import OpsError
-from tocsin.ops.fronts import sip_front
+from tocsin.ops.fronts import free_sip_front, free_udp_port, sip_front
 from tocsin.ops.peeking import peek
 from tocsin.plan.telephony import SIP_PORT, Telephony
 from tocsin.runtime.front import SipFront
@@ -35,14 +34,16 @@ def choose_sip_front(plan: Telephony, any_ports: bool, data: DataDir) -> tuple[S
         port, stays = plan.port or 0, False
     else:
         port, stays = front.port, known or bool(plan.port)
-    if not (port and stays):
-        wanted, port = port, _free(front.host, port) or _free(front.host, 0) or front.port
+    if not (stays or (port and free_udp_port(front.host, port))):
+        wanted, port = port, front.port
+        with suppress(OpsError):  # the address is not this machine's, or not yet
+            port = free_sip_front(plan, any_ports=True).port
         if wanted and port != wanted:
             warnings.append(
                 f"port {wanted} is taken, so SIP is on {port}, and stays there once a telephone "
                 "is added; to choose another, give `port` under [sip]"
             )
-    elif not _free(front.host, port):
+    if not free_udp_port(front.host, port):
         warnings.append(
             f"no telephone can call until port {port} of {front.host} is free; sip keeps trying it"
         )
@@ -83,11 +84,3 @@ def _has_telephones(data: DataDir) -> bool:
     with suppress(sqlite3.Error), closing(peek(journal)) as db:
         return bool(db.execute("SELECT 1 FROM state WHERE key LIKE 'phone/%'").fetchone())
     return True
-
-
-def _free(host: str, port: int) -> int:
-    """The port if it can be had, or for 0 one that can; otherwise 0."""
-    with suppress(OSError), socket.socket(type=socket.SOCK_DGRAM) as trial:
-        trial.bind((host, port))
-        return int(trial.getsockname()[1])
-    return 0
