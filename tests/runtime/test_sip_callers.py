@@ -93,7 +93,7 @@ async def test_the_number_that_was_signed_is_the_one_dialled(edge):
         {"nonce": "", "response": ""},
         {"nonce": "of.another.life"},
         {"nonce": "unknown", "response": "0" * 32},
-        {"realm": "carrier"},
+        {"realm": "carrier", "nonce": "theirs"},
     ],
     ids=str,
 )

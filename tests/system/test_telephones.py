@@ -156,7 +156,7 @@ def test_a_digest_is_good_once_and_only_for_its_own_user_realm_and_uri(town):
     assert first.ask("REGISTER").status == 200
     thief = town.kept(Phone(town.sip, "1008"))
     assert Call(thief, "1008").ask("REGISTER", first.proof).status == 401
-    assert phone.register(realm="other").status == 401
+    assert phone.register(realm="other").status == 403
     assert phone.register(uri="sip:elsewhere.invalid").status == 403
     assert Call(phone, "1009").ask("REGISTER").status == 403
     assert town.get("/phones")[0]["address"] == f"127.0.0.1:{phone.port}"

@@ -37,9 +37,9 @@ def terms_of(header: str) -> dict[str, str]:
 
 
 def digests(message: Message) -> list[Digest]:
-    """Those for our realm. Some telephones answer a 401 as if it were a proxy's."""
-    given = map(terms_of, message.every("authorization") + message.every("proxy-authorization"))
-    ours = [terms for terms in given if terms.get("realm") == REALM][-MAX_DIGESTS:]
+    """Those for our realm, if any are. Some telephones answer a 401 as if it were a proxy's."""
+    given = [*map(terms_of, message.every("authorization") + message.every("proxy-authorization"))]
+    ours = ([terms for terms in given if terms.get("realm") == REALM] or given)[-MAX_DIGESTS:]
     return [Digest(*(terms.get(name, "") for name in Digest._fields)) for terms in ours]
 
 
@@ -73,10 +73,11 @@ class Challenges:
         self, given: Digest, secret: str, method: str, uri: str, host: str, body: bytes = b""
     ) -> Verdict:
         """It must have been made for the host in `uri`."""
-        if not (given.realm == REALM and given.nonce and given.response):
+        if not (given.nonce and given.response):
             return "unasked"
         expected = _expected(given, secret, method, body)
         is_right = hmac.compare_digest(expected.encode(), given.response.lower().encode())
+        is_right &= given.realm == REALM
         stamp, _, signature = given.nonce.rpartition(".")
         if not hmac.compare_digest(self._sign(stamp, host).encode(), signature.encode()):
             # It is from before a restart, or from another address.
