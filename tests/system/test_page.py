@@ -104,7 +104,7 @@ def test_a_call_goes_from_lift_to_ticket_by_the_keyboard(page, town):
     page.keyboard.press("a")
     expect(hand).to_contain_text(re.compile("1002.*Number verified.*1002 Mill St"))
     expect(region(page, "Tickets")).to_contain_text(town.wait_for_ticket(first)["text"])
-    page.keyboard.press("Alt+h")
+    page.keyboard.press("h")
     expect(row(page, "1002")).to_contain_text("Held by fire-1")
     assert lamp(row(page, "1002")) == "winking"
     page.keyboard.press("a")
@@ -149,7 +149,7 @@ def test_a_page_moves_to_the_other_console_in_mid_call(page, town, how, box, lat
     expect(page.locator(".lost")).to_have_count(0)
     expect(page.locator(".display")).to_have_text(box)
     until(lambda: town.get("/positions")[0]["users"] == ["day"], "the page to take its seat")
-    page.keyboard.press("Alt+h")
+    page.keyboard.press("h")
     assert town.wait_for(call, state="held")["again"] is None
 
 
@@ -169,7 +169,7 @@ def test_a_call_held_by_a_page_that_closes_rings_again_for_the_others(page, town
     with tab(browser) as leaver:
         sign_in(leaver, town, "night")
         call = take(leaver, town, "1009")
-        leaver.keyboard.press("Alt+h")
+        leaver.keyboard.press("h")
         town.wait_for(call, state="held")
     expect(row(page, "1009")).to_contain_text("Rang again: fire-1 left")
     key(page, "Answer box 1009").click()
@@ -178,7 +178,7 @@ def test_a_call_held_by_a_page_that_closes_rings_again_for_the_others(page, town
 
 def test_a_call_is_transferred_and_then_worked_from_a_grouped_position(page, town):
     call = take(page, town, "1010")
-    page.keyboard.press("Alt+t")
+    page.keyboard.press("t")
     expect(page.locator(".notice")).to_contain_text("rings at police, where nobody is seated")
     expect(row(page, "1010")).to_contain_text("Ringing at police")
     expect(key(page, "Answer box 1010")).to_have_count(0)
@@ -239,7 +239,7 @@ def test_the_failure_pattern_and_stale_calls_are_plain_to_see_and_block_no_other
     expect(row(page, "1019")).to_contain_text("Stale")
     expect(hand).to_contain_text("Stale")
     call = take(page, town, "2001")
-    page.keyboard.press("Alt+h")
+    page.keyboard.press("h")
     town.wait_for(call, state="held")
 
 

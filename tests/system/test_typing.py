@@ -71,6 +71,19 @@ def type_astray(page, seed):
     assert [each for each in page.evaluate("sent") if not HARMLESS.search(each)] == []
 
 
+def type_at_once(page, sentence):
+    """In the page, so that no pause of this machine parts its letters. Then the guard lapses."""
+    page.evaluate(
+        """async (sentence) => {
+          for (const key of sentence) {
+            document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+          }
+          await new Promise((lapsed) => setTimeout(lapsed, 2050));
+        }""",
+        sentence,
+    )
+
+
 def take(page, town, box):
     call = town.ring(box)
     key(page, f"Answer box {box}").click()
@@ -88,6 +101,9 @@ def test_car_fire_leaves_the_caller_on_the_line_and_the_page_says_what_would_not
     expect(key(page, "Release").locator("kbd")).to_have_text("Alt+R")
     town.hang_up("1011")
     expect(key(page, "Release").locator("kbd")).to_have_text("R")
+    for sentence in ("fire", "rue", "the"):  # nor is one who has hung up lost to typing
+        type_at_once(page, sentence)
+    assert page.evaluate("sent") == []
     assert town.get(f"/calls/{call}")["state"] == "answered"
     page.keyboard.press("r")
     until(lambda: [each["box"] for each in town.get("/calls")] == ["1012"], "the release")

@@ -1,5 +1,5 @@
-// The letters that work the call in hand. One that could part a caller from the dispatcher needs a
-// modifier, so that no sentence holds it.
+// The letters that work the call in hand. Release needs a modifier while the caller is on the line,
+// and no letter that is part of a sentence holds, transfers or releases anybody.
 
 import { preferences } from "../frame.js";
 import { isAsking } from "../lib/dialog.js";
@@ -10,6 +10,13 @@ import { tiePosition } from "../voice/panel.js";
 import { callInHand, ourCalls } from "./seat.js";
 
 /** @typedef {{label: string, letter: string, work: any}} Key `work` is false while it has none. */
+
+const TYPING_MS = 2000; // a letter this soon after one that did nothing is part of a sentence
+const ALONE_MS = 700; // and so is one that another key follows this soon
+const NEVER_IN_A_SENTENCE = ["H", "T", "R"];
+
+let typedAt = -Infinity;
+let waiting = 0; // the timer of a letter that may yet prove to begin a sentence
 
 /**
  * Somebody is on the line, or may be.
@@ -25,7 +32,7 @@ function isLive({ off_hook, stale, voice }) {
 function isSafeAlone(letter) {
   const call = callInHand();
   if (letter === "R") return Boolean(call && !isLive(call));
-  if (letter !== "A") return letter === "D";
+  if (letter !== "A") return true;
   const tied = [...town.calls.values()].some((each) => tiePosition(each, "connected"));
   return !tied && !ourCalls("answered").some(isLive);
 }
@@ -46,17 +53,47 @@ function letterOf(event) {
   return isChord(event) && !/^[a-z]$/i.test(key) ? event.code.replace("Key", "") : key.toUpperCase();
 }
 
+/**
+ * It works the call that was in hand when it was pressed, and only if that still is.
+ * @param {Key} key
+ */
+function unlessTypingFollows({ label, letter, work }) {
+  const inHand = () => (callInHand() || { id: "" }).id;
+  const pressedFor = inHand();
+  waiting = setTimeout(() => {
+    waiting = 0;
+    if (inHand() === pressedFor && isSafeAlone(letter)) attempt(label, work);
+  }, ALONE_MS);
+}
+
 /** @param {() => Key[]} keys */
 export function listenFor(keys) {
   addEventListener("keydown", (event) => {
-    const alone = preferences.shortcuts && !isInField(event)
-      && !(event.ctrlKey || event.metaKey || event.altKey);
+    const modified = event.ctrlKey || event.metaKey || event.altKey;
+    const inSentence = waiting !== 0 || performance.now() - typedAt < TYPING_MS;
+    const before = typedAt;
+    clearTimeout(waiting);
+    waiting = 0;
+    if (!modified && [...(event.key || "")].length === 1) typedAt = performance.now();
+    const alone = preferences.shortcuts && !isInField(event) && !modified;
     if (!(alone || isChord(event)) || isAsking() || !document.querySelector("main.dispatch")) return;
     const key = keys().find(({ letter }) => letter === letterOf(event));
     if (!key) return;
     event.preventDefault(); // or the browser would open a menu
     if (!key.work || event.repeat) return;
-    if (alone && !isSafeAlone(key.letter)) explain(`${key.label} is ${shortcutFor(key.letter)}.`);
+    const waits = alone && NEVER_IN_A_SENTENCE.includes(key.letter);
+    if (alone && (!isSafeAlone(key.letter) || (waits && inSentence))) {
+      explain(`${key.label} is ${MODIFIER}+${key.letter}.`);
+      return;
+    }
+    if (!inSentence) typedAt = before;
+    if (waits) unlessTypingFollows(key);
     else attempt(key.label, key.work);
   });
+  // A key that a control refuses does not bubble this far, and it is typing too.
+  addEventListener("keydown", (event) => {
+    if (event.key !== " " && event.key !== "Enter") return;
+    clearTimeout(waiting);
+    [waiting, typedAt] = [0, performance.now()];
+  }, true);
 }
