@@ -74,8 +74,9 @@ export function listenFor(keys) {
     const before = typedAt;
     clearTimeout(waiting);
     waiting = 0;
-    if (!modified && [...(event.key || "")].length === 1) typedAt = performance.now();
-    const alone = preferences.shortcuts && !isInField(event) && !modified;
+    const astray = !modified && !isInField(event);
+    if (astray && [...(event.key || "")].length === 1) typedAt = performance.now();
+    const alone = preferences.shortcuts && astray;
     if (!(alone || isChord(event)) || isAsking() || !document.querySelector("main.dispatch")) return;
     const key = keys().find(({ letter }) => letter === letterOf(event));
     if (!key) return;
@@ -92,7 +93,7 @@ export function listenFor(keys) {
   });
   // A key that a control refuses does not bubble this far, and it is typing too.
   addEventListener("keydown", (event) => {
-    if (event.key !== " " && event.key !== "Enter") return;
+    if (isInField(event) || (event.key !== " " && event.key !== "Enter")) return;
     clearTimeout(waiting);
     [waiting, typedAt] = [0, performance.now()];
   }, true);
