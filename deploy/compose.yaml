@@ -46,7 +46,7 @@ x-bus: &bus
   user: "10001:10001"
   init: true
   working_dir: /etc/tocsin
-  environment: {CONFIG_DIGEST: "f4be7c040fe7aaaf"}
+  environment: {CONFIG_DIGEST: "5bb5c8c4bb3f5881"}
   tmpfs: [/tmp]
   volumes: ["./bus:/etc/tocsin/bus:ro", "secret-bus:/etc/tocsin/secrets:ro"]
   healthcheck:
@@ -708,6 +708,9 @@ services:
       - secret-alerting:/etc/tocsin/secrets:ro
       - alerting:/data
     networks: [primary, backup, metrics, outside]
+    environment:
+      <<: *environment
+      TOCSIN_CONSOLE_URLS: ${TOCSIN_CONSOLE_URLS:-}
 
   fire-line:
     <<: *service
@@ -814,7 +817,7 @@ services:
       - --storage.tsdb.retention.time=15d
       - --storage.tsdb.retention.size=4GB
     environment:
-      CONFIG_DIGEST: 84ee8d29e9346480
+      CONFIG_DIGEST: e70aa7246521c6d9
     ports: ['127.0.0.1:${PROMETHEUS_PORT:-9090}:9090']
     networks: [metrics, outside]
     volumes: ['./prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']
@@ -849,7 +852,7 @@ services:
       GF_ANALYTICS_REPORTING_ENABLED: 'false'
       GF_ANALYTICS_CHECK_FOR_UPDATES: 'false'
       GF_PLUGINS_PREINSTALL_DISABLED: 'true'
-      CONFIG_DIGEST: 3d48113b3664f244
+      CONFIG_DIGEST: 937452cc47a1b1ee
     ports: ['127.0.0.1:${GRAFANA_PORT:-3000}:3000']
     networks: [outside]
     volumes:

@@ -358,6 +358,15 @@ groups:
           summary: An owner cannot store
           description: '{{ $labels.instance }} cannot commit, so it promises nothing new.'
           runbook: docs/runbook.md#diskfault
+      - alert: SupervisorDown
+        expr: tocsin_supervisor_up == 0
+        for: 4s
+        labels:
+          severity: critical
+        annotations:
+          summary: A supervisor is frozen or hung
+          description: If {{ $labels.instance }} fails, nothing will restart it.
+          runbook: docs/runbook.md#supervisordown
       - alert: RecordsWaiting
         expr: min_over_time(tocsin_outbox_offered_records[1m]) > 0
         for: 4m
@@ -439,6 +448,24 @@ groups:
           summary: A box's line is faulty
           description: 'Faulty lines at {{ $labels.place }}: {{ $value }}.'
           runbook: docs/runbook.md#linefault
+      - alert: LinesUnsupervised
+        expr: tocsin_lines_unsupervised > 0
+        for: 4s
+        labels:
+          severity: warning
+        annotations:
+          summary: Nothing watches some boxes
+          description: 'Boxes at {{ $labels.place }} whose failure would not show: {{ $value }}.'
+          runbook: docs/runbook.md#linesunsupervised
+      - alert: CallRefused
+        expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"call_refused|sip_unavailable"}) > 0
+        for: 4s
+        labels:
+          severity: critical
+        annotations:
+          summary: A telephone cannot get through
+          description: A call was turned away, or SIP's port is not open. The console's alarms give the cause.
+          runbook: docs/runbook.md#callrefused
       - alert: TrunkFault
         expr: tocsin_trunks_in_trouble > 0
         for: 4s
