@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from ipaddress import IPv4Network
 
 from tests.cores.plant_rig import PlantRig
 from tests.cores.rig import town
@@ -11,12 +12,13 @@ from tocsin.wire import names
 from tocsin.wire.plant_pb2 import Outage
 from tocsin.wire.voice_pb2 import Callee, Phone, PhoneChange
 
-POLL = 2
+POLL, HOST = 2, "127.0.0.2"
 
 
 def real_town(lines=10, sip=None, **timers):
     plan = town(lines=lines, **{"phone_poll": POLL, "line_test": 0, "registration": 3600} | timers)
-    return replace(plan, simulate=False, line_sets=plan.line_sets[:1], sip=sip or Telephony())
+    sip = sip or Telephony(trusted=(IPv4Network(HOST),))
+    return replace(plan, simulate=False, line_sets=plan.line_sets[:1], sip=sip)
 
 
 class PhonesRig(PlantRig):
@@ -60,7 +62,7 @@ class PhonesRig(PlantRig):
         self.ask(names.SIP, PhoneChange(phone=Phone(box=box)))
 
     def route(self, user):
-        return Callee(uri=f"sip:{user}@phone.invalid", host="phone.invalid", port=5060)
+        return Callee(uri=f"sip:{user}@phone.invalid", host=HOST, port=5060)
 
     def dial(self, user, via="phone", number="911"):
         """Its leg, or its refusal."""

@@ -106,7 +106,7 @@ class Supervision:
     def _count(self) -> None:
         """The lines of `sip` are left out while it is down, which has an alarm of its own."""
         io, lines = self._io, self._lines
-        lost = self.silent.keys() - {names.SIP}
+        lost = self.silent.keys() - ({names.SIP} & {*io.roster})
         watches = ((box, line.supervision) for box, line in lines.by_box.items())
         watched = {box for box, watch in watches if watch.by and watch.edge not in lost}
         rest = [box for box in lines.boxes if box not in watched]

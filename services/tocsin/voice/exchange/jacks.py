@@ -29,6 +29,7 @@ class Plug:
     missed: int = 0  # polls
     poll_at: float = 0
     answers: bool = False  # the last reply to a poll was its own
+    offered_at: float | None = None  # of a call that came in, until its service answers it
 
 
 class Jacks:
@@ -50,6 +51,7 @@ class Jacks:
     def sweep(self) -> None:
         for plug in list(self._plugs.values()):
             if plug.leg and self._io.silent_for(plug.service) > ABANDONED_SECONDS:
+                self._report(plug, "was down")
                 self._end(plug, "its service was down")
             elif plug.wanted and plug.wanted.watch:
                 self._watch(plug, plug.wanted.number)
@@ -59,12 +61,24 @@ class Jacks:
             return "503 Service Unavailable"
         leg = self._legs.new()
         shown = pb.JackState(id=leg.id, caller=caller, dialled=dialled, vouched=vouched)
-        self._plugs[service, leg.id] = plug = Plug(service, shown)
+        self._plugs[service, leg.id] = plug = Plug(service, shown, offered_at=self._io.now)
         self._attach(plug, leg, "offered")
         self._legs.ring(leg)
-        unclaimed = partial(self._end, plug, "no answer")
+        leg.on_end = partial(self._end_offer, plug)
+        unclaimed = partial(self._end_offer, plug, "no answer")
         self._io.after(("unclaimed", leg.id), self._io.timers.ring_time, unclaimed)
         return leg
+
+    def _end_offer(self, plug: Plug, cause: str) -> None:
+        """A service that is running hears of a call at once, however soon its caller gives up."""
+        waited = 0 if plug.offered_at is None else self._io.now - plug.offered_at
+        if not plug.wanted and waited >= self._io.timers.retry:
+            self._report(plug, "did not take it")
+        self._end(plug, cause)
+
+    def _report(self, plug: Plug, what: str) -> None:
+        if plug.leg and plug.offered_at is not None:
+            plug.leg.on_refused(f"{plug.service} {what}")
 
     def _on_jack(self, service: str, old: pb.Jack | None, new: pb.Jack | None) -> None:
         name = new.id if new else old.id if old else ""
@@ -73,11 +87,15 @@ class Jacks:
         self._unbridge(plug)
         plug.wanted = new
         if new is None or new.refusal:
-            self._end(plug, "refused", new.refusal if new else "480 Temporarily Unavailable")
+            refusal = new.refusal if new else "480 Temporarily Unavailable"
+            if service == names.FIRE_LINE:  # the others refuse calls in their ordinary work
+                self._report(plug, f"refused it with {refusal}")
+            self._end(plug, "refused", refusal)
             return
         if not (plug.shown.state or new.watch):
             self._place(plug, new)
         if plug.leg and new.answered and not plug.leg.outgoing:
+            plug.offered_at = None
             self._legs.answer(plug.leg)
         if plug.leg:
             self.bridges[new.bridge or name][plug] = None

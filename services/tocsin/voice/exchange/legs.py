@@ -32,6 +32,7 @@ class Leg:
     on_digit: Callable[[str], object] = _nothing
     on_hold: Callable[[str], object] = _nothing  # a key is still down, or with none is up
     on_tone: Callable[[], object] = _nothing
+    on_refused: Callable[[str], object] = _nothing  # the service that it dialled has lost it
 
 
 class Order(NamedTuple):

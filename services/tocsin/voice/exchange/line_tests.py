@@ -55,6 +55,8 @@ class LineTests:
                 self._tests.set(asked, test := _Test(owner, order.request, phone, order.monitor))
                 self._begin(test)
             elif test is None:
+                # It may have missed the telephone's removal, and still show the line as watched.
+                self._phones.restate(target.removeprefix(LINE))
                 self._io.send(owner, Measured(request=order.request, untested={target: NO_EDGE}))
             elif test.ended:
                 self._report(test)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
+from ipaddress import IPv4Address
 from itertools import chain, islice
 from zlib import crc32
 
@@ -64,6 +65,10 @@ class Phones:
             spread = crc32(box.encode()) % 1000 / 1000
             io.after(("poll", box), spread * io.timers.phone_poll, partial(self._poll, phone))
         self._watch_trunk()
+        self._forget_untrusted()
+
+    def restate(self, box: str) -> None:
+        self._loops.restate(box)
 
     def watched(self, box: str) -> pb.Phone | None:
         return self.by_box.get(box) or self._relayed.get(box)
@@ -131,6 +136,13 @@ class Phones:
             route = pb.Callee(uri=f"sip:{trunk.host}", host=trunk.host, port=trunk.port)
             for box in incoming:
                 self.relay(box, BY_TRUNK, route)
+
+    def _forget_untrusted(self) -> None:
+        """A PBX that the plan has stopped trusting may answer OPTIONS, but its calls get 401."""
+        trusted = self._io.plan.sip.trusted if self._io.plan.sip else ()
+        for box, phone in [each for each in self._relayed.items() if each[1].via == BY_PBX]:
+            if not any(IPv4Address(phone.binding.host) in network for network in trusted):
+                self._remove(box)
 
     def _poll(self, phone: pb.Phone) -> None:
         io, box = self._io, phone.box
