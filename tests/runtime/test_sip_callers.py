@@ -146,7 +146,7 @@ async def twin(tmp_path, monkeypatch):
 
     monkeypatch.setattr(socket, "getaddrinfo", resolve)
     with closing(Edge(tmp_path, "trunk.invalid", incoming=("1298",))) as made:
-        await asyncio.gather(*made.wires._hosts._tasks)
+        await asyncio.gather(*made.wires.hosts._tasks)
         yield made
 
 

@@ -1,5 +1,7 @@
 """Which calls are for another service, and not for the dispatchers."""
 
+from collections.abc import Callable, Collection
+
 from tocsin.plan.addresses import PHONE, parts
 from tocsin.plan.model import Plan
 from tocsin.wire import names
@@ -9,7 +11,10 @@ class Routes:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._control = {parts(line).user for line in plan.alerting.control_lines.values()}
-        self._members = {parts(each)[:2] for each in plan.alerting.addresses()}
+        self.member_hosts: dict[str, set[str]] = {}  # names or addresses, by user
+        for user, host, _ in map(parts, plan.alerting.addresses()):
+            if host:
+                self.member_hosts.setdefault(user, set()).add(host)
 
     def route(self, user: str, dialled: str, via: str) -> tuple[str, str]:
         """The service, if any, and the caller as it knows them. A box always rings the board."""
@@ -19,7 +24,16 @@ class Routes:
         is_control = caller in self._control and via in ("phone", "pbx")
         return self._plan.dial_ins.get(dialled, names.ALERTING if is_control else ""), caller
 
-    def is_member(self, user: str, host: str, dialled: str) -> bool:
-        """A telephone that we ring by its address may call back from it, with no password."""
+    def is_member(
+        self,
+        user: str,
+        host: str,
+        dialled: str,
+        addresses: Callable[[str], Collection[str]] = lambda name: [name],
+    ) -> bool:
+        """A telephone that we ring at a host may call back from it, with no password."""
+        return any(host in addresses(name) for name in self.hosts_of_member(user, dialled))
+
+    def hosts_of_member(self, user: str, dialled: str) -> Collection[str]:
         ours = self._plan.dial_ins.get(dialled) in names.ANNOUNCERS
-        return ours and (user, host) in self._members
+        return self.member_hosts.get(user, ()) if ours else ()

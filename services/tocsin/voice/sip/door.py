@@ -17,7 +17,7 @@ from tocsin.voice.sip.dialog import NO_SUCH_CALL, NOT_ACCEPTABLE, OWN_TAG
 from tocsin.voice.sip.digest import Challenges, Digest, Verdict, digests
 from tocsin.voice.sip.extensions import ALLOW, SUPPORTED, unsupported
 from tocsin.voice.sip.limits import Limits
-from tocsin.voice.sip.message import Address
+from tocsin.voice.sip.message import Address, Message
 from tocsin.voice.sip.refusals import Refusals
 from tocsin.voice.sip.registrar import Registrar, callee
 from tocsin.voice.sip.stack import Request
@@ -72,6 +72,18 @@ class Door:
         if sender and is_call:
             self._note(sender, f"its INVITE could not be read, since {why}", sure)
 
+    def is_early(self, message: Message, source: Address) -> bool:
+        """Whether it is a call that a look-up is about to show to be the trunk's or a member's."""
+        if message.method != "INVITE":
+            return False
+        user, phones = user_of(message.party("from").uri), self._exchange.phones
+        if source in phones.addresses or self._box_called(user) in phones.by_box:
+            return False
+        dialled = identity.dialled(self._exchange, message.uri)
+        if self._vouched(source[0]) or self._is_member(user, source[0], dialled):
+            return False
+        return any(map(self.wires.hosts.is_awaited, self._unfound(user, dialled)))
+
     def on_request(self, request: Request) -> None:
         # Some telephones keep the tag of a challenge, so only one of a dialog's marks a re-INVITE.
         tag = request.message.tag("to")
@@ -90,6 +102,15 @@ class Door:
         if any(IPv4Address(host) in network for network in self._plan.trusted):
             return "pbx"
         return "trunk" if host in self.wires.trunk_hosts else ""
+
+    def _is_member(self, user: str, host: str, dialled: str) -> bool:
+        return self._exchange.routes.is_member(user, host, dialled, self.wires.hosts.addresses)
+
+    def _unfound(self, user: str, dialled: str) -> list[str]:
+        """The hosts that could make this call with no password, and have no known address."""
+        names = [*self._exchange.routes.hosts_of_member(user, dialled)]
+        names += [self._plan.trunk.host] if self._plan.trunk else []
+        return [name for name in names if not self.wires.hosts.addresses(name)]
 
     def _scan(self, datagram: bytes, source: Address) -> tuple[bool, str, bool]:
         """Whether it is a call, which known sender's it seems, and whether surely so."""
@@ -156,7 +177,7 @@ class Door:
                 back = Callee(uri=uri, host=host, port=port)
         else:
             user, via = request.user, "member"
-            if not exchange.routes.is_member(user, host, dialled):
+            if not self._is_member(user, host, dialled):
                 verdict, user, given = self._judge(request)
                 if not (given and verdict == "proved"):
                     self._refuse_unproved(request, verdict)
@@ -202,6 +223,9 @@ class Door:
         elif sender:
             key = key if sender == host else sender
             self._shell.call(self._refusals.expect, key, sender, cause, sure)
+        elif self._unfound(request.user, dialled):
+            cause = "it may be the trunk or a member, whose host's name has not been found"
+            self._shell.call(self._refusals.expect, key, host, cause, False)
 
     def _connect(self, request: Request, user: str, dialled: str, back: Callee, via: str) -> None:
         exchange, call, host = self._exchange, self._shell.call, request.source[0]
@@ -223,6 +247,7 @@ class Door:
             self._note(source, _CAUSES.get(leg[:3], f"it got {leg}") + whose)
             request.reply(leg)
             return
+        leg.on_refused = lambda cause: self._refusals.note(source, cause + whose)
         for_board = not exchange.routes.route(user, dialled, via)[0]
         if objection := self._object(request):
             # It cannot be answered, but somebody has called for help: the seizure stands.

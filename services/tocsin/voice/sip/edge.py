@@ -75,7 +75,7 @@ def _prepare(shell: Shell, exchange: Exchange) -> Callable[[], None]:
         resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     where, door = shell.settings.sip, Door(shell, exchange)
     garbage = partial(door.refused.inc, "malformed")
-    handlers = door.admit, door.on_request, garbage, door.excuse, door.on_unread
+    handlers = door.admit, door.on_request, garbage, door.excuse, door.on_unread, door.is_early
 
     def serve() -> None:
         stack = Stack((where.host, where.port), where.address, *handlers)

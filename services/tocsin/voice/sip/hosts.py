@@ -10,6 +10,7 @@ from ipaddress import IPv4Address
 from tocsin.runtime.lookups import look_up
 
 FRESH_SECONDS, AGAIN_SECONDS = 60, 2  # after an answer, and after none
+AWAITED_SECONDS = 3  # that a call which comes in may wait for a first answer
 MAX_WAITING = 5000  # for one name
 MAX_ADDRESSES = 32
 
@@ -18,6 +19,7 @@ class Hosts:
     def __init__(self) -> None:
         self._known: dict[str, tuple[list[str], float]] = {}  # addresses, and when they were found
         self._waiting: dict[str, list[Callable[[list[str]], object]]] = {}
+        self._first_asked: dict[str, float] = {}
         self._tasks: set[asyncio.Task[None]] = set()
 
     def addresses(self, name: str) -> list[str]:
@@ -27,9 +29,16 @@ class Hosts:
         addresses, found_at = self._known.get(name, ([], -FRESH_SECONDS))
         if name not in self._waiting and time.monotonic() - found_at >= FRESH_SECONDS:
             self._waiting[name] = []
+            self._first_asked.setdefault(name, time.monotonic())
             self._tasks.add(task := asyncio.create_task(self._look_up(name)))
             task.add_done_callback(self._tasks.discard)
         return addresses
+
+    def is_awaited(self, name: str) -> bool:
+        """Whether its first look-up is open, and may end soon."""
+        if self.addresses(name) or name in self._known:
+            return False
+        return time.monotonic() - self._first_asked[name] < AWAITED_SECONDS
 
     def find(self, name: str, then: Callable[[list[str]], object]) -> None:
         addresses = self.addresses(name)

@@ -62,10 +62,14 @@ class Stack:
         on_garbage: Callable[[], object],
         excuse: Callable[[bytes, Address], bool] = lambda *_: False,
         on_unread: Callable[[bytes, Address, str], object] = lambda *_: None,
+        is_early: Callable[[Message, Address], bool] = lambda *_: False,
     ) -> None:
-        """`excuse` may let in what `admit` did not, and `on_unread` is told why garbage was."""
+        """`excuse` may let in what `admit` did not, and `on_unread` is told why garbage was.
+
+        A request that `is_early` gets no response, so that its sender sends it again.
+        """
         self._admit, self._on_request, self._on_garbage = admit, on_request, on_garbage
-        self._excuse, self._on_unread = excuse, on_unread
+        self._excuse, self._on_unread, self._is_early = excuse, on_unread, is_early
         self._loop = asyncio.get_running_loop()
         self._listening = Recent[int]()  # the port in each source's Via, where that is another
         with ExitStack() as undo:
@@ -131,6 +135,8 @@ class Stack:
         try:
             message = Message(data)
             if not message.status:
+                if self._is_early(message, source):
+                    return
                 self._note_port(message, source)
             self._manager.receive(message, data, source)
         except Exception as error:

@@ -27,6 +27,7 @@ from tocsin.wire.voice_pb2 import Farewell
 
 FAREWELL_SECONDS = (0, 0.3, 0.7)  # nobody hears whether it arrived, so it goes three times
 DIALS_AT_ONCE = 4
+EARLY_NAMES = 100  # of members' hosts, looked up at the start, since each takes a thread
 POLLED_ADDRESSES = 4  # of one host, any of which may answer for it
 # A waiting call is answered, and hears our own ringing, before its INVITE expires or a proxy or
 # PBX on the way gives up, as some do after a minute.
@@ -93,12 +94,14 @@ class Wires:
         self._queued: deque[tuple[Order, list[Address]]] = deque()
         self._missed = Recent[Order]()  # by leg, while its caller tries again in another form
         self._open_ports = 0
-        self._hosts = Hosts()
+        self.hosts = Hosts()
         _ = self.trunk_hosts  # so that they are known before they are needed
+        for name in sorted(set[str]().union(*exchange.routes.member_hosts.values()))[:EARLY_NAMES]:
+            self.hosts.addresses(name)
 
     @property
     def trunk_hosts(self) -> list[str]:
-        return self._hosts.addresses(self._trunk.host) if self._trunk else []
+        return self.hosts.addresses(self._trunk.host) if self._trunk else []
 
     def accept(self, request: Request, leg: str, for_board: bool = True) -> None:
         wire = _Wire(self, leg, hosts_of(request.source[0], request.contact), request.sdp)
@@ -202,7 +205,7 @@ class Wires:
             (trunk.host, trunk.port) if trunk and not callee.host else (callee.host, callee.port)
         )
         guard = self._shell.node.guard
-        self._hosts.find(host, lambda found: guard(then, order, [(each, port) for each in found]))
+        self.hosts.find(host, lambda found: guard(then, order, [(each, port) for each in found]))
 
     def _poll(self, order: Order, peers: list[Address]) -> None:
         assert order.callee
@@ -263,7 +266,7 @@ class Wires:
         if not (dialog.over or dialog.response):
             assert wire.order and wire.order.callee
             name = wire.order.callee.host or (self._trunk.host if self._trunk else "")
-            self._hosts.demote(name, dialog.peer[0])
+            self.hosts.demote(name, dialog.peer[0])
             dialog.end("408 Request Timeout")
             self.try_next(wire, 408, [], "no answer")
 
