@@ -182,7 +182,7 @@ def test_time_off_duty_outlasts_a_restart_and_runs_out():
     rig.alert_order("duty", duty=Duty(member="ann", on=False, until_ms=until))
     rig.restart(names.ALERTING)
     rig.run(1)
-    rig.alert()
+    rig.alert(), rig.pick_up("bob", "1")
     rig.run(20)
     rig.alert("a2")
     assert (rig.members()["ann"], rig.members(alert="a2")["ann"]) == ("off_duty", "trying")

@@ -46,6 +46,7 @@ class Alerts:
         self.feed, self._deliveries = AlertFeed(io), Feed(io, names.DELIVERIES_TOPIC, quiet=True)
         self.files = Files(io, self.feed)
         self.on_end: Callable[[Live], object] = lambda _: None
+        roster.on_change = self._touch_all
         self._fire_line = View(io, names.FIRE_LINE, pb.FireLineState, self._on_fire_line)
         counter = io.metrics.counter
         self._begun = counter("tocsin_alerts_total", "Alerts begun", "sort", (REAL, TEST, DRILL))
@@ -139,6 +140,7 @@ class Alerts:
         """Before the couriers' flush, since it may give them more to do."""
         for live in [each for each in self._tracks.changed if each.alert.id in self.live]:
             turnout.count(live)
+            self._call_latecomers(live)
             while self._is_short(live) and self._escalate(live):
                 turnout.count(live)
             live.alert.short = self._is_short(live) or turnout.needs_help(live)
@@ -198,6 +200,20 @@ class Alerts:
         """By id, since an announcer that held its alert would keep both, and the speech, alive."""
         if live := self.live.get(alert):
             self._tracks.touch(live)
+
+    def _touch_all(self) -> None:
+        for live in self.live.values():
+            self._tracks.touch(live)
+
+    def _call_latecomers(self, live: Live) -> None:
+        alert = live.alert
+        if alert.kind != REAL or turnout.missing(alert) <= 0:
+            return
+        if latecomers := self._roster.come_on_duty(alert, live.deliveries):
+            for each in latecomers:
+                self._io.log("on duty, and too few are coming", alert=alert.id, member=each.name)
+                self._tracks.put_on_duty(live, each)
+            turnout.count(live)
 
     def _await_turnout(self, live: Live) -> None:
         io, alert = self._io, live.alert

@@ -1,6 +1,6 @@
 """Who is on duty, whom an alert of a group goes to, and when a group's test is due."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -20,6 +20,11 @@ class Roster:
         self._io, self._plan = io, io.plan.alerting
         self._duties: dict[str, pb.Duty] = {}  # in place of the lists' word, by name
         self.feed = Feed(io, names.DUTY_TOPIC, quiet=True)
+        self.on_change: Callable[[], object] = lambda: None
+        self._listed_on = {
+            name: {_who(self._to_member(each)) for each in group.members if each.on_duty}
+            for name, group in self._plan.groups.items()
+        }
 
     def start(self, state: Mapping[str, bytes]) -> None:
         for body in under(_KEY, state).values():
@@ -48,9 +53,23 @@ class Roster:
                     path.address = "" if alert.kind == DRILL else path.address
                 yield made
 
+    def come_on_duty(self, alert: pb.Alert, deliveries: Sequence[pb.Delivery]) -> list[pb.Delivery]:
+        """Those whom it passed over that are on duty, unless it called them for another group."""
+        lists = [self._listed_on.get(group, ()) for group in alert.groups]
+        back = {
+            _who(each): each
+            for each in deliveries
+            if each.off_duty and self._is_on(each.name, any(_who(each) in on for on in lists))
+        }
+        called = {_who(each) for each in deliveries if not each.off_duty} if back else ()
+        return [each for who, each in back.items() if who not in called]
+
+    def _is_on(self, name: str, listed_on: bool) -> bool:
+        duty = self._duties.get(name)
+        return duty.on if duty and not self._is_over(duty) else listed_on
+
     def _to_member(self, member: Member) -> pb.Delivery:
-        duty = self._duties.get(member.name)
-        on_duty = duty.on if duty and not self._is_over(duty) else member.on_duty
+        on_duty = self._is_on(member.name, member.on_duty)
         paths = [pb.Path(kind="sip", address=member.sip)] if member.sip else []
         paths += [pb.Path(kind="notify", address=url) for url in member.notify]
         return pb.Delivery(name=member.name, off_duty=not on_duty, paths=paths)
@@ -76,6 +95,7 @@ class Roster:
     def _state(self, name: str, body: bytes | None) -> None:
         self._io.put(_KEY + name, body)
         self.feed.set(name, body)
+        self.on_change()
 
 
 def _who(delivery: pb.Delivery) -> tuple[str, ...]:

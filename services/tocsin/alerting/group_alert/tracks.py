@@ -70,6 +70,15 @@ class Tracks:
             if track.path.state in (WAITING, TRYING) or track.path.jack:
                 self.couriers[track.path.kind].send(track)
 
+    def put_on_duty(self, live: Live, delivery: pb.Delivery) -> None:
+        """One who has answered or called back already is not called."""
+        delivery.off_duty = False
+        self.touch(live, delivery.index)
+        for track in live.tracks[delivery.index]:
+            if track.path.state == STOPPED and not delivery.response:
+                self._set(track, WAITING)
+                self.couriers[track.path.kind].send(track)
+
     def touch(self, live: Live, index: int | None = None) -> None:
         self.changed[live] = None
         live.changed.update(() if index is None else (index,))

@@ -31,9 +31,9 @@ def is_short(live: Live, late: bool) -> bool:
     if alert.kind != REAL:
         return False
     if alert.needed or any(not each.outlet for each in live.deliveries):
-        missing = _missing(alert)
+        wanted = missing(alert)
         overdue = late and bool(alert.needed or not alert.turnout.reached)
-        return missing > 0 and (overdue or _hopeful(live) < missing)
+        return wanted > 0 and (overdue or _hopeful(live) < wanted)
     outlets = [path for each in live.deliveries for path in _broadcasts(each)]
     heard = any(path.state == REACHED or path.heard_at for path in outlets)
     return not heard and (late or not any(map(_is_broadcast, outlets)))
@@ -43,7 +43,7 @@ def needs_help(live: Live) -> bool:
     """It has escalated, and its own group cannot make up what is still missing."""
     alert = live.alert
     has_members = any(not each.outlet for each in live.deliveries)
-    return len(alert.groups) > 1 and has_members and _hopeful(live, alert.group) < _missing(alert)
+    return len(alert.groups) > 1 and has_members and _hopeful(live, alert.group) < missing(alert)
 
 
 def complaint(live: Live) -> str:
@@ -58,10 +58,19 @@ def complaint(live: Live) -> str:
     else:
         what = f"the alert of {alert.group} has reached nobody"
     called = f"; {' and '.join(alert.groups[1:])} called too" if len(alert.groups) > 1 else ""
-    return f"{what}{called} ({' '.join(alert.text.split())[:MAX_QUOTED_CHARS]})"
+    return f"{what}{called} ({_quoted(alert.text)})"
 
 
-def _missing(alert: pb.Alert) -> int:
+def _quoted(text: str) -> str:
+    """A long one is cut between words, unless its first word is itself too long."""
+    text = " ".join(text.split())
+    if len(text) <= MAX_QUOTED_CHARS:
+        return text
+    words = text[: MAX_QUOTED_CHARS + 1].rpartition(" ")[0] or text[:MAX_QUOTED_CHARS]
+    return f"{words.rstrip(',;:.')}..."
+
+
+def missing(alert: pb.Alert) -> int:
     """Even a group that needs no number needs somebody."""
     return max(alert.needed, 1) - alert.turnout.coming
 
