@@ -94,6 +94,8 @@ def test_a_failing_address_is_retried_and_alarmed_and_a_hanging_one_delays_no_ot
     rig.close("mains")
     rig.run(14)
     assert ("extension_failed", "alarm-panel-notify-2") in rig.alarms() and 3 <= rig.tries <= 6
+    said = rig.node(PANEL).io.alarms["extension_failed", "alarm-panel-notify-2"].text
+    assert said.startswith("alarms are not being sent out to address 2 in the plan's notify")
     rig.b = None
     rig.run(10)
     rig.damage("1024", "open")

@@ -11,6 +11,8 @@ from functools import partial
 from types import SimpleNamespace
 
 import pytest
+from aiohttp import web
+from aiohttp.test_utils import RawTestServer
 
 from tests import needs
 from tests.system.hung_servers import NeverAccepts, Server, dripping
@@ -99,6 +101,19 @@ async def test_a_server_that_works_waits_for_no_hang_of_any_kind(kept, stuck_nam
     await until(lambda: len(stuck_names) == 40)
     assert await asyncio.wait_for(notify(kept(dripping()).url("ok")), PATIENCE)
     assert not any(each.done() for each in hung)
+
+
+async def test_a_slow_server_is_waited_for_unless_the_url_or_our_deadline_is_shorter(monkeypatch):
+    async def slow(request):
+        await asyncio.sleep(0.4)
+        return web.Response()
+
+    monkeypatch.setattr("apprise.URLBase.socket_read_timeout", 0.05)  # in place of its 4 s
+    async with RawTestServer(slow) as server:
+        url = f"json://127.0.0.1:{server.port}/"
+        assert await notify(url)
+        hurried = notify(f"{url}?rto=0.05"), notify(url, notify_time_out=0.05)
+        assert await asyncio.gather(*hurried) == [False, False]
 
 
 async def test_a_url_cannot_call_a_failure_a_success_or_retry_by_itself(kept):

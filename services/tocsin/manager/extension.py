@@ -93,7 +93,12 @@ class Extension:
         address.try_at = io.now + wait
         io.log(f"{address.source} failed: trying again in {wait:g} s", "warning")
         if address.failures >= ALARM_AFTER_TRIES:
-            io.alarm(ALARM, address.source, SEVERITY_MINOR, f"{address.source} keeps failing")
+            self._complain(address, "keeps failing")
+
+    def _complain(self, address: _Address, what: str) -> None:
+        which = f"address {self._addresses.index(address) + 1} in the plan's notify list"
+        text = f"alarms are not being sent out to {which}: it {what}"
+        self._io.alarm(ALARM, address.source, SEVERITY_MINOR, text)
 
     def _review(self) -> None:
         io, watch = self._io, self._watch
@@ -127,7 +132,7 @@ class Extension:
                 self._due.append(self._notice(address, unsent))
             elif address.out and io.now - address.try_at > 2 * io.timers.notify_time_out:
                 # The edge cannot end a name look-up, so this try may never be counted as failed.
-                io.alarm(ALARM, address.source, SEVERITY_MINOR, f"{address.source} does not answer")
+                self._complain(address, "does not answer")
 
     def _notice(self, address: _Address, alarms: Mapping[str, Alarm]) -> Notice:
         texts = [alarm.text for alarm in alarms.values()]

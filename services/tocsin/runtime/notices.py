@@ -8,6 +8,7 @@ sockets, which ends its thread.
 import asyncio
 import logging
 import os
+import re
 import resource
 import socket
 import sys
@@ -18,6 +19,9 @@ from functools import cache
 from typing import Any
 
 from tocsin.runtime.shell import Shell
+
+READ_SECONDS = 10  # Apprise's 4 would fail a slow server that has taken it, and so repeat it
+_OWN_READ_LIMIT = re.compile(r"(?i)[?&;]rto=")
 
 
 class _Sending(threading.Thread):
@@ -100,6 +104,8 @@ def send(url: str, title: str, body: str, kind: str) -> bool:
     for plugin in sender:
         # A URL may ask for retries, which would jump our queue, or call a failure a success.
         plugin.retry, plugin.optional = 0, False
+        if not _OWN_READ_LIMIT.search(url):
+            plugin.socket_read_timeout = max(plugin.socket_read_timeout, READ_SECONDS)
     how = apprise.NotifyType(kind), apprise.NotifyFormat.TEXT
     return bool(sender.notify(body, title, notify_type=how[0], body_format=how[1]))
 
