@@ -10,6 +10,7 @@ from tocsin.console import present_plant
 from tocsin.plan.telephony import Telephony, Trunk
 from tocsin.wire import plant_pb2 as pb
 from tocsin.wire.reporting_pb2 import Loop
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 UNSUPERVISED = "unsupervised", NORTH
 NOTICED = 3 * POLL + 0.5
@@ -191,6 +192,72 @@ def test_a_telephone_whose_box_has_left_the_list_rings_with_its_last_location_an
     assert rig.run(2, lambda: rig.suffixes(call["id"]) == ["A"])
     rig.remove_phone("1000")
     assert rig.run(2, lambda: rig.alarms() <= {UNSUPERVISED})
+
+
+def test_a_pbxs_box_that_leaves_the_list_and_returns_is_still_known_and_watched():
+    rig = PhonesRig(plan := real_town())
+    uri = behind_pbx(rig)
+    (north,) = plan.line_sets
+    rig.replan(replace(plan, line_sets=(replace(north, boxes=north.boxes[1:]),)))
+    rig.run(2 * POLL)
+    assert ("phone_without_box", "1000") in rig.alarms()
+    rig.end(rig.dial("1000", "pbx"))
+    assert "Corner 1000" in rig.board()[0]["location"]
+    rig.release_all()
+    rig.replan(plan)
+    rig.answers[uri] = None
+    assert rig.run(POLL + NOTICED, lambda: ("line_open", "1000") in rig.alarms())
+
+
+def test_a_box_that_returns_to_the_list_without_its_telephone_is_unsupervised():
+    rig = PhonesRig(plan := real_town())
+    rig.give_phone("1000")
+    (north,) = plan.line_sets
+    rig.replan(replace(plan, line_sets=(replace(north, boxes=north.boxes[1:]),)))
+    rig.remove_phone("1000")
+    rig.replan(plan)
+    assert not rig.box("1000")["supervised"]
+
+
+def test_a_trunk_that_is_silent_is_an_alarm_and_a_major_one_if_it_has_ever_answered():
+    rig = PhonesRig(real_town(sip=Telephony(trunk=Trunk("trunk.invalid")), registration=5))
+    for severity in ("minor", "major"):
+        rig.answers["sip:trunk.invalid"] = None
+        rig.restart("sip")
+        assert rig.run(POLL + NOTICED, lambda: ("outside_trunk", "sip") in rig.alarms())
+        assert rig.alarm("outside_trunk:sip")["severity"] == severity
+        rig.answers["sip:trunk.invalid"] = 405
+        assert rig.run(2 * POLL, lambda: ("outside_trunk", "sip") not in rig.alarms())
+        rig.run(0.1)
+
+
+def test_while_sips_port_is_shut_its_boxes_are_unknown_and_no_telephone_is_blamed():
+    rig = PhonesRig()
+    rig.answers[rig.give_phone("1000")] = None
+    rig.call("sip", lambda: rig.exchange.io.alarm("sip_unavailable", "sip", SEVERITY_MAJOR, "shut"))
+    rig.run(2 * NOTICED)
+    assert (rig.box("1000")["supervised"], rig.box("1000")["fault"]) == (False, None)
+
+
+def test_a_telephone_that_cannot_register_for_its_password_is_said_to():
+    rig = PhonesRig(real_town(registration=5))
+    rig.give_phone("1000", register=False)
+    rig.call("sip", lambda: rig.exchange.phones.refused("1000"))
+    rig.run(6)
+    assert rig.text("line_open").endswith("is not registered: it gives a wrong password")
+
+
+def test_the_alarm_about_a_refused_call_outlasts_a_restart_but_not_its_time():
+    rig = PhonesRig()
+    rig.call("sip", lambda: rig.exchange.refusals.note("1000", "its password is wrong"))
+    rig.run(0.1)
+    rig.restart("sip")
+    rig.run(6)
+    assert "Corner 1000" in rig.text("call_refused")
+    rig.kill("sip")
+    rig.clocks["sip"].offset += 900
+    rig.start("sip")
+    assert rig.run(11, lambda: ("call_refused", "1000") not in rig.alarms())
 
 
 def test_a_retired_boxs_telephone_rings_even_before_the_exchange_has_heard_of_it():

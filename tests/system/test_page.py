@@ -20,7 +20,7 @@ simulate = true
 headquarters = [{ name = "fire", positions = ["fire-1", "fire-2"] }, { name = "police" }]
 concentrator = [{ name = "north", boxes = "north.csv" }]
 direct_lines = [{ name = "south", boxes = "south.csv" }]
-timers = { delayed_answer = 600, hung = 120, position_grace = 8 }
+timers = { delayed_answer = 600, hung = 120, position_grace = 8, permanent_signal = 3600 }
 """
 # Notes what the page plays, without changing it.
 OVERHEAR = """

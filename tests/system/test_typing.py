@@ -113,6 +113,8 @@ def test_no_sentence_works_a_call_wherever_the_focus_was_left(page, town):
     hand, position = region(page, "Call in hand"), page.get_by_role("combobox", name="Position")
     first, second = town.ring("1013"), town.ring("1014")
     expect(key(page, "Answer box 1014")).to_be_visible()
+    type_at_once(page, "Thanks")
+    assert page.evaluate("sent") == []
     key(hand, "Answer").click()
     expect(page.locator(".display")).to_have_text("1013")
     type_astray(page, 0)

@@ -1,6 +1,7 @@
 """`tocsin phone`, which works through a running town."""
 
 import json
+import sys
 from typing import Annotated
 from urllib.parse import quote
 
@@ -25,7 +26,11 @@ def add(
     as_json: Json = False,
 ) -> None:
     """Make a box's SIP password and print it. It cannot be shown again."""
+    working = {each["box"] for each in ask_json(data, "GET", "/phones") if each["expires"]}
     login = ask_json(data, "PUT", _path(box), auto_answer=auto_answer)
+    if login["user"] in working:
+        cause = f"the telephone of {login['user']} cannot call until it is given this password"
+        print(f"Warning: {cause}", file=sys.stderr)
     if server := DataDir(data).read_run().sip:
         login["server"] = server
     lines = (f"{name:10}{value}" for name, value in login.items())
@@ -39,6 +44,7 @@ def list_phones(data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
     lines = [
         f"{each['box']:12}  {each['state']:14}{each['address'] or ''}"
         + ("" if each["listed"] else "  (no box in the list)")
+        + "  (wrong password)" * each["wrong_password"]
         for each in found
     ]
     print(json.dumps(found, indent=2) if as_json else "\n".join(lines) or "No box has a telephone.")

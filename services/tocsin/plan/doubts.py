@@ -42,10 +42,10 @@ def reached(line_sets: Sequence[LineSet]) -> set[str]:
     return {hq.name for lines in line_sets for reach in _reaches(lines) for hq in reach}
 
 
-def line_set_doubts(lines: LineSet) -> Iterator[str]:
+def line_set_doubts(lines: LineSet, has_fire: bool = True) -> Iterator[str]:
     reaches = _reaches(lines)
     fireless = [n for n, reach in enumerate(reaches) if all(hq.service != "fire" for hq in reach)]
-    if fireless:
+    if fireless and has_fire:
         groups = f"line group{'s' * (len(fireless) > 1)} {spans(fireless)} of "
         yield (
             f"no fire headquarters is in reach of {groups * (len(fireless) < len(reaches))}"

@@ -68,12 +68,13 @@ def build_plan(document: Document, ids: BoxIds | None = None) -> Plan:
     )
 
     line_sets = []
+    has_fire = any(hq.service == "fire" for hq in known.values())
     warnings = list(settled.warnings)
     for at, section in sections.items():
         lines = _line_set(document, at, section, known, settled.by_set[section.name])
         line_sets.append(lines)
         warnings += lists[section.name].warnings
-        warnings += (document.warning(at, doubt) for doubt in line_set_doubts(lines))
+        warnings += (document.warning(at, doubt) for doubt in line_set_doubts(lines, has_fire))
     warnings += _plan_warnings(document, file, line_sets)
     boxes = {box.id for lines in line_sets for box in lines.boxes}
     radio = build_radio(document, file)

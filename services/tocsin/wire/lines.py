@@ -29,7 +29,8 @@ TRUNK_DEFECTS = ("open", "high_resistance")
 # How an edge watches a line.
 BY_TELEPHONE, BY_PBX, BY_TRUNK, BY_EDGE, BY_NOBODY = "telephone", "pbx", "trunk", "edge", "nobody"
 WATCHES = BY_TELEPHONE, BY_PBX, BY_TRUNK, BY_EDGE, BY_NOBODY
-UNREGISTERED = "unregistered"
+UNREGISTERED, WRONG_PASSWORD = "unregistered", "wrong_password"  # why a telephone is open
+SIP_UNAVAILABLE = "sip_unavailable"  # the alarm of an exchange that no telephone can reach
 # Outages that are no fault of a line, and count only in its availability.
 SERVICE_DOWN, UNSUPERVISED = "service_down", "unsupervised"
 

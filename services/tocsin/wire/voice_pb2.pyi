@@ -18,7 +18,7 @@ class Callee(_message.Message):
     def __init__(self, uri: _Optional[str] = ..., host: _Optional[str] = ..., port: _Optional[int] = ...) -> None: ...
 
 class Phone(_message.Message):
-    __slots__ = ("box", "digest", "auto_answer", "binding", "expires_ms", "silent", "added_ms", "location", "via", "reached", "unknown")
+    __slots__ = ("box", "digest", "auto_answer", "binding", "expires_ms", "silent", "added_ms", "location", "via", "reached", "unknown", "wrong_password")
     BOX_FIELD_NUMBER: _ClassVar[int]
     DIGEST_FIELD_NUMBER: _ClassVar[int]
     AUTO_ANSWER_FIELD_NUMBER: _ClassVar[int]
@@ -30,6 +30,7 @@ class Phone(_message.Message):
     VIA_FIELD_NUMBER: _ClassVar[int]
     REACHED_FIELD_NUMBER: _ClassVar[int]
     UNKNOWN_FIELD_NUMBER: _ClassVar[int]
+    WRONG_PASSWORD_FIELD_NUMBER: _ClassVar[int]
     box: str
     digest: str
     auto_answer: bool
@@ -41,7 +42,18 @@ class Phone(_message.Message):
     via: str
     reached: bool
     unknown: bool
-    def __init__(self, box: _Optional[str] = ..., digest: _Optional[str] = ..., auto_answer: _Optional[bool] = ..., binding: _Optional[_Union[Callee, _Mapping]] = ..., expires_ms: _Optional[int] = ..., silent: _Optional[bool] = ..., added_ms: _Optional[int] = ..., location: _Optional[str] = ..., via: _Optional[str] = ..., reached: _Optional[bool] = ..., unknown: _Optional[bool] = ...) -> None: ...
+    wrong_password: bool
+    def __init__(self, box: _Optional[str] = ..., digest: _Optional[str] = ..., auto_answer: _Optional[bool] = ..., binding: _Optional[_Union[Callee, _Mapping]] = ..., expires_ms: _Optional[int] = ..., silent: _Optional[bool] = ..., added_ms: _Optional[int] = ..., location: _Optional[str] = ..., via: _Optional[str] = ..., reached: _Optional[bool] = ..., unknown: _Optional[bool] = ..., wrong_password: _Optional[bool] = ...) -> None: ...
+
+class RefusedCall(_message.Message):
+    __slots__ = ("text", "sure", "at_ms")
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    SURE_FIELD_NUMBER: _ClassVar[int]
+    AT_MS_FIELD_NUMBER: _ClassVar[int]
+    text: str
+    sure: bool
+    at_ms: int
+    def __init__(self, text: _Optional[str] = ..., sure: _Optional[bool] = ..., at_ms: _Optional[int] = ...) -> None: ...
 
 class PhoneChange(_message.Message):
     __slots__ = ("request", "phone")

@@ -19,7 +19,7 @@ _CALLS = {
     "Extension": """headquarters:text? number:text? state:ringing|connected|ended position:text?
         cause:text?""",
     "Phone": """box state:registered|silent|unregistered|behind_pbx|unknown listed:bool
-        location:text? address:text? expires:time? auto_answer:bool""",
+        location:text? address:text? expires:time? wrong_password:bool auto_answer:bool""",
     "PhoneLogin": "user password realm",
     "Recording": "call ended:time seconds:number",
     "Again": "cause:transfer|vanished position at:time",

@@ -2,6 +2,7 @@
 
 import secrets
 import time
+from collections.abc import Container
 
 from aiohttp import web
 
@@ -16,6 +17,7 @@ from tocsin.console.routes.plant_paths import find_box
 from tocsin.plan.numbers import box_id
 from tocsin.wire import audio, names
 from tocsin.wire import voice_pb2 as pb
+from tocsin.wire.lines import SIP_UNAVAILABLE
 
 MAX_PLAYING = 8  # downloads at once, on one console
 
@@ -38,7 +40,8 @@ class PhoneRoutes:
         require_telephones(self._gateway)
         found = await pages(self._gateway, names.SIP, pb.PhoneQuery())
         hidden = () if request[PRINCIPAL].may("dispatcher") else self._gateway.plan.named_phones
-        shown = (self._phone(pb.Phone.FromString(each)) for each in found)
+        alarms = self._gateway.desk.watch.standing()
+        shown = (self._phone(pb.Phone.FromString(each), alarms) for each in found)
         return await tables.as_json(
             p | {"address": None} if p["box"] in hidden else p for p in shown
         )
@@ -105,9 +108,10 @@ class PhoneRoutes:
             return name
         return find_box(self._gateway, request, retired=retired).box.id
 
-    def _phone(self, phone: pb.Phone) -> present.Json:
+    def _phone(self, phone: pb.Phone, alarms: Container[str]) -> present.Json:
         bound, listing = phone.HasField("binding"), self._gateway.desk.plant.boxes.find(phone.box)
-        answering = "unknown" if phone.unknown else "behind_pbx" if phone.via else "registered"
+        unknown = phone.unknown or f"{SIP_UNAVAILABLE}:{names.SIP}" in alarms
+        answering = "unknown" if unknown else "behind_pbx" if phone.via else "registered"
         is_named = phone.box in self._gateway.plan.named_phones
         return {
             "box": phone.box,
@@ -116,6 +120,7 @@ class PhoneRoutes:
             "state": "unregistered" if not bound else "silent" if phone.silent else answering,
             "address": f"{phone.binding.host}:{phone.binding.port}" if bound else None,
             "expires": present.moment(phone.expires_ms),
+            "wrong_password": phone.wrong_password,
             "auto_answer": phone.auto_answer,
         }
 

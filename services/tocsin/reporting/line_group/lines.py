@@ -48,14 +48,12 @@ class Lines:
         self.numbers = dict(pb.Numbers.FromString(state.get(_NUMBERS, b"")).by_box)
         self._list()
         for line in sorted(saved_lines(state), key=lambda line: line.call.seized_at_us):
+            before, is_listed = line.SerializeToString(), self._place(line)
+            if not is_listed and (body := line.SerializeToString()) != before:
+                self._io.put(_LINE + line.box, body)  # or it would come back as it was
             # One that has left the plan may yet have a call that was accepted, or trouble to end.
             # One that was retired may come back, with a closure that is not a new call.
-            if (
-                self._place(line)
-                or live_call(line)
-                or line.trouble.kind
-                or self.book.find(line.box)
-            ):
+            if is_listed or live_call(line) or line.trouble.kind or self.book.find(line.box):
                 self.by_box[line.box] = line
                 self._index(line)
                 self.feeds.state(line, line.SerializeToString())
@@ -147,6 +145,8 @@ class Lines:
         if line.box in self.boxes:
             line.index = self._indexes[line.box]
             line.number = line.number if live_call(line) else self.numbers[line.box]
+            if line.edge == names.SIP and names.SIP not in self._io.roster:
+                line.fault = line.failed_test = ""  # which nothing would ever clear
         else:
             line.fault = line.failed_test = line.locked_by = ""
             if line.supervision.by:

@@ -11,7 +11,7 @@ from tocsin.reporting.line_group.supervision import Supervision
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import FAULTS, UNREGISTERED, WATCHES, live_call, locked_out
+from tocsin.wire.lines import FAULTS, UNREGISTERED, WATCHES, WRONG_PASSWORD, live_call, locked_out
 
 MAX_LIFT_CHARS, MAX_UNLISTED_CHARS = 100, 1000
 FAULTS_AT_ONCE = 25
@@ -39,7 +39,11 @@ class Loops:
         io = self._io
         if len(loop.lift) > MAX_LIFT_CHARS or loop.fault not in ("", *FAULTS):
             raise ValueError(f"{edge} sent a loop with too long a name or an unknown fault")
-        if loop.watch not in ("", *WATCHES) or loop.fault_detail not in ("", UNREGISTERED):
+        if loop.watch not in ("", *WATCHES) or loop.fault_detail not in (
+            "",
+            UNREGISTERED,
+            WRONG_PASSWORD,
+        ):
             raise ValueError(f"{edge} sent a loop with an unknown watch or detail")
         if loop.unlisted and len(loop.box) + len(loop.unlisted) > MAX_UNLISTED_CHARS:
             raise ValueError(f"{edge} sent a loop with too long a location")

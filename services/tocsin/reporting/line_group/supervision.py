@@ -8,9 +8,9 @@ from tocsin.reporting.line_group.lines import Lines
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import BY_EDGE, BY_NOBODY, SERVICE_DOWN, UNSUPERVISED
+from tocsin.wire.lines import BY_EDGE, BY_NOBODY, SERVICE_DOWN, SIP_UNAVAILABLE, UNSUPERVISED
 from tocsin.wire.plant_pb2 import Outage
-from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
+from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, Heartbeat
 
 RUNNING_BEATS = 10  # between notes on disk that the line group is running
 NAMED_BOXES = 3
@@ -26,8 +26,9 @@ class Supervision:
         self._edges: set[str] = set()
         self._counted: tuple[object, ...] | None = None  # what the count was made from
         self._unsupervised = 0
+        self._sip_served_at = 0.0
         if names.SIP in io.roster:
-            io.follow(names.SIP)
+            io.watch(names.SIP, Heartbeat, self._on_sip_beat)
         io.metrics.gauge(
             "tocsin_lines_unsupervised",
             "Lines whose failure nothing would notice",
@@ -73,6 +74,15 @@ class Supervision:
     def _now_ms(self) -> int:
         return int(self._io.wall * 1000)
 
+    def _on_sip_beat(self, _: str, beat: Heartbeat) -> None:
+        """With its port shut, it is of no more use to a telephone than when it is dead."""
+        if all(alarm.kind != SIP_UNAVAILABLE for alarm in beat.alarms):
+            self._sip_served_at = self._io.now
+
+    def _silent_for(self, edge: str) -> float:
+        io = self._io
+        return io.now - self._sip_served_at if edge == names.SIP else io.silent_for(edge)
+
     def _note_running(self) -> None:
         self._io.put(_RUNNING, b"%d" % self._now_ms)
 
@@ -85,7 +95,7 @@ class Supervision:
         io = self._io
         for edge in sorted(self._edges):
             if self._is_silent(edge) and edge not in self.silent:
-                heard_ms = self._now_ms - int(io.silent_for(edge) * 1000)
+                heard_ms = self._now_ms - int(self._silent_for(edge) * 1000)
                 self.silent[edge], self.changed = heard_ms, True
             elif edge in self.silent and not self._is_silent(edge):
                 # With `sip` down no telephone could call. Of another edge, nothing is known.
@@ -101,7 +111,7 @@ class Supervision:
         """An edge from outside the plan sends no heartbeat, but it must answer the line tests."""
         timers = self._io.timers
         limit = timers.silence if edge == names.SIP else 2 * (timers.line_test or 1800)
-        return self._io.silent_for(edge) >= limit
+        return self._silent_for(edge) >= limit
 
     def _count(self) -> None:
         """The lines of `sip` are left out while it is down, which has an alarm of its own."""

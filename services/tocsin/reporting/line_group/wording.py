@@ -1,7 +1,7 @@
 """What an alarm says of a line in trouble."""
 
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import BY_PBX, BY_TELEPHONE, BY_TRUNK, UNREGISTERED
+from tocsin.wire.lines import BY_PBX, BY_TELEPHONE, BY_TRUNK, WRONG_PASSWORD
 
 _FAULTS = {
     "open": "the line to {} is broken (open)",
@@ -27,8 +27,9 @@ def is_telephone(line: pb.Line) -> bool:
 def trouble_text(line: pb.Line, place: str) -> str:
     if line.trouble.kind != "open" or not is_telephone(line):
         return _FAULTS[line.trouble.kind].format(place)
-    if line.fault_detail == UNREGISTERED:
-        return f"the telephone at {place} is not registered"
+    if line.fault_detail:
+        why = ": it gives a wrong password" * (line.fault_detail == WRONG_PASSWORD)
+        return f"the telephone at {place} is not registered{why}"
     return _SILENCES[line.supervision.by].format(place)
 
 

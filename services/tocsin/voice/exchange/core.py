@@ -15,8 +15,10 @@ from tocsin.voice.exchange.legs import Leg, Legs
 from tocsin.voice.exchange.line_tests import LineTests
 from tocsin.voice.exchange.loops import Loops
 from tocsin.voice.exchange.phones import Phones
+from tocsin.voice.exchange.refusals import Refusals
 from tocsin.voice.exchange.routes import Routes
 from tocsin.voice.exchange.strays import Strays, spare_line
+from tocsin.voice.exchange.trunk import TrunkWatch
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.lines import ANSWERED, BY_PBX, HELD, live_call
@@ -53,6 +55,8 @@ class Exchange(Core):
         self._lifts = loops.lifts
         self.phones = Phones(io, self.legs, loops, self.book)
         self._strays: Strays = Strays(io, self.book, self.phones)
+        self.refusals = Refusals(io, self.book, self.phones)
+        self._trunk = TrunkWatch(io, self.legs)
         self._circuits = Circuits(io, self.legs, loops, self.phones, self._views)
         self._circuits.unlisted = self._strays.location
         self._cords = Cords(io, self.legs, self._circuits, self._calls)
@@ -67,7 +71,8 @@ class Exchange(Core):
         io.on(pb.Mouth, lambda console, mouth: self.on_mouth(console, mouth))
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        for part in (self.book, self.legs, self.phones, self._circuits, self._cords):
+        calls = self._circuits, self._cords
+        for part in (self.book, self.legs, self.phones, self.refusals, self._trunk, *calls):
             part.start(state)
         self.io.every("sweep", self.io.timers.heartbeat, self._sweep)
 
@@ -117,7 +122,8 @@ class Exchange(Core):
         """Set the box that the call rings as, and give its line set. "" if no line is free."""
         loop, in_use = kept.loop, self._circuits.by_box
         listing = None if via == "trunk" else self.book.find(loop.box)
-        if via != "phone" and (listing is None or (listing.retired and self.plan.incoming)):
+        is_known = via == "phone" or (via == "pbx" and self.phones.watched(loop.box))
+        if not is_known and (listing is None or (listing.retired and self.plan.incoming)):
             free = (box for box in self.plan.incoming if box not in in_use)
             spare = "" if via == "trunk" else spare_line(in_use)
             kept.caller, loop.box = user or "unknown", next(free, spare)

@@ -8,8 +8,8 @@ from tocsin.plan import addresses
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs, Order
-from tocsin.voice.exchange.phones import MISSED_POLLS, Phones
-from tocsin.voice.exchange.polls import is_from_telephone
+from tocsin.voice.exchange.phones import Phones
+from tocsin.voice.exchange.polls import MISSED_POLLS, is_from_telephone
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE

@@ -12,14 +12,14 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.legs import Legs, Order
 from tocsin.voice.exchange.loops import Condition, Loops
-from tocsin.voice.exchange.polls import is_there
+from tocsin.voice.exchange.polls import MISSED_POLLS, can_poll, is_there
+from tocsin.voice.exchange.trunk import route_to
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
-from tocsin.wire.lines import BY_PBX, BY_TELEPHONE, BY_TRUNK, UNREGISTERED
+from tocsin.wire.lines import BY_PBX, BY_TELEPHONE, BY_TRUNK, UNREGISTERED, WRONG_PASSWORD
 from tocsin.wire.manager_pb2 import HistoryPage
 from tocsin.wire.runtime_pb2 import Done
 
-MISSED_POLLS = 2
 LATE_SHARE = 1.1  # of its time that a registration really lasts, since phones renew at the end
 PAGE = 500
 _KEY = "phone/"
@@ -73,6 +73,10 @@ class Phones:
     def watched(self, box: str) -> pb.Phone | None:
         return self.by_box.get(box) or self._relayed.get(box)
 
+    def listed(self) -> list[pb.Phone]:
+        """All but the trunk's lines, which are no telephones."""
+        return [*self.by_box.values(), *(p for p in self._relayed.values() if p.via == BY_PBX)]
+
     def reachable(self, box: str) -> pb.Phone | None:
         phone = self.by_box.get(box)
         return phone if phone and phone.HasField("binding") and not phone.silent else None
@@ -85,9 +89,17 @@ class Phones:
             phone.binding.CopyFrom(binding)
             phone.expires_ms, phone.silent = int((io.wall + seconds) * 1000), False
             self.addresses[binding.host, binding.port] += 1
-            self._missed[box] = 0
+            self._missed[box], phone.wrong_password = 0, False
             self._expire_in(phone, seconds * LATE_SHARE)
         self._save(phone)
+
+    def refused(self, box: str) -> None:
+        """Somebody gave a wrong password in its name. If it is not registered, that may be why."""
+        phone = self.by_box[box]
+        if not (phone.HasField("binding") or phone.wrong_password):
+            phone.wrong_password = True
+            self._io.log("its telephone could not register: wrong password", "warning", box=box)
+            self._save(phone)
 
     def relay(self, box: str, via: str, route: pb.Callee) -> None:
         """Watch a box by the way that its call came, unless it has a telephone of its own."""
@@ -133,9 +145,8 @@ class Phones:
             if box not in incoming:
                 self._remove(box)
         if plan and (trunk := plan.trunk):
-            route = pb.Callee(uri=f"sip:{trunk.host}", host=trunk.host, port=trunk.port)
             for box in incoming:
-                self.relay(box, BY_TRUNK, route)
+                self.relay(box, BY_TRUNK, route_to(trunk))
 
     def _forget_untrusted(self) -> None:
         """A PBX that the plan has stopped trusting may answer OPTIONS, but its calls get 401."""
@@ -147,11 +158,11 @@ class Phones:
     def _poll(self, phone: pb.Phone) -> None:
         io, box = self._io, phone.box
         listing = self._book.find(box)
-        if phone.via and (listing is None or listing.retired):
+        if phone.via == BY_TRUNK and (listing is None or listing.retired):
             self._remove(box)
             return
         io.after(("poll", box), io.timers.phone_poll, partial(self._poll, phone))
-        if phone.HasField("binding"):
+        if phone.HasField("binding") and can_poll(io):
             if self._missed.get(box, 0) >= MISSED_POLLS:
                 self.lost(phone)
             self._missed[box] = self._missed.get(box, 0) + 1
@@ -194,7 +205,8 @@ class Phones:
         watch = phone.via or BY_TELEPHONE
         if not phone.HasField("binding"):
             is_new = ("expiry", box) in self._io.schedule
-            return Condition() if is_new else Condition(watch, "open", UNREGISTERED)
+            why = WRONG_PASSWORD if phone.wrong_password else UNREGISTERED
+            return Condition() if is_new else Condition(watch, "open", why)
         if phone.silent:
             return Condition(watch, "open")
         return Condition() if phone.unknown else Condition(watch)
@@ -241,7 +253,7 @@ class Phones:
 
     def _on_query(self, console: str, query: pb.PhoneQuery) -> None:
         page, end = HistoryPage(request=query.request), query.after + PAGE
-        listed = [*self.by_box.values(), *(p for p in self._relayed.values() if p.via == BY_PBX)]
+        listed = self.listed()
         for phone in islice(listed, query.after, end):
             shown = pb.Phone.FromString(phone.SerializeToString())
             shown.digest = ""

@@ -1,12 +1,19 @@
 """What an answer to OPTIONS says about the telephone that was asked."""
 
-from tocsin.wire.lines import BY_PBX
+from tocsin.runtime.core import Io
+from tocsin.wire.lines import BY_PBX, SIP_UNAVAILABLE
 from tocsin.wire.voice_pb2 import Phone
 
+MISSED_POLLS = 2
 # A proxy gives these in its own name when it cannot reach the telephone. Kamailio uses 477 and 478
 # for a connection that has closed.
 _NOT_DELIVERED = frozenset({408, 430, 477, 478, 482, 483, 500, 502, 503, 504})
 _BUSY, _NOT_FOUND, _UNAVAILABLE = (486, 600), (404, 410, 604), 480
+
+
+def can_poll(io: Io) -> bool:
+    """While our own port is shut, silence says nothing against a telephone."""
+    return (SIP_UNAVAILABLE, io.name) not in io.alarms
 
 
 def is_from_telephone(status: int) -> bool:

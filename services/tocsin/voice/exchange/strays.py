@@ -36,7 +36,7 @@ class Strays:
 
     def review_phones(self) -> None:
         alarms = {}
-        for box in self._phones.by_box:
+        for box in (phone.box for phone in self._phones.listed()):
             listing = self._book.find(box)
             if (not listing or listing.retired) and box not in self._io.plan.named_phones:
                 place = f" at {known}" if (known := self._last_location(box)) else ""
@@ -63,5 +63,5 @@ class Strays:
         self._standing[kind] = set(alarms)
 
     def _last_location(self, box: str) -> str:
-        listing, phone = self._book.find(box), self._phones.by_box.get(box)
+        listing, phone = self._book.find(box), self._phones.watched(box)
         return listing.box.location if listing else phone.location if phone else ""

@@ -18,7 +18,6 @@ from tocsin.voice.sip.digest import Challenges, Digest, Verdict, digests
 from tocsin.voice.sip.extensions import ALLOW, SUPPORTED, unsupported
 from tocsin.voice.sip.limits import Limits
 from tocsin.voice.sip.message import Address, Message
-from tocsin.voice.sip.refusals import Refusals
 from tocsin.voice.sip.registrar import Registrar, callee
 from tocsin.voice.sip.stack import Request
 from tocsin.voice.sip.uris import alias_in, host_of, user_of
@@ -44,7 +43,7 @@ class Door:
         self._shell, self._exchange, self._plan = shell, exchange, exchange.plan
         self._box_called = exchange.io.plan.box_called
         self._challenges, self._limits = Challenges(time.monotonic), Limits(time.monotonic)
-        self._registrar, self._refusals = Registrar(shell, exchange), Refusals(exchange)
+        self._registrar, self._refusals = Registrar(shell, exchange), exchange.refusals
         self._retrying: dict[str, Leg] = {}
         self.refused = exchange.io.metrics.counter(
             "tocsin_sip_refused_total", "SIP messages turned away", "reason", REFUSALS
@@ -156,6 +155,8 @@ class Door:
         named = self._box_called(user_of(request.message.party("to").uri))
         if verdict == "proved" and named != box and named in phones.by_box:
             verdict = "wrong"  # that telephone would think itself registered
+        elif verdict == "wrong" and box:
+            self._shell.call(phones.refused, box)
         if verdict != "proved":
             self._refuse_unproved(request, verdict)
             return

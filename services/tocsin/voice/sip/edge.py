@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from tocsin.runtime.shell import Shell
 from tocsin.voice.exchange.core import Exchange
 from tocsin.wire.audio import FRAME_SECONDS
+from tocsin.wire.lines import SIP_UNAVAILABLE
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 if TYPE_CHECKING:
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
 
 CAUGHT_UP_FRAMES = 3  # after a longer stall the clock starts again from now
 BIND_AGAIN_SECONDS = 1
-UNAVAILABLE = "sip_unavailable"
 
 
 def attach(shell: Shell) -> None:
@@ -29,7 +29,7 @@ def attach(shell: Shell) -> None:
 
     def alarm(cause: str) -> None:
         text = f"no telephone can call: {cause}"
-        shell.call(io.alarm, UNAVAILABLE, io.name, SEVERITY_MAJOR, text)
+        shell.call(io.alarm, SIP_UNAVAILABLE, io.name, SEVERITY_MAJOR, text)
 
     def listen(serve: Callable[[], None]) -> None:
         """Telephones know only this port, so no other will do."""
@@ -42,7 +42,7 @@ def attach(shell: Shell) -> None:
             loop.call_later(BIND_AGAIN_SECONDS, shell.node.guard, listen, serve)
         else:
             serving = True
-            shell.call(io.clear, UNAVAILABLE, io.name)
+            shell.call(io.clear, SIP_UNAVAILABLE, io.name)
 
     def begin() -> None:
         """After the journal has loaded, so that no telephone is refused for want of it."""

@@ -1,5 +1,5 @@
 // The letters that work the call in hand. Release needs a modifier while the caller is on the line,
-// and no letter that is part of a sentence holds, transfers or releases anybody.
+// and no letter that is part of a sentence answers, holds, transfers or releases anybody.
 
 import { preferences } from "../frame.js";
 import { isAsking } from "../lib/dialog.js";
@@ -13,9 +13,11 @@ import { callInHand, ourCalls } from "./seat.js";
 
 const TYPING_MS = 2000; // a letter this soon after one that did nothing is part of a sentence
 const ALONE_MS = 700; // and so is one that another key follows this soon
-const NEVER_IN_A_SENTENCE = ["H", "T", "R"];
+const AFTER_A_PAUSE = ["H", "T", "R"];
+const CONTROLS = "input, textarea, button, select, a";
 
 let typedAt = -Infinity;
+let typed = ""; // the last such key
 let waiting = 0; // the timer of a letter that may yet prove to begin a sentence
 
 /**
@@ -71,19 +73,20 @@ export function listenFor(keys) {
   addEventListener("keydown", (event) => {
     const modified = event.ctrlKey || event.metaKey || event.altKey;
     const inSentence = waiting !== 0 || performance.now() - typedAt < TYPING_MS;
-    const before = typedAt;
+    const [before, again] = [typedAt, event.key === typed];
     clearTimeout(waiting);
     waiting = 0;
     const astray = !modified && !isInField(event);
-    if (astray && [...(event.key || "")].length === 1) typedAt = performance.now();
+    if (astray && /^\S$/u.test(event.key || "")) [typed, typedAt] = [event.key, performance.now()];
     const alone = preferences.shortcuts && astray;
     if (!(alone || isChord(event)) || isAsking() || !document.querySelector("main.dispatch")) return;
     const key = keys().find(({ letter }) => letter === letterOf(event));
     if (!key) return;
     event.preventDefault(); // or the browser would open a menu
     if (!key.work || event.repeat) return;
-    const waits = alone && NEVER_IN_A_SENTENCE.includes(key.letter);
-    if (alone && (!isSafeAlone(key.letter) || (waits && inSentence))) {
+    const waits = alone && AFTER_A_PAUSE.includes(key.letter);
+    const meant = key.letter === "D" || (key.letter === "A" && again); // A may have come too early
+    if (alone && (!isSafeAlone(key.letter) || (inSentence && !meant))) {
       explain(`${key.label} is ${MODIFIER}+${key.letter}.`);
       return;
     }
@@ -93,8 +96,10 @@ export function listenFor(keys) {
   });
   // A key that a control refuses does not bubble this far, and it is typing too.
   addEventListener("keydown", (event) => {
-    if (isInField(event) || (event.key !== " " && event.key !== "Enter")) return;
+    if (event.key !== " " && event.key !== "Enter") return;
+    const onControl = event.target instanceof Element && event.target.matches(CONTROLS);
+    if (onControl && !event.defaultPrevented) return;
     clearTimeout(waiting);
-    [waiting, typedAt] = [0, performance.now()];
+    [waiting, typed, typedAt] = [0, event.key, performance.now()];
   }, true);
 }

@@ -13,7 +13,7 @@ const filter = { q: "" };
 const STATES = {
   registered: ["good", "Registered"],
   behind_pbx: ["good", "Its PBX answers for it"],
-  unknown: ["warn", "Behind a PBX: unknown"],
+  unknown: ["warn", "Unknown"],
   silent: ["bad", "Not answering"],
   unregistered: ["bad", "Not registered"],
 };
@@ -53,8 +53,8 @@ export const phones = () => card("Telephones",
       table("Telephones, faulty first", rows, {
         Box: (phone) => h("b.number", phone.box),
         Location: (phone) => phone.location,
-        State: ({ state, listed }) =>
-          [tag(...STATES[state]), " ", !listed && tag("bad", "No box in the list")],
+        State: ({ state, listed, wrong_password: refused }) => [tag(...STATES[state]), " ",
+          refused && tag("bad", "Wrong password"), !listed && tag("bad", "No box in the list")],
         Address: (phone) => phone.address,
         Until: (phone) => moment(phone.expires),
         "Tone test": (phone) => (phone.auto_answer ? "Yes" : "No"),
