@@ -1,36 +1,40 @@
 // Where a member's link leads. Opening it answers nothing, since a mail scanner opens it too.
 
 import { h, mount, redraw } from "../lib/view.js";
+import { answering } from "./answering.js";
 
-/** @type {Api.Summons | null} */
-let alert = null;
-let trouble = "";
-let unstored = false;
+const state = answering(redraw);
 
 /** @param {string} [response] */
-async function ask(response) {
-  try {
-    const body = JSON.stringify({ token: location.hash.slice(1), response });
-    const said = await (await fetch("api/v1/responses", { method: "POST", body })).json();
-    unstored = said.error?.code === "not_stored";
-    if (unstored && alert) [alert, trouble] = [{ ...alert, response: said.error.response }, ""];
-    else [alert, trouble] = said.error ? [alert, said.error.message] : [said, ""];
-  } catch (_) {
-    trouble = "the console did not answer; try again";
-  }
-  redraw();
-}
+const ask = (response) => state.ask(location.hash.slice(1), response);
 
 /** @type {(label: string, response: string, kind: string) => any} */
 const answer = (label, response, kind) => h("button", {
   type: "button",
   class: kind,
-  "aria-pressed": Boolean(alert && alert.response === response),
+  "aria-pressed": state.progress === "done" && state.alert?.response === response,
   onclick: () => ask(response),
 }, label);
 
+/** @returns {[string, string]} its colour and its words */
+function status() {
+  const { alert, progress, refusal } = state;
+  if (progress === "sending") return ["quiet", alert ? "Sending your answer." : "Loading the alert."];
+  if (progress === "retrying") {
+    const what = alert ? "Your answer has not got through yet" : "The alert has not loaded yet";
+    return ["warn", `${what}. Keep this page open: it is still trying.`];
+  }
+  if (progress === "given_up") {
+    return ["bad", alert ? "Your answer has not got through. Press it again." : "The alert did not load."];
+  }
+  if (refusal) return ["bad", `Not done: ${refusal}.`];
+  const told = alert?.response?.replace("_", " ");
+  return ["good", told ? `The dispatcher sees that you are ${told}.` : ""];
+}
+
 function view() {
-  const told = alert?.response && `The dispatcher sees that you are ${alert.response.replace("_", " ")}.`;
+  const { alert } = state;
+  const [colour, words] = status();
   return h("main.summoned",
     h("h1", alert ? `${alert.test ? "Test" : "Alert"} for ${alert.group}` : "Alert"),
     alert && [
@@ -40,8 +44,10 @@ function view() {
         ? [answer("Coming", "coming", "answer"), answer("Not coming", "not_coming", "")]
         : h("p", "This alert has ended."),
     ],
-    h("p", { role: "status", class: trouble ? "bad" : "good" }, trouble ? `Not done: ${trouble}.` : told),
-    unstored && h("p.quiet", "Your answer is not stored yet, so you may be called again."));
+    h("p", { role: "status", class: colour }, words),
+    !alert && state.progress === "given_up"
+      && h("button", { type: "button", onclick: () => ask() }, "Try again"),
+    state.unstored && h("p.quiet", "Your answer is not stored yet, so you may be called again."));
 }
 
 mount(/** @type {Element} */ (document.querySelector("#app")), view);

@@ -1,0 +1,76 @@
+// A member's requests by link. Each is harmless to repeat, so it is sent until it gets through.
+
+const REQUEST_MS = 10000;
+const RETRY_MS = 2000;
+const PATIENCE_MS = 120000;
+
+/**
+ * The console's reply, or null if another try may do better.
+ * @type {(body: object) => Promise<any>}
+ */
+async function once(body) {
+  const limit = new AbortController();
+  const timer = setTimeout(() => limit.abort(), REQUEST_MS);
+  try {
+    const request = { method: "POST", body: JSON.stringify(body), signal: limit.signal };
+    const reply = await fetch("api/v1/responses", request);
+    const said = await reply.json();
+    const passing = reply.status >= 500 || reply.status === 429;
+    return passing && said.error?.code !== "not_stored" ? null : said;
+  } catch (_) {
+    return null;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** @param {() => void} changed */
+export function answering(changed) {
+  let wanted = { token: "", response: /** @type {string | undefined} */ (undefined), until: 0 };
+  let busy = false;
+  const state = {
+    /** @type {Api.Summons | null} */
+    alert: null,
+    /** @type {"done" | "sending" | "retrying" | "given_up"} */
+    progress: "done",
+    refusal: "",
+    unstored: false,
+    ask,
+  };
+
+  /** @param {any} said */
+  function take(said) {
+    state.progress = "done";
+    state.unstored = said.error?.code === "not_stored";
+    if (state.unstored && state.alert) state.alert = { ...state.alert, response: said.error.response };
+    else if (said.error) state.refusal = said.error.message;
+    else state.alert = said;
+  }
+
+  /**
+   * One request is out at a time, so that an earlier answer cannot overtake a later one.
+   * @param {string} token
+   * @param {string} [response]
+   */
+  async function ask(token, response) {
+    if (token !== wanted.token) state.alert = null;
+    wanted = { token, response, until: Date.now() + PATIENCE_MS };
+    Object.assign(state, { progress: "sending", refusal: "", unstored: false });
+    changed();
+    if (busy) return;
+    busy = true;
+    for (;;) {
+      const sent = wanted;
+      const said = await once({ token: sent.token, response: sent.response });
+      if (sent !== wanted) continue;
+      if (said) take(said);
+      else state.progress = Date.now() < sent.until ? "retrying" : "given_up";
+      busy = state.progress === "retrying";
+      changed();
+      if (!busy) return;
+      await new Promise((resume) => setTimeout(resume, RETRY_MS));
+    }
+  }
+
+  return state;
+}
