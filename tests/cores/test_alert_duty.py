@@ -3,9 +3,11 @@
 import pytest
 
 from tests.cores.alerting_rig import AlertingRig, alerting_town, people
+from tocsin.console import present_alerting as present
 from tocsin.plan.alerting import AlertGroup, Member
 from tocsin.wire import names
 from tocsin.wire.alerting_pb2 import Duty
+from tocsin.wire.voice_pb2 import Callee, Phone
 
 OFF = people("ann", "bob", on_duty=False)
 
@@ -82,3 +84,21 @@ def test_the_alarm_cuts_a_long_location_between_words_and_shows_it(text, quoted)
     rig = rig_of()
     rig.alert(text=text)
     assert complaints(rig) == [f"nobody in engine is on duty ({quoted})"]
+
+
+def test_a_dead_telephone_and_a_group_off_duty_show_before_any_alert():
+    members = [Member(name, f"phone:{name}") for name in ("up", "silent", "lapsed", "never")]
+    members += [Member("paged", "phone:never", ("json://a",)), *people("uri"), Member("none")]
+    rig, at = rig_of(tuple(members)), Callee(host="pbx.invalid")
+    phones = {"up": Phone(binding=at), "silent": Phone(binding=at, silent=True), "lapsed": Phone()}
+
+    def shown(phones):
+        group = present.group(rig.desk, rig.desk.io.plan.alerting.groups["engine"], False, phones)
+        telephones = [each["telephone"] for each in group["members"]]
+        return group["on_duty"], group["unreachable"], telephones
+
+    assert shown(phones) == (7, 3, ["reachable", *["unreachable"] * 4, "unknown", None])
+    assert shown(None) == (7, 0, [*["unknown"] * 6, None])
+    for each in members:
+        put(rig, each.name, False)
+    assert shown(phones)[:2] == (0, 0)

@@ -1,21 +1,28 @@
 """Alerts, the fire line and the stations, as the API shows them."""
 
+from collections.abc import Mapping
+
 from tocsin.console import present_stations
 from tocsin.console.desk import Desk
 from tocsin.console.present import Json, moment
+from tocsin.plan.addresses import PHONE
 from tocsin.plan.alerting import AlertGroup, Member
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import lines
 from tocsin.wire.alerts import (
     DRILL,
     FAILED,
+    REACHABLE,
     REACHED,
     STOPPED,
     TEST,
     TRYING,
     UNCONFIRMED,
+    UNKNOWN,
+    UNREACHABLE,
     WAITING,
 )
+from tocsin.wire.voice_pb2 import Phone
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 BEST_FIRST = REACHED, UNCONFIRMED, TRYING, WAITING, FAILED, STOPPED
@@ -99,18 +106,32 @@ def _delivery(delivery: pb.Delivery) -> Json:
     }
 
 
-def group(desk: Desk, listed: AlertGroup, with_numbers: bool) -> Json:
+def _telephone(address: str, phones: Mapping[str, Phone] | None) -> str:
+    """Only one that registers is supervised between alerts."""
+    if phones is None or not address.startswith(PHONE):
+        return UNKNOWN
+    phone = phones.get(address.removeprefix(PHONE))
+    return REACHABLE if phone and phone.HasField("binding") and not phone.silent else UNREACHABLE
+
+
+def group(
+    desk: Desk, listed: AlertGroup, with_numbers: bool, phones: Mapping[str, Phone] | None = None
+) -> Json:
     def member(each: Member) -> Json:
         duty = desk.alerting.duties.items.get(each.name)
+        telephone = _telephone(each.sip, phones) if each.sip else None
         return {
             "name": each.name,
             "on_duty": duty.on if duty else each.on_duty,
             "until": moment(duty.until_ms) if duty else None,
             "paths": ["sip"] * bool(each.sip) + ["notify"] * len(each.notify),
             "sip": each.sip if with_numbers and each.sip else None,
+            "telephone": telephone,
+            "unreachable": telephone == UNREACHABLE and not each.notify,
         }
 
-    test = listed.test
+    test, members = listed.test, [member(each) for each in listed.members]
+    on_duty = [each for each in members if each["on_duty"]]
     day = "" if test is None or test.weekday is None else f"{DAYS[test.weekday]} "
     return {
         "name": listed.name,
@@ -120,7 +141,9 @@ def group(desk: Desk, listed: AlertGroup, with_numbers: bool) -> Json:
         "radio_group": listed.radio_group or None,
         "stations": listed.stations,
         "test": test and f"{day}{test.hour:02}:{test.minute:02}",
-        "members": [member(each) for each in listed.members],
+        "members": members,
+        "on_duty": len(on_duty),
+        "unreachable": sum(bool(each["unreachable"]) for each in on_duty),
         "stale": desk.alerting.duties.stale,
     }
 

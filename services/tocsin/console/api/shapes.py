@@ -139,8 +139,9 @@ _ALERTING = {
     "Summons": """state:active|ended text test:bool began:time name group
         response:coming|not_coming?""",
     "AlertGroup": """name code:text? needed:int escalate_to:text? radio_group:int? stations:[text]
-        test:text? members:[Member] stale:bool""",
-    "Member": "name on_duty:bool until:time? paths:[text] sip:text?",
+        test:text? members:[Member] on_duty:int unreachable:int stale:bool""",
+    "Member": f"""name on_duty:bool until:time? paths:[text] sip:text? telephone:{_REACH}?
+        unreachable:bool""",
     "FireLine": """number:text? state:idle|ringing|in_use fault:text? stations:[LineStation]
         callers:[LineCaller] past:[LineCaller] sounding:key|preset|code? preset_seconds:number?
         codes:{text} sirens:[Siren] telephones_down:bool stale:bool""",

@@ -2,6 +2,7 @@
 
 import re
 import time
+from contextlib import suppress
 
 from aiohttp import web
 
@@ -13,7 +14,9 @@ from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_body, read_number, read_upload, read_user
 from tocsin.console.routes import tables
 from tocsin.console.routes.alert_orders import AlertOrders
+from tocsin.console.routes.frames import pages
 from tocsin.console.routes.orders import new_id, read_flag, read_text, require
+from tocsin.plan.addresses import PHONE
 from tocsin.plan.alerting import AlertGroup
 from tocsin.runtime.buckets import Buckets
 from tocsin.runtime.wav import speech_of
@@ -21,6 +24,7 @@ from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import COMING, DRILL, MAX_SPEECH_SECONDS, NOT_COMING, REAL, TEST
 from tocsin.wire.audio import SAMPLE_RATE
+from tocsin.wire.voice_pb2 import Phone, PhoneQuery
 
 MAX_WAV_BYTES = 6_000_000
 MAX_DUTY_HOURS = 24 * 366
@@ -55,7 +59,9 @@ class AlertRoutes:
 
     async def groups(self, request: web.Request) -> web.Response:
         groups, shown = self._gateway.plan.alerting.groups, request[PRINCIPAL].may("dispatcher")
-        return await tables.as_json(present.group(self._desk, g, shown) for g in groups.values())
+        phones = await self._phones()
+        listed = (present.group(self._desk, each, shown, phones) for each in groups.values())
+        return await tables.as_json(listed)
 
     async def duty(self, request: web.Request) -> web.Response:
         group = self._group(request.match_info["name"])
@@ -142,7 +148,11 @@ class AlertRoutes:
         require(self._gateway, names.ALERTING)
         self._guesses.spend(address)
         query = pb.AlertQuery(id=link[1], member=int(link[2]), signature=link[3])
-        alert = (await self._gateway.ask([names.ALERTING], query)).alert
+        try:
+            alert = (await self._gateway.ask([names.ALERTING], query)).alert
+        except ApiError:  # the link was not judged, and its page will try again
+            self._guesses.spend(address, -1)
+            raise
         if not alert.deliveries:
             raise _no_alert()
         self._guesses.spend(address, -1)
@@ -155,6 +165,16 @@ class AlertRoutes:
         public = {key: shown[key] for key in ("state", "text", "test", "began")}
         yours = {"name": own.name, "group": own.group, "response": own.response or None}
         return web.json_response(public | yours)
+
+    async def _phones(self) -> dict[str, Phone] | None:
+        """The telephones that register, or None if the exchange cannot say or need not be asked."""
+        io, groups = self._desk.io, self._gateway.plan.alerting.groups.values()
+        wanted = any(each.sip.startswith(PHONE) for group in groups for each in group.members)
+        if wanted and names.SIP in io.roster and not io.is_down(names.SIP):
+            with suppress(ApiError):
+                found = await pages(self._gateway, names.SIP, PhoneQuery())
+                return {each.box: each for each in map(Phone.FromString, found) if not each.via}
+        return None
 
     def _group(self, name: str) -> AlertGroup:
         if group := self._gateway.plan.alerting.groups.get(name):

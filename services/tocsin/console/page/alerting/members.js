@@ -21,11 +21,17 @@ const change = (group, { name, on_duty }) => ask({
     { member: name, on_duty: !on_duty, hours: optionalNumber(hours, "hours") }),
 });
 
+/** @param {Api.Member} member */
+const serviceOf = ({ telephone, unreachable }) => (unreachable ? tag("bad", "Cannot be called")
+  : telephone === "unreachable" ? tag("warn", "Telephone does not answer")
+  : telephone === "reachable" ? tag("good", "Telephone in service")
+  : telephone ? tag("idle", "Unknown") : "");
+
 /** @param {Api.AlertGroup} group */
 function groupCard(group) {
   const wanted = filter.q.trim().toLowerCase();
   const rows = group.members.filter(({ name }) => name.toLowerCase().includes(wanted)).slice(0, LISTED);
-  const onDuty = group.members.filter((member) => member.on_duty).length;
+  const { on_duty: onDuty, unreachable } = group;
   return card(group.name, h("span.quiet", phrase(
     group.code && `Code ${group.code}`,
     group.needed && `Needs ${group.needed}`,
@@ -36,11 +42,13 @@ function groupCard(group) {
   group.stale && h("p", tag("bad", "Duty may be out of date: alerting is not answering")),
   !group.stale && group.members.length > 0 && onDuty < Math.max(group.needed, 1)
     && h("p", tag("bad", onDuty ? `${onDuty} on duty, ${group.needed} needed` : "Nobody is on duty")),
+  unreachable > 0 && h("p", tag("bad", `${unreachable} of ${onDuty} on duty cannot be called`)),
   table(`Members of ${group.name}`, rows, {
     Name: (member) => member.name,
     Duty: ({ on_duty, until }) =>
       tag(on_duty ? "good" : "idle", [on_duty ? "On duty" : "Off duty", until && ` until ${moment(until)}`]),
     Telephone: ({ sip, paths }) => sip || (paths.includes("sip") ? "Hidden" : "None"),
+    Service: serviceOf,
     Messages: ({ paths }) => (paths.includes("notify") ? "Yes" : "No"),
     "": (member) => may("dispatcher") && button(member.on_duty ? "Off duty" : "On duty",
       () => change(group, member), { kind: "small", of: `for ${member.name} of ${group.name}` }),
