@@ -13,6 +13,7 @@ import pytest
 from tocsin.field.sirens import Sirens
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.radio.getc.channel import Channel
+from tocsin.radio.trunking.board import Board
 from tocsin.reporting.line_group.identification import Identification
 from tocsin.reporting.line_group.trunks import Trunks
 from tocsin.runtime.node import Node
@@ -54,12 +55,6 @@ BUGS = {
         "if (heard.identification, heard.digits) == (line.call.identification, _digits(line)):",
         "line.number = heard.digits[-4:]\n    if heard.identification == line.call.identification:",
         (0, BOXES, "no wrong number is verified"),
-    ),
-    "trusting the master's choice of channel": (
-        Channel.take,
-        "if carried is None and not assign.join:",
-        "if not assign.join:",
-        (37, Options(6, 60, 1, 60, 16), "no channel is given twice"),
     ),
     "reading a lease's milliseconds as seconds": (
         Sirens._on_lease,
@@ -111,6 +106,19 @@ def test_a_planted_bug_is_caught(monkeypatch, bug):
     plant(monkeypatch, *change)
     outcomes = (tell(seed, options) for seed in range(first, first + 60))
     assert invariant in (each.invariant for outcome in outcomes for each in outcome.violations)
+
+
+def test_trusting_the_masters_choice_of_channel_is_caught(monkeypatch):
+    """A storm seldom makes a master offer a busy channel, so this master always does."""
+
+    def is_given_twice():
+        violations = tell(0, Options(3, 60, 1, 4, 1)).violations
+        return "no channel is given twice" in (each.invariant for each in violations)
+
+    plant(monkeypatch, Board._state, '"busy" if slot.status.HasField("call") else ', "")
+    assert not is_given_twice()
+    plant(monkeypatch, Channel.take, "if carried is None and not", "if not")
+    assert is_given_twice()
 
 
 def test_a_seed_replays_exactly_in_another_process():
