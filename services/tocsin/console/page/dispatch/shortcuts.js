@@ -96,7 +96,7 @@ export function listenFor(keys) {
   });
   // A key that a control refuses does not bubble this far, and it is typing too.
   addEventListener("keydown", (event) => {
-    if (event.key !== " " && event.key !== "Enter") return;
+    if (isChord(event) || (event.key !== " " && event.key !== "Enter")) return;
     const onControl = event.target instanceof Element && event.target.matches(CONTROLS);
     if (onControl && !event.defaultPrevented) return;
     clearTimeout(waiting);
