@@ -188,6 +188,8 @@ def test_the_cord_counts_each_press_once_in_any_forms_on_hold_too_and_speech_is_
         keypad.forms = forms
         keypad.press(str(number) * 2)
         pressed += str(number) * 2
+        # Events and INFO come to different sockets, so only this keeps them in order.
+        until(lambda sent=pressed: len(town.voice(call)["digits"]) >= len(sent), "the keys")
     assert keypad.info("11", "application/dtmf").status == 200
     until(lambda: town.voice(call)["digits"].endswith("#"), "the last key")
     assert town.voice(call)["digits"] == f"{pressed}#"
