@@ -2,7 +2,6 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
-PURE_TESTS := tests/cores tests/plan tests/deploy tests/upgrades tests/docs
 COMPOSE ?= $(shell docker compose version >/dev/null 2>&1 && echo docker compose || echo docker-compose)
 PROTOS := $(wildcard proto/tocsin/wire/*.proto)
 generate = $(BIN)/python -m grpc_tools.protoc -Iproto --python_out=$(1) --pyi_out=$(1) $(PROTOS)
@@ -36,12 +35,12 @@ else
 endif
 
 test-pure: $(READY)  ## Those that start no server
-	nice -n 19 $(BIN)/pytest --numprocesses auto $(PURE_TESTS)
+	nice -n 19 $(BIN)/pytest --numprocesses auto -m "not servers" --ignore tests/system
 
 # A file's tests share a town, and so a worker. They hold the lock in GATE, if one is named.
 test-system: $(READY)  ## Those that do
 	$(if $(GATE),flock --close $(GATE)) \
-	$(BIN)/pytest --numprocesses 3 --dist loadfile tests/system tests/runtime
+	$(BIN)/pytest --numprocesses 3 --dist loadfile -m servers
 
 lint: $(READY)  ## Check style, types, layers, protos and generated code
 	$(BIN)/ruff check .
@@ -53,9 +52,7 @@ lint: $(READY)  ## Check style, types, layers, protos and generated code
 	@$(call image,-) | cmp -s - $(BASELINE) || \
 	{ echo "The protos have grown past their baseline: run 'make baselines'"; exit 1; }
 	@fresh=$$(mktemp -d) && trap 'rm -r $$fresh' EXIT && $(call generate,$$fresh) && \
-	diff -r -x __pycache__ -x __init__.py -x names.py -x subjects.py -x lines.py -x air.py \
-		-x alarm_classes.py -x audio.py -x edacs.py -x alerts.py \
-		$$fresh/tocsin/wire services/tocsin/wire || \
+	diff -r -x __pycache__ $$fresh/tocsin/wire services/tocsin/wire/generated || \
 	{ echo "The generated code is out of date: run 'make generate'"; exit 1; }
 
 lint-page: $(READY)  ## Check the page's script; needs Debian's eslint and node-typescript
@@ -64,7 +61,7 @@ lint-page: $(READY)  ## Check the page's script; needs Debian's eslint and node-
 	tsc -p tsconfig.json
 
 generate: $(READY)  ## Regenerate wire/ from proto/, the example town's deploy/ and k8s/, and diagrams
-	$(call generate,services)
+	$(call generate,typings)
 	$(BIN)/tocsin render compose --out deploy --build .
 	$(BIN)/tocsin render k8s --out k8s
 	$(BIN)/python -m tests.diagrams

@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.calls import verdict
-from tests.system import sip_peers
-from tests.system.hung_servers import Server, dripping
-from tests.system.testville import CheckedTown, write_plan
-from tests.system.town import until
-from tests.system.voiceville import voiceville
+from tests.system.peers import sip_peers
+from tests.system.peers.hung_servers import Server, dripping
+from tests.system.towns.testville import CheckedTown, write_plan
+from tests.system.towns.town import until
+from tests.system.towns.voiceville import voiceville
 
 SIZES, ROUNDS, LOSS = (100, 1000), 3, 0.1
 NOTICE_ROUNDS, SETTLE_SECONDS = 7, 0.2
@@ -78,7 +78,7 @@ def ours(town: Any, members: Members, size: int) -> float:
 def theirs(folder: Path, members: Members, size: int) -> float:
     """From sipp's first INVITE to its last, as fast as it will go."""
     members.rung.clear()
-    scenario = Path(__file__).parents[1] / "tests/system/box_calls.xml"
+    scenario = Path(__file__).parents[1] / "tests/system/peers/box_calls.xml"
     (folder / "ring.xml").write_text(scenario.read_text().replace("fire@", "[field0]@"))
     (folder / "who.csv").write_text("SEQUENTIAL\n" + "".join(f"m{n}\n" for n in range(size)))
     target = f"127.0.0.1:{members.port}", "-sf", "ring.xml"

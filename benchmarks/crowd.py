@@ -11,8 +11,8 @@ from typing import Any
 import aiohttp
 import uvloop
 
-from tests.system.phone import Call
-from tests.system.sound import frame_of
+from tests.system.peers.phone import Call
+from tests.system.peers.sound import frame_of
 
 SECONDS, SETTLING = 20, 3
 BUFFER = 0.06  # an ear's own; a frame that comes later than this after its time is late

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import aiohttp
 import uvloop
+from tocsin.wire.radio_pb2 import Activity
+from tocsin.wire.reporting_pb2 import Ticket
 
 from benchmarks.calls import timed, verdict
 from benchmarks.town import HEADQUARTERS, concentrator, running, scratch
@@ -18,8 +20,6 @@ from tocsin.ops.data_dir import DataDir, Run
 from tocsin.runtime.journal import Journal
 from tocsin.runtime.store import Writes
 from tocsin.wire import air, names
-from tocsin.wire.radio_pb2 import Activity
-from tocsin.wire.reporting_pb2 import Ticket
 
 SIZES = 10_000, 1_000_000
 FIRST_MS, STEP_MS, DAY = 1_600_000_000_000, 60_000, 1440

@@ -11,10 +11,10 @@ from typing import Any
 
 from benchmarks.calls import verdict
 from benchmarks.crowd import crowd
-from tests.system import keypad, sip_peers
-from tests.system.sound import pitches_in
-from tests.system.town import until
-from tests.system.voiceville import BOXES, PBX, voiceville
+from tests.system.peers import keypad, sip_peers
+from tests.system.peers.sound import pitches_in
+from tests.system.towns.town import until
+from tests.system.towns.voiceville import BOXES, PBX, voiceville
 from tocsin.ops import control
 from tocsin.ops.data_dir import DataDir
 from tocsin.voice.audio.dtmf import Detector
@@ -23,7 +23,7 @@ from tocsin.voice.audio.packets import Packet
 
 LOW, HIGH = 700, 1100
 INVITES, RATE = 200, 20
-SCENARIO = sip_peers.ROOT / "tests/system/box_calls.xml"
+SCENARIO = sip_peers.ROOT / "tests/system/peers/box_calls.xml"
 RELAY = """#!KAMAILIO
 children = 2
 dns = no

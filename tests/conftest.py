@@ -4,7 +4,16 @@ import os
 
 import pytest
 
+from tests import ROOT
 from tests.needs import PACKAGE_SKIP
+from tests.rigs.map_order import maps_are_written_in_order  # noqa: F401
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.is_relative_to(ROOT / "tests/system"):
+            item.add_marker("servers")
 
 
 @pytest.hookimpl(wrapper=True)

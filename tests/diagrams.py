@@ -7,17 +7,18 @@ clock. A step waits for the change however long it takes, so no timer or seed mo
 import re
 from pathlib import Path
 
-from tests.cores.alerting_rig import AlertingRig, alerting_town, people
-from tests.cores.contacts_rig import GUARDOG, SC, ContactsRig, site_plan
-from tests.cores.radio_rig import RadioRig, getc
-from tests.cores.rig import NORTH, Rig
+from tocsin.wire.access_pb2 import Seat
+from tocsin.wire.reporting_pb2 import Action, CallState
+
+from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
+from tests.rigs.contacts_rig import GUARDOG, SC, ContactsRig, site_plan
+from tests.rigs.radio_rig import RadioRig, getc
+from tests.rigs.rig import NORTH, Rig
 from tocsin.alerting.group_alert.tracks import MAX_TRIES
 from tocsin.plan.alerting import AlertGroup, Member
 from tocsin.radio.guardog import cycles
 from tocsin.reporting.line_group.calls import KEYS
 from tocsin.wire import contacts_pb2, names
-from tocsin.wire.access_pb2 import Seat
-from tocsin.wire.reporting_pb2 import Action, CallState
 
 PAGE = Path(__file__).parents[1] / "docs/architecture.md"
 NOTHING = "[*]"

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.system.browser import PAGES, visit
-from tests.system.testville import CheckedTown
-from tests.system.town import until
+from tests.system.peers.browser import PAGES, visit
+from tests.system.towns.testville import CheckedTown
+from tests.system.towns.town import until
 
 IMAGES = Path(__file__).parents[1] / "docs/images"
 SIZES = {"desk": (1440, 860), "phone": (390, 844), "wall": (3840, 2160)}

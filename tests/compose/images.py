@@ -6,11 +6,9 @@ import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 from tocsin.ops.children import find_nats_server
 
-ROOT = Path(__file__).parents[2]
 NEEDED = {
     "debootstrap": "debootstrap",
     "prometheus": "prometheus",

@@ -12,11 +12,11 @@ import yaml
 
 from tests.compose import images
 from tests.compose.images import ROOT, run
-from tests.deploy.rendering import render
 from tests.needs import compose_v2
-from tests.system.phone import bound
-from tests.system.testville import CheckedTown
-from tests.system.town import TOCSIN, fetch, until
+from tests.ops.rendering import render
+from tests.system.peers.phone import bound
+from tests.system.towns.testville import CheckedTown
+from tests.system.towns.town import TOCSIN, fetch, until
 from tocsin.ops.ports import HOST, reserve
 from tocsin.plan.load import EXAMPLE_PLAN
 

@@ -10,10 +10,10 @@ import pytest
 
 from tests.compose.images import run
 from tests.compose.stack import running_stack
-from tests.system.phone import Phone
-from tests.system.sound import Headset
-from tests.system.town import fetch, until
-from tests.system.watching import assert_rules_are_sound, empty_panels, firing
+from tests.system.peers.phone import Phone
+from tests.system.peers.sound import Headset
+from tests.system.peers.watching import assert_rules_are_sound, empty_panels, firing
+from tests.system.towns.town import fetch, until
 from tocsin.ops.instances import KINDS, instances
 from tocsin.ops.monitoring.alerts import down_alert
 from tocsin.ops.ports import HOST

@@ -1,11 +1,8 @@
 """The manual's links lead somewhere, and its diagrams are the code's."""
 
 import re
-from pathlib import Path
 
-from tests import diagrams
-
-ROOT = Path(__file__).parents[2]
+from tests import ROOT, diagrams
 
 
 def prose(page):

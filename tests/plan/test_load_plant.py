@@ -3,12 +3,12 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from tocsin.wire.reporting_pb2 import Ticket
 
 from tocsin.plan.errors import PlanError
 from tocsin.plan.load import load_plan
 from tocsin.plan.model import AlarmInput, Paper, Routine
 from tocsin.reporting.paper import FEED_AND_CUT, INITIALISE, harmless, printout
-from tocsin.wire.reporting_pb2 import Ticket
 
 PLAN = """name = "T"
 [[headquarters]]

@@ -13,6 +13,8 @@ from tocsin.ops.ports import reserve
 from tocsin.runtime import bus
 from tocsin.runtime.bus import BusAddress, Link
 
+pytestmark = pytest.mark.servers
+
 TOKEN = "for-this-test"
 
 

@@ -6,6 +6,8 @@ import sqlite3
 from contextlib import closing
 
 import pytest
+from tocsin.wire.reporting_pb2 import Ticket
+from tocsin.wire.runtime_pb2 import Record
 
 from tocsin.ops.instances import instances
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
@@ -17,8 +19,8 @@ from tocsin.runtime.journal import FILE, FORMAT, Journal, JournalError
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
 from tocsin.sim.disk import Disk
-from tocsin.wire.reporting_pb2 import Ticket
-from tocsin.wire.runtime_pb2 import Record
+
+pytestmark = pytest.mark.servers
 
 ROUNDS = int(os.environ.get("TOCSIN_FUZZ", "1"))
 PAGE, WAL = 4096, f"{FILE}-wal"

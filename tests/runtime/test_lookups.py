@@ -7,6 +7,8 @@ import pytest
 
 from tocsin.runtime.lookups import Lookups
 
+pytestmark = pytest.mark.servers
+
 
 async def test_a_stuck_resolver_holds_one_thread_and_the_last_answer_serves(monkeypatch):
     asked, free = [], threading.Event()

@@ -1,16 +1,16 @@
 import random
 
 import pytest
+from tocsin.wire.reporting_pb2 import Line
+from tocsin.wire.runtime_pb2 import Status
 
-from tests.cores.rig import bodies
+from tests.rigs.rig import bodies
 from tocsin.plan.model import Plan
 from tocsin.runtime import polling
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.polling import Feed, View
-from tocsin.runtime.schedule import Schedule
+from tocsin.runtime.schedule import TimerQueue
 from tocsin.sim.world import World
-from tocsin.wire.reporting_pb2 import Line
-from tocsin.wire.runtime_pb2 import Status
 
 
 class Owner(Core):
@@ -119,7 +119,7 @@ def test_under_loss_and_reordering_a_view_converges_and_never_drops_a_standing_i
 
 
 def test_a_schedule_fires_what_is_live_in_order_and_does_not_grow_with_resets():
-    chooser, schedule, due = random.Random(1), Schedule(), {}
+    chooser, schedule, due = random.Random(1), TimerQueue(), {}
     for _ in range(20_000):
         key = chooser.randrange(50)
         due[key] = chooser.random()

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.system.testville import BRISK, STEADY, small_town
-from tests.system.voiceville import BOXES, SIP, voiceville
+from tests.system.towns.testville import BRISK, STEADY, small_town
+from tests.system.towns.voiceville import BOXES, SIP, voiceville
 
 
 @pytest.fixture(scope="module")

@@ -13,13 +13,14 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.system.phone import Phone
-from tests.system.testville import CheckedTown
-from tests.system.town import TOCSIN, fetch, until
-from tests.system.voiceville import PBX, TRUNK
+from tocsin.wire.voice_pb2 import Phone as Login
+
+from tests.system.peers.phone import Phone
+from tests.system.towns.testville import CheckedTown
+from tests.system.towns.town import TOCSIN, fetch, until
+from tests.system.towns.voiceville import PBX, TRUNK
 from tests.upgrades import stores
 from tocsin.manager.blocks import BLOCK
-from tocsin.wire.voice_pb2 import Phone as Login
 
 # These tell of the moment of asking, and not of what is stored.
 PASSING = {"stale", "lamps", "mode", "voice", "reading", "to"}

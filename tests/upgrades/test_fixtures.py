@@ -7,8 +7,10 @@ from datetime import datetime
 from itertools import starmap
 
 import pytest
+from tocsin.wire.radio_pb2 import Activity
+from tocsin.wire.voice_pb2 import RecordingQuery
 
-from tests.cores.alerting_rig import AlertingRig
+from tests.rigs.alerting_rig import AlertingRig
 from tests.upgrades import stores
 from tests.upgrades.stores import NAMES, holds
 from tocsin.cli.main import app
@@ -24,8 +26,6 @@ from tocsin.runtime.journal import Journal
 from tocsin.sim.world import START, World
 from tocsin.voice.tapes import Tapes
 from tocsin.wire import names
-from tocsin.wire.radio_pb2 import Activity
-from tocsin.wire.voice_pb2 import RecordingQuery
 
 YEAR = 365 * 86_400
 ALL = 10_000

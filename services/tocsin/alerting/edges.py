@@ -16,10 +16,10 @@ from tocsin.alerting.fire_line.core import FireLine
 from tocsin.alerting.fire_line.outputs import RELAY_SECONDS, RelayCall
 from tocsin.alerting.group_alert.core import GroupAlerts
 from tocsin.alerting.studio import Studio
+from tocsin.clients.wav import speech_of
 from tocsin.runtime import notices
 from tocsin.runtime.lookups import Lookups
 from tocsin.runtime.shell import Shell
-from tocsin.runtime.wav import speech_of
 
 SPEAKING_SECONDS = 20
 SPEAKERS_AT_ONCE, TEST_SPEAKERS_AT_ONCE = 8, 2

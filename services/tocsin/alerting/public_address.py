@@ -6,10 +6,10 @@ from functools import partial
 from tocsin.alerting.announcer import Announcer
 from tocsin.alerting.orders import Orders
 from tocsin.alerting.studio import Studio
+from tocsin.clients.telephones import Telephones
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.store import under
-from tocsin.runtime.telephones import Telephones
 from tocsin.wire.alerting_pb2 import PageOrder, Speaker
 from tocsin.wire.alerts import DARK, FLASHING, REACHABLE, STEADY, UNREACHABLE
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR

@@ -124,7 +124,7 @@ def serve(
     from tocsin.ops.sip_port import port_in_use
     from tocsin.plan.doubts import link_doubts
     from tocsin.plan.load import EXAMPLE_PLAN
-    from tocsin.runtime.front import Front
+    from tocsin.runtime.endpoints import WebEndpoints
     from tocsin.runtime.shell import Settings
 
     town, shared = load_for_instance(plan or EXAMPLE_PLAN, data)
@@ -139,12 +139,12 @@ def serve(
     if (reset or reset_port) and not own.reset:
         raise UsageError("only a Guardog and its Site Controller have resets, given --secrets")
     buses = one.bus_addresses(primary, backup, own)
-    front = Front()
+    front = WebEndpoints()
     if instance.kind == "console":
         front = read_front(console_urls, proxies, https, certificate, private_key)
     elif instance.kind == "alerting":  # for its members' links
         link = public_url(read_front(console_urls, "", None, None, None))
-        front = Front((link,) if link else ())
+        front = WebEndpoints((link,) if link else ())
         for warning in () if link else link_doubts(town.alerting):
             print(f"warning: {warning}", file=sys.stderr)
     settings = Settings(buses, data / name, host, port, api_token=own.token, front=front)

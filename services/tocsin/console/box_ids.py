@@ -4,11 +4,11 @@ import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
 
+from tocsin.clients.boxes import BoxBook, Listing
 from tocsin.plan.box_ids.matching import first_id, has_no_id, match
 from tocsin.plan.box_ids.settling import doubt, few, kept, new_id
 from tocsin.plan.lists.ids import is_generated
 from tocsin.plan.model import Box, Plan
-from tocsin.runtime.boxes import BoxBook, Listing
 
 
 async def identify(

@@ -3,13 +3,13 @@
 import hashlib
 from dataclasses import dataclass, field, replace
 
+from tocsin.clients.boxes import BoxBook, Listing
 from tocsin.console.errors import ApiError
 from tocsin.console.present import Json
 from tocsin.console.routes import tables
 from tocsin.plan import phrases
 from tocsin.plan.errors import MAX_FAULTS
 from tocsin.plan.model import Box
-from tocsin.runtime.boxes import BoxBook, Listing
 
 
 @dataclass

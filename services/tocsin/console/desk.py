@@ -6,15 +6,15 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from tocsin.clients.lifts import LiftView
 from tocsin.console.alerting import AlertingViews
 from tocsin.console.handsets import Handsets
 from tocsin.console.people import AccessLog, Roll, Seats
 from tocsin.console.plant import Plant
 from tocsin.console.requests import Request, Requests
 from tocsin.console.sites import SiteView
-from tocsin.runtime.alarms import Watch
+from tocsin.runtime.alarms import StandingAlarms
 from tocsin.runtime.core import Core, Io
-from tocsin.runtime.lifts import LiftView
 from tocsin.runtime.polling import View
 from tocsin.wire import air, field_pb2, manager_pb2, names, plant_pb2, runtime_pb2, voice_pb2
 from tocsin.wire import reporting_pb2 as pb
@@ -36,7 +36,7 @@ class Changes:
 class Desk(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        self.watch = Watch(io)
+        self.watch = StandingAlarms(io)
         self.requests = Requests(
             io,
             (

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
 
+from tocsin.clients.radios import PushToTalk, Radios
 from tocsin.runtime.core import Io
-from tocsin.runtime.radios import Press, Radios
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as pb
 from tocsin.wire.network_pb2 import ConsoleRadios
@@ -34,7 +34,7 @@ class Handset:
     logins: dict[int, pb.LoginResult] = field(default_factory=dict)  # by site
     answered_at: float = 0  # when a site last answered a login
     keyed: bool = False
-    press: Press | None = None
+    press: PushToTalk | None = None
     talker: pb.CallRequest | None = None  # of console radio
     hearing: tuple[int, pb.RadioCall] | None = None  # a channel, and its call
     called_by: tuple[int, float] = (0, 0)  # a unit, and until when

@@ -9,7 +9,7 @@ from importlib.resources.abc import Traversable
 from aiohttp import web
 
 from tocsin.console.access import origins
-from tocsin.runtime.front import Front
+from tocsin.runtime.endpoints import WebEndpoints
 
 TYPES = {"html": "text/html", "js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
 POLICY = (
@@ -25,7 +25,7 @@ HEADERS = {
 }
 
 
-def page_routes(front: Front) -> Iterator[web.RouteDef]:
+def page_routes(front: WebEndpoints) -> Iterator[web.RouteDef]:
     for path, file in _walk("", files("tocsin.console").joinpath("page")):
         if kind := TYPES.get(path.rpartition(".")[2]):
             body = file.read_bytes()
@@ -40,7 +40,7 @@ def _walk(path: str, folder: Traversable) -> Iterator[tuple[str, Traversable]]:
 
 
 async def _serve(
-    front: Front, body: bytes, kind: str, tag: str, request: web.Request
+    front: WebEndpoints, body: bytes, kind: str, tag: str, request: web.Request
 ) -> web.Response:
     urls = origins.consoles(front, request)
     policy = " ".join([POLICY, *urls, *(url.replace("http", "ws", 1) for url in urls)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tocsin.runtime.boxes import BoxCopy, Source
+from tocsin.clients.boxes import BoxCopy, Source
 from tocsin.runtime.core import Io, M
 from tocsin.runtime.polling import View
 from tocsin.wire import names

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
+from tocsin.clients.lifts import LiftFeed
 from tocsin.field.wires import Wires
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.lifts import LiftFeed
-from tocsin.runtime.recent import Recent
 from tocsin.runtime.store import under
 from tocsin.wire import field_pb2 as pb
 from tocsin.wire import names, reporting_pb2
@@ -42,7 +42,7 @@ class Boxes:
         self._sets = {lines.name for lines in io.plan.line_sets}
         self._cables: deque[tuple[str, pb.PlantFault]] = deque()  # console and command
         self._handsets: dict[str, _Handset] = {}  # those not at rest, or not yet known to be
-        self._results = Recent[bytes]()
+        self._results = BoundedMap[bytes]()
         for lines in io.plan.line_sets:
             io.follow(names.line_group(lines.name))
         io.on(pb.BoxCommand, self._on_command)

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from functools import partial
 
+from tocsin.clients.radios import PushToTalk, Radios
 from tocsin.field.stations import Stations
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.radios import Press, Radios
-from tocsin.runtime.recent import Recent
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as pb
 from tocsin.wire import radio_pb2 as radio
@@ -22,7 +22,7 @@ class Fleet:
             for site in io.plan.sites
         }
         self._io, self._stations = io, stations
-        self._asked = Recent[Press | None]()  # by request, which a console repeats
+        self._asked = BoundedMap[PushToTalk | None]()  # by request, which a console repeats
         for site in io.plan.sites:
             for channel in site.numbers:
                 getc = names.getc(site.id, channel)
@@ -39,10 +39,10 @@ class Fleet:
         for radios in self.sites.values():
             radios.start(state)
 
-    def press_of(self, unit: int) -> Press | None:
+    def press_of(self, unit: int) -> PushToTalk | None:
         return next((r.keyed[unit] for r in self.sites.values() if unit in r.keyed), None)
 
-    def unkey(self, press: Press, mute: bool = False) -> None:
+    def unkey(self, press: PushToTalk, mute: bool = False) -> None:
         self.sites[press.kept.site].unkey(press, mute)
 
     def _on_transmission(self, site: int, _: str, sent: radio.Transmission) -> None:
@@ -79,7 +79,7 @@ class Fleet:
         else:
             answer(press.said or radio.Disposition())
 
-    def _key_by_hand(self, command: pb.RadioCommand, result: pb.RadioResult) -> Press | None:
+    def _key_by_hand(self, command: pb.RadioCommand, result: pb.RadioResult) -> PushToTalk | None:
         command.call.unit = command.unit
         press, radios = self.press_of(command.unit), self.sites.get(command.site)
         for other in [press, *(radios.keyed.values() if radios else ())]:
@@ -96,7 +96,7 @@ class Fleet:
         return radios.key(command.call, background=False)
 
     def _answer(
-        self, console: str, result: pb.RadioResult, press: Press, said: radio.Disposition
+        self, console: str, result: pb.RadioResult, press: PushToTalk, said: radio.Disposition
     ) -> None:
         result.disposition.CopyFrom(said)
         result.disposition.key = press.request.key

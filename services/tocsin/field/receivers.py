@@ -1,5 +1,5 @@
 """The name under which programs know `runtime.receivers`."""
 
-from tocsin.runtime.receivers import Receivers
+from tocsin.clients.radio_receivers import Receivers
 
 __all__ = ["Receivers"]

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from tocsin.field.faults import ANTENNA_FAULTS, SOUND_FEEDLINE, SOUND_STATION, STATION_FAULTS
 from tocsin.field.transmitters import Transmitters
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.recent import Recent
 from tocsin.runtime.store import under
 from tocsin.wire import radio_pb2 as radio
 from tocsin.wire.field_pb2 import FaultCommand
@@ -19,7 +19,7 @@ class Stations:
         self._io = io
         self._sites = {site.id: Transmitters(io, site) for site in io.plan.sites}
         self._broken: set[str] = set()
-        self._obeyed = Recent[bool]()
+        self._obeyed = BoundedMap[bool]()
         io.on(FaultCommand, self._on_command)
         io.metrics.gauge(
             "tocsin_field_station_faults",

@@ -5,8 +5,8 @@ from functools import partial
 
 from tocsin.field.fleet import Fleet
 from tocsin.plan.radio import Site
+from tocsin.runtime.chance import seeded_random
 from tocsin.runtime.core import Io
-from tocsin.runtime.dice import dice
 from tocsin.runtime.polling import Feed
 from tocsin.wire import air
 from tocsin.wire import field_pb2 as pb
@@ -19,7 +19,7 @@ TALK_SECONDS = (1, 5)
 
 class Traffic:
     def __init__(self, io: Io, fleet: Fleet) -> None:
-        self._io, self._fleet, self._dice = io, fleet, dice(io)
+        self._io, self._fleet, self._dice = io, fleet, seeded_random(io)
         self._on = True
         self._feed = Feed(io, air.TRAFFIC_TOPIC) if io.plan.sites else None
         io.on(pb.TrafficCommand, self._on_command)

@@ -32,7 +32,7 @@ class Wires:
             each.name: set() for each in io.plan.line_sets if each.trunks
         }
         io.on(Measure, self._on_measure)
-        io.restaters.append(self._restate)
+        io.on_poll(self._restate)
 
     def start(self, state: Mapping[str, bytes]) -> None:
         for name, kind in under(_KEY, state).items():

@@ -6,9 +6,9 @@ from functools import partial
 from tocsin.manager.audit import Audit
 from tocsin.manager.changes import RefusedError
 from tocsin.plan.limits import MAX_TOKENS, MAX_USERS
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.recent import Recent
 from tocsin.wire import access_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM
@@ -24,7 +24,7 @@ class Accounts:
         self._io, self._audit = io, audit
         self._directory = pb.Directory()
         self._feed = Feed(io, names.ACCOUNTS_TOPIC, quiet=True)
-        self._decided = Recent[str]()
+        self._decided = BoundedMap[str]()
         io.on(pb.AccountChange, self._on_change)
         io.on(pb.Accesses, self._on_accesses)
         io.take(pb.Access, partial(io.append, names.ACCESS_BOOK))  # from telephones' keys

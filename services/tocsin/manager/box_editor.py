@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Mapping
 from functools import partial
 
+from tocsin.clients.boxes import BoxBook, Listing, as_listing
 from tocsin.manager.audit import Audit
 from tocsin.manager.changes import RefusedError
 from tocsin.plan.limits import MAX_BOX_EDITS, MAX_LINES
-from tocsin.runtime.boxes import BoxBook, Listing, as_listing
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.recent import Recent
 from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.lines import BOXES_TOPIC, ITEM
 from tocsin.wire.manager_pb2 import AuditEvent
@@ -27,7 +27,7 @@ class BoxEditor:
         self._io, self._audit = io, audit
         self._book = BoxBook(io, stored=True)
         self._feed = Feed(io, BOXES_TOPIC, quiet=True)
-        self._decided = Recent[str]()
+        self._decided = BoundedMap[str]()
         self._batch: tuple[str, list[BoxEdit]] = ("", [])
         io.on(BoxChange, self._on_change)
 

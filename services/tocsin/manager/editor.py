@@ -10,8 +10,8 @@ from tocsin.manager.database import Database
 from tocsin.plan import edits
 from tocsin.plan.site_edits import PersonalityError, SettingError
 from tocsin.plan.subscriber_json import to_json
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.recent import Recent
 from tocsin.wire.manager_pb2 import AuditEvent, Change, Entry, RestorePart
 from tocsin.wire.runtime_pb2 import Done
 
@@ -29,7 +29,7 @@ class _Restore:
 class Editor:
     def __init__(self, io: Io, database: Database, audit: Audit) -> None:
         self._io, self._database, self._audit = io, database, audit
-        self._decided: Recent[Done] = Recent()
+        self._decided: BoundedMap[Done] = BoundedMap()
         self._restore: _Restore | None = None
         self._commands = io.metrics.counter(
             "tocsin_database_commands_total",

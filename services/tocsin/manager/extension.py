@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from hashlib import sha256
 
-from tocsin.runtime.alarms import Watch, occurrence
+from tocsin.runtime.alarms import StandingAlarms, occurrence
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, Alarm
@@ -47,7 +47,7 @@ class Extension:
     def __init__(
         self,
         io: Io,
-        watch: Watch,
+        watch: StandingAlarms,
         acknowledged: Callable[[], Collection[str]],
         covers: Callable[[Alarm], bool],
     ) -> None:

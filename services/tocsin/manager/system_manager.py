@@ -12,7 +12,7 @@ from tocsin.manager.editor import Editor
 from tocsin.manager.extension import Extension
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.manager.summaries import Summaries, ticket_times
-from tocsin.runtime.alarms import Watch, alarm_id, occurrence
+from tocsin.runtime.alarms import StandingAlarms, alarm_id, occurrence
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.store import under
@@ -32,7 +32,7 @@ class SystemManager(Core):
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        self._watch = Watch(io)
+        self._watch = StandingAlarms(io)
         self._feed = Feed(io)
         self._activity = ActivityHistory(io)
         self._ticket_times = Summaries(io, TICKET_BOOK, names.TICKET_TIMES_BOOK, ticket_times)

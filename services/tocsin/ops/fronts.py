@@ -13,7 +13,7 @@ from cryptography import x509
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.plan.doubts import is_local
 from tocsin.plan.telephony import SIP_PORT, Telephony
-from tocsin.runtime.front import Front, Https, SipFront
+from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
 
 _HOST = r"[A-Za-z0-9._-]{1,253}|\[[0-9A-Fa-f:.]{2,45}\]"
 _DEFAULT_PORTS = {"http": 80, "https": 443}
@@ -21,7 +21,7 @@ _DEFAULT_PORTS = {"http": 80, "https": 443}
 
 def read_front(
     urls: str, proxies: str, https: str | None, certificate: Path | None, key: Path | None
-) -> Front:
+) -> WebEndpoints:
     try:
         networks = tuple(ip_network(each, strict=False) for each in _parted(proxies))
     except ValueError as error:
@@ -29,10 +29,10 @@ def read_front(
     if bool(https) != bool(certificate) or (key and not certificate):
         raise UsageError("--https and --certificate go together")
     secure = _https(https, certificate, key) if https and certificate else None
-    return Front(tuple(map(_origin, _parted(urls))), networks, secure)
+    return WebEndpoints(tuple(map(_origin, _parted(urls))), networks, secure)
 
 
-def paired(front: Front, ports: list[int]) -> list[Front]:
+def paired(front: WebEndpoints, ports: list[int]) -> list[WebEndpoints]:
     """For consoles on one host, at these plain ports. Each takes the next port for HTTPS."""
     secure = front.https
     listeners = [secure and replace(secure, port=secure.port + n) for n in range(len(ports))]
@@ -68,14 +68,14 @@ def _https(address: str, certificate: Path, key: Path | None) -> Https:
     return https
 
 
-def sip_front(plan: Telephony, host: str, address: str = "") -> SipFront:
+def sip_front(plan: Telephony, host: str, address: str = "") -> SipEndpoint:
     if address and not re.fullmatch(r"([0-9]{1,3}\.){3}[0-9]{1,3}", address):
         raise UsageError("TOCSIN_SIP_ADDRESS must be an IPv4 address")
     reached = address or plan.address or ("127.0.0.1" if host == "0.0.0.0" else host)
-    return SipFront(host, plan.port or SIP_PORT, reached, plan.rtp_ports)
+    return SipEndpoint(host, plan.port or SIP_PORT, reached, plan.rtp_ports)
 
 
-def free_sip_front(plan: Telephony, any_ports: bool) -> SipFront:
+def free_sip_front(plan: Telephony, any_ports: bool) -> SipEndpoint:
     """On this host, for a town whose port nothing knows yet: 5060 is only preferred."""
     front = sip_front(plan, plan.listen)
     tries = [0] if any_ports else [front.port] if plan.port else [front.port, 0]
@@ -93,7 +93,7 @@ def free_udp_port(host: str, port: int) -> int:
     return 0
 
 
-def public_url(front: Front) -> str:
+def public_url(front: WebEndpoints) -> str:
     """The consoles' address for people elsewhere, if the options give one. HTTPS is preferred."""
     public = [url for url in front.urls if not is_local(urlsplit(url).hostname or "")]
     secure = None if public else front.https

@@ -30,11 +30,11 @@ from tocsin.radio.tu import TestUnit
 from tocsin.reporting import paper_edge
 from tocsin.reporting.controller.core import Controller
 from tocsin.reporting.line_group.core import LineGroup
+from tocsin.reporting.line_testing.core import TestFrame
 from tocsin.reporting.printer import Printer
 from tocsin.reporting.receiver import Receiver
 from tocsin.reporting.sender import Sender
 from tocsin.reporting.switchboard import Switchboard
-from tocsin.reporting.test_frame.core import TestFrame
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.shell import Shell
 from tocsin.voice import recorder
@@ -184,9 +184,18 @@ def instances(plan: Plan) -> list[Instance]:
     ]
     roster = tuple(name for name, *_ in placed)
     return [
-        Instance(kind, KINDS[kind].core, Context(plan, name, place, roster, kind), KINDS[kind].edge)
+        Instance(kind, KINDS[kind].core, Context(plan, name, place, roster, kind), _edge(kind))
         for name, kind, place in placed
     ]
+
+
+def _edge(kind: str) -> Edge | None:
+    import inspect
+
+    edge = KINDS[kind].edge
+    if edge and len(inspect.signature(edge).parameters) > 1:
+        return lambda shell: edge(shell, shell.node.core)  # type: ignore[call-arg]
+    return edge
 
 
 def _copies(named: str | tuple[str, ...]) -> tuple[str, ...]:

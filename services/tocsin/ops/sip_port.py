@@ -10,7 +10,7 @@ from tocsin.ops.errors import OpsError
 from tocsin.ops.fronts import free_sip_front, free_udp_port, sip_front
 from tocsin.ops.peeking import peek
 from tocsin.plan.telephony import SIP_PORT, Telephony
-from tocsin.runtime.front import SipFront
+from tocsin.runtime.endpoints import SipEndpoint
 from tocsin.runtime.journal import FILE as JOURNAL
 from tocsin.wire import names
 
@@ -18,7 +18,9 @@ FORMAT = 1
 FILE = "sip-port.json"
 
 
-def choose_sip_front(plan: Telephony, any_ports: bool, data: DataDir) -> tuple[SipFront, list[str]]:
+def choose_sip_front(
+    plan: Telephony, any_ports: bool, data: DataDir
+) -> tuple[SipEndpoint, list[str]]:
     """With its warnings. If the port is taken and may not move, `sip` alarms and waits for it."""
     front, warnings = sip_front(plan, plan.listen), []
     last, last_planned = _stored(data)

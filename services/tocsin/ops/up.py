@@ -31,7 +31,7 @@ from tocsin.ops.sip_port import choose_sip_front
 from tocsin.plan.doubts import NO_LINK
 from tocsin.plan.model import Plan
 from tocsin.runtime.bus import BusAddress
-from tocsin.runtime.front import Front, Https, SipFront
+from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
 from tocsin.runtime.shell import Settings
 from tocsin.wire import names
 
@@ -48,7 +48,7 @@ class Options:
     show_link: bool = False  # the link holds the token, so it is not for logs
     tls: bool = False
     prometheus: bool = False
-    front: Front = field(default_factory=Front)
+    front: WebEndpoints = field(default_factory=WebEndpoints)
     plan_file: Path | None = None  # beside which a copy of the boxes' ids is kept
 
 
@@ -147,7 +147,7 @@ def _children(
     secrets: Secrets,
     selector: selectors.BaseSelector,
     stack: ExitStack,
-    sip: SipFront | None,
+    sip: SipEndpoint | None,
 ) -> list[Child]:
     services = instances(plan)
     own_buses = [bus for bus in names.BUSES if bus not in options.outside_buses]
@@ -185,7 +185,7 @@ def _children(
         zip(names.CONSOLES, paired(front, [ports[c] for c in names.CONSOLES]), strict=True)
     )
     link = public_url(options.front) or f"http://{HOST}:{ports[names.CONSOLES[0]]}"
-    fronts[names.ALERTING] = Front((link,))
+    fronts[names.ALERTING] = WebEndpoints((link,))
     _check_free([each.https for each in fronts.values() if each.https])
     for instance in services:
         check_journal_path(data.path / instance.name)
@@ -197,8 +197,8 @@ def _children(
             ports[instance.name],
             data.logs / f"{instance.name}.log",
             secrets.token,
-            fronts.get(instance.name, Front()),
-            sip or SipFront(),
+            fronts.get(instance.name, WebEndpoints()),
+            sip or SipEndpoint(),
         )
         children.append(child := ServiceChild(instance, settings, selector))
         if instance.name in (*names.CONSOLES, names.SYSTEM_MANAGER):

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping
 from functools import partial
 
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.recent import Recent
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as pb
 from tocsin.wire.audio import PAUSE_SECONDS
@@ -18,7 +18,9 @@ class AudioSwitch:
     ) -> None:
         self._io, self._linked, self._consoles = io, linked, consoles
         self._calls: dict[str, tuple[int, pb.RadioCall]] = {}  # and the site, by GETC
-        self._sources = Recent[tuple[str, float]]()  # by listener: the GETC it hears, until when
+        self._sources = BoundedMap[
+            tuple[str, float]
+        ]()  # by listener: the GETC it hears, until when
         for site in io.plan.sites:
             for channel in site.numbers if site.downlinks else ():
                 getc = names.getc(site.id, channel)

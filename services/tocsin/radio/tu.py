@@ -2,9 +2,9 @@
 
 from tocsin.radio.tu_microphone import Microphone
 from tocsin.radio.tu_receiver import CONTROL_ERRORS, WORKING_ERRORS, Receiver
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.recent import Recent
 from tocsin.wire import air, names
 from tocsin.wire import testing_pb2 as pb
 from tocsin.wire.runtime_pb2 import Done
@@ -27,7 +27,7 @@ class TestUnit(Core):
         self._results: dict[int, pb.CallResults] = {}
         self._status = pb.TuStatus()
         self._commands: dict[str, str] = {}  # consoles that await an answer, by request
-        self._refusals = Recent[str]()
+        self._refusals = BoundedMap[str]()
         self._panel = Feed(io, air.PANEL_TOPIC)
         io.on(pb.TuPoll, self._on_poll)
         io.on(pb.TuCommand, self._on_command)

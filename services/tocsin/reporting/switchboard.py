@@ -7,8 +7,8 @@ first answer wins.
 from collections import Counter
 from collections.abc import Iterator
 
+from tocsin.clients.lifts import LiftView
 from tocsin.runtime.core import Core, Io
-from tocsin.runtime.lifts import LiftView
 from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb

@@ -17,7 +17,7 @@ def occurrence(alarm: Alarm) -> str:
     return f"{alarm_id(alarm)}@{alarm.since_ms if timed else ''}"
 
 
-class Watch:
+class StandingAlarms:
     """Each console keeps one, as does the System Manager, so alarms outlive any of them."""
 
     def __init__(self, io: Io) -> None:

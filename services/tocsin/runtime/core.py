@@ -14,15 +14,15 @@ from google.protobuf.message import Message
 
 from tocsin.plan.model import Plan
 from tocsin.runtime.metrics import Metrics
-from tocsin.runtime.schedule import Callback, Schedule, in_step
+from tocsin.runtime.schedule import Callback, TimerQueue, in_step
 from tocsin.runtime.store import Read, Writes
 from tocsin.wire.runtime_pb2 import Alarm, Heartbeat, Record, Severity
 from tocsin.wire.subjects import speaker, subject
 
 M = TypeVar("M", bound=Message)
 Handler = Callable[[str, Any], object]
-Letter = tuple[str, type[Message], bytes]  # addressee (the sender, for a broadcast), type, body
-Note = tuple[float, str, str, Mapping[str, object]]  # Unix time, level, text, fields
+Outgoing = tuple[str, type[Message], bytes]  # addressee (the sender, for a broadcast), type, body
+LogLine = tuple[float, str, str, Mapping[str, object]]  # Unix time, level, text, fields
 
 # These fill only while the disk fails. Whoever asked is still asking, so a drop is a delay.
 MAX_HELD_ACKNOWLEDGEMENTS = 20_000
@@ -58,23 +58,23 @@ class Io:
         self.metrics = Metrics()
 
         # The rest is between this class and the node.
-        self.schedule = Schedule()
+        self.schedule = TimerQueue()
         self.handlers: dict[type[Message], Handler] = {}
         self.watched: dict[str, tuple[str, Handler]] = {}  # source and handler, by subject
         self.takers: dict[str, tuple[type[Message], Handler]] = {}
-        self.restaters: list[Callback] = []
+        self.poll_handlers: list[Callback] = []
         self.heard_at: dict[str, float] = {}
         self.epochs: dict[str, int] = {}
-        self.letters: list[Letter] = []
-        self.signals: list[Letter] = []
-        self.acknowledgements: deque[Letter] = deque(maxlen=MAX_HELD_ACKNOWLEDGEMENTS)
+        self.outgoing: list[Outgoing] = []
+        self.signals: list[Outgoing] = []
+        self.acknowledgements: deque[Outgoing] = deque(maxlen=MAX_HELD_ACKNOWLEDGEMENTS)
         self.writes = Writes()
         self.reads: deque[Read] = deque(maxlen=MAX_READS)
         self.alarms: dict[tuple[str, str], Alarm] = {}
         self.alarms_changed = False
         self.former_alarms: dict[tuple[str, str], int] = {}  # since when, as the last life saved
         self.alarm_kinds = {"bus_down"}  # every kind so far, so that its gauge returns to 0
-        self.notes: list[Note] = []
+        self.log_lines: list[LogLine] = []
 
     # Listening. Call these from the core's constructor. A handler gets the sender's name first.
 
@@ -85,6 +85,10 @@ class Io:
         self, source: str, kind: type[M], handler: Callable[[str, M], object], topic: str = ""
     ) -> None:
         self.watched[subject(speaker(source, topic), kind)] = (source, handler)
+
+    def on_poll(self, handler: Callback) -> None:
+        """Call the handler whenever the status is due again: at each poll and each heartbeat."""
+        self.poll_handlers.append(handler)
 
     def follow(self, peer: str) -> None:
         """Hear a peer's heartbeats. Only a peer that is heard from can be sent commands."""
@@ -104,7 +108,7 @@ class Io:
 
     def send(self, to: str, message: Message) -> None:
         """Send a message that goes out even when the disk fails."""
-        self.letters.append((to, type(message), message.SerializeToString(deterministic=True)))
+        self.outgoing.append((to, type(message), message.SerializeToString(deterministic=True)))
 
     def broadcast(self, message: Message, topic: str = "") -> None:
         self.send(speaker(self.name, topic), message)
@@ -162,7 +166,7 @@ class Io:
     # Telling people.
 
     def log(self, text: str, level: str = "info", **fields: object) -> None:
-        self.notes.append((self.wall, level, text, fields))
+        self.log_lines.append((self.wall, level, text, fields))
 
     def alarm(self, kind: str, source: str, severity: Severity, text: str) -> None:
         """Raise an alarm, which stands until `clear`. Raising it again changes nothing."""

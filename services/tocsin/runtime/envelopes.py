@@ -6,7 +6,7 @@ from operator import attrgetter
 
 from google.protobuf.message import DecodeError, Message
 
-from tocsin.runtime.core import Io, Letter
+from tocsin.runtime.core import Io, Outgoing
 from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import Envelope
 from tocsin.wire.subjects import SUBJECTS, TYPES, Mode, subject
@@ -30,7 +30,7 @@ _TERMS = {
 
 
 @dataclass
-class _Life:
+class _Peer:
     epoch: int
     clock_ms: int = 0
     # The highest sequence number seen, and its clock, by subject.
@@ -42,11 +42,11 @@ class Envelopes:
         self._io = io
         self._seq = 0
         self._envelope = Envelope(sender=io.name, epoch=io.epoch)
-        self._peers: dict[str, list[_Life]] = {}  # the present life is last
+        self._peers: dict[str, list[_Peer]] = {}  # the present life is last
         self._last: dict[str, bytes] = {}  # by subject, of which we hear a fixed set
         self._dropped = io.metrics.counter(DROPPED, "Messages dropped, by reason", "reason", DROPS)
 
-    def seal(self, letters: Iterable[Letter]) -> list[Packet]:
+    def seal(self, letters: Iterable[Outgoing]) -> list[Packet]:
         """Letters of one subject share an envelope, so a busy service sends few messages."""
         bodies: dict[tuple[str, type[Message]], list[bytes]] = {}
         for name, kind, body in letters:
@@ -102,10 +102,10 @@ class Envelopes:
         if lives is None:
             if not self._room_for(sender):
                 return "too_many_peers"
-            lives = self._peers[sender] = [_Life(epoch)]
+            lives = self._peers[sender] = [_Peer(epoch)]
         life = lives[-1]
         if life.epoch != epoch:
-            life = next((old for old in lives if old.epoch == epoch), _Life(epoch))
+            life = next((old for old in lives if old.epoch == epoch), _Peer(epoch))
         # Each bus keeps a sender's order, so anything at or below the mark is the second copy, or
         # was overtaken. Dropping that too spares every core from messages out of order.
         # A lower number at a later clock shows that the mark itself was a damaged one.

@@ -10,7 +10,7 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
-from tocsin.runtime.core import Note
+from tocsin.runtime.core import LogLine
 
 MAX_FILE_BYTES = 10_000_000  # then it becomes NAME.log.1, replacing the one before
 
@@ -30,7 +30,7 @@ class Log(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         self.write([(time.time(), record.levelname.lower(), self.format(record), {})])
 
-    def write(self, notes: Iterable[Note]) -> None:
+    def write(self, notes: Iterable[LogLine]) -> None:
         lines = "".join(
             json.dumps(
                 {

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 
-from tocsin.runtime.core import Context, Core, Io, Letter, Note
+from tocsin.runtime.core import Context, Core, Io, LogLine, Outgoing
 from tocsin.runtime.envelopes import Envelopes, Packet
 from tocsin.runtime.outbox import Outbox
 from tocsin.runtime.store import Read, Stored, Writes
@@ -26,18 +26,18 @@ OPENED, ALARMS = "opened", "standing"  # the state keys that are the node's own
 
 
 @dataclass
-class Output:
+class NodeOutput:
     packets: list[Packet]
     commit: Writes | None  # answer with `committed` or `commit_failed`
     reads: list[Read]
-    notes: list[Note]
+    log_lines: list[LogLine]
 
 
 @dataclass
 class _Commit:
     writes: Writes
-    letters: list[Letter]
-    acknowledgements: list[Letter]
+    outgoing: list[Outgoing]
+    acknowledgements: list[Outgoing]
     began: float
 
 
@@ -56,7 +56,7 @@ class Node:
         self._envelopes = Envelopes(io)
         self._outbox = Outbox(self.core)
         self._commit: _Commit | None = None
-        self._released: list[Letter] = []
+        self._released: list[Outgoing] = []
         self._beat_due, self._role = False, ""
         self._thawed_at = 0.0
         self._saved_alarms = b""
@@ -143,7 +143,7 @@ class Node:
 
     def committed(self, stored: Stored) -> None:
         io, commit = self.io, self._end_commit("stored")
-        self._released += commit.letters + commit.acknowledgements
+        self._released += commit.outgoing + commit.acknowledgements
         io.disk_fault = ""
         io.clear("disk_fault", io.name)
         io.ends.update(stored.ends)
@@ -157,7 +157,7 @@ class Node:
         io.acknowledgements.extendleft(reversed(commit.acknowledgements))
         io.after("disk-retry", io.timers.retry, lambda: None)
 
-    def drain(self) -> Output:
+    def drain(self) -> NodeOutput:
         io = self.io
         self._fire_timers()
         writes = None
@@ -169,10 +169,10 @@ class Node:
             self._beat_due, io.alarms_changed, self._role = False, False, io.role
             beat = Heartbeat(role=io.role, alarms=self._listed_alarms())
             self._released.insert(0, (io.name, Heartbeat, beat.SerializeToString()))
-        letters = self._released + io.signals
-        packets = self._envelopes.seal(letters) if letters else []
-        output = Output(packets, writes, list(io.reads), io.notes)
-        self._released, io.signals, io.notes = [], [], []
+        outgoing = self._released + io.signals
+        packets = self._envelopes.seal(outgoing) if outgoing else []
+        output = NodeOutput(packets, writes, list(io.reads), io.log_lines)
+        self._released, io.signals, io.log_lines = [], [], []
         io.committing = self._commit is not None
         io.reads.clear()
         return output
@@ -208,8 +208,8 @@ class Node:
         io = self.io
         changed = bool(io.writes)
         if io.disk_fault or not changed:
-            self._released += io.letters
-            io.letters = []
+            self._released += io.outgoing
+            io.outgoing = []
         if self._commit or not (changed or io.acknowledgements) or "disk-retry" in io.schedule:
             return None
         acknowledgements = list(io.acknowledgements)
@@ -217,8 +217,8 @@ class Node:
         if not changed:
             self._released += acknowledgements
             return None
-        self._commit = _Commit(io.writes, io.letters, acknowledgements, io.now)
-        io.writes, io.letters = Writes(), []
+        self._commit = _Commit(io.writes, io.outgoing, acknowledgements, io.now)
+        io.writes, io.outgoing = Writes(), []
         io.after("disk", io.timers.disk_stall, partial(self._disk_fault, "the disk has stalled"))
         return self._commit.writes
 
@@ -236,8 +236,8 @@ class Node:
         assert self._commit, "only a commit can find a disk fault"
         io.disk_fault = cause
         io.alarm("disk_fault", io.name, SEVERITY_MAJOR, f"{io.name} cannot store: {cause}")
-        self._released += self._commit.letters
-        self._commit.letters = []
+        self._released += self._commit.outgoing
+        self._commit.outgoing = []
 
     def _fire_timers(self) -> None:
         io = self.io
@@ -253,5 +253,5 @@ class Node:
 
     def _restate(self, beats: int = 0) -> None:
         self._beat_due, self.io.beats = True, beats
-        for restate in self.io.restaters:
+        for restate in self.io.poll_handlers:
             restate()

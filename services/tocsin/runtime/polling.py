@@ -23,7 +23,7 @@ class Feed:
         self._changed: dict[str, bytes] = {}
         self._serial = 0
         self._full = True
-        io.restaters.append(self._restate)
+        io.on_poll(self._restate)
 
     def set(self, key: str, body: bytes | None) -> None:
         """State an item, or with None or no bytes that it is gone."""

@@ -1,33 +1,97 @@
-"""Deciding each command once, and answering when its effect is on disk and in the status."""
+"""Answering a repeated command the same way.
+
+An asker repeats a command until it hears the answer. A repeat must not be obeyed again, since it
+could undo what was done in between.
+"""
 
 from collections.abc import Callable
-from typing import Any
+from enum import Enum, auto
+from typing import Any, TypeVar, cast
 
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io, M
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.recent import Recent
+from tocsin.runtime.refusals import NOT_STORED, RefusedError
 from tocsin.wire.runtime_pb2 import Done
+
+V = TypeVar("V")
+
+
+class Decisions(BoundedMap[V]):
+    """What was decided for each recent request. `Replies` adds the answering, for a `Done`."""
+
+    def once(self, request: str, decide: Callable[[], V]) -> V:
+        if request not in self:
+            self.set(request, decide())
+        return cast(V, self.get(request))
+
+
+class DiskFault(Enum):
+    """What becomes of a command that promises storage, while the disk fails."""
+
+    WAIT = auto()  # It is obeyed, and answered when the disk recovers.
+    WARN = auto()  # It is obeyed, and the answer says that it is not stored.
+    REFUSE = auto()  # It is not obeyed, and may be sent again.
 
 
 class Replies:
-    def __init__(self, io: Io, kind: type[M], decide: Callable[[M], str], promise: bool) -> None:
-        """`decide` returns its refusal, if any. A `promise` is never sent while the disk fails."""
-        self._decide, self._send = decide, io.acknowledge if promise else io.send
-        self._decided = Recent[str]()
+    """Decides each command of one kind once, and answers it and its repeats with a `Done`."""
+
+    def __init__(
+        self,
+        io: Io,
+        kind: type[M],
+        decide: Callable[[M], str | None],
+        promise: bool,
+        *,
+        on_disk_fault: DiskFault = DiskFault.WAIT,
+        at_once: bool = False,
+    ) -> None:
+        """`decide` obeys the command, or raises `RefusedError`, or returns a refusal's text.
+
+        With `promise`, the answer leaves only when the command's effect is on disk. An owner whose
+        status shows the effect calls `flush`; any other answers `at_once`.
+        """
+        self.asker = ""  # Who sent the command that is being decided.
+        self._io, self._decide, self._promise = io, decide, promise
+        self._on_disk_fault, self._at_once = on_disk_fault, at_once
+        self._refusals = Decisions[str]()
         self._due: list[tuple[str, Done]] = []
         io.on(kind, self._on_command)
 
     def flush(self, feed: Feed) -> None:
-        """After the feed's items are set, and in place of its own flush."""
+        """Call this after the feed's items are set, in place of the feed's own flush."""
         for asker, done in self._due:
             done.as_of.CopyFrom(feed.as_of())
-            self._send(asker, done)
+            self._answer(asker, done)
         self._due.clear()
         feed.flush()
 
     def _on_command(self, asker: str, command: Any) -> None:
-        if command.request not in self._decided:
-            self._decided.set(command.request, self._decide(command))
-        self._due.append(
-            (asker, Done(request=command.request, refusal=self._decided.get(command.request)))
-        )
+        done = Done(request=command.request)
+        if self._io.disk_fault and self._on_disk_fault is DiskFault.REFUSE:
+            self._answer(asker, done)
+            return
+        self.asker = asker
+        done.refusal = self._refusals.once(command.request, lambda: self._refusal_of(command))
+        if self._at_once:
+            self._answer(asker, done)
+        else:
+            self._due.append((asker, done))
+
+    def _refusal_of(self, command: Any) -> str:
+        try:
+            return self._decide(command) or ""
+        except RefusedError as refusal:
+            return str(refusal)
+
+    def _answer(self, asker: str, done: Done) -> None:
+        io = self._io
+        if io.disk_fault and self._on_disk_fault is not DiskFault.WAIT:
+            cause = io.disk_fault
+            if self._on_disk_fault is DiskFault.REFUSE:
+                cause = f"{io.name} cannot store: {cause}"
+            done.refusal = done.refusal or str(RefusedError(NOT_STORED, cause))
+            io.send(asker, done)
+        else:
+            (io.acknowledge if self._promise else io.send)(asker, done)

@@ -17,7 +17,7 @@ def in_step(period: float, wall: float) -> float:
     return wait + period * (wait < period / 4)
 
 
-class Schedule:
+class TimerQueue:
     """Timers by key. Setting a key again replaces its timer."""
 
     def __init__(self) -> None:

@@ -16,7 +16,7 @@ from google.protobuf.message import DecodeError
 
 from tocsin.runtime.bus import BusAddress, Link
 from tocsin.runtime.core import Context, Core
-from tocsin.runtime.front import Front, Https, SipFront
+from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
 from tocsin.runtime.health import add_health_routes
 from tocsin.runtime.journal import DiskError, Journal, JournalError
 from tocsin.runtime.logs import Log
@@ -42,8 +42,8 @@ class Settings:
     port: int = 0
     log_file: Path | None = None
     api_token: str = field(default="", repr=False)
-    front: Front = field(default_factory=Front)
-    sip: SipFront = field(default_factory=SipFront)
+    front: WebEndpoints = field(default_factory=WebEndpoints)
+    sip: SipEndpoint = field(default_factory=SipEndpoint)
 
 
 class Shell:
@@ -51,6 +51,7 @@ class Shell:
         self.settings = settings
         self.log = Log(context.name, settings.log_file)
         self.node = Node(kind, context, time.time_ns() // 1000, self._on_error)
+        self.io = self.node.io
         self.app = web.Application(client_max_size=MAX_BODY_BYTES)
         self.journal = Journal(settings.data)
         # An edge may keep a file in step with the journal. It runs in the disk's thread, and its
@@ -59,13 +60,13 @@ class Shell:
         self.after_turn: list[Callable[[], object]] = []  # at least once each heartbeat
         self._loop = asyncio.get_running_loop()
         self._started = time.monotonic()
-        troubles = self.node.io.metrics.counter(
+        troubles = self.io.metrics.counter(
             "tocsin_bus_errors_total",
             "Failed connections, refusals and messages lost to a full queue",
             "bus",
             settings.buses,
         )
-        self._received = self.node.io.metrics.counter(
+        self._received = self.io.metrics.counter(
             "tocsin_bus_received_total", "Envelopes received, by bus", "bus", settings.buses
         )
         self._links = {
@@ -85,7 +86,7 @@ class Shell:
         self._turn_due = self._stopped = False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_at = math.inf
-        self.node.io.metrics.gauges(
+        self.io.metrics.gauges(
             "tocsin_bus_probe_seconds",
             "The round trip of the latest probe",
             "bus",
@@ -144,7 +145,7 @@ class Shell:
         try:
             await web.TCPSite(runner, https.host, https.port, ssl_context=https.context()).start()
         except OSError as error:
-            io = self.node.io
+            io = self.io
             text = f"{io.name} cannot serve HTTPS with {https.files}: {error.strerror or error}"
             self.call(io.alarm, "https_failed", io.name, SEVERITY_MAJOR, text)
 
@@ -160,7 +161,7 @@ class Shell:
         self.node.advance(time.monotonic() - self._started, time.time())
         output = self.node.drain()
         for packet in output.packets:
-            for bus in subjects.buses(self.node.io.name, packet[0]):
+            for bus in subjects.buses(self.io.name, packet[0]):
                 if link := self._links.get(bus):
                     link.offer(packet)
         if output.commit:
@@ -168,14 +169,14 @@ class Shell:
         for read in output.reads:
             if self._disk_jobs.qsize() < MAX_DISK_JOBS:
                 self._disk_jobs.put(read)
-        if output.notes:
-            self.log.write(output.notes)
+        if output.log_lines:
+            self.log.write(output.log_lines)
         # An alarm that is merely early is left set, which is cheaper than moving it.
         if (deadline := self.node.deadline()) < self._alarm_at:
             if self._alarm:
                 self._alarm.cancel()
             self._alarm_at = deadline
-            self._alarm = self._loop.call_later(deadline - self.node.io.now + 0.001, self._ring)
+            self._alarm = self._loop.call_later(deadline - self.io.now + 0.001, self._ring)
         for listener in self.after_turn:
             self.node.guard(listener)
 

@@ -12,7 +12,7 @@ from tocsin.console.desk import Desk, Done
 from tocsin.console.requests import Request
 from tocsin.ops.instances import instances
 from tocsin.plan.model import Plan
-from tocsin.runtime.core import M, Note
+from tocsin.runtime.core import LogLine, M
 from tocsin.runtime.envelopes import Packet
 from tocsin.sim.world import World
 from tocsin.wire import names
@@ -105,7 +105,7 @@ class Stage(World):
                 fields = MessageToString(kind.FromString(body), as_one_line=True)[:MAX_TRACE_CHARS]
                 self.tell(envelope.sender, f"-> {where.removeprefix('tocsin.')} {fields}")
 
-    def _note(self, name: str, note: Note) -> None:
+    def _note(self, name: str, note: LogLine) -> None:
         if self.teller:
             _, level, text, fields = note
             about = "".join(f" {key}={value}" for key, value in fields.items())

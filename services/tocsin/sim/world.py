@@ -10,9 +10,9 @@ from functools import cache, partial
 
 from google.protobuf.message import DecodeError
 
-from tocsin.runtime.core import Context, Core, Note
+from tocsin.runtime.core import Context, Core, LogLine
 from tocsin.runtime.envelopes import Packet
-from tocsin.runtime.node import Node, Output
+from tocsin.runtime.node import Node, NodeOutput
 from tocsin.runtime.store import Stored, Writes
 from tocsin.sim.disk import Disk
 from tocsin.sim.network import Action, Bus, Network
@@ -57,8 +57,8 @@ class World:
         self.services = {context.name: (core, context) for core, context in services}
         self.disks = {name: Disk() for name in self.services}
         self.clocks: dict[str, Clock] = {}
-        self.notes: list[tuple[str, Note]] = []
-        self.on_note: Callable[[str, Note], object] = lambda *note: self.notes.append(note)
+        self.notes: list[tuple[str, LogLine]] = []
+        self.on_note: Callable[[str, LogLine], object] = lambda *note: self.notes.append(note)
         self.on_error: Callable[[str, Exception], object] = _reraise
         # Sees each packet as it is sent, and may change it or, with None, drop it.
         self.tap: Callable[[Packet], Packet | None] = lambda packet: packet
@@ -184,9 +184,9 @@ class World:
             process.wake_at = wake_at
             self.later(max(0, wake_at - self.now), partial(self._wake, process, wake_at))
 
-    def _carry_out(self, process: _Process, output: Output) -> None:
+    def _carry_out(self, process: _Process, output: NodeOutput) -> None:
         name, disk = process.name, self.disks[process.name]
-        for note in output.notes:
+        for note in output.log_lines:
             self.on_note(name, note)
         for made in output.packets:
             _check_right(self.services[name][1].kind, made[0])

@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from tocsin.runtime.recent import Recent
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.audio import FRAME_BYTES, SAMPLE_RATE, WAV_HEADER_BYTES
 
@@ -35,7 +35,7 @@ def _header(size: int) -> bytes:
 class Tapes:
     def __init__(self, data: Path, keep_seconds: float, keep_bytes: float) -> None:
         self._folder, self._keep_seconds, self._keep_bytes = data / FOLDER, keep_seconds, keep_bytes
-        self._next = Recent[tuple[int, int]]()  # the exchange's life, and the frame that is due
+        self._next = BoundedMap[tuple[int, int]]()  # the exchange's life, and the frame that is due
         self._unsynced: dict[Path, float] = {}
         self.written = 0
 

@@ -5,8 +5,8 @@ from itertools import count
 
 from tocsin.alerting.fire_line.callers import Callers
 from tocsin.alerting.fire_line.stations import BRIDGE, Stations
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.recent import Recent
 from tocsin.wire import names
 from tocsin.wire.alerts import TALKING
 from tocsin.wire.voice_pb2 import Ear, Mouth
@@ -18,7 +18,7 @@ NEAR, FAR = "near.", "far."  # a box's two ends: on the bridge, and at its posit
 class Audio:
     def __init__(self, io: Io, stations: Stations, callers: Callers) -> None:
         self._io, self._stations, self._callers = io, stations, callers
-        self._consoles = Recent[str]()  # by headset
+        self._consoles = BoundedMap[str]()  # by headset
         self._seqs: defaultdict[str, count[int]] = defaultdict(count)
         io.on(Mouth, self._on_mouth)
         io.on(Ear, self._on_ear)

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from functools import partial
 
 from tocsin.alerting.fire_line.stations import BRIDGE
+from tocsin.clients.telephones import Telephones
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
-from tocsin.runtime.telephones import Telephones
 from tocsin.wire import lines, names
 from tocsin.wire import reporting_pb2 as reporting
 from tocsin.wire.alerting_pb2 import FireLineState, LineCaller

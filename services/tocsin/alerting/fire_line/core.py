@@ -7,10 +7,10 @@ from tocsin.alerting.fire_line.audio import Audio
 from tocsin.alerting.fire_line.callers import Callers
 from tocsin.alerting.fire_line.sirens import Sirens
 from tocsin.alerting.fire_line.stations import MAX_BROWSERS, Stations
+from tocsin.clients.telephones import Telephones
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.replies import Replies
-from tocsin.runtime.telephones import Telephones
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import lines, names
 from tocsin.wire.alerts import MONITORING, ON_HOOK, RINGING, TALKING

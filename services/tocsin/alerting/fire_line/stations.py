@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from tocsin.clients.telephones import Telephones
 from tocsin.plan.addresses import is_caller
 from tocsin.plan.alerting import FireLine
 from tocsin.runtime.core import Io
-from tocsin.runtime.telephones import Telephones
 from tocsin.wire.alerting_pb2 import LineStation
 from tocsin.wire.alerts import MONITORING, ON_HOOK, REACHABLE, RINGING, TALKING, UNREACHABLE
 from tocsin.wire.runtime_pb2 import SEVERITY_MINOR

@@ -6,9 +6,9 @@ from functools import partial
 from hashlib import sha256
 
 from tocsin.alerting.group_alert.tracks import Live
+from tocsin.clients.telephones import Telephones
 from tocsin.plan.addresses import parts
 from tocsin.runtime.core import Io
-from tocsin.runtime.telephones import Telephones
 from tocsin.wire import names
 from tocsin.wire.alerting_pb2 import Alert
 from tocsin.wire.alerts import REAL

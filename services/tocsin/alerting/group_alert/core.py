@@ -13,8 +13,8 @@ from tocsin.alerting.group_alert.roster import Roster, last_due
 from tocsin.alerting.group_alert.tracks import Tracks
 from tocsin.alerting.orders import Orders
 from tocsin.alerting.studio import Studio
+from tocsin.clients.telephones import UNAVAILABLE, Telephones
 from tocsin.runtime.core import Core, Io
-from tocsin.runtime.telephones import UNAVAILABLE, Telephones
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.alerts import DRILL, TEST
 from tocsin.wire.voice_pb2 import JackState

@@ -5,9 +5,9 @@ from functools import partial
 from zlib import crc32
 
 from tocsin.alerting.group_alert.tracks import Live, Track, Tracks
+from tocsin.clients.radios import PushToTalk, Radios
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
-from tocsin.runtime.radios import Press, Radios
 from tocsin.wire import air, names
 from tocsin.wire.alerting_pb2 import PageOrder, Speaker
 from tocsin.wire.alerts import FAILED, NOT_STORED, REACHED, TEST, TRYING
@@ -26,7 +26,7 @@ class RadioOutlet:
         self._io, self._tracks = io, tracks
         used = any(group.radio_group for group in io.plan.alerting.groups.values())
         self._sites = {site.id: Radios(io, site.id) for site in io.plan.sites if used}
-        self._keyed: dict[Track, Press] = {}
+        self._keyed: dict[Track, PushToTalk] = {}
         self._began: dict[Track, int] = {}  # the round in which it got its channel
         for radios in self._sites.values():
             radios.listen(lambda: None)

@@ -6,9 +6,9 @@ from functools import partial
 from tocsin.alerting.group_alert.ports import Ports
 from tocsin.alerting.group_alert.tracks import Live, Track, Tracks
 from tocsin.alerting.studio import Studio
+from tocsin.clients.telephones import Telephones
 from tocsin.plan.addresses import is_caller
 from tocsin.runtime.core import Io
-from tocsin.runtime.telephones import Telephones
 from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, TEST, UNCONFIRMED
 from tocsin.wire.audio import NO_PORT_CAUSE
 from tocsin.wire.voice_pb2 import JackState

@@ -8,7 +8,7 @@ from tocsin.console.access.outcomes import Outcome
 from tocsin.console.access.principals import PRINCIPAL, TOWN
 from tocsin.console.api.operations import Operation
 from tocsin.console.gateway import Gateway
-from tocsin.runtime.recent import Recent
+from tocsin.runtime.bounded_map import BoundedMap
 
 # A route that is repeated for as long as something lasts gives this path for what it was told.
 STATED = web.RequestKey("stated", str)
@@ -19,7 +19,7 @@ _LISTENING = ("/headset", "/recordings/{call}.wav")  # these log their own succe
 class CommandLog:
     def __init__(self, gateway: Gateway) -> None:
         self._gateway = gateway
-        self._last = Recent[tuple[str, Outcome, float]]()  # by user and route
+        self._last = BoundedMap[tuple[str, Outcome, float]]()  # by user and route
 
     def add(
         self, request: web.Request, operation: Operation, outcome: Outcome, began: float

@@ -15,7 +15,7 @@ from tocsin.console.access.throttles import throttled
 from tocsin.console.api.operations import OPERATIONS, PUBLIC, Operation
 from tocsin.console.errors import ApiError
 from tocsin.console.gateway import API, Gateway
-from tocsin.runtime.buckets import Buckets
+from tocsin.runtime.rate_limits import Buckets
 from tocsin.runtime.shell import MAX_BODY_BYTES
 
 BURST, PER_SECOND = 300, 100  # requests, for each session or API token

@@ -5,12 +5,12 @@ from ipaddress import ip_address
 
 from aiohttp import web
 
-from tocsin.runtime.front import Front
+from tocsin.runtime.endpoints import WebEndpoints
 
 _HOST = re.compile(r"([a-z0-9._-]{1,253}|\[[0-9a-f:.]{2,45}\])(:[0-9]{1,5})?")
 
 
-def consoles(front: Front, request: web.Request) -> list[str]:
+def consoles(front: WebEndpoints, request: web.Request) -> list[str]:
     """Their origins, as a browser at this request's host writes them."""
     here = _HOST.fullmatch(request.headers.get("Host", "").lower())
     urls = (url.replace("://:", f"://{here[1]}:") if here else url for url in front.urls)
@@ -18,14 +18,14 @@ def consoles(front: Front, request: web.Request) -> list[str]:
     return list(dict.fromkeys(url for url in plain if "://:" not in url))
 
 
-def is_ours(front: Front, request: web.Request, origin: str) -> bool:
+def is_ours(front: WebEndpoints, request: web.Request, origin: str) -> bool:
     """Behind a proxy our own scheme is not known, so that of our own host is not compared."""
     host = request.headers.get("Host", "").lower()
     own = (f"https://{host}", *(() if request.secure else [f"http://{host}"]))
     return origin in own or origin in consoles(front, request)
 
 
-def client(front: Front, request: web.Request) -> str:
+def client(front: WebEndpoints, request: web.Request) -> str:
     """The nearest address that is not one of our proxies."""
     hops = ",".join(request.headers.getall("X-Forwarded-For", ())).split(",")
     address = request.remote or ""

@@ -3,8 +3,8 @@
 import math
 
 from tocsin.console.errors import ApiError
-from tocsin.runtime.buckets import Buckets, Clock
-from tocsin.runtime.recent import Recent
+from tocsin.runtime.bounded_map import BoundedMap
+from tocsin.runtime.rate_limits import Buckets, Clock
 
 
 def throttled(seconds: float, what: str) -> ApiError:
@@ -21,7 +21,7 @@ class Guesses:
         self._pair = Buckets(5, 30, clock)
         self._address = Buckets(20, 3, clock)
         self._user = Buckets(30, 10, clock)
-        self._known = Recent[bool]()
+        self._known = BoundedMap[bool]()
 
     def attempt(self, address: str, user: str) -> None:
         """Counted before the password is checked, so that many at once gain nothing."""

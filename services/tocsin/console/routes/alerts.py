@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from aiohttp import web
 
+from tocsin.clients.wav import speech_of
 from tocsin.console import present_alerting as present
 from tocsin.console.access.principals import PRINCIPAL
 from tocsin.console.access.throttles import throttled
@@ -18,8 +19,7 @@ from tocsin.console.routes.frames import pages
 from tocsin.console.routes.orders import new_id, read_flag, read_text, require
 from tocsin.plan.addresses import PHONE
 from tocsin.plan.alerting import AlertGroup
-from tocsin.runtime.buckets import Buckets
-from tocsin.runtime.wav import speech_of
+from tocsin.runtime.rate_limits import Buckets
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import COMING, DRILL, MAX_SPEECH_SECONDS, NOT_COMING, REAL, TEST

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from aiohttp import web
 
+from tocsin.clients.boxes import Listing, as_edit
 from tocsin.console import box_ids, box_import
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_body, read_user
@@ -22,7 +23,6 @@ from tocsin.plan.limits import MAX_LINES, MAX_LOCATION_CHARS
 from tocsin.plan.lists.ids import read_id
 from tocsin.plan.model import Box
 from tocsin.plan.numbers import box_id
-from tocsin.runtime.boxes import Listing, as_edit
 from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.plant_pb2 import BoxChange, BoxEdit
 

@@ -2,6 +2,7 @@
 
 from aiohttp import web
 
+from tocsin.clients.boxes import Listing
 from tocsin.console import present
 from tocsin.console.errors import ApiError
 from tocsin.console.gateway import API, Gateway, read_number
@@ -12,7 +13,6 @@ from tocsin.console.routes.plant_paths import find_box
 from tocsin.console.routes.shapes import LIST_GUARD
 from tocsin.plan.limits import MAX_LINE_SETS, MAX_LINES
 from tocsin.plan.numbers import own_digits
-from tocsin.runtime.boxes import Listing
 from tocsin.wire import reporting_pb2 as pb
 
 MAX_BOXES = MAX_LINE_SETS * MAX_LINES

@@ -16,7 +16,7 @@ from tocsin.console.access.principals import PRINCIPAL, Principal, bearer
 from tocsin.console.desk import Changes
 from tocsin.console.errors import ApiError, bad_request
 from tocsin.console.gateway import API, Gateway, read_object
-from tocsin.runtime.buckets import Buckets
+from tocsin.runtime.rate_limits import Buckets
 from tocsin.runtime.shell import MAX_BODY_BYTES
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Seat

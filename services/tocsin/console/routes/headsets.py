@@ -18,7 +18,7 @@ from tocsin.console.routes.events import PROTOCOL
 from tocsin.console.routes.fire_line import station_of
 from tocsin.plan.limits import MAX_GROUP_ID, MAX_SITE_ID, MAX_UNIT_ID
 from tocsin.plan.model import Plan
-from tocsin.runtime.buckets import Buckets
+from tocsin.runtime.rate_limits import Buckets
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.audio import FRAME_BYTES, FRAME_SECONDS

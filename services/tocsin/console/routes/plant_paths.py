@@ -2,11 +2,11 @@
 
 from aiohttp import web
 
+from tocsin.clients.boxes import Listing
 from tocsin.console.errors import ApiError
 from tocsin.console.gateway import Gateway
 from tocsin.plan.model import LineSet
 from tocsin.plan.numbers import box_id
-from tocsin.runtime.boxes import Listing
 from tocsin.wire.lines import trunk_name
 
 

@@ -11,9 +11,9 @@ from tocsin.radio.acu.inputs import Inputs
 from tocsin.radio.acu.relays import Relays
 from tocsin.radio.site_mode import FAILSOFT, SiteMode
 from tocsin.radio.webhooks import Webhooks
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
-from tocsin.runtime.recent import Recent
 from tocsin.wire import air, names
 from tocsin.wire import contacts_pb2 as pb
 from tocsin.wire.alerting_pb2 import Lease
@@ -40,7 +40,7 @@ class AlarmUnit(Core):
         self._feed = Feed(io, air.PANEL_TOPIC)
         self._reset_by = 0
         self._has_mask = self._has_relays = self._answer_due = False
-        self._obeyed: Recent[bool] = Recent()
+        self._obeyed: BoundedMap[bool] = BoundedMap()
         io.on(pb.AcuPoll, self._on_poll)
         io.on(pb.AcuReset, self._on_reset)
         io.on(pb.AlarmMask, self._on_mask)

@@ -7,8 +7,8 @@ claim, and that is safe because each channel takes one call from one of them.
 import math
 from collections.abc import Callable
 
+from tocsin.clients.radio_database import Replica
 from tocsin.runtime.core import Io
-from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as pb
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from tocsin.clients.radio_database import Replica
 from tocsin.radio.getc.allegiance import Allegiance
 from tocsin.radio.getc.channel import Channel
 from tocsin.radio.getc.failsoft import Failsoft
@@ -11,7 +12,6 @@ from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.terms import DeniedError, login
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
-from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as pb
 from tocsin.wire.field_pb2 import Station
@@ -51,7 +51,7 @@ class Getc(Core):
         io.on(pb.GetcStatus, self._on_status)
         io.on(pb.Login, self._on_login)
         io.on(pb.GetcReset, self._on_reset)
-        io.restaters.append(self._restate)
+        io.on_poll(self._restate)
         gauge, allegiance = io.metrics.gauge, self.allegiance
         gauge("tocsin_getc_busy", "1 while it carries a call", lambda: bool(self.channel.call))
         gauge("tocsin_getc_control", "1 on the control channel", lambda: allegiance.is_control)

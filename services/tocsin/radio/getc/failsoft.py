@@ -1,12 +1,12 @@
 """The control channel's GETC as master: the same trunking, with no alarm management."""
 
+from tocsin.clients.radio_database import Replica
 from tocsin.radio.getc.allegiance import Allegiance
 from tocsin.radio.getc.outbound import Outbound
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.trunker import Trunker
 from tocsin.radio.trunking.wide_area import WideArea
 from tocsin.runtime.core import Io
-from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as pb
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR

@@ -8,9 +8,9 @@ from tocsin.radio.guardog.outputs import Outputs
 from tocsin.radio.guardog.resets import ControllerPolls, ControllerResetLine, GetcResetLine
 from tocsin.radio.site_mode import FAILSOFT, FULL, SiteMode
 from tocsin.radio.webhooks import Webhooks
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.recent import Recent
 from tocsin.wire import air
 from tocsin.wire import contacts_pb2 as pb
 from tocsin.wire.runtime_pb2 import Done
@@ -39,7 +39,7 @@ class Guardog(Core):
         self._saved = b""
         self._interrupted = False  # our restart cut a step short
         self._tried_run = 0  # the run of polls that the last recovery cycle answered
-        self._refusals: Recent[str] = Recent()
+        self._refusals: BoundedMap[str] = BoundedMap()
         io.on(pb.GuardogCommand, self._on_command)
         self._begun = io.metrics.counter(
             "tocsin_guardog_cycles_total", "Reset cycles begun, by kind", "cycle", cycles.CYCLES

@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from functools import partial
 from itertools import count
 
+from tocsin.clients.radio_database import Replica
+from tocsin.clients.radios import PushToTalk, Radios
+from tocsin.clients.telephones import Telephones
 from tocsin.plan.interconnect import BUSY_REASONS, NUMBER
 from tocsin.radio.interconnect import rules
 from tocsin.radio.interconnect.hybrid import Hybrid
@@ -12,11 +15,8 @@ from tocsin.radio.records import activity
 from tocsin.radio.trunking.terms import DeniedError
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.radios import Press, Radios
-from tocsin.runtime.replica import Replica
 from tocsin.runtime.replies import Replies
 from tocsin.runtime.store import under
-from tocsin.runtime.telephones import Telephones
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as radio
 from tocsin.wire.voice_pb2 import JackState, PhoneCall, PhoneOrder
@@ -195,7 +195,7 @@ class Interconnect(Core):
         if call.inbound:
             self._telephones.set(call.jack, tone="hold")
 
-    def _follow(self, call: PhoneCall, press: Press | None) -> None:
+    def _follow(self, call: PhoneCall, press: PushToTalk | None) -> None:
         """A site records whatever it was asked for, so nothing is recorded from here on."""
         if press is None and call.inbound and call.state == "queued":
             self._refuse(call)

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from itertools import count
 
+from tocsin.clients.radios import Radios
 from tocsin.runtime.core import Io
-from tocsin.runtime.radios import Radios
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.radio_pb2 import Repeat

@@ -2,9 +2,9 @@
 
 from collections.abc import Collection
 
+from tocsin.clients.radio_database import Replica
 from tocsin.plan.interconnect import DIGITS, Interconnect
 from tocsin.radio.trunking.terms import DeniedError
-from tocsin.runtime.replica import Replica
 from tocsin.wire.voice_pb2 import PhoneCall
 
 

@@ -1,8 +1,8 @@
 """Whether the interconnect's lines lead anywhere. They all go through `sip` and the one trunk."""
 
+from tocsin.clients.telephones import Telephones
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.telephones import Telephones
 from tocsin.wire import air
 from tocsin.wire.alerts import REACHABLE, UNREACHABLE
 from tocsin.wire.radio_pb2 import InterconnectStatus

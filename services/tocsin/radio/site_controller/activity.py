@@ -3,8 +3,8 @@
 from collections import OrderedDict
 from collections.abc import Mapping
 
+from tocsin.clients.radio_database import Replica
 from tocsin.runtime.core import Io
-from tocsin.runtime.replica import Replica
 from tocsin.runtime.store import HEAD_RECORDS, under
 from tocsin.wire import names
 from tocsin.wire.radio_pb2 import Activity

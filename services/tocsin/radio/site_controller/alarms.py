@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from tocsin.radio.site_controller import tolerance
 from tocsin.radio.site_controller.alarm_board import GETC_ALARMS, AlarmBoard
+from tocsin.radio.site_controller.channel_trials import KeyUp
 from tocsin.radio.site_controller.facts import Facts
 from tocsin.radio.site_controller.instruments import PmuLink, TuLink
 from tocsin.radio.site_controller.recovery import Recovery
-from tocsin.radio.site_controller.testcalls import KeyUp
 from tocsin.radio.site_controller.tolerance import INTOLERABLE, POLL
 from tocsin.runtime.core import Io
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Collection
 
+from tocsin.clients.radio_database import Replica
 from tocsin.radio.trunking.assignment import successors
 from tocsin.radio.trunking.board import Board
 from tocsin.runtime.core import Io
-from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
+from tocsin.clients.radio_database import Replica
 from tocsin.radio.site_controller.activity import ActivityFile
 from tocsin.radio.site_controller.acu_link import AcuLink
 from tocsin.radio.site_controller.alarms import AlarmManager
@@ -13,7 +14,6 @@ from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.trunker import Trunker
 from tocsin.radio.trunking.wide_area import WideArea
 from tocsin.runtime.core import Core, Io
-from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as pb
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
@@ -44,7 +44,7 @@ class SiteController(Core):
             io.watch(getc, pb.SiteStatus, partial(self._on_failsoft, number))
         io.on(pb.GetcStatus, self._on_status)
         io.on(pb.CallRequest, self._on_request)
-        io.restaters.append(self._restate)
+        io.on_poll(self._restate)
         io.metrics.gauge(
             "tocsin_site_failsoft", "1 while its site is in failsoft", lambda: self.command.failsoft
         )

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Collection, Set
 
+from tocsin.radio.site_controller.channel_trials import KeyUp, Tester, Trial
 from tocsin.radio.site_controller.facts import Facts
 from tocsin.radio.site_controller.instruments import PmuLink, TuLink
-from tocsin.radio.site_controller.testcalls import KeyUp, Tester, Trial
 from tocsin.radio.site_controller.tolerance import PMU, TU
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.recent import Recent
 from tocsin.wire.runtime_pb2 import Done
 from tocsin.wire.testing_pb2 import ChannelTest
 
@@ -21,7 +21,7 @@ class Recovery:
         self._keyable: Set[int] = frozenset()
         self._control = 0
         self._unable = "the Site Controller has just started"
-        self._taken = Recent[bool]()
+        self._taken = BoundedMap[bool]()
         io.on(ChannelTest, self._on_request)
 
     def stand_by(self) -> None:

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
+from tocsin.clients.radio_database import Replica
 from tocsin.radio.trunking.trunker import Trunker
+from tocsin.runtime.chance import seeded_random
 from tocsin.runtime.core import Io
-from tocsin.runtime.dice import dice
-from tocsin.runtime.replica import Replica
 from tocsin.wire import air
 
 _KEY = "morse"
@@ -13,7 +13,7 @@ _KEY = "morse"
 
 class SiteCalls:
     def __init__(self, io: Io, database: Replica) -> None:
-        self._io, self._database, self._dice = io, database, dice(io)
+        self._io, self._database, self._dice = io, database, seeded_random(io)
         self._identified = self._scrambled = 0.0
         self._regroupings: dict[int, bytes] = {}  # as last announced
 

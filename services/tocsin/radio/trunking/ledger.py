@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from tocsin.radio.records import activity
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.recent import Recent
 from tocsin.runtime.store import under
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
@@ -40,8 +40,8 @@ class Ledger:
     ) -> None:
         self.announce = announce
         self.failsoft = False
-        self.closed = Recent[bytes]()  # the last word on each key that got no channel
-        self.recorded = Recent[bool]()  # calls that are over, whatever a returning GETC says
+        self.closed = BoundedMap[bytes]()  # the last word on each key that got no channel
+        self.recorded = BoundedMap[bool]()  # calls that are over, whatever a returning GETC says
         self.is_live: Callable[[str], bool] | None = None  # of a call, while this is master
         self._io, self._record = io, record
         self._site = io.plan.site(io.place).id
@@ -136,7 +136,7 @@ class Ledger:
         """What it decided last may never have been heard, so a later spell decides again."""
         for call_id in list(self.orphans):
             self.let_go(call_id)
-        self.closed, self.is_live = Recent[bytes](), None
+        self.closed, self.is_live = BoundedMap[bytes](), None
 
     def _give_up(self, call_id: str) -> None:
         if orphan := self.orphans.pop(call_id, None):

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
+from tocsin.clients.radio_database import Replica
 from tocsin.radio.trunking.board import Board
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.queue import Queue, Waiting
 from tocsin.radio.trunking.terms import DeniedError, conversation, terms_for
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.recent import Recent
-from tocsin.runtime.replica import Replica
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
@@ -25,7 +25,7 @@ class Requests:
         self.linked = False  # to the other sites
         self._io, self._database, self._board, self._ledger = io, database, board, ledger
         ledger.is_live = self._is_live
-        self._asked_at = Recent[float]()  # by unit
+        self._asked_at = BoundedMap[float]()  # by unit
         self._informed_at = io.now + io.timers.key_refresh + io.timers.retry
 
     def hear(self, request: pb.CallRequest) -> bool:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from tocsin.clients.radio_database import Replica
 from tocsin.plan.partitions import ALL, Partitioning, governing
 from tocsin.plan.radio import Site, Subscriber
 from tocsin.plan.radio_wire import unpack_partitions
-from tocsin.runtime.replica import Replica
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 

@@ -7,6 +7,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from itertools import count
 
+from tocsin.clients.radio_database import Replica
 from tocsin.plan.partitions import Channel, Choose, Refuse, search
 from tocsin.radio.trunking.assignment import pick
 from tocsin.radio.trunking.board import Board, Slot
@@ -15,7 +16,6 @@ from tocsin.radio.trunking.queue import Waiting, release
 from tocsin.radio.trunking.requests import Requests
 from tocsin.radio.trunking.terms import Terms, conversation, hearers
 from tocsin.runtime.core import Io
-from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as pb
 

@@ -3,12 +3,12 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from tocsin.clients.radio_database import Replica
 from tocsin.radio.trunking.downlinks import Downlinks
 from tocsin.radio.trunking.ledger import Ledger
 from tocsin.radio.trunking.terms import DeniedError, terms_for
 from tocsin.radio.trunking.trunker import Trunker
 from tocsin.runtime.core import Io
-from tocsin.runtime.replica import Replica
 from tocsin.wire import air, names
 from tocsin.wire import network_pb2 as pb
 from tocsin.wire.radio_pb2 import CallRequest, Keying, RadioCall, Talker

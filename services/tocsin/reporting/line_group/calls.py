@@ -3,11 +3,11 @@
 from functools import partial
 from itertools import count, islice
 
+from tocsin.clients.lifts import is_for_police
 from tocsin.plan.model import Headquarters
 from tocsin.reporting.line_group.answers import Answers
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.runtime.core import Io
-from tocsin.runtime.lifts import is_for_police
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import (

@@ -6,17 +6,17 @@ from collections.abc import Mapping
 from tocsin.plan.numbers import own_digits
 from tocsin.reporting.line_group.attendance import Attendance
 from tocsin.reporting.line_group.calls import Calls
+from tocsin.reporting.line_group.frame_line import TestLine
 from tocsin.reporting.line_group.identification import Identification
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.loops import Loops
 from tocsin.reporting.line_group.orders import Orders
 from tocsin.reporting.line_group.probing import Probing
 from tocsin.reporting.line_group.supervision import Supervision
-from tocsin.reporting.line_group.test_line import TestLine
 from tocsin.reporting.line_group.troubles import Troubles
 from tocsin.reporting.line_group.trunks import Trunks
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
-from tocsin.runtime.recent import Recent
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import (
@@ -52,7 +52,7 @@ class LineGroup(Core):
         Probing(io, self.lines, trunks)
         Orders(io, self.lines, self._calls, trunks, self._decide)
         self._panel = LinePanel()
-        self._decided = Recent[pb.Refusal]()
+        self._decided = BoundedMap[pb.Refusal]()
         self._waiters: dict[str, dict[str, tuple[str, pb.Key]]] = {}  # by box, then request
         self._controller_at = 0.0
         io.on(pb.Connect, self._on_connect)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping
 
+from tocsin.clients.boxes import BoxCopy
 from tocsin.plan.limits import LINES_PER_GROUP, MAX_LINES
 from tocsin.plan.model import Box
 from tocsin.plan.numbers import assign_numbers, own_digits, spare_numbers
 from tocsin.reporting.line_group.feeds import Feeds
-from tocsin.runtime.boxes import BoxCopy
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb

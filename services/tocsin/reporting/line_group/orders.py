@@ -5,8 +5,8 @@ from collections.abc import Callable
 from tocsin.reporting.line_group.calls import Calls
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.trunks import Trunks
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.recent import Recent
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import WAITING, live_call
 from tocsin.wire.plant_pb2 import LineOrder
@@ -25,7 +25,7 @@ class Orders:
     ) -> None:
         self._io, self._lines, self._calls, self._trunks = io, lines, calls, trunks
         self._press = press
-        self._decided = Recent[pb.Refusal]()
+        self._decided = BoundedMap[pb.Refusal]()
         io.on(LineOrder, self._on_order)
 
     def _on_order(self, console: str, order: LineOrder) -> None:

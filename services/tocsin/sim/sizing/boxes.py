@@ -9,8 +9,8 @@ from functools import partial
 
 from tocsin.plan.lists.call_log import LoggedCall
 from tocsin.plan.model import Headquarters, LineSet, Plan, Service
+from tocsin.runtime.chance import seeded_random
 from tocsin.runtime.core import Io
-from tocsin.runtime.dice import dice
 from tocsin.runtime.polling import View
 from tocsin.sim.sizing import bench
 from tocsin.sim.sizing.traffic import Traffic
@@ -36,7 +36,7 @@ class BoxStreet(bench.Street):
         self.positions: Mapping[str, float] = {}  # by pool
         self.services: dict[int, str] = {}  # which each call belongs to
         self.direct: set[int] = set()  # calls that needed no trunk
-        self._dice, self._boxes = dice(io), list(io.plan.boxes)
+        self._dice, self._boxes = seeded_random(io), list(io.plan.boxes)
         self._calling: dict[str, tuple[int, float, float]] = {}  # index, when and length, by box
         self._ringing: defaultdict[str, list[tuple[int, str, str, str]]] = defaultdict(list)
         self._busy = Counter[str]()

@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 
+from tocsin.clients.radios import PushToTalk, Radios
 from tocsin.plan.limits import MAX_GROUP_ID
 from tocsin.plan.lists.call_log import LoggedCall
 from tocsin.plan.model import Plan
 from tocsin.plan.radio import Group, Site, Unit
 from tocsin.runtime.core import Io
-from tocsin.runtime.radios import Press, Radios
 from tocsin.sim.sizing import bench
 from tocsin.sim.sizing.traffic import Traffic
 from tocsin.sim.sizing.waits import REFUSED
@@ -32,7 +32,9 @@ class RadioStreet(bench.Street):
         press = self._radios.key(request, False, str(index))
         press.listeners[""] = partial(self._on_word, index, call, press)
 
-    def _on_word(self, index: int, call: LoggedCall, press: Press, said: pb.Disposition) -> None:
+    def _on_word(
+        self, index: int, call: LoggedCall, press: PushToTalk, said: pb.Disposition
+    ) -> None:
         if said.result == air.QUEUED:
             press.listeners[""] = partial(self._on_word, index, call, press)
         elif said.result == air.ASSIGNED:

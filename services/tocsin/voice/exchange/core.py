@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
+from tocsin.clients.boxes import BoxCopy
 from tocsin.plan.telephony import Telephony
-from tocsin.runtime.boxes import BoxCopy
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.voice.exchange.circuits import Circuit, Circuits

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import partial
 
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.recent import Recent
 from tocsin.voice.exchange.legs import Leg, Legs
 from tocsin.voice.exchange.phones import Phones
 from tocsin.wire.lines import LINE, NO_EDGE
@@ -37,7 +37,7 @@ class LineTests:
     def __init__(self, io: Io, legs: Legs, phones: Phones) -> None:
         self._io, self._legs, self._phones = io, legs, phones
         self.calls: dict[str, Leg] = {}  # by box
-        self._tests = Recent[_Test]()
+        self._tests = BoundedMap[_Test]()
         io.on(Measure, self._on_measure)
 
     def give_way(self, box: str) -> None:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from tocsin.runtime.boxes import BoxBook
+from tocsin.clients.boxes import BoxBook
+from tocsin.clients.lifts import LiftFeed
 from tocsin.runtime.core import Io
-from tocsin.runtime.lifts import LiftFeed
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import BY_NOBODY

@@ -7,7 +7,7 @@ from ipaddress import IPv4Address
 from itertools import chain, islice
 from zlib import crc32
 
-from tocsin.runtime.boxes import BoxBook
+from tocsin.clients.boxes import BoxBook
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.legs import Legs, Order

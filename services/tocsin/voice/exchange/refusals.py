@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from functools import partial
 
-from tocsin.runtime.boxes import BoxBook
-from tocsin.runtime.buckets import Buckets
+from tocsin.clients.boxes import BoxBook
 from tocsin.runtime.core import Io
+from tocsin.runtime.rate_limits import Buckets
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.phones import Phones
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR

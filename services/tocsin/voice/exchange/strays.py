@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import product
 from string import ascii_lowercase
 
+from tocsin.clients.boxes import BoxBook
 from tocsin.plan.phrases import quoted
-from tocsin.runtime.boxes import BoxBook
 from tocsin.runtime.core import Io
 from tocsin.voice.exchange.phones import Phones
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, Severity

@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from tocsin.runtime.recent import Recent
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.voice.sip.message import Message, params, unquoted
 from tocsin.voice.sip.uris import host_of
 from tocsin.wire.audio import REALM
@@ -59,7 +59,7 @@ def _expected(given: Digest, secret: str, method: str, body: bytes) -> str:
 class Challenges:
     def __init__(self, clock: Callable[[], float]) -> None:
         self._clock, self._key = clock, secrets.token_bytes()
-        self._counts = Recent[int]()  # the last that was used with each nonce
+        self._counts = BoundedMap[int]()  # the last that was used with each nonce
 
     def header(self, host: str, stale: bool) -> str:
         """A nonce is signed and not stored, so a stranger costs no memory."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tocsin.runtime.buckets import Buckets
+from tocsin.runtime.rate_limits import Buckets
 from tocsin.voice.sip.message import Address
 
 

@@ -3,7 +3,7 @@
 import re
 from urllib.parse import quote
 
-from tocsin.runtime.recent import Recent
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.shell import Shell
 from tocsin.voice.exchange.core import Exchange
 from tocsin.voice.sip.canonical import MAX_URI_CHARS
@@ -28,7 +28,7 @@ class Registrar:
     def __init__(self, shell: Shell, exchange: Exchange) -> None:
         self._shell, self._io, self._phones = shell, exchange.io, exchange.phones
         self._box_called = exchange.io.plan.box_called
-        self._by_place = Recent[str]()
+        self._by_place = BoundedMap[str]()
         for box, phone in self._phones.by_box.items():
             self._by_place.set(_place(phone.binding), box)
 

@@ -17,7 +17,7 @@ from sippy.SipRequest import SipRequest
 from sippy.SipURL import SipURL
 
 from tocsin.plan.telephony import SIP_PORT
-from tocsin.runtime.recent import Recent
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.voice.sip.canonical import contact_of, vias
 from tocsin.voice.sip.dialog import Dialog, Listener
 from tocsin.voice.sip.message import Address, Message, UnreadableError
@@ -71,7 +71,7 @@ class Stack:
         self._admit, self._on_request, self._on_garbage = admit, on_request, on_garbage
         self._excuse, self._on_unread, self._is_early = excuse, on_unread, is_early
         self._loop = asyncio.get_running_loop()
-        self._listening = Recent[int]()  # the port in each source's Via, where that is another
+        self._listening = BoundedMap[int]()  # the port in each source's Via, where that is another
         with ExitStack() as undo:
             self._socket = undo.enter_context(socket.socket(type=socket.SOCK_DGRAM))
             self._socket.setblocking(False)

@@ -8,7 +8,7 @@ from functools import partial
 from urllib.parse import quote
 
 from tocsin.plan.addresses import is_number
-from tocsin.runtime.recent import Recent
+from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.shell import Shell
 from tocsin.voice.audio.rtp import Ports, Stream
 from tocsin.voice.exchange.core import Exchange
@@ -88,11 +88,11 @@ class Wires:
         self._shell, self._exchange, self._stack, self._ports = shell, exchange, stack, ports
         self._legs, self._trunk = exchange.legs, exchange.plan.trunk
         self.address = stack.advertised[0]
-        self.called = Recent[bool]()  # addresses, whose answers are not a stranger's
+        self.called = BoundedMap[bool]()  # addresses, whose answers are not a stranger's
         self.streams: dict[str, Stream] = {}  # by leg, once it is up
         self._by_leg: dict[str, _Wire] = {}
         self._queued: deque[tuple[Order, list[Address]]] = deque()
-        self._missed = Recent[Order]()  # by leg, while its caller tries again in another form
+        self._missed = BoundedMap[Order]()  # by leg, while its caller tries again in another form
         self._open_ports = 0
         self.hosts = Hosts()
         _ = self.trunk_hosts  # so that they are known before they are needed

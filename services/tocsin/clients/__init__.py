@@ -1,0 +1,1 @@
+"""How one service uses what another owns: radios, telephones, boxes and the radio database."""

@@ -1,0 +1,142 @@
+"""Runs of tests, a step at a time. They are on disk, so a restart goes on where it stopped."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from tocsin.reporting.line_testing import trials
+from tocsin.reporting.line_testing.results import CALL_THROUGH, SENDER, Results
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import Feed, View
+from tocsin.runtime.store import under
+from tocsin.wire import names
+from tocsin.wire import plant_pb2 as pb
+from tocsin.wire.lines import GONE, ITEM, LINE, PANEL_TOPIC, TRUNK
+from tocsin.wire.reporting_pb2 import Board, Pulses
+
+KEPT_RUNS = 20  # of those that have ended
+RETESTED_AT_ONCE = 25
+_KEY = "run/"
+
+
+class Runs:
+    def __init__(self, io: Io, results: Results) -> None:
+        self._io, self._results = io, results
+        self.live: dict[str, pb.TestRun] = {}
+        self.ended: dict[str, None] = {}  # ids, oldest first
+        self.feed = Feed(io, PANEL_TOPIC, quiet=True)
+        self._trials: dict[str, trials.Trial] = {}  # by run
+        self._count = 0
+        plan = io.plan.line_set(io.place)
+        self._printers = {
+            hq: View(io, names.printer(hq), pb.PrinterPanel, lambda *_: None, PANEL_TOPIC)
+            for hq in plan.trunks
+        }
+        for kind in (pb.ProbeReport, pb.TestCallState, Board):
+            io.on(kind, lambda _, reply: self._hear(reply.request, reply))  # type: ignore[attr-defined]
+        io.on(Pulses, lambda _, train: self._hear(train.call, train))
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        saved = map(pb.TestRun.FromString, under(_KEY, state).values())
+        for run in sorted(saved, key=lambda run: run.ended_ms):
+            self.feed.set(run.id, run.SerializeToString(deterministic=True))
+            if run.ended_ms:
+                self.ended[run.id] = None
+            else:
+                self.live[run.id] = run
+                self._next(run)
+
+    def begin(self, run: pb.TestRun) -> None:
+        run.began_ms = int(self._io.wall * 1000)
+        self.live[run.id] = run
+        self._next(run)
+
+    def stop(self, run_id: str) -> None:
+        if run := self.live.get(run_id):
+            if trial := self._trials.pop(run_id, None):
+                trial.stop()
+            self._end(run)
+
+    def _next(self, run: pb.TestRun) -> None:
+        if not run.steps:
+            self._end(run)
+            return
+        self._count += 1
+        request = f"{self._io.name}.{self._io.epoch:x}.{self._count:x}"
+        self._trials[run.id] = self._trial(run, request)
+        self._save(run)
+        self._tick(run)
+
+    def _trial(self, run: pb.TestRun, request: str) -> trials.Trial:
+        io, step, done = self._io, run.steps[0], partial(self._done, run)
+        if step.test == "sender":
+            return trials.SenderTest(io, request, done)
+        if step.test in ("call", "call_through"):
+            printed = partial(self._printed, step.only) if step.test == "call_through" else None
+            return trials.TestCall(io, request, done, step.only, printed)
+        probe = pb.Probe(request=request, page_of=step.test, after=run.after)
+        if step.test == "retest":  # `only` is the last that was tried
+            doubted = self._results.failed | self._results.unanswered
+            later = (t for t in doubted if t > step.only and t.startswith((LINE, TRUNK)))
+            probe = pb.Probe(request=request, targets=sorted(later)[:RETESTED_AT_ONCE])
+        elif step.only:
+            probe = pb.Probe(request=request, targets=[f"{step.test}/{step.only}"])
+        return trials.Probing(io, probe, done)
+
+    def _printed(self, headquarters: str) -> str:
+        view = self._printers.get(headquarters)
+        panel = view.items.get(ITEM) if view else None
+        return panel.last_tests.get(self._io.place, "") if panel else ""
+
+    def _tick(self, run: pb.TestRun) -> None:
+        self._io.after(("run", run.id), self._io.timers.retry, partial(self._tick, run))
+        self._trials[run.id].tick()
+
+    def _hear(self, request: str, message: Any) -> None:
+        for trial in [each for each in self._trials.values() if each.request == request]:
+            trial.hear(message)
+
+    def _done(self, run: pb.TestRun, results: Sequence[pb.TestResult], after: int) -> None:
+        del self._trials[run.id]
+        for result in results:
+            if result.target.startswith(CALL_THROUGH) and run.steps[0].only not in self._printers:
+                result.result = GONE  # the headquarters has left the plan
+            if result.target.startswith((LINE, TRUNK, SENDER, CALL_THROUGH)):
+                self._results.add(result)
+            run.counts[result.result] += 1
+            run.last.CopyFrom(result)
+        run.after = after
+        if run.steps[0].test == "retest" and len(results) == RETESTED_AT_ONCE:
+            run.steps[0].only = max(result.target for result in results)
+        elif not after:
+            del run.steps[0]
+        if run.steps:
+            self._io.after(("run", run.id), self._io.timers.test_step, partial(self._next, run))
+            self._save(run)
+        else:
+            self._end(run)
+
+    def _end(self, run: pb.TestRun) -> None:
+        io = self._io
+        io.cancel(("run", run.id))
+        del self.live[run.id]
+        run.ended_ms = int(io.wall * 1000)
+        if run.test == "retest":  # too frequent to be worth a place in the list
+            self._forget(run.id)
+            return
+        counts = ", ".join(f"{count:,} {result}" for result, count in sorted(run.counts.items()))
+        io.log(f"{run.test} test {'stopped' if run.steps else 'ended'}: {counts or 'no result'}")
+        self.ended[run.id] = None
+        self._save(run)
+        while len(self.ended) > KEPT_RUNS:
+            self._forget(next(iter(self.ended)))
+
+    def _save(self, run: pb.TestRun) -> None:
+        body = run.SerializeToString(deterministic=True)
+        self._io.put(_KEY + run.id, body)
+        self.feed.set(run.id, body)
+
+    def _forget(self, run_id: str) -> None:
+        self.ended.pop(run_id, None)
+        self._io.put(_KEY + run_id, None)
+        self.feed.set(run_id, None)

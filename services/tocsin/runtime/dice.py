@@ -1,9 +1,0 @@
-"""Chance for cores. It is seeded from the instance, so that a simulation replays."""
-
-import random
-
-from tocsin.runtime.core import Io
-
-
-def dice(io: Io) -> random.Random:
-    return random.Random(f"{io.name}/{io.epoch}")

@@ -1,0 +1,119 @@
+"""Debian's Firefox ESR, driven by WebDriver BiDi, since Playwright drives only its own build."""
+
+import json
+from contextlib import contextmanager, suppress
+from itertools import count
+
+from websockets.sync.client import connect
+
+from tests import needs
+from tests.system.peers.sip_peers import process
+from tests.system.towns.town import PATIENCE, until
+
+ALT, ENTER = "\ue00a", "\ue007"
+BUTTON = """[...document.querySelectorAll("button")].find((each) =>
+  (each.ariaLabel || each.firstChild?.data) === {})"""
+
+
+class Firefox:
+    def __init__(self, socket):
+        self._socket, self._ids = socket, count()
+        self._do("session.new", capabilities={})
+        self._tab = self._do("browsingContext.getTree")["contexts"][0]["context"]
+
+    def before_each_page(self, script):
+        self._do("script.addPreloadScript", functionDeclaration=f"() => {{ {script} }}")
+
+    def goto(self, url):
+        self._do("browsingContext.navigate", context=self._tab, url=url, wait="complete")
+
+    def evaluate(self, script):
+        """As Playwright's: a function is called, and a promise is waited for."""
+        called = f"((it) => (typeof it === 'function' ? it() : it))({script})"
+        said = self._run(f"Promise.resolve({called}).then((it) => JSON.stringify(it ?? null))")
+        return json.loads(said["value"])
+
+    def shows(self, text):
+        until(lambda: text in self.evaluate("document.body.innerText"), f"Firefox to show {text}")
+
+    def press(self, name):
+        """Puts the mouse down on a button."""
+        find = BUTTON.format(json.dumps(name))
+        until(lambda: self.evaluate(f"Boolean({find})"), f"the button {name}")
+        self.evaluate(f"{find}.scrollIntoView({{ block: 'center' }})")
+        origin = {"type": "element", "element": {"sharedId": self._run(find)["sharedId"]}}
+        move = {"type": "pointerMove", "x": 0, "y": 0, "origin": origin}
+        self._act("pointer", [move, {"type": "pointerDown", "button": 0}])
+
+    def let_go(self):
+        self._act("pointer", [{"type": "pointerUp", "button": 0}])
+
+    def click(self, name):
+        self.press(name)
+        self.let_go()
+
+    def type(self, text, holding=""):
+        steps = [("keyDown", key) for key in holding]
+        steps += [(step, key) for key in text for step in ("keyDown", "keyUp")]
+        steps += [("keyUp", key) for key in holding]
+        self._act("key", [{"type": step, "value": key} for step, key in steps])
+
+    def _act(self, device, steps):
+        actions = [{"type": device, "id": device, "actions": steps}]
+        self._do("input.performActions", context=self._tab, actions=actions)
+
+    def _run(self, expression):
+        target = {"context": self._tab}
+        said = self._do("script.evaluate", expression=expression, target=target, awaitPromise=True)
+        assert said["type"] == "success", said["exceptionDetails"]["text"]
+        return said["result"]
+
+    def _do(self, method, **params):
+        asked = next(self._ids)
+        self._socket.send(json.dumps({"id": asked, "method": method, "params": params}))
+        while (said := json.loads(self._socket.recv(PATIENCE))).get("id") != asked:
+            pass
+        assert said["type"] == "success", said
+        return said["result"]
+
+
+@contextmanager
+def firefox(folder, pitch, rate):
+    """Its microphone hears `pitch`. Start it where there is only loopback: it calls home."""
+    program = needs.program("firefox-esr", "firefox-esr")
+    preferences = {
+        "media.navigator.streams.fake": True,
+        "media.navigator.permission.disabled": True,
+        "media.navigator.audio.fake_frequency": pitch,
+    }
+    lines = (f'user_pref("{name}", {json.dumps(value)});\n' for name, value in preferences.items())
+    (folder / "user.js").write_text("".join(lines))
+    command = [program, "--headless", "--no-remote", "--profile", folder]
+    command += ["--remote-debugging-port", 0]
+    home = "env", f"HOME={folder}"
+
+    def port():
+        with suppress(OSError, ValueError):
+            return json.loads((folder / "WebDriverBiDiServer.json").read_text())["ws_port"]
+
+    with (
+        _sound_card(folder, rate) as server,
+        process(folder / "firefox.log", *home, f"PULSE_SERVER={server}", *command),
+    ):
+        url = f"ws://127.0.0.1:{until(port, 'Firefox to listen')}/session"
+        with connect(url, proxy=None, close_timeout=1) as socket:
+            yield Firefox(socket)
+
+
+@contextmanager
+def _sound_card(folder, rate):
+    """Without one, Firefox leaves every AudioContext suspended."""
+    socket = folder / "sound"
+    command = ["env", f"HOME={folder}", f"PULSE_RUNTIME_PATH={folder}/pulse"]
+    command += [needs.program("pulseaudio", "pulseaudio"), "-n", "--exit-idle-time=-1"]
+    command += ["--realtime=no", "--high-priority=no", "--disable-shm"]
+    command += [f"--load=module-null-sink rate={rate} norewinds=1"]
+    command += [f"--load=module-native-protocol-unix socket={socket} auth-anonymous=1"]
+    with process(folder / "pulseaudio.log", *command):
+        until(socket.exists, "the sound server")
+        yield f"unix:{socket}"

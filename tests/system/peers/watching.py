@@ -1,0 +1,60 @@
+"""Holding the dashboards and the rules against a real Prometheus."""
+
+import json
+import math
+import re
+import time
+from urllib.parse import urlencode
+
+from tests.system.towns.town import fetch
+from tocsin.ops.monitoring import alerts, grafana
+
+
+def ask(url, path, **parameters):
+    status, text = fetch(f"{url}/api/v1/{path}?{urlencode(parameters)}")
+    assert status == 200, f"{parameters}: {text}"
+    return json.loads(text)["data"]
+
+
+def firing(url):
+    found = ask(url, "alerts")["alerts"]
+    return {alert["labels"]["alertname"] for alert in found if alert["state"] == "firing"}
+
+
+def empty_panels(url, since):
+    """Each query of the JSON that Grafana is given, asked as Grafana would. An error fails."""
+    now = time.time()
+    empty = []
+    for dashboard in map(json.loads, grafana.dashboards().values()):
+        values = {"__rate_interval": "20s", "__range": f"{math.ceil(now - since)}s"}
+        for variable in dashboard["templating"]["list"][1:]:
+            match, label = re.fullmatch(r"label_values\((.*), (\w+)\)", variable["query"]).groups()
+            found = ask(url, f"label/{label}/values", **{"match[]": _fill(match, values)})
+            values[variable["name"]] = found[0]
+        for panel in dashboard["panels"]:
+            for target in panel["targets"]:
+                query = _fill(target["expr"], values)
+                if target["instant"]:
+                    result = ask(url, "query", query=query)["result"]
+                else:
+                    result = ask(url, "query_range", query=query, start=since, end=now, step=2)
+                    result = result["result"]
+                points = [p for each in result for p in each.get("values") or [each["value"]]]
+                legend = set(re.findall(r"{{(\w+)}}", target["legendFormat"]))
+                if not any(math.isfinite(float(value)) for _, value in points) or not all(
+                    legend <= set(each["metric"]) for each in result
+                ):
+                    empty.append(f"{dashboard['title']}, {panel['title']}: {query}")
+    return empty
+
+
+def assert_rules_are_sound(url):
+    """They evaluate, and every metric that they name is one that the town has."""
+    rules = [rule for group in ask(url, "rules")["groups"] for rule in group["rules"]]
+    assert {rule["health"] for rule in rules} == {"ok"}
+    named = set(re.findall(r"\b(?:tocsin|process)_\w+", alerts.rules()))
+    assert named - set(ask(url, "label/__name__/values")) == set()
+
+
+def _fill(query, values):
+    return re.sub(r"\$(\w+)", lambda found: values[found[1]], query)
