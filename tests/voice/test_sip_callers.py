@@ -7,6 +7,7 @@ from contextlib import closing
 import pytest
 
 from tests.rigs.sip_rig import BOX, HOST, PBX, STRANGER, TRUNK, Caller, Edge
+from tests.rigs.sip_rig import edge_fixture as edge_fixture
 from tests.system.peers.sip_fuzz import SDP
 from tocsin.runtime.rate_limits import Buckets
 

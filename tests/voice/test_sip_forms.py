@@ -8,6 +8,7 @@ import pytest
 
 from tests.fuzzing import TIMES, mutated
 from tests.rigs.sip_rig import BOX, PBX, STRANGER, TRUNK, Caller
+from tests.rigs.sip_rig import edge_fixture as edge_fixture
 from tests.system.peers.sip_fuzz import SDP, WORDS, damaged
 
 pytestmark = pytest.mark.servers

@@ -9,6 +9,7 @@ from dataclasses import replace
 import pytest
 
 from tests.rigs.sip_rig import PBX, STRANGER, TRUNK, Caller, Edge
+from tests.rigs.sip_rig import edge_fixture as edge_fixture
 from tests.system.peers.sip_fuzz import SDP
 from tocsin.plan.alerting import Alerting, FireLine, Member
 from tocsin.runtime.polling import View

@@ -9,6 +9,7 @@ from datetime import datetime
 import pytest
 from playwright.sync_api import expect
 
+from tests.system.peers.browser import browser as browser
 from tests.system.peers.browser import key, region, tab, visit
 from tests.system.peers.devices import NetworkPrinter, SirenRelay
 from tests.system.peers.phone import Phone

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
+from tests.system.peers.browser import browser as browser
 from tests.system.peers.browser import tab, visit
 from tests.system.towns.testville import STEADY, running, small_town
 from tests.system.towns.town import fetch, until

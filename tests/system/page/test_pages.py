@@ -8,6 +8,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.system.peers.browser import PAGES, key, region, tab, visit
+from tests.system.peers.browser import browser as browser
 from tests.system.towns.everyville import everyville
 from tests.system.towns.town import until
 

@@ -7,6 +7,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
+from tests.system.peers.browser import browser as browser
 from tests.system.peers.browser import key, region, tab, visit
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import until

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.system.peers.browser import browser as browser
 from tests.system.peers.browser import region, tab, visit
 from tests.system.towns.town import tocsin, until
 from tests.system.towns.voiceville import voiceville
