@@ -52,7 +52,7 @@ lint: $(READY)  ## Check style, types, layers, protos and generated code
 	@$(call image,-) | cmp -s - $(BASELINE) || \
 	{ echo "The protos have grown past their baseline: run 'make baselines'"; exit 1; }
 	@fresh=$$(mktemp -d) && trap 'rm -r $$fresh' EXIT && $(call generate,$$fresh) && \
-	diff -r -x __pycache__ $$fresh/tocsin/wire services/tocsin/wire/generated || \
+	diff -r -x __pycache__ -x senders.py $$fresh/tocsin/wire services/tocsin/wire/generated || \
 	{ echo "The generated code is out of date: run 'make generate'"; exit 1; }
 
 lint-page: $(READY)  ## Check the page's script; needs Debian's eslint and node-typescript
@@ -62,6 +62,7 @@ lint-page: $(READY)  ## Check the page's script; needs Debian's eslint and node-
 
 generate: $(READY)  ## Regenerate wire/ from proto/, the example town's deploy/ and k8s/, and diagrams
 	$(call generate,typings)
+	$(BIN)/python -m tests.generate
 	$(BIN)/tocsin render compose --out deploy --build .
 	$(BIN)/tocsin render k8s --out k8s
 	$(BIN)/python -m tests.diagrams

@@ -14,8 +14,8 @@ groups:
           severity: critical
         annotations:
           summary: A line-group is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Its boxes cannot ring; their seizures are held for it.'
-          runbook: docs/runbook.md#linegroupdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Its boxes cannot ring. Each lifted handset is remembered, and rings when it returns.'
+          runbook: docs/operating/runbook.md#linegroupdown
       - alert: ControllerDown
         expr: tocsin:service_up{kind="controller"} == 0
         for: 4s
@@ -23,8 +23,17 @@ groups:
           severity: warning
         annotations:
           summary: A controller is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Its mate serves alone.'
-          runbook: docs/runbook.md#controllerdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Its mate takes over within a second, and has no standby.'
+          runbook: docs/operating/runbook.md#controllerdown
+      - alert: BothControllersDown
+        expr: max by (town, place) (tocsin:service_up{kind="controller"}) == 0
+        for: 4s
+        labels:
+          severity: critical
+        annotations:
+          summary: Both controllers are down
+          description: '{{ with $labels.place }}At {{ . }}: {{ end }}After 2 s each call is patched straight to the switchboard, with no trunk.'
+          runbook: docs/operating/runbook.md#bothcontrollersdown
       - alert: SenderDown
         expr: tocsin:service_up{kind="sender"} == 0
         for: 4s
@@ -32,8 +41,8 @@ groups:
           severity: warning
         annotations:
           summary: A sender is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Its concentrator''s numbers are shown as unverified.'
-          runbook: docs/runbook.md#senderdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Its concentrator''s calls are still answered, but their numbers are marked unverified.'
+          runbook: docs/operating/runbook.md#senderdown
       - alert: ReceiverDown
         expr: tocsin:service_up{kind="receiver"} == 0
         for: 4s
@@ -41,8 +50,8 @@ groups:
           severity: warning
         annotations:
           summary: A receiver is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Numbers at its headquarters are shown as unverified.'
-          runbook: docs/runbook.md#receiverdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Calls at its headquarters are still answered, but their numbers are marked unverified.'
+          runbook: docs/operating/runbook.md#receiverdown
       - alert: SwitchboardDown
         expr: tocsin:service_up{kind="switchboard"} == 0
         for: 4s
@@ -51,7 +60,16 @@ groups:
         annotations:
           summary: A switchboard is down
           description: '{{ $labels.instance }} is dead, frozen or off both buses. The other copy serves alone.'
-          runbook: docs/runbook.md#switchboarddown
+          runbook: docs/operating/runbook.md#switchboarddown
+      - alert: BothSwitchboardsDown
+        expr: max by (town, place) (tocsin:service_up{kind="switchboard"}) == 0
+        for: 4s
+        labels:
+          severity: critical
+        annotations:
+          summary: Both switchboards are down
+          description: '{{ with $labels.place }}At {{ . }}: {{ end }}Calls ring at its headquarters, and nobody can answer them.'
+          runbook: docs/operating/runbook.md#bothswitchboardsdown
       - alert: PrinterDown
         expr: tocsin:service_up{kind="printer"} == 0
         for: 4s
@@ -59,8 +77,8 @@ groups:
           severity: warning
         annotations:
           summary: A printer is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Tickets wait in outboxes.'
-          runbook: docs/runbook.md#printerdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Tickets wait with the line groups, and print in order when it returns.'
+          runbook: docs/operating/runbook.md#printerdown
       - alert: TestFrameDown
         expr: tocsin:service_up{kind="test-frame"} == 0
         for: 4s
@@ -68,17 +86,8 @@ groups:
           severity: warning
         annotations:
           summary: A test-frame is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. No routine tests are made; supervision goes on.'
-          runbook: docs/runbook.md#testframedown
-      - alert: AlarmPanelDown
-        expr: tocsin:service_up{kind="alarm-panel"} == 0
-        for: 4s
-        labels:
-          severity: warning
-        annotations:
-          summary: A alarm-panel is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Alarm inputs are unheard, and no other alarm is sent out.'
-          runbook: docs/runbook.md#alarmpaneldown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Calls and supervision go on. A fault that only a test finds stays hidden, or keeps its line locked out after it is mended.'
+          runbook: docs/operating/runbook.md#testframedown
       - alert: SiteControllerDown
         expr: tocsin:service_up{kind="site-controller"} == 0
         for: 4s
@@ -86,8 +95,8 @@ groups:
           severity: critical
         annotations:
           summary: A site-controller is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. The site trunks in failsoft.'
-          runbook: docs/runbook.md#sitecontrollerdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. The site goes into failsoft, where calls go on with fewer features. Guardog, if fitted, resets it after 10 s.'
+          runbook: docs/operating/runbook.md#sitecontrollerdown
       - alert: GetcDown
         expr: tocsin:service_up{kind="getc"} == 0
         for: 4s
@@ -95,8 +104,8 @@ groups:
           severity: warning
         annotations:
           summary: A getc is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Its channel is out of service.'
-          runbook: docs/runbook.md#getcdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Its channel is out of service. Its call, or the control channel, moves to another.'
+          runbook: docs/operating/runbook.md#getcdown
       - alert: DownlinkDown
         expr: tocsin:service_up{kind="downlink"} == 0
         for: 4s
@@ -105,7 +114,7 @@ groups:
         annotations:
           summary: A downlink is down
           description: '{{ $labels.instance }} is dead, frozen or off both buses. The site uses its other downlink, if it has one.'
-          runbook: docs/runbook.md#downlinkdown
+          runbook: docs/operating/runbook.md#downlinkdown
       - alert: TuDown
         expr: tocsin:service_up{kind="tu"} == 0
         for: 4s
@@ -113,8 +122,8 @@ groups:
           severity: warning
         annotations:
           summary: A tu is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. No test calls are placed.'
-          runbook: docs/runbook.md#tudown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. No test calls are placed, so a channel can fail unseen.'
+          runbook: docs/operating/runbook.md#tudown
       - alert: PmuDown
         expr: tocsin:service_up{kind="pmu"} == 0
         for: 4s
@@ -122,8 +131,8 @@ groups:
           severity: warning
         annotations:
           summary: A pmu is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Transmitter power is not measured.'
-          runbook: docs/runbook.md#pmudown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Transmitters'' power and antennas are not measured.'
+          runbook: docs/operating/runbook.md#pmudown
       - alert: AcuDown
         expr: tocsin:service_up{kind="acu"} == 0
         for: 4s
@@ -131,8 +140,8 @@ groups:
           severity: warning
         annotations:
           summary: A acu is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. The site''s contacts and relays are not worked.'
-          runbook: docs/runbook.md#acudown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Door, smoke and power contacts are unwatched, and relays stay as they were.'
+          runbook: docs/operating/runbook.md#acudown
       - alert: GuardogDown
         expr: tocsin:service_up{kind="guardog"} == 0
         for: 4s
@@ -140,8 +149,8 @@ groups:
           severity: warning
         annotations:
           summary: A guardog is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Nothing resets the site if it stays in failsoft.'
-          runbook: docs/runbook.md#guardogdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Failsoft ends only after the Site Controller has polled steadily for `failback_backstop`.'
+          runbook: docs/operating/runbook.md#guardogdown
       - alert: InterconnectDown
         expr: tocsin:service_up{kind="interconnect"} == 0
         for: 4s
@@ -149,8 +158,8 @@ groups:
           severity: warning
         annotations:
           summary: A interconnect is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Radios and telephones cannot call each other.'
-          runbook: docs/runbook.md#interconnectdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. The site''s radios and telephones cannot call each other.'
+          runbook: docs/operating/runbook.md#interconnectdown
       - alert: MultisiteDown
         expr: tocsin:service_up{kind="multisite"} == 0
         for: 4s
@@ -158,8 +167,8 @@ groups:
           severity: warning
         annotations:
           summary: A multisite is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Each site trunks alone, with no wide-area calls.'
-          runbook: docs/runbook.md#multisitedown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Each site carries only its own calls.'
+          runbook: docs/operating/runbook.md#multisitedown
       - alert: SystemManagerDown
         expr: tocsin:service_up{kind="system-manager"} == 0
         for: 4s
@@ -167,8 +176,17 @@ groups:
           severity: warning
         annotations:
           summary: A system-manager is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Records wait with their owners, and nothing can be edited.'
-          runbook: docs/runbook.md#systemmanagerdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Calls go on, and their records wait. Nothing can be looked up, edited or acknowledged.'
+          runbook: docs/operating/runbook.md#systemmanagerdown
+      - alert: AlarmPanelDown
+        expr: tocsin:service_up{kind="alarm-panel"} == 0
+        for: 4s
+        labels:
+          severity: warning
+        annotations:
+          summary: A alarm-panel is down
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Alarm inputs are refused. The System Manager sends out this one alarm, and no other goes out.'
+          runbook: docs/operating/runbook.md#alarmpaneldown
       - alert: SipDown
         expr: tocsin:service_up{kind="sip"} == 0
         for: 4s
@@ -176,8 +194,8 @@ groups:
           severity: critical
         annotations:
           summary: A sip is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. No telephone can call or be heard; those in a call will be rung back.'
-          runbook: docs/runbook.md#sipdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. No telephone can call or be heard. Accepted calls stay on the board, marked as cut off.'
+          runbook: docs/operating/runbook.md#sipdown
       - alert: RecorderDown
         expr: tocsin:service_up{kind="recorder"} == 0
         for: 4s
@@ -185,8 +203,8 @@ groups:
           severity: warning
         annotations:
           summary: A recorder is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Calls go on unrecorded, and nothing can be played.'
-          runbook: docs/runbook.md#recorderdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Calls go on unrecorded, and nothing can be played. What was recorded is whole.'
+          runbook: docs/operating/runbook.md#recorderdown
       - alert: AlertingDown
         expr: tocsin:service_up{kind="alerting"} == 0
         for: 4s
@@ -194,8 +212,8 @@ groups:
           severity: critical
         annotations:
           summary: A alerting is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. No alert can be started; those under way resume when it returns.'
-          runbook: docs/runbook.md#alertingdown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. No alert can be started. Those under way fall silent, and resume when it returns.'
+          runbook: docs/operating/runbook.md#alertingdown
       - alert: FireLineDown
         expr: tocsin:service_up{kind="fire-line"} == 0
         for: 4s
@@ -203,8 +221,8 @@ groups:
           severity: critical
         annotations:
           summary: A fire-line is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. The emergency number rings nobody, and no siren can be sounded.'
-          runbook: docs/runbook.md#firelinedown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. The emergency number rings nobody. Sirens stop within 2 s, and none can be sounded.'
+          runbook: docs/operating/runbook.md#firelinedown
       - alert: PublicAddressDown
         expr: tocsin:service_up{kind="public-address"} == 0
         for: 4s
@@ -212,17 +230,8 @@ groups:
           severity: critical
         annotations:
           summary: A public-address is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. No station can be called; those being called are called again.'
-          runbook: docs/runbook.md#publicaddressdown
-      - alert: ConsoleDown
-        expr: tocsin:service_up{kind="console"} == 0
-        for: 4s
-        labels:
-          severity: warning
-        annotations:
-          summary: A console is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Browsers and programs must use the other console.'
-          runbook: docs/runbook.md#consoledown
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. No station can be called. Those that had not answered are called again when it returns.'
+          runbook: docs/operating/runbook.md#publicaddressdown
       - alert: FieldDown
         expr: tocsin:service_up{kind="field"} == 0
         for: 4s
@@ -230,35 +239,17 @@ groups:
           severity: warning
         annotations:
           summary: A field is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. The simulated boxes and radios cannot be worked.'
-          runbook: docs/runbook.md#fielddown
-      - alert: ServiceDown
-        expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|test-frame|alarm-panel|site-controller|getc|downlink|tu|pmu|acu|guardog|interconnect|multisite|system-manager|sip|recorder|alerting|fire-line|public-address|console|field"} == 0
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. The simulated hardware stays as it was, and cannot be worked. Real boxes are unaffected.'
+          runbook: docs/operating/runbook.md#fielddown
+      - alert: ConsoleDown
+        expr: tocsin:service_up{kind="console"} == 0
         for: 4s
         labels:
           severity: warning
         annotations:
-          summary: A service is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses.'
-          runbook: docs/runbook.md#servicedown
-      - alert: BothControllersDown
-        expr: max by (town, place) (tocsin:service_up{kind="controller"}) == 0
-        for: 4s
-        labels:
-          severity: critical
-        annotations:
-          summary: Both controllers are down
-          description: Calls at {{ $labels.place }} are patched straight to the switchboard.
-          runbook: docs/runbook.md#bothcontrollersdown
-      - alert: BothSwitchboardsDown
-        expr: max by (town, place) (tocsin:service_up{kind="switchboard"}) == 0
-        for: 4s
-        labels:
-          severity: critical
-        annotations:
-          summary: Both switchboards are down
-          description: Nobody at {{ $labels.place }} can answer a call.
-          runbook: docs/runbook.md#bothswitchboardsdown
+          summary: A console is down
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. The other console serves, and open pages move to it.'
+          runbook: docs/operating/runbook.md#consoledown
       - alert: BothConsolesDown
         expr: max by (town, place) (tocsin:service_up{kind="console"}) == 0
         for: 4s
@@ -266,8 +257,17 @@ groups:
           severity: critical
         annotations:
           summary: Both consoles are down
-          description: Nobody can see or answer a call.
-          runbook: docs/runbook.md#bothconsolesdown
+          description: '{{ with $labels.place }}At {{ . }}: {{ end }}Calls are accepted, and nobody sees them. Each prints a D ticket after 10 s.'
+          runbook: docs/operating/runbook.md#bothconsolesdown
+      - alert: ServiceDown
+        expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|test-frame|site-controller|getc|downlink|tu|pmu|acu|guardog|interconnect|multisite|system-manager|alarm-panel|sip|recorder|alerting|fire-line|public-address|field|console"} == 0
+        for: 4s
+        labels:
+          severity: warning
+        annotations:
+          summary: A service is down
+          description: '{{ $labels.instance }} is dead, frozen or off both buses.'
+          runbook: docs/operating/runbook.md#servicedown
       - alert: BusDown
         expr: tocsin:bus_reach:ratio < 0.5
         for: 4s
@@ -276,7 +276,7 @@ groups:
         annotations:
           summary: A bus is down
           description: Most services cannot use the {{ $labels.bus }} bus.
-          runbook: docs/runbook.md#busdown
+          runbook: docs/operating/runbook.md#busdown
       - alert: BothBusesDown
         expr: max by (town) (tocsin:bus_reach:ratio) < 0.5
         for: 4s
@@ -285,7 +285,7 @@ groups:
         annotations:
           summary: Both buses are down
           description: Nothing gets through. Accepted calls are on disk, and ring when a bus returns.
-          runbook: docs/runbook.md#bothbusesdown
+          runbook: docs/operating/runbook.md#bothbusesdown
       - alert: BusLinkDown
         expr: tocsin_bus_up == 0 and on (town, instance) tocsin:service_up == 1 and on (town, bus) tocsin:bus_reach:ratio >= 0.5
         for: 30s
@@ -294,7 +294,7 @@ groups:
         annotations:
           summary: A service is on one bus only
           description: '{{ $labels.instance }} cannot use the {{ $labels.bus }} bus, though most services can.'
-          runbook: docs/runbook.md#buslinkdown
+          runbook: docs/operating/runbook.md#buslinkdown
       - alert: TooFewComing
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"too_few_coming"}) > 0
         for: 4s
@@ -303,7 +303,7 @@ groups:
         annotations:
           summary: An alert has too few volunteers
           description: Too few have said that they are coming, and there is no group left to escalate to.
-          runbook: docs/runbook.md#toofewcoming
+          runbook: docs/operating/runbook.md#toofewcoming
       - alert: NoControlLine
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"no_control_line"}) > 0
         for: 4s
@@ -312,7 +312,7 @@ groups:
         annotations:
           summary: No control line answers
           description: An alert cannot be started or ended by telephone.
-          runbook: docs/runbook.md#nocontrolline
+          runbook: docs/operating/runbook.md#nocontrolline
       - alert: FireLineUnanswered
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"fire_line_unanswered|fire_line_missed"}) > 0
         for: 4s
@@ -321,7 +321,7 @@ groups:
         annotations:
           summary: Nobody has answered the fire line
           description: A call to the emergency number is still ringing, or was never answered.
-          runbook: docs/runbook.md#firelineunanswered
+          runbook: docs/operating/runbook.md#firelineunanswered
       - alert: FireLineFault
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"fire_line_fault"}) > 0
         for: 4s
@@ -330,7 +330,7 @@ groups:
         annotations:
           summary: The fire line is faulty
           description: It is grounded or shorted, and no siren can be sounded.
-          runbook: docs/runbook.md#firelinefault
+          runbook: docs/operating/runbook.md#firelinefault
       - alert: SirenFault
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"siren_failed|siren_test|siren_stuck"}) > 0
         for: 4s
@@ -339,7 +339,7 @@ groups:
         annotations:
           summary: A siren is faulty
           description: It failed to sound, fails its silent test, or is sounding by itself.
-          runbook: docs/runbook.md#sirenfault
+          runbook: docs/operating/runbook.md#sirenfault
       - alert: StationUnverified
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"station_unverified"}) > 0
         for: 4s
@@ -348,7 +348,7 @@ groups:
         annotations:
           summary: A station has not verified its call
           description: It has been called twice over the public address, and has not answered.
-          runbook: docs/runbook.md#stationunverified
+          runbook: docs/operating/runbook.md#stationunverified
       - alert: DiskFault
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"disk_fault"}) > 0
         for: 4s
@@ -357,7 +357,7 @@ groups:
         annotations:
           summary: An owner cannot store
           description: '{{ $labels.instance }} cannot commit, so it promises nothing new.'
-          runbook: docs/runbook.md#diskfault
+          runbook: docs/operating/runbook.md#diskfault
       - alert: SupervisorDown
         expr: tocsin_supervisor_up == 0
         for: 4s
@@ -366,7 +366,7 @@ groups:
         annotations:
           summary: A supervisor is frozen or hung
           description: If {{ $labels.instance }} fails, nothing will restart it.
-          runbook: docs/runbook.md#supervisordown
+          runbook: docs/operating/runbook.md#supervisordown
       - alert: RecordsWaiting
         expr: min_over_time(tocsin_outbox_offered_records[1m]) > 0
         for: 4m
@@ -375,7 +375,7 @@ groups:
         annotations:
           summary: Records are not being taken
           description: '{{ $labels.instance }} has had tickets or records in its outbox for five minutes.'
-          runbook: docs/runbook.md#recordswaiting
+          runbook: docs/operating/runbook.md#recordswaiting
       - alert: ServiceRestarting
         expr: changes(process_start_time_seconds{job="tocsin"}[10m]) > 3
         for: 4s
@@ -384,7 +384,7 @@ groups:
         annotations:
           summary: A service keeps restarting
           description: '{{ $labels.instance }} has started {{ $value }} times in ten minutes.'
-          runbook: docs/runbook.md#servicerestarting
+          runbook: docs/operating/runbook.md#servicerestarting
       - alert: HandlerErrors
         expr: increase(tocsin_errors_total[5m]) > 0
         for: 4s
@@ -393,7 +393,7 @@ groups:
         annotations:
           summary: A service has met a bug or a bad message
           description: '{{ $labels.instance }} has logged an exception, and carried on.'
-          runbook: docs/runbook.md#handlererrors
+          runbook: docs/operating/runbook.md#handlererrors
       - alert: MajorAlarmUnacknowledged
         expr: tocsin_unacknowledged_major_alarms > 0
         for: 5m
@@ -402,7 +402,7 @@ groups:
         annotations:
           summary: Nobody has acknowledged a major alarm
           description: 'Major alarms still sounding: {{ $value }}.'
-          runbook: docs/runbook.md#majoralarmunacknowledged
+          runbook: docs/operating/runbook.md#majoralarmunacknowledged
       - alert: TownUnwatched
         expr: absent(up{job="tocsin"})
         for: 1m
@@ -411,7 +411,7 @@ groups:
         annotations:
           summary: Prometheus has no Tocsin target
           description: No other alert can be relied on.
-          runbook: docs/runbook.md#townunwatched
+          runbook: docs/operating/runbook.md#townunwatched
       - alert: CallUnanswered
         expr: tocsin_longest_unanswered_seconds > 30
         for: 4s
@@ -420,7 +420,7 @@ groups:
         annotations:
           summary: A call has gone unanswered
           description: A call at {{ $labels.place }} has waited {{ $value | printf "%.0f" }} s.
-          runbook: docs/runbook.md#callunanswered
+          runbook: docs/operating/runbook.md#callunanswered
       - alert: AnswersSlow
         expr: sum by (town) (increase(tocsin_call_answer_seconds_bucket{le=~"15(.0)?"}[1h])) / (sum by (town) (increase(tocsin_call_answer_seconds_count[1h])) >= 10) < 0.9
         for: 5m
@@ -429,7 +429,7 @@ groups:
         annotations:
           summary: Under 90% of calls are answered within 15 s
           description: '{{ $value | humanizePercentage }} of the last hour''s calls were.'
-          runbook: docs/runbook.md#answersslow
+          runbook: docs/operating/runbook.md#answersslow
       - alert: AllTrunksBusy
         expr: max by (town, place) (tocsin_controller_held_calls) > 0
         for: 10s
@@ -438,7 +438,7 @@ groups:
         annotations:
           summary: Calls are waiting for a trunk
           description: 'Calls held at {{ $labels.place }}: {{ $value }}.'
-          runbook: docs/runbook.md#alltrunksbusy
+          runbook: docs/operating/runbook.md#alltrunksbusy
       - alert: LineFault
         expr: tocsin_lines_in_trouble > 0
         for: 4s
@@ -447,7 +447,7 @@ groups:
         annotations:
           summary: A box's line is faulty
           description: 'Faulty lines at {{ $labels.place }}: {{ $value }}.'
-          runbook: docs/runbook.md#linefault
+          runbook: docs/operating/runbook.md#linefault
       - alert: LinesUnsupervised
         expr: tocsin_lines_unsupervised > 0
         for: 4s
@@ -456,7 +456,7 @@ groups:
         annotations:
           summary: Nothing watches some boxes
           description: 'Boxes at {{ $labels.place }} whose failure would not show: {{ $value }}.'
-          runbook: docs/runbook.md#linesunsupervised
+          runbook: docs/operating/runbook.md#linesunsupervised
       - alert: CallRefused
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"call_refused|sip_unavailable"}) > 0
         for: 4s
@@ -465,7 +465,7 @@ groups:
         annotations:
           summary: A telephone cannot get through
           description: A call was turned away, or SIP's port is not open. The console's alarms give the cause.
-          runbook: docs/runbook.md#callrefused
+          runbook: docs/operating/runbook.md#callrefused
       - alert: TrunkFault
         expr: tocsin_trunks_in_trouble > 0
         for: 4s
@@ -474,7 +474,7 @@ groups:
         annotations:
           summary: A trunk is faulty
           description: 'Trunks made busy at {{ $labels.place }}: {{ $value }}.'
-          runbook: docs/runbook.md#trunkfault
+          runbook: docs/operating/runbook.md#trunkfault
       - alert: RoutineTestFailed
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"sender_test|call_through_test|test_incomplete"}) > 0
         for: 4s
@@ -483,7 +483,7 @@ groups:
         annotations:
           summary: The test frame has found a fault
           description: A sender, a path to headquarters or an edge of {{ $labels.place }} failed its test.
-          runbook: docs/runbook.md#routinetestfailed
+          runbook: docs/operating/runbook.md#routinetestfailed
       - alert: TicketsNotPrinting
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"printer_time_out"}) > 0
         for: 4s
@@ -492,7 +492,7 @@ groups:
         annotations:
           summary: A network printer is not printing
           description: Tickets at {{ $labels.place }} are on the roll, and wait for paper.
-          runbook: docs/runbook.md#ticketsnotprinting
+          runbook: docs/operating/runbook.md#ticketsnotprinting
       - alert: AlarmExtensionFailing
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"extension_failed"}) > 0
         for: 4s
@@ -501,7 +501,7 @@ groups:
         annotations:
           summary: A major alarm cannot be sent out
           description: '{{ $labels.instance }} keeps failing to reach an address in the plan''s notify.'
-          runbook: docs/runbook.md#alarmextensionfailing
+          runbook: docs/operating/runbook.md#alarmextensionfailing
       - alert: SiteFailsoft
         expr: max by (town, site) (tocsin_site_failsoft) > 0
         for: 4s
@@ -510,7 +510,7 @@ groups:
         annotations:
           summary: A radio site is in failsoft
           description: Site {{ $labels.site }} trunks without its Site Controller.
-          runbook: docs/runbook.md#sitefailsoft
+          runbook: docs/operating/runbook.md#sitefailsoft
       - alert: NoControlChannel
         expr: max by (town, site) (tocsin_alarm_sources{alarm=~"no_control_channel"}) > 0
         for: 4s
@@ -519,7 +519,7 @@ groups:
         annotations:
           summary: A radio site has no control channel
           description: No radio can place a call at site {{ $labels.site }}.
-          runbook: docs/runbook.md#nocontrolchannel
+          runbook: docs/operating/runbook.md#nocontrolchannel
       - alert: SiteIsolated
         expr: max by (town, site) (tocsin_alarm_sources{alarm=~"site_isolated"}) > 0
         for: 4s
@@ -528,7 +528,7 @@ groups:
         annotations:
           summary: A radio site has no working downlink
           description: Site {{ $labels.site }} carries no wide-area calls.
-          runbook: docs/runbook.md#siteisolated
+          runbook: docs/operating/runbook.md#siteisolated
       - alert: ChannelFailed
         expr: tocsin_failed_channels > 0
         for: 30s
@@ -537,7 +537,7 @@ groups:
         annotations:
           summary: A radio channel is out of service
           description: 'Channels out at site {{ $labels.site }}: {{ $value }}.'
-          runbook: docs/runbook.md#channelfailed
+          runbook: docs/operating/runbook.md#channelfailed
       - alert: GuardogGaveUp
         expr: max by (town, site) (tocsin_alarm_sources{alarm=~"guardog_gave_up"}) > 0
         for: 4s
@@ -546,7 +546,7 @@ groups:
         annotations:
           summary: Guardog could not end failsoft
           description: Site {{ $labels.site }} needs a person.
-          runbook: docs/runbook.md#guardoggaveup
+          runbook: docs/operating/runbook.md#guardoggaveup
       - alert: ActivityDropped
         expr: increase(tocsin_site_activity_dropped_total[5m]) > 0
         for: 4s
@@ -555,4 +555,4 @@ groups:
         annotations:
           summary: Radio call records are being dropped
           description: The activity file at site {{ $labels.site }} is full.
-          runbook: docs/runbook.md#activitydropped
+          runbook: docs/operating/runbook.md#activitydropped

@@ -14,7 +14,8 @@ from tests.system.peers.phone import Phone
 from tests.system.peers.sound import Headset
 from tests.system.peers.watching import assert_rules_are_sound, empty_panels, firing
 from tests.system.towns.town import fetch, until
-from tocsin.ops.instances import KINDS, instances
+from tocsin.ops.catalogue import KINDS
+from tocsin.ops.instances import instances
 from tocsin.ops.monitoring.alerts import down_alert
 from tocsin.ops.ports import HOST
 from tocsin.plan.load import load_plan

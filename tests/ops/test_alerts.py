@@ -8,7 +8,8 @@ import yaml
 
 from tests import ROOT
 from tests.needs import program
-from tocsin.ops.instances import KINDS, instances
+from tocsin.ops.catalogue import KINDS
+from tocsin.ops.instances import instances
 from tocsin.ops.monitoring import alerts
 from tocsin.ops.monitoring.targets import prometheus_config, target_labels
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
@@ -213,8 +214,11 @@ def test_prometheus_and_alertmanager_accept_their_configuration(tmp_path):
     subprocess.run([amtool, "check-config", tmp_path / "a.yaml"], check=True, timeout=60)
 
 
-def test_every_kind_says_what_its_loss_costs():
-    assert set(alerts.OUTAGES) == set(KINDS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_has_an_alert_that_says_what_its_loss_costs(kind):
+    name = alerts.down_alert("any", kind)["alertname"]
+    (alert,) = (each for each in alerts.ALERTS if each.name == name)
+    assert f'kind="{kind}"' in alert.expr and KINDS[kind].loss.cost in alert.description
 
 
 @pytest.mark.parametrize("alert", alerts.ALERTS, ids=lambda alert: alert.name)

@@ -16,8 +16,9 @@ from tests.upgrades.stores import NAMES, holds
 from tocsin.cli.main import app
 from tocsin.console import present, present_plant
 from tocsin.manager import blocks
+from tocsin.ops.catalogue import KINDS
 from tocsin.ops.data_dir import DataDir
-from tocsin.ops.instances import KINDS, instances
+from tocsin.ops.instances import instances
 from tocsin.ops.render.output import MANIFEST
 from tocsin.ops.security.certificates import certificates
 from tocsin.plan.load import load_plan

@@ -6,7 +6,8 @@ import pytest
 
 from tests.upgrades import stores
 from tests.upgrades.surface import baseline, surface
-from tocsin.ops.instances import KINDS, instances
+from tocsin.ops.catalogue import KINDS
+from tocsin.ops.instances import instances
 
 
 @pytest.fixture(scope="module")

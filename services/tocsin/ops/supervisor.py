@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
 
+from tocsin.ops.catalogue import KINDS
 from tocsin.ops.children import STARTING_PULSE_SECONDS, Child
 from tocsin.ops.control import Order
 from tocsin.ops.errors import UsageError
@@ -19,7 +20,8 @@ FIRST_BACK_OFF_SECONDS, LONGEST_BACK_OFF_SECONDS = 0.1, 5.0
 STEADY_SECONDS = 5.0  # a life this long ends the back-off
 START_SECONDS = 15.0  # for a first pulse, however short the plan makes `hung`
 # These have no second copy, so a caller or a crew waits for as long as one of them hangs.
-URGENT_KINDS, URGENT_SHARE = ("line-group", "sip", "alerting", "fire-line"), 0.2  # of `hung`
+URGENT_KINDS = tuple(kind for kind, service in KINDS.items() if service.urgent)
+URGENT_SHARE = 0.2  # An urgent service may be silent for only this share of `hung`.
 TICK_SECONDS = 0.25
 STOP_SECONDS = 3.0  # from SIGTERM to SIGKILL
 SIGNAL_SECONDS = 2.0  # for a kill or freeze to take effect before we reply anyway

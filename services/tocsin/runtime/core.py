@@ -6,9 +6,9 @@ timers call its handlers; and whatever it does is noted on its `Io` for the `Nod
 
 from collections import deque
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from google.protobuf.message import Message
 
@@ -18,6 +18,9 @@ from tocsin.runtime.schedule import Callback, TimerQueue, in_step
 from tocsin.runtime.store import Read, Writes
 from tocsin.wire.runtime_pb2 import Alarm, Heartbeat, Record, Severity
 from tocsin.wire.subjects import speaker, subject
+
+if TYPE_CHECKING:
+    from tocsin.runtime.service import Service
 
 M = TypeVar("M", bound=Message)
 Handler = Callable[[str, Any], object]
@@ -39,12 +42,13 @@ class Context:
     place: str  # its line set, headquarters, site or channel, if it has one
     roster: tuple[str, ...]  # every service instance of the plan
     kind: str = ""
+    services: Mapping[str, "Service[Any]"] = field(default_factory=dict, compare=False)  # by name
 
 
 class Io:
     def __init__(self, context: Context, epoch: int) -> None:
         self.plan, self.name, self.place = context.plan, context.name, context.place
-        self.roster = context.roster
+        self.roster, self.services = context.roster, context.services
         self.timers = context.plan.timers
         self.epoch = epoch
         self.now = 0.0  # seconds since this instance started

@@ -10,14 +10,16 @@ from functools import cache, partial
 
 from google.protobuf.message import DecodeError
 
+from tocsin.ops.catalogue import KINDS, may_send
 from tocsin.runtime.core import Context, Core, LogLine
 from tocsin.runtime.envelopes import Packet
 from tocsin.runtime.node import Node, NodeOutput
+from tocsin.runtime.service import COMMON_ALARMS, MAJOR, MINOR
 from tocsin.runtime.store import Stored, Writes
 from tocsin.sim.disk import Disk
 from tocsin.sim.network import Action, Bus, Network
 from tocsin.wire import subjects
-from tocsin.wire.runtime_pb2 import Envelope
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Envelope, Severity
 
 __all__ = ["START", "Action", "Bus", "Clock", "World"]
 
@@ -186,10 +188,13 @@ class World:
 
     def _carry_out(self, process: _Process, output: NodeOutput) -> None:
         name, disk = process.name, self.disks[process.name]
-        for note in output.log_lines:
-            self.on_note(name, note)
+        kind = self.services[name][1].kind
+        for line in output.log_lines:
+            self.on_note(name, line)
+            if kind and (alarm := process.node.io.alarms.get(_alarm_in(line))):
+                _check_alarm(kind, alarm.kind, alarm.severity)
         for made in output.packets:
-            _check_right(self.services[name][1].kind, made[0])
+            _check_right(kind, made[0])
             if not self._survives(process):
                 return
             if packet := self.tap(made):
@@ -222,9 +227,23 @@ class World:
 
 @cache
 def _check_right(kind: str, where: str) -> None:
-    """A real bus would drop what a kind may not send. Here it is a fault in the table."""
-    if kind and not subjects.SUBJECTS[subjects.TYPES[where.rpartition(".")[2]]].allows(kind):
-        raise PermissionError(f"wire/subjects.py does not let a {kind} send on {where}")
+    """A real bus would drop what a kind may not send, so here it fails the test."""
+    message = subjects.TYPES[where.rpartition(".")[2]]
+    if kind and where.startswith("tocsin.to.") and message not in may_send(kind):
+        raise PermissionError(f"no declaration lets a {kind} send a {message.__name__}")
+
+
+@cache
+def _check_alarm(kind: str, alarm: str, severity: Severity) -> None:
+    """The manual lists the alarms that are declared, so any other fails the test."""
+    declared = {**COMMON_ALARMS, **KINDS[kind].alarms}.get(alarm)
+    word = MAJOR if severity == SEVERITY_MAJOR else MINOR
+    if not declared or word not in declared.severity:
+        raise LookupError(f"{kind} does not declare a {word} alarm of the kind {alarm}")
+
+
+def _alarm_in(line: LogLine) -> tuple[str, str]:
+    return str(line[3].get("alarm")), str(line[3].get("source"))
 
 
 def _reraise(_: str, error: Exception) -> None:

@@ -1,10 +1,10 @@
 """A town under `tocsin up`, struck through its supervisor."""
 
+from tocsin.ops.catalogue import KINDS
 from tocsin.ops.control import order
 from tocsin.ops.data_dir import DataDir, Run
 from tocsin.ops.drill.faults import Fault, How, Members
 from tocsin.ops.drill.target import Target
-from tocsin.ops.instances import KINDS
 
 ORDERS = {How.KILL: "kill", How.FREEZE: "freeze", How.HANG: "freeze", How.RESTART: "restart"}
 

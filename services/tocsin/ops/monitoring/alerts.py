@@ -1,8 +1,9 @@
-"""The alert rules. Each has a section in docs/runbook.md."""
+"""The alert rules. Each has a section in docs/operating/runbook.md."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from tocsin.ops.catalogue import KINDS
 from tocsin.ops.instances import Instance
 from tocsin.ops.monitoring.targets import JOB, SCRAPE_SECONDS, target_labels
 from tocsin.ops.yaml_text import dump
@@ -24,47 +25,11 @@ class Alert(NamedTuple):
     wait: str = BRIEF
 
 
-# What is lost while one instance of a kind is down. Any other kind is `ServiceDown`.
-OUTAGES = {
-    "line-group": (CRITICAL, "Its boxes cannot ring; their seizures are held for it."),
-    "controller": (WARNING, "Its mate serves alone."),
-    "sender": (WARNING, "Its concentrator's numbers are shown as unverified."),
-    "receiver": (WARNING, "Numbers at its headquarters are shown as unverified."),
-    "switchboard": (WARNING, "The other copy serves alone."),
-    "printer": (WARNING, "Tickets wait in outboxes."),
-    "test-frame": (WARNING, "No routine tests are made; supervision goes on."),
-    "alarm-panel": (WARNING, "Alarm inputs are unheard, and no other alarm is sent out."),
-    "site-controller": (CRITICAL, "The site trunks in failsoft."),
-    "getc": (WARNING, "Its channel is out of service."),
-    "downlink": (WARNING, "The site uses its other downlink, if it has one."),
-    "tu": (WARNING, "No test calls are placed."),
-    "pmu": (WARNING, "Transmitter power is not measured."),
-    "acu": (WARNING, "The site's contacts and relays are not worked."),
-    "guardog": (WARNING, "Nothing resets the site if it stays in failsoft."),
-    "interconnect": (WARNING, "Radios and telephones cannot call each other."),
-    "multisite": (WARNING, "Each site trunks alone, with no wide-area calls."),
-    "system-manager": (WARNING, "Records wait with their owners, and nothing can be edited."),
-    "sip": (CRITICAL, "No telephone can call or be heard; those in a call will be rung back."),
-    "recorder": (WARNING, "Calls go on unrecorded, and nothing can be played."),
-    "alerting": (CRITICAL, "No alert can be started; those under way resume when it returns."),
-    "fire-line": (CRITICAL, "The emergency number rings nobody, and no siren can be sounded."),
-    "public-address": (CRITICAL, "No station can be called; those being called are called again."),
-    "console": (WARNING, "Browsers and programs must use the other console."),
-    "field": (WARNING, "The simulated boxes and radios cannot be worked."),
-}
-# And while every copy at a place is.
-PAIR_OUTAGES = {
-    "controller": "Calls at {{ $labels.place }} are patched straight to the switchboard.",
-    "switchboard": "Nobody at {{ $labels.place }} can answer a call.",
-    "console": "Nobody can see or answer a call.",
-}
-
-
 def down_alert(name: str, kind: str) -> dict[str, str]:
     """The labels of the alert that fires while an instance or a bus is down."""
     if kind == "bus":
         return {"alertname": "BusDown", "bus": name.removeprefix("bus-")}
-    alert = f"{_camel(kind)}Down" if kind in OUTAGES else "ServiceDown"
+    alert = down_name(kind) if kind in KINDS else "ServiceDown"
     return {"alertname": alert, "instance": name}
 
 
@@ -76,16 +41,27 @@ def _alarm(kind: str, by: str = IDENTITY) -> str:
     return f'max by ({by}) (tocsin_alarm_sources{{alarm=~"{kind}"}}) > 0'
 
 
+def down_name(kind: str) -> str:
+    return f"{_camel(kind)}Down"
+
+
+def both_down_name(kind: str) -> str:
+    return f"Both{_camel(kind)}sDown"
+
+
 def _outages() -> Iterator[Alert]:
     down = "{{ $labels.instance }} is dead, frozen or off both buses."
-    for kind, (severity, effect) in OUTAGES.items():
-        expr = f'{UP}{{kind="{kind}"}} == 0'
-        yield Alert(f"{_camel(kind)}Down", severity, expr, f"A {kind} is down", f"{down} {effect}")
-    others = f'{UP}{{kind!~"{"|".join(OUTAGES)}"}} == 0'
+    for kind, service in KINDS.items():
+        severity = CRITICAL if service.loss.critical else WARNING
+        expr, cost = f'{UP}{{kind="{kind}"}} == 0', f"{down} {service.loss.cost}"
+        yield Alert(down_name(kind), severity, expr, f"A {kind} is down", cost)
+        if both := service.loss_of_both:
+            expr = f'max by (town, place) ({UP}{{kind="{kind}"}}) == 0'
+            cost = f"{{{{ with $labels.place }}}}At {{{{ . }}}}: {{{{ end }}}}{both.cost}"
+            severity = CRITICAL if both.critical else WARNING
+            yield Alert(both_down_name(kind), severity, expr, f"Both {kind}s are down", cost)
+    others = f'{UP}{{kind!~"{"|".join(KINDS)}"}} == 0'
     yield Alert("ServiceDown", WARNING, others, "A service is down", down)
-    for kind, effect in PAIR_OUTAGES.items():
-        expr = f'max by (town, place) ({UP}{{kind="{kind}"}}) == 0'
-        yield Alert(f"Both{_camel(kind)}sDown", CRITICAL, expr, f"Both {kind}s are down", effect)
 
 
 PLANT = (
@@ -352,7 +328,7 @@ def rule_group() -> dict[str, object]:
             "annotations": {
                 "summary": alert.summary,
                 "description": alert.description,
-                "runbook": f"docs/runbook.md#{alert.name.lower()}",
+                "runbook": f"docs/operating/runbook.md#{alert.name.lower()}",
             },
         }
         for alert in ALERTS
@@ -387,9 +363,10 @@ def alertmanager_config() -> str:
         "group_interval": "1m",
         "repeat_interval": "1h",
     }
+    pairs = (kind for kind, service in KINDS.items() if service.loss_of_both)
     inhibits = [
         inhibit("BothBusesDown", ".*Down|SiteFailsoft"),
-        *(inhibit(f"Both{_camel(k)}sDown", f"{_camel(k)}Down", "place") for k in PAIR_OUTAGES),
+        *(inhibit(both_down_name(kind), down_name(kind), "place") for kind in pairs),
     ]
     return dump(
         {"route": route, "receivers": [{"name": "on-call"}], "inhibit_rules": inhibits},

@@ -7,8 +7,9 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
+from tocsin.ops.catalogue import KINDS
 from tocsin.ops.errors import UsageError
-from tocsin.ops.instances import KINDS, Instance
+from tocsin.ops.instances import Instance
 from tocsin.ops.ports import HOST
 from tocsin.ops.render import deployment as common
 from tocsin.ops.render.bundle import PLAN_FILE

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from tocsin.ops.catalogue import may_send
 from tocsin.ops.instances import Instance
 from tocsin.runtime.node import Node
 from tocsin.wire import subjects
@@ -16,7 +17,7 @@ class Rights:
 
 
 def rights(services: Iterable[Instance]) -> dict[str, Rights]:
-    """By kind. What a kind may send is in the table of subjects; what it hears, its cores say."""
+    """Each kind may send what it declares, and may hear what its cores listen to."""
     by_kind: dict[str, list[Instance]] = {}
     for instance in services:
         by_kind.setdefault(instance.kind, []).append(instance)
@@ -29,12 +30,7 @@ def rights(services: Iterable[Instance]) -> dict[str, Rights]:
 def _publish(kind: str, instances: list[Instance]) -> list[str]:
     own = [subjects.speech(each.name) for each in instances]
     own += [subjects.probe(each.name) for each in instances]
-    addressed = [
-        subjects.subject("*", message)
-        for message, row in subjects.SUBJECTS.items()
-        if row.allows(kind) and row.mode is not subjects.Mode.BROADCAST
-    ]
-    return sorted(own + addressed)
+    return sorted(own + [subjects.subject("*", message) for message in may_send(kind)])
 
 
 def _subscribe(instance: Instance) -> set[str]:

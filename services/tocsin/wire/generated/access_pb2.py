@@ -22,9 +22,10 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from tocsin.wire import options_pb2 as tocsin_dot_wire_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tocsin/wire/access.proto\x12\x0btocsin.wire\"\xc0\x01\n\x04User\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\x15\n\rpassword_hash\x18\x02 \x01(\t\x12\x10\n\x08\x64isabled\x18\x03 \x01(\x08\x12\x12\n\ncreated_ms\x18\x04 \x01(\x03\x12\x12\n\ngeneration\x18\x05 \x01(\r\x12+\n\x05\x65nded\x18\x06 \x03(\x0b\x32\x1c.tocsin.wire.User.EndedEntry\x1a,\n\nEndedEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\"V\n\x08\x41piToken\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04role\x18\x02 \x01(\t\x12\x0e\n\x06\x64igest\x18\x03 \x01(\x0c\x12\x12\n\ncreated_ms\x18\x04 \x01(\x03\x12\n\n\x02\x62y\x18\x05 \x01(\t\"\x89\x02\n\tDirectory\x12\x0f\n\x07version\x18\x01 \x01(\x04\x12\x30\n\x05users\x18\x02 \x03(\x0b\x32!.tocsin.wire.Directory.UsersEntry\x12\x32\n\x06tokens\x18\x03 \x03(\x0b\x32\".tocsin.wire.Directory.TokensEntry\x1a?\n\nUsersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12 \n\x05value\x18\x02 \x01(\x0b\x32\x11.tocsin.wire.User:\x02\x38\x01\x1a\x44\n\x0bTokensEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12$\n\x05value\x18\x02 \x01(\x0b\x32\x15.tocsin.wire.ApiToken:\x02\x38\x01\"\xca\x01\n\rAccountChange\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\n\n\x02\x62y\x18\x02 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x03 \x01(\t\x12\x0c\n\x04name\x18\x04 \x01(\t\x12\x0c\n\x04role\x18\x05 \x01(\t\x12\x15\n\rpassword_hash\x18\x06 \x01(\t\x12\x15\n\x08\x64isabled\x18\x07 \x01(\x08H\x00\x88\x01\x01\x12\x0f\n\x07session\x18\x08 \x01(\t\x12$\n\x05token\x18\t \x01(\x0b\x32\x15.tocsin.wire.ApiTokenB\x0b\n\t_disabled\"\xa0\x01\n\x06\x41\x63\x63\x65ss\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05\x61t_ms\x18\x02 \x01(\x03\x12\x0f\n\x07\x63onsole\x18\x03 \x01(\t\x12\x0c\n\x04user\x18\x04 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x05 \x01(\t\x12\x0e\n\x06method\x18\x06 \x01(\t\x12\x0c\n\x04path\x18\x07 \x01(\t\x12\x0e\n\x06status\x18\x08 \x01(\r\x12\x0e\n\x06reason\x18\t \x01(\t\x12\r\n\x05\x63\x61use\x18\n \x01(\t\"A\n\x08\x41\x63\x63\x65sses\x12\x0f\n\x07request\x18\x01 \x01(\t\x12$\n\x07\x65ntries\x18\x02 \x03(\x0b\x32\x13.tocsin.wire.Access\"7\n\x04Seat\x12\x0c\n\x04user\x18\x01 \x01(\t\x12\x10\n\x08position\x18\x02 \x01(\t\x12\x0f\n\x07grouped\x18\x03 \x03(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18tocsin/wire/access.proto\x12\x0btocsin.wire\x1a\x19tocsin/wire/options.proto\"\xc0\x01\n\x04User\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\x15\n\rpassword_hash\x18\x02 \x01(\t\x12\x10\n\x08\x64isabled\x18\x03 \x01(\x08\x12\x12\n\ncreated_ms\x18\x04 \x01(\x03\x12\x12\n\ngeneration\x18\x05 \x01(\r\x12+\n\x05\x65nded\x18\x06 \x03(\x0b\x32\x1c.tocsin.wire.User.EndedEntry\x1a,\n\nEndedEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\"V\n\x08\x41piToken\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0c\n\x04role\x18\x02 \x01(\t\x12\x0e\n\x06\x64igest\x18\x03 \x01(\x0c\x12\x12\n\ncreated_ms\x18\x04 \x01(\x03\x12\n\n\x02\x62y\x18\x05 \x01(\t\"\x89\x02\n\tDirectory\x12\x0f\n\x07version\x18\x01 \x01(\x04\x12\x30\n\x05users\x18\x02 \x03(\x0b\x32!.tocsin.wire.Directory.UsersEntry\x12\x32\n\x06tokens\x18\x03 \x03(\x0b\x32\".tocsin.wire.Directory.TokensEntry\x1a?\n\nUsersEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12 \n\x05value\x18\x02 \x01(\x0b\x32\x11.tocsin.wire.User:\x02\x38\x01\x1a\x44\n\x0bTokensEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12$\n\x05value\x18\x02 \x01(\x0b\x32\x15.tocsin.wire.ApiToken:\x02\x38\x01\"\xd0\x01\n\rAccountChange\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\n\n\x02\x62y\x18\x02 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x03 \x01(\t\x12\x0c\n\x04name\x18\x04 \x01(\t\x12\x0c\n\x04role\x18\x05 \x01(\t\x12\x15\n\rpassword_hash\x18\x06 \x01(\t\x12\x15\n\x08\x64isabled\x18\x07 \x01(\x08H\x00\x88\x01\x01\x12\x0f\n\x07session\x18\x08 \x01(\t\x12$\n\x05token\x18\t \x01(\x0b\x32\x15.tocsin.wire.ApiToken:\x04\xc8\xf3\x18\x03\x42\x0b\n\t_disabled\"\xa0\x01\n\x06\x41\x63\x63\x65ss\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05\x61t_ms\x18\x02 \x01(\x03\x12\x0f\n\x07\x63onsole\x18\x03 \x01(\t\x12\x0c\n\x04user\x18\x04 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x05 \x01(\t\x12\x0e\n\x06method\x18\x06 \x01(\t\x12\x0c\n\x04path\x18\x07 \x01(\t\x12\x0e\n\x06status\x18\x08 \x01(\r\x12\x0e\n\x06reason\x18\t \x01(\t\x12\r\n\x05\x63\x61use\x18\n \x01(\t\"G\n\x08\x41\x63\x63\x65sses\x12\x0f\n\x07request\x18\x01 \x01(\t\x12$\n\x07\x65ntries\x18\x02 \x03(\x0b\x32\x13.tocsin.wire.Access:\x04\xc8\xf3\x18\x02\"7\n\x04Seat\x12\x0c\n\x04user\x18\x01 \x01(\t\x12\x10\n\x08position\x18\x02 \x01(\t\x12\x0f\n\x07grouped\x18\x03 \x03(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,24 +38,28 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_DIRECTORY_USERSENTRY']._serialized_options = b'8\001'
   _globals['_DIRECTORY_TOKENSENTRY']._loaded_options = None
   _globals['_DIRECTORY_TOKENSENTRY']._serialized_options = b'8\001'
-  _globals['_USER']._serialized_start=42
-  _globals['_USER']._serialized_end=234
-  _globals['_USER_ENDEDENTRY']._serialized_start=190
-  _globals['_USER_ENDEDENTRY']._serialized_end=234
-  _globals['_APITOKEN']._serialized_start=236
-  _globals['_APITOKEN']._serialized_end=322
-  _globals['_DIRECTORY']._serialized_start=325
-  _globals['_DIRECTORY']._serialized_end=590
-  _globals['_DIRECTORY_USERSENTRY']._serialized_start=457
-  _globals['_DIRECTORY_USERSENTRY']._serialized_end=520
-  _globals['_DIRECTORY_TOKENSENTRY']._serialized_start=522
-  _globals['_DIRECTORY_TOKENSENTRY']._serialized_end=590
-  _globals['_ACCOUNTCHANGE']._serialized_start=593
-  _globals['_ACCOUNTCHANGE']._serialized_end=795
-  _globals['_ACCESS']._serialized_start=798
-  _globals['_ACCESS']._serialized_end=958
-  _globals['_ACCESSES']._serialized_start=960
-  _globals['_ACCESSES']._serialized_end=1025
-  _globals['_SEAT']._serialized_start=1027
-  _globals['_SEAT']._serialized_end=1082
+  _globals['_ACCOUNTCHANGE']._loaded_options = None
+  _globals['_ACCOUNTCHANGE']._serialized_options = b'\310\363\030\003'
+  _globals['_ACCESSES']._loaded_options = None
+  _globals['_ACCESSES']._serialized_options = b'\310\363\030\002'
+  _globals['_USER']._serialized_start=69
+  _globals['_USER']._serialized_end=261
+  _globals['_USER_ENDEDENTRY']._serialized_start=217
+  _globals['_USER_ENDEDENTRY']._serialized_end=261
+  _globals['_APITOKEN']._serialized_start=263
+  _globals['_APITOKEN']._serialized_end=349
+  _globals['_DIRECTORY']._serialized_start=352
+  _globals['_DIRECTORY']._serialized_end=617
+  _globals['_DIRECTORY_USERSENTRY']._serialized_start=484
+  _globals['_DIRECTORY_USERSENTRY']._serialized_end=547
+  _globals['_DIRECTORY_TOKENSENTRY']._serialized_start=549
+  _globals['_DIRECTORY_TOKENSENTRY']._serialized_end=617
+  _globals['_ACCOUNTCHANGE']._serialized_start=620
+  _globals['_ACCOUNTCHANGE']._serialized_end=828
+  _globals['_ACCESS']._serialized_start=831
+  _globals['_ACCESS']._serialized_end=991
+  _globals['_ACCESSES']._serialized_start=993
+  _globals['_ACCESSES']._serialized_end=1064
+  _globals['_SEAT']._serialized_start=1066
+  _globals['_SEAT']._serialized_end=1121
 # @@protoc_insertion_point(module_scope)

@@ -22,47 +22,62 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from tocsin.wire import options_pb2 as tocsin_dot_wire_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1atocsin/wire/contacts.proto\x12\x0btocsin.wire\"\t\n\x07\x41\x63uPoll\"\n\n\x08\x41\x63uReset\"O\n\tAlarmMask\x12\x0f\n\x07\x65nabled\x18\x01 \x01(\r\x12\x13\n\x0b\x61\x63tive_high\x18\x02 \x01(\r\x12\r\n\x05major\x18\x03 \x01(\r\x12\r\n\x05names\x18\x04 \x03(\t\"/\n\rRelayTriggers\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08triggers\x18\x02 \x03(\t\"`\n\tSetRelays\x12\x13\n\x0bnormally_on\x18\x01 \x01(\r\x12*\n\x06relays\x18\x02 \x03(\x0b\x32\x1a.tocsin.wire.RelayTriggers\x12\x12\n\nconditions\x18\x03 \x03(\t\"\x9c\x01\n\x0bInputLevels\x12\r\n\x05wired\x18\x01 \x01(\r\x12\x0c\n\x04high\x18\x02 \x01(\r\x12=\n\x0breported_ms\x18\x03 \x03(\x0b\x32(.tocsin.wire.InputLevels.ReportedMsEntry\x1a\x31\n\x0fReportedMsEntry\x12\x0b\n\x03key\x18\x01 \x01(\r\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\"N\n\nRelayState\x12\n\n\x02on\x18\x01 \x01(\x08\x12\x0e\n\x06\x63\x61uses\x18\x02 \x03(\t\x12\r\n\x05\x65rror\x18\x03 \x01(\x08\x12\x15\n\rconfirmations\x18\x04 \x01(\r\"\xc1\x02\n\tAcuStatus\x12\x10\n\x08reset_by\x18\x01 \x01(\x04\x12\r\n\x05ready\x18\x02 \x01(\x08\x12$\n\x04mask\x18\x03 \x01(\x0b\x32\x16.tocsin.wire.AlarmMask\x12*\n\nset_relays\x18\x04 \x01(\x0b\x32\x16.tocsin.wire.SetRelays\x12(\n\x06levels\x18\x05 \x01(\x0b\x32\x18.tocsin.wire.InputLevels\x12\x0e\n\x06\x61\x63tive\x18\x06 \x01(\r\x12\'\n\x06relays\x18\x07 \x03(\x0b\x32\x17.tocsin.wire.RelayState\x12\x30\n\x05lamps\x18\x08 \x03(\x0b\x32!.tocsin.wire.AcuStatus.LampsEntry\x1a,\n\nLampsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x08:\x02\x38\x01\"c\n\nAcuCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05input\x18\x02 \x01(\r\x12\x11\n\x04high\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\r\n\x05relay\x18\x04 \x01(\r\x12\n\n\x02on\x18\x05 \x01(\x08\x42\x07\n\x05_high\"\xdc\x01\n\rGuardogStatus\x12\r\n\x05state\x18\x01 \x01(\t\x12\r\n\x05\x63ycle\x18\x02 \x01(\t\x12\r\n\x05steps\x18\x03 \x03(\t\x12\x18\n\x10\x63ontroller_epoch\x18\x04 \x01(\x04\x12\x0f\n\x07trouble\x18\x05 \x01(\t\x12\x16\n\x0e\x61larm_until_ms\x18\x06 \x01(\x03\x12\x11\n\tnotifying\x18\x07 \x01(\x08\x12)\n\x04last\x18\x08 \x01(\x0b\x32\x1b.tocsin.wire.GuardogOutcome\x12\x0c\n\x04mode\x18\t \x01(\t\x12\x0f\n\x07request\x18\n \x01(\t\">\n\x0eGuardogOutcome\x12\r\n\x05\x63ycle\x18\x01 \x01(\t\x12\x0e\n\x06result\x18\x02 \x01(\t\x12\r\n\x05\x61t_ms\x18\x03 \x01(\x03\"M\n\x0eGuardogCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12*\n\x06\x61\x63tion\x18\x02 \x01(\x0e\x32\x1a.tocsin.wire.GuardogAction*\xd5\x01\n\rGuardogAction\x12\x1e\n\x1aGUARDOG_ACTION_UNSPECIFIED\x10\x00\x12\x1e\n\x1aGUARDOG_ACTION_RESET_GETCS\x10\x01\x12(\n$GUARDOG_ACTION_RESET_SITE_CONTROLLER\x10\x02\x12#\n\x1fGUARDOG_ACTION_EXTERNAL_DISABLE\x10\x03\x12\x1a\n\x16GUARDOG_ACTION_DISABLE\x10\x04\x12\x19\n\x15GUARDOG_ACTION_ENABLE\x10\x05\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1atocsin/wire/contacts.proto\x12\x0btocsin.wire\x1a\x19tocsin/wire/options.proto\"\x13\n\x07\x41\x63uPoll:\x08\xc8\xf3\x18\x02\xd0\xf3\x18\x01\"\x14\n\x08\x41\x63uReset:\x08\xc8\xf3\x18\x03\xd0\xf3\x18\x01\"Y\n\tAlarmMask\x12\x0f\n\x07\x65nabled\x18\x01 \x01(\r\x12\x13\n\x0b\x61\x63tive_high\x18\x02 \x01(\r\x12\r\n\x05major\x18\x03 \x01(\r\x12\r\n\x05names\x18\x04 \x03(\t:\x08\xc8\xf3\x18\x03\xd0\xf3\x18\x01\"/\n\rRelayTriggers\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08triggers\x18\x02 \x03(\t\"j\n\tSetRelays\x12\x13\n\x0bnormally_on\x18\x01 \x01(\r\x12*\n\x06relays\x18\x02 \x03(\x0b\x32\x1a.tocsin.wire.RelayTriggers\x12\x12\n\nconditions\x18\x03 \x03(\t:\x08\xc8\xf3\x18\x03\xd0\xf3\x18\x01\"\x9c\x01\n\x0bInputLevels\x12\r\n\x05wired\x18\x01 \x01(\r\x12\x0c\n\x04high\x18\x02 \x01(\r\x12=\n\x0breported_ms\x18\x03 \x03(\x0b\x32(.tocsin.wire.InputLevels.ReportedMsEntry\x1a\x31\n\x0fReportedMsEntry\x12\x0b\n\x03key\x18\x01 \x01(\r\x12\r\n\x05value\x18\x02 \x01(\x03:\x02\x38\x01\"N\n\nRelayState\x12\n\n\x02on\x18\x01 \x01(\x08\x12\x0e\n\x06\x63\x61uses\x18\x02 \x03(\t\x12\r\n\x05\x65rror\x18\x03 \x01(\x08\x12\x15\n\rconfirmations\x18\x04 \x01(\r\"\xcb\x02\n\tAcuStatus\x12\x10\n\x08reset_by\x18\x01 \x01(\x04\x12\r\n\x05ready\x18\x02 \x01(\x08\x12$\n\x04mask\x18\x03 \x01(\x0b\x32\x16.tocsin.wire.AlarmMask\x12*\n\nset_relays\x18\x04 \x01(\x0b\x32\x16.tocsin.wire.SetRelays\x12(\n\x06levels\x18\x05 \x01(\x0b\x32\x18.tocsin.wire.InputLevels\x12\x0e\n\x06\x61\x63tive\x18\x06 \x01(\r\x12\'\n\x06relays\x18\x07 \x03(\x0b\x32\x17.tocsin.wire.RelayState\x12\x30\n\x05lamps\x18\x08 \x03(\x0b\x32!.tocsin.wire.AcuStatus.LampsEntry\x1a,\n\nLampsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x08:\x02\x38\x01:\x08\xc8\xf3\x18\x02\xd0\xf3\x18\x01\"i\n\nAcuCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05input\x18\x02 \x01(\r\x12\x11\n\x04high\x18\x03 \x01(\x08H\x00\x88\x01\x01\x12\r\n\x05relay\x18\x04 \x01(\r\x12\n\n\x02on\x18\x05 \x01(\x08:\x04\xc8\xf3\x18\x03\x42\x07\n\x05_high\"\xdc\x01\n\rGuardogStatus\x12\r\n\x05state\x18\x01 \x01(\t\x12\r\n\x05\x63ycle\x18\x02 \x01(\t\x12\r\n\x05steps\x18\x03 \x03(\t\x12\x18\n\x10\x63ontroller_epoch\x18\x04 \x01(\x04\x12\x0f\n\x07trouble\x18\x05 \x01(\t\x12\x16\n\x0e\x61larm_until_ms\x18\x06 \x01(\x03\x12\x11\n\tnotifying\x18\x07 \x01(\x08\x12)\n\x04last\x18\x08 \x01(\x0b\x32\x1b.tocsin.wire.GuardogOutcome\x12\x0c\n\x04mode\x18\t \x01(\t\x12\x0f\n\x07request\x18\n \x01(\t\">\n\x0eGuardogOutcome\x12\r\n\x05\x63ycle\x18\x01 \x01(\t\x12\x0e\n\x06result\x18\x02 \x01(\t\x12\r\n\x05\x61t_ms\x18\x03 \x01(\x03\"S\n\x0eGuardogCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12*\n\x06\x61\x63tion\x18\x02 \x01(\x0e\x32\x1a.tocsin.wire.GuardogAction:\x04\xc8\xf3\x18\x03*\xd5\x01\n\rGuardogAction\x12\x1e\n\x1aGUARDOG_ACTION_UNSPECIFIED\x10\x00\x12\x1e\n\x1aGUARDOG_ACTION_RESET_GETCS\x10\x01\x12(\n$GUARDOG_ACTION_RESET_SITE_CONTROLLER\x10\x02\x12#\n\x1fGUARDOG_ACTION_EXTERNAL_DISABLE\x10\x03\x12\x1a\n\x16GUARDOG_ACTION_DISABLE\x10\x04\x12\x19\n\x15GUARDOG_ACTION_ENABLE\x10\x05\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tocsin.wire.contacts_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_ACUPOLL']._loaded_options = None
+  _globals['_ACUPOLL']._serialized_options = b'\310\363\030\002\320\363\030\001'
+  _globals['_ACURESET']._loaded_options = None
+  _globals['_ACURESET']._serialized_options = b'\310\363\030\003\320\363\030\001'
+  _globals['_ALARMMASK']._loaded_options = None
+  _globals['_ALARMMASK']._serialized_options = b'\310\363\030\003\320\363\030\001'
+  _globals['_SETRELAYS']._loaded_options = None
+  _globals['_SETRELAYS']._serialized_options = b'\310\363\030\003\320\363\030\001'
   _globals['_INPUTLEVELS_REPORTEDMSENTRY']._loaded_options = None
   _globals['_INPUTLEVELS_REPORTEDMSENTRY']._serialized_options = b'8\001'
   _globals['_ACUSTATUS_LAMPSENTRY']._loaded_options = None
   _globals['_ACUSTATUS_LAMPSENTRY']._serialized_options = b'8\001'
-  _globals['_GUARDOGACTION']._serialized_start=1325
-  _globals['_GUARDOGACTION']._serialized_end=1538
-  _globals['_ACUPOLL']._serialized_start=43
-  _globals['_ACUPOLL']._serialized_end=52
-  _globals['_ACURESET']._serialized_start=54
-  _globals['_ACURESET']._serialized_end=64
-  _globals['_ALARMMASK']._serialized_start=66
-  _globals['_ALARMMASK']._serialized_end=145
-  _globals['_RELAYTRIGGERS']._serialized_start=147
-  _globals['_RELAYTRIGGERS']._serialized_end=194
-  _globals['_SETRELAYS']._serialized_start=196
-  _globals['_SETRELAYS']._serialized_end=292
-  _globals['_INPUTLEVELS']._serialized_start=295
-  _globals['_INPUTLEVELS']._serialized_end=451
-  _globals['_INPUTLEVELS_REPORTEDMSENTRY']._serialized_start=402
-  _globals['_INPUTLEVELS_REPORTEDMSENTRY']._serialized_end=451
-  _globals['_RELAYSTATE']._serialized_start=453
-  _globals['_RELAYSTATE']._serialized_end=531
-  _globals['_ACUSTATUS']._serialized_start=534
-  _globals['_ACUSTATUS']._serialized_end=855
-  _globals['_ACUSTATUS_LAMPSENTRY']._serialized_start=811
-  _globals['_ACUSTATUS_LAMPSENTRY']._serialized_end=855
-  _globals['_ACUCOMMAND']._serialized_start=857
-  _globals['_ACUCOMMAND']._serialized_end=956
-  _globals['_GUARDOGSTATUS']._serialized_start=959
-  _globals['_GUARDOGSTATUS']._serialized_end=1179
-  _globals['_GUARDOGOUTCOME']._serialized_start=1181
-  _globals['_GUARDOGOUTCOME']._serialized_end=1243
-  _globals['_GUARDOGCOMMAND']._serialized_start=1245
-  _globals['_GUARDOGCOMMAND']._serialized_end=1322
+  _globals['_ACUSTATUS']._loaded_options = None
+  _globals['_ACUSTATUS']._serialized_options = b'\310\363\030\002\320\363\030\001'
+  _globals['_ACUCOMMAND']._loaded_options = None
+  _globals['_ACUCOMMAND']._serialized_options = b'\310\363\030\003'
+  _globals['_GUARDOGCOMMAND']._loaded_options = None
+  _globals['_GUARDOGCOMMAND']._serialized_options = b'\310\363\030\003'
+  _globals['_GUARDOGACTION']._serialized_start=1414
+  _globals['_GUARDOGACTION']._serialized_end=1627
+  _globals['_ACUPOLL']._serialized_start=70
+  _globals['_ACUPOLL']._serialized_end=89
+  _globals['_ACURESET']._serialized_start=91
+  _globals['_ACURESET']._serialized_end=111
+  _globals['_ALARMMASK']._serialized_start=113
+  _globals['_ALARMMASK']._serialized_end=202
+  _globals['_RELAYTRIGGERS']._serialized_start=204
+  _globals['_RELAYTRIGGERS']._serialized_end=251
+  _globals['_SETRELAYS']._serialized_start=253
+  _globals['_SETRELAYS']._serialized_end=359
+  _globals['_INPUTLEVELS']._serialized_start=362
+  _globals['_INPUTLEVELS']._serialized_end=518
+  _globals['_INPUTLEVELS_REPORTEDMSENTRY']._serialized_start=469
+  _globals['_INPUTLEVELS_REPORTEDMSENTRY']._serialized_end=518
+  _globals['_RELAYSTATE']._serialized_start=520
+  _globals['_RELAYSTATE']._serialized_end=598
+  _globals['_ACUSTATUS']._serialized_start=601
+  _globals['_ACUSTATUS']._serialized_end=932
+  _globals['_ACUSTATUS_LAMPSENTRY']._serialized_start=878
+  _globals['_ACUSTATUS_LAMPSENTRY']._serialized_end=922
+  _globals['_ACUCOMMAND']._serialized_start=934
+  _globals['_ACUCOMMAND']._serialized_end=1039
+  _globals['_GUARDOGSTATUS']._serialized_start=1042
+  _globals['_GUARDOGSTATUS']._serialized_end=1262
+  _globals['_GUARDOGOUTCOME']._serialized_start=1264
+  _globals['_GUARDOGOUTCOME']._serialized_end=1326
+  _globals['_GUARDOGCOMMAND']._serialized_start=1328
+  _globals['_GUARDOGCOMMAND']._serialized_end=1411
 # @@protoc_insertion_point(module_scope)

@@ -22,29 +22,34 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from tocsin.wire import options_pb2 as tocsin_dot_wire_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1atocsin/wire/database.proto\x12\x0btocsin.wire\">\n\x0ePartitionLevel\x12\x11\n\tpartition\x18\x01 \x01(\r\x12\x0b\n\x03\x61ll\x18\x02 \x01(\x08\x12\x0c\n\x04when\x18\x03 \x01(\t\"\x96\x04\n\nSubscriber\x12\n\n\x02id\x18\x01 \x01(\r\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x10\n\x08priority\x18\x03 \x01(\r\x12/\n\npartitions\x18\x04 \x03(\x0b\x32\x1b.tocsin.wire.PartitionLevel\x12\x12\n\nevery_site\x18\x05 \x01(\x08\x12\r\n\x05sites\x18\x06 \x03(\r\x12\r\n\x05valid\x18\x07 \x01(\x08\x12\x1d\n\x10\x64igital_priority\x18\x08 \x01(\rH\x00\x88\x01\x01\x12\x1a\n\rdata_priority\x18\t \x01(\rH\x01\x88\x01\x01\x12\x11\n\thang_time\x18\n \x01(\x01\x12\x14\n\x0c\x63hannel_test\x18\x0b \x01(\x08\x12\x11\n\twide_area\x18\x0c \x01(\x08\x12\x11\n\tconfirmed\x18\r \x01(\x08\x12\x1b\n\x0ephone_priority\x18\x0e \x01(\rH\x02\x88\x01\x01\x12\x14\n\x07inbound\x18\x0f \x01(\x08H\x03\x88\x01\x01\x12\x17\n\ntoll_level\x18\x10 \x01(\rH\x04\x88\x01\x01\x12\x1b\n\x0e\x64\x65\x64icated_line\x18\x11 \x01(\rH\x05\x88\x01\x01\x12\x13\n\x06rotary\x18\x12 \x01(\rH\x06\x88\x01\x01\x42\x13\n\x11_digital_priorityB\x10\n\x0e_data_priorityB\x11\n\x0f_phone_priorityB\n\n\x08_inboundB\r\n\x0b_toll_levelB\x11\n\x0f_dedicated_lineB\t\n\x07_rotary\"\x86\x01\n\x05Patch\x12\n\n\x02id\x18\x01 \x01(\r\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x13\n\x0bsimulselect\x18\x03 \x01(\x08\x12\x0e\n\x06groups\x18\x04 \x03(\r\x12\r\n\x05units\x18\x05 \x03(\r\x12/\n\npartitions\x18\x06 \x03(\x0b\x32\x1b.tocsin.wire.PartitionLevel\"D\n\nRegrouping\x12\n\n\x02id\x18\x01 \x01(\r\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\r\n\x05group\x18\x03 \x01(\r\x12\r\n\x05units\x18\x04 \x03(\r\"\xd7\x01\n\x04\x45\x64it\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x04\x12-\n\nsubscriber\x18\x03 \x01(\x0b\x32\x17.tocsin.wire.SubscriberH\x00\x12\x12\n\x08settings\x18\x04 \x01(\tH\x00\x12#\n\x05patch\x18\x05 \x01(\x0b\x32\x12.tocsin.wire.PatchH\x00\x12-\n\nregrouping\x18\x06 \x01(\x0b\x32\x17.tocsin.wire.RegroupingH\x00\x12\x11\n\x07\x64\x65leted\x18\x07 \x01(\x08H\x00\x42\x07\n\x05value\"4\n\rDatabaseState\x12\x12\n\ngeneration\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x04\"2\n\rDatabaseQuery\x12\x12\n\ngeneration\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x04\"x\n\x0c\x44\x61tabasePage\x12)\n\x05state\x18\x01 \x01(\x0b\x32\x1a.tocsin.wire.DatabaseState\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x04\x12 \n\x05\x65\x64its\x18\x03 \x03(\x0b\x32\x11.tocsin.wire.Edit\x12\x0c\n\x04last\x18\x04 \x01(\x08\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1atocsin/wire/database.proto\x12\x0btocsin.wire\x1a\x19tocsin/wire/options.proto\">\n\x0ePartitionLevel\x12\x11\n\tpartition\x18\x01 \x01(\r\x12\x0b\n\x03\x61ll\x18\x02 \x01(\x08\x12\x0c\n\x04when\x18\x03 \x01(\t\"\x96\x04\n\nSubscriber\x12\n\n\x02id\x18\x01 \x01(\r\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x10\n\x08priority\x18\x03 \x01(\r\x12/\n\npartitions\x18\x04 \x03(\x0b\x32\x1b.tocsin.wire.PartitionLevel\x12\x12\n\nevery_site\x18\x05 \x01(\x08\x12\r\n\x05sites\x18\x06 \x03(\r\x12\r\n\x05valid\x18\x07 \x01(\x08\x12\x1d\n\x10\x64igital_priority\x18\x08 \x01(\rH\x00\x88\x01\x01\x12\x1a\n\rdata_priority\x18\t \x01(\rH\x01\x88\x01\x01\x12\x11\n\thang_time\x18\n \x01(\x01\x12\x14\n\x0c\x63hannel_test\x18\x0b \x01(\x08\x12\x11\n\twide_area\x18\x0c \x01(\x08\x12\x11\n\tconfirmed\x18\r \x01(\x08\x12\x1b\n\x0ephone_priority\x18\x0e \x01(\rH\x02\x88\x01\x01\x12\x14\n\x07inbound\x18\x0f \x01(\x08H\x03\x88\x01\x01\x12\x17\n\ntoll_level\x18\x10 \x01(\rH\x04\x88\x01\x01\x12\x1b\n\x0e\x64\x65\x64icated_line\x18\x11 \x01(\rH\x05\x88\x01\x01\x12\x13\n\x06rotary\x18\x12 \x01(\rH\x06\x88\x01\x01\x42\x13\n\x11_digital_priorityB\x10\n\x0e_data_priorityB\x11\n\x0f_phone_priorityB\n\n\x08_inboundB\r\n\x0b_toll_levelB\x11\n\x0f_dedicated_lineB\t\n\x07_rotary\"\x86\x01\n\x05Patch\x12\n\n\x02id\x18\x01 \x01(\r\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\x13\n\x0bsimulselect\x18\x03 \x01(\x08\x12\x0e\n\x06groups\x18\x04 \x03(\r\x12\r\n\x05units\x18\x05 \x03(\r\x12/\n\npartitions\x18\x06 \x03(\x0b\x32\x1b.tocsin.wire.PartitionLevel\"D\n\nRegrouping\x12\n\n\x02id\x18\x01 \x01(\r\x12\x0c\n\x04name\x18\x02 \x01(\t\x12\r\n\x05group\x18\x03 \x01(\r\x12\r\n\x05units\x18\x04 \x03(\r\"\xd7\x01\n\x04\x45\x64it\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x04\x12-\n\nsubscriber\x18\x03 \x01(\x0b\x32\x17.tocsin.wire.SubscriberH\x00\x12\x12\n\x08settings\x18\x04 \x01(\tH\x00\x12#\n\x05patch\x18\x05 \x01(\x0b\x32\x12.tocsin.wire.PatchH\x00\x12-\n\nregrouping\x18\x06 \x01(\x0b\x32\x17.tocsin.wire.RegroupingH\x00\x12\x11\n\x07\x64\x65leted\x18\x07 \x01(\x08H\x00\x42\x07\n\x05value\"4\n\rDatabaseState\x12\x12\n\ngeneration\x18\x01 \x01(\t\x12\x0f\n\x07version\x18\x02 \x01(\x04\"8\n\rDatabaseQuery\x12\x12\n\ngeneration\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x04:\x04\xc8\xf3\x18\x02\"~\n\x0c\x44\x61tabasePage\x12)\n\x05state\x18\x01 \x01(\x0b\x32\x1a.tocsin.wire.DatabaseState\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x04\x12 \n\x05\x65\x64its\x18\x03 \x03(\x0b\x32\x11.tocsin.wire.Edit\x12\x0c\n\x04last\x18\x04 \x01(\x08:\x04\xc8\xf3\x18\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tocsin.wire.database_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PARTITIONLEVEL']._serialized_start=43
-  _globals['_PARTITIONLEVEL']._serialized_end=105
-  _globals['_SUBSCRIBER']._serialized_start=108
-  _globals['_SUBSCRIBER']._serialized_end=642
-  _globals['_PATCH']._serialized_start=645
-  _globals['_PATCH']._serialized_end=779
-  _globals['_REGROUPING']._serialized_start=781
-  _globals['_REGROUPING']._serialized_end=849
-  _globals['_EDIT']._serialized_start=852
-  _globals['_EDIT']._serialized_end=1067
-  _globals['_DATABASESTATE']._serialized_start=1069
-  _globals['_DATABASESTATE']._serialized_end=1121
-  _globals['_DATABASEQUERY']._serialized_start=1123
-  _globals['_DATABASEQUERY']._serialized_end=1173
-  _globals['_DATABASEPAGE']._serialized_start=1175
-  _globals['_DATABASEPAGE']._serialized_end=1295
+  _globals['_DATABASEQUERY']._loaded_options = None
+  _globals['_DATABASEQUERY']._serialized_options = b'\310\363\030\002'
+  _globals['_DATABASEPAGE']._loaded_options = None
+  _globals['_DATABASEPAGE']._serialized_options = b'\310\363\030\002'
+  _globals['_PARTITIONLEVEL']._serialized_start=70
+  _globals['_PARTITIONLEVEL']._serialized_end=132
+  _globals['_SUBSCRIBER']._serialized_start=135
+  _globals['_SUBSCRIBER']._serialized_end=669
+  _globals['_PATCH']._serialized_start=672
+  _globals['_PATCH']._serialized_end=806
+  _globals['_REGROUPING']._serialized_start=808
+  _globals['_REGROUPING']._serialized_end=876
+  _globals['_EDIT']._serialized_start=879
+  _globals['_EDIT']._serialized_end=1094
+  _globals['_DATABASESTATE']._serialized_start=1096
+  _globals['_DATABASESTATE']._serialized_end=1148
+  _globals['_DATABASEQUERY']._serialized_start=1150
+  _globals['_DATABASEQUERY']._serialized_end=1206
+  _globals['_DATABASEPAGE']._serialized_start=1208
+  _globals['_DATABASEPAGE']._serialized_end=1334
 # @@protoc_insertion_point(module_scope)

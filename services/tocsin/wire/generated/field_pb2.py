@@ -22,35 +22,50 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from tocsin.wire import options_pb2 as tocsin_dot_wire_dot_options__pb2
 from tocsin.wire import radio_pb2 as tocsin_dot_wire_dot_radio__pb2
 from tocsin.wire import reporting_pb2 as tocsin_dot_wire_dot_reporting__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tocsin/wire/field.proto\x12\x0btocsin.wire\x1a\x17tocsin/wire/radio.proto\x1a\x1btocsin/wire/reporting.proto\"\x93\x01\n\nBoxCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0b\n\x03\x62ox\x18\x02 \x01(\t\x12&\n\x06\x61\x63tion\x18\x03 \x01(\x0e\x32\x16.tocsin.wire.BoxAction\x12\x0e\n\x06police\x18\x04 \x01(\x08\x12\x0e\n\x06hit_ms\x18\x05 \x01(\r\x12\r\n\x05\x66\x61ult\x18\x06 \x01(\t\x12\x10\n\x08line_set\x18\x07 \x01(\t\"[\n\nPlantFault\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x10\n\x08line_set\x18\x02 \x01(\t\x12\r\n\x05\x62oxes\x18\x03 \x03(\t\x12\r\n\x05trunk\x18\x04 \x01(\t\x12\x0c\n\x04kind\x18\x05 \x01(\t\"C\n\tBoxResult\x12\x0f\n\x07request\x18\x01 \x01(\t\x12%\n\x05reply\x18\x02 \x01(\x0b\x32\x16.tocsin.wire.LoopReply\"w\n\x0cRadioCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\r\x12\x0c\n\x04site\x18\x03 \x01(\r\x12&\n\x04\x63\x61ll\x18\x04 \x01(\x0b\x32\x18.tocsin.wire.CallRequest\x12\x12\n\nlose_unkey\x18\x05 \x01(\x08\"m\n\x0bRadioResult\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\r\x12-\n\x0b\x64isposition\x18\x03 \x01(\x0b\x32\x18.tocsin.wire.Disposition\x12\x10\n\x08\x63onflict\x18\x04 \x01(\x08\"\x8c\x01\n\nKeyedRadio\x12\x0c\n\x04site\x18\x01 \x01(\r\x12&\n\x04\x63\x61ll\x18\x02 \x01(\x0b\x32\x18.tocsin.wire.CallRequest\x12\x10\n\x08keyed_ms\x18\x03 \x01(\x03\x12\x12\n\nbackground\x18\x04 \x01(\x08\x12\x12\n\ngranted_ms\x18\x05 \x01(\x03\x12\x0e\n\x06holder\x18\x06 \x01(\t\"-\n\x0eTrafficCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\n\n\x02on\x18\x02 \x01(\x08\"]\n\x0c\x46\x61ultCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\r\x12\x0f\n\x07\x63hannel\x18\x03 \x01(\r\x12\x0f\n\x07\x61ntenna\x18\x04 \x01(\r\x12\x0c\n\x04kind\x18\x05 \x01(\t\"*\n\x07Station\x12\x0f\n\x07\x63hannel\x18\x01 \x01(\r\x12\x0e\n\x06\x61larms\x18\x02 \x03(\t*~\n\tBoxAction\x12\x1a\n\x16\x42OX_ACTION_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x42OX_ACTION_LIFT\x10\x01\x12\x16\n\x12\x42OX_ACTION_HANG_UP\x10\x02\x12\x12\n\x0e\x42OX_ACTION_HIT\x10\x03\x12\x14\n\x10\x42OX_ACTION_FAULT\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tocsin/wire/field.proto\x12\x0btocsin.wire\x1a\x19tocsin/wire/options.proto\x1a\x17tocsin/wire/radio.proto\x1a\x1btocsin/wire/reporting.proto\"\x99\x01\n\nBoxCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0b\n\x03\x62ox\x18\x02 \x01(\t\x12&\n\x06\x61\x63tion\x18\x03 \x01(\x0e\x32\x16.tocsin.wire.BoxAction\x12\x0e\n\x06police\x18\x04 \x01(\x08\x12\x0e\n\x06hit_ms\x18\x05 \x01(\r\x12\r\n\x05\x66\x61ult\x18\x06 \x01(\t\x12\x10\n\x08line_set\x18\x07 \x01(\t:\x04\xc8\xf3\x18\x03\"a\n\nPlantFault\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x10\n\x08line_set\x18\x02 \x01(\t\x12\r\n\x05\x62oxes\x18\x03 \x03(\t\x12\r\n\x05trunk\x18\x04 \x01(\t\x12\x0c\n\x04kind\x18\x05 \x01(\t:\x04\xc8\xf3\x18\x03\"I\n\tBoxResult\x12\x0f\n\x07request\x18\x01 \x01(\t\x12%\n\x05reply\x18\x02 \x01(\x0b\x32\x16.tocsin.wire.LoopReply:\x04\xc8\xf3\x18\x02\"}\n\x0cRadioCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0c\n\x04unit\x18\x02 \x01(\r\x12\x0c\n\x04site\x18\x03 \x01(\r\x12&\n\x04\x63\x61ll\x18\x04 \x01(\x0b\x32\x18.tocsin.wire.CallRequest\x12\x12\n\nlose_unkey\x18\x05 \x01(\x08:\x04\xc8\xf3\x18\x03\"s\n\x0bRadioResult\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\r\x12-\n\x0b\x64isposition\x18\x03 \x01(\x0b\x32\x18.tocsin.wire.Disposition\x12\x10\n\x08\x63onflict\x18\x04 \x01(\x08:\x04\xc8\xf3\x18\x02\"\x8c\x01\n\nKeyedRadio\x12\x0c\n\x04site\x18\x01 \x01(\r\x12&\n\x04\x63\x61ll\x18\x02 \x01(\x0b\x32\x18.tocsin.wire.CallRequest\x12\x10\n\x08keyed_ms\x18\x03 \x01(\x03\x12\x12\n\nbackground\x18\x04 \x01(\x08\x12\x12\n\ngranted_ms\x18\x05 \x01(\x03\x12\x0e\n\x06holder\x18\x06 \x01(\t\"3\n\x0eTrafficCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\n\n\x02on\x18\x02 \x01(\x08:\x04\xc8\xf3\x18\x03\"c\n\x0c\x46\x61ultCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0c\n\x04site\x18\x02 \x01(\r\x12\x0f\n\x07\x63hannel\x18\x03 \x01(\r\x12\x0f\n\x07\x61ntenna\x18\x04 \x01(\r\x12\x0c\n\x04kind\x18\x05 \x01(\t:\x04\xc8\xf3\x18\x03\"*\n\x07Station\x12\x0f\n\x07\x63hannel\x18\x01 \x01(\r\x12\x0e\n\x06\x61larms\x18\x02 \x03(\t*~\n\tBoxAction\x12\x1a\n\x16\x42OX_ACTION_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x42OX_ACTION_LIFT\x10\x01\x12\x16\n\x12\x42OX_ACTION_HANG_UP\x10\x02\x12\x12\n\x0e\x42OX_ACTION_HIT\x10\x03\x12\x14\n\x10\x42OX_ACTION_FAULT\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tocsin.wire.field_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_BOXACTION']._serialized_start=967
-  _globals['_BOXACTION']._serialized_end=1093
-  _globals['_BOXCOMMAND']._serialized_start=95
-  _globals['_BOXCOMMAND']._serialized_end=242
-  _globals['_PLANTFAULT']._serialized_start=244
-  _globals['_PLANTFAULT']._serialized_end=335
-  _globals['_BOXRESULT']._serialized_start=337
-  _globals['_BOXRESULT']._serialized_end=404
-  _globals['_RADIOCOMMAND']._serialized_start=406
-  _globals['_RADIOCOMMAND']._serialized_end=525
-  _globals['_RADIORESULT']._serialized_start=527
-  _globals['_RADIORESULT']._serialized_end=636
-  _globals['_KEYEDRADIO']._serialized_start=639
-  _globals['_KEYEDRADIO']._serialized_end=779
-  _globals['_TRAFFICCOMMAND']._serialized_start=781
-  _globals['_TRAFFICCOMMAND']._serialized_end=826
-  _globals['_FAULTCOMMAND']._serialized_start=828
-  _globals['_FAULTCOMMAND']._serialized_end=921
-  _globals['_STATION']._serialized_start=923
-  _globals['_STATION']._serialized_end=965
+  _globals['_BOXCOMMAND']._loaded_options = None
+  _globals['_BOXCOMMAND']._serialized_options = b'\310\363\030\003'
+  _globals['_PLANTFAULT']._loaded_options = None
+  _globals['_PLANTFAULT']._serialized_options = b'\310\363\030\003'
+  _globals['_BOXRESULT']._loaded_options = None
+  _globals['_BOXRESULT']._serialized_options = b'\310\363\030\002'
+  _globals['_RADIOCOMMAND']._loaded_options = None
+  _globals['_RADIOCOMMAND']._serialized_options = b'\310\363\030\003'
+  _globals['_RADIORESULT']._loaded_options = None
+  _globals['_RADIORESULT']._serialized_options = b'\310\363\030\002'
+  _globals['_TRAFFICCOMMAND']._loaded_options = None
+  _globals['_TRAFFICCOMMAND']._serialized_options = b'\310\363\030\003'
+  _globals['_FAULTCOMMAND']._loaded_options = None
+  _globals['_FAULTCOMMAND']._serialized_options = b'\310\363\030\003'
+  _globals['_BOXACTION']._serialized_start=1036
+  _globals['_BOXACTION']._serialized_end=1162
+  _globals['_BOXCOMMAND']._serialized_start=122
+  _globals['_BOXCOMMAND']._serialized_end=275
+  _globals['_PLANTFAULT']._serialized_start=277
+  _globals['_PLANTFAULT']._serialized_end=374
+  _globals['_BOXRESULT']._serialized_start=376
+  _globals['_BOXRESULT']._serialized_end=449
+  _globals['_RADIOCOMMAND']._serialized_start=451
+  _globals['_RADIOCOMMAND']._serialized_end=576
+  _globals['_RADIORESULT']._serialized_start=578
+  _globals['_RADIORESULT']._serialized_end=693
+  _globals['_KEYEDRADIO']._serialized_start=696
+  _globals['_KEYEDRADIO']._serialized_end=836
+  _globals['_TRAFFICCOMMAND']._serialized_start=838
+  _globals['_TRAFFICCOMMAND']._serialized_end=889
+  _globals['_FAULTCOMMAND']._serialized_start=891
+  _globals['_FAULTCOMMAND']._serialized_end=990
+  _globals['_STATION']._serialized_start=992
+  _globals['_STATION']._serialized_end=1034
 # @@protoc_insertion_point(module_scope)

@@ -23,49 +23,68 @@ _sym_db = _symbol_database.Default()
 
 
 from tocsin.wire import database_pb2 as tocsin_dot_wire_dot_database__pb2
+from tocsin.wire import options_pb2 as tocsin_dot_wire_dot_options__pb2
 from tocsin.wire import radio_pb2 as tocsin_dot_wire_dot_radio__pb2
 from tocsin.wire import runtime_pb2 as tocsin_dot_wire_dot_runtime__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tocsin/wire/manager.proto\x12\x0btocsin.wire\x1a\x1atocsin/wire/database.proto\x1a\x17tocsin/wire/radio.proto\x1a\x19tocsin/wire/runtime.proto\"g\n\x0cHistoryState\x12\x13\n\x0blast_ticket\x18\x01 \x01(\x04\x12\x14\n\x0c\x61\x63knowledged\x18\x02 \x03(\t\x12,\n\x08\x64\x61tabase\x18\x03 \x01(\x0b\x32\x1a.tocsin.wire.DatabaseState\"K\n\x0cHistoryQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0c\n\x04\x62ook\x18\x02 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x03 \x01(\x04\x12\r\n\x05limit\x18\x04 \x01(\r\"\x7f\n\x0bHistoryPage\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x04\x12\x0f\n\x07\x65ntries\x18\x03 \x03(\x0c\x12\x0c\n\x04last\x18\x04 \x01(\x04\x12\x0c\n\x04seqs\x18\x05 \x03(\x04\x12\x0f\n\x07through\x18\x06 \x01(\x04\x12\x12\n\ngeneration\x18\x07 \x01(\t\"N\n\nAlarmEvent\x12!\n\x05\x61larm\x18\x01 \x01(\x0b\x32\x12.tocsin.wire.Alarm\x12\x0e\n\x06\x63hange\x18\x02 \x01(\t\x12\r\n\x05\x61t_ms\x18\x03 \x01(\x03\"9\n\x0b\x41\x63knowledge\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05\x61larm\x18\x02 \x01(\t\x12\n\n\x02\x62y\x18\x03 \x01(\t\"S\n\x0c\x41\x63knowledged\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x10\n\x08standing\x18\x02 \x01(\x08\x12 \n\x05\x61s_of\x18\x03 \x01(\x0b\x32\x11.tocsin.wire.AsOf\"\x84\x01\n\x0e\x41\x63tivityFilter\x12\x0c\n\x04site\x18\x01 \x01(\r\x12\x0c\n\x04unit\x18\x02 \x01(\r\x12\r\n\x05group\x18\x03 \x01(\r\x12\'\n\x06result\x18\x04 \x01(\x0e\x32\x17.tocsin.wire.CallResult\x12\x0f\n\x07\x66rom_ms\x18\x05 \x01(\x03\x12\r\n\x05to_ms\x18\x06 \x01(\x03\"k\n\rActivityQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x04\x12\r\n\x05limit\x18\x03 \x01(\r\x12+\n\x06\x66ilter\x18\x04 \x01(\x0b\x32\x1b.tocsin.wire.ActivityFilter\"z\n\x0bReportQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x04\x12\x0e\n\x06report\x18\x03 \x01(\t\x12\x0e\n\x06period\x18\x04 \x01(\t\x12+\n\x06\x66ilter\x18\x05 \x01(\x0b\x32\x1b.tocsin.wire.ActivityFilter\"\x93\x01\n\x05Tally\x12\x0c\n\x04site\x18\x01 \x01(\r\x12\x10\n\x08start_ms\x18\x02 \x01(\x03\x12\x0f\n\x07\x63hannel\x18\x03 \x01(\r\x12\'\n\x06result\x18\x04 \x01(\x0e\x32\x17.tocsin.wire.CallResult\x12\x0e\n\x06reason\x18\x05 \x01(\t\x12\x0c\n\x04sums\x18\x06 \x03(\x04\x12\x12\n\nlongest_ms\x18\x07 \x01(\r\"\xfd\x01\n\rActivityBlock\x12\x13\n\x0b\x65\x61rliest_ms\x18\x01 \x01(\x03\x12\x11\n\tlatest_ms\x18\x02 \x01(\x03\x12\r\n\x05units\x18\x03 \x03(\r\x12\r\n\x05sites\x18\x04 \x03(\r\x12\x0e\n\x06groups\x18\x05 \x03(\r\x12(\n\x07results\x18\x06 \x03(\x0e\x32\x17.tocsin.wire.CallResult\x12$\n\x08\x63hannels\x18\x07 \x03(\x0b\x32\x12.tocsin.wire.Tally\x12!\n\x05queue\x18\x08 \x03(\x0b\x32\x12.tocsin.wire.Tally\x12#\n\x07\x64\x65nials\x18\t \x03(\x0b\x32\x12.tocsin.wire.Tally\"\xc3\x01\n\x05\x45ntry\x12\x1f\n\x04\x65\x64it\x18\x01 \x01(\x0b\x32\x11.tocsin.wire.Edit\x12\"\n\x07lasting\x18\x02 \x01(\x0b\x32\x11.tocsin.wire.Edit\x12\x1f\n\x04\x62\x61se\x18\x03 \x01(\x0b\x32\x11.tocsin.wire.Edit\x12)\n\ttemporary\x18\x04 \x01(\x0b\x32\x16.tocsin.wire.Temporary\x12\x0e\n\x06misfit\x18\x05 \x01(\t\x12\r\n\x05\x61t_ms\x18\x06 \x01(\x03\x12\n\n\x02\x62y\x18\x07 \x01(\t\"?\n\tTemporary\x12\x0f\n\x07\x63hanges\x18\x01 \x01(\t\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12\x10\n\x08until_ms\x18\x03 \x01(\x03\"@\n\nEntryQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x12\n\ngeneration\x18\x02 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x03 \x01(\x04\"\x81\x01\n\x06\x43hange\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\n\n\x02\x62y\x18\x02 \x01(\t\x12\x0c\n\x04noun\x18\x03 \x01(\t\x12\n\n\x02id\x18\x04 \x01(\r\x12\x0e\n\x06\x61\x63tion\x18\x05 \x01(\t\x12\x0c\n\x04\x62ody\x18\x06 \x01(\t\x12\x11\n\ttemporary\x18\x07 \x01(\x08\x12\x0f\n\x07seconds\x18\x08 \x01(\x01\"~\n\x0bRestorePart\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\n\n\x02\x62y\x18\x02 \x01(\t\x12\x0f\n\x07restore\x18\x03 \x01(\t\x12\x0e\n\x06offset\x18\x04 \x01(\r\x12#\n\x07\x65ntries\x18\x05 \x03(\x0b\x32\x12.tocsin.wire.Entry\x12\x0c\n\x04last\x18\x06 \x01(\x08\"\xa3\x01\n\nAuditEvent\x12\r\n\x05\x61t_ms\x18\x01 \x01(\x03\x12\x0f\n\x07\x63onsole\x18\x02 \x01(\t\x12\n\n\x02\x62y\x18\x03 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x04 \x01(\t\x12\x0f\n\x07subject\x18\x05 \x01(\t\x12\x0e\n\x06\x62\x65\x66ore\x18\x06 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x07 \x01(\t\x12)\n\ttemporary\x18\x08 \x01(\x0b\x32\x16.tocsin.wire.Temporaryb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tocsin/wire/manager.proto\x12\x0btocsin.wire\x1a\x1atocsin/wire/database.proto\x1a\x19tocsin/wire/options.proto\x1a\x17tocsin/wire/radio.proto\x1a\x19tocsin/wire/runtime.proto\"g\n\x0cHistoryState\x12\x13\n\x0blast_ticket\x18\x01 \x01(\x04\x12\x14\n\x0c\x61\x63knowledged\x18\x02 \x03(\t\x12,\n\x08\x64\x61tabase\x18\x03 \x01(\x0b\x32\x1a.tocsin.wire.DatabaseState\"Q\n\x0cHistoryQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0c\n\x04\x62ook\x18\x02 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x03 \x01(\x04\x12\r\n\x05limit\x18\x04 \x01(\r:\x04\xc8\xf3\x18\x02\"\x85\x01\n\x0bHistoryPage\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x04\x12\x0f\n\x07\x65ntries\x18\x03 \x03(\x0c\x12\x0c\n\x04last\x18\x04 \x01(\x04\x12\x0c\n\x04seqs\x18\x05 \x03(\x04\x12\x0f\n\x07through\x18\x06 \x01(\x04\x12\x12\n\ngeneration\x18\x07 \x01(\t:\x04\xc8\xf3\x18\x02\"N\n\nAlarmEvent\x12!\n\x05\x61larm\x18\x01 \x01(\x0b\x32\x12.tocsin.wire.Alarm\x12\x0e\n\x06\x63hange\x18\x02 \x01(\t\x12\r\n\x05\x61t_ms\x18\x03 \x01(\x03\"?\n\x0b\x41\x63knowledge\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05\x61larm\x18\x02 \x01(\t\x12\n\n\x02\x62y\x18\x03 \x01(\t:\x04\xc8\xf3\x18\x03\"Y\n\x0c\x41\x63knowledged\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x10\n\x08standing\x18\x02 \x01(\x08\x12 \n\x05\x61s_of\x18\x03 \x01(\x0b\x32\x11.tocsin.wire.AsOf:\x04\xc8\xf3\x18\x02\"\x84\x01\n\x0e\x41\x63tivityFilter\x12\x0c\n\x04site\x18\x01 \x01(\r\x12\x0c\n\x04unit\x18\x02 \x01(\r\x12\r\n\x05group\x18\x03 \x01(\r\x12\'\n\x06result\x18\x04 \x01(\x0e\x32\x17.tocsin.wire.CallResult\x12\x0f\n\x07\x66rom_ms\x18\x05 \x01(\x03\x12\r\n\x05to_ms\x18\x06 \x01(\x03\"q\n\rActivityQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x04\x12\r\n\x05limit\x18\x03 \x01(\r\x12+\n\x06\x66ilter\x18\x04 \x01(\x0b\x32\x1b.tocsin.wire.ActivityFilter:\x04\xc8\xf3\x18\x02\"\x80\x01\n\x0bReportQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x02 \x01(\x04\x12\x0e\n\x06report\x18\x03 \x01(\t\x12\x0e\n\x06period\x18\x04 \x01(\t\x12+\n\x06\x66ilter\x18\x05 \x01(\x0b\x32\x1b.tocsin.wire.ActivityFilter:\x04\xc8\xf3\x18\x02\"\x93\x01\n\x05Tally\x12\x0c\n\x04site\x18\x01 \x01(\r\x12\x10\n\x08start_ms\x18\x02 \x01(\x03\x12\x0f\n\x07\x63hannel\x18\x03 \x01(\r\x12\'\n\x06result\x18\x04 \x01(\x0e\x32\x17.tocsin.wire.CallResult\x12\x0e\n\x06reason\x18\x05 \x01(\t\x12\x0c\n\x04sums\x18\x06 \x03(\x04\x12\x12\n\nlongest_ms\x18\x07 \x01(\r\"\xfd\x01\n\rActivityBlock\x12\x13\n\x0b\x65\x61rliest_ms\x18\x01 \x01(\x03\x12\x11\n\tlatest_ms\x18\x02 \x01(\x03\x12\r\n\x05units\x18\x03 \x03(\r\x12\r\n\x05sites\x18\x04 \x03(\r\x12\x0e\n\x06groups\x18\x05 \x03(\r\x12(\n\x07results\x18\x06 \x03(\x0e\x32\x17.tocsin.wire.CallResult\x12$\n\x08\x63hannels\x18\x07 \x03(\x0b\x32\x12.tocsin.wire.Tally\x12!\n\x05queue\x18\x08 \x03(\x0b\x32\x12.tocsin.wire.Tally\x12#\n\x07\x64\x65nials\x18\t \x03(\x0b\x32\x12.tocsin.wire.Tally\"\xc3\x01\n\x05\x45ntry\x12\x1f\n\x04\x65\x64it\x18\x01 \x01(\x0b\x32\x11.tocsin.wire.Edit\x12\"\n\x07lasting\x18\x02 \x01(\x0b\x32\x11.tocsin.wire.Edit\x12\x1f\n\x04\x62\x61se\x18\x03 \x01(\x0b\x32\x11.tocsin.wire.Edit\x12)\n\ttemporary\x18\x04 \x01(\x0b\x32\x16.tocsin.wire.Temporary\x12\x0e\n\x06misfit\x18\x05 \x01(\t\x12\r\n\x05\x61t_ms\x18\x06 \x01(\x03\x12\n\n\x02\x62y\x18\x07 \x01(\t\"?\n\tTemporary\x12\x0f\n\x07\x63hanges\x18\x01 \x01(\t\x12\x0f\n\x07seconds\x18\x02 \x01(\x01\x12\x10\n\x08until_ms\x18\x03 \x01(\x03\"F\n\nEntryQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x12\n\ngeneration\x18\x02 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x03 \x01(\x04:\x04\xc8\xf3\x18\x02\"\x87\x01\n\x06\x43hange\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\n\n\x02\x62y\x18\x02 \x01(\t\x12\x0c\n\x04noun\x18\x03 \x01(\t\x12\n\n\x02id\x18\x04 \x01(\r\x12\x0e\n\x06\x61\x63tion\x18\x05 \x01(\t\x12\x0c\n\x04\x62ody\x18\x06 \x01(\t\x12\x11\n\ttemporary\x18\x07 \x01(\x08\x12\x0f\n\x07seconds\x18\x08 \x01(\x01:\x04\xc8\xf3\x18\x03\"\x84\x01\n\x0bRestorePart\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\n\n\x02\x62y\x18\x02 \x01(\t\x12\x0f\n\x07restore\x18\x03 \x01(\t\x12\x0e\n\x06offset\x18\x04 \x01(\r\x12#\n\x07\x65ntries\x18\x05 \x03(\x0b\x32\x12.tocsin.wire.Entry\x12\x0c\n\x04last\x18\x06 \x01(\x08:\x04\xc8\xf3\x18\x03\"\xa3\x01\n\nAuditEvent\x12\r\n\x05\x61t_ms\x18\x01 \x01(\x03\x12\x0f\n\x07\x63onsole\x18\x02 \x01(\t\x12\n\n\x02\x62y\x18\x03 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x04 \x01(\t\x12\x0f\n\x07subject\x18\x05 \x01(\t\x12\x0e\n\x06\x62\x65\x66ore\x18\x06 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x07 \x01(\t\x12)\n\ttemporary\x18\x08 \x01(\x0b\x32\x16.tocsin.wire.Temporaryb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tocsin.wire.manager_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_HISTORYSTATE']._serialized_start=122
-  _globals['_HISTORYSTATE']._serialized_end=225
-  _globals['_HISTORYQUERY']._serialized_start=227
-  _globals['_HISTORYQUERY']._serialized_end=302
-  _globals['_HISTORYPAGE']._serialized_start=304
-  _globals['_HISTORYPAGE']._serialized_end=431
-  _globals['_ALARMEVENT']._serialized_start=433
-  _globals['_ALARMEVENT']._serialized_end=511
-  _globals['_ACKNOWLEDGE']._serialized_start=513
-  _globals['_ACKNOWLEDGE']._serialized_end=570
-  _globals['_ACKNOWLEDGED']._serialized_start=572
-  _globals['_ACKNOWLEDGED']._serialized_end=655
-  _globals['_ACTIVITYFILTER']._serialized_start=658
-  _globals['_ACTIVITYFILTER']._serialized_end=790
-  _globals['_ACTIVITYQUERY']._serialized_start=792
-  _globals['_ACTIVITYQUERY']._serialized_end=899
-  _globals['_REPORTQUERY']._serialized_start=901
-  _globals['_REPORTQUERY']._serialized_end=1023
-  _globals['_TALLY']._serialized_start=1026
-  _globals['_TALLY']._serialized_end=1173
-  _globals['_ACTIVITYBLOCK']._serialized_start=1176
-  _globals['_ACTIVITYBLOCK']._serialized_end=1429
-  _globals['_ENTRY']._serialized_start=1432
-  _globals['_ENTRY']._serialized_end=1627
-  _globals['_TEMPORARY']._serialized_start=1629
-  _globals['_TEMPORARY']._serialized_end=1692
-  _globals['_ENTRYQUERY']._serialized_start=1694
-  _globals['_ENTRYQUERY']._serialized_end=1758
-  _globals['_CHANGE']._serialized_start=1761
-  _globals['_CHANGE']._serialized_end=1890
-  _globals['_RESTOREPART']._serialized_start=1892
-  _globals['_RESTOREPART']._serialized_end=2018
-  _globals['_AUDITEVENT']._serialized_start=2021
-  _globals['_AUDITEVENT']._serialized_end=2184
+  _globals['_HISTORYQUERY']._loaded_options = None
+  _globals['_HISTORYQUERY']._serialized_options = b'\310\363\030\002'
+  _globals['_HISTORYPAGE']._loaded_options = None
+  _globals['_HISTORYPAGE']._serialized_options = b'\310\363\030\002'
+  _globals['_ACKNOWLEDGE']._loaded_options = None
+  _globals['_ACKNOWLEDGE']._serialized_options = b'\310\363\030\003'
+  _globals['_ACKNOWLEDGED']._loaded_options = None
+  _globals['_ACKNOWLEDGED']._serialized_options = b'\310\363\030\002'
+  _globals['_ACTIVITYQUERY']._loaded_options = None
+  _globals['_ACTIVITYQUERY']._serialized_options = b'\310\363\030\002'
+  _globals['_REPORTQUERY']._loaded_options = None
+  _globals['_REPORTQUERY']._serialized_options = b'\310\363\030\002'
+  _globals['_ENTRYQUERY']._loaded_options = None
+  _globals['_ENTRYQUERY']._serialized_options = b'\310\363\030\002'
+  _globals['_CHANGE']._loaded_options = None
+  _globals['_CHANGE']._serialized_options = b'\310\363\030\003'
+  _globals['_RESTOREPART']._loaded_options = None
+  _globals['_RESTOREPART']._serialized_options = b'\310\363\030\003'
+  _globals['_HISTORYSTATE']._serialized_start=149
+  _globals['_HISTORYSTATE']._serialized_end=252
+  _globals['_HISTORYQUERY']._serialized_start=254
+  _globals['_HISTORYQUERY']._serialized_end=335
+  _globals['_HISTORYPAGE']._serialized_start=338
+  _globals['_HISTORYPAGE']._serialized_end=471
+  _globals['_ALARMEVENT']._serialized_start=473
+  _globals['_ALARMEVENT']._serialized_end=551
+  _globals['_ACKNOWLEDGE']._serialized_start=553
+  _globals['_ACKNOWLEDGE']._serialized_end=616
+  _globals['_ACKNOWLEDGED']._serialized_start=618
+  _globals['_ACKNOWLEDGED']._serialized_end=707
+  _globals['_ACTIVITYFILTER']._serialized_start=710
+  _globals['_ACTIVITYFILTER']._serialized_end=842
+  _globals['_ACTIVITYQUERY']._serialized_start=844
+  _globals['_ACTIVITYQUERY']._serialized_end=957
+  _globals['_REPORTQUERY']._serialized_start=960
+  _globals['_REPORTQUERY']._serialized_end=1088
+  _globals['_TALLY']._serialized_start=1091
+  _globals['_TALLY']._serialized_end=1238
+  _globals['_ACTIVITYBLOCK']._serialized_start=1241
+  _globals['_ACTIVITYBLOCK']._serialized_end=1494
+  _globals['_ENTRY']._serialized_start=1497
+  _globals['_ENTRY']._serialized_end=1692
+  _globals['_TEMPORARY']._serialized_start=1694
+  _globals['_TEMPORARY']._serialized_end=1757
+  _globals['_ENTRYQUERY']._serialized_start=1759
+  _globals['_ENTRYQUERY']._serialized_end=1829
+  _globals['_CHANGE']._serialized_start=1832
+  _globals['_CHANGE']._serialized_end=1967
+  _globals['_RESTOREPART']._serialized_start=1970
+  _globals['_RESTOREPART']._serialized_end=2102
+  _globals['_AUDITEVENT']._serialized_start=2105
+  _globals['_AUDITEVENT']._serialized_end=2268
 # @@protoc_insertion_point(module_scope)

@@ -1,4 +1,5 @@
 from tocsin.wire import database_pb2 as _database_pb2
+from tocsin.wire import options_pb2 as _options_pb2
 from tocsin.wire import radio_pb2 as _radio_pb2
 from tocsin.wire import runtime_pb2 as _runtime_pb2
 from google.protobuf.internal import containers as _containers

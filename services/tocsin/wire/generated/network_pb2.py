@@ -22,24 +22,35 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from tocsin.wire import options_pb2 as tocsin_dot_wire_dot_options__pb2
 from tocsin.wire import radio_pb2 as tocsin_dot_wire_dot_radio__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tocsin/wire/network.proto\x12\x0btocsin.wire\x1a\x17tocsin/wire/radio.proto\"\x84\x01\n\x0bSiteTraffic\x12\x0c\n\x04site\x18\x01 \x01(\r\x12)\n\x07talkers\x18\x02 \x03(\x0b\x32\x18.tocsin.wire.CallRequest\x12\x0f\n\x07settled\x18\x03 \x03(\t\x12\r\n\x05\x65poch\x18\x04 \x01(\x04\x12\x0e\n\x06serial\x18\x05 \x01(\x04\x12\x0c\n\x04term\x18\x06 \x01(\x04\"N\n\x0eNetworkTraffic\x12)\n\x07talkers\x18\x01 \x03(\x0b\x32\x18.tocsin.wire.CallRequest\x12\x11\n\tconfirmed\x18\x02 \x03(\t\"9\n\x0c\x44ownlinkPoll\x12)\n\x07traffic\x18\x01 \x01(\x0b\x32\x18.tocsin.wire.SiteTraffic\"^\n\x0e\x44ownlinkStatus\x12\x0e\n\x06linked\x18\x01 \x01(\x08\x12\x0e\n\x06\x61larms\x18\x02 \x03(\t\x12,\n\x07traffic\x18\x03 \x01(\x0b\x32\x1b.tocsin.wire.NetworkTraffic\"a\n\rConsoleRadios\x12)\n\x07talkers\x18\x01 \x03(\x0b\x32\x18.tocsin.wire.CallRequest\x12%\n\tlisteners\x18\x02 \x03(\x0b\x32\x12.tocsin.wire.Loginb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tocsin/wire/network.proto\x12\x0btocsin.wire\x1a\x19tocsin/wire/options.proto\x1a\x17tocsin/wire/radio.proto\"\x8a\x01\n\x0bSiteTraffic\x12\x0c\n\x04site\x18\x01 \x01(\r\x12)\n\x07talkers\x18\x02 \x03(\x0b\x32\x18.tocsin.wire.CallRequest\x12\x0f\n\x07settled\x18\x03 \x03(\t\x12\r\n\x05\x65poch\x18\x04 \x01(\x04\x12\x0e\n\x06serial\x18\x05 \x01(\x04\x12\x0c\n\x04term\x18\x06 \x01(\x04:\x04\xc8\xf3\x18\x03\"T\n\x0eNetworkTraffic\x12)\n\x07talkers\x18\x01 \x03(\x0b\x32\x18.tocsin.wire.CallRequest\x12\x11\n\tconfirmed\x18\x02 \x03(\t:\x04\xc8\xf3\x18\x03\"C\n\x0c\x44ownlinkPoll\x12)\n\x07traffic\x18\x01 \x01(\x0b\x32\x18.tocsin.wire.SiteTraffic:\x08\xc8\xf3\x18\x02\xd0\xf3\x18\x01\"h\n\x0e\x44ownlinkStatus\x12\x0e\n\x06linked\x18\x01 \x01(\x08\x12\x0e\n\x06\x61larms\x18\x02 \x03(\t\x12,\n\x07traffic\x18\x03 \x01(\x0b\x32\x1b.tocsin.wire.NetworkTraffic:\x08\xc8\xf3\x18\x02\xd0\xf3\x18\x01\"g\n\rConsoleRadios\x12)\n\x07talkers\x18\x01 \x03(\x0b\x32\x18.tocsin.wire.CallRequest\x12%\n\tlisteners\x18\x02 \x03(\x0b\x32\x12.tocsin.wire.Login:\x04\xc8\xf3\x18\x03\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tocsin.wire.network_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SITETRAFFIC']._serialized_start=68
-  _globals['_SITETRAFFIC']._serialized_end=200
-  _globals['_NETWORKTRAFFIC']._serialized_start=202
-  _globals['_NETWORKTRAFFIC']._serialized_end=280
-  _globals['_DOWNLINKPOLL']._serialized_start=282
-  _globals['_DOWNLINKPOLL']._serialized_end=339
-  _globals['_DOWNLINKSTATUS']._serialized_start=341
-  _globals['_DOWNLINKSTATUS']._serialized_end=435
-  _globals['_CONSOLERADIOS']._serialized_start=437
-  _globals['_CONSOLERADIOS']._serialized_end=534
+  _globals['_SITETRAFFIC']._loaded_options = None
+  _globals['_SITETRAFFIC']._serialized_options = b'\310\363\030\003'
+  _globals['_NETWORKTRAFFIC']._loaded_options = None
+  _globals['_NETWORKTRAFFIC']._serialized_options = b'\310\363\030\003'
+  _globals['_DOWNLINKPOLL']._loaded_options = None
+  _globals['_DOWNLINKPOLL']._serialized_options = b'\310\363\030\002\320\363\030\001'
+  _globals['_DOWNLINKSTATUS']._loaded_options = None
+  _globals['_DOWNLINKSTATUS']._serialized_options = b'\310\363\030\002\320\363\030\001'
+  _globals['_CONSOLERADIOS']._loaded_options = None
+  _globals['_CONSOLERADIOS']._serialized_options = b'\310\363\030\003'
+  _globals['_SITETRAFFIC']._serialized_start=95
+  _globals['_SITETRAFFIC']._serialized_end=233
+  _globals['_NETWORKTRAFFIC']._serialized_start=235
+  _globals['_NETWORKTRAFFIC']._serialized_end=319
+  _globals['_DOWNLINKPOLL']._serialized_start=321
+  _globals['_DOWNLINKPOLL']._serialized_end=388
+  _globals['_DOWNLINKSTATUS']._serialized_start=390
+  _globals['_DOWNLINKSTATUS']._serialized_end=494
+  _globals['_CONSOLERADIOS']._serialized_start=496
+  _globals['_CONSOLERADIOS']._serialized_end=599
 # @@protoc_insertion_point(module_scope)

@@ -1,4 +1,5 @@
 from tocsin.wire import database_pb2 as _database_pb2
+from tocsin.wire import options_pb2 as _options_pb2
 from tocsin.wire import reporting_pb2 as _reporting_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor

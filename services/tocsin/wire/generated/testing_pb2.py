@@ -22,58 +22,71 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from tocsin.wire import options_pb2 as tocsin_dot_wire_dot_options__pb2
 from tocsin.wire import radio_pb2 as tocsin_dot_wire_dot_radio__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tocsin/wire/testing.proto\x12\x0btocsin.wire\x1a\x17tocsin/wire/radio.proto\"[\n\x05\x42urst\x12\x0c\n\x04\x63\x61ll\x18\x01 \x01(\t\x12\x0f\n\x07\x66raming\x18\x02 \x01(\x08\x12\x12\n\nhigh_speed\x18\x03 \x01(\x08\x12\x11\n\tlow_speed\x18\x04 \x01(\x08\x12\x0c\n\x04\x64rop\x18\x05 \x01(\x08\"\x83\x01\n\x06Signal\x12\x0f\n\x07\x63hannel\x18\x01 \x01(\r\x12\x0f\n\x07\x63\x61rrier\x18\x02 \x01(\x08\x12\x0f\n\x07\x66raming\x18\x03 \x01(\x08\x12\x0f\n\x07\x63orrupt\x18\x04 \x01(\r\x12\x12\n\nassignment\x18\x05 \x01(\t\x12!\n\x05\x62urst\x18\x06 \x01(\x0b\x32\x12.tocsin.wire.Burst\"h\n\x06Sensor\x12\x0f\n\x07\x63hannel\x18\x01 \x01(\r\x12\x0f\n\x07\x61ntenna\x18\x02 \x01(\r\x12\x15\n\rforward_watts\x18\x03 \x01(\x01\x12\x17\n\x0freflected_watts\x18\x04 \x01(\x01\x12\x0c\n\x04\x63\x61ll\x18\x05 \x01(\t\"*\n\tCallOrder\x12\x0c\n\x04\x63\x61ll\x18\x01 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x02 \x01(\r\"?\n\x06TuPoll\x12\x0f\n\x07\x63ontrol\x18\x01 \x01(\r\x12$\n\x04test\x18\x02 \x01(\x0b\x32\x16.tocsin.wire.CallOrder\"\x80\x01\n\x0b\x43\x61llResults\x12\x0c\n\x04\x63\x61ll\x18\x01 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x02 \x01(\r\x12\x16\n\x0e\x63ontrol_errors\x18\x03 \x03(\t\x12\x16\n\x0eworking_errors\x18\x04 \x03(\t\x12\x13\n\x0binterrupted\x18\x05 \x01(\x08\x12\r\n\x05\x61t_ms\x18\x06 \x01(\x03\"\xc6\x01\n\x08TuStatus\x12\r\n\x05state\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x65\x61\x66\x18\x02 \x01(\x08\x12\x0f\n\x07\x63ontrol\x18\x03 \x01(\r\x12\x15\n\rcontrol_fault\x18\x04 \x01(\t\x12\x14\n\x0c\x63ontrol_good\x18\x05 \x01(\x08\x12)\n\x07results\x18\x06 \x03(\x0b\x32\x18.tocsin.wire.CallResults\x12\x0c\n\x04unit\x18\x07 \x01(\r\x12&\n\x04\x63\x61ll\x18\x08 \x01(\x0b\x32\x18.tocsin.wire.Disposition\"a\n\tTuCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x13\n\tuser_mode\x18\x02 \x01(\x08H\x00\x12\x13\n\tkey_group\x18\x03 \x01(\rH\x00\x12\x0f\n\x05unkey\x18\x04 \x01(\x08H\x00\x42\x08\n\x06\x61\x63tion\"/\n\x0b\x43hannelTest\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x02 \x01(\r\"e\n\x0bPowerLimits\x12\x0e\n\x06number\x18\x01 \x01(\r\x12\x11\n\tlow_watts\x18\x02 \x01(\x01\x12\x17\n\nhigh_watts\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0b\n\x03swr\x18\x04 \x01(\x01\x42\r\n\x0b_high_watts\"\x96\x01\n\x07PmuPoll\x12\r\n\x05\x63ycle\x18\x01 \x01(\x04\x12*\n\x08\x63hannels\x18\x02 \x03(\x0b\x32\x18.tocsin.wire.PowerLimits\x12*\n\x08\x61ntennas\x18\x03 \x03(\x0b\x32\x18.tocsin.wire.PowerLimits\x12$\n\x04test\x18\x04 \x01(\x0b\x32\x16.tocsin.wire.CallOrder\"z\n\x0cPowerReading\x12\x0e\n\x06number\x18\x01 \x01(\r\x12\x15\n\rforward_watts\x18\x02 \x01(\x01\x12\x17\n\x0freflected_watts\x18\x03 \x01(\x01\x12\x0b\n\x03swr\x18\x04 \x01(\x01\x12\x0e\n\x06\x61larms\x18\x05 \x03(\t\x12\r\n\x05\x61t_ms\x18\x06 \x01(\x03\"\xa3\x01\n\tPmuStatus\x12\r\n\x05model\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x65\x61\x66\x18\x02 \x01(\x08\x12\r\n\x05\x63ycle\x18\x03 \x01(\x04\x12+\n\x08\x63hannels\x18\x04 \x03(\x0b\x32\x19.tocsin.wire.PowerReading\x12+\n\x08\x61ntennas\x18\x05 \x03(\x0b\x32\x19.tocsin.wire.PowerReading\x12\x10\n\x08measured\x18\x06 \x01(\t\"(\n\x07\x46inding\x12\r\n\x05\x63\x61use\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\"\x98\x03\n\x08\x46\x61ilures\x12\x31\n\x06\x66\x61iled\x18\x01 \x03(\x0b\x32!.tocsin.wire.Failures.FailedEntry\x12)\n\x02tu\x18\x02 \x03(\x0b\x32\x1d.tocsin.wire.Failures.TuEntry\x12/\n\x05power\x18\x03 \x03(\x0b\x32 .tocsin.wire.Failures.PowerEntry\x12\x11\n\ttolerated\x18\x04 \x03(\t\x1a\x18\n\x06\x43\x61uses\x12\x0e\n\x06\x63\x61uses\x18\x01 \x03(\t\x1aK\n\x0b\x46\x61iledEntry\x12\x0b\n\x03key\x18\x01 \x01(\r\x12+\n\x05value\x18\x02 \x01(\x0b\x32\x1c.tocsin.wire.Failures.Causes:\x02\x38\x01\x1a?\n\x07TuEntry\x12\x0b\n\x03key\x18\x01 \x01(\r\x12#\n\x05value\x18\x02 \x01(\x0b\x32\x14.tocsin.wire.Finding:\x02\x38\x01\x1a\x42\n\nPowerEntry\x12\x0b\n\x03key\x18\x01 \x01(\r\x12#\n\x05value\x18\x02 \x01(\x0b\x32\x14.tocsin.wire.Finding:\x02\x38\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tocsin/wire/testing.proto\x12\x0btocsin.wire\x1a\x19tocsin/wire/options.proto\x1a\x17tocsin/wire/radio.proto\"[\n\x05\x42urst\x12\x0c\n\x04\x63\x61ll\x18\x01 \x01(\t\x12\x0f\n\x07\x66raming\x18\x02 \x01(\x08\x12\x12\n\nhigh_speed\x18\x03 \x01(\x08\x12\x11\n\tlow_speed\x18\x04 \x01(\x08\x12\x0c\n\x04\x64rop\x18\x05 \x01(\x08\"\x83\x01\n\x06Signal\x12\x0f\n\x07\x63hannel\x18\x01 \x01(\r\x12\x0f\n\x07\x63\x61rrier\x18\x02 \x01(\x08\x12\x0f\n\x07\x66raming\x18\x03 \x01(\x08\x12\x0f\n\x07\x63orrupt\x18\x04 \x01(\r\x12\x12\n\nassignment\x18\x05 \x01(\t\x12!\n\x05\x62urst\x18\x06 \x01(\x0b\x32\x12.tocsin.wire.Burst\"h\n\x06Sensor\x12\x0f\n\x07\x63hannel\x18\x01 \x01(\r\x12\x0f\n\x07\x61ntenna\x18\x02 \x01(\r\x12\x15\n\rforward_watts\x18\x03 \x01(\x01\x12\x17\n\x0freflected_watts\x18\x04 \x01(\x01\x12\x0c\n\x04\x63\x61ll\x18\x05 \x01(\t\"*\n\tCallOrder\x12\x0c\n\x04\x63\x61ll\x18\x01 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x02 \x01(\r\"I\n\x06TuPoll\x12\x0f\n\x07\x63ontrol\x18\x01 \x01(\r\x12$\n\x04test\x18\x02 \x01(\x0b\x32\x16.tocsin.wire.CallOrder:\x08\xc8\xf3\x18\x02\xd0\xf3\x18\x01\"\x80\x01\n\x0b\x43\x61llResults\x12\x0c\n\x04\x63\x61ll\x18\x01 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x02 \x01(\r\x12\x16\n\x0e\x63ontrol_errors\x18\x03 \x03(\t\x12\x16\n\x0eworking_errors\x18\x04 \x03(\t\x12\x13\n\x0binterrupted\x18\x05 \x01(\x08\x12\r\n\x05\x61t_ms\x18\x06 \x01(\x03\"\xd0\x01\n\x08TuStatus\x12\r\n\x05state\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x65\x61\x66\x18\x02 \x01(\x08\x12\x0f\n\x07\x63ontrol\x18\x03 \x01(\r\x12\x15\n\rcontrol_fault\x18\x04 \x01(\t\x12\x14\n\x0c\x63ontrol_good\x18\x05 \x01(\x08\x12)\n\x07results\x18\x06 \x03(\x0b\x32\x18.tocsin.wire.CallResults\x12\x0c\n\x04unit\x18\x07 \x01(\r\x12&\n\x04\x63\x61ll\x18\x08 \x01(\x0b\x32\x18.tocsin.wire.Disposition:\x08\xc8\xf3\x18\x02\xd0\xf3\x18\x01\"g\n\tTuCommand\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x13\n\tuser_mode\x18\x02 \x01(\x08H\x00\x12\x13\n\tkey_group\x18\x03 \x01(\rH\x00\x12\x0f\n\x05unkey\x18\x04 \x01(\x08H\x00:\x04\xc8\xf3\x18\x03\x42\x08\n\x06\x61\x63tion\"5\n\x0b\x43hannelTest\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0f\n\x07\x63hannel\x18\x02 \x01(\r:\x04\xc8\xf3\x18\x03\"e\n\x0bPowerLimits\x12\x0e\n\x06number\x18\x01 \x01(\r\x12\x11\n\tlow_watts\x18\x02 \x01(\x01\x12\x17\n\nhigh_watts\x18\x03 \x01(\x01H\x00\x88\x01\x01\x12\x0b\n\x03swr\x18\x04 \x01(\x01\x42\r\n\x0b_high_watts\"\xa0\x01\n\x07PmuPoll\x12\r\n\x05\x63ycle\x18\x01 \x01(\x04\x12*\n\x08\x63hannels\x18\x02 \x03(\x0b\x32\x18.tocsin.wire.PowerLimits\x12*\n\x08\x61ntennas\x18\x03 \x03(\x0b\x32\x18.tocsin.wire.PowerLimits\x12$\n\x04test\x18\x04 \x01(\x0b\x32\x16.tocsin.wire.CallOrder:\x08\xc8\xf3\x18\x02\xd0\xf3\x18\x01\"z\n\x0cPowerReading\x12\x0e\n\x06number\x18\x01 \x01(\r\x12\x15\n\rforward_watts\x18\x02 \x01(\x01\x12\x17\n\x0freflected_watts\x18\x03 \x01(\x01\x12\x0b\n\x03swr\x18\x04 \x01(\x01\x12\x0e\n\x06\x61larms\x18\x05 \x03(\t\x12\r\n\x05\x61t_ms\x18\x06 \x01(\x03\"\xad\x01\n\tPmuStatus\x12\r\n\x05model\x18\x01 \x01(\t\x12\x0c\n\x04\x64\x65\x61\x66\x18\x02 \x01(\x08\x12\r\n\x05\x63ycle\x18\x03 \x01(\x04\x12+\n\x08\x63hannels\x18\x04 \x03(\x0b\x32\x19.tocsin.wire.PowerReading\x12+\n\x08\x61ntennas\x18\x05 \x03(\x0b\x32\x19.tocsin.wire.PowerReading\x12\x10\n\x08measured\x18\x06 \x01(\t:\x08\xc8\xf3\x18\x02\xd0\xf3\x18\x01\"(\n\x07\x46inding\x12\r\n\x05\x63\x61use\x18\x01 \x01(\t\x12\x0e\n\x06\x64\x65tail\x18\x02 \x01(\t\"\x98\x03\n\x08\x46\x61ilures\x12\x31\n\x06\x66\x61iled\x18\x01 \x03(\x0b\x32!.tocsin.wire.Failures.FailedEntry\x12)\n\x02tu\x18\x02 \x03(\x0b\x32\x1d.tocsin.wire.Failures.TuEntry\x12/\n\x05power\x18\x03 \x03(\x0b\x32 .tocsin.wire.Failures.PowerEntry\x12\x11\n\ttolerated\x18\x04 \x03(\t\x1a\x18\n\x06\x43\x61uses\x12\x0e\n\x06\x63\x61uses\x18\x01 \x03(\t\x1aK\n\x0b\x46\x61iledEntry\x12\x0b\n\x03key\x18\x01 \x01(\r\x12+\n\x05value\x18\x02 \x01(\x0b\x32\x1c.tocsin.wire.Failures.Causes:\x02\x38\x01\x1a?\n\x07TuEntry\x12\x0b\n\x03key\x18\x01 \x01(\r\x12#\n\x05value\x18\x02 \x01(\x0b\x32\x14.tocsin.wire.Finding:\x02\x38\x01\x1a\x42\n\nPowerEntry\x12\x0b\n\x03key\x18\x01 \x01(\r\x12#\n\x05value\x18\x02 \x01(\x0b\x32\x14.tocsin.wire.Finding:\x02\x38\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tocsin.wire.testing_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_TUPOLL']._loaded_options = None
+  _globals['_TUPOLL']._serialized_options = b'\310\363\030\002\320\363\030\001'
+  _globals['_TUSTATUS']._loaded_options = None
+  _globals['_TUSTATUS']._serialized_options = b'\310\363\030\002\320\363\030\001'
+  _globals['_TUCOMMAND']._loaded_options = None
+  _globals['_TUCOMMAND']._serialized_options = b'\310\363\030\003'
+  _globals['_CHANNELTEST']._loaded_options = None
+  _globals['_CHANNELTEST']._serialized_options = b'\310\363\030\003'
+  _globals['_PMUPOLL']._loaded_options = None
+  _globals['_PMUPOLL']._serialized_options = b'\310\363\030\002\320\363\030\001'
+  _globals['_PMUSTATUS']._loaded_options = None
+  _globals['_PMUSTATUS']._serialized_options = b'\310\363\030\002\320\363\030\001'
   _globals['_FAILURES_FAILEDENTRY']._loaded_options = None
   _globals['_FAILURES_FAILEDENTRY']._serialized_options = b'8\001'
   _globals['_FAILURES_TUENTRY']._loaded_options = None
   _globals['_FAILURES_TUENTRY']._serialized_options = b'8\001'
   _globals['_FAILURES_POWERENTRY']._loaded_options = None
   _globals['_FAILURES_POWERENTRY']._serialized_options = b'8\001'
-  _globals['_BURST']._serialized_start=67
-  _globals['_BURST']._serialized_end=158
-  _globals['_SIGNAL']._serialized_start=161
-  _globals['_SIGNAL']._serialized_end=292
-  _globals['_SENSOR']._serialized_start=294
-  _globals['_SENSOR']._serialized_end=398
-  _globals['_CALLORDER']._serialized_start=400
-  _globals['_CALLORDER']._serialized_end=442
-  _globals['_TUPOLL']._serialized_start=444
-  _globals['_TUPOLL']._serialized_end=507
-  _globals['_CALLRESULTS']._serialized_start=510
-  _globals['_CALLRESULTS']._serialized_end=638
-  _globals['_TUSTATUS']._serialized_start=641
-  _globals['_TUSTATUS']._serialized_end=839
-  _globals['_TUCOMMAND']._serialized_start=841
-  _globals['_TUCOMMAND']._serialized_end=938
-  _globals['_CHANNELTEST']._serialized_start=940
-  _globals['_CHANNELTEST']._serialized_end=987
-  _globals['_POWERLIMITS']._serialized_start=989
-  _globals['_POWERLIMITS']._serialized_end=1090
-  _globals['_PMUPOLL']._serialized_start=1093
-  _globals['_PMUPOLL']._serialized_end=1243
-  _globals['_POWERREADING']._serialized_start=1245
-  _globals['_POWERREADING']._serialized_end=1367
-  _globals['_PMUSTATUS']._serialized_start=1370
-  _globals['_PMUSTATUS']._serialized_end=1533
-  _globals['_FINDING']._serialized_start=1535
-  _globals['_FINDING']._serialized_end=1575
-  _globals['_FAILURES']._serialized_start=1578
-  _globals['_FAILURES']._serialized_end=1986
-  _globals['_FAILURES_CAUSES']._serialized_start=1752
-  _globals['_FAILURES_CAUSES']._serialized_end=1776
-  _globals['_FAILURES_FAILEDENTRY']._serialized_start=1778
-  _globals['_FAILURES_FAILEDENTRY']._serialized_end=1853
-  _globals['_FAILURES_TUENTRY']._serialized_start=1855
-  _globals['_FAILURES_TUENTRY']._serialized_end=1918
-  _globals['_FAILURES_POWERENTRY']._serialized_start=1920
-  _globals['_FAILURES_POWERENTRY']._serialized_end=1986
+  _globals['_BURST']._serialized_start=94
+  _globals['_BURST']._serialized_end=185
+  _globals['_SIGNAL']._serialized_start=188
+  _globals['_SIGNAL']._serialized_end=319
+  _globals['_SENSOR']._serialized_start=321
+  _globals['_SENSOR']._serialized_end=425
+  _globals['_CALLORDER']._serialized_start=427
+  _globals['_CALLORDER']._serialized_end=469
+  _globals['_TUPOLL']._serialized_start=471
+  _globals['_TUPOLL']._serialized_end=544
+  _globals['_CALLRESULTS']._serialized_start=547
+  _globals['_CALLRESULTS']._serialized_end=675
+  _globals['_TUSTATUS']._serialized_start=678
+  _globals['_TUSTATUS']._serialized_end=886
+  _globals['_TUCOMMAND']._serialized_start=888
+  _globals['_TUCOMMAND']._serialized_end=991
+  _globals['_CHANNELTEST']._serialized_start=993
+  _globals['_CHANNELTEST']._serialized_end=1046
+  _globals['_POWERLIMITS']._serialized_start=1048
+  _globals['_POWERLIMITS']._serialized_end=1149
+  _globals['_PMUPOLL']._serialized_start=1152
+  _globals['_PMUPOLL']._serialized_end=1312
+  _globals['_POWERREADING']._serialized_start=1314
+  _globals['_POWERREADING']._serialized_end=1436
+  _globals['_PMUSTATUS']._serialized_start=1439
+  _globals['_PMUSTATUS']._serialized_end=1612
+  _globals['_FINDING']._serialized_start=1614
+  _globals['_FINDING']._serialized_end=1654
+  _globals['_FAILURES']._serialized_start=1657
+  _globals['_FAILURES']._serialized_end=2065
+  _globals['_FAILURES_CAUSES']._serialized_start=1831
+  _globals['_FAILURES_CAUSES']._serialized_end=1855
+  _globals['_FAILURES_FAILEDENTRY']._serialized_start=1857
+  _globals['_FAILURES_FAILEDENTRY']._serialized_end=1932
+  _globals['_FAILURES_TUENTRY']._serialized_start=1934
+  _globals['_FAILURES_TUENTRY']._serialized_end=1997
+  _globals['_FAILURES_POWERENTRY']._serialized_start=1999
+  _globals['_FAILURES_POWERENTRY']._serialized_end=2065
 # @@protoc_insertion_point(module_scope)

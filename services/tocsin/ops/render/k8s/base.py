@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Mapping
 
+from tocsin.ops.catalogue import KINDS
 from tocsin.ops.errors import UsageError
-from tocsin.ops.instances import KINDS, Instance
+from tocsin.ops.instances import Instance
 from tocsin.ops.monitoring.targets import target_labels
 from tocsin.ops.render import deployment as common
 from tocsin.ops.render.deployment import HTTP_PORT, RESET_PORT, Deployment, Files, host

@@ -1,0 +1,48 @@
+"""Declares the `alerting` service."""
+
+from tocsin.alerting.edges import attach_alerts
+from tocsin.alerting.group_alert.core import GroupAlerts
+from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_planned
+from tocsin.wire.alerting_pb2 import AlertOrder, AlertQuery, AlertReport, PageOrder
+from tocsin.wire.manager_pb2 import HistoryPage, HistoryQuery
+from tocsin.wire.radio_pb2 import CallRequest, Keying, Speech
+from tocsin.wire.runtime_pb2 import Done, Records
+from tocsin.wire.voice_pb2 import Ear, Mouth
+
+SERVICE = Service(
+    kind="alerting",
+    core=GroupAlerts,
+    purpose="Rings and messages volunteers, and counts who is coming.",
+    loss=Loss(
+        "No alert can be started. Those under way fall silent, and resume when it returns.",
+        "Bring it back. Meanwhile call the crew by radio or telephone.",
+        critical=True,
+    ),
+    group="Alerting",
+    places=if_planned(lambda plan: plan.alerting.groups),
+    where="once, if there is a group",
+    sends=(
+        Records,
+        HistoryPage,
+        Done,
+        CallRequest,
+        Keying,
+        Speech,
+        Mouth,
+        Ear,
+        AlertReport,
+        PageOrder,
+    ),
+    from_console=(AlertOrder, AlertQuery, HistoryQuery, Mouth),
+    alarms={
+        "too_few_coming": AlarmKind(
+            MAJOR, "`alert-ID`", "Too few are coming, and no group is left to call."
+        ),
+        "alert_line": AlarmKind(MINOR, "The line", "A control or monitor line does not answer."),
+        "no_control_line": AlarmKind(MAJOR, "`alerting`", "No control line answers."),
+    },
+    edge=attach_alerts,
+    calls_out=True,
+    urgent=True,
+    order=21,
+)

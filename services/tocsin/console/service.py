@@ -1,0 +1,25 @@
+"""Declares the `console` service."""
+
+from tocsin.console.app import attach
+from tocsin.console.desk import Desk
+from tocsin.runtime.service import MAJOR, AlarmKind, Loss, Service
+
+SERVICE = Service(
+    kind="console",
+    core=Desk,
+    purpose="Serves the pages and the API, and keeps nothing of its own.",
+    loss=Loss(
+        "The other console serves, and open pages move to it.",
+        "Send programs and new browsers to the other console's address, and bring this one back.",
+    ),
+    loss_of_both=Loss(
+        "Calls are accepted, and nobody sees them. Each prints a D ticket after 10 s.",
+        "Follow the printers' `roll.txt` for box numbers, and send crews. Bring back either "
+        "console.",
+        critical=True,
+    ),
+    alarms={"https_failed": AlarmKind(MAJOR, "The console", "It started without its HTTPS port.")},
+    edge=attach,
+    public=True,
+    order=25,
+)

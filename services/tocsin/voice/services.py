@@ -1,0 +1,26 @@
+"""Declares the `recorder` service."""
+
+from tocsin.runtime.service import MAJOR, AlarmKind, Loss, Service, if_planned
+from tocsin.voice.recorder import Recorder, attach
+from tocsin.wire.voice_pb2 import RecordingQuery, Recordings
+
+RECORDER = Service(
+    kind="recorder",
+    core=Recorder,
+    purpose="Records each answered call.",
+    loss=Loss(
+        "Calls go on unrecorded, and nothing can be played. What was recorded is whole.",
+        "Bring it back, and look at its disk if it keeps dying.",
+    ),
+    places=if_planned(lambda plan: plan.sip and plan.sip.record and plan.line_sets),
+    where="once, if calls are recorded",
+    sends=(Recordings,),
+    from_console=(RecordingQuery,),
+    alarms={
+        "recording_failed": AlarmKind(
+            MAJOR, "`recorder`", "It cannot write, or its disk cannot keep up."
+        )
+    },
+    edge=attach,
+    order=20,
+)
