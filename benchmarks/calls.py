@@ -17,10 +17,10 @@ from benchmarks import bare, town
 from benchmarks.edge import edge
 from benchmarks.lean import Lean
 from benchmarks.town import HEADQUARTERS, running, scratch
-from tocsin.ops import control
-from tocsin.ops.client import Client
-from tocsin.ops.data_dir import DataDir
-from tocsin.ops.reconcile import reconcile
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
+from tocsin.ops.traffic.client import Client
+from tocsin.ops.traffic.reconcile import reconcile
 from tocsin.plan.load import load_plan
 from tocsin.wire import names
 

@@ -16,7 +16,7 @@ from benchmarks.calls import timed, verdict
 from benchmarks.town import HEADQUARTERS, concentrator, running, scratch
 from tocsin.manager import blocks
 from tocsin.manager.activity import BOOK
-from tocsin.ops.data_dir import DataDir, Run
+from tocsin.ops.data.folder import DataDir, Run
 from tocsin.runtime.journal import Journal
 from tocsin.runtime.store import Writes
 from tocsin.wire import air, names

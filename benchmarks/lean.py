@@ -5,8 +5,8 @@ import json
 from typing import Any
 from urllib.parse import urlsplit
 
-from tocsin.ops.client import Client
-from tocsin.ops.data_dir import Run
+from tocsin.ops.data.folder import Run
+from tocsin.ops.traffic.client import Client
 
 
 class Lean:

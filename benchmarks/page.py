@@ -10,9 +10,9 @@ from playwright.async_api import Browser, Page, async_playwright, expect
 
 from benchmarks.calls import verdict
 from benchmarks.town import HEADQUARTERS, running, scratch
-from tocsin.ops import control
-from tocsin.ops.client import Client
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
+from tocsin.ops.traffic.client import Client
 
 SET = '[[direct_lines]]\nname = "{0}"\nboxes = "{0}.csv"\n'
 KEYS = 40

@@ -18,9 +18,9 @@ from benchmarks import bare, town
 from benchmarks.calls import LIMIT_SECONDS, PAUSE_SECONDS, beside_bare, timed, verdict
 from benchmarks.radio_edge import edge
 from benchmarks.town import running, scratch
-from tocsin.ops import control
-from tocsin.ops.client import Client
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
+from tocsin.ops.traffic.client import Client
 from tocsin.plan.load import load_plan
 from tocsin.wire import names
 

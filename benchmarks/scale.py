@@ -9,8 +9,8 @@ import uvloop
 
 from benchmarks import town
 from benchmarks.calls import PAUSE_SECONDS, Bench, verdict
-from tocsin.ops.client import Client
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.traffic.client import Client
 from tocsin.plan.limits import MAX_LINES
 
 HEAD = f'name = "Bench"\n{town.HEADQUARTERS}'

@@ -19,12 +19,12 @@ import uvloop
 from benchmarks import town
 from benchmarks.calls import verdict
 from tocsin.alerting.group_alert.files import INDEX
-from tocsin.ops.client import Client
-from tocsin.ops.data_dir import DataDir
-from tocsin.ops.drill.drill import Options, run_drill
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.drill.drill import DrillOptions, run_drill
 from tocsin.ops.drill.faults import Fault, How
 from tocsin.ops.drill.ledger import Verdict
 from tocsin.ops.drill.local import LocalTarget
+from tocsin.ops.traffic.client import Client
 from tocsin.runtime.journal import FILE
 from tocsin.wire import names
 
@@ -102,7 +102,7 @@ async def measure(soak: Soak) -> list[float]:
                 await asyncio.to_thread(soak.sample)
 
     sampling = asyncio.create_task(sample())
-    await run_drill(soak, soak.faults(), Options(rate=CALLS_A_SECOND), soak.verdicts.append)
+    await run_drill(soak, soak.faults(), DrillOptions(rate=CALLS_A_SECOND), soak.verdicts.append)
     sampling.cancel()
     async with Client.open(soak.data.read_run()) as client:
         events = await client.history("/alarms/history", 0)

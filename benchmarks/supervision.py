@@ -10,9 +10,9 @@ import uvloop
 
 from benchmarks.calls import PAUSE_SECONDS, Bench, verdict
 from benchmarks.town import HEADQUARTERS, running, scratch
-from tocsin.ops.client import Client
-from tocsin.ops.data_dir import DataDir
-from tocsin.ops.reconcile import reconcile
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.traffic.client import Client
+from tocsin.ops.traffic.reconcile import reconcile
 
 LINES, CABLE_LINES = 10_000, 1000
 PLAN = f"""name = "Bench"

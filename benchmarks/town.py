@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tocsin.ops import control
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
 from tocsin.plan.load import EXAMPLE_PLAN
 from tocsin.runtime.bus import BusAddress
 from tocsin.wire import names

@@ -15,8 +15,8 @@ from tests.system.peers import keypad, sip_peers
 from tests.system.peers.sound import pitches_in
 from tests.system.towns.town import until
 from tests.system.towns.voiceville import BOXES, PBX, voiceville
-from tocsin.ops import control
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
 from tocsin.voice.audio.dtmf import Detector
 from tocsin.voice.audio.keys import Keys
 from tocsin.voice.audio.packets import Packet

@@ -40,7 +40,7 @@ def test_all_on_duty_are_rung_at_once_and_a_digit_answers():
     report = rig.report()
     assert [report[key] for key in ("state", "on_duty", "reached", "coming")] == ["ended", 4, 2, 1]
     assert rig.alert_order("respond", member=2, response="coming") == "ended"
-    assert b"pbx" not in b"".join(rig.disks["alerting"].books["deliveries"].values())
+    assert b"pbx" not in b"".join(rig.disks["alerting"].histories["deliveries"].values())
 
 
 def test_a_retry_makes_one_alert_even_once_it_has_ended_but_the_same_text_makes_two():

@@ -26,7 +26,7 @@ def hold(rig, seconds, leg=None):
 
 
 def access_log(rig):
-    book = rig.disks[names.SYSTEM_MANAGER].books.get(names.ACCESS_BOOK, {})
+    book = rig.disks[names.SYSTEM_MANAGER].histories.get(names.ACCESS_BOOK, {})
     return list(map(Access.FromString, book.values()))
 
 

@@ -7,7 +7,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from tocsin.ops.children import find_nats_server
+from tocsin.ops.supervisor.children import find_nats_server
 
 NEEDED = {
     "debootstrap": "debootstrap",

@@ -17,7 +17,7 @@ from tests.ops.rendering import render
 from tests.system.peers.phone import bound
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import TOCSIN, fetch, until
-from tocsin.ops.ports import HOST, reserve
+from tocsin.ops.supervisor.ports import HOST, reserve
 from tocsin.plan.load import EXAMPLE_PLAN
 
 SOURCES = ("Dockerfile", ".dockerignore", "README.md", "constraints.txt", "pyproject.toml")

@@ -17,7 +17,7 @@ from tests.system.towns.town import fetch, until
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.instances import instances
 from tocsin.ops.monitoring.alerts import down_alert
-from tocsin.ops.ports import HOST
+from tocsin.ops.supervisor.ports import HOST
 from tocsin.plan.load import load_plan
 
 pytestmark = pytest.mark.timeout(2700)

@@ -24,7 +24,7 @@ def test_an_alarm_is_acknowledged_until_its_cause_clears_and_a_new_fault_sounds_
     assert acknowledged() == []
     rig.kill("printer-fire")
     assert acknowledged() == [("printer-fire", False)]
-    history = map(AlarmEvent.FromString, rig.disks["system-manager"].books["alarms"].values())
+    history = map(AlarmEvent.FromString, rig.disks["system-manager"].histories["alarms"].values())
     assert [event.change for event in history] == ["raised", "acknowledged", "cleared", "raised"]
 
 

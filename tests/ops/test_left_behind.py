@@ -5,9 +5,9 @@ from contextlib import closing
 import pytest
 
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, getc
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.data.left_behind import left_behind
 from tocsin.ops.errors import UsageError
-from tocsin.ops.left_behind import left_behind
 from tocsin.runtime.journal import Journal
 from tocsin.runtime.store import Writes
 

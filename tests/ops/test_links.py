@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from tests.ops.rendering import kustomize, render
-from tocsin.ops import fronts
+from tocsin.ops import endpoints
 from tocsin.plan.load import load_plan
 
 PLAN = """\
@@ -78,5 +78,7 @@ def certificate(folder, hosts):
     ],
 )
 def test_the_public_address_is_one_that_others_can_reach(tmp_path, urls, https, hosts, link):
-    front = fronts.read_front(urls, "", https, https and certificate(tmp_path, hosts), None)
-    assert fronts.public_url(front) == link
+    front = endpoints.read_web_endpoints(
+        urls, "", https, https and certificate(tmp_path, hosts), None
+    )
+    assert endpoints.public_url(front) == link

@@ -14,11 +14,11 @@ from tests.needs import compose_v2, program
 from tests.ops.rendering import awkward_plan, files_in, output, render
 from tests.system.towns.testville import write_plan
 from tocsin.cli import deploying
-from tocsin.ops.children import find_nats_server
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import instances
 from tocsin.ops.render import deployment
 from tocsin.ops.render.output import MANIFEST
+from tocsin.ops.supervisor.children import find_nats_server
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
 EXAMPLE = instances(load_plan(EXAMPLE_PLAN))

@@ -8,8 +8,8 @@ from contextlib import ExitStack, closing
 import pytest
 
 from tocsin.ops.errors import UsageError
-from tocsin.ops.ports import HOST, reserve
-from tocsin.ops.reset_port import MAX_CALLERS, ResetPort, call
+from tocsin.ops.supervisor.ports import HOST, reserve
+from tocsin.ops.supervisor.reset_port import MAX_CALLERS, ResetPort, call
 
 pytestmark = pytest.mark.servers
 

@@ -105,7 +105,7 @@ def test_inputs_failsoft_and_guardog_need_no_site_controller():
     rig.set(DOOR, True)
     rig.run(8)
     assert DOG in rig.on()
-    history = map(AlarmEvent.FromString, rig.disks["system-manager"].books["alarms"].values())
+    history = map(AlarmEvent.FromString, rig.disks["system-manager"].histories["alarms"].values())
     assert len([event for event in history if event.alarm.kind == "acu_input"]) == 2
     rig.start(SC)
     rig.run(15)
@@ -201,7 +201,7 @@ def test_a_failing_webhook_is_alarmed_and_tried_ever_more_slowly_until_it_is_lef
     for name in set(rig.services) - {ACU}:  # an hour passes quickly without them
         rig.kill(name)
     rig.run(4200)
-    assert len(rig.calls) == MOST_TRIES and "secret" not in repr(rig.notes)
+    assert len(rig.calls) == MOST_TRIES and "secret" not in repr(rig.log_lines)
     rig.answer = lambda call: ""
     for name in set(rig.services) - {ACU}:
         rig.start(name)

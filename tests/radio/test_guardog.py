@@ -189,7 +189,7 @@ def test_a_failed_reset_says_why(hooks, answer, tries, seconds, trouble):
     rig.fail_soft(lambda: rig.freeze(SC))
     assert rig.run(seconds, lambda: rig.status.state == "gave_up")
     assert trouble in rig.status.trouble and len(rig.bodies("reset")) == tries
-    assert "secret" not in repr(rig.notes) + repr(rig.calls) + repr(rig.status)
+    assert "secret" not in repr(rig.log_lines) + repr(rig.calls) + repr(rig.status)
     rig.restart(SC)
     rig.wait_for_full(4)
     assert not [kind for kind, source in rig.alarms() if source.startswith(GUARDOG)]

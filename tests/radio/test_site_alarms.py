@@ -95,7 +95,7 @@ def test_recovery_calls_back_off():
     rig.fault(3, "no_drop")
     rig.request_test(3)
     rig.run(60)
-    ends = [note[0] for name, note in rig.notes if name == TU and note[2].endswith("no_drop")]
+    ends = [note[0] for name, note in rig.log_lines if name == TU and note[2].endswith("no_drop")]
     starts = [at for at, _ in rig.placed("recovery")]
     assert [round(start - end) for end, start in zip(ends, starts, strict=False)] == [6, 12, 14, 14]
 
@@ -132,7 +132,7 @@ def test_switching_a_getc_off_and_on_skips_the_wait():
 def test_background_calls_take_turns_and_pass_over_busy_and_disabled_channels():
     rig = AlarmsRig(timers={"background_test": 5}, disabled=frozenset({4}))
     busy = rig.talk(1, 101).channel
-    rig.notes.clear()
+    rig.log_lines.clear()
     rig.run(30)
     calls = rig.placed("background")
     channels = [channel for _, channel in calls]

@@ -160,7 +160,7 @@ def test_a_storm_loses_and_doubles_nothing(seed):
 def test_a_seed_replays_exactly():
     first, second = Storm(3), Storm(3)
     first.run(), second.run()
-    assert first.rig.notes == second.rig.notes != []
+    assert first.rig.log_lines == second.rig.log_lines != []
 
 
 def test_a_storm_catches_a_receipt_given_before_the_commit(monkeypatch):

@@ -50,6 +50,6 @@ class AlarmsRig(RadioRig):
         """The time and the channel of each test call of one sort."""
         return [
             (at, fields["channel"])
-            for name, (at, _, text, fields) in self.notes
+            for name, (at, _, text, fields) in self.log_lines
             if name == CONTROLLER and text == f"{purpose} test call"
         ]

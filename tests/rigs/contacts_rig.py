@@ -69,7 +69,7 @@ class ContactsRig(Rig):
         return [call.body for _, call in self.calls if call.hook == hook]
 
     def logged(self, name, words):
-        return [note for who, note in self.notes if who == name and words in note[2]]
+        return [note for who, note in self.log_lines if who == name and words in note[2]]
 
     def alarm(self, kind, source):
         found = self.desk.watch.standing().get(f"{kind}:{source}")

@@ -85,7 +85,9 @@ class ManagerRig(Rig):
         return found
 
     def audit(self):
-        return [*map(pb.AuditEvent.FromString, self.disks[MANAGER].books.get("audit", {}).values())]
+        return [
+            *map(pb.AuditEvent.FromString, self.disks[MANAGER].histories.get("audit", {}).values())
+        ]
 
     def actions(self):
         return [event.action for event in self.audit()]

@@ -57,7 +57,9 @@ class PlantRig(Rig):
         return self.ask("system-manager", change).refusal
 
     def book(self, name, kind):
-        return list(map(kind.FromString, self.disks["system-manager"].books.get(name, {}).values()))
+        return list(
+            map(kind.FromString, self.disks["system-manager"].histories.get(name, {}).values())
+        )
 
     def classed(self, letter):
         return [ticket for ticket in self.tickets() if ticket.class_letter == letter]

@@ -112,7 +112,7 @@ class RadioRig(Rig):
     def records(self):
         """The history, by call, once all that has ended has had time to reach it."""
         self.run(12)
-        entries = self.disks["system-manager"].books.get("activity", {}).values()
+        entries = self.disks["system-manager"].histories.get("activity", {}).values()
         return {record.call: record for record in map(pb.Activity.FromString, entries)}
 
     def overhear(self, kind):

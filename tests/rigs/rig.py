@@ -125,7 +125,7 @@ class Rig(World):
         return present.box(self.desk, lines.name, listed, None)
 
     def tickets(self, call=None):
-        entries = self.disks["system-manager"].books.get("tickets", {}).values()
+        entries = self.disks["system-manager"].histories.get("tickets", {}).values()
         return [t for t in map(pb.Ticket.FromString, entries) if call in (None, t.call)]
 
     def suffixes(self, call):

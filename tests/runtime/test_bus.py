@@ -8,8 +8,8 @@ from contextlib import ExitStack
 
 import pytest
 
-from tocsin.ops.children import find_nats_server
-from tocsin.ops.ports import reserve
+from tocsin.ops.supervisor.children import find_nats_server
+from tocsin.ops.supervisor.ports import reserve
 from tocsin.runtime import bus
 from tocsin.runtime.bus import BusAddress, Link
 

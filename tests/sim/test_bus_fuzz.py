@@ -21,10 +21,10 @@ from tests.fuzzing import TIMES, mutated
 from tocsin.plan.site_units import Acu, Guardog, Pmu, Tu
 from tocsin.runtime.envelopes import DROPPED
 from tocsin.runtime.metrics import Gauge
-from tocsin.sim import towns
-from tocsin.sim.callers import Callers
+from tocsin.sim import plans
+from tocsin.sim.callers import BoxCallers
 from tocsin.sim.crews import Crews
-from tocsin.sim.stage import Stage
+from tocsin.sim.town import SimulatedTown
 from tocsin.sim.volunteers import Volunteers
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as field
@@ -47,21 +47,21 @@ def type_of(where):
     return TYPES[where.rpartition(".")[2]]
 
 
-class Dispatchers(Callers):
+class Dispatchers(BoxCallers):
     def _look(self):
         with suppress(StopIteration):  # a forged call rings at no real board
             super()._look()
 
 
 def plan():
-    whole = towns.town(0)
+    whole = plans.town(0)
     fitted = {"tu": Tu(), "pmu": Pmu(), "acu": Acu(), "guardog": Guardog(), "pa_alarm": False}
     site = replace(whole.sites[0], channels=3, allowed_control=(1, 2, 3), downlinks=1, **fitted)
     lines = tuple(replace(each, boxes=each.boxes[:12]) for each in whole.line_sets)
     return replace(whole, sites=(site,), line_sets=lines)
 
 
-class Town(Stage):
+class Town(SimulatedTown):
     def __init__(self, seed):
         super().__init__(plan(), seed)
         self.dice, self.errors, self.said = random.Random(seed), [], defaultdict(list)
@@ -243,7 +243,7 @@ def assert_serves(town):
     town.busy = False
 
     def ticketed():
-        book = town.disks[names.SYSTEM_MANAGER].books.get(names.TICKET_BOOK, {})
+        book = town.disks[names.SYSTEM_MANAGER].histories.get(names.TICKET_BOOK, {})
         return callers.accepted.keys() <= {Ticket.FromString(each).call for each in book.values()}
 
     def keyed(result):
@@ -311,7 +311,7 @@ def test_an_unreadable_record_is_counted_and_holds_up_no_other():
         offer.records.add(id=key, type=Ticket.DESCRIPTOR.full_name, body=body)
     town.forge(name, where, offer)
     town.run(0.1)
-    stored = list(town.disks[name].books[names.TICKET_BOOK])
+    stored = list(town.disks[name].histories[names.TICKET_BOOK])
     assert (stored, town.malformed(name), town.failures()) == (["good"], 1, [])
 
 

@@ -9,7 +9,7 @@ from tocsin.wire.manager_pb2 import HistoryQuery
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tocsin.console.requests import Request
 from tocsin.plan.alerting import AlertGroup
-from tocsin.sim.story import Options, tell
+from tocsin.sim.scenario import ScenarioOptions, run_scenario
 from tocsin.wire import names
 
 
@@ -64,6 +64,6 @@ def test_calls_by_box_and_radio_leave_nothing_to_collect(cycles):
         if not found or who == "calm":
             found.append(cycles())
 
-    work = tell(0, Options(seconds=20, calls=15, radio=0.4, faults=0), teller).work
+    work = run_scenario(0, ScenarioOptions(seconds=20, calls=15, radio=0.4, faults=0), teller).work
     assert min(work["box calls"], work["radio calls"]) > 50
     assert found[1:] == [{}]

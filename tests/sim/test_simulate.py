@@ -18,11 +18,11 @@ from tocsin.reporting.line_group.identification import Identification
 from tocsin.reporting.line_group.trunks import Trunks
 from tocsin.runtime.node import Node
 from tocsin.runtime.outbox import Outbox
-from tocsin.sim.story import Options, tell
+from tocsin.sim.scenario import ScenarioOptions, run_scenario
 
 TOCSIN = Path(sys.executable).with_name("tocsin")
-QUICK = Options(seconds=5, calls=40, radio=0.3, faults=20, at_once=8)
-BOXES = Options(seconds=3, calls=150, radio=0, faults=20, at_once=8)
+QUICK = ScenarioOptions(seconds=5, calls=40, radio=0.3, faults=20, at_once=8)
+BOXES = ScenarioOptions(seconds=3, calls=150, radio=0, faults=20, at_once=8)
 
 # A change to one production method, and the first seed, storm and invariant that show it.
 BUGS = {
@@ -42,7 +42,7 @@ BUGS = {
         Trunks.is_idle,
         "return free and ",
         "return ",
-        (0, Options(4, 300, 0.01, 30, 8), "no trunk is given twice"),
+        (0, ScenarioOptions(4, 300, 0.01, 30, 8), "no trunk is given twice"),
     ),
     "verifying whatever number arrives": (
         Identification._on_identified,
@@ -60,7 +60,7 @@ BUGS = {
         Sirens._on_lease,
         "LONGEST_LEASE_MS) / 1000",
         "LONGEST_LEASE_MS)",
-        (0, Options(8, 1, 0.5, 30, 16), "no siren outlasts its lease"),
+        (0, ScenarioOptions(8, 1, 0.5, 30, 16), "no siren outlasts its lease"),
     ),
     "offering a record only once": (
         Outbox._offer,
@@ -88,14 +88,14 @@ def simulate(*args, hash_seed="0"):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_promise_holds(seed):
-    outcome = tell(seed, QUICK)
+    outcome = run_scenario(seed, QUICK)
     assert outcome.violations == []
     assert min(outcome.work["box calls"], outcome.work["radio calls"]) > 10
     assert sum(outcome.faults.values()) > 20
 
 
 def test_a_users_own_plan_is_simulated():
-    outcome = tell(1, Options(seconds=4, faults=10, plan=load_plan(EXAMPLE_PLAN)))
+    outcome = run_scenario(1, ScenarioOptions(seconds=4, faults=10, plan=load_plan(EXAMPLE_PLAN)))
     assert outcome.violations == [] and outcome.work["box calls"] > 10
 
 
@@ -104,7 +104,7 @@ def test_a_planted_bug_is_caught(monkeypatch, bug):
     """A change to any core moves every story, so later seeds get their turn too."""
     *change, (first, options, invariant) = BUGS[bug]
     plant(monkeypatch, *change)
-    outcomes = (tell(seed, options) for seed in range(first, first + 60))
+    outcomes = (run_scenario(seed, options) for seed in range(first, first + 60))
     assert invariant in (each.invariant for outcome in outcomes for each in outcome.violations)
 
 
@@ -112,7 +112,7 @@ def test_trusting_the_masters_choice_of_channel_is_caught(monkeypatch):
     """A storm seldom makes a master offer a busy channel, so this master always does."""
 
     def is_given_twice():
-        violations = tell(0, Options(3, 60, 1, 4, 1)).violations
+        violations = run_scenario(0, ScenarioOptions(3, 60, 1, 4, 1)).violations
         return "no channel is given twice" in (each.invariant for each in violations)
 
     plant(monkeypatch, Board._state, '"busy" if slot.status.HasField("call") else ', "")

@@ -11,7 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import tocsin
-from tocsin.ops.data_dir import DataDir
+from tocsin import old_names
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.security.certificates import certificates
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
@@ -98,12 +99,25 @@ def point_trunk_at(plan, port):
     plan.write_text(re.sub(r"port = \d+", f"port = {port}", plan.read_text()))
 
 
+def home_of(key):
+    """Where a constant is today. A fixture knows it by the place where it was first released."""
+    module, name = f"tocsin.{key}".replace(".py:", ":").replace("/", ".").split(":")
+    for _ in range(9):
+        row = (
+            old_names.TABLE.get(f"{module}:{name}")
+            or f"{old_names.new_module(module) or module}:{name}"
+        )
+        module, name = row.split(":")
+    return f"{module.removeprefix('tocsin.').replace('.', '/')}.py:{name}"
+
+
 def formats(source=SOURCE):
     """Every constant that is named as a format's, or in STORES, with its value."""
-    found = {}
+    found, keys = {}, {home_of(key): key for key in STORES}
     for path in sorted(source.rglob("*.py")):
         for name, value in re.findall(r"(?m)^([A-Z_]+)(?:: \w+)? = (.+)", path.read_text()):
             key = f"{path.relative_to(source)}:{name}"
+            key = keys.get(key, key)
             if key in STORES or name.rpartition("_")[2] in ("FORMAT", "VERSION"):
                 found[key] = ast.literal_eval(value)
     return found

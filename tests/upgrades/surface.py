@@ -11,7 +11,7 @@ from tocsin.cli.main import app
 from tocsin.console.api.operations import OPERATIONS
 from tocsin.console.gateway import API
 from tocsin.ops.instances import instances
-from tocsin.ops.pulses import watch_supervisor
+from tocsin.ops.supervisor.liveness import watch_supervisor
 from tocsin.plan.schema import SECTIONS
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.voice.audio.mixer import Mixer
@@ -38,7 +38,7 @@ async def services(plan):
         if each.kind == "sip":  # whose edge makes these only as it opens its sockets
             Door(shell, shell.node.core)
             Mixer(shell.node.core, {})
-        for metric in shell.node.io.metrics.by_name.values():
+        for metric in shell.io.metrics.by_name.values():
             label = getattr(metric, "label", "")
             lines.append(f"metric {metric.name}{{{label}}} {type(metric).__name__.lower()}")
     return lines

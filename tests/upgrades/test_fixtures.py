@@ -17,7 +17,7 @@ from tocsin.cli.main import app
 from tocsin.console import present, present_plant
 from tocsin.manager import blocks
 from tocsin.ops.catalogue import KINDS
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.instances import instances
 from tocsin.ops.render.output import MANIFEST
 from tocsin.ops.security.certificates import certificates
@@ -54,7 +54,7 @@ class Reopened(AlertingRig):
             with closing(Journal(path.parent)) as journal:
                 stored = journal.load()
                 for book in stored.ends:
-                    disk.books[book] = dict(enumerate(journal.read(book, 0, ALL)))
+                    disk.histories[book] = dict(enumerate(journal.read(book, 0, ALL)))
             disk.state = stored.state
             disk.queues = {q: {r.id: r for r in head} for q, head in stored.heads.items()}
         self.waiting = {name for name, disk in self.disks.items() if disk.queues}
@@ -99,7 +99,7 @@ def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
 
     assert {"line-group-north", "printer-fire", "site-controller-1"} <= town.waiting
     assert [town.suffixes(call) for call in stranded["tickets"]] == [["A"], ["A"]]
-    history = town.disks[names.SYSTEM_MANAGER].books["activity"]
+    history = town.disks[names.SYSTEM_MANAGER].histories["activity"]
     assert town.run(15, lambda: stranded["activity"] in history)
 
     for path in (path for path in then if path.startswith("/alerts/") and "history" not in path):

@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
-from tocsin.cli.asking import ask, read_to_send
+from tocsin.cli.api_client import ask, read_to_send
 from tocsin.cli.options import DEFAULT_DATA, Data
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import UsageError
 from tocsin.plan.phrases import counted, numbered
 

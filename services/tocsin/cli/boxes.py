@@ -7,9 +7,9 @@ from urllib.parse import quote, urlencode
 
 import typer
 
-from tocsin.cli.asking import ask, read_to_send
+from tocsin.cli.api_client import ask, read_to_send
 from tocsin.cli.options import DEFAULT_DATA, Data, Json
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import UsageError
 
 MAX_BYTES = 50_000_000

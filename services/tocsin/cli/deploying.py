@@ -33,7 +33,7 @@ def render(
     ] = None,
 ) -> None:
     """Write a deployment of a plan, with a copy of the plan and its lists."""
-    from tocsin.ops.box_ids import load_town, store_ids
+    from tocsin.ops.data.box_ids import load_town, store_ids
     from tocsin.ops.render import compose
     from tocsin.ops.render.bundle import PLAN_FILE, rendered_ids
     from tocsin.ops.render.deployment import Deployment

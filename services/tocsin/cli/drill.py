@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tocsin.cli.options import DEFAULT_DATA, Data, Json
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError, UsageError
 
 if TYPE_CHECKING:
-    from tocsin.ops.drill.target import Target
+    from tocsin.ops.drill.target import DrillTarget
 
 MAX_RANDOM_FAULTS = 10_000
 
@@ -64,15 +64,15 @@ def drill(
     import uvloop
 
     from tocsin.ops.drill import report
-    from tocsin.ops.drill.drill import AFTERWARDS, Options, run_drill
+    from tocsin.ops.drill.drill import AFTERWARDS, DrillOptions, run_drill
+    from tocsin.ops.drill.evidence import Prometheus
     from tocsin.ops.drill.faults import Choice
     from tocsin.ops.drill.ledger import Verdict
-    from tocsin.ops.drill.signs import Prometheus
 
     if math.isnan(outage + rate + wait):
         raise UsageError("--outage, --rate and --wait must be numbers")
     choice = Choice(fault or (), every_kind, random, rolling, seed)
-    options = Options(outage, rate, wait, Prometheus(prometheus) if prometheus else None)
+    options = DrillOptions(outage, rate, wait, Prometheus(prometheus) if prometheus else None)
     verdicts: list[Verdict] = []
     out = sys.stderr if as_json else sys.stdout
 
@@ -87,7 +87,7 @@ def drill(
         signal.signal(number, lambda *_: signal.raise_signal(signal.SIGINT))
     with closing(_target(data, compose, k8s, context)) as target:
         faults = choice.faults(target.members(), target.possible)
-        table = report.Table([AFTERWARDS, *map(str, faults)])
+        table = report.ProgressTable([AFTERWARDS, *map(str, faults)])
         try:
             uvloop.run(run_drill(target, faults, options, tell))
         except (OpsError, KeyboardInterrupt) as error:
@@ -101,7 +101,9 @@ def drill(
         raise typer.Exit(1)
 
 
-def _target(data: Path, compose: Path | None, k8s: str | None, context: str | None) -> "Target":
+def _target(
+    data: Path, compose: Path | None, k8s: str | None, context: str | None
+) -> "DrillTarget":
     from tocsin.ops.drill.compose import ComposeTarget
     from tocsin.ops.drill.local import LocalTarget
 

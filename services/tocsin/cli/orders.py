@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from tocsin.cli.options import DEFAULT_DATA, Data, Json, Name, Secrets
-from tocsin.ops.control import check_running, order
-from tocsin.ops.data_dir import DataDir, Run
+from tocsin.ops.data.folder import DataDir, Run
 from tocsin.ops.errors import OpsError, UsageError
+from tocsin.ops.supervisor.control import check_running, order
 
 REVIVE_SECONDS = 20.0
 COLUMNS = ("name", "state", "role", "pid", "restarts", "url", "trouble")
@@ -64,9 +64,9 @@ def link(
 ) -> None:
     """Print a link that opens the console, signed in. It holds the token."""
     if secrets:
-        from tocsin.ops.security.held import held
+        from tocsin.ops.security.credentials import read_credentials
 
-        if not (token := held(secrets).token):
+        if not (token := read_credentials(secrets).token):
             raise UsageError(f"{secrets} holds no token; only a console's secrets do")
         print(Run([url.rstrip("/")], token).link)
         return

@@ -7,9 +7,9 @@ from urllib.parse import quote
 
 import typer
 
-from tocsin.cli.asking import ask_json
+from tocsin.cli.api_client import ask_json
 from tocsin.cli.options import DEFAULT_DATA, Data, Json
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 
 phones = typer.Typer(help="Give boxes SIP telephones.", no_args_is_help=True)
 

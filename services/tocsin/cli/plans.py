@@ -24,7 +24,7 @@ def check(
     data: IdsFrom = None,
 ) -> None:
     """Check a plan and its lists. A fault exits 2, naming file, line and cause."""
-    from tocsin.ops.box_ids import load_town
+    from tocsin.ops.data.box_ids import load_town
     from tocsin.plan.load import load_plan
 
     loaded = load_town(plan, data) if data else load_plan(plan)

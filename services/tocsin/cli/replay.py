@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tocsin.cli.options import DEFAULT_DATA, Data, DayFirst, Encoding, Json, TimeColumn
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import UsageError
 
 if TYPE_CHECKING:
-    from tocsin.ops.replay import Tally
+    from tocsin.ops.traffic.replay import ReplayCounts
 
 PROGRESS_LINE_SECONDS = 5.0
 LISTED = 10  # of each kind of trouble
@@ -46,7 +46,7 @@ def replay(
     """Place a call log on the running town, answer the calls, and check their tickets."""
     import uvloop
 
-    from tocsin.ops.replay import Options, Replay
+    from tocsin.ops.traffic.replay import Replay, ReplayOptions
     from tocsin.plan.lists.call_log import read_call_log
 
     if not 0 < speed < math.inf or math.isnan(talk + wait + (kill_every or 0)):
@@ -61,7 +61,7 @@ def replay(
     span = calls[-1].offset / speed if calls else 0
     print(f"Replaying {len(calls):,} calls over {_duration(span)}", file=sys.stderr)
     with _progress(len(calls)) as show:
-        run = Replay(DataDir(data), Options(speed, talk, kill_every, seed, wait), show)
+        run = Replay(DataDir(data), ReplayOptions(speed, talk, kill_every, seed, wait), show)
         result = uvloop.run(run.run(calls))
     tally = run.tally
     report = {
@@ -112,7 +112,7 @@ def _duration(seconds: float) -> str:
 
 
 @contextmanager
-def _progress(total: int) -> Iterator[Callable[["Tally"], None]]:
+def _progress(total: int) -> Iterator[Callable[["ReplayCounts"], None]]:
     """A bar on a terminal; elsewhere a line now and then."""
     from rich.console import Console
     from rich.progress import Progress
@@ -121,7 +121,7 @@ def _progress(total: int) -> Iterator[Callable[["Tally"], None]]:
     with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task("Starting", total=total)
 
-        def show(tally: "Tally") -> None:
+        def show(tally: "ReplayCounts") -> None:
             nonlocal printed_at
             text = f"{tally.finished:,} of {total:,} calls, {tally.kills.total()} kills"
             bar.update(task, completed=tally.finished, description=text)

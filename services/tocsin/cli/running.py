@@ -72,15 +72,17 @@ def up(
     private_key: PrivateKey = None,
 ) -> None:
     """Run both buses and every service, restarting any that dies or hangs."""
-    from tocsin.ops import up as town
-    from tocsin.ops.box_ids import load_town
-    from tocsin.ops.fronts import read_front
+    from tocsin.ops.data.box_ids import load_town
+    from tocsin.ops.endpoints import read_web_endpoints
     from tocsin.ops.serve import bus_addresses
+    from tocsin.ops.supervisor import up as town
     from tocsin.plan.load import EXAMPLE_PLAN
 
     buses, show_link = bus_addresses(primary, backup), link or sys.stdout.isatty()
-    front = read_front(console_urls, proxies, https, certificate, private_key)
-    options = town.Options(data, port, nats_server, buses, show_link, tls, prometheus, front, plan)
+    front = read_web_endpoints(console_urls, proxies, https, certificate, private_key)
+    options = town.UpOptions(
+        data, port, nats_server, buses, show_link, tls, prometheus, front, plan
+    )
     town.up(load_town(plan or EXAMPLE_PLAN, data), options)
 
 
@@ -113,15 +115,15 @@ def serve(
     private_key: PrivateKey = None,
 ) -> None:
     """Run one instance against given buses. A console needs --secrets or TOCSIN_TOKEN."""
-    from tocsin.ops import keeper
-    from tocsin.ops import reset_port as resets
     from tocsin.ops import serve as one
-    from tocsin.ops.box_ids import load_for_instance, store_ids
-    from tocsin.ops.data_dir import DataDir
-    from tocsin.ops.fronts import public_url, read_front, sip_front
+    from tocsin.ops.data.box_ids import load_for_instance, store_ids
+    from tocsin.ops.data.folder import DataDir
+    from tocsin.ops.data.sip_port import port_in_use
+    from tocsin.ops.endpoints import public_url, read_web_endpoints, sip_endpoint
     from tocsin.ops.instances import instances, no_such_instance
-    from tocsin.ops.security.held import held
-    from tocsin.ops.sip_port import port_in_use
+    from tocsin.ops.security.credentials import read_credentials
+    from tocsin.ops.supervisor import container
+    from tocsin.ops.supervisor import reset_port as resets
     from tocsin.plan.doubts import link_doubts
     from tocsin.plan.load import EXAMPLE_PLAN
     from tocsin.runtime.endpoints import WebEndpoints
@@ -131,7 +133,7 @@ def serve(
     by_name = {instance.name: instance for instance in instances(town)}
     if name not in by_name:
         raise no_such_instance(name, by_name)
-    instance, own = by_name[name], held(secrets)
+    instance, own = by_name[name], read_credentials(secrets)
     if instance.kind == "console" and not TOKEN.fullmatch(own.token):
         raise UsageError("a console needs TOCSIN_TOKEN: 16 or more letters, digits, - or _")
     if reset_port and not supervise:
@@ -141,9 +143,9 @@ def serve(
     buses = one.bus_addresses(primary, backup, own)
     front = WebEndpoints()
     if instance.kind == "console":
-        front = read_front(console_urls, proxies, https, certificate, private_key)
+        front = read_web_endpoints(console_urls, proxies, https, certificate, private_key)
     elif instance.kind == "alerting":  # for its members' links
-        link = public_url(read_front(console_urls, "", None, None, None))
+        link = public_url(read_web_endpoints(console_urls, "", None, None, None))
         front = WebEndpoints((link,) if link else ())
         for warning in () if link else link_doubts(town.alerting):
             print(f"warning: {warning}", file=sys.stderr)
@@ -152,7 +154,7 @@ def serve(
         listen = telephony.listen if host == "127.0.0.1" else host
         address = os.environ.get("TOCSIN_SIP_ADDRESS", "")
         telephony = replace(telephony, port=telephony.port or port_in_use(DataDir(data)))
-        settings = replace(settings, sip=sip_front(telephony, listen, address))
+        settings = replace(settings, sip=sip_endpoint(telephony, listen, address))
     line = resets.caller(instance, reset, own.reset) if reset else None
     # In a container, one that has no journal has only a small folder, which does not last.
     if instance.core.journaled or not supervise or (town.box_ids.needed and not shared):
@@ -160,6 +162,6 @@ def serve(
         for warning in (*town.box_ids.doubts, *unstored):
             print(f"warning: {warning}", file=sys.stderr)
     if supervise:
-        keeper.keep(instance, settings, line, reset_port, own.reset)
+        container.supervise_one(instance, settings, line, reset_port, own.reset)
     else:
         one.serve(instance, settings, line)

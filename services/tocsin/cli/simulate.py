@@ -17,7 +17,7 @@ from tocsin.cli.workers import workers
 from tocsin.ops.errors import UsageError
 
 if TYPE_CHECKING:
-    from tocsin.sim.story import Outcome
+    from tocsin.sim.scenario import ScenarioResult
 
 
 def simulate(
@@ -46,7 +46,7 @@ def simulate(
 ) -> None:
     """Run a whole town through calls and faults on a virtual clock, and check the promise."""
     from tocsin.plan.load import load_plan
-    from tocsin.sim.story import Options, tell
+    from tocsin.sim.scenario import ScenarioOptions, run_scenario
 
     if math.isnan(seconds + calls + radio + faults):
         raise UsageError("--seconds, --calls, --radio and --faults must be numbers")
@@ -55,23 +55,23 @@ def simulate(
     town = load_plan(plan) if plan else None
     if town and not (town.boxes or (town.sites and town.units) or town.alerting.groups):
         raise UsageError("this plan has no box, radio or alert group, so nothing could be lost")
-    options = Options(seconds, calls, radio, faults, at_once, town, follow or ())
+    options = ScenarioOptions(seconds, calls, radio, faults, at_once, town, follow or ())
 
     def show(at: float, who: str, text: str, detail: bool) -> None:
         if not detail or any(wanted in f"{who} {text}" for wanted in follow or ()):
             print(f"{at:9.3f}  {who:<22} {text}")
 
     if seeds == 1:
-        passed = _report([tell(seed, options, None if as_json else show)], as_json)
+        passed = _report([run_scenario(seed, options, None if as_json else show)], as_json)
     else:
         with workers(jobs) as mapper:
-            told = mapper(partial(tell, options=options), range(seed, seed + seeds))
+            told = mapper(partial(run_scenario, options=options), range(seed, seed + seeds))
             passed = _report(told, as_json)
     if not passed:
         raise typer.Exit(1)
 
 
-def _report(outcomes: Iterable["Outcome"], as_json: bool) -> bool:
+def _report(outcomes: Iterable["ScenarioResult"], as_json: bool) -> bool:
     work, faults, failed = Counter[str](), Counter[str](), []
     for outcome in outcomes:
         work.update(outcome.work)

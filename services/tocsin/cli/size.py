@@ -15,8 +15,8 @@ from tocsin.cli.workers import workers
 from tocsin.ops.errors import UsageError
 
 if TYPE_CHECKING:
-    from tocsin.sim.sizing.traffic import Traffic
-    from tocsin.sim.sizing.waits import Target
+    from tocsin.sim.sizing.traffic import OfferedTraffic
+    from tocsin.sim.sizing.waits import WaitTarget
 
 MAX_CALLS = 200_000
 MAX_ERLANGS = 400
@@ -97,7 +97,9 @@ def size(
     _run(offered, sizers, jobs, as_json)
 
 
-def _run(offered: dict[str, "Traffic"], sizers: dict[str, Any], jobs: int, as_json: bool) -> None:
+def _run(
+    offered: dict[str, "OfferedTraffic"], sizers: dict[str, Any], jobs: int, as_json: bool
+) -> None:
     from tocsin.sim.sizing import report
 
     for each in offered.values():
@@ -123,13 +125,13 @@ def _run(offered: dict[str, "Traffic"], sizers: dict[str, Any], jobs: int, as_js
         print(json.dumps(tables, indent=2))
 
 
-def _targets(texts: list[str] | None) -> list["Target"]:
-    from tocsin.sim.sizing.waits import Target
+def _targets(texts: list[str] | None) -> list["WaitTarget"]:
+    from tocsin.sim.sizing.waits import WaitTarget
 
     targets = []
     for text in texts or ["99:1"]:
         found = re.fullmatch(r"([0-9]{1,3}(?:\.[0-9]+)?)%?:([0-9]{1,5}(?:\.[0-9]+)?)s?", text)
         if not (found and 0 < float(found[1]) <= 100 and float(found[2]) >= 0.01):
             raise UsageError(f"a target is like 90:15, for 90% within 15 s, and not {text[:40]!r}")
-        targets.append(Target(float(found[1]) / 100, float(found[2])))
+        targets.append(WaitTarget(float(found[1]) / 100, float(found[2])))
     return targets

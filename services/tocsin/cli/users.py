@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 import typer
 
-from tocsin.cli.asking import ask_json
+from tocsin.cli.api_client import ask_json
 from tocsin.cli.options import DEFAULT_DATA, Data, Json
 
 users = typer.Typer(help="Add, change and remove the people who sign in.", no_args_is_help=True)

@@ -14,7 +14,7 @@ import uvloop
 
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import Instance
-from tocsin.ops.security.held import Held, held
+from tocsin.ops.security.credentials import Credentials, read_credentials
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.journal import FILE, JournalError
 from tocsin.runtime.shell import Settings, Shell
@@ -36,15 +36,15 @@ def check_journal_path(folder: Path) -> None:
 
 
 def bus_addresses(
-    primary: str | None, backup: str | None, secrets: Held | None = None
+    primary: str | None, backup: str | None, secrets: Credentials | None = None
 ) -> dict[str, BusAddress]:
     """The outside buses that are given, each as one URL or a cluster's, parted by commas."""
     given = zip(names.BUSES, (primary, backup), strict=True)
-    secrets = secrets or held(None)
+    secrets = secrets or read_credentials(None)
     return {bus: _address(bus, urls, secrets) for bus, urls in given if urls is not None}
 
 
-def _address(bus: str, urls: str, secrets: Held) -> BusAddress:
+def _address(bus: str, urls: str, secrets: Credentials) -> BusAddress:
     listed = tuple(url.strip() for url in urls.split(","))
     for url in listed:
         try:

@@ -186,6 +186,13 @@ class Io:
             self.alarm_kinds.add(kind)
             self.log(f"alarm raised: {text}", "warning", alarm=kind, source=source)
 
+    def set_alarm(self, kind: str, source: str, severity: Severity, text: str) -> None:
+        """Raise an alarm if there is any text, and clear it if there is none."""
+        if text:
+            self.alarm(kind, source, severity, text)
+        else:
+            self.clear(kind, source)
+
     def reword(self, kind: str, source: str, text: str) -> None:
         """Change a standing alarm's text, as its next heartbeat will show. It does not sound."""
         if alarm := self.alarms.get((kind, source)):

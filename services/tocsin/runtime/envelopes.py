@@ -15,7 +15,7 @@ Packet = tuple[str, bytes]  # subject, payload
 
 ENVELOPE_BYTES = 256_000  # of bodies; one body more still fits in a NATS message
 MAX_STRANGERS = 1000  # senders from outside the plan, such as real edges
-MAX_LIVES = 16  # of each sender, remembered so that their late copies are still known
+MAX_RUNS = 16  # of each sender, remembered so that their late copies are still known
 DROPPED = "tocsin_messages_dropped_total"
 DROPS = ("duplicate", "old_epoch", "expired", "malformed", "unheard_addressee", "too_many_peers")
 _COMMANDS = frozenset(kind for kind, row in SUBJECTS.items() if row.mode is Mode.COMMAND)
@@ -30,7 +30,7 @@ _TERMS = {
 
 
 @dataclass
-class _Peer:
+class _PeerRun:
     epoch: int
     clock_ms: int = 0
     # The highest sequence number seen, and its clock, by subject.
@@ -42,22 +42,22 @@ class Envelopes:
         self._io = io
         self._seq = 0
         self._envelope = Envelope(sender=io.name, epoch=io.epoch)
-        self._peers: dict[str, list[_Peer]] = {}  # the present life is last
+        self._peers: dict[str, list[_PeerRun]] = {}  # the present run is last
         self._last: dict[str, bytes] = {}  # by subject, of which we hear a fixed set
         self._dropped = io.metrics.counter(DROPPED, "Messages dropped, by reason", "reason", DROPS)
 
-    def seal(self, letters: Iterable[Outgoing]) -> list[Packet]:
+    def seal(self, outgoing: Iterable[Outgoing]) -> list[Packet]:
         """Letters of one subject share an envelope, so a busy service sends few messages."""
         bodies: dict[tuple[str, type[Message]], list[bytes]] = {}
-        for name, kind, body in letters:
+        for name, kind, body in outgoing:
             bodies.setdefault((name, kind), []).append(body)
         packets, envelope = [], self._envelope
         envelope.clock_ms = int(self._io.now * 1000)
         for (name, kind), all_bodies in bodies.items():
             if kind not in _COMMANDS:
                 envelope.for_epoch = envelope.for_clock_ms = 0
-            elif lives := self._peers.get(name):
-                envelope.for_epoch, envelope.for_clock_ms = lives[-1].epoch, lives[-1].clock_ms
+            elif runs := self._peers.get(name):
+                envelope.for_epoch, envelope.for_clock_ms = runs[-1].epoch, runs[-1].clock_ms
             else:
                 self._dropped.inc("unheard_addressee")
                 continue
@@ -96,31 +96,31 @@ class Envelopes:
 
     def _admit(self, where: str, kind: type[Message], envelope: Envelope) -> str:
         io, sender, epoch, seq = self._io, envelope.sender, envelope.epoch, envelope.seq
-        lives = self._peers.get(sender)
-        if lives is None and not names.VALID.fullmatch(sender):
+        runs = self._peers.get(sender)
+        if runs is None and not names.VALID.fullmatch(sender):
             return "malformed"
-        if lives is None:
+        if runs is None:
             if not self._room_for(sender):
                 return "too_many_peers"
-            lives = self._peers[sender] = [_Peer(epoch)]
-        life = lives[-1]
-        if life.epoch != epoch:
-            life = next((old for old in lives if old.epoch == epoch), _Peer(epoch))
+            runs = self._peers[sender] = [_PeerRun(epoch)]
+        run = runs[-1]
+        if run.epoch != epoch:
+            run = next((old for old in runs if old.epoch == epoch), _PeerRun(epoch))
         # Each bus keeps a sender's order, so anything at or below the mark is the second copy, or
         # was overtaken. Dropping that too spares every core from messages out of order.
         # A lower number at a later clock shows that the mark itself was a damaged one.
-        clock_ms, (mark, marked_ms) = envelope.clock_ms, life.marks.get(where, (0, 0))
+        clock_ms, (mark, marked_ms) = envelope.clock_ms, run.marks.get(where, (0, 0))
         if seq == mark or (seq < mark and clock_ms <= marked_ms):
             return "duplicate"
-        if life is not lives[-1]:
+        if run is not runs[-1]:
             # A lower epoch is believed only once the higher has gone quiet: the sender's clock was
             # set back, or a twin was started by mistake and stopped again.
-            if life.epoch < lives[-1].epoch and not io.is_down(sender):
+            if run.epoch < runs[-1].epoch and not io.is_down(sender):
                 return "old_epoch"
-            lives[:] = [*(old for old in lives[-MAX_LIVES:] if old is not life), life]
-        life.marks[where] = seq, clock_ms
-        life.clock_ms = max(life.clock_ms, clock_ms)
-        io.heard_at[sender], io.epochs[sender] = io.now, life.epoch
+            runs[:] = [*(old for old in runs[-MAX_RUNS:] if old is not run), run]
+        run.marks[where] = seq, clock_ms
+        run.clock_ms = max(run.clock_ms, clock_ms)
+        io.heard_at[sender], io.epochs[sender] = io.now, run.epoch
         if kind in _COMMANDS:
             age = io.now - envelope.for_clock_ms / 1000
             if envelope.for_epoch != io.epoch or age > io.timers.command_life:

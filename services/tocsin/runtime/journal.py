@@ -1,4 +1,4 @@
-"""An owner's SQLite file: its state, its books and its outbox."""
+"""An owner's SQLite file: its state, its histories and its outbox."""
 
 import os
 import sqlite3
@@ -66,7 +66,7 @@ class Journal:
         try:
             self._check_files()
             # Closing a connection that can write would fold the WAL into a damaged file.
-            with closing(self._read_only()) as db:
+            with closing(open_read_only(self.path)) as db:
                 return self._load(db)
         except (*DiskError, DecodeError, TypeError, UnicodeError) as error:
             raise self.damaged(error) from error
@@ -83,7 +83,7 @@ class Journal:
             db.execute("BEGIN IMMEDIATE")
             self._apply(db, writes)
             db.execute("COMMIT")
-            return self._summary(db, writes.queues(), writes.books())
+            return self._summary(db, writes.queues(), writes.histories())
         except DecodeError as error:
             raise JournalError(f"{self.path} holds a damaged record ({error})") from error
         except DiskError as error:
@@ -92,12 +92,12 @@ class Journal:
                 raise JournalError(f"{self.path} is damaged ({error})") from error
             raise
 
-    def read(self, book: str, after: int, limit: int) -> list[bytes]:
+    def read(self, history: str, after: int, limit: int) -> list[bytes]:
         query = "SELECT body FROM entries WHERE book = ? AND seq > ? ORDER BY seq LIMIT ?"
         if self._db:
-            return [body for (body,) in self._db.execute(query, (book, after, limit))]
-        with closing(self._read_only()) as db:
-            return [body for (body,) in db.execute(query, (book, after, limit))]
+            return [body for (body,) in self._db.execute(query, (history, after, limit))]
+        with closing(open_read_only(self.path)) as db:
+            return [body for (body,) in db.execute(query, (history, after, limit))]
 
     def close(self) -> None:
         self._disconnect()
@@ -137,8 +137,8 @@ class Journal:
         with closing(sqlite3.connect(draft, isolation_level=None)) as db:
             db.executescript("PRAGMA journal_mode = OFF; PRAGMA journal_mode = WAL;")
         draft.rename(self.path)
-        _sync(self.folder)
-        _sync(self.folder.parent)  # or a power cut could lose the new folder
+        sync_folder(self.folder)
+        sync_folder(self.folder.parent)  # or a power cut could lose the new folder
 
     def _disconnect(self) -> None:
         db, self._db = self._db, None
@@ -153,15 +153,6 @@ class Journal:
             self._lock = lock_folder(self.folder)
         if self._lock is None:
             raise JournalError(f"{self.path} is in use by another process")
-
-    def _read_only(self) -> sqlite3.Connection:
-        """A connection that creates no file, not even the shared memory that WAL mode wants."""
-        uri = self.path.absolute().as_uri()
-        if not self._wal.exists():
-            return sqlite3.connect(f"{uri}?immutable=1", uri=True)
-        db = sqlite3.connect(f"{uri}?mode=ro&vfs=unix-none", uri=True)
-        db.execute("PRAGMA locking_mode = EXCLUSIVE")
-        return db
 
     def _check_presence(self) -> None:
         """SQLite would start afresh, and delete the WAL."""
@@ -203,7 +194,7 @@ class Journal:
         stored = self._summary(
             db,
             [queue for (queue,) in db.execute("SELECT DISTINCT queue FROM outbox")],
-            [book for (book,) in db.execute("SELECT DISTINCT book FROM entries")],
+            [history for (history,) in db.execute("SELECT DISTINCT book FROM entries")],
         )
         stored.state = dict(db.execute("SELECT key, value FROM state"))
         if not all(type(k) is str and type(v) is bytes for k, v in stored.state.items()):
@@ -230,15 +221,25 @@ class Journal:
                 db.executemany(statement, rows)
 
     @staticmethod
-    def _summary(db: sqlite3.Connection, queues: Iterable[str], books: Iterable[str]) -> Stored:
+    def _summary(db: sqlite3.Connection, queues: Iterable[str], histories: Iterable[str]) -> Stored:
         head = f"SELECT record FROM outbox WHERE queue = ? ORDER BY seq LIMIT {HEAD_RECORDS}"
         return Stored(
             {q: [Record.FromString(row[0]) for row in db.execute(head, (q,))] for q in queues},
-            {book: db.execute(_END, (book,)).fetchone()[0] for book in books},
+            {history: db.execute(_END, (history,)).fetchone()[0] for history in histories},
         )
 
 
-def _sync(folder: Path) -> None:
+def open_read_only(journal: Path) -> sqlite3.Connection:
+    """It takes no lock and creates no file, so its owner may be running, or its disk read-only."""
+    uri = journal.absolute().as_uri()
+    if not journal.with_name(f"{journal.name}-wal").exists():
+        return sqlite3.connect(f"{uri}?immutable=1", uri=True)
+    db = sqlite3.connect(f"{uri}?mode=ro&vfs=unix-none", uri=True)
+    db.execute("PRAGMA locking_mode = EXCLUSIVE")  # This keeps the WAL's index in memory.
+    return db
+
+
+def sync_folder(folder: Path) -> None:
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)

@@ -15,8 +15,8 @@ from tocsin.runtime.core import LogLine
 MAX_FILE_BYTES = 10_000_000  # then it becomes NAME.log.1, replacing the one before
 
 
-class Log(logging.Handler):
-    """Takes a core's notes in batches, and the standard library's records one by one."""
+class JsonLog(logging.Handler):
+    """Takes a core's log_lines in batches, and the standard library's records one by one."""
 
     def __init__(self, instance: str, path: Path | None) -> None:
         super().__init__()
@@ -30,7 +30,7 @@ class Log(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         self.write([(time.time(), record.levelname.lower(), self.format(record), {})])
 
-    def write(self, notes: Iterable[LogLine]) -> None:
+    def write(self, log_lines: Iterable[LogLine]) -> None:
         lines = "".join(
             json.dumps(
                 {
@@ -42,7 +42,7 @@ class Log(logging.Handler):
                 }
             )
             + "\n"
-            for at, level, text, fields in notes
+            for at, level, text, fields in log_lines
         )
         with suppress(OSError):  # a full disk may cost log lines, but never a call
             self._size += os.write(self._descriptor(), lines.encode())

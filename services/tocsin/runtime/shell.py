@@ -19,7 +19,7 @@ from tocsin.runtime.core import Context, Core
 from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
 from tocsin.runtime.health import add_health_routes
 from tocsin.runtime.journal import DiskError, Journal, JournalError
-from tocsin.runtime.logs import Log
+from tocsin.runtime.logs import JsonLog
 from tocsin.runtime.node import Node
 from tocsin.runtime.store import Read, Stored, Writes
 from tocsin.wire import subjects
@@ -49,7 +49,7 @@ class Settings:
 class Shell:
     def __init__(self, kind: type[Core], context: Context, settings: Settings) -> None:
         self.settings = settings
-        self.log = Log(context.name, settings.log_file)
+        self.log = JsonLog(context.name, settings.log_file)
         self.node = Node(kind, context, time.time_ns() // 1000, self._on_error)
         self.io = self.node.io
         self.app = web.Application(client_max_size=MAX_BODY_BYTES)
@@ -191,7 +191,7 @@ class Shell:
         while (job := self._disk_jobs.get()) is not None:
             try:
                 if isinstance(job, Read):
-                    reply(job.then, self.journal.read(job.book, job.after, job.limit))
+                    reply(job.then, self.journal.read(job.history, job.after, job.limit))
                 else:
                     stored = self.journal.commit(job)
                     self.after_commit()

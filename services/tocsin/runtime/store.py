@@ -14,7 +14,7 @@ class Writes:
     """The changes of one commit. Applying them twice does no more than applying them once."""
 
     state: dict[str, bytes | None] = field(default_factory=dict)  # None deletes
-    entries: dict[tuple[str, str], bytes] = field(default_factory=dict)  # by book and id
+    entries: dict[tuple[str, str], bytes] = field(default_factory=dict)  # by history and id
     posted: dict[tuple[str, str], Record] = field(default_factory=dict)  # by queue and id
     delivered: set[tuple[str, str]] = field(default_factory=set)
 
@@ -32,8 +32,8 @@ class Writes:
     def queues(self) -> list[str]:
         return sorted({queue for queue, _ in (*self.posted, *self.delivered)})
 
-    def books(self) -> list[str]:
-        return sorted({book for book, _ in self.entries})
+    def histories(self) -> list[str]:
+        return sorted({history for history, _ in self.entries})
 
 
 @dataclass
@@ -41,12 +41,12 @@ class Stored:
     """What the journal holds: all of it at the start, and after a commit the parts it touched."""
 
     heads: dict[str, list[Record]] = field(default_factory=dict)  # each queue's oldest records
-    ends: dict[str, int] = field(default_factory=dict)  # the number of each book's last entry
+    ends: dict[str, int] = field(default_factory=dict)  # the number of each history's last entry
     state: dict[str, bytes] = field(default_factory=dict)  # at the start only
 
 
 class Read(NamedTuple):
-    book: str
+    history: str
     after: int
     limit: int
     then: Callable[[list[bytes]], object]

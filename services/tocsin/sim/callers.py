@@ -3,12 +3,12 @@
 from functools import partial
 from typing import Any
 
-from tocsin.ops.reconcile import reconcile
+from tocsin.ops.traffic.reconcile import reconcile
 from tocsin.plan.numbers import assign_numbers
 from tocsin.reporting.line_group.lines import saved_lines
 from tocsin.reporting.printer import ROLL
 from tocsin.runtime.store import Writes
-from tocsin.sim.stage import Stage
+from tocsin.sim.town import SimulatedTown
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import lines, names
 from tocsin.wire import reporting_pb2 as pb
@@ -18,14 +18,14 @@ LOOK_SECONDS = 0.1
 LARGEST_CROWD = 40  # who lift at one instant
 
 
-class Callers:
-    def __init__(self, stage: Stage, rate: float) -> None:
-        self._stage, self._dice, self._rate = stage, stage.random, rate
-        self._idle = list(stage.plan.boxes)
-        self._owners = [names.line_group(each.name) for each in stage.plan.line_sets]
+class BoxCallers:
+    def __init__(self, town: SimulatedTown, rate: float) -> None:
+        self._town, self._random, self._rate = town, town.random, rate
+        self._idle = list(town.plan.boxes)
+        self._owners = [names.line_group(each.name) for each in town.plan.line_sets]
         self._numbers = {
             box: number
-            for each in stage.plan.line_sets
+            for each in town.plan.line_sets
             for box, number in assign_numbers(
                 [box.id for box in each.boxes], each.kept_numbers
             ).items()
@@ -38,9 +38,9 @@ class Callers:
         self._trunks: dict[tuple[str, str, int], str] = {}
         self._trunk_of: dict[str, tuple[str, str, int]] = {}
         self._call_of: dict[str, str] = {}  # by lift
-        stage.spy(pb.Identified, self._on_identified)
+        town.spy(pb.Identified, self._on_identified)
         for owner in self._owners:
-            stage.disks[owner].on_commit = partial(self._on_commit, owner)
+            town.disks[owner].on_commit = partial(self._on_commit, owner)
 
     def begin(self) -> None:
         if self._idle and self._rate:
@@ -48,117 +48,115 @@ class Callers:
             self._look()
 
     def unsettled(self) -> str:
-        stage = self._stage
-        if lifted := len(stage.plan.boxes) - len(self._idle) - len(self._resting):
+        town = self._town
+        if lifted := len(town.plan.boxes) - len(self._idle) - len(self._resting):
             return f"{lifted} callers are still at their boxes"
         for owner in self._owners:
-            for line in stage.core(owner).lines.by_call.values():
+            for line in town.core(owner).lines.by_call.values():
                 if (call := lines.live_call(line)) and not call.test:
                     return f"call {call.id} is still {lines.STATE_NAMES[call.state]}"
         return ""
 
     def audit(self) -> None:
-        stage = self._stage
-        stage.counts["box calls"] = len(self.accepted)
+        town = self._town
+        town.counts["box calls"] = len(self.accepted)
         history = self._tickets(names.SYSTEM_MANAGER, names.TICKET_BOOK)
-        rolls = [t for hq in stage.plan.headquarters for t in self._tickets(names.printer(hq.name))]
+        rolls = [t for hq in town.plan.headquarters for t in self._tickets(names.printer(hq.name))]
         for where, tickets in (("the history", history), ("the rolls", rolls)):
             result = reconcile(self.accepted, tickets)
             for call in result.lost:
-                stage.violate("no call or ticket is lost", f"{call} has no ticket in {where}")
+                town.violate("no call or ticket is lost", f"{call} has no ticket in {where}")
             for call in result.doubled:
-                stage.violate("no call or ticket is doubled", f"{call} has too many in {where}")
+                town.violate("no call or ticket is doubled", f"{call} has too many in {where}")
 
-    def _tickets(self, owner: str, book: str = ROLL) -> list[dict[str, Any]]:
-        tickets = map(pb.Ticket.FromString, self._stage.disks[owner].books.get(book, {}).values())
+    def _tickets(self, owner: str, name: str = ROLL) -> list[dict[str, Any]]:
+        tickets = map(
+            pb.Ticket.FromString, self._town.disks[owner].histories.get(name, {}).values()
+        )
         return [{"call": each.call, "suffix": each.suffix or None} for each in tickets]
 
     def _arrive(self) -> None:
-        if self._stage.busy:
-            crowd = self._dice.randint(1, min(LARGEST_CROWD, round(self._rate) + 1))
-            self._stage.later(self._dice.expovariate(self._rate / crowd), self._arrive)
+        if self._town.busy:
+            crowd = self._random.randint(1, min(LARGEST_CROWD, round(self._rate) + 1))
+            self._town.later(self._random.expovariate(self._rate / crowd), self._arrive)
             for _ in range(min(crowd, len(self._idle))):
-                box = self._idle.pop(self._dice.randrange(len(self._idle)))
-                self._lift(box, self._dice.random() < 0.2)
+                box = self._idle.pop(self._random.randrange(len(self._idle)))
+                self._lift(box, self._random.random() < 0.2)
 
     def _lift(self, box: str, police: bool) -> None:
         def lifted(result: field.BoxResult | None) -> None:
-            if result is None and self._dice.random() < 0.7:
+            if result is None and self._random.random() < 0.7:
                 self._lift(box, police)
                 return
             if result and result.reply.outcome == pb.LOOP_OUTCOME_CALL:
                 self.accepted[result.reply.call] = None
-                self._stage.tell(f"box {box}", f"accepted as {result.reply.call}", detail=True)
+                self._town.record(f"box {box}", f"accepted as {result.reply.call}", detail=True)
             hang_up = partial(self._hang_up, box, result.reply.call if result else "")
-            self._stage.later(self._dice.choice((0, 0, 0, 0.5)), hang_up)
+            self._town.later(self._random.choice((0, 0, 0, 0.5)), hang_up)
 
         command = field.BoxCommand(box=box, action=field.BOX_ACTION_LIFT, police=police)
-        self._stage.ask(lambda desk, done: desk.work_box(command, done), lifted)
+        self._town.ask(lambda console, done: console.work_box(command, done), lifted)
 
     def _hang_up(self, box: str, call: str) -> None:
         command = field.BoxCommand(box=box, action=field.BOX_ACTION_HANG_UP)
-        self._stage.ask(
-            lambda desk, done: desk.work_box(command, done),
+        self._town.ask(
+            lambda console, done: console.work_box(command, done),
             lambda result: self._hang_up(box, call) if result is None else self._rest(box, call),
         )
 
     def _rest(self, box: str, call: str) -> None:
         """A lift during a box's call makes no other, so most boxes are left until it has ended."""
-        if call and self._dice.random() < 0.9:
+        if call and self._random.random() < 0.9:
             self._resting[box] = call
         else:
             self._idle.append(box)
 
     def _look(self) -> None:
-        self._stage.later(LOOK_SECONDS, self._look)
-        desk, chance = self._stage.desk(), self._dice.random
-        if not desk:
+        self._town.later(LOOK_SECONDS, self._look)
+        console, chance = self._town.console(), self._random.random
+        if not console:
             return
-        for box in [box for box, call in self._resting.items() if call not in desk.calls]:
+        for box in [box for box, call in self._resting.items() if call not in console.calls]:
             del self._resting[box]
             self._idle.append(box)
-        for name, line in desk.calls.items():
+        for name, line in console.calls.items():
             if name in self._in_hand or not (call := line.call).appearances or call.test:
                 continue
             if call.state == lines.RINGING:
-                board = next(
-                    h for h in self._stage.plan.headquarters if h.name == call.headquarters
-                )
+                board = next(h for h in self._town.plan.headquarters if h.name == call.headquarters)
                 racing = min(len(board.positions), 1 + (chance() < 0.05))
-                for position in self._dice.sample(board.positions, racing):
+                for position in self._random.sample(board.positions, racing):
                     self._press(name, pb.ACTION_ANSWER, position)
             elif not call.position.startswith(names.FIRE_LINE):
                 others = pb.ACTION_HOLD, pb.ACTION_REDISPLAY, pb.ACTION_TRANSFER, pb.ACTION_ANSWER
-                action = self._dice.choice(others) if chance() < 0.05 else pb.ACTION_RELEASE
+                action = self._random.choice(others) if chance() < 0.05 else pb.ACTION_RELEASE
                 self._press(name, action, call.position)
 
     def _press(self, call: str, action: pb.Action, position: str) -> None:
         key = pb.Key(call=call, action=action, position=position)
         if action == pb.ACTION_TRANSFER:
-            key.headquarters = self._dice.choice(self._stage.plan.headquarters).name
+            key.headquarters = self._random.choice(self._town.plan.headquarters).name
         self._in_hand.add(call)
-        self._stage.ask(lambda desk, done: desk.press(key, done), partial(self._pressed, key))
+        self._town.ask(lambda console, done: console.press(key, done), partial(self._pressed, key))
 
     def _pressed(self, key: pb.Key, result: pb.KeyResult | None) -> None:
         self._in_hand.discard(key.call)
         if result is None or result.refusal or key.action != pb.ACTION_ANSWER:
             return
-        stage, line = self._stage, result.line
-        call, direct = line.call, stage.plan.boxes[line.box][0].direct
+        town, line = self._town, result.line
+        call, direct = line.call, town.plan.boxes[line.box][0].direct
         # An answer that was never stored is forgotten in a crash, so it binds only that life.
         if not call.again.cause:
             first = self._given.setdefault((call.id, result.as_of.epoch), key.position)
             if first != key.position:
-                stage.violate(
-                    "no line is given twice", f"{first} and {key.position} have {call.id}"
-                )
+                town.violate("no line is given twice", f"{first} and {key.position} have {call.id}")
         if call.verified and line.number != self._numbers[line.box]:
             text = f"{call.id} shows {line.number} for box {line.box}"
-            stage.violate("no wrong number is verified", text)
+            town.violate("no wrong number is verified", text)
         digits = lines.CLASS_DIGITS[lines.class_letter(call)] + line.number
         if call.verified and not direct and (call.id, digits) not in self._read:
             text = f"{call.id} shows {line.number}, which no receiver read"
-            stage.violate("no wrong number is verified", text)
+            town.violate("no wrong number is verified", text)
 
     def _on_identified(self, _: Envelope, heard: pb.Identified) -> None:
         self._read.add((heard.call, heard.digits))
@@ -173,9 +171,9 @@ class Callers:
                 continue
             if not call.test and self._call_of.setdefault(line.lift, call.id) != call.id:
                 text = f"one lift of box {line.box} made {self._call_of[line.lift]} and {call.id}"
-                self._stage.violate("no call or ticket is doubled", text)
+                self._town.violate("no call or ticket is doubled", text)
             if call.trunk:
                 trunk = self._trunk_of[f"{owner}/{line.box}"] = owner, call.headquarters, call.trunk
                 if (other := self._trunks.setdefault(trunk, call.id)) != call.id:
                     text = f"{other} and {call.id} are both on {call.headquarters} {call.trunk}"
-                    self._stage.violate("no trunk is given twice", text)
+                    self._town.violate("no trunk is given twice", text)

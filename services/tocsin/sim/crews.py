@@ -8,7 +8,7 @@ from tocsin.manager.activity import BOOK
 from tocsin.radio.guardog.core import Guardog
 from tocsin.radio.trunking.ledger import VOUCHED
 from tocsin.runtime.node import Node
-from tocsin.sim.stage import Stage
+from tocsin.sim.town import SimulatedTown
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import radio_pb2 as pb
@@ -18,73 +18,73 @@ RADIOS = 30
 
 
 class Crews:
-    def __init__(self, stage: Stage, rate: float, struck: Collection[str]) -> None:
-        self._stage, self._dice, self._rate, self._struck = stage, stage.random, rate, struck
-        plan = stage.plan
+    def __init__(self, town: SimulatedTown, rate: float, struck: Collection[str]) -> None:
+        self._town, self._random, self._rate, self._struck = town, town.random, rate, struck
+        plan = town.plan
         units = [each.id for each in plan.units if each.id != plan.alerting.radio_unit]
         self._units = units[:RADIOS] if plan.sites else []
         self._idle = list(self._units)
         self.told: dict[str, None] = {}  # calls whose radios had an answer
         self._on_air: dict[str, tuple[int, pb.RadioCall]] = {}  # each GETC's epoch and call
-        stage.spy(pb.Transmission, self._on_transmission)
-        for name, (core, context) in stage.services.items():
+        town.spy(pb.Transmission, self._on_transmission)
+        for name, (core, context) in town.services.items():
             if core is Guardog:
-                stage.edges[name] = partial(self._reset, names.site_controller(context.place))
+                town.edges[name] = partial(self._reset, names.site_controller(context.place))
 
     def begin(self) -> None:
-        if self._stage.busy and self._units and self._rate:
-            self._stage.later(self._dice.expovariate(self._rate), self.begin)
+        if self._town.busy and self._units and self._rate:
+            self._town.later(self._random.expovariate(self._rate), self.begin)
             if self._idle:
-                self._key(self._idle.pop(self._dice.randrange(len(self._idle))))
+                self._key(self._idle.pop(self._random.randrange(len(self._idle))))
 
     def unsettled(self) -> str:
-        stage, desk = self._stage, self._stage.desk()
+        town, console = self._town, self._town.console()
         if keyed := len(self._units) - len(self._idle):
             return f"{keyed} radios are still keyed"
-        for number, view in desk.sites.items() if desk else ():
+        for number, view in console.sites.items() if console else ():
             if view.stale or view.status.failsoft:
                 return f"site {number} is not in full trunking"
             for each in view.status.channels:
                 if each.state not in ("idle", "control") and "disabled" not in each.causes:
                     return f"channel {each.number} of site {number} is {each.state}"
-            if stage.core(names.FIELD).fleet.sites[number].presses:
+            if town.core(names.FIELD).fleet.sites[number].presses:
                 return f"a radio at site {number} has had no last word"
-        recorded = stage.disks[names.SYSTEM_MANAGER].books.get(BOOK, {})
+        recorded = town.disks[names.SYSTEM_MANAGER].histories.get(BOOK, {})
         if not (call := next((call for call in self.told if call not in recorded), "")):
             return ""
-        coming = any(VOUCHED + call in disk.state for disk in stage.disks.values())
-        return f"{call} has no record" + f" at {stage.now:.0f} s" * coming
+        coming = any(VOUCHED + call in disk.state for disk in town.disks.values())
+        return f"{call} has no record" + f" at {town.now:.0f} s" * coming
 
     def audit(self) -> None:
-        stage = self._stage
-        stage.counts["radio calls"] = len(self.told)
-        book = stage.disks[names.SYSTEM_MANAGER].books.get(BOOK, {})
-        records = Counter(pb.Activity.FromString(body).call for body in book.values())
+        town = self._town
+        town.counts["radio calls"] = len(self.told)
+        history = town.disks[names.SYSTEM_MANAGER].histories.get(BOOK, {})
+        records = Counter(pb.Activity.FromString(body).call for body in history.values())
         for call in (call for call in self.told if records[call] != 1):
             fault = "doubled" if records[call] else "lost"
-            stage.violate(f"no activity record is {fault}", f"{call} has {records[call]}")
+            town.violate(f"no activity record is {fault}", f"{call} has {records[call]}")
 
     def _key(self, unit: int) -> None:
-        plan, dice = self._stage.plan, self._dice
-        call = pb.CallRequest(kind=air.GROUP, callee=dice.choice(plan.groups or plan.units).id)
-        call.emergency = dice.random() < 0.01
-        if dice.random() < 0.1 or not plan.groups:
-            call.kind, call.callee = air.INDIVIDUAL, dice.choice([*self._units, air.MAX_TALKERS**2])
-        command = field.RadioCommand(unit=unit, site=dice.choice(plan.sites).id, call=call)
+        plan, rng = self._town.plan, self._random
+        call = pb.CallRequest(kind=air.GROUP, callee=rng.choice(plan.groups or plan.units).id)
+        call.emergency = rng.random() < 0.01
+        if rng.random() < 0.1 or not plan.groups:
+            call.kind, call.callee = air.INDIVIDUAL, rng.choice([*self._units, air.MAX_TALKERS**2])
+        command = field.RadioCommand(unit=unit, site=rng.choice(plan.sites).id, call=call)
 
         def answered(result: field.RadioResult | None) -> None:
             if result and (said := result.disposition).call and said.result != air.WITHDRAWN:
                 self.told[said.call] = None
                 text = f"{air.RESULTS[said.result]} as {said.call}"
-                self._stage.tell(f"radio {unit}", text, detail=True)
-            self._stage.later(dice.choice((0, 0.05, 0.05, 0.3, 1.5)), partial(self._unkey, unit))
+                self._town.record(f"radio {unit}", text, detail=True)
+            self._town.later(rng.choice((0, 0.05, 0.05, 0.3, 1.5)), partial(self._unkey, unit))
 
-        self._stage.ask(lambda desk, done: desk.work_radio(command, done), answered)
+        self._town.ask(lambda console, done: console.work_radio(command, done), answered)
 
     def _unkey(self, unit: int) -> None:
         command = field.RadioCommand(unit=unit)
-        self._stage.ask(
-            lambda desk, done: desk.work_radio(command, done),
+        self._town.ask(
+            lambda console, done: console.work_radio(command, done),
             lambda result: self._unkey(unit) if result is None else self._idle.append(unit),
         )
 
@@ -95,15 +95,15 @@ class Crews:
         replaced = before.talkers and sent.call.id not in ("", before.id)
         if replaced and epoch == envelope.epoch and all(d.call != before.id for d in sent.drops):
             text = f"{envelope.sender} gave {sent.call.id} the channel of {before.id}"
-            self._stage.violate("no channel is given twice", text)
+            self._town.violate("no channel is given twice", text)
 
     def _reset(self, controller: str, node: Node) -> None:
         assert isinstance(node.core, Guardog)
-        stage, line = self._stage, node.core.controller
+        town, line = self._town, node.core.controller
         line.supervised = True
         if order := line.take_order():
             held = controller in self._struck
-            stage.call(node.io.name, partial(line.answered, order, "it is held" * held))
+            town.call(node.io.name, partial(line.answered, order, "it is held" * held))
             if not held:
-                stage.tell(node.io.name, f"has {controller} restarted")
-                stage.start(controller)
+                town.record(node.io.name, f"has {controller} restarted")
+                town.start(controller)

@@ -13,11 +13,11 @@ class Disk:
         self.commit_seconds = 0.001
         self.on_commit: Callable[[Writes], object] = lambda _: None
         self.state: dict[str, bytes] = {}
-        self.books: dict[str, dict[str, bytes]] = {}
+        self.histories: dict[str, dict[str, bytes]] = {}
         self.queues: dict[str, dict[str, Record]] = {}
 
     def load(self) -> Stored:
-        stored = self._summary(list(self.queues), list(self.books))
+        stored = self._summary(list(self.queues), list(self.histories))
         stored.state = dict(self.state)
         return stored
 
@@ -28,19 +28,19 @@ class Disk:
                 self.state.pop(key, None)
             else:
                 self.state[key] = value
-        for (book, entry_id), body in writes.entries.items():
-            self.books.setdefault(book, {}).setdefault(entry_id, body)
+        for (history, entry_id), body in writes.entries.items():
+            self.histories.setdefault(history, {}).setdefault(entry_id, body)
         for (queue, record_id), record in writes.posted.items():
             self.queues.setdefault(queue, {}).setdefault(record_id, record)
         for queue, record_id in writes.delivered:
             self.queues.get(queue, {}).pop(record_id, None)
-        return self._summary(writes.queues(), writes.books())
+        return self._summary(writes.queues(), writes.histories())
 
-    def read(self, book: str, after: int, limit: int) -> list[bytes]:
-        return list(islice(self.books.get(book, {}).values(), after, after + limit))
+    def read(self, history: str, after: int, limit: int) -> list[bytes]:
+        return list(islice(self.histories.get(history, {}).values(), after, after + limit))
 
-    def _summary(self, queues: list[str], books: list[str]) -> Stored:
+    def _summary(self, queues: list[str], histories: list[str]) -> Stored:
         return Stored(
             {q: list(islice(self.queues.get(q, {}).values(), HEAD_RECORDS)) for q in queues},
-            {book: len(self.books[book]) for book in books},
+            {history: len(self.histories[history]) for history in histories},
         )

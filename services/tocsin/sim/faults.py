@@ -6,7 +6,7 @@ from functools import partial
 from tocsin.reporting import pulses
 from tocsin.runtime.envelopes import Packet
 from tocsin.sim.network import ANYONE, Action
-from tocsin.sim.stage import Stage
+from tocsin.sim.town import SimulatedTown
 from tocsin.sim.world import Clock
 from tocsin.wire import names
 from tocsin.wire.reporting_pb2 import Pulses
@@ -19,18 +19,18 @@ JUMPS = (1, 60, 3600, 86_400)
 MOST_DRIFT = 0.02
 STALL_SECONDS = 1.2  # past `disk_stall`
 NOTICED_SECONDS = 2  # two missed probes
-Harm = tuple[str, Action]  # what was done, and how it is mended
+InjectedFault = tuple[str, Action]  # what was done, and how it is mended
 
 
-class Faults:
-    def __init__(self, stage: Stage, rate: float, at_once: int) -> None:
-        self._stage, self._dice, self._rate, self._at_once = stage, stage.random, rate, at_once
+class FaultInjector:
+    def __init__(self, town: SimulatedTown, rate: float, at_once: int) -> None:
+        self._town, self._random, self._rate, self._at_once = town, town.random, rate, at_once
         self.struck: set[str] = set()
         # Owners are struck more often, since they are what the promise rests on.
-        owners = [name for name, (core, _) in stage.services.items() if core.journaled]
-        heart = [name for name in owners if name.startswith(("line-group", "site-controller"))]
-        self._victims = [*stage.services, *owners, *heart * 2]
-        self._of_process: dict[str, Callable[[str], Harm]] = {
+        owners = [name for name, (core, _) in town.services.items() if core.journaled]
+        central = [name for name in owners if name.startswith(("line-group", "site-controller"))]
+        self._victims = [*town.services, *owners, *central * 2]
+        self._of_process: dict[str, Callable[[str], InjectedFault]] = {
             "kill": self._kill,
             "crash": self._crash,
             "freeze": self._freeze,
@@ -40,87 +40,87 @@ class Faults:
         }
         self._of_bus = {"bus kill": self._kill_bus, "bus noise": self._noise}
         self._kinds = [*self._of_process, *self._of_bus, "crash", "crash", "pulse noise"]
-        for name in stage.services:
-            stage.clocks[name] = Clock(1 + self._dice.uniform(-MOST_DRIFT, MOST_DRIFT))
+        for name in town.services:
+            town.clocks[name] = Clock(1 + self._random.uniform(-MOST_DRIFT, MOST_DRIFT))
 
     def begin(self) -> None:
-        if self._stage.busy and self._rate:
-            self._stage.later(self._dice.expovariate(self._rate), self._strike)
+        if self._town.busy and self._rate:
+            self._town.later(self._random.expovariate(self._rate), self._strike)
 
     def _strike(self) -> None:
-        stage, kind = self._stage, self._dice.choice(self._kinds)
+        town, kind = self._town, self._random.choice(self._kinds)
         self.begin()
         harm = self._of_process.get(kind) or self._of_bus.get(kind) or self._garble
         pool = self._victims if kind in self._of_process else names.BUSES
-        victim = "pulses" if kind == "pulse noise" else self._dice.choice(pool)
-        if victim in self.struck or len(self.struck) >= self._at_once or not stage.busy:
+        victim = "pulses" if kind == "pulse noise" else self._random.choice(pool)
+        if victim in self.struck or len(self.struck) >= self._at_once or not town.busy:
             return
         self.struck.add(victim)
-        stage.counts[kind] += 1
+        town.counts[kind] += 1
         text, mend = harm(victim)
-        (seconds,) = self._dice.choices([*LENGTHS], [*LENGTHS.values()])
-        stage.tell("FAULT", f"{text}, for {seconds:g} s")
+        (seconds,) = self._random.choices([*LENGTHS], [*LENGTHS.values()])
+        town.record("FAULT", f"{text}, for {seconds:g} s")
 
         def over() -> None:
             mend()
-            stage.tell("mended", victim)
+            town.record("mended", victim)
             catching_up = 2 * STALL_SECONDS if kind == "disk" else 0
-            stage.later(catching_up, partial(self.struck.remove, victim))
+            town.later(catching_up, partial(self.struck.remove, victim))
 
-        stage.later(seconds, over)
+        town.later(seconds, over)
 
-    def _kill(self, name: str) -> Harm:
-        self._stage.kill(name)
-        return f"{name} is killed", partial(self._stage.start, name)
+    def _kill(self, name: str) -> InjectedFault:
+        self._town.kill(name)
+        return f"{name} is killed", partial(self._town.start, name)
 
-    def _crash(self, name: str) -> Harm:
-        stage, effects = self._stage, self._dice.randrange(12)
-        stage.doom(name, effects, partial(stage.tell, "FAULT", f"{name} crashes"))
-        return f"{name} will crash after {effects} more effects", partial(stage.start, name)
+    def _crash(self, name: str) -> InjectedFault:
+        town, effects = self._town, self._random.randrange(12)
+        town.doom(name, effects, partial(town.record, "FAULT", f"{name} crashes"))
+        return f"{name} will crash after {effects} more effects", partial(town.start, name)
 
-    def _freeze(self, name: str) -> Harm:
-        self._stage.freeze(name)
-        return f"{name} is frozen", partial(self._stage.thaw, name)
+    def _freeze(self, name: str) -> InjectedFault:
+        self._town.freeze(name)
+        return f"{name} is frozen", partial(self._town.thaw, name)
 
-    def _partition(self, name: str) -> Harm:
-        stage, other = self._stage, self._dice.choice(self._victims)
-        cut = self._dice.choice(((name, ANYONE), (ANYONE, name), (name, other)))
-        buses = self._dice.choice((names.BUSES[:1], names.BUSES[1:], names.BUSES))
+    def _partition(self, name: str) -> InjectedFault:
+        town, other = self._town, self._random.choice(self._victims)
+        cut = self._random.choice(((name, ANYONE), (ANYONE, name), (name, other)))
+        buses = self._random.choice((names.BUSES[:1], names.BUSES[1:], names.BUSES))
 
         def probe() -> None:
             for bus in buses:
-                stage.probe(name, bus)
+                town.probe(name, bus)
 
         def mend() -> None:
             for bus in buses:
-                stage.buses[bus].cuts.discard(cut)
+                town.buses[bus].cuts.discard(cut)
             probe()
 
         for bus in buses:
-            stage.buses[bus].cuts.add(cut)
-        stage.later(NOTICED_SECONDS, probe)
+            town.buses[bus].cuts.add(cut)
+        town.later(NOTICED_SECONDS, probe)
         sender, hearer = (each.replace(ANYONE, "anyone") for each in cut)
         return f"nothing passes from {sender} to {hearer} on {' or '.join(buses)}", mend
 
-    def _jump(self, name: str) -> Harm:
+    def _jump(self, name: str) -> InjectedFault:
         """It may also restart meanwhile, and so take an epoch from the wrong time."""
-        clock, restarts = self._stage.clocks[name], self._dice.random() < 0.3
-        clock.offset = self._dice.choice(JUMPS) * self._dice.choice((-1, 1))
+        clock, restarts = self._town.clocks[name], self._random.random() < 0.3
+        clock.offset = self._random.choice(JUMPS) * self._random.choice((-1, 1))
         if restarts:
-            self._stage.start(name)
+            self._town.start(name)
         text = f"the clock of {name} jumps by {clock.offset:+g} s{', and it restarts' * restarts}"
         return text, partial(setattr, clock, "offset", 0)
 
-    def _disk(self, name: str) -> Harm:
+    def _disk(self, name: str) -> InjectedFault:
         """A radio call goes on without a disk, so its record cannot outlast both faults."""
-        disk, full = self._stage.disks[name], self._dice.random() < 0.5
-        usual, kind = disk.commit_seconds, self._stage.services[name][1].kind
-        dies = self._dice.random() < 0.5 and kind not in ("getc", "site-controller", "field")
+        disk, full = self._town.disks[name], self._random.random() < 0.5
+        usual, kind = disk.commit_seconds, self._town.services[name][1].kind
+        dies = self._random.random() < 0.5 and kind not in ("getc", "site-controller", "field")
 
         def mend() -> None:
             disk.fault, disk.commit_seconds = "", usual
             if dies:
-                self._stage.start(name)
+                self._town.start(name)
 
         disk.fault, disk.commit_seconds = ("disk is full", usual) if full else ("", STALL_SECONDS)
         return (
@@ -128,23 +128,23 @@ class Faults:
             mend,
         )
 
-    def _kill_bus(self, bus: str) -> Harm:
-        self._stage.set_bus(bus, False)
-        return f"the {bus} bus is killed", partial(self._stage.set_bus, bus, True)
+    def _kill_bus(self, bus: str) -> InjectedFault:
+        self._town.set_bus(bus, False)
+        return f"the {bus} bus is killed", partial(self._town.set_bus, bus, True)
 
-    def _noise(self, name: str) -> Harm:
-        bus, dice = self._stage.buses[name], self._dice
+    def _noise(self, name: str) -> InjectedFault:
+        bus, rng = self._town.buses[name], self._random
         usual = bus.loss, bus.jitter, bus.repeats
 
         def mend() -> None:
             bus.loss, bus.jitter, bus.repeats = usual
 
-        bus.loss, bus.jitter = dice.choice((0, 0.1, 0.5)), dice.choice((0.005, 0.1, 2))
-        bus.repeats = dice.choice((0, 0.05))
+        bus.loss, bus.jitter = rng.choice((0, 0.1, 0.5)), rng.choice((0.005, 0.1, 2))
+        bus.repeats = rng.choice((0, 0.05))
         text = f"loses {bus.loss:.0%}, repeats {bus.repeats:.0%} and delays by up to {bus.jitter} s"
         return f"the {name} bus {text}", mend
 
-    def _garble(self, _: str) -> Harm:
+    def _garble(self, _: str) -> InjectedFault:
         """Two errors in one digit, which make another number that is well formed."""
 
         def garble(packet: Packet) -> Packet:
@@ -157,5 +157,5 @@ class Faults:
                 envelope.bodies[index] = train.SerializeToString()
             return packet[0], envelope.SerializeToString()
 
-        self._stage.garble = garble
-        return "numbers are pulsed wrongly", partial(setattr, self._stage, "garble", None)
+        self._town.garble = garble
+        return "numbers are pulsed wrongly", partial(setattr, self._town, "garble", None)

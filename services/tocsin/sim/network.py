@@ -28,9 +28,9 @@ class Bus:
 
 
 class Network:
-    def __init__(self, dice: random.Random, later: Callable[[float, Action], object]) -> None:
+    def __init__(self, rng: random.Random, later: Callable[[float, Action], object]) -> None:
         self.buses = {bus: Bus() for bus in names.BUSES}
-        self._chance, self._later = dice.random, later
+        self._chance, self._later = rng.random, later
         self._listeners: defaultdict[str, dict[str, Listener]] = defaultdict(dict)
         self._routes: dict[str, list[tuple[str, Listener]]] = {}
 

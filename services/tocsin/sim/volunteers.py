@@ -9,7 +9,7 @@ from tocsin.alerting.group_alert.files import SUMMARIES
 from tocsin.plan.alerting import AlertGroup
 from tocsin.runtime.node import Node
 from tocsin.sim.faults import MOST_DRIFT
-from tocsin.sim.stage import Stage
+from tocsin.sim.town import SimulatedTown
 from tocsin.voice.exchange.core import Exchange
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
@@ -23,34 +23,34 @@ TAKEN = 0.9  # the share of calls and notifications that get through
 class Volunteers:
     """Each group has one alert at a time, which is ended once every member has had it."""
 
-    def __init__(self, stage: Stage) -> None:
-        self._stage, self._dice, self._ids = stage, stage.random, count(1)
+    def __init__(self, town: SimulatedTown) -> None:
+        self._town, self._random, self._ids = town, town.random, count(1)
         self.accepted: list[str] = []
         self._awaited: dict[str, set[str]] = {}  # addresses, by alert
-        stage.edges |= {names.ALERTING: self._notify, names.SIP: self._ring}
+        town.edges |= {names.ALERTING: self._notify, names.SIP: self._ring}
 
     def begin(self) -> None:
-        for group in self._stage.plan.alerting.groups.values():
+        for group in self._town.plan.alerting.groups.values():
             self._pause(group)
 
     def unsettled(self) -> str:
         return next((f"{n} has {len(who)} yet to reach" for n, who in self._awaited.items()), "")
 
     def audit(self) -> None:
-        stage = self._stage
-        stage.counts["alerts"] = len(self.accepted)
-        book = stage.disks[names.ALERTING].books.get(SUMMARIES, {}) if self.accepted else {}
-        filed = Counter(pb.Alert.FromString(body).id for body in book.values())
+        town = self._town
+        town.counts["alerts"] = len(self.accepted)
+        history = town.disks[names.ALERTING].histories.get(SUMMARIES, {}) if self.accepted else {}
+        filed = Counter(pb.Alert.FromString(body).id for body in history.values())
         for alert in (each for each in self.accepted if filed[each] != 1):
             fault = "doubled" if filed[alert] else "lost"
-            stage.violate(f"no alert is {fault}", f"{alert} is in the history {filed[alert]} times")
+            town.violate(f"no alert is {fault}", f"{alert} is in the history {filed[alert]} times")
 
     def _pause(self, group: AlertGroup) -> None:
-        seconds = self._dice.expovariate(1 / MEAN_PAUSE_SECONDS)
-        self._stage.later(seconds, partial(self._alert, group))
+        seconds = self._random.expovariate(1 / MEAN_PAUSE_SECONDS)
+        self._town.later(seconds, partial(self._alert, group))
 
     def _alert(self, group: AlertGroup) -> None:
-        if self._stage.busy:
+        if self._town.busy:
             on_duty = [each for each in group.members if each.on_duty]
             alert = pb.Alert(
                 id=f"alert-{next(self._ids)}", group=group.name, text="Fire", kind=REAL
@@ -65,26 +65,28 @@ class Volunteers:
             if done is None:
                 self._order(group, action, alert)
             elif done.refusal.startswith(NOT_STORED):
-                self._stage.later(LOOK_SECONDS, partial(self._order, group, action, alert))
+                self._town.later(LOOK_SECONDS, partial(self._order, group, action, alert))
             elif action == "start" and not done.refusal:
                 self.accepted.append(alert.id)
-                self._stage.tell("dispatcher", f"{alert.id} of {group.name} is accepted")
+                self._town.record("dispatcher", f"{alert.id} of {group.name} is accepted")
                 self._follow(group, alert)
             else:
                 del self._awaited[alert.id]
                 self._pause(group)
 
         order = pb.AlertOrder(action=action, alert=alert)
-        self._stage.ask(lambda desk, done: desk.order(desk.alerting.alerts, order, done), answered)
+        self._town.ask(
+            lambda console, done: console.order(console.alerting.alerts, order, done), answered
+        )
 
     def _follow(self, group: AlertGroup, alert: pb.Alert) -> None:
         if self._awaited[alert.id]:
-            self._stage.later(LOOK_SECONDS, partial(self._follow, group, alert))
+            self._town.later(LOOK_SECONDS, partial(self._follow, group, alert))
         else:
             self._order(group, "end", alert)
 
     def _reaches(self, address: str) -> bool:
-        if taken := self._dice.random() < TAKEN:
+        if taken := self._random.random() < TAKEN:
             for awaited in self._awaited.values():
                 awaited.discard(address)
         return taken
@@ -93,12 +95,12 @@ class Volunteers:
         assert isinstance(node.core, GroupAlerts)
         for notice in node.core.notifier.take():
             finished = partial(node.core.notifier.finished, notice, self._reaches(notice.url))
-            self._stage.call(names.ALERTING, finished)
+            self._town.call(names.ALERTING, finished)
 
     def _ring(self, node: Node) -> None:
         """A member answers, presses 1 and hangs up."""
         assert isinstance(node.core, Exchange)
-        legs, call = node.core.legs, partial(self._stage.call, names.SIP)
+        legs, call = node.core.legs, partial(self._town.call, names.SIP)
         orders, legs.orders = legs.orders, []
         for order in orders:
             if order.verb == "options":
@@ -111,21 +113,21 @@ class Volunteers:
                 call(partial(legs.ended, order.subject, "busy"))
 
 
-class SirenKeeper:
+class SirenOperator:
     """Holds the alarm key or sends a code now and then, and watches the sirens themselves."""
 
-    def __init__(self, stage: Stage) -> None:
-        self._stage, self._dice = stage, stage.random
+    def __init__(self, town: SimulatedTown) -> None:
+        self._town, self._random = town, town.random
         self._leased_at, self._sounding = 0.0, False
         # A lease may be as old as any command when it arrives. A frozen siren's time stands still.
-        self._limit = (stage.plan.timers.command_life + LONGEST_LEASE_MS / 1000) * (
+        self._limit = (town.plan.timers.command_life + LONGEST_LEASE_MS / 1000) * (
             1 + 2 * MOST_DRIFT
         )
 
     def begin(self) -> None:
-        if self._stage.plan.alerting.fire_line and self._stage.plan.alerting.sirens:
-            self._stage.spy(pb.Lease, self._on_lease)
-            self._stage.edges[names.FIELD] = self._watch
+        if self._town.plan.alerting.fire_line and self._town.plan.alerting.sirens:
+            self._town.spy(pb.Lease, self._on_lease)
+            self._town.edges[names.FIELD] = self._watch
             self._pause()
 
     def unsettled(self) -> str:
@@ -135,33 +137,34 @@ class SirenKeeper:
         """It is watched as it goes."""
 
     def _pause(self) -> None:
-        presses = partial(self._hold, self._dice.choice((1, 3, 9)))
-        self._stage.later(self._dice.expovariate(1 / MEAN_PAUSE_SECONDS), presses)
+        presses = partial(self._hold, self._random.choice((1, 3, 9)))
+        self._town.later(self._random.expovariate(1 / MEAN_PAUSE_SECONDS), presses)
 
     def _hold(self, presses: int) -> None:
-        if not self._stage.busy:
+        if not self._town.busy:
             self._order(action="station", state=ON_HOOK)
             self._order(action="silence")
         elif presses:
             self._order(action="station", state=TALKING, key=True)
-            self._stage.later(0.5, partial(self._hold, presses - 1))
+            self._town.later(0.5, partial(self._hold, presses - 1))
         else:
-            self._order(action=self._dice.choice(("code", "silence", "silence")), code="2")
+            self._order(action=self._random.choice(("code", "silence", "silence")), code="2")
             self._pause()
 
     def _order(self, **fields: str | bool) -> None:
         order = pb.FireLineOrder(station="keeper", **fields)  # type: ignore[arg-type]
-        self._stage.ask(
-            lambda desk, done: desk.order(desk.alerting.fire_line, order, done), lambda _: None
+        self._town.ask(
+            lambda console, done: console.order(console.alerting.fire_line, order, done),
+            lambda _: None,
         )
 
     def _on_lease(self, _: Envelope, lease: pb.Lease) -> None:
-        self._leased_at = self._stage.now if lease.ms else self._leased_at
+        self._leased_at = self._town.now if lease.ms else self._leased_at
 
     def _watch(self, node: Node) -> None:
-        stage = self._stage
-        sounding = stage.core(names.FIELD).sirens.sounding
-        stage.counts["siren blasts"] += sounding and not self._sounding
-        self._sounding, age = sounding, stage.now - self._leased_at
+        town = self._town
+        sounding = town.core(names.FIELD).sirens.sounding
+        town.counts["siren blasts"] += sounding and not self._sounding
+        self._sounding, age = sounding, town.now - self._leased_at
         if sounding and age > self._limit and not node.thawing:
-            stage.violate("no siren outlasts its lease", f"it sounds {age:.1f} s after the last")
+            town.violate("no siren outlasts its lease", f"it sounds {age:.1f} s after the last")

@@ -59,8 +59,10 @@ class World:
         self.services = {context.name: (core, context) for core, context in services}
         self.disks = {name: Disk() for name in self.services}
         self.clocks: dict[str, Clock] = {}
-        self.notes: list[tuple[str, LogLine]] = []
-        self.on_note: Callable[[str, LogLine], object] = lambda *note: self.notes.append(note)
+        self.log_lines: list[tuple[str, LogLine]] = []
+        self.on_log_line: Callable[[str, LogLine], object] = lambda *note: self.log_lines.append(
+            note
+        )
         self.on_error: Callable[[str, Exception], object] = _reraise
         # Sees each packet as it is sent, and may change it or, with None, drop it.
         self.tap: Callable[[Packet], Packet | None] = lambda packet: packet
@@ -190,7 +192,7 @@ class World:
         name, disk = process.name, self.disks[process.name]
         kind = self.services[name][1].kind
         for line in output.log_lines:
-            self.on_note(name, line)
+            self.on_log_line(name, line)
             if kind and (alarm := process.node.io.alarms.get(_alarm_in(line))):
                 _check_alarm(kind, alarm.kind, alarm.severity)
         for made in output.packets:
@@ -205,7 +207,7 @@ class World:
         if output.commit and self._survives(process):
             self.later(disk.commit_seconds, partial(self._commit, process, disk, output.commit))
         for read in output.reads:
-            self._give(process, partial(read.then, disk.read(read.book, read.after, read.limit)))
+            self._give(process, partial(read.then, disk.read(read.history, read.after, read.limit)))
 
     def _survives(self, process: _Process) -> bool:
         """To have one more effect."""

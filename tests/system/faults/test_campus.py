@@ -11,8 +11,8 @@ from tests.system.towns.campus import BARE, BARESIP, BEHIND_PBX, DIRECT, STEADY,
 from tests.system.towns.testville import small_town
 from tests.system.towns.town import until
 from tests.system.towns.voiceville import AT, CALLER, DESK, talk
-from tocsin.ops import control
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
 
 NORTH = "line-group-north"
 # Between them, each thing outside the town goes deaf once and dies once.

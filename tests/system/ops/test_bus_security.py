@@ -17,10 +17,10 @@ from tests.runtime.test_bus import TOKEN, End, Server
 from tests.runtime.test_bus import until as eventually
 from tests.system.towns.testville import STEADY, small_town
 from tests.system.towns.town import until
-from tocsin.ops.data_dir import DataDir
-from tocsin.ops.ports import HOST
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.security import keys
 from tocsin.ops.security.certificates import certificates
+from tocsin.ops.supervisor.ports import HOST
 from tocsin.wire.subjects import TYPES
 
 OWNER = "line-group-north"

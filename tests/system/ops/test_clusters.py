@@ -10,9 +10,9 @@ from tests.ops.rendering import render
 from tests.system.towns.testville import BRISK, CheckedTown, running, write_plan
 from tests.system.towns.town import fetch, until
 from tocsin.cli import deploying
-from tocsin.ops.children import find_nats_server
-from tocsin.ops.ports import HOST, reserve
 from tocsin.ops.security.servers import cluster_hosts
+from tocsin.ops.supervisor.children import find_nats_server
+from tocsin.ops.supervisor.ports import HOST, reserve
 
 BUSES = ("primary", "backup")
 SERVICES = {

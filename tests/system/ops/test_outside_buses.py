@@ -16,8 +16,8 @@ from tests.system.towns.testville import (
     write_plan,
 )
 from tests.system.towns.town import fetch, until
-from tocsin.ops.children import find_nats_server
-from tocsin.ops.ports import HOST, reserve
+from tocsin.ops.supervisor.children import find_nats_server
+from tocsin.ops.supervisor.ports import HOST, reserve
 
 TOKEN, BUS_TOKEN = "the-token-of-this-test", "the-bus-token-of-this-test"
 ENV = {"TOCSIN_TOKEN": TOKEN, "TOCSIN_BUS_TOKEN": BUS_TOKEN}

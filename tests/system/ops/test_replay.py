@@ -17,7 +17,7 @@ from tests.system.towns.testville import (
     write_plan,
 )
 from tests.system.towns.town import until
-from tocsin.ops.reconcile import reconcile
+from tocsin.ops.traffic.reconcile import reconcile
 
 
 def write_log(folder, boxes):

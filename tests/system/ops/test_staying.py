@@ -133,7 +133,7 @@ def test_a_town_with_no_record_of_its_ids_finds_them_in_its_journals(tmp_path):
 
 
 def test_instances_with_folders_of_their_own_agree_on_ids(tmp_path):
-    from tocsin.ops.box_ids import load_for_instance, store_ids
+    from tocsin.ops.data.box_ids import load_for_instance, store_ids
 
     def start(name):
         plan, shared = load_for_instance(town.plan, tmp_path / name)

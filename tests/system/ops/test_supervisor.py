@@ -13,8 +13,8 @@ import pytest
 
 from tests.system.towns.testville import BRISK, STEADY, CheckedTown, refused, running, small_town
 from tests.system.towns.town import until
-from tocsin.ops import control
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
 
 
 def state_of(pid):

@@ -12,8 +12,8 @@ from tests.system.peers.browser import browser as browser
 from tests.system.peers.browser import tab, visit
 from tests.system.towns.testville import STEADY, running, small_town
 from tests.system.towns.town import fetch, until
-from tocsin.ops import control
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
 
 
 @pytest.fixture(scope="module")

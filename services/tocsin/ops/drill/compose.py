@@ -4,21 +4,21 @@ import json
 from pathlib import Path
 from typing import Any
 
-from tocsin.ops.data_dir import Run
+from tocsin.ops.data.folder import Run
 from tocsin.ops.drill.faults import Fault, How, Members
-from tocsin.ops.drill.target import Target, run_tool, tool_output
+from tocsin.ops.drill.target import DrillTarget, run_tool, tool_output
 from tocsin.ops.errors import OpsError, UsageError
-from tocsin.ops.ports import HOST
 from tocsin.ops.render.compose import INSTANCE_LABEL, KIND_LABEL
 from tocsin.ops.render.deployment import BUS_PID_FILE, HTTP_PORT, SECRETS_DIR
-from tocsin.ops.security.held import TOKEN_FILE
+from tocsin.ops.security.credentials import TOKEN_FILE
 from tocsin.ops.security.servers import MONITOR_PORT
+from tocsin.ops.supervisor.ports import HOST
 from tocsin.wire import names
 
 _PROJECT = "com.docker.compose.project"
 
 
-class ComposeTarget(Target):
+class ComposeTarget(DrillTarget):
     possible = tuple(How)
 
     def __init__(self, path: Path) -> None:

@@ -5,15 +5,15 @@ import time
 from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
 
-from tocsin.ops.client import Client
-from tocsin.ops.drill import signs
+from tocsin.ops.drill import evidence
 from tocsin.ops.drill.faults import Fault, Members
 from tocsin.ops.drill.lanes import alert_lanes, box_lanes, radio_lanes
-from tocsin.ops.drill.ledger import Audit, Ledger, Verdict
+from tocsin.ops.drill.ledger import Ledger, LedgerAudit, Verdict
 from tocsin.ops.drill.load import Load
-from tocsin.ops.drill.target import Target
+from tocsin.ops.drill.target import DrillTarget
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.monitoring.alerts import down_alert
+from tocsin.ops.traffic.client import Client
 
 LOOK_SECONDS = 0.25
 HISTORIES = ("/tickets", "/activity", "/alerts/history")
@@ -21,15 +21,18 @@ AFTERWARDS = "afterwards"  # the verdict on what ended after the last fault's
 
 
 @dataclass(frozen=True)
-class Options:
+class DrillOptions:
     outage: float = 4
     rate: float = 2
     wait: float = 60  # for the town to be whole, an alert to change, or a missing ticket
-    prometheus: signs.Prometheus | None = None
+    prometheus: evidence.Prometheus | None = None
 
 
 async def run_drill(
-    target: Target, faults: Iterable[Fault], options: Options, tell: Callable[[Verdict], object]
+    target: DrillTarget,
+    faults: Iterable[Fault],
+    options: DrillOptions,
+    tell: Callable[[Verdict], object],
 ) -> None:
     """Stops early if the town does not recover, since the next fault would be a second at once."""
     async with Client.open(await asyncio.to_thread(target.connect)) as client:
@@ -47,7 +50,7 @@ async def run_drill(
 
 
 class _Drill:
-    def __init__(self, target: Target, client: Client, options: Options) -> None:
+    def __init__(self, target: DrillTarget, client: Client, options: DrillOptions) -> None:
         self._target, self._client, self._options = target, client, options
         self.ledger = Ledger()
         self._ends: dict[str, int] = {}  # of each history, before the drill
@@ -58,14 +61,14 @@ class _Drill:
         client, prometheus = self._client, self._options.prometheus
 
         async def whole() -> bool:
-            return not await signs.outages(client)
+            return not await evidence.outages(client)
 
         if prometheus and await prometheus.firing({}) is None:
             raise OpsError("no Prometheus answers at the address given")
-        if not await self._until(whole) and (hurt := await signs.outages(client)):
+        if not await self._until(whole) and (hurt := await evidence.outages(client)):
             raise OpsError(f"the town is not whole, so nothing was struck: {', '.join(hurt[:10])}")
         self._kinds = await asyncio.to_thread(self._target.members)
-        self._failed_before = await signs.failed_channels(client)
+        self._failed_before = await evidence.failed_channels(client)
         self._ends = {path: await client.end_of(path) for path in HISTORIES}
         sorts = [
             await lanes(client, self.ledger) for lanes in (box_lanes, radio_lanes, alert_lanes)
@@ -98,7 +101,7 @@ class _Drill:
         verdict.alert_fired, verdict.alert_cleared = fired, cleared
         return verdict
 
-    async def audit(self) -> Audit:
+    async def audit(self) -> LedgerAudit:
         """The whole drill each time, since a fault may lose what an earlier audit found."""
         ledger, client = self.ledger, self._client
         calls, radio = list(ledger.calls.ended), list(ledger.radio.ended)
@@ -135,12 +138,14 @@ class _Drill:
 
         async def whole() -> bool:
             nonlocal is_up, hurt
-            hurt = await signs.outages(self._client)
+            hurt = await evidence.outages(self._client)
             # Asking the target is costly, so it waits until the town has nothing to say.
             if not (hurt or is_up):
                 is_up = await asyncio.to_thread(self._target.is_up, fault.name)
-                hurt = await signs.outages(self._client) if is_up else [f"{fault.name} is not up"]
-            hurt += set(await signs.failed_channels(self._client)) - {*self._failed_before}
+                hurt = (
+                    await evidence.outages(self._client) if is_up else [f"{fault.name} is not up"]
+                )
+            hurt += set(await evidence.failed_channels(self._client)) - {*self._failed_before}
             return not hurt
 
         if await self._until(whole):

@@ -48,12 +48,12 @@ class Choice:
             _parse(text)
 
     def faults(self, members: Members, possible: Collection[How]) -> list[Fault]:
-        dice, names = random.Random(self.seed), sorted(members)
+        rng, names = random.Random(self.seed), sorted(members)
         faults = [_checked(_parse(text), members, possible) for text in self.named]
         if self.every_kind or not (self.named or self.random or self.rolling):
-            faults += (Fault(How.KILL, dice.choice(each)) for each in _by_kind(names, members))
+            faults += (Fault(How.KILL, rng.choice(each)) for each in _by_kind(names, members))
         hows = [how for how in How if how.lasts and how in possible]
-        faults += (Fault(dice.choice(hows), dice.choice(names)) for _ in range(self.random))
+        faults += (Fault(rng.choice(hows), rng.choice(names)) for _ in range(self.random))
         if self.rolling:
             faults += (Fault(How.RESTART, name) for name in names)
         return faults

@@ -6,21 +6,21 @@ import subprocess
 import time
 from contextlib import suppress
 
-from tocsin.ops.data_dir import Run
+from tocsin.ops.data.folder import Run
 from tocsin.ops.drill.faults import Fault, How, Members
-from tocsin.ops.drill.target import Target, run_tool, tool_output
+from tocsin.ops.drill.target import DrillTarget, run_tool, tool_output
 from tocsin.ops.errors import OpsError
-from tocsin.ops.ports import HOST
 from tocsin.ops.render.deployment import BUS_PID_FILE, HTTP_PORT, SECRETS_DIR
 from tocsin.ops.render.k8s.objects import INSTANCE, KIND, NAME_NOTE, Object
-from tocsin.ops.security.held import TOKEN_FILE
+from tocsin.ops.security.credentials import TOKEN_FILE
+from tocsin.ops.supervisor.ports import HOST
 from tocsin.wire import names
 
 FORWARD_SECONDS = 20.0
 ORDERS = {"KILL": ["kill", "--hold"], "STOP": ["freeze", "--hold"], "CONT": ["revive"]}
 
 
-class KubernetesTarget(Target):
+class KubernetesTarget(DrillTarget):
     possible = (How.KILL, How.FREEZE, How.RESTART)
 
     def __init__(self, namespace: str, context: str | None) -> None:

@@ -6,10 +6,10 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 
-from tocsin.ops.caller import Caller
-from tocsin.ops.client import Client, Json
 from tocsin.ops.drill.ledger import Ledger
 from tocsin.ops.errors import OpsError
+from tocsin.ops.traffic.caller import Caller
+from tocsin.ops.traffic.client import Client, Json
 
 BOXES_TO_A_LINE_SET = 3
 RADIOS_TO_A_SITE = 3

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from tocsin.ops.reconcile import reconcile
+from tocsin.ops.traffic.reconcile import reconcile
 
 Entry = Mapping[str, Any]  # a ticket, or a radio call's record
 MAX_TROUBLES = 20  # listed for one fault
@@ -31,7 +31,7 @@ class Account:
 
 
 @dataclass(frozen=True)
-class Audit:
+class LedgerAudit:
     calls: int  # those that it covers, from the start of the drill
     radio: int
     lost: list[str]
@@ -91,7 +91,7 @@ class Ledger:
         records: Iterable[Entry],
         alerts: Collection[str] = (),
         filed: Collection[Entry] = (),
-    ) -> Audit:
+    ) -> LedgerAudit:
         """What is newly wrong with these ended calls. One lift that made two calls is doubled."""
         ours = [ticket for ticket in tickets if ticket["box"] in self.boxes]
         printed, recorded = reconcile(calls, ours), Counter(record["call"] for record in records)
@@ -101,7 +101,7 @@ class Ledger:
         texts = Counter(each["text"] for each in filed if each["drill"])  # each has its own
         lost += {*alerts} - {each["id"] for each in filed}
         doubled += (each["id"] for each in filed if each["drill"] and texts[each["text"]] > 1)
-        return Audit(
+        return LedgerAudit(
             len(calls),
             len(radio),
             [call for call in lost if call not in self._lost],
@@ -109,7 +109,7 @@ class Ledger:
             len(alerts),
         )
 
-    def verdict(self, fault: str, audit: Audit) -> Verdict:
+    def verdict(self, fault: str, audit: LedgerAudit) -> Verdict:
         """On all that has happened since the last."""
         calls, radio = self.calls, self.radio
         verdict = Verdict(

@@ -1,15 +1,15 @@
 """A town under `tocsin up`, struck through its supervisor."""
 
 from tocsin.ops.catalogue import KINDS
-from tocsin.ops.control import order
-from tocsin.ops.data_dir import DataDir, Run
+from tocsin.ops.data.folder import DataDir, Run
 from tocsin.ops.drill.faults import Fault, How, Members
-from tocsin.ops.drill.target import Target
+from tocsin.ops.drill.target import DrillTarget
+from tocsin.ops.supervisor.control import order
 
 ORDERS = {How.KILL: "kill", How.FREEZE: "freeze", How.HANG: "freeze", How.RESTART: "restart"}
 
 
-class LocalTarget(Target):
+class LocalTarget(DrillTarget):
     possible = tuple(ORDERS)
 
     def __init__(self, data: DataDir) -> None:

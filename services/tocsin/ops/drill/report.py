@@ -8,7 +8,7 @@ LISTED = 5  # of the calls that one fault lost or doubled
 _COLUMNS = ("ACCEPTED", "LOST", "DOUBLED", "LONGEST DELAY", "RECOVERED IN", "VERDICT")
 
 
-class Table:
+class ProgressTable:
     def __init__(self, faults: Iterable[str]) -> None:
         self._width = max(map(len, faults))
 

@@ -5,14 +5,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection
 from typing import ClassVar
 
-from tocsin.ops.data_dir import Run
+from tocsin.ops.data.folder import Run
 from tocsin.ops.drill.faults import Fault, How, Members
 from tocsin.ops.errors import OpsError, UsageError
 
 TOOL_SECONDS = 120.0
 
 
-class Target(ABC):
+class DrillTarget(ABC):
     """Every method may block; the drill calls them from a thread, one at a time."""
 
     possible: ClassVar[Collection[How]]

@@ -16,7 +16,7 @@ IDENTITY = "town, instance, kind, place, site"
 BRIEF = f"{2 * SCRAPE_SECONDS}s"  # three scrapes in a row, so that one slow scrape is no alert
 
 
-class Alert(NamedTuple):
+class AlertRule(NamedTuple):
     name: str
     severity: str
     expr: str
@@ -49,37 +49,37 @@ def both_down_name(kind: str) -> str:
     return f"Both{_camel(kind)}sDown"
 
 
-def _outages() -> Iterator[Alert]:
+def _outages() -> Iterator[AlertRule]:
     down = "{{ $labels.instance }} is dead, frozen or off both buses."
     for kind, service in KINDS.items():
         severity = CRITICAL if service.loss.critical else WARNING
         expr, cost = f'{UP}{{kind="{kind}"}} == 0', f"{down} {service.loss.cost}"
-        yield Alert(down_name(kind), severity, expr, f"A {kind} is down", cost)
+        yield AlertRule(down_name(kind), severity, expr, f"A {kind} is down", cost)
         if both := service.loss_of_both:
             expr = f'max by (town, place) ({UP}{{kind="{kind}"}}) == 0'
             cost = f"{{{{ with $labels.place }}}}At {{{{ . }}}}: {{{{ end }}}}{both.cost}"
             severity = CRITICAL if both.critical else WARNING
-            yield Alert(both_down_name(kind), severity, expr, f"Both {kind}s are down", cost)
+            yield AlertRule(both_down_name(kind), severity, expr, f"Both {kind}s are down", cost)
     others = f'{UP}{{kind!~"{"|".join(KINDS)}"}} == 0'
-    yield Alert("ServiceDown", WARNING, others, "A service is down", down)
+    yield AlertRule("ServiceDown", WARNING, others, "A service is down", down)
 
 
 PLANT = (
-    Alert(
+    AlertRule(
         "BusDown",
         WARNING,
         f"{BUS_SHARE} < 0.5",
         "A bus is down",
         "Most services cannot use the {{ $labels.bus }} bus.",
     ),
-    Alert(
+    AlertRule(
         "BothBusesDown",
         CRITICAL,
         f"max by (town) ({BUS_SHARE}) < 0.5",
         "Both buses are down",
         "Nothing gets through. Accepted calls are on disk, and ring when a bus returns.",
     ),
-    Alert(
+    AlertRule(
         "BusLinkDown",
         WARNING,
         f"tocsin_bus_up == 0 and on (town, instance) {UP} == 1 "
@@ -88,63 +88,63 @@ PLANT = (
         "{{ $labels.instance }} cannot use the {{ $labels.bus }} bus, though most services can.",
         "30s",
     ),
-    Alert(
+    AlertRule(
         "TooFewComing",
         CRITICAL,
         _alarm("too_few_coming"),
         "An alert has too few volunteers",
         "Too few have said that they are coming, and there is no group left to escalate to.",
     ),
-    Alert(
+    AlertRule(
         "NoControlLine",
         WARNING,
         _alarm("no_control_line"),
         "No control line answers",
         "An alert cannot be started or ended by telephone.",
     ),
-    Alert(
+    AlertRule(
         "FireLineUnanswered",
         CRITICAL,
         _alarm("fire_line_unanswered|fire_line_missed"),
         "Nobody has answered the fire line",
         "A call to the emergency number is still ringing, or was never answered.",
     ),
-    Alert(
+    AlertRule(
         "FireLineFault",
         CRITICAL,
         _alarm("fire_line_fault"),
         "The fire line is faulty",
         "It is grounded or shorted, and no siren can be sounded.",
     ),
-    Alert(
+    AlertRule(
         "SirenFault",
         CRITICAL,
         _alarm("siren_failed|siren_test|siren_stuck"),
         "A siren is faulty",
         "It failed to sound, fails its silent test, or is sounding by itself.",
     ),
-    Alert(
+    AlertRule(
         "StationUnverified",
         CRITICAL,
         _alarm("station_unverified"),
         "A station has not verified its call",
         "It has been called twice over the public address, and has not answered.",
     ),
-    Alert(
+    AlertRule(
         "DiskFault",
         CRITICAL,
         _alarm("disk_fault"),
         "An owner cannot store",
         "{{ $labels.instance }} cannot commit, so it promises nothing new.",
     ),
-    Alert(
+    AlertRule(
         "SupervisorDown",
         CRITICAL,
         "tocsin_supervisor_up == 0",
         "A supervisor is frozen or hung",
         "If {{ $labels.instance }} fails, nothing will restart it.",
     ),
-    Alert(
+    AlertRule(
         "RecordsWaiting",
         WARNING,
         "min_over_time(tocsin_outbox_offered_records[1m]) > 0",
@@ -152,21 +152,21 @@ PLANT = (
         "{{ $labels.instance }} has had tickets or records in its outbox for five minutes.",
         "4m",
     ),
-    Alert(
+    AlertRule(
         "ServiceRestarting",
         WARNING,
         f'changes(process_start_time_seconds{{job="{JOB}"}}[10m]) > 3',
         "A service keeps restarting",
         "{{ $labels.instance }} has started {{ $value }} times in ten minutes.",
     ),
-    Alert(
+    AlertRule(
         "HandlerErrors",
         WARNING,
         "increase(tocsin_errors_total[5m]) > 0",
         "A service has met a bug or a bad message",
         "{{ $labels.instance }} has logged an exception, and carried on.",
     ),
-    Alert(
+    AlertRule(
         "MajorAlarmUnacknowledged",
         WARNING,
         "tocsin_unacknowledged_major_alarms > 0",
@@ -174,7 +174,7 @@ PLANT = (
         "Major alarms still sounding: {{ $value }}.",
         "5m",
     ),
-    Alert(
+    AlertRule(
         "TownUnwatched",
         CRITICAL,
         f'absent(up{{job="{JOB}"}})',
@@ -185,14 +185,14 @@ PLANT = (
 )
 
 CALLS = (
-    Alert(
+    AlertRule(
         "CallUnanswered",
         CRITICAL,
         "tocsin_longest_unanswered_seconds > 30",
         "A call has gone unanswered",
         'A call at {{ $labels.place }} has waited {{ $value | printf "%.0f" }} s.',
     ),
-    Alert(
+    AlertRule(
         "AnswersSlow",
         WARNING,
         'sum by (town) (increase(tocsin_call_answer_seconds_bucket{le=~"15(.0)?"}[1h])) '
@@ -201,7 +201,7 @@ CALLS = (
         "{{ $value | humanizePercentage }} of the last hour's calls were.",
         "5m",
     ),
-    Alert(
+    AlertRule(
         "AllTrunksBusy",
         WARNING,
         "max by (town, place) (tocsin_controller_held_calls) > 0",
@@ -209,49 +209,49 @@ CALLS = (
         "Calls held at {{ $labels.place }}: {{ $value }}.",
         "10s",
     ),
-    Alert(
+    AlertRule(
         "LineFault",
         WARNING,
         "tocsin_lines_in_trouble > 0",
         "A box's line is faulty",
         "Faulty lines at {{ $labels.place }}: {{ $value }}.",
     ),
-    Alert(
+    AlertRule(
         "LinesUnsupervised",
         WARNING,
         "tocsin_lines_unsupervised > 0",
         "Nothing watches some boxes",
         "Boxes at {{ $labels.place }} whose failure would not show: {{ $value }}.",
     ),
-    Alert(
+    AlertRule(
         "CallRefused",
         CRITICAL,
         _alarm("call_refused|sip_unavailable"),
         "A telephone cannot get through",
         "A call was turned away, or SIP's port is not open. The console's alarms give the cause.",
     ),
-    Alert(
+    AlertRule(
         "TrunkFault",
         WARNING,
         "tocsin_trunks_in_trouble > 0",
         "A trunk is faulty",
         "Trunks made busy at {{ $labels.place }}: {{ $value }}.",
     ),
-    Alert(
+    AlertRule(
         "RoutineTestFailed",
         WARNING,
         _alarm("sender_test|call_through_test|test_incomplete"),
         "The test frame has found a fault",
         "A sender, a path to headquarters or an edge of {{ $labels.place }} failed its test.",
     ),
-    Alert(
+    AlertRule(
         "TicketsNotPrinting",
         WARNING,
         _alarm("printer_time_out"),
         "A network printer is not printing",
         "Tickets at {{ $labels.place }} are on the roll, and wait for paper.",
     ),
-    Alert(
+    AlertRule(
         "AlarmExtensionFailing",
         CRITICAL,
         _alarm("extension_failed"),
@@ -262,28 +262,28 @@ CALLS = (
 
 SITE = "town, site"
 RADIO = (
-    Alert(
+    AlertRule(
         "SiteFailsoft",
         CRITICAL,
         f"max by ({SITE}) (tocsin_site_failsoft) > 0",
         "A radio site is in failsoft",
         "Site {{ $labels.site }} trunks without its Site Controller.",
     ),
-    Alert(
+    AlertRule(
         "NoControlChannel",
         CRITICAL,
         _alarm("no_control_channel", SITE),
         "A radio site has no control channel",
         "No radio can place a call at site {{ $labels.site }}.",
     ),
-    Alert(
+    AlertRule(
         "SiteIsolated",
         WARNING,
         _alarm("site_isolated", SITE),
         "A radio site has no working downlink",
         "Site {{ $labels.site }} carries no wide-area calls.",
     ),
-    Alert(
+    AlertRule(
         "ChannelFailed",
         WARNING,
         "tocsin_failed_channels > 0",
@@ -291,14 +291,14 @@ RADIO = (
         "Channels out at site {{ $labels.site }}: {{ $value }}.",
         "30s",
     ),
-    Alert(
+    AlertRule(
         "GuardogGaveUp",
         CRITICAL,
         _alarm("guardog_gave_up", SITE),
         "Guardog could not end failsoft",
         "Site {{ $labels.site }} needs a person.",
     ),
-    Alert(
+    AlertRule(
         "ActivityDropped",
         CRITICAL,
         "increase(tocsin_site_activity_dropped_total[5m]) > 0",

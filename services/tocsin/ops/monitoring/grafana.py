@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from string import ascii_uppercase
 
-from tocsin.ops.monitoring.panels import DASHBOARDS, Panel
+from tocsin.ops.monitoring.panels import DASHBOARDS, DashboardPanel
 from tocsin.ops.monitoring.targets import JOB, SCRAPE_SECONDS
 from tocsin.ops.yaml_text import dump
 
@@ -49,7 +49,7 @@ def provider(dashboards_dir: str) -> str:
     return dump({"apiVersion": 1, "providers": [found]})
 
 
-def _dashboard(name: str, title: str, panels: Sequence[Panel]) -> dict[str, object]:
+def _dashboard(name: str, title: str, panels: Sequence[DashboardPanel]) -> dict[str, object]:
     used = " ".join(query for panel in panels for query in panel.queries.values())
     variables: list[dict[str, object]] = [
         {"name": "source", "label": "Source", "type": "datasource", "query": "prometheus"}
@@ -81,7 +81,7 @@ def _dashboard(name: str, title: str, panels: Sequence[Panel]) -> dict[str, obje
     }
 
 
-def _laid_out(panels: Sequence[Panel]) -> Iterator[dict[str, object]]:
+def _laid_out(panels: Sequence[DashboardPanel]) -> Iterator[dict[str, object]]:
     x = y = row_height = 0
     for number, panel in enumerate(panels, 1):
         if x + panel.width > COLUMNS:
@@ -92,7 +92,7 @@ def _laid_out(panels: Sequence[Panel]) -> Iterator[dict[str, object]]:
         x, row_height = x + panel.width, max(row_height, height)
 
 
-def _panel(panel: Panel) -> dict[str, object]:
+def _panel(panel: DashboardPanel) -> dict[str, object]:
     defaults: dict[str, object] = {"unit": panel.unit}
     if panel.form == "timeseries":
         defaults |= {"min": 0, "custom": {"fillOpacity": 10}}

@@ -5,12 +5,12 @@ import selectors
 import shutil
 from collections.abc import Sequence
 
-from tocsin.ops.children import ProgramChild
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.instances import Instance
 from tocsin.ops.monitoring.alerts import rules
 from tocsin.ops.monitoring.targets import prometheus_config
-from tocsin.ops.ports import HOST
+from tocsin.ops.supervisor.children import ProgramChild
+from tocsin.ops.supervisor.ports import HOST
 
 PROMETHEUS = "prometheus"
 RETENTION = ("--storage.tsdb.retention.time=15d", "--storage.tsdb.retention.size=4GB")

@@ -16,7 +16,7 @@ TOWN, SITE = 'town="$town"', 'town="$town", site="$site"'
 WINDOW = "$__rate_interval"
 
 
-class Panel(NamedTuple):
+class DashboardPanel(NamedTuple):
     title: str
     form: str  # Grafana's name for it
     queries: Mapping[str, str]  # by legend
@@ -28,16 +28,18 @@ class Panel(NamedTuple):
 
 def _stat(
     title: str, query: str, steps: Steps = PLAIN, unit: str = "short", words: Sequence[str] = ()
-) -> Panel:
-    return Panel(title, "stat", {title: query}, unit, 4, steps, words)
+) -> DashboardPanel:
+    return DashboardPanel(title, "stat", {title: query}, unit, 4, steps, words)
 
 
-def _chart(title: str, queries: Mapping[str, str], unit: str = "short", width: int = 12) -> Panel:
-    return Panel(title, "timeseries", queries, unit, width)
+def _chart(
+    title: str, queries: Mapping[str, str], unit: str = "short", width: int = 12
+) -> DashboardPanel:
+    return DashboardPanel(title, "timeseries", queries, unit, width)
 
 
-def _lamps(title: str, queries: Mapping[str, str], *words: str, steps: Steps) -> Panel:
-    return Panel(title, "state-timeline", queries, "short", 24, steps, words)
+def _lamps(title: str, queries: Mapping[str, str], *words: str, steps: Steps) -> DashboardPanel:
+    return DashboardPanel(title, "state-timeline", queries, "short", 24, steps, words)
 
 
 def _by(label: str, metric: str, where: str = TOWN) -> dict[str, str]:
@@ -60,7 +62,7 @@ def _within(seconds: int, window: str) -> str:
     return f"{quick} / sum(increase({answers}_count{{{TOWN}}}[{window}]))"
 
 
-def _share(seconds: int, goal: float | None) -> Panel:
+def _share(seconds: int, goal: float | None) -> DashboardPanel:
     steps: Steps = [(None, RED), (goal, GREEN)] if goal else PLAIN
     return _stat(f"Answered within {seconds} s", _within(seconds, "$__range"), steps, "percentunit")
 

@@ -10,13 +10,13 @@ from string import Template
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.errors import UsageError
 from tocsin.ops.instances import Instance
-from tocsin.ops.ports import HOST
 from tocsin.ops.render import deployment as common
 from tocsin.ops.render.bundle import PLAN_FILE
 from tocsin.ops.render.deployment import BUS_PID_FILE, HTTP_PORT, Deployment, Files, host
 from tocsin.ops.render.output import Starter, digest
 from tocsin.ops.render.watchers import WATCHERS, config_files
 from tocsin.ops.security import folders, servers
+from tocsin.ops.supervisor.ports import HOST
 from tocsin.ops.yaml_text import dump
 from tocsin.wire import names
 

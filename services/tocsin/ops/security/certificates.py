@@ -10,10 +10,10 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError
-from tocsin.ops.ports import HOST
 from tocsin.ops.security.servers import cluster_hosts
+from tocsin.ops.supervisor.ports import HOST
 from tocsin.wire import names
 
 FORMAT = 1

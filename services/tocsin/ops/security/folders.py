@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from tocsin.ops.catalogue import KINDS
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import Instance
 from tocsin.ops.security import keys, servers
 from tocsin.ops.security.certificates import certificates
-from tocsin.ops.security.held import AUTHORITY_FILE, RESET_FILE, SEED_FILE, TOKEN_FILE
+from tocsin.ops.security.credentials import AUTHORITY_FILE, RESET_FILE, SEED_FILE, TOKEN_FILE
 from tocsin.wire import names
 
 ROOT, BUS, GRAFANA = "root", "bus", "grafana"  # no service is given the first

@@ -7,7 +7,7 @@ A server runs in a folder that holds `bus/`, which is rendered and may be publis
 from collections.abc import Iterable, Mapping
 
 from tocsin.ops.catalogue import KINDS
-from tocsin.ops.security.held import AUTHORITY_FILE
+from tocsin.ops.security.credentials import AUTHORITY_FILE
 from tocsin.ops.security.rights import Rights
 from tocsin.wire import names
 

@@ -20,7 +20,7 @@ _LIMITS = """silence command_life patch hang_up_backstop delayed_answer poll_sil
 _QUIET = dict.fromkeys(_BEATS.split(), LONG) | dict.fromkeys(_LIMITS.split(), 4 * LONG)
 
 
-class Street(Core, ABC):
+class CallSource(Core, ABC):
     """Offers the calls, and notes each one's wait by its place in the traffic."""
 
     waits: dict[int, float]
@@ -32,17 +32,17 @@ class Street(Core, ABC):
 def run(
     plan: Plan,
     kinds: Collection[str],
-    street: type[Street],
+    source: type[CallSource],
     calls: Sequence[LoggedCall],
-    prepare: Callable[[Street], object] = lambda _: None,
-) -> Street:
+    prepare: Callable[[CallSource], object] = lambda _: None,
+) -> CallSource:
     off = {"recent_call": 0, "morse_interval": 0, "scramble_interval": 0, "cut_through": 0.01}
     plan = replace(plan, simulate=False, timers=replace(plan.timers, **_QUIET, **off))
     wanted = [each for each in instances(plan) if each.kind in kinds]
     spare = {names.controllers(lines.name)[1] for lines in plan.line_sets}
     services = [(each.core, each.context) for each in wanted if each.name not in spare]
-    world = World([*services, (street, Context(plan, names.FIELD, "", wanted[0].context.roster))])
-    world.on_note = lambda *_: None
+    world = World([*services, (source, Context(plan, names.FIELD, "", wanted[0].context.roster))])
+    world.on_log_line = lambda *_: None
     for bus in world.buses.values():
         bus.delay = HOP_SECONDS
     world.buses[names.BUSES[1]].up = bool(plan.sites)
@@ -50,7 +50,7 @@ def run(
         disk.commit_seconds = HOP_SECONDS
         world.start(name)
     core = world.node(names.FIELD).core
-    assert isinstance(core, Street)
+    assert isinstance(core, CallSource)
     prepare(core)
     world.run(3 * LONG)
     began = world.now

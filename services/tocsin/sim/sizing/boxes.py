@@ -13,7 +13,7 @@ from tocsin.runtime.chance import seeded_random
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.sim.sizing import bench
-from tocsin.sim.sizing.traffic import Traffic
+from tocsin.sim.sizing.traffic import OfferedTraffic
 from tocsin.sim.sizing.waits import REFUSED
 from tocsin.wire import lines, names
 from tocsin.wire import reporting_pb2 as pb
@@ -28,7 +28,7 @@ class _NoOverflow(LineSet):
         return self.serving(line, service)
 
 
-class BoxStreet(bench.Street):
+class BoxCallSource(bench.CallSource):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self.waits = {}
@@ -36,7 +36,7 @@ class BoxStreet(bench.Street):
         self.positions: Mapping[str, float] = {}  # by pool
         self.services: dict[int, str] = {}  # which each call belongs to
         self.direct: set[int] = set()  # calls that needed no trunk
-        self._dice, self._boxes = seeded_random(io), list(io.plan.boxes)
+        self._random, self._boxes = seeded_random(io), list(io.plan.boxes)
         self._calling: dict[str, tuple[int, float, float]] = {}  # index, when and length, by box
         self._ringing: defaultdict[str, list[tuple[int, str, str, str]]] = defaultdict(list)
         self._busy = Counter[str]()
@@ -49,7 +49,7 @@ class BoxStreet(bench.Street):
         box = call.box or ""
         full = len(self._calling) == len(self._boxes)
         while box not in self.io.plan.boxes or (box in self._calling and not full):
-            box = self._dice.choice(self._boxes)
+            box = self._random.choice(self._boxes)
         line_set = self.io.plan.boxes[box][0]
         serving = line_set.serving(self._lines[box], "police" if call.police else "fire")
         self.services[index] = serving[0].service
@@ -102,7 +102,7 @@ def shares(plan: Plan, line_set: LineSet, police: float) -> dict[tuple[str, int]
 
 
 def box_waits(
-    plan: Plan, traffic: Traffic, trunks: Capacity | None, positions: Capacity | None
+    plan: Plan, traffic: OfferedTraffic, trunks: Capacity | None, positions: Capacity | None
 ) -> dict[str, list[float]]:
     """By service. With one capacity given the other is unlimited; with neither, as planned."""
     service: dict[str, str] = {hq.name: hq.service for hq in plan.headquarters}
@@ -121,16 +121,16 @@ def box_waits(
             )
             for each in line_sets
         )
-    street = bench.run(
+    source = bench.run(
         replace(plan, line_sets=line_sets, sites=()),
         ("line-group", "controller"),
-        BoxStreet,
+        BoxCallSource,
         traffic.calls,
-        lambda street: vars(street).update(pools=pools, positions=staffed),
+        lambda source: vars(source).update(pools=pools, positions=staffed),
     )
-    assert isinstance(street, BoxStreet)
+    assert isinstance(source, BoxCallSource)
     waits = defaultdict(list)
     for index in range(len(traffic.calls)):
-        if not (trunks and index in street.direct):
-            waits[street.services[index]].append(street.waits.get(index, REFUSED))
+        if not (trunks and index in source.direct):
+            waits[source.services[index]].append(source.waits.get(index, REFUSED))
     return dict(waits)

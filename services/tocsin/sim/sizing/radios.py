@@ -11,7 +11,7 @@ from tocsin.plan.model import Plan
 from tocsin.plan.radio import Group, Site, Unit
 from tocsin.runtime.core import Io
 from tocsin.sim.sizing import bench
-from tocsin.sim.sizing.traffic import Traffic
+from tocsin.sim.sizing.traffic import OfferedTraffic
 from tocsin.sim.sizing.waits import REFUSED
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
@@ -20,7 +20,7 @@ STAND_INS = 2000  # groups, for calls that name none: so many that no call joins
 UNIT = Unit(1, "Any radio", priority=0)
 
 
-class RadioStreet(bench.Street):
+class RadioCallSource(bench.CallSource):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self.waits = {}
@@ -44,7 +44,7 @@ class RadioStreet(bench.Street):
             self.waits[index] = REFUSED
 
 
-def cast(plan: Plan, site: Site, traffic: Traffic) -> tuple[list[LoggedCall], list[Group]]:
+def cast(plan: Plan, site: Site, traffic: OfferedTraffic) -> tuple[list[LoggedCall], list[Group]]:
     """Each call's group: the plan's own where it has that id, and for Poisson each in turn."""
     models = [each for each in plan.groups if each.valid_at(site.id)] or [Group(1, "")]
     groups: dict[int, Group] = {}
@@ -64,17 +64,17 @@ def plain(site: Site, channels: int) -> Site:
     return Site(site.id, channels, 1, (1,), queue_limit=site.queue_limit, timers=site.timers)
 
 
-def radio_waits(plan: Plan, traffic: Traffic, site: Site) -> dict[str, list[float]]:
+def radio_waits(plan: Plan, traffic: OfferedTraffic, site: Site) -> dict[str, list[float]]:
     """For all calls, under "", and by their group's first partition."""
     calls, groups = cast(plan, site, traffic)
     limits = {name: seconds for name, seconds in site.timers.items() if name.endswith("_limit")}
     bare = replace(site, tu=None, pmu=None, acu=None, guardog=None, interconnect=None)
     sites = (replace(bare, downlinks=0, timers=limits),)
     town = Plan(plan.name, timers=plan.timers, units=(UNIT,), groups=tuple(groups), sites=sites)
-    street = bench.run(town, ("site-controller", "getc"), RadioStreet, calls)
+    source = bench.run(town, ("site-controller", "getc"), RadioCallSource, calls)
     waits = defaultdict(list)
     for index, call in enumerate(calls):
         partitions = town.groups_by_id[call.group or 0].partitions
         for key in ("", f"partition {partitions.primary}" if partitions else "no partition"):
-            waits[key].append(street.waits.get(index, REFUSED))
+            waits[key].append(source.waits.get(index, REFUSED))
     return dict(waits)

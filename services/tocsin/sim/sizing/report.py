@@ -2,13 +2,13 @@
 
 from dataclasses import asdict
 
-from tocsin.sim.sizing.sweeps import Row, Table, futile
+from tocsin.sim.sizing.sweeps import SizingRow, SizingTable, futile
 from tocsin.sim.sizing.waits import Estimate
 
 BAR_WIDTH = 50
 
 
-def as_text(table: Table) -> str:
+def as_text(table: SizingTable) -> str:
     within = [f"IN {target.seconds:g} s" for target in table.targets]
     erlang = ["ERLANG C"] * any(row.erlang for row in table.rows)
     head = ["", "CALLS", "REFUSED", "WAITED", "MEAN WAIT", "P95", *within, *erlang]
@@ -27,7 +27,7 @@ def as_text(table: Table) -> str:
     return "\n".join([table.title, *(f"  {line}".rstrip() for line in lines)])
 
 
-def as_json(table: Table) -> dict[str, object]:
+def as_json(table: SizingTable) -> dict[str, object]:
     rows = [
         {"label": row.label, "erlang_c": row.erlang and row.erlang._asdict()}
         | {k: v._asdict() if isinstance(v, Estimate) else v for k, v in asdict(row.waits).items()}
@@ -37,7 +37,7 @@ def as_json(table: Table) -> dict[str, object]:
     return {"title": table.title, "targets": targets, "needed": table.needed, "rows": rows}
 
 
-def _cells(row: Row) -> list[str]:
+def _cells(row: SizingRow) -> list[str]:
     waits, erlang = row.waits, row.erlang
     return [
         str(row.label),
@@ -56,7 +56,7 @@ def _spread(estimate: Estimate, scale: int, places: int, unit: str) -> str:
     return f"{estimate.value * scale:.{places}f}{margin}{unit}"
 
 
-def _chart(rows: list[Row], width: int) -> list[str]:
+def _chart(rows: list[SizingRow], width: int) -> list[str]:
     longest = max(0.01, *(row.waits.mean.value for row in rows))
     bars = (("#" * round(BAR_WIDTH * r.waits.mean.value / longest), r) for r in rows)
     lines = [f"{r.label:>{width}} |{bar} {r.waits.mean.value:.2f} s" for bar, r in bars]

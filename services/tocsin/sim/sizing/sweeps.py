@@ -13,8 +13,8 @@ from tocsin.plan.model import Plan
 from tocsin.plan.radio import Site
 from tocsin.sim.sizing.boxes import Capacity, box_waits, shares
 from tocsin.sim.sizing.radios import cast, plain, radio_waits
-from tocsin.sim.sizing.traffic import Traffic
-from tocsin.sim.sizing.waits import Erlang, Target, Waits, erlang_c, summarise
+from tocsin.sim.sizing.traffic import OfferedTraffic
+from tocsin.sim.sizing.waits import Erlang, Waits, WaitTarget, erlang_c, summarise
 
 MAX_STEPS = 24
 AT_A_TIME = 2
@@ -23,17 +23,17 @@ Mapper = Callable[[Any, Any], Iterable[Any]]  # `map`, or a pool's
 
 
 @dataclass(frozen=True)
-class Row:
+class SizingRow:
     label: int | str  # a capacity, or which calls
     waits: Waits
     erlang: Erlang | None = None
 
 
 @dataclass
-class Table:
+class SizingTable:
     title: str
-    targets: Sequence[Target]
-    rows: list[Row] = field(default_factory=list)
+    targets: Sequence[WaitTarget]
+    rows: list[SizingRow] = field(default_factory=list)
     swept: bool = True
 
     @property
@@ -42,8 +42,8 @@ class Table:
 
 
 def size_boxes(
-    plan: Plan, traffic: Traffic, targets: Sequence[Target], mapper: Mapper = map
-) -> Iterator[Table]:
+    plan: Plan, traffic: OfferedTraffic, targets: Sequence[WaitTarget], mapper: Mapper = map
+) -> Iterator[SizingTable]:
     boards = Counter[str](hq.service for hq in plan.headquarters)
     on_trunks, on_positions = dict.fromkeys(boards, 0.0), dict.fromkeys(boards, 0.0)
     for line_set in plan.line_sets:
@@ -57,27 +57,33 @@ def size_boxes(
     )
     if concentrators:
         title = "{} trunks from each concentrator to each headquarters"
-        tables = {each: Table(title.format(each.capitalize()), targets) for each in boards}
+        tables = {each: SizingTable(title.format(each.capitalize()), targets) for each in boards}
         one_queue = len(concentrators) == max(boards.values()) == 1
         run = partial(_by_trunks, plan, traffic)
         _sweep(tables, run, on_trunks, holding * one_queue, MAX_TRUNKS, mapper)
         yield from (table for table in tables.values() if table.rows)
-    tables = {each: Table(f"{each.capitalize()} positions in all", targets) for each in boards}
+    tables = {
+        each: SizingTable(f"{each.capitalize()} positions in all", targets) for each in boards
+    }
     _sweep(tables, partial(_by_positions, plan, traffic), on_positions, holding, MAX_TRUNKS, mapper)
     yield from (table for table in tables.values() if table.rows)
     planned = sorted(box_waits(plan, traffic, None, None).items())
-    rows = [Row(service, summarise(waits, targets)) for service, waits in planned]
-    yield Table("Trunks and positions as planned", targets, rows, swept=False)
+    rows = [SizingRow(service, summarise(waits, targets)) for service, waits in planned]
+    yield SizingTable("Trunks and positions as planned", targets, rows, swept=False)
 
 
 def size_site(
-    plan: Plan, site: Site, traffic: Traffic, targets: Sequence[Target], mapper: Mapper = map
-) -> Iterator[Table]:
+    plan: Plan,
+    site: Site,
+    traffic: OfferedTraffic,
+    targets: Sequence[WaitTarget],
+    mapper: Mapper = map,
+) -> Iterator[SizingTable]:
     calls, groups = cast(plan, site, traffic)
     holding = traffic.holding + statistics.fmean(
         groups[(c.group or 1) - 1].hang_time for c in calls
     )
-    table = Table(f"Working channels at site {site.id}, besides the control channel", targets)
+    table = SizingTable(f"Working channels at site {site.id}, besides the control channel", targets)
     run, load = partial(_by_channels, plan, site, traffic), {"": traffic.rate * holding}
     _sweep({"": table}, run, load, holding * traffic.poisson, MAX_CHANNELS - 1, mapper)
     yield table
@@ -87,12 +93,14 @@ def size_site(
         sites, mapper(partial(radio_waits, plan, traffic), sites.values()), strict=True
     ):
         shown = sorted(waits) if site.partitions else [""]
-        rows = [Row(key or "all calls", summarise(waits[key], targets)) for key in shown]
-        yield Table(f"Site {site.id}'s {site.channels} channels {name}", targets, rows, swept=False)
+        rows = [SizingRow(key or "all calls", summarise(waits[key], targets)) for key in shown]
+        yield SizingTable(
+            f"Site {site.id}'s {site.channels} channels {name}", targets, rows, swept=False
+        )
 
 
 def _sweep(
-    tables: Mapping[Any, Table],
+    tables: Mapping[Any, SizingTable],
     run: Run,
     loads: Mapping[Any, float],
     holding: float,
@@ -112,18 +120,18 @@ def _sweep(
                     found = summarise(waits[key], tables[key].targets)
                     queued = holding and not found.refused
                     erlang = erlang_c(count, loads[key], holding) if queued else None
-                    rows.append(Row(count, found, erlang))
+                    rows.append(SizingRow(count, found, erlang))
         if all(_finished(each.rows, most) or not each.rows for each in tables.values()):
             return
 
 
-def _finished(rows: Sequence[Row], most: int) -> bool:
+def _finished(rows: Sequence[SizingRow], most: int) -> bool:
     if not rows:
         return False
     return rows[-1].label == most or any(row.waits.meets for row in rows[:-1]) or futile(rows)
 
 
-def futile(rows: Sequence[Row]) -> bool:
+def futile(rows: Sequence[SizingRow]) -> bool:
     """Nobody waits, and one more made no difference: the rest are refused for another reason."""
     last = [row.waits for row in rows[-2:]]
     return (
@@ -133,15 +141,17 @@ def futile(rows: Sequence[Row]) -> bool:
     )
 
 
-def _by_trunks(plan: Plan, traffic: Traffic, capacity: Capacity) -> dict[str, list[float]]:
+def _by_trunks(plan: Plan, traffic: OfferedTraffic, capacity: Capacity) -> dict[str, list[float]]:
     return box_waits(plan, traffic, capacity, None)
 
 
-def _by_positions(plan: Plan, traffic: Traffic, capacity: Capacity) -> dict[str, list[float]]:
+def _by_positions(
+    plan: Plan, traffic: OfferedTraffic, capacity: Capacity
+) -> dict[str, list[float]]:
     return box_waits(plan, traffic, None, capacity)
 
 
 def _by_channels(
-    plan: Plan, site: Site, traffic: Traffic, capacity: Capacity
+    plan: Plan, site: Site, traffic: OfferedTraffic, capacity: Capacity
 ) -> dict[str, list[float]]:
     return radio_waits(plan, traffic, plain(site, capacity[""] + 1))

@@ -9,7 +9,7 @@ from tocsin.plan.lists.call_log import LoggedCall
 
 
 @dataclass(frozen=True)
-class Traffic:
+class OfferedTraffic:
     calls: Sequence[LoggedCall]  # each with its seconds
     rate: float  # calls a second
     holding: float  # mean seconds
@@ -22,19 +22,19 @@ class Traffic:
         return self.rate * self.holding
 
 
-def poisson(hourly: float, holding: float, police: float, count: int, seed: int) -> Traffic:
-    dice, at, calls = random.Random(seed), 0.0, []
+def poisson(hourly: float, holding: float, police: float, count: int, seed: int) -> OfferedTraffic:
+    rng, at, calls = random.Random(seed), 0.0, []
     for _ in range(count):
-        at += dice.expovariate(hourly / 3600)
-        seconds = dice.expovariate(1 / holding)
-        calls.append(LoggedCall(0, at, None, "", dice.random() < police, seconds))
-    return Traffic(calls, hourly / 3600, holding, police, poisson=True)
+        at += rng.expovariate(hourly / 3600)
+        seconds = rng.expovariate(1 / holding)
+        calls.append(LoggedCall(0, at, None, "", rng.random() < police, seconds))
+    return OfferedTraffic(calls, hourly / 3600, holding, police, poisson=True)
 
 
-def logged(calls: Sequence[LoggedCall], holding: float, scale: float, seed: int) -> Traffic:
+def logged(calls: Sequence[LoggedCall], holding: float, scale: float, seed: int) -> OfferedTraffic:
     """A call whose length the log lacks is given one at random. `scale` packs them closer."""
-    dice = random.Random(seed)
-    lengths = [dice.expovariate(1 / holding) if c.seconds is None else c.seconds for c in calls]
+    rng = random.Random(seed)
+    lengths = [rng.expovariate(1 / holding) if c.seconds is None else c.seconds for c in calls]
     calls = [
         replace(call, offset=call.offset / scale, seconds=seconds)
         for call, seconds in zip(calls, lengths, strict=True)
@@ -42,4 +42,4 @@ def logged(calls: Sequence[LoggedCall], holding: float, scale: float, seed: int)
     mean = statistics.fmean(lengths)
     police = sum(call.police for call in calls) / len(calls)
     span = max(1, *(call.offset + (call.seconds or 0) for call in calls))
-    return Traffic(calls, len(calls) / span, mean, police, poisson=False)
+    return OfferedTraffic(calls, len(calls) / span, mean, police, poisson=False)

@@ -11,7 +11,7 @@ AT_ONCE_SECONDS = 0.005  # more than the virtual buses and disks take
 BATCHES, STUDENT = 20, 2.093  # for 95% with 19 degrees of freedom
 
 
-class Target(NamedTuple):
+class WaitTarget(NamedTuple):
     share: float
     seconds: float
 
@@ -40,7 +40,7 @@ class Erlang(NamedTuple):
     mean: float
 
 
-def summarise(waits: Sequence[float], targets: Sequence[Target]) -> Waits:
+def summarise(waits: Sequence[float], targets: Sequence[WaitTarget]) -> Waits:
     """`waits` are in order of arrival. A refused call misses every target."""
     served = [wait for wait in waits if wait != REFUSED] or [0]
     within = [sum(wait <= each.seconds for wait in waits) / len(waits) for each in targets]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError
 from tocsin.ops.render.deployment import IMAGE, Deployment, Files
 from tocsin.ops.render.k8s.base import base

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from tocsin.ops.control import check_running
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError, UsageError
+from tocsin.ops.supervisor.control import check_running
 
 LOOK_SECONDS = 2.0
 ANSWER_SECONDS = 150.0

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError, UsageError
 
 SOCKET = "control.sock"

@@ -9,19 +9,19 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 
-from tocsin.ops import control
-from tocsin.ops.caller import Caller
-from tocsin.ops.client import Client, Json, RefusedError
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError, UsageError
-from tocsin.ops.reconcile import Reconciliation, reconcile
+from tocsin.ops.supervisor import control
+from tocsin.ops.traffic.caller import Caller
+from tocsin.ops.traffic.client import ApiRefusedError, Client, Json
+from tocsin.ops.traffic.reconcile import Reconciliation, reconcile
 from tocsin.plan.lists.call_log import LoggedCall
 
 MAX_CALLS_AT_ONCE = 200  # past this the replay falls behind the log, and says so
 
 
 @dataclass(frozen=True)
-class Options:
+class ReplayOptions:
     speed: float = 1
     talk: float = 0  # seconds of the log's time
     kill_every: float | None = None
@@ -30,7 +30,7 @@ class Options:
 
 
 @dataclass
-class Tally:
+class ReplayCounts:
     accepted: dict[str, int] = field(default_factory=dict)  # the log's line, by call id
     finished: int = 0
     failures: list[str] = field(default_factory=list)
@@ -40,7 +40,7 @@ class Tally:
     seconds: float = 0
 
 
-class Street:
+class BoxChooser:
     """Chooses boxes so that every row of the log is a call of its own."""
 
     def __init__(self, boxes: Sequence[Json]) -> None:
@@ -68,10 +68,10 @@ class Street:
 
 class Replay:
     def __init__(
-        self, data: DataDir, options: Options, progress: Callable[[Tally], object]
+        self, data: DataDir, options: ReplayOptions, progress: Callable[[ReplayCounts], object]
     ) -> None:
         self._data, self._options, self._progress = data, options, progress
-        self.tally = Tally()
+        self.tally = ReplayCounts()
         self.unknown_boxes = 0  # rows that name a box which the town lacks
 
     async def run(self, log: Sequence[LoggedCall]) -> Reconciliation:
@@ -79,32 +79,34 @@ class Replay:
         async with Client.open(self._data.read_run()) as client:
             if not client.simulated:
                 raise UsageError("replay needs a town whose plan has simulate = true")
-            street = Street(await client.get("/boxes"))
-            self.unknown_boxes = sum(bool(call.box and not street.knows(call.box)) for call in log)
+            boxes = BoxChooser(await client.get("/boxes"))
+            self.unknown_boxes = sum(bool(call.box and not boxes.knows(call.box)) for call in log)
             caller = await Caller.at(client, self._options.talk / self._options.speed)
             before = client.last_ticket
             killer = asyncio.create_task(self._kill())
             try:
-                await self._place_all(caller, street, log)
+                await self._place_all(caller, boxes, log)
             finally:
                 killer.cancel()
                 with suppress(asyncio.CancelledError):
                     await killer
             return await self._reconcile(client, before)
 
-    async def _place_all(self, caller: Caller, street: Street, log: Sequence[LoggedCall]) -> None:
+    async def _place_all(
+        self, caller: Caller, boxes: BoxChooser, log: Sequence[LoggedCall]
+    ) -> None:
         tally, room, began = self.tally, asyncio.Semaphore(MAX_CALLS_AT_ONCE), time.monotonic()
         town_gone = False
 
         async def place(logged: LoggedCall) -> None:
             nonlocal town_gone
             try:
-                async with street.box_for(logged) as box:
+                async with boxes.box_for(logged) as box:
                     if not town_gone:
                         await self._call(caller, logged, box)
             except OpsError as error:
                 tally.failures.append(f"line {logged.line}: {error}")
-                town_gone = town_gone or not isinstance(error, RefusedError)
+                town_gone = town_gone or not isinstance(error, ApiRefusedError)
             finally:
                 tally.finished += 1
                 room.release()

@@ -11,15 +11,15 @@ from tocsin.runtime.health import faults
 from tocsin.runtime.shell import Shell
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
-PULSE_SECONDS = 0.5
+REPORT_SECONDS = 0.5
 UNREAD_SECONDS = 5.0  # longer than a supervisor waits for any one child to stop
-UNREAD_PULSES = 3  # so that a pause of the whole machine is not taken for the supervisor's
+UNREAD_REPORTS = 3  # so that a pause of the whole machine is not taken for the supervisor's
 SUPERVISOR = "supervisor"  # the source of the alarm about `tocsin up`
 CRASHES, CRASH_SECONDS = 3, 120.0  # this many in this time are a crash loop
 CRASH_FREE_SECONDS = 60.0  # a life this long ends one
 
 
-class Pulse(enum.IntFlag):
+class Liveness(enum.IntFlag):
     """One byte, which says that a child is alive and how it is."""
 
     READY = enum.auto()
@@ -29,29 +29,34 @@ class Pulse(enum.IntFlag):
     FAULT = enum.auto()  # it has a major alarm about itself
 
 
-def send_pulses(shell: Shell, pipe: int) -> None:
+def report_liveness(shell: Shell, pipe: int) -> None:
     """A full pipe drops them, so a service never waits for its supervisor."""
     node, last, last_at, fault = shell.node, -1, 0.0, 0
-    roles = {"": 0, "active": Pulse.ACTIVE.value, "standby": Pulse.STANDBY.value}
-    ready, both = Pulse.READY.value, Pulse.BOTH_BUSES.value  # plain numbers: this runs every turn
-    interval = min(PULSE_SECONDS, node.io.timers.heartbeat / 2)
+    roles = {"": 0, "active": Liveness.ACTIVE.value, "standby": Liveness.STANDBY.value}
+    ready, both = (
+        Liveness.READY.value,
+        Liveness.BOTH_BUSES.value,
+    )  # plain numbers: this runs every turn
+    interval = min(REPORT_SECONDS, node.io.timers.heartbeat / 2)
 
     def send() -> None:
         nonlocal last, last_at, fault
         if due := node.io.now - last_at >= interval:
-            fault = Pulse.FAULT.value * bool(faults(node.io))
-        pulse = roles[node.io.role] | ready * node.ready() | both * all(node.buses.values()) | fault
-        if pulse != last or due:
-            last, last_at = pulse, node.io.now
+            fault = Liveness.FAULT.value * bool(faults(node.io))
+        report = (
+            roles[node.io.role] | ready * node.ready() | both * all(node.buses.values()) | fault
+        )
+        if report != last or due:
+            last, last_at = report, node.io.now
             with suppress(OSError):
-                os.write(pipe, bytes([pulse]))
+                os.write(pipe, bytes([report]))
 
     shell.after_turn.append(send)
 
 
 def watch_supervisor(shell: Shell, pipe: int, source: str) -> None:
-    """One that has stopped leaves the pulses in the pipe."""
-    io, read_at, looked_at, left = shell.node.io, 0.0, 0.0, 0
+    """One that has stopped leaves the reports in the pipe."""
+    io, read_at, looked_at, left = shell.io, 0.0, 0.0, 0
     whose = "`tocsin up`" if source == SUPERVISOR else f"The supervisor of {source}"
     text = f"{whose} is frozen or hung, so a service that fails will not be restarted"
     io.metrics.gauge(
@@ -62,25 +67,25 @@ def watch_supervisor(shell: Shell, pipe: int, source: str) -> None:
 
     def look() -> None:
         nonlocal read_at, looked_at, left
-        if io.now - looked_at < PULSE_SECONDS:
+        if io.now - looked_at < REPORT_SECONDS:
             return
         unread = int.from_bytes(fcntl.ioctl(pipe, termios.FIONREAD, bytes(4)), sys.byteorder)
         if unread < max(left, 1):
             read_at = io.now
         left, looked_at = unread, io.now
-        down = unread >= UNREAD_PULSES and io.now - read_at >= UNREAD_SECONDS
+        down = unread >= UNREAD_REPORTS and io.now - read_at >= UNREAD_SECONDS
         if down != (("supervisor_down", source) in io.alarms):
             if down:
                 shell.call(io.alarm, "supervisor_down", source, SEVERITY_MAJOR, text)
             else:
                 shell.call(io.clear, "supervisor_down", source)
 
-    shell.after_turn.insert(0, look)  # before this turn's pulse
+    shell.after_turn.insert(0, look)  # before this turn's report
 
 
 def report_crashes(shell: Shell, how: str) -> None:
     """A restart takes too short a time for anyone to miss its heartbeats."""
-    io = shell.node.io
+    io = shell.io
 
     def report() -> None:
         text = f"{io.name} keeps failing and being restarted; last time it {how}"

@@ -9,16 +9,16 @@ from contextlib import suppress
 from functools import partial
 
 from tocsin.ops.catalogue import KINDS
-from tocsin.ops.children import STARTING_PULSE_SECONDS, Child
-from tocsin.ops.control import Order
 from tocsin.ops.errors import UsageError
 from tocsin.ops.instances import no_such_instance
-from tocsin.ops.pulses import UNREAD_SECONDS, Pulse
+from tocsin.ops.supervisor.children import STARTING_CHECK_SECONDS, Child
+from tocsin.ops.supervisor.control import Order
+from tocsin.ops.supervisor.liveness import UNREAD_SECONDS, Liveness
 from tocsin.plan.timers import Timers
 
 FIRST_BACK_OFF_SECONDS, LONGEST_BACK_OFF_SECONDS = 0.1, 5.0
 STEADY_SECONDS = 5.0  # a life this long ends the back-off
-START_SECONDS = 15.0  # for a first pulse, however short the plan makes `hung`
+START_SECONDS = 15.0  # for a first report, however short the plan makes `hung`
 # These have no second copy, so a caller or a crew waits for as long as one of them hangs.
 URGENT_KINDS = tuple(kind for kind, service in KINDS.items() if service.urgent)
 URGENT_SHARE = 0.2  # An urgent service may be silent for only this share of `hung`.
@@ -35,15 +35,15 @@ def back_off(quick_deaths: int) -> float:
     )
 
 
-def _trouble(child: Child, pulse: Pulse) -> str | None:
+def _trouble(child: Child, report: Liveness) -> str | None:
     """What ails a process that is running."""
     if child.kind == "bus" and child.crash_loop():  # which cannot raise an alarm of its own
         return "crash loop"
-    if Pulse.FAULT in pulse:
+    if Liveness.FAULT in report:
         return "major alarm"
-    if Pulse.READY not in pulse:
+    if Liveness.READY not in report:
         return "not ready"
-    return None if Pulse.BOTH_BUSES in pulse else "one bus"
+    return None if Liveness.BOTH_BUSES in report else "one bus"
 
 
 class Supervisor:
@@ -64,15 +64,15 @@ class Supervisor:
                 selector.register(line.supervisor_end, selectors.EVENT_READ, answer)
 
     def not_ready(self, both_buses: bool) -> list[str]:
-        wanted = Pulse.READY | Pulse.BOTH_BUSES if both_buses else Pulse.READY
+        wanted = Liveness.READY | Liveness.BOTH_BUSES if both_buses else Liveness.READY
         needed = (child for child in self.children.values() if child.essential)
-        return [child.name for child in needed if wanted not in (child.pulse or Pulse(0))]
+        return [child.name for child in needed if wanted not in (child.report or Liveness(0))]
 
     def step(self) -> None:
         """Wait for anything to happen, then do what it calls for."""
         unsettled = any(c.essential and not (c.was_ready or c.held) for c in self.children.values())
         tick = min(TICK_SECONDS, self._timers.heartbeat / 2)
-        events = self._selector.select(STARTING_PULSE_SECONDS if unsettled else tick)
+        events = self._selector.select(STARTING_CHECK_SECONDS if unsettled else tick)
         if time.monotonic() - self._stepped_at > UNREAD_SECONDS:
             self._say("the supervisor was frozen or hung, and is running again")
             for child in self.children.values():
@@ -129,7 +129,7 @@ class Supervisor:
     def _patience(self, child: Child) -> float:
         """How long it may be silent. One that has twice died young may just be slow to start."""
         timers = self._timers
-        if child.pulse is None:
+        if child.report is None:
             return max(timers.hung, START_SECONDS)
         if child.kind in URGENT_KINDS and child.was_ready and child.quick_deaths < 2:
             return min(timers.hung, max(timers.hung * URGENT_SHARE, timers.silence))
@@ -157,7 +157,7 @@ class Supervisor:
     def _revive(self, child: Child, _: bool) -> None:
         child.held, child.start_at = False, 0.0
         if child.frozen:
-            child.pulse, child.heard_at = None, time.monotonic()  # not up until it says so again
+            child.report, child.heard_at = None, time.monotonic()  # not up until it says so again
             child.ordered = False
         self._signal(child, signal.SIGCONT)
 
@@ -171,21 +171,27 @@ class Supervisor:
 
     def _status(self, child: Child) -> dict[str, object]:
         now, silence = time.monotonic(), self._timers.silence
-        pulse = child.pulse
+        report = child.report
         up = (
-            pulse is not None
+            report is not None
             and not child.frozen
             and now - child.heard_at < silence
             # With both buses down nothing becomes ready, but it is running all the same.
             and (child.was_ready or now - child.started_at > silence)
         )
-        roles = pulse if pulse and up else Pulse(0)
+        roles = report if report and up else Liveness(0)
         if child.pid is None:
             state = "held" if child.held else "restarting"
         else:
             starting = "silent" if child.was_ready else "starting"
             state = "frozen" if child.frozen else "up" if up else starting
-        role = "active" if Pulse.ACTIVE in roles else "standby" if Pulse.STANDBY in roles else None
+        role = (
+            "active"
+            if Liveness.ACTIVE in roles
+            else "standby"
+            if Liveness.STANDBY in roles
+            else None
+        )
         return {
             "name": child.name,
             "kind": child.kind,

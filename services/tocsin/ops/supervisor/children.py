@@ -15,30 +15,30 @@ from contextlib import suppress
 from pathlib import Path
 from typing import ClassVar
 
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError, UsageError
-from tocsin.ops.forking import fork
 from tocsin.ops.instances import Edge, Instance
-from tocsin.ops.memory_files import memory_file
-from tocsin.ops.ports import HOST
-from tocsin.ops.pulses import (
-    CRASH_SECONDS,
-    CRASHES,
-    PULSE_SECONDS,
-    Pulse,
-    report_crashes,
-    send_pulses,
-    watch_supervisor,
-)
-from tocsin.ops.reset_line import ResetLine
 from tocsin.ops.security import keys
 from tocsin.ops.security.certificates import Certificates
 from tocsin.ops.security.servers import MAX_PENDING_BYTES
 from tocsin.ops.serve import serve
+from tocsin.ops.supervisor.forking import fork
+from tocsin.ops.supervisor.liveness import (
+    CRASH_SECONDS,
+    CRASHES,
+    REPORT_SECONDS,
+    Liveness,
+    report_crashes,
+    report_liveness,
+    watch_supervisor,
+)
+from tocsin.ops.supervisor.memory_files import memory_file
+from tocsin.ops.supervisor.ports import HOST
+from tocsin.ops.supervisor.reset_line import ResetLine
 from tocsin.runtime.logs import MAX_FILE_BYTES
 from tocsin.runtime.shell import Settings, Shell
 
-STARTING_PULSE_SECONDS = 0.02
+STARTING_CHECK_SECONDS = 0.02
 
 
 class Child(ABC):
@@ -47,7 +47,7 @@ class Child(ABC):
     def __init__(self, name: str, kind: str, url: str, selector: selectors.BaseSelector) -> None:
         self.name, self.kind, self.url = name, kind, url
         self.pid: int | None = None
-        self.pulse: Pulse | None = None  # the last of this life
+        self.report: Liveness | None = None  # the last of this life
         self.was_ready = False  # in this life
         self.started_at = self.heard_at = 0.0
         self.start_at = 0.0  # while there is no process
@@ -63,13 +63,13 @@ class Child(ABC):
         self.pid = self._fork()
 
     def ended(self) -> None:
-        self.pid, self.pulse = None, None
+        self.pid, self.report = None, None
         self.was_ready = self.frozen = self.ordered = False
 
     def forget(self) -> None:
         """What it said while we were frozen is no sign that it is alive."""
         self._read()
-        self.pulse, self.heard_at = None, time.monotonic()
+        self.report, self.heard_at = None, time.monotonic()
 
     def crash_loop(self) -> str:
         """How it last ended, if it has just been crashing."""
@@ -79,9 +79,9 @@ class Child(ABC):
     def check(self) -> None:  # noqa: B027
         """Ask for a sign of life, if this kind has to be asked."""
 
-    def _heard(self, pulse: Pulse) -> None:
-        self.pulse, self.heard_at = pulse, time.monotonic()
-        self.was_ready = self.was_ready or Pulse.READY in pulse
+    def _heard(self, report: Liveness) -> None:
+        self.report, self.heard_at = report, time.monotonic()
+        self.was_ready = self.was_ready or Liveness.READY in report
 
     @abstractmethod
     def _read(self) -> None: ...
@@ -91,7 +91,7 @@ class Child(ABC):
 
 
 class ServiceChild(Child):
-    """Writes a pulse to a pipe from its event loop, so a stuck loop stops the pulse."""
+    """Writes a report to a pipe from its event loop, so a stuck loop stops the report."""
 
     def __init__(
         self,
@@ -113,7 +113,7 @@ class ServiceChild(Child):
         keep = [writer, line.guardog_end.fileno()] if line else [writer]
 
         def attach(shell: Shell) -> None:
-            send_pulses(shell, writer)
+            report_liveness(shell, writer)
             if self.supervisor_alarm:
                 watch_supervisor(shell, writer, self.supervisor_alarm)
             if how := self.crash_loop():
@@ -134,8 +134,8 @@ class ServiceChild(Child):
 
     def _read(self) -> None:
         with suppress(BlockingIOError):
-            if self._pipe is not None and (pulses := os.read(self._pipe, 65536)):
-                self._heard(Pulse(pulses[-1]))
+            if self._pipe is not None and (reports := os.read(self._pipe, 65536)):
+                self._heard(Liveness(reports[-1]))
             else:
                 self._close()
 
@@ -163,8 +163,8 @@ class ProgramChild(Child):
     ) -> None:
         super().__init__(name, kind, f"{scheme}://{HOST}:{port}", selector)
         self._port = port
-        self._farewell = b""
-        self._probe_seconds = min(2 * PULSE_SECONDS, heartbeat)
+        self._goodbye = b""
+        self._probe_seconds = min(2 * REPORT_SECONDS, heartbeat)
         self._probe: socket.socket | None = None
         self._probed_at = 0.0
 
@@ -189,7 +189,7 @@ class ProgramChild(Child):
 
     def check(self) -> None:
         now = time.monotonic()
-        interval = self._probe_seconds if self.was_ready else STARTING_PULSE_SECONDS
+        interval = self._probe_seconds if self.was_ready else STARTING_CHECK_SECONDS
         if self._probe or now - self._probed_at < interval:
             return
         self._probe, self._probed_at = socket.socket(), now
@@ -206,8 +206,8 @@ class ProgramChild(Child):
     def _read(self) -> None:
         with suppress(OSError):
             if self._probe and self._probe.recv(4096).startswith(self.greeting):
-                self._heard(Pulse.READY | Pulse.BOTH_BUSES)
-                self._probe.send(self._farewell)
+                self._heard(Liveness.READY | Liveness.BOTH_BUSES)
+                self._probe.send(self._goodbye)
         self._close()
 
     def _close(self) -> None:
@@ -248,7 +248,7 @@ class BusChild(ProgramChild):
             "logfile_max_num": 2,
         }
         if certificates:  # it logs an error for a caller that hangs up unheard
-            self._farewell = b"PING\r\n"
+            self._goodbye = b"PING\r\n"
 
     def _command(self) -> list[str]:
         # In memory, since a bus must start on a failed disk.

@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 import aiohttp
 
-from tocsin.ops.data_dir import Run
+from tocsin.ops.data.folder import Run
 from tocsin.ops.errors import OpsError
 
 REQUEST_SECONDS = 8.0  # longer than a console takes to say 503
@@ -22,7 +22,7 @@ TICKET_PAGE = 10_000
 Json = dict[str, Any]
 
 
-class RefusedError(OpsError):
+class ApiRefusedError(OpsError):
     def __init__(self, status: int, error: Json) -> None:
         super().__init__(f"the console said {status}: {error['message']}")
         self.status, self.code = status, error["code"]
@@ -126,7 +126,7 @@ class Client:
                 if status == 200:
                     return answer
                 if status not in (429, 503):
-                    raise RefusedError(status, answer["error"])
+                    raise ApiRefusedError(status, answer["error"])
                 trouble = answer["error"]["message"]
             if time.monotonic() > give_up:
                 raise OpsError(f"gave up on {method} {path}: {trouble}")

@@ -5,24 +5,24 @@ import sqlite3
 from contextlib import closing, suppress
 from dataclasses import replace
 
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.endpoints import free_sip_endpoint, free_udp_port, sip_endpoint
 from tocsin.ops.errors import OpsError
-from tocsin.ops.fronts import free_sip_front, free_udp_port, sip_front
-from tocsin.ops.peeking import peek
 from tocsin.plan.telephony import SIP_PORT, Telephony
 from tocsin.runtime.endpoints import SipEndpoint
 from tocsin.runtime.journal import FILE as JOURNAL
+from tocsin.runtime.journal import open_read_only
 from tocsin.wire import names
 
 FORMAT = 1
 FILE = "sip-port.json"
 
 
-def choose_sip_front(
+def choose_sip_endpoint(
     plan: Telephony, any_ports: bool, data: DataDir
 ) -> tuple[SipEndpoint, list[str]]:
     """With its warnings. If the port is taken and may not move, `sip` alarms and waits for it."""
-    front, warnings = sip_front(plan, plan.listen), []
+    front, warnings = sip_endpoint(plan, plan.listen), []
     last, last_planned = _stored(data)
     known = bool(plan.trusted or plan.trunk) or _has_telephones(data)
     if known and last and plan.port in (None, last_planned) and (any_ports or not plan.port):
@@ -39,7 +39,7 @@ def choose_sip_front(
     if not (stays or (port and free_udp_port(front.host, port))):
         wanted, port = port, front.port
         with suppress(OpsError):  # the address is not this machine's, or not yet
-            port = free_sip_front(plan, any_ports=True).port
+            port = free_sip_endpoint(plan, any_ports=True).port
         if wanted and port != wanted:
             warnings.append(
                 f"port {wanted} is taken, so SIP is on {port}, and stays there once a telephone "
@@ -83,6 +83,6 @@ def _has_telephones(data: DataDir) -> bool:
     journal = data.path / names.SIP / JOURNAL
     if not journal.exists():
         return False
-    with suppress(sqlite3.Error), closing(peek(journal)) as db:
+    with suppress(sqlite3.Error), closing(open_read_only(journal)) as db:
         return bool(db.execute("SELECT 1 FROM state WHERE key LIKE 'phone/%'").fetchone())
     return True

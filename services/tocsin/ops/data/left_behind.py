@@ -5,7 +5,7 @@ from contextlib import closing
 
 from google.protobuf.message import DecodeError
 
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import UsageError
 from tocsin.reporting.line_group.lines import saved_lines
 from tocsin.runtime.journal import FILE, Journal, JournalError

@@ -8,18 +8,18 @@ import selectors
 from contextlib import ExitStack, closing, suppress
 from functools import partial
 
-from tocsin.ops.children import ServiceChild
-from tocsin.ops.data_dir import DataDir, Run
+from tocsin.ops.data.folder import DataDir, Run
 from tocsin.ops.errors import OpsError
-from tocsin.ops.foreground import catch_signals, supervise
 from tocsin.ops.instances import Edge, Instance
-from tocsin.ops.ports import HOST
-from tocsin.ops.reset_port import ResetPort
 from tocsin.ops.serve import check_journal_path
+from tocsin.ops.supervisor.children import ServiceChild
+from tocsin.ops.supervisor.foreground import catch_signals, supervise
+from tocsin.ops.supervisor.ports import HOST
+from tocsin.ops.supervisor.reset_port import ResetPort
 from tocsin.runtime.shell import Settings
 
 
-def keep(
+def supervise_one(
     instance: Instance, settings: Settings, edge: Edge | None, reset_port: int | None, secret: str
 ) -> None:
     """Returns on SIGINT, SIGTERM or SIGHUP, with the instance ended."""

@@ -8,11 +8,10 @@ from pathlib import Path
 
 from google.protobuf.message import DecodeError
 
-from tocsin.ops.peeking import peek
 from tocsin.plan.lists.ids import is_generated
 from tocsin.plan.model import Box, BoxIds, KnownBox
 from tocsin.reporting.line_group.lines import saved_lines
-from tocsin.runtime.journal import FILE
+from tocsin.runtime.journal import FILE, open_read_only
 from tocsin.wire import names
 from tocsin.wire.reporting_pb2 import Numbers, Ticket
 
@@ -38,7 +37,7 @@ def ids_in_journals(data: Path) -> BoxIds:
 
 def _served(journal: Path) -> Iterator[KnownBox]:
     line_set = journal.parent.name.removeprefix(names.line_group(""))
-    with closing(peek(journal)) as db:
+    with closing(open_read_only(journal)) as db:
         state = dict(db.execute("SELECT key, value FROM state"))
     lines = {line.box: line for line in saved_lines(state)}
     for box, number in sorted(Numbers.FromString(state.get("numbers", b"")).by_box.items()):
@@ -50,5 +49,5 @@ def _served(journal: Path) -> Iterator[KnownBox]:
 
 def _latest_tickets(journal: Path) -> Iterator[Ticket]:
     query = "SELECT body FROM entries WHERE book = 'roll' ORDER BY seq DESC LIMIT ?"
-    with closing(peek(journal)) as db:
+    with closing(open_read_only(journal)) as db:
         yield from (Ticket.FromString(body) for (body,) in db.execute(query, (MAX_TICKETS,)))

@@ -10,24 +10,24 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from tocsin.ops import control
-from tocsin.ops.box_ids import store_ids
-from tocsin.ops.children import BusChild, Child, ServiceChild, find_nats_server
-from tocsin.ops.data_dir import DataDir, Run, Secrets
+from tocsin.ops.data.box_ids import store_ids
+from tocsin.ops.data.folder import DataDir, Run, Secrets
+from tocsin.ops.data.left_behind import left_behind
+from tocsin.ops.data.sip_port import choose_sip_endpoint
+from tocsin.ops.endpoints import paired, public_url
 from tocsin.ops.errors import OpsError
-from tocsin.ops.foreground import catch_signals, say, supervise
-from tocsin.ops.fronts import paired, public_url
 from tocsin.ops.instances import instances
-from tocsin.ops.left_behind import left_behind
 from tocsin.ops.monitoring.local import PROMETHEUS, PrometheusChild, find_prometheus
-from tocsin.ops.ports import HOST, moved, reserve
-from tocsin.ops.pulses import SUPERVISOR
-from tocsin.ops.reset_line import ResetLine
 from tocsin.ops.security import keys
 from tocsin.ops.security.certificates import certificates
 from tocsin.ops.security.rights import rights
 from tocsin.ops.serve import check_journal_path
-from tocsin.ops.sip_port import choose_sip_front
+from tocsin.ops.supervisor import control
+from tocsin.ops.supervisor.children import BusChild, Child, ServiceChild, find_nats_server
+from tocsin.ops.supervisor.foreground import catch_signals, say, supervise
+from tocsin.ops.supervisor.liveness import SUPERVISOR
+from tocsin.ops.supervisor.ports import HOST, moved, reserve
+from tocsin.ops.supervisor.reset_line import ResetLine
 from tocsin.plan.doubts import NO_LINK
 from tocsin.plan.model import Plan
 from tocsin.runtime.bus import BusAddress
@@ -40,7 +40,7 @@ RUN_RETRY_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
-class Options:
+class UpOptions:
     data: Path
     port: int
     nats_server: str | None = None
@@ -52,7 +52,7 @@ class Options:
     plan_file: Path | None = None  # beside which a copy of the boxes' ids is kept
 
 
-def up(plan: Plan, options: Options) -> None:
+def up(plan: Plan, options: UpOptions) -> None:
     """Returns on SIGINT, SIGTERM or SIGHUP, with every child ended."""
     data = DataDir(options.data)
     with ExitStack() as stack:
@@ -63,7 +63,7 @@ def up(plan: Plan, options: Options) -> None:
             secrets = data.secrets()
             sip, warnings = None, list[str]()
             if plan.telephones:
-                sip, warnings = choose_sip_front(plan.telephones, not options.port, data)
+                sip, warnings = choose_sip_endpoint(plan.telephones, not options.port, data)
             children = _children(plan, options, data, secrets, selector, stack, sip)
         except OSError as error:
             raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
@@ -142,7 +142,7 @@ def _check_free(listeners: list[Https]) -> None:
 
 def _children(
     plan: Plan,
-    options: Options,
+    options: UpOptions,
     data: DataDir,
     secrets: Secrets,
     selector: selectors.BaseSelector,

@@ -5,27 +5,27 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from tocsin.ops.client import Client, Json, RefusedError
 from tocsin.ops.errors import OpsError
+from tocsin.ops.traffic.client import ApiRefusedError, Client, Json
 
 LOOK_SECONDS = 2.0
 
 
 class Caller:
-    def __init__(self, client: Client, desks: dict[str, list[str]], talk: float) -> None:
-        self._client, self._desks, self._talk = client, desks, talk
+    def __init__(self, client: Client, positions_at: dict[str, list[str]], talk: float) -> None:
+        self._client, self._positions_at, self._talk = client, positions_at, talk
         self._finished = 0
 
     @classmethod
     async def at(cls, client: Client, talk: float = 0) -> "Caller":
-        desks = {hq["name"]: hq["positions"] for hq in await client.get("/headquarters")}
-        return cls(client, desks, talk)
+        positions_at = {hq["name"]: hq["positions"] for hq in await client.get("/headquarters")}
+        return cls(client, positions_at, talk)
 
     async def lift(self, box: str, police: bool) -> str:
         """The id of the call, which is now accepted."""
         try:
             answer = await self._client.work_box(box, "lift", police=police)
-        except RefusedError as refusal:
+        except ApiRefusedError as refusal:
             if refusal.code != "locked_out":
                 raise
             await self.hang_up(box)  # someone left it lifted
@@ -41,11 +41,11 @@ class Caller:
         try:
             ringing = await self._ringing(call)
             rang()
-            positions = self._desks[ringing["headquarters"]]
+            positions = self._positions_at[ringing["headquarters"]]
             position = ringing["position"] or positions[seat % len(positions)]
             await client.press(call, "answer", position)
             await asyncio.sleep(self._talk)
-        except RefusedError as refusal:
+        except ApiRefusedError as refusal:
             if refusal.code not in ("taken", "no_such_call"):
                 raise
             # A person answered it, or it is lost: the tickets will tell which.
@@ -56,7 +56,7 @@ class Caller:
         await self.hang_up(box)
         try:
             await client.press(call, "release", position)
-        except RefusedError as refusal:
+        except ApiRefusedError as refusal:
             if refusal.code != "no_such_call":  # our first try did release it
                 raise
 

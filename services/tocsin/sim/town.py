@@ -20,7 +20,7 @@ from tocsin.wire.runtime_pb2 import Envelope
 from tocsin.wire.subjects import SUBJECTS, TYPES
 
 MAX_VIOLATIONS, MAX_TRACE_CHARS = 5, 600
-Teller = Callable[[float, str, str, bool], object]  # when, who, what, and whether it is a detail
+Timeline = Callable[[float, str, str, bool], object]  # when, who, what, and whether it is a detail
 
 
 class Violation(NamedTuple):
@@ -29,10 +29,10 @@ class Violation(NamedTuple):
     text: str
 
 
-class Stage(World):
-    def __init__(self, plan: Plan, seed: int, teller: Teller | None = None) -> None:
+class SimulatedTown(World):
+    def __init__(self, plan: Plan, seed: int, timeline: Timeline | None = None) -> None:
         super().__init__(((each.core, each.context) for each in instances(plan)), seed)
-        self.plan, self.teller = plan, teller
+        self.plan, self.timeline = plan, timeline
         self.busy = True  # people begin things, and faults strike
         self.counts = Counter[str]()
         self.violations: list[Violation] = []
@@ -41,16 +41,16 @@ class Stage(World):
         self._said: dict[str, bytes] = {}
         self.garble: Callable[[Packet], Packet] | None = None
         self._spies: dict[str, tuple[type[Message], Callable[[Envelope, Any], object]]] = {}
-        self.tap, self.on_note, self.on_error = self._tap, self._note, self._error
+        self.tap, self.on_log_line, self.on_error = self._tap, self._on_log_line, self._error
 
-    def tell(self, who: str, text: str, detail: bool = False) -> None:
-        if self.teller:
-            self.teller(self.now, who, text, detail)
+    def record(self, who: str, text: str, detail: bool = False) -> None:
+        if self.timeline:
+            self.timeline(self.now, who, text, detail)
 
     def violate(self, invariant: str, text: str) -> None:
         if len(self.violations) < MAX_VIOLATIONS:
             self.violations.append(Violation(self.now, invariant, text))
-            self.tell("VIOLATION", f"{invariant}: {text}")
+            self.record("VIOLATION", f"{invariant}: {text}")
 
     def spy(self, kind: type[M], hear: Callable[[Envelope, M], object]) -> None:
         self._spies[SUBJECTS[kind].token] = kind, hear
@@ -58,7 +58,7 @@ class Stage(World):
     def core(self, name: str) -> Any:
         return self.node(name).core
 
-    def desk(self) -> Desk | None:
+    def console(self) -> Desk | None:
         """What a dispatcher sees, on whichever console is working."""
         return next((self.core(name) for name in names.CONSOLES if self.is_running(name)), None)
 
@@ -75,13 +75,13 @@ class Stage(World):
 
         def arrive() -> None:
             if self.now - sent_at <= timers.command_life:  # or it lay too long in the socket
-                begin(desk, finish)
+                begin(console, finish)
 
         if not consoles:
             finish()
             return
         name = consoles[self.random.random() < 0.1 and len(consoles) > 1]
-        desk = self.core(name)
+        console = self.core(name)
         self.call(name, arrive)
         self.later(timers.confirm + timers.command_life, finish)
 
@@ -103,14 +103,14 @@ class Stage(World):
             if any(text in body for text in self.traced) and self._said.get(where) != body:
                 self._said[where] = body
                 fields = MessageToString(kind.FromString(body), as_one_line=True)[:MAX_TRACE_CHARS]
-                self.tell(envelope.sender, f"-> {where.removeprefix('tocsin.')} {fields}")
+                self.record(envelope.sender, f"-> {where.removeprefix('tocsin.')} {fields}")
 
-    def _note(self, name: str, note: LogLine) -> None:
-        if self.teller:
+    def _on_log_line(self, name: str, note: LogLine) -> None:
+        if self.timeline:
             _, level, text, fields = note
             about = "".join(f" {key}={value}" for key, value in fields.items())
             common = level == "info" or "call" in fields or fields.get("alarm") == "bus_down"
-            self.tell(name, text + about, detail=common)
+            self.record(name, text + about, detail=common)
 
     def _error(self, name: str, error: Exception) -> None:
         self.violate("no handler fails", f"{name} raised {error!r}")

@@ -16,8 +16,8 @@ POLICE = Headquarters("police", "police", ("police-1", "police-2"))
 
 def box_town(seed: int) -> Plan:
     """Call boxes alone, so that every fault falls on their path."""
-    dice, both = random.Random(f"town {seed}"), (FIRE, POLICE)
-    trunks = {"fire": dice.choice((80, 150, 300)), "police": dice.choice((20, 60))}
+    rng, both = random.Random(f"town {seed}"), (FIRE, POLICE)
+    trunks = {"fire": rng.choice((80, 150, 300)), "police": rng.choice((20, 60))}
     return Plan(
         f"Seed {seed}",
         simulate=True,
@@ -26,14 +26,14 @@ def box_town(seed: int) -> Plan:
             LineSet("north", _boxes(1000, 600), both, trunks),
             LineSet("downtown", _boxes(100, 200), both),
         ),
-        timers=Timers(delayed_answer=dice.choice((0.5, 10, 10))),
+        timers=Timers(delayed_answer=rng.choice((0.5, 10, 10))),
     )
 
 
 def town(seed: int) -> Plan:
-    dice = random.Random(f"town {seed}")
-    trunks = {"fire": dice.choice((4, 40, 80)), "police": dice.choice((2, 20))}
-    sites = [_site(dice, n) for n in range(1, dice.choice((2, 2, 2, 3)))]
+    rng = random.Random(f"town {seed}")
+    trunks = {"fire": rng.choice((4, 40, 80)), "police": rng.choice((2, 20))}
+    sites = [_site(rng, n) for n in range(1, rng.choice((2, 2, 2, 3)))]
     linked = len(sites) > 1
     return Plan(
         f"Seed {seed}",
@@ -44,7 +44,7 @@ def town(seed: int) -> Plan:
             LineSet("downtown", _boxes(300, 30), (FIRE, POLICE)),
         ),
         timers=Timers(
-            delayed_answer=dice.choice((0.5, 10)), guardog_failsoft=3, failback_backstop=8
+            delayed_answer=rng.choice((0.5, 10)), guardog_failsoft=3, failback_backstop=8
         ),
         units=tuple(Unit(n, f"Unit {n}") for n in range(1, 41)),
         groups=tuple(
@@ -74,19 +74,19 @@ def _boxes(first: int, count: int) -> tuple[Box, ...]:
     return tuple(Box(f"{n:04d}", f"Corner {n}") for n in range(first, first + count))
 
 
-def _site(dice: random.Random, number: int) -> Site:
-    channels, fitted = dice.choice((3, 4, 6)), dice.random() < 0.3
+def _site(rng: random.Random, number: int) -> Site:
+    channels, fitted = rng.choice((3, 4, 6)), rng.random() < 0.3
     return Site(
         number,
         channels,
         1,
         tuple(range(1, channels + 1)),
-        queue_limit=dice.choice((3, 100)),
+        queue_limit=rng.choice((3, 100)),
         tu=Tu() if fitted else None,
         pmu=Pmu() if fitted else None,
         pa_alarm=not fitted,
         acu=Acu() if fitted else None,
-        guardog=Guardog() if dice.random() < 0.5 else None,
+        guardog=Guardog() if rng.random() < 0.5 else None,
     )
 
 

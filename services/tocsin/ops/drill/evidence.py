@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 
 import aiohttp
 
-from tocsin.ops.client import Client
 from tocsin.ops.errors import UsageError
+from tocsin.ops.traffic.client import Client
 
 # Other alarms may come of the load itself, or outlast their cause by design.
 OUTAGE_ALARMS = ("service_down", "bus_down", "poll_failure", "failsoft", "disk_fault")

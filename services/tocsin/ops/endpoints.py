@@ -19,7 +19,7 @@ _HOST = r"[A-Za-z0-9._-]{1,253}|\[[0-9A-Fa-f:.]{2,45}\]"
 _DEFAULT_PORTS = {"http": 80, "https": 443}
 
 
-def read_front(
+def read_web_endpoints(
     urls: str, proxies: str, https: str | None, certificate: Path | None, key: Path | None
 ) -> WebEndpoints:
     try:
@@ -68,16 +68,16 @@ def _https(address: str, certificate: Path, key: Path | None) -> Https:
     return https
 
 
-def sip_front(plan: Telephony, host: str, address: str = "") -> SipEndpoint:
+def sip_endpoint(plan: Telephony, host: str, address: str = "") -> SipEndpoint:
     if address and not re.fullmatch(r"([0-9]{1,3}\.){3}[0-9]{1,3}", address):
         raise UsageError("TOCSIN_SIP_ADDRESS must be an IPv4 address")
     reached = address or plan.address or ("127.0.0.1" if host == "0.0.0.0" else host)
     return SipEndpoint(host, plan.port or SIP_PORT, reached, plan.rtp_ports)
 
 
-def free_sip_front(plan: Telephony, any_ports: bool) -> SipEndpoint:
+def free_sip_endpoint(plan: Telephony, any_ports: bool) -> SipEndpoint:
     """On this host, for a town whose port nothing knows yet: 5060 is only preferred."""
-    front = sip_front(plan, plan.listen)
+    front = sip_endpoint(plan, plan.listen)
     tries = [0] if any_ports else [front.port] if plan.port else [front.port, 0]
     for port in tries:
         if found := free_udp_port(front.host, port):

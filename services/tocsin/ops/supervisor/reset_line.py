@@ -9,8 +9,8 @@ import socket
 from collections.abc import Callable
 from contextlib import suppress
 
-from tocsin.ops.control import MAX_ORDER_BYTES, Order
 from tocsin.ops.errors import UsageError
+from tocsin.ops.supervisor.control import MAX_ORDER_BYTES, Order
 from tocsin.radio.guardog.core import Guardog
 from tocsin.runtime.shell import Shell
 

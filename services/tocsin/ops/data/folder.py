@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from tocsin.ops.errors import OpsError
+from tocsin.runtime.journal import sync_folder
 from tocsin.runtime.locks import lock_folder
 
 SECRETS_FORMAT = 1
@@ -101,9 +102,5 @@ def write_whole(path: Path, text: str, mode: int) -> Path:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+    sync_folder(path.parent)
     return path

@@ -13,14 +13,14 @@ MAX_FILE_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
-class Held:
+class Credentials:
     seed: str | None = field(default=None, repr=False)
     authority: str | None = field(default=None, repr=False)
     token: str = field(default="", repr=False)
     reset: str = field(default="", repr=False)
 
 
-def held(folder: Path | None) -> Held:
+def read_credentials(folder: Path | None) -> Credentials:
     """The environment's token and authority win over the folder's."""
     seed = _seed(folder / SEED_FILE) if folder else None
     authority = None
@@ -33,7 +33,7 @@ def held(folder: Path | None) -> Held:
         return _read(folder / name) if folder and (folder / name).exists() else ""
 
     token = os.environ.get("TOCSIN_TOKEN", "").strip() or optional(TOKEN_FILE)
-    return Held(seed, authority, token, optional(RESET_FILE))
+    return Credentials(seed, authority, token, optional(RESET_FILE))
 
 
 def _seed(path: Path) -> str:

@@ -7,8 +7,8 @@ can, for `check`, `render` and services that have data folders of their own.
 from contextlib import suppress
 from pathlib import Path
 
-from tocsin.ops.data_dir import write_whole
-from tocsin.ops.earlier_ids import ids_in_journals
+from tocsin.ops.data.folder import write_whole
+from tocsin.ops.data.journal_ids import ids_in_journals
 from tocsin.plan.box_ids.file import FILE, beside, encode, read_ids
 from tocsin.plan.errors import PlanError
 from tocsin.plan.load import load_plan

@@ -9,10 +9,10 @@ from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from functools import partial
 
-from tocsin.ops import control
-from tocsin.ops.children import Child
-from tocsin.ops.data_dir import DataDir
-from tocsin.ops.supervisor import Supervisor
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
+from tocsin.ops.supervisor.children import Child
+from tocsin.ops.supervisor.restarts import Supervisor
 from tocsin.plan.model import Plan
 
 

@@ -1,0 +1,1 @@
+"""Placing and answering calls through the API, for replays and drills."""
