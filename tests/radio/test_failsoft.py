@@ -193,7 +193,7 @@ def test_a_deposed_masters_unheard_answer_does_not_cost_a_record():
     rig.wait(lambda: rig.site()["mode"] == "failsoft")
     rig.thaw(CONTROLLER)
     rig.run(0.3)
-    rig.call(getc(2), lambda: rig.node(getc(2)).core.allegiance.fail_back("a reset"))
+    rig.call(getc(2), lambda: rig.node(getc(2)).core.election.fail_back("a reset"))
     assert rig.records()[call].result == air.WITHDRAWN
 
 
@@ -208,7 +208,7 @@ def test_two_masters_cannot_put_two_calls_on_one_channel():
         call.talkers.add(key="outside", unit=1)
         node = rig.node(master)
         if mode:
-            rig.call(master, lambda node=node: node.core.allegiance._claim(2, True, "test"))
+            rig.call(master, lambda node=node: node.core.election._claim(2, True, "test"))
             rig.run(0.01)
         assign = pb.Assign(id=call.id, call=call)
         rig.call(master, lambda node=node, assign=assign: node.io.send(getc(5), assign))

@@ -12,8 +12,8 @@ from tests.rigs.alarms_rig import PMU, TU, AlarmsRig
 from tests.rigs.radio_rig import CONTROLLER, getc, radio_town
 from tocsin.field.faults import ANTENNA_FAULTS, STATION_FAULTS
 from tocsin.plan.site_units import Pmu, Tu
-from tocsin.radio.site_controller import channel_trials
-from tocsin.radio.site_controller.facts import Facts
+from tocsin.radio.site_controller.alarm_management import channel_trials
+from tocsin.radio.site_controller.snapshot import SiteSnapshot
 from tocsin.runtime.core import Context, Io
 from tocsin.wire import air
 from tocsin.wire import testing_pb2 as pb
@@ -103,7 +103,7 @@ def test_recovery_calls_back_off():
 def test_by_default_the_waits_run_from_6_to_255_seconds():
     plan = radio_town()
     io = Io(Context(plan, CONTROLLER, "1", ()), 1)
-    facts = Facts(plan.sites[0], plan.timers, False, False, 2, frozenset(), {}, {})
+    facts = SiteSnapshot(plan.sites[0], plan.timers, False, False, 2, frozenset(), {}, {})
     tester, starts = channel_trials.Tester(io, lambda _: "call", lambda: None), []
     while len(starts) < 45:
         tester.place(facts, suspects=[3], keyable=[3], serving=[], pseudo=False)

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, radio_town, site
-from tocsin.radio.trunking.ledger import LOOK_SECONDS
+from tocsin.radio.trunking.outcomes import CHECK_SECONDS
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
@@ -28,7 +28,7 @@ def test_a_call_that_only_a_ghost_is_left_in_outlasts_its_master(rig):
     ghost(rig, 102)
     rig.unkey(2)
     rig.restart(CONTROLLER)
-    rig.run(2 * LOOK_SECONDS)
+    rig.run(2 * CHECK_SECONDS)
     assert rig.records()[call].result == air.WITHDRAWN
 
 
@@ -36,7 +36,7 @@ def test_a_call_that_only_a_ghost_is_left_in_outlasts_its_master(rig):
 def test_a_call_that_another_master_carried_meanwhile_is_recorded(rig, group):
     ghost(rig, group)
     ghost(rig, group, call="elsewhere", resume=True)
-    rig.run(2 * LOOK_SECONDS)
+    rig.run(2 * CHECK_SECONDS)
     assert rig.records()["elsewhere"].reason == "channel_lost"
 
 
@@ -56,6 +56,6 @@ def test_a_former_masters_spare_record_does_not_displace_the_real_one(rig):
     rig.unkey(2, 1)
     rig.start(CONTROLLER)
     rig.wait(lambda: rig.site()["mode"] == "full", 10)
-    rig.run(3 * LOOK_SECONDS)
+    rig.run(3 * CHECK_SECONDS)
     rig.unkey(3)
     assert rig.records()[call].transmissions == 1

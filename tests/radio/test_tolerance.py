@@ -4,8 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tocsin.radio.pmu import swr
-from tocsin.radio.site_controller.tolerance import INTOLERABLE, holding, is_reached, tolerate
+from tocsin.radio.instruments.pmu import swr
+from tocsin.radio.site_controller.alarm_management.tolerance import (
+    INTOLERABLE,
+    holding,
+    is_reached,
+    tolerate,
+)
 
 CAUSES = [*sorted(INTOLERABLE), "carrier", "aux", "power", "test_call", "control_channel"]
 

@@ -20,7 +20,7 @@ from tocsin.runtime.shell import Settings, Shell
 from tocsin.runtime.store import Stored
 from tocsin.sim import towns
 from tocsin.voice.sip.edge import attach
-from tocsin.voice.sip.stack import Stack
+from tocsin.voice.sip.signalling.stack import Stack
 from tocsin.wire import names
 
 HOST, PBX, TRUNK, BOX = "127.0.0.1", ("127.0.0.2", 9), ("127.0.0.3", 9), ("127.0.0.4", 9)
@@ -51,7 +51,7 @@ class Edge:
         self.stack._socket.close()
         self.stack._socket, admit = self, self.stack._admit
         self.stack._admit = lambda source: not self.limited or admit(source)
-        self.door, self.wires = admit.__self__, admit.__self__.wires
+        self.admission, self.calls = admit.__self__, admit.__self__.calls
 
     def add_phone(self, box):
         self.exchange.phones.by_box[box] = Phone(box=box, digest=md5(box, "tocsin", "password"))
@@ -78,7 +78,7 @@ class Edge:
         self.sent.clear()
         self.aims.clear()
         action(*args)
-        self.wires.obey()
+        self.calls.obey()
         return "".join(self.sent)
 
     @property
@@ -87,7 +87,7 @@ class Edge:
 
     @property
     def garbage(self):
-        return self.door.refused.values["malformed"]
+        return self.admission.refused.values["malformed"]
 
     @property
     def ringing(self):
@@ -126,7 +126,7 @@ class Edge:
             self.exchange._circuits._finish(circuit)
         for leg in list(self.exchange.legs.by_id.values()):
             self.exchange.legs.end(leg)
-        self.wires.obey()
+        self.calls.obey()
         self.run_out_transactions()
 
     close = clear

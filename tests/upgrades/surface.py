@@ -15,7 +15,7 @@ from tocsin.ops.supervisor.liveness import watch_supervisor
 from tocsin.plan.schema import SECTIONS
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.voice.audio.mixer import Mixer
-from tocsin.voice.sip.door import Door
+from tocsin.voice.sip.admission.requests import Admission
 from tocsin.wire import subjects
 
 BASELINE = Path(__file__).with_name("surface.txt")
@@ -36,7 +36,7 @@ async def services(plan):
             each.edge(shell)
         watch_supervisor(shell, -1, each.name)
         if each.kind == "sip":  # whose edge makes these only as it opens its sockets
-            Door(shell, shell.node.core)
+            Admission(shell, shell.node.core)
             Mixer(shell.node.core, {})
         for metric in shell.io.metrics.by_name.values():
             label = getattr(metric, "label", "")

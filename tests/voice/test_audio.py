@@ -12,13 +12,13 @@ from tocsin.wire.voice_pb2 import RecordingQuery, Take
 
 from tests.system.peers.sound import frame_of, pitches_in
 from tocsin.clients.wav import speech_of
-from tocsin.voice.audio.jitter import LONGEST_MS, Jitter
-from tocsin.voice.tapes import FOLDER, Tapes
+from tocsin.voice.audio.jitter import LONGEST_MS, JitterBuffer
+from tocsin.voice.recording.files import FOLDER, RecordingFiles
 
 
 @pytest.mark.parametrize("ms", [10, 20, 30])
 def test_a_lost_packet_costs_about_its_own_length(ms):
-    jitter, dice, sent, whole = Jitter(), random.Random(ms), 0, 0
+    jitter, dice, sent, whole = JitterBuffer(), random.Random(ms), 0, 0
     for tick in range(5000):
         while sent <= tick * 160:
             if dice.random() > 0.02:
@@ -30,7 +30,7 @@ def test_a_lost_packet_costs_about_its_own_length(ms):
 
 def played(ms, lateness=0, stamp=lambda sent: sent, ticks=500):
     """What is heard of speech that counts its own samples, and what was spoken."""
-    jitter, dice = Jitter(), random.Random(ms)
+    jitter, dice = JitterBuffer(), random.Random(ms)
     speech = array("h", (n % 30_000 for n in range(ticks * 160 + 2000))).tobytes()
     starts = range(0, ticks * 160, 8 * ms)
     coming = sorted((sent + 8 * dice.uniform(0, lateness) * bool(sent), sent) for sent in starts)
@@ -66,7 +66,7 @@ def test_packets_that_come_unevenly_and_out_of_order_are_mostly_played_in_order(
 
 
 def test_the_delay_that_a_stall_leaves_is_worked_off():
-    jitter = Jitter()
+    jitter = JitterBuffer()
     for n in range(250):
         jitter.put(n * 160, bytes([n]) * 320)
         frame = jitter.take() if n > 5 else None
@@ -74,24 +74,24 @@ def test_the_delay_that_a_stall_leaves_is_worked_off():
 
 
 def test_a_burst_after_a_stall_leaves_no_lasting_delay():
-    jitter = Jitter()
+    jitter = JitterBuffer()
     for n in range(100):
         jitter.put(n * 160, bytes([n]) * 320)
     assert jitter.take()[0] >= 100 - LONGEST_MS // 20
 
 
 def test_a_recording_keeps_time_through_a_loss_and_is_pruned_by_age_and_room(tmp_path):
-    tapes = Tapes(tmp_path, keep_seconds=1000, keep_bytes=5000)
+    files = RecordingFiles(tmp_path, keep_seconds=1000, keep_bytes=5000)
     for age, call in enumerate(("new", "middle", "large", "old")):
         for frame in (0, 4):
-            tapes.add(Take(call=call, frame=frame, pcm=frame_of(700)), life=1)
+            files.add(Take(call=call, frame=frame, pcm=frame_of(700)), epoch=1)
         utime(tmp_path / FOLDER / f"{call}.wav", (0, time.time() - age * 400))
-    tapes.add(Take(call="../escape", pcm=frame_of(700)), life=1)
-    with wave.open(io.BytesIO(tapes.find(RecordingQuery(call="new")).data)) as file:
+    files.add(Take(call="../escape", pcm=frame_of(700)), epoch=1)
+    with wave.open(io.BytesIO(files.find(RecordingQuery(call="new")).data)) as file:
         assert file.readframes(9999) == frame_of(700) + bytes(3 * 320) + frame_of(700)
-    tapes.prune()
+    files.prune()
     assert {path.stem for path in tmp_path.rglob("*.wav")} == {"new", "middle", "large"}
-    Tapes(tmp_path, 1000, 1).prune()
+    RecordingFiles(tmp_path, 1000, 1).prune()
     assert [path.stem for path in tmp_path.rglob("*.wav")] == ["new"]
 
 

@@ -15,7 +15,7 @@ from tocsin.voice.audio import dtmf, samples
 from tocsin.voice.audio.events import Events
 from tocsin.voice.audio.keys import Keys
 from tocsin.voice.audio.packets import Packet
-from tocsin.voice.sip.info import is_for_keys, press_in
+from tocsin.voice.sip.negotiation.info import is_for_keys, press_in
 
 SPEECH = (
     "There is a fire at twelve Oak Avenue, on the fourth floor. Hello? Can you hear me? Oh, ah, "

@@ -17,8 +17,8 @@ from tests.system.peers.phone import LAWS, bound
 from tests.system.peers.sip_fuzz import WORDS
 from tests.system.peers.sound import frame_of, pitches_in
 from tocsin.voice.audio.dtmf import tones_in
-from tocsin.voice.sip.media import Media
-from tocsin.voice.sip.sdp import objection
+from tocsin.voice.sip.negotiation.sdp import objection
+from tocsin.voice.sip.negotiation.session import MediaSession
 
 pytestmark = pytest.mark.servers
 
@@ -34,7 +34,7 @@ class Exchange:
 
     def __init__(self):
         self.media, self.keys, self.inbox, self.sent = (
-            Media(US, frozenset({SIGNALLING})),
+            MediaSession(US, frozenset({SIGNALLING})),
             [],
             [],
             [],
@@ -344,7 +344,7 @@ async def test_a_keep_alive_shows_where_it_is_but_rtcp_does_not_and_comfort_nois
 
 
 async def test_an_info_holds_its_key_with_no_packet_to_say_so():
-    media, holds, up = Media(US, frozenset()), [], asyncio.Event()
+    media, holds, up = MediaSession(US, frozenset()), [], asyncio.Event()
     assert media.take_info("application/dtmf", "1") and not media.take_info("text/plain", "1")
     media.open(bound(US), holds.append, lambda key: holds.append(key) if key else up.set())
     assert media.take_info("application/dtmf-relay", "Signal=11\r\nDuration=60")

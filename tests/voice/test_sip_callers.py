@@ -148,7 +148,7 @@ async def twin(tmp_path, monkeypatch):
 
     monkeypatch.setattr(socket, "getaddrinfo", resolve)
     with closing(Edge(tmp_path, "trunk.invalid", incoming=("1298",))) as made:
-        await asyncio.gather(*made.wires.hosts._tasks)
+        await asyncio.gather(*made.calls.hosts._tasks)
         yield made
 
 

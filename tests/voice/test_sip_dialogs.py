@@ -282,7 +282,7 @@ async def test_a_trunks_second_address_is_tried_when_its_first_refuses_or_is_dea
     far = Called(twin)
     far.reply("503 Unavailable")
     assert (far.source, far.causes) == (second, [])
-    monkeypatch.setattr("tocsin.voice.sip.wires.FAILOVER_SECONDS", 0)
+    monkeypatch.setattr("tocsin.voice.sip.calls.manager.FAILOVER_SECONDS", 0)
     assert Called(twin).source == TRUNK
     async with asyncio.timeout(30):
         while second not in twin.aims:

@@ -13,9 +13,11 @@ from tests.fuzzing import TIMES, mutated
 from tests.rigs.sip_rig import BOX, HOST, PBX, SECRET, TRUNK, Edge
 from tests.system.peers.phone import md5
 from tests.system.peers.sip_fuzz import SDP, WORDS, damaged, damaged_rtp, request, response
-from tocsin.voice.audio.rtp import Ports, Stream, Terms
-from tocsin.voice.sip import sdp, uris
-from tocsin.voice.sip.digest import Challenges, Digest
+from tocsin.voice.audio.rtp import RtpPorts, RtpStream
+from tocsin.voice.audio.stream_settings import StreamSettings
+from tocsin.voice.sip.admission.digest import Challenges, Digest
+from tocsin.voice.sip.negotiation import sdp
+from tocsin.voice.sip.syntax import uris
 from tocsin.wire.audio import FRAME_BYTES
 
 pytestmark = pytest.mark.servers
@@ -80,10 +82,10 @@ async def test_damaged_signalling_fails_no_handler_and_leaks_nothing(edge, story
 
         story(edge, dice, f"call{seed}", spoil)
         edge.wait(3)  # for a call that was refused to come again
-        assert edge.exchange.legs.by_id.keys() == edge.wires._by_leg.keys(), heard
+        assert edge.exchange.legs.by_id.keys() == edge.calls._by_leg.keys(), heard
         edge.clear()
         held = edge.stack._manager
-        left = held.tserver, held.tclient, held.req_consumers, edge.wires._open_ports
+        left = held.tserver, held.tclient, held.req_consumers, edge.calls._open_ports
         assert (edge.errors, capfd.readouterr(), left) == ([], ("", ""), ({}, {}, {}, 0)), heard
     assert edge.garbage
     assert "100 Trying" in edge.hear(request("INVITE", "last", body=SDP))
@@ -128,8 +130,8 @@ async def test_damaged_rtp_gives_whole_frames_and_real_keys():
                 raise BlockingIOError
             return inbox.pop(), PBX
 
-    with closing(Stream(Ports(HOST, 0, 0).open(), keys.append, keys.append)) as stream:
-        stream.agree(Terms(PBX, 0, 101, True), frozenset())
+    with closing(RtpStream(RtpPorts(HOST, 0, 0).open(), keys.append, keys.append)) as stream:
+        stream.agree(StreamSettings(PBX, 0, 101, True), frozenset())
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(stream, "_socket", Socket())
             for packet in damaged_rtp(dice, 3000 * TIMES):
@@ -144,7 +146,7 @@ async def test_damaged_rtp_gives_whole_frames_and_real_keys():
 )
 async def test_a_call_is_taken_without_a_header_that_cannot_be_read(edge, header):
     assert "400 Bad Request" not in edge.hear(request("INVITE", "call", header, body=SDP))
-    assert len(edge.wires._by_leg) == 1
+    assert len(edge.calls._by_leg) == 1
 
 
 async def test_an_answer_with_a_spoilt_contact_is_still_an_answer(edge):

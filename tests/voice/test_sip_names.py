@@ -34,7 +34,7 @@ class Resolver:
 
     async def answer(self, edge):
         self.awake.set()
-        await asyncio.gather(*edge.wires.hosts._tasks)
+        await asyncio.gather(*edge.calls.hosts._tasks)
 
 
 @pytest.fixture
@@ -92,7 +92,7 @@ async def test_a_call_that_may_be_the_trunks_alarms_while_its_name_is_not_found(
     if how == "fails":
         await resolver.answer(named)
     else:
-        monkeypatch.setattr("tocsin.voice.sip.hosts.AWAITED_SECONDS", 0)
+        monkeypatch.setattr("tocsin.voice.sip.calls.hosts.AWAITED_SECONDS", 0)
     assert status(named, TRUNK, "5550123") == 401
     unregistered = Caller(named)
     unregistered.headers["From"] = "<sip:anonymous@anonymous.invalid>;tag=phone"
@@ -116,7 +116,7 @@ async def test_a_body_that_is_not_sdp_counts_as_no_offer(edge, kind):
     caller.order("answer")
     assert "m=audio" in edge.sent[-1]
     caller.tell("ACK", body=SDP)
-    assert edge.leg.id in edge.wires.streams
+    assert edge.leg.id in edge.calls.streams
 
 
 async def test_a_first_offer_with_no_port_rings_and_says_so(edge):

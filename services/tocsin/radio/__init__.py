@@ -1,1 +1,1 @@
-"""A trunked radio site, and the switch that joins sites."""
+"""A trunked radio site, with a folder for each of its units, and the switch that joins sites."""

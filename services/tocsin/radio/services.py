@@ -1,9 +1,9 @@
 """Declares the `downlink` service."""
 
-from tocsin.radio.downlink import Downlink
-from tocsin.radio.multisite import Multisite
-from tocsin.radio.pmu import PowerMonitor
-from tocsin.radio.tu import TestUnit
+from tocsin.radio.instruments.pmu import PowerMonitor
+from tocsin.radio.instruments.tu import TestUnit
+from tocsin.radio.network.downlink import Downlink
+from tocsin.radio.network.multisite import Multisite
 from tocsin.runtime.service import Loss, Service, if_planned
 from tocsin.wire import air
 from tocsin.wire.network_pb2 import ConsoleRadios, DownlinkStatus, NetworkTraffic, SiteTraffic

@@ -5,8 +5,8 @@ from collections.abc import Collection
 from functools import partial
 
 from tocsin.manager.activity import BOOK
-from tocsin.radio.guardog.core import Guardog
-from tocsin.radio.trunking.ledger import VOUCHED
+from tocsin.radio.guardog.core import GuardogUnit
+from tocsin.radio.trunking.outcomes import DEFERRED
 from tocsin.runtime.node import Node
 from tocsin.sim.town import SimulatedTown
 from tocsin.wire import air, names
@@ -28,7 +28,7 @@ class Crews:
         self._on_air: dict[str, tuple[int, pb.RadioCall]] = {}  # each GETC's epoch and call
         town.spy(pb.Transmission, self._on_transmission)
         for name, (core, context) in town.services.items():
-            if core is Guardog:
+            if core is GuardogUnit:
                 town.edges[name] = partial(self._reset, names.site_controller(context.place))
 
     def begin(self) -> None:
@@ -52,7 +52,7 @@ class Crews:
         recorded = town.disks[names.SYSTEM_MANAGER].histories.get(BOOK, {})
         if not (call := next((call for call in self.told if call not in recorded), "")):
             return ""
-        coming = any(VOUCHED + call in disk.state for disk in town.disks.values())
+        coming = any(DEFERRED + call in disk.state for disk in town.disks.values())
         return f"{call} has no record" + f" at {town.now:.0f} s" * coming
 
     def audit(self) -> None:
@@ -98,7 +98,7 @@ class Crews:
             self._town.violate("no channel is given twice", text)
 
     def _reset(self, controller: str, node: Node) -> None:
-        assert isinstance(node.core, Guardog)
+        assert isinstance(node.core, GuardogUnit)
         town, line = self._town, node.core.controller
         line.supervised = True
         if order := line.take_order():

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 from tocsin.ops.errors import UsageError
 from tocsin.ops.supervisor.control import MAX_ORDER_BYTES, Order
-from tocsin.radio.guardog.core import Guardog
+from tocsin.radio.guardog.core import GuardogUnit
 from tocsin.runtime.shell import Shell
 
 
@@ -40,7 +40,7 @@ class ResetLine:
 
     def attach(self, shell: Shell) -> None:
         """In Guardog: the edge that passes on its core's orders."""
-        assert isinstance(shell.node.core, Guardog)
+        assert isinstance(shell.node.core, GuardogUnit)
         line, end = shell.node.core.controller, self.guardog_end
         line.supervised = True
 

@@ -15,7 +15,7 @@ from functools import partial
 
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import Edge, Instance
-from tocsin.radio.guardog.core import Guardog
+from tocsin.radio.guardog.core import GuardogUnit
 from tocsin.runtime.shell import Shell
 
 CHALLENGE_BYTES = ANSWER_BYTES = 32
@@ -100,7 +100,7 @@ def caller(guardog: Instance, address: str, secret: str) -> Edge:
         raise UsageError("--reset must be like HOST:PORT")
 
     def attach(shell: Shell) -> None:
-        assert isinstance(shell.node.core, Guardog)
+        assert isinstance(shell.node.core, GuardogUnit)
         line = shell.node.core.controller
         line.supervised = True
         tasks: set[asyncio.Task[None]] = set()  # the loop alone would not keep them alive

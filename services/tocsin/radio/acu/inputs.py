@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from tocsin.plan.site_units import ACU_INPUTS, Acu
-from tocsin.radio.acu_settings import alarm_mask, bit
+from tocsin.radio.shared.acu_settings import alarm_mask, bit
 from tocsin.runtime.core import Io
 from tocsin.wire.contacts_pb2 import AlarmMask, InputLevels
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from functools import partial
 
 from tocsin.plan.site_units import ACU_RELAYS, Acu
-from tocsin.radio.acu_settings import bit, set_relays
+from tocsin.radio.shared.acu_settings import bit, set_relays
 from tocsin.radio.webhooks import Webhooks
 from tocsin.runtime.core import Io
 from tocsin.wire.alerts import LONGEST_LEASE_MS

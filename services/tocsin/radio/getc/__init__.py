@@ -1,1 +1,1 @@
-"""The GETC, which owns one channel."""
+"""The General Electric Trunking Card (GETC) controls one radio channel."""

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Mapping
 
-from tocsin.radio.records import activity
+from tocsin.radio.shared.call_records import activity
 from tocsin.runtime.core import Io
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
@@ -13,7 +13,7 @@ KEPT_DROPS = 3
 ENDINGS = ("unkeyed", "silence", "limit", "moved")
 
 
-class Channel:
+class WorkingChannel:
     def __init__(self, io: Io, number: int, record: Callable[[pb.Activity], object]) -> None:
         self.carried: pb.Carried | None = None
         self.drops: deque[pb.Drop] = deque(maxlen=KEPT_DROPS)

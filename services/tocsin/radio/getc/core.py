@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 
 from tocsin.clients.radio_database import Replica
-from tocsin.radio.getc.allegiance import Allegiance
-from tocsin.radio.getc.channel import Channel
+from tocsin.radio.getc.channel import WorkingChannel
+from tocsin.radio.getc.election import MasterElection
 from tocsin.radio.getc.failsoft import Failsoft
-from tocsin.radio.getc.outbound import Outbound
+from tocsin.radio.getc.outbound import OutboundStream
 from tocsin.radio.getc.repeater import Repeater
-from tocsin.radio.trunking.ledger import Ledger
-from tocsin.radio.trunking.terms import DeniedError, login
+from tocsin.radio.trunking.outcomes import CallOutcomes
+from tocsin.radio.trunking.validation import DeniedError, login
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
 from tocsin.wire import air, names
@@ -24,21 +24,21 @@ class Getc(Core):
         super().__init__(io)
         self.number = number = int(io.place.rpartition("-")[2])
         self.database = Replica(io, self._on_database)
-        self.channel = Channel(io, number, self._record)
-        self.allegiance = Allegiance(io, number, self.database, lambda: not self._critical)
+        self.channel = WorkingChannel(io, number, self._record)
+        self.election = MasterElection(io, number, self.database, lambda: not self._critical)
         self.failsoft: Failsoft | None = None
         site = self.database.site
         self._controller = names.site_controller(site.id)
-        self._ledger = Ledger(io, self._announce, self._record)
-        self._ledger.failsoft = True
+        self._outcomes = CallOutcomes(io, self._announce, self._record)
+        self._outcomes.failsoft = True
         self._stations = View(
             io, names.FIELD, Station, lambda *_: None, air.stations_topic(site.id)
         )
-        self._outbound = Outbound(io, site.id, number)
+        self._outbound = OutboundStream(io, site.id, number)
         self._repeater = Repeater(io, lambda: None if self._critical else self._call)
         self._answered = ""
         self._polls_unsynced = 0
-        self._claim = self.allegiance.claim
+        self._claim = self.election.claim
         self._status, self._transmission = pb.GetcStatus(), pb.Transmission()  # as last sent
         self._pollers: dict[str, None] = {}  # who are owed an answer
         io.watch(self._controller, pb.SitePoll, self._on_poll)
@@ -52,33 +52,31 @@ class Getc(Core):
         io.on(pb.Login, self._on_login)
         io.on(pb.GetcReset, self._on_reset)
         io.on_poll(self._restate)
-        gauge, allegiance = io.metrics.gauge, self.allegiance
+        gauge, election = io.metrics.gauge, self.election
         gauge("tocsin_getc_busy", "1 while it carries a call", lambda: bool(self.channel.call))
-        gauge("tocsin_getc_control", "1 on the control channel", lambda: allegiance.is_control)
-        gauge(
-            "tocsin_site_failsoft", "1 while its site is in failsoft", lambda: allegiance.failsoft
-        )
+        gauge("tocsin_getc_control", "1 on the control channel", lambda: election.is_control)
+        gauge("tocsin_site_failsoft", "1 while its site is in failsoft", lambda: election.failsoft)
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self.database.start(state)
         self.channel.start(state)
-        self._ledger.start(state)
-        self.allegiance.start()
+        self._outcomes.start(state)
+        self.election.start()
 
     def ready(self) -> bool:
-        return bool(self.allegiance.orders.control) or self.io.now >= self.io.timers.site_start
+        return bool(self.election.orders.control) or self.io.now >= self.io.timers.site_start
 
     def taker_for(self, queue: str) -> str:
         """A long failsoft should not keep its calls out of the history."""
         return names.SYSTEM_MANAGER if self.io.is_down(self._controller) else self._controller
 
     def flush(self) -> None:
-        io, allegiance = self.io, self.allegiance
-        self._heed_claim()
+        io, election = self.io, self.election
+        self._follow_election()
         status = self._state()
         if status != self._status:
             self._status = status
-            self._pollers[allegiance.master] = None
+            self._pollers[election.master] = None
             if self.failsoft:
                 self.failsoft.report(status)
         if self.failsoft:
@@ -107,12 +105,12 @@ class Getc(Core):
         return any(alarm in air.CRITICAL_ALARMS for alarm in self._alarms)
 
     def _state(self) -> pb.GetcStatus:
-        allegiance = self.allegiance
+        election = self.election
         return pb.GetcStatus(
             channel=self.number,
-            control=allegiance.orders.control,
-            failsoft=allegiance.failsoft,
-            term=allegiance.orders.term,
+            control=election.orders.control,
+            failsoft=election.failsoft,
+            term=election.orders.term,
             alarms=self._alarms,
             call=self._call,
             answered=self._answered,
@@ -121,48 +119,48 @@ class Getc(Core):
     @property
     def _call(self) -> pb.RadioCall | None:
         """A call that control displaces leaves the air, and waits to hear where its radios went."""
-        return None if self.allegiance.is_control else self.channel.call
+        return None if self.election.is_control else self.channel.call
 
     def _on_air(self) -> pb.Transmission:
-        allegiance, control = self.allegiance, self.allegiance.is_control
+        election, control = self.election, self.election.is_control
         return pb.Transmission(
             channel=self.number,
             control=control,
-            failsoft=control and allegiance.failsoft,
-            term=allegiance.orders.term if control else 0,
-            lost=allegiance.orders.lost if control else (),
+            failsoft=control and election.failsoft,
+            term=election.orders.term if control else 0,
+            lost=election.orders.lost if control else (),
             call=self._call,
             drops=self.channel.drops,
         )
 
-    def _heed_claim(self) -> None:
-        io, allegiance = self.io, self.allegiance
-        if allegiance.claim == self._claim:
+    def _follow_election(self) -> None:
+        io, election = self.io, self.election
+        if election.claim == self._claim:
             return
-        self._claim, self.database.eager = allegiance.claim, allegiance.is_control
-        if allegiance.is_control or self.failsoft:
-            io.signal(io.name, pb.FrameSync(orders=allegiance.orders, failsoft=allegiance.failsoft))
+        self._claim, self.database.eager = election.claim, election.is_control
+        if election.is_control or self.failsoft:
+            io.signal(io.name, pb.FrameSync(orders=election.orders, failsoft=election.failsoft))
         if self.failsoft:
             self.failsoft.end()
         self.failsoft = None
-        if allegiance.is_master:
-            self.failsoft = Failsoft(io, self.database, self._ledger, allegiance, self._outbound)
+        if election.is_master:
+            self.failsoft = Failsoft(io, self.database, self._outcomes, election, self._outbound)
             self.failsoft.report(self._state())
 
     def _on_poll(self, controller: str, poll: pb.SitePoll) -> None:
-        allegiance = self.allegiance
-        allegiance.on_poll(poll.orders)
+        election = self.election
+        election.on_poll(poll.orders)
         self._polls_unsynced += bool(poll.orders.control)
-        if allegiance.is_control:
+        if election.is_control:
             self._polls_unsynced = 0
-            if not allegiance.failsoft:
+            if not election.failsoft:
                 self._outbound.polled(False, poll.on_air)
-                self.io.signal(self.io.name, pb.FrameSync(orders=allegiance.orders))
+                self.io.signal(self.io.name, pb.FrameSync(orders=election.orders))
         self._answer(controller)
 
     def _on_frame(self, sender: str, sync: pb.FrameSync) -> None:
         self._polls_unsynced = 0
-        self.allegiance.on_frame(sync)
+        self.election.on_frame(sync)
         if sync.failsoft:
             self._answer(sender)
 
@@ -173,9 +171,9 @@ class Getc(Core):
 
     def _on_assign(self, master: str, assign: pb.Assign) -> None:
         self._pollers[master] = None
-        if master == self.allegiance.master and assign.id != self._answered:
+        if master == self.election.master and assign.id != self._answered:
             self._answered = assign.id
-            if not (self.allegiance.is_control or self._critical):
+            if not (self.election.is_control or self._critical):
                 self.channel.take(assign)
 
     def _on_login(self, console: str, asked: pb.Login) -> None:
@@ -187,15 +185,15 @@ class Getc(Core):
         self.io.signal(console, result)
 
     def _on_request(self, _: str, request: pb.CallRequest) -> None:
-        self._heed_claim()
+        self._follow_election()
         request.origin = 0  # only a downlink speaks for other sites
         if self.failsoft:
             self.failsoft.trunker.hear(request)
-        elif self.allegiance.is_control:
+        elif self.election.is_control:
             self.io.send(self._controller, request)
 
     def _on_disposition(self, master: str, disposition: pb.Disposition) -> None:
-        if self.allegiance.is_control and master == self.allegiance.master:
+        if self.election.is_control and master == self.election.master:
             self._announce(disposition)
 
     def _on_status(self, _: str, status: pb.GetcStatus) -> None:
@@ -203,7 +201,7 @@ class Getc(Core):
             self.failsoft.report(status)
 
     def _on_reset(self, sender: str, reset: pb.GetcReset) -> None:
-        self.allegiance.fail_back(f"{sender} reset this GETC")
+        self.election.fail_back(f"{sender} reset this GETC")
         self.io.send(sender, pb.GetcResetDone(id=reset.id))
 
     def _on_database(self) -> None:

@@ -1,9 +1,9 @@
 """The control channel's GETC as master: the same trunking, with no alarm management."""
 
 from tocsin.clients.radio_database import Replica
-from tocsin.radio.getc.allegiance import Allegiance
-from tocsin.radio.getc.outbound import Outbound
-from tocsin.radio.trunking.ledger import Ledger
+from tocsin.radio.getc.election import MasterElection
+from tocsin.radio.getc.outbound import OutboundStream
+from tocsin.radio.trunking.outcomes import CallOutcomes
 from tocsin.radio.trunking.trunker import Trunker
 from tocsin.radio.trunking.wide_area import WideArea
 from tocsin.runtime.core import Io
@@ -16,16 +16,21 @@ class Failsoft:
     """One spell in failsoft, which lasts for one term."""
 
     def __init__(
-        self, io: Io, database: Replica, ledger: Ledger, allegiance: Allegiance, outbound: Outbound
+        self,
+        io: Io,
+        database: Replica,
+        outcomes: CallOutcomes,
+        election: MasterElection,
+        outbound: OutboundStream,
     ) -> None:
         self._outbound = outbound
-        orders = allegiance.orders
-        self.claim = allegiance.claim
-        self.trunker = Trunker(io, database, ledger, orders.term, allegiance.absent)
-        self.trunker.board.control = orders.control
-        self._io, self._database, self._ledger = io, database, ledger
-        self._allegiance, self._unfit = allegiance, frozenset(orders.unfit)
-        self._wide_area = WideArea(io, database, ledger, self.trunker, orders.downlink)
+        orders = election.orders
+        self.claim = election.claim
+        self.trunker = Trunker(io, database, outcomes, orders.term, election.absent)
+        self.trunker.table.control = orders.control
+        self._io, self._database, self._outcomes = io, database, outcomes
+        self._election, self._unfit = election, frozenset(orders.unfit)
+        self._wide_area = WideArea(io, database, outcomes, self.trunker, orders.downlink)
         self._own = pb.GetcStatus(channel=orders.control)
         self._shown: pb.SiteStatus | None = None
         source = names.site(database.site.id)
@@ -35,11 +40,11 @@ class Failsoft:
     def end(self) -> None:
         self._io.cancel("poll")
         self._io.clear("failsoft", names.site(self._database.site.id))
-        self._ledger.stand_down()
+        self._outcomes.stand_down()
         self._wide_area.end()
 
     def report(self, status: pb.GetcStatus) -> None:
-        if status.channel == self.trunker.board.control:
+        if status.channel == self.trunker.table.control:
             self._own = status
         claim = air.precedence(status.term, status.failsoft, status.control)
         self.trunker.report(status, claim == self.claim)
@@ -51,16 +56,16 @@ class Failsoft:
         self._wide_area.review()
         if self.trunker.changed:
             self._trunk()
-        self._wide_area.flush(self._allegiance.orders.term)
+        self._wide_area.flush(self._election.orders.term)
 
     def _trunk(self) -> None:
-        trunker, before = self.trunker, self._allegiance.orders
-        self._judge()
+        trunker, before = self.trunker, self._election.orders
+        self._mark_failed()
         trunker.serve()
-        orders = trunker.board.orders(self._database.site, before.term, self._unfit)
+        orders = trunker.table.orders(self._database.site, before.term, self._unfit)
         status = trunker.status(before.term)
         orders.downlink = status.downlink = self._wide_area.selected
-        self._allegiance.orders = orders
+        self._election.orders = orders
         if orders.lost != before.lost:
             self._sync()
         if trunker.settled and status != self._shown:
@@ -68,27 +73,29 @@ class Failsoft:
             self._io.broadcast(status)
 
     def _poll(self) -> None:
-        board, allegiance = self.trunker.board, self._allegiance
+        table, election = self.trunker.table, self._election
         self.trunker.poll()
         self.report(self._own)
         self._sync()
-        fit = board.fit(self._database.site)
-        if all(slot.polled.failed for n, slot in board.slots.items() if n != board.control):
-            allegiance.fail_back("no GETC answers on the backup bus")
-        elif board.control not in fit and set(allegiance.orders.successors[:1]) & set(fit):
-            allegiance.hand_over("this channel has failed")
+        fit = table.fit(self._database.site)
+        if all(
+            channel.polled.failed for n, channel in table.channels.items() if n != table.control
+        ):
+            election.fail_back("no GETC answers on the backup bus")
+        elif table.control not in fit and set(election.orders.successors[:1]) & set(fit):
+            election.hand_over("this channel has failed")
 
     def _sync(self) -> None:
-        self._outbound.polled(True, self.trunker.board.on_air())
-        self._io.signal(self._io.name, pb.FrameSync(orders=self._allegiance.orders, failsoft=True))
+        self._outbound.polled(True, self.trunker.table.on_air())
+        self._io.signal(self._io.name, pb.FrameSync(orders=self._election.orders, failsoft=True))
 
-    def _judge(self) -> None:
+    def _mark_failed(self) -> None:
         """Keep off doubtful channels, unless that would leave too few."""
-        site, board = self._database.site, self.trunker.board
+        site, table = self._database.site, self.trunker.table
         failed = {}
-        for number, slot in board.slots.items():
-            causes = [alarm for alarm in slot.status.alarms if alarm in site.failing_alarms]
-            if not slot.lost and (causes or number in self._unfit):
+        for number, channel in table.channels.items():
+            causes = [alarm for alarm in channel.status.alarms if alarm in site.failing_alarms]
+            if not channel.lost and (causes or number in self._unfit):
                 failed[number] = tuple(causes) or ("unfit",)
-        out = len(failed) + sum(slot.lost for slot in board.slots.values())
-        board.failed = {} if out * 100 >= site.fault_tolerance * site.channels else failed
+        out = len(failed) + sum(channel.lost for channel in table.channels.values())
+        table.failed = {} if out * 100 >= site.fault_tolerance * site.channels else failed

@@ -9,7 +9,7 @@ from tocsin.wire import radio_pb2 as pb
 MAX_AT_ONCE = 200
 
 
-class Outbound:
+class OutboundStream:
     def __init__(self, io: Io, site: int, channel: int) -> None:
         self._io, self._site, self._channel = io, site, channel
         self._next = pb.Outbound()

@@ -1,1 +1,1 @@
-"""Guardog, which resets a site that stays in failsoft."""
+"""Guardog is a site's watchdog. It resets a site that stays in failsoft."""

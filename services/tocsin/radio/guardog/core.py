@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from tocsin.radio.guardog import cycles
-from tocsin.radio.guardog.cycles import ARMED, AUTOMATIC, DISABLED, GAVE_UP, OWN_CYCLES
+from tocsin.radio.guardog import reset_steps
 from tocsin.radio.guardog.outputs import Outputs
+from tocsin.radio.guardog.reset_steps import ARMED, AUTOMATIC, DISABLED, GAVE_UP, OWN_CYCLES
 from tocsin.radio.guardog.resets import ControllerPolls, ControllerResetLine, GetcResetLine
-from tocsin.radio.site_mode import FAILSOFT, FULL, SiteMode
+from tocsin.radio.shared.site_mode import FAILSOFT, FULL, SiteMode
 from tocsin.radio.webhooks import Webhooks
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
@@ -17,12 +17,12 @@ from tocsin.wire.runtime_pb2 import Done
 
 SAVED = "status"
 MANUAL = {
-    pb.GUARDOG_ACTION_RESET_GETCS: cycles.MANUAL_GETCS,
-    pb.GUARDOG_ACTION_RESET_SITE_CONTROLLER: cycles.MANUAL_CONTROLLER,
+    pb.GUARDOG_ACTION_RESET_GETCS: reset_steps.MANUAL_GETCS,
+    pb.GUARDOG_ACTION_RESET_SITE_CONTROLLER: reset_steps.MANUAL_CONTROLLER,
 }
 
 
-class Guardog(Core):
+class GuardogUnit(Core):
     journaled = True
 
     def __init__(self, io: Io) -> None:
@@ -42,13 +42,16 @@ class Guardog(Core):
         self._refusals: BoundedMap[str] = BoundedMap()
         io.on(pb.GuardogCommand, self._on_command)
         self._begun = io.metrics.counter(
-            "tocsin_guardog_cycles_total", "Reset cycles begun, by kind", "cycle", cycles.CYCLES
+            "tocsin_guardog_cycles_total",
+            "Reset cycles begun, by kind",
+            "cycle",
+            reset_steps.CYCLES,
         )
         io.metrics.gauges(
             "tocsin_guardog_state",
             "1 for the state that Guardog is in",
             "state",
-            lambda: {state: state == status.state for state in cycles.STATES},
+            lambda: {state: state == status.state for state in reset_steps.STATES},
         )
         io.metrics.gauge(
             "tocsin_guardog_alarm_output", "1 while it is on", lambda: status.alarm_until_ms > 0
@@ -89,7 +92,7 @@ class Guardog(Core):
             self._begin(AUTOMATIC, f"the site has been in failsoft for {io.now - site.since:.0f} s")
         elif status.state == GAVE_UP and self._polls_are_back():
             self._tried_run = self._polls.run
-            self._begin(cycles.RECOVERY, "the Site Controller's polls are heard again")
+            self._begin(reset_steps.RECOVERY, "the Site Controller's polls are heard again")
 
     def _polls_are_back(self) -> bool:
         return self._polls.run != self._tried_run and self._polls.steady_for(
@@ -103,20 +106,20 @@ class Guardog(Core):
         self.io.log(f"beginning the {cycle} reset cycle: {why}", "warning")
         self._begun.inc(cycle)
         status.cycle, status.controller_epoch = cycle, 0
-        status.steps[:] = cycles.CYCLES[cycle]
-        if cycle != cycles.RECOVERY:
+        status.steps[:] = reset_steps.CYCLES[cycle]
+        if cycle != reset_steps.RECOVERY:
             status.trouble = ""
-        if cycle in (AUTOMATIC, cycles.EXTERNAL):
+        if cycle in (AUTOMATIC, reset_steps.EXTERNAL):
             self._outputs.sound()
         self._step()
 
     def _step(self) -> None:
         io, status = self.io, self.status
         self._interrupted = False
-        if status.steps[0] == cycles.GETCS:
+        if status.steps[0] == reset_steps.GETCS:
             io.log("resetting the GETCs")
             self._getcs.begin(self._next)
-        elif status.steps[0] == cycles.LOOK:
+        elif status.steps[0] == reset_steps.LOOK:
             io.after("step", io.timers.guardog_look, self._looked)
         elif not self.controller.epoch and io.now < io.timers.silence:
             # Or its first heartbeat to reach us would pass for its restart.
@@ -178,7 +181,7 @@ class Guardog(Core):
         """Why not, or "" if it is done."""
         status = self.status
         if cycle := MANUAL.get(action):
-            if status.cycle not in ("", cycles.RECOVERY, cycle):
+            if status.cycle not in ("", reset_steps.RECOVERY, cycle):
                 return f"the {status.cycle} reset cycle is under way; try again when it is over"
             if status.cycle != cycle:
                 self._begin(cycle, "an operator asked")
@@ -190,7 +193,7 @@ class Guardog(Core):
             return "this Guardog does not know that action"
         elif status.state != DISABLED:
             self._set_state(DISABLED)
-            self._begin(cycles.EXTERNAL, "the external disable input was closed")
+            self._begin(reset_steps.EXTERNAL, "the external disable input was closed")
         return ""
 
     def _set_state(self, state: str) -> None:

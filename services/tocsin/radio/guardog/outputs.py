@@ -2,7 +2,7 @@
 
 from tocsin.plan.radio import Site
 from tocsin.radio.guardog import resets
-from tocsin.radio.guardog.cycles import DISABLED, GAVE_UP
+from tocsin.radio.guardog.reset_steps import DISABLED, GAVE_UP
 from tocsin.radio.webhooks import Webhooks
 from tocsin.runtime.core import Io
 from tocsin.wire.contacts_pb2 import GuardogStatus

@@ -1,6 +1,6 @@
 """Declares the `guardog` service."""
 
-from tocsin.radio.guardog.core import Guardog
+from tocsin.radio.guardog.core import GuardogUnit
 from tocsin.radio.webhook_edge import attach
 from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service
 from tocsin.wire import names
@@ -10,7 +10,7 @@ from tocsin.wire.runtime_pb2 import Done
 
 SERVICE = Service(
     kind="guardog",
-    core=Guardog,
+    core=GuardogUnit,
     purpose="Resets a radio site that stays in failsoft.",
     loss=Loss(
         "Failsoft ends only after the Site Controller has polled steadily for `failback_backstop`.",

@@ -1,1 +1,1 @@
-"""The telephone interconnect of a radio site."""
+"""The telephone interconnect lets a site's radios and telephones call each other."""

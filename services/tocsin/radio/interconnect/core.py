@@ -10,9 +10,9 @@ from tocsin.clients.telephones import Telephones
 from tocsin.plan.interconnect import BUSY_REASONS, NUMBER
 from tocsin.radio.interconnect import rules
 from tocsin.radio.interconnect.hybrid import Hybrid
-from tocsin.radio.interconnect.trunk import TrunkWatch
-from tocsin.radio.records import activity
-from tocsin.radio.trunking.terms import DeniedError
+from tocsin.radio.interconnect.line_monitor import LineMonitor
+from tocsin.radio.shared.call_records import activity
+from tocsin.radio.trunking.validation import DeniedError
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.replies import Replies
@@ -26,7 +26,7 @@ ANSWERS = ("busy", "no answer", "hung up", "cut off")  # causes that are not the
 _KEY = "call/"
 
 
-class Interconnect(Core):
+class TelephoneInterconnect(Core):
     journaled = True
 
     def __init__(self, io: Io) -> None:
@@ -36,7 +36,7 @@ class Interconnect(Core):
         self._radios = Radios(io, self.database.site.id)
         self._radios.listen(lambda: None)
         self._telephones = Telephones(io, self)
-        self._trunk = TrunkWatch(io, self._telephones)
+        self._trunk = LineMonitor(io, self._telephones)
         self._hybrid = Hybrid(io, self._radios, self.calls)
         self._feed = Feed(io)
         self._stored: dict[str, bytes] = {}

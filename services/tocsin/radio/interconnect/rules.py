@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from tocsin.clients.radio_database import Replica
 from tocsin.plan.interconnect import DIGITS, Interconnect
-from tocsin.radio.trunking.terms import DeniedError
+from tocsin.radio.trunking.validation import DeniedError
 from tocsin.wire.voice_pb2 import PhoneCall
 
 

@@ -1,6 +1,6 @@
 """Declares the `interconnect` service."""
 
-from tocsin.radio.interconnect.core import Interconnect
+from tocsin.radio.interconnect.core import TelephoneInterconnect
 from tocsin.runtime.service import MINOR, AlarmKind, Loss, Service
 from tocsin.wire.database_pb2 import DatabaseQuery
 from tocsin.wire.radio_pb2 import CallRequest, Keying, Speech
@@ -9,7 +9,7 @@ from tocsin.wire.voice_pb2 import Mouth
 
 SERVICE = Service(
     kind="interconnect",
-    core=Interconnect,
+    core=TelephoneInterconnect,
     purpose="Joins a site's radios to telephones.",
     loss=Loss(
         "The site's radios and telephones cannot call each other.",

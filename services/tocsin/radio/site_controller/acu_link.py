@@ -1,9 +1,9 @@
 """The Site Controller's end of its link to the ACU."""
 
 from tocsin.plan.site_units import Acu
-from tocsin.radio.acu_settings import alarm_mask, set_relays
-from tocsin.radio.polls import Polled
-from tocsin.radio.site_controller.facts import Facts
+from tocsin.radio.shared.acu_settings import alarm_mask, set_relays
+from tocsin.radio.shared.polls import PollCounter
+from tocsin.radio.site_controller.snapshot import SiteSnapshot
 from tocsin.runtime.core import Io
 from tocsin.wire import contacts_pb2 as pb
 from tocsin.wire import names
@@ -17,7 +17,7 @@ class AcuLink:
         self._io = io
         site = io.plan.site(io.place)
         self._fitted, self._name = site.acu is not None, names.acu(site.id)
-        self._polled = Polled(site.poll_failures)
+        self._polled = PollCounter(site.poll_failures)
         self._standby = False
         self._acu: Acu | None = None
         self._conditions: frozenset[str] = frozenset()
@@ -33,11 +33,11 @@ class AcuLink:
             self._io.every("acu-poll", self._io.timers.unit_poll, self._poll)
             self._poll()
 
-    def review(self, facts: Facts, conditions: frozenset[str]) -> None:
+    def review(self, snapshot: SiteSnapshot, conditions: frozenset[str]) -> None:
         """Called after every batch of inputs. `conditions` are the status lamps to light."""
-        self._standby = facts.standby
-        if facts.site.acu is not self._acu or conditions != self._conditions:
-            self._acu, self._conditions = facts.site.acu, conditions
+        self._standby = snapshot.standby
+        if snapshot.site.acu is not self._acu or conditions != self._conditions:
+            self._acu, self._conditions = snapshot.site.acu, conditions
             self._send_changes()
 
     def _send_changes(self) -> None:

@@ -13,7 +13,7 @@ _KEY = "morse"
 
 class SiteCalls:
     def __init__(self, io: Io, database: Replica) -> None:
-        self._io, self._database, self._dice = io, database, seeded_random(io)
+        self._io, self._database, self._random = io, database, seeded_random(io)
         self._identified = self._scrambled = 0.0
         self._regroupings: dict[int, bytes] = {}  # as last announced
 
@@ -28,8 +28,8 @@ class SiteCalls:
 
     def place(self, trunker: Trunker) -> None:
         """Called at each poll. A call that finds its channel taken is tried at the next."""
-        io, timers, board = self._io, self._database.timers, trunker.board
-        working = [n for n in board.fit(self._database.site) if n != board.control]
+        io, timers, table = self._io, self._database.timers, trunker.table
+        working = [n for n in table.fit(self._database.site) if n != table.control]
         due = timers.morse_interval and io.now - self._identified >= timers.morse_interval
         if due and working and trunker.key_up(air.MORSE, timers.morse_length, working[0]):
             io.log(f"sending the Morse code id on channel {working[0]}")
@@ -38,7 +38,7 @@ class SiteCalls:
         if (
             due
             and working
-            and trunker.key_up(air.SCRAMBLE, timers.burst, self._dice.choice(working))
+            and trunker.key_up(air.SCRAMBLE, timers.burst, self._random.choice(working))
         ):
             self._scrambled = io.now
         announced, self._regroupings = self._regroupings, {}

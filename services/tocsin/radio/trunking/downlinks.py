@@ -1,6 +1,6 @@
 """Polling the downlinks, and choosing one."""
 
-from tocsin.radio.polls import Polled
+from tocsin.radio.shared.polls import PollCounter
 from tocsin.runtime.core import Io
 from tocsin.wire import air, names
 from tocsin.wire import network_pb2 as pb
@@ -16,7 +16,7 @@ class Downlinks:
         # "main", "redundant", or none: the site trunks locally.
         self.selected = selected if selected in self._names else next(iter(self._names), "")
         self.traffic: pb.NetworkTraffic | None = None  # the switch's last word, while it is fresh
-        self._polled = {name: Polled(site.poll_failures) for name in self._names.values()}
+        self._polled = {name: PollCounter(site.poll_failures) for name in self._names.values()}
         self._linked: dict[str, bool] = {}
         io.on(pb.DownlinkStatus, self._on_status)
 

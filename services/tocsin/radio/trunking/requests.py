@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from tocsin.clients.radio_database import Replica
-from tocsin.radio.trunking.board import Board
-from tocsin.radio.trunking.ledger import Ledger
-from tocsin.radio.trunking.queue import Queue, Waiting
-from tocsin.radio.trunking.terms import DeniedError, conversation, terms_for
+from tocsin.radio.trunking.channels import ChannelTable
+from tocsin.radio.trunking.outcomes import CallOutcomes
+from tocsin.radio.trunking.queue import CallQueue, WaitingCall
+from tocsin.radio.trunking.validation import DeniedError, conversation, validate
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.wire import air
@@ -16,37 +16,42 @@ MAX_KEY_CHARS = 120
 MAX_WAITING = 5000  # requests, emergencies included
 
 
-class Requests:
+class CallRequests:
     def __init__(
-        self, io: Io, database: Replica, board: Board, ledger: Ledger, ids: Iterator[str]
+        self,
+        io: Io,
+        database: Replica,
+        table: ChannelTable,
+        outcomes: CallOutcomes,
+        ids: Iterator[str],
     ) -> None:
         self._ids = ids
-        self.queue = Queue()
+        self.queue = CallQueue()
         self.linked = False  # to the other sites
-        self._io, self._database, self._board, self._ledger = io, database, board, ledger
-        ledger.is_live = self._is_live
+        self._io, self._database, self._table, self._outcomes = io, database, table, outcomes
+        outcomes.is_live = self._is_live
         self._asked_at = BoundedMap[float]()  # by unit
         self._informed_at = io.now + io.timers.key_refresh + io.timers.retry
 
     def hear(self, request: pb.CallRequest) -> bool:
         """Take a request, new or restated. True if the queue has changed."""
-        ledger = self._ledger
+        outcomes = self._outcomes
         if not request.key or max(len(request.key), len(request.call)) > MAX_KEY_CHARS:
             return False
         request.waited_ms = min(request.waited_ms, air.MAX_WAITED_MS)
         request.held_ms = min(request.held_ms, request.waited_ms)
-        if said := ledger.closed.get(request.key):
+        if said := outcomes.closed.get(request.key):
             self._say_again(pb.Disposition.FromString(said), request)
         elif (waiting := self.queue.by_key.get(request.key)) is not None:
             return self._restated(waiting, request)
         elif request.withdrawn and self._io.now < self._informed_at:
             pass  # others may yet restate the same call, and this radio will say it again
-        elif request.withdrawn and request.call in ledger.orphans:
-            ledger.abandon(request.call, request.key)
-            ledger.tell(request, _as_asked(request), air.WITHDRAWN, reason="unkeyed")
+        elif request.withdrawn and request.call in outcomes.stranded:
+            outcomes.abandon(request.call, request.key)
+            outcomes.tell(request, _as_asked(request), air.WITHDRAWN, reason="unkeyed")
             return True
         elif not self._on_the_air(request):
-            ledger.adopt(request.call)
+            outcomes.adopt(request.call)
             return self._admit(request)
         return False
 
@@ -62,7 +67,7 @@ class Requests:
 
     def revalidate(self) -> None:
         """Decide each waiting request again, under a changed database."""
-        waiting_for_channels = [w for w in self.queue if not (w.slot or w.own)]
+        waiting_for_channels = [w for w in self.queue if not (w.channel or w.own)]
         for waiting in waiting_for_channels:
             self.queue.remove(waiting)
         for waiting in waiting_for_channels:
@@ -78,12 +83,14 @@ class Requests:
                 if self._admit(request, bonus) and heard_at is not None:
                     self.queue.by_key[key].heard_at[key] = heard_at
 
-    def refuse(self, waiting: Waiting, result: pb.CallResult, reason: str, key: str = "") -> None:
+    def refuse(
+        self, waiting: WaitingCall, result: pb.CallResult, reason: str, key: str = ""
+    ) -> None:
         """Answer one of a call's radios, or all. The call is recorded when the last has gone."""
         call = waiting.call(self._io.now)
         requests = [self.queue.take(waiting, k) for k in ([key] if key else [*waiting.requests])]
         for request in requests:
-            self._ledger.tell(request, call, result, reason=reason)
+            self._outcomes.tell(request, call, result, reason=reason)
         if not waiting.requests:
             self.queue.remove(waiting)
         elif not requests[0].origin and all(each.origin for each in waiting.requests.values()):
@@ -91,9 +98,9 @@ class Requests:
         if requests:
             self._record(call, result, reason, waiting.resumed)
 
-    def _stays(self, waiting: Waiting, key: str) -> bool:
+    def _stays(self, waiting: WaitingCall, key: str) -> bool:
         try:
-            terms_for(waiting.requests[key], self._database, self.linked)
+            validate(waiting.requests[key], self._database, self.linked)
         except DeniedError:
             return False
         return key in waiting.heard_at
@@ -102,14 +109,14 @@ class Requests:
         if request.call not in ("", said.call):  # another master had it meanwhile
             self._record(_as_asked(request), said.result, said.reason, request.resume)
             said.call = request.call
-            self._ledger.closed.set(request.key, said.SerializeToString())
-        self._ledger.announce(said)
+            self._outcomes.closed.set(request.key, said.SerializeToString())
+        self._outcomes.announce(said)
 
-    def _restated(self, waiting: Waiting, request: pb.CallRequest) -> bool:
+    def _restated(self, waiting: WaitingCall, request: pb.CallRequest) -> bool:
         if request.call not in ("", waiting.id, waiting.requests[request.key].call):
             # It reached a channel, and lost it, before we heard that it had.
             waiting.requests[request.key].call = request.call
-            self._ledger.vouch(_as_asked(request), air.ASSIGNED, "channel_lost")
+            self._outcomes.record_later(_as_asked(request), air.ASSIGNED, "channel_lost")
         if request.withdrawn:
             waiting.heard_at.pop(request.key, None)
             if not waiting.offer:
@@ -119,13 +126,13 @@ class Requests:
             waiting.heard_at[request.key] = self._io.now
             if waiting.queued:
                 call = waiting.call(self._io.now)
-                self._ledger.tell(request, call, air.QUEUED, reason=waiting.reason, again=True)
+                self._outcomes.tell(request, call, air.QUEUED, reason=waiting.reason, again=True)
         return False
 
     def _on_the_air(self, request: pb.CallRequest) -> bool:
-        for slot, call in self._board.calls():
+        for channel, call in self._table.calls():
             if any(talker.key == request.key for talker in call.talkers):
-                self._ledger.tell(request, call, air.ASSIGNED, slot.number, again=True)
+                self._outcomes.tell(request, call, air.ASSIGNED, channel.number, again=True)
                 return True
         return False
 
@@ -134,24 +141,24 @@ class Requests:
         if request.withdrawn:
             return self._turn_away(request, air.WITHDRAWN, "unkeyed")
         try:
-            terms = terms_for(request, self._database, self.linked)
+            validated = validate(request, self._database, self.linked)
         except DeniedError as denial:
             return self._turn_away(request, air.DENIED, str(denial))
-        mates = self.queue.find(terms.call)
+        joined = self.queue.find(validated.call)
         if len(self.queue.by_key) >= MAX_WAITING or (
-            mates and len(mates.requests) >= air.MAX_TALKERS
+            joined and len(joined.requests) >= air.MAX_TALKERS
         ):
             return self._turn_away(request, air.BUSY, "queue_full")
         since = now - request.waited_ms / 1000
-        waiting = self.queue.enter(self._name(request, terms.call), terms, since)
+        waiting = self.queue.enter(self._name(request, validated.call), validated, since)
         if request.call not in ("", waiting.id):
             self._record(_as_asked(request), air.ASSIGNED, "joined", request.resume)
-        if terms.call.emergency == waiting.terms.call.emergency:
+        if validated.call.emergency == waiting.validated.call.emergency:
             bonus = self._bonus(request, since) if bonus is None else bonus
-            waiting.priority = max(waiting.priority, terms.priority + bonus)
+            waiting.priority = max(waiting.priority, validated.priority + bonus)
         self.queue.add(waiting, request, now)
         if waiting.queued:
-            self._ledger.tell(request, waiting.call(now), air.QUEUED, reason=waiting.reason)
+            self._outcomes.tell(request, waiting.call(now), air.QUEUED, reason=waiting.reason)
         # A call that an earlier master accepted keeps its place.
         waiting.queued = waiting.queued or bool(request.call)
         return True
@@ -159,12 +166,12 @@ class Requests:
     def _name(self, request: pb.CallRequest, call: pb.RadioCall) -> str:
         """A call is named for its first press, unless that could give two calls one record."""
         name = request.call or request.key
-        others = [each for _, each in self._board.calls() if each.id == name]
-        others += [each.terms.call for each in self.queue.named(name)]
+        others = [each for _, each in self._table.calls() if each.id == name]
+        others += [each.validated.call for each in self.queue.named(name)]
         taken = any(conversation(other) != conversation(call) for other in others)
         # A radio at another site may have had a call here already, before a break in the link.
         guest = request.origin and not request.call
-        return next(self._ids) if taken or guest or name in self._ledger.recorded else name
+        return next(self._ids) if taken or guest or name in self._outcomes.recorded else name
 
     def _bonus(self, request: pb.CallRequest, since: float) -> float:
         before = self._asked_at.get(str(request.unit))
@@ -174,7 +181,7 @@ class Requests:
 
     def _turn_away(self, request: pb.CallRequest, result: pb.CallResult, reason: str) -> bool:
         call = _as_asked(request)
-        self._ledger.tell(request, call, result, reason=reason)
+        self._outcomes.tell(request, call, result, reason=reason)
         self._record(call, result, reason, request.resume)
         return False
 
@@ -183,12 +190,12 @@ class Requests:
     ) -> None:
         if resumed:
             result, reason = air.ASSIGNED, "channel_lost"
-        (self._ledger.vouch if self._is_live(call.id) else self._ledger.record)(
+        (self._outcomes.record_later if self._is_live(call.id) else self._outcomes.record)(
             call, result, reason
         )
 
     def _is_live(self, call: str) -> bool:
-        return bool(self.queue.named(call)) or any(call == c.id for _, c in self._board.calls())
+        return bool(self.queue.named(call)) or any(call == c.id for _, c in self._table.calls())
 
 
 def _as_asked(request: pb.CallRequest) -> pb.RadioCall:

@@ -10,11 +10,11 @@ from itertools import count
 from tocsin.clients.radio_database import Replica
 from tocsin.plan.partitions import Channel, Choose, Refuse, search
 from tocsin.radio.trunking.assignment import pick
-from tocsin.radio.trunking.board import Board, Slot
-from tocsin.radio.trunking.ledger import Ledger
-from tocsin.radio.trunking.queue import Waiting, release
-from tocsin.radio.trunking.requests import Requests
-from tocsin.radio.trunking.terms import Terms, conversation, hearers
+from tocsin.radio.trunking.channels import ChannelTable, SiteChannel
+from tocsin.radio.trunking.outcomes import CallOutcomes
+from tocsin.radio.trunking.queue import WaitingCall, release
+from tocsin.radio.trunking.requests import CallRequests
+from tocsin.radio.trunking.validation import ValidatedCall, conversation, listening_groups
 from tocsin.runtime.core import Io
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as pb
@@ -22,16 +22,21 @@ from tocsin.wire import radio_pb2 as pb
 
 class Trunker:
     def __init__(
-        self, io: Io, database: Replica, ledger: Ledger, term: int, absent: Collection[int] = ()
+        self,
+        io: Io,
+        database: Replica,
+        outcomes: CallOutcomes,
+        term: int,
+        absent: Collection[int] = (),
     ) -> None:
         """No call is placed until the channels have reported, apart from the `absent`."""
-        self.board = Board(database.site)
+        self.table = ChannelTable(database.site)
         self._ids = (f"{io.name}.{io.epoch:x}.{term:x}.{n:x}" for n in count(1))
-        self.requests = Requests(io, database, self.board, ledger, self._ids)
+        self.requests = CallRequests(io, database, self.table, outcomes, self._ids)
         self.queue = self.requests.queue
         self.changed = True  # since the last `serve`
         self.confirmed: Collection[str] = ()  # keys that the other sites have settled
-        self._io, self._database, self._ledger = io, database, ledger
+        self._io, self._database, self._outcomes = io, database, outcomes
         self._awaited = set(database.site.numbers) - set(absent)
         self._last = 0
         self._held = False
@@ -57,53 +62,65 @@ class Trunker:
         self.changed = True
 
     def report(self, status: pb.GetcStatus, follows: bool) -> None:
-        slot = self.board.slots[status.channel]
-        before = slot.call, slot.lost, slot.open
-        slot.polled.answer()
+        channel = self.table.channels[status.channel]
+        before = channel.call, channel.lost, channel.open
+        channel.polled.answer()
         if not status.storing:
-            self.changed |= status != slot.status
-            slot.note(status, follows, self._io.now)
-            if follows and slot.number in self._awaited:
-                self._awaited.remove(slot.number)
+            self.changed |= status != channel.status
+            channel.note(status, follows, self._io.now)
+            if follows and channel.number in self._awaited:
+                self._awaited.remove(channel.number)
                 self.changed = True
-            for waiting in self.queue if slot.reserved else ():
-                if waiting.slot is slot and waiting.offer and waiting.offer.id == status.answered:
-                    self._answered(waiting, slot)
-        self._compare(slot, *before)
+            for waiting in self.queue if channel.reserved else ():
+                if (
+                    waiting.channel is channel
+                    and waiting.offer
+                    and waiting.offer.id == status.answered
+                ):
+                    self._answered(waiting, channel)
+        self._compare(channel, *before)
 
     def poll(self, patient: bool = False) -> None:
         """The master is about to poll. If `patient`, a poll that all GETCs missed fails none."""
-        excused = patient and all(slot.polled.owing for slot in self.board.slots.values())
-        if any(slot.polled.asked for slot in self.board.slots.values()) and self._awaited:
+        excused = patient and all(
+            channel.polled.unanswered for channel in self.table.channels.values()
+        )
+        if any(channel.polled.asked for channel in self.table.channels.values()) and self._awaited:
             self._awaited.clear()
             self.changed = True
-        for slot in self.board.slots.values():
-            before = slot.call, slot.lost, slot.open
-            slot.polled.poll(excused)
-            slot.balked = False
-            self._compare(slot, *before)
+        for channel in self.table.channels.values():
+            before = channel.call, channel.lost, channel.open
+            channel.polled.poll(excused)
+            channel.refused = False
+            self._compare(channel, *before)
         for waiting in self.queue:
             self.changed = True
-            if waiting.slot and waiting.slot.polled.missing:
+            if waiting.channel and waiting.channel.polled.missing:
                 release(waiting)
-            elif waiting.slot and waiting.offer:
-                self._io.send(self._getc(waiting.slot), waiting.offer)
+            elif waiting.channel and waiting.offer:
+                self._io.send(self._getc(waiting.channel), waiting.offer)
         self.requests.review()
 
-    def key_up(self, kind: pb.CallKind, seconds: float, channel: int = 0, callee: int = 0) -> str:
+    def key_up(self, kind: pb.CallKind, seconds: float, number: int = 0, callee: int = 0) -> str:
         """Place one of the site's own calls: on a channel now or never, or else in its turn."""
-        site, slot = self._database.site, self.board.slots.get(channel)
-        call = pb.RadioCall(kind=kind, callee=callee or channel, limit_ms=round(seconds * 1000))
+        site, channel = self._database.site, self.table.channels.get(number)
+        call = pb.RadioCall(kind=kind, callee=callee or number, limit_ms=round(seconds * 1000))
         if self.queue.find(call):
             return ""
-        if slot:
-            wanted = not self.board.causes(site, slot) and any(not w.slot for w in self.queue)
-            if wanted or channel == self.board.control or slot.lost or slot.call or not slot.open:
+        if channel:
+            wanted = not self.table.causes(site, channel) and any(not w.channel for w in self.queue)
+            if (
+                wanted
+                or number == self.table.control
+                or channel.lost
+                or channel.call
+                or not channel.open
+            ):
                 return ""
-        terms = Terms(call, frozenset(site.numbers) - site.test_channels)
-        waiting = self.queue.enter(next(self._ids), terms, self._io.now)
-        if slot:
-            self._offer(waiting, slot)
+        validated = ValidatedCall(call, frozenset(site.numbers) - site.test_channels)
+        waiting = self.queue.enter(next(self._ids), validated, self._io.now)
+        if channel:
+            self._offer(waiting, channel)
         self.changed = True
         return waiting.id
 
@@ -111,69 +128,81 @@ class Trunker:
         self.changed = False
         if not (self.settled and self.queue):
             return
-        over = self._ledger.recorded
-        calls = [(slot, call) for slot, call in self.board.calls() if call.id not in over]
-        live = {conversation(call): slot for slot, call in calls}
+        over = self._outcomes.recorded
+        calls = [(channel, call) for channel, call in self.table.calls() if call.id not in over]
+        live = {conversation(call): channel for channel, call in calls}
         # A group that is patched or unpatched during its call still has that call.
-        heard = {(call.grade, group): slot for slot, call in calls for group in hearers(call)}
-        channels = self.board.for_search(self._database.site)
+        heard = {
+            (call.grade, group): channel
+            for channel, call in calls
+            for group in listening_groups(call)
+        }
+        channels = self.table.for_search(self._database.site)
         for waiting in self.queue:
-            terms = waiting.terms
-            slot = live.get(conversation(terms.call)) or heard.get((terms.call.grade, terms.group))
+            validated = waiting.validated
+            channel = live.get(conversation(validated.call)) or heard.get(
+                (validated.call.grade, validated.group)
+            )
             if waiting.offer:
                 continue
-            if slot and not waiting.own:
-                self._join(waiting, slot)
-            elif waiting.slot:
-                self._offer_if_confirmed(waiting, waiting.slot)
-            elif waiting.own and waiting.terms.call.kind != air.REGROUPING:
+            if channel and not waiting.own:
+                self._join(waiting, channel)
+            elif waiting.channel:
+                self._offer_if_confirmed(waiting, waiting.channel)
+            elif waiting.own and waiting.validated.call.kind != air.REGROUPING:
                 self.queue.remove(waiting)  # its one channel did not take it
             elif self._place(waiting, channels) and len(self.queue) > 1:
-                channels = self.board.for_search(self._database.site)
+                channels = self.table.for_search(self._database.site)
 
     def status(self, term: int) -> pb.SiteStatus:
         state = self._database.state
         status = pb.SiteStatus(
-            failsoft=self._ledger.failsoft,
+            failsoft=self._outcomes.failsoft,
             term=term,
-            control=self.board.control,
+            control=self.table.control,
             generation=state.generation,
             version=state.version,
         )
-        self.board.show(self._database.site, status)
+        self.table.show(self._database.site, status)
         for waiting in self.queue:
             if waiting.queued and not waiting.own:
                 status.queue.add(call=waiting.call(waiting.since), priority=waiting.priority)
         return status
 
-    def _compare(self, slot: Slot, call: pb.RadioCall | None, lost: bool, was_open: bool) -> None:
-        self.changed |= (lost, was_open) != (slot.lost, slot.open)
-        if call is not None and slot.lost:
-            self._ledger.orphan(call, slot.number, self._io.now - slot.call_since, slot.talkers)
-        elif slot.call is not None:
-            self._ledger.let_go(slot.call.id)
+    def _compare(
+        self, channel: SiteChannel, call: pb.RadioCall | None, lost: bool, was_open: bool
+    ) -> None:
+        self.changed |= (lost, was_open) != (channel.lost, channel.open)
+        if call is not None and channel.lost:
+            self._outcomes.strand(
+                call, channel.number, self._io.now - channel.call_since, channel.talkers
+            )
+        elif channel.call is not None:
+            self._outcomes.let_go(channel.call.id)
 
-    def _place(self, waiting: Waiting, channels: list[Channel]) -> bool:
+    def _place(self, waiting: WaitingCall, channels: list[Channel]) -> bool:
         """Search for a channel. True if the call has taken one."""
-        site, terms = self._database.site, waiting.terms
-        if waiting.queued and all(channel.state != "idle" for channel in channels):
+        site, validated = self._database.site, waiting.validated
+        if waiting.queued and all(each.state != "idle" for each in channels):
             return False
         usable = [
-            c if c.number in terms.channels or c.state == "control" else replace(c, state="failed")
+            c
+            if c.number in validated.channels or c.state == "control"
+            else replace(c, state="failed")
             for c in channels
         ]
         found = search(
-            terms.partitioning,
+            validated.partitioning,
             usable,
-            emergency=terms.call.emergency,
+            emergency=validated.call.emergency,
             partitioned=site.partitions is not None,
         )
-        if isinstance(found, Choose) and not self._over_cap(terms.call):
+        if isinstance(found, Choose) and not self._over_cap(validated.call):
             on_air = [c.number for c in channels if c.state in ("busy", "control")]
             unheard = {n for request in waiting.requests.values() for n in request.unheard}
             idle = [n for n in found.channels if n not in unheard] or found.channels
             self._last = pick(site, idle, self._last, on_air)
-            self._offer_if_confirmed(waiting, self.board.slots[self._last])
+            self._offer_if_confirmed(waiting, self.table.channels[self._last])
             return True
         if isinstance(found, Refuse) and not waiting.queued:
             self._io.log(f"refusing a call: {found.reason}", call=waiting.id)
@@ -185,13 +214,13 @@ class Trunker:
     def _over_cap(self, call: pb.RadioCall) -> bool:
         if call.kind != air.INDIVIDUAL or call.emergency:
             return False
-        offered = [waiting.terms.call for waiting in self.queue if waiting.slot]
-        calls = {conversation(each) for each in (*offered, *(c for _, c in self.board.calls()))}
+        offered = [waiting.validated.call for waiting in self.queue if waiting.channel]
+        calls = {conversation(each) for each in (*offered, *(c for _, c in self.table.calls()))}
         return (
             sum(kind == air.INDIVIDUAL for kind, *_ in calls) >= self._database.site.max_individual
         )
 
-    def _enqueue(self, waiting: Waiting, reason: str) -> None:
+    def _enqueue(self, waiting: WaitingCall, reason: str) -> None:
         call, limit = waiting.call(self._io.now), self._database.site.queue_limit
         if not call.emergency and self.queue.depth(call.grade) >= limit:
             self.requests.refuse(waiting, air.BUSY, "queue_full" if limit else reason)
@@ -199,54 +228,56 @@ class Trunker:
         waiting.queued, waiting.reason = True, reason
         self._io.log(f"call queued: {reason}", call=call.id, priority=waiting.priority)
         for request in waiting.requests.values():
-            self._ledger.tell(request, call, air.QUEUED, reason=reason)
+            self._outcomes.tell(request, call, air.QUEUED, reason=reason)
 
-    def _offer_if_confirmed(self, waiting: Waiting, slot: Slot) -> None:
-        io, call = self._io, waiting.terms.call
-        if waiting.terms.confirm and self.requests.linked:
+    def _offer_if_confirmed(self, waiting: WaitingCall, channel: SiteChannel) -> None:
+        io, call = self._io, waiting.validated.call
+        if waiting.validated.confirm and self.requests.linked:
             waiting.confirm_by = waiting.confirm_by or io.now + io.timers.confirm_call
             call.confirmed = any(key in self.confirmed for key in waiting.requests)
             if not call.confirmed and io.now < waiting.confirm_by:
-                waiting.slot, slot.reserved = slot, True
+                waiting.channel, channel.reserved = channel, True
                 return
-        self._offer(waiting, slot)
+        self._offer(waiting, channel)
 
-    def _join(self, waiting: Waiting, slot: Slot) -> None:
+    def _join(self, waiting: WaitingCall, channel: SiteChannel) -> None:
         release(waiting)
-        call = slot.status.call
+        call = channel.status.call
         if len(call.talkers) + len(waiting.requests) > air.MAX_TALKERS:
             self.requests.refuse(waiting, air.BUSY, "call_full")
-        elif slot.open:
+        elif channel.open:
             if waiting.queued and waiting.id != call.id:  # its radios were told of another call
-                self._ledger.record(waiting.call(self._io.now), air.ASSIGNED, "joined", slot.number)
-            self._offer(waiting, slot, joining=call.id)
+                self._outcomes.record(
+                    waiting.call(self._io.now), air.ASSIGNED, "joined", channel.number
+                )
+            self._offer(waiting, channel, joining=call.id)
 
-    def _offer(self, waiting: Waiting, slot: Slot, joining: str = "") -> None:
-        if not joining and waiting.id in self._ledger.recorded:  # as joined, to a call that ended
+    def _offer(self, waiting: WaitingCall, channel: SiteChannel, joining: str = "") -> None:
+        if not joining and waiting.id in self._outcomes.recorded:  # as joined, to a call that ended
             waiting.id = next(self._ids)
         call = waiting.call(self._io.now)
-        call.id, call.failsoft = joining or call.id, self._ledger.failsoft
-        waiting.slot, slot.reserved = slot, True
+        call.id, call.failsoft = joining or call.id, self._outcomes.failsoft
+        waiting.channel, channel.reserved = channel, True
         waiting.offer = pb.Assign(id=next(self._ids), call=call, join=bool(joining))
-        self._io.send(self._getc(slot), waiting.offer)
+        self._io.send(self._getc(channel), waiting.offer)
 
-    def _answered(self, waiting: Waiting, slot: Slot) -> None:
-        offer, call, now = waiting.offer, slot.status.call, self._io.now
+    def _answered(self, waiting: WaitingCall, channel: SiteChannel) -> None:
+        offer, call, now = waiting.offer, channel.status.call, self._io.now
         assert offer
         release(waiting)
         keys = [talker.key for talker in call.talkers if talker.key in waiting.requests]
         if call.id != offer.call.id or not (keys or waiting.own):
-            slot.balked = call.id == (offer.call.id if offer.join else "")
+            channel.refused = call.id == (offer.call.id if offer.join else "")
             return
         if waiting.own:
-            self._ledger.tell(pb.CallRequest(), call, air.ASSIGNED, slot.number, again=True)
+            self._outcomes.tell(pb.CallRequest(), call, air.ASSIGNED, channel.number, again=True)
         for key in keys:
             request = self.queue.take(waiting, key)
-            self._ledger.granted(request, call, slot.number, now - waiting.since)
+            self._outcomes.granted(request, call, channel.number, now - waiting.since)
         if not waiting.requests:
             self.queue.remove(waiting)
         elif not waiting.queued:
             waiting.id = next(iter(waiting.requests))  # the old id is the channel's now
 
-    def _getc(self, slot: Slot) -> str:
-        return names.getc(self._database.site.id, slot.number)
+    def _getc(self, channel: SiteChannel) -> str:
+        return names.getc(self._database.site.id, channel.number)

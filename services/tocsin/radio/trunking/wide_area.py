@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 from tocsin.clients.radio_database import Replica
 from tocsin.radio.trunking.downlinks import Downlinks
-from tocsin.radio.trunking.ledger import Ledger
-from tocsin.radio.trunking.terms import DeniedError, terms_for
+from tocsin.radio.trunking.outcomes import CallOutcomes
 from tocsin.radio.trunking.trunker import Trunker
+from tocsin.radio.trunking.validation import DeniedError, validate
 from tocsin.runtime.core import Io
 from tocsin.wire import air, names
 from tocsin.wire import network_pb2 as pb
 from tocsin.wire.radio_pb2 import CallRequest, Keying, RadioCall, Talker
 
 
-class _Seat(NamedTuple):
+class _Placement(NamedTuple):
     """Where a guest is carried."""
 
     channel: int
@@ -22,24 +22,24 @@ class _Seat(NamedTuple):
     since: float
 
 
-_NONE = _Seat(0, "", 0)
+_NOWHERE = _Placement(0, "", 0)
 
 
 class WideArea:
     """Lasts for one spell as master, as its trunker does."""
 
     def __init__(
-        self, io: Io, database: Replica, ledger: Ledger, trunker: Trunker, downlink: str
+        self, io: Io, database: Replica, outcomes: CallOutcomes, trunker: Trunker, downlink: str
     ) -> None:
-        self._io, self._database, self._ledger, self._trunker = io, database, ledger, trunker
+        self._io, self._database, self._outcomes, self._trunker = io, database, outcomes, trunker
         self._site = database.site.id
         self._downlinks = Downlinks(io, downlink)
         self._heard: pb.NetworkTraffic | None = None
         self._selected = ""
         self._told: pb.SiteTraffic | None = None  # nothing, until the channels have reported
         self._serial = 0
-        self._carried: dict[str, _Seat] = {}  # by a guest's key
-        self._left: dict[str, _Seat] = {}  # where each guest that lost its channel was
+        self._carried: dict[str, _Placement] = {}  # by a guest's key
+        self._left: dict[str, _Placement] = {}  # where each guest that lost its channel was
         self._over: set[str] = set()  # guests that are still keyed, and get nothing more here
         self._refresh = self._due = False
         trunker.requests.linked = bool(self.selected)
@@ -79,21 +79,23 @@ class WideArea:
             if waiting.requests[key].origin and key not in guests:
                 trunker.hear(CallRequest(key=key, withdrawn=True))
         self._over &= guests.keys()
-        self._release_old_seats(guests)
+        self._release_old_placements(guests)
         for key in sorted(guests.keys() - self._carried.keys() - self._over):
             request = CallRequest()
             request.CopyFrom(guests[key])
             request.key = key
-            seat, board = before.get(key), trunker.board
-            if seat and (board.slots[seat.channel].lost or seat.channel == board.control):
-                request.call, request.resume = seat.call, True
-                request.held_ms = request.waited_ms = round((self._io.now - seat.since) * 1000)
-                self._left[key] = seat
+            placement, table = before.get(key), trunker.table
+            if placement and (
+                table.channels[placement.channel].lost or placement.channel == table.control
+            ):
+                request.call, request.resume = placement.call, True
+                request.held_ms = request.waited_ms = round((self._io.now - placement.since) * 1000)
+                self._left[key] = placement
             if not self._concerns_us(request):
                 self._over.add(key)
             elif refresh or key not in trunker.queue.by_key:
                 trunker.hear(request)
-            if key in self._ledger.closed:
+            if key in self._outcomes.closed:
                 self._over.add(key)
 
     def flush(self, term: int) -> None:
@@ -102,17 +104,17 @@ class WideArea:
         if not (self._due and trunker.settled):
             return
         self._due = False
-        calls = [call for _, call in trunker.board.calls()]
-        calls += [w.call(self._io.now) for w in trunker.queue if w.slot or w.resumed]
+        calls = [call for _, call in trunker.table.calls()]
+        calls += [w.call(self._io.now) for w in trunker.queue if w.channel or w.resumed]
         # Radios that have lost their channel are about to ask again, and have not unkeyed.
-        stranded = (slot.status.call for slot in trunker.board.slots.values())
-        calls += [call for call in stranded if call.id in self._ledger.orphans]
+        stranded = (channel.status.call for channel in trunker.table.channels.values())
+        calls += [call for call in stranded if call.id in self._outcomes.stranded]
         ours = {
             talker.key: _exported(call, talker, self._site)
             for call in calls
             for talker in call.talkers
             if call.wide_area and not (talker.origin or talker.line)
-            if talker.key not in self._ledger.closed
+            if talker.key not in self._outcomes.closed
         }
         traffic = pb.SiteTraffic(
             site=self._site,
@@ -124,41 +126,49 @@ class WideArea:
             self._told = traffic
             self._downlinks.tell(self._numbered())
 
-    def _keep_keyed(self, guests: Collection[str], refresh: bool) -> dict[str, _Seat]:
+    def _keep_keyed(self, guests: Collection[str], refresh: bool) -> dict[str, _Placement]:
         """Where each guest is. A GETC that returns with an old copy is told to drop it."""
-        seats: dict[str, _Seat] = {}
+        placements: dict[str, _Placement] = {}
         found = [
-            (talker.key, _Seat(slot.number, call.id, slot.call_since - call.held_ms / 1000))
-            for slot, call in self._trunker.board.calls()
+            (
+                talker.key,
+                _Placement(channel.number, call.id, channel.call_since - call.held_ms / 1000),
+            )
+            for channel, call in self._trunker.table.calls()
             for talker in call.talkers
             if talker.origin
         ]
-        known = {(key, seat.channel) for key, seat in self._carried.items()}
-        for key, seat in sorted(found, key=lambda each: (each[0], each[1].channel) not in known):
-            keyed = key in guests and seats.setdefault(key, seat) is seat
+        known = {(key, placement.channel) for key, placement in self._carried.items()}
+        for key, placement in sorted(
+            found, key=lambda each: (each[0], each[1].channel) not in known
+        ):
+            keyed = key in guests and placements.setdefault(key, placement) is placement
             if refresh or not keyed:
                 self._key(
-                    key, seat, keyed, moved=not keyed and seats.get(key, _NONE).call == seat.call
+                    key,
+                    placement,
+                    keyed,
+                    moved=not keyed and placements.get(key, _NOWHERE).call == placement.call,
                 )
-        return seats
+        return placements
 
-    def _release_old_seats(self, guests: Collection[str]) -> None:
+    def _release_old_placements(self, guests: Collection[str]) -> None:
         """Only once its call is on another GETC's disk: a later master would not know the id."""
         for key, old in list(self._left.items()):
-            seat = self._carried.get(key)
-            if seat and seat.channel != old.channel:
-                self._key(key, old, keyed=False, moved=seat.call == old.call)
-            if seat or key not in guests:
+            placement = self._carried.get(key)
+            if placement and placement.channel != old.channel:
+                self._key(key, old, keyed=False, moved=placement.call == old.call)
+            if placement or key not in guests:
                 del self._left[key]
 
-    def _key(self, key: str, seat: _Seat, keyed: bool, moved: bool) -> None:
-        keying = Keying(call=seat.call, key=key, keyed=keyed, moved=moved)
-        self._io.send(names.getc(self._site, seat.channel), keying)
+    def _key(self, key: str, placement: _Placement, keyed: bool, moved: bool) -> None:
+        keying = Keying(call=placement.call, key=key, keyed=keyed, moved=moved)
+        self._io.send(names.getc(self._site, placement.channel), keying)
 
     def _concerns_us(self, request: CallRequest) -> bool:
         """A call to an id that is not valid here is no call at this site, and leaves no record."""
         try:
-            terms_for(request, self._database, linked=True)
+            validate(request, self._database, linked=True)
         except DeniedError:
             return False
         return True

@@ -1,1 +1,1 @@
-"""Speech in 20 ms frames: RTP, tones and the mixer."""
+"""Speech in 20 ms frames: the Real-time Transport Protocol (RTP), keypad tones and the mixer."""

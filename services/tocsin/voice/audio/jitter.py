@@ -10,7 +10,7 @@ TRIM_FRAMES = 50  # speech that has waited needlessly for this long loses a fram
 _LONGEST_BYTES = 2 * SAMPLE_RATE * LONGEST_MS // 1000
 
 
-class Jitter:
+class JitterBuffer:
     """Packets may be of any length, and their timestamps need keep to no grid of frames."""
 
     def __init__(self) -> None:

@@ -10,11 +10,11 @@ from contextlib import suppress
 
 from tocsin.voice.audio import dtmf, packets, samples
 from tocsin.voice.audio.events import Event, Events
-from tocsin.voice.audio.jitter import Jitter
+from tocsin.voice.audio.jitter import JitterBuffer
 from tocsin.voice.audio.keys import KEYS, Keys
-from tocsin.voice.audio.latch import Latch
 from tocsin.voice.audio.packets import Packet
-from tocsin.voice.audio.terms import Terms
+from tocsin.voice.audio.source_tracker import SourceTracker
+from tocsin.voice.audio.stream_settings import StreamSettings
 from tocsin.wire.audio import FRAME_SAMPLES
 
 DIGIT_FRAMES, END_FRAMES, PAUSE_FRAMES = 6, 2, 4  # an event's end is sent again in END_FRAMES
@@ -24,7 +24,7 @@ COMFORT_NOISE = 13
 LONGEST_EVENT_BYTES = 32  # where the two sides give one type two meanings, speech is longer
 
 
-class Ports:
+class RtpPorts:
     """Even ports in turn, so that a call's late packets do not reach the next."""
 
     def __init__(self, host: str, first: int, last: int) -> None:
@@ -42,7 +42,7 @@ class Ports:
         return None
 
 
-class Stream:
+class RtpStream:
     def __init__(
         self,
         opened: socket.socket,
@@ -50,21 +50,21 @@ class Stream:
         on_hold: Callable[[str], object],
     ) -> None:
         self.port: int = opened.getsockname()[1]
-        self.jitter = Jitter()
-        self._socket, self._latch, self._keys = opened, Latch(), Keys(on_digit, on_hold)
+        self.jitter = JitterBuffer()
+        self._socket, self._sources, self._keys = opened, SourceTracker(), Keys(on_digit, on_hold)
         self._events, self._tones = Events(self._keys), dtmf.Detector(self._keys)
         self._timer: asyncio.TimerHandle | None = None
-        self._terms: Terms | None = None
+        self._settings: StreamSettings | None = None
         self._their_ssrc: int | None = None
         self._keying: deque[tuple[str, int]] = deque(maxlen=MAX_EVENTS)  # a key, and its frame
         self._sequence, self._clock, self._ssrc = map(random.getrandbits, (15, 31, 32))
         self._closed = False
         asyncio.get_running_loop().add_reader(opened.fileno(), self._read)
 
-    def agree(self, terms: Terms, hosts: frozenset[str]) -> None:
+    def agree(self, settings: StreamSettings, hosts: frozenset[str]) -> None:
         """Behind NAT its packets come from where its signalling does, which is in `hosts`."""
-        self._terms, self._latch.resting = terms, not terms.speaks
-        self._latch.expect(time.monotonic(), terms.address, hosts)
+        self._settings, self._sources.resting = settings, not settings.speaks
+        self._sources.expect(time.monotonic(), settings.address, hosts)
 
     def close(self) -> None:
         self._closed = True
@@ -82,26 +82,26 @@ class Stream:
 
     def send(self, pcm: bytes) -> None:
         """A key goes as events, or as tones to a telephone that has not agreed to those."""
-        terms, self._clock = self._terms, (self._clock + FRAME_SAMPLES) % 2**32
+        settings, self._clock = self._settings, (self._clock + FRAME_SAMPLES) % 2**32
         key, frame = self._keying.popleft() if self._keying else ("", 0)
         tones = dtmf.frame_of(key, frame) if key and frame < DIGIT_FRAMES else None
-        if not (terms and terms.listens):
+        if not (settings and settings.listens):
             self._tones.sent(samples.SILENCE)
             return
         self._tones.sent(tones or pcm)  # a gateway turns our events into tones, which echo too
-        if key and frame < DIGIT_FRAMES + END_FRAMES and terms.dtmf_type is not None:
+        if key and frame < DIGIT_FRAMES + END_FRAMES and settings.dtmf_type is not None:
             length = min(frame + 1, DIGIT_FRAMES)
             event = Event(key, length == DIGIT_FRAMES, length * FRAME_SAMPLES)
-            self._send(terms.dtmf_type, -frame * FRAME_SAMPLES, event.payload(), not frame)
+            self._send(settings.dtmf_type, -frame * FRAME_SAMPLES, event.payload(), not frame)
             return
-        speech = samples.encode(terms.law, tones or pcm)
-        for at in range(0, len(speech), terms.packet_samples):
-            self._send(terms.payload_type, at, speech[at : at + terms.packet_samples])
+        speech = samples.encode(settings.law, tones or pcm)
+        for at in range(0, len(speech), settings.packet_samples):
+            self._send(settings.payload_type, at, speech[at : at + settings.packet_samples])
 
     def _send(self, payload_type: int, offset: int, payload: bytes, marker: bool = False) -> None:
         self._sequence, timestamp = (self._sequence + 1) % 2**16, (self._clock + offset) % 2**32
         packet = Packet(payload_type, marker, self._sequence, timestamp, self._ssrc, payload)
-        for target in self._latch.targets:
+        for target in self._sources.targets:
             with suppress(OSError):
                 self._socket.sendto(packet.datagram(), target)
 
@@ -111,26 +111,26 @@ class Stream:
                 data, source = self._socket.recvfrom(2048)
             except OSError:
                 break
-            if self._terms and (packet := packets.parse(data)):
+            if self._settings and (packet := packets.parse(data)):
                 now = time.monotonic()
-                for each in self._latch.admit(now, source, packet):
-                    self._hear(now, self._terms, each)
+                for each in self._sources.admit(now, source, packet):
+                    self._hear(now, self._settings, each)
         self._watch_keys()
 
-    def _hear(self, now: float, terms: Terms, packet: Packet) -> None:
-        if _is_event(terms, packet):
+    def _hear(self, now: float, settings: StreamSettings, packet: Packet) -> None:
+        if _is_event(settings, packet):
             self.jitter.keep_alive()
             self._events.hear(now, packet.timestamp, packet.marker, packet.payload)
-        elif packet.payload_type in terms.laws:
+        elif packet.payload_type in settings.laws:
             if packet.ssrc != self._their_ssrc:
                 self._their_ssrc = packet.ssrc
                 self.jitter.reset()
-            self._latch.resting = not terms.speaks
-            pcm = samples.decode(terms.laws[packet.payload_type], packet.payload)
+            self._sources.resting = not settings.speaks
+            pcm = samples.decode(settings.laws[packet.payload_type], packet.payload)
             self.jitter.put(packet.timestamp, pcm)
             self._tones.hear(now, packet, pcm)
         elif packet.payload_type == COMFORT_NOISE:
-            self._latch.resting = True
+            self._sources.resting = True
             self.jitter.keep_alive()
             self._tones.pause(now)
 
@@ -146,6 +146,6 @@ class Stream:
             self._timer = asyncio.get_running_loop().call_later(due - now, self._watch_keys)
 
 
-def _is_event(terms: Terms, packet: Packet) -> bool:
-    agreed = packet.payload_type == terms.dtmf_type or packet.payload_type in terms.events
+def _is_event(settings: StreamSettings, packet: Packet) -> bool:
+    agreed = packet.payload_type == settings.dtmf_type or packet.payload_type in settings.events
     return agreed and len(packet.payload) <= LONGEST_EVENT_BYTES

@@ -1,1 +1,1 @@
-"""The `sip` service's core. It decides who is connected, and touches no packet."""
+"""The exchange is the `sip` service's core. It decides who is connected, and sends no packet."""

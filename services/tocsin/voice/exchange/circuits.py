@@ -9,7 +9,7 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs
-from tocsin.voice.exchange.loops import Loops
+from tocsin.voice.exchange.loops import LoopReporter
 from tocsin.voice.exchange.phones import Phones
 from tocsin.wire import reporting_pb2 as reporting
 from tocsin.wire import voice_pb2 as pb
@@ -22,7 +22,7 @@ _KEY = "circuit/"
 
 
 @dataclass(eq=False)
-class Circuit:
+class BoxCircuit:
     kept: pb.Circuit
     leg: Leg | None = None
     fallback: Leg | None = None
@@ -52,7 +52,7 @@ class Circuits:
         self,
         io: Io,
         legs: Legs,
-        loops: Loops,
+        loops: LoopReporter,
         phones: Phones,
         views: Mapping[str, View[reporting.Line]],
     ) -> None:
@@ -64,7 +64,7 @@ class Circuits:
             views,
         )
         self._plan = io.plan.sip or Telephony()
-        self.by_box: dict[str, Circuit] = {}
+        self.by_box: dict[str, BoxCircuit] = {}
         self.on_digit: Callable[[str, str], object] = lambda *_: None  # call and digit
         self.unlisted: Callable[[pb.Circuit], str] = lambda _: ""  # gives a stray's location
         loops.on_reply = self._on_reply
@@ -79,7 +79,7 @@ class Circuits:
             if kept.loop.line_set not in self._views:
                 io.put(_KEY + box, None)
                 continue
-            self.by_box[box] = circuit = Circuit(kept)
+            self.by_box[box] = circuit = BoxCircuit(kept)
             kept.cut_off |= kept.loop.off_hook
             if not kept.call:
                 self._loops.lifts.lifted(box)
@@ -98,12 +98,12 @@ class Circuits:
             line_set = old.kept.loop.line_set
         kept.loop.line_set, kept.loop.lift, kept.loop.signalled = line_set, f"sip.{leg.id}", True
         self._date(kept.loop, old.kept.loop.lifted_ms if old else 0)
-        self.by_box[box] = circuit = Circuit(kept)
+        self.by_box[box] = circuit = BoxCircuit(kept)
         self._attach(circuit, leg)
         self._close_loop(circuit, True)
         io.after(("confirm", box), io.timers.sip_confirm, partial(self._forward, circuit))
 
-    def ring_back(self, circuit: Circuit, tries: int = 1) -> None:
+    def ring_back(self, circuit: BoxCircuit, tries: int = 1) -> None:
         io, phone = self._io, self._phones.by_box.get(circuit.box)
         io.cancel(("back", circuit.box))
         if circuit.state == "silent":
@@ -151,7 +151,7 @@ class Circuits:
         is_first = self._loops.lifts.lifted(loop.box) or not earlier_ms
         loop.lifted_ms = int(self._io.wall * 1000) if is_first else earlier_ms
 
-    def _attach(self, circuit: Circuit, leg: Leg) -> None:
+    def _attach(self, circuit: BoxCircuit, leg: Leg) -> None:
         def hung_up(cause: str) -> None:
             if cause in HANG_UPS:
                 self._log(circuit, "hung up")
@@ -169,7 +169,7 @@ class Circuits:
 
         circuit.leg, leg.on_end, leg.on_digit = leg, hung_up, keyed
 
-    def _close_loop(self, circuit: Circuit, off_hook: bool) -> None:
+    def _close_loop(self, circuit: BoxCircuit, off_hook: bool) -> None:
         circuit.kept.loop.off_hook, self._legs.changed = off_hook, True
         self._loops.closure(circuit.kept.loop)
         self._save(circuit)
@@ -199,7 +199,7 @@ class Circuits:
         circuit.as_of = circuit.as_of or reply.as_of
         self.review(circuit.box)
 
-    def _forward(self, circuit: Circuit) -> None:
+    def _forward(self, circuit: BoxCircuit) -> None:
         """The seizure stays on offer, so the call still reaches the board and the roll."""
         leg, number = circuit.leg, self._plan.fallback
         if leg is None or leg.over:
@@ -218,19 +218,19 @@ class Circuits:
             far.on_end = partial(self._fallback_ended, circuit)
             self._save(circuit)
 
-    def _fallback_ended(self, circuit: Circuit, cause: str) -> None:
+    def _fallback_ended(self, circuit: BoxCircuit, cause: str) -> None:
         self._log(circuit, f"has lost the fallback: {cause}", "warning")
         if not circuit.kept.call:
             again = partial(self._forward, circuit)
             self._io.after(("confirm", circuit.box), self._io.timers.sip_confirm, again)
 
-    def _hang_up(self, circuit: Circuit, refusal: str = "480 Temporarily Unavailable") -> None:
+    def _hang_up(self, circuit: BoxCircuit, refusal: str = "480 Temporarily Unavailable") -> None:
         self._legs.end(circuit.leg, refusal)
         self._legs.end(circuit.fallback)
         for timer in ("confirm", "back"):
             self._io.cancel((timer, circuit.box))
 
-    def _finish(self, circuit: Circuit, refusal: str = "480 Temporarily Unavailable") -> None:
+    def _finish(self, circuit: BoxCircuit, refusal: str = "480 Temporarily Unavailable") -> None:
         self._hang_up(circuit, refusal)
         del self.by_box[circuit.box]
         if circuit.kept.loop.off_hook:
@@ -238,8 +238,8 @@ class Circuits:
         self._io.put(_KEY + circuit.box, None)
         self._legs.changed = True
 
-    def _save(self, circuit: Circuit) -> None:
+    def _save(self, circuit: BoxCircuit) -> None:
         self._io.put(_KEY + circuit.box, circuit.kept.SerializeToString())
 
-    def _log(self, circuit: Circuit, text: str, level: str = "info") -> None:
+    def _log(self, circuit: BoxCircuit, text: str, level: str = "info") -> None:
         self._io.log(f"the telephone {text}", level, box=circuit.box, call=circuit.kept.call)

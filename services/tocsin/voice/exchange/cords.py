@@ -89,7 +89,7 @@ class Cords:
             return "no_trunk: the plan has no [sip.trunk]"
         if not NUMBER.fullmatch(order.argument):
             return "bad_request: number must be up to 20 digits, * and #"
-        if (busy := self._plug(cord, pb.Extension(number=order.argument))) is not None:
+        if (busy := self._begin_extension(cord, pb.Extension(number=order.argument))) is not None:
             return busy
         self.far[cord.call] = leg = self._legs.dial(pb.Callee(uri=order.argument), line.box)
 
@@ -105,9 +105,9 @@ class Cords:
             line.call.headquarters
         }:
             return "bad_request: headquarters must be another of the plan's"
-        return self._plug(cord, pb.Extension(headquarters=order.argument)) or ""
+        return self._begin_extension(cord, pb.Extension(headquarters=order.argument)) or ""
 
-    def _plug(self, cord: pb.Cord, new: pb.Extension) -> str | None:
+    def _begin_extension(self, cord: pb.Cord, new: pb.Extension) -> str | None:
         """None if the front cord was free, and "" if this is a repeat."""
         old = cord.extension
         if old.state in ("ringing", "connected"):

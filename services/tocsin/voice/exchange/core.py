@@ -8,17 +8,17 @@ from tocsin.clients.boxes import BoxCopy
 from tocsin.plan.telephony import Telephony
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
-from tocsin.voice.exchange.circuits import Circuit, Circuits
+from tocsin.voice.exchange.circuits import BoxCircuit, Circuits
 from tocsin.voice.exchange.cords import Cords
 from tocsin.voice.exchange.jacks import Jacks
 from tocsin.voice.exchange.legs import Leg, Legs
-from tocsin.voice.exchange.line_tests import LineTests
-from tocsin.voice.exchange.loops import Loops
+from tocsin.voice.exchange.line_testing import LineTests
+from tocsin.voice.exchange.loops import LoopReporter
 from tocsin.voice.exchange.phones import Phones
-from tocsin.voice.exchange.refusals import Refusals
+from tocsin.voice.exchange.refused_calls import RefusedCalls
 from tocsin.voice.exchange.routes import Routes
-from tocsin.voice.exchange.strays import Strays, spare_line
-from tocsin.voice.exchange.trunk import TrunkWatch
+from tocsin.voice.exchange.trunk import TrunkMonitor
+from tocsin.voice.exchange.unlisted import UnlistedCallers, spare_line
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.lines import ANSWERED, BY_PBX, HELD, live_call
@@ -45,20 +45,20 @@ class Exchange(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self.plan = io.plan.sip or Telephony()
-        self.book = BoxCopy(io, True, lambda: self._strays.review_phones())
+        self.boxes = BoxCopy(io, True, lambda: self._unlisted.review_phones())
         self._views = {
             lines.name: View(io, names.line_group(lines.name), Line, self._on_line)
             for lines in io.plan.line_sets
         }
         self._calls: dict[str, Line] = {}
-        self.legs, loops = Legs(io), Loops(io, self.book)
+        self.legs, loops = Legs(io), LoopReporter(io, self.boxes)
         self._lifts = loops.lifts
-        self.phones = Phones(io, self.legs, loops, self.book)
-        self._strays: Strays = Strays(io, self.book, self.phones)
-        self.refusals = Refusals(io, self.book, self.phones)
-        self._trunk = TrunkWatch(io, self.legs)
+        self.phones = Phones(io, self.legs, loops, self.boxes)
+        self._unlisted: UnlistedCallers = UnlistedCallers(io, self.boxes, self.phones)
+        self.refusals = RefusedCalls(io, self.boxes, self.phones)
+        self._trunk = TrunkMonitor(io, self.legs)
         self._circuits = Circuits(io, self.legs, loops, self.phones, self._views)
-        self._circuits.unlisted = self._strays.location
+        self._circuits.unlisted = self._unlisted.location
         self._cords = Cords(io, self.legs, self._circuits, self._calls)
         self._tests = LineTests(io, self.legs, self.phones)
         self.jacks = Jacks(io, self.legs, self.phones)
@@ -72,7 +72,7 @@ class Exchange(Core):
 
     def start(self, state: Mapping[str, bytes]) -> None:
         calls = self._circuits, self._cords
-        for part in (self.book, self.legs, self.phones, self.refusals, self._trunk, *calls):
+        for part in (self.boxes, self.legs, self.phones, self.refusals, self._trunk, *calls):
             part.start(state)
         self.io.every("sweep", self.io.timers.heartbeat, self._sweep)
 
@@ -110,10 +110,10 @@ class Exchange(Core):
         if self.legs.changed:
             self.legs.changed = False
             self._connect()
-            self._strays.review_calls(each.kept for each in self._circuits.by_box.values())
+            self._unlisted.review_calls(each.kept for each in self._circuits.by_box.values())
         if self.phones.changed:
             self.phones.changed = False
-            self._strays.review_phones()
+            self._unlisted.review_phones()
         self._lifts.flush()
         self._cords.replies.flush(self._feed)
         self.jacks.flush()
@@ -121,15 +121,15 @@ class Exchange(Core):
     def _choose_line(self, kept: pb.Circuit, user: str, via: str) -> str:
         """Set the box that the call rings as, and give its line set. "" if no line is free."""
         loop, in_use = kept.loop, self._circuits.by_box
-        listing = None if via == "trunk" else self.book.find(loop.box)
+        listing = None if via == "trunk" else self.boxes.find(loop.box)
         is_known = via == "phone" or (via == "pbx" and self.phones.watched(loop.box))
         if not is_known and (listing is None or (listing.retired and self.plan.incoming)):
             free = (box for box in self.plan.incoming if box not in in_use)
             spare = "" if via == "trunk" else spare_line(in_use)
             kept.caller, loop.box = user or "unknown", next(free, spare)
-            listing = self.book.find(loop.box)
+            listing = self.boxes.find(loop.box)
         if listing is None or listing.retired:
-            loop.unlisted = self._strays.location(kept)
+            loop.unlisted = self._unlisted.location(kept)
         return listing.line_set if listing else next(iter(self._views), "") if loop.box else ""
 
     def _call_exchange(self, box: str, leg: Leg, number: str) -> None:
@@ -194,7 +194,7 @@ class Exchange(Core):
             self._feed.set(call, None)
         self._stated = calls
 
-    def _conference(self, cord: pb.Cord, circuit: Circuit | None) -> Conference:
+    def _conference(self, cord: pb.Cord, circuit: BoxCircuit | None) -> Conference:
         line = self._calls.get(cord.call)
         state = line.call.state if line else None
         far = [self._cords.far.get(cord.call), circuit.fallback if circuit else None]

@@ -20,7 +20,7 @@ _INCONCLUSIVE = frozenset({401, 403, 404, 407, 410, 480, 484, 604})
 
 
 @dataclass(eq=False)
-class Plug:
+class JackCall:
     service: str
     shown: pb.JackState
     wanted: pb.Jack | None = None
@@ -35,8 +35,8 @@ class Plug:
 class Jacks:
     def __init__(self, io: Io, legs: Legs, phones: Phones) -> None:
         self._io, self._legs, self._phones = io, legs, phones
-        self._plugs: dict[tuple[str, str], Plug] = {}
-        self.bridges: defaultdict[str, dict[Plug, None]] = defaultdict(dict)
+        self._calls: dict[tuple[str, str], JackCall] = {}
+        self.bridges: defaultdict[str, dict[JackCall, None]] = defaultdict(dict)
         services = [name for name in io.roster if name.startswith(names.TELEPHONE_USERS)]
         self._feeds = {name: Feed(io, name) for name in services}
         self._views = {
@@ -49,72 +49,72 @@ class Jacks:
             feed.flush()
 
     def sweep(self) -> None:
-        for plug in list(self._plugs.values()):
-            if plug.leg and self._io.silent_for(plug.service) > ABANDONED_SECONDS:
-                self._report(plug, "was down")
-                self._end(plug, "its service was down")
-            elif plug.wanted and plug.wanted.watch:
-                self._watch(plug, plug.wanted.number)
+        for call in list(self._calls.values()):
+            if call.leg and self._io.silent_for(call.service) > ABANDONED_SECONDS:
+                self._report(call, "was down")
+                self._end(call, "its service was down")
+            elif call.wanted and call.wanted.watch:
+                self._watch(call, call.wanted.number)
 
     def offer(self, service: str, caller: str, dialled: str, vouched: bool) -> Leg | str:
         if self._views[service].stale or self._legs.full:
             return "503 Service Unavailable"
         leg = self._legs.new()
         shown = pb.JackState(id=leg.id, caller=caller, dialled=dialled, vouched=vouched)
-        self._plugs[service, leg.id] = plug = Plug(service, shown, offered_at=self._io.now)
-        self._attach(plug, leg, "offered")
+        self._calls[service, leg.id] = call = JackCall(service, shown, offered_at=self._io.now)
+        self._attach(call, leg, "offered")
         self._legs.ring(leg)
-        leg.on_end = partial(self._end_offer, plug)
-        unclaimed = partial(self._end_offer, plug, "no answer")
+        leg.on_end = partial(self._end_offer, call)
+        unclaimed = partial(self._end_offer, call, "no answer")
         self._io.after(("unclaimed", leg.id), self._io.timers.ring_time, unclaimed)
         return leg
 
-    def _end_offer(self, plug: Plug, cause: str) -> None:
+    def _end_offer(self, call: JackCall, cause: str) -> None:
         """A service that is running hears of a call at once, however soon its caller gives up."""
-        waited = 0 if plug.offered_at is None else self._io.now - plug.offered_at
-        if not plug.wanted and waited >= self._io.timers.retry:
-            self._report(plug, "did not take it")
-        self._end(plug, cause)
+        waited = 0 if call.offered_at is None else self._io.now - call.offered_at
+        if not call.wanted and waited >= self._io.timers.retry:
+            self._report(call, "did not take it")
+        self._end(call, cause)
 
-    def _report(self, plug: Plug, what: str) -> None:
-        if plug.leg and plug.offered_at is not None:
-            plug.leg.on_refused(f"{plug.service} {what}")
+    def _report(self, call: JackCall, what: str) -> None:
+        if call.leg and call.offered_at is not None:
+            call.leg.on_refused(f"{call.service} {what}")
 
     def _on_jack(self, service: str, old: pb.Jack | None, new: pb.Jack | None) -> None:
         name = new.id if new else old.id if old else ""
-        plug = self._plugs.setdefault((service, name), Plug(service, pb.JackState(id=name)))
+        call = self._calls.setdefault((service, name), JackCall(service, pb.JackState(id=name)))
         self._io.cancel(("unclaimed", name))
-        self._unbridge(plug)
-        plug.wanted = new
+        self._unbridge(call)
+        call.wanted = new
         if new is None or new.refusal:
             refusal = new.refusal if new else "480 Temporarily Unavailable"
             if service == names.FIRE_LINE:  # the others refuse calls in their ordinary work
-                self._report(plug, f"refused it with {refusal}")
-            self._end(plug, "refused", refusal)
+                self._report(call, f"refused it with {refusal}")
+            self._end(call, "refused", refusal)
             return
-        if not (plug.shown.state or new.watch):
-            self._place(plug, new)
-        if plug.leg and new.answered and not plug.leg.outgoing:
-            plug.offered_at = None
-            self._legs.answer(plug.leg)
-        if plug.leg:
-            self.bridges[new.bridge or name][plug] = None
-            self._send_digits(plug)
+        if not (call.shown.state or new.watch):
+            self._place(call, new)
+        if call.leg and new.answered and not call.leg.outgoing:
+            call.offered_at = None
+            self._legs.answer(call.leg)
+        if call.leg:
+            self.bridges[new.bridge or name][call] = None
+            self._send_digits(call)
 
-    def _place(self, plug: Plug, jack: pb.Jack) -> None:
+    def _place(self, call: JackCall, jack: pb.Jack) -> None:
         if jack.life != self._io.epoch or not jack.number:
-            self._end(plug, "cut off")
+            self._end(call, "cut off")
         elif self._legs.full:
-            self._end(plug, "too many calls")
+            self._end(call, "too many calls")
         elif callee := self._callee(jack.number):
             options = {
                 "auto_answer": jack.auto_answer,
                 "cadence": jack.cadence,
-                "for_service": plug.service != names.FIRE_LINE,  # whose calls are for help
+                "for_service": call.service != names.FIRE_LINE,  # whose calls are for help
             }
-            self._attach(plug, self._legs.dial(callee, jack.caller, **options), "calling")
+            self._attach(call, self._legs.dial(callee, jack.caller, **options), "calling")
         else:
-            self._end(plug, "not registered")
+            self._end(call, "not registered")
 
     def _callee(self, address: str) -> pb.Callee | None:
         if address.startswith(addresses.PHONE):
@@ -123,66 +123,68 @@ class Jacks:
         _, host, port = addresses.parts(address)
         return pb.Callee(uri=address, host=host, port=port)
 
-    def _watch(self, plug: Plug, address: str) -> None:
+    def _watch(self, call: JackCall, address: str) -> None:
         """A number on the trunk cannot be asked, so it stays unknown."""
         if address.startswith(addresses.PHONE):
-            plug.answers = bool(self._phones.reachable(address.removeprefix(addresses.PHONE)))
-            plug.missed = 0 if plug.answers else MISSED_POLLS + 1
-        elif self._io.now >= plug.poll_at and not addresses.is_number(address):
-            plug.missed, plug.poll_at = plug.missed + 1, self._io.now + self._io.timers.phone_poll
+            call.answers = bool(self._phones.reachable(address.removeprefix(addresses.PHONE)))
+            call.missed = 0 if call.answers else MISSED_POLLS + 1
+        elif self._io.now >= call.poll_at and not addresses.is_number(address):
+            call.missed, call.poll_at = call.missed + 1, self._io.now + self._io.timers.phone_poll
 
             def heard(status: int) -> None:
-                plug.answers = is_from_telephone(status) and status not in _INCONCLUSIVE
+                call.answers = is_from_telephone(status) and status not in _INCONCLUSIVE
                 if is_from_telephone(status):
-                    plug.missed = 0
+                    call.missed = 0
 
             self._legs.orders.append(Order("options", "", callee=self._callee(address), then=heard))
-        heard_of = REACHABLE if plug.answers else UNKNOWN
-        self._show(plug, UNREACHABLE if plug.missed > MISSED_POLLS else heard_of)
+        heard_of = REACHABLE if call.answers else UNKNOWN
+        self._show(call, UNREACHABLE if call.missed > MISSED_POLLS else heard_of)
 
-    def _attach(self, plug: Plug, leg: Leg, state: str) -> None:
+    def _attach(self, call: JackCall, leg: Leg, state: str) -> None:
         def keyed(digit: str) -> None:
-            plug.shown.digits = (plug.shown.digits + digit)[-KEPT_DIGITS:]
-            plug.shown.keyed += 1
-            self._show(plug, plug.shown.state)
+            call.shown.digits = (call.shown.digits + digit)[-KEPT_DIGITS:]
+            call.shown.keyed += 1
+            self._show(call, call.shown.state)
 
         def held(digit: str) -> None:
-            plug.shown.held, plug.shown.holds = digit, plug.shown.holds + 1
-            self._show(plug, plug.shown.state)
+            call.shown.held, call.shown.holds = digit, call.shown.holds + 1
+            self._show(call, call.shown.state)
 
         def connected() -> None:
-            self._show(plug, "connected")
-            self._send_digits(plug)
+            self._show(call, "connected")
+            self._send_digits(call)
 
-        plug.leg, leg.on_digit, leg.on_up = leg, keyed, connected
-        leg.on_progress = partial(self._show, plug, "ringing")
+        call.leg, leg.on_digit, leg.on_up = leg, keyed, connected
+        leg.on_progress = partial(self._show, call, "ringing")
         leg.on_hold = held
-        leg.on_end = partial(self._end, plug)
-        self._show(plug, state)
+        leg.on_end = partial(self._end, call)
+        self._show(call, state)
 
-    def _send_digits(self, plug: Plug) -> None:
-        if plug.leg and plug.leg.up and plug.wanted and plug.wanted.digits[plug.sent :]:
-            self._legs.key(plug.leg, plug.wanted.digits[plug.sent :])
-            plug.sent = len(plug.wanted.digits)
+    def _send_digits(self, call: JackCall) -> None:
+        if call.leg and call.leg.up and call.wanted and call.wanted.digits[call.sent :]:
+            self._legs.key(call.leg, call.wanted.digits[call.sent :])
+            call.sent = len(call.wanted.digits)
 
-    def _end(self, plug: Plug, cause: str, refusal: str = "480 Temporarily Unavailable") -> None:
+    def _end(
+        self, call: JackCall, cause: str, refusal: str = "480 Temporarily Unavailable"
+    ) -> None:
         """It shows as ended for as long as its service still states it."""
-        self._legs.end(plug.leg, refusal)
-        self._unbridge(plug)
-        self._io.cancel(("unclaimed", plug.shown.id))
-        plug.leg, plug.shown.cause = None, plug.shown.cause or cause
-        if plug.wanted:
-            self._show(plug, "ended")
+        self._legs.end(call.leg, refusal)
+        self._unbridge(call)
+        self._io.cancel(("unclaimed", call.shown.id))
+        call.leg, call.shown.cause = None, call.shown.cause or cause
+        if call.wanted:
+            self._show(call, "ended")
         else:
-            del self._plugs[plug.service, plug.shown.id]
-            self._feeds[plug.service].set(plug.shown.id, None)
+            del self._calls[call.service, call.shown.id]
+            self._feeds[call.service].set(call.shown.id, None)
 
-    def _unbridge(self, plug: Plug) -> None:
-        if plug.wanted and (bridge := plug.wanted.bridge or plug.wanted.id) in self.bridges:
-            self.bridges[bridge].pop(plug, None)
+    def _unbridge(self, call: JackCall) -> None:
+        if call.wanted and (bridge := call.wanted.bridge or call.wanted.id) in self.bridges:
+            self.bridges[bridge].pop(call, None)
             if not self.bridges[bridge]:
                 del self.bridges[bridge]
 
-    def _show(self, plug: Plug, state: str) -> None:
-        plug.shown.state = state
-        self._feeds[plug.service].set(plug.shown.id, plug.shown.SerializeToString())
+    def _show(self, call: JackCall, state: str) -> None:
+        call.shown.state = state
+        self._feeds[call.service].set(call.shown.id, call.shown.SerializeToString())

@@ -20,9 +20,9 @@ class Condition(NamedTuple):
     fault_detail: str = ""
 
 
-class Loops:
-    def __init__(self, io: Io, book: BoxBook) -> None:
-        self._io, self._book = io, book
+class LoopReporter:
+    def __init__(self, io: Io, boxes: BoxBook) -> None:
+        self._io, self._boxes = io, boxes
         self._loops: dict[str, pb.Loop] = {}
         self.lifts = LiftFeed(io)
         self.condition: Callable[[str], Condition] = lambda _: Condition()  # of a box
@@ -36,7 +36,7 @@ class Loops:
 
     def restate(self, box: str) -> None:
         """Tell the line group of the telephone's condition."""
-        if listing := self._book.find(box):
+        if listing := self._boxes.find(box):
             loop = self._loops.setdefault(box, pb.Loop(box=box))
             loop.line_set = loop.line_set if loop.lift else listing.line_set
             self._offer(loop)

@@ -11,7 +11,7 @@ from tocsin.clients.boxes import BoxBook
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.legs import Legs, Order
-from tocsin.voice.exchange.loops import Condition, Loops
+from tocsin.voice.exchange.loops import Condition, LoopReporter
 from tocsin.voice.exchange.polls import MISSED_POLLS, can_poll, is_there
 from tocsin.voice.exchange.trunk import route_to
 from tocsin.wire import names
@@ -26,8 +26,8 @@ _KEY = "phone/"
 
 
 class Phones:
-    def __init__(self, io: Io, legs: Legs, loops: Loops, book: BoxBook) -> None:
-        self._io, self._legs, self._loops, self._book = io, legs, loops, book
+    def __init__(self, io: Io, legs: Legs, loops: LoopReporter, boxes: BoxBook) -> None:
+        self._io, self._legs, self._loops, self._boxes = io, legs, loops, boxes
         self.by_box: dict[str, pb.Phone] = {}  # those that have a password
         self._relayed: dict[str, pb.Phone] = {}  # those that are reached through a PBX or the trunk
         self.addresses = Counter[tuple[str, int]]()  # a proxy's is shared
@@ -157,7 +157,7 @@ class Phones:
 
     def _poll(self, phone: pb.Phone) -> None:
         io, box = self._io, phone.box
-        listing = self._book.find(box)
+        listing = self._boxes.find(box)
         if phone.via == BY_TRUNK and (listing is None or listing.retired):
             self._remove(box)
             return
@@ -194,7 +194,7 @@ class Phones:
         phone.expires_ms = 0
 
     def _save(self, phone: pb.Phone) -> None:
-        if listing := self._book.find(phone.box):
+        if listing := self._boxes.find(phone.box):
             phone.location = listing.box.location
         self._io.put(_KEY + phone.box, phone.SerializeToString())
         self._state(phone.box)
@@ -213,7 +213,7 @@ class Phones:
 
     def _state(self, box: str) -> None:
         """Again whenever its line group has restarted, or is another."""
-        io, listing, condition = self._io, self._book.find(box), self._condition(box)
+        io, listing, condition = self._io, self._boxes.find(box), self._condition(box)
         owner = names.line_group(listing.line_set) if listing and not listing.retired else ""
         before, now = self._stated.get(box), (condition, owner, io.epochs.get(owner, 0))
         if before == now:

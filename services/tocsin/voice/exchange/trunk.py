@@ -17,7 +17,7 @@ def route_to(trunk: Trunk) -> Callee:
     return Callee(uri=f"sip:{trunk.host}", host=trunk.host, port=trunk.port)
 
 
-class TrunkWatch:
+class TrunkMonitor:
     """It only reports. Calls are still tried, since a trunk may take them and ignore polls."""
 
     def __init__(self, io: Io, legs: Legs) -> None:

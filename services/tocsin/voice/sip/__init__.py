@@ -1,1 +1,1 @@
-"""The `sip` service's edge: SIP over UDP, through sippy."""
+"""The `sip` service's edge speaks the Session Initiation Protocol (SIP) over UDP."""

@@ -15,7 +15,6 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 if TYPE_CHECKING:
     from tocsin.voice.audio.mixer import Mixer
-    from tocsin.voice.sip.wires import Wires
 
 CAUGHT_UP_FRAMES = 3  # after a longer stall the clock starts again from now
 BIND_AGAIN_SECONDS = 1
@@ -65,27 +64,36 @@ def _prepare(shell: Shell, exchange: Exchange) -> Callable[[], None]:
     """The result opens the port and serves on it, or raises OSError with nothing left open."""
     # Here, so that a machine without them loses this service alone.
     from tocsin.voice.audio.mixer import Mixer
-    from tocsin.voice.audio.rtp import Ports
-    from tocsin.voice.sip.door import Door
-    from tocsin.voice.sip.stack import Stack
-    from tocsin.voice.sip.wires import Wires
+    from tocsin.voice.audio.rtp import RtpPorts
+    from tocsin.voice.sip.admission.requests import Admission
+    from tocsin.voice.sip.calls.manager import SipCalls
+    from tocsin.voice.sip.signalling.stack import Stack
 
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # a socket for each call
     with suppress(OSError, ValueError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
-    where, door = shell.settings.sip, Door(shell, exchange)
-    garbage = partial(door.refused.inc, "malformed")
-    handlers = door.admit, door.on_request, garbage, door.excuse, door.on_unread, door.is_early
+    where, admission = shell.settings.sip, Admission(shell, exchange)
+    garbage = partial(admission.refused.inc, "malformed")
+    handlers = (
+        admission.admit,
+        admission.on_request,
+        garbage,
+        admission.excuse,
+        admission.on_unread,
+        admission.is_early,
+    )
 
     def serve() -> None:
         stack = Stack((where.host, where.port), where.address, *handlers)
-        door.wires = wires = Wires(shell, exchange, stack, Ports(where.host, *where.rtp_ports))
-        _run(shell, wires, Mixer(exchange, wires.streams))
+        admission.calls = calls = SipCalls(
+            shell, exchange, stack, RtpPorts(where.host, *where.rtp_ports)
+        )
+        _run(shell, calls, Mixer(exchange, calls.streams))
 
     return serve
 
 
-def _run(shell: Shell, wires: "Wires", mixer: "Mixer") -> None:
+def _run(shell: Shell, calls: "SipCalls", mixer: "Mixer") -> None:
     loop = asyncio.get_running_loop()
     running = False
 
@@ -99,7 +107,7 @@ def _run(shell: Shell, wires: "Wires", mixer: "Mixer") -> None:
 
     def after_turn() -> None:
         nonlocal running
-        wires.obey()
+        calls.obey()
         if mixer.busy and not running:
             running = True
             tick(loop.time())

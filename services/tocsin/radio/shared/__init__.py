@@ -1,0 +1,1 @@
+"""Small parts that several of a site's units use."""

@@ -1,0 +1,1 @@
+"""The Site Controller takes failed channels out of service here, and tests them for return."""

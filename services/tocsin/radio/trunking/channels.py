@@ -1,0 +1,115 @@
+"""A site's channels, as its master last heard of them."""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from tocsin.plan.partitions import Channel, ChannelState
+from tocsin.plan.radio import Site
+from tocsin.radio.shared.polls import PollCounter
+from tocsin.radio.trunking.assignment import successors
+from tocsin.wire import air
+from tocsin.wire import radio_pb2 as pb
+
+
+@dataclass(eq=False)
+class SiteChannel:
+    number: int
+    polled: PollCounter
+    status: pb.GetcStatus = field(default_factory=pb.GetcStatus)
+    call_since: float = 0  # when this master first heard of its present call
+    talkers: dict[str, int] = field(default_factory=dict)  # units heard on it since, by key
+    follows: bool = False  # its GETC takes this master's orders
+    reserved: bool = False  # for a call that it has not confirmed
+    refused: bool = False  # it refused a call for no visible cause, and rests until the next poll
+
+    def note(self, status: pb.GetcStatus, follows: bool, now: float) -> None:
+        if status.call.id != self.status.call.id:
+            self.call_since, self.talkers = now, {}
+        if len(self.talkers) < air.MAX_TALKERS:
+            self.talkers.update((talker.key, talker.unit) for talker in status.call.talkers)
+        self.status, self.follows = status, follows
+
+    @property
+    def lost(self) -> bool:
+        """It cannot carry even the call that it has."""
+        return self.polled.failed or any(a in air.CRITICAL_ALARMS for a in self.status.alarms)
+
+    @property
+    def call(self) -> pb.RadioCall | None:
+        return self.status.call if self.status.HasField("call") and not self.lost else None
+
+    @property
+    def open(self) -> bool:
+        """It can be offered something now."""
+        return self.follows and not (self.reserved or self.refused or self.polled.missing)
+
+
+class ChannelTable:
+    def __init__(self, site: Site) -> None:
+        self.channels = {n: SiteChannel(n, PollCounter(site.poll_failures)) for n in site.numbers}
+        self.control = 0
+        self.failed: Mapping[int, tuple[str, ...]] = {}  # the master's own verdicts, with causes
+
+    def calls(self) -> Iterator[tuple[SiteChannel, pb.RadioCall]]:
+        for channel in self.channels.values():
+            if (call := channel.call) is not None:
+                yield channel, call
+
+    def on_air(self) -> list[pb.Disposition]:
+        return [
+            air.disposition(c, c.caller, air.ASSIGNED, channel.number)
+            for channel, c in self.calls()
+        ]
+
+    def causes(self, site: Site, channel: SiteChannel) -> tuple[str, ...]:
+        """Why a channel is out of service, if it is."""
+        causes = self.failed.get(channel.number, ())
+        if not causes and channel.lost:
+            causes = ("poll",) if channel.polled.failed else tuple(channel.status.alarms)
+        return (*causes, "disabled") if channel.number in site.disabled else causes
+
+    def fit(self, site: Site) -> list[int]:
+        return [n for n, channel in self.channels.items() if not self.causes(site, channel)]
+
+    def orders(self, site: Site, term: int, unfit: Collection[int]) -> pb.Orders:
+        able = self.fit(site) + [n for n in self.failed if not self.channels[n].lost]
+        order = successors(
+            site, self.control, able, [channel.number for channel, _ in self.calls()]
+        )
+        return pb.Orders(
+            control=self.control,
+            term=term,
+            successors=sorted(order, key=lambda n: n in self.failed),
+            lost=[n for n, channel in self.channels.items() if channel.lost],
+            unfit=sorted(unfit),
+        )
+
+    def for_search(self, site: Site) -> list[Channel]:
+        """A channel in doubt counts as busy: a call waits for it, and is not refused."""
+        searched = []
+        for number, channel in self.channels.items():
+            state = self._state(site, channel)
+            state = "busy" if state == "idle" and not channel.open else state
+            searched.append(Channel(number, _partition(site, number), state))
+        return searched
+
+    def show(self, site: Site, status: pb.SiteStatus) -> None:
+        for number, channel in self.channels.items():
+            status.channels.add(
+                number=number,
+                state=self._state(site, channel),
+                causes=self.causes(site, channel),
+                partition=_partition(site, number),
+                call=channel.call,
+            )
+
+    def _state(self, site: Site, channel: SiteChannel) -> ChannelState:
+        if channel.number == self.control and not channel.lost:
+            return "control"
+        if self.causes(site, channel):
+            return "failed"
+        return "busy" if channel.status.HasField("call") else "idle"
+
+
+def _partition(site: Site, number: int) -> int:
+    return site.partitions[number] if site.partitions else 1

@@ -1,0 +1,67 @@
+"""Telephones and callers that no list has. They ring all the same, and an alarm says so."""
+
+from collections.abc import Collection, Iterable, Mapping
+from itertools import product
+from string import ascii_lowercase
+
+from tocsin.clients.boxes import BoxBook
+from tocsin.plan.phrases import quoted
+from tocsin.runtime.core import Io
+from tocsin.voice.exchange.phones import Phones
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, Severity
+from tocsin.wire.voice_pb2 import Circuit
+
+NO_BOX, UNLISTED = "phone_without_box", "unlisted_caller"
+
+
+def spare_line(in_use: Collection[str]) -> str:
+    """A PBX may give many callers one name, so each gets a line of their own.
+
+    Its name has no digits, which could be taken for a box's number.
+    """
+    lines = (f"unlisted-{first}{second}" for first, second in product(ascii_lowercase, repeat=2))
+    return next((line for line in lines if line not in in_use), "")
+
+
+class UnlistedCallers:
+    def __init__(self, io: Io, boxes: BoxBook, phones: Phones) -> None:
+        self._io, self._boxes, self._phones = io, boxes, phones
+        self._standing: dict[str, set[str]] = {NO_BOX: set(), UNLISTED: set()}  # sources, by kind
+
+    def location(self, kept: Circuit) -> str:
+        """What the board and the ticket show in place of a box's location."""
+        if known := not kept.caller and self._last_location(kept.loop.box):
+            return f"Last known at {known}: ask where they are"
+        return f"Unknown place: {quoted(kept.caller or kept.loop.box)} is in no list of boxes"
+
+    def review_phones(self) -> None:
+        alarms = {}
+        for box in (phone.box for phone in self._phones.listed()):
+            listing = self._boxes.find(box)
+            if (not listing or listing.retired) and box not in self._io.plan.named_phones:
+                place = f" at {known}" if (known := self._last_location(box)) else ""
+                why = "its box is retired" if listing else "no list has its box"
+                text = f"the telephone {box}{place} still rings the board, but {why}"
+                alarms[box] = SEVERITY_MINOR if listing else SEVERITY_MAJOR, text
+        self._stand(NO_BOX, alarms)
+
+    def review_calls(self, circuits: Iterable[Circuit]) -> None:
+        """A telephone that has lost its box has an alarm already."""
+        text = "a call came from {}, which is in no list of boxes: ask the caller where they are"
+        alarms = {
+            box: (SEVERITY_MINOR, text.format(quoted(kept.caller or box)))
+            for kept in circuits
+            if kept.loop.unlisted and (box := kept.loop.box) not in self._standing[NO_BOX]
+        }
+        self._stand(UNLISTED, alarms)
+
+    def _stand(self, kind: str, alarms: Mapping[str, tuple[Severity, str]]) -> None:
+        for source in sorted(self._standing[kind] - alarms.keys()):
+            self._io.clear(kind, source)
+        for source, (severity, text) in alarms.items():
+            self._io.alarm(kind, source, severity, text)
+        self._standing[kind] = set(alarms)
+
+    def _last_location(self, box: str) -> str:
+        listing, phone = self._boxes.find(box), self._phones.watched(box)
+        return listing.box.location if listing else phone.location if phone else ""

@@ -1,0 +1,1 @@
+"""The `recorder` service keeps a WAV file of each call."""

@@ -1,0 +1,1 @@
+"""Decides who may register and call, and how much each sender may send."""

@@ -1,0 +1,35 @@
+"""Who is calling, and what they dialled."""
+
+from tocsin.voice.exchange.core import Exchange
+from tocsin.voice.sip.signalling.stack import IncomingRequest
+from tocsin.voice.sip.syntax.uris import user_of
+
+_ASSERTING = ("p-asserted-identity", "remote-party-id", "p-preferred-identity")
+_WITHHELD = frozenset({"", "anonymous", "restricted", "unavailable", "unknown", "private"})
+
+
+def is_withheld(user: str) -> bool:
+    return user.lower() in _WITHHELD
+
+
+def vouched_caller(exchange: Exchange, request: IncomingRequest, via: str) -> str:
+    """Only for a trusted address or the trunk, since anyone can assert anything (RFC 3325).
+
+    From comes first, unless it is withheld or a PBX asserts a box where From has none.
+    """
+    parties = (each for name in _ASSERTING for each in request.message.parties(name))
+    asserted = [user_of(each.uri) for each in parties if each.params.get("party") != "called"]
+    named = [user for user in (request.user, *asserted) if not is_withheld(user)]
+    if via == "pbx":
+        for user in named or [user_of(request.contact)]:
+            listing = exchange.boxes.find(exchange.io.plan.box_called(user))
+            if (listing and not listing.retired) or exchange.routes.route(user, "", via)[0]:
+                return user
+    return next(iter(named), request.user)
+
+
+def dialled(exchange: Exchange, uri: str) -> str:
+    """Without the # that sends a number, unless the plan has it so."""
+    number, plan = user_of(uri), exchange.plan
+    is_planned = number == plan.police or number in exchange.io.plan.dial_ins
+    return number if is_planned or plan.in_exchange(number) else number.removesuffix("#")

@@ -1,0 +1,1 @@
+"""Carries out the exchange's orders, with a SIP call for each of its legs."""

@@ -1,0 +1,80 @@
+"""One call's offers and answers, and the RTP stream that they govern."""
+
+import socket
+from collections.abc import Callable
+from functools import partial
+
+from tocsin.voice.audio.rtp import RtpStream
+from tocsin.voice.audio.stream_settings import StreamSettings
+from tocsin.voice.sip.negotiation import info, sdp
+
+
+class MediaSession:
+    def __init__(self, address: str, hosts: frozenset[str]) -> None:
+        """`address` is ours, and `hosts` are where the other side's signalling comes from."""
+        self._address, self._hosts = address, hosts
+        self.stream: RtpStream | None = None
+        self._settings: StreamSettings | None = None
+        self._ours, self._version = "", 0  # the last SDP that we sent
+
+    @property
+    def agreed(self) -> bool:
+        return self._settings is not None
+
+    def open(
+        self,
+        opened: socket.socket,
+        on_digit: Callable[[str], object],
+        on_hold: Callable[[str], object],
+    ) -> None:
+        self.stream = RtpStream(opened, on_digit, on_hold)
+
+    def close(self) -> None:
+        if self.stream:
+            self.stream.close()
+        self.stream = None
+
+    def offer(self) -> str:
+        if not self.stream:
+            return ""
+        write = partial(sdp.offer, self._address, self.stream.port)
+        return self._say(partial(write, settings=self._settings, ours=self._ours))
+
+    def take_answer(self, text: str) -> bool:
+        """Whether their answer to our offer gives speech, or holds a call that has had it."""
+        return bool(self._agree(text)) or self._switch_off(text)
+
+    def answer(self, offer: str) -> str | None:
+        """Our answer to their offer, or None to refuse it and go on as before."""
+        settings = self._agree(offer)
+        if not (self.stream and (settings or self._switch_off(offer))):
+            return None
+        return self._say(partial(sdp.answer, offer, settings, self._address, self.stream.port))
+
+    def take_info(self, content_type: str, body: str) -> bool:
+        """Whether the body of an INFO is of a type that we read."""
+        if not info.is_for_keys(content_type):
+            return False
+        if self.stream and (press := info.press_in(body)):
+            self.stream.hear_info(*press)
+        return True
+
+    def _agree(self, text: str) -> StreamSettings | None:
+        if not (self.stream and (settings := sdp.settings_from(text, self._settings, self._ours))):
+            return None
+        self._settings = settings
+        self.stream.agree(settings, self._hosts)
+        return settings
+
+    def _switch_off(self, text: str) -> bool:
+        if not (self.stream and self._settings and sdp.is_switched_off(text)):
+            return False
+        self.stream.agree(self._settings._replace(listens=False, speaks=False), self._hosts)
+        return True
+
+    def _say(self, write: Callable[[int], str]) -> str:
+        """The version rises by one when anything else has changed, and only then."""
+        if write(self._version) != self._ours:
+            self._version += 1
+            self._ours = write(self._version)
+        return self._ours

@@ -1,0 +1,1 @@
+"""SIP's socket, transactions and dialogs, built on the sippy library."""

@@ -1,0 +1,272 @@
+"""One call's signalling. sippy sets it up and ends it, and we answer what comes between."""
+
+import secrets
+from typing import Any, Protocol
+
+from sippy import CCEvents as events
+from sippy.MsgBody import MsgBody
+from sippy.SipAddress import SipAddress
+from sippy.SipCallId import SipCallId
+from sippy.SipHeader import SipHeader
+from sippy.SipTo import SipTo
+from sippy.UA import UA
+
+from tocsin.voice.sip.signalling.transactions import (
+    TransactionManager,
+    Uri,
+    aim,
+    code_and_reason,
+    headers,
+    response_to,
+)
+from tocsin.voice.sip.syntax.canonical import contact_of
+from tocsin.voice.sip.syntax.extensions import ALLOW, RELIABLE, session_timer, unsupported
+from tocsin.voice.sip.syntax.message import Address, Message, Party, number
+
+OWN_TAG = "call-"  # begins our tag in a dialog, and not in a refusal
+OK, NO_SUCH_CALL, NOT_ACCEPTABLE = "200 OK", "481 Call Does Not Exist", "488 Not Acceptable Here"
+_CAUSES = {486: "busy", 408: "no answer"}
+
+
+class Listener(Protocol):
+    """What a dialog tells its owner."""
+
+    def proceeding(self, sdp: str) -> None: ...
+    def offer(self) -> str: ...
+    def answered(self, sdp: str) -> None: ...
+    def offered(self, sdp: str) -> str | None: ...  # the answer, or None to refuse it
+    def informed(self, content_type: str, body: str) -> bool: ...  # whether it is understood
+    def changed(self) -> None: ...  # its farewell has
+    def unacknowledged(self) -> None: ...
+    def failed(self, status: int, contacts: list[Party], cause: str) -> None: ...  # our INVITE
+    def ended(self, cause: str) -> None: ...
+
+
+class _Agent(UA):  # type: ignore[misc]
+    dialog: "Dialog"
+
+    def isYours(self, request: Any) -> Any:
+        """By its tags. sippy knows an early dialog by its branch, which no later request shares."""
+        if self.dialog.over and request.getMethod() == "INVITE":
+            return None  # with a tag of the caller's choosing, it may be a new call
+        theirs = self.rUri.getTag()
+        is_ours = request.getHFBody("to").getTag() == self.lTag
+        return (
+            self if is_ours and theirs in (None, "", request.getHFBody("from").getTag()) else None
+        )
+
+    def newTransaction(self, request: Any, *args: Any, **options: Any) -> Any:
+        request.setTarget((self.dialog.peer, "udp"))
+        if request.getMethod() == "BYE" and self.password:
+            options.setdefault("resp_cb", self._prove_bye)
+        return super().newTransaction(request, *args, **options)
+
+    def _prove_bye(self, response: Any) -> None:
+        header = {401: "www-authenticate", 407: "proxy-authenticate"}.get(response.getSCode()[0])
+        if header and response.countHFs(header):
+            supported, qop = (challenge := response.getHFBody(header)).supportedAlgorithm()
+            if supported:
+                self.newTransaction(self.genRequest("BYE", None, (challenge, qop)), resp_cb=None)
+
+    def recvResponse(self, response: Any, transaction: Any) -> None:
+        self.dialog.response = getattr(response, "read", None)  # sippy makes up a 408
+        super().recvResponse(response, transaction)
+        if response.getSCode()[0] < 200 and not self.dialog.over:  # sippy does not pass a 100 on
+            self.dialog.on_provisional(response)
+
+    def recvRequest(self, request: Any, transaction: Any) -> Any:
+        if self.state is None or (request.getMethod() == "BYE" and self.isConnected()):
+            self.rCSeq = None  # a BYE ends the call whatever its number
+            return super().recvRequest(request, transaction)
+        return self.dialog.on_request(request, transaction)
+
+    def acknowledge(self, provisional: Any, line: str) -> None:
+        """A PRACK, in an early dialog that the final response need not share."""
+        kept: tuple[Any, Any, Any] = self.rUri, self.rTarget, self.routes  # type: ignore[has-type]
+        self.rUri = provisional.getHFBody("to")
+        self.state.updateRoutes(provisional)
+        self.newTransaction(self.genRequest("PRACK", extra_headers=headers([line])))
+        self.rUri, self.rTarget, self.routes = kept
+
+
+class Dialog:
+    def __init__(
+        self, manager: TransactionManager, peer: Address, listener: Listener, *login: str
+    ) -> None:
+        self._manager, self.peer, self.listener = manager, peer, listener
+        tag = OWN_TAG + secrets.token_hex(16)
+        self.agent = _Agent(manager.config, self._on_event, *login, nh_address=peer, ltag=tag)
+        self.agent.dialog, self.over = self, False
+        self.response: Message | None = None  # the latest to our INVITE
+        self._invite: Message | None = None  # theirs, if it is they who call
+        self._transaction: Any = None
+        self._offering = False  # an offer of ours awaits its answer
+        self._sequence = -1  # of their latest INVITE or UPDATE
+        self._rang = False
+        self._rseq = 0  # of our reliable 180
+        self._rseqs: dict[str, int] = {}  # the latest of theirs, by tag
+
+    def accept(self, request: Any, transaction: Any) -> Any:
+        """Take their INVITE. The result is for sippy."""
+        agent, self._invite, self._transaction = self.agent, request.read, transaction
+        agent.lTag = request.getHFBody("to").getTag() or agent.lTag
+        self._sequence = request.read.sequence
+        transaction.r487.getHFBody("to").setTag(agent.lTag)
+        return *agent.recvRequest(request, transaction)[:2], self._on_no_ack
+
+    def call(self, uri: str, caller: tuple[str, str], sdp: str, lines: list[str]) -> None:
+        def address(agent: Any) -> None:  # or the Request-URI would be the next hop's
+            agent.rTarget = Uri(uri)
+            agent.rUri = SipTo(address=SipAddress(url=agent.rTarget, hadbrace=True))
+
+        event = events.CCEventTry((SipCallId(), caller[0], None, MsgBody(sdp), None, caller[1]))
+        event.onUacSetupComplete, event.extra_headers = address, headers([ALLOW, *lines])
+        self._offering = True
+        self.agent.recvEvent(event)
+
+    @property
+    def can_ring(self) -> bool:
+        """A reliable 180 to an INVITE with no offer would have to carry ours (RFC 3262, 5)."""
+        invite = self._invite
+        return bool(invite and (invite.sdp or RELIABLE not in invite.options("require")))
+
+    def ring(self) -> None:
+        if self._rang or not self._invite:
+            return
+        self._rang, lines = True, [ALLOW]
+        if RELIABLE in self._invite.options("require"):
+            self._rseq = 1 + secrets.randbelow(2**30)
+            lines += f"Require: {RELIABLE}", f"RSeq: {self._rseq}"
+        self._tell(events.CCEventRing((180, "Ringing", None)), lines)
+
+    def answer(self, sdp: str, is_offer: bool) -> None:
+        """An offer of ours is answered in the ACK."""
+        assert self._invite
+        kind, self._offering = (
+            events.CCEventPreConnect if is_offer else events.CCEventConnect,
+            is_offer,
+        )
+        self._tell(kind((200, "OK", MsgBody(sdp))), [ALLOW, *session_timer(self._invite)])
+
+    def end(self, refusal: str) -> None:
+        self.over = True
+        self.agent.recvEvent(events.CCEventFail(code_and_reason(refusal)))
+
+    def farewell(self) -> bytes:
+        """What would end it now: a BYE, a CANCEL, or the refusal of its INVITE."""
+        agent = self.agent
+        if agent.isConnected():
+            message = agent.genRequest("BYE")
+        elif agent.uasResp is None:
+            message = agent.tr.cancel
+        else:
+            message = agent.uasResp.getCopy()
+            message.setSCode(480, "Temporarily Unavailable")
+        return bytes(message.localStr((self._manager.advertised, "udp")).encode())
+
+    def on_provisional(self, response: Any) -> None:
+        read: Message = response.read
+        rseq, tag = number(read.first("rseq")), read.tag("to")
+        if rseq and RELIABLE in read.options("require") and rseq > self._rseqs.get(tag, 0):
+            self._rseqs = {tag: rseq}
+            self.agent.acknowledge(response, f"RAck: {rseq} {read.sequence} INVITE")
+        self._offering &= not read.sdp
+        self.listener.proceeding(read.sdp)
+
+    def on_request(self, request: Any, transaction: Any) -> Any:
+        """One within the dialog. The result is for sippy."""
+        read: Message = request.read
+        if self.over:
+            return _reply(request, OK if read.method == "BYE" else NO_SUCH_CALL)
+        self._follow(request.getSource())
+        match read.method:
+            case "INVITE" | "UPDATE":
+                return self._modify(request, transaction)
+            case "INFO":
+                is_read = not read.body.strip() or self.listener.informed(
+                    read.content_type, read.body
+                )
+                return _reply(request, OK if is_read else "415 Unsupported Media Type")
+            case "PRACK":
+                return _reply(request, OK if self._take_prack(read) else NO_SUCH_CALL)
+            case "BYE":  # before the answer
+                self.end("487 Request Terminated")
+                self.listener.ended("hung up")
+                return _reply(request, OK)
+        return _reply(request, OK if read.method == "OPTIONS" else "501 Not Implemented", ALLOW)
+
+    def _tell(self, event: Any, lines: list[str]) -> None:
+        event.extra_headers = headers(lines)
+        self.agent.recvEvent(event)
+
+    def _follow(self, source: Address) -> None:
+        """A NAT may give a telephone another port, but nothing moves a call to another host."""
+        if source == self.peer or source[0] != self.peer[0]:
+            return
+        self.peer = source
+        if self._invite and not self.agent.isConnected():
+            self._transaction.address = source
+            for response in (self.agent.uasResp, self._transaction.r487):
+                aim(response, source)
+        self.listener.changed()
+
+    def _take_prack(self, prack: Message) -> bool:
+        if not self._rseq or number(prack.first("rack").partition(" ")[0]) != self._rseq:
+            return False
+        if repeating := self._transaction.teF:
+            repeating.cancel()
+            self._transaction.teF = None
+        return True
+
+    def _modify(self, request: Any, transaction: Any) -> Any:
+        """A re-INVITE or an UPDATE (RFC 3261, 14.2; RFC 3311, 5.2)."""
+        read: Message = request.read
+        is_invite, is_early = read.method == "INVITE", not self.agent.isConnected()
+        if read.sequence < self._sequence:
+            return _reply(request, "500 Request Out Of Order")
+        self._sequence = read.sequence
+        if lacking := unsupported(read):
+            return _reply(request, "420 Bad Extension", f"Unsupported: {lacking}")
+        if is_invite or read.sdp:
+            if is_early and self._invite:
+                return _reply(request, "500 Not Answered Yet", "Retry-After: 2")
+            if self._offering or (is_early and is_invite):
+                return _reply(request, "491 Request Pending")
+        we_offer = is_invite and not read.sdp
+        ours = self.listener.offer() if we_offer else read.sdp and self.listener.offered(read.sdp)
+        if ours is None:
+            return _reply(request, NOT_ACCEPTABLE)
+        response = response_to(request, OK, [ALLOW, *session_timer(read)], ours)
+        response.appendHeader(SipHeader(name="contact", body=self.agent.lContact))
+        if we_offer:
+            self._offering, transaction.noack_cb = True, self._on_no_ack
+        self._manager.sendResponse(
+            response, transaction, ack_cb=self.agent.recvACK if we_offer else None
+        )
+        if (contact := contact_of(read)) and not is_early:
+            self.agent.rTarget = Uri(contact)
+            self.listener.changed()
+        return None
+
+    def _on_no_ack(self) -> None:
+        if not self.over:
+            self._offering = False
+            self.listener.unacknowledged()
+
+    def _on_event(self, event: Any, agent: Any) -> None:
+        if self.over:
+            return
+        if isinstance(event, events.CCEventConnect):
+            self._offering = False
+            self.listener.answered(str(event.getData()[2] or ""))
+        elif isinstance(event, events.CCEventDisconnect):
+            self.over = True  # it may be reported twice
+            self.listener.ended("hung up")
+        elif isinstance(event, events.CCEventFail):
+            self.over, code = True, event.getData()[0]
+            contacts = self.response.parties("contact") if self.response else []
+            self.listener.failed(code, contacts, _CAUSES.get(code, f"refused with {code}"))
+
+
+def _reply(request: Any, status: str, *lines: str) -> Any:
+    return response_to(request, status, lines), None, None

@@ -1,0 +1,177 @@
+"""The SIP socket, and what comes to it outside any dialog.
+
+A packet goes only to the host that its request or dialog came from, whatever a Contact or Via
+says: that serves NAT and proxies, and no peer can aim us at another host.
+"""
+
+import asyncio
+import logging
+import socket
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, suppress
+from typing import Any
+
+from sippy.SipAddress import SipAddress
+from sippy.SipFrom import SipFrom
+from sippy.SipRequest import SipRequest
+from sippy.SipURL import SipURL
+
+from tocsin.plan.telephony import SIP_PORT
+from tocsin.runtime.bounded_map import BoundedMap
+from tocsin.voice.sip.signalling.dialog import Dialog, Listener
+from tocsin.voice.sip.signalling.transactions import (
+    TransactionManager,
+    Uri,
+    response_to,
+    run_timers,
+)
+from tocsin.voice.sip.syntax.canonical import contact_of, vias
+from tocsin.voice.sip.syntax.message import Address, Message, UnreadableError
+from tocsin.voice.sip.syntax.uris import user_of
+
+log = logging.getLogger(__name__)
+
+TIMER_SECONDS = 0.05
+READS_AT_ONCE = 8  # then the mixer has its turn
+RECEIVE_BYTES, DATAGRAM_BYTES = 2_000_000, 65_535
+SHARE_BYTES = 2000  # a longer message counts as several, since it takes longer to read
+
+
+class IncomingRequest:
+    """One that belongs to no dialog."""
+
+    def __init__(self, manager: TransactionManager, request: Any, transaction: Any) -> None:
+        self._manager, self._request, self._transaction = manager, request, transaction
+        self.message: Message = request.read
+        self.source: Address = request.getSource()
+        self.method, self.uri, self.sdp = self.message.method, self.message.uri, self.message.sdp
+        self.user, self.contact = user_of(self.message.party("from").uri), contact_of(self.message)
+        self.outcome: Any = None
+
+    def reply(self, status: str, *headers: str) -> None:
+        self.outcome = response_to(self._request, status, headers), None, None
+
+    def accept(self, listener: Listener) -> Dialog:
+        dialog = Dialog(self._manager, self.source, listener)
+        self.outcome = dialog.accept(self._request, self._transaction)
+        return dialog
+
+
+class Stack:
+    def __init__(
+        self,
+        bound: Address,
+        advertised: str,
+        admit: Callable[[Address], bool],
+        on_request: Callable[[IncomingRequest], object],
+        on_garbage: Callable[[], object],
+        excuse: Callable[[bytes, Address], bool] = lambda *_: False,
+        on_unread: Callable[[bytes, Address, str], object] = lambda *_: None,
+        is_early: Callable[[Message, Address], bool] = lambda *_: False,
+    ) -> None:
+        """`excuse` may let in what `admit` did not, and `on_unread` is told why garbage was.
+
+        A request that `is_early` gets no response, so that its sender sends it again.
+        """
+        self._admit, self._on_request, self._on_garbage = admit, on_request, on_garbage
+        self._excuse, self._on_unread, self._is_early = excuse, on_unread, is_early
+        self._loop = asyncio.get_running_loop()
+        self._listening = BoundedMap[int]()  # the port in each source's Via, where that is another
+        with ExitStack() as undo:
+            self._socket = undo.enter_context(socket.socket(type=socket.SOCK_DGRAM))
+            self._socket.setblocking(False)
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BYTES)
+            self._socket.bind(bound)
+            self.advertised = advertised, self._socket.getsockname()[1]
+            self._manager = TransactionManager(self.advertised, self.send, self._request)
+            self._loop.add_reader(self._socket.fileno(), self._read)
+            undo.pop_all()
+        self._run_timers()
+
+    def send(self, datagram: bytes, to: Address) -> None:
+        for port in filter(None, (to[1], self._listening.get(f"{to}"))):
+            with suppress(OSError):
+                self._socket.sendto(datagram, (to[0], port))
+
+    def call(
+        self,
+        listener: Listener,
+        peer: Address,
+        uri: str,
+        caller: tuple[str, str],
+        sdp: str,
+        login: tuple[str, str] | None = None,
+        headers: Iterable[str] = (),
+    ) -> Dialog:
+        """`caller` is a user and a display name."""
+        dialog = Dialog(self._manager, peer, listener, *login or ())
+        dialog.call(uri, caller, sdp, list(headers))
+        return dialog
+
+    def options(self, peer: Address, uri: str, answered: Callable[[int], object]) -> None:
+        """`answered` gets the status of the final response, if one comes."""
+        own = SipFrom(address=SipAddress(url=SipURL(username="tocsin"), hadbrace=True))
+        own.genTag()
+        request = SipRequest(
+            method="OPTIONS", ruri=Uri(uri), fr0m=own, cseq=1, target=(peer, "udp")
+        )
+
+        def heard(response: Any) -> None:
+            status = response.getSCode()[0]
+            if status >= 200 and response is not transaction.r408:  # sippy makes that one up
+                answered(status)
+
+        transaction: Any = self._manager.newTransaction(request, heard)
+
+    def _read(self) -> None:
+        for _ in range(READS_AT_ONCE):
+            try:
+                data, source = self._socket.recvfrom(DATAGRAM_BYTES)
+            except OSError:
+                return
+            if not data.strip(b"\0\t\r\n "):
+                continue  # a keep-alive
+            shares = range(0, len(data), SHARE_BYTES)
+            if all(self._admit(source) for _ in shares) or self._excuse(data, source):
+                self._take(data, source)
+
+    def _take(self, data: bytes, source: Address) -> None:
+        self._latest = data
+        try:
+            message = Message(data)
+            if not message.status:
+                if self._is_early(message, source):
+                    return
+                self._note_port(message, source)
+            self._manager.receive(message, data, source)
+        except Exception as error:
+            self._drop(data, source, error)
+
+    def _note_port(self, request: Message, source: Address) -> None:
+        """Without rport, RFC 3261 answers to the Via's port, and a NAT needs the source's."""
+        via = vias(request)[0]
+        port = int(via.port or SIP_PORT)
+        is_direct = via.host == source[0] and "rport" not in via.params
+        if is_direct and port != source[1] and port < 2**16 and (via.host, port) != self.advertised:
+            self._listening.set(f"{source}", port)
+        elif f"{source}" in self._listening:
+            self._listening.set(f"{source}", 0)
+
+    def _request(self, message: Any, transaction: Any) -> Any:
+        try:
+            request = IncomingRequest(self._manager, message, transaction)
+            self._on_request(request)
+        except Exception as error:
+            self._drop(self._latest, message.getSource(), error)
+            return response_to(message, "500 Server Internal Error"), None, None
+        return request.outcome
+
+    def _drop(self, data: bytes, source: Address, error: Exception) -> None:
+        log.debug("dropped a SIP message from %s: %r", source[0], error)
+        self._on_garbage()
+        why = str(error) if isinstance(error, UnreadableError) else f"{type(error).__name__} in sip"
+        self._on_unread(data, source, why)
+
+    def _run_timers(self) -> None:
+        self._loop.call_later(TIMER_SECONDS, self._run_timers)
+        run_timers()

@@ -1,0 +1,1 @@
+"""Reads and writes SIP messages, their headers and their URIs."""
