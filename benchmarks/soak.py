@@ -18,7 +18,7 @@ import uvloop
 
 from benchmarks import town
 from benchmarks.calls import verdict
-from tocsin.alerting.group_alert.files import INDEX
+from tocsin.alerting.group_alert.history import INDEX
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.drill.drill import DrillOptions, run_drill
 from tocsin.ops.drill.faults import Fault, How

@@ -101,7 +101,7 @@ def test_many_hung_servers_leave_room_for_one_that_works(servers, each):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_slots_are_bounded_and_everyone_is_tried(seed, monkeypatch):
-    from tocsin.alerting.group_alert import slots
+    from tocsin.alerting.group_alert.paths import notice_scheduler as slots
 
     monkeypatch.setattr(slots, "MAX_OUT", 40)
     dice, held, tried = random.Random(seed), [], set()
@@ -132,8 +132,8 @@ def test_slots_are_bounded_and_everyone_is_tried(seed, monkeypatch):
     ],
 )
 def test_what_is_one_server(one, other, same):
-    from tocsin.alerting.group_alert.notifier import server_of
-    from tocsin.runtime.notices import hosted_schemes
+    from tocsin.alerting.group_alert.paths.notifier import server_of
+    from tocsin.runtime.delivery.notices import hosted_schemes
 
     hosted = hosted_schemes([one, other])
     assert (server_of(one, hosted) == server_of(other, hosted)) == same

@@ -11,7 +11,7 @@ from tocsin.wire.voice_pb2 import Ear, Mouth
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.rigs.radio_rig import site
 from tests.system.peers.sound import frame_of
-from tocsin.alerting.group_alert.notifier import MAX_OUT_TO_ONE
+from tocsin.alerting.group_alert.paths.notifier import MAX_OUT_TO_ONE
 from tocsin.alerting.group_alert.roster import last_due
 from tocsin.plan.alerting import AlertGroup, Member, Schedule, Station
 from tocsin.wire import names

@@ -18,12 +18,12 @@ from tests import needs
 from tests.system.peers.hung_servers import NeverAccepts, Server, dripping
 from tests.system.towns.town import PATIENCE
 from tocsin.alerting import edges
-from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.fire_line.outputs import RelayCall
 from tocsin.plan.timers import Timers
-from tocsin.radio import webhook_edge
-from tocsin.radio.webhooks import Call
-from tocsin.runtime import notices
+from tocsin.radio.webhook import edge as webhook_edge
+from tocsin.radio.webhook.calls import WebhookCall
+from tocsin.runtime.delivery import notices
 
 pytestmark = pytest.mark.servers
 
@@ -154,7 +154,7 @@ async def test_https_notices_share_their_authorities_and_each_is_still_checked(
 
 
 def hooks(shell, url, then):
-    due = [Call("hook", url, {"message": "on"}, 1, then)]
+    due = [WebhookCall("hook", url, {"message": "on"}, 1, then)]
     shell.node.core.webhooks.take = lambda: due
     shell.after_turn[0]()
 

@@ -7,8 +7,8 @@ import pytest
 from aiohttp import encode_basic_auth, web
 from aiohttp.test_utils import TestServer
 
-from tocsin.radio.webhook_edge import post
-from tocsin.radio.webhooks import Call
+from tocsin.radio.webhook.calls import WebhookCall
+from tocsin.radio.webhook.edge import post
 
 pytestmark = pytest.mark.servers
 
@@ -16,7 +16,7 @@ BODY = {"name": 'Door "2" \N{SNOWMAN}', "on": True}
 
 
 async def call(url, seconds=30):
-    return await post(Call("relay-1", str(url), BODY, 1, lambda _: None), seconds)
+    return await post(WebhookCall("relay-1", str(url), BODY, 1, lambda _: None), seconds)
 
 
 @pytest.fixture

@@ -11,13 +11,13 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from tocsin.alerting.announcer import Announcer
-from tocsin.alerting.fire_line.core import FireLine
+from tocsin.alerting.announcements.announcer import Announcer
+from tocsin.alerting.announcements.router import AudioRouter
+from tocsin.alerting.fire_line.core import FireLineCore
 from tocsin.alerting.fire_line.outputs import RELAY_SECONDS, RelayCall
 from tocsin.alerting.group_alert.core import GroupAlerts
-from tocsin.alerting.studio import Studio
 from tocsin.clients.wav import speech_of
-from tocsin.runtime import notices
+from tocsin.runtime.delivery import notices
 from tocsin.runtime.lookups import Lookups
 from tocsin.runtime.shell import Shell
 
@@ -33,7 +33,7 @@ def _begin(work: Coroutine[Any, Any, None]) -> None:
 
 
 def attach_speech(shell: Shell) -> None:
-    studio: Studio = shell.node.core.studio  # type: ignore[attr-defined]
+    studio: AudioRouter = shell.node.core.studio  # type: ignore[attr-defined]
     program = shutil.which("espeak-ng")
     real, tests = asyncio.Semaphore(SPEAKERS_AT_ONCE), asyncio.Semaphore(TEST_SPEAKERS_AT_ONCE)
 
@@ -89,7 +89,7 @@ def attach_alerts(shell: Shell) -> None:
 
 def attach_relays(shell: Shell) -> None:
     line = shell.node.core
-    assert isinstance(line, FireLine)
+    assert isinstance(line, FireLineCore)
     lookups = Lookups()
 
     async def make(call: RelayCall) -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from functools import partial
 
-from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.announcements.announcer import Announcer
+from tocsin.alerting.announcements.router import AudioRouter
 from tocsin.alerting.orders import Orders
-from tocsin.alerting.studio import Studio
 from tocsin.clients.telephones import Telephones
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
@@ -35,7 +35,7 @@ class PublicAddress(Core):
         self._failures: dict[str, str] = {}  # how each speaker's last call ended, unanswered
         self._stored: dict[str, bytes] = {}
         self._feed = Feed(io)
-        self.studio = Studio(io, self._find)
+        self.studio = AudioRouter(io, self._find)
         self._telephones = Telephones(io, self)
         self._telephones.watch({name: each.sip for name, each in self._plan.items() if each.sip})
         self._replies = Orders(io, PageOrder, self._decide)

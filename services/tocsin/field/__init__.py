@@ -1,1 +1,1 @@
-"""Simulated street hardware."""
+"""The `field` service, which simulates a town's boxes, radios, transmitters and sirens."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from tocsin.clients.lifts import LiftFeed
-from tocsin.field.wires import Wires
+from tocsin.field.outside_plant import OutsidePlant
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
@@ -37,7 +37,7 @@ class _Handset:
 class Boxes:
     def __init__(self, io: Io) -> None:
         self.io = io
-        self._wires = Wires(io)
+        self._wires = OutsidePlant(io)
         self.lifts = LiftFeed(io)
         self._sets = {lines.name for lines in io.plan.line_sets}
         self._cables: deque[tuple[str, pb.PlantFault]] = deque()  # console and command

@@ -2,24 +2,24 @@
 
 from collections.abc import Mapping
 
+from tocsin.field.base_stations import BaseStations
 from tocsin.field.boxes import Boxes
 from tocsin.field.fleet import Fleet
-from tocsin.field.sirens import Sirens
-from tocsin.field.stations import Stations
-from tocsin.field.traffic import Traffic
+from tocsin.field.sirens import SimulatedSirens
+from tocsin.field.traffic import BackgroundTraffic
 from tocsin.runtime.core import Core, Io
 
 
-class Field(Core):
+class SimulatedField(Core):
     journaled = True
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self._boxes = Boxes(io)
-        self._stations = Stations(io)
+        self._stations = BaseStations(io)
         self.fleet = Fleet(io, self._stations)
-        self.sirens = Sirens(io)
-        self._traffic = Traffic(io, self.fleet)
+        self.sirens = SimulatedSirens(io)
+        self._traffic = BackgroundTraffic(io, self.fleet)
 
     def start(self, state: Mapping[str, bytes]) -> None:
         for part in (self._boxes, self._stations, self.fleet, self._traffic, self.sirens):

@@ -58,4 +58,4 @@ ANTENNA_FAULTS = {
     "lossy": Feedline(passes=0.01),
 }
 
-SOUND_STATION, SOUND_FEEDLINE = Hardware(), Feedline()
+HEALTHY_STATION, HEALTHY_FEEDLINE = Hardware(), Feedline()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from tocsin.clients.radios import PushToTalk, Radios
-from tocsin.field.stations import Stations
+from tocsin.field.base_stations import BaseStations
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.wire import air, names
@@ -16,7 +16,7 @@ MAX_LISTENERS = 32  # commands that await the same answer
 
 
 class Fleet:
-    def __init__(self, io: Io, stations: Stations) -> None:
+    def __init__(self, io: Io, stations: BaseStations) -> None:
         self.sites = {
             site.id: Radios(io, site.id, partial(stations.audible, site.id))
             for site in io.plan.sites

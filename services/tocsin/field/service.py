@@ -1,6 +1,6 @@
 """Declares the `field` service."""
 
-from tocsin.field.core import Field
+from tocsin.field.core import SimulatedField
 from tocsin.runtime.service import Loss, Service, if_planned
 from tocsin.wire.alerting_pb2 import SirenHardware
 from tocsin.wire.field_pb2 import (
@@ -19,7 +19,7 @@ from tocsin.wire.runtime_pb2 import Done
 
 SERVICE = Service(
     kind="field",
-    core=Field,
+    core=SimulatedField,
     purpose="Simulates the boxes, radios, transmitters and sirens.",
     loss=Loss(
         "The simulated hardware stays as it was, and cannot be worked. Real boxes are unaffected."

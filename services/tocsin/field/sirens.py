@@ -14,7 +14,7 @@ from tocsin.wire.alerts import LONGEST_LEASE_MS
 _KEY = "siren/"
 
 
-class Sirens:
+class SimulatedSirens:
     def __init__(self, io: Io) -> None:
         self._io, self._feed = io, Feed(io, names.SIRENS_TOPIC, quiet=True)
         simulated = (s.name for s in io.plan.alerting.sirens if not (s.url or s.relay))

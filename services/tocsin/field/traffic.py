@@ -17,7 +17,7 @@ _OFF = "traffic-off"
 TALK_SECONDS = (1, 5)
 
 
-class Traffic:
+class BackgroundTraffic:
     def __init__(self, io: Io, fleet: Fleet) -> None:
         self._io, self._fleet, self._dice = io, fleet, seeded_random(io)
         self._on = True

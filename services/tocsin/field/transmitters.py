@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from tocsin.field.faults import SOUND_FEEDLINE, SOUND_STATION, Feedline, Hardware
+from tocsin.field.faults import HEALTHY_FEEDLINE, HEALTHY_STATION, Feedline, Hardware
 from tocsin.plan.radio import Site
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
@@ -17,7 +17,7 @@ MAX_CORRUPT = 8  # counting on would only make traffic
 class _Transmitter:
     def __init__(self, channel: int, antenna: int) -> None:
         self.channel, self.antenna = channel, antenna
-        self.hardware = SOUND_STATION
+        self.hardware = HEALTHY_STATION
         self.control = False
         self.call = ""
         self.abandoned = False  # by its GETC
@@ -37,7 +37,7 @@ class Transmitters:
         self.antennas = range(1, len(site.pmu.antennas) + 1 if site.pmu else 2)
         self.downlinks = air.downlink_channels(site.downlinks)
         self.channels = [*site.numbers, *self.downlinks]
-        self._feedlines = dict.fromkeys(self.antennas, SOUND_FEEDLINE)
+        self._feedlines = dict.fromkeys(self.antennas, HEALTHY_FEEDLINE)
         self._stations = Feed(io, air.stations_topic(site.id))
         # Each instrument has a topic of its own name, so nothing is sent where there is none.
         self._signals = Feed(io, names.tu(site.id)) if site.tu else None

@@ -7,7 +7,7 @@ import math
 from collections.abc import Mapping
 from functools import partial
 
-from tocsin.manager.extension import Extension
+from tocsin.manager.alarm_extension.extension import AlarmExtension
 from tocsin.runtime.alarms import StandingAlarms
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
@@ -27,7 +27,7 @@ class AlarmPanel(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self._history = View(io, names.SYSTEM_MANAGER, HistoryState, lambda *_: None)
-        self.extension = Extension(io, StandingAlarms(io), self._acknowledged, lambda _: True)
+        self.extension = AlarmExtension(io, StandingAlarms(io), self._acknowledged, lambda _: True)
         self._states: dict[str, InputState] = {}
         self._feed = Feed(io, PANEL_TOPIC, quiet=True)
         io.on(SetInput, self._on_input)

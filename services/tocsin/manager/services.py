@@ -1,7 +1,7 @@
 """Declares the `system-manager` service."""
 
+from tocsin.manager.alarm_extension.edge import attach
 from tocsin.manager.alarm_panel import AlarmPanel
-from tocsin.manager.notify_edge import attach
 from tocsin.manager.system_manager import SystemManager
 from tocsin.runtime.service import EITHER, MINOR, AlarmKind, Loss, Service, if_planned
 from tocsin.wire.access_pb2 import Accesses, AccountChange

@@ -5,11 +5,11 @@ from functools import partial
 
 from tocsin.manager.accounts import Accounts
 from tocsin.manager.activity import ActivityHistory
+from tocsin.manager.alarm_extension.extension import AlarmExtension
 from tocsin.manager.audit import Audit
 from tocsin.manager.box_editor import BoxEditor
 from tocsin.manager.database import Database
 from tocsin.manager.editor import Editor
-from tocsin.manager.extension import Extension
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.manager.summaries import Summaries, ticket_times
 from tocsin.runtime.alarms import StandingAlarms, alarm_id, occurrence
@@ -41,7 +41,7 @@ class SystemManager(Core):
         self._editor = Editor(io, self._database, self._audit)
         self._boxes = BoxEditor(io, self._audit)
         self._accounts = Accounts(io, self._audit)
-        self.extension = Extension(
+        self.extension = AlarmExtension(
             io, self._watch, lambda: self._acknowledged, lambda a: alarm_id(a) == _PANEL_DOWN
         )
         self._standing: dict[str, pb.AlarmEvent] = {}  # the latest event of each, by id

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime, tzinfo
 from zoneinfo import ZoneInfo
 
-from tocsin.reporting.paper import Paper
+from tocsin.reporting.printing.paper import PaperPrinter
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.store import under
@@ -32,7 +32,7 @@ class Printer(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self._zone = ZoneInfo(io.plan.timezone)
-        self.paper = Paper(io, ROLL)
+        self.paper = PaperPrinter(io, ROLL)
         self._last_tests: dict[str, str] = {}
         self._feed = Feed(io, PANEL_TOPIC, quiet=True)
         io.take(Ticket, self._print)

@@ -1,7 +1,7 @@
 """Declares the `sender` service."""
 
-from tocsin.reporting.paper_edge import attach
 from tocsin.reporting.printer import Printer
+from tocsin.reporting.printing.edge import attach
 from tocsin.reporting.receiver import Receiver
 from tocsin.reporting.sender import Sender
 from tocsin.reporting.switchboard import Switchboard

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import count
 
 from tocsin.alerting.group_alert.core import GroupAlerts
-from tocsin.alerting.group_alert.files import SUMMARIES
+from tocsin.alerting.group_alert.history import SUMMARIES
 from tocsin.plan.alerting import AlertGroup
 from tocsin.runtime.node import Node
 from tocsin.sim.faults import MOST_DRIFT

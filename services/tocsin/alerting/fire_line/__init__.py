@@ -1,1 +1,1 @@
-"""The fire line and its sirens."""
+"""The `fire-line` service: a town's shared emergency telephone line, and its sirens."""

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from itertools import count
 
-from tocsin.alerting.fire_line.callers import Callers
-from tocsin.alerting.fire_line.stations import BRIDGE, Stations
+from tocsin.alerting.fire_line.callers import LineCallers
+from tocsin.alerting.fire_line.stations import BRIDGE, LineStations
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.wire import names
@@ -15,8 +15,8 @@ PRESENCE_SECONDS = 0.25  # the mixer forgets a headset that it does not hear fro
 NEAR, FAR = "near.", "far."  # a box's two ends: on the bridge, and at its position
 
 
-class Audio:
-    def __init__(self, io: Io, stations: Stations, callers: Callers) -> None:
+class LineAudio:
+    def __init__(self, io: Io, stations: LineStations, callers: LineCallers) -> None:
         self._io, self._stations, self._callers = io, stations, callers
         self._consoles = BoundedMap[str]()  # by headset
         self._seqs: defaultdict[str, count[int]] = defaultdict(count)

@@ -15,7 +15,7 @@ MAX_CALLERS, PAST = 100, 30
 RINGS_AFTER_GONE = 4  # times `ring_time`
 
 
-class Callers:
+class LineCallers:
     def __init__(self, io: Io, roll_over: float, telephones: Telephones) -> None:
         self._io, self._roll_over, self._telephones = io, roll_over, telephones
         self.by_id: dict[str, LineCaller] = {}

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from functools import partial
 
-from tocsin.alerting.fire_line.audio import Audio
-from tocsin.alerting.fire_line.callers import Callers
-from tocsin.alerting.fire_line.sirens import Sirens
-from tocsin.alerting.fire_line.stations import MAX_BROWSERS, Stations
+from tocsin.alerting.fire_line.audio import LineAudio
+from tocsin.alerting.fire_line.callers import LineCallers
+from tocsin.alerting.fire_line.sirens import SirenControl
+from tocsin.alerting.fire_line.stations import MAX_BROWSERS, LineStations
 from tocsin.clients.telephones import Telephones
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
@@ -30,7 +30,7 @@ _NOT_TALKING = "not_talking: only the station that is talking can {} the alarm"
 _KEY = "line"
 
 
-class FireLine(Core):
+class FireLineCore(Core):
     journaled = True
 
     def __init__(self, io: Io) -> None:
@@ -39,10 +39,10 @@ class FireLine(Core):
         self._plan = io.plan.alerting.fire_line
         self._telephones = Telephones(io, self)
         self._field = View(io, names.FIELD, pb.SirenHardware, self._on_field, names.SIRENS_TOPIC)
-        self.stations = Stations(io, self._plan, self._telephones)
-        self.callers = Callers(io, self._plan.roll_over, self._telephones)
-        self.sirens = Sirens(io, self._field)
-        self._audio = Audio(io, self.stations, self.callers)
+        self.stations = LineStations(io, self._plan, self._telephones)
+        self.callers = LineCallers(io, self._plan.roll_over, self._telephones)
+        self.sirens = SirenControl(io, self._field)
+        self._audio = LineAudio(io, self.stations, self.callers)
         self._feed, self._stored = Feed(io), b""
         self._replies = Replies(io, pb.FireLineOrder, self._decide, promise=False)
         self._keyer: pb.LineStation | None = None  # whose key is sounding the sirens

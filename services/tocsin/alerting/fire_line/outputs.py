@@ -49,7 +49,7 @@ class RelayCall:
     then: Callable[[bool, str], object]
 
 
-class HttpRelay(Output):
+class HttpOutput(Output):
     """One call at a time, so that an "off" is never overtaken. None is ever tried again."""
 
     def __init__(self, io: Io, siren: Siren, calls: list[RelayCall]) -> None:
@@ -93,7 +93,7 @@ class HttpRelay(Output):
         self._calls.append(RelayCall(self._siren.url, body, answered))
 
 
-class AcuRelay(Output):
+class AcuOutput(Output):
     """Only an input says whether the siren turns, and only a webhook that the relay moved.
 
     In a simulated town the ACU's own relay stands in for both.
@@ -155,7 +155,7 @@ class AcuRelay(Output):
             verdict(trouble)
 
 
-class Simulated(Output):
+class SimulatedOutput(Output):
     def __init__(self, io: Io, siren: Siren, view: View[SirenHardware]) -> None:
         self._io, self._name, self._view = io, siren.name, view
         io.follow(names.FIELD)  # or a lease would carry an old time of its, and expire

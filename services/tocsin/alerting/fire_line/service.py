@@ -1,7 +1,7 @@
 """Declares the `fire-line` service."""
 
 from tocsin.alerting.edges import attach_relays
-from tocsin.alerting.fire_line.core import FireLine
+from tocsin.alerting.fire_line.core import FireLineCore
 from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_planned
 from tocsin.wire.alerting_pb2 import FireLineOrder, Lease
 from tocsin.wire.reporting_pb2 import Key
@@ -10,7 +10,7 @@ from tocsin.wire.voice_pb2 import Ear, Mouth
 
 SERVICE = Service(
     kind="fire-line",
-    core=FireLine,
+    core=FireLineCore,
     purpose="Rings the fire line's representatives, and works the sirens.",
     loss=Loss(
         "The emergency number rings nobody. Sirens stop within 2 s, and none can be sounded.",

@@ -3,7 +3,13 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from tocsin.alerting.fire_line.outputs import AcuRelay, HttpRelay, Output, RelayCall, Simulated
+from tocsin.alerting.fire_line.outputs import (
+    AcuOutput,
+    HttpOutput,
+    Output,
+    RelayCall,
+    SimulatedOutput,
+)
 from tocsin.alerting.fire_line.supervision import SupervisedSiren
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
@@ -31,7 +37,7 @@ class _Key:
     then: list[Span] = field(default_factory=list)  # what follows, counted from its release
 
 
-class Sirens:
+class SirenControl:
     def __init__(self, io: Io, field: View[SirenHardware]) -> None:
         self._io, plan = io, io.plan.alerting
         self._preset = plan.fire_line.preset if plan.fire_line else 0
@@ -44,11 +50,11 @@ class Sirens:
         for siren in plan.sirens:
             output: Output
             if siren.url:
-                output = HttpRelay(io, siren, self.calls)
+                output = HttpOutput(io, siren, self.calls)
             elif siren.relay:
-                output = AcuRelay(io, siren, acus[siren.site])
+                output = AcuOutput(io, siren, acus[siren.site])
             else:
-                output = Simulated(io, siren, field)
+                output = SimulatedOutput(io, siren, field)
             self._sirens.append(SupervisedSiren(io, siren.name, output, lambda: bool(self.how)))
         self.states = {each.state.name: each.state for each in self._sirens}
         self.how = ""  # "key", "preset" or "code"

@@ -17,7 +17,7 @@ MAX_BROWSERS = 50
 REST_SECONDS = 2  # before a telephone that has stopped ringing is rung again
 
 
-class Stations:
+class LineStations:
     def __init__(self, io: Io, plan: FireLine, telephones: Telephones) -> None:
         self._io, self._plan, self._telephones = io, plan, telephones
         people = [each for each in plan.representatives if each.on_duty]

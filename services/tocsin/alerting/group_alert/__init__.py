@@ -1,1 +1,1 @@
-"""Group alerting."""
+"""The `alerting` service, which calls out a group of volunteers and counts who is coming."""

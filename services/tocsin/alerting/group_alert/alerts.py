@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from hashlib import sha256
 
-from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.announcements.announcer import Announcer
+from tocsin.alerting.announcements.router import AudioRouter
 from tocsin.alerting.group_alert import turnout
-from tocsin.alerting.group_alert.files import Files
+from tocsin.alerting.group_alert.alert_feed import AlertFeed
+from tocsin.alerting.group_alert.history import AlertHistory
+from tocsin.alerting.group_alert.paths.tracker import LiveAlert, PathTracker
 from tocsin.alerting.group_alert.roster import Roster
-from tocsin.alerting.group_alert.tracks import Live, Tracks
-from tocsin.alerting.group_alert.unstored import AlertFeed
-from tocsin.alerting.studio import Studio
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.store import under
@@ -27,7 +27,7 @@ PROMPT = "Press 1 if you are coming, or 2 if you are not."
 _ALERT, _DELIVERY, _SPEECH = "alert/", "delivery/", "speech/"
 
 
-def asked_for(alert: pb.Alert) -> str:
+def fingerprint(alert: pb.Alert) -> str:
     return sha256(f"{alert.group} {alert.kind} {alert.text}".encode()).hexdigest()[:8]
 
 
@@ -39,13 +39,13 @@ def public(delivery: pb.Delivery) -> pb.Delivery:
 
 
 class Alerts:
-    def __init__(self, io: Io, tracks: Tracks, roster: Roster, studio: Studio) -> None:
+    def __init__(self, io: Io, tracks: PathTracker, roster: Roster, studio: AudioRouter) -> None:
         self._io, self._tracks, self._roster, self._studio = io, tracks, roster, studio
         self._groups = io.plan.alerting.groups
-        self.live: dict[str, Live] = {}
+        self.live: dict[str, LiveAlert] = {}
         self.feed, self._deliveries = AlertFeed(io), Feed(io, names.DELIVERIES_TOPIC, quiet=True)
-        self.files = Files(io, self.feed)
-        self.on_end: Callable[[Live], object] = lambda _: None
+        self.files = AlertHistory(io, self.feed)
+        self.on_end: Callable[[LiveAlert], object] = lambda _: None
         roster.on_change = self._touch_all
         self._fire_line = View(io, names.FIRE_LINE, pb.FireLineState, self._on_fire_line)
         counter = io.metrics.counter
@@ -69,11 +69,11 @@ class Alerts:
             for delivery in sorted(own, key=lambda each: each.index):
                 self._tracks.add(live, delivery)
 
-    def begin(self, alert: pb.Alert) -> Live | str:
+    def begin(self, alert: pb.Alert) -> LiveAlert | str:
         """Or its refusal, which is empty for a repeat of one that has ended."""
         io, known = self._io, self.live.get(alert.id)
         if known or alert.id in self.files:
-            if (asked_for(known.alert) if known else self.files.asked(alert.id)) != asked_for(
+            if (fingerprint(known.alert) if known else self.files.asked(alert.id)) != fingerprint(
                 alert
             ):
                 return "key_reused: that Idempotency-Key was used for another alert"
@@ -96,7 +96,7 @@ class Alerts:
         self._call_out(live := self._open(alert, 0), group.name)
         return live
 
-    def respond(self, live: Live, index: int, response: str, by: str) -> None:
+    def respond(self, live: LiveAlert, index: int, response: str, by: str) -> None:
         delivery = live.deliveries[index]
         if delivery.response != response:
             self._responses.inc(response)
@@ -108,7 +108,7 @@ class Alerts:
             if track.path.kind == "sip" and track.path.state in (WAITING, TRYING):
                 self._tracks.stop(track)
 
-    def end(self, live: Live, by: str) -> None:
+    def end(self, live: LiveAlert, by: str) -> None:
         io, alert = self._io, live.alert
         io.log(f"the alert is ended by {by}", alert=alert.id)
         for tracks in live.tracks:
@@ -121,7 +121,7 @@ class Alerts:
         del self.live[alert.id]
         alert.ended_ms, alert.ended_by = int(io.wall * 1000), by
         alert.announcement = live.announcer.kind
-        self.files.add(self.report(live), asked_for(alert))
+        self.files.add(self.report(live), fingerprint(alert))
         for index in range(len(live.deliveries)):
             io.put(f"{_DELIVERY}{alert.id}/{index}", None)
             self._deliveries.set(f"{alert.id}/{index}", None)
@@ -131,7 +131,7 @@ class Alerts:
         io.cancel(("escalate", alert.id))
         io.clear(SHORT, f"alert-{alert.id}")
 
-    def report(self, live: Live) -> pb.Alert:
+    def report(self, live: LiveAlert) -> pb.Alert:
         whole = pb.Alert(deliveries=map(public, live.deliveries))
         whole.MergeFrom(live.alert)
         return whole
@@ -182,10 +182,10 @@ class Alerts:
         for test in [each for each in self.live.values() if each.alert.kind == TEST]:
             self.end(test, by)
 
-    def _open(self, alert: pb.Alert, least_seconds: float) -> Live:
+    def _open(self, alert: pb.Alert, least_seconds: float) -> LiveAlert:
         io, is_test = self._io, alert.kind == TEST
         announcer = Announcer(io, alert.id, is_test, partial(self._touch, alert.id))
-        self.live[alert.id] = live = Live(alert, announcer)
+        self.live[alert.id] = live = LiveAlert(alert, announcer)
         self._tracks.touch(live)
         life = io.timers.alert_test if is_test else io.timers.alert_life
         left = min(max(life - io.wall + alert.began_ms / 1000, least_seconds), life)
@@ -205,7 +205,7 @@ class Alerts:
         for live in self.live.values():
             self._tracks.touch(live)
 
-    def _call_latecomers(self, live: Live) -> None:
+    def _call_latecomers(self, live: LiveAlert) -> None:
         alert = live.alert
         if alert.kind != REAL or turnout.missing(alert) <= 0:
             return
@@ -215,13 +215,13 @@ class Alerts:
                 self._tracks.put_on_duty(live, each)
             turnout.count(live)
 
-    def _await_turnout(self, live: Live) -> None:
+    def _await_turnout(self, live: LiveAlert) -> None:
         io, alert = self._io, live.alert
         waited = max(io.wall - (alert.escalated_ms or alert.began_ms) / 1000, 0)
         look = partial(self._tracks.touch, live)
         io.after(("escalate", alert.id), max(io.timers.escalation - waited, 0), look)
 
-    def _call_out(self, live: Live, group: str) -> None:
+    def _call_out(self, live: LiveAlert, group: str) -> None:
         live.alert.groups.append(group)
         more = list(self._roster.deliveries(live.alert, self._groups[group], live.deliveries))
         if len(more) > (room := MAX_DELIVERIES - len(live.deliveries)):
@@ -229,10 +229,10 @@ class Alerts:
         for delivery in more[:room]:
             self._tracks.add(live, delivery)
 
-    def _is_short(self, live: Live) -> bool:
+    def _is_short(self, live: LiveAlert) -> bool:
         return turnout.is_short(live, late=("escalate", live.alert.id) not in self._io.schedule)
 
-    def _escalate(self, live: Live) -> bool:
+    def _escalate(self, live: LiveAlert) -> bool:
         alert, last = live.alert, self._groups.get(live.alert.groups[-1])
         if not (last and last.escalate_to) or last.escalate_to in alert.groups:
             return False

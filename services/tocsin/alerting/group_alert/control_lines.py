@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from hashlib import sha256
 
-from tocsin.alerting.group_alert.tracks import Live
+from tocsin.alerting.group_alert.paths.tracker import LiveAlert
 from tocsin.clients.telephones import Telephones
 from tocsin.plan.addresses import parts
 from tocsin.runtime.core import Io
@@ -24,7 +24,7 @@ MAX_CALLS = 8
 class _Call:
     line: str
     digits: str = ""
-    live: Live | None = None
+    live: LiveAlert | None = None
 
 
 class ControlLines:
@@ -32,7 +32,7 @@ class ControlLines:
         self,
         io: Io,
         telephones: Telephones,
-        begin: Callable[[Alert], Live | str],
+        begin: Callable[[Alert], LiveAlert | str],
         end_all: Callable[[str], object],
     ) -> None:
         self._io, self._telephones, self._begin, self._end_all = io, telephones, begin, end_all
@@ -88,7 +88,7 @@ class ControlLines:
         for timer in ("control", "tone"):
             self._io.cancel((timer, jack))
 
-    def ended(self, live: Live) -> None:
+    def ended(self, live: LiveAlert) -> None:
         for jack, call in self.calls.items():
             if call.live is live:
                 call.live = None

@@ -2,17 +2,17 @@
 
 from collections.abc import Mapping
 
-from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.announcements.announcer import Announcer
+from tocsin.alerting.announcements.router import AudioRouter
 from tocsin.alerting.group_alert.alerts import Alerts
 from tocsin.alerting.group_alert.control_lines import ControlLines
-from tocsin.alerting.group_alert.links import Links
-from tocsin.alerting.group_alert.notifier import Notifier
+from tocsin.alerting.group_alert.links import ResponseLinks
 from tocsin.alerting.group_alert.outlets import RadioOutlet, StationOutlet
-from tocsin.alerting.group_alert.ringer import Ringer
+from tocsin.alerting.group_alert.paths.notifier import Notifier
+from tocsin.alerting.group_alert.paths.ringer import Ringer
+from tocsin.alerting.group_alert.paths.tracker import PathTracker
 from tocsin.alerting.group_alert.roster import Roster, last_due
-from tocsin.alerting.group_alert.tracks import Tracks
 from tocsin.alerting.orders import Orders
-from tocsin.alerting.studio import Studio
 from tocsin.clients.telephones import UNAVAILABLE, Telephones
 from tocsin.runtime.core import Core, Io
 from tocsin.wire import alerting_pb2 as pb
@@ -28,9 +28,9 @@ class GroupAlerts(Core):
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        self._tracks, self._roster, self.links = Tracks(io), Roster(io), Links(io)
+        self._tracks, self._roster, self.links = PathTracker(io), Roster(io), ResponseLinks(io)
         self._telephones = telephones = Telephones(io, self)
-        self.studio = Studio(io, self._announcer)
+        self.studio = AudioRouter(io, self._announcer)
         self.alerts = alerts = Alerts(io, self._tracks, self._roster, self.studio)
         self.ringer = Ringer(io, self._tracks, telephones, self.studio, alerts.respond)
         self.notifier = Notifier(io, self._tracks, self.links)

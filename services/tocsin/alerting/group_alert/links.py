@@ -8,7 +8,7 @@ from tocsin.runtime.core import Io
 _KEY = "link-secret"
 
 
-class Links:
+class ResponseLinks:
     def __init__(self, io: Io) -> None:
         self._io = io
         self.base, self.secret = io.plan.alerting.link, b""  # the edge offers each

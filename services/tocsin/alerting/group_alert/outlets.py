@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from zlib import crc32
 
-from tocsin.alerting.group_alert.tracks import Live, Track, Tracks
+from tocsin.alerting.group_alert.paths.tracker import LiveAlert, LivePath, PathTracker
 from tocsin.clients.radios import PushToTalk, Radios
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
@@ -22,12 +22,12 @@ ROUNDS = 2  # of the announcement; then the crew needs the channel
 class RadioOutlet:
     """A path's address is a site and a group. It is reached once the announcement has been made."""
 
-    def __init__(self, io: Io, tracks: Tracks) -> None:
+    def __init__(self, io: Io, tracks: PathTracker) -> None:
         self._io, self._tracks = io, tracks
         used = any(group.radio_group for group in io.plan.alerting.groups.values())
         self._sites = {site.id: Radios(io, site.id) for site in io.plan.sites if used}
-        self._keyed: dict[Track, PushToTalk] = {}
-        self._began: dict[Track, int] = {}  # the round in which it got its channel
+        self._keyed: dict[LivePath, PushToTalk] = {}
+        self._began: dict[LivePath, int] = {}  # the round in which it got its channel
         for radios in self._sites.values():
             radios.listen(lambda: None)
 
@@ -38,7 +38,7 @@ class RadioOutlet:
             for press in list(radios.keyed.values()):
                 radios.unkey(press)
 
-    def send(self, track: Track) -> None:
+    def send(self, track: LivePath) -> None:
         site, group = map(int, track.path.address.split())
         self._tracks.trying(track)
         if radios := self._sites.get(site):
@@ -48,7 +48,7 @@ class RadioOutlet:
         else:
             self._tracks.failed(track, "the site has left the plan")
 
-    def stop(self, track: Track) -> None:
+    def stop(self, track: LivePath) -> None:
         track.live.announcer.disconnect(_holder(track))
         self._began.pop(track, None)
         if press := self._keyed.pop(track, None):
@@ -76,15 +76,15 @@ class RadioOutlet:
         return all(self._io.is_down(self._sites[site].receivers.getc(each)) for each in channels)
 
 
-def _holder(track: Track) -> str:
+def _holder(track: LivePath) -> str:
     return f"{track.delivery.alert}/{track.delivery.index}"
 
 
-def _page(track: Track) -> str:
+def _page(track: LivePath) -> str:
     return f"{track.delivery.alert}-{track.delivery.index}"
 
 
-def _carries(speaker: Speaker, track: Track) -> bool:
+def _carries(speaker: Speaker, track: LivePath) -> bool:
     """A later call repeats the text of one that the station had not verified."""
     alert = track.live.alert
     repeated = speaker.since_ms >= alert.began_ms and alert.text in speaker.text
@@ -97,16 +97,16 @@ class StationOutlet:
     It is reached once `public-address` has evidence that the call got to every one of them.
     """
 
-    def __init__(self, io: Io, tracks: Tracks) -> None:
+    def __init__(self, io: Io, tracks: PathTracker) -> None:
         self._io, self._tracks = io, tracks
-        self._asked: dict[str, Track] = {}
-        self._passed: dict[Track, bytes] = {}  # the recording that each page was last sent
-        self._called: dict[Track, AsOf] = {}  # and from when the stations' status shows it
+        self._asked: dict[str, LivePath] = {}
+        self._passed: dict[LivePath, bytes] = {}  # the recording that each page was last sent
+        self._called: dict[LivePath, AsOf] = {}  # and from when the stations' status shows it
         self._view = View(io, names.PUBLIC_ADDRESS, Speaker, self._on_speaker)
         io.follow(names.PUBLIC_ADDRESS)
         io.on(Done, self._on_done)
 
-    def send(self, track: Track) -> None:
+    def send(self, track: LivePath) -> None:
         alert, request = track.live.alert, _holder(track)
         order = PageOrder(request=request, action="call", page=_page(track))
         order.text = f"This is a test. {alert.text}" if alert.kind == TEST else alert.text
@@ -118,7 +118,7 @@ class StationOutlet:
         self._io.send(names.PUBLIC_ADDRESS, order)
         self._io.after(track, self._io.timers.retry, partial(self.send, track))
 
-    def stop(self, track: Track) -> None:
+    def stop(self, track: LivePath) -> None:
         """Only the alert's end stops it."""
         self._asked.pop(_holder(track), None)
         self._called.pop(track, None)
@@ -132,7 +132,7 @@ class StationOutlet:
             elif self._view.shows(as_of):
                 self._review(track)
 
-    def pass_on(self, live: Live) -> None:
+    def pass_on(self, live: LiveAlert) -> None:
         """Its recording, once the stations have been called."""
         speech = live.announcer.speech if live.announcer.kind == "recorded" else b""
         for track in (each for tracks in live.tracks for each in tracks) if speech else ():
@@ -149,13 +149,13 @@ class StationOutlet:
         for track in (*self._asked.values(), *self._called) if speaker else ():
             self._credit(track, speaker)
 
-    def _credit(self, track: Track, speaker: Speaker | None) -> None:
+    def _credit(self, track: LivePath, speaker: Speaker | None) -> None:
         awaited = {*track.path.address.split()} - {*track.path.heard_at}
         if speaker and speaker.name in awaited and speaker.reached_by and _carries(speaker, track):
             track.path.heard_at.append(speaker.name)
             self._tracks.touch(track.live, track.delivery.index)
 
-    def _review(self, track: Track) -> None:
+    def _review(self, track: LivePath) -> None:
         causes, still_called = [], False
         for name in track.path.address.split():
             self._credit(track, speaker := self._view.items.get(name))

@@ -1,6 +1,6 @@
 """Counting who is coming, and judging whether enough still might."""
 
-from tocsin.alerting.group_alert.tracks import Live
+from tocsin.alerting.group_alert.paths.tracker import LiveAlert
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, REAL, TRYING, WAITING
 
@@ -13,7 +13,7 @@ NOT_THERE = (
 MAX_QUOTED_CHARS = 60
 
 
-def count(live: Live) -> None:
+def count(live: LiveAlert) -> None:
     turnout = pb.Turnout()
     for each in (each for each in live.deliveries if not each.outlet):
         reached = bool(each.response) or any(path.state == REACHED for path in each.paths)
@@ -25,7 +25,7 @@ def count(live: Live) -> None:
     live.alert.turnout.CopyFrom(turnout)
 
 
-def is_short(live: Live, late: bool) -> bool:
+def is_short(live: LiveAlert, late: bool) -> bool:
     """Too few are left who could say yes, or time is up with too few coming or nobody reached."""
     alert = live.alert
     if alert.kind != REAL:
@@ -39,14 +39,14 @@ def is_short(live: Live, late: bool) -> bool:
     return not heard and (late or not any(map(_is_broadcast, outlets)))
 
 
-def needs_help(live: Live) -> bool:
+def needs_help(live: LiveAlert) -> bool:
     """It has escalated, and its own group cannot make up what is still missing."""
     alert = live.alert
     has_members = any(not each.outlet for each in live.deliveries)
     return len(alert.groups) > 1 and has_members and _hopeful(live, alert.group) < missing(alert)
 
 
-def complaint(live: Live) -> str:
+def alarm_text(live: LiveAlert) -> str:
     alert, turnout = live.alert, live.alert.turnout
     own = [each for each in live.members if each.group == alert.group]
     if not own and any(each.off_duty for each in live.deliveries):
@@ -75,7 +75,7 @@ def missing(alert: pb.Alert) -> int:
     return max(alert.needed, 1) - alert.turnout.coming
 
 
-def _hopeful(live: Live, group: str = "") -> int:
+def _hopeful(live: LiveAlert, group: str = "") -> int:
     """Members yet to answer who have had it or may get it, if only by radio or at a station."""
     covered = {
         each.group

@@ -10,7 +10,7 @@ from tocsin.plan.site_units import ACU_INPUTS, ACU_RELAYS, TRIGGERS
 from tocsin.radio.acu.inputs import Inputs
 from tocsin.radio.acu.relays import Relays
 from tocsin.radio.shared.site_mode import FAILSOFT, SiteMode
-from tocsin.radio.webhooks import Webhooks
+from tocsin.radio.webhook.calls import Webhooks
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View

@@ -5,7 +5,7 @@ from functools import partial
 
 from tocsin.plan.site_units import ACU_RELAYS, Acu
 from tocsin.radio.shared.acu_settings import bit, set_relays
-from tocsin.radio.webhooks import Webhooks
+from tocsin.radio.webhook.calls import Webhooks
 from tocsin.runtime.core import Io
 from tocsin.wire.alerts import LONGEST_LEASE_MS
 from tocsin.wire.contacts_pb2 import RelayState, SetRelays

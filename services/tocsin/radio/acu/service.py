@@ -1,7 +1,7 @@
 """Declares the `acu` service."""
 
 from tocsin.radio.acu.core import AlarmUnit
-from tocsin.radio.webhook_edge import attach
+from tocsin.radio.webhook.edge import attach
 from tocsin.runtime.service import EITHER, MINOR, AlarmKind, Loss, Service
 from tocsin.wire.contacts_pb2 import AcuCommand, AcuStatus
 from tocsin.wire.runtime_pb2 import Done

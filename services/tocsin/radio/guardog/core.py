@@ -7,7 +7,7 @@ from tocsin.radio.guardog.outputs import Outputs
 from tocsin.radio.guardog.reset_steps import ARMED, AUTOMATIC, DISABLED, GAVE_UP, OWN_CYCLES
 from tocsin.radio.guardog.resets import ControllerPolls, ControllerResetLine, GetcResetLine
 from tocsin.radio.shared.site_mode import FAILSOFT, FULL, SiteMode
-from tocsin.radio.webhooks import Webhooks
+from tocsin.radio.webhook.calls import Webhooks
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed

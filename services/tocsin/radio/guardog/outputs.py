@@ -3,7 +3,7 @@
 from tocsin.plan.radio import Site
 from tocsin.radio.guardog import resets
 from tocsin.radio.guardog.reset_steps import DISABLED, GAVE_UP
-from tocsin.radio.webhooks import Webhooks
+from tocsin.radio.webhook.calls import Webhooks
 from tocsin.runtime.core import Io
 from tocsin.wire.contacts_pb2 import GuardogStatus
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from tocsin.plan.radio import Site
-from tocsin.radio.webhooks import Then, Webhooks
+from tocsin.radio.webhook.calls import Then, Webhooks
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire.radio_pb2 import GetcReset, GetcResetDone, SitePoll

@@ -1,7 +1,7 @@
 """Declares the `guardog` service."""
 
 from tocsin.radio.guardog.core import GuardogUnit
-from tocsin.radio.webhook_edge import attach
+from tocsin.radio.webhook.edge import attach
 from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service
 from tocsin.wire import names
 from tocsin.wire.contacts_pb2 import GuardogCommand

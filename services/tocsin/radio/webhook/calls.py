@@ -16,7 +16,7 @@ Then = Callable[[str], object]  # given the cause of failure, or ""
 
 
 @dataclass(frozen=True, eq=False)
-class Call:
+class WebhookCall:
     hook: str
     url: str = field(repr=False)  # it may hold a secret, so nothing else repeats it
     body: Mapping[str, object]
@@ -29,8 +29,8 @@ class Webhooks:
 
     def __init__(self, io: Io) -> None:
         self._io = io
-        self._due: list[Call] = []
-        self._latest: dict[str, Call] = {}
+        self._due: list[WebhookCall] = []
+        self._latest: dict[str, WebhookCall] = {}
         self._out: set[str] = set()
         self._tries: dict[str, int] = {}  # of the latest call
         self._failures: dict[str, int] = {}  # in a row, of any calls
@@ -49,7 +49,7 @@ class Webhooks:
         """`then` is called at the end, unless the call is replaced or cancelled first."""
         at = datetime.fromtimestamp(self._io.wall, UTC).isoformat(timespec="milliseconds")
         stamped = {**body, "site": int(self._io.place), "at": f"{at[:-6]}Z"}
-        self._latest[hook], self._tries[hook] = Call(hook, url, stamped, most_tries, then), 0
+        self._latest[hook], self._tries[hook] = WebhookCall(hook, url, stamped, most_tries, then), 0
         self._try(hook)
 
     def cancel(self, hook: str) -> None:
@@ -59,12 +59,12 @@ class Webhooks:
         self._failures.pop(hook, None)
         self._io.clear(ALARM, self._source(hook))
 
-    def take(self) -> list[Call]:
+    def take(self) -> list[WebhookCall]:
         """The calls for the edge to make now. It answers each with `finished`."""
         due, self._due = self._due, []
         return due
 
-    def finished(self, call: Call, cause: str) -> None:
+    def finished(self, call: WebhookCall, cause: str) -> None:
         io, hook = self._io, call.hook
         self._out.discard(hook)
         self._calls.inc("failed" if cause else "done")

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from tocsin.alerting.group_alert.tracks import FIRST_TRY, Track
+from tocsin.alerting.group_alert.paths.tracker import FIRST_TRY, LivePath
 from tocsin.plan.telephony import Telephony
 from tocsin.runtime.core import Io
 from tocsin.wire.alerts import REACHED, TRYING
@@ -11,7 +11,7 @@ from tocsin.wire.alerts import REACHED, TRYING
 TURN_SHARE = 0.5  # of `ring_time`, after which a call gives way to a first try
 
 
-class Ports:
+class VoicePorts:
     def __init__(self, io: Io) -> None:
         self._io = io
         spare = (io.plan.sip or Telephony()).ports_to_spare
@@ -20,24 +20,24 @@ class Ports:
             0,
             -io.timers.ring_time,
         )  # calls, at the last refusal
-        self._queues: dict[tuple[int, str], dict[Track, None]] = {}  # by rank and alert
-        self._queued: dict[Track, tuple[int, str]] = {}
-        self._since: dict[Track, float] = {}  # each call's dialling or pick-up
+        self._queues: dict[tuple[int, str], dict[LivePath, None]] = {}  # by rank and alert
+        self._queued: dict[LivePath, tuple[int, str]] = {}
+        self._since: dict[LivePath, float] = {}  # each call's dialling or pick-up
         self._by_alert = Counter[str]()
 
-    def add(self, track: Track) -> bool:
+    def add(self, track: LivePath) -> bool:
         """Whether there is a port for it."""
         self.remove(track)
         self._queued[track] = queue = track.rank, track.delivery.alert
         self._queues.setdefault(queue, {})[track] = None
         return len(self._since) + len(self._queued) <= self._room
 
-    def hold(self, track: Track) -> None:
+    def hold(self, track: LivePath) -> None:
         self.remove(track)
         self._since[track] = self._io.now
         self._by_alert[track.delivery.alert] += 1
 
-    def remove(self, track: Track) -> None:
+    def remove(self, track: LivePath) -> None:
         self._io.cancel("ports")
         if queue := self._queued.pop(track, None):
             del self._queues[queue][track]
@@ -50,7 +50,7 @@ class Ports:
         """One of our calls found no port, so others' calls have some that we counted on."""
         self._found, self._found_at = len(self._since) - 1, self._io.now
 
-    def grants(self) -> Iterator[tuple[Track, Track | None]]:
+    def grants(self) -> Iterator[tuple[LivePath, LivePath | None]]:
         """Each to ring, and the call to end first. The taker holds one and removes the other."""
         while self._queues and "ports" not in self._io.schedule:
             queue = min(self._queues, key=lambda each: (each[0], self._by_alert[each[1]]))
@@ -62,7 +62,7 @@ class Ports:
             else:
                 self._io.after("ports", self._io.timers.heartbeat, lambda: None)
 
-    def has_had_its_turn(self, call: Track) -> bool:
+    def has_had_its_turn(self, call: LivePath) -> bool:
         """It has rung for long enough to be answered, or has heard the announcement through."""
         turn = self._io.timers.ring_time * TURN_SHARE
         if call.path.state != TRYING:
@@ -77,11 +77,11 @@ class Ports:
         lately = self._io.now - self._found_at < self._io.timers.ring_time * TURN_SHARE
         return min(self.most, max(self._found, 1)) if lately else self.most
 
-    def _giving_way(self, track: Track) -> Track | None:
+    def _giving_way(self, track: LivePath) -> LivePath | None:
         """The call that loses least by it. Of those that lose alike, the oldest."""
         first, share = track.rank == FIRST_TRY, self._by_alert[track.delivery.alert] + 1
 
-        def loss(call: Track) -> int | None:
+        def loss(call: LivePath) -> int | None:
             ringing, done = call.path.state == TRYING, self.has_had_its_turn(call)
             if call.delivery.response and done:
                 return 0

@@ -2,13 +2,13 @@
 
 from functools import partial
 
-from tocsin.manager.extension import Extension, Notice
-from tocsin.runtime import notices
+from tocsin.manager.alarm_extension.extension import AlarmExtension, AlarmNotice
+from tocsin.runtime.delivery import notices
 from tocsin.runtime.shell import Shell
 
 
 def attach(shell: Shell) -> None:
-    extension: Extension = shell.node.core.extension  # type: ignore[attr-defined]
+    extension: AlarmExtension = shell.node.core.extension  # type: ignore[attr-defined]
 
     def begin() -> None:
         for notice in extension.take():
@@ -17,5 +17,5 @@ def attach(shell: Shell) -> None:
     shell.after_turn.append(begin)
 
 
-def send(notice: Notice) -> bool:
+def send(notice: AlarmNotice) -> bool:
     return notices.send(notice.address.url, notice.title, notice.body, "failure")

@@ -34,14 +34,14 @@ class _Address:
 
 
 @dataclass(frozen=True, eq=False)
-class Notice:
+class AlarmNotice:
     address: _Address
     title: str
     body: str
     occurrences: tuple[str, ...]
 
 
-class Extension:
+class AlarmExtension:
     """Each address has one notice out at a time, so one that hangs delays no other."""
 
     def __init__(
@@ -57,7 +57,7 @@ class Extension:
             for number, url in enumerate(io.plan.notify, 1)
         ]
         self._seen_at: dict[str, float] = {}  # by our own clock
-        self._due: list[Notice] = []
+        self._due: list[AlarmNotice] = []
         self._notices = io.metrics.counter(
             "tocsin_alarm_notices_total",
             "Notices of alarms, by result",
@@ -71,12 +71,12 @@ class Extension:
         if self._addresses:
             self._io.every("extension", self._io.timers.heartbeat / 2, self._review)
 
-    def take(self) -> list[Notice]:
+    def take(self) -> list[AlarmNotice]:
         """For the edge to send now. It answers each with `finished`."""
         due, self._due = self._due, []
         return due
 
-    def finished(self, notice: Notice, delivered: bool) -> None:
+    def finished(self, notice: AlarmNotice, delivered: bool) -> None:
         io, address = self._io, notice.address
         address.out = False
         self._notices.inc("done" if delivered else "failed")
@@ -134,9 +134,9 @@ class Extension:
                 # The edge cannot end a name look-up, so this try may never be counted as failed.
                 self._complain(address, "does not answer")
 
-    def _notice(self, address: _Address, alarms: Mapping[str, Alarm]) -> Notice:
+    def _notice(self, address: _Address, alarms: Mapping[str, Alarm]) -> AlarmNotice:
         texts = [alarm.text for alarm in alarms.values()]
         more = [f"and {len(texts) - MAX_LISTED:,} more"] if len(texts) > MAX_LISTED else []
         what = "a major alarm" if len(texts) == 1 else f"{len(texts):,} major alarms"
         body = "\n".join(texts[:MAX_LISTED] + more)
-        return Notice(address, f"{self._io.plan.name}: {what}", body, tuple(alarms))
+        return AlarmNotice(address, f"{self._io.plan.name}: {what}", body, tuple(alarms))

@@ -6,7 +6,7 @@ import os
 
 import aiohttp
 
-from tocsin.radio.webhooks import Call, Webhooks
+from tocsin.radio.webhook.calls import WebhookCall, Webhooks
 from tocsin.runtime.lookups import Lookups
 from tocsin.runtime.shell import Shell
 
@@ -16,7 +16,7 @@ def attach(shell: Shell) -> None:
     tasks: set[asyncio.Task[None]] = set()  # the loop alone would not keep them alive
     lookups = Lookups()
 
-    async def make(call: Call) -> None:
+    async def make(call: WebhookCall) -> None:
         cause = await post(call, shell.node.io.timers.webhook_time_out, lookups)
         shell.call(webhooks.finished, call, cause)
 
@@ -28,7 +28,7 @@ def attach(shell: Shell) -> None:
     shell.after_turn.append(begin)
 
 
-async def post(call: Call, seconds: float, lookups: Lookups | None = None) -> str:
+async def post(call: WebhookCall, seconds: float, lookups: Lookups | None = None) -> str:
     """Why the call failed, or "". The words are our own, since an error's may repeat the URL."""
     try:
         async with (

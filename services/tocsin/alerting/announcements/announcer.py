@@ -10,7 +10,7 @@ from tocsin.runtime.core import Io
 from tocsin.wire.alerts import MAX_SPEECH_SECONDS
 from tocsin.wire.audio import FRAME_BYTES, FRAME_SAMPLES, FRAME_SECONDS, SAMPLE_RATE
 
-Outlet = Callable[[bytes], object]
+Listener = Callable[[bytes], object]
 
 MAX_SPEECH_BYTES = MAX_SPEECH_SECONDS * 2 * SAMPLE_RATE
 SHORTEST_BYTES = 15 * FRAME_BYTES  # less than this is a bump, and replaces nothing
@@ -38,7 +38,7 @@ class Announcer:
         self._owed = 1  # rounds that are played even so
         self._io, self._changed = io, changed
         self._tone = warble(TEST_PITCHES if is_test else ALERT_PITCHES)
-        self._outlets: dict[str, Outlet] = {}
+        self._outlets: dict[str, Listener] = {}
         self._round, self._at, self._due = self._tone + PAUSE, 0, 0.0
         self._taken, self._taken_from = bytearray(), ""
         self.seqs = count()
@@ -61,7 +61,7 @@ class Announcer:
         """Have all of the speech heard once more."""
         self._owed = self.rounds + 1 + (self._at >= len(self._tone))
 
-    def connect(self, name: str, outlet: Outlet) -> None:
+    def connect(self, name: str, outlet: Listener) -> None:
         """It plays only while someone listens, so the first hears it from the start."""
         if not self._outlets:
             self._at, self._due = 0, self._io.now

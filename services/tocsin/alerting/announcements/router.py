@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 
-from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire.voice_pb2 import Ear, Mouth
@@ -14,7 +14,7 @@ MAX_HEADSETS = 1200
 MAX_UNSPOKEN = 200
 
 
-class Studio:
+class AudioRouter:
     def __init__(self, io: Io, find: Callable[[str], Announcer | None]) -> None:
         """`find` gives the announcer for what a browser has plugged into."""
         self._io, self._find = io, find

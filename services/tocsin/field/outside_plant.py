@@ -11,7 +11,7 @@ from tocsin.wire.lines import LINE, TRUNK
 from tocsin.wire.plant_pb2 import Measure, Measured, TrunkLoops
 from tocsin.wire.reporting_pb2 import Reading
 
-SOUND_INSULATION_OHMS = 5_000_000
+HEALTHY_INSULATION_OHMS = 5_000_000
 _KEY = "defect/"
 _EFFECTS: dict[str, dict[str, int]] = {
     "open": {"loop_ohms": 10_000_000, "end_of_line": False, "handset": False, "tone": False},
@@ -24,7 +24,7 @@ _EFFECTS: dict[str, dict[str, int]] = {
 }
 
 
-class Wires:
+class OutsidePlant:
     def __init__(self, io: Io) -> None:
         self._io = io
         self._defects: dict[str, str] = {}  # by "line/BOX" or "trunk/SET/HEADQUARTERS/NUMBER"
@@ -49,7 +49,7 @@ class Wires:
         self._state_trunks()
 
     def reading(self, name: str, with_tone: bool = False) -> Reading:
-        reading = Reading(insulation_ohms=SOUND_INSULATION_OHMS, end_of_line=True, handset=True)
+        reading = Reading(insulation_ohms=HEALTHY_INSULATION_OHMS, end_of_line=True, handset=True)
         reading.loop_ohms, reading.tone = 200 + crc32(name.encode()) % 1200, True  # by its length
         for quantity, value in _EFFECTS.get(self._defects.get(name, ""), {}).items():
             setattr(reading, quantity, value)

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from tocsin.alerting.group_alert.ports import Ports
-from tocsin.alerting.group_alert.tracks import Live, Track, Tracks
-from tocsin.alerting.studio import Studio
+from tocsin.alerting.announcements.router import AudioRouter
+from tocsin.alerting.group_alert.paths.tracker import LiveAlert, LivePath, PathTracker
+from tocsin.alerting.group_alert.paths.voice_ports import VoicePorts
 from tocsin.clients.telephones import Telephones
 from tocsin.plan.addresses import is_caller
 from tocsin.runtime.core import Io
@@ -19,19 +19,24 @@ NO_KEY = "picked up, but no key was pressed"
 MAX_PICKUPS = 3  # with no key, unless more people are still needed
 ACCEPTED_SECONDS = 0.4  # of tone, after a digit
 OUR_FAULTS = ("cut off", "its service was down", "too many calls", NO_PORT_CAUSE)
-Respond = Callable[[Live, int, str, str], object]
+Respond = Callable[[LiveAlert, int, str, str], object]
 
 
 class Ringer:
     def __init__(
-        self, io: Io, tracks: Tracks, telephones: Telephones, studio: Studio, respond: Respond
+        self,
+        io: Io,
+        tracks: PathTracker,
+        telephones: Telephones,
+        studio: AudioRouter,
+        respond: Respond,
     ) -> None:
         self._io, self._tracks, self._telephones = io, tracks, telephones
         self._studio, self._respond = studio, respond
-        self.by_jack: dict[str, Track] = {}
-        self.ports = Ports(io)
+        self.by_jack: dict[str, LivePath] = {}
+        self.ports = VoicePorts(io)
 
-    def send(self, track: Track) -> None:
+    def send(self, track: LivePath) -> None:
         path = track.path
         if path.jack in self._telephones.jacks:
             self._hold(track, path.jack)
@@ -42,7 +47,7 @@ class Ringer:
         elif not self.ports.add(track):
             self._tracks.explain(track, NO_PORT_CAUSE)
 
-    def stop(self, track: Track) -> None:
+    def stop(self, track: LivePath) -> None:
         jack, track.path.jack = track.path.jack, ""
         self.by_jack.pop(jack, None)
         self.ports.remove(track)
@@ -57,7 +62,7 @@ class Ringer:
                 self._give_way(giving_way)
             self._dial(track)
 
-    def call_back(self, call: JackState, newest_first: Iterable[Live]) -> bool:
+    def call_back(self, call: JackState, newest_first: Iterable[LiveAlert]) -> bool:
         """Whether the caller is a member of a live alert, off duty or not."""
         every = (track for live in newest_first for tracks in live.tracks for track in tracks)
         ours = (t for t in every if t.path.kind == "sip" and is_caller(t.path.address, call.caller))
@@ -93,7 +98,7 @@ class Ringer:
             tone(tone="accepted")
             self._io.after(("accepted", jack), ACCEPTED_SECONDS, partial(tone, tone=""))
 
-    def _dial(self, track: Track) -> None:
+    def _dial(self, track: LivePath) -> None:
         path, live = track.path, track.live
         caller = "alert-test" if live.alert.kind == TEST else "alert"
         bridge = self._studio.bridge(live.announcer)
@@ -101,11 +106,11 @@ class Ringer:
         path.cause = "" if path.cause == NO_PORT_CAUSE else path.cause
         self._tracks.trying(track)
 
-    def _hold(self, track: Track, jack: str) -> None:
+    def _hold(self, track: LivePath, jack: str) -> None:
         track.path.jack, self.by_jack[jack] = jack, track
         self.ports.hold(track)
 
-    def _connected(self, track: Track) -> None:
+    def _connected(self, track: LivePath) -> None:
         """No key is asked of the monitor line. Of a member, only a key shows a person."""
         self._studio.seat(track.live.announcer, track.path.jack)
         self._tracks.touch(track.live, track.delivery.index)
@@ -116,7 +121,7 @@ class Ringer:
             self.ports.hold(track)
             self._await_key(track)
 
-    def _await_key(self, track: Track) -> None:
+    def _await_key(self, track: LivePath) -> None:
         announcer = track.live.announcer
         speech = announcer.speech
 
@@ -131,7 +136,7 @@ class Ringer:
         wait = max(self._io.timers.ring_time, 2 * announcer.seconds)
         self._io.after(("key", track.path.jack), wait, time_up)
 
-    def _end(self, track: Track, cause: str) -> None:
+    def _end(self, track: LivePath, cause: str) -> None:
         path, alert = track.path, track.live.alert
         self.stop(track)
         if path.state == REACHED or track.delivery.response:
@@ -140,14 +145,14 @@ class Ringer:
         enough = path.pickups >= MAX_PICKUPS and not wanted
         self._tracks.failed(track, NO_KEY if path.state == UNCONFIRMED else cause, enough)
 
-    def _redial(self, track: Track, cause: str, seconds: float) -> None:
+    def _redial(self, track: LivePath, cause: str, seconds: float) -> None:
         """A call that we cut short is not counted against the member."""
         self.stop(track)
         if not track.delivery.response:
             track.path.tries -= bool(track.path.tries)
             self._tracks.wait(track, cause, seconds)
 
-    def _give_way(self, track: Track) -> None:
+    def _give_way(self, track: LivePath) -> None:
         alert, name = track.delivery.alert, track.delivery.name
         self._io.log("ending a call, to ring somebody who waits", alert=alert, member=name)
         if self.ports.has_had_its_turn(track):

@@ -5,11 +5,15 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 
-from tocsin.alerting.group_alert.links import Links
-from tocsin.alerting.group_alert.slots import FRESH_SECONDS, Slot, Slots
-from tocsin.alerting.group_alert.slots import MAX_OUT as MAX_OUT
-from tocsin.alerting.group_alert.slots import MAX_OUT_TO_ONE as MAX_OUT_TO_ONE
-from tocsin.alerting.group_alert.tracks import Track, Tracks
+from tocsin.alerting.group_alert.links import ResponseLinks
+from tocsin.alerting.group_alert.paths.notice_scheduler import (
+    FRESH_SECONDS,
+    NoticeScheduler,
+    Permit,
+)
+from tocsin.alerting.group_alert.paths.notice_scheduler import MAX_OUT as MAX_OUT
+from tocsin.alerting.group_alert.paths.notice_scheduler import MAX_OUT_TO_ONE as MAX_OUT_TO_ONE
+from tocsin.alerting.group_alert.paths.tracker import LivePath, PathTracker
 from tocsin.runtime.core import Io
 from tocsin.wire.alerts import TEST, TRYING, WAITING
 
@@ -19,8 +23,8 @@ _SMTP = re.compile(r"[?&]smtp=([^&]*)")
 
 
 @dataclass(eq=False)
-class Notice:
-    track: Track
+class AlertNotice:
+    track: LivePath
     url: str = field(repr=False)
     title: str
     body: str = field(repr=False)
@@ -41,17 +45,17 @@ def server_of(url: str, hosted: frozenset[str]) -> str:
 
 
 class Notifier:
-    def __init__(self, io: Io, tracks: Tracks, links: Links) -> None:
+    def __init__(self, io: Io, tracks: PathTracker, links: ResponseLinks) -> None:
         self._io, self._tracks, self._links = io, tracks, links
         self.hosted: frozenset[str] = frozenset()  # schemes with one server; the edge offers them
-        self._slots = Slots()
-        self._out: dict[Notice, Slot] = {}
-        self._due: list[Notice] = []
+        self._slots = NoticeScheduler()
+        self._out: dict[AlertNotice, Permit] = {}
+        self._due: list[AlertNotice] = []
 
-    def send(self, track: Track) -> None:
+    def send(self, track: LivePath) -> None:
         self._slots.add(track, server_of(track.path.address, self.hosted))
 
-    def stop(self, track: Track) -> None:
+    def stop(self, track: LivePath) -> None:
         self._slots.remove(track)
 
     def flush(self) -> None:
@@ -64,12 +68,12 @@ class Notifier:
             io.after(slot, FRESH_SECONDS, partial(self._slots.age, slot))
             io.after("notices", 0, lambda: None)  # another turn, for any that are left
 
-    def take(self) -> list[Notice]:
+    def take(self) -> list[AlertNotice]:
         """For the edge to send now. It answers each with `finished`."""
         due, self._due = self._due, []
         return due
 
-    def finished(self, notice: Notice, delivered: bool) -> None:
+    def finished(self, notice: AlertNotice, delivered: bool) -> None:
         track = notice.track
         self._io.cancel(notice)
         if slot := self._out.pop(notice, None):
@@ -81,12 +85,12 @@ class Notifier:
         elif track.path.state == TRYING and not notice.late:
             self._tracks.failed(track, "it was not taken")
 
-    def _late(self, notice: Notice) -> None:
+    def _late(self, notice: AlertNotice) -> None:
         notice.late = True
         if notice.track.path.state == TRYING:
             self._tracks.failed(notice.track, "no answer")
 
-    def _notice(self, track: Track) -> Notice:
+    def _notice(self, track: LivePath) -> AlertNotice:
         alert, is_test = track.live.alert, track.live.alert.kind == TEST
         link = self._links.link(alert.id, track.delivery.index)
         lines = (
@@ -94,4 +98,4 @@ class Notifier:
         )
         title = f"{'TEST' if is_test else 'ALERT'}: {track.delivery.group}, {self._io.plan.name}"
         kind = "info" if is_test else "warning"
-        return Notice(track, track.path.address, title, "\n".join(lines), kind)
+        return AlertNotice(track, track.path.address, title, "\n".join(lines), kind)

@@ -15,7 +15,7 @@ _KEY = "paper"
 
 
 @dataclass(frozen=True, eq=False)
-class Job:
+class PrintJob:
     data: bytes  # none, to see only whether the printer is there
 
 
@@ -41,13 +41,13 @@ def printout(ticket: Ticket, repeat: bool, escpos: bool, encoding: str) -> bytes
     return INITIALISE + text + FEED_AND_CUT if escpos else text + b"\r\n"
 
 
-class Paper:
+class PaperPrinter:
     """One ticket is out at a time. One that may have printed before is marked as a repeat."""
 
     def __init__(self, io: Io, book: str) -> None:
         self._io, self._book = io, book
         self.printer = next(hq.printer for hq in io.plan.headquarters if hq.name == io.place)
-        self.job: Job | None = None  # the edge abandons one that is no longer here
+        self.job: PrintJob | None = None  # the edge abandons one that is no longer here
         self.printed = 0
         self.cause = ""
         self._offered = 0  # the last ticket of which any part may have been sent
@@ -86,7 +86,7 @@ class Paper:
             io.after("print-wait", io.timers.retry, lambda: None)  # in case the read is lost
             io.read(self._book, self.printed, 1, partial(self._offer, self.printed + 1))
         elif self._poll_due:
-            self.job, self._poll_due = Job(b""), False
+            self.job, self._poll_due = PrintJob(b""), False
 
     def reset(self) -> None:
         """The alarm reset key: give up waiting on a stuck printer, and try again now."""
@@ -94,7 +94,7 @@ class Paper:
             self.job = None
         self._io.cancel("print-wait")
 
-    def finished(self, job: Job, cause: str, sent: bool) -> None:
+    def finished(self, job: PrintJob, cause: str, sent: bool) -> None:
         io = self._io
         if job is not self.job:
             return
@@ -122,7 +122,7 @@ class Paper:
     def _offer(self, number: int, entries: list[bytes]) -> None:
         if self.printer and entries and not self.job and number == self.printed + 1:
             ticket, printer = Ticket.FromString(entries[0]), self.printer
-            self.job = Job(
+            self.job = PrintJob(
                 printout(ticket, number <= self._offered, printer.escpos, printer.encoding)
             )
             self._was_offered, self._offered = self._offered, number

@@ -94,7 +94,7 @@ def send(url: str, title: str, body: str, kind: str) -> bool:
     """One try, on the caller's thread."""
     import apprise  # loaded already, when the plan's addresses were checked
 
-    from tocsin.runtime import notice_tls  # it needs `requests`, which Apprise has loaded
+    from tocsin.runtime.delivery import notice_tls
 
     notice_tls.share()
     # Their warnings repeat parts of a URL, which is often its own password.

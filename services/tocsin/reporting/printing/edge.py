@@ -5,9 +5,9 @@ import os
 from collections.abc import Callable
 
 from tocsin.plan import model
-from tocsin.reporting import roll_file
-from tocsin.reporting.paper import Job
 from tocsin.reporting.printer import Printer
+from tocsin.reporting.printing import roll_file
+from tocsin.reporting.printing.paper import PrintJob
 from tocsin.runtime.shell import Shell
 
 ASK_STATUS, OFFLINE = b"\x10\x04\x01", 0x08
@@ -20,9 +20,9 @@ def attach(shell: Shell) -> None:
     roll_file.attach(shell)
     assert isinstance(shell.node.core, Printer)
     paper, io = shell.node.core.paper, shell.node.io
-    sending: dict[Job, asyncio.Task[None]] = {}
+    sending: dict[PrintJob, asyncio.Task[None]] = {}
 
-    async def work(printer: model.Paper, job: Job) -> None:
+    async def work(printer: model.Paper, job: PrintJob) -> None:
         sent: list[bool] = []
         cause = await send(printer, job.data, io.timers.print_time_out, lambda: sent.append(True))
         shell.call(paper.finished, job, cause, bool(sent))

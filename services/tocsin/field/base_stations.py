@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from tocsin.field.faults import ANTENNA_FAULTS, SOUND_FEEDLINE, SOUND_STATION, STATION_FAULTS
+from tocsin.field.faults import ANTENNA_FAULTS, HEALTHY_FEEDLINE, HEALTHY_STATION, STATION_FAULTS
 from tocsin.field.transmitters import Transmitters
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
@@ -14,7 +14,7 @@ from tocsin.wire.runtime_pb2 import Done
 _KEY = "station/"
 
 
-class Stations:
+class BaseStations:
     def __init__(self, io: Io) -> None:
         self._io = io
         self._sites = {site.id: Transmitters(io, site) for site in io.plan.sites}
@@ -75,9 +75,9 @@ class Stations:
     def _fit(self, fault: FaultCommand) -> None:
         site = self._sites[fault.site]
         if fault.antenna:
-            site.fit_antenna(fault.antenna, ANTENNA_FAULTS.get(fault.kind, SOUND_FEEDLINE))
+            site.fit_antenna(fault.antenna, ANTENNA_FAULTS.get(fault.kind, HEALTHY_FEEDLINE))
         else:
-            site.fit_station(fault.channel, STATION_FAULTS.get(fault.kind, SOUND_STATION))
+            site.fit_station(fault.channel, STATION_FAULTS.get(fault.kind, HEALTHY_STATION))
         (self._broken.add if fault.kind else self._broken.discard)(_part(fault))
 
 

@@ -19,7 +19,7 @@ def summary(alert: pb.Alert) -> pb.Alert:
     return short
 
 
-class Files:
+class AlertHistory:
     def __init__(self, io: Io, feed: Feed) -> None:
         self._io, self._feed = io, feed
         self._seqs: dict[str, int] = {}  # by id, oldest first

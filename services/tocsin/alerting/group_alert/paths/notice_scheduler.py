@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from tocsin.alerting.group_alert.tracks import FIRST_TRY, Track
+from tocsin.alerting.group_alert.paths.tracker import FIRST_TRY, LivePath
 
 MAX_OUT = 1000
 FREE_SHARE = 4
@@ -17,7 +17,7 @@ FREE_SHARE = 4
 # make room for as many again.
 MAX_OUT_TO_ONE, FRESH_SECONDS = 50, 1.0
 EACH_ALERT = 10  # first tries that an alert may have at a server, however busy others keep it
-MAX_LESSER, MAX_LESSER_TO_ONE = 500, 25  # retries and tests
+MAX_LOW_PRIORITY, MAX_LOW_PRIORITY_TO_ONE = 500, 25  # retries and tests
 
 
 class _Queue(NamedTuple):
@@ -27,34 +27,34 @@ class _Queue(NamedTuple):
 
 
 @dataclass(eq=False)
-class Slot:
+class Permit:
     queue: _Queue
     fresh: bool
 
 
-class Slots:
+class NoticeScheduler:
     def __init__(self) -> None:
-        self._queues: dict[_Queue, dict[Track, None]] = {}
-        self._queued: dict[Track, _Queue] = {}
+        self._queues: dict[_Queue, dict[LivePath, None]] = {}
+        self._queued: dict[LivePath, _Queue] = {}
         self._by_queue = Counter[_Queue]()
         self._by_server, self._by_alert, self._fresh = (Counter[str]() for _ in range(3))
         self._out = self._lesser = 0
         self._blocked = False  # nothing can go until something changes
 
-    def add(self, track: Track, server: str) -> None:
+    def add(self, track: LivePath, server: str) -> None:
         self.remove(track)
         self._queued[track] = queue = _Queue(track.rank, track.delivery.alert, server)
         self._queues.setdefault(queue, {})[track] = None
         self._blocked = False
 
-    def remove(self, track: Track) -> None:
+    def remove(self, track: LivePath) -> None:
         if queue := self._queued.pop(track, None):
             del self._queues[queue][track]
             if not self._queues[queue]:
                 del self._queues[queue]
                 self._blocked = False
 
-    def grants(self) -> Iterator[tuple[Track, Slot]]:
+    def grants(self) -> Iterator[tuple[LivePath, Permit]]:
         """In rounds of one from each queue, beginning with the queue that holds the fewest."""
         while not self._blocked:
             best: dict[str, int] = {}  # the rank that waits at each server
@@ -62,17 +62,17 @@ class Slots:
             for queue in sorted(self._queues, key=self._claim):
                 if best.setdefault(queue.server, queue.rank) == queue.rank and self._may(queue):
                     self.remove(track := next(iter(self._queues[queue])))
-                    self._count(slot := Slot(queue, queue.rank == FIRST_TRY), 1)
+                    self._count(slot := Permit(queue, queue.rank == FIRST_TRY), 1)
                     granted = True
                     yield track, slot
             self._blocked = not granted
 
-    def age(self, slot: Slot) -> None:
+    def age(self, slot: Permit) -> None:
         self._count(slot, -1)
         slot.fresh = False
         self._count(slot, 1)
 
-    def free(self, slot: Slot) -> None:
+    def free(self, slot: Permit) -> None:
         self._count(slot, -1)
 
     def _claim(self, queue: _Queue) -> tuple[int, int, int]:
@@ -83,11 +83,14 @@ class Slots:
         if FREE_SHARE * held >= MAX_OUT - self._out:
             return False
         if queue.rank != FIRST_TRY:
-            return held < MAX_LESSER_TO_ONE and FREE_SHARE * held < MAX_LESSER - self._lesser
+            return (
+                held < MAX_LOW_PRIORITY_TO_ONE
+                and FREE_SHARE * held < MAX_LOW_PRIORITY - self._lesser
+            )
         has_room = self._fresh[queue.server] < MAX_OUT_TO_ONE and held < 2 * MAX_OUT_TO_ONE
         return has_room or self._by_queue[queue] < EACH_ALERT
 
-    def _count(self, slot: Slot, step: int) -> None:
+    def _count(self, slot: Permit, step: int) -> None:
         queue, self._blocked = slot.queue, False
         self._out += step
         self._lesser += step * (queue.rank != FIRST_TRY)

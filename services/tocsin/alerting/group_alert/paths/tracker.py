@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Protocol
 
-from tocsin.alerting.announcer import Announcer
+from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.runtime.core import Io
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.alerts import FAILED, REACHED, STOPPED, TEST, TRYING, UNCONFIRMED, WAITING
@@ -16,11 +16,11 @@ FIRST_TRY = 0  # the rank of a real alert's
 
 
 @dataclass(eq=False)
-class Live:
+class LiveAlert:
     alert: pb.Alert
     announcer: Announcer
     deliveries: list[pb.Delivery] = field(default_factory=list)
-    tracks: list[list["Track"]] = field(default_factory=list)  # by delivery
+    tracks: list[list["LivePath"]] = field(default_factory=list)  # by delivery
     changed: set[int] = field(default_factory=set)  # deliveries, since the last flush
     recorded: bytes = b""  # as stored
 
@@ -30,8 +30,8 @@ class Live:
 
 
 @dataclass(eq=False)
-class Track:
-    live: Live
+class LivePath:
+    live: LiveAlert
     delivery: pb.Delivery
     path: pb.Path
 
@@ -41,19 +41,19 @@ class Track:
         return 2 * (self.live.alert.kind == TEST) + bool(self.path.tries)
 
 
-class Courier(Protocol):
-    def send(self, track: Track) -> None:
+class PathDriver(Protocol):
+    def send(self, track: LivePath) -> None:
         """Begin a try, or after a restart take up one that was under way."""
 
-    def stop(self, track: Track) -> None: ...
+    def stop(self, track: LivePath) -> None: ...
 
 
-class Tracks:
-    couriers: Mapping[str, Courier]
+class PathTracker:
+    couriers: Mapping[str, PathDriver]
 
     def __init__(self, io: Io) -> None:
         self._io = io
-        self.changed: dict[Live, None] = {}
+        self.changed: dict[LiveAlert, None] = {}
         help_ = "Tries to reach a member or an outlet that {}, by path"
         self._counts = {
             result: io.metrics.counter(
@@ -62,15 +62,15 @@ class Tracks:
             for result, verb in ((REACHED, "got through"), (FAILED, "failed"))
         }
 
-    def add(self, live: Live, delivery: pb.Delivery) -> None:
+    def add(self, live: LiveAlert, delivery: pb.Delivery) -> None:
         live.deliveries.append(delivery)
-        live.tracks.append([Track(live, delivery, path) for path in delivery.paths])
+        live.tracks.append([LivePath(live, delivery, path) for path in delivery.paths])
         self.touch(live, delivery.index)
         for track in live.tracks[-1]:
             if track.path.state in (WAITING, TRYING) or track.path.jack:
                 self.couriers[track.path.kind].send(track)
 
-    def put_on_duty(self, live: Live, delivery: pb.Delivery) -> None:
+    def put_on_duty(self, live: LiveAlert, delivery: pb.Delivery) -> None:
         """One who has answered or called back already is not called."""
         delivery.off_duty = False
         self.touch(live, delivery.index)
@@ -79,29 +79,29 @@ class Tracks:
                 self._set(track, WAITING)
                 self.couriers[track.path.kind].send(track)
 
-    def touch(self, live: Live, index: int | None = None) -> None:
+    def touch(self, live: LiveAlert, index: int | None = None) -> None:
         self.changed[live] = None
         live.changed.update(() if index is None else (index,))
 
-    def trying(self, track: Track) -> None:
+    def trying(self, track: LivePath) -> None:
         track.path.tries += 1
         self._set(track, TRYING, track.path.cause, again=True)
 
-    def reached(self, track: Track) -> None:
+    def reached(self, track: LivePath) -> None:
         self._io.cancel(track)
         if track.path.state != REACHED:
             self._counts[REACHED].inc(track.path.kind)
             self._set(track, REACHED)
 
-    def picked_up(self, track: Track) -> None:
+    def picked_up(self, track: LivePath) -> None:
         if track.path.state not in (REACHED, UNCONFIRMED):
             track.path.pickups += 1
             self._set(track, UNCONFIRMED)
 
-    def explain(self, track: Track, cause: str) -> None:
+    def explain(self, track: LivePath, cause: str) -> None:
         self._set(track, track.path.state, cause)
 
-    def failed(self, track: Track, cause: str, for_good: bool = False) -> None:
+    def failed(self, track: LivePath, cause: str, for_good: bool = False) -> None:
         path = track.path
         self._counts[FAILED].inc(path.kind)
         last = for_good or path.tries >= MAX_TRIES
@@ -116,17 +116,17 @@ class Tracks:
         else:
             self.wait(track, cause, self._io.timers.alert_retry * path.tries)
 
-    def wait(self, track: Track, cause: str, seconds: float) -> None:
+    def wait(self, track: LivePath, cause: str, seconds: float) -> None:
         self._set(track, WAITING, cause)
         self._io.after(track, seconds, partial(self.couriers[track.path.kind].send, track))
 
-    def stop(self, track: Track) -> None:
+    def stop(self, track: LivePath) -> None:
         self._io.cancel(track)
         self.couriers[track.path.kind].stop(track)
         if track.path.state in (WAITING, TRYING):
             self._set(track, UNCONFIRMED if track.path.pickups else STOPPED, track.path.cause)
 
-    def _set(self, track: Track, state: str, cause: str = "", again: bool = False) -> None:
+    def _set(self, track: LivePath, state: str, cause: str = "", again: bool = False) -> None:
         path = track.path
         if again or (path.state, path.cause) != (state, cause):
             path.state, path.cause, path.at_ms = state, cause, int(self._io.wall * 1000)

@@ -1,0 +1,1 @@
+"""Spoken announcements, which group alerts and the public address system both play."""

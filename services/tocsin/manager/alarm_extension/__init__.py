@@ -1,0 +1,1 @@
+"""Alarm extension, which sends unacknowledged major alarms to people away from the consoles."""
