@@ -18,7 +18,7 @@ ANSWER_SECONDS = 150.0
 
 
 def read_to_send(file: Path, most_bytes: int) -> bytes:
-    """`-` is standard input."""
+    """Read a file, or standard input for `-`."""
     try:
         with sys.stdin.buffer if str(file) == "-" else file.open("rb") as source:
             return source.read(most_bytes)

@@ -1,9 +1,7 @@
 """The `backup` and `restore` commands."""
 
 import json
-import os
 import sys
-import tempfile
 from pathlib import Path
 from typing import Annotated
 
@@ -11,7 +9,7 @@ import typer
 
 from tocsin.cli.api_client import ask, read_to_send
 from tocsin.cli.options import DEFAULT_DATA, Data
-from tocsin.ops.data.folder import DataDir
+from tocsin.ops.data.folder import DataDir, write_whole
 from tocsin.ops.errors import UsageError
 from tocsin.plan.phrases import counted, numbered
 
@@ -31,7 +29,7 @@ def backup(file: File, force: Force = False, data: Data = DEFAULT_DATA) -> None:
         sys.stdout.buffer.write(text)
         return
     try:
-        _write_whole(file, text)
+        write_whole(file, text, 0o600)
     except OSError as error:
         raise UsageError(f"cannot write {file}: {error.strerror}") from None
     print(f"Saved {counted(len(json.loads(text)['entries']), 'edit')} to {file}")
@@ -51,16 +49,3 @@ def restore(file: File, data: Data = DEFAULT_DATA) -> None:
         print(f"{counted(answer['conflicts'], 'conflict')} with the plan; see GET /conflicts")
     if answer["pending_sites"]:
         print(f"Not yet at {numbered('site', answer['pending_sites'])}, out of reach")
-
-
-def _write_whole(file: Path, text: bytes) -> None:
-    """A failure leaves an earlier backup as it was."""
-    descriptor, name = tempfile.mkstemp(dir=file.parent, prefix=".tocsin-backup-")
-    try:
-        with os.fdopen(descriptor, "wb") as draft:
-            draft.write(text)
-            draft.flush()
-            os.fsync(draft.fileno())
-        Path(name).replace(file)
-    finally:
-        Path(name).unlink(missing_ok=True)

@@ -13,7 +13,7 @@ from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import UsageError
 
 MAX_BYTES = 50_000_000
-LISTED = 50  # of each sort of change
+LISTED = 50  # No more of each sort of change are listed.
 
 
 def import_boxes(

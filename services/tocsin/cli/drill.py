@@ -82,8 +82,8 @@ def drill(
         verdicts.append(verdict)
         print(table.row(verdict), file=out, flush=True)
 
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has it ignored
-    for number in (signal.SIGTERM, signal.SIGHUP):  # so that these too mend the present fault
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job has it ignored.
+    for number in (signal.SIGTERM, signal.SIGHUP):  # These too must mend the present fault.
         signal.signal(number, lambda *_: signal.raise_signal(signal.SIGINT))
     with closing(_target(data, compose, k8s, context)) as target:
         faults = choice.faults(target.members(), target.possible)

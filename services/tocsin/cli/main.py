@@ -26,7 +26,7 @@ app = typer.Typer(
     help="Emergency communications for a town or campus.",
     no_args_is_help=True,
     add_completion=False,
-    pretty_exceptions_enable=False,  # they would print local variables, secrets among them
+    pretty_exceptions_enable=False,  # They would print local variables, secrets among them.
     rich_markup_mode=None,
 )
 for command in (
@@ -56,7 +56,7 @@ app.add_typer(users.tokens, name="token")
 
 
 def main() -> None:
-    gc.set_threshold(20_000)  # imports and lists make many objects, and little garbage
+    gc.set_threshold(20_000)  # Imports and lists make many objects, and little garbage.
     try:
         app()
     except (PlanError, OpsError) as error:

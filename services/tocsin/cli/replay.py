@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from tocsin.ops.traffic.replay import ReplayCounts
 
 PROGRESS_LINE_SECONDS = 5.0
-LISTED = 10  # of each kind of trouble
+LISTED = 10  # No more of each kind of trouble are listed.
 
 
 def replay(
@@ -113,7 +113,7 @@ def _duration(seconds: float) -> str:
 
 @contextmanager
 def _progress(total: int) -> Iterator[Callable[["ReplayCounts"], None]]:
-    """A bar on a terminal; elsewhere a line now and then."""
+    """Show a bar on a terminal, and elsewhere a line now and then."""
     from rich.console import Console
     from rich.progress import Progress
 

@@ -13,7 +13,7 @@ from tocsin.cli.options import DEFAULT_DATA, Data, Name, PlanFile, Secrets, Tls
 from tocsin.ops.errors import UsageError
 
 DEFAULT_PORT = 8520
-TOKEN = re.compile(r"[A-Za-z0-9_-]{16,}")  # a page must be able to send it as a subprotocol
+TOKEN = re.compile(r"[A-Za-z0-9_-]{16,}")  # A page must be able to send it as a subprotocol.
 
 _BUS = "URL of a NATS server for the {} bus; a token comes from TOCSIN_BUS_TOKEN."
 PRIMARY = typer.Option(envvar="TOCSIN_PRIMARY", metavar="URL", help=_BUS.format("primary"))
@@ -144,7 +144,7 @@ def serve(
     front = WebEndpoints()
     if instance.kind == "console":
         front = read_web_endpoints(console_urls, proxies, https, certificate, private_key)
-    elif instance.kind == "alerting":  # for its members' links
+    elif instance.kind == "alerting":  # Its members' links lead to the console.
         link = public_url(read_web_endpoints(console_urls, "", None, None, None))
         front = WebEndpoints((link,) if link else ())
         for warning in () if link else link_doubts(town.alerting):

@@ -24,7 +24,7 @@ def simulate(
     plan: Annotated[
         Path | None, typer.Argument(metavar="[PLAN]", help="Without one, each seed has a town.")
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, help="The same seed tells the same story.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same run.")] = 0,
     seeds: Annotated[
         int, typer.Option(min=1, max=100_000, help="Run this many from --seed on, a line each.")
     ] = 1,
@@ -51,7 +51,7 @@ def simulate(
     if math.isnan(seconds + calls + radio + faults):
         raise UsageError("--seconds, --calls, --radio and --faults must be numbers")
     gc.freeze()
-    gc.set_threshold(100_000)  # a story makes millions of objects, and few cycles
+    gc.set_threshold(100_000)  # A scenario makes millions of objects, and few cycles.
     town = load_plan(plan) if plan else None
     if town and not (town.boxes or (town.sites and town.units) or town.alerting.groups):
         raise UsageError("this plan has no box, radio or alert group, so nothing could be lost")

@@ -37,7 +37,7 @@ def list_users(data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
 @users.command()
 def add(name: Name, role: Given, data: Data = DEFAULT_DATA) -> None:
     """Add a user. The password is asked for, or read from a pipe."""
-    ask_json(data, "GET", "/session")  # before anyone types a password for nothing
+    ask_json(data, "GET", "/session")  # Fail before anyone types a password for nothing.
     added = ask_json(data, "POST", "/users", name=name, role=role, password=_password())
     print(f"Added {added['name']} as {added['role']}.")
 
@@ -103,7 +103,7 @@ def _path(name: str) -> str:
 
 
 def _password() -> str:
-    """Never an argument, which others can see."""
+    """Ask for a password. It is never an argument, which others could see."""
     if sys.stdin.isatty():
         return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True))
     return sys.stdin.buffer.readline(4096).decode(errors="replace").rstrip("\r\n")

@@ -10,7 +10,7 @@ from tocsin.ops.errors import OpsError
 
 @contextmanager
 def workers(jobs: int) -> Iterator[Callable[[Any, Any], Iterable[Any]]]:
-    """Yields a `map`. With 0 jobs there is one to a core."""
+    """Yield a `map`. With 0 jobs there is one for each processor."""
     from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
     from multiprocessing import get_context
 

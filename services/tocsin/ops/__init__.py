@@ -1,1 +1,1 @@
-"""Running a town: its instances, their supervisor, and traffic for it."""
+"""Running a town: its instances, their supervisor, and its deployment and monitoring."""

@@ -1,4 +1,4 @@
-"""Reading the options that say how people reach the consoles, and telephones the exchange."""
+"""Reads the options that say where the consoles and the SIP exchange are reached."""
 
 import re
 import socket
@@ -33,7 +33,7 @@ def read_web_endpoints(
 
 
 def paired(front: WebEndpoints, ports: list[int]) -> list[WebEndpoints]:
-    """For consoles on one host, at these plain ports. Each takes the next port for HTTPS."""
+    """Give each console on one host its endpoints. Each takes the next port for HTTPS."""
     secure = front.https
     listeners = [secure and replace(secure, port=secure.port + n) for n in range(len(ports))]
     urls = [f"http://:{port}" for port in ports]
@@ -76,7 +76,7 @@ def sip_endpoint(plan: Telephony, host: str, address: str = "") -> SipEndpoint:
 
 
 def free_sip_endpoint(plan: Telephony, any_ports: bool) -> SipEndpoint:
-    """On this host, for a town whose port nothing knows yet: 5060 is only preferred."""
+    """Find a free port for a town whose telephones know none yet, preferring 5060."""
     front = sip_endpoint(plan, plan.listen)
     tries = [0] if any_ports else [front.port] if plan.port else [front.port, 0]
     for port in tries:

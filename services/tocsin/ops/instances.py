@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import partial
+from typing import Any
 
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.errors import UsageError
@@ -51,13 +52,14 @@ def instances(plan: Plan) -> list[Instance]:
             service.kind,
             service.core,
             Context(plan, name, place, roster, service.kind, declared),
-            partial(_attach, service.edge) if service.edge else None,
+            partial(attach_edge, service.edge) if service.edge else None,
         )
         for name, service, place in placed
     ]
 
 
-def _attach(edge: Callable[[Shell, Core], object], shell: Shell) -> object:
+def attach_edge(edge: Callable[[Shell, Any], object], shell: Shell) -> object:
+    """An edge is handed its core, and its signature declares what it may ask of it."""
     if edge.__code__.co_argcount == 1:
         return edge(shell)  # type: ignore[call-arg]
     return edge(shell, shell.node.core)

@@ -22,12 +22,12 @@ from tocsin.wire import names
 
 # The disk's thread needs the interpreter lock after each SQLite call, and cannot wait 5 ms for it.
 SWITCH_SECONDS = 0.0002
-COLLECT_AFTER = 2000, 5, 200  # new objects, then collections of each younger generation
-MAX_JOURNAL_PATH_BYTES = 500  # SQLite takes 512, with its own suffixes
+COLLECT_AFTER = 2000, 5, 200  # These are the thresholds of Python's three generations.
+MAX_JOURNAL_PATH_BYTES = 500  # SQLite takes 512, counting its own suffixes.
 
 
 def check_journal_path(folder: Path) -> None:
-    """Or the instance would run, and blame the disk for every call that it could not accept."""
+    """Refuse a long path, or the instance would run and blame the disk for every lost commit."""
     if len(os.fsencode(os.path.realpath(folder / FILE))) > MAX_JOURNAL_PATH_BYTES:
         raise UsageError(
             f"the data folder's path is too long: with /{folder.name}/{FILE} it may have "
@@ -52,7 +52,7 @@ def _address(bus: str, urls: str, secrets: Credentials) -> BusAddress:
             valid = parts.scheme in ("nats", "tls") and parts.hostname and parts.port != 0
         except ValueError:
             valid = False
-        if not valid:  # the URL is not repeated, since it may hold a password
+        if not valid:  # The URL is not repeated, since it may hold a password.
             raise UsageError(f"--{bus} must be like nats://HOST:PORT, or several with commas")
     return BusAddress(listed, os.environ.get("TOCSIN_BUS_TOKEN"), secrets.seed, secrets.authority)
 
@@ -82,6 +82,6 @@ def serve(
     try:
         uvloop.run(run())
     except (JournalError, OSError) as error:
-        if settings.log_file:  # which is where the supervisor and `revive` send the reader
+        if settings.log_file:  # The supervisor and `revive` send the reader there.
             logging.getLogger(__name__).error("cannot start: %s", error)
         raise OpsError(f"{instance.name} cannot start: {error}") from error

@@ -25,7 +25,7 @@ class StandingAlarms:
         self.heartbeats: dict[str, Heartbeat] = {}
         self._down: dict[str, Alarm] = {}
         self._epochs: dict[str, int] = {}
-        self._carried: dict[str, dict[str, float]] = {}  # until when, by holder and alarm
+        self._carried: dict[str, dict[str, float]] = {}  # Each has its expiry, by holder.
         self._peers = [name for name in io.roster if name != io.name]
         for name in self._peers:
             io.watch(name, Heartbeat, self._on_beat)
@@ -36,7 +36,7 @@ class StandingAlarms:
         return len(self.heartbeats) == len(self._peers) or self._io.now >= self._io.timers.silence
 
     def may_return(self, wanted: str) -> bool:
-        """Its holder has just restarted, and may yet find the cause again."""
+        """Whether the alarm's holder has just restarted, and may yet find the cause again."""
         return any(held.get(wanted, 0) > self._io.now for held in self._carried.values())
 
     def _on_beat(self, name: str, beat: Heartbeat) -> None:
@@ -62,10 +62,10 @@ class StandingAlarms:
             else:
                 self._down.pop(name, None)
             beat = self.heartbeats.get(name)
-            if beat is None or (down and beat.role):  # one of a pair leaves its causes to its mate
+            if beat is None or (down and beat.role):  # A dead copy's mate reports for both.
                 continue
             for alarm in beat.alarms:
-                # Only the living are believed about what any of them can see.
+                # An instance that is down is not believed about what the others can see too.
                 if not (down and (alarm.kind in _SEEN_BY_MANY or alarm_id(alarm) in alarms)):
                     alarms[alarm_id(alarm)] = (alarm, down)
         return alarms

@@ -5,7 +5,7 @@ from typing import Generic, TypeVar
 
 V = TypeVar("V")
 
-REMEMBERED = 20_000  # far more than can arrive while one request is still being repeated
+REMEMBERED = 20_000  # Far fewer arrive while any one request is still being repeated.
 
 
 class BoundedMap(Generic[V]):

@@ -34,10 +34,10 @@ FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS = 0.05, 0.5
 
 @dataclass(frozen=True)
 class BusAddress:
-    urls: tuple[str, ...] = field(repr=False)  # one server, or those of a cluster
+    urls: tuple[str, ...] = field(repr=False)  # A cluster has several.
     token: str | None = field(default=None, repr=False)
-    seed: str | None = field(default=None, repr=False)  # an NKey's, used instead of the token
-    authority: str | None = field(default=None, repr=False)  # PEM. With it, TLS is required
+    seed: str | None = field(default=None, repr=False)  # This NKey seed replaces the token.
+    authority: str | None = field(default=None, repr=False)  # This PEM makes TLS required.
 
 
 class _Client(Client):
@@ -111,7 +111,8 @@ class Link:
             if self._client.unsent + len(packet[1]) > MAX_QUEUED_BYTES:
                 raise BufferError("its queue is full")
             self._client.put(*packet)
-        except Exception as error:  # a closed socket raises many kinds, and none is the caller's
+        # A closed socket raises many kinds, and the caller can do nothing.
+        except Exception as error:
             self._complain(error)
 
     async def run(self) -> None:
@@ -120,7 +121,7 @@ class Link:
             client = _Client(self._on_message)
             try:
                 await self._use(client, url)
-            except Exception as error:  # whatever it was, a new client is the cure
+            except Exception as error:  # A new client cures every kind of failure.
                 self._complain(error)
             finally:
                 was_up = self.up
@@ -141,7 +142,7 @@ class Link:
                 name=self._owner,
                 tls_hostname=host,
                 allow_reconnect=False,
-                max_reconnect_attempts=1,  # 0 would mean for ever
+                max_reconnect_attempts=1,  # With 0 it would try for ever.
                 reconnect_time_wait=0,
                 error_cb=self._on_error,
                 closed_cb=on_closed,
@@ -152,7 +153,7 @@ class Link:
             await client.flush()
         self._client, self._missed = client, 0
         try:
-            # Probes are counted, not timed, so being frozen ourselves condemns no bus.
+            # Probes are counted, not timed, so that a frozen service does not blame the bus.
             while self._missed < MISSED_PROBES:
                 self._missed += 1
                 self._probed_at = time.monotonic()
@@ -194,6 +195,6 @@ class Link:
 
     def _complain(self, error: Exception) -> None:
         self._on_trouble()
-        if not self._complaint:  # once for each outage
+        if not self._complaint:  # Each outage is logged once.
             self._complaint = str(error) or type(error).__name__
             log.warning("trouble on the %s bus: %s", self._bus, self._complaint)

@@ -24,10 +24,11 @@ if TYPE_CHECKING:
 
 M = TypeVar("M", bound=Message)
 Handler = Callable[[str, Any], object]
-Outgoing = tuple[str, type[Message], bytes]  # addressee (the sender, for a broadcast), type, body
-LogLine = tuple[float, str, str, Mapping[str, object]]  # Unix time, level, text, fields
+# Its addressee (or sender, if broadcast), type and body.
+Outgoing = tuple[str, type[Message], bytes]
+LogLine = tuple[float, str, str, Mapping[str, object]]  # Its Unix time, level, text and fields.
 
-# These fill only while the disk fails. Whoever asked is still asking, so a drop is a delay.
+# These fill only while the disk fails. Askers repeat themselves, so a drop is only a delay.
 MAX_HELD_ACKNOWLEDGEMENTS = 20_000
 MAX_READS = 64
 MAX_UNSTORED_RECORDS = 100_000
@@ -39,10 +40,10 @@ class Context:
 
     plan: Plan
     name: str
-    place: str  # its line set, headquarters, site or channel, if it has one
-    roster: tuple[str, ...]  # every service instance of the plan
+    place: str  # This is its line set, headquarters, site or channel, if it has one.
+    roster: tuple[str, ...]  # These are the names of all the plan's instances.
     kind: str = ""
-    services: Mapping[str, "Service[Any]"] = field(default_factory=dict, compare=False)  # by name
+    services: Mapping[str, "Service[Any]"] = field(default_factory=dict, compare=False)
 
 
 class Io:
@@ -51,20 +52,22 @@ class Io:
         self.roster, self.services = context.roster, context.services
         self.timers = context.plan.timers
         self.epoch = epoch
-        self.now = 0.0  # seconds since this instance started
-        self.wall = 0.0  # Unix time: for stamping records, never for deciding between hosts
+        self.now = 0.0  # This counts seconds since the instance started.
+        # This Unix time stamps records. Hosts' clocks differ, so it decides nothing.
+        self.wall = 0.0
         self.role = ""
-        self.beats = 0  # heartbeats since it was last polled
-        self.disk_fault = ""  # the cause, while commits fail
-        self.committing = False  # while true, what is sent waits
-        self.offered: dict[str, list[Record]] = {}  # each outbox queue's records, until receipted
-        self.ends: dict[str, int] = {}  # the number of each book's last stored entry
+        self.beats = 0  # This counts heartbeats since the last poll.
+        self.disk_fault = ""  # While commits fail, this is the cause.
+        self.committing = False  # While this is true, what is sent waits for the disk.
+        self.offered: dict[str, list[Record]] = {}  # These outbox records await a receipt.
+        self.ends: dict[str, int] = {}  # This has the number of each history's last stored entry.
         self.metrics = Metrics()
 
-        # The rest is between this class and the node.
+        # Only this class and the node use the rest.
         self.schedule = TimerQueue()
         self.handlers: dict[type[Message], Handler] = {}
-        self.watched: dict[str, tuple[str, Handler]] = {}  # source and handler, by subject
+        # Each subject has a source and a handler.
+        self.watched: dict[str, tuple[str, Handler]] = {}
         self.takers: dict[str, tuple[type[Message], Handler]] = {}
         self.poll_handlers: list[Callback] = []
         self.heard_at: dict[str, float] = {}
@@ -76,8 +79,8 @@ class Io:
         self.reads: deque[Read] = deque(maxlen=MAX_READS)
         self.alarms: dict[tuple[str, str], Alarm] = {}
         self.alarms_changed = False
-        self.former_alarms: dict[tuple[str, str], int] = {}  # since when, as the last life saved
-        self.alarm_kinds = {"bus_down"}  # every kind so far, so that its gauge returns to 0
+        self.former_alarms: dict[tuple[str, str], int] = {}  # The last run saved when each began.
+        self.alarm_kinds = {"bus_down"}  # Kinds stay here, so that their gauges return to 0.
         self.log_lines: list[LogLine] = []
 
     # Listening. Call these from the core's constructor. A handler gets the sender's name first.
@@ -118,7 +121,7 @@ class Io:
         self.send(speaker(self.name, topic), message)
 
     def signal(self, to: str, message: Message) -> None:
-        """Send ahead of any commit what promises nothing, such as a poll."""
+        """Send at once, ahead of any commit. Use it only for what promises nothing."""
         self.signals.append((to, type(message), message.SerializeToString(deterministic=True)))
 
     def signal_all(self, message: Message) -> None:
@@ -130,20 +133,20 @@ class Io:
             (to, type(message), message.SerializeToString(deterministic=True))
         )
 
-    # The journal: state by key, books that only grow, and the outbox.
+    # The journal holds state by key, histories that only grow, and the outbox.
 
     def put(self, key: str, value: bytes | None) -> None:
         self.writes.state[key] = value
 
     def append(self, book: str, entry_id: str, entry: Message) -> None:
-        """Add a numbered entry to a book, unless the book has one with this id."""
+        """Add a numbered entry to the history named `book`, unless it has one with this id."""
         self.writes.entries.setdefault((book, entry_id), entry.SerializeToString())
 
     def read(self, book: str, after: int, limit: int, then: Callable[[list[bytes]], Any]) -> None:
         self.reads.append(Read(book, after, limit, then))
 
     def post(self, taker: str, record_id: str, record: Message) -> None:
-        """Keep a record in the outbox until the taker has it on disk."""
+        """Keep a record in the outbox until the service named `taker` has it on disk."""
         if self.disk_fault and len(self.writes.posted) >= MAX_UNSTORED_RECORDS:
             self.log("record dropped: no room on disk or in memory", "error", record=record_id)
             return
@@ -186,12 +189,16 @@ class Io:
             self.alarm_kinds.add(kind)
             self.log(f"alarm raised: {text}", "warning", alarm=kind, source=source)
 
-    def set_alarm(self, kind: str, source: str, severity: Severity, text: str) -> None:
+    def set_alarm(
+        self, kind: str, source: str, severity: Severity, text: str, reword: bool = False
+    ) -> None:
         """Raise an alarm if there is any text, and clear it if there is none."""
-        if text:
-            self.alarm(kind, source, severity, text)
-        else:
+        if not text:
             self.clear(kind, source)
+            return
+        self.alarm(kind, source, severity, text)
+        if reword:
+            self.reword(kind, source, text)
 
     def reword(self, kind: str, source: str, text: str) -> None:
         """Change a standing alarm's text, as its next heartbeat will show. It does not sound."""
@@ -205,7 +212,7 @@ class Io:
 
 
 class Core:
-    """Base of every service's logic."""
+    """The base of every service's logic."""
 
     journaled: ClassVar[bool] = False
 
@@ -222,5 +229,5 @@ class Core:
         return True
 
     def taker_for(self, queue: str) -> str:
-        """Who gets an outbox queue's records, should its first taker have left the plan."""
+        """Name the service that gets an outbox queue's records, in case the plan has changed."""
         return queue

@@ -1,4 +1,4 @@
-"""How people reach a console, and telephones the exchange."""
+"""Where people reach a console, and where telephones reach the exchange."""
 
 import ssl
 from collections.abc import Callable
@@ -7,9 +7,8 @@ from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
 from typing import Any
 
-SupervisorOrders = Callable[
-    [str, str, bool], list[dict[str, Any]]
-]  # command, instance, hold: every status
+# It takes a command, an instance and whether to hold it, and returns every instance's status.
+SupervisorOrders = Callable[[str, str, bool], list[dict[str, Any]]]
 
 
 @dataclass(frozen=True)
@@ -17,7 +16,7 @@ class Https:
     host: str
     port: int
     certificate: Path
-    key: Path | None = None  # if it is not in the certificate's file
+    key: Path | None = None  # Without this, the key is in the certificate's file.
 
     @property
     def files(self) -> str:
@@ -25,22 +24,22 @@ class Https:
 
     def context(self) -> ssl.SSLContext:
         context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-        context.load_cert_chain(self.certificate, self.key, password="")  # never a prompt
+        context.load_cert_chain(self.certificate, self.key, password="")  # It must never prompt.
         return context
 
 
 @dataclass(frozen=True)
 class WebEndpoints:
-    # The consoles' origins. One with no host, like http://:8521, is at whichever host a page is.
+    # These are the consoles' origins. One with no host, like http://:8521, is on the page's host.
     urls: tuple[str, ...] = ()
-    proxies: tuple[IPv4Network | IPv6Network, ...] = ()  # believed about a client's address
+    proxies: tuple[IPv4Network | IPv6Network, ...] = ()  # These may name a client's address.
     https: Https | None = None
-    orders: SupervisorOrders | None = None  # to a supervisor of the whole town; it blocks
+    orders: SupervisorOrders | None = None  # It blocks. Only `tocsin up` gives one.
 
 
 @dataclass(frozen=True)
 class SipEndpoint:
     host: str = "127.0.0.1"
     port: int = 0
-    address: str = "127.0.0.1"  # as telephones reach it
-    rtp_ports: tuple[int, int] = (0, 0)  # the first and the last; 0 for any that are free
+    address: str = "127.0.0.1"  # Telephones reach it at this address.
+    rtp_ports: tuple[int, int] = (0, 0)  # The range is inclusive, and 0 means any free port.

@@ -11,15 +11,15 @@ from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import Envelope
 from tocsin.wire.subjects import SUBJECTS, TYPES, Mode, subject
 
-Packet = tuple[str, bytes]  # subject, payload
+Packet = tuple[str, bytes]  # A packet is a subject and a payload.
 
-ENVELOPE_BYTES = 256_000  # of bodies; one body more still fits in a NATS message
-MAX_STRANGERS = 1000  # senders from outside the plan, such as real edges
-MAX_RUNS = 16  # of each sender, remembered so that their late copies are still known
+ENVELOPE_BYTES = 256_000  # One body past this still fits in a NATS message.
+MAX_STRANGERS = 1000  # This bounds senders from outside the plan, such as real edges.
+MAX_RUNS = 16  # A sender's earlier runs are remembered, so that their late copies are recognised.
 DROPPED = "tocsin_messages_dropped_total"
 DROPS = ("duplicate", "old_epoch", "expired", "malformed", "unheard_addressee", "too_many_peers")
 _COMMANDS = frozenset(kind for kind, row in SUBJECTS.items() if row.mode is Mode.COMMAND)
-# The highest term heard is kept and counted on from, so a wild one would leave no room to count.
+# Elections count on from the highest term heard, so a wild term would leave no room.
 MAX_TERM = 10**15
 _TERMS = {
     kind: attrgetter("term" if each.name == "term" else f"{each.name}.term")
@@ -33,7 +33,7 @@ _TERMS = {
 class _PeerRun:
     epoch: int
     clock_ms: int = 0
-    # The highest sequence number seen, and its clock, by subject.
+    # Each subject has the highest sequence number seen, and the sender's clock then.
     marks: dict[str, tuple[int, int]] = field(default_factory=dict)
 
 
@@ -42,12 +42,12 @@ class Envelopes:
         self._io = io
         self._seq = 0
         self._envelope = Envelope(sender=io.name, epoch=io.epoch)
-        self._peers: dict[str, list[_PeerRun]] = {}  # the present run is last
-        self._last: dict[str, bytes] = {}  # by subject, of which we hear a fixed set
+        self._peers: dict[str, list[_PeerRun]] = {}  # A sender's present run is last.
+        self._last: dict[str, bytes] = {}  # This is bounded, since we hear a fixed set of subjects.
         self._dropped = io.metrics.counter(DROPPED, "Messages dropped, by reason", "reason", DROPS)
 
     def seal(self, outgoing: Iterable[Outgoing]) -> list[Packet]:
-        """Letters of one subject share an envelope, so a busy service sends few messages."""
+        """Messages on one subject share an envelope, so a busy service sends few packets."""
         bodies: dict[tuple[str, type[Message]], list[bytes]] = {}
         for name, kind, body in outgoing:
             bodies.setdefault((name, kind), []).append(body)
@@ -64,7 +64,7 @@ class Envelopes:
             where = subject(name, kind)
             for chunk in _chunks(all_bodies) if len(all_bodies) > 1 else (all_bodies,):
                 envelope.seq = self._seq = self._seq + 1
-                # Two encoded messages in a row are read as one, and this spares growing ours.
+                # Protobuf reads two encoded messages in a row as one, which saves a copy here.
                 tail = Envelope(bodies=chunk).SerializeToString()
                 packets.append((where, envelope.SerializeToString() + tail))
         return packets
@@ -79,7 +79,7 @@ class Envelopes:
         try:
             envelope = Envelope.FromString(payload)
             kind = TYPES[where.rpartition(".")[2]]
-            # Before it is admitted, so that what cannot be read leaves no mark.
+            # Decoding comes first, so that an unreadable packet leaves no mark.
             messages = [*map(kind.FromString, envelope.bodies)]
             if term_of := _TERMS.get(kind):
                 for message in messages:

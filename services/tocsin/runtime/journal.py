@@ -15,7 +15,7 @@ from tocsin.wire.runtime_pb2 import Record
 
 FORMAT = 1
 FILE = "journal.db"
-MAX_CHECKED_BYTES = 32_000_000  # a check of longer histories would outlast `hung`
+MAX_CHECKED_BYTES = 32_000_000  # Checking a longer journal would outlast the `hung` timer.
 
 _SCHEMA = f"""
 BEGIN IMMEDIATE;
@@ -44,7 +44,7 @@ class JournalError(Exception):
 
 
 class Journal:
-    """Blocking. The shell calls it from one thread at a time, off the event loop."""
+    """Every method blocks, so the shell calls them from one thread, off the event loop."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -87,8 +87,8 @@ class Journal:
         except DecodeError as error:
             raise JournalError(f"{self.path} holds a damaged record ({error})") from error
         except DiskError as error:
-            self._disconnect()  # a file opened on a read-only disk stays read-only
-            if type(error) is sqlite3.DatabaseError:  # a disk's faults are of a subclass
+            self._disconnect()  # A file that was opened on a read-only disk stays read-only.
+            if type(error) is sqlite3.DatabaseError:  # A disk's faults raise a subclass.
                 raise JournalError(f"{self.path} is damaged ({error})") from error
             raise
 
@@ -131,14 +131,14 @@ class Journal:
         return self._wal.stat().st_size if self._wal.exists() else 0
 
     def _create(self) -> None:
-        """It appears with its header or not at all, so an empty file is always damage."""
+        """The file appears with its header or not at all, so an empty file is always damage."""
         draft = self.path.with_name(f"{FILE}.new")
         draft.unlink(missing_ok=True)
         with closing(sqlite3.connect(draft, isolation_level=None)) as db:
             db.executescript("PRAGMA journal_mode = OFF; PRAGMA journal_mode = WAL;")
         draft.rename(self.path)
         sync_folder(self.folder)
-        sync_folder(self.folder.parent)  # or a power cut could lose the new folder
+        sync_folder(self.folder.parent)  # Otherwise a power cut could lose the new folder.
 
     def _disconnect(self) -> None:
         db, self._db = self._db, None
@@ -147,7 +147,7 @@ class Journal:
                 db.close()
 
     def _claim(self) -> None:
-        """Two owners of one journal would each grant the same trunk."""
+        """Lock the folder, since two owners of one journal would each grant the same trunk."""
         if self._lock is None:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._lock = lock_folder(self.folder)
@@ -155,14 +155,14 @@ class Journal:
             raise JournalError(f"{self.path} is in use by another process")
 
     def _check_presence(self) -> None:
-        """SQLite would start afresh, and delete the WAL."""
+        """Refuse a missing file, for which SQLite would start afresh and delete the WAL."""
         if not self.path.is_file():
             raise self.damaged("it is missing")
         if self.path.stat().st_size < _LEAST_PAGE_BYTES:
             raise self.damaged("it is empty or cut short")
 
     def _check_files(self) -> None:
-        """Damage that SQLite passes over in silence."""
+        """Look for damage that SQLite passes over in silence."""
         self._check_presence()
         if self._wal_bytes() and hides_commits(self._wal):
             raise self.damaged(f"{self._wal.name} is damaged")
@@ -176,7 +176,7 @@ class Journal:
             raise self.damaged(found.splitlines()[-1])
 
     def _format(self, db: sqlite3.Connection) -> int:
-        """0 if its first start got no further than the header."""
+        """The format is 0 if the first start wrote only the header."""
         version: int = db.execute("PRAGMA user_version").fetchone()[0]
         if version > FORMAT:
             raise JournalError(
@@ -190,7 +190,8 @@ class Journal:
         if self._format(db) == 0:
             return Stored()
         self._check_pages(db)
-        db.execute(f"SELECT {_COLUMNS} FROM entries e, outbox o LIMIT 0")  # fails if one is garbled
+        # This fails if a column is garbled.
+        db.execute(f"SELECT {_COLUMNS} FROM entries e, outbox o LIMIT 0")
         stored = self._summary(
             db,
             [queue for (queue,) in db.execute("SELECT DISTINCT queue FROM outbox")],

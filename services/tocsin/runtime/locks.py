@@ -1,11 +1,11 @@
-"""One process to a folder."""
+"""A lock that keeps a second process out of a folder."""
 
 import fcntl
 import os
 import time
 from pathlib import Path
 
-WAIT_SECONDS = 2.0  # a killed holder's lock can outlast the kill for a moment
+WAIT_SECONDS = 2.0  # A killed holder's lock can outlast the kill for a moment.
 
 
 def lock_folder(folder: Path) -> int | None:

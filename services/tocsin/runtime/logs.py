@@ -12,11 +12,11 @@ from pathlib import Path
 
 from tocsin.runtime.core import LogLine
 
-MAX_FILE_BYTES = 10_000_000  # then it becomes NAME.log.1, replacing the one before
+MAX_FILE_BYTES = 10_000_000  # A full file becomes NAME.log.1, replacing the one before.
 
 
 class JsonLog(logging.Handler):
-    """Takes a core's log_lines in batches, and the standard library's records one by one."""
+    """Takes a core's log lines in batches, and the standard library's records one by one."""
 
     def __init__(self, instance: str, path: Path | None) -> None:
         super().__init__()
@@ -44,7 +44,7 @@ class JsonLog(logging.Handler):
             + "\n"
             for at, level, text, fields in log_lines
         )
-        with suppress(OSError):  # a full disk may cost log lines, but never a call
+        with suppress(OSError):  # A full disk may cost log lines, but never a call.
             self._size += os.write(self._descriptor(), lines.encode())
 
     def _descriptor(self) -> int:

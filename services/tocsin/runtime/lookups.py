@@ -39,7 +39,7 @@ class Lookups:
         return host, parts._replace(netloc=netloc).geturl()
 
     def session(self) -> aiohttp.ClientSession:
-        """For one HTTP call, which shares no connection, cookie or thread with another."""
+        """A session for one HTTP call, which shares no connection, cookie or thread."""
         connector = aiohttp.TCPConnector(resolver=_Resolver(self), use_dns_cache=False)
         return aiohttp.ClientSession(connector=connector, cookie_jar=aiohttp.DummyCookieJar())
 
@@ -61,7 +61,7 @@ class Lookups:
 
     async def _address(self, host: str) -> str:
         addresses = await self.addresses(host, PATIENCE_SECONDS)
-        addresses.append(addresses.pop(0))  # each try takes the next
+        addresses.append(addresses.pop(0))  # Each try takes the next address.
         return addresses[-1]
 
 
@@ -85,11 +85,11 @@ class _Resolver(AbstractResolver):
         ]
 
     async def close(self) -> None:
-        """Its look-ups outlast it, for the next call."""
+        """Do nothing, since the look-ups are kept for the next call."""
 
 
 def look_up(host: str, family: int = 0) -> asyncio.Future[list[str]]:
-    """Its addresses, or none, from a thread of its own."""
+    """Find a host's addresses, if it has any, in a thread of its own."""
     future: Future[list[str]] = Future()
 
     def work() -> None:
@@ -100,5 +100,6 @@ def look_up(host: str, family: int = 0) -> asyncio.Future[list[str]]:
         future.set_result(addresses)
 
     future.set_running_or_notify_cancel()
-    threading.Thread(target=work, name="look-up", daemon=True).start()  # so as not to delay a stop
+    # A daemon cannot delay a stop.
+    threading.Thread(target=work, name="look-up", daemon=True).start()
     return asyncio.wrap_future(future)

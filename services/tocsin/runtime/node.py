@@ -22,13 +22,13 @@ MAX_HEARTBEAT_ALARMS = 2000
 # queued meanwhile are read before anyone is judged silent.
 THAW_SECONDS = 0.15
 COMMIT_BOUNDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1)
-OPENED, ALARMS = "opened", "standing"  # the state keys that are the node's own
+OPENED, ALARMS = "opened", "standing"  # These state keys belong to the node.
 
 
 @dataclass
 class NodeOutput:
     packets: list[Packet]
-    commit: Writes | None  # answer with `committed` or `commit_failed`
+    commit: Writes | None  # The driver answers with `committed` or `commit_failed`.
     reads: list[Read]
     log_lines: list[LogLine]
 
@@ -82,7 +82,7 @@ class Node:
 
     @property
     def thawing(self) -> bool:
-        """Its overdue timers are waiting."""
+        """Whether it has just thawed, and its overdue timers are waiting."""
         return bool(self._thawed_at)
 
     def deadline(self) -> float:
@@ -102,14 +102,14 @@ class Node:
         self.core.start({k: v for k, v in stored.state.items() if k not in (OPENED, ALARMS)})
         self._outbox.refill(stored.heads)
         if self.core.journaled:
-            io.put(OPENED, b"%d" % io.epoch)  # finds a read-only disk before a call does
+            io.put(OPENED, b"%d" % io.epoch)  # This finds a read-only disk before a call does.
             io.every("save-alarms", io.timers.heartbeat, self._save_alarms)
         io.every("heartbeat", io.timers.heartbeat, lambda: self._restate(io.beats + 1))
         for bus in self.buses:
             io.after(("bus", bus), io.timers.silence, partial(self.bus_changed, bus, False))
 
     def is_repeat(self, subject: str, payload: bytes) -> bool:
-        """A quick look, which spares most second copies a turn. `receive` catches the rest."""
+        """Spot most second copies cheaply, without a turn. `receive` catches the rest."""
         return self._envelopes.is_repeat(subject, payload)
 
     def receive(self, subject: str, payload: bytes) -> None:
@@ -134,7 +134,7 @@ class Node:
             io.send(source, Poll())
 
     def guard(self, handler: Callable[..., object], *args: object) -> None:
-        """Run a handler. One that raises must not take the other lines down with it."""
+        """Run a handler. One that raises must not take the whole service down with it."""
         try:
             handler(*args)
         except Exception as error:
@@ -178,7 +178,7 @@ class Node:
         return output
 
     def _save_alarms(self) -> None:
-        """On a timer, so that raising an alarm never makes a failover wait for the disk."""
+        """This runs on a timer, so that raising an alarm never delays a failover."""
         io = self.io
         times = {key: alarm.since_ms for key, alarm in io.alarms.items()} | io.former_alarms
         body = Alarms(
@@ -197,7 +197,7 @@ class Node:
         return {kind: counts[kind] for kind in sorted(self.io.alarm_kinds)}
 
     def _listed_alarms(self) -> Iterator[Alarm]:
-        """Our own, and the oldest of the rest, so that one drops out only when it clears."""
+        """List our own and the oldest of the rest, so that one drops out only when it clears."""
         own = {self.io.name, *map(names.bus, self.buses)}
         alarms = self.io.alarms.values()
         yield from (alarm for alarm in alarms if alarm.source in own)

@@ -29,7 +29,7 @@ class Outbox:
         )
 
     def refill(self, heads: Mapping[str, list[Record]]) -> None:
-        delivered = self._io.writes.delivered  # receipted, but still on disk
+        delivered = self._io.writes.delivered  # These have receipts, but are still on disk.
         for queue, records in heads.items():
             waiting = [record for record in records if (queue, record.id) not in delivered]
             if waiting and queue not in self._heads:
@@ -58,7 +58,7 @@ class Outbox:
                 try:
                     body = kind.FromString(record.body)
                 except DecodeError:
-                    # With no receipt it stays with its owner, and holds up none behind it.
+                    # Without a receipt it stays with its owner, and holds up none behind it.
                     self._dropped.inc("malformed")
                     continue
                 handler(record.id, body)

@@ -1,4 +1,4 @@
-"""Levels, not edges: an owner's `Feed` states what is true, and a `View` elsewhere follows it."""
+"""Following an owner's state: its `Feed` says what is true, and a `View` elsewhere keeps a copy."""
 
 from collections.abc import Callable
 from typing import Generic
@@ -75,11 +75,11 @@ class View(Generic[M]):
     ) -> None:
         self.owner = owner
         self.items: dict[str, M] = {}
-        self.epoch = 0  # of the last full statement; 0 until there has been one
+        self.epoch = 0  # This is the owner's epoch at its last full statement, or 0 before one.
         self._io, self._kind, self._on_change = io, kind, on_change
         self._bodies: dict[str, bytes] = {}
-        self._page = (0, 0)  # epoch and serial
-        self._listed: set[str] | None = None  # so far in an unbroken full statement
+        self._page = (0, 0)  # This is the last page's epoch and serial.
+        self._listed: set[str] | None = None  # A full statement has listed these so far.
         io.watch(owner, Status, self._on_status, topic)
 
     @property

@@ -28,7 +28,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 log = logging.getLogger(__name__)
 
 MAX_BODY_BYTES = 16_384
-MAX_DISK_JOBS = 64  # reads past this are dropped; a commit always has room
+MAX_DISK_JOBS = 64  # Reads past this are dropped, but a commit always has room.
 STOP_SECONDS = 1.0
 
 
@@ -37,7 +37,7 @@ class Settings:
     """Where one instance runs."""
 
     buses: Mapping[str, BusAddress]
-    data: Path  # its own folder
+    data: Path  # No other instance uses this folder.
     host: str = "127.0.0.1"
     port: int = 0
     log_file: Path | None = None
@@ -57,7 +57,7 @@ class Shell:
         # An edge may keep a file in step with the journal. It runs in the disk's thread, and its
         # failure is the commit's.
         self.after_commit: Callable[[], object] = lambda: None
-        self.after_turn: list[Callable[[], object]] = []  # at least once each heartbeat
+        self.after_turn: list[Callable[[], object]] = []  # These run at least once each heartbeat.
         self._loop = asyncio.get_running_loop()
         self._started = time.monotonic()
         troubles = self.io.metrics.counter(
@@ -196,7 +196,7 @@ class Shell:
                     stored = self.journal.commit(job)
                     self.after_commit()
                     reply(self.node.committed, stored)
-            except Exception as error:  # this thread must outlive any one job
+            except Exception as error:  # This thread must outlive any one job.
                 if not isinstance(error, (*DiskError, JournalError)):
                     self._on_error(error)
                 if isinstance(job, Read):

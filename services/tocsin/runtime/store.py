@@ -6,16 +6,18 @@ from typing import NamedTuple
 
 from tocsin.wire.runtime_pb2 import Record
 
-HEAD_RECORDS = 200  # of one outbox queue, in memory and on the bus at a time
+HEAD_RECORDS = 200  # So many records of one outbox queue are in memory and on the bus at a time.
 
 
 @dataclass
 class Writes:
     """The changes of one commit. Applying them twice does no more than applying them once."""
 
-    state: dict[str, bytes | None] = field(default_factory=dict)  # None deletes
-    entries: dict[tuple[str, str], bytes] = field(default_factory=dict)  # by history and id
-    posted: dict[tuple[str, str], Record] = field(default_factory=dict)  # by queue and id
+    state: dict[str, bytes | None] = field(default_factory=dict)  # None deletes the key.
+    # A key is a history and an id.
+    entries: dict[tuple[str, str], bytes] = field(default_factory=dict)
+    # A key is a queue and an id.
+    posted: dict[tuple[str, str], Record] = field(default_factory=dict)
     delivered: set[tuple[str, str]] = field(default_factory=set)
 
     def __bool__(self) -> bool:
@@ -40,9 +42,10 @@ class Writes:
 class Stored:
     """What the journal holds: all of it at the start, and after a commit the parts it touched."""
 
-    heads: dict[str, list[Record]] = field(default_factory=dict)  # each queue's oldest records
-    ends: dict[str, int] = field(default_factory=dict)  # the number of each history's last entry
-    state: dict[str, bytes] = field(default_factory=dict)  # at the start only
+    # Each queue has its oldest records.
+    heads: dict[str, list[Record]] = field(default_factory=dict)
+    ends: dict[str, int] = field(default_factory=dict)  # Each history has its last entry's number.
+    state: dict[str, bytes] = field(default_factory=dict)  # Only the start fills this.
 
 
 class Read(NamedTuple):

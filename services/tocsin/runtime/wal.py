@@ -3,9 +3,10 @@
 import struct
 from pathlib import Path
 
-_MAGIC = {0x377F0682: "<", 0x377F0683: ">"}  # with the byte order of its checksums
-_HEADER = struct.Struct(">I4xI4x8sII")  # magic, page size, salt, checksum
-_FRAME = struct.Struct(">4xI8sII")  # not zero if it ends a commit, salt, checksum
+_MAGIC = {0x377F0682: "<", 0x377F0683: ">"}  # Each gives the byte order of the checksums.
+_HEADER = struct.Struct(">I4xI4x8sII")  # It has the magic, page size, salt and checksum.
+# It has a mark for the end of a commit, the salt and the checksum.
+_FRAME = struct.Struct(">4xI8sII")
 
 
 def hides_commits(wal: Path) -> bool:
@@ -22,9 +23,10 @@ def hides_commits(wal: Path) -> bool:
         broken = after_commit = False
         while len(frame := file.read(size)) == size:
             commit, its_salt, *its_sums = _FRAME.unpack_from(frame)
-            ours = its_salt == salt  # the file is reused, and ends in older frames
+            ours = its_salt == salt  # The file is reused, so it ends in older frames.
             sound = ours and _checksum(order, frame[:8] + frame[24:], sums) == its_sums
-            if broken and sound and after_commit:  # which was synced, or this would not follow
+            # That commit was synced, or this would not follow.
+            if broken and sound and after_commit:
                 return True
             broken, after_commit, sums = broken or not sound, ours and commit > 0, its_sums
     return False

@@ -15,7 +15,7 @@ from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.runtime_pb2 import Envelope
 
 LOOK_SECONDS = 0.1
-LARGEST_CROWD = 40  # who lift at one instant
+LARGEST_CROWD = 40  # At most so many callers lift at one instant.
 
 
 class BoxCallers:
@@ -31,13 +31,14 @@ class BoxCallers:
             ).items()
         }
         self.accepted: dict[str, None] = {}
-        self._resting: dict[str, str] = {}  # each box's call
-        self._in_hand: set[str] = set()  # calls whose key is on its way
-        self._given: dict[tuple[str, int], str] = {}  # by call and its owner's epoch
-        self._read: set[tuple[str, str]] = set()  # calls, and the digits that a receiver read
+        self._resting: dict[str, str] = {}  # These boxes wait for their call to end.
+        self._in_hand: set[str] = set()  # These calls have a key on its way.
+        self._given: dict[tuple[str, int], str] = {}  # A key is a call and its owner's epoch.
+        # Each is a call and the digits that a receiver read.
+        self._read: set[tuple[str, str]] = set()
         self._trunks: dict[tuple[str, str, int], str] = {}
         self._trunk_of: dict[str, tuple[str, str, int]] = {}
-        self._call_of: dict[str, str] = {}  # by lift
+        self._call_of: dict[str, str] = {}  # Each lift has one call.
         town.spy(pb.Identified, self._on_identified)
         for owner in self._owners:
             town.disks[owner].on_commit = partial(self._on_commit, owner)
@@ -145,7 +146,7 @@ class BoxCallers:
             return
         town, line = self._town, result.line
         call, direct = line.call, town.plan.boxes[line.box][0].direct
-        # An answer that was never stored is forgotten in a crash, so it binds only that life.
+        # A crash forgets an answer that was never stored, so it binds only that run.
         if not call.again.cause:
             first = self._given.setdefault((call.id, result.as_of.epoch), key.position)
             if first != key.position:

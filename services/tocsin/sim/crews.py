@@ -24,8 +24,9 @@ class Crews:
         units = [each.id for each in plan.units if each.id != plan.alerting.radio_unit]
         self._units = units[:RADIOS] if plan.sites else []
         self._idle = list(self._units)
-        self.told: dict[str, None] = {}  # calls whose radios had an answer
-        self._on_air: dict[str, tuple[int, pb.RadioCall]] = {}  # each GETC's epoch and call
+        self.told: dict[str, None] = {}  # These calls' radios have had an answer.
+        # Each GETC has its epoch and its call.
+        self._on_air: dict[str, tuple[int, pb.RadioCall]] = {}
         town.spy(pb.Transmission, self._on_transmission)
         for name, (core, context) in town.services.items():
             if core is GuardogUnit:

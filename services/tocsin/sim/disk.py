@@ -9,7 +9,7 @@ from tocsin.wire.runtime_pb2 import Record
 
 class Disk:
     def __init__(self) -> None:
-        self.fault = ""  # while set, commits fail with this cause
+        self.fault = ""  # While this is set, commits fail with it as their cause.
         self.commit_seconds = 0.001
         self.on_commit: Callable[[Writes], object] = lambda _: None
         self.state: dict[str, bytes] = {}

@@ -13,13 +13,13 @@ from tocsin.wire.reporting_pb2 import Pulses
 from tocsin.wire.runtime_pb2 import Envelope
 from tocsin.wire.subjects import SUBJECTS
 
-# In seconds, either side of each timer, and how often each is chosen.
+# Each length in seconds has its weight. They fall on both sides of each timer.
 LENGTHS = {0.01: 12, 0.05: 12, 0.2: 8, 0.5: 4, 0.8: 3, 1.5: 2, 3.5: 2, 8: 1}
 JUMPS = (1, 60, 3600, 86_400)
 MOST_DRIFT = 0.02
-STALL_SECONDS = 1.2  # past `disk_stall`
-NOTICED_SECONDS = 2  # two missed probes
-InjectedFault = tuple[str, Action]  # what was done, and how it is mended
+STALL_SECONDS = 1.2  # This is longer than `disk_stall`.
+NOTICED_SECONDS = 2  # Two probes are missed in this time.
+InjectedFault = tuple[str, Action]  # It says what was done, and mends it.
 
 
 class FaultInjector:
@@ -145,7 +145,7 @@ class FaultInjector:
         return f"the {name} bus {text}", mend
 
     def _garble(self, _: str) -> InjectedFault:
-        """Two errors in one digit, which make another number that is well formed."""
+        """Make two errors in one digit, which give another number that is well formed."""
 
         def garble(packet: Packet) -> Packet:
             if packet[0].rpartition(".")[2] != SUBJECTS[Pulses].token:

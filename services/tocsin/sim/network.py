@@ -16,12 +16,13 @@ ANYONE = "*"
 @dataclass
 class Bus:
     up: bool = True
-    loss: float = 0.0  # the chance that one delivery is dropped
+    loss: float = 0.0  # This is the chance that one delivery is dropped.
     delay: float = 0.0005
-    jitter: float = 0.0  # up to this much more, so packets can overtake each other
-    repeats: float = 0.0  # the chance that one is delivered again, up to `echo` later
+    jitter: float = 0.0  # Up to this much is added, so packets can overtake each other.
+    repeats: float = 0.0  # This is the chance of a second delivery, up to `echo` later.
     echo: float = 10.0
-    cuts: set[tuple[str, str]] = field(default_factory=set)  # from and to, either perhaps ANYONE
+    # Each is a sender and a hearer, or ANYONE.
+    cuts: set[tuple[str, str]] = field(default_factory=set)
 
     def carries(self, sender: str, hearer: str) -> bool:
         return self.cuts.isdisjoint(((sender, hearer), (sender, ANYONE), (ANYONE, hearer)))
@@ -35,7 +36,7 @@ class Network:
         self._routes: dict[str, list[tuple[str, Listener]]] = {}
 
     def join(self, name: str, wanted: Iterable[str], listener: Listener) -> None:
-        """It takes the place of any earlier life of that name."""
+        """It takes the place of any earlier run of that name."""
         self.leave(name)
         for subject in wanted:
             self._listeners[subject][name] = listener
@@ -60,7 +61,7 @@ class Network:
                 self._later(chance() * bus.echo, partial(self._replay, hearer, subject, payload))
 
     def _replay(self, hearer: str, subject: str, payload: bytes) -> None:
-        """To whichever life of it is running by now."""
+        """Deliver a packet again, to whichever run of the hearer is there by now."""
         for wanted in (subject, subjects.inbox(hearer)):
             if listener := self._listeners[wanted].get(hearer):
                 listener(subject, payload)

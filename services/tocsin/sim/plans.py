@@ -15,7 +15,7 @@ POLICE = Headquarters("police", "police", ("police-1", "police-2"))
 
 
 def box_town(seed: int) -> Plan:
-    """Call boxes alone, so that every fault falls on their path."""
+    """A town of call boxes alone, so that every fault falls on their path."""
     rng, both = random.Random(f"town {seed}"), (FIRE, POLICE)
     trunks = {"fire": rng.choice((80, 150, 300)), "police": rng.choice((20, 60))}
     return Plan(
@@ -66,7 +66,7 @@ def town(seed: int) -> Plan:
 def simulated(plan: Plan) -> Plan:
     """A user's plan, with simulated hardware in place of whatever it names."""
     sirens = tuple(alerting.Siren(each.name) for each in plan.alerting.sirens)
-    sites = tuple(replace(each, traffic=0) for each in plan.sites)  # which would spoil the calm
+    sites = tuple(replace(each, traffic=0) for each in plan.sites)  # Traffic would spoil the calm.
     return replace(plan, simulate=True, sites=sites, alerting=replace(plan.alerting, sirens=sirens))
 
 

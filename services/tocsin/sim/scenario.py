@@ -1,4 +1,4 @@
-"""One seed's story: a storm of calls and faults, a calm, and an audit."""
+"""One seed's scenario: a storm of calls and faults, a calm, and an audit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,19 +14,19 @@ from tocsin.sim.volunteers import SirenOperator, Volunteers
 
 START_SECONDS = 3.0
 CALM_SECONDS = 600.0
-SETTLED_LOOKS, STUCK_LOOKS = 2, 60  # a second apart
+SETTLED_LOOKS, STUCK_LOOKS = 2, 60  # The looks are a second apart.
 WORK = ("box calls", "radio calls", "alerts", "siren blasts")
 
 
 @dataclass(frozen=True)
 class ScenarioOptions:
-    seconds: float = 30  # of storm
-    calls: float = 40  # a second
-    radio: float = 0.2  # their share
-    faults: float = 4  # a second
-    at_once: int = 0  # the most faults that stand together; 0 lets the seed choose
-    plan: Plan | None = None  # or the seed's own town
-    traced: Sequence[str] = ()  # messages with any of these texts go in the timeline
+    seconds: float = 30  # The storm lasts this long.
+    calls: float = 40  # So many begin each second.
+    radio: float = 0.2  # This share of them are radio calls.
+    faults: float = 4  # So many strike each second.
+    at_once: int = 0  # At most so many faults stand together. With 0 the seed chooses.
+    plan: Plan | None = None  # Without one, the seed makes its own town.
+    traced: Sequence[str] = ()  # Messages with any of these texts go in the timeline.
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,8 @@ from tocsin.wire.runtime_pb2 import Envelope
 from tocsin.wire.subjects import SUBJECTS, TYPES
 
 MAX_VIOLATIONS, MAX_TRACE_CHARS = 5, 600
-Timeline = Callable[[float, str, str, bool], object]  # when, who, what, and whether it is a detail
+# It takes when, who, what, and whether that is a detail.
+Timeline = Callable[[float, str, str, bool], object]
 
 
 class Violation(NamedTuple):
@@ -33,10 +34,10 @@ class SimulatedTown(World):
     def __init__(self, plan: Plan, seed: int, timeline: Timeline | None = None) -> None:
         super().__init__(((each.core, each.context) for each in instances(plan)), seed)
         self.plan, self.timeline = plan, timeline
-        self.busy = True  # people begin things, and faults strike
+        self.busy = True  # While this is true, people begin things and faults strike.
         self.counts = Counter[str]()
         self.violations: list[Violation] = []
-        self.digest = 0  # of every packet, so that two runs can be compared
+        self.digest = 0  # This covers every packet, so that two runs can be compared.
         self.traced: list[bytes] = []
         self._said: dict[str, bytes] = {}
         self.garble: Callable[[Packet], Packet] | None = None
@@ -74,7 +75,8 @@ class SimulatedTown(World):
                 self.later(0 if reply is not None else timers.retry, lambda: then(reply))
 
         def arrive() -> None:
-            if self.now - sent_at <= timers.command_life:  # or it lay too long in the socket
+            # Otherwise it lay too long in the socket.
+            if self.now - sent_at <= timers.command_life:
                 begin(console, finish)
 
         if not consoles:
@@ -97,7 +99,7 @@ class SimulatedTown(World):
         return packet
 
     def _trace(self, where: str, payload: bytes) -> None:
-        """Each message that names what is followed, unless it repeats the last of its subject."""
+        """Record each message that names what is followed, unless it repeats the one before."""
         envelope, kind = Envelope.FromString(payload), TYPES[where.rpartition(".")[2]]
         for body in envelope.bodies:
             if any(text in body for text in self.traced) and self._said.get(where) != body:

@@ -17,7 +17,7 @@ from tocsin.wire.alerts import LONGEST_LEASE_MS, NOT_STORED, ON_HOOK, REAL, TALK
 from tocsin.wire.runtime_pb2 import Done, Envelope
 
 MEAN_PAUSE_SECONDS, LOOK_SECONDS = 5.0, 0.25
-TAKEN = 0.9  # the share of calls and notifications that get through
+TAKEN = 0.9  # This share of calls and notifications get through.
 
 
 class Volunteers:
@@ -26,7 +26,7 @@ class Volunteers:
     def __init__(self, town: SimulatedTown) -> None:
         self._town, self._random, self._ids = town, town.random, count(1)
         self.accepted: list[str] = []
-        self._awaited: dict[str, set[str]] = {}  # addresses, by alert
+        self._awaited: dict[str, set[str]] = {}  # Each alert has yet to reach these addresses.
         town.edges |= {names.ALERTING: self._notify, names.SIP: self._ring}
 
     def begin(self) -> None:
@@ -134,7 +134,7 @@ class SirenOperator:
         return "a siren is sounding" * self._sounding
 
     def audit(self) -> None:
-        """It is watched as it goes."""
+        """There is nothing to audit, since sirens are checked at every turn."""
 
     def _pause(self) -> None:
         presses = partial(self._hold, self._random.choice((1, 3, 9)))

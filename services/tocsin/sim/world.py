@@ -23,15 +23,15 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Envelope, Severity
 
 __all__ = ["START", "Action", "Bus", "Clock", "World"]
 
-START = 1_700_000_000.0  # the Unix time at which every world begins
+START = 1_700_000_000.0  # Every world begins at this Unix time.
 
 
 @dataclass
 class Clock:
-    """One instance's host's."""
+    """The clock of one instance's host."""
 
-    rate: float = 1.0  # set it before the instance starts
-    offset: float = 0.0  # added to its time of day
+    rate: float = 1.0  # Set this before the instance starts.
+    offset: float = 0.0  # This is added to its time of day.
 
 
 @dataclass(eq=False)
@@ -41,7 +41,7 @@ class _Process:
     started_at: float
     clock: Clock
     alive: bool = True
-    backlog: list[Action] | None = None  # while frozen
+    backlog: list[Action] | None = None  # Inputs wait here while it is frozen.
     wake_at: float = math.inf
     inputs: list[Action] = field(default_factory=list)
     effects_left: float = math.inf
@@ -51,8 +51,8 @@ class _Process:
 class World:
     def __init__(self, services: Iterable[tuple[type[Core], Context]], seed: int = 0) -> None:
         self.now = 0.0
-        self.clock_offset = 0.0  # added to everyone's time of day
-        self.pace = 0.0  # inputs gather this long before each turn, as in a busy process
+        self.clock_offset = 0.0  # This is added to everyone's time of day.
+        self.pace = 0.0  # Inputs gather this long before each turn, as in a busy process.
         self.random = random.Random(seed)
         self.network = Network(self.random, self.later)
         self.buses = self.network.buses
@@ -64,9 +64,10 @@ class World:
             note
         )
         self.on_error: Callable[[str, Exception], object] = _reraise
-        # Sees each packet as it is sent, and may change it or, with None, drop it.
+        # This sees each packet as it is sent, and may change it or, with None, drop it.
         self.tap: Callable[[Packet], Packet | None] = lambda packet: packet
-        self.edges: dict[str, Callable[[Node], object]] = {}  # run after each turn, by instance
+        # Each runs after every turn of its instance.
+        self.edges: dict[str, Callable[[Node], object]] = {}
         self._processes: dict[str, _Process] = {}
         self._events: list[tuple[float, int, Action]] = []
         self._count = 0
@@ -210,7 +211,7 @@ class World:
             self._give(process, partial(read.then, disk.read(read.history, read.after, read.limit)))
 
     def _survives(self, process: _Process) -> bool:
-        """To have one more effect."""
+        """Whether it lives to have one more effect."""
         process.effects_left -= 1
         if process.effects_left < 0 and process.alive:
             self.kill(process.name)

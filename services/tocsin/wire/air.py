@@ -31,16 +31,16 @@ RESULTS = {n: name.removeprefix("CALL_RESULT_").lower() for name, n in pb.CallRe
 CRITICAL_ALARMS = ("pa", "voter", "synth", "turbo")
 OTHER_ALARMS = ("carrier", "phone_line", "aux", "frame_sync")
 
-MAX_TALKERS = 250  # keyed on one call at once
-MAX_ANNOUNCED_GROUPS = 16  # of a patch; each takes a frame of the control channel
+MAX_TALKERS = 250  # So many may be keyed on one call at once.
+MAX_ANNOUNCED_GROUPS = 16  # Each group of a patch takes a frame of the control channel.
 MAX_WAITED_MS = 86_400_000
 MAX_DIALLED = 100
-CONSOLE_ORIGIN = 65_536  # in place of a site's id, for console radio
+CONSOLE_ORIGIN = 65_536  # A console's radio calls have this in place of a site's id.
 
 DOWNLINK_CHANNELS = {"main": 26, "redundant": 25}
 
 DATABASE_TOPIC = DATABASE_ITEM = "database"
-PANEL_TOPIC = PANEL_ITEM = "panel"  # the one status item of a TU, PMU, ACU or Guardog
+PANEL_TOPIC = PANEL_ITEM = "panel"  # A TU, PMU, ACU or Guardog has this one status item.
 TRAFFIC_TOPIC = TRAFFIC_ITEM = "traffic"
 
 
@@ -66,7 +66,7 @@ def groups_of(call: pb.RadioCall) -> Sequence[int]:
 
 
 def guest_key(key: str, site: int) -> str:
-    """What a press made elsewhere is called at this site."""
+    """This site's name for a push-to-talk press that was made at another."""
     return f"{key}@{site}"
 
 
@@ -87,5 +87,5 @@ def failsoft_text(site: int) -> str:
 
 
 def precedence(term: int, failsoft: bool, control: int) -> tuple[int, bool, int]:
-    """Of two that claim a site, everyone follows the greater."""
+    """When two masters claim a site, everyone follows the one with the greater precedence."""
     return term, not failsoft, -control

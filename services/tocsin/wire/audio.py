@@ -4,7 +4,7 @@ from hashlib import md5
 
 SAMPLE_RATE, FRAME_SAMPLES = 8000, 160
 FRAME_BYTES, FRAME_SECONDS = 2 * FRAME_SAMPLES, FRAME_SAMPLES / SAMPLE_RATE
-PAUSE_SECONDS = 0.15  # with no frame for this long, a speaker has stopped
+PAUSE_SECONDS = 0.15  # With no frame for this long, a speaker has stopped.
 WAV_HEADER_BYTES = 44
 REALM = "tocsin"
 NO_PORT_CAUSE = "no RTP port is free"

@@ -20,23 +20,24 @@ STATE_NAMES = {
     RELEASED: "released",
 }
 SIGNALS = {RINGING: "flashing", ANSWERED: "steady", HELD: "winking"}
-FAULTS = ("open", "ground", "short", "leakage", "cut_cord")  # which supervision senses at once
+FAULTS = ("open", "ground", "short", "leakage", "cut_cord")  # Supervision senses these at once.
 OFF_HOOK = "off_hook"
-# What `field` can do to a line, the last two being found only by a test, and to a trunk.
+# `field` can do these to a line and to a trunk. Only a test finds a line's last two.
 LINE_DEFECTS = (*FAULTS, OFF_HOOK, "high_resistance", "no_tone")
 TRUNK_DEFECTS = ("open", "high_resistance")
 
-# How an edge watches a line.
+# These are the ways in which an edge can watch a line.
 BY_TELEPHONE, BY_PBX, BY_TRUNK, BY_EDGE, BY_NOBODY = "telephone", "pbx", "trunk", "edge", "nobody"
 WATCHES = BY_TELEPHONE, BY_PBX, BY_TRUNK, BY_EDGE, BY_NOBODY
-UNREGISTERED, WRONG_PASSWORD = "unregistered", "wrong_password"  # why a telephone is open
-SIP_UNAVAILABLE = "sip_unavailable"  # the alarm of an exchange that no telephone can reach
-# Outages that are no fault of a line, and count only in its availability.
+# These say why a telephone's line is open.
+UNREGISTERED, WRONG_PASSWORD = "unregistered", "wrong_password"
+SIP_UNAVAILABLE = "sip_unavailable"  # This alarm means that no telephone can reach the exchange.
+# These outages are no fault of a line, and count only in its availability.
 SERVICE_DOWN, UNSUPERVISED = "service_down", "unsupervised"
 
-LINE, TRUNK = "line/", "trunk/"  # how a test's targets begin
+LINE, TRUNK = "line/", "trunk/"  # A test's targets begin with one of these.
 PASSED, FAILED, BUSY, UNTESTED, GONE = "passed", "failed", "busy", "untested", "gone"
-NO_EDGE = "no_edge"  # why an unsupervised line is untested
+NO_EDGE = "no_edge"  # An unsupervised line is untested for this cause.
 
 REGISTERS = (
     *("peg_count_fire", "peg_count_police", "fire_trunk_overflow", "police_trunk_overflow"),
@@ -44,12 +45,12 @@ REGISTERS = (
     "second_trial_failures",
 )
 
-# A ticket's class letter, and the digit that is pulsed for it.
+# Each class letter of a ticket is pulsed as this digit.
 CLASS_DIGITS = {"E": "1", "P": "2", "R": "3", "T": "9"}
 
 DEMAND_TOPIC, BOXES_TOPIC, PANEL_TOPIC = "demand", "boxes", "panel"
 LIFTS_TOPIC, SUPERVISION_TOPIC = "lifts", "supervision"
-ITEM = "panel"  # the key, where a status has one item
+ITEM = "panel"  # A status with one item has this key.
 
 
 def lamps_topic(headquarters: str) -> str:
@@ -63,7 +64,7 @@ def live_call(line: pb.Line | None) -> pb.Call | None:
 
 
 def locked_out(line: pb.Line) -> bool:
-    """Since its call was released."""
+    """Whether the handset has stayed lifted since its call was released."""
     return line.off_hook and line.call.state == RELEASED
 
 
@@ -92,7 +93,7 @@ def call_id(line_set: str, seed: str) -> str:
 
 
 def lift_id(line_set: str, loop: pb.Loop) -> str:
-    """The id of a closure's call, which its edge can tell before any line group has."""
+    """The id of a lift's call, which its edge can work out before any line group has."""
     return call_id(line_set, f"{loop.box}\n{loop.lifted_ms}")
 
 

@@ -8,20 +8,20 @@ SYSTEM_MANAGER = "system-manager"
 ALARM_PANEL = "alarm-panel"
 MULTISITE = "multisite"
 SIP, RECORDER = "sip", "recorder"
-SITE_CONTROLLER, GETC = "site-controller-", "getc-"  # and then the place
+SITE_CONTROLLER, GETC = "site-controller-", "getc-"  # The place follows.
 INTERCONNECT = "interconnect-"
 JACKS_TOPIC = "jacks"
 ALERTING, FIRE_LINE, PUBLIC_ADDRESS = "alerting", "fire-line", "public-address"
 ANNOUNCERS = ALERTING, FIRE_LINE, PUBLIC_ADDRESS
-TELEPHONE_USERS = INTERCONNECT, *ANNOUNCERS  # how the names begin of those that `sip` serves
+TELEPHONE_USERS = INTERCONNECT, *ANNOUNCERS  # The names of the services that use `sip` begin so.
 DELIVERIES_TOPIC, DUTY_TOPIC, SIRENS_TOPIC = "deliveries", "duty", "sirens"
-TICKET_BOOK, ALARM_BOOK = "tickets", "alarms"  # the System Manager's
-TICKET_TIMES_BOOK = "ticket-times"  # the span of each block of tickets
-BLOCK = 500  # entries of a book to one summary
+TICKET_BOOK, ALARM_BOOK = "tickets", "alarms"  # These name the System Manager's histories.
+TICKET_TIMES_BOOK = "ticket-times"  # This has the span of each block of tickets.
+BLOCK = 500  # One summary covers so many entries of a history.
 OUTAGE_BOOK, TROUBLE_BOOK = "outages", "troubles"
 AUDIT_BOOK, ACCESS_BOOK = "audit", "access"
 ACCOUNTS_TOPIC, SEATS_TOPIC = "accounts", "seats"
-HISTORY_ITEM = "history"  # the key of its one status item
+HISTORY_ITEM = "history"  # This is the key of its one status item.
 
 # A name becomes one token of a subject, so nothing else may pass for one.
 VALID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,79}")
@@ -51,7 +51,7 @@ def sender(concentrator: str) -> str:
 
 
 def test_frame(line_set: str) -> str:
-    """Also the box of its test line."""
+    """This also names the box of its test line."""
     return f"test-frame-{line_set}"
 
 
@@ -105,5 +105,5 @@ def interconnect(site: int | str) -> str:
 
 
 def fire_line_position(headquarters: str) -> str:
-    """At which the fire line answers a box's call."""
+    """The position at which the fire line answers a box's call."""
     return f"{FIRE_LINE}-{headquarters}"

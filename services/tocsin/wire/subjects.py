@@ -84,7 +84,7 @@ def speaker(name: str, topic: str) -> str:
 
 
 def speech(name: str) -> str:
-    """All that an instance tells whoever listens."""
+    """The subject of all that an instance broadcasts."""
     return f"tocsin.from.{name}.>"
 
 

@@ -37,14 +37,15 @@ def store_ids(plan: Plan, path: Path | None, data: Path | None = None) -> list[s
         except OSError as error:
             cause = f"could not store the boxes' ids in {data / FILE}: {error.strerror}"
             warnings += [f"{cause}; edit no list until a start has stored them"] * ids.needed
-    with suppress(OSError, PlanError):  # the plan's folder may be read-only
+    with suppress(OSError, PlanError):  # The plan's folder may be read-only.
         if path and (ids.needed or beside(path).exists()):
             _write(beside(path), ids, 0o644)
     return warnings
 
 
 def load_for_instance(path: Path, data: Path) -> tuple[Plan, bool]:
-    """For `serve`, whose instances must agree, and so prefer the copy that they share.
+    """Load the plan for `serve`, whose instances must agree and so prefer the shared copy of the
+    ids.
 
     It also says whether that copy was made for the lists as they are.
     """

@@ -48,7 +48,7 @@ class DataDir:
         if lock is None:
             raise OpsError(f"a town is already running in {self.path}")
         try:
-            with suppress(OSError):  # calls must ring even on a failed disk
+            with suppress(OSError):  # Calls must ring even on a failed disk.
                 self._run.unlink(missing_ok=True)
                 self.logs.mkdir(mode=0o700, exist_ok=True)
             try:
@@ -60,7 +60,7 @@ class DataDir:
             os.close(lock)
 
     def secrets(self) -> Secrets:
-        """Made once and then kept, so that programs and open pages outlast a restart."""
+        """They are made once and kept, so that programs and open pages outlast a restart."""
         path = self.path / "secrets.json"
         if not path.exists():
             made = Secrets(secrets.token_hex(24), secrets.token_hex(24))
@@ -87,16 +87,16 @@ class DataDir:
         return OpsError(f"no town is running in {self.path}; start one with `tocsin up`")
 
     def write_private(self, name: str, text: str) -> Path:
-        """Whole or not at all, and never readable by others."""
+        """Write a file whole or not at all, and never readable by others."""
         return write_whole(self.path / name, text, 0o600)
 
 
-def write_whole(path: Path, text: str, mode: int) -> Path:
+def write_whole(path: Path, text: str | bytes, mode: int) -> Path:
     """A kill, a power cut or a second writer leaves the old file or a new one, and no mixture."""
     draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.new")
     try:
-        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "w") as file:
-            file.write(text)
+        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+            file.write(text.encode() if isinstance(text, str) else text)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)

@@ -15,14 +15,14 @@ from tocsin.runtime.journal import FILE, open_read_only
 from tocsin.wire import names
 from tocsin.wire.reporting_pb2 import Numbers, Ticket
 
-MAX_TICKETS = 100_000  # of each roll, from its end
+MAX_TICKETS = 100_000  # Only so many of each roll's latest tickets are read.
 
 
 def ids_in_journals(data: Path) -> BoxIds:
     """Each box's id and number, with the line and location of one that has been used."""
     known: dict[str, KnownBox] = {}
     for journal in sorted(data.glob(f"{names.line_group('*')}/{FILE}")):
-        with suppress(sqlite3.Error, DecodeError, TypeError):  # its owner will name the damage
+        with suppress(sqlite3.Error, DecodeError, TypeError):  # Its owner will report damage.
             known |= {each.box.id: each for each in _served(journal)}
     unplaced = {box for box, each in known.items() if each.made and not each.box.location}
     for journal in sorted(data.glob(f"{names.printer('*')}/{FILE}")) if unplaced else ():

@@ -16,7 +16,7 @@ from tocsin.wire.radio_pb2 import Carried
 
 
 def left_behind(data: DataDir, running: Collection[str]) -> list[str]:
-    """A warning for each. One that still holds a call or a record is an error instead."""
+    """Give a warning for each, or raise if one still holds a call or a record."""
     warnings = []
     for folder in sorted(file.parent for file in data.path.glob(f"*/{FILE}")):
         if folder.name in running:
@@ -40,9 +40,9 @@ def left_behind(data: DataDir, running: Collection[str]) -> list[str]:
 def _unfinished(name: str, stored: Stored) -> bool:
     if stored.heads:
         return True
-    if name.startswith(names.SITE_CONTROLLER):  # records wait here for a dump
+    if name.startswith(names.SITE_CONTROLLER):  # Its records wait in its state.
         return bool(under("activity/", stored.state))
-    if name.startswith(names.GETC):  # a radio's call gets its record only when it ends
+    if name.startswith(names.GETC):  # A radio call gets its record only when it ends.
         call = Carried.FromString(stored.state.get("call", b"")).call
         return bool(call.id) and call.kind not in air.SITE_CALLS
     return any(map(live_call, saved_lines(stored.state)))

@@ -21,7 +21,7 @@ FILE = "sip-port.json"
 def choose_sip_endpoint(
     plan: Telephony, any_ports: bool, data: DataDir
 ) -> tuple[SipEndpoint, list[str]]:
-    """With its warnings. If the port is taken and may not move, `sip` alarms and waits for it."""
+    """Choose it, with any warnings. If its port is taken and may not move, `sip` waits for it."""
     front, warnings = sip_endpoint(plan, plan.listen), []
     last, last_planned = _stored(data)
     known = bool(plan.trusted or plan.trunk) or _has_telephones(data)
@@ -38,7 +38,7 @@ def choose_sip_endpoint(
         port, stays = front.port, known or bool(plan.port)
     if not (stays or (port and free_udp_port(front.host, port))):
         wanted, port = port, front.port
-        with suppress(OpsError):  # the address is not this machine's, or not yet
+        with suppress(OpsError):  # The address may not be this machine's yet.
             port = free_sip_endpoint(plan, any_ports=True).port
         if wanted and port != wanted:
             warnings.append(
@@ -79,7 +79,7 @@ def _stored(data: DataDir) -> tuple[int | None, int | None]:
 
 
 def _has_telephones(data: DataDir) -> bool:
-    """A journal that cannot be read may hold some."""
+    """A journal that cannot be read is assumed to hold some."""
     journal = data.path / names.SIP / JOURNAL
     if not journal.exists():
         return False

@@ -1,4 +1,4 @@
-"""One fault at a time: strike, mend, wait until the town is whole, and audit every call so far."""
+"""Injects one fault at a time, mends it, waits for recovery, and audits every call so far."""
 
 import asyncio
 import time
@@ -17,14 +17,14 @@ from tocsin.ops.traffic.client import Client
 
 LOOK_SECONDS = 0.25
 HISTORIES = ("/tickets", "/activity", "/alerts/history")
-AFTERWARDS = "afterwards"  # the verdict on what ended after the last fault's
+AFTERWARDS = "afterwards"  # This names the verdict on calls that ended after the last fault.
 
 
 @dataclass(frozen=True)
 class DrillOptions:
     outage: float = 4
     rate: float = 2
-    wait: float = 60  # for the town to be whole, an alert to change, or a missing ticket
+    wait: float = 60  # It waits so long for recovery, for an alert to change, or for a ticket.
     prometheus: evidence.Prometheus | None = None
 
 
@@ -53,7 +53,7 @@ class _Drill:
     def __init__(self, target: DrillTarget, client: Client, options: DrillOptions) -> None:
         self._target, self._client, self._options = target, client, options
         self.ledger = Ledger()
-        self._ends: dict[str, int] = {}  # of each history, before the drill
+        self._ends: dict[str, int] = {}  # Each history ended here before the drill.
         self._failed_before: list[str] = []
         self._kinds: Members = {}
 
@@ -102,7 +102,7 @@ class _Drill:
         return verdict
 
     async def audit(self) -> LedgerAudit:
-        """The whole drill each time, since a fault may lose what an earlier audit found."""
+        """Audit the whole drill, since a fault may lose what an earlier audit found."""
         ledger, client = self.ledger, self._client
         calls, radio = list(ledger.calls.ended), list(ledger.radio.ended)
         alerts, give_up = list(ledger.alerts.ended), time.monotonic() + self._options.wait
@@ -126,7 +126,7 @@ class _Drill:
             until = time.monotonic() + self._options.outage
             fired = await self._alert(alert, True, began)
             await asyncio.sleep(until - time.monotonic())
-        finally:  # an interrupted drill leaves nothing held down
+        finally:  # An interrupted drill must leave nothing held down.
             await asyncio.wait([striking])
             mended_at = time.monotonic()
             await asyncio.to_thread(self._target.mend, fault)
@@ -139,7 +139,7 @@ class _Drill:
         async def whole() -> bool:
             nonlocal is_up, hurt
             hurt = await evidence.outages(self._client)
-            # Asking the target is costly, so it waits until the town has nothing to say.
+            # Asking the target is costly, so it waits until the town reports no outage.
             if not (hurt or is_up):
                 is_up = await asyncio.to_thread(self._target.is_up, fault.name)
                 hurt = (

@@ -1,4 +1,4 @@
-"""What shows that a town is hurt: its own alarms, and Prometheus's alerts."""
+"""The evidence that a town has a fault: its own alarms, and Prometheus's alerts."""
 
 from collections.abc import Mapping
 from urllib.parse import urlsplit
@@ -38,7 +38,7 @@ class Prometheus:
         self._url = f"{url.rstrip('/')}/api/v1/alerts"
 
     async def firing(self, labels: Mapping[str, str]) -> bool | None:
-        """Whether an alert with these labels is, or None if Prometheus does not say."""
+        """Whether an alert with these labels is firing, or None if Prometheus does not say."""
         timeout = aiohttp.ClientTimeout(total=QUERY_SECONDS)
         try:
             async with aiohttp.request("GET", self._url, timeout=timeout) as response:

@@ -8,19 +8,19 @@ from enum import StrEnum
 from tocsin.ops.errors import UsageError
 from tocsin.ops.instances import no_such_instance
 
-Members = Mapping[str, str]  # the kind of each instance and bus, by name
+Members = Mapping[str, str]  # Each instance's or bus's name gives its kind.
 
 
 class How(StrEnum):
-    KILL = "kill"  # SIGKILL, and kept down for the outage
-    FREEZE = "freeze"  # stopped dead for the outage, and then thawed
-    CUT = "cut"  # off the buses' networks for the outage
-    HANG = "hang"  # frozen, and left for the deployment to notice and restart
-    RESTART = "restart"  # stopped in order, and started again
+    KILL = "kill"  # It gets SIGKILL, and is kept down for the outage.
+    FREEZE = "freeze"  # It is stopped dead for the outage, and then thawed.
+    CUT = "cut"  # It is off the buses' networks for the outage.
+    HANG = "hang"  # It is frozen, and left for the deployment to notice and restart.
+    RESTART = "restart"  # It is stopped cleanly, and started again.
 
     @property
     def lasts(self) -> bool:
-        """Until the drill mends it."""
+        """Whether the fault stands until the drill mends it."""
         return self in (How.KILL, How.FREEZE, How.CUT)
 
 

@@ -13,13 +13,13 @@ from tocsin.ops.traffic.client import Client, Json
 
 BOXES_TO_A_LINE_SET = 3
 RADIOS_TO_A_SITE = 3
-MAX_RADIO_TRIALS = 20  # at each site, for radios that it will carry
+MAX_RADIO_TRIALS = 20  # So many radios are tried at each site, to find some that it carries.
 TALK_SECONDS = 0.2
 
 
 class Lane(ABC):
-    place: str  # its line set or site
-    refused = False  # its latest call
+    place: str  # This is its line set or site.
+    refused = False  # Its latest call was refused.
 
     @abstractmethod
     async def begin(self) -> None:
@@ -73,7 +73,7 @@ class RadioLane(Lane):
         try:
             said = await self._client.post(f"{self._path}/key", self._key)
         except OpsError:
-            return False  # someone else has it keyed
+            return False  # Someone else has it keyed.
         await self._client.post(f"{self._path}/unkey", {})
         return bool(said["result"] != "denied")
 
@@ -121,7 +121,7 @@ class AlertLane(Lane):
 
 
 async def alert_lanes(client: Client, ledger: Ledger) -> list[Lane]:
-    """One is a witness."""
+    """There are two, so that one can hold an alert open through each fault."""
     groups = await client.get("/alert-groups")
     return [AlertLane(client, ledger, group["name"]) for group in groups[:1] * 2]
 

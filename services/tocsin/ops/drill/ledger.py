@@ -7,18 +7,18 @@ from typing import Any
 
 from tocsin.ops.traffic.reconcile import reconcile
 
-Entry = Mapping[str, Any]  # a ticket, or a radio call's record
-MAX_TROUBLES = 20  # listed for one fault
+Entry = Mapping[str, Any]  # An entry is a ticket, or a radio call's record.
+MAX_TROUBLES = 20  # No more are listed for one fault.
 
 
 @dataclass
 class Account:
-    """Of the calls of one sort."""
+    """The drill's count of one sort of call."""
 
     accepted: set[str] = field(default_factory=set)
     ended: dict[str, None] = field(default_factory=dict)
-    counted: int = 0  # of those ended, in earlier verdicts
-    longest_wait: float = 0  # since the last verdict
+    counted: int = 0  # Earlier verdicts covered so many of the ended calls.
+    longest_wait: float = 0  # Each verdict resets this.
 
     def accept(self, call: str) -> None:
         self.accepted.add(call)
@@ -32,7 +32,7 @@ class Account:
 
 @dataclass(frozen=True)
 class LedgerAudit:
-    calls: int  # those that it covers, from the start of the drill
+    calls: int  # The counts run from the start of the drill.
     radio: int
     lost: list[str]
     doubled: list[str]
@@ -44,17 +44,17 @@ class Verdict:
     fault: str
     calls_accepted: int
     radio_accepted: int
-    radio_refused: int  # told at once that the site was busy, so never accepted
+    radio_refused: int  # These were told at once that the site was busy.
     lost: list[str]
     doubled: list[str]
-    call_delay: float  # the longest, from lift to ringing
-    radio_delay: float  # and from key to the site's answer
+    call_delay: float  # This is the longest wait from lift to ringing.
+    radio_delay: float  # This is the longest wait from key to the site's answer.
     troubles: list[str]
     recovery: float | None = None
     alert: str | None = None
-    alert_fired: float | None = None  # seconds after the strike
-    alert_cleared: float | None = None  # and after the mending
-    alerts_accepted: int = 0  # of volunteers, and not Prometheus's
+    alert_fired: float | None = None  # These are seconds after the fault began.
+    alert_cleared: float | None = None  # These are seconds after it was mended.
+    alerts_accepted: int = 0  # These are alerts to volunteers, not Prometheus's.
     alerts_delay: float = 0
 
     @property
@@ -73,10 +73,10 @@ class Verdict:
 class Ledger:
     def __init__(self) -> None:
         self.calls, self.radio, self.alerts = Account(), Account(), Account()
-        self.boxes: set[str] = set()  # which nobody else should be using
+        self.boxes: set[str] = set()  # Nobody else should be using these.
         self.radio_refused = 0
         self._troubles: list[str] = []
-        self._lost: set[str] = set()  # in earlier verdicts
+        self._lost: set[str] = set()  # Earlier verdicts reported these.
         self._doubled: set[str] = set()
 
     def trouble(self, text: str) -> None:
@@ -98,7 +98,7 @@ class Ledger:
         lost = printed.lost + [call for call in radio if not recorded[call]]
         doubled = printed.doubled + [call for call in radio if recorded[call] > 1]
         doubled += (call for call in printed.others if call not in self.calls.accepted)
-        texts = Counter(each["text"] for each in filed if each["drill"])  # each has its own
+        texts = Counter(each["text"] for each in filed if each["drill"])  # Each has its own text.
         lost += {*alerts} - {each["id"] for each in filed}
         doubled += (each["id"] for each in filed if each["drill"] and texts[each["text"]] > 1)
         return LedgerAudit(
@@ -110,7 +110,7 @@ class Ledger:
         )
 
     def verdict(self, fault: str, audit: LedgerAudit) -> Verdict:
-        """On all that has happened since the last."""
+        """Give a verdict on all that has happened since the last one."""
         calls, radio = self.calls, self.radio
         verdict = Verdict(
             fault,

@@ -12,7 +12,7 @@ from tocsin.ops.errors import OpsError
 
 class Load:
     def __init__(self, ledger: Ledger, sorts: Sequence[Sequence[Lane]], rate: float) -> None:
-        """Each sort of lane shares `rate` calls a second. One lane at each place is a witness."""
+        """Each sort of lane shares `rate` calls a second. One at each place is kept for faults."""
         self._ledger = ledger
         self._witnesses: list[Lane] = []
         self._periods: dict[Lane, float] = {}
@@ -22,7 +22,7 @@ class Load:
             self._witnesses += spare
             busy = [lane for lane in lanes if lane not in spare]
             self._periods |= dict.fromkeys(busy, len(busy) / rate)
-        self._ended_at = dict.fromkeys(self._periods, 0.0)  # each lane's latest call
+        self._ended_at = dict.fromkeys(self._periods, 0.0)  # Each lane's latest call ended then.
         self._carried_at = {lane.place: 0.0 for lane in self._periods}
         self._stop = asyncio.Event()
 

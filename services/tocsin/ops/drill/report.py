@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from tocsin.ops.drill.ledger import Verdict
 
-LISTED = 5  # of the calls that one fault lost or doubled
+LISTED = 5  # No more of one fault's lost or doubled calls are listed.
 _COLUMNS = ("ACCEPTED", "LOST", "DOUBLED", "LONGEST DELAY", "RECOVERED IN", "VERDICT")
 
 

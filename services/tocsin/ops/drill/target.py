@@ -26,7 +26,7 @@ class DrillTarget(ABC):
 
     @abstractmethod
     def strike(self, fault: Fault) -> None:
-        """On return, the life that was struck no longer counts as up."""
+        """Inject the fault. On return, the process no longer counts as up."""
 
     @abstractmethod
     def mend(self, fault: Fault) -> None:
@@ -42,7 +42,7 @@ class DrillTarget(ABC):
 
 def run_tool(*command: str) -> subprocess.CompletedProcess[str]:
     try:
-        # In a session of its own, so that Ctrl-C cannot cut a strike or its mending in half.
+        # It has a session of its own, so that Ctrl-C cannot interrupt a fault or its mending.
         return subprocess.run(
             command,
             stdin=subprocess.DEVNULL,

@@ -8,12 +8,13 @@ from tocsin.ops.instances import Instance
 from tocsin.ops.monitoring.targets import JOB, SCRAPE_SECONDS, target_labels
 from tocsin.ops.yaml_text import dump
 
-WARNING, CRITICAL = "warning", "critical"  # calls get through, or some may not
+WARNING, CRITICAL = "warning", "critical"  # In a critical alert, some calls may not get through.
 UP = "tocsin:service_up"
 BUS_SHARE = "tocsin:bus_reach:ratio"
-EXPECTED = "tocsin:service_expected"  # for a Prometheus that discovers its targets
+EXPECTED = "tocsin:service_expected"  # A Prometheus that discovers its targets needs this.
 IDENTITY = "town, instance, kind, place, site"
-BRIEF = f"{2 * SCRAPE_SECONDS}s"  # three scrapes in a row, so that one slow scrape is no alert
+# Three scrapes must fail in a row, so one slow scrape is no alert.
+BRIEF = f"{2 * SCRAPE_SECONDS}s"
 
 
 class AlertRule(NamedTuple):
@@ -317,7 +318,7 @@ RECORDS = {
 
 
 def rule_group() -> dict[str, object]:
-    """One group, so that the alerts see each recorded value as soon as it is made."""
+    """There is one group, so that the alerts see each recorded value as soon as it is made."""
     rules: list[dict[str, object]] = [{"record": name, "expr": e} for name, e in RECORDS.items()]
     rules += (
         {

@@ -10,8 +10,9 @@ from tocsin.ops.yaml_text import dump
 
 COLUMNS = 24
 HEIGHTS = {"stat": 4, "timeseries": 8, "state-timeline": 5}
-TALL = {"Services": 16, "Buses, and services by kind": 12, "Channels": 8}  # a row to a series
-SOURCE = {"type": "prometheus", "uid": "${source}"}  # a variable, so that any Grafana will do
+# These have a row for each series.
+TALL = {"Services": 16, "Buses, and services by kind": 12, "Channels": 8}
+SOURCE = {"type": "prometheus", "uid": "${source}"}  # A variable lets any Grafana load it.
 VARIABLES = {
     "town": f'label_values(up{{job="{JOB}"}}, town)',
     "site": f'label_values(up{{job="{JOB}", town="$town"}}, site)',
@@ -24,7 +25,7 @@ OPTIONS: dict[str, dict[str, object]] = {
 
 
 def dashboards() -> dict[str, str]:
-    """By file name."""
+    """Each dashboard's JSON, by file name."""
     return {
         f"{name}.json": json.dumps(_dashboard(name, title, panels), indent=1) + "\n"
         for name, (title, panels) in DASHBOARDS.items()
@@ -61,8 +62,8 @@ def _dashboard(name: str, title: str, panels: Sequence[DashboardPanel]) -> dict[
             "type": "query",
             "datasource": SOURCE,
             "query": query,
-            "refresh": 2,  # whenever the time range changes
-            "sort": 3,  # as numbers
+            "refresh": 2,  # It refreshes whenever the time range changes.
+            "sort": 3,  # It sorts as numbers.
         }
         for variable, query in VARIABLES.items()
         if f"${variable}" in used
@@ -102,7 +103,7 @@ def _panel(panel: DashboardPanel) -> dict[str, object]:
             "color": {"mode": "thresholds"},
             "thresholds": {"mode": "absolute", "steps": steps},
         }
-    if panel.form == "stat":  # or a share of no calls would take the colour of failure
+    if panel.form == "stat":  # Otherwise a share of no calls would take the colour of failure.
         nothing = {"match": "null+nan", "result": {"text": "none", "color": "transparent"}}
         defaults["mappings"] = [{"type": "special", "options": nothing}]
     if panel.words:

@@ -35,7 +35,7 @@ class PrometheusChild(ProgramChild):
         folder = DataDir(self._data.path / PROMETHEUS)
         folder.path.mkdir(mode=0o700, exist_ok=True)
         config = prometheus_config(self._targets, folder.write_private("rules.yaml", rules()).name)
-        # Begun afresh at each start, which is all that bounds it.
+        # The log begins afresh at each start, which is all that bounds it.
         flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
         os.dup2(os.open(self._data.logs / f"{PROMETHEUS}.log", flags, 0o600), 2)
         return [

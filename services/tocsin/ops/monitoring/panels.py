@@ -7,7 +7,7 @@ from tocsin.ops.monitoring.alerts import BUS_SHARE, UP
 from tocsin.ops.monitoring.targets import JOB
 
 GREEN, AMBER, RED = "green", "orange", "red"
-Steps = Sequence[tuple[float | None, str]]  # from each value up, a colour
+Steps = Sequence[tuple[float | None, str]]  # Each colour applies from its value upward.
 
 PLAIN: Steps = [(None, "blue")]
 NONE_IS_GOOD: Steps = [(None, GREEN), (1, RED)]
@@ -18,12 +18,12 @@ WINDOW = "$__rate_interval"
 
 class DashboardPanel(NamedTuple):
     title: str
-    form: str  # Grafana's name for it
-    queries: Mapping[str, str]  # by legend
+    form: str  # This is Grafana's name for the type of panel.
+    queries: Mapping[str, str]  # A key is a legend.
     unit: str = "short"
-    width: int = 12  # of 24
+    width: int = 12  # The whole width is 24.
     steps: Steps = PLAIN
-    words: Sequence[str] = ()  # for 0, 1 and so on
+    words: Sequence[str] = ()  # These stand for 0, 1 and so on.
 
 
 def _stat(

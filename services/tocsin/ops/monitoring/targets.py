@@ -31,7 +31,7 @@ def target_labels(instance: Instance) -> dict[str, str]:
 
 
 def static_configs(targets: Sequence[tuple[Instance, str]]) -> list[dict[str, object]]:
-    """Fixed addresses, since a discovered target that dies would vanish instead of being down."""
+    """Addresses are fixed, since a discovered target that dies vanishes instead of being down."""
     return [{"targets": [address], "labels": target_labels(each)} for each, address in targets]
 
 

@@ -55,7 +55,7 @@ def ids_file(ids: BoxIds) -> dict[str, bytes]:
 
 
 def rendered_ids(out: Path) -> BoxIds | None:
-    """Those of an earlier rendering. One that has no record still has its lists."""
+    """The ids of an earlier rendering, from its record of them or else from its lists."""
     for plan in (out / "plan" / PLAN_FILE, out / "base/plan" / PLAN_FILE):
         if ids := read_ids(beside(plan)):
             return ids

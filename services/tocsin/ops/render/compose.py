@@ -23,9 +23,9 @@ from tocsin.wire import names
 FILE = "compose.yaml"
 PLAN_MOUNT = f"./plan:{common.PLAN_DIR}:ro"
 INSTANCE_LABEL, KIND_LABEL = "tocsin.instance", "tocsin.kind"
-ALL_SECRETS_DIR = "/secrets"  # as in the Dockerfile
+ALL_SECRETS_DIR = "/secrets"  # The Dockerfile makes this folder.
 
-Block = dict[str, object]  # "<<" names the anchors that it builds on
+Block = dict[str, object]  # The key "<<" names the anchors that a block builds on.
 
 
 class _Head(Template):
@@ -119,7 +119,7 @@ def _service(deployment: Deployment, instance: Instance, ports: dict[str, int]) 
     if port:
         address = _published(host(instance.name), port)
         block["ports"] = [f"{address}:{HTTP_PORT}"]
-        # At whichever host a page is, so that it can move to the other console.
+        # These name no host, so that a page finds the other console on its own host.
         mates = (_published(host(name), each).partition(":")[2] for name, each in ports.items())
         block["environment"] = {
             "<<": ["environment"],
@@ -129,11 +129,11 @@ def _service(deployment: Deployment, instance: Instance, ports: dict[str, int]) 
             ),
             "TOCSIN_PROXIES": "${TOCSIN_PROXIES:-}",
         }
-    if instance.kind == "alerting":  # for its members' links
+    if instance.kind == "alerting":  # Its members' links lead to the console.
         urls = {"TOCSIN_CONSOLE_URLS": "${TOCSIN_CONSOLE_URLS:-}"}
         block["environment"] = {"<<": ["environment"], **urls}
     if instance.kind == "sip":
-        # The same numbers inside and out, since they are written in every SIP message.
+        # The numbers are the same inside and out, since every SIP message names them.
         ranges = deployment.voice_ports
         spans = (f"{each[0]}-{each[-1]}" if len(each) > 1 else str(each[0]) for each in ranges)
         block["ports"] = [f"${{SIP_HOST:-{HOST}}}:{span}:{span}/udp" for span in spans]
@@ -165,7 +165,7 @@ def _watcher(name: str, watched: Files) -> Block:
     volumes.append(f"{name}:{watcher.data}")
     if name == folders.GRAFANA:
         volumes.append(f"secret-{name}:{common.SECRETS_DIR}:ro")
-        owner = f"{common.USER}:0"  # of its password
+        owner = f"{common.USER}:0"  # This user owns its password file.
         block |= {"depends_on": {"<<": ["after-secrets"]}, "user": owner, "tmpfs": ["/tmp"]}
     return block
 

@@ -17,18 +17,18 @@ from tocsin.plan.load import build_plan
 from tocsin.plan.model import BoxIds, Plan
 from tocsin.plan.telephony import SIP_PORT
 
-Files = dict[str, str | bytes]  # by path within the rendering
+Files = dict[str, str | bytes]  # A key is a path within the rendering.
 
 IMAGE = f"tocsin:{version('tocsin')}"
-BASE_IMAGE = "python:3.11.13-slim-bookworm"  # as in the Dockerfile
+BASE_IMAGE = "python:3.11.13-slim-bookworm"  # The Dockerfile names the same image.
 NATS_IMAGE = "nats:2.15.1-alpine"
-USER = 10001  # as in the Dockerfile
+USER = 10001  # The Dockerfile makes this user.
 HTTP_PORT, RESET_PORT = 8520, 8521
-HOME = "/etc/tocsin"  # where a bus runs
+HOME = "/etc/tocsin"  # A bus runs in this folder.
 PLAN_DIR, SECRETS_DIR, BUS_DIR = f"{HOME}/plan", f"{HOME}/secrets", f"{HOME}/bus"
 DATA_DIR = "/data"
 BUS_PID_FILE = "/tmp/nats.pid"
-MAX_HOST_CHARS = 48  # Kubernetes adds to a StatefulSet's name, within 63
+MAX_HOST_CHARS = 48  # Kubernetes adds to a StatefulSet's name, and allows 63 in all.
 
 
 def host(name: str) -> str:
@@ -46,7 +46,7 @@ def bus_url(server: str) -> str:
 @dataclass(frozen=True)
 class Deployment:
     plan: Plan
-    plan_files: Mapping[str, bytes]  # for PLAN_DIR
+    plan_files: Mapping[str, bytes]  # These go in PLAN_DIR.
     tls: bool = False
 
     @classmethod
@@ -73,7 +73,7 @@ class Deployment:
 
     @property
     def voice_ports(self) -> list[range]:
-        """SIP's one, and RTP's."""
+        """SIP's one port, and RTP's range."""
         if not (self.plan.sip and "sip" in self.kinds):
             return []
         port, (first, last) = self.plan.sip.port or SIP_PORT, self.plan.sip.rtp_ports
@@ -83,7 +83,7 @@ class Deployment:
         return any(each.resets == instance.name for each in self.services)
 
     def arguments(self, instance: Instance) -> list[str]:
-        """For the image's entry point. The buses are in TOCSIN_PRIMARY and TOCSIN_BACKUP."""
+        """The entry point's arguments. The buses are in TOCSIN_PRIMARY and TOCSIN_BACKUP."""
         arguments = ["serve", instance.name, f"{PLAN_DIR}/{PLAN_FILE}", "--supervise"]
         arguments += ["--host=0.0.0.0", f"--port={HTTP_PORT}"]
         if self.takes_resets(instance):

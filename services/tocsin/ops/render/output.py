@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from tocsin.ops.errors import OpsError, UsageError
 
-MANIFEST = ".rendered.json"  # the digest of each file as it was written
+MANIFEST = ".rendered.json"  # It has the digest of each file as it was written.
 FORMAT = 1
 
 
@@ -46,7 +46,7 @@ def write_rendering(folder: Path, files: Mapping[str, str | bytes]) -> None:
 
 
 def _write(folder: Path, name: str, content: str | bytes) -> None:
-    """Readable whatever the umask, since containers run as another user."""
+    """Files are readable whatever the umask, since containers run as another user."""
     path = folder / name
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(_encoded(content))

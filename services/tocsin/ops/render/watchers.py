@@ -19,7 +19,7 @@ class Watcher(NamedTuple):
     data: str
     arguments: list[str]
     environment: dict[str, str]
-    mounts: dict[str, str]  # where each folder of `config_files` goes
+    mounts: dict[str, str]  # This says where each folder of `config_files` goes.
 
 
 WATCHERS = {

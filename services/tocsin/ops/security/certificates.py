@@ -23,14 +23,14 @@ LIFE = timedelta(days=3650)
 
 @dataclass(frozen=True)
 class Certificates:
-    authority: str  # all in PEM
+    authority: str  # All three are PEM.
     server: str
     key: str = field(repr=False)
     format: int = FORMAT
 
 
 def certificates(data: DataDir) -> Certificates:
-    """Made once and then kept, so that running services go on trusting their buses."""
+    """They are made once and kept, so that running services go on trusting their buses."""
     path = data.path / FILE
     if not path.exists():
         data.write_private(FILE, json.dumps(asdict(_make())))
@@ -60,7 +60,7 @@ def _make() -> Certificates:
             named(name),
             owner.public_key(),
             x509.random_serial_number(),
-            now - timedelta(days=1),  # for a host whose clock is behind
+            now - timedelta(days=1),  # A host's clock may be behind.
             now + LIFE,
         ).add_extension(x509.BasicConstraints(is_authority, None), critical=True)
         for extension in (

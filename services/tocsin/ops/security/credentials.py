@@ -1,4 +1,4 @@
-"""What one service holds: the files of its own folder of secrets."""
+"""One service's credentials, from its own folder of secrets."""
 
 import os
 import ssl

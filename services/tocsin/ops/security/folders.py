@@ -12,8 +12,8 @@ from tocsin.ops.security.certificates import certificates
 from tocsin.ops.security.credentials import AUTHORITY_FILE, RESET_FILE, SEED_FILE, TOKEN_FILE
 from tocsin.wire import names
 
-ROOT, BUS, GRAFANA = "root", "bus", "grafana"  # no service is given the first
-HOLDERS = (ROOT, BUS, GRAFANA, *KINDS)  # the Dockerfile makes a folder for each
+ROOT, BUS, GRAFANA = "root", "bus", "grafana"  # No service is given the root folder.
+HOLDERS = (ROOT, BUS, GRAFANA, *KINDS)  # The Dockerfile makes a folder for each.
 PASSWORD_FILE = "password"
 
 
@@ -28,7 +28,7 @@ def write_secrets(folder: Path, services: Iterable[Instance], tls: bool) -> dict
             own.path.mkdir(mode=0o700, exist_ok=True)
             for name, text in files.items():
                 own.write_private(name, text)
-            if not tls:  # or its holder would go on insisting on TLS
+            if not tls:  # Otherwise its holder would go on insisting on TLS.
                 (own.path / AUTHORITY_FILE).unlink(missing_ok=True)
     except OSError as error:
         raise OpsError(f"cannot write the secrets in {folder}: {error}") from None

@@ -5,7 +5,7 @@ import hmac
 import bcrypt
 import nkeys
 
-BCRYPT_BYTES = 72  # it reads no more
+BCRYPT_BYTES = 72  # bcrypt reads no more than this.
 
 
 def derived(secret: str, purpose: str) -> str:

@@ -13,7 +13,7 @@ from tocsin.wire import names
 
 CLIENT_PORT, ROUTE_PORT, MONITOR_PORT = 4222, 6222, 8222
 CLUSTER_SIZE = 3
-MAX_PENDING_BYTES = 16_000_000  # for one frozen client, before it is cut off
+MAX_PENDING_BYTES = 16_000_000  # A frozen client is cut off past this.
 SERVER_FILE = "nats.conf"
 KEYS_FILE, CERTIFICATE_FILE, KEY_FILE = "keys.conf", "server.pem", "server.key"
 
@@ -25,7 +25,7 @@ def cluster_domain(bus: str) -> str:
 
 
 def cluster_hosts(bus: str) -> list[str]:
-    """As a StatefulSet behind a headless Service names its pods."""
+    """The names that a StatefulSet behind a headless Service gives its pods."""
     return [f"{names.bus(bus)}-{number}.{cluster_domain(bus)}" for number in range(CLUSTER_SIZE)]
 
 
@@ -38,7 +38,7 @@ def routes_file(bus: str) -> str:
 
 
 def server_config(rights: Mapping[str, Rights], tls: bool) -> str:
-    """For either bus."""
+    """Both buses have the same configuration."""
     lines = [
         "# Each kind of service has its own key, and may use only its own subjects.",
         f'include "../secrets/{KEYS_FILE}"',
@@ -70,7 +70,7 @@ def cluster_config(bus: str, tls: bool) -> str:
         f"  name: {bus}",
         f"  port: {ROUTE_PORT}",
         "  no_advertise: true",
-        "  ping_interval: 2s",  # or a route to a lost host would be trusted for a minute
+        "  ping_interval: 2s",  # Otherwise a route to a lost host is trusted for a minute.
         f'  include "../secrets/{routes_file(bus)}"',
         *([f'  tls {{ {_OWN_CERTIFICATE}, ca_file: "secrets/{AUTHORITY_FILE}" }}'] if tls else []),
     ]

@@ -17,7 +17,7 @@ from typing import ClassVar
 
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError, UsageError
-from tocsin.ops.instances import Edge, Instance
+from tocsin.ops.instances import Edge, Instance, attach_edge
 from tocsin.ops.security import keys
 from tocsin.ops.security.certificates import Certificates
 from tocsin.ops.security.servers import MAX_PENDING_BYTES
@@ -42,20 +42,20 @@ STARTING_CHECK_SECONDS = 0.02
 
 
 class Child(ABC):
-    essential: ClassVar[bool] = True  # the town is not ready without it
+    essential: ClassVar[bool] = True  # The town is not ready without an essential child.
 
     def __init__(self, name: str, kind: str, url: str, selector: selectors.BaseSelector) -> None:
         self.name, self.kind, self.url = name, kind, url
         self.pid: int | None = None
-        self.report: Liveness | None = None  # the last of this life
-        self.was_ready = False  # in this life
+        self.report: Liveness | None = None  # This is the present process's last report.
+        self.was_ready = False  # The present process has been ready.
         self.started_at = self.heard_at = 0.0
-        self.start_at = 0.0  # while there is no process
+        self.start_at = 0.0  # While there is no process, the next starts then.
         self.frozen = self.held = False
         self.quick_deaths = self.restarts = 0
-        self.ordered = False  # this life is being ended by an order, which is no crash
-        self.crashes = deque[tuple[float, str]](maxlen=CRASHES)  # when, and how
-        self.reset_line: ResetLine | None = None  # a Guardog's
+        self.ordered = False  # An order is ending the process, so it is no crash.
+        self.crashes = deque[tuple[float, str]](maxlen=CRASHES)  # Each says when and how.
+        self.reset_line: ResetLine | None = None  # Only a Guardog has one.
         self._selector = selector
 
     def start(self) -> None:
@@ -67,7 +67,7 @@ class Child(ABC):
         self.was_ready = self.frozen = self.ordered = False
 
     def forget(self) -> None:
-        """What it said while we were frozen is no sign that it is alive."""
+        """Discard what it said while we were frozen, which is no sign that it is alive."""
         self._read()
         self.report, self.heard_at = None, time.monotonic()
 
@@ -103,7 +103,7 @@ class ServiceChild(Child):
         super().__init__(instance.name, instance.kind, f"http://{HOST}:{settings.port}", selector)
         self._instance, self._settings, self._watcher = instance, settings, watcher
         self._pipe: int | None = None
-        self.supervisor_alarm = ""  # its source, if this child is to raise it
+        self.supervisor_alarm = ""  # If set, the child raises that alarm with this source.
 
     def _fork(self) -> int:
         self._pipe, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
@@ -119,7 +119,7 @@ class ServiceChild(Child):
             if how := self.crash_loop():
                 report_crashes(shell, how)
             if line:
-                line.attach(shell)
+                attach_edge(line.attach, shell)
             if self._watcher:
                 self._watcher(shell)
 
@@ -170,7 +170,7 @@ class ProgramChild(Child):
 
     @abstractmethod
     def _command(self) -> list[str]:
-        """Called in the child."""
+        """The command line, which is built in the child."""
 
     def _fork(self) -> int:
         return fork(self.name, self._exec)
@@ -199,7 +199,7 @@ class ProgramChild(Child):
             self._close()
         elif self.question:
             try:
-                self._probe.send(self.question)  # on loopback it is connected by now, or refused
+                self._probe.send(self.question)  # On loopback it is connected or refused by now.
             except OSError:
                 self._close()
 
@@ -247,17 +247,17 @@ class BusChild(ProgramChild):
             "logfile_size_limit": MAX_FILE_BYTES,
             "logfile_max_num": 2,
         }
-        if certificates:  # it logs an error for a caller that hangs up unheard
+        if certificates:  # With TLS it logs an error for a caller that hangs up in silence.
             self._goodbye = b"PING\r\n"
 
     def _command(self) -> list[str]:
-        # In memory, since a bus must start on a failed disk.
+        # The files are in memory, since a bus must start on a failed disk.
         if made := self._certificates:
             files = {"cert_file": _in_memory(made.server), "key_file": _in_memory(made.key)}
             self._config["tls"] = files
         command = [str(self._binary), "--config", _in_memory(json.dumps(self._config))]
         command += ["--auth", self._token_hash]
-        with suppress(OSError):  # on a failed disk it logs to our own output, but it runs
+        with suppress(OSError):  # On a failed disk it logs to our own output, but it runs.
             os.close(os.open(self._log, os.O_WRONLY | os.O_CREAT, 0o600))
             command += ["--log", str(self._log)]
         return command

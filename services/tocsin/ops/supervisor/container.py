@@ -32,7 +32,7 @@ def supervise_one(
             stack.enter_context(data.claim())
         except OSError as error:
             raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
-        if settings.api_token and settings.port:  # for `backup` and the like, run beside it
+        if settings.api_token and settings.port:  # Commands such as `backup` read this file.
             host = HOST if settings.host in ("0.0.0.0", "::") else settings.host
             with suppress(OSError):
                 data.write_run(Run([f"http://{host}:{settings.port}"], settings.api_token))

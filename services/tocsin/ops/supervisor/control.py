@@ -13,9 +13,9 @@ from tocsin.ops.errors import OpsError, UsageError
 
 SOCKET = "control.sock"
 MAX_ORDER_BYTES = 4096
-ORDER_SECONDS = 0.5  # the supervisor waits no longer for a client
+ORDER_SECONDS = 0.5  # The supervisor waits no longer for a client.
 REPLY_SECONDS = 15.0
-STATUS_SECONDS = 6.0  # longer than any one order that may be ahead of it
+STATUS_SECONDS = 6.0  # This is longer than any one order that may be ahead of it.
 
 Order = dict[str, Any]
 
@@ -37,7 +37,7 @@ def listen(data: DataDir) -> Iterator[socket.socket]:
     with socket.socket(socket.AF_UNIX) as server:
         with _address(data) as address:
             server.bind(address)
-        path.chmod(0o600)  # before anyone can connect
+        path.chmod(0o600)  # Nobody can connect before this.
         server.listen(64)
         try:
             yield server
@@ -51,7 +51,7 @@ def answer(server: socket.socket, obey: Callable[[Order], object]) -> None:
     with suppress(OSError, ValueError, LookupError, TypeError), server.accept()[0] as client:
         client.settimeout(ORDER_SECONDS)
         given = json.loads(client.recv(MAX_ORDER_BYTES))
-        if _has_left(client):  # it was told that its order failed, so that must stay true
+        if _has_left(client):  # It was told that its order failed, so that must stay true.
             return
         try:
             reply = {"result": obey(given)}
@@ -97,7 +97,7 @@ def check_running(data: DataDir) -> None:
     try:
         with socket.socket(socket.AF_UNIX) as client, _address(data) as address:
             client.setblocking(False)
-            with suppress(BlockingIOError):  # its queue of clients is full
+            with suppress(BlockingIOError):  # Its queue of clients may be full.
                 client.connect(address)
     except (FileNotFoundError, NotADirectoryError, ConnectionRefusedError):
         raise data.not_running() from None

@@ -1,4 +1,4 @@
-"""What any supervisor in the foreground needs: signals, a control socket and a voice."""
+"""What a supervisor in the foreground needs: signals, a control socket and output."""
 
 import gc
 import os
@@ -33,9 +33,9 @@ def supervise(
     else:
         obey = partial(control.answer, server, supervisor.obey)
         selector.register(server, selectors.EVENT_READ, obey)
-    # Worked out once, for every child to share.
+    # These are worked out once, for every child to share.
     _ = plan.boxes, plan.renamed, plan.positions, plan.units_by_id, plan.groups_by_id
-    gc.freeze()  # or each child's collector would write to, and so copy, every shared page
+    gc.freeze()  # Otherwise each child's collector would touch, and so copy, every shared page.
     return supervisor
 
 
@@ -55,6 +55,7 @@ def catch_signals(selector: selectors.BaseSelector) -> list[int]:
     selector.register(reader, selectors.EVENT_READ, lambda: os.read(reader, 4096))
     signal.signal(signal.SIGCHLD, lambda *_: None)
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
+        # Under nohup it stays ignored.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda number, _: stop.append(number))
     return stop

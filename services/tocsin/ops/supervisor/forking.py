@@ -40,7 +40,7 @@ def _child(name: str, main: Callable[[], object], keep: Collection[int], parent:
         if os.getppid() != parent:
             os._exit(code)
         _libc.prctl(_PR_SET_NAME, name.encode(), 0, 0, 0)
-        os.setsid()  # Ctrl-C is for the supervisor, which ends us in order
+        os.setsid()  # Ctrl-C is for the supervisor, which ends its children in order.
         signal.set_wakeup_fd(-1)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGCHLD):
             signal.signal(number, signal.SIG_DFL)
@@ -56,4 +56,4 @@ def _child(name: str, main: Callable[[], object], keep: Collection[int], parent:
     except BaseException:
         traceback.print_exc()
     finally:
-        os._exit(code)  # never back into the supervisor's own frames
+        os._exit(code)  # The child must never return into the supervisor's code.

@@ -12,11 +12,11 @@ from tocsin.runtime.shell import Shell
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 REPORT_SECONDS = 0.5
-UNREAD_SECONDS = 5.0  # longer than a supervisor waits for any one child to stop
-UNREAD_REPORTS = 3  # so that a pause of the whole machine is not taken for the supervisor's
-SUPERVISOR = "supervisor"  # the source of the alarm about `tocsin up`
-CRASHES, CRASH_SECONDS = 3, 120.0  # this many in this time are a crash loop
-CRASH_FREE_SECONDS = 60.0  # a life this long ends one
+UNREAD_SECONDS = 5.0  # This is longer than a supervisor waits for any one child to stop.
+UNREAD_REPORTS = 3  # So a pause of the whole machine is not blamed on the supervisor.
+SUPERVISOR = "supervisor"  # This is the source of the alarm about `tocsin up`.
+CRASHES, CRASH_SECONDS = 3, 120.0  # So many crashes in so long are a crash loop.
+CRASH_FREE_SECONDS = 60.0  # A run this long ends a crash loop.
 
 
 class Liveness(enum.IntFlag):
@@ -26,17 +26,15 @@ class Liveness(enum.IntFlag):
     BOTH_BUSES = enum.auto()
     ACTIVE = enum.auto()
     STANDBY = enum.auto()
-    FAULT = enum.auto()  # it has a major alarm about itself
+    FAULT = enum.auto()  # It has a major alarm about itself.
 
 
 def report_liveness(shell: Shell, pipe: int) -> None:
-    """A full pipe drops them, so a service never waits for its supervisor."""
+    """A full pipe drops the reports, so a service never waits for its supervisor."""
     node, last, last_at, fault = shell.node, -1, 0.0, 0
     roles = {"": 0, "active": Liveness.ACTIVE.value, "standby": Liveness.STANDBY.value}
-    ready, both = (
-        Liveness.READY.value,
-        Liveness.BOTH_BUSES.value,
-    )  # plain numbers: this runs every turn
+    # Plain numbers are quicker than flags, and this runs at every turn.
+    ready, both = Liveness.READY.value, Liveness.BOTH_BUSES.value
     interval = min(REPORT_SECONDS, node.io.timers.heartbeat / 2)
 
     def send() -> None:
@@ -55,7 +53,7 @@ def report_liveness(shell: Shell, pipe: int) -> None:
 
 
 def watch_supervisor(shell: Shell, pipe: int, source: str) -> None:
-    """One that has stopped leaves the reports in the pipe."""
+    """Raise an alarm if the supervisor leaves our reports unread in the pipe."""
     io, read_at, looked_at, left = shell.io, 0.0, 0.0, 0
     whose = "`tocsin up`" if source == SUPERVISOR else f"The supervisor of {source}"
     text = f"{whose} is frozen or hung, so a service that fails will not be restarted"
@@ -80,11 +78,11 @@ def watch_supervisor(shell: Shell, pipe: int, source: str) -> None:
             else:
                 shell.call(io.clear, "supervisor_down", source)
 
-    shell.after_turn.insert(0, look)  # before this turn's report
+    shell.after_turn.insert(0, look)  # It must run before this turn's report.
 
 
 def report_crashes(shell: Shell, how: str) -> None:
-    """A restart takes too short a time for anyone to miss its heartbeats."""
+    """Raise an alarm, since a restart is too quick for anyone to miss the heartbeats."""
     io = shell.io
 
     def report() -> None:

@@ -8,11 +8,26 @@ import asyncio
 import socket
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Protocol
 
 from tocsin.ops.errors import UsageError
 from tocsin.ops.supervisor.control import MAX_ORDER_BYTES, Order
-from tocsin.radio.guardog.core import GuardogUnit
 from tocsin.runtime.shell import Shell
+
+
+class ResetOrders(Protocol):
+    supervised: bool
+
+    def take_order(self) -> str: ...
+
+    def answered(self, order: str, refusal: str) -> None: ...
+
+
+class Resetter(Protocol):
+    """A core whose service declares that it `resets` another."""
+
+    @property
+    def controller(self) -> ResetOrders: ...
 
 
 class ResetLine:
@@ -29,7 +44,7 @@ class ResetLine:
         self.guardog_end.close()
 
     def answer(self, obey: Callable[[Order], object]) -> None:
-        """In the supervisor: serve one order."""
+        """Serve one order, in the supervisor."""
         with suppress(OSError):
             order, refusal = self.supervisor_end.recv(MAX_ORDER_BYTES), ""
             try:
@@ -38,10 +53,9 @@ class ResetLine:
                 refusal = str(error)
             self.supervisor_end.send(b"%s %s" % (order, refusal.encode()))
 
-    def attach(self, shell: Shell) -> None:
-        """In Guardog: the edge that passes on its core's orders."""
-        assert isinstance(shell.node.core, GuardogUnit)
-        line, end = shell.node.core.controller, self.guardog_end
+    def attach(self, shell: Shell, core: Resetter) -> None:
+        """Pass on the core's orders, in Guardog."""
+        line, end = core.controller, self.guardog_end
         line.supervised = True
 
         def give() -> None:

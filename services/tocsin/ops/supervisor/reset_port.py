@@ -14,14 +14,14 @@ from contextlib import suppress
 from functools import partial
 
 from tocsin.ops.errors import OpsError, UsageError
-from tocsin.ops.instances import Edge, Instance
-from tocsin.radio.guardog.core import GuardogUnit
+from tocsin.ops.instances import Edge, Instance, attach_edge
+from tocsin.ops.supervisor.reset_line import Resetter
 from tocsin.runtime.shell import Shell
 
 CHALLENGE_BYTES = ANSWER_BYTES = 32
 DONE = b"done"
 MAX_REPLY_BYTES = 300
-MAX_CALLERS = 16  # past this the oldest is hung up on
+MAX_CALLERS = 16  # Past this, the oldest caller is disconnected.
 CALL_SECONDS = 5.0
 
 
@@ -41,7 +41,8 @@ class ResetPort:
         selector: selectors.BaseSelector,
     ) -> None:
         self._name, self._secret, self._reset, self._selector = name, secret, reset, selector
-        self._callers: dict[socket.socket, tuple[bytes, bytearray]] = {}  # expected, and heard
+        # Each has its expected answer, and what it has sent.
+        self._callers: dict[socket.socket, tuple[bytes, bytearray]] = {}
         try:
             family = socket.AF_INET6 if ":" in address[0] else socket.AF_INET
             self._server = socket.create_server(address, family=family)
@@ -99,11 +100,10 @@ def caller(guardog: Instance, address: str, secret: str) -> Edge:
     if not (host and port.isascii() and port.isdigit() and 0 < int(port[:6]) < 65536):
         raise UsageError("--reset must be like HOST:PORT")
 
-    def attach(shell: Shell) -> None:
-        assert isinstance(shell.node.core, GuardogUnit)
-        line = shell.node.core.controller
+    def attach(shell: Shell, core: Resetter) -> None:
+        line = core.controller
         line.supervised = True
-        tasks: set[asyncio.Task[None]] = set()  # the loop alone would not keep them alive
+        tasks: set[asyncio.Task[None]] = set()  # The loop alone would not keep them alive.
 
         async def give(order: str) -> None:
             refusal = await call(host.strip("[]"), int(port), guardog.resets, secret)
@@ -116,11 +116,11 @@ def caller(guardog: Instance, address: str, secret: str) -> Edge:
 
         shell.after_turn.append(begin)
 
-    return attach
+    return partial(attach_edge, attach)
 
 
 async def call(host: str, port: int, name: str, secret: str) -> str:
-    """Why the reset failed, or ""."""
+    """Ask for a reset, and return why it failed, if it did."""
     try:
         async with asyncio.timeout(CALL_SECONDS):
             reader, writer = await asyncio.open_connection(host, port)

@@ -17,14 +17,14 @@ from tocsin.ops.supervisor.liveness import UNREAD_SECONDS, Liveness
 from tocsin.plan.timers import Timers
 
 FIRST_BACK_OFF_SECONDS, LONGEST_BACK_OFF_SECONDS = 0.1, 5.0
-STEADY_SECONDS = 5.0  # a life this long ends the back-off
-START_SECONDS = 15.0  # for a first report, however short the plan makes `hung`
+STEADY_SECONDS = 5.0  # A run this long ends the back-off.
+START_SECONDS = 15.0  # A first report may take this long, however short the plan makes `hung`.
 # These have no second copy, so a caller or a crew waits for as long as one of them hangs.
 URGENT_KINDS = tuple(kind for kind, service in KINDS.items() if service.urgent)
 URGENT_SHARE = 0.2  # An urgent service may be silent for only this share of `hung`.
 TICK_SECONDS = 0.25
-STOP_SECONDS = 3.0  # from SIGTERM to SIGKILL
-SIGNAL_SECONDS = 2.0  # for a kill or freeze to take effect before we reply anyway
+STOP_SECONDS = 3.0  # SIGKILL follows SIGTERM after this long.
+SIGNAL_SECONDS = 2.0  # If a kill or freeze takes longer, we reply anyway.
 
 
 def back_off(quick_deaths: int) -> float:
@@ -36,8 +36,8 @@ def back_off(quick_deaths: int) -> float:
 
 
 def _trouble(child: Child, report: Liveness) -> str | None:
-    """What ails a process that is running."""
-    if child.kind == "bus" and child.crash_loop():  # which cannot raise an alarm of its own
+    """What is wrong with a running process, if anything."""
+    if child.kind == "bus" and child.crash_loop():  # A bus cannot raise an alarm of its own.
         return "crash loop"
     if Liveness.FAULT in report:
         return "major alarm"
@@ -115,7 +115,7 @@ class Supervisor:
         return [self._status(child) for child in self.children.values()]
 
     def stop(self) -> None:
-        """Services first, so that they do not see their buses fail."""
+        """Stop the services first, so that they do not see their buses fail."""
         self._stopping = True
         for buses in (False, True):
             group = [c for c in self.children.values() if (c.kind == "bus") == buses]
@@ -127,7 +127,7 @@ class Supervisor:
             self._wait(group, lambda child: child.pid is None, STOP_SECONDS)
 
     def _patience(self, child: Child) -> float:
-        """How long it may be silent. One that has twice died young may just be slow to start."""
+        """How long it may be silent. One that has twice died soon after starting gets longer."""
         timers = self._timers
         if child.report is None:
             return max(timers.hung, START_SECONDS)
@@ -137,7 +137,7 @@ class Supervisor:
 
     def _kill(self, child: Child, hold: bool) -> None:
         child.held = child.held if child.pid is None and not hold else hold
-        child.quick_deaths, child.ordered = 0, child.pid is not None  # an order is no crash loop
+        child.quick_deaths, child.ordered = 0, child.pid is not None  # An order is no crash.
         self._signal(child, signal.SIGKILL)
         self._wait([child], lambda child: child.pid is None, SIGNAL_SECONDS)
 
@@ -157,7 +157,8 @@ class Supervisor:
     def _revive(self, child: Child, _: bool) -> None:
         child.held, child.start_at = False, 0.0
         if child.frozen:
-            child.report, child.heard_at = None, time.monotonic()  # not up until it says so again
+            # It is not up until it says so again.
+            child.report, child.heard_at = None, time.monotonic()
             child.ordered = False
         self._signal(child, signal.SIGCONT)
 
@@ -246,5 +247,5 @@ class Supervisor:
 
     @staticmethod
     def _signal(child: Child, number: signal.Signals) -> None:
-        if child.pid is not None:  # not yet reaped, so the id cannot be anyone else's
+        if child.pid is not None:  # It is not yet reaped, so the id cannot be anyone else's.
             os.kill(child.pid, number)

@@ -45,11 +45,11 @@ class UpOptions:
     port: int
     nats_server: str | None = None
     outside_buses: Mapping[str, BusAddress] = field(default_factory=dict)
-    show_link: bool = False  # the link holds the token, so it is not for logs
+    show_link: bool = False  # The link holds the token, so it is not for logs.
     tls: bool = False
     prometheus: bool = False
     front: WebEndpoints = field(default_factory=WebEndpoints)
-    plan_file: Path | None = None  # beside which a copy of the boxes' ids is kept
+    plan_file: Path | None = None  # A copy of the boxes' ids is kept beside it.
 
 
 def up(plan: Plan, options: UpOptions) -> None:
@@ -98,7 +98,7 @@ def up(plan: Plan, options: UpOptions) -> None:
 
 
 class _RunFile:
-    """Written once, as soon as the disk allows."""
+    """`run.json` is written once, as soon as the disk allows."""
 
     def __init__(self, data: DataDir, run: Run) -> None:
         self._data, self._run = data, run
@@ -131,7 +131,7 @@ def _announce(plan: Plan, count: int, data: DataDir, run: Run, show_link: bool) 
 
 
 def _check_free(listeners: list[Https]) -> None:
-    """Or the consoles would fail at each start, and the town never be ready."""
+    """Refuse a taken port, or the consoles would fail at each start."""
     for each in listeners:
         family = socket.AF_INET6 if ":" in each.host else socket.AF_INET
         try:

@@ -28,7 +28,7 @@ class Caller:
         except ApiRefusedError as refusal:
             if refusal.code != "locked_out":
                 raise
-            await self.hang_up(box)  # someone left it lifted
+            await self.hang_up(box)  # Someone left it lifted.
             answer = await self._client.work_box(box, "lift", police=police)
         return str(answer["call"])
 
@@ -57,7 +57,7 @@ class Caller:
         try:
             await client.press(call, "release", position)
         except ApiRefusedError as refusal:
-            if refusal.code != "no_such_call":  # our first try did release it
+            if refusal.code != "no_such_call":  # Our first try did release it.
                 raise
 
     async def _ringing(self, call: str) -> Json:
@@ -68,7 +68,7 @@ class Caller:
             with suppress(TimeoutError):
                 async with asyncio.timeout(LOOK_SECONDS):
                     return await client.wait_for(call, lambda seen: seen["state"] != "waiting")
-            await client.get(f"/calls/{call}")  # 404 if it has vanished
+            await client.get(f"/calls/{call}")  # This raises if the call has vanished.
             if finished != self._finished:
                 finished, give_up = self._finished, time.monotonic() + patience
         raise OpsError(f"call {call} never rang")

@@ -13,7 +13,7 @@ import aiohttp
 from tocsin.ops.data.folder import Run
 from tocsin.ops.errors import OpsError
 
-REQUEST_SECONDS = 8.0  # longer than a console takes to say 503
+REQUEST_SECONDS = 8.0  # This is longer than a console takes to say 503.
 SILENT_STREAM_SECONDS = 3.0
 RETRY_SECONDS = 0.05
 PATIENCE_SECONDS = 60.0
@@ -35,10 +35,10 @@ class Client:
         self._urls = [f"{url}/api/v1" for url in run.urls]
         self._session = session
         self._console = 0
-        self.patience = PATIENCE_SECONDS  # for one request, with all its repeats
-        self.calls: dict[str, Json] = {}  # live, from the event stream
+        self.patience = PATIENCE_SECONDS  # One request may take this long, with its repeats.
+        self.calls: dict[str, Json] = {}  # The event stream keeps these current.
         self.simulated = False
-        self.last_ticket = 0  # when the stream first opened
+        self.last_ticket = 0  # This was the last ticket when the stream first opened.
         self._streaming = asyncio.Event()
         self._waiters: dict[str, tuple[Callable[[Json], bool], asyncio.Future[Json]]] = {}
 
@@ -48,11 +48,11 @@ class Client:
         async with aiohttp.ClientSession(
             headers={"Authorization": f"Bearer {run.token}"},
             timeout=aiohttp.ClientTimeout(total=REQUEST_SECONDS),
-            connector=aiohttp.TCPConnector(limit=0),  # the caller bounds its own calls
+            connector=aiohttp.TCPConnector(limit=0),  # The caller bounds its own calls.
             cookie_jar=aiohttp.DummyCookieJar(),
         ) as session:
             client = cls(run, session)
-            await client.get("/headquarters")  # a wrong token fails here, in words
+            await client.get("/headquarters")  # A wrong token fails here, with a clear error.
             follower = asyncio.create_task(client._follow())
             try:
                 await asyncio.wait_for(client._streaming.wait(), PATIENCE_SECONDS)
@@ -98,7 +98,7 @@ class Client:
         return low
 
     async def wait_for(self, call: str, wanted: Callable[[Json], bool]) -> Json:
-        """The call, once the event stream shows it as wanted. One waiter to a call."""
+        """Wait until the event stream shows the call as wanted. A call may have one waiter."""
         if (known := self.calls.get(call)) and wanted(known):
             return known
         future: asyncio.Future[Json] = asyncio.get_running_loop().create_future()
@@ -140,7 +140,7 @@ class Client:
                 async with self._session.ws_connect(
                     f"{self._urls[console]}/events",
                     timeout=aiohttp.ClientWSTimeout(SILENT_STREAM_SECONDS, RETRY_SECONDS),
-                    max_msg_size=0,  # a snapshot grows with the live calls
+                    max_msg_size=0,  # A snapshot grows with the live calls.
                 ) as socket:
                     while True:
                         self._apply(await socket.receive_json())

@@ -1,10 +1,10 @@
-"""Holding the calls that were accepted against the tickets that were printed."""
+"""Compares the calls that were accepted with the tickets that were printed."""
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-# A call's suffixes, oldest first. None is a direct line's one ticket.
+# These are a call's suffixes, oldest first. None is a direct line's one ticket.
 _COMPLETE = (["A"], ["D", "A"], [None])
 _UNFINISHED: tuple[list[str], ...] = ([], ["D"])
 
@@ -13,9 +13,9 @@ _UNFINISHED: tuple[list[str], ...] = ([], ["D"])
 class Reconciliation:
     tickets: int
     delayed: int
-    lost: list[str]  # accepted, but without their ticket
-    doubled: list[str]  # with a ticket too many, or a D after the A
-    others: list[str]  # ticketed meanwhile, but not among the accepted
+    lost: list[str]  # These were accepted, but have no ticket.
+    doubled: list[str]  # These have a ticket too many, or a D after the A.
+    others: list[str]  # These have tickets, but are not among the accepted.
 
 
 def reconcile(accepted: Collection[str], tickets: Iterable[Mapping[str, Any]]) -> Reconciliation:
@@ -24,7 +24,7 @@ def reconcile(accepted: Collection[str], tickets: Iterable[Mapping[str, Any]]) -
     for ticket in tickets:
         if ticket["call"] in suffixes:
             suffixes[ticket["call"]].append(ticket["suffix"])
-        elif ticket.get("class") not in ("T", "R"):  # trouble and tests are nobody's calls
+        elif ticket.get("class") not in ("T", "R"):  # Trouble and test tickets belong to no call.
             others[ticket["call"]] = None
     return Reconciliation(
         tickets=sum(map(len, suffixes.values())),

@@ -17,25 +17,26 @@ from tocsin.ops.traffic.client import ApiRefusedError, Client, Json
 from tocsin.ops.traffic.reconcile import Reconciliation, reconcile
 from tocsin.plan.lists.call_log import LoggedCall
 
-MAX_CALLS_AT_ONCE = 200  # past this the replay falls behind the log, and says so
+MAX_CALLS_AT_ONCE = 200  # Past this, the replay falls behind the log and says so.
 
 
 @dataclass(frozen=True)
 class ReplayOptions:
     speed: float = 1
-    talk: float = 0  # seconds of the log's time
+    talk: float = 0  # These are seconds of the log's time.
     kill_every: float | None = None
     seed: int = 0
-    wait: float = 30  # seconds with no new ticket, before the missing ones count as lost
+    wait: float = 30  # After so long with no new ticket, the missing ones count as lost.
 
 
 @dataclass
 class ReplayCounts:
-    accepted: dict[str, int] = field(default_factory=dict)  # the log's line, by call id
+    # Each call's id gives its line in the log.
+    accepted: dict[str, int] = field(default_factory=dict)
     finished: int = 0
     failures: list[str] = field(default_factory=list)
-    kills: Counter[str] = field(default_factory=Counter)  # by kind
-    longest_wait: float = 0  # from lift to ringing
+    kills: Counter[str] = field(default_factory=Counter)
+    longest_wait: float = 0  # A wait runs from lift to ringing.
     furthest_behind: float = 0
     seconds: float = 0
 
@@ -72,10 +73,10 @@ class Replay:
     ) -> None:
         self._data, self._options, self._progress = data, options, progress
         self.tally = ReplayCounts()
-        self.unknown_boxes = 0  # rows that name a box which the town lacks
+        self.unknown_boxes = 0  # This counts rows that name a box which the town lacks.
 
     async def run(self, log: Sequence[LoggedCall]) -> Reconciliation:
-        control.order(self._data, "status")  # run.json outlives a town that was killed
+        control.order(self._data, "status")  # run.json outlives a town that was killed.
         async with Client.open(self._data.read_run()) as client:
             if not client.simulated:
                 raise UsageError("replay needs a town whose plan has simulate = true")

@@ -12,7 +12,7 @@ from tocsin.runtime.core import Context, Core
 from tocsin.sim.world import World
 from tocsin.wire import names
 
-LONG = 1e6  # seconds: weeks of a log then cost only its calls
+LONG = 1e6  # With timers of so many seconds, weeks of a log cost only its calls.
 HOP_SECONDS = 0.0001
 _BEATS = "heartbeat retry controller_beat site_poll key_refresh unit_poll succession activity_dump"
 _LIMITS = """silence command_life patch hang_up_backstop delayed_answer poll_silence key_silence

@@ -18,11 +18,11 @@ from tocsin.sim.sizing.waits import REFUSED
 from tocsin.wire import lines, names
 from tocsin.wire import reporting_pb2 as pb
 
-Capacity = Mapping[str, int]  # by service
+Capacity = Mapping[str, int]  # A key is a service, such as fire.
 
 
 class _NoOverflow(LineSet):
-    """Or the fire trunks that are needed would depend on how many the police have."""
+    """Without this, the fire trunks needed would depend on how many the police have."""
 
     def hunt(self, line: int, service: Service) -> tuple[Headquarters, ...]:
         return self.serving(line, service)
@@ -32,12 +32,13 @@ class BoxCallSource(bench.CallSource):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self.waits = {}
-        self.pools: Mapping[str, str] = {}  # whose positions answer, by headquarters
-        self.positions: Mapping[str, float] = {}  # by pool
-        self.services: dict[int, str] = {}  # which each call belongs to
-        self.direct: set[int] = set()  # calls that needed no trunk
+        self.pools: Mapping[str, str] = {}  # Each headquarters is answered by one pool.
+        self.positions: Mapping[str, float] = {}  # Each pool has so many positions.
+        self.services: dict[int, str] = {}  # Each call belongs to one service.
+        self.direct: set[int] = set()  # These calls needed no trunk.
         self._random, self._boxes = seeded_random(io), list(io.plan.boxes)
-        self._calling: dict[str, tuple[int, float, float]] = {}  # index, when and length, by box
+        # Each box has its call's index, start and length.
+        self._calling: dict[str, tuple[int, float, float]] = {}
         self._ringing: defaultdict[str, list[tuple[int, str, str, str]]] = defaultdict(list)
         self._busy = Counter[str]()
         self._lines = {b.id: n for each in io.plan.line_sets for n, b in enumerate(each.boxes)}
@@ -91,7 +92,7 @@ class BoxCallSource(bench.CallSource):
 
 
 def shares(plan: Plan, line_set: LineSet, police: float) -> dict[tuple[str, int], float]:
-    """Of all calls, those from one set: by the service that takes them, and its boards in reach."""
+    """One line set's share of all calls, by service and number of headquarters in reach."""
     found = defaultdict[tuple[str, int], float](float)
     wanted: dict[Service, float] = {"fire": 1 - police, "police": police}
     for line in range(len(line_set.boxes)):
@@ -104,7 +105,7 @@ def shares(plan: Plan, line_set: LineSet, police: float) -> dict[tuple[str, int]
 def box_waits(
     plan: Plan, traffic: OfferedTraffic, trunks: Capacity | None, positions: Capacity | None
 ) -> dict[str, list[float]]:
-    """By service. With one capacity given the other is unlimited; with neither, as planned."""
+    """The waits, by service. If one capacity is given, the other is unlimited."""
     service: dict[str, str] = {hq.name: hq.service for hq in plan.headquarters}
     staffed: dict[str, float] = {hq.name: len(hq.positions) for hq in plan.headquarters}
     line_sets, pools = plan.line_sets, {hq: hq for hq in service}

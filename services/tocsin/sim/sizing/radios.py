@@ -16,7 +16,7 @@ from tocsin.sim.sizing.waits import REFUSED
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
-STAND_INS = 2000  # groups, for calls that name none: so many that no call joins another
+STAND_INS = 2000  # Calls that name no group get one of so many, so that none joins another.
 UNIT = Unit(1, "Any radio", priority=0)
 
 
@@ -60,12 +60,12 @@ def cast(plan: Plan, site: Site, traffic: OfferedTraffic) -> tuple[list[LoggedCa
 
 
 def plain(site: Site, channels: int) -> Site:
-    """With no partitions, and every channel fit for any call."""
+    """The site with no partitions, and every channel fit for any call."""
     return Site(site.id, channels, 1, (1,), queue_limit=site.queue_limit, timers=site.timers)
 
 
 def radio_waits(plan: Plan, traffic: OfferedTraffic, site: Site) -> dict[str, list[float]]:
-    """For all calls, under "", and by their group's first partition."""
+    """The waits of all calls, under "", and by their group's first partition."""
     calls, groups = cast(plan, site, traffic)
     limits = {name: seconds for name, seconds in site.timers.items() if name.endswith("_limit")}
     bare = replace(site, tu=None, pmu=None, acu=None, guardog=None, interconnect=None)

@@ -19,12 +19,12 @@ from tocsin.sim.sizing.waits import Erlang, Waits, WaitTarget, erlang_c, summari
 MAX_STEPS = 24
 AT_A_TIME = 2
 Run = Callable[[Capacity], dict[str, list[float]]]
-Mapper = Callable[[Any, Any], Iterable[Any]]  # `map`, or a pool's
+Mapper = Callable[[Any, Any], Iterable[Any]]  # It is `map`, or a pool's.
 
 
 @dataclass(frozen=True)
 class SizingRow:
-    label: int | str  # a capacity, or which calls
+    label: int | str  # This is a capacity, or the name of some calls.
     waits: Waits
     erlang: Erlang | None = None
 
@@ -107,7 +107,7 @@ def _sweep(
     most: int,
     mapper: Mapper,
 ) -> None:
-    """From the least that can keep up, to one past what is needed. `holding` is 0 for no Erlang."""
+    """Try from the least that keeps up to one past the need. A `holding` of 0 omits Erlang C."""
     for first in range(0, MAX_STEPS, AT_A_TIME):
         steps = [
             {key: min(math.floor(load) + 1 + step, most) for key, load in loads.items()}

@@ -10,15 +10,15 @@ from tocsin.plan.lists.call_log import LoggedCall
 
 @dataclass(frozen=True)
 class OfferedTraffic:
-    calls: Sequence[LoggedCall]  # each with its seconds
-    rate: float  # calls a second
-    holding: float  # mean seconds
-    police: float  # the share
+    calls: Sequence[LoggedCall]  # Each has its length.
+    rate: float  # So many begin each second.
+    holding: float  # This is their mean length in seconds.
+    police: float  # This share of them are for the police.
     poisson: bool
 
     @property
     def load(self) -> float:
-        """In erlangs."""
+        """The offered load, in erlangs."""
         return self.rate * self.holding
 
 

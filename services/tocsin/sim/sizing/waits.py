@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-REFUSED = math.inf  # the wait of a call that was turned away
-AT_ONCE_SECONDS = 0.005  # more than the virtual buses and disks take
-BATCHES, STUDENT = 20, 2.093  # for 95% with 19 degrees of freedom
+REFUSED = math.inf  # This is the wait of a call that was turned away.
+AT_ONCE_SECONDS = 0.005  # The virtual buses and disks take less than this.
+BATCHES, STUDENT = 20, 2.093  # This is Student's t for 95%, with 19 degrees of freedom.
 
 
 class WaitTarget(NamedTuple):
@@ -21,17 +21,17 @@ class WaitTarget(NamedTuple):
 
 class Estimate(NamedTuple):
     value: float
-    margin: float | None  # of a 95% confidence interval; None with too few calls
+    margin: float | None  # This is for 95% confidence, or None with too few calls.
 
 
 @dataclass(frozen=True)
 class Waits:
     calls: int
     refused: int
-    waited: Estimate  # the share
+    waited: Estimate  # This share of the calls waited at all.
     mean: Estimate
     p95: float
-    within: list[float]  # the share, for each target
+    within: list[float]  # This share of the calls met each target.
     meets: bool
 
 
@@ -56,7 +56,7 @@ def summarise(waits: Sequence[float], targets: Sequence[WaitTarget]) -> Waits:
 
 
 def _estimate(values: Sequence[float]) -> Estimate:
-    """By batch means, since one call's wait says much about the next one's."""
+    """Use batch means, since one call's wait says much about the next one's."""
     size = len(values) // BATCHES
     if size < 10:
         return Estimate(statistics.fmean(values), None)
@@ -65,7 +65,7 @@ def _estimate(values: Sequence[float]) -> Estimate:
 
 
 def erlang_c(servers: int, load: float, holding_seconds: float) -> Erlang | None:
-    """None if the queue would grow for ever."""
+    """Erlang's C formula, or None if the queue would grow for ever."""
     if load >= servers:
         return None
     blocked = 1.0

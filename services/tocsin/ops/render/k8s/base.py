@@ -16,8 +16,8 @@ from tocsin.ops.security import folders, servers
 from tocsin.ops.yaml_text import dump
 from tocsin.wire import names
 
-MAX_CONFIG_MAP_BYTES = 1_000_000  # Kubernetes takes 1 MiB, with the keys
-CLAIM_SIZES = {"system-manager": "10Gi"}  # which keeps every history
+MAX_CONFIG_MAP_BYTES = 1_000_000  # Kubernetes takes 1 MiB, counting the keys.
+CLAIM_SIZES = {"system-manager": "10Gi"}  # It keeps every history.
 CLAIM_SIZE = "1Gi"
 
 
@@ -113,7 +113,7 @@ def _service(
     made = k8s.workload(name, labels, container, ports, volumes, claim)
     made["metadata"]["annotations"] = {k8s.NAME_NOTE: instance.name}
     notes = {f"tocsin/{label}": value for label, value in target_labels(instance).items()}
-    notes["tocsin/tls"] = "on" if deployment.tls else "off"  # so that a change restarts it
+    notes["tocsin/tls"] = "on" if deployment.tls else "off"  # A change restarts it.
     made["spec"]["template"]["metadata"]["annotations"] = notes
     # One that is not ready must still be scraped and reset.
     return [made, k8s.service(name, {INSTANCE: name}, ports, publishNotReadyAddresses=True)]
@@ -152,7 +152,7 @@ def _bus(bus: str) -> list[Object]:
     made["kind"] = "StatefulSet"
     made["metadata"]["annotations"] = {k8s.NAME_NOTE: name}
     made["spec"] = {"serviceName": nodes, "podManagementPolicy": "Parallel", **made["spec"]}
-    made["spec"]["template"]["spec"]["shareProcessNamespace"] = True  # process 1 cannot be frozen
+    made["spec"]["template"]["spec"]["shareProcessNamespace"] = True  # Process 1 cannot be frozen.
     return [
         made,
         k8s.service(name, {INSTANCE: name}, {"client": servers.CLIENT_PORT}),

@@ -10,8 +10,8 @@ Labels = Mapping[str, str]
 
 INSTANCE, KIND, GROUP, ROLE = "tocsin/instance", "tocsin/kind", "tocsin/group", "tocsin/role"
 CALLS_OUT = "tocsin/calls-out"
-NAME_NOTE = "tocsin/name"  # an annotation, since a label cannot hold every instance's name
-LOST_NODE_SECONDS = 15  # Kubernetes would wait 300
+NAME_NOTE = "tocsin/name"  # It is an annotation, since a label cannot hold every name.
+LOST_NODE_SECONDS = 15  # By default Kubernetes would wait 300.
 
 
 def thing(api: str, kind: str, name: str, spec: Object, labels: Labels | None = None) -> Object:
@@ -42,7 +42,7 @@ def probe(path: str, port: str, period: int, failures: int) -> Object:
 
 
 def resources(millicores: int, mebibytes: int, most_mebibytes: int) -> Object:
-    """No limit on processor time: a throttled service misses its polls, and is taken for dead."""
+    """Processor time has no limit, since a throttled service would be taken for dead."""
     return {
         "requests": {"cpu": f"{millicores}m", "memory": f"{mebibytes}Mi"},
         "limits": {"memory": f"{most_mebibytes}Mi"},
@@ -87,7 +87,7 @@ def workload(
         return thing("apps/v1", "Deployment", name, spec, labels)
     wanted = {"accessModes": ["ReadWriteOnce"], "resources": {"requests": {"storage": claim[1]}}}
     claims = [{"metadata": {"name": "data"}, "spec": wanted}]
-    # In order, a pod that a mistake keeps from being ready would never be replaced.
+    # Managed in order, a pod that a mistake keeps from being ready would never be replaced.
     spec = {
         "serviceName": name,
         "podManagementPolicy": "Parallel",
@@ -121,7 +121,7 @@ def _pod(labels: Labels) -> Object:
         ],
     }
     if GROUP in labels:
-        # Preferred, since a second copy beside the first is better than none.
+        # It is only preferred, since a second copy beside the first is better than none.
         apart = {
             "topologyKey": "kubernetes.io/hostname",
             "labelSelector": {"matchLabels": {GROUP: labels[GROUP]}},

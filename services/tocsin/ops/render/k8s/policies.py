@@ -19,7 +19,7 @@ def policy(name: str, pods: Labels, **rules: list[Object]) -> Object:
 
 
 def path(name: str, source: Labels, to: Labels, port: int) -> list[Object]:
-    """Both ends must allow it."""
+    """Allow one path, with a policy at each of its ends."""
 
     def rule(end: str, pods: Labels) -> list[Object]:
         return [{end: [{"podSelector": {"matchLabels": dict(pods)}}], "ports": [{"port": port}]}]
