@@ -3,8 +3,8 @@
 import pytest
 from aiohttp import web
 
-from tocsin.console.access.outcomes import of_answer
 from tocsin.console.api.operations import OPERATIONS
+from tocsin.console.http.access.outcomes import of_answer
 
 ENDED = {"voice": {"extension": {"state": "ended", "cause": "busy"}}}
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tocsin.console.access.throttles import Guesses
-from tocsin.console.errors import ApiError
+from tocsin.console.http.access.throttles import Guesses
+from tocsin.console.http.errors import ApiError
 
 
 class Clock:

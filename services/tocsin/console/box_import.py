@@ -4,9 +4,9 @@ import hashlib
 from dataclasses import dataclass, field, replace
 
 from tocsin.clients.boxes import BoxBook, Listing
-from tocsin.console.errors import ApiError
+from tocsin.console.http import tables
+from tocsin.console.http.errors import ApiError
 from tocsin.console.present import Json
-from tocsin.console.routes import tables
 from tocsin.plan import phrases
 from tocsin.plan.errors import MAX_FAULTS
 from tocsin.plan.model import Box

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import UTC, datetime
 from functools import lru_cache
 
-from tocsin.console.desk import Desk
+from tocsin.console.core.console import Console
 from tocsin.plan.model import Box
 from tocsin.plan.numbers import own_digits
 from tocsin.runtime.alarms import alarm_id, occurrence
@@ -36,7 +36,7 @@ def moment(ms: int) -> str | None:
     return time(ms / 1000) if ms else None
 
 
-def call(desk: Desk, line: pb.Line) -> Json:
+def call(desk: Console, line: pb.Line) -> Json:
     call = line.call
     line_set = line_set_of(call.id)
     listing = None if call.location else desk.plant.boxes.find(line.box)
@@ -69,14 +69,14 @@ def call(desk: Desk, line: pb.Line) -> Json:
     }
 
 
-def can_record(desk: Desk) -> bool:
+def can_record(desk: Console) -> bool:
     beat = desk.watch.heartbeats.get(names.RECORDER)
     if beat is None or desk.io.is_down(names.RECORDER):
         return False
     return not any(alarm.kind == "recording_failed" for alarm in beat.alarms)
 
 
-def unconfirmed(desk: Desk, lift: pb.Lift) -> Json:
+def unconfirmed(desk: Console, lift: pb.Lift) -> Json:
     """As a call that waits, since nobody can answer it until its line group has it."""
     loop = lift.loop
     listing = desk.plant.boxes.find(loop.box)
@@ -96,14 +96,14 @@ def unconfirmed(desk: Desk, lift: pb.Lift) -> Json:
     return call(desk, line) | {"unconfirmed": True}
 
 
-def listed(desk: Desk, call_id: str) -> Json | None:
+def listed(desk: Console, call_id: str) -> Json | None:
     """A live call or an unconfirmed one, if there is such."""
     if line := desk.calls.get(call_id):
         return call(desk, line)
     return unconfirmed(desk, lift) if (lift := desk.unconfirmed(call_id)) else None
 
 
-def _voice(desk: Desk, line: pb.Line) -> Json | None:
+def _voice(desk: Console, line: pb.Line) -> Json | None:
     cord, plan = desk.cords.items.get(line.call.id), desk.io.plan.sip
     if plan is None or not (cord or line.edge == names.SIP):
         return None
@@ -130,13 +130,13 @@ def _voice(desk: Desk, line: pb.Line) -> Json | None:
     }
 
 
-def calls(desk: Desk) -> list[Json]:
+def calls(desk: Console) -> list[Json]:
     since = {lift.id: lift.loop.lifted_ms * 1000 for lift in desk.lifts}
     since |= {call_id: line.call.seized_at_us for call_id, line in desk.calls.items()}
     return [shown for each in sorted(since, key=since.__getitem__) if (shown := listed(desk, each))]
 
 
-def positions(desk: Desk) -> list[Json]:
+def positions(desk: Console) -> list[Json]:
     users: defaultdict[str, set[str]] = defaultdict(set)
     grouped: defaultdict[str, set[str]] = defaultdict(set)
     for seat in desk.seats.all():
@@ -158,7 +158,7 @@ def positions(desk: Desk) -> list[Json]:
     ]
 
 
-def box(desk: Desk, line_set: str, box: Box, number: str | None) -> Json:
+def box(desk: Console, line_set: str, box: Box, number: str | None) -> Json:
     view = desk.views[line_set]
     line = view.items.get(box.id)
     call, barred = live_call(line), lockout(line) if line else None
@@ -213,7 +213,7 @@ def alarm(alarm: Alarm) -> Json:
     }
 
 
-def alarms(desk: Desk) -> list[Json]:
+def alarms(desk: Console) -> list[Json]:
     acknowledged = set(desk.history_state.acknowledged)
     standing = sorted(desk.watch.standing().values(), key=lambda item: item[0].since_ms)
     return [

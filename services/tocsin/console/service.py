@@ -1,12 +1,12 @@
 """Declares the `console` service."""
 
-from tocsin.console.app import attach
-from tocsin.console.desk import Desk
+from tocsin.console.core.console import Console
+from tocsin.console.http.app import attach
 from tocsin.runtime.service import MAJOR, AlarmKind, Loss, Service
 
 SERVICE = Service(
     kind="console",
-    core=Desk,
+    core=Console,
     purpose="Serves the pages and the API, and keeps nothing of its own.",
     loss=Loss(
         "The other console serves, and open pages move to it.",

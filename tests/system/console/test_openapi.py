@@ -24,8 +24,8 @@ from tests.system.peers.sip_peers import free_ports
 from tests.system.towns.everyville import everyville
 from tests.system.towns.town import fetch, until
 from tests.system.towns.voiceville import PBX, TRUNK
-from tocsin.console import app
-from tocsin.console.access.principals import ROLES
+from tocsin.console.http import app
+from tocsin.console.http.access.principals import ROLES
 from tocsin.ops.instances import instances
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.runtime.shell import Settings, Shell
@@ -67,7 +67,7 @@ def route_of(described, method, path):
 def console(tmp_path):
     instance = instances(load_plan(EXAMPLE_PLAN))[-1]
     shell = Shell(instance.core, instance.context, Settings({}, tmp_path, api_token="t" * 16))
-    app.attach(shell)
+    app.attach(shell, shell.node.core)
     return shell.app
 
 

@@ -14,7 +14,7 @@ from jsonschema import Draft202012Validator
 
 from tests.system.towns.testville import BRISK, CheckedTown, error, refused, small_town
 from tests.system.towns.town import PATIENCE, fetch, tocsin, until
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.security.certificates import certificates
 
 PASSWORD = "corre\u0301ct horse battery"

@@ -1,1 +1,1 @@
-"""The API as data: every route with its role, and the OpenAPI document made from that."""
+"""The API's routes, with a folder for each area. An area's `TITLE` heads it in the documents."""

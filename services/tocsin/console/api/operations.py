@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tocsin.console.access.principals import ROLES
 from tocsin.console.api.shapes import ROLE, SETTINGS
+from tocsin.console.http.access.principals import ROLES
 from tocsin.wire.alerts import LINE_FAULTS, SIREN_FAULTS
 from tocsin.wire.lines import FAULTS, LINE_DEFECTS, TRUNK_DEFECTS
 

@@ -1,6 +1,6 @@
 """Every object that the API answers with, in `notation`."""
 
-from tocsin.console.access.principals import ROLES
+from tocsin.console.http.access.principals import ROLES
 from tocsin.wire.lines import REGISTERS
 
 ROLE = "|".join(ROLES)

@@ -4,17 +4,18 @@ import math
 import socket
 import struct
 import time
+from collections.abc import Mapping
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from tocsin.console.access import origins, outcomes
-from tocsin.console.access.commands import CommandLog
-from tocsin.console.access.principals import PRINCIPAL, TOWN, Principal, bearer
-from tocsin.console.access.throttles import throttled
-from tocsin.console.api.operations import OPERATIONS, PUBLIC, Operation
-from tocsin.console.errors import ApiError
-from tocsin.console.gateway import API, Gateway
+from tocsin.console.http.access import origins, outcomes
+from tocsin.console.http.access.commands import CommandLog
+from tocsin.console.http.access.principals import PRINCIPAL, TOWN, Principal, bearer
+from tocsin.console.http.access.throttles import throttled
+from tocsin.console.http.errors import ApiError
+from tocsin.console.http.gateway import API, Gateway
+from tocsin.console.http.routing import PUBLIC, ROUTE, Route
 from tocsin.runtime.rate_limits import Buckets
 from tocsin.runtime.shell import MAX_BODY_BYTES
 
@@ -30,35 +31,37 @@ _PREFLIGHT = {
 _EXPOSED = "Retry-After, Tocsin-Before, Tocsin-Stale"
 
 
-class Door:
+class Admission:
     """No cookie is used, so another site's page has nothing to borrow. It is refused anyway."""
 
-    def __init__(self, gateway: Gateway) -> None:
+    def __init__(self, gateway: Gateway, routes: Mapping[object, Route]) -> None:
+        self._routes = routes  # The key is the function that serves the route.
         self._gateway, self._front = gateway, gateway.shell.settings.front
         self._log = CommandLog(gateway)
         self._rates = Buckets(BURST, 1 / PER_SECOND, time.monotonic)
-        self._refused = gateway.desk.io.metrics.counter(
+        self._refused = gateway.core.io.metrics.counter(
             "tocsin_console_refused_total", "Requests turned away", "status", ("401", "403", "429")
         )
 
     @web.middleware
     async def middleware(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        operation, began = _operation(request), time.monotonic()
+        route, began = self._routes.get(request.match_info.handler), time.monotonic()
+        if route:
+            request[ROUTE] = route
         try:
-            response, refusal = await self._answer(request, handler, operation)
+            response, refusal = await self._answer(request, handler, route)
         except Exception:
-            if operation:
-                self._log.add(request, operation, outcomes.Outcome(500, "internal_error"), began)
+            if route:
+                self._log.add(request, route, outcomes.Outcome(500, "internal_error"), began)
             raise
-        if operation:
-            outcome = (
-                outcomes.of_error(refusal) if refusal else outcomes.of_answer(operation, response)
-            )
-            self._log.add(request, operation, outcome, began)
+        if route:
+            answered = request.get(outcomes.OUTCOME) or outcomes.Outcome(response.status)
+            outcome = outcomes.of_error(refusal) if refusal else answered
+            self._log.add(request, route, outcome, began)
         return response
 
     async def _answer(
-        self, request: web.Request, handler: Handler, operation: Operation | None
+        self, request: web.Request, handler: Handler, route: Route | None
     ) -> tuple[web.StreamResponse, ApiError | None]:
         in_api, origin = request.path.startswith(f"{API}/"), request.headers.get("Origin")
         ours = origin is not None and origins.is_ours(self._front, request, origin)
@@ -70,7 +73,7 @@ class Door:
             if in_api and ours and request.method == "OPTIONS":
                 handler = _preflight
             elif in_api:
-                await self._admit(request, operation)
+                await self._admit(request, route)
             elif request.secure and request.path == "/metrics":  # that port faces the public
                 raise web.HTTPNotFound
             response = await handler(request)
@@ -89,26 +92,26 @@ class Door:
                 response.headers["Access-Control-Expose-Headers"] = _EXPOSED
         return response, refusal
 
-    async def _admit(self, request: web.Request, operation: Operation | None) -> None:
+    async def _admit(self, request: web.Request, route: Route | None) -> None:
         gateway = self._gateway
-        if not (operation and operation.role == PUBLIC):
+        if not (route and route.role == PUBLIC):
             request[PRINCIPAL] = who = gateway.bearers.identify(bearer(request))
-            if operation:
-                self._allow(who, operation)
+            if route:
+                self._allow(who, route)
             elif request.match_info.http_exception is None:
                 raise ApiError(403, "forbidden", "this route has no role, so nobody may use it")
         await gateway.wait_until_ready()
         if request.method != "GET" and _age(request) > gateway.plan.timers.command_life:
             raise ApiError(503, "expired", "this request waited too long; send it again")
 
-    def _allow(self, who: Principal, operation: Operation) -> None:
-        allowed = who.may(operation.role)
-        if who is not TOWN and not (operation.urgent and allowed):
+    def _allow(self, who: Principal, route: Route) -> None:
+        allowed = who.may(route.role)
+        if who is not TOWN and not (route.options.get("urgent") and allowed):
             if (wait := self._rates.wait(who.id)) > 0:
                 raise throttled(wait, "requests")
             self._rates.spend(who.id)
         if not allowed:
-            cause = f"this needs the role of {operation.role}, and yours is {who.role}"
+            cause = f"this needs the role of {route.role}, and yours is {who.role}"
             raise ApiError(403, "forbidden", cause)
 
     def _refusal(self, error: ApiError) -> web.Response:
@@ -119,12 +122,6 @@ class Door:
 
 async def _preflight(_: web.Request) -> web.Response:
     return web.Response(headers=_PREFLIGHT)
-
-
-def _operation(request: web.Request) -> Operation | None:
-    resource = request.match_info.route.resource
-    method = "GET" if request.method == "HEAD" else request.method
-    return OPERATIONS.get((method, resource.canonical.removeprefix(API))) if resource else None
 
 
 def _age(request: web.Request) -> float:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from aiohttp import web
 
-from tocsin.console.access.outcomes import DONE, REFUSED, Outcome, of_radio
-from tocsin.console.gateway import Gateway
-from tocsin.console.handsets import Tuning
+from tocsin.console.core.handsets import Tuning
+from tocsin.console.http.access.outcomes import DONE, REFUSED, Outcome, of_radio
+from tocsin.console.http.gateway import Gateway
 from tocsin.wire import lines, names
 from tocsin.wire.alerts import TALKING
 from tocsin.wire.voice_pb2 import Mouth

@@ -7,12 +7,12 @@ from functools import partial
 from typing import Any
 
 from tocsin.clients.lifts import LiftView
-from tocsin.console.alerting import AlertingViews
-from tocsin.console.handsets import Handsets
+from tocsin.console.core.alerting import AlertingViews
+from tocsin.console.core.handsets import Handsets
+from tocsin.console.core.plant import Plant
+from tocsin.console.core.sites import SiteView
 from tocsin.console.people import AccessLog, Roll, Seats
-from tocsin.console.plant import Plant
 from tocsin.console.requests import Request, Requests
-from tocsin.console.sites import SiteView
 from tocsin.runtime.alarms import StandingAlarms
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
@@ -33,7 +33,7 @@ class Changes:
     tickets: list[tuple[int, pb.Ticket]] = field(default_factory=list)
 
 
-class Desk(Core):
+class Console(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self.watch = StandingAlarms(io)

@@ -8,7 +8,7 @@ from importlib.metadata import version
 from tocsin.console.api.notation import Schema, fields, value
 from tocsin.console.api.operations import CAP, CSV, FILE, PUBLIC, SECTIONS, WAV, Operation
 from tocsin.console.api.shapes import SHAPES
-from tocsin.console.gateway import API
+from tocsin.console.http.gateway import API
 
 
 @cache
@@ -72,3 +72,11 @@ def _answer(operation: Operation, also_csv: bool) -> Schema:
 
 def _json(schema: Schema) -> Schema:
     return {"application/json": {"schema": schema}}
+
+
+def merged(new: Schema) -> Schema:
+    old = json.loads(document_text())
+    for path, methods in old["paths"].items():
+        new["paths"][path] = methods | new["paths"].get(path, {})
+    new["components"]["schemas"] = old["components"]["schemas"] | new["components"]["schemas"]
+    return new

@@ -8,12 +8,12 @@ import re
 from collections.abc import AsyncIterator, Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from itertools import islice
-from typing import TypeVar
+from typing import Any, Generic, TypeVar
 from zoneinfo import ZoneInfo
 
 from aiohttp import web
 
-from tocsin.console.errors import bad_request
+from tocsin.console.http.errors import bad_request
 from tocsin.plan.periods import LATEST_MS
 
 T = TypeVar("T")
@@ -23,6 +23,10 @@ PIECE = 100
 MAX_WORDS = 20
 # A spreadsheet runs a cell that begins with one of these.
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+
+
+class Written(web.Response, Generic[T]):
+    """An answer that is already written out. As JSON, it has the type `T`."""
 
 
 async def pieces(items: Iterable[T]) -> AsyncIterator[list[T]]:
@@ -79,17 +83,17 @@ def wants_csv(request: web.Request) -> bool:
     return read_choice(request, "format", "json", ("json", "csv")) == "csv"
 
 
-async def json_array(rows: Iterable[Row]) -> str:
+async def json_array(rows: Iterable[object]) -> str:
     return f"[{', '.join([json.dumps(piece)[1:-1] async for piece in pieces(rows)])}]"
 
 
-async def as_json(rows: Iterable[Row], headers: Mapping[str, str] | None = None) -> web.Response:
-    return web.json_response(text=await json_array(rows), headers=headers)
+async def as_json(rows: Iterable[T], headers: Mapping[str, str] | None = None) -> Written[list[T]]:
+    return Written(text=await json_array(rows), content_type="application/json", headers=headers)
 
 
 async def as_csv(
     name: str, columns: Sequence[str], rows: Iterable[Row], guard: str = "'"
-) -> web.Response:
+) -> Written[Any]:
     """`guard` goes before any text that a spreadsheet would take for a formula."""
     text = io.StringIO()
     text.write("\ufeff")  # or Excel reads it in a legacy code page
@@ -98,7 +102,7 @@ async def as_csv(
     async for piece in pieces(rows):
         writer.writerows([_cell(row[column], guard) for column in columns] for row in piece)
     headers = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
-    return web.Response(text=text.getvalue(), content_type="text/csv", headers=headers)
+    return Written(text=text.getvalue(), content_type="text/csv", headers=headers)
 
 
 def _cell(value: object, guard: str) -> object:

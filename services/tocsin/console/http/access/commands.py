@@ -4,16 +4,15 @@ import time
 
 from aiohttp import web
 
-from tocsin.console.access.outcomes import Outcome
-from tocsin.console.access.principals import PRINCIPAL, TOWN
-from tocsin.console.api.operations import Operation
-from tocsin.console.gateway import Gateway
+from tocsin.console.http.access.outcomes import Outcome
+from tocsin.console.http.access.principals import PRINCIPAL, TOWN
+from tocsin.console.http.gateway import Gateway
+from tocsin.console.http.routing import Route
 from tocsin.runtime.bounded_map import BoundedMap
 
 # A route that is repeated for as long as something lasts gives this path for what it was told.
 STATED = web.RequestKey("stated", str)
 REPEAT_SECONDS = 1.5  # the same thing after a longer pause is a new command
-_LISTENING = ("/headset", "/recordings/{call}.wav")  # these log their own successes
 
 
 class CommandLog:
@@ -21,13 +20,11 @@ class CommandLog:
         self._gateway = gateway
         self._last = BoundedMap[tuple[str, Outcome, float]]()  # by user and route
 
-    def add(
-        self, request: web.Request, operation: Operation, outcome: Outcome, began: float
-    ) -> None:
-        if not _is_logged(request, operation, outcome):
+    def add(self, request: web.Request, route: Route, outcome: Outcome, began: float) -> None:
+        if not _is_logged(request, route, outcome):
             return
         user, path = self._gateway.user(request), request.get(STATED, "")
-        if operation.logs_itself or operation.method == "GET":
+        if route.options.get("repeated") or route.method == "GET":
             key = f"{user} {request.path[:200]}"
             last = self._last.get(key)
             self._last.set(key, (path, outcome, time.monotonic()))
@@ -36,15 +33,13 @@ class CommandLog:
         self._gateway.log_outcome(request, outcome, path, user)
 
 
-def _is_logged(request: web.Request, operation: Operation, outcome: Outcome) -> bool:
+def _is_logged(request: web.Request, route: Route, outcome: Outcome) -> bool:
     """Commands, apart from the load that drills and replays place with the town's token."""
     who, refused = request.get(PRINCIPAL), 400 <= outcome.status < 500
     if who is None or outcome.status == 429:
         return False
-    if operation.method == "GET":
-        return operation.path in _LISTENING and outcome.status == 403
-    if operation.logs_itself:
+    if route.method == "GET":
+        return route.options.get("listens", False) and outcome.status == 403
+    if route.options.get("repeated"):
         return STATED in request or refused
-    return (
-        refused or who is not TOWN or not (operation.urgent or operation.path.startswith("/field/"))
-    )
+    return refused or who is not TOWN or not (route.options.get("urgent") or route.simulated)

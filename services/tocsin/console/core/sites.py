@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from tocsin.console.scanner import Scanner
+from tocsin.console.core.scanner import Scanner
 from tocsin.plan.radio import Site
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from aiohttp import web
 
-from tocsin.console.errors import ApiError
+from tocsin.console.http.errors import ApiError
 from tocsin.console.people import Roll
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Directory, User

@@ -11,7 +11,7 @@ from typing import TypeVar
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
-from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.http.errors import ApiError, bad_request
 
 T = TypeVar("T")
 

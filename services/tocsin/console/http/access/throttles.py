@@ -2,7 +2,7 @@
 
 import math
 
-from tocsin.console.errors import ApiError
+from tocsin.console.http.errors import ApiError
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.rate_limits import Buckets, Clock
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from aiohttp import web
 
-from tocsin.console.errors import ApiError, bad_request
-from tocsin.console.gateway import read_upload
+from tocsin.console.http.errors import ApiError, bad_request
+from tocsin.console.http.gateway import read_upload
 from tocsin.plan.forms import has_controls
 from tocsin.plan.lists.grid import MAX_FILE_BYTES
 

@@ -8,7 +8,7 @@ from importlib.resources.abc import Traversable
 
 from aiohttp import web
 
-from tocsin.console.access import origins
+from tocsin.console.http.access import origins
 from tocsin.runtime.endpoints import WebEndpoints
 
 TYPES = {"html": "text/html", "js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}

@@ -1,5 +1,20 @@
 """The API's one shape of error."""
 
+from typing import NotRequired, TypedDict
+
+
+class CauseJson(TypedDict):
+    code: str
+    message: str
+    call: NotRequired[str]
+    id: NotRequired[str]
+    response: NotRequired[str]
+    pending_sites: NotRequired[list[int]]
+
+
+class FailureJson(TypedDict):
+    error: CauseJson
+
 
 class ApiError(Exception):
     def __init__(self, status: int, code: str, message: str, **more: object) -> None:

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 from aiohttp import web
 
-from tocsin.console.api.operations import Operation
-from tocsin.console.errors import ApiError
+from tocsin.console.http.errors import ApiError
 from tocsin.wire.alerts import PASSED, UNKNOWN
 
 Answer = dict[str, Any]
@@ -22,6 +21,7 @@ class Outcome(NamedTuple):
 
 
 DONE = Outcome()
+OUTCOME = web.RequestKey("outcome", Outcome)  # A route sets it if its 200 may hold a refusal.
 
 
 def of_error(error: ApiError) -> Outcome:
@@ -34,7 +34,7 @@ def of_radio(result: str | None, reason: str | None) -> Outcome:
     return Outcome(REFUSED, result, reason or "") if result in ("busy", "denied") else DONE
 
 
-def of_answer(operation: Operation, response: web.StreamResponse) -> Outcome:
+def of_answer(operation: Any, response: web.StreamResponse) -> Outcome:
     judge = _JUDGES.get(operation.route) or _JUDGES.get(operation.answer)
     if judge and isinstance(response, web.Response) and response.text:
         return judge(json.loads(response.text))

@@ -3,19 +3,21 @@
 import asyncio
 import json
 from collections.abc import Callable, Collection
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from aiohttp import web
 
-from tocsin.console.access import origins
-from tocsin.console.access.outcomes import MAX_CAUSE_CHARS, Outcome
-from tocsin.console.access.principals import PRINCIPAL, TOWN, Bearers, bearer
-from tocsin.console.desk import Desk, Done
-from tocsin.console.errors import ApiError, bad_request
+from tocsin.console.core.console import Console, Done
+from tocsin.console.http.access import origins
+from tocsin.console.http.access.outcomes import MAX_CAUSE_CHARS, Outcome
+from tocsin.console.http.access.principals import PRINCIPAL, TOWN, Bearers, bearer
+from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.requests import Request
 from tocsin.plan.forms import has_controls
 from tocsin.runtime.shell import Shell
 from tocsin.wire.access_pb2 import Access
+
+T = TypeVar("T")
 
 API = "/api/v1"
 UPLOAD_SECONDS = 60.0
@@ -25,21 +27,27 @@ BEARERS = web.AppKey("bearers", Bearers)
 
 
 class Gateway:
-    def __init__(self, shell: Shell) -> None:
-        assert isinstance(shell.node.core, Desk)
+    def __init__(self, shell: Shell, core: Console) -> None:
         assert shell.settings.api_token, "a console never runs without a token"
         self.shell = shell
-        self.desk = shell.node.core
-        self.plan = self.desk.io.plan
+        self.core, self.plan = core, core.io.plan
+        self.desk = core
         life = self.plan.timers.session_life
-        self.bearers = Bearers(shell.settings.api_token, self.desk.roll, life)
+        self.bearers = Bearers(shell.settings.api_token, self.core.roll, life)
         shell.app[BEARERS] = self.bearers
         self._ready = asyncio.Event()
         shell.after_turn.append(self._check_ready)
+        self._shared: dict[object, Any] = {}
+
+    def shared(self, kind: Callable[["Gateway"], T]) -> T:
+        """The console's one object of a kind that several groups of routes use."""
+        if kind not in self._shared:
+            self._shared[kind] = kind(self)
+        return cast(T, self._shared[kind])
 
     async def finished(self, begin: Callable[[Done], object], key: bool = False) -> Request:
         """Begin a request in the desk, and wait until it is answered or given up."""
-        if self.desk.requests.full(key):
+        if self.core.requests.full(key):
             raise ApiError(429, "busy", "this console has too many requests open; try again")
         future: asyncio.Future[Request] = asyncio.get_running_loop().create_future()
 
@@ -64,11 +72,11 @@ class Gateway:
         return request.reply
 
     async def ask(self, copies: Collection[str], message: object) -> Any:
-        ask = self.desk.requests.ask
+        ask = self.core.requests.ask
         return await self.answer(lambda done: ask(Request(list(copies), message, done)))
 
     def unavailable(self, request: Request) -> ApiError:
-        who = self.desk.requests.missing(request) or request.owner or " or ".join(request.copies)
+        who = self.core.requests.missing(request) or request.owner or " or ".join(request.copies)
         return ApiError(503, "unavailable", f"no answer from {who}")
 
     def user(self, request: web.Request) -> str:
@@ -92,7 +100,7 @@ class Gateway:
         entry.status, entry.reason = outcome.status, outcome.reason
         entry.cause = outcome.cause[:MAX_CAUSE_CHARS].encode(errors="replace").decode()
         entry.path, entry.address = ascii(path)[1:-1], self.address(request)
-        self.shell.call(self.desk.access_log.add, entry)
+        self.shell.call(self.core.access_log.add, entry)
 
     def _check_ready(self) -> None:
         if not self._ready.is_set() and self.shell.node.ready():

@@ -1,0 +1,3 @@
+"""Signing in, users, API tokens, and the logs of who did what."""
+
+TITLE = "Sign-in"

@@ -1,0 +1,3 @@
+"""Listing, editing and importing call boxes, and working their lines."""
+
+TITLE = "Boxes"
