@@ -80,7 +80,9 @@ def _answer(route: Route, schemas: Schemas) -> Schema:
     kind: Any = route.options.get("answers") or get_annotations(route.handler)["return"]
     if isinstance(kind, str):
         return {kind: {}}
-    return _json(schemas.of(get_args(kind)[0] if get_origin(kind) is Written else kind or EmptyJson))
+    return _json(
+        schemas.of(get_args(kind)[0] if get_origin(kind) is Written else kind or EmptyJson)
+    )
 
 
 def _json(schema: Schema) -> Schema:

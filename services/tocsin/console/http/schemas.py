@@ -131,9 +131,10 @@ class Schemas:
         keywords = _LIMITS | _LENGTHS.get(value.get("type"), {})
         for note in notes:
             if not isinstance(note, OneOf):
-                limits = note.metadata if isinstance(note, FieldInfo) else [note]
-                for name, keyword in keywords.items():
-                    value |= {keyword: getattr(n, name) for n in limits if hasattr(n, name)}
+                for limit in note.metadata if isinstance(note, FieldInfo) else [note]:
+                    value |= {
+                        to: getattr(limit, k) for k, to in keywords.items() if hasattr(limit, k)
+                    }
             elif not callable(note.choices):
                 value["enum"] = list(note.choices)
             elif self._gateway:
