@@ -5,64 +5,41 @@ The edits are in the journal, so a site that starts without the System Manager h
 
 import json
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
 
+from tocsin.clients.following.copy import Copy, Page
+from tocsin.clients.following.follower import Follower
+from tocsin.clients.following.stores import SlottedStore
 from tocsin.plan.radio import Group, Subscriber, Unit
 from tocsin.plan.radio_wire import unpack
 from tocsin.plan.site_edits import SettingError, edited
 from tocsin.runtime.core import Io
-from tocsin.runtime.polling import View
-from tocsin.runtime.store import under
-from tocsin.wire import air, names
 from tocsin.wire import database_pb2 as pb
-
-_STATE, _SHELF, _EDIT = "database", "shelf", "edit/"
-SWEPT_AT_ONCE = 500
+from tocsin.wire.air import DATABASE_TOPIC
 
 
-@dataclass
-class _Copy:
-    """One generation. The next is stored beside it page by page, so no turn or commit is long."""
-
-    shelf: int  # names its keys in the journal
-    state: pb.DatabaseState
-    edits: dict[str, bytes] = field(default_factory=dict)
-
-    @property
-    def prefix(self) -> str:
-        return f"{_EDIT}{self.shelf}/"
+def _read(page: pb.DatabasePage) -> Page[bytes]:
+    """An edit with no value means that its key has returned to the plan."""
+    edits = {e.key: e.SerializeToString() if e.WhichOneof("value") else None for e in page.edits}
+    more_after = page.edits[-1].version if edits and not page.last else 0
+    return Page(page.state, page.after, edits, more_after)
 
 
-class Replica:
+class Replica(Copy[bytes]):
+    page_by_page = True
+
     def __init__(self, io: Io, on_change: Callable[[], object]) -> None:
+        self._journal = SlottedStore(io, "database", "edit/", slot_key="shelf")
+        super().__init__(self._journal)
         self._io, self._on_change = io, on_change
         self.site = self._planned = io.plan.site(io.place)
         self.timers = self.site.timed(io.timers)
         self.patches: dict[int, pb.Patch] = {}
         self.regroupings: dict[int, pb.Regrouping] = {}
-        self.eager = True  # or else it catches up at leisure, which spares the disk
-        self._latest: pb.DatabaseState | None = None  # the System Manager's
-        self._held = _Copy(0, pb.DatabaseState())
-        self._next: _Copy | None = None
-        self._shelves = 0  # the highest ever used
-        self._litter: list[str] = []  # journal keys of copies that are done with
-        self._owner = View(
-            io, names.SYSTEM_MANAGER, pb.DatabaseState, self._on_state, air.DATABASE_TOPIC
-        )
-        io.on(pb.DatabasePage, self._on_page)
-        io.on_poll(self._ask)
-
-    @property
-    def state(self) -> pb.DatabaseState:
-        return self._held.state
+        self.follower = Follower(io, self, DATABASE_TOPIC, pb.DatabaseQuery, pb.DatabasePage, _read)
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        held = _Copy(int(state.get(_SHELF, 0)), pb.DatabaseState.FromString(state.get(_STATE, b"")))
-        self._held, held.edits = held, under(held.prefix, state)
-        self._litter = [k for k in state if k.startswith(_EDIT) and not k.startswith(held.prefix)]
-        self._shelves = max([held.shelf, *(int(key.split("/")[1]) for key in self._litter)])
-        self._apply(held.edits)
-        self._sweep()
+        self.state, self.edits = self._journal.load(state)
+        self._unpack(self.edits)
 
     def unit(self, number: int) -> Subscriber | None:
         return self._entry(Unit, f"unit/{number}", self._io.plan.units_by_id.get(number))
@@ -70,69 +47,23 @@ class Replica:
     def group(self, number: int) -> Subscriber | None:
         return self._entry(Group, f"group/{number}", self._io.plan.groups_by_id.get(number))
 
+    def changed(self, keys: Iterable[str]) -> None:
+        self._unpack(keys)
+        self._on_change()
+
     def _entry(
         self, kind: type[Subscriber], key: str, planned: Subscriber | None
     ) -> Subscriber | None:
-        if key not in self._held.edits:
+        if key not in self.edits:
             return planned
-        edit = pb.Edit.FromString(self._held.edits[key])
+        edit = pb.Edit.FromString(self.edits[key])
         return unpack(kind, edit.subscriber) if edit.HasField("subscriber") else None
 
-    def _on_state(self, _: object, latest: pb.DatabaseState | None) -> None:
-        self._latest = latest
-        if self.eager:
-            self._ask()
-
-    def _behind(self) -> _Copy | None:
-        """The copy that the next page is for."""
-        latest, held = self._latest, self._held.state
-        if latest is None or latest == held:
-            return None
-        if latest.generation == held.generation and latest.version > held.version:
-            return self._held
-        if self._next is None or self._next.state.generation != latest.generation:
-            self._discard(self._next)
-            self._shelves += 1
-            self._next = _Copy(self._shelves, pb.DatabaseState(generation=latest.generation))
-        return self._next
-
-    def _ask(self) -> None:
-        io = self._io
-        if not self._owner.stale and (copy := self._behind()):
-            query = pb.DatabaseQuery(generation=copy.state.generation, after=copy.state.version)
-            io.send(names.SYSTEM_MANAGER, query)
-
-    def _on_page(self, _: str, page: pb.DatabasePage) -> None:
-        io, copy = self._io, self._behind()
-        asked = pb.DatabaseState(generation=page.state.generation, version=page.after)
-        if copy is None or copy.state != asked:
-            return  # the answer to an earlier question
-        for edit in page.edits:
-            copy.edits.pop(edit.key, None)
-            if edit.WhichOneof("value"):
-                copy.edits[edit.key] = edit.SerializeToString()
-            io.put(copy.prefix + edit.key, copy.edits.get(edit.key))
-        whole = page.last or not page.edits
-        copy.state.version = page.state.version if whole else page.edits[-1].version
-        self._latest = page.state  # it may be ahead of the last status
-        changed: Iterable[str] = [edit.key for edit in page.edits]
-        if copy is self._next and whole:
-            changed = [*self._held.edits, *copy.edits]
-            self._discard(self._held)
-            self._held, self._next = copy, None
-        if copy is self._held:
-            io.put(_SHELF, b"%d" % copy.shelf)
-            io.put(_STATE, copy.state.SerializeToString())
-            self._apply(changed)
-            self._on_change()
-        if not whole:
-            io.after("database", 0 if self.eager else io.timers.retry, self._ask)
-
-    def _apply(self, keys: Iterable[str]) -> None:
-        """Units and groups are unpacked when they call. The rest are few, and unpacked here."""
+    def _unpack(self, keys: Iterable[str]) -> None:
+        """Units and groups are unpacked when they call. The rest are few, and are unpacked here."""
         for key in (key for key in keys if not key.startswith(("unit/", "group/"))):
             kind, _, number = key.partition("/")
-            edit = pb.Edit.FromString(self._held.edits.get(key, b""))
+            edit = pb.Edit.FromString(self.edits.get(key, b""))
             if kind == "patch":
                 self.patches.pop(int(number), None)
                 if edit.HasField("patch"):
@@ -142,21 +73,9 @@ class Replica:
                 if edit.HasField("regrouping"):
                     self.regroupings[int(number)] = edit.regrouping
             elif key == f"site/{self._planned.id}":
-                self._settle(edit.settings or "{}")
+                self._use_settings(edit.settings or "{}")
 
-    def _discard(self, copy: _Copy | None) -> None:
-        if copy:
-            self._litter += [copy.prefix + key for key in copy.edits]
-            self._sweep()
-
-    def _sweep(self) -> None:
-        for key in self._litter[-SWEPT_AT_ONCE:]:
-            self._io.put(key, None)
-        del self._litter[-SWEPT_AT_ONCE:]
-        if self._litter:
-            self._io.after("sweep", self._io.timers.retry, self._sweep)
-
-    def _settle(self, settings: str) -> None:
+    def _use_settings(self, settings: str) -> None:
         try:
             self.site = edited(self._planned, json.loads(settings))
         except SettingError as error:

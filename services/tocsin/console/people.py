@@ -3,6 +3,7 @@
 from collections import deque
 from itertools import islice
 
+from tocsin.clients.following.follower import Sources
 from tocsin.console.requests import Request, Requests
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
@@ -24,20 +25,20 @@ class Roll:
     def __init__(self, io: Io) -> None:
         self.directory: pb.Directory | None = None
         self._feed = Feed(io, names.ACCOUNTS_TOPIC, quiet=True)
-        self.master, self._mate = (
-            View(io, owner, pb.Directory, lambda *_: None, names.ACCOUNTS_TOPIC)
-            for owner in (names.SYSTEM_MANAGER, _mate(io))
-        )
+        self._sources = Sources(io, pb.Directory, names.ACCOUNTS_TOPIC, self._last_heard)
+        self.master = self._sources.master
+        self._mate = View(io, _mate(io), pb.Directory, lambda *_: None, names.ACCOUNTS_TOPIC)
 
     def flush(self) -> None:
-        copies = [self.master.items.get(ITEM)]
-        if self.master.stale:
-            copies = [self.directory, *copies, self._mate.items.get(ITEM)]
-        best = max(filter(None, copies), key=lambda copy: copy.version, default=None)
-        if best and best is not self.directory:
-            self.directory = best
-            self._feed.set(ITEM, best.SerializeToString(deterministic=True))
+        """The whole directory is one item of a status, so there are no pages to fetch."""
+        while newer := self._sources.newer_than(self.directory or pb.Directory()):
+            self.directory = newer[1]
+            self._feed.set(ITEM, self.directory.SerializeToString(deterministic=True))
         self._feed.flush()
+
+    def _last_heard(self) -> list[tuple[str, pb.Directory]]:
+        views = (self.master, self._mate)
+        return [(view.owner, view.items[ITEM]) for view in views if ITEM in view.items]
 
 
 class Seats:

@@ -103,7 +103,8 @@ class BoxEditor:
         for version, edit in enumerate(edits, book.state.version + 1):
             edit.version = version
         generation = book.state.generation or f"{self._io.epoch:x}"
-        book.apply(edits, DatabaseState(generation=generation, version=edits[-1].version))
+        state = DatabaseState(generation=generation, version=edits[-1].version)
+        book.apply({edit.box: edit for edit in edits}, state)
         self._show()
         self._record(event, pairs)
 

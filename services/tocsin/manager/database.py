@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from google.protobuf.message import Message
 
+from tocsin.clients.following.copy import start_of_answer
 from tocsin.manager.audit import Audit
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.plan import edits
@@ -159,9 +160,7 @@ class Database:
         self._answer(console, page)
 
     def _since(self, query: DatabaseQuery | EntryQuery) -> tuple[int, Iterator[Entry]]:
-        # An asker that is ahead of us knew a journal that an older copy has since replaced.
-        follows = query.generation == self._state.generation and query.after <= self._state.version
-        after = query.after if follows else 0
+        after = start_of_answer(self._state, query.generation, query.after)
         start = bisect_right(self._versions, after)
         return after, (self._by_version[v] for v in self._versions[start : start + PAGE_ENTRIES])
 
