@@ -41,7 +41,7 @@ def as_listing(edit: BoxEdit) -> Listing:
     return Listing(edit.line_set, Box(edit.box, edit.location, *point), edit.retired)
 
 
-class BoxBook(Copy[BoxEdit]):
+class BoxDirectory(Copy[BoxEdit]):
     """A directory that is `stored` keeps its edits on disk, and serves them to other copies."""
 
     def __init__(self, io: Io, stored: bool) -> None:
@@ -98,7 +98,7 @@ def _read(page: BoxPage) -> Page[BoxEdit]:
     return Page(page.state, page.after, {edit.box: edit for edit in page.edits}, more_after)
 
 
-class BoxCopy(BoxBook):
+class BoxCopy(BoxDirectory):
     """Follows the System Manager's directory. A change of many boxes takes effect all at once."""
 
     def __init__(

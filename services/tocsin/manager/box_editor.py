@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from functools import partial
 
-from tocsin.clients.boxes import BoxBook, Listing, as_listing
+from tocsin.clients.boxes import BoxDirectory, Listing, as_listing
 from tocsin.manager.audit import Audit
 from tocsin.manager.changes import RefusedError
 from tocsin.plan.limits import MAX_BOX_EDITS, MAX_LINES
@@ -25,7 +25,7 @@ Pair = tuple[Listing | None, Listing | None]  # before and after
 class BoxEditor:
     def __init__(self, io: Io, audit: Audit) -> None:
         self._io, self._audit = io, audit
-        self._book = BoxBook(io, stored=True)
+        self._book = BoxDirectory(io, stored=True)
         self._feed = Feed(io, BOXES_TOPIC, quiet=True)
         self._decided = BoundedMap[str]()
         self._batch: tuple[str, list[BoxEdit]] = ("", [])

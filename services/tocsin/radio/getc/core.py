@@ -137,7 +137,7 @@ class Getc(Core):
         io, election = self.io, self.election
         if election.claim == self._claim:
             return
-        self._claim, self.database.eager = election.claim, election.is_control
+        self._claim, self.database.follower.eager = election.claim, election.is_control
         if election.is_control or self.failsoft:
             io.signal(io.name, pb.FrameSync(orders=election.orders, failsoft=election.failsoft))
         if self.failsoft:
