@@ -3,8 +3,8 @@ from datetime import date, datetime, time
 import pytest
 from openpyxl import Workbook
 
-from tocsin.plan.errors import PlanError
-from tocsin.plan.lists.call_log import LoggedCall, read_call_log
+from tocsin.importers.errors import PlanError
+from tocsin.importers.logs.call_log import LoggedCall, read_call_log
 
 GAP_S = 86_400 + 8 * 3600  # from 12 January at 09:30 to 13 January at 17:30
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tocsin.plan.errors import PlanError
-from tocsin.plan.lists.radio_log import read_radio_log
+from tocsin.importers.errors import PlanError
+from tocsin.importers.logs.radio_log import read_radio_log
 
 
 @pytest.fixture

@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
 from tocsin.plan.lists import boxes as boxes_module
 from tocsin.plan.lists.boxes import read_boxes
-from tocsin.plan.model import Box
+from tocsin.plan.model.lines import Box
 
 
 @pytest.fixture

@@ -13,11 +13,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from openpyxl import Workbook
 
-from tocsin.plan.errors import PlanError
-from tocsin.plan.lists import grid, text
+from tocsin.importers.errors import PlanError
+from tocsin.importers.formats import grid, text
+from tocsin.importers.logs.call_log import read_call_log
 from tocsin.plan.lists.boxes import read_boxes
-from tocsin.plan.lists.call_log import read_call_log
-from tocsin.plan.model import Box
+from tocsin.plan.model.lines import Box
 
 CSV = "id,location\n42,Café Müller\n7,Town Hall\n"
 BOXES = (Box("0042", "Café Müller"), Box("0007", "Town Hall"))
@@ -194,7 +194,7 @@ def test_paths_that_are_not_files(tmp_path):
 
 def test_slow_libraries_are_imported_only_when_needed():
     code = (
-        "import sys, tocsin.plan.lists.boxes, tocsin.plan.lists.call_log;"
+        "import sys, tocsin.plan.lists.boxes, tocsin.importers.logs.call_log;"
         "assert not {'openpyxl', 'charset_normalizer'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

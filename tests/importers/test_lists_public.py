@@ -3,13 +3,13 @@
 import pytest
 
 from tests.needs import public_file
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
+from tocsin.importers.logs.call_log import read_call_log
 from tocsin.plan.lists.boxes import read_boxes
-from tocsin.plan.lists.call_log import read_call_log
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS
 from tocsin.plan.lists.subscribers import read_subscribers
-from tocsin.plan.model import Box
-from tocsin.plan.radio import Group
+from tocsin.plan.model.lines import Box
+from tocsin.plan.model.subscribers import Group
 
 
 def test_new_york_boxes():

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS
 from tocsin.plan.lists.subscribers import read_subscribers
-from tocsin.plan.partitions import ALL, Backup, Partitioning
-from tocsin.plan.radio import Group, Unit
+from tocsin.plan.model.partitions import ALL, Backup, Partitioning
+from tocsin.plan.model.subscribers import Group, Unit
 
 FIRE = (Group(1001, "FD Disp"), Group(1002, "FD Tac"))
 RECORDER = (

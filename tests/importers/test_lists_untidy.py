@@ -7,7 +7,7 @@ import pytest
 
 from tests.needs import public_file
 from tests.plan.checking import read, refusal
-from tocsin.plan.lists.call_log import read_call_log
+from tocsin.importers.logs.call_log import read_call_log
 
 HEADER = "Decimal,Hex,Alpha Tag,Mode\n"
 

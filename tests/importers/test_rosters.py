@@ -4,7 +4,7 @@ import apprise
 import pytest
 
 from tests.plan.checking import SECTIONS, load, read, refusal
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
 
 CREW = {"Ann Lee": "+12025550110", "Zoë Ruiz": "+12025550111"}
 PHOTO = "/9j/4AAQSkZJRgABAQ" * 4

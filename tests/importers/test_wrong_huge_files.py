@@ -11,9 +11,9 @@ import pytest
 
 from tests.plan.checking import read, refusal
 from tests.plan.test_limits import xlsx
-from tocsin.plan.errors import PlanError
-from tocsin.plan.lists import grid
-from tocsin.plan.lists.radio_log import read_radio_log
+from tocsin.importers.errors import PlanError
+from tocsin.importers.formats import grid
+from tocsin.importers.logs.radio_log import read_radio_log
 
 SIZE = 5_000_000
 WORDS = "lorem ipsum " * 8

@@ -4,9 +4,9 @@ from functools import partial
 
 import pytest
 
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
+from tocsin.importers.logs.call_log import read_call_log
 from tocsin.plan.lists.boxes import read_boxes
-from tocsin.plan.lists.call_log import read_call_log
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS
 from tocsin.plan.lists.subscribers import read_subscribers
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
 from tocsin.plan.load import load_plan
 
 TRUNK = '[sip]\ntrunk = { host = "pbx.invalid" }\n'

@@ -2,11 +2,11 @@
 
 import pytest
 
+from tocsin.importers.errors import PlanError
 from tocsin.ops.instances import instances
-from tocsin.plan.addresses import address, is_caller
-from tocsin.plan.alerting import Member, Schedule
-from tocsin.plan.errors import PlanError
 from tocsin.plan.load import load_plan
+from tocsin.plan.model.addresses import address, is_caller
+from tocsin.plan.model.alerting import Member, Schedule
 
 GROUP = '[[alert_group]]\nname = "engine-1"\ncode = "21"\nmembers = "m.csv"\n'
 TRUNK = '[sip]\ntrunk = { host = "pbx.invalid" }\n'

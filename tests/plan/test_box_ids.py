@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tocsin.cli.main import app
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
 from tocsin.plan.load import load_plan
 
 PLAN = """\
@@ -63,17 +63,17 @@ def campus(tmp_path):
 @pytest.fixture
 def town():
     """Like `campus`, without the files, for the many cases."""
+    from tocsin.plan.box_ids.assignment import assign_ids
     from tocsin.plan.box_ids.matching import first_id
-    from tocsin.plan.box_ids.settling import settle
-    from tocsin.plan.model import Box, BoxIds
+    from tocsin.plan.model.lines import Box, BoxIds
 
     def edit(*lists):
         rows = [[Box(first_id(Box("", *row)), *row) for row in each] for each in lists]
         by_set = dict(zip(("north", "south"), rows, strict=False))
-        settled = settle(by_set, edit.ids, lambda row: "the list")
-        assert settle(by_set, settled.ids, str).ids == settled.ids
-        edit.ids, edit.told = settled.ids, " ".join(settled.warnings)
-        edit.boxes = [box for each in settled.by_set.values() for box in each]
+        assigned = assign_ids(by_set, edit.ids, lambda row: "the list")
+        assert assign_ids(by_set, assigned.ids, str).ids == assigned.ids
+        edit.ids, edit.told = assigned.ids, " ".join(assigned.warnings)
+        edit.boxes = [box for each in assigned.by_set.values() for box in each]
         return [each.box.id for each in edit.boxes]
 
     edit.ids = BoxIds()

@@ -5,9 +5,9 @@ import re
 import pytest
 
 from tests.plan.checking import BOARD, TRUNK, load, refusal
-from tocsin.plan.errors import PlanError
-from tocsin.plan.lists.call_log import read_call_log
-from tocsin.plan.lists.radio_log import read_radio_log
+from tocsin.importers.errors import PlanError
+from tocsin.importers.logs.call_log import read_call_log
+from tocsin.importers.logs.radio_log import read_radio_log
 
 LONG = "x" * 300
 # Each with the line of every fault.

@@ -17,11 +17,11 @@ from contextlib import contextmanager, suppress
 import pytest
 from openpyxl import Workbook
 
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
+from tocsin.importers.logs.call_log import read_call_log
+from tocsin.importers.logs.radio_log import read_radio_log
 from tocsin.plan.lists.boxes import read_boxes
-from tocsin.plan.lists.call_log import read_call_log
 from tocsin.plan.lists.members import read_members
-from tocsin.plan.lists.radio_log import read_radio_log
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS
 from tocsin.plan.lists.subscribers import read_subscribers
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan

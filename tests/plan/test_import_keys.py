@@ -8,7 +8,7 @@ import pytest
 from openpyxl import Workbook
 
 from tests.plan.checking import SECTIONS, load
-from tocsin.plan import upload
+from tocsin.plan.lists import upload
 
 CITY = "No,Ref,Corner,Status\nQ1,11,Elm St,on\nQ2,12,Oak St,off\nB3,13,Ash St,on\n"
 NAMED = 'columns = { id = "No", location = "Corner" }'

@@ -11,8 +11,8 @@ import zlib
 import pytest
 from openpyxl import Workbook
 
-from tocsin.plan.errors import PlanError
-from tocsin.plan.lists import workbook_parts
+from tocsin.importers.errors import PlanError
+from tocsin.importers.formats import workbook_archive
 from tocsin.plan.lists.boxes import read_boxes
 
 MEMORY_BYTES = 400_000_000
@@ -195,8 +195,8 @@ def test_input_past_a_limit(capped, tmp_path, name):
 
 def test_a_workbooks_strings_and_cells_are_counted_before_they_are_read(tmp_path, monkeypatch):
     """With lower limits, as counting to the real ones takes seconds."""
-    monkeypatch.setitem(workbook_parts._ITEMS, "si", (9, "shared strings"))
-    monkeypatch.setattr(workbook_parts, "MAX_IN_ITEMS", 9)
+    monkeypatch.setitem(workbook_archive._ITEMS, "si", (9, "shared strings"))
+    monkeypatch.setattr(workbook_archive, "MAX_IN_ITEMS", 9)
     for data, cause in (
         (xlsx(strings="<si/>" * 10), "more than 9 shared strings"),
         (xlsx("<row><c/></row>" * 10), "more than 9 XML elements in rows and strings"),

@@ -7,12 +7,13 @@ from pathlib import Path
 
 import pytest
 
+from tocsin.importers.errors import PlanError
 from tocsin.plan import limits
-from tocsin.plan.errors import PlanError
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
-from tocsin.plan.model import Box, Headquarters, Plan
+from tocsin.plan.model.lines import Box, Headquarters
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.timers import MARGINS, Timers
 from tocsin.plan.schema import SECTIONS
-from tocsin.plan.timers import MARGINS, Timers
 
 DOCS = Path(__file__).parents[2] / "docs" / "plan.md"
 

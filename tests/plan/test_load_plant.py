@@ -5,9 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tocsin.wire.reporting_pb2 import Ticket
 
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
 from tocsin.plan.load import load_plan
-from tocsin.plan.model import AlarmInput, Paper, Routine
+from tocsin.plan.model.alarms import AlarmInput
+from tocsin.plan.model.lines import NetworkPrinter, Routine
 from tocsin.reporting.paper import FEED_AND_CUT, INITIALISE, harmless, printout
 
 PLAN = """name = "T"
@@ -36,7 +37,7 @@ def test_the_keys_are_read(tmp_path):
         "tests = { trunks_every = 8, call_through_every = 40, number = 7 }",
         'notify = "json://127.0.0.1/hush"\ninput = [{ id = "mains", kind = "power" }]',
     )
-    assert plan.headquarters[0].printer == Paper("::1", 9100, False, "cp437")
+    assert plan.headquarters[0].printer == NetworkPrinter("::1", 9100, False, "cp437")
     assert plan.line_sets[0].routine == Routine(8, 40, "0007")
     assert plan.alarm_inputs == {"mains": AlarmInput("mains", "power")}
     assert plan.notify == ("json://127.0.0.1/hush",) and "hush" not in repr(plan)

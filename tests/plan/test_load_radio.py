@@ -5,9 +5,10 @@ import json
 import pytest
 
 from tocsin.cli.plans import check
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
 from tocsin.plan.load import load_plan
-from tocsin.plan.radio import Group, Site, Unit
+from tocsin.plan.model.site import Site
+from tocsin.plan.model.subscribers import Group, Unit
 
 RADIO = 'name = "T"\n[radio]\n'
 SITE = 'name = "T"\n[[site]]\nid = 1\nchannels = 8\n'

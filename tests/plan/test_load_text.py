@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tocsin.plan.document import MAX_PLAN_BYTES
-from tocsin.plan.errors import PlanError
-from tocsin.plan.keylines import key_lines
+from tocsin.importers.errors import PlanError
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+from tocsin.plan.loading.document import MAX_PLAN_BYTES
+from tocsin.plan.loading.key_lines import key_lines
 
 EXAMPLE = EXAMPLE_PLAN.read_text()
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=200)

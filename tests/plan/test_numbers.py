@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tocsin.importers.cells.box_id import box_id
 from tocsin.plan.limits import MAX_LINES
-from tocsin.plan.numbers import assign_numbers, box_id, own_digits
+from tocsin.plan.model.box_numbers import assign_numbers, own_digits
 
 # Few characters, so that ids often want the same number, or a spare one.
 IDS = [a + b for a in ("", "A", "B") for b in ("", "1", "01", "42", "9998", "9999", "12345")]

@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tocsin.plan.partitions import (
+from tocsin.plan.model.partitions import (
     ALL,
     Backup,
-    Channel,
+    Candidate,
     Choose,
+    Enqueue,
     Partitioning,
-    Queue,
     Refuse,
     governing,
     search,
@@ -28,7 +28,7 @@ def levels(primary, *backups):
 def site(states):
     """{2: "bi"} is partition 2 with channel 20 busy and channel 21 idle."""
     return [
-        Channel(partition * 10 + n, partition, STATES[letter])
+        Candidate(partition * 10 + n, partition, STATES[letter])
         for partition, letters in states.items()
         for n, letter in enumerate(letters)
     ]
@@ -43,7 +43,7 @@ def outcome(partitioning, channels, **options):
     match search(partitioning, channels, **options):
         case Choose(numbers):
             return "choose", set(numbers)
-        case Queue(partitions):
+        case Enqueue(partitions):
             return "queue", partitions
     return "refuse"
 
@@ -195,7 +195,7 @@ def test_worked_examples(partitioning, emergency, states, expected):
 
 def shared_site(partitions, control, busy=()):
     return [
-        Channel(n, partition, "control" if n == control else "busy" if n in busy else "idle")
+        Candidate(n, partition, "control" if n == control else "busy" if n in busy else "idle")
         for partition, numbers in partitions.items()
         for n in numbers
     ]
@@ -299,7 +299,7 @@ calls = ids | st.builds(between, subject, subject)
 @st.composite
 def sites(draw):
     states = ["control", *draw(st.lists(st.sampled_from(["idle", "busy", "failed"]), max_size=9))]
-    return [Channel(n, draw(numbers), state) for n, state in enumerate(states, 1)]
+    return [Candidate(n, draw(numbers), state) for n, state in enumerate(states, 1)]
 
 
 @seeded
@@ -309,7 +309,7 @@ def test_a_call_gets_only_idle_channels_and_waits_only_for_busy_ones(call, chann
         case Choose(chosen):
             assert chosen
             assert all(channels[n - 1].state == "idle" for n in chosen)
-        case Queue(waiting):
+        case Enqueue(waiting):
             assert waiting
             assert waiting <= {c.partition for c in channels if c.state == "busy"}
             assert not waiting & {c.partition for c in channels if c.state == "idle"}
@@ -319,9 +319,9 @@ def test_a_call_gets_only_idle_channels_and_waits_only_for_busy_ones(call, chann
 @given(calls, sites(), st.booleans())
 def test_a_queued_call_takes_any_channel_freed_where_it_waits(call, channels, emergency):
     result = search(call, channels, emergency=emergency)
-    waiting = result.partitions if isinstance(result, Queue) else ()
+    waiting = result.partitions if isinstance(result, Enqueue) else ()
     for freed in (c for c in channels if c.state == "busy" and c.partition in waiting):
-        after = [Channel(c.number, c.partition, "idle") if c is freed else c for c in channels]
+        after = [Candidate(c.number, c.partition, "idle") if c is freed else c for c in channels]
         assert outcome(call, after, emergency=emergency) == ("choose", {freed.number})
 
 

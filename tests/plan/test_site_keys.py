@@ -7,12 +7,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
+from tocsin.plan.database.site_edits import (
+    PersonalityError,
+    SettingError,
+    edited,
+    merged,
+    settings_of,
+)
 from tocsin.plan.load import load_plan
-from tocsin.plan.radio import Site
-from tocsin.plan.site_edits import PersonalityError, SettingError, edited, merged, settings_of
+from tocsin.plan.model.site import Site
+from tocsin.plan.model.site_units import Acu, AcuInput, AcuRelay, Antenna, GuardogSettings, Pmu, Tu
 from tocsin.plan.site_schema import SITE_SECTIONS, SiteSection
-from tocsin.plan.site_units import Acu, AcuInput, AcuRelay, Antenna, Guardog, Pmu, Tu
 
 SITE = 'name = "T"\n[[site]]\nid = 1\nchannels = 6\n'
 HOOK = "http://127.0.0.1:9/hunter2"
@@ -95,7 +101,7 @@ WHOLE = Site(
         {32: AcuInput("Door", enabled=False, active_high=True, major=True)},
         {8: AcuRelay("Horn", True, ("major", "input:1"), HOOK)},
     ),
-    guardog=Guardog(HOOK, HOOK),
+    guardog=GuardogSettings(HOOK, HOOK),
     traffic=2.5,
 )
 PLAIN = Site(1, 6, 2, (2, 3, 4, 5, 6))

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from tocsin.plan.partitions import ALL, Backup, Partitioning
-from tocsin.plan.radio import Group, Unit
-from tocsin.plan.site_edits import SettingError
-from tocsin.plan.subscriber_json import from_json, to_json
+from tocsin.plan.database.site_edits import SettingError
+from tocsin.plan.database.subscriber_json import from_json, to_json
+from tocsin.plan.model.partitions import ALL, Backup, Partitioning
+from tocsin.plan.model.subscribers import Group, Unit
 
 EXTRAS = {"sites": frozenset({1, 3}), "valid": False, "data_priority": 0, "hang_time": 2.5}
 CHIEF = Unit(7, "Chief", 6, Partitioning(2, (None, Backup(ALL, "emergency"))), **EXTRAS)

@@ -7,8 +7,8 @@ import pytest
 from phonenumbers import PhoneNumberFormat, PhoneNumberType
 
 from tests.plan.checking import TRUNK, load, read, refusal
-from tocsin.plan.addresses import address
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
+from tocsin.plan.model.addresses import address
 
 UK, US = "+447700900123", "+12025550100"
 DIALLED = {

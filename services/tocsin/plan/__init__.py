@@ -1,1 +1,1 @@
-"""The plan file, its timers and limits, and the lists that it names."""
+"""A town's plan: its keys and model, how it is loaded and checked, and edits made over it."""

@@ -7,12 +7,12 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator
 
 from tocsin.plan import limits
-from tocsin.plan.addresses import address
-from tocsin.plan.alerting import Schedule
-from tocsin.plan.forms import Number, Section, as_list, matching
+from tocsin.plan.keys.text import Number, StrictModel, as_list, matching
 from tocsin.plan.list_schema import Column, ListPath, ListSection, MailServer, Name, file_or_table
+from tocsin.plan.model.addresses import address
+from tocsin.plan.model.alerting import Schedule
+from tocsin.plan.model.site_units import ACU_INPUTS, ACU_RELAYS
 from tocsin.plan.site_schema import Webhook
-from tocsin.plan.site_units import ACU_INPUTS, ACU_RELAYS
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -30,7 +30,7 @@ Code = Annotated[str, matching(r"[0-9*#]{1,8}", "up to 8 of 0 to 9, * and #")]
 Blasts = Annotated[str, matching(r"[1-9](-[1-9]){0,5}", 'blasts in groups, such as "3-2"')]
 
 
-class MemberColumnsSection(Section):
+class MemberColumnsSection(StrictModel):
     name: Column | None = None
     first_name: Column | None = None
     last_name: Column | None = None
@@ -50,7 +50,7 @@ class MemberListSection(ListSection):
 Members = Annotated[MemberListSection, BeforeValidator(file_or_table)]
 
 
-class AlertGroupSection(Section):
+class AlertGroupSection(StrictModel):
     name: Name
     code: Code = ""
     members: Members | None = None
@@ -61,7 +61,7 @@ class AlertGroupSection(Section):
     test: Annotated[Schedule, PlainValidator(_schedule)] | None = None
 
 
-class AlertingSection(Section):
+class AlertingSection(StrictModel):
     regular_line: Address = ""
     alternate_line: Address = ""
     monitor: Address = ""
@@ -71,7 +71,7 @@ class AlertingSection(Section):
     radio_unit: Annotated[int, Field(ge=1, le=limits.MAX_UNIT_ID)] = 0
 
 
-class FireLineSection(Section):
+class FireLineSection(StrictModel):
     number: Number = ""
     representatives: Members | None = None
     cadence: Annotated[str, matching(r"[ -~]{0,200}", "one line of ASCII")] | None = None
@@ -80,7 +80,7 @@ class FireLineSection(Section):
     codes: dict[str, Blasts] = {}
 
 
-class SirenSection(Section):
+class SirenSection(StrictModel):
     name: Name
     url: Webhook = ""
     site: int = 0
@@ -88,14 +88,14 @@ class SirenSection(Section):
     input: Annotated[int, Field(ge=1, le=ACU_INPUTS[-1])] = 0
 
 
-class StationSection(Section):
+class StationSection(StrictModel):
     name: Name
     sip: Address = ""
     answer_verifies: bool = False
 
 
 # Their part of `schema.SECTIONS`.
-ALERTING_SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
+ALERTING_SECTIONS: dict[tuple[str, ...], tuple[str, type[StrictModel]]] = {
     ("alert_group",): ("[[alert_group]]", AlertGroupSection),
     ("alert_group", "members"): ("members", MemberListSection),
     ("alert_group", "members", "columns"): ("columns", MemberColumnsSection),

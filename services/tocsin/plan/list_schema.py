@@ -7,8 +7,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from tocsin.plan import limits
-from tocsin.plan.forms import Label, Section, as_list, has_controls, label
-from tocsin.plan.phrases import USE_FORWARD_SLASHES, quoted, suggestion
+from tocsin.plan.keys.text import Label, StrictModel, as_list, has_controls, label
+from tocsin.wording import USE_FORWARD_SLASHES, quoted, suggestion
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]*")
 
@@ -70,7 +70,7 @@ Cells = Annotated[
 ]
 
 
-class ListSection(Section):
+class ListSection(StrictModel):
     """The options of any list."""
 
     where: dict[str, Cells] = {}

@@ -4,30 +4,32 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from tocsin.plan.alarm_section import alarm_inputs, notify_urls
-from tocsin.plan.alerting_sections import with_alerting
+from tocsin.importers.errors import FaultList, PlanError, located
+from tocsin.plan.box_ids.assignment import assign_ids
 from tocsin.plan.box_ids.file import beside, read_ids
-from tocsin.plan.box_ids.settling import settle
-from tocsin.plan.document import Document, read_document
-from tocsin.plan.doubts import line_set_doubts, link_doubts, reached
-from tocsin.plan.errors import Faults, PlanError, located
-from tocsin.plan.headquarters import build_headquarters, look_up_list
-from tocsin.plan.keylines import Key
+from tocsin.plan.checks.line_warnings import line_set_warnings, reached
+from tocsin.plan.checks.link_warnings import link_warnings
+from tocsin.plan.keys.errors import KeyPath
 from tocsin.plan.limits import MAX_HEADQUARTERS, MAX_LINE_SETS
 from tocsin.plan.lists.boxes import BoxList
-from tocsin.plan.model import BoxIds, Headquarters, KnownBox, LineSet, Plan
-from tocsin.plan.phrases import quoted
-from tocsin.plan.plan_lists import boxes_of, naming_every_fault
-from tocsin.plan.radio_sections import build_radio
+from tocsin.plan.loading.alarms import alarm_inputs, notify_urls
+from tocsin.plan.loading.alerting import with_alerting
+from tocsin.plan.loading.document import Document, read_document
+from tocsin.plan.loading.headquarters import build_headquarters, look_up_list
+from tocsin.plan.loading.line_sets import build_concentrator
+from tocsin.plan.loading.lists import boxes_of, naming_every_fault
+from tocsin.plan.loading.radio import build_radio
+from tocsin.plan.loading.sip import dial_ins, telephony
+from tocsin.plan.loading.validate import validate
+from tocsin.plan.model.lines import BoxIds, Headquarters, KnownBox, LineSet
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.timers import MARGINS, Timers
 from tocsin.plan.schema import (
     ConcentratorSection,
     DirectLinesSection,
     PlanFile,
 )
-from tocsin.plan.sip_section import dial_ins, telephony
-from tocsin.plan.timers import MARGINS, Timers
-from tocsin.plan.trunking import build_concentrator
-from tocsin.plan.validate import validate
+from tocsin.wording import quoted
 
 EXAMPLE_PLAN = Path(__file__).parent / "example" / "plan.toml"
 
@@ -43,11 +45,11 @@ def load_plan(path: Path, ids: BoxIds | None = None) -> Plan:
 def build_plan(document: Document, ids: BoxIds | None = None) -> Plan:
     """`ids` are those that its town has given; by default, as the file beside the plan has them."""
     file = validate(document)
-    sections: dict[Key, _AnyLines] = {
+    sections: dict[KeyPath, _AnyLines] = {
         **{("concentrator", n): section for n, section in enumerate(file.concentrator)},
         **{("direct_lines", n): section for n, section in enumerate(file.direct_lines)},
     }
-    hq_names: dict[Key, str] = {
+    hq_names: dict[KeyPath, str] = {
         ("headquarters", n): s.name for n, s in enumerate(file.headquarters)
     }
     set_names = {at: section.name for at, section in sections.items()}
@@ -61,7 +63,7 @@ def build_plan(document: Document, ids: BoxIds | None = None) -> Plan:
     for at, section in sections.items():
         source, lists[section.name] = boxes_of(document, at, section)
         _claim_boxes(homes, section.name, source, lists[section.name])
-    settled = settle(
+    assigned = assign_ids(
         {name: each.boxes for name, each in lists.items()},
         ids or read_ids(beside(document.path)) or BoxIds(),
         lambda row: located(*homes[row.id.casefold()][1:]),
@@ -69,12 +71,12 @@ def build_plan(document: Document, ids: BoxIds | None = None) -> Plan:
 
     line_sets = []
     has_fire = any(hq.service == "fire" for hq in known.values())
-    warnings = list(settled.warnings)
+    warnings = list(assigned.warnings)
     for at, section in sections.items():
-        lines = _line_set(document, at, section, known, settled.by_set[section.name])
+        lines = _line_set(document, at, section, known, assigned.by_set[section.name])
         line_sets.append(lines)
         warnings += lists[section.name].warnings
-        warnings += (document.warning(at, doubt) for doubt in line_set_doubts(lines, has_fire))
+        warnings += (document.warning(at, doubt) for doubt in line_set_warnings(lines, has_fire))
     warnings += _plan_warnings(document, file, line_sets)
     boxes = {box.id for lines in line_sets for box in lines.boxes}
     radio = build_radio(document, file)
@@ -98,16 +100,16 @@ def build_plan(document: Document, ids: BoxIds | None = None) -> Plan:
         sites=radio.sites,
         notify=notify_urls(document, file.alarms),
         alarm_inputs=alarm_inputs(document, file.alarms),
-        box_ids=settled.ids,
+        box_ids=assigned.ids,
     )
     plan = with_alerting(document, file, plan)
-    doubts = (document.warning(("alerting", "link"), each) for each in link_doubts(plan.alerting))
+    doubts = (document.warning(("alerting", "link"), each) for each in link_warnings(plan.alerting))
     return replace(plan, warnings=(*plan.warnings, *doubts))
 
 
-def _check_names(document: Document, names: Mapping[Key, str], most: int, kind: str) -> None:
+def _check_names(document: Document, names: Mapping[KeyPath, str], most: int, kind: str) -> None:
     # Names become file names, and some file systems ignore case.
-    seen: dict[str, Key] = {}
+    seen: dict[str, KeyPath] = {}
     for at, name in names.items():
         key = (*at, "name")
         if len(seen) == most:
@@ -136,7 +138,7 @@ def _timers(document: Document, file: PlanFile) -> Timers:
 def _claim_boxes(
     homes: dict[str, tuple[str, Path, int]], name: str, source: Path, box_list: BoxList
 ) -> None:
-    faults = Faults()
+    faults = FaultList()
     for box in box_list.boxes:
         line = box_list.lines[box.id]
         key = box.id.casefold()  # as within one list
@@ -154,7 +156,7 @@ def _claim_boxes(
 
 def _line_set(
     document: Document,
-    at: Key,
+    at: KeyPath,
     section: _AnyLines,
     known: Mapping[str, Headquarters],
     listed: Sequence[KnownBox],

@@ -18,10 +18,10 @@ from tocsin.plan.alerting_schema import (
     SirenSection,
     StationSection,
 )
-from tocsin.plan.forms import (
+from tocsin.plan.keys.text import (
     Label,
     Number,
-    Section,
+    StrictModel,
     as_list,
     label,
     matching,
@@ -36,10 +36,10 @@ from tocsin.plan.list_schema import (
     file_or_table,
     known_encoding,
 )
-from tocsin.plan.model import Service
-from tocsin.plan.phrases import closest, quoted
+from tocsin.plan.model.lines import Service
+from tocsin.plan.model.timers import Timers
 from tocsin.plan.site_schema import SITE_SECTIONS, SiteSection
-from tocsin.plan.timers import Timers
+from tocsin.wording import closest, quoted
 
 MAX_TITLE_CHARS = 100
 
@@ -109,20 +109,20 @@ def _multiple(value: int) -> int:
     return value
 
 
-class PrinterSection(Section):
+class PrinterSection(StrictModel):
     host: Annotated[str, Field(max_length=253), AfterValidator(_host)]
     port: Annotated[int, Field(ge=1, le=65_535)] = 9100
     format: Annotated[str, BeforeValidator(one_of("escpos", "text"))] = "escpos"
     encoding: Annotated[str, AfterValidator(_printer_encoding)] = "ascii"
 
 
-class TestsSection(Section):
+class TestsSection(StrictModel):
     trunks_every: Annotated[int, AfterValidator(_multiple)] = 2
     call_through_every: Annotated[int, Field(ge=2, le=40)] = 16
     number: Annotated[str, PlainValidator(_test_number)] = ""
 
 
-class AlarmInputSection(Section):
+class AlarmInputSection(StrictModel):
     id: Name
     name: Annotated[Label, Field(max_length=limits.MAX_ALIAS_CHARS)] | None = None
     kind: Annotated[str, BeforeValidator(one_of("power", "fuse", "external"))] = "external"
@@ -130,7 +130,7 @@ class AlarmInputSection(Section):
     expect: Annotated[float, Field(ge=0, le=7 * 86_400)] = 0
 
 
-class AlarmsSection(Section):
+class AlarmsSection(StrictModel):
     # `alarm_section` checks each, with no word of it in any message.
     notify: Annotated[list[Any], Field(max_length=limits.MAX_NOTIFY), BeforeValidator(as_list)] = []
     input: Annotated[list[AlarmInputSection], Field(max_length=limits.MAX_ALARM_INPUTS)] = []
@@ -159,14 +159,14 @@ _Boxes = Annotated[
 ]
 
 
-class TrunkSection(Section):
+class TrunkSection(StrictModel):
     host: Annotated[str, Field(max_length=253), AfterValidator(_host)]
     port: _Port = 5060
     user: Number = "tocsin"
     password: Annotated[str, matching(r"[ -~]{0,200}", "text in ASCII, in quotes")] = ""
 
 
-class SipSection(Section):
+class SipSection(StrictModel):
     listen: Annotated[str, AfterValidator(_ipv4)] = "127.0.0.1"
     port: _Port | None = None
     address: Annotated[str, AfterValidator(_ipv4)] = ""
@@ -188,14 +188,14 @@ class SipSection(Section):
     keep_megabytes: Annotated[float, Field(gt=0, le=10**8)] = 5000
 
 
-class HeadquartersSection(Section):
+class HeadquartersSection(StrictModel):
     name: Name
     service: Annotated[Service, BeforeValidator(one_of(*get_args(Service)))] | None = None
     positions: Positions | None = None
     printer: PrinterSection | None = None
 
 
-class ColumnsSection(Section):
+class ColumnsSection(StrictModel):
     id: Column | None = None
     location: Column | None = None
     latitude: Column | None = None
@@ -209,7 +209,7 @@ class LinesSection(ListSection):
     prefix: Label | None = None
 
 
-class RouteSection(Section):
+class RouteSection(StrictModel):
     line_groups: Annotated[
         list[Annotated[range, PlainValidator(_line_groups)]],
         Field(min_length=1),
@@ -229,7 +229,7 @@ class DirectLinesSection(LinesSection):
     headquarters: Names | None = None
 
 
-class RadioColumnsSection(Section):
+class RadioColumnsSection(StrictModel):
     id: Column | None = None
     hex: Column | None = None
     name: Column | None = None
@@ -262,17 +262,17 @@ class RadioListSection(ListSection):
     keep_first_name: bool = False
 
 
-class RadioSection(Section):
+class RadioSection(StrictModel):
     units: Annotated[RadioListSection, BeforeValidator(file_or_table)] | None = None
     groups: Annotated[RadioListSection, BeforeValidator(file_or_table)] | None = None
 
 
 TimersSection = create_model(
-    "TimersSection", __base__=Section, **timer_keys(timer.name for timer in fields(Timers))
+    "TimersSection", __base__=StrictModel, **timer_keys(timer.name for timer in fields(Timers))
 )
 
 
-class PlanFile(Section):
+class PlanFile(StrictModel):
     name: Annotated[str, Field(max_length=MAX_TITLE_CHARS), AfterValidator(label)]
     timezone: Annotated[str, Field(max_length=MAX_TITLE_CHARS), AfterValidator(_zone)] = "UTC"
     simulate: bool = False
@@ -292,7 +292,7 @@ class PlanFile(Section):
 
 
 # Every table with fixed keys, by its path without indexes, as a plan spells it.
-SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
+SECTIONS: dict[tuple[str, ...], tuple[str, type[StrictModel]]] = {
     (): ("the top of the plan", PlanFile),
     ("headquarters",): ("[[headquarters]]", HeadquartersSection),
     ("headquarters", "printer"): ("printer", PrinterSection),

@@ -7,11 +7,19 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BeforeValidator, Field, create_model
 
 from tocsin.plan import limits
-from tocsin.plan.forms import Number, Section, as_list, matching, one_line, one_of, timer_keys
-from tocsin.plan.phrases import quoted, suggestion
-from tocsin.plan.site_units import ACU_INPUTS, TRIGGERS
-from tocsin.plan.timers import SITE_TIMERS
+from tocsin.plan.keys.text import (
+    Number,
+    StrictModel,
+    as_list,
+    matching,
+    one_line,
+    one_of,
+    timer_keys,
+)
+from tocsin.plan.model.site_units import ACU_INPUTS, TRIGGERS
+from tocsin.plan.model.timers import SITE_TIMERS
 from tocsin.wire.air import CRITICAL_ALARMS, DOWNLINK_CHANNELS, OTHER_ALARMS
+from tocsin.wording import quoted, suggestion
 
 _INPUT_TRIGGERS = tuple(f"input:{number}" for number in ACU_INPUTS)
 
@@ -78,19 +86,19 @@ TollPattern = Annotated[
 # A key that is left out takes the model's default, so the defaults here only make it optional.
 
 
-class TuSection(Section):
+class TuSection(StrictModel):
     enabled: bool | None = None
     unit: Annotated[int, Field(ge=1, le=limits.MAX_UNIT_ID)] | None = None
 
 
-class AntennaSection(Section):
+class AntennaSection(StrictModel):
     channels: Annotated[Channels, Field(min_length=1)] | None = None
     low_watts: Watts | None = None
     high_watts: UpperWatts = None
     swr: Annotated[float, Field(ge=1, le=limits.MAX_SWR)] | None = None
 
 
-class PmuSection(Section):
+class PmuSection(StrictModel):
     enabled: bool | None = None
     model: Annotated[Literal["8843", "8860"], BeforeValidator(_model)] | None = None
     channels: Equipped = None
@@ -100,14 +108,14 @@ class PmuSection(Section):
     antennas: Annotated[list[AntennaSection], Field(min_length=1, max_length=2)] | None = None
 
 
-class InputSection(Section):
+class InputSection(StrictModel):
     name: Caption | None = None
     enabled: bool | None = None
     active_high: bool | None = None
     major: bool | None = None
 
 
-class RelaySection(Section):
+class RelaySection(StrictModel):
     name: Caption | None = None
     on: bool | None = None
     triggers: Annotated[
@@ -116,24 +124,24 @@ class RelaySection(Section):
     webhook: Webhook | None = None
 
 
-class AcuSection(Section):
+class AcuSection(StrictModel):
     inputs: dict[str, InputSection] = {}
     relays: dict[str, RelaySection] = {}
 
 
-class GuardogSection(Section):
+class GuardogSection(StrictModel):
     notify: Webhook | None = None
     reset: Webhook | None = None
 
 
-class PhoneLineSection(Section):
+class PhoneLineSection(StrictModel):
     number: Number
     unit: Annotated[int, Field(ge=1, le=limits.MAX_UNIT_ID)] | None = None
     group: Annotated[int, Field(ge=1, le=limits.MAX_GROUP_ID)] | None = None
     active: bool | None = None
 
 
-class InterconnectSection(Section):
+class InterconnectSection(StrictModel):
     lines: Annotated[list[PhoneLineSection], Field(min_length=1, max_length=limits.MAX_PHONE_LINES)]
     channels: Equipped = None
     max_calls: Annotated[int, Field(ge=0, le=limits.MAX_PHONE_LINES)] | None = None
@@ -142,10 +150,12 @@ class InterconnectSection(Section):
     toll: dict[str, Annotated[list[TollPattern], Field(max_length=limits.MAX_TOLL_PATTERNS)]] = {}
 
 
-SiteTimersSection = create_model("SiteTimersSection", __base__=Section, **timer_keys(SITE_TIMERS))
+SiteTimersSection = create_model(
+    "SiteTimersSection", __base__=StrictModel, **timer_keys(SITE_TIMERS)
+)
 
 
-class SiteSection(Section):
+class SiteSection(StrictModel):
     id: Annotated[int, Field(ge=1, le=limits.MAX_SITE_ID)]
     channels: Annotated[int, Field(ge=limits.MIN_CHANNELS, le=limits.MAX_CHANNELS)] | None = None
     control_channel: int | None = None
@@ -182,7 +192,7 @@ class SiteSection(Section):
 
 
 # A site's part of `schema.SECTIONS`.
-SITE_SECTIONS: dict[tuple[str, ...], tuple[str, type[Section]]] = {
+SITE_SECTIONS: dict[tuple[str, ...], tuple[str, type[StrictModel]]] = {
     ("site",): ("[[site]]", SiteSection),
     ("site", "timers"): ("[site.timers]", SiteTimersSection),
     ("site", "tu"): ("[site.tu]", TuSection),

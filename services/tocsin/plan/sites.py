@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from tocsin.plan.document import Document
-from tocsin.plan.keylines import Key
+from tocsin.plan.checks.site_rules import build_site
+from tocsin.plan.keys.errors import KeyConflictError, KeyPath, without_secrets
 from tocsin.plan.limits import MAX_SITES
-from tocsin.plan.misfits import Misfit, discreet
-from tocsin.plan.radio import Site
-from tocsin.plan.site_rules import build_site
+from tocsin.plan.loading.document import Document
+from tocsin.plan.model.site import Site
 from tocsin.plan.site_schema import SiteSection
 
 
@@ -15,7 +14,7 @@ def build_sites(document: Document, sections: Sequence[SiteSection]) -> tuple[Si
     if len(sections) > MAX_SITES:
         cause = f"a plan has at most {MAX_SITES} sites, not {len(sections):,}"
         raise document.fault(("site", MAX_SITES), cause)
-    seen: dict[int, Key] = {}
+    seen: dict[int, KeyPath] = {}
     sites = []
     for index, section in enumerate(sections):
         at = ("site", index)
@@ -27,8 +26,8 @@ def build_sites(document: Document, sections: Sequence[SiteSection]) -> tuple[Si
     return tuple(sites)
 
 
-def _site(document: Document, at: Key, section: SiteSection, downlinks: int) -> Site:
+def _site(document: Document, at: KeyPath, section: SiteSection, downlinks: int) -> Site:
     try:
         return build_site(section, lambda key: f"on line {document.line(at + key)}", downlinks)
-    except Misfit as misfit:
-        raise document.fault(at + misfit.key, discreet(misfit.cause)) from None
+    except KeyConflictError as misfit:
+        raise document.fault(at + misfit.key, without_secrets(misfit.cause)) from None

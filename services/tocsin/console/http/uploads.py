@@ -52,7 +52,7 @@ def confirmed(request: web.Request, digest: str, has_changes: bool) -> bool:
 
 async def _read(data: bytes, noun: str, options: str) -> tuple[list[Any], list[str]]:
     pipe = asyncio.subprocess.PIPE
-    command = sys.executable, "-P", "-m", "tocsin.plan.upload", noun, options
+    command = sys.executable, "-P", "-m", "tocsin.plan.lists.upload", noun, options
     reader = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe)
     try:
         said = json.loads((await asyncio.wait_for(reader.communicate(data), READ_SECONDS))[0])

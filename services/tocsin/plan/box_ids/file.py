@@ -7,8 +7,8 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from tocsin.plan.errors import PlanError
-from tocsin.plan.model import Box, BoxIds, KnownBox
+from tocsin.importers.errors import PlanError
+from tocsin.plan.model.lines import Box, BoxIds, KnownBox
 
 FORMAT = 1
 FILE = "box-ids.json"

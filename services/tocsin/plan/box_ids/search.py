@@ -9,9 +9,9 @@ from dataclasses import replace
 from itertools import chain, islice, product
 from string import ascii_lowercase, digits
 
+from tocsin.importers.formats.text import folded
 from tocsin.plan.box_ids.matching import first_id
-from tocsin.plan.lists.text import folded
-from tocsin.plan.model import Box
+from tocsin.plan.model.lines import Box
 
 # Tries times lost ids. There are 176 million ids, so this bounds a match by chance as well as time.
 MAX_CHANCES = 400_000

@@ -6,18 +6,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tocsin.plan.errors import Faults, NothingYetError, PlanError
+from tocsin.importers.cells.coordinates import Point, point, split_point
+from tocsin.importers.cells.ids import NOTHING, generated_id, read_id
+from tocsin.importers.errors import FaultList, NothingYetError, PlanError
+from tocsin.importers.formats.grid import Row, listed, remarked, shown
+from tocsin.importers.formats.text import folded, one_line
+from tocsin.importers.tables.box_columns import FIELDS, BoxColumns, find_columns
+from tocsin.importers.tables.columns import select, vocabulary
+from tocsin.importers.tables.table import Table, read_list
+from tocsin.importers.tables.totals import is_total
+from tocsin.plan.checks.box_warnings import box_warnings
 from tocsin.plan.limits import MAX_LINES, MAX_LOCATION_CHARS
-from tocsin.plan.lists.box_columns import FIELDS, BoxColumns, find_columns
-from tocsin.plan.lists.box_doubts import box_doubts
-from tocsin.plan.lists.columns import select, vocabulary
-from tocsin.plan.lists.coordinates import Point, point, split_point
-from tocsin.plan.lists.grid import Row, listed, shown
-from tocsin.plan.lists.ids import NOTHING, generated_id, read_id
-from tocsin.plan.lists.notes import is_total, remarked
-from tocsin.plan.lists.table import Table, read_list
-from tocsin.plan.lists.text import folded, one_line
-from tocsin.plan.model import Box
+from tocsin.plan.model.lines import Box
 
 _SAME_SPOT_DEGREES = 0.001  # about 100 m: two surveys of one box, or one rounded
 
@@ -55,7 +55,7 @@ def read_boxes(
     """
     given, filters = columns or {}, where or {}
 
-    def read(table: Table, faults: Faults) -> BoxList:
+    def read(table: Table, faults: FaultList) -> BoxList:
         found = find_columns(table, given)
         reader = _Reader(path, found, table.rows, prefix or "")
         for row in select(table, filters):
@@ -84,7 +84,7 @@ class _Reader:
         ids = [row.cell(columns.id) for row in rows[:500] if row.filled > 1]
         self.one_word_ids = bool(ids) and not any(" " in text for text in ids)
 
-    def add(self, row: Row, faults: Faults) -> None:
+    def add(self, row: Row, faults: FaultList) -> None:
         if self._is_note(row):
             self.remarks[_NOT_A_BOX].append(row.line)
             return
@@ -135,7 +135,7 @@ class _Reader:
         boxes = tuple(box for box, _ in self.boxes.values())
         lines = {box.id: line for box, line in self.boxes.values()}
         warnings += (*remarked(self.path, self.remarks),)
-        return BoxList(boxes, lines, warnings, (*box_doubts(self.path, boxes, lines),))
+        return BoxList(boxes, lines, warnings, (*box_warnings(self.path, boxes, lines),))
 
     def _wanted(self, box: str) -> bool:
         if box.casefold().startswith(self.prefix.casefold()):

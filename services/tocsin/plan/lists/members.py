@@ -8,18 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
+from tocsin.importers.cells.phone_numbers import is_possible, plain, several
+from tocsin.importers.cells.yes_no import ticked, valid
+from tocsin.importers.errors import FaultList, PlanError
+from tocsin.importers.formats.grid import Row, remarked, shown
+from tocsin.importers.formats.text import folded, one_line
+from tocsin.importers.tables.columns import named, select, vocabulary
+from tocsin.importers.tables.member_columns import FIELDS, MemberColumns, find_columns
+from tocsin.importers.tables.table import Table, read_list
+from tocsin.importers.tables.totals import is_total
 from tocsin.plan import limits
-from tocsin.plan.addresses import read_address
-from tocsin.plan.alerting import Member
-from tocsin.plan.dialling import is_possible, plain, several
-from tocsin.plan.errors import Faults, PlanError
-from tocsin.plan.lists.columns import named, select, vocabulary
-from tocsin.plan.lists.grid import Row, shown
-from tocsin.plan.lists.member_columns import FIELDS, MemberColumns, find_columns
-from tocsin.plan.lists.notes import is_total, remarked
-from tocsin.plan.lists.subscriber_cells import ticked, valid
-from tocsin.plan.lists.table import Table, read_list
-from tocsin.plan.lists.text import folded, one_line
+from tocsin.plan.model.addresses import read_address
+from tocsin.plan.model.alerting import Member
 
 _BLANKS = ("", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null")
 _NEXT_URL = re.compile(r"(?<![\s,;|])[\s,;|]++(?=[a-z][a-z0-9+-]{1,20}://)", re.IGNORECASE)
@@ -61,7 +61,7 @@ def read_members(
     """
     given, filters = columns or {}, where or {}
 
-    def read(table: Table, faults: Faults) -> MemberList:
+    def read(table: Table, faults: FaultList) -> MemberList:
         found = find_columns(table, given, usable, [named(table, name) for name in filters])
         reader = _Reader(table, found, faults, usable, trouble, mail_server)
         return reader.read(select(table, filters))
@@ -74,7 +74,7 @@ def read_members(
 class _Reader:
     table: Table
     columns: MemberColumns
-    faults: Faults
+    faults: FaultList
     usable: Callable[[str], bool]
     trouble: Callable[[str], str]
     mail_server: str

@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from tocsin.plan.limits import MAX_BACKUPS
-from tocsin.plan.lists.columns import (
-    Field,
+from tocsin.importers.cells.numbers import whole
+from tocsin.importers.formats.grid import shown
+from tocsin.importers.tables.columns import (
+    ColumnSpec,
     by_name,
     describe,
     given_columns,
@@ -16,20 +17,19 @@ from tocsin.plan.lists.columns import (
     most_varied,
     mostly,
     only,
-    plan_field,
+    plan_column,
 )
-from tocsin.plan.lists.grid import shown
-from tocsin.plan.lists.signs import decimal_and_hex, holds_modes, holds_numbers
-from tocsin.plan.lists.subscriber_cells import whole
+from tocsin.importers.tables.list_kinds import decimal_and_hex, holds_modes, holds_numbers
+from tocsin.importers.tables.table import Table, name_key
+from tocsin.plan.limits import MAX_BACKUPS
 from tocsin.plan.lists.subscriber_kinds import (
     ALIAS,
     DECIMAL,
     NUMBER,
     Entry,
-    Kind,
+    SubscriberKind,
     refuse_other_lists,
 )
-from tocsin.plan.lists.table import Table, name_key
 
 LEVELS = range(1, MAX_BACKUPS + 1)
 
@@ -43,41 +43,41 @@ _NEVER_AN_ID = ".*(?:serial|phone|zip|year|count|hits|index|row|priority|site).*
 _Found = dict[str, int | None]
 
 
-def _backup_fields(level: int) -> Iterator[Field]:
+def _backup_fields(level: int) -> Iterator[ColumnSpec]:
     n = "1?" if level == 1 else str(level)
     backup = f"(?:backup{n}(?:partition)?|backuppartition{n})"
-    yield plan_field(f"backup_{level}", backup)
+    yield plan_column(f"backup_{level}", backup)
     when = "(?:when|condition)"
-    yield plan_field(f"when_{level}", f"{backup}{when}|(?:backup)?{when}{level}")
+    yield plan_column(f"when_{level}", f"{backup}{when}|(?:backup)?{when}{level}")
 
 
 _SETTINGS = (
-    plan_field("priority", _QUEUE_PRIORITY, "priority(?:level)?|prio"),
-    plan_field("digital_priority", "digital(?:voice)?prio(?:rity)?"),
-    plan_field("data_priority", "dataprio(?:rity)?"),
-    plan_field("hang_time", "hang(?:time)?(?:s|secs?|seconds)?"),
-    plan_field("channel_test", "channeltest(?:enabled?)?"),
-    plan_field("wide_area", "widearea(?:enabled?)?"),
-    plan_field("confirmed", "confirmed(?:calls?)?(?:enabled?)?"),
-    plan_field("phone_priority", "(?:phone|interconnect)prio(?:rity)?"),
-    plan_field("inbound", "inb(?:ound)?(?:interconnect)?"),
-    plan_field("toll_level", "toll(?:call)?(?:level|rest(?:riction)?)"),
-    plan_field("dedicated_line", "dedicatedline"),
-    plan_field("rotary", "rotary(?:number)?"),
-    plan_field("sites", "sites|(?:valid|allowed)sites?"),
-    plan_field("valid", "(?:is)?valid", "(?:is)?(?:enabled|active)"),
-    plan_field("partition", "(?:primary)?partition", "primary"),
+    plan_column("priority", _QUEUE_PRIORITY, "priority(?:level)?|prio"),
+    plan_column("digital_priority", "digital(?:voice)?prio(?:rity)?"),
+    plan_column("data_priority", "dataprio(?:rity)?"),
+    plan_column("hang_time", "hang(?:time)?(?:s|secs?|seconds)?"),
+    plan_column("channel_test", "channeltest(?:enabled?)?"),
+    plan_column("wide_area", "widearea(?:enabled?)?"),
+    plan_column("confirmed", "confirmed(?:calls?)?(?:enabled?)?"),
+    plan_column("phone_priority", "(?:phone|interconnect)prio(?:rity)?"),
+    plan_column("inbound", "inb(?:ound)?(?:interconnect)?"),
+    plan_column("toll_level", "toll(?:call)?(?:level|rest(?:riction)?)"),
+    plan_column("dedicated_line", "dedicatedline"),
+    plan_column("rotary", "rotary(?:number)?"),
+    plan_column("sites", "sites|(?:valid|allowed)sites?"),
+    plan_column("valid", "(?:is)?valid", "(?:is)?(?:enabled|active)"),
+    plan_column("partition", "(?:primary)?partition", "primary"),
     *(field for level in LEVELS for field in _backup_fields(level)),
 )
 
 
-def fields(kind: Kind[Entry]) -> dict[str, Field]:
+def fields(kind: SubscriberKind[Entry]) -> dict[str, ColumnSpec]:
     """By their keys under `columns`."""
     own = f"(?:{kind.words})"
     found = (
-        plan_field("id", f"{kind.ids}|{DECIMAL}", "id", kind.words, NUMBER),
-        plan_field("hex", f"{own}?(?:id)?hex(?:adecimal)?(?:id)?"),
-        plan_field(
+        plan_column("id", f"{kind.ids}|{DECIMAL}", "id", kind.words, NUMBER),
+        plan_column("hex", f"{own}?(?:id)?hex(?:adecimal)?(?:id)?"),
+        plan_column(
             "name",
             f"{own}?alpha(?:tag)?",
             f"{own}(?:{ALIAS}|tag)|{ALIAS}of(?:the)?{own}",
@@ -96,7 +96,9 @@ class SubscriberColumns:
     warnings: tuple[str, ...]
 
 
-def find_columns(table: Table, kind: Kind[Entry], given: Mapping[str, str]) -> SubscriberColumns:
+def find_columns(
+    table: Table, kind: SubscriberKind[Entry], given: Mapping[str, str]
+) -> SubscriberColumns:
     known = fields(kind)
     found = given_columns(table, given, known)
     pair = None if table.header else decimal_and_hex(table)
@@ -138,7 +140,9 @@ def _set_aside_recorder_priority(table: Table, found: _Found) -> Iterator[str]:
         )
 
 
-def _by_name(table: Table, kind: Kind[Entry], known: Mapping[str, Field], found: _Found) -> None:
+def _by_name(
+    table: Table, kind: SubscriberKind[Entry], known: Mapping[str, ColumnSpec], found: _Found
+) -> None:
     # A key has no brackets, so only the label tells "ID (hex)" from "ID (dec)".
     ids = matching(table, "|".join((*known["id"].names, *known["hex"].names)))
     in_hex = [column for column in ids if "hex" in table.label(column).casefold()]
@@ -165,7 +169,9 @@ def _by_name(table: Table, kind: Kind[Entry], known: Mapping[str, Field], found:
             found["name"] = only(table, known["name"], texts)
 
 
-def _by_content(table: Table, kind: Kind[Entry], known: Mapping[str, Field], found: _Found) -> None:
+def _by_content(
+    table: Table, kind: SubscriberKind[Entry], known: Mapping[str, ColumnSpec], found: _Found
+) -> None:
     def free(never: str) -> list[int]:
         barred = {*found.values(), *matching(table, never)}
         return [column for column in range(table.width) if column not in barred]

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from tocsin.importers.tables.box_columns import BOX_NAMES, PLACES, has_coordinates
+from tocsin.importers.tables.columns import describe, matching
+from tocsin.importers.tables.list_kinds import has_call_times, has_streets, holds_modes
+from tocsin.importers.tables.table import Table
 from tocsin.plan.limits import MAX_GROUP_ID, MAX_UNIT_ID
-from tocsin.plan.lists.box_columns import BOX_NAMES, PLACES, has_coordinates
-from tocsin.plan.lists.columns import describe, matching
-from tocsin.plan.lists.signs import has_call_times, has_streets, holds_modes
-from tocsin.plan.lists.table import Table
-from tocsin.plan.radio import Group, Subscriber, Unit
+from tocsin.plan.model.subscribers import Group, RadioSubscriber, Unit
 
-Entry = TypeVar("Entry", bound=Subscriber)
+Entry = TypeVar("Entry", bound=RadioSubscriber)
 
 NUMBER = "(?:id|number|num|no|nr)"
 DECIMAL = "(?:id)?dec(?:imal)?(?:id)?"
@@ -18,7 +18,7 @@ ALIAS = "(?:name|alias|alpha(?:tag)?|label)"
 
 
 @dataclass(frozen=True)
-class Kind(Generic[Entry]):
+class SubscriberKind(Generic[Entry]):
     make: type[Entry]
     noun: str
     title: str
@@ -36,11 +36,11 @@ class Kind(Generic[Entry]):
         return f"(?:{self.words})(?:{NUMBER}|{NUMBER}?dec(?:imal)?)|{self.initials}"
 
 
-UNITS = Kind(Unit, "unit", "radios", MAX_UNIT_ID, "radio|unit|subscriber", "[rlu]id|suid")
-GROUPS = Kind(Group, "group", "talkgroups", MAX_GROUP_ID, "talkgroup|tg|group", "gid")
+UNITS = SubscriberKind(Unit, "unit", "radios", MAX_UNIT_ID, "radio|unit|subscriber", "[rlu]id|suid")
+GROUPS = SubscriberKind(Group, "group", "talkgroups", MAX_GROUP_ID, "talkgroup|tg|group", "gid")
 
 
-def refuse_other_lists(table: Table, kind: Kind[Entry], has_hex: bool) -> None:
+def refuse_other_lists(table: Table, kind: SubscriberKind[Entry], has_hex: bool) -> None:
     if other := _not_radio(table, kind, has_hex) or _other_kind(table, kind, has_hex):
         raise table.error(
             f"this looks like {other}, not a list of {kind.title}; {describe(table)}. "
@@ -48,7 +48,7 @@ def refuse_other_lists(table: Table, kind: Kind[Entry], has_hex: bool) -> None:
         )
 
 
-def _not_radio(table: Table, kind: Kind[Entry], has_hex: bool) -> str | None:
+def _not_radio(table: Table, kind: SubscriberKind[Entry], has_hex: bool) -> str | None:
     named = matching(table, f"(?:{kind.words})?{ALIAS}")
     of_calls = matching(table, "(?:call)?(?:duration|length)|freq(?:uency)?")
     if has_call_times(table) and (of_calls or not named):
@@ -61,7 +61,7 @@ def _not_radio(table: Table, kind: Kind[Entry], has_hex: bool) -> str | None:
     return "a list of members" if matching(table, "notify|sip|(?:phone|email)1value") else None
 
 
-def _other_kind(table: Table, kind: Kind[Entry], has_hex: bool) -> str | None:
+def _other_kind(table: Table, kind: SubscriberKind[Entry], has_hex: bool) -> str | None:
     if matching(table, kind.ids):
         return None
     other = GROUPS if kind.make is Unit else UNITS

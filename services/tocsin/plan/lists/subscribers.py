@@ -7,25 +7,26 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from tocsin.importers.cells import numbers, yes_no
+from tocsin.importers.cells.ids import as_typed
+from tocsin.importers.errors import FaultList, NothingYetError, PlanError
+from tocsin.importers.formats.grid import Row, remarked, shown
+from tocsin.importers.formats.text import folded, one_line
+from tocsin.importers.tables.box_columns import PLACES
+from tocsin.importers.tables.columns import plan_column, select, vocabulary
+from tocsin.importers.tables.table import Table, read_list
+from tocsin.importers.tables.totals import is_total
 from tocsin.plan import limits
-from tocsin.plan.errors import Faults, NothingYetError, PlanError
 from tocsin.plan.limits import MAX_ALIAS_CHARS, MAX_UNIT_ID, MAX_UNITS
 from tocsin.plan.lists import subscriber_cells as cells
-from tocsin.plan.lists.box_columns import PLACES
-from tocsin.plan.lists.columns import plan_field, select, vocabulary
-from tocsin.plan.lists.grid import Row, shown
-from tocsin.plan.lists.ids import as_typed
-from tocsin.plan.lists.notes import is_total, remarked
 from tocsin.plan.lists.subscriber_columns import LEVELS, fields, find_columns
-from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS, Entry, Kind
-from tocsin.plan.lists.table import Table, read_list
-from tocsin.plan.lists.text import folded, one_line
-from tocsin.plan.partitions import Backup, Partitioning
+from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS, Entry, SubscriberKind
+from tocsin.plan.model.partitions import Backup, Partitioning
 
 _Value = TypeVar("_Value")
 
 # Never read, but they mark a header, that of the wrong kind of list included.
-_OTHER_NAMES = plan_field("", "mode|desc(?:ription)?|tag|category", PLACES, UNITS.ids, GROUPS.ids)
+_OTHER_NAMES = plan_column("", "mode|desc(?:ription)?|tag|category", PLACES, UNITS.ids, GROUPS.ids)
 
 _NOT_SETTINGS = ("id", "hex", "name", "description")
 # Each is one column, and the field of the same name.
@@ -34,16 +35,16 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "digital_priority": cells.own_priority,
     "data_priority": cells.own_priority,
     "hang_time": cells.hang_time,
-    "channel_test": cells.ticked,
-    "wide_area": cells.ticked,
-    "confirmed": cells.ticked,
+    "channel_test": yes_no.ticked,
+    "wide_area": yes_no.ticked,
+    "confirmed": yes_no.ticked,
     "phone_priority": cells.own_priority,
-    "inbound": cells.yes_or_no,
+    "inbound": yes_no.yes_or_no,
     "toll_level": partial(cells.up_to, limits.MAX_TOLL_LEVEL),
     "dedicated_line": partial(cells.up_to, limits.MAX_PHONE_LINES),
     "rotary": partial(cells.up_to, limits.MAX_ROTARY),
     "sites": cells.sites,
-    "valid": cells.valid,
+    "valid": yes_no.valid,
 }
 _SETTINGS = (*_PARSERS, "partitions")
 
@@ -66,7 +67,7 @@ class SubscriberList(Generic[Entry]):
 
 def read_subscribers(
     path: Path,
-    kind: Kind[Entry],
+    kind: SubscriberKind[Entry],
     *,
     columns: Mapping[str, str] | None = None,
     where: Mapping[str, Sequence[str]] | None = None,
@@ -78,7 +79,7 @@ def read_subscribers(
     """The distinct units or groups of a list, in its order. Its faults are one PlanError."""
     given, filters = columns or {}, where or {}
 
-    def read(table: Table, faults: Faults) -> SubscriberList[Entry]:
+    def read(table: Table, faults: FaultList) -> SubscriberList[Entry]:
         found = find_columns(table, kind, given)
         reader = _Reader(table, kind, found.found, faults, keep_first_name)
         for row in select(table, filters):
@@ -93,9 +94,9 @@ class _Reader(Generic[Entry]):
     def __init__(
         self,
         table: Table,
-        kind: Kind[Entry],
+        kind: SubscriberKind[Entry],
         columns: Mapping[str, int],
-        faults: Faults,
+        faults: FaultList,
         keep_first_name: bool,
     ) -> None:
         self.table = table
@@ -161,7 +162,7 @@ class _Reader(Generic[Entry]):
     def _id(self, row: Row) -> int | None:
         """None for a row that is skipped."""
         text, in_hex = self._cell(row, self.id_key), self._cell(row, "hex")
-        number = cells.whole(text) if self.id_key == "id" else cells.hexadecimal(text)
+        number = numbers.whole(text) if self.id_key == "id" else numbers.hexadecimal(text)
         noun, largest = self.kind.noun, self.kind.largest
         if number is None and (remark := self._reason_to_skip(row, text)):
             self.remarks[remark].append(row.line)
@@ -174,7 +175,7 @@ class _Reader(Generic[Entry]):
         if number is None or not 1 <= number <= largest:
             cause = f"the {noun} id {shown(text)} is not a whole number from 1 to {largest:,}"
             raise self._fault(row, cause + self._id_advice(text, number))
-        if self.id_key == "id" and as_typed(in_hex) and not cells.spells_in_hex(in_hex, number):
+        if self.id_key == "id" and as_typed(in_hex) and not numbers.spells_in_hex(in_hex, number):
             cause = (
                 f"{noun} {number} is {number:x} in hexadecimal, but this row has {shown(in_hex)}; "
                 'correct one, or set `columns = { hex = "" }` in the plan to go by the decimal'
@@ -195,7 +196,7 @@ class _Reader(Generic[Entry]):
         if number is not None:
             radios = self.kind.largest < number <= MAX_UNIT_ID
             return "; is this a list of radios?" if radios else ""
-        if self.id_key == "id" and cells.hexadecimal(text) is not None:
+        if self.id_key == "id" and numbers.hexadecimal(text) is not None:
             return '; if the column is hexadecimal, head it "hex"'
         return "; write it in digits alone"
 

@@ -1,0 +1,1 @@
+"""Readers of logs of calls, which `tocsin replay` and `tocsin size` play back."""

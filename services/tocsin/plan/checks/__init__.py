@@ -1,0 +1,1 @@
+"""Rules that span several keys, and warnings of what is allowed but probably not meant."""

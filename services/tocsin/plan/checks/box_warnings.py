@@ -1,0 +1,78 @@
+"""What is allowed in a list of boxes, but would send a crew to the wrong place."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from statistics import median
+
+from tocsin.importers.cells.coordinates import Point
+from tocsin.importers.errors import located
+from tocsin.importers.formats.grid import shown
+from tocsin.importers.formats.text import folded
+from tocsin.plan.model.lines import Box
+from tocsin.wording import listed
+
+_NAMED = 20  # of each sort
+_EARTH_KM = 6371
+_FEWEST_PLACED = 4  # fewer have no "rest" to be far from
+_NEAR_KM = 2
+_FAR = 4  # times the distance from the middle within which most boxes lie
+
+
+def box_warnings(path: Path, boxes: Sequence[Box], lines: Mapping[str, int]) -> Iterator[str]:
+    """They name lines and not ids, since a town may know a box by another made-up id."""
+    for sort, found in (
+        ("boxes are far from the rest", list(_strays(boxes))),
+        ("locations are shared", list(_namesakes(boxes, lines))),
+    ):
+        yield from (f"{located(path, lines[box.id])}: {doubt}" for box, doubt in found[:_NAMED])
+        if len(found) > _NAMED:
+            yield f"{path}: {len(found) - _NAMED:,} more {sort}"
+
+
+def _strays(boxes: Sequence[Box]) -> Iterator[tuple[Box, str]]:
+    spots = {
+        box: (box.latitude, box.longitude)
+        for box in boxes
+        if box.latitude is not None and box.longitude is not None
+    }
+    if len(spots) < _FEWEST_PLACED:
+        return
+    middle = median(lat for lat, _ in spots.values()), median(lon for _, lon in spots.values())
+    distances = {box: _km(spot, middle) for box, spot in spots.items()}
+    most = sorted(distances.values())[int(0.8 * (len(spots) - 1))]
+    reach = max(_FAR * most, most + _NEAR_KM)
+    rest = [spots[box] for box, km in distances.items() if km <= reach]
+    for count, box in enumerate(box for box, km in distances.items() if km > reach):
+        km = min(_km(spots[box], spot) for spot in rest) if count < _NAMED else distances[box]
+        swapped = _km((spots[box][1], spots[box][0]), middle) <= reach
+        advice = "its latitude and longitude seem swapped" if swapped else "check its coordinates"
+        if km > _NEAR_KM:
+            yield box, f"{_called(box)} is {km:,.1f} km from the rest; {advice}"
+
+
+def _called(box: Box) -> str:
+    return f"the box at {shown(box.location, 100)}" if box.location else "this box"
+
+
+def _namesakes(boxes: Sequence[Box], lines: Mapping[str, int]) -> Iterator[tuple[Box, str]]:
+    by_location = defaultdict(list)
+    for box in boxes:
+        by_location[folded(box.location)].append(box)
+    for location, sharing in by_location.items():
+        if location and len(sharing) > 1:
+            numbers = [str(lines[box.id]) for box in sharing if lines[box.id]]
+            doubt = (
+                f"{len(sharing):,} boxes share the location {shown(sharing[0].location, 100)}"
+                f"{f' (lines {listed(numbers)})' * bool(numbers)}; add what tells them apart"
+            )
+            yield sharing[0], doubt
+
+
+def _km(one: Point, other: Point) -> float:
+    """Along the Earth's surface."""
+    lat, lon, other_lat, other_lon = map(math.radians, (*one, *other))
+    across = math.cos(lat) * math.cos(other_lat) * math.sin((other_lon - lon) / 2) ** 2
+    haversine = math.sin((other_lat - lat) / 2) ** 2 + across
+    return 2 * _EARTH_KM * math.asin(math.sqrt(min(1, max(0, haversine))))

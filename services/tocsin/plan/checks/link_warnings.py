@@ -1,0 +1,29 @@
+"""Warnings that members cannot open the link by which they answer an alert."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from ipaddress import ip_address
+from urllib.parse import urlsplit
+
+from tocsin.plan.model.alerting import Alerting
+from tocsin.wording import quoted
+
+NO_LINK = (
+    "members are sent a link to answer by, which their telephones cannot open unless the consoles' "
+    "public address is known; give `link` under [alerting], or set TOCSIN_CONSOLE_URLS"
+)
+
+
+def is_local(host: str) -> bool:
+    """It names this machine only to this machine, if it names any."""
+    with suppress(ValueError):
+        return ip_address(host).is_loopback or ip_address(host).is_unspecified
+    return not host or host.rstrip(".").rpartition(".")[2] == "localhost"
+
+
+def link_warnings(alerting: Alerting) -> Iterator[str]:
+    if any(member.notify for group in alerting.groups.values() for member in group.members):
+        if not alerting.link:
+            yield NO_LINK
+        elif is_local(host := urlsplit(alerting.link).hostname or ""):
+            yield f"link leads to {quoted(host)}, which members' telephones cannot reach"

@@ -1,0 +1,1 @@
+"""The steps by which `plan.load` reads a plan file and joins its sections to each other."""

@@ -1,0 +1,190 @@
+"""Reading the plan's alert groups, fire line, sirens and stations, and how they fit the rest."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tocsin.importers.formats.grid import remarked
+from tocsin.plan import limits
+from tocsin.plan.alerting_schema import AlertGroupSection, FireLineSection, MemberListSection
+from tocsin.plan.checks.unsupervised import unsupervised
+from tocsin.plan.keys.errors import KeyPath
+from tocsin.plan.loading.document import Document
+from tocsin.plan.loading.lists import members_of
+from tocsin.plan.model.addresses import PHONE, is_number
+from tocsin.plan.model.alerting import (
+    AlertGroup,
+    Alerting,
+    FireLineSettings,
+    FireStation,
+    Member,
+    Siren,
+)
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.telephony import Telephony
+from tocsin.plan.schema import PlanFile
+from tocsin.wire import names
+from tocsin.wording import quoted, suggestion
+
+
+def with_alerting(document: Document, file: PlanFile, plan: Plan) -> Plan:
+    return _Reader(document, file, plan).read()
+
+
+class _Reader:
+    def __init__(self, document: Document, file: PlanFile, plan: Plan) -> None:
+        self._people: dict[str, Member] = {}
+        self._document, self._file, self._plan = document, file, plan
+        self._warnings: list[str] = []
+
+    def read(self) -> Plan:
+        file, plan, own = self._file, self._plan, self._file.alerting
+        for key in ("alert_group", "siren", "station"):
+            self._distinct(key, [each.name.lower() for each in getattr(file, key)])
+        self._check_codes()
+        for key in ("regular_line", "alternate_line", "monitor"):
+            self._reachable(("alerting", key), getattr(own, key))
+            cause = f"{key} must be phone:NAME, or a URI at a trusted PBX"
+            self._need(key == "monitor" or not is_number(getattr(own, key)), cause, "alerting", key)
+        cause = "[alerting] needs an [[alert_group]] to alert"
+        self._need(file.alert_group or not own.model_fields_set, cause, "alerting")
+        self._need(file.fire_line or not file.siren, "a siren needs a [fire_line]", "siren", 0)
+        for index, station in enumerate(file.station):
+            self._reachable(("station", index, "sip"), station.sip)
+        lines = {"regular": own.regular_line, "alternate": own.alternate_line}
+        alerting = Alerting(
+            groups={each.name: self._group(n, each) for n, each in enumerate(file.alert_group)},
+            control_lines={name: line for name, line in lines.items() if line},
+            **own.model_dump(exclude={"regular_line", "alternate_line"}),
+            fire_line=self._fire_line(file.fire_line) if file.fire_line else None,
+            sirens=tuple(map(self._siren, range(len(file.siren)))),
+            stations=tuple(FireStation(**dict(each)) for each in file.station),
+        )
+        dial_ins = self._dial_ins(alerting)
+        sip = plan.sip or (Telephony() if dial_ins or any(alerting.addresses()) else None)
+        self._check_ports(alerting, sip or Telephony())
+        warnings = tuple(dict.fromkeys((*plan.warnings, *self._warnings)))
+        plan = replace(plan, alerting=alerting, dial_ins=dial_ins, sip=sip)
+        unknowable = (self._document.warning(at, cause) for at, cause in unsupervised(plan))
+        return replace(plan, warnings=(*warnings, *unknowable))
+
+    def _need(self, met: object, cause: str, *at: str | int) -> None:
+        if not met:
+            raise self._document.fault(at, cause)
+
+    def _distinct(self, key: str, given: Sequence[str]) -> None:
+        for index, name in enumerate(given):
+            cause = f"two of [[{key}]] are named {quoted(name)}"
+            self._need(name not in given[:index], cause, key, index, "name")
+
+    def _known(self, name: str, known: Sequence[str], noun: str, *at: str | int) -> None:
+        advice = f"; {suggestion(name, known)}" if known else ""
+        self._need(name in known, f"the plan has no {noun} {quoted(name)}{advice}", *at)
+
+    def _check_codes(self) -> None:
+        """A control line may key them digit by digit."""
+        codes = {self._file.alerting.end_code: "end_code"}
+        for index, group in enumerate(self._file.alert_group):
+            for code, whose in codes.items() if group.code else ():
+                clash = code.startswith(group.code) or group.code.startswith(code)
+                cause = f"the code {group.code} cannot be told from {code}, which is {whose}"
+                self._need(not clash, cause, "alert_group", index, "code")
+            codes |= {group.code: f"that of {quoted(group.name)}"} if group.code else {}
+
+    def _trouble(self, address: str) -> str:
+        if is_number(address) and not (self._plan.sip and self._plan.sip.trunk):
+            return "is a number, and the plan has no [sip.trunk] to call it on"
+        if address.startswith(PHONE) and address.removeprefix(PHONE) in self._plan.boxes:
+            return "names a telephone after a box; choose another name"
+        return ""
+
+    def _reachable(self, at: KeyPath, address: str) -> None:
+        self._need(not self._trouble(address), f"{at[-1]} {self._trouble(address)}", *at)
+
+    def _members(self, at: KeyPath, section: MemberListSection | None) -> tuple[Member, ...]:
+        if section is None:
+            return ()
+        path, found = members_of(self._document, at, section, self._trouble)
+        silent, namesakes = [], []
+        for member in found.members:
+            if not (member.sip or (member.notify and at[0] == "alert_group")):
+                silent.append(found.lines[member.name])
+            known = self._people.setdefault(member.name, member)
+            if at[0] == "alert_group" and (known.sip, known.notify) != (member.sip, member.notify):
+                namesakes.append(found.lines[member.name])
+        remarks = {} if self._plan.simulate else {"this person cannot be reached": silent}
+        remarks["another list has this name with other addresses, and duty goes by name"] = (
+            namesakes
+        )
+        self._warnings += [*found.warnings, *remarked(path, remarks)]
+        return found.members
+
+    def _group(self, index: int, section: AlertGroupSection) -> AlertGroup:
+        file, at = self._file, ("alert_group", index)
+        cause = "an alert group needs members, a radio_group or stations"
+        self._need(section.members or section.radio_group or section.stations, cause, *at)
+        if section.escalate_to:
+            others = [each.name for each in file.alert_group if each is not section]
+            self._known(section.escalate_to, others, "other alert group", *at, "escalate_to")
+        for name in section.stations:
+            self._known(name, [each.name for each in file.station], "station", *at, "stations")
+        if section.radio_group:
+            cause = "radio_group needs a [[site]], and a radio_unit in [alerting] to call as"
+            self._need(file.alerting.radio_unit and file.site, cause, *at, "radio_group")
+            listed = self._plan.groups_by_id.get(section.radio_group)
+            if not (listed and file.alerting.radio_unit in self._plan.units_by_id):
+                cause = "radio_group or radio_unit is not in its list, so the call may be denied"
+                self._warnings.append(self._document.warning((*at, "radio_group"), cause))
+        return AlertGroup(
+            **section.model_dump(include={"name", "code", "escalate_to", "radio_group"}),
+            members=self._members((*at, "members"), section.members),
+            needed=int(bool(section.escalate_to)) if section.needed is None else section.needed,
+            stations=tuple(dict.fromkeys(section.stations)),
+            test=section.test,
+        )
+
+    def _fire_line(self, section: FireLineSection) -> FireLineSettings:
+        for digit in section.codes:
+            cause = "a code is named by the digit that sounds it, from 2 to 9"
+            self._need(len(digit) == 1 and "2" <= digit <= "9", cause, "fire_line", "codes", digit)
+        people = self._members(("fire_line", "representatives"), section.representatives)
+        cause = f"a fire line has at most {limits.MAX_REPRESENTATIVES} representatives"
+        self._need(len(people) <= limits.MAX_REPRESENTATIVES, cause, "fire_line", "representatives")
+        return FireLineSettings(
+            **section.model_dump(exclude={"representatives", "codes"}, exclude_none=True),
+            representatives=people,
+            codes={key: tuple(map(int, code.split("-"))) for key, code in section.codes.items()},
+        )
+
+    def _siren(self, index: int) -> Siren:
+        siren, at = Siren(**dict(self._file.siren[index])), ("siren", index)
+        on_acu = siren.site or siren.relay or siren.input
+        self._need(not (siren.url and on_acu), "a siren has a url or an ACU's relay, not both", *at)
+        cause = "a siren needs a url, or a site and a relay, unless the town is simulated"
+        self._need(siren.url or on_acu or self._plan.simulate, cause, *at)
+        if on_acu:
+            acu = next((site.acu for site in self._plan.sites if site.id == siren.site), None)
+            self._need(acu and siren.relay, "a siren needs a relay, at a site with an ACU", *at)
+            relay = acu.relays.get(siren.relay) if acu else None
+            cause = f"relay {siren.relay} is normally on or has triggers, which would sound it"
+            self._need(not (relay and (relay.on or relay.triggers)), cause, *at, "relay")
+        return siren
+
+    def _dial_ins(self, alerting: Alerting) -> dict[str, str]:
+        found, police = dict(self._plan.dial_ins), (self._plan.sip or Telephony()).police
+        line = alerting.fire_line.number if alerting.fire_line else ""
+        for service, number, at in (
+            (names.ALERTING, alerting.call_back, ("alerting", "call_back")),
+            (names.FIRE_LINE, line, ("fire_line", "number")),
+        ):
+            cause = f"the number {quoted(number)} is already in use"
+            self._need(number not in (*found, police), cause, *at)
+            found |= {number: service} if number else {}
+        return found
+
+    def _check_ports(self, alerting: Alerting, sip: Telephony) -> None:
+        most = alerting.calls_at_once(sip.ports_to_spare, self._plan.sites)
+        for index, group in enumerate(alerting.groups.values()):
+            rung = sum(bool(member.sip) for member in group.members)
+            if rung > most:
+                cause = f"rtp_ports in [sip] lets {most} be rung at once, not {rung}"
+                self._warnings.append(self._document.warning(("alert_group", index), cause))

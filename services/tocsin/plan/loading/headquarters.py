@@ -1,0 +1,63 @@
+"""The plan's headquarters, and the references that other sections make to them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from tocsin.plan.keys.errors import KeyPath
+from tocsin.plan.loading.document import Document
+from tocsin.plan.model.lines import Headquarters, NetworkPrinter, Service
+from tocsin.plan.schema import HeadquartersSection
+from tocsin.wording import quoted, suggestion
+
+
+def build_headquarters(
+    document: Document, sections: Sequence[HeadquartersSection]
+) -> dict[str, Headquarters]:
+    built = {}
+    seats: dict[str, KeyPath] = {}
+    for index, section in enumerate(sections):
+        at = ("headquarters", index)
+        positions = tuple(section.positions or [f"{section.name}-1"])
+        for seat, position in enumerate(positions):
+            key = (*at, "positions", seat)
+            if position in seats:
+                first = document.line(seats[position])
+                cause = f"position {quoted(position)} is already used on line {first}"
+                raise document.fault(key, cause)
+            seats[position] = key
+        paper = None
+        if given := section.printer:
+            paper = NetworkPrinter(given.host, given.port, given.format == "escpos", given.encoding)
+        service = _service(document, at, section)
+        built[section.name] = Headquarters(section.name, service, positions, paper)
+    return built
+
+
+def _service(document: Document, at: KeyPath, section: HeadquartersSection) -> Service:
+    match section.service or section.name.lower():
+        case "fire":
+            return "fire"
+        case "police":
+            return "police"
+    cause = f'headquarters {quoted(section.name)} needs service = "fire" or "police"'
+    raise document.fault(at, cause)
+
+
+def look_up(
+    document: Document, known: Mapping[str, Headquarters], names: Iterable[tuple[KeyPath, str]]
+) -> tuple[Headquarters, ...]:
+    """The headquarters named, in order. Each name comes with the key to blame for it."""
+    found: dict[str, Headquarters] = {}
+    for key, name in names:
+        if name not in known:
+            cause = f"no headquarters is named {quoted(name)}; {suggestion(name, known)}"
+            raise document.fault(key, cause)
+        if name in found:
+            raise document.fault(key, f"headquarters {quoted(name)} is listed twice")
+        found[name] = known[name]
+    return tuple(found.values())
+
+
+def look_up_list(
+    document: Document, known: Mapping[str, Headquarters], at: KeyPath, names: Sequence[str]
+) -> tuple[Headquarters, ...]:
+    return look_up(document, known, (((*at, index), name) for index, name in enumerate(names)))
