@@ -8,7 +8,7 @@ from tocsin.clients.following import stores
 from tocsin.clients.following.copy import Copy, Page, start_of_answer
 from tocsin.clients.following.follower import Follower
 from tocsin.clients.following.stores import SlottedStore, Store
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.core import Context, Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.sim.world import World

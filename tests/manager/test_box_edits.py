@@ -7,7 +7,7 @@ from tocsin.wire.plant_pb2 import BoxChange, BoxEdit
 
 from tests.rigs.plant_rig import PlantRig
 from tests.rigs.rig import NORTH, town
-from tocsin.plan.model import Routine
+from tocsin.plan.model.lines import Routine
 from tocsin.wire import reporting_pb2 as pb
 
 

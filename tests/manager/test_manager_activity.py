@@ -6,9 +6,9 @@ import pytest
 from tocsin.wire.radio_pb2 import Activity
 
 from tests.rigs.manager_rig import HOLDER, MANAGER, ManagerRig, plan
-from tocsin.manager import activity
-from tocsin.plan.periods import HOUR_MS, period_end, period_start
-from tocsin.plan.reports import SUMS, Report
+from tocsin.manager.histories import activity
+from tocsin.plan.activity.periods import HOUR_MS, period_end, period_start
+from tocsin.plan.activity.reports import SUMS, Report
 from tocsin.wire import air
 from tocsin.wire import manager_pb2 as pb
 

@@ -11,11 +11,12 @@ from tocsin.wire.manager_pb2 import RestorePart
 from tests.rigs.manager_rig import HOLDER, MANAGER, SITE, ManagerRig, plan
 from tests.rigs.rig import bodies
 from tocsin.console import backup_file
-from tocsin.manager import database, editor, pages
-from tocsin.plan import edits
-from tocsin.plan.partitions import Partitioning
-from tocsin.plan.radio import Group, Unit
-from tocsin.plan.radio_wire import unpack_partitions
+from tocsin.manager import pages
+from tocsin.manager.radio_database import database, editor
+from tocsin.plan.database import edits
+from tocsin.plan.database.messages import unpack_partitions
+from tocsin.plan.model.partitions import Partitioning
+from tocsin.plan.model.subscribers import Group, Unit
 
 
 def test_an_edit_reaches_the_replica_is_audited_once_and_outlives_restarts():

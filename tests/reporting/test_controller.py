@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.rigs.rig import FIRE, NORTH, POLICE, Rig, boxes, rewrite, town
-from tocsin.plan.model import Headquarters, LineSet, Plan
+from tocsin.plan.model.lines import Headquarters, LineSet
+from tocsin.plan.model.plan import Plan
 from tocsin.reporting.controller.gates import Gates
 from tocsin.reporting.controller.trunks import TrunkGroup
 from tocsin.wire import reporting_pb2 as pb

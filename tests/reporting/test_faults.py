@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 from tests.rigs.rig import NORTH, Rig, town
-from tocsin.ops.reconcile import reconcile
+from tocsin.ops.traffic.reconcile import reconcile
 from tocsin.runtime.core import Io
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import reporting_pb2 as pb

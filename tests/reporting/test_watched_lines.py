@@ -9,7 +9,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 from tests.rigs.phones_rig import POLL, PhonesRig, real_town
 from tests.rigs.rig import NORTH, POLICE
 from tocsin.console import present_plant
-from tocsin.plan.telephony import Telephony, Trunk
+from tocsin.plan.model.telephony import Telephony, Trunk
 from tocsin.wire import plant_pb2 as pb
 
 UNSUPERVISED = "unsupervised", NORTH

@@ -4,12 +4,13 @@ import json
 
 from tests.rigs.rig import Rig
 from tocsin.clients.radio_database import Replica
-from tocsin.console.desk import Desk
+from tocsin.console.core.console import Console
 from tocsin.console.requests import Request
 from tocsin.manager.system_manager import SystemManager
-from tocsin.plan import edits
-from tocsin.plan.model import Plan
-from tocsin.plan.radio import Group, Site, Unit
+from tocsin.plan.database import edits
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.site import Site
+from tocsin.plan.model.subscribers import Group, Unit
 from tocsin.runtime.core import Context, Core
 from tocsin.sim.world import World
 from tocsin.wire import manager_pb2 as pb
@@ -46,7 +47,7 @@ class ManagerRig(Rig):
 
     @staticmethod
     def _services(town):
-        cores = {MANAGER: SystemManager, HOLDER: Holder, "console-a": Desk}
+        cores = {MANAGER: SystemManager, HOLDER: Holder, "console-a": Console}
         return [(core, Context(town, name, "1", tuple(cores))) for name, core in cores.items()]
 
     def replan(self, town):

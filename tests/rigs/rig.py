@@ -4,8 +4,9 @@ from tocsin.wire.runtime_pb2 import Envelope
 
 from tocsin.console import present
 from tocsin.ops.instances import instances
-from tocsin.plan.model import Box, Headquarters, LineSet, Plan
-from tocsin.plan.timers import Timers
+from tocsin.plan.model.lines import Box, Headquarters, LineSet
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.timers import Timers
 from tocsin.sim.world import World
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import reporting_pb2 as pb

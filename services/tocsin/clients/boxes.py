@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tocsin.clients.following.copy import Copy, Page, start_of_answer
 from tocsin.clients.following.follower import Follower
 from tocsin.clients.following.stores import Store
-from tocsin.plan.model import Box
+from tocsin.plan.model.lines import Box
 from tocsin.runtime.core import Io
 from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.lines import BOXES_TOPIC

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from tocsin.plan.model import LineSet
+from tocsin.plan.model.lines import LineSet
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.wire import names

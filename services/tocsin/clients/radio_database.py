@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Mapping
 from tocsin.clients.following.copy import Copy, Page
 from tocsin.clients.following.follower import Follower
 from tocsin.clients.following.stores import SlottedStore
-from tocsin.plan.radio import Group, Subscriber, Unit
-from tocsin.plan.radio_wire import unpack
-from tocsin.plan.site_edits import SettingError, edited
+from tocsin.plan.database.messages import unpack
+from tocsin.plan.database.site_edits import SettingError, edited
+from tocsin.plan.model.subscribers import Group, RadioSubscriber, Unit
 from tocsin.runtime.core import Io
 from tocsin.wire import database_pb2 as pb
 from tocsin.wire.air import DATABASE_TOPIC
@@ -41,10 +41,10 @@ class Replica(Copy[bytes]):
         self.state, self.edits = self._journal.load(state)
         self._unpack(self.edits)
 
-    def unit(self, number: int) -> Subscriber | None:
+    def unit(self, number: int) -> RadioSubscriber | None:
         return self._entry(Unit, f"unit/{number}", self._io.plan.units_by_id.get(number))
 
-    def group(self, number: int) -> Subscriber | None:
+    def group(self, number: int) -> RadioSubscriber | None:
         return self._entry(Group, f"group/{number}", self._io.plan.groups_by_id.get(number))
 
     def changed(self, keys: Iterable[str]) -> None:
@@ -52,8 +52,8 @@ class Replica(Copy[bytes]):
         self._on_change()
 
     def _entry(
-        self, kind: type[Subscriber], key: str, planned: Subscriber | None
-    ) -> Subscriber | None:
+        self, kind: type[RadioSubscriber], key: str, planned: RadioSubscriber | None
+    ) -> RadioSubscriber | None:
         if key not in self.edits:
             return planned
         edit = pb.Edit.FromString(self.edits[key])

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from functools import partial
 
-from tocsin.manager.audit import Audit
-from tocsin.manager.changes import RefusedError
+from tocsin.manager.histories.audit import AuditTrail
 from tocsin.plan.limits import MAX_TOKENS, MAX_USERS
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
+from tocsin.runtime.refusals import RefusedError
 from tocsin.wire import access_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM
@@ -20,7 +20,7 @@ _KEY = "directory"
 
 
 class Accounts:
-    def __init__(self, io: Io, audit: Audit) -> None:
+    def __init__(self, io: Io, audit: AuditTrail) -> None:
         self._io, self._audit = io, audit
         self._directory = pb.Directory()
         self._feed = Feed(io, names.ACCOUNTS_TOPIC, quiet=True)

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from functools import partial
 
 from tocsin.clients.boxes import BoxDirectory, Listing, as_listing
-from tocsin.manager.audit import Audit
-from tocsin.manager.changes import RefusedError
+from tocsin.manager.histories.audit import AuditTrail
 from tocsin.plan.limits import MAX_BOX_EDITS, MAX_LINES
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
+from tocsin.runtime.refusals import RefusedError
 from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.lines import BOXES_TOPIC, ITEM
 from tocsin.wire.manager_pb2 import AuditEvent
@@ -23,7 +23,7 @@ Pair = tuple[Listing | None, Listing | None]  # before and after
 
 
 class BoxEditor:
-    def __init__(self, io: Io, audit: Audit) -> None:
+    def __init__(self, io: Io, audit: AuditTrail) -> None:
         self._io, self._audit = io, audit
         self._book = BoxDirectory(io, stored=True)
         self._feed = Feed(io, BOXES_TOPIC, quiet=True)

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from functools import partial
 
 from tocsin.manager.accounts import Accounts
-from tocsin.manager.activity import ActivityHistory
 from tocsin.manager.alarm_extension.extension import AlarmExtension
-from tocsin.manager.audit import Audit
 from tocsin.manager.box_editor import BoxEditor
-from tocsin.manager.database import Database
-from tocsin.manager.editor import Editor
+from tocsin.manager.histories.activity import ActivityHistory
+from tocsin.manager.histories.audit import AuditTrail
+from tocsin.manager.histories.summaries import Summaries, ticket_times
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
-from tocsin.manager.summaries import Summaries, ticket_times
+from tocsin.manager.radio_database.database import Database
+from tocsin.manager.radio_database.editor import Editor
 from tocsin.runtime.alarms import StandingAlarms, alarm_id, occurrence
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
@@ -36,7 +36,7 @@ class SystemManager(Core):
         self._feed = Feed(io)
         self._activity = ActivityHistory(io)
         self._ticket_times = Summaries(io, TICKET_BOOK, names.TICKET_TIMES_BOOK, ticket_times)
-        self._audit = Audit(io)
+        self._audit = AuditTrail(io)
         self._database = Database(io, self._audit)
         self._editor = Editor(io, self._database, self._audit)
         self._boxes = BoxEditor(io, self._audit)

@@ -9,10 +9,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from tocsin.plan.model import Headquarters, Service
+from tocsin.plan.model.lines import Headquarters, Service
 from tocsin.reporting.controller.gates import Gates
 from tocsin.reporting.controller.pair import Pair
-from tocsin.reporting.controller.panel import Panel
+from tocsin.reporting.controller.panel import MaintenancePanel
 from tocsin.reporting.controller.registers import Registers
 from tocsin.reporting.controller.trunks import TrunkGroup
 from tocsin.runtime.core import Core, Io
@@ -59,7 +59,7 @@ class Controller(Core):
         self._view = View(io, names.line_group(io.place), pb.Demand, self._on_demand, DEMAND_TOPIC)
         self._pair = Pair(io, lambda: not self._view.stale, self._reset)
         self._registers = Registers(io.metrics)
-        self._panel = Panel(io, self._registers, self._pair.make_busy)
+        self._panel = MaintenancePanel(io, self._registers, self._pair.make_busy)
         self._groups = {hq: TrunkGroup(count) for hq, count in self._plan.trunks.items()}
         self._busy: dict[Trunk, str] = {}  # the box on each, as the line group says
         self._waiting: dict[str, _Waiting] = {}  # by box

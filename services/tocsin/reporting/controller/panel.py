@@ -13,7 +13,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, Done
 ALARM = "controller_busy"
 
 
-class Panel:
+class MaintenancePanel:
     def __init__(self, io: Io, registers: Registers, make_busy: Callable[[bool], object]) -> None:
         self._io, self._registers, self._make_busy = io, registers, make_busy
         self._state = ControllerPanel()

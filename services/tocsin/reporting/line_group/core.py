@@ -3,17 +3,17 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from tocsin.plan.numbers import own_digits
-from tocsin.reporting.line_group.attendance import Attendance
-from tocsin.reporting.line_group.calls import Calls
-from tocsin.reporting.line_group.frame_line import TestLine
-from tocsin.reporting.line_group.identification import Identification
+from tocsin.plan.model.box_numbers import own_digits
+from tocsin.reporting.line_group.call_handling.attendance import Attendance
+from tocsin.reporting.line_group.call_handling.calls import Calls
+from tocsin.reporting.line_group.call_handling.identification import Identification
+from tocsin.reporting.line_group.call_handling.orders import LineOrders
 from tocsin.reporting.line_group.lines import Lines
-from tocsin.reporting.line_group.loops import Loops
-from tocsin.reporting.line_group.orders import Orders
-from tocsin.reporting.line_group.probing import Probing
-from tocsin.reporting.line_group.supervision import Supervision
-from tocsin.reporting.line_group.troubles import Troubles
+from tocsin.reporting.line_group.loops import LoopSignalling
+from tocsin.reporting.line_group.maintenance.frame_line import TestLine
+from tocsin.reporting.line_group.maintenance.probing import Probing
+from tocsin.reporting.line_group.maintenance.supervision import LineSupervision
+from tocsin.reporting.line_group.maintenance.troubles import Troubles
 from tocsin.reporting.line_group.trunks import Trunks
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
@@ -42,15 +42,15 @@ class LineGroup(Core):
         super().__init__(io)
         self.lines = Lines(io)
         self._calls = Calls(io, self.lines)
-        self._supervision = Supervision(io, self.lines)
-        self._loops = Loops(io, self.lines, self._calls, self._supervision)
+        self._supervision = LineSupervision(io, self.lines)
+        self._loops = LoopSignalling(io, self.lines, self._calls, self._supervision)
         self._identification = Identification(io, self.lines, self._answer_waiters)
         self._attendance = Attendance(io, self.lines, self._recall)
         self._troubles = Troubles(io, self.lines)
         self._trunks = trunks = Trunks(io, self.lines)
         self._test_line = TestLine(io, self.lines, self._calls, trunks, self._identification)
         Probing(io, self.lines, trunks)
-        Orders(io, self.lines, self._calls, trunks, self._decide)
+        LineOrders(io, self.lines, self._calls, trunks, self._decide)
         self._panel = LinePanel()
         self._decided = BoundedMap[pb.Refusal]()
         self._waiters: dict[str, dict[str, tuple[str, pb.Key]]] = {}  # by box, then request

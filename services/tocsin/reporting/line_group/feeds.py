@@ -1,6 +1,6 @@
 """The line group's status: whole lines for consoles, and the part that each other reader needs."""
 
-from tocsin.plan.model import LineSet
+from tocsin.plan.model.lines import LineSet
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.wire import reporting_pb2 as pb

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 
 from tocsin.clients.boxes import BoxCopy
 from tocsin.plan.limits import LINES_PER_GROUP, MAX_LINES
-from tocsin.plan.model import Box
-from tocsin.plan.numbers import assign_numbers, own_digits, spare_numbers
+from tocsin.plan.model.box_numbers import assign_numbers, own_digits, spare_numbers
+from tocsin.plan.model.lines import Box
 from tocsin.reporting.line_group.feeds import Feeds
 from tocsin.runtime.core import Io
 from tocsin.wire import names

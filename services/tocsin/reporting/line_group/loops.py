@@ -4,10 +4,10 @@ import math
 from functools import partial
 from itertools import islice
 
-from tocsin.reporting.line_group.calls import Calls
+from tocsin.reporting.line_group.call_handling.calls import Calls
 from tocsin.reporting.line_group.lines import Lines
-from tocsin.reporting.line_group.readings import sensed
-from tocsin.reporting.line_group.supervision import Supervision
+from tocsin.reporting.line_group.maintenance.readings import sensed
+from tocsin.reporting.line_group.maintenance.supervision import LineSupervision
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
@@ -18,8 +18,8 @@ FAULTS_AT_ONCE = 25
 FAULTS_PAUSE_SECONDS = 0.005
 
 
-class Loops:
-    def __init__(self, io: Io, lines: Lines, calls: Calls, supervision: Supervision) -> None:
+class LoopSignalling:
+    def __init__(self, io: Io, lines: Lines, calls: Calls, supervision: LineSupervision) -> None:
         self._io, self._lines, self._calls = io, lines, calls
         self._supervision = supervision
         self._later: dict[str, tuple[str, pb.Loop]] = {}  # edge and loop, by box

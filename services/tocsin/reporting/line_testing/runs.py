@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from tocsin.reporting.line_testing import trials
+from tocsin.reporting.line_testing import steps
 from tocsin.reporting.line_testing.results import CALL_THROUGH, SENDER, Results
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
@@ -25,7 +25,7 @@ class Runs:
         self.live: dict[str, pb.TestRun] = {}
         self.ended: dict[str, None] = {}  # ids, oldest first
         self.feed = Feed(io, PANEL_TOPIC, quiet=True)
-        self._trials: dict[str, trials.Trial] = {}  # by run
+        self._runners: dict[str, steps.StepRunner] = {}  # by run
         self._count = 0
         plan = io.plan.line_set(io.place)
         self._printers = {
@@ -53,8 +53,8 @@ class Runs:
 
     def stop(self, run_id: str) -> None:
         if run := self.live.get(run_id):
-            if trial := self._trials.pop(run_id, None):
-                trial.stop()
+            if runner := self._runners.pop(run_id, None):
+                runner.stop()
             self._end(run)
 
     def _next(self, run: pb.TestRun) -> None:
@@ -63,25 +63,25 @@ class Runs:
             return
         self._count += 1
         request = f"{self._io.name}.{self._io.epoch:x}.{self._count:x}"
-        self._trials[run.id] = self._trial(run, request)
+        self._runners[run.id] = self._runner_for(run, request)
         self._save(run)
         self._tick(run)
 
-    def _trial(self, run: pb.TestRun, request: str) -> trials.Trial:
+    def _runner_for(self, run: pb.TestRun, request: str) -> steps.StepRunner:
         io, step, done = self._io, run.steps[0], partial(self._done, run)
         if step.test == "sender":
-            return trials.SenderTest(io, request, done)
+            return steps.SenderRunner(io, request, done)
         if step.test in ("call", "call_through"):
             printed = partial(self._printed, step.only) if step.test == "call_through" else None
-            return trials.TestCall(io, request, done, step.only, printed)
+            return steps.CallRunner(io, request, done, step.only, printed)
         probe = pb.Probe(request=request, page_of=step.test, after=run.after)
         if step.test == "retest":  # `only` is the last that was tried
-            doubted = self._results.failed | self._results.unanswered
-            later = (t for t in doubted if t > step.only and t.startswith((LINE, TRUNK)))
+            suspect = self._results.failed | self._results.unanswered
+            later = (t for t in suspect if t > step.only and t.startswith((LINE, TRUNK)))
             probe = pb.Probe(request=request, targets=sorted(later)[:RETESTED_AT_ONCE])
         elif step.only:
             probe = pb.Probe(request=request, targets=[f"{step.test}/{step.only}"])
-        return trials.Probing(io, probe, done)
+        return steps.ProbeRunner(io, probe, done)
 
     def _printed(self, headquarters: str) -> str:
         view = self._printers.get(headquarters)
@@ -90,14 +90,14 @@ class Runs:
 
     def _tick(self, run: pb.TestRun) -> None:
         self._io.after(("run", run.id), self._io.timers.retry, partial(self._tick, run))
-        self._trials[run.id].tick()
+        self._runners[run.id].tick()
 
     def _hear(self, request: str, message: Any) -> None:
-        for trial in [each for each in self._trials.values() if each.request == request]:
-            trial.hear(message)
+        for runner in [each for each in self._runners.values() if each.request == request]:
+            runner.hear(message)
 
     def _done(self, run: pb.TestRun, results: Sequence[pb.TestResult], after: int) -> None:
-        del self._trials[run.id]
+        del self._runners[run.id]
         for result in results:
             if result.target.startswith(CALL_THROUGH) and run.steps[0].only not in self._printers:
                 result.result = GONE  # the headquarters has left the plan

@@ -4,8 +4,8 @@ from functools import partial
 from itertools import count, islice
 
 from tocsin.clients.lifts import is_for_police
-from tocsin.plan.model import Headquarters
-from tocsin.reporting.line_group.answers import Answers
+from tocsin.plan.model.lines import Headquarters
+from tocsin.reporting.line_group.call_handling.answer_times import AnswerTimes
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.runtime.core import Io
 from tocsin.wire import names
@@ -50,7 +50,7 @@ class Calls:
         self._accepted = io.metrics.counter(
             "tocsin_calls_total", "Calls seized, by service", "service", ("fire", "police")
         )
-        self.answers = Answers(io)
+        self.answers = AnswerTimes(io)
         self._overdue: dict[str, None] = {}  # boxes unanswered past the delay, oldest first
 
     def seize(self, line: pb.Line, loop: pb.Loop, waited_ms: int = 0, test_to: str = "") -> None:

@@ -4,7 +4,7 @@ from collections import deque
 from functools import partial
 
 from tocsin.reporting.line_group.lines import Lines
-from tocsin.reporting.line_group.wording import cable_text, trouble_text
+from tocsin.reporting.line_group.maintenance.wording import cable_text, trouble_text
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb

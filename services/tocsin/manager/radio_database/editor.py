@@ -4,14 +4,15 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 
-from tocsin.manager.audit import Audit
-from tocsin.manager.changes import Draft, RefusedError
-from tocsin.manager.database import Database
-from tocsin.plan import edits
-from tocsin.plan.site_edits import PersonalityError, SettingError
-from tocsin.plan.subscriber_json import to_json
+from tocsin.manager.histories.audit import AuditTrail
+from tocsin.manager.radio_database.changes import Draft
+from tocsin.manager.radio_database.database import Database
+from tocsin.plan.database import edits
+from tocsin.plan.database.site_edits import PersonalityError, SettingError
+from tocsin.plan.database.subscriber_json import to_json
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
+from tocsin.runtime.refusals import RefusedError
 from tocsin.wire.manager_pb2 import AuditEvent, Change, Entry, RestorePart
 from tocsin.wire.runtime_pb2 import Done
 
@@ -27,7 +28,7 @@ class _Restore:
 
 
 class Editor:
-    def __init__(self, io: Io, database: Database, audit: Audit) -> None:
+    def __init__(self, io: Io, database: Database, audit: AuditTrail) -> None:
         self._io, self._database, self._audit = io, database, audit
         self._decided: BoundedMap[Done] = BoundedMap()
         self._restore: _Restore | None = None

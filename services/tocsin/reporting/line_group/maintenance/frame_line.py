@@ -1,7 +1,7 @@
 """The test frame's line. Its calls take the real path, and give way to real calls."""
 
-from tocsin.reporting.line_group.calls import Calls
-from tocsin.reporting.line_group.identification import Identification
+from tocsin.reporting.line_group.call_handling.calls import Calls
+from tocsin.reporting.line_group.call_handling.identification import Identification
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.trunks import Trunks
 from tocsin.runtime.bounded_map import BoundedMap

@@ -7,7 +7,7 @@ from tocsin.wire.manager_pb2 import AuditEvent
 from tocsin.wire.names import AUDIT_BOOK
 
 
-class Audit:
+class AuditTrail:
     def __init__(self, io: Io) -> None:
         self._io = io
         self.recorded = 0

@@ -3,23 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tocsin.manager.database import Database
-from tocsin.plan import edits
-from tocsin.plan.edits import KINDS, TIES, Json, dumps, has_value, loads
-from tocsin.plan.model import Plan
-from tocsin.plan.partitions import governing
-from tocsin.plan.patch_json import claims, read_tie
-from tocsin.plan.radio import Subscriber
-from tocsin.plan.radio_wire import pack, pack_partitions
-from tocsin.plan.site_edits import SettingError, edited, merged
-from tocsin.plan.subscriber_json import from_json, to_json
+from tocsin.manager.radio_database.database import Database
+from tocsin.plan.database import edits
+from tocsin.plan.database.edits import KINDS, TIES, Json, dumps, has_value, loads
+from tocsin.plan.database.messages import pack, pack_partitions
+from tocsin.plan.database.patch_json import claims, read_tie
+from tocsin.plan.database.site_edits import SettingError, edited, merged
+from tocsin.plan.database.subscriber_json import from_json, to_json
+from tocsin.plan.model.partitions import governing
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.subscribers import RadioSubscriber
+from tocsin.runtime.refusals import RefusedError
 from tocsin.wire.database_pb2 import Edit
 from tocsin.wire.manager_pb2 import Change, Entry, Temporary
-
-
-class RefusedError(Exception):
-    def __init__(self, code: str, cause: str) -> None:
-        super().__init__(f"{code}: {cause}")
 
 
 class Draft:
@@ -76,7 +72,7 @@ class Draft:
         if not known and action != "replace":
             raise RefusedError(f"no_such_{noun}", f"there is no {noun} {number}")
 
-    def _in_force(self, noun: str, number: int) -> Subscriber | None:
+    def _in_force(self, noun: str, number: int) -> RadioSubscriber | None:
         entry = self._database.entries.get(edits.key_of(noun, number))
         return edits.subscriber(self._plan, noun, number, entry.edit if entry else None)
 
@@ -135,7 +131,7 @@ class Draft:
             if self._change.seconds:
                 entry.temporary.CopyFrom(self._temporary(""))
 
-    def _member(self, noun: str, number: int) -> Subscriber:
+    def _member(self, noun: str, number: int) -> RadioSubscriber:
         if (member := self._in_force(noun, number)) is None:
             raise SettingError(f"there is no {noun} {number}")
         return member

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tocsin.plan.reports import SUMS, Report
+from tocsin.plan.activity.reports import SUMS, Report
 from tocsin.wire import air, names
 from tocsin.wire.manager_pb2 import ActivityBlock, ActivityFilter
 from tocsin.wire.radio_pb2 import Activity

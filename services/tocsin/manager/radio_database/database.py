@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from google.protobuf.message import Message
 
 from tocsin.clients.following.copy import start_of_answer
-from tocsin.manager.audit import Audit
+from tocsin.manager.histories.audit import AuditTrail
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
-from tocsin.plan import edits
+from tocsin.plan.database import edits
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.store import under
@@ -28,7 +28,7 @@ _STATE, _ENTRY = "database", "entry/"
 class Database:
     """Whoever changes it records an audit event in the same turn, by which it is known stored."""
 
-    def __init__(self, io: Io, audit: Audit) -> None:
+    def __init__(self, io: Io, audit: AuditTrail) -> None:
         self._io, self._audit = io, audit
         self.entries: dict[str, Entry] = {}
         self.edited: set[str] = set()

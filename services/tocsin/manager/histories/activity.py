@@ -8,14 +8,14 @@ from collections.abc import Callable, Generator, Hashable
 from functools import partial
 from typing import Any
 
-from tocsin.manager.blocks import BLOCK, FORMAT, admits, candidates, spans, summarise
-from tocsin.manager.summaries import Summaries
-from tocsin.plan.reports import Report
+from tocsin.manager.histories.blocks import BLOCK, FORMAT, admits, candidates, spans, summarise
+from tocsin.manager.histories.summaries import Summaries
+from tocsin.plan.activity.reports import Report
 from tocsin.runtime.core import Io
 from tocsin.wire import manager_pb2 as pb
 from tocsin.wire.radio_pb2 import Activity
 
-BOOK = "activity"
+HISTORY = "activity"
 SLICE_BLOCKS = 100  # summaries looked at
 SLICE_WORK = 5000  # records and tallies looked at; a record that is only read counts a tenth
 
@@ -27,9 +27,9 @@ class ActivityHistory:
     def __init__(self, io: Io) -> None:
         self._io = io
         # Hours begin at other instants in another zone, so each has summaries of its own.
-        self._index = f"{BOOK}-blocks/{FORMAT}/{io.plan.timezone}"
-        self._summaries = Summaries(io, BOOK, self._index, self._summarise)
-        io.take(Activity, partial(io.append, BOOK))
+        self._index = f"{HISTORY}-blocks/{FORMAT}/{io.plan.timezone}"
+        self._summaries = Summaries(io, HISTORY, self._index, self._summarise)
+        io.take(Activity, partial(io.append, HISTORY))
         io.on(pb.ActivityQuery, partial(self._begin, self._search))
         io.on(pb.ReportQuery, partial(self._begin, self._report))
         io.metrics.gauge(
@@ -38,7 +38,7 @@ class ActivityHistory:
 
     @property
     def _last(self) -> int:
-        return self._io.ends.get(BOOK, 0)
+        return self._io.ends.get(HISTORY, 0)
 
     def flush(self) -> None:
         self._summaries.flush()
@@ -105,7 +105,7 @@ class ActivityHistory:
             if places and block and (done := use(block)):
                 work += done
             elif places:
-                bodies = yield BOOK, start + places[0], places[-1] - places[0] + 1
+                bodies = yield HISTORY, start + places[0], places[-1] - places[0] + 1
                 for place in places:
                     look(start + place + 1, bodies[place - places[0]])
                 work += len(places) + len(bodies) // 10

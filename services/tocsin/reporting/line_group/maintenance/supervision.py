@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from itertools import islice
 
-from tocsin.plan.phrases import counted
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.runtime.core import Io
 from tocsin.wire import names
@@ -11,13 +10,14 @@ from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import BY_EDGE, BY_NOBODY, SERVICE_DOWN, SIP_UNAVAILABLE, UNSUPERVISED
 from tocsin.wire.plant_pb2 import Outage
 from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, Heartbeat
+from tocsin.wording import counted
 
 RUNNING_BEATS = 10  # between notes on disk that the line group is running
 NAMED_BOXES = 3
 _SINCE, _RUNNING = "supervised", "running"
 
 
-class Supervision:
+class LineSupervision:
     def __init__(self, io: Io, lines: Lines) -> None:
         self._io, self._lines = io, lines
         self.since_ms = 0  # when the line group first ran

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 
-from tocsin.reporting.line_group import readings
 from tocsin.reporting.line_group.lines import Lines
+from tocsin.reporting.line_group.maintenance import readings
 from tocsin.reporting.line_group.trunks import Trunks
 from tocsin.runtime.core import Io
 from tocsin.wire import names

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from tocsin.plan.periods import HOUR_MS, period_start
+from tocsin.plan.activity.periods import HOUR_MS, period_start
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
 from tocsin.wire.manager_pb2 import HistoryPage
@@ -14,7 +14,7 @@ PAGE_MS = 62 * 24 * HOUR_MS
 _KEY = "answers/"
 
 
-class Answers:
+class AnswerTimes:
     def __init__(self, io: Io) -> None:
         self._io = io
         self._hours: dict[str, AnswerHour] = {}

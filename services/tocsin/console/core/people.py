@@ -19,7 +19,7 @@ def _mate(io: Io) -> str:
     return next(name for name in names.CONSOLES if name != io.name)
 
 
-class Roll:
+class Users:
     """The users and tokens. A console that starts without the System Manager asks its mate."""
 
     def __init__(self, io: Io) -> None:

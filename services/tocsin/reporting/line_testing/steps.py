@@ -17,7 +17,7 @@ PATTERNS = ("10123", "24567", "38901", "92345", "16789")
 Done = Callable[[Sequence[pb.TestResult], int], object]  # results, and where the next page begins
 
 
-class Trial:
+class StepRunner:
     def __init__(self, io: Io, request: str, done: Done) -> None:
         self._io, self.request, self._done = io, request, done
         self._began = io.now
@@ -33,7 +33,7 @@ class Trial:
         """It is wanted no more."""
 
 
-class Probing(Trial):
+class ProbeRunner(StepRunner):
     """It waits for a line group that is down, whose own alarm says so."""
 
     def __init__(self, io: Io, probe: pb.Probe, done: Done) -> None:
@@ -47,7 +47,7 @@ class Probing(Trial):
         self._done(report.results, report.next)
 
 
-class SenderTest(Trial):
+class SenderRunner(StepRunner):
     def __init__(self, io: Io, request: str, done: Done) -> None:
         super().__init__(io, request, done)
         self._left = dict(enumerate(PATTERNS))
@@ -75,7 +75,7 @@ class SenderTest(Trial):
             self._done([pb.TestResult(target=SENDER, result=PASSED)], 0)
 
 
-class TestCall(Trial):
+class CallRunner(StepRunner):
     """A call-through needs nobody to answer. A plain call rings until somebody does."""
 
     def __init__(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tocsin.reporting.line_group.calls import Calls
+from tocsin.reporting.line_group.call_handling.calls import Calls
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.trunks import Trunks
 from tocsin.runtime.bounded_map import BoundedMap
@@ -14,7 +14,7 @@ from tocsin.wire.plant_pb2 import LineOrder
 DONE = pb.REFUSAL_UNSPECIFIED
 
 
-class Orders:
+class LineOrders:
     def __init__(
         self,
         io: Io,

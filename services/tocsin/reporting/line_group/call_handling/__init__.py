@@ -1,0 +1,1 @@
+"""The handling of a call, from its seizure through the keys to its release."""

@@ -1,0 +1,1 @@
+"""Watching and testing the lines, and reporting those that are in trouble."""
