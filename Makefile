@@ -60,7 +60,7 @@ lint-page: $(READY)  ## Check the page's script; needs Debian's eslint and node-
 	mkdir -p build && $(BIN)/python -m tests.page_types >build/api.d.ts
 	tsc -p tsconfig.json
 
-generate: $(READY)  ## Regenerate wire/ from proto/, the example town's deploy/ and k8s/, and diagrams
+generate: $(READY)  ## Regenerate wire/, the manual's reference and diagrams, and deploy/ and k8s/
 	$(call generate,typings)
 	$(BIN)/python -m tests.generate
 	$(BIN)/tocsin render compose --out deploy --build .

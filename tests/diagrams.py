@@ -1,4 +1,4 @@
-"""Draws the state diagrams of docs/architecture.md from the production cores.
+"""Draws the state diagrams of docs/developing/state-diagrams.md from the production cores.
 
 A script names only causes. Each arrow's two ends are what the core was seen to do, on the virtual
 clock. A step waits for the change however long it takes, so no timer or seed moves an arrow.
@@ -20,7 +20,7 @@ from tocsin.radio.guardog import cycles
 from tocsin.reporting.line_group.calls import KEYS
 from tocsin.wire import contacts_pb2, names
 
-PAGE = Path(__file__).parents[1] / "docs/architecture.md"
+PAGE = Path(__file__).parents[1] / "docs/developing/state-diagrams.md"
 NOTHING = "[*]"
 PATIENCE = 600
 

@@ -1,6 +1,7 @@
 """Writes the files that follow from the source's declarations. `make generate` runs it."""
 
 from tests import ROOT
+from tests.docs import service_reference
 from tocsin.ops.catalogue import KINDS, may_send
 from tocsin.wire.subjects import EVERY_KIND, SUBJECTS
 
@@ -16,7 +17,13 @@ def senders():
     return f"{head}\n\nSENDERS = {{\n{''.join(rows)}}}\n"
 
 
-FILES = {"services/tocsin/wire/generated/senders.py": senders}
+FILES = {
+    "services/tocsin/wire/generated/senders.py": senders,
+    "docs/reference/services.md": service_reference.services,
+    "docs/reference/alarms.md": service_reference.alarms,
+    "docs/reference/metrics.md": service_reference.metrics,
+    service_reference.RUNBOOK: service_reference.runbook,
+}
 
 if __name__ == "__main__":
     for path, text in FILES.items():

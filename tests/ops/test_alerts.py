@@ -186,7 +186,7 @@ def test_an_alert_says_who_and_what_follows(tmp_path):
     words = {
         "summary": "A printer is down",
         "description": "printer-fire is dead, frozen or off both buses. Tickets wait in outboxes.",
-        "runbook": "docs/runbook.md#printerdown",
+        "runbook": "docs/operating/runbook.md#printerdown",
     }
     expected = [{"exp_labels": labels | {"severity": "warning"}, "exp_annotations": words}]
     test["alert_rule_test"] = [
@@ -223,7 +223,7 @@ def test_every_kind_has_an_alert_that_says_what_its_loss_costs(kind):
 
 @pytest.mark.parametrize("alert", alerts.ALERTS, ids=lambda alert: alert.name)
 def test_the_runbook_says_what_to_do(alert):
-    sections = re.split(r"(?m)^#+ ", (ROOT / "docs/runbook.md").read_text())
+    sections = re.split(r"(?m)^#+ ", (ROOT / "docs/operating/runbook.md").read_text())
     (section,) = (text for text in sections if text.startswith(f"{alert.name}\n"))
     assert "**Do:**" in section
 

@@ -1,4 +1,4 @@
-"""Works a real town, and keeps what it stored and what its API answered: see docs/upgrading.md."""
+"""Works a real town, and keeps what it stored and what its API answered: see docs/developing/compatibility.md."""
 
 import argparse
 import hashlib
@@ -13,14 +13,13 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tocsin.wire.voice_pb2 import Phone as Login
-
 from tests.system.peers.phone import Phone
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import TOCSIN, fetch, until
 from tests.system.towns.voiceville import PBX, TRUNK
 from tests.upgrades import stores
 from tocsin.manager.blocks import BLOCK
+from tocsin.wire.voice_pb2 import Phone as Login
 
 # These tell of the moment of asking, and not of what is stored.
 PASSING = {"stale", "lamps", "mode", "voice", "reading", "to"}

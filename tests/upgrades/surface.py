@@ -1,12 +1,19 @@
 """The names that people, programs and other releases depend on. Run it to add new ones."""
 
+import ast
 import asyncio
+import importlib
+import inspect
+import pkgutil
 import re
+from enum import Enum
 from pathlib import Path
 
 from typer.main import get_command
 
+from tests import ROOT
 from tests.upgrades.stores import plan_of_today
+from tocsin import wire
 from tocsin.cli.main import app
 from tocsin.console.api.operations import OPERATIONS
 from tocsin.console.gateway import API
@@ -26,22 +33,29 @@ def routes():
         yield f"route {method} {API}{re.sub(r'{[^}]*}', '{}', path)}"
 
 
-async def services(plan):
-    """Each kind's metrics and probes. A shell that is not run opens nothing."""
-    lines = []
-    for each in {each.kind: each for each in instances(plan)}.values():
-        shell = Shell(each.core, each.context, Settings({}, Path(each.name), api_token="x" * 16))
-        lines += (f"route {r.method} {r.resource.canonical}" for r in shell.app.router.routes())
+async def shells(plan):
+    """One of each kind, with all its metrics. A shell that is not run opens nothing."""
+    made = {}
+    for kind, each in {each.kind: each for each in instances(plan)}.items():
+        settings = Settings({}, Path(each.name), api_token="x" * 16)
+        shell = made[kind] = Shell(each.core, each.context, settings)
         if each.edge:
             each.edge(shell)
         watch_supervisor(shell, -1, each.name)
-        if each.kind == "sip":  # whose edge makes these only as it opens its sockets
+        if kind == "sip":  # Its edge makes these only as it opens its sockets.
             Admission(shell, shell.node.core)
             Mixer(shell.node.core, {})
+    return made
+
+
+def services():
+    made = asyncio.run(shells(plan_of_today()))
+    for route in made["sender"].app.router.routes():  # It has only those that every kind has.
+        yield f"route {route.method} {route.resource.canonical}"
+    for shell in made.values():
         for metric in shell.io.metrics.by_name.values():
             label = getattr(metric, "label", "")
-            lines.append(f"metric {metric.name}{{{label}}} {type(metric).__name__.lower()}")
-    return lines
+            yield f"metric {metric.name}{{{label}}} {type(metric).__name__.lower()}"
 
 
 def commands(command, words="tocsin"):
@@ -67,9 +81,51 @@ def bus_subjects():
     yield f"subject {subjects.probe('NAME')}"
 
 
+def python_names():
+    """Each name that the manual calls public, with its members and their parameters."""
+    page = (ROOT / "docs/developing/python-api.md").read_text()
+    public = dict(re.findall(r"(?m)^\| `(tocsin\.[\w.]+)` \| ([^|]+)", page))
+    del public["tocsin.wire"]  # buf holds the generated modules to their own baseline.
+    for found in pkgutil.iter_modules(wire.__path__[:1]):
+        public[f"tocsin.wire.{found.name}"] = ""
+    for path, listed in public.items():
+        module = importlib.import_module(path)
+        for name in re.findall(r"`(\w+)`", listed) or defined_in(module):
+            yield from members(f"python {path}:{name}", getattr(module, name))
+
+
+def defined_in(module):
+    tree = ast.parse(inspect.getsource(module))
+    for node in tree.body:
+        if isinstance(node, ast.ClassDef | ast.FunctionDef):
+            names = [node.name]
+        else:
+            stored = (n for n in ast.walk(node) if isinstance(getattr(n, "ctx", None), ast.Store))
+            targets = getattr(node, "targets", [getattr(node, "target", None)])
+            names = [n.id for n in stored if any(t and n in ast.walk(t) for t in targets)]
+        yield from (name for name in names if not name.startswith("_"))
+
+
+def members(line, value):
+    yield line
+    if inspect.isclass(value):
+        for name, member in vars(value).items():
+            if not name.startswith("_"):
+                yield from members(f"{line}.{name}", member if inspect.isfunction(member) else None)
+    if inspect.isfunction(value) or (inspect.isclass(value) and not issubclass(value, Enum)):
+        parameters = inspect.signature(value).parameters
+        yield from (f"{line}({name})" for name in parameters if name != "self")
+
+
 def surface():
-    served = asyncio.run(services(plan_of_today()))
-    return {*routes(), *served, *commands(get_command(app)), *plan_keys(), *bus_subjects()}
+    return {
+        *routes(),
+        *services(),
+        *commands(get_command(app)),
+        *plan_keys(),
+        *bus_subjects(),
+        *python_names(),
+    }
 
 
 def baseline():

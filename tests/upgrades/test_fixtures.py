@@ -7,8 +7,6 @@ from datetime import datetime
 from itertools import starmap
 
 import pytest
-from tocsin.wire.radio_pb2 import Activity
-from tocsin.wire.voice_pb2 import RecordingQuery
 
 from tests.rigs.alerting_rig import AlertingRig
 from tests.upgrades import stores
@@ -27,6 +25,8 @@ from tocsin.runtime.journal import Journal
 from tocsin.sim.world import START, World
 from tocsin.voice.tapes import Tapes
 from tocsin.wire import names
+from tocsin.wire.radio_pb2 import Activity
+from tocsin.wire.voice_pb2 import RecordingQuery
 
 YEAR = 365 * 86_400
 ALL = 10_000
@@ -69,7 +69,7 @@ def test_every_format_has_a_fixture(copies):
         assert any(
             notes["formats"].get(key) == value and any(folder.glob(stores.STORES[key]))
             for folder, notes in copies.values()
-        ), f"no fixture has {key} = {value!r}: see docs/upgrading.md"
+        ), f"no fixture has {key} = {value!r}: see docs/developing/compatibility.md"
     assert set(stores.formats()) == set(stores.STORES)
 
 

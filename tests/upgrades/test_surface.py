@@ -1,4 +1,4 @@
-"""No route, metric, command, plan key or subject goes away unnoticed."""
+"""No route, metric, command, plan key, subject or public Python name goes away unnoticed."""
 
 import re
 
@@ -17,7 +17,7 @@ def today():
 
 def test_every_name_in_the_baseline_still_exists(today):
     gone = sorted(baseline() - today)
-    assert not gone, f"see docs/upgrading.md before dropping {gone}"
+    assert not gone, f"see docs/developing/compatibility.md before dropping {gone}"
 
 
 def test_every_name_is_in_the_baseline(today):

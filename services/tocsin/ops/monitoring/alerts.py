@@ -135,8 +135,8 @@ PLANT = (
         "DiskFault",
         CRITICAL,
         _alarm("disk_fault"),
-        "An owner cannot store",
-        "{{ $labels.instance }} cannot commit, so it promises nothing new.",
+        "A service cannot write to its disk",
+        "{{ $labels.instance }} cannot store, so it confirms nothing new.",
     ),
     AlertRule(
         "SupervisorDown",
@@ -243,7 +243,7 @@ CALLS = (
         WARNING,
         _alarm("sender_test|call_through_test|test_incomplete"),
         "The test frame has found a fault",
-        "A sender, a path to headquarters or an edge of {{ $labels.place }} failed its test.",
+        "A sender or a test call failed at {{ $labels.place }}, or some lines were not measured.",
     ),
     AlertRule(
         "TicketsNotPrinting",

@@ -20,7 +20,7 @@ from tocsin.wire.runtime_pb2 import Records
 SERVICE = Service(
     kind="getc",
     core=Getc,
-    purpose="Runs one radio channel, and owns the call on it.",
+    purpose="A GETC (General Electric Trunking Card) runs one radio channel and its call.",
     loss=Loss(
         "Its channel is out of service. Its call, or the control channel, moves to another.",
         "Bring it back. The channel returns by itself, after a test call if there is a Test Unit.",

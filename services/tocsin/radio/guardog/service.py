@@ -13,7 +13,7 @@ SERVICE = Service(
     core=GuardogUnit,
     purpose="Resets a radio site that stays in failsoft.",
     loss=Loss(
-        "Failsoft ends only after the Site Controller has polled steadily for `failback_backstop`.",
+        "Failsoft ends only after the Site Controller has polled steadily for a while.",
         "Bring it back. Until then, treat `SiteFailsoft` as yours to cure.",
     ),
     group="Radio",
