@@ -1,4 +1,4 @@
-"""Works a real town, and keeps what it stored and what its API answered: see docs/developing/compatibility.md."""
+"""Works a real town, and keeps what it stored and what its API answered, as a fixture."""
 
 import argparse
 import hashlib

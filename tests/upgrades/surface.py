@@ -1,6 +1,5 @@
 """The names that people, programs and other releases depend on. Run it to add new ones."""
 
-import ast
 import asyncio
 import importlib
 import inspect
@@ -12,6 +11,7 @@ from pathlib import Path
 from typer.main import get_command
 
 from tests import ROOT
+from tests.upgrades.released_names import defined_in
 from tests.upgrades.stores import plan_of_today
 from tocsin import wire
 from tocsin.cli.main import app
@@ -90,20 +90,8 @@ def python_names():
         public[f"tocsin.wire.{found.name}"] = ""
     for path, listed in public.items():
         module = importlib.import_module(path)
-        for name in re.findall(r"`(\w+)`", listed) or defined_in(module):
+        for name in re.findall(r"`(\w+)`", listed) or defined_in(inspect.getsource(module)):
             yield from members(f"python {path}:{name}", getattr(module, name))
-
-
-def defined_in(module):
-    tree = ast.parse(inspect.getsource(module))
-    for node in tree.body:
-        if isinstance(node, ast.ClassDef | ast.FunctionDef):
-            names = [node.name]
-        else:
-            stored = (n for n in ast.walk(node) if isinstance(getattr(n, "ctx", None), ast.Store))
-            targets = getattr(node, "targets", [getattr(node, "target", None)])
-            names = [n.id for n in stored if any(t and n in ast.walk(t) for t in targets)]
-        yield from (name for name in names if not name.startswith("_"))
 
 
 def members(line, value):
