@@ -25,12 +25,8 @@ def defined_in(source):
 def in_release(services):
     for path in services.rglob("*.py"):
         module = ".".join(path.relative_to(services).with_suffix("").parts)
-        generated = module.endswith("_pb2")
-        if not generated or "generated" not in path.parts:
-            yield (
-                module.removesuffix(".__init__"),
-                [] if generated else defined_in(path.read_text()),
-            )
+        names = [] if module.endswith("_pb2") else defined_in(path.read_text())
+        yield module.replace(".generated", "").removesuffix(".__init__"), names
 
 
 def baseline():

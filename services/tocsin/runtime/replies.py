@@ -46,15 +46,17 @@ class Replies:
         *,
         on_disk_fault: DiskFault = DiskFault.WAIT,
         at_once: bool = False,
+        shown_by: Feed | None = None,
     ) -> None:
         """`decide` obeys the command, or raises `RefusedError`, or returns a refusal's text.
 
         With `promise`, the answer leaves only when the command's effect is on disk. An owner whose
-        status shows the effect calls `flush`; any other answers `at_once`.
+        status shows the effect calls `flush`. Any other answers `at_once`, and may name the feed
+        that the effect is `shown_by`.
         """
         self.asker = ""  # Who sent the command that is being decided.
         self._io, self._decide, self._promise = io, decide, promise
-        self._on_disk_fault, self._at_once = on_disk_fault, at_once
+        self._on_disk_fault, self._at_once, self._shown_by = on_disk_fault, at_once, shown_by
         self._refusals = Decisions[str]()
         self._due: list[tuple[str, Done]] = []
         io.on(kind, self._on_command)
@@ -74,6 +76,8 @@ class Replies:
             return
         self.asker = asker
         done.refusal = self._refusals.once(command.request, lambda: self._refusal_of(command))
+        if self._shown_by:
+            done.as_of.CopyFrom(self._shown_by.as_of())
         if self._at_once:
             self._answer(asker, done)
         else:
