@@ -3,12 +3,12 @@
 import random
 
 import pytest
+from tocsin.plan.site_units import Guardog
 from tocsin.wire.radio_pb2 import GetcReset, GetcResetDone
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 from tests.rigs.contacts_rig import GUARDOG, SC, ContactsRig, site_plan
 from tests.rigs.rig import bodies
-from tocsin.plan.site_units import Guardog
 from tocsin.wire import contacts_pb2 as pb
 
 HOOKS = Guardog(notify="http://127.0.0.1/notify-secret", reset="http://127.0.0.1/reset-secret")

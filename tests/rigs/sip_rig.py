@@ -10,12 +10,12 @@ from ipaddress import IPv4Network
 import pytest
 from sippy.Core.EventDispatcher import ED2
 from sippy.Time.MonoTime import MonoTime
+from tocsin.plan.telephony import Telephony, Trunk
 from tocsin.wire.voice_pb2 import Phone
 
 from tests.system.peers.phone import Message, md5
 from tests.system.peers.sip_fuzz import SDP
 from tocsin.ops.instances import instances
-from tocsin.plan.telephony import Telephony, Trunk
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.runtime.store import Stored
 from tocsin.sim import towns

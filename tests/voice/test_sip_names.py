@@ -7,11 +7,11 @@ from contextlib import closing
 from dataclasses import replace
 
 import pytest
+from tocsin.plan.alerting import Alerting, FireLine, Member
 
 from tests.rigs.sip_rig import PBX, STRANGER, TRUNK, Caller, Edge
 from tests.rigs.sip_rig import edge_fixture as edge_fixture
 from tests.system.peers.sip_fuzz import SDP
-from tocsin.plan.alerting import Alerting, FireLine, Member
 from tocsin.runtime.polling import View
 from tocsin.sim import towns
 from tocsin.wire import names

@@ -11,13 +11,12 @@ from tocsin.radio.acu.inputs import Inputs
 from tocsin.radio.acu.relays import Relays
 from tocsin.radio.shared.site_mode import FAILSOFT, SiteMode
 from tocsin.radio.webhook.calls import Webhooks
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
+from tocsin.runtime.replies import Replies
 from tocsin.wire import air, names
 from tocsin.wire import contacts_pb2 as pb
 from tocsin.wire.alerting_pb2 import Lease
-from tocsin.wire.runtime_pb2 import Done
 
 
 class AlarmUnit(Core):
@@ -40,12 +39,11 @@ class AlarmUnit(Core):
         self._feed = Feed(io, air.PANEL_TOPIC)
         self._reset_by = 0
         self._has_mask = self._has_relays = self._answer_due = False
-        self._obeyed: BoundedMap[bool] = BoundedMap()
+        self._replies = Replies(io, pb.AcuCommand, self._obey, promise=True)
         io.on(pb.AcuPoll, self._on_poll)
         io.on(pb.AcuReset, self._on_reset)
         io.on(pb.AlarmMask, self._on_mask)
         io.on(pb.SetRelays, self._on_set_relays)
-        io.on(pb.AcuCommand, self._on_command)
         io.on(Lease, lambda _, lease: self._relays.lease(lease.relay, lease.ms))
         io.metrics.gauge(
             "tocsin_acu_active_inputs", "Inputs in alarm", lambda: self.status.active.bit_count()
@@ -67,7 +65,7 @@ class AlarmUnit(Core):
         if self._answer_due:
             self._answer_due = False
             self.io.send(self._controller, self.status)
-        self._feed.flush()
+        self._replies.flush(self._feed)
 
     def _on_poll(self, *_: object) -> None:
         self._answer_due = True
@@ -90,20 +88,16 @@ class AlarmUnit(Core):
             self._relays.set(settings)
             self._has_relays = True
 
-    def _on_command(self, sender: str, command: pb.AcuCommand) -> None:
-        done = Done(request=command.request)
-        if command.input not in ACU_INPUTS and command.relay not in ACU_RELAYS:
-            done.refusal = "this ACU has no such input or relay"
-        elif command.request not in self._obeyed:  # a late repeat must not undo a newer level
-            self._obeyed.set(command.request, True)
-            if command.input in ACU_INPUTS:
-                high = command.high if command.HasField("high") else None
-                self._inputs.set_level(command.input, high)
-            else:
-                self._relays.found(command.relay, command.on)
+    def _obey(self, command: pb.AcuCommand) -> str:
+        if command.input in ACU_INPUTS:
+            high = command.high if command.HasField("high") else None
+            self._inputs.set_level(command.input, high)
+        elif command.relay in ACU_RELAYS:
+            self._relays.found(command.relay, command.on)
+        else:
+            return "this ACU has no such input or relay"
         self._scan()
-        done.as_of.CopyFrom(self._feed.as_of())
-        self.io.acknowledge(sender, done)
+        return ""
 
     def _conditions(self) -> set[str]:
         conditions = {*self._relays.settings.conditions, *self._inputs.conditions}

@@ -8,12 +8,11 @@ from tocsin.radio.guardog.reset_steps import ARMED, AUTOMATIC, DISABLED, GAVE_UP
 from tocsin.radio.guardog.resets import ControllerPolls, ControllerResetLine, GetcResetLine
 from tocsin.radio.shared.site_mode import FAILSOFT, FULL, SiteMode
 from tocsin.radio.webhook.calls import Webhooks
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
+from tocsin.runtime.replies import Replies
 from tocsin.wire import air
 from tocsin.wire import contacts_pb2 as pb
-from tocsin.wire.runtime_pb2 import Done
 
 SAVED = "status"
 MANUAL = {
@@ -39,8 +38,7 @@ class GuardogUnit(Core):
         self._saved = b""
         self._interrupted = False  # our restart cut a step short
         self._tried_run = 0  # the run of polls that the last recovery cycle answered
-        self._refusals: BoundedMap[str] = BoundedMap()
-        io.on(pb.GuardogCommand, self._on_command)
+        self._replies = Replies(io, pb.GuardogCommand, self._decide, promise=True)
         self._begun = io.metrics.counter(
             "tocsin_guardog_cycles_total",
             "Reset cycles begun, by kind",
@@ -66,7 +64,7 @@ class GuardogUnit(Core):
 
     def flush(self) -> None:
         self._state()
-        self._feed.flush()
+        self._replies.flush(self._feed)
 
     def _state(self) -> None:
         self.status.mode = self._site.mode
@@ -166,16 +164,13 @@ class GuardogUnit(Core):
         self.controller.cancel()
         io.cancel("step")
 
-    def _on_command(self, sender: str, command: pb.GuardogCommand) -> None:
-        request = command.request
-        if request not in self._refusals:
-            obeyed = request == self.status.request  # before our restart
-            self._refusals.set(request, "" if obeyed else self._obey(command.action))
-            if not self._refusals.get(request):
-                self.status.request = request
+    def _decide(self, command: pb.GuardogCommand) -> str:
+        """The status keeps the last request, so that a repeat is known even after a restart."""
+        refusal = "" if command.request == self.status.request else self._obey(command.action)
+        if not refusal:
+            self.status.request = command.request
         self._state()
-        done = Done(request=request, refusal=self._refusals.get(request), as_of=self._feed.as_of())
-        self.io.acknowledge(sender, done)
+        return refusal
 
     def _obey(self, action: pb.GuardogAction) -> str:
         """Why not, or "" if it is done."""

@@ -35,19 +35,14 @@ class Outputs:
 
     def show_state(self) -> None:
         io, state = self._io, self._status.state
-        if state == GAVE_UP:
-            io.alarm("guardog_gave_up", io.name, SEVERITY_MAJOR, self._gave_up())
-        else:
-            io.clear("guardog_gave_up", io.name)
-            # These hooks may not be called again for years, so no success would clear them.
-            if not (self._status.cycle or self._status.notifying):
-                self._webhooks.clear_alarm(HOOK)
-                self._webhooks.clear_alarm(resets.HOOK)
-        if state == DISABLED:
-            text = f"Guardog is disabled, and will not reset site {self._site.id}"
-            io.alarm("guardog_disabled", io.name, SEVERITY_MINOR, text)
-        else:
-            io.clear("guardog_disabled", io.name)
+        gave_up = self._gave_up() if state == GAVE_UP else ""
+        io.set_alarm("guardog_gave_up", io.name, SEVERITY_MAJOR, gave_up)
+        # These hooks may not be called again for years, so no success would clear their alarms.
+        if not (gave_up or self._status.cycle or self._status.notifying):
+            self._webhooks.clear_alarm(HOOK)
+            self._webhooks.clear_alarm(resets.HOOK)
+        text = f"Guardog is disabled, and will not reset site {self._site.id}"
+        io.set_alarm("guardog_disabled", io.name, SEVERITY_MINOR, text if state == DISABLED else "")
 
     def _gave_up(self) -> str:
         text = f"Guardog could not bring site {self._site.id} out of failsoft"

@@ -2,9 +2,9 @@
 
 from tocsin.radio.instruments.tu_microphone import Microphone
 from tocsin.radio.instruments.tu_receiver import CONTROL_ERRORS, WORKING_ERRORS, TuReceiver
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
+from tocsin.runtime.replies import Decisions
 from tocsin.wire import air, names
 from tocsin.wire import testing_pb2 as pb
 from tocsin.wire.runtime_pb2 import Done
@@ -27,7 +27,7 @@ class TestUnit(Core):
         self._results: dict[int, pb.CallResults] = {}
         self._status = pb.TuStatus()
         self._commands: dict[str, str] = {}  # consoles that await an answer, by request
-        self._refusals = BoundedMap[str]()
+        self._refusals = Decisions[str]()
         self._panel = Feed(io, air.PANEL_TOPIC)
         io.on(pb.TuPoll, self._on_poll)
         io.on(pb.TuCommand, self._on_command)
@@ -119,11 +119,7 @@ class TestUnit(Core):
         return False
 
     def _on_command(self, console: str, command: pb.TuCommand) -> None:
-        refusal = self._refusals.get(command.request)
-        if refusal is None:
-            refusal = self._obey(command)
-            self._refusals.set(command.request, refusal)
-        if refusal:
+        if refusal := self._refusals.once(command.request, lambda: self._obey(command)):
             self.io.send(console, Done(request=command.request, refusal=refusal))
         elif len(self._commands) < MAX_WAITERS:
             self._commands[command.request] = console

@@ -22,12 +22,9 @@ class LineMonitor:
             telephones.watch({_TRUNK: f"sip:{trunk.host}:{trunk.port}"})
 
     def flush(self) -> None:
-        io, telephones = self._io, self._telephones
-        if telephones.unreachable(_TRUNK):
-            text = f"the trunk does not answer, so radios at site {io.place} cannot telephone"
-            io.alarm(ALARM, io.name, SEVERITY_MINOR, text)
-        else:
-            io.clear(ALARM, io.name)
+        io, lost = self._io, self._telephones.unreachable(_TRUNK)
+        text = f"the trunk does not answer, so radios at site {io.place} cannot telephone"
+        io.set_alarm(ALARM, io.name, SEVERITY_MINOR, text if lost else "")
         self._panel.set(air.PANEL_ITEM, self._status().SerializeToString())
         self._panel.flush()
 

@@ -79,8 +79,5 @@ class AcuLink:
             io.send(self._name, self._relays)
 
     def _show_polls(self) -> None:
-        if self._polled.failed:
-            text = f"{self._name} does not answer its polls"
-            self._io.alarm("poll_failure", self._name, SEVERITY_MINOR, text)
-        else:
-            self._io.clear("poll_failure", self._name)
+        text = f"{self._name} does not answer its polls" if self._polled.failed else ""
+        self._io.set_alarm("poll_failure", self._name, SEVERITY_MINOR, text)

@@ -85,12 +85,9 @@ class SiteControl:
             others := successors(site, self.control, set(fit) - set(suspect), busy)
         ):
             self._move(others[0], f"the TU does not hear channel {self.control}")
-        source = names.site(site.id)
-        if table.channels[self.control].lost:
-            text = f"site {site.id} takes no calls: every allowed control channel has failed"
-            self._io.alarm("no_control_channel", source, SEVERITY_MAJOR, text)
-        else:
-            self._io.clear("no_control_channel", source)
+        text = f"site {site.id} takes no calls: every allowed control channel has failed"
+        text = text if table.channels[self.control].lost else ""
+        self._io.set_alarm("no_control_channel", names.site(site.id), SEVERITY_MAJOR, text)
 
     def _move(self, control: int, why: str) -> None:
         self.term, self.failsoft, self.control = self.term + 1, False, control

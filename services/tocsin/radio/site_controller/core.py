@@ -115,10 +115,8 @@ class SiteController(Core):
             self._outcomes.stand_down()
             self._wide_area.end()
             self.trunker = self._wide_area = self._snapshot = self._shown = None
-        if site_control.failsoft:
-            io.alarm("failsoft", names.site(site.id), SEVERITY_MAJOR, air.failsoft_text(site.id))
-        else:
-            io.clear("failsoft", names.site(site.id))
+        text = air.failsoft_text(site.id) if site_control.failsoft else ""
+        io.set_alarm("failsoft", names.site(site.id), SEVERITY_MAJOR, text)
 
     @property
     def _cut_off(self) -> bool:

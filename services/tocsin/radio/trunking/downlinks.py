@@ -78,12 +78,7 @@ class Downlinks:
                 io.log(f"selecting {f'the {sound}' if sound else 'no'} downlink: {why}")
             self.selected = sound
         for which, name in self._names.items():
-            if faults[which]:
-                io.alarm("downlink_fail", name, SEVERITY_MINOR, f"{name} {faults[which]}")
-            else:
-                io.clear("downlink_fail", name)
-        if self.selected:
-            io.clear("site_isolated", names.site(self._site))
-        else:
-            text = f"site {self._site} has no downlink, and trunks locally"
-            io.alarm("site_isolated", names.site(self._site), SEVERITY_MAJOR, text)
+            text = faults[which] and f"{name} {faults[which]}"
+            io.set_alarm("downlink_fail", name, SEVERITY_MINOR, text)
+        text = "" if self.selected else f"site {self._site} has no downlink, and trunks locally"
+        io.set_alarm("site_isolated", names.site(self._site), SEVERITY_MAJOR, text)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from tocsin.runtime.core import Io
+from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import Replies
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.circuits import Circuits
@@ -17,8 +18,6 @@ _KEY = "cord/"
 
 
 class Cords:
-    """Each action returns its refusal, if it has one."""
-
     def __init__(self, io: Io, legs: Legs, circuits: Circuits, calls: Mapping[str, Line]) -> None:
         self._io, self._legs, self._circuits, self._calls = io, legs, circuits, calls
         self.by_call: dict[str, pb.Cord] = {}
@@ -45,20 +44,15 @@ class Cords:
             cord.split = ""
             self._save(cord)
 
-    def _decide(self, order: pb.CordOrder) -> str:
+    def _decide(self, order: pb.CordOrder) -> None:
         if (line := self._calls.get(order.call)) is None:
-            return "no_such_call: there is no such call, or it has ended"
+            raise RefusedError("no_such_call", "there is no such call, or it has ended")
         cord = self.by_call.get(order.call) or pb.Cord(call=order.call)
-        at_far_end = order.action == "join" or (order.action, order.position) == (
-            "drop",
-            cord.extension.position,
-        )
-        if line.call.position != order.position and not at_far_end:
-            return (
-                f"taken: {line.call.position} has this call"
-                if line.call.position
-                else "wrong_state: answer the call first"
-            )
+        drops_tie = order.action == "drop" and order.position == cord.extension.position
+        if line.call.position != order.position and not (drops_tie or order.action == "join"):
+            if line.call.position:
+                raise RefusedError("taken", f"{line.call.position} has this call")
+            raise RefusedError("wrong_state", "answer the call first")
         act = {
             "ring_back": self._ring_back,
             "extend": self._extend,
@@ -69,28 +63,26 @@ class Cords:
             "drop": self._drop,
             "recorder": self._recorder,
         }[order.action]
-        if not (refusal := act(cord, line, order)):
-            self.by_call[order.call] = cord
-            self._save(cord)
-            self._io.log(f"{order.position} worked the cord: {order.action}", call=order.call)
-        return refusal
+        act(cord, line, order)
+        self.by_call[order.call] = cord
+        self._save(cord)
+        self._io.log(f"{order.position} worked the cord: {order.action}", call=order.call)
 
-    def _ring_back(self, cord: pb.Cord, line: Line, _: pb.CordOrder) -> str:
+    def _ring_back(self, cord: pb.Cord, line: Line, _: pb.CordOrder) -> None:
         circuit = self._circuits.by_box.get(line.box)
         if circuit is None or circuit.kept.call != cord.call:
-            return "no_telephone: this call did not come by telephone"
+            raise RefusedError("no_telephone", "this call did not come by telephone")
         if not (circuit.kept.back.host or NUMBER.fullmatch(circuit.kept.back.uri)):
-            return "no_number: this caller gave no number"
+            raise RefusedError("no_number", "this caller gave no number")
         self._circuits.ring_back(circuit)
-        return ""
 
-    def _extend(self, cord: pb.Cord, line: Line, order: pb.CordOrder) -> str:
+    def _extend(self, cord: pb.Cord, line: Line, order: pb.CordOrder) -> None:
         if not (self._io.plan.sip and self._io.plan.sip.trunk):
-            return "no_trunk: the plan has no [sip.trunk]"
+            raise RefusedError("no_trunk", "the plan has no [sip.trunk]")
         if not NUMBER.fullmatch(order.argument):
-            return "bad_request: number must be up to 20 digits, * and #"
-        if (busy := self._begin_extension(cord, pb.Extension(number=order.argument))) is not None:
-            return busy
+            raise RefusedError("bad_request", "number must be up to 20 digits, * and #")
+        if not self._begin_extension(cord, pb.Extension(number=order.argument)):
+            return
         self.far[cord.call] = leg = self._legs.dial(pb.Callee(uri=order.argument), line.box)
 
         def connected() -> None:
@@ -98,60 +90,54 @@ class Cords:
             self._save(cord)
 
         leg.on_up, leg.on_end = connected, partial(self._far_ended, cord)
-        return ""
 
-    def _tie(self, cord: pb.Cord, line: Line, order: pb.CordOrder) -> str:
-        if order.argument not in {hq.name for hq in self._io.plan.headquarters} - {
-            line.call.headquarters
-        }:
-            return "bad_request: headquarters must be another of the plan's"
-        return self._begin_extension(cord, pb.Extension(headquarters=order.argument)) or ""
+    def _tie(self, cord: pb.Cord, line: Line, order: pb.CordOrder) -> None:
+        others = {hq.name for hq in self._io.plan.headquarters} - {line.call.headquarters}
+        if order.argument not in others:
+            raise RefusedError("bad_request", "headquarters must be another of the plan's")
+        self._begin_extension(cord, pb.Extension(headquarters=order.argument))
 
-    def _begin_extension(self, cord: pb.Cord, new: pb.Extension) -> str | None:
-        """None if the front cord was free, and "" if this is a repeat."""
+    def _begin_extension(self, cord: pb.Cord, new: pb.Extension) -> bool:
+        """Returns False if the call already has this very extension."""
         old = cord.extension
-        if old.state in ("ringing", "connected"):
-            same = (old.number, old.headquarters) == (new.number, new.headquarters)
-            return "" if same else "wrong_state: this call is already extended; drop that first"
-        cord.extension.CopyFrom(new)
-        cord.extension.state = "ringing"
-        return None
+        if old.state not in ("ringing", "connected"):
+            cord.extension.CopyFrom(new)
+            cord.extension.state = "ringing"
+            return True
+        if (old.number, old.headquarters) != (new.number, new.headquarters):
+            raise RefusedError("wrong_state", "this call is already extended; drop that first")
+        return False
 
-    def _join(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> str:
+    def _join(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> None:
         tie, board = cord.extension, self._io.plan.positions.get(order.position)
         if board is None or board.name != tie.headquarters or tie.state == "ended":
-            return "wrong_board: no tie line rings at that board for this call"
+            raise RefusedError("wrong_board", "no tie line rings at that board for this call")
         if tie.position not in ("", order.position):
-            return f"taken: {tie.position} has this tie line"
+            raise RefusedError("taken", f"{tie.position} has this tie line")
         tie.state, tie.position = "connected", order.position
-        return ""
 
-    def _split(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> str:
+    def _split(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> None:
         if order.argument and cord.extension.state not in ("ringing", "connected"):
-            return "wrong_state: this call is not extended"
+            raise RefusedError("wrong_state", "this call is not extended")
         cord.split = order.argument
-        return ""
 
-    def _dial(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> str:
+    def _dial(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> None:
         if not DIGITS.fullmatch(order.argument):
-            return "bad_request: digits must be up to 20 of 0 to 9, *, # and A to D"
+            raise RefusedError("bad_request", "digits must be up to 20 of 0 to 9, *, # and A to D")
         if not ((leg := self.far.get(cord.call)) and leg.up):
-            return "wrong_state: no number has answered"
+            raise RefusedError("wrong_state", "no number has answered")
         self._legs.key(leg, order.argument)
-        return ""
 
-    def _drop(self, cord: pb.Cord, line: Line, order: pb.CordOrder) -> str:
+    def _drop(self, cord: pb.Cord, line: Line, order: pb.CordOrder) -> None:
         if order.position == line.call.position:
             self._legs.end(self.far.pop(cord.call, None))
             cord.ClearField("extension")
             cord.split = ""
         else:
             self._far_ended(cord, "hung up")
-        return ""
 
-    def _recorder(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> str:
+    def _recorder(self, cord: pb.Cord, _: Line, order: pb.CordOrder) -> None:
         cord.recorder_stopped = not order.argument
-        return ""
 
     def _far_ended(self, cord: pb.Cord, cause: str) -> None:
         """Disconnect supervision: it shows until the dispatcher drops it."""

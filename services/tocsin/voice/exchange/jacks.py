@@ -1,15 +1,15 @@
 """Telephone calls that other services own. Each states what it wants, and we state what is so."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from tocsin.plan import addresses
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
-from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs, Order
+from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs
 from tocsin.voice.exchange.phones import Phones
-from tocsin.voice.exchange.polls import MISSED_POLLS, is_from_telephone
+from tocsin.voice.exchange.polls import MissedPolls, is_from_telephone
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE
@@ -26,7 +26,7 @@ class JackCall:
     wanted: pb.Jack | None = None
     leg: Leg | None = None
     sent: int = 0  # digits
-    missed: int = 0  # polls
+    missed: MissedPolls = field(default_factory=MissedPolls)
     poll_at: float = 0
     answers: bool = False  # the last reply to a poll was its own
     offered_at: float | None = None  # of a call that came in, until its service answers it
@@ -127,18 +127,19 @@ class Jacks:
         """A number on the trunk cannot be asked, so it stays unknown."""
         if address.startswith(addresses.PHONE):
             call.answers = bool(self._phones.reachable(address.removeprefix(addresses.PHONE)))
-            call.missed = 0 if call.answers else MISSED_POLLS + 1
+            call.missed.conclude(there=call.answers)
         elif self._io.now >= call.poll_at and not addresses.is_number(address):
-            call.missed, call.poll_at = call.missed + 1, self._io.now + self._io.timers.phone_poll
+            call.missed.count_poll()
+            call.poll_at = self._io.now + self._io.timers.phone_poll
 
             def heard(status: int) -> None:
                 call.answers = is_from_telephone(status) and status not in _INCONCLUSIVE
                 if is_from_telephone(status):
-                    call.missed = 0
+                    call.missed.conclude(there=True)
 
-            self._legs.orders.append(Order("options", "", callee=self._callee(address), then=heard))
+            self._legs.poll(self._callee(address), heard)
         heard_of = REACHABLE if call.answers else UNKNOWN
-        self._show(call, UNREACHABLE if call.missed > MISSED_POLLS else heard_of)
+        self._show(call, UNREACHABLE if call.missed.lost else heard_of)
 
     def _attach(self, call: JackCall, leg: Leg, state: str) -> None:
         def keyed(digit: str) -> None:

@@ -82,6 +82,10 @@ class Legs:
         self._io.after(("ringing", leg.id), self._io.timers.ring_time, give_up)
         return leg
 
+    def poll(self, callee: Callee | None, then: Callable[[int], object]) -> None:
+        """Send OPTIONS. If an answer comes, `then` gets its status."""
+        self.orders.append(Order("options", "", callee=callee, then=then))
+
     def ring(self, leg: Leg) -> None:
         self.orders.append(Order("ring", leg.id))
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import partial
 
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
+from tocsin.runtime.replies import Decisions
 from tocsin.voice.exchange.legs import Leg, Legs
 from tocsin.voice.exchange.phones import Phones
 from tocsin.wire.lines import LINE, NO_EDGE
@@ -37,7 +37,7 @@ class LineTests:
     def __init__(self, io: Io, legs: Legs, phones: Phones) -> None:
         self._io, self._legs, self._phones = io, legs, phones
         self.calls: dict[str, Leg] = {}  # by box
-        self._tests = BoundedMap[_Test]()
+        self._tests = Decisions[_Test]()
         io.on(Measure, self._on_measure)
 
     def give_way(self, box: str) -> None:
@@ -49,20 +49,19 @@ class LineTests:
     def _on_measure(self, owner: str, order: Measure) -> None:
         """The line group asks again until each target has its answer."""
         for target in order.targets:
-            phone = self._phones.watched(target.removeprefix(LINE))
-            test = self._tests.get(asked := f"{order.request} {target}")
-            if test is None and phone:
-                self._tests.set(asked, test := _Test(owner, order.request, phone, order.monitor))
-                self._begin(test)
-            elif test is None:
+            box, asked = target.removeprefix(LINE), f"{order.request} {target}"
+            if asked in self._tests or self._phones.watched(box):
+                test = self._tests.once(asked, partial(self._begin, owner, order, box))
+                (self._report if test.ended else self._review)(test)
+            else:
                 # It may have missed the telephone's removal, and still show the line as watched.
-                self._phones.restate(target.removeprefix(LINE))
+                self._phones.restate(box)
                 self._io.send(owner, Measured(request=order.request, untested={target: NO_EDGE}))
-            elif test.ended:
-                self._report(test)
 
-    def _begin(self, test: _Test) -> None:
-        io, phone = self._io, test.phone
+    def _begin(self, owner: str, order: Measure, box: str) -> _Test:
+        io, phone = self._io, self._phones.watched(box)
+        assert phone
+        test = _Test(owner, order.request, phone, order.monitor)
 
         def answered(there: bool | None) -> None:
             test.asking, test.there = False, there
@@ -83,7 +82,7 @@ class LineTests:
                 leg.on_tone, leg.on_end = partial(listened, True), partial(listened, False)
         seconds = max(io.timers.confirm * LISTENING_SHARE - io.timers.retry, io.timers.retry)
         io.after(("test", test.request, test.target), seconds, partial(self._give_up, test))
-        self._review(test)
+        return test
 
     def _give_up(self, test: _Test) -> None:
         test.asking = False

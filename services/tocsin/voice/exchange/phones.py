@@ -1,6 +1,6 @@
 """The boxes' telephones: who may register, where each is, and whether it still answers."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from functools import partial
 from ipaddress import IPv4Address
@@ -10,9 +10,9 @@ from zlib import crc32
 from tocsin.clients.boxes import BoxBook
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
-from tocsin.voice.exchange.legs import Legs, Order
+from tocsin.voice.exchange.legs import Legs
 from tocsin.voice.exchange.loops import Condition, LoopReporter
-from tocsin.voice.exchange.polls import MISSED_POLLS, can_poll, is_there
+from tocsin.voice.exchange.polls import MissedPolls, can_poll, is_there
 from tocsin.voice.exchange.trunk import route_to
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
@@ -32,7 +32,7 @@ class Phones:
         self._relayed: dict[str, pb.Phone] = {}  # those that are reached through a PBX or the trunk
         self.addresses = Counter[tuple[str, int]]()  # a proxy's is shared
         self.changed = True  # a telephone was added or removed
-        self._missed: dict[str, int] = {}
+        self._missed = defaultdict[str, MissedPolls](MissedPolls)
         self._stated: dict[str, tuple[Condition, str, int]] = {}  # and to which line group's life
         loops.condition = self._condition
         io.on(pb.PhoneChange, self._on_change)
@@ -89,7 +89,8 @@ class Phones:
             phone.binding.CopyFrom(binding)
             phone.expires_ms, phone.silent = int((io.wall + seconds) * 1000), False
             self.addresses[binding.host, binding.port] += 1
-            self._missed[box], phone.wrong_password = 0, False
+            self._missed[box].conclude(there=True)
+            phone.wrong_password = False
             self._expire_in(phone, seconds * LATE_SHARE)
         self._save(phone)
 
@@ -118,14 +119,14 @@ class Phones:
         def answered(status: int) -> None:
             there = is_there(phone, status)
             if there is not False and self.watched(phone.box) is phone:
-                self._missed[phone.box] = 0
+                self._missed[phone.box].conclude(there=True)
                 if phone.silent or (phone.via and phone.unknown != (there is None)):
                     phone.silent, phone.unknown = False, there is None
                     phone.reached |= bool(there)
                     self._save(phone)
             then(there)
 
-        self._legs.orders.append(Order("options", "", callee=phone.binding, then=answered))
+        self._legs.poll(phone.binding, answered)
 
     def lost(self, phone: pb.Phone) -> None:
         if self.watched(phone.box) is not phone:
@@ -163,9 +164,9 @@ class Phones:
             return
         io.after(("poll", box), io.timers.phone_poll, partial(self._poll, phone))
         if phone.HasField("binding") and can_poll(io):
-            if self._missed.get(box, 0) >= MISSED_POLLS:
+            self._missed[box].count_poll()
+            if self._missed[box].lost:
                 self.lost(phone)
-            self._missed[box] = self._missed.get(box, 0) + 1
             self.ask(phone)
         if listing and listing.box.location != phone.location:
             self._save(phone)

@@ -11,6 +11,24 @@ _NOT_DELIVERED = frozenset({408, 430, 477, 478, 482, 483, 500, 502, 503, 504})
 _BUSY, _NOT_FOUND, _UNAVAILABLE = (486, 600), (404, 410, 604), 480
 
 
+class MissedPolls:
+    """Counts the OPTIONS polls that have gone out since a telephone or trunk last answered."""
+
+    def __init__(self) -> None:
+        self._unanswered = 0
+
+    @property
+    def lost(self) -> bool:
+        """The latest poll does not count, since its answer may still come."""
+        return self._unanswered > MISSED_POLLS
+
+    def count_poll(self) -> None:
+        self._unanswered += 1
+
+    def conclude(self, there: bool) -> None:
+        self._unanswered = 0 if there else MISSED_POLLS + 1
+
+
 def can_poll(io: Io) -> bool:
     """While our own port is shut, silence says nothing against a telephone."""
     return (SIP_UNAVAILABLE, io.name) not in io.alarms

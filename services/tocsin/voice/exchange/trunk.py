@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from tocsin.plan.telephony import Trunk
 from tocsin.runtime.core import Io
-from tocsin.voice.exchange.legs import Legs, Order
-from tocsin.voice.exchange.polls import MISSED_POLLS, can_poll, is_from_telephone
+from tocsin.voice.exchange.legs import Legs
+from tocsin.voice.exchange.polls import MissedPolls, can_poll, is_from_telephone
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 from tocsin.wire.voice_pb2 import Callee
 
@@ -22,7 +22,7 @@ class TrunkMonitor:
 
     def __init__(self, io: Io, legs: Legs) -> None:
         self._io, self._legs = io, legs
-        self._missed, self._has_answered = 0, False
+        self._missed, self._has_answered = MissedPolls(), False
 
     def start(self, state: Mapping[str, bytes]) -> None:
         if trunk := self._io.plan.sip and self._io.plan.sip.trunk:
@@ -34,18 +34,19 @@ class TrunkMonitor:
         io, host = self._io, self._route.host
         if not can_poll(io):
             return
-        if self._missed >= MISSED_POLLS and self._has_answered:
+        self._missed.count_poll()
+        if self._missed.lost and self._has_answered:
             text = f"the outside trunk at {host} has stopped answering, so no number can be rung"
             io.alarm(KIND, io.name, SEVERITY_MAJOR, text)
-        elif self._missed >= MISSED_POLLS and io.now >= io.timers.registration:
+        elif self._missed.lost and io.now >= io.timers.registration:
             text = f"the outside trunk at {host} has never answered a poll, and may not work"
             io.alarm(KIND, io.name, SEVERITY_MINOR, text)
-        self._missed += 1
-        self._legs.orders.append(Order("options", "", callee=self._route, then=self._answered))
+        self._legs.poll(self._route, self._answered)
 
     def _answered(self, status: int) -> None:
         if is_from_telephone(status):
             if not self._has_answered:
                 self._io.put(_KEY, self._route.SerializeToString())
-            self._missed, self._has_answered = 0, True
+            self._missed.conclude(there=True)
+            self._has_answered = True
             self._io.clear(KIND, self._io.name)

@@ -13,8 +13,6 @@ from tocsin.runtime.core import Io
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 from tocsin.wire.testing_pb2 import Failures
 
-__all__ = ["AlarmManager", "KeyUp"]
-
 UNTESTED = ("untested",)  # its causes are gone, and it awaits a good test call
 _KEY = "alarms/failures"
 

@@ -10,8 +10,9 @@ from tocsin.radio.site_controller.alarm_management.channel_trials import (
 from tocsin.radio.site_controller.alarm_management.instrument_links import PmuLink, TuLink
 from tocsin.radio.site_controller.alarm_management.tolerance import PMU, TU
 from tocsin.radio.site_controller.snapshot import SiteSnapshot
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
+from tocsin.runtime.refusals import RefusedError
+from tocsin.runtime.replies import Decisions
 from tocsin.wire.runtime_pb2 import Done
 from tocsin.wire.testing_pb2 import ChannelTest
 
@@ -25,7 +26,7 @@ class Recovery:
         self._keyable: Set[int] = frozenset()
         self._control = 0
         self._unable = "the Site Controller has just started"
-        self._taken = BoundedMap[bool]()
+        self._accepted = Decisions[None]()
         io.on(ChannelTest, self._on_request)
 
     def stand_by(self) -> None:
@@ -116,18 +117,21 @@ class Recovery:
         return None
 
     def _on_request(self, console: str, request: ChannelTest) -> None:
-        refusal = "" if request.request in self._taken else self._take(request)
-        self._io.send(console, Done(request=request.request, refusal=refusal))
+        """Only an acceptance is remembered, so a refused request is decided afresh."""
+        done = Done(request=request.request)
+        try:
+            self._accepted.once(request.request, lambda: self._accept(request.channel))
+        except RefusedError as refusal:
+            done.refusal = str(refusal)
+        self._io.send(console, done)
 
-    def _take(self, request: ChannelTest) -> str:
-        channel = request.channel
+    def _accept(self, channel: int) -> None:
         if self._unable:
-            return self._unable
+            raise RefusedError("", self._unable)
+        name = f"channel {channel}"
         if channel == self._control:
-            return f"channel {channel} is the control channel, which takes no test call"
+            raise RefusedError("", f"{name} is the control channel, which takes no test call")
         if channel not in self._keyable:
-            return f"channel {channel} is disabled, or its GETC is silent or has an alarm"
-        self._taken.set(request.request, True)
+            raise RefusedError("", f"{name} is disabled, or its GETC is silent or has an alarm")
         self.tester.asked.add(channel)
         self._wake()
-        return ""
