@@ -162,7 +162,7 @@ def test_a_printer_is_not_ready_before_it_has_answered():
 
 
 def test_a_recorder_that_hangs_or_drops_speech_is_an_alarm(monkeypatch):
-    monkeypatch.setattr("tocsin.voice.recorder.MAX_JOBS", 1)
+    monkeypatch.setattr("tocsin.voice.recording.core.MAX_JOBS", 1)
     rig = Stations()
     recorder = rig.node(names.RECORDER).core
     for _ in range(2):

@@ -44,14 +44,14 @@ class Edge:
         made = []
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(Stack, "_run_timers", lambda stack: made.append(stack))
-            attach(shell)
+            attach(shell, self.exchange)
             shell.after_turn[0]()
         (self.stack,) = made
         asyncio.get_running_loop().remove_reader(self.stack._socket)
         self.stack._socket.close()
-        self.stack._socket, admit = self, self.stack._admit
-        self.stack._admit = lambda source: not self.limited or admit(source)
-        self.admission, self.calls = admit.__self__, admit.__self__.calls
+        self.stack._socket, self.admission = self, self.stack._handler
+        self.calls, admit = self.admission.calls, self.admission.admit
+        self.admission.admit = lambda source: not self.limited or admit(source)
 
     def add_phone(self, box):
         self.exchange.phones.by_box[box] = Phone(box=box, digest=md5(box, "tocsin", "password"))

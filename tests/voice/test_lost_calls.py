@@ -8,7 +8,7 @@ from tocsin.wire.voice_pb2 import Callee
 from tests.alerting.test_fire_line import LineRig
 from tests.rigs.phones_rig import POLL, PhonesRig, real_town
 from tests.rigs.rig import NORTH
-from tocsin.plan.telephony import Telephony
+from tocsin.plan.model.telephony import Telephony
 from tocsin.wire import names
 
 

@@ -94,7 +94,7 @@ async def test_an_invite_in_any_form_rings_and_is_answered(edge, source, user, b
         caller.invite()
         assert (list(edge.ringing), edge.refusals) == ([box], {}), caller.last[:2000]
         assert "m=audio" in caller.order("answer").body and edge.leg.up, caller.last[:2000]
-        assert edge.calls.streams, "its offer was not read"
+        assert edge.calls.open.streams, "its offer was not read"
         assert "BYE " in edge.do(edge.exchange.legs.end, edge.leg)
         edge.clear()
 

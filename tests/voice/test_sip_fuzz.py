@@ -82,10 +82,10 @@ async def test_damaged_signalling_fails_no_handler_and_leaks_nothing(edge, story
 
         story(edge, dice, f"call{seed}", spoil)
         edge.wait(3)  # for a call that was refused to come again
-        assert edge.exchange.legs.by_id.keys() == edge.calls._by_leg.keys(), heard
+        assert edge.exchange.legs.by_id.keys() == edge.calls.open.by_leg.keys(), heard
         edge.clear()
         held = edge.stack._manager
-        left = held.tserver, held.tclient, held.req_consumers, edge.calls._open_ports
+        left = held.tserver, held.tclient, held.req_consumers, edge.calls.open.ports_in_use
         assert (edge.errors, capfd.readouterr(), left) == ([], ("", ""), ({}, {}, {}, 0)), heard
     assert edge.garbage
     assert "100 Trying" in edge.hear(request("INVITE", "last", body=SDP))
@@ -146,7 +146,7 @@ async def test_damaged_rtp_gives_whole_frames_and_real_keys():
 )
 async def test_a_call_is_taken_without_a_header_that_cannot_be_read(edge, header):
     assert "400 Bad Request" not in edge.hear(request("INVITE", "call", header, body=SDP))
-    assert len(edge.calls._by_leg) == 1
+    assert len(edge.calls.open.by_leg) == 1
 
 
 async def test_an_answer_with_a_spoilt_contact_is_still_an_answer(edge):

@@ -7,13 +7,13 @@ from contextlib import closing
 from dataclasses import replace
 
 import pytest
-from tocsin.plan.alerting import Alerting, FireLine, Member
 
 from tests.rigs.sip_rig import PBX, STRANGER, TRUNK, Caller, Edge
 from tests.rigs.sip_rig import edge_fixture as edge_fixture
 from tests.system.peers.sip_fuzz import SDP
+from tocsin.plan.model.alerting import Alerting, FireLineSettings, Member
 from tocsin.runtime.polling import View
-from tocsin.sim import towns
+from tocsin.sim import plans
 from tocsin.wire import names
 
 pytestmark = pytest.mark.servers
@@ -46,9 +46,9 @@ def resolver(monkeypatch):
 @pytest.fixture
 async def named(tmp_path, monkeypatch, resolver):
     """The trunk and a member have names, and the fire line says nothing."""
-    line = FireLine("100", (Member("Ann", "sip:ann@Home.invalid"),))
+    line = FireLineSettings("100", (Member("Ann", "sip:ann@Home.invalid"),))
     plan = replace(
-        towns.town(0), alerting=Alerting(fire_line=line), dial_ins={"100": names.FIRE_LINE}
+        plans.town(0), alerting=Alerting(fire_line=line), dial_ins={"100": names.FIRE_LINE}
     )
     monkeypatch.setattr(towns, "town", lambda _: plan)
     monkeypatch.setattr(View, "stale", False)
@@ -116,7 +116,7 @@ async def test_a_body_that_is_not_sdp_counts_as_no_offer(edge, kind):
     caller.order("answer")
     assert "m=audio" in edge.sent[-1]
     caller.tell("ACK", body=SDP)
-    assert edge.leg.id in edge.calls.streams
+    assert edge.leg.id in edge.calls.open.streams
 
 
 async def test_a_first_offer_with_no_port_rings_and_says_so(edge):

@@ -1,7 +1,8 @@
 """Declares the `recorder` service."""
 
 from tocsin.runtime.service import MAJOR, AlarmKind, Loss, Service, if_planned
-from tocsin.voice.recording.core import Recorder, attach
+from tocsin.voice.recording.core import Recorder
+from tocsin.voice.recording.edge import attach
 from tocsin.wire.voice_pb2 import RecordingQuery, Recordings
 
 RECORDER = Service(

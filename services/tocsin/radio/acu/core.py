@@ -6,7 +6,7 @@ it can see for itself, which are the ones that matter most while the Site Contro
 
 from collections.abc import Mapping
 
-from tocsin.plan.site_units import ACU_INPUTS, ACU_RELAYS, TRIGGERS
+from tocsin.plan.model.site_units import ACU_INPUTS, ACU_RELAYS, TRIGGERS
 from tocsin.radio.acu.inputs import Inputs
 from tocsin.radio.acu.relays import Relays
 from tocsin.radio.shared.site_mode import FAILSOFT, SiteMode

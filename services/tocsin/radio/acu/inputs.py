@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from tocsin.plan.site_units import ACU_INPUTS, Acu
+from tocsin.plan.model.site_units import ACU_INPUTS, Acu
 from tocsin.radio.shared.acu_settings import alarm_mask, bit
 from tocsin.runtime.core import Io
 from tocsin.wire.contacts_pb2 import AlarmMask, InputLevels

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from functools import partial
 
-from tocsin.plan.site_units import ACU_RELAYS, Acu
+from tocsin.plan.model.site_units import ACU_RELAYS, Acu
 from tocsin.radio.shared.acu_settings import bit, set_relays
 from tocsin.radio.webhook.calls import Webhooks
 from tocsin.runtime.core import Io

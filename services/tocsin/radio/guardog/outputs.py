@@ -1,6 +1,6 @@
 """How Guardog tells people: its alarm output, its alarms and its notify webhook."""
 
-from tocsin.plan.radio import Site
+from tocsin.plan.model.site import Site
 from tocsin.radio.guardog import resets
 from tocsin.radio.guardog.reset_steps import DISABLED, GAVE_UP
 from tocsin.radio.webhook.calls import Webhooks

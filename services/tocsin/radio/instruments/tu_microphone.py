@@ -1,6 +1,6 @@
 """User call mode: the Test Unit's radio places a group call as any other radio would."""
 
-from tocsin.plan.radio import Site
+from tocsin.plan.model.site import Site
 from tocsin.runtime.core import Io
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as pb

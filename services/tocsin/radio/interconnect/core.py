@@ -7,7 +7,7 @@ from itertools import count
 from tocsin.clients.radio_database import Replica
 from tocsin.clients.radios import PushToTalk, Radios
 from tocsin.clients.telephones import Telephones
-from tocsin.plan.interconnect import BUSY_REASONS, NUMBER
+from tocsin.plan.model.interconnect import BUSY_REASONS, NUMBER
 from tocsin.radio.interconnect import rules
 from tocsin.radio.interconnect.hybrid import Hybrid
 from tocsin.radio.interconnect.line_monitor import LineMonitor

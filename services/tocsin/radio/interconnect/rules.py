@@ -3,12 +3,12 @@
 from collections.abc import Collection
 
 from tocsin.clients.radio_database import Replica
-from tocsin.plan.interconnect import DIGITS, Interconnect
+from tocsin.plan.model.interconnect import DIGITS, InterconnectSettings
 from tocsin.radio.trunking.validation import DeniedError
 from tocsin.wire.voice_pb2 import PhoneCall
 
 
-def settings(database: Replica) -> Interconnect:
+def settings(database: Replica) -> InterconnectSettings:
     assert database.site.interconnect, "it runs only where the plan has one"
     return database.site.interconnect
 

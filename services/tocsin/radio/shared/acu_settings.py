@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from tocsin.plan.site_units import ACU_INPUTS, ACU_RELAYS, Acu, AcuInput, AcuRelay
+from tocsin.plan.model.site_units import ACU_INPUTS, ACU_RELAYS, Acu, AcuInput, AcuRelay
 from tocsin.wire.contacts_pb2 import AlarmMask, RelayTriggers, SetRelays
 
 

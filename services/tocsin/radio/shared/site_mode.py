@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tocsin.plan.radio import Site
+from tocsin.plan.model.site import Site
 from tocsin.runtime.core import Io
 from tocsin.wire import air, names
 from tocsin.wire.radio_pb2 import SiteStatus

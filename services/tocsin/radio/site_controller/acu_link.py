@@ -1,6 +1,6 @@
 """The Site Controller's end of its link to the ACU."""
 
-from tocsin.plan.site_units import Acu
+from tocsin.plan.model.site_units import Acu
 from tocsin.radio.shared.acu_settings import alarm_mask, set_relays
 from tocsin.radio.shared.polls import PollCounter
 from tocsin.radio.site_controller.snapshot import SiteSnapshot

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tocsin.plan.radio import Site
-from tocsin.plan.timers import Timers
+from tocsin.plan.model.site import Site
+from tocsin.plan.model.timers import Timers
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from tocsin.plan.radio import Site
+from tocsin.plan.model.site import Site
 
 
 def pick(site: Site, idle: Sequence[int], last: int, on_air: Collection[int]) -> int:

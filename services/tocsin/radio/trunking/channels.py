@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from tocsin.plan.partitions import Channel, ChannelState
-from tocsin.plan.radio import Site
+from tocsin.plan.model.partitions import Candidate, ChannelState
+from tocsin.plan.model.site import Site
 from tocsin.radio.shared.polls import PollCounter
 from tocsin.radio.trunking.assignment import successors
 from tocsin.wire import air
@@ -84,13 +84,13 @@ class ChannelTable:
             unfit=sorted(unfit),
         )
 
-    def for_search(self, site: Site) -> list[Channel]:
+    def for_search(self, site: Site) -> list[Candidate]:
         """A channel in doubt counts as busy: a call waits for it, and is not refused."""
         searched = []
         for number, channel in self.channels.items():
             state = self._state(site, channel)
             state = "busy" if state == "idle" and not channel.open else state
-            searched.append(Channel(number, _partition(site, number), state))
+            searched.append(Candidate(number, _partition(site, number), state))
         return searched
 
     def show(self, site: Site, status: pb.SiteStatus) -> None:

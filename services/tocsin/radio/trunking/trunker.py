@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import count
 
 from tocsin.clients.radio_database import Replica
-from tocsin.plan.partitions import Channel, Choose, Refuse, search
+from tocsin.plan.model.partitions import Candidate, Choose, Refuse, search
 from tocsin.radio.trunking.assignment import pick
 from tocsin.radio.trunking.channels import ChannelTable, SiteChannel
 from tocsin.radio.trunking.outcomes import CallOutcomes
@@ -180,7 +180,7 @@ class Trunker:
         elif channel.call is not None:
             self._outcomes.let_go(channel.call.id)
 
-    def _place(self, waiting: WaitingCall, channels: list[Channel]) -> bool:
+    def _place(self, waiting: WaitingCall, channels: list[Candidate]) -> bool:
         """Search for a channel. True if the call has taken one."""
         site, validated = self._database.site, waiting.validated
         if waiting.queued and all(each.state != "idle" for each in channels):

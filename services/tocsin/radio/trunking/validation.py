@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from tocsin.clients.radio_database import Replica
-from tocsin.plan.partitions import ALL, Partitioning, governing
-from tocsin.plan.radio import Site, Subscriber
-from tocsin.plan.radio_wire import unpack_partitions
+from tocsin.plan.database.messages import unpack_partitions
+from tocsin.plan.model.partitions import ALL, Partitioning, governing
+from tocsin.plan.model.site import Site
+from tocsin.plan.model.subscribers import RadioSubscriber
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
@@ -31,13 +32,13 @@ class ValidatedCall:
 class _Called(NamedTuple):
     kind: pb.CallKind
     id: int
-    members: Sequence[Subscriber] = ()
+    members: Sequence[RadioSubscriber] = ()
     partitioning: Partitioning | None = None
     groups: Sequence[int] = ()  # of a patch or simulselect
     group: int = 0
 
 
-_LINE = Subscriber(0, "", 0)  # the caller, when that is a telephone
+_LINE = RadioSubscriber(0, "", 0)  # the caller, when that is a telephone
 
 
 def conversation(call: pb.RadioCall) -> Conversation:
@@ -115,7 +116,7 @@ def _regrouped(database: Replica, unit: int, group: int) -> int:
     return moved[-1] if moved else group
 
 
-def _called(request: pb.CallRequest, caller: Subscriber, database: Replica) -> _Called:
+def _called(request: pb.CallRequest, caller: RadioSubscriber, database: Replica) -> _Called:
     kind, number, site = request.kind, request.callee, database.site
     if kind == air.ALL_CALL:
         return _Called(kind, 0)
@@ -156,7 +157,7 @@ def _patch(kind: pb.CallKind, number: int, database: Replica) -> _Called:
     return _Called(kind, number, members, unpack_partitions(patch.partitions), patch.groups)
 
 
-def _valid(entry: Subscriber | None, noun: str, site: Site) -> Subscriber:
+def _valid(entry: RadioSubscriber | None, noun: str, site: Site) -> RadioSubscriber:
     if entry is None:
         raise DeniedError(f"unknown_{noun}")
     if not entry.valid_at(site.id):
@@ -164,7 +165,7 @@ def _valid(entry: Subscriber | None, noun: str, site: Site) -> Subscriber:
     return entry
 
 
-def _priority(entry: Subscriber, grade: pb.Grade, by_telephone: bool) -> int:
+def _priority(entry: RadioSubscriber, grade: pb.Grade, by_telephone: bool) -> int:
     special = {pb.GRADE_DIGITAL: entry.digital_priority, pb.GRADE_DATA: entry.data_priority}
     priority = entry.phone_priority if by_telephone else special.get(grade)
     return entry.priority if priority is None else priority

@@ -7,8 +7,7 @@ from typing import Protocol
 
 from tocsin.voice.audio.jitter import JitterBuffer
 from tocsin.voice.audio.samples import is_test_tone, mix, tone
-from tocsin.voice.exchange.core import Conference, Exchange
-from tocsin.voice.exchange.jacks import JackCall
+from tocsin.voice.interface import BridgeMember, Conference, ExchangeCore
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.audio import FRAME_BYTES, FRAME_SAMPLES, FRAME_SECONDS, PAUSE_SECONDS
@@ -48,7 +47,7 @@ class _MixState:
 
 
 class Mixer:
-    def __init__(self, exchange: Exchange, telephones: Mapping[str, TelephoneAudio]) -> None:
+    def __init__(self, exchange: ExchangeCore, telephones: Mapping[str, TelephoneAudio]) -> None:
         self._exchange, self._io, self._telephones = exchange, exchange.io, telephones
         self._headsets: dict[str, _HeadsetAudio] = {}
         self._states: defaultdict[str, _MixState] = defaultdict(_MixState)
@@ -64,7 +63,7 @@ class Mixer:
         return bool(self._telephones or self._headsets or self._states)
 
     def tick(self, late_by: float = 0) -> None:
-        conferences, bridges = self._exchange.conferences, self._exchange.jacks.bridges
+        conferences, bridges = self._exchange.conferences, self._exchange.bridges
         self._ticks.inc("late" if late_by > FRAME_SECONDS else "on_time")
         by_call = self._hear_headsets()
         for call in self._states.keys() - conferences.keys() - bridges.keys():
@@ -89,7 +88,7 @@ class Mixer:
         return by_call
 
     def _mix_bridge(
-        self, name: str, calls: Collection[JackCall], headsets: list[_HeadsetAudio]
+        self, name: str, calls: Collection[BridgeMember], headsets: list[_HeadsetAudio]
     ) -> None:
         if not (headsets or self._telephones):
             return

@@ -4,13 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from tocsin.plan.telephony import Telephony
+from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.runtime.store import under
-from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs
+from tocsin.voice.exchange.legs import KEPT_DIGITS, UNAVAILABLE, Legs
 from tocsin.voice.exchange.loops import LoopReporter
 from tocsin.voice.exchange.phones import Phones
+from tocsin.voice.interface import Leg
 from tocsin.wire import reporting_pb2 as reporting
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.lines import lift_id, live_call
@@ -56,13 +57,8 @@ class Circuits:
         phones: Phones,
         views: Mapping[str, View[reporting.Line]],
     ) -> None:
-        self._io, self._legs, self._loops, self._phones, self._views = (
-            io,
-            legs,
-            loops,
-            phones,
-            views,
-        )
+        self._io, self._legs, self._loops = io, legs, loops
+        self._phones, self._views = phones, views
         self._plan = io.plan.sip or Telephony()
         self.by_box: dict[str, BoxCircuit] = {}
         self.on_digit: Callable[[str, str], object] = lambda *_: None  # call and digit
@@ -224,13 +220,13 @@ class Circuits:
             again = partial(self._forward, circuit)
             self._io.after(("confirm", circuit.box), self._io.timers.sip_confirm, again)
 
-    def _hang_up(self, circuit: BoxCircuit, refusal: str = "480 Temporarily Unavailable") -> None:
+    def _hang_up(self, circuit: BoxCircuit, refusal: str = UNAVAILABLE) -> None:
         self._legs.end(circuit.leg, refusal)
         self._legs.end(circuit.fallback)
         for timer in ("confirm", "back"):
             self._io.cancel((timer, circuit.box))
 
-    def _finish(self, circuit: BoxCircuit, refusal: str = "480 Temporarily Unavailable") -> None:
+    def _finish(self, circuit: BoxCircuit, refusal: str = UNAVAILABLE) -> None:
         self._hang_up(circuit, refusal)
         del self.by_box[circuit.box]
         if circuit.kept.loop.off_hook:

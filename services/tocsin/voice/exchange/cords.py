@@ -9,7 +9,8 @@ from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import Replies
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.circuits import Circuits
-from tocsin.voice.exchange.legs import Leg, Legs
+from tocsin.voice.exchange.legs import Legs
+from tocsin.voice.interface import Leg
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.reporting_pb2 import Call, Line
 

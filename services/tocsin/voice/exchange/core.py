@@ -1,42 +1,28 @@
 """The exchange: which telephone may call, and who hears whom."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import partial
 
 from tocsin.clients.boxes import BoxCopy
-from tocsin.plan.telephony import Telephony
+from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.voice.exchange.circuits import BoxCircuit, Circuits
 from tocsin.voice.exchange.cords import Cords
 from tocsin.voice.exchange.jacks import Jacks
-from tocsin.voice.exchange.legs import Leg, Legs
+from tocsin.voice.exchange.legs import Legs
 from tocsin.voice.exchange.line_testing import LineTests
 from tocsin.voice.exchange.loops import LoopReporter
 from tocsin.voice.exchange.phones import Phones
 from tocsin.voice.exchange.refused_calls import RefusedCalls
-from tocsin.voice.exchange.routes import Routes
 from tocsin.voice.exchange.trunk import TrunkMonitor
 from tocsin.voice.exchange.unlisted import UnlistedCallers, spare_line
+from tocsin.voice.interface import Conference, Leg
+from tocsin.voice.routes import Routes
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.lines import ANSWERED, BY_PBX, HELD, live_call
 from tocsin.wire.reporting_pb2 import Line, Loop
-
-
-@dataclass(frozen=True)
-class Conference:
-    """One call, as the mixer needs it."""
-
-    caller: str = ""  # a leg
-    far: tuple[str, ...] = ()  # legs
-    position: str = ""  # whose headset speaks, unless the call is on hold
-    tie: str = ""  # the position at the far end of the tie line
-    split: str = ""
-    caller_tone: str = ""  # "ringing", "hold" or "test"
-    position_tone: str = ""
-    recorded: bool = False
 
 
 class Exchange(Core):
@@ -62,6 +48,7 @@ class Exchange(Core):
         self._cords = Cords(io, self.legs, self._circuits, self._calls)
         self._tests = LineTests(io, self.legs, self.phones)
         self.jacks = Jacks(io, self.legs, self.phones)
+        self.bridges = self.jacks.bridges
         self.routes = Routes(io.plan)
         self._keyed: dict[str, tuple[Leg, Leg]] = {}  # by box
         self._feed = Feed(io)
@@ -75,6 +62,10 @@ class Exchange(Core):
         for part in (self.boxes, self.legs, self.phones, self.refusals, self._trunk, *calls):
             part.start(state)
         self.io.every("sweep", self.io.timers.heartbeat, self._sweep)
+
+    def is_listed(self, box: str, or_retired: bool = False) -> bool:
+        listing = self.boxes.find(box)
+        return listing is not None and (or_retired or not listing.retired)
 
     def invited(self, user: str, dialled: str, back: pb.Callee, via: str) -> Leg | str:
         """A call from a "phone" that proved its name, a trusted "pbx", the "trunk", or the

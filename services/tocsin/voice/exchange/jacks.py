@@ -4,12 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import partial
 
-from tocsin.plan import addresses
+from tocsin.plan.model import addresses
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
-from tocsin.voice.exchange.legs import KEPT_DIGITS, Leg, Legs
+from tocsin.voice.exchange.legs import KEPT_DIGITS, UNAVAILABLE, Legs
 from tocsin.voice.exchange.phones import Phones
 from tocsin.voice.exchange.polls import MissedPolls, is_from_telephone
+from tocsin.voice.interface import Leg
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE
@@ -87,7 +88,7 @@ class Jacks:
         self._unbridge(call)
         call.wanted = new
         if new is None or new.refusal:
-            refusal = new.refusal if new else "480 Temporarily Unavailable"
+            refusal = new.refusal if new else UNAVAILABLE
             if service == names.FIRE_LINE:  # the others refuse calls in their ordinary work
                 self._report(call, f"refused it with {refusal}")
             self._end(call, "refused", refusal)
@@ -166,9 +167,7 @@ class Jacks:
             self._legs.key(call.leg, call.wanted.digits[call.sent :])
             call.sent = len(call.wanted.digits)
 
-    def _end(
-        self, call: JackCall, cause: str, refusal: str = "480 Temporarily Unavailable"
-    ) -> None:
+    def _end(self, call: JackCall, cause: str, refusal: str = UNAVAILABLE) -> None:
         """It shows as ended for as long as its service still states it."""
         self._legs.end(call.leg, refusal)
         self._unbridge(call)

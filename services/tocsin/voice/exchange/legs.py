@@ -1,50 +1,18 @@
 """One side of a telephone call, and the orders about it that wait for the SIP edge."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from itertools import count
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
+from tocsin.voice.interface import Leg, Order
 from tocsin.wire.voice_pb2 import Callee, Farewell
 
 MAX_LEGS = 4000
 KEPT_DIGITS = 20
+UNAVAILABLE = "480 Temporarily Unavailable"
 _KEY = "farewell/"
-
-
-def _nothing(*_: object) -> None:
-    pass
-
-
-@dataclass(eq=False)
-class Leg:
-    id: str
-    outgoing: bool
-    up: bool = False
-    over: bool = False
-    early: bool = False  # it sends sound before it answers
-    silent: bool = False  # it sends none, and may be dead
-    on_progress: Callable[[], object] = _nothing  # the other side has taken our call in hand
-    on_up: Callable[[], object] = _nothing
-    on_end: Callable[[str], object] = _nothing  # with the cause, unless it was we who ended it
-    on_digit: Callable[[str], object] = _nothing
-    on_hold: Callable[[str], object] = _nothing  # a key is still down, or with none is up
-    on_tone: Callable[[], object] = _nothing
-    on_refused: Callable[[str], object] = _nothing  # the service that it dialled has lost it
-
-
-class Order(NamedTuple):
-    verb: Literal["ring", "answer", "end", "dial", "digits", "options", "farewell"]
-    subject: str  # a leg
-    text: str = ""  # digits, a refusal, or the name to call from
-    callee: Callee | None = None
-    auto_answer: bool = False
-    farewell: Farewell | None = None
-    for_service: bool = False  # it gives way to the exchange's own calls
-    cadence: str = ""
-    then: Callable[[int], object] = _nothing  # with the status that answers an OPTIONS
 
 
 class Legs:
@@ -102,7 +70,7 @@ class Legs:
         if leg.up:
             self.orders.append(Order("digits", leg.id, digits))
 
-    def end(self, leg: Leg | None, refusal: str = "480 Temporarily Unavailable") -> None:
+    def end(self, leg: Leg | None, refusal: str = UNAVAILABLE) -> None:
         if leg and not leg.over:
             self._forget(leg)
             self.orders.append(Order("end", leg.id, refusal))

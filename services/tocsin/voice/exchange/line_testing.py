@@ -5,8 +5,9 @@ from functools import partial
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.replies import Decisions
-from tocsin.voice.exchange.legs import Leg, Legs
+from tocsin.voice.exchange.legs import Legs
 from tocsin.voice.exchange.phones import Phones
+from tocsin.voice.interface import Leg
 from tocsin.wire.lines import LINE, NO_EDGE
 from tocsin.wire.plant_pb2 import Measure, Measured
 from tocsin.wire.reporting_pb2 import Reading

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from tocsin.clients.boxes import BoxBook
+from tocsin.clients.boxes import BoxDirectory
 from tocsin.clients.lifts import LiftFeed
 from tocsin.runtime.core import Io
 from tocsin.wire import names
@@ -21,7 +21,7 @@ class Condition(NamedTuple):
 
 
 class LoopReporter:
-    def __init__(self, io: Io, boxes: BoxBook) -> None:
+    def __init__(self, io: Io, boxes: BoxDirectory) -> None:
         self._io, self._boxes = io, boxes
         self._loops: dict[str, pb.Loop] = {}
         self.lifts = LiftFeed(io)

@@ -7,7 +7,7 @@ from ipaddress import IPv4Address
 from itertools import chain, islice
 from zlib import crc32
 
-from tocsin.clients.boxes import BoxBook
+from tocsin.clients.boxes import BoxDirectory
 from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.legs import Legs
@@ -26,11 +26,11 @@ _KEY = "phone/"
 
 
 class Phones:
-    def __init__(self, io: Io, legs: Legs, loops: LoopReporter, boxes: BoxBook) -> None:
+    def __init__(self, io: Io, legs: Legs, loops: LoopReporter, boxes: BoxDirectory) -> None:
         self._io, self._legs, self._loops, self._boxes = io, legs, loops, boxes
         self.by_box: dict[str, pb.Phone] = {}  # those that have a password
         self._relayed: dict[str, pb.Phone] = {}  # those that are reached through a PBX or the trunk
-        self.addresses = Counter[tuple[str, int]]()  # a proxy's is shared
+        self._addresses = Counter[tuple[str, int]]()  # a proxy's is shared
         self.changed = True  # a telephone was added or removed
         self._missed = defaultdict[str, MissedPolls](MissedPolls)
         self._stated: dict[str, tuple[Condition, str, int]] = {}  # and to which line group's life
@@ -54,7 +54,7 @@ class Phones:
             if phone.via:
                 continue
             if phone.HasField("binding"):  # it could not renew while we were down
-                self.addresses[phone.binding.host, phone.binding.port] += 1
+                self._addresses[phone.binding.host, phone.binding.port] += 1
                 self._expire_in(
                     phone, max(phone.expires_ms / 1000 - io.wall, io.timers.registration)
                 )
@@ -73,6 +73,9 @@ class Phones:
     def watched(self, box: str) -> pb.Phone | None:
         return self.by_box.get(box) or self._relayed.get(box)
 
+    def is_bound(self, address: tuple[str, int]) -> bool:
+        return address in self._addresses
+
     def listed(self) -> list[pb.Phone]:
         """All but the trunk's lines, which are no telephones."""
         return [*self.by_box.values(), *(p for p in self._relayed.values() if p.via == BY_PBX)]
@@ -88,7 +91,7 @@ class Phones:
         if seconds:
             phone.binding.CopyFrom(binding)
             phone.expires_ms, phone.silent = int((io.wall + seconds) * 1000), False
-            self.addresses[binding.host, binding.port] += 1
+            self._addresses[binding.host, binding.port] += 1
             self._missed[box].conclude(there=True)
             phone.wrong_password = False
             self._expire_in(phone, seconds * LATE_SHARE)
@@ -187,9 +190,9 @@ class Phones:
 
     def _unbind(self, phone: pb.Phone) -> None:
         address = phone.binding.host, phone.binding.port
-        self.addresses[address] -= 1
-        if self.addresses[address] <= 0:
-            del self.addresses[address]
+        self._addresses[address] -= 1
+        if self._addresses[address] <= 0:
+            del self._addresses[address]
         phone.reached |= phone.HasField("binding")
         phone.ClearField("binding")
         phone.expires_ms = 0

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from tocsin.clients.boxes import BoxBook
+from tocsin.clients.boxes import BoxDirectory
 from tocsin.runtime.core import Io
 from tocsin.runtime.rate_limits import Buckets
 from tocsin.runtime.store import under
@@ -23,7 +23,7 @@ _KEY = "refused/"
 class RefusedCalls:
     """A `source` is a telephone's name, or else an address."""
 
-    def __init__(self, io: Io, boxes: BoxBook, phones: Phones) -> None:
+    def __init__(self, io: Io, boxes: BoxDirectory, phones: Phones) -> None:
         self._io, self._boxes, self._phones = io, boxes, phones
         self._standing: dict[bool, set[str]] = {True: set(), False: set()}
         self._lines = {sure: Buckets(*rate, lambda: io.now) for sure, rate in LOG_LINES.items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from tocsin.plan.telephony import Trunk
+from tocsin.plan.model.telephony import Trunk
 from tocsin.runtime.core import Io
 from tocsin.voice.exchange.legs import Legs
 from tocsin.voice.exchange.polls import MissedPolls, can_poll, is_from_telephone

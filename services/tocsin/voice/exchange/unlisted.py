@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import product
 from string import ascii_lowercase
 
-from tocsin.clients.boxes import BoxBook
-from tocsin.plan.phrases import quoted
+from tocsin.clients.boxes import BoxDirectory
 from tocsin.runtime.core import Io
 from tocsin.voice.exchange.phones import Phones
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, Severity
 from tocsin.wire.voice_pb2 import Circuit
+from tocsin.wording import quoted
 
 NO_BOX, UNLISTED = "phone_without_box", "unlisted_caller"
 
@@ -24,7 +24,7 @@ def spare_line(in_use: Collection[str]) -> str:
 
 
 class UnlistedCallers:
-    def __init__(self, io: Io, boxes: BoxBook, phones: Phones) -> None:
+    def __init__(self, io: Io, boxes: BoxDirectory, phones: Phones) -> None:
         self._io, self._boxes, self._phones = io, boxes, phones
         self._standing: dict[str, set[str]] = {NO_BOX: set(), UNLISTED: set()}  # sources, by kind
 

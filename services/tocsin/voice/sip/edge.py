@@ -4,26 +4,24 @@ import asyncio
 import resource
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
 from typing import TYPE_CHECKING
 
 from tocsin.runtime.shell import Shell
-from tocsin.voice.exchange.core import Exchange
+from tocsin.voice.interface import ExchangeCore
 from tocsin.wire.audio import FRAME_SECONDS
 from tocsin.wire.lines import SIP_UNAVAILABLE
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 if TYPE_CHECKING:
     from tocsin.voice.audio.mixer import Mixer
+    from tocsin.voice.sip.calls.manager import SipCalls
 
 CAUGHT_UP_FRAMES = 3  # after a longer stall the clock starts again from now
 BIND_AGAIN_SECONDS = 1
 
 
-def attach(shell: Shell) -> None:
-    exchange = shell.node.core
-    assert isinstance(exchange, Exchange)
-    io, legs = exchange.io, exchange.legs
+def attach(shell: Shell, exchange: ExchangeCore) -> None:
+    io, legs = shell.io, exchange.legs
     started = serving = False
 
     def alarm(cause: str) -> None:
@@ -60,7 +58,7 @@ def attach(shell: Shell) -> None:
     shell.after_turn.append(begin)
 
 
-def _prepare(shell: Shell, exchange: Exchange) -> Callable[[], None]:
+def _prepare(shell: Shell, exchange: ExchangeCore) -> Callable[[], None]:
     """The result opens the port and serves on it, or raises OSError with nothing left open."""
     # Here, so that a machine without them loses this service alone.
     from tocsin.voice.audio.mixer import Mixer
@@ -73,22 +71,13 @@ def _prepare(shell: Shell, exchange: Exchange) -> Callable[[], None]:
     with suppress(OSError, ValueError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     where, admission = shell.settings.sip, Admission(shell, exchange)
-    garbage = partial(admission.refused.inc, "malformed")
-    handlers = (
-        admission.admit,
-        admission.on_request,
-        garbage,
-        admission.excuse,
-        admission.on_unread,
-        admission.is_early,
-    )
 
     def serve() -> None:
-        stack = Stack((where.host, where.port), where.address, *handlers)
+        stack = Stack((where.host, where.port), where.address, admission)
         admission.calls = calls = SipCalls(
             shell, exchange, stack, RtpPorts(where.host, *where.rtp_ports)
         )
-        _run(shell, calls, Mixer(exchange, calls.streams))
+        _run(shell, calls, Mixer(exchange, calls.open.streams))
 
     return serve
 

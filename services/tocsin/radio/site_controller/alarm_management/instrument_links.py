@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar
 
-from tocsin.plan.radio import Site
+from tocsin.plan.model.site import Site
 from tocsin.radio.shared.polls import PollCounter
 from tocsin.radio.site_controller.alarm_management.tolerance import (
     CONTROL_CHANNEL,

@@ -1,6 +1,6 @@
 """Who is calling, and what they dialled."""
 
-from tocsin.voice.exchange.core import Exchange
+from tocsin.voice.interface import ExchangeCore
 from tocsin.voice.sip.signalling.stack import IncomingRequest
 from tocsin.voice.sip.syntax.uris import user_of
 
@@ -12,7 +12,7 @@ def is_withheld(user: str) -> bool:
     return user.lower() in _WITHHELD
 
 
-def vouched_caller(exchange: Exchange, request: IncomingRequest, via: str) -> str:
+def vouched_caller(exchange: ExchangeCore, request: IncomingRequest, via: str) -> str:
     """Only for a trusted address or the trunk, since anyone can assert anything (RFC 3325).
 
     From comes first, unless it is withheld or a PBX asserts a box where From has none.
@@ -22,13 +22,13 @@ def vouched_caller(exchange: Exchange, request: IncomingRequest, via: str) -> st
     named = [user for user in (request.user, *asserted) if not is_withheld(user)]
     if via == "pbx":
         for user in named or [user_of(request.contact)]:
-            listing = exchange.boxes.find(exchange.io.plan.box_called(user))
-            if (listing and not listing.retired) or exchange.routes.route(user, "", via)[0]:
+            box = exchange.io.plan.box_called(user)
+            if exchange.is_listed(box) or exchange.routes.route(user, "", via)[0]:
                 return user
     return next(iter(named), request.user)
 
 
-def dialled(exchange: Exchange, uri: str) -> str:
+def dialled(exchange: ExchangeCore, uri: str) -> str:
     """Without the # that sends a number, unless the plan has it so."""
     number, plan = user_of(uri), exchange.plan
     is_planned = number == plan.police or number in exchange.io.plan.dial_ins

@@ -5,7 +5,7 @@ from urllib.parse import quote
 
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.shell import Shell
-from tocsin.voice.exchange.core import Exchange
+from tocsin.voice.interface import ExchangeCore
 from tocsin.voice.sip.signalling.stack import IncomingRequest
 from tocsin.voice.sip.syntax.canonical import MAX_URI_CHARS
 from tocsin.voice.sip.syntax.message import Address, number
@@ -25,19 +25,17 @@ def callee(box: str, contact: str, source: Address, alias: str) -> Callee:
 
 
 class Registrar:
-    def __init__(self, shell: Shell, exchange: Exchange) -> None:
-        self._shell, self._io, self._phones = shell, exchange.io, exchange.phones
-        self._box_called = exchange.io.plan.box_called
+    def __init__(self, shell: Shell, exchange: ExchangeCore) -> None:
+        self._shell, self._io, self._phones = shell, shell.io, exchange.phones
+        self._box_called = shell.io.plan.box_called
         self._by_place = BoundedMap[str]()
         for box, phone in self._phones.by_box.items():
             self._by_place.set(_place(phone.binding), box)
 
     def register(self, request: IncomingRequest, box: str) -> None:
         message, phone = request.message, self._phones.by_box[box]
-        longest, header = (
-            max(int(self._io.timers.registration), 1),
-            number(message.first("expires")),
-        )
+        longest = max(int(self._io.timers.registration), 1)
+        header = number(message.first("expires"))
         asked: dict[str, int] = {}
         for each in message.parties("contact"):
             given = number(each.params.get("expires", "").strip('"')), header, longest

@@ -10,8 +10,7 @@ from ipaddress import IPv4Address
 from urllib.parse import quote
 
 from tocsin.runtime.shell import Shell
-from tocsin.voice.exchange.core import Exchange
-from tocsin.voice.exchange.legs import Leg
+from tocsin.voice.interface import ExchangeCore, Leg
 from tocsin.voice.sip.admission import identity
 from tocsin.voice.sip.admission.digest import Challenges, Digest, Verdict, digests
 from tocsin.voice.sip.admission.limits import Limits
@@ -23,7 +22,7 @@ from tocsin.voice.sip.signalling.stack import IncomingRequest
 from tocsin.voice.sip.syntax.extensions import ALLOW, SUPPORTED, unsupported
 from tocsin.voice.sip.syntax.message import Address, Message
 from tocsin.voice.sip.syntax.uris import alias_in, host_of, user_of
-from tocsin.wire.voice_pb2 import Callee
+from tocsin.wire.voice_pb2 import Callee, Phone
 
 REFUSALS = ("throttled", "malformed", "unproved", "unknown_box")
 RETRY_SECONDS = 2  # for a caller to come again without what we could not accept
@@ -40,19 +39,20 @@ _RANKS: tuple[Verdict, ...] = ("proved", "stale", "wrong", "unasked")
 class Admission:
     calls: SipCalls
 
-    def __init__(self, shell: Shell, exchange: Exchange) -> None:
+    def __init__(self, shell: Shell, exchange: ExchangeCore) -> None:
         self._shell, self._exchange, self._plan = shell, exchange, exchange.plan
-        self._box_called = exchange.io.plan.box_called
+        self._io, self._phones = shell.io, exchange.phones
+        self._box_called = shell.io.plan.box_called
         self._challenges, self._limits = Challenges(time.monotonic), Limits(time.monotonic)
         self._registrar, self._refusals = Registrar(shell, exchange), exchange.refusals
         self._retrying: dict[str, Leg] = {}
-        self.refused = exchange.io.metrics.counter(
+        self.refused = self._io.metrics.counter(
             "tocsin_sip_refused_total", "SIP messages turned away", "reason", REFUSALS
         )
 
     def admit(self, source: Address) -> bool:
         """Before a datagram is parsed. Strangers cannot use up a registered telephone's share."""
-        known = source in self._exchange.phones.addresses or f"{source}" in self.calls.called
+        known = self._phones.is_bound(source) or f"{source}" in self.calls.called
         if known or self._vouched(source[0]):
             return self._limits.known(source)
         return self._limits.stranger(source[0])
@@ -68,6 +68,7 @@ class Admission:
         return False
 
     def on_unread(self, datagram: bytes, source: Address, why: str) -> None:
+        self.refused.inc("malformed")
         is_call, sender, sure = self._scan(datagram, source)
         if sender and is_call:
             self._note(sender, f"its INVITE could not be read, since {why}", sure)
@@ -76,8 +77,8 @@ class Admission:
         """Whether it is a call that a look-up is about to show to be the trunk's or a member's."""
         if message.method != "INVITE":
             return False
-        user, phones = user_of(message.party("from").uri), self._exchange.phones
-        if source in phones.addresses or self._box_called(user) in phones.by_box:
+        user = user_of(message.party("from").uri)
+        if self._phones.is_bound(source) or self._phone_named(user):
             return False
         dialled = identity.dialled(self._exchange, message.uri)
         if self._vouched(source[0]) or self._is_member(user, source[0], dialled):
@@ -98,13 +99,17 @@ class Admission:
         else:
             request.reply("405 Method Not Allowed", ALLOW)
 
+    def _phone_named(self, user: str) -> Phone | None:
+        return self._phones.by_box.get(self._box_called(user))
+
     def _vouched(self, host: str) -> str:
         if any(IPv4Address(host) in network for network in self._plan.trusted):
             return "pbx"
-        return "trunk" if host in self.calls.trunk_hosts else ""
+        return "trunk" if host in self.calls.trunk_hosts() else ""
 
     def _is_member(self, user: str, host: str, dialled: str) -> bool:
-        return self._exchange.routes.is_member(user, host, dialled, self.calls.hosts.addresses)
+        names = self._exchange.routes.hosts_of_member(user, dialled)
+        return any(host in self.calls.hosts.addresses(name) for name in names)
 
     def _unfound(self, user: str, dialled: str) -> list[str]:
         """The hosts that could make this call with no password, and have no known address."""
@@ -118,30 +123,28 @@ class Admission:
         sender, sure = self._registrar.sender(text, source)
         if not sure and self._vouched(source[0]):
             sender, sure = source[0], True
-        elif not sender and source in self._exchange.phones.addresses:
+        elif not sender and self._phones.is_bound(source):
             sender = source[0]  # a proxy, which strangers can reach too
         return bool(sender and _IS_CALL.match(text)), sender, sure
 
     def _note(self, source: str, cause: str, sure: bool = True) -> None:
         self._shell.call(self._refusals.note, source, cause, sure)
 
-    def _judge(self, request: IncomingRequest) -> tuple[Verdict, str, Digest | None]:
+    def _authenticate(self, request: IncomingRequest) -> tuple[Verdict, str, Digest | None]:
         """The best of its digests, and whose that is. An unknown name is a wrong password."""
         message, host = request.message, request.source[0]
-        judged: list[tuple[Verdict, str, Digest | None]] = []
+        verdicts: list[tuple[Verdict, str, Digest | None]] = []
         for given in digests(message):
-            phone = self._exchange.phones.by_box.get(
-                self._box_called(given.username.partition("@")[0])
-            )
+            phone = self._phone_named(given.username.partition("@")[0])
             # A proxy may rewrite a Request-URI, and a telephone may know us by two names.
-            ours = host_of(message.party("to").uri), self.calls.address
+            ours = host_of(message.party("to").uri), self.calls.open.address
             uri = given.uri if request.method == "INVITE" or host_of(given.uri) in ours else None
             secret, box = (phone.digest, phone.box) if phone else ("", "")
             verdict = self._challenges.check(
                 given, secret, request.method, uri or request.uri, host, message.raw_body
             )
-            judged.append((verdict, box, given))
-        return min(judged, key=lambda each: _RANKS.index(each[0]), default=("unasked", "", None))
+            verdicts.append((verdict, box, given))
+        return min(verdicts, key=lambda each: _RANKS.index(each[0]), default=("unasked", "", None))
 
     def _refuse_unproved(self, request: IncomingRequest, verdict: Verdict) -> None:
         if verdict == "wrong":
@@ -152,7 +155,7 @@ class Admission:
             request.reply("401 Unauthorized", challenge)
 
     def _register(self, request: IncomingRequest) -> None:
-        (verdict, box, _), phones = self._judge(request), self._exchange.phones
+        (verdict, box, _), phones = self._authenticate(request), self._phones
         named = self._box_called(user_of(request.message.party("to").uri))
         if verdict == "proved" and named != box and named in phones.by_box:
             verdict = "wrong"  # that telephone would think itself registered
@@ -180,7 +183,7 @@ class Admission:
         else:
             user, via = request.user, "member"
             if not self._is_member(user, host, dialled):
-                verdict, user, given = self._judge(request)
+                verdict, user, given = self._authenticate(request)
                 if not (given and verdict == "proved"):
                     self._refuse_unproved(request, verdict)
                     self._watch_unproved(request, verdict, user, dialled)
@@ -193,13 +196,12 @@ class Admission:
 
     def _against_trunk(self, request: IncomingRequest, dialled: str) -> str:
         """Why a call from the trunk's host may be a telephone's, which must prove itself."""
-        exchange, trunk = self._exchange, self._plan.trunk
-        is_bound = request.source in exchange.phones.addresses
-        if self._box_called(request.user) in exchange.phones.by_box:
+        trunk, is_bound = self._plan.trunk, self._phones.is_bound(request.source)
+        if self._phone_named(request.user):
             return "its number is the name of a telephone, whose password it did not give"
         if trunk and is_bound and request.source[1] != trunk.port:
             return "it did not give its password when asked"
-        if not (self._plan.incoming or dialled in exchange.io.plan.dial_ins):
+        if not (self._plan.incoming or dialled in self._io.plan.dial_ins):
             return "the plan gives the trunk no incoming lines"
         return ""
 
@@ -212,11 +214,7 @@ class Admission:
         sender, sure = self._registrar.sender(named, request.source)
         if box and verdict != "unasked" and not sure:
             sender = box
-        elif (
-            not sender
-            and verdict == "wrong"
-            and self._box_called(request.user) in self._exchange.phones.by_box
-        ):
+        elif not sender and verdict == "wrong" and self._phone_named(request.user):
             sender = self._box_called(request.user)
         cause = "it did not give its password when asked"
         if not sure and self._vouched(host):
@@ -236,14 +234,14 @@ class Admission:
     ) -> None:
         exchange, call, host = self._exchange, self._shell.call, request.source[0]
         box = self._box_called(user)
-        is_box = via == "phone" or (via == "pbx" and exchange.boxes.find(box))
+        is_box = via == "phone" or (via == "pbx" and exchange.is_listed(box, or_retired=True))
         source, whose = (box, "") if is_box else (host, f" (the caller is {user or 'unknown'})")
         call(self._refusals.answered, source, f"{host} {request.user}")
         caller = request.message.call_id if identity.is_withheld(user) else user
         key = f"{host} {caller} {dialled}"
         outcome: list[Leg | str] = []
         if (held := self._retrying.pop(key, None)) and not held.over:
-            call(exchange.io.cancel, ("retry", held.id))
+            call(self._io.cancel, ("retry", held.id))
             outcome.append(held)
         else:
             call(lambda: outcome.append(exchange.invited(user, dialled, back, via)))
@@ -255,21 +253,21 @@ class Admission:
             return
         leg.on_refused = lambda cause: self._refusals.note(source, cause + whose)
         for_board = not exchange.routes.route(user, dialled, via)[0]
-        if objection := self._object(request):
+        if objection := self._refuse_unanswerable(request):
             # It cannot be answered, but somebody has called for help: the seizure stands.
             self._retrying[key] = leg
             give_up = partial(self._give_up, key, leg, objection)
-            call(exchange.io.after, ("retry", leg.id), RETRY_SECONDS, give_up)
+            call(self._io.after, ("retry", leg.id), RETRY_SECONDS, give_up)
             if for_board:
                 text = f"a call rings, and cannot be answered as it is: {objection}"
-                call(partial(exchange.io.log, text, "warning", source=source))
+                call(partial(self._io.log, text, "warning", source=source))
             else:
                 self._note(source, objection + whose)
         else:
             call(self._refusals.clear, source, host)
             self.calls.accept(request, leg.id, for_board)
 
-    def _object(self, request: IncomingRequest) -> str:
+    def _refuse_unanswerable(self, request: IncomingRequest) -> str:
         """Refuse what cannot be answered, and say why."""
         if lacking := unsupported(request.message):
             request.reply("420 Bad Extension", f"Unsupported: {lacking}")

@@ -9,14 +9,14 @@ import logging
 import socket
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import Any, Protocol
 
 from sippy.SipAddress import SipAddress
 from sippy.SipFrom import SipFrom
 from sippy.SipRequest import SipRequest
 from sippy.SipURL import SipURL
 
-from tocsin.plan.telephony import SIP_PORT
+from tocsin.plan.model.telephony import SIP_PORT
 from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.voice.sip.signalling.dialog import Dialog, Listener
 from tocsin.voice.sip.signalling.transactions import (
@@ -57,24 +57,19 @@ class IncomingRequest:
         return dialog
 
 
-class Stack:
-    def __init__(
-        self,
-        bound: Address,
-        advertised: str,
-        admit: Callable[[Address], bool],
-        on_request: Callable[[IncomingRequest], object],
-        on_garbage: Callable[[], object],
-        excuse: Callable[[bytes, Address], bool] = lambda *_: False,
-        on_unread: Callable[[bytes, Address, str], object] = lambda *_: None,
-        is_early: Callable[[Message, Address], bool] = lambda *_: False,
-    ) -> None:
-        """`excuse` may let in what `admit` did not, and `on_unread` is told why garbage was.
+class RequestHandler(Protocol):
+    """The stack asks these in order, and stops as soon as a datagram is turned away."""
 
-        A request that `is_early` gets no response, so that its sender sends it again.
-        """
-        self._admit, self._on_request, self._on_garbage = admit, on_request, on_garbage
-        self._excuse, self._on_unread, self._is_early = excuse, on_unread, is_early
+    def admit(self, source: Address) -> bool: ...
+    def excuse(self, datagram: bytes, source: Address) -> bool: ...  # It overrules `admit`.
+    def is_early(self, message: Message, source: Address) -> bool: ...  # Its sender will repeat it.
+    def on_request(self, request: IncomingRequest) -> None: ...
+    def on_unread(self, datagram: bytes, source: Address, why: str) -> None: ...
+
+
+class Stack:
+    def __init__(self, bound: Address, advertised: str, handler: RequestHandler) -> None:
+        self._handler = handler
         self._loop = asyncio.get_running_loop()
         self._listening = BoundedMap[int]()  # the port in each source's Via, where that is another
         with ExitStack() as undo:
@@ -132,7 +127,8 @@ class Stack:
             if not data.strip(b"\0\t\r\n "):
                 continue  # a keep-alive
             shares = range(0, len(data), SHARE_BYTES)
-            if all(self._admit(source) for _ in shares) or self._excuse(data, source):
+            admitted = all(self._handler.admit(source) for _ in shares)
+            if admitted or self._handler.excuse(data, source):
                 self._take(data, source)
 
     def _take(self, data: bytes, source: Address) -> None:
@@ -140,7 +136,7 @@ class Stack:
         try:
             message = Message(data)
             if not message.status:
-                if self._is_early(message, source):
+                if self._handler.is_early(message, source):
                     return
                 self._note_port(message, source)
             self._manager.receive(message, data, source)
@@ -160,7 +156,7 @@ class Stack:
     def _request(self, message: Any, transaction: Any) -> Any:
         try:
             request = IncomingRequest(self._manager, message, transaction)
-            self._on_request(request)
+            self._handler.on_request(request)
         except Exception as error:
             self._drop(self._latest, message.getSource(), error)
             return response_to(message, "500 Server Internal Error"), None, None
@@ -168,9 +164,8 @@ class Stack:
 
     def _drop(self, data: bytes, source: Address, error: Exception) -> None:
         log.debug("dropped a SIP message from %s: %r", source[0], error)
-        self._on_garbage()
         why = str(error) if isinstance(error, UnreadableError) else f"{type(error).__name__} in sip"
-        self._on_unread(data, source, why)
+        self._handler.on_unread(data, source, why)
 
     def _run_timers(self) -> None:
         self._loop.call_later(TIMER_SECONDS, self._run_timers)

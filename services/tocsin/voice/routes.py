@@ -1,9 +1,9 @@
 """Which calls are for another service, and not for the dispatchers."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
-from tocsin.plan.addresses import PHONE, parts
-from tocsin.plan.model import Plan
+from tocsin.plan.model.addresses import PHONE, parts
+from tocsin.plan.model.plan import Plan
 from tocsin.wire import names
 
 
@@ -24,16 +24,7 @@ class Routes:
         is_control = caller in self._control and via in ("phone", "pbx")
         return self._plan.dial_ins.get(dialled, names.ALERTING if is_control else ""), caller
 
-    def is_member(
-        self,
-        user: str,
-        host: str,
-        dialled: str,
-        addresses: Callable[[str], Collection[str]] = lambda name: [name],
-    ) -> bool:
-        """A telephone that we ring at a host may call back from it, with no password."""
-        return any(host in addresses(name) for name in self.hosts_of_member(user, dialled))
-
     def hosts_of_member(self, user: str, dialled: str) -> Collection[str]:
+        """A telephone that we ring at a host may call back from there with no password."""
         ours = self._plan.dial_ins.get(dialled) in names.ANNOUNCERS
         return self.member_hosts.get(user, ()) if ours else ()
