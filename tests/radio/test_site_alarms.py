@@ -103,14 +103,14 @@ def test_recovery_calls_back_off():
 def test_by_default_the_waits_run_from_6_to_255_seconds():
     plan = radio_town()
     io = Io(Context(plan, CONTROLLER, "1", ()), 1)
-    facts = SiteSnapshot(plan.sites[0], plan.timers, False, False, 2, frozenset(), {}, {})
-    tester, starts = channel_trials.Tester(io, lambda _: "call", lambda: None), []
+    snapshot = SiteSnapshot(plan.sites[0], plan.timers, False, False, 2, frozenset(), {}, {})
+    tester, starts = channel_trials.ChannelTester(io, lambda _: "call", lambda: None), []
     while len(starts) < 45:
-        tester.place(facts, suspects=[3], keyable=[3], serving=[], pseudo=False)
+        tester.place(snapshot, suspects=[3], keyable=[3], serving=[], pseudo=False)
         if tester.trial:
             starts.append(io.now)
             tester.trial = None
-            tester.back_off(3, facts)
+            tester.back_off(3, snapshot)
         else:
             io.now = io.schedule.next_due()
     assert [b - a for a, b in pairwise(starts)] == [*range(6, 255, 6), 255, 255]

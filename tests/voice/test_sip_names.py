@@ -50,7 +50,7 @@ async def named(tmp_path, monkeypatch, resolver):
     plan = replace(
         plans.town(0), alerting=Alerting(fire_line=line), dial_ins={"100": names.FIRE_LINE}
     )
-    monkeypatch.setattr(towns, "town", lambda _: plan)
+    monkeypatch.setattr(plans, "town", lambda _: plan)
     monkeypatch.setattr(View, "stale", False)
     with closing(Edge(tmp_path, "trunk.invalid", incoming=("1298",))) as made:
         yield made
