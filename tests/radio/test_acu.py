@@ -4,14 +4,14 @@ import random
 from dataclasses import replace
 
 import pytest
-from tocsin.plan.site_units import Acu, AcuInput, AcuRelay
-from tocsin.radio.webhooks import MOST_TRIES
-from tocsin.wire.manager_pb2 import AlarmEvent
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 from tests.rigs.contacts_rig import ACU, SC, ContactsRig, site_plan
 from tests.rigs.rig import bodies, rewrite
+from tocsin.plan.model.site_units import Acu, AcuInput, AcuRelay
+from tocsin.radio.webhook.calls import MOST_TRIES
 from tocsin.wire import contacts_pb2 as pb
+from tocsin.wire.manager_pb2 import AlarmEvent
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 DOOR, SMOKE, SPARE = 1, 2, 32
 BEACON, FAN, FAILSOFT, DOG, GETC_FAIL, MAJOR = range(1, 7)

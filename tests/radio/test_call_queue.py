@@ -3,7 +3,7 @@
 import pytest
 
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, radio_town, site
-from tocsin.plan.radio import Group, Unit
+from tocsin.plan.model.subscribers import Group, Unit
 from tocsin.wire import air
 
 HOLDER = 40

@@ -3,8 +3,8 @@
 import pytest
 
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, getc, radio_town, site
-from tocsin.console.scanner import DOTTING, OFF_AIR
-from tocsin.plan.radio import Group, Unit
+from tocsin.console.core.scanner import DOTTING, OFF_AIR
+from tocsin.plan.model.subscribers import Group, Unit
 from tocsin.wire import air, edacs
 
 # Each was decoded by dsd-fme.

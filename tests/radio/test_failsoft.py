@@ -1,10 +1,10 @@
 """Each step of the ladder, and the way back up."""
 
 import pytest
-from tocsin.plan.site_units import Acu, Tu
 
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, getc, radio_town, site
 from tests.rigs.rig import rewrite
+from tocsin.plan.model.site_units import Acu, Tu
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 

@@ -3,15 +3,17 @@
 import random
 
 import pytest
-from tocsin.plan.site_units import Guardog
-from tocsin.wire.radio_pb2 import GetcReset, GetcResetDone
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 from tests.rigs.contacts_rig import GUARDOG, SC, ContactsRig, site_plan
 from tests.rigs.rig import bodies
+from tocsin.plan.model.site_units import GuardogSettings
 from tocsin.wire import contacts_pb2 as pb
+from tocsin.wire.radio_pb2 import GetcReset, GetcResetDone
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
-HOOKS = Guardog(notify="http://127.0.0.1/notify-secret", reset="http://127.0.0.1/reset-secret")
+HOOKS = GuardogSettings(
+    notify="http://127.0.0.1/notify-secret", reset="http://127.0.0.1/reset-secret"
+)
 # So that nothing but Guardog ends failsoft.
 NO_BACKSTOP = {"failback_backstop": 3600}
 
@@ -178,7 +180,7 @@ def test_a_reset_webhook_that_works_but_answers_late_is_not_called_again():
 @pytest.mark.parametrize(
     ("hooks", "answer", "tries", "seconds", "trouble"),
     [
-        (Guardog(), "", 0, 16, "no reset webhook"),
+        (GuardogSettings(), "", 0, 16, "no reset webhook"),
         (HOOKS, "it answered 500", 3, 17, "it answered 500"),
         (HOOKS, "", 1, 129, "did not report in within 113 s"),
     ],

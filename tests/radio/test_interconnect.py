@@ -4,8 +4,8 @@ import pytest
 
 from tests.rigs.radio_rig import CONTROLLER, radio_town, site
 from tests.rigs.voice_rig import VoiceRig, with_telephones
-from tocsin.plan.interconnect import Interconnect, PhoneLine
-from tocsin.plan.radio import Group, Unit
+from tocsin.plan.model.interconnect import InterconnectSettings, PhoneLine
+from tocsin.plan.model.subscribers import Group, Unit
 from tocsin.wire import air
 
 LINES = PhoneLine("101"), PhoneLine("102"), PhoneLine("103", unit=2), PhoneLine("104", active=False)
@@ -14,7 +14,7 @@ SERVICE = "interconnect-1"
 
 
 def town(channels=5, units=(), **settings):
-    fitted = Interconnect(LINES, toll=TOLL, **settings)
+    fitted = InterconnectSettings(LINES, toll=TOLL, **settings)
     callers = [Unit(n, "", toll_level=1, inbound=True) for n in range(1, 6)]
     plan = radio_town(
         site(channels, interconnect=fitted),
@@ -45,7 +45,7 @@ def outcomes(rig):
     ],
 )
 def test_the_first_matching_toll_pattern_decides(number, allowed):
-    fitted = Interconnect(LINES, toll=TOLL)
+    fitted = InterconnectSettings(LINES, toll=TOLL)
     assert fitted.allows(1, number) is allowed
     assert not fitted.allows(2, number) and not fitted.allows(None, number)
 

@@ -3,8 +3,8 @@
 import pytest
 
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, getc, radio_town, site
-from tocsin.plan.partitions import Partitioning
-from tocsin.plan.radio import Group
+from tocsin.plan.model.partitions import Partitioning
+from tocsin.plan.model.subscribers import Group
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 

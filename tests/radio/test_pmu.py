@@ -1,11 +1,11 @@
 """The Power Monitor Unit, measuring simulated transmitters and antennas."""
 
 import pytest
-from tocsin.wire.testing_pb2 import PmuPoll
 
 from tests.rigs.alarms_rig import AlarmsRig
 from tests.rigs.radio_rig import CONTROLLER, getc
-from tocsin.plan.site_units import Antenna, Pmu
+from tocsin.plan.model.site_units import Antenna, Pmu
+from tocsin.wire.testing_pb2 import PmuPoll
 
 ANTENNA = ("antenna_power", "antenna-1-1")
 

@@ -1,11 +1,11 @@
 """Who hears a radio."""
 
 import pytest
-from tocsin.wire.radio_pb2 import Speech
 
 from tests.rigs.radio_rig import CONTROLLER, getc, radio_town, site
 from tests.rigs.voice_rig import VoiceRig
-from tocsin.plan.radio import Group, Unit
+from tocsin.plan.model.subscribers import Group, Unit
+from tocsin.wire.radio_pb2 import Speech
 
 
 def linked():

@@ -7,8 +7,8 @@ from tests.rigs.alarms_rig import AlarmsRig
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, getc, radio_town, site
 from tests.rigs.voice_rig import VoiceRig, with_telephones
 from tocsin.console import present_instruments
-from tocsin.plan.interconnect import Interconnect, PhoneLine
-from tocsin.plan.site_units import Pmu, Tu
+from tocsin.plan.model.interconnect import InterconnectSettings, PhoneLine
+from tocsin.plan.model.site_units import Pmu, Tu
 from tocsin.wire import air
 
 
@@ -97,7 +97,7 @@ def test_a_radio_stops_saying_that_it_listens_once_its_site_is_dead():
 
 
 def test_telephone_lines_are_in_service_only_while_the_trunk_and_the_exchange_answer():
-    fitted = Interconnect((PhoneLine("101"),))
+    fitted = InterconnectSettings((PhoneLine("101"),))
     rig = VoiceRig(with_telephones(radio_town(site(interconnect=fitted), phone_poll=5)))
 
     def lines():

@@ -7,8 +7,8 @@ from itertools import pairwise
 import pytest
 
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, getc, radio_town, site
-from tocsin.plan.radio import Group
-from tocsin.plan.site_units import Guardog, Pmu, Tu
+from tocsin.plan.model.site_units import GuardogSettings, Pmu, Tu
+from tocsin.plan.model.subscribers import Group
 from tocsin.wire import air
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import radio_pb2 as pb
@@ -21,7 +21,9 @@ VICTIMS = [*map(getc, CHANNELS), *[CONTROLLER] * 3, "primary", "backup", "field"
 class Storm(RadioRig):
     def __init__(self, seed):
         units = (
-            {"tu": Tu(), "pmu": Pmu(), "pa_alarm": False, "guardog": Guardog()} if seed % 2 else {}
+            {"tu": Tu(), "pmu": Pmu(), "pa_alarm": False, "guardog": GuardogSettings()}
+            if seed % 2
+            else {}
         )
         plan = radio_town(
             site(6, **units), groups=[Group(101, "", hang_time=1)], failback_backstop=5
@@ -100,7 +102,9 @@ def test_every_call_has_its_record_and_no_channel_carries_two(seed):
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
 def test_every_call_has_its_record_on_a_host_that_starves_all_its_processes(seed):
     """Masters come and go, and channels are given up and come back, with nothing killed."""
-    plan = radio_town(site(3, allowed_control=(2, 3), guardog=Guardog()), guardog_failsoft=3)
+    plan = radio_town(
+        site(3, allowed_control=(2, 3), guardog=GuardogSettings()), guardog_failsoft=3
+    )
     rig, told, end = RadioRig(plan, seed), set(), 40
     dice = rig.random
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from tocsin.plan.site_units import Pmu, Tu
-from tocsin.wire.field_pb2 import FaultCommand
-from tocsin.wire.runtime_pb2 import Status
 
 from tests.rigs.alarms_rig import PMU, TU, AlarmsRig
 from tests.rigs.radio_rig import CONTROLLER, getc, radio_town
 from tocsin.field.faults import ANTENNA_FAULTS, STATION_FAULTS
+from tocsin.plan.model.site_units import Pmu, Tu
 from tocsin.radio.site_controller.alarm_management import channel_trials
 from tocsin.radio.site_controller.snapshot import SiteSnapshot
 from tocsin.runtime.core import Context, Io
 from tocsin.wire import air
 from tocsin.wire import testing_pb2 as pb
+from tocsin.wire.field_pb2 import FaultCommand
+from tocsin.wire.runtime_pb2 import Status
 
 
 @pytest.mark.parametrize("kind", [*air.CRITICAL_ALARMS, "carrier", "phone_line", "aux"])

@@ -3,8 +3,8 @@
 import pytest
 
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, getc, radio_town, site
-from tocsin.plan.partitions import Backup, Partitioning
-from tocsin.plan.radio import Group, Unit
+from tocsin.plan.model.partitions import Backup, Partitioning
+from tocsin.plan.model.subscribers import Group, Unit
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 

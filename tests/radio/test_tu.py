@@ -1,12 +1,12 @@
 """The Test Unit, listening to simulated transmitters that are really broken."""
 
 import pytest
-from tocsin.wire.testing_pb2 import TuCommand
 
 from tests.rigs.alarms_rig import TU, AlarmsRig
 from tests.rigs.radio_rig import CONTROLLER, getc
-from tocsin.plan.site_units import Tu
+from tocsin.plan.model.site_units import Tu
 from tocsin.wire import air
+from tocsin.wire.testing_pb2 import TuCommand
 
 CONTROL_FAULTS = [
     ("off_frequency", "cannot_find"),

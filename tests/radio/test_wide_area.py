@@ -3,7 +3,7 @@
 import pytest
 
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, getc, radio_town, site
-from tocsin.plan.radio import Group, Unit
+from tocsin.plan.model.subscribers import Group, Unit
 from tocsin.wire import air
 
 WIDE, CONFIRMED, TWO_SITES = 101, 102, 103

@@ -10,18 +10,18 @@ from ipaddress import IPv4Network
 import pytest
 from sippy.Core.EventDispatcher import ED2
 from sippy.Time.MonoTime import MonoTime
-from tocsin.plan.telephony import Telephony, Trunk
-from tocsin.wire.voice_pb2 import Phone
 
 from tests.system.peers.phone import Message, md5
 from tests.system.peers.sip_fuzz import SDP
 from tocsin.ops.instances import instances
+from tocsin.plan.model.telephony import Telephony, Trunk
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.runtime.store import Stored
-from tocsin.sim import towns
+from tocsin.sim import plans as towns
 from tocsin.voice.sip.edge import attach
 from tocsin.voice.sip.signalling.stack import Stack
 from tocsin.wire import names
+from tocsin.wire.voice_pb2 import Phone
 
 HOST, PBX, TRUNK, BOX = "127.0.0.1", ("127.0.0.2", 9), ("127.0.0.3", 9), ("127.0.0.4", 9)
 STRANGER = "127.0.0.9", 9

@@ -8,12 +8,12 @@ from array import array
 from os import utime
 
 import pytest
-from tocsin.wire.voice_pb2 import RecordingQuery, Take
 
 from tests.system.peers.sound import frame_of, pitches_in
 from tocsin.clients.wav import speech_of
 from tocsin.voice.audio.jitter import LONGEST_MS, JitterBuffer
 from tocsin.voice.recording.files import FOLDER, RecordingFiles
+from tocsin.wire.voice_pb2 import RecordingQuery, Take
 
 
 @pytest.mark.parametrize("ms", [10, 20, 30])

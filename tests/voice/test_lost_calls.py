@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 import pytest
-from tocsin.wire.voice_pb2 import Callee
 
 from tests.alerting.test_fire_line import LineRig
 from tests.rigs.phones_rig import POLL, PhonesRig, real_town
 from tests.rigs.rig import NORTH
 from tocsin.plan.model.telephony import Telephony
 from tocsin.wire import names
+from tocsin.wire.voice_pb2 import Callee
 
 
 def offer(rig, number="100"):

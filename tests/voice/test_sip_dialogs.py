@@ -4,12 +4,12 @@ import asyncio
 import re
 
 import pytest
-from tocsin.wire.voice_pb2 import Callee
 
 from tests.rigs.sip_rig import BOX, HOST, PBX, TRUNK, Caller
 from tests.rigs.sip_rig import edge_fixture as edge_fixture
 from tests.system.peers.sip_fuzz import SDP, response
 from tests.voice.test_sip_callers import twin as twin
+from tocsin.wire.voice_pb2 import Callee
 
 pytestmark = pytest.mark.servers
 

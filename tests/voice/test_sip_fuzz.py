@@ -7,7 +7,6 @@ from ipaddress import IPv4Address
 from itertools import count
 
 import pytest
-from tocsin.wire.voice_pb2 import Callee
 
 from tests.fuzzing import TIMES, mutated
 from tests.rigs.sip_rig import BOX, HOST, PBX, SECRET, TRUNK, Edge
@@ -19,6 +18,7 @@ from tocsin.voice.sip.admission.digest import Challenges, Digest
 from tocsin.voice.sip.negotiation import sdp
 from tocsin.voice.sip.syntax import uris
 from tocsin.wire.audio import FRAME_BYTES
+from tocsin.wire.voice_pb2 import Callee
 
 pytestmark = pytest.mark.servers
 
