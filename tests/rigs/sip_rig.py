@@ -17,7 +17,7 @@ from tocsin.ops.instances import instances
 from tocsin.plan.model.telephony import Telephony, Trunk
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.runtime.store import Stored
-from tocsin.sim import plans as towns
+from tocsin.sim import plans
 from tocsin.voice.sip.edge import attach
 from tocsin.voice.sip.signalling.stack import Stack
 from tocsin.wire import names
@@ -33,7 +33,7 @@ class Edge:
 
     def __init__(self, folder, trunk=TRUNK[0], **sip):
         sip = Telephony(trusted=(IPv4Network(PBX[0]),), trunk=Trunk(trunk, 9, password="s"), **sip)
-        found = next(e for e in instances(replace(towns.town(0), sip=sip)) if e.name == names.SIP)
+        found = next(e for e in instances(replace(plans.town(0), sip=sip)) if e.name == names.SIP)
         self.shell = shell = Shell(found.core, found.context, Settings({}, folder))
         self.errors, self.sent, self.aims, self.inbox = [], [], [], []
         self.peers, self.limited = {PBX, TRUNK, BOX, STRANGER}, True

@@ -95,7 +95,7 @@ def test_any_sdp_is_refused_or_has_terms_that_can_be_used():
     dice, agreed = random.Random(1), 0
     for _ in range(1000 * TIMES):
         data = dice.choice((damaged(dice, SDP.encode()), mutated(dice, SDP.encode(), WORDS)))
-        if terms := sdp.terms_of(text := data.decode(errors="replace")):
+        if terms := sdp.settings_from(text := data.decode(errors="replace")):
             agreed += 1
             assert IPv4Address(terms.address[0]) is not None and 0 <= terms.address[1] < 2**16
             assert terms.dtmf_type in (None, *range(128)), text
@@ -164,7 +164,7 @@ async def test_a_stranger_can_neither_fill_the_memory_nor_write_in_the_log(edge,
 
 @pytest.mark.parametrize("number", ["0", "128", "65536", "-1"])
 def test_keys_are_not_agreed_in_a_type_that_cannot_carry_them(number):
-    assert sdp.terms_of(SDP.replace("101", number)).dtmf_type is None
+    assert sdp.settings_from(SDP.replace("101", number)).dtmf_type is None
 
 
 async def test_an_invite_with_two_call_ids_seizes_no_line(edge):
