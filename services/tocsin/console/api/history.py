@@ -1,11 +1,34 @@
 """Reading the System Manager's histories: tickets, alarms, trouble records and the like."""
 
+import json
+from typing import Any, TypedDict
+
+from tocsin.console.api.times import moment
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.params import MAX_SEQ, HistoryParams
+from tocsin.console.http.schemas import Time
+from tocsin.plan import edits
 from tocsin.wire import names
-from tocsin.wire.manager_pb2 import HistoryQuery
+from tocsin.wire.manager_pb2 import AuditEvent, Entry, HistoryQuery
 
 Entries = list[tuple[int, bytes]]  # Each entry comes with its sequence number.
+
+
+class TemporaryJson(TypedDict):
+    changes: dict[str, Any]
+    for_seconds: float | None
+    until: Time | None
+
+
+def temporary_json(holder: Entry | AuditEvent) -> TemporaryJson | None:
+    if not holder.HasField("temporary"):
+        return None
+    temporary = holder.temporary
+    return {
+        "changes": edits.loads(temporary.changes),
+        "for_seconds": temporary.seconds or None,
+        "until": moment(temporary.until_ms),
+    }
 
 
 async def read_history(gateway: Gateway, history: str, query: HistoryParams) -> Entries:

@@ -10,10 +10,13 @@ from aiohttp import web
 from tocsin.console.core.console import Console, Done
 from tocsin.console.http.access import origins
 from tocsin.console.http.access.outcomes import MAX_CAUSE_CHARS, Outcome
+from tocsin.console.http.access.passwords import Passwords
 from tocsin.console.http.access.principals import PRINCIPAL, TOWN, Bearers, bearer
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.requests import Request
 from tocsin.plan.forms import has_controls
+from tocsin.runtime.polling import View
+from tocsin.runtime.refusals import NOT_STORED, RefusedError, read_refusal
 from tocsin.runtime.shell import Shell
 from tocsin.wire.access_pb2 import Access
 
@@ -34,6 +37,7 @@ class Gateway:
         self.desk = core
         life = self.plan.timers.session_life
         self.bearers = Bearers(shell.settings.api_token, self.core.roll, life)
+        self.passwords = Passwords()
         shell.app[BEARERS] = self.bearers
         self._ready = asyncio.Event()
         shell.after_turn.append(self._check_ready)
@@ -75,6 +79,25 @@ class Gateway:
         ask = self.core.requests.ask
         return await self.answer(lambda done: ask(Request(list(copies), message, done)))
 
+    async def command(
+        self, owner: str, message: object, view: View[Any] | None = None, key: bool = False
+    ) -> RefusedError | None:
+        """Gives an owner a command to store, waits until `view` shows it, and returns any refusal.
+
+        An owner whose disk fails is asked again until time is up, in case the disk recovers.
+        """
+
+        def begin(done: Done) -> None:
+            request = Request([owner], message, done)
+            request.is_final = lambda reply: not reply.refusal.startswith(NOT_STORED)
+            request.is_shown = lambda reply: not view or view.shows(reply.as_of)
+            self.core.requests.ask(request)
+
+        request = await self.finished(begin, key)
+        if request.reply is None:
+            raise self.unavailable(request)
+        return read_refusal(request.reply.refusal)
+
     def unavailable(self, request: Request) -> ApiError:
         who = self.core.requests.missing(request) or request.owner or " or ".join(request.copies)
         return ApiError(503, "unavailable", f"no answer from {who}")
@@ -88,9 +111,6 @@ class Gateway:
 
     def address(self, request: web.Request) -> str:
         return origins.client(self.shell.settings.front, request)
-
-    def log_access(self, request: web.Request, user: str, status: int, path: str = "") -> None:
-        self.log_outcome(request, Outcome(status), path, user)
 
     def log_outcome(
         self, request: web.Request, outcome: Outcome, path: str = "", user: str | None = None

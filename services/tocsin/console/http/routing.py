@@ -57,7 +57,7 @@ def _require_simulation(gateway: Gateway, _: web.Request) -> None:
         raise ApiError(404, "not_simulated", "/field is open only with simulate = true")
 
 
-_SIMULATION = Find(_require_simulation, {"404 not_simulated": "The plan lacks `simulate = true`."})
+_NOT_SIMULATED = {"404 not_simulated": "The plan lacks `simulate = true`."}
 UserName = Annotated[str, Find(lambda _, request: read_user(request))]
 
 
@@ -73,6 +73,7 @@ class RouteOptions(TypedDict, total=False):
 
     errors: Errors  # These are the handler's own, for the reference.
     given: Mapping[str, object]  # These arguments let one handler serve several routes.
+    keys_first: bool  # Unknown keys are refused before anything else, but faulty values are not.
     needs: Sequence[Find]  # These checks run before any argument is read.
     takes: object  # The handler reads the body by itself, and it is a `FILE` or of this type.
     answers: object  # The answer is of this media type or type, whatever the handler returns.
@@ -117,18 +118,18 @@ class Route:
         return next((kind for kind in self.parameters.values() if _is(kind, base)), None)
 
     @property
-    def checks(self) -> list[Find]:
-        return [*[_SIMULATION] * self.simulated, *self.options.get("needs", ())]
-
-    @property
     def errors(self) -> Errors:
-        finds = *self.checks, *filter(None, map(_find_in, self.parameters.values()))
-        found = {error: meaning for each in finds for error, meaning in each.errors.items()}
-        return {**found, **self.options.get("errors", {})}
+        errors = dict(_NOT_SIMULATED if self.simulated else {})
+        for find in (*self.options.get("needs", ()), *map(_find_in, self.parameters.values())):
+            errors |= find.errors if find else {}
+        return {**errors, **self.options.get("errors", {})}
 
     def bind(self, gateway: Gateway, owner: Routes) -> Handler:
         """Makes the function that aiohttp calls once the request has been admitted."""
-        steps = [("", check.function) for check in self.checks]
+        models = (self.model(Params), self.model(Body)) if self.options.get("keys_first") else ()
+        steps: list[tuple[str, Step]] = [("", _require_simulation)] * self.simulated
+        steps += [("", model.values) for model in models if model]
+        steps += [("", need.function) for need in self.options.get("needs", ())]
         steps += [(name, self._step(name, kind)) for name, kind in self.parameters.items()]
         handler, judge = self.handler, self.options.get("outcome")
 

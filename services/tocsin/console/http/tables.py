@@ -21,6 +21,8 @@ Row = Mapping[str, object]
 
 PIECE = 100
 MAX_WORDS = 20
+# The list reader drops this mark wherever it stands, and a spreadsheet takes the cell for text.
+LIST_GUARD = "\ufeff"
 # A spreadsheet runs a cell that begins with one of these.
 _FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 

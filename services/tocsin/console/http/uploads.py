@@ -5,18 +5,56 @@ import json
 import sys
 from collections.abc import AsyncIterator, Mapping, Sequence
 from contextlib import asynccontextmanager
-from typing import Any
+from typing import Annotated, Any
 
 from aiohttp import web
+from pydantic import model_validator
 
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import read_upload
+from tocsin.console.http.validation import Params, field, only_if
 from tocsin.plan.forms import has_controls
 from tocsin.plan.lists.grid import MAX_FILE_BYTES
 
 READ_SECONDS = 120.0
 MAX_KEYS_CHARS = 2000
+IMPORT_ERRORS = {
+    "400 bad_list": "The list cannot be read.",
+    "409 changed": "The differences are not those that were previewed.",
+    "429 busy": "This console is already importing such a list.",
+}
 READING = ("prefix", "sheet", "encoding", "keys")
+
+
+def _is_encoding(name: str) -> bool:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+class ImportParams(Params):
+    """How to read an uploaded list. A route adds a `NAME_column` field for each of its columns."""
+
+    confirm: str = field("The `confirm` of a preview's answer. With it, the changes are made.", "")
+    keys: str = field(
+        "Any of a list's plan keys, with commas between. They override the plan's.",
+        "",
+        max_length=MAX_KEYS_CHARS,
+        refusal=f"keys has at most {MAX_KEYS_CHARS:,} characters",
+    )
+    sheet: str = field("The sheet of a workbook.", "")
+    encoding: Annotated[str, only_if(_is_encoding)] = field(
+        "The encoding of a text file.", "", refusal="encoding is unknown; try utf-8 or windows-1252"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_characters(cls, values: dict[str, object]) -> dict[str, object]:
+        if any(has_controls(str(value)) for value in values.values()):
+            raise ValueError("an option has a control character in it")
+        return values
 
 
 class Uploads:

@@ -86,12 +86,16 @@ class Body(_Input):
 
     @classmethod
     async def read(cls, gateway: Gateway, request: web.Request) -> Self:
+        return cls.checked(gateway, await cls.values(gateway, request))
+
+    @classmethod
+    async def values(cls, _: Gateway, request: web.Request) -> dict[str, Any]:
         values, keys = await read_json(request), (*_keys(cls), *cls.ignored)
         for key in values:
             if key not in keys and cls.model_config.get("extra") != "allow":
                 takes = ", ".join(keys) or "no keys"
                 raise bad_request(f"unknown key {key[:40]!r}: this route takes {takes}")
-        return cls.checked(gateway, values)
+        return values
 
 
 class Params(_Input):
@@ -101,6 +105,10 @@ class Params(_Input):
 
     @classmethod
     def read(cls, gateway: Gateway, request: web.Request) -> Self:
+        return cls.checked(gateway, cls.values(gateway, request))
+
+    @classmethod
+    def values(cls, _: Gateway, request: web.Request) -> dict[str, Any]:
         query, kinds = request.query, _keys(cls)
         for key in () if cls.lenient else query:
             if key not in kinds:
@@ -108,8 +116,7 @@ class Params(_Input):
                 raise bad_request(f"unknown parameter {key[:40]!r}: this route takes {takes}")
             if len(query.getall(key)) > 1:
                 raise bad_request(f"{key} is given more than once")
-        values = {key: _from_text(query[key], kind) for key, kind in kinds.items() if key in query}
-        return cls.checked(gateway, values)
+        return {key: _from_text(query[key], kind) for key, kind in kinds.items() if key in query}
 
 
 @cache

@@ -18,7 +18,7 @@ sites:SiteRoutes radios:RadioRoutes stations:StationRoutes contacts:ContactRoute
 ticket_search:TicketSearchRoutes system:SystemRoutes control_channel:ControlChannelRoutes
 cords:CordRoutes phones:PhoneRoutes headsets:HeadsetRoutes interconnect:InterconnectRoutes
 alerts:AlertRoutes fire_line:FireLineRoutes public_address:PublicAddressRoutes
-frames:FrameRoutes plant_reports:PlantReportRoutes sessions:SessionRoutes users:UserRoutes"""
+frames:FrameRoutes plant_reports:PlantReportRoutes lines:LineRoutes"""
 
 
 def _class(name: str) -> Any:
@@ -29,16 +29,19 @@ def _class(name: str) -> Any:
 
 
 def add_unconverted(gateway: Gateway, declared: dict[object, Route]) -> None:
-    from tocsin.console.http.access.passwords import Passwords
+    from tocsin.console.api.boxes.shapes import BoxShapes
 
-    passwords, found = Passwords(), []
+    async def show_box(listing: Any, **more: object) -> web.Response:
+        return web.json_response({**await gateway.shared(BoxShapes).show(listing), **more})
+
+    found = []
     for name in _PLAIN.split():
         if kind := _class(name):
             more: list[object] = []
             if name.startswith(("frames", "plant_reports")):
                 more = [gateway.shared(import_module("tocsin.console.routes.frames").LastResults)]
-            elif name.startswith(("sessions", "users")):
-                more = [passwords]
+            elif name.startswith("lines"):
+                more = [show_box]
             found += kind(gateway, *more).routes()
     done = {(each.method, each.path) for each in declared.values()}
     for each in found:

@@ -60,7 +60,8 @@ def _silent_test(answer: Answer) -> Outcome:
     return Outcome(FAILED, "not_passed", "; ".join(causes)) if causes else DONE
 
 
-def _import(answer: Answer) -> Outcome:
+def of_preview(answer: Answer) -> Outcome:
+    """The outcome of an import, which may only have been previewed."""
     return DONE if answer["applied"] else Outcome(200, "preview", "nothing was changed")
 
 
@@ -68,8 +69,8 @@ def _import(answer: Answer) -> Outcome:
 _JUDGES: dict[str, Callable[[Answer], Outcome]] = {
     "Keyed": _call,
     "Dialled": _call,
-    "BoxImport": _import,
-    "ListImport": _import,
+    "BoxImport": of_preview,
+    "ListImport": of_preview,
     "POST /sites/{id}/tu/key": lambda answer: _call(answer["call"] or {}),
     "POST /calls/{id}/extend": _extension,
     "POST /sirens/test": _silent_test,

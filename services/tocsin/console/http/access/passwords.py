@@ -11,7 +11,7 @@ from typing import TypeVar
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
-from tocsin.console.http.errors import ApiError, bad_request
+from tocsin.console.http.errors import ApiError
 
 T = TypeVar("T")
 
@@ -27,9 +27,7 @@ class Passwords:
         self._waiting = 0
         self._nobodys = ""
 
-    async def hash(self, password: object) -> str:
-        if not isinstance(password, str) or not LEAST_CHARS <= len(password) <= MOST_CHARS:
-            raise bad_request(f"a password has {LEAST_CHARS} to {MOST_CHARS} characters")
+    async def hash(self, password: str) -> str:
         return await self._run(lambda: _HASHER.hash(_bytes(password)))
 
     async def matches(self, password_hash: str | None, password: str) -> bool:

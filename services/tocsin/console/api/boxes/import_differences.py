@@ -2,53 +2,66 @@
 
 import hashlib
 from dataclasses import dataclass, field, replace
+from typing import TypedDict
 
 from tocsin.clients.boxes import BoxBook, Listing
 from tocsin.console.http import tables
 from tocsin.console.http.errors import ApiError
-from tocsin.console.present import Json
+from tocsin.console.api.boxes.shapes import PlaceJson, place_json
 from tocsin.plan import phrases
 from tocsin.plan.errors import MAX_FAULTS
 from tocsin.plan.model import Box
 
 
+class BoxChangeJson(TypedDict):
+    before: PlaceJson
+    after: PlaceJson
+
+
+class Compared(TypedDict):
+    added: list[PlaceJson]
+    changed: list[BoxChangeJson]
+    retired: list[PlaceJson]
+    unchanged: int
+    missing: int
+
+
 @dataclass
 class Differences:
     added: list[Listing] = field(default_factory=list)
-    changed: list[tuple[Listing, Listing]] = field(default_factory=list)  # before and after
+    changed: list[tuple[Listing, Listing]] = field(default_factory=list)  # Each is before, after.
     retired: list[Listing] = field(default_factory=list)
     unchanged: int = 0
-    missing: int = 0  # in service but not in the list, and kept
+    missing: int = 0  # These are in service but not in the list, and are kept.
 
     @property
     def listings(self) -> list[Listing]:
-        """As they would be afterwards."""
+        """The boxes that would change, as they would be afterwards."""
         retired = (each._replace(retired=True) for each in self.retired)
         return [*self.added, *(after for _, after in self.changed), *retired]
 
     def digest(self) -> str:
         """Names exactly these changes, so that what is applied is what was seen."""
-        return hashlib.sha256(repr((self.added, self.changed, self.retired)).encode()).hexdigest()[
-            :20
-        ]
+        changes = repr((self.added, self.changed, self.retired))
+        return hashlib.sha256(changes.encode()).hexdigest()[:20]
 
-    def as_json(self) -> Json:
+    def as_json(self) -> Compared:
         return {
-            "added": [_place(each.box) for each in self.added],
-            "changed": [{"before": _place(a.box), "after": _place(b.box)} for a, b in self.changed],
-            "retired": [_place(each.box) for each in self.retired],
+            "added": [place_json(each.box) for each in self.added],
+            "changed": [{"before": place_json(a.box), "after": place_json(b.box)} for a, b in self.changed],
+            "retired": [place_json(each.box) for each in self.retired],
             "unchanged": self.unchanged,
             "missing": self.missing,
         }
 
 
-async def compare(book: BoxBook, line_set: str, boxes: list[Box], retire: bool) -> Differences:
+async def compare(directory: BoxBook, line_set: str, boxes: list[Box], retire: bool) -> Differences:
     """What the list leaves blank of a box stays as it is."""
     differences = Differences()
     elsewhere = []
     async for piece in tables.pieces(boxes):
         for box in piece:
-            old = book.find(box.id)
+            old = directory.find(box.id)
             if old is None or old.retired:
                 differences.added.append(Listing(line_set, _filled(box, old.box) if old else box))
                 continue
@@ -65,7 +78,7 @@ async def compare(book: BoxBook, line_set: str, boxes: list[Box], retire: bool) 
         advice = f"leave {them} out, or retire {them} there first"
         raise ApiError(409, "in_use", f"{phrases.listed(elsewhere, MAX_FAULTS)}; {advice}")
     listed = {box.id for box in boxes}
-    absent = [e for e in book.listings(line_set) if not e.retired and e.box.id not in listed]
+    absent = [e for e in directory.listings(line_set) if not e.retired and e.box.id not in listed]
     differences.retired, differences.missing = (absent, 0) if retire else ([], len(absent))
     return differences
 
@@ -74,8 +87,3 @@ def _filled(new: Box, old: Box) -> Box:
     if new.latitude is None:
         new = replace(new, latitude=old.latitude, longitude=old.longitude)
     return replace(new, location=new.location or old.location)
-
-
-def _place(box: Box) -> Json:
-    point = {"latitude": box.latitude, "longitude": box.longitude}
-    return {"id": box.id, "location": box.location, **point}

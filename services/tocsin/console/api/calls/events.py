@@ -7,10 +7,18 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import count
+from typing import Annotated, Any, Literal, Required, TypedDict
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
-from tocsin.console import present, present_alerting, present_site
+from tocsin.console import present_alerting, present_site
+from tocsin.console.api import times
+from tocsin.console.api.calls.boards import PositionJson, positions_json
+from tocsin.console.api.calls.shapes import CallJson, calls_json, can_record, listed_call
+from tocsin.console.api.calls.tickets import TicketJson, ticket_json
+from tocsin.console.api.system.alarms import AlarmJson, alarms_json
+from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, route
+from tocsin.console.http.schemas import DocumentedAs, Time
 from tocsin.console.access.outcomes import REFUSED, Outcome
 from tocsin.console.access.principals import PRINCIPAL, Principal, bearer
 from tocsin.console.desk import Changes
@@ -30,6 +38,36 @@ REVIEW_SECONDS = 0.25  # alarms and staleness follow from silence, so they are l
 BEAT_SECONDS = 0.5  # an empty change tells a listener that the stream is alive
 
 
+SiteJson = Annotated[Any, DocumentedAs({"$ref": "#/components/schemas/Site"})]
+AlertingBoardJson = Annotated[Any, DocumentedAs({"$ref": "#/components/schemas/AlertingBoard"})]
+
+
+class _Standing(TypedDict, total=False):
+    """Each of these is sent whole, in the snapshot and then whenever it changes."""
+
+    alarms: list[AlarmJson]
+    positions: list[PositionJson]
+    alerting: AlertingBoardJson
+    boxes_version: int
+    supervision_version: int
+    on_bus: bool
+
+
+class EventJson(_Standing, total=False):
+    type: Required[Literal["snapshot", "changes"]]
+    calls: Required[list[CallJson]]
+    tickets: Required[list[TicketJson]]
+    ended: list[str]
+    sites: list[SiteJson]
+    town: str
+    timezone: str
+    console: str
+    now: Time
+    simulated: bool
+    telephones: bool
+    trunk: bool
+
+
 @dataclass(eq=False)
 class _Listener:
     who: Principal
@@ -40,20 +78,20 @@ class _Listener:
     backlog: int = 0
 
 
-class EventRoutes:
+class EventRoutes(Routes):
     def __init__(self, gateway: Gateway) -> None:
-        self._gateway, self._desk = gateway, gateway.desk
+        super().__init__(gateway)
         self._listeners: set[_Listener] = set()
         self._pages = count()
-        self._whole: present.Json = {}  # what is sent whole, whenever it changes
-        self._sites: list[present.Json] = []
+        self._whole: _Standing = {}
+        self._sites: list[SiteJson] = []
         self._stale: set[str] = set()
         self._reviewed_at = self._sent_at = 0.0
         self._vetted = 0, 0.0  # the directory's version, and the minute
         self._chatter = Buckets(50, 0.1, time.monotonic)
         gateway.shell.after_turn.append(self._send_changes)
         gateway.shell.app.on_shutdown.append(self._drop_all)
-        metrics = self._desk.io.metrics
+        metrics = self.core.io.metrics
         metrics.gauge(
             "tocsin_console_listeners", "Open event streams", lambda: len(self._listeners)
         )
@@ -61,16 +99,24 @@ class EventRoutes:
             "tocsin_console_slow_listeners_total", "Event streams dropped for falling behind"
         )
 
-    def routes(self) -> list[web.RouteDef]:
-        return [web.get(f"{API}/events", self.stream)]
-
+    @route(
+        "GET /events",
+        VIEWER,
+        "Open a WebSocket that sends a snapshot of the town, and then its changes. A page, which "
+        "cannot set headers, offers the subprotocols `tocsin` and `bearer.TOKEN`. To staff a "
+        'position, send `{"position": "fire-1", "grouped": []}` every second, with `"token"` too '
+        "after renewing a session.",
+        answers=EventJson,
+        urgent=True,
+        errors={"429 busy": f"This console has {MAX_LISTENERS} event streams open."},
+    )
     async def stream(self, request: web.Request) -> web.StreamResponse:
         socket = web.WebSocketResponse(
             protocols=[PROTOCOL], heartbeat=20, max_msg_size=MAX_BODY_BYTES, compress=False
         )
         if not socket.can_prepare(request):
             raise bad_request("this route is a WebSocket")
-        room = MAX_LISTENERS + KEPT_FOR_DISPATCHERS * request[PRINCIPAL].may("dispatcher")
+        room = MAX_LISTENERS + KEPT_FOR_DISPATCHERS * request[PRINCIPAL].may(DISPATCHER)
         if len(self._listeners) >= room:
             raise ApiError(429, "busy", f"this console has {room} listeners already")
         await socket.prepare(request)
@@ -82,14 +128,14 @@ class EventRoutes:
         try:
             async for message in socket:  # pings are answered only while something reads
                 if message.type is WSMsgType.TEXT and (cause := self._hear(listener, message.data)):
-                    self._gateway.log_outcome(request, Outcome(REFUSED, "refused", cause))
+                    self.gateway.log_outcome(request, Outcome(REFUSED, "refused", cause))
                     await socket.close(code=WSCloseCode.POLICY_VIOLATION, message=cause.encode())
         finally:
             writer.cancel()
             self._listeners.discard(listener)
-            self._gateway.shell.call(self._desk.seats.leave, listener.page)
+            self.gateway.shell.call(self.core.seats.leave, listener.page)
             if not self._listeners:
-                self._desk.changes = None
+                self.core.changes = None
         return socket
 
     def _hear(self, listener: _Listener, text: str) -> str:
@@ -101,50 +147,51 @@ class EventRoutes:
             said = read_object(text.encode())
         except ApiError:
             return ""
-        who, seats, call = listener.who, self._desk.seats, self._gateway.shell.call
+        who, seats, call = listener.who, self.core.seats, self.gateway.shell.call
         if isinstance(renewed := said.get("token"), str):
             listener.token = renewed
         position, grouped = said.get("position"), said.get("grouped", [])
         if position is None:
             call(seats.leave, listener.page)
             return ""
-        known = self._gateway.plan.positions
+        known = self.plan.positions
         named = [position, *grouped] if isinstance(grouped, list) else [None]
         if not all(isinstance(each, str) and each in known for each in named):
             return "the plan has no such position"
-        if not who.may("dispatcher"):
+        if not who.may(DISPATCHER):
             return "a viewer cannot take a position"
         seat = Seat(user=who.name, position=position, grouped=sorted({*grouped} - {position}))
         call(seats.sit, listener.page, seat)
         return ""
 
     def _join(self, listener: _Listener) -> str:
-        desk, plan = self._desk, self._gateway.plan
-        desk.changes, self._reviewed_at = desk.changes or Changes(), -math.inf
+        core, plan = self.core, self.plan
+        core.changes, self._reviewed_at = core.changes or Changes(), -math.inf
         self._send_changes()  # to the others, so that everyone goes on from the same state
         self._listeners.add(listener)
-        self._gateway.shell.call(self._keep_turning)
-        return json.dumps(
+        self.gateway.shell.call(self._keep_turning)
+        snapshot: EventJson = (
             {
                 "type": "snapshot",
                 "town": plan.name,
                 "timezone": plan.timezone,
-                "console": desk.io.name,
-                "now": present.time(time.time()),
+                "console": core.io.name,
+                "now": times.time(time.time()),
                 "simulated": plan.simulate,
-                "telephones": names.SIP in desk.io.roster,
+                "telephones": names.SIP in core.io.roster,
                 "trunk": bool(plan.sip and plan.sip.trunk),
-                "calls": present.calls(desk),
+                "calls": calls_json(core),
                 "sites": self._sites,
-                "tickets": [present.ticket(*t) for t in list(desk.tickets)[-SNAPSHOT_TICKETS:]],
+                "tickets": [ticket_json(*t) for t in list(core.tickets)[-SNAPSHOT_TICKETS:]],
                 **self._whole,
             }
         )
+        return json.dumps(snapshot)
 
     def _keep_turning(self) -> None:
         """A quiet town must not look to a page like a dead console."""
         if self._listeners:
-            self._desk.io.after("listeners", REVIEW_SECONDS, self._keep_turning)
+            self.core.io.after("listeners", REVIEW_SECONDS, self._keep_turning)
 
     async def _write(self, socket: web.WebSocketResponse, listener: _Listener, first: str) -> None:
         with suppress(ConnectionError):
@@ -155,18 +202,18 @@ class EventRoutes:
                 listener.backlog -= len(text)
 
     def _send_changes(self) -> None:
-        desk, changes, now = self._desk, self._desk.changes, self._desk.io.now
+        core, changes, now = self.core, self.core.changes, self.core.io.now
         if changes is None:
             return
         event = self._review(changes) if now - self._reviewed_at >= REVIEW_SECONDS else {}
         if not (event or changes.calls or changes.tickets or now - self._sent_at >= BEAT_SECONDS):
             return
-        shown = {call: present.listed(desk, call) for call in changes.calls}
+        shown = {call: listed_call(core, call) for call in changes.calls}
         event["type"] = "changes"
         event["calls"] = [each for each in shown.values() if each]
         event["ended"] = [call for call, each in shown.items() if not each]
-        event["tickets"] = [present.ticket(*entry) for entry in changes.tickets]
-        desk.changes, self._sent_at = Changes(), now
+        event["tickets"] = [ticket_json(*entry) for entry in changes.tickets]
+        core.changes, self._sent_at = Changes(), now
         text = json.dumps(event)
         for listener in list(self._listeners):
             if listener.backlog > MAX_BACKLOG_CHARS:
@@ -176,26 +223,26 @@ class EventRoutes:
                 listener.backlog += len(text)
                 listener.queue.put_nowait(text)
 
-    def _review(self, changes: Changes) -> present.Json:
+    def _review(self, changes: Changes) -> dict[str, Any]:
         """What has changed with no message to say so."""
-        desk = self._desk
-        self._reviewed_at = desk.io.now
+        core = self.core
+        self._reviewed_at = core.io.now
         self._vet()
-        stale = {name for name, view in desk.views.items() if view.stale}
-        stale |= {f"@{name}" for name in (names.SIP, names.RECORDER) if desk.io.is_down(name)}
-        stale |= set() if present.can_record(desk) else {f"@{names.RECORDER}"}
+        stale = {name for name, view in core.views.items() if view.stale}
+        stale |= {f"@{name}" for name in (names.SIP, names.RECORDER) if core.io.is_down(name)}
+        stale |= set() if can_record(core) else {f"@{names.RECORDER}"}
         if stale != self._stale:  # any call may look different now
-            changes.calls.update(dict.fromkeys([*desk.calls, *(each.id for each in desk.lifts)]))
-        whole: present.Json = {
-            "alarms": present.alarms(desk),
-            "positions": present.positions(desk),
-            "alerting": present_alerting.board(desk),
-            "boxes_version": desk.plant.boxes.state.version,
-            "supervision_version": desk.plant.supervision_version(),
-            "on_bus": any(self._gateway.shell.node.buses.values()),
+            changes.calls.update(dict.fromkeys([*core.calls, *(each.id for each in core.lifts)]))
+        whole: _Standing = {
+            "alarms": alarms_json(core),
+            "positions": positions_json(core),
+            "alerting": present_alerting.board(core),
+            "boxes_version": core.plant.boxes.state.version,
+            "supervision_version": core.plant.supervision_version(),
+            "on_bus": any(self.gateway.shell.node.buses.values()),
         }
         event = {key: value for key, value in whole.items() if value != self._whole.get(key)}
-        before, self._sites = self._sites, present_site.sites(desk)
+        before, self._sites = self._sites, present_site.sites(core)
         if changed := [site for site in self._sites if site not in before]:
             event["sites"] = changed
         self._whole, self._stale = whole, stale
@@ -203,14 +250,14 @@ class EventRoutes:
 
     def _vet(self) -> None:
         """A stream ends with its bearer's rights."""
-        directory = self._desk.roll.directory
+        directory = self.core.roll.directory
         version = directory.version if directory else 0
-        if (version, self._desk.io.now // 60) == self._vetted:
+        if (version, self.core.io.now // 60) == self._vetted:
             return
-        self._vetted = version, self._desk.io.now // 60
+        self._vetted = version, self.core.io.now // 60
         for listener in list(self._listeners):
             with suppress(ApiError):
-                if self._gateway.bearers.identify(listener.token) == listener.who:
+                if self.gateway.bearers.identify(listener.token) == listener.who:
                     continue
             self._drop(listener)
 

@@ -1,4 +1,4 @@
-"""Knowing the town's boxes again in an imported list that gives them no ids."""
+"""Recognising the town's boxes in an imported list that gives them no ids."""
 
 import asyncio
 from collections.abc import Sequence
@@ -12,10 +12,10 @@ from tocsin.plan.model import Box, Plan
 
 
 async def identify(
-    plan: Plan, book: BoxBook, line_set: str, rows: Sequence[Box]
+    plan: Plan, directory: BoxBook, line_set: str, rows: Sequence[Box]
 ) -> tuple[list[Box], list[str]]:
-    """The rows with the ids that their boxes have, and warnings."""
-    listings = [each for lines in plan.line_sets for each in book.listings(lines.name)]
+    """Gives each row the id that its box has, and warns of matches that are uncertain."""
+    listings = [each for lines in plan.line_sets for each in directory.listings(lines.name)]
     return await asyncio.to_thread(_identify, plan, listings, line_set, rows)
 
 
@@ -60,7 +60,7 @@ def _identify(
 def _unedited(
     plan: Plan, listings: Sequence[Listing], line_set: str, rows: set[str]
 ) -> dict[str, str]:
-    """Rows that are exactly a box's in service, or its row in the plan, in whichever line set."""
+    """Finds the rows that equal a box in service, or its row in the plan, in any line set."""
     if not rows:
         return {}
     serving = sorted((e for e in listings if not e.retired), key=lambda e: e.line_set != line_set)

@@ -1,5 +1,8 @@
 """Finding what a path names: a box, a line set, a trunk or a headquarters."""
 
+from functools import partial
+from typing import Annotated
+
 from aiohttp import web
 
 from tocsin.clients.boxes import Listing
@@ -7,11 +10,12 @@ from tocsin.console.errors import ApiError
 from tocsin.console.gateway import Gateway
 from tocsin.plan.model import LineSet
 from tocsin.plan.numbers import box_id
+from tocsin.console.http.routing import Find
 from tocsin.wire.lines import trunk_name
 
 
 def find_box(gateway: Gateway, request: web.Request, retired: bool = False) -> Listing:
-    listing = gateway.desk.plant.boxes.find(box_id(request.match_info["id"]))
+    listing = gateway.core.plant.boxes.find(box_id(request.match_info["id"]))
     if listing is None or (listing.retired and not retired):
         raise no_such_box("this box is retired" if listing else "there is no such box")
     return listing
@@ -22,7 +26,7 @@ def no_such_box(why: str) -> ApiError:
 
 
 def find_line_set(gateway: Gateway, request: web.Request) -> LineSet:
-    if (name := request.match_info["set"]) not in gateway.desk.views:
+    if (name := request.match_info["set"]) not in gateway.core.views:
         raise ApiError(404, "no_such_line_set", "the plan has no such line set")
     return gateway.plan.line_set(name)
 
@@ -39,6 +43,25 @@ def find_trunk(lines: LineSet, request: web.Request) -> str:
 
 
 def find_headquarters(gateway: Gateway, request: web.Request) -> str:
-    if (name := request.match_info["name"]) not in gateway.desk.plant.printers:
+    if (name := request.match_info["name"]) not in gateway.core.plant.printers:
         raise ApiError(404, "no_such_headquarters", "the plan has no such headquarters")
     return name
+
+
+_NO_BOX = {"404 no_such_box": "There is no such box."}
+_NOT_IN_SERVICE = {"404 no_such_box": "There is no such box, or it is retired."}
+ActiveBox = Annotated[Listing, Find(find_box, _NOT_IN_SERVICE)]
+AnyBox = Annotated[Listing, Find(partial(find_box, retired=True), _NO_BOX)]
+NamedLineSet = Annotated[
+    LineSet, Find(find_line_set, {"404 no_such_line_set": "The plan has no such line set."})
+]
+NamedTrunk = Annotated[
+    str,
+    Find(
+        lambda gateway, request: find_trunk(find_line_set(gateway, request), request),
+        {"404 no_such_trunk": "The line set has no such trunk."},
+    ),
+]
+NamedHeadquarters = Annotated[
+    str, Find(find_headquarters, {"404 no_such_headquarters": "The plan has no such headquarters."})
+]

@@ -1,0 +1,168 @@
+"""A call as the API shows it."""
+
+from typing import Annotated, Literal, TypedDict
+
+from tocsin.console.api.times import time
+from tocsin.console.core.console import Console
+from tocsin.console.http.schemas import OneOf, Time
+from tocsin.plan.numbers import own_digits
+from tocsin.wire import names
+from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.lines import ANSWERED, HELD, STATE_NAMES, WAITING, line_set_of, service
+from tocsin.wire.voice_pb2 import Cord
+
+ServiceName = Annotated[str, OneOf(("fire", "police"))]
+_CALLER_STATES = ("ringing", "connected", "silent", "ringing_back", "cut_off", "gone")
+
+
+class ExtensionJson(TypedDict):
+    headquarters: str | None
+    number: str | None
+    state: Annotated[str, OneOf(("ringing", "connected", "ended"))]
+    position: str | None
+    cause: str | None
+
+
+class VoiceJson(TypedDict):
+    state: Annotated[str, OneOf(_CALLER_STATES)] | None
+    caller: str | None
+    digits: str
+    cause: str | None
+    forwarded: bool
+    recording: bool
+    recorder_stopped: bool
+    extension: ExtensionJson | None
+    split: Annotated[str, OneOf(("caller", "far"))] | None
+
+
+class AgainJson(TypedDict):
+    """Why a call that was answered is ringing again."""
+
+    cause: Annotated[str, OneOf(("transfer", "vanished"))]
+    position: str
+    at: Time
+
+
+class CallJson(TypedDict):
+    id: str
+    box: str
+    location: str
+    number: str
+    service: ServiceName
+    headquarters: str
+    appearances: list[str]
+    state: Annotated[str, OneOf(("waiting", "ringing", "answered", "held", "released"))]
+    trunk: str | None
+    patched: bool
+    test: bool
+    position: str | None
+    again: AgainJson | None
+    display: str | None
+    verified: bool
+    failure_pattern: bool
+    off_hook: bool
+    voice: VoiceJson | None
+    lifts: int
+    since: Time
+    stale: bool
+    unconfirmed: bool
+
+
+def call_json(core: Console, line: pb.Line) -> CallJson:
+    call = line.call
+    line_set = line_set_of(call.id)
+    listing = None if call.location else core.plant.boxes.find(line.box)
+    shown = call.state in (ANSWERED, HELD)
+    return {
+        "id": call.id,
+        "box": line.box,
+        "location": listing.box.location if listing else call.location,
+        "service": service(call),
+        "headquarters": call.headquarters,
+        "appearances": list(call.appearances),
+        "state": STATE_NAMES[call.state],
+        "trunk": f"{line_set}/{call.headquarters}/{call.trunk}" if call.trunk else None,
+        "patched": call.patched,
+        "test": call.test,
+        "position": call.position or None,
+        "number": line.number,
+        "again": {"cause": again.cause, "position": again.position, "at": time(again.at_us / 1e6)}
+        if (again := call.again).cause
+        else None,
+        "display": line.number if shown else None,
+        "verified": call.verified,
+        "failure_pattern": shown and not (call.verified or call.identifying),
+        "off_hook": line.off_hook,
+        "voice": _voice(core, line),
+        "lifts": call.lifts,
+        "since": time(call.seized_at_us / 1e6),
+        "stale": core.views[line_set].stale,
+        "unconfirmed": False,
+    }
+
+
+def can_record(core: Console) -> bool:
+    beat = core.watch.heartbeats.get(names.RECORDER)
+    if beat is None or core.io.is_down(names.RECORDER):
+        return False
+    return not any(alarm.kind == "recording_failed" for alarm in beat.alarms)
+
+
+def unconfirmed_json(core: Console, lift: pb.Lift) -> CallJson:
+    """Shows a lift as a waiting call, since nobody can answer it until its line group has it."""
+    loop = lift.loop
+    listing = core.plant.boxes.find(loop.box)
+    waiting = pb.Call(
+        id=lift.id,
+        police=lift.police,
+        state=WAITING,
+        headquarters=lift.appearances[0],
+        appearances=lift.appearances,
+        seized_at_us=loop.lifted_ms * 1000,
+        lifts=1,
+        location=loop.unlisted,
+    )
+    number = (listing and own_digits(loop.box)) or "----"
+    line = pb.Line(box=loop.box, number=number, off_hook=loop.off_hook, call=waiting)
+    line.edge = names.SIP if loop.watch else ""  # This gives it a `voice` from the start.
+    return call_json(core, line) | {"unconfirmed": True}
+
+
+def listed_call(core: Console, call_id: str) -> CallJson | None:
+    """The live or unconfirmed call that has this id, if there is one."""
+    if line := core.calls.get(call_id):
+        return call_json(core, line)
+    return unconfirmed_json(core, lift) if (lift := core.unconfirmed(call_id)) else None
+
+
+def _voice(core: Console, line: pb.Line) -> VoiceJson | None:
+    cord, plan = core.cords.items.get(line.call.id), core.io.plan.sip
+    if plan is None or not (cord or line.edge == names.SIP):
+        return None
+    cord, lost = cord or Cord(caller_state="ringing"), core.io.is_down(names.SIP)
+    far = cord.extension
+    extension: ExtensionJson = {
+        "headquarters": far.headquarters or None,
+        "number": far.number or None,
+        "state": "ended" if lost else far.state,
+        "position": far.position or None,
+        "cause": "cut off" if lost else far.cause or None,
+    }
+    caller_state = "cut_off" if lost and line.off_hook else cord.caller_state
+    return {
+        "state": caller_state if cord.caller_state else None,
+        "caller": cord.caller or None,
+        "cause": cord.cause or None,
+        "digits": cord.digits,
+        "forwarded": cord.forwarded,
+        "recording": plan.record and can_record(core) and not (cord.recorder_stopped or lost),
+        "recorder_stopped": cord.recorder_stopped,
+        "extension": extension if far.state else None,
+        "split": cord.split or None,
+    }
+
+
+def calls_json(core: Console) -> list[CallJson]:
+    since = {lift.id: lift.loop.lifted_ms * 1000 for lift in core.lifts}
+    since |= {call_id: line.call.seized_at_us for call_id, line in core.calls.items()}
+    return [shown for each in sorted(since, key=since.__getitem__) if (shown := listed_call(core, each))]

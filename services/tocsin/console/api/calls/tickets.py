@@ -1,0 +1,159 @@
+"""Listing and searching the tickets."""
+
+from time import monotonic
+from collections.abc import Callable
+from typing import Annotated, NotRequired, TypedDict
+
+from tocsin.console.api.history import last_seq, read_entries
+from tocsin.console.api.times import time
+from tocsin.console.http import tables
+from tocsin.console.http.errors import ApiError
+from tocsin.console.http.gateway import API
+from tocsin.console.http.params import MAX_SEQ, DateParams, FormatParams, RangeParams, WordParams
+from tocsin.console.http.routing import VIEWER, Routes, route
+from tocsin.console.http.schemas import OneOf, Time
+from tocsin.console.http.tables import Written
+from tocsin.console.http.validation import field
+from tocsin.wire.manager_pb2 import ActivityBlock
+from tocsin.wire.names import BLOCK, TICKET_BOOK, TICKET_TIMES_BOOK
+from tocsin.wire.reporting_pb2 import Ticket
+
+MAX_SEARCHES = 4  # One console runs this many at once.
+MAX_FOUND = 100_000
+SEARCH_SECONDS = 5.0  # After this, the answer says where to go on from.
+
+_Letter = Annotated[str, OneOf(("E", "P", "T", "R"))]
+_Classed = TypedDict("_Classed", {"class": _Letter})
+
+
+class TicketJson(_Classed):
+    seq: int
+    call: str
+    box: str
+    number: str
+    location: str
+    headquarters: str
+    suffix: Annotated[str, OneOf(("A", "D"))] | None
+    at: Time
+    text: str
+    trouble: str | None
+    recording: str | None
+    stale: NotRequired[bool]
+
+
+class TicketListParams(RangeParams):
+    lenient = True
+
+
+class TicketSearchParams(FormatParams, DateParams, WordParams):
+    letter: _Letter = field("Find only tickets of this class.", "", alias="class")
+    headquarters: str = field("Find only this headquarters' tickets.", "")
+    before: int = field("Find only tickets before this `seq`.", MAX_SEQ, ge=1, le=MAX_SEQ)
+    limit: int = field("The most to find. The default is 100.", 100, ge=1, le=MAX_FOUND)
+
+    @property
+    def times(self) -> range:
+        return range(self.start, self.end or MAX_SEQ)
+
+    def wants(self, ticket: Ticket) -> bool:
+        return (
+            self.letter in ("", ticket.class_letter)
+            and self.headquarters in ("", ticket.headquarters)
+            and ticket.at_ms in self.times
+            and self.matches(ticket.box, ticket.location, ticket.text, ticket.call, ticket.trouble)
+        )
+
+
+class TicketRoutes(Routes):
+    _searches = 0
+
+    @route(
+        "GET /tickets",
+        VIEWER,
+        "List the tickets of all headquarters, oldest first. While `system-manager` is down, the "
+        "answer comes from the console's last 1,000, with the header `Tocsin-Stale: true`, or is "
+        "503 if `after` is older than those.",
+    )
+    async def tickets(self, query: TicketListParams) -> Written[list[TicketJson]]:
+        after, limit = query.after, query.limit
+        try:
+            entries = await read_entries(self.gateway, TICKET_BOOK, after, limit)
+        except ApiError:
+            # Recent tickets are still known here. A list with a hole in it would be worse than 503.
+            recent = self.core.tickets
+            oldest = recent[0][0] if recent else self.core.history_state.last_ticket + 1
+            if not self.core.history.epoch or after + 1 < oldest:
+                raise
+            known = [ticket_json(*each) | {"stale": True} for each in recent if each[0] > after]
+            return await tables.as_json(known[:limit], {"Tocsin-Stale": "true"})
+        return await tables.as_json(
+            ticket_json(seq, Ticket.FromString(body)) for seq, body in entries
+        )
+
+    @route(
+        "GET /tickets/search",
+        VIEWER,
+        "Search the tickets, newest first. Times are indexed, and words are not. The search stops "
+        "at `limit` or after 5 s; to go on, pass the header `Tocsin-Before` back as `before`.",
+        errors={"429 busy": f"This console is already running {MAX_SEARCHES} searches."},
+    )
+    async def search(self, query: TicketSearchParams) -> Written[list[TicketJson]]:
+        if self._searches >= MAX_SEARCHES:
+            raise ApiError(429, "busy", "this console has too many searches running; try again")
+        self._searches += 1
+        try:
+            found, before = await self._find(query.wants, query.times, query.before, query.limit)
+        finally:
+            self._searches -= 1
+        rows = (ticket_json(*each) for each in found)
+        if query.format == "csv":
+            response = await tables.as_csv("tickets", list(ticket_json(0, Ticket())), rows)
+        else:
+            response = await tables.as_json(rows)
+        if before > 1:
+            response.headers["Tocsin-Before"] = str(before)
+        return response
+
+    async def _find(
+        self, wanted: Callable[[Ticket], bool], times: range, before: int, limit: int
+    ) -> tuple[list[tuple[int, Ticket]], int]:
+        """Gives the tickets that were found, and the oldest `seq` that was looked at."""
+        found: list[tuple[int, Ticket]] = []
+        give_up = monotonic() + SEARCH_SECONDS
+        before = min(before, await last_seq(self.gateway, TICKET_BOOK) + 1)
+        outside = await self._blocks_outside(times, before)
+        while before > 1 and monotonic() < give_up:
+            block = (before - 2) // BLOCK
+            after = block * BLOCK
+            count = 0 if block in outside else before - 1 - after
+            page = await read_entries(self.gateway, TICKET_BOOK, after, count)
+            for seq, body in reversed(page):
+                if wanted(ticket := Ticket.FromString(body)):
+                    found.append((seq, ticket))
+                    if len(found) == limit:
+                        return found, seq
+            before = after + 1
+        return found, before
+
+    async def _blocks_outside(self, times: range, before: int) -> set[int]:
+        count = 0 if times == range(MAX_SEQ) else before // BLOCK + 1
+        summaries = await read_entries(self.gateway, TICKET_TIMES_BOOK, 0, count)
+        spans = ((seq - 1, ActivityBlock.FromString(body)) for seq, body in summaries)
+        return {n for n, s in spans if s.latest_ms < times.start or s.earliest_ms >= times.stop}
+
+
+def ticket_json(seq: int, ticket: Ticket) -> TicketJson:
+    return {
+        "seq": seq,
+        "call": ticket.call,
+        "box": ticket.box,
+        "number": ticket.number,
+        "location": ticket.location,
+        "headquarters": ticket.headquarters,
+        "class": ticket.class_letter,
+        "suffix": ticket.suffix or None,
+        "at": time(ticket.at_ms / 1000),
+        "text": ticket.text,
+        "trouble": ticket.trouble or None,
+        "recording": f"{API}/recordings/{ticket.call}.wav" if ticket.voice else None,
+    }

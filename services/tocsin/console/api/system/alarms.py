@@ -1,0 +1,94 @@
+"""The standing alarms, and their history."""
+
+from functools import partial
+from typing import Annotated, TypedDict
+
+from tocsin.console.api.history import read_history
+from tocsin.console.api.times import time
+from tocsin.console.core.console import Console
+from tocsin.console.http.errors import ApiError
+from tocsin.console.http.params import HistoryParams
+from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, UserName, route
+from tocsin.console.http.schemas import OneOf, Time
+from tocsin.runtime.alarms import alarm_id, occurrence
+from tocsin.wire.alarm_classes import alarm_class
+from tocsin.wire import names
+from tocsin.wire.manager_pb2 import AlarmEvent
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
+
+_AlarmClass = Annotated[str, OneOf(("fire", "trouble", "signal", "equipment"))]
+_AlarmClassed = TypedDict("_AlarmClassed", {"class": _AlarmClass})
+
+
+class RaisedJson(_AlarmClassed):
+    id: str
+    kind: str
+    source: str
+    severity: Annotated[str, OneOf(("major", "minor"))]
+    text: str
+    since: Time
+
+
+class AlarmJson(RaisedJson):
+    acknowledged: bool
+    stale: bool
+
+
+class AlarmEventJson(RaisedJson):
+    seq: int
+    change: Annotated[str, OneOf(("raised", "acknowledged", "cleared"))]
+    at: Time
+
+
+class AlarmHistoryParams(HistoryParams):
+    lenient = True
+
+
+class AlarmRoutes(Routes):
+    @route("GET /alarms", VIEWER, "List the standing alarms. This needs no `system-manager`.")
+    async def alarms(self) -> list[AlarmJson]:
+        return alarms_json(self.core)
+
+    @route("GET /alarms/history", VIEWER, "List each raising, acknowledgement and clearing.")
+    async def history(self, query: AlarmHistoryParams) -> list[AlarmEventJson]:
+        entries = await read_history(self.gateway, names.ALARM_BOOK, query)
+        return [_event_json(seq, AlarmEvent.FromString(body)) for seq, body in entries]
+
+    @route(
+        "POST /alarms/{id}/acknowledge",
+        DISPATCHER,
+        "Silence an alarm. It stands, acknowledged, until its cause clears.",
+        errors={"404 no_such_alarm": "No such alarm is standing."},
+    )
+    async def acknowledge(self, id: str, user: UserName) -> None:
+        if id in self.core.watch.standing():
+            reply = await self.gateway.answer(partial(self.core.acknowledge, id, by=user))
+            if reply.standing:
+                return
+        raise ApiError(404, "no_such_alarm", "no such alarm is standing")
+
+
+def raised_json(alarm: Alarm) -> RaisedJson:
+    return {
+        "id": alarm_id(alarm),
+        "kind": alarm.kind,
+        "source": alarm.source,
+        "severity": "major" if alarm.severity == SEVERITY_MAJOR else "minor",
+        "class": alarm_class(alarm.kind),
+        "text": alarm.text,
+        "since": time(alarm.since_ms / 1000),
+    }
+
+
+def alarms_json(core: Console) -> list[AlarmJson]:
+    acknowledged = set(core.history_state.acknowledged)
+    standing = sorted(core.watch.standing().values(), key=lambda item: item[0].since_ms)
+    return [
+        {**raised_json(raised), "acknowledged": occurrence(raised) in acknowledged, "stale": stale}
+        for raised, stale in standing
+    ]
+
+
+def _event_json(seq: int, event: AlarmEvent) -> AlarmEventJson:
+    at = time(event.at_ms / 1000)
+    return {"seq": seq, "change": event.change, "at": at, **raised_json(event.alarm)}
