@@ -1,13 +1,12 @@
 """Reading the System Manager's histories: tickets, alarms, trouble records and the like."""
 
-import json
 from typing import Any, TypedDict
 
 from tocsin.console.api.times import moment
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.params import MAX_SEQ, HistoryParams
 from tocsin.console.http.schemas import Time
-from tocsin.plan import edits
+from tocsin.plan.database import edits
 from tocsin.wire import names
 from tocsin.wire.manager_pb2 import AuditEvent, Entry, HistoryQuery
 

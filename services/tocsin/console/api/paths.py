@@ -6,11 +6,11 @@ from typing import Annotated
 from aiohttp import web
 
 from tocsin.clients.boxes import Listing
-from tocsin.console.errors import ApiError
-from tocsin.console.gateway import Gateway
-from tocsin.plan.model import LineSet
-from tocsin.plan.numbers import box_id
+from tocsin.console.http.errors import ApiError
+from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import Find
+from tocsin.importers.cells.box_id import box_id
+from tocsin.plan.model.lines import LineSet
 from tocsin.wire.lines import trunk_name
 
 

@@ -9,9 +9,9 @@ from typing import Any
 from tocsin.clients.lifts import LiftView
 from tocsin.console.core.alerting import AlertingViews
 from tocsin.console.core.handsets import Handsets
+from tocsin.console.core.people import AccessLog, Seats, Users
 from tocsin.console.core.plant import Plant
 from tocsin.console.core.sites import SiteView
-from tocsin.console.people import AccessLog, Roll, Seats
 from tocsin.console.requests import Request, Requests
 from tocsin.runtime.alarms import StandingAlarms
 from tocsin.runtime.core import Core, Io
@@ -59,7 +59,7 @@ class Console(Core):
         }
         self.lifts = LiftView(io, self._on_lift)
         self.plant = Plant(io)
-        self.roll, self.seats = Roll(io), Seats(io)
+        self.roll, self.seats = Users(io), Seats(io)
         self.access_log = AccessLog(io, self.requests)
         self.sites = {site.id: SiteView(io, site) for site in io.plan.sites}
         self.traffic = View(

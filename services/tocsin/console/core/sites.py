@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from tocsin.console.core.scanner import Scanner
-from tocsin.plan.radio import Site
+from tocsin.plan.model.site import Site
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.wire import air, contacts_pb2, names, testing_pb2

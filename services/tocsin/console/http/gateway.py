@@ -14,7 +14,7 @@ from tocsin.console.http.access.passwords import Passwords
 from tocsin.console.http.access.principals import PRINCIPAL, TOWN, Bearers, bearer
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.requests import Request
-from tocsin.plan.forms import has_controls
+from tocsin.plan.keys.text import has_controls
 from tocsin.runtime.polling import View
 from tocsin.runtime.refusals import NOT_STORED, RefusedError, read_refusal
 from tocsin.runtime.shell import Shell
@@ -111,6 +111,9 @@ class Gateway:
 
     def address(self, request: web.Request) -> str:
         return origins.client(self.shell.settings.front, request)
+
+    def log_access(self, request: web.Request, user: str, status: int, path: str = "") -> None:
+        self.log_outcome(request, Outcome(status), path, user)
 
     def log_outcome(
         self, request: web.Request, outcome: Outcome, path: str = "", user: str | None = None

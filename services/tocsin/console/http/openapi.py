@@ -50,7 +50,7 @@ def _operation(route: Route, schemas: Schemas) -> Schema:
         for name in route.path_names
     ]
     parameters += [{"name": name, "in": "query", "schema": kind} for name, kind in query.items()]
-    answer = _answer(route, schemas) | ({CSV: {}} if "format" in query else {})
+    answer: Schema = _answer(route, schemas) | ({CSV: {}} if "format" in query else {})
     summary, _, more = route.summary.partition(". ")
     described: Schema = {
         "operationId": "_".join(re.findall(r"[a-z]+", f"{route.method} {route.path}".lower())),

@@ -10,7 +10,7 @@ from pydantic import PlainValidator, ValidationInfo
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.schemas import DocumentedAs
 from tocsin.console.http.validation import Params, field, only_if
-from tocsin.plan.periods import LATEST_MS
+from tocsin.plan.activity.periods import LATEST_MS
 
 MAX_LIMIT = 10_000
 MAX_SEQ = 2**63 - 1

@@ -164,7 +164,7 @@ def in_words(schema: Schema) -> str:
             return f"a list, each item {in_words(schema['items'])}" if schema["items"] else "a list"
         case kind:
             words = {"string": "text", "boolean": "true or false", "object": "an object"}
-            return words.get(kind, kind or "any value")
+            return words.get(str(kind), kind or "any value")
 
 
 def _range(schema: Schema) -> str:

@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 from aiohttp import web
 
 from tocsin.console.http.errors import bad_request
-from tocsin.plan.periods import LATEST_MS
+from tocsin.plan.activity.periods import LATEST_MS
 
 T = TypeVar("T")
 Row = Mapping[str, object]

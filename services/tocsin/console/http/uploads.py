@@ -13,8 +13,8 @@ from pydantic import model_validator
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import read_upload
 from tocsin.console.http.validation import Params, field, only_if
-from tocsin.plan.forms import has_controls
-from tocsin.plan.lists.grid import MAX_FILE_BYTES
+from tocsin.importers.formats.grid import MAX_FILE_BYTES
+from tocsin.plan.keys.text import has_controls
 
 READ_SECONDS = 120.0
 MAX_KEYS_CHARS = 2000

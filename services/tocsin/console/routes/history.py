@@ -1,20 +1,10 @@
 """Tickets, alarms and the audit trail."""
 
-import json
-from functools import partial
-
 from aiohttp import web
 
-from tocsin.console import present
-from tocsin.console.access.outcomes import result_of
-from tocsin.console.errors import ApiError
-from tocsin.console.gateway import API, Gateway, read_body, read_number, read_user
-from tocsin.console.routes import tables
-from tocsin.console.routes.shapes import temporary_json
+from tocsin.console.http.gateway import Gateway, read_number
 from tocsin.wire import names
-from tocsin.wire.access_pb2 import Access
-from tocsin.wire.manager_pb2 import AlarmEvent, AuditEvent, HistoryQuery
-from tocsin.wire.reporting_pb2 import Ticket
+from tocsin.wire.manager_pb2 import HistoryQuery
 
 MAX_LIMIT = 10_000
 MAX_SEQ = 2**63 - 1

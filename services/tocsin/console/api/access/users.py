@@ -5,6 +5,7 @@ from typing import Annotated, TypedDict
 
 from aiohttp import web
 
+from tocsin.console.api.database_client import command
 from tocsin.console.api.times import moment
 from tocsin.console.http.access.passwords import LEAST_CHARS, MOST_CHARS
 from tocsin.console.http.access.principals import ROLES, new_token
@@ -13,8 +14,7 @@ from tocsin.console.http.gateway import Gateway, check_again, read_user
 from tocsin.console.http.routing import ADMIN, Find, Routes, route
 from tocsin.console.http.schemas import DocumentedAs, OneOf, Time
 from tocsin.console.http.validation import Body, field, only_if
-from tocsin.console.mirror import command
-from tocsin.plan.forms import has_controls
+from tocsin.plan.keys.text import has_controls
 from tocsin.wire.access_pb2 import AccountChange, ApiToken
 
 USER_NAME = re.compile(r"[^\W_][\w.@-]{0,39}")

@@ -5,15 +5,16 @@ import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, NotRequired, TypedDict
+from typing import Annotated, TypedDict
 
 from aiohttp import web
 
 from tocsin.clients.boxes import Listing, as_edit
-from tocsin.console.api.boxes.import_differences import Compared, compare
+from tocsin.console.api.boxes.import_differences import BoxImportJson, compare
 from tocsin.console.api.boxes.import_ids import identify
 from tocsin.console.api.boxes.listing import LineSetName
 from tocsin.console.api.boxes.shapes import BoxJson, BoxShapes
+from tocsin.console.api.database_client import command, unavailable
 from tocsin.console.api.paths import ActiveBox, AnyBox, NamedLineSet, no_such_box
 from tocsin.console.http.access.outcomes import of_preview
 from tocsin.console.http.errors import ApiError, bad_request
@@ -21,13 +22,12 @@ from tocsin.console.http.gateway import Gateway, read_user
 from tocsin.console.http.routing import ADMIN, FILE, Find, Routes, route
 from tocsin.console.http.uploads import IMPORT_ERRORS, ImportParams, Uploads, confirmed
 from tocsin.console.http.validation import Body, field, only_if
-from tocsin.console.mirror import command, unavailable
-from tocsin.plan.errors import PlanError
-from tocsin.plan.forms import has_controls
+from tocsin.importers.cells.box_id import box_id
+from tocsin.importers.cells.ids import read_id
+from tocsin.importers.errors import PlanError
+from tocsin.plan.keys.text import has_controls
 from tocsin.plan.limits import MAX_LINES, MAX_LOCATION_CHARS
-from tocsin.plan.lists.ids import read_id
-from tocsin.plan.model import Box
-from tocsin.plan.numbers import box_id
+from tocsin.plan.model.lines import Box
 from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.plant_pb2 import BoxChange, BoxEdit
 
@@ -46,13 +46,6 @@ class DroppedJson(TypedDict):
     id: str
     retired: bool
     pending: list[str]
-
-
-class BoxImportJson(Compared):
-    warnings: list[str]
-    confirm: str
-    applied: bool
-    pending: NotRequired[list[str]]
 
 
 class BoxEditBody(Body):
@@ -191,17 +184,12 @@ class BoxChangeRoutes(Routes):
             base, boxes = await _current(self.gateway), [Box(*row) for row in rows]
             boxes, uncertain = await identify(self.plan, self._boxes, name, boxes)
             differences = await compare(self._boxes, name, boxes, query.retire)
-            digest, edits = differences.digest(), list(map(as_edit, differences.listings))
-            answer: BoxImportJson = {
-                **differences.as_json(),
-                "warnings": warnings + uncertain,
-                "confirm": digest,
-                "applied": False,
-            }
+            answer = differences.preview(warnings + uncertain)
+            edits = list(map(as_edit, differences.listings))
             after = len(boxes) + differences.missing
             if after > MAX_LINES:
                 raise ApiError(409, "full", f"{name} would have {after:,} boxes, of {MAX_LINES:,}")
-            if not confirmed(request, digest, bool(edits)):
+            if not confirmed(request, answer["confirm"], bool(edits)):
                 return answer
             pending = await self._change(request, "import", edits, base)
             return answer | {"applied": True, "pending": pending}

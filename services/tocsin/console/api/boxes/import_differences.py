@@ -2,15 +2,15 @@
 
 import hashlib
 from dataclasses import dataclass, field, replace
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
-from tocsin.clients.boxes import BoxBook, Listing
+from tocsin import wording
+from tocsin.clients.boxes import BoxDirectory, Listing
+from tocsin.console.api.boxes.shapes import PlaceJson
 from tocsin.console.http import tables
 from tocsin.console.http.errors import ApiError
-from tocsin.console.api.boxes.shapes import PlaceJson, place_json
-from tocsin.plan import phrases
-from tocsin.plan.errors import MAX_FAULTS
-from tocsin.plan.model import Box
+from tocsin.importers.errors import MAX_FAULTS
+from tocsin.plan.model.lines import Box
 
 
 class BoxChangeJson(TypedDict):
@@ -18,12 +18,16 @@ class BoxChangeJson(TypedDict):
     after: PlaceJson
 
 
-class Compared(TypedDict):
+class BoxImportJson(TypedDict):
     added: list[PlaceJson]
     changed: list[BoxChangeJson]
     retired: list[PlaceJson]
     unchanged: int
     missing: int
+    warnings: list[str]
+    confirm: str
+    applied: bool
+    pending: NotRequired[list[str]]
 
 
 @dataclass
@@ -45,17 +49,22 @@ class Differences:
         changes = repr((self.added, self.changed, self.retired))
         return hashlib.sha256(changes.encode()).hexdigest()[:20]
 
-    def as_json(self) -> Compared:
+    def preview(self, warnings: list[str]) -> BoxImportJson:
         return {
-            "added": [place_json(each.box) for each in self.added],
-            "changed": [{"before": place_json(a.box), "after": place_json(b.box)} for a, b in self.changed],
-            "retired": [place_json(each.box) for each in self.retired],
+            "added": [_place(each.box) for each in self.added],
+            "changed": [{"before": _place(a.box), "after": _place(b.box)} for a, b in self.changed],
+            "retired": [_place(each.box) for each in self.retired],
             "unchanged": self.unchanged,
             "missing": self.missing,
+            "warnings": warnings,
+            "confirm": self.digest(),
+            "applied": False,
         }
 
 
-async def compare(directory: BoxBook, line_set: str, boxes: list[Box], retire: bool) -> Differences:
+async def compare(
+    directory: BoxDirectory, line_set: str, boxes: list[Box], retire: bool
+) -> Differences:
     """What the list leaves blank of a box stays as it is."""
     differences = Differences()
     elsewhere = []
@@ -76,7 +85,7 @@ async def compare(directory: BoxBook, line_set: str, boxes: list[Box], retire: b
     if elsewhere:
         them = "it" if len(elsewhere) == 1 else "them"
         advice = f"leave {them} out, or retire {them} there first"
-        raise ApiError(409, "in_use", f"{phrases.listed(elsewhere, MAX_FAULTS)}; {advice}")
+        raise ApiError(409, "in_use", f"{wording.listed(elsewhere, MAX_FAULTS)}; {advice}")
     listed = {box.id for box in boxes}
     absent = [e for e in directory.listings(line_set) if not e.retired and e.box.id not in listed]
     differences.retired, differences.missing = (absent, 0) if retire else ([], len(absent))
@@ -87,3 +96,12 @@ def _filled(new: Box, old: Box) -> Box:
     if new.latitude is None:
         new = replace(new, latitude=old.latitude, longitude=old.longitude)
     return replace(new, location=new.location or old.location)
+
+
+def _place(box: Box) -> PlaceJson:
+    return {
+        "id": box.id,
+        "location": box.location,
+        "latitude": box.latitude,
+        "longitude": box.longitude,
+    }

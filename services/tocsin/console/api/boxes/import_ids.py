@@ -4,15 +4,16 @@ import asyncio
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tocsin.clients.boxes import BoxBook, Listing
+from tocsin.clients.boxes import BoxDirectory, Listing
+from tocsin.importers.cells.ids import is_generated
+from tocsin.plan.box_ids.assignment import capped, kept_warning, new_id, unsure_warning
 from tocsin.plan.box_ids.matching import first_id, has_no_id, match
-from tocsin.plan.box_ids.settling import doubt, few, kept, new_id
-from tocsin.plan.lists.ids import is_generated
-from tocsin.plan.model import Box, Plan
+from tocsin.plan.model.lines import Box
+from tocsin.plan.model.plan import Plan
 
 
 async def identify(
-    plan: Plan, directory: BoxBook, line_set: str, rows: Sequence[Box]
+    plan: Plan, directory: BoxDirectory, line_set: str, rows: Sequence[Box]
 ) -> tuple[list[Box], list[str]]:
     """Gives each row the id that its box has, and warns of matches that are uncertain."""
     listings = [each for lines in plan.line_sets for each in directory.listings(lines.name)]
@@ -42,9 +43,9 @@ def _identify(
             ids[row.id] = new_id(row, taken)
             taken.add(ids[row.id].casefold())
         if old := found.edited.get(row.id):
-            warnings.append(kept(row, old))
+            warnings.append(kept_warning(row, old))
         elif old := found.doubtful.get(row.id):
-            warnings.append(doubt(replace(row, id=ids[row.id]), old))
+            warnings.append(unsure_warning(replace(row, id=ids[row.id]), old))
     # A list that gives a box its first id of its own would add it a second time.
     listed = set(ids.values())
     made = [box for box in known if is_generated(box.id) and box.id not in listed]
@@ -54,7 +55,7 @@ def _identify(
         "in its row, or make this the plan's list"
         for row, old in (numbered.same | numbered.edited).items()
     )
-    return [replace(row, id=ids.get(row.id, row.id)) for row in rows], list(few(warnings))
+    return [replace(row, id=ids.get(row.id, row.id)) for row in rows], list(capped(warnings))
 
 
 def _unedited(

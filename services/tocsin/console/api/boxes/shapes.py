@@ -8,8 +8,8 @@ from tocsin.console.core.console import Console
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.schemas import OneOf, Time
-from tocsin.plan.model import Box
-from tocsin.plan.numbers import own_digits
+from tocsin.plan.model.box_numbers import own_digits
+from tocsin.plan.model.lines import Box
 from tocsin.wire.lines import live_call, lockout
 from tocsin.wire.reporting_pb2 import NumbersQuery
 
@@ -28,7 +28,7 @@ class SupervisedJson(TypedDict):
     supervised_by: Annotated[str, OneOf(_SUPERVISORS)] | None
 
 
-class BoxLine(PlaceJson, SupervisedJson):
+class BoxJson(PlaceJson, SupervisedJson):
     line_set: str
     number: str | None
     state: Annotated[str, OneOf(("idle", "calling", "locked_out"))]
@@ -41,9 +41,6 @@ class BoxLine(PlaceJson, SupervisedJson):
     fault_since: Time | None
     cable: str | None
     stale: bool
-
-
-class BoxJson(BoxLine):
     source: Annotated[str, OneOf(("plan", "edit"))]
     retired: bool
     pending: NotRequired[list[str]]
@@ -76,28 +73,20 @@ class BoxShapes:
     def as_known(self, listing: Listing) -> BoxJson:
         box, known = listing.box, self._assigned.get(listing.line_set)
         number = known[1].get(box.id) or own_digits(box.id) if known else None
-        return {
-            **box_line_json(self._core, listing.line_set, box, None if listing.retired else number),
-            "source": "edit" if self._core.plant.boxes.edited(box.id) else "plan",
-            "retired": listing.retired,
-        }
+        if listing.retired:
+            return box_json(self._core, listing.line_set, box, None) | {"retired": True}
+        return box_json(self._core, listing.line_set, box, number)
 
 
-def place_json(box: Box) -> PlaceJson:
+def box_json(core: Console, line_set: str, box: Box, number: str | None) -> BoxJson:
+    view = core.views[line_set]
+    line = view.items.get(box.id)
+    call, barred = live_call(line), lockout(line) if line else None
     return {
         "id": box.id,
         "location": box.location,
         "latitude": box.latitude,
         "longitude": box.longitude,
-    }
-
-
-def box_line_json(core: Console, line_set: str, box: Box, number: str | None) -> BoxLine:
-    view = core.views[line_set]
-    line = view.items.get(box.id)
-    call, barred = live_call(line), lockout(line) if line else None
-    return {
-        **place_json(box),
         "line_set": line_set,
         "number": number,
         "state": "calling" if call else "locked_out" if barred else "idle",
@@ -112,4 +101,6 @@ def box_line_json(core: Console, line_set: str, box: Box, number: str | None) ->
         "supervised": bool(watch := core.plant.supervised_by(line_set, box.id)),
         "supervised_by": watch,
         "stale": view.stale,
+        "source": "edit" if core.plant.boxes.edited(box.id) else "plan",
+        "retired": False,
     }

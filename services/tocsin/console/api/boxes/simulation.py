@@ -89,7 +89,9 @@ class StreetRoutes(Routes):
         "Close a box's loop briefly, as a bare contact would.",
     )
     async def hit(self, box: ActiveBox, body: HitBody) -> None:
-        await self._work(BoxCommand(box=box.box.id, action=field_pb2.BOX_ACTION_HIT, hit_ms=body.ms))
+        await self._work(
+            BoxCommand(box=box.box.id, action=field_pb2.BOX_ACTION_HIT, hit_ms=body.ms)
+        )
 
     @route("POST /field/boxes/{id}/fault", SUPERVISOR, "Break or mend a box's line.")
     async def fault(self, box: AnyBox, body: LineFaultBody) -> None:
@@ -111,7 +113,9 @@ class StreetRoutes(Routes):
         return {"lines": len(cut)}
 
     @route("POST /field/trunks/{set}/{hq}/{number}/fault", SUPERVISOR, "Break or mend a trunk.")
-    async def trunk_fault(self, lines: NamedLineSet, trunk: NamedTrunk, body: TrunkFaultBody) -> None:
+    async def trunk_fault(
+        self, lines: NamedLineSet, trunk: NamedTrunk, body: TrunkFaultBody
+    ) -> None:
         fault = PlantFault(line_set=lines.name, trunk=trunk, kind=body.kind or "")
         await self.gateway.ask([names.FIELD], fault)
 

@@ -17,13 +17,13 @@ from tocsin.console.api.calls.boards import PositionJson, positions_json
 from tocsin.console.api.calls.shapes import CallJson, calls_json, can_record, listed_call
 from tocsin.console.api.calls.tickets import TicketJson, ticket_json
 from tocsin.console.api.system.alarms import AlarmJson, alarms_json
+from tocsin.console.core.console import Changes
+from tocsin.console.http.access.outcomes import REFUSED, Outcome
+from tocsin.console.http.access.principals import PRINCIPAL, Principal, bearer
+from tocsin.console.http.errors import ApiError, bad_request
+from tocsin.console.http.gateway import Gateway, read_object
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, route
 from tocsin.console.http.schemas import DocumentedAs, Time
-from tocsin.console.access.outcomes import REFUSED, Outcome
-from tocsin.console.access.principals import PRINCIPAL, Principal, bearer
-from tocsin.console.desk import Changes
-from tocsin.console.errors import ApiError, bad_request
-from tocsin.console.gateway import API, Gateway, read_object
 from tocsin.runtime.rate_limits import Buckets
 from tocsin.runtime.shell import MAX_BODY_BYTES
 from tocsin.wire import names
@@ -170,23 +170,20 @@ class EventRoutes(Routes):
         self._send_changes()  # to the others, so that everyone goes on from the same state
         self._listeners.add(listener)
         self.gateway.shell.call(self._keep_turning)
-        snapshot: EventJson = (
-            {
-                "type": "snapshot",
-                "town": plan.name,
-                "timezone": plan.timezone,
-                "console": core.io.name,
-                "now": times.time(time.time()),
-                "simulated": plan.simulate,
-                "telephones": names.SIP in core.io.roster,
-                "trunk": bool(plan.sip and plan.sip.trunk),
-                "calls": calls_json(core),
-                "sites": self._sites,
-                "tickets": [ticket_json(*t) for t in list(core.tickets)[-SNAPSHOT_TICKETS:]],
-                **self._whole,
-            }
-        )
-        return json.dumps(snapshot)
+        snapshot: EventJson = {
+            "type": "snapshot",
+            "town": plan.name,
+            "timezone": plan.timezone,
+            "console": core.io.name,
+            "now": times.time(time.time()),
+            "simulated": plan.simulate,
+            "telephones": names.SIP in core.io.roster,
+            "trunk": bool(plan.sip and plan.sip.trunk),
+            "calls": calls_json(core),
+            "sites": self._sites,
+            "tickets": [ticket_json(*t) for t in list(core.tickets)[-SNAPSHOT_TICKETS:]],
+        }
+        return json.dumps({**snapshot, **self._whole})
 
     def _keep_turning(self) -> None:
         """A quiet town must not look to a page like a dead console."""

@@ -142,7 +142,9 @@ class CallRoutes(Routes):
         },
     )
     async def patch(self, call: CallId, body: ManualPatchBody) -> CallJson:
-        order = LineOrder(action="patch", call=call, headquarters=body.headquarters, trunk=body.trunk)
+        order = LineOrder(
+            action="patch", call=call, headquarters=body.headquarters, trunk=body.trunk
+        )
         view = self.core.views[line_set_of(call)]
         result = await self.gateway.answer(partial(self.core.order, view, order))
         refuse(result, "patch")

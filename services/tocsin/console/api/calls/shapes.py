@@ -1,11 +1,11 @@
 """A call as the API shows it."""
 
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, TypedDict
 
 from tocsin.console.api.times import time
 from tocsin.console.core.console import Console
 from tocsin.console.http.schemas import OneOf, Time
-from tocsin.plan.numbers import own_digits
+from tocsin.plan.model.box_numbers import own_digits
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import ANSWERED, HELD, STATE_NAMES, WAITING, line_set_of, service
@@ -165,4 +165,6 @@ def _voice(core: Console, line: pb.Line) -> VoiceJson | None:
 def calls_json(core: Console) -> list[CallJson]:
     since = {lift.id: lift.loop.lifted_ms * 1000 for lift in core.lifts}
     since |= {call_id: line.call.seized_at_us for call_id, line in core.calls.items()}
-    return [shown for each in sorted(since, key=since.__getitem__) if (shown := listed_call(core, each))]
+    return [
+        shown for each in sorted(since, key=since.__getitem__) if (shown := listed_call(core, each))
+    ]

@@ -1,7 +1,7 @@
 """Listing and searching the tickets."""
 
-from time import monotonic
 from collections.abc import Callable
+from time import monotonic
 from typing import Annotated, NotRequired, TypedDict
 
 from tocsin.console.api.history import last_seq, read_entries

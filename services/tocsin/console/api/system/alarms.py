@@ -11,8 +11,8 @@ from tocsin.console.http.params import HistoryParams
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, UserName, route
 from tocsin.console.http.schemas import OneOf, Time
 from tocsin.runtime.alarms import alarm_id, occurrence
-from tocsin.wire.alarm_classes import alarm_class
 from tocsin.wire import names
+from tocsin.wire.alarm_classes import alarm_class
 from tocsin.wire.manager_pb2 import AlarmEvent
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
 

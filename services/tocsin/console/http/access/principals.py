@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from aiohttp import web
 
+from tocsin.console.core.people import Users
 from tocsin.console.http.errors import ApiError
-from tocsin.console.people import Roll
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Directory, User
 
@@ -51,7 +51,7 @@ def new_token() -> tuple[str, str, bytes]:
 
 
 class Bearers:
-    def __init__(self, town_token: str, roll: Roll, session_life: float) -> None:
+    def __init__(self, town_token: str, roll: Users, session_life: float) -> None:
         self._town, self._roll, self._life = _digest(town_token), roll, session_life
         self._key = hmac.digest(town_token.encode(), b"sessions", "sha256")
 
