@@ -1,0 +1,80 @@
+"""Follows "Adding a service" and "Adding a route" word for word, in a copy of the project."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests import ROOT
+from tests.system.towns.town import Town, until
+
+pytestmark = [pytest.mark.servers, pytest.mark.timeout(600)]
+
+STEP = re.compile(r"(?s)(?:Create `([^`]+)`:\n\n```\w+|```sh)\n(.*?)```")
+PROJECT = "services tests proto typings docs deploy k8s Makefile pyproject.toml Dockerfile"
+
+
+@pytest.fixture(scope="module")
+def clone(tmp_path_factory):
+    """It has the pages' files, and has run their commands."""
+    folder = tmp_path_factory.mktemp("clone")
+    subprocess.run(["cp", "-a", *PROJECT.split(), folder], cwd=ROOT, check=True)
+    (folder / ".venv").symlink_to(sys.prefix)
+    # With READY empty, `make` leaves the environment as it is.
+    env = {**os.environ, "PYTHONPATH": str(folder / "services"), "MAKEFLAGS": "READY="}
+    for page in ("adding-a-service.md", "adding-a-route.md"):
+        for path, text in STEP.findall((ROOT / "docs/developing" / page).read_text()):
+            if path:
+                (folder / path).parent.mkdir(exist_ok=True)
+                with (folder / path).open("x") as file:
+                    file.write(text)
+            else:
+                run(folder, env, "bash", "-ec", text)
+    yield folder, env
+    shutil.rmtree(folder)
+
+
+def run(folder, env, *command):
+    done = subprocess.run(command, cwd=folder, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    ("path", "text"),
+    [
+        ("deploy/compose.yaml", "\n  remarks:\n"),
+        ("deploy/prometheus/prometheus.yaml", "instance: remarks"),
+        ("deploy/prometheus/rules.yaml", "alert: RemarksDown"),
+        ("k8s/components/monitoring/prometheus/rules.yaml", "alert: RemarksDown"),
+        ("docs/operating/runbook.md", "Meanwhile write remarks on paper."),
+        ("docs/reference/services.md", "Stores the dispatchers' remarks."),
+        ("docs/reference/metrics.md", "`tocsin_remarks`"),
+        ("docs/reference/routes.md", "POST /remarks"),
+        ("tests/upgrades/surface.txt", "tocsin.to.NAME.remark tocsin.wire.Remark"),
+    ],
+)
+def test_the_rest_is_derived(clone, path, text):
+    assert text in (clone[0] / path).read_text()
+
+
+def test_the_examples_are_in_the_projects_style(clone):
+    paths = [path.relative_to(clone[0]) for path in clone[0].glob("[st]e*/**/*remarks.py")]
+    assert len(paths) == 4
+    run(*clone, ".venv/bin/ruff", "check", *paths)
+    run(*clone, ".venv/bin/ruff", "format", "--check", *paths)
+    run(*clone, ".venv/bin/buf", "lint", "proto")
+
+
+def test_a_real_town_runs_it_and_keeps_its_remarks_through_a_kill(clone, tmp_path):
+    with Town(tmp_path, env=clone[1]) as town:
+        kinds = {each["kind"]: each for each in town.get("/system/kinds")}
+        assert kinds["remarks"]["loss"] == "No remark can be stored."
+        until(lambda: town.request("POST", "/remarks", {"text": "Hydrant 12"})[0] == 200)
+        stored = town.metrics("remarks")["tocsin_remarks"]
+        town.cli("kill", "remarks")
+        town.wait_until_whole()
+        assert town.metrics("remarks")["tocsin_remarks"] == stored >= 1
+        assert town.handler_errors() == []
