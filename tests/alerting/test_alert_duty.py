@@ -1,13 +1,13 @@
 """Members who come on duty during an alert, and what is known of members before one."""
 
 import pytest
-from tocsin.wire.alerting_pb2 import Duty
-from tocsin.wire.voice_pb2 import Callee, Phone
 
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tocsin.console import present_alerting as present
-from tocsin.plan.alerting import AlertGroup, Member
+from tocsin.plan.model.alerting import AlertGroup, Member
 from tocsin.wire import names
+from tocsin.wire.alerting_pb2 import Duty
+from tocsin.wire.voice_pb2 import Callee, Phone
 
 OFF = people("ann", "bob", on_duty=False)
 

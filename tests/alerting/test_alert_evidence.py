@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import pytest
 
-from tests.manager.test_extension import Wired
+from tests.manager.test_alarm_extension import Wired
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.rigs.radio_rig import site
 from tocsin.console import present, present_alerting
-from tocsin.plan.alerting import AlertGroup, Member, Station
+from tocsin.plan.model.alerting import AlertGroup, FireStation, Member
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 
-STATIONS = Station("bare"), Station("wired", "sip:wired@pbx.invalid")
+STATIONS = FireStation("bare"), FireStation("wired", "sip:wired@pbx.invalid")
 ANN = people("ann")
 
 

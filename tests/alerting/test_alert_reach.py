@@ -1,20 +1,22 @@
 """That an alert's words reach everyone who should have them, or else somebody is told."""
 
-from tocsin.wire.voice_pb2 import Mouth
-
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.system.peers.sound import frame_of
 from tocsin.console import present_alerting as present
-from tocsin.plan.alerting import AlertGroup, Station
+from tocsin.plan.model.alerting import AlertGroup, FireStation
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
+from tocsin.wire.voice_pb2 import Mouth
 
 SPEECH = frame_of(700)
 
 
 def with_station(**timers):
     groups = {"engine": AlertGroup("engine", "21", people("ann"), stations=("one",))}
-    stations = (Station("one", "sip:one@pbx.invalid"), Station("two", "sip:two@pbx.invalid", True))
+    stations = (
+        FireStation("one", "sip:one@pbx.invalid"),
+        FireStation("two", "sip:two@pbx.invalid", True),
+    )
     timers |= {"phone_poll": 3600}
     return AlertingRig(alerting_town(timers=timers, groups=groups, stations=stations))
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
-from tocsin.plan.alerting import AlertGroup, Member, Station
+from tocsin.plan.model.alerting import AlertGroup, FireStation, Member
 from tocsin.wire import names
 
 
@@ -36,13 +36,13 @@ def begun(rig):
 
 
 def finish(rig, notices, taken):
-    notifier = rig.node(names.ALERTING).core.notifier
-    rig.call(names.ALERTING, lambda: [notifier.finished(each, taken) for each in notices])
+    queue, failure = rig.node(names.ALERTING).core.notifier.queue, "" if taken else "refused"
+    rig.call(names.ALERTING, lambda: [queue.finished(each, failure) for each in notices])
     rig.run(0.01)
 
 
 def by_alert(notices):
-    return Counter(each.track.delivery.alert for each in notices)
+    return Counter(each.path.delivery.alert for each in notices)
 
 
 def test_a_test_leaves_a_real_alert_all_the_room_that_it_would_have_alone():
@@ -76,7 +76,7 @@ def test_no_retry_goes_while_a_first_try_waits():
     while len(tries) < 110:
         finish(rig, notices, True)
         notices = begun(rig)
-        tries += [each.track.path.tries for each in notices]
+        tries += [each.path.record.tries for each in notices]
     assert tries[:110] == [1] * 100 + [2] * 10
 
 
@@ -101,9 +101,9 @@ def test_many_hung_servers_leave_room_for_one_that_works(servers, each):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_slots_are_bounded_and_everyone_is_tried(seed, monkeypatch):
-    from tocsin.alerting.group_alert.paths import notice_scheduler as slots
+    from tocsin.alerting.group_alert.paths import notice_scheduler
 
-    monkeypatch.setattr(slots, "MAX_OUT", 40)
+    monkeypatch.setattr(notice_scheduler, "MAX_OUT", 40)
     dice, held, tried = random.Random(seed), [], set()
     groups = [paged(f"g{n}", 30, f"json://s{dice.randrange(3)}.invalid/{{n}}") for n in range(5)]
     rig = rig_of(*groups, timers={"alert_retry": 0.05})
@@ -112,7 +112,7 @@ def test_slots_are_bounded_and_everyone_is_tried(seed, monkeypatch):
     for _ in range(60):
         held += begun(rig)
         assert len(held) < 40
-        tried |= {each.track for each in held}
+        tried |= {each.path for each in held}
         dice.shuffle(held)
         finish(rig, held[:8], dice.random() < 0.7)
         del held[:8]
@@ -167,7 +167,7 @@ def test_telephones_that_ring_unanswered_give_way_to_those_not_yet_rung():
 
 
 def test_a_station_keeps_a_port_and_a_test_gives_up_all_of_its_own():
-    town = {"stations": (Station("one", "sip:speaker@pbx.invalid"),)}
+    town = {"stations": (FireStation("one", "sip:speaker@pbx.invalid"),)}
     rig = rig_of(rung("a", 20), rung("b", 20, stations=("one",)), ports=10, **town)
     rig.alert("test", "a", kind="test")
     rig.alert("real", "b")

@@ -7,8 +7,8 @@ from tests.rigs.radio_rig import site
 from tests.rigs.rig import bodies
 from tocsin.console import present_alerting as present
 from tocsin.console.requests import Request
-from tocsin.plan.alerting import AlertGroup, FireLine, Siren, Station
-from tocsin.plan.site_units import Acu, AcuRelay
+from tocsin.plan.model.alerting import AlertGroup, FireLineSettings, FireStation, Siren
+from tocsin.plan.model.site_units import Acu, AcuRelay
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import LINE_FAULTS
@@ -18,7 +18,7 @@ SIMULATED = Siren("hall")
 
 class LineRig(AlertingRig):
     def __init__(self, siren=SIMULATED, sites=(), **line):
-        fire_line = FireLine("100", people("ann", "bob", "cy"), codes={"2": (2, 1)}, **line)
+        fire_line = FireLineSettings("100", people("ann", "bob", "cy"), codes={"2": (2, 1)}, **line)
         timers = {"phone_poll": 3600}
         super().__init__(alerting_town(sites, timers, fire_line=fire_line, sirens=(siren,)))
 
@@ -211,7 +211,7 @@ def test_an_acu_relay_is_leased_and_its_webhook_told_for_how_long():
         said = []
         for _ in range(seconds * 10):
             rig.run(0.1)
-            for call in (hooks := rig.node("acu-1").core.webhooks).take():
+            for call in (hooks := rig.node("acu-1").core.webhooks.queue).take():
                 said.append((call.body["on"], call.body.get("seconds")))
                 rig.call("acu-1", hooks.finished, call, "")
         return said
@@ -225,7 +225,7 @@ def test_an_acu_relay_is_leased_and_its_webhook_told_for_how_long():
 
 
 def speakers(**station):
-    planned = Station("one", "sip:one@pbx.invalid", **station), Station("two")
+    planned = FireStation("one", "sip:one@pbx.invalid", **station), FireStation("two")
     rig = AlertingRig(alerting_town(timers={"phone_poll": 3600}, stations=planned))
 
     def order(action, *stations, **fields):
@@ -295,7 +295,7 @@ def test_a_code_that_was_keyed_during_an_outage_never_sounds(away):
 
 def test_representatives_are_rung_ahead_of_alerts_and_end_a_test():
     crew = people("ann", "bob")
-    groups, line = {"engine": AlertGroup("engine", "21", crew)}, FireLine("100", crew)
+    groups, line = {"engine": AlertGroup("engine", "21", crew)}, FireLineSettings("100", crew)
     rig = AlertingRig(alerting_town(timers={"phone_poll": 3600}, groups=groups, fire_line=line))
     rig.alert(kind="test")
     listening = rig.pick_up("ann", "1")
@@ -308,10 +308,10 @@ def test_a_siren_that_coasts_is_not_stuck():
     rig, told_at = LineRig(Siren("hall", url="http://relay.invalid")), [-99]
 
     def relay(node):
-        while node.core.sirens.calls:
-            call = node.core.sirens.calls.pop(0)
+        for call in node.core.sirens.queue.take():
             told_at.extend([rig.now] * call.body["on"])
-            rig.call(names.FIRE_LINE, call.then, rig.now - told_at[-1] < 8, "")
+            call.sounding = rig.now - told_at[-1] < 8
+            rig.call(names.FIRE_LINE, node.core.sirens.queue.finished, call, "")
 
     rig.edges[names.FIRE_LINE] = relay
     rig.browser(key=True), rig.browser()

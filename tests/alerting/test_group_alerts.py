@@ -5,16 +5,16 @@ from collections import Counter
 from datetime import UTC, datetime
 
 import pytest
-from tocsin.wire.alerting_pb2 import Duty
-from tocsin.wire.voice_pb2 import Ear, Mouth
 
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.rigs.radio_rig import site
 from tests.system.peers.sound import frame_of
-from tocsin.alerting.group_alert.paths.notifier import MAX_OUT_TO_ONE
+from tocsin.alerting.group_alert.paths.notice_scheduler import MAX_OUT_TO_ONE
 from tocsin.alerting.group_alert.roster import last_due
-from tocsin.plan.alerting import AlertGroup, Member, Schedule, Station
+from tocsin.plan.model.alerting import AlertGroup, FireStation, Member, Schedule
 from tocsin.wire import names
+from tocsin.wire.alerting_pb2 import Duty
+from tocsin.wire.voice_pb2 import Ear, Mouth
 
 CREW = people("ann", "bob", "cy")
 LINES = {"regular": "sip:desk@pbx.invalid", "alternate": "sip:spare@pbx.invalid"}
@@ -113,7 +113,7 @@ def test_everyone_is_reached_through_a_storm_of_kills(seed):
         rig.run(dice.choice([0.001, 0.01, 0.5]))
         for notice in rig.notices():
             taken[notice.url] += 1
-            rig.call(names.ALERTING, rig.node(names.ALERTING).core.notifier.finished, notice, True)
+            rig.report_notice(notice, True)
         if leg := rig.leg(dice.choice("abcdefgh")):
             rig.call(names.SIP, rig.exchange.legs.answered, leg.id)
             rig.call(names.SIP, rig.exchange.legs.keyed, leg.id, "1")
@@ -274,7 +274,7 @@ def test_a_schedule_follows_the_towns_clocks():
 
 
 def test_the_radio_hears_two_rounds_and_the_stations_are_called_once():
-    town = {"sites": (site(),), "radio_unit": 40, "stations": (Station("one"),)}
+    town = {"sites": (site(),), "radio_unit": 40, "stations": (FireStation("one"),)}
     rig = rig_of(town=town, radio_group=101, stations=("one",))
     radio = rig.radio(1)
     rig.kill(names.PUBLIC_ADDRESS)

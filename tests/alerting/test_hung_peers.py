@@ -17,13 +17,15 @@ from aiohttp.test_utils import RawTestServer
 from tests import needs
 from tests.system.peers.hung_servers import NeverAccepts, Server, dripping
 from tests.system.towns.town import PATIENCE
-from tocsin.alerting import edges
+from tocsin.alerting.announcements import edge as speech_edge
 from tocsin.alerting.announcements.announcer import Announcer
+from tocsin.alerting.fire_line import edge as relay_edge
 from tocsin.alerting.fire_line.outputs import RelayCall
-from tocsin.plan.timers import Timers
+from tocsin.plan.model.timers import Timers
 from tocsin.radio.webhook import edge as webhook_edge
 from tocsin.radio.webhook.calls import WebhookCall
 from tocsin.runtime.delivery import notices
+from tocsin.runtime.delivery.queue import DeliveryQueue
 
 pytestmark = pytest.mark.servers
 
@@ -47,16 +49,17 @@ HANGS = {
 }
 
 
-def shell_of(core=None, **timers):
-    node = SimpleNamespace(core=core, io=SimpleNamespace(timers=Timers(**timers), log=print))
-    return SimpleNamespace(node=node, after_turn=[], call=lambda action, *args: action(*args))
+def shell_of(**timers):
+    io = SimpleNamespace(timers=Timers(**timers), log=print)
+    return SimpleNamespace(io=io, after_turn=[], call=lambda action, *args: action(*args))
 
 
 def notify(url, **timers):
-    outcome = asyncio.get_running_loop().create_future()
-    work = partial(notices.send, url, "Title", "Fire", "warning")
-    notices.in_thread(shell_of(**timers), work, outcome.set_result)
-    return outcome
+    async def is_taken():
+        seconds = Timers(**timers).notify_time_out
+        return not await notices.notify(url, "Title", "Fire", "warning", seconds)
+
+    return asyncio.create_task(is_taken())
 
 
 async def until(condition):
@@ -153,32 +156,26 @@ async def test_https_notices_share_their_authorities_and_each_is_still_checked(
     assert not await notify(ours.url("hang", "jsons") + f"?{PATIENT}", notify_time_out=0.5)
 
 
-def hooks(shell, url, then):
-    due = [WebhookCall("hook", url, {"message": "on"}, 1, then)]
-    shell.node.core.webhooks.take = lambda: due
-    shell.after_turn[0]()
-
-
-def relays(shell, url, then):
-    shell.node.core.sirens.calls.append(RelayCall(url, {"message": "on"}, lambda *_: then("")))
-    shell.after_turn[0]()
-
-
-@pytest.mark.parametrize("ask", [hooks, relays])
+@pytest.mark.parametrize(
+    ("edge", "make", "ending"),
+    [
+        (webhook_edge, lambda url, body: WebhookCall("hook", url, body, 1, print), ""),
+        (relay_edge, RelayCall, "its relay did not say whether it is on"),
+    ],
+)
 async def test_names_that_hang_hold_up_no_other_webhook_or_relay(
-    kept, stuck_names, ask, monkeypatch
+    kept, stuck_names, edge, make, ending, monkeypatch
 ):
-    monkeypatch.setattr(edges, "RELAY_SECONDS", 120)
-    monkeypatch.setattr(edges, "FireLine", SimpleNamespace)
-    webhooks = SimpleNamespace(finished=lambda call, cause: call.then(cause))
-    core = SimpleNamespace(webhooks=webhooks, sirens=SimpleNamespace(calls=[]))
-    shell, server, over = shell_of(core, webhook_time_out=120), kept(dripping()), []
-    (webhook_edge.attach if ask is hooks else edges.attach_relays)(shell)
-    for n in range(80):
-        ask(shell, f"http://stuck{n // 2}.invalid/", over.append)
-    ask(shell, f"http://works.invalid:{server.port}/ok", over.append)
+    monkeypatch.setattr(relay_edge, "RELAY_SECONDS", 120)
+    shell, server, over = shell_of(webhook_time_out=120), kept(dripping()), []
+    owner = SimpleNamespace(queue=DeliveryQueue(shell.io))
+    edge.attach(shell, SimpleNamespace(webhooks=owner, sirens=owner))
+    stuck = (f"http://stuck{n // 2}.invalid/" for n in range(80))
+    for url in (*stuck, f"http://works.invalid:{server.port}/ok"):
+        owner.queue.begin(make(url, {"message": "on"}), over.append)
+        shell.after_turn[0]()
     await until(lambda: over)
-    assert (over, server.messages) == ([""], ["on"])
+    assert (over, server.messages) == ([ending], ["on"])
     assert len(stuck_names) == len(set(stuck_names))
 
 
@@ -187,13 +184,13 @@ async def test_speech_for_a_real_alert_waits_for_no_test_and_no_stuck_text(monke
         await asyncio.sleep(600 * (text != "Fire"))
         return bytes(320)
 
-    monkeypatch.setattr(edges, "_spoken", spoken)
-    monkeypatch.setattr(edges.shutil, "which", lambda name: name)
+    monkeypatch.setattr(speech_edge, "_spoken", spoken)
+    monkeypatch.setattr(speech_edge.shutil, "which", lambda name: name)
     texts = [(True, "Test")] * 20 + [(False, "Stuck")] * 3 + [(False, "Fire")]
     unspoken = deque((Announcer(None, "a", test, lambda: None), text) for test, text in texts)
     real = unspoken[-1][0]
-    edges.attach_speech(
-        shell := shell_of(SimpleNamespace(studio=SimpleNamespace(unspoken=unspoken)))
+    speech_edge.attach(
+        shell := shell_of(), SimpleNamespace(router=SimpleNamespace(to_speak=unspoken))
     )
     shell.after_turn[0]()
     await until(lambda: real.kind == "spoken")

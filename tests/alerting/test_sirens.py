@@ -3,17 +3,17 @@
 from dataclasses import replace
 
 import pytest
-from tocsin.wire.access_pb2 import Access
-from tocsin.wire.contacts_pb2 import AcuCommand
 
 from tests.alerting.test_fire_line import LineRig
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.rigs.radio_rig import site
 from tocsin.console import present_alerting as present
-from tocsin.plan.alerting import AlertGroup, FireLine, Siren
-from tocsin.plan.site_units import Acu, AcuRelay
+from tocsin.plan.model.alerting import AlertGroup, FireLineSettings, Siren
+from tocsin.plan.model.site_units import Acu, AcuRelay
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
+from tocsin.wire.access_pb2 import Access
+from tocsin.wire.contacts_pb2 import AcuCommand
 
 
 def hold(rig, seconds, leg=None):
@@ -127,22 +127,26 @@ class RealSiren(AlertingRig):
 
     def __init__(self, siren, webhook=""):
         sites = (site(acu=Acu(relays={4: AcuRelay(webhook=webhook)})),) if siren.relay else ()
-        line, timers = FireLine("100", people("ann")), {"phone_poll": 3600, "siren_test": 20}
+        line, timers = (
+            FireLineSettings("100", people("ann")),
+            {"phone_poll": 3600, "siren_test": 20},
+        )
         plan = alerting_town(sites, timers, fire_line=line, sirens=(siren,))
         super().__init__(replace(plan, simulate=False))
         self.answer, self.told = lambda body: body["on"], []
         self.edges[names.FIRE_LINE], self.edges["acu-1"] = self._relay, self._webhook
 
     def _relay(self, node):
-        while node.core.sirens.calls:
-            call = node.core.sirens.calls.pop(0)
-            said = (self.answer(call.body), "") if self.answer else (False, "it hangs")
-            self.call(names.FIRE_LINE, call.then, *said)
+        queue = node.core.sirens.queue
+        while calls := queue.take():
+            for call in calls:
+                call.sounding = bool(self.answer and self.answer(call.body))
+                self.call(names.FIRE_LINE, queue.finished, call, "" if self.answer else "it hangs")
 
     def _webhook(self, node):
-        for call in node.core.webhooks.take():
+        for call in (queue := node.core.webhooks.queue).take():
             self.told.append(call.body["on"])
-            self.call("acu-1", node.core.webhooks.finished, call, "" if self.answer else "it hangs")
+            self.call("acu-1", queue.finished, call, "" if self.answer else "it hangs")
 
     def siren(self, *keys):
         (shown,) = present.fire_line(self.desk)["sirens"]

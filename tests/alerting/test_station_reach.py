@@ -3,17 +3,18 @@
 from dataclasses import replace
 
 import pytest
-from tocsin.wire.plant_pb2 import SetInput
-from tocsin.wire.voice_pb2 import Mouth, Take
 
 from tests.rigs.alerting_rig import AlertingRig, alerting_town
 from tests.rigs.rig import Rig, town
 from tocsin.console import present_alerting as present
-from tocsin.plan.alerting import AlertGroup, FireLine, Member, Station
-from tocsin.plan.model import AlarmInput, Paper
+from tocsin.plan.model.alarms import AlarmInput
+from tocsin.plan.model.alerting import AlertGroup, FireLineSettings, FireStation, Member
+from tocsin.plan.model.lines import NetworkPrinter
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM
+from tocsin.wire.plant_pb2 import SetInput
+from tocsin.wire.voice_pb2 import Mouth, Take
 
 ONE = "sip:one@pbx.invalid"
 
@@ -22,9 +23,9 @@ class Stations(AlertingRig):
     """Each address is a station's speaker and a representative's telephone."""
 
     def __init__(self, *addresses, phone_poll=3600):
-        stations = tuple(Station(f"s{n}", sip) for n, sip in enumerate(addresses))
+        stations = tuple(FireStation(f"s{n}", sip) for n, sip in enumerate(addresses))
         groups = {"engine": AlertGroup("engine", stations=tuple(each.name for each in stations))}
-        line = FireLine("100", tuple(Member(each.name, each.sip) for each in stations))
+        line = FireLineSettings("100", tuple(Member(each.name, each.sip) for each in stations))
         timers = {"phone_poll": phone_poll}
         super().__init__(
             alerting_town((), timers, groups=groups, stations=stations, fire_line=line)
@@ -152,12 +153,14 @@ def test_an_input_is_known_only_from_its_report_until_that_is_overdue():
 
 def test_a_printer_is_not_ready_before_it_has_answered():
     plan = town(lines=2)
-    fire = replace(plan.headquarters[0], printer=Paper("printer.invalid", 9100, True, "ascii"))
+    fire = replace(
+        plan.headquarters[0], printer=NetworkPrinter("printer.invalid", 9100, True, "ascii")
+    )
     rig = Rig(replace(plan, headquarters=(fire, plan.headquarters[1])))
     rig.run(2)
     panel, paper = rig.desk.plant.printers["fire"].items, rig.node("printer-fire").core.paper
     assert ITEM not in panel or not panel[ITEM].state
-    rig.call("printer-fire", lambda: paper.finished(paper.job, "", False)), rig.run(2)
+    rig.call("printer-fire", lambda: paper.queue.finished(*paper.queue.take(), "")), rig.run(2)
     assert panel[ITEM].state == "ready"
 
 

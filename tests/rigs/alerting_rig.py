@@ -7,8 +7,9 @@ from tests.rigs.rig import town
 from tests.rigs.voice_rig import VoiceRig
 from tocsin.console import present_alerting as present
 from tocsin.console.requests import Request
-from tocsin.plan.alerting import Alerting, Member
-from tocsin.plan.telephony import Telephony, Trunk
+from tocsin.plan.model.alerting import Alerting, Member
+from tocsin.plan.model.telephony import Telephony, Trunk
+from tocsin.runtime.delivery.notices import NOT_TAKEN
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 
@@ -69,11 +70,15 @@ class AlertingRig(VoiceRig):
         return leg
 
     def notices(self):
-        return self.node(names.ALERTING).core.notifier.take()
+        return self.node(names.ALERTING).core.notifier.queue.take()
 
     def deliver(self, notice, taken=True):
-        self.call(names.ALERTING, self.node(names.ALERTING).core.notifier.finished, notice, taken)
+        self.report_notice(notice, taken)
         self.run(0.05)
+
+    def report_notice(self, notice, taken):
+        queue = self.node(names.ALERTING).core.notifier.queue
+        self.call(names.ALERTING, queue.finished, notice, "" if taken else NOT_TAKEN)
 
     def kinds(self):
         self.run(1.1)

@@ -35,9 +35,9 @@ class ContactsRig(Rig):
         self.later(EDGE_SECONDS, self._edges)
         for name in filter(self.is_running, (GUARDOG, ACU)):
             core = self.node(name).core
-            for call in core.webhooks.take():
+            for call in core.webhooks.queue.take():
                 self.calls.append((self.now, call))
-                finish = partial(core.webhooks.finished, call, self.answer(call))
+                finish = partial(core.webhooks.queue.finished, call, self.answer(call))
                 self.later(self.hook_seconds, partial(self._if_alive, name, core, finish))
         if self.supervised and self.is_running(GUARDOG):
             line = self.node(GUARDOG).core.controller

@@ -5,10 +5,11 @@ from functools import partial
 
 from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.announcements.router import AudioRouter
-from tocsin.alerting.orders import Orders
 from tocsin.clients.telephones import Telephones
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
+from tocsin.runtime.refusals import RefusedError
+from tocsin.runtime.replies import DiskFault, Replies
 from tocsin.runtime.store import under
 from tocsin.wire.alerting_pb2 import PageOrder, Speaker
 from tocsin.wire.alerts import DARK, FLASHING, REACHABLE, STEADY, UNREACHABLE
@@ -35,10 +36,12 @@ class PublicAddress(Core):
         self._failures: dict[str, str] = {}  # how each speaker's last call ended, unanswered
         self._stored: dict[str, bytes] = {}
         self._feed = Feed(io)
-        self.studio = AudioRouter(io, self._find)
+        self.router = AudioRouter(io, self._find)
         self._telephones = Telephones(io, self)
         self._telephones.watch({name: each.sip for name, each in self._plan.items() if each.sip})
-        self._replies = Orders(io, PageOrder, self._decide)
+        self._replies = Replies(
+            io, PageOrder, self._decide, promise=True, on_disk_fault=DiskFault.WARN
+        )
         self._changed = True
         self._calls = io.metrics.counter("tocsin_station_calls_total", "Calls, with their repeats")
         io.metrics.gauges("tocsin_station_lamps", "Stations, by lamp", "lamp", self._count)
@@ -52,7 +55,7 @@ class PublicAddress(Core):
                 if speaker.lamp == FLASHING:  # an earlier release kept no `reached_by`
                     self._reach(speaker, "verified")
                 self._announcer(speaker).say("recorded", state.get(_SPEECH + speaker.page, b""))
-                self._time(speaker)
+                self._set_timers(speaker)
         self._telephones.keep_only([each.jack for each in self.speakers.values()])
         self.io.every("routine", self.io.timers.heartbeat / 2, self._change)
 
@@ -63,7 +66,7 @@ class PublicAddress(Core):
                 self._review(speaker)
             heard = {each.page for each in self.speakers.values()}
             for page in sorted(self._announcers.keys() - heard):
-                self.studio.close(self._announcers.pop(page))
+                self.router.close(self._announcers.pop(page))
                 self._put(_SPEECH + page, b"")
             for page, announcer in self._announcers.items():
                 announcer.repeats = any(
@@ -83,8 +86,8 @@ class PublicAddress(Core):
         if speaker.connected:
             self._reach(speaker, "speaker")
             if not before:
-                self._announcer(speaker).encore()
-            self.studio.seat(self._announcer(speaker), call.id)
+                self._announcer(speaker).repeat_once()
+            self.router.add_call(self._announcer(speaker), call.id)
             if self._plan[speaker.name].answer_verifies:
                 self._verify(speaker, "its speaker")
         elif call.state == "ended":
@@ -135,16 +138,16 @@ class PublicAddress(Core):
     def _change(self) -> None:
         self._changed = True
 
-    def _decide(self, order: PageOrder) -> str:
+    def _decide(self, order: PageOrder) -> None:
         self._changed |= order.action != "display"
         if not self.speakers.keys() >= {*order.stations}:
-            return "no_such_station: the plan has no such station"
+            raise RefusedError("no_such_station", "the plan has no such station")
         chosen = [self.speakers[name] for name in order.stations]
         if order.action == "lamp_test":
             self.io.after("lamp-test", LAMP_TEST_SECONDS, self._change)
         elif order.action == "verify":
             if any(order.page not in ("", each.page) or not each.page for each in chosen):
-                return "not_called: that call to this station is over"
+                raise RefusedError("not_called", "that call to this station is over")
             for speaker in chosen:
                 self._verify(speaker, order.by or "its display")
         elif order.action == "display":
@@ -154,27 +157,28 @@ class PublicAddress(Core):
             for speaker in chosen:
                 self._release(speaker)
         elif order.action != "call":
-            self._follow(order)
+            self._follow_alert(order)
         elif order.page not in self._pages:
             self._begin(order, [e for e in chosen if e.test or not (order.test and e.page)])
-        return ""
 
     def _begin(self, order: PageOrder, chosen: list[Speaker]) -> None:
         """A real call that a station has not verified is said after the new one, and not lost."""
         self._pages = [*self._pages, order.page][-REMEMBERED_PAGES:]
         self.io.put(_PAGES, " ".join(self._pages).encode())
-        behind = [each for each in chosen if each.lamp == STEADY and not each.test]
-        unheard = (each.text or "an earlier call was not heard." for each in behind)
+        unverified = [each for each in chosen if each.lamp == STEADY and not each.test]
+        unheard = (each.text or "an earlier call was not heard." for each in unverified)
         whole = ALSO.join(dict.fromkeys([order.text, *unheard]))[:MAX_JOINED_CHARS]
-        for speaker in sorted(chosen, key=lambda each: each not in behind):  # the first is spoken
-            text = whole if any(speaker is each for each in behind) else order.text
+        for speaker in sorted(
+            chosen, key=lambda each: each not in unverified
+        ):  # the first is spoken
+            text = whole if any(speaker is each for each in unverified) else order.text
             self._release(speaker)
             speaker.page, speaker.text, speaker.test = order.page, text, order.test
             speaker.lamp, speaker.since_ms = STEADY, int(self.io.wall * 1000)
             self._call(speaker)
 
-    def _follow(self, order: PageOrder) -> None:
-        """The alert behind a page has a recording, or has ended."""
+    def _follow_alert(self, order: PageOrder) -> None:
+        """The alert unverified a page has a recording, or has ended."""
         for speaker in (each for each in self.speakers.values() if each.page == order.page):
             if order.action == "announce":
                 self._announcer(speaker).say("recorded", order.pcm)
@@ -185,7 +189,7 @@ class PublicAddress(Core):
         if speaker.page not in self._announcers:
             made = Announcer(self.io, speaker.page, speaker.test, self._change)
             self._announcers[speaker.page] = made
-            self.studio.unspoken.extend([(made, speaker.text)] if speaker.text else [])
+            self.router.to_speak.extend([(made, speaker.text)] if speaker.text else [])
         return self._announcers[speaker.page]
 
     def _call(self, speaker: Speaker) -> None:
@@ -198,9 +202,9 @@ class PublicAddress(Core):
         if speaker.jack:
             self._failures[speaker.name] = "no answer"
             self._hang_up(speaker, REDIAL_SECONDS)
-        self._time(speaker)
+        self._set_timers(speaker)
 
-    def _time(self, speaker: Speaker) -> None:
+    def _set_timers(self, speaker: Speaker) -> None:
         io, name = self.io, speaker.name
         if speaker.lamp == STEADY:
             wait = max(io.timers.station_verify, 2 * self._announcer(speaker).seconds)
@@ -234,15 +238,15 @@ class PublicAddress(Core):
     def _hang_up(self, speaker: Speaker, rest: float) -> None:
         if speaker.jack:
             self._telephones.hang_up(speaker.jack)
-            self.studio.unseat(self._announcer(speaker), speaker.jack)
+            self.router.remove_call(self._announcer(speaker), speaker.jack)
             self.io.after(("rest", speaker.name), rest, self._change)
         speaker.jack, speaker.connected, self._changed = "", False, True
 
     def _review(self, speaker: Speaker) -> None:
         io, name, address = self.io, speaker.name, self._plan[speaker.name].sip
-        chased = ("verify", name) in io.schedule and ("rest", name) not in io.schedule
-        if chased and address and not speaker.jack and self._telephones.up:
-            bridge = self.studio.bridge(self._announcer(speaker))
+        calling = ("verify", name) in io.schedule and ("rest", name) not in io.schedule
+        if calling and address and not speaker.jack and self._telephones.up:
+            bridge = self.router.bridge(self._announcer(speaker))
             options = {"caller": "dispatch", "bridge": bridge, "auto_answer": True}
             speaker.jack = self._telephones.dial(number=address, **options)
         reach, lost = self._telephones.reach(name), self._telephones.unreachable(name)
@@ -254,10 +258,9 @@ class PublicAddress(Core):
             ("station_unverified", speaker.overdue, SEVERITY_MAJOR, "has not verified its call"),
             ("speaker_unreachable", lost, SEVERITY_MINOR, "has lost its speaker"),
         ):
-            if stands:
-                io.alarm(kind, f"station-{name}", severity, f"station {name} {text}")
-            else:
-                io.clear(kind, f"station-{name}")
+            io.set_alarm(
+                kind, f"station-{name}", severity, f"station {name} {text}" if stands else ""
+            )
         self._feed.set(name, speaker.SerializeToString())
         self._put(_SPEAKER + name, speaker.SerializeToString() if speaker.page else b"")
 

@@ -10,8 +10,8 @@ from functools import partial
 
 from tocsin.clients.lifts import LiftFeed
 from tocsin.field.outside_plant import OutsidePlant
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
+from tocsin.runtime.replies import Decisions
 from tocsin.runtime.store import under
 from tocsin.wire import field_pb2 as pb
 from tocsin.wire import names, reporting_pb2
@@ -37,12 +37,13 @@ class _Handset:
 class Boxes:
     def __init__(self, io: Io) -> None:
         self.io = io
-        self._wires = OutsidePlant(io)
+        self._plant = OutsidePlant(io)
         self.lifts = LiftFeed(io)
         self._sets = {lines.name for lines in io.plan.line_sets}
         self._cables: deque[tuple[str, pb.PlantFault]] = deque()  # console and command
         self._handsets: dict[str, _Handset] = {}  # those not at rest, or not yet known to be
-        self._results = BoundedMap[bytes]()
+        self._results = Decisions[bytes]()  # Each is a `BoxResult`, kept as bytes to save memory.
+        self._is_cut = Decisions[bool]()  # This says whether a cable's fault is complete yet.
         for lines in io.plan.line_sets:
             io.follow(names.line_group(lines.name))
         io.on(pb.BoxCommand, self._on_command)
@@ -55,7 +56,7 @@ class Boxes:
         )
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        self._wires.start(state)
+        self._plant.start(state)
         for body in under(_KEY, state).values():
             loop = Loop.FromString(body)
             if self._line_set(loop):
@@ -74,7 +75,7 @@ class Boxes:
         return loop.line_set if loop.line_set in self._sets else planned[0].name if planned else ""
 
     def _stuck(self, loop: Loop) -> bool:
-        return self._wires.defect(loop.box) == OFF_HOOK
+        return self._plant.defect(loop.box) == OFF_HOOK
 
     def _handset(self, box: str, line_set: str) -> _Handset:
         handset = self._handsets.setdefault(box, _Handset(Loop(box=box)))
@@ -85,11 +86,11 @@ class Boxes:
 
     def _break(self, handset: _Handset, kind: str, request: str = "") -> None:
         loop, was_stuck = handset.loop, self._stuck(handset.loop)
-        self._wires.set_line(loop.box, kind)
+        self._plant.set_line(loop.box, kind)
         loop.fault = ""
         loop.ClearField("reading")
         if kind in FAULTS:
-            loop.reading.CopyFrom(self._wires.reading(LINE + loop.box))
+            loop.reading.CopyFrom(self._plant.reading(LINE + loop.box))
         if kind == OFF_HOOK:
             self.io.cancel(("hit", loop.box))
             handset.hit_ms = STUCK_MS
@@ -101,43 +102,48 @@ class Boxes:
         self._changed(handset)
 
     def _on_plant_fault(self, console: str, command: pb.PlantFault) -> None:
-        if command.request in self._results:
-            self.io.send(console, Done(request=command.request))
-        elif len(self._cables) < MAX_CABLES and all(
-            each.request != command.request for _, each in self._cables
-        ):
+        def begin() -> bool:
             self._cables.append((console, command))
             self.io.after("cable", 0, self._cut)
+            return False
+
+        accepted = command.request in self._is_cut or len(self._cables) < MAX_CABLES
+        if accepted and self._is_cut.once(command.request, begin):
+            self.io.send(console, Done(request=command.request))
 
     def _cut(self) -> None:
         """A few lines at a time, since this process also carries every lift."""
         console, command = self._cables[0]
         if command.trunk:
-            self._wires.set_trunk(command.line_set, command.trunk, command.kind)
+            self._plant.set_trunk(command.line_set, command.trunk, command.kind)
         for box in command.boxes[:CUT_AT_ONCE]:
             self._break(self._handset(box, command.line_set), command.kind, command.request)
         del command.boxes[:CUT_AT_ONCE]
         if not command.boxes:
             self._cables.popleft()
-            self._results.set(command.request, b"")
+            self._is_cut.set(command.request, True)
             self.io.send(console, Done(request=command.request))
         if self._cables:
             self.io.after("cable", CUT_PAUSE_SECONDS, self._cut)
 
     def _on_command(self, console: str, command: pb.BoxCommand) -> None:
-        # A console repeats a request until it is answered. That is one action, whatever was done
-        # to the box in between.
-        if result := self._results.get(command.request):
+        """A lift is answered once its line group replies, and any other command at once."""
+        known = bool(self._line_set(Loop(box=command.box, line_set=command.line_set)))
+        if known and command.action == pb.BOX_ACTION_LIFT and command.request not in self._results:
+            self._lift(self._handset(command.box, command.line_set), console, command)
+        else:
+            result = self._results.once(command.request, partial(self._decide, command, known))
             self.io.send(console, pb.BoxResult.FromString(result))
-            return
-        if not self._line_set(Loop(box=command.box, line_set=command.line_set)):
-            unknown = LoopReply(outcome=reporting_pb2.LOOP_OUTCOME_UNKNOWN_BOX)
-            self.io.send(console, pb.BoxResult(request=command.request, reply=unknown))
-            return
-        handset = self._handset(command.box, command.line_set)
-        if command.action == pb.BOX_ACTION_LIFT:
-            self._lift(handset, console, command)
-            return
+
+    def _decide(self, command: pb.BoxCommand, known: bool) -> bytes:
+        result = pb.BoxResult(request=command.request)
+        if known:
+            self._work(self._handset(command.box, command.line_set), command)
+        else:
+            result.reply.outcome = reporting_pb2.LOOP_OUTCOME_UNKNOWN_BOX
+        return result.SerializeToString()
+
+    def _work(self, handset: _Handset, command: pb.BoxCommand) -> None:
         if command.action == pb.BOX_ACTION_HANG_UP:
             self.io.cancel(("hit", command.box))
             handset.loop.off_hook &= self._stuck(handset.loop)
@@ -149,12 +155,6 @@ class Boxes:
             self._changed(handset)
         else:
             self._break(handset, command.fault, command.request)
-        self._answer(console, pb.BoxResult(request=command.request))
-
-    def _answer(self, console: str, result: pb.BoxResult) -> None:
-        if result.reply.outcome != reporting_pb2.LOOP_OUTCOME_NOT_STORED:
-            self._results.set(result.request, result.SerializeToString())
-        self.io.send(console, result)
 
     def _lift(self, handset: _Handset, console: str, command: pb.BoxCommand) -> None:
         loop, waiters = handset.loop, handset.waiters
@@ -212,9 +212,12 @@ class Boxes:
         if reply.outcome == reporting_pb2.LOOP_OUTCOME_GUARDING:
             self._offer_in(handset, reply.guard_ms / 1000)
             return
+        stored = reply.outcome != reporting_pb2.LOOP_OUTCOME_NOT_STORED
         for request, console in handset.waiters.items():
-            self._answer(console, pb.BoxResult(request=request, reply=reply))
-        if reply.outcome == reporting_pb2.LOOP_OUTCOME_NOT_STORED:
+            io.send(console, result := pb.BoxResult(request=request, reply=reply))
+            if stored:
+                self._results.set(request, result.SerializeToString())
+        if not stored:
             return
         loop, handset.confirmed = handset.loop, True
         handset.waiters.clear()

@@ -5,14 +5,16 @@ from functools import partial
 
 from tocsin.clients.radios import PushToTalk, Radios
 from tocsin.field.base_stations import BaseStations
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
+from tocsin.runtime.refusals import RefusedError
+from tocsin.runtime.replies import Decisions
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as pb
 from tocsin.wire import radio_pb2 as radio
 
 MAX_PRESSES = 5000  # at one site
 MAX_LISTENERS = 32  # commands that await the same answer
+_CONFLICT = "conflict"
 
 
 class Fleet:
@@ -22,7 +24,7 @@ class Fleet:
             for site in io.plan.sites
         }
         self._io, self._stations = io, stations
-        self._asked = BoundedMap[PushToTalk | None]()  # by request, which a console repeats
+        self._decisions = Decisions[PushToTalk | None]()
         for site in io.plan.sites:
             for channel in site.numbers:
                 getc = names.getc(site.id, channel)
@@ -56,15 +58,15 @@ class Fleet:
 
     def _on_command(self, console: str, command: pb.RadioCommand) -> None:
         result, keying = pb.RadioResult(request=command.request), command.HasField("call")
-        repeated = command.request in self._asked
-        if repeated:
-            press = self._asked.get(command.request)
-        elif keying:
-            press = self._key_by_hand(command, result)
-        elif press := self.press_of(command.unit):
-            self.unkey(press, command.lose_unkey)
-        if press or not keying:
-            self._asked.set(command.request, press)
+        repeated, press = command.request in self._decisions, None
+        decide = self._key_by_hand if keying else self._unkey_by_hand
+        try:
+            press = self._decisions.once(command.request, partial(decide, command))
+        except RefusedError as refusal:  # A refusal is not remembered, so a repeat may succeed.
+            if refusal.code == _CONFLICT:
+                result.conflict = True
+            else:
+                result.disposition.result, result.disposition.reason = air.BUSY, refusal.code
         if press is None:
             self._io.send(console, result)
             return
@@ -79,20 +81,23 @@ class Fleet:
         else:
             answer(press.said or radio.Disposition())
 
-    def _key_by_hand(self, command: pb.RadioCommand, result: pb.RadioResult) -> PushToTalk | None:
+    def _unkey_by_hand(self, command: pb.RadioCommand) -> PushToTalk | None:
+        if press := self.press_of(command.unit):
+            self.unkey(press, command.lose_unkey)
+        return press
+
+    def _key_by_hand(self, command: pb.RadioCommand) -> PushToTalk:
         command.call.unit = command.unit
         press, radios = self.press_of(command.unit), self.sites.get(command.site)
         for other in [press, *(radios.keyed.values() if radios else ())]:
             if other and other.kept.background:  # traffic gives way
                 self.unkey(other)
         if press and not press.kept.background:
-            result.conflict = _aim(press.kept.site, press.request) != _aim(
-                command.site, command.call
-            )
-            return None if result.conflict else press
+            if _target(press.kept.site, press.request) != _target(command.site, command.call):
+                raise RefusedError(_CONFLICT, "the radio is keyed for another call")
+            return press
         if radios is None or len(radios.presses) >= MAX_PRESSES:
-            result.disposition.result, result.disposition.reason = air.BUSY, "too_many_radios"
-            return None
+            raise RefusedError("too_many_radios", "the site cannot take another radio")
         return radios.key(command.call, background=False)
 
     def _answer(
@@ -103,5 +108,5 @@ class Fleet:
         self._io.send(console, result)
 
 
-def _aim(site: int, request: radio.CallRequest) -> tuple[int, ...]:
+def _target(site: int, request: radio.CallRequest) -> tuple[int, ...]:
     return site, request.kind, request.callee, request.grade, request.emergency

@@ -5,6 +5,7 @@ from functools import partial
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
+from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import Replies
 from tocsin.runtime.store import under
 from tocsin.wire import names
@@ -37,13 +38,12 @@ class SimulatedSirens:
         if self._io.plan.alerting.fire_line:
             self._replies.flush(self._feed)
 
-    def _set_fault(self, wanted: SirenHardware) -> str:
+    def _set_fault(self, wanted: SirenHardware) -> None:
         if wanted.name not in self._faults:
-            return "no_such_siren: the plan simulates no such siren"
+            raise RefusedError("no_such_siren", "the plan simulates no such siren")
         self._faults[wanted.name] = wanted.fault
         self._io.put(_KEY + wanted.name, wanted.fault.encode() or None)
         self._show(wanted.name)
-        return ""
 
     def _on_lease(self, _: str, lease: Lease) -> None:
         if (name := lease.siren) in self._faults:

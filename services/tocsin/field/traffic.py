@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from tocsin.field.fleet import Fleet
-from tocsin.plan.radio import Site
+from tocsin.plan.model.site import Site
 from tocsin.runtime.chance import seeded_random
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
@@ -19,7 +19,7 @@ TALK_SECONDS = (1, 5)
 
 class BackgroundTraffic:
     def __init__(self, io: Io, fleet: Fleet) -> None:
-        self._io, self._fleet, self._dice = io, fleet, seeded_random(io)
+        self._io, self._fleet, self._random = io, fleet, seeded_random(io)
         self._on = True
         self._feed = Feed(io, air.TRAFFIC_TOPIC) if io.plan.sites else None
         io.on(pb.TrafficCommand, self._on_command)
@@ -40,19 +40,19 @@ class BackgroundTraffic:
             self._feed.flush()
 
     def _wait(self, site: Site, units: list[int], groups: list[int]) -> None:
-        seconds = self._dice.expovariate(site.traffic / 60)
+        seconds = self._random.expovariate(site.traffic / 60)
         self._io.after(("traffic", site.id), seconds, partial(self._talk, site, units, groups))
 
     def _talk(self, site: Site, units: list[int], groups: list[int]) -> None:
         self._wait(site, units, groups)
-        fleet, unit = self._fleet, self._dice.choice(units)
+        fleet, unit = self._fleet, self._random.choice(units)
         presses = fleet.sites[site.id].presses.values()
         by_hand = any(not press.kept.background for press in presses)
         if self._on and not by_hand and len(presses) < site.channels and not fleet.press_of(unit):
-            group = self._dice.choice(groups)
+            group = self._random.choice(groups)
             request = CallRequest(unit=unit, kind=air.GROUP, callee=group, grade=GRADE_VOICE)
             press = fleet.sites[site.id].key(request, background=True)
-            seconds = self._dice.uniform(*TALK_SECONDS)
+            seconds = self._random.uniform(*TALK_SECONDS)
             self._io.after(("talk", press.request.key), seconds, partial(fleet.unkey, press))
 
     def _on_command(self, console: str, command: pb.TrafficCommand) -> None:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from tocsin.field.faults import HEALTHY_FEEDLINE, HEALTHY_STATION, Feedline, Hardware
-from tocsin.plan.radio import Site
+from tocsin.plan.model.site import Site
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.wire import air, names

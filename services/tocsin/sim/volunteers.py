@@ -93,8 +93,9 @@ class Volunteers:
 
     def _notify(self, node: Node) -> None:
         assert isinstance(node.core, GroupAlerts)
-        for notice in node.core.notifier.take():
-            finished = partial(node.core.notifier.finished, notice, self._reaches(notice.url))
+        for notice in node.core.notifier.queue.take():
+            failure = "" if self._reaches(notice.url) else "it was not taken"
+            finished = partial(node.core.notifier.queue.finished, notice, failure)
             self._town.call(names.ALERTING, finished)
 
     def _ring(self, node: Node) -> None:

@@ -35,12 +35,12 @@ class Announcer:
         self.talker = ""  # while it is live
         self.rounds = 0  # played to their end
         self.repeats = True  # or else it falls silent after this round
-        self._owed = 1  # rounds that are played even so
+        self._least_rounds = 1  # rounds that are played even so
         self._io, self._changed = io, changed
         self._tone = warble(TEST_PITCHES if is_test else ALERT_PITCHES)
-        self._outlets: dict[str, Listener] = {}
+        self._listeners: dict[str, Listener] = {}
         self._round, self._at, self._due = self._tone + PAUSE, 0, 0.0
-        self._taken, self._taken_from = bytearray(), ""
+        self._recording, self._recording_by = bytearray(), ""
         self.seqs = count()
 
     @property
@@ -54,26 +54,26 @@ class Announcer:
             padding = bytes(-len(self.speech) % FRAME_BYTES)
             self._round = self._tone + self.speech + padding + PAUSE
             self._at = self._at if self._at < len(self._tone) else 0
-            self.encore()
+            self.repeat_once()
             self._changed()
 
-    def encore(self) -> None:
+    def repeat_once(self) -> None:
         """Have all of the speech heard once more."""
-        self._owed = self.rounds + 1 + (self._at >= len(self._tone))
+        self._least_rounds = self.rounds + 1 + (self._at >= len(self._tone))
 
-    def connect(self, name: str, outlet: Listener) -> None:
+    def connect(self, name: str, listener: Listener) -> None:
         """It plays only while someone listens, so the first hears it from the start."""
-        if not self._outlets:
+        if not self._listeners:
             self._at, self._due = 0, self._io.now
             self._io.after((self, "frame"), 0, self._tick)
-        self._outlets[name] = outlet
+        self._listeners[name] = listener
 
     def disconnect(self, name: str) -> None:
-        self._outlets.pop(name, None)
+        self._listeners.pop(name, None)
 
     def stop(self) -> None:
         self.stopped = True
-        self._outlets.clear()
+        self._listeners.clear()
         for timer in ("frame", "quiet", "unheard"):
             self._io.cancel((self, timer))
 
@@ -85,38 +85,41 @@ class Announcer:
         if max(map(abs, array("h", frame))) > QUIET:
             io.after((self, "quiet"), QUIET_SECONDS, self._end_live)
             if not self.talker:
-                self._taken = self._taken if talker == self._taken_from else bytearray()
-                self.talker = self._taken_from = talker
+                self._recording = self._recording if talker == self._recording_by else bytearray()
+                self.talker = self._recording_by = talker
                 self._changed()
-        if talker == self._taken_from:
+        if talker == self._recording_by:
             io.after((self, "unheard"), UNHEARD_SECONDS, self._lose_talker)
         if self.talker:
-            self._taken += frame
-            del self._taken[:-MAX_SPEECH_BYTES]
+            self._recording += frame
+            del self._recording[:-MAX_SPEECH_BYTES]
             self._play(frame)
 
     def _lose_talker(self) -> None:
         self._end_live()
-        self._taken_from = ""
+        self._recording_by = ""
 
     def _end_live(self) -> None:
         if self.talker:
             self.talker, self._at = "", 0
-            self.say("recorded", bytes(self._taken) if len(self._taken) >= SHORTEST_BYTES else b"")
+            self.say(
+                "recorded",
+                bytes(self._recording) if len(self._recording) >= SHORTEST_BYTES else b"",
+            )
             self._changed()
 
     def _tick(self) -> None:
         io = self._io
         self._due = max(self._due, io.now - CAUGHT_UP_FRAMES * FRAME_SECONDS)
-        while self._outlets and self._due <= io.now + 1e-6:
+        while self._listeners and self._due <= io.now + 1e-6:
             self._due += FRAME_SECONDS
-            if not self.talker and (self._at or self.repeats or self.rounds < self._owed):
+            if not self.talker and (self._at or self.repeats or self.rounds < self._least_rounds):
                 self._play(self._round[self._at : self._at + FRAME_BYTES])
                 self._at = (self._at + FRAME_BYTES) % len(self._round)
                 self.rounds += not self._at
-        if self._outlets:
+        if self._listeners:
             io.after((self, "frame"), self._due - io.now, self._tick)
 
     def _play(self, frame: bytes) -> None:
-        for outlet in list(self._outlets.values()):
-            outlet(frame)
+        for listener in list(self._listeners.values()):
+            listener(frame)

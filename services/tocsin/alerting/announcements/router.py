@@ -11,7 +11,7 @@ from tocsin.wire.voice_pb2 import Ear, Mouth
 
 HEADSET_SECONDS = 1.5  # one that is unheard for this long has gone
 MAX_HEADSETS = 1200
-MAX_UNSPOKEN = 200
+MAX_TO_SPEAK = 200
 
 
 class AudioRouter:
@@ -20,18 +20,18 @@ class AudioRouter:
         self._io, self._find = io, find
         self._headsets: dict[str, Announcer] = {}
         self._on_bridge: dict[Announcer, set[str]] = {}  # its jacks
-        self.unspoken: deque[tuple[Announcer, str]] = deque(maxlen=MAX_UNSPOKEN)  # for the edge
+        self.to_speak: deque[tuple[Announcer, str]] = deque(maxlen=MAX_TO_SPEAK)  # for the edge
         io.on(Mouth, self._on_mouth)
 
     def bridge(self, announcer: Announcer) -> str:
         """No browser can name one with a dot in it."""
         return f"{self._io.name}.{announcer.name}"
 
-    def seat(self, announcer: Announcer, jack: str) -> None:
+    def add_call(self, announcer: Announcer, jack: str) -> None:
         self._on_bridge.setdefault(announcer, set()).add(jack)
         announcer.connect(names.SIP, partial(self._to_bridge, announcer))
 
-    def unseat(self, announcer: Announcer, jack: str) -> None:
+    def remove_call(self, announcer: Announcer, jack: str) -> None:
         jacks = self._on_bridge.get(announcer, set())
         jacks.discard(jack)
         if not jacks:

@@ -60,10 +60,10 @@ class LineCallers:
         """One who gives up is locked in: the line rings on, and shows their number."""
         caller.gone = True
         if caller.answered_by:
-            self._file(caller)
+            self._end_call(caller)
         else:
             seconds = RINGS_AFTER_GONE * self._io.timers.ring_time
-            self._io.after(("gone", caller.id), seconds, partial(self._file, caller))
+            self._io.after(("gone", caller.id), seconds, partial(self._end_call, caller))
 
     def answer(self, station: str) -> None:
         self.missed = False
@@ -73,7 +73,7 @@ class LineCallers:
             if caller.box:
                 self._press(caller)
             elif caller.gone:
-                self._file(caller)
+                self._end_call(caller)
             else:
                 self._telephones.set(caller.id, answered=True, talks=True, tone="")
 
@@ -84,7 +84,7 @@ class LineCallers:
         """Every station has hung up. A box that never got through to one rings again."""
         for caller in [each for each in self.by_id.values() if each.answered_by and not each.gone]:
             if not caller.box:
-                self._file(caller)
+                self._end_call(caller)
             elif self.position(caller):
                 caller.gone = True
                 self._press(caller)
@@ -106,7 +106,7 @@ class LineCallers:
             if caller.id in self._lines:
                 self._press(caller)
             elif heard:
-                self._file(caller)
+                self._end_call(caller)
 
     def _press(self, caller: LineCaller) -> None:
         line = self._lines.get(caller.id)
@@ -128,7 +128,7 @@ class LineCallers:
             io.cancel(("roll", before.id))
             if caller := self.by_id.get(before.id):
                 caller.answered_by = caller.answered_by or "a dispatcher"
-                self._file(caller)
+                self._end_call(caller)
         if not (new and call):
             return
         self._lines[call.id], caller = new, self.by_id.get(call.id)
@@ -136,15 +136,15 @@ class LineCallers:
             io.cancel(("roll", call.id))
             if caller and not self.position(caller):
                 caller.answered_by = call.position
-                self._file(caller)
+                self._end_call(caller)
         elif not (caller or call.police or call.test or ("roll", call.id) in io.schedule):
-            io.after(("roll", call.id), self._roll_over, partial(self._roll, call.id, new.box))
+            io.after(("roll", call.id), self._roll_over, partial(self._take_over, call.id, new.box))
 
-    def _roll(self, call: str, box: str) -> None:
+    def _take_over(self, call: str, box: str) -> None:
         if not self.add(call, box=box):
-            self._io.after(("roll", call), self._roll_over, partial(self._roll, call, box))
+            self._io.after(("roll", call), self._roll_over, partial(self._take_over, call, box))
 
-    def _file(self, caller: LineCaller) -> None:
+    def _end_call(self, caller: LineCaller) -> None:
         self._io.cancel(("gone", caller.id))
         self._telephones.hang_up(caller.id)
         del self.by_id[caller.id]

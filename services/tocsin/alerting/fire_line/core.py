@@ -1,7 +1,6 @@
 """The `fire-line` service: one shared line, and who on it may sound the alarm."""
 
 from collections.abc import Mapping
-from functools import partial
 
 from tocsin.alerting.fire_line.audio import LineAudio
 from tocsin.alerting.fire_line.callers import LineCallers
@@ -10,6 +9,7 @@ from tocsin.alerting.fire_line.stations import MAX_BROWSERS, LineStations
 from tocsin.clients.telephones import Telephones
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
+from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import Replies
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import lines, names
@@ -25,9 +25,14 @@ FAULTS = {
     "ring_ground_busy": "its ring is grounded: a permanent signal, and busy to callers",
 }
 BUSY_FAULTS = ("short", "ring_ground_busy")
-_LATE = "expired: the key was pressed while the fire line was out of touch with its telephones"
-_NOT_TALKING = "not_talking: only the station that is talking can {} the alarm"
+_LATE = RefusedError(
+    "expired", "the key was pressed while the fire line was out of touch with its telephones"
+)
 _KEY = "line"
+
+
+def _not_talking(verb: str) -> RefusedError:
+    return RefusedError("not_talking", f"only the station that is talking can {verb} the alarm")
 
 
 class FireLineCore(Core):
@@ -48,7 +53,7 @@ class FireLineCore(Core):
         self._keyer: pb.LineStation | None = None  # whose key is sounding the sirens
         self._holds: dict[str, int] = {}  # as last heard, by jack
         self._presses: dict[str, str] = {}  # the alarm key's refusal as last logged, by station
-        self._routine_at = self._wary_until = 0.0
+        self._routine_at = self._distrust_until = 0.0
         self.stations.on_change = self._interlock
         io.metrics.gauge(
             "tocsin_fire_line_callers", "Callers on the line", lambda: len(self.callers.by_id)
@@ -62,7 +67,7 @@ class FireLineCore(Core):
     @property
     def _in_touch(self) -> bool:
         """False just after a freeze or an outage, when a key that we hear of may be minutes old."""
-        return self._wary_until <= self.io.now < self._routine_at + 2 * self.io.timers.heartbeat
+        return self._distrust_until <= self.io.now < self._routine_at + 2 * self.io.timers.heartbeat
 
     def start(self, state: Mapping[str, bytes]) -> None:
         saved = pb.FireLineState.FromString(state.get(_KEY, b""))
@@ -133,38 +138,40 @@ class FireLineCore(Core):
     def keyed(self, jack: str, digit: str) -> None:
         if (station := self.stations.at(jack)) is None:
             return
-        late = "" if jack in self._holds and self._in_touch else _LATE
-        log = partial(self._telephones.log_keys, station.name)
-        if digit == ALARM_KEY:  # it sounds for as long as it is held, which `changed` hears
+        late = None if jack in self._holds and self._in_touch else _LATE
+        if digit == ALARM_KEY:  # The sirens sound while it is held, and `changed` hears of that.
             self._presses.pop(station.name, None)
             self._log_press(station, late or self._refusal(station))
             return
-        self._key(station, False)  # in case the alarm key's release was lost
+        self._key(station, False)  # The alarm key's release may have been lost.
         if digit in (RAISE, LOWER):
-            self.stations.plunge(station, digit == RAISE)
-            log(f"/fire-line/{station.state}")
-        elif digit == SILENCE:
-            refusal = "" if station.state == TALKING else _NOT_TALKING.format("silence")
-            if not refusal:
-                self.sirens.silence(station.name)
-            log("/sirens/silence", refusal)
+            self.stations.set_plunger(station, digit == RAISE)
+            self._log(station, f"/fire-line/{station.state}")
+        elif digit != SILENCE:
+            self._log(station, "/fire-line/code", late or self._code(station, digit))
+        elif station.state == TALKING:
+            self.sirens.silence(station.name)
+            self._log(station, "/sirens/silence")
         else:
-            log("/fire-line/code", late or self._code(station, digit))
+            self._log(station, "/sirens/silence", _not_talking("silence"))
 
-    def _log_press(self, station: pb.LineStation, refusal: str) -> None:
-        """Once for each press, and again if the answer changes while the key is down."""
-        if self._presses.get(station.name) != refusal:
-            self._presses[station.name] = refusal
-            self._telephones.log_keys(station.name, f"/fire-line/{station.state}/key", refusal)
+    def _log(self, station: pb.LineStation, path: str, refusal: RefusedError | None = None) -> None:
+        self._telephones.log_keys(station.name, path, str(refusal or ""))
 
-    def _code(self, station: pb.LineStation | None, digit: str) -> str:
+    def _log_press(self, station: pb.LineStation, refusal: RefusedError | None) -> None:
+        """Log once for each press, and again if the answer changes while the key is down."""
+        if self._presses.get(station.name) != str(refusal):
+            self._presses[station.name] = str(refusal)
+            self._log(station, f"/fire-line/{station.state}/key", refusal)
+
+    def _code(self, station: pb.LineStation | None, digit: str) -> RefusedError | None:
         if digit not in self._plan.codes:
-            return f"no_such_code: the plan has no code {digit}"
+            return RefusedError("no_such_code", f"the plan has no code {digit}")
         if not (refusal := self._refusal(station)) and station:
             self.sirens.code(self._plan.codes[digit], station.name)
         return refusal
 
-    def _decide(self, order: pb.FireLineOrder) -> str:
+    def _decide(self, order: pb.FireLineOrder) -> None:
         if order.action == "silence":
             self.sirens.silence(order.station)
         elif order.action == "test":
@@ -172,26 +179,28 @@ class FireLineCore(Core):
         elif order.action == "station":
             station = self.stations.set_browser(order.station, order.state)
             if station is None and order.state != ON_HOOK:
-                return f"line_full: the fire line has {MAX_BROWSERS} browsers already"
-            return self._key(station, order.key)
-        else:
-            return self._code(self.stations.browsers.get(order.station), order.code)
-        return ""
+                cause = f"the fire line has {MAX_BROWSERS} browsers already"
+                raise RefusedError("line_full", cause)
+            if refusal := self._key(station, order.key):
+                raise refusal
+        elif refusal := self._code(self.stations.browsers.get(order.station), order.code):
+            raise refusal
 
-    def _refusal(self, station: pb.LineStation | None) -> str:
-        """Why this station may not sound the alarm, if it may not."""
+    def _refusal(self, station: pb.LineStation | None) -> RefusedError | None:
+        """Return why this station may not sound the alarm, or None if it may."""
         talking = self.stations.all(TALKING)
         if not any(each is station for each in talking):
-            return _NOT_TALKING.format("sound")
+            return _not_talking("sound")
         if len(talking) > 1:
-            return "two_talking: the alarm cannot sound while two stations are talking"
+            cause = "the alarm cannot sound while two stations are talking"
+            return RefusedError("two_talking", cause)
         if self._fault:
             self.sirens.fail("the fire line is faulty")
-            return f"line_fault: the fire line is faulty: {FAULTS[self._fault]}"
-        return "" if self.sirens.states else "no_siren: the plan has no siren"
+            return RefusedError("line_fault", f"the fire line is faulty: {FAULTS[self._fault]}")
+        return None if self.sirens.states else RefusedError("no_siren", "the plan has no siren")
 
-    def _key(self, station: pb.LineStation | None, down: bool) -> str:
-        refusal = self._refusal(station) if down else ""
+    def _key(self, station: pb.LineStation | None, down: bool) -> RefusedError | None:
+        refusal = self._refusal(station) if down else None
         if station and down and not refusal:
             self._keyer = station
             self.sirens.key(True, station.name)
@@ -211,7 +220,7 @@ class FireLineCore(Core):
     def _routine(self) -> None:
         io, span = self.io, 2 * self.io.timers.heartbeat
         if io.now >= self._routine_at + span or io.is_down(names.SIP):
-            self._wary_until = io.now + span
+            self._distrust_until = io.now + span
         self._routine_at = io.now
         self.stations.supervise()
         self.callers.sweep()
@@ -226,8 +235,5 @@ class FireLineCore(Core):
             ("fire_line_unanswered", overdue and "is ringing, and nobody answers"),
             ("fire_line_missed", callers.missed and "has had a call that nobody answered"),
         ):
-            if text:
-                io.alarm(kind, io.name, SEVERITY_MAJOR, f"the fire line {text}")
-                io.reword(kind, io.name, f"the fire line {text}")
-            else:
-                io.clear(kind, io.name)
+            whole = f"the fire line {text}" if text else ""
+            io.set_alarm(kind, io.name, SEVERITY_MAJOR, whole, reword=True)

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
 
-from tocsin.plan.alerting import Siren
-from tocsin.plan.unsupervised import has_webhook
+from tocsin.plan.checks.unsupervised import has_webhook
+from tocsin.plan.model.alerting import Siren
 from tocsin.runtime.core import Io
+from tocsin.runtime.delivery.queue import DeliveryQueue, Peer
 from tocsin.runtime.polling import View
 from tocsin.wire import air, names
 from tocsin.wire.alerting_pb2 import Lease, SirenHardware
@@ -42,55 +43,50 @@ class Output(ABC):
         self.listen()
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class RelayCall:
     url: str = field(repr=False)
     body: dict[str, object]
-    then: Callable[[bool, str], object]
+    verdict: Verdict | None = None  # It is set if the call is also a test.
+    sounding: bool = False  # The edge sets this from the relay's answer.
 
 
 class HttpOutput(Output):
-    """One call at a time, so that an "off" is never overtaken. None is ever tried again."""
+    """The relay gets one call at a time, so that an "off" is never overtaken, and no retries."""
 
-    def __init__(self, io: Io, siren: Siren, calls: list[RelayCall]) -> None:
-        self._io, self._siren, self._calls = io, siren, calls
-        self._out = self._due = False
+    def __init__(self, io: Io, siren: Siren, queue: DeliveryQueue[RelayCall]) -> None:
+        self._io, self._siren, self._peer = io, siren, Peer(queue, self._answered)
         self._until = 0.0
-        self._verdicts: list[Verdict] = []
+        self._verdict: Verdict | None = None
 
     def listen(self) -> None:
         self.obeying = self.sounding
 
     def ask(self) -> None:
-        self._due = True
-        self._call()
+        self._peer.send(self._call)
 
     def lease(self, ms: int) -> None:
-        self._until, self._due = self._io.now + ms / 1000, True
-        self._call()
+        self._until = self._io.now + ms / 1000
+        self.ask()
 
     def test(self, then: Verdict) -> None:
-        self._verdicts, self._due = [then], True
-        self._call()
+        self._verdict = then
+        self.ask()
 
-    def _call(self) -> None:
-        if self._out or not self._due:
-            return
-        io, verdicts, self._verdicts = self._io, self._verdicts, []
+    def _call(self) -> RelayCall:
+        """A call that has had to wait asks only for what is left of the lease."""
+        io, verdict, self._verdict = self._io, self._verdict, None
         seconds = round(max(self._until - io.now, 0), 3)
         until = datetime.fromtimestamp(io.wall + seconds, UTC).isoformat(timespec="milliseconds")
         body: dict[str, object] = {"siren": self._siren.name, "on": seconds > 0}
         body |= {"seconds": seconds, "until": f"{until[:-6]}Z"} if seconds else {}
+        return RelayCall(self._siren.url, body, verdict)
 
-        def answered(sounding: bool, trouble: str) -> None:
-            self._out, self.sounding = False, sounding
-            self.trouble = self.unknown = trouble
-            for verdict in verdicts:
-                verdict(trouble)
-            self._call()
-
-        self._out, self._due = True, False
-        self._calls.append(RelayCall(self._siren.url, body, answered))
+    def _answered(self, call: RelayCall, failure: str, _: bool) -> None:
+        self.sounding = call.sounding
+        self.trouble = self.unknown = failure
+        if call.verdict:
+            call.verdict(failure)
 
 
 class AcuOutput(Output):

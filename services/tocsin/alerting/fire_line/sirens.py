@@ -12,6 +12,7 @@ from tocsin.alerting.fire_line.outputs import (
 )
 from tocsin.alerting.fire_line.supervision import SupervisedSiren
 from tocsin.runtime.core import Io
+from tocsin.runtime.delivery.queue import DeliveryQueue
 from tocsin.runtime.polling import View
 from tocsin.wire import air, names
 from tocsin.wire.alerting_pb2 import SirenHardware, SirenState
@@ -33,7 +34,7 @@ class _Key:
     since: float
     until: float = 0
     latched: bool = False  # it has been held for long enough to start the preset
-    spent: bool = False  # silenced or stuck: it does nothing until it is pressed afresh
+    ignored: bool = False  # silenced or stuck: it does nothing until it is pressed afresh
     then: list[Span] = field(default_factory=list)  # what follows, counted from its release
 
 
@@ -41,7 +42,7 @@ class SirenControl:
     def __init__(self, io: Io, field: View[SirenHardware]) -> None:
         self._io, plan = io, io.plan.alerting
         self._preset = plan.fire_line.preset if plan.fire_line else 0
-        self.calls: list[RelayCall] = []  # for the edge
+        self.queue = DeliveryQueue[RelayCall](io)
         acus = {
             site: View(io, names.acu(site), AcuStatus, lambda *_: self.flush(), air.PANEL_TOPIC)
             for site in {siren.site for siren in plan.sirens if siren.relay}
@@ -50,7 +51,7 @@ class SirenControl:
         for siren in plan.sirens:
             output: Output
             if siren.url:
-                output = HttpOutput(io, siren, self.calls)
+                output = HttpOutput(io, siren, self.queue)
             elif siren.relay:
                 output = AcuOutput(io, siren, acus[siren.site])
             else:
@@ -115,7 +116,7 @@ class SirenControl:
             self._io.log(f"the sirens are silenced by {by}")
         self._spans = []
         if self._key:
-            self._key.spent, self._key.then = True, []
+            self._key.ignored, self._key.then = True, []
         self._drive()
 
     def fail(self, cause: str) -> None:
@@ -132,11 +133,11 @@ class SirenControl:
 
     @property
     def _live_key(self) -> _Key | None:
-        return self._key if self._key and not self._key.spent else None
+        return self._key if self._key and not self._key.ignored else None
 
     def _hold(self, key: _Key, by: str) -> None:
         io, held = self._io, self._io.now - key.since
-        if key.spent:
+        if key.ignored:
             return
         if self._preset and not key.latched and held >= io.timers.preset_hold:
             self._begin("preset", by)
@@ -144,7 +145,7 @@ class SirenControl:
         if held >= LONGEST_KEY_SECONDS:
             io.log(f"the alarm key of {by} is taken to be stuck, and so as released", "warning")
             self._release(key)
-            self._key = _Key(key.since, key.until, spent=True)
+            self._key = _Key(key.since, key.until, ignored=True)
 
     def _release(self, key: _Key) -> None:
         self._spans += _later(key.then, min(self._io.now, key.until))

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from tocsin.clients.telephones import Telephones
-from tocsin.plan.addresses import is_caller
-from tocsin.plan.alerting import FireLine
+from tocsin.plan.model.addresses import is_caller
+from tocsin.plan.model.alerting import FireLineSettings
 from tocsin.runtime.core import Io
 from tocsin.wire.alerting_pb2 import LineStation
 from tocsin.wire.alerts import MONITORING, ON_HOOK, REACHABLE, RINGING, TALKING, UNREACHABLE
@@ -18,7 +18,7 @@ REST_SECONDS = 2  # before a telephone that has stopped ringing is rung again
 
 
 class LineStations:
-    def __init__(self, io: Io, plan: FireLine, telephones: Telephones) -> None:
+    def __init__(self, io: Io, plan: FireLineSettings, telephones: Telephones) -> None:
         self._io, self._plan, self._telephones = io, plan, telephones
         people = [each for each in plan.representatives if each.on_duty]
         self._addresses = {each.name: each.sip for each in people if each.sip}
@@ -62,10 +62,8 @@ class LineStations:
             rested = ("rest", name) not in self._io.schedule and self._telephones.up
             if on and station.state == ON_HOOK and rested:
                 options = {"caller": "fire-line", "cadence": self._plan.cadence, "bridge": BRIDGE}
-                station.jack, station.state = (
-                    self._telephones.dial(number=address, **options),
-                    RINGING,
-                )
+                station.jack = self._telephones.dial(number=address, **options)
+                station.state = RINGING
             elif not on and station.state == RINGING:
                 self.hang_up(station)
 
@@ -79,7 +77,7 @@ class LineStations:
         self._telephones.set(call.id, answered=True, bridge=BRIDGE)
         return True
 
-    def plunge(self, station: LineStation, raised: bool) -> None:
+    def set_plunger(self, station: LineStation, raised: bool) -> None:
         station.state = TALKING if raised else MONITORING
         self.attended_at = self._io.now if raised else self.attended_at
         self._telephones.set(station.jack, talks=raised)

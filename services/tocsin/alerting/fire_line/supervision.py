@@ -64,11 +64,8 @@ class SupervisedSiren:
             ("siren_test", test and f"fails its silent test: {test}"),
             ("siren_stuck", self._stuck and "is sounding by itself"),
         ):
-            if text:
-                io.alarm(kind, f"siren-{name}", SEVERITY_MAJOR, f"siren {name} {text}")
-                io.reword(kind, f"siren-{name}", f"siren {name} {text}")
-            else:
-                io.clear(kind, f"siren-{name}")
+            whole = f"siren {name} {text}" if text else ""
+            io.set_alarm(kind, f"siren-{name}", SEVERITY_MAJOR, whole, reword=True)
 
     @property
     def _stuck(self) -> bool:

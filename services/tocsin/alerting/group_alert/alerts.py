@@ -13,6 +13,7 @@ from tocsin.alerting.group_alert.paths.tracker import LiveAlert, PathTracker
 from tocsin.alerting.group_alert.roster import Roster
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
+from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
@@ -39,12 +40,12 @@ def public(delivery: pb.Delivery) -> pb.Delivery:
 
 
 class Alerts:
-    def __init__(self, io: Io, tracks: PathTracker, roster: Roster, studio: AudioRouter) -> None:
-        self._io, self._tracks, self._roster, self._studio = io, tracks, roster, studio
+    def __init__(self, io: Io, tracker: PathTracker, roster: Roster, router: AudioRouter) -> None:
+        self._io, self._tracker, self._roster, self._router = io, tracker, roster, router
         self._groups = io.plan.alerting.groups
         self.live: dict[str, LiveAlert] = {}
         self.feed, self._deliveries = AlertFeed(io), Feed(io, names.DELIVERIES_TOPIC, quiet=True)
-        self.files = AlertHistory(io, self.feed)
+        self.history = AlertHistory(io, self.feed)
         self.on_end: Callable[[LiveAlert], object] = lambda _: None
         roster.on_change = self._touch_all
         self._fire_line = View(io, names.FIRE_LINE, pb.FireLineState, self._on_fire_line)
@@ -57,7 +58,7 @@ class Alerts:
         io.metrics.gauge("tocsin_live_alerts", "Alerts under way", lambda: len(self.live))
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        self.files.start(state)
+        self.history.start(state)
         saved = map(pb.Alert.FromString, under(_ALERT, state).values())
         deliveries = [*map(pb.Delivery.FromString, under(_DELIVERY, state).values())]
         for alert in sorted(saved, key=lambda alert: alert.began_ms):
@@ -67,24 +68,25 @@ class Alerts:
             live.announcer.say("recorded", live.recorded)
             own = (each for each in deliveries if each.alert == alert.id)
             for delivery in sorted(own, key=lambda each: each.index):
-                self._tracks.add(live, delivery)
+                self._tracker.add(live, delivery)
 
-    def begin(self, alert: pb.Alert) -> LiveAlert | str:
-        """Or its refusal, which is empty for a repeat of one that has ended."""
+    def begin(self, alert: pb.Alert) -> LiveAlert | None:
+        """Begin it, or raise `RefusedError`. A repeat gets the same alert, or None if it ended."""
         io, known = self._io, self.live.get(alert.id)
-        if known or alert.id in self.files:
-            if (fingerprint(known.alert) if known else self.files.asked(alert.id)) != fingerprint(
-                alert
-            ):
-                return "key_reused: that Idempotency-Key was used for another alert"
-            return known or ""
+        if known or alert.id in self.history:
+            earlier = fingerprint(known.alert) if known else self.history.fingerprint(alert.id)
+            if earlier != fingerprint(alert):
+                raise RefusedError("key_reused", "that Idempotency-Key was used for another alert")
+            return known
         if (group := self._groups.get(alert.group)) is None:
-            return "no_such_group: the plan has no such alert group"
+            raise RefusedError("no_such_group", "the plan has no such alert group")
         kinds = [each.alert.kind for each in self.live.values()]
         if alert.kind == TEST and (REAL in kinds or self._line_in_use):
-            return "real_alert: no test is made during a real alert or a call on the fire line"
+            raise RefusedError(
+                "real_alert", "no test is made during a real alert or a call on the fire line"
+            )
         if kinds.count(alert.kind) >= MAX_LIVE:
-            return f"too_many: {MAX_LIVE} alerts are under way; end some"
+            raise RefusedError("too_many", f"{MAX_LIVE} alerts are under way; end some")
         if alert.kind == REAL:
             self._end_tests("a real alert")
         alert.began_ms, alert.needed = int(io.wall * 1000), group.needed * (alert.kind == REAL)
@@ -103,25 +105,25 @@ class Alerts:
             delivery.response, delivery.responded_by = response, by
             delivery.responded_ms = int(self._io.wall * 1000)
             self._io.log(f"{response}, by {by}", alert=live.alert.id, member=delivery.name)
-            self._tracks.touch(live, index)
-        for track in live.tracks[index]:
-            if track.path.kind == "sip" and track.path.state in (WAITING, TRYING):
-                self._tracks.stop(track)
+            self._tracker.touch(live, index)
+        for path in live.paths[index]:
+            if path.record.kind == "sip" and path.record.state in (WAITING, TRYING):
+                self._tracker.stop(path)
 
     def end(self, live: LiveAlert, by: str) -> None:
         io, alert = self._io, live.alert
         io.log(f"the alert is ended by {by}", alert=alert.id)
-        for tracks in live.tracks:
-            for track in tracks:
-                self._tracks.stop(track)
-            tracks.clear()  # each points back, which would keep the speech until a collection
+        for paths in live.paths:
+            for path in paths:
+                self._tracker.stop(path)
+            paths.clear()  # each points back, which would keep the speech until a collection
         turnout.count(live)
-        self._studio.close(live.announcer)
+        self._router.close(live.announcer)
         self.on_end(live)
         del self.live[alert.id]
         alert.ended_ms, alert.ended_by = int(io.wall * 1000), by
         alert.announcement = live.announcer.kind
-        self.files.add(self.report(live), fingerprint(alert))
+        self.history.add(self.report(live), fingerprint(alert))
         for index in range(len(live.deliveries)):
             io.put(f"{_DELIVERY}{alert.id}/{index}", None)
             self._deliveries.set(f"{alert.id}/{index}", None)
@@ -138,21 +140,17 @@ class Alerts:
 
     def review(self) -> None:
         """Before the couriers' flush, since it may give them more to do."""
-        for live in [each for each in self._tracks.changed if each.alert.id in self.live]:
+        for live in [each for each in self._tracker.changed if each.alert.id in self.live]:
             turnout.count(live)
             self._call_latecomers(live)
             while self._is_short(live) and self._escalate(live):
                 turnout.count(live)
             live.alert.short = self._is_short(live) or turnout.needs_help(live)
-            if live.alert.short:
-                text = turnout.complaint(live)
-                self._io.alarm(SHORT, f"alert-{live.alert.id}", SEVERITY_MAJOR, text)
-                self._io.reword(SHORT, f"alert-{live.alert.id}", text)
-            else:
-                self._io.clear(SHORT, f"alert-{live.alert.id}")
+            text = turnout.alarm_text(live) if live.alert.short else ""
+            self._io.set_alarm(SHORT, f"alert-{live.alert.id}", SEVERITY_MAJOR, text, reword=True)
 
     def flush(self) -> None:
-        io, changed, self._tracks.changed = self._io, self._tracks.changed, {}
+        io, changed, self._tracker.changed = self._io, self._tracker.changed, {}
         for live in (each for each in changed if each.alert.id in self.live):
             alert, announcer = live.alert, live.announcer
             for index in live.changed:
@@ -186,24 +184,24 @@ class Alerts:
         io, is_test = self._io, alert.kind == TEST
         announcer = Announcer(io, alert.id, is_test, partial(self._touch, alert.id))
         self.live[alert.id] = live = LiveAlert(alert, announcer)
-        self._tracks.touch(live)
+        self._tracker.touch(live)
         life = io.timers.alert_test if is_test else io.timers.alert_life
         left = min(max(life - io.wall + alert.began_ms / 1000, least_seconds), life)
         io.after((_ALERT, alert.id), left, partial(self.end, live, "its time limit"))
         self._await_turnout(live)
         if alert.kind != DRILL:
             opening = "This is a test." if is_test else f"Alert for {alert.group}."
-            self._studio.unspoken.append((announcer, f"{opening} {alert.text}. {PROMPT}"))
+            self._router.to_speak.append((announcer, f"{opening} {alert.text}. {PROMPT}"))
         return live
 
     def _touch(self, alert: str) -> None:
         """By id, since an announcer that held its alert would keep both, and the speech, alive."""
         if live := self.live.get(alert):
-            self._tracks.touch(live)
+            self._tracker.touch(live)
 
     def _touch_all(self) -> None:
         for live in self.live.values():
-            self._tracks.touch(live)
+            self._tracker.touch(live)
 
     def _call_latecomers(self, live: LiveAlert) -> None:
         alert = live.alert
@@ -212,13 +210,13 @@ class Alerts:
         if latecomers := self._roster.come_on_duty(alert, live.deliveries):
             for each in latecomers:
                 self._io.log("on duty, and too few are coming", alert=alert.id, member=each.name)
-                self._tracks.put_on_duty(live, each)
+                self._tracker.put_on_duty(live, each)
             turnout.count(live)
 
     def _await_turnout(self, live: LiveAlert) -> None:
         io, alert = self._io, live.alert
         waited = max(io.wall - (alert.escalated_ms or alert.began_ms) / 1000, 0)
-        look = partial(self._tracks.touch, live)
+        look = partial(self._tracker.touch, live)
         io.after(("escalate", alert.id), max(io.timers.escalation - waited, 0), look)
 
     def _call_out(self, live: LiveAlert, group: str) -> None:
@@ -227,7 +225,7 @@ class Alerts:
         if len(more) > (room := MAX_DELIVERIES - len(live.deliveries)):
             self._io.log(f"leaving out {len(more) - room} of {group}: too many", "error")
         for delivery in more[:room]:
-            self._tracks.add(live, delivery)
+            self._tracker.add(live, delivery)
 
     def _is_short(self, live: LiveAlert) -> bool:
         return turnout.is_short(live, late=("escalate", live.alert.id) not in self._io.schedule)

@@ -7,8 +7,9 @@ from hashlib import sha256
 
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert
 from tocsin.clients.telephones import Telephones
-from tocsin.plan.addresses import parts
+from tocsin.plan.model.addresses import parts
 from tocsin.runtime.core import Io
+from tocsin.runtime.refusals import RefusedError
 from tocsin.wire import names
 from tocsin.wire.alerting_pb2 import Alert
 from tocsin.wire.alerts import REAL
@@ -32,7 +33,7 @@ class ControlLines:
         self,
         io: Io,
         telephones: Telephones,
-        begin: Callable[[Alert], LiveAlert | str],
+        begin: Callable[[Alert], LiveAlert | None],
         end_all: Callable[[str], object],
     ) -> None:
         self._io, self._telephones, self._begin, self._end_all = io, telephones, begin, end_all
@@ -67,7 +68,7 @@ class ControlLines:
         self._telephones.set(call.id, answered=True, bridge=call.id, talks=True, tone="dial")
         self._io.after(("control", call.id), self._io.timers.overdial, partial(self.drop, call.id))
         self._dialled(call.id, call.dialled)
-        self._attend()
+        self._stay_on_bridges()
         return True
 
     def keyed(self, jack: str, digit: str) -> None:
@@ -80,7 +81,11 @@ class ControlLines:
         else:
             call.digits = ""
             self._tone(jack, "refused")
-            self._log(call, "/alerts", "no_such_code: no group has the code that was keyed")
+            self._log(
+                call,
+                "/alerts",
+                RefusedError("no_such_code", "no group has the code that was keyed"),
+            )
 
     def drop(self, jack: str) -> None:
         self.calls.pop(jack, None)
@@ -106,24 +111,28 @@ class ControlLines:
             # Named for the call, so that a restart which hears it again makes no second alert.
             name = sha256(f"{jack} {code}".encode()).hexdigest()[:20]
             text = f"{group} is called out by telephone. Listen for the announcement."
-            live = self._begin(Alert(id=name, group=group, text=text, kind=REAL, by=by))
-            self._tone(jack, "refused" if isinstance(live, str) else "accepted")
-            self._log(call, f"/alert-groups/{group}/alert", live if isinstance(live, str) else "")
-            if not isinstance(live, str):
+            live, refusal = None, None
+            try:
+                live = self._begin(Alert(id=name, group=group, text=text, kind=REAL, by=by))
+            except RefusedError as error:
+                refusal = error
+            self._tone(jack, "accepted" if live else "refused")
+            self._log(call, f"/alert-groups/{group}/alert", refusal)
+            if live:
                 call.live = live
                 self._io.cancel(("control", jack))
 
-    def _log(self, call: _Call, path: str, refusal: str = "") -> None:
-        self._telephones.log_keys(f"the {call.line} control line", path, refusal)
+    def _log(self, call: _Call, path: str, refusal: RefusedError | None = None) -> None:
+        self._telephones.log_keys(f"the {call.line} control line", path, str(refusal or ""))
 
     def _tone(self, jack: str, tone: str) -> None:
         self._telephones.set(jack, tone=tone)
         self._io.after(("tone", jack), TONE_SECONDS, partial(self._telephones.set, jack, tone=""))
 
-    def _attend(self) -> None:
+    def _stay_on_bridges(self) -> None:
         for jack in self.calls:
             self._io.signal(names.SIP, Mouth(headset=jack, call=jack))
-            self._io.after("presence", PRESENCE_SECONDS, self._attend)
+            self._io.after("presence", PRESENCE_SECONDS, self._stay_on_bridges)
 
     def _on_ear(self, _: str, ear: Ear) -> None:
         if (call := self.calls.get(ear.headset)) and call.live:

@@ -1,26 +1,28 @@
 """The `alerting` service: it owns each alert, and takes orders from consoles and telephones."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 
 from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.announcements.router import AudioRouter
 from tocsin.alerting.group_alert.alerts import Alerts
 from tocsin.alerting.group_alert.control_lines import ControlLines
 from tocsin.alerting.group_alert.links import ResponseLinks
-from tocsin.alerting.group_alert.outlets import RadioOutlet, StationOutlet
 from tocsin.alerting.group_alert.paths.notifier import Notifier
+from tocsin.alerting.group_alert.paths.radio import RadioCaller
 from tocsin.alerting.group_alert.paths.ringer import Ringer
-from tocsin.alerting.group_alert.paths.tracker import PathTracker
+from tocsin.alerting.group_alert.paths.stations import StationCaller
+from tocsin.alerting.group_alert.paths.tracker import LiveAlert, PathTracker
 from tocsin.alerting.group_alert.roster import Roster, last_due
-from tocsin.alerting.orders import Orders
 from tocsin.clients.telephones import UNAVAILABLE, Telephones
 from tocsin.runtime.core import Core, Io
+from tocsin.runtime.refusals import RefusedError
+from tocsin.runtime.replies import DiskFault, Replies
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.alerts import DRILL, TEST
 from tocsin.wire.voice_pb2 import JackState
 
 TEST_WINDOW_SECONDS = 300  # a test that cannot be made within this is left out
-NO_ALERT = "no_such_alert: there is no such alert"
 
 
 class GroupAlerts(Core):
@@ -28,15 +30,15 @@ class GroupAlerts(Core):
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        self._tracks, self._roster, self.links = PathTracker(io), Roster(io), ResponseLinks(io)
+        self._tracker, self._roster, self.links = PathTracker(io), Roster(io), ResponseLinks(io)
         self._telephones = telephones = Telephones(io, self)
-        self.studio = AudioRouter(io, self._announcer)
-        self.alerts = alerts = Alerts(io, self._tracks, self._roster, self.studio)
-        self.ringer = Ringer(io, self._tracks, telephones, self.studio, alerts.respond)
-        self.notifier = Notifier(io, self._tracks, self.links)
-        self._radio = RadioOutlet(io, self._tracks)
-        self._stations = StationOutlet(io, self._tracks)
-        self._tracks.couriers = {
+        self.router = AudioRouter(io, self._announcer)
+        self.alerts = alerts = Alerts(io, self._tracker, self._roster, self.router)
+        self.ringer = Ringer(io, self._tracker, telephones, self.router, alerts.respond)
+        self.notifier = Notifier(io, self._tracker, self.links)
+        self._radio = RadioCaller(io, self._tracker)
+        self._stations = StationCaller(io, self._tracker)
+        self._tracker.drivers = {
             "sip": self.ringer,
             "monitor": self.ringer,
             "notify": self.notifier,
@@ -45,7 +47,9 @@ class GroupAlerts(Core):
         }
         self._control = ControlLines(io, telephones, alerts.begin, self._end_all)
         alerts.on_end = self._control.ended
-        self._replies = Orders(io, pb.AlertOrder, self._decide)
+        self._replies = Replies(
+            io, pb.AlertOrder, self._decide, promise=True, on_disk_fault=DiskFault.WARN
+        )
         io.on(pb.AlertQuery, self._on_query)
 
     def start(self, state: Mapping[str, bytes]) -> None:
@@ -58,9 +62,9 @@ class GroupAlerts(Core):
         self._radio.flush()
         self._stations.flush()
         self.alerts.review()
-        for live in self._tracks.changed:
+        for live in self._tracker.changed:
             if live.alert.id in self.alerts.live:
-                self._stations.pass_on(live)
+                self._stations.send_recording(live)
         for part in (self.ringer, self.notifier, self._roster.feed, self.alerts):
             part.flush()
         self._replies.flush(self.alerts.feed)
@@ -101,30 +105,33 @@ class GroupAlerts(Core):
             if io.wall - due < TEST_WINDOW_SECONDS:
                 test = pb.Alert(id=f"test-{group.name}-{due:.0f}", group=group.name, kind=TEST)
                 test.text, test.by = f"The routine test of {group.name}", "the schedule"
-                self.alerts.begin(test)
+                with suppress(RefusedError):  # It is tried again until its window closes.
+                    self.alerts.begin(test)
 
-    def _decide(self, order: pb.AlertOrder) -> str:
+    def _decide(self, order: pb.AlertOrder) -> None:
         alerts, name = self.alerts, order.alert.id
+        forged = order.signature and not self.links.check(name, order.member, order.signature)
         if order.action == "start":
-            return outcome if isinstance(outcome := alerts.begin(order.alert), str) else ""
-        if order.action == "duty":
+            alerts.begin(order.alert)
+        elif order.action == "duty":
             self._roster.set(order.duty)
-            return ""
-        if order.signature and not self.links.check(name, order.member, order.signature):
-            return NO_ALERT
-        if (live := alerts.live.get(name)) is None:
-            ended = "" if order.action == "end" else "ended: this alert has ended"
-            return ended if name in alerts.files else NO_ALERT
+        elif forged or not (name in alerts.live or name in alerts.history):
+            raise RefusedError("no_such_alert", "there is no such alert")
+        elif name in alerts.live:
+            self._change(alerts.live[name], order)
+        elif order.action != "end":
+            raise RefusedError("ended", "this alert has ended")
+
+    def _change(self, live: LiveAlert, order: pb.AlertOrder) -> None:
         if order.action == "end":
-            alerts.end(live, order.alert.by or "the API")
+            self.alerts.end(live, order.alert.by or "the API")
         elif order.action == "announce":
             live.announcer.say("recorded", order.pcm)
         elif order.member < len(live.deliveries) and not live.deliveries[order.member].outlet:
             by = "link" if order.signature else "console"
-            alerts.respond(live, order.member, order.response, by)
+            self.alerts.respond(live, order.member, order.response, by)
         else:
-            return "no_such_member: this alert has no such member"
-        return ""
+            raise RefusedError("no_such_member", "this alert has no such member")
 
     def _on_query(self, console: str, query: pb.AlertQuery) -> None:
         def report(alert: pb.Alert | None) -> None:
@@ -138,10 +145,10 @@ class GroupAlerts(Core):
 
         alerts = self.alerts
         if not query.id:
-            alerts.files.page(console, query)
+            alerts.history.page(console, query)
         elif query.signature and not self.links.check(query.id, query.member, query.signature):
             report(None)
-        elif query.id in alerts.files:
-            alerts.files.find(query.id, report)
+        elif query.id in alerts.history:
+            alerts.history.find(query.id, report)
         else:
             report(alerts.report(alerts.live[query.id]) if query.id in alerts.live else None)

@@ -23,7 +23,7 @@ class AlertHistory:
     def __init__(self, io: Io, feed: Feed) -> None:
         self._io, self._feed = io, feed
         self._seqs: dict[str, int] = {}  # by id, oldest first
-        self._asked: dict[str, str] = {}  # what each was started with, in short
+        self._fingerprints: dict[str, str] = {}  # what each was started with, in short
         self._recent: dict[str, None] = {}
         self._unstored: dict[int, pb.Alert] = {}  # the latest, by number, for while the disk fails
         self._last = 0
@@ -33,33 +33,37 @@ class AlertHistory:
 
     def start(self, state: Mapping[str, bytes]) -> None:
         rows = ((body.decode().split(), name) for name, body in under(INDEX, state).items())
-        for (seq, asked), name in sorted(rows, key=lambda row: int(row[0][0])):
-            self._seqs[name], self._asked[name] = int(seq), asked
+        for (seq, fingerprint), name in sorted(rows, key=lambda row: int(row[0][0])):
+            self._seqs[name], self._fingerprints[name] = int(seq), fingerprint
         self._last = self._io.ends.get(WHOLE, 0)
         recent = under(_RECENT, state)
         for name in sorted(recent, key=self._seqs.__getitem__):
             self._recent[name] = None
             self._feed.set(name, recent[name])
 
-    def asked(self, alert: str) -> str:
-        return self._asked.get(alert, "")
+    def fingerprint(self, alert: str) -> str:
+        return self._fingerprints.get(alert, "")
 
-    def add(self, alert: pb.Alert, asked: str) -> None:
+    def add(self, alert: pb.Alert, fingerprint: str) -> None:
         io, name, short = self._io, alert.id, summary(alert)
         self._last += 1
-        self._seqs[name], self._asked[name], self._recent[name] = self._last, asked, None
+        self._seqs[name], self._fingerprints[name], self._recent[name] = (
+            self._last,
+            fingerprint,
+            None,
+        )
         self._unstored = {n: each for n, each in self._unstored.items() if self._is_unstored(n)}
         self._unstored[self._last] = alert
         io.append(SUMMARIES, f"{self._last}", short)
         io.append(WHOLE, f"{self._last}", alert)
-        io.put(INDEX + name, f"{self._last} {asked}".encode())
+        io.put(INDEX + name, f"{self._last} {fingerprint}".encode())
         self._show(name, short.SerializeToString())
         if len(self._recent) > RECENT:
             del self._recent[oldest := next(iter(self._recent))]
             self._show(oldest, None)
         if len(self._seqs) > MAX_INDEXED:
             oldest = next(iter(self._seqs))
-            del self._seqs[oldest], self._asked[oldest]
+            del self._seqs[oldest], self._fingerprints[oldest]
             io.put(INDEX + oldest, None)
 
     def find(self, alert: str, then: Callable[[pb.Alert], object]) -> None:

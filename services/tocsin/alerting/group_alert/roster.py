@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from tocsin.plan.alerting import AlertGroup, Member, Schedule
+from tocsin.plan.model.alerting import AlertGroup, Member, Schedule
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.store import under

@@ -33,7 +33,7 @@ def is_short(live: LiveAlert, late: bool) -> bool:
     if alert.needed or any(not each.outlet for each in live.deliveries):
         wanted = missing(alert)
         overdue = late and bool(alert.needed or not alert.turnout.reached)
-        return wanted > 0 and (overdue or _hopeful(live) < wanted)
+        return wanted > 0 and (overdue or _might_come(live) < wanted)
     outlets = [path for each in live.deliveries for path in _broadcasts(each)]
     heard = any(path.state == REACHED or path.heard_at for path in outlets)
     return not heard and (late or not any(map(_is_broadcast, outlets)))
@@ -43,7 +43,7 @@ def needs_help(live: LiveAlert) -> bool:
     """It has escalated, and its own group cannot make up what is still missing."""
     alert = live.alert
     has_members = any(not each.outlet for each in live.deliveries)
-    return len(alert.groups) > 1 and has_members and _hopeful(live, alert.group) < missing(alert)
+    return len(alert.groups) > 1 and has_members and _might_come(live, alert.group) < missing(alert)
 
 
 def alarm_text(live: LiveAlert) -> str:
@@ -75,7 +75,7 @@ def missing(alert: pb.Alert) -> int:
     return max(alert.needed, 1) - alert.turnout.coming
 
 
-def _hopeful(live: LiveAlert, group: str = "") -> int:
+def _might_come(live: LiveAlert, group: str = "") -> int:
     """Members yet to answer who have had it or may get it, if only by radio or at a station."""
     covered = {
         each.group

@@ -1,21 +1,20 @@
-"""Sends an `Extension`'s notices."""
+"""Sends the notices that a core's `AlarmExtension` asks for."""
 
-from functools import partial
+from typing import Protocol
 
 from tocsin.manager.alarm_extension.extension import AlarmExtension, AlarmNotice
-from tocsin.runtime.delivery import notices
+from tocsin.runtime.delivery.carrier import carry
+from tocsin.runtime.delivery.notices import notify
 from tocsin.runtime.shell import Shell
 
 
-def attach(shell: Shell) -> None:
-    extension: AlarmExtension = shell.node.core.extension  # type: ignore[attr-defined]
-
-    def begin() -> None:
-        for notice in extension.take():
-            notices.in_thread(shell, partial(send, notice), partial(extension.finished, notice))
-
-    shell.after_turn.append(begin)
+class ExtendsAlarms(Protocol):
+    extension: AlarmExtension
 
 
-def send(notice: AlarmNotice) -> bool:
-    return notices.send(notice.address.url, notice.title, notice.body, "failure")
+def attach(shell: Shell, core: ExtendsAlarms) -> None:
+    async def send(notice: AlarmNotice) -> str:
+        seconds = shell.io.timers.notify_time_out
+        return await notify(notice.address.url, notice.title, notice.body, "failure", seconds)
+
+    carry(shell, core.extension.queue, send)

@@ -1,20 +1,22 @@
-"""Alarm extension: which major alarms go out, to whom, and when to try again.
+"""Decides which major alarms go out, to which addresses, and when to try again.
 
-`notify_edge` sends each notice. One that was in flight at a kill goes out again.
+The journal records a notice once it is delivered, so one that a kill interrupts goes out again.
 """
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from hashlib import sha256
 
 from tocsin.runtime.alarms import StandingAlarms, occurrence
 from tocsin.runtime.core import Io
+from tocsin.runtime.delivery.queue import DeliveryQueue, Peer, doubling
 from tocsin.runtime.store import under
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, Alarm
 
 ALARM = "extension_failed"
 ALARM_AFTER_TRIES = 3
-AT_ONCE = ("guardog_gave_up",)  # these go out with no delay, acknowledged or not
+AT_ONCE = ("guardog_gave_up",)  # These go out with no delay, acknowledged or not.
 MAX_LISTED = 20
 _KEY = "extended/"
 
@@ -22,11 +24,9 @@ _KEY = "extended/"
 @dataclass(eq=False)
 class _Address:
     url: str = field(repr=False)
-    source: str  # how alarms and logs name it
-    sent: set[str] = field(default_factory=set)  # occurrences
-    out: bool = False
-    failures: int = 0
-    try_at: float = 0  # of the next try, or of the one that is out
+    source: str  # Alarms and logs use this name, since the URL may hold a secret.
+    peer: Peer["AlarmNotice"]
+    sent: set[str] = field(default_factory=set)  # These occurrences of alarms were delivered.
 
     @property
     def key(self) -> str:
@@ -42,7 +42,7 @@ class AlarmNotice:
 
 
 class AlarmExtension:
-    """Each address has one notice out at a time, so one that hangs delays no other."""
+    """Each try lists the alarms that are due at that moment, so a retry is never out of date."""
 
     def __init__(
         self,
@@ -52,12 +52,12 @@ class AlarmExtension:
         covers: Callable[[Alarm], bool],
     ) -> None:
         self._io, self._watch, self._acknowledged, self._covers = io, watch, acknowledged, covers
+        self.queue = DeliveryQueue[AlarmNotice](io)
         self._addresses = [
-            _Address(url, f"{io.name}-notify-{number}")
-            for number, url in enumerate(io.plan.notify, 1)
+            _Address(url, f"{io.name}-notify-{n}", Peer(self.queue, self._finished, self._back_off))
+            for n, url in enumerate(io.plan.notify, 1)
         ]
-        self._seen_at: dict[str, float] = {}  # by our own clock
-        self._due: list[AlarmNotice] = []
+        self._seen_at: dict[str, float] = {}  # Each alarm's age is told by our own clock.
         self._notices = io.metrics.counter(
             "tocsin_alarm_notices_total",
             "Notices of alarms, by result",
@@ -71,31 +71,25 @@ class AlarmExtension:
         if self._addresses:
             self._io.every("extension", self._io.timers.heartbeat / 2, self._review)
 
-    def take(self) -> list[AlarmNotice]:
-        """For the edge to send now. It answers each with `finished`."""
-        due, self._due = self._due, []
-        return due
+    def _back_off(self, peer: Peer[AlarmNotice]) -> float:
+        return doubling(2 * self._io.timers.retry, self._io.timers.webhook_longest, peer.failures)
 
-    def finished(self, notice: AlarmNotice, delivered: bool) -> None:
+    def _finished(self, notice: AlarmNotice, failure: str, _: bool) -> None:
         io, address = self._io, notice.address
-        address.out = False
-        self._notices.inc("done" if delivered else "failed")
-        if delivered:
-            address.failures = 0
-            address.sent.update(notice.occurrences)
-            for each in notice.occurrences:
-                io.put(address.key + each, b"1")
-            io.clear(ALARM, address.source)
-            io.log(f"sent {len(notice.occurrences)} alarms out by {address.source}")
+        self._notices.inc("failed" if failure else "done")
+        if failure:
+            wait = self._back_off(address.peer)
+            io.log(f"{address.source} failed: trying again in {wait:g} s", "warning")
+            if address.peer.failures >= ALARM_AFTER_TRIES:
+                self._alarm(address, "keeps failing")
             return
-        address.failures += 1
-        wait = min(io.timers.retry * 2 ** min(address.failures, 20), io.timers.webhook_longest)
-        address.try_at = io.now + wait
-        io.log(f"{address.source} failed: trying again in {wait:g} s", "warning")
-        if address.failures >= ALARM_AFTER_TRIES:
-            self._complain(address, "keeps failing")
+        address.sent.update(notice.occurrences)
+        for each in notice.occurrences:
+            io.put(address.key + each, b"1")
+        io.clear(ALARM, address.source)
+        io.log(f"sent {len(notice.occurrences)} alarms out by {address.source}")
 
-    def _complain(self, address: _Address, what: str) -> None:
+    def _alarm(self, address: _Address, what: str) -> None:
         which = f"address {self._addresses.index(address) + 1} in the plan's notify list"
         text = f"alarms are not being sent out to {which}: it {what}"
         self._io.alarm(ALARM, address.source, SEVERITY_MINOR, text)
@@ -118,21 +112,24 @@ class AlarmExtension:
             )
         }
         for address in self._addresses:
-            # Until everyone has reported, an alarm's absence proves nothing.
+            # Until every service has reported, an alarm's absence proves nothing.
             for each in address.sent - major.keys() if watch.settled else ():
                 if not watch.may_return(each.rpartition("@")[0]):
                     address.sent.discard(each)
                     io.put(address.key + each, None)
-            unsent = {each: alarm for each, alarm in due.items() if each not in address.sent}
-            if not unsent and not address.out:  # nothing might ever prove it mended
-                address.failures = 0
-                io.clear(ALARM, address.source)
-            elif not address.out and io.now >= address.try_at:
-                address.out, address.try_at = True, io.now
-                self._due.append(self._notice(address, unsent))
-            elif address.out and io.now - address.try_at > 2 * io.timers.notify_time_out:
-                # The edge cannot end a name look-up, so this try may never be counted as failed.
-                self._complain(address, "does not answer")
+            self._send(address, {key: due[key] for key in due if key not in address.sent})
+
+    def _send(self, address: _Address, unsent: Mapping[str, Alarm]) -> None:
+        io, peer = self._io, address.peer
+        if peer.under_way:
+            # The edge cannot end a name look-up, so this try may never be counted as failed.
+            if io.now - peer.began_at > 2 * io.timers.notify_time_out:
+                self._alarm(address, "does not answer")
+        elif not unsent:  # With nothing to send, no try could ever show that the address works.
+            peer.failures = 0
+            io.clear(ALARM, address.source)
+        elif peer.ready:
+            peer.send(partial(self._notice, address, unsent))
 
     def _notice(self, address: _Address, alarms: Mapping[str, Alarm]) -> AlarmNotice:
         texts = [alarm.text for alarm in alarms.values()]

@@ -1,39 +1,36 @@
-"""When to call a webhook, and when to stop. `webhook_edge` makes each call."""
+"""Decides how often a webhook is tried, and when its failures become an alarm."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from functools import partial
 
 from tocsin.runtime.core import Io
+from tocsin.runtime.delivery.queue import DeliveryQueue, Peer, doubling
 from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
 
 ALARM = "webhook_failed"
 ALARM_AFTER_TRIES = 3
-MOST_TRIES = 70  # about an hour, with the default timers
+MOST_TRIES = 70  # These take about an hour with the default timers.
 
-Then = Callable[[str], object]  # given the cause of failure, or ""
+Then = Callable[[str], object]  # It is given the cause of failure, or "".
 
 
 @dataclass(frozen=True, eq=False)
 class WebhookCall:
     hook: str
-    url: str = field(repr=False)  # it may hold a secret, so nothing else repeats it
+    url: str = field(repr=False)  # It may hold a secret, so nothing else repeats it.
     body: Mapping[str, object]
     most_tries: int
     then: Then
 
 
 class Webhooks:
-    """Each hook has one call out at a time, and of those that wait only the latest is made."""
+    """Each hook has one call under way at a time, and of those that wait the latest is made."""
 
     def __init__(self, io: Io) -> None:
         self._io = io
-        self._due: list[WebhookCall] = []
-        self._latest: dict[str, WebhookCall] = {}
-        self._out: set[str] = set()
-        self._tries: dict[str, int] = {}  # of the latest call
-        self._failures: dict[str, int] = {}  # in a row, of any calls
+        self.queue = DeliveryQueue[WebhookCall](io)
+        self._peers: dict[str, Peer[WebhookCall]] = {}
         self._calls = io.metrics.counter(
             "tocsin_webhook_calls_total", "Webhook calls, by result", "result", ("done", "failed")
         )
@@ -49,54 +46,36 @@ class Webhooks:
         """`then` is called at the end, unless the call is replaced or cancelled first."""
         at = datetime.fromtimestamp(self._io.wall, UTC).isoformat(timespec="milliseconds")
         stamped = {**body, "site": int(self._io.place), "at": f"{at[:-6]}Z"}
-        self._latest[hook], self._tries[hook] = WebhookCall(hook, url, stamped, most_tries, then), 0
-        self._try(hook)
+        call = WebhookCall(hook, url, stamped, most_tries, then)
+        self._peer(hook).send(lambda: call, most_tries)
 
     def cancel(self, hook: str) -> None:
-        self._latest.pop(hook, None)
+        self._peer(hook).withdraw()
 
     def clear_alarm(self, hook: str) -> None:
-        self._failures.pop(hook, None)
+        self._peer(hook).failures = 0
         self._io.clear(ALARM, self._source(hook))
 
-    def take(self) -> list[WebhookCall]:
-        """The calls for the edge to make now. It answers each with `finished`."""
-        due, self._due = self._due, []
-        return due
+    def _peer(self, hook: str) -> Peer[WebhookCall]:
+        return self._peers.setdefault(hook, Peer(self.queue, self._finished, self._back_off))
 
-    def finished(self, call: WebhookCall, cause: str) -> None:
+    def _back_off(self, peer: Peer[WebhookCall]) -> float:
+        return doubling(self._io.timers.retry, self._io.timers.webhook_longest, peer.tries)
+
+    def _finished(self, call: WebhookCall, failure: str, settled: bool) -> None:
         io, hook = self._io, call.hook
-        self._out.discard(hook)
-        self._calls.inc("failed" if cause else "done")
-        if cause:
-            self._failed(hook, cause)
+        self._calls.inc("failed" if failure else "done")
+        if failure:
+            io.log(f"the {hook} webhook failed: {failure}", "warning")
+            if self._peer(hook).failures >= ALARM_AFTER_TRIES:
+                text = f"the {hook} webhook of {io.name} keeps failing: {failure}"
+                io.alarm(ALARM, self._source(hook), SEVERITY_MINOR, text)
+            if settled:
+                io.log(f"no more tries of the {hook} webhook: it failed them all", "error")
         else:
             self.clear_alarm(hook)
-        if self._latest.get(hook) is not call:
-            self._try(hook)
-        elif cause and self._tries[hook] < call.most_tries:
-            wait = min(io.timers.retry * 2 ** (self._tries[hook] - 1), io.timers.webhook_longest)
-            io.after(("webhook", hook), wait, partial(self._try, hook))
-        else:
-            if cause:
-                io.log(f"no more tries of the {hook} webhook: it failed them all", "error")
-            del self._latest[hook]
-            call.then(cause)
-
-    def _try(self, hook: str) -> None:
-        self._io.cancel(("webhook", hook))
-        if hook in self._latest and hook not in self._out:
-            self._out.add(hook)
-            self._tries[hook] += 1
-            self._due.append(self._latest[hook])
-
-    def _failed(self, hook: str, cause: str) -> None:
-        io = self._io
-        io.log(f"the {hook} webhook failed: {cause}", "warning")
-        self._failures[hook] = self._failures.get(hook, 0) + 1
-        if self._failures[hook] >= ALARM_AFTER_TRIES:
-            text = f"the {hook} webhook of {io.name} keeps failing: {cause}"
-            io.alarm(ALARM, self._source(hook), SEVERITY_MINOR, text)
+        if settled:
+            call.then(failure)
 
     def _source(self, hook: str) -> str:
         return f"{self._io.name}-{hook}"

@@ -2,12 +2,12 @@
 
 import asyncio
 import os
-from collections.abc import Callable
+from typing import Protocol
 
-from tocsin.plan import model
-from tocsin.reporting.printer import Printer
-from tocsin.reporting.printing import roll_file
-from tocsin.reporting.printing.paper import PrintJob
+from tocsin.plan.model.lines import NetworkPrinter
+from tocsin.reporting.printing.paper import PaperPrinter, PrintJob
+from tocsin.reporting.printing.roll_file import RollFile
+from tocsin.runtime.delivery.carrier import carry
 from tocsin.runtime.shell import Shell
 
 ASK_STATUS, OFFLINE = b"\x10\x04\x01", 0x08
@@ -16,33 +16,19 @@ FIXED_BITS, FIXED_VALUES = 0x93, 0x12  # of every status byte
 STUCK_TIME_OUTS = 30
 
 
-def attach(shell: Shell) -> None:
-    roll_file.attach(shell)
-    assert isinstance(shell.node.core, Printer)
-    paper, io = shell.node.core.paper, shell.node.io
-    sending: dict[PrintJob, asyncio.Task[None]] = {}
-
-    async def work(printer: model.Paper, job: PrintJob) -> None:
-        sent: list[bool] = []
-        cause = await send(printer, job.data, io.timers.print_time_out, lambda: sent.append(True))
-        shell.call(paper.finished, job, cause, bool(sent))
-
-    def begin() -> None:
-        for job in [job for job in sending if job is not paper.job]:
-            sending.pop(job).cancel()
-        # Not before the journal says that it may have been sent, unless the disk has failed.
-        stored = io.disk_fault or not (io.committing or io.writes)
-        if paper.printer and paper.job and stored and not sending:
-            sending[paper.job] = asyncio.create_task(work(paper.printer, paper.job))
-
-    if paper.printer:
-        shell.after_turn.append(begin)
+class PrintsTickets(Protocol):
+    paper: PaperPrinter
 
 
-async def send(
-    printer: model.Paper, data: bytes, seconds: float, sending: Callable[[], object]
-) -> str:
-    """Why it did not print, or ""."""
+def attach(shell: Shell, core: PrintsTickets) -> None:
+    shell.after_commit = RollFile(shell.journal).catch_up
+    if printer := core.paper.printer:
+        seconds = shell.io.timers.print_time_out
+        carry(shell, core.paper.queue, lambda job: _print(printer, job, seconds))
+
+
+async def _print(printer: NetworkPrinter, job: PrintJob, seconds: float) -> str:
+    """Return why the job did not print, or ""."""
     writer = None
     try:
         async with asyncio.timeout(seconds) as limit:
@@ -50,11 +36,11 @@ async def send(
             offline = "it is offline: out of paper, or open"
             if printer.escpos and (cause := await _trouble(reader, writer, offline)):
                 return cause
-            if not data:
+            if not job.data:
                 return ""
             limit.reschedule(asyncio.get_running_loop().time() + STUCK_TIME_OUTS * seconds)
-            sending()
-            writer.write(data)
+            job.sent = True
+            writer.write(job.data)
             if printer.escpos:
                 return await _trouble(reader, writer, "it went offline in mid-ticket")
             writer.write_eof()  # plain text has no status, but a printer hangs up once it has all

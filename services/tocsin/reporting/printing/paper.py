@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from tocsin.runtime.core import Io
+from tocsin.runtime.delivery.queue import DeliveryQueue, Peer
 from tocsin.wire.reporting_pb2 import Ticket
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
@@ -14,9 +15,10 @@ INITIALISE, FEED_AND_CUT = b"\x1b@", b"\x1dVB\x00"
 _KEY = "paper"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class PrintJob:
-    data: bytes  # none, to see only whether the printer is there
+    data: bytes  # A job with no data only checks that the printer is there.
+    sent: bool = False  # The edge sets this once any of the data may have reached the printer.
 
 
 def harmless(text: str, encoding: str) -> bytes:
@@ -44,10 +46,12 @@ def printout(ticket: Ticket, repeat: bool, escpos: bool, encoding: str) -> bytes
 class PaperPrinter:
     """One ticket is out at a time. One that may have printed before is marked as a repeat."""
 
-    def __init__(self, io: Io, book: str) -> None:
-        self._io, self._book = io, book
+    def __init__(self, io: Io, history: str) -> None:
+        self._io, self._history = io, history
         self.printer = next(hq.printer for hq in io.plan.headquarters if hq.name == io.place)
-        self.job: PrintJob | None = None  # the edge abandons one that is no longer here
+        # A ticket must not leave before the journal says that it may have been sent.
+        self.queue = DeliveryQueue[PrintJob](io, after_commit=True)
+        self._peer = Peer(self.queue, self._finished, lambda _: io.timers.printer_poll)
         self.printed = 0
         self.cause = ""
         self._offered = 0  # the last ticket of which any part may have been sent
@@ -66,7 +70,7 @@ class PaperPrinter:
 
     def start(self, state: Mapping[str, bytes]) -> None:
         """A printer that is new begins with the next ticket."""
-        end = self._io.ends.get(self._book, 0)
+        end = self._io.ends.get(self._history, 0)
         if self.printer:
             saved = map(int, state.get(_KEY, b"%d %d" % (end, end)).split())
             self.printed, self._offered = (min(number, end) for number in saved)
@@ -80,53 +84,46 @@ class PaperPrinter:
             return
         if self._backlog() and "print-time-out" not in io.schedule and self.state != "time_out":
             io.after("print-time-out", io.timers.print_time_out, self._timed_out)
-        if self.job or "print-wait" in io.schedule:
+        if not self._peer.ready or "print-read" in io.schedule:
             return
         if self._backlog():
-            io.after("print-wait", io.timers.retry, lambda: None)  # in case the read is lost
-            io.read(self._book, self.printed, 1, partial(self._offer, self.printed + 1))
+            io.after("print-read", io.timers.retry, lambda: None)  # in case the read is lost
+            io.read(self._history, self.printed, 1, partial(self._offer, self.printed + 1))
         elif self._poll_due:
-            self.job, self._poll_due = PrintJob(b""), False
+            self._poll_due = False
+            self._peer.send(partial(PrintJob, b""))
 
     def reset(self) -> None:
         """The alarm reset key: give up waiting on a stuck printer, and try again now."""
         if self.state == "time_out":
-            self.job = None
-        self._io.cancel("print-wait")
+            self._peer.abandon()
+        self._peer.end_back_off()
+        self._io.cancel("print-read")
 
-    def finished(self, job: PrintJob, cause: str, sent: bool) -> None:
-        io = self._io
-        if job is not self.job:
-            return
-        self.job, self.cause, self._tried = None, cause, True
+    def _finished(self, job: PrintJob, cause: str, _: bool) -> None:
+        io, self.cause, self._tried = self._io, cause, True
         io.after("print-poll", io.timers.printer_poll, partial(setattr, self, "_poll_due", True))
-        if cause:
-            io.after("print-wait", io.timers.printer_poll, lambda: None)
-            text = f"the {io.place} printer is away: {cause}"
-            io.alarm(REMOVED, io.name, SEVERITY_MINOR, text)
-            io.reword(REMOVED, io.name, text)
-        else:
-            io.clear(REMOVED, io.name)
+        text = cause and f"the {io.place} printer is away: {cause}"
+        io.set_alarm(REMOVED, io.name, SEVERITY_MINOR, text, reword=True)
         if job.data and not cause:
             self.printed += 1
             io.cancel("print-time-out")
             io.clear(TIME_OUT, io.name)
             self._save()
-        elif job.data and not sent:
+        elif job.data and not job.sent:
             self._offered = self._was_offered
             self._save()
 
     def _backlog(self) -> int:
-        return self._io.ends.get(self._book, 0) - self.printed if self.printer else 0
+        return self._io.ends.get(self._history, 0) - self.printed if self.printer else 0
 
     def _offer(self, number: int, entries: list[bytes]) -> None:
-        if self.printer and entries and not self.job and number == self.printed + 1:
+        if self.printer and entries and not self._peer.under_way and number == self.printed + 1:
             ticket, printer = Ticket.FromString(entries[0]), self.printer
-            self.job = PrintJob(
-                printout(ticket, number <= self._offered, printer.escpos, printer.encoding)
-            )
+            data = printout(ticket, number <= self._offered, printer.escpos, printer.encoding)
+            self._peer.send(partial(PrintJob, data))
             self._was_offered, self._offered = self._offered, number
-            self._io.cancel("print-wait")
+            self._io.cancel("print-read")
             self._save()
 
     def _timed_out(self) -> None:

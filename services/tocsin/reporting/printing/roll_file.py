@@ -4,7 +4,6 @@ import time
 
 from tocsin.reporting.printer import ROLL
 from tocsin.runtime.journal import Journal
-from tocsin.runtime.shell import Shell
 from tocsin.wire.reporting_pb2 import Ticket
 
 FILE = "roll.txt"
@@ -45,7 +44,3 @@ class RollFile:
                 self._path.rename(self._path.with_name(f"roll-{time.time_ns()}.txt"))
                 count = size = 0
         self._lines, self._bytes = count, size
-
-
-def attach(shell: Shell) -> None:
-    shell.after_commit = RollFile(shell.journal).catch_up

@@ -1,4 +1,4 @@
-"""Sending through Apprise, each notice from a thread of its own and under a deadline of ours.
+"""The transport that sends a notice through Apprise, from its own thread and under our deadline.
 
 Apprise's own deadline runs every notice in one small pool, and leaves a stuck thread stuck. Its
 limit on each read does not stop a server that drips. So at our deadline we shut the notice's
@@ -14,20 +14,21 @@ import socket
 import sys
 import threading
 from collections.abc import Callable, Iterable
+from concurrent.futures import Future
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-from tocsin.runtime.shell import Shell
-
 READ_SECONDS = 10  # Apprise's 4 would fail a slow server that has taken it, and so repeat it
+NOT_TAKEN = "it was not taken"
 _OWN_READ_LIMIT = re.compile(r"(?i)[?&;]rto=")
 
 
 class _Sending(threading.Thread):
-    def __init__(self, work: Callable[[], bool], then: Callable[[bool], object]) -> None:
+    def __init__(self, work: Callable[[], bool]) -> None:
         super().__init__(name="notify", daemon=True)
-        self._work, self._then = work, then
+        self._work, self.delivered = work, Future[bool]()
+        self.delivered.set_running_or_notify_cancel()
         self._sockets: list[tuple[int, int]] = []  # the descriptor and the inode of each
         self._cut = False
 
@@ -35,7 +36,9 @@ class _Sending(threading.Thread):
         delivered = False
         with suppress(Exception):  # whatever it was, the core must hear that the try is over
             delivered = self._work()
-        self._then(delivered and not self._cut)  # half an answer may read as a whole one
+        self.delivered.set_result(
+            delivered and not self._cut
+        )  # half an answer may read as a whole one
 
     def connecting(self, opened: socket.socket) -> None:
         """TLS takes the descriptor away from this object, so the descriptor is what is kept."""
@@ -69,25 +72,18 @@ def _prepare() -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
 
 
-def in_thread(shell: Shell, work: Callable[[], bool], then: Callable[[bool], object]) -> None:
-    """`then` is called when the thread ends. Only a name look-up can outlast `notify_time_out`."""
-    loop = asyncio.get_running_loop()
-
-    def finished(delivered: bool) -> None:
-        deadline.cancel()
-        shell.call(then, delivered)
-
-    def ended(delivered: bool) -> None:
-        with suppress(RuntimeError):  # we are stopping
-            loop.call_soon_threadsafe(finished, delivered)
-
+async def notify(url: str, title: str, body: str, kind: str, seconds: float) -> str:
+    """Return the failure, or "". Only a name look-up can make this outlast `seconds`."""
     _prepare()
-    sending = _Sending(work, ended)
-    deadline = loop.call_later(shell.node.io.timers.notify_time_out, sending.cut)
+    sending = _Sending(partial(send, url, title, body, kind))
     try:
         sending.start()
-    except RuntimeError:  # the system has no thread to spare
-        ended(False)
+    except RuntimeError:  # The system has no thread to spare.
+        return NOT_TAKEN
+    deadline = asyncio.get_running_loop().call_later(seconds, sending.cut)
+    delivered = await asyncio.wrap_future(sending.delivered)
+    deadline.cancel()
+    return "" if delivered else NOT_TAKEN
 
 
 def send(url: str, title: str, body: str, kind: str) -> bool:

@@ -1,6 +1,6 @@
-"""Which notification goes next. Each that is under way holds a slot, which is a thread.
+"""Chooses which notification goes next. Each that is under way holds a permit for one thread.
 
-No server, alert or test can hold them all. A server gets another slot only while it holds less than
+No server, alert or test can hold every permit. A server gets another only while it holds less than
 a quarter of those that are free, so there is one left for a server that holds none.
 """
 
@@ -38,18 +38,18 @@ class NoticeScheduler:
         self._queued: dict[LivePath, _Queue] = {}
         self._by_queue = Counter[_Queue]()
         self._by_server, self._by_alert, self._fresh = (Counter[str]() for _ in range(3))
-        self._out = self._lesser = 0
+        self._out = self._low_priority = 0
         self._blocked = False  # nothing can go until something changes
 
-    def add(self, track: LivePath, server: str) -> None:
-        self.remove(track)
-        self._queued[track] = queue = _Queue(track.rank, track.delivery.alert, server)
-        self._queues.setdefault(queue, {})[track] = None
+    def add(self, path: LivePath, server: str) -> None:
+        self.remove(path)
+        self._queued[path] = queue = _Queue(path.rank, path.delivery.alert, server)
+        self._queues.setdefault(queue, {})[path] = None
         self._blocked = False
 
-    def remove(self, track: LivePath) -> None:
-        if queue := self._queued.pop(track, None):
-            del self._queues[queue][track]
+    def remove(self, path: LivePath) -> None:
+        if queue := self._queued.pop(path, None):
+            del self._queues[queue][path]
             if not self._queues[queue]:
                 del self._queues[queue]
                 self._blocked = False
@@ -59,43 +59,45 @@ class NoticeScheduler:
         while not self._blocked:
             best: dict[str, int] = {}  # the rank that waits at each server
             granted = False
-            for queue in sorted(self._queues, key=self._claim):
-                if best.setdefault(queue.server, queue.rank) == queue.rank and self._may(queue):
-                    self.remove(track := next(iter(self._queues[queue])))
-                    self._count(slot := Permit(queue, queue.rank == FIRST_TRY), 1)
+            for queue in sorted(self._queues, key=self._precedence):
+                if best.setdefault(queue.server, queue.rank) == queue.rank and self._has_room(
+                    queue
+                ):
+                    self.remove(path := next(iter(self._queues[queue])))
+                    self._count(permit := Permit(queue, queue.rank == FIRST_TRY), 1)
                     granted = True
-                    yield track, slot
+                    yield path, permit
             self._blocked = not granted
 
-    def age(self, slot: Permit) -> None:
-        self._count(slot, -1)
-        slot.fresh = False
-        self._count(slot, 1)
+    def age(self, permit: Permit) -> None:
+        self._count(permit, -1)
+        permit.fresh = False
+        self._count(permit, 1)
 
-    def free(self, slot: Permit) -> None:
-        self._count(slot, -1)
+    def free(self, permit: Permit) -> None:
+        self._count(permit, -1)
 
-    def _claim(self, queue: _Queue) -> tuple[int, int, int]:
+    def _precedence(self, queue: _Queue) -> tuple[int, int, int]:
         return queue.rank, self._by_queue[queue], self._by_alert[queue.alert]
 
-    def _may(self, queue: _Queue) -> bool:
+    def _has_room(self, queue: _Queue) -> bool:
         held = self._by_server[queue.server]
         if FREE_SHARE * held >= MAX_OUT - self._out:
             return False
         if queue.rank != FIRST_TRY:
             return (
                 held < MAX_LOW_PRIORITY_TO_ONE
-                and FREE_SHARE * held < MAX_LOW_PRIORITY - self._lesser
+                and FREE_SHARE * held < MAX_LOW_PRIORITY - self._low_priority
             )
         has_room = self._fresh[queue.server] < MAX_OUT_TO_ONE and held < 2 * MAX_OUT_TO_ONE
         return has_room or self._by_queue[queue] < EACH_ALERT
 
-    def _count(self, slot: Permit, step: int) -> None:
-        queue, self._blocked = slot.queue, False
+    def _count(self, permit: Permit, step: int) -> None:
+        queue, self._blocked = permit.queue, False
         self._out += step
-        self._lesser += step * (queue.rank != FIRST_TRY)
+        self._low_priority += step * (queue.rank != FIRST_TRY)
         self._by_server[queue.server] += step
-        self._fresh[queue.server] += step * slot.fresh
+        self._fresh[queue.server] += step * permit.fresh
         self._by_alert[queue.alert] += step
         self._by_queue[queue] += step
         # The plan bounds the servers, but nothing bounds the alerts.

@@ -11,10 +11,9 @@ from tocsin.alerting.group_alert.paths.notice_scheduler import (
     NoticeScheduler,
     Permit,
 )
-from tocsin.alerting.group_alert.paths.notice_scheduler import MAX_OUT as MAX_OUT
-from tocsin.alerting.group_alert.paths.notice_scheduler import MAX_OUT_TO_ONE as MAX_OUT_TO_ONE
 from tocsin.alerting.group_alert.paths.tracker import LivePath, PathTracker
 from tocsin.runtime.core import Io
+from tocsin.runtime.delivery.queue import DeliveryQueue
 from tocsin.wire.alerts import TEST, TRYING, WAITING
 
 AT_ONCE = 10  # begun in one turn
@@ -24,7 +23,7 @@ _SMTP = re.compile(r"[?&]smtp=([^&]*)")
 
 @dataclass(eq=False)
 class AlertNotice:
-    track: LivePath
+    path: LivePath
     url: str = field(repr=False)
     title: str
     body: str = field(repr=False)
@@ -45,57 +44,50 @@ def server_of(url: str, hosted: frozenset[str]) -> str:
 
 
 class Notifier:
-    def __init__(self, io: Io, tracks: PathTracker, links: ResponseLinks) -> None:
-        self._io, self._tracks, self._links = io, tracks, links
+    def __init__(self, io: Io, tracker: PathTracker, links: ResponseLinks) -> None:
+        self._io, self._tracker, self._links = io, tracker, links
         self.hosted: frozenset[str] = frozenset()  # schemes with one server; the edge offers them
-        self._slots = NoticeScheduler()
-        self._out: dict[AlertNotice, Permit] = {}
-        self._due: list[AlertNotice] = []
+        self._scheduler = NoticeScheduler()
+        self.queue = DeliveryQueue[AlertNotice](io)
 
-    def send(self, track: LivePath) -> None:
-        self._slots.add(track, server_of(track.path.address, self.hosted))
+    def send(self, path: LivePath) -> None:
+        self._scheduler.add(path, server_of(path.record.address, self.hosted))
 
-    def stop(self, track: LivePath) -> None:
-        self._slots.remove(track)
+    def stop(self, path: LivePath) -> None:
+        self._scheduler.remove(path)
 
     def flush(self) -> None:
         io = self._io
-        for track, slot in islice(self._slots.grants(), AT_ONCE - len(self._due)):
-            self._tracks.trying(track)
-            self._due.append(notice := self._notice(track))
-            self._out[notice] = slot
+        for path, permit in islice(self._scheduler.grants(), AT_ONCE - self.queue.untaken):
+            self._tracker.trying(path)
+            notice = self._notice(path)
+            self.queue.begin(notice, partial(self._finished, notice, permit))
             io.after(notice, io.timers.notify_time_out, partial(self._late, notice))
-            io.after(slot, FRESH_SECONDS, partial(self._slots.age, slot))
+            io.after(permit, FRESH_SECONDS, partial(self._scheduler.age, permit))
             io.after("notices", 0, lambda: None)  # another turn, for any that are left
 
-    def take(self) -> list[AlertNotice]:
-        """For the edge to send now. It answers each with `finished`."""
-        due, self._due = self._due, []
-        return due
-
-    def finished(self, notice: AlertNotice, delivered: bool) -> None:
-        track = notice.track
+    def _finished(self, notice: AlertNotice, permit: Permit, failure: str) -> None:
+        path = notice.path
         self._io.cancel(notice)
-        if slot := self._out.pop(notice, None):
-            self._io.cancel(slot)
-            self._slots.free(slot)
-        if delivered and track.path.state in (WAITING, TRYING):
-            self.stop(track)
-            self._tracks.reached(track)
-        elif track.path.state == TRYING and not notice.late:
-            self._tracks.failed(track, "it was not taken")
+        self._io.cancel(permit)
+        self._scheduler.free(permit)
+        if not failure and path.record.state in (WAITING, TRYING):
+            self.stop(path)
+            self._tracker.reached(path)
+        elif path.record.state == TRYING and not notice.late:
+            self._tracker.failed(path, failure)
 
     def _late(self, notice: AlertNotice) -> None:
         notice.late = True
-        if notice.track.path.state == TRYING:
-            self._tracks.failed(notice.track, "no answer")
+        if notice.path.record.state == TRYING:
+            self._tracker.failed(notice.path, "no answer")
 
-    def _notice(self, track: LivePath) -> AlertNotice:
-        alert, is_test = track.live.alert, track.live.alert.kind == TEST
-        link = self._links.link(alert.id, track.delivery.index)
+    def _notice(self, path: LivePath) -> AlertNotice:
+        alert, is_test = path.live.alert, path.live.alert.kind == TEST
+        link = self._links.link(alert.id, path.delivery.index)
         lines = (
             ["This is a test."] * is_test + [alert.text] + [f"Are you coming? {link}"] * bool(link)
         )
-        title = f"{'TEST' if is_test else 'ALERT'}: {track.delivery.group}, {self._io.plan.name}"
+        title = f"{'TEST' if is_test else 'ALERT'}: {path.delivery.group}, {self._io.plan.name}"
         kind = "info" if is_test else "warning"
-        return AlertNotice(track, track.path.address, title, "\n".join(lines), kind)
+        return AlertNotice(path, path.record.address, title, "\n".join(lines), kind)

@@ -20,7 +20,7 @@ class LiveAlert:
     alert: pb.Alert
     announcer: Announcer
     deliveries: list[pb.Delivery] = field(default_factory=list)
-    tracks: list[list["LivePath"]] = field(default_factory=list)  # by delivery
+    paths: list[list["LivePath"]] = field(default_factory=list)  # by delivery
     changed: set[int] = field(default_factory=set)  # deliveries, since the last flush
     recorded: bytes = b""  # as stored
 
@@ -33,23 +33,27 @@ class LiveAlert:
 class LivePath:
     live: LiveAlert
     delivery: pb.Delivery
-    path: pb.Path
+    record: pb.Path
+
+    @property
+    def key(self) -> str:
+        return f"{self.delivery.alert}/{self.delivery.index}"
 
     @property
     def rank(self) -> int:
         """Of its next try, lowest first: real before test, and a first try before any retry."""
-        return 2 * (self.live.alert.kind == TEST) + bool(self.path.tries)
+        return 2 * (self.live.alert.kind == TEST) + bool(self.record.tries)
 
 
 class PathDriver(Protocol):
-    def send(self, track: LivePath) -> None:
+    def send(self, path: LivePath) -> None:
         """Begin a try, or after a restart take up one that was under way."""
 
-    def stop(self, track: LivePath) -> None: ...
+    def stop(self, path: LivePath) -> None: ...
 
 
 class PathTracker:
-    couriers: Mapping[str, PathDriver]
+    drivers: Mapping[str, PathDriver]
 
     def __init__(self, io: Io) -> None:
         self._io = io
@@ -64,70 +68,70 @@ class PathTracker:
 
     def add(self, live: LiveAlert, delivery: pb.Delivery) -> None:
         live.deliveries.append(delivery)
-        live.tracks.append([LivePath(live, delivery, path) for path in delivery.paths])
+        live.paths.append([LivePath(live, delivery, record) for record in delivery.paths])
         self.touch(live, delivery.index)
-        for track in live.tracks[-1]:
-            if track.path.state in (WAITING, TRYING) or track.path.jack:
-                self.couriers[track.path.kind].send(track)
+        for path in live.paths[-1]:
+            if path.record.state in (WAITING, TRYING) or path.record.jack:
+                self.drivers[path.record.kind].send(path)
 
     def put_on_duty(self, live: LiveAlert, delivery: pb.Delivery) -> None:
         """One who has answered or called back already is not called."""
         delivery.off_duty = False
         self.touch(live, delivery.index)
-        for track in live.tracks[delivery.index]:
-            if track.path.state == STOPPED and not delivery.response:
-                self._set(track, WAITING)
-                self.couriers[track.path.kind].send(track)
+        for path in live.paths[delivery.index]:
+            if path.record.state == STOPPED and not delivery.response:
+                self._set(path, WAITING)
+                self.drivers[path.record.kind].send(path)
 
     def touch(self, live: LiveAlert, index: int | None = None) -> None:
         self.changed[live] = None
         live.changed.update(() if index is None else (index,))
 
-    def trying(self, track: LivePath) -> None:
-        track.path.tries += 1
-        self._set(track, TRYING, track.path.cause, again=True)
+    def trying(self, path: LivePath) -> None:
+        path.record.tries += 1
+        self._set(path, TRYING, path.record.cause, again=True)
 
-    def reached(self, track: LivePath) -> None:
-        self._io.cancel(track)
-        if track.path.state != REACHED:
-            self._counts[REACHED].inc(track.path.kind)
-            self._set(track, REACHED)
+    def reached(self, path: LivePath) -> None:
+        self._io.cancel(path)
+        if path.record.state != REACHED:
+            self._counts[REACHED].inc(path.record.kind)
+            self._set(path, REACHED)
 
-    def picked_up(self, track: LivePath) -> None:
-        if track.path.state not in (REACHED, UNCONFIRMED):
-            track.path.pickups += 1
-            self._set(track, UNCONFIRMED)
+    def picked_up(self, path: LivePath) -> None:
+        if path.record.state not in (REACHED, UNCONFIRMED):
+            path.record.pickups += 1
+            self._set(path, UNCONFIRMED)
 
-    def explain(self, track: LivePath, cause: str) -> None:
-        self._set(track, track.path.state, cause)
+    def explain(self, path: LivePath, cause: str) -> None:
+        self._set(path, path.record.state, cause)
 
-    def failed(self, track: LivePath, cause: str, for_good: bool = False) -> None:
-        path = track.path
-        self._counts[FAILED].inc(path.kind)
-        last = for_good or path.tries >= MAX_TRIES
+    def failed(self, path: LivePath, cause: str, for_good: bool = False) -> None:
+        record = path.record
+        self._counts[FAILED].inc(record.kind)
+        last = for_good or record.tries >= MAX_TRIES
         self._io.log(
-            f"{'giving up on' if last else 'will try again'} {path.kind}: {cause}",
+            f"{'giving up on' if last else 'will try again'} {record.kind}: {cause}",
             "warning",
-            alert=track.delivery.alert,
-            member=track.delivery.name,
+            alert=path.delivery.alert,
+            member=path.delivery.name,
         )
         if last:
-            self._set(track, UNCONFIRMED if path.pickups else FAILED, cause)
+            self._set(path, UNCONFIRMED if record.pickups else FAILED, cause)
         else:
-            self.wait(track, cause, self._io.timers.alert_retry * path.tries)
+            self.wait(path, cause, self._io.timers.alert_retry * record.tries)
 
-    def wait(self, track: LivePath, cause: str, seconds: float) -> None:
-        self._set(track, WAITING, cause)
-        self._io.after(track, seconds, partial(self.couriers[track.path.kind].send, track))
+    def wait(self, path: LivePath, cause: str, seconds: float) -> None:
+        self._set(path, WAITING, cause)
+        self._io.after(path, seconds, partial(self.drivers[path.record.kind].send, path))
 
-    def stop(self, track: LivePath) -> None:
-        self._io.cancel(track)
-        self.couriers[track.path.kind].stop(track)
-        if track.path.state in (WAITING, TRYING):
-            self._set(track, UNCONFIRMED if track.path.pickups else STOPPED, track.path.cause)
+    def stop(self, path: LivePath) -> None:
+        self._io.cancel(path)
+        self.drivers[path.record.kind].stop(path)
+        if path.record.state in (WAITING, TRYING):
+            self._set(path, UNCONFIRMED if path.record.pickups else STOPPED, path.record.cause)
 
-    def _set(self, track: LivePath, state: str, cause: str = "", again: bool = False) -> None:
-        path = track.path
-        if again or (path.state, path.cause) != (state, cause):
-            path.state, path.cause, path.at_ms = state, cause, int(self._io.wall * 1000)
-            self.touch(track.live, track.delivery.index)
+    def _set(self, path: LivePath, state: str, cause: str = "", again: bool = False) -> None:
+        record = path.record
+        if again or (record.state, record.cause) != (state, cause):
+            record.state, record.cause, record.at_ms = state, cause, int(self._io.wall * 1000)
+            self.touch(path.live, path.delivery.index)

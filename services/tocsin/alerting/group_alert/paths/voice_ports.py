@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from tocsin.alerting.group_alert.paths.tracker import FIRST_TRY, LivePath
-from tocsin.plan.telephony import Telephony
+from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Io
 from tocsin.wire.alerts import REACHED, TRYING
 
@@ -16,56 +16,53 @@ class VoicePorts:
         self._io = io
         spare = (io.plan.sip or Telephony()).ports_to_spare
         self.most: float = io.plan.alerting.calls_at_once(spare, io.plan.sites)
-        self._found, self._found_at = (
-            0,
-            -io.timers.ring_time,
-        )  # calls, at the last refusal
+        self._calls_at_refusal, self._refused_at = 0, -io.timers.ring_time
         self._queues: dict[tuple[int, str], dict[LivePath, None]] = {}  # by rank and alert
         self._queued: dict[LivePath, tuple[int, str]] = {}
         self._since: dict[LivePath, float] = {}  # each call's dialling or pick-up
         self._by_alert = Counter[str]()
 
-    def add(self, track: LivePath) -> bool:
+    def add(self, path: LivePath) -> bool:
         """Whether there is a port for it."""
-        self.remove(track)
-        self._queued[track] = queue = track.rank, track.delivery.alert
-        self._queues.setdefault(queue, {})[track] = None
+        self.remove(path)
+        self._queued[path] = queue = path.rank, path.delivery.alert
+        self._queues.setdefault(queue, {})[path] = None
         return len(self._since) + len(self._queued) <= self._room
 
-    def hold(self, track: LivePath) -> None:
-        self.remove(track)
-        self._since[track] = self._io.now
-        self._by_alert[track.delivery.alert] += 1
+    def hold(self, path: LivePath) -> None:
+        self.remove(path)
+        self._since[path] = self._io.now
+        self._by_alert[path.delivery.alert] += 1
 
-    def remove(self, track: LivePath) -> None:
+    def remove(self, path: LivePath) -> None:
         self._io.cancel("ports")
-        if queue := self._queued.pop(track, None):
-            del self._queues[queue][track]
+        if queue := self._queued.pop(path, None):
+            del self._queues[queue][path]
             if not self._queues[queue]:
                 del self._queues[queue]
-        if self._since.pop(track, None) is not None:
-            self._by_alert -= Counter([track.delivery.alert])
+        if self._since.pop(path, None) is not None:
+            self._by_alert -= Counter([path.delivery.alert])
 
     def refused(self) -> None:
         """One of our calls found no port, so others' calls have some that we counted on."""
-        self._found, self._found_at = len(self._since) - 1, self._io.now
+        self._calls_at_refusal, self._refused_at = len(self._since) - 1, self._io.now
 
     def grants(self) -> Iterator[tuple[LivePath, LivePath | None]]:
         """Each to ring, and the call to end first. The taker holds one and removes the other."""
         while self._queues and "ports" not in self._io.schedule:
             queue = min(self._queues, key=lambda each: (each[0], self._by_alert[each[1]]))
-            track = next(iter(self._queues[queue]))
+            path = next(iter(self._queues[queue]))
             if len(self._since) < self._room:
-                yield track, None
-            elif giving_way := self._giving_way(track):
-                yield track, giving_way
+                yield path, None
+            elif giving_way := self._giving_way(path):
+                yield path, giving_way
             else:
                 self._io.after("ports", self._io.timers.heartbeat, lambda: None)
 
     def has_had_its_turn(self, call: LivePath) -> bool:
         """It has rung for long enough to be answered, or has heard the announcement through."""
         turn = self._io.timers.ring_time * TURN_SHARE
-        if call.path.state != TRYING:
+        if call.record.state != TRYING:
             turn = max(turn, 2 * call.live.announcer.seconds)
             if call.live.announcer.talker:
                 return False
@@ -74,20 +71,20 @@ class VoicePorts:
     @property
     def _room(self) -> float:
         """After a refusal it tries for more only now and then, so that few calls are refused."""
-        lately = self._io.now - self._found_at < self._io.timers.ring_time * TURN_SHARE
-        return min(self.most, max(self._found, 1)) if lately else self.most
+        lately = self._io.now - self._refused_at < self._io.timers.ring_time * TURN_SHARE
+        return min(self.most, max(self._calls_at_refusal, 1)) if lately else self.most
 
-    def _giving_way(self, track: LivePath) -> LivePath | None:
+    def _giving_way(self, path: LivePath) -> LivePath | None:
         """The call that loses least by it. Of those that lose alike, the oldest."""
-        first, share = track.rank == FIRST_TRY, self._by_alert[track.delivery.alert] + 1
+        first, share = path.rank == FIRST_TRY, self._by_alert[path.delivery.alert] + 1
 
         def loss(call: LivePath) -> int | None:
-            ringing, done = call.path.state == TRYING, self.has_had_its_turn(call)
+            ringing, done = call.record.state == TRYING, self.has_had_its_turn(call)
             if call.delivery.response and done:
                 return 0
             if first and done and not call.delivery.outlet:
-                return 2 if call.path.state == REACHED else 1
-            if first and ringing and call.path.tries > 1:
+                return 2 if call.record.state == REACHED else 1
+            if first and ringing and call.record.tries > 1:
                 return 3
             if first and self._by_alert[call.delivery.alert] > share:
                 return 4 if ringing else 5

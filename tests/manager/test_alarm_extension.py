@@ -1,13 +1,13 @@
 """Alarms through restarts, alarm inputs, and alarm extension."""
 
 from dataclasses import replace
-
-from tocsin.wire.plant_pb2 import SetInput
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
+from functools import partial
 
 from tests.rigs.plant_rig import PlantRig
 from tests.rigs.rig import NORTH, town
-from tocsin.plan.model import AlarmInput
+from tocsin.plan.model.alarms import AlarmInput
+from tocsin.wire.plant_pb2 import SetInput
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 PANEL = "alarm-panel"
 INPUTS = {
@@ -27,14 +27,14 @@ class Wired(PlantRig):
     def _deliver(self):
         self.later(0.1, self._deliver)
         for name in filter(self.is_running, (PANEL, "system-manager")):
-            extension = self.node(name).core.extension
-            for notice in extension.take():
+            queue = self.node(name).core.extension.queue
+            for notice in queue.take():
                 works = notice.address.url == "a" or self.b
                 self.tries += notice.address.url == "b"
                 if works:
                     self.heard[notice.address.url].append(notice.body)
                 if works is not None:
-                    self.call(name, lambda e=extension, n=notice, w=works: e.finished(n, w))
+                    self.call(name, partial(queue.finished, notice, "" if works else "refused"))
 
     def close(self, name, active=True):
         self.ask(PANEL, SetInput(input=name, active=active))

@@ -1,0 +1,130 @@
+"""Calls fire stations for an alert, through the `public-address` service."""
+
+from functools import partial
+from zlib import crc32
+
+from tocsin.alerting.group_alert.paths.tracker import LiveAlert, LivePath, PathTracker
+from tocsin.runtime.core import Io
+from tocsin.runtime.polling import View
+from tocsin.runtime.refusals import NOT_STORED, read_refusal
+from tocsin.wire import names
+from tocsin.wire.alerting_pb2 import PageOrder, Speaker
+from tocsin.wire.alerts import FAILED, REACHED, TEST, TRYING
+from tocsin.wire.runtime_pb2 import AsOf, Done
+
+MOST_REPEATS = 30  # of a recording or an end, to `public-address`
+MAX_CAUSE_CHARS = 300
+
+
+def _page(path: LivePath) -> str:
+    return f"{path.delivery.alert}-{path.delivery.index}"
+
+
+def _carries(speaker: Speaker, path: LivePath) -> bool:
+    """A later call repeats the text of one that the station had not verified."""
+    alert = path.live.alert
+    repeated = speaker.since_ms >= alert.began_ms and alert.text in speaker.text
+    return speaker.page == _page(path) or (alert.kind != TEST and repeated)
+
+
+class StationCaller:
+    """A path's address is the stations' names, and `public-address` chases them.
+
+    It is reached once `public-address` has evidence that the call got to every one of them.
+    """
+
+    def __init__(self, io: Io, tracker: PathTracker) -> None:
+        self._io, self._tracker = io, tracker
+        self._asked: dict[str, LivePath] = {}
+        self._recordings: dict[LivePath, bytes] = {}  # the recording that each page was last sent
+        self._called: dict[LivePath, AsOf] = {}  # and from when the stations' status shows it
+        self._view = View(io, names.PUBLIC_ADDRESS, Speaker, self._on_speaker)
+        io.follow(names.PUBLIC_ADDRESS)
+        io.on(Done, self._on_done)
+
+    def send(self, path: LivePath) -> None:
+        alert, request = path.live.alert, path.key
+        order = PageOrder(request=request, action="call", page=_page(path))
+        order.text = f"This is a test. {alert.text}" if alert.kind == TEST else alert.text
+        order.stations.extend(path.record.address.split())
+        order.by, order.test = names.ALERTING, alert.kind == TEST
+        self._asked[request] = path
+        if path.record.state != TRYING:
+            self._tracker.trying(path)
+        self._io.send(names.PUBLIC_ADDRESS, order)
+        self._io.after(path, self._io.timers.retry, partial(self.send, path))
+
+    def stop(self, path: LivePath) -> None:
+        """Only the alert's end stops it."""
+        self._asked.pop(path.key, None)
+        self._called.pop(path, None)
+        self._recordings.pop(path, None)
+        self._send_until_answered(
+            PageOrder(request=f"{path.key}/end", action="end", page=_page(path))
+        )
+
+    def flush(self) -> None:
+        for path, as_of in list(self._called.items()):
+            if self._view.stale:
+                self._tracker.explain(path, f"{names.PUBLIC_ADDRESS} is not answering")
+            elif self._view.shows(as_of):
+                self._review(path)
+
+    def send_recording(self, live: LiveAlert) -> None:
+        """Its recording, once the stations have been called."""
+        speech = live.announcer.speech if live.announcer.kind == "recorded" else b""
+        for path in (each for paths in live.paths for each in paths) if speech else ():
+            settled = path.record.state in (REACHED, FAILED)
+            called = path.record.kind == "stations" and (settled or path in self._called)
+            if called and self._recordings.get(path) != speech:
+                self._recordings[path], request = speech, f"{path.key}/{crc32(speech)}"
+                self._send_until_answered(
+                    PageOrder(request=request, action="announce", page=_page(path), pcm=speech)
+                )
+
+    def _on_speaker(self, _: Speaker | None, speaker: Speaker | None) -> None:
+        """At each change, since a station may verify and be released between two flushes."""
+        for path in (*self._asked.values(), *self._called) if speaker else ():
+            self._note_heard(path, speaker)
+
+    def _note_heard(self, path: LivePath, speaker: Speaker | None) -> None:
+        awaited = {*path.record.address.split()} - {*path.record.heard_at}
+        if speaker and speaker.name in awaited and speaker.reached_by and _carries(speaker, path):
+            path.record.heard_at.append(speaker.name)
+            self._tracker.touch(path.live, path.delivery.index)
+
+    def _review(self, path: LivePath) -> None:
+        causes, still_called = [], False
+        for name in path.record.address.split():
+            self._note_heard(path, speaker := self._view.items.get(name))
+            if name in path.record.heard_at:
+                continue
+            if speaker and _carries(speaker, path):
+                still_called = True
+                causes += [f"{name}: {speaker.not_reached}"] * bool(speaker.not_reached)
+            else:
+                causes.append(f"{name}: it was released, or has another call")
+        if still_called:
+            self._tracker.explain(path, "; ".join(causes)[:MAX_CAUSE_CHARS])
+            return
+        del self._called[path]
+        if causes:
+            self._tracker.failed(path, "; ".join(causes)[:MAX_CAUSE_CHARS], for_good=True)
+        else:
+            self._tracker.reached(path)
+
+    def _send_until_answered(self, order: PageOrder, tries: int = MOST_REPEATS) -> None:
+        self._io.send(names.PUBLIC_ADDRESS, order)
+        if tries:
+            again = partial(self._send_until_answered, order, tries - 1)
+            self._io.after(("tell", order.request), self._io.timers.heartbeat, again)
+
+    def _on_done(self, _: str, done: Done) -> None:
+        self._io.cancel(("tell", done.request))
+        if (path := self._asked.pop(done.request, None)) and path.record.state != REACHED:
+            if (refusal := read_refusal(done.refusal)) and refusal.code != NOT_STORED:
+                self._tracker.failed(path, refusal.cause)
+            else:
+                self._io.cancel(path)
+                self._called[path] = done.as_of
+                self._tracker.touch(path.live)  # so that its recording is passed on
