@@ -212,7 +212,7 @@ def test_the_page_s_key_starts_the_preset_and_a_hung_relay_delays_no_other(town,
     with tab(browser) as page:
         page.goto(f"{town.urls[0]}/#token={town.token}")
         visit(page, "alerting/fire-line")
-        key(page, "Lift").click(), key(page, "Raise the plunger").click()
+        key(page, "Pick up").click(), key(page, "Talk").click()
         key(page, "Hold to sound the alarm").hover(), page.mouse.down()
         shown(town, "/fire-line", (), sounding="preset")
         page.mouse.up(), key(page, "Hang up").click()

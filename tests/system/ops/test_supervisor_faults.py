@@ -93,7 +93,7 @@ def test_the_system_page_shows_a_fault_and_no_old_state(town, browser):
         answers[0]["services"][0]["faults"] = ["It keeps failing"]
         page.route("**/api/v1/system", lambda route: answers and route.fulfill(json=answers[0]))
         visit(page, "system")
-        expect(page.get_by_text("A supervisor is frozen or hung")).to_be_visible()
+        expect(page.get_by_text("A process supervisor is frozen or hung")).to_be_visible()
         expect(page.get_by_text("with a fault")).to_be_visible()
         answers.clear()  # the console hangs
         expect(page.get_by_text("state of the services is unknown")).to_be_visible(timeout=40_000)

@@ -66,7 +66,7 @@ def sign_in(page, town, name):
     page.get_by_label("Name").fill(name)
     page.get_by_label("Password").fill(PASSWORD)
     page.keyboard.press("Enter")
-    expect(region(page, "Call in hand")).to_be_visible()
+    expect(region(page, "Current call")).to_be_visible()
 
 
 @pytest.fixture
@@ -95,7 +95,7 @@ def take(page, town, box):
 
 
 def test_a_call_goes_from_lift_to_ticket_by_the_keyboard(page, town):
-    first, hand = town.ring("1002"), region(page, "Call in hand")
+    first, hand = town.ring("1002"), region(page, "Current call")
     town.ring("1001")
     expect(page.locator(".call .number")).to_have_text(["1002", "1001"])
     expect(row(page, "1002")).to_contain_text(re.compile(r"\d:\d\d.*1002 Mill St"))
@@ -114,7 +114,7 @@ def test_a_call_goes_from_lift_to_ticket_by_the_keyboard(page, town):
     town.hang_up("1002")
     expect(hand).to_contain_text("Caller hung up")
     page.keyboard.press("r")
-    expect(hand).to_contain_text("No call in hand")
+    expect(hand).to_contain_text("No current call")
     assert [call["box"] for call in town.get("/calls")] == ["1001"]
 
 
@@ -179,14 +179,14 @@ def test_a_call_held_by_a_page_that_closes_rings_again_for_the_others(page, town
 def test_a_call_is_transferred_and_then_worked_from_a_grouped_position(page, town):
     call = take(page, town, "1010")
     page.keyboard.press("t")
-    expect(page.locator(".notice")).to_contain_text("rings at police, where nobody is seated")
+    expect(page.locator(".notice")).to_contain_text("rings at police, which is not staffed")
     expect(row(page, "1010")).to_contain_text("Ringing at police")
     expect(key(page, "Answer box 1010")).to_have_count(0)
-    key(page, "Group positions").click()
+    key(page, "Combine positions").click()
     page.get_by_role("checkbox", name="police-1").check()
-    key(page.get_by_role("dialog"), "Group").click()
+    key(page.get_by_role("dialog"), "Combine").click()
     key(page, "Answer box 1010").click()
-    expect(region(page, "Call in hand")).to_contain_text("Transferred by fire-1")
+    expect(region(page, "Current call")).to_contain_text("Transferred by fire-1")
     town.wait_for(call, position="police-1")
 
 
@@ -195,13 +195,13 @@ def test_grouping_leaves_a_seated_dispatcher_their_call(page, town, browser):
     with tab(browser) as other:
         sign_in(other, town, "night")
         other.get_by_role("combobox", name="Position").select_option("fire-2")
-        key(other, "Group positions").click()
+        key(other, "Combine positions").click()
         other.get_by_role("checkbox", name="fire-1").check()
-        key(other.get_by_role("dialog"), "Group").click()
+        key(other.get_by_role("dialog"), "Combine").click()
         expect(region(other, "Position")).to_contain_text("Also working fire-1")
         take(other, town, "1021")
         other.keyboard.press("Alt+r")
-        expect(region(other, "Call in hand")).to_contain_text("No call in hand")
+        expect(region(other, "Current call")).to_contain_text("No current call")
     assert [(c["id"], c["state"]) for c in town.get("/calls")] == [(theirs, "answered")]
 
 
@@ -210,7 +210,7 @@ def test_markup_stays_text_on_every_page_and_ids_are_encoded(blank, town):
     page.goto(f"{town.urls[0]}/#token={town.token}")
     page.get_by_label("Find a box").fill("onerror")
     expect(page.get_by_role("combobox", name="Box")).to_have_value(AWKWARD_ID)
-    key(page, "Lift").click()
+    key(page, "Call").click()
     expect(page.locator(".line")).to_contain_text("ringing tone")
     visit(page, "dispatch")
     expect(page.locator(".call .where")).to_have_text(MARKUP)
@@ -229,15 +229,15 @@ def test_markup_stays_text_on_every_page_and_ids_are_encoded(blank, town):
 def test_the_failure_pattern_and_stale_calls_are_plain_to_see_and_block_no_other(page, town):
     town.strike("kill", "sender-north")
     take(page, town, "1011")
-    hand = region(page, "Call in hand")
-    expect(hand).to_contain_text(re.compile("Failure pattern.*Unverified"))
+    hand = region(page, "Current call")
+    expect(hand).to_contain_text(re.compile("Number not confirmed.*Unverified"))
     town.revive()
     page.keyboard.press("d")
     expect(hand).to_contain_text("Number verified")
     town.ring("1019")
     town.strike("freeze", "line-group-north")
-    expect(row(page, "1019")).to_contain_text("Stale")
-    expect(hand).to_contain_text("Stale")
+    expect(row(page, "1019")).to_contain_text("Out of date")
+    expect(hand).to_contain_text("Out of date")
     call = take(page, town, "2001")
     page.keyboard.press("h")
     town.wait_for(call, state="held")
@@ -303,7 +303,7 @@ def test_a_user_changes_their_password_and_signs_out(blank, town):
     key(blank, "brief").click()
     key(blank, "Change password").click()
     for label, text in (
-        ("Present password", PASSWORD),
+        ("Current password", PASSWORD),
         ("New password", PASSWORD[::-1]),
         ("New password again", PASSWORD[::-1]),
     ):

@@ -81,7 +81,7 @@ def test_failsoft_is_seen_on_screen_and_calls_go_on(page, town):
     key(page, "Freeze site-controller-1").click()
     expect(key(page, "site-controller-1 frozen")).to_be_visible()
     until(lambda: town.get("/sites/1")["mode"] == "failsoft", "failsoft")
-    key(page, "Key").click()
+    key(page, "Transmit").click()
     expect(page.locator(".said")).to_contain_text("Assigned")
     visit(page, "radio")
     expect(page.locator("main .banner")).to_contain_text("Failsoft")
@@ -136,7 +136,7 @@ def test_edits_are_checked_saved_backed_up_and_restored(page, town):
     fill(page, "Save", Channel_3="2")
     expect(dialog(page)).to_have_count(0)
     key(page, "Trunking and timers of site 1").click()
-    fill(page, "Save", Longest_queue="7", Recent_call="9")
+    fill(page, "Save", Longest_queue="7", Recent_caller="9")
     expect(page.get_by_text("Longest queue: 7")).to_be_visible()
     key(page, "Channels of site 1").click()
     fill(page, "Save", Out_of_service="1-2")
@@ -171,15 +171,15 @@ def test_a_supervisor_patches_tests_and_finds_a_ticket(page, town):
     town.finish(ringing, waiting)
     town.post("/field/boxes/1023/fault", kind="no_tone")
     visit(page, "supervisor/tests")
-    key(page, "Lines test").click()
+    key(page, "Test lines").click()
     expect(region(page, "Failures")).to_contain_text("1023")
     town.post("/field/boxes/1023/fault", kind=None)
     visit(page, "supervisor/lines")
-    key(page, "Monitor box 1023").click()
+    key(page, "Measure box 1023").click()
     key(page, "Test now").click()
     expect(dialog(page)).to_contain_text("Last test: passed")
     page.keyboard.press("Escape")
-    expect(key(page, "Monitor box 1023")).to_be_focused()
+    expect(key(page, "Measure box 1023")).to_be_focused()
     visit(page, "supervisor/tickets")
     page.get_by_label("Search").fill("birch tannery")
     expect(page.locator("tbody tr").first).to_contain_text("P1022A")
@@ -191,7 +191,7 @@ def test_a_supervisor_patches_tests_and_finds_a_ticket(page, town):
     for report, shown in (
         ("availability", "Last good test"),
         ("faults", "No tone"),
-        ("registers", "Peg count police"),
+        ("registers", "Police trunks seized"),
     ):
         page.get_by_role("combobox", name="Report").select_option(report)
         expect(region(page, "Reports")).to_contain_text(shown)
@@ -207,8 +207,8 @@ def test_groups_are_patched_and_a_user_is_added_by_keyboard(page, town):
         pytest.fail("Tab never reached it")
 
     tab_to(page.get_by_role("link", name="Radio"))
-    tab_to(key(page, "Patch groups"))
-    expect(dialog(page).get_by_label("Group ids")).to_be_focused()
+    tab_to(key(page, "Patch talkgroups"))
+    expect(dialog(page).get_by_label("Talkgroup ids")).to_be_focused()
     page.keyboard.type("101-102\n")
     expect(page.get_by_role("cell", name="Fire Dispatch, Fireground 1")).to_be_visible()
     tab_to(page.get_by_role("button", name="End Patch"))

@@ -110,7 +110,7 @@ def test_car_fire_leaves_the_caller_on_the_line_and_the_page_says_what_would_not
 
 
 def test_no_sentence_works_a_call_wherever_the_focus_was_left(page, town):
-    hand, position = region(page, "Call in hand"), page.get_by_role("combobox", name="Position")
+    hand, position = region(page, "Current call"), page.get_by_role("combobox", name="Position")
     first, second = town.ring("1013"), town.ring("1014")
     expect(key(page, "Answer box 1014")).to_be_visible()
     type_at_once(page, "Thanks")
@@ -183,13 +183,13 @@ def test_no_sentence_ends_an_alert_or_sounds_a_siren(page, town):
     assert town.get(f"/alerts/{alert}")["state"] == "active"
 
     visit(page, "alerting/fire-line")
-    key(page, "Lift").click()
-    key(page, "Raise the plunger").click()
+    key(page, "Pick up").click()
+    key(page, "Talk").click()
     siren = key(page, "Hold to sound the alarm")
     expect(siren).to_be_visible()
     until(lambda: HARMLESS.search(page.evaluate("sent.at(-1)")), "the plunger to be reported")
     type_astray(page, 1)
-    for seed, control in enumerate((key(page, "Code 1"), siren)):
+    for seed, control in enumerate((key(page, "Sound code 1"), siren)):
         control.focus()
         page.keyboard.type("c")
         type_astray(page, seed)

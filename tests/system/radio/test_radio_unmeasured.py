@@ -51,7 +51,7 @@ def test_what_has_died_is_not_shown_as_it_last_was(town, page):
 
         until(lambda: shown() == [states, ("disabled", None)], f"the lines to be {states}")
 
-    acu, monitoring = region(page, "Alarm and Control Unit"), region(page, "Monitoring")
+    acu, monitoring = region(page, "Alarm and Control Unit (ACU)"), region(page, "Monitoring")
     assert town.insist("PUT", "/sites/1/acu/inputs/1", {"level": "high"})[1]["reported"]
     for text in ("Door: normal", "Smoke: unknown", "Channel power fail: unknown"):
         expect(acu).to_contain_text(text)

@@ -146,7 +146,7 @@ def test_the_whole_story(town, page, tmp_path, box, victim):
             lambda: cy.do("sndcode", "1") or member(town, alert["id"], "Cy")["response"], pause=0.5
         )
         ann.press("1")
-        expect(region(page, "Call in hand")).to_contain_text("engine-1: 2 of 2 coming")
+        expect(region(page, "Current call")).to_contain_text("engine-1: 2 coming, 2 needed")
         link = until(lambda: town.pager.notices)[0]["message"].split()[-1]
         with page.context.new_page() as dee:
             dee.goto(link)
@@ -157,13 +157,13 @@ def test_the_whole_story(town, page, tmp_path, box, victim):
         page.get_by_role("combobox", name="Station").select_option("two")
         expect(page.locator(".summons")).to_have_text(alert["text"])
         page_hears(page, 950, (950,))
-        key(page, "Verify").click()
+        key(page, "Acknowledge").click()
         visit(page, "alerting/stations")
         expect(page.locator(".station .lamp.flashing")).to_have_count(1)
 
         visit(page, "alerting/fire-line")
-        key(page, "Lift").click()
-        key(page, "Raise the plunger").click()
+        key(page, "Pick up").click()
+        key(page, "Talk").click()
         key(page, "Hold to sound the alarm").hover()
         page.mouse.down()
         expect(region(page, "Sirens")).to_contain_text("Sounding")

@@ -7,7 +7,8 @@ import { h } from "./lib/view.js";
 import { button, card, empty, lamp } from "./lib/widgets.js";
 import { age, count, phrase, title } from "./lib/words.js";
 
-const CLASSES = ["fire", "trouble", "signal", "equipment"];
+const CLASSES = { fire: "Unanswered", trouble: "Trouble", signal: "Lockout", equipment: "Equipment" };
+const LABELS = Object.entries(CLASSES);
 const LISTED = 50;
 
 export const alarmSound = { on: true };
@@ -43,13 +44,13 @@ async function acknowledge(alarms) {
 }
 
 export const alarmLamps = () =>
-  h(".annunciator", { role: "group", "aria-label": "Alarms" }, CLASSES.map((name) => {
+  h(".annunciator", { role: "group", "aria-label": "Alarms" }, LABELS.map(([name, label]) => {
     const standing = town.alarms.filter((alarm) => alarm.class === name);
     const signal = standing.some(isNew) ? "flashing" : standing.length ? "steady" : "dark";
     const said = `${count(standing.length, "alarm")}${signal === "flashing" ? ", new" : ""}`;
     const onclick = () => ask({ title: "Alarms", body: () => [allAtOnce(), alarmList()] });
-    return h("button", { class: signal, "aria-label": `${title(name)}: ${said}`, onclick },
-      lamp(signal), title(name), standing.length > 0 && h("b", standing.length));
+    return h("button", { class: signal, "aria-label": `${label}: ${said}`, onclick },
+      lamp(signal), label, standing.length > 0 && h("b", standing.length));
   }));
 
 function allAtOnce() {
@@ -59,10 +60,10 @@ function allAtOnce() {
 }
 
 function alarmList() {
-  if (!town.alarms.length) return empty("No alarm is standing.");
+  if (!town.alarms.length) return empty("There are no alarms.");
   const listed = [...town.alarms].sort((a, b) => urgency(b) - urgency(a)).slice(0, LISTED);
   const more = town.alarms.length - listed.length;
-  return h("ul.alarms.list", { tabindex: 0, "aria-label": "Standing alarms" },
+  return h("ul.alarms.list", { tabindex: 0, "aria-label": "Active alarms" },
     listed.map(row), more > 0 && h("li.quiet", `and ${count(more, "other")}`));
 }
 
@@ -72,8 +73,8 @@ function row(alarm) {
   const state = alarm.acknowledged ? "acknowledged" : !fresh && "silenced here";
   return h("li", { key: alarm.id, class: `${alarm.severity} ${fresh ? "new" : ""}` },
     lamp(fresh ? "flashing" : "steady"),
-    h(".grow", h("p", alarm.text), h("p.quiet",
-      phrase(title(alarm.severity), alarm.class, age(alarm.since), state, alarm.stale && "stale"))),
+    h(".grow", h("p", alarm.text), h("p.quiet", phrase(title(alarm.severity),
+      CLASSES[alarm.class], age(alarm.since), state, alarm.stale && "out of date"))),
     fresh && may("dispatcher")
       && button("Acknowledge", () => acknowledge([alarm]), { kind: "small", of: alarm.source }));
 }

@@ -58,7 +58,7 @@ export function frame(pages, page, part) {
 }
 
 function warnings() {
-  const lost = town.onBus ? "No connection." : "No connection: both buses are down.";
+  const lost = town.onBus ? "No connection." : "No connection: both message buses are down.";
   const unheard = town.connected && headsetWarning();
   const wanted = seat().position || (may("dispatcher") && town.alarms.length > 0);
   return [
@@ -87,8 +87,8 @@ function account() {
       h("p.quiet", `${title(who.role)}, connected to ${town.console}, `,
         `one of ${count(link.consoles.length, "address", "addresses")}.`),
       control("Theme", preferences, "theme",
-        [["system", "As the system"], ["light", "Light"], ["dark", "Dark"]]),
-      control("Work calls with single keys", preferences, "shortcuts", "checkbox"),
+        [["system", "Same as this computer"], ["light", "Light"], ["dark", "Dark"]]),
+      control("Use single-letter shortcuts for calls", preferences, "shortcuts", "checkbox"),
       control("Sound alarms on this page", alarmSound, "on", "checkbox"),
       h(".row", who.kind === "session" && button("Change password", changePassword),
         button("Sign out", signOut)),

@@ -77,7 +77,7 @@ export async function signOut() {
 export const changePassword = () => ask({
   title: "Change your password",
   verb: "Change",
-  fields: [["old", "Present password", "password"], ["new", "New password", "password"],
+  fields: [["old", "Current password", "password"], ["new", "New password", "password"],
     ["again", "New password again", "password"]],
   async submit(values) {
     if (values.new !== values.again) throw new Error("the two new passwords differ");

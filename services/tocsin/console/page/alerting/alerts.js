@@ -6,7 +6,7 @@ import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
 import { button, card, cutShort, empty, figure, loaded, table, tag } from "../lib/widgets.js";
-import { age, count, moment, phrase, title } from "../lib/words.js";
+import { age, count, moment, phrase, plain, title } from "../lib/words.js";
 import { command } from "./orders.js";
 import { listenKey, speakKey } from "./sound.js";
 
@@ -19,7 +19,7 @@ const TONES = {
 // What "reached" rests on, for each path.
 /** @type {Record<string, string>} */
 const REACHED = { notify: "sent", radio: "announced", monitor: "picked up" };
-/** @type {Record<string, string>} */
+const RESPONDED_BY = { keypad: "by phone", link: "by link", console: "noted by a dispatcher" };
 const ANNOUNCEMENTS = {
   tone: "Only a tone is played",
   spoken: "The text is read out",
@@ -32,14 +32,13 @@ const CAUSES = {
   "too many calls": "every line is in use",
   "the exchange is down": "the telephones are down",
   "refused with 404": "no such number",
-  "it was not taken": "its service did not take it",
+  "it was not taken": "the message service did not accept it",
 };
 
 let chosen = "";
 
 /** @param {Api.AlertSummary} alert */
-const turnout = ({ coming, needed }) => (!needed ? `${coming} coming`
-  : coming > needed ? `${coming} coming, ${needed} needed` : `${coming} of ${needed} coming`);
+const turnout = ({ coming, needed }) => `${coming} coming${needed ? `, ${needed} needed` : ""}`;
 
 /** @param {Api.AlertSummary} alert */
 const toneOf = (alert) => (alert.short || alert.stale ? "bad"
@@ -69,7 +68,7 @@ const marks = (alert) => [
   alert.drill && tag("idle", "Drill"),
   alert.groups.length > 1 && tag("warn", `Escalated to ${alert.groups.slice(1).join(", ")}`),
   troubles(alert),
-  alert.stale && tag("bad", "Stale: alerting is not answering"),
+  alert.stale && tag("bad", "Out of date: alerting is not answering"),
 ];
 
 function start() {
@@ -99,7 +98,7 @@ export function alertKeys(call) {
     const work = () => command("/alerts", { group, call: call.id }, `${call.id} ${group} ${begun.length}`);
     return live ? h("a", { href: "#/alerting/alerts", onclick: () => void (chosen = live.id) },
       tag(toneOf(live),
-        phrase(`${group}: ${turnout(live)}`, !live.stored && "not stored", live.stale && "stale")))
+        phrase(`${group}: ${turnout(live)}`, !live.stored && "not stored", live.stale && "out of date")))
       : button(`Alert ${group}`, work, { kind: "small danger" });
   }));
 }
@@ -131,14 +130,15 @@ function detail(alert) {
     "Nobody more is rung, and those who are listening are hung up on.", () => command(`${path}/end`, {}));
   const keys = [
     live && [speakKey("alerting", alert.id), listenKey("alerting", alert.id)],
-    button("CAP", () => download(`${alert.id}.xml`, `${path}/cap`), { of: "file" }),
+    button("Export", () => download(`${alert.id}.xml`, `${path}/cap`),
+      { hint: "Save as a Common Alerting Protocol (CAP) file" }),
     live && may("dispatcher") && button("End", end, { kind: "danger", of: "the alert" }),
   ];
   const version = [alert.state, alert.reached, alert.unconfirmed, alert.coming, alert.not_coming].join();
   return [
     card(alert.group, keys,
       h("p.place", alert.text),
-      h("p.quiet", phrase(`Begun ${moment(alert.began)}${alert.by ? ` by ${alert.by}` : ""}`,
+      h("p.quiet", phrase(`Started ${moment(alert.began)}${alert.by ? ` by ${alert.by}` : ""}`,
         live ? ANNOUNCEMENTS[alert.announcement] : `Announcement: ${alert.announcement}`,
         alert.ended_by && `Ended by ${alert.ended_by}`)),
       h("p.tags", marks(alert))),
@@ -146,7 +146,7 @@ function detail(alert) {
       figure("Coming", alert.coming, alert.needed > 0 && `${alert.needed} needed`),
       figure("Not coming", alert.not_coming),
       figure("Reached", alert.reached, `of ${count(alert.on_duty, "member")} on duty`),
-      alert.unconfirmed > 0 && figure("Picked up, no key", alert.unconfirmed, "perhaps voicemail")),
+      alert.unconfirmed > 0 && figure("Picked up, no reply", alert.unconfirmed, "perhaps voicemail")),
     card("Delivery", null, loaded(poll(path, live ? 2 : 600, version), (/** @type {Api.Alert} */ whole) => {
       const rows = [...whole.outlets, ...whole.members].slice(0, LISTED);
       return [deliveries(rows, live && may("dispatcher") ? path : "", whole.outlets), cutShort(rows, LISTED)];
@@ -157,15 +157,16 @@ function detail(alert) {
 /** @type {(rows: Api.Delivery[], path: string, outlets: Api.Delivery[]) => any} */
 function deliveries(rows, path, outlets) {
   /** @type {(row: Api.Delivery, response: string) => any} */
-  const note = (row, response) => row.response !== response && button(title(response),
+  const note = (row, response) => row.response !== response && button(`Mark ${plain(response)}`,
     () => command(`${path}/responses`, { member: row.id, response }),
     { kind: "small", of: `for ${row.name}` });
-  return table("Members and outlets", rows, {
+  return table("Members, talkgroups and stations", rows, {
     Who: (row) => row.name,
     Answer: (row) => (row.response
-      ? tag(row.response === "coming" ? "good" : "warn", phrase(title(row.response), row.responded_by))
+      ? tag(row.response === "coming" ? "good" : "warn",
+        phrase(title(row.response), row.responded_by && RESPONDED_BY[row.responded_by]))
       : row.state === "off_duty" && tag("idle", "Off duty")),
-    Paths: (row) => row.state !== "off_duty" && h(".tags", row.paths.map(pathTag),
+    "Contacted by": (row) => row.state !== "off_duty" && h(".tags", row.paths.map(pathTag),
       !row.paths.length && h("span.quiet", "No number or address")),
     "": (row) => path && !outlets.includes(row)
       && h(".row.end", note(row, "coming"), note(row, "not_coming")),

@@ -70,13 +70,13 @@ const who = (caller) =>
 /** @param {Api.FireLine} line */
 function lineCard(line) {
   const [lifted, talking] = [ours.state !== "on_hook", ours.state === "talking"];
-  return card("The line", h("span.quiet", line.number),
+  return card("Fire line", h("span.quiet", line.number),
     h("p.tags", { role: "status" },
       line.stale || line.telephones_down ? tag("warn", "Unknown")
         : tag(line.state === "ringing" ? "bad" : line.state === "idle" ? "idle" : "good", title(line.state)),
       line.telephones_down && tag("bad", "No call can arrive: the telephones are down"),
       line.fault && tag("bad", `Fault: ${title(line.fault)}`),
-      line.stale && tag("bad", "Stale: the fire line is not answering")),
+      line.stale && tag("bad", "Out of date: the fire line is not answering")),
     line.callers.length ? h("ol.calls", line.callers.map((caller) =>
       h("li.call.ours", { class: !caller.answered_by && "ringing" },
         lamp(caller.answered_by ? "steady" : "flashing"),
@@ -85,12 +85,12 @@ function lineCard(line) {
       : !(line.stale || line.telephones_down) && empty("Nobody is calling."),
     may("dispatcher") && h(".keys",
       lifted ? button("Hang up", () => become("on_hook"))
-        : button("Lift", () => become("monitoring"), { kind: "answer" }),
+        : button("Pick up", () => become("monitoring"), { kind: "answer" }),
       talking && line.state === "ringing" && button("Answer", answerAfresh, { kind: "answer" }),
-      talking ? button("Lower the plunger", () => become("monitoring"))
-        : button("Raise the plunger", () => become("talking"), { off: !lifted, kind: "answer" })),
+      talking ? button("Listen only", () => become("monitoring"))
+        : button("Talk", () => become("talking"), { off: !lifted, kind: "answer" })),
     lifted
-      && h("p.quiet", talking ? "You are talking." : "You are listening. Raise the plunger if nobody has."),
+      && h("p.quiet", talking ? "You are talking." : "You are listening. Press Talk if nobody has answered."),
     lifted && levels());
 }
 
@@ -98,7 +98,7 @@ function lineCard(line) {
 const sirenState = ({ state, unknown_because: because, failed }) => [
   state === "sounding" ? tag("warn", "Sounding")
     : failed ? tag("bad", "Failed to sound")
-    : state === "still" ? tag("idle", "Still") : tag("warn", "Unknown"),
+    : state === "still" ? tag("idle", "Silent") : tag("warn", "Unknown"),
   state !== "sounding" && h("p.quiet", title(failed || because)),
 ];
 
@@ -128,9 +128,9 @@ function sirenCard(line) {
       h(".keys",
         talking && heldKey("Hold to sound the alarm", key, ours.key, "danger"),
         talking && Object.entries(line.codes).map(([code, blasts]) =>
-          button(`Code ${blasts}`, () => post("/fire-line/code", { code }))),
+          button(`Sound code ${blasts}`, () => post("/fire-line/code", { code }))),
         button("Silence", () => post("/sirens/silence"), { off: !line.sounding })),
-      h("p.quiet", !talking ? "Only the one station that is talking can sound the alarm."
+      h("p.quiet", !talking ? "To sound the alarm, pick up and press Talk. Nobody else may be talking."
         : line.preset_seconds
           && `Held for a few seconds, it sounds on for ${line.preset_seconds} s after you let go.`),
     ]);
@@ -138,7 +138,7 @@ function sirenCard(line) {
 
 /** @param {Api.FireLine} line */
 const breakIt = (line) => ask({
-  title: "Break the fire line",
+  title: "Simulate a fault on the fire line",
   verb: "Apply",
   values: { kind: line.fault },
   fields: [["kind", "Fault", [["", "None"], ...FAULTS]]],
@@ -150,15 +150,16 @@ export const fireLine = () => loaded(poll("/fire-line", 30, JSON.stringify(town.
   (/** @type {Api.FireLine} */ line) => h(".split",
     h(".column", lineCard(line), sirenCard(line)),
     h(".column",
-      card("Stations on the line",
-        town.simulated && may("supervisor") && button("Break it", () => breakIt(line), { kind: "small" }),
-        table("Stations on the line", line.stations, {
+      card("People on the line",
+        town.simulated && may("supervisor")
+          && button("Simulate a fault", () => breakIt(line), { kind: "small" }),
+        table("People on the line", line.stations, {
           Name: ({ name, browser }) => phrase(name, browser && "browser"),
           State: ({ state }) => [lamp(LAMPS[state]), ` ${title(state)}`],
           Telephone: telephoneOf,
-        }, "The plan lists no representative.")),
+        }, "The plan lists nobody to ring.")),
       card("Earlier calls", null, table("Earlier calls", line.past, {
         When: (caller) => moment(caller.since),
         From: who,
         Answered: (caller) => caller.answered_by || tag("bad", "Missed"),
-      }, "There has been none.")))));
+      }, "There have been no calls.")))));

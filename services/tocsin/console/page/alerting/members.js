@@ -33,12 +33,12 @@ function groupCard(group) {
   const rows = group.members.filter(({ name }) => name.toLowerCase().includes(wanted)).slice(0, LISTED);
   const { on_duty: onDuty, unreachable } = group;
   return card(group.name, h("span.quiet", phrase(
-    group.code && `Code ${group.code}`,
-    group.needed && `Needs ${group.needed}`,
+    group.code && `Dial code ${group.code}`,
+    group.needed && `${group.needed} needed`,
     group.escalate_to && `Escalates to ${group.escalate_to}`,
-    group.radio_group && `Radio group ${group.radio_group}`,
+    group.radio_group && `Talkgroup ${group.radio_group}`,
     group.stations.join(", "),
-    group.test && `Test ${group.test}`)),
+    group.test && `Test alert: ${group.test}`)),
   group.stale && h("p", tag("bad", "Duty may be out of date: alerting is not answering")),
   !group.stale && group.members.length > 0 && onDuty < Math.max(group.needed, 1)
     && h("p", tag("bad", onDuty ? `${onDuty} on duty, ${group.needed} needed` : "Nobody is on duty")),
@@ -48,8 +48,8 @@ function groupCard(group) {
     Duty: ({ on_duty, until }) =>
       tag(on_duty ? "good" : "idle", [on_duty ? "On duty" : "Off duty", until && ` until ${moment(until)}`]),
     Telephone: ({ sip, paths }) => sip || (paths.includes("sip") ? "Hidden" : "None"),
-    Service: serviceOf,
-    Messages: ({ paths }) => (paths.includes("notify") ? "Yes" : "No"),
+    "Telephone state": serviceOf,
+    "Gets messages": ({ paths }) => (paths.includes("notify") ? "Yes" : "No"),
     "": (member) => may("dispatcher") && button(member.on_duty ? "Off duty" : "On duty",
       () => change(group, member), { kind: "small", of: `for ${member.name} of ${group.name}` }),
   }, "Nobody is listed.", (member) => member.name),

@@ -46,8 +46,8 @@ const displayOf = ({ speaker, display_open: open }) =>
 
 /** @param {Api.Station} station */
 const stateOf = (station) => (station.lamp === "dark" ? tag("idle", "Not called")
-  : station.lamp === "flashing" ? tag("good", `Verified by ${station.verified_by}`)
-  : station.overdue ? tag("bad", `Not verified after ${station.calls - 1} calls`)
+  : station.lamp === "flashing" ? tag("good", `Acknowledged by ${station.verified_by}`)
+  : station.overdue ? tag("bad", `Not acknowledged after ${station.calls - 1} calls`)
   : tag("warn", `Called ${age(station.since || "")} ago`));
 
 /** @param {Api.Station} station */
@@ -60,8 +60,9 @@ const tile = (station) => h("li.station", { key: station.name },
         station.not_reached ? tag("bad", "Not reached") : [speakerOf(station), displayOf(station)]),
     station.not_reached && h("p", `${title(station.not_reached)}.`),
     station.text && h("p.quiet", station.text)),
-  may("dispatcher") && station.page && button("Release",
-    () => post("/stations/release", { stations: [station.name] }), { kind: "small", of: station.name }));
+  may("dispatcher") && station.page && button("End the call",
+    () => post("/stations/release", { stations: [station.name] }),
+    { kind: "small", of: `to ${station.name}` }));
 
 export function stations() {
   const all = town.alerting.stations;
@@ -75,7 +76,7 @@ export function stations() {
   };
   return card("Public address", may("dispatcher") && [
     button("Lamp test", () => post("/stations/lamp-test")),
-    button("Release all", () => post("/stations/release"), { off: !latest }),
+    button("End all calls", () => post("/stations/release"), { off: !latest }),
   ],
   h("ul.stations", all.map(tile)),
   may("dispatcher") && h(".row",
@@ -102,8 +103,8 @@ export function display() {
       h("p.quiet", phrase(station.name, station.test && "Test", station.since && clock(station.since))),
       h("p.summons", station.page ? station.text || "Listen for the dispatcher" : "No call"),
       station.stale && tag("bad", "No call can arrive: the public address is not answering"),
-      station.lamp === "steady" ? button("Verify", verify, { kind: "answer" })
-        : station.lamp === "flashing" && tag("good", "Verified")),
+      station.lamp === "steady" ? button("Acknowledge", verify, { kind: "answer" })
+        : station.lamp === "flashing" && tag("good", "Acknowledged")),
     h("p.quiet", phrase(clock(now()), `A call that is shown here counts as having reached ${station.name}`)));
 }
 

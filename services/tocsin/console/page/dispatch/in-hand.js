@@ -19,7 +19,7 @@ function keys() {
   return [
     { label: "Answer", letter: "A", work: next && (() => answer(next)) },
     { label: "Hold", letter: "H", work: call && (() => press(call, "hold")) },
-    { label: "Redisplay", letter: "D", work: call && (() => press(call, "redisplay")) },
+    { label: "Recheck number", letter: "D", work: call && (() => press(call, "redisplay")) },
     { label: "Transfer", letter: "T", work: call && others.length > 0 && (() => transfer(call, others)) },
     { label: "Release", letter: "R", work: call && (() => press(call, "release")) },
   ];
@@ -37,7 +37,7 @@ function transfer(call, others) {
   const to = async (/** @type {string} */ headquarters) => {
     await press(call, "transfer", { headquarters });
     const staffed = town.positions.some((p) => p.headquarters === headquarters && p.staffed);
-    return `Box ${call.number} now rings at ${headquarters}${staffed ? "" : ", where nobody is seated"}.`;
+    return `Box ${call.number} now rings at ${headquarters}${staffed ? "" : ", which is not staffed"}.`;
   };
   if (others.length === 1) return to(others[0]);
   return void ask({
@@ -50,7 +50,7 @@ function transfer(call, others) {
 
 /** @param {Api.Call} call */
 const lockOut = (call) => confirm(`Lock out box ${call.number}?`, "Lock out",
-  "This releases the call. A contact that keeps closing will not ring until the lockout is lifted.",
+  "This releases the call. A faulty hook switch at this box will not ring again until the lockout is ended.",
   () => post(route`/boxes/${call.box}/lock-out`, { position: call.position }));
 
 /** @param {Api.Call} call */
@@ -63,9 +63,9 @@ export function callTags({ again, ...call }) {
       && !(call.voice && (call.voice.cause || ["cut_off", "ringing_back"].includes(call.voice.state || "")))
       && tag("warn", "Caller hung up"),
     ...voiceTags(call.voice),
-    call.lifts > 1 && tag("info", `Lifted ${call.lifts} times`),
-    call.unconfirmed ? tag("bad", "Unconfirmed: cannot be answered yet")
-      : call.stale && tag("bad", "Stale: its line group is not answering"),
+    call.lifts > 1 && tag("info", `Handset lifted ${call.lifts} times`),
+    call.unconfirmed ? tag("bad", "Cannot be answered yet: its line group is down")
+      : call.stale && tag("bad", "Out of date: its line group is not answering"),
   ].filter(Boolean);
   return tags.length > 0 && h("p.tags", tags);
 }
@@ -77,7 +77,7 @@ function display(call) {
   return h(".readout", { class: sort },
     h("p.display", [...digits].map((digit) => h("span", digit))),
     call && h("p.verdict",
-      call.failure_pattern && h("span.pattern", "Failure pattern"),
+      call.failure_pattern && h("span.pattern", "Number not confirmed"),
       call.verified ? tag("good", "Number verified")
         : tag("warn", call.failure_pattern ? "Unverified: ask where they are" : "Reading the number")));
 }
@@ -89,12 +89,12 @@ function about(call) {
     const advice = !town.connected ? "No call can ring here until the connection is back."
       : !seat().position ? "You are watching only."
       : rings ? "Answer takes the oldest call." : "The next call will ring here.";
-    return [h("p.place.quiet", "No call in hand"), h("p.quiet", advice)];
+    return [h("p.place.quiet", "No current call"), h("p.quiet", advice)];
   }
   return [
     h("p.place", call.location || `Box ${call.box}`),
     h("p.quiet", lamp("steady"), " ", phrase(`${title(call.service)} call`, `Box ${call.box}`,
-      call.trunk ? `Trunk ${call.trunk}` : call.patched && "Patched", age(call.since))),
+      call.trunk ? `Trunk ${call.trunk}` : call.patched && "Patched without a trunk", age(call.since))),
     callTags(call),
   ];
 }
@@ -102,7 +102,7 @@ function about(call) {
 export function inHand() {
   const call = callInHand();
   const kinds = /** @type {Record<string, string>} */ ({ Answer: "answer" });
-  return h("section.card.in-hand", { key: "in-hand", "aria-label": "Call in hand" },
+  return h("section.card.in-hand", { key: "in-hand", "aria-label": "Current call" },
     h(".now", display(call), h(".about", about(call))),
     h("p.unseen", { role: "status" }, call && phrase(call.display, call.location,
       call.failure_pattern && "unverified", !call.off_hook && "hung up")),

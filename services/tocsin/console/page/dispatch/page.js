@@ -6,7 +6,7 @@ import { ask } from "../lib/dialog.js";
 import { oldestFirst, town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
 import { button, callLamp, card, empty, options, tag } from "../lib/widgets.js";
-import { age, count, now, phrase, title } from "../lib/words.js";
+import { aboutTicket, age, count, now, title } from "../lib/words.js";
 import { liftAnyBox } from "../system/street.js";
 import { tieLines } from "../voice/cord.js";
 import { radioCard } from "../voice/handset.js";
@@ -40,7 +40,7 @@ function seatCard() {
     h(".row",
       h("label.field.grow", h("span", "Position"),
         h("select", { value: position, oninput }, options([["", "Watching only"], ...choices]))),
-      position && town.positions.length > 1 && button("Group", group, { of: "positions" })),
+      position && town.positions.length > 1 && button("Combine", group, { of: "positions" })),
     !position && h("p", tag("warn", "Take a position to answer calls and hear the buzzer")),
     grouped.length > 0 && h("p", tag("info", `Also working ${grouped.join(", ")}`)),
     own && own.users.length > 1 && h("p", tag("warn", `Shared by ${own.users.join(" and ")}`)));
@@ -50,8 +50,8 @@ function group() {
   const { position, grouped } = seat();
   const others = town.positions.filter((each) => each.name !== position);
   ask({
-    title: "Group positions",
-    verb: "Group",
+    title: "Combine positions",
+    verb: "Combine",
     body: () => h("p.quiet", `Their calls will ring here too, and be worked from ${position}.`),
     fields: others.map((each, index) => [`${index}`, `${each.name} (${each.service})`, "checkbox"]),
     values: { ...others.map((each) => grouped.includes(each.name)) },
@@ -78,8 +78,8 @@ function callsCard() {
       list("On hold", held),
       list("Waiting", waiting),
       !waiting.length && empty("No call is waiting. ", town.simulated && may("dispatcher")
-        && button("Lift a box", () => liftAnyBox(ours[0]).then(() => null), { kind: "small" })),
-      list("Elsewhere", calls.filter((call) => !shown.has(call)))));
+        && button("Simulate a call", () => liftAnyBox(ours[0]).then(() => null), { kind: "small" })),
+      list("At other positions", calls.filter((call) => !shown.has(call)))));
 }
 
 /** @type {(call: Api.Call, ours: Api.Position[]) => any} */
@@ -120,6 +120,6 @@ function rollCard() {
       ? h("ol.roll.list", { tabindex: 0, "aria-label": "Tickets, newest first" },
         tickets.map((ticket) => h("li", { key: ticket.seq },
           h(".row.apart", h("samp", ticket.text), playKey(ticket)),
-          h("span.quiet", phrase(ticket.location, title(ticket.trouble))))))
+          h("span.quiet", aboutTicket(ticket)))))
       : empty("No ticket has printed yet."));
 }

@@ -29,6 +29,6 @@ export const differences = (before, after) => Object.fromEntries(Object.entries(
 
 /** @param {{pending_sites?: number[], warnings?: string[]}} answer */
 export function saved({ pending_sites: pending = [], warnings = [] }) {
-  const late = pending.length > 0 && `Site ${pending.join(", ")} will take it on its return.`;
+  const late = pending.length > 0 && `Site ${pending.join(", ")} gets the change when it is back.`;
   return ["Saved.", late, ...warnings.map((text) => `Warning: ${text}.`)].filter(Boolean).join(" ");
 }

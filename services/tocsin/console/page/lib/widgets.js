@@ -37,15 +37,17 @@ export async function attempt(name, work) {
 }
 
 /**
- * `off` is not `disabled`, which would drop the focus. `of` names its row for a screen reader.
+ * `off` stands in for `disabled`, which would drop the focus. `of` names the button's row for a
+ * screen reader, and `hint` is a tooltip.
  * @param {string} label
  * @param {() => unknown} work
- * @param {{kind?: string, off?: boolean, of?: string, shortcut?: string}} options
+ * @param {{kind?: string, off?: boolean, of?: string, shortcut?: string, hint?: string}} options
  */
-export function button(label, work, { kind, off, of, shortcut } = {}) {
+export function button(label, work, { kind, off, of, shortcut, hint } = {}) {
   const props = {
     type: "button",
     class: kind,
+    title: hint,
     "aria-disabled": off || null,
     "aria-label": of && `${label} ${of}`,
     "aria-keyshortcuts": shortcut,

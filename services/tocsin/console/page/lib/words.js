@@ -1,5 +1,6 @@
 // Times, numbers and names, as people read them. Times are the town's.
 
+import { CODES } from "./codes.js";
 import { town } from "./town.js";
 
 /** @type {Record<string, Intl.DateTimeFormat>} */
@@ -43,18 +44,30 @@ export const number = (value) => value.toLocaleString("en-US");
 /** @type {(how: number, one: string, many?: string) => string} */
 export const count = (how, one, many = `${one}s`) => `${number(how)} ${how === 1 ? one : many}`;
 
-/** @param {string | null | undefined} name such as `cut_cord` */
-export const plain = (name) =>
-  (name || "").replace(/_/g, " ").replace(/\b(acu|getc|pmu|tu|swr)\b/g, (word) => word.toUpperCase());
+/** @param {string | null | undefined} code from the API, such as `cut_cord` */
+export const plain = (code) => CODES.get(code || "")
+  || (code || "").replace(/_/g, " ").replace(/\b(acu|getc|pmu|tu|swr)\b/g, (word) => word.toUpperCase());
 
-/** @param {string | null | undefined} name */
-export const title = (name) => plain(name).replace(/^./, (first) => first.toUpperCase());
+/** @param {string} text */
+export const capital = (text) => text.replace(/^./, (first) => first.toUpperCase());
+
+/** @param {string | null | undefined} code */
+export const title = (code) => capital(plain(code));
+
+/** @type {(codes: string[]) => [string, string][]} */
+export const titled = (codes) => codes.map((code) => [code, title(code)]);
 
 /** @type {(...parts: unknown[]) => string} */
 export const phrase = (...parts) => parts.filter(Boolean).join(" · ");
 
+export const TICKET_CLASSES = { E: "Fire", P: "Police", T: "Trouble", R: "Test" };
+
+/** @param {Api.Ticket} ticket */
+export const aboutTicket = ({ class: letter, suffix, location, trouble }) => phrase(TICKET_CLASSES[letter],
+  location, letter === "T" ? plain(trouble) : suffix === "D" && "not answered in time");
+
 /**
- * Whole numbers from text such as `1, 4-6`.
+ * Reads whole numbers from text such as `1, 4-6`.
  * @type {(text: string, what: string) => number[]}
  */
 export function numbers(text, what) {

@@ -24,7 +24,7 @@ export function activity() {
     town.sites.size > 1
       && control("Site", search, "site", [["", "All"], ...[...town.sites.keys()].map(String)]),
     control("Unit id", search, "unit", "number"),
-    control("Group id", search, "group", "number"),
+    control("Talkgroup id", search, "group", "number"),
     control("Result", search, "result", [["", "All"], "assigned", "busy", "denied", "withdrawn"]),
     control("From", search, "from", "date"),
     control("To", search, "to", "date"),
@@ -39,7 +39,7 @@ export function activity() {
   const use = poll(withQuery("/reports/channels", scope), 30).data || [];
   const bars = (/** @type {"calls" | "percent_busy"} */ key) => use.map((row) =>
     ({ label: `${town.sites.size > 1 ? `${row.site}-` : ""}${row.channel}`, value: row[key] || 0 }));
-  return card("Activity", tools,
+  return card("Radio calls", tools,
     from === lately && h("p.quiet", `Since ${moment(lately)}. Choose dates to look further back.`),
     use.length > 0 && h(".charts", { key: "charts" },
       barChart("Calls by channel", bars("calls")),
@@ -59,7 +59,7 @@ const records = (rows) => [
     "#Site": (row) => row.site,
     "#Channel": (row) => row.channel,
     "#Queued": (row) => `${(row.queued_ms / 1000).toFixed(1)} s`,
-    "#Held": (row) => `${(row.held_ms / 1000).toFixed(1)} s`,
+    "#Duration": (row) => `${(row.held_ms / 1000).toFixed(1)} s`,
   }, "No call matches."),
   (paging.after > 0 || rows.length === LISTED) && h(".row.end", { key: "paging" },
     button("Earliest", () => (paging.after = 0), { off: !paging.after }),

@@ -19,7 +19,7 @@ function restore() {
     verb: "Replace every edit",
     danger: true,
     body: () => [
-      h("p", "Every edit, patch and regrouping of the radio database gives way to the backup's."),
+      h("p", "Every edit, patch and regrouping of the radio database is replaced by the backup's."),
       filePicker("Backup", chosen),
     ],
     async submit() {
@@ -48,7 +48,7 @@ export const backup = () => [
       button("Restore", restore))),
   card("What differs from the plan", null,
     loaded(poll(`/edits?limit=${LISTED}`, 10), (/** @type {Api.Edit[]} */ edits) => [
-      table("Standing edits", edits, {
+      table("Edits", edits, {
         What: (edit) => h("b", `${title(edit.kind)} ${edit.id}`),
         State: (edit) => (edit.deleted && !edit.conflict ? "Deleted" : standing(edit)),
         When: (edit) => moment(edit.changed_at),

@@ -34,7 +34,7 @@ const edit = (box) => ask({
     };
     const { pending } = await (box && !box.retired
       ? request("PATCH", path, differences(box, place)) : request("PUT", path, place));
-    return pending.length ? `Saved. It waits for ${pending.join(", ")}, now down.` : "Saved.";
+    return pending.length ? `Saved. It takes effect when ${pending.join(", ")} is back.` : "Saved.";
   },
 });
 
@@ -71,7 +71,7 @@ export function boxes() {
       Location: (box) => box.location,
       "Line set": (box) => box.line_set,
       Coordinates: (box) => box.latitude !== null && `${box.latitude}, ${box.longitude}`,
-      From: (box) => (box.source === "edit" ? tag("info", "Edited") : "Plan"),
+      Source: (box) => (box.source === "edit" ? tag("info", "Edited") : "Plan"),
       "": actions,
     }, "No box matches.", (box) => box.id),
     cutShort(rows, LISTED),

@@ -33,7 +33,7 @@ export function importList(plural, fields, target) {
       filePicker("List", chosen),
     ],
     fields: [...fields, ["sheet", "Sheet of a workbook (optional)"],
-      ["keys", 'Keys, such as columns = { id = "No" } (optional)']],
+      ["keys", 'Import settings, such as columns = { id = "No" } (optional)']],
     async submit(values) {
       if (!chosen.file) throw new Error("choose a file");
       const [path, query] = target(values);

@@ -12,7 +12,7 @@ const filter = { q: "" };
 /** @type {Record<Api.Phone["state"], ["good" | "warn" | "bad", string]>} */
 const STATES = {
   registered: ["good", "Registered"],
-  behind_pbx: ["good", "Its PBX answers for it"],
+  behind_pbx: ["good", "Checked through its PBX"],
   unknown: ["warn", "Unknown"],
   silent: ["bad", "Not answering"],
   unregistered: ["bad", "Not registered"],
@@ -54,9 +54,9 @@ export const phones = () => card("Telephones",
         Box: (phone) => h("b.number", phone.box),
         Location: (phone) => phone.location,
         State: ({ state, listed, wrong_password: refused }) => [tag(...STATES[state]), " ",
-          refused && tag("bad", "Wrong password"), !listed && tag("bad", "No box in the list")],
+          refused && tag("bad", "Wrong password"), !listed && tag("bad", "Its box is not listed")],
         Address: (phone) => phone.address,
-        Until: (phone) => moment(phone.expires),
+        "Registered until": (phone) => moment(phone.expires),
         "Tone test": (phone) => (phone.auto_answer ? "Yes" : "No"),
         "": (phone) => may("administrator")
           && button("Remove", () => remove(phone), { kind: "small", of: `box ${phone.box}` }),

@@ -21,7 +21,7 @@ const CHANNEL_LISTS = {
 };
 const COUNTS = {
   queue_limit: "Longest queue", max_individual: "Individual calls at once",
-  dump_threshold: "Activity records to a batch",
+  dump_threshold: "Call records sent in one batch",
 };
 const SWITCHES = {
   rotate: "Rotate channels", descending: "Search from high to low",
@@ -96,7 +96,7 @@ function editTrunking(site) {
 }
 
 /** @param {Settings} site */
-const editOther = (site) => form(site, "any other key",
+const editOther = (site) => form(site, "other settings",
   [["json", 'Changes as JSON, like {"pmu": {"low_watts": 30}}']], {},
   (given) => JSON.parse(given.json.trim() || "{}"));
 
@@ -113,10 +113,10 @@ function siteView(site) {
         button("Channels", () => editChannels(site), { of: `of ${of}` }),
         button("Partitions", () => editPartitions(site), { of: `of ${of}` }),
         button("Trunking and timers", () => editTrunking(site), { of: `of ${of}` }),
-        button("Other keys", () => editOther(site), { of: `of ${of}` }),
+        button("Other settings", () => editOther(site), { of: `of ${of}` }),
         undoing(site, `/sites/${site.id}/settings`, of),
       ],
-      h("span.quiet", "From: ", standing(site))),
+      h("span.quiet", "Source: ", standing(site))),
     table(`Channels of ${of}`, channelsOf(site), {
       Channel: (n) => h("b.number", n),
       Partition: (n) => (site.partitions ? partitionOf(site, n) : h("span.quiet", "Off")),

@@ -27,7 +27,7 @@ const FIELDS = [
   ["hang_time", "Hang time in seconds"],
   ["sites", "Sites, or all"],
   ["primary", "Primary partition", [["", "Not partitioned"], ...PARTITIONS, "all"]],
-  ["minutes", "For how many minutes, or blank for good"],
+  ["minutes", "For how many minutes, or blank for no limit"],
   ...LEVELS.flatMap((n) => /** @type {Field[]} */ ([
     [`backup${n}`, `Backup partition ${n + 1}`, [["", "None"], ...PARTITIONS, "all"]],
     [`when${n}`, `Use backup ${n + 1} when`,
@@ -37,10 +37,10 @@ const FIELDS = [
   ["inbound", "Telephones may call it", [["", "If it is a group"], ["true", "Yes"], ["false", "No"]]],
   ["toll_level", "Toll level (blank bars every number)"],
   ["dedicated_line", "Telephone line to try first"],
-  ["rotary", "Rotary number"],
+  ["rotary", "Rotary (hunt group) number"],
   ["valid", "May use the system", "checkbox"],
-  ["wide_area", "Wide area", "checkbox"],
-  ["confirmed", "Waits for other sites", "checkbox"],
+  ["wide_area", "Wide area: calls reach other sites", "checkbox"],
+  ["confirmed", "Calls wait for other sites to join", "checkbox"],
   ["channel_test", "Uses the test channels", "checkbox"],
 ];
 
@@ -112,7 +112,7 @@ export function undoing(entry, path, of) {
   const revert = () => confirm(`Revert ${of}?`, "Revert",
     "It returns to what the plan says, or goes if the plan lacks it.", () => post(`${path}/revert`));
   return [
-    entry.conflict && button("Keep", () => post(`${path}/keep`), options),
+    entry.conflict && button("Keep the edit", () => post(`${path}/keep`), options),
     entry.temporary && button("End now", () => post(`${path}/cancel`), options),
     entry.source === "edit" && button("Revert", revert, options),
   ];
@@ -145,8 +145,8 @@ export function subscribers(noun) {
       Name: (entry) => entry.name,
       Priority: (entry) => entry.priority,
       Partition: (entry) => (entry.partitions ? entry.partitions.primary : "None"),
-      Sites: ({ valid, sites }) => (valid ? (sites || ["All"]).join(", ") : tag("bad", "Not valid")),
-      From: standing,
+      Sites: ({ valid, sites }) => (valid ? (sites || ["All"]).join(", ") : tag("bad", "Barred")),
+      Source: standing,
       "": actions,
     }, `No ${noun} matches.`, (entry) => entry.id),
     cutShort(rows, LISTED),

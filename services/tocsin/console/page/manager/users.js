@@ -11,7 +11,7 @@ import { moment, plain, title } from "../lib/words.js";
 const ROLE = ["role", "Role", [
   ["viewer", "Viewer: sees everything, changes nothing"],
   ["dispatcher", "Dispatcher: works calls, alarms and patches"],
-  ["supervisor", "Supervisor: also tests and works the plant"],
+  ["supervisor", "Supervisor: also tests and controls equipment"],
   ["administrator", "Administrator: also edits lists and users"],
 ]];
 

@@ -5,26 +5,12 @@ import { h } from "../lib/view.js";
 import { card, loaded, tag } from "../lib/widgets.js";
 import { age, phrase, plain } from "../lib/words.js";
 
-/** @type {Record<string, string>} */
-const TROUBLES = {
-  no_hardware: "no radio equipment is connected",
-  hardware_silent: "the radio equipment does not answer",
-  down: "it is down",
-};
-/** @type {Record<string, string>} */
-const LINE_CAUSES = {
-  no_exchange: "the telephone exchange is down",
-  trunk_lost: "the telephone trunk does not answer",
-  trunk_unconfirmed: "the telephone trunk has not confirmed that it works",
-  interconnect_down: "the interconnect is down",
-};
-
 /** @type {(name: string, content: any) => any} */
 const part = (name, content) => h("", { key: name }, h("h3.rubric", name), h(".tags", content));
 
 /** @param {string} trouble */
-const measuresNothing = (trouble) =>
-  tag(trouble === "no_hardware" ? "warn" : "bad", `Measures nothing: ${TROUBLES[trouble]}`);
+const measuresNothing = (trouble) => tag(trouble === "no_hardware" ? "warn" : "bad",
+  `Measures nothing: ${trouble === "down" ? "it is down" : plain(trouble)}`);
 
 /** @param {Api.Tu} tu */
 function testUnit(tu) {
@@ -44,14 +30,15 @@ function powerMonitor(pmu) {
   if (pmu.trouble) return measuresNothing(pmu.trouble);
   return !pmu.antennas.length ? tag("idle", "No antenna has been measured yet")
     : pmu.antennas.map(({ number, swr, alarms, at }) => tag(alarms.length ? "bad" : "idle",
-      phrase(`Antenna ${number}`, swr && `SWR ${swr}`, ...alarms.map(plain), at && `${age(at)} ago`)));
+      phrase(`Antenna ${number}`, swr && `standing wave ratio ${swr}`,
+        ...alarms.map(plain), at && `${age(at)} ago`)));
 }
 
 /** @param {Api.PhoneLine} line */
 function telephoneLine({ number, state, cause, call }) {
   if (state === "disabled") return tag("idle", `${number}: switched off`);
   if (state === "in_service") return tag("good", `${number}: ${call ? "in use" : "ready"}`);
-  const [why, failed] = [LINE_CAUSES[cause || ""], state === "failed"];
+  const [why, failed] = [plain(cause), state === "failed"];
   return tag(failed ? "bad" : "warn", `${number}: ${failed ? "out of service" : "unknown"}, as ${why}`);
 }
 
@@ -65,8 +52,8 @@ export function monitoringCard(site, fitted) {
       : !settings.enabled ? tag("warn", "Switched off") : loaded(poll(`${path}/${unit}`), show));
   };
   return fitted.id && card("Monitoring", null,
-    instrument("Test Unit", "tu", testUnit),
-    instrument("Power Monitor Unit", "pmu", powerMonitor),
+    instrument("Test Unit (TU)", "tu", testUnit),
+    instrument("Power Monitor Unit (PMU)", "pmu", powerMonitor),
     site.interconnect && part("Telephone lines", loaded(poll(`${path}/interconnect`),
       (/** @type {Api.Interconnect} */ { lines }) => lines.map(telephoneLine))));
 }

@@ -25,16 +25,16 @@ function siteView(site) {
   /** @type {Api.Pmu | null} */
   const pmu = working(site, fitted, "pmu");
   const tests = Boolean(pmu || working(site, fitted, "tu")) && site.mode === "full" && !site.stale;
-  const mode = site.stale ? tag("bad", "Not heard")
+  const mode = site.stale ? tag("bad", "Not answering")
     : site.mode === "full" ? tag("good", "Full trunking") : tag("warn", "Failsoft");
-  const link = site.linked && !site.stale
-    && (site.downlink ? tag("idle", `Downlink: ${site.downlink}`) : tag("bad", "Cut off from other sites"));
+  const link = site.linked && !site.stale && (site.downlink
+    ? tag("idle", `Link to other sites: ${site.downlink}`) : tag("bad", "Cut off from other sites"));
   return [
     h("", { key: "mode", role: "alert" }, banner(site)),
     !site.stale && site.channels.some((each) => !each.supervised) && h("p", { key: "unsupervised" },
       tag("warn", "The transmitters are not monitored. One that has failed would not show here.")),
     card(`Site ${site.id} channels`,
-      [button("Save the signal", () => download("control-channel.wav",
+      [button("Save control channel audio", () => download("control-channel.wav",
         `/sites/${site.id}/control-channel.wav?seconds=60`), { kind: "small plain" }),
       link, mode],
       h("ol.channels", site.channels.map((each) => channel(site, each, pmu, tests)))),
@@ -58,10 +58,10 @@ function working(site, fitted, unit) {
 /** @param {Api.Site} site */
 function banner(site) {
   if (site.stale) {
-    return h("p.banner.bad", h("b", "This site is not heard."), " Its channels and calls are unknown.");
+    return h("p.banner.bad", h("b", "This site is not answering."), " Its channels and calls are unknown.");
   }
-  return site.mode === "failsoft" && h("p.banner.warn", h("b", "Failsoft."),
-    ` The Site Controller is out of reach, so ${site.master} is trunking. Calls go on;`,
+  return site.mode === "failsoft" && h("p.banner.warn", h("b", "Failsoft: reduced service."),
+    ` The Site Controller is out of reach, so ${site.master} is assigning channels. Calls go on;`,
     " test calls and power monitoring do not.");
 }
 
@@ -98,6 +98,6 @@ const queueCard = (site) => card("Queue", null, site.stale ? empty("The queue is
   table("Queued calls", site.calls.filter((call) => call.state === "queued"), {
     Caller: (call) => (call.caller ? nameOf("unit", call.caller) : `Telephone line ${call.line}`),
     Calling: called,
-    Grade: (call) => [title(call.grade), call.emergency && [" ", tag("bad", "Emergency")]],
+    Type: (call) => [title(call.grade), call.emergency && [" ", tag("bad", "Emergency")]],
     "#Priority": (call) => call.priority,
   }, "No call is waiting for a channel.", (call) => call.id));

@@ -9,14 +9,20 @@ import { button, card, loaded, table } from "../lib/widgets.js";
 import { moment, numbers, phrase } from "../lib/words.js";
 import { nameOf } from "./names.js";
 
-/** @type {Record<string, {noun: string, verb: string, keys: string[]}>} */
+/** @type {Record<string, {noun: string, verb: string, keys: string[], help: string}>} */
 const SORTS = {
-  patches: { noun: "Patch", verb: "Patch groups", keys: ["groups"] },
-  simulselects: { noun: "Simulselect", verb: "Simulselect", keys: ["groups", "units"] },
-  regroupings: { noun: "Regrouping", verb: "Regroup units", keys: ["units", "group"] },
+  patches: { noun: "Patch", verb: "Patch talkgroups", keys: ["groups"], help: "They all hear each other." },
+  simulselects: {
+    noun: "Simulselect", verb: "Simulselect", keys: ["groups", "units"],
+    help: "One call to the simulselect reaches them all.",
+  },
+  regroupings: {
+    noun: "Regrouping", verb: "Regroup units", keys: ["units", "group"],
+    help: "The units are moved into one talkgroup.",
+  },
 };
 const LABELS = /** @type {Record<string, string>} */ ({
-  groups: "Group ids, like 101, 102", units: "Unit ids, like 3, 10-14", group: "Into group id",
+  groups: "Talkgroup ids, like 101, 102", units: "Unit ids, like 3, 10-14", group: "Into talkgroup id",
 });
 const NAMED = 6;
 
@@ -24,6 +30,7 @@ const NAMED = 6;
 const activate = (sort) => ask({
   title: SORTS[sort].verb,
   verb: "Activate",
+  body: () => h("p.quiet", SORTS[sort].help),
   fields: [
     ...SORTS[sort].keys.map((key) => /** @type {[string, string]} */ ([key, LABELS[key]])),
     ["name", "Name (optional)"],
@@ -67,7 +74,7 @@ export function tiesCard() {
     table("Active patches and regroupings", ties, {
       What: (tie) => h("b", phrase(`${SORTS[tie.sort].noun} ${tie.id}`, tie.name)),
       Members: members,
-      Ends: (tie) => (tie.temporary && moment(tie.temporary.until)) || "By hand",
+      Ends: (tie) => (tie.temporary && moment(tie.temporary.until)) || "No time limit",
       "": (tie) => may("dispatcher") && button("End", () => request("DELETE", `/${tie.sort}/${tie.id}`),
         { kind: "small", of: `${SORTS[tie.sort].noun} ${tie.id}` }),
     }, "None is active.", (tie) => tie.sort + tie.id)));

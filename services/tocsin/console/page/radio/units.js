@@ -11,7 +11,7 @@ const GOOD_LAMPS = ["ready", "polled"];
 const STAGES = [
   ["armed", "Watching"],
   ["getcs", "Resetting the GETCs"],
-  ["look", "Looking again"],
+  ["look", "Checking the site"],
   ["site_controller", "Resetting the Site Controller"],
   ["gave_up", "Gave up"],
 ];
@@ -43,9 +43,9 @@ function relayTag({ number, name, on, error, has_webhook }, stale) {
 }
 
 /** @param {number} site */
-export const acuCard = (site) => card("Alarm and Control Unit", null,
+export const acuCard = (site) => card("Alarm and Control Unit (ACU)", null,
   loaded(poll(`/sites/${site}/acu`), (/** @type {Api.Acu} */ acu) => [
-    acu.stale && h("p", tag("bad", "The ACU is down, so no contact is watched or worked")),
+    acu.stale && h("p", tag("bad", "The ACU is down, so no input is watched and no relay is switched")),
     shelf("Lamps", Object.entries(acu.lamps).map(([name, lit]) => lampTag(acu, name, lit))),
     shelf("Inputs", acu.inputs.filter((each) => each.name || each.level)
       .map((input) => inputTag(input, acu.stale))),
@@ -60,21 +60,23 @@ export function guardogCard(site) {
   const reset = (label, target, cost) => button(label,
     () => confirm(`${label}?`, "Reset", cost, () => post(`${path}/reset`, { target })),
     { kind: "small" });
-  return card("Guardog", null, loaded(poll(path, 1), (/** @type {Api.Guardog} */ dog) => {
+  return card("Guardog (automatic reset)", null, loaded(poll(path, 1), (/** @type {Api.Guardog} */ dog) => {
     const fault = dog.stale ? "Guardog is down" : dog.state === "disabled" ? "Disabled"
       : !dog.mode && "Guardog does not hear the site, so it will reset nothing";
     const doing = dog.step || dog.state;
     const [stage, last] = [dog.stale || (fault && doing === "armed") ? "" : doing, dog.last_cycle];
     return [
+      h("p.quiet", "Guardog resets a site that stays in failsoft, its reduced service. ",
+        "A GETC (General Electric Trunking Card) controls one channel."),
       fault && h("p", tag("warn", fault)),
       h("ol.stages", STAGES.map(([name, text]) =>
         h("li", { class: name, "aria-current": name === stage && "step" }, text))),
-      h("p.quiet", { key: "last" }, phrase(dog.cycle && `Cycle: ${plain(dog.cycle)}`, dog.trouble,
+      h("p.quiet", { key: "last" }, phrase(dog.cycle && `Reset under way: ${plain(dog.cycle)}`, dog.trouble,
         dog.alarm_output && "Its alarm output is on",
-        last ? `Last cycle: ${plain(last.result)}, ${moment(last.at)}` : "It has run no cycle.")),
+        last ? `Last reset: ${plain(last.result)}, ${moment(last.at)}` : "It has made no reset.")),
       may("supervisor") && h(".row",
         reset("Reset GETCs", "getcs", "Calls in progress are kept."),
-        reset("Reset Site Controller", "site_controller", "The site may fail soft for a moment."),
+        reset("Reset Site Controller", "site_controller", "The site may go into failsoft for a moment."),
         button(dog.state === "armed" ? "Disable" : "Enable",
           () => post(`${path}/${dog.state === "armed" ? "disable" : "enable"}`),
           { kind: "small", of: "Guardog" })),

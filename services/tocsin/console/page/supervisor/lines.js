@@ -7,7 +7,7 @@ import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
-import { moment, number, phrase, title } from "../lib/words.js";
+import { moment, number, phrase, plain, title } from "../lib/words.js";
 
 const LISTED = 200;
 const filter = { q: "", line_set: "", amiss: false };
@@ -23,7 +23,7 @@ export function lineSets(all = "") {
 /** @param {Api.Box} box */
 export function lineState(box) {
   if (box.stale) return tag("warn", "Unknown: its line group is down");
-  if (box.fault) return tag("bad", phrase(faultName(box), box.cable && "cable"));
+  if (box.fault) return tag("bad", phrase(faultName(box), box.cable && "cable fault"));
   if (box.locked_by) return tag("warn", `Locked out by ${box.locked_by}`);
   if (box.lockout) return tag("warn", "Off the hook");
   if (box.call) return tag("info", "Calling");
@@ -57,8 +57,8 @@ function actions(box) {
   const position = seat().position || town.positions[0].name;
   return [
     box.locked_by && may("dispatcher")
-      && button("Lift lockout", () => post(route`/boxes/${box.id}/restore`, { position }), options),
-    may("supervisor") && button("Monitor", () => monitor(box), options),
+      && button("End lockout", () => post(route`/boxes/${box.id}/restore`, { position }), options),
+    may("supervisor") && button("Measure", () => monitor(box), options),
   ];
 }
 
@@ -67,21 +67,16 @@ export const reading = (read) => read && phrase(
   read.loop_ohms === null ? `SIP telephone${read.through_pbx ? ", through a PBX" : ""}`
     : `Loop ${number(read.loop_ohms)} Ω`,
   read.insulation_ohms !== null && `insulation ${number(Math.round(read.insulation_ohms / 1000))} kΩ`,
-  read.end_of_line === false && (read.loop_ohms === null ? "unreachable" : "no end of line"),
+  read.end_of_line === false && (read.loop_ohms === null ? "unreachable" : "no end-of-line resistor"),
   read.handset === false && "no handset",
   read.tone === null ? "sound not tested" : read.tone === false && "no tone");
 
-/** @type {Record<string, string>} */
-const CAUSES = {
-  no_edge: "Unsupervised: nothing is connected that could test it",
-  no_answer: "No answer came",
-  pbx_only: "Its PBX does not say whether it is there",
-};
+const CALL_STAGES = ["line_group", "trunk", "controller", "switchboard", "number", "printer"];
 
 /** @param {Api.TestResult} result */
 export const testCause = ({ cause, reading: read }) =>
   (cause === "open" && read && read.loop_ohms === null ? "Not answering"
-  : CAUSES[cause || ""] || title(cause));
+  : CALL_STAGES.includes(cause || "") ? `The call failed at the ${plain(cause)}` : title(cause));
 
 /** @param {{fault: string | null, supervised_by: string | null}} box */
 export const faultName = ({ fault, supervised_by: by }) =>

@@ -7,7 +7,7 @@ import { poll } from "../lib/poll.js";
 import { oldestFirst, town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, callLamp, card, figure, loaded, table, tag } from "../lib/widgets.js";
-import { age, number, phrase, plain, title } from "../lib/words.js";
+import { age, capital, number, phrase, plain, title } from "../lib/words.js";
 import { monitorKey } from "../voice/panel.js";
 
 export function overview() {
@@ -41,7 +41,7 @@ const callsCard = (calls) => card("Live calls", null, table("Live calls", calls,
   State: (call) => [callLamp(call), " ", phrase(call.unconfirmed ? "Unconfirmed" : title(call.state),
     call.position || call.headquarters)],
   Trunk: (call) => call.trunk || (call.patched ? "Patched" : ""),
-  "#Age": (call) => age(call.since),
+  "#Duration": (call) => age(call.since),
   "": (call) => (call.state === "waiting" && !call.unconfirmed && may("supervisor")
     ? button("Patch", () => patch(call), { kind: "small", of: `box ${call.box}` }) : monitorKey(call)),
 }, "No call is live.", (call) => call.id));
@@ -63,7 +63,7 @@ const patch = (call) => ask({
 /** @param {Api.Call[]} calls */
 const positionsCard = (calls) => card("Positions", null, table("Positions", town.positions, {
   Position: (each) => h("b", each.name),
-  Headquarters: (each) => title(each.headquarters),
+  Headquarters: (each) => capital(each.headquarters),
   Staffed: ({ staffed, users, grouped_with: from }) => (staffed
     ? tag("good", phrase(users.join(", "), from.length && `from ${from.join(", ")}`) || "Yes")
     : tag("idle", "Empty")),
@@ -77,9 +77,9 @@ const trunksCard = () => card("Trunks", null,
     const lampOf = (/** @type {Api.Trunk} */ { number: n, fault, state, stale }) => (
       stale ? tag("warn", `${n}: unknown`)
       : fault ? tag("bad", `${n}: ${plain(fault)}`)
-      : tag(state === "busy" ? "info" : "idle", `${n}: ${state}`));
+      : tag(state === "busy" ? "info" : "idle", `${n}: ${plain(state)}`));
     return table("Trunks", [...new Set(trunks.map(group))], {
-      Group: (name) => h("b", name),
+      Route: (name) => h("b", name),
       Trunks: (name) => h(".tags", trunks.filter((trunk) => group(trunk) === name).map(lampOf)),
     }, "Direct lines need no trunk.");
   }));
@@ -87,22 +87,23 @@ const trunksCard = () => card("Trunks", null,
 const controllersCard = () => card("Controllers", null,
   loaded(poll("/controllers"), (/** @type {Api.Controller[]} */ all) => table("Controllers", all, {
     Name: (each) => each.name,
-    State: (each) => (each.stale ? tag("bad", "Down") : each.made_busy ? tag("warn", "Made busy")
+    State: (each) => (each.stale ? tag("bad", "Down") : each.made_busy ? tag("warn", "Out of service")
       : tag(each.role === "active" ? "good" : "idle", title(each.role))),
-    "": ({ name, made_busy: busy }) => may("supervisor") && button(busy ? "Restore" : "Make busy",
-      () => post(route`/controllers/${name}/make-busy`, { busy: !busy }), { kind: "small", of: name }),
+    "": ({ name, made_busy: busy }) => may("supervisor")
+      && button(busy ? "Return to service" : "Take out of service",
+        () => post(route`/controllers/${name}/make-busy`, { busy: !busy }), { kind: "small", of: name }),
   }, "Direct lines need no controller.")));
 
 function printersCard() {
   const boards = [...new Set(town.positions.map((each) => each.headquarters))];
   return card("Printers", null, table("Printers", boards, {
-    Headquarters: title,
+    Headquarters: capital,
     Paper(name) {
       /** @type {Api.Printer | null} */
       const printer = poll(route`/headquarters/${name}/printer`, 5).data;
       if (!printer) return "";
       if (printer.stale) return tag("bad", "Down");
-      if (printer.state === "none") return tag("idle", "On disk only");
+      if (printer.state === "none") return tag("idle", "No printer: tickets are kept on disk");
       const waiting = printer.waiting && `${number(printer.waiting)} waiting`;
       if (printer.unknown_because) {
         return [tag("warn", phrase("Unknown", waiting)), h("p.quiet", title(printer.unknown_because))];

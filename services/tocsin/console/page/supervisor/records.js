@@ -5,7 +5,7 @@ import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control, loaded, table } from "../lib/widgets.js";
-import { moment, phrase, plain, title } from "../lib/words.js";
+import { TICKET_CLASSES, aboutTicket, capital, moment, plain, title } from "../lib/words.js";
 import { playKey } from "../voice/playback.js";
 
 const MOST_EXPORTED_PARTS = 20;
@@ -14,7 +14,7 @@ const paging = { of: "", before: "" };
 
 export function troubleRecords() {
   const exporting = () => download("trouble-records.csv", "/trouble-records?last=10000&format=csv");
-  return card("Controller time-outs", button("Export CSV", exporting),
+  return card("Calls that a controller could not connect in time", button("Export CSV", exporting),
     loaded(poll("/trouble-records?last=200", 5), (/** @type {Api.TroubleRecord[]} */ records) =>
       table("Trouble records, newest first", [...records].reverse(), {
         Time: (each) => moment(each.at),
@@ -55,8 +55,7 @@ export function tickets() {
   const older = found.headers.get("Tocsin-Before");
   const tools = [
     control("Search", search, "q"),
-    control("Class", search, "class",
-      [["", "All"], ["E", "Fire"], ["P", "Police"], ["T", "Trouble"], ["R", "Test"]]),
+    control("Kind", search, "class", [["", "All"], ...Object.entries(TICKET_CLASSES)]),
     control("From", search, "from", "date"),
     control("To", search, "to", "date"),
     button("Export CSV", () => exportTickets(query)),
@@ -66,8 +65,8 @@ export function tickets() {
       Ticket: (each) => h("samp", each.text),
       Time: (each) => moment(each.at),
       Box: (each) => each.box,
-      Location: (each) => phrase(each.location, title(each.trouble)),
-      Headquarters: (each) => title(each.headquarters),
+      Details: aboutTicket,
+      Headquarters: (each) => capital(each.headquarters),
       "": playKey,
     }, older ? "None so far; there are older tickets to search." : "No ticket matches."),
     (older || paging.before) && h(".row.end", { key: "paging" },

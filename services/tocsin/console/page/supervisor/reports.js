@@ -5,7 +5,7 @@ import { barChart } from "../lib/charts.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
 import { button, card, control, cutShort, figure, loaded, table, tag } from "../lib/widgets.js";
-import { day, hour, moment, now, number, phrase, span, title } from "../lib/words.js";
+import { capital, day, hour, moment, now, number, phrase, span, title } from "../lib/words.js";
 import { faultName } from "./lines.js";
 
 const LISTED = 100;
@@ -17,7 +17,7 @@ const REPORTS = {
   "answer-times": ["Answer times", answerTimes],
   availability: ["Availability", availability],
   faults: ["Faults and repairs", faults],
-  registers: ["Registers", registers],
+  registers: ["Traffic counts", registers],
 };
 
 export function reports() {
@@ -61,9 +61,9 @@ function answerTimes(rows) {
       barChart("Calls answered", periods.map((each) => ({ ...each, value: each.calls })))),
     table("Answer times", [...rows].reverse(), {
       From: (row) => `${day(row.from)}, ${hour(row.from)}`,
-      Headquarters: (row) => title(row.headquarters),
+      Headquarters: (row) => capital(row.headquarters),
       "#Calls": (row) => phrase(number(row.calls), row.unanswered && `${row.unanswered} still waiting`),
-      "#Mean": (row) => `${row.mean_seconds.toFixed(1)} s`,
+      "#Average": (row) => `${row.mean_seconds.toFixed(1)} s`,
       "#Longest": (row) => `${row.longest_seconds.toFixed(1)} s`,
       "#In 15 s (goal 90%)": (row) => against(row.percent_in_15, row.meets_90_in_15),
       "#In 20 s (goal 95%)": (row) => against(row.percent_in_20, row.meets_95_in_20),
@@ -80,7 +80,7 @@ function availability(rows) {
   const state = (/** @type {Api.Availability} */ row) => (
     !row.supervised ? tag("warn", "Unsupervised")
     : row.fault ? tag("bad", faultName(row))
-    : tag("good", row.supervised_by === "pbx" ? "Its PBX answers for it" : "Sound"));
+    : tag("good", row.supervised_by === "pbx" ? "Checked through its PBX" : "Working"));
   const down = worst.filter((row) => row.seconds_down).slice(0, 8);
   return [
     h(".figures",
@@ -111,10 +111,10 @@ function faults(rows) {
       ({ label: title(kind), value: rows.filter((row) => row.kind === kind).length }))),
     table("Faults, newest first", latest, {
       Where: (row) => phrase(row.box || `Trunk ${row.trunk}`, row.location),
-      Fault: (row) => phrase(title(row.kind), row.cable && "cable"),
+      Fault: (row) => phrase(title(row.kind), row.cable && "cable fault"),
       Began: (row) => moment(row.began),
       "#Time to repair": ({ seconds_to_repair: took }) =>
-        (took === null ? tag("bad", "Standing") : span(took)),
+        (took === null ? tag("bad", "Not yet repaired") : span(took)),
     }, "Nothing failed in this time."),
     cutShort(latest, LISTED),
   ];
@@ -125,6 +125,6 @@ function registers(rows) {
   const names = Object.keys(rows[0] || {}).filter((key) => typeof rows[0][key] === "number");
   const columns = rows.map((row) =>
     [`#${row.line_set}`, (/** @type {string} */ name) => number(row[name])]);
-  return table("Registers", names, { Register: title, ...Object.fromEntries(columns) },
-    "Only a concentrator has registers.");
+  return table("Traffic counts", names, { Count: title, ...Object.fromEntries(columns) },
+    "Only a concentrator keeps traffic counts.");
 }

@@ -46,18 +46,18 @@ export function testFrame() {
 function keys(set, frame) {
   const begin = (/** @type {object} */ order) => post(`${frame}/tests`, order);
   const call = () => ask({
-    title: "Call a headquarters from the frame",
+    title: "Place a test call",
     verb: "Call",
     fields: [["headquarters", "Headquarters", set.headquarters]],
     submit: (values) => begin({ test: "call", ...values }),
   });
-  const tests = { Lines: "line", Trunks: "trunk", Sender: "sender", "Call-through": "call_through" };
+  const tests = { lines: "line", trunks: "trunk", "the sender": "sender", "a whole call": "call_through" };
   return h(".row",
-    button("Run a full cycle", () => begin({ test: "cycle" }), { kind: "primary" }),
+    button("Run all tests", () => begin({ test: "cycle" }), { kind: "primary" }),
     set.kind === "concentrator" && [
       Object.entries(tests).map(([label, test]) =>
-        button(label, () => begin({ test }), { of: "test" })),
-      button("Call a headquarters", call),
+        button(`Test ${label}`, () => begin({ test }))),
+      button("Ring a headquarters", call),
     ]);
 }
 
@@ -73,7 +73,7 @@ const failures = (results) => card("Failures", null, table("Failures", results.s
 /** @type {(runs: Api.TestRun[], frame: string) => any} */
 const runsTable = (runs, frame) => table("Runs", [...runs].reverse(), {
   Test: (run) => h("b", title(run.test)),
-  Began: (run) => phrase(moment(run.began), run.automatic && "automatic"),
+  Started: (run) => phrase(moment(run.began), run.automatic && "automatic"),
   State: (run) => tag(run.state === "running" ? "info" : run.counts.failed ? "bad"
     : run.counts.untested || !run.counts.passed ? "warn" : "good",
     phrase(title(run.state), plain(run.step))),

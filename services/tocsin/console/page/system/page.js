@@ -74,7 +74,7 @@ export function systemPage() {
     const strikes = system.strikes && may("administrator");
     return [
       system.supervisors_down.length > 0 && h("p.trouble", { key: "supervisors" },
-        tag("bad", "A supervisor is frozen or hung, so a service that fails will not be restarted"),
+        tag("bad", "A process supervisor is frozen or hung, so a failed service will not be restarted"),
         ` ${system.supervisors_down.join(", ")}`),
       strikes && town.positions.length > 0 && tour(system),
       h(".split.wide", { key: "split" },
@@ -122,7 +122,7 @@ function diagram(system, strikes) {
       rail(buses[1])),
     inspector([...buses, ...services].find((each) => each.name === selected) || buses[0], strikes),
     town.simulated && !system.strikes
-      && h("p.quiet", "In containers, strike services with ", h("code", "tocsin drill"), "."));
+      && h("p.quiet", "In containers, kill and freeze services with ", h("code", "tocsin drill"), "."));
 }
 
 /** @type {(each: Api.Service | Api.Bus, strikes: boolean) => any} */
@@ -165,10 +165,10 @@ function charts(system) {
   const chart = (name, series, digits = 0) => sparkline(name,
     series.map((each) => (each.length ? each[each.length - 1].toFixed(digits) : "–")).join(" / "),
     series, SAMPLES);
-  return card("The last minute", h("span.quiet", `From ${system.console}; the backup bus is dashed`),
+  return card("The last minute", h("span.quiet", `Primary bus / backup bus (dashed), from ${system.console}`),
     h(".sparks",
       chart("Messages a second", rates),
-      chart("Round trip, ms", delays, 1),
+      chart("Bus round trip, in ms", delays, 1),
       chart("Box calls", [history.slice(1).map((each) => each.calls)]),
       chart("Radio calls", [history.slice(1).map((each) => each.radio)])));
 }

@@ -39,7 +39,7 @@ const titled = (names) => names.map((name) => [name, title(name)]);
 /** @type {(of: string, path: string, kind: string, more?: object) => any} */
 const breaking = (of, path, kind, more = {}) => [
   button("Break", () => post(path, { kind, ...more }).then(() => `Broke the ${of}.`), { of }),
-  button("Mend", () => post(path, { kind: null, ...more }).then(() => `Mended the ${of}.`), { of }),
+  button("Repair", () => post(path, { kind: null, ...more }).then(() => `Repaired the ${of}.`), { of }),
 ];
 
 function boxes() {
@@ -55,9 +55,9 @@ function boxes() {
     h("h3.rubric", "Call boxes"),
     h(".row.fill", control("Find a box", state, "q"), chooser),
     h(".row",
-      button("Lift", () => post(`${path}/lift`, { police: state.police }), { kind: "primary", off: !box }),
+      button("Call", () => post(`${path}/lift`, { police: state.police }), { kind: "primary", off: !box }),
       button("Hang up", () => post(`${path}/hang-up`), { off: !box }),
-      control("Police key", state, "police", "checkbox")),
+      control("Call the police", state, "police", "checkbox")),
     h("p.line", { role: "status" }, box && [lineState(box), " ",
       h("span.quiet",
         phrase(box.off_hook ? "Handset lifted" : "On the hook", box.ringing_tone && "ringing tone"))]),
@@ -85,28 +85,28 @@ function radios() {
     const said = await post(`/field/radios/${state.unit}/key`, call);
     state.said = phrase(title(said.result), said.channel && `channel ${said.channel}`, plain(said.reason));
   };
-  const unkey = () => post(`/field/radios/${state.unit}/unkey`).then(() => void (state.said = "Unkeyed"));
+  const unkey = () => post(`/field/radios/${state.unit}/unkey`).then(() => void (state.said = "Stopped"));
   /** @type {Api.Traffic | null} */
   const traffic = poll("/field/traffic", 10).data;
   return [
     h("h3.rubric", "Radios"),
     h(".row.fill", town.sites.size > 1 && sites,
-      choose("Radio", "unit", named("units")), choose("Group", "group", named("groups"))),
-    h(".row", button("Key", key, { kind: "primary" }), button("Unkey", unkey),
+      choose("Radio", "unit", named("units")), choose("Talkgroup", "group", named("groups"))),
+    h(".row", button("Transmit", key, { kind: "primary" }), button("Stop", unkey, { of: "transmitting" }),
       control("Emergency", state, "emergency", "checkbox")),
     h("p.quiet.said", { role: "status" }, state.said),
     may("supervisor") && [
       h(".row.fill",
         choose("Channel", "channel", site.channels.map(({ number }) => [`${number}`, `${number}`])),
-        choose("Station fault", "station", titled(CHANNEL_FAULTS))),
+        choose("Channel fault", "station", titled(CHANNEL_FAULTS))),
       h(".row", { key: "keys" },
         breaking("channel", `/field/sites/${site.id}/channels/${state.channel}/fault`, state.station),
-        traffic && button(`${traffic.on ? "Stop" : "Start"} chatter`,
+        traffic && button(`${traffic.on ? "Stop" : "Start"} random calls`,
           () => post("/field/traffic", { on: !traffic.on }))),
     ],
   ];
 }
 
-export const street = () => card("Street", h("span.quiet", "Simulated"),
+export const street = () => card("Simulator", null,
   town.positions.length > 0 && h(".column", { key: "boxes" }, boxes()),
   town.sites.size > 0 && h(".column", { key: "radios" }, radios()));

@@ -32,7 +32,7 @@ export function tour(system) {
       ? [lamp(answered ? "steady" : "flashing"), ` Box ${call.number} is ${call.state}.`]
       : "Lifts the handset of a street box."],
     ["Kill a bus", () => strike(system.buses[0].name, "kill"),
-      killed ? "The primary bus is dead." : "A real SIGKILL, in mid-call."],
+      killed ? "The primary bus is dead." : "Kills the primary bus's process, in mid-call."],
     ["Answer the call", () => press("answer"), answered && ticket
       ? [killed ? "It survived, and printed " : "It printed ", h("samp", ticket.text)]
       : killed && call ? "It is still ringing, on the backup bus." : "Nothing should be lost."],
@@ -40,7 +40,7 @@ export function tour(system) {
       ? ["Now kill anything below, or take ", h("a", { href: "#/dispatch" }, "a position"), "."]
       : "Ends the call and revives the bus."],
   ];
-  return card("Try it: lose a bus, keep the call", null,
+  return card("Try it: a call survives the loss of one of the two message buses", null,
     h("ol.tour", { "aria-live": "polite" }, steps.map(([label, work, note], index) =>
       h("li", { "aria-current": index === next && "step", class: index < next && "done" },
         button(label, work, { kind: index === next ? "primary" : "", off: index !== next }),

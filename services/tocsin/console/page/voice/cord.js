@@ -22,7 +22,7 @@ export function voiceTags(voice) {
     voice.state === "ringing_back" && tag("info", "Ringing back"),
     voice.caller && tag("info", `From ${voice.caller}`),
     voice.forwarded && tag("warn", "Forwarded to the fallback number"),
-    voice.digits && tag("info", `Keyed ${voice.digits}`),
+    voice.digits && tag("info", `Caller pressed ${voice.digits}`),
     far && (far.state === "ended" ? tag("warn", `${name}: ${far.cause}`)
       : tag(far.state === "ringing" ? "info" : "good", `${title(far.state)}: ${name}`)),
   ];
@@ -35,10 +35,10 @@ function extend(call) {
   /** @type {[string, string][]} */
   const ways = boards.map((name) => [name, `The tie line to ${name}`]);
   ask({
-    title: `Extend box ${call.number}`,
+    title: `Conference box ${call.number} with a third party`,
     verb: "Call",
     fields: town.trunk
-      ? [["to", "Over", [["", "The trunk"], ...ways]], ["number", "Number, for the trunk", "tel"]]
+      ? [["to", "Over", [["", "An outside line"], ...ways]], ["number", "Outside number", "tel"]]
       : [["to", "Over", ways]],
     submit: ({ to, number = "" }) =>
       press(call, "extend", to ? { headquarters: to } : { number: number.replace(/[ ()-]/g, "") }),
@@ -66,10 +66,10 @@ export function cordKeys(call) {
   return h(".row.cord", { key: "cord" },
     voice && ["gone", "cut_off", "silent"].includes(voice.state || "")
       && button("Ring back", () => press(call, "ring-back"), { kind: "small primary" }),
-    !live && button("Extend", () => extend(call), { kind }),
-    live && [split("Both", null), split("Caller only", "caller"), split("Far end only", "far")],
+    !live && button("Conference", () => extend(call), { kind }),
+    live && [split("Both parties", null), split("Caller only", "caller"), split("Third party only", "far")],
     live && far.number && button("Send digits", () => dial(call), { kind }),
-    far && button("Drop", () => press(call, "drop"), { kind, of: "the far end" }),
+    far && button("Drop", () => press(call, "drop"), { kind, of: "the third party" }),
     voice && (voice.recording || voice.recorder_stopped) && button(
       voice.recorder_stopped ? "Start the recorder" : "Stop the recorder",
       () => press(call, "recorder", { on: voice.recorder_stopped }), { kind }),

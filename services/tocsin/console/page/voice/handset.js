@@ -68,9 +68,9 @@ function choose(groups) {
     verb: "Switch on",
     values: { ...last, callee: "" },
     fields: [
-      ["site", "As", places],
+      ["site", "Use it as", places],
       ["unit", "This radio's unit id"],
-      ["group", "Group", listed ? groups.map(({ id, name }) => [id, `${name} (${id})`]) : "text"],
+      ["group", "Talkgroup", listed ? groups.map(({ id, name }) => [id, `${name} (${id})`]) : "text"],
       ["callee", "Or the unit to call privately"],
     ],
     async submit(values) {
