@@ -49,7 +49,7 @@ def shoot(browser, town, path, name, size="desk", theme="light", whole=False):
         visit(page, name)
         if name == "system" and not whole:
             town.strike("kill", "bus-primary")
-            expect(page.locator(".rail.down")).to_be_visible()
+            expect(page.locator(".bus.down")).to_be_visible()
             points = page.locator("polyline").first
             until(lambda: points.get_attribute("points").count(" ") > 25, "the charts to fill")
         page.screenshot(path=path, full_page=whole)

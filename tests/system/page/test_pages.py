@@ -72,8 +72,25 @@ def test_a_newcomer_places_a_call_kills_a_bus_and_sees_the_call_survive(page, to
     expect(page.locator(".tour")).to_contain_text(re.compile(r"It survived, and printed E\d{4}A"))
     assert town.status()["bus-primary"]["state"] == "held"
     key(page, "Put it all back").click()
-    expect(page.locator(".rail.up")).to_have_count(2)
+    expect(page.locator(".bus.up")).to_have_count(2)
     until(lambda: town.get("/calls") == [], "the call to end")
+
+
+def test_the_system_page_describes_a_kind_of_service_that_it_has_never_heard_of(page, town):
+    key(page, "tu-1").click()
+    expect(page.locator(".inspector")).to_contain_text("Test Unit")
+    system = town.get("/system")
+    system["services"].append(system["services"][0] | {"name": "gauge-1"})
+    gauge = {"kind": "gauge", "group": "River", "instances": ["gauge-1"]}
+    gauge |= {"purpose": "Reads the river's level.", "loss": "A flood goes unseen."}
+    kinds = [*town.get("/system/kinds"), gauge]
+    page.route("**/api/v1/system", lambda route: route.fulfill(json=system))
+    page.route("**/api/v1/system/kinds", lambda route: route.fulfill(json=kinds))
+    page.reload()
+    key(page.locator(".service-group", has_text="River"), "gauge-1").click()
+    expect(page.locator(".inspector")).to_contain_text(
+        "Reads the river's level. If it is lost: A flood goes unseen."
+    )
 
 
 def test_failsoft_is_seen_on_screen_and_calls_go_on(page, town):
@@ -82,7 +99,7 @@ def test_failsoft_is_seen_on_screen_and_calls_go_on(page, town):
     expect(key(page, "site-controller-1 frozen")).to_be_visible()
     until(lambda: town.get("/sites/1")["mode"] == "failsoft", "failsoft")
     key(page, "Transmit").click()
-    expect(page.locator(".said")).to_contain_text("Assigned")
+    expect(page.locator(".result")).to_contain_text("Assigned")
     visit(page, "radio")
     expect(page.locator("main .banner")).to_contain_text("Failsoft")
     expect(page.locator(".channel.busy")).to_contain_text("Fire Dispatch")

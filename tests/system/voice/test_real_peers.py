@@ -155,7 +155,7 @@ def test_the_whole_story(town, page, tmp_path, box, victim):
 
         visit(page, "alerting/display")
         page.get_by_role("combobox", name="Station").select_option("two")
-        expect(page.locator(".summons")).to_have_text(alert["text"])
+        expect(page.locator(".alert-text")).to_have_text(alert["text"])
         page_hears(page, 950, (950,))
         key(page, "Acknowledge").click()
         visit(page, "alerting/stations")

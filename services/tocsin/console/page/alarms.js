@@ -1,10 +1,10 @@
-// Standing alarms: the four class lamps, the list, and which of them sound.
+// The active alarms: a lamp for each class, the list, and the buzzer's pattern.
 
 import { Refusal, may, post, route } from "./lib/api.js";
-import { ask } from "./lib/dialog.js";
+import { openDialog } from "./lib/dialog.js";
 import { town } from "./lib/town.js";
 import { h } from "./lib/view.js";
-import { button, card, empty, lamp } from "./lib/widgets.js";
+import { card, empty, lamp, smallButton } from "./lib/widgets.js";
 import { age, count, phrase, title } from "./lib/words.js";
 
 const CLASSES = { fire: "Unanswered", trouble: "Trouble", signal: "Lockout", equipment: "Equipment" };
@@ -12,7 +12,7 @@ const LABELS = Object.entries(CLASSES);
 const LISTED = 50;
 
 export const alarmSound = { on: true };
-/** Those that were silenced here while the System Manager could not take an acknowledgement. */
+/** These alarms were silenced here while the System Manager could not take an acknowledgement. */
 const silenced = new Set();
 
 /** @param {Api.Alarm} alarm */
@@ -36,7 +36,7 @@ async function acknowledge(alarms) {
       await post(route`/alarms/${alarm.id}/acknowledge`);
     } catch (error) {
       if (!(error instanceof Refusal) || ![404, 503].includes(error.status)) throw error;
-      if (error.status === 404) continue; // it has cleared
+      if (error.status === 404) continue; // The alarm has cleared.
       for (const each of alarms.slice(index)) silenced.add(occurrence(each));
       return `Silenced on this page only: ${error.message}.`;
     }
@@ -45,18 +45,18 @@ async function acknowledge(alarms) {
 
 export const alarmLamps = () =>
   h(".annunciator", { role: "group", "aria-label": "Alarms" }, LABELS.map(([name, label]) => {
-    const standing = town.alarms.filter((alarm) => alarm.class === name);
-    const signal = standing.some(isNew) ? "flashing" : standing.length ? "steady" : "dark";
-    const said = `${count(standing.length, "alarm")}${signal === "flashing" ? ", new" : ""}`;
-    const onclick = () => ask({ title: "Alarms", body: () => [allAtOnce(), alarmList()] });
+    const active = town.alarms.filter((alarm) => alarm.class === name);
+    const signal = active.some(isNew) ? "flashing" : active.length ? "steady" : "dark";
+    const said = `${count(active.length, "alarm")}${signal === "flashing" ? ", new" : ""}`;
+    const onclick = () => openDialog({ title: "Alarms", body: () => [acknowledgeAll(), alarmList()] });
     return h("button", { class: signal, "aria-label": `${label}: ${said}`, onclick },
-      lamp(signal), label, standing.length > 0 && h("b", standing.length));
+      lamp(signal), label, active.length > 0 && h("b", active.length));
   }));
 
-function allAtOnce() {
+function acknowledgeAll() {
   const fresh = town.alarms.filter(isNew);
   const work = () => acknowledge(fresh);
-  return may("dispatcher") && fresh.length > 1 && button("Acknowledge all", work, { kind: "small" });
+  return may("dispatcher") && fresh.length > 1 && smallButton("Acknowledge all", work);
 }
 
 function alarmList() {
@@ -76,8 +76,8 @@ function row(alarm) {
     h(".grow", h("p", alarm.text), h("p.quiet", phrase(title(alarm.severity),
       CLASSES[alarm.class], age(alarm.since), state, alarm.stale && "out of date"))),
     fresh && may("dispatcher")
-      && button("Acknowledge", () => acknowledge([alarm]), { kind: "small", of: alarm.source }));
+      && smallButton("Acknowledge", () => acknowledge([alarm]), alarm.source));
 }
 
 export const alarmCard = () =>
-  card("Alarms", [!alarmSound.on && h("span.quiet", "Sound is off"), allAtOnce()], alarmList());
+  card("Alarms", [!alarmSound.on && h("span.quiet", "Sound is off"), acknowledgeAll()], alarmList());

@@ -1,14 +1,14 @@
-// Starts the console: the sign-in form, or the frame and the page that the address names.
+// Starts the console: the sign-in form, or the page that the address names.
 
 import { alarmPattern } from "./alarms.js";
 import { fireLineRings } from "./alerting/fire-line.js";
-import { alertingPage, alertingParts } from "./alerting/page.js";
+import { alertingPage, hasAlerting } from "./alerting/page.js";
 import { dispatchPage } from "./dispatch/page.js";
-import { ringing, seat, statement } from "./dispatch/seat.js";
-import { frame } from "./frame.js";
+import { layout } from "./layout.js";
 import { learnConsoles, may } from "./lib/api.js";
 import { sound } from "./lib/buzzer.js";
-import { forget } from "./lib/poll.js";
+import { clearPolls } from "./lib/poll.js";
+import { ringing, seat, seatReport } from "./lib/position.js";
 import { follow, town } from "./lib/town.js";
 import { h, mount, redraw } from "./lib/view.js";
 import { managerPage } from "./manager/page.js";
@@ -16,24 +16,24 @@ import { radioPage } from "./radio/page.js";
 import { signIn } from "./sign-in.js";
 import { supervisorPage } from "./supervisor/page.js";
 import { systemPage } from "./system/page.js";
-import { ringingTies } from "./voice/cord.js";
-import { handsetPage } from "./voice/handset.js";
+import { ringingTies } from "./voice/call-controls.js";
 import { headset } from "./voice/headset.js";
+import { talkPage } from "./voice/radio-card.js";
 
-const SENDABLE = /^[\w!#$%&'*+.^`|~-]+$/; // all that a WebSocket subprotocol may hold
-const LOST_SOUNDS_AFTER_MS = 2000; // a move to the other console takes less
+const SENDABLE = /^[\w!#$%&'*+.^`|~-]+$/; // A WebSocket subprotocol may hold only these.
+const LOST_SOUNDS_AFTER_MS = 2000; // A move to the other console takes less.
 
 let refusal = "";
 
-/** @returns {import("./frame.js").Page[]} */
+/** @returns {import("./layout.js").Page[]} */
 function pages() {
   const wired = town.positions.length > 0;
   return [
     { name: "dispatch", label: "Dispatch", view: dispatchPage, has: wired },
-    { name: "alerting", label: "Alerting", view: alertingPage, has: alertingParts().length > 0 },
+    { name: "alerting", label: "Alerting", view: alertingPage, has: hasAlerting() },
     { name: "supervisor", label: "Supervisor", view: supervisorPage, has: wired },
     { name: "radio", label: "Radio", view: radioPage, has: town.sites.size > 0 },
-    { name: "talk", label: "Talk", view: handsetPage, has: town.sites.size > 0 && may("dispatcher") },
+    { name: "talk", label: "Talk", view: talkPage, has: town.sites.size > 0 && may("dispatcher") },
     { name: "manager", label: "Manager", view: managerPage, has: true },
     { name: "system", label: "System", view: systemPage, has: true },
   ].filter((page) => page.has);
@@ -43,7 +43,7 @@ function view() {
   if (!sessionStorage.token) return signIn(refusal);
   if (!town.known) {
     const text = town.lostAt ? "No console answers. Still trying…" : "Connecting…";
-    return h("main.door", h("h1", "Tocsin"), h("p", { role: "status" }, text));
+    return h("main.centred", h("h1", "Tocsin"), h("p", { role: "status" }, text));
   }
   const all = pages();
   const home = town.simulated && may("administrator") ? "system" : all[0].name;
@@ -52,7 +52,7 @@ function view() {
   const calls = ringing().length;
   const news = !town.connected ? "NO CONNECTION · " : calls ? `(${calls}) Ringing · ` : "";
   document.title = `${news}${page.label} · ${town.name}`;
-  return frame(all, page, part);
+  return layout(all, page, part);
 }
 
 function changed() {
@@ -75,7 +75,7 @@ function takeToken() {
 async function start() {
   for (;;) {
     if (sessionStorage.token) {
-      if (SENDABLE.test(sessionStorage.token)) await follow(changed, statement);
+      if (SENDABLE.test(sessionStorage.token)) await follow(changed, seatReport);
       refusal = town.known ? "You have been signed out." : "That token was refused.";
       // Someone who was on watch must notice that they no longer are.
       sound(town.known && seat().position ? "lost" : "");
@@ -88,18 +88,18 @@ async function start() {
     await learnConsoles().catch(() => null);
     redraw();
     await new Promise((resume) => addEventListener("signed-in", resume, { once: true }));
-    forget();
+    clearPolls();
   }
 }
 
 addEventListener("hashchange", () => {
-  if (takeToken()) location.reload(); // which leaves nothing running under the old token
-  forget();
+  if (takeToken()) location.reload(); // Nothing may go on running under the old token.
+  clearPolls();
   redraw();
 });
 takeToken();
 mount(/** @type {Element} */ (document.querySelector("#app")), view);
-// One flasher works every lamp. An animation for each would cost a busy board its speed.
+// One timer flashes every lamp, because an animation for each would slow a busy page.
 let beat = 0;
 setInterval(() => {
   beat = (beat + 1) % 4;

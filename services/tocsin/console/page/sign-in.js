@@ -1,7 +1,7 @@
 // Signing in and out, and changing one's password.
 
-import { Refusal, link, moveOn, post, request } from "./lib/api.js";
-import { ask } from "./lib/dialog.js";
+import { Refusal, connection, failOver, post, request } from "./lib/api.js";
+import { openDialog } from "./lib/dialog.js";
 import { h, redraw } from "./lib/view.js";
 import { button, tag } from "./lib/widgets.js";
 
@@ -11,12 +11,12 @@ const state = { error: "", busy: false, byToken: false };
 async function tokenFor(form) {
   if (state.byToken) return String(form.get("token")).replace(/^.*#token=/, "").trim();
   const body = { name: form.get("name"), password: form.get("password") };
-  for (let left = link.consoles.length; ; left -= 1) {
+  for (let left = connection.consoles.length; ; left -= 1) {
     try {
       return (await request("POST", "/session", body, 5000)).token;
     } catch (error) {
       if (left <= 1 || !(error instanceof Refusal) || ![0, 503].includes(error.status)) throw error;
-      moveOn(link.at);
+      failOver(connection.at);
     }
   }
 }
@@ -42,15 +42,15 @@ const field = (label, name, type, autocomplete) =>
   h("label.field", { key: name }, h("span", label),
     h("input", { name, type, autocomplete, required: true, autocapitalize: "none" }));
 
-/** @param {string} refusal why the last token is of no more use */
+/** @param {string} refusal why the last token stopped working */
 export function signIn(refusal) {
   const { byToken } = state;
   const error = state.error || refusal;
   document.title = "Sign in · Tocsin";
-  return h("main.door", { key: "sign-in" },
+  return h("main.centred", { key: "sign-in" },
     h("form.card", { onsubmit },
       h("img", { src: "icon.svg", alt: "", width: 44, height: 44 }),
-      h("h1", link.town ? `Sign in to ${link.town}` : "Sign in"),
+      h("h1", connection.town ? `Sign in to ${connection.town}` : "Sign in"),
       byToken
         ? field("Token or link", "token", "password", "off")
         : [
@@ -66,24 +66,24 @@ export function signIn(refusal) {
 }
 
 export async function signOut() {
-  // If the town cannot store that, the session ends with its time; this page forgets it now.
-  if (link.bearer && link.bearer.kind === "session") {
+  // If the request fails, the session expires by itself. This page forgets it either way.
+  if (connection.bearer?.kind === "session") {
     await request("DELETE", "/session", undefined, 3000).catch(() => null);
   }
   sessionStorage.clear();
   location.reload();
 }
 
-export const changePassword = () => ask({
+export const changePassword = () => openDialog({
   title: "Change your password",
   verb: "Change",
   fields: [["old", "Current password", "password"], ["new", "New password", "password"],
     ["again", "New password again", "password"]],
   async submit(values) {
     if (values.new !== values.again) throw new Error("the two new passwords differ");
-    link.changing = post("/session/password", { old: values.old, new: values.new })
+    connection.changing = post("/session/password", { old: values.old, new: values.new })
       .then((session) => (sessionStorage.token = session.token));
-    await link.changing;
+    await connection.changing;
     return "Your password is changed, and your other sessions have ended.";
   },
 });

@@ -1,22 +1,23 @@
 // Starting an alert, and watching who comes.
 
-import { download, may, newKey, route } from "../lib/api.js";
-import { ask, confirm } from "../lib/dialog.js";
+import { download, idempotencyKey, may, route } from "../lib/api.js";
+import { confirm, openDialog } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
-import { button, card, cutShort, empty, figure, loaded, table, tag } from "../lib/widgets.js";
-import { age, count, moment, phrase, plain, title } from "../lib/words.js";
-import { command } from "./orders.js";
-import { listenKey, speakKey } from "./sound.js";
+import {
+  MOST_ROWS, button, card, empty, figure, limitNote, loaded, smallButton, table, tag,
+} from "../lib/widgets.js";
+import { age, count, dateTime, phrase, plain, title } from "../lib/words.js";
+import { announceButton, listenButton } from "./announcements.js";
+import { command } from "./commands.js";
 
-const LISTED = 200;
 const PATHS = { sip: "Phone", notify: "Message", radio: "Radio", stations: "Stations", monitor: "Phone" };
 /** @type {Record<string, import("../lib/widgets.js").Tone>} */
 const TONES = {
   reached: "good", unconfirmed: "warn", trying: "info", waiting: "warn", failed: "bad", stopped: "idle",
 };
-// What "reached" rests on, for each path.
+// "Reached" proves less on these paths, so they say what is known.
 /** @type {Record<string, string>} */
 const REACHED = { notify: "sent", radio: "announced", monitor: "picked up" };
 const RESPONDED_BY = { keypad: "by phone", link: "by link", console: "noted by a dispatcher" };
@@ -72,8 +73,8 @@ const marks = (alert) => [
 ];
 
 function start() {
-  const key = newKey();
-  ask({
+  const key = idempotencyKey();
+  openDialog({
     title: "Alert a group",
     verb: "Alert",
     danger: true,
@@ -88,11 +89,11 @@ function start() {
   });
 }
 
-/** @param {Api.Call | undefined} call For the dispatcher's page: one key to a group. */
-export function alertKeys(call) {
+/** @param {Api.Call | undefined} call gets a button for each group, on the Dispatch page */
+export function alertButtons(call) {
   const { groups, alerts: known } = town.alerting;
   if (!call || call.test || !groups.length) return null;
-  return h(".row.cord", { key: "alerts" }, groups.map((group) => {
+  return h(".row.call-buttons", { key: "alerts" }, groups.map((group) => {
     const begun = known.filter((alert) => alert.call === call.id && alert.group === group);
     const live = begun.find((alert) => alert.state === "active");
     const work = () => command("/alerts", { group, call: call.id }, `${call.id} ${group} ${begun.length}`);
@@ -116,8 +117,8 @@ export function alerts() {
       alert.state === "active" ? tag("bad", `Active ${age(alert.began)}`) : tag("idle", "Ended"),
       alert.test && tag("warn", "Test"), troubles(alert)),
     h("span", alert.text),
-    h("span.quiet", phrase(moment(alert.began), turnout(alert)))));
-  return h(".beside",
+    h("span.quiet", phrase(dateTime(alert.began), turnout(alert)))));
+  return h(".list-and-detail",
     card("Alerts", may("dispatcher") && button("Alert a group", start, { kind: "danger" }),
       all.length ? h("ol.calls", all.map(row)) : empty("No group has been alerted.")),
     shown && h(".column", { key: shown.id }, detail(shown)));
@@ -129,7 +130,7 @@ function detail(alert) {
   const end = () => confirm(`End the alert of ${alert.group}?`, "End",
     "Nobody more is rung, and those who are listening are hung up on.", () => command(`${path}/end`, {}));
   const keys = [
-    live && [speakKey("alerting", alert.id), listenKey("alerting", alert.id)],
+    live && [announceButton("alerting", alert.id), listenButton("alerting", alert.id)],
     button("Export", () => download(`${alert.id}.xml`, `${path}/cap`),
       { hint: "Save as a Common Alerting Protocol (CAP) file" }),
     live && may("dispatcher") && button("End", end, { kind: "danger", of: "the alert" }),
@@ -138,7 +139,7 @@ function detail(alert) {
   return [
     card(alert.group, keys,
       h("p.place", alert.text),
-      h("p.quiet", phrase(`Started ${moment(alert.began)}${alert.by ? ` by ${alert.by}` : ""}`,
+      h("p.quiet", phrase(`Started ${dateTime(alert.began)}${alert.by ? ` by ${alert.by}` : ""}`,
         live ? ANNOUNCEMENTS[alert.announcement] : `Announcement: ${alert.announcement}`,
         alert.ended_by && `Ended by ${alert.ended_by}`)),
       h("p.tags", marks(alert))),
@@ -148,8 +149,8 @@ function detail(alert) {
       figure("Reached", alert.reached, `of ${count(alert.on_duty, "member")} on duty`),
       alert.unconfirmed > 0 && figure("Picked up, no reply", alert.unconfirmed, "perhaps voicemail")),
     card("Delivery", null, loaded(poll(path, live ? 2 : 600, version), (/** @type {Api.Alert} */ whole) => {
-      const rows = [...whole.outlets, ...whole.members].slice(0, LISTED);
-      return [deliveries(rows, live && may("dispatcher") ? path : "", whole.outlets), cutShort(rows, LISTED)];
+      const rows = [...whole.outlets, ...whole.members].slice(0, MOST_ROWS);
+      return [deliveries(rows, live && may("dispatcher") ? path : "", whole.outlets), limitNote(rows)];
     })),
   ];
 }
@@ -157,9 +158,9 @@ function detail(alert) {
 /** @type {(rows: Api.Delivery[], path: string, outlets: Api.Delivery[]) => any} */
 function deliveries(rows, path, outlets) {
   /** @type {(row: Api.Delivery, response: string) => any} */
-  const note = (row, response) => row.response !== response && button(`Mark ${plain(response)}`,
+  const note = (row, response) => row.response !== response && smallButton(`Mark ${plain(response)}`,
     () => command(`${path}/responses`, { member: row.id, response }),
-    { kind: "small", of: `for ${row.name}` });
+    `for ${row.name}`);
   return table("Members, talkgroups and stations", rows, {
     Who: (row) => row.name,
     Answer: (row) => (row.response

@@ -1,11 +1,11 @@
-// A member's requests by link. Each is harmless to repeat, so it is sent until it gets through.
+// Sends a member's answer from their link. It is harmless to repeat, so it is sent until it arrives.
 
 const REQUEST_MS = 10000;
 const RETRY_MS = 2000;
 const PATIENCE_MS = 120000;
 
 /**
- * The console's reply, or null if another try may do better.
+ * Returns the console's reply, or null if another try may do better.
  * @type {(body: object) => Promise<any>}
  */
 async function once(body) {

@@ -1,67 +1,66 @@
 // The fire line, this page's station on it, and the sirens.
 
 import { may, post } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
-import { heldKey } from "../lib/held-key.js";
+import { openDialog } from "../lib/dialog.js";
+import { holdButton } from "../lib/hold-button.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, card, empty, lamp, loaded, table, tag, tell } from "../lib/widgets.js";
-import { age, moment, phrase, title } from "../lib/words.js";
+import { button, card, empty, lamp, loaded, notify, smallButton, table, tag } from "../lib/widgets.js";
+import { age, dateTime, phrase, title, titled } from "../lib/words.js";
+import { levels } from "../voice/headset-card.js";
 import { alertingJack, switchOn } from "../voice/headset.js";
-import { levels } from "../voice/panel.js";
 
-const SAY_MS = 500; // the line hangs up on a station that falls silent
+const REPORT_MS = 500; // The fire line hangs up on a page that stops reporting.
 const LAMPS = /** @type {const} */ ({
   on_hook: "dark", ringing: "flashing", monitoring: "winking", talking: "steady",
 });
-/** @type {[string, string][]} */
-const FAULTS = ["tip_ground", "short", "ring_ground", "ring_ground_busy"].map((kind) => [kind, title(kind)]);
+const FAULTS = titled(["tip_ground", "short", "ring_ground", "ring_ground_busy"]);
 
 const ours = { state: "on_hook", key: false };
-let saying = Promise.resolve();
-let unsaid = 0;
+let reporting = Promise.resolve();
+let unsent = 0;
 
-/** One at a time, so that a key's coming up is never overtaken by its going down. */
-function say() {
-  unsaid += 1;
-  saying = saying.then(() => post("/fire-line/station", ours))
-    .then(() => undefined, (error) => tell(`Fire line: ${error.message}`, true))
-    .then(() => void (unsaid -= 1));
+/** Reports go one at a time, so that the siren button's press never arrives after its release. */
+function report() {
+  unsent += 1;
+  reporting = reporting.then(() => post("/fire-line/station", ours))
+    .then(() => undefined, (error) => notify(`Fire line: ${error.message}`, true))
+    .then(() => void (unsent -= 1));
 }
 setInterval(() => {
-  if (ours.state === "on_hook" || unsaid) return;
-  if (alertingJack.plug.service !== "fire-line") { // a station that cannot hear must not answer
+  if (ours.state === "on_hook" || unsent) return;
+  if (alertingJack.plug.service !== "fire-line") { // A page that cannot hear must not answer.
     Object.assign(ours, { state: "on_hook", key: false });
-    tell("You have left the fire line.");
+    notify("You have left the fire line.");
   }
-  say();
-}, SAY_MS);
+  report();
+}, REPORT_MS);
 
 /** @param {string} state */
 function become(state) {
   Object.assign(ours, { state, key: false });
   const plug = { service: "fire-line", call: "line", talk: state === "talking" };
   alertingJack.plug = state === "on_hook" ? {} : plug;
-  say();
+  report();
   return state === "on_hook" ? null : switchOn();
 }
 
-/** A plunger that has been up for long answers nobody, so it is lowered and raised. */
-async function answerAfresh() {
+/** The line lets nobody answer who has long been talking to no caller, so this stops and starts again. */
+async function answerAgain() {
   become("monitoring");
-  await saying;
+  await reporting;
   become("talking");
 }
 
 /** @param {boolean} down */
-function key(down) {
+function sirenButton(down) {
   ours.key = down;
-  say();
+  report();
 }
 
 export const fireLineRings = () => location.hash.startsWith("#/alerting/fire-line")
-  && ours.state === "on_hook" && Boolean(town.alerting.fire_line?.state === "ringing");
+  && ours.state === "on_hook" && town.alerting.fire_line?.state === "ringing";
 
 /** @param {Api.LineCaller} caller */
 const who = (caller) =>
@@ -86,7 +85,7 @@ function lineCard(line) {
     may("dispatcher") && h(".keys",
       lifted ? button("Hang up", () => become("on_hook"))
         : button("Pick up", () => become("monitoring"), { kind: "answer" }),
-      talking && line.state === "ringing" && button("Answer", answerAfresh, { kind: "answer" }),
+      talking && line.state === "ringing" && button("Answer", answerAgain, { kind: "answer" }),
       talking ? button("Listen only", () => become("monitoring"))
         : button("Talk", () => become("talking"), { off: !lifted, kind: "answer" })),
     lifted
@@ -105,7 +104,7 @@ const sirenState = ({ state, unknown_because: because, failed }) => [
 /** @param {Api.Siren} siren */
 const silentTest = ({ test, tested }) => (!test || test === "unknown" ? tag("warn", "Unknown") : [
   test === "passed" ? tag("good", "Passed") : tag("bad", "Failed"),
-  h("p.quiet", phrase(test !== "passed" && title(test), moment(tested))),
+  h("p.quiet", phrase(test !== "passed" && title(test), dateTime(tested))),
 ]);
 
 /** @param {Api.LineStation} station */
@@ -117,7 +116,7 @@ const telephoneOf = ({ telephone, browser }) => (browser ? ""
 /** @param {Api.FireLine} line */
 function sirenCard(line) {
   const talking = ours.state === "talking";
-  const tools = may("dispatcher") && button("Silent test", () => post("/sirens/test"), { kind: "small" });
+  const tools = may("dispatcher") && smallButton("Silent test", () => post("/sirens/test"));
   return card("Sirens", tools,
     table("Sirens", line.sirens, {
       Siren: (siren) => siren.name,
@@ -126,7 +125,7 @@ function sirenCard(line) {
     }, "The plan has no siren.", (siren) => siren.name),
     may("dispatcher") && line.sirens.length > 0 && [
       h(".keys",
-        talking && heldKey("Hold to sound the alarm", key, ours.key, "danger"),
+        talking && holdButton("Hold to sound the alarm", sirenButton, ours.key, "danger"),
         talking && Object.entries(line.codes).map(([code, blasts]) =>
           button(`Sound code ${blasts}`, () => post("/fire-line/code", { code }))),
         button("Silence", () => post("/sirens/silence"), { off: !line.sounding })),
@@ -137,7 +136,7 @@ function sirenCard(line) {
 }
 
 /** @param {Api.FireLine} line */
-const breakIt = (line) => ask({
+const simulateFault = (line) => openDialog({
   title: "Simulate a fault on the fire line",
   verb: "Apply",
   values: { kind: line.fault },
@@ -152,14 +151,14 @@ export const fireLine = () => loaded(poll("/fire-line", 30, JSON.stringify(town.
     h(".column",
       card("People on the line",
         town.simulated && may("supervisor")
-          && button("Simulate a fault", () => breakIt(line), { kind: "small" }),
+          && smallButton("Simulate a fault", () => simulateFault(line)),
         table("People on the line", line.stations, {
           Name: ({ name, browser }) => phrase(name, browser && "browser"),
           State: ({ state }) => [lamp(LAMPS[state]), ` ${title(state)}`],
           Telephone: telephoneOf,
         }, "The plan lists nobody to ring.")),
       card("Earlier calls", null, table("Earlier calls", line.past, {
-        When: (caller) => moment(caller.since),
+        When: (caller) => dateTime(caller.since),
         From: who,
         Answered: (caller) => caller.answered_by || tag("bad", "Missed"),
       }, "There have been no calls.")))));

@@ -1,19 +1,18 @@
 // The groups, and who is on duty.
 
 import { may, route } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
+import { openDialog } from "../lib/dialog.js";
 import { optionalNumber } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
-import { moment, phrase } from "../lib/words.js";
-import { command } from "./orders.js";
+import { MOST_ROWS, card, control, limitNote, loaded, smallButton, table, tag } from "../lib/widgets.js";
+import { dateTime, phrase } from "../lib/words.js";
+import { command } from "./commands.js";
 
-const LISTED = 200;
 const filter = { q: "" };
 
 /** @type {(group: Api.AlertGroup, member: Api.Member) => unknown} */
-const change = (group, { name, on_duty }) => ask({
+const change = (group, { name, on_duty }) => openDialog({
   title: `Put ${name} ${on_duty ? "off" : "on"} duty`,
   verb: "Save",
   fields: [["hours", "For how many hours, or blank until it is changed"]],
@@ -30,7 +29,7 @@ const serviceOf = ({ telephone, unreachable }) => (unreachable ? tag("bad", "Can
 /** @param {Api.AlertGroup} group */
 function groupCard(group) {
   const wanted = filter.q.trim().toLowerCase();
-  const rows = group.members.filter(({ name }) => name.toLowerCase().includes(wanted)).slice(0, LISTED);
+  const rows = group.members.filter(({ name }) => name.toLowerCase().includes(wanted)).slice(0, MOST_ROWS);
   const { on_duty: onDuty, unreachable } = group;
   return card(group.name, h("span.quiet", phrase(
     group.code && `Dial code ${group.code}`,
@@ -45,15 +44,15 @@ function groupCard(group) {
   unreachable > 0 && h("p", tag("bad", `${unreachable} of ${onDuty} on duty cannot be called`)),
   table(`Members of ${group.name}`, rows, {
     Name: (member) => member.name,
-    Duty: ({ on_duty, until }) =>
-      tag(on_duty ? "good" : "idle", [on_duty ? "On duty" : "Off duty", until && ` until ${moment(until)}`]),
+    Duty: ({ on_duty, until }) => tag(on_duty ? "good" : "idle",
+      [on_duty ? "On duty" : "Off duty", until && ` until ${dateTime(until)}`]),
     Telephone: ({ sip, paths }) => sip || (paths.includes("sip") ? "Hidden" : "None"),
     "Telephone state": serviceOf,
     "Gets messages": ({ paths }) => (paths.includes("notify") ? "Yes" : "No"),
-    "": (member) => may("dispatcher") && button(member.on_duty ? "Off duty" : "On duty",
-      () => change(group, member), { kind: "small", of: `for ${member.name} of ${group.name}` }),
+    "": (member) => may("dispatcher") && smallButton(member.on_duty ? "Off duty" : "On duty",
+      () => change(group, member), `for ${member.name} of ${group.name}`),
   }, "Nobody is listed.", (member) => member.name),
-  cutShort(rows, LISTED));
+  limitNote(rows));
 }
 
 export const members = () => [

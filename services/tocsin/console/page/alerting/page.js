@@ -1,4 +1,4 @@
-// Alerting's pages.
+// The Alerting page and its tabs.
 
 import { may } from "../lib/api.js";
 import { town } from "../lib/town.js";
@@ -8,19 +8,19 @@ import { fireLine } from "./fire-line.js";
 import { members } from "./members.js";
 import { display, stations } from "./stations.js";
 
-/** @returns {[string, string, () => any][]} */
-export function alertingParts() {
+/** @returns {[string, string, () => any, boolean][]} */
+function parts() {
   const { groups, fire_line, stations: planned } = town.alerting;
-  /** @type {[unknown, [string, string, () => any]][]} */
-  const parts = [
-    [groups.length, ["alerts", "Alerts", alerts]],
-    [groups.length, ["members", "Members", members]],
-    [fire_line, ["fire-line", "Fire line", fireLine]],
-    [planned.length, ["stations", "Stations", stations]],
-    [planned.length && may("dispatcher"), ["display", "Station display", display]],
+  return [
+    ["alerts", "Alerts", alerts, groups.length > 0],
+    ["members", "Members", members, groups.length > 0],
+    ["fire-line", "Fire line", fireLine, Boolean(fire_line)],
+    ["stations", "Stations", stations, planned.length > 0],
+    ["display", "Station display", display, planned.length > 0 && may("dispatcher")],
   ];
-  return parts.filter(([has]) => has).map(([, part]) => part);
 }
 
+export const hasAlerting = () => parts().some(([, , , shown]) => shown);
+
 /** @param {string} part */
-export const alertingPage = (part) => tabs("alerting", alertingParts(), part);
+export const alertingPage = (part) => tabs("alerting", parts(), part);

@@ -1,4 +1,4 @@
-// Where a member's link leads. Opening it answers nothing, since a mail scanner opens it too.
+// The page that a member's link opens. Opening it answers nothing, since mail scanners open links.
 
 import { h, mount, redraw } from "../lib/view.js";
 import { answering } from "./answering.js";
@@ -35,10 +35,10 @@ function status() {
 function view() {
   const { alert } = state;
   const [colour, words] = status();
-  return h("main.summoned",
+  return h("main.respond",
     h("h1", alert ? `${alert.test ? "Test" : "Alert"} for ${alert.group}` : "Alert"),
     alert && [
-      h("p.summons", alert.text),
+      h("p.alert-text", alert.text),
       h("p.quiet", `For ${alert.name}, at ${new Date(alert.began).toLocaleTimeString()}`),
       alert.state === "active"
         ? [answer("Coming", "coming", "answer"), answer("Not coming", "not_coming", "")]

@@ -1,15 +1,15 @@
-// The public address: the dispatcher's keys and lamps, and the display that hangs in a station.
+// The public address: the dispatcher's buttons and lamps, and the display that hangs in a station.
 
-import { insist, may, newKey, post, route } from "../lib/api.js";
+import { idempotencyKey, may, post, postWithRetry, route } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, card, control, lamp, tag } from "../lib/widgets.js";
+import { button, card, control, lamp, smallButton, tag } from "../lib/widgets.js";
 import { age, clock, now, phrase, title } from "../lib/words.js";
 import { alertingJack, headset, isSilenced, switchOn } from "../voice/headset.js";
-import { isJoined, speakKey } from "./sound.js";
+import { announceButton, isJoined } from "./announcements.js";
 
 const SERVICE = "public-address";
-const TELL_MS = 1000;
+const REPORT_MS = 1000;
 /** @type {Record<string, boolean>} */
 const selected = {};
 const form = { text: "" };
@@ -24,15 +24,15 @@ const shown = {
 
 /** @type {{name: string, page: string} | null} what the display last drew */
 let drawn = null;
-let telling = false;
+let reporting = false;
 
 // A call has reached a display only once the display says that it shows it.
 setInterval(async () => {
-  if (!drawn || telling || document.hidden) return;
-  telling = true;
+  if (!drawn || reporting || document.hidden) return;
+  reporting = true;
   await post(route`/stations/${drawn.name}/display`, { page: drawn.page }).catch(() => null);
-  telling = false;
-}, TELL_MS);
+  reporting = false;
+}, REPORT_MS);
 
 /** @param {Api.Station} station */
 const speakerOf = ({ speaker, telephone }) => (!speaker ? tag("idle", "No speaker")
@@ -60,9 +60,9 @@ const tile = (station) => h("li.station", { key: station.name },
         station.not_reached ? tag("bad", "Not reached") : [speakerOf(station), displayOf(station)]),
     station.not_reached && h("p", `${title(station.not_reached)}.`),
     station.text && h("p.quiet", station.text)),
-  may("dispatcher") && station.page && button("End the call",
+  may("dispatcher") && station.page && smallButton("End the call",
     () => post("/stations/release", { stations: [station.name] }),
-    { kind: "small", of: `to ${station.name}` }));
+    `to ${station.name}`));
 
 export function stations() {
   const all = town.alerting.stations;
@@ -70,7 +70,7 @@ export function stations() {
   const [latest] = all.filter(({ page }) => page)
     .sort((a, b) => Date.parse(b.since || "") - Date.parse(a.since || ""));
   const call = async (/** @type {string[] | string} */ which) => {
-    await insist("/stations/call", { stations: which, text: form.text }, newKey());
+    await postWithRetry("/stations/call", { stations: which, text: form.text }, idempotencyKey());
     form.text = "";
     await switchOn().catch(() => null);
   };
@@ -83,7 +83,7 @@ export function stations() {
     h(".grow.message", control("Message, to be spoken and shown", form, "text", "text")),
     button("Call selected", () => call(chosen), { off: !chosen.length, kind: "primary" }),
     button("Call all", () => call("all"), { kind: "danger" }),
-    latest && speakKey(SERVICE, latest.page || "")));
+    latest && announceButton(SERVICE, latest.page || "")));
 }
 
 export function display() {
@@ -93,15 +93,15 @@ export function display() {
   if (!isJoined(SERVICE, station.name)) {
     alertingJack.plug = { service: SERVICE, call: station.name, shown: true };
   }
-  const verify = () => insist(route`/stations/${station.name}/verify`, { page: station.page });
+  const verify = () => postWithRetry(route`/stations/${station.name}/verify`, { page: station.page });
   const tools = [
     (!headset.on || isSilenced()) && button("Turn the sound on", () => switchOn(true), { kind: "primary" }),
     control("Station", shown, "name", all.map(({ name }) => name)),
   ];
   return card("Station display", tools,
-    h(".wall", { class: station.lamp, role: "status" },
+    h(".station-display", { class: station.lamp, role: "status" },
       h("p.quiet", phrase(station.name, station.test && "Test", station.since && clock(station.since))),
-      h("p.summons", station.page ? station.text || "Listen for the dispatcher" : "No call"),
+      h("p.alert-text", station.page ? station.text || "Listen for the dispatcher" : "No call"),
       station.stale && tag("bad", "No call can arrive: the public address is not answering"),
       station.lamp === "steady" ? button("Acknowledge", verify, { kind: "answer" })
         : station.lamp === "flashing" && tag("good", "Acknowledged")),

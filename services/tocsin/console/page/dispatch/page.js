@@ -1,29 +1,31 @@
-// The dispatcher's page: the calls, the one in hand, the map, the alarms and the roll.
+// The dispatcher's page: the calls, the current call, the map, the alarms and the tickets.
 
 import { alarmCard } from "../alarms.js";
-import { may, request } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
+import { may, post } from "../lib/api.js";
+import { openDialog } from "../lib/dialog.js";
+import {
+  answer, currentCall, hasChosen, ourCalls, ourPositions, positionFor, ringing, seat, takePosition,
+} from "../lib/position.js";
 import { oldestFirst, town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
-import { button, callLamp, card, empty, options, tag } from "../lib/widgets.js";
+import { button, callLamp, card, empty, options, smallButton, tag } from "../lib/widgets.js";
 import { aboutTicket, age, count, now, title } from "../lib/words.js";
-import { liftAnyBox } from "../system/street.js";
-import { tieLines } from "../voice/cord.js";
-import { radioCard } from "../voice/handset.js";
-import { headsetCard, monitorKey } from "../voice/panel.js";
-import { playKey } from "../voice/playback.js";
-import { callTags, inHand } from "./in-hand.js";
+import { liftAnyBox } from "../system/simulator.js";
+import { tieLines } from "../voice/call-controls.js";
+import { headsetCard, monitorButton } from "../voice/headset-card.js";
+import { playButton } from "../voice/playback.js";
+import { radioCard } from "../voice/radio-card.js";
+import { callTags, currentCallCard } from "./current-call.js";
 import { mapCard } from "./map.js";
-import { answer, callInHand, hasChosen, ourCalls, positionFor, ringing, seat, sit, worked } from "./seat.js";
 
 const LATE_MS = 10000;
 
 export function dispatchPage() {
-  if (!hasChosen() && town.simulated && may("dispatcher")) sit(town.positions[0].name);
-  return h(".desk",
+  if (!hasChosen() && town.simulated && may("dispatcher")) takePosition(town.positions[0].name);
+  return h(".dispatch-grid",
     h(".column.queue", seatCard(), headsetCard(), callsCard()),
-    h(".column.centre", inHand(), mapCard(callInHand())),
-    h(".column.records", radioCard(false), alarmCard(), rollCard()));
+    h(".column.centre", currentCallCard(), mapCard(currentCall())),
+    h(".column.records", radioCard(false), alarmCard(), ticketsCard()));
 }
 
 function seatCard() {
@@ -32,10 +34,10 @@ function seatCard() {
   /** @type {[string, string][]} */
   const choices = town.positions.map((each) => [each.name, `${each.name} (${each.service})`]);
   const oninput = (/** @type {any} */ event) => {
-    sit(event.target.value);
+    takePosition(event.target.value);
     redraw();
   };
-  const [own] = worked();
+  const [own] = ourPositions();
   return h("section.card.seat", { key: "seat", "aria-label": "Position" },
     h(".row",
       h("label.field.grow", h("span", "Position"),
@@ -49,36 +51,36 @@ function seatCard() {
 function group() {
   const { position, grouped } = seat();
   const others = town.positions.filter((each) => each.name !== position);
-  ask({
+  openDialog({
     title: "Combine positions",
     verb: "Combine",
     body: () => h("p.quiet", `Their calls will ring here too, and be worked from ${position}.`),
     fields: others.map((each, index) => [`${index}`, `${each.name} (${each.service})`, "checkbox"]),
     values: { ...others.map((each) => grouped.includes(each.name)) },
-    submit: (ticked) => sit(position, others.filter((_, n) => ticked[n]).map((each) => each.name)),
+    submit: (ticked) => takePosition(position, others.filter((_, n) => ticked[n]).map((each) => each.name)),
   });
 }
 
 function callsCard() {
-  const ours = worked();
+  const ours = ourPositions();
   const calls = oldestFirst();
   const isOurs = (/** @type {Api.Call} */ call) => !ours.length || positionFor(call, ours);
   const waiting = calls.filter((call) => !call.position && isOurs(call));
-  const held = [...ourCalls("held"), ...ourCalls("answered").filter((call) => call !== callInHand())];
-  const shown = new Set([...waiting, ...held, callInHand()]);
+  const held = [...ourCalls("held"), ...ourCalls("answered").filter((call) => call !== currentCall())];
+  const shown = new Set([...waiting, ...held, currentCall()]);
   const list = (/** @type {string} */ name, /** @type {Api.Call[]} */ some) => some.length > 0 && [
-    h("h3.rubric", { key: name }, name),
+    h("h3.subheading", { key: name }, name),
     h("ol.calls", { key: name }, some.map((call) => callRow(call, ours))),
   ];
   const [first] = ringing();
   return card("Calls", h("span.quiet", count(waiting.length, "waiting", "waiting")),
-    h("p.unseen", { role: "status" }, first && `Ringing: ${first.location || first.box}`),
+    h("p.screen-reader", { role: "status" }, first && `Ringing: ${first.location || first.box}`),
     h(".list", { key: "all", tabindex: 0, role: "group", "aria-label": "Calls, oldest first" },
       tieLines(),
       list("On hold", held),
       list("Waiting", waiting),
       !waiting.length && empty("No call is waiting. ", town.simulated && may("dispatcher")
-        && button("Simulate a call", () => liftAnyBox(ours[0]).then(() => null), { kind: "small" })),
+        && smallButton("Simulate a call", () => liftAnyBox(ours[0]).then(() => null))),
       list("At other positions", calls.filter((call) => !shown.has(call)))));
 }
 
@@ -104,22 +106,20 @@ function callRow(call, ours) {
         ` · ${title(call.service)} · `, h("span.state", state)),
       h("p.where", call.location || `Box ${call.box}`),
       callTags(call)),
-    !mine && monitorKey(call),
+    !mine && monitorButton(call),
     mine && call.state !== "waiting" && button(verb, () => answer(call),
       { kind: call.state === "ringing" ? "answer" : "", of: `box ${call.box}` }));
 }
 
-function rollCard() {
-  const boards = worked().map((each) => each.headquarters);
-  const tickets = town.tickets.filter((t) => !boards.length || boards.includes(t.headquarters));
-  const testPrint = async () => {
-    await request("POST", `/headquarters/${boards[0]}/printer/test`, {});
-  };
-  return card("Tickets", boards.length > 0 && button("Test print", testPrint, { kind: "small" }),
+function ticketsCard() {
+  const ours = ourPositions().map((each) => each.headquarters);
+  const tickets = town.tickets.filter((t) => !ours.length || ours.includes(t.headquarters));
+  const testPrint = () => post(`/headquarters/${ours[0]}/printer/test`);
+  return card("Tickets", ours.length > 0 && smallButton("Test print", testPrint),
     tickets.length
-      ? h("ol.roll.list", { tabindex: 0, "aria-label": "Tickets, newest first" },
+      ? h("ol.ticket-list.list", { tabindex: 0, "aria-label": "Tickets, newest first" },
         tickets.map((ticket) => h("li", { key: ticket.seq },
-          h(".row.apart", h("samp", ticket.text), playKey(ticket)),
+          h(".row.apart", h("samp", ticket.text), playButton(ticket)),
           h("span.quiet", aboutTicket(ticket)))))
       : empty("No ticket has printed yet."));
 }

@@ -1,38 +1,37 @@
-// The letters that work the call in hand. Release needs a modifier while the caller is on the line,
+// The keyboard shortcuts for calls. Release needs a modifier while the caller is on the line,
 // and no letter that is part of a sentence answers, holds, transfers or releases anybody.
 
-import { preferences } from "../frame.js";
-import { isAsking } from "../lib/dialog.js";
+import { isDialogOpen } from "../lib/dialog.js";
+import { currentCall, isCutOff, ourCalls } from "../lib/position.js";
+import { preferences } from "../lib/preferences.js";
 import { town } from "../lib/town.js";
 import { MODIFIER, explain, isChord, isInField } from "../lib/typing.js";
 import { attempt } from "../lib/widgets.js";
-import { tiePosition } from "../voice/panel.js";
-import { callInHand, ourCalls } from "./seat.js";
+import { tiePosition } from "../voice/headset-card.js";
 
-/** @typedef {{label: string, letter: string, work: any}} Key `work` is false while it has none. */
+/** @typedef {{label: string, letter: string, work: any}} Key `work` is false while it cannot act. */
 
-const TYPING_MS = 2000; // a letter this soon after one that did nothing is part of a sentence
-const ALONE_MS = 700; // and so is one that another key follows this soon
+const TYPING_MS = 2000; // A letter this soon after one that did nothing is part of a sentence.
+const ALONE_MS = 700; // So is a letter that another key follows this soon.
 const AFTER_A_PAUSE = ["H", "T", "R"];
 const CONTROLS = "input, textarea, button, select, a";
 
 let typedAt = -Infinity;
-let typed = ""; // the last such key
-let waiting = 0; // the timer of a letter that may yet prove to begin a sentence
+let typed = ""; // This is the last key that did nothing.
+let waiting = 0; // This timer runs while a letter may yet begin a sentence.
 
 /**
- * Somebody is on the line, or may be.
+ * Says whether somebody is on the line, or may be.
  * @param {Api.Call} call
  */
-function isLive({ off_hook, stale, voice }) {
-  const far = voice && voice.extension;
-  return off_hook || stale || Boolean(far && far.state !== "ended")
-    || Boolean(voice && ["cut_off", "ringing_back"].includes(voice.state || ""));
+function isLive(call) {
+  const far = call.voice?.extension;
+  return call.off_hook || call.stale || Boolean(far && far.state !== "ended") || isCutOff(call);
 }
 
 /** @param {string} letter */
 function isSafeAlone(letter) {
-  const call = callInHand();
+  const call = currentCall();
   if (letter === "R") return Boolean(call && !isLive(call));
   if (letter !== "A") return true;
   const tied = [...town.calls.values()].some((each) => tiePosition(each, "connected"));
@@ -40,14 +39,14 @@ function isSafeAlone(letter) {
 }
 
 /**
- * The least that must be pressed for a key just now.
+ * Returns the letter, with the modifier if the letter alone would be refused.
  * @param {string} letter
  */
 export const shortcutFor = (letter) =>
   (preferences.shortcuts && isSafeAlone(letter) ? letter : `${MODIFIER}+${letter}`);
 
 /**
- * A layout without Latin letters is read by the key's place.
+ * On a keyboard without Latin letters, the key's place decides.
  * @param {KeyboardEvent} event
  */
 function letterOf(event) {
@@ -56,15 +55,14 @@ function letterOf(event) {
 }
 
 /**
- * It works the call that was in hand when it was pressed, and only if that still is.
+ * Acts after a pause, and only if the current call is still the same one.
  * @param {Key} key
  */
 function unlessTypingFollows({ label, letter, work }) {
-  const inHand = () => (callInHand() || { id: "" }).id;
-  const pressedFor = inHand();
+  const pressedFor = currentCall()?.id;
   waiting = setTimeout(() => {
     waiting = 0;
-    if (inHand() === pressedFor && isSafeAlone(letter)) attempt(label, work);
+    if (currentCall()?.id === pressedFor && isSafeAlone(letter)) attempt(label, work);
   }, ALONE_MS);
 }
 
@@ -76,16 +74,16 @@ export function listenFor(keys) {
     const [before, again] = [typedAt, event.key === typed];
     clearTimeout(waiting);
     waiting = 0;
-    const astray = !modified && !isInField(event);
-    if (astray && /^\S$/u.test(event.key || "")) [typed, typedAt] = [event.key, performance.now()];
-    const alone = preferences.shortcuts && astray;
-    if (!(alone || isChord(event)) || isAsking() || !document.querySelector("main.dispatch")) return;
+    const stray = !modified && !isInField(event);
+    if (stray && /^\S$/u.test(event.key || "")) [typed, typedAt] = [event.key, performance.now()];
+    const alone = preferences.shortcuts && stray;
+    if (!(alone || isChord(event)) || isDialogOpen() || !document.querySelector("main.dispatch")) return;
     const key = keys().find(({ letter }) => letter === letterOf(event));
     if (!key) return;
-    event.preventDefault(); // or the browser would open a menu
+    event.preventDefault(); // Otherwise the browser would open a menu.
     if (!key.work || event.repeat) return;
     const waits = alone && AFTER_A_PAUSE.includes(key.letter);
-    const meant = key.letter === "D" || (key.letter === "A" && again); // A may have come too early
+    const meant = key.letter === "D" || (key.letter === "A" && again); // The first A may have been early.
     if (alone && (!isSafeAlone(key.letter) || (inSentence && !meant))) {
       explain(`${key.label} is ${MODIFIER}+${key.letter}.`);
       return;

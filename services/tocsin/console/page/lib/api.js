@@ -1,6 +1,6 @@
-// The session, and requests to whichever console is answering.
+// Requests to whichever console is answering.
 
-const REQUEST_MS = 10000; // the API itself gives up after five
+const REQUEST_MS = 10000; // The API itself gives up after 5 s.
 const UPLOAD_MS = 300000;
 const ROLES = ["viewer", "dispatcher", "supervisor", "administrator"];
 
@@ -12,20 +12,20 @@ export class Refusal extends Error {
   }
 }
 
-export const link = {
+export const connection = {
   consoles: [location.origin],
   at: location.origin,
   town: "",
   /** @type {Api.Bearer | null} */
   bearer: null,
-  /** A change of password, which ends the old token before it gives the new. */
+  /** A change of password ends the old token first, so reconnecting waits for this. */
   changing: Promise.resolve(),
-  /** Ends every request to a console that has been given up. */
+  /** Aborts every request to a console that has failed. */
   lost: new AbortController(),
 };
 
 /** @param {string} role */
-export const may = (role) => !!link.bearer && ROLES.indexOf(link.bearer.role) >= ROLES.indexOf(role);
+export const may = (role) => ROLES.indexOf(connection.bearer?.role || "") >= ROLES.indexOf(role);
 
 /**
  * A path with its ids encoded, as in route`/boxes/${id}`.
@@ -43,16 +43,16 @@ export async function learnConsoles() {
   /** @type {Api.Consoles} */
   const found = await request("GET", "/consoles");
   const usable = found.urls.filter((url) => url.startsWith(`${location.protocol}//`));
-  link.consoles = [...new Set([location.origin, ...usable])];
-  link.town = found.town;
+  connection.consoles = [...new Set([location.origin, ...usable])];
+  connection.town = found.town;
 }
 
 /** @param {string} from the console that has failed */
-export function moveOn(from) {
-  if (link.at !== from) return;
-  link.at = link.consoles[(link.consoles.indexOf(from) + 1) % link.consoles.length];
-  link.lost.abort();
-  link.lost = new AbortController();
+export function failOver(from) {
+  if (connection.at !== from) return;
+  connection.at = connection.consoles[(connection.consoles.indexOf(from) + 1) % connection.consoles.length];
+  connection.lost.abort();
+  connection.lost = new AbortController();
 }
 
 /** @type {(method: string, path: string, body?: any, ms?: number, more?: object) => Promise<Response>} */
@@ -61,11 +61,11 @@ export async function send(method, path, body, ms = REQUEST_MS, more = {}) {
   const giveUp = () => limit.abort();
   const upload = body instanceof Blob;
   const timer = setTimeout(giveUp, upload ? UPLOAD_MS : ms);
-  const lost = link.lost.signal;
+  const lost = connection.lost.signal;
   lost.addEventListener("abort", giveUp);
   let response;
   try {
-    response = await fetch(`${link.at}/api/v1${path}`, {
+    response = await fetch(`${connection.at}/api/v1${path}`, {
       method,
       headers: { ...more, ...(sessionStorage.token && { Authorization: `Bearer ${sessionStorage.token}` }) },
       body: upload ? body : JSON.stringify(body),
@@ -79,8 +79,7 @@ export async function send(method, path, body, ms = REQUEST_MS, more = {}) {
   }
   if (response.ok) return response;
   const said = await response.json().catch(() => null);
-  const cause = said && said.error ? said.error.message : `error ${response.status}`;
-  throw new Refusal(response.status, cause);
+  throw new Refusal(response.status, said?.error ? said.error.message : `error ${response.status}`);
 }
 
 /** @type {(method: string, path: string, body?: any, ms?: number) => Promise<any>} */
@@ -90,12 +89,10 @@ export const request = async (method, path, body, ms) => (await send(method, pat
 export const post = (path, body = {}) => request("POST", path, body);
 
 /**
- * A POST that is harmless to repeat, and so is tried again once the page has another console.
- * @param {string} path
- * @param {object} body
- * @returns {Promise<any>}
+ * Sends a POST that is harmless to repeat, and tries again if no console answers.
+ * @type {(path: string, body: object, key?: string) => Promise<any>}
  */
-export async function insist(path, body, key = "") {
+export async function postWithRetry(path, body, key = "") {
   for (let tries = 1; ; tries += 1) {
     try {
       const once = key ? { "Idempotency-Key": key } : {};
@@ -107,8 +104,12 @@ export async function insist(path, body, key = "") {
   }
 }
 
-/** For `insist`. */
-export const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
+/** @param {string} name */
+export const openSocket = (name) =>
+  new WebSocket(`${connection.at.replace("http", "ws")}/api/v1/${name}`,
+    ["tocsin", `bearer.${sessionStorage.token}`]);
+
+export const idempotencyKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
 /** @type {(name: string, content: Blob) => void} */
 export function save(name, content) {

@@ -1,6 +1,6 @@
 // The buzzer. A pattern loops in the browser's audio thread, which a background tab does not slow.
 
-/** Seconds to a cycle, loudness, and each note's start, length and pitch. */
+/** A cycle is in seconds. Each note is its start, length and pitch. */
 const PATTERNS = {
   call: { cycle: 2, gain: 0.3, notes: [[0, 0.2, 880], [0.25, 0.2, 660], [0.5, 0.3, 880]] },
   lost: { cycle: 3, gain: 0.3, notes: [[0, 0.3, 440], [0.3, 0.3, 330], [0.6, 0.5, 220]] },
@@ -32,12 +32,10 @@ export function sound(pattern, softly = false) {
   volume.gain.value = softly ? 0.15 : 1;
   if (pattern === current) return;
   current = pattern;
-  if (playing) playing.stop();
+  playing?.stop();
   playing = pattern ? new AudioBufferSourceNode(audio, { buffer: tune(pattern), loop: true }) : null;
-  if (playing) {
-    playing.connect(volume);
-    playing.start();
-  }
+  playing?.connect(volume);
+  playing?.start();
 }
 
 /** @param {keyof PATTERNS} pattern */
@@ -48,7 +46,7 @@ function tune(pattern) {
   for (const [start, length, pitch] of notes) {
     for (let step = 0; step < length * RATE; step += 1) {
       const at = step / RATE;
-      const edge = Math.min(1, at * 100, (length - at) * 40); // or it clicks
+      const edge = Math.min(1, at * 100, (length - at) * 40); // Fading prevents a click.
       samples[Math.round(start * RATE) + step] = gain * edge * Math.sin(2 * Math.PI * pitch * at);
     }
   }

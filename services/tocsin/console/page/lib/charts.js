@@ -28,7 +28,7 @@ export function barChart(name, bars, { most, goal, unit = "" } = {}) {
 }
 
 /**
- * The last `room` samples of one or two series; the second is dashed.
+ * Draws the last `room` samples of one or two series. The second is dashed.
  * @type {(name: string, latest: string, series: number[][], room: number) => any}
  */
 export function sparkline(name, latest, series, room) {

@@ -1,9 +1,9 @@
-// One form at a time, in a dialog that stays open while the API refuses it.
+// Shows one form at a time, in a dialog that stays open if the API refuses the form.
 
 import { refresh } from "./poll.js";
 import { disarm } from "./typing.js";
 import { h, redraw } from "./view.js";
-import { button, control, tag, tell } from "./widgets.js";
+import { button, control, notify, tag } from "./widgets.js";
 
 /**
  * @typedef {import("./view.js").Child} Child
@@ -16,7 +16,7 @@ import { button, control, tag, tell } from "./widgets.js";
  * @property {() => Child} [body]
  * @property {Field[]} [fields]
  * @property {Values} [values]
- * @property {(values: Values) => unknown} [submit] may return a text to tell
+ * @property {(values: Values) => unknown} [submit] may return a message for the user
  */
 
 /** @type {(Form & {values: Values, error: string, busy: boolean, id: number}) | null} */
@@ -29,13 +29,12 @@ let opener = null;
  * @param {Form} form
  * @returns {Values} as the form first shows them
  */
-export function ask(form) {
+export function openDialog(form) {
   /** @type {Values} */
   const values = { ...form.values };
   for (const [name, , how] of form.fields || []) {
-    if (values[name] !== undefined && values[name] !== null) continue;
     const first = Array.isArray(how) ? how[0] : "";
-    values[name] = how === "checkbox" ? false : Array.isArray(first) ? first[0] : first;
+    values[name] = values[name] ?? (how === "checkbox" ? false : Array.isArray(first) ? first[0] : first);
   }
   opener = open ? opener : document.activeElement;
   open = { ...form, values, error: "", busy: false, id: (opened += 1) };
@@ -45,14 +44,17 @@ export function ask(form) {
 
 /** @type {(title: string, verb: string, text: string, submit: () => unknown) => unknown} */
 export const confirm = (title, verb, text, submit) =>
-  ask({ title, verb, danger: true, body: () => h("p", text), submit });
+  openDialog({ title, verb, danger: true, body: () => h("p", text), submit });
 
-export const isAsking = () => Boolean(open);
+/** @type {(title: string, text: string, secret: string) => unknown} */
+export const showSecret = (title, text, secret) =>
+  openDialog({ title, body: () => [h("p", text, " It cannot be shown again."), h("code.secret", secret)] });
+
+export const isDialogOpen = () => Boolean(open);
 
 function close() {
-  const shown = document.querySelector("dialog");
   open = null;
-  if (shown) shown.close();
+  document.querySelector("dialog")?.close();
   if (opener instanceof HTMLElement) opener.focus();
   disarm();
   redraw();
@@ -68,7 +70,7 @@ async function onsubmit(event) {
   try {
     const said = await form.submit(form.values);
     if (open === form) close();
-    if (typeof said === "string") tell(said);
+    if (typeof said === "string") notify(said);
   } catch (error) {
     Object.assign(form, { busy: false, error: /** @type {Error} */ (error).message });
   }

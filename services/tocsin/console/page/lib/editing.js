@@ -2,6 +2,8 @@
 
 import { Refusal, request } from "./api.js";
 
+/** @typedef {Record<string, any>} Row */
+
 /** @param {string} path of something about to be added, which must not replace another */
 export async function requireAbsent(path) {
   try {
@@ -20,12 +22,16 @@ export function optionalNumber(text, what) {
   return Number(text);
 }
 
+/** @type {(before: Row, after: Row, keys?: string[]) => string[]} */
+export const changedKeys = (before, after, keys = Object.keys(after)) =>
+  keys.filter((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]));
+
 /**
- * Only what was changed is sent, so that it undoes nobody else's edit.
- * @type {(before: Record<string, any>, after: Record<string, any>) => Record<string, any>}
+ * A form sends only what was changed, so that it undoes nobody else's edit.
+ * @type {(before: Row, after: Row) => Row}
  */
-export const differences = (before, after) => Object.fromEntries(Object.entries(after)
-  .filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(before[key])));
+export const differences = (before, after) =>
+  Object.fromEntries(changedKeys(before, after).map((key) => [key, after[key]]));
 
 /** @param {{pending_sites?: number[], warnings?: string[]}} answer */
 export function saved({ pending_sites: pending = [], warnings = [] }) {

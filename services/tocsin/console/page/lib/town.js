@@ -1,10 +1,10 @@
-// The town as the event stream tells it, followed from one console to the other.
+// The town's live state, kept by the event stream of whichever console is answering.
 
-import { Refusal, learnConsoles, link, moveOn, pause, request } from "./api.js";
+import { Refusal, connection, failOver, learnConsoles, openSocket, pause, request } from "./api.js";
 
-const SILENCE_MS = 2000; // the stream speaks at least once a second
+const SILENCE_MS = 2000; // The stream sends at least one message a second.
 const RETRY_MS = 500;
-const SAY_MS = 1000;
+const REPORT_MS = 1000;
 const RENEW_MS = 600000;
 const KEPT_TICKETS = 40;
 
@@ -21,7 +21,7 @@ export const town = {
   trunk: false,
   boxesVersion: 0,
   supervisionVersion: 0,
-  ahead: 0, // the console's clock over ours, in ms
+  ahead: 0, // How many ms the console's clock is ahead of ours.
   calls: /** @type {Map<string, Api.Call>} */ (new Map()),
   sites: /** @type {Map<number, Api.Site>} */ (new Map()),
   alarms: /** @type {Api.Alarm[]} */ ([]),
@@ -34,18 +34,22 @@ export const town = {
 export const oldestFirst = () =>
   [...town.calls.values()].sort((a, b) => (a.since < b.since ? -1 : +(a.since > b.since)));
 
+/** @param {string} [except] */
+export const allHeadquarters = (except) =>
+  [...new Set(town.positions.map((each) => each.headquarters))].filter((name) => name !== except);
+
 /**
- * Returns only when the token is refused.
+ * Follows the stream, and returns only when the token is refused.
  * @param {() => void} changed
- * @param {() => object} seat what to tell the console, again and again
+ * @param {() => object} seat gives the position, which the console is told every second
  */
 export async function follow(changed, seat) {
   for (let failures = 0; ; failures += 1) {
-    const at = link.at;
+    const at = connection.at;
     try {
       // A WebSocket never says why it failed, so a request tries the token first.
-      link.bearer = await request("GET", "/session", undefined, SILENCE_MS);
-      if (!link.town) await learnConsoles();
+      connection.bearer = await request("GET", "/session", undefined, SILENCE_MS);
+      if (!connection.town) await learnConsoles();
       if (await listen(changed, seat)) failures = 0;
     } catch (error) {
       if (error instanceof Refusal && error.status === 401) return;
@@ -53,20 +57,19 @@ export async function follow(changed, seat) {
     if (town.connected || !town.lostAt) town.lostAt = Date.now();
     town.connected = false;
     changed();
-    await link.changing.catch(() => null);
-    moveOn(at);
-    if (failures >= link.consoles.length - 1) await pause(RETRY_MS);
+    await connection.changing.catch(() => null);
+    failOver(at);
+    if (failures >= connection.consoles.length - 1) await pause(RETRY_MS);
   }
 }
 
-/** @type {(changed: () => void, seat: () => object) => Promise<boolean>} whether it was of use */
+/** @type {(changed: () => void, seat: () => object) => Promise<boolean>} true if any event came */
 function listen(changed, seat) {
   return new Promise((ended) => {
-    const url = `${link.at.replace("http", "ws")}/api/v1/events`;
-    const socket = new WebSocket(url, ["tocsin", `bearer.${sessionStorage.token}`]);
+    const socket = openSocket("events");
     let useful = false;
-    let said = "";
-    let saidAt = 0;
+    let sent = "";
+    let sentAt = 0;
     let silence = 0;
     // A frozen peer never finishes closing, so this does not wait for it.
     const end = () => {
@@ -75,27 +78,27 @@ function listen(changed, seat) {
       socket.close();
       ended(useful);
     };
-    // If it was this page that was busy, the messages are just behind the timer.
-    const doubt = () => (silence = setTimeout(end, 100));
-    silence = setTimeout(doubt, SILENCE_MS);
+    // If this page was only busy, its messages arrive just after the timer, so it waits a little.
+    const onSilence = () => (silence = setTimeout(end, 100));
+    silence = setTimeout(onSilence, SILENCE_MS);
     socket.onclose = end;
-    // All is done from here, since a browser slows a hidden page's timers but not its messages.
+    // Messages drive all the work, because a browser slows a hidden page's timers.
     socket.onmessage = (message) => {
       clearTimeout(silence);
-      silence = setTimeout(doubt, SILENCE_MS);
+      silence = setTimeout(onSilence, SILENCE_MS);
       /** @type {Api.Event} */
       const event = JSON.parse(message.data);
-      town.onBus = event.on_bus === undefined ? town.onBus : event.on_bus;
+      town.onBus = event.on_bus ?? town.onBus;
       if (!town.onBus) {
-        useful = false; // a console with no bus knows nothing new
+        useful = false; // A console with no bus has nothing to report.
         return end();
       }
       useful = true;
-      take(event);
-      const saying = JSON.stringify({ ...seat(), token: sessionStorage.token });
-      if (saying !== said || performance.now() - saidAt > SAY_MS) {
-        socket.send((said = saying));
-        saidAt = performance.now();
+      applyEvent(event);
+      const report = JSON.stringify({ ...seat(), token: sessionStorage.token });
+      if (report !== sent || performance.now() - sentAt > REPORT_MS) {
+        socket.send((sent = report));
+        sentAt = performance.now();
       }
       renew();
       changed();
@@ -104,7 +107,7 @@ function listen(changed, seat) {
 }
 
 /** @param {Api.Event} event */
-function take(event) {
+function applyEvent(event) {
   if (event.type === "snapshot") {
     const { town: name, timezone, simulated, telephones, trunk } = event;
     Object.assign(town, { name, timezone, simulated, telephones, trunk });
@@ -127,10 +130,10 @@ function take(event) {
 
 let renewAt = 0;
 
-/** So that nobody is signed out in the middle of a shift. */
+/** Renews the session, so that nobody is signed out in the middle of a shift. */
 async function renew() {
-  if (!link.bearer || link.bearer.kind !== "session" || Date.now() < renewAt) return;
-  renewAt = Date.now() + 10 * SAY_MS;
+  if (connection.bearer?.kind !== "session" || Date.now() < renewAt) return;
+  renewAt = Date.now() + 10 * REPORT_MS;
   const token = sessionStorage.token;
   /** @type {Api.Session | null} */
   const session = await request("POST", "/session/renew", {}).catch(() => null);

@@ -1,18 +1,18 @@
-// Typing that was meant for another window must work nothing here.
+// Typing that was meant for another window must not operate anything here.
 //
-// A browser presses the focused button at each Space or Enter, and turns a list by its letters. So
-// a control takes those keys only when the focus has just been moved to it without the pointer,
+// A browser presses the focused button at each Space or Enter, and a letter changes a list.
+// So a control takes those keys only when the focus has just been moved to it without the pointer,
 // and nothing has been typed since.
 
-import { notice, tell } from "./widgets.js";
+import { notice, notify } from "./widgets.js";
 
 const CONTROLS = "button, select, [type=checkbox], [type=radio]";
 const FIELDS = "textarea, input:not([type=checkbox], [type=radio])";
-const REPEATABLE = "input, select, .held, [aria-label*=Zoom]"; // a second press is ordinary use
-const TURNS_A_LIST = /^(Arrow|Page|Home|End)/;
-const IS_APPLE = /Mac|iP/.test(navigator.platform); // where Alt types letters
+const REPEATABLE = "input, select, .hold-button, [aria-label*=Zoom]"; // These are often pressed twice.
+const CHANGES_A_LIST = /^(Arrow|Page|Home|End)/;
+const IS_APPLE = /Mac|iP/.test(navigator.platform); // There, Alt types letters.
 
-/** The key that marks a press as meant. No text is typed with it. */
+/** This key marks a press as deliberate, because no text is typed with it. */
 export const MODIFIER = IS_APPLE ? "Control" : "Alt";
 
 /**
@@ -30,24 +30,24 @@ export const isInField = ({ target }) => target instanceof Element && target.mat
  * @param {string} advice
  */
 export function explain(advice) {
-  if (!notice.failed) tell(`Typing does nothing here. ${advice}`);
+  if (!notice.failed) notify(`Typing does nothing here. ${advice}`);
 }
 
 /** @type {HTMLElement | null} */
 let focused = null;
-/** @type {string | null} what the focused control said when it was reached, if it may be pressed */
+/** @type {string | null} The control's label when it was reached, or null if it may not be pressed. */
 let armed = null;
 
 /** @param {Event} event @returns {HTMLElement | null} */
 const controlOf = ({ target }) => (target instanceof Element ? target.closest(CONTROLS) : null);
 
 /**
- * An update may give a button other work, but a count or a clock in it changes nothing.
+ * A button whose label changes has another job, unless only a count or a clock in it changed.
  * @param {Element} control
  */
 const wording = (control) => (control.matches("button") ? `${control.textContent}`.replace(/\d/g, "") : "");
 
-/** For a page that has moved the focus itself. */
+/** The page calls this after it has moved the focus itself. */
 export function disarm() {
   armed = null;
 }
@@ -63,17 +63,17 @@ function onkeydown(event) {
   const [control, key] = [controlOf(event), event.key || ""];
   const presses = key === " " || key === "Enter";
   if (isInField(event)) return;
-  if (control && control.matches("button:not(.held)") && key === "Enter" && isChord(event)) {
+  if (control && control.matches("button:not(.hold-button)") && key === "Enter" && isChord(event)) {
     refuse(event);
     if (!event.repeat) control.click();
-  } else if (control && (presses || (control.matches("select") && TURNS_A_LIST.test(key)))) {
+  } else if (control && (presses || (control.matches("select") && CHANGES_A_LIST.test(key)))) {
     if (armed === wording(control) && !(presses && event.repeat)) return;
     refuse(event);
     if (!event.repeat) explain("To work a control from the keyboard, reach it with Tab.");
   } else if (!presses && ([...key].length === 1 || key === "Backspace" || key === "Dead")) {
     disarm();
     const isBrowsers = event.metaKey || event.altKey !== event.ctrlKey;
-    // A letter would turn a list, and in Firefox a slash or an apostrophe would open a search.
+    // A letter would change a list, and in Firefox a slash or an apostrophe would open a search.
     if (!isBrowsers && !(control && control.closest("dialog"))) event.preventDefault();
   }
 }

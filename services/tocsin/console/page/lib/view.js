@@ -1,5 +1,5 @@
-// Views are functions of the state. Drawing changes the page in place, so that the focus, a half
-// typed word and a click under way all outlast it. Text can only ever become a text node.
+// Views are functions of the state. Drawing changes the page in place, so that it keeps the focus,
+// a half-typed word and a click under way. Text can only ever become a text node.
 
 /**
  * @typedef {Record<string, any>} Props
@@ -41,7 +41,7 @@ export function h(selector, ...rest) {
 export function mount(root, view) {
   paint = () => {
     const focused = document.activeElement;
-    const region = focused && focused.closest("section, main");
+    const region = focused?.closest("section, main");
     arrange(root, h("div", [view()]).children);
     if (region instanceof HTMLElement && focused && !focused.isConnected) {
       region.tabIndex = -1;

@@ -10,13 +10,14 @@ import { h, redraw } from "./view.js";
  */
 
 const GOOD_NEWS_MS = 5000;
-// So that no state is told by colour alone.
+export const MOST_ROWS = 200;
+// Each tone has a mark, so that colour alone never carries a state.
 const MARKS = { good: "✓", warn: "▲", bad: "✕", info: "●", idle: "○" };
 
 export const notice = { text: "", failed: false, until: 0 };
 
 /** @type {(text: string, failed?: boolean) => void} */
-export function tell(text, failed = false) {
+export function notify(text, failed = false) {
   Object.assign(notice, { text, failed, until: failed ? Infinity : Date.now() + GOOD_NEWS_MS });
   redraw();
 }
@@ -26,12 +27,12 @@ export function tell(text, failed = false) {
  * @type {(name: string, work: () => unknown) => Promise<void>}
  */
 export async function attempt(name, work) {
-  tell("");
+  notify("");
   try {
     const said = await work();
-    if (typeof said === "string") tell(said);
+    if (typeof said === "string") notify(said);
   } catch (error) {
-    tell(`${name}: ${/** @type {Error} */ (error).message}`, true);
+    notify(`${name}: ${/** @type {Error} */ (error).message}`, true);
   }
   refresh();
 }
@@ -56,6 +57,9 @@ export function button(label, work, { kind, off, of, shortcut, hint } = {}) {
   return h("button", props, label, shortcut && h("kbd", { "aria-hidden": true }, shortcut));
 }
 
+/** @type {(label: string, work: () => unknown, of?: string) => View} */
+export const smallButton = (label, work, of) => button(label, work, { kind: "small", of });
+
 /** @type {(name: string, tools: Child, ...content: Child[]) => View} */
 export const card = (name, tools, ...content) =>
   h("section.card", { key: name, "aria-label": name },
@@ -65,6 +69,10 @@ export const card = (name, tools, ...content) =>
 /** @type {(tone: Tone, text: Child) => View} */
 export const tag = (tone, text) =>
   h(`span.tag.${tone}`, h("span.mark", { "aria-hidden": true }, MARKS[tone]), text);
+
+/** @type {(name: string, tags: Child) => View} */
+export const tagGroup = (name, tags) =>
+  h(".tag-group", { key: name }, h("h3.subheading", name), h(".tags", tags));
 
 /** @param {"flashing" | "steady" | "winking" | "dark"} signal */
 export const lamp = (signal) => h(`span.lamp.${signal}`, { "aria-hidden": true });
@@ -82,7 +90,7 @@ export const figure = (label, value, note) =>
   h(".figure", h("span.quiet", label), h("b", value), note && h("span.quiet", note));
 
 /**
- * Something polled, or why it is not there.
+ * Shows a polled answer, or the reason why there is none.
  * @template T
  * @param {import("./poll.js").Polled<T>} polled
  * @param {(data: T) => Child} show
@@ -96,7 +104,7 @@ export function loaded({ data, error }, show) {
 }
 
 /**
- * A heading that begins with # is of a column of numbers, and an empty one of buttons.
+ * A heading that begins with # marks a column of numbers, and an empty one a column of buttons.
  * @template T
  * @param {string} name
  * @param {T[]} rows
@@ -107,12 +115,12 @@ export function loaded({ data, error }, show) {
 export function table(name, rows, columns, ifEmpty, keyOf) {
   if (!rows.length) return empty(ifEmpty);
   const headings = Object.keys(columns);
-  const sort = (/** @type {string} */ heading) => (!heading ? "acts" : heading[0] === "#" && "num");
+  const sort = (/** @type {string} */ heading) => (!heading ? "actions" : heading[0] === "#" && "num");
   return h(".scroll", { key: name, tabindex: 0, role: "group", "aria-label": name },
     h("table",
       h("thead", h("tr", headings.map((heading) =>
         h("th", { scope: "col", class: sort(heading) },
-          heading.replace("#", "") || h("span.unseen", "Actions"))))),
+          heading.replace("#", "") || h("span.screen-reader", "Actions"))))),
       h("tbody", rows.map((row) =>
         h("tr", { key: keyOf && keyOf(row) }, headings.map((heading) =>
           h("td", { class: sort(heading) }, [columns[heading](row)])))))));
@@ -138,7 +146,7 @@ export function control(label, state, name, how = "search") {
     redraw();
   };
   if (ticked) {
-    return h("label.tick", h("input", { type: how, checked: state[name], oninput }), label);
+    return h("label.checkbox", h("input", { type: how, checked: state[name], oninput }), label);
   }
   return h("label.field", { key: label }, h("span", label), typeof how === "string"
     ? h("input", { type: how, value: state[name], autocomplete: "off", oninput })
@@ -146,10 +154,11 @@ export function control(label, state, name, how = "search") {
 }
 
 /**
- * A page's own row of links, and the part that is chosen.
- * @type {(page: string, parts: [string, string, () => Child][], chosen: string) => Child}
+ * Shows a page's tabs and the chosen one's content. A tab is left out if its fourth item is false.
+ * @type {(page: string, all: [string, string, () => Child, boolean?][], chosen: string) => Child}
  */
-export function tabs(page, parts, chosen) {
+export function tabs(page, all, chosen) {
+  const parts = all.filter((part) => part[3] !== false);
   const shown = parts.find(([name]) => name === chosen) || parts[0];
   const links = parts.map((part) =>
     h("a", { href: `#/${page}/${part[0]}`, "aria-current": part === shown && "page" }, part[1]));
@@ -159,6 +168,6 @@ export function tabs(page, parts, chosen) {
   ];
 }
 
-/** @type {(rows: unknown[], most: number) => any} */
-export const cutShort = (rows, most) =>
+/** @type {(rows: unknown[], most?: number) => any} */
+export const limitNote = (rows, most = MOST_ROWS) =>
   rows.length >= most && h("p.quiet", `Only the first ${most} are shown. Narrow the search.`);

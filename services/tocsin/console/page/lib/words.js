@@ -7,28 +7,31 @@ import { town } from "./town.js";
 const formats = {};
 
 /** @type {(at: string | number, options: Intl.DateTimeFormatOptions) => string} */
-function written(at, options) {
+function formatted(at, options) {
   const all = { ...options, timeZone: town.timezone, hourCycle: /** @type {"h23"} */ ("h23") };
   const key = JSON.stringify(all);
   formats[key] = formats[key] || new Intl.DateTimeFormat("en-US", all);
   return formats[key].format(new Date(at));
 }
 
+const HOUR_MS = 3600000;
 const MINUTE = /** @type {const} */ ({ hour: "2-digit", minute: "2-digit" });
 const DAY = /** @type {const} */ ({ month: "short", day: "numeric" });
 
 export const now = () => Date.now() + town.ahead;
+/** @param {number} hours before the start of this one */
+export const hoursAgo = (hours) => new Date((Math.floor(now() / HOUR_MS) - hours) * HOUR_MS).toISOString();
 /** @param {string | number} at */
-export const clock = (at) => written(at, { ...MINUTE, second: "2-digit" });
+export const clock = (at) => formatted(at, { ...MINUTE, second: "2-digit" });
 /** @param {string} at */
-export const hour = (at) => written(at, MINUTE);
+export const hour = (at) => formatted(at, MINUTE);
 /** @param {string} at */
-export const day = (at) => written(at, DAY);
+export const day = (at) => formatted(at, DAY);
 /** @param {string | null} at */
-export const moment = (at) => (at ? `${day(at)}, ${clock(at)}` : "");
+export const dateTime = (at) => (at ? `${day(at)}, ${clock(at)}` : "");
 
 /** @param {number} seconds */
-export function span(seconds) {
+export function duration(seconds) {
   const whole = Math.max(Math.floor(seconds), 0);
   if (whole >= 86400) return `${Math.floor(whole / 86400)} d ${Math.floor(whole / 3600) % 24} h`;
   if (whole >= 3600) return `${Math.floor(whole / 3600)} h ${Math.floor(whole / 60) % 60} min`;
@@ -36,7 +39,7 @@ export function span(seconds) {
 }
 
 /** @param {string} since */
-export const age = (since) => span((now() - Date.parse(since)) / 1000);
+export const age = (since) => duration((now() - Date.parse(since)) / 1000);
 
 /** @param {number} value */
 export const number = (value) => value.toLocaleString("en-US");

@@ -6,19 +6,18 @@ import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control, loaded, table, tag } from "../lib/widgets.js";
-import { moment, now, phrase, plain, title } from "../lib/words.js";
+import { dateTime, hoursAgo, phrase, plain, title } from "../lib/words.js";
 import { called, nameOf } from "../radio/names.js";
-import { through } from "../supervisor/records.js";
+import { endOfDay } from "../supervisor/records.js";
 
 const LISTED = 100;
-const HOUR_MS = 3600000;
 const search = { site: "", unit: "", group: "", result: "", from: "", to: "" };
 const paging = { of: "", after: 0 };
 
 export function activity() {
-  const lately = new Date((Math.floor(now() / HOUR_MS) - 1) * HOUR_MS).toISOString();
+  const lately = hoursAgo(1);
   const from = search.from || (!search.to && lately);
-  const query = { ...search, from, to: through(search.to) };
+  const query = { ...search, from, to: endOfDay(search.to) };
   if (paging.of !== JSON.stringify(query)) Object.assign(paging, { of: JSON.stringify(query), after: 0 });
   const tools = [
     town.sites.size > 1
@@ -40,7 +39,7 @@ export function activity() {
   const bars = (/** @type {"calls" | "percent_busy"} */ key) => use.map((row) =>
     ({ label: `${town.sites.size > 1 ? `${row.site}-` : ""}${row.channel}`, value: row[key] || 0 }));
   return card("Radio calls", tools,
-    from === lately && h("p.quiet", `Since ${moment(lately)}. Choose dates to look further back.`),
+    from === lately && h("p.quiet", `Since ${dateTime(lately)}. Choose dates to look further back.`),
     use.length > 0 && h(".charts", { key: "charts" },
       barChart("Calls by channel", bars("calls")),
       barChart("Time busy by channel", bars("percent_busy"), { unit: "%" })),
@@ -50,7 +49,7 @@ export function activity() {
 /** @param {Api.Activity[]} rows */
 const records = (rows) => [
   table("Radio calls, oldest first", rows, {
-    Time: (row) => moment(row.at),
+    Time: (row) => dateTime(row.at),
     Caller: (row) => (row.caller ? nameOf("unit", row.caller) : row.dialled || "The site"),
     Called: called,
     Result: (row) => tag(row.result === "assigned" ? "good" : "warn", phrase(title(row.result),

@@ -1,20 +1,18 @@
 // Saving and restoring the edits.
 
 import { download, request } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
+import { openDialog } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, cutShort, loaded, table } from "../lib/widgets.js";
-import { count, moment, title } from "../lib/words.js";
+import { MOST_ROWS, button, card, limitNote, loaded, table } from "../lib/widgets.js";
+import { count, dateTime, title } from "../lib/words.js";
 import { filePicker } from "./importing.js";
-import { standing, undoing } from "./subscribers.js";
-
-const LISTED = 200;
+import { sourceTags, undoButtons } from "./subscribers.js";
 
 function restore() {
   /** @type {{file: File | null}} */
   const chosen = { file: null };
-  ask({
+  openDialog({
     title: "Restore a backup",
     verb: "Replace every edit",
     danger: true,
@@ -35,7 +33,7 @@ function restore() {
 function actions(edit) {
   const { kind, id } = edit;
   const path = kind === "site" ? `/sites/${id}/settings` : `/${kind}s/${id}`;
-  return ["site", "unit", "group"].includes(kind) && undoing(edit, path, `${kind} ${id}`);
+  return ["site", "unit", "group"].includes(kind) && undoButtons(edit, path, `${kind} ${id}`);
 }
 
 export const backup = () => [
@@ -47,14 +45,14 @@ export const backup = () => [
       button("Export the boxes", () => download("boxes.csv", "/boxes?format=csv")),
       button("Restore", restore))),
   card("What differs from the plan", null,
-    loaded(poll(`/edits?limit=${LISTED}`, 10), (/** @type {Api.Edit[]} */ edits) => [
+    loaded(poll(`/edits?limit=${MOST_ROWS}`, 10), (/** @type {Api.Edit[]} */ edits) => [
       table("Edits", edits, {
         What: (edit) => h("b", `${title(edit.kind)} ${edit.id}`),
-        State: (edit) => (edit.deleted && !edit.conflict ? "Deleted" : standing(edit)),
-        When: (edit) => moment(edit.changed_at),
+        State: (edit) => (edit.deleted && !edit.conflict ? "Deleted" : sourceTags(edit)),
+        When: (edit) => dateTime(edit.changed_at),
         By: (edit) => edit.changed_by,
         "": actions,
       }, "The radio database is just as the plan has it.", (edit) => edit.kind + edit.id),
-      cutShort(edits, LISTED),
+      limitNote(edits),
     ])),
 ];

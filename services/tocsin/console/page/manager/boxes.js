@@ -1,24 +1,26 @@
 // Adding, editing, retiring and importing boxes.
 
-import { download, may, post, request, route, withQuery } from "../lib/api.js";
-import { ask, confirm } from "../lib/dialog.js";
+import { download, may, request, route, withQuery } from "../lib/api.js";
+import { confirm, openDialog } from "../lib/dialog.js";
+import { differences, optionalNumber, requireAbsent } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
-import { lineSets } from "../supervisor/lines.js";
-import { differences, optionalNumber, requireAbsent } from "../lib/editing.js";
+import {
+  MOST_ROWS, button, card, control, limitNote, loaded, smallButton, table, tag,
+} from "../lib/widgets.js";
+import { lineSetNames, lineSets } from "../supervisor/lines.js";
 import { importList } from "./importing.js";
+import { undoButtons } from "./subscribers.js";
 
-const LISTED = 200;
 const filter = { q: "", retired: false };
 
 /** @param {Api.Box} [box] */
-const edit = (box) => ask({
+const edit = (box) => openDialog({
   title: box ? `Box ${box.id}` : "Add a box",
-  verb: box && box.retired ? "Bring back" : "Save",
+  verb: box?.retired ? "Bring back" : "Save",
   fields: [
-    .../** @type {any[]} */ (box ? [] : [["id", "Id"], ["line_set", "Line set", lineSets()]]),
+    .../** @type {any[]} */ (box ? [] : [["id", "Id"], ["line_set", "Line set", lineSetNames()]]),
     ["location", "Location"], ["latitude", "Latitude"], ["longitude", "Longitude"],
   ],
   values: box,
@@ -39,31 +41,29 @@ const edit = (box) => ask({
 });
 
 const upload = () => importList("boxes",
-  [["set", "Line set", lineSets()], ["retire", "Retire its boxes that the list lacks", "checkbox"]],
+  [["set", "Line set", lineSetNames()], ["retire", "Retire its boxes that the list lacks", "checkbox"]],
   ({ set, retire }) => [route`/line-sets/${set}/import`, { retire }]);
 
 /** @param {Api.Box} box */
 function actions(box) {
-  const [path, options] = [route`/boxes/${box.id}`, { kind: "small", of: `box ${box.id}` }];
+  const [path, of] = [route`/boxes/${box.id}`, `box ${box.id}`];
   return may("administrator") && [
-    box.source === "edit" && button("Revert", () => confirm(`Revert box ${box.id}?`, "Revert",
-      "It returns to what the plan says, or goes if the plan lacks it.",
-      () => post(`${path}/revert`)), options),
-    button("Edit", () => edit(box), options),
-    !box.retired && button("Retire", () => confirm(`Retire box ${box.id}?`, "Retire",
-      "It will ring nobody. A call in progress goes on.", () => request("DELETE", path)), options),
+    undoButtons(box, path, of),
+    smallButton("Edit", () => edit(box), of),
+    !box.retired && smallButton("Retire", () => confirm(`Retire box ${box.id}?`, "Retire",
+      "It will ring nobody. A call in progress goes on.", () => request("DELETE", path)), of),
   ];
 }
 
 export function boxes() {
-  lineSets(); // for the forms
+  lineSets(); // The forms need these loaded before they open.
   const tools = [
     control("Find a box", filter, "q"),
     control("Retired", filter, "retired", "checkbox"),
     button("Export CSV", () => download("boxes.csv", "/boxes?format=csv")),
     may("administrator") && [button("Import", upload), button("Add", () => edit(), { kind: "primary" })],
   ];
-  const found = poll(withQuery("/boxes", { ...filter, limit: LISTED }), 30, town.boxesVersion);
+  const found = poll(withQuery("/boxes", { ...filter, limit: MOST_ROWS }), 30, town.boxesVersion);
   return card("Boxes", tools, loaded(found, (/** @type {Api.Box[]} */ rows) => [
     table("Boxes", rows, {
       Id: (box) => h("b.number", box.id),
@@ -74,6 +74,6 @@ export function boxes() {
       Source: (box) => (box.source === "edit" ? tag("info", "Edited") : "Plan"),
       "": actions,
     }, "No box matches.", (box) => box.id),
-    cutShort(rows, LISTED),
+    limitNote(rows),
   ]));
 }

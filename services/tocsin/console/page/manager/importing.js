@@ -1,14 +1,13 @@
 // Importing a list: choose a file, see what it would change, then apply exactly that.
 
 import { request, withQuery } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
+import { openDialog } from "../lib/dialog.js";
+import { changedKeys } from "../lib/editing.js";
 import { h } from "../lib/view.js";
-import { table, tag } from "../lib/widgets.js";
+import { MOST_ROWS, table, tag } from "../lib/widgets.js";
 import { count, number, plain } from "../lib/words.js";
 
 /** @typedef {Record<string, any>} Row */
-
-const LISTED = 200;
 
 /** @type {(label: string, chosen: {file: File | null}) => any} */
 export const filePicker = (label, chosen) =>
@@ -25,7 +24,7 @@ export const filePicker = (label, chosen) =>
 export function importList(plural, fields, target) {
   /** @type {{file: File | null}} */
   const chosen = { file: null };
-  ask({
+  openDialog({
     title: `Import ${plural}`,
     verb: "Preview",
     body: () => [
@@ -37,7 +36,7 @@ export function importList(plural, fields, target) {
     async submit(values) {
       if (!chosen.file) throw new Error("choose a file");
       const [path, query] = target(values);
-      const content = new Blob([await chosen.file.arrayBuffer()]); // as it was previewed
+      const content = new Blob([await chosen.file.arrayBuffer()]); // The file may change after its preview.
       const { sheet, keys } = values;
       const upload = (/** @type {string} */ confirm) =>
         request("POST", withQuery(path, { ...query, sheet, keys, confirm }), content);
@@ -59,8 +58,7 @@ function preview(file, found, upload) {
     ...retired.map((/** @type {Row} */ row) =>
       ({ id: row.id, change: tag("bad", "Retire"), before: whole(row) })),
     ...changed.map((/** @type {Row} */ { before, after }) => {
-      const keys = Object.keys(after)
-        .filter((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]));
+      const keys = changedKeys(before, after);
       const [was, will] = [shown(before, keys), shown(after, keys)];
       return { id: after.id, change: tag("warn", "Change"), before: was, after: will };
     }),
@@ -70,19 +68,19 @@ function preview(file, found, upload) {
   const summary = `${number(added.length)} to add, ${number(changed.length)} to change, `
     + `${number(retired.length)} to retire, ${number(unchanged)} unchanged`
     + (missing ? `; ${number(missing)} not in the list will stay.` : ".");
-  ask({
+  openDialog({
     title: `Preview of ${file}`,
     verb: rows.length ? `Apply ${count(rows.length, "change")}` : undefined,
     body: () => [
       h("p", summary),
       warnings.map((/** @type {string} */ text) => h("p", tag("warn", text))),
-      table("Changes", rows.slice(0, LISTED), {
+      table("Changes", rows.slice(0, MOST_ROWS), {
         Change: (row) => row.change,
         Id: (row) => h("b.number", row.id),
         Before: (row) => row.before,
         After: (row) => row.after,
       }, "The town already agrees with this list."),
-      rows.length > LISTED && h("p.quiet", `and ${number(rows.length - LISTED)} more`),
+      rows.length > MOST_ROWS && h("p.quiet", `and ${number(rows.length - MOST_ROWS)} more`),
     ],
     submit: () => upload(found.confirm).then(() => `Imported ${count(rows.length, "change")}.`),
   });

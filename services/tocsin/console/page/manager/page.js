@@ -14,17 +14,15 @@ import { audit, users } from "./users.js";
 /** @param {string} part */
 export function managerPage(part) {
   const radio = town.sites.size > 0;
-  /** @type {[boolean, [string, string, () => any]][]} */
-  const parts = [
-    [town.positions.length > 0 || !radio, ["boxes", "Boxes", boxes]],
-    [town.telephones, ["phones", "Telephones", phones]],
-    [radio, ["units", "Radio units", () => subscribers("unit")]],
-    [radio, ["groups", "Talkgroups", () => subscribers("group")]],
-    [radio, ["sites", "Radio sites", sites]],
-    [radio, ["activity", "Radio calls", activity]],
-    [may("administrator"), ["backup", "Backup", backup]],
-    [may("administrator"), ["users", "Users and tokens", users]],
-    [may("supervisor"), ["audit", "Audit trail", audit]],
-  ];
-  return tabs("manager", parts.filter(([has]) => has).map(([, each]) => each), part);
+  return tabs("manager", [
+    ["boxes", "Boxes", boxes, town.positions.length > 0 || !radio],
+    ["phones", "Telephones", phones, town.telephones],
+    ["units", "Radio units", () => subscribers("unit"), radio],
+    ["groups", "Talkgroups", () => subscribers("group"), radio],
+    ["sites", "Radio sites", sites, radio],
+    ["activity", "Radio calls", activity, radio],
+    ["backup", "Backup", backup, may("administrator")],
+    ["users", "Users and tokens", users, may("administrator")],
+    ["audit", "Audit trail", audit, may("supervisor")],
+  ], part);
 }

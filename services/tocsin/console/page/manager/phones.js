@@ -1,13 +1,14 @@
 // The boxes' SIP telephones.
 
 import { may, request, route } from "../lib/api.js";
-import { ask, confirm } from "../lib/dialog.js";
+import { confirm, openDialog, showSecret } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
-import { moment } from "../lib/words.js";
+import {
+  MOST_ROWS, button, card, control, limitNote, loaded, smallButton, table, tag,
+} from "../lib/widgets.js";
+import { dateTime } from "../lib/words.js";
 
-const LISTED = 200;
 const filter = { q: "" };
 /** @type {Record<Api.Phone["state"], ["good" | "warn" | "bad", string]>} */
 const STATES = {
@@ -17,9 +18,9 @@ const STATES = {
   silent: ["bad", "Not answering"],
   unregistered: ["bad", "Not registered"],
 };
-const isSound = (/** @type {Api.Phone} */ phone) => phone.listed && STATES[phone.state][0] === "good";
+const isHealthy = (/** @type {Api.Phone} */ phone) => phone.listed && STATES[phone.state][0] === "good";
 
-const add = () => ask({
+const add = () => openDialog({
   title: "Give a box a telephone",
   verb: "Make its password",
   body: () => h("p.quiet", "If the box has one already, its old password stops working."),
@@ -31,11 +32,8 @@ const add = () => ask({
     if (!box.trim()) throw new Error("name the box");
     /** @type {Api.PhoneLogin} */
     const login = await request("PUT", route`/phones/${box.trim()}`, { auto_answer });
-    const body = () => [
-      h("p", `Set its SIP user to ${login.user}, and this as its password. It cannot be shown again.`),
-      h("code.secret", login.password),
-    ];
-    ask({ title: `The telephone of ${login.user}`, body });
+    showSecret(`The telephone of ${login.user}`,
+      `Set its SIP user to ${login.user}, and this as its password.`, login.password);
   },
 });
 
@@ -48,7 +46,7 @@ export const phones = () => card("Telephones",
   [control("Find a box", filter, "q"), may("administrator") && button("Add", add, { kind: "primary" })],
   loaded(poll("/phones", 5), (/** @type {Api.Phone[]} */ all) => {
     const rows = all.filter((phone) => phone.box.includes(filter.q.trim()))
-      .sort((a, b) => Number(isSound(a)) - Number(isSound(b))).slice(0, LISTED);
+      .sort((a, b) => Number(isHealthy(a)) - Number(isHealthy(b))).slice(0, MOST_ROWS);
     return [
       table("Telephones, faulty first", rows, {
         Box: (phone) => h("b.number", phone.box),
@@ -56,11 +54,11 @@ export const phones = () => card("Telephones",
         State: ({ state, listed, wrong_password: refused }) => [tag(...STATES[state]), " ",
           refused && tag("bad", "Wrong password"), !listed && tag("bad", "Its box is not listed")],
         Address: (phone) => phone.address,
-        "Registered until": (phone) => moment(phone.expires),
+        "Registered until": (phone) => dateTime(phone.expires),
         "Tone test": (phone) => (phone.auto_answer ? "Yes" : "No"),
         "": (phone) => may("administrator")
-          && button("Remove", () => remove(phone), { kind: "small", of: `box ${phone.box}` }),
+          && smallButton("Remove", () => remove(phone), `box ${phone.box}`),
       }, "No box has a telephone of its own.", (phone) => phone.box),
-      cutShort(rows, LISTED),
+      limitNote(rows),
     ];
   }));

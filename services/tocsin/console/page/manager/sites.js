@@ -1,14 +1,14 @@
 // A site's settings, and its channels' partitions.
 
 import { may, request } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
+import { openDialog } from "../lib/dialog.js";
 import { differences, optionalNumber, saved } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, loaded, table, tag } from "../lib/widgets.js";
 import { numbers, title } from "../lib/words.js";
-import { PARTITIONS, standing, undoing } from "./subscribers.js";
+import { PARTITIONS, sourceTags, undoButtons } from "./subscribers.js";
 
 /**
  * @typedef {import("../lib/dialog.js").Field} Field
@@ -42,7 +42,7 @@ const partitionOf = (site, channel) =>
  * @param {Record<string, any>} values
  * @param {(values: Record<string, any>) => Record<string, any>} changes
  */
-const form = (site, what, fields, values, changes) => ask({
+const form = (site, what, fields, values, changes) => openDialog({
   title: `Site ${site.id}: ${what}`,
   verb: "Save",
   fields,
@@ -71,7 +71,7 @@ function editPartitions(site) {
       if (!given.on && channels.some((n) => given[n] !== values[n])) {
         throw new Error("turn partitioning on for these to take effect");
       }
-      // Each is named, or the plan's would show through.
+      // Every partition is sent, because one that is left out keeps the plan's channels.
       const all = PARTITIONS.map((name) => [name, channels.filter((n) => given[n] === name)]);
       return { partitions: given.on && Object.fromEntries(all) };
     });
@@ -114,9 +114,9 @@ function siteView(site) {
         button("Partitions", () => editPartitions(site), { of: `of ${of}` }),
         button("Trunking and timers", () => editTrunking(site), { of: `of ${of}` }),
         button("Other settings", () => editOther(site), { of: `of ${of}` }),
-        undoing(site, `/sites/${site.id}/settings`, of),
+        undoButtons(site, `/sites/${site.id}/settings`, of),
       ],
-      h("span.quiet", "Source: ", standing(site))),
+      h("span.quiet", "Source: ", sourceTags(site))),
     table(`Channels of ${of}`, channelsOf(site), {
       Channel: (n) => h("b.number", n),
       Partition: (n) => (site.partitions ? partitionOf(site, n) : h("span.quiet", "Off")),

@@ -1,17 +1,18 @@
-// Units and groups.
+// Listing and editing radio units and talkgroups.
 
 import { download, may, post, request, withQuery } from "../lib/api.js";
-import { ask, confirm } from "../lib/dialog.js";
+import { confirm, openDialog } from "../lib/dialog.js";
 import { differences, optionalNumber, requireAbsent, saved } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
-import { moment, numbers, phrase, plain, title } from "../lib/words.js";
+import {
+  MOST_ROWS, button, card, control, limitNote, loaded, smallButton, table, tag,
+} from "../lib/widgets.js";
+import { dateTime, numbers, phrase, plain, title, titled } from "../lib/words.js";
 import { importList } from "./importing.js";
 
 /** @typedef {import("../lib/dialog.js").Field} Field */
 
-const LISTED = 200;
 const LEVELS = [0, 1, 2];
 const PRIORITIES = Array.from({ length: 8 }, (_, level) => `${level}`);
 const filters = { unit: { q: "" }, group: { q: "" } };
@@ -30,8 +31,7 @@ const FIELDS = [
   ["minutes", "For how many minutes, or blank for no limit"],
   ...LEVELS.flatMap((n) => /** @type {Field[]} */ ([
     [`backup${n}`, `Backup partition ${n + 1}`, [["", "None"], ...PARTITIONS, "all"]],
-    [`when${n}`, `Use backup ${n + 1} when`,
-      ["failed_or_busy", "emergency", "failed"].map((when) => [when, title(when)])],
+    [`when${n}`, `Use backup ${n + 1} when`, titled(["failed_or_busy", "emergency", "failed"])],
   ])),
   ["phone_priority", "Telephone priority", [["", "As for voice"], ...PRIORITIES]],
   ["inbound", "Telephones may call it", [["", "If it is a group"], ["true", "Yes"], ["false", "No"]]],
@@ -81,7 +81,7 @@ function asBody(values) {
 function edit(noun, entry) {
   /** @type {Record<string, any> | null} */
   let before = null;
-  const values = ask({
+  const values = openDialog({
     title: entry ? `${title(noun)} ${entry.id}` : `Add a ${noun}`,
     verb: "Save",
     fields: entry ? FIELDS : [["id", "Id"], ...FIELDS],
@@ -100,21 +100,20 @@ function edit(noun, entry) {
 }
 
 /** @param {Api.Standing} entry */
-export const standing = (entry) => [
+export const sourceTags = (entry) => [
   entry.conflict && tag("bad", `Conflict: ${plain(entry.conflict)}`),
-  entry.temporary ? tag("warn", phrase("Temporary", moment(entry.temporary.until)))
+  entry.temporary ? tag("warn", phrase("Temporary", dateTime(entry.temporary.until)))
     : entry.source === "edit" ? tag("info", "Edited") : "Plan",
 ];
 
-/** @type {(entry: Api.Standing, path: string, of: string) => any} */
-export function undoing(entry, path, of) {
-  const options = { kind: "small", of };
+/** @type {(entry: Partial<Api.Standing>, path: string, of: string) => any} */
+export function undoButtons(entry, path, of) {
   const revert = () => confirm(`Revert ${of}?`, "Revert",
-    "It returns to what the plan says, or goes if the plan lacks it.", () => post(`${path}/revert`));
+    "It returns to what the plan says, or is removed if the plan lacks it.", () => post(`${path}/revert`));
   return [
-    entry.conflict && button("Keep the edit", () => post(`${path}/keep`), options),
-    entry.temporary && button("End now", () => post(`${path}/cancel`), options),
-    entry.source === "edit" && button("Revert", revert, options),
+    entry.conflict && smallButton("Keep the edit", () => post(`${path}/keep`), of),
+    entry.temporary && smallButton("End now", () => post(`${path}/cancel`), of),
+    entry.source === "edit" && smallButton("Revert", revert, of),
   ];
 }
 
@@ -132,13 +131,13 @@ export function subscribers(noun) {
   const actions = (/** @type {Api.Subscriber} */ entry) => {
     const [path, of] = [`/${plural}/${entry.id}`, `${noun} ${entry.id}`];
     return may("administrator") && [
-      undoing(entry, path, of),
-      button("Edit", () => edit(noun, entry), { kind: "small", of }),
-      button("Delete", () => confirm(`Delete ${entry.name}?`, "Delete", "Every site will deny it.",
-        () => request("DELETE", path)), { kind: "small", of }),
+      undoButtons(entry, path, of),
+      smallButton("Edit", () => edit(noun, entry), of),
+      smallButton("Delete", () => confirm(`Delete ${entry.name}?`, "Delete", "Every site will deny it.",
+        () => request("DELETE", path)), of),
     ];
   };
-  const found = poll(withQuery(`/${plural}`, { ...filter, limit: LISTED }), 10);
+  const found = poll(withQuery(`/${plural}`, { ...filter, limit: MOST_ROWS }), 10);
   return card(title(plural), tools, loaded(found, (/** @type {Api.Subscriber[]} */ rows) => [
     table(title(plural), rows, {
       Id: (entry) => h("b.number", entry.id),
@@ -146,9 +145,9 @@ export function subscribers(noun) {
       Priority: (entry) => entry.priority,
       Partition: (entry) => (entry.partitions ? entry.partitions.primary : "None"),
       Sites: ({ valid, sites }) => (valid ? (sites || ["All"]).join(", ") : tag("bad", "Barred")),
-      Source: standing,
+      Source: sourceTags,
       "": actions,
     }, `No ${noun} matches.`, (entry) => entry.id),
-    cutShort(rows, LISTED),
+    limitNote(rows),
   ]));
 }

@@ -1,11 +1,12 @@
 // Users and API tokens, and the record of what they did.
 
 import { may, post, request, route } from "../lib/api.js";
-import { ask, confirm } from "../lib/dialog.js";
+import { confirm, openDialog, showSecret } from "../lib/dialog.js";
+import { changedKeys } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, loaded, table, tag } from "../lib/widgets.js";
-import { moment, plain, title } from "../lib/words.js";
+import { button, card, loaded, smallButton, table, tag } from "../lib/widgets.js";
+import { dateTime, plain, title } from "../lib/words.js";
 
 /** @type {import("../lib/dialog.js").Field} */
 const ROLE = ["role", "Role", [
@@ -15,7 +16,7 @@ const ROLE = ["role", "Role", [
   ["administrator", "Administrator: also edits lists and users"],
 ]];
 
-const addUser = () => ask({
+const addUser = () => openDialog({
   title: "Add a user",
   verb: "Add",
   fields: [["name", "Name"], ROLE, ["password", "Password, of 10 characters or more", "password"]],
@@ -24,7 +25,7 @@ const addUser = () => ask({
 });
 
 /** @param {Api.User} user */
-const editUser = (user) => ask({
+const editUser = (user) => openDialog({
   title: user.name,
   verb: "Save",
   fields: [ROLE, ["password", "New password, or blank to keep it", "password"],
@@ -34,26 +35,24 @@ const editUser = (user) => ask({
     request("PATCH", route`/users/${user.name}`, { role, disabled, password: password || undefined }),
 });
 
-const addToken = () => ask({
+const addToken = () => openDialog({
   title: "Make an API token",
   verb: "Make",
   fields: [["name", "What it is for"], ROLE],
   async submit(values) {
-    const { token } = await post("/tokens", values);
-    const body = () => [h("p", "Copy it now. It cannot be shown again."), h("code.secret", token)];
-    ask({ title: "The new token", body });
+    showSecret("The new token", "Copy it now.", (await post("/tokens", values)).token);
   },
 });
 
 /** @param {Api.User} user */
 function userActions(user) {
-  const [path, options] = [route`/users/${user.name}`, { kind: "small", of: user.name }];
+  const path = route`/users/${user.name}`;
   return [
-    button("Edit", () => editUser(user), options),
-    button("Sign out", () => confirm(`Sign ${user.name} out everywhere?`, "Sign out",
-      "A call that they have will ring again.", () => post(`${path}/sign-out`)), options),
-    button("Remove", () => confirm(`Remove ${user.name}?`, "Remove",
-      "Their sessions end. The audit trail keeps their name.", () => request("DELETE", path)), options),
+    smallButton("Edit", () => editUser(user), user.name),
+    smallButton("Sign out", () => confirm(`Sign ${user.name} out everywhere?`, "Sign out",
+      "A call that they have will ring again.", () => post(`${path}/sign-out`)), user.name),
+    smallButton("Remove", () => confirm(`Remove ${user.name}?`, "Remove",
+      "Their sessions end. The audit trail keeps their name.", () => request("DELETE", path)), user.name),
   ];
 }
 
@@ -63,18 +62,18 @@ export const users = () => [
       Name: (user) => h("b", user.name),
       Role: (user) => title(user.role),
       State: (user) => (user.disabled ? tag("bad", "Disabled") : tag("good", "Enabled")),
-      Added: (user) => moment(user.created),
+      Added: (user) => dateTime(user.created),
       "": userActions,
     }, "There is no user yet, so only the town's token opens the console.", (user) => user.name))),
   card("API tokens", button("Make a token", addToken),
     loaded(poll("/tokens", 10), (/** @type {Api.Token[]} */ all) => table("API tokens", all, {
       For: (token) => h("b", token.name),
       Role: (token) => title(token.role),
-      Made: (token) => moment(token.created),
+      Made: (token) => dateTime(token.created),
       By: (token) => token.by,
-      "": ({ id, name }) => button("Revoke", () => confirm(`Revoke ${name}?`, "Revoke",
+      "": ({ id, name }) => smallButton("Revoke", () => confirm(`Revoke ${name}?`, "Revoke",
         "Whatever uses it is refused from now on.", () => request("DELETE", `/tokens/${id}`)),
-      { kind: "small", of: name }),
+      name),
     }, "No program has a token of its own.", (token) => token.id))),
 ];
 
@@ -82,8 +81,7 @@ export const users = () => [
 function change({ before, after }) {
   const text = (/** @type {unknown} */ value) => (JSON.stringify(value) || "none").slice(0, 60);
   if (!before || !after) return after ? "Added" : before && "Removed";
-  return Object.keys({ ...before, ...after })
-    .filter((key) => JSON.stringify(before[key]) !== JSON.stringify(after[key]))
+  return changedKeys(before, after, Object.keys({ ...before, ...after }))
     .map((key) => `${plain(key)}: ${text(before[key])} → ${text(after[key])}`).join("; ");
 }
 
@@ -91,7 +89,7 @@ export const audit = () => [
   card("Latest changes", null,
     loaded(poll("/audit?last=200", 5), (/** @type {Api.AuditEvent[]} */ events) =>
       table("Changes, newest first", [...events].reverse(), {
-        Time: (event) => moment(event.at),
+        Time: (event) => dateTime(event.at),
         User: (event) => event.user || (event.console ? "The town's token" : "The system"),
         Action: (event) => title(event.action),
         Subject: (event) => event.subject,
@@ -100,7 +98,7 @@ export const audit = () => [
   may("administrator") && card("Latest sign-ins and commands", null,
     loaded(poll("/access-log?last=200", 5), (/** @type {Api.Access[]} */ entries) =>
       table("Sign-ins and commands, newest first", [...entries].reverse(), {
-        Time: (entry) => moment(entry.at),
+        Time: (entry) => dateTime(entry.at),
         User: (entry) => entry.user || (entry.path === "/session" ? "Unknown" : "The town's token"),
         From: (entry) => entry.address,
         Request: (entry) => h("code", `${entry.method} ${entry.path}`),

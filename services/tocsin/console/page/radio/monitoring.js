@@ -1,12 +1,8 @@
 // What a site's instruments and telephone lines are known to be doing.
 
 import { poll } from "../lib/poll.js";
-import { h } from "../lib/view.js";
-import { card, loaded, tag } from "../lib/widgets.js";
+import { card, loaded, tag, tagGroup } from "../lib/widgets.js";
 import { age, phrase, plain } from "../lib/words.js";
-
-/** @type {(name: string, content: any) => any} */
-const part = (name, content) => h("", { key: name }, h("h3.rubric", name), h(".tags", content));
 
 /** @param {string} trouble */
 const measuresNothing = (trouble) => tag(trouble === "no_hardware" ? "warn" : "bad",
@@ -48,12 +44,12 @@ export function monitoringCard(site, fitted) {
   /** @type {(name: string, unit: "tu" | "pmu", show: (status: any) => any) => any} */
   const instrument = (name, unit, show) => {
     const settings = fitted[unit];
-    return part(name, !settings ? tag("idle", "Not fitted")
+    return tagGroup(name, !settings ? tag("idle", "Not fitted")
       : !settings.enabled ? tag("warn", "Switched off") : loaded(poll(`${path}/${unit}`), show));
   };
   return fitted.id && card("Monitoring", null,
     instrument("Test Unit (TU)", "tu", testUnit),
     instrument("Power Monitor Unit (PMU)", "pmu", powerMonitor),
-    site.interconnect && part("Telephone lines", loaded(poll(`${path}/interconnect`),
+    site.interconnect && tagGroup("Telephone lines", loaded(poll(`${path}/interconnect`),
       (/** @type {Api.Interconnect} */ { lines }) => lines.map(telephoneLine))));
 }

@@ -11,7 +11,7 @@ const MOST_KEPT = 2000;
 const known = new Map();
 
 /**
- * Asked for one at a time, since a site may know 100,000 and show a dozen.
+ * Fetches one name at a time, because a site may know 100,000 and show a dozen.
  * @type {(noun: "unit" | "group", id: number) => string}
  */
 export function nameOf(noun, id) {

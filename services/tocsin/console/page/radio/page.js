@@ -9,8 +9,8 @@ import { button, card, empty, table, tabs, tag } from "../lib/widgets.js";
 import { age, phrase, plain, title } from "../lib/words.js";
 import { monitoringCard } from "./monitoring.js";
 import { called, nameOf } from "./names.js";
-import { tiesCard } from "./ties.js";
-import { acuCard, guardogCard } from "./units.js";
+import { patchesCard } from "./patches.js";
+import { acuCard, guardogCard } from "./site-equipment.js";
 
 /** @param {string} part */
 export const radioPage = (part) => tabs("radio",
@@ -39,14 +39,14 @@ function siteView(site) {
       link, mode],
       h("ol.channels", site.channels.map((each) => channel(site, each, pmu, tests)))),
     h(".split",
-      h(".column", queueCard(site), tiesCard(), (fitted.acu || !known) && acuCard(site.id)),
+      h(".column", queueCard(site), patchesCard(), (fitted.acu || !known) && acuCard(site.id)),
       h(".column", alarmCard(), monitoringCard(site, fitted),
         (fitted.guardog || !known) && guardogCard(site.id))),
   ];
 }
 
 /**
- * An instrument's status, only while it is measuring.
+ * Returns an instrument's status, or null unless it is measuring.
  * @type {(site: Api.Site, fitted: Partial<Api.SiteSettings>, unit: "tu" | "pmu") => any}
  */
 function working(site, fitted, unit) {
@@ -67,7 +67,7 @@ function banner(site) {
 
 /** @type {(site: Api.Site, channel: Api.Channel, pmu: Api.Pmu | null, tests: boolean) => any} */
 function channel(site, { number, state, causes, partition, use }, pmu, tests) {
-  const name = h("b.number", h("span.unseen", "Channel "), number);
+  const name = h("b.number", h("span.screen-reader", "Channel "), number);
   if (site.stale) return h("li.channel", { key: number }, h(".row.apart", name, tag("warn", "Unknown")));
   const call = site.calls.find((each) => each.channel === number);
   const power = pmu && pmu.channels.find((each) => each.number === number);
@@ -81,13 +81,13 @@ function channel(site, { number, state, causes, partition, use }, pmu, tests) {
     h(".row.apart", name, tag(tone[state], title(state))),
     h(".use",
       call && [h("p", h("b", called(call))), h("p.quiet", talking)],
-      call && call.emergency && h("p", tag("bad", "Emergency")),
+      call?.emergency && h("p", tag("bad", "Emergency")),
       !call && use && h("p.quiet", title(use)),
       faults.length > 0 && h("p.fault", { key: "fault" }, faults.join(", "))),
     power && h(".meter", { style: { "--share": String(Math.min(power.watts / 150, 1)) } }),
     h(".row.apart", { key: "foot" },
       h("span.quiet", phrase(power && `${power.watts} W`,
-        power && power.at && state !== "control" && state !== "busy" && `${age(power.at)} ago`,
+        power?.at && state !== "control" && state !== "busy" && `${age(power.at)} ago`,
         partition && `Partition ${partition}`)),
       tests && may("supervisor") && state !== "control"
         && button("Test", test, { kind: "small plain", of: `channel ${number}` })));

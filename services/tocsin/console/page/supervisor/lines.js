@@ -1,24 +1,21 @@
-// Every line and its trouble lamp, and what can be done to one.
+// The list of lines, with each one's state and measurements.
 
-import { seat } from "../dispatch/seat.js";
-import { may, post, request, route, withQuery } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
+import { may, post, route, withQuery } from "../lib/api.js";
+import { openDialog } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
+import { seat } from "../lib/position.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, card, control, cutShort, loaded, table, tag } from "../lib/widgets.js";
-import { moment, number, phrase, plain, title } from "../lib/words.js";
+import {
+  MOST_ROWS, button, card, control, limitNote, loaded, smallButton, table, tag,
+} from "../lib/widgets.js";
+import { dateTime, number, phrase, plain, title } from "../lib/words.js";
 
-const LISTED = 200;
-const filter = { q: "", line_set: "", amiss: false };
+const filter = { q: "", line_set: "", notIdle: false };
 
-/** @returns {[string, string][]} */
-export function lineSets(all = "") {
-  /** @type {Api.LineSet[]} */
-  const sets = poll("/line-sets", 10).data || [];
-  const named = sets.map((set) => /** @type {[string, string]} */ ([set.name, set.name]));
-  return all ? [["", all], ...named] : named;
-}
+/** @returns {Api.LineSet[]} */
+export const lineSets = (seconds = 10) => poll("/line-sets", seconds).data || [];
+export const lineSetNames = () => lineSets().map((set) => set.name);
 
 /** @param {Api.Box} box */
 export function lineState(box) {
@@ -31,12 +28,12 @@ export function lineState(box) {
 }
 
 export function lines() {
-  const { q, line_set, amiss } = filter;
-  const path = withQuery("/boxes", { q, line_set, idle: amiss && "false", limit: LISTED });
+  const { q, line_set, notIdle } = filter;
+  const path = withQuery("/boxes", { q, line_set, idle: notIdle && "false", limit: MOST_ROWS });
   const tools = [
     control("Find a box", filter, "q"),
-    control("Line set", filter, "line_set", lineSets("All")),
-    control("Only those in trouble or in use", filter, "amiss", "checkbox"),
+    control("Line set", filter, "line_set", [["", "All"], ...lineSetNames()]),
+    control("Only those in trouble or in use", filter, "notIdle", "checkbox"),
   ];
   return card("Lines", tools, loaded(poll(path, 3), (/** @type {Api.Box[]} */ boxes) => [
     table("Lines", boxes, {
@@ -44,21 +41,21 @@ export function lines() {
       Location: (box) => box.location,
       "Line set": (box) => box.line_set,
       State: lineState,
-      Since: (box) => moment(box.fault_since),
+      Since: (box) => dateTime(box.fault_since),
       "": actions,
     }, "No line matches.", (box) => box.id),
-    cutShort(boxes, LISTED),
+    limitNote(boxes),
   ]));
 }
 
 /** @param {Api.Box} box */
 function actions(box) {
-  const options = { kind: "small", of: `box ${box.id}` };
+  const of = `box ${box.id}`;
   const position = seat().position || town.positions[0].name;
   return [
     box.locked_by && may("dispatcher")
-      && button("End lockout", () => post(route`/boxes/${box.id}/restore`, { position }), options),
-    may("supervisor") && button("Measure", () => monitor(box), options),
+      && smallButton("End lockout", () => post(route`/boxes/${box.id}/restore`, { position }), of),
+    may("supervisor") && smallButton("Measure", () => measure(box), of),
   ];
 }
 
@@ -75,7 +72,7 @@ const CALL_STAGES = ["line_group", "trunk", "controller", "switchboard", "number
 
 /** @param {Api.TestResult} result */
 export const testCause = ({ cause, reading: read }) =>
-  (cause === "open" && read && read.loop_ohms === null ? "Not answering"
+  (cause === "open" && read?.loop_ohms === null ? "Not answering"
   : CALL_STAGES.includes(cause || "") ? `The call failed at the ${plain(cause)}` : title(cause));
 
 /** @param {{fault: string | null, supervised_by: string | null}} box */
@@ -83,16 +80,16 @@ export const faultName = ({ fault, supervised_by: by }) =>
   (fault === "open" && ["telephone", "pbx", "trunk"].includes(by || "") ? "Not answering" : title(fault));
 
 /** @param {Api.Box} box */
-function monitor({ id, location, line_set }) {
-  const test = () => request("POST", route`/test-frames/${line_set}/tests`, { test: "line", box: id });
-  ask({
+function measure({ id, location, line_set }) {
+  const test = () => post(route`/test-frames/${line_set}/tests`, { test: "line", box: id });
+  openDialog({
     title: `Box ${id}`,
     body: () => [
       h("p", location),
       loaded(poll(route`/boxes/${id}/monitor`, 1), (/** @type {Api.Monitored} */ box) =>
         h("p", lineState(box), " ", reading(box.reading) || "Nothing can be measured.")),
       loaded(poll(route`/boxes/${id}/test`, 1), (/** @type {Api.TestResult} */ last) =>
-        h("p.quiet", `Last test: ${phrase(last.result, testCause(last), moment(last.at))}`)),
+        h("p.quiet", `Last test: ${phrase(last.result, testCause(last), dateTime(last.at))}`)),
       h(".row", button("Test now", test)),
     ],
   });

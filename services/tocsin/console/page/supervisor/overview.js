@@ -2,20 +2,20 @@
 
 import { alarmCard } from "../alarms.js";
 import { may, post, route } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
+import { openDialog } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
-import { oldestFirst, town } from "../lib/town.js";
+import { allHeadquarters, oldestFirst, town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, callLamp, card, figure, loaded, table, tag } from "../lib/widgets.js";
+import { callLamp, card, figure, loaded, smallButton, table, tag } from "../lib/widgets.js";
 import { age, capital, number, phrase, plain, title } from "../lib/words.js";
-import { monitorKey } from "../voice/panel.js";
+import { monitorButton } from "../voice/headset-card.js";
+import { lineSets } from "./lines.js";
 
 export function overview() {
   const calls = oldestFirst();
   const waiting = calls.filter((call) => !call.position);
   const staffed = town.positions.filter((each) => each.staffed);
-  /** @type {Api.LineSet[]} */
-  const sets = poll("/line-sets", 3).data || [];
+  const sets = lineSets(3);
   const sum = (/** @type {"boxes" | "in_trouble" | "unsupervised"} */ key) =>
     number(sets.reduce((total, set) => total + set[key], 0));
   const unheard = sets.filter((set) => set.stale).map((set) => set.name).join(", ");
@@ -43,16 +43,16 @@ const callsCard = (calls) => card("Live calls", null, table("Live calls", calls,
   Trunk: (call) => call.trunk || (call.patched ? "Patched" : ""),
   "#Duration": (call) => age(call.since),
   "": (call) => (call.state === "waiting" && !call.unconfirmed && may("supervisor")
-    ? button("Patch", () => patch(call), { kind: "small", of: `box ${call.box}` }) : monitorKey(call)),
+    ? smallButton("Patch", () => patch(call), `box ${call.box}`) : monitorButton(call)),
 }, "No call is live.", (call) => call.id));
 
 /** @param {Api.Call} call */
-const patch = (call) => ask({
+const patch = (call) => openDialog({
   title: `Patch box ${call.number} by hand`,
   verb: "Patch",
   body: () => h("p.quiet", "It rings at once, on an idle trunk if there is one."),
   fields: [
-    ["headquarters", "Headquarters", [...new Set(town.positions.map((p) => p.headquarters))]],
+    ["headquarters", "Headquarters", allHeadquarters()],
     ["trunk", "Trunk number, or blank for any", "number"],
   ],
   values: { headquarters: call.headquarters },
@@ -90,13 +90,12 @@ const controllersCard = () => card("Controllers", null,
     State: (each) => (each.stale ? tag("bad", "Down") : each.made_busy ? tag("warn", "Out of service")
       : tag(each.role === "active" ? "good" : "idle", title(each.role))),
     "": ({ name, made_busy: busy }) => may("supervisor")
-      && button(busy ? "Return to service" : "Take out of service",
-        () => post(route`/controllers/${name}/make-busy`, { busy: !busy }), { kind: "small", of: name }),
+      && smallButton(busy ? "Return to service" : "Take out of service",
+        () => post(route`/controllers/${name}/make-busy`, { busy: !busy }), name),
   }, "Direct lines need no controller.")));
 
 function printersCard() {
-  const boards = [...new Set(town.positions.map((each) => each.headquarters))];
-  return card("Printers", null, table("Printers", boards, {
+  return card("Printers", null, table("Printers", allHeadquarters(), {
     Headquarters: capital,
     Paper(name) {
       /** @type {Api.Printer | null} */
@@ -110,9 +109,9 @@ function printersCard() {
       }
       return tag(printer.state === "ready" ? "good" : "bad", phrase(title(printer.state), waiting));
     },
-    "": (name) => may("dispatcher") && button("Test print",
+    "": (name) => may("dispatcher") && smallButton("Test print",
       () => post(route`/headquarters/${name}/printer/test`).then(() => "Test ticket sent."),
-      { kind: "small", of: `at ${name}` }),
+      `at ${name}`),
   }, ""));
 }
 

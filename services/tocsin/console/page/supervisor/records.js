@@ -5,8 +5,8 @@ import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control, loaded, table } from "../lib/widgets.js";
-import { TICKET_CLASSES, aboutTicket, capital, moment, plain, title } from "../lib/words.js";
-import { playKey } from "../voice/playback.js";
+import { TICKET_CLASSES, aboutTicket, capital, dateTime, plain, title } from "../lib/words.js";
+import { playButton } from "../voice/playback.js";
 
 const MOST_EXPORTED_PARTS = 20;
 const search = { q: "", class: "", from: "", to: "" };
@@ -17,7 +17,7 @@ export function troubleRecords() {
   return card("Calls that a controller could not connect in time", button("Export CSV", exporting),
     loaded(poll("/trouble-records?last=200", 5), (/** @type {Api.TroubleRecord[]} */ records) =>
       table("Trouble records, newest first", [...records].reverse(), {
-        Time: (each) => moment(each.at),
+        Time: (each) => dateTime(each.at),
         Controller: (each) => each.controller,
         Box: (each) => h("b.number", each.box),
         Trunk: (each) => each.trunk,
@@ -28,7 +28,7 @@ export function troubleRecords() {
 }
 
 /** The API takes the moment at which a period ends, and a person names its last day. */
-export const through = (/** @type {string} */ date) => date && `${date}T23:59:59.999`;
+export const endOfDay = (/** @type {string} */ date) => date && `${date}T23:59:59.999`;
 
 /** @param {Record<string, string>} query */
 async function exportTickets(query) {
@@ -46,7 +46,7 @@ async function exportTickets(query) {
 }
 
 export function tickets() {
-  const query = { ...search, to: through(search.to) };
+  const query = { ...search, to: endOfDay(search.to) };
   if (paging.of !== JSON.stringify(query)) {
     Object.assign(paging, { of: JSON.stringify(query), before: "" });
   }
@@ -63,11 +63,11 @@ export function tickets() {
   return card("Tickets", tools, loaded(found, (/** @type {Api.Ticket[]} */ rows) => [
     table("Tickets, newest first", rows, {
       Ticket: (each) => h("samp", each.text),
-      Time: (each) => moment(each.at),
+      Time: (each) => dateTime(each.at),
       Box: (each) => each.box,
       Details: aboutTicket,
       Headquarters: (each) => capital(each.headquarters),
-      "": playKey,
+      "": playButton,
     }, older ? "None so far; there are older tickets to search." : "No ticket matches."),
     (older || paging.before) && h(".row.end", { key: "paging" },
       button("Newest", () => void (paging.before = ""), { off: !paging.before }),

@@ -4,12 +4,11 @@ import { download, withQuery } from "../lib/api.js";
 import { barChart } from "../lib/charts.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, control, cutShort, figure, loaded, table, tag } from "../lib/widgets.js";
-import { capital, day, hour, moment, now, number, phrase, span, title } from "../lib/words.js";
+import { button, card, control, figure, limitNote, loaded, table, tag } from "../lib/widgets.js";
+import { capital, dateTime, day, duration, hour, hoursAgo, number, phrase, title } from "../lib/words.js";
 import { faultName } from "./lines.js";
 
 const LISTED = 100;
-const HOUR_MS = 3600000;
 const chosen = { report: "answer-times", days: "1" };
 
 /** @type {Record<string, [string, (rows: any[]) => any]>} */
@@ -23,7 +22,7 @@ const REPORTS = {
 export function reports() {
   const { report, days } = chosen;
   const [name, show] = REPORTS[report];
-  const from = new Date((Math.floor(now() / HOUR_MS) - 24 * Number(days)) * HOUR_MS).toISOString();
+  const from = hoursAgo(24 * Number(days));
   const period = report === "answer-times" && (days === "1" ? "hour" : "day");
   const query = report === "registers" ? {} : { from, period };
   const path = `/reports/${report}`;
@@ -33,7 +32,7 @@ export function reports() {
       [["1", "24 hours"], ["7", "7 days"], ["30", "30 days"], ["90", "90 days"]]),
     button("Export CSV", () => download(`${report}.csv`, withQuery(path, { ...query, format: "csv" }))),
   ];
-  return card("Reports", tools, h("h3.rubric", name), loaded(poll(withQuery(path, query), 30), show));
+  return card("Reports", tools, h("h3.subheading", name), loaded(poll(withQuery(path, query), 30), show));
 }
 
 /** @param {Api.AnswerTimes[]} rows */
@@ -42,8 +41,7 @@ function answerTimes(rows) {
   const slot = (/** @type {string} */ at) =>
     (label === hour ? `${day(at)} ${hour(at).slice(0, 2)}` : day(at));
   const hours = 24 * Number(chosen.days);
-  const every = Array.from({ length: hours + 1 }, (_, n) =>
-    new Date((Math.floor(now() / HOUR_MS) - hours + n) * HOUR_MS).toISOString());
+  const every = Array.from({ length: hours + 1 }, (_, n) => hoursAgo(hours - n));
   const slots = rows.map((row) => slot(row.from));
   const periods = [...new Map(every.map((at) => [slot(at), at]))].map(([name, from]) => {
     const some = rows.filter((_, index) => slots[index] === name);
@@ -96,9 +94,9 @@ function availability(rows) {
       "#Available": (row) => (row.percent_available === null ? "Unknown" : `${row.percent_available}%`),
       "#Faults": (row) => row.faults,
       Now: state,
-      "Last good test": (row) => moment(row.last_good_test) || "None yet",
+      "Last good test": (row) => dateTime(row.last_good_test) || "None yet",
     }, "There is no box."),
-    cutShort(worst, LISTED),
+    limitNote(worst, LISTED),
   ];
 }
 
@@ -112,11 +110,11 @@ function faults(rows) {
     table("Faults, newest first", latest, {
       Where: (row) => phrase(row.box || `Trunk ${row.trunk}`, row.location),
       Fault: (row) => phrase(title(row.kind), row.cable && "cable fault"),
-      Began: (row) => moment(row.began),
+      Began: (row) => dateTime(row.began),
       "#Time to repair": ({ seconds_to_repair: took }) =>
-        (took === null ? tag("bad", "Not yet repaired") : span(took)),
+        (took === null ? tag("bad", "Not yet repaired") : duration(took)),
     }, "Nothing failed in this time."),
-    cutShort(latest, LISTED),
+    limitNote(latest, LISTED),
   ];
 }
 

@@ -1,19 +1,17 @@
 // The test frame: asking for tests, their runs, and what has failed.
 
 import { may, post, route } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
+import { openDialog } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, control, empty, figure, loaded, table, tag } from "../lib/widgets.js";
-import { moment, number, phrase, plain, title } from "../lib/words.js";
-import { lineSets, reading, testCause } from "./lines.js";
+import { button, card, control, empty, figure, loaded, smallButton, table, tag } from "../lib/widgets.js";
+import { dateTime, number, phrase, plain, title } from "../lib/words.js";
+import { lineSetNames, lineSets, reading, testCause } from "./lines.js";
 
 const chosen = { name: "" };
 
 export function testFrame() {
-  const choices = lineSets();
-  /** @type {Api.LineSet[]} */
-  const sets = poll("/line-sets", 10).data || [];
+  const sets = lineSets();
   const set = sets.find((each) => each.name === chosen.name) || sets[0];
   if (!set) return empty("No line set is known.");
   chosen.name = set.name;
@@ -22,8 +20,8 @@ export function testFrame() {
   const runs = poll(`${frame}/tests`, 1);
   const ended = (runs.data || []).map((run) => run.ended).join();
   return [
-    card("Test frame", control("Line set", chosen, "name", choices),
-      may("supervisor") ? keys(set, frame) : h("p.quiet", "A supervisor can ask for tests here.")),
+    card("Test frame", control("Line set", chosen, "name", lineSetNames()),
+      may("supervisor") ? testButtons(set, frame) : h("p.quiet", "A supervisor can ask for tests here.")),
     loaded(poll(`${frame}/results`, 90, ended), (/** @type {Api.TestResult[]} */ results) => {
       const of = (/** @type {string} */ result) => results.filter((each) => each.result === result);
       const unwatched = of("untested").filter((each) => each.cause === "no_edge" && each.test === "line");
@@ -43,9 +41,9 @@ export function testFrame() {
 }
 
 /** @type {(set: Api.LineSet, frame: string) => any} */
-function keys(set, frame) {
+function testButtons(set, frame) {
   const begin = (/** @type {object} */ order) => post(`${frame}/tests`, order);
-  const call = () => ask({
+  const call = () => openDialog({
     title: "Place a test call",
     verb: "Call",
     fields: [["headquarters", "Headquarters", set.headquarters]],
@@ -66,18 +64,18 @@ const failures = (results) => card("Failures", null, table("Failures", results.s
   Test: (each) => phrase(title(each.test), each.subject),
   Result: (each) => tag(each.result === "failed" ? "bad" : "warn", testCause(each)),
   Reading: (each) => reading(each.reading),
-  Tested: (each) => moment(each.at),
-  "Last good": (each) => moment(each.last_good) || "Never",
+  Tested: (each) => dateTime(each.at),
+  "Last good": (each) => dateTime(each.last_good) || "Never",
 }, "Nothing has failed its last test."));
 
 /** @type {(runs: Api.TestRun[], frame: string) => any} */
 const runsTable = (runs, frame) => table("Runs", [...runs].reverse(), {
   Test: (run) => h("b", title(run.test)),
-  Started: (run) => phrase(moment(run.began), run.automatic && "automatic"),
+  Started: (run) => phrase(dateTime(run.began), run.automatic && "automatic"),
   State: (run) => tag(run.state === "running" ? "info" : run.counts.failed ? "bad"
     : run.counts.untested || !run.counts.passed ? "warn" : "good",
     phrase(title(run.state), plain(run.step))),
   Results: (run) => Object.entries(run.counts).map(([is, how]) => `${number(how)} ${is}`).join(", "),
   "": (run) => run.state === "running" && may("supervisor")
-    && button("Stop", () => post(frame + route`/tests/${run.id}/stop`), { kind: "small" }),
+    && smallButton("Stop", () => post(frame + route`/tests/${run.id}/stop`)),
 }, "No test has run yet.", (run) => run.id);

@@ -1,59 +1,32 @@
-// The services on their two buses, live.
+// The System page: every service on the two buses. The console says what each kind of service does.
 
-import { may, post, route } from "../lib/api.js";
+import { may } from "../lib/api.js";
 import { sparkline } from "../lib/charts.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
 import { button, card, loaded, tag } from "../lib/widgets.js";
 import { phrase, title } from "../lib/words.js";
-import { street } from "./street.js";
+import { orderService, simulatorCard } from "./simulator.js";
 import { tour } from "./tour.js";
 
 const SAMPLES = 60;
 const OLD_MS = 6000;
-/** By the start of a name: its shelf in the diagram, its job, and what its loss costs. */
-const KINDS = [
-  ["bus", "", "Carries every message.", "The other bus carries them all anyway."],
-  ["line-group", "Call boxes", "Owns lines and calls.", "Boxes keep asking until it is back."],
-  ["controller", "Call boxes", "Finds each call a trunk.", "Its standby serves within a second."],
-  ["sender", "Call boxes", "Pulses a box's number.", "Calls show the failure pattern."],
-  ["test-frame", "Call boxes", "Tests lines and trunks.", "Tests wait; calls go on."],
-  ["receiver", "Headquarters", "Reads the pulsed number.", "Calls show the failure pattern."],
-  ["switchboard", "Headquarters", "Lamps and keys.", "Its other copy serves."],
-  ["printer", "Headquarters", "Owns the ticket roll.", "Tickets wait for it."],
-  ["site-controller", "Radio", "Trunks a site.", "The site fails soft, and calls go on."],
-  ["getc", "Radio", "Owns one channel.", "Its call, or control, moves to another."],
-  ["downlink", "Radio", "Links a site to the others.", "The other link is chosen."],
-  ["tu", "Radio", "Places test calls.", "An alarm; calls go on."],
-  ["pmu", "Radio", "Measures power.", "An alarm; calls go on."],
-  ["acu", "Radio", "Contacts and relays.", "An alarm; calls go on."],
-  ["guardog", "Radio", "Resets a site that stays in failsoft.", "Failsoft lasts longer."],
-  ["interconnect", "Radio", "Joins radios to telephones.", "They cannot call each other."],
-  ["multisite", "Radio", "Joins the sites' calls.", "Each site trunks alone."],
-  ["alerting", "Alerting", "Rings and messages the volunteers.", "Alerts resume from its disk."],
-  ["fire-line", "Alerting", "Rings the representatives; works the sirens.", "Sirens stop in 2 s."],
-  ["public-address", "Alerting", "Calls the stations.", "They are called again when it is back."],
-  ["sip", "Town", "Carries the telephones' calls.", "Calls stay on the board, and are rung back."],
-  ["recorder", "Town", "Records answered calls.", "Calls go on, unrecorded."],
-  ["system-manager", "Town", "Keeps histories, edits and users.", "Records wait; calls go on."],
-  ["alarm-panel", "Town", "Takes inputs, and sends alarms out.", "No alarm goes out but its own."],
-  ["console", "Town", "Serves this page.", "The page moves to the other console."],
-  ["field", "Town", "Simulates boxes and radios.", "Handsets stay as they were."],
-  ["", "Town", "", ""],
-];
+const BUS = { purpose: "A bus carries every message.", loss: "The other bus carries them all." };
 
 let selected = "bus-primary";
+/** @type {Api.ServiceKind[]} */
+let kinds = [];
 /** @type {{at: number, system: Api.System, calls: number, radio: number}[]} */
 let history = [];
 /** @type {{system: Api.System | null, at: number}} */
 let latest = { system: null, at: 0 };
 
 /** @param {string} name */
-const kindOf = (name) => /** @type {string[]} */ (KINDS.find(([start]) => name.startsWith(start)));
+const kindOf = (name) => kinds.find((kind) => kind.instances.includes(name));
 
-/** @type {(name: string, how: string) => Promise<unknown>} */
-export const strike = (name, how) => post(route`/field/services/${name}/${how}`, { hold: true });
+/** @param {Api.Service | Api.Bus} each */
+const about = (each) => ("faults" in each ? kindOf(each.name) : BUS);
 
 /** @param {Api.Service | Api.Bus} each */
 const faultsOf = (each) => ("faults" in each ? each.faults : []);
@@ -63,29 +36,28 @@ const stateOf = (each) => (each.up ? "up" : each.state === "frozen" ? "frozen"
   : ["starting", "restarting"].includes(each.state || "") ? "starting" : "down");
 
 export function systemPage() {
-  /** @type {import("../lib/poll.js").Polled<Api.System>} */
-  const polled = poll("/system", 1);
-  return loaded(polled, (system) => {
+  kinds = poll("/system/kinds", 60, town.console).data || kinds;
+  return loaded(poll("/system", 1), (/** @type {Api.System} */ system) => {
     if (latest.system !== system) latest = { system, at: performance.now() };
     if (performance.now() - latest.at > OLD_MS) {
       return h("p.trouble", { key: "unknown" },
         tag("bad", "The console is not answering, so the state of the services is unknown"));
     }
-    const strikes = system.strikes && may("administrator");
+    const mayKill = system.strikes && may("administrator");
     return [
       system.supervisors_down.length > 0 && h("p.trouble", { key: "supervisors" },
         tag("bad", "A process supervisor is frozen or hung, so a failed service will not be restarted"),
         ` ${system.supervisors_down.join(", ")}`),
-      strikes && town.positions.length > 0 && tour(system),
+      mayKill && town.positions.length > 0 && tour(system),
       h(".split.wide", { key: "split" },
-        h(".column", diagram(system, strikes), charts(system)),
-        town.simulated && may("dispatcher") && h(".column", street())),
+        h(".column", diagram(system, mayKill), charts(system)),
+        town.simulated && may("dispatcher") && h(".column", simulatorCard())),
     ];
   });
 }
 
 /** @param {Api.Service | Api.Bus} each */
-function node(each) {
+function serviceButton(each) {
   const faulty = faultsOf(each).length > 0;
   const state = faulty ? "faulty" : stateOf(each);
   const marks = { up: "●", faulty: "▲", frozen: "❄", starting: "◐", down: "✕" };
@@ -94,51 +66,53 @@ function node(each) {
     redraw();
   };
   const note = state !== "up" ? state : "role" in each && each.role;
-  return h("button.node", { class: faulty ? "down" : state, "aria-pressed": selected === each.name, onclick },
+  const props = { class: faulty ? "down" : state, "aria-pressed": selected === each.name, onclick };
+  return h("button.service", { ...props, title: phrase(each.name, about(each)?.purpose) },
     h("span.mark", { "aria-hidden": true }, marks[state]),
     h("span.name", each.name), note && h("small", note));
 }
 
-/** @type {(system: Api.System, strikes: boolean) => any} */
-function diagram(system, strikes) {
+/** @type {(system: Api.System, mayKill: boolean) => any} */
+function diagram(system, mayKill) {
   const { buses, services } = system;
-  const shelves = [...new Set(services.map((each) => kindOf(each.name)[1]))];
-  const rail = (/** @type {Api.Bus} */ bus) =>
-    h(".rail", { key: bus.name, class: stateOf(bus) }, node(bus));
+  const groupOf = (/** @type {Api.Service} */ each) => kindOf(each.name)?.group || "Services";
+  const busLine = (/** @type {Api.Bus} */ bus) =>
+    h(".bus", { key: bus.name, class: stateOf(bus) }, serviceButton(bus));
   const up = services.filter((each) => each.up).length;
   const faulty = services.filter((each) => each.faults.length).length;
   const summary = tag(up === services.length && !faulty ? "good" : "bad",
     `${up} of ${services.length} services up${faulty ? `, ${faulty} with a fault` : ""}`);
   return card("Services", summary,
-    h(".diagram", rail(buses[0]),
-      h(".shelves", shelves.map((shelf) => {
-        const held = services.filter((each) => kindOf(each.name)[1] === shelf);
+    h(".diagram", busLine(buses[0]),
+      h(".service-groups", [...new Set(services.map(groupOf))].map((group) => {
+        const members = services.filter((each) => groupOf(each) === group);
         const cut = buses.filter((bus) =>
-          !bus.up || !held.some((each) => each.buses.includes(bus.name.slice(4))));
-        return h(".shelf", { key: shelf, class: cut.map((bus) => `off-${bus.name}`).join(" "),
-          style: { "--columns": String(Math.min(Math.ceil(held.length / 8), 3)) } },
-        h("h3.rubric", shelf), h("ul", held.map((each) => h("li", { key: each.name }, node(each)))));
+          !bus.up || !members.some((each) => each.buses.includes(bus.name.slice(4))));
+        return h(".service-group", { key: group, class: cut.map((bus) => `off-${bus.name}`).join(" "),
+          style: { "--columns": String(Math.min(Math.ceil(members.length / 8), 3)) } },
+        h("h3.subheading", group),
+        h("ul", members.map((each) => h("li", { key: each.name }, serviceButton(each)))));
       })),
-      rail(buses[1])),
-    inspector([...buses, ...services].find((each) => each.name === selected) || buses[0], strikes),
+      busLine(buses[1])),
+    inspector([...buses, ...services].find((each) => each.name === selected) || buses[0], mayKill),
     town.simulated && !system.strikes
       && h("p.quiet", "In containers, kill and freeze services with ", h("code", "tocsin drill"), "."));
 }
 
-/** @type {(each: Api.Service | Api.Bus, strikes: boolean) => any} */
-function inspector(each, strikes) {
-  const [, , job, cost] = kindOf(each.name);
+/** @type {(each: Api.Service | Api.Bus, mayKill: boolean) => any} */
+function inspector(each, mayKill) {
+  const kind = about(each);
   const state = stateOf(each);
   const on = "buses" in each && each.up && `on ${each.buses.join(" and ") || "no bus"}`;
-  const work = (/** @type {string} */ how) => () => strike(each.name, how).catch((error) => {
-    if (error.status || !each.name.startsWith("console")) throw error; // it cannot say goodbye
+  const work = (/** @type {string} */ how) => () => orderService(each.name, how).catch((error) => {
+    if (error.status || !each.name.startsWith("console")) throw error; // A killed console cannot answer.
   });
   return h(".inspector", { key: "inspector" },
     h(".grow",
       h("p", h("b", each.name), " ", tag(each.up ? "good" : "bad", phrase(title(state), on))),
       faultsOf(each).map((text) => h("p", tag("bad", text))),
-      h("p.quiet", job, cost && ` If it is lost: ${cost[0].toLowerCase()}${cost.slice(1)}`)),
-    strikes && h(".row",
+      kind && h("p.quiet", kind.purpose, h("b", " If it is lost: "), kind.loss)),
+    mayKill && h(".row",
       button("Kill", work("kill"), { kind: "danger", off: state === "down", of: each.name }),
       button("Freeze", work("freeze"), { off: state !== "up", of: each.name }),
       button("Revive", work("revive"), { off: state === "up", of: each.name })));

@@ -1,11 +1,10 @@
 // A newcomer's first minute: place a call, kill a bus, and see the call survive.
 
-import { insist, post, route } from "../lib/api.js";
+import { post, postWithRetry, route } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, lamp } from "../lib/widgets.js";
-import { strike } from "./page.js";
-import { liftAnyBox } from "./street.js";
+import { liftAnyBox, orderService } from "./simulator.js";
 
 const state = { call: "", finished: false };
 
@@ -14,14 +13,14 @@ export function tour(system) {
   const call = town.calls.get(state.call);
   const ticket = town.tickets.find((each) => each.call === state.call && each.suffix !== "D");
   const killed = !system.buses[0].up;
-  const answered = Boolean(call && call.position);
-  const at = town.positions.find((each) => call && each.headquarters === call.headquarters);
+  const answered = Boolean(call?.position);
+  const at = town.positions.find((each) => each.headquarters === call?.headquarters);
   /** @type {(key: string) => Promise<unknown>} */
   const press = (key) =>
-    insist(route`/calls/${state.call}/${key}`, { position: (call && call.position) || (at && at.name) });
+    postWithRetry(route`/calls/${state.call}/${key}`, { position: call?.position || at?.name });
   const lift = async () => Object.assign(state, { call: await liftAnyBox(), finished: false });
   const finish = async () => {
-    await strike(system.buses[0].name, "revive");
+    await orderService(system.buses[0].name, "revive");
     if (call) await post(route`/field/boxes/${call.box}/hang-up`).then(() => press("release"));
     Object.assign(state, { call: "", finished: true });
   };
@@ -31,7 +30,7 @@ export function tour(system) {
     ["Place a call", lift, call
       ? [lamp(answered ? "steady" : "flashing"), ` Box ${call.number} is ${call.state}.`]
       : "Lifts the handset of a street box."],
-    ["Kill a bus", () => strike(system.buses[0].name, "kill"),
+    ["Kill a bus", () => orderService(system.buses[0].name, "kill"),
       killed ? "The primary bus is dead." : "Kills the primary bus's process, in mid-call."],
     ["Answer the call", () => press("answer"), answered && ticket
       ? [killed ? "It survived, and printed " : "It printed ", h("samp", ticket.text)]

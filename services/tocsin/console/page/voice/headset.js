@@ -11,7 +11,7 @@ const QUIET_MS = 5000;
 export const headset = {
   on: false,
   testing: false,
-  mouth: 0, // its level, from 0 to 1
+  sentLevel: 0, // The level runs from 0 to 1.
   /** @type {() => Plug} */
   wanted: () => ({}),
 };
@@ -19,6 +19,7 @@ export const headset = {
 export const telephoneJack = new Jack();
 export const radioJack = new Jack();
 export const alertingJack = new Jack();
+export const JACKS = [telephoneJack, radioJack, alertingJack];
 
 /** @type {AudioContext | null} */
 let audio = null;
@@ -26,27 +27,25 @@ let audio = null;
 let mouthpiece = null;
 /** @type {Microphone | null} */
 let microphone = null;
-let framedAt = 0; // when the audio thread last gave a frame
-let soundAt = 0; // and when one last had any sound in it
+let framedAt = 0; // The audio thread last gave a frame at this time.
+let soundAt = 0; // A frame last had any sound in it at this time.
 
 // A page that is reloaded opens its headset before it has been touched.
-for (const gesture of ["pointerup", "keydown"]) addEventListener(gesture, () => audio && audio.resume());
-if (navigator.mediaDevices) {
-  navigator.mediaDevices.addEventListener("devicechange", () => isMicrophoneLost() && switchOn());
-}
+for (const gesture of ["pointerup", "keydown"]) addEventListener(gesture, () => audio?.resume());
+navigator.mediaDevices?.addEventListener("devicechange", () => isMicrophoneLost() && switchOn());
 
-/** It has carried nothing either way for some time, whatever the browser says of it. */
+/** The audio thread can stop giving frames while the browser says that it runs. */
 export const isStalled = () => headset.on && performance.now() - framedAt > STALLED_MS;
 export const isSilenced = () => Boolean(audio && audio.state !== "running") || isStalled();
-export const isMicrophoneLost = () => Boolean(microphone && microphone.isLost);
-/** Not even a hiss, as from a mute switch. Some sound headsets are so between words. */
+export const isMicrophoneLost = () => Boolean(microphone?.isLost);
+/** Pure silence suggests a mute switch, though some working headsets give it between words. */
 export const isMicrophoneQuiet = () => performance.now() - soundAt > QUIET_MS;
 export const microphoneTrouble = () =>
   (microphone ? microphone.trouble : "the headset was switched on only to listen");
 
 /**
- * One that is on already is mended, as far as it can be.
- * @param {boolean} toListen alone, so that a wall display asks for no microphone
+ * Switches the headset on, or restarts the parts of it that have failed.
+ * @param {boolean} toListen leaves the microphone alone, as a wall display needs
  */
 export async function switchOn(toListen = false) {
   if (!isSecureContext) throw new Error("a browser gives its microphone only to HTTPS or localhost");
@@ -55,7 +54,7 @@ export async function switchOn(toListen = false) {
   const started = audio ? null : start();
   sessionStorage.headset = speaks ? "on" : "listening";
   if (audio && mouthpiece && speaks && (!microphone || microphone.isLost)) {
-    if (microphone) microphone.close();
+    microphone?.close();
     microphone = new Microphone(audio, mouthpiece);
     soundAt = performance.now();
   }
@@ -63,7 +62,7 @@ export async function switchOn(toListen = false) {
 }
 
 async function start() {
-  // At the sound card's own rate, since some releases of Firefox join a microphone to no other.
+  // It runs at the sound card's rate, because some releases of Firefox refuse a microphone at any other.
   const context = (audio = new AudioContext({ latencyHint: "interactive" }));
   const mono = (mouthpiece = new GainNode(context, { channelCount: 1, channelCountMode: "explicit" }));
   // Otherwise a radio would stay keyed, and a station's display would seem to be listening.
@@ -87,14 +86,14 @@ async function start() {
   }
 }
 
-const unplug = () => [telephoneJack, radioJack, alertingJack].forEach((jack) => jack.unplug());
+const unplug = () => JACKS.forEach((jack) => jack.unplug());
 
 export function switchOff() {
-  if (microphone) microphone.close();
-  if (audio) audio.close();
+  microphone?.close();
+  audio?.close();
   unplug();
   audio = mouthpiece = microphone = null;
-  Object.assign(headset, { on: false, testing: false, mouth: 0 });
+  Object.assign(headset, { on: false, testing: false, sentLevel: 0 });
   sessionStorage.removeItem("headset");
 }
 
@@ -109,7 +108,7 @@ export function beep(hertz) {
 
 /** @type {(frame: ArrayBuffer, earpiece: MessagePort) => void} */
 function speakToCaller(frame, earpiece) {
-  headset.mouth = Math.max(Jack.level(frame), headset.mouth - 0.03);
+  headset.sentLevel = Math.max(Jack.level(frame), headset.sentLevel - 0.03);
   framedAt = performance.now();
   if (new Int16Array(frame).some(Boolean)) soundAt = framedAt;
   const wanted = headset.wanted();

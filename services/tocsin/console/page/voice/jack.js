@@ -1,19 +1,19 @@
 // A WebSocket for speech, to whichever console the page is on.
 
-import { link } from "../lib/api.js";
+import { connection, openSocket } from "../lib/api.js";
 
 const RETRY_MS = 300;
-const UNSENT_BYTES = 5 * 320; // past this a frame is dropped, since it would come too late
+const UNSENT_BYTES = 5 * 320; // Past this a frame is dropped, because it would come too late.
 
 export class Jack {
   constructor() {
-    /** @type {Record<string, any>} what it is for, as the console is told */
+    /** @type {Record<string, any>} This tells the console what to connect the jack to. */
     this.plug = {};
     /** @type {(display: any) => void} */
     this.onDisplay = () => {};
     /** @type {WebSocket | null} */
     this.socket = null;
-    this.ear = 0; // its level, from 0 to 1
+    this.heardLevel = 0; // The level runs from 0 to 1.
     this.heardAt = 0;
     this.openedAt = 0;
     this.told = "";
@@ -27,13 +27,13 @@ export class Jack {
   }
 
   /**
-   * Called every 20 ms.
+   * Sends one frame, or reconnects. The headset calls this every 20 ms.
    * @param {ArrayBuffer | null} frame
    * @param {MessagePort} earpiece
    */
   carry(frame, earpiece) {
-    const [{ socket }, moved] = [this, this.at !== link.at];
-    this.ear = Math.max(this.ear - 0.03, 0);
+    const [{ socket }, moved] = [this, this.at !== connection.at];
+    this.heardLevel = Math.max(this.heardLevel - 0.03, 0);
     if (!sessionStorage.token) return this.unplug();
     if (!socket || moved || socket.readyState > WebSocket.OPEN) {
       if (moved || performance.now() - this.openedAt > RETRY_MS) this.connect(earpiece);
@@ -45,22 +45,22 @@ export class Jack {
   }
 
   unplug() {
-    if (this.socket) this.socket.close();
-    Object.assign(this, { socket: null, ear: 0, told: "" });
+    this.socket?.close();
+    Object.assign(this, { socket: null, heardLevel: 0, told: "" });
   }
 
   /** @param {MessagePort} earpiece */
   connect(earpiece) {
     this.unplug();
-    Object.assign(this, { openedAt: performance.now(), at: link.at });
-    const url = `${link.at.replace("http", "ws")}/api/v1/headset`;
-    const socket = (this.socket = new WebSocket(url, ["tocsin", `bearer.${sessionStorage.token}`]));
+    Object.assign(this, { openedAt: performance.now(), at: connection.at });
+    const socket = (this.socket = openSocket("headset"));
     socket.binaryType = "arraybuffer";
     socket.onclose = ({ reason }) =>
       this.socket === socket && this.onDisplay({ state: reason ? "denied" : "searching", reason });
     socket.onmessage = ({ data }) => {
       if (typeof data === "string") return this.onDisplay(JSON.parse(data));
-      Object.assign(this, { ear: Math.max(Jack.level(data), this.ear), heardAt: performance.now() });
+      this.heardLevel = Math.max(Jack.level(data), this.heardLevel);
+      this.heardAt = performance.now();
       earpiece.postMessage(data);
     };
   }

@@ -26,7 +26,7 @@ export class Microphone {
     this.open(audio, into);
   }
 
-  /** Why nobody would hear what is said into it, if that is so. */
+  /** Says why nobody would hear this microphone, or is empty if it works. */
   get trouble() {
     if (this.failure) return this.failure;
     if (!this.track) return "the browser is asking whether it may use the microphone";
@@ -34,9 +34,9 @@ export class Microphone {
     return this.track.muted ? "this computer has muted the microphone" : "";
   }
 
-  /** Only opening it again can help. */
+  /** A lost microphone works again only if it is reopened. */
   get isLost() {
-    return Boolean(this.failure || (this.track && this.track.readyState === "ended"));
+    return Boolean(this.failure || this.track?.readyState === "ended");
   }
 
   /** @type {(audio: AudioContext, into: AudioNode) => Promise<void>} */
@@ -56,7 +56,7 @@ export class Microphone {
 
   close() {
     this.closed = true;
-    if (this.track) this.track.stop();
-    if (this.source) this.source.disconnect();
+    this.track?.stop();
+    this.source?.disconnect();
   }
 }

@@ -1,7 +1,7 @@
 // Playing a call's recording.
 
 import { may, save, send } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
+import { openDialog } from "../lib/dialog.js";
 import { h } from "../lib/view.js";
 import { button } from "../lib/widgets.js";
 
@@ -12,7 +12,7 @@ async function play(ticket) {
   const sound = await (await send("GET", `/recordings/${ticket.call}.wav`, undefined, 60000)).blob();
   URL.revokeObjectURL(url);
   url = URL.createObjectURL(sound);
-  ask({
+  openDialog({
     title: ticket.text,
     body: () => [
       h("p", ticket.location),
@@ -23,5 +23,5 @@ async function play(ticket) {
 }
 
 /** @param {Api.Ticket} ticket */
-export const playKey = (ticket) => ticket.recording && ticket.suffix !== "D" && may("dispatcher")
+export const playButton = (ticket) => ticket.recording && ticket.suffix !== "D" && may("dispatcher")
   && button("Play", () => play(ticket), { kind: "small plain", of: ticket.text });

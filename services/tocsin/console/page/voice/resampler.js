@@ -1,7 +1,7 @@
 // Carries speech from one sample rate to another, through a low-pass filter for the telephone band.
 
 const CUT_OFF_HERTZ = 3700;
-const SPAN_SECONDS = 0.008; // a windowed sinc this long is flat to 3,400 Hz, and closed from 4,050
+const SPAN_SECONDS = 0.008; // A windowed sinc this long is flat to 3,400 Hz, and closed from 4,050.
 const MOST_PHASES = 512;
 
 /** @type {(a: number, b: number) => number} */
@@ -33,12 +33,12 @@ export class Resampler {
     const phases = Math.min(this.to / commonDivisor(this.from, this.to), MOST_PHASES);
     this.taps = Math.ceil(from * SPAN_SECONDS);
     this.phases = Array.from({ length: phases }, (_, n) => weights(from, this.taps, n / phases));
-    this.inputs = new Float32Array(2 * this.taps); // each is kept twice, so that no sum wraps round
+    this.inputs = new Float32Array(2 * this.taps); // Each is kept twice, so that no sum wraps round.
     this.oldest = 0;
-    this.ahead = this.to; // how far the next output is past the last input, with `to` to an input
+    this.ahead = this.to; // The next output is `ahead / to` input samples past the last input.
   }
 
-  /** While this is so, `put`. Otherwise `take`. */
+  /** Call `put` while this is true, and otherwise `take`. */
   get needsInput() {
     return this.ahead >= this.to;
   }

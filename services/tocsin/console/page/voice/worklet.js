@@ -1,4 +1,4 @@
-// On the audio thread: cuts the microphone into 20 ms frames, and plays those that arrive.
+// Runs on the audio thread. It cuts the microphone into 20 ms frames, and plays those that arrive.
 // Frames are at 8 kHz, and the thread runs at the sound card's rate.
 
 import { Resampler } from "./resampler.js";
@@ -6,8 +6,8 @@ import { Resampler } from "./resampler.js";
 /* global globalThis */
 const RATE = 8000;
 const FRAME = 160;
-const BEGIN_AT = 2 * FRAME; // samples that are gathered before playing
-const MOST = 7 * FRAME; // past this the oldest are dropped
+const BEGIN_AT = 2 * FRAME; // Playing begins once this many samples are queued.
+const MOST = 7 * FRAME; // Past this many, the oldest are dropped.
 const TRIM_EVERY = RATE;
 const scope = /** @type {any} */ (globalThis);
 
@@ -17,8 +17,8 @@ class Headset extends scope.AudioWorkletProcessor {
     /** @type {number[]} */
     this.queue = [];
     this.playing = false;
-    this.mouth = new Resampler(scope.sampleRate, RATE);
-    this.ear = new Resampler(RATE, scope.sampleRate);
+    this.fromMicrophone = new Resampler(scope.sampleRate, RATE);
+    this.toEarpiece = new Resampler(RATE, scope.sampleRate);
     this.frame = new Int16Array(FRAME);
     this.filled = 0;
     this.played = 0;
@@ -32,8 +32,8 @@ class Headset extends scope.AudioWorkletProcessor {
   /** @type {(inputs: Float32Array[][], outputs: Float32Array[][]) => boolean} */
   process([[heard]], [[out]]) {
     for (let index = 0; index < out.length; index += 1) {
-      this.mouth.put(heard ? heard[index] : 0);
-      while (!this.mouth.needsInput) this.say(this.mouth.take());
+      this.fromMicrophone.put(heard ? heard[index] : 0);
+      while (!this.fromMicrophone.needsInput) this.say(this.fromMicrophone.take());
     }
     this.play(out);
     return true;
@@ -52,15 +52,17 @@ class Headset extends scope.AudioWorkletProcessor {
     this.playing = this.queue.length >= (this.playing ? needed : BEGIN_AT);
     let used = 0;
     for (let index = 0; index < out.length; index += 1) {
-      for (; this.ear.needsInput; used += 1) this.ear.put(this.playing ? this.queue[used] / 32768 : 0);
-      out[index] = this.ear.take();
+      for (; this.toEarpiece.needsInput; used += 1) {
+        this.toEarpiece.put(this.playing ? this.queue[used] / 32768 : 0);
+      }
+      out[index] = this.toEarpiece.take();
     }
     if (this.playing) this.queue.splice(0, used);
     this.trim(used);
   }
 
   /**
-   * What has not been needed for a whole second is only delay.
+   * Drops the part of the queue that went unused for a whole second, because it only adds delay.
    * @param {number} samples
    */
   trim(samples) {

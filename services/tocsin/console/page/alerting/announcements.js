@@ -1,7 +1,7 @@
 // Listening to an announcement, and making one.
 
 import { may } from "../lib/api.js";
-import { heldKey } from "../lib/held-key.js";
+import { holdButton } from "../lib/hold-button.js";
 import { attempt, button } from "../lib/widgets.js";
 import { alertingJack, switchOn } from "../voice/headset.js";
 
@@ -10,7 +10,7 @@ export const isJoined = (service, call) =>
   alertingJack.plug.service === service && alertingJack.plug.call === call;
 
 /** @type {(service: string, call: string) => any} */
-export function listenKey(service, call) {
+export function listenButton(service, call) {
   const joined = isJoined(service, call);
   const toggle = () => {
     alertingJack.plug = joined ? {} : { service, call };
@@ -20,11 +20,11 @@ export function listenKey(service, call) {
 }
 
 /** @type {(service: string, call: string) => any} What is said goes out live, and is then repeated. */
-export function speakKey(service, call) {
+export function announceButton(service, call) {
   const speak = (/** @type {boolean} */ talk) => {
     alertingJack.plug = { service, call, talk };
     if (talk) attempt("Speak", () => switchOn());
   };
   return may("dispatcher")
-    && heldKey("Hold to announce", speak, Boolean(isJoined(service, call) && alertingJack.plug.talk), "");
+    && holdButton("Hold to announce", speak, Boolean(isJoined(service, call) && alertingJack.plug.talk), "");
 }

@@ -1,35 +1,35 @@
-// A key that acts only while it is held, by a pointer or by the keyboard.
+// A button that acts only while it is held down, by a pointer or by the keyboard.
 
 import { h, redraw } from "./view.js";
 
 /** @type {((down: boolean) => void) | null} */
 let held = null;
-let heldBy = ""; // the keyboard's key, or none for a pointer
+let heldBy = ""; // This is empty for a pointer.
 
 function release() {
   const was = held;
   held = null;
-  if (was) was(false);
+  was?.(false);
   redraw();
 }
 
-// One that is never seen to come up must not stay down.
+// The button must not stay down if the page misses its release.
 for (const event of ["blur", "hashchange", "pointerup", "pointercancel"]) {
   addEventListener(event, () => held && release());
 }
 addEventListener("keyup", ({ key }) => held && key === heldBy && release());
 
 /** @type {(label: string, work: (down: boolean) => void, down: boolean, kind: string) => any} */
-export function heldKey(label, work, down, kind) {
+export function holdButton(label, work, down, kind) {
   const press = (/** @type {Event} */ event) => {
-    event.stopPropagation(); // or the page would hold still while it is down
+    event.stopPropagation(); // Otherwise drawing would pause while the button is down.
     if (held) return;
     held = work;
     heldBy = event instanceof KeyboardEvent ? event.key : "";
     work(true);
     redraw();
   };
-  return h("button.held", {
+  return h("button.hold-button", {
     type: "button",
     class: kind,
     "aria-pressed": down,

@@ -1,11 +1,11 @@
-// In a simulated town, the hands that lift boxes, key radios and break things.
+// The controls of a simulated town, which call from boxes, transmit from radios and cause faults.
 
 import { may, post, request, route, withQuery } from "../lib/api.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control } from "../lib/widgets.js";
-import { phrase, plain, title } from "../lib/words.js";
+import { phrase, plain, title, titled } from "../lib/words.js";
 import { lineState } from "../supervisor/lines.js";
 
 const LISTED = 100;
@@ -16,6 +16,9 @@ const CHANNEL_FAULTS = ["carrier", "synth", "pa", "low_power", "off_frequency", 
 /** @type {Record<string, any>} */
 const state = { q: "", police: false, emergency: false, said: "" };
 
+/** @type {(name: string, how: string) => Promise<unknown>} */
+export const orderService = (name, how) => post(route`/field/services/${name}/${how}`, { hold: true });
+
 /** @param {Api.Position} [at] whose service it should call */
 export async function liftAnyBox(at) {
   /** @type {Api.Box[]} */
@@ -23,7 +26,7 @@ export async function liftAnyBox(at) {
     .filter((/** @type {Api.Box} */ box) => box.state === "idle" && !box.off_hook);
   if (!idle.length) throw new Error("no box is idle");
   const { id } = idle[Math.floor(Math.random() * idle.length)];
-  const police = Boolean(at && at.service === "police");
+  const police = at?.service === "police";
   return /** @type {string} */ ((await post(route`/field/boxes/${id}/lift`, { police })).call);
 }
 
@@ -33,11 +36,8 @@ function choose(label, name, choices) {
   return control(label, state, name, choices);
 }
 
-/** @type {(names: string[]) => [string, string][]} */
-const titled = (names) => names.map((name) => [name, title(name)]);
-
 /** @type {(of: string, path: string, kind: string, more?: object) => any} */
-const breaking = (of, path, kind, more = {}) => [
+const faultButtons = (of, path, kind, more = {}) => [
   button("Break", () => post(path, { kind, ...more }).then(() => `Broke the ${of}.`), { of }),
   button("Repair", () => post(path, { kind: null, ...more }).then(() => `Repaired the ${of}.`), { of }),
 ];
@@ -52,7 +52,7 @@ function boxes() {
   const trunks = poll("/trunks", 60).data || [];
   const cable = box && route`/field/line-sets/${box.line_set}/fault`;
   return [
-    h("h3.rubric", "Call boxes"),
+    h("h3.subheading", "Call boxes"),
     h(".row.fill", control("Find a box", state, "q"), chooser),
     h(".row",
       button("Call", () => post(`${path}/lift`, { police: state.police }), { kind: "primary", off: !box }),
@@ -63,12 +63,12 @@ function boxes() {
         phrase(box.off_hook ? "Handset lifted" : "On the hook", box.ringing_tone && "ringing tone"))]),
     may("supervisor") && [
       h(".row.fill", choose("Line fault", "fault", titled(LINE_FAULTS)),
-        breaking("line", `${path}/fault`, state.fault)),
+        faultButtons("line", `${path}/fault`, state.fault)),
       trunks.length > 0 && h(".row.fill",
         choose("Trunk", "trunk", trunks.map((trunk) => [trunk.id, trunk.id])),
-        breaking("trunk", `/field/trunks/${state.trunk}/fault`, "open")),
+        faultButtons("trunk", `/field/trunks/${state.trunk}/fault`, "open")),
       box && cable && h(".row.fill", h("span.field.quiet", `The cable of ${box.line_set}`),
-        breaking("cable", cable, "open", { count: CABLE_LINES })),
+        faultButtons("cable", cable, "open", { count: CABLE_LINES })),
     ],
   ];
 }
@@ -89,24 +89,24 @@ function radios() {
   /** @type {Api.Traffic | null} */
   const traffic = poll("/field/traffic", 10).data;
   return [
-    h("h3.rubric", "Radios"),
+    h("h3.subheading", "Radios"),
     h(".row.fill", town.sites.size > 1 && sites,
       choose("Radio", "unit", named("units")), choose("Talkgroup", "group", named("groups"))),
     h(".row", button("Transmit", key, { kind: "primary" }), button("Stop", unkey, { of: "transmitting" }),
       control("Emergency", state, "emergency", "checkbox")),
-    h("p.quiet.said", { role: "status" }, state.said),
+    h("p.quiet.result", { role: "status" }, state.said),
     may("supervisor") && [
       h(".row.fill",
         choose("Channel", "channel", site.channels.map(({ number }) => [`${number}`, `${number}`])),
         choose("Channel fault", "station", titled(CHANNEL_FAULTS))),
       h(".row", { key: "keys" },
-        breaking("channel", `/field/sites/${site.id}/channels/${state.channel}/fault`, state.station),
+        faultButtons("channel", `/field/sites/${site.id}/channels/${state.channel}/fault`, state.station),
         traffic && button(`${traffic.on ? "Stop" : "Start"} random calls`,
           () => post("/field/traffic", { on: !traffic.on }))),
     ],
   ];
 }
 
-export const street = () => card("Simulator", null,
+export const simulatorCard = () => card("Simulator", null,
   town.positions.length > 0 && h(".column", { key: "boxes" }, boxes()),
   town.sites.size > 0 && h(".column", { key: "radios" }, radios()));

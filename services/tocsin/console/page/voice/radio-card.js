@@ -1,17 +1,17 @@
 // A radio in the browser: a handset at one site, or console radio through the multisite switch.
 
 import { may, post } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
+import { openDialog } from "../lib/dialog.js";
 import { optionalNumber } from "../lib/editing.js";
-import { heldKey } from "../lib/held-key.js";
+import { holdButton } from "../lib/hold-button.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
-import { button, card, empty, tag } from "../lib/widgets.js";
+import { button, card, empty, smallButton, tag } from "../lib/widgets.js";
 import { phrase, plain, title } from "../lib/words.js";
 import { nameOf } from "../radio/names.js";
+import { headsetFault, levels } from "./headset-card.js";
 import { beep, headset, isSilenced, microphoneTrouble, radioJack, switchOn } from "./headset.js";
-import { headsetFault, levels } from "./panel.js";
 
 /** @typedef {{unit: number, site: number, group: number, callee: number, emergency?: boolean}} Tuning */
 
@@ -63,7 +63,7 @@ function choose(groups) {
   if (sites.some((site) => site.linked)) places.push([0, "Console radio, at every linked site"]);
   const listed = groups.length > 0 && groups.length < GROUPS_OFFERED;
   const last = JSON.parse(localStorage.radio || "{}");
-  ask({
+  openDialog({
     title: "Tune the radio",
     verb: "Switch on",
     values: { ...last, callee: "" },
@@ -85,13 +85,13 @@ function choose(groups) {
 }
 
 /** @param {Tuning} radio */
-function telephoneKeys({ site, unit }) {
+function telephoneButtons({ site, unit }) {
   const path = `/sites/${site}/interconnect`;
   /** @type {Api.PhoneLine[]} */
   const lines = (poll(path, 1, display.state).data || { lines: [] }).lines;
-  const call = lines.map((line) => line.call).find((each) => each && (each.unit || each.talker) === unit);
+  const call = lines.map((line) => line.call).find((each) => (each?.unit || each?.talker) === unit);
   /** @type {(heading: string, verb: string, action: string, name: string) => any} */
-  const form = (heading, verb, action, name) => button(heading, () => void ask({
+  const form = (heading, verb, action, name) => button(heading, () => void openDialog({
     title: heading,
     verb,
     fields: [[name, title(name), "tel"]],
@@ -113,10 +113,9 @@ export function radioCard(whole) {
   /** @type {Tuning | null} */
   const radio = headset.on ? radioJack.plug.radio : null;
   const groups = poll(`/groups?limit=${GROUPS_OFFERED}`, 120).data || [];
-  const kind = "small";
   const tools = [
-    button("Tune", () => choose(groups), { kind: radio || !whole ? kind : "primary", of: "the radio" }),
-    radio && button("Off", () => tune(null), { kind, of: "the radio" }),
+    button("Tune", () => choose(groups), { kind: radio || !whole ? "small" : "primary", of: "the radio" }),
+    radio && smallButton("Off", () => tune(null), "the radio"),
   ];
   if (!radio) return card("Radio", tools, whole && empty("The radio is off."));
   const unheard = display.state === "talking" && microphoneTrouble();
@@ -130,16 +129,16 @@ export function radioCard(whole) {
   return card("Radio", tools,
     h("p.tuned", radio.callee ? nameOf("unit", radio.callee) : nameOf("group", group)),
     h("p.quiet", phrase(nameOf("unit", radio.unit), site ? `Site ${site.id}` : "Console radio",
-      site && site.mode === "failsoft" && "Failsoft", display.channel && `Channel ${display.channel}`)),
+      site?.mode === "failsoft" && "Failsoft", display.channel && `Channel ${display.channel}`)),
     h("p.tags", { role: "status" },
       tag(tone, phrase(text, title(display.reason), talker, display.telephone && "Telephone")),
       lost.map(({ id }) => tag("bad", `Cut off from site ${id}`)),
       (display.emergency || radio.emergency) && tag("bad", "Emergency")),
-    heldKey("Hold to talk", key, Boolean(radioJack.plug.keyed), `ptt ${state}`),
+    holdButton("Hold to talk", key, Boolean(radioJack.plug.keyed), `ptt ${state}`),
     whole ? levels() : headsetFault(),
     whole && h(".row", button(radio.emergency ? "Cancel the emergency" : "Declare an emergency",
       () => tune({ ...radio, emergency: !radio.emergency }))),
-    whole && site && site.interconnect && telephoneKeys(radio));
+    whole && site?.interconnect && telephoneButtons(radio));
 }
 
-export const handsetPage = () => radioCard(true);
+export const talkPage = () => radioCard(true);

@@ -1,21 +1,23 @@
-// The call in hand: its number, large, and the keys that work it.
+// The current call: its box number in large digits, and its buttons.
 
-import { alertKeys } from "../alerting/alerts.js";
+import { alertButtons } from "../alerting/alerts.js";
 import { post, route } from "../lib/api.js";
-import { ask, confirm } from "../lib/dialog.js";
-import { town } from "../lib/town.js";
+import { confirm, openDialog } from "../lib/dialog.js";
+import {
+  answer, currentCall, firstUsable, isCutOff, ourCalls, press, ringing, seat,
+} from "../lib/position.js";
+import { allHeadquarters, town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, lamp, tag } from "../lib/widgets.js";
 import { age, phrase, title } from "../lib/words.js";
-import { cordKeys, voiceTags } from "../voice/cord.js";
-import { answer, callInHand, firstLive, ourCalls, press, ringing, seat } from "./seat.js";
+import { voiceButtons, voiceTags } from "../voice/call-controls.js";
 import { listenFor, shortcutFor } from "./shortcuts.js";
 
-/** Each key, and its work if it has any now. */
+/** Lists the buttons that have shortcuts. */
 function keys() {
-  const call = callInHand();
-  const next = seat().position ? firstLive([...ringing(), ...ourCalls("held")]) : null;
-  const others = call ? otherBoards(call) : [];
+  const call = currentCall();
+  const next = seat().position ? firstUsable([...ringing(), ...ourCalls("held")]) : null;
+  const others = call ? allHeadquarters(call.headquarters) : [];
   return [
     { label: "Answer", letter: "A", work: next && (() => answer(next)) },
     { label: "Hold", letter: "H", work: call && (() => press(call, "hold")) },
@@ -27,11 +29,6 @@ function keys() {
 
 listenFor(keys);
 
-/** @param {Api.Call} call */
-const otherBoards = (call) =>
-  [...new Set(town.positions.map((each) => each.headquarters))]
-    .filter((name) => name !== call.headquarters);
-
 /** @type {(call: Api.Call, others: string[]) => Promise<string> | void} */
 function transfer(call, others) {
   const to = async (/** @type {string} */ headquarters) => {
@@ -40,7 +37,7 @@ function transfer(call, others) {
     return `Box ${call.number} now rings at ${headquarters}${staffed ? "" : ", which is not staffed"}.`;
   };
   if (others.length === 1) return to(others[0]);
-  return void ask({
+  return void openDialog({
     title: `Transfer box ${call.number}`,
     verb: "Transfer",
     fields: [["to", "Headquarters", others]],
@@ -54,14 +51,13 @@ const lockOut = (call) => confirm(`Lock out box ${call.number}?`, "Lock out",
   () => post(route`/boxes/${call.box}/lock-out`, { position: call.position }));
 
 /** @param {Api.Call} call */
-export function callTags({ again, ...call }) {
+export function callTags(call) {
+  const { again } = call;
   const tags = [
     call.test && tag("info", "Test call"),
-    again && again.cause === "transfer" && tag("info", `Transferred by ${again.position}`),
-    again && again.cause === "vanished" && tag("warn", `Rang again: ${again.position} left`),
-    !call.off_hook && !call.test
-      && !(call.voice && (call.voice.cause || ["cut_off", "ringing_back"].includes(call.voice.state || "")))
-      && tag("warn", "Caller hung up"),
+    again?.cause === "transfer" && tag("info", `Transferred by ${again.position}`),
+    again?.cause === "vanished" && tag("warn", `Rang again: ${again.position} left`),
+    !call.off_hook && !call.test && !call.voice?.cause && !isCutOff(call) && tag("warn", "Caller hung up"),
     ...voiceTags(call.voice),
     call.lifts > 1 && tag("info", `Handset lifted ${call.lifts} times`),
     call.unconfirmed ? tag("bad", "Cannot be answered yet: its line group is down")
@@ -72,12 +68,12 @@ export function callTags({ again, ...call }) {
 
 /** @param {Api.Call | undefined} call */
 function display(call) {
-  const digits = (call && call.display) || "    ";
+  const digits = call?.display || "    ";
   const sort = !call ? "dark" : call.verified ? "verified" : "unverified";
   return h(".readout", { class: sort },
     h("p.display", [...digits].map((digit) => h("span", digit))),
-    call && h("p.verdict",
-      call.failure_pattern && h("span.pattern", "Number not confirmed"),
+    call && h("p.verification",
+      call.failure_pattern && h("span.unconfirmed", "Number not confirmed"),
       call.verified ? tag("good", "Number verified")
         : tag("warn", call.failure_pattern ? "Unverified: ask where they are" : "Reading the number")));
 }
@@ -99,17 +95,16 @@ function about(call) {
   ];
 }
 
-export function inHand() {
-  const call = callInHand();
-  const kinds = /** @type {Record<string, string>} */ ({ Answer: "answer" });
-  return h("section.card.in-hand", { key: "in-hand", "aria-label": "Current call" },
-    h(".now", display(call), h(".about", about(call))),
-    h("p.unseen", { role: "status" }, call && phrase(call.display, call.location,
+export function currentCallCard() {
+  const call = currentCall();
+  return h("section.card.current-call", { key: "current", "aria-label": "Current call" },
+    h(".summary", display(call), h(".about", about(call))),
+    h("p.screen-reader", { role: "status" }, call && phrase(call.display, call.location,
       call.failure_pattern && "unverified", !call.off_hook && "hung up")),
     seat().position && h(".keys",
       keys().map(({ label, letter, work }) => button(label, work || (() => null),
-        { kind: kinds[label], off: !work, shortcut: shortcutFor(letter) })),
+        { kind: letter === "A" ? "answer" : "", off: !work, shortcut: shortcutFor(letter) })),
       button("Lock out", () => call && lockOut(call), { off: !call || call.test })),
-    cordKeys(call),
-    alertKeys(call));
+    voiceButtons(call),
+    alertButtons(call));
 }

@@ -1,7 +1,7 @@
-// The position at which this page sits, and its keys.
+// The dispatcher's position on this page, its calls, and the commands that act on them.
 
-import { Refusal, insist, may, route } from "../lib/api.js";
-import { oldestFirst, town } from "../lib/town.js";
+import { Refusal, may, postWithRetry, route } from "./api.js";
+import { oldestFirst, town } from "./town.js";
 
 /** @typedef {{position: string, grouped: string[]}} Seat */
 
@@ -11,7 +11,7 @@ let chosen = JSON.parse(sessionStorage.seat || "null");
 export const hasChosen = () => chosen !== null;
 
 /** @type {(position: string, grouped?: string[]) => void} */
-export function sit(position, grouped = []) {
+export function takePosition(position, grouped = []) {
   chosen = { position, grouped: position ? grouped.filter((each) => each !== position) : [] };
   sessionStorage.seat = JSON.stringify(chosen);
 }
@@ -23,10 +23,10 @@ export function seat() {
   return { position: chosen.position, grouped: chosen.grouped.filter(exists) };
 }
 
-export const statement = () => (seat().position ? seat() : {});
+export const seatReport = () => (seat().position ? seat() : {});
 
-/** Our own position first, then those grouped with it. */
-export function worked() {
+/** Lists our own position first, and then those grouped with it. */
+export function ourPositions() {
   const { position, grouped } = seat();
   return [position, ...grouped].flatMap((name) => town.positions.filter((p) => p.name === name));
 }
@@ -34,47 +34,50 @@ export function worked() {
 /** @type {(call: Api.Call, ours: Api.Position[]) => Api.Position | undefined} */
 export function positionFor(call, ours) {
   if (call.position) return ours.find((each) => each.name === call.position);
-  const boards = call.appearances.length ? call.appearances : [call.headquarters];
-  return ours.find((each) => boards.includes(each.headquarters));
+  const ringsAt = call.appearances.length ? call.appearances : [call.headquarters];
+  return ours.find((each) => ringsAt.includes(each.headquarters));
 }
 
-/** At our boards, or with no position at any. A caller who is not yet confirmed rings too. */
+/** Lists the calls that ring here, unconfirmed ones too. A page with no position gets them all. */
 export function ringing() {
-  const ours = worked();
+  const ours = ourPositions();
   const rings = oldestFirst().filter((call) => call.state === "ringing" || call.unconfirmed);
   return ours.length ? rings.filter((call) => positionFor(call, ours)) : rings;
 }
 
 /**
- * Not those of a grouped position at which someone sits, unless we answered them.
+ * The calls of a grouped position that is staffed are left out, unless we answered them.
  * @param {"answered" | "held"} state
  */
 export function ourCalls(state) {
-  const ours = worked().filter((each, index) => index === 0 || !each.seated);
+  const ours = ourPositions().filter((each, index) => index === 0 || !each.seated);
   const isOurs = (/** @type {Api.Call} */ call) =>
-    positionFor(call, call.id === sessionStorage.answered ? worked() : ours);
+    positionFor(call, call.id === sessionStorage.answered ? ourPositions() : ours);
   return oldestFirst().filter((call) => call.state === state && isOurs(call));
 }
 
 /**
- * A call whose line group is down cannot be worked, and must not stand in the way of one that can.
+ * A call whose line group is down takes no commands, so any other comes first.
  * @type {(calls: Api.Call[]) => Api.Call | undefined}
  */
-export const firstLive = (calls) =>
+export const firstUsable = (calls) =>
   calls.find((call) => !call.stale && !call.unconfirmed) || calls[0];
 
-export function callInHand() {
+/** @param {Api.Call} call */
+export const isCutOff = ({ voice }) => ["cut_off", "ringing_back"].includes(voice?.state || "");
+
+export function currentCall() {
   const answered = ourCalls("answered");
-  return answered.find((call) => call.id === sessionStorage.answered) || firstLive(answered);
+  return answered.find((call) => call.id === sessionStorage.answered) || firstUsable(answered);
 }
 
 /** @type {(call: Api.Call, key: string, more?: object) => Promise<void>} */
 export async function press(call, key, more = {}) {
-  const position = positionFor(call, worked());
+  const position = positionFor(call, ourPositions());
   if (call.unconfirmed) throw new Error("this call cannot be answered until its line group is back");
   if (!position) throw new Error("this call is not at your position");
   try {
-    await insist(route`/calls/${call.id}/${key}`, { position: position.name, ...more });
+    await postWithRetry(route`/calls/${call.id}/${key}`, { position: position.name, ...more });
   } catch (error) {
     const hasEnded = error instanceof Refusal && error.status === 404;
     if (!(key === "release" && hasEnded)) throw error;
@@ -82,13 +85,13 @@ export async function press(call, key, more = {}) {
 }
 
 /**
- * One caller is spoken to at a time. The last is held only once the next is ours.
+ * A dispatcher talks to one caller at a time. The previous call is held once the answer succeeds.
  * @param {Api.Call} call
  */
 export async function answer(call) {
-  const before = callInHand();
+  const before = currentCall();
   await press(call, "answer");
-  const others = new Set([before && before.id, sessionStorage.answered]);
+  const others = new Set([before?.id, sessionStorage.answered]);
   sessionStorage.answered = call.id;
   for (const other of town.calls.values()) {
     // It may have been released or transferred meanwhile. If not, it stays listed as answered.

@@ -1,14 +1,14 @@
-// The keys of a call's cord, and tie lines that ring here.
+// The buttons for a call's speech (ring back, conference, recorder), and tie lines that ring here.
 
-import { callInHand, press } from "../dispatch/seat.js";
-import { insist, route } from "../lib/api.js";
-import { ask } from "../lib/dialog.js";
-import { oldestFirst, town } from "../lib/town.js";
+import { postWithRetry, route } from "../lib/api.js";
+import { openDialog } from "../lib/dialog.js";
+import { currentCall, press } from "../lib/position.js";
+import { allHeadquarters, oldestFirst, town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, lamp, tag } from "../lib/widgets.js";
+import { button, lamp, smallButton, tag } from "../lib/widgets.js";
 import { phrase, title } from "../lib/words.js";
+import { tiePosition } from "./headset-card.js";
 import { switchOn } from "./headset.js";
-import { tiePosition } from "./panel.js";
 
 /** @param {Api.Voice | null} voice */
 export function voiceTags(voice) {
@@ -30,11 +30,9 @@ export function voiceTags(voice) {
 
 /** @param {Api.Call} call */
 function extend(call) {
-  const boards = [...new Set(town.positions.map((each) => each.headquarters))]
-    .filter((name) => name !== call.headquarters);
   /** @type {[string, string][]} */
-  const ways = boards.map((name) => [name, `The tie line to ${name}`]);
-  ask({
+  const ways = allHeadquarters(call.headquarters).map((name) => [name, `The tie line to ${name}`]);
+  openDialog({
     title: `Conference box ${call.number} with a third party`,
     verb: "Call",
     fields: town.trunk
@@ -46,7 +44,7 @@ function extend(call) {
 }
 
 /** @param {Api.Call} call */
-const dial = (call) => ask({
+const dial = (call) => openDialog({
   title: "Send digits",
   verb: "Send",
   fields: [["digits", "Digits", "tel"]],
@@ -54,25 +52,24 @@ const dial = (call) => ask({
 });
 
 /** @param {Api.Call | undefined} call */
-export function cordKeys(call) {
+export function voiceButtons(call) {
   if (!call || !town.telephones || call.test) return null;
   const { voice } = call;
-  const far = voice && voice.extension;
+  const far = voice?.extension;
   const live = far && far.state !== "ended";
-  const kind = "small";
   /** @type {(label: string, side: string | null) => any} */
   const split = (label, side) => button(label, () => press(call, "split", { with: side }),
-    { kind, off: Boolean(voice && voice.split === side) });
-  return h(".row.cord", { key: "cord" },
+    { kind: "small", off: voice?.split === side });
+  return h(".row.call-buttons", { key: "cord" },
     voice && ["gone", "cut_off", "silent"].includes(voice.state || "")
       && button("Ring back", () => press(call, "ring-back"), { kind: "small primary" }),
-    !live && button("Conference", () => extend(call), { kind }),
+    !live && smallButton("Conference", () => extend(call)),
     live && [split("Both parties", null), split("Caller only", "caller"), split("Third party only", "far")],
-    live && far.number && button("Send digits", () => dial(call), { kind }),
-    far && button("Drop", () => press(call, "drop"), { kind, of: "the third party" }),
-    voice && (voice.recording || voice.recorder_stopped) && button(
+    live && far.number && smallButton("Send digits", () => dial(call)),
+    far && smallButton("Drop", () => press(call, "drop"), "the third party"),
+    voice && (voice.recording || voice.recorder_stopped) && smallButton(
       voice.recorder_stopped ? "Start the recorder" : "Stop the recorder",
-      () => press(call, "recorder", { on: voice.recorder_stopped }), { kind }),
+      () => press(call, "recorder", { on: voice.recorder_stopped })),
     voice && h("span.quiet", voice.recording ? "● Recording" : "Not recording"));
 }
 
@@ -83,17 +80,18 @@ export function tieLines() {
     const at = tiePosition(call, state);
     const rings = state === "ringing";
     const work = async () => {
-      await insist(route`/calls/${call.id}/${rings ? "join" : "drop"}`, { position: at && at.name });
-      const inHand = callInHand();
-      if (rings && inHand) await press(inHand, "hold"); // one party is spoken to at a time
+      await postWithRetry(route`/calls/${call.id}/${rings ? "join" : "drop"}`, { position: at?.name });
+      const current = currentCall();
+      if (rings && current) await press(current, "hold"); // A dispatcher talks to one party at a time.
       if (rings) await switchOn();
     };
     return !at ? [] : [h("li.call.ours", { key: call.id, class: rings && "ringing" },
       lamp(rings ? "flashing" : "steady"),
       h(".grow", h("p.quiet", h("b.number", call.number),
-        phrase(`From ${call.position}`, !rings && callInHand() ? "Waiting for you" : title(state))),
+        phrase(`From ${call.position}`, !rings && currentCall() ? "Waiting for you" : title(state))),
         h("p.where", call.location)),
       button(rings ? "Answer" : "Leave", work, { kind: rings ? "answer" : "", of: "the tie line" }))];
   }));
-  return rows.length > 0 && [h("h3.rubric", { key: "tie" }, "Tie line"), h("ol.calls", { key: "tie" }, rows)];
+  return rows.length > 0
+    && [h("h3.subheading", { key: "tie" }, "Tie line"), h("ol.calls", { key: "tie" }, rows)];
 }

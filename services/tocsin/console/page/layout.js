@@ -1,44 +1,28 @@
-// What surrounds every page: the way to the others, the alarm lamps, and what cannot wait.
+// What surrounds every page: the navigation, the alarm lamps, warnings and messages.
 
 import { alarmLamps, alarmSound } from "./alarms.js";
-import { ringing, seat } from "./dispatch/seat.js";
-import { link, may } from "./lib/api.js";
+import { connection, may } from "./lib/api.js";
 import { isBlocked } from "./lib/buzzer.js";
-import { ask, dialog } from "./lib/dialog.js";
+import { dialog, openDialog } from "./lib/dialog.js";
 import { isLoading } from "./lib/poll.js";
+import { ringing, seat } from "./lib/position.js";
+import { preferences } from "./lib/preferences.js";
 import { town } from "./lib/town.js";
 import { h } from "./lib/view.js";
-import { button, control, lamp, notice, tell } from "./lib/widgets.js";
-import { clock, count, now, span, title } from "./lib/words.js";
+import { button, control, lamp, notice, notify } from "./lib/widgets.js";
+import { clock, count, duration, now, title } from "./lib/words.js";
 import { changePassword, signOut } from "./sign-in.js";
+import { headsetWarning } from "./voice/headset-card.js";
 import { headset, switchOn } from "./voice/headset.js";
-import { headsetWarning } from "./voice/panel.js";
 
 /** @typedef {{name: string, label: string, view: (part: string) => any}} Page */
 
-export const preferences = {
-  get theme() {
-    return localStorage.theme || "system";
-  },
-  set theme(name) {
-    document.documentElement.dataset.theme = localStorage.theme = name;
-  },
-  get shortcuts() {
-    return localStorage.shortcuts !== "false";
-  },
-  set shortcuts(on) {
-    localStorage.shortcuts = on;
-  },
-};
-document.documentElement.dataset.theme = preferences.theme;
-
 /** @type {(pages: Page[], page: Page, part: string) => any} */
-export function frame(pages, page, part) {
-  const who = link.bearer;
+export function layout(pages, page, part) {
   const content = page.view(part);
   const calls = ringing().length;
   const skip = () => /** @type {HTMLElement} */ (document.querySelector("main")).focus();
-  return h(".frame", { class: !town.connected && "offline" },
+  return h(".layout", { class: !town.connected && "offline" },
     h(".head",
       h("header.top",
         button("Skip to the page", skip, { kind: "skip" }),
@@ -46,14 +30,14 @@ export function frame(pages, page, part) {
         h("nav", { "aria-label": "Pages" }, pages.map(({ name, label }) =>
           h("a", { href: `#/${name}`, "aria-current": name === page.name && "page" }, label,
             name === "dispatch" && calls > 0 && h("span.count", lamp("flashing"), calls,
-              h("span.unseen", " ringing"))))),
+              h("span.screen-reader", " ringing"))))),
         alarmLamps(),
         h("time.clock", clock(now())),
-        button((who && who.name) || "Account", account, { kind: "plain account" })),
+        button(connection.bearer?.name || "Account", account, { kind: "plain account" })),
       h("section", { "aria-label": "Warnings" }, h(".warnings", { role: "alert" }, warnings()))),
     h("main", { key: page.name, class: page.name, tabindex: -1, "data-loading": isLoading() },
-      h("h1.unseen", page.label), [content]),
-    h("aside.notice", { "aria-label": "Messages" }, h("", { role: "status" }, told())),
+      h("h1.screen-reader", page.label), [content]),
+    h("aside.notice", { "aria-label": "Messages" }, h("", { role: "status" }, message())),
     dialog());
 }
 
@@ -64,7 +48,7 @@ function warnings() {
   return [
     !town.connected && h("p.banner.bad.lost", { key: "lost" }, h("b", lost),
       " What you see is out of date, and new calls will not show. Trying every console… ",
-      h("span", { "aria-hidden": true }, span((Date.now() - town.lostAt) / 1000))),
+      h("span", { "aria-hidden": true }, duration((Date.now() - town.lostAt) / 1000))),
     unheard && h("p.banner.bad", { key: "headset" }, h("b", unheard),
       !headset.on && button("Switch it on", switchOn)),
     wanted && isBlocked() && h("p.banner.warn", { key: "sound" },
@@ -73,19 +57,19 @@ function warnings() {
   ];
 }
 
-function told() {
+function message() {
   if (!notice.text || Date.now() > notice.until) return null;
   return h("p", { class: notice.failed && "failed" }, h("span", notice.text),
-    button("Dismiss", () => tell("")));
+    button("Dismiss", () => notify("")));
 }
 
 function account() {
-  const who = /** @type {Api.Bearer} */ (link.bearer);
-  ask({
+  const who = /** @type {Api.Bearer} */ (connection.bearer);
+  openDialog({
     title: who.name || "The town's token",
     body: () => [
       h("p.quiet", `${title(who.role)}, connected to ${town.console}, `,
-        `one of ${count(link.consoles.length, "address", "addresses")}.`),
+        `one of ${count(connection.consoles.length, "address", "addresses")}.`),
       control("Theme", preferences, "theme",
         [["system", "Same as this computer"], ["light", "Light"], ["dark", "Dark"]]),
       control("Use single-letter shortcuts for calls", preferences, "shortcuts", "checkbox"),

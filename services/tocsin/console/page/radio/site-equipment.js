@@ -4,8 +4,8 @@ import { may, post } from "../lib/api.js";
 import { confirm } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import { button, card, loaded, tag } from "../lib/widgets.js";
-import { age, moment, phrase, plain, title } from "../lib/words.js";
+import { card, loaded, smallButton, tag, tagGroup } from "../lib/widgets.js";
+import { age, dateTime, phrase, plain, title } from "../lib/words.js";
 
 const GOOD_LAMPS = ["ready", "polled"];
 const STAGES = [
@@ -17,13 +17,13 @@ const STAGES = [
 ];
 
 /** @type {(name: string, tags: any[]) => any} */
-const shelf = (name, tags) => tags.length > 0 && [h("h3.rubric", name), h(".tags", tags)];
+const group = (name, tags) => tags.length > 0 && tagGroup(name, tags);
 
 /** @type {(acu: Api.Acu, name: string, lit: boolean) => any} */
 function lampTag(acu, name, lit) {
   if (acu.unknown_lamps.includes(name)) return tag("idle", `${title(name)}: unknown`);
   return tag(!lit ? "idle" : GOOD_LAMPS.includes(name) ? "good" : "bad",
-    [title(name), h("span.unseen", lit ? ": lit" : ": dark")]);
+    [title(name), h("span.screen-reader", lit ? ": lit" : ": dark")]);
 }
 
 /** @type {(input: Api.AcuInput, stale: boolean) => any} */
@@ -38,18 +38,18 @@ function inputTag({ number, name, enabled, level, active, major, reported }, sta
 /** @type {(relay: Api.Relay, stale: boolean) => any} */
 function relayTag({ number, name, on, error, has_webhook }, stale) {
   if (stale) return tag("warn", `${number} ${name}: unknown`);
-  const doubt = error ? ", unconfirmed" : has_webhook ? "" : ", not wired";
-  return tag(error ? "bad" : on ? "info" : "idle", `${number} ${name}: ${on ? "on" : "off"}${doubt}`);
+  const caveat = error ? ", unconfirmed" : has_webhook ? "" : ", not wired";
+  return tag(error ? "bad" : on ? "info" : "idle", `${number} ${name}: ${on ? "on" : "off"}${caveat}`);
 }
 
 /** @param {number} site */
 export const acuCard = (site) => card("Alarm and Control Unit (ACU)", null,
   loaded(poll(`/sites/${site}/acu`), (/** @type {Api.Acu} */ acu) => [
     acu.stale && h("p", tag("bad", "The ACU is down, so no input is watched and no relay is switched")),
-    shelf("Lamps", Object.entries(acu.lamps).map(([name, lit]) => lampTag(acu, name, lit))),
-    shelf("Inputs", acu.inputs.filter((each) => each.name || each.level)
+    group("Lamps", Object.entries(acu.lamps).map(([name, lit]) => lampTag(acu, name, lit))),
+    group("Inputs", acu.inputs.filter((each) => each.name || each.level)
       .map((input) => inputTag(input, acu.stale))),
-    shelf("Relays", acu.relays.filter((each) => each.name || each.on)
+    group("Relays", acu.relays.filter((each) => each.name || each.on)
       .map((relay) => relayTag(relay, acu.stale))),
   ]));
 
@@ -57,29 +57,30 @@ export const acuCard = (site) => card("Alarm and Control Unit (ACU)", null,
 export function guardogCard(site) {
   const path = `/sites/${site}/guardog`;
   /** @type {(label: string, target: string, cost: string) => any} */
-  const reset = (label, target, cost) => button(label,
-    () => confirm(`${label}?`, "Reset", cost, () => post(`${path}/reset`, { target })),
-    { kind: "small" });
-  return card("Guardog (automatic reset)", null, loaded(poll(path, 1), (/** @type {Api.Guardog} */ dog) => {
-    const fault = dog.stale ? "Guardog is down" : dog.state === "disabled" ? "Disabled"
-      : !dog.mode && "Guardog does not hear the site, so it will reset nothing";
-    const doing = dog.step || dog.state;
-    const [stage, last] = [dog.stale || (fault && doing === "armed") ? "" : doing, dog.last_cycle];
+  const reset = (label, target, cost) => smallButton(label,
+    () => confirm(`${label}?`, "Reset", cost, () => post(`${path}/reset`, { target })));
+  const polled = poll(path, 1);
+  return card("Guardog (automatic reset)", null, loaded(polled, (/** @type {Api.Guardog} */ guardog) => {
+    const fault = guardog.stale ? "Guardog is down" : guardog.state === "disabled" ? "Disabled"
+      : !guardog.mode && "Guardog does not hear the site, so it will reset nothing";
+    const doing = guardog.step || guardog.state;
+    const stage = guardog.stale || (fault && doing === "armed") ? "" : doing;
+    const { cycle, trouble, last_cycle: last } = guardog;
     return [
       h("p.quiet", "Guardog resets a site that stays in failsoft, its reduced service. ",
         "A GETC (General Electric Trunking Card) controls one channel."),
       fault && h("p", tag("warn", fault)),
       h("ol.stages", STAGES.map(([name, text]) =>
         h("li", { class: name, "aria-current": name === stage && "step" }, text))),
-      h("p.quiet", { key: "last" }, phrase(dog.cycle && `Reset under way: ${plain(dog.cycle)}`, dog.trouble,
-        dog.alarm_output && "Its alarm output is on",
-        last ? `Last reset: ${plain(last.result)}, ${moment(last.at)}` : "It has made no reset.")),
+      h("p.quiet", { key: "last" }, phrase(cycle && `Reset under way: ${plain(cycle)}`, trouble,
+        guardog.alarm_output && "Its alarm output is on",
+        last ? `Last reset: ${plain(last.result)}, ${dateTime(last.at)}` : "It has made no reset.")),
       may("supervisor") && h(".row",
         reset("Reset GETCs", "getcs", "Calls in progress are kept."),
         reset("Reset Site Controller", "site_controller", "The site may go into failsoft for a moment."),
-        button(dog.state === "armed" ? "Disable" : "Enable",
-          () => post(`${path}/${dog.state === "armed" ? "disable" : "enable"}`),
-          { kind: "small", of: "Guardog" })),
+        smallButton(guardog.state === "armed" ? "Disable" : "Enable",
+          () => post(`${path}/${guardog.state === "armed" ? "disable" : "enable"}`),
+          "Guardog")),
     ];
   }));
 }

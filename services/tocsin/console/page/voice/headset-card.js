@@ -1,12 +1,12 @@
 // The headset's card, and which call the headset is in.
 
-import { callInHand, worked } from "../dispatch/seat.js";
 import { may } from "../lib/api.js";
+import { currentCall, ourPositions } from "../lib/position.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, tag } from "../lib/widgets.js";
+import { button, smallButton, tag } from "../lib/widgets.js";
 import {
-  alertingJack, headset, isMicrophoneLost, isMicrophoneQuiet, isSilenced, isStalled,
+  JACKS, alertingJack, headset, isMicrophoneLost, isMicrophoneQuiet, isSilenced, isStalled,
   microphoneTrouble, radioJack, switchOff, switchOn, telephoneJack,
 } from "./headset.js";
 
@@ -16,16 +16,16 @@ const STOPPED = "Your headset has stopped: you can neither hear nor be heard. Pr
 let monitored = "";
 let plugged = { call: "", at: 0 };
 
-/** @type {(call: Api.Call, state: string) => Api.Position | undefined} ours, at its tie line's end */
+/** @type {(call: Api.Call, state: string) => Api.Position | undefined} our end of its tie line */
 export function tiePosition({ voice }, state) {
-  const tie = voice && voice.extension;
+  const tie = voice?.extension;
   if (!tie || tie.state !== state) return undefined;
-  return worked().find((each) =>
+  return ourPositions().find((each) =>
     (tie.position ? each.name === tie.position : each.headquarters === tie.headquarters));
 }
 
 headset.wanted = () => {
-  const [own, calls] = [callInHand(), [...town.calls.values()]];
+  const [own, calls] = [currentCall(), [...town.calls.values()]];
   const tied = calls.find((call) => tiePosition(call, "connected"));
   const far = tied && tiePosition(tied, "connected");
   if (own) return !own.voice ? {} : { call: own.id, position: own.position || "" };
@@ -34,17 +34,17 @@ headset.wanted = () => {
 };
 
 /** @param {Api.Call} call */
-export function monitorKey(call) {
+export function monitorButton(call) {
   const toggle = () => {
     monitored = monitored === call.id ? "" : call.id;
     return switchOn();
   };
   const label = monitored === call.id ? "Stop listening" : "Listen";
   return call.voice && call.position && may("dispatcher")
-    && button(label, toggle, { kind: "small", of: `to box ${call.box}` });
+    && smallButton(label, toggle, `to box ${call.box}`);
 }
 
-/** What the dispatcher must be told at once, on whatever page. */
+/** Returns the warning that every page shows in a banner, if there is one. */
 export const headsetWarning = () => callerWarning() || (isStalled() ? STOPPED : speakerWarning());
 
 function speakerWarning() {
@@ -53,12 +53,12 @@ function speakerWarning() {
   return microphoneTrouble() && `Nobody can hear you: ${microphoneTrouble()}.`;
 }
 
-/** Why a caller could not be spoken with, if that is so. */
+/** Says why the dispatcher and the caller cannot hear each other, if they cannot. */
 function callerWarning() {
   const { call = "" } = headset.wanted();
   if (call !== plugged.call) plugged = { call, at: performance.now() };
   const live = town.calls.get(call);
-  if (!live || !live.voice || live.voice.state === "cut_off") return "";
+  if (!live?.voice || live.voice.state === "cut_off") return "";
   if (!headset.on) return "Your headset is off, so the caller cannot be heard.";
   if (isSilenced()) return STOPPED;
   if (microphoneTrouble()) return `The caller cannot hear you: ${microphoneTrouble()}.`;
@@ -76,32 +76,31 @@ const meter = (name, read) => h("label.level", h("span.quiet", name), h("meter",
   },
 }));
 
-/** What is wrong with a headset that is on, if anything is. */
+/** Shows what is wrong with a headset that is on. */
 export function headsetFault() {
   const [stopped, trouble] = [isSilenced(), microphoneTrouble()];
   const fault = stopped ? tag("bad", "No sound either way: the browser has stopped the headset")
     : trouble ? tag("bad", `No microphone: ${trouble}`)
     : isMicrophoneQuiet() && tag("warn", "The microphone hears nothing. Is it muted?");
   const again = (isStalled() || isMicrophoneLost())
-    && button("Try again", () => switchOn(true), { kind: "small", of: "with the headset" });
+    && smallButton("Try again", () => switchOn(true), "with the headset");
   return headset.on && fault && h("p.tags", { key: "fault" }, fault, again);
 }
 
 export const levels = () => [
   h(".levels",
-    meter("Microphone", () => headset.mouth),
-    meter("Earpiece", () => Math.max(telephoneJack.ear, radioJack.ear, alertingJack.ear))),
+    meter("Microphone", () => headset.sentLevel),
+    meter("Earpiece", () => Math.max(...JACKS.map((jack) => jack.heardLevel)))),
   headsetFault(),
 ];
 
 export function headsetCard() {
   if (!town.telephones || !may("dispatcher")) return null;
-  const kind = "small";
   const test = () => void (headset.testing = !headset.testing);
   return h("section.card", { key: "headset", "aria-label": "Headset" },
     h(".row.apart", h("h2", "Headset"), h(".tools",
-      headset.on && button(headset.testing ? "End the test" : "Test", test, { kind, of: "of the headset" }),
-      headset.on ? button("Switch off", switchOff, { kind })
+      headset.on && smallButton(headset.testing ? "End the test" : "Test", test, "of the headset"),
+      headset.on ? smallButton("Switch off", switchOff)
         : button("Switch on", switchOn, { kind: "small primary" }))),
     headset.on && levels(),
     headset.testing && h("p.quiet", "Speak. The exchange sends your voice back half a second later."));
