@@ -2,7 +2,7 @@
 
 import json
 
-from tocsin.console.api.document import document_text
+from tocsin.console.http.openapi import document_text
 
 SCALARS = {"string": "string", "integer": "number", "number": "number", "boolean": "boolean"}
 

@@ -1,4 +1,8 @@
-"""`make screenshots`: the README's pictures. With a folder as argument, every page goes there."""
+"""`make screenshots` takes the manual's pictures of the example town.
+
+Given a folder, it pictures every page there instead, or those named after it as PAGE or
+PAGE:SIZE:THEME.
+"""
 
 import shutil
 import sys
@@ -7,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.system.peers.browser import PAGES, visit
+from tests.system.peers.browser import PAGES, key, visit
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import until
 
@@ -15,58 +19,102 @@ IMAGES = Path(__file__).parents[1] / "docs/images"
 SIZES = {"desk": (1440, 860), "phone": (390, 844), "wall": (3840, 2160)}
 
 
-def stage(town):
-    """A busy few minutes in the example town."""
-    boxes = [box["id"] for box in town.get("/boxes")]
+def stage(town, boxes):
+    """Gives the town a busy few minutes in which nothing fails."""
     town.post("/users", name="night-desk", role="dispatcher", password=town.token)
     town.post("/test-frames/north/tests", test="line")
+    for each in town.get("/alarms/inputs"):
+        town.post(f"/alarms/inputs/{each['id']}", active=False)
+    for each in town.get("/sites/1/acu")["inputs"]:
+        if each["name"]:
+            normal = {"level": "low" if each["active_high"] else "high"}
+            town.insist("PUT", f"/sites/1/acu/inputs/{each['number']}", normal)
+    town.post("/sites/1/channels/6/test")
     for box in boxes[2:44:7]:
         town.carry(box)
-    town.post(f"/field/boxes/{boxes[33]}/fault", kind="ground")
-    town.wait_for_alarm("line_ground", boxes[33])
-    town.post(f"/alarms/line_ground:{boxes[33]}/acknowledge")
     town.press(town.answer(town.lift(boxes[6]))["id"], "hold")
-    town.answer(town.lift(boxes[21]))
-    for box, police in ((boxes[12], False), (boxes[42], False), (boxes[28], True)):
-        town.ring(box, police)
-    alert = town.post("/alerts", group="engine-1", text="Smoke at the grain elevator")["id"]
-    for member, response in enumerate(("coming", "coming", "not_coming")):
-        town.post(f"/alerts/{alert}/responses", member=member, response=response)
+    call = town.answer(town.lift(boxes[21]))["id"]
+    earlier = town.post("/alerts", group="engine-2", text="Car fire on Wharf Rd")["id"]
+    town.post(f"/alerts/{earlier}/responses", member=0, response="coming")
+    town.post(f"/alerts/{earlier}/end")
+    alert = town.post("/alerts", group="engine-1", call=call, text="Smoke at the grain elevator")
+    for member, response in enumerate(("coming", "coming", "not_coming", "coming", "coming")):
+        town.post(f"/alerts/{alert['id']}/responses", member=member, response=response)
     town.request("PUT", "/patches/1", {"name": "Mutual aid", "groups": [102, 103]})
+
+
+def key_radios(town):
     for unit, group in ((2, 101), (3, 102)):
         town.post(f"/field/radios/{unit}/key", site=1, group=group)
 
 
-def shoot(browser, town, path, name, size="desk", theme="light", whole=False):
+def ring(town, boxes):
+    """These calls raise alarms once they have waited 10 s, so they come last."""
+    for box, police in ((boxes[12], False), (boxes[42], False), (boxes[28], True)):
+        town.ring(box, police)
+
+
+def open_page(browser, town, name, size="desk", theme="light"):
     width, height = SIZES[size]
-    with browser.new_context(
+    page = browser.new_page(
         viewport={"width": width, "height": height}, color_scheme=theme, reduced_motion="reduce"
-    ) as context:
-        page = context.new_page()
-        page.on("pageerror", print)
-        page.goto(f"{town.urls[0]}/#token={town.token}")
-        page.keyboard.press("Space")  # which allows sound
-        visit(page, name)
-        if name == "system" and not whole:
-            town.strike("kill", "bus-primary")
-            expect(page.locator(".bus.down")).to_be_visible()
-            points = page.locator("polyline").first
-            until(lambda: points.get_attribute("points").count(" ") > 25, "the charts to fill")
-        page.screenshot(path=path, full_page=whole)
+    )
+    page.on("pageerror", print)
+    page.goto(f"{town.urls[0]}/#token={town.token}")
+    page.keyboard.press("Space")  # A browser allows sound only after a key or a click.
+    visit(page, name)
+    return page
+
+
+def picture_the_manual(browser, town, boxes):
+    page = open_page(browser, town, "alerting/display")
+    key(page, "Acknowledge").click()
+    system = open_page(browser, town, "system", theme="dark")
+    key(system, "line-group-north").click()
+    points = system.locator("polyline").first
+    for seconds in (15, 30, 45):
+        until(lambda n=seconds: points.get_attribute("points").count(" ") > n, "the charts to fill")
+    system.screenshot(path=IMAGES / "system.png")
+    system.close()
+
+    visit(page, "alerting/alerts")
+    page.screenshot(path=IMAGES / "alerting.png")
+    key_radios(town)
+    visit(page, "radio")
+    expect(page.get_by_text("Fire Chief")).to_be_visible()
+    page.screenshot(path=IMAGES / "radio.png")
+
+    visit(page, "dispatch")
+    supervisor = open_page(browser, town, "dispatch")
+    supervisor.get_by_role("combobox", name="Position").select_option("police-1")
+    visit(supervisor, "supervisor/overview")
+    ring(town, boxes)
+    expect(page.locator(".call.ringing")).to_have_count(3)
+    page.screenshot(path=IMAGES / "dispatch.png")
+    expect(supervisor.get_by_text("3: busy")).to_be_visible()
+    supervisor.screenshot(path=IMAGES / "supervisor.png")
+
+
+def picture_each(browser, town, boxes, folder, wanted):
+    town.post(f"/field/boxes/{boxes[33]}/fault", kind="ground")
+    key_radios(town)
+    ring(town, boxes)
+    for each in wanted:
+        with open_page(browser, town, *each.split(":")) as page:
+            name = each.replace("/", "-").replace(":", "-")
+            page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
 
 
 def main(folder=None, *wanted):
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         with CheckedTown(Path(scratch)) as town:
-            stage(town)
+            boxes = [box["id"] for box in town.get("/boxes")]
+            stage(town, boxes)
             if folder is None:
-                shoot(browser, town, IMAGES / "dispatch.png", "dispatch")
-                shoot(browser, town, IMAGES / "system.png", "system", theme="dark")
-                return
-            for each in wanted or PAGES:  # PAGE, or PAGE:SIZE:THEME
-                path = Path(folder, f"{each.replace('/', '-').replace(':', '-')}.png")
-                shoot(browser, town, path, *each.split(":"), whole=True)
+                picture_the_manual(browser, town, boxes)
+            else:
+                picture_each(browser, town, boxes, folder, wanted or PAGES)
 
 
 if __name__ == "__main__":
