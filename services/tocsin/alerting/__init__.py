@@ -1,1 +1,1 @@
-"""Alerting the volunteers: group alerts, the fire line and its sirens, and public address."""
+"""The services that call out volunteers: group alerts, the fire line, and public address."""

@@ -1,4 +1,7 @@
-"""The `public-address` service: calling fire stations, and chasing them until they verify."""
+"""The `public-address` service, which calls fire stations again and again until they verify.
+
+A *page* is one announcement to some stations. A station *verifies* by saying that it has heard.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -31,9 +34,9 @@ class PublicAddress(Core):
         super().__init__(io)
         self._plan = {station.name: station for station in io.plan.alerting.stations}
         self.speakers = {name: Speaker(name=name, lamp=DARK) for name in self._plan}
-        self._announcers: dict[str, Announcer] = {}  # by page
-        self._pages: list[str] = []  # the latest that were called
-        self._failures: dict[str, str] = {}  # how each speaker's last call ended, unanswered
+        self._announcers: dict[str, Announcer] = {}  # The key is the page.
+        self._pages: list[str] = []  # These are the latest pages, so that a repeat calls nobody.
+        self._failures: dict[str, str] = {}  # This has why each speaker's last call failed.
         self._stored: dict[str, bytes] = {}
         self._feed = Feed(io)
         self.router = AudioRouter(io, self._find)
@@ -52,7 +55,7 @@ class PublicAddress(Core):
         for name, body in under(_SPEAKER, state).items():
             if (speaker := self.speakers.get(name)) and Speaker.FromString(body).page:
                 speaker.ParseFromString(body)
-                if speaker.lamp == FLASHING:  # an earlier release kept no `reached_by`
+                if speaker.lamp == FLASHING:  # An earlier release stored no `reached_by`.
                     self._reach(speaker, "verified")
                 self._announcer(speaker).say("recorded", state.get(_SPEECH + speaker.page, b""))
                 self._set_timers(speaker)
@@ -111,7 +114,7 @@ class PublicAddress(Core):
         return self._announcers.get(speaker.page if speaker else name)
 
     def _display(self, speaker: Speaker, page: str) -> None:
-        """An open display has just said which call it shows or plays."""
+        """Note that a station's display is open, and which page it shows or plays."""
         self._changed |= not speaker.display
         self.io.after(("display", speaker.name), self.io.timers.station_lease, self._change)
         if page == speaker.page:
@@ -123,7 +126,7 @@ class PublicAddress(Core):
             speaker.reached_by, self._changed = by, True
 
     def _why_not_reached(self, speaker: Speaker) -> str:
-        """Nothing, while its speaker's first ring or its display may yet get through."""
+        """Return "" while the speaker's first ring or the display may yet get through."""
         if speaker.reached_by or not speaker.page:
             return ""
         if not self._plan[speaker.name].sip:
@@ -162,7 +165,7 @@ class PublicAddress(Core):
             self._begin(order, [e for e in chosen if e.test or not (order.test and e.page)])
 
     def _begin(self, order: PageOrder, chosen: list[Speaker]) -> None:
-        """A real call that a station has not verified is said after the new one, and not lost."""
+        """A real call that a station has not verified is said after this one, and is not lost."""
         self._pages = [*self._pages, order.page][-REMEMBERED_PAGES:]
         self.io.put(_PAGES, " ".join(self._pages).encode())
         unverified = [each for each in chosen if each.lamp == STEADY and not each.test]
@@ -170,7 +173,7 @@ class PublicAddress(Core):
         whole = ALSO.join(dict.fromkeys([order.text, *unheard]))[:MAX_JOINED_CHARS]
         for speaker in sorted(
             chosen, key=lambda each: each not in unverified
-        ):  # the first is spoken
+        ):  # The first speaker's text is the one that is spoken.
             text = whole if any(speaker is each for each in unverified) else order.text
             self._release(speaker)
             speaker.page, speaker.text, speaker.test = order.page, text, order.test
@@ -178,7 +181,7 @@ class PublicAddress(Core):
             self._call(speaker)
 
     def _follow_alert(self, order: PageOrder) -> None:
-        """The alert unverified a page has a recording, or has ended."""
+        """Act on word that the alert behind a page has a recording, or has ended."""
         for speaker in (each for each in self.speakers.values() if each.page == order.page):
             if order.action == "announce":
                 self._announcer(speaker).say("recorded", order.pcm)
@@ -215,7 +218,7 @@ class PublicAddress(Core):
             io.after(("life", name), left, partial(self._expire, speaker))
 
     def _expire(self, speaker: Speaker) -> None:
-        """One that never verified is called no more, but its lamp and its alarm wait to be seen."""
+        """A station that never verified is called no more, but its lamp and alarm wait to be seen."""
         self.io.cancel(("verify", speaker.name))
         self._hang_up(speaker, 0)
         if speaker.lamp == FLASHING or speaker.test:

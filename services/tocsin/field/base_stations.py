@@ -1,4 +1,4 @@
-"""A site's simulated transmitters and antennas, and their faults."""
+"""Simulates each site's base stations and antennas, and stores their faults."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -45,7 +45,7 @@ class BaseStations:
         self._sites[site].announce(channel, sent)
 
     def audible(self, site: int, channel: int) -> bool:
-        """Whether a radio can use what this channel's transmitter sends."""
+        """Say whether a radio can use what this channel's transmitter sends."""
         return self._sites[site].audible(channel)
 
     def _decide(self, fault: FaultCommand) -> None:

@@ -1,4 +1,4 @@
-"""Simulated call boxes. Like any real edge, this holds a seizure until a line group takes it.
+"""Simulates call boxes. Like any real edge, it holds a seizure until a line group takes it.
 
 A handset stays as it was left when this process is killed, because its loop is in the journal.
 """
@@ -19,8 +19,8 @@ from tocsin.wire.lines import FAULTS, LINE, OFF_HOOK
 from tocsin.wire.reporting_pb2 import Loop, LoopReply
 from tocsin.wire.runtime_pb2 import Done
 
-MAX_WAITERS = 32  # lifts of one box that await the same confirmation
-STUCK_MS = 10_000  # as long as any guard
+MAX_WAITERS = 32  # This many lifts of one box may await the same confirmation.
+STUCK_MS = 10_000  # A stuck contact reports this length, which is as long as any guard time.
 MAX_CABLES, CUT_AT_ONCE, CUT_PAUSE_SECONDS = 16, 25, 0.005
 _KEY = "box/"
 
@@ -29,9 +29,9 @@ _KEY = "box/"
 class _Handset:
     loop: Loop
     confirmed: bool = False
-    closed_at: float = 0.0  # during a hit
+    closed_at: float = 0.0  # This is set during a hit, a brief closure with no caller.
     hit_ms: int = 0
-    waiters: dict[str, str] = field(default_factory=dict)  # consoles, by request
+    waiters: dict[str, str] = field(default_factory=dict)  # This has each request's console.
 
 
 class Boxes:
@@ -40,8 +40,9 @@ class Boxes:
         self._plant = OutsidePlant(io)
         self.lifts = LiftFeed(io)
         self._sets = {lines.name for lines in io.plan.line_sets}
-        self._cables: deque[tuple[str, pb.PlantFault]] = deque()  # console and command
-        self._handsets: dict[str, _Handset] = {}  # those not at rest, or not yet known to be
+        self._cables: deque[tuple[str, pb.PlantFault]] = deque()  # Each has its console.
+        # A handset leaves this once it is confirmed at rest.
+        self._handsets: dict[str, _Handset] = {}
         self._results = Decisions[bytes]()  # Each is a `BoxResult`, kept as bytes to save memory.
         self._is_cut = Decisions[bool]()  # This says whether a cable's fault is complete yet.
         for lines in io.plan.line_sets:
@@ -61,12 +62,12 @@ class Boxes:
             loop = Loop.FromString(body)
             if self._line_set(loop):
                 self._handsets[loop.box] = handset = _Handset(loop)
-                if loop.fault:  # as an earlier release stored it
+                if loop.fault:  # An earlier release stored the fault here.
                     self._break(handset, loop.fault)
                 elif self._stuck(loop):
                     handset.hit_ms = STUCK_MS
                 else:
-                    loop.off_hook = loop.off_hook and loop.signalled  # a hit is over by now
+                    loop.off_hook = loop.off_hook and loop.signalled  # Any hit is over.
                 self.lifts.lifted(loop.box)
                 self._offer(handset)
 
@@ -80,7 +81,7 @@ class Boxes:
     def _handset(self, box: str, line_set: str) -> _Handset:
         handset = self._handsets.setdefault(box, _Handset(Loop(box=box)))
         planned = self.io.plan.boxes.get(box)
-        if not handset.loop.lift:  # another line group would take this closure for a new call
+        if not handset.loop.lift:  # Another line group would take this closure for a second call.
             handset.loop.line_set = "" if planned and planned[0].name == line_set else line_set
         return handset
 
@@ -112,7 +113,7 @@ class Boxes:
             self.io.send(console, Done(request=command.request))
 
     def _cut(self) -> None:
-        """A few lines at a time, since this process also carries every lift."""
+        """Break a few lines at a time, since this process also carries every lift."""
         console, command = self._cables[0]
         if command.trunk:
             self._plant.set_trunk(command.line_set, command.trunk, command.kind)
@@ -147,7 +148,7 @@ class Boxes:
         if command.action == pb.BOX_ACTION_HANG_UP:
             self.io.cancel(("hit", command.box))
             handset.loop.off_hook &= self._stuck(handset.loop)
-            if handset.loop.off_hook:  # the caller has gone, and the contact stays closed
+            if handset.loop.off_hook:  # The caller has gone, and the contact stays closed.
                 handset.loop.signalled, handset.closed_at = False, -STUCK_MS
             self._changed(handset)
         elif command.action == pb.BOX_ACTION_HIT:
@@ -175,7 +176,7 @@ class Boxes:
 
     def _hit(self, handset: _Handset, command: pb.BoxCommand) -> None:
         loop = handset.loop
-        if loop.lift:  # the loop is closed already, or its last closure is still on offer
+        if loop.lift:  # The loop is closed already, or its last closure is still on offer.
             return
         loop.lift, loop.off_hook, loop.signalled, loop.police = command.request, True, False, False
         handset.closed_at, handset.hit_ms, loop.lifted_ms = self.io.now, command.hit_ms, 0
@@ -207,7 +208,7 @@ class Boxes:
     def _on_reply(self, _: str, reply: LoopReply) -> None:
         io, handset = self.io, self._handsets.get(reply.loop.box)
         if handset is None or reply.loop != handset.loop:
-            return  # about a state that has passed
+            return  # The reply is about a state that has passed.
         self.lifts.heard(reply.loop.box)
         if reply.outcome == reporting_pb2.LOOP_OUTCOME_GUARDING:
             self._offer_in(handset, reply.guard_ms / 1000)

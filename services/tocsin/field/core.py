@@ -1,4 +1,4 @@
-"""The simulated hardware of a whole town."""
+"""Gathers the simulated hardware of a whole town into one core."""
 
 from collections.abc import Mapping
 

@@ -1,16 +1,16 @@
-"""What each fault does to a station or an antenna. What anyone makes of that is up to them."""
+"""Says what each fault does to a station or an antenna. Other services must detect the effect."""
 
 from dataclasses import dataclass
 
 RATED_WATTS = 100.0
-PA_ALARM_WATTS = 25.0  # below this a station's own sensor trips
+PA_ALARM_WATTS = 25.0  # Below this power a station's own sensor trips.
 
 
 @dataclass(frozen=True, slots=True)
 class Hardware:
-    """One station. The defaults are a sound one."""
+    """This describes one base station. The defaults are those of a healthy one."""
 
-    senses: str = ""  # an alarm line to its GETC
+    senses: str = ""  # This alarm line to its GETC is active.
     watts: float = RATED_WATTS
     on_frequency: bool = True
     framing: bool = True
@@ -27,10 +27,10 @@ class Hardware:
 
 @dataclass(frozen=True, slots=True)
 class Feedline:
-    """The combiner, the cable and the antenna."""
+    """This describes the combiner, the cable and the antenna together."""
 
-    passes: float = 0.4  # the share of each transmitter's power that reaches the antenna
-    reflects: float = 0.01  # and the share of that which comes back
+    passes: float = 0.4  # This share of each transmitter's power reaches the antenna.
+    reflects: float = 0.01  # This share of that power comes back.
 
 
 STATION_FAULTS = {

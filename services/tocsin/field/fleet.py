@@ -1,4 +1,4 @@
-"""Every simulated radio, and the hands that key them."""
+"""Simulates every radio, and keys and unkeys them on command."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -12,8 +12,8 @@ from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as pb
 from tocsin.wire import radio_pb2 as radio
 
-MAX_PRESSES = 5000  # at one site
-MAX_LISTENERS = 32  # commands that await the same answer
+MAX_PRESSES = 5000  # This many radios may be keyed at one site.
+MAX_LISTENERS = 32  # This many commands may await the same answer.
 _CONFLICT = "conflict"
 
 
@@ -90,7 +90,7 @@ class Fleet:
         command.call.unit = command.unit
         press, radios = self.press_of(command.unit), self.sites.get(command.site)
         for other in [press, *(radios.keyed.values() if radios else ())]:
-            if other and other.kept.background:  # traffic gives way
+            if other and other.kept.background:  # Background traffic gives way.
                 self.unkey(other)
         if press and not press.kept.background:
             if _target(press.kept.site, press.request) != _target(command.site, command.call):

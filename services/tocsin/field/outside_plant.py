@@ -1,4 +1,4 @@
-"""The simulated copper: what is wrong with each line and trunk, and what a meter then reads."""
+"""Simulates the outside plant: each line's and trunk's defect, and what a meter then reads."""
 
 from collections.abc import Mapping
 from zlib import crc32
@@ -27,7 +27,8 @@ _EFFECTS: dict[str, dict[str, int]] = {
 class OutsidePlant:
     def __init__(self, io: Io) -> None:
         self._io = io
-        self._defects: dict[str, str] = {}  # by "line/BOX" or "trunk/SET/HEADQUARTERS/NUMBER"
+        # A key is "line/BOX" or "trunk/SET/HEADQUARTERS/NUMBER".
+        self._defects: dict[str, str] = {}
         self._open: dict[str, set[str]] = {
             each.name: set() for each in io.plan.line_sets if each.trunks
         }
@@ -50,7 +51,8 @@ class OutsidePlant:
 
     def reading(self, name: str, with_tone: bool = False) -> Reading:
         reading = Reading(insulation_ohms=HEALTHY_INSULATION_OHMS, end_of_line=True, handset=True)
-        reading.loop_ohms, reading.tone = 200 + crc32(name.encode()) % 1200, True  # by its length
+        # The name stands in for the line's length.
+        reading.loop_ohms, reading.tone = 200 + crc32(name.encode()) % 1200, True
         for quantity, value in _EFFECTS.get(self._defects.get(name, ""), {}).items():
             setattr(reading, quantity, value)
         reading.tone &= with_tone

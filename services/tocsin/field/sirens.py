@@ -1,4 +1,4 @@
-"""Simulated sirens, each with a contact that tells whether it turns, and the fire line's pair."""
+"""Simulates the sirens, each with a contact that says if it turns, and the fire line's pair."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -25,7 +25,7 @@ class SimulatedSirens:
 
     @property
     def sounding(self) -> bool:
-        """Whether any has a lease."""
+        """Say whether any siren has a lease."""
         return any((_KEY, name) in self._io.schedule for name in self._faults)
 
     def start(self, state: Mapping[str, bytes]) -> None:

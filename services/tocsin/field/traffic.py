@@ -1,4 +1,4 @@
-"""Background traffic: short group calls at random, so that a site has something to show."""
+"""Makes short group calls at random, so that a simulated site has something to show."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -26,7 +26,7 @@ class BackgroundTraffic:
 
     def start(self, state: Mapping[str, bytes]) -> None:
         plan = self._io.plan
-        taken = {site.tu.unit for site in plan.sites if site.tu}  # the Test Units' own radios
+        taken = {site.tu.unit for site in plan.sites if site.tu}  # The Test Units use these radios.
         self._switch(_OFF not in state)
         for site in plan.sites:
             if site.traffic:
@@ -66,5 +66,5 @@ class BackgroundTraffic:
 
     def _switch(self, on: bool) -> None:
         self._on = on
-        if self._feed:  # an item with no bytes is absent, which is how "off" is stated
+        if self._feed:  # An item with no bytes is absent, which is how "off" is stated.
             self._feed.set(air.TRAFFIC_ITEM, pb.TrafficCommand(on=on).SerializeToString())

@@ -1,4 +1,4 @@
-"""One site's transmitters and antennas: what they radiate, and what their sensors read."""
+"""Works out what one site's transmitters and antennas radiate, and what their sensors read."""
 
 from functools import partial
 
@@ -11,7 +11,7 @@ from tocsin.wire import radio_pb2 as radio
 from tocsin.wire import testing_pb2 as pb
 from tocsin.wire.field_pb2 import Station
 
-MAX_CORRUPT = 8  # counting on would only make traffic
+MAX_CORRUPT = 8  # Counting any higher would only add traffic on the buses.
 
 
 class _Transmitter:
@@ -20,7 +20,7 @@ class _Transmitter:
         self.hardware = HEALTHY_STATION
         self.control = False
         self.call = ""
-        self.abandoned = False  # by its GETC
+        self.abandoned = False  # Its GETC has fallen silent.
         self.signal = pb.Signal(channel=channel)
 
     @property
@@ -51,7 +51,7 @@ class Transmitters:
     def fit_station(self, channel: int, hardware: Hardware) -> None:
         sensed = Station(channel=channel, alarms=hardware.alarms)
         self._stations.set(str(channel), sensed.SerializeToString() if sensed.alarms else None)
-        if transmitter := self._all.get(channel):  # a downlink has none
+        if transmitter := self._all.get(channel):  # A downlink has no transmitter.
             transmitter.hardware = hardware
             self._radiate(transmitter)
             self._sense(transmitter)

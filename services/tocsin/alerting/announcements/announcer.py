@@ -1,4 +1,4 @@
-"""An announcement: a tone and some speech, over and over, with live speech breaking in."""
+"""Plays an announcement, a tone and some speech, over and over. Live speech may break in."""
 
 import math
 from array import array
@@ -13,17 +13,17 @@ from tocsin.wire.audio import FRAME_BYTES, FRAME_SAMPLES, FRAME_SECONDS, SAMPLE_
 Listener = Callable[[bytes], object]
 
 MAX_SPEECH_BYTES = MAX_SPEECH_SECONDS * 2 * SAMPLE_RATE
-SHORTEST_BYTES = 15 * FRAME_BYTES  # less than this is a bump, and replaces nothing
+SHORTEST_BYTES = 15 * FRAME_BYTES  # A shorter recording is a bump, and replaces nothing.
 PAUSE = bytes(50 * FRAME_BYTES)
-QUIET = 400  # the peak of a frame in which nobody speaks
-QUIET_SECONDS, UNHEARD_SECONDS = 2.0, 0.4  # either ends live speech
+QUIET = 400  # A frame whose peak is no higher than this holds no speech.
+QUIET_SECONDS, UNHEARD_SECONDS = 2.0, 0.4  # Live speech ends after either.
 CAUGHT_UP_FRAMES = 3
 ALERT_PITCHES, TEST_PITCHES = (950, 650), (500, 500)
 
 
 @cache
 def warble(pitches: tuple[int, int]) -> bytes:
-    """A second of two pitches in turn."""
+    """Make one second of tone that alternates between two pitches."""
     waves = (math.sin(2 * math.pi * pitches[n // 2000 % 2] * n / SAMPLE_RATE) for n in range(8000))
     return array("h", (round(9000 * wave) for wave in waves)).tobytes()
 
@@ -32,10 +32,10 @@ class Announcer:
     def __init__(self, io: Io, name: str, is_test: bool, changed: Callable[[], object]) -> None:
         self.name, self.kind, self.speech = name, "tone", b""
         self.is_test, self.stopped = is_test, False
-        self.talker = ""  # while it is live
-        self.rounds = 0  # played to their end
-        self.repeats = True  # or else it falls silent after this round
-        self._least_rounds = 1  # rounds that are played even so
+        self.talker = ""  # This names the headset that is speaking live, if any.
+        self.rounds = 0  # This counts the rounds that were played to their end.
+        self.repeats = True  # When this is false, it falls silent after the present round.
+        self._least_rounds = 1  # This many rounds are played even if it does not repeat.
         self._io, self._changed = io, changed
         self._tone = warble(TEST_PITCHES if is_test else ALERT_PITCHES)
         self._listeners: dict[str, Listener] = {}
@@ -48,7 +48,7 @@ class Announcer:
         return len(self._round) / FRAME_BYTES * FRAME_SECONDS
 
     def say(self, kind: str, speech: bytes) -> None:
-        """A machine's voice never takes the place of a person's."""
+        """Set the speech. A synthetic voice never takes the place of a person's recording."""
         if speech and not (kind == "spoken" and self.kind == "recorded"):
             self.kind, self.speech = kind, speech[:MAX_SPEECH_BYTES]
             padding = bytes(-len(self.speech) % FRAME_BYTES)
@@ -62,7 +62,7 @@ class Announcer:
         self._least_rounds = self.rounds + 1 + (self._at >= len(self._tone))
 
     def connect(self, name: str, listener: Listener) -> None:
-        """It plays only while someone listens, so the first hears it from the start."""
+        """It plays only while someone listens, so the first listener hears it from the start."""
         if not self._listeners:
             self._at, self._due = 0, self._io.now
             self._io.after((self, "frame"), 0, self._tick)
@@ -78,7 +78,7 @@ class Announcer:
             self._io.cancel((self, timer))
 
     def hear(self, talker: str, frame: bytes) -> None:
-        """Live speech, which is also recorded. A talker who goes on after a pause adds to it."""
+        """Relay and record a frame of live speech. Speech after a pause adds to the recording."""
         io = self._io
         if len(frame) != 2 * FRAME_SAMPLES or self.talker not in ("", talker):
             return

@@ -47,7 +47,8 @@ async def _spoken(program: str, text: str) -> bytes:
     pipes: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), asyncio.subprocess.PIPE)
     process = await asyncio.create_subprocess_exec(program, "--stdout", "-s", "160", **pipes)
     try:
-        words = re.sub(r"[\[\]\s]+", " ", text).encode()  # brackets would be read as phonemes
+        # espeak-ng would read what is in brackets as phonemes.
+        words = re.sub(r"[\[\]\s]+", " ", text).encode()
         wav, _ = await asyncio.wait_for(process.communicate(words), SPEAKING_SECONDS)
     finally:
         with suppress(ProcessLookupError):

@@ -1,4 +1,4 @@
-"""Joins a service's announcers to browsers, to the exchange's bridges and to a speech engine."""
+"""Connects a service's announcers to browsers, the exchange's bridges and the speech engine."""
 
 from collections import deque
 from collections.abc import Callable
@@ -9,22 +9,23 @@ from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire.voice_pb2 import Ear, Mouth
 
-HEADSET_SECONDS = 1.5  # one that is unheard for this long has gone
+HEADSET_SECONDS = 1.5  # A headset that is not heard for this long has gone.
 MAX_HEADSETS = 1200
 MAX_TO_SPEAK = 200
 
 
 class AudioRouter:
     def __init__(self, io: Io, find: Callable[[str], Announcer | None]) -> None:
-        """`find` gives the announcer for what a browser has plugged into."""
+        """`find` gives the announcer for the call that a browser's headset names."""
         self._io, self._find = io, find
         self._headsets: dict[str, Announcer] = {}
-        self._on_bridge: dict[Announcer, set[str]] = {}  # its jacks
-        self.to_speak: deque[tuple[Announcer, str]] = deque(maxlen=MAX_TO_SPEAK)  # for the edge
+        self._on_bridge: dict[Announcer, set[str]] = {}  # Each has the jacks that hear it.
+        # The edge takes each text from here, and gives the announcer its speech.
+        self.to_speak: deque[tuple[Announcer, str]] = deque(maxlen=MAX_TO_SPEAK)
         io.on(Mouth, self._on_mouth)
 
     def bridge(self, announcer: Announcer) -> str:
-        """No browser can name one with a dot in it."""
+        """Name the announcer's bridge. The dot keeps a browser from naming it."""
         return f"{self._io.name}.{announcer.name}"
 
     def add_call(self, announcer: Announcer, jack: str) -> None:

@@ -11,14 +11,15 @@ from tocsin.wire import names
 from tocsin.wire.alerts import TALKING
 from tocsin.wire.voice_pb2 import Ear, Mouth
 
-PRESENCE_SECONDS = 0.25  # the mixer forgets a headset that it does not hear from
-NEAR, FAR = "near.", "far."  # a box's two ends: on the bridge, and at its position
+PRESENCE_SECONDS = 0.25  # The mixer forgets a headset that it does not hear from.
+# A box's call has a near end on the bridge, and a far end at its position.
+NEAR, FAR = "near.", "far."
 
 
 class LineAudio:
     def __init__(self, io: Io, stations: LineStations, callers: LineCallers) -> None:
         self._io, self._stations, self._callers = io, stations, callers
-        self._consoles = BoundedMap[str]()  # by headset
+        self._consoles = BoundedMap[str]()  # This gives the console of each headset.
         self._seqs: defaultdict[str, count[int]] = defaultdict(count)
         io.on(Mouth, self._on_mouth)
         io.on(Ear, self._on_ear)

@@ -1,4 +1,4 @@
-"""Those who call the fire line: telephones, and boxes that no dispatcher has answered."""
+"""Tracks the fire line's callers: telephones, and boxes that no dispatcher has answered."""
 
 from collections.abc import Iterable
 from functools import partial
@@ -12,7 +12,7 @@ from tocsin.wire import reporting_pb2 as reporting
 from tocsin.wire.alerting_pb2 import FireLineState, LineCaller
 
 MAX_CALLERS, PAST = 100, 30
-RINGS_AFTER_GONE = 4  # times `ring_time`
+RINGS_AFTER_GONE = 4  # After a caller gives up, the line rings for this many times `ring_time`.
 
 
 class LineCallers:
@@ -21,13 +21,13 @@ class LineCallers:
         self.by_id: dict[str, LineCaller] = {}
         self.past: list[LineCaller] = []
         self.missed = False
-        self._lines: dict[str, reporting.Line] = {}  # by call
+        self._lines: dict[str, reporting.Line] = {}  # The key is the call's id.
         self._views = [
             View(io, names.line_group(each.name), reporting.Line, self._on_line)
             for each in io.plan.line_sets
             if roll_over
         ]
-        io.on(reporting.KeyResult, lambda *_: None)  # the line's status says all
+        io.on(reporting.KeyResult, lambda *_: None)  # The line's status shows what a key did.
         self._calls = io.metrics.counter(
             "tocsin_fire_line_calls_total", "Calls that ended", "result", ("answered", "missed")
         )
@@ -44,7 +44,7 @@ class LineCallers:
         return [each for each in self.by_id.values() if not each.answered_by]
 
     def conversing(self) -> bool:
-        """Someone who was answered is still there."""
+        """Say whether a caller who was answered is still there."""
         answered = (each for each in self.by_id.values() if each.answered_by and not each.gone)
         return any(each.id not in self._lines or self._lines[each.id].off_hook for each in answered)
 
@@ -57,7 +57,7 @@ class LineCallers:
         return True
 
     def gone(self, caller: LineCaller) -> None:
-        """One who gives up is locked in: the line rings on, and shows their number."""
+        """A caller who gives up is locked in: the line rings on, and shows their number."""
         caller.gone = True
         if caller.answered_by:
             self._end_call(caller)
@@ -81,7 +81,7 @@ class LineCallers:
         self._telephones.set(jack, bridge=BRIDGE, tone="ringing")
 
     def release(self) -> None:
-        """Every station has hung up. A box that never got through to one rings again."""
+        """Call this when every station has hung up. A box that never got through rings again."""
         for caller in [each for each in self.by_id.values() if each.answered_by and not each.gone]:
             if not caller.box:
                 self._end_call(caller)
@@ -92,7 +92,7 @@ class LineCallers:
                 caller.answered_by = ""
 
     def position(self, caller: LineCaller) -> str:
-        """Ours, if we have this box's call."""
+        """Return the fire line's position that has this box's call, or "" if none has it."""
         line = self._lines.get(caller.id)
         return line.call.position if line and line.call.position.startswith(names.FIRE_LINE) else ""
 
@@ -100,7 +100,7 @@ class LineCallers:
         return (each for each in self.by_id.values() if each.box)
 
     def sweep(self) -> None:
-        """Keys are pressed until the line shows them, and calls that ended unseen are filed."""
+        """Repeat each key until the line shows its effect, and close calls that ended unseen."""
         heard = all(view.epoch for view in self._views)
         for caller in list(self.boxes()):
             if caller.id in self._lines:

@@ -1,4 +1,4 @@
-"""The `fire-line` service: one shared line, and who on it may sound the alarm."""
+"""Runs the shared line, and decides who on it may sound the alarm."""
 
 from collections.abc import Mapping
 
@@ -50,9 +50,10 @@ class FireLineCore(Core):
         self._audio = LineAudio(io, self.stations, self.callers)
         self._feed, self._stored = Feed(io), b""
         self._replies = Replies(io, pb.FireLineOrder, self._decide, promise=False)
-        self._keyer: pb.LineStation | None = None  # whose key is sounding the sirens
-        self._holds: dict[str, int] = {}  # as last heard, by jack
-        self._presses: dict[str, str] = {}  # the alarm key's refusal as last logged, by station
+        self._keyer: pb.LineStation | None = None  # This station's key is sounding the sirens.
+        self._holds: dict[str, int] = {}  # This has each jack's count of key holds, as last heard.
+        # This has the outcome of each station's alarm key, as last logged.
+        self._presses: dict[str, str] = {}
         self._routine_at = self._distrust_until = 0.0
         self.stations.on_change = self._interlock
         io.metrics.gauge(
@@ -66,7 +67,7 @@ class FireLineCore(Core):
 
     @property
     def _in_touch(self) -> bool:
-        """False just after a freeze or an outage, when a key that we hear of may be minutes old."""
+        """This is false just after a freeze or an outage, when a key press may be minutes old."""
         return self._distrust_until <= self.io.now < self._routine_at + 2 * self.io.timers.heartbeat
 
     def start(self, state: Mapping[str, bytes]) -> None:
@@ -81,7 +82,8 @@ class FireLineCore(Core):
     def flush(self) -> None:
         stations, callers = self.stations, self.callers
         if talking := stations.all(TALKING):
-            # A plunger left up after the last call has nobody behind it, so the line rings.
+            # A plunger (a station's talk switch) that was left up after the last call has nobody
+            # behind it, so the line rings.
             if callers.conversing():
                 stations.attended_at = self.io.now
             if self.io.now - stations.attended_at < self.io.timers.ring_time:
@@ -214,7 +216,7 @@ class FireLineCore(Core):
             self._key(self._keyer, False)
 
     def _on_field(self, *_: object) -> None:
-        self.sirens.flush()  # a short blast must be heard before it is over
+        self.sirens.flush()  # A short blast must be noticed before it is over.
         self._interlock()
 
     def _routine(self) -> None:

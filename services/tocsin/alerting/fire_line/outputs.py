@@ -1,4 +1,7 @@
-"""What a siren is wired to. Each takes a lease, and tells whether the siren turns."""
+"""The things that a siren can be wired to.
+
+Each takes a lease, which is an order to sound for a short time, and tells whether the siren turns.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -16,20 +19,21 @@ from tocsin.wire.alerting_pb2 import Lease, SirenHardware
 from tocsin.wire.alerts import UNKNOWN
 from tocsin.wire.contacts_pb2 import AcuStatus
 
-RELAY_SECONDS = 1.5  # for an HTTP relay to answer
-Verdict = Callable[[str], object]  # given why a test failed, UNKNOWN if none can be made, or ""
+RELAY_SECONDS = 1.5  # An HTTP relay has this long to answer.
+# A verdict is given why a test failed, UNKNOWN if none can be made, or "" for a pass.
+Verdict = Callable[[str], object]
 _WEBHOOK_FAILS = "its relay's webhook fails"
 
 
 class Output(ABC):
-    sounding = False  # by its feedback
-    obeying = False  # as far as it is wired to say
-    trouble = ""  # what is known to be wrong
-    unknown = "it has not been asked yet"  # why nothing says whether it sounds
+    sounding = False  # The siren's feedback says that it sounds.
+    obeying = False  # The siren has started, as far as its wiring can tell.
+    trouble = ""  # This says what is known to be wrong.
+    unknown = "it has not been asked yet"  # This says why `sounding` cannot be known.
 
     @abstractmethod
     def listen(self) -> None:
-        """Bring those four up to date."""
+        """Bring the four attributes above up to date."""
 
     @abstractmethod
     def lease(self, ms: int) -> None: ...
@@ -39,7 +43,7 @@ class Output(ABC):
         """`then` is always called, unless a later test takes its place."""
 
     def ask(self) -> None:
-        """For fresh feedback, from one that gives it only when asked."""
+        """Get fresh feedback, which some outputs give only when they are asked."""
         self.listen()
 
 
@@ -90,7 +94,7 @@ class HttpOutput(Output):
 
 
 class AcuOutput(Output):
-    """Only an input says whether the siren turns, and only a webhook that the relay moved.
+    """Only an input says whether the siren turns, and only a webhook says that the relay moved.
 
     In a simulated town the ACU's own relay stands in for both.
     """
@@ -138,7 +142,7 @@ class AcuOutput(Output):
         if self._view.stale or not self._webhook:
             then(self.trouble or ("" if io.plan.simulate else UNKNOWN))
             return
-        if io.now >= self._until:  # or else the next renewal calls the webhook
+        if io.now >= self._until:  # During a lease, the next renewal calls the webhook.
             self.lease(0)
         if self._verdict is None:
             io.after(self, io.timers.siren_feedback, partial(self._decide, _WEBHOOK_FAILS))
@@ -154,7 +158,7 @@ class AcuOutput(Output):
 class SimulatedOutput(Output):
     def __init__(self, io: Io, siren: Siren, view: View[SirenHardware]) -> None:
         self._io, self._name, self._view = io, siren.name, view
-        io.follow(names.FIELD)  # or a lease would carry an old time of its, and expire
+        io.follow(names.FIELD)  # Without its heartbeats, a lease would seem old and expire.
 
     def listen(self) -> None:
         hardware = self._view.items.get(f"siren/{self._name}") or SirenHardware()

@@ -1,4 +1,4 @@
-"""When the sirens sound. They run on short leases, and nothing here is ever resumed or resent."""
+"""Decides when the sirens sound. They run on short leases, which are never resumed or resent."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -20,22 +20,22 @@ from tocsin.wire.alerts import LONGEST_LEASE_MS
 from tocsin.wire.contacts_pb2 import AcuStatus
 
 RENEW_SECONDS = 0.5
-KEY_SECONDS = 1.5  # a key that is not said again to be down has come up
-LONGEST_KEY_SECONDS = 300  # a key that is down for longer is stuck
-ROUNDS = 3  # of a code
+KEY_SECONDS = 1.5  # A key that is not reported down again within this time has come up.
+LONGEST_KEY_SECONDS = 300  # A key that is down for longer than this is stuck.
+ROUNDS = 3  # A code is sounded this many times.
 
-Span = tuple[float, float]  # from and until
+Span = tuple[float, float]  # A span is the start and the end of one blast.
 
 
 @dataclass
 class _Key:
-    """The alarm key, while it is down."""
+    """This is the state of the alarm key while it is down."""
 
     since: float
     until: float = 0
-    latched: bool = False  # it has been held for long enough to start the preset
-    ignored: bool = False  # silenced or stuck: it does nothing until it is pressed afresh
-    then: list[Span] = field(default_factory=list)  # what follows, counted from its release
+    latched: bool = False  # It has been held for long enough to start the preset.
+    ignored: bool = False  # It is silenced or stuck, and does nothing until pressed afresh.
+    then: list[Span] = field(default_factory=list)  # These spans follow its release.
 
 
 class SirenControl:
@@ -58,8 +58,8 @@ class SirenControl:
                 output = SimulatedOutput(io, siren, field)
             self._sirens.append(SupervisedSiren(io, siren.name, output, lambda: bool(self.how)))
         self.states = {each.state.name: each.state for each in self._sirens}
-        self.how = ""  # "key", "preset" or "code"
-        self._spans: list[Span] = []  # by our clock
+        self.how = ""  # While they sound, this is "key", "preset" or "code".
+        self._spans: list[Span] = []  # Their times are on this service's clock.
         self._key: _Key | None = None
         self._soundings = io.metrics.counter(
             "tocsin_siren_soundings_total", "Times sounded", "how", ("key", "preset", "code")
@@ -85,7 +85,7 @@ class SirenControl:
             self.fail(f"{self._io.name} stopped while it should have sounded")
 
     def key(self, down: bool, by: str) -> None:
-        """They sound while it is down. After a long enough hold, the preset follows its release."""
+        """Sound the sirens while the key is down. After a long hold, the preset follows."""
         now = self._io.now
         if self._key and not (down and now < self._key.until):
             self._release(self._key)
@@ -98,7 +98,7 @@ class SirenControl:
         self._drive()
 
     def code(self, groups: Sequence[int], by: str) -> None:
-        """It takes the place of a preset, and waits for a key that is down."""
+        """Sound a code. It takes the place of a preset, and waits for a key that is down."""
         self._begin("code", by)
         spans: list[Span] = []
         at, blast = 0.0, self._io.timers.blast

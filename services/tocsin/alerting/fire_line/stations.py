@@ -1,4 +1,4 @@
-"""Those who answer the fire line: representatives' telephones, and browsers."""
+"""Tracks the stations that answer the fire line: representatives' telephones, and browsers."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -14,7 +14,7 @@ from tocsin.wire.voice_pb2 import JackState
 
 BRIDGE = "fire-line.bridge"
 MAX_BROWSERS = 50
-REST_SECONDS = 2  # before a telephone that has stopped ringing is rung again
+REST_SECONDS = 2  # A telephone that has stopped ringing is not rung again for this long.
 
 
 class LineStations:
@@ -24,7 +24,7 @@ class LineStations:
         self._addresses = {each.name: each.sip for each in people if each.sip}
         self.phones = {each.name: LineStation(name=each.name, state=ON_HOOK) for each in people}
         self.browsers: dict[str, LineStation] = {}
-        self.attended_at = 0.0  # when a plunger last went up, or a caller was last talking
+        self.attended_at = 0.0  # This is when a plunger last went up, or a caller was last talking.
         self.on_change: Callable[[], object] = lambda: None
         telephones.watch({f"{n}": address for n, address in enumerate(self._addresses.values())})
 
@@ -43,7 +43,7 @@ class LineStations:
         return next((each for each in self.phones.values() if each.jack == jack), None)
 
     def set_browser(self, name: str, state: str) -> LineStation | None:
-        """It must say so again within `station_lease`. None if it is not on the line."""
+        """Set a browser's state for `station_lease`. Return None if it is not on the line."""
         if state == ON_HOOK or (name not in self.browsers and len(self.browsers) >= MAX_BROWSERS):
             self.browsers.pop(name, None)
         else:
@@ -68,7 +68,7 @@ class LineStations:
                 self.hang_up(station)
 
     def lift(self, call: JackState) -> bool:
-        """Whether it is a representative who dials in. A caller's number alone proves nothing."""
+        """Take the call if a representative is dialling in. A number alone proves nothing."""
         named = (name for name, at in self._addresses.items() if is_caller(at, call.caller))
         if not (call.vouched and (name := next(named, ""))):
             return False

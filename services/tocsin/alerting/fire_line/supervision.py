@@ -1,4 +1,4 @@
-"""Whether one siren does as it is told: its feedback, its silent test and its alarms."""
+"""Checks that one siren does as it is told, by its feedback and its silent test."""
 
 from collections.abc import Callable
 
@@ -8,18 +8,18 @@ from tocsin.wire.alerting_pb2 import SirenState
 from tocsin.wire.alerts import PASSED, UNKNOWN
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
-RUN_DOWN_SECONDS = 60  # a rotor coasts
+RUN_DOWN_SECONDS = 60  # A rotor may coast for this long after it is turned off.
 _WILL_NOT_STOP = "it was told to be off, and says that it sounds"
 
 
 class SupervisedSiren:
-    """Each has its own timers, so that one in trouble holds up no other."""
+    """Each siren has its own timers, so that one in trouble holds up no other."""
 
     def __init__(self, io: Io, name: str, output: Output, in_use: Callable[[], bool]) -> None:
         self._io, self._name, self._output, self._in_use = io, name, output, in_use
         self.state = SirenState(name=name)
         self._on = False
-        self._confirmed = False  # since it was last turned on
+        self._confirmed = False  # Feedback has confirmed it since it was last turned on.
 
     def start(self, saved: SirenState) -> None:
         """A failure outlasts a restart, but a pass must be earned again."""
@@ -44,7 +44,7 @@ class SupervisedSiren:
         self._on = on
 
     def test(self, by_hand: bool) -> None:
-        """A test by hand that finds nothing wrong also puts out "failed to sound"."""
+        """A test by hand that finds nothing wrong also clears "failed to sound"."""
         self.state.testing |= by_hand
         self._output.test(self._tested)
 
@@ -76,7 +76,7 @@ class SupervisedSiren:
         self.state.failed = output.trouble or output.unknown or "its feedback says that it is still"
 
     def _ask(self) -> None:
-        """Until it says that it has stopped."""
+        """Keep asking for feedback until the siren says that it has stopped."""
         if self._output.sounding:
             self._io.after(("ask", self._name), self._io.timers.siren_feedback, self._ask)
         self._output.ask()

@@ -6,14 +6,14 @@ from tocsin.wire import alerting_pb2 as pb
 
 
 class AlertFeed(Feed):
-    """It marks each alert whose start, or a later change, is in a commit that has failed."""
+    """This feed marks each alert whose start, or a later change, is in a commit that failed."""
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        self._begun: set[str] = set()  # since the last flush
+        self._begun: set[str] = set()  # These two hold what happened since the last flush.
         self._touched: set[str] = set()
         self._committing: dict[str, str] = {}
-        self._marked: dict[str, bytes] = {}  # each as it is without its mark
+        self._marked: dict[str, bytes] = {}  # This keeps each marked alert without its mark.
 
     def begun(self, alert: str) -> None:
         self._begun.add(alert)
@@ -27,7 +27,7 @@ class AlertFeed(Feed):
         return self._committing.get(alert, "") if self._io.disk_fault else ""
 
     def mark(self) -> None:
-        """In each flush. A core is flushed only once its last commit is stored, or has failed."""
+        """Call this in each flush. A core is flushed only after its last commit ends or stalls."""
         if not self._io.disk_fault:
             self._committing.clear()
             while self._marked:
@@ -40,4 +40,4 @@ class AlertFeed(Feed):
             if key not in self._marked and (body := self._items.get(key)):
                 self._marked[key] = body
                 mark = pb.Alert(unstored=self._committing[key]).SerializeToString()
-                super().set(key, body + mark)  # protobuf reads the two as one
+                super().set(key, body + mark)  # Protobuf reads the two as one message.

@@ -1,4 +1,4 @@
-"""The live alerts: beginning, escalating, responses and ending."""
+"""Begins, escalates and ends the live alerts, and records members' responses."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -20,9 +20,9 @@ from tocsin.wire import names
 from tocsin.wire.alerts import COMING, DRILL, NOT_COMING, REAL, TEST, TRYING, WAITING
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
-MAX_LIVE = 200  # of each kind
-MAX_DELIVERIES = 2500  # to an alert, so that its report fits in one message
-RESUMED_SECONDS = 120  # the least that an alert lasts after a restart
+MAX_LIVE = 200  # This many alerts of each kind may be under way.
+MAX_DELIVERIES = 2500  # An alert has no more than this, so that its report fits in one message.
+RESUMED_SECONDS = 120  # An alert lasts at least this long after a restart.
 SHORT = "too_few_coming"
 PROMPT = "Press 1 if you are coming, or 2 if you are not."
 _ALERT, _DELIVERY, _SPEECH = "alert/", "delivery/", "speech/"
@@ -116,7 +116,8 @@ class Alerts:
         for paths in live.paths:
             for path in paths:
                 self._tracker.stop(path)
-            paths.clear()  # each points back, which would keep the speech until a collection
+            # Each path points back at the alert, and the cycle would keep its speech in memory.
+            paths.clear()
         turnout.count(live)
         self._router.close(live.announcer)
         self.on_end(live)
@@ -139,7 +140,7 @@ class Alerts:
         return whole
 
     def review(self) -> None:
-        """Before the couriers' flush, since it may give them more to do."""
+        """Call this before the path drivers' flush, since it may give them more to do."""
         for live in [each for each in self._tracker.changed if each.alert.id in self.live]:
             turnout.count(live)
             self._call_latecomers(live)
@@ -173,7 +174,7 @@ class Alerts:
         return not self._fire_line.stale and any(each.callers for each in states)
 
     def _on_fire_line(self, *_: object) -> None:
-        if self._line_in_use:  # a representative's telephone must not be busy with a test
+        if self._line_in_use:  # A representative's telephone must not be busy with a test.
             self._end_tests("a call on the fire line")
 
     def _end_tests(self, by: str) -> None:
@@ -195,7 +196,7 @@ class Alerts:
         return live
 
     def _touch(self, alert: str) -> None:
-        """By id, since an announcer that held its alert would keep both, and the speech, alive."""
+        """This takes an id, since an announcer that held its alert would keep both in memory."""
         if live := self.live.get(alert):
             self._tracker.touch(live)
 

@@ -1,4 +1,4 @@
-"""The control lines: dialling a code, speaking the announcement, and their supervision."""
+"""Serves the control lines, the telephones from which an alert is dialled and spoken."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from tocsin.wire.alerts import REAL
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 from tocsin.wire.voice_pb2 import Ear, JackState, Mouth
 
-PRESENCE_SECONDS = 0.25  # the mixer forgets a headset that it does not hear from
+PRESENCE_SECONDS = 0.25  # The mixer forgets a headset that it does not hear from.
 TONE_SECONDS = 1.0
 MAX_CALLS = 8
 
@@ -39,7 +39,7 @@ class ControlLines:
         self._io, self._telephones, self._begin, self._end_all = io, telephones, begin, end_all
         self._plan = plan = io.plan.alerting
         self._codes = {group.code: name for name, group in plan.groups.items() if group.code}
-        self.calls: dict[str, _Call] = {}  # by jack
+        self.calls: dict[str, _Call] = {}  # The key is the jack.
         telephones.watch(
             dict(plan.control_lines) | ({"monitor": plan.monitor} if plan.monitor else {})
         )
@@ -59,7 +59,7 @@ class ControlLines:
             io.clear("no_control_line", io.name)
 
     def offered(self, call: JackState) -> bool:
-        """Whether it is a control line's. One that dials no code gets dial tone."""
+        """Take the call if it is from a control line. One that dials no code gets dial tone."""
         lines = self._plan.control_lines.items()
         line = next((name for name, at in lines if parts(at).user == call.caller), "")
         if not (line and call.vouched) or len(self.calls) >= MAX_CALLS:
@@ -108,7 +108,8 @@ class ControlLines:
             self._tone(jack, "accepted")
             self._io.after(("control", jack), TONE_SECONDS, partial(self.drop, jack))
         elif group := self._codes.get(code):
-            # Named for the call, so that a restart which hears it again makes no second alert.
+            # The alert is named for the call, so hearing the call again after a restart makes no
+            # second alert.
             name = sha256(f"{jack} {code}".encode()).hexdigest()[:20]
             text = f"{group} is called out by telephone. Listen for the announcement."
             live, refusal = None, None

@@ -1,4 +1,4 @@
-"""The `alerting` service: it owns each alert, and takes orders from consoles and telephones."""
+"""Owns each alert, and takes orders from consoles and telephones."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -22,7 +22,7 @@ from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.alerts import DRILL, TEST
 from tocsin.wire.voice_pb2 import JackState
 
-TEST_WINDOW_SECONDS = 300  # a test that cannot be made within this is left out
+TEST_WINDOW_SECONDS = 300  # A routine test that cannot begin within this time is left out.
 
 
 class GroupAlerts(Core):

@@ -1,4 +1,4 @@
-"""Alerts that have ended."""
+"""Stores the alerts that have ended, and looks them up."""
 
 from collections.abc import Callable, Mapping
 
@@ -8,7 +8,7 @@ from tocsin.runtime.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.manager_pb2 import HistoryPage
 
-SUMMARIES, WHOLE = "alerts", "deliveries"  # two books, whose entries have the same numbers
+SUMMARIES, WHOLE = "alerts", "deliveries"  # The two histories number their entries alike.
 RECENT, MAX_INDEXED, PAGE = 30, 200_000, 100
 INDEX, _RECENT = "filed/", "recent/"
 
@@ -22,10 +22,11 @@ def summary(alert: pb.Alert) -> pb.Alert:
 class AlertHistory:
     def __init__(self, io: Io, feed: Feed) -> None:
         self._io, self._feed = io, feed
-        self._seqs: dict[str, int] = {}  # by id, oldest first
-        self._fingerprints: dict[str, str] = {}  # what each was started with, in short
+        self._seqs: dict[str, int] = {}  # This has each alert's entry number, oldest first.
+        self._fingerprints: dict[str, str] = {}  # These tell a repeat from a reused id.
         self._recent: dict[str, None] = {}
-        self._unstored: dict[int, pb.Alert] = {}  # the latest, by number, for while the disk fails
+        # The latest alerts are kept here, by number, in case the disk fails.
+        self._unstored: dict[int, pb.Alert] = {}
         self._last = 0
 
     def __contains__(self, alert: str) -> bool:

@@ -1,4 +1,4 @@
-"""The signed link by which one member answers one alert."""
+"""Makes and checks the signed link by which one member answers one alert."""
 
 import hmac
 from collections.abc import Mapping
@@ -11,14 +11,15 @@ _KEY = "link-secret"
 class ResponseLinks:
     def __init__(self, io: Io) -> None:
         self._io = io
-        self.base, self.secret = io.plan.alerting.link, b""  # the edge offers each
+        # The edge supplies a secret, and a base if the plan has none.
+        self.base, self.secret = io.plan.alerting.link, b""
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self.secret = state.get(_KEY, self.secret)
         self._io.put(_KEY, self.secret)
 
     def link(self, alert: str, member: int) -> str:
-        """After the #, it is not sent to a server or kept in a proxy's log."""
+        """The token follows the #, so it is not sent to a server or kept in a proxy's log."""
         token = f"{alert}.{member}.{self._sign(alert, member)}"
         return f"{self.base.rstrip('/')}/respond.html#{token}" if self.base else ""
 

@@ -1,4 +1,4 @@
-"""Who is on duty, whom an alert of a group goes to, and when a group's test is due."""
+"""Knows who is on duty, whom a group's alert goes to, and when a group's test is due."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
@@ -18,7 +18,7 @@ _KEY = "duty/"
 class Roster:
     def __init__(self, io: Io) -> None:
         self._io, self._plan = io, io.plan.alerting
-        self._duties: dict[str, pb.Duty] = {}  # in place of the lists' word, by name
+        self._duties: dict[str, pb.Duty] = {}  # These override the plan's lists, by member's name.
         self.feed = Feed(io, names.DUTY_TOPIC, quiet=True)
         self.on_change: Callable[[], object] = lambda: None
         self._listed_on = {
@@ -42,7 +42,7 @@ class Roster:
     def deliveries(
         self, alert: pb.Alert, group: AlertGroup, earlier: Sequence[pb.Delivery]
     ) -> Iterator[pb.Delivery]:
-        """Someone who is in two of its groups is alerted once."""
+        """Yield the deliveries for one more group. A member of two groups is alerted once."""
         had = {(_who(each), each.off_duty) for each in earlier}
         index = len(earlier)
         for made in (*map(self._to_member, group.members), *self._to_outlets(group)):
@@ -54,7 +54,7 @@ class Roster:
                 yield made
 
     def come_on_duty(self, alert: pb.Alert, deliveries: Sequence[pb.Delivery]) -> list[pb.Delivery]:
-        """Those whom it passed over that are on duty, unless it called them for another group."""
+        """Return the members who have since come on duty, and whom no other group has called."""
         lists = [self._listed_on.get(group, ()) for group in alert.groups]
         back = {
             _who(each): each
@@ -103,7 +103,7 @@ def _who(delivery: pb.Delivery) -> tuple[str, ...]:
 
 
 def last_due(schedule: Schedule, wall: float, timezone: str) -> float:
-    """The Unix time at which it last came round, by the town's clocks."""
+    """Return the Unix time at which the schedule last came round, by the town's clocks."""
     now = datetime.fromtimestamp(wall, ZoneInfo(timezone))
     due = now.replace(hour=schedule.hour, minute=schedule.minute, second=0, microsecond=0, fold=0)
     while due.timestamp() > wall or schedule.weekday not in (None, due.weekday()):

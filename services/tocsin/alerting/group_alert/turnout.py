@@ -1,4 +1,4 @@
-"""Counting who is coming, and judging whether enough still might."""
+"""Counts the turnout, which is who is coming, and judges whether enough still might."""
 
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert
 from tocsin.wire import alerting_pb2 as pb
@@ -26,7 +26,7 @@ def count(live: LiveAlert) -> None:
 
 
 def is_short(live: LiveAlert, late: bool) -> bool:
-    """Too few are left who could say yes, or time is up with too few coming or nobody reached."""
+    """Say whether too few could still come, or time is up with too few coming or none reached."""
     alert = live.alert
     if alert.kind != REAL:
         return False
@@ -40,7 +40,7 @@ def is_short(live: LiveAlert, late: bool) -> bool:
 
 
 def needs_help(live: LiveAlert) -> bool:
-    """It has escalated, and its own group cannot make up what is still missing."""
+    """Say whether it has escalated, and its own group cannot make up what is still missing."""
     alert = live.alert
     has_members = any(not each.outlet for each in live.deliveries)
     return len(alert.groups) > 1 and has_members and _might_come(live, alert.group) < missing(alert)
@@ -62,7 +62,7 @@ def alarm_text(live: LiveAlert) -> str:
 
 
 def _quoted(text: str) -> str:
-    """A long one is cut between words, unless its first word is itself too long."""
+    """Cut a long text between words, unless its first word is itself too long."""
     text = " ".join(text.split())
     if len(text) <= MAX_QUOTED_CHARS:
         return text
@@ -71,12 +71,12 @@ def _quoted(text: str) -> str:
 
 
 def missing(alert: pb.Alert) -> int:
-    """Even a group that needs no number needs somebody."""
+    """Count how many more must come. Even a group that sets no number needs one person."""
     return max(alert.needed, 1) - alert.turnout.coming
 
 
 def _might_come(live: LiveAlert, group: str = "") -> int:
-    """Members yet to answer who have had it or may get it, if only by radio or at a station."""
+    """Count the members yet to answer whom the alert has reached or may reach, by any path."""
     covered = {
         each.group
         for each in live.deliveries
@@ -94,7 +94,7 @@ def _broadcasts(delivery: pb.Delivery) -> list[pb.Path]:
 
 
 def _is_broadcast(path: pb.Path) -> bool:
-    """It has gone out, or is going with nothing known against it."""
+    """Say whether it has gone out, or is going with nothing known against it."""
     going = path.state in (WAITING, TRYING) and not path.cause
     return going or path.state == REACHED or bool(path.heard_at)
 

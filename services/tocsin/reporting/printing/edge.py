@@ -1,4 +1,4 @@
-"""Sends the printer's jobs over TCP, a connection to each."""
+"""Sends each print job over a TCP connection of its own, and keeps the roll's file in step."""
 
 import asyncio
 import os
@@ -11,7 +11,7 @@ from tocsin.runtime.delivery.carrier import carry
 from tocsin.runtime.shell import Shell
 
 ASK_STATUS, OFFLINE = b"\x10\x04\x01", 0x08
-FIXED_BITS, FIXED_VALUES = 0x93, 0x12  # of every status byte
+FIXED_BITS, FIXED_VALUES = 0x93, 0x12  # Every status byte has these bits.
 # A stuck printer may yet print what it has, so it is not soon sent the same ticket again.
 STUCK_TIME_OUTS = 30
 
@@ -43,7 +43,8 @@ async def _print(printer: NetworkPrinter, job: PrintJob, seconds: float) -> str:
             writer.write(job.data)
             if printer.escpos:
                 return await _trouble(reader, writer, "it went offline in mid-ticket")
-            writer.write_eof()  # plain text has no status, but a printer hangs up once it has all
+            # Plain text has no status, but a printer hangs up once it has it all.
+            writer.write_eof()
             while await reader.read(4096):
                 pass
             return ""

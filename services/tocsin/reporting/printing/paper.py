@@ -1,4 +1,4 @@
-"""The roll on paper: which ticket a network printer gets next. `paper_edge` sends each."""
+"""Decides which ticket a network printer gets next, and raises the printer's alarms."""
 
 import unicodedata
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ class PrintJob:
 
 
 def harmless(text: str, encoding: str) -> bytes:
-    """No byte of it is a command, or starts a line. A letter that is lacking loses its accent."""
+    """Encode text so that no byte is a command or starts a line. A letter may lose its accent."""
 
     def encoded(character: str) -> bytes:
         if not character.isprintable():
@@ -54,14 +54,14 @@ class PaperPrinter:
         self._peer = Peer(self.queue, self._finished, lambda _: io.timers.printer_poll)
         self.printed = 0
         self.cause = ""
-        self._offered = 0  # the last ticket of which any part may have been sent
+        self._offered = 0  # This is the last ticket of which any part may have been sent.
         self._was_offered = 0
         self._poll_due, self._tried = True, False
         io.metrics.gauge("tocsin_printer_backlog", "Tickets that wait for paper", self._backlog)
 
     @property
     def state(self) -> str:
-        """Empty until the printer has been tried."""
+        """This is empty until the printer has been tried."""
         standing = (
             kind for kind in (TIME_OUT, REMOVED) if (kind, self._io.name) in self._io.alarms
         )
@@ -69,7 +69,7 @@ class PaperPrinter:
         return state.removeprefix("printer_") if self.printer else "none"
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        """A printer that is new begins with the next ticket."""
+        """A printer that was just added to the plan begins with the next ticket."""
         end = self._io.ends.get(self._history, 0)
         if self.printer:
             saved = map(int, state.get(_KEY, b"%d %d" % (end, end)).split())
@@ -87,14 +87,14 @@ class PaperPrinter:
         if not self._peer.ready or "print-read" in io.schedule:
             return
         if self._backlog():
-            io.after("print-read", io.timers.retry, lambda: None)  # in case the read is lost
+            io.after("print-read", io.timers.retry, lambda: None)  # A lost read is then repeated.
             io.read(self._history, self.printed, 1, partial(self._offer, self.printed + 1))
         elif self._poll_due:
             self._poll_due = False
             self._peer.send(partial(PrintJob, b""))
 
     def reset(self) -> None:
-        """The alarm reset key: give up waiting on a stuck printer, and try again now."""
+        """Act as the alarm reset key: give up waiting on a stuck printer, and try again at once."""
         if self.state == "time_out":
             self._peer.abandon()
         self._peer.end_back_off()

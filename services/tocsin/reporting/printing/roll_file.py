@@ -1,4 +1,4 @@
-"""The ticket roll as a text file: line N is the journal's ticket N, whatever was killed when."""
+"""Keeps the ticket roll as a text file, whose line N is the journal's ticket N after any crash."""
 
 import time
 
@@ -17,7 +17,7 @@ class RollFile:
         self._lines = self._bytes = 0
 
     def catch_up(self) -> None:
-        # A restart, a torn write, or the file was removed.
+        # The sizes differ after a restart or a torn write, or if the file was removed.
         if (self._path.stat().st_size if self._path.exists() else 0) != self._bytes:
             self._find_place()
         with self._path.open("ab") as file:
@@ -40,7 +40,7 @@ class RollFile:
                     count, size, last = count + 1, size + len(line), line
             if not count or self._read(count - 1, 1) == [last]:
                 file.truncate(size)
-            else:  # it is another journal's roll, and perhaps the only copy of those tickets
+            else:  # It is another journal's roll, and perhaps the only copy of those tickets.
                 self._path.rename(self._path.with_name(f"roll-{time.time_ns()}.txt"))
                 count = size = 0
         self._lines, self._bytes = count, size

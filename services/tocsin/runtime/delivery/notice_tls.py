@@ -1,8 +1,8 @@
-"""One TLS context for all of Apprise's HTTPS calls.
+"""Shares one TLS context among all of Apprise's HTTPS calls.
 
-`requests` reads every trusted authority afresh for each connection, which takes a megabyte and
-much of a core. A few dozen notices to a hung server would slow the rest, and hundreds would use up
-the memory.
+`requests` reads every trusted authority afresh for each connection, which takes a megabyte and much
+of a core. A few dozen notices to a hung server would slow the rest, and hundreds would use up the
+memory.
 """
 
 import ssl
@@ -25,7 +25,7 @@ class _Shared(ssl.SSLContext):
 
 @cache
 def _context(authorities: str) -> ssl.SSLContext:
-    context = _Shared(ssl.PROTOCOL_TLS_CLIENT)  # which checks the certificate and its host name
+    context = _Shared(ssl.PROTOCOL_TLS_CLIENT)  # This checks the certificate and its host name.
     context.minimum_version = ssl.TLSVersion.TLSv1_2
     ssl.SSLContext.set_alpn_protocols(context, ["http/1.1"])
     context.load_verify_locations(authorities)
@@ -48,7 +48,7 @@ class _Adapter(HTTPAdapter):
 
 
 def _authorities(url: str, verify: bool | str, cert: object) -> str:
-    """Their file, for an HTTPS call of the usual kind. Any other is left as it is."""
+    """Return the authorities' file for a usual HTTPS call, or "" to leave the call as it is."""
     path = requests.utils.DEFAULT_CA_BUNDLE_PATH if verify is True else verify or ""
     return path if url.lower().startswith("https") and not cert and Path(path).is_file() else ""
 

@@ -19,7 +19,8 @@ from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
-READ_SECONDS = 10  # Apprise's 4 would fail a slow server that has taken it, and so repeat it
+# Apprise's 4 s would fail a slow server that has taken the notice, and so repeat it.
+READ_SECONDS = 10
 NOT_TAKEN = "it was not taken"
 _OWN_READ_LIMIT = re.compile(r"(?i)[?&;]rto=")
 
@@ -29,16 +30,15 @@ class _Sending(threading.Thread):
         super().__init__(name="notify", daemon=True)
         self._work, self.delivered = work, Future[bool]()
         self.delivered.set_running_or_notify_cancel()
-        self._sockets: list[tuple[int, int]] = []  # the descriptor and the inode of each
+        self._sockets: list[tuple[int, int]] = []  # Each is a descriptor and its inode.
         self._cut = False
 
     def run(self) -> None:
         delivered = False
-        with suppress(Exception):  # whatever it was, the core must hear that the try is over
+        with suppress(Exception):  # Whatever it was, the core must hear that the try is over.
             delivered = self._work()
-        self.delivered.set_result(
-            delivered and not self._cut
-        )  # half an answer may read as a whole one
+        # Half an answer may read as a whole one, so a try that was cut has failed.
+        self.delivered.set_result(delivered and not self._cut)
 
     def connecting(self, opened: socket.socket) -> None:
         """TLS takes the descriptor away from this object, so the descriptor is what is kept."""
@@ -51,7 +51,7 @@ class _Sending(threading.Thread):
         for descriptor, inode in self._sockets:
             with suppress(OSError):
                 copy = os.dup(descriptor)
-                if os.fstat(copy).st_ino != inode:  # it was closed, and is now another's
+                if os.fstat(copy).st_ino != inode:  # It was closed, and the descriptor was reused.
                     os.close(copy)
                     continue
                 with socket.socket(fileno=copy) as opened:
@@ -67,7 +67,7 @@ def _on_audit(event: str, args: tuple[Any, ...]) -> None:
 def _prepare() -> None:
     """The audit hook is the one place where every plugin's sockets can be seen."""
     sys.addaudithook(_on_audit)
-    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # a socket for each notice
+    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # Each notice needs a socket.
     with suppress(ValueError, OSError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
 
@@ -87,8 +87,8 @@ async def notify(url: str, title: str, body: str, kind: str, seconds: float) -> 
 
 
 def send(url: str, title: str, body: str, kind: str) -> bool:
-    """One try, on the caller's thread."""
-    import apprise  # loaded already, when the plan's addresses were checked
+    """Make one try, on the caller's thread."""
+    import apprise  # It was loaded when the plan's addresses were checked.
 
     from tocsin.runtime.delivery import notice_tls
 
@@ -107,7 +107,7 @@ def send(url: str, title: str, body: str, kind: str) -> bool:
 
 
 def hosted_schemes(urls: Iterable[str]) -> frozenset[str]:
-    """Those, such as Pushover's, whose URLs have a token where others have a server."""
+    """Return the schemes, such as Pushover's, whose URLs have a token in place of a server."""
     samples = {url.partition(":")[0].lower(): url for url in urls}
     return frozenset(scheme for scheme, url in samples.items() if not _names_a_host(url))
 

@@ -16,8 +16,8 @@ FREE_SHARE = 4
 # A server is given this many first tries at once. After FRESH_SECONDS they are slow or stuck, and
 # make room for as many again.
 MAX_OUT_TO_ONE, FRESH_SECONDS = 50, 1.0
-EACH_ALERT = 10  # first tries that an alert may have at a server, however busy others keep it
-MAX_LOW_PRIORITY, MAX_LOW_PRIORITY_TO_ONE = 500, 25  # retries and tests
+EACH_ALERT = 10  # An alert may have this many first tries at a server, however busy others keep it.
+MAX_LOW_PRIORITY, MAX_LOW_PRIORITY_TO_ONE = 500, 25  # These limit retries and tests.
 
 
 class _Queue(NamedTuple):
@@ -39,7 +39,7 @@ class NoticeScheduler:
         self._by_queue = Counter[_Queue]()
         self._by_server, self._by_alert, self._fresh = (Counter[str]() for _ in range(3))
         self._out = self._low_priority = 0
-        self._blocked = False  # nothing can go until something changes
+        self._blocked = False  # While this is true, nothing can go until something changes.
 
     def add(self, path: LivePath, server: str) -> None:
         self.remove(path)
@@ -55,9 +55,9 @@ class NoticeScheduler:
                 self._blocked = False
 
     def grants(self) -> Iterator[tuple[LivePath, Permit]]:
-        """In rounds of one from each queue, beginning with the queue that holds the fewest."""
+        """Yield one path from each queue in turn, beginning with the queue that holds fewest."""
         while not self._blocked:
-            best: dict[str, int] = {}  # the rank that waits at each server
+            best: dict[str, int] = {}  # This has the best rank that waits at each server.
             granted = False
             for queue in sorted(self._queues, key=self._precedence):
                 if best.setdefault(queue.server, queue.rank) == queue.rank and self._has_room(

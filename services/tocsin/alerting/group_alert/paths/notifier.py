@@ -1,4 +1,7 @@
-"""Members' notifications: what each says, and when it has failed."""
+"""Writes members' notifications, and decides when each has failed.
+
+The path tracker times the retries, as it does for every kind of path.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -16,7 +19,7 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.delivery.queue import DeliveryQueue
 from tocsin.wire.alerts import TEST, TRYING, WAITING
 
-AT_ONCE = 10  # begun in one turn
+AT_ONCE = 10  # No more than this many are begun in one turn.
 _URL = re.compile(r"([^:]*)://(?:[^/?]*@)?([^/?]*)")
 _SMTP = re.compile(r"[?&]smtp=([^&]*)")
 
@@ -32,7 +35,7 @@ class AlertNotice:
 
 
 def server_of(url: str, hosted: frozenset[str]) -> str:
-    """What the URLs that would hang together have in common."""
+    """Name a URL's server, so that URLs that would hang together get the same name."""
     if not (found := _URL.match(url := url.lower())):
         return url
     scheme, host = found.groups()
@@ -46,7 +49,8 @@ def server_of(url: str, hosted: frozenset[str]) -> str:
 class Notifier:
     def __init__(self, io: Io, tracker: PathTracker, links: ResponseLinks) -> None:
         self._io, self._tracker, self._links = io, tracker, links
-        self.hosted: frozenset[str] = frozenset()  # schemes with one server; the edge offers them
+        # The edge supplies these schemes, each of which has only one server.
+        self.hosted: frozenset[str] = frozenset()
         self._scheduler = NoticeScheduler()
         self.queue = DeliveryQueue[AlertNotice](io)
 
@@ -64,7 +68,7 @@ class Notifier:
             self.queue.begin(notice, partial(self._finished, notice, permit))
             io.after(notice, io.timers.notify_time_out, partial(self._late, notice))
             io.after(permit, FRESH_SECONDS, partial(self._scheduler.age, permit))
-            io.after("notices", 0, lambda: None)  # another turn, for any that are left
+            io.after("notices", 0, lambda: None)  # The next turn begins any that are left.
 
     def _finished(self, notice: AlertNotice, permit: Permit, failure: str) -> None:
         path = notice.path

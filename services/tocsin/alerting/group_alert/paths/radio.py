@@ -9,23 +9,23 @@ from tocsin.runtime.core import Io
 from tocsin.wire import air
 from tocsin.wire.radio_pb2 import GRADE_VOICE, CallRequest
 
-ROUNDS = 2  # of the announcement; then the crew needs the channel
+ROUNDS = 2  # The announcement is made this many times, and then the crew needs the channel.
 
 
 class RadioCaller:
-    """A path's address is a site and a group. It is reached once the announcement has been made."""
+    """A path's address is a site and a group. It is reached once the announcement is made."""
 
     def __init__(self, io: Io, tracker: PathTracker) -> None:
         self._io, self._tracker = io, tracker
         used = any(group.radio_group for group in io.plan.alerting.groups.values())
         self._sites = {site.id: Radios(io, site.id) for site in io.plan.sites if used}
         self._keyed: dict[LivePath, PushToTalk] = {}
-        self._began: dict[LivePath, int] = {}  # the round in which it got its channel
+        self._began: dict[LivePath, int] = {}  # This has the round in which each got its channel.
         for radios in self._sites.values():
             radios.listen(lambda: None)
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        """What was on the air is said again from the start."""
+        """Unkey whatever was on the air, so that it is said again from the start."""
         for radios in self._sites.values():
             radios.start(state)
             for press in list(radios.keyed.values()):

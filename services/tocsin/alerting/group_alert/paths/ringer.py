@@ -1,4 +1,4 @@
-"""Ringing members and the monitor line, and members who call back."""
+"""Rings members and the monitor line, and answers members who call back."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -14,10 +14,10 @@ from tocsin.wire.audio import NO_PORT_CAUSE
 from tocsin.wire.voice_pb2 import JackState
 
 RESPONSES = {"1": COMING, "2": NOT_COMING}
-KEYPAD = frozenset("0123456789*#")  # machines send A to D
+KEYPAD = frozenset("0123456789*#")  # Only machines send A to D.
 NO_KEY = "picked up, but no key was pressed"
-MAX_PICKUPS = 3  # with no key, unless more people are still needed
-ACCEPTED_SECONDS = 0.4  # of tone, after a digit
+MAX_PICKUPS = 3  # After this many with no key, it gives up unless more people are needed.
+ACCEPTED_SECONDS = 0.4  # A tone of this length acknowledges a digit.
 OUR_FAULTS = ("cut off", "its service was down", "too many calls", NO_PORT_CAUSE)
 Respond = Callable[[LiveAlert, int, str, str], object]
 
@@ -63,7 +63,7 @@ class Ringer:
             self._dial(path)
 
     def call_back(self, call: JackState, newest_first: Iterable[LiveAlert]) -> bool:
-        """Whether the caller is a member of a live alert, off duty or not."""
+        """Take the call if the caller is a member of a live alert, off duty or not."""
         every = (path for live in newest_first for paths in live.paths for path in paths)
         phones = (path for path in every if path.record.kind == "sip")
         ours = (path for path in phones if is_caller(path.record.address, call.caller))
@@ -112,7 +112,7 @@ class Ringer:
         self.ports.hold(path)
 
     def _connected(self, path: LivePath) -> None:
-        """No key is asked of the monitor line. Of a member, only a key shows a person."""
+        """A member must press a key to show that a person answered. The monitor line need not."""
         self._router.add_call(path.live.announcer, path.record.jack)
         self._tracker.touch(path.live, path.delivery.index)
         if path.delivery.outlet:
@@ -129,7 +129,7 @@ class Ringer:
         def time_up() -> None:
             if path.record.state == REACHED:
                 return
-            if announcer.talker or announcer.speech != speech:  # they have not heard it all yet
+            if announcer.talker or announcer.speech != speech:  # They have not heard it all.
                 self._await_key(path)
             else:
                 self._end(path, NO_KEY)

@@ -12,7 +12,7 @@ from tocsin.wire.alerting_pb2 import PageOrder, Speaker
 from tocsin.wire.alerts import FAILED, REACHED, TEST, TRYING
 from tocsin.wire.runtime_pb2 import AsOf, Done
 
-MOST_REPEATS = 30  # of a recording or an end, to `public-address`
+MOST_REPEATS = 30  # A recording or an end is sent again this often, unless it is answered.
 MAX_CAUSE_CHARS = 300
 
 
@@ -21,23 +21,23 @@ def _page(path: LivePath) -> str:
 
 
 def _carries(speaker: Speaker, path: LivePath) -> bool:
-    """A later call repeats the text of one that the station had not verified."""
+    """Say whether the station's call is for this alert. A later call may repeat its text."""
     alert = path.live.alert
     repeated = speaker.since_ms >= alert.began_ms and alert.text in speaker.text
     return speaker.page == _page(path) or (alert.kind != TEST and repeated)
 
 
 class StationCaller:
-    """A path's address is the stations' names, and `public-address` chases them.
+    """A path's address is the stations' names, and `public-address` keeps calling them.
 
-    It is reached once `public-address` has evidence that the call got to every one of them.
+    The path is reached once `public-address` has evidence that the call got to every one of them.
     """
 
     def __init__(self, io: Io, tracker: PathTracker) -> None:
         self._io, self._tracker = io, tracker
         self._asked: dict[str, LivePath] = {}
-        self._recordings: dict[LivePath, bytes] = {}  # the recording that each page was last sent
-        self._called: dict[LivePath, AsOf] = {}  # and from when the stations' status shows it
+        self._recordings: dict[LivePath, bytes] = {}  # This has what each page was last sent.
+        self._called: dict[LivePath, AsOf] = {}  # This has the first status that shows each call.
         self._view = View(io, names.PUBLIC_ADDRESS, Speaker, self._on_speaker)
         io.follow(names.PUBLIC_ADDRESS)
         io.on(Done, self._on_done)
@@ -55,7 +55,7 @@ class StationCaller:
         self._io.after(path, self._io.timers.retry, partial(self.send, path))
 
     def stop(self, path: LivePath) -> None:
-        """Only the alert's end stops it."""
+        """Only the alert's end stops a call to the stations."""
         self._asked.pop(path.key, None)
         self._called.pop(path, None)
         self._recordings.pop(path, None)
@@ -71,7 +71,7 @@ class StationCaller:
                 self._review(path)
 
     def send_recording(self, live: LiveAlert) -> None:
-        """Its recording, once the stations have been called."""
+        """Send the alert's recording to the stations that have been called."""
         speech = live.announcer.speech if live.announcer.kind == "recorded" else b""
         for path in (each for paths in live.paths for each in paths) if speech else ():
             settled = path.record.state in (REACHED, FAILED)
@@ -83,7 +83,7 @@ class StationCaller:
                 )
 
     def _on_speaker(self, _: Speaker | None, speaker: Speaker | None) -> None:
-        """At each change, since a station may verify and be released between two flushes."""
+        """Look at each change, since a station may verify and be released between two flushes."""
         for path in (*self._asked.values(), *self._called) if speaker else ():
             self._note_heard(path, speaker)
 
@@ -127,4 +127,4 @@ class StationCaller:
             else:
                 self._io.cancel(path)
                 self._called[path] = done.as_of
-                self._tracker.touch(path.live)  # so that its recording is passed on
+                self._tracker.touch(path.live)  # The next flush then sends its recording.

@@ -1,4 +1,9 @@
-"""Each path to each member: tried, waited on, and tried again until it is settled."""
+"""Tracks each path of each live alert, and tries it again until it is settled.
+
+An alert has a *delivery* for each recipient, and a delivery has a *path* for each of its addresses.
+The messages call a recipient that is not a member an *outlet*: a radio group, the fire stations or
+the monitor line.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -12,7 +17,7 @@ from tocsin.wire.alerts import FAILED, REACHED, STOPPED, TEST, TRYING, UNCONFIRM
 
 MAX_TRIES = 10
 KINDS = ("sip", "notify", "radio", "stations", "monitor")
-FIRST_TRY = 0  # the rank of a real alert's
+FIRST_TRY = 0  # This is the rank of a real alert's first try.
 
 
 @dataclass(eq=False)
@@ -20,9 +25,9 @@ class LiveAlert:
     alert: pb.Alert
     announcer: Announcer
     deliveries: list[pb.Delivery] = field(default_factory=list)
-    paths: list[list["LivePath"]] = field(default_factory=list)  # by delivery
-    changed: set[int] = field(default_factory=set)  # deliveries, since the last flush
-    recorded: bytes = b""  # as stored
+    paths: list[list["LivePath"]] = field(default_factory=list)  # Each delivery has one list.
+    changed: set[int] = field(default_factory=set)  # These deliveries await the next flush.
+    recorded: bytes = b""  # This is the recording that the journal has.
 
     @property
     def members(self) -> Iterator[pb.Delivery]:
@@ -41,7 +46,7 @@ class LivePath:
 
     @property
     def rank(self) -> int:
-        """Of its next try, lowest first: real before test, and a first try before any retry."""
+        """The lowest rank goes first: a real alert before a test, and a first try before a retry."""
         return 2 * (self.live.alert.kind == TEST) + bool(self.record.tries)
 
 
@@ -75,7 +80,7 @@ class PathTracker:
                 self.drivers[path.record.kind].send(path)
 
     def put_on_duty(self, live: LiveAlert, delivery: pb.Delivery) -> None:
-        """One who has answered or called back already is not called."""
+        """Call a member who has come on duty, unless they have answered or called back."""
         delivery.off_duty = False
         self.touch(live, delivery.index)
         for path in live.paths[delivery.index]:

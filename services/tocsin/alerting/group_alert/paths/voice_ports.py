@@ -1,4 +1,4 @@
-"""Whom to ring next when there are more members than voice ports, and whose call gives way."""
+"""Chooses whom to ring next when members outnumber voice ports, and whose call gives way."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -8,7 +8,7 @@ from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Io
 from tocsin.wire.alerts import REACHED, TRYING
 
-TURN_SHARE = 0.5  # of `ring_time`, after which a call gives way to a first try
+TURN_SHARE = 0.5  # After this share of `ring_time`, a call gives way to a first try.
 
 
 class VoicePorts:
@@ -17,13 +17,13 @@ class VoicePorts:
         spare = (io.plan.sip or Telephony()).ports_to_spare
         self.most: float = io.plan.alerting.calls_at_once(spare, io.plan.sites)
         self._calls_at_refusal, self._refused_at = 0, -io.timers.ring_time
-        self._queues: dict[tuple[int, str], dict[LivePath, None]] = {}  # by rank and alert
+        self._queues: dict[tuple[int, str], dict[LivePath, None]] = {}  # The key is rank and alert.
         self._queued: dict[LivePath, tuple[int, str]] = {}
-        self._since: dict[LivePath, float] = {}  # each call's dialling or pick-up
+        self._since: dict[LivePath, float] = {}  # This has when each call was dialled or picked up.
         self._by_alert = Counter[str]()
 
     def add(self, path: LivePath) -> bool:
-        """Whether there is a port for it."""
+        """Queue the path, and say whether there is a port for it."""
         self.remove(path)
         self._queued[path] = queue = path.rank, path.delivery.alert
         self._queues.setdefault(queue, {})[path] = None
@@ -44,11 +44,14 @@ class VoicePorts:
             self._by_alert -= Counter([path.delivery.alert])
 
     def refused(self) -> None:
-        """One of our calls found no port, so others' calls have some that we counted on."""
+        """Note that one of our calls found no port, so other calls hold some that we counted on."""
         self._calls_at_refusal, self._refused_at = len(self._since) - 1, self._io.now
 
     def grants(self) -> Iterator[tuple[LivePath, LivePath | None]]:
-        """Each to ring, and the call to end first. The taker holds one and removes the other."""
+        """Yield each path to ring, and any call to end first.
+
+        The caller must `hold` the one and `remove` the other.
+        """
         while self._queues and "ports" not in self._io.schedule:
             queue = min(self._queues, key=lambda each: (each[0], self._by_alert[each[1]]))
             path = next(iter(self._queues[queue]))
@@ -60,7 +63,7 @@ class VoicePorts:
                 self._io.after("ports", self._io.timers.heartbeat, lambda: None)
 
     def has_had_its_turn(self, call: LivePath) -> bool:
-        """It has rung for long enough to be answered, or has heard the announcement through."""
+        """Say whether it has rung long enough to be answered, or heard the whole announcement."""
         turn = self._io.timers.ring_time * TURN_SHARE
         if call.record.state != TRYING:
             turn = max(turn, 2 * call.live.announcer.seconds)
@@ -70,12 +73,12 @@ class VoicePorts:
 
     @property
     def _room(self) -> float:
-        """After a refusal it tries for more only now and then, so that few calls are refused."""
+        """After a refusal we try for more only now and then, so that few calls are refused."""
         lately = self._io.now - self._refused_at < self._io.timers.ring_time * TURN_SHARE
         return min(self.most, max(self._calls_at_refusal, 1)) if lately else self.most
 
     def _giving_way(self, path: LivePath) -> LivePath | None:
-        """The call that loses least by it. Of those that lose alike, the oldest."""
+        """Choose the call that loses least by ending, and of those that lose alike the oldest."""
         first, share = path.rank == FIRST_TRY, self._by_alert[path.delivery.alert] + 1
 
         def loss(call: LivePath) -> int | None:
