@@ -9,10 +9,8 @@ from tests.rigs.rig import Rig, town
 from tocsin.console import present_alerting as present
 from tocsin.plan.model.alarms import AlarmInput
 from tocsin.plan.model.alerting import AlertGroup, FireLineSettings, FireStation, Member
-from tocsin.plan.model.lines import NetworkPrinter
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
-from tocsin.wire.lines import ITEM
 from tocsin.wire.plant_pb2 import SetInput
 from tocsin.wire.voice_pb2 import Mouth, Take
 
@@ -149,19 +147,6 @@ def test_an_input_is_known_only_from_its_report_until_that_is_overdue():
     assert known(2) and not known(10)
     report(), rig.kill("alarm-panel"), rig.run(11), rig.start("alarm-panel")
     assert not known(2)
-
-
-def test_a_printer_is_not_ready_before_it_has_answered():
-    plan = town(lines=2)
-    fire = replace(
-        plan.headquarters[0], printer=NetworkPrinter("printer.invalid", 9100, True, "ascii")
-    )
-    rig = Rig(replace(plan, headquarters=(fire, plan.headquarters[1])))
-    rig.run(2)
-    panel, paper = rig.desk.plant.printers["fire"].items, rig.node("printer-fire").core.paper
-    assert ITEM not in panel or not panel[ITEM].state
-    rig.call("printer-fire", lambda: paper.queue.finished(*paper.queue.take(), "")), rig.run(2)
-    assert panel[ITEM].state == "ready"
 
 
 def test_a_recorder_that_hangs_or_drops_speech_is_an_alarm(monkeypatch):

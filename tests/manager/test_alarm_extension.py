@@ -5,7 +5,9 @@ from functools import partial
 
 from tests.rigs.plant_rig import PlantRig
 from tests.rigs.rig import NORTH, town
+from tocsin.field.service import SERVICE as FIELD
 from tocsin.plan.model.alarms import AlarmInput
+from tocsin.radio.guardog.service import SERVICE as GUARDOG
 from tocsin.wire.plant_pb2 import SetInput
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
@@ -118,7 +120,9 @@ def test_the_system_manager_and_the_panel_each_send_out_the_others_death():
     assert rig.heard["a"] == [f"{name} is not answering" for name in ("system-manager", PANEL)]
 
 
-def test_guardogs_notice_goes_out_at_once():
+def test_guardogs_notice_goes_out_at_once(monkeypatch):
+    # The simulator lets a service raise only the alarms that it declares.
+    monkeypatch.setitem(FIELD.alarms, "guardog_gave_up", GUARDOG.alarms["guardog_gave_up"])
     rig = Wired()
     io = rig.node("field").io
     rig.call("field", lambda: io.alarm("guardog_gave_up", "guardog-1", SEVERITY_MAJOR, "gave up"))

@@ -171,9 +171,8 @@ class PublicAddress(Core):
         unverified = [each for each in chosen if each.lamp == STEADY and not each.test]
         unheard = (each.text or "an earlier call was not heard." for each in unverified)
         whole = ALSO.join(dict.fromkeys([order.text, *unheard]))[:MAX_JOINED_CHARS]
-        for speaker in sorted(
-            chosen, key=lambda each: each not in unverified
-        ):  # The first speaker's text is the one that is spoken.
+        # The first speaker's text is the one that is spoken.
+        for speaker in sorted(chosen, key=lambda each: each not in unverified):
             text = whole if any(speaker is each for each in unverified) else order.text
             self._release(speaker)
             speaker.page, speaker.text, speaker.test = order.page, text, order.test
@@ -218,7 +217,7 @@ class PublicAddress(Core):
             io.after(("life", name), left, partial(self._expire, speaker))
 
     def _expire(self, speaker: Speaker) -> None:
-        """A station that never verified is called no more, but its lamp and alarm wait to be seen."""
+        """An unverified station is called no more, but its lamp and alarm wait to be seen."""
         self.io.cancel(("verify", speaker.name))
         self._hang_up(speaker, 0)
         if speaker.lamp == FLASHING or speaker.test:

@@ -46,7 +46,7 @@ class LivePath:
 
     @property
     def rank(self) -> int:
-        """The lowest rank goes first: a real alert before a test, and a first try before a retry."""
+        """The lowest rank goes first: real before test, and then a first try before a retry."""
         return 2 * (self.live.alert.kind == TEST) + bool(self.record.tries)
 
 
