@@ -2,9 +2,10 @@
 
 from base64 import b32encode
 from hashlib import blake2b
-from typing import Literal
+from typing import Literal, overload
 
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.read_only import ReadOnlyCall, ReadOnlyLine
 
 WAITING = pb.CALL_STATE_WAITING
 RINGING = pb.CALL_STATE_RINGING
@@ -57,13 +58,17 @@ def lamps_topic(headquarters: str) -> str:
     return f"lamps-{headquarters}"
 
 
-def live_call(line: pb.Line | None) -> pb.Call | None:
+@overload
+def live_call(line: pb.Line | None) -> pb.Call | None: ...
+@overload
+def live_call(line: ReadOnlyLine | None) -> ReadOnlyCall | None: ...
+def live_call(line: ReadOnlyLine | None) -> ReadOnlyCall | None:
     if line is not None and WAITING <= (call := line.call).state < RELEASED:
         return call
     return None
 
 
-def locked_out(line: pb.Line) -> bool:
+def locked_out(line: ReadOnlyLine) -> bool:
     """Whether the handset has stayed lifted since its call was released."""
     return line.off_hook and line.call.state == RELEASED
 
@@ -79,11 +84,11 @@ def trunk_name(headquarters: str, number: int) -> str:
     return f"{headquarters}/{number}"
 
 
-def service(call: pb.Call | pb.Demand) -> Literal["fire", "police"]:
+def service(call: ReadOnlyCall | pb.Demand) -> Literal["fire", "police"]:
     return "police" if call.police else "fire"
 
 
-def class_letter(call: pb.Call) -> str:
+def class_letter(call: ReadOnlyCall) -> str:
     return "R" if call.test else "P" if call.police else "E"
 
 

@@ -96,4 +96,4 @@ class Follower:
             if self.eager:
                 self._ask()
             else:
-                self._io.after(self._query, self._io.timers.retry, self._ask)
+                self._io.after(self, self._io.timers.retry, self._ask)

@@ -1,176 +1,184 @@
-"""The line group's records. Every change goes through `save`, to the disk and to the status."""
+"""The one owner of a line group's lines.
+
+Everybody else is given a `ReadOnlyLine`. The only way to write to one is in a block
+
+    with lines.change(line) as draft:
+        draft.off_hook = False
+
+at whose end the line is reviewed, indexed, saved and published. A function that takes a `pb.Line`
+is therefore a part of its caller's change, and must not keep the line to write to it later.
+"""
 
 from collections.abc import Callable, Mapping
+from typing import cast
 
-from tocsin.clients.boxes import BoxCopy
 from tocsin.plan.limits import LINES_PER_GROUP, MAX_LINES
-from tocsin.plan.model.box_numbers import assign_numbers, own_digits, spare_numbers
+from tocsin.plan.model.box_numbers import own_digits, spare_numbers
 from tocsin.plan.model.lines import Box
 from tocsin.reporting.line_group.feeds import Feeds
+from tocsin.reporting.line_group.served_boxes import ServedBoxes
 from tocsin.runtime.core import Io
+from tocsin.runtime.store import under
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import RINGING, WAITING, live_call
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
+from tocsin.wire.read_only import ReadOnlyLine
 
 _LINE = "line/"
-_NUMBERS = "numbers"
-TEST_INDEX = 100 * MAX_LINES  # past every box, so that no route covers it
+TEST_INDEX = 100 * MAX_LINES  # This is past every box, so that no route covers it.
 UNLISTED_INDEX = TEST_INDEX - LINES_PER_GROUP
+
+Trunk = tuple[str, int]  # A trunk is known by its headquarters and its number.
 
 
 def saved_lines(state: Mapping[str, bytes]) -> list[pb.Line]:
-    return [pb.Line.FromString(body) for key, body in state.items() if key.startswith(_LINE)]
+    return [*map(pb.Line.FromString, under(_LINE, state).values())]
+
+
+class _Change:
+    """It saves the line even if its block raises, so that memory never differs from the journal."""
+
+    def __init__(self, line: pb.Line, save: Callable[[pb.Line], None]) -> None:
+        self._line, self._save = line, save
+
+    def __enter__(self) -> pb.Line:
+        return self._line
+
+    def __exit__(self, *_: object) -> None:
+        self._save(self._line)
 
 
 class Lines:
-    def __init__(self, io: Io) -> None:
-        self._io = io
+    def __init__(self, io: Io, review: Callable[[pb.Line], object]) -> None:
+        """`review` ends every change. It brings the line's trouble into step with the rest."""
+        self._io, self._review = io, review
         self.plan = io.plan.line_set(io.place)
         self.feeds = Feeds(io, self.plan)
-        self.book = BoxCopy(io, True, self._on_edits)
-        self.test_box = names.test_frame(io.place)
-        self.boxes: dict[str, Box] = {}  # in service
-        self.numbers: dict[str, str] = {}
-        self.by_box: dict[str, pb.Line] = {}  # lines that have ever been used
-        self.by_call: dict[str, pb.Line] = {}  # by each line's latest call, live or not
-        self.waiting: dict[str, pb.Line] = {}  # by box, oldest first
-        self.trunks: dict[tuple[str, int], str] = {}  # the box on each busy trunk
-        self.before_save: Callable[[pb.Line], object] = lambda _: None
-        self._indexes: dict[str, int] = {}
+        self.served = ServedBoxes(io, self._on_box_edits)
+        self.boxes: Mapping[str, Box] = self.served.boxes
+        self.test_box = self.served.test_box
+        self._lines: dict[str, pb.Line] = {}
+        self.by_box: Mapping[str, ReadOnlyLine] = self._lines  # A line is made at its first use.
+        self.by_call: dict[str, ReadOnlyLine] = {}  # Each is under its latest call, live or not.
+        self.waiting: dict[str, ReadOnlyLine] = {}  # These are by box, with the oldest first.
+        self.busy_trunks: set[Trunk] = set()
+        self._indexed: dict[
+            str, tuple[str, Trunk | None]
+        ] = {}  # This is each box's call and trunk.
 
-    @property
-    def test_number(self) -> str:
-        return self.plan.routine.number or self.numbers.get(self.test_box, "9999")
-
-    def restore(self, state: Mapping[str, bytes]) -> None:
-        self.book.start(state)
-        self.numbers = dict(pb.Numbers.FromString(state.get(_NUMBERS, b"")).by_box)
-        self._list()
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self.served.start(state)
         for line in sorted(saved_lines(state), key=lambda line: line.call.seized_at_us):
-            before, is_listed = line.SerializeToString(), self._place(line)
-            if not is_listed and (body := line.SerializeToString()) != before:
-                self._io.put(_LINE + line.box, body)  # or it would come back as it was
-            # One that has left the plan may yet have a call that was accepted, or trouble to end.
-            # One that was retired may come back, with a closure that is not a new call.
-            if is_listed or live_call(line) or line.trouble.kind or self.book.find(line.box):
-                self.by_box[line.box] = line
-                self._index(line)
-                self.feeds.state(line, line.SerializeToString())
+            is_listed = line.box in self.boxes
+            if self._fit_to_list(line) and not is_listed:
+                # Otherwise the line would come back as it was, if its box were listed again.
+                self._io.put(_LINE + line.box, line.SerializeToString())
+            # A box that has left the plan may yet have an accepted call, or trouble to end.
+            # A retired box may come back, with a closure that is not another call.
+            is_needed = is_listed or live_call(line) or line.trouble.kind
+            if is_needed or self.served.directory.find(line.box):
+                self._publish(self._add(line))
 
-    def get(self, box: str) -> pb.Line | None:
-        """A box's line, or None if it is not one of ours."""
-        if box not in self.by_box and box in self.boxes:
-            self.by_box[box] = pb.Line(box=box, index=self._indexes[box], number=self.numbers[box])
-        return self.by_box.get(box)
+    def change(self, line: ReadOnlyLine) -> _Change:
+        return _Change(cast(pb.Line, line), self._save)
 
-    def unlisted(self, box: str) -> pb.Line:
-        """A line for a caller whom no list has. Nobody's call for help is refused for that."""
-        line = self.by_box.setdefault(box, pb.Line(box=box))
-        if not live_call(line):
-            live = (each.number for each in self.by_box.values() if live_call(each))
-            taken, own = {*self.numbers.values(), *live}, own_digits(box)
-            number = own if own and own not in taken else next(spare_numbers(taken), "0000")
-            line.index, line.number = UNLISTED_INDEX, number
+    def get(self, box: str) -> ReadOnlyLine | None:
+        """Find a box's line, or None if the box belongs to another line group."""
+        if box not in self._lines and box in self.boxes:
+            served = self.served
+            self._add(pb.Line(box=box, index=served.indexes[box], number=served.numbers[box]))
+        return self._lines.get(box)
+
+    def unlisted(self, box: str) -> ReadOnlyLine:
+        """Find a line for a caller whom no list has, as no call for help is refused for that."""
+        line = self._lines.get(box)
+        if line and live_call(line):
+            return line
+        live = (each.number for each in self._lines.values() if live_call(each))
+        taken, own = {*self.served.numbers.values(), *live}, own_digits(box)
+        number = own if own and own not in taken else next(spare_numbers(taken), "0000")
+        line = line or self._add(pb.Line(box=box, index=UNLISTED_INDEX, number=number))
+        if (line.index, line.number) != (UNLISTED_INDEX, number):
+            with self.change(line) as draft:
+                draft.index, draft.number = UNLISTED_INDEX, number
         return line
 
-    def test_line(self) -> pb.Line:
-        return self.by_box.setdefault(self.test_box, pb.Line(box=self.test_box, index=TEST_INDEX))
+    def test_line(self) -> ReadOnlyLine:
+        box = self.test_box
+        return self._lines.get(box) or self._add(pb.Line(box=box, index=TEST_INDEX))
 
-    def location(self, line: pb.Line) -> str:
+    def location(self, line: ReadOnlyLine) -> str:
         if line.box == self.test_box:
             return f"Test call from the {self.plan.name} test frame"
         return self.boxes[line.box].location if line.box in self.boxes else ""
 
-    def place(self, box: str) -> str:
-        """As an alarm names it."""
-        line, listed = self.by_box.get(box), self.boxes.get(box)
+    def describe(self, box: str) -> str:
+        """Name a box as an alarm does."""
+        line, listed = self._lines.get(box), self.boxes.get(box)
         location = listed.location if listed else line.call.location if line else ""
         return f"{location} (box {box})" if location else f"box {box}"
 
-    def begin_call(self, line: pb.Line, call: pb.Call) -> None:
-        self.by_call.pop(line.call.id, None)
-        line.number = self.test_number if call.test else self.numbers.get(line.box, line.number)
-        line.call.CopyFrom(call)
-        line.call.location = self.location(line) or call.location
+    def result(
+        self, request: str, line: ReadOnlyLine | None, refusal: pb.Refusal, console: str = ""
+    ) -> pb.KeyResult:
+        """Make the answer to a key or an order, which carries a copy of the line."""
+        return pb.KeyResult(
+            request=request,
+            console=console,
+            refusal=refusal,
+            line=cast(pb.Line | None, line),
+            as_of=self.feeds.lines.as_of(),
+        )
 
-    def free_trunk(self, line: pb.Line) -> None:
-        self.trunks.pop((line.call.headquarters, line.call.trunk), None)
+    def _add(self, line: pb.Line) -> pb.Line:
+        self._lines[line.box] = line
+        return line
 
-    def save(self, line: pb.Line) -> None:
+    def _save(self, line: pb.Line) -> None:
         line.ringing_tone = line.off_hook and line.call.state == RINGING
-        self.before_save(line)
+        self._review(line)
+        self._io.put(_LINE + line.box, self._publish(line))
+
+    def _publish(self, line: pb.Line) -> bytes:
         self._index(line)
         body = line.SerializeToString()
-        self._io.put(_LINE + line.box, body)
         self.feeds.state(line, body)
+        return body
 
-    def _list(self) -> None:
-        """A box keeps its line when others are retired. One that is added is past every route."""
-        io, listed = (
-            self._io,
-            [each for each in self.book.listings(self.plan.name) if not each.retired],
-        )
-        self.boxes = {each.box.id: each.box for each in listed[:MAX_LINES]}
-        if extra := listed[MAX_LINES:]:
-            text = f"{io.place} has {len(extra):,} boxes too many, from {extra[0].box.id} on"
-            io.alarm("too_many_boxes", io.name, SEVERITY_MAJOR, text)
+    def _index(self, line: pb.Line) -> None:
+        box, call = line.box, line.call
+        call_id = call.id
+        trunk = (call.headquarters, call.trunk) if call.trunk and live_call(line) else None
+        former_call, former_trunk = self._indexed.get(box, ("", None))
+        self._indexed[box] = call_id, trunk
+        if call_id != former_call:
+            self.by_call.pop(former_call, None)
+            self.by_call[call_id] = line
+        if former_trunk:
+            self.busy_trunks.discard(former_trunk)
+        if trunk:
+            self.busy_trunks.add(trunk)
+        if call.state == WAITING:
+            self.waiting[box] = line
         else:
-            io.clear("too_many_boxes", io.name)
-        self._indexes = self.plan.lines
-        added = (box for box in self.boxes if box not in self._indexes)
-        first = max(self._indexes.values(), default=-1) + 1 + LINES_PER_GROUP
-        self._indexes |= {box: index for index, box in enumerate(added, first)}
-        self._number()
+            self.waiting.pop(box, None)
 
-    def _number(self) -> None:
-        """The test line gives way to any box, unless the plan chose its number."""
-        test, chosen = self.test_box, self.plan.routine.number
-        kept = {box: number for box, number in self.numbers.items() if box != test}
-        held = {number for box, number in kept.items() if box in self.boxes}
-        kept = {box: n for box, n in self.plan.kept_numbers.items() if n not in held} | kept
-        has_test = not self.plan.direct and len(self.boxes) < MAX_LINES
-        if has_test and chosen and chosen not in kept.values():
-            numbers = assign_numbers([*self.boxes, test], kept | {test: chosen})
-        else:
-            numbers = assign_numbers(list(self.boxes), kept)
-            if has_test:
-                numbers[test] = next(spare_numbers(set(numbers.values())))
-        if numbers != self.numbers:
-            self.numbers = numbers
-            self._io.put(_NUMBERS, pb.Numbers(by_box=numbers).SerializeToString(deterministic=True))
+    def _on_box_edits(self) -> None:
+        for line in list(self._lines.values()):
+            if line.box != self.test_box and self._fit_to_list(line):
+                self._save(line)
 
-    def _place(self, line: pb.Line) -> bool:
-        """Bring a line into step with the list, and say whether it is on it."""
+    def _fit_to_list(self, line: pb.Line) -> bool:
+        """Bring a line into step with the list of boxes, and say whether that changed it."""
+        before = line.SerializeToString()
         if line.box in self.boxes:
-            line.index = self._indexes[line.box]
-            line.number = line.number if live_call(line) else self.numbers[line.box]
+            line.index = self.served.indexes[line.box]
+            line.number = line.number if live_call(line) else self.served.numbers[line.box]
             if line.edge == names.SIP and names.SIP not in self._io.roster:
-                line.fault = line.failed_test = ""  # which nothing would ever clear
+                line.fault = line.failed_test = ""  # Nothing else would ever clear these.
         else:
             line.fault = line.failed_test = line.locked_by = ""
             if line.supervision.by:
                 line.supervision.by, line.supervision.lapsed_ms = "", int(self._io.wall * 1000)
             line.off_hook, line.permanent = line.off_hook and bool(live_call(line)), False
-        return line.box in self.boxes
-
-    def _on_edits(self) -> None:
-        self._list()
-        self._io.log(f"now serving {len(self.boxes):,} boxes", version=self.book.state.version)
-        for line in list(self.by_box.values()):
-            if line.box != self.test_box:
-                before = line.SerializeToString()
-                self._place(line)
-                if line.SerializeToString() != before:
-                    self.save(line)
-
-    def _index(self, line: pb.Line) -> None:
-        call = line.call
-        if call.id:
-            self.by_call[call.id] = line
-        if call.state == WAITING:
-            self.waiting[line.box] = line
-        else:
-            self.waiting.pop(line.box, None)
-        if call.trunk and live_call(line):
-            self.trunks[call.headquarters, call.trunk] = line.box
+        return line.SerializeToString() != before

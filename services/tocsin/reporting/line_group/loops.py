@@ -12,10 +12,12 @@ from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import FAULTS, UNREGISTERED, WATCHES, WRONG_PASSWORD, live_call, locked_out
+from tocsin.wire.read_only import ReadOnlyLine
 
 MAX_LIFT_CHARS, MAX_UNLISTED_CHARS = 100, 1000
 FAULTS_AT_ONCE = 25
 FAULTS_PAUSE_SECONDS = 0.005
+_FAULT_DETAILS = ("", UNREGISTERED, WRONG_PASSWORD)
 
 
 class LoopSignalling:
@@ -27,8 +29,8 @@ class LoopSignalling:
         self._hits = io.metrics.counter("tocsin_line_hits_total", "Closures too short to be calls")
         io.on(pb.Loop, self._on_loop)
 
-    def supervise(self, line: pb.Line) -> None:
-        """Set the backstop to match the line."""
+    def set_backstop(self, line: ReadOnlyLine) -> None:
+        """A lifted handset is taken as hung up unless its edge goes on saying otherwise."""
         io, key = self._io, ("backstop", line.box)
         if line.off_hook:
             io.after(key, io.timers.hang_up_backstop, partial(self._backstop, line))
@@ -39,11 +41,7 @@ class LoopSignalling:
         io = self._io
         if len(loop.lift) > MAX_LIFT_CHARS or loop.fault not in ("", *FAULTS):
             raise ValueError(f"{edge} sent a loop with too long a name or an unknown fault")
-        if loop.watch not in ("", *WATCHES) or loop.fault_detail not in (
-            "",
-            UNREGISTERED,
-            WRONG_PASSWORD,
-        ):
+        if loop.watch not in ("", *WATCHES) or loop.fault_detail not in _FAULT_DETAILS:
             raise ValueError(f"{edge} sent a loop with an unknown watch or detail")
         if loop.unlisted and len(loop.box) + len(loop.unlisted) > MAX_UNLISTED_CHARS:
             raise ValueError(f"{edge} sent a loop with too long a location")
@@ -72,7 +70,7 @@ class LoopSignalling:
         is_new = line is not None and loop.lift not in ("", line.lift)
         # A retired box may finish its call, and begins another only if its edge vouches for it.
         if line is None or line.call.test or not (listed or stray or live_call(line) or not is_new):
-            io.send(edge, self._about(loop, pb.LOOP_OUTCOME_UNKNOWN_BOX))
+            io.send(edge, self._answer_to(loop, pb.LOOP_OUTCOME_UNKNOWN_BOX))
             return
         # A swinging fault closes the loop too, so a line in trouble must stay closed for longer.
         guard = max(io.timers.hit_guard, io.timers.trouble_guard if line.trouble.kind else 0)
@@ -87,36 +85,39 @@ class LoopSignalling:
         seized = is_new and short_ms <= 0
         fault = loop.fault or (sensed(loop.reading) if loop.HasField("reading") else "")
         fault, edge_name = fault if listed else "", "" if edge == names.FIELD else edge
-        watched = self._supervision.note(line, edge, loop)
+        watch = self._supervision.changed_watch(line, edge, loop)
         before = line.off_hook, line.fault, line.fault_detail, line.edge
-        if seized or watched or before != (loop.off_hook, fault, loop.fault_detail, edge_name):
-            line.fault, line.fault_detail, line.edge = fault, loop.fault_detail, edge_name
-            self._change(line, loop, seized, waited_ms)
-        self.supervise(line)
+        after = loop.off_hook, fault, loop.fault_detail, edge_name
+        if seized or watch is not None or before != after:
+            with lines.change(line) as draft:
+                if watch is not None:
+                    self._supervision.set_watch(draft, edge, watch)
+                draft.fault, draft.fault_detail, draft.edge = fault, loop.fault_detail, edge_name
+                self._follow_hook(draft, loop, seized, waited_ms)
+        self.set_backstop(line)
         self._reply(edge, loop, line)
 
-    def _change(self, line: pb.Line, loop: pb.Loop, seized: bool, waited_ms: int) -> None:
-        call = live_call(line)
-        if line.off_hook and not loop.off_hook and not seized:
+    def _follow_hook(self, draft: pb.Line, loop: pb.Loop, seized: bool, waited_ms: int) -> None:
+        call = live_call(draft)
+        if draft.off_hook and not loop.off_hook and not seized:
             after = "the call stays locked in" if call else "the lockout is cleared"
-            self._calls.log(line, f"hung up: {after}")
-        barred = self._barred(line, loop)
-        line.off_hook = loop.off_hook
-        if line.failed_test == line.fault:
-            line.failed_test = ""
+            self._calls.log(draft, f"hung up: {after}")
+        barred = self._barred(draft, loop)
+        draft.off_hook = loop.off_hook
+        if draft.failed_test == draft.fault:
+            draft.failed_test = ""
         if seized:
             # A new closure on a locked-out line is a flash, even if the hang-up was never heard.
-            line.lift = loop.lift
+            draft.lift = loop.lift
             if call:
                 call.lifts += 1
-                self._calls.log(line, "lifted again: it is the same call")
+                self._calls.log(draft, "lifted again: it is the same call")
             elif barred:
-                self._calls.log(line, f"ignored a closure: {line.locked_by} has locked it out")
+                self._calls.log(draft, f"ignored a closure: {draft.locked_by} has locked it out")
             else:
-                self._calls.seize(line, loop, waited_ms)
-        self._lines.save(line)
+                self._calls.seize(draft, loop, waited_ms)
 
-    def _barred(self, line: pb.Line, loop: pb.Loop) -> bool:
+    def _barred(self, line: ReadOnlyLine, loop: pb.Loop) -> bool:
         """A dispatcher's lockout stops a bare contact that keeps closing, and no other call."""
         io = self._io
         if not line.locked_by:
@@ -127,16 +128,16 @@ class LoopSignalling:
             self._closed_at[line.box] = io.now
         return not loop.signalled and quiet_for < io.timers.settle
 
-    def _about(self, loop: pb.Loop, outcome: pb.LoopOutcome) -> pb.LoopReply:
+    def _answer_to(self, loop: pb.Loop, outcome: pb.LoopOutcome) -> pb.LoopReply:
         reply = pb.LoopReply(loop=loop, outcome=outcome)
-        now = None if loop.box in self._lines.boxes else self._lines.book.find(loop.box)
+        now = None if loop.box in self._lines.boxes else self._lines.served.directory.find(loop.box)
         if now and not now.retired and now.line_set != self._io.place:
             reply.moved_to = now.line_set
         return reply
 
-    def _reply(self, edge: str, loop: pb.Loop, line: pb.Line) -> None:
+    def _reply(self, edge: str, loop: pb.Loop, line: ReadOnlyLine) -> None:
         io = self._io
-        reply = self._about(loop, pb.LOOP_OUTCOME_IDLE)
+        reply = self._answer_to(loop, pb.LOOP_OUTCOME_IDLE)
         reply.call = line.call.id
         reply.as_of.CopyFrom(self._lines.feeds.lines.as_of())
         if io.disk_fault:
@@ -149,7 +150,7 @@ class LoopSignalling:
             reply.outcome = pb.LOOP_OUTCOME_LOCKED_OUT
         io.acknowledge(edge, reply)
 
-    def _backstop(self, line: pb.Line) -> None:
+    def _backstop(self, line: ReadOnlyLine) -> None:
         self._calls.log(line, "taken as hung up: its edge has stopped saying otherwise", "warning")
-        line.off_hook = False
-        self._lines.save(line)
+        with self._lines.change(line) as draft:
+            draft.off_hook = False

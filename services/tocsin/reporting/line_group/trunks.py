@@ -38,7 +38,7 @@ class Trunks:
 
     def is_idle(self, headquarters: str, number: int) -> bool:
         name = trunk_name(headquarters, number)
-        free = (headquarters, number) not in self._lines.trunks
+        free = (headquarters, number) not in self._lines.busy_trunks
         return free and name in self.named and name not in self.faulty
 
     def idle(self, headquarters: str) -> Iterator[int]:
@@ -55,7 +55,7 @@ class Trunks:
 
     def flush(self) -> None:
         """A faulty trunk keeps the call that it has, and is made busy when that ends."""
-        busy = {name for name in self.faulty if self.named[name] not in self._lines.trunks}
+        busy = {name for name in self.faulty if self.named[name] not in self._lines.busy_trunks}
         for name in sorted(busy ^ self._made_busy):
             self._lines.feeds.make_busy(*self.named[name], name in busy)
         self._made_busy = busy
@@ -93,7 +93,5 @@ class Trunks:
         io, source = self._io, f"{self._io.place}/{name}"
         causes = {"trunk_open": "open" if trouble.open else "", "trunk_test": trouble.failed_test}
         for kind, cause in causes.items():
-            if cause:
-                io.alarm(kind, source, SEVERITY_MINOR, f"trunk {source} is made busy: {cause}")
-            else:
-                io.clear(kind, source)
+            text = cause and f"trunk {source} is made busy: {cause}"
+            io.set_alarm(kind, source, SEVERITY_MINOR, text)

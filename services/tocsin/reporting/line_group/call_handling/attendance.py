@@ -8,11 +8,12 @@ from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Seat
 from tocsin.wire.lines import live_call
+from tocsin.wire.read_only import ReadOnlyLine
 from tocsin.wire.reporting_pb2 import Line
 
 
 class Attendance:
-    def __init__(self, io: Io, lines: Lines, recall: Callable[[Line], object]) -> None:
+    def __init__(self, io: Io, lines: Lines, recall: Callable[[ReadOnlyLine], object]) -> None:
         self._io, self._lines, self._recall = io, lines, recall
         self._views = [
             View(io, console, Seat, lambda *_: None, names.SEATS_TOPIC)
@@ -24,13 +25,16 @@ class Attendance:
     def start(self) -> None:
         self._io.every("attendance", self._io.timers.heartbeat, self._look)
 
-    def note(self, line: Line) -> None:
-        """A key has been pressed. The caller saves the line."""
+    def watch(self, line: ReadOnlyLine) -> None:
         if line.call.position and live_call(line):
-            line.call.attended |= line.call.position in self._staffed()
             self._missed[line.box] = 0
         else:
             self._missed.pop(line.box, None)
+
+    def key_pressed(self, draft: Line) -> None:
+        self.watch(draft)
+        if draft.box in self._missed:
+            draft.call.attended |= draft.call.position in self._staffed()
 
     def _staffed(self) -> set[str]:
         seats = (seat for view in self._views if not view.stale for seat in view.items.values())
@@ -45,8 +49,8 @@ class Attendance:
             elif call.position in staffed:
                 self._missed[box] = 0
                 if not call.attended:
-                    call.attended = True
-                    self._lines.save(line)
+                    with self._lines.change(line) as draft:
+                        draft.call.attended = True
             elif call.attended:
                 self._missed[box] += 1
                 if self._missed[box] * timers.heartbeat > timers.position_grace:

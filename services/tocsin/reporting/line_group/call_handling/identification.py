@@ -8,14 +8,15 @@ from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import CLASS_DIGITS, class_letter
+from tocsin.wire.read_only import ReadOnlyLine
 
 
-def _digits(line: pb.Line) -> str:
+def _digits(line: ReadOnlyLine) -> str:
     return CLASS_DIGITS[class_letter(line.call)] + line.number
 
 
 class Identification:
-    def __init__(self, io: Io, lines: Lines, on_done: Callable[[pb.Line], object]) -> None:
+    def __init__(self, io: Io, lines: Lines, on_done: Callable[[ReadOnlyLine], object]) -> None:
         self._io, self._lines, self._on_done = io, lines, on_done
         self._results = io.metrics.counter(
             "tocsin_identifications_total",
@@ -25,8 +26,8 @@ class Identification:
         )
         io.on(pb.Identified, self._on_identified)
 
-    def begin(self, line: pb.Line) -> None:
-        io, call = self._io, line.call
+    def begin(self, draft: pb.Line) -> None:
+        io, call = self._io, draft.call
         if self._lines.plan.direct:
             call.verified = True  # a direct line is known by its own lamp
             return
@@ -34,15 +35,17 @@ class Identification:
             return  # transferred to where no receiver need be, with the number as it was read
         call.identification += 1
         call.identifying, call.verified = True, False
-        io.after(("cut-through", line.box), io.timers.cut_through, partial(self._end, line, False))
-        self._outpulse(line)
+        io.after(
+            ("cut-through", draft.box), io.timers.cut_through, partial(self._end, draft, False)
+        )
+        self._outpulse(draft)
 
-    def dismiss(self, line: pb.Line) -> None:
-        line.call.identifying = False
-        self._io.cancel(("cut-through", line.box))
-        self._io.cancel(("outpulse", line.box))
+    def dismiss(self, draft: pb.Line) -> None:
+        draft.call.identifying = False
+        self._io.cancel(("cut-through", draft.box))
+        self._io.cancel(("outpulse", draft.box))
 
-    def _outpulse(self, line: pb.Line) -> None:
+    def _outpulse(self, line: ReadOnlyLine) -> None:
         io, call = self._io, line.call
         order = pb.Outpulse(
             call=call.id,
@@ -61,12 +64,12 @@ class Identification:
         if (heard.identification, heard.digits) == (line.call.identification, _digits(line)):
             self._end(line, True)
 
-    def _end(self, line: pb.Line, verified: bool) -> None:
-        self.dismiss(line)
-        line.call.verified = verified
+    def _end(self, line: ReadOnlyLine, verified: bool) -> None:
         self._results.inc("verified" if verified else "failed")
         if not verified:
             text = "cut through with the failure pattern: the number did not arrive whole in time"
             self._io.log(text, "warning", call=line.call.id, box=line.box)
-        self._lines.save(line)
+        with self._lines.change(line) as draft:
+            self.dismiss(draft)
+            draft.call.verified = verified
         self._on_done(line)

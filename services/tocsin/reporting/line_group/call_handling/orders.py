@@ -1,44 +1,34 @@
 """What a person orders beside the keys: a manual patch, and a lockout and its lifting."""
 
-from collections.abc import Callable
-
 from tocsin.reporting.line_group.call_handling.calls import Calls
+from tocsin.reporting.line_group.call_handling.keys import DONE, DispatcherKeys
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.trunks import Trunks
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
+from tocsin.runtime.replies import Decisions
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import WAITING, live_call
 from tocsin.wire.plant_pb2 import LineOrder
-
-DONE = pb.REFUSAL_UNSPECIFIED
+from tocsin.wire.read_only import ReadOnlyLine
 
 
 class LineOrders:
     def __init__(
-        self,
-        io: Io,
-        lines: Lines,
-        calls: Calls,
-        trunks: Trunks,
-        press: Callable[[pb.Line, pb.Key], pb.Refusal],
+        self, io: Io, lines: Lines, calls: Calls, trunks: Trunks, keys: DispatcherKeys
     ) -> None:
         self._io, self._lines, self._calls, self._trunks = io, lines, calls, trunks
-        self._press = press
-        self._decided = BoundedMap[pb.Refusal]()
+        self._keys = keys
+        self._decisions = Decisions[pb.Refusal]()
         io.on(LineOrder, self._on_order)
 
     def _on_order(self, console: str, order: LineOrder) -> None:
         lines = self._lines
         line = lines.by_call.get(order.call) if order.call else lines.get(order.box)
-        if order.request not in self._decided:
-            self._decided.set(order.request, self._decide(line, order))
-        refusal = self._decided.get(order.request) or DONE
-        result = pb.KeyResult(request=order.request, refusal=refusal, line=line)
-        result.as_of.CopyFrom(lines.feeds.lines.as_of())
-        self._io.send(console, result)  # like a key, it works while the disk fails
+        refusal = self._decisions.once(order.request, lambda: self._decide(line, order))
+        # Like a key, an order works while the disk fails.
+        self._io.send(console, lines.result(order.request, line, refusal))
 
-    def _decide(self, line: pb.Line | None, order: LineOrder) -> pb.Refusal:
+    def _decide(self, line: ReadOnlyLine | None, order: LineOrder) -> pb.Refusal:
         if order.action == "patch":
             return self._patch(line, order) if line and live_call(line) else pb.REFUSAL_NO_SUCH_CALL
         if line is None or line.box not in self._lines.boxes:
@@ -47,11 +37,11 @@ class LineOrders:
             return self._lock_out(line, order)
         if line.locked_by:
             self._calls.log(line, f"lockout lifted by {order.position}")
-            line.locked_by = ""
-            self._lines.save(line)
+            with self._lines.change(line) as draft:
+                draft.locked_by = ""
         return DONE
 
-    def _patch(self, line: pb.Line, order: LineOrder) -> pb.Refusal:
+    def _patch(self, line: ReadOnlyLine, order: LineOrder) -> pb.Refusal:
         call = line.call
         headquarters = order.headquarters or call.headquarters
         if call.state != WAITING:
@@ -63,17 +53,16 @@ class LineOrders:
             return pb.REFUSAL_TRUNK_BUSY
         trunk = order.trunk or next(self._trunks.idle(headquarters), 0)
         self._calls.patch_by_hand(line, headquarters, trunk)
-        self._lines.save(line)
         return DONE
 
-    def _lock_out(self, line: pb.Line, order: LineOrder) -> pb.Refusal:
+    def _lock_out(self, line: ReadOnlyLine, order: LineOrder) -> pb.Refusal:
         """It ends a call only for the position that has listened to it."""
         if line.locked_by:
             return DONE
         release = pb.Key(request=order.request, action=pb.ACTION_RELEASE, position=order.position)
-        if live_call(line) and (refusal := self._press(line, release)):
+        if live_call(line) and (refusal := self._keys.press(line, release)):
             return refusal
-        line.locked_by = order.position
         self._calls.log(line, f"locked out by {order.position}", "warning")
-        self._lines.save(line)
+        with self._lines.change(line) as draft:
+            draft.locked_by = order.position
         return DONE

@@ -21,7 +21,7 @@ MAX_OPEN = 64  # past this a probe is dropped, and its sender asks again
 
 
 @dataclass
-class _Open:
+class _OpenProbe:
     asker: str
     monitor: bool
     report: pb.ProbeReport
@@ -31,7 +31,7 @@ class _Open:
 class Probing:
     def __init__(self, io: Io, lines: Lines, trunks: Trunks) -> None:
         self._io, self._lines, self._trunks = io, lines, trunks
-        self._open: dict[str, _Open] = {}
+        self._open: dict[str, _OpenProbe] = {}
         io.on(pb.Probe, self._on_probe)
         io.on(pb.Measured, self._on_measured)
 
@@ -52,8 +52,8 @@ class Probing:
         if not by_edge:
             self._finish(request)
 
-    def _begin(self, asker: str, probe: pb.Probe) -> _Open:
-        probing = _Open(asker, probe.monitor, pb.ProbeReport(request=probe.request))
+    def _begin(self, asker: str, probe: pb.Probe) -> _OpenProbe:
+        probing = _OpenProbe(asker, probe.monitor, pb.ProbeReport(request=probe.request))
         targets = list(probe.targets[:AT_ONCE])
         if probe.page_of:
             every = self._lines.boxes if probe.page_of == "line" else self._trunks.named
@@ -82,7 +82,7 @@ class Probing:
 
     def _in_use(self, target: str) -> bool:
         if target.startswith(TRUNK):
-            return self._trunks.named[target.removeprefix(TRUNK)] in self._lines.trunks
+            return self._trunks.named[target.removeprefix(TRUNK)] in self._lines.busy_trunks
         line = self._lines.by_box.get(target.removeprefix(LINE))
         return bool(line and (line.off_hook or live_call(line)))
 
@@ -128,8 +128,8 @@ class Probing:
         line = self._lines.get(box) if cause else self._lines.by_box.get(box)
         # What supervision has found is its own to clear, without waiting for another test.
         if line and line.failed_test != (failed := "" if cause == line.fault else cause):
-            line.failed_test = failed
-            self._lines.save(line)
+            with self._lines.change(line) as draft:
+                draft.failed_test = failed
         return cause
 
     def _finish(self, request: str) -> None:

@@ -9,6 +9,7 @@ from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import BY_EDGE, BY_NOBODY, SERVICE_DOWN, SIP_UNAVAILABLE, UNSUPERVISED
 from tocsin.wire.plant_pb2 import Outage
+from tocsin.wire.read_only import ReadOnlyLine
 from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, Heartbeat
 from tocsin.wording import counted
 
@@ -48,27 +49,29 @@ class LineSupervision:
         io.every(_RUNNING, period, self._note_running)
         io.every("supervision", io.timers.heartbeat, self._review)
 
-    def note(self, line: pb.Line, edge: str, loop: pb.Loop) -> bool:
-        """Take an edge's word on how it watches a line, and say whether that changed the line."""
-        watch, by = line.supervision, loop.watch or BY_EDGE
+    def changed_watch(self, line: ReadOnlyLine, edge: str, loop: pb.Loop) -> str | None:
+        """Hear how an edge watches a line, and return that if the line's record says otherwise."""
+        by = loop.watch or BY_EDGE
         if by == BY_NOBODY or edge == names.FIELD or line.box not in self._lines.boxes:
             by = ""
         if by:
             self._edges.add(edge)
-        if by == watch.by and (line.HasField("supervision") or edge == names.FIELD):
-            return False
+        is_recorded = line.HasField("supervision") or edge == names.FIELD
+        return None if by == line.supervision.by and is_recorded else by
+
+    def set_watch(self, draft: pb.Line, edge: str, by: str) -> None:
+        watch = draft.supervision
         if by and not watch.since_ms:
             # An earlier release stored the edge alone, and reported from the line group's start.
-            is_earlier = line.edge == edge and not line.HasField("supervision")
+            is_earlier = draft.edge == edge and not draft.HasField("supervision")
             watch.since_ms = self.since_ms if is_earlier else self._now_ms
         if by and watch.lapsed_ms:
-            self._post(Outage(box=line.box, kind=UNSUPERVISED, began_ms=watch.lapsed_ms))
+            self._post(Outage(box=draft.box, kind=UNSUPERVISED, began_ms=watch.lapsed_ms))
         if watch.by and not by:
-            line.failed_test = ""  # which no test could ever clear
-            self._io.log("the line is no longer supervised", "warning", box=line.box)
+            draft.failed_test = ""  # which no test could ever clear
+            self._io.log("the line is no longer supervised", "warning", box=draft.box)
         watch.lapsed_ms = self._now_ms if watch.by and not by else 0
         watch.by, watch.edge, self._counted = by, edge, None
-        return True
 
     @property
     def _now_ms(self) -> int:
@@ -102,7 +105,7 @@ class LineSupervision:
                 kind = SERVICE_DOWN if edge == names.SIP else UNSUPERVISED
                 self._post(Outage(kind=kind, edge=edge, began_ms=self.silent.pop(edge)))
                 self.changed = True
-        inputs = self._lines.book.state.version, len(self._lines.boxes), *self.silent
+        inputs = self._lines.served.directory.state.version, len(self._lines.boxes), *self.silent
         if inputs != self._counted and not io.plan.simulate and io.now >= io.timers.silence:
             self._counted = inputs
             self._count()
@@ -124,11 +127,10 @@ class LineSupervision:
         if not rest:
             io.clear(UNSUPERVISED, io.name)
             return
-        named = "; ".join(map(lines.place, islice(rest, NAMED_BOXES)))
+        named = "; ".join(map(lines.describe, islice(rest, NAMED_BOXES)))
         more = f"; and {len(rest) - NAMED_BOXES:,} more" * (len(rest) > NAMED_BOXES)
         text = (
             f"{counted(len(rest), 'box', 'boxes')} of {io.place} {'are' if rest[1:] else 'is'} "
             f"unsupervised, so a failure there would not show: {named}{more}"
         )
-        io.alarm(UNSUPERVISED, io.name, SEVERITY_MINOR, text)
-        io.reword(UNSUPERVISED, io.name, text)
+        io.set_alarm(UNSUPERVISED, io.name, SEVERITY_MINOR, text, reword=True)

@@ -1,6 +1,7 @@
 """A line in trouble: its alarm, its one T ticket, its place in a cable fault, and its return."""
 
 from collections import deque
+from contextlib import nullcontext
 from functools import partial
 
 from tocsin.reporting.line_group.lines import Lines
@@ -10,6 +11,7 @@ from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import FAULTS, OFF_HOOK, call_id, locked_out
 from tocsin.wire.plant_pb2 import Outage
+from tocsin.wire.read_only import ReadOnlyLine
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 CABLE_LINES = 20
@@ -22,78 +24,77 @@ def alarm_kind(trouble: str) -> str:
     return f"line_{trouble}" if trouble in (*FAULTS, OFF_HOOK) else "line_test"
 
 
-def _waive_ticket(line: pb.Line) -> None:
+def _waive_ticket(draft: pb.Line) -> None:
     """The cable's stands for it, so a later fault of its own is still owed one."""
-    flaps = line.flaps
+    flaps = draft.flaps
     flaps.ticketed[:] = [kind for kind in flaps.ticketed if kind != flaps.ticket_due]
     flaps.ticket_due = ""
 
 
 class Troubles:
-    """`review` runs at each save of a line, and may change it."""
-
     def __init__(self, io: Io, lines: Lines) -> None:
         self._io, self._lines = io, lines
         self._faulty: set[str] = set()
         self._cables: dict[str, set[str]] = {}  # boxes, by source
-        self._recent: deque[tuple[float, pb.Line]] = deque(maxlen=CABLE_LINES)
+        self._recent: deque[tuple[float, ReadOnlyLine]] = deque(maxlen=CABLE_LINES)
         self._spreading = ("", 0.0)  # the cable that a new fault joins, and until when
-        lines.before_save = self.review
         io.metrics.gauge("tocsin_lines_in_trouble", "Faulty lines", lambda: len(self._faulty))
 
-    def resume(self, line: pb.Line) -> None:
+    def resume(self, line: ReadOnlyLine) -> None:
         if line.trouble.kind:
             self._show(line)
         if line.trouble.cable and self._now_ms - line.trouble.began_ms < RESPREAD_MS:
             self._spreading = line.trouble.cable, self._io.now + self._io.timers.cable_window
         if line.flaps.ticket_due:
-            self._gather(line)
+            self._schedule_ticket(line)
         if line.trouble.kind or line.fault or line.locked_by or line.off_hook:
-            self._lines.save(line)
+            with self._lines.change(line):
+                pass  # The review that ends a change restores the line's alarms and timers.
 
-    def review(self, line: pb.Line) -> None:
-        self._review_hook(line)
-        cause = line.fault or (OFF_HOOK if line.permanent else line.failed_test)
-        io, key = self._io, ("settle", line.box)
+    def review(self, draft: pb.Line) -> None:
+        """Begin or end the line's trouble. `Lines` calls this at the end of every change."""
+        self._review_hook(draft)
+        cause = draft.fault or (OFF_HOOK if draft.permanent else draft.failed_test)
+        io, key = self._io, ("settle", draft.box)
         if cause:
             io.cancel(key)
-            if cause != line.trouble.kind:
-                self._begin(line, cause)
-            elif not line.trouble.cable:
-                self._show(line)  # its place or its detail may have changed
-        elif line.trouble.kind and line.flaps.returns < FLAPPING_RETURNS:
-            self._end(line)
-        elif line.trouble.kind and key not in io.schedule:
-            io.after(key, io.timers.settle, partial(self._settled, line))
+            if cause != draft.trouble.kind:
+                self._begin(draft, cause)
+            elif not draft.trouble.cable:
+                self._show(draft)  # its place or its detail may have changed
+        elif draft.trouble.kind and draft.flaps.returns < FLAPPING_RETURNS:
+            self._end(draft)
+        elif draft.trouble.kind and key not in io.schedule:
+            io.after(key, io.timers.settle, partial(self._settled, draft))
 
     @property
     def _now_ms(self) -> int:
         return int(self._io.wall * 1000)
 
-    def _review_hook(self, line: pb.Line) -> None:
-        io, key = self._io, ("permanent", line.box)
-        left_off = locked_out(line) and line.box in self._lines.boxes
-        line.permanent = (line.permanent and line.off_hook) or (left_off and bool(line.locked_by))
-        if not left_off or line.permanent:
+    def _review_hook(self, draft: pb.Line) -> None:
+        io, key = self._io, ("permanent", draft.box)
+        left_off = locked_out(draft) and draft.box in self._lines.boxes
+        draft.permanent = (draft.permanent and draft.off_hook) or (
+            left_off and bool(draft.locked_by)
+        )
+        if not left_off or draft.permanent:
             io.cancel(key)
         elif key not in io.schedule:
-            io.after(key, io.timers.permanent_signal, partial(self._stuck, line))
-        if line.locked_by:
-            text = f"{self._lines.place(line.box)} is locked out by {line.locked_by}"
-            io.alarm(LOCKOUT, line.box, SEVERITY_MINOR, text)
-        else:
-            io.clear(LOCKOUT, line.box)
+            io.after(key, io.timers.permanent_signal, partial(self._stuck, draft))
+        by = draft.locked_by
+        text = by and f"{self._lines.describe(draft.box)} is locked out by {by}"
+        io.set_alarm(LOCKOUT, draft.box, SEVERITY_MINOR, text)
 
-    def _stuck(self, line: pb.Line) -> None:
-        line.permanent = True
-        self._lines.save(line)
+    def _stuck(self, line: ReadOnlyLine) -> None:
+        with self._lines.change(line) as draft:
+            draft.permanent = True
 
-    def _settled(self, line: pb.Line) -> None:
-        self._end(line)
-        self._lines.save(line)
+    def _settled(self, line: ReadOnlyLine) -> None:
+        with self._lines.change(line) as draft:
+            self._end(draft)
 
-    def _begin(self, line: pb.Line, cause: str) -> None:
-        io, trouble, flaps = self._io, line.trouble, line.flaps
+    def _begin(self, draft: pb.Line, cause: str) -> None:
+        io, trouble, flaps = self._io, draft.trouble, draft.flaps
         is_new = not trouble.kind
         if is_new:
             trouble.began_ms = self._now_ms
@@ -103,92 +104,90 @@ class Troubles:
                 flaps.returns = 0
                 del flaps.ticketed[:]
         elif alarm_kind(cause) != alarm_kind(trouble.kind):
-            io.clear(alarm_kind(trouble.kind), line.box)
+            io.clear(alarm_kind(trouble.kind), draft.box)
         trouble.kind = cause
         if cause not in flaps.ticketed and not trouble.cable:
             flaps.ticketed.append(cause)
             flaps.ticket_due = cause
-            self._gather(line)
+            self._schedule_ticket(draft)
         if is_new and cause in FAULTS:
-            self._look_for_cable(line)
-        self._show(line)
+            self._look_for_cable(draft)
+        self._show(draft)
 
-    def _look_for_cable(self, line: pb.Line) -> None:
+    def _look_for_cable(self, draft: pb.Line) -> None:
         io, (cable, until) = self._io, self._spreading
-        self._recent.append((io.now, line))
+        self._recent.append((io.now, draft))
         if io.now <= until and cable in self._cables:
-            line.trouble.cable = cable
-            _waive_ticket(line)
+            draft.trouble.cable = cable
+            _waive_ticket(draft)
         else:
             lately = (each for at, each in self._recent if io.now - at <= io.timers.cable_window)
             members = {e.box: e for e in lately if e.trouble.kind and not e.trouble.cable}
             if len(members) < CABLE_LINES:
                 return
-            cable = self._fold(list(members.values()), line)
+            cable = self._form_cable(list(members.values()), draft)
         self._spreading = cable, io.now + io.timers.cable_window
 
-    def _fold(self, members: list[pb.Line], saving: pb.Line) -> str:
+    def _form_cable(self, members: list[ReadOnlyLine], draft: pb.Line) -> str:
         """One alarm takes the place of theirs, and the first that is due a ticket keeps it."""
         cable = f"cable-{self._io.place}-{members[0].box}"
         ticketed = next((each for each in members if each.flaps.ticket_due), None)
         for each in members:
             self._io.clear(alarm_kind(each.trouble.kind), each.box)
-            each.trouble.cable = cable
-            if each is not ticketed:
-                _waive_ticket(each)
-            self._show(each)
-            if each is not saving:
-                self._lines.save(each)
+            # The line that is being reviewed is in the middle of a change already.
+            with nullcontext(draft) if each is draft else self._lines.change(each) as member:
+                member.trouble.cable = cable
+                if each is not ticketed:
+                    _waive_ticket(member)
+                self._show(each)
         return cable
 
-    def _show(self, line: pb.Line) -> None:
+    def _show(self, line: ReadOnlyLine) -> None:
         io, trouble = self._io, line.trouble
         self._faulty.add(line.box)
         if trouble.cable:
             self._cables.setdefault(trouble.cable, set()).add(line.box)
             self._show_cable(line)
         else:
-            text = trouble_text(line, self._lines.place(line.box))
-            io.alarm(alarm_kind(trouble.kind), line.box, SEVERITY_MAJOR, text)
-            io.reword(alarm_kind(trouble.kind), line.box, text)
+            text = trouble_text(line, self._lines.describe(line.box))
+            io.set_alarm(alarm_kind(trouble.kind), line.box, SEVERITY_MAJOR, text, reword=True)
 
-    def _show_cable(self, line: pb.Line) -> None:
+    def _show_cable(self, line: ReadOnlyLine) -> None:
         cable = line.trouble.cable
         if boxes := self._cables[cable]:
             text = cable_text(self._io.place, line, len(boxes))
-            self._io.alarm(CABLE, cable, SEVERITY_MAJOR, text)
-            self._io.reword(CABLE, cable, text)
+            self._io.set_alarm(CABLE, cable, SEVERITY_MAJOR, text, reword=True)
         else:
             del self._cables[cable]
             self._io.clear(CABLE, cable)
 
-    def _end(self, line: pb.Line) -> None:
-        io, trouble = self._io, line.trouble
+    def _end(self, draft: pb.Line) -> None:
+        io, trouble = self._io, draft.trouble
         outage = Outage(
             line_set=io.place,
-            box=line.box,
+            box=draft.box,
             kind=trouble.kind,
             began_ms=trouble.began_ms,
             ended_ms=max(self._now_ms, trouble.began_ms),
             cable=trouble.cable,
         )
-        name = f"{io.place}/{line.box}/{trouble.began_ms}/{line.flaps.returns}"
+        name = f"{io.place}/{draft.box}/{trouble.began_ms}/{draft.flaps.returns}"
         io.post(names.SYSTEM_MANAGER, name, outage)
-        self._faulty.discard(line.box)
+        self._faulty.discard(draft.box)
         if trouble.cable:
-            self._cables[trouble.cable].discard(line.box)
-            self._show_cable(line)
+            self._cables[trouble.cable].discard(draft.box)
+            self._show_cable(draft)
         else:
-            io.clear(alarm_kind(trouble.kind), line.box)
-        line.flaps.repaired_ms = self._now_ms
-        line.ClearField("trouble")
+            io.clear(alarm_kind(trouble.kind), draft.box)
+        draft.flaps.repaired_ms = self._now_ms
+        draft.ClearField("trouble")
 
-    def _gather(self, line: pb.Line) -> None:
+    def _schedule_ticket(self, line: ReadOnlyLine) -> None:
         io, key = self._io, ("gather", line.box)
         if key not in io.schedule:
             io.after(key, io.timers.trouble_gather, partial(self._print, line))
 
-    def _print(self, line: pb.Line) -> None:
+    def _print(self, line: ReadOnlyLine) -> None:
         """A D ticket, as for any call that prints with nobody answering it."""
         if not line.flaps.ticket_due:
             return
@@ -207,5 +206,5 @@ class Troubles:
         )
         io.post(names.printer(ticket.headquarters), f"{ticket.call}/D", ticket)
         io.log(f"printing a T ticket: {ticket.trouble}", "warning", box=line.box, call=ticket.call)
-        line.flaps.ticket_due = ""
-        lines.save(line)
+        with lines.change(line) as draft:
+            draft.flaps.ticket_due = ""

@@ -1,7 +1,7 @@
 """What an alarm says of a line in trouble."""
 
-from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import BY_PBX, BY_TELEPHONE, BY_TRUNK, WRONG_PASSWORD
+from tocsin.wire.read_only import ReadOnlyLine
 
 _FAULTS = {
     "open": "the line to {} is broken (open)",
@@ -20,11 +20,11 @@ _SILENCES = {
 }
 
 
-def is_telephone(line: pb.Line) -> bool:
+def is_telephone(line: ReadOnlyLine) -> bool:
     return line.supervision.by in _SILENCES
 
 
-def trouble_text(line: pb.Line, place: str) -> str:
+def trouble_text(line: ReadOnlyLine, place: str) -> str:
     if line.trouble.kind != "open" or not is_telephone(line):
         return _FAULTS[line.trouble.kind].format(place)
     if line.fault_detail:
@@ -33,7 +33,7 @@ def trouble_text(line: pb.Line, place: str) -> str:
     return _SILENCES[line.supervision.by].format(place)
 
 
-def cable_text(line_set: str, line: pb.Line, count: int) -> str:
+def cable_text(line_set: str, line: ReadOnlyLine, count: int) -> str:
     """`line` is one of those that failed together."""
     if is_telephone(line):
         return f"telephones of {line_set} failed together, so check their network; out: {count:,}"

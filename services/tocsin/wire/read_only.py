@@ -1,0 +1,81 @@
+"""Types for a line's record through which mypy allows no write.
+
+Each is the union of a message and a frozen class with the fields that may be read. The frozen
+classes are never instantiated, so a read-only line is the message itself and costs nothing.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from tocsin.wire.reporting_pb2 import Call, CallState, Line
+
+
+@dataclass(frozen=True)
+class _Again:
+    cause: str
+    position: str
+    at_us: int
+
+
+@dataclass(frozen=True)
+class _Call:
+    id: str
+    police: bool
+    test: bool
+    state: CallState
+    headquarters: str
+    appearances: Sequence[str]
+    trunk: int
+    patched: bool
+    position: str
+    attended: bool
+    identification: int
+    identifying: bool
+    verified: bool
+    seized_at_us: int
+    roll: str
+    released_by: str
+    location: str
+    again: _Again
+    SerializeToString: Callable[[], bytes]
+
+
+@dataclass(frozen=True)
+class _Trouble:
+    kind: str
+    began_ms: int
+    cable: str
+
+
+@dataclass(frozen=True)
+class _Flaps:
+    ticket_due: str
+
+
+@dataclass(frozen=True)
+class _Supervision:
+    by: str
+    edge: str
+
+
+@dataclass(frozen=True)
+class _Line:
+    box: str
+    index: int
+    number: str
+    lift: str
+    off_hook: bool
+    fault: str
+    fault_detail: str
+    failed_test: str
+    locked_by: str
+    edge: str
+    call: _Call
+    trouble: _Trouble
+    flaps: _Flaps
+    supervision: _Supervision
+    HasField: Callable[[str], bool]
+
+
+ReadOnlyCall = Call | _Call
+ReadOnlyLine = Line | _Line
