@@ -1,8 +1,6 @@
 """The mechanism by which every copy follows the System Manager's data."""
 
 import pytest
-from tocsin.wire.database_pb2 import DatabaseState
-from tocsin.wire.plant_pb2 import BoxEdit, BoxPage, BoxQuery
 
 from tocsin.clients.following import stores
 from tocsin.clients.following.copy import Copy, Page, start_of_answer
@@ -12,8 +10,10 @@ from tocsin.plan.model.plan import Plan
 from tocsin.runtime.core import Context, Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.sim.world import World
+from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.lines import BOXES_TOPIC, ITEM
 from tocsin.wire.names import SYSTEM_MANAGER as MANAGER
+from tocsin.wire.plant_pb2 import BoxEdit, BoxPage, BoxQuery
 
 
 def state(generation, version):

@@ -1,11 +1,10 @@
 from functools import partial
 
-from tocsin.wire.manager_pb2 import AlarmEvent
-
 from tests.rigs.rig import NORTH, Rig, town
 from tocsin.console import present
 from tocsin.runtime import node
 from tocsin.wire import field_pb2 as field
+from tocsin.wire.manager_pb2 import AlarmEvent
 
 
 def test_an_alarm_is_acknowledged_until_its_cause_clears_and_a_new_fault_sounds_again():

@@ -2,13 +2,12 @@
 
 from dataclasses import replace
 
-from tocsin.wire.database_pb2 import DatabaseState
-from tocsin.wire.plant_pb2 import BoxChange, BoxEdit
-
 from tests.rigs.plant_rig import PlantRig
 from tests.rigs.rig import NORTH, town
 from tocsin.plan.model.lines import Routine
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.database_pb2 import DatabaseState
+from tocsin.wire.plant_pb2 import BoxChange, BoxEdit
 
 
 def listed(box, location="New", line_set="north", **more):

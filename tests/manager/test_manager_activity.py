@@ -3,7 +3,6 @@ from collections import Counter
 from datetime import datetime
 
 import pytest
-from tocsin.wire.radio_pb2 import Activity
 
 from tests.rigs.manager_rig import HOLDER, MANAGER, ManagerRig, plan
 from tocsin.manager.histories import activity
@@ -11,6 +10,7 @@ from tocsin.plan.activity.periods import HOUR_MS, period_end, period_start
 from tocsin.plan.activity.reports import SUMS, Report
 from tocsin.wire import air
 from tocsin.wire import manager_pb2 as pb
+from tocsin.wire.radio_pb2 import Activity
 
 ZONE = "Asia/Kathmandu"  # its hours begin at a quarter past UTC's
 START = 1_700_000_000_000

@@ -5,8 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
-from tocsin.wire.database_pb2 import DatabasePage, DatabaseQuery
-from tocsin.wire.manager_pb2 import RestorePart
 
 from tests.rigs.manager_rig import HOLDER, MANAGER, SITE, ManagerRig, plan
 from tests.rigs.rig import bodies
@@ -17,6 +15,8 @@ from tocsin.plan.database import edits
 from tocsin.plan.database.messages import unpack_partitions
 from tocsin.plan.model.partitions import Partitioning
 from tocsin.plan.model.subscribers import Group, Unit
+from tocsin.wire.database_pb2 import DatabasePage, DatabaseQuery
+from tocsin.wire.manager_pb2 import RestorePart
 
 
 def test_an_edit_reaches_the_replica_is_audited_once_and_outlives_restarts():

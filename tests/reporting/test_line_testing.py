@@ -1,12 +1,12 @@
 """The test frame, through the real cores of the call path."""
 
 import pytest
-from tocsin.wire.reporting_pb2 import Pulses
 
 from tests.rigs.plant_rig import FRAME, PlantRig
 from tests.rigs.rig import NORTH, bodies, rewrite, town
 from tocsin.console.requests import Request
 from tocsin.wire import plant_pb2 as pb
+from tocsin.wire.reporting_pb2 import Pulses
 
 
 def results(rig, frame=FRAME):

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 import pytest
-from tocsin.wire.access_pb2 import Seat
 
 from tests.rigs.rig import FIRE, NORTH, Rig, town
 from tocsin.console import present
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.access_pb2 import Seat
 
 
 def transfer(rig, call, position="fire-1", to="police"):

@@ -3,13 +3,13 @@
 import random
 
 import pytest
-from tocsin.wire.plant_pb2 import MakeBusy, Outage, TroubleRecord
 
 from tests.rigs.plant_rig import PlantRig
 from tests.rigs.rig import NORTH, bodies, town
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import FAULTS
+from tocsin.wire.plant_pb2 import MakeBusy, Outage, TroubleRecord
 
 
 @pytest.mark.parametrize(("box", "kind"), [*(("1024", kind) for kind in FAULTS), ("0301", "open")])

@@ -1,7 +1,6 @@
 """Boxes that are lifted while their line group is down."""
 
 import pytest
-from tocsin.wire.reporting_pb2 import BoardQuery
 
 from tests.rigs.phones_rig import PhonesRig, real_town
 from tests.rigs.plant_rig import PlantRig
@@ -10,6 +9,7 @@ from tocsin.console import present
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import names
 from tocsin.wire import plant_pb2 as pb
+from tocsin.wire.reporting_pb2 import BoardQuery
 
 
 def lift_unheard(rig, box, action=field.BOX_ACTION_LIFT, **fields):

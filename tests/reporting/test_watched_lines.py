@@ -3,14 +3,14 @@
 from dataclasses import replace
 
 import pytest
-from tocsin.wire.reporting_pb2 import Loop
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 from tests.rigs.phones_rig import POLL, PhonesRig, real_town
 from tests.rigs.rig import NORTH, POLICE
 from tocsin.console import present_plant
 from tocsin.plan.model.telephony import Telephony, Trunk
 from tocsin.wire import plant_pb2 as pb
+from tocsin.wire.reporting_pb2 import Loop
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 UNSUPERVISED = "unsupervised", NORTH
 NOTICED = 3 * POLL + 0.5

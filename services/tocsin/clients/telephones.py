@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
+from tocsin.runtime.refusals import read_refusal
 from tocsin.runtime.store import under
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Access
@@ -27,8 +28,8 @@ class TelephoneUser(Protocol):
 
 
 class Telephones:
-    def __init__(self, io: Io, subscriber: TelephoneUser) -> None:
-        self._io, self._subscriber = io, subscriber
+    def __init__(self, io: Io, user: TelephoneUser) -> None:
+        self._io, self._user = io, user
         self.jacks: dict[str, Jack] = {}
         self._feed = Feed(io, names.JACKS_TOPIC)
         self._view = View(io, names.SIP, JackState, self._on_state, io.name)
@@ -67,15 +68,14 @@ class Telephones:
         return UNREACHABLE if self.unreachable(name) else self.state(_WATCH + name) or UNKNOWN
 
     def log_keys(self, user: str, path: str, refusal: str = "") -> None:
-        """Put a telephone's command in the access log. A refusal is a code, a colon and a cause."""
-        io, (reason, _, cause) = self._io, refusal.partition(": ")
+        """Put a telephone's command in the access log, with the text of its refusal, if any."""
+        io = self._io
         entry = Access(user=user, address="telephone", method="KEY", path=path, console=io.name)
-        entry.id, entry.at_ms = (
-            f"{io.name}.{io.epoch:x}.{next(self._entries):x}",
-            int(io.wall * 1000),
-        )
-        entry.status = 404 if reason.startswith("no_such") else 409 if reason else 200
-        entry.reason, entry.cause = reason, cause
+        entry.id = f"{io.name}.{io.epoch:x}.{next(self._entries):x}"
+        entry.at_ms, entry.status = int(io.wall * 1000), 200
+        if refused := read_refusal(refusal):
+            entry.status = 404 if refused.code.startswith("no_such") else 409
+            entry.reason, entry.cause = refused.code, refused.cause
         io.post(names.SYSTEM_MANAGER, entry.id, entry)
 
     def keep_only(self, jacks: Collection[str]) -> None:
@@ -111,14 +111,14 @@ class Telephones:
             (self._lost.add if new.state == UNREACHABLE else self._lost.discard)(new.id)
         if (jack := self.jacks.get(new.id)) is None:
             if new.state == "offered" and old is None:
-                self._subscriber.offered(new)
+                self._user.offered(new)
             return
         if (fresh := new.keyed - jack.heard) > 0:
             self.set(new.id, heard=new.keyed)
             for digit in new.digits[-fresh:]:
                 if new.id in self.jacks:
-                    self._subscriber.keyed(new.id, digit)
+                    self._user.keyed(new.id, digit)
         if new.id in self.jacks and not jack.refusal:
-            self._subscriber.changed(new)
+            self._user.changed(new)
         if new.state == "ended":
             self.hang_up(new.id)

@@ -5,10 +5,10 @@ from functools import partial
 
 from tocsin.manager.histories.audit import AuditTrail
 from tocsin.plan.limits import MAX_TOKENS, MAX_USERS
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.refusals import RefusedError
+from tocsin.runtime.replies import DiskFault, Replies
 from tocsin.wire import access_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM
@@ -24,8 +24,15 @@ class Accounts:
         self._io, self._audit = io, audit
         self._directory = pb.Directory()
         self._feed = Feed(io, names.ACCOUNTS_TOPIC, quiet=True)
-        self._decided = BoundedMap[str]()
-        io.on(pb.AccountChange, self._on_change)
+        self._changes = Replies(
+            io,
+            pb.AccountChange,
+            self._change,
+            promise=True,
+            on_disk_fault=DiskFault.REFUSE,
+            at_once=True,
+            shown_by=self._feed,
+        )
         io.on(pb.Accesses, self._on_accesses)
         io.take(pb.Access, partial(io.append, names.ACCESS_BOOK))  # from telephones' keys
 
@@ -42,23 +49,7 @@ class Accounts:
             self._io.append(names.ACCESS_BOOK, entry.id, entry)
         self._io.acknowledge(console, Done(request=batch.request))
 
-    def _on_change(self, console: str, change: pb.AccountChange) -> None:
-        io, done = self._io, Done(request=change.request)
-        if io.disk_fault:
-            done.refusal = f"not_stored: {io.name} cannot store: {io.disk_fault}"
-            io.send(console, done)
-            return
-        if change.request not in self._decided:
-            try:
-                self._make(console, change)
-                self._decided.set(change.request, "")
-            except RefusedError as refusal:
-                self._decided.set(change.request, str(refusal))
-        done.refusal = self._decided.get(change.request) or ""
-        done.as_of.CopyFrom(self._feed.as_of())
-        io.acknowledge(console, done)
-
-    def _make(self, console: str, change: pb.AccountChange) -> None:
+    def _change(self, change: pb.AccountChange) -> None:
         directory, noun = self._directory, "token" if "token" in change.action else "user"
         before = self._shown(noun, change.name)
         (self._change_token if noun == "token" else self._change_user)(change)
@@ -68,7 +59,7 @@ class Accounts:
         if (after := self._shown(noun, change.name)) and change.password_hash:
             after["password"] = "set"
         if before != after:
-            subject = f"{noun}/{change.name}"
+            console, subject = self._changes.asker, f"{noun}/{change.name}"
             event = AuditEvent(console=console, by=change.by, action=change.action, subject=subject)
             self._audit.record(event, before, after)
 

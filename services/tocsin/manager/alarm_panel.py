@@ -79,8 +79,5 @@ class AlarmPanel(Core):
             (wired.kind, state.active, f"{wired.name} is in alarm"),
             (SILENT, state.silent, f"nothing has been heard of {wired.name}"),
         ):
-            if stands:
-                io.alarm(kind, name, severity, text)
-            else:
-                io.clear(kind, name)
+            io.set_alarm(kind, name, severity, text if stands else "")
         self._feed.set(name, state.SerializeToString())

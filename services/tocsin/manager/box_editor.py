@@ -7,15 +7,15 @@ from functools import partial
 from tocsin.clients.boxes import BoxDirectory, Listing, as_listing
 from tocsin.manager.histories.audit import AuditTrail
 from tocsin.plan.limits import MAX_BOX_EDITS, MAX_LINES
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.refusals import RefusedError
+from tocsin.runtime.replies import DiskFault, Replies
 from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.lines import BOXES_TOPIC, ITEM
 from tocsin.wire.manager_pb2 import AuditEvent
 from tocsin.wire.plant_pb2 import BoxChange, BoxEdit
-from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, Done
+from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
 
 MAX_AUDITED = 200  # boxes of one import that its event shows
 
@@ -25,51 +25,39 @@ Pair = tuple[Listing | None, Listing | None]  # before and after
 class BoxEditor:
     def __init__(self, io: Io, audit: AuditTrail) -> None:
         self._io, self._audit = io, audit
-        self._book = BoxDirectory(io, stored=True)
+        self._boxes = BoxDirectory(io, stored=True)
         self._feed = Feed(io, BOXES_TOPIC, quiet=True)
-        self._decided = BoundedMap[str]()
         self._batch: tuple[str, list[BoxEdit]] = ("", [])
-        io.on(BoxChange, self._on_change)
+        self._changes = Replies(
+            io,
+            BoxChange,
+            self._gather,
+            promise=True,
+            on_disk_fault=DiskFault.REFUSE,
+            at_once=True,
+            shown_by=self._feed,
+        )
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        self._book.start(state)
+        self._boxes.start(state)
         self._show()
 
     def flush(self) -> None:
         self._feed.flush()
 
     def _show(self) -> None:
-        io, book = self._io, self._book
-        self._feed.set(ITEM, book.state.SerializeToString())
-        lost = [
-            b for b, e in book.edits.items() if e.line_set and not (e.retired or book.edited(b))
-        ]
+        io, boxes = self._io, self._boxes
+        self._feed.set(ITEM, boxes.state.SerializeToString())
+        edits = boxes.edits.items()
+        lost = [box for box, e in edits if e.line_set and not (e.retired or boxes.edited(box))]
+        text = ""
         if lost:
             text = (
                 f"edited boxes whose line set has left the plan: {len(lost):,}, such as {lost[0]}"
             )
-            io.alarm("box_conflict", io.name, SEVERITY_MINOR, text)
-        else:
-            io.clear("box_conflict", io.name)
+        io.set_alarm("box_conflict", io.name, SEVERITY_MINOR, text)
 
-    def _on_change(self, console: str, change: BoxChange) -> None:
-        io = self._io
-        if io.disk_fault:
-            cause = f"not_stored: {io.name} cannot store: {io.disk_fault}"
-            io.send(console, Done(request=change.request, refusal=cause))
-            return
-        if change.request not in self._decided:
-            try:
-                self._gather(console, change)
-                self._decided.set(change.request, "")
-            except RefusedError as refusal:
-                self._decided.set(change.request, str(refusal))
-        refusal_text = self._decided.get(change.request)
-        io.acknowledge(
-            console, Done(request=change.request, refusal=refusal_text, as_of=self._feed.as_of())
-        )
-
-    def _gather(self, console: str, part: BoxChange) -> None:
+    def _gather(self, part: BoxChange) -> None:
         """A change of one part leaves an import that is under way alone."""
         edits = list(part.edits)
         if part.offset:
@@ -79,38 +67,41 @@ class BoxEditor:
         if len(edits) > 2 * MAX_LINES:
             raise RefusedError("full", f"one change covers at most {2 * MAX_LINES:,} boxes")
         if part.last:
-            self._store(edits, part, AuditEvent(console=console, by=part.by, action=part.action))
+            event = AuditEvent(console=self._changes.asker, by=part.by, action=part.action)
+            self._store(edits, part, event)
         else:
             self._batch = part.batch, edits
             forget = partial(setattr, self, "_batch", ("", []))
             self._io.after("box-batch", 2 * self._io.timers.confirm, forget)
 
     def _store(self, edits: list[BoxEdit], part: BoxChange, event: AuditEvent) -> None:
-        book = self._book
+        boxes = self._boxes
         pairs = {
-            e.box: (book.find(e.box), as_listing(e) if e.line_set else book.planned(e.box))
+            e.box: (boxes.find(e.box), as_listing(e) if e.line_set else boxes.planned(e.box))
             for e in edits
         }
         # What the plan already says needs no edit, and so goes on following the plan.
-        edits = [BoxEdit(box=e.box) if pairs[e.box][1] == book.planned(e.box) else e for e in edits]
-        edits = [e for e in edits if _differ(book.edits.get(e.box) or BoxEdit(box=e.box), e)]
+        edits = [
+            BoxEdit(box=e.box) if pairs[e.box][1] == boxes.planned(e.box) else e for e in edits
+        ]
+        edits = [e for e in edits if _differ(boxes.edits.get(e.box) or BoxEdit(box=e.box), e)]
         if not edits:
             return
-        if part.HasField("base") and part.base != book.state:
+        if part.HasField("base") and part.base != boxes.state:
             raise RefusedError("changed", "the boxes have changed since; look at them again")
         pairs = {edit.box: pairs[edit.box] for edit in edits}
         self._check(pairs)
-        for version, edit in enumerate(edits, book.state.version + 1):
+        for version, edit in enumerate(edits, boxes.state.version + 1):
             edit.version = version
-        generation = book.state.generation or f"{self._io.epoch:x}"
+        generation = boxes.state.generation or f"{self._io.epoch:x}"
         state = DatabaseState(generation=generation, version=edits[-1].version)
-        book.apply({edit.box: edit for edit in edits}, state)
+        boxes.apply({edit.box: edit for edit in edits}, state)
         self._show()
         self._record(event, pairs)
 
     def _check(self, pairs: Mapping[str, Pair]) -> None:
-        book, plan = self._book, self._io.plan
-        if len(book.edits.keys() | pairs.keys()) > MAX_BOX_EDITS:
+        boxes, plan = self._boxes, self._io.plan
+        if len(boxes.edits.keys() | pairs.keys()) > MAX_BOX_EDITS:
             raise RefusedError("full", f"at most {MAX_BOX_EDITS:,} boxes can ever be edited")
         growth = Counter[str]()
         for box, (old, new) in pairs.items():
@@ -120,13 +111,13 @@ class BoxEditor:
             growth[was] -= 1
             growth[will] += 1
         if added := [box for box, (old, new) in pairs.items() if new and not old]:
-            known = {b.casefold(): b for b in (*plan.boxes, *filter(book.edited, book.edits))}
+            known = {b.casefold(): b for b in (*plan.boxes, *filter(boxes.edited, boxes.edits))}
             for box in added:
                 if known.setdefault(box.casefold(), box) != box:
                     cause = f"box {box} differs only in letter case from {known[box.casefold()]}"
                     raise RefusedError("in_use", cause)
         for lines in (each.name for each in plan.line_sets if growth[each.name] > 0):
-            if sum(not each.retired for each in book.listings(lines)) + growth[lines] > MAX_LINES:
+            if sum(not each.retired for each in boxes.listings(lines)) + growth[lines] > MAX_LINES:
                 raise RefusedError("full", f"{lines} may have at most {MAX_LINES:,} boxes")
 
     def _record(self, event: AuditEvent, pairs: Mapping[str, Pair]) -> None:

@@ -4,13 +4,11 @@ import asyncio
 from contextlib import suppress
 from typing import Any
 
-from tocsin.console.core.console import Done
 from tocsin.console.core.radio_database import DatabaseCopy, read_page
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway
-from tocsin.console.requests import Request
 from tocsin.runtime.polling import View
-from tocsin.runtime.refusals import NOT_STORED, read_refusal
+from tocsin.runtime.refusals import NOT_STORED
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import AccountChange
 from tocsin.wire.database_pb2 import DatabaseState
@@ -64,7 +62,7 @@ class DatabaseClient(DatabaseCopy):
         return status.generation == self.state.generation  # A restore has overtaken the change.
 
     def _follow(self) -> None:
-        """Keep up without being asked, to have something to show when the System Manager is down."""
+        """Keep up unasked, so that there is something to show when the System Manager is down."""
         latest, held = self._core.history_state.database, self.state
         behind = latest.generation != held.generation or latest.version > held.version
         if behind and not self._puller and not self._core.history.stale:
@@ -103,17 +101,7 @@ async def command(
     view: View[Any] | None = None,
 ) -> None:
     """Have the System Manager store a change, and wait until `view` shows it."""
-
-    def begin(done: Done) -> None:
-        request = Request([names.SYSTEM_MANAGER], message, done)
-        request.is_final = lambda reply: not reply.refusal.startswith(NOT_STORED)
-        request.is_shown = lambda reply: not view or view.shows(reply.as_of)
-        gateway.core.requests.ask(request)
-
-    request = await gateway.finished(begin)
-    if request.reply is None:
-        raise gateway.unavailable(request)
-    if refusal := read_refusal(request.reply.refusal):
+    if refusal := await gateway.command(names.SYSTEM_MANAGER, message, view):
         status = 404 if "no_such" in refusal.code else _STATUS.get(refusal.code, 409)
         raise ApiError(status, refusal.code, refusal.cause)
 

@@ -104,11 +104,8 @@ class Database:
             self.stored = unstored.popleft()[1]
         self._feed.set(air.DATABASE_ITEM, self.stored.SerializeToString())
         self._feed.flush()
-        if self._conflicts:
-            text = "the plan has changed under edits to the radio database; see GET /conflicts"
-            io.alarm("database_conflict", io.name, SEVERITY_MINOR, text)
-        else:
-            io.clear("database_conflict", io.name)
+        text = "the plan has changed under edits to the radio database; see GET /conflicts"
+        io.set_alarm("database_conflict", io.name, SEVERITY_MINOR, text if self._conflicts else "")
 
     def _new_generation(self) -> str:
         self._generations += 1

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
+from typing import Any
 
 from tocsin.manager.histories.audit import AuditTrail
 from tocsin.manager.radio_database.changes import Draft
@@ -10,15 +11,22 @@ from tocsin.manager.radio_database.database import Database
 from tocsin.plan.database import edits
 from tocsin.plan.database.site_edits import PersonalityError, SettingError
 from tocsin.plan.database.subscriber_json import to_json
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
 from tocsin.runtime.refusals import RefusedError
+from tocsin.runtime.replies import DiskFault, Replies
 from tocsin.wire.manager_pb2 import AuditEvent, Change, Entry, RestorePart
-from tocsin.wire.runtime_pb2 import Done
 
 AT_ONCE = 200  # entries reviewed or expired between two chances for a heartbeat
 PAUSE_SECONDS = 0.005
 _TIE_ACTIONS = {"replace": "activate", "delete": "deactivate"}
+
+
+def _as_refusal(error: RefusedError | SettingError) -> RefusedError:
+    if isinstance(error, RefusedError):
+        return error
+    code = "personality" if isinstance(error, PersonalityError) else "bad_request"
+    # The cause may quote a lone surrogate from the request, which no message could carry.
+    return RefusedError(code, str(error).encode(errors="replace").decode())
 
 
 @dataclass
@@ -30,7 +38,6 @@ class _Restore:
 class Editor:
     def __init__(self, io: Io, database: Database, audit: AuditTrail) -> None:
         self._io, self._database, self._audit = io, database, audit
-        self._decided: BoundedMap[Done] = BoundedMap()
         self._restore: _Restore | None = None
         self._commands = io.metrics.counter(
             "tocsin_database_commands_total",
@@ -38,8 +45,13 @@ class Editor:
             "result",
             ("done", "refused"),
         )
-        io.on(Change, self._on_command)
-        io.on(RestorePart, self._on_command)
+        kinds: tuple[type[Any], ...] = Change, RestorePart
+        self._replies = {
+            kind: Replies(
+                io, kind, self._obey, promise=True, on_disk_fault=DiskFault.REFUSE, at_once=True
+            )
+            for kind in kinds
+        }
 
     def start(self) -> None:
         # Sites come first, so that an edit that has ceased to fit is never served.
@@ -51,30 +63,17 @@ class Editor:
     def _now_ms(self) -> int:
         return int(self._io.wall * 1000)
 
-    def _on_command(self, console: str, command: Change | RestorePart) -> None:
-        io = self._io
-        if io.disk_fault:
-            cause = f"not_stored: {io.name} cannot store: {io.disk_fault}"
-            io.send(console, Done(request=command.request, refusal=cause))
-            return
-        if (done := self._decided.get(command.request)) is None:
-            done = Done(request=command.request, refusal=self._obey(console, command))
-            self._decided.set(command.request, done)
-            self._commands.inc("refused" if done.refusal else "done")
-        io.acknowledge(console, done)
-
-    def _obey(self, console: str, command: Change | RestorePart) -> str:
-        event = AuditEvent(console=console, by=command.by)
+    def _obey(self, command: Change | RestorePart) -> None:
+        event = AuditEvent(console=self._replies[type(command)].asker, by=command.by)
         try:
             if isinstance(command, Change):
                 self._change(command, event)
             else:
                 self._gather(command, event)
         except (RefusedError, SettingError) as error:
-            code = "personality: " if isinstance(error, PersonalityError) else "bad_request: "
-            refusal = f"{code if isinstance(error, SettingError) else ''}{error}"
-            return refusal.encode(errors="replace").decode()
-        return ""
+            self._commands.inc("refused")
+            raise _as_refusal(error) from error
+        self._commands.inc("done")
 
     def _change(self, change: Change, event: AuditEvent) -> None:
         database = self._database

@@ -47,10 +47,8 @@ class MaintenancePanel:
     def _apply(self) -> None:
         io = self._io
         self._make_busy(self._state.made_busy)
-        if self._state.made_busy:
-            io.alarm(ALARM, io.name, SEVERITY_MINOR, f"{io.name} is made busy, and serves no call")
-        else:
-            io.clear(ALARM, io.name)
+        text = f"{io.name} is made busy, and serves no call" if self._state.made_busy else ""
+        io.set_alarm(ALARM, io.name, SEVERITY_MINOR, text)
         self._save()
 
     def _save(self) -> None:

@@ -69,12 +69,8 @@ class Results:
             self._alarm("call_through_test", path, failed, text)
 
     def _alarm(self, kind: str, source: str, stands: bool, text: str) -> None:
-        if stands:
-            severity = SEVERITY_MAJOR if kind == "call_through_test" else SEVERITY_MINOR
-            self._io.alarm(kind, source, severity, text)
-            self._io.reword(kind, source, text)
-        else:
-            self._io.clear(kind, source)
+        severity = SEVERITY_MAJOR if kind == "call_through_test" else SEVERITY_MINOR
+        self._io.set_alarm(kind, source, severity, text if stands else "", reword=True)
 
     def _on_query(self, console: str, query: PlantQuery) -> None:
         """`through` is where to ask from next, or 0."""
