@@ -162,6 +162,10 @@ class Source(Core):
             self.io.send(asker, BoxPage(state=self.state, after=after, edits=edits, last=last))
 
 
+def query(position, _):
+    return BoxQuery(generation=position.generation, after=position.version)
+
+
 def read(page):
     edits = {edit.box: edit for edit in page.edits}
     return Page(page.state, page.after, edits, 0 if page.last else page.edits[-1].version)
@@ -172,7 +176,7 @@ class Holder(Core):
         super().__init__(io)
         self.copy, self.others = Noted(), []
         self.follower = Follower(
-            io, self.copy, BOXES_TOPIC, BoxQuery, BoxPage, read, lambda: self.others
+            io, self.copy, BOXES_TOPIC, query, BoxPage, read, lambda: self.others
         )
         io.follow("mate")
 
@@ -196,9 +200,9 @@ class Town(World):
 def test_a_follower_fetches_a_new_version_at_once_and_asks_again_if_it_gets_no_answer():
     town = Town()
     assert town.set(MANAGER, state=state("g", 3)) == ["g1", "g2", "g3"]
-    assert town.holder.follower.source is None
+    assert not town.holder.follower.behind
     assert len(town.set(MANAGER, state=state("g", 4), deaf=True)) == 3
-    assert town.holder.follower.source == MANAGER
+    assert town.holder.follower.behind
     assert len(town.set(MANAGER, 1.5, deaf=False)) == 4
 
 

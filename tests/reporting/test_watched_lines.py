@@ -263,7 +263,7 @@ def test_the_alarm_about_a_refused_call_outlasts_a_restart_but_not_its_time():
 def test_a_retired_boxs_telephone_rings_even_before_the_exchange_has_heard_of_it():
     rig = PhonesRig()
     rig.give_phone("1000")
-    rig.exchange.book.apply = lambda *_: None
+    rig.exchange.boxes.apply = lambda *_: None
     rig.edit(pb.BoxEdit(box="1000", line_set="north", location="Corner 1000", retired=True))
     rig.dial("1000")
     assert [(call["box"], call["state"]) for call in rig.board()] == [("1000", "ringing")]

@@ -93,6 +93,10 @@ class BoxDirectory(Copy[BoxEdit]):
             self._io.acknowledge(asker, page)
 
 
+def _query(position: DatabaseState, _: DatabaseState) -> BoxQuery:
+    return BoxQuery(generation=position.generation, after=position.version)
+
+
 def _read(page: BoxPage) -> Page[BoxEdit]:
     more_after = page.edits[-1].version if page.edits and not page.last else 0
     return Page(page.state, page.after, {edit.box: edit for edit in page.edits}, more_after)
@@ -111,12 +115,12 @@ class BoxCopy(BoxDirectory):
         """`others` are copies to learn from while the System Manager is down."""
         super().__init__(io, stored)
         self._on_change = on_change
-        self._follower = Follower(io, self, BOXES_TOPIC, BoxQuery, BoxPage, _read, others)
+        self._follower = Follower(io, self, BOXES_TOPIC, _query, BoxPage, _read, others)
         self.master = self._follower.master
 
     @property
     def behind(self) -> bool:
-        return self._follower.source is not None
+        return self._follower.behind
 
     def changed(self, keys: Iterable[str]) -> None:
         super().changed(keys)

@@ -6,7 +6,7 @@ The edits are in the journal, so a site that starts without the System Manager h
 import json
 from collections.abc import Callable, Iterable, Mapping
 
-from tocsin.clients.following.copy import Copy, Page
+from tocsin.clients.following.copy import Copy, Page, start_of_answer
 from tocsin.clients.following.follower import Follower
 from tocsin.clients.following.stores import SlottedStore
 from tocsin.plan.database.messages import unpack
@@ -15,6 +15,11 @@ from tocsin.plan.model.subscribers import Group, RadioSubscriber, Unit
 from tocsin.runtime.core import Io
 from tocsin.wire import database_pb2 as pb
 from tocsin.wire.air import DATABASE_TOPIC
+
+
+def _query(position: pb.DatabaseState, latest: pb.DatabaseState) -> pb.DatabaseQuery:
+    after = start_of_answer(latest, position.generation, position.version)
+    return pb.DatabaseQuery(generation=latest.generation, after=after)
 
 
 def _read(page: pb.DatabasePage) -> Page[bytes]:
@@ -35,7 +40,7 @@ class Replica(Copy[bytes]):
         self.timers = self.site.timed(io.timers)
         self.patches: dict[int, pb.Patch] = {}
         self.regroupings: dict[int, pb.Regrouping] = {}
-        self.follower = Follower(io, self, DATABASE_TOPIC, pb.DatabaseQuery, pb.DatabasePage, _read)
+        self.follower = Follower(io, self, DATABASE_TOPIC, _query, pb.DatabasePage, _read)
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self.state, self.edits = self._journal.load(state)

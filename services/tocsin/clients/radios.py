@@ -20,7 +20,7 @@ from tocsin.wire.field_pb2 import KeyedRadio
 Listener = Callable[[pb.Disposition], object]
 
 
-class _Last(NamedTuple):
+class _LastChannel(NamedTuple):
     """Where a radio was when it finished."""
 
     channel: int
@@ -58,7 +58,7 @@ class Radios:
         self._stored, self._ours = stored, f"{io.name}.{site}."  # which begins each of our keys
         self._keys = (f"{self._ours}{io.epoch:x}.{n:x}" for n in count(1))
         self._control: pb.Transmission | None = None
-        self._finished = BoundedMap[_Last]()  # by key
+        self._finished = BoundedMap[_LastChannel]()  # by key
 
     def listen(self, changed: Callable[[], object]) -> None:
         """Hear the site's channels, for a service that has nothing between it and them."""
@@ -123,7 +123,7 @@ class Radios:
         self.receivers.heard[sent.channel] = sent
         before, self._control = self._control, self.receivers.control()
         talking = dict.fromkeys(each.key for each in sent.call.talkers if not each.origin)
-        moved = _place(before) != _place(self._control)
+        moved = _control_identity(before) != _control_identity(self._control)
         for press in list(self.presses.values()):
             if press.channel == sent.channel and press.request.key not in talking:
                 self._dropped(press, sent)
@@ -163,7 +163,7 @@ class Radios:
         """
         press, channel, call = self.presses.get(key), sent.channel, sent.call.id
         if press is None:
-            last = self._finished.get(key) or _Last(channel, call, False)
+            last = self._finished.get(key) or _LastChannel(channel, call, False)
             if not last.mute:
                 self._leave(
                     channel, call, key, last.call == call and last.channel not in (0, channel)
@@ -258,7 +258,7 @@ class Radios:
         del self.presses[request.key]
         if self.keyed.get(press.holder) is press:
             del self.keyed[press.holder]
-        self._finished.set(request.key, _Last(press.channel, request.call, mute))
+        self._finished.set(request.key, _LastChannel(press.channel, request.call, mute))
         self._io.cancel(request.key)
         if self._stored:
             self._io.put(self._prefix + request.key, None)
@@ -270,5 +270,5 @@ class Radios:
             self._io.put(self._prefix + press.request.key, press.kept.SerializeToString())
 
 
-def _place(control: pb.Transmission | None) -> object:
+def _control_identity(control: pb.Transmission | None) -> object:
     return control and (control.channel, control.term, control.failsoft, list(control.lost))

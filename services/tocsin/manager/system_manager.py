@@ -7,23 +7,21 @@ from tocsin.manager.accounts import Accounts
 from tocsin.manager.alarm_extension.extension import AlarmExtension
 from tocsin.manager.box_editor import BoxEditor
 from tocsin.manager.histories.activity import ActivityHistory
+from tocsin.manager.histories.alarms import AlarmHistory
 from tocsin.manager.histories.audit import AuditTrail
 from tocsin.manager.histories.summaries import Summaries, ticket_times
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.manager.radio_database.database import Database
 from tocsin.manager.radio_database.editor import Editor
-from tocsin.runtime.alarms import StandingAlarms, alarm_id, occurrence
+from tocsin.runtime.alarms import StandingAlarms, alarm_id
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.store import under
 from tocsin.wire import manager_pb2 as pb
 from tocsin.wire import names
-from tocsin.wire.names import ALARM_BOOK, HISTORY_ITEM, TICKET_BOOK
+from tocsin.wire.names import HISTORY_ITEM, TICKET_BOOK
 from tocsin.wire.plant_pb2 import Outage, TroubleRecord
 from tocsin.wire.reporting_pb2 import Ticket
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
 
-_STANDING = "alarm/"
 _PANEL_DOWN = f"service_down:{names.ALARM_PANEL}"  # the one alarm that it cannot send out itself
 
 
@@ -32,7 +30,7 @@ class SystemManager(Core):
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        self._watch = StandingAlarms(io)
+        standing = StandingAlarms(io)
         self._feed = Feed(io)
         self._activity = ActivityHistory(io)
         self._ticket_times = Summaries(io, TICKET_BOOK, names.TICKET_TIMES_BOOK, ticket_times)
@@ -41,12 +39,10 @@ class SystemManager(Core):
         self._editor = Editor(io, self._database, self._audit)
         self._boxes = BoxEditor(io, self._audit)
         self._accounts = Accounts(io, self._audit)
+        self._alarms = alarms = AlarmHistory(io, standing, self._audit)
         self.extension = AlarmExtension(
-            io, self._watch, lambda: self._acknowledged, lambda a: alarm_id(a) == _PANEL_DOWN
+            io, standing, lambda: alarms.acknowledged, lambda a: alarm_id(a) == _PANEL_DOWN
         )
-        self._standing: dict[str, pb.AlarmEvent] = {}  # the latest event of each, by id
-        self._acknowledged: list[str] = []
-        self._events = 0
         io.take(Ticket, partial(io.append, TICKET_BOOK))
         io.take(Outage, partial(io.append, names.OUTAGE_BOOK))
         io.take(TroubleRecord, partial(io.append, names.TROUBLE_BOOK))
@@ -55,29 +51,15 @@ class SystemManager(Core):
         io.metrics.gauge(
             "tocsin_history_tickets", "Tickets in the history", lambda: io.ends.get(TICKET_BOOK, 0)
         )
-        io.metrics.gauge(
-            "tocsin_standing_alarms", "Alarms standing in the town", lambda: len(self._standing)
-        )
-        io.metrics.gauge(
-            "tocsin_unacknowledged_major_alarms",
-            "Major alarms that nobody has acknowledged",
-            lambda: sum(
-                event.alarm.severity == SEVERITY_MAJOR and event.change != "acknowledged"
-                for event in self._standing.values()
-            ),
-        )
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        for key, body in under(_STANDING, state).items():
-            self._standing[key] = pb.AlarmEvent.FromString(body)
         self._audit.start()
         self._database.start(state)
         self._editor.start()
         self._boxes.start(state)
         self._accounts.start(state)
         self.extension.start(state)
-        self._list_acknowledged()
-        self.io.every("alarms", self.io.timers.heartbeat / 2, self._review)
+        self._alarms.start(state)
 
     def flush(self) -> None:
         self._activity.flush()
@@ -85,60 +67,22 @@ class SystemManager(Core):
         self._database.flush()
         self._boxes.flush()
         self._accounts.flush()
-        self._state()
+        self._show()
         self._feed.flush()
 
-    def _state(self) -> None:
+    def _show(self) -> None:
         last = self.io.ends.get(TICKET_BOOK, 0)
         state = pb.HistoryState(
-            last_ticket=last, acknowledged=self._acknowledged, database=self._database.stored
+            last_ticket=last, acknowledged=self._alarms.acknowledged, database=self._database.stored
         )
         self._feed.set(HISTORY_ITEM, state.SerializeToString())
 
-    def _review(self) -> None:
-        now = self._watch.standing()
-        for key, (alarm, _) in now.items():
-            known = self._standing.get(key)
-            if known and occurrence(known.alarm) != occurrence(alarm):
-                self._record(key, known.alarm, "cleared")
-            if key not in self._standing:
-                self._record(key, alarm, "raised")
-        # Until everyone has reported, a saved alarm's absence proves nothing.
-        if self._watch.settled:
-            for key in [key for key in self._standing if key not in now]:
-                if not self._watch.may_return(key):
-                    self._record(key, self._standing[key].alarm, "cleared")
-        self._list_acknowledged()
-
     def _on_acknowledge(self, console: str, ask: pb.Acknowledge) -> None:
-        self._review()
-        event = self._standing.get(ask.alarm)
-        if event and event.change != "acknowledged":
-            self._record(ask.alarm, event.alarm, "acknowledged")
-            noted = pb.AuditEvent(
-                console=console, by=ask.by, action="acknowledge", subject=f"alarm/{ask.alarm}"
-            )
-            self._audit.record(noted, {"acknowledged": False}, {"acknowledged": True})
-            self._list_acknowledged()
-        self._state()
-        reply = pb.Acknowledged(request=ask.request, standing=bool(event), as_of=self._feed.as_of())
-        self.io.send(console, reply)  # even a disk fault's own alarm can be silenced
-
-    def _record(self, key: str, alarm: Alarm, change: str) -> None:
-        io = self.io
-        event = pb.AlarmEvent(alarm=alarm, change=change, at_ms=int(io.wall * 1000))
-        self._events += 1
-        io.append(ALARM_BOOK, f"{io.epoch}/{self._events}", event)
-        if change == "cleared":
-            del self._standing[key]
-            io.put(_STANDING + key, None)
-        else:
-            self._standing[key] = event
-            io.put(_STANDING + key, event.SerializeToString())
-
-    def _list_acknowledged(self) -> None:
-        events = self._standing.values()
-        self._acknowledged = [occurrence(e.alarm) for e in events if e.change == "acknowledged"]
+        standing = self._alarms.acknowledge(console, ask)
+        self._show()
+        reply = pb.Acknowledged(request=ask.request, standing=standing, as_of=self._feed.as_of())
+        # The reply does not wait for the disk, so that a disk fault's own alarm can be silenced.
+        self.io.send(console, reply)
 
     def _on_query(self, console: str, query: pb.HistoryQuery) -> None:
         last = self.io.ends.get(query.book, 0)

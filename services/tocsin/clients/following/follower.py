@@ -1,17 +1,25 @@
 """Noticing that a copy is behind, and asking for pages until it has caught up."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from google.protobuf.message import Message
 
 from tocsin.clients.following.copy import Copy, Page
 from tocsin.runtime.core import Io, M
 from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Directory
-from tocsin.wire.database_pb2 import DatabaseQuery, DatabaseState
-from tocsin.wire.plant_pb2 import BoxQuery
+from tocsin.wire.database_pb2 import DatabaseState
 
 S = TypeVar("S", DatabaseState, Directory)
+
+
+class Source(NamedTuple, Generic[S]):
+    """An instance that can be learnt from, and the version that it has."""
+
+    name: str
+    has: S
 
 
 def _generation(item: DatabaseState | Directory) -> str:
@@ -38,21 +46,16 @@ class Sources(Generic[S]):
         self._empty: S = kind()
         self._others: Callable[[], Iterable[tuple[str, S]]] = others
 
-    @property
-    def latest(self) -> S:
-        """What the System Manager last stated. Its topic has this one item."""
-        return next(iter(self.master.items.values()), self._empty)
-
-    def newer_than(self, held: S) -> tuple[str, S] | None:
-        """The instance to learn from and what it has, or None if there is nothing to learn."""
+    def newer_than(self, held: S) -> Source[S] | None:
+        """Find the instance to learn from, if there is anything to learn."""
         generation = _generation(held)
         if not self.master.stale:
-            latest = self.latest
+            latest = next(iter(self.master.items.values()), self._empty)  # It has one item.
             is_same = (_generation(latest), latest.version) == (generation, held.version)
-            return None if is_same else (names.SYSTEM_MANAGER, latest)
+            return None if is_same else Source(names.SYSTEM_MANAGER, latest)
         for name, has in self._others():
             if has.version > held.version and generation in ("", _generation(has)):
-                return name, has
+                return Source(name, has)
         return None
 
 
@@ -64,11 +67,12 @@ class Follower:
         io: Io,
         copy: Copy[Any],
         topic: str,
-        query: type[DatabaseQuery | BoxQuery],
+        query: Callable[[DatabaseState, DatabaseState], Message],
         answer: type[M],
         read: Callable[[M], Page[Any]],
         others: Callable[[], Iterable[tuple[str, DatabaseState]]] = tuple,
     ) -> None:
+        """`query` makes the question from the copy's position and the version of its source."""
         self.eager = True  # A follower that is not eager catches up slowly, which spares the disk.
         self._io, self._copy, self._query = io, copy, query
         self._sources = Sources(io, DatabaseState, topic, others, self._on_status)
@@ -77,22 +81,20 @@ class Follower:
         io.on_poll(self._ask)
 
     @property
-    def source(self) -> str | None:
-        """The instance to ask, if the copy is behind."""
-        newer = self._sources.newer_than(self._copy.state)
-        return newer[0] if newer else None
+    def behind(self) -> bool:
+        return self._sources.newer_than(self._copy.state) is not None
 
     def _on_status(self) -> None:
         if self.eager:
             self._ask()
 
     def _ask(self) -> None:
-        if source := self.source:
-            at = self._copy.position
-            self._io.send(source, self._query(generation=at.generation, after=at.version))
+        if source := self._sources.newer_than(self._copy.state):
+            self._io.send(source.name, self._query(self._copy.position, source.has))
 
     def _on_page(self, sender: str, page: Page[Any]) -> None:
-        if sender == self.source and self._copy.take(page) and page.more_after:
+        source = self._sources.newer_than(self._copy.state)
+        if source and source.name == sender and self._copy.take(page) and page.more_after:
             if self.eager:
                 self._ask()
             else:

@@ -32,7 +32,7 @@ class Users:
     def flush(self) -> None:
         """The whole directory is one item of a status, so there are no pages to fetch."""
         while newer := self._sources.newer_than(self.directory or pb.Directory()):
-            self.directory = newer[1]
+            self.directory = newer.has
             self._feed.set(ITEM, self.directory.SerializeToString(deterministic=True))
         self._feed.flush()
 

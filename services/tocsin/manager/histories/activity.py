@@ -19,7 +19,7 @@ HISTORY = "activity"
 SLICE_BLOCKS = 100  # summaries looked at
 SLICE_WORK = 5000  # records and tallies looked at; a record that is only read counts a tenth
 
-# Yields a book, where to begin and how many entries to read, and is sent them.
+# Yields a history, where to begin and how many entries to read, and is sent them.
 Reading = Generator[tuple[str, int, int], list[bytes], None]
 
 
@@ -121,7 +121,7 @@ class ActivityHistory:
     def _run(self, key: Hashable, reading: Reading, bodies: list[bytes] | None = None) -> None:
         self._io.after(key, self._io.timers.heartbeat, lambda: None)  # a read may be dropped
         try:
-            book, after, limit = next(reading) if bodies is None else reading.send(bodies)
+            history, after, limit = next(reading) if bodies is None else reading.send(bodies)
         except StopIteration:
             return
-        self._io.read(book, after, limit, partial(self._run, key, reading))
+        self._io.read(history, after, limit, partial(self._run, key, reading))

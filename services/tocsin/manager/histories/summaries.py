@@ -1,4 +1,4 @@
-"""A book of summaries, one to each block of another book, so that a search can pass blocks by."""
+"""A history of summaries, one to each block of another history, so that a search can pass blocks by."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,25 +11,25 @@ from tocsin.wire.reporting_pb2 import Ticket
 
 class Summaries:
     def __init__(
-        self, io: Io, book: str, index: str, summarise: Callable[[list[bytes]], ActivityBlock]
+        self, io: Io, history: str, index: str, summarise: Callable[[list[bytes]], ActivityBlock]
     ) -> None:
-        self._io, self._book, self._index, self._summarise = io, book, index, summarise
+        self._io, self._history, self._index, self._summarise = io, history, index, summarise
         self._awaited = (-1, 0.0)  # which block's read, and until when
 
     def flush(self) -> None:
-        """They are made from the book, where a repeated record has already been dropped."""
+        """They are made from the history, where a repeated record has already been dropped."""
         io = self._io
         number = io.ends.get(self._index, 0)
-        is_full = (number + 1) * BLOCK <= io.ends.get(self._book, 0)
+        is_full = (number + 1) * BLOCK <= io.ends.get(self._history, 0)
         if is_full and (number, io.now) > self._awaited:
             self._awaited = (number, io.now + io.timers.heartbeat)
-            io.read(self._book, number * BLOCK, BLOCK, partial(self._add, number))
+            io.read(self._history, number * BLOCK, BLOCK, partial(self._add, number))
 
     def _add(self, number: int, bodies: list[bytes]) -> None:
         self._io.append(self._index, str(number), self._summarise(bodies))
 
 
 def ticket_times(bodies: list[bytes]) -> ActivityBlock:
-    """A ticket can arrive long after its time, so the order of the book says nothing of it."""
+    """A ticket can arrive long after its time, so the order of the history says nothing of it."""
     times = [Ticket.FromString(body).at_ms for body in bodies]
     return ActivityBlock(earliest_ms=min(times), latest_ms=max(times))

@@ -72,7 +72,7 @@ class Database:
     def put(self, entry: Entry) -> None:
         self._put(entry, self._state.version + 1)
         self._set_state(self._state.generation, entry.edit.version)
-        self.judge(entry)
+        self.check_conflict(entry)
         if len(self.entries) - len(self.edited) > MAX_RETURNED:
             for key in sorted(self.entries.keys() - self.edited):
                 self._io.put(_ENTRY + key, None)
@@ -80,7 +80,7 @@ class Database:
             self._versions = list(self._by_version)
             self._set_state(self._new_generation(), self._state.version)
 
-    def judge(self, entry: Entry) -> None:
+    def check_conflict(self, entry: Entry) -> None:
         conflict = edits.conflict(self._io.plan, entry)
         (self._conflicts.add if conflict else self._conflicts.discard)(entry.edit.key)
 

@@ -100,7 +100,7 @@ class Editor:
             entry = self._database.entry(key)
             edits.settle(self._io.plan, entry)
             self._store(entry, AuditEvent(action="replan"))
-            self._database.judge(entry)
+            self._database.check_conflict(entry)
         if end < len(keys):
             self._io.after("review", PAUSE_SECONDS, partial(self._review, keys, end))
 

@@ -14,11 +14,13 @@ from tocsin.wire.reporting_pb2 import Board, BoardQuery, Call, Outpulse, Pulses
 # Between them, every digit is sent at least twice, and each class of call once.
 PATTERNS = ("10123", "24567", "38901", "92345", "16789")
 
-Done = Callable[[Sequence[pb.TestResult], int], object]  # results, and where the next page begins
+StepEnded = Callable[
+    [Sequence[pb.TestResult], int], object
+]  # results, and where the next page begins
 
 
 class StepRunner:
-    def __init__(self, io: Io, request: str, done: Done) -> None:
+    def __init__(self, io: Io, request: str, done: StepEnded) -> None:
         self._io, self.request, self._done = io, request, done
         self._began = io.now
         self._owner = names.line_group(io.place)
@@ -36,7 +38,7 @@ class StepRunner:
 class ProbeRunner(StepRunner):
     """It waits for a line group that is down, whose own alarm says so."""
 
-    def __init__(self, io: Io, probe: pb.Probe, done: Done) -> None:
+    def __init__(self, io: Io, probe: pb.Probe, done: StepEnded) -> None:
         super().__init__(io, probe.request, done)
         self._probe = probe
 
@@ -48,7 +50,7 @@ class ProbeRunner(StepRunner):
 
 
 class SenderRunner(StepRunner):
-    def __init__(self, io: Io, request: str, done: Done) -> None:
+    def __init__(self, io: Io, request: str, done: StepEnded) -> None:
         super().__init__(io, request, done)
         self._left = dict(enumerate(PATTERNS))
         self._cause = "no_pulses"
@@ -82,7 +84,7 @@ class CallRunner(StepRunner):
         self,
         io: Io,
         request: str,
-        done: Done,
+        done: StepEnded,
         headquarters: str,
         printed: Callable[[], str] | None,
     ) -> None:
