@@ -1,4 +1,4 @@
-"""The town's boxes: the plan's, under the System Manager's edits."""
+"""The town's boxes, which are the plan's with the System Manager's edits applied."""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping
@@ -103,7 +103,7 @@ def _read(page: BoxPage) -> Page[BoxEdit]:
 
 
 class BoxCopy(BoxDirectory):
-    """Follows the System Manager's directory. A change of many boxes takes effect all at once."""
+    """This directory follows the System Manager's. A change of many boxes takes effect at once."""
 
     def __init__(
         self,

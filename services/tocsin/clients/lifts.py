@@ -9,27 +9,28 @@ from tocsin.wire import names
 from tocsin.wire.lines import LIFTS_TOPIC, lift_id
 from tocsin.wire.reporting_pb2 import Lift, Loop
 
-LISTED_AFTER_RETRIES = 2  # so that an ordinary call is never listed here first
+LISTED_AFTER_RETRIES = 2  # The delay keeps an ordinary call from being listed here first.
 LONGEST_WAIT_MS = 86_400_000
-UNROUTED_LINE = -1  # a box that the plan does not list reaches every headquarters of its set
+UNROUTED_LINE = -1  # A box that the plan does not list reaches every headquarters of its set.
 
 
 def is_for_police(io: Io, loop: Loop) -> bool:
-    """In a town with no fire headquarters, every call is."""
+    """In a town with no fire headquarters, every call is for the police."""
     return loop.police or all(hq.service == "police" for hq in io.plan.headquarters)
 
 
 class LiftFeed:
-    """An edge's statement of the lifts that no line group has answered."""
+    """An edge uses this to state the lifts that no line group has answered."""
 
     def __init__(self, io: Io) -> None:
         self._io = io
         self._feed = Feed(io, LIFTS_TOPIC, quiet=True)
         self.flush: Callable[[], None] = self._feed.flush
-        self._unheard: dict[str, bytes] = {}  # by box: the loop that is listed, if one is yet
+        # This has each waiting box's loop as it is listed, or no bytes until it is listed.
+        self._unheard: dict[str, bytes] = {}
 
     def lifted(self, box: str) -> bool:
-        """Whether a wait begins now. A caller who tries again has waited since the first lift."""
+        """Say whether a wait begins. A caller who tries again has waited since the first lift."""
         is_first = box not in self._unheard
         self._unheard.setdefault(box, b"")
         return is_first
@@ -39,7 +40,7 @@ class LiftFeed:
             self._feed.set(box, None)
 
     def offered(self, loop: Loop, line_set: str) -> Loop:
-        """The loop as it is to be sent now, with the time that its caller has waited."""
+        """Return the loop to send, with the time that its caller has waited so far."""
         io = self._io
         waited_ms = int(io.wall * 1000) - loop.lifted_ms if loop.lift and loop.lifted_ms else 0
         if waited_ms < io.timers.retry * 1000 / 2:
@@ -68,7 +69,7 @@ class LiftFeed:
 
 
 class LiftView:
-    """Every edge's unconfirmed lifts. They are kept while the edge is down, as callers may wait."""
+    """This shows every edge's unconfirmed lifts, even while the edge is down, as callers wait."""
 
     def __init__(self, io: Io, on_change: Callable[[str], object] = lambda _: None) -> None:
         """`on_change` gets a lift's id."""
@@ -84,7 +85,7 @@ class LiftView:
         return self._by_id.get(lift_id)
 
     def taken(self, box: str) -> None:
-        """Its line group shows a call from the box, whether or not the edge lives to hear so."""
+        """Drop a box's lift once its line group shows the call, as its edge may have died."""
         for view in self._views:
             if (lift := view.items.get(box)) and self._by_id.pop(lift.id, None):
                 self._on_change(lift.id)

@@ -1,4 +1,4 @@
-"""A site's copy of the radio database: the plan's entries, under the System Manager's edits.
+"""A site's copy of the radio database, which is the plan's with the System Manager's edits.
 
 The edits are in the journal, so a site that starts without the System Manager has its last copy.
 """

@@ -9,7 +9,8 @@ from tocsin.wire.radio_pb2 import Transmission
 
 class Receivers:
     def __init__(self, io: Io, site: int, audible: Callable[[int], bool]) -> None:
-        self.heard: dict[int, Transmission] = {}  # the last from each channel
+        # This has the last transmission from each channel.
+        self.heard: dict[int, Transmission] = {}
         self._io, self._site, self._audible = io, site, audible
 
     def getc(self, channel: int) -> str:
@@ -22,7 +23,7 @@ class Receivers:
         )
 
     def working(self, channel: int, control: Transmission | None) -> bool:
-        """Whether a radio would stay on this channel, or go to it."""
+        """Say whether a radio would stay on this channel, or go to it."""
         sent = self.heard.get(channel)
         given_up = control is not None and channel in control.lost
         return sent is not None and not sent.control and not given_up and self.on_air(channel)

@@ -21,11 +21,11 @@ Listener = Callable[[pb.Disposition], object]
 
 
 class _LastChannel(NamedTuple):
-    """Where a radio was when it finished."""
+    """This records where a radio was when it finished."""
 
     channel: int
     call: str
-    mute: bool  # its unkey is to stay lost
+    mute: bool  # The channel is never to hear that this radio unkeyed.
 
 
 @dataclass(eq=False)
@@ -33,9 +33,10 @@ class PushToTalk:
     kept: KeyedRadio
     keyed_at: float
     channel: int = 0
-    left: str = ""  # the call that it had on the channel that it lost
-    said: pb.Disposition | None = None  # the site's last word
-    listeners: dict[str, Listener] = field(default_factory=dict)  # for its next, by request
+    left: str = ""  # This is the call that the radio had on the channel that it lost.
+    said: pb.Disposition | None = None  # This is the site's latest answer.
+    # These wait for the site's next answer, and are keyed by request.
+    listeners: dict[str, Listener] = field(default_factory=dict)
     stored: bool = True
 
     @property
@@ -51,17 +52,20 @@ class Radios:
     def __init__(
         self, io: Io, site: int, audible: Callable[[int], bool] = bool, stored: bool = True
     ) -> None:
-        self.presses: dict[str, PushToTalk] = {}  # by key, until the site is known to have let go
-        self.keyed: dict[int | str, PushToTalk] = {}  # by holder
+        # A press stays here, under its key, until the site is known to have let it go.
+        self.presses: dict[str, PushToTalk] = {}
+        # These are the presses that are held down, by holder.
+        self.keyed: dict[int | str, PushToTalk] = {}
         self.receivers = Receivers(io, site, audible)
         self._io, self._site, self._prefix = io, site, f"radio/{site}/"
-        self._stored, self._ours = stored, f"{io.name}.{site}."  # which begins each of our keys
+        # Each of this service's keys begins with `_ours`.
+        self._stored, self._ours = stored, f"{io.name}.{site}."
         self._keys = (f"{self._ours}{io.epoch:x}.{n:x}" for n in count(1))
         self._control: pb.Transmission | None = None
-        self._finished = BoundedMap[_LastChannel]()  # by key
+        self._finished = BoundedMap[_LastChannel]()
 
     def listen(self, changed: Callable[[], object]) -> None:
-        """Hear the site's channels, for a service that has nothing between it and them."""
+        """Listen to the site's channels directly, for a service that does not filter them."""
 
         def hear(_: str, sent: pb.Transmission) -> None:
             self.hear(sent)
@@ -96,7 +100,7 @@ class Radios:
             kept.call.ClearField(earlier)
         press = self._add(PushToTalk(kept, io.now))
         self._store(press)
-        # The request need not wait for the disk: no hand hears the answer before the commit.
+        # The request need not wait for the disk, as no user hears the answer before the commit.
         if control := self.receivers.control():
             io.signal(self.receivers.getc(control.channel), kept.call)
         self._speak_in(press, io.timers.retry)
@@ -143,7 +147,7 @@ class Radios:
             if sent and any(talker.key == said.key for talker in sent.call.talkers):
                 self._paged(said.key, sent)
         elif said.result != air.QUEUED and press.request.call not in ("", said.call):
-            self._speak(press)  # this master has yet to hear of our call, which needs a record
+            self._speak(press)  # This master has yet to hear of our call, which needs a record.
         elif said.result == air.WITHDRAWN and not press.request.withdrawn:
             self._begin_again(press)
         elif said.result != air.QUEUED:
@@ -171,7 +175,7 @@ class Radios:
         elif press.channel:
             if press.channel != channel:
                 self._leave(channel, call, key, moved=press.request.call == call)
-        elif press.left == call != press.request.call:  # that call is over, and has its record
+        elif press.left == call != press.request.call:  # That call is over, and has its record.
             press.left = ""
             self._leave(channel, call, key, moved=False)
         elif self.receivers.working(channel, self._control):
@@ -182,7 +186,8 @@ class Radios:
             else:
                 self._speak_in(press, self._io.timers.key_refresh)
                 self._tell(press, pb.Disposition(call=call, result=air.ASSIGNED, channel=channel))
-        elif not self.receivers.on_air(channel):  # the handshake fails
+        # The radio cannot hear the channel, so the handshake fails.
+        elif not self.receivers.on_air(channel):
             press.request.call = press.request.call or call
             press.request.unheard[:] = sorted({channel, *press.request.unheard})
             self._store(press)
@@ -201,7 +206,7 @@ class Radios:
             self._speak(press)
 
     def _begin_again(self, press: PushToTalk) -> None:
-        """The site gave this radio up and recorded its call, so what follows is another."""
+        """Begin another call, because the site gave this radio up and recorded its last one."""
         listeners, press.listeners = press.listeners, {}
         self._finish(press)
         if not press.kept.background:
@@ -219,7 +224,7 @@ class Radios:
         kept.call.held_ms, kept.granted_ms = min(kept.call.held_ms + held, air.MAX_WAITED_MS), 0
 
     def _speak(self, press: PushToTalk) -> None:
-        """Say what this radio has to say now, and set when it says it again."""
+        """Send the radio's request or keying, and set the time at which it is repeated."""
         io, request = self._io, press.request
         control = self._control = self.receivers.control()
         if press.channel and not self.receivers.working(press.channel, control):

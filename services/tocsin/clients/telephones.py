@@ -19,10 +19,10 @@ _KEY, _WATCH = "jack/", "watch/"
 
 class TelephoneUser(Protocol):
     def offered(self, call: JackState) -> None:
-        """It must `set` or `refuse` it."""
+        """A call has come in, and the user must `set` or `refuse` it."""
 
     def changed(self, call: JackState) -> None:
-        """This may be told again. After "ended" the call is forgotten."""
+        """A call's state has changed, or is repeated. After "ended" the call is forgotten."""
 
     def keyed(self, jack: str, digit: str) -> None: ...
 
@@ -35,7 +35,8 @@ class Telephones:
         self._view = View(io, names.SIP, JackState, self._on_state, io.name)
         self._ids = (f"{io.name}.{io.epoch:x}.{n:x}" for n in count(1))
         self._entries = count(1)
-        self._lost = set[str]()  # watches that have not answered since they were unreachable
+        # These watched telephones have not answered since they were found unreachable.
+        self._lost = set[str]()
         self.flush: Callable[[], None] = self._feed.flush
 
     @property
@@ -52,17 +53,17 @@ class Telephones:
         return found.state if found else ""
 
     def watch(self, addresses: Mapping[str, str]) -> None:
-        """Supervise these, by name."""
+        """Have the exchange supervise these addresses, each under a name."""
         for name, address in addresses.items():
             jack = Jack(id=_WATCH + name, number=address, watch=True)
             self._feed.set(jack.id, jack.SerializeToString())
 
     def unreachable(self, name: str) -> bool:
-        """Only an answer ends this, and not a restart of the exchange."""
+        """A telephone stays unreachable until it answers, even if the exchange restarts."""
         return _WATCH + name in self._lost
 
     def reach(self, name: str) -> str:
-        """What is known at present of a telephone that is watched."""
+        """Say what is known at present of a telephone that is watched."""
         if not self.up:
             return UNKNOWN
         return UNREACHABLE if self.unreachable(name) else self.state(_WATCH + name) or UNKNOWN

@@ -7,7 +7,8 @@ import wave
 from tocsin.wire.audio import SAMPLE_RATE
 
 with warnings.catch_warnings():
-    warnings.simplefilter("ignore", DeprecationWarning)  # from Python 3.13 it is audioop-lts
+    # From Python 3.13 on, the package audioop-lts supplies this module.
+    warnings.simplefilter("ignore", DeprecationWarning)
     import audioop
 
 
@@ -22,5 +23,5 @@ def speech_of(data: bytes) -> bytes:
         raise ValueError("it must be mono or stereo, of 16 bits, at 8 to 48 kHz")
     pcm = pcm[: len(pcm) - len(pcm) % (channels * width)]
     mono = audioop.tomono(pcm, width, 0.5, 0.5) if channels == 2 else pcm
-    # The weights are a gentle filter, against the highs that would fold over.
+    # The weights make a gentle filter, which keeps high frequencies from aliasing.
     return audioop.ratecv(mono, width, 1, rate, SAMPLE_RATE, None, 1, int(rate > 16_000))[0]

@@ -1,1 +1,1 @@
-"""The System Manager: histories, alarm acknowledgement and the radio database."""
+"""The System Manager, with the town's histories and edits, and the alarm panel that watches it."""

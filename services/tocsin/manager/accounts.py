@@ -15,7 +15,9 @@ from tocsin.wire.lines import ITEM
 from tocsin.wire.manager_pb2 import AuditEvent
 from tocsin.wire.runtime_pb2 import Done
 
-MAX_ENDED = 50  # of one user's sessions; past this they are all ended, which needs no list
+# At most this many of a user's ended sessions are listed. Beyond that, all the user's sessions are
+# ended, which needs no list.
+MAX_ENDED = 50
 _KEY = "directory"
 
 
@@ -34,11 +36,13 @@ class Accounts:
             shown_by=self._feed,
         )
         io.on(pb.Accesses, self._on_accesses)
-        io.take(pb.Access, partial(io.append, names.ACCESS_BOOK))  # from telephones' keys
+        # These records come from commands that were keyed on a telephone.
+        io.take(pb.Access, partial(io.append, names.ACCESS_BOOK))
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self._directory = pb.Directory.FromString(state.get(_KEY, b""))
-        self._directory.version = self._directory.version or 1  # an empty item would be no item
+        # The version is never 0, because a status treats an empty item as absent.
+        self._directory.version = self._directory.version or 1
         self._feed.set(ITEM, self._directory.SerializeToString(deterministic=True))
 
     def flush(self) -> None:
@@ -105,7 +109,8 @@ class Accounts:
         for over in [each for each, until in user.ended.items() if until < self._now_ms]:
             del user.ended[over]
         if session and len(user.ended) < MAX_ENDED:
-            # Twice its life, as a console may have renewed it by a clock that is ahead.
+            # The session is listed for twice its lifetime, as a console may have renewed it by a
+            # clock that is ahead.
             user.ended[session] = self._now_ms + int(2000 * self._io.timers.session_life)
         else:
             user.generation += 1

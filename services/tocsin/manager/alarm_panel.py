@@ -1,6 +1,6 @@
 """The alarm panel: contacts that come in from outside, and major alarms that go out.
 
-It is apart from the System Manager, so that the loss of either is told by the other.
+It runs apart from the System Manager, so that each can report the loss of the other.
 """
 
 import math

@@ -17,9 +17,10 @@ from tocsin.wire.manager_pb2 import AuditEvent
 from tocsin.wire.plant_pb2 import BoxChange, BoxEdit
 from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
 
-MAX_AUDITED = 200  # boxes of one import that its event shows
+MAX_AUDITED = 200  # The audit event of an import shows at most this many boxes.
 
-Pair = tuple[Listing | None, Listing | None]  # before and after
+# These are a box's listings before and after a change.
+Pair = tuple[Listing | None, Listing | None]
 
 
 class BoxEditor:
@@ -58,7 +59,7 @@ class BoxEditor:
         io.set_alarm("box_conflict", io.name, SEVERITY_MINOR, text)
 
     def _gather(self, part: BoxChange) -> None:
-        """A change of one part leaves an import that is under way alone."""
+        """Collect the parts of a change. One with a single part does not disturb an import."""
         edits = list(part.edits)
         if part.offset:
             if (self._batch[0], len(self._batch[1])) != (part.batch, part.offset):

@@ -7,7 +7,7 @@ from typing import TypeVar
 T = TypeVar("T")
 
 PAGE_ENTRIES = 500
-PAGE_BYTES = 200_000  # one entry more still fits in a bus message
+PAGE_BYTES = 200_000  # A page of this size, with one entry more, still fits in a bus message.
 
 
 def one_page(items: Iterable[T], size: Callable[[T], int]) -> list[T]:

@@ -22,7 +22,8 @@ from tocsin.wire.names import HISTORY_ITEM, TICKET_BOOK
 from tocsin.wire.plant_pb2 import Outage, TroubleRecord
 from tocsin.wire.reporting_pb2 import Ticket
 
-_PANEL_DOWN = f"service_down:{names.ALARM_PANEL}"  # the one alarm that it cannot send out itself
+# The alarm panel sends out every alarm but this one.
+_PANEL_DOWN = f"service_down:{names.ALARM_PANEL}"
 
 
 class SystemManager(Core):

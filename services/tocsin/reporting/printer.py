@@ -53,7 +53,7 @@ class Printer(Core):
         io, paper = self.io, self.paper
         panel = PrinterPanel(tickets=io.ends.get(ROLL, 0), printed=paper.printed)
         panel.state, panel.cause = paper.state, paper.cause
-        if not io.disk_fault:  # or a test would pass on a ticket that is not stored
+        if not io.disk_fault:  # Otherwise a test would pass on a ticket that is not stored.
             panel.last_tests.update(self._last_tests)
         self._feed.set(ITEM, panel.SerializeToString(deterministic=True))
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 WEIGHTS = (0, 1, 2, 4, 7)
-DIGITS = 5  # the class, then the number
+DIGITS = 5  # The first digit is the class, and the rest are the number.
 SHORT_MS, LONG_MS = 20, 60
 SPACE_MS, INTERDIGITAL_MS = 20, 100
 TOLERANCE = 0.25
@@ -23,7 +23,7 @@ _SPACES = ((*[SPACE_MS] * (len(WEIGHTS) - 1), INTERDIGITAL_MS) * DIGITS)[:-1]
 
 
 def _nominal(*lengths: int) -> dict[int, int]:
-    """Each acceptable length, and the length that it stands for."""
+    """Map each acceptable length to the length that it stands for."""
     return {
         ms: length
         for length in lengths

@@ -14,7 +14,7 @@ from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import RINGING, SIGNALS, lamps_topic, line_set_of
 
-MAX_BOARD_LAMPS = 2000  # in one reply
+MAX_BOARD_LAMPS = 2000  # One reply has at most this many lamps.
 
 
 class Switchboard(Core):

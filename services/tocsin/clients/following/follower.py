@@ -28,7 +28,7 @@ def _generation(item: DatabaseState | Directory) -> str:
 
 
 class Sources(Generic[S]):
-    """Finds who has the version that a copy should have.
+    """This finds who has the version that a copy should have.
 
     The System Manager is right whenever it is up, even if it has gone back to an earlier version.
     While it is down, a copy learns from `others`, but only from one that is ahead of it.
@@ -60,7 +60,7 @@ class Sources(Generic[S]):
 
 
 class Follower:
-    """Keeps a copy up to date. It asks again at every heartbeat, so a lost page is only a delay."""
+    """This keeps a copy up to date. It asks at every heartbeat, so a lost page is only a delay."""
 
     def __init__(
         self,

@@ -15,7 +15,7 @@ Edits = Mapping[str, Body | None]
 
 
 class Store:
-    """Saves a copy's version under one key, and its edits under a prefix, all in one commit."""
+    """This saves a copy's version under one key and its edits under a prefix, in one commit."""
 
     def __init__(self, io: Io, state_key: str, prefix: str) -> None:
         self._io, self._state_key, self._prefix = io, state_key, prefix
@@ -42,7 +42,7 @@ class Store:
 
 
 class SlottedStore(Store):
-    """Writes a replacement beside the present copy, page by page, so that no commit is long.
+    """This writes a replacement beside the present copy, page by page, so no commit is long.
 
     Each copy has a numbered slot, and the last commit only switches to the other number.
     """

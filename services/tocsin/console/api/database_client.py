@@ -20,7 +20,7 @@ _STATUS = {"bad_request": 400, "personality": 400, NOT_STORED: 503, "interrupted
 
 
 class DatabaseClient(DatabaseCopy):
-    """Fetches pages through the console's requests, so that a route can wait for them."""
+    """This copy fetches its pages through the console's requests, so a route can wait for them."""
 
     def __init__(self, gateway: Gateway) -> None:
         super().__init__(gateway.plan)

@@ -20,7 +20,7 @@ def _mate(io: Io) -> str:
 
 
 class Users:
-    """The users and tokens. A console that starts without the System Manager asks its mate."""
+    """The users and tokens come from the other console while the System Manager is down."""
 
     def __init__(self, io: Io) -> None:
         self.directory: pb.Directory | None = None
@@ -46,7 +46,7 @@ class Seats:
 
     def __init__(self, io: Io) -> None:
         self._io = io
-        self._own: dict[str, pb.Seat] = {}  # by page
+        self._own: dict[str, pb.Seat] = {}  # These are by page.
         self._feed = Feed(io, names.SEATS_TOPIC)
         self._mate = View(io, _mate(io), pb.Seat, lambda *_: None, names.SEATS_TOPIC)
 

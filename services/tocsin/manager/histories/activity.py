@@ -16,10 +16,13 @@ from tocsin.wire import manager_pb2 as pb
 from tocsin.wire.radio_pb2 import Activity
 
 HISTORY = "activity"
-SLICE_BLOCKS = 100  # summaries looked at
-SLICE_WORK = 5000  # records and tallies looked at; a record that is only read counts a tenth
+SLICE_BLOCKS = 100  # One slice looks at no more than this many summaries.
+# One slice looks at about this many records and tallies. A record that is only read counts as a
+# tenth.
+SLICE_WORK = 5000
 
-# Yields a history, where to begin and how many entries to read, and is sent them.
+# A reading yields a history's name, where to begin and how many entries to read. It is then sent
+# those entries.
 Reading = Generator[tuple[str, int, int], list[bytes], None]
 
 
@@ -119,7 +122,8 @@ class ActivityHistory:
             self._run(key, answer(console, query))
 
     def _run(self, key: Hashable, reading: Reading, bodies: list[bytes] | None = None) -> None:
-        self._io.after(key, self._io.timers.heartbeat, lambda: None)  # a read may be dropped
+        # The mark that the query is under way expires, because a read may be dropped.
+        self._io.after(key, self._io.timers.heartbeat, lambda: None)
         try:
             history, after, limit = next(reading) if bodies is None else reading.send(bodies)
         except StopIteration:

@@ -1,4 +1,4 @@
-"""The audit trail. An event goes to disk in the same commit as the change that it tells of."""
+"""The audit trail. An event goes to disk in the same commit as the change that it records."""
 
 import json
 

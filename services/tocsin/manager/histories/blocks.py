@@ -1,4 +1,4 @@
-"""Summaries of the activity history, and what a filter makes of a record or a summary."""
+"""Summaries of the activity history, and how a filter applies to a record or a summary."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from tocsin.wire.manager_pb2 import ActivityBlock, ActivityFilter
 from tocsin.wire.radio_pb2 import Activity
 
 BLOCK = names.BLOCK
-FORMAT = 1  # raise it when a summary's meaning changes, and all are made again
+FORMAT = 1  # Raise this when a summary's meaning changes, so that all are made again.
 
 
 def summarise(calls: Sequence[Activity], timezone: str) -> ActivityBlock:
@@ -39,7 +39,7 @@ def admits(wanted: ActivityFilter, call: Activity) -> bool:
 
 
 def candidates(wanted: ActivityFilter, block: ActivityBlock) -> Sequence[int]:
-    """The places in a block of the records that the filter may admit, rising."""
+    """List, in rising order, the places in a block whose records the filter may admit."""
     if not _in_time(wanted, block.latest_ms, block.earliest_ms):
         return ()
     if wanted.unit and wanted.unit not in block.units:
@@ -57,7 +57,7 @@ def candidates(wanted: ActivityFilter, block: ActivityBlock) -> Sequence[int]:
 
 
 def spans(wanted: ActivityFilter, block: ActivityBlock) -> bool:
-    """Whether the filter's times take in the whole block."""
+    """Say whether the filter's times cover the whole block."""
     return _in_time(wanted, block.earliest_ms, block.latest_ms)
 
 

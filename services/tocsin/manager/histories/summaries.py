@@ -1,4 +1,4 @@
-"""A history of summaries, one to each block of another history, so that a search can pass blocks by."""
+"""A summary of each block of a history, so that a search can skip the blocks that cannot match."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,10 +14,11 @@ class Summaries:
         self, io: Io, history: str, index: str, summarise: Callable[[list[bytes]], ActivityBlock]
     ) -> None:
         self._io, self._history, self._index, self._summarise = io, history, index, summarise
-        self._awaited = (-1, 0.0)  # which block's read, and until when
+        # This is the block that is being read, and when to read it again.
+        self._awaited = (-1, 0.0)
 
     def flush(self) -> None:
-        """They are made from the history, where a repeated record has already been dropped."""
+        """Summaries are made from the stored history, which has already dropped any repeat."""
         io = self._io
         number = io.ends.get(self._index, 0)
         is_full = (number + 1) * BLOCK <= io.ends.get(self._history, 0)
@@ -30,6 +31,6 @@ class Summaries:
 
 
 def ticket_times(bodies: list[bytes]) -> ActivityBlock:
-    """A ticket can arrive long after its time, so the order of the history says nothing of it."""
+    """A ticket can arrive long after its time, so the history is not in order of time."""
     times = [Ticket.FromString(body).at_ms for body in bodies]
     return ActivityBlock(earliest_ms=min(times), latest_ms=max(times))

@@ -1,4 +1,4 @@
-"""What each change makes of an entry of the radio database."""
+"""How each kind of change alters an entry of the radio database."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,7 +19,7 @@ from tocsin.wire.manager_pb2 import Change, Entry, Temporary
 
 
 class Draft:
-    """One change to a copy of one entry, so a refusal or a SettingError leaves nothing behind."""
+    """A change is made to a copy of the entry, so that a refusal leaves nothing behind."""
 
     def __init__(self, plan: Plan, database: Database, change: Change, now_ms: int) -> None:
         self._plan, self._database, self._change, self._now_ms = plan, database, change, now_ms
@@ -61,7 +61,7 @@ class Draft:
         noun, number, action = self._noun, self._id, self._change.action
         if has_value(self._entry.lasting) and (other := edits.subject(self._entry)[0]) != noun:
             raise RefusedError("in_use", f"id {number} is an active {other}")
-        # What was deleted has left its key, so deleting it again is no fault.
+        # A deleted subject keeps its key, so deleting it again is not an error.
         known = self._entry.edit.key in self._database.entries
         if noun == "site":
             known = bool(edits.planned_site(self._plan, number)) or (known and action != "edit")
@@ -121,7 +121,8 @@ class Draft:
                 noun, number = edits.subject(other)
                 raise RefusedError("in_use", f"{min(shared)} is already in {noun} {number}")
         if self._noun != "regrouping":
-            # They are fixed at activation, and asking again for the same members is not one.
+            # A patch's partitions are fixed when it is activated. Asking again for the same members
+            # does not activate it again.
             same = (old.groups, old.units) == (patch.groups, patch.units)
             found = governing("patch", None, [member.partitions for member in members])
             patch.partitions.extend(old.partitions if same else pack_partitions(found))
@@ -137,7 +138,7 @@ class Draft:
         return member
 
     def _set_lasting(self, value: Edit) -> None:
-        # A further edit leaves the base, and so does not pass for resolving a conflict.
+        # A further edit keeps the base, so that it is not mistaken for resolving a conflict.
         if not has_value(self._entry.lasting):
             self._entry.base.CopyFrom(edits.plans_value(self._plan, self._entry))
         self._entry.lasting.CopyFrom(value)

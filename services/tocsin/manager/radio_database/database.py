@@ -26,19 +26,24 @@ _STATE, _ENTRY = "database", "entry/"
 
 
 class Database:
-    """Whoever changes it records an audit event in the same turn, by which it is known stored."""
+    """Whoever changes the database must record an audit event in the same turn.
+
+    The change is known to be on disk once that event is.
+    """
 
     def __init__(self, io: Io, audit: AuditTrail) -> None:
         self._io, self._audit = io, audit
         self.entries: dict[str, Entry] = {}
         self.edited: set[str] = set()
-        self.ties: set[str] = set()  # active patches, simulselects and regroupings
-        self.deadlines: dict[str, int] = {}  # of temporary changes
+        # These are the keys of the active patches, simulselects and regroupings.
+        self.ties: set[str] = set()
+        self.deadlines: dict[str, int] = {}  # Each temporary change ends at its deadline.
         self.stored = DatabaseState()
         self._state = DatabaseState()
-        self._unstored: deque[tuple[int, DatabaseState]] = deque()  # each with its audit event
+        # Each of these states is on disk once the audit event with its number is.
+        self._unstored: deque[tuple[int, DatabaseState]] = deque()
         self._conflicts: set[str] = set()
-        self._versions: list[int] = []  # rising
+        self._versions: list[int] = []  # These are in rising order.
         self._by_version: dict[int, Entry] = {}
         self._generations = 0
         self._feed = Feed(io, air.DATABASE_TOPIC)
@@ -57,13 +62,14 @@ class Database:
             self._state = DatabaseState.FromString(state[_STATE])
         else:
             self._set_state(self._new_generation(), 0)
-        self.stored = self._state  # with no edits, it promises nothing that a disk could lose
+        # A first state has no edits, so it promises nothing that a disk could lose.
+        self.stored = self._state
         saved = map(Entry.FromString, under(_ENTRY, state).values())
         for entry in sorted(saved, key=lambda entry: entry.edit.version):
             self._index(entry)
 
     def entry(self, key: str) -> Entry:
-        """A copy, to change and `put`."""
+        """Return a copy of an entry, which the caller may change and `put`."""
         entry = Entry(edit=Edit(key=key))
         if key in self.entries:
             entry.CopyFrom(self.entries[key])
@@ -85,7 +91,7 @@ class Database:
         (self._conflicts.add if conflict else self._conflicts.discard)(entry.edit.key)
 
     def replace(self, entries: Iterable[Entry]) -> None:
-        """All in one commit. Like those loaded at the start, they have yet to be judged."""
+        """Replace every entry in one commit. The caller must then check each for a conflict."""
         for key in self.entries:
             self._io.put(_ENTRY + key, None)
         for table in (self.entries, self.deadlines, self._by_version, self._versions):

@@ -16,7 +16,8 @@ from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import DiskFault, Replies
 from tocsin.wire.manager_pb2 import AuditEvent, Change, Entry, RestorePart
 
-AT_ONCE = 200  # entries reviewed or expired between two chances for a heartbeat
+# At most this many entries are reviewed or expired in one turn, so that heartbeats go on.
+AT_ONCE = 200
 PAUSE_SECONDS = 0.005
 _TIE_ACTIONS = {"replace": "activate", "delete": "deactivate"}
 
@@ -94,7 +95,7 @@ class Editor:
         self._store(entry, event)
 
     def _review(self, keys: list[str], start: int = 0) -> None:
-        """The plan may be another than the edits were made under."""
+        """Check each edit against the plan, which may have changed since the edit was made."""
         end = start + AT_ONCE
         for key in keys[start:end]:
             entry = self._database.entry(key)

@@ -1,7 +1,7 @@
-"""The controller's core. Of calls it keeps nothing that the line group's status cannot give back.
+"""The controller's core. All that it knows of calls can be rebuilt from the line group's status.
 
-The original set up one call at a time. This one has many trials out at once, each with its own
-time-outs, which is how one bad line delays no other.
+A trial is one attempt to connect a line to a trunk. The original controller made one at a time.
+This one has many out at once, each with its own time-outs, so one bad line delays no other.
 """
 
 import heapq
@@ -23,8 +23,8 @@ from tocsin.wire.lines import DEMAND_TOPIC, service, trunk_name
 from tocsin.wire.plant_pb2 import TroubleRecord
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
-MAX_TRIALS = 100  # out at once
-Trunk = tuple[str, int]  # headquarters, number
+MAX_TRIALS = 100  # At most this many trials are out at once.
+Trunk = tuple[str, int]  # A trunk is known by its headquarters and its number.
 Hunt = tuple[Headquarters, ...]
 
 ALARMS = {
@@ -42,8 +42,8 @@ class _Waiting:
     line: int
     service: Service
     hunt: Hunt
-    turn: int  # among held calls, the lowest goes first
-    trunk: Trunk | None = None  # while a trial is out
+    turn: int  # Among held calls, the lowest turn goes first.
+    trunk: Trunk | None = None  # This is set while a trial is out.
     failed_on: Trunk | None = None
     failures: int = 0
     held: bool = False
@@ -51,7 +51,7 @@ class _Waiting:
 
 
 class Controller(Core):
-    journaled = True  # for its panel, which no call waits for
+    journaled = True  # Only the panel is stored, and no call waits for it.
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
@@ -61,12 +61,14 @@ class Controller(Core):
         self._registers = Registers(io.metrics)
         self._panel = MaintenancePanel(io, self._registers, self._pair.make_busy)
         self._groups = {hq: TrunkGroup(count) for hq, count in self._plan.trunks.items()}
-        self._busy: dict[Trunk, str] = {}  # the box on each, as the line group says
-        self._waiting: dict[str, _Waiting] = {}  # by box
-        self._serving = 0  # the line group's epoch that the fields below were built for
+        # This has the box on each trunk, as the line group states it.
+        self._busy: dict[Trunk, str] = {}
+        self._waiting: dict[str, _Waiting] = {}  # These are by box.
+        self._serving = 0  # The fields below were built for this epoch of the line group.
         self._gates = Gates()
-        self._at_gates: dict[int, list[_Waiting]] = {}  # by line
-        self._held: dict[Hunt, list[tuple[int, str]]] = {}  # heaps of turn and box
+        self._at_gates: dict[int, list[_Waiting]] = {}  # These are by line.
+        # Each hunt has a heap of its held calls' turns and boxes.
+        self._held: dict[Hunt, list[tuple[int, str]]] = {}
         self._trials: dict[Trunk, _Waiting] = {}
         self._newest = 0
         io.metrics.gauge(
@@ -86,7 +88,7 @@ class Controller(Core):
     def flush(self) -> None:
         epoch = self._view.epoch if self._pair.active and not self._view.stale else 0
         if epoch != self._serving:
-            # Trials sent to an earlier life of the line group are void.
+            # Trials that were sent before the line group restarted are void.
             self._reset()
             self._serving = epoch
             for demand in self._view.items.values():
@@ -115,7 +117,7 @@ class Controller(Core):
         if new and trunk:
             self._busy[trunk] = new.box
             if beaten := self._trials.get(trunk):
-                self._end_trial(beaten)  # the other controller was quicker
+                self._end_trial(beaten)  # The other controller was quicker.
                 self._hold(beaten)
         if new:
             self._notice(new)
@@ -157,7 +159,7 @@ class Controller(Core):
         heapq.heappush(self._held.setdefault(call.hunt, []), (call.turn, call.box))
 
     def _serve_held(self) -> None:
-        """Oldest first, whatever the chains prefer, so that a long wait cannot grow for ever."""
+        """Serve the oldest first, whatever the chains prefer, so that no call waits for ever."""
         queues = [heap for heap in self._held.values() if heap]
         while queues and len(self._trials) < MAX_TRIALS:
             heap = min(queues, key=lambda heap: heap[0])
@@ -245,7 +247,7 @@ class Controller(Core):
         self.io.alarm(kind, self.io.name, severity, f"{self.io.place}: {text}")
 
     def _clear_alarms(self) -> None:
-        """On a timer, so that a busy minute is one alarm and not hundreds."""
+        """Alarms clear on a timer, so that a busy minute raises one alarm and not hundreds."""
         waiting = self._waiting.values()
         causes = {
             "all_trunks_busy": any(call.held for call in waiting)

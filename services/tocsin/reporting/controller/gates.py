@@ -4,7 +4,7 @@ from tocsin.plan.limits import LINES_PER_GROUP
 
 
 class Gates:
-    """Gives out requesting lines in serving order.
+    """The gates give out the requesting lines in serving order.
 
     A cycle admits the line groups that are requesting as it begins. A group's lines are admitted
     when its turn comes. Whatever misses its gate waits for the next cycle, so no line is passed
@@ -12,10 +12,11 @@ class Gates:
     """
 
     def __init__(self) -> None:
-        self._requests: dict[int, set[int]] = {}  # lines, by line group
-        self._groups: list[int] = []  # inside the line group gate; the next is last
-        self._units: list[int] = []  # inside the units gate; the next is last
-        self._low_to_high = False  # of the cycle before the first
+        self._requests: dict[int, set[int]] = {}  # These are the requesting lines, by line group.
+        # These are inside the line group gate. The last is served next.
+        self._groups: list[int] = []
+        self._units: list[int] = []  # These are inside the units gate. The last is served next.
+        self._low_to_high = False  # This is reversed as each cycle begins, the first included.
 
     def request(self, line: int) -> None:
         if line not in self._units:

@@ -17,7 +17,7 @@ class Pair:
         self._io, self._serving, self._on_change = io, serving, on_change
         first, second = names.controllers(io.place)
         self._is_first = io.name == first
-        self._term = 0  # the latest known
+        self._term = 0  # This is the latest term that either controller is known to have had.
         self.decided = self._made_busy = False
         io.role = "standby"
         io.watch(second if self._is_first else first, ControllerBeat, self._on_beat)
@@ -47,7 +47,8 @@ class Pair:
 
     def _take_over(self) -> None:
         io = self._io
-        if self._made_busy or not self._serving():  # cut off, we would be no better
+        # A controller that is cut off from the line group would serve no better than its mate.
+        if self._made_busy or not self._serving():
             self._wait(io.timers.controller_beat)
             self.decided = self._made_busy or io.now >= io.timers.silence
             return

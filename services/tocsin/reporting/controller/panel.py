@@ -17,7 +17,8 @@ class MaintenancePanel:
     def __init__(self, io: Io, registers: Registers, make_busy: Callable[[bool], object]) -> None:
         self._io, self._registers, self._make_busy = io, registers, make_busy
         self._state = ControllerPanel()
-        self._before: dict[str, int] = {}  # the registers, when this life began
+        # These were the registers' totals when this process started.
+        self._before: dict[str, int] = {}
         self._saved = b""
         self._records = 0
         self._feed = Feed(io, PANEL_TOPIC, quiet=True)

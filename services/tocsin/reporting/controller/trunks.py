@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 
 class TrunkGroup:
-    """Takes each idle trunk in turn to the last, then reverses, so all get an equal share."""
+    """It takes each idle trunk in turn to the last, then reverses, so all get an equal share."""
 
     def __init__(self, count: int) -> None:
         self._count = count

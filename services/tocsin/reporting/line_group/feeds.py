@@ -37,7 +37,8 @@ class Feeds:
             lamps.set(line.box, _lamp(line) if lit else None)
 
     def make_busy(self, headquarters: str, number: int, busy: bool) -> None:
-        key = f"\n{headquarters}/{number}"  # which no box's id can be
+        # No box's id has a line break, so this key is never a box's.
+        key = f"\n{headquarters}/{number}"
         demand = pb.Demand(box=key, headquarters=headquarters, trunk=number)
         if self._demand:
             self._demand.set(key, demand.SerializeToString() if busy else None)

@@ -24,8 +24,10 @@ class LoopSignalling:
     def __init__(self, io: Io, lines: Lines, calls: Calls, supervision: LineSupervision) -> None:
         self._io, self._lines, self._calls = io, lines, calls
         self._supervision = supervision
-        self._later: dict[str, tuple[str, pb.Loop]] = {}  # edge and loop, by box
-        self._closed_at: dict[str, float] = {}  # of lines that a dispatcher has locked out
+        # Each box's deferred loop is kept with the edge that sent it.
+        self._later: dict[str, tuple[str, pb.Loop]] = {}
+        # This is when each line that a dispatcher has locked out was last closed.
+        self._closed_at: dict[str, float] = {}
         self._hits = io.metrics.counter("tocsin_line_hits_total", "Closures too short to be calls")
         io.on(pb.Loop, self._on_loop)
 
@@ -64,7 +66,8 @@ class LoopSignalling:
 
     def _take(self, edge: str, loop: pb.Loop) -> None:
         io, lines, listed = self._io, self._lines, loop.box in self._lines.boxes
-        waited_ms, loop.waited_ms = loop.waited_ms, 0  # the edge knows a reply by its loop
+        # The edge recognises a reply by its loop, which must be as it was first sent.
+        waited_ms, loop.waited_ms = loop.waited_ms, 0
         stray = bool(loop.unlisted and loop.lift) and not listed and loop.box != lines.test_box
         line = lines.unlisted(loop.box) if stray else lines.get(loop.box)
         is_new = line is not None and loop.lift not in ("", line.lift)
@@ -107,7 +110,7 @@ class LoopSignalling:
         if draft.failed_test == draft.fault:
             draft.failed_test = ""
         if seized:
-            # A new closure on a locked-out line is a flash, even if the hang-up was never heard.
+            # Another closure on a locked-out line is a flash, even if the hang-up was never heard.
             draft.lift = loop.lift
             if call:
                 call.lifts += 1

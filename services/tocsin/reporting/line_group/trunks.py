@@ -1,4 +1,4 @@
-"""Trunks that are made busy by a fault, until it is gone."""
+"""The trunks, of which a faulty one is made busy until its fault is gone."""
 
 from collections.abc import Iterator, Mapping
 
@@ -22,7 +22,7 @@ class Trunks:
             for number in range(1, count + 1)
         }
         self.faulty: dict[str, TrunkTrouble] = {}
-        self.edge = ""  # whoever last spoke for them
+        self.edge = ""  # This is the edge that last reported on the trunks.
         self.changed = True
         self._made_busy: set[str] = set()
         io.on(TrunkLoops, self._on_loops)

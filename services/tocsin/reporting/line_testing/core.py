@@ -9,8 +9,8 @@ from tocsin.wire import names
 from tocsin.wire.plant_pb2 import TestOrder, TestRun, TestStep
 from tocsin.wire.runtime_pb2 import Done
 
-MAX_RUNS = 16  # that were asked for, at once
-CALL_RETESTS = 10  # a test call rings, so a failed one is repeated only every so many retests
+MAX_RUNS = 16  # At most this many requested runs go on at once.
+CALL_RETESTS = 10  # A test call rings, so a failed one is repeated only once in this many retests.
 _CLOCK = "cycles"
 
 
@@ -32,7 +32,8 @@ class TestFrame(Core):
         self.runs.start(state)
         self._cycles, last = map(int, state.get(_CLOCK, b"0 %d" % io.wall).split())
         io.put(_CLOCK, b"%d %d" % (self._cycles, min(last, io.wall)))
-        if interval:  # from the last cycle, so that restarts cannot put the next off for ever
+        # The wait counts from the last cycle, so that restarts cannot put the next off for ever.
+        if interval:
             wait = min(max(last + interval - io.wall, io.timers.silence), interval)
             io.after("cycle", wait, self._cycle)
         io.every("retest", io.timers.retest, self._retest)
@@ -68,7 +69,7 @@ class TestFrame(Core):
         self._begin("cycle", (s for s in self._steps("cycle") if self._cycles % every[s.test] == 0))
 
     def _retest(self) -> None:
-        """So that what was repaired returns to service by itself."""
+        """Test again what has failed, so that it returns to service by itself once repaired."""
         failed = self.results.failed
         self._retests += 1
         if (failed or self.results.unanswered) and not self._running("retest", True):

@@ -19,8 +19,8 @@ class Results:
     def __init__(self, io: Io) -> None:
         self._io = io
         self._last: dict[str, bytes] = {}
-        self.failed: set[str] = set()  # targets
-        self.unanswered: set[str] = set()  # by their edges
+        self.failed: set[str] = set()  # These targets failed their last test.
+        self.unanswered: set[str] = set()  # The edges of these targets did not answer.
         self._count = io.metrics.counter(
             "tocsin_tests_total", "Tests, by result", "result", (PASSED, FAILED, BUSY, UNTESTED)
         )
@@ -73,7 +73,7 @@ class Results:
         self._io.set_alarm(kind, source, severity, text if stands else "", reword=True)
 
     def _on_query(self, console: str, query: PlantQuery) -> None:
-        """`through` is where to ask from next, or 0."""
+        """The page's `through` says where to ask from next, and is 0 on the last page."""
         page, end = HistoryPage(request=query.request), query.after + PAGE
         if query.only:
             page.entries.extend(filter(None, [self._last.get(query.only)]))

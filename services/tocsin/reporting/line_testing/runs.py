@@ -14,7 +14,7 @@ from tocsin.wire import plant_pb2 as pb
 from tocsin.wire.lines import GONE, ITEM, LINE, PANEL_TOPIC, TRUNK
 from tocsin.wire.reporting_pb2 import Board, Pulses
 
-KEPT_RUNS = 20  # of those that have ended
+KEPT_RUNS = 20  # This many runs are kept after they have ended.
 RETESTED_AT_ONCE = 25
 _KEY = "run/"
 
@@ -23,9 +23,10 @@ class Runs:
     def __init__(self, io: Io, results: Results) -> None:
         self._io, self._results = io, results
         self.live: dict[str, pb.TestRun] = {}
-        self.ended: dict[str, None] = {}  # ids, oldest first
+        self.ended: dict[str, None] = {}  # These are the runs' ids, with the oldest first.
         self.feed = Feed(io, PANEL_TOPIC, quiet=True)
-        self._runners: dict[str, steps.StepRunner] = {}  # by run
+        # Each live run has one for its present step.
+        self._runners: dict[str, steps.StepRunner] = {}
         self._count = 0
         plan = io.plan.line_set(io.place)
         self._printers = {
@@ -75,7 +76,7 @@ class Runs:
             printed = partial(self._printed, step.only) if step.test == "call_through" else None
             return steps.CallRunner(io, request, done, step.only, printed)
         probe = pb.Probe(request=request, page_of=step.test, after=run.after)
-        if step.test == "retest":  # `only` is the last that was tried
+        if step.test == "retest":  # In a retest, `only` is the last target that was tried.
             suspect = self._results.failed | self._results.unanswered
             later = (t for t in suspect if t > step.only and t.startswith((LINE, TRUNK)))
             probe = pb.Probe(request=request, targets=sorted(later)[:RETESTED_AT_ONCE])
@@ -100,7 +101,7 @@ class Runs:
         del self._runners[run.id]
         for result in results:
             if result.target.startswith(CALL_THROUGH) and run.steps[0].only not in self._printers:
-                result.result = GONE  # the headquarters has left the plan
+                result.result = GONE  # The headquarters has left the plan.
             if result.target.startswith((LINE, TRUNK, SENDER, CALL_THROUGH)):
                 self._results.add(result)
             run.counts[result.result] += 1
@@ -121,7 +122,7 @@ class Runs:
         io.cancel(("run", run.id))
         del self.live[run.id]
         run.ended_ms = int(io.wall * 1000)
-        if run.test == "retest":  # too frequent to be worth a place in the list
+        if run.test == "retest":  # Retests are too frequent to be worth a place in the list.
             self._forget(run.id)
             return
         counts = ", ".join(f"{count:,} {result}" for result, count in sorted(run.counts.items()))

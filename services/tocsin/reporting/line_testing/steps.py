@@ -1,4 +1,4 @@
-"""One test under way. Each repeats its question until it has an answer, or runs out of time."""
+"""The steps of a test run. Each repeats its question until it has an answer or runs out of time."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,9 +14,8 @@ from tocsin.wire.reporting_pb2 import Board, BoardQuery, Call, Outpulse, Pulses
 # Between them, every digit is sent at least twice, and each class of call once.
 PATTERNS = ("10123", "24567", "38901", "92345", "16789")
 
-StepEnded = Callable[
-    [Sequence[pb.TestResult], int], object
-]  # results, and where the next page begins
+# This is given a step's results, and where its next page begins.
+StepEnded = Callable[[Sequence[pb.TestResult], int], object]
 
 
 class StepRunner:
@@ -26,17 +25,17 @@ class StepRunner:
         self._owner = names.line_group(io.place)
 
     def tick(self) -> None:
-        """At the start, and at each `retry` after it."""
+        """Act at the start of the step, and again after each `retry`."""
 
     def hear(self, message: Any) -> None:
-        """A reply that names our request."""
+        """Take a reply that names this step's request."""
 
     def stop(self) -> None:
-        """It is wanted no more."""
+        """Abandon the step, because its run was stopped."""
 
 
 class ProbeRunner(StepRunner):
-    """It waits for a line group that is down, whose own alarm says so."""
+    """This waits for a line group that is down, since that has an alarm of its own."""
 
     def __init__(self, io: Io, probe: pb.Probe, done: StepEnded) -> None:
         super().__init__(io, probe.request, done)
@@ -88,7 +87,7 @@ class CallRunner(StepRunner):
         headquarters: str,
         printed: Callable[[], str] | None,
     ) -> None:
-        """`printed` gives the last test call on the roll there, for a call-through."""
+        """For a call-through, `printed` gives the last test call on that headquarters' roll."""
         super().__init__(io, request, done)
         self._order = pb.TestCall(request=request, headquarters=headquarters)
         self._printed = printed
@@ -105,7 +104,7 @@ class CallRunner(StepRunner):
         lasted = io.now - self._seized_at if call.id else 0
         talking = bool(call.position) or not self._printed
         limit = timers.test_call if talking else timers.delayed_answer + 2 * timers.confirm
-        if call.state == RELEASED:  # its ticket may still be on its way
+        if call.state == RELEASED:  # The call's ticket may still be on its way.
             if not self._missing() or io.now - self._ended_at >= timers.confirm:
                 self._judge()
             return
@@ -130,14 +129,15 @@ class CallRunner(StepRunner):
             self._seized_at = self._seized_at if self._call.id else self._io.now
             self._call, self._ended_at = message.call, self._io.now
             self._verified |= message.call.verified
-            self._lit |= bool(message.call.position)  # its key came through a switchboard
+            # An answered call was lit, since its key came through a switchboard.
+            self._lit |= bool(message.call.position)
 
     def stop(self) -> None:
         self._order.hang_up = True
         self._io.send(self._owner, self._order)
 
     def _missing(self) -> str:
-        """The first stage that the call has not been seen to pass."""
+        """Name the first stage that the call has not been seen to pass."""
         call = self._call
         if not self._printed:
             return "" if call.position else "unanswered"

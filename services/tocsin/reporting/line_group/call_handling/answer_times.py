@@ -1,4 +1,4 @@
-"""How soon calls are answered, by the hour. A count is stored with the answer that it counts."""
+"""How soon calls are answered, by the hour. A count is stored in the same commit as its answer."""
 
 from collections.abc import Mapping
 
@@ -44,13 +44,13 @@ class AnswerTimes:
         io.put(_KEY + key, hour.SerializeToString())
 
     def _forget_before(self, oldest: int) -> None:
-        """A few at a time, so that a clock set far ahead by mistake costs little."""
+        """Forget only a few at a time, so that a clock set far ahead by mistake costs little."""
         for key in [key for key, hour in self._hours.items() if hour.start_ms < oldest][:10]:
             del self._hours[key]
             self._io.put(_KEY + key, None)
 
     def _on_query(self, console: str, query: PlantQuery) -> None:
-        """`through` is where to ask from next, or 0."""
+        """The page's `through` says where to ask from next, and is 0 on the last page."""
         later = [hour for hour in self._hours.values() if hour.start_ms >= query.after]
         page = HistoryPage(request=query.request)
         if later:

@@ -1,4 +1,7 @@
-"""Calls whose position has vanished. One that no page ever sat at, as a program's, cannot."""
+"""Ringing a call again when the dispatcher who has it has left the position.
+
+A position at which no page ever sat, such as a program's, is never taken to have been left.
+"""
 
 from collections.abc import Callable
 
@@ -19,7 +22,8 @@ class Attendance:
             View(io, console, Seat, lambda *_: None, names.SEATS_TOPIC)
             for console in names.CONSOLES
         ]
-        # By box. Counted in looks and not timed, so that being frozen takes nobody's call away.
+        # This counts, for each box, the checks that have found its position empty. They are counted
+        # and not timed, so that a frozen line group takes nobody's call away.
         self._missed: dict[str, int] = {}
 
     def start(self) -> None:

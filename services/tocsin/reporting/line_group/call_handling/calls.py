@@ -1,4 +1,4 @@
-"""A call's life: its states, the keys that move it, and the tickets that it prints."""
+"""A call's states, the keys that move it between them, and the tickets that it prints."""
 
 from functools import partial
 from itertools import count, islice
@@ -27,7 +27,8 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 UNANSWERED, MAX_UNANSWERED_ALARMS = "call_unanswered", 20
 
-# A pair that is missing is refused. Nothing but an answer leaves RINGING: that is the lock-in.
+# A key is refused in a state for which it has no row. Only an answer leaves RINGING, which is what
+# locks a call in.
 KEYS = {
     (RINGING, pb.ACTION_ANSWER): ANSWERED,
     (ANSWERED, pb.ACTION_ANSWER): ANSWERED,
@@ -51,7 +52,8 @@ class Calls:
             "tocsin_calls_total", "Calls seized, by service", "service", ("fire", "police")
         )
         self.answer_times = AnswerTimes(io)
-        self._overdue: dict[str, None] = {}  # boxes unanswered past the delay, oldest first
+        # These boxes are unanswered past the delay. The oldest is first.
+        self._overdue: dict[str, None] = {}
 
     def seize(self, draft: pb.Line, loop: pb.Loop, waited_ms: int = 0, test_to: str = "") -> None:
         """The call dates from its lift, `waited_ms` ago."""
@@ -131,7 +133,7 @@ class Calls:
         return pb.REFUSAL_UNSPECIFIED
 
     def press(self, draft: pb.Line, key: pb.Key) -> None:
-        """Any key but a transfer."""
+        """Obey any key other than a transfer."""
         call = draft.call
         before, call.state = call.state, KEYS[call.state, key.action]
         if before == RINGING:
@@ -155,7 +157,7 @@ class Calls:
         self._ring_again(draft, "vanished", [call.headquarters, *others])
 
     def age(self, call: ReadOnlyCall) -> float:
-        """Since it last began to ask for a dispatcher."""
+        """Return the seconds since the call last began to ask for a dispatcher."""
         return max(0.0, self._io.wall - (call.again.at_us or call.seized_at_us) / 1e6)
 
     def log(self, line: ReadOnlyLine, text: str, level: str = "info") -> None:
@@ -170,7 +172,7 @@ class Calls:
         return call_id(self._io.place, f"{draft.box}\n{draft.lift}\n{draft.call.id}")
 
     def _seizure_time(self, waited_ms: int) -> int:
-        """No two waiting calls share one, since it decides who is served first."""
+        """No two waiting calls share a seizure time, since it decides who is served first."""
         at_us = int(self._io.wall * 1e6) - 1000 * waited_ms
         if waited_ms:
             taken = {line.call.seized_at_us for line in self._lines.waiting.values()}
@@ -211,7 +213,7 @@ class Calls:
         self._set_overdue(draft, False)
         self.log(draft, f"answered by {position}")
         if call.again.cause:
-            return  # its first answer was counted and ticketed
+            return  # The call's first answer has been counted and ticketed already.
         if not call.test:
             self.answer_times.count(call, self.age(call))
         if not self._lines.plan.direct:
@@ -230,7 +232,7 @@ class Calls:
                 self._print(draft, "D")
 
     def _set_overdue(self, line: ReadOnlyLine, overdue: bool) -> None:
-        """An alarm to a call, so that acknowledging one silences no other."""
+        """Each call has its own alarm, so that acknowledging one silences no other."""
         if overdue:
             self._overdue[line.box] = None
         else:
@@ -242,7 +244,8 @@ class Calls:
 
     def _print(self, draft: pb.Line, suffix: str) -> None:
         call = draft.call
-        # A call's tickets stay on one roll, which keeps its D before its A.
+        # A call's tickets stay on one roll, which keeps its D (delayed) ticket before its A
+        # (answered) ticket.
         call.roll = call.roll or call.headquarters
         ticket = pb.Ticket(
             call=call.id,

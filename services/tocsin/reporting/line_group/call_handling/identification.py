@@ -29,10 +29,12 @@ class Identification:
     def begin(self, draft: pb.Line) -> None:
         io, call = self._io, draft.call
         if self._lines.plan.direct:
-            call.verified = True  # a direct line is known by its own lamp
+            call.verified = True  # A direct line is known by its own lamp.
             return
         if call.headquarters not in self._lines.plan.trunks:
-            return  # transferred to where no receiver need be, with the number as it was read
+            # The call was transferred to a headquarters that may have no receiver, so it keeps the
+            # number that was read.
+            return
         call.identification += 1
         call.identifying, call.verified = True, False
         io.after(

@@ -1,4 +1,4 @@
-"""What a person orders beside the keys: a manual patch, and a lockout and its lifting."""
+"""What a dispatcher can order besides the keys: a manual patch, a lockout, and its lifting."""
 
 from tocsin.reporting.line_group.call_handling.calls import Calls
 from tocsin.reporting.line_group.call_handling.keys import DONE, DispatcherKeys
@@ -56,7 +56,7 @@ class LineOrders:
         return DONE
 
     def _lock_out(self, line: ReadOnlyLine, order: LineOrder) -> pb.Refusal:
-        """It ends a call only for the position that has listened to it."""
+        """A lockout ends a live call only if this position has answered it."""
         if line.locked_by:
             return DONE
         release = pb.Key(request=order.request, action=pb.ACTION_RELEASE, position=order.position)

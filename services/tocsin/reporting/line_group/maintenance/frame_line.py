@@ -11,7 +11,7 @@ from tocsin.wire.lines import RINGING, live_call, service
 from tocsin.wire.read_only import ReadOnlyLine
 from tocsin.wire.reporting_pb2 import Call, Loop
 
-GAVE_WAY = "gave way"  # in `released_by`
+GAVE_WAY = "gave way"  # A test call that gave way has this in its `released_by`.
 
 
 def _state(line: ReadOnlyLine) -> pb.TestCallState:
@@ -26,14 +26,15 @@ class TestLine:
     ) -> None:
         self._io, self._lines, self._calls, self._trunks = io, lines, calls, trunks
         self._identification = identification
-        self._earlier = Decisions[pb.TestCallState]()  # how each ended, by request
+        # This says how each earlier test call ended, by request.
+        self._earlier = Decisions[pb.TestCallState]()
         io.on(pb.TestCall, self._on_call)
 
     def start(self) -> None:
         self._await_frame()
 
     def flush(self) -> None:
-        """Before the controllers hear of a real call, so that it finds the trunk free."""
+        """This runs before the controllers hear of a real call, so they find the trunk free."""
         line = self._lines.by_box.get(self._lines.test_box)
         if not (line and (call := live_call(line))):
             return
@@ -55,7 +56,7 @@ class TestLine:
         line = lines.test_line()
         state = pb.TestCallState(request=order.request)
         if earlier := self._earlier.get(order.request):
-            state = earlier  # the frame missed its end, and must not have it rung again
+            state = earlier  # The frame missed the end of this call, which must not ring again.
         elif order.request == line.lift:
             self._await_frame()
             if order.hang_up:

@@ -17,7 +17,7 @@ from tocsin.wire.lines import BUSY, FAILED, GONE, LINE, NO_EDGE, PASSED, TRUNK, 
 from tocsin.wire.reporting_pb2 import Reading
 
 AT_ONCE = 25
-MAX_OPEN = 64  # past this a probe is dropped, and its sender asks again
+MAX_OPEN = 64  # A probe beyond this many is dropped, and its sender asks again.
 
 
 @dataclass
@@ -25,7 +25,8 @@ class _OpenProbe:
     asker: str
     monitor: bool
     report: pb.ProbeReport
-    awaited: dict[str, tuple[str, str]] = field(default_factory=dict)  # edge and lift, by target
+    # Each awaited target has its edge, and its latest lift when the probe began.
+    awaited: dict[str, tuple[str, str]] = field(default_factory=dict)
 
 
 class Probing:
@@ -64,7 +65,7 @@ class Probing:
             if not self._exists(target):
                 probing.report.results.add(target=target, result=GONE)
             elif self._in_use(target) and not probe.monitor:
-                # A failure stands, and is told again in case the frame was killed before it heard.
+                # A failure stands, and is repeated in case the frame was killed before it heard.
                 line = self._lines.by_box.get(target.removeprefix(LINE))
                 cause = line.failed_test if line else ""
                 probing.report.results.add(
@@ -126,7 +127,8 @@ class Probing:
             return cause
         box, cause = target.removeprefix(LINE), readings.line_tested(reading)
         line = self._lines.get(box) if cause else self._lines.by_box.get(box)
-        # What supervision has found is its own to clear, without waiting for another test.
+        # A fault that supervision has found is not a failed test, so that supervision can clear it
+        # without waiting for another test.
         if line and line.failed_test != (failed := "" if cause == line.fault else cause):
             with self._lines.change(line) as draft:
                 draft.failed_test = failed

@@ -1,4 +1,4 @@
-"""Judging what an edge measures. The limits on a loop are the 520C's."""
+"""Judging what an edge measures. The limits on a loop are those of the 520C system."""
 
 from tocsin.wire.reporting_pb2 import Reading
 
@@ -8,7 +8,7 @@ GROUND_OHMS, LEAKAGE_OHMS = 1000, 30_000
 
 
 def sensed(reading: Reading) -> str:
-    """The fault that supervision sees with no test, if any."""
+    """Name the fault, if any, that supervision sees without a test."""
     if reading.network:
         return "" if reading.end_of_line else "open"
     signs = {

@@ -1,4 +1,4 @@
-"""Which lines something is watching. Of the rest nothing is known, and an alarm says so."""
+"""Which lines an edge is watching. Nothing is known of the others, and an alarm says so."""
 
 from collections.abc import Mapping
 from itertools import islice
@@ -13,7 +13,7 @@ from tocsin.wire.read_only import ReadOnlyLine
 from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, Heartbeat
 from tocsin.wording import counted
 
-RUNNING_BEATS = 10  # between notes on disk that the line group is running
+RUNNING_BEATS = 10  # The line group notes on disk that it is running once in this many heartbeats.
 NAMED_BOXES = 3
 _SINCE, _RUNNING = "supervised", "running"
 
@@ -21,11 +21,12 @@ _SINCE, _RUNNING = "supervised", "running"
 class LineSupervision:
     def __init__(self, io: Io, lines: Lines) -> None:
         self._io, self._lines = io, lines
-        self.since_ms = 0  # when the line group first ran
-        self.silent: dict[str, int] = {}  # since when, by edge
-        self.changed = False  # as the panel shows it
+        self.since_ms = 0  # This is when the line group first ran.
+        self.silent: dict[str, int] = {}  # This is when each silent edge was last heard.
+        self.changed = False  # This is true when the panel needs to be stated again.
         self._edges: set[str] = set()
-        self._counted: tuple[object, ...] | None = None  # what the count was made from
+        # The unsupervised lines were last counted from these inputs.
+        self._counted: tuple[object, ...] | None = None
         self._unsupervised = 0
         self._sip_served_at = 0.0
         if names.SIP in io.roster:
@@ -42,7 +43,8 @@ class LineSupervision:
         io.put(_SINCE, b"%d" % self.since_ms)
         self._edges = {line.edge for line in self._lines.by_box.values() if line.supervision.by}
         period = RUNNING_BEATS * io.timers.heartbeat
-        # It may have run for up to a period after its last note, so that much is not counted.
+        # The line group may have run for up to a period after its last note, so that much is not
+        # counted as an outage.
         if _RUNNING in state and (stopped := int(state[_RUNNING]) + period * 1000) < self._now_ms:
             self._post(Outage(kind=SERVICE_DOWN, began_ms=int(stopped)))
         self._note_running()
@@ -68,7 +70,7 @@ class LineSupervision:
         if by and watch.lapsed_ms:
             self._post(Outage(box=draft.box, kind=UNSUPERVISED, began_ms=watch.lapsed_ms))
         if watch.by and not by:
-            draft.failed_test = ""  # which no test could ever clear
+            draft.failed_test = ""  # No test could ever clear this on an unsupervised line.
             self._io.log("the line is no longer supervised", "warning", box=draft.box)
         watch.lapsed_ms = self._now_ms if watch.by and not by else 0
         watch.by, watch.edge, self._counted = by, edge, None
@@ -78,7 +80,7 @@ class LineSupervision:
         return int(self._io.wall * 1000)
 
     def _on_sip_beat(self, _: str, beat: Heartbeat) -> None:
-        """With its port shut, it is of no more use to a telephone than when it is dead."""
+        """While its port is shut, `sip` is of no more use to a telephone than when it is dead."""
         if all(alarm.kind != SIP_UNAVAILABLE for alarm in beat.alarms):
             self._sip_served_at = self._io.now
 
@@ -101,7 +103,8 @@ class LineSupervision:
                 heard_ms = self._now_ms - int(self._silent_for(edge) * 1000)
                 self.silent[edge], self.changed = heard_ms, True
             elif edge in self.silent and not self._is_silent(edge):
-                # With `sip` down no telephone could call. Of another edge, nothing is known.
+                # While `sip` was down no telephone could call. Nothing is known of the lines of any
+                # other silent edge.
                 kind = SERVICE_DOWN if edge == names.SIP else UNSUPERVISED
                 self._post(Outage(kind=kind, edge=edge, began_ms=self.silent.pop(edge)))
                 self.changed = True
@@ -117,7 +120,7 @@ class LineSupervision:
         return self._silent_for(edge) >= limit
 
     def _count(self) -> None:
-        """The lines of `sip` are left out while it is down, which has an alarm of its own."""
+        """The lines of `sip` are not counted while it is down, as that has an alarm of its own."""
         io, lines = self._io, self._lines
         lost = self.silent.keys() - ({names.SIP} & {*io.roster})
         watches = ((box, line.supervision) for box, line in lines.by_box.items())

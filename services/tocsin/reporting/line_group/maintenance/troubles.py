@@ -1,4 +1,4 @@
-"""A line in trouble: its alarm, its one T ticket, its place in a cable fault, and its return."""
+"""A line in trouble: its alarm, its one T (trouble) ticket, its cable fault, and its repair."""
 
 from collections import deque
 from contextlib import nullcontext
@@ -16,7 +16,8 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 CABLE_LINES = 20
 FLAPPING_RETURNS = 2
-RESPREAD_MS = 60_000  # a cable this young at a restart may have lines yet to be heard of
+# A cable fault that is this recent at a restart may have lines that are yet to be reported.
+RESPREAD_MS = 60_000
 CABLE, LOCKOUT = "cable_fault", "permanent_signal"
 
 
@@ -25,7 +26,7 @@ def alarm_kind(trouble: str) -> str:
 
 
 def _waive_ticket(draft: pb.Line) -> None:
-    """The cable's stands for it, so a later fault of its own is still owed one."""
+    """The cable's ticket covers this fault, so a later fault of the line's own still gets one."""
     flaps = draft.flaps
     flaps.ticketed[:] = [kind for kind in flaps.ticketed if kind != flaps.ticket_due]
     flaps.ticket_due = ""
@@ -35,9 +36,10 @@ class Troubles:
     def __init__(self, io: Io, lines: Lines) -> None:
         self._io, self._lines = io, lines
         self._faulty: set[str] = set()
-        self._cables: dict[str, set[str]] = {}  # boxes, by source
+        # These are each faulty cable's boxes, by its alarm's source.
+        self._cables: dict[str, set[str]] = {}
         self._recent: deque[tuple[float, ReadOnlyLine]] = deque(maxlen=CABLE_LINES)
-        self._spreading = ("", 0.0)  # the cable that a new fault joins, and until when
+        self._spreading = ("", 0.0)  # Further faults join this cable's, until this time.
         io.metrics.gauge("tocsin_lines_in_trouble", "Faulty lines", lambda: len(self._faulty))
 
     def resume(self, line: ReadOnlyLine) -> None:
@@ -61,7 +63,7 @@ class Troubles:
             if cause != draft.trouble.kind:
                 self._begin(draft, cause)
             elif not draft.trouble.cable:
-                self._show(draft)  # its place or its detail may have changed
+                self._show(draft)  # The box's location or the fault's detail may have changed.
         elif draft.trouble.kind and draft.flaps.returns < FLAPPING_RETURNS:
             self._end(draft)
         elif draft.trouble.kind and key not in io.schedule:
@@ -129,7 +131,7 @@ class Troubles:
         self._spreading = cable, io.now + io.timers.cable_window
 
     def _form_cable(self, members: list[ReadOnlyLine], draft: pb.Line) -> str:
-        """One alarm takes the place of theirs, and the first that is due a ticket keeps it."""
+        """Replace the members' alarms with one. Only the first that is due a ticket keeps it."""
         cable = f"cable-{self._io.place}-{members[0].box}"
         ticketed = next((each for each in members if each.flaps.ticket_due), None)
         for each in members:
@@ -188,7 +190,7 @@ class Troubles:
             io.after(key, io.timers.trouble_gather, partial(self._print, line))
 
     def _print(self, line: ReadOnlyLine) -> None:
-        """A D ticket, as for any call that prints with nobody answering it."""
+        """The ticket has the suffix D, like any that prints without a dispatcher's answer."""
         if not line.flaps.ticket_due:
             return
         io, lines, cable = self._io, self._lines, line.trouble.cable
