@@ -11,14 +11,14 @@ from tocsin.wire.reporting_pb2 import Call, CallState, Line
 
 
 @dataclass(frozen=True)
-class _Again:
+class _FrozenAgain:
     cause: str
     position: str
     at_us: int
 
 
 @dataclass(frozen=True)
-class _Call:
+class _FrozenCall:
     id: str
     police: bool
     test: bool
@@ -36,30 +36,30 @@ class _Call:
     roll: str
     released_by: str
     location: str
-    again: _Again
+    again: _FrozenAgain
     SerializeToString: Callable[[], bytes]
 
 
 @dataclass(frozen=True)
-class _Trouble:
+class _FrozenTrouble:
     kind: str
     began_ms: int
     cable: str
 
 
 @dataclass(frozen=True)
-class _Flaps:
+class _FrozenFlaps:
     ticket_due: str
 
 
 @dataclass(frozen=True)
-class _Supervision:
+class _FrozenSupervision:
     by: str
     edge: str
 
 
 @dataclass(frozen=True)
-class _Line:
+class _FrozenLine:
     box: str
     index: int
     number: str
@@ -70,12 +70,12 @@ class _Line:
     failed_test: str
     locked_by: str
     edge: str
-    call: _Call
-    trouble: _Trouble
-    flaps: _Flaps
-    supervision: _Supervision
+    call: _FrozenCall
+    trouble: _FrozenTrouble
+    flaps: _FrozenFlaps
+    supervision: _FrozenSupervision
     HasField: Callable[[str], bool]
 
 
-ReadOnlyCall = Call | _Call
-ReadOnlyLine = Line | _Line
+ReadOnlyCall = Call | _FrozenCall
+ReadOnlyLine = Line | _FrozenLine
