@@ -72,7 +72,7 @@ class AlarmUnit(Core):
         self.io.after("polled", self._poll_seconds, lambda: None)
 
     def _on_reset(self, controller: str, _: pb.AcuReset) -> None:
-        """Relays stay as they are. So do inputs, or an alarm would go unseen meanwhile."""
+        """A reset leaves the relays alone, and the inputs too, so that no alarm goes unseen."""
         if self._reset_by != self.io.epochs[controller]:
             self._reset_by = self.io.epochs[controller]
             self._has_mask = self._has_relays = False
@@ -108,7 +108,7 @@ class AlarmUnit(Core):
         return conditions
 
     def _settled(self) -> bool:
-        """Until we have heard how things stand, moving a relay would only make it chatter."""
+        """A relay that moved before the site's state was known would only chatter."""
         heard = not self._guardog or bool(self._guardog.epoch)
         return self._site.settled and (heard or self.io.now >= self.io.timers.silence)
 

@@ -16,7 +16,7 @@ class Inputs:
     def __init__(self, io: Io, acu: Acu) -> None:
         self.levels, self.mask = InputLevels(), alarm_mask(acu)
         self.active = 0
-        self.conditions: set[str] = set()  # the relay triggers that the active inputs make stand
+        self.conditions: set[str] = set()  # The active inputs set off these relay triggers.
         self._io = io
 
     def restore(self, state: Mapping[str, bytes]) -> None:
@@ -58,9 +58,9 @@ class Inputs:
             text = f"{name}: {text}" if name else text
             standing = io.alarms.get((ALARM, source))
             if standing and (standing.severity, standing.text) != (severity, text):
-                io.clear(ALARM, source)  # its settings have changed, so it sounds afresh
+                io.clear(ALARM, source)  # Its settings have changed, so the alarm sounds afresh.
             if (ALARM, source) not in io.alarms:
-                # However brief its cause, it stands long enough for the history to see it.
+                # The alarm stands long enough for the history to see it, however brief its cause.
                 io.after(source, io.timers.heartbeat, self._scan)
                 io.alarm(ALARM, source, severity, text)
             self.conditions |= {f"input:{number}", "major" if major else "minor"}

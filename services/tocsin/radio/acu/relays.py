@@ -1,4 +1,4 @@
-"""The 8 relays: which position each should be in, and getting real contacts into it."""
+"""Decides each of the 8 relays' positions, and drives real contacts through their webhooks."""
 
 from collections.abc import Collection, Mapping
 from functools import partial
@@ -21,7 +21,7 @@ class Relays:
         }
         self._io, self._webhooks = io, webhooks
         self._urls = {n: relay.webhook for n, relay in acu.relays.items() if relay.webhook}
-        # A call may have been cut short by our restart, so each webhook is told its position anew.
+        # A restart may have cut a webhook call short, so each webhook is told its position again.
         self._to_drive = set(self._urls)
         self._sirens = {s.relay for s in io.plan.alerting.sirens if str(s.site) == io.place}
         self._corrections = io.metrics.counter(
@@ -42,9 +42,9 @@ class Relays:
             self._io.put(_SETTINGS, settings.SerializeToString())
 
     def lease(self, number: int, ms: int) -> None:
-        """A siren's. It is never stored, and the webhook is told when it runs out.
+        """Hold a siren's relay on for a time. The lease is never stored.
 
-        One of no length is the silent test, so the webhook is told "off" again.
+        A lease of no length is the silent test, which tells the webhook "off" again.
         """
         self._io.cancel(("lease", number))
         if ms and number in self.states:
@@ -68,7 +68,7 @@ class Relays:
         for (number, relay), setting in zip(self.states.items(), settings.relays, strict=True):
             relay.causes[:] = [trigger for trigger in setting.triggers if trigger in conditions]
             on = bool(settings.normally_on & bit(number)) != bool(relay.causes)
-            if number in self._sirens:  # whatever an edit has since said of it
+            if number in self._sirens:  # A siren's relay follows only its lease.
                 on = ("lease", number) in io.schedule
                 relay.causes[:] = ["siren"] * on
             if on != relay.on:

@@ -1,4 +1,4 @@
-"""The one call that a channel carries. Whoever asks, the GETC alone decides, on disk first."""
+"""A working channel carries one call. Its GETC alone accepts that call, and stores it first."""
 
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -18,7 +18,7 @@ class WorkingChannel:
         self.carried: pb.Carried | None = None
         self.drops: deque[pb.Drop] = deque(maxlen=KEPT_DROPS)
         self._io, self._number, self._record = io, number, record
-        # Counted in refreshes and not timed, so that a GETC that was frozen cuts nobody off.
+        # Silence is counted in refreshes, not timed, so a GETC that was frozen cuts nobody off.
         self._unheard: dict[str, int] = {}
         self._ended = io.metrics.counter(
             "tocsin_getc_calls_total", "Calls carried, by how they ended", "reason", ENDINGS

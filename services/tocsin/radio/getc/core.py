@@ -1,4 +1,4 @@
-"""The GETC: one channel's logic, as a working channel, the control channel or failsoft master."""
+"""A GETC runs one channel, as a working channel, the control channel or the failsoft master."""
 
 from collections.abc import Mapping
 
@@ -39,8 +39,9 @@ class Getc(Core):
         self._answered = ""
         self._polls_unsynced = 0
         self._claim = self.election.claim
-        self._status, self._transmission = pb.GetcStatus(), pb.Transmission()  # as last sent
-        self._pollers: dict[str, None] = {}  # who are owed an answer
+        # These were last sent.
+        self._status, self._transmission = pb.GetcStatus(), pb.Transmission()
+        self._pollers: dict[str, None] = {}  # These masters are owed a status.
         io.watch(self._controller, pb.SitePoll, self._on_poll)
         for other in site.numbers:
             if other != number:
@@ -67,7 +68,7 @@ class Getc(Core):
         return bool(self.election.orders.control) or self.io.now >= self.io.timers.site_start
 
     def taker_for(self, queue: str) -> str:
-        """A long failsoft should not keep its calls out of the history."""
+        """Records bypass a dead Site Controller, so that they reach the history during failsoft."""
         return names.SYSTEM_MANAGER if self.io.is_down(self._controller) else self._controller
 
     def flush(self) -> None:
@@ -118,7 +119,7 @@ class Getc(Core):
 
     @property
     def _call(self) -> pb.RadioCall | None:
-        """A call that control displaces leaves the air, and waits to hear where its radios went."""
+        """When this channel takes control, its call leaves the air until its radios move."""
         return None if self.election.is_control else self.channel.call
 
     def _on_air(self) -> pb.Transmission:
@@ -186,7 +187,7 @@ class Getc(Core):
 
     def _on_request(self, _: str, request: pb.CallRequest) -> None:
         self._follow_election()
-        request.origin = 0  # only a downlink speaks for other sites
+        request.origin = 0  # Only a downlink speaks for other sites.
         if self.failsoft:
             self.failsoft.trunker.hear(request)
         elif self.election.is_control:

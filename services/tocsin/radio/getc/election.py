@@ -1,7 +1,7 @@
-"""Whose orders a GETC takes, and when it claims the site for itself.
+"""Decides whose orders a GETC takes, and when it claims the site for itself.
 
 Nothing here is agreed or stored. Two masters may stand for a moment, until each hears the greater
-claim, and that is safe because each channel takes one call from one of them.
+claim. That is safe, because each channel takes one call from one of them.
 """
 
 import math
@@ -19,11 +19,11 @@ class MasterElection:
     ) -> None:
         self.orders = pb.Orders()
         self.failsoft = False
-        self.absent: set[int] = set()  # silent when this GETC claimed the site
+        self.absent: set[int] = set()  # These channels were silent when this GETC claimed the site.
         self._io, self._number, self._database = io, number, database
         self._can_control = can_control
-        self._highest = 0  # of all the terms heard
-        self._masterless = True  # it will follow any claim
+        self._highest = 0  # This is the highest term that it has heard.
+        self._masterless = True  # While this is true, it follows any claim.
         self._polled_at = self._polled_since = -math.inf
 
     @property
@@ -71,7 +71,7 @@ class MasterElection:
                 self.fail_back("the Site Controller has started")
             elif io.now - self._polled_since >= wait:
                 self.fail_back(f"the Site Controller has polled for {wait:g} s")
-        elif not self.failsoft:  # it has only just started, and will have orders soon
+        elif not self.failsoft:  # The Site Controller has just started, and will soon have orders.
             self._watch(timers.poll_silence)
 
     def on_frame(self, sync: pb.FrameSync) -> None:

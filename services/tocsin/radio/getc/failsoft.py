@@ -1,4 +1,4 @@
-"""The control channel's GETC as master: the same trunking, with no alarm management."""
+"""In failsoft the control channel's GETC is master. It trunks, but has no alarm management."""
 
 from tocsin.clients.radio_database import Replica
 from tocsin.radio.getc.election import MasterElection
@@ -13,7 +13,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 
 class Failsoft:
-    """One spell in failsoft, which lasts for one term."""
+    """One of these lasts for as long as the GETC is master in one term."""
 
     def __init__(
         self,
@@ -90,7 +90,7 @@ class Failsoft:
         self._io.signal(self._io.name, pb.FrameSync(orders=self._election.orders, failsoft=True))
 
     def _mark_failed(self) -> None:
-        """Keep off doubtful channels, unless that would leave too few."""
+        """Take doubtful channels out of service, unless that would leave too few."""
         site, table = self._database.site, self.trunker.table
         failed = {}
         for number, channel in table.channels.items():

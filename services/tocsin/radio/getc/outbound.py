@@ -1,4 +1,4 @@
-"""What the control channel transmits: assignments as they come, then the site's id and updates."""
+"""The control channel transmits assignments as they come, and then the site's id and updates."""
 
 from collections.abc import Iterable
 

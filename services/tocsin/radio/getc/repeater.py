@@ -1,4 +1,4 @@
-"""A channel's speech. One talker at a time is retransmitted, and nobody who has no grant."""
+"""Retransmits a channel's speech, from one talker at a time and only from those on its call."""
 
 from collections.abc import Callable
 

@@ -1,4 +1,4 @@
-"""Guardog's decisions: when a reset cycle begins, and what its end means."""
+"""Guardog decides here when a reset cycle begins, and what its end means."""
 
 from collections.abc import Mapping
 
@@ -36,8 +36,8 @@ class GuardogUnit(Core):
         self._outputs = Outputs(io, site, status, self.webhooks)
         self._feed = Feed(io, air.PANEL_TOPIC)
         self._saved = b""
-        self._interrupted = False  # our restart cut a step short
-        self._tried_run = 0  # the run of polls that the last recovery cycle answered
+        self._interrupted = False  # Guardog's own restart cut a step short.
+        self._tried_run = 0  # The last recovery cycle began on this run of polls.
         self._replies = Replies(io, pb.GuardogCommand, self._decide, promise=True)
         self._begun = io.metrics.counter(
             "tocsin_guardog_cycles_total",
@@ -120,7 +120,7 @@ class GuardogUnit(Core):
         elif status.steps[0] == reset_steps.LOOK:
             io.after("step", io.timers.guardog_look, self._looked)
         elif not self.controller.epoch and io.now < io.timers.silence:
-            # Or its first heartbeat to reach us would pass for its restart.
+            # Wait to hear the Site Controller, or its first heartbeat would look like a restart.
             io.after("step", io.timers.retry, self._step)
         else:
             io.log("resetting the Site Controller", "warning")
@@ -136,7 +136,7 @@ class GuardogUnit(Core):
     def _looked(self) -> None:
         if self._site.mode == FAILSOFT:
             self._next()
-        else:  # the fault may be our own hearing, which no reset of another would mend
+        else:  # Guardog's own link may be at fault, and no reset would mend that.
             self._end("stopped", "no master of the site is heard")
 
     def _next(self) -> None:
@@ -173,7 +173,7 @@ class GuardogUnit(Core):
         return refusal
 
     def _obey(self, action: pb.GuardogAction) -> str:
-        """Why not, or "" if it is done."""
+        """Returns the reason for a refusal, or "" if the action is done."""
         status = self.status
         if cycle := MANUAL.get(action):
             if status.cycle not in ("", reset_steps.RECOVERY, cycle):

@@ -1,4 +1,4 @@
-"""How Guardog tells people: its alarm output, its alarms and its notify webhook."""
+"""Guardog tells people through its alarm output, its alarms and its notify webhook."""
 
 from tocsin.plan.model.site import Site
 from tocsin.radio.guardog import resets
@@ -19,7 +19,7 @@ class Outputs:
     def resume(self) -> None:
         io, status = self._io, self._status
         if status.alarm_until_ms:
-            # Whatever was done to the clock meanwhile, it is on for no longer than its timer.
+            # The clock may have been set meanwhile, so the output's own timer is the limit.
             self._sound(min(status.alarm_until_ms / 1000 - io.wall, io.timers.guardog_alarm))
         if status.notifying:
             self.notify()

@@ -63,11 +63,11 @@ class GetcResetLine:
 
 
 class ControllerPolls:
-    """Polls travel on the primary bus alone, so they vouch for it and for the Site Controller."""
+    """Polls use the primary bus alone, so they show that it and the Site Controller work."""
 
     def __init__(self, io: Io, site: Site) -> None:
-        self.run = 0  # counts unbroken runs of polls
-        self.epoch = 0  # of their sender
+        self.run = 0  # This counts the unbroken runs of polls.
+        self.epoch = 0  # This is the epoch of the Site Controller that sent them.
         self._io = io
         self._first = self._last = 0.0
         io.watch(names.site_controller(site.id), SitePoll, self._on_poll)
@@ -89,7 +89,7 @@ class ControllerResetLine:
     """Restarts the Site Controller through the supervisor or, with none, through a webhook."""
 
     def __init__(self, io: Io, site: Site, polls: ControllerPolls, webhooks: Webhooks) -> None:
-        self.supervised = False  # set by the edge that takes our orders
+        self.supervised = False  # The edge that passes orders to the supervisor sets this.
         self._io, self._polls, self._webhooks = io, polls, webhooks
         self._controller = names.site_controller(site.id)
         self._url = site.guardog.reset if site.guardog else ""
@@ -101,7 +101,7 @@ class ControllerResetLine:
 
     @property
     def epoch(self) -> int:
-        """The Site Controller's, or 0 if it has not been heard."""
+        """Returns the Site Controller's epoch, or 0 if it has not been heard."""
         return self._io.epochs.get(self._controller, 0)
 
     def begin(self, old_epoch: int, then: Then) -> None:
@@ -110,7 +110,7 @@ class ControllerResetLine:
         late = f"it did not report in within {wait:g} s"
         io.after("controller-wait", wait, lambda: self._end(late))
         io.every("controller-check", io.timers.site_poll, self._check)
-        if self._reported_in():  # it was reset before our own restart
+        if self._reported_in():  # It was reset before Guardog's own restart.
             return
         if self.supervised:
             self._count += 1
@@ -128,7 +128,7 @@ class ControllerResetLine:
             self._io.cancel(timer)
 
     def take_order(self) -> str:
-        """The id of an order for the edge to give the supervisor now, if there is one."""
+        """Returns the id of an order that the edge should give the supervisor, if there is one."""
         order, self._taken = "" if self._taken else self._order, True
         return order
 

@@ -1,4 +1,4 @@
-"""The Power Monitor Unit: each transmitter's power and each antenna's SWR, while keyed."""
+"""The PMU measures each keyed transmitter's power and each antenna's standing wave ratio (SWR)."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -11,7 +11,7 @@ from tocsin.wire import testing_pb2 as pb
 
 
 def swr(forward_watts: float, reflected_watts: float) -> float:
-    """The standing wave ratio, up to the end of the meter's scale. 0 with no power to judge by."""
+    """Returns the ratio, up to the end of the meter's scale, or 0 if there is no power."""
     if forward_watts <= 0:
         return 0
     reflection = math.sqrt(max(reflected_watts, 0) / forward_watts)
@@ -19,7 +19,7 @@ def swr(forward_watts: float, reflected_watts: float) -> float:
 
 
 class PowerMonitor(Core):
-    """It keeps the last measurement of each sensor, so an alarm stands until a better one."""
+    """It keeps each sensor's last measurement, so an alarm stands until a good one comes."""
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
@@ -30,7 +30,7 @@ class PowerMonitor(Core):
         self._poll = pb.PmuPoll()
         self._channels: dict[int, pb.Sensor] = {}
         self._antennas: dict[int, pb.Sensor] = {}
-        self._measured_ms: dict[tuple[int, int], int] = {}  # by channel and antenna
+        self._measured_ms: dict[tuple[int, int], int] = {}  # The key is channel and antenna.
         self._due = True
         self._panel = Feed(io, air.PANEL_TOPIC)
         self._sensors = View(io, names.FIELD, pb.Sensor, self._on_sensor, io.name)
@@ -55,7 +55,7 @@ class PowerMonitor(Core):
 
     def _on_sensor(self, _: pb.Sensor | None, new: pb.Sensor | None) -> None:
         if new is None:
-            return  # unkeyed: no power is no fault
+            return  # The transmitter has unkeyed, so its lack of power is no fault.
         number, poll = new.channel or new.antenna, self._poll
         last, limits = (
             (self._channels, poll.channels) if new.channel else (self._antennas, poll.antennas)
@@ -71,11 +71,11 @@ class PowerMonitor(Core):
                 forward_watts=new.forward_watts,
                 reflected_watts=new.reflected_watts,
             )
-        # All else can wait for the next poll, so a user's call wakes nobody further.
+        # Only a changed alarm or a test call is reported at once. The rest waits for a poll.
         self._due |= before != after or bool(new.call and new.call == poll.test.call)
 
     def _date(self, sensor: pb.Sensor) -> None:
-        """A sensor's reading is as new as the last word from its hardware."""
+        """A reading is dated by the last message from the sensor's hardware."""
         heard_at = self.io.wall - self.io.silent_for(names.FIELD)
         self._measured_ms[sensor.channel, sensor.antenna] = round(heard_at * 1000)
 

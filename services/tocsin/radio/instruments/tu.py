@@ -1,4 +1,4 @@
-"""The Test Unit: a radio that monitors the control channel and listens to test calls."""
+"""The Test Unit is a radio that monitors the control channel and listens to test calls."""
 
 from tocsin.radio.instruments.tu_microphone import Microphone
 from tocsin.radio.instruments.tu_receiver import CONTROL_ERRORS, WORKING_ERRORS, TuReceiver
@@ -9,7 +9,7 @@ from tocsin.wire import air, names
 from tocsin.wire import testing_pb2 as pb
 from tocsin.wire.runtime_pb2 import Done
 
-MAX_WAITERS = 32  # past this a command is answered when its console repeats it
+MAX_WAITERS = 32  # A command beyond this many is answered when its console repeats it.
 
 
 class TestUnit(Core):
@@ -22,11 +22,11 @@ class TestUnit(Core):
         self._user_mode = False
         self._poll = pb.TuPoll()
         self._polled = False
-        self._fault, self._fault_since = "", 0.0  # of the control channel, as it seems now
+        self._fault, self._fault_since = "", 0.0  # The control channel seems to have this fault.
         self._test_since = 0.0
         self._results: dict[int, pb.CallResults] = {}
         self._status = pb.TuStatus()
-        self._commands: dict[str, str] = {}  # consoles that await an answer, by request
+        self._commands: dict[str, str] = {}  # Each request maps to the console that awaits it.
         self._refusals = Decisions[str]()
         self._panel = Feed(io, air.PANEL_TOPIC)
         io.on(pb.TuPoll, self._on_poll)
@@ -79,7 +79,7 @@ class TestUnit(Core):
         if poll.test != self._poll.test:
             self._test_since = io.now
         self._poll, self._polled = poll, True
-        # With no Site Controller to say so, it cannot know that the control channel has moved.
+        # If polls stop, the TU forgets the control channel, which may have moved.
         io.after("unpolled", io.timers.unit_poll + io.timers.silence, poll.Clear)
 
     def _monitor(self, status: pb.TuStatus) -> None:
@@ -89,12 +89,12 @@ class TestUnit(Core):
         if (fault := self._receiver.control_fault(control)) != self._fault:
             self._fault, self._fault_since = fault, self.io.now
         status.control_good = self._receiver.control_is_clean(control)
-        # Four bad messages are proof enough. The other two are silence, which takes time.
+        # Bad messages prove a fault at once. The other faults are silence, which takes time.
         if fault == "cannot_decode" or self._receiver.has_listened(self._fault_since):
             status.control_fault = fault
 
     def _listen_to_test(self) -> bool:
-        """Whether a test call is still in progress."""
+        """Returns whether a test call is still in progress."""
         io, receiver, test = self.io, self._receiver, self._poll.test
         last = self._results.get(test.channel)
         if not test.call or (last and last.call == test.call):

@@ -1,4 +1,4 @@
-"""User call mode: the Test Unit's radio places a group call as any other radio would."""
+"""In user call mode, the Test Unit's radio places a group call as any other radio would."""
 
 from tocsin.plan.model.site import Site
 from tocsin.runtime.core import Io
@@ -10,8 +10,8 @@ class Microphone:
     def __init__(self, io: Io, site: Site) -> None:
         self._io, self._site = io, site.id
         self.unit = (site.tu.unit if site.tu else None) or 0
-        self.call: pb.Disposition | None = None  # what the site last said of this press
-        self._request: pb.CallRequest | None = None  # while keyed
+        self.call: pb.Disposition | None = None  # This is the site's last answer to the press.
+        self._request: pb.CallRequest | None = None  # This is set while the radio is keyed.
         self._keyed_at = 0.0
         self._control, self._claim = site.control_channel, air.precedence(0, True, 0)
         self._control_at = 0.0
@@ -29,7 +29,7 @@ class Microphone:
         return self.call.channel if self.call and self.call.result == air.ASSIGNED else 0
 
     def key(self, press: str, group: int) -> str:
-        """Gives the reason, if it cannot."""
+        """Returns the reason for a refusal, or "" if the radio is keyed."""
         io = self._io
         if self._request:
             same = self._request.callee == group

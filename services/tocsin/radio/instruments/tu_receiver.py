@@ -1,4 +1,4 @@
-"""The Test Unit's receiver, and what it makes of what it hears."""
+"""The Test Unit's receiver finds the faults in what each channel transmits."""
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
@@ -11,7 +11,7 @@ WORKING_ERRORS = ("cannot_sync_working", "no_high_speed", "no_low_speed", "no_dr
 
 
 class TuReceiver:
-    """Silence is evidence only while `field`, which carries the air, is itself heard steadily."""
+    """Silence counts as a fault only while `field`, which simulates the air, is heard steadily."""
 
     def __init__(self, io: Io) -> None:
         self._io = io
@@ -32,7 +32,7 @@ class TuReceiver:
         self._heard_at, self._epoch = heard_at, self._air.epoch
 
     def has_listened(self, since: float) -> bool:
-        """For long enough that what it has not heard was not sent."""
+        """Returns whether it has listened for so long that anything unheard was never sent."""
         return self._heard_at - max(since, self.on_since) >= self._io.timers.test_time_out
 
     def control_fault(self, channel: int) -> str:

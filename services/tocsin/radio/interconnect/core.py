@@ -21,8 +21,8 @@ from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as radio
 from tocsin.wire.voice_pb2 import JackState, PhoneCall, PhoneOrder
 
-REFUSED_SECONDS = 2  # of tone, before a refused telephone is hung up on
-ANSWERS = ("busy", "no answer", "hung up", "cut off")  # causes that are not the line's fault
+REFUSED_SECONDS = 2  # A refused telephone hears a tone for this long, and is then hung up on.
+ANSWERS = ("busy", "no answer", "hung up", "cut off")  # These are not the line's fault.
 _KEY = "call/"
 
 
@@ -68,7 +68,7 @@ class TelephoneInterconnect(Core):
         self._telephones.flush()
         self._trunk.flush()
 
-    # From a telephone.
+    # These handle a call from a telephone.
 
     def offered(self, ringing: JackState) -> None:
         fitted = rules.settings(self.database)
@@ -101,7 +101,7 @@ class TelephoneInterconnect(Core):
             self.io.cancel(("dial tone", call.id))
         if telephone.state == "connected" and not call.inbound and call.state != "connected":
             call.state = "connected"
-            self.io.cancel(("limit", call.id))  # the hang time runs from here
+            self.io.cancel(("limit", call.id))  # The hang time runs from here.
         elif telephone.state == "ended":
             line_failed = call.state == "ringing" and not call.inbound
             if line_failed and not telephone.cause.startswith(
@@ -121,7 +121,7 @@ class TelephoneInterconnect(Core):
             self._record(call, str(denial))
             self._refuse(call)
 
-    # From a radio.
+    # These handle a call from a radio.
 
     def _decide(self, order: PhoneOrder) -> str:
         placed = (each for each in self.calls.values() if each.state != "refused")
@@ -186,7 +186,7 @@ class TelephoneInterconnect(Core):
         else:
             self._dial(call)
 
-    # Either way.
+    # These handle calls in both directions.
 
     def _ask_for_channel(self, call: PhoneCall) -> None:
         call.state = "queued"
@@ -196,7 +196,7 @@ class TelephoneInterconnect(Core):
             self._telephones.set(call.jack, tone="hold")
 
     def _follow(self, call: PhoneCall, press: PushToTalk | None) -> None:
-        """A site records whatever it was asked for, so nothing is recorded from here on."""
+        """Follow the radio side of a call. The site has its request, so the site records it."""
         if press is None and call.inbound and call.state == "queued":
             self._refuse(call)
             return
@@ -247,7 +247,7 @@ class TelephoneInterconnect(Core):
         return PhoneCall(id=next(self._ids), since_ms=int(self.io.wall * 1000), **fields)  # type: ignore[arg-type]
 
     def _record(self, call: PhoneCall, reason: str) -> None:
-        """For a call that is refused before the site hears of it."""
+        """Record a call that is refused before the site hears of it."""
         io, asked = self.io, _request(call)
         seen = radio.RadioCall(id=call.id, caller=asked.unit, kind=asked.kind, callee=asked.callee)
         seen.grade, seen.line, seen.dialled = asked.grade, asked.line, asked.dialled

@@ -1,4 +1,4 @@
-"""Joins each call's channel to its telephone."""
+"""The hybrid carries speech between each call's radio channel and its telephone."""
 
 from collections.abc import Mapping
 from itertools import count
@@ -9,7 +9,7 @@ from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.radio_pb2 import Repeat
 
-PRESENCE_SECONDS = 0.25  # the mixer forgets a headset that it does not hear from
+PRESENCE_SECONDS = 0.25  # The mixer forgets a headset that it does not hear from.
 
 
 class Hybrid:

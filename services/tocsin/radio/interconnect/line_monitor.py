@@ -1,4 +1,4 @@
-"""Whether the interconnect's lines lead anywhere. They all go through `sip` and the one trunk."""
+"""Reports whether the interconnect's lines work. They all go through `sip` and the one trunk."""
 
 from tocsin.clients.telephones import Telephones
 from tocsin.runtime.core import Io

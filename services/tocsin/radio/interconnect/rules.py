@@ -1,4 +1,4 @@
-"""Who may call whom through the interconnect, and on which line."""
+"""Decides who may call whom through the interconnect, and on which line."""
 
 from collections.abc import Collection
 
@@ -14,7 +14,7 @@ def settings(database: Replica) -> InterconnectSettings:
 
 
 def lines_for(database: Replica, unit_id: int, number: str) -> list[int]:
-    """Those on which a radio may call this number."""
+    """Returns the lines on which a radio may call this number."""
     unit = database.unit(unit_id)
     if unit is None or not unit.valid_at(database.site.id):
         raise DeniedError("invalid_unit" if unit else "unknown_unit")
@@ -26,7 +26,7 @@ def lines_for(database: Replica, unit_id: int, number: str) -> list[int]:
 
 
 def read_overdial(call: PhoneCall, id_digits: int) -> bool:
-    """Whether the id is whole. A leading # is for digital voice, and * for a group."""
+    """Returns whether the id is whole. A leading # asks for digital voice, and * for a group."""
     digits = call.overdialled.removeprefix("#")
     if len(digits) < id_digits:
         return False

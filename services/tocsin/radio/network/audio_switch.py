@@ -1,4 +1,4 @@
-"""The multisite switch's audio: from site to site, and between the sites and console radios."""
+"""The multisite switch carries speech between sites, and between sites and console radios."""
 
 from collections.abc import Collection, Mapping
 from functools import partial
@@ -17,10 +17,8 @@ class AudioSwitch:
         self, io: Io, linked: Collection[int], consoles: Mapping[str, ConsoleRadios]
     ) -> None:
         self._io, self._linked, self._consoles = io, linked, consoles
-        self._calls: dict[str, tuple[int, pb.RadioCall]] = {}  # and the site, by GETC
-        self._sources = BoundedMap[
-            tuple[str, float]
-        ]()  # by listener: the GETC it hears, until when
+        self._calls: dict[str, tuple[int, pb.RadioCall]] = {}  # Each GETC has a site and a call.
+        self._sources = BoundedMap[tuple[str, float]]()  # Each listener hears a GETC until a time.
         for site in io.plan.sites:
             for channel in site.numbers if site.downlinks else ():
                 getc = names.getc(site.id, channel)
@@ -44,7 +42,8 @@ class AudioSwitch:
             for listener in radios.listeners:
                 if listener.group not in groups and call.kind != air.ALL_CALL:
                     continue
-                # A wide-area call is on the air at several sites, and must be heard once.
+                # A wide-area call is on the air at several sites, so a listener keeps to one GETC
+                # until the speech pauses.
                 source, until = self._sources.get(listener.handset) or ("", 0)
                 if source == getc or io.now >= until:
                     self._sources.set(listener.handset, (getc, io.now + PAUSE_SECONDS))

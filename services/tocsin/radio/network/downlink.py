@@ -1,4 +1,4 @@
-"""A Downlink GETC: the modem between a site's master and the multisite switch."""
+"""A Downlink GETC is the modem between a site's master and the multisite switch."""
 
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
@@ -11,10 +11,10 @@ class Downlink(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         site = io.plan.site(io.place).id
-        self._master = names.site_controller(site)  # whoever polled last
+        self._master = names.site_controller(site)  # Whoever polled last is the master.
         self._channel = str(air.DOWNLINK_CHANNELS[io.place.rpartition("-")[2]])
         self._stations = View(io, names.FIELD, Station, lambda *_: None, air.stations_topic(site))
-        self._linked = False  # as last reported
+        self._linked = False  # This was last reported to the master.
         io.follow(names.MULTISITE)
         io.on(pb.DownlinkPoll, self._on_poll)
         io.on(pb.NetworkTraffic, self._on_traffic)

@@ -1,7 +1,4 @@
-"""The multisite switch: it tells each site who is keyed at the others and at the consoles.
-
-It keeps nothing.
-"""
+"""The multisite switch tells each site who is keyed elsewhere. It stores nothing."""
 
 from dataclasses import dataclass
 from functools import partial

@@ -1,4 +1,4 @@
-"""An ACU's settings, as the messages that carry them to it. No webhook is among them."""
+"""Turns an ACU's settings into the messages that carry them. No message holds a webhook."""
 
 from collections.abc import Iterable
 
@@ -30,5 +30,5 @@ def _mask(bits: Iterable[bool]) -> int:
 
 
 def bit(number: int) -> int:
-    """An input's or a relay's place in a mask."""
+    """Returns an input's or a relay's bit in a mask."""
     return 1 << number - 1

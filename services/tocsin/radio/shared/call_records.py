@@ -1,4 +1,4 @@
-"""The activity record of a call."""
+"""Builds the activity record of a call."""
 
 from tocsin.wire import radio_pb2 as pb
 

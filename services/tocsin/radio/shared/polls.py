@@ -1,12 +1,12 @@
-"""Poll failure and recovery of one unit."""
+"""Decides when a polled unit has failed, and when it has recovered."""
 
 
 class PollCounter:
-    """Polls are counted, not timed, so a master that was frozen condemns nobody."""
+    """Polls are counted, not timed, so a master that was frozen fails no unit."""
 
     def __init__(self, limit: int) -> None:
         self.failed = False
-        self.heard = False  # ever
+        self.heard = False  # The unit has answered at least once.
         self.asked = False
         self._limit = limit
         self._missed = self._answered = 0
@@ -14,12 +14,12 @@ class PollCounter:
 
     @property
     def missing(self) -> bool:
-        """It has missed the last poll or more."""
+        """The unit has missed at least the last poll."""
         return self._missed > 0
 
     @property
     def unanswered(self) -> bool:
-        """It has not yet answered the poll that is out."""
+        """The unit has not yet answered the poll that is out."""
         return self._waiting
 
     def poll(self, excused: bool = False) -> None:
@@ -33,6 +33,6 @@ class PollCounter:
     def answer(self) -> None:
         self._answered += self._waiting
         self._missed, self._waiting = 0, False
-        # One that starts after its master has not failed, and need not prove itself.
+        # A unit that merely started after its master need not prove itself.
         self.failed = self.failed and self.heard and self._answered < self._limit
         self.heard = True

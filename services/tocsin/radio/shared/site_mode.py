@@ -1,4 +1,4 @@
-"""The Failsoft Status Line: a site's mode, as any of its units can hear it on either bus."""
+"""The Failsoft Status Line lets any of a site's units hear the site's mode, on either bus."""
 
 from collections.abc import Callable
 
@@ -22,7 +22,7 @@ class SiteMode:
 
     @property
     def settled(self) -> bool:
-        """A master has been heard since we started, or has had its chance."""
+        """A master has been heard since this unit started, or has had time to be."""
         return bool(self._master) or self._io.now >= self._io.timers.silence
 
     def _on_status(self, master: str, status: SiteStatus) -> None:

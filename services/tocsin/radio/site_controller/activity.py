@@ -1,4 +1,4 @@
-"""The activity file: records wait here, on disk, for a dump to the System Manager."""
+"""Activity records wait in this file, on disk, until they are dumped to the System Manager."""
 
 from collections import OrderedDict
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ _KEY, _DROPPED = "activity/", "dropped"
 class ActivityFile:
     def __init__(self, io: Io, database: Replica) -> None:
         self._io, self._database = io, database
-        self._records: OrderedDict[int, bytes] = OrderedDict()  # by serial, oldest first
+        self._records: OrderedDict[int, bytes] = OrderedDict()  # They are in order of serial.
         self._serial = self._dropped = 0
         self._dump_through = 0
         self._overflows = io.metrics.counter(
@@ -49,7 +49,7 @@ class ActivityFile:
             io.after("dump", self._database.timers.activity_dump, self._dump)
 
     def flush(self) -> None:
-        """One batch is in the outbox at a time, so that the buffer's limit means something."""
+        """Only one batch is in the outbox at a time, or the buffer's limit would bound nothing."""
         io = self._io
         if names.SYSTEM_MANAGER in io.offered or io.disk_fault:
             return

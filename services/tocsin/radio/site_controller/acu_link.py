@@ -11,7 +11,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
 
 
 class AcuLink:
-    """Each Status says what settings the ACU holds, and any that are wrong are sent again."""
+    """Each status says what settings the ACU holds, and any that are wrong are sent again."""
 
     def __init__(self, io: Io) -> None:
         self._io = io
@@ -21,8 +21,8 @@ class AcuLink:
         self._standby = False
         self._acu: Acu | None = None
         self._conditions: frozenset[str] = frozenset()
-        # Just started, we have yet to find the site's faults again. Meanwhile the conditions that
-        # the ACU last had stand too, or its relays would let go and pull in again.
+        # A restarted Site Controller needs time to find the site's faults again. Until then it
+        # keeps the ACU's last conditions, or the relays would drop out and pull in again.
         self._inherited: frozenset[str] = frozenset()
         self._inherit_seconds = 2 * io.timers.site_start + site.poll_failures * io.timers.unit_poll
         self._mask, self._relays = pb.AlarmMask(), pb.SetRelays()
@@ -34,7 +34,7 @@ class AcuLink:
             self._poll()
 
     def review(self, snapshot: SiteSnapshot, conditions: frozenset[str]) -> None:
-        """Called after every batch of inputs. `conditions` are the status lamps to light."""
+        """The core calls this after each batch of inputs. `conditions` are the lamps to light."""
         self._standby = snapshot.standby
         if snapshot.site.acu is not self._acu or conditions != self._conditions:
             self._acu, self._conditions = snapshot.site.acu, conditions
@@ -55,7 +55,7 @@ class AcuLink:
         self._send_changes()
 
     def _poll(self) -> None:
-        self._polled.poll(excused=self._standby)  # the link itself may be what is down
+        self._polled.poll(excused=self._standby)  # In standby the link itself may be down.
         self._io.send(self._name, pb.AcuPoll())
         self._show_polls()
 

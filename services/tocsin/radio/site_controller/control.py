@@ -1,4 +1,4 @@
-"""Whether the Site Controller has the site, and which channel it makes the control channel."""
+"""Decides whether the Site Controller is master, and which channel is the control channel."""
 
 import math
 from collections.abc import Collection
@@ -15,10 +15,10 @@ class SiteControl:
     def __init__(self, io: Io, database: Replica) -> None:
         self.term, self.failsoft, self.control = 0, False, 0
         self._io, self._database = io, database
-        self._heard: set[int] = set()  # GETCs, since it last stood by
+        self._heard: set[int] = set()  # These GETCs have been heard since it last stood by.
         self._first_heard_at = math.inf
         self._master_heard_at = 0.0
-        self._wanted = 0  # the control channel that the database names
+        self._wanted = 0  # The database last named this control channel.
 
     @property
     def claim(self) -> tuple[int, bool, int]:
@@ -32,7 +32,7 @@ class SiteControl:
         self._wanted = self._database.site.control_channel
 
     def hear(self, channel: int, term: int, failsoft: bool, control: int) -> None:
-        """A GETC says whom it follows."""
+        """Take in a GETC's report of which master it follows."""
         known = control in self._database.site.numbers
         if known and air.precedence(term, failsoft, control) > self.claim:
             # After a restart, a new term makes the radios restate the queue at once.
@@ -47,7 +47,7 @@ class SiteControl:
             self._first_heard_at = min(self._first_heard_at, self._io.now)
 
     def take_if_vacant(self) -> None:
-        """At a site's first start, and when failsoft is left without a master."""
+        """Become master at a site's first start, and when failsoft is left without one."""
         io, site = self._io, self._database.site
         patience = io.now - io.timers.site_start
         if self.failsoft and self._master_heard_at > patience:
@@ -72,7 +72,7 @@ class SiteControl:
             self._wanted = wanted
             self._move(wanted, "the System Manager asks for it")
         elif causes or self.control not in site.allowed_control:
-            if table.channels[self.control].lost:  # then a doubtful channel is better than none
+            if table.channels[self.control].lost:  # A doubtful channel is better than none.
                 fit = fit or [
                     n for n, channel in table.channels.items() if channel.open and not channel.lost
                 ]
@@ -80,7 +80,7 @@ class SiteControl:
             if others := successors(site, self.control, fit, busy):
                 why = ", ".join(causes) or "no longer allowed"
                 self._move(others[0], f"channel {self.control} is out ({why})")
-        # The threshold may keep it in service, but no call gets past a bad control channel.
+        # A tolerated channel stays in service, but no call gets past a bad control channel.
         elif self.control in suspect and (
             others := successors(site, self.control, set(fit) - set(suspect), busy)
         ):

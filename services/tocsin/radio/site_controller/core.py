@@ -1,4 +1,4 @@
-"""The Site Controller: full-featured trunking, and the polling of every unit."""
+"""The Site Controller runs full-featured trunking, and polls every unit of its site."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -26,7 +26,7 @@ class SiteController(Core):
         super().__init__(io)
         self.database = database = Replica(io, self._on_database)
         self.site_control = SiteControl(io, database)
-        self.trunker: Trunker | None = None  # none while it stands by
+        self.trunker: Trunker | None = None  # It is None while the Site Controller stands by.
         self.alarms = AlarmManager(io, self._key_up)
         self._activity = ActivityFile(io, database)
         self._outcomes = CallOutcomes(io, self._announce, self._activity.add)
@@ -34,10 +34,10 @@ class SiteController(Core):
         self._wide_area: WideArea | None = None
         self._acu = AcuLink(io)
         self._orders = pb.Orders()
-        self._downlink = ""  # the last selected, by either master
+        self._downlink = ""  # Either master may have selected this one.
         self._shown: pb.SiteStatus | None = None
         self._snapshot: SiteSnapshot | None = None
-        self._heard_at = 0.0  # from any GETC, on the primary bus
+        self._heard_at = 0.0  # A GETC was last heard on the primary bus at this time.
         self._was_ready = False
         for number in database.site.numbers:
             getc = names.getc(database.site.id, number)
@@ -120,7 +120,7 @@ class SiteController(Core):
 
     @property
     def _cut_off(self) -> bool:
-        """When no GETC answers, the fault is more likely the bus's or our own than theirs."""
+        """When no GETC answers, the fault is more likely in the bus or in the Site Controller."""
         channels = self.trunker.table.channels.values() if self.trunker else ()
         return all(channel.polled.missing for channel in channels)
 
@@ -206,5 +206,5 @@ class SiteController(Core):
         self._shown = None
         if self.trunker:
             self.trunker.changed = True
-        else:  # as when a bus has just come up
+        else:  # A bus may have just come up, so the GETCs are polled at once.
             self._send_orders()

@@ -1,4 +1,4 @@
-"""The calls that a site places by itself: Morse code ids, scrambled data and regroupings."""
+"""A site places some calls by itself: Morse code ids, scrambled data and regroupings."""
 
 from collections.abc import Mapping
 
@@ -15,10 +15,10 @@ class SiteCalls:
     def __init__(self, io: Io, database: Replica) -> None:
         self._io, self._database, self._random = io, database, seeded_random(io)
         self._identified = self._scrambled = 0.0
-        self._regroupings: dict[int, bytes] = {}  # as last announced
+        self._regroupings: dict[int, bytes] = {}  # These were last announced.
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        """The id is owed by the clock, so a restart must not put it off."""
+        """The Morse code id is due by the clock, so a restart must not delay it."""
         io = self._io
         if _KEY not in state:
             self._note_id()
@@ -27,7 +27,7 @@ class SiteCalls:
         self._regroupings = {n: each.SerializeToString() for n, each in regroupings}
 
     def place(self, trunker: Trunker) -> None:
-        """Called at each poll. A call that finds its channel taken is tried at the next."""
+        """The core calls this at each poll. A call whose channel is taken waits for the next."""
         io, timers, table = self._io, self._database.timers, trunker.table
         working = [n for n in table.fit(self._database.site) if n != table.control]
         due = timers.morse_interval and io.now - self._identified >= timers.morse_interval

@@ -1,4 +1,4 @@
-"""What the Site Controller's alarm management and unit links are told about the site."""
+"""The state of the site, as the Site Controller gives it to alarm management and the ACU's link."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,12 +9,12 @@ from tocsin.plan.model.timers import Timers
 
 @dataclass(frozen=True)
 class SiteSnapshot:
-    site: Site  # the active configuration
+    site: Site
     timers: Timers
-    # In failsoft, cut off from every GETC, or just started: no channel can be keyed or judged.
+    # No channel can be keyed or judged in failsoft, when no GETC answers, or just after a start.
     standby: bool
     failsoft: bool
-    control: int  # 0 for none
-    silent: frozenset[int]  # whose GETC has failed its polls and not yet recovered
-    alarms: Mapping[int, frozenset[str]]  # what each GETC reports, if anything
-    calls: Mapping[int, str]  # the call that each working channel is confirmed to be sending
+    control: int  # It is 0 if the site has no control channel.
+    silent: frozenset[int]  # These channels' GETCs have failed their polls.
+    alarms: Mapping[int, frozenset[str]]  # Only GETCs that report an alarm are listed.
+    calls: Mapping[int, str]  # Each working channel has confirmed that it is sending this call.

@@ -1,4 +1,4 @@
-"""Which of the idle channels a call gets, and which channel takes control."""
+"""Chooses which idle channel a call gets, and which channel takes control."""
 
 from collections.abc import Collection, Sequence
 
@@ -16,6 +16,6 @@ def pick(site: Site, idle: Sequence[int], last: int, on_air: Collection[int]) ->
 
 
 def successors(site: Site, control: int, fit: Collection[int], busy: Collection[int]) -> list[int]:
-    """The next higher allowed channels, round to the lowest. One with a call is the last resort."""
+    """Returns the allowed channels upward from `control` and round again, with busy ones last."""
     others = (n for n in site.allowed_control if n != control and n in fit)
     return sorted(others, key=lambda n: (n in busy, n < control, n))

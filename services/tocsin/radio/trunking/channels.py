@@ -16,11 +16,11 @@ class SiteChannel:
     number: int
     polled: PollCounter
     status: pb.GetcStatus = field(default_factory=pb.GetcStatus)
-    call_since: float = 0  # when this master first heard of its present call
-    talkers: dict[str, int] = field(default_factory=dict)  # units heard on it since, by key
-    follows: bool = False  # its GETC takes this master's orders
-    reserved: bool = False  # for a call that it has not confirmed
-    refused: bool = False  # it refused a call for no visible cause, and rests until the next poll
+    call_since: float = 0  # This master first heard of the present call at this time.
+    talkers: dict[str, int] = field(default_factory=dict)  # Each key on the call has its unit.
+    follows: bool = False  # Its GETC takes this master's orders.
+    reserved: bool = False  # It is kept for a call that its GETC has not yet confirmed.
+    refused: bool = False  # It refused a call for no visible cause, and rests until the next poll.
 
     def note(self, status: pb.GetcStatus, follows: bool, now: float) -> None:
         if status.call.id != self.status.call.id:
@@ -31,7 +31,7 @@ class SiteChannel:
 
     @property
     def lost(self) -> bool:
-        """It cannot carry even the call that it has."""
+        """The channel cannot carry even the call that it has."""
         return self.polled.failed or any(a in air.CRITICAL_ALARMS for a in self.status.alarms)
 
     @property
@@ -40,7 +40,7 @@ class SiteChannel:
 
     @property
     def open(self) -> bool:
-        """It can be offered something now."""
+        """The channel can be offered a call."""
         return self.follows and not (self.reserved or self.refused or self.polled.missing)
 
 
@@ -48,7 +48,8 @@ class ChannelTable:
     def __init__(self, site: Site) -> None:
         self.channels = {n: SiteChannel(n, PollCounter(site.poll_failures)) for n in site.numbers}
         self.control = 0
-        self.failed: Mapping[int, tuple[str, ...]] = {}  # the master's own verdicts, with causes
+        # The master has failed these, for these causes.
+        self.failed: Mapping[int, tuple[str, ...]] = {}
 
     def calls(self) -> Iterator[tuple[SiteChannel, pb.RadioCall]]:
         for channel in self.channels.values():
@@ -62,7 +63,7 @@ class ChannelTable:
         ]
 
     def causes(self, site: Site, channel: SiteChannel) -> tuple[str, ...]:
-        """Why a channel is out of service, if it is."""
+        """Returns why a channel is out of service, if it is."""
         causes = self.failed.get(channel.number, ())
         if not causes and channel.lost:
             causes = ("poll",) if channel.polled.failed else tuple(channel.status.alarms)
@@ -85,7 +86,7 @@ class ChannelTable:
         )
 
     def for_search(self, site: Site) -> list[Candidate]:
-        """A channel in doubt counts as busy: a call waits for it, and is not refused."""
+        """A channel in doubt counts as busy, so that a call waits for it and is not refused."""
         searched = []
         for number, channel in self.channels.items():
             state = self._state(site, channel)

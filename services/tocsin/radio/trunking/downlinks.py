@@ -1,4 +1,4 @@
-"""Polling the downlinks, and choosing one."""
+"""A site's master polls its downlinks, and selects one that works."""
 
 from tocsin.radio.shared.polls import PollCounter
 from tocsin.runtime.core import Io
@@ -13,9 +13,10 @@ class Downlinks:
         site = io.plan.site(io.place)
         self._io, self._site = io, site.id
         self._names = {w: names.downlink(site.id, w) for w in air.downlinks(site.downlinks)}
-        # "main", "redundant", or none: the site trunks locally.
+        # This is "main", "redundant", or "" while the site trunks locally.
         self.selected = selected if selected in self._names else next(iter(self._names), "")
-        self.traffic: pb.NetworkTraffic | None = None  # the switch's last word, while it is fresh
+        # The switch's last message is kept while fresh.
+        self.traffic: pb.NetworkTraffic | None = None
         self._polled = {name: PollCounter(site.poll_failures) for name in self._names.values()}
         self._linked: dict[str, bool] = {}
         io.on(pb.DownlinkStatus, self._on_status)
@@ -65,7 +66,7 @@ class Downlinks:
     def _select(self) -> None:
         io = self._io
         if io.now < 2 * io.timers.site_start:
-            return  # units start in any order, and the redundant one should not win by being first
+            return  # Units start in any order, and the redundant one must not win by being first.
         faults = {which: self._fault(name) for which, name in self._names.items()}
         if faults.get(self.selected, True):
             sound = next((which for which, fault in faults.items() if not fault), "")

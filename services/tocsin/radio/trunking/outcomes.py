@@ -1,7 +1,7 @@
-"""What a master has to say and to record about its calls.
+"""A master tells radios the outcome of their requests, and records calls that get no channel.
 
-A call that ends on a channel is recorded by that channel's GETC. The rest are recorded here. A
-record's id is its call's and the history keeps the first, so two records of one call are harmless.
+A call that ends on a channel is recorded by that channel's GETC. A record has its call's id and the
+history keeps the first, so two records of one call are harmless.
 """
 
 from collections.abc import Callable, Mapping
@@ -16,7 +16,8 @@ from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
 CHECK_SECONDS = 20
-# Only a master sees which calls go on. Any other waits out a call of the longest usual length.
+# Only a master sees which calls go on. A former master waits for this many checks, which outlast
+# the longest usual call.
 BLIND_CHECKS = 18
 DEFERRED = "vouched/"
 WAITS = (0.01, 0.1, 0.5, 1, 2, 5, 10, 30, 60, 300)
@@ -24,11 +25,11 @@ WAITS = (0.01, 0.1, 0.5, 1, 2, 5, 10, 30, 60, 300)
 
 @dataclass
 class StrandedCall:
-    """A call that has lost its channel, and awaits its radios."""
+    """A call that has lost its channel, and waits for its radios to ask for another."""
 
     record: pb.Activity
-    awaited: set[str]  # keys
-    abandoned: bool = False  # by a radio, which now relies on this master for the record
+    awaited: set[str]  # These are the keys of its radios.
+    abandoned: bool = False  # A radio has left it, and relies on this master for the record.
 
 
 class CallOutcomes:
@@ -40,12 +41,12 @@ class CallOutcomes:
     ) -> None:
         self.announce = announce
         self.failsoft = False
-        self.closed = BoundedMap[bytes]()  # the last word on each key that got no channel
-        self.recorded = BoundedMap[bool]()  # calls that are over, whatever a returning GETC says
-        self.is_live: Callable[[str], bool] | None = None  # of a call, while this is master
+        self.closed = BoundedMap[bytes]()  # Each key that got no channel has its final answer.
+        self.recorded = BoundedMap[bool]()  # These calls are over, whatever a returning GETC says.
+        self.is_live: Callable[[str], bool] | None = None  # It is set only while this is master.
         self._io, self._record = io, record
         self._site = io.plan.site(io.place).id
-        self.stranded: dict[str, StrandedCall] = {}  # by call
+        self.stranded: dict[str, StrandedCall] = {}  # The key is a call's id.
         self._results = io.metrics.counter(
             "tocsin_radio_requests_total",
             "Call requests, by what this master told them",
@@ -92,11 +93,10 @@ class CallOutcomes:
         self._write(record)
 
     def record_later(self, call: pb.RadioCall, result: pb.CallResult, reason: str) -> None:
-        """A radio has left a call that seems to go on, and will never speak of it again.
+        """Record a call that one radio has left, once the call seems to be over.
 
-        The others may be gone already, or go with this master. So a record waits on disk, and is
-        given in once the call has long been out of sight. By then the history has a better one,
-        if there is any.
+        The other radios may be gone already, or vanish with this master, so the record waits on
+        disk. If the call ends normally, the history gets that better record first.
         """
         record = activity(self._site, call, result, reason, self._io.wall)
         record.failsoft = self.failsoft
@@ -105,7 +105,7 @@ class CallOutcomes:
     def strand(
         self, call: pb.RadioCall, channel: int, seconds: float, talkers: Mapping[str, int]
     ) -> None:
-        """A call has lost its channel after `seconds`. Unless a radio takes it on, it ends here."""
+        """A call has lost its channel after `seconds`. It ends unless a radio resumes it."""
         io = self._io
         if call.kind not in air.SITE_CALLS:
             record = activity(self._site, call, air.ASSIGNED, "channel_lost", io.wall - seconds)
@@ -116,7 +116,7 @@ class CallOutcomes:
             io.after(("stranded", call.id), io.timers.key_silence, partial(self._give_up, call.id))
 
     def abandon(self, call_id: str, key: str) -> None:
-        """One of an orphan's radios has unkeyed. The others may yet take the call on."""
+        """One of a stranded call's radios has unkeyed. The others may still resume the call."""
         stranded = self.stranded[call_id]
         stranded.abandoned = True
         self._defer(stranded.record)
@@ -125,17 +125,17 @@ class CallOutcomes:
             self._give_up(call_id)
 
     def adopt(self, call_id: str) -> None:
-        """A radio has taken the call on."""
+        """A radio has resumed the call."""
         self.stranded.pop(call_id, None)
 
     def let_go(self, call_id: str) -> None:
-        """Leave a call to its channel or the next master, who may never hear of its end."""
+        """Leave a call to its channel or the next master. An abandoned one is recorded first."""
         stranded = self.stranded.pop(call_id, None)
         if stranded and stranded.abandoned:
             self._record(stranded.record)
 
     def stand_down(self) -> None:
-        """What it decided last may never have been heard, so a later spell decides again."""
+        """This master's last answers may have gone unheard, so a later term decides them again."""
         for call_id in list(self.stranded):
             self.let_go(call_id)
         self.closed, self.is_live = BoundedMap[bytes](), None

@@ -1,4 +1,4 @@
-"""The calls that have no channel yet, and their order."""
+"""Holds the calls that have no channel yet, in the order in which they are served."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -15,14 +15,14 @@ class WaitingCall:
     validated: ValidatedCall
     since: float
     priority: float = 0
-    requests: dict[str, pb.CallRequest] = field(default_factory=dict)  # by key
-    heard_at: dict[str, float] = field(default_factory=dict)  # of those that still want it
-    queued: bool = False  # its callers have been told so: it is no longer refused a place
-    reason: str = "all_busy"  # why it is queued
-    resumed: bool = False  # it had a channel and lost it
-    channel: SiteChannel | None = None  # reserved for it
-    offer: pb.Assign | None = None  # to that channel, and unanswered
-    confirm_by: float = 0  # when it stops waiting for the other sites
+    requests: dict[str, pb.CallRequest] = field(default_factory=dict)
+    heard_at: dict[str, float] = field(default_factory=dict)  # A withdrawn key has no entry.
+    queued: bool = False  # Its callers have been told that it is queued, so it keeps its place.
+    reason: str = "all_busy"  # Its callers are told this reason for the wait.
+    resumed: bool = False  # It had a channel and lost it.
+    channel: SiteChannel | None = None  # This channel is reserved for it.
+    offer: pb.Assign | None = None  # That channel has yet to answer this offer.
+    confirm_by: float = 0  # It stops waiting for the other sites at this time.
 
     @property
     def own(self) -> bool:
@@ -46,7 +46,7 @@ class WaitingCall:
 
 
 class CallQueue:
-    """Each grade of service has its own limit. One order over them all settles shared channels."""
+    """Each grade of service has its own limit, but they share one order as they share channels."""
 
     def __init__(self) -> None:
         self.by_key: dict[str, WaitingCall] = {}
@@ -68,7 +68,7 @@ class CallQueue:
         return self._entries.get(conversation(call))
 
     def enter(self, call_id: str, validated: ValidatedCall, since: float) -> WaitingCall:
-        """The conversation's one entry. An emergency raises the call that it joins."""
+        """Returns the conversation's one entry. An emergency raises the call that it joins."""
         waiting = self._entries.setdefault(
             conversation(validated.call), WaitingCall(call_id, validated, since)
         )

@@ -1,4 +1,4 @@
-"""A master's dealings with radios: each request enters the queue, and leaves it with an answer."""
+"""Each request from a radio enters the master's queue, and leaves it with an answer."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
 MAX_KEY_CHARS = 120
-MAX_WAITING = 5000  # requests, emergencies included
+MAX_WAITING = 5000  # Emergencies count towards this too.
 
 
 class CallRequests:
@@ -27,14 +27,14 @@ class CallRequests:
     ) -> None:
         self._ids = ids
         self.queue = CallQueue()
-        self.linked = False  # to the other sites
+        self.linked = False  # The site can reach the other sites.
         self._io, self._database, self._table, self._outcomes = io, database, table, outcomes
         outcomes.is_live = self._is_live
-        self._asked_at = BoundedMap[float]()  # by unit
+        self._asked_at = BoundedMap[float]()  # Each unit last asked for a call at this time.
         self._informed_at = io.now + io.timers.key_refresh + io.timers.retry
 
     def hear(self, request: pb.CallRequest) -> bool:
-        """Take a request, new or restated. True if the queue has changed."""
+        """Take a first or repeated request. Returns whether the queue has changed."""
         outcomes = self._outcomes
         if not request.key or max(len(request.key), len(request.call)) > MAX_KEY_CHARS:
             return False
@@ -45,7 +45,7 @@ class CallRequests:
         elif (waiting := self.queue.by_key.get(request.key)) is not None:
             return self._restated(waiting, request)
         elif request.withdrawn and self._io.now < self._informed_at:
-            pass  # others may yet restate the same call, and this radio will say it again
+            pass  # Other radios may still restate the same call, and this one will repeat itself.
         elif request.withdrawn and request.call in outcomes.stranded:
             outcomes.abandon(request.call, request.key)
             outcomes.tell(request, _as_asked(request), air.WITHDRAWN, reason="unkeyed")
@@ -56,7 +56,7 @@ class CallRequests:
         return False
 
     def review(self) -> None:
-        """Let go of radios that have withdrawn or gone quiet, unless a channel may have them."""
+        """Drop radios that have withdrawn or gone quiet, unless a channel may have taken them."""
         expiry = self._io.now - self._io.timers.key_silence
         for waiting in self.queue:
             for key in [] if waiting.offer else list(waiting.requests):
@@ -72,7 +72,7 @@ class CallRequests:
             self.queue.remove(waiting)
         for waiting in waiting_for_channels:
             bonus = waiting.priority % 1
-            # Those that stay go first, so that their call is not recorded as refused.
+            # Radios that stay are admitted first, so that their call is not recorded as refused.
             leaving = [key for key in waiting.requests if not self._stays(waiting, key)]
             for key in sorted(waiting.requests, key=leaving.__contains__):
                 heard_at = waiting.heard_at.get(key)
@@ -94,7 +94,8 @@ class CallRequests:
         if not waiting.requests:
             self.queue.remove(waiting)
         elif not requests[0].origin and all(each.origin for each in waiting.requests.values()):
-            waiting.id = next(self._ids)  # no radio is left that could give a later master the old
+            # No radio is left that could give a later master the old id.
+            waiting.id = next(self._ids)
         if requests:
             self._record(call, result, reason, waiting.resumed)
 
@@ -106,7 +107,7 @@ class CallRequests:
         return key in waiting.heard_at
 
     def _say_again(self, said: pb.Disposition, request: pb.CallRequest) -> None:
-        if request.call not in ("", said.call):  # another master had it meanwhile
+        if request.call not in ("", said.call):  # Another master handled the request meanwhile.
             self._record(_as_asked(request), said.result, said.reason, request.resume)
             said.call = request.call
             self._outcomes.closed.set(request.key, said.SerializeToString())
@@ -114,7 +115,7 @@ class CallRequests:
 
     def _restated(self, waiting: WaitingCall, request: pb.CallRequest) -> bool:
         if request.call not in ("", waiting.id, waiting.requests[request.key].call):
-            # It reached a channel, and lost it, before we heard that it had.
+            # The radio got a channel, and lost it, before this master heard of either.
             waiting.requests[request.key].call = request.call
             self._outcomes.record_later(_as_asked(request), air.ASSIGNED, "channel_lost")
         if request.withdrawn:

@@ -1,6 +1,6 @@
-"""One spell as a site's master: offering calls to channels. Nothing here outlives the spell.
+"""The trunker offers waiting calls to channels. It lasts only as long as its owner is master.
 
-The GETCs own the calls and the radios restate their requests, so a new master begins empty.
+The GETCs own the calls and the radios restate their requests, so each master begins empty.
 """
 
 from collections.abc import Collection
@@ -34,8 +34,8 @@ class Trunker:
         self._ids = (f"{io.name}.{io.epoch:x}.{term:x}.{n:x}" for n in count(1))
         self.requests = CallRequests(io, database, self.table, outcomes, self._ids)
         self.queue = self.requests.queue
-        self.changed = True  # since the last `serve`
-        self.confirmed: Collection[str] = ()  # keys that the other sites have settled
+        self.changed = True  # Something has changed since the last `serve`.
+        self.confirmed: Collection[str] = ()  # The other sites have settled these keys.
         self._io, self._database, self._outcomes = io, database, outcomes
         self._awaited = set(database.site.numbers) - set(absent)
         self._last = 0
@@ -102,7 +102,7 @@ class Trunker:
         self.requests.review()
 
     def key_up(self, kind: pb.CallKind, seconds: float, number: int = 0, callee: int = 0) -> str:
-        """Place one of the site's own calls: on a channel now or never, or else in its turn."""
+        """Place one of the site's own calls. With a channel's `number`, it does not wait."""
         site, channel = self._database.site, self.table.channels.get(number)
         call = pb.RadioCall(kind=kind, callee=callee or number, limit_ms=round(seconds * 1000))
         if self.queue.find(call):
@@ -150,7 +150,7 @@ class Trunker:
             elif waiting.channel:
                 self._offer_if_confirmed(waiting, waiting.channel)
             elif waiting.own and waiting.validated.call.kind != air.REGROUPING:
-                self.queue.remove(waiting)  # its one channel did not take it
+                self.queue.remove(waiting)  # The one channel that it wanted did not take it.
             elif self._place(waiting, channels) and len(self.queue) > 1:
                 channels = self.table.for_search(self._database.site)
 
@@ -181,7 +181,7 @@ class Trunker:
             self._outcomes.let_go(channel.call.id)
 
     def _place(self, waiting: WaitingCall, channels: list[Candidate]) -> bool:
-        """Search for a channel. True if the call has taken one."""
+        """Search for a channel. Returns whether the call has taken one."""
         site, validated = self._database.site, waiting.validated
         if waiting.queued and all(each.state != "idle" for each in channels):
             return False
@@ -246,14 +246,15 @@ class Trunker:
         if len(call.talkers) + len(waiting.requests) > air.MAX_TALKERS:
             self.requests.refuse(waiting, air.BUSY, "call_full")
         elif channel.open:
-            if waiting.queued and waiting.id != call.id:  # its radios were told of another call
+            if waiting.queued and waiting.id != call.id:  # Its radios were told of another call.
                 self._outcomes.record(
                     waiting.call(self._io.now), air.ASSIGNED, "joined", channel.number
                 )
             self._offer(waiting, channel, joining=call.id)
 
     def _offer(self, waiting: WaitingCall, channel: SiteChannel, joining: str = "") -> None:
-        if not joining and waiting.id in self._outcomes.recorded:  # as joined, to a call that ended
+        # That id was recorded as joined to a call that has ended.
+        if not joining and waiting.id in self._outcomes.recorded:
             waiting.id = next(self._ids)
         call = waiting.call(self._io.now)
         call.id, call.failsoft = joining or call.id, self._outcomes.failsoft
@@ -277,7 +278,7 @@ class Trunker:
         if not waiting.requests:
             self.queue.remove(waiting)
         elif not waiting.queued:
-            waiting.id = next(iter(waiting.requests))  # the old id is the channel's now
+            waiting.id = next(iter(waiting.requests))  # The channel's call has the old id.
 
     def _getc(self, channel: SiteChannel) -> str:
         return names.getc(self._database.site.id, channel.number)

@@ -1,4 +1,4 @@
-"""Validation: whether a request may become a call here, and on what terms."""
+"""Decides whether a request may become a call at this site, and with what settings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,12 +21,12 @@ class DeniedError(Exception):
 
 @dataclass(frozen=True)
 class ValidatedCall:
-    call: pb.RadioCall  # with no id and no talkers
-    channels: frozenset[int]  # equipped for it
+    call: pb.RadioCall  # It has no id and no talkers.
+    channels: frozenset[int]  # These channels are equipped for it.
     partitioning: Partitioning | None = None
     priority: float = 0
     confirm: bool = False
-    group: int = 0  # that was called, whether or not it is patched
+    group: int = 0  # This group was called, whether or not it is patched.
 
 
 class _Called(NamedTuple):
@@ -34,15 +34,15 @@ class _Called(NamedTuple):
     id: int
     members: Sequence[RadioSubscriber] = ()
     partitioning: Partitioning | None = None
-    groups: Sequence[int] = ()  # of a patch or simulselect
+    groups: Sequence[int] = ()  # A patch or simulselect has these.
     group: int = 0
 
 
-_LINE = RadioSubscriber(0, "", 0)  # the caller, when that is a telephone
+_LINE = RadioSubscriber(0, "", 0)  # This stands for a caller on a telephone.
 
 
 def conversation(call: pb.RadioCall) -> Conversation:
-    """Calls that agree in this are one call: the later caller joins the earlier."""
+    """Calls with the same result are one call, so the later caller joins the earlier."""
     ends = (
         (call.caller, call.callee) if call.kind in (air.INDIVIDUAL, air.HOST) else (0, call.callee)
     )
@@ -50,7 +50,7 @@ def conversation(call: pb.RadioCall) -> Conversation:
 
 
 def listening_groups(call: pb.RadioCall) -> Sequence[int]:
-    """The groups whose radios are on this call's channel, and would answer there."""
+    """Returns the groups whose radios are on this call's channel, and would answer there."""
     return {air.GROUP: [call.callee], air.PATCH: list(call.groups)}.get(call.kind, [])
 
 
@@ -104,7 +104,7 @@ def validate(request: pb.CallRequest, database: Replica, linked: bool) -> Valida
 
 
 def login(database: Replica, unit: int, group: int) -> int:
-    """The group that a radio hears when it selects this one."""
+    """Returns the group that a radio hears when it selects this one."""
     _valid(database.unit(unit), "unit", database.site)
     if group := _regrouped(database, unit, group):
         _valid(database.group(group), "group", database.site)

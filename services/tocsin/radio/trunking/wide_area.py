@@ -1,4 +1,4 @@
-"""Wide-area calls. A radio that is keyed at another site is played here as one of our own."""
+"""Carries wide-area calls. A guest, a radio keyed at another site, is treated as a local one."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from tocsin.wire.radio_pb2 import CallRequest, Keying, RadioCall, Talker
 
 
 class _Placement(NamedTuple):
-    """Where a guest is carried."""
+    """The channel and the call that carry a guest."""
 
     channel: int
     call: str
@@ -26,7 +26,7 @@ _NOWHERE = _Placement(0, "", 0)
 
 
 class WideArea:
-    """Lasts for one spell as master, as its trunker does."""
+    """It lasts only as long as its owner is master, as the trunker does."""
 
     def __init__(
         self, io: Io, database: Replica, outcomes: CallOutcomes, trunker: Trunker, downlink: str
@@ -36,11 +36,11 @@ class WideArea:
         self._downlinks = Downlinks(io, downlink)
         self._heard: pb.NetworkTraffic | None = None
         self._selected = ""
-        self._told: pb.SiteTraffic | None = None  # nothing, until the channels have reported
+        self._told: pb.SiteTraffic | None = None  # It is None until the channels have reported.
         self._serial = 0
-        self._carried: dict[str, _Placement] = {}  # by a guest's key
-        self._left: dict[str, _Placement] = {}  # where each guest that lost its channel was
-        self._over: set[str] = set()  # guests that are still keyed, and get nothing more here
+        self._carried: dict[str, _Placement] = {}  # Each guest is listed by its key.
+        self._left: dict[str, _Placement] = {}  # These guests have lost the channels given here.
+        self._over: set[str] = set()  # These guests are still keyed, but get nothing more here.
         self._refresh = self._due = False
         trunker.requests.linked = bool(self.selected)
         if self._downlinks.fitted:
@@ -57,7 +57,7 @@ class WideArea:
         self._downlinks.end()
 
     def review(self) -> None:
-        """Before calls are assigned: ask for the other sites' talkers, and unkey those gone."""
+        """Before calls are assigned, ask for a channel for each guest, and unkey those gone."""
         trunker = self._trunker
         traffic = self._downlinks.traffic
         if not self._downlinks.fitted:
@@ -99,7 +99,7 @@ class WideArea:
                 self._over.add(key)
 
     def flush(self, term: int) -> None:
-        """After calls are assigned: tell the switch of our own talkers."""
+        """After calls are assigned, tell the switch of this site's own talkers."""
         trunker = self._trunker
         if not (self._due and trunker.settled):
             return
@@ -127,7 +127,7 @@ class WideArea:
             self._downlinks.tell(self._numbered())
 
     def _keep_keyed(self, guests: Collection[str], refresh: bool) -> dict[str, _Placement]:
-        """Where each guest is. A GETC that returns with an old copy is told to drop it."""
+        """Returns where each guest is. A GETC that returns with an old copy is told to drop it."""
         placements: dict[str, _Placement] = {}
         found = [
             (
@@ -153,7 +153,7 @@ class WideArea:
         return placements
 
     def _release_old_placements(self, guests: Collection[str]) -> None:
-        """Only once its call is on another GETC's disk: a later master would not know the id."""
+        """Wait until another GETC has stored the call, or a later master would not know its id."""
         for key, old in list(self._left.items()):
             placement = self._carried.get(key)
             if placement and placement.channel != old.channel:

@@ -1,4 +1,4 @@
-"""When test calls are placed, and on which channels. The TU listens to one at a time."""
+"""Decides when test calls are placed, and on which channels. The TU listens to one at a time."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -7,21 +7,21 @@ from tocsin.radio.site_controller.snapshot import SiteSnapshot
 from tocsin.runtime.core import Io
 from tocsin.wire.testing_pb2 import CallOrder
 
-# Keys a channel for a test call and announces it. Gives the call's id, or "" if the channel is
-# busy, silent, the control channel, or wanted by a queued call.
+# This keys a channel for a test call. It returns the call's id, or "" if the channel is busy,
+# silent, the control channel, or wanted by a queued call.
 KeyUp = Callable[[int], str]
 
 
 @dataclass
 class ChannelTrial:
-    """A test call in progress."""
+    """One test call in progress. With no TU it is a `pseudo` call, which only the PMU measures."""
 
     order: CallOrder
     control: int
-    subject: int  # the channel that it is for: its own, or a control channel that must assign it
+    subject: int  # This channel is under test. It may be the control channel that assigns the call.
     pseudo: bool
     give_up_at: float
-    confirmed: bool = False  # its GETC has said that it is sending it
+    confirmed: bool = False  # The GETC has said that it is sending the call.
 
 
 @dataclass
@@ -33,10 +33,10 @@ class _Backoff:
 class ChannelTester:
     def __init__(self, io: Io, key_up: KeyUp, wake: Callable[[], None]) -> None:
         self.trial: ChannelTrial | None = None
-        self.asked: set[int] = set()  # for by hand
+        self.asked: set[int] = set()  # An operator has asked for tests of these channels.
         self._io, self._key_up, self._wake = io, key_up, wake
         self._backoffs: dict[int, _Backoff] = {}
-        self._background_at, self._background_channel = 0.0, 0  # of the last one
+        self._background_at, self._background_channel = 0.0, 0
         self._placed = io.metrics.counter(
             "tocsin_test_calls_total",
             "Test calls placed, by purpose",
@@ -73,7 +73,7 @@ class ChannelTester:
         io = self._io
         self._backoffs = {n: self._backoffs.get(n) or _Backoff(io.now) for n in suspects}
         self.asked &= set(keyable)
-        # Each is a time, a purpose, a subject and the channels that would do.
+        # Each entry has a time, a purpose, a subject and the channels that could carry the call.
         wanted = [(io.now, "requested", n, [n]) for n in sorted(self.asked)]
         for n, backoff in sorted(self._backoffs.items(), key=lambda each: each[1].wait):
             channels = sorted(keyable) if n == snapshot.control else [n]
@@ -103,7 +103,7 @@ class ChannelTester:
         io, timers = self._io, snapshot.timers
         for channel in channels:
             if call := self._key_up(channel):
-                # The TU concludes at the first heartbeat of the air after its time-out.
+                # The TU concludes at the first heartbeat from `field` after its time-out.
                 patience = timers.test_time_out + timers.heartbeat + 2 * timers.unit_poll
                 order = CallOrder(call=call, channel=channel)
                 self.trial = ChannelTrial(

@@ -1,4 +1,4 @@
-"""Telling people what alarm management has found: the standing alarms and the status lamps."""
+"""Shows what alarm management has found, as standing alarms and status lamps."""
 
 from collections.abc import Collection, Mapping
 
@@ -19,7 +19,7 @@ GETC_ALARMS = {
     "turbo": "has lost its Turbo Board",
 }
 
-Wanted = dict[tuple[str, str], tuple[Severity, str]]  # by kind and source
+Wanted = dict[tuple[str, str], tuple[Severity, str]]  # The key is an alarm's kind and source.
 
 
 class AlarmDisplay:

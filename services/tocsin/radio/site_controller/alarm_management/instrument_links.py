@@ -1,4 +1,4 @@
-"""The Site Controller's links to the TU and the PMU, and what each holds against the site."""
+"""The Site Controller polls the TU and the PMU here, and keeps the faults that they find."""
 
 from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar
@@ -16,7 +16,7 @@ from tocsin.wire import names
 from tocsin.wire import testing_pb2 as pb
 
 ANTENNA_POLLS = 2
-NO_ASSIGNMENT = "no_assignment"  # the one control channel fault that only a test call can show
+NO_ASSIGNMENT = "no_assignment"  # Only a test call can show this fault of a control channel.
 
 S = TypeVar("S", pb.TuStatus, pb.PmuStatus)
 
@@ -25,8 +25,9 @@ class _Link(Generic[S]):
     def __init__(self, io: Io, name: str, kind: type[S], changed: Callable[[], None]) -> None:
         self.name = name
         self.enabled = False
-        self.status: S | None = None  # None until it answers, and while it has failed its polls
-        self.findings: dict[int, pb.Finding] = {}  # by channel; they outlive the unit's failure
+        self.status: S | None = None  # It is None unless the unit answers its polls.
+        # A channel's finding outlives the unit's failure.
+        self.findings: dict[int, pb.Finding] = {}
         self._io, self._changed = io, changed
         self._polled = PollCounter(1)
         self._sent: pb.TuPoll | pb.PmuPoll | None = None
@@ -39,11 +40,11 @@ class _Link(Generic[S]):
 
     @property
     def working(self) -> bool:
-        """It can judge a test call, or has not yet had its chance to say that it cannot."""
+        """The unit can judge a test call, or has not yet had time to say that it cannot."""
         return self.enabled and not self.silent and not (self.status and self.status.deaf)
 
     def count_poll(self, standby: bool) -> None:
-        """Begin a poll cycle. In standby the link itself may be what is down."""
+        """Begin a poll cycle. None is counted in standby, when the link itself may be down."""
         self._sent = None
         if self.enabled and not standby:
             self._polled.poll()
@@ -53,7 +54,7 @@ class _Link(Generic[S]):
     def _enable(self, enabled: bool, site: Site) -> None:
         if enabled != self.enabled:
             self.enabled, self.status, self._polled = enabled, None, PollCounter(site.poll_failures)
-        # With no hardware to listen to, nothing could ever clear them.
+        # With no unit listening, nothing could ever clear the findings.
         if not (enabled and self._io.plan.simulate):
             self.findings.clear()
 
@@ -84,7 +85,7 @@ class TuLink(_Link[pb.TuStatus]):
         return bool(self.status and self.status.control == control and self.status.control_good)
 
     def monitor(self, control: int) -> None:
-        """Being monitored is a control channel's test, since it can take no test call."""
+        """A control channel can take no test call, so the TU's monitoring is its test."""
         status = self.status
         if status and status.control == control and status.control_fault:
             self._find(control, CONTROL_CHANNEL, [status.control_fault])
@@ -116,8 +117,9 @@ class TuLink(_Link[pb.TuStatus]):
 class PmuLink(_Link[pb.PmuStatus]):
     def __init__(self, io: Io, changed: Callable[[], None]) -> None:
         super().__init__(io, names.pmu(io.place), pb.PmuStatus, changed)
-        self.antennas: dict[int, str] = {}  # what is wrong with each, at the last word
-        self._polls: dict[int, int] = {}  # for how many polls in a row
+        self.antennas: dict[int, str] = {}  # This says what was last found wrong with each antenna.
+        # Each antenna has been wrong for this many polls in a row.
+        self._polls: dict[int, int] = {}
         self._cycle = self._counted_cycle = 0
         self._limits = pb.PmuPoll()
 
@@ -149,9 +151,9 @@ class PmuLink(_Link[pb.PmuStatus]):
         return bool(self.status and self.status.measured == call)
 
     def read(self) -> None:
-        """A PMU that has restarted has measured nothing, which clears nothing."""
+        """Take in the PMU's readings. A restarted PMU has none, so it clears no finding."""
         status = self.status
-        # It has no limits until it is polled, and only old readings while it has no sensors.
+        # The PMU has no limits until it is polled, and only old readings while it has no sensors.
         if not status or not status.cycle or status.deaf:
             return
         for reading in status.channels:

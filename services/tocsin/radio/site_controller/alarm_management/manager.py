@@ -1,4 +1,4 @@
-"""Alarm management: which channels are out of service, and the test calls that return them."""
+"""Decides which channels are out of service, and why."""
 
 from collections.abc import Mapping
 
@@ -13,21 +13,22 @@ from tocsin.runtime.core import Io
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 from tocsin.wire.testing_pb2 import Failures
 
-UNTESTED = ("untested",)  # its causes are gone, and it awaits a good test call
+UNTESTED = ("untested",)  # The channel's faults are gone, and it awaits a good test call.
 _KEY = "alarms/failures"
 
 
 class AlarmManager:
     def __init__(self, io: Io, key_up: KeyUp) -> None:
-        self.failed: dict[int, tuple[str, ...]] = {}  # causes, by channel
-        self.unfit: frozenset[int] = frozenset()  # those of them that failsoft should avoid too
-        self.conditions: frozenset[str] = frozenset()  # standing, of the ACU's status lamps
+        self.failed: dict[int, tuple[str, ...]] = {}  # Each failed channel has its causes.
+        self.unfit: frozenset[int] = frozenset()  # Failsoft should avoid these failed channels too.
+        self.conditions: frozenset[str] = frozenset()  # These are the ACU's status lamps to light.
         self._io = io
         self._tu, self._pmu = TuLink(io, self._wake), PmuLink(io, self._wake)
         self._recovery = Recovery(io, key_up, self._tu, self._pmu, self._wake)
         self._display = AlarmDisplay(io, self._tu, self._pmu)
-        self._out: dict[int, tuple[str, ...]] = {}  # `failed`, and those disabled since
-        self._getcs: dict[int, set[str]] = {}  # each GETC's alarms, as last judged
+        # This also keeps failed channels that are disabled.
+        self._out: dict[int, tuple[str, ...]] = {}
+        self._getcs: dict[int, set[str]] = {}  # These are each GETC's last known alarms.
         self._tolerated: frozenset[str] = frozenset()
         self._saved = Failures()
         self._seen: tuple[object, ...] = ()
@@ -36,11 +37,10 @@ class AlarmManager:
 
     @property
     def suspect(self) -> set[int]:
-        """Channels that the TU has failed as control channel, even if that is being ignored."""
+        """Returns the channels that failed as control channel, even if the fault is tolerated."""
         return {n for n, found in self._tu.findings.items() if found.cause == "control_channel"}
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        """Take up the journal's keys that begin `alarms/`."""
         io = self._io
         channels = io.plan.site(io.place).numbers
         self._saved, saved = (Failures.FromString(state.get(_KEY, b"")) for _ in range(2))
@@ -52,7 +52,7 @@ class AlarmManager:
         io.every("alarms/poll", io.timers.unit_poll, self._begin_poll_cycle)
 
     def review(self, snapshot: SiteSnapshot) -> None:
-        """Called after every batch of inputs, before calls are assigned."""
+        """The core calls this after each batch of inputs, before it assigns calls."""
         self._recovery.tester.confirm(snapshot.calls)
         seen = (snapshot.site, snapshot.timers, snapshot.standby, snapshot.control, snapshot.silent)
         if self._due or (*seen, snapshot.alarms) != self._seen:
@@ -105,7 +105,7 @@ class AlarmManager:
     def _evaluate_channels(self, snapshot: SiteSnapshot, failing: frozenset[str]) -> None:
         site, recovery = snapshot.site, self._recovery
         causes = {n: each & failing for n, each in self._getcs.items()}
-        # A test call would prove nothing while a channel's GETC still complains.
+        # A test call would prove nothing while the channel's GETC still reports a fault.
         blocked = tolerance.holding(causes, self._tolerated).keys() | site.disabled
         tested = recovery.listen(snapshot, blocked)
         for link in (self._tu, self._pmu):

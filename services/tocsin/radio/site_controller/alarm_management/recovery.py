@@ -1,4 +1,4 @@
-"""What the TU and PMU have shown, and whether that is enough to return a channel to service."""
+"""Decides whether the TU and PMU have shown enough to return a channel to service."""
 
 from collections.abc import Callable, Collection, Set
 
@@ -34,7 +34,7 @@ class Recovery:
         self._unable = "the Site Controller is standing by, as it does in failsoft"
 
     def listen(self, snapshot: SiteSnapshot, blocked: Collection[int]) -> ChannelTrial | None:
-        """Take in the units' findings. Gives the test call that has just ended, if it counts."""
+        """Take in the units' findings. Returns the test call that has just ended, if it counts."""
         tu, known = self._tu, set(self._tu.findings)
         self._pmu.read()
         if snapshot.control not in snapshot.silent:
@@ -51,7 +51,7 @@ class Recovery:
         tested: ChannelTrial | None,
         tolerated: Collection[str],
     ) -> str:
-        """Why a channel with nothing against it may return now, or "" if it must wait."""
+        """Returns why a channel with no fault may return to service, or "" if it must wait."""
         by_tu = self._tu.working and TU not in tolerated
         if not by_tu and not (self._pmu.working and PMU not in tolerated):
             return "its cause is gone, and no unit can test it"
@@ -66,7 +66,6 @@ class Recovery:
         return ""
 
     def place_due_test(self, snapshot: SiteSnapshot, out: Set[int], blocked: Set[int]) -> None:
-        """Place whichever test call is due."""
         tu, pmu, control = self._tu, self._pmu, snapshot.control
         self._keyable, self._control = set(snapshot.site.numbers) - blocked - {control}, control
         unit = tu if tu.working else pmu
@@ -74,7 +73,7 @@ class Recovery:
             self._unable = "the site has no TU or PMU that can hear a test call"
             return
         self._unable = ""
-        # One that is in service under the threshold is tested too, or its alarm could never clear.
+        # A channel whose fault is tolerated is tested too, or its alarm could never clear.
         suspects = (out | pmu.findings.keys() | tu.findings.keys()) & self._keyable
         if not tu.working:
             suspects -= tu.findings.keys()

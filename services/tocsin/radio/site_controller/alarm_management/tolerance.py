@@ -1,26 +1,26 @@
-"""The fault tolerance threshold: when too many channels have failed, an alarm is disbelieved."""
+"""When failed channels reach the fault tolerance threshold, a type of alarm is ignored."""
 
 from collections import Counter
 from collections.abc import Collection, Mapping
 
 from tocsin.wire import air
 
-# Causes of failure, besides a GETC's alarms.
+# These can fail a channel, as a GETC's alarms can.
 POLL, POWER, TEST_CALL, CONTROL_CHANNEL = "poll", "power", "test_call", "control_channel"
 TU, PMU = "tu", "pmu"
 # No call can be put on a channel that has one of these, however badly it is needed.
 INTOLERABLE = frozenset({POLL, *air.CRITICAL_ALARMS})
 
-Causes = Mapping[int, Collection[str]]  # by channel
+Causes = Mapping[int, Collection[str]]  # The key is a channel's number.
 
 
 def alarm_type(cause: str) -> str:
-    """A unit's findings are one type, since to disbelieve one is to fail the unit."""
+    """All of a unit's findings are one type, since ignoring one means distrusting the unit."""
     return {POWER: PMU, TEST_CALL: TU, CONTROL_CHANNEL: TU}.get(cause, cause)
 
 
 def holding(causes: Causes, tolerated: Collection[str]) -> dict[int, tuple[str, ...]]:
-    """The causes that still keep channels out of service."""
+    """Returns the causes that still keep channels out of service."""
     believed = {
         channel: tuple(sorted(cause for cause in each if alarm_type(cause) not in tolerated))
         for channel, each in causes.items()
@@ -35,7 +35,7 @@ def is_reached(failed: int, channels: int, percent: int) -> bool:
 def tolerate(
     causes: Causes, tolerated: frozenset[str], channels: int, percent: int
 ) -> frozenset[str]:
-    """The alarm types to disbelieve now. One stays so until all its alarms have cleared."""
+    """Returns the alarm types to ignore. A type stays ignored until all its alarms clear."""
     tolerated &= {alarm_type(cause) for each in causes.values() for cause in each}
     while is_reached(len(failed := holding(causes, tolerated)), channels, percent):
         counts = Counter(
