@@ -1,4 +1,4 @@
-"""Which calls are for another service, and not for the dispatchers."""
+"""Decides which calls are for another service, and not for the dispatchers."""
 
 from collections.abc import Collection
 
@@ -11,13 +11,13 @@ class Routes:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._control = {parts(line).user for line in plan.alerting.control_lines.values()}
-        self.member_hosts: dict[str, set[str]] = {}  # names or addresses, by user
+        self.member_hosts: dict[str, set[str]] = {}  # Each user has host names or addresses.
         for user, host, _ in map(parts, plan.alerting.addresses()):
             if host:
                 self.member_hosts.setdefault(user, set()).add(host)
 
     def route(self, user: str, dialled: str, via: str) -> tuple[str, str]:
-        """The service, if any, and the caller as it knows them. A box always rings the board."""
+        """Returns the service, if any, and its name for the caller. A box always rings the board."""
         if via == "phone" and user not in self._plan.named_phones:
             return "", user
         caller = PHONE + user if via == "phone" else user.replace(":", "")

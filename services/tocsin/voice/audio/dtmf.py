@@ -1,7 +1,7 @@
-"""Keys as pairs of tones in the speech (ITU-T Q.23 and Q.24).
+"""Detects and makes keys as dual-tone multi-frequency (DTMF) tones (ITU-T Q.23 and Q.24).
 
-Every 10 ms the last 30 are looked at. They are a key if two steady tones, each near one of the
-keypad's, hold nearly all their power, which speech and music do not manage.
+Every 10 ms, a block, the detector examines the last 30 ms, a window. A window holds a key if two
+steady tones near the keypad's have nearly all its power, which speech and music never do.
 """
 
 import math
@@ -17,18 +17,18 @@ from tocsin.wire.audio import FRAME_SAMPLES, SAMPLE_RATE
 ROWS, COLUMNS = (697, 770, 852, 941), (1209, 1336, 1477, 1633)
 PAD = ("123A", "456B", "789C", "*0#D")
 BLOCK_BYTES, WINDOW_BYTES = 2 * 80, 2 * 240
-SENT_LEVEL = 7000  # the amplitude of each tone: -10 dBm0
-LEAST_POWER = 250**2 / 2  # of each tone: -39 dBm0
-MOST_TWIST = 10 ** (9.5 / 10)  # the louder tone's power over the other's
-MOST_CREST = 10  # the peak's power over the mean: two tones have 4, and speech far more
-TOLERANCE = 0.025  # Q.24 takes a tone that is 1.5% out, and refuses one that is 3.5%
-PURE, NEARLY_PURE = 0.92, 0.8  # the tones' share of a window's power
-MOST_OVERTONES = 0.006  # their share of a window's power
-NEARLY_PURE_WINDOWS = 4  # a key that is pressed over noise or echo must last longer
-PRESENT = 0.4  # their share of a block's, while the key stays down
-PAUSE_BLOCKS = 3  # a shorter break is a fault of the line
-ECHO_FRAMES = 50  # our own tones may come back for this long
-UNHEARD_SECONDS = 0.5  # a telephone may send nothing at all once its tones stop
+SENT_LEVEL = 7000  # Each tone is sent at this amplitude, which is -10 dBm0.
+LEAST_POWER = 250**2 / 2  # Each tone must have this power, which is -39 dBm0.
+MOST_TWIST = 10 ** (9.5 / 10)  # The louder tone may have this many times the other's power.
+MOST_CREST = 10  # This limits peak over mean power. Two tones have 4, and speech far more.
+TOLERANCE = 0.025  # Q.24 accepts a tone that is 1.5% out, and refuses one that is 3.5% out.
+PURE, NEARLY_PURE = 0.92, 0.8  # The two tones must have this share of a window's power.
+MOST_OVERTONES = 0.006  # A voice's other harmonics have more than this share of a window's power.
+NEARLY_PURE_WINDOWS = 4  # A key that is pressed over noise or echo must last longer.
+PRESENT = 0.4  # A key stays down while its tones have this share of a block's power.
+PAUSE_BLOCKS = 3  # A shorter break is a fault of the line.
+ECHO_FRAMES = 50  # Our own tones may come back for this long.
+UNHEARD_SECONDS = 0.5  # A telephone may send nothing at all once its tones stop.
 LATE_PACKETS = 50
 _HARMONICS = ((1, 2), (2, 3), (3, 4), (3, 5), (4, 5))
 _OFFSETS = tuple(step * 0.006 for step in range(-6, 7))
@@ -44,20 +44,20 @@ class Tones(NamedTuple):
 class Detector:
     def __init__(self, keys: Keys) -> None:
         self._keys = keys
-        self._pcm = b""  # the last window, less its oldest block, and what has come since
+        self._pcm = b""  # This holds the start of the next window.
         self._last: Packet | None = None
         self._heard_at = 0.0
         self._sent: deque[bytes] = deque(maxlen=ECHO_FRAMES)
         self._down: Tones | None = None
-        self._press: Press | None = None  # none while an echo is down
-        self._absent = 0  # blocks
+        self._press: Press | None = None  # It stays None if the tones are an echo of ours.
+        self._absent = 0  # The tones have been absent for this many blocks.
         self._doubtful, self._doubtful_for = "", 0
 
     def sent(self, frame: bytes) -> None:
         self._sent.append(frame)
 
     def hear(self, now: float, packet: Packet, pcm: bytes) -> None:
-        """Packets are heard as they come, since nobody plays a call that only listens."""
+        """Packets bypass the jitter buffer, which nothing drains for a call that only listens."""
         if self._last and self._last.ssrc == packet.ssrc:
             step = (packet.sequence - self._last.sequence) % 2**16
             gap = ahead(packet.timestamp, self._last.timestamp) - len(self._last.payload)
@@ -106,13 +106,13 @@ class Detector:
 
 
 def tones_in(window: bytes, but: str = "") -> Tones | None:
-    """The cheap tests come first, and little speech gets past them."""
+    """Returns the key's tones, if any. The cheap tests come first, and stop most speech."""
     power, seconds = _mean_power(window), len(window) / 2 / SAMPLE_RATE
     if power < 2 * LEAST_POWER or audioop.max(window, 2) ** 2 > MOST_CREST * power:
         return None
     if not 0.85 * ROWS[0] < audioop.cross(window, 2) / 2 / seconds < 1.3 * COLUMNS[-1]:
         return None
-    middle = window[WINDOW_BYTES // 4 : -WINDOW_BYTES // 4]  # short, so that its filters are wide
+    middle = window[WINDOW_BYTES // 4 : -WINDOW_BYTES // 4]  # A short span makes wide filters.
     low, row = max((_power(middle, pitch), n) for n, pitch in enumerate(ROWS))
     high, column = max((_power(middle, pitch), n) for n, pitch in enumerate(COLUMNS))
     if low + high < 0.3 * power or min(low, high) < 0.02 * power or PAD[row][column] == but:
@@ -130,7 +130,7 @@ def tones_in(window: bytes, but: str = "") -> Tones | None:
 
 @cache
 def frame_of(key: str, number: int) -> bytes:
-    """One frame of a key's tones, counted from their start."""
+    """Returns one frame of a key's tones, counted from their start."""
     row = next(n for n, keys in enumerate(PAD) if key in keys)
     pitches = ROWS[row], COLUMNS[PAD[row].index(key)]
     return wave(pitches, SENT_LEVEL, number * FRAME_SAMPLES, FRAME_SAMPLES)
@@ -142,14 +142,14 @@ def _holds(block: bytes, tones: Tones) -> bool:
 
 
 def _is_source(frame: bytes, tones: Tones) -> bool:
-    """Whether these tones could be the echo of this frame."""
+    """Returns whether these tones could be the echo of this frame."""
     powers = [_power(frame, pitch) for pitch in tones.pitches]
     loud = sum(powers) >= max(tones.power / 4, PRESENT * _mean_power(frame))
     return loud and min(powers) >= max(powers) / MOST_TWIST / 2
 
 
 def _is_voice(window: bytes, low: float, high: float) -> bool:
-    """Whether the two are an octave, or harmonics of a high voice whose others are there too."""
+    """Returns whether the two are an octave, or among several harmonics of a high voice."""
     for lower, higher in _HARMONICS:
         if abs(low / lower / (high / higher) - 1) < 0.012:
             others = (n * (low + high) / (lower + higher) for n in {*range(1, 9)} - {lower, higher})

@@ -1,4 +1,4 @@
-"""Keys as RFC 4733 telephone events."""
+"""Reads and writes keys as RTP telephone events (RFC 4733)."""
 
 import struct
 from collections import deque
@@ -9,9 +9,9 @@ from typing import NamedTuple
 from tocsin.voice.audio.keys import KEYS, LAPSE_SECONDS, Keys, Press
 from tocsin.wire.audio import FRAME_SAMPLES, SAMPLE_RATE
 
-LONGEST_SEGMENT = 0xFFFF  # samples, or 8.2 s: a key that is held for longer begins another
-SLACK = 3 * FRAME_SAMPLES  # senders end a segment on a packet's edge
-REPLAY_SECONDS = 0.3  # an ended event that starts again after this long is another press
+LONGEST_SEGMENT = 0xFFFF  # This many samples last 8.2 s. A longer press takes another segment.
+SLACK = 3 * FRAME_SAMPLES  # Senders end a segment on a packet's edge.
+REPLAY_SECONDS = 0.3  # An ended event that starts again after this long is another press.
 KEPT_SEGMENTS = 8
 _LAYOUT, _END, _VOLUME = struct.Struct("!BBH"), 0x80, 10
 
@@ -27,14 +27,14 @@ class Event(NamedTuple):
 
 @dataclass
 class _Segment:
-    """What has come with one timestamp."""
+    """The part of a press whose packets share one timestamp."""
 
     timestamp: int
     press: Press
     heard_at: float
     duration: int = 0
     ended: bool = False
-    drifts: bool = False  # its sender wrongly stamps each packet anew
+    drifts: bool = False  # Its sender wrongly gives each packet a timestamp of its own.
 
 
 class Events:
@@ -45,7 +45,7 @@ class Events:
     def hear(self, now: float, timestamp: int, marker: bool, payload: bytes) -> None:
         for start, event in _unpacked(timestamp, payload):
             segment = self._known(now, start, marker, event)
-            # A press counts at its first packet, as its last may all be lost.
+            # A press counts at its first packet, since its last packets may all be lost.
             segment = segment or self._begin(now, start, marker, event)
             segment.heard_at, segment.duration = now, max(segment.duration, event.duration)
             if segment is self._segments[-1] and not segment.ended:
@@ -74,7 +74,7 @@ class Events:
 
 
 def _is_next_segment(last: _Segment, start: int, marker: bool) -> bool:
-    """RFC 4733, 2.5.1.3: it starts where the last left off, though that one's end may be lost."""
+    """A segment starts where the last left off, whose end may be lost (RFC 4733, 2.5.1.3)."""
     step = (start - last.timestamp) % 2**32
     if last.ended:
         return step == last.duration >= LONGEST_SEGMENT - SLACK
@@ -93,7 +93,7 @@ def _unpacked(start: int, payload: bytes) -> Iterator[tuple[int, Event]]:
     """A packet may hold several events, each starting as the one before it ends."""
     whole = min(len(payload) // _LAYOUT.size, KEPT_SEGMENTS) * _LAYOUT.size
     for number, (code, flags, duration) in enumerate(_LAYOUT.iter_unpack(payload[:whole])):
-        if code < len(KEYS) and (duration or not number):  # zeros after the first are padding
+        if code < len(KEYS) and (duration or not number):  # Zeros after the first are padding.
             yield start, Event(KEYS[code], bool(flags & _END), duration)
         if not flags & _END:
             return

@@ -1,4 +1,4 @@
-"""One telephone's keys. A press may come as events, as tones and in an INFO, and counts once."""
+"""Counts each press of a telephone's keys once, whether it comes as events, tones or an INFO."""
 
 from collections import deque
 from collections.abc import Callable
@@ -7,11 +7,11 @@ from typing import Literal
 
 Form = Literal["event", "tones", "info"]
 
-KEYS = "0123456789*#ABCD"  # in the order of their RFC 4733 codes
-HOLD_SECONDS = 0.25  # between reports of a key that is down
-LAPSE_SECONDS = 1.5  # a key whose packets have stopped for this long has come up
-SAME_PRESS_SECONDS = 0.6  # the lag between two forms of a press: an INFO may be sent again at 0.5
-LEAK_SECONDS = 0.1  # a gateway that turns tones into events lets scraps of them through
+KEYS = "0123456789*#ABCD"  # They are in the order of their RFC 4733 codes.
+HOLD_SECONDS = 0.25  # A key that is down is reported this often.
+LAPSE_SECONDS = 1.5  # A key whose packets have stopped for this long has come up.
+SAME_PRESS_SECONDS = 0.6  # Two forms of one press may lag, as an INFO is repeated after 0.5 s.
+LEAK_SECONDS = 0.1  # A gateway that turns tones into events lets scraps of them through.
 KEPT_PRESSES = 16
 
 
@@ -33,13 +33,13 @@ class Keys:
 
     @property
     def due(self) -> float | None:
-        """When `report` should next be called, while a key is down."""
+        """Returns when `report` should next be called, while a key is down."""
         if self._held is None:
             return None
         return min(self._held_at + HOLD_SECONDS, max(self._held.down_until.values()))
 
     def press(self, now: float, form: Form, key: str) -> Press:
-        """A press begins in this form. It is new unless another form has just told of it."""
+        """Begin a press in this form. It counts unless another form has just reported it."""
         press = self._told_already(now, form, key)
         if press is None:
             self._presses.append(press := Press(key))
@@ -48,12 +48,12 @@ class Keys:
         return press
 
     def down(self, now: float, form: Form, press: Press, seconds: float = LAPSE_SECONDS) -> None:
-        """It stays down for this long, unless this form says otherwise. With 0 it is up."""
+        """Keep the key down for this long, unless this form says otherwise. With 0 it is up."""
         press.heard_at[form], press.down_until[form] = now, now + seconds
         self.report(now)
 
     def info(self, now: float, key: str, seconds: float) -> None:
-        """An INFO tells of a whole press, so the key is held from now for as long as it says."""
+        """An INFO reports a whole press, so the key is held for as long as it says."""
         press = self.press(now, "info", key)
         if len(press.heard_at) == 1:
             self.down(now, "info", press, seconds)

@@ -1,4 +1,4 @@
-"""Every 20 ms, gives each telephone and headset the sum of those that it may hear."""
+"""Every 20 ms, the mixer gives each telephone and headset the sum of those that it may hear."""
 
 from collections import defaultdict, deque
 from collections.abc import Collection, Mapping
@@ -13,11 +13,11 @@ from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.audio import FRAME_BYTES, FRAME_SAMPLES, FRAME_SECONDS, PAUSE_SECONDS
 
 MAX_HEADSETS = 1200
-HEADSET_SECONDS = 1.0  # one that is unheard for this long has gone
+HEADSET_SECONDS = 1.0  # A headset that is unheard for this long has gone.
 ECHO_FRAMES = 25
 TAKE_FRAMES = 5
-SILENT_FRAMES = 200  # with no packet for this long, a telephone may be dead
-TONE_FRAMES = 5  # of the test tone that must come back
+SILENT_FRAMES = 200  # A telephone that sends no packet for this long may be dead.
+TONE_FRAMES = 5  # This many frames of the test tone must come back.
 
 
 class TelephoneAudio(Protocol):
@@ -39,11 +39,11 @@ class _HeadsetAudio:
 
 @dataclass
 class _MixState:
-    ticks: int = 0  # so that each call's tones begin at their beginning
+    ticks: int = 0  # Each call counts its own, so that its tones start at their beginning.
     recorded: int = 0
     take: list[bytes] = field(default_factory=list)
     toned: int = 0
-    unheard: int = 0  # frames since the caller's last
+    unheard: int = 0  # The caller has sent nothing for this many frames.
 
 
 class Mixer:

@@ -1,4 +1,4 @@
-"""RTP packets (RFC 3550). What a header holds beyond its first twelve bytes is passed over."""
+"""Reads and writes RTP packets (RFC 3550). A header's optional parts are skipped."""
 
 import struct
 from typing import NamedTuple
@@ -22,7 +22,7 @@ class Packet(NamedTuple):
 
 
 def parse(data: bytes) -> Packet | None:
-    """None for anything else, such as RTCP or STUN on the same port."""
+    """Returns None for anything but RTP, such as RTCP or STUN on the same port."""
     if len(data) < _HEADER.size or data[0] & 0xC0 != _VERSION or data[1] in _RTCP:
         return None
     flags, kind, sequence, timestamp, ssrc = _HEADER.unpack_from(data)
@@ -36,5 +36,5 @@ def parse(data: bytes) -> Packet | None:
 
 
 def ahead(timestamp: int, of: int) -> int:
-    """In samples, and negative if it is behind: timestamps wrap round."""
+    """Returns the difference in samples, allowing for timestamps that wrap round."""
     return (timestamp - of + 2**31) % 2**32 - 2**31

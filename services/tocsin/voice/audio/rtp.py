@@ -1,4 +1,4 @@
-"""One telephone's RTP stream, both ways, with its keys."""
+"""Sends and receives one telephone's RTP stream, with its keys."""
 
 import asyncio
 import random
@@ -17,18 +17,18 @@ from tocsin.voice.audio.source_tracker import SourceTracker
 from tocsin.voice.audio.stream_settings import StreamSettings
 from tocsin.wire.audio import FRAME_SAMPLES
 
-DIGIT_FRAMES, END_FRAMES, PAUSE_FRAMES = 6, 2, 4  # an event's end is sent again in END_FRAMES
-MAX_EVENTS = 400  # frames of DTMF that wait to be sent
+DIGIT_FRAMES, END_FRAMES, PAUSE_FRAMES = 6, 2, 4  # An event's end is repeated for END_FRAMES.
+MAX_EVENTS = 400  # This many frames of keys may wait to be sent.
 READS_AT_ONCE = 16
 COMFORT_NOISE = 13
-LONGEST_EVENT_BYTES = 32  # where the two sides give one type two meanings, speech is longer
+LONGEST_EVENT_BYTES = 32  # This tells events from speech, if one payload type is used for both.
 
 
 class RtpPorts:
-    """Even ports in turn, so that a call's late packets do not reach the next."""
+    """Gives out even ports in turn, so that a call's late packets do not reach the next call."""
 
     def __init__(self, host: str, first: int, last: int) -> None:
-        self._host, self.any = host, not first  # with `any`, the kernel chooses
+        self._host, self.any = host, not first  # With `any`, the kernel chooses.
         self._ports = deque(range(first + first % 2, last + 1, 2) if first else [0])
 
     def open(self) -> socket.socket | None:
@@ -56,13 +56,14 @@ class RtpStream:
         self._timer: asyncio.TimerHandle | None = None
         self._settings: StreamSettings | None = None
         self._their_ssrc: int | None = None
-        self._keying: deque[tuple[str, int]] = deque(maxlen=MAX_EVENTS)  # a key, and its frame
+        # Each has a key and a frame.
+        self._keying: deque[tuple[str, int]] = deque(maxlen=MAX_EVENTS)
         self._sequence, self._clock, self._ssrc = map(random.getrandbits, (15, 31, 32))
         self._closed = False
         asyncio.get_running_loop().add_reader(opened.fileno(), self._read)
 
     def agree(self, settings: StreamSettings, hosts: frozenset[str]) -> None:
-        """Behind NAT its packets come from where its signalling does, which is in `hosts`."""
+        """`hosts` sent the telephone's signalling, and behind NAT they send its packets too."""
         self._settings, self._sources.resting = settings, not settings.speaks
         self._sources.expect(time.monotonic(), settings.address, hosts)
 
@@ -88,7 +89,7 @@ class RtpStream:
         if not (settings and settings.listens):
             self._tones.sent(samples.SILENCE)
             return
-        self._tones.sent(tones or pcm)  # a gateway turns our events into tones, which echo too
+        self._tones.sent(tones or pcm)  # A gateway turns our events into tones, which echo too.
         if key and frame < DIGIT_FRAMES + END_FRAMES and settings.dtmf_type is not None:
             length = min(frame + 1, DIGIT_FRAMES)
             event = Event(key, length == DIGIT_FRAMES, length * FRAME_SAMPLES)
@@ -135,7 +136,7 @@ class RtpStream:
             self._tones.pause(now)
 
     def _watch_keys(self) -> None:
-        """A key must be seen to stay down, or come up, when no packet says so."""
+        """A timer reports that a key stays down or comes up, when no packet says so."""
         if self._timer:
             self._timer.cancel()
             self._timer = None

@@ -1,4 +1,4 @@
-"""G.711, sums and tones, on frames of 16-bit samples."""
+"""Encodes (G.711), mixes and makes sound, in frames of 16-bit samples."""
 
 import math
 import warnings
@@ -9,13 +9,13 @@ from functools import cache
 from tocsin.wire.audio import FRAME_BYTES, FRAME_SAMPLES, SAMPLE_RATE
 
 with warnings.catch_warnings():
-    warnings.simplefilter("ignore", DeprecationWarning)  # from Python 3.13 it is audioop-lts
+    warnings.simplefilter("ignore", DeprecationWarning)  # From Python 3.13 it is audioop-lts.
     import audioop as audioop
 
 SILENCE = bytes(FRAME_BYTES)
 PCMU, PCMA = 0, 8
 TEST_HZ = 1000
-# The frequencies, the amplitude of each, and the frames on and in a whole cycle.
+# Each tone has its frequencies, their amplitude, its frames of sound, and its frames in a cycle.
 TONES = {
     "ringing": ((440, 480), 2500, 100, 300),
     "hold": ((440,), 2500, 10, 200),
@@ -42,12 +42,12 @@ def mix(frames: Iterable[bytes | None]) -> bytes:
 
 
 def faded(pcm: bytes) -> bytes:
-    """To stand in for the speech that should have followed it."""
+    """Returns a quieter copy, to stand in for lost speech that should have followed."""
     return audioop.mul(pcm, 2, 0.5)
 
 
 def wave(pitches: Sequence[float], level: int, start: float, length: int) -> bytes:
-    """Sines of one amplitude. `start` and `length` are in samples."""
+    """Returns the sum of sines of one amplitude. `start` and `length` are in samples."""
     times = ((start + n) / SAMPLE_RATE for n in range(length))
     waves = (sum(math.sin(2 * math.pi * pitch * at) for pitch in pitches) for at in times)
     return array("h", (round(level * each) for each in waves)).tobytes()
@@ -68,7 +68,7 @@ def _tone_frame(name: str, number: int) -> bytes:
 
 
 def is_test_tone(frame: bytes) -> bool:
-    """Whether most of its power is at the test frequency, and that is above a whisper."""
+    """Returns whether most of the power is at the test frequency, and is above a whisper."""
     samples, step = array("h", frame), 2 * math.pi * TEST_HZ / SAMPLE_RATE
     parts = (
         sum(x * turn(step * n) for n, x in enumerate(samples)) for turn in (math.cos, math.sin)

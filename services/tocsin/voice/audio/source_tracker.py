@@ -1,4 +1,4 @@
-"""Which source of packets is the telephone. Behind NAT its SDP does not say, and it can change."""
+"""Tracks which source of packets is the telephone, since behind NAT its SDP does not say."""
 
 import math
 from collections import deque
@@ -7,44 +7,44 @@ from dataclasses import dataclass, field
 from tocsin.voice.audio.packets import Packet
 from tocsin.voice.audio.stream_settings import NO_HOST, Address
 
-# How long the telephone must have been quiet before another port can be taken for it.
-MOVED_SECONDS = 0.2  # the port carries on its stream, or it has said that it would move
-RESTARTED_SECONDS = 1.0  # the port has a stream of its own
-RIVAL_SECONDS = 5.0  # the port was sending while the telephone still was
+# The telephone must be quiet for one of these times before another port is taken for it.
+MOVED_SECONDS = 0.2  # The port continues the telephone's stream, or a move was announced.
+RESTARTED_SECONDS = 1.0  # The port has a stream of its own.
+RIVAL_SECONDS = 5.0  # The port was sending while the telephone still was.
 RIVAL_TURNS = 10
-RUN_PACKETS = 3  # fewer may be stragglers
-STAYED_SECONDS = 0.5  # a port that sends for this long after a move, or after it lost, is alive
-MAX_STEP = 500  # in the sequence numbers of one stream
+RUN_PACKETS = 3  # Fewer packets may be stragglers.
+STAYED_SECONDS = 0.5  # A port that sends for this long after a move, or after losing, is alive.
+MAX_STEP = 500  # One stream's sequence numbers step by less than this.
 MAX_SOURCES, KEPT_PACKETS = 8, 16
 
 
 @dataclass
 class _Source:
-    """One that is not the telephone, so far as we know."""
+    """A source of packets that is not, so far, taken for the telephone."""
 
-    since: float  # when its run of packets began
+    since: float  # Its run of packets began at this time.
     heard_at: float
     run: int = 0
-    turns: int = 0  # times that the telephone has sent between its packets
+    turns: int = 0  # The telephone has sent between its packets this many times.
     waiting: deque[Packet] = field(default_factory=lambda: deque(maxlen=KEPT_PACKETS))
 
 
 class SourceTracker:
     def __init__(self) -> None:
-        self._signalled: Address = (NO_HOST, 0)  # in its SDP
-        self._hosts: frozenset[str] = frozenset()  # of its signalling
-        self._symmetric = False  # it has sent from the address in its SDP
+        self._signalled: Address = (NO_HOST, 0)  # The telephone's SDP gives this address.
+        self._hosts: frozenset[str] = frozenset()  # Its signalling comes from these.
+        self._symmetric = False  # It has sent from the address in its SDP.
         self._peer: Address | None = None
         self._former: Address | None = None
         self._last: Packet | None = None
         self._heard_at = 0.0
         self._moving_since: float | None = None
         self._others: dict[Address, _Source] = {}
-        self.resting = False  # it has said that it will be quiet, so its quiet shows nothing
+        self.resting = False  # It has said that it will be quiet, so its silence shows nothing.
 
     @property
     def targets(self) -> list[Address]:
-        """Where to send."""
+        """Returns the addresses to send to."""
         host, port = self._signalled
         if self._peer is None or self._moving_since is not None:
             return [(each, port) for each in sorted(self._hosts if host == NO_HOST else [host])]
@@ -64,7 +64,7 @@ class SourceTracker:
             self._moving_since = now if self._peer and not self._symmetric else None
 
     def admit(self, now: float, source: Address, packet: Packet) -> list[Packet]:
-        """The packets to hear: none of a stranger's, and all that a new port has had waiting."""
+        """Returns the packets to hear. A port that takes over brings those that it sent before."""
         if source == self._peer:
             if self._moving_since is not None and now - self._moving_since >= STAYED_SECONDS:
                 self._moving_since = None
@@ -78,7 +78,7 @@ class SourceTracker:
         other = self._note(now, source, packet)
         if not self._is_telephone(now, source, other):
             return []
-        # A port that was displaced without a word may claim its place back, but only once.
+        # A port that was displaced with no signalling may take its place back, but only once.
         may_return = source not in (self._former, self._signalled)
         self._former, self._peer = self._peer if may_return else None, source
         self._symmetric |= source == self._signalled

@@ -1,4 +1,4 @@
-"""What an offer and its answer have settled for one RTP stream."""
+"""The settings that an SDP offer and its answer have agreed for one RTP stream."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
@@ -9,20 +9,20 @@ from tocsin.wire.audio import FRAME_SAMPLES
 
 Address = tuple[str, int]
 
-NO_HOST = "0.0.0.0"  # its SDP has no address that we can use
+NO_HOST = "0.0.0.0"  # This stands in when the SDP has no address that we can use.
 
 
 class StreamSettings(NamedTuple):
     address: Address
-    payload_type: int  # that we send speech with
-    dtmf_type: int | None  # that we send keys with
-    listens: bool  # it has not put us on hold
+    payload_type: int  # We send speech with this type.
+    dtmf_type: int | None  # We send keys with this type.
+    listens: bool  # The telephone has not put us on hold.
     speaks: bool = True
-    laws: Mapping[int, int] = MappingProxyType({PCMU: PCMU, PCMA: PCMA})  # by the types we hear
-    events: frozenset[int] = frozenset()  # types that we hear keys in, besides `dtmf_type`
-    named: frozenset[int] = frozenset()  # every type that has a meaning in this call
-    line: int = 0  # which m= line it is
-    packet_samples: int = FRAME_SAMPLES  # that we send
+    laws: Mapping[int, int] = MappingProxyType({PCMU: PCMU, PCMA: PCMA})  # Each type has a law.
+    events: frozenset[int] = frozenset()  # We also hear keys in these types.
+    named: frozenset[int] = frozenset()  # These types have a meaning in this call.
+    line: int = 0  # This is the index of its m= line.
+    packet_samples: int = FRAME_SAMPLES  # We send packets of this length.
 
     @property
     def law(self) -> int:

@@ -1,4 +1,4 @@
-"""A telephone's call from its seizure to its release: lock-in, the fallback, and ringing back."""
+"""A box's call from its seizure to its release: lock-in, the fallback, and ringing back."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -17,8 +17,8 @@ from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.lines import lift_id, live_call
 from tocsin.wire.runtime_pb2 import AsOf
 
-RING_BACKS, RING_BACK_PAUSE = 3, 1.0  # after a cut, since a telephone may be busy at first
-HANG_UPS = ("", "hung up")  # the causes that a caller chose
+RING_BACKS, RING_BACK_PAUSE = 3, 1.0  # A telephone that was cut off may be busy at first.
+HANG_UPS = ("", "hung up")  # The caller chose to end these calls.
 _KEY = "circuit/"
 
 
@@ -27,7 +27,7 @@ class BoxCircuit:
     kept: pb.Circuit
     leg: Leg | None = None
     fallback: Leg | None = None
-    as_of: AsOf | None = None  # where the line group's status shows its call
+    as_of: AsOf | None = None  # The line group's status shows the call from this point on.
     digits: str = ""
 
     @property
@@ -36,7 +36,7 @@ class BoxCircuit:
 
     @property
     def call(self) -> str:
-        """Its id, confirmed or not."""
+        """Returns the call's id, whether or not a line group has confirmed it."""
         return self.kept.call or lift_id(self.kept.loop.line_set, self.kept.loop)
 
     @property
@@ -61,8 +61,8 @@ class Circuits:
         self._phones, self._views = phones, views
         self._plan = io.plan.sip or Telephony()
         self.by_box: dict[str, BoxCircuit] = {}
-        self.on_digit: Callable[[str, str], object] = lambda *_: None  # call and digit
-        self.unlisted: Callable[[pb.Circuit], str] = lambda _: ""  # gives a stray's location
+        self.on_digit: Callable[[str, str], object] = lambda *_: None  # It gets call and digit.
+        self.unlisted: Callable[[pb.Circuit], str] = lambda _: ""  # It gives a location to show.
         loops.on_reply = self._on_reply
         self._forwarded = io.metrics.counter(
             "tocsin_sip_forwarded_total", "Calls that no line group confirmed in time"
@@ -121,14 +121,14 @@ class Circuits:
             circuit.kept.cut_off, circuit.kept.loop.lift = False, f"sip.{leg.id}"
             self._date(circuit.kept.loop, circuit.kept.loop.lifted_ms)
             circuit.kept.cause = ""
-            circuit.as_of = None  # if its call has just been released, this is another
+            circuit.as_of = None  # If the call has just been released, this begins another.
             self._attach(circuit, leg)
             self._close_loop(circuit, True)
 
         circuit.leg, leg.on_end, leg.on_up, self._legs.changed = leg, failed, picked_up, True
 
     def review(self, box: str) -> None:
-        """Follow the line group's word on the box's call."""
+        """Answer or release the telephone, as the line group's status of its call requires."""
         circuit = self.by_box.get(box)
         if not (circuit and circuit.as_of):
             return
@@ -196,7 +196,7 @@ class Circuits:
         self.review(circuit.box)
 
     def _forward(self, circuit: BoxCircuit) -> None:
-        """The seizure stays on offer, so the call still reaches the board and the roll."""
+        """Call the fallback. The seizure stays on offer, so the call still gets a ticket."""
         leg, number = circuit.leg, self._plan.fallback
         if leg is None or leg.over:
             return

@@ -1,4 +1,4 @@
-"""A dispatcher's cord: extending a call by the tie line or the trunk, and splitting it."""
+"""A dispatcher's cord extends a call by the tie line or the trunk, and splits it."""
 
 import re
 from collections.abc import Mapping
@@ -22,7 +22,7 @@ class Cords:
     def __init__(self, io: Io, legs: Legs, circuits: Circuits, calls: Mapping[str, Line]) -> None:
         self._io, self._legs, self._circuits, self._calls = io, legs, circuits, calls
         self.by_call: dict[str, pb.Cord] = {}
-        self.far: dict[str, Leg] = {}  # by call
+        self.far: dict[str, Leg] = {}  # Each extended call has its far leg.
         circuits.on_digit = self._pass_digit
         self.replies = Replies(io, pb.CordOrder, self._decide, promise=False)
 
@@ -38,7 +38,7 @@ class Cords:
             self._io.put(_KEY + call, None)
 
     def review(self, call: Call) -> None:
-        """A call that is transferred to the far end of its tie line needs the tie line no more."""
+        """A call that is transferred to the far end of its tie line drops the tie line."""
         cord = self.by_call.get(call.id)
         if cord and cord.extension.headquarters == call.headquarters != "":
             cord.ClearField("extension")
@@ -141,7 +141,7 @@ class Cords:
         cord.recorder_stopped = not order.argument
 
     def _far_ended(self, cord: pb.Cord, cause: str) -> None:
-        """Disconnect supervision: it shows until the dispatcher drops it."""
+        """The far end shows as ended until the dispatcher drops it (disconnect supervision)."""
         cord.extension.state, cord.extension.cause, cord.split = "ended", cause, ""
         self.far.pop(cord.call, None)
         self._save(cord)

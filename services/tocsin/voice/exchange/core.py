@@ -1,4 +1,4 @@
-"""The exchange: which telephone may call, and who hears whom."""
+"""The exchange decides which telephone may call, and who hears whom."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -50,11 +50,11 @@ class Exchange(Core):
         self.jacks = Jacks(io, self.legs, self.phones)
         self.bridges = self.jacks.bridges
         self.routes = Routes(io.plan)
-        self._keyed: dict[str, tuple[Leg, Leg]] = {}  # by box
+        self._keyed: dict[str, tuple[Leg, Leg]] = {}  # Each keyed box has its two legs.
         self._feed = Feed(io)
         self._stated: set[str] = set()
-        self.conferences: dict[str, Conference] = {}  # by call, or by a name that is no call's
-        self.on_mouth: Callable[[str, pb.Mouth], object] = lambda *_: None  # the mixer's
+        self.conferences: dict[str, Conference] = {}  # Test and keyed calls have made-up keys.
+        self.on_mouth: Callable[[str, pb.Mouth], object] = lambda *_: None  # The mixer sets it.
         io.on(pb.Mouth, lambda console, mouth: self.on_mouth(console, mouth))
 
     def start(self, state: Mapping[str, bytes]) -> None:
@@ -68,8 +68,9 @@ class Exchange(Core):
         return listing is not None and (or_retired or not listing.retired)
 
     def invited(self, user: str, dialled: str, back: pb.Callee, via: str) -> Leg | str:
-        """A call from a "phone" that proved its name, a trusted "pbx", the "trunk", or the
-        address of a "member". The answer is its leg, or a refusal.
+        """Returns the leg for an incoming call, or the SIP status that refuses it.
+
+        `via` is "phone" if the caller proved its name, or else "pbx", "trunk" or "member".
         """
         service, caller = self.routes.route(user, dialled, via)
         if service:
@@ -110,7 +111,7 @@ class Exchange(Core):
         self.jacks.flush()
 
     def _choose_line(self, kept: pb.Circuit, user: str, via: str) -> str:
-        """Set the box that the call rings as, and give its line set. "" if no line is free."""
+        """Set the box that the call rings as. Returns its line set, or "" if no line is free."""
         loop, in_use = kept.loop, self._circuits.by_box
         listing = None if via == "trunk" else self.boxes.find(loop.box)
         is_known = via == "phone" or (via == "pbx" and self.phones.watched(loop.box))
@@ -153,7 +154,7 @@ class Exchange(Core):
         self._circuits.review(line.box)
 
     def _sweep(self) -> None:
-        """For calls that ended while we were down, or unheard, and so were never seen to."""
+        """Clear up calls that ended while the exchange was down, or whose end it did not hear."""
         self.jacks.sweep()
         for box in list(self._circuits.by_box):
             self._circuits.review(box)

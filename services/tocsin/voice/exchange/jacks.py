@@ -1,4 +1,4 @@
-"""Telephone calls that other services own. Each states what it wants, and we state what is so."""
+"""Other services' telephone calls. A service states a `Jack`, and gets a `JackState` back."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE
 
-ABANDONED_SECONDS = 60  # a service that is silent for this long loses its calls
+ABANDONED_SECONDS = 60  # A service that is silent for this long loses its calls.
 # A PBX gives these for an extension that it has not asked, or that is not there.
 _INCONCLUSIVE = frozenset({401, 403, 404, 407, 410, 480, 484, 604})
 
@@ -26,11 +26,11 @@ class JackCall:
     shown: pb.JackState
     wanted: pb.Jack | None = None
     leg: Leg | None = None
-    sent: int = 0  # digits
+    sent: int = 0  # This many digits have been sent.
     missed: MissedPolls = field(default_factory=MissedPolls)
     poll_at: float = 0
-    answers: bool = False  # the last reply to a poll was its own
-    offered_at: float | None = None  # of a call that came in, until its service answers it
+    answers: bool = False  # The last reply to a poll came from the telephone itself.
+    offered_at: float | None = None  # It is set until the service answers an incoming call.
 
 
 class Jacks:
@@ -71,7 +71,7 @@ class Jacks:
         return leg
 
     def _end_offer(self, call: JackCall, cause: str) -> None:
-        """A service that is running hears of a call at once, however soon its caller gives up."""
+        """A running service takes a call at once, so only one that waited is the service's fault."""
         waited = 0 if call.offered_at is None else self._io.now - call.offered_at
         if not call.wanted and waited >= self._io.timers.retry:
             self._report(call, "did not take it")
@@ -89,7 +89,7 @@ class Jacks:
         call.wanted = new
         if new is None or new.refusal:
             refusal = new.refusal if new else UNAVAILABLE
-            if service == names.FIRE_LINE:  # the others refuse calls in their ordinary work
+            if service == names.FIRE_LINE:  # The others refuse calls in their ordinary work.
                 self._report(call, f"refused it with {refusal}")
             self._end(call, "refused", refusal)
             return
@@ -111,7 +111,8 @@ class Jacks:
             options = {
                 "auto_answer": jack.auto_answer,
                 "cadence": jack.cadence,
-                "for_service": call.service != names.FIRE_LINE,  # whose calls are for help
+                # The fire line's calls are for help.
+                "for_service": call.service != names.FIRE_LINE,
             }
             self._attach(call, self._legs.dial(callee, jack.caller, **options), "calling")
         else:
@@ -168,7 +169,7 @@ class Jacks:
             call.sent = len(call.wanted.digits)
 
     def _end(self, call: JackCall, cause: str, refusal: str = UNAVAILABLE) -> None:
-        """It shows as ended for as long as its service still states it."""
+        """The call shows as ended for as long as its service still states it."""
         self._legs.end(call.leg, refusal)
         self._unbridge(call)
         self._io.cancel(("unclaimed", call.shown.id))

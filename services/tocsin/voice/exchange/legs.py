@@ -1,4 +1,4 @@
-"""One side of a telephone call, and the orders about it that wait for the SIP edge."""
+"""Keeps every open leg, and the orders that wait for the SIP edge."""
 
 from collections.abc import Callable, Mapping
 from itertools import count
@@ -25,7 +25,7 @@ class Legs:
         io.metrics.gauge("tocsin_sip_legs", "Telephone calls open", lambda: len(self.by_id))
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        """Each telephone that was in a call still thinks so, and would be busy to a ring back."""
+        """End the calls from before a restart, or their telephones would be busy to a ring back."""
         for leg, body in under(_KEY, state).items():
             self.orders.append(Order("farewell", leg, farewell=Farewell.FromString(body)))
             self._io.put(_KEY + leg, None)
@@ -75,7 +75,7 @@ class Legs:
             self._forget(leg)
             self.orders.append(Order("end", leg.id, refusal))
 
-    # What the edge reports.
+    # The edge reports what the telephones do through these.
 
     def proceeding(self, leg_id: str, early_media: bool = False) -> None:
         if (leg := self.by_id.get(leg_id)) and not leg.up:
@@ -89,7 +89,7 @@ class Legs:
             leg.on_up()
 
     def ended(self, leg_id: str, cause: str) -> None:
-        """It may be told twice."""
+        """The edge may report this twice."""
         if leg := self.by_id.get(leg_id):
             self._forget(leg)
             leg.on_end(cause)

@@ -1,4 +1,4 @@
-"""The test frame's test of a telephone: OPTIONS, and a tone for one that picks up by itself."""
+"""Tests a telephone for the test frame, with OPTIONS and, if it answers by itself, a tone."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -13,8 +13,8 @@ from tocsin.wire.plant_pb2 import Measure, Measured
 from tocsin.wire.reporting_pb2 import Reading
 from tocsin.wire.voice_pb2 import Phone
 
-LISTENING_SHARE = 0.45  # of `confirm`; a line group waits half of it
-PBX_ONLY = "pbx_only"  # why a line is untested
+LISTENING_SHARE = 0.45  # This is a share of `confirm`, of which a line group waits half.
+PBX_ONLY = "pbx_only"  # A line is untested if only its PBX answers.
 
 
 @dataclass
@@ -25,8 +25,8 @@ class _Test:
     monitor: bool
     asking: bool = False
     there: bool | None = False
-    leg: Leg | None = None  # while the tone is listened for
-    tone: bool | None = None  # None if none was sent
+    leg: Leg | None = None  # It is set while the test listens for its tone.
+    tone: bool | None = None  # It is None if no tone was sent.
     ended: bool = False
 
     @property
@@ -37,12 +37,12 @@ class _Test:
 class LineTests:
     def __init__(self, io: Io, legs: Legs, phones: Phones) -> None:
         self._io, self._legs, self._phones = io, legs, phones
-        self.calls: dict[str, Leg] = {}  # by box
+        self.calls: dict[str, Leg] = {}  # Each box has at most one test call.
         self._tests = Decisions[_Test]()
         io.on(Measure, self._on_measure)
 
     def give_way(self, box: str) -> None:
-        """The line group throws away the reading of a line that was lifted meanwhile."""
+        """End a box's test call. The line group discards the reading if the box was lifted."""
         if leg := self.calls.pop(box, None):
             self._legs.end(leg)
             leg.on_end("")
@@ -55,7 +55,7 @@ class LineTests:
                 test = self._tests.once(asked, partial(self._begin, owner, order, box))
                 (self._report if test.ended else self._review)(test)
             else:
-                # It may have missed the telephone's removal, and still show the line as watched.
+                # The line group may have missed the telephone's removal, and still watch it.
                 self._phones.restate(box)
                 self._io.send(owner, Measured(request=order.request, untested={target: NO_EDGE}))
 

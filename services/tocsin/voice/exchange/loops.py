@@ -1,4 +1,4 @@
-"""Stating each telephone's loop to its line group, until confirmed and while it is amiss."""
+"""States each telephone's loop to its line group, until confirmed and while off hook or faulty."""
 
 from collections.abc import Callable
 from functools import partial
@@ -13,7 +13,7 @@ from tocsin.wire.lines import BY_NOBODY
 
 
 class Condition(NamedTuple):
-    """As the fields of a Loop."""
+    """These fields go into a box's `Loop`."""
 
     watch: str = BY_NOBODY
     fault: str = ""
@@ -25,8 +25,9 @@ class LoopReporter:
         self._io, self._boxes = io, boxes
         self._loops: dict[str, pb.Loop] = {}
         self.lifts = LiftFeed(io)
-        self.condition: Callable[[str], Condition] = lambda _: Condition()  # of a box
-        self.on_reply: Callable[[pb.LoopReply], object] = lambda _: None  # about a closure
+        self.condition: Callable[[str], Condition] = lambda _: Condition()  # It is given a box.
+        # It gets replies about calls.
+        self.on_reply: Callable[[pb.LoopReply], object] = lambda _: None
         io.on(pb.LoopReply, self._on_reply)
 
     def closure(self, closure: pb.Loop) -> None:
@@ -44,7 +45,7 @@ class LoopReporter:
     def _offer(self, loop: pb.Loop) -> None:
         io = self._io
         loop.watch, loop.fault, loop.fault_detail = self.condition(loop.box)
-        # The line group's disk is the promise, so this does not wait for ours.
+        # The line group stores the call, so this does not wait for the exchange's own disk.
         io.signal(names.line_group(loop.line_set), self.lifts.offered(loop, loop.line_set))
         self._again(loop, io.timers.retry if loop.lift else io.timers.heartbeat)
 
@@ -54,7 +55,7 @@ class LoopReporter:
     def _on_reply(self, _: str, reply: pb.LoopReply) -> None:
         loop = self._loops.get(reply.loop.box)
         if loop is None or loop != reply.loop:
-            return  # about a state that has passed
+            return  # The reply is about a state that has passed.
         self.lifts.heard(loop.box)
         if reply.outcome != pb.LOOP_OUTCOME_NOT_STORED:
             if not loop.off_hook:

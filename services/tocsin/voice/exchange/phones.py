@@ -1,4 +1,4 @@
-"""The boxes' telephones: who may register, where each is, and whether it still answers."""
+"""Keeps the boxes' telephones: who may register, where each is, and whether it still answers."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
@@ -20,7 +20,7 @@ from tocsin.wire.lines import BY_PBX, BY_TELEPHONE, BY_TRUNK, UNREGISTERED, WRON
 from tocsin.wire.manager_pb2 import HistoryPage
 from tocsin.wire.runtime_pb2 import Done
 
-LATE_SHARE = 1.1  # of its time that a registration really lasts, since phones renew at the end
+LATE_SHARE = 1.1  # A registration lasts a little longer than granted, since telephones renew late.
 PAGE = 500
 _KEY = "phone/"
 
@@ -28,12 +28,13 @@ _KEY = "phone/"
 class Phones:
     def __init__(self, io: Io, legs: Legs, loops: LoopReporter, boxes: BoxDirectory) -> None:
         self._io, self._legs, self._loops, self._boxes = io, legs, loops, boxes
-        self.by_box: dict[str, pb.Phone] = {}  # those that have a password
-        self._relayed: dict[str, pb.Phone] = {}  # those that are reached through a PBX or the trunk
-        self._addresses = Counter[tuple[str, int]]()  # a proxy's is shared
-        self.changed = True  # a telephone was added or removed
+        self.by_box: dict[str, pb.Phone] = {}  # These have a password.
+        self._relayed: dict[str, pb.Phone] = {}  # These are reached through a PBX or the trunk.
+        self._addresses = Counter[tuple[str, int]]()  # Telephones behind a proxy share its address.
+        self.changed = True  # A telephone was added or removed.
         self._missed = defaultdict[str, MissedPolls](MissedPolls)
-        self._stated: dict[str, tuple[Condition, str, int]] = {}  # and to which line group's life
+        # Each box's condition was last stated to this line group, in this epoch.
+        self._stated: dict[str, tuple[Condition, str, int]] = {}
         loops.condition = self._condition
         io.on(pb.PhoneChange, self._on_change)
         io.on(pb.PhoneQuery, self._on_query)
@@ -45,7 +46,7 @@ class Phones:
         for name, body in saved.items():
             phone = pb.Phone.FromString(body)
             phone.box = box = io.plan.renamed.get(name, name)
-            if box != name:  # its list has given its box an id
+            if box != name:  # The box has been given an id since this was saved.
                 io.put(_KEY + name, None)
                 if box in saved:
                     continue
@@ -53,7 +54,7 @@ class Phones:
             (self._relayed if phone.via else self.by_box)[box] = phone
             if phone.via:
                 continue
-            if phone.HasField("binding"):  # it could not renew while we were down
+            if phone.HasField("binding"):  # It could not renew while the exchange was down.
                 self._addresses[phone.binding.host, phone.binding.port] += 1
                 self._expire_in(
                     phone, max(phone.expires_ms / 1000 - io.wall, io.timers.registration)
@@ -61,7 +62,7 @@ class Phones:
             else:
                 self._await(phone)
         for box, phone in chain(self.by_box.items(), self._relayed.items()):
-            # Spread out, so that ten thousand do not speak at once.
+            # Polls are spread out, so that ten thousand telephones do not answer at once.
             spread = crc32(box.encode()) % 1000 / 1000
             io.after(("poll", box), spread * io.timers.phone_poll, partial(self._poll, phone))
         self._watch_trunk()
@@ -77,7 +78,7 @@ class Phones:
         return address in self._addresses
 
     def listed(self) -> list[pb.Phone]:
-        """All but the trunk's lines, which are no telephones."""
+        """Returns every telephone, but not the trunk's lines."""
         return [*self.by_box.values(), *(p for p in self._relayed.values() if p.via == BY_PBX)]
 
     def reachable(self, box: str) -> pb.Phone | None:
@@ -98,7 +99,7 @@ class Phones:
         self._save(phone)
 
     def refused(self, box: str) -> None:
-        """Somebody gave a wrong password in its name. If it is not registered, that may be why."""
+        """Note a wrong password, which may be why the box's telephone is not registered."""
         phone = self.by_box[box]
         if not (phone.HasField("binding") or phone.wrong_password):
             phone.wrong_password = True
@@ -135,7 +136,7 @@ class Phones:
         if self.watched(phone.box) is not phone:
             return
         if not phone.HasField("binding"):
-            self._io.cancel(("expiry", phone.box))  # a failed test ends a new telephone's grace
+            self._io.cancel(("expiry", phone.box))  # A failed test ends its time to register.
             self._state(phone.box)
         elif not phone.silent:
             phone.silent = True
@@ -176,7 +177,7 @@ class Phones:
         self._state(box)
 
     def _await(self, phone: pb.Phone) -> None:
-        """One that is new has a while to register before it is a fault."""
+        """A telephone that was just added has a while to register before it is a fault."""
         left = phone.added_ms / 1000 + self._io.timers.registration - self._io.wall
         if left > 0 and not phone.reached:
             self._expire_in(phone, left)
@@ -216,7 +217,7 @@ class Phones:
         return Condition() if phone.unknown else Condition(watch)
 
     def _state(self, box: str) -> None:
-        """Again whenever its line group has restarted, or is another."""
+        """State the box's condition if it has changed, or its line group has changed or restarted."""
         io, listing, condition = self._io, self._boxes.find(box), self._condition(box)
         owner = names.line_group(listing.line_set) if listing and not listing.retired else ""
         before, now = self._stated.get(box), (condition, owner, io.epochs.get(owner, 0))

@@ -1,4 +1,4 @@
-"""What an answer to OPTIONS says about the telephone that was asked."""
+"""Judges a telephone or trunk by its answers to polls, which are SIP OPTIONS requests."""
 
 from tocsin.runtime.core import Io
 from tocsin.wire.lines import BY_PBX, SIP_UNAVAILABLE
@@ -30,7 +30,7 @@ class MissedPolls:
 
 
 def can_poll(io: Io) -> bool:
-    """While our own port is shut, silence says nothing against a telephone."""
+    """While the exchange's own port is shut, a telephone's silence shows nothing."""
     return (SIP_UNAVAILABLE, io.name) not in io.alarms
 
 
@@ -40,7 +40,7 @@ def is_from_telephone(status: int) -> bool:
 
 
 def is_there(phone: Phone, status: int) -> bool | None:
-    """None if the answer is a PBX's own, and says nothing of the telephone."""
+    """Returns None if the answer is a PBX's own, and so says nothing of the telephone."""
     if phone.via != BY_PBX:
         return is_from_telephone(status)
     if 200 <= status < 300 or status in _BUSY:

@@ -1,4 +1,4 @@
-"""The alarms for calls that were turned away."""
+"""Raises alarms for calls that were turned away."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -13,10 +13,10 @@ from tocsin.wire.voice_pb2 import RefusedCall
 
 KIND = "call_refused"
 STANDING_SECONDS = 900
-ANSWER_SECONDS = 4  # for a challenge, in which a telephone can send its answer four times
-# By whether the caller is surely known. One that is not may be a stranger who uses a box's name.
+ANSWER_SECONDS = 4  # A challenged telephone can send its answer four times in this long.
+# The key says whether the caller is surely known, and not a stranger who uses a box's name.
 MOST_ALARMS = {True: 50, False: 5}
-LOG_LINES = {True: (200, 1.0), False: (10, 60.0)}  # at once, and then the seconds between them
+LOG_LINES = {True: (200, 1.0), False: (10, 60.0)}  # Each has a burst, and then seconds per line.
 _KEY = "refused/"
 
 
@@ -29,7 +29,7 @@ class RefusedCalls:
         self._lines = {sure: Buckets(*rate, lambda: io.now) for sure, rate in LOG_LINES.items()}
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        """Somebody may still need help, so a restart ends none of them."""
+        """Somebody may still need help, so these alarms outlast a restart."""
         for source, body in under(_KEY, state).items():
             kept = RefusedCall.FromString(body)
             if source != self._io.name:
@@ -51,13 +51,13 @@ class RefusedCalls:
         else:
             self._standing[False].discard(source)
             standing.add(source)
-        if sure or (KIND, source) not in io.alarms:  # so that no stranger can keep the disk busy
+        if sure or (KIND, source) not in io.alarms:  # No stranger can keep the disk busy.
             kept = RefusedCall(text=text, sure=sure, at_ms=int(io.wall * 1000))
             io.put(_KEY + source, kept.SerializeToString())
         self._stand(source, text, STANDING_SECONDS)
 
     def expect(self, key: str, source: str, cause: str, sure: bool) -> None:
-        """A call that is challenged is lost unless it comes again, which `answered` tells."""
+        """A challenged call counts as turned away, unless `answered` is called in time."""
         if ("challenged", key) not in self._io.schedule:
             lost = partial(self.note, source, cause, sure)
             self._io.after(("challenged", key), ANSWER_SECONDS, lost)

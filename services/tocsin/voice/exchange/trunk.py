@@ -1,4 +1,4 @@
-"""Whether the outside trunk answers. Members' numbers and the fallback depend on it."""
+"""Polls the outside trunk, on which members' numbers and the fallback depend."""
 
 from collections.abc import Mapping
 

@@ -1,4 +1,4 @@
-"""Telephones and callers that no list has. They ring all the same, and an alarm says so."""
+"""Telephones and callers that are in no list ring all the same, and raise an alarm."""
 
 from collections.abc import Collection, Iterable, Mapping
 from itertools import product
@@ -26,10 +26,11 @@ def spare_line(in_use: Collection[str]) -> str:
 class UnlistedCallers:
     def __init__(self, io: Io, boxes: BoxDirectory, phones: Phones) -> None:
         self._io, self._boxes, self._phones = io, boxes, phones
-        self._standing: dict[str, set[str]] = {NO_BOX: set(), UNLISTED: set()}  # sources, by kind
+        # Each kind has its sources.
+        self._standing: dict[str, set[str]] = {NO_BOX: set(), UNLISTED: set()}
 
     def location(self, kept: Circuit) -> str:
-        """What the board and the ticket show in place of a box's location."""
+        """Returns what the board and the ticket show in place of a box's location."""
         if known := not kept.caller and self._last_location(kept.loop.box):
             return f"Last known at {known}: ask where they are"
         return f"Unknown place: {quoted(kept.caller or kept.loop.box)} is in no list of boxes"

@@ -1,4 +1,4 @@
-"""A WAV file for each call. Its header is true after every write, so a kill leaves it playable."""
+"""Keeps a WAV file for each call. Its header is right after each write, so a kill spoils none."""
 
 import os
 import re
@@ -11,7 +11,7 @@ from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.audio import FRAME_BYTES, SAMPLE_RATE, WAV_HEADER_BYTES
 
-FOLDER = "recordings-1"  # the number is the format's
+FOLDER = "recordings-1"  # The number is the format's version.
 MAX_FILE_BYTES = 6 * 3600 * 2 * SAMPLE_RATE
 LONGEST_GAP_FRAMES = 500
 PART_BYTES, LISTED = 200_000, 200
@@ -35,12 +35,12 @@ def _header(size: int) -> bytes:
 class RecordingFiles:
     def __init__(self, data: Path, keep_seconds: float, keep_bytes: float) -> None:
         self._folder, self._keep_seconds, self._keep_bytes = data / FOLDER, keep_seconds, keep_bytes
-        self._next = BoundedMap[tuple[int, int]]()  # the exchange's life, and the frame that is due
+        self._next = BoundedMap[tuple[int, int]]()  # Each call has an epoch and its next frame.
         self._unsynced: dict[Path, float] = {}
         self.written = 0
 
     def add(self, take: pb.Take, epoch: int) -> None:
-        """What was lost on the way is silence, so that the rest keeps its time."""
+        """Lost frames are written as silence, so that the rest keep their time."""
         if not _CALL.fullmatch(take.call) or len(take.pcm) % FRAME_BYTES:
             return
         had, due = self._next.get(take.call) or (0, 0)
@@ -61,7 +61,7 @@ class RecordingFiles:
         self.written += 1
 
     def sync(self) -> None:
-        """The one that has waited longest, if that is long enough."""
+        """Flush the file that has waited longest, if it has waited long enough."""
         path, since = next(iter(self._unsynced.items()), (None, 0.0))
         if path and time.monotonic() - since >= SYNC_SECONDS:
             del self._unsynced[path]
@@ -79,7 +79,7 @@ class RecordingFiles:
         return found
 
     def prune(self) -> None:
-        """Those past their time, and the oldest past the room. The newest always stays."""
+        """Delete files that are too old, and those beyond the size limit but for the newest."""
         total, oldest_ms = 0, (time.time() - self._keep_seconds) * 1000
         for each in self._all():
             if each.ended_ms < oldest_ms or (total and total + each.size > self._keep_bytes):

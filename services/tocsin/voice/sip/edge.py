@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from tocsin.voice.audio.mixer import Mixer
     from tocsin.voice.sip.calls.manager import SipCalls
 
-CAUGHT_UP_FRAMES = 3  # after a longer stall the clock starts again from now
+CAUGHT_UP_FRAMES = 3  # After a longer stall the mixer's clock starts afresh.
 BIND_AGAIN_SECONDS = 1
 
 
@@ -42,7 +42,7 @@ def attach(shell: Shell, exchange: ExchangeCore) -> None:
             shell.call(io.clear, SIP_UNAVAILABLE, io.name)
 
     def begin() -> None:
-        """After the journal has loaded, so that no telephone is refused for want of it."""
+        """This runs after the journal has loaded, so that every telephone is known."""
         nonlocal started
         if not started:
             started = True
@@ -50,7 +50,7 @@ def attach(shell: Shell, exchange: ExchangeCore) -> None:
                 listen(_prepare(shell, exchange))
             except ImportError as error:
                 alarm(f"the SIP libraries did not load ({error})")
-        if not serving:  # or polls and ended calls would pile up
+        if not serving:  # Polls and the orders of ended calls must not pile up.
             legs.orders = [
                 each for each in legs.orders if each.farewell or each.subject in legs.by_id
             ]
@@ -59,15 +59,15 @@ def attach(shell: Shell, exchange: ExchangeCore) -> None:
 
 
 def _prepare(shell: Shell, exchange: ExchangeCore) -> Callable[[], None]:
-    """The result opens the port and serves on it, or raises OSError with nothing left open."""
-    # Here, so that a machine without them loses this service alone.
+    """Returns a function that opens the port and serves, or raises OSError with nothing open."""
+    # These are imported late, so that a machine without their libraries loses only this service.
     from tocsin.voice.audio.mixer import Mixer
     from tocsin.voice.audio.rtp import RtpPorts
     from tocsin.voice.sip.admission.requests import Admission
     from tocsin.voice.sip.calls.manager import SipCalls
     from tocsin.voice.sip.signalling.stack import Stack
 
-    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # a socket for each call
+    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # Each call needs a socket.
     with suppress(OSError, ValueError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     where, admission = shell.settings.sip, Admission(shell, exchange)

@@ -13,7 +13,7 @@ from tocsin.voice.sip.syntax.uris import host_of
 from tocsin.wire.audio import REALM
 
 NONCE_SECONDS = 300
-MAX_DIGESTS = 3  # in one request, since each may be a guess at a password
+MAX_DIGESTS = 3  # Each digest in a request may be a guess at a password.
 # "stale" has the right password, and "unasked" is no answer to a challenge of ours.
 Verdict = Literal["proved", "stale", "wrong", "unasked"]
 
@@ -31,13 +31,13 @@ class Digest(NamedTuple):
 
 
 def digest_params(header: str) -> dict[str, str]:
-    """Of a challenge or of its answer."""
+    """Returns the parameters of a challenge, or of its answer."""
     given = params(re.sub(r"(?i)^digest\b", "", header), ",")
     return {name: unquoted(value) for name, value in given.items()}
 
 
 def digests(message: Message) -> list[Digest]:
-    """Those for our realm, if any are. Some telephones answer a 401 as if it were a proxy's."""
+    """Returns our realm's digests, if any. Some telephones answer a 401 as if it were a 407."""
     given = [
         *map(digest_params, message.every("authorization") + message.every("proxy-authorization"))
     ]
@@ -61,7 +61,7 @@ def _expected(given: Digest, secret: str, method: str, body: bytes) -> str:
 class Challenges:
     def __init__(self, clock: Callable[[], float]) -> None:
         self._clock, self._key = clock, secrets.token_bytes()
-        self._counts = BoundedMap[int]()  # the last that was used with each nonce
+        self._counts = BoundedMap[int]()  # Each nonce has the last count that was used with it.
 
     def header(self, host: str, stale: bool) -> str:
         """A nonce is signed and not stored, so a stranger costs no memory."""
@@ -74,7 +74,7 @@ class Challenges:
     def check(
         self, given: Digest, secret: str, method: str, uri: str, host: str, body: bytes = b""
     ) -> Verdict:
-        """It must have been made for the host in `uri`."""
+        """The digest must have been made for the host in `uri`."""
         if not (given.nonce and given.response):
             return "unasked"
         expected = _expected(given, secret, method, body)
@@ -82,7 +82,7 @@ class Challenges:
         is_right &= given.realm == REALM
         stamp, _, signature = given.nonce.rpartition(".")
         if not hmac.compare_digest(self._sign(stamp, host).encode(), signature.encode()):
-            # It is from before a restart, or from another address.
+            # The nonce is from before a restart, or was given to another address.
             return "stale" if secret and is_right else "unasked"
         if not (secret and is_right and host_of(given.uri) == host_of(uri)):
             return "wrong"

@@ -1,4 +1,4 @@
-"""Who is calling, and what they dialled."""
+"""Works out who is calling, and what they dialled."""
 
 from tocsin.voice.interface import ExchangeCore
 from tocsin.voice.sip.signalling.stack import IncomingRequest
@@ -13,9 +13,9 @@ def is_withheld(user: str) -> bool:
 
 
 def vouched_caller(exchange: ExchangeCore, request: IncomingRequest, via: str) -> str:
-    """Only for a trusted address or the trunk, since anyone can assert anything (RFC 3325).
+    """Only a trusted address or the trunk is believed, since anyone can assert a name (RFC 3325).
 
-    From comes first, unless it is withheld or a PBX asserts a box where From has none.
+    The From header is preferred, unless it is withheld or a PBX asserts a box where From has none.
     """
     parties = (each for name in _ASSERTING for each in request.message.parties(name))
     asserted = [user_of(each.uri) for each in parties if each.params.get("party") != "called"]
@@ -29,7 +29,7 @@ def vouched_caller(exchange: ExchangeCore, request: IncomingRequest, via: str) -
 
 
 def dialled(exchange: ExchangeCore, uri: str) -> str:
-    """Without the # that sends a number, unless the plan has it so."""
+    """Returns the number without the # that sends it, unless the plan's number has one."""
     number, plan = user_of(uri), exchange.plan
     is_planned = number == plan.police or number in exchange.io.plan.dial_ins
     return number if is_planned or plan.in_exchange(number) else number.removesuffix("#")

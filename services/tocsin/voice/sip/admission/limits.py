@@ -1,4 +1,4 @@
-"""How much each sender may send."""
+"""Limits how many messages each sender may send."""
 
 from collections.abc import Callable
 
@@ -23,11 +23,11 @@ class Limits:
         return _spend((self._each_stranger, host), (self._all_strangers, ""))
 
     def reserve(self, key: str) -> bool:
-        """For a known sender whose share has been used up, by itself or by others."""
+        """A known sender draws on this when its share is used up, by itself or by others."""
         return _spend((self._each_reserve, key), (self._all_reserves, ""))
 
     def refund(self, host: str) -> None:
-        """A challenge and its right answer, since a town's telephones may share a NAT."""
+        """A challenge and its right answer are free, since a town's telephones may share a NAT."""
         self._each_stranger.spend(host, -2)
         self._all_strangers.spend("", -2)
 

@@ -1,4 +1,4 @@
-"""Where each telephone is (RFC 3261, 10.3). It has one binding."""
+"""The registrar records where each telephone is, as one binding (RFC 3261, 10.3)."""
 
 import re
 from urllib.parse import quote
@@ -17,7 +17,7 @@ MAX_NAMES = 12
 
 
 def callee(box: str, contact: str, source: Address, alias: str) -> Callee:
-    """How to call it. A proxy marks only the first contact of a request with its `alias`."""
+    """Returns how to call a telephone. A proxy puts its `alias` on the first contact only."""
     uri = without_alias(contact).partition("?")[0]
     if not (re.match("(?i)sips?:", uri) and len(uri) <= MAX_URI_CHARS):
         uri = f"sip:{quote(box)}@{source[0]}:{source[1]}"
@@ -49,7 +49,7 @@ class Registrar:
             self._shell.call(self._phones.register, box, binding, seconds)
             self._by_place.set(_place(binding), box)
         elif any(uri == "*" or is_same(uri, bound) for uri in asked):
-            # One that has moved may unregister where it was, which leaves its binding alone.
+            # A telephone that has moved may unregister its old contact, which keeps its binding.
             self._shell.call(self._phones.register, box, Callee(), seconds := 0)
         else:
             seconds = max(int(phone.expires_ms / 1000 - self._io.wall), 1) if bound else 0
@@ -58,9 +58,11 @@ class Registrar:
         request.reply("200 OK", *listed, f"Expires: {seconds if wanted or not asked else 0}")
 
     def sender(self, text: str, source: Address) -> tuple[str, bool]:
-        """Whose an unproved message seems to be, and whether it came from that one's binding.
+        """Returns the telephone that an unproved message seems to be from, and whether that is
+        sure.
 
-        If not, it names a telephone that is on the same host, whose port may have changed.
+        It is sure if the message came from the telephone's binding. Otherwise only the host
+        matches, and the telephone's port may have changed.
         """
         alias = alias_in(text)
         here = _place(Callee(uri=alias, host=source[0], port=source[1]))

@@ -1,6 +1,6 @@
-"""Who may register and call. A stranger is refused, limited, and told nothing.
+"""Decides who may register and call. A stranger is refused, limited, and told nothing.
 
-A call from a known telephone or a vouched address rings, or else leaves an alarm.
+A call from a known telephone or a trusted address rings, or else leaves an alarm.
 """
 
 import re
@@ -25,8 +25,8 @@ from tocsin.voice.sip.syntax.uris import alias_in, host_of, user_of
 from tocsin.wire.voice_pb2 import Callee, Phone
 
 REFUSALS = ("throttled", "malformed", "unproved", "unknown_box")
-RETRY_SECONDS = 2  # for a caller to come again without what we could not accept
-SCANNED_BYTES = 4096  # of a datagram that is not parsed
+RETRY_SECONDS = 2  # A caller has this long to try again without what we could not accept.
+SCANNED_BYTES = 4096  # This much of an unparsed datagram is searched for its sender.
 _IS_CALL = re.compile(r"(?i)\A(?!\W*+SIP/)(?:\W*+INVITE|(?s:.*)[\r\n]CSeq[^\r\n]{0,40}INVITE)")
 _CAUSES = {
     "403": "the plan has no lines",
@@ -37,7 +37,7 @@ _RANKS: tuple[Verdict, ...] = ("proved", "stale", "wrong", "unasked")
 
 
 class Admission:
-    calls: SipCalls
+    calls: SipCalls  # The edge sets this once the port is open.
 
     def __init__(self, shell: Shell, exchange: ExchangeCore) -> None:
         self._shell, self._exchange, self._plan = shell, exchange, exchange.plan
@@ -51,14 +51,14 @@ class Admission:
         )
 
     def admit(self, source: Address) -> bool:
-        """Before a datagram is parsed. Strangers cannot use up a registered telephone's share."""
+        """This runs before parsing. Strangers cannot use up a registered telephone's share."""
         known = self._phones.is_bound(source) or f"{source}" in self.calls.called
         if known or self._vouched(source[0]):
             return self._limits.known(source)
         return self._limits.stranger(source[0])
 
     def excuse(self, datagram: bytes, source: Address) -> bool:
-        """Whether what was not admitted comes in all the same, as a known sender's."""
+        """Returns whether a datagram over the limit may come in, as a known sender's."""
         is_call, sender, sure = self._scan(datagram, source)
         if sender and self._limits.reserve(f"{sender} {is_call}"):
             return True
@@ -74,7 +74,7 @@ class Admission:
             self._note(sender, f"its INVITE could not be read, since {why}", sure)
 
     def is_early(self, message: Message, source: Address) -> bool:
-        """Whether it is a call that a look-up is about to show to be the trunk's or a member's."""
+        """Returns whether a pending look-up may show a call to be the trunk's or a member's."""
         if message.method != "INVITE":
             return False
         user = user_of(message.party("from").uri)
@@ -86,7 +86,7 @@ class Admission:
         return any(map(self.calls.hosts.is_awaited, self._unfound(user, dialled)))
 
     def on_request(self, request: IncomingRequest) -> None:
-        # Some telephones keep the tag of a challenge, so only one of a dialog's marks a re-INVITE.
+        # Some telephones keep the tag of a challenge, so only a dialog's tag marks a re-INVITE.
         tag = request.message.tag("to")
         if request.method == "REGISTER":
             self._register(request)
@@ -112,26 +112,26 @@ class Admission:
         return any(host in self.calls.hosts.addresses(name) for name in names)
 
     def _unfound(self, user: str, dialled: str) -> list[str]:
-        """The hosts that could make this call with no password, and have no known address."""
+        """Returns the hosts that could make this call with no password, but have no address yet."""
         names = [*self._exchange.routes.hosts_of_member(user, dialled)]
         names += [self._plan.trunk.host] if self._plan.trunk else []
         return [name for name in names if not self.calls.hosts.addresses(name)]
 
     def _scan(self, datagram: bytes, source: Address) -> tuple[bool, str, bool]:
-        """Whether it is a call, which known sender's it seems, and whether surely so."""
+        """Returns whether it is a call, its apparent sender, and whether that sender is sure."""
         text = datagram[:SCANNED_BYTES].decode("latin-1")
         sender, sure = self._registrar.sender(text, source)
         if not sure and self._vouched(source[0]):
             sender, sure = source[0], True
         elif not sender and self._phones.is_bound(source):
-            sender = source[0]  # a proxy, which strangers can reach too
+            sender = source[0]  # This may be a proxy, which strangers can reach too.
         return bool(sender and _IS_CALL.match(text)), sender, sure
 
     def _note(self, source: str, cause: str, sure: bool = True) -> None:
         self._shell.call(self._refusals.note, source, cause, sure)
 
     def _authenticate(self, request: IncomingRequest) -> tuple[Verdict, str, Digest | None]:
-        """The best of its digests, and whose that is. An unknown name is a wrong password."""
+        """Returns the best verdict, its box and its digest. An unknown name is "wrong"."""
         message, host = request.message, request.source[0]
         verdicts: list[tuple[Verdict, str, Digest | None]] = []
         for given in digests(message):
@@ -158,14 +158,14 @@ class Admission:
         (verdict, box, _), phones = self._authenticate(request), self._phones
         named = self._box_called(user_of(request.message.party("to").uri))
         if verdict == "proved" and named != box and named in phones.by_box:
-            verdict = "wrong"  # that telephone would think itself registered
+            verdict = "wrong"  # Otherwise the named telephone would think itself registered.
         elif verdict == "wrong" and box:
             self._shell.call(phones.refused, box)
         if verdict != "proved":
             self._refuse_unproved(request, verdict)
             return
         self._limits.refund(request.source[0])
-        if not phones.by_box[box].HasField("binding"):  # a mere renewal shows nothing mended
+        if not phones.by_box[box].HasField("binding"):  # A mere renewal shows nothing mended.
             self._shell.call(self._refusals.clear, box)
         self._registrar.register(request, box)
 
@@ -189,13 +189,13 @@ class Admission:
                     self._watch_unproved(request, verdict, user, dialled)
                     return
                 self._limits.refund(host)
-                # What it signed counts, so that nobody on the way can change the number.
+                # The signed URI counts, so that nobody on the way can change the number.
                 via, dialled = "phone", identity.dialled(exchange, given.uri) or dialled
             back = callee(user, request.contact, request.source, alias_in(request.contact))
         self._connect(request, user, dialled, back, via)
 
     def _against_trunk(self, request: IncomingRequest, dialled: str) -> str:
-        """Why a call from the trunk's host may be a telephone's, which must prove itself."""
+        """Returns why a call from the trunk's host may be a telephone's, and needs a password."""
         trunk, is_bound = self._plan.trunk, self._phones.is_bound(request.source)
         if self._phone_named(request.user):
             return "its number is the name of a telephone, whose password it did not give"
@@ -208,7 +208,7 @@ class Admission:
     def _watch_unproved(
         self, request: IncomingRequest, verdict: Verdict, box: str, dialled: str
     ) -> None:
-        """`box` is the telephone that its digest names, if any."""
+        """Raise or prepare the alarm for an unproved call. `box` is whom its digest names."""
         host, key = request.source[0], f"{request.source[0]} {request.user}"
         named = f"sip:{box} sip:{request.user} {request.contact}"
         sender, sure = self._registrar.sender(named, request.source)
@@ -254,7 +254,7 @@ class Admission:
         leg.on_refused = lambda cause: self._refusals.note(source, cause + whose)
         for_board = not exchange.routes.route(user, dialled, via)[0]
         if objection := self._refuse_unanswerable(request):
-            # It cannot be answered, but somebody has called for help: the seizure stands.
+            # The call cannot be answered, but somebody wants help, so the seizure stands.
             self._retrying[key] = leg
             give_up = partial(self._give_up, key, leg, objection)
             call(self._io.after, ("retry", leg.id), RETRY_SECONDS, give_up)
@@ -268,7 +268,7 @@ class Admission:
             self.calls.accept(request, leg.id, for_board)
 
     def _refuse_unanswerable(self, request: IncomingRequest) -> str:
-        """Refuse what cannot be answered, and say why."""
+        """Refuse a call that cannot be answered, and return the reason."""
         if lacking := unsupported(request.message):
             request.reply("420 Bad Extension", f"Unsupported: {lacking}")
             return f"it requires {lacking}, which Tocsin lacks"

@@ -1,4 +1,4 @@
-"""Looking names up off the loop. The last answer is kept, so that few calls wait for a resolver."""
+"""Looks host names up off the event loop. It keeps the last answer, so that few calls wait."""
 
 import asyncio
 import socket
@@ -9,21 +9,21 @@ from ipaddress import IPv4Address
 
 from tocsin.runtime.lookups import look_up
 
-FRESH_SECONDS, AGAIN_SECONDS = 60, 2  # after an answer, and after none
-AWAITED_SECONDS = 3  # that a call which comes in may wait for a first answer
-MAX_WAITING = 5000  # for one name
+FRESH_SECONDS, AGAIN_SECONDS = 60, 2  # A failed look-up is repeated sooner than a good one.
+AWAITED_SECONDS = 3  # An incoming call may wait this long for a name's first look-up.
+MAX_WAITING = 5000  # This many callers may wait for one name.
 MAX_ADDRESSES = 32
 
 
 class HostResolver:
     def __init__(self) -> None:
-        self._known: dict[str, tuple[list[str], float]] = {}  # addresses, and when they were found
+        self._known: dict[str, tuple[list[str], float]] = {}  # Each has the time of its look-up.
         self._waiting: dict[str, list[Callable[[list[str]], object]]] = {}
         self._first_asked: dict[str, float] = {}
         self._tasks: set[asyncio.Task[None]] = set()
 
     def addresses(self, name: str) -> list[str]:
-        """Its last addresses, if any. Old ones are looked up again, for next time."""
+        """Returns the last known addresses. Stale ones are looked up again, for next time."""
         with suppress(ValueError):
             return [str(IPv4Address(name))]
         addresses, found_at = self._known.get(name, ([], -FRESH_SECONDS))
@@ -35,7 +35,7 @@ class HostResolver:
         return addresses
 
     def is_awaited(self, name: str) -> bool:
-        """Whether its first look-up is open, and may end soon."""
+        """Returns whether the name's first look-up is under way, and may end soon."""
         if self.addresses(name) or name in self._known:
             return False
         return time.monotonic() - self._first_asked[name] < AWAITED_SECONDS
@@ -48,7 +48,7 @@ class HostResolver:
             self._waiting[name].append(then)
 
     def demote(self, name: str, address: str) -> None:
-        """One that did not answer is tried last."""
+        """An address that did not answer is tried last."""
         self.addresses(name).sort(key=address.__eq__)
 
     async def _look_up(self, name: str) -> None:

@@ -1,4 +1,4 @@
-"""Carrying out the core's orders: a dialog and an RTP stream for each leg."""
+"""Carries out the exchange's orders, and places its outgoing calls."""
 
 import asyncio
 from collections import deque
@@ -21,11 +21,13 @@ from tocsin.voice.sip.syntax.uris import hosts_of
 from tocsin.wire.audio import NO_PORT_CAUSE
 from tocsin.wire.voice_pb2 import Callee
 
-FAREWELL_SECONDS = (0, 0.3, 0.7)  # nobody hears whether it arrived, so it goes three times
+# Nothing hears whether a farewell arrived, so it goes three times.
+FAREWELL_SECONDS = (0, 0.3, 0.7)
 DIALS_AT_ONCE = 4
-EARLY_NAMES = 100  # of members' hosts, looked up at the start, since each takes a thread
-POLLED_ADDRESSES = 4  # of one host, any of which may answer for it
-FAILOVER_SECONDS = 4  # with no response at all, after which the host's next address is tried
+# Only this many members' hosts are looked up at the start, as each takes a thread.
+EARLY_NAMES = 100
+POLLED_ADDRESSES = 4  # Any of a host's addresses may answer for it.
+FAILOVER_SECONDS = 4  # With no response for this long, the host's next address is tried.
 AUTO_ANSWER = ("Call-Info: <sip:tocsin>;answer-after=0", "Answer-Mode: Auto")
 
 

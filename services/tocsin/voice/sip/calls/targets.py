@@ -1,4 +1,4 @@
-"""Where a call of ours may be tried: each address of its host, and where it is redirected."""
+"""Lists where an outgoing call may be tried: its host's addresses, and any redirections."""
 
 import re
 from collections import deque
@@ -38,7 +38,7 @@ class DialTargets:
         return is_left
 
     def redirect(self, contacts: list[Party]) -> str:
-        """Take these in place of what was waiting. The result says why, should none be taken."""
+        """Try these contacts next. Returns the cause to report if none can be tried."""
         cause, found = "redirected to nowhere", []
         for contact in sorted(contacts, key=_preference, reverse=True):
             if not (target := self._on_same_host(contact.uri)):
@@ -57,7 +57,7 @@ class DialTargets:
     def _on_same_host(self, uri: str) -> DialTarget | None:
         (address, port), host, user = self.current.peer, host_of(uri), user_of(uri)
         if alias_in(self.current.uri) or not user:
-            return None  # a proxy's host is not the telephone's
+            return None  # A proxy's host is not the telephone's.
         if not host:
             uri = f"sip:{quote(user, safe='*+')}@{self._host}"
         elif host not in (self._host, *self._addresses) or not re.match("(?i)sip:", uri):

@@ -1,4 +1,4 @@
-"""Reading SDP. Whatever can be made out is kept, and no line's fault costs another line."""
+"""Reads SDP. Whatever can be made out is kept, and a bad line spoils no other."""
 
 import re
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ class Encoding(NamedTuple):
 
 @dataclass
 class MediaSection:
-    """An m= line and what follows it, or what comes before the first."""
+    """An m= line with the lines that follow it, or the lines before the first m= line."""
 
     media: str = ""
     port: int = 0
@@ -35,12 +35,12 @@ class MediaSection:
 
     @property
     def payload_types(self) -> list[int]:
-        """RTP has seven bits for one."""
+        """RTP has only seven bits for a payload type."""
         return [int(each) for each in self.formats if each.isdigit() and int(each) < 128]
 
 
 class Description(NamedTuple):
-    sections: list[MediaSection]  # one to an m= line, each with what it takes from the session
+    sections: list[MediaSection]  # Each m= line has one, with the session's defaults filled in.
     timing: str
 
 

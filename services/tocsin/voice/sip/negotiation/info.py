@@ -1,4 +1,4 @@
-"""Keys in the body of an INFO. No standard defines these, so each maker's spelling is read."""
+"""Reads keys from the body of an INFO. No standard defines these, so each maker's form is read."""
 
 import re
 
@@ -15,7 +15,7 @@ def is_for_keys(content_type: str) -> bool:
 
 
 def press_in(body: str) -> tuple[str, float] | None:
-    """The key, and the seconds that it is down. A number is an event's code, so 11 is #."""
+    """Returns the key and its seconds down. A number is an event's code, so 11 is #."""
     signal, duration = _SIGNAL.search(body), _DURATION.search(body)
     if not signal or (signal[1].isdigit() and int(signal[1]) >= len(KEYS)):
         return None

@@ -1,4 +1,4 @@
-"""Offers and answers (RFC 3264), for one stream of G.711 and its keys."""
+"""Makes and reads offers and answers (RFC 3264), for one stream of G.711 and its keys."""
 
 import re
 from collections.abc import Mapping
@@ -12,13 +12,13 @@ from tocsin.wire.audio import FRAME_SAMPLES, SAMPLE_RATE
 
 PLAIN_RTP = ("RTP/AVP", "RTP/AVPF", "RTP/AVP/UDP")
 EVENTS, USUAL_EVENT_TYPE = "telephone-event", 101
-MAX_NAMED = 5  # codecs, in an objection
+MAX_NAMED = 5  # An objection names at most this many codecs.
 _NAMES = {PCMU: "PCMU", PCMA: "PCMA"}
 _LAWS = {
     **dict.fromkeys(("pcmu", "g711u", "g711mu", "g711ulaw", "ulaw", "mulaw"), PCMU),
     **dict.fromkeys(("pcma", "g711a", "g711alaw", "alaw"), PCMA),
 }
-# RFC 3551's types, which need no rtpmap.
+# RFC 3551 defines these types, so they need no rtpmap.
 _STATIC = _NAMES | {2: "G726-32", 3: "GSM", 4: "G723", 5: "DVI4", 6: "DVI4", 7: "LPC", 9: "G722"}
 _STATIC |= {10: "L16", 11: "L16", 12: "QCELP", 13: "CN", 14: "MPA", 15: "G728", 18: "G729"}
 _MIRRORED = {"sendonly": "recvonly", "recvonly": "sendonly"}
@@ -27,7 +27,7 @@ _MIRRORED = {"sendonly": "recvonly", "recvonly": "sendonly"}
 def settings_from(
     sdp: str, before: StreamSettings | None = None, ours: str = ""
 ) -> StreamSettings | None:
-    """None unless it has unencrypted G.711. Later in a call, give its terms and our last SDP."""
+    """Returns None unless there is unencrypted G.711. `ours` is the last SDP that we sent."""
     own = [each for each in parse(ours).sections if each.port]
     known = own[0].encodings if own else {}
     found = (
@@ -44,13 +44,13 @@ def settings_from(
 
 
 def is_switched_off(sdp: str) -> bool:
-    """Whether every stream has port 0, which is how some telephones hold a call."""
+    """Returns whether every stream has port 0, which is how some telephones hold a call."""
     sections = parse(sdp).sections
     return bool(sections) and not any(each.port for each in sections)
 
 
 def objection(sdp: str) -> str:
-    """Why it can give no speech, for a log line and the board; empty if it can."""
+    """Returns why this SDP can give no speech, for the log and the board, or "" if it can."""
     if settings_from(sdp):
         return ""
     sections = parse(sdp).sections
@@ -87,7 +87,7 @@ def answer(
 def offer(
     address: str, port: int, version: int, settings: StreamSettings | None = None, ours: str = ""
 ) -> str:
-    """Later in a call it keeps the lines of our last SDP, and what each payload type means."""
+    """A later offer keeps the lines of our last SDP, and what each payload type means."""
     sections, timing = parse(ours)
     if not (settings and settings.line < len(sections)):
         first = _audio(port, PLAIN_RTP[0], _NAMES | {USUAL_EVENT_TYPE: EVENTS}, FRAME_SAMPLES)
@@ -126,9 +126,9 @@ def _settings(
     events = {n for n, each in (*known.items(), *meanings.items()) if _is_events(each)}
     usable = (n for n in listed if n in events and n not in _NAMES and _is_events(meanings[n]))
     dtmf = next((n for n in usable if meanings[n].rate == SAMPLE_RATE), None)
-    events |= {USUAL_EVENT_TYPE} & {*listed} - meanings.keys()  # its rtpmap was left out
+    events |= {USUAL_EVENT_TYPE} & {*listed} - meanings.keys()  # Its rtpmap was left out.
     named = frozenset({*listed, *known})
-    if before:  # packets of the old kinds are still on their way
+    if before:  # Packets of the earlier types are still on their way.
         laws |= {n: law for n, law in before.laws.items() if n not in meanings}
         events |= before.events - meanings.keys()
         named |= before.named

@@ -15,7 +15,7 @@ class MediaSession:
         self._address, self._hosts = address, hosts
         self.stream: RtpStream | None = None
         self._settings: StreamSettings | None = None
-        self._ours, self._version = "", 0  # the last SDP that we sent
+        self._ours, self._version = "", 0  # This is the last SDP that we sent.
 
     @property
     def agreed(self) -> bool:
@@ -41,18 +41,18 @@ class MediaSession:
         return self._say(partial(write, settings=self._settings, ours=self._ours))
 
     def take_answer(self, text: str) -> bool:
-        """Whether their answer to our offer gives speech, or holds a call that has had it."""
+        """Returns whether their answer gives speech, or holds a call that has had speech."""
         return bool(self._agree(text)) or self._switch_off(text)
 
     def answer(self, offer: str) -> str | None:
-        """Our answer to their offer, or None to refuse it and go on as before."""
+        """Returns our answer to their offer, or None to refuse it and go on as before."""
         settings = self._agree(offer)
         if not (self.stream and (settings or self._switch_off(offer))):
             return None
         return self._say(partial(sdp.answer, offer, settings, self._address, self.stream.port))
 
     def take_info(self, content_type: str, body: str) -> bool:
-        """Whether the body of an INFO is of a type that we read."""
+        """Returns whether the body of an INFO is of a type that we read."""
         if not info.is_for_keys(content_type):
             return False
         if self.stream and (press := info.press_in(body)):

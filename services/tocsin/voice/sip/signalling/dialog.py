@@ -23,22 +23,22 @@ from tocsin.voice.sip.syntax.canonical import contact_of
 from tocsin.voice.sip.syntax.extensions import ALLOW, RELIABLE, session_timer, unsupported
 from tocsin.voice.sip.syntax.message import Address, Message, Party, number
 
-OWN_TAG = "call-"  # begins our tag in a dialog, and not in a refusal
+OWN_TAG = "call-"  # This begins our tag in a dialog, but not in a refusal.
 OK, NO_SUCH_CALL, NOT_ACCEPTABLE = "200 OK", "481 Call Does Not Exist", "488 Not Acceptable Here"
 _CAUSES = {486: "busy", 408: "no answer"}
 
 
 class Listener(Protocol):
-    """What a dialog tells its owner."""
+    """A dialog reports to its owner through these."""
 
     def proceeding(self, sdp: str) -> None: ...
     def offer(self) -> str: ...
     def answered(self, sdp: str) -> None: ...
-    def offered(self, sdp: str) -> str | None: ...  # the answer, or None to refuse it
-    def informed(self, content_type: str, body: str) -> bool: ...  # whether it is understood
-    def changed(self) -> None: ...  # its farewell has
+    def offered(self, sdp: str) -> str | None: ...  # It gives an answer, or None to refuse.
+    def informed(self, content_type: str, body: str) -> bool: ...  # It says if it understood.
+    def changed(self) -> None: ...  # The message that would end the dialog has changed.
     def unacknowledged(self) -> None: ...
-    def failed(self, status: int, contacts: list[Party], cause: str) -> None: ...  # our INVITE
+    def failed(self, status: int, contacts: list[Party], cause: str) -> None: ...
     def ended(self, cause: str) -> None: ...
 
 
@@ -46,9 +46,9 @@ class _Agent(UA):  # type: ignore[misc]
     dialog: "Dialog"
 
     def isYours(self, request: Any) -> Any:
-        """By its tags. sippy knows an early dialog by its branch, which no later request shares."""
+        """Match by tags. sippy matches an early dialog by branch, which later requests change."""
         if self.dialog.over and request.getMethod() == "INVITE":
-            return None  # with a tag of the caller's choosing, it may be a new call
+            return None  # The caller chose the tag, so this may be another call.
         theirs = self.rUri.getTag()
         is_ours = request.getHFBody("to").getTag() == self.lTag
         return (
@@ -69,19 +69,19 @@ class _Agent(UA):  # type: ignore[misc]
                 self.newTransaction(self.genRequest("BYE", None, (challenge, qop)), resp_cb=None)
 
     def recvResponse(self, response: Any, transaction: Any) -> None:
-        self.dialog.response = getattr(response, "read", None)  # sippy makes up a 408
+        self.dialog.response = getattr(response, "read", None)  # sippy's own 408 has none.
         super().recvResponse(response, transaction)
-        if response.getSCode()[0] < 200 and not self.dialog.over:  # sippy does not pass a 100 on
+        if response.getSCode()[0] < 200 and not self.dialog.over:  # sippy would drop a 100.
             self.dialog.on_provisional(response)
 
     def recvRequest(self, request: Any, transaction: Any) -> Any:
         if self.state is None or (request.getMethod() == "BYE" and self.isConnected()):
-            self.rCSeq = None  # a BYE ends the call whatever its number
+            self.rCSeq = None  # A BYE ends the call whatever its number.
             return super().recvRequest(request, transaction)
         return self.dialog.on_request(request, transaction)
 
     def acknowledge(self, provisional: Any, line: str) -> None:
-        """A PRACK, in an early dialog that the final response need not share."""
+        """Send a PRACK, in an early dialog that the final response need not share."""
         kept: tuple[Any, Any, Any] = self.rUri, self.rTarget, self.routes  # type: ignore[has-type]
         self.rUri = provisional.getHFBody("to")
         self.state.updateRoutes(provisional)
@@ -97,14 +97,14 @@ class Dialog:
         tag = OWN_TAG + secrets.token_hex(16)
         self.agent = _Agent(manager.config, self._on_event, *login, nh_address=peer, ltag=tag)
         self.agent.dialog, self.over = self, False
-        self.response: Message | None = None  # the latest to our INVITE
-        self._invite: Message | None = None  # theirs, if it is they who call
+        self.response: Message | None = None  # This is the latest response to our INVITE.
+        self._invite: Message | None = None  # It is set if they called us.
         self._transaction: Any = None
-        self._offering = False  # an offer of ours awaits its answer
-        self._sequence = -1  # of their latest INVITE or UPDATE
+        self._offering = False  # An offer of ours awaits its answer.
+        self._sequence = -1  # Their latest INVITE or UPDATE had this number.
         self._rang = False
-        self._rseq = 0  # of our reliable 180
-        self._rseqs: dict[str, int] = {}  # the latest of theirs, by tag
+        self._rseq = 0  # Our reliable 180 had this number.
+        self._rseqs: dict[str, int] = {}  # Each of their tags has its latest number.
 
     def accept(self, request: Any, transaction: Any) -> Any:
         """Take their INVITE. The result is for sippy."""
@@ -115,7 +115,7 @@ class Dialog:
         return *agent.recvRequest(request, transaction)[:2], self._on_no_ack
 
     def call(self, uri: str, caller: tuple[str, str], sdp: str, lines: list[str]) -> None:
-        def address(agent: Any) -> None:  # or the Request-URI would be the next hop's
+        def address(agent: Any) -> None:  # Otherwise the Request-URI would be the next hop's.
             agent.rTarget = Uri(uri)
             agent.rUri = SipTo(address=SipAddress(url=agent.rTarget, hadbrace=True))
 
@@ -153,7 +153,7 @@ class Dialog:
         self.agent.recvEvent(events.CCEventFail(code_and_reason(refusal)))
 
     def farewell(self) -> bytes:
-        """What would end it now: a BYE, a CANCEL, or the refusal of its INVITE."""
+        """Returns the message that would end the dialog: a BYE, a CANCEL or a refusal."""
         agent = self.agent
         if agent.isConnected():
             message = agent.genRequest("BYE")
@@ -174,7 +174,7 @@ class Dialog:
         self.listener.proceeding(read.sdp)
 
     def on_request(self, request: Any, transaction: Any) -> Any:
-        """One within the dialog. The result is for sippy."""
+        """Handle a request within the dialog. The result is for sippy."""
         read: Message = request.read
         if self.over:
             return _reply(request, OK if read.method == "BYE" else NO_SUCH_CALL)
@@ -189,7 +189,7 @@ class Dialog:
                 return _reply(request, OK if is_read else "415 Unsupported Media Type")
             case "PRACK":
                 return _reply(request, OK if self._take_prack(read) else NO_SUCH_CALL)
-            case "BYE":  # before the answer
+            case "BYE":  # sippy handles one that comes after the answer.
                 self.end("487 Request Terminated")
                 self.listener.ended("hung up")
                 return _reply(request, OK)
@@ -219,7 +219,7 @@ class Dialog:
         return True
 
     def _modify(self, request: Any, transaction: Any) -> Any:
-        """A re-INVITE or an UPDATE (RFC 3261, 14.2; RFC 3311, 5.2)."""
+        """Handle a re-INVITE or an UPDATE (RFC 3261, 14.2; RFC 3311, 5.2)."""
         read: Message = request.read
         is_invite, is_early = read.method == "INVITE", not self.agent.isConnected()
         if read.sequence < self._sequence:
@@ -260,7 +260,7 @@ class Dialog:
             self._offering = False
             self.listener.answered(str(event.getData()[2] or ""))
         elif isinstance(event, events.CCEventDisconnect):
-            self.over = True  # it may be reported twice
+            self.over = True  # sippy may report this twice.
             self.listener.ended("hung up")
         elif isinstance(event, events.CCEventFail):
             self.over, code = True, event.getData()[0]

@@ -1,7 +1,7 @@
-"""The SIP socket, and what comes to it outside any dialog.
+"""Owns the SIP socket, and passes on the requests that belong to no dialog.
 
-A packet goes only to the host that its request or dialog came from, whatever a Contact or Via
-says: that serves NAT and proxies, and no peer can aim us at another host.
+A packet goes only to the host that its request or dialog came from, whatever a Contact or Via says.
+That serves NAT and proxies, and no peer can aim us at another host.
 """
 
 import asyncio
@@ -32,13 +32,13 @@ from tocsin.voice.sip.syntax.uris import user_of
 log = logging.getLogger(__name__)
 
 TIMER_SECONDS = 0.05
-READS_AT_ONCE = 8  # then the mixer has its turn
+READS_AT_ONCE = 8  # After this many the mixer has its turn.
 RECEIVE_BYTES, DATAGRAM_BYTES = 2_000_000, 65_535
-SHARE_BYTES = 2000  # a longer message counts as several, since it takes longer to read
+SHARE_BYTES = 2000  # A longer message counts as several, since it takes longer to read.
 
 
 class IncomingRequest:
-    """One that belongs to no dialog."""
+    """A request that belongs to no dialog."""
 
     def __init__(self, manager: TransactionManager, request: Any, transaction: Any) -> None:
         self._manager, self._request, self._transaction = manager, request, transaction
@@ -58,11 +58,11 @@ class IncomingRequest:
 
 
 class RequestHandler(Protocol):
-    """The stack asks these in order, and stops as soon as a datagram is turned away."""
+    """The stack asks these about each datagram. An early request is ignored, and so repeated."""
 
     def admit(self, source: Address) -> bool: ...
     def excuse(self, datagram: bytes, source: Address) -> bool: ...  # It overrules `admit`.
-    def is_early(self, message: Message, source: Address) -> bool: ...  # Its sender will repeat it.
+    def is_early(self, message: Message, source: Address) -> bool: ...
     def on_request(self, request: IncomingRequest) -> None: ...
     def on_unread(self, datagram: bytes, source: Address, why: str) -> None: ...
 
@@ -71,7 +71,7 @@ class Stack:
     def __init__(self, bound: Address, advertised: str, handler: RequestHandler) -> None:
         self._handler = handler
         self._loop = asyncio.get_running_loop()
-        self._listening = BoundedMap[int]()  # the port in each source's Via, where that is another
+        self._listening = BoundedMap[int]()  # A source may name another port in its Via.
         with ExitStack() as undo:
             self._socket = undo.enter_context(socket.socket(type=socket.SOCK_DGRAM))
             self._socket.setblocking(False)
@@ -113,7 +113,7 @@ class Stack:
 
         def heard(response: Any) -> None:
             status = response.getSCode()[0]
-            if status >= 200 and response is not transaction.r408:  # sippy makes that one up
+            if status >= 200 and response is not transaction.r408:  # sippy makes up its own 408.
                 answered(status)
 
         transaction: Any = self._manager.newTransaction(request, heard)
@@ -125,7 +125,7 @@ class Stack:
             except OSError:
                 return
             if not data.strip(b"\0\t\r\n "):
-                continue  # a keep-alive
+                continue  # This is a keep-alive.
             shares = range(0, len(data), SHARE_BYTES)
             admitted = all(self._handler.admit(source) for _ in shares)
             if admitted or self._handler.excuse(data, source):

@@ -1,4 +1,7 @@
-"""sippy's transactions on our event loop. This leans on its internals: import it on that thread."""
+"""Runs sippy's transactions on our event loop, whose thread must be the one to import this.
+
+It depends on sippy's internals, so sippy's version is pinned.
+"""
 
 import re
 import sys
@@ -22,9 +25,9 @@ RINGING_AGAIN_SECONDS = 2
 
 
 class Uri:
-    """Takes the place of sippy's, which refuses some URIs and alters others."""
+    """Replaces sippy's URI class, which refuses some URIs and alters others."""
 
-    username = None  # sippy puts it in an event that we ignore
+    username = None  # sippy puts this in an event that we ignore.
 
     def __init__(self, text: str, **_: object) -> None:
         self._text = text
@@ -40,7 +43,7 @@ class Uri:
         return self
 
     def getTAddr(self) -> tuple[Address, str]:
-        """Nowhere, since no URI decides where a packet goes."""
+        """Returns no address, since no URI decides where a packet goes."""
         return ("", 0), "udp"
 
 
@@ -126,7 +129,7 @@ def run_timers() -> None:
 
 
 def aim(message: Any, source: Address) -> None:
-    """Have a response go there, as RFC 3581 says, whether or not it was asked for."""
+    """Send responses to the request's source (RFC 3581), even if it did not ask for that."""
     message.getHFBody("via").params.update(received=source[0], rport=str(source[1]))
 
 
@@ -142,7 +145,7 @@ def code_and_reason(status: str) -> tuple[int, str]:
 
 
 def headers(lines: Iterable[str]) -> tuple[Any, ...]:
-    """Each is sent as it is written, so one that is a list is not split."""
+    """Each line is sent as it is written, so a header that is a list is not split."""
     return tuple(_Line(line) for line in lines)
 
 
@@ -163,9 +166,9 @@ def _patch_sippy(advertised: str) -> None:
 
     SipConf.my_uaname = "Tocsin"
     own_address: Any = type(SipConf.my_address)
-    own_address.__str__ = lambda _: advertised  # or it asks the resolver
+    own_address.__str__ = lambda _: advertised  # Otherwise sippy asks the resolver.
     SipAddress.SipURL = SipRequest.SipURL = Uri
     SipTransactionManager.dump_exception = refuse
     for name, module in list(sys.modules.items()):
-        if name.startswith("sippy."):  # or a stranger could write what they like in our log
+        if name.startswith("sippy."):  # Otherwise a stranger could write in our log.
             vars(module)["print"] = _Quiet().write

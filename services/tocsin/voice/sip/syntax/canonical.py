@@ -1,4 +1,4 @@
-"""A message in the one form that sippy reads without fail, with only the headers that it needs."""
+"""Rewrites a message in the one form that sippy always reads, with only the headers it needs."""
 
 import re
 from typing import NamedTuple
@@ -24,7 +24,7 @@ class Via(NamedTuple):
 
 
 def vias(message: Message) -> list[Via]:
-    """At least one. A response goes to its request's source, so an unreadable one does no harm."""
+    """Returns at least one. An unreadable Via is harmless, as responses go to the source."""
     return [_via(each) for each in message.values("via") or [""]]
 
 
@@ -42,7 +42,7 @@ def canonical(message: Message, mark: str) -> bytes:
         f"CSeq: {message.sequence} {message.method}",
         f"Mark: {mark}",
     ]
-    if status < 300:  # or sippy would send its ACK of a refusal to that Contact
+    if status < 300:  # A refusal's Contact is left out, or sippy would send its ACK there.
         lines += (f"Record-Route: {_party(each)}" for each in message.parties("record-route"))
         if (contact := contact_of(message)) or not status:
             contact = contact or message.party("from").uri
@@ -68,7 +68,7 @@ def _party(party: Party) -> str:
 
 
 def _uri(uri: str) -> str:
-    """sippy takes the square of a header's length to pass its commas."""
+    """Commas are escaped, since sippy's time to pass them grows as the square of the length."""
     return uri.replace(",", "%2C") if 0 < len(uri) <= MAX_URI_CHARS else NOBODY
 
 

@@ -1,4 +1,4 @@
-"""The extensions of SIP that a caller may require."""
+"""Handles the extensions of SIP that a caller may require."""
 
 import re
 
@@ -11,7 +11,7 @@ MAX_NAMED = 10
 
 
 def unsupported(request: Message) -> str:
-    """What it requires and we lack, as a list for a header or a log line."""
+    """Returns what the request requires and we lack, as a list for a header or a log line."""
     lacking = sorted(request.options("require") - {RELIABLE, TIMER})
     return ", ".join(
         each for each in lacking[:MAX_NAMED] if re.fullmatch("[a-z0-9._+-]{1,40}", each)
@@ -19,7 +19,7 @@ def unsupported(request: Message) -> str:
 
 
 def session_timer(request: Message) -> list[str]:
-    """For a 200 (RFC 4028). The other side may refresh, or else the session has no timer.
+    """Returns a 200's headers (RFC 4028). Either the other side refreshes, or there is no timer.
 
     We never refresh, and never end a call for want of a refresh.
     """

@@ -1,4 +1,4 @@
-"""Reading a SIP message as tolerantly as its meaning allows.
+"""Reads a SIP message as tolerantly as its meaning allows.
 
 Strangers reach this code, so each pattern here takes time in proportion to its input.
 """
@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 Address = tuple[str, int]
 METHODS = ("INVITE", "ACK", "CANCEL", "BYE", "OPTIONS", "REGISTER", "UPDATE", "INFO", "PRACK")
-MAX_VALUES = 70  # of one header, which is as many hops as a request may take
+MAX_VALUES = 70  # One header may have as many values as a request may take hops.
 _LONG_NAMES = {
     "c": "content-type",
     "f": "from",
@@ -81,7 +81,7 @@ class Message:
         return next(filter(None, self.every(name)), "")
 
     def values(self, name: str) -> list[str]:
-        """Of a header that is a list, on one line or several."""
+        """Returns the values of a header that is a list, on one line or several."""
         return [each for line in self.every(name) for each in split(line, ",")][:MAX_VALUES]
 
     def options(self, name: str) -> set[str]:
@@ -91,7 +91,7 @@ class Message:
         return party(self.first(name))
 
     def parties(self, name: str) -> list[Party]:
-        """An unquoted comma in a display name leaves a piece that is none."""
+        """An unquoted comma in a display name leaves a piece with no URI, which is dropped."""
         found = map(party, self.values(name))
         return [each for each in found if each.uri == "*" or re.search("[:@]", each.uri)]
 
@@ -100,21 +100,21 @@ class Message:
 
     @property
     def sdp(self) -> str:
-        """Of a multipart body too, as an emergency call with its location has."""
+        """The SDP may be in a multipart body, as in an emergency call that gives its location."""
         if found := re.search(r"(?m)^ *v=0\s", self.body):
             return re.split("(?m)^--", self.body[found.start() :].lstrip(), maxsplit=1)[0]
         return self.body if self.content_type == "application/sdp" and self.body.strip() else ""
 
 
 def number(text: str) -> int | None:
-    """One that is too large for SIP counts as the largest."""
+    """A number that is too large for SIP counts as the largest."""
     if not re.fullmatch("[0-9]+", text := text.strip()):
         return None
     return min(int(text.lstrip("0")[:11] or 0), 2**32 - 1)
 
 
 def split(text: str, separator: str) -> list[str]:
-    """At each separator outside quotes and brackets."""
+    """Split at each separator outside quotes and brackets."""
     found = re.finditer(f"{_QUOTED_OR_BRACKETED}|({separator})", text)
     cuts = [-1, *(each.start() for each in found if each[1]), len(text)]
     pieces = (text[cuts[n] + 1 : cuts[n + 1]].strip() for n in range(len(cuts) - 1))
@@ -122,7 +122,7 @@ def split(text: str, separator: str) -> list[str]:
 
 
 def params(text: str, separator: str = ";") -> dict[str, str]:
-    """Names in lower case. A value keeps its quotes, and is empty if there is none."""
+    """Names are put in lower case. A value keeps its quotes, and is empty if there is none."""
     pairs = (each.partition("=") for each in split(text, separator)[:MAX_VALUES])
     return {name.strip().lower(): value.strip() for name, _, value in pairs}
 
@@ -140,7 +140,7 @@ def party(text: str) -> Party:
     else:
         scheme = re.search(r"(?i)\bsips?:", text) or re.search(r"(?i)\b(?:tel|urn):", text)
         bare = _BARE_URI.match(text, scheme.start() if scheme else 0)
-        assert bare  # it may be empty
+        assert bare  # The pattern matches even an empty string.
         name, uri, rest = "", bare[0].strip("<>"), text[bare.end() :]
     return Party(unquoted(name.strip()), _escaped(uri), params(rest.partition(";")[2]))
 

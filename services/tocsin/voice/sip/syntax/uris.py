@@ -1,4 +1,4 @@
-"""Reading URIs."""
+"""Reads the parts of SIP, tel: and urn:service: URIs."""
 
 import re
 from urllib.parse import unquote
@@ -10,7 +10,7 @@ _NUMBER = re.compile(r"\+?[0-9*#().-]+")
 
 
 def as_sip(uri: str) -> str:
-    """A tel: or urn:service: URI as the user of a SIP URI. Any other is left as it is."""
+    """Make a tel: or urn:service: URI the user of a SIP URI. Any other is left as it is."""
     if found := re.match(r"(?i)tel:([^;@]+)", uri):
         return f"sip:{found[1]}@uri.invalid;user=phone"
     if found := re.match(r"(?i)urn:service:([^;@]+)", uri):
@@ -20,12 +20,12 @@ def as_sip(uri: str) -> str:
 
 def _parts(uri: str) -> re.Match[str]:
     found = _URI.match(as_sip(uri))
-    assert found  # every part is optional
+    assert found  # Every part is optional.
     return found
 
 
 def user_of(uri: str) -> str:
-    """Unescaped and printable, without its parameters or a telephone number's punctuation."""
+    """Returns it unescaped and printable, without parameters or a number's punctuation."""
     user = unquote(re.split("[;:]", _parts(uri)[1] or "")[0])
     if ";user=phone" in as_sip(uri).lower() and _NUMBER.fullmatch(user):
         user = re.sub("[().-]", "", user)
@@ -33,7 +33,7 @@ def user_of(uri: str) -> str:
 
 
 def host_of(uri: str) -> str:
-    """Empty for a URI that names none, such as tel:."""
+    """Returns "" for a URI that names no host, such as a tel: URI."""
     return _parts(uri)[2].lower().removesuffix(".") if as_sip(uri) == uri else ""
 
 
@@ -43,23 +43,23 @@ def port_of(uri: str) -> int | None:
 
 
 def is_same(one: str, other: str) -> bool:
-    """Whether two contacts are one telephone's, whatever their case, escapes and parameters."""
+    """Returns whether two contacts match, whatever their case, escapes and parameters."""
     return all(part(one) == part(other) for part in (user_of, host_of)) and (
         (port_of(one) or 5060) == (port_of(other) or 5060)
     )
 
 
 def alias_in(text: str) -> str:
-    """The parameter in which a proxy says where a telephone really is."""
+    """Returns the parameter in which a proxy says where a telephone really is."""
     found = _ALIAS.search(text)
     return found[0] if found else ""
 
 
 def without_alias(contact: str) -> str:
-    """As the telephone wrote it, before a proxy added where it really is."""
+    """Returns the contact as the telephone wrote it, before a proxy added its alias."""
     return re.sub(";alias=[^;]*", "", contact)
 
 
 def hosts_of(source: str, contact: str) -> frozenset[str]:
-    """Where a telephone's speech may come from, besides the address in its SDP."""
+    """Returns the hosts that a telephone's speech may come from, besides the one in its SDP."""
     return frozenset((source, *_ALIAS.findall(contact)))
