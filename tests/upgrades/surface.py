@@ -22,7 +22,7 @@ from tocsin.ops.supervisor.liveness import watch_supervisor
 from tocsin.plan.schema import SECTIONS
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.voice.audio.mixer import Mixer
-from tocsin.voice.sip.admission.requests import Admission
+from tocsin.voice.sip.admission.requests import SipAdmission
 from tocsin.wire import subjects
 
 BASELINE = Path(__file__).with_name("surface.txt")
@@ -43,7 +43,7 @@ async def shells(plan):
             each.edge(shell)
         watch_supervisor(shell, -1, each.name)
         if kind == "sip":  # Its edge makes these only as it opens its sockets.
-            Admission(shell, shell.node.core)
+            SipAdmission(shell, shell.node.core)
             Mixer(shell.node.core, {})
     return made
 

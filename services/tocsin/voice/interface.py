@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, Protocol
 
 from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Io
-from tocsin.voice.routes import Routes
+from tocsin.voice.routes import CallRouting
 from tocsin.wire.voice_pb2 import Callee, Farewell, Jack, Mouth, Phone
 
 
@@ -103,7 +103,7 @@ class ExchangeCore(Protocol):
 
     io: Io
     plan: Telephony
-    routes: Routes
+    routes: CallRouting
     conferences: dict[str, Conference]
     on_mouth: Callable[[str, Mouth], object]
 

@@ -7,7 +7,7 @@ from tocsin.plan.model.plan import Plan
 from tocsin.wire import names
 
 
-class Routes:
+class CallRouting:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._control = {parts(line).user for line in plan.alerting.control_lines.values()}
@@ -17,7 +17,7 @@ class Routes:
                 self.member_hosts.setdefault(user, set()).add(host)
 
     def route(self, user: str, dialled: str, via: str) -> tuple[str, str]:
-        """Returns the service, if any, and its name for the caller. A box always rings the board."""
+        """Returns any service, and its name for the caller. A box always rings the board."""
         if via == "phone" and user not in self._plan.named_phones:
             return "", user
         caller = PHONE + user if via == "phone" else user.replace(":", "")

@@ -219,4 +219,4 @@ class Getc(Core):
     def _restate(self) -> None:
         self._transmission = pb.Transmission()
         if self.failsoft:
-            self.failsoft.restate()
+            self.failsoft.trunker.restate()

@@ -40,10 +40,8 @@ class MasterElection:
 
     @property
     def master(self) -> str:
-        site = self._database.site.id
-        return (
-            names.getc(site, self.orders.control) if self.failsoft else names.site_controller(site)
-        )
+        site, control = self._database.site.id, self.orders.control
+        return names.getc(site, control) if self.failsoft else names.site_controller(site)
 
     @property
     def polled(self) -> bool:

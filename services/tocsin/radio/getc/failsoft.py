@@ -23,16 +23,13 @@ class Failsoft:
         election: MasterElection,
         outbound: OutboundStream,
     ) -> None:
-        self._outbound = outbound
-        orders = election.orders
-        self.claim = election.claim
-        self.trunker = Trunker(io, database, outcomes, orders.term, election.absent)
-        self.trunker.table.control = orders.control
+        orders, self.claim, self._outbound = election.orders, election.claim, outbound
+        first = pb.Orders(control=orders.control, term=orders.term, lost=election.absent)
+        self.trunker = Trunker(io, database, outcomes, first)
         self._io, self._database, self._outcomes = io, database, outcomes
         self._election, self._unfit = election, frozenset(orders.unfit)
         self._wide_area = WideArea(io, database, outcomes, self.trunker, orders.downlink)
         self._own = pb.GetcStatus(channel=orders.control)
-        self._shown: pb.SiteStatus | None = None
         source = names.site(database.site.id)
         io.alarm("failsoft", source, SEVERITY_MAJOR, air.failsoft_text(database.site.id))
         io.every("poll", io.timers.site_poll, self._poll)
@@ -49,9 +46,6 @@ class Failsoft:
         claim = air.precedence(status.term, status.failsoft, status.control)
         self.trunker.report(status, claim == self.claim)
 
-    def restate(self) -> None:
-        self._shown, self.trunker.changed = None, True
-
     def flush(self) -> None:
         self._wide_area.review()
         if self.trunker.changed:
@@ -62,25 +56,19 @@ class Failsoft:
         trunker, before = self.trunker, self._election.orders
         self._mark_failed()
         trunker.serve()
-        orders = trunker.table.orders(self._database.site, before.term, self._unfit)
-        status = trunker.status(before.term)
-        orders.downlink = status.downlink = self._wide_area.selected
-        self._election.orders = orders
+        downlink = self._wide_area.selected
+        self._election.orders = orders = trunker.table.orders(before.term, self._unfit, downlink)
         if orders.lost != before.lost:
             self._sync()
-        if trunker.settled and status != self._shown:
-            self._shown = status
-            self._io.broadcast(status)
+        trunker.show(before.term, downlink)
 
     def _poll(self) -> None:
         table, election = self.trunker.table, self._election
         self.trunker.poll()
         self.report(self._own)
         self._sync()
-        fit = table.fit(self._database.site)
-        if all(
-            channel.polled.failed for n, channel in table.channels.items() if n != table.control
-        ):
+        fit = table.fit()
+        if all(channel.polled.failed for channel in table if channel.number != table.control):
             election.fail_back("no GETC answers on the backup bus")
         elif table.control not in fit and set(election.orders.successors[:1]) & set(fit):
             election.hand_over("this channel has failed")
@@ -97,5 +85,5 @@ class Failsoft:
             causes = [alarm for alarm in channel.status.alarms if alarm in site.failing_alarms]
             if not channel.lost and (causes or number in self._unfit):
                 failed[number] = tuple(causes) or ("unfit",)
-        out = len(failed) + sum(channel.lost for channel in table.channels.values())
+        out = len(failed) + sum(channel.lost for channel in table)
         table.failed = {} if out * 100 >= site.fault_tolerance * site.channels else failed

@@ -93,9 +93,8 @@ class GuardogUnit(Core):
             self._begin(reset_steps.RECOVERY, "the Site Controller's polls are heard again")
 
     def _polls_are_back(self) -> bool:
-        return self._polls.run != self._tried_run and self._polls.steady_for(
-            self.io.timers.failback
-        )
+        is_untried = self._polls.run != self._tried_run
+        return is_untried and self._polls.steady_for(self.io.timers.failback)
 
     def _begin(self, cycle: str, why: str) -> None:
         status = self.status

@@ -22,7 +22,8 @@ from tocsin.wire import radio_pb2 as radio
 from tocsin.wire.voice_pb2 import JackState, PhoneCall, PhoneOrder
 
 REFUSED_SECONDS = 2  # A refused telephone hears a tone for this long, and is then hung up on.
-ANSWERS = ("busy", "no answer", "hung up", "cut off")  # These are not the line's fault.
+# A call that ends with one of these causes got through, so its line is not at fault.
+ANSWERS = ("busy", "no answer", "hung up", "cut off", "refused with 4", "refused with 6")
 _KEY = "call/"
 
 
@@ -103,10 +104,8 @@ class TelephoneInterconnect(Core):
             call.state = "connected"
             self.io.cancel(("limit", call.id))  # The hang time runs from here.
         elif telephone.state == "ended":
-            line_failed = call.state == "ringing" and not call.inbound
-            if line_failed and not telephone.cause.startswith(
-                (*ANSWERS, "refused with 4", "refused with 6")
-            ):
+            was_dialling = call.state == "ringing" and not call.inbound
+            if was_dialling and not telephone.cause.startswith(ANSWERS):
                 self._hunt(call)
             else:
                 self._end(call, telephone.cause.replace(" ", "_"))

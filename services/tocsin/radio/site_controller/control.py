@@ -62,10 +62,10 @@ class SiteControl:
 
     def review(self, table: ChannelTable, suspect: Collection[int]) -> None:
         site = self._database.site
-        fit = [n for n in table.fit(site) if table.channels[n].follows]
+        fit = [n for n in table.fit() if table.channels[n].follows]
         fit = [n for n in fit if not table.channels[n].polled.missing]
         busy = [n for n, channel in table.channels.items() if channel.call or channel.reserved]
-        wanted, causes = site.control_channel, table.causes(site, table.channels[self.control])
+        wanted, causes = site.control_channel, table.causes(table.channels[self.control])
         if wanted == self.control:
             self._wanted = wanted
         if wanted != self._wanted and wanted in fit and wanted not in busy:
@@ -73,9 +73,7 @@ class SiteControl:
             self._move(wanted, "the System Manager asks for it")
         elif causes or self.control not in site.allowed_control:
             if table.channels[self.control].lost:  # A doubtful channel is better than none.
-                fit = fit or [
-                    n for n, channel in table.channels.items() if channel.open and not channel.lost
-                ]
+                fit = fit or [each.number for each in table if each.open and not each.lost]
                 fit = [n for n in fit if n not in site.disabled]
             if others := successors(site, self.control, fit, busy):
                 why = ", ".join(causes) or "no longer allowed"

@@ -25,7 +25,7 @@ class SiteController(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
         self.database = database = Replica(io, self._on_database)
-        self.site_control = SiteControl(io, database)
+        self.site_control = control = SiteControl(io, database)
         self.trunker: Trunker | None = None  # It is None while the Site Controller stands by.
         self.alarms = AlarmManager(io, self._key_up)
         self._activity = ActivityFile(io, database)
@@ -35,7 +35,6 @@ class SiteController(Core):
         self._acu = AcuLink(io)
         self._orders = pb.Orders()
         self._downlink = ""  # Either master may have selected this one.
-        self._shown: pb.SiteStatus | None = None
         self._snapshot: SiteSnapshot | None = None
         self._heard_at = 0.0  # A GETC was last heard on the primary bus at this time.
         self._was_ready = False
@@ -46,9 +45,7 @@ class SiteController(Core):
         io.on(pb.CallRequest, self._on_request)
         io.on_poll(self._restate)
         io.metrics.gauge(
-            "tocsin_site_failsoft",
-            "1 while its site is in failsoft",
-            lambda: self.site_control.failsoft,
+            "tocsin_site_failsoft", "1 while its site is in failsoft", lambda: control.failsoft
         )
 
     def start(self, state: Mapping[str, bytes]) -> None:
@@ -59,7 +56,8 @@ class SiteController(Core):
         self.io.every("poll", self.io.timers.site_poll, self._poll)
 
     def ready(self) -> bool:
-        whole = self._shown and all("poll" not in each.causes for each in self._shown.channels)
+        shown = self.trunker.shown if self.trunker else None
+        whole = shown and all("poll" not in each.causes for each in shown.channels)
         self._was_ready |= bool(whole) or self.io.now >= 2 * self.io.timers.site_start
         return self._was_ready
 
@@ -92,37 +90,30 @@ class SiteController(Core):
         if (before.term, before.lost) != (self._orders.term, self._orders.lost):
             self._send_orders()
         # If the primary bus is what has failed, failsoft is about to speak for the site.
-        if trunker.settled and not (self._cut_off and not self._getcs_silent):
-            status = trunker.status(site_control.term)
-            status.downlink = downlink
-            if status != self._shown:
-                self._shown = status
-                self.io.broadcast(status)
+        if self._getcs_silent or not self._cut_off:
+            trunker.show(site_control.term, downlink)
 
     def _follow_control(self) -> None:
         io, site_control, site = self.io, self.site_control, self.database.site
         if site_control.held and not self.trunker:
-            self.trunker = Trunker(io, self.database, self._outcomes, site_control.term)
-            self.trunker.table.control = site_control.control
-            self._wide_area = WideArea(
-                io, self.database, self._outcomes, self.trunker, self._downlink
-            )
+            first = pb.Orders(control=site_control.control, term=site_control.term)
+            self.trunker = trunker = Trunker(io, self.database, self._outcomes, first)
+            self._wide_area = WideArea(io, self.database, self._outcomes, trunker, self._downlink)
             self._snapshot = None
-            self.trunker.hold(io.timers.roll_call)
+            trunker.hold(io.timers.roll_call)
             self._write_orders()
             self._send_orders()
         elif self._wide_area and not site_control.held:
             self._outcomes.stand_down()
             self._wide_area.end()
-            self.trunker = self._wide_area = self._snapshot = self._shown = None
+            self.trunker = self._wide_area = self._snapshot = None
         text = air.failsoft_text(site.id) if site_control.failsoft else ""
         io.set_alarm("failsoft", names.site(site.id), SEVERITY_MAJOR, text)
 
     @property
     def _cut_off(self) -> bool:
         """When no GETC answers, the fault is more likely in the bus or in the Site Controller."""
-        channels = self.trunker.table.channels.values() if self.trunker else ()
-        return all(channel.polled.missing for channel in channels)
+        return not self.trunker or all(channel.polled.missing for channel in self.trunker.table)
 
     @property
     def _getcs_silent(self) -> bool:
@@ -133,17 +124,14 @@ class SiteController(Core):
         channels = trunker.table.channels if trunker else {}
         # GETCs that are slow to start with their site have not failed.
         starting = io.now < 2 * io.timers.site_start
+        failed = (channel for channel in channels.values() if channel.polled.failed)
         return SiteSnapshot(
             site=self.database.site,
             timers=self.database.timers,
             standby=not (trunker and trunker.settled) or self._cut_off,
             failsoft=self.site_control.failsoft,
             control=self.site_control.control,
-            silent=frozenset(
-                n
-                for n, c in channels.items()
-                if c.polled.failed and (c.polled.heard or not starting)
-            ),
+            silent=frozenset(c.number for c in failed if c.polled.heard or not starting),
             alarms={n: frozenset(c.status.alarms) for n, c in channels.items() if c.status.alarms},
             calls={n: c.call.id for n, c in channels.items() if c.call},
         )
@@ -161,9 +149,8 @@ class SiteController(Core):
 
     def _write_orders(self) -> None:
         if self.trunker and self._wide_area:
-            site, term = self.database.site, self.site_control.term
-            self._orders = self.trunker.table.orders(site, term, self.alarms.unfit)
-            self._orders.downlink = self._downlink = self._wide_area.selected
+            term, self._downlink = self.site_control.term, self._wide_area.selected
+            self._orders = self.trunker.table.orders(term, self.alarms.unfit, self._downlink)
 
     def _send_orders(self) -> None:
         orders = self._orders if self.trunker else pb.Orders(term=self.site_control.term)
@@ -203,8 +190,7 @@ class SiteController(Core):
         self.io.send(names.getc(self.database.site.id, self.site_control.control), disposition)
 
     def _restate(self) -> None:
-        self._shown = None
         if self.trunker:
-            self.trunker.changed = True
+            self.trunker.restate()
         else:  # A bus may have just come up, so the GETCs are polled at once.
             self._send_orders()

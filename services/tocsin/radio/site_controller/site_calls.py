@@ -29,17 +29,14 @@ class SiteCalls:
     def place(self, trunker: Trunker) -> None:
         """The core calls this at each poll. A call whose channel is taken waits for the next."""
         io, timers, table = self._io, self._database.timers, trunker.table
-        working = [n for n in table.fit(self._database.site) if n != table.control]
+        working = [n for n in table.fit() if n != table.control]
         due = timers.morse_interval and io.now - self._identified >= timers.morse_interval
         if due and working and trunker.key_up(air.MORSE, timers.morse_length, working[0]):
             io.log(f"sending the Morse code id on channel {working[0]}")
             self._note_id()
         due = timers.scramble_interval and io.now - self._scrambled >= timers.scramble_interval
-        if (
-            due
-            and working
-            and trunker.key_up(air.SCRAMBLE, timers.burst, self._random.choice(working))
-        ):
+        channel = self._random.choice(working) if due and working else 0
+        if channel and trunker.key_up(air.SCRAMBLE, timers.burst, channel):
             self._scrambled = io.now
         announced, self._regroupings = self._regroupings, {}
         for number, regrouping in self._database.regroupings.items():

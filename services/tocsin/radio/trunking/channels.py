@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
+from tocsin.clients.radio_database import Replica
 from tocsin.plan.model.partitions import Candidate, ChannelState
-from tocsin.plan.model.site import Site
 from tocsin.radio.shared.polls import PollCounter
 from tocsin.radio.trunking.assignment import successors
 from tocsin.wire import air
@@ -45,72 +45,69 @@ class SiteChannel:
 
 
 class ChannelTable:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, database: Replica, control: int) -> None:
+        self._database, self.control, site = database, control, database.site
         self.channels = {n: SiteChannel(n, PollCounter(site.poll_failures)) for n in site.numbers}
-        self.control = 0
-        # The master has failed these, for these causes.
-        self.failed: Mapping[int, tuple[str, ...]] = {}
+        self.failed: Mapping[int, tuple[str, ...]] = {}  # The master failed them for these causes.
+
+    def __iter__(self) -> Iterator[SiteChannel]:
+        return iter(self.channels.values())
 
     def calls(self) -> Iterator[tuple[SiteChannel, pb.RadioCall]]:
-        for channel in self.channels.values():
-            if (call := channel.call) is not None:
-                yield channel, call
+        return ((channel, call) for channel in self if (call := channel.call) is not None)
 
     def on_air(self) -> list[pb.Disposition]:
-        return [
-            air.disposition(c, c.caller, air.ASSIGNED, channel.number)
-            for channel, c in self.calls()
-        ]
+        return [air.disposition(c, c.caller, air.ASSIGNED, on.number) for on, c in self.calls()]
 
-    def causes(self, site: Site, channel: SiteChannel) -> tuple[str, ...]:
+    def causes(self, channel: SiteChannel) -> tuple[str, ...]:
         """Returns why a channel is out of service, if it is."""
         causes = self.failed.get(channel.number, ())
         if not causes and channel.lost:
             causes = ("poll",) if channel.polled.failed else tuple(channel.status.alarms)
-        return (*causes, "disabled") if channel.number in site.disabled else causes
+        return (*causes, "disabled") if channel.number in self._database.site.disabled else causes
 
-    def fit(self, site: Site) -> list[int]:
-        return [n for n, channel in self.channels.items() if not self.causes(site, channel)]
+    def fit(self) -> list[int]:
+        return [channel.number for channel in self if not self.causes(channel)]
 
-    def orders(self, site: Site, term: int, unfit: Collection[int]) -> pb.Orders:
-        able = self.fit(site) + [n for n in self.failed if not self.channels[n].lost]
-        order = successors(
-            site, self.control, able, [channel.number for channel, _ in self.calls()]
-        )
+    def orders(self, term: int, unfit: Collection[int], downlink: str) -> pb.Orders:
+        able = self.fit() + [n for n in self.failed if not self.channels[n].lost]
+        busy = [channel.number for channel, _ in self.calls()]
+        order = successors(self._database.site, self.control, able, busy)
         return pb.Orders(
             control=self.control,
             term=term,
             successors=sorted(order, key=lambda n: n in self.failed),
-            lost=[n for n, channel in self.channels.items() if channel.lost],
+            lost=[channel.number for channel in self if channel.lost],
             unfit=sorted(unfit),
+            downlink=downlink,
         )
 
-    def for_search(self, site: Site) -> list[Candidate]:
+    def for_search(self) -> list[Candidate]:
         """A channel in doubt counts as busy, so that a call waits for it and is not refused."""
-        searched = []
-        for number, channel in self.channels.items():
-            state = self._state(site, channel)
+        candidates = []
+        for channel in self:
+            state = self._state(channel)
             state = "busy" if state == "idle" and not channel.open else state
-            searched.append(Candidate(number, _partition(site, number), state))
-        return searched
+            candidates.append(Candidate(channel.number, self._partition(channel), state))
+        return candidates
 
-    def show(self, site: Site, status: pb.SiteStatus) -> None:
-        for number, channel in self.channels.items():
+    def show(self, status: pb.SiteStatus) -> None:
+        for channel in self:
             status.channels.add(
-                number=number,
-                state=self._state(site, channel),
-                causes=self.causes(site, channel),
-                partition=_partition(site, number),
+                number=channel.number,
+                state=self._state(channel),
+                causes=self.causes(channel),
+                partition=self._partition(channel),
                 call=channel.call,
             )
 
-    def _state(self, site: Site, channel: SiteChannel) -> ChannelState:
+    def _state(self, channel: SiteChannel) -> ChannelState:
         if channel.number == self.control and not channel.lost:
             return "control"
-        if self.causes(site, channel):
+        if self.causes(channel):
             return "failed"
         return "busy" if channel.status.HasField("call") else "idle"
 
-
-def _partition(site: Site, number: int) -> int:
-    return site.partitions[number] if site.partitions else 1
+    def _partition(self, channel: SiteChannel) -> int:
+        partitions = self._database.site.partitions
+        return partitions[channel.number] if partitions else 1

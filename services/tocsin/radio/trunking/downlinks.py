@@ -36,9 +36,8 @@ class Downlinks:
             polled.poll()
         self._select()
         for which, name in self._names.items():
-            self._io.send(
-                name, pb.DownlinkPoll(traffic=traffic if which == self.selected else None)
-            )
+            poll = pb.DownlinkPoll(traffic=traffic if which == self.selected else None)
+            self._io.send(name, poll)
 
     def tell(self, traffic: pb.SiteTraffic | None) -> None:
         if self.selected:
@@ -71,11 +70,8 @@ class Downlinks:
         if faults.get(self.selected, True):
             sound = next((which for which, fault in faults.items() if not fault), "")
             if sound != self.selected:
-                why = (
-                    f"the {self.selected} one {faults[self.selected]}"
-                    if self.selected
-                    else "it works"
-                )
+                failed = self.selected
+                why = f"the {failed} one {faults[failed]}" if failed else "it works"
                 io.log(f"selecting {f'the {sound}' if sound else 'no'} downlink: {why}")
             self.selected = sound
         for which, name in self._names.items():

@@ -69,9 +69,8 @@ class CallQueue:
 
     def enter(self, call_id: str, validated: ValidatedCall, since: float) -> WaitingCall:
         """Returns the conversation's one entry. An emergency raises the call that it joins."""
-        waiting = self._entries.setdefault(
-            conversation(validated.call), WaitingCall(call_id, validated, since)
-        )
+        fresh = WaitingCall(call_id, validated, since)
+        waiting = self._entries.setdefault(conversation(validated.call), fresh)
         if validated.call.emergency and not waiting.validated.call.emergency:
             validated.call.caller = waiting.validated.call.caller
             validated.call.callee = waiting.validated.call.callee

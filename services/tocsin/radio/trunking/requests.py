@@ -146,9 +146,8 @@ class CallRequests:
         except DeniedError as denial:
             return self._turn_away(request, air.DENIED, str(denial))
         joined = self.queue.find(validated.call)
-        if len(self.queue.by_key) >= MAX_WAITING or (
-            joined and len(joined.requests) >= air.MAX_TALKERS
-        ):
+        is_full = joined and len(joined.requests) >= air.MAX_TALKERS
+        if is_full or len(self.queue.by_key) >= MAX_WAITING:
             return self._turn_away(request, air.BUSY, "queue_full")
         since = now - request.waited_ms / 1000
         waiting = self.queue.enter(self._name(request, validated.call), validated, since)
@@ -191,9 +190,8 @@ class CallRequests:
     ) -> None:
         if resumed:
             result, reason = air.ASSIGNED, "channel_lost"
-        (self._outcomes.record_later if self._is_live(call.id) else self._outcomes.record)(
-            call, result, reason
-        )
+        record = self._outcomes.record_later if self._is_live(call.id) else self._outcomes.record
+        record(call, result, reason)
 
     def _is_live(self, call: str) -> bool:
         return bool(self.queue.named(call)) or any(call == c.id for _, c in self._table.calls())

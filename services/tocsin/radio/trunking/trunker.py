@@ -21,23 +21,17 @@ from tocsin.wire import radio_pb2 as pb
 
 
 class Trunker:
-    def __init__(
-        self,
-        io: Io,
-        database: Replica,
-        outcomes: CallOutcomes,
-        term: int,
-        absent: Collection[int] = (),
-    ) -> None:
-        """No call is placed until the channels have reported, apart from the `absent`."""
-        self.table = ChannelTable(database.site)
-        self._ids = (f"{io.name}.{io.epoch:x}.{term:x}.{n:x}" for n in count(1))
+    def __init__(self, io: Io, database: Replica, outcomes: CallOutcomes, first: pb.Orders) -> None:
+        """No call is placed until the channels have reported, apart from those `first` has lost."""
+        self.table = ChannelTable(database, first.control)
+        self.shown: pb.SiteStatus | None = None
+        self._ids = (f"{io.name}.{io.epoch:x}.{first.term:x}.{n:x}" for n in count(1))
         self.requests = CallRequests(io, database, self.table, outcomes, self._ids)
         self.queue = self.requests.queue
         self.changed = True  # Something has changed since the last `serve`.
         self.confirmed: Collection[str] = ()  # The other sites have settled these keys.
         self._io, self._database, self._outcomes = io, database, outcomes
-        self._awaited = set(database.site.numbers) - set(absent)
+        self._awaited = set(database.site.numbers) - set(first.lost)
         self._last = 0
         self._held = False
 
@@ -72,23 +66,18 @@ class Trunker:
                 self._awaited.remove(channel.number)
                 self.changed = True
             for waiting in self.queue if channel.reserved else ():
-                if (
-                    waiting.channel is channel
-                    and waiting.offer
-                    and waiting.offer.id == status.answered
-                ):
+                offer = waiting.offer if waiting.channel is channel else None
+                if offer and offer.id == status.answered:
                     self._answered(waiting, channel)
         self._compare(channel, *before)
 
     def poll(self, patient: bool = False) -> None:
         """The master is about to poll. If `patient`, a poll that all GETCs missed fails none."""
-        excused = patient and all(
-            channel.polled.unanswered for channel in self.table.channels.values()
-        )
-        if any(channel.polled.asked for channel in self.table.channels.values()) and self._awaited:
+        excused = patient and all(channel.polled.unanswered for channel in self.table)
+        if any(channel.polled.asked for channel in self.table) and self._awaited:
             self._awaited.clear()
             self.changed = True
-        for channel in self.table.channels.values():
+        for channel in self.table:
             before = channel.call, channel.lost, channel.open
             channel.polled.poll(excused)
             channel.refused = False
@@ -108,14 +97,9 @@ class Trunker:
         if self.queue.find(call):
             return ""
         if channel:
-            wanted = not self.table.causes(site, channel) and any(not w.channel for w in self.queue)
-            if (
-                wanted
-                or number == self.table.control
-                or channel.lost
-                or channel.call
-                or not channel.open
-            ):
+            wanted = not self.table.causes(channel) and any(not w.channel for w in self.queue)
+            free = channel.open and not (channel.lost or channel.call)
+            if wanted or number == self.table.control or not free:
                 return ""
         validated = ValidatedCall(call, frozenset(site.numbers) - site.test_channels)
         waiting = self.queue.enter(next(self._ids), validated, self._io.now)
@@ -132,29 +116,29 @@ class Trunker:
         calls = [(channel, call) for channel, call in self.table.calls() if call.id not in over]
         live = {conversation(call): channel for channel, call in calls}
         # A group that is patched or unpatched during its call still has that call.
-        heard = {
-            (call.grade, group): channel
-            for channel, call in calls
-            for group in listening_groups(call)
-        }
-        channels = self.table.for_search(self._database.site)
+        heard = {(c.grade, group): on for on, c in calls for group in listening_groups(c)}
+        channels = self.table.for_search()
         for waiting in self.queue:
-            validated = waiting.validated
-            channel = live.get(conversation(validated.call)) or heard.get(
-                (validated.call.grade, validated.group)
-            )
+            call, group = waiting.validated.call, waiting.validated.group
+            channel = live.get(conversation(call)) or heard.get((call.grade, group))
             if waiting.offer:
                 continue
             if channel and not waiting.own:
                 self._join(waiting, channel)
             elif waiting.channel:
                 self._offer_if_confirmed(waiting, waiting.channel)
-            elif waiting.own and waiting.validated.call.kind != air.REGROUPING:
+            elif waiting.own and call.kind != air.REGROUPING:
                 self.queue.remove(waiting)  # The one channel that it wanted did not take it.
             elif self._place(waiting, channels) and len(self.queue) > 1:
-                channels = self.table.for_search(self._database.site)
+                channels = self.table.for_search()
 
-    def status(self, term: int) -> pb.SiteStatus:
+    def restate(self) -> None:
+        self.shown, self.changed = None, True
+
+    def show(self, term: int, downlink: str) -> None:
+        """Broadcast the site's status if it has changed, once the channels have reported."""
+        if not self.settled:
+            return
         state = self._database.state
         status = pb.SiteStatus(
             failsoft=self._outcomes.failsoft,
@@ -162,33 +146,34 @@ class Trunker:
             control=self.table.control,
             generation=state.generation,
             version=state.version,
+            downlink=downlink,
         )
-        self.table.show(self._database.site, status)
+        self.table.show(status)
         for waiting in self.queue:
             if waiting.queued and not waiting.own:
                 status.queue.add(call=waiting.call(waiting.since), priority=waiting.priority)
-        return status
+        if status != self.shown:
+            self.shown = status
+            self._io.broadcast(status)
 
     def _compare(
         self, channel: SiteChannel, call: pb.RadioCall | None, lost: bool, was_open: bool
     ) -> None:
         self.changed |= (lost, was_open) != (channel.lost, channel.open)
         if call is not None and channel.lost:
-            self._outcomes.strand(
-                call, channel.number, self._io.now - channel.call_since, channel.talkers
-            )
+            seconds = self._io.now - channel.call_since
+            self._outcomes.strand(call, channel.number, seconds, channel.talkers)
         elif channel.call is not None:
             self._outcomes.let_go(channel.call.id)
 
     def _place(self, waiting: WaitingCall, channels: list[Candidate]) -> bool:
         """Search for a channel. Returns whether the call has taken one."""
         site, validated = self._database.site, waiting.validated
+        equipped = validated.channels
         if waiting.queued and all(each.state != "idle" for each in channels):
             return False
         usable = [
-            c
-            if c.number in validated.channels or c.state == "control"
-            else replace(c, state="failed")
+            c if c.number in equipped or c.state == "control" else replace(c, state="failed")
             for c in channels
         ]
         found = search(
@@ -216,9 +201,8 @@ class Trunker:
             return False
         offered = [waiting.validated.call for waiting in self.queue if waiting.channel]
         calls = {conversation(each) for each in (*offered, *(c for _, c in self.table.calls()))}
-        return (
-            sum(kind == air.INDIVIDUAL for kind, *_ in calls) >= self._database.site.max_individual
-        )
+        individual = sum(kind == air.INDIVIDUAL for kind, *_ in calls)
+        return individual >= self._database.site.max_individual
 
     def _enqueue(self, waiting: WaitingCall, reason: str) -> None:
         call, limit = waiting.call(self._io.now), self._database.site.queue_limit
@@ -247,9 +231,8 @@ class Trunker:
             self.requests.refuse(waiting, air.BUSY, "call_full")
         elif channel.open:
             if waiting.queued and waiting.id != call.id:  # Its radios were told of another call.
-                self._outcomes.record(
-                    waiting.call(self._io.now), air.ASSIGNED, "joined", channel.number
-                )
+                queued = waiting.call(self._io.now)
+                self._outcomes.record(queued, air.ASSIGNED, "joined", channel.number)
             self._offer(waiting, channel, joining=call.id)
 
     def _offer(self, waiting: WaitingCall, channel: SiteChannel, joining: str = "") -> None:

@@ -43,9 +43,7 @@ _LINE = RadioSubscriber(0, "", 0)  # This stands for a caller on a telephone.
 
 def conversation(call: pb.RadioCall) -> Conversation:
     """Calls with the same result are one call, so the later caller joins the earlier."""
-    ends = (
-        (call.caller, call.callee) if call.kind in (air.INDIVIDUAL, air.HOST) else (0, call.callee)
-    )
+    ends = call.caller if call.kind in (air.INDIVIDUAL, air.HOST) else 0, call.callee
     return call.kind, call.grade, min(ends), max(ends), *call.groups
 
 
@@ -141,9 +139,8 @@ def _called(request: pb.CallRequest, caller: RadioSubscriber, database: Replica)
     for patch in database.patches.values():
         if number in patch.groups and not patch.simulselect and request.grade != pb.GRADE_DATA:
             return _patch(air.PATCH, patch.id, database)._replace(group=number)
-    return _Called(
-        kind, number, (group,), governing("group", None, [group.partitions]), group=number
-    )
+    partitioning = governing("group", None, [group.partitions])
+    return _Called(kind, number, (group,), partitioning, group=number)
 
 
 def _patch(kind: pb.CallKind, number: int, database: Replica) -> _Called:

@@ -14,7 +14,7 @@ from tocsin.wire import network_pb2 as pb
 from tocsin.wire.radio_pb2 import CallRequest, Keying, RadioCall, Talker
 
 
-class _Placement(NamedTuple):
+class _Place(NamedTuple):
     """The channel and the call that carry a guest."""
 
     channel: int
@@ -22,7 +22,7 @@ class _Placement(NamedTuple):
     since: float
 
 
-_NOWHERE = _Placement(0, "", 0)
+_NOWHERE = _Place(0, "", 0)
 
 
 class WideArea:
@@ -38,8 +38,8 @@ class WideArea:
         self._selected = ""
         self._told: pb.SiteTraffic | None = None  # It is None until the channels have reported.
         self._serial = 0
-        self._carried: dict[str, _Placement] = {}  # Each guest is listed by its key.
-        self._left: dict[str, _Placement] = {}  # These guests have lost the channels given here.
+        self._carried: dict[str, _Place] = {}  # Each guest is listed by its key.
+        self._left: dict[str, _Place] = {}  # These guests have lost the channels given here.
         self._over: set[str] = set()  # These guests are still keyed, but get nothing more here.
         self._refresh = self._due = False
         trunker.requests.linked = bool(self.selected)
@@ -79,18 +79,16 @@ class WideArea:
             if waiting.requests[key].origin and key not in guests:
                 trunker.hear(CallRequest(key=key, withdrawn=True))
         self._over &= guests.keys()
-        self._release_old_placements(guests)
+        self._release_old_places(guests)
         for key in sorted(guests.keys() - self._carried.keys() - self._over):
             request = CallRequest()
             request.CopyFrom(guests[key])
             request.key = key
-            placement, table = before.get(key), trunker.table
-            if placement and (
-                table.channels[placement.channel].lost or placement.channel == table.control
-            ):
-                request.call, request.resume = placement.call, True
-                request.held_ms = request.waited_ms = round((self._io.now - placement.since) * 1000)
-                self._left[key] = placement
+            place, table = before.get(key), trunker.table
+            if place and (table.channels[place.channel].lost or place.channel == table.control):
+                request.call, request.resume = place.call, True
+                request.held_ms = request.waited_ms = round((self._io.now - place.since) * 1000)
+                self._left[key] = place
             if not self._concerns_us(request):
                 self._over.add(key)
             elif refresh or key not in trunker.queue.by_key:
@@ -107,7 +105,7 @@ class WideArea:
         calls = [call for _, call in trunker.table.calls()]
         calls += [w.call(self._io.now) for w in trunker.queue if w.channel or w.resumed]
         # Radios that have lost their channel are about to ask again, and have not unkeyed.
-        stranded = (channel.status.call for channel in trunker.table.channels.values())
+        stranded = (channel.status.call for channel in trunker.table)
         calls += [call for call in stranded if call.id in self._outcomes.stranded]
         ours = {
             talker.key: _exported(call, talker, self._site)
@@ -126,44 +124,38 @@ class WideArea:
             self._told = traffic
             self._downlinks.tell(self._numbered())
 
-    def _keep_keyed(self, guests: Collection[str], refresh: bool) -> dict[str, _Placement]:
+    def _keep_keyed(self, guests: Collection[str], refresh: bool) -> dict[str, _Place]:
         """Returns where each guest is. A GETC that returns with an old copy is told to drop it."""
-        placements: dict[str, _Placement] = {}
+        places: dict[str, _Place] = {}
         found = [
             (
                 talker.key,
-                _Placement(channel.number, call.id, channel.call_since - call.held_ms / 1000),
+                _Place(channel.number, call.id, channel.call_since - call.held_ms / 1000),
             )
             for channel, call in self._trunker.table.calls()
             for talker in call.talkers
             if talker.origin
         ]
-        known = {(key, placement.channel) for key, placement in self._carried.items()}
-        for key, placement in sorted(
-            found, key=lambda each: (each[0], each[1].channel) not in known
-        ):
-            keyed = key in guests and placements.setdefault(key, placement) is placement
+        known = {(key, place.channel) for key, place in self._carried.items()}
+        for key, place in sorted(found, key=lambda each: (each[0], each[1].channel) not in known):
+            keyed = key in guests and places.setdefault(key, place) is place
             if refresh or not keyed:
-                self._key(
-                    key,
-                    placement,
-                    keyed,
-                    moved=not keyed and placements.get(key, _NOWHERE).call == placement.call,
-                )
-        return placements
+                moved = not keyed and places.get(key, _NOWHERE).call == place.call
+                self._key(key, place, keyed, moved)
+        return places
 
-    def _release_old_placements(self, guests: Collection[str]) -> None:
+    def _release_old_places(self, guests: Collection[str]) -> None:
         """Wait until another GETC has stored the call, or a later master would not know its id."""
         for key, old in list(self._left.items()):
-            placement = self._carried.get(key)
-            if placement and placement.channel != old.channel:
-                self._key(key, old, keyed=False, moved=placement.call == old.call)
-            if placement or key not in guests:
+            place = self._carried.get(key)
+            if place and place.channel != old.channel:
+                self._key(key, old, keyed=False, moved=place.call == old.call)
+            if place or key not in guests:
                 del self._left[key]
 
-    def _key(self, key: str, placement: _Placement, keyed: bool, moved: bool) -> None:
-        keying = Keying(call=placement.call, key=key, keyed=keyed, moved=moved)
-        self._io.send(names.getc(self._site, placement.channel), keying)
+    def _key(self, key: str, place: _Place, keyed: bool, moved: bool) -> None:
+        keying = Keying(call=place.call, key=key, keyed=keyed, moved=moved)
+        self._io.send(names.getc(self._site, place.channel), keying)
 
     def _concerns_us(self, request: CallRequest) -> bool:
         """A call to an id that is not valid here is no call at this site, and leaves no record."""

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
+OnKey = Callable[[str], object]
 Form = Literal["event", "tones", "info"]
 
 KEYS = "0123456789*#ABCD"  # They are in the order of their RFC 4733 codes.
@@ -25,7 +26,7 @@ class Press:
 class Keys:
     """Calls `on_digit` once a press, and `on_hold` with the key while it is down, then with ""."""
 
-    def __init__(self, on_digit: Callable[[str], object], on_hold: Callable[[str], object]) -> None:
+    def __init__(self, on_digit: OnKey, on_hold: OnKey) -> None:
         self._on_digit, self._on_hold = on_digit, on_hold
         self._presses: deque[Press] = deque(maxlen=KEPT_PRESSES)
         self._held: Press | None = None

@@ -5,13 +5,12 @@ import random
 import socket
 import time
 from collections import deque
-from collections.abc import Callable
 from contextlib import suppress
 
 from tocsin.voice.audio import dtmf, packets, samples
 from tocsin.voice.audio.events import Event, Events
 from tocsin.voice.audio.jitter import JitterBuffer
-from tocsin.voice.audio.keys import KEYS, Keys
+from tocsin.voice.audio.keys import KEYS, Keys, OnKey
 from tocsin.voice.audio.packets import Packet
 from tocsin.voice.audio.source_tracker import SourceTracker
 from tocsin.voice.audio.stream_settings import StreamSettings
@@ -43,12 +42,7 @@ class RtpPorts:
 
 
 class RtpStream:
-    def __init__(
-        self,
-        opened: socket.socket,
-        on_digit: Callable[[str], object],
-        on_hold: Callable[[str], object],
-    ) -> None:
+    def __init__(self, opened: socket.socket, on_digit: OnKey, on_hold: OnKey) -> None:
         self.port: int = opened.getsockname()[1]
         self.jitter = JitterBuffer()
         self._socket, self._sources, self._keys = opened, SourceTracker(), Keys(on_digit, on_hold)

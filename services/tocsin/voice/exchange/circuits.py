@@ -82,9 +82,8 @@ class Circuits:
             self._close_loop(circuit, False)
             if kept.cut_off:
                 self._log(circuit, "was cut off, and will be rung back", "warning")
-                io.after(
-                    ("back", box), RING_BACK_PAUSE, partial(self.ring_back, circuit, RING_BACKS)
-                )
+                ring_back = partial(self.ring_back, circuit, RING_BACKS)
+                io.after(("back", box), RING_BACK_PAUSE, ring_back)
 
     def seize(self, leg: Leg, line_set: str, kept: pb.Circuit) -> None:
         """A second call from a box takes the place of its first, which may be a dead one."""
@@ -202,11 +201,8 @@ class Circuits:
             return
         self._forwarded.inc()
         self._legs.ring(leg)
-        self._log(
-            circuit,
-            f"is unconfirmed: {'calling the' if number else 'there is no'} fallback",
-            "error",
-        )
+        action = "calling the fallback" if number else "there is no fallback"
+        self._log(circuit, f"is unconfirmed: {action}", "error")
         if number:
             circuit.kept.forwarded = True
             circuit.fallback = far = self._legs.dial(pb.Callee(uri=number), circuit.box)

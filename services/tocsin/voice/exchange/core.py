@@ -18,7 +18,7 @@ from tocsin.voice.exchange.refused_calls import RefusedCalls
 from tocsin.voice.exchange.trunk import TrunkMonitor
 from tocsin.voice.exchange.unlisted import UnlistedCallers, spare_line
 from tocsin.voice.interface import Conference, Leg
-from tocsin.voice.routes import Routes
+from tocsin.voice.routes import CallRouting
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.lines import ANSWERED, BY_PBX, HELD, live_call
@@ -49,7 +49,7 @@ class Exchange(Core):
         self._tests = LineTests(io, self.legs, self.phones)
         self.jacks = Jacks(io, self.legs, self.phones)
         self.bridges = self.jacks.bridges
-        self.routes = Routes(io.plan)
+        self.routes = CallRouting(io.plan)
         self._keyed: dict[str, tuple[Leg, Leg]] = {}  # Each keyed box has its two legs.
         self._feed = Feed(io)
         self._stated: set[str] = set()
@@ -195,9 +195,8 @@ class Exchange(Core):
         split = cord.split if state == ANSWERED else ""
         alone = not (far_legs or tie or state == ANSWERED)
         waiting = "hold" if state == HELD else "ringing"
-        calling = (
-            cord.extension.state == "ringing" and not far_legs
-        ) or cord.caller_state == "ringing_back"
+        extending = cord.extension.state == "ringing" and not far_legs
+        calling = extending or cord.caller_state == "ringing_back"
         return Conference(
             caller=circuit.leg.id if circuit and circuit.leg and circuit.leg.up else "",
             far=far_legs,

@@ -71,7 +71,7 @@ class Jacks:
         return leg
 
     def _end_offer(self, call: JackCall, cause: str) -> None:
-        """A running service takes a call at once, so only one that waited is the service's fault."""
+        """A running service takes a call at once, so it is at fault only if the call waited."""
         waited = 0 if call.offered_at is None else self._io.now - call.offered_at
         if not call.wanted and waited >= self._io.timers.retry:
             self._report(call, "did not take it")

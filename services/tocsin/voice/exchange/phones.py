@@ -217,7 +217,7 @@ class Phones:
         return Condition() if phone.unknown else Condition(watch)
 
     def _state(self, box: str) -> None:
-        """State the box's condition if it has changed, or its line group has changed or restarted."""
+        """State the box's condition when it changes, and to a different or restarted line group."""
         io, listing, condition = self._io, self._boxes.find(box), self._condition(box)
         owner = names.line_group(listing.line_set) if listing and not listing.retired else ""
         before, now = self._stated.get(box), (condition, owner, io.epochs.get(owner, 0))

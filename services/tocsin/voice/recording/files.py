@@ -21,15 +21,8 @@ _CALL = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,99}")
 
 def _header(size: int) -> bytes:
     pcm_mono = 16, 1, 1, SAMPLE_RATE, 2 * SAMPLE_RATE, 2, 16
-    return struct.pack(
-        "<4sI8sIHHIIHH4sI",
-        b"RIFF",
-        size - 8,
-        b"WAVEfmt ",
-        *pcm_mono,
-        b"data",
-        size - WAV_HEADER_BYTES,
-    )
+    riff, data = (b"RIFF", size - 8, b"WAVEfmt "), (b"data", size - WAV_HEADER_BYTES)
+    return struct.pack("<4sI8sIHHIIHH4sI", *riff, *pcm_mono, *data)
 
 
 class RecordingFiles:

@@ -63,20 +63,19 @@ def _prepare(shell: Shell, exchange: ExchangeCore) -> Callable[[], None]:
     # These are imported late, so that a machine without their libraries loses only this service.
     from tocsin.voice.audio.mixer import Mixer
     from tocsin.voice.audio.rtp import RtpPorts
-    from tocsin.voice.sip.admission.requests import Admission
+    from tocsin.voice.sip.admission.requests import SipAdmission
     from tocsin.voice.sip.calls.manager import SipCalls
     from tocsin.voice.sip.signalling.stack import Stack
 
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # Each call needs a socket.
     with suppress(OSError, ValueError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
-    where, admission = shell.settings.sip, Admission(shell, exchange)
+    where, admission = shell.settings.sip, SipAdmission(shell, exchange)
 
     def serve() -> None:
         stack = Stack((where.host, where.port), where.address, admission)
-        admission.calls = calls = SipCalls(
-            shell, exchange, stack, RtpPorts(where.host, *where.rtp_ports)
-        )
+        ports = RtpPorts(where.host, *where.rtp_ports)
+        admission.calls = calls = SipCalls(shell, exchange, stack, ports)
         _run(shell, calls, Mixer(exchange, calls.open.streams))
 
     return serve

@@ -38,9 +38,8 @@ def digest_params(header: str) -> dict[str, str]:
 
 def digests(message: Message) -> list[Digest]:
     """Returns our realm's digests, if any. Some telephones answer a 401 as if it were a 407."""
-    given = [
-        *map(digest_params, message.every("authorization") + message.every("proxy-authorization"))
-    ]
+    headers = message.every("authorization") + message.every("proxy-authorization")
+    given = [digest_params(each) for each in headers]
     ours = ([fields for fields in given if fields.get("realm") == REALM] or given)[-MAX_DIGESTS:]
     return [Digest(*(fields.get(name, "") for name in Digest._fields)) for fields in ours]
 

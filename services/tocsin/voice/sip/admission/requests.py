@@ -36,7 +36,7 @@ _CAUSES = {
 _RANKS: tuple[Verdict, ...] = ("proved", "stale", "wrong", "unasked")
 
 
-class Admission:
+class SipAdmission:
     calls: SipCalls  # The edge sets this once the port is open.
 
     def __init__(self, shell: Shell, exchange: ExchangeCore) -> None:

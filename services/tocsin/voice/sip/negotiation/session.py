@@ -4,6 +4,7 @@ import socket
 from collections.abc import Callable
 from functools import partial
 
+from tocsin.voice.audio.keys import OnKey
 from tocsin.voice.audio.rtp import RtpStream
 from tocsin.voice.audio.stream_settings import StreamSettings
 from tocsin.voice.sip.negotiation import info, sdp
@@ -21,12 +22,7 @@ class MediaSession:
     def agreed(self) -> bool:
         return self._settings is not None
 
-    def open(
-        self,
-        opened: socket.socket,
-        on_digit: Callable[[str], object],
-        on_hold: Callable[[str], object],
-    ) -> None:
+    def open(self, opened: socket.socket, on_digit: OnKey, on_hold: OnKey) -> None:
         self.stream = RtpStream(opened, on_digit, on_hold)
 
     def close(self) -> None:

@@ -50,10 +50,8 @@ class _Agent(UA):  # type: ignore[misc]
         if self.dialog.over and request.getMethod() == "INVITE":
             return None  # The caller chose the tag, so this may be another call.
         theirs = self.rUri.getTag()
-        is_ours = request.getHFBody("to").getTag() == self.lTag
-        return (
-            self if is_ours and theirs in (None, "", request.getHFBody("from").getTag()) else None
-        )
+        to, sender = (request.getHFBody(name).getTag() for name in ("to", "from"))
+        return self if to == self.lTag and theirs in (None, "", sender) else None
 
     def newTransaction(self, request: Any, *args: Any, **options: Any) -> Any:
         request.setTarget((self.dialog.peer, "udp"))
@@ -142,10 +140,8 @@ class Dialog:
     def answer(self, sdp: str, is_offer: bool) -> None:
         """An offer of ours is answered in the ACK."""
         assert self._invite
-        kind, self._offering = (
-            events.CCEventPreConnect if is_offer else events.CCEventConnect,
-            is_offer,
-        )
+        self._offering = is_offer
+        kind = events.CCEventPreConnect if is_offer else events.CCEventConnect
         self._tell(kind((200, "OK", MsgBody(sdp))), [ALLOW, *session_timer(self._invite)])
 
     def end(self, refusal: str) -> None:
@@ -183,9 +179,8 @@ class Dialog:
             case "INVITE" | "UPDATE":
                 return self._modify(request, transaction)
             case "INFO":
-                is_read = not read.body.strip() or self.listener.informed(
-                    read.content_type, read.body
-                )
+                body = read.body
+                is_read = not body.strip() or self.listener.informed(read.content_type, body)
                 return _reply(request, OK if is_read else "415 Unsupported Media Type")
             case "PRACK":
                 return _reply(request, OK if self._take_prack(read) else NO_SUCH_CALL)

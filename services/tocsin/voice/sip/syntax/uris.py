@@ -44,9 +44,8 @@ def port_of(uri: str) -> int | None:
 
 def is_same(one: str, other: str) -> bool:
     """Returns whether two contacts match, whatever their case, escapes and parameters."""
-    return all(part(one) == part(other) for part in (user_of, host_of)) and (
-        (port_of(one) or 5060) == (port_of(other) or 5060)
-    )
+    first, second = ((user_of(uri), host_of(uri), port_of(uri) or 5060) for uri in (one, other))
+    return first == second
 
 
 def alias_in(text: str) -> str:
