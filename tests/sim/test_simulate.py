@@ -115,7 +115,7 @@ def test_trusting_the_masters_choice_of_channel_is_caught(monkeypatch):
         violations = run_scenario(0, ScenarioOptions(3, 60, 1, 4, 1)).violations
         return "no channel is given twice" in (each.invariant for each in violations)
 
-    plant(monkeypatch, Board._state, '"busy" if slot.status.HasField("call") else ', "")
+    plant(monkeypatch, Board._state, '"busy" if channel.status.HasField("call") else ', "")
     assert not is_given_twice()
     plant(monkeypatch, Channel.take, "if carried is None and not", "if not")
     assert is_given_twice()
