@@ -40,6 +40,10 @@ class Requests:
         for kind in replies:
             io.on(kind, self._on_reply)
 
+    @property
+    def open_count(self) -> int:
+        return len(self._open)
+
     def full(self, for_key: bool = False) -> bool:
         return len(self._open) >= MAX_OPEN + KEPT_FOR_KEYS * for_key
 
@@ -49,7 +53,9 @@ class Requests:
         request.message.request = key = f"{io.name}.{io.epoch:x}.{self._count:x}"
         self._open[key] = request
         # The copy that answered last is asked first, so a frozen one costs one retry, once.
-        request.copies = sorted(request.copies, key=lambda copy: -self._answered_at.get(copy, -1))
+        if len(request.copies) > 1:
+            answered_at = self._answered_at
+            request.copies = sorted(request.copies, key=lambda copy: -answered_at.get(copy, -1))
         share = DOWN_SHARE if self.missing(request) else 1
         request.deadline = io.now + io.timers.confirm * share
         self._send(request)

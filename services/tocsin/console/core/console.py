@@ -59,7 +59,7 @@ class Console(Core):
         }
         self.lifts = LiftView(io, self._on_lift)
         self.plant = Plant(io)
-        self.roll, self.seats = Users(io), Seats(io)
+        self.users, self.seats = Users(io), Seats(io)
         self.access_log = AccessLog(io, self.requests)
         self.sites = {site.id: SiteView(io, site) for site in io.plan.sites}
         self.traffic = View(
@@ -84,12 +84,12 @@ class Console(Core):
         """An empty list of calls would be a lie until the owners have had time to answer."""
         heard = all(view.epoch for view in self.views.values())
         heard = heard and all(view.epoch for view in self.plant.supervision.values())
-        heard = heard and not self.plant.boxes.behind and bool(self.roll.directory)
+        heard = heard and not self.plant.boxes.behind and bool(self.users.directory)
         heard = heard and all(site.master for site in self.sites.values())
         return heard or self.io.now >= self.io.timers.heartbeat
 
     def flush(self) -> None:
-        self.roll.flush()
+        self.users.flush()
         self.seats.flush()
         self.handsets.flush()
         self.requests.flush()

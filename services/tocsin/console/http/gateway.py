@@ -3,6 +3,7 @@
 import asyncio
 import json
 from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any, TypeVar, cast
 
 from aiohttp import web
@@ -36,10 +37,10 @@ class Gateway:
         self.core, self.plan = core, core.io.plan
         self.desk = core
         life = self.plan.timers.session_life
-        self.bearers = Bearers(shell.settings.api_token, self.core.roll, life)
+        self.bearers = Bearers(shell.settings.api_token, self.core.users, life)
         self.passwords = Passwords()
         shell.app[BEARERS] = self.bearers
-        self._ready = asyncio.Event()
+        self.ready = asyncio.Event()
         shell.after_turn.append(self._check_ready)
         self._shared: dict[object, Any] = {}
 
@@ -78,6 +79,10 @@ class Gateway:
     async def ask(self, copies: Collection[str], message: object) -> Any:
         ask = self.core.requests.ask
         return await self.answer(lambda done: ask(Request(list(copies), message, done)))
+
+    async def order(self, view: View[Any], message: object, key: bool = False) -> Any:
+        """Gives the reply of a view's owner, once the view shows the command's effect."""
+        return await self.answer(partial(self.core.order, view, message), key)
 
     async def command(
         self, owner: str, message: object, view: View[Any] | None = None, key: bool = False
@@ -126,20 +131,20 @@ class Gateway:
         self.shell.call(self.core.access_log.add, entry)
 
     def _check_ready(self) -> None:
-        if not self._ready.is_set() and self.shell.node.ready():
-            self._ready.set()
+        if not self.ready.is_set() and self.shell.node.ready():
+            self.ready.set()
 
     async def wait_until_ready(self) -> None:
-        if not self._ready.is_set():
-            try:
-                await asyncio.wait_for(self._ready.wait(), self.plan.timers.confirm)
-            except TimeoutError:
-                raise ApiError(503, "unavailable", "this console has reached neither bus") from None
+        try:
+            await asyncio.wait_for(self.ready.wait(), self.plan.timers.confirm)
+        except TimeoutError:
+            raise ApiError(503, "unavailable", "this console has reached neither bus") from None
 
 
 def check_again(request: web.Request) -> None:
     """A body may come a minute after its headers, when their bearer's rights have ended."""
-    if (who := request.get(PRINCIPAL)) and request.app[BEARERS].identify(bearer(request)) != who:
+    who = request.get(PRINCIPAL, TOWN)  # The town's token cannot end, and a public route has none.
+    if who is not TOWN and request.app[BEARERS].identify(bearer(request)) != who:
         raise ApiError(403, "forbidden", "your role has changed; send this again")
 
 
@@ -174,12 +179,17 @@ def check_depth(value: object, room: int = MAX_DEPTH) -> None:
 async def read_json(request: web.Request) -> dict[str, Any]:
     try:
         # A timer costs more than reading a key's body, which has nearly always arrived.
-        async with asyncio.timeout(None if request.content.is_eof() else UPLOAD_SECONDS):
-            body = read_object(await request.read())
+        if request.content.is_eof():
+            text = await request.read()
+        else:
+            async with asyncio.timeout(UPLOAD_SECONDS):
+                text = await request.read()
     except (web.RequestPayloadError, ConnectionError, TimeoutError):
         raise bad_request("the body is not valid JSON") from None
+    body = {} if text == b"{}" else read_object(text)
     check_again(request)
-    check_depth(body)
+    if text.count(b"{") + text.count(b"[") > MAX_DEPTH:
+        check_depth(body)
     return body
 
 

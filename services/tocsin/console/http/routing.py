@@ -16,6 +16,7 @@ whether a 400 or a 404 comes first. Each is one of these:
 The handler returns the JSON that its return type declares, and `None` stands for `{}`.
 """
 
+import json
 import pkgutil
 import re
 from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
@@ -42,6 +43,10 @@ Errors = Mapping[str, str]  # From a status and a code, such as "409 taken", to 
 PUBLIC, VIEWER, DISPATCHER, SUPERVISOR, ADMIN = "public", *ROLES
 FILE = "application/octet-stream"
 CSV, WAV, CAP = "text/csv", "audio/wav", "application/cap+xml"
+
+_JSON = dict | list | None
+_AS_JSON = {"Content-Type": "application/json; charset=utf-8"}
+_encode = json.JSONEncoder(check_circular=False).encode
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,11 +145,14 @@ class Route:
                 arguments[name] = await value if iscoroutine(value) else value
             arguments.pop("", None)
             answer = await handler(owner, **arguments)
-            if isinstance(answer, web.StreamResponse):
+            # Nearly every answer is JSON, and that is much the cheaper thing to test for.
+            if not isinstance(answer, _JSON) and isinstance(answer, web.StreamResponse):
                 return answer
             if judge:
                 request[OUTCOME] = judge(answer)
-            return web.json_response({} if answer is None else answer)
+            return web.Response(
+                body=b"{}" if answer is None else _encode(answer).encode(), headers=_AS_JSON
+            )
 
         return serve
 
@@ -153,6 +161,8 @@ class Route:
             return lambda *_: given[name]
         if find := _find_in(kind):
             return find.function
+        if kind is Body and not name:
+            return Body.values  # It has no values to check.
         if _is(kind, Body) or _is(kind, Params):
             return kind.read  # type: ignore[no-any-return]
         if name in self.path_names:

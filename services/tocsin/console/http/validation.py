@@ -90,10 +90,11 @@ class Body(_Input):
 
     @classmethod
     async def values(cls, _: Gateway, request: web.Request) -> dict[str, Any]:
-        values, keys = await read_json(request), (*_keys(cls), *cls.ignored)
+        values = await read_json(request)
         for key in values:
-            if key not in keys and cls.model_config.get("extra") != "allow":
-                takes = ", ".join(keys) or "no keys"
+            known = key in _keys(cls) or key in cls.ignored
+            if not known and cls.model_config.get("extra") != "allow":
+                takes = ", ".join((*_keys(cls), *cls.ignored)) or "no keys"
                 raise bad_request(f"unknown key {key[:40]!r}: this route takes {takes}")
         return values
 

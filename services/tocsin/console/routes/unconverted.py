@@ -50,6 +50,7 @@ def add_unconverted(gateway: Gateway, declared: dict[object, Route]) -> None:
             handler = partial(_judged, each.handler, old)
             route = declared[handler] = Route(*key, old.role, old.summary, handler, {})
             route.options["urgent"], route.options["repeated"] = old.urgent, old.logs_itself
+            route.options["outcome"] = lambda _: outcomes.DONE
             route.options["listens"] = old.path in ("/headset", "/recordings/{call}.wav")
             gateway.shell.app.add_routes([web.route(each.method, each.path, handler)])
 

@@ -165,7 +165,7 @@ class UserRoutes(Routes):
 async def change_account(gateway: Gateway, request: web.Request, change: AccountChange) -> None:
     check_again(request)  # A password may have waited to be hashed.
     change.by = read_user(request)
-    await command(gateway, change, gateway.core.roll.master)
+    await command(gateway, change, gateway.core.users.master)
 
 
 def _token(token_id: str, token: ApiToken) -> TokenJson:

@@ -247,7 +247,7 @@ class EventRoutes(Routes):
 
     def _vet(self) -> None:
         """A stream ends with its bearer's rights."""
-        directory = self.core.roll.directory
+        directory = self.core.users.directory
         version = directory.version if directory else 0
         if (version, self.core.io.now // 60) == self._vetted:
             return

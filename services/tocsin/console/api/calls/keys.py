@@ -146,7 +146,7 @@ class CallRoutes(Routes):
             action="patch", call=call, headquarters=body.headquarters, trunk=body.trunk
         )
         view = self.core.views[line_set_of(call)]
-        result = await self.gateway.answer(partial(self.core.order, view, order))
+        result = await self.gateway.order(view, order)
         refuse(result, "patch")
         return call_json(self.core, result.line)
 
@@ -165,6 +165,8 @@ def read_position(gateway: Gateway, body: dict[str, object]) -> str:
 
 def refuse(result: pb.KeyResult, action: str) -> None:
     """Raises the line group's refusal, if it made one."""
+    if not result.refusal:
+        return
     call = result.line.call
     if result.refusal == pb.REFUSAL_NO_SUCH_CALL:
         raise no_such_call()
@@ -176,9 +178,7 @@ def refuse(result: pb.KeyResult, action: str) -> None:
         raise ApiError(409, "wrong_board", "this call does not appear at that board")
     if result.refusal == pb.REFUSAL_TRUNK_BUSY:
         raise ApiError(409, "trunk_busy", "that trunk is busy, faulty or not there")
-    if result.refusal:
-        state = STATE_NAMES[call.state]
-        raise ApiError(409, "wrong_state", f"cannot {action} a call that is {state}")
+    raise ApiError(409, "wrong_state", f"cannot {action} a call that is {STATE_NAMES[call.state]}")
 
 
 def no_such_call() -> ApiError:

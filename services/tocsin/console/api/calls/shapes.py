@@ -136,8 +136,10 @@ def listed_call(core: Console, call_id: str) -> CallJson | None:
 
 
 def _voice(core: Console, line: pb.Line) -> VoiceJson | None:
-    cord, plan = core.cords.items.get(line.call.id), core.io.plan.sip
-    if plan is None or not (cord or line.edge == names.SIP):
+    if (plan := core.io.plan.sip) is None:
+        return None
+    cord = core.cords.items.get(line.call.id)
+    if not (cord or line.edge == names.SIP):
         return None
     cord, lost = cord or Cord(caller_state="ringing"), core.io.is_down(names.SIP)
     far = cord.extension

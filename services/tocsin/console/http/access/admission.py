@@ -22,6 +22,7 @@ from tocsin.runtime.shell import MAX_BODY_BYTES
 BURST, PER_SECOND = 300, 100  # requests, for each session or API token
 _TCP_INFO = struct.Struct("B51xI")  # tcpi_state and tcpi_last_data_recv, of Linux's tcp_info
 _ESTABLISHED = 1
+_IN_API = f"{API}/"
 _API_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "Vary": "Origin"}
 _PREFLIGHT = {
     "Access-Control-Allow-Methods": "GET, POST, PUT, PATCH, DELETE",
@@ -54,16 +55,18 @@ class Admission:
             if route:
                 self._log.add(request, route, outcomes.Outcome(500, "internal_error"), began)
             raise
-        if route:
-            answered = request.get(outcomes.OUTCOME) or outcomes.Outcome(response.status)
-            outcome = outcomes.of_error(refusal) if refusal else answered
-            self._log.add(request, route, outcome, began)
+        if route and refusal:
+            self._log.add(request, route, outcomes.of_error(refusal), began)
+        elif route and "outcome" in route.options and outcomes.OUTCOME in request:
+            self._log.add(request, route, request[outcomes.OUTCOME], began)
+        elif route:
+            self._log.add(request, route, outcomes.Outcome(response.status), began)
         return response
 
     async def _answer(
         self, request: web.Request, handler: Handler, route: Route | None
     ) -> tuple[web.StreamResponse, ApiError | None]:
-        in_api, origin = request.path.startswith(f"{API}/"), request.headers.get("Origin")
+        in_api, origin = request.path.startswith(_IN_API), request.headers.get("Origin")
         ours = origin is not None and origins.is_ours(self._front, request, origin)
         refusal = None
         try:
@@ -100,7 +103,8 @@ class Admission:
                 self._allow(who, route)
             elif request.match_info.http_exception is None:
                 raise ApiError(403, "forbidden", "this route has no role, so nobody may use it")
-        await gateway.wait_until_ready()
+        if not gateway.ready.is_set():
+            await gateway.wait_until_ready()
         if request.method != "GET" and _age(request) > gateway.plan.timers.command_life:
             raise ApiError(503, "expired", "this request waited too long; send it again")
 
@@ -132,7 +136,12 @@ def _age(request: web.Request) -> float:
     """
     if request.transport is None or request.transport.is_closing():
         return math.inf
-    connection = request.transport.get_extra_info("socket")
-    info = connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _TCP_INFO.size)
+    # The loop's own stand-in for the socket would build a far dearer wrapper for each call.
+    descriptor = request.transport.get_extra_info("socket").fileno()
+    connection = socket.SocketType(socket.AF_INET, socket.SOCK_STREAM, 0, descriptor)
+    try:
+        info = connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _TCP_INFO.size)
+    finally:
+        connection.detach()
     state, last_data_ms = _TCP_INFO.unpack(info)
     return float(last_data_ms / 1000 if state == _ESTABLISHED else math.inf)

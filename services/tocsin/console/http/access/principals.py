@@ -5,6 +5,7 @@ A session is signed and not stored, so either console can issue one or check it 
 
 import hashlib
 import hmac
+import math
 import secrets
 import time
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from tocsin.wire import names
 from tocsin.wire.access_pb2 import Directory, User
 
 ROLES = ("viewer", "dispatcher", "supervisor", "administrator")  # each may do all that the last may
+MAX_CHECKED = 5000
 _SESSION, _TOKEN = "tcs", "tct"
 # A page cannot set headers on a WebSocket, and a token in the address would end up in logs.
 _PROTOCOL = "bearer."
@@ -51,22 +53,34 @@ def new_token() -> tuple[str, str, bytes]:
 
 
 class Bearers:
-    def __init__(self, town_token: str, roll: Users, session_life: float) -> None:
-        self._town, self._roll, self._life = _digest(town_token), roll, session_life
+    def __init__(self, town_token: str, users: Users, session_life: float) -> None:
+        self._town, self._users, self._life = _digest(town_token), users, session_life
         self._key = hmac.digest(town_token.encode(), b"sessions", "sha256")
+        # Each token that has been checked against this directory has its bearer and its expiry.
+        self._checked: dict[str, tuple[Principal, float]] = {}
+        self._checked_against: Directory | None = None
 
     @property
     def directory(self) -> Directory:
         """Not 401, which would sign a dispatcher out because a console was starting."""
-        if self._roll.directory is None:
+        if self._users.directory is None:
             cause = f"this console has not yet learnt the users from {names.SYSTEM_MANAGER}"
             raise ApiError(503, "unavailable", cause)
-        return self._roll.directory
+        return self._users.directory
 
     def identify(self, text: str) -> Principal:
+        """Remembers a good token until it expires, or until any user or token changes."""
+        if self._users.directory is not self._checked_against or len(self._checked) > MAX_CHECKED:
+            self._checked, self._checked_against = {}, self._users.directory
+        known = self._checked.get(text)
+        if known is None or known[1] <= time.time():
+            known = self._checked[text] = self._check(text)
+        return known[0]
+
+    def _check(self, text: str) -> tuple[Principal, float]:
         digest, parts, found = _digest(text), text.split("_"), None
         if hmac.compare_digest(digest, self._town):
-            return TOWN
+            return TOWN, math.inf
         if text.isascii() and (parts[0], len(parts)) == (_TOKEN, 3):
             token = self.directory.tokens.get(parts[1])
             if token and hmac.compare_digest(digest, token.digest):
@@ -75,7 +89,7 @@ class Bearers:
             found = self._session(*parts[1:])
         if found is None:
             raise ApiError(401, "unauthorized", "send a valid token as Authorization: Bearer TOKEN")
-        return found
+        return found, int(parts[3][:16], 16) if found.kind == "session" else math.inf
 
     def issue(self, name: str, session: str = "") -> tuple[str, int]:
         """A session's token, and when it expires. A renewal keeps the session's id."""
