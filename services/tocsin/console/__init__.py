@@ -1,1 +1,1 @@
-"""The HTTP API and its page."""
+"""The console, which serves the HTTP API and the page."""

@@ -1,4 +1,4 @@
-"""Asking an owner: repeat the question until it is answered, or until time is up."""
+"""Asks another service a question, and repeats it until it is answered or time is up."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,21 +10,21 @@ from google.protobuf.message import Message
 from tocsin.runtime.core import Io
 
 MAX_OPEN = 4000
-KEPT_FOR_KEYS = 1000  # more, so that nothing else can keep a call from being answered
+KEPT_FOR_KEYS = 1000  # Call keys may open this many more, so that a call can always be answered.
 # An instance that is known to be down gets this share of the usual wait: it may be on its way back.
 DOWN_SHARE = 0.2
 
 
 @dataclass(eq=False)
 class Request:
-    copies: Sequence[str]  # of the instance to ask; any one will do
-    message: Any  # with a `request` field, which the reply repeats
+    copies: Sequence[str]  # These are the copies of the service to ask, and any one will do.
+    message: Any  # It has a `request` field, which the reply repeats.
     done: Callable[["Request"], object]
-    owner: str = ""  # who decides, if not one of the copies
+    owner: str = ""  # This service decides, if the copies only pass the request on.
     is_final: Callable[[Any], bool] = lambda reply: True
-    # Whether our own view shows the reply's effect, so that a read after this write sees it.
+    # This says whether our own view shows the reply's effect, so that a later read sees the write.
     is_shown: Callable[[Any], bool] = lambda reply: True
-    reply: Any = None  # the latest
+    reply: Any = None  # This is the latest reply.
     answered: bool = False
     tries: int = 0
     deadline: float = 0
@@ -61,7 +61,7 @@ class Requests:
         self._send(request)
 
     def missing(self, request: Request) -> str:
-        """Who, if anyone, is known to be down and in this request's way."""
+        """Names the service, if any, that this request needs and that is known to be down."""
         if request.owner and self._io.is_down(request.owner):
             return request.owner
         return " and ".join(request.copies) if all(map(self._io.is_down, request.copies)) else ""

@@ -1,4 +1,4 @@
-"""A good request to every route, in an order that a town will take."""
+"""Good requests to the routes, in an order that a town will take."""
 
 import io
 import json

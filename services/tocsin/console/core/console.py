@@ -1,4 +1,4 @@
-"""The console's core: a view of the whole town, rebuilt from the owners at every start."""
+"""The console's core. Its view of the whole town is rebuilt from the owners at every start."""
 
 from collections import deque
 from collections.abc import Callable
@@ -27,9 +27,9 @@ Done = Callable[[Request], object]
 
 @dataclass
 class Changes:
-    """Since the event stream last took them."""
+    """What has changed since the event stream last sent anything."""
 
-    calls: dict[str, None] = field(default_factory=dict)  # ids, in order
+    calls: dict[str, None] = field(default_factory=dict)  # The keys are the calls' ids.
     tickets: list[tuple[int, pb.Ticket]] = field(default_factory=list)
 
 
@@ -71,9 +71,9 @@ class Console(Core):
         io.on(voice_pb2.Ear, self._on_ear)
         self.handsets = Handsets(io)
         self.alerting = AlertingViews(io)
-        self.calls: dict[str, pb.Line] = {}  # live, by id
+        self.calls: dict[str, pb.Line] = {}  # These are the live calls, by id.
         self.tickets: deque[tuple[int, pb.Ticket]] = deque(maxlen=RECENT_TICKETS)
-        self.changes: Changes | None = None  # kept only while someone listens
+        self.changes: Changes | None = None  # Changes are kept only while a page listens.
         self._fetching = False
 
     @property
@@ -81,7 +81,7 @@ class Console(Core):
         return self.history.items.get(names.HISTORY_ITEM) or manager_pb2.HistoryState()
 
     def ready(self) -> bool:
-        """An empty list of calls would be a lie until the owners have had time to answer."""
+        """An empty list of calls would mislead, until the owners have had time to answer."""
         heard = all(view.epoch for view in self.views.values())
         heard = heard and all(view.epoch for view in self.plant.supervision.values())
         heard = heard and not self.plant.boxes.behind and bool(self.users.directory)
@@ -96,7 +96,7 @@ class Console(Core):
         self._follow_tickets()
 
     def unconfirmed(self, lift_id: str) -> pb.Lift | None:
-        """An edge that has restarted may not know that its closure was taken."""
+        """Gives a lift that its line group lacks. A restarted edge may list one that was taken."""
         lift, view = self.lifts.get(lift_id), self.views.get(line_set_of(lift_id))
         if not (lift and view):
             return None
@@ -171,7 +171,7 @@ class Console(Core):
 
     def _follow_tickets(self) -> None:
         last, have = self.history_state.last_ticket, self.tickets[-1][0] if self.tickets else 0
-        if have > last:  # the history was restored from a backup
+        if have > last:  # The history was restored from a backup.
             self.tickets.clear()
         elif have < last and not self._fetching and not self.history.stale:
             self._fetching = True
@@ -186,7 +186,7 @@ class Console(Core):
         if request.answered:
             page = request.reply
             if page.after != have:
-                self.tickets.clear()  # what is kept has no gap
+                self.tickets.clear()  # The tickets that are kept must have no gap.
             new = list(enumerate(map(pb.Ticket.FromString, page.entries), page.after + 1))
             self.tickets.extend(new)
             if self.changes:

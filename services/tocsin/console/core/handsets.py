@@ -12,16 +12,16 @@ from tocsin.wire import radio_pb2 as pb
 from tocsin.wire.network_pb2 import ConsoleRadios
 from tocsin.wire.voice_pb2 import Ear
 
-CALL_BACK_SECONDS = 5  # after a private call, the key answers its caller
+CALL_BACK_SECONDS = 5  # For this long after a private call, the key calls its caller.
 Display = dict[str, object]
 
 
 @dataclass(frozen=True)
 class Tuning:
     unit: int
-    site: int  # 0 for console radio
+    site: int  # Console radio has the site 0.
     group: int
-    callee: int = 0  # a unit, to call in place of the group
+    callee: int = 0  # If this names a unit, the key calls it in place of the group.
     emergency: bool = False
 
 
@@ -31,18 +31,18 @@ class Handset:
     tuning: Tuning
     play: Callable[[bytes], object]
     show: Callable[[Display], object]
-    logins: dict[int, pb.LoginResult] = field(default_factory=dict)  # by site
-    answered_at: float = 0  # when a site last answered a login
+    logins: dict[int, pb.LoginResult] = field(default_factory=dict)  # The key is the site.
+    answered_at: float = 0  # A site last answered a login at this time.
     keyed: bool = False
     press: PushToTalk | None = None
-    talker: pb.CallRequest | None = None  # of console radio
-    hearing: tuple[int, pb.RadioCall] | None = None  # a channel, and its call
-    called_by: tuple[int, float] = (0, 0)  # a unit, and until when
+    talker: pb.CallRequest | None = None  # Console radio asks with this while it is keyed.
+    hearing: tuple[int, pb.RadioCall] | None = None  # It hears this channel and call.
+    called_by: tuple[int, float] = (0, 0)  # The key calls this unit until this time.
     shown: Display = field(default_factory=dict)
 
     @property
     def group(self) -> int | None:
-        """None until a site has accepted it."""
+        """The radio's group, which is None until a site has accepted the radio."""
         return next((each.group for each in self.logins.values() if not each.refusal), None)
 
 
@@ -86,7 +86,7 @@ class Handsets:
             self._sites[handset.tuning.site].say(handset.press, pcm)
 
     def hear(self, ear: Ear) -> None:
-        """Console radio, from the switch."""
+        """Plays speech that the multisite switch sends to console radio."""
         if (handset := self.by_name.get(ear.headset)) and not handset.keyed:
             handset.play(ear.pcm)
 
@@ -118,7 +118,7 @@ class Handsets:
         return [handset.tuning.site] if handset.tuning.site else self._linked
 
     def _log_in(self, handset: Handset) -> None:
-        """Again and again, so that a radio that is barred or regrouped soon learns of it."""
+        """Logs in repeatedly, so that a radio that is barred or regrouped soon learns of it."""
         io, tuning, self._changed = self._io, handset.tuning, True
         for site in self._places(handset):
             if control := self._sites[site].receivers.control():
@@ -153,7 +153,7 @@ class Handsets:
         if handset.group is None:
             self._unkey(handset)
         elif handset.keyed and site:
-            radios = self._sites[site]  # which may have keyed it afresh
+            radios = self._sites[site]  # The site's client may have keyed it afresh.
             handset.press = radios.keyed.get(handset.name) or handset.press
             handset.press = handset.press or radios.key(self._aim(handset), False, handset.name)
         elif handset.keyed and not handset.talker:

@@ -43,7 +43,7 @@ class Plant:
         return self.line_groups[line_set].items.get(ITEM) or pb.LinePanel()
 
     def supervised_by(self, line_set: str, box: str) -> str | None:
-        """What is watching a line now. With nothing, whether it works is unknown."""
+        """Names what supervises a line. If nothing does, nobody knows whether the line works."""
         view = self.supervision[line_set]
         watch = view.items.get(box)
         if view.stale:
@@ -53,7 +53,7 @@ class Plant:
         return "simulation" if self.simulated else None
 
     def supervision_version(self) -> int:
-        """It rises whenever `supervised_by` may give another answer, so that a page asks again."""
+        """This rises whenever `supervised_by` may give another answer, so a page asks again."""
         views = self.supervision.items()
         unheard: list[object] = [(v.stale, *self.panel(name).silent_edges) for name, v in views]
         self._watch_changes += unheard != self._unheard

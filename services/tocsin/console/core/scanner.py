@@ -12,8 +12,8 @@ from tocsin.wire.radio_pb2 import Outbound
 KEPT_SECONDS = 60
 FRAME_SECONDS = edacs.FRAME_BITS / edacs.BIT_RATE
 MAX_HEARD = 20_000
-MAX_WAITING = 100  # frames, or three seconds; the oldest give way
-OFF_AIR, DOTTING = -1, -2  # in place of a frame
+MAX_WAITING = 100  # Three seconds of frames may wait, and then the oldest are dropped.
+OFF_AIR, DOTTING = -1, -2  # These stand in the place of a frame.
 
 
 class Scanner:
@@ -24,7 +24,7 @@ class Scanner:
             io.watch(names.getc(site, number), Outbound, self._on_outbound)
 
     def frames(self, seconds: float) -> tuple[list[int], int]:
-        """Up to now, or to the end of what is waiting its turn; and how many were left out."""
+        """Gives the frames up to now, with any that wait their turn, and how many were left out."""
         io, heard = self._io, deque(self._heard)
         waiting: deque[int] = deque(maxlen=MAX_WAITING)
         frames, latest, latest_at, turn = [], Outbound(), -math.inf, 0

@@ -14,7 +14,7 @@ from tocsin.wire.voice_pb2 import PhoneCall
 
 class SiteView:
     def __init__(self, io: Io, site: Site) -> None:
-        self.site = site  # as the plan has it
+        self.site = site  # These are the plan's settings, without any edits.
         self.status = SiteStatus()
         self.master = ""
         self.scanner = Scanner(io, site.id, site.numbers)
@@ -30,7 +30,7 @@ class SiteView:
             if site.interconnect
             else None
         )
-        # By kind, for the units that the site has.
+        # Each instrument that the site has is here, under its kind.
         self.panels: dict[str, View[Any]] = {
             kind: View(io, name(site.id), status, lambda *_: None, air.PANEL_TOPIC)
             for kind, fitted, name, status in (
@@ -53,7 +53,7 @@ class SiteView:
         return self._io.plan.simulate and not (self.stale or self._io.is_down(names.FIELD))
 
     def trouble(self, instrument: str) -> str | None:
-        """Why its "tu" or "pmu" measures nothing, if that is so."""
+        """Says why the site's "tu" or "pmu" measures nothing, if that is so."""
         panel = self.panels[instrument]
         status = panel.items.get(air.PANEL_ITEM)
         if not self._io.plan.simulate:
@@ -63,7 +63,7 @@ class SiteView:
         return "hardware_silent" if status.deaf else None
 
     def result_of(self, key: str) -> CallResult | None:
-        """Whether a radio's press is shown as on the air or as queued."""
+        """Says whether the site shows a radio's press as on the air or as queued."""
         status = self.status
         for result, places in ((air.ASSIGNED, status.channels), (air.QUEUED, status.queue)):
             if any(talker.key == key for place in places for talker in place.call.talkers):

@@ -1,4 +1,4 @@
-"""What every route needs: checked input, who is asking, and a way to ask the desk."""
+"""What every route needs: the request's body, who is asking, and a way to ask the core."""
 
 import asyncio
 import json
@@ -51,7 +51,7 @@ class Gateway:
         return cast(T, self._shared[kind])
 
     async def finished(self, begin: Callable[[Done], object], key: bool = False) -> Request:
-        """Begin a request in the desk, and wait until it is answered or given up."""
+        """Begins a request in the core, and waits until it is answered or given up."""
         if self.core.requests.full(key):
             raise ApiError(429, "busy", "this console has too many requests open; try again")
         future: asyncio.Future[Request] = asyncio.get_running_loop().create_future()
@@ -63,14 +63,14 @@ class Gateway:
         def start() -> None:
             try:
                 begin(done)
-            except Exception as error:  # or the route would wait for ever
+            except Exception as error:  # Otherwise the route would wait for ever.
                 future.set_exception(error)
 
         self.shell.call(start)
         return await future
 
     async def answer(self, begin: Callable[[Done], object], key: bool = False) -> Any:
-        """The reply to a request, or 503."""
+        """Gives the reply to a request, or raises 503."""
         request = await self.finished(begin, key)
         if not request.answered:
             raise self.unavailable(request)
@@ -108,7 +108,7 @@ class Gateway:
         return ApiError(503, "unavailable", f"no answer from {who}")
 
     def user(self, request: web.Request) -> str:
-        """For the log, which takes what it can of a name that a route would refuse."""
+        """Gives the user's name for the access log, or "" if a route would refuse the name."""
         try:
             return read_user(request)
         except ApiError:
@@ -142,14 +142,14 @@ class Gateway:
 
 
 def check_again(request: web.Request) -> None:
-    """A body may come a minute after its headers, when their bearer's rights have ended."""
+    """Checks the bearer again, since a body may come a minute after its headers."""
     who = request.get(PRINCIPAL, TOWN)  # The town's token cannot end, and a public route has none.
     if who is not TOWN and request.app[BEARERS].identify(bearer(request)) != who:
         raise ApiError(403, "forbidden", "your role has changed; send this again")
 
 
 def read_user(request: web.Request) -> str:
-    """The bearer's name. The town's token has none, so its holder may claim one."""
+    """Gives the bearer's name. The town's token has none, so its holder may claim one."""
     if (who := request[PRINCIPAL]) is not TOWN:
         return who.name
     user = request.headers.get("Tocsin-User", "").strip()

@@ -1,7 +1,8 @@
 """The words in which a request or an answer is typed, and the JSON Schema of such a type.
 
 An answer is a `TypedDict`, which mypy checks and which costs nothing at run time. One whose name
-ends in `Json` is a component of the OpenAPI document, under the rest of its name.
+ends in `Json` is a component of the OpenAPI document, under the rest of its name. A field that
+is `Annotated` with a sentence has that as its meaning in the document and the reference.
 """
 
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -130,7 +131,9 @@ class Schemas:
         value = schema.get("anyOf", [schema])[0]  # A limit is on the value, and not on its null.
         keywords = _LIMITS | _LENGTHS.get(value.get("type"), {})
         for note in notes:
-            if not isinstance(note, OneOf):
+            if isinstance(note, str):
+                schema["description"] = note
+            elif not isinstance(note, OneOf):
                 for limit in note.metadata if isinstance(note, FieldInfo) else [note]:
                     value |= {
                         to: getattr(limit, k) for k, to in keywords.items() if hasattr(limit, k)

@@ -96,9 +96,9 @@ async def as_json(rows: Iterable[T], headers: Mapping[str, str] | None = None) -
 async def as_csv(
     name: str, columns: Sequence[str], rows: Iterable[Row], guard: str = "'"
 ) -> Written[Any]:
-    """`guard` goes before any text that a spreadsheet would take for a formula."""
+    """Writes `guard` before any text that a spreadsheet would take for a formula."""
     text = io.StringIO()
-    text.write("\ufeff")  # or Excel reads it in a legacy code page
+    text.write("\ufeff")  # Without this mark, Excel reads the file in a legacy code page.
     writer = csv.writer(text)
     writer.writerow(columns)
     async for piece in pieces(rows):

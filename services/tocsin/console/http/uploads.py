@@ -69,7 +69,7 @@ class Uploads:
         columns: Sequence[str],
         planned: Mapping[str, Any] | None = None,
     ) -> AsyncIterator[tuple[list[Any], list[str]]]:
-        """The rows, and the reader's warnings. `planned` is how the plan reads its own list."""
+        """Gives the rows and any warnings. `planned` is how the plan reads its own list."""
         options = json.dumps({**_options(request, columns), "planned": planned})
         if self._importing:
             raise ApiError(429, "busy", "this console is already importing a list")

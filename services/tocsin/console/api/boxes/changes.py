@@ -84,7 +84,7 @@ class WholeBoxBody(BoxEditBody):
 
 class BoxImportParams(ImportParams):
     retire: bool = field("Whether to retire the boxes that the list lacks.", False)
-    prefix: str = field("A prefix to take off each id.", "")
+    prefix: str = field("Import only the boxes whose ids begin so.", "")
     id_column: str = field("The heading of the ids.", "")
     location_column: str = field("The heading of the locations.", "")
     latitude_column: str = field("The heading of the latitudes.", "")
@@ -201,7 +201,7 @@ class BoxChangeRoutes(Routes):
         edits: Sequence[BoxEdit],
         base: DatabaseState | None = None,
     ) -> list[str]:
-        """Waits until each line group that is up has it, and lists the line sets that do not."""
+        """Stores edits, waits for the line groups that are up, and lists the other sets."""
         user, batch = read_user(request), secrets.token_hex(8)
         for offset in range(0, len(edits), PART_EDITS):
             end = offset + PART_EDITS

@@ -33,7 +33,8 @@ class BoxImportJson(TypedDict):
 @dataclass
 class Differences:
     added: list[Listing] = field(default_factory=list)
-    changed: list[tuple[Listing, Listing]] = field(default_factory=list)  # Each is before, after.
+    # Each pair is a box before and after.
+    changed: list[tuple[Listing, Listing]] = field(default_factory=list)
     retired: list[Listing] = field(default_factory=list)
     unchanged: int = 0
     missing: int = 0  # These are in service but not in the list, and are kept.

@@ -43,7 +43,7 @@ class BoxJson(PlaceJson, SupervisedJson):
     stale: bool
     source: Annotated[str, OneOf(("plan", "edit"))]
     retired: bool
-    pending: NotRequired[list[str]]
+    pending: NotRequired[Annotated[list[str], "The line sets that have yet to take a change."]]
 
 
 class BoxShapes:

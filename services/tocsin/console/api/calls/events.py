@@ -1,4 +1,4 @@
-"""The event stream: a snapshot, then changes. A page sends back where it sits."""
+"""The event stream, which sends a snapshot and then changes. A page sends back its position."""
 
 import asyncio
 import json
@@ -31,11 +31,11 @@ from tocsin.wire.access_pb2 import Seat
 
 PROTOCOL = "tocsin"
 MAX_LISTENERS = 500
-KEPT_FOR_DISPATCHERS = 100  # more, which viewers cannot take
-MAX_BACKLOG_CHARS = 4_000_000  # a listener this far behind is dropped, and may connect again
+KEPT_FOR_DISPATCHERS = 100  # Dispatchers may open this many more streams than viewers may.
+MAX_BACKLOG_CHARS = 4_000_000  # A listener this far behind is dropped, and may connect again.
 SNAPSHOT_TICKETS = 100
-REVIEW_SECONDS = 0.25  # alarms and staleness follow from silence, so they are looked for
-BEAT_SECONDS = 0.5  # an empty change tells a listener that the stream is alive
+REVIEW_SECONDS = 0.25  # No message tells of silence, so alarms and staleness are looked for.
+BEAT_SECONDS = 0.5  # An empty change tells a listener that the stream is alive.
 
 
 SiteJson = Annotated[Any, DocumentedAs({"$ref": "#/components/schemas/Site"})]
@@ -48,16 +48,16 @@ class _Standing(TypedDict, total=False):
     alarms: list[AlarmJson]
     positions: list[PositionJson]
     alerting: AlertingBoardJson
-    boxes_version: int
-    supervision_version: int
-    on_bus: bool
+    boxes_version: Annotated[int, "It changes when the boxes have."]
+    supervision_version: Annotated[int, "It changes when the supervision in `/map` may have."]
+    on_bus: Annotated[bool, "It is false while the console has neither bus."]
 
 
 class EventJson(_Standing, total=False):
     type: Required[Literal["snapshot", "changes"]]
-    calls: Required[list[CallJson]]
-    tickets: Required[list[TicketJson]]
-    ended: list[str]
+    calls: Required[Annotated[list[CallJson], "All calls, or those that have changed."]]
+    tickets: Required[Annotated[list[TicketJson], "The last 100 tickets, or those since."]]
+    ended: Annotated[list[str], "The ids of the calls that have ended."]
     sites: list[SiteJson]
     town: str
     timezone: str
@@ -71,7 +71,7 @@ class EventJson(_Standing, total=False):
 @dataclass(eq=False)
 class _Listener:
     who: Principal
-    token: str = field(repr=False)  # which a page replaces as it renews its session
+    token: str = field(repr=False)  # A page replaces this as it renews its session.
     transport: asyncio.Transport
     page: str
     queue: asyncio.Queue[str] = field(default_factory=asyncio.Queue)
@@ -87,7 +87,7 @@ class EventRoutes(Routes):
         self._sites: list[SiteJson] = []
         self._stale: set[str] = set()
         self._reviewed_at = self._sent_at = 0.0
-        self._vetted = 0, 0.0  # the directory's version, and the minute
+        self._vetted = 0, 0.0  # Bearers were last checked at this directory version and minute.
         self._chatter = Buckets(50, 0.1, time.monotonic)
         gateway.shell.after_turn.append(self._send_changes)
         gateway.shell.app.on_shutdown.append(self._drop_all)
@@ -105,7 +105,8 @@ class EventRoutes(Routes):
         "Open a WebSocket that sends a snapshot of the town, and then its changes. A page, which "
         "cannot set headers, offers the subprotocols `tocsin` and `bearer.TOKEN`. To staff a "
         'position, send `{"position": "fire-1", "grouped": []}` every second, with `"token"` too '
-        "after renewing a session.",
+        "after renewing a session. An empty change comes at least every second, and a listener "
+        "that falls 4 MB behind is dropped. Quick changes to one call may arrive as one.",
         answers=EventJson,
         urgent=True,
         errors={"429 busy": f"This console has {MAX_LISTENERS} event streams open."},
@@ -126,7 +127,7 @@ class EventRoutes(Routes):
         listener = _Listener(request[PRINCIPAL], bearer(request), request.transport, page)
         writer = asyncio.create_task(self._write(socket, listener, self._join(listener)))
         try:
-            async for message in socket:  # pings are answered only while something reads
+            async for message in socket:  # Pings are answered only while something reads.
                 if message.type is WSMsgType.TEXT and (cause := self._hear(listener, message.data)):
                     self.gateway.log_outcome(request, Outcome(REFUSED, "refused", cause))
                     await socket.close(code=WSCloseCode.POLICY_VIOLATION, message=cause.encode())
@@ -139,7 +140,7 @@ class EventRoutes(Routes):
         return socket
 
     def _hear(self, listener: _Listener, text: str) -> str:
-        """Why the stream must end, or "". What does not speak of a position is ignored."""
+        """Takes a page's message, and gives the reason why its stream must end, or ""."""
         if self._chatter.wait(listener.page) > 0:
             return "too many messages"
         self._chatter.spend(listener.page)
@@ -167,7 +168,7 @@ class EventRoutes(Routes):
     def _join(self, listener: _Listener) -> str:
         core, plan = self.core, self.plan
         core.changes, self._reviewed_at = core.changes or Changes(), -math.inf
-        self._send_changes()  # to the others, so that everyone goes on from the same state
+        self._send_changes()  # The others get them first, so that everyone goes on from one state.
         self._listeners.add(listener)
         self.gateway.shell.call(self._keep_turning)
         snapshot: EventJson = {
@@ -221,14 +222,14 @@ class EventRoutes(Routes):
                 listener.queue.put_nowait(text)
 
     def _review(self, changes: Changes) -> dict[str, Any]:
-        """What has changed with no message to say so."""
+        """Finds what has changed with no message to say so."""
         core = self.core
         self._reviewed_at = core.io.now
         self._vet()
         stale = {name for name, view in core.views.items() if view.stale}
         stale |= {f"@{name}" for name in (names.SIP, names.RECORDER) if core.io.is_down(name)}
         stale |= set() if can_record(core) else {f"@{names.RECORDER}"}
-        if stale != self._stale:  # any call may look different now
+        if stale != self._stale:  # Any call may look different.
             changes.calls.update(dict.fromkeys([*core.calls, *(each.id for each in core.lifts)]))
         whole: _Standing = {
             "alarms": alarms_json(core),
@@ -246,7 +247,7 @@ class EventRoutes(Routes):
         return event
 
     def _vet(self) -> None:
-        """A stream ends with its bearer's rights."""
+        """Ends each stream whose bearer's rights have ended or changed."""
         directory = self.core.users.directory
         version = directory.version if directory else 0
         if (version, self.core.io.now // 60) == self._vetted:

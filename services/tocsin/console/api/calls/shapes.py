@@ -36,8 +36,6 @@ class VoiceJson(TypedDict):
 
 
 class AgainJson(TypedDict):
-    """Why a call that was answered is ringing again."""
-
     cause: Annotated[str, OneOf(("transfer", "vanished"))]
     position: str
     at: Time
@@ -47,25 +45,33 @@ class CallJson(TypedDict):
     id: str
     box: str
     location: str
-    number: str
-    service: ServiceName
-    headquarters: str
-    appearances: list[str]
+    number: Annotated[str, "The box's four digits, from the line's record."]
+    service: Annotated[
+        ServiceName, "What the caller chose. A town with no fire headquarters has only `police`."
+    ]
+    headquarters: Annotated[str, "Where it rings or was answered, or else its first choice."]
+    appearances: Annotated[list[str], "Every headquarters that may answer it."]
     state: Annotated[str, OneOf(("waiting", "ringing", "answered", "held", "released"))]
-    trunk: str | None
-    patched: bool
-    test: bool
-    position: str | None
-    again: AgainJson | None
-    display: str | None
-    verified: bool
-    failure_pattern: bool
-    off_hook: bool
-    voice: VoiceJson | None
-    lifts: int
-    since: Time
-    stale: bool
-    unconfirmed: bool
+    trunk: Annotated[
+        str | None, "Such as `north/fire/1`. A call that waits or is on a direct line has none."
+    ]
+    patched: Annotated[bool, "Whether it was rung with no controller."]
+    test: Annotated[bool, "Whether the test frame placed it."]
+    position: Annotated[str | None, "The position that has it."]
+    again: Annotated[AgainJson | None, "Why it is ringing again, after it was answered."]
+    display: Annotated[str | None, "The four digits, once it is answered."]
+    verified: Annotated[bool, "Whether the displayed number arrived whole."]
+    failure_pattern: Annotated[bool, "Whether the displayed number failed to arrive whole."]
+    off_hook: Annotated[bool, "Whether the handset is lifted."]
+    voice: Annotated[VoiceJson | None, "Its telephone and the dispatcher's cord."]
+    lifts: Annotated[int, "How often the handset has been lifted."]
+    since: Annotated[Time, "When the call began."]
+    stale: Annotated[bool, "Whether its line group is down."]
+    unconfirmed: Annotated[
+        bool,
+        "Whether its box was lifted while its line group is down. Its `number` is then only the "
+        "id's own digits, or `----`.",
+    ]
 
 
 def call_json(core: Console, line: pb.Line) -> CallJson:

@@ -33,11 +33,11 @@ class TicketJson(_Classed):
     number: str
     location: str
     headquarters: str
-    suffix: Annotated[str, OneOf(("A", "D"))] | None
+    suffix: Annotated[str | None, OneOf(("A", "D")), "It is null for a direct line's call."]
     at: Time
     text: str
-    trouble: str | None
-    recording: str | None
+    trouble: Annotated[str | None, "The fault that a T ticket reports."]
+    recording: Annotated[str | None, "The path of the call's recording."]
     stale: NotRequired[bool]
 
 

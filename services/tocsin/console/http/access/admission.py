@@ -1,4 +1,4 @@
-"""What every request passes: its origin, its bearer's role and rate, and its age."""
+"""The checks that every request passes: its origin, its bearer's role and rate, and its age."""
 
 import math
 import socket
@@ -19,8 +19,8 @@ from tocsin.console.http.routing import PUBLIC, ROUTE, Route
 from tocsin.runtime.rate_limits import Buckets
 from tocsin.runtime.shell import MAX_BODY_BYTES
 
-BURST, PER_SECOND = 300, 100  # requests, for each session or API token
-_TCP_INFO = struct.Struct("B51xI")  # tcpi_state and tcpi_last_data_recv, of Linux's tcp_info
+BURST, PER_SECOND = 300, 100  # Each session or API token may make this many requests.
+_TCP_INFO = struct.Struct("B51xI")  # These are tcpi_state and tcpi_last_data_recv in tcp_info.
 _ESTABLISHED = 1
 _IN_API = f"{API}/"
 _API_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "Vary": "Origin"}
@@ -33,7 +33,7 @@ _EXPOSED = "Retry-After, Tocsin-Before, Tocsin-Stale"
 
 
 class Admission:
-    """No cookie is used, so another site's page has nothing to borrow. It is refused anyway."""
+    """Another site's page has no cookie to borrow, since none is used, but it is refused anyway."""
 
     def __init__(self, gateway: Gateway, routes: Mapping[object, Route]) -> None:
         self._routes = routes  # The key is the function that serves the route.
@@ -77,7 +77,7 @@ class Admission:
                 handler = _preflight
             elif in_api:
                 await self._admit(request, route)
-            elif request.secure and request.path == "/metrics":  # that port faces the public
+            elif request.secure and request.path == "/metrics":  # The HTTPS port faces the public.
                 raise web.HTTPNotFound
             response = await handler(request)
         except ApiError as error:
@@ -129,14 +129,14 @@ async def _preflight(_: web.Request) -> web.Response:
 
 
 def _age(request: web.Request) -> float:
-    """Seconds since the kernel received a request, or for ever if its client has gone.
+    """Gives the seconds since the kernel received a request, or infinity if its client has gone.
 
     A frozen console's sockets fill with commands that their senders have since taken to the other
-    console. Obeyed after the thaw, a lift would be a second call.
+    console. If it obeyed a lift after the thaw, that would make a second call.
     """
     if request.transport is None or request.transport.is_closing():
         return math.inf
-    # The loop's own stand-in for the socket would build a far dearer wrapper for each call.
+    # The event loop's stand-in for the socket would build a much slower wrapper each time.
     descriptor = request.transport.get_extra_info("socket").fileno()
     connection = socket.SocketType(socket.AF_INET, socket.SOCK_STREAM, 0, descriptor)
     try:

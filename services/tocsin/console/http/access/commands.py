@@ -10,15 +10,15 @@ from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import Route
 from tocsin.runtime.bounded_map import BoundedMap
 
-# A route that is repeated for as long as something lasts gives this path for what it was told.
+# A `repeated` route sets this to a path that says what it was told, for the access log.
 STATED = web.RequestKey("stated", str)
-REPEAT_SECONDS = 1.5  # the same thing after a longer pause is a new command
+REPEAT_SECONDS = 1.5  # After a longer pause, the same request counts as another command.
 
 
 class CommandLog:
     def __init__(self, gateway: Gateway) -> None:
         self._gateway = gateway
-        self._last = BoundedMap[tuple[str, Outcome, float]]()  # by user and route
+        self._last = BoundedMap[tuple[str, Outcome, float]]()  # The key is the user and the path.
 
     def add(self, request: web.Request, route: Route, outcome: Outcome, began: float) -> None:
         if not _is_logged(request, route, outcome):
@@ -34,7 +34,7 @@ class CommandLog:
 
 
 def _is_logged(request: web.Request, route: Route, outcome: Outcome) -> bool:
-    """Commands, apart from the load that drills and replays place with the town's token."""
+    """Commands are logged, apart from the load that drills and replays place as the town."""
     who, refused = request.get(PRINCIPAL), 400 <= outcome.status < 500
     if who is None or outcome.status == 429:
         return False

@@ -11,19 +11,22 @@ from tocsin.wire import lines, names
 from tocsin.wire.alerts import TALKING
 from tocsin.wire.voice_pb2 import Mouth
 
-PATIENCE_SECONDS = 1.0  # a page plugs in a moment before this console sees why it may
+# A page may plug in a moment before this console sees that it is entitled to.
+PATIENCE_SECONDS = 1.0
 _UNANSWERED = Outcome(503, "unanswered", "it was given up before a site had answered")
 
 
 class HeadsetLog:
     def __init__(self, gateway: Gateway, request: web.Request) -> None:
         self._gateway, self._desk, self._request = gateway, gateway.desk, request
-        self._plug: tuple[str, Mouth, bool] | None = None  # until it is logged as done
-        self._mouth = Mouth()  # the headset's own, which shows when it is unplugged
+        # This is kept until it is logged as done.
+        self._plug: tuple[str, Mouth, bool] | None = None
+        self._mouth = Mouth()  # This is the headset's own, so it shows when that is unplugged.
         self._plugged_at, self._plug_logged = 0.0, False
         self._tuning: Tuning | None = None
         self._keyed = False
-        self._awaited: list[str] = []  # what the radio has asked for, by the end of its path
+        # These are the ends of the paths that the radio has asked for.
+        self._awaited: list[str] = []
         self._denied = DONE
 
     def plugged(self, service: str, mouth: Mouth, talks: bool) -> None:
@@ -83,7 +86,7 @@ class HeadsetLog:
                 self._log(path + each, outcome)
 
     def _judge(self, service: str, mouth: Mouth, talks: bool) -> Outcome:
-        """Its service ignores a headset that has no business there, and says nothing."""
+        """Works out whether a plug took, since a service ignores a wrong one in silence."""
         desk, views, call = self._desk, self._desk.alerting, mouth.call
         if service not in desk.io.roster or desk.io.is_down(service):
             return Outcome(503, "unavailable", f"no answer from {service}")

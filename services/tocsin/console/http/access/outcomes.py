@@ -15,8 +15,8 @@ MAX_CAUSE_CHARS = 200
 
 
 class Outcome(NamedTuple):
-    status: int = 200  # as HTTP would give it, however the command came
-    reason: str = ""  # a code
+    status: int = 200  # This is what HTTP would give, even if the command came another way.
+    reason: str = ""  # This is an error's code, and `cause` says it in words.
     cause: str = ""
 
 

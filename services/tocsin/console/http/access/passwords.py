@@ -17,13 +17,14 @@ T = TypeVar("T")
 
 LEAST_CHARS, MOST_CHARS = 10, 200
 MAX_WAITING = 16
-# OWASP's least for Argon2id. More memory would not fit a console's container.
+# These are OWASP's least settings for Argon2id. More memory would not fit a console's container.
 _HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
 
 
 class Passwords:
     def __init__(self) -> None:
-        self._thread = ThreadPoolExecutor(1, "passwords", os.nice, (5,))  # on Linux, its own alone
+        # On Linux, `nice` affects only the thread that calls it.
+        self._thread = ThreadPoolExecutor(1, "passwords", os.nice, (5,))
         self._waiting = 0
         self._nobodys = ""
 
@@ -31,7 +32,7 @@ class Passwords:
         return await self._run(lambda: _HASHER.hash(_bytes(password)))
 
     async def matches(self, password_hash: str | None, password: str) -> bool:
-        """It takes as long for a user who does not exist."""
+        """Checks a password, and takes just as long for a user who does not exist."""
 
         def check() -> bool:
             self._nobodys = self._nobodys or _HASHER.hash(secrets.token_bytes())
@@ -53,5 +54,5 @@ class Passwords:
 
 
 def _bytes(password: str) -> bytes:
-    """The same however a keyboard composes its accents."""
+    """Gives the same bytes however a keyboard composes the accents."""
     return unicodedata.normalize("NFKC", password).encode(errors="surrogatepass")

@@ -17,7 +17,8 @@ from tocsin.console.http.errors import ApiError
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Directory, User
 
-ROLES = ("viewer", "dispatcher", "supervisor", "administrator")  # each may do all that the last may
+# Each may do all that those before it may.
+ROLES = ("viewer", "dispatcher", "supervisor", "administrator")
 MAX_CHECKED = 5000
 _SESSION, _TOKEN = "tcs", "tct"
 # A page cannot set headers on a WebSocket, and a token in the address would end up in logs.
@@ -25,10 +26,10 @@ _PROTOCOL = "bearer."
 
 
 class Principal(NamedTuple):
-    kind: str  # "town", "token" or "session"
+    kind: str  # This is "town", "token" or "session".
     name: str
     role: str
-    id: str = ""  # of the token or session
+    id: str = ""  # This is the id of the token or the session.
 
     def may(self, role: str) -> bool:
         return ROLES.index(self.role) >= ROLES.index(role)
@@ -46,7 +47,7 @@ def bearer(request: web.Request) -> str:
 
 
 def new_token() -> tuple[str, str, bytes]:
-    """Its id, its whole text, and what is stored of it."""
+    """Gives a token's id, its whole text, and the digest that is stored."""
     token_id = secrets.token_hex(6)
     text = f"{_TOKEN}_{token_id}_{secrets.token_hex(24)}"
     return token_id, text, _digest(text)
@@ -62,7 +63,7 @@ class Bearers:
 
     @property
     def directory(self) -> Directory:
-        """Not 401, which would sign a dispatcher out because a console was starting."""
+        """Raises 503 until the users are known, since a 401 would sign a dispatcher out."""
         if self._users.directory is None:
             cause = f"this console has not yet learnt the users from {names.SYSTEM_MANAGER}"
             raise ApiError(503, "unavailable", cause)
@@ -92,7 +93,7 @@ class Bearers:
         return found, int(parts[3][:16], 16) if found.kind == "session" else math.inf
 
     def issue(self, name: str, session: str = "") -> tuple[str, int]:
-        """A session's token, and when it expires. A renewal keeps the session's id."""
+        """Gives a session's token, and when it expires. A renewal keeps the session's id."""
         expires = int(time.time() + self._life)
         claims = name.encode().hex(), session or secrets.token_hex(6), f"{expires:x}"
         signature = self._sign(self.directory.users[name], *claims)
@@ -111,7 +112,7 @@ class Bearers:
         return Principal("session", name, user.role, session)
 
     def _sign(self, user: User, *claims: str) -> str:
-        """With the password's hash, so that a new password ends every session."""
+        """The password's hash is signed too, so that changing the password ends every session."""
         signed = "\n".join((*claims, user.password_hash, str(user.generation)))
         return hmac.digest(self._key, signed.encode(), "sha256").hex()
 

@@ -24,7 +24,7 @@ class Guesses:
         self._known = BoundedMap[bool]()
 
     def attempt(self, address: str, user: str) -> None:
-        """Counted before the password is checked, so that many at once gain nothing."""
+        """Counts a guess before the password is checked, so that many at once gain nothing."""
         charged = self._charged(address, user)
         if (wait := max(buckets.wait(key) for buckets, key in charged)) > 0:
             raise throttled(wait, "attempts to sign in")
