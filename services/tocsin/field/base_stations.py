@@ -9,7 +9,6 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import Replies
 from tocsin.runtime.store import under
-from tocsin.wire import radio_pb2 as radio
 from tocsin.wire.field_pb2 import FaultCommand
 
 _KEY = "station/"
@@ -18,7 +17,7 @@ _KEY = "station/"
 class BaseStations:
     def __init__(self, io: Io) -> None:
         self._io = io
-        self._sites = {site.id: Transmitters(io, site) for site in io.plan.sites}
+        self.sites = {site.id: Transmitters(io, site) for site in io.plan.sites}
         self._broken: set[str] = set()
         Replies(io, FaultCommand, self._decide, promise=True, at_once=True)
         io.metrics.gauge(
@@ -33,20 +32,8 @@ class BaseStations:
                 self._fit(FaultCommand.FromString(body))
 
     def flush(self) -> None:
-        for transmitters in self._sites.values():
+        for transmitters in self.sites.values():
             transmitters.flush()
-
-    def transmit(self, site: int, sent: radio.Transmission) -> None:
-        """A GETC drives its transmitter. It restates this at each heartbeat."""
-        self._sites[site].transmit(sent)
-
-    def announce(self, site: int, channel: int, sent: radio.Disposition) -> None:
-        """A control channel sends a message."""
-        self._sites[site].announce(channel, sent)
-
-    def audible(self, site: int, channel: int) -> bool:
-        """Say whether a radio can use what this channel's transmitter sends."""
-        return self._sites[site].audible(channel)
 
     def _decide(self, fault: FaultCommand) -> None:
         io, part = self._io, _part(fault)
@@ -55,7 +42,7 @@ class BaseStations:
         io.log("broken by hand" if fault.kind else "mended", part=part, kind=fault.kind)
 
     def _fit(self, fault: FaultCommand) -> None:
-        site = self._sites.get(fault.site)
+        site = self.sites.get(fault.site)
         if not site or not (
             fault.antenna in site.antennas if fault.antenna else fault.channel in site.channels
         ):

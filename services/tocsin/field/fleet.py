@@ -20,10 +20,9 @@ _CONFLICT = "conflict"
 class Fleet:
     def __init__(self, io: Io, stations: BaseStations) -> None:
         self.sites = {
-            site.id: Radios(io, site.id, partial(stations.audible, site.id))
-            for site in io.plan.sites
+            site.id: Radios(io, site.id, stations.sites[site.id].audible) for site in io.plan.sites
         }
-        self._io, self._stations = io, stations
+        self._io, self._transmitters = io, stations.sites
         self._decisions = Decisions[PushToTalk | None]()
         for site in io.plan.sites:
             for channel in site.numbers:
@@ -48,12 +47,12 @@ class Fleet:
         self.sites[press.kept.site].unkey(press, mute)
 
     def _on_transmission(self, site: int, _: str, sent: radio.Transmission) -> None:
-        self._stations.transmit(site, sent)
+        self._transmitters[site].transmit(sent)
         self.sites[site].hear(sent)
 
     def _on_announcement(self, site: int, channel: int, _: str, sent: radio.Announcement) -> None:
-        self._stations.announce(site, channel, sent.disposition)
-        if self._stations.audible(site, channel):
+        self._transmitters[site].announce(channel, sent.disposition)
+        if self._transmitters[site].audible(channel):
             self.sites[site].announced(sent.disposition)
 
     def _on_command(self, console: str, command: pb.RadioCommand) -> None:

@@ -63,6 +63,7 @@ class Transmitters:
         self._sense_antenna(antenna)
 
     def transmit(self, sent: radio.Transmission) -> None:
+        """A GETC drives its transmitter. It restates this at each heartbeat."""
         if transmitter := self._all.get(sent.channel):
             transmitter.abandoned = False
             key = ("transmitter", self._site.id, sent.channel)
@@ -70,6 +71,7 @@ class Transmitters:
             self._drive(transmitter, sent)
 
     def announce(self, channel: int, sent: radio.Disposition) -> None:
+        """A control channel sends a message."""
         transmitter = self._all.get(channel)
         if transmitter is None:
             return
@@ -83,6 +85,7 @@ class Transmitters:
         self._radiate(transmitter)
 
     def audible(self, channel: int) -> bool:
+        """Say whether a radio can use what this channel's transmitter sends."""
         transmitter = self._all.get(channel)
         if transmitter is None or transmitter.abandoned:
             return False

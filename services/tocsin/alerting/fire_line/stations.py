@@ -94,8 +94,6 @@ class LineStations:
             source, station = f"{self._io.name}-{number + 1}", self.phones[name]
             reach = self._telephones.reach(f"{number}")
             station.reachable, station.unreachable = reach == REACHABLE, reach == UNREACHABLE
-            if self._telephones.unreachable(f"{number}"):
-                text = f"the fire line telephone of {name} does not answer"
-                self._io.alarm("representative_unreachable", source, SEVERITY_MINOR, text)
-            else:
-                self._io.clear("representative_unreachable", source)
+            lost = self._telephones.unreachable(f"{number}")
+            text = f"the fire line telephone of {name} does not answer" if lost else ""
+            self._io.set_alarm("representative_unreachable", source, SEVERITY_MINOR, text)
