@@ -4,14 +4,13 @@ from dataclasses import replace
 from functools import partial
 from ipaddress import IPv4Network
 
-from tocsin.wire.plant_pb2 import Outage
-from tocsin.wire.voice_pb2 import Callee, Phone, PhoneChange
-
 from tests.rigs.plant_rig import PlantRig
 from tests.rigs.rig import town
 from tocsin.console import present, present_plant
-from tocsin.plan.telephony import Telephony
+from tocsin.plan.model.telephony import Telephony
 from tocsin.wire import names
+from tocsin.wire.plant_pb2 import Outage
+from tocsin.wire.voice_pb2 import Callee, Phone, PhoneChange
 
 POLL, HOST = 2, "127.0.0.2"
 

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-from tocsin.wire.voice_pb2 import Callee, PhoneOrder
-
 from tests.rigs.radio_rig import RadioRig
-from tocsin.console.handsets import Handset, Tuning
-from tocsin.plan.telephony import Telephony, Trunk
+from tocsin.console.core.handsets import Handset, Tuning
+from tocsin.plan.model.telephony import Telephony, Trunk
 from tocsin.wire import names
+from tocsin.wire.voice_pb2 import Callee, PhoneOrder
 
 
 def with_telephones(plan):

@@ -16,11 +16,11 @@ from tests.system.towns.radioville import (
 )
 from tests.system.towns.testville import error
 from tests.system.towns.town import fetch, tocsin, until
-from tocsin.ops import control
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
+from tocsin.plan.database.subscriber_json import to_json
 from tocsin.plan.lists.subscriber_kinds import UNITS
 from tocsin.plan.lists.subscribers import read_subscribers
-from tocsin.plan.subscriber_json import to_json
 
 EMPTY = {"format": "tocsin-radio-database", "version": 1, "entries": []}
 BACKUPS = [None, {"partition": "all", "when": "emergency"}]
