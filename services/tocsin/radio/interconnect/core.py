@@ -52,7 +52,7 @@ class TelephoneInterconnect(Core):
             self.calls[name] = call = PhoneCall.FromString(body)
             self._stored[name] = b""
             self._limit(call, self.database.timers.phone_hang, "hang_time")
-        self._hybrid.attend()
+        self._hybrid.keep_headsets_alive()
 
     def flush(self) -> None:
         for call in list(self.calls.values()):
@@ -64,7 +64,7 @@ class TelephoneInterconnect(Core):
                 self._feed.set(name, bodies.get(name))
                 self.io.put(_KEY + name, bodies.get(name))
             self._stored = bodies
-            self._hybrid.attend()
+            self._hybrid.keep_headsets_alive()
         self._replies.flush(self._feed)
         self._telephones.flush()
         self._trunk.flush()

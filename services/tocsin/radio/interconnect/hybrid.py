@@ -20,13 +20,13 @@ class Hybrid:
             io.watch(radios.receivers.getc(channel), Repeat, self._on_repeat)
         io.on(pb.Ear, self._on_ear)
 
-    def attend(self) -> None:
+    def keep_headsets_alive(self) -> None:
         self._seqs = {name: self._seqs.get(name) or count() for name in self._calls}
         for call in self._calls.values():
             if call.channel:
                 self._say(call, b"")
         if self._calls:
-            self._io.after("presence", PRESENCE_SECONDS, self.attend)
+            self._io.after("presence", PRESENCE_SECONDS, self.keep_headsets_alive)
 
     def _say(self, call: pb.PhoneCall, pcm: bytes) -> None:
         mouth = pb.Mouth(headset=call.id, call=call.id, position="radio", pcm=pcm)

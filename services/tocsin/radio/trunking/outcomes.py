@@ -113,7 +113,9 @@ class CallOutcomes:
             record.units.extend(dict.fromkeys([call.caller, *talkers.values()]))
             record.transmissions = len(talkers) or 1
             self.stranded[call.id] = StrandedCall(record, {talker.key for talker in call.talkers})
-            io.after(("stranded", call.id), io.timers.key_silence, partial(self._give_up, call.id))
+            io.after(
+                ("stranded", call.id), io.timers.key_silence, partial(self._end_stranded, call.id)
+            )
 
     def abandon(self, call_id: str, key: str) -> None:
         """One of a stranded call's radios has unkeyed. The others may still resume the call."""
@@ -122,7 +124,7 @@ class CallOutcomes:
         self._defer(stranded.record)
         stranded.awaited.discard(key)
         if not stranded.awaited:
-            self._give_up(call_id)
+            self._end_stranded(call_id)
 
     def adopt(self, call_id: str) -> None:
         """A radio has resumed the call."""
@@ -140,7 +142,7 @@ class CallOutcomes:
             self.let_go(call_id)
         self.closed, self.is_live = BoundedMap[bytes](), None
 
-    def _give_up(self, call_id: str) -> None:
+    def _end_stranded(self, call_id: str) -> None:
         if stranded := self.stranded.pop(call_id, None):
             self._write(stranded.record)
 

@@ -83,7 +83,7 @@ class SipAdmission:
         dialled = identity.dialled(self._exchange, message.uri)
         if self._vouched(source[0]) or self._is_member(user, source[0], dialled):
             return False
-        return any(map(self.calls.hosts.is_awaited, self._unfound(user, dialled)))
+        return any(map(self.calls.hosts.is_awaited, self._unresolved(user, dialled)))
 
     def on_request(self, request: IncomingRequest) -> None:
         # Some telephones keep the tag of a challenge, so only a dialog's tag marks a re-INVITE.
@@ -111,7 +111,7 @@ class SipAdmission:
         names = self._exchange.routes.hosts_of_member(user, dialled)
         return any(host in self.calls.hosts.addresses(name) for name in names)
 
-    def _unfound(self, user: str, dialled: str) -> list[str]:
+    def _unresolved(self, user: str, dialled: str) -> list[str]:
         """Returns the hosts that could make this call with no password, but have no address yet."""
         names = [*self._exchange.routes.hosts_of_member(user, dialled)]
         names += [self._plan.trunk.host] if self._plan.trunk else []
@@ -225,7 +225,7 @@ class SipAdmission:
         elif sender:
             key = key if sender == host else sender
             self._shell.call(self._refusals.expect, key, sender, cause, sure)
-        elif self._unfound(request.user, dialled):
+        elif self._unresolved(request.user, dialled):
             cause = "it may be the trunk or a member, whose host's name has not been found"
             self._shell.call(self._refusals.expect, key, host, cause, False)
 

@@ -58,9 +58,9 @@ def parse(text: str) -> Description:
         elif kind == "t" and re.fullmatch(r"[0-9]{1,20}\s+[0-9]{1,20}", value):
             timing = " ".join(value.split())
     # The session's c= line may be out of order, and so seem to belong to one m= line alone.
-    stray = [host for each in sections for host in each.hosts][:1]
+    misplaced = [host for each in sections for host in each.hosts][:1]
     for each in sections:
-        each.hosts = each.hosts or session.hosts or stray
+        each.hosts = each.hosts or session.hosts or misplaced
         each.encodings = session.encodings | each.encodings
         each.direction = each.direction or session.direction or "sendrecv"
         each.longest_packet_ms = each.longest_packet_ms or session.longest_packet_ms
