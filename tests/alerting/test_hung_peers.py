@@ -17,9 +17,8 @@ from aiohttp.test_utils import RawTestServer
 from tests import needs
 from tests.system.peers.hung_servers import NeverAccepts, Server, dripping
 from tests.system.towns.town import PATIENCE
-from tocsin.alerting.announcements import edge as speech_edge
+from tocsin.alerting import edge
 from tocsin.alerting.announcements.announcer import Announcer
-from tocsin.alerting.fire_line import edge as relay_edge
 from tocsin.alerting.fire_line.outputs import RelayCall
 from tocsin.plan.model.timers import Timers
 from tocsin.radio.webhook import edge as webhook_edge
@@ -157,19 +156,19 @@ async def test_https_notices_share_their_authorities_and_each_is_still_checked(
 
 
 @pytest.mark.parametrize(
-    ("edge", "make", "ending"),
+    ("attach", "make", "ending"),
     [
-        (webhook_edge, lambda url, body: WebhookCall("hook", url, body, 1, print), ""),
-        (relay_edge, RelayCall, "its relay did not say whether it is on"),
+        (webhook_edge.attach, lambda url, body: WebhookCall("hook", url, body, print), ""),
+        (edge.attach_relays, RelayCall, "its relay did not say whether it is on"),
     ],
 )
 async def test_names_that_hang_hold_up_no_other_webhook_or_relay(
-    kept, stuck_names, edge, make, ending, monkeypatch
+    kept, stuck_names, attach, make, ending, monkeypatch
 ):
-    monkeypatch.setattr(relay_edge, "RELAY_SECONDS", 120)
+    monkeypatch.setattr(edge, "RELAY_SECONDS", 120)
     shell, server, over = shell_of(webhook_time_out=120), kept(dripping()), []
     owner = SimpleNamespace(queue=DeliveryQueue(shell.io))
-    edge.attach(shell, SimpleNamespace(webhooks=owner, sirens=owner))
+    attach(shell, SimpleNamespace(webhooks=owner, sirens=owner))
     stuck = (f"http://stuck{n // 2}.invalid/" for n in range(80))
     for url in (*stuck, f"http://works.invalid:{server.port}/ok"):
         owner.queue.begin(make(url, {"message": "on"}), over.append)
@@ -184,12 +183,12 @@ async def test_speech_for_a_real_alert_waits_for_no_test_and_no_stuck_text(monke
         await asyncio.sleep(600 * (text != "Fire"))
         return bytes(320)
 
-    monkeypatch.setattr(speech_edge, "_spoken", spoken)
-    monkeypatch.setattr(speech_edge.shutil, "which", lambda name: name)
+    monkeypatch.setattr(edge, "_spoken", spoken)
+    monkeypatch.setattr(edge.shutil, "which", lambda name: name)
     texts = [(True, "Test")] * 20 + [(False, "Stuck")] * 3 + [(False, "Fire")]
     unspoken = deque((Announcer(None, "a", test, lambda: None), text) for test, text in texts)
     real = unspoken[-1][0]
-    speech_edge.attach(
+    edge.attach_speech(
         shell := shell_of(), SimpleNamespace(router=SimpleNamespace(to_speak=unspoken))
     )
     shell.after_turn[0]()

@@ -1,6 +1,6 @@
 """Declares the `public-address` service."""
 
-from tocsin.alerting.announcements.edge import attach
+from tocsin.alerting.edge import attach_speech
 from tocsin.alerting.public_address import PublicAddress
 from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_planned
 from tocsin.wire.alerting_pb2 import PageOrder
@@ -29,6 +29,6 @@ PUBLIC_ADDRESS = Service(
             MINOR, "`station-NAME`", "Its loudspeaker does not answer polls."
         ),
     },
-    edge=attach,
+    edge=attach_speech,
     order=23,
 )

@@ -16,7 +16,7 @@ BODY = {"name": 'Door "2" \N{SNOWMAN}', "on": True}
 
 
 async def call(url, seconds=30):
-    return await post(WebhookCall("relay-1", str(url), BODY, 1, lambda _: None), seconds)
+    return await post(WebhookCall("relay-1", str(url), BODY, lambda _: None), seconds)
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ Each takes a lease, which is an order to sound for a short time, and tells wheth
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import partial
@@ -50,7 +50,7 @@ class Output(ABC):
 @dataclass(eq=False)
 class RelayCall:
     url: str = field(repr=False)
-    body: dict[str, object]
+    body: Mapping[str, object]
     verdict: Verdict | None = None  # It is set if the call is also a test.
     sounding: bool = False  # The edge sets this from the relay's answer.
 

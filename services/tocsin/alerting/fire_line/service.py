@@ -1,7 +1,7 @@
 """Declares the `fire-line` service."""
 
+from tocsin.alerting.edge import attach_relays
 from tocsin.alerting.fire_line.core import FireLineCore
-from tocsin.alerting.fire_line.edge import attach
 from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_planned
 from tocsin.wire.alerting_pb2 import FireLineOrder, Lease
 from tocsin.wire.reporting_pb2 import Key
@@ -42,7 +42,7 @@ SERVICE = Service(
             MINOR, "The representative", "Their telephone does not answer."
         ),
     },
-    edge=attach,
+    edge=attach_relays,
     calls_out=True,
     urgent=True,
     order=22,

@@ -7,8 +7,7 @@ from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.announcements.router import AudioRouter
 from tocsin.alerting.group_alert.alerts import Alerts
 from tocsin.alerting.group_alert.control_lines import ControlLines
-from tocsin.alerting.group_alert.links import ResponseLinks
-from tocsin.alerting.group_alert.paths.notifier import Notifier
+from tocsin.alerting.group_alert.paths.notifier import Notifier, ResponseLinks
 from tocsin.alerting.group_alert.paths.radio import RadioCaller
 from tocsin.alerting.group_alert.paths.ringer import Ringer
 from tocsin.alerting.group_alert.paths.stations import StationCaller

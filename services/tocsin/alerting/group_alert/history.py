@@ -22,37 +22,33 @@ def summary(alert: pb.Alert) -> pb.Alert:
 class AlertHistory:
     def __init__(self, io: Io, feed: Feed) -> None:
         self._io, self._feed = io, feed
-        self._seqs: dict[str, int] = {}  # This has each alert's entry number, oldest first.
-        self._fingerprints: dict[str, str] = {}  # These tell a repeat from a reused id.
+        # This has each alert's entry number, and the fingerprint that tells a repeat of it.
+        self._index: dict[str, tuple[int, str]] = {}
         self._recent: dict[str, None] = {}
         # The latest alerts are kept here, by number, in case the disk fails.
         self._unstored: dict[int, pb.Alert] = {}
         self._last = 0
 
     def __contains__(self, alert: str) -> bool:
-        return alert in self._seqs
+        return alert in self._index
 
     def start(self, state: Mapping[str, bytes]) -> None:
         rows = ((body.decode().split(), name) for name, body in under(INDEX, state).items())
         for (seq, fingerprint), name in sorted(rows, key=lambda row: int(row[0][0])):
-            self._seqs[name], self._fingerprints[name] = int(seq), fingerprint
+            self._index[name] = int(seq), fingerprint
         self._last = self._io.ends.get(WHOLE, 0)
         recent = under(_RECENT, state)
-        for name in sorted(recent, key=self._seqs.__getitem__):
+        for name in sorted(recent, key=self._index.__getitem__):
             self._recent[name] = None
             self._feed.set(name, recent[name])
 
     def fingerprint(self, alert: str) -> str:
-        return self._fingerprints.get(alert, "")
+        return self._index[alert][1]
 
     def add(self, alert: pb.Alert, fingerprint: str) -> None:
         io, name, short = self._io, alert.id, summary(alert)
         self._last += 1
-        self._seqs[name], self._fingerprints[name], self._recent[name] = (
-            self._last,
-            fingerprint,
-            None,
-        )
+        self._index[name], self._recent[name] = (self._last, fingerprint), None
         self._unstored = {n: each for n, each in self._unstored.items() if self._is_unstored(n)}
         self._unstored[self._last] = alert
         io.append(SUMMARIES, f"{self._last}", short)
@@ -62,9 +58,8 @@ class AlertHistory:
         if len(self._recent) > RECENT:
             del self._recent[oldest := next(iter(self._recent))]
             self._show(oldest, None)
-        if len(self._seqs) > MAX_INDEXED:
-            oldest = next(iter(self._seqs))
-            del self._seqs[oldest], self._fingerprints[oldest]
+        if len(self._index) > MAX_INDEXED:
+            del self._index[oldest := next(iter(self._index))]
             io.put(INDEX + oldest, None)
 
     def find(self, alert: str, then: Callable[[pb.Alert], object]) -> None:
@@ -72,7 +67,7 @@ class AlertHistory:
             for body in bodies:
                 then(pb.Alert.FromString(body))
 
-        if self._is_unstored(seq := self._seqs[alert]):
+        if self._is_unstored(seq := self._index[alert][0]):
             read([self._unstored[seq].SerializeToString()])
         else:
             self._io.read(WHOLE, seq - 1, 1, read)

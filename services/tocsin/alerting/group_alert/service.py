@@ -1,7 +1,7 @@
 """Declares the `alerting` service."""
 
+from tocsin.alerting.edge import attach_alerts
 from tocsin.alerting.group_alert.core import GroupAlerts
-from tocsin.alerting.group_alert.edge import attach
 from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_planned
 from tocsin.wire.alerting_pb2 import AlertOrder, AlertQuery, AlertReport, PageOrder
 from tocsin.wire.manager_pb2 import HistoryPage, HistoryQuery
@@ -41,7 +41,7 @@ SERVICE = Service(
         "alert_line": AlarmKind(MINOR, "The line", "A control or monitor line does not answer."),
         "no_control_line": AlarmKind(MAJOR, "`alerting`", "No control line answers."),
     },
-    edge=attach,
+    edge=attach_alerts,
     calls_out=True,
     urgent=True,
     order=21,

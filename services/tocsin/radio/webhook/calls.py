@@ -15,12 +15,11 @@ MOST_TRIES = 70  # These take about an hour with the default timers.
 Then = Callable[[str], object]  # It is given the cause of failure, or "".
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class WebhookCall:
     hook: str
     url: str = field(repr=False)  # It may hold a secret, so nothing else repeats it.
     body: Mapping[str, object]
-    most_tries: int
     then: Then
 
 
@@ -46,7 +45,7 @@ class Webhooks:
         """`then` is called at the end, unless the call is replaced or cancelled first."""
         at = datetime.fromtimestamp(self._io.wall, UTC).isoformat(timespec="milliseconds")
         stamped = {**body, "site": int(self._io.place), "at": f"{at[:-6]}Z"}
-        call = WebhookCall(hook, url, stamped, most_tries, then)
+        call = WebhookCall(hook, url, stamped, then)
         self._peer(hook).send(lambda: call, most_tries)
 
     def cancel(self, hook: str) -> None:

@@ -13,11 +13,8 @@ from tocsin.runtime.lookups import Lookups
 
 
 class JsonPost(Protocol):
-    @property
-    def url(self) -> str: ...
-
-    @property
-    def body(self) -> Mapping[str, object]: ...
+    url: str
+    body: Mapping[str, object]
 
 
 @asynccontextmanager

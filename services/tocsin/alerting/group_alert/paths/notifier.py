@@ -3,12 +3,13 @@
 The path tracker times the retries, as it does for every kind of path.
 """
 
+import hmac
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 
-from tocsin.alerting.group_alert.links import ResponseLinks
 from tocsin.alerting.group_alert.paths.notice_scheduler import (
     FRESH_SECONDS,
     NoticeScheduler,
@@ -22,6 +23,7 @@ from tocsin.wire.alerts import TEST, TRYING, WAITING
 AT_ONCE = 10  # No more than this many are begun in one turn.
 _URL = re.compile(r"([^:]*)://(?:[^/?]*@)?([^/?]*)")
 _SMTP = re.compile(r"[?&]smtp=([^&]*)")
+_KEY = "link-secret"
 
 
 @dataclass(eq=False)
@@ -44,6 +46,30 @@ def server_of(url: str, hosted: frozenset[str]) -> str:
     if ":" in host:
         return host
     return scheme if scheme in hosted and "." not in host else f"{scheme} {host}"
+
+
+class ResponseLinks:
+    """A signed link in each notification lets one member answer one alert."""
+
+    def __init__(self, io: Io) -> None:
+        self._io = io
+        # The edge supplies a secret, and a base if the plan has none.
+        self.base, self.secret = io.plan.alerting.link, b""
+
+    def start(self, state: Mapping[str, bytes]) -> None:
+        self.secret = state.get(_KEY, self.secret)
+        self._io.put(_KEY, self.secret)
+
+    def link(self, alert: str, member: int) -> str:
+        """The token follows the #, so it is not sent to a server or kept in a proxy's log."""
+        token = f"{alert}.{member}.{self._sign(alert, member)}"
+        return f"{self.base.rstrip('/')}/respond.html#{token}" if self.base else ""
+
+    def check(self, alert: str, member: int, signature: str) -> bool:
+        return hmac.compare_digest(self._sign(alert, member).encode(), signature.encode())
+
+    def _sign(self, alert: str, member: int) -> str:
+        return hmac.digest(self.secret, f"{alert} {member}".encode(), "sha256").hex()[:24]
 
 
 class Notifier:
