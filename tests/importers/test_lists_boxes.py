@@ -7,7 +7,7 @@ import pytest
 from tocsin.importers.errors import PlanError
 from tocsin.plan.lists import boxes as boxes_module
 from tocsin.plan.lists.boxes import read_boxes
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from tocsin.importers.errors import PlanError
 from tocsin.importers.formats import grid, text
 from tocsin.importers.logs.call_log import read_call_log
 from tocsin.plan.lists.boxes import read_boxes
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 
 CSV = "id,location\n42,Café Müller\n7,Town Hall\n"
 BOXES = (Box("0042", "Café Müller"), Box("0007", "Town Hall"))

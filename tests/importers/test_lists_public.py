@@ -8,7 +8,7 @@ from tocsin.importers.logs.call_log import read_call_log
 from tocsin.plan.lists.boxes import read_boxes
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS
 from tocsin.plan.lists.subscribers import read_subscribers
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 from tocsin.plan.model.subscribers import Group
 
 

@@ -65,7 +65,7 @@ def town():
     """Like `campus`, without the files, for the many cases."""
     from tocsin.plan.box_ids.assignment import assign_ids
     from tocsin.plan.box_ids.matching import first_id
-    from tocsin.plan.model.lines import Box, BoxIds
+    from tocsin.plan.model.boxes import Box, BoxIds
 
     def edit(*lists):
         rows = [[Box(first_id(Box("", *row)), *row) for row in each] for each in lists]

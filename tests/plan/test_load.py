@@ -2,7 +2,6 @@
 
 import os
 import re
-from dataclasses import fields
 from pathlib import Path
 
 import pytest
@@ -10,12 +9,10 @@ import pytest
 from tocsin.importers.errors import PlanError
 from tocsin.plan import limits
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
-from tocsin.plan.model.lines import Box, Headquarters
+from tocsin.plan.model.boxes import Box
+from tocsin.plan.model.lines import Headquarters
 from tocsin.plan.model.plan import Plan
-from tocsin.plan.model.timers import MARGINS, Timers
-from tocsin.plan.schema import SECTIONS
-
-DOCS = Path(__file__).parents[2] / "docs" / "plan.md"
+from tocsin.plan.model.timers import Timers
 
 TOWN = 'name = "T"\n[[headquarters]]\nname = "fire"\n[[headquarters]]\nname = "police"\n'
 NORTH = TOWN + '[[concentrator]]\nname = "north"\nboxes = "a.csv"\n'
@@ -314,22 +311,3 @@ def test_a_lists_own_faults_name_the_list(load, tmp_path, rows):
 def test_a_pipe_is_not_waited_for(load, tmp_path):
     os.mkfifo(tmp_path / "pipe")
     assert "is not a file" in refused(load, NORTH.replace("a.csv", "pipe")).cause
-
-
-def test_the_docs_timer_table_is_current():
-    section = DOCS.read_text(encoding="utf-8").partition("## Timers")[2]
-    rows = re.findall(r"(?m)^\| `(\w+)` \| ([\d.]+) \| ([\d.]+) to ([\d.]+) \|", section)
-    assert [(name, *map(float, numbers)) for name, *numbers in rows] == [
-        (timer.name, timer.default, timer.metadata["least"], timer.metadata["most"])
-        for timer in fields(Timers)
-    ]
-    margins = re.findall(r"(?m)^- `(\w+)` . ([\d.]+) . `(\w+)`", section)
-    assert tuple((longer, float(factor), shorter) for longer, factor, shorter in margins) == MARGINS
-
-
-def test_the_docs_name_every_key():
-    pages = "plan", "sites", "telephones", "interconnect", "alerting", "fire-line", "lists"
-    text = "".join(DOCS.with_stem(page).read_text("utf-8") for page in pages)
-    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", text))))
-    keys = {key for _, section in SECTIONS.values() for key in section.model_fields}
-    assert keys - words == set()

@@ -3,13 +3,13 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tocsin.wire.reporting_pb2 import Ticket
 
 from tocsin.importers.errors import PlanError
 from tocsin.plan.load import load_plan
 from tocsin.plan.model.alarms import AlarmInput
 from tocsin.plan.model.lines import NetworkPrinter, Routine
-from tocsin.reporting.paper import FEED_AND_CUT, INITIALISE, harmless, printout
+from tocsin.reporting.printing.paper import FEED_AND_CUT, INITIALISE, harmless, printout
+from tocsin.wire.reporting_pb2 import Ticket
 
 PLAN = """name = "T"
 [[headquarters]]

@@ -8,17 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tocsin.importers.errors import PlanError
-from tocsin.plan.database.site_edits import (
-    PersonalityError,
-    SettingError,
-    edited,
-    merged,
-    settings_of,
-)
+from tocsin.plan.database.errors import PersonalityError, SettingError
+from tocsin.plan.database.site_edits import edited, merged, settings_of
+from tocsin.plan.keys.tables import tables_in
 from tocsin.plan.load import load_plan
+from tocsin.plan.model.site import SITE as SITE_KEYS
 from tocsin.plan.model.site import Site
 from tocsin.plan.model.site_units import Acu, AcuInput, AcuRelay, Antenna, GuardogSettings, Pmu, Tu
-from tocsin.plan.site_schema import SITE_SECTIONS, SiteSection
 
 SITE = 'name = "T"\n[[site]]\nid = 1\nchannels = 6\n'
 HOOK = "http://127.0.0.1:9/hunter2"
@@ -120,7 +116,7 @@ def load(tmp_path):
 
 def test_every_field_of_a_site_has_its_key(load):
     assert load(EVERY_KEY).sites == (WHOLE,)
-    assert set(SiteSection.model_fields) == {field.name for field in fields(Site)}
+    assert set(SITE_KEYS.keys) == {field.name for field in fields(Site)}
 
 
 @pytest.mark.parametrize(
@@ -290,10 +286,10 @@ def test_settings_are_json_under_the_plans_keys_and_hold_no_secret():
     shown = json.loads(json.dumps(settings_of(WHOLE)))
     assert "hunter2" not in str(shown) + repr(WHOLE)
     assert (shown["voice"], shown["partitions"]) == ("all", {"2": [5, 6]})
-    assert SiteSection.model_validate(shown).acu.inputs["32"].name == "Door"
+    assert SITE_KEYS.validate(shown)["acu"]["inputs"]["32"].name == "Door"
 
 
-KEYS = sorted({key for _, section in SITE_SECTIONS.values() for key in section.model_fields})
+KEYS = sorted({key for table in tables_in(SITE_KEYS).values() for key in table.keys})
 keys = st.sampled_from([*KEYS, "1", "2", "\ud800"])
 values = st.recursive(
     st.sampled_from([None, True, False, 0, 3, 2.5, -1, 10**400, "all", "major", "\ud800", HOOK]),

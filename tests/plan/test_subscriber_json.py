@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tocsin.plan.database.site_edits import SettingError
+from tocsin.plan.database.errors import SettingError
 from tocsin.plan.database.subscriber_json import from_json, to_json
 from tocsin.plan.model.partitions import ALL, Backup, Partitioning
 from tocsin.plan.model.subscribers import Group, Unit

@@ -19,7 +19,7 @@ from tocsin.console.api.operations import OPERATIONS
 from tocsin.console.gateway import API
 from tocsin.ops.instances import instances
 from tocsin.ops.supervisor.liveness import watch_supervisor
-from tocsin.plan.schema import SECTIONS
+from tocsin.plan.loading.validate import TABLES
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.voice.audio.mixer import Mixer
 from tocsin.voice.sip.admission.requests import SipAdmission
@@ -70,9 +70,8 @@ def commands(command, words="tocsin"):
 
 
 def plan_keys():
-    for path, (_, section) in SECTIONS.items():
-        for name, field in section.model_fields.items():
-            yield f"key {'.'.join((*path, field.alias or name))}"
+    for path, table in TABLES.items():
+        yield from (f"key {'.'.join((*path, name))}" for name in table.keys)
 
 
 def bus_subjects():

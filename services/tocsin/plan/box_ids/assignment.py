@@ -8,7 +8,7 @@ from tocsin.plan.box_ids.matching import Matches, first_id, has_no_id, match
 from tocsin.plan.box_ids.search import earlier_rows
 from tocsin.plan.limits import MAX_LINES
 from tocsin.plan.model.box_numbers import assign_numbers, own_digits
-from tocsin.plan.model.lines import Box, BoxIds, KnownBox
+from tocsin.plan.model.boxes import Box, BoxIds, KnownBox
 from tocsin.wording import quoted
 
 MAX_GONE = 20_000  # past this, those that left longest ago are forgotten

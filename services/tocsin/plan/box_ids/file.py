@@ -5,17 +5,24 @@ import json
 import zlib
 from pathlib import Path
 
-from pydantic import TypeAdapter
+from pydantic_core import SchemaValidator, core_schema
 
 from tocsin.importers.errors import PlanError
-from tocsin.plan.model.lines import Box, BoxIds, KnownBox
+from tocsin.plan.model.boxes import Box, BoxIds, KnownBox
 
 FORMAT = 1
 FILE = "box-ids.json"
 MAX_BYTES = 200_000_000
 
-# An id, location, latitude and longitude, and then the other fields of a KnownBox.
-_Row = tuple[str, str, float | None, float | None, str, int | None, str, bool, bool, list[str]]
+_TEXT, _WHOLE, _FLAG = core_schema.str_schema(), core_schema.int_schema(), core_schema.bool_schema()
+_TEXTS = core_schema.tuple_schema([_TEXT], variadic_item_index=0)
+_DEGREES = core_schema.nullable_schema(core_schema.float_schema())
+_LINE = core_schema.nullable_schema(_WHOLE)
+# A row has the fields of a Box, and then the other fields of a KnownBox.
+_ROW = core_schema.tuple_schema(
+    [_TEXT, _TEXT, _DEGREES, _DEGREES, _TEXT, _LINE, _TEXT, _FLAG, _FLAG, _TEXTS]
+)
+_CONTENT = core_schema.tuple_schema([core_schema.list_schema(_ROW), _TEXTS, _WHOLE])
 
 
 def beside(plan: Path) -> Path:
@@ -46,7 +53,7 @@ def read_ids(path: Path) -> BoxIds | None:
     raise PlanError(path, None, f"the record of the boxes' ids {cause}; {advice}")
 
 
-def _row(known: KnownBox) -> _Row:
+def _row(known: KnownBox) -> tuple[object, ...]:
     box, flags = known.box, (known.made, known.listed)
     place = box.id, box.location, box.latitude, box.longitude
     return *place, known.line_set, known.line, known.number, *flags, list(known.formerly)
@@ -56,8 +63,8 @@ def _decode(path: Path, content: bytes) -> BoxIds:
     kept = json.loads(content)
     if kept["format"] != FORMAT:
         raise PlanError(path, None, f"is from a later Tocsin; this one reads format {FORMAT}")
-    rows, doubts, revision = TypeAdapter(tuple[list[_Row], list[str], int]).validate_python(
+    rows, doubts, revision = SchemaValidator(_CONTENT).validate_python(
         (kept["boxes"], kept["doubts"], kept["revision"])
     )
-    boxes = (KnownBox(Box(*row[:4]), *row[4:9], tuple(row[9])) for row in rows)
-    return BoxIds(tuple(boxes), tuple(doubts), revision)
+    boxes = (KnownBox(Box(*row[:4]), *row[4:]) for row in rows)
+    return BoxIds(tuple(boxes), doubts, revision)

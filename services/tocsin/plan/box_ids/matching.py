@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 from tocsin.importers.cells.ids import generated_id, is_generated
 from tocsin.plan.box_ids.locations import Likeness, initials, likeness, words
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 
 SAME_SPOT_METRES, CLOSE_METRES, NEAR_METRES = 3, 30, 150
 FARTHER = 4  # times as far as the nearest that the next box of one name must be

@@ -11,7 +11,7 @@ from string import ascii_lowercase, digits
 
 from tocsin.importers.formats.text import folded
 from tocsin.plan.box_ids.matching import first_id
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 
 # Tries times lost ids. There are 176 million ids, so this bounds a match by chance as well as time.
 MAX_CHANCES = 400_000

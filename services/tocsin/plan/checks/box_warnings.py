@@ -10,7 +10,7 @@ from tocsin.importers.cells.coordinates import Point
 from tocsin.importers.errors import located
 from tocsin.importers.formats.grid import shown
 from tocsin.importers.formats.text import folded
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 from tocsin.wording import listed
 
 _NAMED = 20  # of each sort

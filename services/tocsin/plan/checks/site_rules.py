@@ -1,75 +1,55 @@
 """A site from its keys. The plan and edits made while it runs are both held to these rules."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
+from tocsin.plan.keys.declaration import Given, build, keys_of
 from tocsin.plan.keys.errors import KeyConflictError, KeyPath
-from tocsin.plan.keys.text import StrictModel
 from tocsin.plan.limits import MAX_PARTITION, MAX_ROTARY, MAX_TOLL_LEVEL, PMU_MODELS
-from tocsin.plan.model.interconnect import InterconnectSettings, PhoneLine
-from tocsin.plan.model.site import Site
+from tocsin.plan.model.interconnect import InterconnectSettings
+from tocsin.plan.model.site import DEFAULT_ALLOWED_CONTROL, DEFAULT_CHANNELS, Site
 from tocsin.plan.model.site_units import (
     ACU_INPUTS,
     ACU_RELAYS,
+    CHANNELS,
+    CHANNELS_OR_ALL,
     Acu,
-    AcuInput,
-    AcuRelay,
     Antenna,
-    GuardogSettings,
     Pmu,
-    Tu,
 )
-from tocsin.plan.site_schema import AcuSection, InterconnectSection, PmuSection, SiteSection
 from tocsin.wording import quoted, spans
 
-T = TypeVar("T")
-
-# The Site Controller's own defaults.
-DEFAULT_CHANNELS = 20
-DEFAULT_ALLOWED_CONTROL = range(2, 21)
-
-CHANNEL_SETS = ("voice", "digital", "data", "wide_area", "test_channels", "disabled")
+# Each of these keys lists some of the site's channels, and the model holds it as a set.
+CHANNEL_SETS = tuple(
+    name for name, key in keys_of(Site).items() if key.value in (CHANNELS, CHANNELS_OR_ALL)
+)
 
 
-def build_site(section: SiteSection, place: Callable[[KeyPath], str], downlinks: int = 0) -> Site:
-    """Raises Misfit. `place` says where a key is, as in "on line 5"; `downlinks` is a default."""
-    channels = _Channels(section.channels or DEFAULT_CHANNELS, place)
-    control, allowed = _control(section, channels)
-    given = _given(section)
-    sets = {key: channels.listed((key,), given[key]) for key in CHANNEL_SETS if key in given}
-    if sets.get("disabled", frozenset()) >= set(allowed):
+def build_site(given: Given, place: Callable[[KeyPath], str], downlinks: int = 0) -> Site:
+    """Makes a site of its validated keys, or raises KeyConflictError.
+
+    `place` says where a key is, as in "on line 5". `downlinks` is that key's default.
+    """
+    channels = _Channels(given.get("channels", DEFAULT_CHANNELS), place)
+    control, allowed = _control(given, channels)
+    found: Given = {key: channels.of(given, key) for key in CHANNEL_SETS if key in given}
+    if found.get("disabled", frozenset()) >= set(allowed):
         cause = f"every channel allowed to be the control channel ({spans(allowed)}) is disabled"
-        raise KeyConflictError(
-            ("disabled",), f"{cause}; leave one in service, or add to allowed_control"
-        )
-    if section.pmu and section.pa_alarm:
+        cause += "; leave one in service, or add to allowed_control"
+        raise KeyConflictError(("disabled",), cause)
+    has_pmu = given.get("pmu") is not None
+    if has_pmu and given.get("pa_alarm"):
         raise KeyConflictError(
             ("pa_alarm",),
             "the PA alarm and a PMU cannot both watch the transmitters; "
             "leave out pa_alarm, or the PMU",
         )
-    if section.failing_alarms is not None:
-        given["failing_alarms"] = frozenset(section.failing_alarms)
-    given |= sets
-    given |= {
-        "channels": channels.count,
-        "control_channel": control,
-        "allowed_control": allowed,
-        "partitions": None if section.partitions is None else _layout(section.partitions, channels),
-        "timers": section.model_dump(include={"timers"}, exclude_unset=True).get("timers", {}),
-        "tu": section.tu and Tu(**_given(section.tu)),
-        "pmu": section.pmu and _pmu(section.pmu, channels),
-        "acu": section.acu and _acu(section.acu),
-        "interconnect": section.interconnect and _interconnect(section.interconnect, channels),
-        "guardog": section.guardog and GuardogSettings(**_given(section.guardog)),
-    }
-    given.setdefault("pa_alarm", not section.pmu)
-    given.setdefault("downlinks", downlinks)
-    return Site(**given)
-
-
-def _given(section: StrictModel, **built: object) -> dict[str, Any]:
-    return {key: value for key, value in (dict(section) | built).items() if value is not None}
+    tables = {"partitions": _layout, "pmu": _pmu, "acu": _acu, "interconnect": _interconnect}
+    for key, finish in tables.items():
+        if given.get(key) is not None:
+            found[key] = finish(given[key], channels)
+    defaults = {"channels": channels.count, "pa_alarm": not has_pmu, "downlinks": downlinks}
+    return build(Site, defaults | given, control_channel=control, allowed_control=allowed, **found)
 
 
 class _Channels:
@@ -78,7 +58,10 @@ class _Channels:
         self.numbers = range(1, count + 1)
         self._place = place
 
-    def listed(self, at: KeyPath, numbers: Sequence[int]) -> frozenset[int]:
+    def of(self, given: Given, *at: str) -> frozenset[int] | None:
+        """Returns the channels that the last key of `at` lists, or None if it lists none."""
+        if (numbers := given.get(at[-1])) is None:
+            return None
         self.check(_items(at, numbers))
         return frozenset(numbers)
 
@@ -99,7 +82,7 @@ def _items(at: KeyPath, numbers: Sequence[int]) -> list[tuple[KeyPath, int]]:
     return [((*at, index), number) for index, number in enumerate(numbers)]
 
 
-def _by_number(at: KeyPath, table: Mapping[str, T], noun: str, numbers: range) -> dict[int, T]:
+def _by_number(at: KeyPath, table: Mapping[str, Any], noun: str, numbers: range) -> dict[int, Any]:
     known = {str(number): number for number in numbers}
     for name in table:
         if name not in known:
@@ -108,15 +91,13 @@ def _by_number(at: KeyPath, table: Mapping[str, T], noun: str, numbers: range) -
     return {known[name]: value for name, value in table.items()}
 
 
-def _control(section: SiteSection, channels: _Channels) -> tuple[int, tuple[int, ...]]:
+def _control(given: Given, channels: _Channels) -> tuple[int, tuple[int, ...]]:
     """The first control channel, and all that are allowed to be one."""
-    key, control = ("control_channel",), section.control_channel
+    key, control = ("control_channel",), given.get("control_channel")
     chosen = [] if control is None else [control]
     channels.check((key, number) for number in chosen)
-    if section.allowed_control is None:
+    if not (allowed := sorted(channels.of(given, "allowed_control") or ())):
         allowed = sorted({*chosen, *(n for n in DEFAULT_ALLOWED_CONTROL if n <= channels.count)})
-    else:
-        allowed = sorted(channels.listed(("allowed_control",), section.allowed_control))
     if control is not None and control not in allowed:
         cause = f"control_channel {control} is not in allowed_control"
         raise KeyConflictError(key, f"{cause}; add it there, or choose from {spans(allowed)}")
@@ -131,21 +112,19 @@ def _layout(table: Mapping[str, Sequence[int]], channels: _Channels) -> dict[int
     return dict.fromkeys(channels.numbers, 1) | placed
 
 
-def _pmu(section: PmuSection, channels: _Channels) -> Pmu:
-    model = PMU_MODELS[section.model or Pmu().model]
-    given: dict[str, Any] = {"low_watts": model.low_watts, **_given(section)}
-    if "high_watts" not in section.model_fields_set:
-        given["high_watts"] = model.high_watts
-    if section.channels is not None:
-        given["channels"] = channels.listed(("pmu", "channels"), section.channels)
-    at = ("pmu", "low_watts_by_channel")
-    given[at[-1]] = _by_number(at, section.low_watts_by_channel, "channel", channels.numbers)
-    if section.antennas:
-        given["antennas"] = _antennas(section, channels)
-    pmu = Pmu(**given)
+def _pmu(given: Given, channels: _Channels) -> Pmu:
+    model = PMU_MODELS[given.get("model", Pmu().model)]
+    at, by_channel = ("pmu", "low_watts_by_channel"), given.get("low_watts_by_channel", {})
+    pmu = build(
+        Pmu,
+        {"low_watts": model.low_watts, "high_watts": model.high_watts} | given,
+        channels=channels.of(given, "pmu", "channels"),
+        low_watts_by_channel=_by_number(at, by_channel, "channel", channels.numbers),
+        antennas=_antennas(given.get("antennas", ({},)), channels),
+    )
 
     lows: dict[KeyPath, float] = {("pmu", "low_watts"): pmu.low_watts}
-    lows |= {(*at, name): watts for name, watts in section.low_watts_by_channel.items()}
+    lows |= {(*at, name): watts for name, watts in by_channel.items()}
     _check_power(pmu, lows, model.most_low, ("pmu", "high_watts"), pmu.high_watts)
     for index, antenna in enumerate(pmu.antennas):
         here = ("pmu", "antennas", index)
@@ -154,15 +133,15 @@ def _pmu(section: PmuSection, channels: _Channels) -> Pmu:
     return pmu
 
 
-def _antennas(section: PmuSection, channels: _Channels) -> tuple[Antenna, ...]:
-    at, sections = ("pmu", "antennas"), section.antennas or []
+def _antennas(sections: Sequence[Given], channels: _Channels) -> tuple[Antenna, ...]:
+    at = ("pmu", "antennas")
     members = [
         item
         for index, each in enumerate(sections)
-        for item in _items((*at, index, "channels"), each.channels or ())
+        for item in _items((*at, index, "channels"), each.get("channels") or ())
     ]
     channels.check(members, "connect each channel to one antenna")
-    open_ended = [index for index, each in enumerate(sections) if each.channels is None]
+    open_ended = [index for index, each in enumerate(sections) if not each.get("channels")]
     if len(open_ended) > 1:
         raise KeyConflictError(
             (*at, open_ended[-1]), "with two antennas, list the channels of at least one"
@@ -172,10 +151,7 @@ def _antennas(section: PmuSection, channels: _Channels) -> tuple[Antenna, ...]:
         raise KeyConflictError(
             at, f"{cause}; an antenna without the key channels takes all the rest"
         )
-    return tuple(
-        Antenna(**_given(each, channels=frozenset(each.channels) if each.channels else None))
-        for each in sections
-    )
+    return tuple(build(Antenna, each, channels=channels.of(each, "channels")) for each in sections)
 
 
 def _check_power(
@@ -195,40 +171,29 @@ def _check_power(
             )
 
 
-def _acu(section: AcuSection) -> Acu:
-    inputs = _by_number(("acu", "inputs"), section.inputs, "input", ACU_INPUTS)
-    relays = _by_number(("acu", "relays"), section.relays, "relay", ACU_RELAYS)
-    return Acu(
-        {number: AcuInput(**_given(each)) for number, each in inputs.items()},
-        {
-            number: AcuRelay(**_given(each, triggers=tuple(dict.fromkeys(each.triggers))))
-            for number, each in relays.items()
-        },
-    )
+def _acu(given: Given, _: _Channels) -> Acu:
+    inputs = _by_number(("acu", "inputs"), given.get("inputs", {}), "input", ACU_INPUTS)
+    relays = _by_number(("acu", "relays"), given.get("relays", {}), "relay", ACU_RELAYS)
+    return build(Acu, given, inputs=inputs, relays=relays)
 
 
-def _interconnect(section: InterconnectSection, channels: _Channels) -> InterconnectSettings:
-    at, count = ("interconnect",), len(section.lines)
-    for index, line in enumerate(section.lines):
+def _interconnect(given: Given, channels: _Channels) -> InterconnectSettings:
+    at, count = ("interconnect",), len(given["lines"])
+    rotary, toll = given.get("rotary", {}), given.get("toll", {})
+    for index, line in enumerate(given["lines"]):
         if line.unit and line.group:
-            raise KeyConflictError(
-                (*at, "lines", index), "dedicate a line to a unit or a group, not both"
-            )
-    for name, lines in section.rotary.items():
+            cause = "dedicate a line to a unit or a group, not both"
+            raise KeyConflictError((*at, "lines", index), cause)
+    for name, lines in rotary.items():
         for key, line_number in _items((*at, "rotary", name), lines):
             if not 1 <= line_number <= count:
                 cause = f"there is no line {str(line_number)[:40]}"
-                raise KeyConflictError(
-                    key, f"{cause}: this interconnect's are numbered 1 to {count}"
-                )
-    rotary = _by_number((*at, "rotary"), section.rotary, "rotary", range(1, MAX_ROTARY + 1))
-    toll = _by_number((*at, "toll"), section.toll, "toll level", range(1, MAX_TOLL_LEVEL + 1))
-    given = _given(
-        section,
-        lines=tuple(PhoneLine(**_given(line)) for line in section.lines),
-        rotary={number: tuple(lines) for number, lines in rotary.items()},
-        toll={level: tuple(patterns) for level, patterns in toll.items()},
+                cause += f": this interconnect's are numbered 1 to {count}"
+                raise KeyConflictError(key, cause)
+    return build(
+        InterconnectSettings,
+        given,
+        rotary=_by_number((*at, "rotary"), rotary, "rotary", range(1, MAX_ROTARY + 1)),
+        toll=_by_number((*at, "toll"), toll, "toll level", range(1, MAX_TOLL_LEVEL + 1)),
+        channels=channels.of(given, *at, "channels"),
     )
-    if section.channels is not None:
-        given["channels"] = channels.listed((*at, "channels"), section.channels)
-    return InterconnectSettings(**given)

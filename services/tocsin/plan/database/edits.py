@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from tocsin.plan import limits
+from tocsin.plan.database.errors import SettingError
 from tocsin.plan.database.messages import pack, unpack
 from tocsin.plan.database.patch_json import tie_json
-from tocsin.plan.database.site_edits import SettingError, edited, merged, settings_of
+from tocsin.plan.database.site_edits import edited, merged, settings_of
 from tocsin.plan.database.subscriber_json import from_json, to_json
 from tocsin.plan.model.partitions import Partitioning
 from tocsin.plan.model.plan import Plan

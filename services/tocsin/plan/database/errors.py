@@ -1,10 +1,13 @@
-"""Why an edit to a site, unit or group is refused."""
+"""The errors by which an edit to a site, unit or group is refused."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
-from pydantic import ValidationError
+from pydantic_core import ValidationError
 
+from tocsin.plan.keys.declaration import ValueType
 from tocsin.plan.keys.errors import complaint, dotted, names_in, without_secrets
+from tocsin.plan.keys.tables import table_path, tables_in
 from tocsin.wording import suggestion
 
 
@@ -14,6 +17,15 @@ class SettingError(ValueError):
 
 class PersonalityError(SettingError):
     """The key is one that only the plan sets."""
+
+
+def validated(table: ValueType, body: object) -> Any:
+    """Validates a request's JSON against a table of keys, or raises SettingError."""
+    try:
+        return table.validate(body)
+    except ValidationError as invalid:
+        tables = tables_in(table)
+        raise refusal(invalid, lambda names: tables[table_path(tables, names)].keys) from None
 
 
 def refusal(

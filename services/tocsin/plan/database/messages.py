@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from typing import TypeVar, cast
 
+from tocsin.plan.keys.declaration import keys_of
 from tocsin.plan.model.partitions import ALL, Backup, Partition, Partitioning, When
 from tocsin.plan.model.subscribers import RadioSubscriber
 from tocsin.wire import database_pb2 as pb
 
 S = TypeVar("S", bound=RadioSubscriber)
 
-_PLAIN = ("id", "name", "priority", "valid", "hang_time", "channel_test", "wide_area", "confirmed")
-_TELEPHONE = ("phone_priority", "inbound", "toll_level", "dedicated_line", "rotary")
-_OPTIONAL = ("digital_priority", "data_priority", *_TELEPHONE)
+# The message has each of these under the same name. It leaves an optional one unset for None.
+_COPIED = {
+    k: key for k, key in keys_of(RadioSubscriber).items() if k not in ("partitions", "sites")
+}
+_OPTIONAL = tuple(name for name, key in _COPIED.items() if key.default is None)
+_PLAIN = tuple(name for name in _COPIED if name not in _OPTIONAL)
 
 
 def pack(entry: RadioSubscriber) -> pb.Subscriber:
@@ -19,7 +23,7 @@ def pack(entry: RadioSubscriber) -> pb.Subscriber:
         partitions=pack_partitions(entry.partitions),
         every_site=entry.sites is None,
         sites=sorted(entry.sites or ()),
-        **{name: getattr(entry, name) for name in _PLAIN + _OPTIONAL},
+        **{name: getattr(entry, name) for name in _COPIED},
     )
 
 

@@ -1,59 +1,53 @@
 """Patches, simulselects and dynamic regroupings as the API writes them."""
 
-from typing import Annotated, Any, TypeVar
+from typing import Any
 
-from pydantic import AfterValidator, Field, ValidationError
-
-from tocsin.plan import limits
-from tocsin.plan.database.errors import SettingError, refusal
+from tocsin.plan.database.errors import SettingError, validated
 from tocsin.plan.database.messages import unpack_partitions
 from tocsin.plan.database.subscriber_json import to_json
-from tocsin.plan.keys.text import StrictModel, label
-from tocsin.plan.model.subscribers import Group
+from tocsin.plan.keys.declaration import PlanKey
+from tocsin.plan.keys.values import given_keys, list_of
+from tocsin.plan.model.subscribers import ALIAS, GROUP_ID, UNIT_ID, Group
 from tocsin.wire import database_pb2 as pb
 
-MAX_MEMBERS = 1000  # units, and again groups
+MAX_MEMBERS = 1000  # There may be this many units, and as many groups.
 
-_Name = Annotated[str, Field(max_length=limits.MAX_ALIAS_CHARS), AfterValidator(label)]
-_Group = Annotated[int, Field(ge=1, le=limits.MAX_GROUP_ID)]
-_Unit = Annotated[int, Field(ge=1, le=limits.MAX_UNIT_ID)]
-
-
-class _Patch(StrictModel):
-    name: _Name | None = None
-    groups: Annotated[list[_Group], Field(max_length=MAX_MEMBERS)] = Field([])
-
-
-class _Simulselect(_Patch):
-    units: Annotated[list[_Unit], Field(max_length=MAX_MEMBERS)] = Field([])
-
-
-class _Regrouping(StrictModel):
-    name: _Name | None = None
-    group: _Group
-    units: Annotated[list[_Unit], Field(max_length=MAX_MEMBERS)]
-
-
-_Form = TypeVar("_Form", bound=StrictModel)
+_NAME = PlanKey("Pages call it this. By default it is named by its id.", ALIAS, default=None)
+_GROUPS = PlanKey("These talkgroups are joined.", list_of(GROUP_ID, most=MAX_MEMBERS), default=())
+_UNITS = list_of(UNIT_ID, most=MAX_MEMBERS)
+BODIES = {
+    "patch": given_keys({"name": _NAME, "groups": _GROUPS}),
+    "simulselect": given_keys(
+        {
+            "name": _NAME,
+            "groups": _GROUPS,
+            "units": PlanKey("These radios are called too.", _UNITS, default=()),
+        }
+    ),
+    "regrouping": given_keys(
+        {
+            "name": _NAME,
+            "group": PlanKey("The radios are moved to this talkgroup.", GROUP_ID),
+            "units": PlanKey("These radios are moved.", _UNITS),
+        }
+    ),
+}
 
 
 def read_tie(noun: str, number: int, body: object) -> pb.Edit:
-    """A patch, simulselect or regrouping, with no partitions yet."""
-    name = f"{noun.capitalize()} {number}"
+    """Returns a patch, simulselect or regrouping, with no partitions yet."""
+    given = validated(BODIES[noun], body)
+    name = given.get("name") or f"{noun.capitalize()} {number}"
+    groups, units = (sorted(set(given.get(key, ()))) for key in ("groups", "units"))
     if noun == "regrouping":
-        moved = _read(_Regrouping, body)
-        if not moved.units:
+        if not units:
             raise SettingError("units must list at least one unit")
-        regrouping = pb.Regrouping(
-            id=number, name=moved.name or name, group=moved.group, units=sorted(set(moved.units))
-        )
-        return pb.Edit(regrouping=regrouping)
-    form = _read(_Patch if noun == "patch" else _Simulselect, body)
-    patch = pb.Patch(id=number, name=form.name or name, groups=sorted(set(form.groups)))
-    if isinstance(form, _Simulselect):
-        patch.simulselect = True
-        patch.units.extend(sorted(set(form.units)))
-    if len(patch.groups) + len(patch.units) < 2:
+        moved = pb.Regrouping(id=number, name=name, group=given["group"], units=units)
+        return pb.Edit(regrouping=moved)
+    patch = pb.Patch(
+        id=number, name=name, groups=groups, units=units, simulselect=noun == "simulselect"
+    )
+    if len(groups) + len(units) < 2:
         members = "groups or units" if patch.simulselect else "groups"
         raise SettingError(f"a {noun} needs at least two {members}")
     return pb.Edit(patch=patch)
@@ -77,10 +71,3 @@ def claims(edit: pb.Edit) -> set[str]:
     """What no other patch or regrouping may have too, or a call would have two places to go."""
     groups = () if edit.patch.simulselect else edit.patch.groups
     return {f"group {n}" for n in groups} | {f"unit {n}" for n in edit.regrouping.units}
-
-
-def _read(form: type[_Form], body: object) -> _Form:
-    try:
-        return form.model_validate(body)
-    except ValidationError as invalid:
-        raise refusal(invalid, lambda _: form.model_fields) from None

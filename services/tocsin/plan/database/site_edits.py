@@ -1,48 +1,26 @@
 """Changing a site's settings while it runs. A change set is JSON under the plan's keys."""
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
 from typing import Any
 
-from pydantic import ValidationError
-
 from tocsin.plan.checks.site_rules import build_site
-from tocsin.plan.database.errors import PersonalityError, SettingError, refusal
+from tocsin.plan.database.errors import PersonalityError, SettingError, validated
+from tocsin.plan.keys.declaration import keys_of
 from tocsin.plan.keys.errors import KeyConflictError, dotted, names_in, without_secrets
-from tocsin.plan.model.site import Site
-from tocsin.plan.site_schema import SITE_SECTIONS, SiteSection, general
+from tocsin.plan.keys.tables import table_path, tables_in
+from tocsin.plan.model.site import SITE, Site
 
-__all__ = ["PERSONALITY", "PersonalityError", "SettingError", "edited", "merged", "settings_of"]
+_TABLES = tables_in(SITE)
+_DEEPEST = 4  # The deepest key is acu.inputs.N.name.
 
-_UNITS = ("tu", "pmu", "acu", "guardog", "interconnect")
-_DEEPEST = 4  # acu.inputs.N.name
-
-# Whether each of `_UNITS` is fitted is personality too.
-PERSONALITY = (
-    "id",
-    "channels",
-    "activity_buffer",
-    "fault_tolerance",
-    "poll_failures",
-    "failing_alarms",
-    "pa_alarm",
-    "downlinks",
-    "traffic",
-    "tu.unit",
-    "pmu.model",
-    "pmu.channels",
-    "pmu.antennas",
-    "acu.relays.N.webhook",
-    "guardog.notify",
-    "guardog.reset",
-    "interconnect.lines",
+PERSONALITY = tuple(
+    ".".join((*path, name))
+    for path, table in _TABLES.items()
+    for name, key in table.keys.items()
+    if key.personality
 )
-
-# How a plan spells None.
-_NONE: dict[str, str | bool] = {
-    **dict.fromkeys(("voice", "digital", "data", "wide_area", "channels"), "all"),
-    **dict.fromkeys(("partitions", "high_watts", *_UNITS), False),
-}
+# A site may have each of these units or not. That is part of its personality too.
+_UNITS = [name for name, key in SITE.keys.items() if key.value.keys and key.value.none is False]
 
 
 def edited(site: Site, changes: Mapping[str, Any]) -> Site:
@@ -51,15 +29,12 @@ def edited(site: Site, changes: Mapping[str, Any]) -> Site:
     if not changes:
         return site
     _refuse_personality(site, changes)
+    given = validated(SITE, merged(_keys(site, secrets=True), changes))
     try:
-        section = SiteSection.model_validate(merged(_keys(site, secrets=True), changes))
-        return build_site(section, lambda key: f"in {dotted(names_in(key))}")
-    except ValidationError as invalid:
-        raise refusal(invalid, _keys_of_table) from None
-    except KeyConflictError as misfit:
-        raise SettingError(
-            without_secrets(f"{dotted(names_in(misfit.key))}: {misfit.cause}")
-        ) from None
+        return build_site(given, lambda key: f"in {dotted(names_in(key))}")
+    except KeyConflictError as conflict:
+        cause = f"{dotted(names_in(conflict.key))}: {conflict.cause}"
+        raise SettingError(without_secrets(cause)) from None
 
 
 def merged(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
@@ -93,7 +68,7 @@ def _merged(earlier: Mapping[str, Any], later: Mapping[str, Any], depth: int) ->
 def _refuse_personality(site: Site, changes: Mapping[str, Any], at: tuple[str, ...] = ()) -> None:
     for key, value in changes.items():
         path = (*at, key)
-        if ".".join(general(("site", *path))[1:]) in PERSONALITY:
+        if ".".join(table_path(_TABLES, path)) in PERSONALITY:
             cause = "is part of the site's personality, which is set in the plan alone"
             raise PersonalityError(without_secrets(f"{dotted(path)} {cause}"))
         if not at and key in _UNITS and (isinstance(value, bool) or not getattr(site, key)):
@@ -105,10 +80,6 @@ def _refuse_personality(site: Site, changes: Mapping[str, Any], at: tuple[str, .
             _refuse_personality(site, value, path)
 
 
-def _keys_of_table(names: tuple[str, ...]) -> list[str]:
-    return list(SITE_SECTIONS[general(("site", *names))][1].model_fields)
-
-
 def _keys(site: Site, secrets: bool) -> dict[str, Any]:
     keys: dict[str, Any] = _plain(site, secrets)
     if (layout := site.partitions) is not None:
@@ -117,17 +88,17 @@ def _keys(site: Site, secrets: bool) -> dict[str, Any]:
             str(partition): sorted(n for n in layout if layout[n] == partition)
             for partition in sorted(set(layout.values()) - {1})
         }
-    for antenna in keys["pmu"]["antennas"] if site.pmu else ():
-        if antenna["channels"] == "all":
-            antenna["channels"] = None  # the rest, which need not be all
     return keys
 
 
 def _plain(value: Any, secrets: bool) -> Any:
-    if is_dataclass(value):
-        # The model keeps its secrets out of its repr.
-        given = {f.name: getattr(value, f.name) for f in fields(value) if f.repr or secrets}
-        return {k: _NONE.get(k) if v is None else _plain(v, secrets) for k, v in given.items()}
+    if keys := keys_of(type(value)):
+        held = ((key, getattr(value, name)) for name, key in keys.items())
+        return {
+            key.name: key.value.none if each is None else _plain(each, secrets)
+            for key, each in held
+            if secrets or not key.secret
+        }
     if isinstance(value, Mapping):
         return {str(key): _plain(value[key], secrets) for key in sorted(value)}
     if isinstance(value, tuple):

@@ -1,22 +1,15 @@
-"""Forms of value that several parts of a plan share."""
+"""The types of text that several sections share: labels, names, numbers and addresses."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
-from dataclasses import fields
-from typing import Annotated, Any
-
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+from urllib.parse import urlsplit
 
 from tocsin.importers.cells.phone_numbers import user_part
-from tocsin.plan.model.timers import Timers
+from tocsin.plan import limits
+from tocsin.plan.keys.values import matching, text
 from tocsin.wording import quoted, suggestion
 
-
-class StrictModel(BaseModel):
-    model_config = ConfigDict(
-        defer_build=True, strict=True, extra="forbid", frozen=True, allow_inf_nan=False
-    )
+_HOST = r"[A-Za-z0-9_-]{1,63}(\.[A-Za-z0-9_-]{1,63})*|[0-9a-fA-F.]*:.*:[0-9a-fA-F.]*"
 
 
 def has_controls(text: str) -> bool:
@@ -35,45 +28,47 @@ def label(text: str) -> str:
     return one_line(text)
 
 
-def one_of(*choices: str) -> Callable[[object], str]:
-    def check(value: object) -> str:
-        if not isinstance(value, str):
-            raise ValueError(f"must be {' or '.join(map(quoted, choices))}")
-        if value not in choices:
-            raise ValueError(f"{quoted(value)} is unknown; {suggestion(value, choices)}")
-        return value
-
-    return check
+def known_encoding(text: str) -> str:
+    try:
+        "a".encode(text)
+    except (LookupError, ValueError):
+        usual = ("utf-8", "utf-16", "windows-1252", "latin-1", "mac-roman", "cp437")
+        raise ValueError(f"{quoted(text)} is unknown; {suggestion(text, usual)}") from None
+    return text
 
 
-def matching(pattern: str, meaning: str) -> PlainValidator:
-    def check(value: object) -> str:
-        if type(value) not in (int, str) or not re.fullmatch(pattern, str(value)):
-            raise ValueError(f"must be {meaning}")
-        return str(value)
-
-    return PlainValidator(check)
-
-
-def as_list(value: object) -> object:
-    return value if isinstance(value, list) else [value]
-
-
-def timer_keys(names: Iterable[str]) -> dict[str, Any]:
-    """These timers as the fields of a section."""
-    timers = {timer.name: timer for timer in fields(Timers)}
-    return {
-        timer.name: (
-            float,
-            Field(timer.default, ge=timer.metadata["least"], le=timer.metadata["most"]),
+def _name(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", text):
+        raise ValueError(
+            "must be letters (A to Z), digits, - and _, starting with a letter or digit, "
+            f"not {quoted(text)}"
         )
-        for timer in map(timers.__getitem__, names)
-    }
+    return text
 
 
-Label = Annotated[str, AfterValidator(label)]
-Number = Annotated[
-    str,
-    matching(r"[A-Za-z0-9*#+._-]{1,40}", "a number or a SIP user name"),
-    BeforeValidator(user_part),
-]
+def _host(text: str) -> str:
+    if not re.fullmatch(_HOST, text):
+        raise ValueError(
+            f"must be a name or an address alone, not {quoted(text)}; port is a key too"
+        )
+    return text
+
+
+def _webhook(url: str) -> str:
+    # The address is often its own password, so no message repeats it.
+    try:
+        parts = urlsplit(url)
+        usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        usable = False
+    if url and not (usable and url.isprintable() and " " not in url):
+        raise ValueError("must be an http or https address, with a host and no spaces")
+    return url
+
+
+LABEL = text().then(label)
+NAME = text(limits.MAX_NAME_CHARS).then(_name, "name")
+ENCODING = text().then(known_encoding, "name of an encoding")
+HOST = text(253).then(_host, "host name or address")
+WEBHOOK = text(limits.MAX_WEBHOOK_CHARS).then(_webhook, "webhook")
+PHONE_NUMBER = matching(r"[A-Za-z0-9*#+._-]{1,40}", "a number or a SIP user name").first(user_part)

@@ -17,7 +17,7 @@ from tocsin.importers.tables.table import Table, read_list
 from tocsin.importers.tables.totals import is_total
 from tocsin.plan.checks.box_warnings import box_warnings
 from tocsin.plan.limits import MAX_LINES, MAX_LOCATION_CHARS
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 
 _SAME_SPOT_DEGREES = 0.001  # about 100 m: two surveys of one box, or one rounded
 

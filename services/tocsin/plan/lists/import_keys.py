@@ -8,12 +8,16 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import ValidationError
+
 from tocsin.importers.errors import PlanError
 from tocsin.importers.tables import box_columns
 from tocsin.importers.tables.columns import vocabulary
 from tocsin.importers.tables.table import name_key, read_headings
+from tocsin.plan.keys.values import table
 from tocsin.plan.lists import subscriber_columns
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS
+from tocsin.plan.model.list_files import BoxListOptions, RadioListFile
 from tocsin.wording import quoted
 
 _EXAMPLE = 'columns = { id = "No" }, sheet = "Boxes"'
@@ -86,26 +90,22 @@ def _typed(noun: str, text: str) -> dict[str, Any]:
     """Keys as a plan writes them, with commas between."""
     if not text.strip():
         return {}
-    from pydantic import ValidationError  # slow to import, and seldom needed
-
-    from tocsin.plan.schema import LinesSection, RadioListSection
-
-    section, rest = (
-        (LinesSection, {"name": "a", "boxes": "a"})
-        if noun == "box"
-        else (RadioListSection, {"file": "a"})
-    )
+    # An import has no file to name, so any that it gives is ignored.
+    ignored = ("name", "boxes") if noun == "box" else ("file",)
+    model, rest = (BoxListOptions, {}) if noun == "box" else (RadioListFile, {"file": "a"})
     try:
         keys = tomllib.loads(f"keys = {{ {text} }}")["keys"]
-        blank = {key: None for key, value in keys.items() if value == ""}
-        read = section.model_validate(keys | blank | rest).reading()
+        keys = {
+            key: None if value == "" else value for key, value in keys.items() if key not in ignored
+        }
+        read = table(model).validate(keys | rest).reading()
     except ValidationError as invalid:
         names = (quoted(".".join(map(str, each["loc"]))) for each in invalid.errors()[:10])
         cause = f"{', '.join(names)} is no key of such a list, or has the wrong value"
         raise PlanError("keys", None, f"{cause}; write them as in {_EXAMPLE}") from None
     except (ValueError, RecursionError):
         raise PlanError("keys", None, f"not valid TOML; write them as in {_EXAMPLE}") from None
-    return {key: read.get(key) for key in keys if key not in rest}
+    return {key: read.get(key) for key in keys}
 
 
 def _toml(value: object) -> str:

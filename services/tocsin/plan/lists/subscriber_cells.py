@@ -2,14 +2,19 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from functools import partial
 from typing import get_args
 
 from tocsin.importers.cells.ids import as_typed
 from tocsin.importers.cells.numbers import whole
+from tocsin.importers.cells.yes_no import valid, yes_or_no
 from tocsin.importers.tables.table import name_key
 from tocsin.plan import limits
+from tocsin.plan.keys.declaration import PlanKey
+from tocsin.plan.keys.values import FLAG
 from tocsin.plan.model.partitions import ALL, Partition, When
-from tocsin.plan.model.subscribers import DEFAULT_PRIORITY
+from tocsin.plan.model.subscribers import PRIORITY
 from tocsin.wording import suggestion
 
 _SITES = re.compile(r"([0-9]{1,9})(?:[-\u2013]([0-9]{1,9}))?")
@@ -28,9 +33,16 @@ _WHEN: dict[str, When] = {
 }
 
 
-def priority(cell: str) -> int:
-    level = own_priority(cell)
-    return DEFAULT_PRIORITY if level is None else level
+def parser(name: str, key: PlanKey) -> Callable[[str], object]:
+    """Returns the reader of a setting's cells. It gives None for a cell that takes the default."""
+    if own := {"sites": sites, "valid": valid, "hang_time": hang_time}.get(name):
+        return own
+    if key.value is PRIORITY:
+        return own_priority
+    if key.value is FLAG:
+        return yes_or_no
+    assert key.value.schema["type"] == "int", f"{name} needs a reader for its cells"
+    return partial(up_to, key.value.schema["le"])
 
 
 def own_priority(cell: str) -> int | None:

@@ -21,7 +21,6 @@ from tocsin.importers.tables.columns import (
 )
 from tocsin.importers.tables.list_kinds import decimal_and_hex, holds_modes, holds_numbers
 from tocsin.importers.tables.table import Table, name_key
-from tocsin.plan.limits import MAX_BACKUPS
 from tocsin.plan.lists.subscriber_kinds import (
     ALIAS,
     DECIMAL,
@@ -30,13 +29,12 @@ from tocsin.plan.lists.subscriber_kinds import (
     SubscriberKind,
     refuse_other_lists,
 )
-
-LEVELS = range(1, MAX_BACKUPS + 1)
+from tocsin.plan.model.subscribers import BACKUP_LEVELS, SETTINGS
 
 _ALPHA_TAG_CHARS = 16  # what a radio's display holds
 _NUMERIC = re.compile(r"[0-9][0-9.,E+ ]*")
 _DESCRIPTION = "desc|description"
-_QUEUE_PRIORITY = "(?:queue|voice|call)priority"
+_QUEUE_PRIORITY = SETTINGS["priority"].headings[0]
 _NEVER_A_NAME = "mode|category|type|status|model|notes?|comments?"
 _NEVER_AN_ID = ".*(?:serial|phone|zip|year|count|hits|index|row|priority|site).*"
 
@@ -52,22 +50,9 @@ def _backup_fields(level: int) -> Iterator[ColumnSpec]:
 
 
 _SETTINGS = (
-    plan_column("priority", _QUEUE_PRIORITY, "priority(?:level)?|prio"),
-    plan_column("digital_priority", "digital(?:voice)?prio(?:rity)?"),
-    plan_column("data_priority", "dataprio(?:rity)?"),
-    plan_column("hang_time", "hang(?:time)?(?:s|secs?|seconds)?"),
-    plan_column("channel_test", "channeltest(?:enabled?)?"),
-    plan_column("wide_area", "widearea(?:enabled?)?"),
-    plan_column("confirmed", "confirmed(?:calls?)?(?:enabled?)?"),
-    plan_column("phone_priority", "(?:phone|interconnect)prio(?:rity)?"),
-    plan_column("inbound", "inb(?:ound)?(?:interconnect)?"),
-    plan_column("toll_level", "toll(?:call)?(?:level|rest(?:riction)?)"),
-    plan_column("dedicated_line", "dedicatedline"),
-    plan_column("rotary", "rotary(?:number)?"),
-    plan_column("sites", "sites|(?:valid|allowed)sites?"),
-    plan_column("valid", "(?:is)?valid", "(?:is)?(?:enabled|active)"),
+    *(plan_column(name, *key.headings or [name_key(name)]) for name, key in SETTINGS.items()),
     plan_column("partition", "(?:primary)?partition", "primary"),
-    *(field for level in LEVELS for field in _backup_fields(level)),
+    *(field for level in BACKUP_LEVELS for field in _backup_fields(level)),
 )
 
 

@@ -3,11 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from tocsin.importers.cells import numbers, yes_no
+from tocsin.importers.cells import numbers
 from tocsin.importers.cells.ids import as_typed
 from tocsin.importers.errors import FaultList, NothingYetError, PlanError
 from tocsin.importers.formats.grid import Row, remarked, shown
@@ -16,12 +15,12 @@ from tocsin.importers.tables.box_columns import PLACES
 from tocsin.importers.tables.columns import plan_column, select, vocabulary
 from tocsin.importers.tables.table import Table, read_list
 from tocsin.importers.tables.totals import is_total
-from tocsin.plan import limits
 from tocsin.plan.limits import MAX_ALIAS_CHARS, MAX_UNIT_ID, MAX_UNITS
 from tocsin.plan.lists import subscriber_cells as cells
-from tocsin.plan.lists.subscriber_columns import LEVELS, fields, find_columns
+from tocsin.plan.lists.subscriber_columns import fields, find_columns
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS, Entry, SubscriberKind
 from tocsin.plan.model.partitions import Backup, Partitioning
+from tocsin.plan.model.subscribers import BACKUP_LEVELS, SETTINGS
 
 _Value = TypeVar("_Value")
 
@@ -29,23 +28,7 @@ _Value = TypeVar("_Value")
 _OTHER_NAMES = plan_column("", "mode|desc(?:ription)?|tag|category", PLACES, UNITS.ids, GROUPS.ids)
 
 _NOT_SETTINGS = ("id", "hex", "name", "description")
-# Each is one column, and the field of the same name.
-_PARSERS: dict[str, Callable[[str], Any]] = {
-    "priority": cells.priority,
-    "digital_priority": cells.own_priority,
-    "data_priority": cells.own_priority,
-    "hang_time": cells.hang_time,
-    "channel_test": yes_no.ticked,
-    "wide_area": yes_no.ticked,
-    "confirmed": yes_no.ticked,
-    "phone_priority": cells.own_priority,
-    "inbound": yes_no.yes_or_no,
-    "toll_level": partial(cells.up_to, limits.MAX_TOLL_LEVEL),
-    "dedicated_line": partial(cells.up_to, limits.MAX_PHONE_LINES),
-    "rotary": partial(cells.up_to, limits.MAX_ROTARY),
-    "sites": cells.sites,
-    "valid": yes_no.valid,
-}
+_PARSERS = {name: cells.parser(name, key) for name, key in SETTINGS.items()}
 _SETTINGS = (*_PARSERS, "partitions")
 
 _NOTE = "skipped a row that is a heading, note or total"
@@ -214,10 +197,11 @@ class _Reader(Generic[Entry]):
         """An entry with the row's settings, and no id or name yet. None if any is faulty."""
         key = tuple(row.cells[column] for column in self.settings)
         if key not in self.templates:
-            before, settings = len(self.faults.found), {}
+            before, settings = len(self.faults.found), dict[str, Any]()
             for name, parse in _PARSERS.items():
                 with self.faults:
-                    settings[name] = self._setting(row, name, parse)
+                    if (value := self._setting(row, name, parse)) is not None:
+                        settings[name] = value
             with self.faults:
                 settings["partitions"] = self._partitions(row)
             if len(self.faults.found) == before:
@@ -237,7 +221,7 @@ class _Reader(Generic[Entry]):
 
     def _partitions(self, row: Row) -> Partitioning | None:
         backups = []
-        for level in LEVELS:
+        for level in BACKUP_LEVELS:
             with self.faults:
                 backups.append(self._backup(row, level))
         primary = self._setting(row, "partition", cells.partition)

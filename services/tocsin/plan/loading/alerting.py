@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from tocsin.importers.formats.grid import remarked
 from tocsin.plan import limits
-from tocsin.plan.alerting_schema import AlertGroupSection, FireLineSection, MemberListSection
 from tocsin.plan.checks.unsupervised import unsupervised
+from tocsin.plan.keys.declaration import Given, build
 from tocsin.plan.keys.errors import KeyPath
 from tocsin.plan.loading.document import Document
 from tocsin.plan.loading.lists import members_of
@@ -19,46 +19,59 @@ from tocsin.plan.model.alerting import (
     Member,
     Siren,
 )
+from tocsin.plan.model.list_files import MemberListFile
 from tocsin.plan.model.plan import Plan
 from tocsin.plan.model.telephony import Telephony
-from tocsin.plan.schema import PlanFile
 from tocsin.wire import names
 from tocsin.wording import quoted, suggestion
 
 
-def with_alerting(document: Document, file: PlanFile, plan: Plan) -> Plan:
-    return _Reader(document, file, plan).read()
+def with_alerting(document: Document, file: Given, plan: Plan) -> Plan:
+    return _AlertingLoader(document, file, plan).read()
 
 
-class _Reader:
-    def __init__(self, document: Document, file: PlanFile, plan: Plan) -> None:
+class _AlertingLoader:
+    def __init__(self, document: Document, file: Given, plan: Plan) -> None:
         self._people: dict[str, Member] = {}
         self._document, self._file, self._plan = document, file, plan
         self._warnings: list[str] = []
 
     def read(self) -> Plan:
-        file, plan, own = self._file, self._plan, self._file.alerting
-        for key in ("alert_group", "siren", "station"):
-            self._distinct(key, [each.name.lower() for each in getattr(file, key)])
-        self._check_codes()
-        for key in ("regular_line", "alternate_line", "monitor"):
-            self._reachable(("alerting", key), getattr(own, key))
-            cause = f"{key} must be phone:NAME, or a URI at a trusted PBX"
-            self._need(key == "monitor" or not is_number(getattr(own, key)), cause, "alerting", key)
-        cause = "[alerting] needs an [[alert_group]] to alert"
-        self._need(file.alert_group or not own.model_fields_set, cause, "alerting")
-        self._need(file.fire_line or not file.siren, "a siren needs a [fire_line]", "siren", 0)
-        for index, station in enumerate(file.station):
-            self._reachable(("station", index, "sip"), station.sip)
-        lines = {"regular": own.regular_line, "alternate": own.alternate_line}
-        alerting = Alerting(
-            groups={each.name: self._group(n, each) for n, each in enumerate(file.alert_group)},
+        file, plan = self._file, self._plan
+        own = file.get("alerting", {})
+        lines = {name: own.get(f"{name}_line", "") for name in ("regular", "alternate")}
+        # The people in the lists are added once everything else has been checked.
+        groups = [build(AlertGroup, given, members=()) for given in file["alert_group"]]
+        alerting = build(
+            Alerting,
+            own,
+            groups={group.name: group for group in groups},
             control_lines={name: line for name, line in lines.items() if line},
-            **own.model_dump(exclude={"regular_line", "alternate_line"}),
-            fire_line=self._fire_line(file.fire_line) if file.fire_line else None,
-            sirens=tuple(map(self._siren, range(len(file.siren)))),
-            stations=tuple(FireStation(**dict(each)) for each in file.station),
+            sirens=file["siren"],
+            stations=file["station"],
         )
+        self._distinct("alert_group", groups)
+        self._distinct("siren", alerting.sirens)
+        self._distinct("station", alerting.stations)
+        self._check_codes(alerting)
+        for name, line in lines.items():
+            self._reachable(("alerting", f"{name}_line"), line)
+            cause = f"{name}_line must be phone:NAME, or a URI at a trusted PBX"
+            self._need(not is_number(line), cause, "alerting", f"{name}_line")
+        self._reachable(("alerting", "monitor"), alerting.monitor)
+        cause = "[alerting] needs an [[alert_group]] to alert"
+        self._need(groups or not self._document.data.get("alerting"), cause, "alerting")
+        has_fire_line = file["fire_line"] is not None
+        self._need(has_fire_line or not alerting.sirens, "a siren needs a [fire_line]", "siren", 0)
+        for index, station in enumerate(alerting.stations):
+            self._reachable(("station", index, "sip"), station.sip)
+        alerting = replace(
+            alerting,
+            groups={each.name: self._group(alerting, n, each) for n, each in enumerate(groups)},
+            fire_line=self._fire_line(file["fire_line"]) if has_fire_line else None,
+        )
+        for index, siren in enumerate(alerting.sirens):
+            self._check_siren(("siren", index), siren)
         dial_ins = self._dial_ins(alerting)
         sip = plan.sip or (Telephony() if dial_ins or any(alerting.addresses()) else None)
         self._check_ports(alerting, sip or Telephony())
@@ -71,7 +84,8 @@ class _Reader:
         if not met:
             raise self._document.fault(at, cause)
 
-    def _distinct(self, key: str, given: Sequence[str]) -> None:
+    def _distinct(self, key: str, named: Sequence[AlertGroup | Siren | FireStation]) -> None:
+        given = [each.name.lower() for each in named]
         for index, name in enumerate(given):
             cause = f"two of [[{key}]] are named {quoted(name)}"
             self._need(name not in given[:index], cause, key, index, "name")
@@ -80,10 +94,10 @@ class _Reader:
         advice = f"; {suggestion(name, known)}" if known else ""
         self._need(name in known, f"the plan has no {noun} {quoted(name)}{advice}", *at)
 
-    def _check_codes(self) -> None:
+    def _check_codes(self, alerting: Alerting) -> None:
         """A control line may key them digit by digit."""
-        codes = {self._file.alerting.end_code: "end_code"}
-        for index, group in enumerate(self._file.alert_group):
+        codes = {alerting.end_code: "end_code"}
+        for index, group in enumerate(alerting.groups.values()):
             for code, whose in codes.items() if group.code else ():
                 clash = code.startswith(group.code) or group.code.startswith(code)
                 cause = f"the code {group.code} cannot be told from {code}, which is {whose}"
@@ -100,7 +114,7 @@ class _Reader:
     def _reachable(self, at: KeyPath, address: str) -> None:
         self._need(not self._trouble(address), f"{at[-1]} {self._trouble(address)}", *at)
 
-    def _members(self, at: KeyPath, section: MemberListSection | None) -> tuple[Member, ...]:
+    def _members(self, at: KeyPath, section: MemberListFile | None) -> tuple[Member, ...]:
         if section is None:
             return ()
         path, found = members_of(self._document, at, section, self._trouble)
@@ -118,45 +132,36 @@ class _Reader:
         self._warnings += [*found.warnings, *remarked(path, remarks)]
         return found.members
 
-    def _group(self, index: int, section: AlertGroupSection) -> AlertGroup:
-        file, at = self._file, ("alert_group", index)
+    def _group(self, alerting: Alerting, index: int, group: AlertGroup) -> AlertGroup:
+        given, at = self._file["alert_group"][index], ("alert_group", index)
         cause = "an alert group needs members, a radio_group or stations"
-        self._need(section.members or section.radio_group or section.stations, cause, *at)
-        if section.escalate_to:
-            others = [each.name for each in file.alert_group if each is not section]
-            self._known(section.escalate_to, others, "other alert group", *at, "escalate_to")
-        for name in section.stations:
-            self._known(name, [each.name for each in file.station], "station", *at, "stations")
-        if section.radio_group:
+        self._need("members" in given or group.radio_group or group.stations, cause, *at)
+        if group.escalate_to:
+            others = [name for name in alerting.groups if name != group.name]
+            self._known(group.escalate_to, others, "other alert group", *at, "escalate_to")
+        for name in group.stations:
+            self._known(name, [each.name for each in alerting.stations], "station", *at, "stations")
+        if group.radio_group:
             cause = "radio_group needs a [[site]], and a radio_unit in [alerting] to call as"
-            self._need(file.alerting.radio_unit and file.site, cause, *at, "radio_group")
-            listed = self._plan.groups_by_id.get(section.radio_group)
-            if not (listed and file.alerting.radio_unit in self._plan.units_by_id):
+            self._need(alerting.radio_unit and self._plan.sites, cause, *at, "radio_group")
+            listed = self._plan.groups_by_id.get(group.radio_group)
+            if not (listed and alerting.radio_unit in self._plan.units_by_id):
                 cause = "radio_group or radio_unit is not in its list, so the call may be denied"
                 self._warnings.append(self._document.warning((*at, "radio_group"), cause))
-        return AlertGroup(
-            **section.model_dump(include={"name", "code", "escalate_to", "radio_group"}),
-            members=self._members((*at, "members"), section.members),
-            needed=int(bool(section.escalate_to)) if section.needed is None else section.needed,
-            stations=tuple(dict.fromkeys(section.stations)),
-            test=section.test,
-        )
+        members = self._members((*at, "members"), given.get("members"))
+        needed = given.get("needed", 1 if group.escalate_to else 0)
+        return replace(group, members=members, needed=needed)
 
-    def _fire_line(self, section: FireLineSection) -> FireLineSettings:
-        for digit in section.codes:
+    def _fire_line(self, given: Given) -> FireLineSettings:
+        for digit in given.get("codes", ()):
             cause = "a code is named by the digit that sounds it, from 2 to 9"
             self._need(len(digit) == 1 and "2" <= digit <= "9", cause, "fire_line", "codes", digit)
-        people = self._members(("fire_line", "representatives"), section.representatives)
+        people = self._members(("fire_line", "representatives"), given.get("representatives"))
         cause = f"a fire line has at most {limits.MAX_REPRESENTATIVES} representatives"
         self._need(len(people) <= limits.MAX_REPRESENTATIVES, cause, "fire_line", "representatives")
-        return FireLineSettings(
-            **section.model_dump(exclude={"representatives", "codes"}, exclude_none=True),
-            representatives=people,
-            codes={key: tuple(map(int, code.split("-"))) for key, code in section.codes.items()},
-        )
+        return build(FireLineSettings, given, representatives=people)
 
-    def _siren(self, index: int) -> Siren:
-        siren, at = Siren(**dict(self._file.siren[index])), ("siren", index)
+    def _check_siren(self, at: KeyPath, siren: Siren) -> None:
         on_acu = siren.site or siren.relay or siren.input
         self._need(not (siren.url and on_acu), "a siren has a url or an ACU's relay, not both", *at)
         cause = "a siren needs a url, or a site and a relay, unless the town is simulated"
@@ -167,7 +172,6 @@ class _Reader:
             relay = acu.relays.get(siren.relay) if acu else None
             cause = f"relay {siren.relay} is normally on or has triggers, which would sound it"
             self._need(not (relay and (relay.on or relay.triggers)), cause, *at, "relay")
-        return siren
 
     def _dial_ins(self, alerting: Alerting) -> dict[str, str]:
         found, police = dict(self._plan.dial_ins), (self._plan.sip or Telephony()).police

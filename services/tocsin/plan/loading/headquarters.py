@@ -1,22 +1,21 @@
 """The plan's headquarters, and the references that other sections make to them."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import get_args
 
+from tocsin.plan.keys.declaration import Given, build
 from tocsin.plan.keys.errors import KeyPath
 from tocsin.plan.loading.document import Document
-from tocsin.plan.model.lines import Headquarters, NetworkPrinter, Service
-from tocsin.plan.schema import HeadquartersSection
+from tocsin.plan.model.lines import Headquarters, Service
 from tocsin.wording import quoted, suggestion
 
 
-def build_headquarters(
-    document: Document, sections: Sequence[HeadquartersSection]
-) -> dict[str, Headquarters]:
+def build_headquarters(document: Document, sections: Sequence[Given]) -> dict[str, Headquarters]:
     built = {}
     seats: dict[str, KeyPath] = {}
-    for index, section in enumerate(sections):
-        at = ("headquarters", index)
-        positions = tuple(section.positions or [f"{section.name}-1"])
+    for index, given in enumerate(sections):
+        at, name = ("headquarters", index), given["name"]
+        positions = given.get("positions", (f"{name}-1",))
         for seat, position in enumerate(positions):
             key = (*at, "positions", seat)
             if position in seats:
@@ -24,22 +23,11 @@ def build_headquarters(
                 cause = f"position {quoted(position)} is already used on line {first}"
                 raise document.fault(key, cause)
             seats[position] = key
-        paper = None
-        if given := section.printer:
-            paper = NetworkPrinter(given.host, given.port, given.format == "escpos", given.encoding)
-        service = _service(document, at, section)
-        built[section.name] = Headquarters(section.name, service, positions, paper)
+        if (service := given.get("service", name.lower())) not in get_args(Service):
+            cause = f'headquarters {quoted(name)} needs service = "fire" or "police"'
+            raise document.fault(at, cause)
+        built[name] = build(Headquarters, given, service=service, positions=positions)
     return built
-
-
-def _service(document: Document, at: KeyPath, section: HeadquartersSection) -> Service:
-    match section.service or section.name.lower():
-        case "fire":
-            return "fire"
-        case "police":
-            return "police"
-    cause = f'headquarters {quoted(section.name)} needs service = "fire" or "police"'
-    raise document.fault(at, cause)
 
 
 def look_up(

@@ -1,103 +1,122 @@
-"""A concentrator's trunks, and which of them each line group reaches."""
+"""Makes the plan's concentrators and sets of direct lines, and gives each its boxes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
 
+from tocsin.importers.errors import FaultList, PlanError, located
+from tocsin.plan.box_ids.assignment import assign_ids
+from tocsin.plan.box_ids.file import beside, read_ids
+from tocsin.plan.checks.line_warnings import line_set_warnings, reached
+from tocsin.plan.keys.declaration import Given, build
 from tocsin.plan.keys.errors import KeyPath
-from tocsin.plan.limits import LINES_PER_GROUP, MAX_TRUNKS, SWITCH_TRUNKS
+from tocsin.plan.limits import MAX_HEADQUARTERS, MAX_LINE_SETS
+from tocsin.plan.lists.boxes import BoxList
 from tocsin.plan.loading.document import Document
-from tocsin.plan.loading.headquarters import look_up, look_up_list
-from tocsin.plan.model.box_numbers import own_digits
-from tocsin.plan.model.lines import Box, Headquarters, LineSet, Routine
-from tocsin.plan.schema import ConcentratorSection
-from tocsin.wording import counted, quoted
+from tocsin.plan.loading.headquarters import look_up_list
+from tocsin.plan.loading.lists import LINE_SETS, boxes_of
+from tocsin.plan.loading.trunks import build_concentrator
+from tocsin.plan.model.boxes import BoxIds, KnownBox
+from tocsin.plan.model.lines import Headquarters, LineSet
+from tocsin.wording import quoted
 
-DEFAULT_TRUNKS = 4
+
+def check_names(document: Document, file: Given) -> None:
+    """Refuses too many headquarters or line sets, and two of either with one name."""
+    for sections, most, kind in (
+        (_sections(file, "headquarters"), MAX_HEADQUARTERS, "headquarters"),
+        (_sections(file, *LINE_SETS), MAX_LINE_SETS, "concentrators and sets of direct lines"),
+    ):
+        # Names become file names, and some file systems ignore case.
+        seen: dict[str, KeyPath] = {}
+        for at, given in sections.items():
+            name, key = given["name"], (*at, "name")
+            if len(seen) == most:
+                raise document.fault(at, f"a plan has at most {most} {kind}, not {len(sections):,}")
+            if name.lower() in seen:
+                first, second = sorted(document.line(k) for k in (seen[name.lower()], key))
+                cause = f"the name {quoted(name)} is already used on line {first}"
+                cause += "; names must differ by more than case"
+                raise PlanError(document.path, second, cause)
+            seen[name.lower()] = key
 
 
-def build_concentrator(
+def build_line_sets(
+    document: Document, file: Given, known: Mapping[str, Headquarters], ids: BoxIds | None
+) -> tuple[tuple[LineSet, ...], BoxIds, list[str]]:
+    """Returns the line sets, the record of their boxes' ids, and the warnings about them."""
+    sections = _sections(file, *LINE_SETS)
+    lists: dict[str, BoxList] = {}
+    homes: dict[str, tuple[str, Path, int]] = {}
+    for at, given in sections.items():
+        source, lists[given["name"]] = boxes_of(document, at, given)
+        _claim_boxes(homes, given["name"], source, lists[given["name"]])
+    assigned = assign_ids(
+        {name: each.boxes for name, each in lists.items()},
+        ids or read_ids(beside(document.path)) or BoxIds(),
+        lambda row: located(*homes[row.id.casefold()][1:]),
+    )
+
+    line_sets = []
+    has_fire = any(hq.service == "fire" for hq in known.values())
+    warnings = list(assigned.warnings)
+    for at, given in sections.items():
+        lines = _line_set(document, at, given, known, assigned.by_set[given["name"]])
+        line_sets.append(lines)
+        warnings += lists[lines.name].warnings
+        warnings += (document.warning(at, cause) for cause in line_set_warnings(lines, has_fire))
+    rung = reached(line_sets)
+    for index, name in enumerate(known):
+        if name not in rung:
+            cause = f"no line reaches headquarters {quoted(name)}"
+            warnings.append(document.warning(("headquarters", index), cause))
+    return tuple(line_sets), assigned.ids, warnings
+
+
+def _sections(file: Given, *kinds: str) -> dict[KeyPath, Given]:
+    return {(kind, n): given for kind in kinds for n, given in enumerate(file.get(kind, ()))}
+
+
+def _claim_boxes(
+    homes: dict[str, tuple[str, Path, int]], name: str, source: Path, box_list: BoxList
+) -> None:
+    faults = FaultList()
+    for box in box_list.boxes:
+        line = box_list.lines[box.id]
+        key = box.id.casefold()  # as within one list
+        if key in homes:
+            other, first_source, first_line = homes[key]
+            advice = "change one of the ids"
+            if first_source == source:
+                advice = "divide the list by prefix, or by a where that gives each box to one"
+            there = f"{quoted(other)} ({located(first_source, first_line)})"
+            cause = f"box {box.id} of {quoted(name)} is already in {there}; {advice}"
+            faults.add(PlanError(source, line or None, cause))
+        homes[key] = (name, source, line)
+    faults.check()
+
+
+def _line_set(
     document: Document,
     at: KeyPath,
-    section: ConcentratorSection,
+    given: Given,
     known: Mapping[str, Headquarters],
-    boxes: tuple[Box, ...],
+    listed: Sequence[KnownBox],
 ) -> LineSet:
-    trunks = _trunks(document, at, section, known)
-    routes = {}
-    routed_by = _routed_by(document, at, section, len(boxes))
-    for index, route in enumerate(section.route):
-        key = (*at, "route", index, "headquarters")
-        reach = look_up_list(document, known, key, route.headquarters)
-        for place, hq in enumerate(reach):
-            if hq.name not in trunks:
-                cause = f"this concentrator has no trunks to {quoted(hq.name)}; add some to trunks"
-                raise document.fault((*key, place), cause)
-        routes.update({group: reach for groups in route.line_groups for group in groups})
-    routine = Routine(**section.tests.model_dump())
-    if clash := next((box for box in boxes if own_digits(box.id) == routine.number), None):
-        cause = f"box {clash.id} has the number {routine.number}; give test calls another"
-        raise document.fault((*at, "tests", "number"), cause)
-    reached = tuple(known[name] for name in trunks)
-    lines = LineSet(section.name, boxes, reached, trunks, routes, routine)
-    if section.switch:
-        for group in range(group_count(len(boxes))):
-            blamed = (*at, "switch")
-            if group in routed_by:
-                blamed = (*at, "route", routed_by[group], "headquarters")
-            _check_switch(document, blamed, section.switch, lines, group)
-    return lines
-
-
-def group_count(lines: int) -> int:
-    return -(-lines // LINES_PER_GROUP)
-
-
-def _trunks(
-    document: Document, at: KeyPath, section: ConcentratorSection, known: Mapping[str, Headquarters]
-) -> dict[str, int]:
-    key = (*at, "trunks")
-    asked = dict.fromkeys(known, DEFAULT_TRUNKS) if section.trunks is None else section.trunks
-    look_up(document, known, (((*key, name), name) for name in asked))
-    total = sum(asked.values())
-    if not total:
-        raise document.fault(key, "a concentrator needs at least one trunk")
-    if total > MAX_TRUNKS:
-        raise document.fault(key, f"a concentrator has at most {MAX_TRUNKS} trunks, not {total:,}")
-    return {name: count for name, count in asked.items() if count}
-
-
-def _routed_by(
-    document: Document, at: KeyPath, section: ConcentratorSection, lines: int
-) -> dict[int, int]:
-    """The index of the one route that names each line group."""
-    last = group_count(lines) - 1
-    keys: dict[int, KeyPath] = {}
-    routed_by = {}
-    for index, route in enumerate(section.route):
-        for place, groups in enumerate(route.line_groups):
-            key = (*at, "route", index, "line_groups", place)
-            if groups[-1] > last:
-                raise document.fault(
-                    key,
-                    f"there is no line group {groups[-1]}: with {counted(lines, 'box', 'boxes')}, "
-                    f"{LINES_PER_GROUP} to a group and counting from 0, the last is {last}",
-                )
-            for group in groups:
-                if group in keys:
-                    first = document.line(keys[group])
-                    cause = f"line group {group} is already routed on line {first}"
-                    raise document.fault(key, cause)
-                keys[group], routed_by[group] = key, index
-    return routed_by
-
-
-def _check_switch(
-    document: Document, key: KeyPath, switch: str, lines: LineSet, group: int
-) -> None:
-    reached = sum(lines.trunks[hq.name] for hq in lines.reach(group * LINES_PER_GROUP))
-    if reached > SWITCH_TRUNKS[switch]:
-        raise document.fault(
-            key,
-            f"line group {group} reaches {reached} trunks, but a {switch} switch takes "
-            f"{SWITCH_TRUNKS[switch]}; use fewer trunks, route the group to fewer headquarters, "
-            "or leave out switch",
-        )
+    if not known:
+        cause = f"{quoted(given['name'])} has nobody to ring; add a [[headquarters]] section"
+        raise document.fault(at, cause)
+    boxes = tuple(each.box for each in listed)
+    if at[0] == "concentrator":
+        lines = build_concentrator(document, at, given, known, boxes)
+    else:
+        names = given.get("headquarters") or list(known)
+        reach = look_up_list(document, known, (*at, "headquarters"), names)
+        lines = build(LineSet, given, boxes=boxes, headquarters=reach)
+    if not any(each.made for each in listed):
+        return lines
+    return replace(
+        lines,
+        kept_lines={each.box.id: each.line for each in listed if each.line is not None},
+        kept_numbers={each.box.id: each.number for each in listed},
+    )

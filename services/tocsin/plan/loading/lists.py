@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Concatenate, ParamSpec
 
 from tocsin.importers.errors import FaultList, PlanError
-from tocsin.plan.alerting_schema import MemberListSection
+from tocsin.plan.keys.declaration import Given, build
 from tocsin.plan.keys.errors import KeyPath
 from tocsin.plan.limits import MAX_COUNTED_BOXES, MAX_LINE_SETS, MAX_LINES
 from tocsin.plan.lists.boxes import BoxList, read_boxes
@@ -19,30 +19,32 @@ from tocsin.plan.loading.alarms import usable_url
 from tocsin.plan.loading.document import Document
 from tocsin.plan.loading.list_paths import find_list
 from tocsin.plan.loading.validate import validate
+from tocsin.plan.model.list_files import BoxListOptions, MemberListFile, RadioListFile
 from tocsin.plan.model.plan import Plan
-from tocsin.plan.schema import LinesSection, PlanFile, RadioListSection
 from tocsin.wording import quoted
+
+LINE_SETS = ("concentrator", "direct_lines")
 
 _More = ParamSpec("_More")
 _Build = Callable[Concatenate[Document, _More], Plan]
 
 
-def boxes_of(document: Document, at: KeyPath, section: LinesSection) -> tuple[Path, BoxList]:
-    key = (*at, "boxes")
-    source = find_list(document, key, section.boxes)
-    found = read_boxes(source, most=MAX_COUNTED_BOXES, **section.reading())
+def boxes_of(document: Document, at: KeyPath, given: Given) -> tuple[Path, BoxList]:
+    key, name, options = (*at, "boxes"), given["name"], build(BoxListOptions, given).reading()
+    source = find_list(document, key, given["boxes"])
+    found = read_boxes(source, most=MAX_COUNTED_BOXES, **options)
     if len(found.boxes) > MAX_LINES:
         raise document.fault(
             key,
-            f"{quoted(section.name)} has {len(found.boxes):,} boxes, and the limit is "
+            f"{quoted(name)} has {len(found.boxes):,} boxes, and the limit is "
             f"{MAX_LINES:,}; share the list among several sections with where or prefix",
         )
-    document.readings[f"box {section.name}"] = section.reading() | {"headings": found.headings}
+    document.readings[f"box {name}"] = options | {"headings": found.headings}
     return source, replace(found, warnings=(*found.warnings, *found.doubts))
 
 
 def subscribers_of(
-    document: Document, kind: SubscriberKind[Entry], section: RadioListSection
+    document: Document, kind: SubscriberKind[Entry], section: RadioListFile
 ) -> SubscriberList[Entry]:
     source = find_list(document, ("radio", kind.plural, "file"), section.file)
     found = read_subscribers(source, kind, **section.reading())
@@ -53,20 +55,20 @@ def subscribers_of(
 def members_of(
     document: Document,
     at: KeyPath,
-    section: MemberListSection,
+    section: MemberListFile,
     trouble: Callable[[str], str] = lambda _: "",
 ) -> tuple[Path, MemberList]:
     source = find_list(document, (*at, "file"), section.file)
     return source, read_members(source, usable_url, trouble=trouble, **section.reading())
 
 
-def naming_every_fault(build: _Build[_More]) -> _Build[_More]:
+def naming_every_fault(load: _Build[_More]) -> _Build[_More]:
     """When building a plan fails, the lists that it had not reached are read for their faults."""
 
-    @wraps(build)
+    @wraps(load)
     def thorough(document: Document, /, *args: _More.args, **options: _More.kwargs) -> Plan:
         try:
-            return build(document, *args, **options)
+            return load(document, *args, **options)
         except PlanError as error:
             first = error
         faults, file = FaultList(), None
@@ -83,20 +85,20 @@ def naming_every_fault(build: _Build[_More]) -> _Build[_More]:
     return thorough
 
 
-def _lists(document: Document, file: PlanFile) -> Iterator[tuple[KeyPath, Callable[[], object]]]:
-    for name in ("concentrator", "direct_lines"):
-        for index, lines in enumerate(getattr(file, name)[:MAX_LINE_SETS]):
+def _lists(document: Document, file: Given) -> Iterator[tuple[KeyPath, Callable[[], object]]]:
+    for name in LINE_SETS:
+        for index, lines in enumerate(file[name][:MAX_LINE_SETS]):
             yield (name, index, "boxes"), partial(boxes_of, document, (name, index), lines)
-    if units := file.radio.units:
+    if units := file["radio"].units:
         yield ("radio", "units", "file"), partial(subscribers_of, document, UNITS, units)
-    if (groups := file.radio.groups) and groups != units:
+    if (groups := file["radio"].groups) and groups != units:
         yield ("radio", "groups", "file"), partial(subscribers_of, document, GROUPS, groups)
-    rosters: dict[KeyPath, MemberListSection | None] = {
-        ("alert_group", index, "members"): group.members
-        for index, group in enumerate(file.alert_group)
+    rosters: dict[KeyPath, MemberListFile | None] = {
+        ("alert_group", index, "members"): group.get("members")
+        for index, group in enumerate(file["alert_group"])
     }
-    if file.fire_line:
-        rosters["fire_line", "representatives"] = file.fire_line.representatives
+    if fire_line := file["fire_line"]:
+        rosters["fire_line", "representatives"] = fire_line.get("representatives")
     for at, roster in rosters.items():
         if roster:
             yield (*at, "file"), partial(members_of, document, at, roster)

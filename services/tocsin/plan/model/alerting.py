@@ -1,9 +1,30 @@
-"""A plan's alert groups, fire line, sirens and stations: plain values, which cores may hold."""
+"""A plan's alert groups, fire line, sirens and stations."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from tocsin.plan import limits
+from tocsin.plan.keys.declaration import key, loading_key, section
+from tocsin.plan.keys.text import NAME, PHONE_NUMBER, WEBHOOK
+from tocsin.plan.keys.values import (
+    FLAG,
+    distinct,
+    mapping,
+    matching,
+    one_or_more,
+    parsed,
+    positive,
+    quantity,
+    table,
+    text,
+    whole,
+)
+from tocsin.plan.model.addresses import address
+from tocsin.plan.model.list_files import MemberListFile, path_or_table
 from tocsin.plan.model.site import Site
+from tocsin.plan.model.site_units import ACU_INPUTS, ACU_RELAYS
+from tocsin.plan.model.subscribers import GROUP_ID, UNIT_ID
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,55 +42,164 @@ class Schedule:
     minute: int
 
 
-@dataclass(frozen=True, slots=True)
+def _schedule(value: object) -> Schedule:
+    found = re.fullmatch(r"(?:([a-z]{3,9}) )?([01]?[0-9]|2[0-3]):([0-5][0-9])", str(value).lower())
+    days = [n for n, day in enumerate(_DAYS) if found and found[1] and day.startswith(found[1])]
+    if not found or (found[1] and not days):
+        raise ValueError('must be a time such as "19:00", or "Mon 19:00" for once a week')
+    return Schedule(days[0] if days else None, int(found[2]), int(found[3]))
+
+
+_DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_TELEPHONE = text(400).then(address, "telephone")
+_CODE = matching(r"[0-9*#]{1,8}", "up to 8 of 0 to 9, * and #")
+_BLASTS = matching(r"[1-9](-[1-9]){0,5}", 'blasts in groups, such as "3-2"')
+_PEOPLE = path_or_table(table(MemberListFile, "inline"))
+
+
+@section
 class AlertGroup:
-    name: str
-    code: str = ""
-    members: tuple[Member, ...] = ()
-    needed: int = 0
-    escalate_to: str = ""
-    radio_group: int = 0
-    stations: tuple[str, ...] = ()
-    test: Schedule | None = None
+    name: str = key("No other alert group has this name, in any letter case.", NAME)
+    code: str = key("Dialling this on a control line alerts the group.", _CODE, default="")
+    members: tuple[Member, ...] = key(
+        f"The group's members are in this list of up to {limits.MAX_MEMBERS:,} people.",
+        _PEOPLE,
+        default=(),
+    )
+    needed: int = key(
+        "This many members must answer that they are coming.",
+        whole(0, limits.MAX_MEMBERS),
+        default=0,
+        left_out="1 if it escalates, and otherwise 0",
+    )
+    escalate_to: str = key(
+        "This other group is alerted if too few are coming after `escalation`.", text(), default=""
+    )
+    radio_group: int = key(
+        "This talkgroup hears the announcement twice, at each of its sites.",
+        GROUP_ID,
+        default=0,
+        left_out="none",
+    )
+    stations: tuple[str, ...] = key(
+        "These fire stations are called with each alert.",
+        one_or_more(text()).then(distinct),
+        default=(),
+    )
+    test: Schedule | None = key(
+        "A test alert is sent at this time, by the town's clock.",
+        parsed(_schedule, '`"19:00"` for daily, or `"Mon 19:00"` for weekly'),
+        default=None,
+    )
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class FireLineSettings:
-    number: str = ""
-    representatives: tuple[Member, ...] = ()
-    cadence: str = "<urn:alert:priority:high>;info=Bellcore-dr2"
-    roll_over: float = 0  # seconds; 0 for never
-    preset: float = 0
-    codes: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # blasts, by digit
+    number: str = key(
+        "This is the emergency number, as the trunk or a PBX dials it.", PHONE_NUMBER, default=""
+    )
+    representatives: tuple[Member, ...] = key(
+        f"A call rings everyone in this list of up to {limits.MAX_REPRESENTATIVES} people.",
+        _PEOPLE,
+        default=(),
+    )
+    cadence: str = key(
+        "Its calls carry this `Alert-Info` header, which gives them a ring of their own.",
+        matching(r"[ -~]{0,200}", "one line of ASCII"),
+        default="<urn:alert:priority:high>;info=Bellcore-dr2",
+    )
+    roll_over: float = key(
+        "A fire call from a box that is unanswered this long rings the fire line too. Its ticket "
+        "prints as usual.",
+        positive(3600, "seconds"),
+        default=0,
+        left_out="never",
+    )
+    preset: float = key(
+        "The sirens run on this long after the alarm key has been held for `preset_hold`.",
+        quantity(30, 300, "seconds"),
+        default=0,
+        left_out="none",
+    )
+    codes: Mapping[str, tuple[int, ...]] = key(
+        'Each digit, from 2 to 9, sounds these groups of blasts, as in `{ 2 = "3-2" }`.',
+        mapping("digit", _BLASTS.then(lambda code: tuple(map(int, code.split("-"))))),
+        factory=dict,
+    )
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class Siren:
-    """With neither a URL nor a relay, it is simulated."""
+    """A siren with neither a URL nor a relay is simulated."""
 
-    name: str
-    url: str = field(default="", repr=False)
-    site: int = 0
-    relay: int = 0
-    input: int = 0  # of the same ACU: active while it sounds
+    name: str = key("No other siren has this name. A simulated one needs no other key.", NAME)
+    url: str = key("This HTTP relay works the siren.", WEBHOOK, default="", secret=True)
+    site: int = key(
+        "The ACU of this site works the siren, if it has no `url`.",
+        whole(),
+        default=0,
+        left_out="none",
+    )
+    relay: int = key(
+        "This relay of the ACU works the siren. It must be normally off, and have no triggers.",
+        whole(1, ACU_RELAYS[-1]),
+        default=0,
+        left_out="none",
+    )
+    input: int = key(
+        "This input of the same ACU is active while the siren sounds.",
+        whole(1, ACU_INPUTS[-1]),
+        default=0,
+        left_out="none",
+    )
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class FireStation:
-    name: str
-    sip: str = field(default="", repr=False)
-    answer_verifies: bool = False
+    name: str = key("No other station has this name, in any letter case.", NAME)
+    sip: str = key(
+        "This is its speaker, which is asked to answer by itself.",
+        _TELEPHONE,
+        default="",
+        secret=True,
+    )
+    answer_verifies: bool = key(
+        "Answering a call verifies it. This is for a speaker with no keys.", FLAG, default=False
+    )
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class Alerting:
+    """The plan's `[alerting]`, with its alert groups, fire line, sirens and stations."""
+
     groups: Mapping[str, AlertGroup] = field(default_factory=dict)
-    control_lines: Mapping[str, str] = field(default_factory=dict)  # "regular" and "alternate"
-    monitor: str = ""
-    end_code: str = "00"
-    call_back: str = ""
-    link: str = ""
-    radio_unit: int = 0
+    regular_line = loading_key(
+        "This telephone is a control line, which may dial the groups' codes. It must register, or "
+        "call from a `trusted` PBX.",
+        _TELEPHONE,
+        default="",
+    )
+    alternate_line = loading_key("This is a second control line.", _TELEPHONE, default="")
+    # This has those two telephones, under "regular" and "alternate".
+    control_lines: Mapping[str, str] = field(default_factory=dict)
+    monitor: str = key(
+        "This telephone is rung with every alert, and hears what members hear.",
+        _TELEPHONE,
+        default="",
+    )
+    end_code: str = key(
+        "Dialling this on a control line ends every live alert.", _CODE, default="00"
+    )
+    call_back: str = key("Members hear a live alert at this number.", PHONE_NUMBER, default="")
+    link: str = key(
+        "The links that members are sent lead to this address.",
+        replace(WEBHOOK, words="`http` or `https` address"),
+        default="",
+        left_out="the consoles' public address",
+    )
+    radio_unit: int = key(
+        "Alerts go on the air under this unit id.", UNIT_ID, default=0, left_out="none"
+    )
     fire_line: FireLineSettings | None = None
     sirens: tuple[Siren, ...] = ()
     stations: tuple[FireStation, ...] = ()

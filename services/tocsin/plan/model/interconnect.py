@@ -2,8 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from itertools import product
+
+from tocsin.plan import limits
+from tocsin.plan.keys.declaration import key, section
+from tocsin.plan.keys.text import PHONE_NUMBER
+from tocsin.plan.keys.values import FLAG, list_of, mapping, matching, table, whole
+from tocsin.plan.model.site_units import CHANNELS_OR_ALL
+from tocsin.plan.model.subscribers import GROUP_ID, UNIT_ID
 
 DIGITS = "0123456789"
 NUMBER = re.compile(r"[0-9*#]{1,32}")
@@ -12,22 +18,62 @@ TESTED_DIGITS = 4
 FIRST_ROTARY = 8  # lines that rotary 1 hunts, unless the plan lists them
 
 
-@dataclass(frozen=True, slots=True)
+_TOLL_PATTERN = matching(
+    r"!?[0-9*#Xx ]{1,4}", "up to four of 0 to 9, *, #, X or space, after any !"
+)
+
+
+@section
 class PhoneLine:
-    number: str
-    unit: int | None = None  # every call to it is for this unit,
-    group: int | None = None  # or this group
-    active: bool = True
+    number: str = key(
+        "A call out on the line is from this number. A call to it, from the trunk or a trusted "
+        "PBX, comes in on the line.",
+        PHONE_NUMBER,
+    )
+    unit: int | None = key("Every call in on the line is for this unit.", UNIT_ID, default=None)
+    group: int | None = key(
+        "Every call in on the line is for this group. A line cannot also have a `unit`.",
+        GROUP_ID,
+        default=None,
+    )
+    active: bool = key("The line is in use.", FLAG, default=True)
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class InterconnectSettings:
-    lines: tuple[PhoneLine, ...]  # numbered from 1
-    channels: frozenset[int] | None = None  # equipped for it; None: all
-    max_calls: int = 20
-    id_digits: int = 5
-    rotary: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
-    toll: Mapping[int, tuple[str, ...]] = field(default_factory=dict)  # patterns, by level
+    lines: tuple[PhoneLine, ...] = key(
+        "Each is a telephone line. They are numbered from 1.",
+        list_of(table(PhoneLine), 1, limits.MAX_PHONE_LINES),
+        personality=True,
+    )
+    channels: frozenset[int] | None = key(
+        "These channels are equipped for telephone calls.", CHANNELS_OR_ALL, default=None
+    )
+    max_calls: int = key(
+        "At most this many calls, in or out, are up at once.",
+        whole(0, limits.MAX_PHONE_LINES),
+        default=20,
+    )
+    id_digits: int = key(
+        "A telephone overdials this many keys to give a radio's id.",
+        whole(2, len(str(limits.MAX_UNIT_ID))),
+        default=5,
+    )
+    rotary: Mapping[int, tuple[int, ...]] = key(
+        f"Each rotary number, from 1 to {limits.MAX_ROTARY}, hunts these lines.",
+        mapping("rotary number", list_of(whole(), most=limits.MAX_PHONE_LINES)),
+        factory=dict,
+        left_out=f"rotary 1 hunts lines 1 to {FIRST_ROTARY}",
+    )
+    toll: Mapping[int, tuple[str, ...]] = key(
+        f"Each toll level, from 1 to {limits.MAX_TOLL_LEVEL}, has these patterns for a number's "
+        "first four digits. `X` is any digit, and a space or the pattern's end is anything. The "
+        "first that matches allows the number, or with `!` bars it. A number that none matches is "
+        "barred.",
+        mapping("toll level", list_of(_TOLL_PATTERN, most=limits.MAX_TOLL_PATTERNS)),
+        factory=dict,
+        left_out="none, which bars every number",
+    )
 
     def hunt(self, dedicated: int | None, rotary: int | None) -> list[int]:
         """A unit's lines, in the order in which they are tried."""

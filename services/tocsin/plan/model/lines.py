@@ -1,90 +1,188 @@
-"""Boxes, the line sets that they are on, and the headquarters that they ring."""
+"""Line sets, and the headquarters that they ring."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import field
+from typing import Literal, get_args
 
+from tocsin.plan import limits
+from tocsin.plan.keys.declaration import ValueType, key, keys_of, loading_key, section
+from tocsin.plan.keys.text import ENCODING, HOST, NAME, label
+from tocsin.plan.keys.values import (
+    given_keys,
+    list_of,
+    mapping,
+    matching,
+    one_of,
+    one_or_more,
+    parsed,
+    table,
+    text,
+    whole,
+)
 from tocsin.plan.limits import LINES_PER_GROUP
+from tocsin.plan.model.boxes import Box
+from tocsin.plan.model.list_files import PATH, BoxListOptions
+from tocsin.plan.model.telephony import PORT
+from tocsin.wording import quoted
 
 Service = Literal["fire", "police"]
 
+DEFAULT_TRUNKS = 4
 
-@dataclass(frozen=True, slots=True)
-class Box:
-    id: str
-    location: str
-    latitude: float | None = None
-    longitude: float | None = None
+_GROUPS = re.compile(r"\s*([0-9]{1,9})\s*(?:[-\u2013]\s*([0-9]{1,9})\s*)?")
 
 
-@dataclass(frozen=True, slots=True)
-class KnownBox:
-    """A box that the town has or has had, as it was last listed."""
-
-    box: Box
-    line_set: str = ""
-    line: int | None = None
-    number: str = ""
-    made: bool = False  # its row gives no id
-    listed: bool = True
-    formerly: tuple[str, ...] = ()  # ids that it had before its list gave it one
+def _printer_encoding(encoding: str) -> str:
+    if "Ab1\n".encode(encoding) != b"Ab1\n":
+        raise ValueError("must keep ASCII as it is, as cp437 and utf-8 do")
+    return encoding
 
 
-@dataclass(frozen=True)
-class BoxIds:
-    """The ids that a town has given, by which a box is known again after an edit of its list."""
-
-    boxes: tuple[KnownBox, ...] = ()
-    doubts: tuple[str, ...] = ()  # what the last edit left unsettled
-    revision: int = 0  # counts edits; 0 for what was found in journals
-
-    @property
-    def needed(self) -> bool:
-        """The lists alone do not say as much."""
-        return any(each.made or each.formerly for each in self.boxes)
-
-
-@dataclass(frozen=True, slots=True)
+@section
 class NetworkPrinter:
-    """A ticket printer on the network."""
+    host: str = key("The printer is at this name or address.", HOST)
+    port: int = key("The printer listens on this TCP port.", PORT, default=9100)
+    escpos: bool = key(
+        'With `"escpos"`, Tocsin asks for the printer\'s status and cuts each ticket. With '
+        '`"text"`, it sends plain lines.',
+        one_of("escpos", "text").then(lambda name: name == "escpos"),
+        default=True,
+        left_out='`"escpos"`',
+        name="format",
+    )
+    encoding: str = key(
+        'The printer is set to this encoding, such as `"cp437"` or `"utf-8"`.',
+        ENCODING.then(_printer_encoding),
+        default="ascii",
+    )
 
-    host: str
-    port: int = 9100
-    escpos: bool = True
-    encoding: str = "ascii"
+
+def _position(name: str) -> str:
+    # A position is typed into API calls, where a hidden character would not match.
+    if not name.isprintable():
+        raise ValueError(f"must be printable text, not {quoted(name)}")
+    return label(name)
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class Headquarters:
-    name: str
-    service: Service
-    positions: tuple[str, ...]
-    printer: NetworkPrinter | None = None
+    name: str = key("No other headquarters has this name, in any letter case.", NAME)
+    service: Service = key(
+        "The headquarters answers calls for this service.",
+        one_of(*get_args(Service)),
+        left_out="the name, if that is fire or police",
+    )
+    positions: tuple[str, ...] = key(
+        "Each dispatcher works at one of these. Their names are unique in the plan.",
+        list_of(text(limits.MAX_NAME_CHARS).then(_position), 1, limits.MAX_POSITIONS),
+        left_out='`["<name>-1"]`',
+    )
+    printer: NetworkPrinter | None = key(
+        "Tickets are also printed on paper, by this network printer.",
+        table(NetworkPrinter, "inline"),
+        default=None,
+    )
 
 
-@dataclass(frozen=True, slots=True)
+def _multiple(cycles: int) -> int:
+    if cycles not in (2, 4, 8):
+        raise ValueError("must be 2, 4 or 8")
+    return cycles
+
+
+@section
 class Routine:
-    """A concentrator's slower tests, each in every so many cycles of line tests."""
+    """A concentrator's slower tests, each of which runs in every so many cycles of line tests."""
 
-    trunks_every: int = 2
-    call_through_every: int = 16
-    number: str = ""  # shown for a test call; a spare one if empty
+    trunks_every: int = key(
+        "The trunks and the sender are tested once in this many cycles of line tests.",
+        whole().then(_multiple, "2, 4 or 8"),
+        default=2,
+    )
+    call_through_every: int = key(
+        "A test call is placed to each headquarters once in this many cycles.",
+        whole(2, 40),
+        default=16,
+    )
+    number: str = key(
+        "A test call shows this number, which no box may have.",
+        matching("[0-9]{1,4}", "a number of up to four digits").then(lambda n: n.zfill(4)),
+        default="",
+        left_out="the highest that no box has",
+    )
 
 
-@dataclass(frozen=True)
+def _line_groups(value: object) -> range:
+    match = _GROUPS.fullmatch(str(value)) if type(value) in (int, str) else None
+    if not match:
+        raise ValueError('must hold numbers from 0 and ranges such as "0-9"')
+    first, last = int(match[1]), int(match[2] or match[1])
+    if first > last:
+        raise ValueError(f'has a range that runs backwards; write "{last}-{first}"')
+    return range(first, last + 1)
+
+
+@section
+class LineRoute:
+    line_groups: tuple[range, ...] = key(
+        'The route is for these line groups, as in `[0, "2-9"]`. Each must exist, and have at '
+        "most one route.",
+        one_or_more(parsed(_line_groups, "number or range"), 1),
+    )
+    headquarters: tuple[str, ...] = key(
+        "The groups reach only these headquarters, in order of preference. Each needs trunks.",
+        list_of(text(), 1),
+    )
+
+
+@section
 class LineSet:
     """A concentrator, or a set of direct lines."""
 
-    name: str
-    boxes: tuple[Box, ...]
-    # Every headquarters that the set reaches, in order of preference.
-    headquarters: tuple[Headquarters, ...]
-    # Trunks by headquarters. Direct lines have none.
-    trunks: Mapping[str, int] = field(default_factory=dict)
-    # The headquarters of each line group that does not reach them all.
-    routes: Mapping[int, tuple[Headquarters, ...]] = field(default_factory=dict)
-    routine: Routine = Routine()
-    # By box, where the list lacks ids. Otherwise a box's place in `boxes` is its line.
+    name: str = key("No other line set of either kind has this name, in any letter case.", NAME)
+    boxes: tuple[Box, ...] = key(
+        "The boxes are listed in this file. Line sets may share a list if no box falls in two.",
+        PATH,
+    )
+    # A concentrator has no such key: it reaches those to which it has trunks.
+    headquarters: tuple[Headquarters, ...] = key(
+        "The lines ring these headquarters, in order of preference.",
+        list_of(text(), 1),
+        left_out="all",
+    )
+    trunks: Mapping[str, int] = key(
+        "The concentrator has this many trunks to each headquarters, in order of preference, as "
+        "in `{ fire = 4, police = 2 }`. One that is left out, or given 0, is not reached. There "
+        f"must be from 1 to {limits.MAX_TRUNKS} in all.",
+        mapping("headquarters", whole(0, limits.MAX_TRUNKS)),
+        factory=dict,
+        left_out=f"{DEFAULT_TRUNKS} to each headquarters",
+    )
+    switch = loading_key(
+        'With `"full"`, no line group may reach more than 9 trunks. With `"split"`, none may reach '
+        "more than 4.",
+        one_of(*limits.SWITCH_TRUNKS),
+        default=None,
+        left_out="no ceiling",
+    )
+    # The model has the headquarters of each line group that does not reach them all.
+    routes: Mapping[int, tuple[Headquarters, ...]] = key(
+        "The boxes form line groups of ten, in list order, numbered from 0. A route confines "
+        "groups to certain headquarters, and a group with no route reaches every trunk. Adding or "
+        "removing a row moves the later boxes along, so check the routes after editing a list.",
+        list_of(table(LineRoute)),
+        factory=dict,
+        name="route",
+    )
+    routine: Routine = key(
+        "The test frame runs its slower tests on this schedule.",
+        table(Routine, "inline"),
+        default=Routine(),
+        name="tests",
+    )
+    # These are indexed by box, and only a list that lacks ids has them. In any other, a box's
+    # place in `boxes` is its line.
     kept_lines: Mapping[str, int] = field(default_factory=dict)
     kept_numbers: Mapping[str, str] = field(default_factory=dict)
 
@@ -110,3 +208,12 @@ class LineSet:
         if service == "police":
             return own
         return own + tuple(hq for hq in self.reach(line) if hq not in own)
+
+
+def _line_set_without(*others: str) -> ValueType:
+    keys = keys_of(LineSet) | keys_of(BoxListOptions)
+    return given_keys({name: each for name, each in keys.items() if name not in others})
+
+
+CONCENTRATOR = _line_set_without("headquarters")
+DIRECT_LINES = _line_set_without("trunks", "switch", "routes", "routine")

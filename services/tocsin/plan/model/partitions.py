@@ -3,7 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import Final, Literal, assert_never
+from typing import Final, Literal, assert_never, get_args
+
+from pydantic_core import core_schema
+
+from tocsin.plan import limits
+from tocsin.plan.keys.declaration import key, section
+from tocsin.plan.keys.values import list_of, one_of, parsed, table, whole
 
 ALL: Final = "all"
 
@@ -25,20 +31,41 @@ CallKind = Literal[
 ]
 
 
-@dataclass(frozen=True)
+def _partition(value: object) -> object:
+    if value != ALL and not (type(value) is int and 1 <= value <= limits.MAX_PARTITION):
+        raise ValueError(f'must be a partition from 1 to {limits.MAX_PARTITION}, or "all"')
+    return value
+
+
+_PARTITION = parsed(
+    _partition,
+    f'1 to {limits.MAX_PARTITION}, or `"all"`',
+    core_schema.union_schema(
+        [whole(1, limits.MAX_PARTITION).schema, core_schema.literal_schema([ALL])]
+    ),
+)
+
+
+@section
 class Backup:
     """A further partition to search, and the condition for searching it."""
 
-    partition: Partition
-    when: When
+    partition: Partition = key("This partition is searched next.", _PARTITION)
+    when: When = key("The partition is searched only on this condition.", one_of(*get_args(When)))
 
 
-@dataclass(frozen=True)
+@section
 class Partitioning:
-    """The partitions of one unit or group. A backup level of None is unused."""
+    """The partitions of one unit or group."""
 
-    primary: Partition
-    backups: tuple[Backup | None, ...] = ()
+    primary: Partition = key("This partition is searched first for a channel.", _PARTITION)
+    backups: tuple[Backup | None, ...] = key(
+        "These are searched in turn when the primary gives no channel. A null level is unused.",
+        list_of(table(Backup).or_none(), most=limits.MAX_BACKUPS).first(
+            lambda backups: [] if backups is None else backups
+        ),
+        default=(),
+    )
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,28 @@
-"""The settings of a radio site's optional units: plain values, which cores may hold."""
+"""The settings of a radio site's optional units."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import replace
 from typing import Literal
+
+from tocsin.plan import limits
+from tocsin.plan.keys.declaration import ValueType, key, keys_of, section
+from tocsin.plan.keys.text import WEBHOOK, one_line
+from tocsin.plan.keys.values import (
+    FLAG,
+    distinct,
+    given_keys,
+    list_of,
+    mapping,
+    one_of,
+    one_or_more,
+    or_false,
+    quantity,
+    table,
+    text,
+    whole,
+)
+from tocsin.plan.model.subscribers import UNIT_ID
+from tocsin.wording import quoted, suggestion
 
 ACU_INPUTS = range(1, 33)
 ACU_RELAYS = range(1, 9)
@@ -19,29 +39,108 @@ TRIGGERS = (
 )
 
 
-@dataclass(frozen=True, slots=True)
+_INPUT_TRIGGERS = tuple(f"input:{number}" for number in ACU_INPUTS)
+
+
+def _all_as_none(value: object) -> object:
+    if isinstance(value, str) and value != "all":
+        raise ValueError('must be "all" or a list of channels such as [2, 3]')
+    return None if value == "all" else value
+
+
+def _trigger(name: str) -> str:
+    if name in TRIGGERS or name in _INPUT_TRIGGERS:
+        return name
+    advice = suggestion(name, [*TRIGGERS, "input:N"])
+    if name.startswith("input"):
+        advice = f'write "{_INPUT_TRIGGERS[0]}" to "{_INPUT_TRIGGERS[-1]}"'
+    raise ValueError(f"has the unknown trigger {quoted(name)}; {advice}")
+
+
+def _channels(least: int) -> ValueType:
+    # The bound is loose, so that `site_rules` can name the channel that is absent or repeated.
+    return replace(list_of(whole(), least, 2 * limits.MAX_CHANNELS), words="list of channels")
+
+
+CHANNELS, SOME_CHANNELS = _channels(0), _channels(1)
+CHANNELS_OR_ALL = CHANNELS.or_none("all").first(_all_as_none, 'list of channels, or `"all"`')
+_WATTS = quantity(0, limits.MAX_WATTS, "watts")
+_CAPTION = text(limits.MAX_ALIAS_CHARS).then(one_line)
+_TRIGGER = text().then(_trigger, " or ".join(f'`"{each}"`' for each in (*TRIGGERS, "input:N")))
+
+
+@section
 class Tu:
-    enabled: bool = True  # whether the Site Controller polls it
-    unit: int | None = None  # its radio's id in user call mode
+    """The Test Unit."""
+
+    enabled: bool = key("The Site Controller polls and uses it.", FLAG, default=True)
+    unit: int | None = key(
+        "Its radio has this id in user call mode.", UNIT_ID, default=None, personality=True
+    )
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class Antenna:
-    channels: frozenset[int] | None = None  # None: all that no other antenna has
-    low_watts: float = 0
-    high_watts: float | None = None  # the 8860 alone has upper limits
-    swr: float = 2
+    channels: frozenset[int] | None = key(
+        "These channels transmit through it. Every channel must have exactly one antenna.",
+        SOME_CHANNELS,
+        default=None,
+        left_out="all that the other lacks",
+    )
+    low_watts: float = key(
+        "This is the lower limit of its forward power. The 8843 takes up to 255.", _WATTS, default=0
+    )
+    high_watts: float | None = key(
+        "This is the upper limit of its forward power. Only the 8860 has one.",
+        or_false(_WATTS),
+        default=None,
+    )
+    swr: float = key(
+        "This is the highest standing wave ratio that raises no alarm.",
+        quantity(1, limits.MAX_SWR),
+        default=2,
+    )
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class Pmu:
-    enabled: bool = True
-    model: Literal["8843", "8860"] = "8843"
-    channels: frozenset[int] | None = None  # whose alarms are reported; None: all
-    low_watts: float = 2  # real watts, whichever the model
-    low_watts_by_channel: Mapping[int, float] = field(default_factory=dict)
-    high_watts: float | None = None
-    antennas: tuple[Antenna, ...] = (Antenna(),)  # one or two, numbered from 1
+    """The Power Monitor Unit."""
+
+    enabled: bool = key("The Site Controller polls and uses it.", FLAG, default=True)
+    model: Literal["8843", "8860"] = key(
+        "This model is fitted. Power is in real watts for both.",
+        one_of(*limits.PMU_MODELS).first(lambda name: str(name) if type(name) is int else name),
+        default="8843",
+        personality=True,
+    )
+    channels: frozenset[int] | None = key(
+        "Only these channels' alarms are reported.", CHANNELS_OR_ALL, default=None, personality=True
+    )
+    low_watts: float = key(
+        "This is every transmitter's lower limit, which must be below the upper one. The 8843 "
+        "takes up to 25.5, and the 8860 up to 255.",
+        _WATTS,
+        default=2,
+        left_out="2 for the 8843, and 20 for the 8860",
+    )
+    low_watts_by_channel: Mapping[int, float] = key(
+        "These channels have lower limits of their own, as in `{ 3 = 10 }`.",
+        mapping("channel", _WATTS),
+        factory=dict,
+    )
+    high_watts: float | None = key(
+        "This is every transmitter's upper limit. Only the 8860 has one, and `false` removes it.",
+        or_false(_WATTS),
+        default=None,
+        left_out="125 for the 8860",
+    )
+    antennas: tuple[Antenna, ...] = key(
+        "Each is an antenna that the PMU watches. They are numbered from 1.",
+        list_of(given_keys(keys_of(Antenna)), 1, 2),
+        default=(Antenna(),),
+        left_out="one",
+        personality=True,
+    )
 
     def antenna_of(self, channel: int) -> int:
         listed = [n for n, each in enumerate(self.antennas, 1) if channel in (each.channels or ())]
@@ -49,30 +148,63 @@ class Pmu:
         return (listed or rest or [1])[0]
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class AcuInput:
-    name: str = ""
-    enabled: bool = True
-    active_high: bool = False
-    major: bool = False
+    name: str = key("The alarm's text begins with this.", _CAPTION, default="")
+    enabled: bool = key(
+        "It can raise an alarm. A disabled input keeps its level, and raises nothing.",
+        FLAG,
+        default=True,
+    )
+    active_high: bool = key(
+        "High, rather than low, is the alarm. A closed contact is low.", FLAG, default=False
+    )
+    major: bool = key("Its alarm is major. Otherwise it is minor.", FLAG, default=False)
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class AcuRelay:
-    name: str = ""
-    on: bool = False  # its normal state, which any standing trigger reverses
-    triggers: tuple[str, ...] = ()
-    webhook: str = field(default="", repr=False)
+    name: str = key("Pages call the relay by this name.", _CAPTION, default="")
+    on: bool = key(
+        "This is its normal position. It takes the other while any of its triggers stands.",
+        FLAG,
+        default=False,
+    )
+    triggers: tuple[str, ...] = key(
+        "Any of these reverses the relay while it stands.",
+        one_or_more(_TRIGGER).then(distinct),
+        default=(),
+    )
+    webhook: str = key(
+        "This is called with each new position.", WEBHOOK, default="", secret=True, personality=True
+    )
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class Acu:
-    inputs: Mapping[int, AcuInput] = field(default_factory=dict)  # the rest have the defaults
-    relays: Mapping[int, AcuRelay] = field(default_factory=dict)
+    """The Alarm and Control Unit."""
+
+    inputs: Mapping[int, AcuInput] = key(
+        f"Each is one of the inputs 1 to {ACU_INPUTS[-1]}. Those left out have the defaults.",
+        mapping("number", table(AcuInput)),
+        factory=dict,
+    )
+    relays: Mapping[int, AcuRelay] = key(
+        f"Each is one of the relays 1 to {ACU_RELAYS[-1]}. Those left out have the defaults.",
+        mapping("number", table(AcuRelay)),
+        factory=dict,
+    )
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class GuardogSettings:
-    notify: str = field(default="", repr=False)  # a webhook, called when it gives up
-    # A webhook that restarts the Site Controller where no Tocsin supervisor runs it.
-    reset: str = field(default="", repr=False)
+    notify: str = key(
+        "This is called when Guardog gives up.", WEBHOOK, default="", secret=True, personality=True
+    )
+    reset: str = key(
+        "This is called to restart the Site Controller where no Tocsin supervisor runs it.",
+        WEBHOOK,
+        default="",
+        secret=True,
+        personality=True,
+    )

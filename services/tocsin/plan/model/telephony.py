@@ -1,35 +1,128 @@
-"""The plan's `[sip]`, as the services see it."""
+"""The plan's `[sip]`: real telephones, a PBX and the trunk."""
 
-from dataclasses import dataclass, field
-from ipaddress import IPv4Network
+from ipaddress import IPv4Address, IPv4Network
+
+from tocsin.importers.cells.box_id import box_id
+from tocsin.plan.keys.declaration import key, section
+from tocsin.plan.keys.text import HOST, PHONE_NUMBER
+from tocsin.plan.keys.values import (
+    FLAG,
+    list_of,
+    matching,
+    one_or_more,
+    positive,
+    table,
+    text,
+    whole,
+)
+from tocsin.wording import quoted
 
 SIP_PORT = 5060
 
 
-@dataclass(frozen=True, slots=True)
+PORT = whole(1, 65_535)
+
+
+def _ipv4(address: str) -> str:
+    try:
+        return str(IPv4Address(address))
+    except ValueError:
+        raise ValueError(f"must be an IPv4 address, not {quoted(address)}") from None
+
+
+def _network(address: str) -> IPv4Network:
+    try:
+        network = IPv4Network(address, strict=False)
+    except ValueError:
+        raise ValueError(f"must be an IPv4 address or network, not {quoted(address)}") from None
+    if network.prefixlen < 8:
+        raise ValueError("must be narrower than that, or anyone could call as any box")
+    return network
+
+
+_IPV4 = text().then(_ipv4, "IPv4 address")
+_BOXES = one_or_more(matching(r".{1,40}", "a box's id").then(box_id))
+
+
+@section
 class Trunk:
-    host: str
-    port: int = SIP_PORT
-    user: str = "tocsin"
-    password: str = field(default="", repr=False)
+    host: str = key("Outside calls go to this PBX or carrier.", HOST)
+    port: int = key("The far end listens on this port.", PORT, default=SIP_PORT)
+    user: str = key(
+        "Tocsin answers the trunk's challenges as this user.", PHONE_NUMBER, default="tocsin"
+    )
+    password: str = key(
+        "Tocsin answers the trunk's challenges with this password.",
+        matching(r"[ -~]{0,200}", "text in ASCII, in quotes"),
+        default="",
+        secret=True,
+    )
 
 
-@dataclass(frozen=True, slots=True)
+@section
 class Telephony:
-    listen: str = "127.0.0.1"
-    port: int | None = None  # None: 5060, or under `up` another if that is taken
-    address: str = ""  # as telephones reach it; by default where it listens
-    rtp_ports: tuple[int, int] = (20_000, 20_299)
-    trusted: tuple[IPv4Network, ...] = ()
-    police: str = "police"
-    fallback: str = ""
-    trunk: Trunk | None = None
-    incoming: tuple[str, ...] = ()  # boxes that stand for the trunk's incoming lines
-    keyed: frozenset[str] = frozenset()
-    exchange: tuple[str, ...] = ()  # what a keyed box may dial, with x for any digit
-    record: bool = True
-    keep_days: float = 90
-    keep_megabytes: float = 5000
+    listen: str = key("SIP and RTP listen on this address.", _IPV4, default="127.0.0.1")
+    port: int | None = key(
+        "SIP listens on this UDP port. Without the key, `tocsin up` takes another if the default "
+        "is in use, but the port does not move once a telephone, PBX or trunk knows it.",
+        PORT,
+        default=None,
+        left_out=str(SIP_PORT),
+    )
+    address: str = key(
+        "Telephones reach Tocsin at this address, where that differs from `listen`: behind NAT, "
+        'or with `listen = "0.0.0.0"`.',
+        _IPV4,
+        default="",
+        left_out="as `listen`",
+    )
+    rtp_ports: tuple[int, int] = key(
+        "These are the first and the last port for speech. Each telephone that is talking or "
+        "being rung takes an even one. A fifth of those, up to 50, are kept for calls for help.",
+        list_of(PORT, 2, 2),
+        default=(20_000, 20_299),
+    )
+    trusted: tuple[IPv4Network, ...] = key(
+        "A PBX at one of these addresses needs no password, and names the box that is calling.",
+        one_or_more(text().then(_network, "IPv4 address or network, no wider than /8")),
+        default=(),
+    )
+    police: str = key("A call to this number is for the police.", PHONE_NUMBER, default="police")
+    fallback: str = key(
+        "A call that no line group confirms within `sip_confirm` goes to this number on the trunk.",
+        PHONE_NUMBER,
+        default="",
+    )
+    trunk: Trunk | None = key(
+        "Outside calls go over this trunk. Tocsin does not register with it, so the far end must "
+        "know Tocsin's address.",
+        table(Trunk),
+        default=None,
+    )
+    incoming: tuple[str, ...] = key(
+        "These boxes stand for the trunk's incoming lines. With all in use, a caller gets busy.",
+        _BOXES,
+        default=(),
+    )
+    keyed: frozenset[str] = key(
+        "These boxes may call out on the trunk, to the numbers in `exchange`.",
+        _BOXES.then(frozenset),
+        default=frozenset(),
+    )
+    exchange: tuple[str, ...] = key(
+        "A `keyed` box may dial these numbers. Any other number rings the switchboard.",
+        one_or_more(matching(r"[0-9x*#]{1,20}", "digits, with x for any")),
+        default=(),
+    )
+    record: bool = key("The `recorder` service runs, and records calls.", FLAG, default=True)
+    keep_days: float = key(
+        "Recordings older than this are deleted.", positive(36_500, "days"), default=90
+    )
+    keep_megabytes: float = key(
+        "The oldest recordings are deleted once all of them take more than this.",
+        positive(10**8, "MB"),
+        default=5000,
+    )
 
     @property
     def ports_to_spare(self) -> int:
