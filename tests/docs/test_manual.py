@@ -1,4 +1,4 @@
-"""The manual's links lead somewhere, its pages can be found, and its abbreviations are explained."""
+"""The manual has sound links, a complete front page, and a glossary of its abbreviations."""
 
 import re
 
