@@ -70,7 +70,7 @@ def test_the_reference_has_every_key_and_no_broken_link():
     keys = plan_reference.plan_keys()
     rows = set(re.findall(r"(?m)^\| \[?`(\w+)`", keys + plan_reference.timers()))
     assert {name for each in TABLES.values() for name in each.keys} <= rows
-    anchors = {re.sub(r"\W", "", each) for each in re.findall(r"(?m)^## (.*)", keys)}
+    anchors = {re.sub(r"\W", "", each.lower()) for each in re.findall(r"(?m)^## (.*)", keys)}
     assert set(re.findall(r"\]\(#(\w+)\)", keys)) <= anchors
 
 
