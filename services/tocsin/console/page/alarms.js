@@ -75,8 +75,7 @@ function row(alarm) {
     lamp(fresh ? "flashing" : "steady"),
     h(".grow", h("p", alarm.text), h("p.quiet", phrase(title(alarm.severity),
       CLASSES[alarm.class], age(alarm.since), state, alarm.stale && "out of date"))),
-    fresh && may("dispatcher")
-      && smallButton("Acknowledge", () => acknowledge([alarm]), alarm.source));
+    fresh && may("dispatcher") && smallButton("Acknowledge", () => acknowledge([alarm]), alarm.source));
 }
 
 export const alarmCard = () =>

@@ -98,7 +98,7 @@ addEventListener("hashchange", () => {
   redraw();
 });
 takeToken();
-mount(/** @type {Element} */ (document.querySelector("#app")), view);
+mount(view);
 // One timer flashes every lamp, because an animation for each would slow a busy page.
 let beat = 0;
 setInterval(() => {

@@ -12,7 +12,7 @@ import { age, count, dateTime, phrase, plain, title } from "../lib/words.js";
 import { announceButton, listenButton } from "./announcements.js";
 import { command } from "./commands.js";
 
-const PATHS = { sip: "Phone", notify: "Message", radio: "Radio", stations: "Stations", monitor: "Phone" };
+const PATHS = { sip: "Phone", notify: "Message", radio: "Radio", stations: "Station", monitor: "Phone" };
 /** @type {Record<string, import("../lib/widgets.js").Tone>} */
 const TONES = {
   reached: "good", unconfirmed: "warn", trying: "info", waiting: "warn", failed: "bad", stopped: "idle",

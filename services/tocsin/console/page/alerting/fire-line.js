@@ -150,8 +150,7 @@ export const fireLine = () => loaded(poll("/fire-line", 30, JSON.stringify(town.
     h(".column", lineCard(line), sirenCard(line)),
     h(".column",
       card("People on the line",
-        town.simulated && may("supervisor")
-          && smallButton("Simulate a fault", () => simulateFault(line)),
+        town.simulated && may("supervisor") && smallButton("Simulate a fault", () => simulateFault(line)),
         table("People on the line", line.stations, {
           Name: ({ name, browser }) => phrase(name, browser && "browser"),
           State: ({ state }) => [lamp(LAMPS[state]), ` ${title(state)}`],

@@ -49,7 +49,7 @@ function groupCard(group) {
     Telephone: ({ sip, paths }) => sip || (paths.includes("sip") ? "Hidden" : "None"),
     "Telephone state": serviceOf,
     "Gets messages": ({ paths }) => (paths.includes("notify") ? "Yes" : "No"),
-    "": (member) => may("dispatcher") && smallButton(member.on_duty ? "Off duty" : "On duty",
+    "": (member) => may("dispatcher") && smallButton(`Put ${member.on_duty ? "off" : "on"} duty`,
       () => change(group, member), `for ${member.name} of ${group.name}`),
   }, "Nobody is listed.", (member) => member.name),
   limitNote(rows));

@@ -50,6 +50,6 @@ function view() {
     state.unstored && h("p.quiet", "Your answer is not stored yet, so you may be called again."));
 }
 
-mount(/** @type {Element} */ (document.querySelector("#app")), view);
+mount(view);
 addEventListener("hashchange", () => ask());
 ask();

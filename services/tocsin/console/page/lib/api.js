@@ -120,12 +120,9 @@ export function save(name, content) {
   setTimeout(() => URL.revokeObjectURL(anchor.href), UPLOAD_MS);
 }
 
-/** @type {(name: string, path: string) => Promise<Response>} */
-export async function download(name, path) {
-  const response = await send("GET", path, undefined, UPLOAD_MS);
-  save(name, await response.blob());
-  return response;
-}
+/** @type {(name: string, path: string) => Promise<void>} */
+export const download = async (name, path) =>
+  save(name, await (await send("GET", path, undefined, UPLOAD_MS)).blob());
 
 /** @param {number} ms */
 export const pause = (ms) => new Promise((resume) => setTimeout(resume, ms));

@@ -3,7 +3,7 @@
 import { refresh } from "./poll.js";
 import { disarm } from "./typing.js";
 import { h, redraw } from "./view.js";
-import { button, control, notify, tag } from "./widgets.js";
+import { button, control, notify, smallButton, tag } from "./widgets.js";
 
 /**
  * @typedef {import("./view.js").Child} Child
@@ -45,6 +45,13 @@ export function openDialog(form) {
 /** @type {(title: string, verb: string, text: string, submit: () => unknown) => unknown} */
 export const confirm = (title, verb, text, submit) =>
   openDialog({ title, verb, danger: true, body: () => h("p", text), submit });
+
+/**
+ * A row's button that asks "VERB WHAT?" before it acts.
+ * @type {(verb: string, what: string, text: string, submit: () => unknown) => Child}
+ */
+export const confirmButton = (verb, what, text, submit) =>
+  smallButton(verb, () => confirm(`${verb} ${what}?`, verb, text, submit), what);
 
 /** @type {(title: string, text: string, secret: string) => unknown} */
 export const showSecret = (title, text, secret) =>

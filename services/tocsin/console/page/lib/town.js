@@ -28,7 +28,7 @@ export const town = {
   positions: /** @type {Api.Position[]} */ ([]),
   /** @type {Api.AlertingBoard} */
   alerting: { groups: [], alerts: [], fire_line: null, stations: [] },
-  tickets: /** @type {Api.Ticket[]} */ ([]), // newest first
+  tickets: /** @type {Api.Ticket[]} */ ([]), // The newest is first.
 };
 
 export const oldestFirst = () =>

@@ -37,8 +37,9 @@ export function h(selector, ...rest) {
   return { tag: tag || "div", props, children };
 }
 
-/** @type {(root: Element, view: () => Child) => void} */
-export function mount(root, view) {
+/** @param {() => Child} view */
+export function mount(view) {
+  const root = /** @type {Element} */ (document.querySelector("#app"));
   paint = () => {
     const focused = document.activeElement;
     const region = focused?.closest("section, main");

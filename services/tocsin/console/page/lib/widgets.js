@@ -70,9 +70,9 @@ export const card = (name, tools, ...content) =>
 export const tag = (tone, text) =>
   h(`span.tag.${tone}`, h("span.mark", { "aria-hidden": true }, MARKS[tone]), text);
 
-/** @type {(name: string, tags: Child) => View} */
-export const tagGroup = (name, tags) =>
-  h(".tag-group", { key: name }, h("h3.subheading", name), h(".tags", tags));
+/** @type {(name: string, tags: Child) => Child} */
+export const tagGroup = (name, tags) => [tags].flat().length > 0
+  && h(".tag-group", { key: name }, h("h3.subheading", name), h(".tags", tags));
 
 /** @param {"flashing" | "steady" | "winking" | "dark"} signal */
 export const lamp = (signal) => h(`span.lamp.${signal}`, { "aria-hidden": true });

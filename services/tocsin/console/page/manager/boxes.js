@@ -1,17 +1,15 @@
 // Adding, editing, retiring and importing boxes.
 
 import { download, may, request, route, withQuery } from "../lib/api.js";
-import { confirm, openDialog } from "../lib/dialog.js";
+import { confirmButton, openDialog } from "../lib/dialog.js";
 import { differences, optionalNumber, requireAbsent } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import {
-  MOST_ROWS, button, card, control, limitNote, loaded, smallButton, table, tag,
-} from "../lib/widgets.js";
+import { MOST_ROWS, button, card, control, limitNote, loaded, smallButton, table } from "../lib/widgets.js";
 import { lineSetNames, lineSets } from "../supervisor/lines.js";
 import { importList } from "./importing.js";
-import { undoButtons } from "./subscribers.js";
+import { sourceTags, undoButtons } from "./subscribers.js";
 
 const filter = { q: "", retired: false };
 
@@ -50,8 +48,8 @@ function actions(box) {
   return may("administrator") && [
     undoButtons(box, path, of),
     smallButton("Edit", () => edit(box), of),
-    !box.retired && smallButton("Retire", () => confirm(`Retire box ${box.id}?`, "Retire",
-      "It will ring nobody. A call in progress goes on.", () => request("DELETE", path)), of),
+    !box.retired && confirmButton("Retire", of, "It will ring nobody. A call in progress goes on.",
+      () => request("DELETE", path)),
   ];
 }
 
@@ -71,7 +69,7 @@ export function boxes() {
       Location: (box) => box.location,
       "Line set": (box) => box.line_set,
       Coordinates: (box) => box.latitude !== null && `${box.latitude}, ${box.longitude}`,
-      Source: (box) => (box.source === "edit" ? tag("info", "Edited") : "Plan"),
+      Source: sourceTags,
       "": actions,
     }, "No box matches.", (box) => box.id),
     limitNote(rows),

@@ -9,12 +9,15 @@ import { count, number, plain } from "../lib/words.js";
 
 /** @typedef {Record<string, any>} Row */
 
-/** @type {(label: string, chosen: {file: File | null}) => any} */
-export const filePicker = (label, chosen) =>
-  h("label.field", h("span", label), h("input", {
-    type: "file",
-    onchange: (/** @type {any} */ event) => void (chosen.file = event.target.files[0] || null),
-  }));
+/** @param {string} label */
+export const filePicker = (label) => h("label.field", h("span", label), h("input", { type: "file" }));
+
+/** @returns {File} the one in the open dialog's `filePicker` */
+export function chosenFile() {
+  const [file] = /** @type {any} */ (document.querySelector("dialog [type=file]")).files;
+  if (!file) throw new Error("choose a file");
+  return file;
+}
 
 /**
  * @param {string} plural
@@ -22,25 +25,23 @@ export const filePicker = (label, chosen) =>
  * @param {(values: Row) => [string, Row]} target the route, and its parameters
  */
 export function importList(plural, fields, target) {
-  /** @type {{file: File | null}} */
-  const chosen = { file: null };
   openDialog({
     title: `Import ${plural}`,
     verb: "Preview",
     body: () => [
       h("p.quiet", "CSV, Excel or GeoJSON, with its columns found by name. Nothing changes yet."),
-      filePicker("List", chosen),
+      filePicker("List"),
     ],
     fields: [...fields, ["sheet", "Sheet of a workbook (optional)"],
       ["keys", 'Import settings, such as columns = { id = "No" } (optional)']],
     async submit(values) {
-      if (!chosen.file) throw new Error("choose a file");
+      const file = chosenFile();
       const [path, query] = target(values);
-      const content = new Blob([await chosen.file.arrayBuffer()]); // The file may change after its preview.
+      const content = new Blob([await file.arrayBuffer()]); // The file may change after its preview.
       const { sheet, keys } = values;
       const upload = (/** @type {string} */ confirm) =>
         request("POST", withQuery(path, { ...query, sheet, keys, confirm }), content);
-      preview(chosen.file.name, await upload(""), upload);
+      preview(file.name, await upload(""), upload);
     },
   });
 }

@@ -1,12 +1,10 @@
 // The boxes' SIP telephones.
 
 import { may, request, route } from "../lib/api.js";
-import { confirm, openDialog, showSecret } from "../lib/dialog.js";
+import { confirmButton, openDialog, showSecret } from "../lib/dialog.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
-import {
-  MOST_ROWS, button, card, control, limitNote, loaded, smallButton, table, tag,
-} from "../lib/widgets.js";
+import { MOST_ROWS, button, card, control, limitNote, loaded, table, tag } from "../lib/widgets.js";
 import { dateTime } from "../lib/words.js";
 
 const filter = { q: "" };
@@ -37,11 +35,6 @@ const add = () => openDialog({
   },
 });
 
-/** @param {Api.Phone} phone */
-const remove = ({ box }) => confirm(`Remove the telephone of ${box}?`, "Remove",
-  "Its calls will be refused, and nothing will say if it fails.",
-  () => request("DELETE", route`/phones/${box}`));
-
 export const phones = () => card("Telephones",
   [control("Find a box", filter, "q"), may("administrator") && button("Add", add, { kind: "primary" })],
   loaded(poll("/phones", 5), (/** @type {Api.Phone[]} */ all) => {
@@ -56,8 +49,9 @@ export const phones = () => card("Telephones",
         Address: (phone) => phone.address,
         "Registered until": (phone) => dateTime(phone.expires),
         "Tone test": (phone) => (phone.auto_answer ? "Yes" : "No"),
-        "": (phone) => may("administrator")
-          && smallButton("Remove", () => remove(phone), `box ${phone.box}`),
+        "": ({ box }) => may("administrator") && confirmButton("Remove", `the telephone of ${box}`,
+          "Its calls will be refused, and nothing will say if it fails.",
+          () => request("DELETE", route`/phones/${box}`)),
       }, "No box has a telephone of its own.", (phone) => phone.box),
       limitNote(rows),
     ];

@@ -12,7 +12,9 @@ import { PARTITIONS, sourceTags, undoButtons } from "./subscribers.js";
 
 /**
  * @typedef {import("../lib/dialog.js").Field} Field
- * @typedef {Api.SiteSettings & Record<string, any>} Settings
+ * @typedef {Record<string, any>} Values
+ * @typedef {(given: Values) => Values} Edit turns a form's values into the settings to change
+ * @typedef {Api.SiteSettings & Values} Settings
  */
 
 const CHANNEL_LISTS = {
@@ -35,13 +37,7 @@ const channelsOf = (site) => Array.from({ length: site.channels }, (_, n) => n +
 const partitionOf = (site, channel) =>
   Object.keys(site.partitions || {}).find((name) => site.partitions[name].includes(channel)) || "1";
 
-/**
- * @param {Settings} site
- * @param {string} what
- * @param {Field[]} fields
- * @param {Record<string, any>} values
- * @param {(values: Record<string, any>) => Record<string, any>} changes
- */
+/** @type {(site: Settings, what: string, fields: Field[], values: Values, changes: Edit) => unknown} */
 const form = (site, what, fields, values, changes) => openDialog({
   title: `Site ${site.id}: ${what}`,
   verb: "Save",
@@ -83,7 +79,7 @@ function editTrunking(site) {
   const timers = Object.keys(site.timers).map((name) => [name, `${title(name)}, in seconds`]);
   /** @type {Field[]} */
   const switches = Object.entries(SWITCHES).map(([key, label]) => [key, label, "checkbox"]);
-  /** @type {(fields: Field[], given: Record<string, any>) => Record<string, any>} */
+  /** @type {(fields: Field[], given: Values) => Values} */
   const read = (fields, given) => Object.fromEntries(fields.map(([key, label, how]) =>
     [key, how ? given[key] : optionalNumber(given[key], label)]));
   form(site, "trunking", [...Object.entries(COUNTS), ...timers, ...switches],

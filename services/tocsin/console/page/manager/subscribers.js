@@ -1,7 +1,7 @@
 // Listing and editing radio units and talkgroups.
 
 import { download, may, post, request, withQuery } from "../lib/api.js";
-import { confirm, openDialog } from "../lib/dialog.js";
+import { confirm, confirmButton, openDialog } from "../lib/dialog.js";
 import { differences, optionalNumber, requireAbsent, saved } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
@@ -74,11 +74,8 @@ function asBody(values) {
   };
 }
 
-/**
- * @param {string} noun
- * @param {Api.Subscriber} [entry]
- */
-function edit(noun, entry) {
+/** @type {(noun: string, entry?: Api.Subscriber) => void} */
+const edit = (noun, entry) => {
   /** @type {Record<string, any> | null} */
   let before = null;
   const values = openDialog({
@@ -97,31 +94,29 @@ function edit(noun, entry) {
     },
   });
   before = entry ? asBody(values) : null;
-}
+};
 
-/** @param {Api.Standing} entry */
+/** @param {Partial<Api.Standing>} entry */
 export const sourceTags = (entry) => [
   entry.conflict && tag("bad", `Conflict: ${plain(entry.conflict)}`),
   entry.temporary ? tag("warn", phrase("Temporary", dateTime(entry.temporary.until)))
-    : entry.source === "edit" ? tag("info", "Edited") : "Plan",
+    : entry.source === "edit" ? tag("info", "Edited") : "Plan file",
 ];
 
 /** @type {(entry: Partial<Api.Standing>, path: string, of: string) => any} */
-export function undoButtons(entry, path, of) {
-  const revert = () => confirm(`Revert ${of}?`, "Revert",
-    "It returns to what the plan says, or is removed if the plan lacks it.", () => post(`${path}/revert`));
-  return [
-    entry.conflict && smallButton("Keep the edit", () => post(`${path}/keep`), of),
-    entry.temporary && smallButton("End now", () => post(`${path}/cancel`), of),
-    entry.source === "edit" && smallButton("Revert", revert, of),
-  ];
-}
+export const undoButtons = (entry, path, of) => [
+  entry.conflict && smallButton("Keep the edit", () => post(`${path}/keep`), of),
+  entry.temporary && smallButton("End now", () => post(`${path}/cancel`), of),
+  entry.source === "edit" && confirmButton("Revert", of,
+    "It returns to what the plan says, or is removed if the plan lacks it.", () => post(`${path}/revert`)),
+];
 
 /** @param {"unit" | "group"} noun */
 export function subscribers(noun) {
   const [plural, filter] = [`${noun}s`, filters[noun]];
+  const name = noun === "unit" ? "Radio units" : "Talkgroups";
   const tools = [
-    control(`Find a ${noun}`, filter, "q"),
+    control("Find", filter, "q"),
     button("Export CSV", () => download(`${plural}.csv`, `/${plural}.csv`)),
     may("administrator") && [
       button("Import", () => importList(plural, [], () => [`/${plural}/import`, {}])),
@@ -138,8 +133,8 @@ export function subscribers(noun) {
     ];
   };
   const found = poll(withQuery(`/${plural}`, { ...filter, limit: MOST_ROWS }), 10);
-  return card(title(plural), tools, loaded(found, (/** @type {Api.Subscriber[]} */ rows) => [
-    table(title(plural), rows, {
+  return card(name, tools, loaded(found, (/** @type {Api.Subscriber[]} */ rows) => [
+    table(name, rows, {
       Id: (entry) => h("b.number", entry.id),
       Name: (entry) => entry.name,
       Priority: (entry) => entry.priority,

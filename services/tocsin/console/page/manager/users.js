@@ -1,7 +1,7 @@
 // Users and API tokens, and the record of what they did.
 
 import { may, post, request, route } from "../lib/api.js";
-import { confirm, openDialog, showSecret } from "../lib/dialog.js";
+import { confirmButton, openDialog, showSecret } from "../lib/dialog.js";
 import { changedKeys } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
@@ -49,10 +49,10 @@ function userActions(user) {
   const path = route`/users/${user.name}`;
   return [
     smallButton("Edit", () => editUser(user), user.name),
-    smallButton("Sign out", () => confirm(`Sign ${user.name} out everywhere?`, "Sign out",
-      "A call that they have will ring again.", () => post(`${path}/sign-out`)), user.name),
-    smallButton("Remove", () => confirm(`Remove ${user.name}?`, "Remove",
-      "Their sessions end. The audit trail keeps their name.", () => request("DELETE", path)), user.name),
+    confirmButton("Sign out", user.name, "All their sessions end. A call that they have will ring again.",
+      () => post(`${path}/sign-out`)),
+    confirmButton("Remove", user.name, "Their sessions end. The audit trail keeps their name.",
+      () => request("DELETE", path)),
   ];
 }
 
@@ -71,9 +71,8 @@ export const users = () => [
       Role: (token) => title(token.role),
       Made: (token) => dateTime(token.created),
       By: (token) => token.by,
-      "": ({ id, name }) => smallButton("Revoke", () => confirm(`Revoke ${name}?`, "Revoke",
-        "Whatever uses it is refused from now on.", () => request("DELETE", `/tokens/${id}`)),
-      name),
+      "": ({ id, name }) => confirmButton("Revoke", name, "Whatever uses it is refused from now on.",
+        () => request("DELETE", `/tokens/${id}`)),
     }, "No program has a token of its own.", (token) => token.id))),
 ];
 

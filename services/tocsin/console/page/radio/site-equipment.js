@@ -16,9 +16,6 @@ const STAGES = [
   ["gave_up", "Gave up"],
 ];
 
-/** @type {(name: string, tags: any[]) => any} */
-const group = (name, tags) => tags.length > 0 && tagGroup(name, tags);
-
 /** @type {(acu: Api.Acu, name: string, lit: boolean) => any} */
 function lampTag(acu, name, lit) {
   if (acu.unknown_lamps.includes(name)) return tag("idle", `${title(name)}: unknown`);
@@ -46,10 +43,10 @@ function relayTag({ number, name, on, error, has_webhook }, stale) {
 export const acuCard = (site) => card("Alarm and Control Unit (ACU)", null,
   loaded(poll(`/sites/${site}/acu`), (/** @type {Api.Acu} */ acu) => [
     acu.stale && h("p", tag("bad", "The ACU is down, so no input is watched and no relay is switched")),
-    group("Lamps", Object.entries(acu.lamps).map(([name, lit]) => lampTag(acu, name, lit))),
-    group("Inputs", acu.inputs.filter((each) => each.name || each.level)
+    tagGroup("Lamps", Object.entries(acu.lamps).map(([name, lit]) => lampTag(acu, name, lit))),
+    tagGroup("Inputs", acu.inputs.filter((each) => each.name || each.level)
       .map((input) => inputTag(input, acu.stale))),
-    group("Relays", acu.relays.filter((each) => each.name || each.on)
+    tagGroup("Relays", acu.relays.filter((each) => each.name || each.on)
       .map((relay) => relayTag(relay, acu.stale))),
   ]));
 

@@ -56,7 +56,7 @@ function answerTimes(rows) {
       barChart("Answered within 15 s",
         periods.map((each) => ({ ...each, value: each.quick, missed: each.calls > 0 && each.quick < 90 })),
         { most: 100, goal: 90, unit: "%" }),
-      barChart("Calls answered", periods.map((each) => ({ ...each, value: each.calls })))),
+      barChart("Calls", periods.map((each) => ({ ...each, value: each.calls })))),
     table("Answer times", [...rows].reverse(), {
       From: (row) => `${day(row.from)}, ${hour(row.from)}`,
       Headquarters: (row) => capital(row.headquarters),

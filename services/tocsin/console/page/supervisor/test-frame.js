@@ -16,9 +16,8 @@ export function testFrame() {
   if (!set) return empty("No line set is known.");
   chosen.name = set.name;
   const frame = route`/test-frames/${set.name}`;
-  /** @type {import("../lib/poll.js").Polled<Api.TestRun[]>} */
   const runs = poll(`${frame}/tests`, 1);
-  const ended = (runs.data || []).map((run) => run.ended).join();
+  const ended = (runs.data || []).map((/** @type {Api.TestRun} */ run) => run.ended).join();
   return [
     card("Test frame", control("Line set", chosen, "name", lineSetNames()),
       may("supervisor") ? testButtons(set, frame) : h("p.quiet", "A supervisor can ask for tests here.")),

@@ -10,9 +10,11 @@ import { phrase, title } from "../lib/words.js";
 import { orderService, simulatorCard } from "./simulator.js";
 import { tour } from "./tour.js";
 
+/** @typedef {Api.Service | Api.Bus} Process */
+
 const SAMPLES = 60;
 const OLD_MS = 6000;
-const BUS = { purpose: "A bus carries every message.", loss: "The other bus carries them all." };
+const BUS = { group: "", purpose: "A bus carries every message.", loss: "The other bus carries them all." };
 
 let selected = "bus-primary";
 /** @type {Api.ServiceKind[]} */
@@ -22,16 +24,13 @@ let history = [];
 /** @type {{system: Api.System | null, at: number}} */
 let latest = { system: null, at: 0 };
 
-/** @param {string} name */
-const kindOf = (name) => kinds.find((kind) => kind.instances.includes(name));
+/** @param {Process} each */
+const kindOf = (each) => ("faults" in each ? kinds.find((kind) => kind.instances.includes(each.name)) : BUS);
 
-/** @param {Api.Service | Api.Bus} each */
-const about = (each) => ("faults" in each ? kindOf(each.name) : BUS);
-
-/** @param {Api.Service | Api.Bus} each */
+/** @param {Process} each */
 const faultsOf = (each) => ("faults" in each ? each.faults : []);
 
-/** @param {Api.Service | Api.Bus} each */
+/** @param {Process} each */
 const stateOf = (each) => (each.up ? "up" : each.state === "frozen" ? "frozen"
   : ["starting", "restarting"].includes(each.state || "") ? "starting" : "down");
 
@@ -56,7 +55,7 @@ export function systemPage() {
   });
 }
 
-/** @param {Api.Service | Api.Bus} each */
+/** @param {Process} each */
 function serviceButton(each) {
   const faulty = faultsOf(each).length > 0;
   const state = faulty ? "faulty" : stateOf(each);
@@ -67,7 +66,7 @@ function serviceButton(each) {
   };
   const note = state !== "up" ? state : "role" in each && each.role;
   const props = { class: faulty ? "down" : state, "aria-pressed": selected === each.name, onclick };
-  return h("button.service", { ...props, title: phrase(each.name, about(each)?.purpose) },
+  return h("button.service", { ...props, title: phrase(each.name, kindOf(each)?.purpose) },
     h("span.mark", { "aria-hidden": true }, marks[state]),
     h("span.name", each.name), note && h("small", note));
 }
@@ -75,7 +74,7 @@ function serviceButton(each) {
 /** @type {(system: Api.System, mayKill: boolean) => any} */
 function diagram(system, mayKill) {
   const { buses, services } = system;
-  const groupOf = (/** @type {Api.Service} */ each) => kindOf(each.name)?.group || "Services";
+  const groupOf = (/** @type {Api.Service} */ each) => kindOf(each)?.group || "Services";
   const busLine = (/** @type {Api.Bus} */ bus) =>
     h(".bus", { key: bus.name, class: stateOf(bus) }, serviceButton(bus));
   const up = services.filter((each) => each.up).length;
@@ -99,11 +98,11 @@ function diagram(system, mayKill) {
       && h("p.quiet", "In containers, kill and freeze services with ", h("code", "tocsin drill"), "."));
 }
 
-/** @type {(each: Api.Service | Api.Bus, mayKill: boolean) => any} */
+/** @type {(each: Process, mayKill: boolean) => any} */
 function inspector(each, mayKill) {
-  const kind = about(each);
+  const kind = kindOf(each);
   const state = stateOf(each);
-  const on = "buses" in each && each.up && `on ${each.buses.join(" and ") || "no bus"}`;
+  const on = "buses" in each && each.up && `buses: ${each.buses.join(" and ") || "none"}`;
   const work = (/** @type {string} */ how) => () => orderService(each.name, how).catch((error) => {
     if (error.status || !each.name.startsWith("console")) throw error; // A killed console cannot answer.
   });

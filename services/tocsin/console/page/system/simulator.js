@@ -67,7 +67,7 @@ function boxes() {
       trunks.length > 0 && h(".row.fill",
         choose("Trunk", "trunk", trunks.map((trunk) => [trunk.id, trunk.id])),
         faultButtons("trunk", `/field/trunks/${state.trunk}/fault`, "open")),
-      box && cable && h(".row.fill", h("span.field.quiet", `The cable of ${box.line_set}`),
+      box && cable && h(".row.fill", h("span.field.quiet", `Cable (${box.line_set})`),
         faultButtons("cable", cable, "open", { count: CABLE_LINES })),
     ],
   ];

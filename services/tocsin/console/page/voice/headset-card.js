@@ -40,8 +40,7 @@ export function monitorButton(call) {
     return switchOn();
   };
   const label = monitored === call.id ? "Stop listening" : "Listen";
-  return call.voice && call.position && may("dispatcher")
-    && smallButton(label, toggle, `to box ${call.box}`);
+  return call.voice && call.position && may("dispatcher") && smallButton(label, toggle, `to box ${call.box}`);
 }
 
 /** Returns the warning that every page shows in a banner, if there is one. */

@@ -110,9 +110,18 @@ def test_failsoft_is_seen_on_screen_and_calls_go_on(page, town):
     expect(page.locator("main .banner")).to_have_count(0)
 
 
+def test_a_radio_call_that_has_ended_is_in_the_history(page, town):
+    town.post("/field/radios/2/key", site=1, group=101)
+    town.post("/field/radios/2/unkey")
+    visit(page, "manager/activity")
+    expect(page.get_by_role("cell", name="Fire Chief")).to_be_visible()
+
+
 def test_an_import_is_previewed_and_then_applied(page, town):
     visit(page, "manager/boxes")
     key(page, "Import").click()
+    fill(page, "Preview")
+    expect(dialog(page).get_by_role("alert")).to_contain_text("choose a file")
     upload(page, "List", "bad.csv", "id,location\n7001,Quay\n7001,Elsewhere\n")
     fill(page, "Preview")
     expect(dialog(page).get_by_role("alert")).to_contain_text("7001")
@@ -238,6 +247,9 @@ def test_groups_are_patched_and_a_user_is_added_by_keyboard(page, town):
         page.keyboard.press("Tab")
     page.keyboard.type("a long enough password\n")
     expect(page.get_by_role("cell", name="relief", exact=True)).to_be_visible()
+    key(page, "Remove relief").click()
+    key(dialog(page), "Remove").click()
+    expect(page.get_by_role("cell", name="relief", exact=True)).to_have_count(0)
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
