@@ -3,7 +3,7 @@
 import pytest
 
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
-from tocsin.console import present_alerting as present
+from tocsin.console.api.alerting.groups import group_json
 from tocsin.plan.model.alerting import AlertGroup, Member
 from tocsin.wire import names
 from tocsin.wire.alerting_pb2 import Duty
@@ -93,7 +93,7 @@ def test_a_dead_telephone_and_a_group_off_duty_show_before_any_alert():
     phones = {"up": Phone(binding=at), "silent": Phone(binding=at, silent=True), "lapsed": Phone()}
 
     def shown(phones):
-        group = present.group(rig.desk, rig.desk.io.plan.alerting.groups["engine"], False, phones)
+        group = group_json(rig.desk, rig.desk.io.plan.alerting.groups["engine"], False, phones)
         telephones = [each["telephone"] for each in group["members"]]
         return group["on_duty"], group["unreachable"], telephones
 

@@ -7,7 +7,8 @@ import pytest
 from tests.manager.test_alarm_extension import Wired
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.rigs.radio_rig import site
-from tocsin.console import present, present_alerting
+from tocsin.console import present
+from tocsin.console.api.alerting.shapes import alerts_json
 from tocsin.plan.model.alerting import AlertGroup, FireStation, Member
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
@@ -199,7 +200,7 @@ def test_a_station_that_is_released_unheard_has_failed_and_one_told_by_a_later_c
 def test_with_a_full_disk_each_order_is_obeyed_once_and_said_to_be_unstored():
     def stored():
         rig.run(0.5)
-        return {each["id"]: each["stored"] for each in present_alerting.alerts(rig.desk)}
+        return {each["id"]: each["stored"] for each in alerts_json(rig.desk)}
 
     rig = rig_of()
     rig.alert("old", "ladder")

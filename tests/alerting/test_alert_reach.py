@@ -2,7 +2,7 @@
 
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.system.peers.sound import frame_of
-from tocsin.console import present_alerting as present
+from tocsin.console.api.alerting.stations import stations_json
 from tocsin.plan.model.alerting import AlertGroup, FireStation
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
@@ -29,7 +29,7 @@ def test_a_second_alert_does_not_erase_one_that_a_station_has_not_verified():
     rig = with_station()
     rig.alert(text="Fire at Elm."), rig.alert("a2", text="Crash at Oak.")
     rig.alert_order("end", "a2")
-    assert present.stations(rig.desk)[0]["text"] == "Crash at Oak. Also: Fire at Elm."
+    assert stations_json(rig.desk)[0]["text"] == "Crash at Oak. Also: Fire at Elm."
 
 
 def test_a_station_hears_a_recording_even_if_it_verified_first():
@@ -56,7 +56,7 @@ def test_a_speaker_that_answers_late_hears_all_of_it():
 def test_a_station_is_called_no_more_once_its_alert_has_ended_or_expired():
     rig = with_station(alert_life=10)
     rig.alert(), rig.alert_order("end")
-    assert present.stations(rig.desk)[0]["lamp"] == "dark"
+    assert stations_json(rig.desk)[0]["lamp"] == "dark"
     rig.command(rig.desk.alerting.speakers, pb.PageOrder(action="call", stations=["one"], page="p"))
     rig.run(12)
     calls = rig.dialled().count("one")

@@ -5,7 +5,8 @@ import pytest
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.rigs.radio_rig import site
 from tests.rigs.rig import bodies
-from tocsin.console import present_alerting as present
+from tocsin.console.api.alerting.fire_line_shapes import fire_line_json
+from tocsin.console.api.alerting.stations import stations_json
 from tocsin.console.requests import Request
 from tocsin.plan.model.alerting import AlertGroup, FireLineSettings, FireStation, Siren
 from tocsin.plan.model.site_units import Acu, AcuRelay
@@ -23,7 +24,7 @@ class LineRig(AlertingRig):
         super().__init__(alerting_town(sites, timers, fire_line=fire_line, sirens=(siren,)))
 
     def line(self):
-        return present.fire_line(self.desk, True)
+        return fire_line_json(self.desk, True)
 
     def work(self, *args, **fields):
         if args:
@@ -232,7 +233,7 @@ def speakers(**station):
         said = pb.PageOrder(action=action, stations=stations, **fields)
         return rig.command(rig.desk.alerting.speakers, said)
 
-    return rig, order, lambda: [each["lamp"] for each in present.stations(rig.desk)]
+    return rig, order, lambda: [each["lamp"] for each in stations_json(rig.desk)]
 
 
 def test_each_lamp_goes_from_steady_to_flashing_and_out():
@@ -250,9 +251,9 @@ def test_each_lamp_goes_from_steady_to_flashing_and_out():
     assert lamps() == ["flashing", "flashing"]
     order("release", "one", "two"), order("call", "one", page="p1"), order("lamp_test")
     assert lamps() == ["dark", "dark"] and leg.over
-    assert all(each["lamp_test"] for each in present.stations(rig.desk))
+    assert all(each["lamp_test"] for each in stations_json(rig.desk))
     rig.run(3)
-    assert not any(each["lamp_test"] for each in present.stations(rig.desk))
+    assert not any(each["lamp_test"] for each in stations_json(rig.desk))
 
 
 def test_a_station_that_does_not_verify_is_called_again_and_then_alarmed():

@@ -7,7 +7,7 @@ import pytest
 from tests.alerting.test_fire_line import LineRig
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.rigs.radio_rig import site
-from tocsin.console import present_alerting as present
+from tocsin.console.api.alerting.fire_line_shapes import fire_line_json
 from tocsin.plan.model.alerting import AlertGroup, FireLineSettings, Siren
 from tocsin.plan.model.site_units import Acu, AcuRelay
 from tocsin.wire import alerting_pb2 as pb
@@ -149,7 +149,7 @@ class RealSiren(AlertingRig):
             self.call("acu-1", queue.finished, call, "" if self.answer else "it hangs")
 
     def siren(self, *keys):
-        (shown,) = present.fire_line(self.desk)["sirens"]
+        (shown,) = fire_line_json(self.desk)["sirens"]
         return tuple(shown[key] for key in keys)
 
     def press(self, seconds):

@@ -6,7 +6,8 @@ import pytest
 
 from tests.rigs.alerting_rig import AlertingRig, alerting_town
 from tests.rigs.rig import Rig, town
-from tocsin.console import present_alerting as present
+from tocsin.console.api.alerting.fire_line_shapes import fire_line_json
+from tocsin.console.api.alerting.stations import stations_json
 from tocsin.plan.model.alarms import AlarmInput
 from tocsin.plan.model.alerting import AlertGroup, FireLineSettings, FireStation, Member
 from tocsin.wire import alerting_pb2 as pb
@@ -30,7 +31,7 @@ class Stations(AlertingRig):
         )
 
     def shown(self, key):
-        return [each[key] for each in present.stations(self.desk)]
+        return [each[key] for each in stations_json(self.desk)]
 
     def outlet(self):
         (outlet,) = self.report()["outlets"]
@@ -51,8 +52,8 @@ class Stations(AlertingRig):
         return self.known()
 
     def known(self):
-        speaker = present.stations(self.desk)[0]
-        representative = present.fire_line(self.desk)["stations"][0]
+        speaker = stations_json(self.desk)[0]
+        representative = fire_line_json(self.desk)["stations"][0]
         (word,) = {speaker["telephone"], representative["telephone"]}
         return word
 
@@ -114,7 +115,7 @@ def test_a_telephone_is_unknown_until_it_answers_and_while_the_exchange_is_down(
     assert rig.polled(None, 1) == rig.polled(404, 12) == rig.polled(407, 3) == "unknown"
     assert rig.polled(200, 5) == "reachable"
     rig.kill(names.SIP), rig.run(4), rig.alert(), rig.run(1)
-    assert rig.known() == "unknown" and present.fire_line(rig.desk)["telephones_down"]
+    assert rig.known() == "unknown" and fire_line_json(rig.desk)["telephones_down"]
     assert "the telephones are down" in rig.shown("not_reached")[0]
 
 

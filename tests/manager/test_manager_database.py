@@ -8,7 +8,7 @@ import pytest
 
 from tests.rigs.manager_rig import HOLDER, MANAGER, SITE, ManagerRig, plan
 from tests.rigs.rig import bodies
-from tocsin.console import backup_file
+from tocsin.console.api.database import backup_file
 from tocsin.manager import pages
 from tocsin.manager.radio_database import database, editor
 from tocsin.plan.database import edits
@@ -286,7 +286,7 @@ def test_after_any_changes_and_kills_a_backup_gives_another_town_the_same_databa
     rig.replan(later)
     rig.run(8)
 
-    other, reader = ManagerRig(later), backup_file.Reader(later)
+    other, reader = ManagerRig(later), backup_file.BackupReader(later)
     other.change("edit", "group", 101, priority=0)
     generation = other.replica.state.generation
     standing = list(filter(edits.is_edited, rig.saved()))

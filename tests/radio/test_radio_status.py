@@ -6,7 +6,7 @@ from datetime import datetime
 from tests.rigs.alarms_rig import AlarmsRig
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, getc, radio_town, site
 from tests.rigs.voice_rig import VoiceRig, with_telephones
-from tocsin.console import present_instruments
+from tocsin.console.api.radio.instruments import pmu_json, tu_json
 from tocsin.plan.model.interconnect import InterconnectSettings, PhoneLine
 from tocsin.plan.model.site_units import Pmu, Tu
 from tocsin.wire import air
@@ -14,7 +14,7 @@ from tocsin.wire import air
 
 def shown(rig):
     view = rig.desk.sites[1]
-    return present_instruments.tu(view), present_instruments.pmu(view)
+    return tu_json(view), pmu_json(view)
 
 
 def supervised(rig):
@@ -74,10 +74,7 @@ def test_a_reading_says_when_it_was_made():
     channel = rig.talk(1, 101).channel
     rig.unkey(1)
     rig.run(100)
-    at = {
-        each["number"]: each["at"]
-        for each in present_instruments.pmu(rig.desk.sites[1])["channels"]
-    }
+    at = {each["number"]: each["at"] for each in pmu_json(rig.desk.sites[1])["channels"]}
     ages = {n: rig.desk.io.wall - datetime.fromisoformat(at[n]).timestamp() for n in at}
     assert 95 < ages[channel] < 105 and ages[rig.control()] < 3
 

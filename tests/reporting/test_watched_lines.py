@@ -6,7 +6,7 @@ import pytest
 
 from tests.rigs.phones_rig import POLL, PhonesRig, real_town
 from tests.rigs.rig import NORTH, POLICE
-from tocsin.console import present_plant
+from tocsin.console.api.plant.equipment import line_set_json
 from tocsin.plan.model.telephony import Telephony, Trunk
 from tocsin.wire import plant_pb2 as pb
 from tocsin.wire.reporting_pb2 import Loop
@@ -26,7 +26,7 @@ def test_a_box_with_no_telephone_is_unsupervised_and_an_alarm_counts_them():
     assert rig.text("unsupervised").startswith("8 boxes of north are unsupervised")
     assert "Corner 1002 (box 1002)" in rig.text("unsupervised")
     lines = rig.desk.io.plan.line_set("north")
-    assert present_plant.line_set(rig.desk, lines)["unsupervised"] == 8
+    assert line_set_json(rig.desk, lines)["unsupervised"] == 8
     assert [rig.box(box)["supervised"] for box in ("1000", "1002", "1003")] == [True, False, False]
     assert [rig.availability(box)["percent_available"] for box in ("1000", "1003")] == [100, None]
     assert dict(rig.tested("line").counts) == {"passed": 2, "failed": 1, "untested": 7}

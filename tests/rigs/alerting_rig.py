@@ -5,7 +5,7 @@ from dataclasses import replace
 from tests.rigs.radio_rig import GROUPS, UNITS
 from tests.rigs.rig import town
 from tests.rigs.voice_rig import VoiceRig
-from tocsin.console import present_alerting as present
+from tocsin.console.api.alerting.shapes import alert_json
 from tocsin.console.requests import Request
 from tocsin.plan.model.alerting import Alerting, Member
 from tocsin.plan.model.telephony import Telephony, Trunk
@@ -45,7 +45,7 @@ class AlertingRig(VoiceRig):
     def report(self, alert="a1"):
         ask, query = self.desk.requests.ask, pb.AlertQuery(id=alert)
         asked = self.finish(lambda done: ask(Request([names.ALERTING], query, done)))
-        return present.whole(asked.reply.alert)
+        return alert_json(asked.reply.alert)
 
     def members(self, key="state", alert="a1"):
         return {each["name"]: each[key] for each in self.report(alert)["members"]}

@@ -6,7 +6,8 @@ from ipaddress import IPv4Network
 
 from tests.rigs.plant_rig import PlantRig
 from tests.rigs.rig import town
-from tocsin.console import present, present_plant
+from tocsin.console import present
+from tocsin.console.api.plant.results import result_json
 from tocsin.plan.model.telephony import Telephony
 from tocsin.wire import names
 from tocsin.wire.plant_pb2 import Outage
@@ -84,12 +85,12 @@ class PhonesRig(PlantRig):
             self.press(call["id"], "release")
 
     def test_line(self, box):
-        return present_plant.result(self.tested("line", box).last)
+        return result_json(self.tested("line", box).last)
 
     def availability(self, box):
-        from tocsin.console.availability import History
+        from tocsin.console.api.plant.availability import OutageIndex
 
-        history = History(self.book(names.OUTAGE_BOOK, Outage))
+        history = OutageIndex(self.book(names.OUTAGE_BOOK, Outage))
         return history.uptime(self.desk.plant, "north", box, 0, int(self.desk.io.wall * 1000))
 
     def text(self, kind):

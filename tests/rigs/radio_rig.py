@@ -3,10 +3,8 @@
 import json
 from dataclasses import replace
 
-from tocsin.wire.manager_pb2 import Change
-
 from tests.rigs.rig import Rig, bodies
-from tocsin.console import present_site
+from tocsin.console.api.radio.sites import site_json
 from tocsin.console.requests import Request
 from tocsin.plan.model import Plan
 from tocsin.plan.radio import Group, Site, Unit
@@ -14,6 +12,7 @@ from tocsin.plan.timers import Timers
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import radio_pb2 as pb
+from tocsin.wire.manager_pb2 import Change
 
 CONTROLLER = "site-controller-1"
 UNITS = tuple(Unit(n, f"Unit {n}") for n in range(1, 41))
@@ -92,7 +91,7 @@ class RadioRig(Rig):
 
     def site(self, at=1):
         """As `GET /sites/{id}` shows it."""
-        return present_site.site(self.desk.sites[at])
+        return site_json(self.desk.sites[at])
 
     def states(self, at=1):
         return {channel["number"]: channel["state"] for channel in self.site(at)["channels"]}

@@ -12,7 +12,8 @@ from tests.rigs.alerting_rig import AlertingRig
 from tests.upgrades import stores
 from tests.upgrades.stores import NAMES, holds
 from tocsin.cli.main import app
-from tocsin.console import present, present_plant
+from tocsin.console import present
+from tocsin.console.api.plant.equipment import controllers_json
 from tocsin.manager import blocks
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.data.folder import DataDir
@@ -105,7 +106,7 @@ def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
     for path in (path for path in then if path.startswith("/alerts/") and "history" not in path):
         assert holds(town.report(then[path]["id"]), then[path])
     if "/users" in then:
-        assert any(each["made_busy"] for each in present_plant.controllers(town.desk))
+        assert any(each["made_busy"] for each in controllers_json(town.desk))
         assert list(town.exchange.phones.by_box) == [each["box"] for each in then["/phones"]]
 
     for call in then["/calls"]:

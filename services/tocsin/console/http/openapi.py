@@ -71,7 +71,7 @@ def _operation(route: Route, schemas: Schemas) -> Schema:
     if takes == FILE:
         described["requestBody"] = {"required": True, "content": {FILE: {}}}
     elif route.method not in ("GET", "DELETE"):
-        body = schemas.of_object(takes)
+        body = takes if isinstance(takes, dict) else schemas.of_object(takes)
         described["requestBody"] = {"required": bool(body["required"]), "content": _json(body)}
     return described
 

@@ -11,11 +11,12 @@ from typing import Annotated, Any, Literal, Required, TypedDict
 
 from aiohttp import WSCloseCode, WSMsgType, web
 
-from tocsin.console import present_alerting, present_site
 from tocsin.console.api import times
+from tocsin.console.api.alerting.board import AlertingBoardJson, board_json
 from tocsin.console.api.calls.boards import PositionJson, positions_json
 from tocsin.console.api.calls.shapes import CallJson, calls_json, can_record, listed_call
 from tocsin.console.api.calls.tickets import TicketJson, ticket_json
+from tocsin.console.api.radio.sites import SiteJson, sites_json
 from tocsin.console.api.system.alarms import AlarmJson, alarms_json
 from tocsin.console.core.console import Changes
 from tocsin.console.http.access.outcomes import REFUSED, Outcome
@@ -23,7 +24,7 @@ from tocsin.console.http.access.principals import PRINCIPAL, Principal, bearer
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import Gateway, read_object
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, route
-from tocsin.console.http.schemas import DocumentedAs, Time
+from tocsin.console.http.schemas import Time
 from tocsin.runtime.rate_limits import Buckets
 from tocsin.runtime.shell import MAX_BODY_BYTES
 from tocsin.wire import names
@@ -36,10 +37,6 @@ MAX_BACKLOG_CHARS = 4_000_000  # A listener this far behind is dropped, and may 
 SNAPSHOT_TICKETS = 100
 REVIEW_SECONDS = 0.25  # No message tells of silence, so alarms and staleness are looked for.
 BEAT_SECONDS = 0.5  # An empty change tells a listener that the stream is alive.
-
-
-SiteJson = Annotated[Any, DocumentedAs({"$ref": "#/components/schemas/Site"})]
-AlertingBoardJson = Annotated[Any, DocumentedAs({"$ref": "#/components/schemas/AlertingBoard"})]
 
 
 class _Standing(TypedDict, total=False):
@@ -234,13 +231,13 @@ class EventRoutes(Routes):
         whole: _Standing = {
             "alarms": alarms_json(core),
             "positions": positions_json(core),
-            "alerting": present_alerting.board(core),
+            "alerting": board_json(core),
             "boxes_version": core.plant.boxes.state.version,
             "supervision_version": core.plant.supervision_version(),
             "on_bus": any(self.gateway.shell.node.buses.values()),
         }
         event = {key: value for key, value in whole.items() if value != self._whole.get(key)}
-        before, self._sites = self._sites, present_site.sites(core)
+        before, self._sites = self._sites, sites_json(core)
         if changed := [site for site in self._sites if site not in before]:
             event["sites"] = changed
         self._whole, self._stale = whole, stale

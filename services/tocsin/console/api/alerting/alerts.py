@@ -1,0 +1,217 @@
+"""Starting, following and ending alerts."""
+
+from typing import Annotated, TypedDict
+
+from aiohttp import web
+
+from tocsin.clients.wav import speech_of
+from tocsin.console.api.alerting.cap import cap
+from tocsin.console.api.alerting.groups import NO_GROUP, find_group
+from tocsin.console.api.alerting.orders import ORDER_ERRORS, AlertOrders, NewId, Text
+from tocsin.console.api.alerting.shapes import (
+    AlertJson,
+    AlertSummaryJson,
+    Response,
+    alert_json,
+    alerts_json,
+    summary_json,
+)
+from tocsin.console.api.calls.keys import no_such_call
+from tocsin.console.http.errors import ApiError, bad_request
+from tocsin.console.http.gateway import Gateway, read_upload
+from tocsin.console.http.params import MAX_LIMIT
+from tocsin.console.http.routing import CAP, DISPATCHER, FILE, VIEWER, Find, Routes, UserName, route
+from tocsin.console.http.validation import Body, Params, field
+from tocsin.wire import alerting_pb2 as pb
+from tocsin.wire import names
+from tocsin.wire.alerts import COMING, DRILL, MAX_SPEECH_SECONDS, NOT_COMING, REAL, TEST
+from tocsin.wire.audio import SAMPLE_RATE
+
+MAX_WAV_BYTES = 6_000_000
+RESPONSES = f'"{COMING}" or "{NOT_COMING}"'
+_START_ERRORS = {
+    "404 no_such_call": "The call is not live.",
+    "409 key_reused": "The `Idempotency-Key` was used for a different alert.",
+    "409 too_many": "Too many alerts are under way.",
+}
+_LIVE_ERRORS = {"409 ended": "The alert has ended."} | ORDER_ERRORS
+
+
+class BegunJson(TypedDict):
+    id: str
+
+
+class FiledAlertJson(AlertSummaryJson):
+    seq: int
+
+
+class AlertBody(Body):
+    group: str = field("The alert group to call out.", must_be="the name of an alert group")
+    text: Text = field("What to tell them. It may be left out if `call` is given.", "")
+    call: str = field(
+        "A live call's id. Its box's location is the text, unless `text` is given.",
+        "",
+        must_be="a call's id",
+    )
+    test: bool = field("Whether this is a test of the members' paths.", False)
+    drill: bool = field("Whether this is a drill.", False)
+
+
+class ResponseBody(Body):
+    member: int = field(
+        "The member's `id` in this alert.", ge=0, lt=2**31, must_be="a member's id in this alert"
+    )
+    response: Response = field("The member's answer.", must_be=RESPONSES)
+
+
+class EndedAlertParams(Params):
+    after: int = field("List only what comes after this `seq`.", 0, ge=0, le=2**53)
+    limit: int = field("The most to list. The default is 100.", 100, ge=1, le=MAX_LIMIT)
+
+
+def no_such_alert() -> ApiError:
+    return ApiError(404, "no_such_alert", "there is no such alert")
+
+
+def _read_id(_: Gateway, request: web.Request) -> str:
+    if not names.VALID.fullmatch(request.match_info["id"]):
+        raise no_such_alert()
+    return request.match_info["id"]
+
+
+async def _read_speech(_: Gateway, request: web.Request) -> bytes:
+    try:
+        pcm = speech_of(await read_upload(request, MAX_WAV_BYTES, "recording"))
+    except ValueError as error:
+        raise bad_request(f"the recording cannot be used: {error}") from None
+    if not 0 < len(pcm) <= MAX_SPEECH_SECONDS * 2 * SAMPLE_RATE:
+        raise bad_request(f"a recording lasts up to {MAX_SPEECH_SECONDS} s, and is not empty")
+    return pcm
+
+
+_AlertId = Annotated[str, Find(_read_id, {"404 no_such_alert": "There is no such alert."})]
+_Speech = Annotated[bytes, Find(_read_speech)]
+
+
+class AlertRoutes(Routes):
+    def __init__(self, gateway: Gateway) -> None:
+        super().__init__(gateway)
+        self._views, self._orders = self.core.alerting, gateway.shared(AlertOrders)
+
+    @route(
+        "POST /alerts",
+        DISPATCHER,
+        "Alert a group. Requests that have the same `Idempotency-Key` header make one alert. "
+        "Without that header each request makes its own.",
+        errors=NO_GROUP | _START_ERRORS | ORDER_ERRORS,
+        urgent=True,
+    )
+    async def start(
+        self, body: AlertBody, new_id: NewId, user: UserName, request: web.Request
+    ) -> BegunJson:
+        kind = DRILL if body.drill else TEST if body.test else REAL
+        alert = pb.Alert(id=new_id, text=body.text, kind=kind, by=user)
+        if body.has("call"):
+            self._fill_from_call(alert, body.call)
+        if not alert.text.strip():
+            raise bad_request("give text, or a call whose box's location will be the text")
+        alert.group = find_group(self.gateway, body.group).name
+        if "Idempotency-Key" not in request.headers:
+            alert.id = self._orders.repeated(alert) or alert.id
+        await self._orders.give(pb.AlertOrder(action="start", alert=alert))
+        return {"id": alert.id}
+
+    @route(
+        "GET /alerts",
+        VIEWER,
+        "List live and recent alerts, newest first. "
+        "`short` is true while the alarm stands that too few are coming.",
+    )
+    async def alerts(self) -> list[AlertSummaryJson]:
+        return alerts_json(self.core)
+
+    @route("GET /alerts/history", VIEWER, "List the alerts that have ended, oldest first.")
+    async def history(self, query: EndedAlertParams) -> list[FiledAlertJson]:
+        if names.ALERTING not in self.core.io.roster:
+            return []
+        asked = pb.AlertQuery(after=query.after, limit=query.limit)
+        entries = (await self.gateway.ask([names.ALERTING], asked)).entries
+        ended = enumerate(map(pb.Alert.FromString, entries), query.after + 1)
+        return [{"seq": seq, **summary_json(each)} for seq, each in ended]
+
+    @route("GET /alerts/{id}", VIEWER, "Get an alert, with each member's paths and answer.")
+    async def alert(self, name: _AlertId) -> AlertJson:
+        return alert_json(*await self._find(name))
+
+    @route(
+        "GET /alerts/{id}/cap",
+        VIEWER,
+        "Get an alert in version 1.2 of the Common Alerting Protocol.",
+        answers=CAP,
+    )
+    async def cap(self, name: _AlertId) -> web.Response:
+        alert, _ = await self._find(name)
+        listing = self.core.plant.boxes.find(alert.box) if alert.box else None
+        document = cap(self.plan, alert, listing.box if listing else None)
+        return web.Response(body=document, content_type=CAP, charset="utf-8")
+
+    @route("POST /alerts/{id}/end", DISPATCHER, "End an alert.", errors=ORDER_ERRORS, urgent=True)
+    async def end(self, _: Body, name: _AlertId, user: UserName) -> AlertJson:
+        return await self._order(name, user, pb.AlertOrder(action="end"))
+
+    @route(
+        "POST /alerts/{id}/responses",
+        DISPATCHER,
+        "Note an answer that a member has given to a dispatcher.",
+        errors={"404 no_such_member": "The alert has no such member."} | _LIVE_ERRORS,
+    )
+    async def respond(self, body: ResponseBody, name: _AlertId, user: UserName) -> AlertJson:
+        order = pb.AlertOrder(action="respond", member=body.member, response=body.response)
+        return await self._order(name, user, order)
+
+    @route(
+        "PUT /alerts/{id}/announcement",
+        DISPATCHER,
+        f"Give an alert a recording to play. It is a PCM WAV file of up to {MAX_SPEECH_SECONDS} s.",
+        errors=_LIVE_ERRORS,
+        takes=FILE,
+    )
+    async def announce(self, pcm: _Speech, name: _AlertId, user: UserName) -> AlertJson:
+        return await self._order(name, user, pb.AlertOrder(action="announce", pcm=pcm))
+
+    def _fill_from_call(self, alert: pb.Alert, call: str) -> None:
+        if line := self.core.calls.get(call):
+            listing = self.core.plant.boxes.find(line.box)
+            alert.call, alert.box = call, line.box
+            alert.text = alert.text or (listing and listing.box.location) or f"Box {line.box}"
+        elif begun := self._views.alerts.items.get(alert.id):
+            # The client has repeated its request after the call was released.
+            alert.text = alert.text or begun.text
+        else:
+            raise no_such_call()
+
+    async def _order(self, name: str, user: str, order: pb.AlertOrder) -> AlertJson:
+        order.alert.id, order.alert.by = name, user
+        await self._orders.give(order)
+        return await self.alert(name)
+
+    async def _find(self, name: str) -> tuple[pb.Alert, bool]:
+        """Returns an alert with its deliveries, and whether it is stale."""
+        if names.ALERTING not in self.core.io.roster:
+            raise no_such_alert()
+        view = self._views.alerts
+        known = view.items.get(name)
+        if not (known and (view.stale or not known.ended_ms)):
+            try:
+                alert = (await self.gateway.ask([names.ALERTING], pb.AlertQuery(id=name))).alert
+            except ApiError:
+                if known is None:
+                    raise
+            else:
+                if not alert.id:
+                    raise no_such_alert()
+                return alert, False
+        own = (each for each in self._views.deliveries.items.values() if each.alert == name)
+        alert = pb.Alert(deliveries=sorted(own, key=lambda each: each.index))
+        alert.MergeFrom(known)
+        return alert, view.stale or bool(known.ended_ms)
