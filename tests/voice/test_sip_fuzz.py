@@ -84,7 +84,7 @@ async def test_damaged_signalling_fails_no_handler_and_leaks_nothing(edge, story
         edge.wait(3)  # for a call that was refused to come again
         assert edge.exchange.legs.by_id.keys() == edge.calls.open.by_leg.keys(), heard
         edge.clear()
-        held = edge.stack._manager
+        held = edge.stack.manager
         left = held.tserver, held.tclient, held.req_consumers, edge.calls.open.ports_in_use
         assert (edge.errors, capfd.readouterr(), left) == ([], ("", ""), ({}, {}, {}, 0)), heard
     assert edge.garbage
@@ -159,7 +159,7 @@ async def test_an_answer_with_a_spoilt_contact_is_still_an_answer(edge):
 async def test_a_stranger_can_neither_fill_the_memory_nor_write_in_the_log(edge, capfd):
     edge.hear(request("OPTIONS", "call", to="To: <x"), BOX)
     edge.hear(response(request("OPTIONS", "call").decode(), "2 A forged line"), BOX)
-    assert (edge.stack._manager.tserver, capfd.readouterr()) == ({}, ("", ""))
+    assert (edge.stack.manager.tserver, capfd.readouterr()) == ({}, ("", ""))
 
 
 @pytest.mark.parametrize("number", ["0", "128", "65536", "-1"])

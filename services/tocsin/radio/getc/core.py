@@ -161,7 +161,7 @@ class Getc(Core):
 
     def _on_frame(self, sender: str, sync: pb.FrameSync) -> None:
         self._polls_unsynced = 0
-        self.election.on_frame(sync)
+        self.election.follow(sync.orders, sync.failsoft)
         if sync.failsoft:
             self._answer(sender)
 

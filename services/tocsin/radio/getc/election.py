@@ -61,7 +61,7 @@ class MasterElection:
         if not self.polled:
             self._polled_since = io.now
         self._polled_at = io.now
-        if self._follow(orders, failsoft=False):
+        if self.follow(orders, failsoft=False):
             return
         if self.is_master:
             wait = timers.failback_backstop if self._database.site.guardog else timers.failback
@@ -72,9 +72,6 @@ class MasterElection:
         elif not self.failsoft:  # The Site Controller has just started, and will soon have orders.
             self._watch(timers.poll_silence)
 
-    def on_frame(self, sync: pb.FrameSync) -> None:
-        self._follow(sync.orders, sync.failsoft)
-
     def fail_back(self, why: str) -> None:
         if self.is_master and self.polled:
             self._claim(self._number, False, f"returning to full trunking: {why}")
@@ -83,7 +80,7 @@ class MasterElection:
         successor = self.orders.successors[0]
         self._claim(successor, True, f"handing control to channel {successor}: {why}")
 
-    def _follow(self, orders: pb.Orders, failsoft: bool) -> bool:
+    def follow(self, orders: pb.Orders, failsoft: bool) -> bool:
         self._highest = max(self._highest, orders.term)
         claim = air.precedence(orders.term, failsoft, orders.control)
         known = orders.control in self._database.site.numbers

@@ -56,7 +56,7 @@ class Failsoft:
         trunker, before = self.trunker, self._election.orders
         self._mark_failed()
         trunker.serve()
-        downlink = self._wide_area.selected
+        downlink = self._wide_area.downlinks.selected
         self._election.orders = orders = trunker.table.orders(before.term, self._unfit, downlink)
         if orders.lost != before.lost:
             self._sync()

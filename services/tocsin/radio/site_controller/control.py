@@ -4,8 +4,7 @@ import math
 from collections.abc import Collection
 
 from tocsin.clients.radio_database import Replica
-from tocsin.radio.trunking.assignment import successors
-from tocsin.radio.trunking.channels import ChannelTable
+from tocsin.radio.trunking.channels import ChannelTable, successors
 from tocsin.runtime.core import Io
 from tocsin.wire import air, names
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR

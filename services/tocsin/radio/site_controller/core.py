@@ -69,7 +69,7 @@ class SiteController(Core):
         self.alarms.review(self._snapshot)
         if trunker and self._wide_area:
             self._wide_area.review()
-            self._trunk(trunker, self._wide_area.selected)
+            self._trunk(trunker, self._wide_area.downlinks.selected)
             self._wide_area.flush(self.site_control.term)
         self._acu.review(self._snapshot, self.alarms.conditions)
         self._activity.flush()
@@ -149,7 +149,7 @@ class SiteController(Core):
 
     def _write_orders(self) -> None:
         if self.trunker and self._wide_area:
-            term, self._downlink = self.site_control.term, self._wide_area.selected
+            term, self._downlink = self.site_control.term, self._wide_area.downlinks.selected
             self._orders = self.trunker.table.orders(term, self.alarms.unfit, self._downlink)
 
     def _send_orders(self) -> None:

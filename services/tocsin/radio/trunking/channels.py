@@ -1,12 +1,12 @@
-"""A site's channels, as its master last heard of them."""
+"""Keeps a site's channels as its master last heard of them, and chooses among them."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from tocsin.clients.radio_database import Replica
 from tocsin.plan.model.partitions import Candidate, ChannelState
+from tocsin.plan.model.site import Site
 from tocsin.radio.shared.polls import PollCounter
-from tocsin.radio.trunking.assignment import successors
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 
@@ -111,3 +111,19 @@ class ChannelTable:
     def _partition(self, channel: SiteChannel) -> int:
         partitions = self._database.site.partitions
         return partitions[channel.number] if partitions else 1
+
+
+def pick(site: Site, idle: Sequence[int], last: int, on_air: Collection[int]) -> int:
+    """`last` is the channel assigned before, or 0."""
+    order = sorted(idle, reverse=site.descending)
+    if site.rotate and last:
+        order.sort(key=lambda n: n >= last if site.descending else n <= last)
+    if site.non_adjacent:
+        order.sort(key=lambda n: (n - 1 in on_air) + (n + 1 in on_air))
+    return order[0]
+
+
+def successors(site: Site, control: int, fit: Collection[int], busy: Collection[int]) -> list[int]:
+    """Returns the allowed channels upward from `control` and round again, with busy ones last."""
+    others = (n for n in site.allowed_control if n != control and n in fit)
+    return sorted(others, key=lambda n: (n in busy, n < control, n))

@@ -13,6 +13,7 @@ class Downlinks:
         site = io.plan.site(io.place)
         self._io, self._site = io, site.id
         self._names = {w: names.downlink(site.id, w) for w in air.downlinks(site.downlinks)}
+        self.fitted = bool(self._names)
         # This is "main", "redundant", or "" while the site trunks locally.
         self.selected = selected if selected in self._names else next(iter(self._names), "")
         # The switch's last message is kept while fresh.
@@ -20,10 +21,6 @@ class Downlinks:
         self._polled = {name: PollCounter(site.poll_failures) for name in self._names.values()}
         self._linked: dict[str, bool] = {}
         io.on(pb.DownlinkStatus, self._on_status)
-
-    @property
-    def fitted(self) -> bool:
-        return bool(self._names)
 
     def end(self) -> None:
         for name in self._polled:

@@ -9,8 +9,7 @@ from itertools import count
 
 from tocsin.clients.radio_database import Replica
 from tocsin.plan.model.partitions import Candidate, Choose, Refuse, search
-from tocsin.radio.trunking.assignment import pick
-from tocsin.radio.trunking.channels import ChannelTable, SiteChannel
+from tocsin.radio.trunking.channels import ChannelTable, SiteChannel, pick
 from tocsin.radio.trunking.outcomes import CallOutcomes
 from tocsin.radio.trunking.queue import WaitingCall, release
 from tocsin.radio.trunking.requests import CallRequests

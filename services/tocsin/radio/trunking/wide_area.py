@@ -33,7 +33,7 @@ class WideArea:
     ) -> None:
         self._io, self._database, self._outcomes, self._trunker = io, database, outcomes, trunker
         self._site = database.site.id
-        self._downlinks = Downlinks(io, downlink)
+        self.downlinks = Downlinks(io, downlink)
         self._heard: pb.NetworkTraffic | None = None
         self._selected = ""
         self._told: pb.SiteTraffic | None = None  # It is None until the channels have reported.
@@ -42,29 +42,26 @@ class WideArea:
         self._left: dict[str, _Place] = {}  # These guests have lost the channels given here.
         self._over: set[str] = set()  # These guests are still keyed, but get nothing more here.
         self._refresh = self._due = False
-        trunker.requests.linked = bool(self.selected)
-        if self._downlinks.fitted:
-            io.every("downlinks", io.timers.unit_poll, self._poll)
+        trunker.requests.linked = bool(self.downlinks.selected)
+        if self.downlinks.fitted:
+            io.every(
+                "downlinks", io.timers.unit_poll, lambda: self.downlinks.poll(self._numbered())
+            )
             io.every("guests", io.timers.key_refresh, self._refresh_guests)
-
-    @property
-    def selected(self) -> str:
-        return self._downlinks.selected
 
     def end(self) -> None:
         self._io.cancel("downlinks")
         self._io.cancel("guests")
-        self._downlinks.end()
+        self.downlinks.end()
 
     def review(self) -> None:
         """Before calls are assigned, ask for a channel for each guest, and unkey those gone."""
-        trunker = self._trunker
-        traffic = self._downlinks.traffic
-        if not self._downlinks.fitted:
+        trunker, traffic, selected = self._trunker, self.downlinks.traffic, self.downlinks.selected
+        if not self.downlinks.fitted:
             return
-        if (traffic, self.selected) != (self._heard, self._selected):
-            self._heard, self._selected, trunker.changed = traffic, self.selected, True
-        trunker.requests.linked = bool(self.selected)
+        if (traffic, selected) != (self._heard, self._selected):
+            self._heard, self._selected, trunker.changed = traffic, selected, True
+        trunker.requests.linked = bool(selected)
         refresh, self._refresh = self._refresh, False
         self._due = trunker.changed or refresh
         # With no word from the switch, guests fall silent and time out as any radio does.
@@ -122,7 +119,7 @@ class WideArea:
         )
         if traffic != self._told:
             self._told = traffic
-            self._downlinks.tell(self._numbered())
+            self.downlinks.tell(self._numbered())
 
     def _keep_keyed(self, guests: Collection[str], refresh: bool) -> dict[str, _Place]:
         """Returns where each guest is. A GETC that returns with an old copy is told to drop it."""
@@ -164,9 +161,6 @@ class WideArea:
         except DeniedError:
             return False
         return True
-
-    def _poll(self) -> None:
-        self._downlinks.poll(self._numbered())
 
     def _numbered(self) -> pb.SiteTraffic | None:
         if self._told is None:

@@ -14,8 +14,8 @@ from tocsin.voice.exchange.legs import Legs
 from tocsin.voice.exchange.line_testing import LineTests
 from tocsin.voice.exchange.loops import LoopReporter
 from tocsin.voice.exchange.phones import Phones
+from tocsin.voice.exchange.polls import TrunkMonitor
 from tocsin.voice.exchange.refused_calls import RefusedCalls
-from tocsin.voice.exchange.trunk import TrunkMonitor
 from tocsin.voice.exchange.unlisted import UnlistedCallers, spare_line
 from tocsin.voice.interface import Conference, Leg
 from tocsin.voice.routes import CallRouting

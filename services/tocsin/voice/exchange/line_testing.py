@@ -56,7 +56,7 @@ class LineTests:
                 (self._report if test.ended else self._review)(test)
             else:
                 # The line group may have missed the telephone's removal, and still watch it.
-                self._phones.restate(box)
+                self._phones.loops.restate(box)
                 self._io.send(owner, Measured(request=order.request, untested={target: NO_EDGE}))
 
     def _begin(self, owner: str, order: Measure, box: str) -> _Test:

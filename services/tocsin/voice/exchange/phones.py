@@ -12,8 +12,7 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
 from tocsin.voice.exchange.legs import Legs
 from tocsin.voice.exchange.loops import Condition, LoopReporter
-from tocsin.voice.exchange.polls import MissedPolls, can_poll, is_there
-from tocsin.voice.exchange.trunk import route_to
+from tocsin.voice.exchange.polls import MissedPolls, can_poll, is_there, route_to
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.lines import BY_PBX, BY_TELEPHONE, BY_TRUNK, UNREGISTERED, WRONG_PASSWORD
@@ -27,7 +26,7 @@ _KEY = "phone/"
 
 class Phones:
     def __init__(self, io: Io, legs: Legs, loops: LoopReporter, boxes: BoxDirectory) -> None:
-        self._io, self._legs, self._loops, self._boxes = io, legs, loops, boxes
+        self._io, self._legs, self.loops, self._boxes = io, legs, loops, boxes
         self.by_box: dict[str, pb.Phone] = {}  # These have a password.
         self._relayed: dict[str, pb.Phone] = {}  # These are reached through a PBX or the trunk.
         self._addresses = Counter[tuple[str, int]]()  # Telephones behind a proxy share its address.
@@ -67,9 +66,6 @@ class Phones:
             io.after(("poll", box), spread * io.timers.phone_poll, partial(self._poll, phone))
         self._watch_trunk()
         self._forget_untrusted()
-
-    def restate(self, box: str) -> None:
-        self._loops.restate(box)
 
     def watched(self, box: str) -> pb.Phone | None:
         return self.by_box.get(box) or self._relayed.get(box)
@@ -226,7 +222,7 @@ class Phones:
         self._stated[box] = now
         if not before or before[0] != condition:
             io.log(f"its telephone {_in_words(condition)}", box=box)
-        self._loops.restate(box)
+        self.loops.restate(box)
 
     def _on_change(self, console: str, change: pb.PhoneChange) -> None:
         io, new, box = self._io, change.phone, change.phone.box
@@ -254,7 +250,7 @@ class Phones:
             self._io.put(_KEY + box, None)
             for timer in ("poll", "expiry"):
                 self._io.cancel((timer, box))
-            self._loops.restate(box)
+            self.loops.restate(box)
 
     def _on_query(self, console: str, query: pb.PhoneQuery) -> None:
         page, end = HistoryPage(request=query.request), query.after + PAGE

@@ -102,7 +102,7 @@ class SipCall:
 
     def answered(self, text: str) -> None:
         """The SDP answer may have come already, with early media."""
-        if self.media.take_answer(text) or (self.media.agreed and not text):
+        if self.media.take_answer(text) or (self.media.settings and not text):
             self._connected()
         else:
             self._fail(sdp.objection(text))

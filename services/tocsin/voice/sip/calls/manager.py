@@ -149,7 +149,8 @@ class _OutgoingCall(SipCall):
 
     def _invite(self) -> None:
         owner, order, trunk = self._owner, self._order, self._owner.trunk
-        (peer, uri), user, login = self._targets.current, order.text, None
+        (peer, uri), user = self._targets.current, order.text
+        login: tuple[str, ...] = ()
         if trunk and not self._callee.host:
             # A line of the interconnect has a number of its own.
             user = user if order.for_service and is_number(user) else trunk.user
@@ -159,7 +160,8 @@ class _OutgoingCall(SipCall):
         headers = [*AUTO_ANSWER] if order.auto_answer else []
         headers += [f"Alert-Info: {order.cadence}"] if order.cadence else []
         owner.called.set(f"{peer}", True)
-        self.dialog = owner.stack.call(self, peer, uri, (user, name), offer, login, headers)
+        self.dialog = Dialog(owner.stack.manager, peer, self, *login)
+        self.dialog.call(uri, (user, name), offer, headers)
         if self._targets.has_more:
             fail_over = partial(self._shell.node.guard, self._fail_over, self.dialog)
             asyncio.get_running_loop().call_later(FAILOVER_SECONDS, fail_over)

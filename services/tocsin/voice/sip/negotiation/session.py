@@ -15,12 +15,8 @@ class MediaSession:
         """`address` is ours, and `hosts` are where the other side's signalling comes from."""
         self._address, self._hosts = address, hosts
         self.stream: RtpStream | None = None
-        self._settings: StreamSettings | None = None
+        self.settings: StreamSettings | None = None
         self._ours, self._version = "", 0  # This is the last SDP that we sent.
-
-    @property
-    def agreed(self) -> bool:
-        return self._settings is not None
 
     def open(self, opened: socket.socket, on_digit: OnKey, on_hold: OnKey) -> None:
         self.stream = RtpStream(opened, on_digit, on_hold)
@@ -34,7 +30,7 @@ class MediaSession:
         if not self.stream:
             return ""
         write = partial(sdp.offer, self._address, self.stream.port)
-        return self._say(partial(write, settings=self._settings, ours=self._ours))
+        return self._say(partial(write, settings=self.settings, ours=self._ours))
 
     def take_answer(self, text: str) -> bool:
         """Returns whether their answer gives speech, or holds a call that has had speech."""
@@ -56,16 +52,16 @@ class MediaSession:
         return True
 
     def _agree(self, text: str) -> StreamSettings | None:
-        if not (self.stream and (settings := sdp.settings_from(text, self._settings, self._ours))):
+        if not (self.stream and (settings := sdp.settings_from(text, self.settings, self._ours))):
             return None
-        self._settings = settings
+        self.settings = settings
         self.stream.agree(settings, self._hosts)
         return settings
 
     def _switch_off(self, text: str) -> bool:
-        if not (self.stream and self._settings and sdp.is_switched_off(text)):
+        if not (self.stream and self.settings and sdp.is_switched_off(text)):
             return False
-        self.stream.agree(self._settings._replace(listens=False, speaks=False), self._hosts)
+        self.stream.agree(self.settings._replace(listens=False, speaks=False), self._hosts)
         return True
 
     def _say(self, write: Callable[[int], str]) -> str:

@@ -113,6 +113,8 @@ class Dialog:
         return *agent.recvRequest(request, transaction)[:2], self._on_no_ack
 
     def call(self, uri: str, caller: tuple[str, str], sdp: str, lines: list[str]) -> None:
+        """`caller` is a user and a display name."""
+
         def address(agent: Any) -> None:  # Otherwise the Request-URI would be the next hop's.
             agent.rTarget = Uri(uri)
             agent.rUri = SipTo(address=SipAddress(url=agent.rTarget, hadbrace=True))

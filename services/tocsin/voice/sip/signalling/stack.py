@@ -7,7 +7,7 @@ That serves NAT and proxies, and no peer can aim us at another host.
 import asyncio
 import logging
 import socket
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import Any, Protocol
 
@@ -78,7 +78,7 @@ class Stack:
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BYTES)
             self._socket.bind(bound)
             self.advertised = advertised, self._socket.getsockname()[1]
-            self._manager = TransactionManager(self.advertised, self.send, self._request)
+            self.manager = TransactionManager(self.advertised, self.send, self._request)
             self._loop.add_reader(self._socket.fileno(), self._read)
             undo.pop_all()
         self._run_timers()
@@ -87,21 +87,6 @@ class Stack:
         for port in filter(None, (to[1], self._listening.get(f"{to}"))):
             with suppress(OSError):
                 self._socket.sendto(datagram, (to[0], port))
-
-    def call(
-        self,
-        listener: Listener,
-        peer: Address,
-        uri: str,
-        caller: tuple[str, str],
-        sdp: str,
-        login: tuple[str, str] | None = None,
-        headers: Iterable[str] = (),
-    ) -> Dialog:
-        """`caller` is a user and a display name."""
-        dialog = Dialog(self._manager, peer, listener, *login or ())
-        dialog.call(uri, caller, sdp, list(headers))
-        return dialog
 
     def options(self, peer: Address, uri: str, answered: Callable[[int], object]) -> None:
         """`answered` gets the status of the final response, if one comes."""
@@ -116,7 +101,7 @@ class Stack:
             if status >= 200 and response is not transaction.r408:  # sippy makes up its own 408.
                 answered(status)
 
-        transaction: Any = self._manager.newTransaction(request, heard)
+        transaction: Any = self.manager.newTransaction(request, heard)
 
     def _read(self) -> None:
         for _ in range(READS_AT_ONCE):
@@ -139,7 +124,7 @@ class Stack:
                 if self._handler.is_early(message, source):
                     return
                 self._note_port(message, source)
-            self._manager.receive(message, data, source)
+            self.manager.receive(message, data, source)
         except Exception as error:
             self._drop(data, source, error)
 
@@ -155,7 +140,7 @@ class Stack:
 
     def _request(self, message: Any, transaction: Any) -> Any:
         try:
-            request = IncomingRequest(self._manager, message, transaction)
+            request = IncomingRequest(self.manager, message, transaction)
             self._handler.on_request(request)
         except Exception as error:
             self._drop(self._latest, message.getSource(), error)
