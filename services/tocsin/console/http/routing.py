@@ -85,6 +85,7 @@ class RouteOptions(TypedDict, total=False):
     outcome: Callable[[Any], Outcome]  # This finds a refusal inside a 200, for the access log.
     urgent: bool  # No rate limit applies.
     repeated: bool  # A client repeats it while something lasts, so only changes are logged.
+    area: str  # The documents list it under this title, and not under its folder's.
     listens: bool  # It lets someone hear a call, so even a GET that is forbidden is logged.
 
 
@@ -104,7 +105,8 @@ class Route:
     @property
     def area(self) -> str:
         folder = self.handler.__module__.rpartition(".")[0]
-        return "Simulation" if self.simulated else import_module(folder).TITLE
+        usual = "Simulation" if self.simulated else import_module(folder).TITLE
+        return self.options.get("area", usual)
 
     @property
     def path_names(self) -> list[str]:

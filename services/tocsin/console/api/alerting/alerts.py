@@ -7,7 +7,7 @@ from aiohttp import web
 from tocsin.clients.wav import speech_of
 from tocsin.console.api.alerting.cap import cap
 from tocsin.console.api.alerting.groups import NO_GROUP, find_group
-from tocsin.console.api.alerting.orders import ORDER_ERRORS, AlertOrders, NewId, Text
+from tocsin.console.api.alerting.orders import A_TEXT, ORDER_ERRORS, AlertOrders, NewId, Text
 from tocsin.console.api.alerting.shapes import (
     AlertJson,
     AlertSummaryJson,
@@ -47,7 +47,9 @@ class FiledAlertJson(AlertSummaryJson):
 
 class AlertBody(Body):
     group: str = field("The alert group to call out.", must_be="the name of an alert group")
-    text: Text = field("What to tell them. It may be left out if `call` is given.", "")
+    text: Text = field(
+        "What to tell them. It may be left out if `call` is given.", "", must_be=A_TEXT
+    )
     call: str = field(
         "A live call's id. Its box's location is the text, unless `text` is given.",
         "",

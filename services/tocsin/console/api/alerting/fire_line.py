@@ -7,6 +7,7 @@ from typing import Annotated
 
 from aiohttp import web
 
+from tocsin.console.api.alerting import TITLE
 from tocsin.console.api.alerting.fire_line_shapes import FireLineJson, fire_line_json
 from tocsin.console.api.alerting.orders import NOT_IN_PLAN, ORDER_ERRORS, order, require
 from tocsin.console.http.access.commands import STATED
@@ -134,6 +135,7 @@ class FireLineRoutes(Routes):
         "POST /field/fire-line/fault",
         SUPERVISOR,
         "Break or mend the fire line.",
+        area=TITLE,
         needs=[_FIRE_LINE],
     )
     async def line_fault(self, body: FireLineFaultBody) -> None:
@@ -143,6 +145,7 @@ class FireLineRoutes(Routes):
         "POST /field/sirens/{name}/fault",
         SUPERVISOR,
         "Break or mend a siren.",
+        area=TITLE,
         needs=[_FIRE_LINE],
         errors={"404 no_such_siren": "The plan simulates no such siren."},
     )

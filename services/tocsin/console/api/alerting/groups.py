@@ -62,7 +62,7 @@ def _as_hours(value: object) -> object:
 
 
 class DutyBody(Body):
-    member: str = field("The member's name.", must_be="the member's name")
+    member: str = field("The member's name.", refusal="give the member's name, and on_duty")
     on_duty: bool = field("Whether the member is on duty.")
     hours: Annotated[float | None, BeforeValidator(_as_hours)] = field(
         "How long this lasts. Without it, it lasts until it is changed.",

@@ -5,7 +5,7 @@ from hashlib import sha256
 from typing import Annotated, Any
 
 from aiohttp import web
-from pydantic import AfterValidator, Field
+from pydantic import BeforeValidator, Field
 
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import Gateway
@@ -31,8 +31,8 @@ _OBEYED = {
 }
 
 
-def _no_controls(text: str) -> str:
-    if has_controls(text.translate(dict.fromkeys(b"\t\r\n"))):
+def _no_controls(text: object) -> object:
+    if isinstance(text, str) and has_controls(text.translate(dict.fromkeys(b"\t\r\n"))):
         raise bad_request("text must have no control characters")
     return text
 
@@ -47,7 +47,8 @@ def new_id(_: Gateway, request: web.Request) -> str:
     return sha256(key.encode(errors="surrogateescape")).hexdigest()[:20]
 
 
-Text = Annotated[str, Field(max_length=MAX_TEXT_CHARS), AfterValidator(_no_controls)]
+Text = Annotated[str, Field(max_length=MAX_TEXT_CHARS), BeforeValidator(_no_controls)]
+A_TEXT = f"a string of up to {MAX_TEXT_CHARS} characters"
 NewId = Annotated[str, Find(new_id)]
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, TypedDict
 from pydantic import Field
 
 from tocsin.console.api.alerting.fire_line_shapes import reach, telephones_down
-from tocsin.console.api.alerting.orders import ORDER_ERRORS, NewId, Text, order
+from tocsin.console.api.alerting.orders import A_TEXT, ORDER_ERRORS, NewId, Text, order
 from tocsin.console.api.alerting.shapes import Reach
 from tocsin.console.api.times import moment
 from tocsin.console.core.console import Console
@@ -49,7 +49,7 @@ class StationJson(TypedDict):
 
 class StationCallBody(Body):
     stations: _Stations = field("The stations to call.", must_be=_LIST_OR_ALL)
-    text: Text = field("What to tell them.", "")
+    text: Text = field("What to tell them.", "", must_be=A_TEXT)
 
 
 class StationReleaseBody(Body):

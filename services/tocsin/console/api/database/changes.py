@@ -7,7 +7,7 @@ from typing import Annotated, Self, TypeVar, Unpack
 from aiohttp import web
 from pydantic import ConfigDict, model_validator
 
-from tocsin.console.api.database.shapes import StandingJson
+from tocsin.console.api.database.shapes import STANDING
 from tocsin.console.api.database_client import DatabaseClient, unavailable
 from tocsin.console.api.radio.paths import path_number
 from tocsin.console.http.errors import ApiError, bad_request
@@ -32,7 +32,7 @@ class ChangeBody(Body):
     """The console reads how long a change lasts. The System Manager judges the other keys."""
 
     model_config = ConfigDict(extra="allow")
-    ignored = tuple(StandingJson.__annotations__)
+    ignored = tuple(STANDING)
 
     for_seconds: float | None = field(
         "Makes the change temporary. It ends by itself after this long.",
@@ -64,7 +64,7 @@ def change_schema(entry: Schema, whole: bool = True) -> Schema:
     return {
         "type": "object",
         "properties": entry["properties"] | Schemas().of_object(ChangeBody)["properties"],
-        "required": entry.get("required", []) if whole else [],
+        "required": [*entry.get("required", ())] if whole else [],
     }
 
 

@@ -3,12 +3,13 @@
 import asyncio
 import hashlib
 import json
-from typing import NotRequired, TypedDict, cast
+from typing import Annotated, NotRequired, TypedDict
 
 from aiohttp import web
 
 from tocsin.console.api.database.changes import DatabaseRoutes
-from tocsin.console.api.database.subscribers import SubscriberSettings, subscriber_route
+from tocsin.console.api.database.shapes import shape
+from tocsin.console.api.database.subscribers import KEYS, subscriber_route
 from tocsin.console.api.database_client import unavailable
 from tocsin.console.http import tables
 from tocsin.console.http.access.outcomes import of_preview
@@ -23,12 +24,8 @@ from tocsin.plan.database.subscriber_json import to_json
 from tocsin.wire.manager_pb2 import Change
 
 _COLUMNS = ("id", "name")
-_SomeSettings = TypedDict("_SomeSettings", SubscriberSettings.__annotations__, total=False)  # type: ignore[misc]
-
-
-class ListedJson(_SomeSettings):
-    id: int
-    name: str
+_SOME_KEYS = {key: kind if key in _COLUMNS else NotRequired[kind] for key, kind in KEYS.items()}
+ListedJson = Annotated[Json, shape("ListedJson", _SOME_KEYS)]
 
 
 class ListedChangeJson(TypedDict):
@@ -97,12 +94,12 @@ class SubscriberImportRoutes(DatabaseRoutes):
     def _compare(self, noun: str, row: Json) -> _Pair:
         """Each of the pair has the id, the name, and the keys that differ."""
         if (known := self.database.subscriber(noun, row["id"])) is None:
-            return cast(_Pair, ({}, row))
+            return {}, row
         old = to_json(known)
         if row["name"] == str(row["id"]):  # The list gave it no name.
             row["name"] = old["name"]
         keys = [key for key in row if key in _COLUMNS or row[key] != old[key]]
-        return cast(_Pair, ({key: old[key] for key in keys}, {key: row[key] for key in keys}))
+        return {key: old[key] for key in keys}, {key: row[key] for key in keys}
 
     def _check_room(self, noun: str, numbers: list[int]) -> None:
         standing = {key for key, entry in self.database.entries.items() if edits.is_edited(entry)}

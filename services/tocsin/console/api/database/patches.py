@@ -53,6 +53,7 @@ def _activation_routes(handler: H) -> H:
     for noun, effect in _EFFECTS.items():
         line, summary = "PUT /NOUNS/{id}", f"Activate a NOUN. {effect}"
         takes = change_schema(json_schema(BODIES[noun]))
+        takes["required"] += ["groups"] * (noun == "patch")  # It needs at least two.
         entry_route(
             [noun], line, DISPATCHER, summary, takes=takes, answers=TieJson, errors=_ERRORS
         )(handler)

@@ -1,7 +1,8 @@
 """A site's settings, which are the keys that the plan has for it."""
 
 from functools import partial
-from typing import Any, cast
+from types import NoneType
+from typing import Annotated, Any, get_args, get_type_hints
 
 from tocsin.console.api.database.changes import (
     CANNOT_KEEP,
@@ -10,48 +11,24 @@ from tocsin.console.api.database.changes import (
     RequestedChange,
     entry_route,
 )
-from tocsin.console.api.database.shapes import StandingJson, standing_json
+from tocsin.console.api.database.shapes import STANDING, shape, standing_json
 from tocsin.console.api.radio.paths import NamedSite
 from tocsin.console.http import tables
 from tocsin.console.http.routing import ADMIN, VIEWER
 from tocsin.plan.checks.partition_warnings import partition_warnings
 from tocsin.plan.database import edits
+from tocsin.plan.keys.declaration import keys_of
+from tocsin.plan.model.site import Site
 
 _site_route = partial(entry_route, ["site"])
-
-
-class SiteSettingsJson(StandingJson):
-    id: int
-    channels: int
-    control_channel: int
-    allowed_control: list[int]
-    partitions: Any
-    voice: Any
-    digital: Any
-    data: Any
-    wide_area: Any
-    test_channels: list[int]
-    disabled: list[int]
-    rotate: bool
-    descending: bool
-    non_adjacent: bool
-    queue_limit: int
-    max_individual: int
-    dump_threshold: int
-    activity_buffer: int
-    downlinks: int
-    traffic: float
-    fault_tolerance: float
-    poll_failures: int
-    failing_alarms: list[str]
-    pa_alarm: bool
-    tu: Any
-    pmu: Any
-    acu: Any
-    guardog: Any
-    interconnect: Any
-    timers: dict[str, float]
-    changes: dict[str, Any]
+# A key that a site may lack is shown as the plan writes it, which is not as its field holds it.
+_KEYS = {
+    key: Any if NoneType in get_args(kind) else kind
+    for key, kind in get_type_hints(Site).items()
+    if key in keys_of(Site)
+}
+_CHANGES = {"changes": dict[str, Any]}
+SiteSettingsJson = Annotated[edits.Json, shape("SiteSettingsJson", _KEYS, _CHANGES, STANDING)]
 
 
 class SiteSettingsRoutes(DatabaseRoutes):
@@ -88,7 +65,7 @@ class SiteSettingsRoutes(DatabaseRoutes):
     async def change(self, change: RequestedChange) -> SiteSettingsJson:
         number, pending, database = change.id, await self.make(change), self.database
         if number not in self.core.sites:  # An edit may outlive its site, which has no settings.
-            return cast(SiteSettingsJson, {"id": number, "warnings": [], "pending_sites": pending})
+            return {"id": number, "warnings": [], "pending_sites": pending}
         units = [u async for piece in tables.pieces(database.subscribers("unit")) for u in piece]
         groups = list(database.subscribers("group"))
         warnings = partition_warnings([database.site(number)], units, groups)  # type: ignore[arg-type]
@@ -98,4 +75,4 @@ class SiteSettingsRoutes(DatabaseRoutes):
         entry = self.database.entry("site", number)
         shown = edits.site_json(self.plan, self.database.site(number))
         shown["changes"] = edits.loads(entry.edit.settings)
-        return cast(SiteSettingsJson, {**shown, **standing_json(self.plan, entry, stale)})
+        return {**shown, **standing_json(self.plan, entry, stale)}

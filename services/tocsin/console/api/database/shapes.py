@@ -1,10 +1,11 @@
 """What the API shows of every entry of the radio database, whatever its kind."""
 
-from typing import Any, Literal, NotRequired, TypedDict
+from collections.abc import Mapping
+from typing import Any, Literal, NotRequired, TypedDict, get_type_hints
 
 from tocsin.console.api.history import TemporaryJson, temporary_json
 from tocsin.console.api.times import moment
-from tocsin.console.http.schemas import Time
+from tocsin.console.http.schemas import DocumentedAs, Time
 from tocsin.plan.database import edits
 from tocsin.plan.model.partitions import When
 from tocsin.plan.model.plan import Plan
@@ -24,6 +25,9 @@ class StandingJson(TypedDict):
     warnings: NotRequired[list[str]]
 
 
+STANDING = get_type_hints(StandingJson, include_extras=True)
+
+
 class DeletedJson(TypedDict):
     id: int
     deleted: bool
@@ -41,6 +45,12 @@ class BackupJson(TypedDict):
 class PartitionsJson(TypedDict):
     primary: Any
     backups: NotRequired[list[BackupJson | None]]
+
+
+def shape(name: str, *parts: Mapping[str, Any]) -> DocumentedAs:
+    """Documents an answer whose keys a model of the plan declares, so they are not listed twice."""
+    fields = {key: kind for part in parts for key, kind in part.items()}
+    return DocumentedAs(TypedDict(name, fields))  # type: ignore[operator]
 
 
 def standing_json(plan: Plan, entry: Entry, stale: bool) -> StandingJson:

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from functools import partial
 from itertools import islice
-from typing import Literal, TypedDict, cast
+from typing import Annotated, Literal, get_type_hints
 
 from aiohttp import web
 
@@ -17,9 +17,10 @@ from tocsin.console.api.database.changes import (
     found,
 )
 from tocsin.console.api.database.shapes import (
+    STANDING,
     DeletedJson,
     PartitionsJson,
-    StandingJson,
+    shape,
     standing_json,
 )
 from tocsin.console.api.database_client import unavailable
@@ -38,29 +39,8 @@ from tocsin.wording import spans
 subscriber_route = partial(entry_route, edits.KINDS)
 _FULL = {"409 full": f"{edits.MAX_EDITS:,} edits already stand."}
 _SCHEMA = json_schema(BODY)
-
-
-class SubscriberSettings(TypedDict):
-    priority: int
-    partitions: PartitionsJson | None
-    sites: list[int] | None
-    valid: bool
-    digital_priority: int | None
-    data_priority: int | None
-    hang_time: float
-    channel_test: bool
-    wide_area: bool
-    confirmed: bool
-    phone_priority: int | None
-    inbound: bool | None
-    toll_level: int | None
-    dedicated_line: int | None
-    rotary: int | None
-
-
-class SubscriberJson(SubscriberSettings, StandingJson):
-    id: int
-    name: str
+KEYS = get_type_hints(RadioSubscriber) | {"partitions": PartitionsJson | None}
+SubscriberJson = Annotated[edits.Json, shape("SubscriberJson", KEYS, STANDING)]
 
 
 class SubscriberParams(WordParams, RangeParams):
@@ -158,7 +138,7 @@ class SubscriberRoutes(DatabaseRoutes):
         if (known := self.database.subscriber(noun, number)) is None:
             return None
         standing = standing_json(self.plan, self.database.entry(noun, number), stale)
-        return cast(SubscriberJson, {**to_json(known), **standing})
+        return {**to_json(known), **standing}
 
     def _warnings(self, known: RadioSubscriber) -> list[str]:
         """Lists the warnings that this entry brings about, and not those that stand without it."""
