@@ -7,9 +7,6 @@ clock. A step waits for the change however long it takes, so no timer or seed mo
 import re
 from pathlib import Path
 
-from tocsin.wire.access_pb2 import Seat
-from tocsin.wire.reporting_pb2 import Action, CallState
-
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.rigs.contacts_rig import GUARDOG, SC, ContactsRig, site_plan
 from tests.rigs.radio_rig import RadioRig, getc
@@ -19,6 +16,8 @@ from tocsin.plan.alerting import AlertGroup, Member
 from tocsin.radio.guardog import cycles
 from tocsin.reporting.line_group.calls import KEYS
 from tocsin.wire import contacts_pb2, names
+from tocsin.wire.access_pb2 import Seat
+from tocsin.wire.reporting_pb2 import Action, CallState
 
 PAGE = Path(__file__).parents[1] / "docs/developing/state-diagrams.md"
 NOTHING = "[*]"
@@ -57,7 +56,7 @@ def box_call():
         return state(line.call.state) if line and line.call.id else NOTHING
 
     def sit(*seat):
-        seats = rig.desk.seats
+        seats = rig.console.seats
         rig.call("console-a", lambda: seats.sit("page", *seat) if seat else seats.leave("page"))
 
     rig, box = Rig(), "1000"
@@ -88,7 +87,7 @@ def box_call():
 
 def site_mode():
     rig = ContactsRig(site_plan({"guardog_failsoft": 3, "failback_backstop": 8}))
-    machine = Machine(rig, lambda: "failsoft" if rig.desk.sites[1].status.failsoft else "full")
+    machine = Machine(rig, lambda: "failsoft" if rig.console.sites[1].status.failsoft else "full")
     machine.step("the Site Controller's polls stop", lambda: rig.kill(SC))
     machine.step("Guardog resets the GETCs", lambda: rig.start(SC))
     rig.kill(GUARDOG)

@@ -93,7 +93,9 @@ def test_a_dead_telephone_and_a_group_off_duty_show_before_any_alert():
     phones = {"up": Phone(binding=at), "silent": Phone(binding=at, silent=True), "lapsed": Phone()}
 
     def shown(phones):
-        group = group_json(rig.desk, rig.desk.io.plan.alerting.groups["engine"], False, phones)
+        group = group_json(
+            rig.console, rig.console.io.plan.alerting.groups["engine"], False, phones
+        )
         telephones = [each["telephone"] for each in group["members"]]
         return group["on_duty"], group["unreachable"], telephones
 

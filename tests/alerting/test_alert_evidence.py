@@ -7,8 +7,8 @@ import pytest
 from tests.manager.test_alarm_extension import Wired
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.rigs.radio_rig import site
-from tocsin.console import present
 from tocsin.console.api.alerting.shapes import alerts_json
+from tocsin.console.api.system.alarms import alarms_json
 from tocsin.plan.model.alerting import AlertGroup, FireStation, Member
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
@@ -28,11 +28,11 @@ def rig_of(members=ANN, town=(), **engine):
 
 def complaints(rig):
     rig.run(1.1)
-    return [each["text"] for each in present.alarms(rig.desk) if each["kind"] == "too_few_coming"]
+    return [each["text"] for each in alarms_json(rig.console) if each["kind"] == "too_few_coming"]
 
 
 def station_order(rig, action, name):
-    rig.command(rig.desk.alerting.speakers, pb.PageOrder(action=action, stations=[name]))
+    rig.command(rig.console.alerting.speakers, pb.PageOrder(action=action, stations=[name]))
 
 
 def outlet(rig, alert="a1"):
@@ -200,7 +200,7 @@ def test_a_station_that_is_released_unheard_has_failed_and_one_told_by_a_later_c
 def test_with_a_full_disk_each_order_is_obeyed_once_and_said_to_be_unstored():
     def stored():
         rig.run(0.5)
-        return {each["id"]: each["stored"] for each in alerts_json(rig.desk)}
+        return {each["id"]: each["stored"] for each in alerts_json(rig.console)}
 
     rig = rig_of()
     rig.alert("old", "ladder")
@@ -233,12 +233,14 @@ def test_stations_are_followed_while_their_own_service_cannot_store():
     rig.alert(), rig.run(1), rig.pick_up("wired")
     assert outlet(rig)["state"] == "reached"
     call = pb.PageOrder(action="call", stations=["bare"], page="p")
-    assert rig.command(rig.desk.alerting.speakers, call) == "not_stored"
+    assert rig.command(rig.console.alerting.speakers, call) == "not_stored"
 
 
 def test_an_alarms_notice_that_never_comes_back_is_an_alarm():
     rig = Wired()
-    rig.replan(replace(rig.desk.io.plan, timers=replace(rig.desk.io.timers, notify_time_out=1)))
+    rig.replan(
+        replace(rig.console.io.plan, timers=replace(rig.console.io.timers, notify_time_out=1))
+    )
     rig.b = None
     rig.close("mains")
     assert rig.run(12, lambda: ("extension_failed", "alarm-panel-notify-2") in rig.alarms())

@@ -29,7 +29,7 @@ def test_a_second_alert_does_not_erase_one_that_a_station_has_not_verified():
     rig = with_station()
     rig.alert(text="Fire at Elm."), rig.alert("a2", text="Crash at Oak.")
     rig.alert_order("end", "a2")
-    assert stations_json(rig.desk)[0]["text"] == "Crash at Oak. Also: Fire at Elm."
+    assert stations_json(rig.console)[0]["text"] == "Crash at Oak. Also: Fire at Elm."
 
 
 def test_a_station_hears_a_recording_even_if_it_verified_first():
@@ -43,9 +43,9 @@ def test_a_station_hears_a_recording_even_if_it_verified_first():
 def test_a_speaker_that_answers_late_hears_all_of_it():
     rig = with_station()
     order = pb.PageOrder(action="call", stations=["one", "two"], page="p")
-    rig.command(rig.desk.alerting.speakers, order)
+    rig.command(rig.console.alerting.speakers, order)
     rig.command(
-        rig.desk.alerting.speakers, pb.PageOrder(action="announce", page="p", pcm=SPEECH * 50)
+        rig.console.alerting.speakers, pb.PageOrder(action="announce", page="p", pcm=SPEECH * 50)
     )
     rig.pick_up("one", "1"), rig.run(1.2)
     said = rig.overhear(Mouth)
@@ -56,8 +56,10 @@ def test_a_speaker_that_answers_late_hears_all_of_it():
 def test_a_station_is_called_no_more_once_its_alert_has_ended_or_expired():
     rig = with_station(alert_life=10)
     rig.alert(), rig.alert_order("end")
-    assert stations_json(rig.desk)[0]["lamp"] == "dark"
-    rig.command(rig.desk.alerting.speakers, pb.PageOrder(action="call", stations=["one"], page="p"))
+    assert stations_json(rig.console)[0]["lamp"] == "dark"
+    rig.command(
+        rig.console.alerting.speakers, pb.PageOrder(action="call", stations=["one"], page="p")
+    )
     rig.run(12)
     calls = rig.dialled().count("one")
     rig.restart(names.PUBLIC_ADDRESS), rig.run(25)

@@ -24,12 +24,12 @@ class LineRig(AlertingRig):
         super().__init__(alerting_town(sites, timers, fire_line=fire_line, sirens=(siren,)))
 
     def line(self):
-        return fire_line_json(self.desk, True)
+        return fire_line_json(self.console, True)
 
     def work(self, *args, **fields):
         if args:
             return super().work(*args, **fields)
-        return self.command(self.desk.alerting.fire_line, pb.FireLineOrder(**fields))
+        return self.command(self.console.alerting.fire_line, pb.FireLineOrder(**fields))
 
     def browser(self, state="talking", key=False, name="desk"):
         return self.work(action="station", station=name, state=state, key=key)
@@ -51,7 +51,7 @@ class LineRig(AlertingRig):
     def break_(self, fault, siren=""):
         wanted = pb.SirenHardware(name=siren, fault=fault)
         assert self.finish(
-            lambda done: self.desk.requests.ask(Request(["field"], wanted, done))
+            lambda done: self.console.requests.ask(Request(["field"], wanted, done))
         ).answered
         self.run(0.1)
 
@@ -107,7 +107,7 @@ def test_an_unanswered_box_rolls_over_and_gets_one_ticket():
     rig.edge("ended", ann.id, "hung up")
     rig.start(names.FIRE_LINE)
     rig.run(3)
-    assert list(rig.desk.calls) == [police] and rig.suffixes(call) == ["D", "A"]
+    assert list(rig.console.calls) == [police] and rig.suffixes(call) == ["D", "A"]
     assert rig.line()["state"] == "idle"
 
 
@@ -231,9 +231,9 @@ def speakers(**station):
 
     def order(action, *stations, **fields):
         said = pb.PageOrder(action=action, stations=stations, **fields)
-        return rig.command(rig.desk.alerting.speakers, said)
+        return rig.command(rig.console.alerting.speakers, said)
 
-    return rig, order, lambda: [each["lamp"] for each in stations_json(rig.desk)]
+    return rig, order, lambda: [each["lamp"] for each in stations_json(rig.console)]
 
 
 def test_each_lamp_goes_from_steady_to_flashing_and_out():
@@ -251,9 +251,9 @@ def test_each_lamp_goes_from_steady_to_flashing_and_out():
     assert lamps() == ["flashing", "flashing"]
     order("release", "one", "two"), order("call", "one", page="p1"), order("lamp_test")
     assert lamps() == ["dark", "dark"] and leg.over
-    assert all(each["lamp_test"] for each in stations_json(rig.desk))
+    assert all(each["lamp_test"] for each in stations_json(rig.console))
     rig.run(3)
-    assert not any(each["lamp_test"] for each in stations_json(rig.desk))
+    assert not any(each["lamp_test"] for each in stations_json(rig.console))
 
 
 def test_a_station_that_does_not_verify_is_called_again_and_then_alarmed():

@@ -201,7 +201,7 @@ def test_a_control_line_starts_announces_and_ends_and_nobody_else_can():
     rig = rig_of(town={"control_lines": LINES, "monitor": "sip:monitor@pbx.invalid"})
     assert rig.dial_in("21", "desk", "trunk") == "403 Forbidden"
     rig.edge("ended", rig.dial_in("21", "other").id, "hung up")
-    assert [line.box for line in rig.desk.calls.values()] == [
+    assert [line.box for line in rig.console.calls.values()] == [
         "unlisted-aa"
     ]  # and nobody is alerted
     assert rig.dial_in("111", "desk", "trunk").over and rig.dialled() == []
@@ -221,10 +221,10 @@ def test_a_control_line_starts_announces_and_ends_and_nobody_else_can():
     assert [mouth.pcm for *_, mouth in said].count(frame_of(700)) == 3 * 20  # live, and two rounds
     spare = rig.dial_in("anything", "spare")
     rig.press_keys(spare, "922")
-    assert len(rig.desk.alerting.alerts.items) == 2
+    assert len(rig.console.alerting.alerts.items) == 2
     rig.press_keys(spare, "00")
     rig.run(2)
-    assert all(each.ended_ms for each in rig.desk.alerting.alerts.items.values())
+    assert all(each.ended_ms for each in rig.console.alerting.alerts.items.values())
     assert rig.exchange.legs.by_id == {}
 
 
@@ -258,7 +258,7 @@ def test_a_scheduled_test_is_made_once_and_gives_way_to_a_real_alert():
     assert test.over and rig.leg("ann") and rig.alert("t2", kind="test") == "real_alert"
     rig.alert_order("end")
     rig.run(10)
-    assert len(rig.desk.alerting.alerts.items) == len(rig.dialled()) == 2
+    assert len(rig.console.alerting.alerts.items) == len(rig.dialled()) == 2
 
 
 def test_a_schedule_follows_the_towns_clocks():
@@ -283,7 +283,7 @@ def test_the_radio_hears_two_rounds_and_the_stations_are_called_once():
     rig.run(5)
     assert 190 <= len(radio.heard) <= 201 and rig.calls() == {}
     assert [each["state"] for each in rig.report()["outlets"]] == ["reached", "trying"]
-    speaker = rig.desk.alerting.speakers.items["one"]
+    speaker = rig.console.alerting.speakers.items["one"]
     assert (speaker.lamp, speaker.text, speaker.calls) == ("steady", "Fire", 1)
 
 

@@ -149,13 +149,13 @@ class RealSiren(AlertingRig):
             self.call("acu-1", queue.finished, call, "" if self.answer else "it hangs")
 
     def siren(self, *keys):
-        (shown,) = fire_line_json(self.desk)["sirens"]
+        (shown,) = fire_line_json(self.console)["sirens"]
         return tuple(shown[key] for key in keys)
 
     def press(self, seconds):
         for _ in range(2 * seconds):
             order = pb.FireLineOrder(action="station", station="a", state="talking", key=True)
-            self.command(self.desk.alerting.fire_line, order), self.run(0.4)
+            self.command(self.console.alerting.fire_line, order), self.run(0.4)
 
     def siren_alarms(self):
         return {kind for kind in self.kinds() if kind.startswith("siren")}
@@ -198,7 +198,7 @@ def test_an_acu_relay_that_is_wired_to_nothing_neither_passes_nor_sounds():
     assert rig.siren("test") == ("unknown",) and rig.siren("state") == ("unknown",)
     rig.press(4)
     assert rig.siren("sounding") == (False,) and rig.siren_alarms() == {"siren_failed"}
-    rig.run(2), rig.command(rig.desk.alerting.fire_line, pb.FireLineOrder(action="test"))
+    rig.run(2), rig.command(rig.console.alerting.fire_line, pb.FireLineOrder(action="test"))
     assert rig.siren_alarms() == set()
 
 
@@ -222,7 +222,7 @@ def test_a_siren_whose_input_has_never_reported_is_unknown():
     for high in (False, True):
         rig.call(
             "console-a",
-            rig.desk.io.send,
+            rig.console.io.send,
             "acu-1",
             AcuCommand(request=f"{high}", input=2, high=high),
         )

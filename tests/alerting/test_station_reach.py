@@ -31,7 +31,7 @@ class Stations(AlertingRig):
         )
 
     def shown(self, key):
-        return [each[key] for each in stations_json(self.desk)]
+        return [each[key] for each in stations_json(self.console)]
 
     def outlet(self):
         (outlet,) = self.report()["outlets"]
@@ -39,7 +39,7 @@ class Stations(AlertingRig):
 
     def display(self, station, page):
         order = pb.PageOrder(action="display", stations=[station], page=page)
-        assert not self.command(self.desk.alerting.speakers, order)
+        assert not self.command(self.console.alerting.speakers, order)
 
     def polled(self, status, seconds):
         """What is known of the first telephone, once every poll has had this answer or none."""
@@ -52,8 +52,8 @@ class Stations(AlertingRig):
         return self.known()
 
     def known(self):
-        speaker = stations_json(self.desk)[0]
-        representative = fire_line_json(self.desk)["stations"][0]
+        speaker = stations_json(self.console)[0]
+        representative = fire_line_json(self.console)["stations"][0]
         (word,) = {speaker["telephone"], representative["telephone"]}
         return word
 
@@ -76,7 +76,7 @@ def test_a_display_that_froze_just_before_the_call_is_not_reached():
     rig.display("s0", ""), rig.alert(), rig.run(5)
     assert rig.outlet() != "reached" and rig.shown("reached_by") == [None]
     listening = Mouth(headset="h", call="s0")
-    rig.call("console-a", rig.desk.io.signal, names.PUBLIC_ADDRESS, listening), rig.run(1)
+    rig.call("console-a", rig.console.io.signal, names.PUBLIC_ADDRESS, listening), rig.run(1)
     assert rig.outlet() == "reached"
 
 
@@ -90,7 +90,7 @@ def test_a_speaker_that_does_not_take_the_call_is_not_reached(cause):
     assert rig.outlet() != "reached"
     assert rig.shown("not_reached") == [f"its speaker did not take the call ({cause})", None]
     assert rig.shown("reached_by") == [None, "speaker"]
-    rig.command(rig.desk.alerting.speakers, pb.PageOrder(action="verify", stations=["s0"]))
+    rig.command(rig.console.alerting.speakers, pb.PageOrder(action="verify", stations=["s0"]))
     rig.run(1)
     assert rig.outlet() == "reached" and rig.shown("not_reached") == [None, None]
 
@@ -99,7 +99,7 @@ def test_a_call_while_the_disk_fails_goes_out_and_says_that_it_is_not_stored():
     rig = Stations(ONE)
     rig.disks[names.PUBLIC_ADDRESS].fault = "full"
     order = pb.PageOrder(action="call", stations=["s0"], page="p1")
-    assert rig.command(rig.desk.alerting.speakers, order) == "not_stored" and rig.leg("one")
+    assert rig.command(rig.console.alerting.speakers, order) == "not_stored" and rig.leg("one")
 
 
 def test_a_proxy_s_own_errors_are_no_answer_from_a_station():
@@ -115,7 +115,7 @@ def test_a_telephone_is_unknown_until_it_answers_and_while_the_exchange_is_down(
     assert rig.polled(None, 1) == rig.polled(404, 12) == rig.polled(407, 3) == "unknown"
     assert rig.polled(200, 5) == "reachable"
     rig.kill(names.SIP), rig.run(4), rig.alert(), rig.run(1)
-    assert rig.known() == "unknown" and fire_line_json(rig.desk)["telephones_down"]
+    assert rig.known() == "unknown" and fire_line_json(rig.console)["telephones_down"]
     assert "the telephones are down" in rig.shown("not_reached")[0]
 
 
@@ -137,11 +137,13 @@ def test_an_input_is_known_only_from_its_report_until_that_is_overdue():
 
     def known(after):
         rig.run(after)
-        return rig.desk.plant.inputs.items["mains"].known
+        return rig.console.plant.inputs.items["mains"].known
 
     def report():
         order = SetInput(input="mains", active=False)
-        assert rig.finish(lambda done: rig.desk.order(rig.desk.plant.inputs, order, done)).answered
+        assert rig.finish(
+            lambda done: rig.console.order(rig.console.plant.inputs, order, done)
+        ).answered
 
     assert not known(1)
     report(), rig.restart("alarm-panel")

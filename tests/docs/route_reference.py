@@ -1,11 +1,12 @@
 """Makes docs/reference/routes.md from the routes' declarations."""
 
+import json
 import re
 from collections import defaultdict
 
 from tests.docs.service_reference import page as titled_page
 from tests.docs.service_reference import paragraph, table
-from tocsin.console.http.openapi import document
+from tocsin.console.http.openapi import document_text
 from tocsin.console.http.routing import FILE, PUBLIC, all_routes
 from tocsin.console.http.schemas import in_words
 
@@ -33,7 +34,7 @@ An error is `{"error": {"code", "message"}}`. Any route may give these, and each
 
 def page() -> str:
     routes, areas = all_routes(), defaultdict(list)
-    described = document(routes)
+    described = json.loads(document_text())
     for route in routes:
         areas[route.area].append(route)
     contents = [(f"[{area}](#{_anchor(area)})", str(len(areas[area]))) for area in sorted(areas)]
@@ -101,6 +102,8 @@ def _type(schema):
         return " or ".join(map(_type, schema["anyOf"]))
     if "enum" in schema:
         return ", ".join(f"`{each}`" for each in schema["enum"])
+    if "const" in schema:
+        return f"`{schema['const']}`"
     if "items" in schema:
         return f"a list ({_type(schema['items'])})"
     if schema.get("additionalProperties"):

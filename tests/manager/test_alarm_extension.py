@@ -51,7 +51,7 @@ def test_an_acknowledged_alarm_stays_so_through_a_restart_of_everything():
     for alarm in ("line_open:1024", "power:mains"):
         rig.acknowledge(alarm)
         before[alarm] = rig.alarm(alarm)
-    rig.replan(rig.desk.io.plan)
+    rig.replan(rig.console.io.plan)
     rig.run(8)
     assert {alarm: rig.alarm(alarm) for alarm in before} == before
     assert rig.changes("power") == ["raised", "acknowledged"] and rig.heard["a"] == []

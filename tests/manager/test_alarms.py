@@ -1,7 +1,7 @@
 from functools import partial
 
 from tests.rigs.rig import NORTH, Rig, town
-from tocsin.console import present
+from tocsin.console.api.system.alarms import alarms_json
 from tocsin.runtime import node
 from tocsin.wire import field_pb2 as field
 from tocsin.wire.manager_pb2 import AlarmEvent
@@ -12,11 +12,11 @@ def test_an_alarm_is_acknowledged_until_its_cause_clears_and_a_new_fault_sounds_
 
     def acknowledged():
         rig.run(4)
-        return [(alarm["source"], alarm["acknowledged"]) for alarm in present.alarms(rig.desk)]
+        return [(alarm["source"], alarm["acknowledged"]) for alarm in alarms_json(rig.console)]
 
     rig.kill("printer-fire")
     assert acknowledged() == [("printer-fire", False)]
-    assert rig.finish(partial(rig.desk.acknowledge, "service_down:printer-fire")).reply.standing
+    assert rig.finish(partial(rig.console.acknowledge, "service_down:printer-fire")).reply.standing
     rig.restart("system-manager")
     assert acknowledged() == [("printer-fire", True)]
     rig.start("printer-fire")
@@ -43,16 +43,16 @@ def test_a_fault_that_returns_while_the_system_manager_is_away_is_not_acknowledg
     rig = Rig()
     rig.work("1024", field.BOX_ACTION_FAULT, fault="open")
     rig.run(1)
-    rig.finish(partial(rig.desk.acknowledge, "line_open:1024"))
-    assert present.alarms(rig.desk)[0]["acknowledged"]
+    rig.finish(partial(rig.console.acknowledge, "line_open:1024"))
+    assert alarms_json(rig.console)[0]["acknowledged"]
     rig.kill("system-manager")
     for fault in ("", "open"):
         rig.work("1024", field.BOX_ACTION_FAULT, fault=fault)
         rig.run(0.1)
-    assert not present.alarms(rig.desk)[0]["acknowledged"]
+    assert not alarms_json(rig.console)[0]["acknowledged"]
     rig.start("system-manager")
     rig.run(2)
-    assert not present.alarms(rig.desk)[0]["acknowledged"]
+    assert not alarms_json(rig.console)[0]["acknowledged"]
 
 
 def test_a_flood_of_line_faults_hides_neither_a_disk_fault_nor_the_first_of_them(monkeypatch):

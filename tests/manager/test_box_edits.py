@@ -70,7 +70,7 @@ def test_a_change_that_does_not_fit_is_refused_whole():
     ):
         assert rig.edit(*edits, **more).startswith(code)
     rig.ask("system-manager", BoxChange(edits=[listed("half")], batch="unfinished"))
-    assert list(rig.desk.plant.boxes.edits) == ["gate"]
+    assert list(rig.console.plant.boxes.edits) == ["gate"]
 
 
 def test_an_edit_wins_over_a_new_plan_unless_its_line_set_has_gone():
@@ -102,8 +102,8 @@ def test_a_box_that_is_moved_keeps_its_call_and_takes_its_fault_along():
     rig.run(6)
     rig.hang_up("1001")
     rig.run(12)
-    assert list(rig.desk.calls) == [call] and not rig.shown(call)["off_hook"]
-    assert rig.desk.views["downtown"].items["1001"].trouble.kind == "leakage"
+    assert list(rig.console.calls) == [call] and not rig.shown(call)["off_hook"]
+    assert rig.console.views["downtown"].items["1001"].trouble.kind == "leakage"
 
 
 def test_a_released_call_does_not_return_with_its_retired_box():
@@ -116,7 +116,7 @@ def test_a_released_call_does_not_return_with_its_retired_box():
     rig.run(1)
     rig.edit(listed("1001"))
     rig.run(20)
-    assert (rig.desk.calls, rig.suffixes(call)) == ({}, ["A"])
+    assert (rig.console.calls, rig.suffixes(call)) == ({}, ["A"])
 
 
 def test_a_box_that_returns_under_another_number_is_ticketed_by_it():

@@ -72,7 +72,7 @@ def test_nothing_is_published_or_served_that_is_not_on_disk():
     assert rig.refusal("edit", "unit", 2, priority=7).startswith("not_stored: ")
     rig.call(HOLDER, partial(rig.node(HOLDER).io.send, MANAGER, DatabaseQuery()))
     rig.run(3)
-    assert (served, rig.desk.history_state.database.version) == ([], 1)
+    assert (served, rig.console.history_state.database.version) == ([], 1)
     assert rig.replica.unit(1).priority == 5
     rig.disks[MANAGER].fault = ""
     rig.run(2)
@@ -244,7 +244,7 @@ def test_an_acknowledgement_is_audited_once():
     rig.kill(HOLDER)
     rig.run(4)
     for _ in range(2):
-        rig.finish(partial(rig.desk.acknowledge, "service_down:holder"))
+        rig.finish(partial(rig.console.acknowledge, "service_down:holder"))
     assert [(e.action, e.subject) for e in rig.audit()] == [
         ("acknowledge", "alarm/service_down:holder")
     ]

@@ -69,7 +69,7 @@ def test_a_number_is_dialled_alike_from_a_list_and_from_the_plan(tmp_path, typed
 @pytest.mark.parametrize(
     ("typed", "dialled"),
     [("+44 (0)7700 900123", UK), ("+4407700900123", UK), ("(202) 555-0100", "2025550100")]
-    + [(same, same) for same in ("555-0100", "+1-202-555-0100", "night.desk", "x12", "911")],
+    + [(same, same) for same in ("555-0100", "+1-202-555-0100", "night.console", "x12", "911")],
 )
 def test_the_fallback_is_a_number_or_a_user_name(tmp_path, typed, dialled):
     assert load(tmp_path, f'{TRUNK}fallback = "{typed}"').sip.fallback == dialled

@@ -13,7 +13,7 @@ from tocsin.wire import air
 
 
 def shown(rig):
-    view = rig.desk.sites[1]
+    view = rig.console.sites[1]
     return tu_json(view), pmu_json(view)
 
 
@@ -74,8 +74,8 @@ def test_a_reading_says_when_it_was_made():
     channel = rig.talk(1, 101).channel
     rig.unkey(1)
     rig.run(100)
-    at = {each["number"]: each["at"] for each in pmu_json(rig.desk.sites[1])["channels"]}
-    ages = {n: rig.desk.io.wall - datetime.fromisoformat(at[n]).timestamp() for n in at}
+    at = {each["number"]: each["at"] for each in pmu_json(rig.console.sites[1])["channels"]}
+    ages = {n: rig.console.io.wall - datetime.fromisoformat(at[n]).timestamp() for n in at}
     assert 95 < ages[channel] < 105 and ages[rig.control()] < 3
 
 
@@ -98,7 +98,7 @@ def test_telephone_lines_are_in_service_only_while_the_trunk_and_the_exchange_an
     rig = VoiceRig(with_telephones(radio_town(site(interconnect=fitted), phone_poll=5)))
 
     def lines():
-        status = rig.desk.sites[1].panels["interconnect"].items[air.PANEL_ITEM]
+        status = rig.console.sites[1].panels["interconnect"].items[air.PANEL_ITEM]
         return status.lines, status.cause, ("trunk_lost", "interconnect-1") in rig.alarms()
 
     rig.wait(lambda: lines() == ("unknown", "trunk_unconfirmed", False))

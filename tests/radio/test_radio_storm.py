@@ -46,7 +46,7 @@ class Storm(RadioRig):
             if command.HasField("call") and said.call and said.result != air.WITHDRAWN:
                 self.told.setdefault(said.call, set()).add(said.result)
 
-        self.call("console-a", lambda: self.desk.work_radio(command, done))
+        self.call("console-a", lambda: self.console.work_radio(command, done))
 
     def strike(self):
         name, dice = self.random.choice(VICTIMS), self.random
@@ -125,7 +125,7 @@ def test_every_call_has_its_record_on_a_host_that_starves_all_its_processes(seed
             rig.later(dice.random() / 2, partial(work, unit, keying ^ request.answered))
 
         if rig.now < end or not keying:
-            rig.call("console-a", lambda: rig.desk.work_radio(command, done))
+            rig.call("console-a", lambda: rig.console.work_radio(command, done))
 
     def starve_buses():
         for bus in rig.buses.values():

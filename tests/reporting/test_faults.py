@@ -21,7 +21,7 @@ def test_without_a_disk_a_call_rings_but_is_not_accepted(fault):
     assert not request.answered
     assert request.reply.reply.outcome == pb.LOOP_OUTCOME_NOT_STORED
     assert ("disk_fault", NORTH) in rig.alarms()
-    (call,) = rig.desk.calls
+    (call,) = rig.console.calls
     assert rig.press(call, "answer")["verified"]
     disk.fault, disk.commit_seconds = "", 0.001
     rig.run(5)
@@ -32,11 +32,11 @@ def test_a_call_that_rang_unstored_comes_back_as_itself_after_a_crash():
     rig = Rig()
     rig.disks[NORTH].fault = "disk is full"
     rig.try_lift("1024")
-    calls = list(rig.desk.calls)
+    calls = list(rig.console.calls)
     rig.disks[NORTH].fault = ""
     rig.restart(NORTH)
     rig.run(1)
-    assert list(rig.desk.calls) == calls != []
+    assert list(rig.console.calls) == calls != []
 
 
 @pytest.mark.parametrize("taker", ["printer-fire", "system-manager"])
@@ -115,11 +115,11 @@ class Storm:
 
     def work(self, box, action, done, **fields):
         command = field.BoxCommand(box=box, action=action, **fields)
-        self.rig.call("console-a", partial(self.rig.desk.work_box, command, done))
+        self.rig.call("console-a", partial(self.rig.console.work_box, command, done))
 
     def dispatch(self):
         rig = self.rig
-        for line in rig.desk.calls.values():
+        for line in rig.console.calls.values():
             call = line.call
             if call.appearances and rig.random.random() < 0.5:
                 desks = ["police-1"] if call.headquarters == "police" else ["fire-1", "fire-2"]
@@ -128,7 +128,7 @@ class Storm:
                     action=pb.ACTION_ANSWER if call.state == RINGING else pb.ACTION_RELEASE,
                     position=call.position or rig.random.choice(desks),
                 )
-                rig.call("console-a", partial(rig.desk.press, key, lambda _: None))
+                rig.call("console-a", partial(rig.console.press, key, lambda _: None))
 
     def strike(self, name):
         rig = self.rig
@@ -154,7 +154,7 @@ def test_a_storm_loses_and_doubles_nothing(seed):
     storm = Storm(seed)
     result = storm.run()
     assert len(storm.accepted) >= 10
-    assert (result.lost, result.doubled, storm.rig.desk.calls) == ([], [], {})
+    assert (result.lost, result.doubled, storm.rig.console.calls) == ([], [], {})
 
 
 def test_a_seed_replays_exactly():

@@ -68,7 +68,7 @@ def test_a_change_is_saved_and_published_even_if_it_ends_in_an_error(error):
     rig.call(NORTH, lock_out)
     rig.run(0.1)
     assert [line.locked_by for line in saved_lines(rig.disks[NORTH].state)] == ["fire-1"]
-    assert rig.desk.views["north"].items["1001"].locked_by == "fire-1"
+    assert rig.console.views["north"].items["1001"].locked_by == "fire-1"
     assert ("permanent_signal", "1001") in rig.alarms()
 
 

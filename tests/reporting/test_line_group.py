@@ -42,7 +42,7 @@ def test_the_key_makes_a_police_call(rig):
 def test_a_closure_shorter_than_the_guard_is_a_hit(rig, ms, calls):
     rig.work("1024", field.BOX_ACTION_HIT, hit_ms=ms)
     rig.run(2)
-    assert len(rig.desk.calls) == calls
+    assert len(rig.console.calls) == calls
     assert rig.count(NORTH, "tocsin_line_hits_total") == 1 - calls
     assert not rig.box("1024")["off_hook"]
 
@@ -50,7 +50,7 @@ def test_a_closure_shorter_than_the_guard_is_a_hit(rig, ms, calls):
 def test_a_bare_closure_rings_as_soon_as_it_outlasts_the_guard(rig):
     rig.work("1024", field.BOX_ACTION_HIT, hit_ms=5000)
     rig.run(0.04)
-    assert not rig.desk.calls
+    assert not rig.console.calls
     rig.run(0.03)
     assert rig.box("1024")["ringing_tone"]
 
@@ -61,7 +61,7 @@ def test_a_caller_who_hangs_up_is_locked_in_and_lifting_again_counts_once(rig):
         rig.hang_up("1024")
         assert rig.shown(call)["state"] == "ringing"
         assert rig.lift("1024") == rig.lift("1024", police=True) == call
-    assert list(rig.desk.calls) == [call]
+    assert list(rig.console.calls) == [call]
     assert (rig.shown(call)["lifts"], rig.shown(call)["service"]) == (4, "fire")
 
 
@@ -106,7 +106,7 @@ def test_releasing_first_locks_the_line_out_until_it_hangs_up(rig):
     locked_out(rig, "1024")
     rig.run(200)
     assert rig.try_lift("1024").reply.reply.outcome == pb.LOOP_OUTCOME_LOCKED_OUT
-    assert not rig.desk.calls
+    assert not rig.console.calls
     rig.hang_up("1024")
     assert rig.box("1024")["state"] == "idle"
 
@@ -130,7 +130,7 @@ def test_the_backstop_clears_a_lockout_whose_edge_has_gone(rig):
     assert rig.box("1024")["state"] == "idle"
     rig.start("field")  # with the same handset still lifted, which is no new call
     rig.run(1)
-    assert (rig.box("1024")["state"], rig.desk.calls) == ("locked_out", {})
+    assert (rig.box("1024")["state"], rig.console.calls) == ("locked_out", {})
 
 
 def test_an_unanswered_call_prints_one_d_ticket_through_restarts(rig):
@@ -258,7 +258,7 @@ def test_a_lift_whose_answer_was_lost_does_not_lift_again_after_a_hang_up(rig):
     lifts = []
     for action, done in ((field.BOX_ACTION_LIFT, lifts), (field.BOX_ACTION_HANG_UP, [])):
         command = field.BoxCommand(box="1024", action=action)
-        rig.call("console-a", partial(rig.desk.work_box, command, done.append))
+        rig.call("console-a", partial(rig.console.work_box, command, done.append))
         rig.run(0.05)
     rig.tap = lambda packet: packet
     rig.run(0.22)

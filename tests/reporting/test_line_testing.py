@@ -22,7 +22,7 @@ def test_a_cycle_tests_every_line_and_trunk_the_sender_and_each_headquarters():
         ("R9999D", "police"),
     ]
     assert rig.count("sender-north", "tocsin_sender_trains_total") == 5 + 2
-    assert (rig.alarms(), rig.desk.calls) == (set(), {})
+    assert (rig.alarms(), rig.console.calls) == (set(), {})
     assert rig.count(NORTH, "tocsin_calls_total", "fire") == 0
     rig.restart(FRAME)
     assert all(each.good_ms for each in results(rig).values()) and len(results(rig)) == 69
@@ -35,7 +35,7 @@ def test_automatic_cycles_keep_their_multiples_and_their_time_through_restarts()
         rig.run(3)
         rig.restart(FRAME)
     rig.run(0.5)
-    runs = sorted(rig.desk.plant.frames["north"].items.values(), key=lambda run: run.began_ms)
+    runs = sorted(rig.console.plant.frames["north"].items.values(), key=lambda run: run.began_ms)
     passed = [run.counts["passed"] for run in runs if run.ended_ms]
     assert passed[:4] == [10, 17, 10, 17] and len(passed) >= 11
 
@@ -130,7 +130,7 @@ def test_a_call_through_names_the_stage_that_failed_and_is_tried_again(dead, cau
     assert rig.alarm("call_through_test:north/fire")["severity"] == "major"
     for name in dead:
         rig.start(name)
-    assert rig.run(25, lambda: not rig.desk.watch.heartbeats[FRAME].alarms)
+    assert rig.run(25, lambda: not rig.console.watch.heartbeats[FRAME].alarms)
 
 
 def test_a_dispatcher_who_answers_a_test_call_sees_its_number_and_ends_it():
@@ -153,7 +153,7 @@ def test_a_test_call_gives_up_its_trunk_to_a_real_call_and_waits_for_a_free_one(
     assert rig.ended(run).last.cause == "gave_way"
     run = rig.begin_test("call_through", "fire")
     rig.run(3)
-    assert list(rig.desk.calls) == [real]
+    assert list(rig.console.calls) == [real]
     rig.clear(real)
     assert rig.ended(run).counts == {"passed": 1}
 
@@ -163,12 +163,12 @@ def test_a_test_call_ends_when_it_is_stopped_or_its_frame_dies():
     run = rig.begin_test("call", "fire")
     rig.test_call()
     rig.ask(FRAME, pb.TestOrder(stop=run))
-    assert rig.desk.calls == {}
+    assert rig.console.calls == {}
     rig.begin_test("call", "fire")
     rig.test_call()
     rig.kill(FRAME)
     rig.run(7)
-    assert rig.desk.calls == {}
+    assert rig.console.calls == {}
 
 
 def test_a_cycle_goes_on_from_where_a_kill_stopped_it():
@@ -184,7 +184,7 @@ def test_a_failure_that_a_killed_frame_never_stored_is_still_retested():
     rig = PlantRig()
     rig.damage("1001", "no_tone")
     order = Request([FRAME], pb.TestOrder(test="line", only="1001"), lambda _: None)
-    rig.call("console-a", lambda: rig.desk.requests.ask(order))
+    rig.call("console-a", lambda: rig.console.requests.ask(order))
     assert rig.run(2, lambda: rig.node("line-group-north").io.alarms)
     rig.kill(FRAME)
     call = rig.lift("1001")

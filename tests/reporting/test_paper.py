@@ -31,14 +31,14 @@ class PaperRig(Rig):
         return job
 
     def print_test(self):
-        ask = self.desk.requests.ask
+        ask = self.console.requests.ask
         self.finish(lambda done: ask(Request([PRINTER], plant.TestPrint(), done)))
         self.run(0.2)
 
 
 def test_a_printer_is_not_ready_before_it_has_answered():
     rig = PaperRig()
-    panel = rig.desk.plant.printers["fire"].items
+    panel = rig.console.plant.printers["fire"].items
     assert ITEM not in panel or not panel[ITEM].state
     rig.answer(), rig.run(2)
     assert panel[ITEM].state == "ready"

@@ -5,14 +5,14 @@ from dataclasses import replace
 import pytest
 
 from tests.rigs.rig import FIRE, NORTH, Rig, town
-from tocsin.console import present
+from tocsin.console.api.calls.boards import positions_json
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.access_pb2 import Seat
 
 
 def transfer(rig, call, position="fire-1", to="police"):
     key = pb.Key(call=call, action=pb.ACTION_TRANSFER, position=position, headquarters=to)
-    return rig.finish(lambda done: rig.desk.press(key, done)).reply.refusal
+    return rig.finish(lambda done: rig.console.press(key, done)).reply.refusal
 
 
 def sit(rig, seconds, position="fire-1", console="console-a", grouped=()):
@@ -108,7 +108,7 @@ def test_a_call_stays_with_a_page_that_moves_to_the_other_console_or_groups_its_
     sit(rig, 30)
     sit(rig, 30, "police-1", grouped=["fire-1"])
     assert rig.shown(call)["state"] == "answered"
-    staffed = {p["name"]: p["grouped_with"] for p in present.positions(rig.desk) if p["staffed"]}
+    staffed = {p["name"]: p["grouped_with"] for p in positions_json(rig.console) if p["staffed"]}
     assert staffed == {"fire-1": ["police-1"], "police-1": []}
 
 

@@ -37,7 +37,7 @@ def test_a_line_in_trouble_needs_a_longer_closure_but_a_real_one_gets_through():
     for ms, calls in ((600, 0), (1500, 1)):
         rig.work("1024", field.BOX_ACTION_HIT, hit_ms=ms)
         rig.run(2)
-        assert len(rig.desk.calls) == calls
+        assert len(rig.console.calls) == calls
 
 
 def test_a_flapping_line_is_one_ticket_and_then_one_steady_alarm():
@@ -60,7 +60,7 @@ def test_a_cut_cable_is_one_event_and_delays_no_call():
     rig.damage("2150", "ground")
     rig.run(6)
     fault = field.PlantFault(request="cut", line_set="north", boxes=boxes, kind="open")
-    rig.call("console-a", lambda: rig.desk.io.send("field", fault))
+    rig.call("console-a", lambda: rig.console.io.send("field", fault))
     rig.run(0.02)
     began, calls = rig.now, [rig.lift("2100"), rig.lift("1001")]
     assert rig.now - began < 0.2 and {rig.shown(call)["state"] for call in calls} == {"ringing"}
@@ -84,10 +84,10 @@ def test_a_stuck_handset_rings_once_then_is_trouble_and_a_real_call_still_gets_t
     rig = PlantRig(town(permanent_signal=8))
     rig.damage("1024", "off_hook")
     rig.run(0.2)
-    rig.clear(next(iter(rig.desk.calls)))
+    rig.clear(next(iter(rig.console.calls)))
     rig.restart("field")
     rig.run(9)
-    assert (rig.alarms(), rig.desk.calls) == ({("line_off_hook", "1024")}, {})
+    assert (rig.alarms(), rig.console.calls) == ({("line_off_hook", "1024")}, {})
     rig.clear(rig.lift("1024"))
     rig.damage("1024", "")
     assert (rig.alarms(), len(rig.classed("T")), len(rig.classed("E"))) == (set(), 1, 2)
@@ -102,7 +102,7 @@ def test_a_dispatchers_lockout_stops_a_chattering_contact_until_it_is_lifted():
         rig.run(1.2)
 
     chatter()
-    (call,) = rig.desk.calls
+    (call,) = rig.console.calls
     assert rig.order("lock_out", box="1024", position="fire-1").refusal == pb.REFUSAL_WRONG_STATE
     rig.press(call, "answer")
     assert rig.order("lock_out", box="1024", position="fire-2").refusal == pb.REFUSAL_TAKEN
@@ -110,7 +110,7 @@ def test_a_dispatchers_lockout_stops_a_chattering_contact_until_it_is_lifted():
     rig.restart(NORTH)
     for _ in range(3):
         chatter()
-    assert not rig.desk.calls and rig.box("1024")["lockout"] == "dispatcher"
+    assert not rig.console.calls and rig.box("1024")["lockout"] == "dispatcher"
     rig.clear(rig.lift("1024"))
     rig.damage("1024", "")
     rig.run(11)
@@ -118,7 +118,7 @@ def test_a_dispatchers_lockout_stops_a_chattering_contact_until_it_is_lifted():
     assert rig.alarm("permanent_signal:1024")["class"] == "signal"
     rig.work("1024", field.BOX_ACTION_HIT, hit_ms=200)  # after a quiet spell, this is a caller
     rig.run(0.5)
-    rig.clear(next(iter(rig.desk.calls)))
+    rig.clear(next(iter(rig.console.calls)))
     rig.order("restore", box="1024", position="fire-2")
     assert (rig.alarms(), rig.box("1024")["state"]) == (set(), "idle")
 

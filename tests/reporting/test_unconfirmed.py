@@ -5,7 +5,7 @@ import pytest
 from tests.rigs.phones_rig import PhonesRig, real_town
 from tests.rigs.plant_rig import PlantRig
 from tests.rigs.rig import NORTH, town
-from tocsin.console import present
+from tocsin.console.api.calls.shapes import calls_json
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import names
 from tocsin.wire import plant_pb2 as pb
@@ -14,12 +14,12 @@ from tocsin.wire.reporting_pb2 import BoardQuery
 
 def lift_unheard(rig, box, action=field.BOX_ACTION_LIFT, **fields):
     command = field.BoxCommand(box=box, action=action, **fields)
-    rig.call("console-a", lambda: rig.desk.work_box(command, lambda _: None))
+    rig.call("console-a", lambda: rig.console.work_box(command, lambda _: None))
     rig.run(0.1)
 
 
 def listed(rig):
-    return [(call["box"], call["unconfirmed"]) for call in present.calls(rig.desk)]
+    return [(call["box"], call["unconfirmed"]) for call in calls_json(rig.console)]
 
 
 def waits(rig):
@@ -35,7 +35,7 @@ def test_a_lifted_box_shows_within_two_seconds_and_its_wait_counts_from_the_lift
     lift_unheard(rig, "1001")
     lift_unheard(rig, "1002", police=True)
     assert rig.run(1.8, lambda: listed(rig) == [("1001", True), ("1002", True)])
-    first, second = present.calls(rig.desk)
+    first, second = calls_json(rig.console)
     assert (first["location"], first["state"], first["off_hook"]) == (
         "Corner 1001",
         "waiting",
@@ -50,7 +50,7 @@ def test_a_lifted_box_shows_within_two_seconds_and_its_wait_counts_from_the_lift
     rig.restart(NORTH)
     assert rig.run(1, lambda: listed(rig) == [("1001", False), ("1002", False)])
     rig.run(0.2)
-    call = present.calls(rig.desk)[0]
+    call = calls_json(rig.console)[0]
     assert call["id"] == first["id"]
     rig.press(call["id"], "answer")
     assert waits(rig) == (1, 0, pytest.approx(61.5, abs=1))
@@ -113,4 +113,4 @@ def test_a_test_call_that_has_ended_does_not_ring_again_after_another():
         rig.press(call, "release")
     rig.call(NORTH, lambda: order("first"))
     rig.run(1)
-    assert not rig.desk.calls
+    assert not rig.console.calls

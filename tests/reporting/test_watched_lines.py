@@ -25,8 +25,8 @@ def test_a_box_with_no_telephone_is_unsupervised_and_an_alarm_counts_them():
     assert rig.alarms() == {UNSUPERVISED}
     assert rig.text("unsupervised").startswith("8 boxes of north are unsupervised")
     assert "Corner 1002 (box 1002)" in rig.text("unsupervised")
-    lines = rig.desk.io.plan.line_set("north")
-    assert line_set_json(rig.desk, lines)["unsupervised"] == 8
+    lines = rig.console.io.plan.line_set("north")
+    assert line_set_json(rig.console, lines)["unsupervised"] == 8
     assert [rig.box(box)["supervised"] for box in ("1000", "1002", "1003")] == [True, False, False]
     assert [rig.availability(box)["percent_available"] for box in ("1000", "1003")] == [100, None]
     assert dict(rig.tested("line").counts) == {"passed": 2, "failed": 1, "untested": 7}

@@ -1,12 +1,11 @@
 """A radio site with its TU and PMU, on the virtual clock."""
 
-from tocsin.wire.field_pb2 import FaultCommand
-
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, radio_town, site
 from tocsin.console.requests import Request
 from tocsin.plan.site_units import Tu
 from tocsin.wire import air
 from tocsin.wire import testing_pb2 as pb
+from tocsin.wire.field_pb2 import FaultCommand
 
 TU, PMU = "tu-1", "pmu-1"
 
@@ -19,7 +18,7 @@ class AlarmsRig(RadioRig):
 
     def ask(self, name, command):
         """The refusal, if any."""
-        asked = self.finish(lambda done: self.desk.requests.ask(Request([name], command, done)))
+        asked = self.finish(lambda done: self.console.requests.ask(Request([name], command, done)))
         assert asked.answered
         return asked.reply.refusal
 
@@ -30,7 +29,7 @@ class AlarmsRig(RadioRig):
         return self.ask(CONTROLLER, pb.ChannelTest(channel=channel))
 
     def panel(self, kind):
-        return self.desk.sites[1].panels[kind].items[air.PANEL_ITEM]
+        return self.console.sites[1].panels[kind].items[air.PANEL_ITEM]
 
     def errors(self, channel):
         """Of the channel's latest test call, or None if it has had none."""
@@ -38,7 +37,7 @@ class AlarmsRig(RadioRig):
         return [*found[0].control_errors, *found[0].working_errors] if found else None
 
     def failed(self):
-        return {c.number: list(c.causes) for c in self.desk.sites[1].status.channels if c.causes}
+        return {c.number: list(c.causes) for c in self.console.sites[1].status.channels if c.causes}
 
     def control(self):
         return self.site()["control_channel"]

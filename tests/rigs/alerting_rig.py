@@ -29,21 +29,23 @@ def alerting_town(sites=(), timers=(), **alerting):
 class AlertingRig(VoiceRig):
     def command(self, view, message):
         """The code of its refusal, if any."""
-        asked = self.finish(lambda done: self.desk.order(view, message, done))
+        asked = self.finish(lambda done: self.console.order(view, message, done))
         assert asked.answered
         self.run(0.1)
         return asked.reply.refusal.partition(":")[0]
 
     def alert_order(self, action, alert="a1", **fields):
         order = pb.AlertOrder(action=action, alert=pb.Alert(id=alert), **fields)
-        return self.command(self.desk.alerting.alerts, order)
+        return self.command(self.console.alerting.alerts, order)
 
     def alert(self, name="a1", group="engine", text="Fire", kind="real"):
         alert = pb.Alert(id=name, group=group, text=text, kind=kind)
-        return self.command(self.desk.alerting.alerts, pb.AlertOrder(action="start", alert=alert))
+        return self.command(
+            self.console.alerting.alerts, pb.AlertOrder(action="start", alert=alert)
+        )
 
     def report(self, alert="a1"):
-        ask, query = self.desk.requests.ask, pb.AlertQuery(id=alert)
+        ask, query = self.console.requests.ask, pb.AlertQuery(id=alert)
         asked = self.finish(lambda done: ask(Request([names.ALERTING], query, done)))
         return alert_json(asked.reply.alert)
 

@@ -54,14 +54,16 @@ class ContactsRig(Rig):
 
     @property
     def mode(self):
-        view = self.desk.sites[1]
+        view = self.console.sites[1]
         return None if view.stale else "failsoft" if view.status.failsoft else "full"
 
     def panel(self, unit):
-        return self.desk.sites[1].panels[unit].items[air.PANEL_ITEM]
+        return self.console.sites[1].panels[unit].items[air.PANEL_ITEM]
 
     def ask(self, name, command):
-        request = self.finish(lambda done: self.desk.requests.ask(Request([name], command, done)))
+        request = self.finish(
+            lambda done: self.console.requests.ask(Request([name], command, done))
+        )
         self.run(0.05)
         return request
 
@@ -72,5 +74,5 @@ class ContactsRig(Rig):
         return [note for who, note in self.log_lines if who == name and words in note[2]]
 
     def alarm(self, kind, source):
-        found = self.desk.watch.standing().get(f"{kind}:{source}")
+        found = self.console.watch.standing().get(f"{kind}:{source}")
         return found and found[0]

@@ -62,7 +62,9 @@ class ManagerRig(Rig):
         return self.node(HOLDER).core.replica
 
     def ask(self, message):
-        return self.finish(lambda done: self.desk.requests.ask(Request([MANAGER], message, done)))
+        return self.finish(
+            lambda done: self.console.requests.ask(Request([MANAGER], message, done))
+        )
 
     def refusal(self, action, noun, number, seconds=None, **body):
         """`seconds` makes it temporary, and 0 is until it is cancelled."""

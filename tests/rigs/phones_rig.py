@@ -6,8 +6,9 @@ from ipaddress import IPv4Network
 
 from tests.rigs.plant_rig import PlantRig
 from tests.rigs.rig import town
-from tocsin.console import present
+from tocsin.console.api.calls.shapes import calls_json
 from tocsin.console.api.plant.results import result_json
+from tocsin.console.api.system.alarms import alarms_json
 from tocsin.plan.model.telephony import Telephony
 from tocsin.wire import names
 from tocsin.wire.plant_pb2 import Outage
@@ -77,7 +78,7 @@ class PhonesRig(PlantRig):
         self.run(0.1)
 
     def board(self):
-        return present.calls(self.desk)
+        return calls_json(self.console)
 
     def release_all(self):
         for call in self.board():
@@ -91,8 +92,8 @@ class PhonesRig(PlantRig):
         from tocsin.console.api.plant.availability import OutageIndex
 
         history = OutageIndex(self.book(names.OUTAGE_BOOK, Outage))
-        return history.uptime(self.desk.plant, "north", box, 0, int(self.desk.io.wall * 1000))
+        return history.uptime(self.console.plant, "north", box, 0, int(self.console.io.wall * 1000))
 
     def text(self, kind):
-        (found,) = (each["text"] for each in present.alarms(self.desk) if each["kind"] == kind)
+        (found,) = (each["text"] for each in alarms_json(self.console) if each["kind"] == kind)
         return found

@@ -2,20 +2,21 @@
 
 from functools import partial
 
-from tocsin.wire.manager_pb2 import AlarmEvent
-
 from tests.rigs.rig import Rig
-from tocsin.console import present
+from tocsin.console.api.system.alarms import alarms_json
 from tocsin.console.requests import Request
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import plant_pb2 as pb
+from tocsin.wire.manager_pb2 import AlarmEvent
 
 FRAME = "test-frame-north"
 
 
 class PlantRig(Rig):
     def ask(self, owner, message):
-        request = self.finish(lambda done: self.desk.requests.ask(Request([owner], message, done)))
+        request = self.finish(
+            lambda done: self.console.requests.ask(Request([owner], message, done))
+        )
         assert request.answered
         self.run(0.05)
         return request.reply
@@ -37,7 +38,7 @@ class PlantRig(Rig):
         return self.ask(f"test-frame-{line_set}", pb.TestOrder(test=test, only=only)).request
 
     def ended(self, run, seconds=60, line_set="north"):
-        runs = self.desk.plant.frames[line_set]
+        runs = self.console.plant.frames[line_set]
         assert self.run(seconds, lambda: run in runs.items and runs.items[run].ended_ms)
         self.run(0.1)
         return runs.items[run]
@@ -47,7 +48,7 @@ class PlantRig(Rig):
 
     def test_call(self):
         def found():
-            return [line.call for line in self.desk.calls.values() if line.call.test]
+            return [line.call for line in self.console.calls.values() if line.call.test]
 
         assert self.run(5, lambda: any(call.appearances for call in found()))
         return found()[0].id
@@ -68,7 +69,7 @@ class PlantRig(Rig):
         return [each.change for each in self.book("alarms", AlarmEvent) if each.alarm.kind == kind]
 
     def alarm(self, wanted):
-        return next(each for each in present.alarms(self.desk) if each["id"] == wanted)
+        return next(each for each in alarms_json(self.console) if each["id"] == wanted)
 
     def acknowledge(self, alarm):
-        assert self.finish(partial(self.desk.acknowledge, alarm)).reply.standing
+        assert self.finish(partial(self.console.acknowledge, alarm)).reply.standing

@@ -55,7 +55,7 @@ class RadioRig(Rig):
             emergency=emergency,
         )
         command = field.RadioCommand(unit=unit, site=at, call=request)
-        return self.finish(lambda done: self.desk.work_radio(command, done))
+        return self.finish(lambda done: self.console.work_radio(command, done))
 
     def key(self, *args, **options):
         """The site's answer, as a `Disposition`."""
@@ -72,26 +72,28 @@ class RadioRig(Rig):
     def unkey(self, *units, lost=False):
         for unit in units:
             command = field.RadioCommand(unit=unit, lose_unkey=lost)
-            assert self.finish(lambda done, c=command: self.desk.work_radio(c, done)).answered
+            assert self.finish(lambda done, c=command: self.console.work_radio(c, done)).answered
         self.run(0.05)
 
     def change(self, action, noun, number, **body):
         """Edit the System Manager's database."""
         change = Change(action=action, noun=noun, id=number, body=json.dumps(body))
-        ask = self.desk.requests.ask
+        ask = self.console.requests.ask
         reply = self.finish(lambda done: ask(Request([names.SYSTEM_MANAGER], change, done))).reply
         assert not reply.refusal, reply
         self.run(0.1)
 
     def fault(self, channel, kind, at=1):
         command = field.FaultCommand(site=at, channel=channel, kind=kind or "")
-        asked = self.finish(lambda done: self.desk.requests.ask(Request(["field"], command, done)))
+        asked = self.finish(
+            lambda done: self.console.requests.ask(Request(["field"], command, done))
+        )
         assert asked.answered
         assert not asked.reply.refusal
 
     def site(self, at=1):
         """As `GET /sites/{id}` shows it."""
-        return site_json(self.desk.sites[at])
+        return site_json(self.console.sites[at])
 
     def states(self, at=1):
         return {channel["number"]: channel["state"] for channel in self.site(at)["channels"]}

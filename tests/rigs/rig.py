@@ -1,8 +1,8 @@
 """A town on the virtual clock, worked through a console's core."""
 
-from tocsin.wire.runtime_pb2 import Envelope
-
-from tocsin.console import present
+from tocsin.console.api.boxes.shapes import box_json
+from tocsin.console.api.calls.shapes import call_json
+from tocsin.console.api.system.alarms import alarms_json
 from tocsin.ops.instances import instances
 from tocsin.plan.model.lines import Box, Headquarters, LineSet
 from tocsin.plan.model.plan import Plan
@@ -10,6 +10,7 @@ from tocsin.plan.model.timers import Timers
 from tocsin.sim.world import World
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.runtime_pb2 import Envelope
 from tocsin.wire.subjects import SUBJECTS
 
 FIRE = Headquarters("fire", "fire", ("fire-1", "fire-2"))
@@ -69,7 +70,7 @@ class Rig(World):
         self.start(name)
 
     @property
-    def desk(self):
+    def console(self):
         return self.node("console-a").core
 
     def finish(self, begin):
@@ -80,7 +81,7 @@ class Rig(World):
 
     def work(self, box, action, **fields):
         command = field.BoxCommand(box=box, action=action, **fields)
-        return self.finish(lambda done: self.desk.work_box(command, done))
+        return self.finish(lambda done: self.console.work_box(command, done))
 
     def try_lift(self, box, police=False):
         return self.work(box, field.BOX_ACTION_LIFT, police=police)
@@ -100,30 +101,30 @@ class Rig(World):
         key = pb.Key(
             call=call, action=pb.Action.Value(f"ACTION_{action.upper()}"), position=position
         )
-        return self.finish(lambda done: self.desk.press(key, done))
+        return self.finish(lambda done: self.console.press(key, done))
 
     def press(self, call, action, position="fire-1"):
         request = self.try_press(call, action, position)
         assert request.answered
         assert not request.reply.refusal
         self.run(0.05)
-        return present.call(self.desk, request.reply.line)
+        return call_json(self.console, request.reply.line)
 
     def clear(self, call):
         """Answer a call, hang up and release."""
         shown = self.shown(call)
-        position = self.desk.io.plan.positions
+        position = self.console.io.plan.positions
         position = next(p for p, hq in position.items() if hq.name == shown["headquarters"])
         self.press(call, "answer", position)
         self.hang_up(shown["box"])
         self.press(call, "release", position)
 
     def shown(self, call):
-        return present.call(self.desk, self.desk.calls[call])
+        return call_json(self.console, self.console.calls[call])
 
     def box(self, box):
-        lines, listed = self.desk.io.plan.boxes[box]
-        return present.box(self.desk, lines.name, listed, None)
+        lines, listed = self.console.io.plan.boxes[box]
+        return box_json(self.console, lines.name, listed, None)
 
     def tickets(self, call=None):
         entries = self.disks["system-manager"].histories.get("tickets", {}).values()
@@ -133,7 +134,7 @@ class Rig(World):
         return [ticket.suffix for ticket in self.tickets(call)]
 
     def alarms(self):
-        return {(alarm["kind"], alarm["source"]) for alarm in present.alarms(self.desk)}
+        return {(alarm["kind"], alarm["source"]) for alarm in alarms_json(self.console)}
 
     def count(self, name, metric, label=""):
         return self.node(name).io.metrics.by_name[metric].values[label]

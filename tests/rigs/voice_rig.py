@@ -82,11 +82,11 @@ class VoiceRig(RadioRig):
         return next(plug.wanted.tone for plug in plugs if plug.leg is leg)
 
     def order(self, unit, action, digits=""):
-        view = self.desk.sites[1].telephones
+        view = self.console.sites[1].telephones
         order = PhoneOrder(unit=unit, action=action, digits=digits)
-        refusal = self.finish(lambda done: self.desk.order(view, order, done)).reply.refusal
+        refusal = self.finish(lambda done: self.console.order(view, order, done)).reply.refusal
         self.run(0.2)
         return refusal
 
     def lines(self):
-        return {call.line: call.state for call in self.desk.sites[1].telephones.items.values()}
+        return {call.line: call.state for call in self.console.sites[1].telephones.items.values()}

@@ -12,10 +12,6 @@ from functools import partial
 import pytest
 from google.protobuf.descriptor import FieldDescriptor as Field
 from google.protobuf.message import DecodeError
-from tocsin.wire.alerting_pb2 import SirenHardware
-from tocsin.wire.reporting_pb2 import ControllerBeat, Ticket
-from tocsin.wire.runtime_pb2 import Envelope, Record, Records, Status
-from tocsin.wire.testing_pb2 import PmuStatus
 
 from tests.fuzzing import TIMES, mutated
 from tocsin.plan.site_units import Acu, Guardog, Pmu, Tu
@@ -29,7 +25,11 @@ from tocsin.sim.volunteers import Volunteers
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import radio_pb2 as radio
+from tocsin.wire.alerting_pb2 import SirenHardware
+from tocsin.wire.reporting_pb2 import ControllerBeat, Ticket
+from tocsin.wire.runtime_pb2 import Envelope, Record, Records, Status
 from tocsin.wire.subjects import SUBJECTS, TYPES, Mode, speaker, subject
+from tocsin.wire.testing_pb2 import PmuStatus
 
 UNDECODABLE = b"\xff"
 TEXTS = ("", " ", "0", "-1", "x", "a.b", "*", "a/b", "unit/x", "\0", "é☎", "9" * 300, "{", "[]")
@@ -254,7 +254,7 @@ def assert_serves(town):
         if "assigned" not in granted:
             for command in ({}, {"site": 1, "call": call}):
                 command = field.RadioCommand(unit=35, **command)
-                town.ask(lambda desk, done, c=command: desk.work_radio(c, done), keyed)
+                town.ask(lambda core, done, c=command: core.work_radio(c, done), keyed)
                 town.run(0.5)
         elif ticketed():
             break

@@ -4,13 +4,13 @@ import gc
 from collections import Counter
 
 import pytest
-from tocsin.wire.manager_pb2 import HistoryQuery
 
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tocsin.console.requests import Request
 from tocsin.plan.alerting import AlertGroup
 from tocsin.sim.scenario import ScenarioOptions, run_scenario
 from tocsin.wire import names
+from tocsin.wire.manager_pb2 import HistoryQuery
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_a_reply_is_freed_though_its_waiter_holds_the_request(rig, cycles):
     cycles()
     waiter, query = [], HistoryQuery(book=names.TICKET_BOOK, limit=1)
     request = Request([names.SYSTEM_MANAGER], query, waiter.append)
-    rig.call("console-a", rig.desk.requests.ask, request)
+    rig.call("console-a", rig.console.requests.ask, request)
     rig.run(1)
     assert waiter == [request] and request.answered
     del waiter, request

@@ -15,8 +15,8 @@ from tests.upgrades.released_names import defined_in
 from tests.upgrades.stores import plan_of_today
 from tocsin import wire
 from tocsin.cli.main import app
-from tocsin.console.api.operations import OPERATIONS
-from tocsin.console.gateway import API
+from tocsin.console.http.gateway import API
+from tocsin.console.http.routing import all_routes
 from tocsin.ops.instances import instances
 from tocsin.ops.supervisor.liveness import watch_supervisor
 from tocsin.plan.loading.validate import TABLES
@@ -29,8 +29,8 @@ BASELINE = Path(__file__).with_name("surface.txt")
 
 
 def routes():
-    for method, path in OPERATIONS:  # which test_openapi.py holds against the router
-        yield f"route {method} {API}{re.sub(r'{[^}]*}', '{}', path)}"
+    for each in all_routes():
+        yield f"route {each.method} {API}{re.sub(r'{[^}]*}', '{}', each.path)}"
 
 
 async def shells(plan):

@@ -12,7 +12,8 @@ from tests.rigs.alerting_rig import AlertingRig
 from tests.upgrades import stores
 from tests.upgrades.stores import NAMES, holds
 from tocsin.cli.main import app
-from tocsin.console import present
+from tocsin.console.api.calls.shapes import calls_json
+from tocsin.console.api.calls.tickets import ticket_json
 from tocsin.console.api.plant.equipment import controllers_json
 from tocsin.manager import blocks
 from tocsin.ops.catalogue import KINDS
@@ -91,8 +92,8 @@ def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
     stopped = datetime.fromisoformat(then["/tickets"][-1]["at"]).timestamp()
     town = Reopened(folder, stopped + 5 * YEAR)
 
-    assert holds(present.calls(town.desk), then["/calls"])
-    assert holds([*starmap(present.ticket, enumerate(town.tickets(), 1))], then["/tickets"])
+    assert holds(calls_json(town.console), then["/calls"])
+    assert holds([*starmap(ticket_json, enumerate(town.tickets(), 1))], then["/tickets"])
     guardog = town.node("guardog-1").core.status
     assert guardog.state == then["/sites/1/guardog"]["state"] == "disabled"
     assert town.key(19, 101).reason  # it was deleted
@@ -106,12 +107,12 @@ def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
     for path in (path for path in then if path.startswith("/alerts/") and "history" not in path):
         assert holds(town.report(then[path]["id"]), then[path])
     if "/users" in then:
-        assert any(each["made_busy"] for each in controllers_json(town.desk))
+        assert any(each["made_busy"] for each in controllers_json(town.console))
         assert list(town.exchange.phones.by_box) == [each["box"] for each in then["/phones"]]
 
     for call in then["/calls"]:
         town.clear(call["id"])
-    assert not [line for line in town.desk.calls.values() if not line.call.test]
+    assert not [line for line in town.console.calls.values() if not line.call.test]
 
 
 def test_summaries_of_activity_mean_what_they_did(copies):

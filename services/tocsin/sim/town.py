@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from google.protobuf.message import Message
 from google.protobuf.text_format import MessageToString
 
-from tocsin.console.desk import Desk, Done
+from tocsin.console.core.console import Console, Done
 from tocsin.console.requests import Request
 from tocsin.ops.instances import instances
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.core import LogLine, M
 from tocsin.runtime.envelopes import Packet
 from tocsin.sim.world import World
@@ -59,11 +59,11 @@ class SimulatedTown(World):
     def core(self, name: str) -> Any:
         return self.node(name).core
 
-    def console(self) -> Desk | None:
+    def console(self) -> Console | None:
         """What a dispatcher sees, on whichever console is working."""
         return next((self.core(name) for name in names.CONSOLES if self.is_running(name)), None)
 
-    def ask(self, begin: Callable[[Desk, Done], object], then: Callable[[Any], object]) -> None:
+    def ask(self, begin: Callable[[Console, Done], object], then: Callable[[Any], object]) -> None:
         """Use a console as the API does. `then` gets the reply, or None for a 503 or silence."""
         timers, sent_at, open_ = self.plan.timers, self.now, [True]
         consoles = [name for name in names.CONSOLES if self.is_alive(name)]

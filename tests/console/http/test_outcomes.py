@@ -1,10 +1,8 @@
 """What the access log makes of an answer that has the status 200."""
 
 import pytest
-from aiohttp import web
 
-from tocsin.console.api.operations import OPERATIONS
-from tocsin.console.http.access.outcomes import of_answer
+from tocsin.console.http.routing import all_routes
 
 ENDED = {"voice": {"extension": {"state": "ended", "cause": "busy"}}}
 
@@ -23,4 +21,5 @@ ENDED = {"voice": {"extension": {"state": "ended", "cause": "busy"}}}
     ],
 )
 def test_the_outcome_is_read_from_the_answer(path, answer, outcome):
-    assert of_answer(OPERATIONS["POST", path], web.json_response(answer)) == outcome
+    (route,) = (each for each in all_routes() if (each.method, each.path) == ("POST", path))
+    assert route.options["outcome"](answer) == outcome

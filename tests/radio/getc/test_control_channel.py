@@ -30,7 +30,7 @@ def test_a_vector(message, codewords):
 
 
 def heard(rig, seconds=1):
-    frames, left_out = rig.desk.sites[next(iter(rig.desk.sites))].scanner.frames(seconds)
+    frames, left_out = rig.console.sites[next(iter(rig.console.sites))].scanner.frames(seconds)
     return [f if f < 0 else divmod(f, 1 << 28) for f in frames], left_out
 
 

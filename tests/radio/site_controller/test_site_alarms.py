@@ -185,7 +185,7 @@ def test_without_a_field_nothing_fails_and_channels_return():
     rig = AlarmsRig(pmu=Pmu(), timers={"background_test": 2})
     rig.fault(5, "no_drop")
     rig.wait(rig.failed, 20)
-    rig.replan(replace(rig.desk.io.plan, simulate=False))
+    rig.replan(replace(rig.console.io.plan, simulate=False))
     rig.run(5)
     rig.kill(getc(4))
     rig.wait(lambda: rig.failed() == {4: ["poll"]})
@@ -283,7 +283,7 @@ def test_a_repeated_fault_command_does_not_undo_a_later_one():
     rig = AlarmsRig()
     command = FaultCommand(request="once", site=1, channel=5, kind="synth")
     for _ in range(2):
-        rig.call("console-a", lambda: rig.desk.io.send("field", command))
+        rig.call("console-a", lambda: rig.console.io.send("field", command))
         rig.run(0.5)
         failed = rig.failed()
         rig.fault(5, None)

@@ -31,7 +31,4 @@ def serve(gateway: Gateway, groups: Iterable[type[Routes]]) -> None:
         handler = route.bind(gateway, owner)
         declared[handler] = route
         app.add_routes([web.route(route.method, API + route.path, handler)])
-    from tocsin.console.routes.unconverted import add_unconverted
-
-    add_unconverted(gateway, declared)
     app.middlewares.append(Admission(gateway, declared).middleware)

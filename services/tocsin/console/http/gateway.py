@@ -35,7 +35,6 @@ class Gateway:
         assert shell.settings.api_token, "a console never runs without a token"
         self.shell = shell
         self.core, self.plan = core, core.io.plan
-        self.desk = core
         life = self.plan.timers.session_life
         self.bearers = Bearers(shell.settings.api_token, self.core.users, life)
         self.passwords = Passwords()
@@ -117,9 +116,6 @@ class Gateway:
     def address(self, request: web.Request) -> str:
         return origins.client(self.shell.settings.front, request)
 
-    def log_access(self, request: web.Request, user: str, status: int, path: str = "") -> None:
-        self.log_outcome(request, Outcome(status), path, user)
-
     def log_outcome(
         self, request: web.Request, outcome: Outcome, path: str = "", user: str | None = None
     ) -> None:
@@ -193,15 +189,6 @@ async def read_json(request: web.Request) -> dict[str, Any]:
     return body
 
 
-async def read_body(request: web.Request, *keys: str) -> dict[str, object]:
-    """A JSON object with none but these keys. A misspelt key must not pass for an absent one."""
-    body = await read_json(request)
-    if unknown := [key for key in body if key not in keys]:
-        takes = ", ".join(keys) or "no keys"
-        raise bad_request(f"unknown key {unknown[0][:40]!r}: this route takes {takes}")
-    return body
-
-
 async def read_upload(request: web.Request, most_bytes: int, noun: str) -> bytes:
     try:
         async with asyncio.timeout(UPLOAD_SECONDS):
@@ -212,12 +199,3 @@ async def read_upload(request: web.Request, most_bytes: int, noun: str) -> bytes
         raise bad_request(f"the {noun} did not arrive whole") from None
     check_again(request)
     return body
-
-
-def read_number(request: web.Request, name: str, default: int, least: int, most: int) -> int:
-    text = request.query.get(name)
-    if text is None:
-        return default
-    if not (text.isascii() and text.isdigit() and len(text) < 20 and least <= int(text) <= most):
-        raise bad_request(f"{name} must be a whole number from {least} to {most}")
-    return int(text)

@@ -10,7 +10,7 @@ from typing import Any, get_args, get_origin
 
 from tocsin.console.http.errors import FailureJson
 from tocsin.console.http.gateway import API
-from tocsin.console.http.routing import CSV, FILE, PUBLIC, Route, all_routes
+from tocsin.console.http.routing import CSV, FILE, PUBLIC, Route, all_routes, api_classes
 from tocsin.console.http.schemas import EmptyJson, Schema, Schemas
 from tocsin.console.http.tables import Written
 from tocsin.console.http.validation import Body, Params
@@ -18,13 +18,15 @@ from tocsin.console.http.validation import Body, Params
 
 @cache
 def document_text() -> str:
-    from tocsin.console.api.old_document import merged
+    shapes = [each for each in api_classes() if each.__name__.endswith("Json")]
+    return json.dumps(document(all_routes(), shapes))
 
-    return json.dumps(merged(document(all_routes())))
 
-
-def document(routes: Iterable[Route]) -> Schema:
+def document(routes: Iterable[Route], shapes: Iterable[type] = ()) -> Schema:
+    """The `shapes` become components even if they are only the bases of others."""
     schemas = Schemas()
+    for shape in shapes:
+        schemas.of(shape)
     paths: dict[str, Schema] = {}
     for route in routes:
         paths.setdefault(route.path, {})[route.method.lower()] = _operation(route, schemas)

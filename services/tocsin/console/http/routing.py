@@ -24,6 +24,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib import import_module
 from inspect import get_annotations, iscoroutine
+from types import NoneType
 from typing import Annotated, Any, TypedDict, TypeVar, Unpack, get_args, get_origin
 
 from aiohttp import web
@@ -44,7 +45,7 @@ PUBLIC, VIEWER, DISPATCHER, SUPERVISOR, ADMIN = "public", *ROLES
 FILE = "application/octet-stream"
 CSV, WAV, CAP = "text/csv", "audio/wav", "application/cap+xml"
 
-_JSON = dict | list | None
+_JSON = (dict, list, NoneType)
 _AS_JSON = {"Content-Type": "application/json; charset=utf-8"}
 _encode = json.JSONEncoder(check_circular=False).encode
 
@@ -216,15 +217,19 @@ def routes_of(group: type[Routes]) -> Iterator[Route]:
 
 
 @cache
-def route_groups() -> list[type[Routes]]:
-    """Every class of routes under `api/`."""
+def api_classes() -> list[type]:
+    """Every class that is defined under `api/`."""
     found = pkgutil.walk_packages(api.__path__, f"{api.__name__}.")
     return [
         each
         for module in (import_module(info.name) for info in found)
         for each in vars(module).values()
-        if _is(each, Routes) and each.__module__ == module.__name__
+        if isinstance(each, type) and each.__module__ == module.__name__
     ]
+
+
+def route_groups() -> list[type[Routes]]:
+    return [each for each in api_classes() if issubclass(each, Routes)]
 
 
 def all_routes() -> list[Route]:

@@ -3,14 +3,15 @@
 import asyncio
 import json
 import sys
-from collections.abc import AsyncIterator, Mapping, Sequence
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import Annotated, Any
 
 from aiohttp import web
 from pydantic import model_validator
 
-from tocsin.console.http.errors import ApiError, bad_request
+from tocsin.console.http.busy import AtOnce
+from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import read_upload
 from tocsin.console.http.validation import Params, field, only_if
 from tocsin.importers.formats.grid import MAX_FILE_BYTES
@@ -56,36 +57,31 @@ class ImportParams(Params):
             raise ValueError("an option has a control character in it")
         return values
 
+    def confirms(self, digest: str, has_changes: bool) -> bool:
+        """Whether to apply the changes, which must be those that were previewed."""
+        if has_changes and self.has("confirm") and self.confirm != digest:
+            cause = "these are not the changes that were previewed; look at them again"
+            raise ApiError(409, "changed", cause)
+        return self.has("confirm")
+
 
 class Uploads:
     def __init__(self) -> None:
-        self._importing = False
+        self._one_at_once = AtOnce(1, "this console is already importing a list")
 
     @asynccontextmanager
     async def read(
-        self,
-        request: web.Request,
-        noun: str,
-        columns: Sequence[str],
-        planned: Mapping[str, Any] | None = None,
+        self, request: web.Request, query: ImportParams, noun: str, planned: object
     ) -> AsyncIterator[tuple[list[Any], list[str]]]:
         """Gives the rows and any warnings. `planned` is how the plan reads its own list."""
-        options = json.dumps({**_options(request, columns), "planned": planned})
-        if self._importing:
-            raise ApiError(429, "busy", "this console is already importing a list")
-        self._importing = True
-        try:
-            yield await _read(await read_upload(request, MAX_FILE_BYTES, "list"), noun, options)
-        finally:
-            self._importing = False
-
-
-def confirmed(request: web.Request, digest: str, has_changes: bool) -> bool:
-    """Whether to apply the changes, which must be those that were previewed."""
-    if has_changes and request.query.get("confirm", digest) != digest:
-        cause = "these are not the changes that were previewed; look at them again"
-        raise ApiError(409, "changed", cause)
-    return "confirm" in request.query
+        sent = query.model_dump(exclude_unset=True)
+        options = {key: sent[key] for key in READING if key in sent}
+        columns = {k.removesuffix("_column"): v for k, v in sent.items() if k.endswith("_column")}
+        with self._one_at_once:
+            data = await read_upload(request, MAX_FILE_BYTES, "list")
+            yield await _read(
+                data, noun, json.dumps({"columns": columns, **options, "planned": planned})
+            )
 
 
 async def _read(data: bytes, noun: str, options: str) -> tuple[list[Any], list[str]]:
@@ -103,17 +99,3 @@ async def _read(data: bytes, noun: str, options: str) -> tuple[list[Any], list[s
     if "error" in said:
         raise ApiError(400, "bad_list", said["error"])
     return said["rows"], said["warnings"]
-
-
-def _options(request: web.Request, columns: Sequence[str]) -> dict[str, Any]:
-    query = request.query
-    if any(has_controls(value) for value in query.values()):
-        raise bad_request("an option has a control character in it")
-    if len(query.get("keys", "")) > MAX_KEYS_CHARS:
-        raise bad_request(f"keys has at most {MAX_KEYS_CHARS:,} characters")
-    try:
-        "a".encode(query.get("encoding", "utf-8"))
-    except (LookupError, ValueError):
-        raise bad_request("encoding is unknown; try utf-8 or windows-1252") from None
-    named = {each: query[f"{each}_column"] for each in columns if f"{each}_column" in query}
-    return {"columns": named, **{key: query[key] for key in READING if key in query}}

@@ -4,7 +4,7 @@ import json
 from typing import Annotated, Any, TypedDict
 
 from tocsin.console.api.history import TemporaryJson, read_history, temporary_json
-from tocsin.console.api.times import time
+from tocsin.console.api.times import timestamp
 from tocsin.console.http import tables
 from tocsin.console.http.access.outcomes import result_of
 from tocsin.console.http.params import HistoryParams
@@ -63,7 +63,7 @@ class LogRoutes(Routes):
 def _event(seq: int, event: AuditEvent) -> AuditEventJson:
     return {
         "seq": seq,
-        "at": time(event.at_ms / 1000),
+        "at": timestamp(event.at_ms),
         "user": event.by or None,
         "console": event.console or None,
         "action": event.action,
@@ -77,7 +77,7 @@ def _event(seq: int, event: AuditEvent) -> AuditEventJson:
 def _access(seq: int, entry: Access) -> AccessJson:
     return {
         "seq": seq,
-        "at": time(entry.at_ms / 1000),
+        "at": timestamp(entry.at_ms),
         "user": entry.user or None,
         "address": entry.address,
         "console": entry.console,

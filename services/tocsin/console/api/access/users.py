@@ -6,13 +6,13 @@ from typing import Annotated, TypedDict
 from aiohttp import web
 
 from tocsin.console.api.database_client import command
-from tocsin.console.api.times import moment
+from tocsin.console.api.times import timestamp
 from tocsin.console.http.access.passwords import LEAST_CHARS, MOST_CHARS
 from tocsin.console.http.access.principals import ROLES, new_token
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway, check_again, read_user
 from tocsin.console.http.routing import ADMIN, Find, Routes, route
-from tocsin.console.http.schemas import DocumentedAs, OneOf, Time
+from tocsin.console.http.schemas import OneOf, Time
 from tocsin.console.http.validation import Body, field, only_if
 from tocsin.plan.keys.text import has_controls
 from tocsin.wire.access_pb2 import AccountChange, ApiToken
@@ -24,7 +24,6 @@ _NAME_RULE = "a name has up to 40 letters and digits, and within them . _ @ or -
 
 Role = Annotated[str, OneOf(ROLES)]
 NewPassword = Annotated[str, only_if(lambda text: LEAST_CHARS <= len(text) <= MOST_CHARS)]
-_Created = Annotated[str | None, DocumentedAs(Time)]  # Whatever is stored has a time.
 A_PASSWORD = f"The new password, of {LEAST_CHARS} to {MOST_CHARS} characters."
 
 
@@ -32,14 +31,14 @@ class UserJson(TypedDict):
     name: str
     role: Role
     disabled: bool
-    created: _Created
+    created: Time
 
 
 class TokenJson(TypedDict):
     id: str
     name: str
     role: Role
-    created: _Created
+    created: Time
     by: str | None
 
 
@@ -158,7 +157,7 @@ class UserRoutes(Routes):
     def _user(self, name: str) -> UserJson:
         if (user := self._bearers.directory.users.get(name)) is None:
             raise ApiError(503, "unconfirmed", "it is stored, but this console has yet to see it")
-        created = moment(user.created_ms)
+        created = timestamp(user.created_ms)
         return {"name": name, "role": user.role, "disabled": user.disabled, "created": created}
 
 
@@ -173,6 +172,6 @@ def _token(token_id: str, token: ApiToken) -> TokenJson:
         "id": token_id,
         "name": token.name,
         "role": token.role,
-        "created": moment(token.created_ms),
+        "created": timestamp(token.created_ms),
         "by": token.by or None,
     }

@@ -20,20 +20,19 @@ from tocsin.console.http.access.outcomes import of_preview
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import Gateway, read_user
 from tocsin.console.http.routing import ADMIN, FILE, Find, Routes, route
-from tocsin.console.http.uploads import IMPORT_ERRORS, ImportParams, Uploads, confirmed
+from tocsin.console.http.uploads import IMPORT_ERRORS, ImportParams, Uploads
 from tocsin.console.http.validation import Body, field, only_if
 from tocsin.importers.cells.box_id import box_id
 from tocsin.importers.cells.ids import read_id
 from tocsin.importers.errors import PlanError
 from tocsin.plan.keys.text import has_controls
 from tocsin.plan.limits import MAX_LINES, MAX_LOCATION_CHARS
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.plant_pb2 import BoxChange, BoxEdit
 
 PART_EDITS = 400
 LOOK_SECONDS = 0.005
-_COLUMNS = ("id", "location", "latitude", "longitude")
 _IN_USE = {"409 in_use": "The box is in another line set. Retire it there first."}
 _PENDING = "The answer's `pending` lists the line sets that are down, and will take it later."
 _ONE_LINE = f"one line of at most {MAX_LOCATION_CHARS} characters"
@@ -180,7 +179,7 @@ class BoxChangeRoutes(Routes):
     ) -> BoxImportJson:
         name = lines.name
         planned = self.plan.readings.get(f"box {name}")
-        async with self._uploads.read(request, "box", _COLUMNS, planned) as (rows, warnings):
+        async with self._uploads.read(request, query, "box", planned) as (rows, warnings):
             base, boxes = await _current(self.gateway), [Box(*row) for row in rows]
             boxes, uncertain = await identify(self.plan, self._boxes, name, boxes)
             differences = await compare(self._boxes, name, boxes, query.retire)
@@ -189,7 +188,7 @@ class BoxChangeRoutes(Routes):
             after = len(boxes) + differences.missing
             if after > MAX_LINES:
                 raise ApiError(409, "full", f"{name} would have {after:,} boxes, of {MAX_LINES:,}")
-            if not confirmed(request, answer["confirm"], bool(edits)):
+            if not query.confirms(answer["confirm"], bool(edits)):
                 return answer
             pending = await self._change(request, "import", edits, base)
             return answer | {"applied": True, "pending": pending}

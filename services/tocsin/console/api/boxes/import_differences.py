@@ -10,7 +10,7 @@ from tocsin.console.api.boxes.shapes import PlaceJson
 from tocsin.console.http import tables
 from tocsin.console.http.errors import ApiError
 from tocsin.importers.errors import MAX_FAULTS
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 
 
 class BoxChangeJson(TypedDict):

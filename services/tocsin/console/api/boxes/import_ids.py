@@ -8,7 +8,7 @@ from tocsin.clients.boxes import BoxDirectory, Listing
 from tocsin.importers.cells.ids import is_generated
 from tocsin.plan.box_ids.assignment import capped, kept_warning, new_id, unsure_warning
 from tocsin.plan.box_ids.matching import first_id, has_no_id, match
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 from tocsin.plan.model.plan import Plan
 
 

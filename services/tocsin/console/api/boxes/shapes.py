@@ -9,7 +9,7 @@ from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.schemas import OneOf, Time
 from tocsin.plan.model.box_numbers import own_digits
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 from tocsin.wire.lines import live_call, lockout
 from tocsin.wire.reporting_pb2 import NumbersQuery
 

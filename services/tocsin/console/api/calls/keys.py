@@ -156,13 +156,6 @@ class CallRoutes(Routes):
         return call_json(self.core, result.line)
 
 
-def read_position(gateway: Gateway, body: dict[str, object]) -> str:
-    position = body.get("position")
-    if not isinstance(position, str) or position not in gateway.plan.positions:
-        raise bad_request(f"position must be one of {', '.join(gateway.plan.positions)}"[:500])
-    return position
-
-
 def refuse(result: pb.KeyResult, action: str) -> None:
     """Raises the line group's refusal, if it made one."""
     if not result.refusal:

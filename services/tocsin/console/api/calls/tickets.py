@@ -1,14 +1,14 @@
 """Listing and searching the tickets."""
 
-from collections.abc import Callable
 from time import monotonic
 from typing import Annotated, NotRequired, TypedDict
 
 from tocsin.console.api.history import last_seq, read_entries
-from tocsin.console.api.times import time
+from tocsin.console.api.times import timestamp
 from tocsin.console.http import tables
+from tocsin.console.http.busy import AtOnce
 from tocsin.console.http.errors import ApiError
-from tocsin.console.http.gateway import API
+from tocsin.console.http.gateway import API, Gateway
 from tocsin.console.http.params import MAX_SEQ, DateParams, FormatParams, RangeParams, WordParams
 from tocsin.console.http.routing import VIEWER, Routes, route
 from tocsin.console.http.schemas import OneOf, Time
@@ -65,7 +65,11 @@ class TicketSearchParams(FormatParams, DateParams, WordParams):
 
 
 class TicketRoutes(Routes):
-    _searches = 0
+    def __init__(self, gateway: Gateway) -> None:
+        super().__init__(gateway)
+        self._searches = AtOnce(
+            MAX_SEARCHES, "this console has too many searches running; try again"
+        )
 
     @route(
         "GET /tickets",
@@ -98,13 +102,8 @@ class TicketRoutes(Routes):
         errors={"429 busy": f"This console is already running {MAX_SEARCHES} searches."},
     )
     async def search(self, query: TicketSearchParams) -> Written[list[TicketJson]]:
-        if self._searches >= MAX_SEARCHES:
-            raise ApiError(429, "busy", "this console has too many searches running; try again")
-        self._searches += 1
-        try:
-            found, before = await self._find(query.wants, query.times, query.before, query.limit)
-        finally:
-            self._searches -= 1
+        with self._searches:
+            found, before = await self._find(query)
         rows = (ticket_json(*each) for each in found)
         if query.format == "csv":
             response = await tables.as_csv("tickets", list(ticket_json(0, Ticket())), rows)
@@ -114,23 +113,21 @@ class TicketRoutes(Routes):
             response.headers["Tocsin-Before"] = str(before)
         return response
 
-    async def _find(
-        self, wanted: Callable[[Ticket], bool], times: range, before: int, limit: int
-    ) -> tuple[list[tuple[int, Ticket]], int]:
+    async def _find(self, query: TicketSearchParams) -> tuple[list[tuple[int, Ticket]], int]:
         """Gives the tickets that were found, and the oldest `seq` that was looked at."""
         found: list[tuple[int, Ticket]] = []
         give_up = monotonic() + SEARCH_SECONDS
-        before = min(before, await last_seq(self.gateway, TICKET_BOOK) + 1)
-        outside = await self._blocks_outside(times, before)
+        before = min(query.before, await last_seq(self.gateway, TICKET_BOOK) + 1)
+        outside = await self._blocks_outside(query.times, before)
         while before > 1 and monotonic() < give_up:
             block = (before - 2) // BLOCK
             after = block * BLOCK
             count = 0 if block in outside else before - 1 - after
             page = await read_entries(self.gateway, TICKET_BOOK, after, count)
             for seq, body in reversed(page):
-                if wanted(ticket := Ticket.FromString(body)):
+                if query.wants(ticket := Ticket.FromString(body)):
                     found.append((seq, ticket))
-                    if len(found) == limit:
+                    if len(found) == query.limit:
                         return found, seq
             before = after + 1
         return found, before
@@ -152,7 +149,7 @@ def ticket_json(seq: int, ticket: Ticket) -> TicketJson:
         "headquarters": ticket.headquarters,
         "class": ticket.class_letter,
         "suffix": ticket.suffix or None,
-        "at": time(ticket.at_ms / 1000),
+        "at": timestamp(ticket.at_ms),
         "text": ticket.text,
         "trouble": ticket.trouble or None,
         "recording": f"{API}/recordings/{ticket.call}.wav" if ticket.voice else None,

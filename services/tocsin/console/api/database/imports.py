@@ -16,7 +16,7 @@ from tocsin.console.http.access.outcomes import of_preview
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway, read_user
 from tocsin.console.http.routing import ADMIN, FILE
-from tocsin.console.http.uploads import IMPORT_ERRORS, ImportParams, Uploads, confirmed
+from tocsin.console.http.uploads import IMPORT_ERRORS, ImportParams, Uploads
 from tocsin.console.http.validation import field
 from tocsin.plan.database import edits
 from tocsin.plan.database.edits import Json
@@ -68,9 +68,9 @@ class SubscriberImportRoutes(DatabaseRoutes):
         outcome=of_preview,
     )
     async def upload(
-        self, noun: str, _: SubscriberImportParams, request: web.Request
+        self, noun: str, query: SubscriberImportParams, request: web.Request
     ) -> ListImportJson:
-        reading = self._uploads[noun].read(request, noun, _COLUMNS, self.plan.readings.get(noun))
+        reading = self._uploads[noun].read(request, query, noun, self.plan.readings.get(noun))
         async with reading as (rows, warnings):
             if await self.database.look():
                 raise unavailable()
@@ -84,7 +84,7 @@ class SubscriberImportRoutes(DatabaseRoutes):
                 "unchanged": len(rows) - len(pairs),
                 "warnings": warnings,
                 "confirm": digest,
-                "applied": confirmed(request, digest, bool(pairs)),
+                "applied": query.confirms(digest, bool(pairs)),
             }
             if answer["applied"]:
                 await self._apply(noun, pairs, read_user(request))

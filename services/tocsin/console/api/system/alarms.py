@@ -4,7 +4,7 @@ from functools import partial
 from typing import Annotated, TypedDict
 
 from tocsin.console.api.history import read_history
-from tocsin.console.api.times import time
+from tocsin.console.api.times import timestamp
 from tocsin.console.core.console import Console
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.params import HistoryParams
@@ -76,7 +76,7 @@ def raised_json(alarm: Alarm) -> RaisedJson:
         "severity": "major" if alarm.severity == SEVERITY_MAJOR else "minor",
         "class": alarm_class(alarm.kind),
         "text": alarm.text,
-        "since": time(alarm.since_ms / 1000),
+        "since": timestamp(alarm.since_ms),
     }
 
 
@@ -90,5 +90,5 @@ def alarms_json(core: Console) -> list[AlarmJson]:
 
 
 def _event_json(seq: int, event: AlarmEvent) -> AlarmEventJson:
-    at = time(event.at_ms / 1000)
+    at = timestamp(event.at_ms)
     return {"seq": seq, "change": event.change, "at": at, **raised_json(event.alarm)}

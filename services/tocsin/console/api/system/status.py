@@ -4,6 +4,7 @@ import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypedDict
 
+from tocsin.console.http.busy import AtOnce
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import ADMIN, VIEWER, Routes, route, route_each
@@ -68,7 +69,7 @@ class SystemRoutes(Routes):
         super().__init__(gateway)
         self._io, self._orders = gateway.core.io, gateway.shell.settings.front.orders
         self._thread = ThreadPoolExecutor(1, "orders")
-        self._waiting = 0
+        self._waiting = AtOnce(MAX_ORDERS, "the supervisor has too many orders waiting")
 
     @route("GET /system", VIEWER, "Get the state of every service and of both buses.")
     async def system(self) -> SystemJson:
@@ -116,16 +117,12 @@ class SystemRoutes(Routes):
         if self._orders is None:
             cause = "only under `tocsin up`; in containers, use `tocsin drill`"
             raise ApiError(409, "not_supervised", cause)
-        if self._waiting >= MAX_ORDERS:
-            raise ApiError(429, "busy", "the supervisor has too many orders waiting")
-        self._waiting += 1
-        try:
-            loop = asyncio.get_running_loop()
-            return await loop.run_in_executor(self._thread, self._orders, command, name, hold)
-        except Exception as error:  # The supervisor's errors belong to a layer above this one.
-            raise ApiError(409, "wrong_state", str(error)) from None
-        finally:
-            self._waiting -= 1
+        with self._waiting:
+            try:
+                loop = asyncio.get_running_loop()
+                return await loop.run_in_executor(self._thread, self._orders, command, name, hold)
+            except Exception as error:  # The supervisor's errors belong to a layer above this one.
+                raise ApiError(409, "wrong_state", str(error)) from None
 
     def _service(self, name: str, state: str | None) -> ServiceJson:
         io, beat = self._io, self.core.watch.heartbeats.get(name)

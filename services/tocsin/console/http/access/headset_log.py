@@ -18,7 +18,7 @@ _UNANSWERED = Outcome(503, "unanswered", "it was given up before a site had answ
 
 class HeadsetLog:
     def __init__(self, gateway: Gateway, request: web.Request) -> None:
-        self._gateway, self._desk, self._request = gateway, gateway.desk, request
+        self._gateway, self._core, self._request = gateway, gateway.core, request
         # This is kept until it is logged as done.
         self._plug: tuple[str, Mouth, bool] | None = None
         self._mouth = Mouth()  # This is the headset's own, so it shows when that is unplugged.
@@ -32,7 +32,7 @@ class HeadsetLog:
     def plugged(self, service: str, mouth: Mouth, talks: bool) -> None:
         self.review(last_chance=True)
         self._plug = service, Mouth(call=mouth.call, position=mouth.position), talks
-        self._mouth, self._plugged_at, self._plug_logged = mouth, self._desk.io.now, False
+        self._mouth, self._plugged_at, self._plug_logged = mouth, self._core.io.now, False
         self.review()
 
     def review(self, last_chance: bool = False) -> None:
@@ -41,7 +41,7 @@ class HeadsetLog:
             return
         service, mouth, talks = self._plug
         outcome, gone = self._judge(service, mouth, talks), last_chance or not self._mouth.call
-        overdue = gone or self._desk.io.now - self._plugged_at >= PATIENCE_SECONDS
+        overdue = gone or self._core.io.now - self._plugged_at >= PATIENCE_SECONDS
         if gone or outcome == DONE:
             self._plug = None
         if outcome == DONE or (overdue and not self._plug_logged):
@@ -87,8 +87,8 @@ class HeadsetLog:
 
     def _judge(self, service: str, mouth: Mouth, talks: bool) -> Outcome:
         """Works out whether a plug took, since a service ignores a wrong one in silence."""
-        desk, views, call = self._desk, self._desk.alerting, mouth.call
-        if service not in desk.io.roster or desk.io.is_down(service):
+        core, views, call = self._core, self._core.alerting, mouth.call
+        if service not in core.io.roster or core.io.is_down(service):
             return Outcome(503, "unavailable", f"no answer from {service}")
         if service == names.FIRE_LINE:
             line = views.fire_line.items.get(lines.ITEM)
@@ -105,9 +105,9 @@ class HeadsetLog:
             )
         elif service == names.PUBLIC_ADDRESS:
             found = any(call in (each.name, each.page) for each in views.speakers.items.values())
-        elif found := call in desk.calls:
-            cord = desk.cords.items.get(call)
-            holders = desk.calls[call].call.position, cord.extension.position if cord else ""
+        elif found := call in core.calls:
+            cord = core.cords.items.get(call)
+            holders = core.calls[call].call.position, cord.extension.position if cord else ""
             if talks and mouth.position not in holders:
                 return Outcome(
                     REFUSED, "not_yours", "its position does not have this call, so it only listens"

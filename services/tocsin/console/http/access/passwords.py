@@ -11,7 +11,7 @@ from typing import TypeVar
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
-from tocsin.console.http.errors import ApiError
+from tocsin.console.http.busy import AtOnce
 
 T = TypeVar("T")
 
@@ -25,7 +25,9 @@ class Passwords:
     def __init__(self) -> None:
         # On Linux, `nice` affects only the thread that calls it.
         self._thread = ThreadPoolExecutor(1, "passwords", os.nice, (5,))
-        self._waiting = 0
+        self._waiting = AtOnce(
+            MAX_WAITING, "this console is checking too many passwords; try again"
+        )
         self._nobodys = ""
 
     async def hash(self, password: str) -> str:
@@ -44,13 +46,8 @@ class Passwords:
         return await self._run(check)
 
     async def _run(self, work: Callable[[], T]) -> T:
-        if self._waiting >= MAX_WAITING:
-            raise ApiError(429, "busy", "this console is checking too many passwords; try again")
-        self._waiting += 1
-        try:
+        with self._waiting:
             return await asyncio.get_running_loop().run_in_executor(self._thread, work)
-        finally:
-            self._waiting -= 1
 
 
 def _bytes(password: str) -> bytes:

@@ -1,1 +1,0 @@
-"""The routes under /api/v1, a module for each subject."""
