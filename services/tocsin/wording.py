@@ -1,4 +1,4 @@
-"""Turns of phrase that the plan's errors and warnings share."""
+"""How errors, warnings and reports quote, count and list things."""
 
 import difflib
 import unicodedata
@@ -10,10 +10,10 @@ _SHOWN_ITEMS = 12
 USE_FORWARD_SLASHES = 'write a path with forward slashes, as in "lists/north.csv"'
 
 
-def quoted(text: str) -> str:
-    """A user's text, cut short and with whatever a terminal would hide or obey spelt out."""
-    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:_SHOWN_CHARS])
-    return f'"{shown}..."' if len(text) > _SHOWN_CHARS else f'"{shown}"'
+def quoted(text: str, limit: int = _SHOWN_CHARS) -> str:
+    """Quotes a user's text, cut short, and spells out whatever a terminal would hide or obey."""
+    shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text[:limit])
+    return f'"{shown}..."' if len(text) > limit else f'"{shown}"'
 
 
 def listed(items: Sequence[str], most: int = _SHOWN_ITEMS) -> str:
@@ -22,7 +22,7 @@ def listed(items: Sequence[str], most: int = _SHOWN_ITEMS) -> str:
 
 
 def spans(numbers: Sequence[int]) -> str:
-    """Rising numbers as a plan writes them: 0-2, 5."""
+    """Returns rising numbers as a plan writes them: 0-2, 5."""
     members = set(numbers)
     firsts = [n for n in numbers if n - 1 not in members]
     lasts = [n for n in numbers if n + 1 not in members]
@@ -34,7 +34,7 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 
 def numbered(noun: str, numbers: Iterable[int | str], joiner: str = "and") -> str:
-    """As in "channels 2, 3 and 5". A word, such as "all", comes after the numbers."""
+    """Writes as in "channels 2, 3 and 5". A word, such as "all", comes after the numbers."""
     *rest, last = map(str, sorted(set(numbers), key=lambda n: (isinstance(n, str), n)))
     return f"{noun}s {', '.join(rest)} {joiner} {last}" if rest else f"{noun} {last}"
 
@@ -47,7 +47,7 @@ def closest(word: str, choices: Iterable[str]) -> str | None:
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """The end of a cause: the choice that was probably meant, or else all of them."""
+    """Returns the end of a cause: the choice that was probably meant, or else all of them."""
     choices = list(choices)
     meant = closest(word, choices)
     return f"did you mean {quoted(meant)}?" if meant else f"choose from {listed(choices)}"

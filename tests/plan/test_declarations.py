@@ -27,10 +27,18 @@ BODIES = (subscriber_json.BODY, *patch_json.BODIES.values())
 
 @section
 class Bell:
-    name: str = key("It has this name.", text())
-    strokes: int = key("It rings this often.", whole(1, 12), default=3, name="count")
-    password: str = key("It asks for this.", text(), default="", secret=True)
-    muffled = loading_key("It is muffled.", FLAG, default=False)
+    name: str = key(text())
+    strokes: int = key(whole(1, 12), default=3, name="count")
+    """It rings
+    this often."""
+    password: str = key(text(), default="", secret=True)
+    muffled = loading_key(FLAG, default=False)
+    """It is muffled."""
+
+
+def test_a_keys_meaning_is_the_docstring_below_it():
+    meanings = [each.meaning for each in keys_of(Bell).values()]
+    assert meanings == ["", "It rings this often.", "", "It is muffled."]
 
 
 def test_a_declaration_gives_a_frozen_field_and_its_validation():

@@ -27,7 +27,7 @@ class PlanError(Exception):
 
 
 class NothingYetError(PlanError):
-    """The rows lack something. Said of a file's beginning, it may be untrue of the whole."""
+    """The rows lack something, which rows later in the file might supply."""
 
 
 class FaultList:
@@ -68,5 +68,5 @@ class FaultList:
 
 
 def located(file: Path | str, line: int | None) -> str:
-    """A place in a file, as errors and warnings spell it."""
+    """Returns a place in a file, as errors and warnings spell it."""
     return f"{file}, line {line}" if line else str(file)

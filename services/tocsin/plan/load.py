@@ -3,14 +3,15 @@
 from dataclasses import replace
 from pathlib import Path
 
+from tocsin.importers.errors import FaultList, PlanError
 from tocsin.plan.checks.link_warnings import link_warnings
-from tocsin.plan.keys.declaration import build
+from tocsin.plan.keys.declaration import Given, build
 from tocsin.plan.loading.alarms import alarm_inputs, notify_urls
 from tocsin.plan.loading.alerting import with_alerting
 from tocsin.plan.loading.document import Document, read_document
 from tocsin.plan.loading.headquarters import build_headquarters
 from tocsin.plan.loading.line_sets import build_line_sets, check_names
-from tocsin.plan.loading.lists import naming_every_fault
+from tocsin.plan.loading.lists import add_unread_faults
 from tocsin.plan.loading.radio import build_radio
 from tocsin.plan.loading.sip import check_telephony, dial_ins
 from tocsin.plan.loading.validate import validate
@@ -27,10 +28,20 @@ def load_plan(path: Path, ids: BoxIds | None = None) -> Plan:
     return build_plan(read_document(path), ids)
 
 
-@naming_every_fault
 def build_plan(document: Document, ids: BoxIds | None = None) -> Plan:
     """`ids` are those that the town has given. By default, the file beside the plan has them."""
     file = validate(document)
+    try:
+        return _build(document, file, ids)
+    except PlanError as error:
+        faults = FaultList()
+        faults.add(error)
+        add_unread_faults(document, file, faults)
+        faults.check()
+        raise
+
+
+def _build(document: Document, file: Given, ids: BoxIds | None) -> Plan:
     check_names(document, file)
     headquarters = build_headquarters(document, file.get("headquarters", ()))
     _check_margins(document, file.get("timers") or Timers())

@@ -2,7 +2,7 @@
 
 import re
 
-Point = tuple[float, float]  # latitude, longitude
+Point = tuple[float, float]  # The latitude comes first.
 
 _NUMBER = r"\d{1,3}(?:\.\d+)?"
 _DEGREES = re.compile(
@@ -12,12 +12,12 @@ _DEGREES = re.compile(
 )
 _WKT = re.compile(r"POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+?)? ?\)", re.IGNORECASE)
 _PAIR = re.compile(r"\(?([-+]?\d+\.\d+) ?[,; ] ?([-+]?\d+\.\d+)\)?")
-_PLAIN = str.maketrans(",\uff0e\u2212\u2013\uff0d", "..---")  # typeset and full-width signs
+_PLAIN = str.maketrans(",\uff0e\u2212\u2013\uff0d", "..---")  # It maps typeset signs.
 _MAX_CHARS = 100
 
 
 def degrees(text: str, limit: int = 180) -> float | None:
-    """Decimal degrees from `-73.5`, `-73,5`, `73.5 W` or `73°30'0"W`; None if it is none."""
+    """Reads degrees such as `-73.5`, `-73,5`, `73.5 W` or `73°30'0"W`; None if it is none."""
     text = text.replace(",", ".") if text.isascii() else text.translate(_PLAIN)
     text = text.removeprefix("'")
     try:
@@ -41,7 +41,7 @@ def point(latitude: str, longitude: str) -> Point | None:
 
 
 def split_point(text: str) -> tuple[str, str] | None:
-    """The latitude and longitude in one cell: `POINT (lon lat)`, or `lat, lon`."""
+    """Returns the latitude and longitude in one cell: `POINT (lon lat)`, or `lat, lon`."""
     if len(text) > _MAX_CHARS:
         return None
     if match := _WKT.fullmatch(text):

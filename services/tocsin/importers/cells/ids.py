@@ -12,12 +12,12 @@ from tocsin.importers.errors import PlanError
 from tocsin.importers.formats.grid import shown
 from tocsin.importers.formats.text import folded
 
-# What databases and people write for "nothing".
+# Databases and people write these for "nothing".
 NOTHING = frozenset({"", "-", "--", "\u2014", "?", "n/a", "na", "nan", "null", "none", "\\n"})
 
 _FULL_WIDTH_DIGITS = {0xFF10 + digit: str(digit) for digit in range(10)}
 _GENERATED = re.compile(r"[A-Z]{3}[0-9]{4}")
-_GUARDED = re.compile(r"""="(.*)"|'([0-9]+)""")  # the two ways to make Excel keep zeros
+_GUARDED = re.compile(r"""="(.*)"|'([0-9]+)""")  # These are two ways to make Excel keep zeros.
 _WHOLE = re.compile(r"([0-9]+|[1-9][0-9]{0,2}(?:[,'\u00a0\u202f][0-9]{3})+)(?:[.,]00?)?")
 _MANGLED = re.compile(
     r"\d(?:[.,]\d+)?E\+\d+|\d{4}-\d\d-\d\d(?: [\d:]+)?|#(?:N/A|[A-Z/0]+[!?]|##+)", re.IGNORECASE
@@ -25,7 +25,7 @@ _MANGLED = re.compile(
 
 
 def as_typed(cell: str) -> str:
-    """A cell without a spreadsheet's guards and number format. Blank if it says "nothing"."""
+    """Strips a spreadsheet's guards and number format. A word for "nothing" becomes blank."""
     if guarded := _GUARDED.fullmatch(cell):
         cell = guarded[1] or guarded[2] or ""
     cell = cell.strip(" \u200b\u200e\u200f\ufeff")
@@ -37,7 +37,7 @@ def as_typed(cell: str) -> str:
 
 
 def read_id(path: Path, line: int, cell: str) -> str | None:
-    """The box id in a cell, in its one spelling; None if the cell has none."""
+    """Returns the box id in a cell, in its one spelling; None if the cell has none."""
     cell = as_typed(cell)
     if not cell:
         return None
@@ -59,12 +59,12 @@ def read_id(path: Path, line: int, cell: str) -> str | None:
 
 
 def is_generated(box: str) -> bool:
-    """It has the form of an id that was made up."""
+    """Says whether the id has the form of one that was made up."""
     return bool(_GENERATED.fullmatch(box))
 
 
 def generated_id(location: str, point: Point | None) -> str:
-    """An id such as KQT4821. Changing this recipe renames every box that has no record."""
+    """Makes an id such as KQT4821. A change here would rename every box that has no record."""
     # Six decimals (0.1 m) survive any format. Adding zero makes -0.0 the same as 0.0.
     place = ",".join(f"{round(value, 6) + 0.0:.6f}" for value in point or ())
     digest = hashlib.sha256(f"{folded(location)}\n{place}".encode()).digest()

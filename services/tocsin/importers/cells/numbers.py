@@ -11,7 +11,7 @@ _HEX = re.compile(r"(?:0x|\$)?0*([0-9a-f]{1,12})h?", re.IGNORECASE)
 
 
 def whole(cell: str) -> int | None:
-    """A number in decimal, or in hexadecimal after 0x."""
+    """Reads a number in decimal, or in hexadecimal after 0x."""
     text = as_typed(cell)
     if match := _DECIMAL.fullmatch(text):
         return int(match[1])
@@ -37,14 +37,14 @@ def spells_in_hex(cell: str, number: int) -> bool:
 
 
 def _is_misreading(cell: str, digits: str) -> bool:
-    """Whether a spreadsheet could have made the cell of these digits, with any leading zeros."""
+    """Says whether a spreadsheet could make the cell of these digits and any leading zeros."""
     if re.fullmatch(r"[0-9]*(?:dec|feb)[0-9]*", digits) and re.fullmatch(r"\w+[- ]\w+", cell):
-        month = digits.strip("0123456789")  # 1dec becomes 01-Dec
+        month = digits.strip("0123456789")  # 1dec becomes 01-Dec.
         return {each.lstrip("0") for each in re.split("[- ]", cell)} == {
             *digits.split(month),
             month,
         } - {""}
-    # It takes 3e9 for three thousand million, and 0e1 for nought, and may show three digits.
+    # A spreadsheet takes 3e9 for three thousand million and 0e1 for 0, and may show three digits.
     with suppress(ValueError):
         value = float(f"0{digits}")
         return float(cell.replace(",", ".")) in (

@@ -11,10 +11,10 @@ from typing import NamedTuple
 NUMBER = re.compile(r"\+?[0-9*#]{1,20}")
 
 _MAX_CHARS = 400
-_LOCAL_DIGITS = 7  # the fewest of a number that is no extension or area code
-_ABROAD_DIGITS = 12  # no national number that begins like an exit code is as long
+_LOCAL_DIGITS = 7  # A number with fewer digits is an extension or an area code.
+_ABROAD_DIGITS = 12  # No national number that begins like an exit code is as long.
 _EXIT_CODES = ("0011", "011", "010", "810", "00")
-_DASHES = "\u2212\u30fc\u2043\u00b7\u2022\u30fb"  # which Unicode does not class as dashes
+_DASHES = "\u2212\u30fc\u2043\u00b7\u2022\u30fb"  # Unicode does not class these as dashes.
 _KIND = "(?:tel(?:ephone)?|ph(?:one)?|mob(?:ile)?|cell|home|work|office|main|day|night|[mchwtp])"
 _LABEL = re.compile(rf"(?i)^(?:callto:/*|tel:/*|{_KIND}\b[.:]*)|[ (-]+{_KIND}\.?\)?$")
 _EXTENSION = re.compile(r"(?i)[ ,;(]*(?:ext(?:ension|n)?|x|poste|dw|,,)[ .:=#]*([0-9]{1,8})[)#]?$")
@@ -26,11 +26,11 @@ _HOST = re.compile(r"(?:(?:25[0-5]|2[0-4][0-9]|1?[1-9]?[0-9]|10[0-9])(?:\.(?!$)|
 
 class Typed(NamedTuple):
     number: str
-    extension: str = ""  # to be keyed once the number has answered
+    extension: str = ""  # It is to be keyed once the number has answered.
 
 
 def plain(text: str) -> str:
-    """With ASCII digits, spaces and dashes, and without invisible marks."""
+    """Returns the text with ASCII digits, spaces and dashes, and without invisible marks."""
 
     def spelt(c: str) -> str:
         kind = unicodedata.category(c)
@@ -38,7 +38,7 @@ def plain(text: str) -> str:
             return str(unicodedata.decimal(c))
         if kind == "Pd" or c in _DASHES:
             return "-"
-        if kind == "Zs" or "\uff01" <= c <= "\uff5e":  # spaces, and full-width signs
+        if kind == "Zs" or "\uff01" <= c <= "\uff5e":  # These are spaces and full-width signs.
             return unicodedata.normalize("NFKC", c)
         return "" if kind == "Cf" else c
 
@@ -46,7 +46,7 @@ def plain(text: str) -> str:
 
 
 def read_number(text: str) -> Typed | None:
-    """None if the text is no number. ValueError if it is one that cannot be trusted."""
+    """Returns None if the text is no number, and raises ValueError if it is a damaged one."""
     text = plain(text).replace("%2B", "+").replace("%20", " ")
     if len(text) > _MAX_CHARS:
         return None
@@ -69,12 +69,12 @@ def read_number(text: str) -> Typed | None:
         )
     lead = re.match(r"\(?([1-9][0-9]{0,2})\)? ?\(0\)", text)
     if lead and number.isdigit() and _is_country_code(int(lead[1])):
-        number = f"+{number}"  # a spreadsheet has taken its plus
+        number = f"+{number}"  # A spreadsheet has taken its plus.
     return Typed(_without_trunk_prefix(number, "(0)" in text.replace(" ", "")), extension)
 
 
 def user_part(value: object) -> object:
-    """For a key that takes a number or a SIP user name. What may be a name stays as typed."""
+    """Tidies the value of a key that takes a number or a SIP user name. A name stays as typed."""
     if not isinstance(value, str) or re.fullmatch(r"(?!\+)[\w*#+.-]*", value, re.ASCII):
         return value
     typed = read_number(value) if len(several(value)) == 1 else None
@@ -84,26 +84,26 @@ def user_part(value: object) -> object:
 
 
 def several(text: str) -> list[str]:
-    """Each of the telephones in a cell that may hold more than one."""
+    """Returns each of the telephones in a cell that may hold more than one."""
     text = plain(text)
     if re.fullmatch(r"[0-9]+(?:,[0-9]{3})*(?:[.,]00?)?|[0-9],[0-9]+[Ee]\+[0-9]+", text):
         return [text]
-    if "@" in text or "sip:" in text.lower():  # where a semicolon begins a parameter
+    if "@" in text or "sip:" in text.lower():  # In a URI, a semicolon begins a parameter.
         between = r"(?i):::|[\n,|]| or |[; ]+(?=<?sip:|[^;= ]+@)"
         return _filled(re.split(between, re.sub(r"(?i)sip: +", "sip:", text)))
     first, _, rest = text.partition("\n")
     if 0 < _digits(first) < _LOCAL_DIGITS and _digits(first) != _digits(rest):
-        text = f"{first} {rest}".strip()  # one number, wrapped after its area code
+        text = f"{first} {rest}".strip()  # It is one number, wrapped after its area code.
     parts = [each for part in _filled(_BETWEEN.split(text)) for each in _side_by_side(part)]
     # In 9,5550100 the comma is a pause, and 9 is nobody's number.
     return [text] if len(parts) > 1 and 0 < _digits(parts[0]) < 3 else parts
 
 
 def is_possible(number: str) -> bool:
-    """False for an international number of a length or country code that does not exist."""
+    """Refuses an international number whose length or country code does not exist."""
     if not re.fullmatch(r"\+[0-9]+", number):
         return True
-    import phonenumbers  # slow to import, and most plans do not need it
+    import phonenumbers  # It is slow to import, and most plans do not need it.
 
     with suppress(phonenumbers.NumberParseException):
         reason = phonenumbers.is_possible_number_with_reason(phonenumbers.parse(number))
@@ -112,7 +112,7 @@ def is_possible(number: str) -> bool:
 
 
 def _is_country_code(code: int) -> bool:
-    import phonenumbers  # slow to import, and most plans do not need it
+    import phonenumbers  # It is slow to import, and most plans do not need it.
 
     return code in phonenumbers.COUNTRY_CODE_TO_REGION_CODE
 
@@ -126,7 +126,7 @@ def _digits(text: str) -> int:
 
 
 def _side_by_side(text: str) -> list[str]:
-    """Numbers with only a slash or a space between, either of which may also be within one."""
+    """Splits numbers that have only a slash or a space between, which one may also contain."""
     first, slash, rest = text.partition("/")
     extensions = re.fullmatch(r"[1-9][0-9]{2,} ?", first) and _digits(first) == _digits(rest)
     if slash and (extensions or _digits(first) >= _LOCAL_DIGITS + 2 * ("+" in first)):
@@ -143,7 +143,7 @@ def _side_by_side(text: str) -> list[str]:
 
 
 def _undamaged(text: str) -> str:
-    """Without what a spreadsheet adds to a number, or needs in order to leave it alone."""
+    """Strips what a spreadsheet adds to a number, or needs in order to leave it alone."""
     text = re.sub(r'^="(.*)"$|^[=\'`\u2018\u2019]', lambda found: found[1] or "", text).strip()
     if found := re.fullmatch(r"([0-9])(?:[.,]([0-9]+))?[Ee]\+([0-9]{1,2})", text):
         digits = found[1] + (found[2] or "")
@@ -171,7 +171,7 @@ def _without_trunk_prefix(number: str, bracketed: bool) -> str:
     digits = number[len(exit_code) :]
     if not (exit_code and digits.isdigit()):
         return number
-    import phonenumbers  # slow to import, and most plans do not need it
+    import phonenumbers  # It is slow to import, and most plans do not need it.
 
     with suppress(phonenumbers.NumberParseException):
         parsed = phonenumbers.parse(f"+{digits}")

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 DAY_S = 86_400
 _EPOCH = date(1970, 1, 1)
-_EXCEL_EPOCH_DAYS = 25_569  # 1970-01-01 as a spreadsheet counts
+_EXCEL_EPOCH_DAYS = 25_569  # A spreadsheet gives 1970-01-01 this number.
 _MAX_CHARS = 2_000
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -22,13 +22,13 @@ _DATES = [
         rf"\b{_MONTH} {_DAY},? {_YEAR}",
     )
 ]
-# Spellings that are put in the usual order before the search.
+# These spellings are put in the usual order before the search.
 _RESPELLINGS = [
     (re.compile(pattern, re.ASCII), spelling)
     for pattern, spelling in (
         (r"^(\d{4})(\d\d)(\d\d)[T _]?(\d\d)(\d\d)(\d\d)(?!\d)", r"\1-\2-\3 \4:\5:\6"),
         (r"^((?:19|20)\d\d)(\d\d)(\d\d)(?= |$)", r"\1-\2-\3"),
-        (r"(\w{3} \d\d?) (\d\d:\d\d:\d\d(?: [A-Z]{3,4})?) (\d{4})$", r"\1 \3 \2"),  # ctime
+        (r"(\w{3} \d\d?) (\d\d:\d\d:\d\d(?: [A-Z]{3,4})?) (\d{4})$", r"\1 \3 \2"),
     )
 ]
 _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2}
@@ -46,15 +46,15 @@ _NUMBER = re.compile(r"\d{1,19}(?:[.,]\d+)?(?:e\+?\d\d?)?", re.IGNORECASE | re.A
 
 @dataclass(frozen=True, slots=True)
 class Stamp:
-    """What one cell says. Either half may be missing."""
+    """The date and the time in one cell, either of which may be missing."""
 
-    date: tuple[int, int, int] | None = None  # year, month, day
-    either_order: bool = False  # as in 01/02/2024: `date` has them as written, month first
+    date: tuple[int, int, int] | None = None  # It holds the year, month and day.
+    either_order: bool = False  # As with 01/02/2024, the month and day in `date` may be swapped.
     clock_s: float | None = None
     zone_s: int | None = None
 
     def seconds(self, day_first: bool) -> float:
-        """Seconds since 1970. Raises ValueError for a date that does not exist."""
+        """Returns seconds since 1970. Raises ValueError for a date that does not exist."""
         year, month, day = self.date or (1970, 1, 1)
         if self.either_order and day_first:
             month, day = day, month
@@ -75,7 +75,7 @@ def read_stamp(cell: str) -> Stamp | None:
     after = re.sub(r"^[T ](\d\d?)\.(\d\d)\.(\d\d)", r" \1:\2:\3", after)
     clock = _read_clock(after) or _read_clock(before) or read_clock(after.strip())
     if not clock and re.match(r"\W{0,3}T?\d", after):
-        return None  # a time that we cannot read must not pass for midnight
+        return None  # A time that we cannot read must not pass for midnight.
     parts = match.groupdict()
     year = int(parts["year"])
     if len(parts["year"]) == 2:
@@ -88,7 +88,7 @@ def read_stamp(cell: str) -> Stamp | None:
 
 
 def read_clock(cell: str) -> Stamp | None:
-    """A time of day beside its date, where `1730` and a fraction of a day can mean no other."""
+    """Reads a time of day that has a date beside it, so `1730` and `0.729` are times too."""
     if re.fullmatch(r"[0-9]{1,6}", cell):
         digits = cell.zfill(4).ljust(6, "0") if len(cell) <= 4 else cell.zfill(6)
         return _read_clock(f"{digits[:2]}:{digits[2:4]}:{digits[4:]}")
@@ -118,7 +118,7 @@ def _read_clock(text: str) -> Stamp | None:
 
 
 def _from_number(number: float) -> Stamp | None:
-    """Days as a spreadsheet counts them, or seconds, milliseconds and finer since 1970."""
+    """Reads days as a spreadsheet counts them, or seconds or finer units since 1970."""
     if 20_000 <= number < 80_000:
         days, clock_s = divmod(round((number - _EXCEL_EPOCH_DAYS) * DAY_S), DAY_S)
         day = _EPOCH + timedelta(days)

@@ -20,6 +20,6 @@ def valid(cell: str) -> bool:
 
 
 def ticked(cell: str) -> bool:
-    """For a setting that is off unless the cell says otherwise."""
+    """Reads a setting that is off unless the cell says otherwise."""
     word = as_typed(cell).casefold()
     return word in _TICKS or (bool(word) and valid(cell))

@@ -1,4 +1,4 @@
-"""CSV and its kin: finding the separator, and refusing quotes that swallow rows."""
+"""Reads CSV and its kin. It finds the separator, and refuses quotes that swallow rows."""
 
 import csv
 import re
@@ -12,10 +12,10 @@ from tocsin.importers.errors import FaultList, PlanError
 from tocsin.importers.formats.grid import LONG_CELL, Grid, bounded_rows, check_size
 from tocsin.importers.formats.text import numbered_lines
 
-# In order of preference: commas also turn up inside addresses and decimals.
+# The first is preferred, since commas also turn up inside addresses and decimals.
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=([^\w"])"?[,;\t ]*', re.IGNORECASE)
-# The dashes under a database's header, and the fence round text pasted from a chat.
+# This matches the dashes under a database's header, and the fence around text from a chat.
 _RULE = re.compile(r"(?:---[-+|,;\t ]*|```\w*)")
 _SAMPLE_LINES = 200
 _MAX_LINE_CHARS = 1_000_000
@@ -26,7 +26,7 @@ _UNCLOSED = (
 
 
 def read_delimited(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
-    check_size(path, text.count("\n") // 2, 0)  # halved: some programs double-space their rows
+    check_size(path, text.count("\n") // 2, 0)  # Some programs double-space their rows.
     lines = _lines(path, text)
     opening = list(islice(lines, _SAMPLE_LINES))
     if declared := _DECLARED.fullmatch(opening[0][:-1]):
@@ -47,16 +47,16 @@ def _lines(path: Path, text: str) -> Iterator[str]:
 
 
 def shape(cell: str) -> str:
-    """What the cells of one column tend to share: `B2653` and `Q12` are both `a9`."""
+    """Returns what the cells of one column tend to share: `B2653` and `Q12` are both `a9`."""
     return re.sub(r"\d+", "9", re.sub(r"[^\W\d]+", "a", cell.strip()))
 
 
 def _find_separator(lines: Sequence[str]) -> str:
     def fit(separator: str) -> tuple[int, int]:
         widths: Counter[int] = Counter()
-        with suppress(csv.Error):  # the real reading reports it, with its line
+        with suppress(csv.Error):  # The real reading reports it, with its line.
             for line in lines:
-                # Line by line, so that one stray quote does not hide the rest.
+                # Each line is read alone, so that one stray quote does not hide the rest.
                 record = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
                 if len(record) > 1 and not line.startswith("# "):
                     widths[len(record)] += 1
@@ -70,8 +70,8 @@ def _records(
     path: Path, lines: Iterator[str], separator: str, faults: FaultList
 ) -> Iterator[tuple[int, list[str]]]:
     """After a faulty record, reading goes on from its second line."""
-    span: list[str] = []  # the lines of the record that is being read
-    again: list[str] = []  # the last is the next
+    span: list[str] = []  # These are the lines of the record that is being read.
+    again: list[str] = []  # These lines are to be read again, starting from the end.
 
     def feed() -> Iterator[str]:
         while line := again.pop() if again else next(lines, ""):
@@ -95,7 +95,7 @@ def _records(
             number, previous = number + len(span), record or previous
             continue
         faults.add(PlanError(path, number, cause))
-        if not previous:  # it may be the header, without which the rest would be misjudged
+        if not previous:  # It may be the header, without which the rest would be misjudged.
             faults.check()
         again += span[:0:-1]
         reader = csv.reader(feed(), delimiter=separator, skipinitialspace=True)
@@ -103,7 +103,7 @@ def _records(
 
 
 def _swallows(span: Sequence[str], separator: str, record: list[str], previous: list[str]) -> bool:
-    """Whether a record that runs over several lines is a slip, not a cell with line breaks."""
+    """Says whether a record that runs over several lines is a slip, not a cell with line breaks."""
     padding = re.compile(f'" +(?=[{re.escape(separator)}\n])')
     unpadded = (padding.sub('"', line) for line in span)
     try:
@@ -111,7 +111,7 @@ def _swallows(span: Sequence[str], separator: str, record: list[str], previous: 
     except csv.Error:
         return True
     if not any(separator in cell for cell in record if "\n" in cell):
-        return False  # a swallowed row would have brought its separators
+        return False  # A swallowed row would have brought its separators.
     # Two stray quotes make valid CSV, so look for lines inside that are built like rows.
     numbered = {
         (column, shape(cell))

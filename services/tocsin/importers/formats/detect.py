@@ -1,4 +1,4 @@
-"""A list's format, told from its bytes, and the beginning of a large one."""
+"""Tells a list's format from its bytes, and reads the beginning of a large one."""
 
 import re
 from collections.abc import Iterator
@@ -13,9 +13,9 @@ from tocsin.importers.formats.text import decode
 from tocsin.importers.formats.vcard import looks_like_vcard, read_vcards, with_whole_characters
 from tocsin.importers.formats.workbook import read_workbook, unpacked_size
 
-_FIRST_BYTES = 100_000  # enough to show the wrong columns
+_FIRST_BYTES = 100_000  # This is enough to show that the columns are wrong.
 _SMALL_BYTES = 2_000_000
-_WORTHWHILE = 0.6  # of a file: a longer beginning saves too little, and a right file pays for it
+_WORTHWHILE = 0.6  # A beginning that is more of the file than this saves too little time.
 _CACHED_BYTES = 8_000_000
 _WORKBOOK = (b"PK\x03\x04", b"PK\x05\x06")
 _OTHER_FORMATS = {
@@ -40,7 +40,7 @@ def read_grids(
 def beginnings(
     path: Path, data: bytes, sheet: str | None, encoding: str | None, most: int | None = None
 ) -> Iterator[tuple[tuple[Grid, ...], bool]]:
-    """Ever longer beginnings of a large file, each with whether it is long enough to judge by.
+    """Yields ever longer beginnings of a large file, and whether each is enough to judge by.
 
     One of them has somewhat more than `most` rows, to show if there are too many.
     """
@@ -52,7 +52,7 @@ def beginnings(
         except PlanError as error:
             if len(error.others) + 1 >= MAX_FAULTS:
                 raise
-            continue  # the cut may be the cause; if not, the whole file fails as early
+            continue  # The cut may be the cause; if not, the whole file fails as early.
         rows = max((len(grid.rows) for grid in grids), default=0)
         if cut == _FIRST_BYTES and most and 0 < rows <= most:
             # Later rows tend to be longer, as their numbers are.
@@ -76,7 +76,7 @@ def _grids(
     if _RECORDER_LOG.match(text):
         cause = "this looks like a log of calls as trunk-recorder prints it, which is no table"
         raise PlanError(path, 1, f"{cause}; name a CSV, xlsx or GeoJSON file")
-    if fence := _FENCE.match(text):  # round what was pasted from a chat
+    if fence := _FENCE.match(text):  # Text that was pasted from a chat has a fence around it.
         text = text[fence.end() :].rstrip().removesuffix("```")
     if looks_like_vcard(text):
         return (read_vcards(path, text, warnings),)
@@ -84,13 +84,13 @@ def _grids(
         text = whole_features(text) if cut else text
         return (read_geojson(path, text, warnings),) if text and not text.isspace() else ()
     if cut:
-        check_size(path, data.count(b"\n") // 2, 0)  # as the whole will be, before it is read
+        check_size(path, data.count(b"\n") // 2, 0)  # The whole would fail this check too.
         text = text[: text.rfind("\n") + 1]
     return (read_delimited(path, text, warnings),)
 
 
 def _first(data: bytes, cut: int | None) -> bytes:
-    """It ends between two characters, in all but the rarest of cases."""
+    """Cuts the bytes between two characters, in all but the rarest of cases."""
     start = data[:cut]
     return start if not cut or b"\0" in start else start.rstrip(bytes(range(0x40, 0x100)))
 

@@ -23,8 +23,8 @@ _FEATURES = re.compile(r'\A\s*\[|"features"\s*:\s*\[')
 _LONG_SHAPE = re.compile(r'("coordinates"\s*:\s*)(\[\s*\[[-+.0-9eE,\s\[\]]{200,}\])')
 _GAP = re.compile(r"[\s,]*")
 _NO_FEATURES = 'this JSON has no list of "features"; export it as GeoJSON or CSV'
-_OPENING_CHARS = 1_000_000  # within which a large file must show a feature
-_OBJECTS_TO_A_ROW = 4  # a feature, its properties, its geometry and one to spare
+_OPENING_CHARS = 1_000_000  # A large file must show a feature within this many.
+_OBJECTS_TO_A_ROW = 4  # A row has a feature, its properties, its geometry and one to spare.
 
 
 def looks_like_json(text: str) -> bool:
@@ -32,7 +32,7 @@ def looks_like_json(text: str) -> bool:
 
 
 def whole_features(text: str) -> str:
-    """The features in the beginning of a file, as JSON with each on its own line still."""
+    """Returns the features in a file's beginning as whole JSON, each on its original line."""
     start = end = found.end() if (found := _FEATURES.search(text)) else len(text)
     with suppress(ValueError, RecursionError):
         while gap := _GAP.match(text, end):
@@ -46,7 +46,7 @@ def read_geojson(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
     entries = _features(path, text)
     starts = list(_feature_lines(text))
     if len(starts) != len(entries):
-        starts = [0] * len(entries)  # no line is better than a wrong one
+        starts = [0] * len(entries)  # It is better to name no line than a wrong one.
     lines, features, records, faults = [], [], [], FaultList()
     names: dict[str, str] = {}
     for line, feature in zip(starts, entries, strict=True):
@@ -78,7 +78,7 @@ def _check_width(path: Path, count: int) -> None:
 
 
 def _features(path: Path, text: str) -> list[Any]:
-    check_size(path, 0, text.count(",") + text.count("["))  # before each becomes an object
+    check_size(path, 0, text.count(",") + text.count("["))  # Each would become an object.
     check_size(path, text.count("{") // _OBJECTS_TO_A_ROW, 0)
     if len(text) > _OPENING_CHARS and not _FEATURE_KEY.search(text, 0, _OPENING_CHARS):
         raise PlanError(path, None, _NO_FEATURES)

@@ -11,7 +11,7 @@ from pathlib import Path
 from tocsin.importers.errors import PlanError, located
 from tocsin.importers.formats.grid import MAX_FILE_BYTES, shown
 
-# UTF-32 first: its little-endian mark begins with UTF-16's.
+# UTF-32 goes first, because its little-endian mark begins with UTF-16's.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,10 +22,10 @@ _MARKS = {
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 949, 950)] + ["gb18030"]
 _SAMPLE_BYTES = 65_536
 _FROM_NOT_ASCII = re.compile(rb"[\x80-\xff][^\r\n]*")
-_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")  # in what was saved from a terminal
+_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")  # Text that was saved from a terminal has these.
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\u200b]+")
-# What may be somebody's number, address or URL, which no warning repeats.
+# This matches what may be somebody's number, address or URL, which no warning repeats.
 _PRIVATE = re.compile(r"[\w:.+-]+(?:://|@)\S*|(?<![\d.])\+?\(?(?:\d[ ()/-]{0,2}){6,}\d")
 _FIX = "save the file as UTF-8, or name its encoding (`encoding` in a plan, --encoding for a log)"
 
@@ -34,12 +34,12 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise PlanError(path, None, "this is a folder; name the file in it")
-        if path.exists() and not path.is_file():  # opening a pipe could block for ever
+        if path.exists() and not path.is_file():  # Opening a pipe could block for ever.
             raise PlanError(path, None, "this is not an ordinary file; save the list to one")
         size = path.stat().st_size
         with path.open("rb") as file:
             data = file.read(size + 1 if size <= MAX_FILE_BYTES else 0)
-            if len(data) > size:  # it has grown, or does not know its size
+            if len(data) > size:  # The file has grown, or does not know its size.
                 data += file.read(MAX_FILE_BYTES)
     except FileNotFoundError:
         raise PlanError(path, None, "no such file; check its name and folder") from None
@@ -53,7 +53,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, tuple[str, ...]]:
-    """The text, with every line ending as a line feed, and a warning if it took a guess."""
+    """Returns the text with line feeds as its line ends, and a warning if it took a guess."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     known = marked or encoding or _wide_encoding(data)
     if known:
@@ -81,7 +81,7 @@ def decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, tuple[st
 
 
 def numbered_lines(text: str, most_chars: int) -> Iterator[tuple[int, str]]:
-    """One at a time, cut short and without line feeds: a list could be many times the text."""
+    """Yields each line, cut short, since a list of them could be many times the text's size."""
     start, number = 0, 1
     while start <= len(text):
         end = text.find("\n", start)
@@ -91,12 +91,12 @@ def numbered_lines(text: str, most_chars: int) -> Iterator[tuple[int, str]]:
 
 
 def one_line(text: str) -> str:
-    """Users' text with each run of white space and control characters made one space."""
+    """Makes each run of white space and control characters one space."""
     return _BREAKS.sub(" ", text).strip()
 
 
 def folded(text: str) -> str:
-    """Text as it is compared: spacing, letter case and how accents are stored do not count."""
+    """Returns text for comparing, in which spacing, case and the form of accents do not count."""
     return unicodedata.normalize("NFC", one_line(text).casefold())
 
 
@@ -129,7 +129,7 @@ def _refuse_binary(path: Path, text: str) -> None:
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    """UTF-16 or UTF-32 with no mark: digits and separators leave zeros in set places."""
+    """Detects UTF-16 or UTF-32 with no mark, by the zeros that digits and separators leave."""
     sample = data[:_SAMPLE_BYTES]
     quarter = len(sample) / 4
     zeros = [sample[start::4].count(0) for start in range(4)]
@@ -142,7 +142,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _lines_not_ascii(data: bytes, start: int = 0) -> Iterator[bytes]:
-    """One at a time: a list of millions of short lines would be many times the file's size."""
+    """Yields them one at a time, since a list of millions would be many times the file's size."""
     end = 0
     for match in _FROM_NOT_ASCII.finditer(data, start):
         before = max(data.rfind(mark, end, match.start()) for mark in (b"\n", b"\r"))
@@ -151,7 +151,7 @@ def _lines_not_ascii(data: bytes, start: int = 0) -> Iterator[bytes]:
 
 
 def _code_page(data: bytes) -> str | None:
-    """The likeliest legacy encoding; None if there is none, or the file is partly UTF-8."""
+    """Returns the likeliest legacy encoding; None if there is none, or the file is partly UTF-8."""
     lines = list(islice(_lines_not_ascii(data), 1000))
     if sum(_decodes(line, "utf-8") for line in lines) * 3 >= len(lines):
         return None
@@ -163,7 +163,7 @@ def _code_page(data: bytes) -> str | None:
     # A few accents among Latin letters are too little for statistics to go on.
     if not re.search(rb"[\x80-\xff]{3}", sample) and _decodes(data, "cp1252"):
         return "cp1252"
-    from charset_normalizer import from_bytes  # slow to import, and seldom needed
+    from charset_normalizer import from_bytes  # It is slow to import, and seldom needed.
 
     words = b" ".join(
         word for word in re.findall(rb"[@-~\x80-\xff]+", sample) if not word.isascii()

@@ -23,8 +23,8 @@ _BEGIN = re.compile(r"(?im)^[ \t]*BEGIN:VCARD\s")
 _FOLD_IN_CHARACTER = re.compile(rb"(\r?\n[ \t])([\x80-\xbf]{1,3})")
 _PROPERTY = re.compile(r'\s*(?:([\w-]+)\.)?([\w-]+)((?:;(?:"[^"]*"|[^":])*+)?):(.*)', re.DOTALL)
 _QUOTED_PRINTABLE = re.compile(r"(?i)[^:]*QUOTED-PRINTABLE")
-_OPENING_CHARS = 2000  # where a title may stand above the first card
-_MAX_EACH = 10  # telephones, or e-mail addresses, that are read from one card
+_OPENING_CHARS = 2000  # A title this long may stand above the first card.
+_MAX_EACH = 10  # This many telephones, and as many e-mail addresses, are read from a card.
 _MAX_PROPERTIES = 1000
 _PLAIN = {"FN": "Name", "ORG": "Organization Name", "NICKNAME": "Nickname"}
 _NAME_PARTS = ("Last Name", "First Name", "Middle Name", "Name Prefix", "Name Suffix")
@@ -32,7 +32,7 @@ _ALWAYS = ("Name", "Phone 1 - Value")
 
 
 class _Property(NamedTuple):
-    group: str  # Apple ties a label to its telephone with one, such as item1
+    group: str  # Apple ties a label to its telephone with one, such as item1.
     name: str
     parameters: str
     value: str
@@ -66,7 +66,7 @@ def read_vcards(path: Path, text: str, warnings: tuple[str, ...]) -> Grid:
 
 
 def _unfolded(text: str) -> Iterator[tuple[int, str]]:
-    """Each property on one line. Of a long one, such as a photo, only the beginning is kept."""
+    """Yields each property as one line. A long one, such as a photo, is cut short."""
     first, whole, soft_break = 0, "", False
     for number, line in numbered_lines(text, MAX_CELL_CHARS):
         if not line.strip():
@@ -89,11 +89,11 @@ def _cards(path: Path, text: str, faults: FaultList) -> Iterator[tuple[int, list
     card: list[_Property] = []
     for line, whole in _unfolded(text):
         if not (found := _PROPERTY.match(whole)):
-            continue  # version 2.1 does not indent the lines of a photo
+            continue  # Version 2.1 does not indent the lines of a photo.
         each = _Property(found[1] or "", found[2].upper(), found[3].lower(), found[4].strip())
         edge = each.name if each.value.upper() == "VCARD" else ""
         if in_agent or (edge == "BEGIN" and card and card[-1].name == "AGENT"):
-            in_agent = edge != "END"  # the card of somebody's assistant, within their own
+            in_agent = edge != "END"  # An assistant's card may stand within somebody's own.
         elif edge == "BEGIN":
             if start:
                 faults.add(PlanError(path, start, unended))
@@ -139,7 +139,7 @@ def _preference(each: _Property) -> int:
 
 
 def _parts(each: _Property, separator: str = "") -> list[str]:
-    """The value's text, without its transfer encoding and its escapes."""
+    """Returns the value's text, without its transfer encoding and its escapes."""
     text = each.value
     if "quoted-printable" in each.parameters:
         charset = re.search(r'charset="?([\w-]+)', each.parameters)

@@ -19,35 +19,35 @@ from tocsin.importers.formats.grid import (
 )
 from tocsin.importers.formats.workbook_archive import MAX_SHEET_ROWS, Parts, too_much
 
-MAX_SPANNED_CELLS = 2 * MAX_CELLS  # blank ones too: a few bytes can stand for thousands
-MAX_TEXT_CHARS = MAX_FILE_BYTES  # any number of cells can share one long string
+MAX_SPANNED_CELLS = 2 * MAX_CELLS  # Blank cells count, since a few bytes can stand for thousands.
+MAX_TEXT_CHARS = MAX_FILE_BYTES  # Any number of cells can share one long string.
 
 
 def read_workbook(
     path: Path, data: bytes, sheet: str | None, cut: int | None = None
 ) -> tuple[Grid, ...]:
-    """The sheet named, or else every visible one. Of each, only `cut` bytes if that is given."""
+    """Reads the sheet named, or else every visible one. With `cut`, it reads that many bytes."""
     try:
         with Parts(path, data, cut) as parts, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
+            warnings.simplefilter("ignore")  # They are about styles, which are not read.
             return _read_sheets(path, data, parts, sheet)
     except (PlanError, MemoryError):
         raise
-    except Exception as error:  # a damaged part can make openpyxl raise anything at all
+    except Exception as error:  # A damaged part can make openpyxl raise anything at all.
         raise PlanError(
             path, None, "this workbook is damaged or cut short; save it again as xlsx or CSV"
         ) from error
 
 
 def unpacked_size(path: Path, data: bytes) -> int:
-    """0 for a workbook that will be refused at once."""
+    """Returns 0 for a workbook that will be refused at once."""
     with suppress(Exception), Parts(path, data) as parts:
         return parts.size
     return 0
 
 
 def _read_sheets(path: Path, data: bytes, parts: Parts, name: str | None) -> tuple[Grid, ...]:
-    from openpyxl.reader.excel import ExcelReader  # slow to import, and seldom needed
+    from openpyxl.reader.excel import ExcelReader  # It is slow to import, and seldom needed.
 
     reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
     reader.archive = parts
@@ -76,7 +76,7 @@ def _read_sheets(path: Path, data: bytes, parts: Parts, name: str | None) -> tup
 
 
 class _Cells:
-    """Values as text, within bounds that all the sheets share."""
+    """Turns values into text, within bounds that all the sheets share."""
 
     def __init__(self, path: Path) -> None:
         self._path = path

@@ -11,17 +11,18 @@ from xml.parsers import expat
 from tocsin.importers.errors import PlanError
 
 MAX_EXPANDED_BYTES = 50_000_000
-MAX_EXPANSION = 200  # times the size of the file
+MAX_EXPANSION = 200  # A file may unpack to this many times its size.
 MAX_PARTS = 2_000
-MAX_SHEET_ROWS = 1_048_576  # Excel's own limit
+MAX_SHEET_ROWS = 1_048_576  # This is Excel's own limit.
 MAX_STRINGS = 1_000_000
 MAX_DEPTH = 32
-# Of XML elements. openpyxl holds a whole row or string at once, and all the rest to the end.
+# These count XML elements. openpyxl holds a whole row or string at once, and the rest to the end.
 MAX_IN_ITEM = 100_000
 MAX_IN_ITEMS = 5_000_000
 MAX_OTHER = 300_000
 
-_READINGS = 3  # of each byte: a sheet is opened twice, but many sheets can name one part
+# Each byte may be read this often. A sheet is opened twice, but many can share a part.
+_READINGS = 3
 _ITEMS = {"row": (MAX_SHEET_ROWS, "rows in a sheet"), "si": (MAX_STRINGS, "shared strings")}
 
 
@@ -34,11 +35,11 @@ class Parts(zipfile.ZipFile):
     """Measures each part as it is opened, so that those which nobody reads cost nothing."""
 
     def __init__(self, path: Path, data: bytes, cut: int | None = None) -> None:
-        # Counted first, as zipfile makes an object of each.
+        # The parts are counted first, since zipfile makes an object of each.
         many = data.count(b"PK\x01\x02") > MAX_PARTS
         super().__init__(io.BytesIO(b"PK\x05\x06" + bytes(18) if many else data))
         self._path, self._cut = path, cut
-        self._census = _Census(path)
+        self._counter = _ElementCounter(path)
         self._measured: set[str] = set()
         self.size = size = sum(part.file_size for part in self.infolist())
         self._unread = _READINGS * size
@@ -73,19 +74,19 @@ class Parts(zipfile.ZipFile):
                 data = _closed(data) or data + file.read(part.file_size - len(data))
         if part.filename not in self._measured:
             self._measured.add(part.filename)
-            self._census.take(data)
+            self._counter.take(data)
         return io.BytesIO(data)
 
 
 def _closed(start: bytes) -> bytes:
-    """The beginning of a sheet or of the shared strings as whole XML. Empty for any other part."""
+    """Makes whole XML of the beginning of a sheet or the shared strings, and of no other part."""
     for item, parents in ((b"row", (b"sheetData", b"worksheet")), (b"si", (b"sst",))):
         if last := re.match(rb"(?s).*</(\w{1,20}:|)%s>" % item, start):
             return last[0] + b"".join(b"</%s%s>" % (last[1], parent) for parent in parents)
     return b""
 
 
-class _Census:
+class _ElementCounter:
     """Counts elements without keeping them: a few bytes of XML make a large object."""
 
     def __init__(self, path: Path) -> None:
@@ -100,7 +101,7 @@ class _Census:
         parser = expat.ParserCreate()
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.StartDoctypeDeclHandler = self._doctype
-        with suppress(expat.ExpatError):  # a picture, or damage that openpyxl will meet
+        with suppress(expat.ExpatError):  # It is a picture, or damage that openpyxl will meet.
             parser.Parse(data, True)
 
     def _start(self, tag: str, _: object) -> None:

@@ -29,9 +29,9 @@ _DECIMAL = re.compile(r"\d*([.,])\d+(?:E[-+]?\d+)?", re.ASCII | re.I)
 
 
 def read_lengths(
-    table: Table, faults: FaultList | None = None
+    table: Table, faults: FaultList
 ) -> tuple[list[float | None], list[int | None], list[str]]:
-    """Each row's seconds and group, where it has them, and what was assumed."""
+    """Returns each row's seconds and group, where it has them, and what was assumed."""
     assumed: list[str] = []
     length, group = (_column(table, names, assumed) for names in (_LENGTH, _GROUP))
     groups = [_group(row.cell(group)) for row in table.rows]
@@ -45,13 +45,11 @@ def read_lengths(
     if length is None:
         cause = "no column gives the calls' lengths, such as duration, so they are drawn at random"
         return [None] * len(groups), groups, [*assumed, f"{located(table.path, None)}: {cause}"]
-    lengths, noted = _Lengths(table, length), faults or FaultList()
+    lengths = _Lengths(table, length)
     spans: list[float | None] = [None] * len(groups)
     for index, row in enumerate(table.rows):
-        with noted:
+        with faults:
             spans[index] = lengths.seconds(row)
-    if faults is None:
-        noted.check()
     return spans, groups, assumed
 
 
@@ -64,7 +62,7 @@ def _column(table: Table, names: str, assumed: list[str]) -> int | None:
 
 
 def _group(cell: str) -> int | None:
-    """One that is named, and not numbered, still keeps its calls together."""
+    """A talkgroup that has only a name gets a number from it, which keeps its calls together."""
     number = whole(cell)
     if number is not None or not as_typed(cell):
         return number
@@ -80,7 +78,7 @@ class _Lengths:
         self._unit = next(units, 1)
         self._hours_first = bool(re.search(r"(?<![a-z])h(?:h|ours?|rs?)?\W?m[a-z]*\W*$", label))
         self._hours_first &= not label.rstrip(")] ").endswith("ss")
-        # The decimal marks of the cells that leave no doubt.
+        # Cells that can be read only one way show which decimal mark the column uses.
         plain = (cell for row in table.rows if not _THOUSANDS.fullmatch(cell := row.cells[column]))
         self._marks = {match[1] for cell in plain if (match := _DECIMAL.fullmatch(cell))}
 
@@ -100,7 +98,7 @@ class _Lengths:
         return seconds
 
     def _ungrouped(self, row: Row, cell: str) -> str:
-        """Without marks between thousands. The column's other cells say what 1,200 is."""
+        """Strips the marks between thousands. The column's other cells say what 1,200 is."""
         if not (match := _THOUSANDS.fullmatch(cell)):
             return cell
         mark = match[1]

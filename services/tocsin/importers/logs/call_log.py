@@ -1,4 +1,4 @@
-"""Logs of calls, to be replayed."""
+"""Reads a log of calls, to be replayed."""
 
 import logging
 import re
@@ -63,7 +63,7 @@ _Stamped = Sequence[tuple[Row, Stamp]]
 @dataclass(frozen=True, slots=True)
 class LoggedCall:
     line: int
-    offset: float  # seconds after the earliest call
+    offset: float  # The call came this many seconds after the earliest.
     box: str | None
     place: str
     police: bool
@@ -81,7 +81,7 @@ def read_call_log(
     lengths: bool = False,
     most: int | None = None,
 ) -> list[LoggedCall]:
-    """A call for every row, in order of time. `warn` is told of anything assumed."""
+    """Returns a call for every row, in order of time. `warn` is told of anything assumed."""
 
     def read(table: Table, faults: FaultList) -> tuple[list[LoggedCall], list[str]]:
         table = _without_totals(table)
@@ -143,7 +143,7 @@ def _boxes(table: Table, faults: FaultList) -> list[str | None]:
 
 
 def _without_totals(table: Table) -> Table:
-    """A row that begins with such a word and has no time is no call."""
+    """A row that begins with a word such as "Total", and has no time, is no call."""
     lines = {
         row: row.line
         for row in table.rows
@@ -172,7 +172,7 @@ def _place_column(table: Table, taken: Sequence[int]) -> int | None:
 
 
 def _time_columns(table: Table, name: str | None) -> tuple[int, int | None]:
-    """The column of times, and the column of dates if that is a separate one."""
+    """Returns the column of times, and the column of dates if that is a separate one."""
 
     def holding(column: int, *, date: bool, clock: bool) -> bool:
         def test(cell: str) -> bool:
@@ -212,7 +212,7 @@ def _time_columns(table: Table, name: str | None) -> tuple[int, int | None]:
 
 def _has_date(cell: str) -> bool:
     if re.fullmatch(r"[0-9]{1,6}", cell):
-        return False  # 73000 is half past seven
+        return False  # 73000 is half past seven.
     stamp = read_stamp(cell)
     # Spreadsheets and databases hang a bare time on their day zero.
     return bool(stamp and stamp.date and stamp.date[0] > 1900)
@@ -289,7 +289,7 @@ def _settle_hour_24(table: Table, stamped: _Stamped, seconds: list[float]) -> It
     """
     late = {n for n, (_, stamp) in enumerate(stamped) if (stamp.clock_s or 0) >= DAY_S}
     if not any((stamped[n][1].clock_s or 0) > DAY_S for n in late):
-        return  # 24:00 alone is ISO 8601's end of the day
+        return  # 24:00 alone is ISO 8601's end of the day.
     same_day = [second - DAY_S * (n in late) for n, second in enumerate(seconds)]
     travels = [sum(abs(b - a) for a, b in pairwise(each)) for each in (same_day, seconds)]
     if travels[0] < travels[1]:
@@ -300,7 +300,7 @@ def _settle_hour_24(table: Table, stamped: _Stamped, seconds: list[float]) -> It
 
 
 def _settle_order(table: Table, stamped: _Stamped, column: int, faults: FaultList) -> bool:
-    """Whether the day comes first, going by the first date that can be read only one way."""
+    """Says whether the day comes first, by the first date that can be read only one way."""
     doubtful = None
     for row, stamp in stamped:
         if stamp.date and stamp.either_order:

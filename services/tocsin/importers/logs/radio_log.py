@@ -19,14 +19,14 @@ _LINE = re.compile(
 )
 _TRANSMISSION = re.compile(r"Transmission src:.{0,80}? pos: ?(\S+) length: ?(\S*)")
 _SECONDS = re.compile(r"[0-9]{1,9}(?:[.,][0-9]{0,20})?")
-_READ_CHARS = 1000  # of a line
+_READ_CHARS = 1000  # Only this much of a line is read.
 
 
 def read_radio_log(path: Path, warn: Callable[[str], object], **options: Any) -> list[LoggedCall]:
     """Each transmission is a call. `options` are those of `read_call_log`."""
     data = read_bytes(path)
     if not _CALL.search(data[:1_000_000].replace(b"\0", b"")):
-        del data  # which that reads again
+        del data  # `read_call_log` reads the file again.
         return read_call_log(path, warn=warn, lengths=True, **options)
     began: dict[str, datetime] = {}
     found: list[tuple[datetime, float, int, float, int]] = []

@@ -50,7 +50,7 @@ LONGITUDE = plan_column(
 PLACES = f"{BOX_NAMES}|location|address|addr|intersection|corner"
 FIELDS = {field.what: field for field in (ID, LOCATION, LATITUDE, LONGITUDE)}
 
-# Names of columns that can pass for an id or a location, and are neither.
+# Columns with these names can pass for an id or a location, but are neither.
 _NEITHER = re.compile(
     r".*(?:zip|post|floor|level|year|date|time|count|type|status|zone|district|ward|note|comment"
     r"|remark|tel|phone|extension|height|elevation|room|city|town|borough|owner|model).*|ext|index"
@@ -70,7 +70,7 @@ class BoxColumns:
     location: int | None
     latitude: int | None
     longitude: int | None
-    point: int | None  # both coordinates in one cell
+    point: int | None  # This column has both coordinates in one cell.
     warnings: tuple[str, ...]
 
 
@@ -107,9 +107,9 @@ def _by_name(table: Table, field: ColumnSpec, found: Mapping[str, int | None]) -
         if column in found.values() or _is_point(table, column):
             return False
         if field is LOCATION and key == "name" and matching(table, "desc|description"):
-            return not mostly(table, column, _ID_SHAPE.fullmatch)  # "Box 12" is no place
+            return not mostly(table, column, _ID_SHAPE.fullmatch)  # "Box 12" is no place.
         if field in (LATITUDE, LONGITUDE) and not re.fullmatch(field.names[0], key):
-            return mostly(table, column, degrees)  # X and Y are often feet or metres
+            return mostly(table, column, degrees)  # X and Y are often feet or metres.
         return True
 
     return by_name(table, field, usable)
@@ -158,7 +158,7 @@ def _reads_as_degrees(cell: str) -> bool:
 
 
 def _refuse_unless_placed(table: Table, found: Mapping[str, int | None]) -> None:
-    """With no ids, and nothing to say that its text is locations, any file would pass."""
+    """Without ids, a heading for locations or coordinates, any file would pass for a list."""
     if found.get("latitude") is None or found.get("location") is None:
         raise table.error(
             f"found no column of box ids or locations; {describe(table)}. Head them "
@@ -171,7 +171,7 @@ def has_coordinates(table: Table) -> bool:
     if table.header:
         named = matching(table, LATITUDE.names[0]) and matching(table, LONGITUDE.names[0])
         return bool(named) or any(_is_point(table, column) for column in range(table.width))
-    precise = re.compile(r"-?\d{1,3}[.,]\d{4,}")  # or a data frame's 101.0 would pass
+    precise = re.compile(r"-?\d{1,3}[.,]\d{4,}")  # A data frame's 101.0 must not pass.
     return sum(mostly(table, column, precise.fullmatch) for column in range(table.width)) == 2
 
 
@@ -180,7 +180,7 @@ def has_places(table: Table) -> bool:
 
 
 def other_list(table: Table) -> str | None:
-    """What the list seems to be, if not one of boxes."""
+    """Says what the list seems to be, if it is not one of boxes."""
     listing = matching(table, ID.names[0]) and matching(table, "|".join(LOCATION.names))
     classed = any(mostly(table, c, _CALL_TYPE.match) for c in matching(table, ".*type|title"))
     if has_call_times(table) and (classed or not listing):

@@ -1,4 +1,4 @@
-"""Finding a field's column: by the name a user gives, by its usual names, or by content."""
+"""Finds a field's column: by the name that a user gives, by its usual names, or by content."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -13,26 +13,26 @@ from tocsin.importers.tables.table import Known, Table, name_key
 @dataclass(frozen=True)
 class ColumnSpec:
     what: str
-    # Patterns for a whole `name_key`, best first. Names in one pattern are equally good.
+    # Each pattern matches a whole `name_key`, and the best comes first.
     names: tuple[str, ...]
-    # How a user says which column it is.
+    # This tells a user how to say which column it is.
     remedy: str
 
 
 def plan_column(what: str, *names: str) -> ColumnSpec:
-    """A field whose column the plan can name, under the key `what`."""
+    """Returns a field whose column the plan can name, under the key `what`."""
     return ColumnSpec(what, names, f'name one in the plan, as in columns = {{ {what} = "..." }}')
 
 
 def vocabulary(fields: Iterable[ColumnSpec], given: Iterable[str]) -> Known:
-    """The names that mark a header: the fields' usual ones, and those that a user gave."""
+    """Returns the names that mark a header: the fields' usual ones, and those that a user gave."""
     usual = re.compile("|".join(name for field in fields for name in field.names))
     keys = {name_key(name) for name in given if not name.strip().isdigit()}
     return lambda key: key in keys or usual.fullmatch(key) is not None
 
 
 def named(table: Table, name: str) -> int:
-    """The column that a user named, or numbered from 1."""
+    """Returns the column that a user named, or numbered from 1."""
     labels = table.header.cells if table.header else ()
     for spelling in (str.strip, folded, name_key):
         found = [c for c, label in enumerate(labels) if spelling(label) == spelling(name) != ""]
@@ -52,7 +52,7 @@ def named(table: Table, name: str) -> int:
 def given_columns(
     table: Table, given: Mapping[str, str], fields: Collection[str]
 ) -> dict[str, int | None]:
-    """The columns that the plan names. An empty name says that the file has no such column."""
+    """Returns the columns that the plan names. An empty name means that there is none."""
     if unknown := [key for key in given if key not in fields]:
         raise PlanError(
             table.path, None, f"`columns` has no key {listed(unknown)}; use {listed(fields)}"
@@ -82,7 +82,7 @@ def matching(table: Table, pattern: str) -> list[int]:
 def by_name(
     table: Table, field: ColumnSpec, usable: Callable[[int], bool] | None = None
 ) -> int | None:
-    """The column with the best of the field's usual names, passing over blank columns."""
+    """Returns the column with the best of the field's usual names, passing over blank columns."""
     for pattern in field.names:
         found = [c for c in matching(table, pattern) if table.sample(c, 1)]
         if found := list(filter(usable, found) if usable else found):
@@ -91,7 +91,7 @@ def by_name(
 
 
 def only(table: Table, field: ColumnSpec, candidates: Sequence[int]) -> int | None:
-    """The one candidate. Several are refused, unless they say the same."""
+    """Returns the one candidate. Several are refused, unless they say the same."""
     if len(candidates) > 1 and not _alike(table, candidates):
         labels = [shown(table.label(column)) for column in candidates[:10]]
         raise table.error(
@@ -108,7 +108,7 @@ def most_varied(table: Table, candidates: Sequence[int]) -> list[int]:
 
 
 def guessed(table: Table, columns: Mapping[str, int | None]) -> tuple[str, ...]:
-    """The warning for columns that were chosen by their content, if any were."""
+    """Returns the warning for columns that were chosen by their content, if any were."""
     guesses = [
         f"{shown(table.label(column))} as the {key}"
         for key, column in columns.items()
@@ -127,7 +127,7 @@ def mostly(table: Table, column: int, test: Callable[[str], object]) -> bool:
 
 
 def select(table: Table, where: Mapping[str, Sequence[str]]) -> Sequence[Row]:
-    """The rows that have one of the accepted values in every column named."""
+    """Returns the rows that have one of the accepted values in every column named."""
     rows: Sequence[Row] = table.rows
     for name, values in where.items():
         column = named(table, name)

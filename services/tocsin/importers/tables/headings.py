@@ -1,4 +1,4 @@
-"""A header with an unquoted separator in a heading, which shifts every later heading."""
+"""Mends a header in which an unquoted separator has shifted every later heading."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,7 +7,7 @@ from tocsin.importers.formats.grid import Grid, Row, shown
 
 
 def mended_header(grid: Grid, header: Row, rows: Sequence[Row]) -> tuple[Row, list[str]]:
-    """The header with such headings made whole, and what is left to warn of."""
+    """Returns the header with its split headings joined, and what is left to warn of."""
     widest = max(len(row.cells) for row in rows)
     joined = tuple(_by_brackets(header.cells, grid.separator))
     if joined != header.cells and not any(any(row.cells[len(joined) :]) for row in rows):
@@ -20,8 +20,8 @@ def mended_header(grid: Grid, header: Row, rows: Sequence[Row]) -> tuple[Row, li
     phrases = re.split(f"{re.escape(grid.separator)}(?! )", typed)
     if len(phrases) == widest > 1 and '"' not in typed:
         whole = next((each for each in phrases if grid.separator in each), typed)
-        doubt = f"took {shown(whole)} as one heading, to fit the rows; {advice}"
-        return Row(header.line, tuple(map(str.strip, phrases))), [doubt]
+        cause = f"took {shown(whole)} as one heading, to fit the rows; {advice}"
+        return Row(header.line, tuple(map(str.strip, phrases))), [cause]
     count = len(header.cells)
     return header, [f"the header has {count} cells, but no row has more than {widest}; {advice}"]
 

@@ -1,4 +1,4 @@
-"""The signs by which one kind of list is told from another."""
+"""Tests that tell one kind of list from another."""
 
 import re
 
@@ -6,13 +6,13 @@ from tocsin.importers.cells.numbers import spells_in_hex, whole
 from tocsin.importers.tables.columns import matching, mostly
 from tocsin.importers.tables.table import Table
 
-_WIDEST_GUESS = 20  # columns; pairing them up takes the square of this
+_WIDEST_GUESS = 20  # Pairing up columns takes the square of their number.
 
 _CALL_TIME = (
     "time|timestamp|datetime|call(?:date)?time|received(?:at)?|timereceived|start(?:time|ed)"
 )
 _INSTANT = re.compile(r"\W?[\d/.-]{8,10}[ T]\d\d?:\d\d")
-# RadioReference's codes: analogue, digital, TDMA or mixed, and whether it is encrypted.
+# These are RadioReference's codes for analogue, digital, TDMA or mixed, and for encrypted.
 _MODE = re.compile(r"[ADTM] ?(?:[Ee]|Enc)?|E")
 _STREET = re.compile(
     r"\w (?:st|street|ave?|avenue|rd|road|blvd|dr|drive|ln|lane|pl|sq|ct|pkwy|hwy)\.?(?: *[&/,]|$)"
@@ -40,14 +40,15 @@ def holds_modes(table: Table, column: int) -> bool:
 
 
 def holds_numbers(table: Table, column: int) -> bool:
-    # A bare majority, so that a short list's one bad id is reported on its own line.
+    # A bare majority is enough, so that a short list's one bad id is reported on its own line.
     values = table.sample(column)
     return bool(values) and 2 * sum(whole(value) is not None for value in values) >= len(values)
 
 
 def decimal_and_hex(table: Table) -> tuple[int, int] | None:
-    """Two columns that give the same numbers, as radio exports have."""
-    rows = [row for row in table.rows[:50] if whole(row.cells[0]) != 0]  # as a placeholder is
+    """Returns two columns that give the same numbers, as radio exports have."""
+    # A row with the id 0 is a placeholder.
+    rows = [row for row in table.rows[:50] if whole(row.cells[0]) != 0]
     columns = range(min(table.width, _WIDEST_GUESS))
     for decimal in columns:
         numbers = [(row, number) for row in rows if (number := whole(row.cells[decimal]))]
@@ -59,7 +60,7 @@ def decimal_and_hex(table: Table) -> tuple[int, int] | None:
 
 
 def radio_list(table: Table) -> str | None:
-    """What to call a list that has no ids or places of boxes, if it seems to be of radio ids."""
+    """Names the kind of a list that has nothing of boxes, if it seems to be of radio ids."""
     if not table.header:
         moded = any(holds_modes(table, column) for column in range(table.width))
         return "a list of talkgroups" if moded and decimal_and_hex(table) else None

@@ -61,14 +61,14 @@ _NAME_PARTS = {
     "nickname": "nickname|fileas",
     "company": "company|organi[sz]ation1?(?:name)?",
 }
-# What an address book fills in unasked, or could never say how to reach somebody.
+# An address book fills these in unasked, and none says how to reach somebody.
 _BOOKKEEPING = re.compile(
     ".*[0-9](?:label|type)|labels|groupmembership|photo|nameprefix|email[0-9]?(?:type|displayname)"
     "|gender|priority|private|sensitivity|anniversary|birthday|initials|rank"
 )
 # Where people are notified, a column such as "Home Phone" may be there only for the record.
 _PLAINLY_TO_RING = f"{_SIP}|(?:mobile|cell|(?:mobile|cell)?(?:{_PHONE}))(?:number|no)?|extension"
-# Under these may stand a room, an address or a radio, so their cells must look like numbers.
+# These may hold a room, an address or a radio, so their cells must look like numbers.
 _VAGUE = f"(?:{_HOME}|{_WORK}|{_OTHER}|portable){_END}"
 _LONG_NUMBER = re.compile(r"(?!\d{4}-\d\d-\d\d|\d\d?/\d\d?/)(?:\W{0,3}\d){7}")
 _NO_SPEECH = re.compile(r"(?i)fax|pager")
@@ -78,8 +78,8 @@ _WRITTEN_AS_PHONE = re.compile(r"\+[0-9][0-9 ().-]{7,}|0[0-9 ]{9,}|(?:\(?\d{3}\W
 @dataclass(frozen=True)
 class PhoneColumn:
     column: int
-    label: int | None = None  # the column that says, row by row, what kind it is
-    spare: bool = False  # it is read only where the main columns are blank
+    label: int | None = None  # This column says, row by row, what kind of telephone it is.
+    spare: bool = False  # It is read only where the main columns are blank.
 
     def cell(self, cells: tuple[str, ...]) -> str:
         silent = self.label is not None and _NO_SPEECH.search(cells[self.label])
@@ -88,7 +88,7 @@ class PhoneColumn:
 
 @dataclass(frozen=True)
 class MemberColumns:
-    found: Mapping[str, int | None]  # by the keys of `FIELDS` and `_NAME_PARTS`
+    found: Mapping[str, int | None]  # Its keys are those of `FIELDS` and `_NAME_PARTS`.
     telephones: tuple[PhoneColumn, ...]
     emails: tuple[int, ...]
     warnings: tuple[str, ...]
@@ -134,7 +134,8 @@ def _telephones(table: Table, found: Mapping[str, int | None]) -> Iterator[Phone
 
     ranks = [sorted(matching(table, names), key=rank) for names in _TELEPHONES]
     if not any(table.sample(column, 1) for columns in ranks[:2] for column in columns):
-        ranks.insert(2, matching(table, _EXTENSION))  # beside a telephone, it may belong to that
+        # With a telephone, it may be that one's extension.
+        ranks.insert(2, matching(table, _EXTENSION))
     main = None
     for column in dict.fromkeys(column for columns in ranks for column in columns):
         if column in found.values() or _NO_SPEECH.search(table.label(column)):

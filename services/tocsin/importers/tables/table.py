@@ -1,4 +1,4 @@
-"""Any list as a table: its header told from its title and its rows."""
+"""Reads any list as a table, and tells its header from its title and its rows."""
 
 import re
 import unicodedata
@@ -18,7 +18,7 @@ from tocsin.importers.formats.grid import Grid, Row, and_others, check_size, lis
 from tocsin.importers.formats.text import read_bytes
 from tocsin.importers.tables.headings import mended_header
 
-_HEADER_ROWS = 30  # how far down a header is looked for
+_HEADER_ROWS = 30  # The header is looked for in this many rows.
 _SAMPLE_ROWS = 500
 
 _List = TypeVar("_List")
@@ -29,10 +29,10 @@ Known = Callable[[str], bool]
 class Table:
     path: Path
     header: Row | None
-    rows: tuple[Row, ...]  # at least one, and all as wide as the header
+    rows: tuple[Row, ...]  # There is at least one, and all are as wide as the header.
     warnings: tuple[str, ...]
-    faults: tuple[PlanError, ...] = ()  # of the rows that are left out
-    sparse: bool = False  # as in GeoJSON, any row may bring a column of its own
+    faults: tuple[PlanError, ...] = ()  # These are the faults of the rows that are left out.
+    sparse: bool = False  # As in GeoJSON, any row may bring a column of its own.
 
     @property
     def width(self) -> int:
@@ -43,11 +43,11 @@ class Table:
         return tuple(map(name_key, self.header.cells)) if self.header else ("",) * self.width
 
     def label(self, column: int) -> str:
-        """What a user would call the column: its name, or else its number."""
+        """Returns what a user would call the column: its name, or else its number."""
         return (self.header and self.header.cells[column]) or str(column + 1)
 
     def sample(self, column: int, size: int = _SAMPLE_ROWS) -> list[str]:
-        """The column's first values that are not blank."""
+        """Returns the column's first values that are not blank."""
         if (column, size) not in self._samples:
             filled = filter(None, (row.cells[column] for row in self.rows))
             self._samples[column, size] = list(islice(filled, size))
@@ -58,28 +58,19 @@ class Table:
         return {}
 
     def error(self, cause: str) -> PlanError:
-        """A fault in the table's columns, placed at its top."""
+        """Makes a fault of the table's columns, placed at its top."""
         return PlanError(self.path, (self.header or self.rows[0]).line or None, cause)
 
     def lack(self, cause: str) -> NothingYetError:
-        """The same, for a fault that further rows could mend."""
+        """Makes such a fault, of a kind that further rows could mend."""
         return NothingYetError(self.path, self.error(cause).line, cause)
 
 
 def name_key(name: str) -> str:
-    """A column's name without case, accents, units or punctuation: `Box #` is `boxnumber`."""
+    """Strips a name of case, accents, units or punctuation: `Box #` is `boxnumber`."""
     name = unicodedata.normalize("NFKD", name[:200].casefold())
     name = re.sub(r"(?<=.)[(\[][^)\]]*[)\]]|^#\s*(?=\w)", "", name)
     return "".join(filter(str.isalnum, name.replace("#", "number")))
-
-
-def read_table(
-    path: Path, known: Known, *, sheet: str | None = None, encoding: str | None = None
-) -> Table:
-    """Reads a list. `known` says whether a `name_key` is one that its header might hold."""
-    table = _choose(path, read_grids(path, read_bytes(path), sheet, encoding), known, sheet)
-    FaultList(table.faults).check()
-    return table
 
 
 def read_list(
@@ -92,10 +83,10 @@ def read_list(
     most: int | None = None,
     data: bytes | None = None,
 ) -> _List:
-    """What `read` makes of a list. It notes the faults of rows, and raises those of the whole.
+    """Returns what `read` makes of a list. That notes the faults of rows, and raises the rest.
 
-    A large file's beginning is read first, so that the wrong file is refused at little cost.
-    `most` is how many entries `read` takes. With `data`, the path only names the list in messages.
+    A large file's beginning is read first, so that the wrong file is refused at little cost. `most`
+    is how many entries `read` takes. With `data`, the path only names the list in messages.
     """
     data = read_bytes(path) if data is None else data
     for grids, last in beginnings(path, data, sheet, encoding, most):
@@ -106,7 +97,7 @@ def read_list(
                 raise
             continue
         blank = (known(key) and not table.sample(c, 1) for c, key in enumerate(table.keys) if key)
-        # Otherwise, later rows may yet change which column is taken for what.
+        # Until then, later rows may change which column is taken for what.
         if last or (len(table.rows) >= _SAMPLE_ROWS and not any(blank)):
             faults = FaultList(table.faults)
             with suppress(NothingYetError):
@@ -120,7 +111,7 @@ def read_list(
     except PlanError as error:
         if faults.full or not faults.found:
             raise
-        if not isinstance(error, NothingYetError):  # which the faulty rows would explain
+        if not isinstance(error, NothingYetError):  # The faulty rows would explain that one.
             faults.add(error)
     faults.check()
     return found
@@ -129,7 +120,7 @@ def read_list(
 def read_headings(
     path: Path, data: bytes, known: Known, sheet: str | None, encoding: str | None
 ) -> tuple[str, ...]:
-    """A list's `Table.keys`, from no more than its beginning if it is large."""
+    """Returns a list's `Table.keys`, from no more than its beginning if it is large."""
     first = next(beginnings(path, data, sheet, encoding), None)
     grids = first[0] if first else read_grids(path, data, sheet, encoding)
     return _choose(path, grids, known, sheet).keys
@@ -165,7 +156,7 @@ def _numbers(row: Row) -> set[tuple[int, str]]:
 
 
 def _find_top(rows: Sequence[Row], known: Known) -> tuple[int, bool]:
-    """The index of the table's first row, below any title, and whether it is a header."""
+    """Returns the index of the table's first row, below any title, and whether it is a header."""
     top = rows[:_HEADER_ROWS]
     hits = [_hits(row, known) for row in top]
     best = hits.index(max(hits))
@@ -188,7 +179,7 @@ def _find_top(rows: Sequence[Row], known: Known) -> tuple[int, bool]:
 
 
 def _words_over_numbers(row: Row, below: Sequence[Row]) -> bool:
-    """The mark of a header whose names we do not know."""
+    """A row of words above columns of numbers is a header, even if its names are unknown."""
     words = {column for column, cell in enumerate(row.cells) if cell and "9" not in shape(cell)}
     counts = Counter(
         column
@@ -210,7 +201,7 @@ def _table(path: Path, grid: Grid, known: Known, warnings: list[str]) -> Table:
     first = grid.rows[top]
     rows = list(grid.rows[top + headed :])
     if headed and not grid.headed:
-        rows = [row for row in rows if row.cells != first.cells]  # pages, or files joined
+        rows = [row for row in rows if row.cells != first.cells]  # A header repeats on each page.
         if not _hits(first, known):
             warnings.append(f"{located(path, first.line)}: taken as the header")
     if top and not headed:
@@ -221,8 +212,8 @@ def _table(path: Path, grid: Grid, known: Known, warnings: list[str]) -> Table:
     faults = list(grid.faults)
     if grid.separator and rows:
         if headed:
-            first, doubts = mended_header(grid, first, rows)
-            warnings += (f"{located(path, first.line)}: {doubt}" for doubt in doubts)
+            first, causes = mended_header(grid, first, rows)
+            warnings += (f"{located(path, first.line)}: {cause}" for cause in causes)
         rows = _without_long_rows(path, grid.separator, first if headed else None, rows, faults)
     if not rows:
         FaultList(faults).check()

@@ -1,4 +1,4 @@
-"""Rows that are no entry of a list, and remarks that many rows may share."""
+"""Recognises the row that sums up a list."""
 
 import re
 
@@ -8,7 +8,7 @@ _TOTAL = re.compile(
 
 
 def is_total(id_cell: str, label: str) -> bool:
-    """Whether a row with these cells for its id and its name or location sums up the list."""
+    """Says whether a row with these cells for its id and its name or location sums up the list."""
     if not _TOTAL.fullmatch(id_cell or label):
         return False
     return not id_cell or not any(map(str.isalpha, label))

@@ -6,9 +6,9 @@ from zoneinfo import ZoneInfo
 
 PERIODS = ("hour", "day", "week", "month", "all")
 HOUR_MS = 3_600_000
-LATEST_MS = 200_000_000_000_000  # in the year 8307: no calendar sum overflows
+LATEST_MS = 200_000_000_000_000  # This is in the year 8307, so no calendar sum overflows.
 
-_QUARTER_MS = HOUR_MS // 4  # every zone's offset is a whole number of these
+_QUARTER_MS = HOUR_MS // 4  # Every zone's offset is a whole number of these.
 # From a period's start, this many hours are well inside the next, whatever summer time does.
 _INTO_NEXT = {"hour": 1, "day": 36, "week": 8 * 24, "month": 32 * 24}
 

@@ -8,7 +8,7 @@ from tocsin.wire import air
 from tocsin.wire.manager_pb2 import Tally
 from tocsin.wire.radio_pb2 import Activity
 
-# The names of a tally's sums, by report. Summaries on disk hold them in this order.
+# These name a tally's sums, by report. Summaries on disk hold them in this order.
 SUMS = {
     "channels": ("calls", "transmissions", "failsoft_calls", "held_ms"),
     "queue": ("requests", "queued", "withdrawn", "over_1s", "over_5s", "over_30s", "queued_ms"),
@@ -19,7 +19,7 @@ SUMS = {
 class Report:
     def __init__(self, name: str, period: str, timezone: str) -> None:
         self._name, self._period, self._timezone = name, period, timezone
-        # By period, site, channel, result and reason: the start, the longest, and the sums.
+        # The key is period, site, channel, result and reason. The value is start, longest and sums.
         self._rows: dict[tuple[int, int, int, int, str], tuple[int, int, list[int]]] = {}
 
     def __len__(self) -> int:
@@ -43,7 +43,7 @@ class Report:
         self._add(tally.start_ms, what, tally.longest_ms, tally.sums)
 
     def tallies(self) -> Iterator[Tally]:
-        """By period, then site."""
+        """Yields the rows in order of period, and then of site."""
         for (_, site, channel, result, reason), row in sorted(self._rows.items()):
             yield Tally(
                 site=site,

@@ -1,1 +1,1 @@
-"""Keeping each box its id, number and line through edits of a list that gives it no id."""
+"""Keeps each box its id, number and line through edits of a list that gives it no id."""

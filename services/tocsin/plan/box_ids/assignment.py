@@ -1,4 +1,4 @@
-"""Giving the rows of a plan's lists the ids, numbers and lines that their boxes already have."""
+"""Gives the rows of a plan's lists the ids, numbers and lines that their boxes already have."""
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,14 +11,14 @@ from tocsin.plan.model.box_numbers import assign_numbers, own_digits
 from tocsin.plan.model.boxes import Box, BoxIds, KnownBox
 from tocsin.wording import quoted
 
-MAX_GONE = 20_000  # past this, those that left longest ago are forgotten
-MAX_WARNINGS = 20  # warnings of each sort
+MAX_GONE = 20_000  # Past this, those that left longest ago are forgotten.
+MAX_WARNINGS = 20  # Only this many warnings of each sort are shown.
 
 
 @dataclass(frozen=True)
 class AssignedIds:
     ids: BoxIds
-    by_set: Mapping[str, Sequence[KnownBox]]  # in the order of their rows
+    by_set: Mapping[str, Sequence[KnownBox]]  # Each set's boxes are in the order of their rows.
     warnings: Sequence[str]
 
 
@@ -35,7 +35,7 @@ def assign_ids(
     taken |= {row.id.casefold() for row in rows if row.id not in unnamed}
     stated = {row.id for row in rows} - unnamed
 
-    now: dict[str, KnownBox] = {}  # by the id that each row was read with
+    now: dict[str, KnownBox] = {}  # The key is the id that each row was read with.
     for row in rows:
         old = known.pop(matched[row.id].id, None) if row.id in matched else None
         if row.id in unnamed:
@@ -55,17 +55,19 @@ def assign_ids(
         *(box for each in by_set.values() for box in each),
         *(replace(each, listed=False) for each in gone),
     )
-    told = _Warnings(found, {row.id: row for row in rows}, now, where)
-    # A doubt is repeated until the next edit, since nobody may have watched the town start.
+    notices = _Warnings(found, {row.id: row for row in rows}, now, where)
+    # Such a warning is repeated until the next edit, since nobody may have watched the start.
     missed = {box for box, each in known.items() if each.made or each.line_set in lists}
-    doubts = before.doubts if boxes == before.boxes else capped(list(told.doubts(missed, unnamed)))
+    doubts = (
+        before.doubts if boxes == before.boxes else capped(list(notices.unsure(missed, unnamed)))
+    )
     changed = (boxes, doubts) != (before.boxes, before.doubts)
     ids = BoxIds(boxes, doubts, before.revision + changed)
-    return AssignedIds(ids, by_set, (*capped(list(told.changes(gone))), *doubts))
+    return AssignedIds(ids, by_set, (*capped(list(notices.changes(gone))), *doubts))
 
 
 def new_id(row: Box, taken: Container[str]) -> str:
-    """The id that it was read with, unless another box has had that. `taken` is without case."""
+    """Returns the row's own id, unless another box has had that. `taken` is case-folded."""
     salted = (first_id(replace(row, location=f"{row.location} {n}")) for n in count())
     box = row.id
     while box.casefold() in taken:
@@ -74,7 +76,7 @@ def new_id(row: Box, taken: Container[str]) -> str:
 
 
 def _recalled(before: BoxIds, rows: Sequence[Box], unnamed: set[str]) -> Sequence[KnownBox]:
-    """With the rows that can be worked out of ids that were found in journals."""
+    """Returns the known boxes. Those found in journals get their places where a row shows them."""
     if before.revision:
         return before.boxes
     ids = {each.box.id for each in before.boxes}
@@ -85,7 +87,7 @@ def _recalled(before: BoxIds, rows: Sequence[Box], unnamed: set[str]) -> Sequenc
 
 
 def _match(rows: Sequence[Box], unnamed: set[str], known: Mapping[str, KnownBox]) -> Matches:
-    """A row with an id that is new may be a box whose id had been made up, but no other."""
+    """A row with an unknown id can match only a box whose id had been made up."""
     claimed = {row.id: row for row in rows if row.id in known and row.id not in unnamed}
     free = [each for box, each in known.items() if box not in claimed]
     if not (unnamed or any(each.made for each in free)):
@@ -123,7 +125,7 @@ def _placed(
 
 
 def _numbers(name: str, boxes: Sequence[KnownBox], left: Sequence[KnownBox]) -> dict[str, str]:
-    """A number waits for a box that has left, while there is room and no list gives it away."""
+    """A box that has left keeps its number, while there is room and no list gives it away."""
     own = {own_digits(each.box.id) for each in boxes if not each.made}
     waiting = [each for each in left if each.number not in own][: MAX_LINES - len(boxes)]
     stayed_first = sorted(boxes, key=lambda each: not (each.listed and each.line_set == name))
@@ -133,7 +135,7 @@ def _numbers(name: str, boxes: Sequence[KnownBox], left: Sequence[KnownBox]) -> 
 
 
 def _lines(name: str, boxes: Sequence[KnownBox], left: Sequence[KnownBox]) -> list[int]:
-    """A list with every id says by its order which line is whose."""
+    """In a list that has every id, the order of the rows decides the lines."""
     if not any(each.made for each in boxes):
         return list(range(len(boxes)))
     own = sorted((each for each in boxes if each.line_set == name), key=lambda e: not e.listed)
@@ -170,7 +172,7 @@ class _Warnings:
                     f'that box, write {each.box.id} in that row, in a column headed "id"'
                 )
 
-    def doubts(self, gone: Container[str], unnamed: Container[str]) -> Iterator[str]:
+    def unsure(self, gone: Container[str], unnamed: Container[str]) -> Iterator[str]:
         for row, old in self.found.doubtful.items():
             if row in unnamed and old.id in gone:
                 yield f"{self.where(self.rows[row])}: {unsure_warning(self.now[row].box, old)}"

@@ -30,14 +30,14 @@ def beside(plan: Path) -> Path:
 
 
 def encode(ids: BoxIds) -> str:
-    """A box to a line, so that a change can be read in a diff."""
+    """Writes one box to a line, so that a change can be read in a diff."""
     head = json.dumps({"format": FORMAT, "revision": ids.revision, "doubts": ids.doubts})
     rows = ",\n".join(json.dumps(_row(each), separators=(",", ":")) for each in ids.boxes)
     return f'{head[:-1]}, "boxes": [\n{rows}\n]}}\n'
 
 
 def read_ids(path: Path) -> BoxIds | None:
-    """None if there is no such file. A rendering's may be compressed, to fit a ConfigMap."""
+    """Returns None if there is no such file. A rendering may compress it, to fit a ConfigMap."""
     packed = path.with_name(f"{path.name}.gz")
     try:
         path = packed if packed.exists() and not path.exists() else path

@@ -1,4 +1,4 @@
-"""Whether two locations could be one, spelt differently."""
+"""Judges whether two locations could be one place, spelt differently."""
 
 import re
 import unicodedata
@@ -16,19 +16,19 @@ _COMPASS = {
     **{word[0]: word for word in ("north", "south", "east", "west")},
     **{a[0] + b[0]: a + b for a in ("north", "south") for b in ("east", "west")},
 }
-_LONG_WORD = 8  # letters, in which two slips are still a misspelling
+_LONG_WORD = 8  # In a word of this many letters, two slips are still a misspelling.
 _RELATED_RATIO = 0.8
 
 
 class Likeness(IntEnum):
     NONE = 0
-    RELATED = 1  # words were added or dropped, or it is much misspelt
+    RELATED = 1  # Words were added or dropped, or the name is badly misspelt.
     RESPELT = 2
     SAME = 3
 
 
 def words(location: str) -> Words:
-    """Without case, accents, punctuation and the words that only join others."""
+    """Returns the words, without case, accents, punctuation or words that only join others."""
     plain = unicodedata.normalize("NFKD", location.casefold())
     plain = "".join(c for c in plain if not unicodedata.combining(c) and c not in "'\u2019")
     found = _WORD.findall(_ORDINAL.sub("", plain))
@@ -37,7 +37,7 @@ def words(location: str) -> Words:
 
 
 def initials(name: Words) -> Words:
-    """What nearly every other spelling shares, so that a long list need not be compared in full."""
+    """Nearly every spelling shares these, so a long list need not be compared in full."""
     return tuple(sorted(word if word.isdigit() else word[0] for word in name))
 
 
@@ -66,7 +66,7 @@ def _numbers(name: Words) -> list[str]:
 
 
 def _is_marker(word: str) -> bool:
-    """A number, letter or direction: what tells a place from its neighbour."""
+    """A number, letter or direction is what tells a place from its neighbour."""
     return bool(
         word.isdigit()
         or len(word) == 1
@@ -97,17 +97,17 @@ def _respelt(one: str, other: str) -> bool:
         return True
     if len(short) == 1 or short.isdigit() or (_is_marker(short) and _is_marker(long)):
         return False
-    if len(long) >= _LONG_WORD and _slips(short, long) <= 2:
+    if len(long) >= _LONG_WORD and _edit_distance(short, long) <= 2:
         return True
-    if short[0] != long[0]:  # Pine and Vine are two streets
-        return len(long) > 5 and _slips(short, long) == 1
+    if short[0] != long[0]:  # Pine and Vine are two streets.
+        return len(long) > 5 and _edit_distance(short, long) == 1
     letters = iter(long)
     abbreviated = len(short) <= 4 and all(letter in letters for letter in short)
-    return abbreviated or (len(long) > 2 and _slips(short, long) == 1)
+    return abbreviated or (len(long) > 2 and _edit_distance(short, long) == 1)
 
 
-def _slips(one: str, other: str) -> int:
-    """The letters to add, drop, change or swap, counting no further than three."""
+def _edit_distance(one: str, other: str) -> int:
+    """Counts the letters to add, drop, change or swap, but no further than three."""
     if abs(len(one) - len(other)) > 2:
         return 3
     before: list[int] = []

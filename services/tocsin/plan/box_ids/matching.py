@@ -19,22 +19,23 @@ from tocsin.plan.box_ids.locations import Likeness, initials, likeness, words
 from tocsin.plan.model.boxes import Box
 
 SAME_SPOT_METRES, CLOSE_METRES, NEAR_METRES = 3, 30, 150
-FARTHER = 4  # times as far as the nearest that the next box of one name must be
+FARTHER = 4  # The nearest box of a name wins only if the next is this many times as far.
 ENOUGH = 3
-MIN_SURVEYED = 2  # boxes that must have moved alike to show that all did
-ALL_PAIRS = 10_000  # past this, only boxes with like initials or coordinates are compared
-MAX_COMPARED = 400_000  # shared among the rows
+MIN_SURVEYED = 2  # This many boxes must have moved alike to show that all did.
+ALL_PAIRS = 10_000  # Past this, only boxes with like initials or coordinates are compared.
+MAX_COMPARED = 400_000  # The rows share this budget of comparisons.
 MAX_ROUNDS = 20
 _METRES_IN_DEGREE = 111_200
 
 
 @dataclass
 class Matches:
-    """By the id that a row was read with."""
+    """Each table gives the known box for the id that a row was read with."""
 
     same: dict[str, Box] = field(default_factory=dict)
     edited: dict[str, Box] = field(default_factory=dict)
-    doubtful: dict[str, Box] = field(default_factory=dict)  # unmatched, but perhaps this box
+    # The row is unmatched, but may be this box.
+    doubtful: dict[str, Box] = field(default_factory=dict)
 
 
 class _Pair(NamedTuple):
@@ -48,7 +49,7 @@ class _Pair(NamedTuple):
 def match(
     rows: Sequence[Box], known: Sequence[Box], gone: Sequence[Box] = (), others: Sequence[Box] = ()
 ) -> Matches:
-    """`gone` left in an earlier edit. `others` are spoken for, but may share a name or a spot."""
+    """`gone` boxes left in an earlier edit. `others` are matched, but may share a name or spot."""
     found = Matches()
     free = {box.id: box for box in (*known, *gone)}
     # A box's first id stands for its first row, so that undoing every edit finds it again.
@@ -60,9 +61,9 @@ def match(
     left = [row for row in rows if row.id not in found.same]
     if not (left and free):
         return found
-    scale = _Scale((*rows, *others), (*known, *others), {box.id for box in gone})
+    scorer = _Scorer((*rows, *others), (*known, *others), {box.id for box in gone})
     pairs = sorted(
-        scale.weigh(left, list(free.values())), key=lambda pair: (-pair.points, pair.metres)
+        scorer.weigh(left, list(free.values())), key=lambda pair: (-pair.points, pair.metres)
     )
     for _ in range(MAX_ROUNDS):
         if not (clear := list(_clear_winners(pairs))):
@@ -79,14 +80,14 @@ def match(
 
 
 def first_id(box: Box) -> str:
-    """The id that its location and coordinates alone would give it."""
+    """Returns the id that its location and coordinates alone would give it."""
     if box.latitude is None or box.longitude is None:
         return generated_id(box.location, None)
     return generated_id(box.location, (box.latitude, box.longitude))
 
 
 def has_no_id(row: Box) -> bool:
-    """Its id was made up as it was read. One that is written out the same is as good."""
+    """Says whether the row's id is the one that would be made up for it."""
     return is_generated(row.id) and row.id == first_id(row)
 
 
@@ -100,7 +101,7 @@ def _exact(rows: Sequence[Box], boxes: Sequence[Box], by_id: bool) -> Iterator[t
 
 
 def _clear_winners(pairs: Sequence[_Pair]) -> Iterator[_Pair]:
-    """Those that beat every other pair with their row or their box. The best come first."""
+    """Yields the pairs that beat every other with their row or box. `pairs` is best first."""
     by_row: defaultdict[str, list[_Pair]] = defaultdict(list)
     by_box: defaultdict[str, list[_Pair]] = defaultdict(list)
     for pair in pairs:
@@ -119,7 +120,7 @@ def _beats(pair: _Pair, rival: _Pair) -> bool:
     return pair.points > rival.points
 
 
-class _Scale:
+class _Scorer:
     """A name or a spot that several boxes share, before the edit or after, counts for less."""
 
     def __init__(self, after: Sequence[Box], before: Sequence[Box], gone: set[str]) -> None:
@@ -131,7 +132,7 @@ class _Scale:
             self._shared |= {mark for mark, count in marks.items() if count > 1}
 
     def weigh(self, rows: Sequence[Box], boxes: Sequence[Box]) -> Iterator[_Pair]:
-        """Each pair that could be one box."""
+        """Returns each pair that could be one box."""
         drift = self._drift(rows, boxes)
         for row, box in self._candidates(rows, boxes):
             name = self._name(row)
@@ -147,7 +148,7 @@ class _Scale:
                 yield _Pair(points, name_points, metres, row, box)
 
     def _drift(self, rows: Sequence[Box], boxes: Sequence[Box]) -> tuple[float, float]:
-        """How a new survey has moved most of the boxes whose names leave no doubt."""
+        """Returns how far a new survey has moved most of the boxes that have unique names."""
         named = {name: box for box in boxes if (name := self._name(box)) not in self._shared}
         pairs = ((row, named.get(self._name(row))) for row in rows)
         offsets = [offset for row, box in pairs if box and (offset := _offset(row, box))]
@@ -199,7 +200,7 @@ def _spot(box: Box) -> tuple[float, float] | None:
 
 
 def _offset(one: Box, other: Box) -> tuple[float, float] | None:
-    """In metres north and east, if both have coordinates."""
+    """Returns the offset in metres north and east, if both boxes have coordinates."""
     if not ((a := _spot(one)) and (b := _spot(other))):
         return None
     east = (a[1] - b[1]) * math.cos(math.radians(a[0]))

@@ -13,7 +13,8 @@ from tocsin.importers.formats.text import folded
 from tocsin.plan.box_ids.matching import first_id
 from tocsin.plan.model.boxes import Box
 
-# Tries times lost ids. There are 176 million ids, so this bounds a match by chance as well as time.
+# This bounds the guesses times the lost ids. With 176 million ids, that limits false matches as
+# well as time.
 MAX_CHANCES = 400_000
 _LETTERS = ascii_lowercase + digits + " .,-'&#"
 _SHORT = (
@@ -23,7 +24,7 @@ _SHORT = (
 
 
 def earlier_rows(lost: Sequence[Box], rows: Sequence[Box]) -> dict[str, Box]:
-    """By lost id. A lost box has its location if it has ever called or been in trouble."""
+    """Returns each lost id's row. A lost box has a location if it ever called or had a fault."""
     ids, found = {box.id for box in lost}, dict[str, Box]()
     named = (replace(row, location=box.location) for box in lost if box.location for row in rows)
     tries = chain(named, *(chain.from_iterable(map(undo, rows)) for undo in (_respelt, _moved)))

@@ -1,4 +1,4 @@
-"""What is allowed in a list of boxes, but would send a crew to the wrong place."""
+"""Warnings of what a list of boxes may say, but would send a crew to the wrong place."""
 
 import math
 from collections import defaultdict
@@ -13,25 +13,25 @@ from tocsin.importers.formats.text import folded
 from tocsin.plan.model.boxes import Box
 from tocsin.wording import listed
 
-_NAMED = 20  # of each sort
+_NAMED = 20  # Only this many boxes are named for each sort of warning.
 _EARTH_KM = 6371
-_FEWEST_PLACED = 4  # fewer have no "rest" to be far from
+_FEWEST_PLACED = 4  # With fewer, there is no "rest" to be far from.
 _NEAR_KM = 2
-_FAR = 4  # times the distance from the middle within which most boxes lie
+_FAR = 4  # A box is far at this many times the radius within which most boxes lie.
 
 
 def box_warnings(path: Path, boxes: Sequence[Box], lines: Mapping[str, int]) -> Iterator[str]:
-    """They name lines and not ids, since a town may know a box by another made-up id."""
+    """The warnings name lines, not ids, since a town may know a box by another made-up id."""
     for sort, found in (
-        ("boxes are far from the rest", list(_strays(boxes))),
-        ("locations are shared", list(_namesakes(boxes, lines))),
+        ("boxes are far from the rest", list(_outliers(boxes))),
+        ("locations are shared", list(_shared_locations(boxes, lines))),
     ):
-        yield from (f"{located(path, lines[box.id])}: {doubt}" for box, doubt in found[:_NAMED])
+        yield from (f"{located(path, lines[box.id])}: {cause}" for box, cause in found[:_NAMED])
         if len(found) > _NAMED:
             yield f"{path}: {len(found) - _NAMED:,} more {sort}"
 
 
-def _strays(boxes: Sequence[Box]) -> Iterator[tuple[Box, str]]:
+def _outliers(boxes: Sequence[Box]) -> Iterator[tuple[Box, str]]:
     spots = {
         box: (box.latitude, box.longitude)
         for box in boxes
@@ -56,22 +56,22 @@ def _called(box: Box) -> str:
     return f"the box at {shown(box.location, 100)}" if box.location else "this box"
 
 
-def _namesakes(boxes: Sequence[Box], lines: Mapping[str, int]) -> Iterator[tuple[Box, str]]:
+def _shared_locations(boxes: Sequence[Box], lines: Mapping[str, int]) -> Iterator[tuple[Box, str]]:
     by_location = defaultdict(list)
     for box in boxes:
         by_location[folded(box.location)].append(box)
     for location, sharing in by_location.items():
         if location and len(sharing) > 1:
             numbers = [str(lines[box.id]) for box in sharing if lines[box.id]]
-            doubt = (
+            cause = (
                 f"{len(sharing):,} boxes share the location {shown(sharing[0].location, 100)}"
                 f"{f' (lines {listed(numbers)})' * bool(numbers)}; add what tells them apart"
             )
-            yield sharing[0], doubt
+            yield sharing[0], cause
 
 
 def _km(one: Point, other: Point) -> float:
-    """Along the Earth's surface."""
+    """Returns the distance along the Earth's surface."""
     lat, lon, other_lat, other_lon = map(math.radians, (*one, *other))
     across = math.cos(lat) * math.cos(other_lat) * math.sin((other_lon - lon) / 2) ** 2
     haversine = math.sin((other_lat - lat) / 2) ** 2 + across

@@ -1,4 +1,4 @@
-"""What is allowed in a plan but probably not meant."""
+"""Warnings about line sets: whom they cannot reach, and the numbers and lines that they get."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,11 +14,11 @@ def _reaches(lines: LineSet) -> list[tuple[Headquarters, ...]]:
 
 
 def reached(line_sets: Sequence[LineSet]) -> set[str]:
-    """The names of the headquarters that some line can ring."""
+    """Returns the names of the headquarters that some line can ring."""
     return {hq.name for lines in line_sets for reach in _reaches(lines) for hq in reach}
 
 
-def line_set_warnings(lines: LineSet, has_fire: bool = True) -> Iterator[str]:
+def line_set_warnings(lines: LineSet, has_fire: bool) -> Iterator[str]:
     reaches = _reaches(lines)
     fireless = [n for n, reach in enumerate(reaches) if all(hq.service != "fire" for hq in reach)]
     if fireless and has_fire:

@@ -15,7 +15,7 @@ NO_LINK = (
 
 
 def is_local(host: str) -> bool:
-    """It names this machine only to this machine, if it names any."""
+    """Says whether another machine could not reach this one by this host name."""
     with suppress(ValueError):
         return ip_address(host).is_loopback or ip_address(host).is_unspecified
     return not host or host.rstrip(".").rpartition(".")[2] == "localhost"

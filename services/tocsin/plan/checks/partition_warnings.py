@@ -13,30 +13,30 @@ _SHOWN = 3
 
 
 @dataclass(frozen=True)
-class _Sort:
-    """All that decides which channels an id may use."""
+class _Profile:
+    """This is all that decides which channels an id may use."""
 
     partitions: Partitioning | None
-    tests: bool  # its calls may be meant for the test channels, whatever its partitions
+    tests: bool  # Its calls may use the test channels, whatever its partitions.
     wide_area: bool
 
 
-# Thousands of ids are of a few sorts, so each sort is judged once. By "unit" and "group".
-_Users = Mapping[str, Mapping[_Sort, Sequence[int]]]
+# Thousands of ids share a few profiles, so each is judged once. The keys are "unit" and "group".
+_Users = Mapping[str, Mapping[_Profile, Sequence[int]]]
 
 
 @dataclass(frozen=True)
 class _Use:
     calls: str
-    key: str  # the site's key that equips channels for it
+    key: str  # This key of the site equips channels for the use.
     channels: frozenset[int]
-    wide_area: bool = False  # only ids marked so make these calls
+    wide_area: bool = False  # Only wide-area ids make these calls.
 
 
 def partition_warnings(
     sites: Iterable[Site], units: Collection[Unit], groups: Collection[Group]
 ) -> list[str]:
-    """A few warnings a site, however long the lists are."""
+    """Returns a few warnings a site, however long the lists are."""
     warnings = []
     for site in sites:
         users = {"unit": _users(site, units), "group": _users(site, groups)}
@@ -49,18 +49,18 @@ def partition_warnings(
     return warnings
 
 
-def _users(site: Site, entries: Iterable[RadioSubscriber]) -> dict[_Sort, list[int]]:
+def _users(site: Site, entries: Iterable[RadioSubscriber]) -> dict[_Profile, list[int]]:
     users = defaultdict(list)
     for entry in entries:
         if entry.valid_at(site.id):
             partitions = entry.partitions if site.partitions else None
             tests = entry.channel_test and bool(site.test_channels)
             users[partitions, tests, entry.wide_area].append(entry.id)
-    return {_Sort(*key): ids for key, ids in users.items()}
+    return {_Profile(*key): ids for key, ids in users.items()}
 
 
 def _uses(site: Site) -> Iterator[_Use]:
-    """Each use that the site is equipped for at all. To leave one out altogether is no slip."""
+    """Yields each use that the site has any channel for. To have none is taken as deliberate."""
     working = frozenset(site.numbers) - site.disabled - site.test_channels
     voice = working if site.voice is None else working & site.voice
     if site.voice != frozenset():
@@ -96,7 +96,9 @@ class _Layout:
 
     def unequipped_control(self, use: _Use, users: _Users) -> Iterator[str]:
         bare = [n for n in self._controls if not (n in self._lone or self._beside(n, use.channels))]
-        wanted = not use.wide_area or any(not sort.partitions for sort in _sorts(users, use))
+        wanted = not use.wide_area or any(
+            not profile.partitions for profile in _profiles(users, use)
+        )
         if bare and wanted:
             where, whose = "the site", "they"
             if self._partitioned:
@@ -110,8 +112,8 @@ class _Layout:
 
     def unequipped(self, use: _Use, users: _Users) -> Iterator[str]:
         never, sometimes = {}, {}
-        for sort in _sorts(users, use):
-            own = sort.partitions
+        for profile in _profiles(users, use):
+            own = profile.partitions
             if not own or own.primary not in (ALL, *self.defined):
                 continue
             # With no channel for the call in the primary, only an emergency backup is passed over.
@@ -121,9 +123,9 @@ class _Layout:
             }
             usable = [n for n in use.channels if ALL in reach or self._of[n] in reach]
             if not usable:
-                never[sort] = own.primary
+                never[profile] = own.primary
             elif len(usable) == 1 and usable[0] in self._controls and usable[0] not in self._lone:
-                sometimes[sort] = usable[0]
+                sometimes[profile] = usable[0]
         remedy = f"equip a working channel there under `{use.key}`, or give the ids a backup"
         if never:
             yield (
@@ -138,15 +140,17 @@ class _Layout:
             )
 
 
-def _sorts(users: _Users, use: _Use) -> set[_Sort]:
-    sorts = {sort for table in users.values() for sort in table if not sort.tests}
-    return {sort for sort in sorts if sort.wide_area or not use.wide_area}
+def _profiles(users: _Users, use: _Use) -> set[_Profile]:
+    profiles = {profile for table in users.values() for profile in table if not profile.tests}
+    return {profile for profile in profiles if profile.wide_area or not use.wide_area}
 
 
 def _undefined(defined: set[int], users: _Users) -> Iterator[str]:
     known = {*defined, ALL}
     subject = {s: s.partitions for table in users.values() for s in table if s.partitions}
-    primaries = {sort: own.primary for sort, own in subject.items() if own.primary not in known}
+    primaries = {
+        profile: own.primary for profile, own in subject.items() if own.primary not in known
+    }
     if primaries:
         yield (
             f"no channel is in {numbered('partition', primaries.values())}, the primary of "
@@ -156,9 +160,9 @@ def _undefined(defined: set[int], users: _Users) -> Iterator[str]:
             "make the ids invalid at this site"
         )
     backups = [
-        (sort, backup.partition)
-        for sort in subject.keys() - primaries.keys()
-        for backup in subject[sort].backups
+        (profile, backup.partition)
+        for profile in subject.keys() - primaries.keys()
+        for backup in subject[profile].backups
         if backup and backup.partition not in known
     ]
     if backups:
@@ -169,9 +173,9 @@ def _undefined(defined: set[int], users: _Users) -> Iterator[str]:
         )
 
 
-def _who(users: _Users, affected: Collection[_Sort]) -> str:
+def _who(users: _Users, affected: Collection[_Profile]) -> str:
     parts = []
     for noun, table in users.items():
-        if ids := sorted(n for sort in affected for n in table.get(sort, ())):
+        if ids := sorted(n for profile in affected for n in table.get(profile, ())):
             parts.append(f"{counted(len(ids), noun)} ({listed([str(n) for n in ids], _SHOWN)})")
     return " and ".join(parts)

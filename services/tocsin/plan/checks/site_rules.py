@@ -1,4 +1,4 @@
-"""A site from its keys. The plan and edits made while it runs are both held to these rules."""
+"""The rules by which a site's keys must fit together, in the plan and in edits made later."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -66,7 +66,7 @@ class _Channels:
         return frozenset(numbers)
 
     def check(self, numbers: Iterable[tuple[KeyPath, int]], advice: str = "keep one") -> None:
-        """Each must exist and be named once. It comes with the key to blame for it."""
+        """Each channel must exist and be named once. It comes with the key to blame for it."""
         seen: dict[int, KeyPath] = {}
         for key, number in numbers:
             if number not in self.numbers:
@@ -92,7 +92,7 @@ def _by_number(at: KeyPath, table: Mapping[str, Any], noun: str, numbers: range)
 
 
 def _control(given: Given, channels: _Channels) -> tuple[int, tuple[int, ...]]:
-    """The first control channel, and all that are allowed to be one."""
+    """Returns the first control channel, and all that are allowed to be one."""
     key, control = ("control_channel",), given.get("control_channel")
     chosen = [] if control is None else [control]
     channels.check((key, number) for number in chosen)

@@ -1,4 +1,4 @@
-"""What is allowed in a site but probably not meant."""
+"""Warnings of what is allowed in a site, but probably not meant."""
 
 from collections.abc import Collection, Iterable, Iterator
 
@@ -11,7 +11,7 @@ from tocsin.plan.model.subscribers import Group, RadioSubscriber, Unit
 def site_warnings(
     site: Site, units: Collection[Unit], groups: Collection[Group], simulate: bool
 ) -> Iterator[tuple[KeyPath, str]]:
-    """Each comes with the site's key to blame for it."""
+    """Yields each warning with the site's key to blame for it."""
     if site.traffic and not simulate:
         yield ("traffic",), "traffic does nothing without simulate = true at the top of the plan"
     elif site.traffic and not (_any_valid(site, units) and _any_valid(site, groups)):

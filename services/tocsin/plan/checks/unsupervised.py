@@ -1,4 +1,4 @@
-"""Warnings of what a real town's plan leaves with nothing to say whether it works."""
+"""Warnings of equipment in a real town that nothing can show to be working."""
 
 from collections.abc import Iterator
 

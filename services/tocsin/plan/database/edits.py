@@ -21,8 +21,8 @@ from tocsin.wire.manager_pb2 import Entry
 
 Json = dict[str, Any]
 
-MAX_EDITS = 30_000  # keys with an edit or a temporary change
-MAX_TIES = 500  # patches, simulselects and regroupings together
+MAX_EDITS = 30_000  # This many keys may have an edit or a temporary change.
+MAX_TIES = 500  # This counts patches, simulselects and regroupings together.
 MAX_TEMPORARY_SECONDS = 366 * 86_400
 
 KINDS: dict[str, type[RadioSubscriber]] = {"unit": Unit, "group": Group}
@@ -80,7 +80,7 @@ def dumps(changes: Mapping[str, Any]) -> str:
 
 
 def leaves(changes: Mapping[str, Any], at: str = "") -> Iterator[tuple[str, Any]]:
-    """Each value of a site's changes, by a name such as `timers.recent_call`."""
+    """Returns each value of a site's changes, by a name such as `timers.recent_call`."""
     for key, value in changes.items():
         if value and isinstance(value, dict):
             yield from leaves(value, f"{at}{key}.")
@@ -100,7 +100,7 @@ def edit_json(noun: str, edit: Edit) -> Json | None:
 
 
 def plans_value(plan: Plan, entry: Entry) -> Edit:
-    """What the plan now has where the lasting edit is: an entry, or a site's values by leaf."""
+    """Returns the plan's own value for what the lasting edit changes."""
     noun, number = subject(entry)
     if noun in KINDS and (known := listed(plan, noun).get(number)):
         return Edit(subscriber=pack(known))
@@ -116,7 +116,7 @@ def plans_value(plan: Plan, entry: Entry) -> Edit:
 
 
 def conflict(plan: Plan, entry: Entry) -> str:
-    """How the plan and an edit have come to disagree, if they have."""
+    """Says how the plan and an edit have come to disagree, or returns "" if they agree."""
     if entry.misfit or not has_value(entry.lasting):
         return entry.misfit
     now, noun = plans_value(plan, entry), subject(entry)[0]
@@ -131,7 +131,7 @@ def conflict(plan: Plan, entry: Entry) -> str:
 
 
 def settle(plan: Plan, entry: Entry) -> None:
-    """Work out what the sites are given. An edit that the plan has caught up with is retired."""
+    """Works out what the sites are given, and retires an edit that the plan has caught up with."""
     noun, number = subject(entry)
     entry.misfit = ""
     entry.edit.ClearField("value")
@@ -152,7 +152,7 @@ def _settle_subscriber(plan: Plan, entry: Entry, noun: str, number: int) -> None
         _retire(entry)
     entry.edit.MergeFrom(entry.lasting)
     if changes := loads(entry.temporary.changes):
-        if lasting is None and "id" not in changes:  # with an id, they are a whole entry
+        if lasting is None and "id" not in changes:  # Changes with an id are a whole entry.
             raise SettingError(f"the plan has dropped this {noun} since the temporary change")
         body = (to_json(lasting) if lasting else {}) | changes
         entry.edit.subscriber.CopyFrom(pack(from_json(KINDS[noun], number, body)))

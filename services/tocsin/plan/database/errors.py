@@ -31,7 +31,7 @@ def validated(table: ValueType, body: object) -> Any:
 def refusal(
     invalid: ValidationError, keys_of: Callable[[tuple[str, ...]], Iterable[str]]
 ) -> SettingError:
-    """Pydantic's first finding. `keys_of` gives the keys that the table at a path may have."""
+    """Words pydantic's first finding. `keys_of` gives the keys of the table at a path."""
     # A missing key goes last: it is most often the other half of a misspelt one.
     error = min(invalid.errors(), key=lambda each: each["type"] == "missing")
     names = names_in(error["loc"])

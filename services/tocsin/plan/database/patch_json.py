@@ -12,25 +12,18 @@ from tocsin.wire import database_pb2 as pb
 
 MAX_MEMBERS = 1000  # There may be this many units, and as many groups.
 
-_NAME = PlanKey("Pages call it this. By default it is named by its id.", ALIAS, default=None)
-_GROUPS = PlanKey("These talkgroups are joined.", list_of(GROUP_ID, most=MAX_MEMBERS), default=())
-_UNITS = list_of(UNIT_ID, most=MAX_MEMBERS)
+_GROUPS, _UNITS = (list_of(each, most=MAX_MEMBERS) for each in (GROUP_ID, UNIT_ID))
+_NAME = {"name": PlanKey(ALIAS, default=None, says="Pages call it this, or else by its id.")}
+_PATCH = _NAME | {"groups": PlanKey(_GROUPS, default=(), says="These talkgroups are joined.")}
+_SIMULSELECT = _PATCH | {"units": PlanKey(_UNITS, default=(), says="These radios are called too.")}
+_REGROUPING = _NAME | {
+    "group": PlanKey(GROUP_ID, says="The radios are moved to this talkgroup."),
+    "units": PlanKey(_UNITS, says="These radios are moved."),
+}
 BODIES = {
-    "patch": given_keys({"name": _NAME, "groups": _GROUPS}),
-    "simulselect": given_keys(
-        {
-            "name": _NAME,
-            "groups": _GROUPS,
-            "units": PlanKey("These radios are called too.", _UNITS, default=()),
-        }
-    ),
-    "regrouping": given_keys(
-        {
-            "name": _NAME,
-            "group": PlanKey("The radios are moved to this talkgroup.", GROUP_ID),
-            "units": PlanKey("These radios are moved.", _UNITS),
-        }
-    ),
+    "patch": given_keys(_PATCH),
+    "simulselect": given_keys(_SIMULSELECT),
+    "regrouping": given_keys(_REGROUPING),
 }
 
 
@@ -68,6 +61,6 @@ def tie_json(edit: pb.Edit) -> dict[str, Any]:
 
 
 def claims(edit: pb.Edit) -> set[str]:
-    """What no other patch or regrouping may have too, or a call would have two places to go."""
+    """Returns what no other patch or regrouping may share, or a call would have two ways to go."""
     groups = () if edit.patch.simulselect else edit.patch.groups
     return {f"group {n}" for n in groups} | {f"unit {n}" for n in edit.regrouping.units}

@@ -1,4 +1,4 @@
-"""Changing a site's settings while it runs. A change set is JSON under the plan's keys."""
+"""Changes a site's settings while it runs. A change set is JSON under the plan's keys."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -24,7 +24,7 @@ _UNITS = [name for name, key in SITE.keys.items() if key.value.keys and key.valu
 
 
 def edited(site: Site, changes: Mapping[str, Any]) -> Site:
-    """The plan's site with these keys changed. A null leaves its key as the plan has it."""
+    """Returns the plan's site with these keys changed. A null leaves its key as the plan has it."""
     changes = merged({}, changes)
     if not changes:
         return site
@@ -38,14 +38,14 @@ def edited(site: Site, changes: Mapping[str, Any]) -> Site:
 
 
 def merged(earlier: Mapping[str, Any], later: Mapping[str, Any]) -> dict[str, Any]:
-    """One change set that does the work of two. Tables merge key by key; a null drops its key."""
+    """Returns one change set for both. Tables merge key by key, and a null drops its key."""
     if not isinstance(later, Mapping):
         raise SettingError('the settings must be an object such as {"queue_limit": 20}')
     return _merged(earlier, later, _DEEPEST)
 
 
 def settings_of(site: Site) -> dict[str, Any]:
-    """Every setting but the secret ones, as JSON under the plan's keys."""
+    """Returns every setting but the secret ones, as JSON under the plan's keys."""
     return _keys(site, secrets=False)
 
 

@@ -12,11 +12,7 @@ from tocsin.plan.model.subscribers import DEFAULT_PRIORITY, Group, RadioSubscrib
 S = TypeVar("S", bound=RadioSubscriber)
 
 
-_ID = PlanKey(
-    "This may repeat the id in the address, so that an answer can be sent back as it came.",
-    whole(),
-    default=None,
-)
+_ID = PlanKey(whole(), default=None, says="An answer that is sent back may repeat its id here.")
 BODY = given_keys(keys_of(RadioSubscriber) | {"id": _ID})
 
 

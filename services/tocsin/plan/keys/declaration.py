@@ -2,15 +2,19 @@
 
     @section
     class Trunk:
-        port: int = key("The far end listens on this port.", whole(1, 65_535), default=5060)
+        port: int = key(whole(1, 65_535), default=5060)
+        "The far end listens on this port."
 
-The field is what services read. Its validation, the refusals that name it, and its row in the
-reference all follow from the same line.
+Services read the field. Its validation, the refusals that name it, and its row in the reference
+all follow from the same two lines.
 """
 
+import ast
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import pairwise
 from typing import Any, Literal, Self, TypeVar, dataclass_transform
 
 from pydantic_core import CoreSchema, SchemaValidator, core_schema
@@ -61,7 +65,6 @@ class ValueType:
 class PlanKey:
     """A key is required unless it has a `default`, a `factory` of one, or `left_out`."""
 
-    meaning: str
     value: ValueType
     default: Any = field(default_factory=lambda: MISSING)
     factory: Callable[[], Any] | None = None
@@ -70,22 +73,30 @@ class PlanKey:
     secret: bool = False  # No repr, message or answer shows the value.
     personality: bool = False  # Only the plan sets it, and an edit of a running site may not.
     per_site: bool = False  # Each radio site may have its own value of this timer.
-    headings: tuple[str, ...] = ()  # Patterns for its column's heading in a list, best first.
+    headings: tuple[str, ...] = ()  # These patterns match its column's heading, best first.
     kept: bool = True  # The model has a field for it.
+    says: str = (
+        ""  # A key that is made by a function has its meaning here, for want of a docstring.
+    )
+    home: tuple[type, str] | None = None  # `section` notes the class and the field here.
+
+    @property
+    def meaning(self) -> str:
+        return self.says or (_docstrings(self.home[0]).get(self.home[1], "") if self.home else "")
 
     @property
     def required(self) -> bool:
         return self.default is MISSING and not (self.factory or self.left_out)
 
 
-def key(meaning: str, value: ValueType, **options: Any) -> Any:
+def key(value: ValueType, **options: Any) -> Any:
     """Declares a field and the key that sets it. The options are the fields of `PlanKey`."""
-    return PlanKey(meaning, value, **options)
+    return PlanKey(value, **options)
 
 
-def loading_key(meaning: str, value: ValueType, **options: Any) -> PlanKey:
+def loading_key(value: ValueType, **options: Any) -> PlanKey:
     """Declares a key that only the loader reads, so the model has no field of its name."""
-    return PlanKey(meaning, value, kept=False, **options)
+    return PlanKey(value, kept=False, **options)
 
 
 @dataclass_transform(frozen_default=True, field_specifiers=(key, field))
@@ -95,7 +106,7 @@ def section(model: type[Model]) -> type[Model]:
     for name, declared in list(vars(model).items()):
         if not isinstance(declared, PlanKey):
             continue
-        keys[name] = replace(declared, name=declared.name or name)
+        keys[name] = replace(declared, name=declared.name or name, home=(model, name))
         if declared.kept:
             factory: Any = declared.factory or MISSING
             made = field(
@@ -119,3 +130,17 @@ def build(model: type[Model], given: Given, **resolved: Any) -> Model:
     """Makes a model of its given keys. `resolved` has the fields that the loader worked out."""
     names = {each.name for each in fields(model)}  # type: ignore[arg-type]
     return model(**{name: given[name] for name in names & given.keys()} | resolved)
+
+
+@cache
+def _docstrings(model: type) -> dict[str, str]:
+    """Python discards the docstring of a field, so it is read from the source when it is wanted."""
+    found = {}
+    for above, below in pairwise(ast.walk(ast.parse(inspect.getsource(model)))):
+        match above, below:
+            case (
+                ast.AnnAssign(ast.Name(name)) | ast.Assign([ast.Name(name)]),
+                ast.Expr(ast.Constant(str(text))),
+            ):
+                found[name] = " ".join(text.split())
+    return found

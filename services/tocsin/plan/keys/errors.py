@@ -13,7 +13,7 @@ KeyPath = tuple[str | int, ...]
 _ADDRESS = re.compile(r'(?<=://)[^"]+')
 _WORD = re.compile(r"\w{1,40}", re.ASCII)
 
-# By pydantic's error type. `found` is the value given; the other fields are the error's context.
+# The keys are pydantic's error types. `found` is the value given, and the rest are its context.
 _COMPLAINTS = {
     "string_type": "must be text in double quotes, not {found}",
     "string_unicode": "must be printable text",
@@ -35,7 +35,7 @@ _COMPLAINTS = {
 
 
 class KeyConflictError(Exception):
-    """A value of the right form that does not fit with the others."""
+    """A value is valid by itself, but does not fit with the others."""
 
     def __init__(self, key: KeyPath, cause: str) -> None:
         super().__init__(cause)
@@ -57,7 +57,7 @@ def without_secrets(cause: str) -> str:
 
 
 def complaint(error: ErrorDetails, table: str) -> str:
-    """Pydantic's finding, to follow the name of the key. `table` is what the format calls one."""
+    """Words pydantic's finding, to follow the key's name. `table` is the format's word for one."""
     if error["type"] not in _COMPLAINTS:
         return f"is not valid: {error['msg']}"
     timed = {"timers", "hang_time"} & set(error["loc"])

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 from pydantic.json_schema import GenerateJsonSchema
+from pydantic_core.core_schema import TypedDictSchema
 
 from tocsin.plan.keys.declaration import ValueType
 
@@ -16,11 +17,17 @@ class StrictModel(BaseModel):
     )
 
 
-class _Untitled(GenerateJsonSchema):
+class _Described(GenerateJsonSchema):
     def field_title_should_be_set(self, schema: object) -> bool:
         return False
+
+    def typed_dict_schema(self, schema: TypedDictSchema) -> dict[str, Any]:
+        described = super().typed_dict_schema(schema)
+        for key in (field["metadata"]["key"] for field in schema["fields"].values()):
+            described["properties"][key.name]["description"] = key.meaning
+        return described
 
 
 def json_schema(value: ValueType) -> dict[str, Any]:
     """Describes a request's body for the OpenAPI document, with the meaning of each key."""
-    return _Untitled().generate(value.schema)
+    return _Described().generate(value.schema)

@@ -111,11 +111,12 @@ def or_false(value: ValueType) -> ValueType:
 
 def table(model: type, heading: Heading = "single") -> ValueType:
     """Accepts a table of a model's keys, and makes the model."""
-    return given_keys(keys_of(model), heading).then(lambda given: model(**given))
+    return given_keys(model, heading).then(lambda given: model(**given))
 
 
-def given_keys(keys: Mapping[str, PlanKey], heading: Heading = "single") -> ValueType:
-    """Accepts a table of these keys, and returns them as `Given` for the loader to finish."""
+def given_keys(keys: type | Mapping[str, PlanKey], heading: Heading = "single") -> ValueType:
+    """Accepts a table of these keys, or a model's, and returns `Given` for the loader to finish."""
+    keys = keys_of(keys) if isinstance(keys, type) else keys
     keys = {name: replace(each, name=each.name or name) for name, each in keys.items()}
     schema = core_schema.typed_dict_schema(
         {name: _entry(each) for name, each in keys.items()}, extra_behavior="forbid", strict=True
@@ -129,8 +130,5 @@ def _entry(key: PlanKey) -> core_schema.TypedDictField:
     if not key.kept and key.default is not MISSING:  # No field will supply this key's default.
         schema = core_schema.with_default_schema(schema, default=key.default)
     return core_schema.typed_dict_field(
-        schema,
-        required=key.required,
-        validation_alias=key.name,
-        metadata={"pydantic_js_updates": {"description": key.meaning}},
+        schema, required=key.required, validation_alias=key.name, metadata={"key": key}
     )

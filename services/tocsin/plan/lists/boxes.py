@@ -1,4 +1,4 @@
-"""Box lists."""
+"""Reads a list of boxes."""
 
 import re
 from collections import defaultdict
@@ -19,7 +19,7 @@ from tocsin.plan.checks.box_warnings import box_warnings
 from tocsin.plan.limits import MAX_LINES, MAX_LOCATION_CHARS
 from tocsin.plan.model.boxes import Box
 
-_SAME_SPOT_DEGREES = 0.001  # about 100 m: two surveys of one box, or one rounded
+_SAME_SPOT_DEGREES = 0.001  # Two surveys of one box, or a rounded one, can differ by about 100 m.
 
 _GENERATED = "no box id, so one is made up, which the town then keeps"
 _MERGED = "same place as an earlier row, so taken as the same box; if it is another, number them"
@@ -32,10 +32,10 @@ _DOTTED = "an id with a point in it is kept as typed; if that marks thousands, r
 @dataclass(frozen=True)
 class BoxList:
     boxes: tuple[Box, ...]
-    lines: Mapping[str, int]  # where each box first stands in the file
+    lines: Mapping[str, int]  # Each box first stands on this line of the file.
     warnings: tuple[str, ...]
-    doubts: tuple[str, ...] = ()  # of what the list says, where warnings are of how it was read
-    headings: tuple[str, ...] = ()  # as `Table.keys`
+    content_warnings: tuple[str, ...] = ()  # `warnings` are only of how it was read.
+    headings: tuple[str, ...] = ()  # These are the table's `keys`.
 
 
 def read_boxes(
@@ -49,7 +49,7 @@ def read_boxes(
     most: int | None = None,
     data: bytes | None = None,
 ) -> BoxList:
-    """The distinct boxes of a list, in its order. Its faults are one PlanError.
+    """Returns the distinct boxes of a list, in its order, or raises its faults as one PlanError.
 
     Reading stops with a fault once there are more than `most`.
     """
@@ -57,7 +57,7 @@ def read_boxes(
 
     def read(table: Table, faults: FaultList) -> BoxList:
         found = find_columns(table, given)
-        reader = _Reader(path, found, table.rows, prefix or "")
+        reader = _BoxReader(path, found, table.rows, prefix or "")
         for row in select(table, filters):
             reader.add(row, faults)
             if most and len(reader.boxes) > most:
@@ -71,12 +71,12 @@ def read_boxes(
     return read_list(path, known, read, sheet=sheet, encoding=encoding, most=most, data=data)
 
 
-class _Reader:
+class _BoxReader:
     def __init__(self, path: Path, columns: BoxColumns, rows: Sequence[Row], prefix: str) -> None:
         self.path = path
         self.columns = columns
         self.prefix = prefix
-        self.boxes: dict[str, tuple[Box, int]] = {}  # by id without case, with its line
+        self.boxes: dict[str, tuple[Box, int]] = {}  # Each box and its line, by case-folded id.
         self.generated: set[str] = set()
         self.passed_over: list[str] = []
         self.remarks: defaultdict[str, list[int]] = defaultdict(list)
@@ -172,7 +172,7 @@ class _Reader:
         return None
 
     def _merge(self, first: Box, first_line: int, again: Box, line: int) -> Box:
-        """One box from two of its rows. The later may fill a blank, but not disagree."""
+        """Makes one box of two of its rows. The later may fill a blank, but not disagree."""
         there = f"on line {first_line}" if first_line not in (0, line) else "earlier"
         clash = _clash(first, again)
         if clash and first.id in self.generated:
@@ -193,7 +193,7 @@ class _Reader:
 
 
 def _clash(first: Box, again: Box) -> tuple[str, str] | None:
-    """The two places, if these rows cannot be one box."""
+    """Returns the two places, if these rows cannot be one box."""
     if first.location and again.location and folded(first.location) != folded(again.location):
         return shown(first.location, MAX_LOCATION_CHARS), shown(again.location, MAX_LOCATION_CHARS)
     for one, other in ((first.latitude, again.latitude), (first.longitude, again.longitude)):

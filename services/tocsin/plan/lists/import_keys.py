@@ -1,4 +1,4 @@
-"""How an imported list is read: as the plan reads its own, unless the import says otherwise."""
+"""An imported list is read as the plan reads its own, unless the import says otherwise."""
 
 import json
 import re
@@ -27,7 +27,7 @@ _IN_THE_PLAN = re.compile(r" in the plan(?:, as in \w+ = \{ file = .*)?")
 def import_keys(
     path: Path, data: bytes, noun: str, asked: dict[str, Any]
 ) -> tuple[dict[str, Any], dict[str, str]]:
-    """The reader's options, and a warning for each of the plan's keys that leaves rows out."""
+    """Returns the reader's options, and a warning for each plan key that leaves rows out."""
     planned, typed = asked.pop("planned", None), _typed(noun, asked.pop("keys", ""))
     own = typed | asked | {"columns": typed.get("columns", {}) | asked.get("columns", {})}
     if not (planned and any(value for key, value in planned.items() if key != "headings")):
@@ -46,7 +46,7 @@ def import_keys(
 
 
 def reworded(text: str) -> str:
-    """A reader's advice, for somebody who is importing a list and not writing a plan."""
+    """Rewords a reader's advice for somebody who is importing a list, and not writing a plan."""
     text = text.replace("remove `sheet` from the plan", "leave out `sheet`")
     text = text.replace("`encoding` in a plan, --encoding for a log", "`encoding` in its keys")
     return _IN_THE_PLAN.sub(" in the import's keys", text)
@@ -55,7 +55,7 @@ def reworded(text: str) -> str:
 def _fitting(
     path: Path, data: bytes, noun: str, planned: Mapping[str, Any], own: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Those of the plan's keys that suit this file, which may be laid out quite otherwise."""
+    """Returns those of the plan's keys that suit this file, whose layout may be different."""
     taken: dict[str, Any] = {key: planned[key] for key in ("keep_first_name",) if key in planned}
     if (encoding := planned.get("encoding")) and "utf" not in encoding.lower():
         try:
@@ -67,7 +67,7 @@ def _fitting(
     known = vocabulary(fields.values(), [*planned["columns"].values(), *planned["where"]])
     headings: Sequence[str] = ()
     for sheet in dict.fromkeys([own["sheet"]] if "sheet" in own else [planned.get("sheet"), None]):
-        with suppress(PlanError):  # the reading itself reports it
+        with suppress(PlanError):  # The reading itself reports it.
             headings = read_headings(path, data, known, sheet, {**taken, **own}.get("encoding"))
             taken["sheet"] = sheet
             break
@@ -77,7 +77,7 @@ def _fitting(
     )
 
     def fits(name: str) -> bool:
-        if name.isdigit() and name not in theirs:  # it counts columns
+        if name.isdigit() and name not in theirs:  # The name is a column's number.
             return list(theirs[: int(name)]) == list(headings[: int(name)])
         return name_key(name) in headings if name else alike
 
@@ -87,7 +87,7 @@ def _fitting(
 
 
 def _typed(noun: str, text: str) -> dict[str, Any]:
-    """Keys as a plan writes them, with commas between."""
+    """Reads keys that are written as in a plan, with commas between them."""
     if not text.strip():
         return {}
     # An import has no file to name, so any that it gives is ignored.

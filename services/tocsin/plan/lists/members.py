@@ -1,4 +1,4 @@
-"""Lists of people who are rung or sent a message."""
+"""Reads a list of people who are rung or sent a message."""
 
 import re
 from collections import defaultdict
@@ -40,7 +40,7 @@ _NO_SERVER = (
 @dataclass(frozen=True)
 class MemberList:
     members: tuple[Member, ...]
-    lines: Mapping[str, int]  # by name
+    lines: Mapping[str, int]  # Each name first stands on this line of the file.
     warnings: tuple[str, ...]
 
 
@@ -63,7 +63,7 @@ def read_members(
 
     def read(table: Table, faults: FaultList) -> MemberList:
         found = find_columns(table, given, usable, [named(table, name) for name in filters])
-        reader = _Reader(table, found, faults, usable, trouble, mail_server)
+        reader = _MemberReader(table, found, faults, usable, trouble, mail_server)
         return reader.read(select(table, filters))
 
     known = vocabulary(FIELDS.values(), [*given.values(), *filters])
@@ -71,7 +71,7 @@ def read_members(
 
 
 @dataclass
-class _Reader:
+class _MemberReader:
     table: Table
     columns: MemberColumns
     faults: FaultList
@@ -156,7 +156,7 @@ class _Reader:
         return Member(name, sip, urls + self._email(row, urls), on_duty)
 
     def _telephones(self, row: Row) -> Iterator[tuple[str, int, bool]]:
-        """Each with its column, and whether that is a spare one."""
+        """Yields each of the row's telephones, with its column and whether that is a spare one."""
         for each in self.columns.telephones:
             for text in several(_unless_blank(each.cell(row.cells))):
                 yield text, each.column, each.spare
@@ -185,7 +185,7 @@ class _Reader:
         return ""
 
     def _email(self, row: Row, urls: Sequence[str]) -> tuple[str, ...]:
-        """The URL that sends to the person's first address."""
+        """Returns the URL that sends to the person's first address."""
         cells = (_unless_blank(row.cells[column]) for column in self.columns.emails)
         if not (cell := next(filter(None, cells), "")):
             return ()

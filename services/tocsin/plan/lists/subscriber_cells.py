@@ -1,4 +1,4 @@
-"""What the cells of a unit or group list may say. A ValueError says what is wrong with one."""
+"""Readers of the cells of a unit or group list. A ValueError says what is wrong with a cell."""
 
 import re
 import unicodedata

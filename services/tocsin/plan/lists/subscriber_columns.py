@@ -31,7 +31,7 @@ from tocsin.plan.lists.subscriber_kinds import (
 )
 from tocsin.plan.model.subscribers import BACKUP_LEVELS, SETTINGS
 
-_ALPHA_TAG_CHARS = 16  # what a radio's display holds
+_ALPHA_TAG_CHARS = 16  # A radio's display holds this many.
 _NUMERIC = re.compile(r"[0-9][0-9.,E+ ]*")
 _DESCRIPTION = "desc|description"
 _QUEUE_PRIORITY = SETTINGS["priority"].headings[0]
@@ -57,7 +57,7 @@ _SETTINGS = (
 
 
 def fields(kind: SubscriberKind[Entry]) -> dict[str, ColumnSpec]:
-    """By their keys under `columns`."""
+    """Returns each column that the list may have, by its key under `columns`."""
     own = f"(?:{kind.words})"
     found = (
         plan_column("id", f"{kind.ids}|{DECIMAL}", "id", kind.words, NUMBER),
@@ -77,7 +77,7 @@ def fields(kind: SubscriberKind[Entry]) -> dict[str, ColumnSpec]:
 
 @dataclass(frozen=True)
 class SubscriberColumns:
-    found: Mapping[str, int]  # by the keys of `fields`, and "description"
+    found: Mapping[str, int]  # Its keys are those of `fields`, and "description".
     warnings: tuple[str, ...]
 
 
@@ -136,7 +136,7 @@ def _by_name(
     if in_hex and "hex" not in found and found.get("id") is None:
         found["hex"] = only(table, known["hex"], [c for c in in_hex if table.sample(c, 1)])
 
-    # Under "Unit" or "Talkgroup" may stand the ids or the names.
+    # A column headed "Unit" or "Talkgroup" may hold either the ids or the names.
     worded = [c for c in matching(table, kind.words) if not holds_numbers(table, c)]
 
     def usable(column: int) -> bool:
@@ -165,7 +165,7 @@ def _by_content(
     if "id" not in found and found.get("hex") is None and not headed_id:
         numbers = [column for column in free(_NEVER_AN_ID) if holds_numbers(table, column)]
         if not table.header and not numbers and mostly(table, 0, _NUMERIC.fullmatch):
-            numbers = [0]  # spoilt ids, which the first row will then report
+            numbers = [0]  # These are spoilt ids, which the first row will then report.
         fitting = [
             c for c in numbers if mostly(table, c, lambda x: (whole(x) or 0) <= kind.largest)
         ]
@@ -178,7 +178,7 @@ def _by_content(
 
 
 def _alpha_tags(table: Table, texts: list[int], found: _Found) -> list[int]:
-    """The likeliest of several columns of text."""
+    """Returns the likeliest of several columns of text."""
     modes = [column for column in texts if holds_modes(table, column)]
     texts = [column for column in texts if column not in modes]
     # RadioReference puts the mode after the alpha tag, and trunk-recorder before it.
@@ -202,7 +202,7 @@ def _near_misses(table: Table, found: _Found) -> Iterator[str]:
     unread = {name_key(field.what): field.what for field in _SETTINGS if field.what not in found}
     for column, key in enumerate(table.keys):
         if key == "priority":
-            continue  # read, or set aside on purpose; it is no slip for "data priority"
+            continue  # It was read or set aside on purpose, so it is no slip for "data priority".
         close = difflib.get_close_matches(key, unread, n=1, cutoff=0.8)
         if close and column not in found.values() and table.sample(column, 1):
             label = shown(table.label(column))

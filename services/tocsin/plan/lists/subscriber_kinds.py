@@ -23,8 +23,8 @@ class SubscriberKind(Generic[Entry]):
     noun: str
     title: str
     largest: int
-    words: str  # a pattern for what a header calls one
-    initials: str  # and for the short names of its id
+    words: str  # This pattern matches what a header calls one.
+    initials: str  # This pattern matches the short names of its id.
 
     @property
     def plural(self) -> str:
@@ -32,7 +32,7 @@ class SubscriberKind(Generic[Entry]):
 
     @property
     def ids(self) -> str:
-        """Names of a column of ids that can be of no other kind."""
+        """Returns a pattern for the headings of ids that can be of no other kind."""
         return f"(?:{self.words})(?:{NUMBER}|{NUMBER}?dec(?:imal)?)|{self.initials}"
 
 

@@ -1,4 +1,4 @@
-"""Lists of units and of groups."""
+"""Reads a list of units or of groups."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -24,7 +24,7 @@ from tocsin.plan.model.subscribers import BACKUP_LEVELS, SETTINGS
 
 _Value = TypeVar("_Value")
 
-# Never read, but they mark a header, that of the wrong kind of list included.
+# These columns are never read, but they mark a header, even of the wrong kind of list.
 _OTHER_NAMES = plan_column("", "mode|desc(?:ription)?|tag|category", PLACES, UNITS.ids, GROUPS.ids)
 
 _NOT_SETTINGS = ("id", "hex", "name", "description")
@@ -42,10 +42,10 @@ _NO_NAME = "no name, so the id is used as one"
 class SubscriberList(Generic[Entry]):
     path: Path
     entries: tuple[Entry, ...]
-    lines: Mapping[int, int]  # where each id first stands in the file
+    lines: Mapping[int, int]  # Each id first stands on this line of the file.
     warnings: tuple[str, ...]
-    columns: tuple[str, ...] = ()  # those that it has, by their keys under `columns`
-    headings: tuple[str, ...] = ()  # as `Table.keys`
+    columns: tuple[str, ...] = ()  # The list has these, named by their keys under `columns`.
+    headings: tuple[str, ...] = ()  # These are the table's `keys`.
 
 
 def read_subscribers(
@@ -59,12 +59,12 @@ def read_subscribers(
     keep_first_name: bool = False,
     data: bytes | None = None,
 ) -> SubscriberList[Entry]:
-    """The distinct units or groups of a list, in its order. Its faults are one PlanError."""
+    """Returns a list's distinct units or groups, or raises its faults as one PlanError."""
     given, filters = columns or {}, where or {}
 
     def read(table: Table, faults: FaultList) -> SubscriberList[Entry]:
         found = find_columns(table, kind, given)
-        reader = _Reader(table, kind, found.found, faults, keep_first_name)
+        reader = _SubscriberReader(table, kind, found.found, faults, keep_first_name)
         for row in select(table, filters):
             reader.add(row)
         return reader.finish((*table.warnings, *found.warnings))
@@ -73,7 +73,7 @@ def read_subscribers(
     return read_list(path, known, read, sheet=sheet, encoding=encoding, most=MAX_UNITS, data=data)
 
 
-class _Reader(Generic[Entry]):
+class _SubscriberReader(Generic[Entry]):
     def __init__(
         self,
         table: Table,
@@ -94,7 +94,7 @@ class _Reader(Generic[Entry]):
         # Thousands of rows share a few settings, so each is parsed and held once.
         self.settings = [c for key, c in columns.items() if key not in _NOT_SETTINGS]
         self.templates: dict[tuple[str, ...], Entry] = {}
-        self.unsettled: set[int] = set()  # ids with a fault in the settings of a row
+        self.faulty: set[int] = set()  # These ids have a row whose settings are faulty.
 
     def add(self, row: Row) -> None:
         number, name = None, ""
@@ -107,7 +107,7 @@ class _Reader(Generic[Entry]):
         if number is None:
             return
         if template is None:
-            self.unsettled.add(number)
+            self.faulty.add(number)
         entry = replace(template or self.kind.make(0, ""), id=number, name=name)
         if number in self.entries:
             entry = self._merge(self.entries[number], entry, row)
@@ -143,7 +143,7 @@ class _Reader(Generic[Entry]):
         return PlanError(self.table.path, row.line or None, cause)
 
     def _id(self, row: Row) -> int | None:
-        """None for a row that is skipped."""
+        """Returns None for a row that is skipped."""
         text, in_hex = self._cell(row, self.id_key), self._cell(row, "hex")
         number = numbers.whole(text) if self.id_key == "id" else numbers.hexadecimal(text)
         noun, largest = self.kind.noun, self.kind.largest
@@ -194,7 +194,7 @@ class _Reader(Generic[Entry]):
         return name
 
     def _template(self, row: Row) -> Entry | None:
-        """An entry with the row's settings, and no id or name yet. None if any is faulty."""
+        """Returns an entry with the row's settings but no id or name, or None if any is faulty."""
         key = tuple(row.cells[column] for column in self.settings)
         if key not in self.templates:
             before, settings = len(self.faults.found), dict[str, Any]()
@@ -245,7 +245,7 @@ class _Reader(Generic[Entry]):
         return None
 
     def _merge(self, first: Entry, again: Entry, row: Row) -> Entry:
-        """One entry from two of its rows. The later may fill in the name, but not disagree."""
+        """Makes one entry of two of its rows. The later may fill in the name, but not disagree."""
         line = self.lines[first.id]
         there = f"on line {line}" if line not in (0, row.line) else "earlier"
         what, own_id = f"{self.kind.noun} {first.id}", f"give each {self.kind.noun} its own id"
@@ -261,7 +261,7 @@ class _Reader(Generic[Entry]):
                 )
                 self.faults.add(self._fault(row, cause))
         differing = [f"`{key}`" for key in _SETTINGS if getattr(first, key) != getattr(again, key)]
-        if differing and first.id not in self.unsettled:
+        if differing and first.id not in self.faulty:
             cause = f"{what} differs in {', '.join(differing)} from its row {there}"
             self.faults.add(self._fault(row, f"{cause}; correct one, or {own_id}"))
         return first if first.name else again

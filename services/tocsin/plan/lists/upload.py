@@ -28,7 +28,7 @@ NAME = "the list"
 def main() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
     os.nice(10)
-    # It is held in memory, since a container may have nowhere to write.
+    # The list is held in memory, since a container may have nowhere to write.
     json.dump(_read(sys.stdin.buffer.read(MAX_FILE_BYTES), *sys.argv[1:]), sys.stdout)
 
 
@@ -41,7 +41,7 @@ def _read(data: bytes, noun: str, options: str) -> dict[str, object]:
         except NothingYetError:
             if "prefix" not in notes:
                 raise
-            del notes["prefix"], keys["prefix"]  # these are other boxes than the plan's
+            del notes["prefix"], keys["prefix"]  # These are other boxes than the plan's.
             rows, warnings = _rows(path, noun, keys | {"data": data})
     except PlanError as error:
         return {"error": "\n".join([reworded(str(error)), *notes.values()])}
@@ -56,7 +56,7 @@ def _rows(path: Path, noun: str, options: Any) -> tuple[list[Any], tuple[str, ..
     """A unit or group has only the keys that the list has columns for."""
     if noun == "box":
         boxes = read_boxes(path, most=MAX_COUNTED_BOXES, **options)
-        return list(map(astuple, boxes.boxes)), (*boxes.warnings, *boxes.doubts)
+        return list(map(astuple, boxes.boxes)), (*boxes.warnings, *boxes.content_warnings)
     kind: Any = UNITS if noun == "unit" else GROUPS
     found = read_subscribers(path, kind, **options)
     given = {"id", "name", *found.columns, *["partitions"] * ("partition" in found.columns)}

@@ -8,7 +8,7 @@ from tocsin.plan.loading.document import Document
 from tocsin.plan.model.alarms import AlarmInput, AlarmSettings
 from tocsin.wording import quoted
 
-# Its warnings repeat parts of a URL, which is often its own password.
+# Apprise's warnings repeat parts of a URL, which is often its own password.
 logging.getLogger("apprise").disabled = True
 
 
@@ -21,7 +21,7 @@ def notify_urls(document: Document, alarms: AlarmSettings) -> tuple[str, ...]:
 
 
 def usable_url(url: object) -> bool:
-    import apprise  # slow to load, and most plans do not need it
+    import apprise  # It is slow to load, and most plans do not need it.
 
     if not (isinstance(url, str) and len(url) <= MAX_WEBHOOK_CHARS and url.isprintable()):
         return False

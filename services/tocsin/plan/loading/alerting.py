@@ -1,4 +1,4 @@
-"""Reading the plan's alert groups, fire line, sirens and stations, and how they fit the rest."""
+"""Loads the alert groups, fire line, sirens and stations, and checks them against the rest."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -95,7 +95,7 @@ class _AlertingLoader:
         self._need(name in known, f"the plan has no {noun} {quoted(name)}{advice}", *at)
 
     def _check_codes(self, alerting: Alerting) -> None:
-        """A control line may key them digit by digit."""
+        """No code may begin another, since a control line may key them digit by digit."""
         codes = {alerting.end_code: "end_code"}
         for index, group in enumerate(alerting.groups.values()):
             for code, whose in codes.items() if group.code else ():

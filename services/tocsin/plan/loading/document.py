@@ -1,4 +1,4 @@
-"""A plan file's bytes as TOML data, able to name the line of any key."""
+"""Reads a plan file as TOML data, in which the line of any key can be found."""
 
 import codecs
 import re
@@ -16,7 +16,7 @@ from tocsin.wording import USE_FORWARD_SLASHES, quoted
 MAX_PLAN_BYTES = 1_048_576
 _MAX_NESTING = 32
 _MAX_WORD_CHARS = 500
-_MAX_MARKS = 200_000  # each can be a fault, and pydantic reports them all
+_MAX_MARKS = 200_000  # Each value can be a fault, and pydantic reports them all.
 
 # UTF-32 goes first because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -35,15 +35,16 @@ class Document:
     path: Path
     text: str
     data: dict[str, Any]
-    lists: dict[KeyPath, Path] = field(default_factory=dict)  # filled in as each is found
-    readings: dict[str, dict[str, Any]] = field(default_factory=dict)  # and as each is read
+    lists: dict[KeyPath, Path] = field(default_factory=dict)  # The loader notes each list's path.
+    # It also notes how each was read.
+    readings: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @cached_property
     def _lines(self) -> dict[KeyPath, int]:
         return key_lines(self.text)
 
     def line(self, key: KeyPath) -> int:
-        """The line of a key. One that was left out has the line of its table."""
+        """Returns the line of a key. One that was left out has the line of its table."""
         while key and key not in self._lines:
             key = key[:-1]
         return self._lines.get(key, 1)
@@ -103,7 +104,7 @@ def _decode(path: Path, raw: bytes) -> str:
 
 
 def _screen(path: Path, text: str) -> None:
-    """Refuse what tomllib would let through, or would spend its stack or memory on."""
+    """Refuses what tomllib would let through, or would spend its stack or memory on."""
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise PlanError(path, line, "this is not plain text; a plan is a TOML file")
@@ -141,7 +142,7 @@ def _syntax_fault(path: Path, text: str, message: str) -> PlanError:
 
 
 def _last_opened(text: str) -> int:
-    """The line to blame when the text ends in the middle of something."""
+    """Returns the line to blame when the text ends in the middle of something."""
     opened: list[int] = []
     last = 1
     for word, line in tokens(text):
@@ -155,7 +156,7 @@ def _last_opened(text: str) -> int:
 
 
 def _hint(words: list[str]) -> str | None:
-    """What to do about the slips that word processors and other formats lead people into."""
+    """Returns advice for the slips that word processors and other formats lead people into."""
     bare = [word for word in words if word[0] not in "\"'"]
     unclosed = [word for word in words if word[0] in "\"'" and word[-1] != word[0]]
     if _CURLY_QUOTE.search("".join(bare + unclosed)):

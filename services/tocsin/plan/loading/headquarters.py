@@ -33,7 +33,7 @@ def build_headquarters(document: Document, sections: Sequence[Given]) -> dict[st
 def look_up(
     document: Document, known: Mapping[str, Headquarters], names: Iterable[tuple[KeyPath, str]]
 ) -> tuple[Headquarters, ...]:
-    """The headquarters named, in order. Each name comes with the key to blame for it."""
+    """Returns the headquarters named, in order. Each name comes with the key to blame for it."""
     found: dict[str, Headquarters] = {}
     for key, name in names:
         if name not in known:

@@ -1,4 +1,4 @@
-"""Where each key and array item of a TOML text is, which tomllib does not tell."""
+"""Finds the line of each key and array item of a TOML text, which tomllib does not tell."""
 
 import re
 import tomllib
@@ -29,7 +29,7 @@ class Token(NamedTuple):
 
 
 def tokens(text: str) -> Iterator[Token]:
-    """Strings, bare words, punctuation and line ends, without comments. Takes any text."""
+    """Yields the strings, bare words, punctuation and line ends of any text, without comments."""
     line = 1
     for match in _TOKEN.finditer(text):
         if not match[0].startswith("#"):
@@ -38,7 +38,7 @@ def tokens(text: str) -> Iterator[Token]:
 
 
 def key_lines(text: str) -> dict[KeyPath, int]:
-    """The line on which each key or item first appears. The text must be valid TOML."""
+    """Returns the line on which each key or item first appears. The text must be valid TOML."""
     return _Walk(text).document()
 
 
@@ -46,7 +46,7 @@ class _Walk:
     def __init__(self, text: str) -> None:
         self._tokens = deque(tokens(text + "\n"))
         self._lines: dict[KeyPath, int] = {}
-        self._latest: dict[KeyPath, int] = {}  # the index of each array of tables' last table
+        self._latest: dict[KeyPath, int] = {}  # Each array of tables has reached this index.
 
     def document(self) -> dict[KeyPath, int]:
         table: KeyPath = ()

@@ -83,7 +83,7 @@ def _claim_boxes(
     faults = FaultList()
     for box in box_list.boxes:
         line = box_list.lines[box.id]
-        key = box.id.casefold()  # as within one list
+        key = box.id.casefold()  # Ids are compared as they are within one list.
         if key in homes:
             other, first_source, first_line = homes[key]
             advice = "change one of the ids"

@@ -1,13 +1,12 @@
-"""Reading the lists that a plan names, so that one run names the faults of them all."""
+"""Finds and reads the lists that a plan names."""
 
+import stat
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial, wraps
+from functools import partial
 from pathlib import Path
-from typing import Concatenate, ParamSpec
 
-from tocsin.importers.errors import FaultList, PlanError
+from tocsin.importers.errors import FaultList
 from tocsin.plan.keys.declaration import Given, build
 from tocsin.plan.keys.errors import KeyPath
 from tocsin.plan.limits import MAX_COUNTED_BOXES, MAX_LINE_SETS, MAX_LINES
@@ -17,16 +16,10 @@ from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS, Entry, SubscriberK
 from tocsin.plan.lists.subscribers import SubscriberList, read_subscribers
 from tocsin.plan.loading.alarms import usable_url
 from tocsin.plan.loading.document import Document
-from tocsin.plan.loading.list_paths import find_list
-from tocsin.plan.loading.validate import validate
 from tocsin.plan.model.list_files import BoxListOptions, MemberListFile, RadioListFile
-from tocsin.plan.model.plan import Plan
-from tocsin.wording import quoted
+from tocsin.wording import USE_FORWARD_SLASHES, closest, quoted
 
 LINE_SETS = ("concentrator", "direct_lines")
-
-_More = ParamSpec("_More")
-_Build = Callable[Concatenate[Document, _More], Plan]
 
 
 def boxes_of(document: Document, at: KeyPath, given: Given) -> tuple[Path, BoxList]:
@@ -40,7 +33,7 @@ def boxes_of(document: Document, at: KeyPath, given: Given) -> tuple[Path, BoxLi
             f"{MAX_LINES:,}; share the list among several sections with where or prefix",
         )
     document.readings[f"box {name}"] = options | {"headings": found.headings}
-    return source, replace(found, warnings=(*found.warnings, *found.doubts))
+    return source, replace(found, warnings=(*found.warnings, *found.content_warnings))
 
 
 def subscribers_of(
@@ -62,27 +55,12 @@ def members_of(
     return source, read_members(source, usable_url, trouble=trouble, **section.reading())
 
 
-def naming_every_fault(load: _Build[_More]) -> _Build[_More]:
-    """When building a plan fails, the lists that it had not reached are read for their faults."""
-
-    @wraps(load)
-    def thorough(document: Document, /, *args: _More.args, **options: _More.kwargs) -> Plan:
-        try:
-            return load(document, *args, **options)
-        except PlanError as error:
-            first = error
-        faults, file = FaultList(), None
-        faults.add(first)
-        with suppress(PlanError):  # which is then the fault that we have
-            file = validate(document)
-        for key, read in _lists(document, file) if file else ():
-            if key not in document.lists:
-                with faults:
-                    read()
-        faults.check()
-        raise first
-
-    return thorough
+def add_unread_faults(document: Document, file: Given, faults: FaultList) -> None:
+    """Reads the lists that a failed load had not reached, so that one run names every fault."""
+    for key, read in _lists(document, file):
+        if key not in document.lists:
+            with faults:
+                read()
 
 
 def _lists(document: Document, file: Given) -> Iterator[tuple[KeyPath, Callable[[], object]]]:
@@ -102,3 +80,35 @@ def _lists(document: Document, file: Given) -> Iterator[tuple[KeyPath, Callable[
     for at, roster in rosters.items():
         if roster:
             yield (*at, "file"), partial(members_of, document, at, roster)
+
+
+def find_list(document: Document, key: KeyPath, name: str) -> Path:
+    """Returns the path of a readable file. Anything else is a fault of the plan, at `key`."""
+    source = document.path.parent / name
+    if trouble := _unreadable(source):
+        raise document.fault(key, f"the list {quoted(name)} {trouble}")
+    document.lists[key] = source
+    return source
+
+
+def _unreadable(source: Path) -> str | None:
+    try:
+        # Opening a pipe or a device could wait for ever.
+        if not stat.S_ISREG(source.stat().st_mode):
+            return "is not a file"
+        source.open("rb").close()
+    except FileNotFoundError:
+        return f"does not exist; {_where_instead(source)}"
+    except (OSError, ValueError) as error:
+        return f"cannot be read: {getattr(error, 'strerror', None) or error}"
+    return None
+
+
+def _where_instead(missing: Path) -> str:
+    if "\\" in missing.name:
+        return USE_FORWARD_SLASHES
+    try:
+        meant = closest(missing.name, (path.name for path in missing.parent.iterdir()))
+    except OSError:
+        meant = None
+    return f"did you mean {quoted(meant)}?" if meant else "paths start from the plan's folder"

@@ -82,7 +82,7 @@ def _read(
 
 
 def _absent_sites(found: SubscriberList[Entry], sites: Sequence[Site]) -> Iterator[str]:
-    # No fault: one list may serve several plans.
+    # An absent site is only a warning, since one list may serve several plans.
     known = {site.id for site in sites}
     absent: set[int] = set()
     lines = []

@@ -1,4 +1,4 @@
-"""Reading the plan's `[sip]`."""
+"""Checks the plan's `[sip]`, and the numbers that are dialled in over it."""
 
 from collections.abc import Collection, Sequence
 
@@ -10,7 +10,7 @@ from tocsin.wording import quoted
 
 
 def dial_ins(document: Document, sip: Telephony | None, sites: Sequence[Site]) -> dict[str, str]:
-    """The service that answers each number of the interconnects."""
+    """Returns the service that answers each number of the interconnects."""
     found: dict[str, str] = {}
     for index, site in enumerate(sites):
         at = ("site", index, "interconnect")

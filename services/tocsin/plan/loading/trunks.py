@@ -72,7 +72,7 @@ def _trunks(
 def _routed_by(
     document: Document, at: KeyPath, routes: Sequence[LineRoute], lines: int
 ) -> dict[int, int]:
-    """The index of the one route that names each line group."""
+    """Returns the index of the one route that names each line group."""
     last = group_count(lines) - 1
     keys: dict[int, KeyPath] = {}
     routed_by = {}

@@ -16,12 +16,12 @@ _URI = re.compile(
 
 class Address(NamedTuple):
     user: str
-    host: str = ""  # empty for a number or a name
+    host: str = ""  # It is empty for a number or a name.
     port: int = SIP_PORT
 
 
 def address(text: str) -> str:
-    """Its one spelling. No error repeats it, since it is somebody's private number."""
+    """Returns the address's one spelling. No error repeats it, since it is somebody's own."""
     if len(several(text)) > 1:
         raise ValueError("has more than one telephone; give one")
     spelt, extension = read_address(text)
@@ -31,7 +31,7 @@ def address(text: str) -> str:
 
 
 def read_address(text: str) -> Typed:
-    """One telephone, and the extension that was typed after it."""
+    """Returns one telephone, and the extension that was typed after it."""
     text = plain(text).removeprefix("<").removesuffix(">")
     if named := _NAMED.fullmatch(text):
         return Typed(PHONE + named[1])
@@ -58,7 +58,7 @@ def is_number(spelt: str) -> bool:
 
 
 def is_caller(spelt: str, caller: str) -> bool:
-    """Whether a call from this user comes from there. A carrier may add or drop a prefix."""
+    """Says whether this caller is that telephone. A carrier may add or drop a prefix."""
     user = parts(spelt).user
     if not (is_number(user) and is_number(caller)):
         return user == caller != ""

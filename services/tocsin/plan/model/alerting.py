@@ -37,7 +37,7 @@ class Member:
 
 @dataclass(frozen=True, slots=True)
 class Schedule:
-    weekday: int | None  # 0 is Monday; None is every day
+    weekday: int | None  # Monday is 0, and None means every day.
     hour: int
     minute: int
 
@@ -59,113 +59,74 @@ _PEOPLE = path_or_table(table(MemberListFile, "inline"))
 
 @section
 class AlertGroup:
-    name: str = key("No other alert group has this name, in any letter case.", NAME)
-    code: str = key("Dialling this on a control line alerts the group.", _CODE, default="")
-    members: tuple[Member, ...] = key(
-        f"The group's members are in this list of up to {limits.MAX_MEMBERS:,} people.",
-        _PEOPLE,
-        default=(),
-    )
+    name: str = key(NAME)
+    """No other alert group has this name, in any letter case."""
+    code: str = key(_CODE, default="")
+    """Dialling this on a control line alerts the group."""
+    members: tuple[Member, ...] = key(_PEOPLE, default=())
+    """The group's members are in this list of up to 2,000 people."""
     needed: int = key(
-        "This many members must answer that they are coming.",
-        whole(0, limits.MAX_MEMBERS),
-        default=0,
-        left_out="1 if it escalates, and otherwise 0",
+        whole(0, limits.MAX_MEMBERS), default=0, left_out="1 if it escalates, and otherwise 0"
     )
-    escalate_to: str = key(
-        "This other group is alerted if too few are coming after `escalation`.", text(), default=""
-    )
-    radio_group: int = key(
-        "This talkgroup hears the announcement twice, at each of its sites.",
-        GROUP_ID,
-        default=0,
-        left_out="none",
-    )
-    stations: tuple[str, ...] = key(
-        "These fire stations are called with each alert.",
-        one_or_more(text()).then(distinct),
-        default=(),
-    )
+    """This many members must answer that they are coming."""
+    escalate_to: str = key(text(), default="")
+    """This other group is alerted if too few are coming after `escalation`."""
+    radio_group: int = key(GROUP_ID, default=0, left_out="none")
+    """This talkgroup hears the announcement twice, at each of its sites."""
+    stations: tuple[str, ...] = key(one_or_more(text()).then(distinct), default=())
+    """These fire stations are called with each alert."""
     test: Schedule | None = key(
-        "A test alert is sent at this time, by the town's clock.",
-        parsed(_schedule, '`"19:00"` for daily, or `"Mon 19:00"` for weekly'),
-        default=None,
+        parsed(_schedule, '`"19:00"` for daily, or `"Mon 19:00"` for weekly'), default=None
     )
+    """A test alert is sent at this time, by the town's clock."""
 
 
 @section
 class FireLineSettings:
-    number: str = key(
-        "This is the emergency number, as the trunk or a PBX dials it.", PHONE_NUMBER, default=""
-    )
-    representatives: tuple[Member, ...] = key(
-        f"A call rings everyone in this list of up to {limits.MAX_REPRESENTATIVES} people.",
-        _PEOPLE,
-        default=(),
-    )
+    number: str = key(PHONE_NUMBER, default="")
+    """This is the emergency number, as the trunk or a PBX dials it."""
+    representatives: tuple[Member, ...] = key(_PEOPLE, default=())
+    """A call rings everyone in this list of up to 100 people."""
     cadence: str = key(
-        "Its calls carry this `Alert-Info` header, which gives them a ring of their own.",
         matching(r"[ -~]{0,200}", "one line of ASCII"),
         default="<urn:alert:priority:high>;info=Bellcore-dr2",
     )
-    roll_over: float = key(
-        "A fire call from a box that is unanswered this long rings the fire line too. Its ticket "
-        "prints as usual.",
-        positive(3600, "seconds"),
-        default=0,
-        left_out="never",
-    )
-    preset: float = key(
-        "The sirens run on this long after the alarm key has been held for `preset_hold`.",
-        quantity(30, 300, "seconds"),
-        default=0,
-        left_out="none",
-    )
+    """Its calls carry this `Alert-Info` header, which gives them a ring of their own."""
+    roll_over: float = key(positive(3600, "seconds"), default=0, left_out="never")
+    """A fire call from a box that is unanswered this long rings the fire line too. Its ticket
+    prints as usual."""
+    preset: float = key(quantity(30, 300, "seconds"), default=0, left_out="none")
+    """The sirens run on this long after the alarm key has been held for `preset_hold`."""
     codes: Mapping[str, tuple[int, ...]] = key(
-        'Each digit, from 2 to 9, sounds these groups of blasts, as in `{ 2 = "3-2" }`.',
-        mapping("digit", _BLASTS.then(lambda code: tuple(map(int, code.split("-"))))),
-        factory=dict,
+        mapping("digit", _BLASTS.then(lambda code: tuple(map(int, code.split("-"))))), factory=dict
     )
+    """Each digit, from 2 to 9, sounds these groups of blasts, as in `{ 2 = "3-2" }`."""
 
 
 @section
 class Siren:
     """A siren with neither a URL nor a relay is simulated."""
 
-    name: str = key("No other siren has this name. A simulated one needs no other key.", NAME)
-    url: str = key("This HTTP relay works the siren.", WEBHOOK, default="", secret=True)
-    site: int = key(
-        "The ACU of this site works the siren, if it has no `url`.",
-        whole(),
-        default=0,
-        left_out="none",
-    )
-    relay: int = key(
-        "This relay of the ACU works the siren. It must be normally off, and have no triggers.",
-        whole(1, ACU_RELAYS[-1]),
-        default=0,
-        left_out="none",
-    )
-    input: int = key(
-        "This input of the same ACU is active while the siren sounds.",
-        whole(1, ACU_INPUTS[-1]),
-        default=0,
-        left_out="none",
-    )
+    name: str = key(NAME)
+    """No other siren has this name. A simulated one needs no other key."""
+    url: str = key(WEBHOOK, default="", secret=True)
+    """This HTTP relay works the siren."""
+    site: int = key(whole(), default=0, left_out="none")
+    """The ACU of this site works the siren, if it has no `url`."""
+    relay: int = key(whole(1, ACU_RELAYS[-1]), default=0, left_out="none")
+    """This relay of the ACU works the siren. It must be normally off, and have no triggers."""
+    input: int = key(whole(1, ACU_INPUTS[-1]), default=0, left_out="none")
+    """This input of the same ACU is active while the siren sounds."""
 
 
 @section
 class FireStation:
-    name: str = key("No other station has this name, in any letter case.", NAME)
-    sip: str = key(
-        "This is its speaker, which is asked to answer by itself.",
-        _TELEPHONE,
-        default="",
-        secret=True,
-    )
-    answer_verifies: bool = key(
-        "Answering a call verifies it. This is for a speaker with no keys.", FLAG, default=False
-    )
+    name: str = key(NAME)
+    """No other station has this name, in any letter case."""
+    sip: str = key(_TELEPHONE, default="", secret=True)
+    """This is its speaker, which is asked to answer by itself."""
+    answer_verifies: bool = key(FLAG, default=False)
+    """Answering a call verifies it. This is for a speaker with no keys."""
 
 
 @section
@@ -173,45 +134,41 @@ class Alerting:
     """The plan's `[alerting]`, with its alert groups, fire line, sirens and stations."""
 
     groups: Mapping[str, AlertGroup] = field(default_factory=dict)
-    regular_line = loading_key(
-        "This telephone is a control line, which may dial the groups' codes. It must register, or "
-        "call from a `trusted` PBX.",
-        _TELEPHONE,
-        default="",
-    )
-    alternate_line = loading_key("This is a second control line.", _TELEPHONE, default="")
+    regular_line = loading_key(_TELEPHONE, default="")
+    """This telephone is a control line, which may dial the groups' codes. It must register, or call
+    from a `trusted` PBX."""
+    alternate_line = loading_key(_TELEPHONE, default="")
+    """This is a second control line."""
     # This has those two telephones, under "regular" and "alternate".
     control_lines: Mapping[str, str] = field(default_factory=dict)
-    monitor: str = key(
-        "This telephone is rung with every alert, and hears what members hear.",
-        _TELEPHONE,
-        default="",
-    )
-    end_code: str = key(
-        "Dialling this on a control line ends every live alert.", _CODE, default="00"
-    )
-    call_back: str = key("Members hear a live alert at this number.", PHONE_NUMBER, default="")
+    monitor: str = key(_TELEPHONE, default="")
+    """This telephone is rung with every alert, and hears what members hear."""
+    end_code: str = key(_CODE, default="00")
+    """Dialling this on a control line ends every live alert."""
+    call_back: str = key(PHONE_NUMBER, default="")
+    """Members hear a live alert at this number."""
     link: str = key(
-        "The links that members are sent lead to this address.",
         replace(WEBHOOK, words="`http` or `https` address"),
         default="",
         left_out="the consoles' public address",
     )
-    radio_unit: int = key(
-        "Alerts go on the air under this unit id.", UNIT_ID, default=0, left_out="none"
-    )
+    """The links that members are sent lead to this address."""
+    radio_unit: int = key(UNIT_ID, default=0, left_out="none")
+    """Alerts go on the air under this unit id."""
     fire_line: FireLineSettings | None = None
     sirens: tuple[Siren, ...] = ()
     stations: tuple[FireStation, ...] = ()
 
     def calls_at_once(self, ports_to_spare: int, sites: Iterable[Site]) -> int:
-        """To members. Up to half are left: one for each speaker and each interconnect line."""
+        """Returns how many members can be rung at once. Each speaker and interconnect line keeps a
+        port, up to half of them.
+        """
         kept = sum(bool(station.sip) for station in self.stations)
         kept += sum(len(site.interconnect.lines) for site in sites if site.interconnect)
         return ports_to_spare - min(kept, ports_to_spare // 2)
 
     def addresses(self) -> Iterator[str]:
-        """Every telephone that it names."""
+        """Returns every telephone that it names."""
         people = [member for group in self.groups.values() for member in group.members]
         people += self.fire_line.representatives if self.fire_line else ()
         ours = *self.control_lines.values(), self.monitor, *(each.sip for each in self.stations)

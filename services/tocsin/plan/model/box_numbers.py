@@ -1,4 +1,4 @@
-"""Box ids, and the four digits that are pulsed and printed for each."""
+"""The four digits that are pulsed and printed for each box."""
 
 import re
 from collections.abc import Container, Iterator, Mapping, Sequence
@@ -7,17 +7,17 @@ _DIGITS = re.compile(r"[0-9]+")
 
 
 def own_digits(box: str) -> str | None:
-    """The number in an id, if its last run of digits fits in four: `B2653` gives 2653."""
+    """Returns the number in an id, if its last run of digits fits in four: `B2653` gives 2653."""
     runs = _DIGITS.findall(box)
     digits = runs[-1].lstrip("0").zfill(4) if runs else ""
     return digits if len(digits) == 4 else None
 
 
 def assign_numbers(boxes: Sequence[str], kept: Mapping[str, str]) -> dict[str, str]:
-    """A distinct number for each box of one line set.
+    """Returns a distinct number for each box of one line set.
 
-    A number in `kept` stays, so editing a list renumbers nobody. Spare numbers are taken from
-    9999 down, where a box added later is least likely to want its own.
+    A number in `kept` stays, so editing a list renumbers nobody. Spare numbers are taken from 9999
+    down, where a box added later is least likely to want its own.
     """
     numbers = {box: kept[box] for box in boxes if box in kept}
     taken = set(numbers.values())

@@ -19,9 +19,9 @@ class KnownBox:
     line_set: str = ""
     line: int | None = None
     number: str = ""
-    made: bool = False  # its row gives no id
+    made: bool = False  # Its id was made up, since its row gives none.
     listed: bool = True
-    formerly: tuple[str, ...] = ()  # ids that it had before its list gave it one
+    formerly: tuple[str, ...] = ()  # It had these ids before its list gave it one.
 
 
 @dataclass(frozen=True)
@@ -29,10 +29,10 @@ class BoxIds:
     """The ids that a town has given, by which a box is known again after an edit of its list."""
 
     boxes: tuple[KnownBox, ...] = ()
-    doubts: tuple[str, ...] = ()  # what the last edit left unsettled
-    revision: int = 0  # counts edits; 0 for what was found in journals
+    doubts: tuple[str, ...] = ()  # These warn of rows that the last edit could not match.
+    revision: int = 0  # It counts edits, and is 0 for ids that were found in journals.
 
     @property
     def needed(self) -> bool:
-        """The lists alone do not say as much."""
+        """Says whether the record holds anything that the lists alone do not."""
         return any(each.made or each.formerly for each in self.boxes)

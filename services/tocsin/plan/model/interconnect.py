@@ -13,9 +13,9 @@ from tocsin.plan.model.subscribers import GROUP_ID, UNIT_ID
 
 DIGITS = "0123456789"
 NUMBER = re.compile(r"[0-9*#]{1,32}")
-BUSY_REASONS = ("call_limit", "lines_busy", "callee_busy", "on_a_call")  # others are denials
+BUSY_REASONS = ("call_limit", "lines_busy", "callee_busy", "on_a_call")  # Any other is a denial.
 TESTED_DIGITS = 4
-FIRST_ROTARY = 8  # lines that rotary 1 hunts, unless the plan lists them
+FIRST_ROTARY = 8  # Rotary 1 hunts this many lines, unless the plan lists them.
 
 
 _TOLL_PATTERN = matching(
@@ -25,58 +25,46 @@ _TOLL_PATTERN = matching(
 
 @section
 class PhoneLine:
-    number: str = key(
-        "A call out on the line is from this number. A call to it, from the trunk or a trusted "
-        "PBX, comes in on the line.",
-        PHONE_NUMBER,
-    )
-    unit: int | None = key("Every call in on the line is for this unit.", UNIT_ID, default=None)
-    group: int | None = key(
-        "Every call in on the line is for this group. A line cannot also have a `unit`.",
-        GROUP_ID,
-        default=None,
-    )
-    active: bool = key("The line is in use.", FLAG, default=True)
+    number: str = key(PHONE_NUMBER)
+    """A call out on the line is from this number. A call to it, from the trunk or a trusted PBX,
+    comes in on the line."""
+    unit: int | None = key(UNIT_ID, default=None)
+    """Every call in on the line is for this unit."""
+    group: int | None = key(GROUP_ID, default=None)
+    """Every call in on the line is for this group. A line cannot also have a `unit`."""
+    active: bool = key(FLAG, default=True)
+    """The line is in use."""
 
 
 @section
 class InterconnectSettings:
     lines: tuple[PhoneLine, ...] = key(
-        "Each is a telephone line. They are numbered from 1.",
-        list_of(table(PhoneLine), 1, limits.MAX_PHONE_LINES),
-        personality=True,
+        list_of(table(PhoneLine), 1, limits.MAX_PHONE_LINES), personality=True
     )
-    channels: frozenset[int] | None = key(
-        "These channels are equipped for telephone calls.", CHANNELS_OR_ALL, default=None
-    )
-    max_calls: int = key(
-        "At most this many calls, in or out, are up at once.",
-        whole(0, limits.MAX_PHONE_LINES),
-        default=20,
-    )
-    id_digits: int = key(
-        "A telephone overdials this many keys to give a radio's id.",
-        whole(2, len(str(limits.MAX_UNIT_ID))),
-        default=5,
-    )
+    """Each is a telephone line. They are numbered from 1."""
+    channels: frozenset[int] | None = key(CHANNELS_OR_ALL, default=None)
+    """These channels are equipped for telephone calls."""
+    max_calls: int = key(whole(0, limits.MAX_PHONE_LINES), default=20)
+    """At most this many calls, in or out, are up at once."""
+    id_digits: int = key(whole(2, len(str(limits.MAX_UNIT_ID))), default=5)
+    """A telephone overdials this many keys to give a radio's id."""
     rotary: Mapping[int, tuple[int, ...]] = key(
-        f"Each rotary number, from 1 to {limits.MAX_ROTARY}, hunts these lines.",
         mapping("rotary number", list_of(whole(), most=limits.MAX_PHONE_LINES)),
         factory=dict,
         left_out=f"rotary 1 hunts lines 1 to {FIRST_ROTARY}",
     )
+    """Each rotary number, from 1 to 15, hunts these lines."""
     toll: Mapping[int, tuple[str, ...]] = key(
-        f"Each toll level, from 1 to {limits.MAX_TOLL_LEVEL}, has these patterns for a number's "
-        "first four digits. `X` is any digit, and a space or the pattern's end is anything. The "
-        "first that matches allows the number, or with `!` bars it. A number that none matches is "
-        "barred.",
         mapping("toll level", list_of(_TOLL_PATTERN, most=limits.MAX_TOLL_PATTERNS)),
         factory=dict,
         left_out="none, which bars every number",
     )
+    """Each toll level, from 1 to 15, has these patterns for a number's first four digits. `X` is
+    any digit, and a space or the pattern's end is anything. The first that matches allows the
+    number, or with `!` bars it. A number that none matches is barred."""
 
     def hunt(self, dedicated: int | None, rotary: int | None) -> list[int]:
-        """A unit's lines, in the order in which they are tried."""
+        """Returns a unit's lines, in the order in which they are tried."""
         first, rotary = (1 if each is None else each for each in (dedicated, rotary))
         rest = self.rotary.get(rotary, range(1, FIRST_ROTARY + 1) if rotary == 1 else ())
         active = {n for n, line in enumerate(self.lines, 1) if line.active}

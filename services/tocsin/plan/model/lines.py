@@ -41,21 +41,20 @@ def _printer_encoding(encoding: str) -> str:
 
 @section
 class NetworkPrinter:
-    host: str = key("The printer is at this name or address.", HOST)
-    port: int = key("The printer listens on this TCP port.", PORT, default=9100)
+    host: str = key(HOST)
+    """The printer is at this name or address."""
+    port: int = key(PORT, default=9100)
+    """The printer listens on this TCP port."""
     escpos: bool = key(
-        'With `"escpos"`, Tocsin asks for the printer\'s status and cuts each ticket. With '
-        '`"text"`, it sends plain lines.',
         one_of("escpos", "text").then(lambda name: name == "escpos"),
         default=True,
         left_out='`"escpos"`',
         name="format",
     )
-    encoding: str = key(
-        'The printer is set to this encoding, such as `"cp437"` or `"utf-8"`.',
-        ENCODING.then(_printer_encoding),
-        default="ascii",
-    )
+    """With `"escpos"`, Tocsin asks for the printer's status and cuts each ticket. With `"text"`, it
+    sends plain lines."""
+    encoding: str = key(ENCODING.then(_printer_encoding), default="ascii")
+    """The printer is set to this encoding, such as `"cp437"` or `"utf-8"`."""
 
 
 def _position(name: str) -> str:
@@ -67,22 +66,19 @@ def _position(name: str) -> str:
 
 @section
 class Headquarters:
-    name: str = key("No other headquarters has this name, in any letter case.", NAME)
+    name: str = key(NAME)
+    """No other headquarters has this name, in any letter case."""
     service: Service = key(
-        "The headquarters answers calls for this service.",
-        one_of(*get_args(Service)),
-        left_out="the name, if that is fire or police",
+        one_of(*get_args(Service)), left_out="the name, if that is fire or police"
     )
+    """The headquarters answers calls for this service."""
     positions: tuple[str, ...] = key(
-        "Each dispatcher works at one of these. Their names are unique in the plan.",
         list_of(text(limits.MAX_NAME_CHARS).then(_position), 1, limits.MAX_POSITIONS),
         left_out='`["<name>-1"]`',
     )
-    printer: NetworkPrinter | None = key(
-        "Tickets are also printed on paper, by this network printer.",
-        table(NetworkPrinter, "inline"),
-        default=None,
-    )
+    """Each dispatcher works at one of these. Their names are unique in the plan."""
+    printer: NetworkPrinter | None = key(table(NetworkPrinter, "inline"), default=None)
+    """Tickets are also printed on paper, by this network printer."""
 
 
 def _multiple(cycles: int) -> int:
@@ -95,22 +91,16 @@ def _multiple(cycles: int) -> int:
 class Routine:
     """A concentrator's slower tests, each of which runs in every so many cycles of line tests."""
 
-    trunks_every: int = key(
-        "The trunks and the sender are tested once in this many cycles of line tests.",
-        whole().then(_multiple, "2, 4 or 8"),
-        default=2,
-    )
-    call_through_every: int = key(
-        "A test call is placed to each headquarters once in this many cycles.",
-        whole(2, 40),
-        default=16,
-    )
+    trunks_every: int = key(whole().then(_multiple, "2, 4 or 8"), default=2)
+    """The trunks and the sender are tested once in this many cycles of line tests."""
+    call_through_every: int = key(whole(2, 40), default=16)
+    """A test call is placed to each headquarters once in this many cycles."""
     number: str = key(
-        "A test call shows this number, which no box may have.",
         matching("[0-9]{1,4}", "a number of up to four digits").then(lambda n: n.zfill(4)),
         default="",
         left_out="the highest that no box has",
     )
+    """A test call shows this number, which no box may have."""
 
 
 def _line_groups(value: object) -> range:
@@ -125,62 +115,44 @@ def _line_groups(value: object) -> range:
 
 @section
 class LineRoute:
-    line_groups: tuple[range, ...] = key(
-        'The route is for these line groups, as in `[0, "2-9"]`. Each must exist, and have at '
-        "most one route.",
-        one_or_more(parsed(_line_groups, "number or range"), 1),
-    )
-    headquarters: tuple[str, ...] = key(
-        "The groups reach only these headquarters, in order of preference. Each needs trunks.",
-        list_of(text(), 1),
-    )
+    line_groups: tuple[range, ...] = key(one_or_more(parsed(_line_groups, "number or range"), 1))
+    """The route is for these line groups, as in `[0, "2-9"]`. Each must exist, and have at most one
+    route."""
+    headquarters: tuple[str, ...] = key(list_of(text(), 1))
+    """The groups reach only these headquarters, in order of preference. Each needs trunks."""
 
 
 @section
 class LineSet:
     """A concentrator, or a set of direct lines."""
 
-    name: str = key("No other line set of either kind has this name, in any letter case.", NAME)
-    boxes: tuple[Box, ...] = key(
-        "The boxes are listed in this file. Line sets may share a list if no box falls in two.",
-        PATH,
-    )
+    name: str = key(NAME)
+    """No other line set of either kind has this name, in any letter case."""
+    boxes: tuple[Box, ...] = key(PATH)
+    """The boxes are listed in this file. Line sets may share a list if no box falls in two."""
     # A concentrator has no such key: it reaches those to which it has trunks.
-    headquarters: tuple[Headquarters, ...] = key(
-        "The lines ring these headquarters, in order of preference.",
-        list_of(text(), 1),
-        left_out="all",
-    )
+    headquarters: tuple[Headquarters, ...] = key(list_of(text(), 1), left_out="all")
+    """The lines ring these headquarters, in order of preference."""
     trunks: Mapping[str, int] = key(
-        "The concentrator has this many trunks to each headquarters, in order of preference, as "
-        "in `{ fire = 4, police = 2 }`. One that is left out, or given 0, is not reached. There "
-        f"must be from 1 to {limits.MAX_TRUNKS} in all.",
         mapping("headquarters", whole(0, limits.MAX_TRUNKS)),
         factory=dict,
         left_out=f"{DEFAULT_TRUNKS} to each headquarters",
     )
-    switch = loading_key(
-        'With `"full"`, no line group may reach more than 9 trunks. With `"split"`, none may reach '
-        "more than 4.",
-        one_of(*limits.SWITCH_TRUNKS),
-        default=None,
-        left_out="no ceiling",
-    )
+    """The concentrator has this many trunks to each headquarters, in order of preference, as in `{
+    fire = 4, police = 2 }`. One that is left out, or given 0, is not reached. There must be from 1
+    to 500 in all."""
+    switch = loading_key(one_of(*limits.SWITCH_TRUNKS), default=None, left_out="no ceiling")
+    """With `"full"`, no line group may reach more than 9 trunks. With `"split"`, none may reach
+    more than 4."""
     # The model has the headquarters of each line group that does not reach them all.
     routes: Mapping[int, tuple[Headquarters, ...]] = key(
-        "The boxes form line groups of ten, in list order, numbered from 0. A route confines "
-        "groups to certain headquarters, and a group with no route reaches every trunk. Adding or "
-        "removing a row moves the later boxes along, so check the routes after editing a list.",
-        list_of(table(LineRoute)),
-        factory=dict,
-        name="route",
+        list_of(table(LineRoute)), factory=dict, name="route"
     )
-    routine: Routine = key(
-        "The test frame runs its slower tests on this schedule.",
-        table(Routine, "inline"),
-        default=Routine(),
-        name="tests",
-    )
+    """The boxes form line groups of ten, in list order, numbered from 0. A route confines groups to
+    certain headquarters, and a group with no route reaches every trunk. Adding or removing a row
+    moves the later boxes along, so check the routes after editing a list."""
+    routine: Routine = key(table(Routine, "inline"), default=Routine(), name="tests")
+    """The test frame runs its slower tests on this schedule."""
     # These are indexed by box, and only a list that lacks ids has them. In any other, a box's
     # place in `boxes` is its line.
     kept_lines: Mapping[str, int] = field(default_factory=dict)
@@ -198,12 +170,12 @@ class LineSet:
         return self.routes.get(line // LINES_PER_GROUP, self.headquarters)
 
     def serving(self, line: int, service: Service) -> tuple[Headquarters, ...]:
-        """Where a call belongs. With no headquarters of its service in reach, any will do."""
+        """Returns the service's headquarters that the line reaches, or else all that it reaches."""
         reach = self.reach(line)
         return tuple(hq for hq in reach if hq.service == service) or reach
 
     def hunt(self, line: int, service: Service) -> tuple[Headquarters, ...]:
-        """The trunk groups that a call may take, best first: fire overflows to police."""
+        """Returns the trunk groups that a call may take, best first: fire overflows to police."""
         own = self.serving(line, service)
         if service == "police":
             return own

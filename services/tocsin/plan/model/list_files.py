@@ -51,37 +51,25 @@ def path_or_table(table: ValueType) -> ValueType:
 
 
 def _columns(**holds: str) -> Any:
-    keys = {
-        name: PlanKey(f"This column holds {what}.", _COLUMN, left_out="found by name or content")
-        for name, what in holds.items()
-    }
-    meaning = "These say which column holds what, where the list's headings do not show it."
-    return key(meaning, given_keys(keys, "inline"), factory=dict)
+    found = "found by name or content"
+    keys = {k: PlanKey(_COLUMN, left_out=found, says=f"This holds {v}.") for k, v in holds.items()}
+    says = "These say which column holds what, where the list's headings do not show it."
+    return key(given_keys(keys, "inline"), factory=dict, says=says)
 
 
 @section
 class ListOptions:
     where: Mapping[str, Sequence[str]] = key(
-        "Only rows that have one of the values in every column named are read, as in "
-        '`{ BOROUGH = "Queens" }`. Letter case and leading zeros do not count. Of a cell such as '
-        "`A ::: B`, either value counts.",
-        mapping("column", one_or_more(_CELL, 1).then(list)),
-        factory=dict,
-        left_out="every row",
+        mapping("column", one_or_more(_CELL, 1).then(list)), factory=dict, left_out="every row"
     )
-    sheet: str | None = key(
-        "This sheet of a workbook is read. It is needed when several visible sheets could be the "
-        "list.",
-        LABEL,
-        default=None,
-        left_out="detected",
-    )
-    encoding: str | None = key(
-        'A text file that has no byte-order mark is in this encoding, such as `"windows-1252"`.',
-        ENCODING,
-        default=None,
-        left_out="detected",
-    )
+    """Only rows that have one of the values in every column named are read, as in `{ BOROUGH =
+    "Queens" }`. Letter case and leading zeros do not count. Of a cell such as `A ::: B`, either
+    value counts."""
+    sheet: str | None = key(LABEL, default=None, left_out="detected")
+    """This sheet of a workbook is read. It is needed when several visible sheets could be the
+    list."""
+    encoding: str | None = key(ENCODING, default=None, left_out="detected")
+    """A text file that has no byte-order mark is in this encoding, such as `"windows-1252"`."""
 
     def reading(self) -> dict[str, Any]:
         """Returns the options as keyword arguments of the list's reader."""
@@ -96,29 +84,23 @@ class BoxListOptions(ListOptions):
         latitude="the latitude, in degrees",
         longitude="the longitude, in degrees",
     )
-    prefix: str | None = key(
-        "Only ids that begin with this text are read, in either letter case. An all-digit id is "
-        "padded first, so `42` begins with `00`.",
-        LABEL,
-        default=None,
-        left_out="every id",
-    )
+    prefix: str | None = key(LABEL, default=None, left_out="every id")
+    """Only ids that begin with this text are read, in either letter case. An all-digit id is padded
+    first, so `42` begins with `00`."""
 
 
 @section
 class ListFile(ListOptions):
     _: KW_ONLY
-    file: str = key("The list is in this file.", PATH)
+    file: str = key(PATH)
+    """The list is in this file."""
 
 
 @section
 class RadioListFile(ListFile):
     columns: Mapping[str, str] = _columns(**RADIO_COLUMNS)
-    keep_first_name: bool = key(
-        "An id that has two names keeps the first, with a warning. Otherwise the list is refused.",
-        FLAG,
-        default=False,
-    )
+    keep_first_name: bool = key(FLAG, default=False)
+    """An id that has two names keeps the first, with a warning. Otherwise the list is refused."""
 
 
 @section
@@ -133,10 +115,6 @@ class MemberListFile(ListFile):
         on_duty="yes or no: an alert skips whoever is not on duty",
         off_duty="yes or no: an alert skips whoever is off duty",
     )
-    mail_server: str | None = key(
-        "E-mail to the people of the list goes through this server. It is Apprise's URL without a "
-        'recipient, such as `"mailtos://user:password@example.org"`.',
-        text(1000).then(_mail_server),
-        default=None,
-        secret=True,
-    )
+    mail_server: str | None = key(text(1000).then(_mail_server), default=None, secret=True)
+    """E-mail to the people of the list goes through this server. It is Apprise's URL without a
+    recipient, such as `"mailtos://user:password@example.org"`."""

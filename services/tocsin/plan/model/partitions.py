@@ -50,22 +50,25 @@ _PARTITION = parsed(
 class Backup:
     """A further partition to search, and the condition for searching it."""
 
-    partition: Partition = key("This partition is searched next.", _PARTITION)
-    when: When = key("The partition is searched only on this condition.", one_of(*get_args(When)))
+    partition: Partition = key(_PARTITION)
+    """This partition is searched next."""
+    when: When = key(one_of(*get_args(When)))
+    """The partition is searched only on this condition."""
 
 
 @section
 class Partitioning:
     """The partitions of one unit or group."""
 
-    primary: Partition = key("This partition is searched first for a channel.", _PARTITION)
+    primary: Partition = key(_PARTITION)
+    """This partition is searched first for a channel."""
     backups: tuple[Backup | None, ...] = key(
-        "These are searched in turn when the primary gives no channel. A null level is unused.",
         list_of(table(Backup).or_none(), most=limits.MAX_BACKUPS).first(
             lambda backups: [] if backups is None else backups
         ),
         default=(),
     )
+    """These are searched in turn when the primary gives no channel. A null level is unused."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ class Diverging(Partitioning):
 
 @dataclass(frozen=True)
 class Candidate:
-    """A channel as one call sees it: if it cannot carry the call, it is failed, even when busy."""
+    """A channel as one call sees it. One that cannot carry the call is failed, even if busy."""
 
     number: int
     partition: int
@@ -84,7 +87,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Choose:
-    """Idle channels, in the order given, for the site's assignment rule to pick from."""
+    """The site's assignment rule picks one of these idle channels."""
 
     channels: tuple[int, ...]
     reason: str
@@ -112,7 +115,7 @@ def search(
     emergency: bool = False,
     partitioned: bool = True,
 ) -> Choose | Enqueue | Refuse:
-    """Where a call goes. `partitioning` comes from `governing`; `partitioned` is the site's."""
+    """Decides where a call goes, given the `governing` partitioning and the site's channels."""
     searched: list[Partition] = []
     busy: set[int] = set()
     last_was_busy = False
@@ -121,7 +124,7 @@ def search(
             continue
         members = [channel for channel in channels if partition in (ALL, channel.partition)]
         if not members and partition != ALL:
-            if not searched:  # backups stand in for a primary that is down, not one that is absent
+            if not searched:  # Backups stand in for a primary that is down, not one that is absent.
                 return Refuse(f"partition {partition} is not defined at this site")
             continue
         if idle := tuple(channel.number for channel in members if channel.state == "idle"):
@@ -161,7 +164,7 @@ def _named(partitions: Sequence[Partition]) -> str:
 def governing(
     kind: CallKind, caller: Partitioning | None, called: Sequence[Partitioning | None] = ()
 ) -> Partitioning | None:
-    """The partitioning that a call follows. None means the control channel's partition.
+    """Returns the partitioning that a call follows, or None for the control channel's partition.
 
     `called` holds the called unit's or group's, or each member's of a patch or simulselect. For
     those two, ask once at activation and keep the answer: later edits do not move them.

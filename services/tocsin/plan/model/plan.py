@@ -8,17 +8,9 @@ from typing import Any
 
 from tocsin.importers.cells.box_id import box_id
 from tocsin.plan import limits
-from tocsin.plan.keys.declaration import key, keys_of, loading_key, section
-from tocsin.plan.keys.text import (
-    label,
-)
-from tocsin.plan.keys.values import (
-    FLAG,
-    given_keys,
-    list_of,
-    table,
-    text,
-)
+from tocsin.plan.keys.declaration import key, loading_key, section
+from tocsin.plan.keys.text import label
+from tocsin.plan.keys.values import FLAG, given_keys, list_of, table, text
 from tocsin.plan.model.addresses import PHONE
 from tocsin.plan.model.alarms import AlarmInput, AlarmSettings
 from tocsin.plan.model.alerting import AlertGroup, Alerting, FireLineSettings, FireStation, Siren
@@ -53,93 +45,63 @@ _RADIO_LIST = path_or_table(table(RadioListFile))
 
 @section
 class RadioLists:
-    units: RadioListFile | None = key("The radios are in this list.", _RADIO_LIST, default=None)
-    groups: RadioListFile | None = key(
-        "The talkgroups are in this list.", _RADIO_LIST, default=None
-    )
+    units: RadioListFile | None = key(_RADIO_LIST, default=None)
+    """The radios are in this list."""
+    groups: RadioListFile | None = key(_RADIO_LIST, default=None)
+    """The talkgroups are in this list."""
 
 
 @section
 class Plan:
-    name: str = key("This is the name of the town or campus.", text(MAX_TITLE_CHARS).then(label))
-    timezone: str = key(
-        'Tickets show the time in this zone, such as `"America/Chicago"`.',
-        text(MAX_TITLE_CHARS).then(_zone, "IANA time zone"),
-        default="UTC",
-    )
-    simulate: bool = key(
-        "Simulated boxes, radios and transmitters run, and the `/field` routes are open.",
-        FLAG,
-        default=False,
-    )
-    headquarters: tuple[Headquarters, ...] = key(
-        "Each is a switchboard, with a position for each dispatcher.",
-        list_of(given_keys(keys_of(Headquarters))),
-        default=(),
-    )
-    concentrator = loading_key(
-        "Each is a line set whose boxes share a few trunks.", list_of(CONCENTRATOR), default=()
-    )
-    direct_lines = loading_key(
-        "Each is a line set whose boxes have wires of their own to the switchboard.",
-        list_of(DIRECT_LINES),
-        default=(),
-    )
+    name: str = key(text(MAX_TITLE_CHARS).then(label))
+    """This is the name of the town or campus."""
+    timezone: str = key(text(MAX_TITLE_CHARS).then(_zone, "IANA time zone"), default="UTC")
+    """Tickets show the time in this zone, such as `"America/Chicago"`."""
+    simulate: bool = key(FLAG, default=False)
+    """Simulated boxes, radios and transmitters run, and the `/field` routes are open."""
+    headquarters: tuple[Headquarters, ...] = key(list_of(given_keys(Headquarters)), default=())
+    """Each is a switchboard, with a position for each dispatcher."""
+    concentrator = loading_key(list_of(CONCENTRATOR), default=())
+    """Each is a line set whose boxes share a few trunks."""
+    direct_lines = loading_key(list_of(DIRECT_LINES), default=())
+    """Each is a line set whose boxes have wires of their own to the switchboard."""
     line_sets: tuple[LineSet, ...] = ()
-    timers: Timers = key("These set the timers of the whole town.", table(Timers), factory=Timers)
+    timers: Timers = key(table(Timers), factory=Timers)
+    """These set the timers of the whole town."""
     warnings: tuple[str, ...] = ()
-    radio = loading_key(
-        "Only the radios and talkgroups in these lists may use a site.",
-        table(RadioLists),
-        default=RadioLists(),
-    )
+    radio = loading_key(table(RadioLists), default=RadioLists())
+    """Only the radios and talkgroups in these lists may use a site."""
     units: tuple[Unit, ...] = ()
     groups: tuple[Group, ...] = ()
-    sites: tuple[Site, ...] = key(
-        "Each is a trunked radio site.", list_of(SITE), default=(), name="site"
-    )
+    sites: tuple[Site, ...] = key(list_of(SITE), default=(), name="site")
+    """Each is a trunked radio site."""
     # An import reads its list as the plan read its own. This has the options for each list, under
     # "unit", "group", or "box" and the line set's name.
     readings: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
-    alarms = loading_key(
-        "These say where major alarms are sent, and which contacts report them.",
-        table(AlarmSettings),
-        default=AlarmSettings(),
-    )
+    alarms = loading_key(table(AlarmSettings), default=AlarmSettings())
+    """These say where major alarms are sent, and which contacts report them."""
     notify: tuple[str, ...] = field(default=(), repr=False)  # These Apprise URLs hold secrets.
     alarm_inputs: Mapping[str, AlarmInput] = field(default_factory=dict)
-    sip: Telephony | None = key(
-        "These connect real telephones, a PBX and a trunk.", table(Telephony), default=None
-    )
+    sip: Telephony | None = key(table(Telephony), default=None)
+    """These connect real telephones, a PBX and a trunk."""
     dial_ins: Mapping[str, str] = field(default_factory=dict)  # A service answers each number.
     alert_group = loading_key(
-        "Each is a crew that is alerted together. It needs members, a radio group or stations.",
-        list_of(given_keys(keys_of(AlertGroup)), most=limits.MAX_ALERT_GROUPS),
-        default=(),
+        list_of(given_keys(AlertGroup), most=limits.MAX_ALERT_GROUPS), default=()
     )
-    alerting: Alerting = key(
-        "These apply to every alert group.", given_keys(keys_of(Alerting)), factory=Alerting
-    )
-    fire_line = loading_key(
-        "For hours with no dispatcher, one number rings every representative.",
-        given_keys(keys_of(FireLineSettings)),
-        default=None,
-    )
-    siren = loading_key(
-        "Each is a siren that the fire line sounds.",
-        list_of(table(Siren), most=limits.MAX_SIRENS),
-        default=(),
-    )
-    station = loading_key(
-        "Each is a fire station on the public address.",
-        list_of(table(FireStation), most=limits.MAX_STATIONS),
-        default=(),
-    )
+    """Each is a crew that is alerted together. It needs members, a radio group or stations."""
+    alerting: Alerting = key(given_keys(Alerting), factory=Alerting)
+    """These apply to every alert group."""
+    fire_line = loading_key(given_keys(FireLineSettings), default=None)
+    """For hours with no dispatcher, one number rings every representative."""
+    siren = loading_key(list_of(table(Siren), most=limits.MAX_SIRENS), default=())
+    """Each is a siren that the fire line sounds."""
+    station = loading_key(list_of(table(FireStation), most=limits.MAX_STATIONS), default=())
+    """Each is a fire station on the public address."""
     box_ids: BoxIds = field(default=BoxIds(), repr=False, compare=False)
 
     @property
     def telephones(self) -> Telephony | None:
-        """Its `[sip]`, if anything would use it."""
+        """Returns the plan's `[sip]`, if anything would use it."""
         return (
             self.sip if self.line_sets or self.dial_ins or any(self.alerting.addresses()) else None
         )
@@ -148,13 +110,13 @@ class Plan:
         return next(lines for lines in self.line_sets if lines.name == name)
 
     def boards(self, lines: LineSet) -> tuple[Headquarters, ...]:
-        """Where a set's calls may ring: those in reach, and by transfer the other service."""
+        """Returns where a set's calls may ring: those in reach, and the other service's."""
         reached = {hq.service for hq in lines.headquarters}
         others = {hq.service: hq for hq in self.headquarters[::-1] if hq.service not in reached}
         return (*lines.headquarters, *others.values())
 
     def site(self, place: int | str) -> Site:
-        """By its id, or by the place of one of its instances, such as `1-4`."""
+        """Finds a site by its id, or by the place of one of its instances, such as `1-4`."""
         site_id = int(str(place).partition("-")[0])
         return next(site for site in self.sites if site.id == site_id)
 
@@ -172,25 +134,25 @@ class Plan:
 
     @cached_property
     def renamed(self) -> Mapping[str, str]:
-        """The present id of each box that had another before its list gave it one."""
+        """Gives the present id for each id that a box had before its list gave it one."""
         return {old: each.box.id for each in self.box_ids.boxes for old in each.formerly}
 
     def box_called(self, user: str) -> str:
-        """The id of the box that a telephone or a PBX means by this name."""
+        """Returns the id of the box that a telephone or a PBX means by this name."""
         return self.renamed.get(box := box_id(user), box)
 
     @cached_property
     def positions(self) -> Mapping[str, Headquarters]:
-        """Those of dispatchers, and the fire line's if calls roll over to it."""
+        """Gives the headquarters of each position, and of the fire line if calls roll over."""
         rolls = self.alerting.fire_line and self.alerting.fire_line.roll_over
         line = {names.fire_line_position(hq.name): hq for hq in self.headquarters if rolls}
         return {position: hq for hq in self.headquarters for position in hq.positions} | line
 
     @cached_property
     def named_phones(self) -> frozenset[str]:
-        """Telephones that may register, and are no box's."""
+        """These telephones may register, although they belong to no box."""
         named = (each for each in self.alerting.addresses() if each.startswith(PHONE))
         return frozenset(each.removeprefix(PHONE) for each in named)
 
 
-PLAN_FILE = given_keys(keys_of(Plan))
+PLAN_FILE = given_keys(Plan)

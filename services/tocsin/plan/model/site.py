@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from tocsin.plan import limits
 from tocsin.plan.keys.declaration import ValueType, key, keys_of, section
@@ -55,161 +54,111 @@ def _not_critical(alarm: object) -> object:
     return alarm
 
 
-def _equipped(use: str) -> Any:
-    return key(f"These channels can carry {use}. `[]` is none.", CHANNELS_OR_ALL, default=None)
-
-
 @section
 class Site:
     """`checks.site_rules` makes a site of these keys, and checks how they fit together."""
 
-    id: int = key("This id is unique among the plan's sites.", SITE_ID, personality=True)
+    id: int = key(SITE_ID, personality=True)
+    """This id is unique among the plan's sites."""
     channels: int = key(
-        "The site has this many channels, numbered from 1.",
         whole(limits.MIN_CHANNELS, limits.MAX_CHANNELS),
         left_out=str(DEFAULT_CHANNELS),
         personality=True,
     )
-    control_channel: int = key(
-        "This is the control channel at the start. It must be in `allowed_control`.",
-        whole(),
-        left_out="the lowest allowed",
-    )
+    """The site has this many channels, numbered from 1."""
+    control_channel: int = key(whole(), left_out="the lowest allowed")
+    """This is the control channel at the start. It must be in `allowed_control`."""
     # The model has them in rising order.
     allowed_control: tuple[int, ...] = key(
-        "These channels may be the control channel.",
-        SOME_CHANNELS,
-        left_out="the site's channels from 2 to 20, and `control_channel`",
+        SOME_CHANNELS, left_out="the site's channels from 2 to 20, and `control_channel`"
     )
+    """These channels may be the control channel."""
     # The model has it the other way round: the partition of every channel, by channel.
     partitions: Mapping[int, int] | None = key(
-        f"Each partition, from 1 to {limits.MAX_PARTITION}, has these channels, as in "
-        "`{ 2 = [5, 6], 3 = [7, 8] }`. A channel is in at most one, and the rest are in partition "
-        "1. `false` turns partitioning off.",
-        or_false(mapping("partition", CHANNELS)),
-        default=None,
+        or_false(mapping("partition", CHANNELS)), default=None
     )
+    """Each partition, from 1 to 15, has these channels, as in `{ 2 = [5, 6], 3 = [7, 8] }`. A
+    channel is in at most one, and the rest are in partition 1. `false` turns partitioning off."""
 
-    voice: frozenset[int] | None = _equipped("voice calls")
-    digital: frozenset[int] | None = _equipped("digital voice calls")
-    data: frozenset[int] | None = _equipped("data calls")
-    wide_area: frozenset[int] | None = _equipped("a call that is shared with other sites")
-    test_channels: frozenset[int] = key(
-        "These channels are kept for calls between ids that have `channel_test`.",
-        CHANNELS,
-        default=frozenset(),
-    )
-    disabled: frozenset[int] = key(
-        "These channels are out of service. At least one of `allowed_control` must stay in.",
-        CHANNELS,
-        default=frozenset(),
-    )
+    voice: frozenset[int] | None = key(CHANNELS_OR_ALL, default=None)
+    """These channels can carry voice calls. `[]` is none."""
+    digital: frozenset[int] | None = key(CHANNELS_OR_ALL, default=None)
+    """These channels can carry digital voice calls. `[]` is none."""
+    data: frozenset[int] | None = key(CHANNELS_OR_ALL, default=None)
+    """These channels can carry data calls. `[]` is none."""
+    wide_area: frozenset[int] | None = key(CHANNELS_OR_ALL, default=None)
+    """These channels can carry a call that is shared with other sites. `[]` is none."""
+    test_channels: frozenset[int] = key(CHANNELS, default=frozenset())
+    """These channels are kept for calls between ids that have `channel_test`."""
+    disabled: frozenset[int] = key(CHANNELS, default=frozenset())
+    """These channels are out of service. At least one of `allowed_control` must stay in."""
 
-    rotate: bool = key(
-        "Each search for a channel starts after the one last assigned.", FLAG, default=True
-    )
-    descending: bool = key("The search goes from high numbers to low.", FLAG, default=False)
-    non_adjacent: bool = key(
-        "The search prefers a channel whose neighbours are off the air.", FLAG, default=False
-    )
-    queue_limit: int = key(
-        "At most this many calls are queued for each grade of service. 0 turns queuing off.",
-        whole(0, limits.MAX_QUEUE),
-        default=100,
-    )
-    max_individual: int = key(
-        "At most this many individual calls are up at once.",
-        whole(0, limits.MAX_INDIVIDUAL),
-        default=25,
-    )
-    dump_threshold: int = key(
-        "This many activity records are sent to the System Manager without waiting for "
-        "`activity_dump`.",
-        whole(0, limits.MAX_DUMP_THRESHOLD),
-        default=1000,
-    )
+    rotate: bool = key(FLAG, default=True)
+    """Each search for a channel starts after the one last assigned."""
+    descending: bool = key(FLAG, default=False)
+    """The search goes from high numbers to low."""
+    non_adjacent: bool = key(FLAG, default=False)
+    """The search prefers a channel whose neighbours are off the air."""
+    queue_limit: int = key(whole(0, limits.MAX_QUEUE), default=100)
+    """At most this many calls are queued for each grade of service. 0 turns queuing off."""
+    max_individual: int = key(whole(0, limits.MAX_INDIVIDUAL), default=25)
+    """At most this many individual calls are up at once."""
+    dump_threshold: int = key(whole(0, limits.MAX_DUMP_THRESHOLD), default=1000)
+    """This many activity records are sent to the System Manager without waiting for
+    `activity_dump`."""
     timers: Mapping[str, float] = key(
-        "These timers differ at this site. One that is left out is as in `[timers]`.",
-        given_keys({name: keys_of(Timers)[name] for name in SITE_TIMERS}),
-        factory=dict,
+        given_keys({name: keys_of(Timers)[name] for name in SITE_TIMERS}), factory=dict
     )
+    """These timers differ at this site. One that is left out is as in `[timers]`."""
 
     activity_buffer: int = key(
-        "The Site Controller keeps this many records for the System Manager. An overflow is "
-        "counted, and raises an alarm.",
-        whole(1, limits.MAX_ACTIVITY_BUFFER),
-        default=100_000,
-        personality=True,
+        whole(1, limits.MAX_ACTIVITY_BUFFER), default=100_000, personality=True
     )
-    fault_tolerance: int = key(
-        "A type of alarm is ignored once it would fail this percentage of the channels.",
-        whole(0, 100),
-        default=50,
-        personality=True,
-    )
-    poll_failures: int = key(
-        "This many missed polls fail a unit, and as many answered ones recover it.",
-        whole(1, limits.MAX_POLL_FAILURES),
-        default=2,
-        personality=True,
-    )
+    """The Site Controller keeps this many records for the System Manager. An overflow is counted,
+    and raises an alarm."""
+    fault_tolerance: int = key(whole(0, 100), default=50, personality=True)
+    """A type of alarm is ignored once it would fail this percentage of the channels."""
+    poll_failures: int = key(whole(1, limits.MAX_POLL_FAILURES), default=2, personality=True)
+    """This many missed polls fail a unit, and as many answered ones recover it."""
     failing_alarms: frozenset[str] = key(
-        "These non-critical GETC alarms fail a channel. A critical one always does.",
         list_of(one_of(*OTHER_ALARMS).first(_not_critical)).then(frozenset),
         default=frozenset({"carrier", "phone_line", "aux"}),
         personality=True,
     )
+    """These non-critical GETC alarms fail a channel. A critical one always does."""
     pa_alarm: bool = key(
-        "The stations' own power amplifier alarm is heeded. With a PMU, `true` is an error.",
-        FLAG,
-        default=True,
-        left_out="`true`, unless there is a PMU",
-        personality=True,
+        FLAG, default=True, left_out="`true`, unless there is a PMU", personality=True
     )
+    """The stations' own power amplifier alarm is heeded. With a PMU, `true` is an error."""
     downlinks: int = key(
-        "The site has this many links to the other sites: the main, and then the redundant.",
         whole(0, len(DOWNLINK_CHANNELS)),
         default=0,
         left_out="2 in a plan of several sites, and otherwise 0",
         personality=True,
     )
-    tu: Tu | None = key(
-        "The Test Unit (TU) places test calls on the channels.", _fitted(table(Tu)), factory=Tu
-    )
-    pmu: Pmu | None = key(
-        "The Power Monitor Unit (PMU) watches the transmitters and antennas.",
-        _fitted(given_keys(keys_of(Pmu))),
-        default=None,
-    )
-    acu: Acu | None = key(
-        "The Alarm and Control Unit (ACU) has the site's alarm inputs and relays.",
-        _fitted(given_keys(keys_of(Acu))),
-        factory=Acu,
-    )
-    guardog: GuardogSettings | None = key(
-        "Guardog resets a site that stays in failsoft.",
-        _fitted(table(GuardogSettings)),
-        factory=GuardogSettings,
-    )
+    """The site has this many links to the other sites: the main, and then the redundant."""
+    tu: Tu | None = key(_fitted(table(Tu)), factory=Tu)
+    """The Test Unit (TU) places test calls on the channels."""
+    pmu: Pmu | None = key(_fitted(given_keys(Pmu)), default=None)
+    """The Power Monitor Unit (PMU) watches the transmitters and antennas."""
+    acu: Acu | None = key(_fitted(given_keys(Acu)), factory=Acu)
+    """The Alarm and Control Unit (ACU) has the site's alarm inputs and relays."""
+    guardog: GuardogSettings | None = key(_fitted(table(GuardogSettings)), factory=GuardogSettings)
+    """Guardog resets a site that stays in failsoft."""
     interconnect: InterconnectSettings | None = key(
-        "The interconnect lets radios and telephones call each other. It needs a `[sip.trunk]`.",
-        or_false(given_keys(keys_of(InterconnectSettings))),
-        default=None,
+        or_false(given_keys(InterconnectSettings)), default=None
     )
-    traffic: float = key(
-        "This many simulated background calls are made a minute. It needs `simulate`.",
-        quantity(0, limits.MAX_TRAFFIC),
-        default=0,
-        personality=True,
-    )
+    """The interconnect lets radios and telephones call each other. It needs a `[sip.trunk]`."""
+    traffic: float = key(quantity(0, limits.MAX_TRAFFIC), default=0, personality=True)
+    """This many simulated background calls are made a minute. It needs `simulate`."""
 
     @property
     def numbers(self) -> range:
         return range(1, self.channels + 1)
 
     def timed(self, timers: Timers) -> Timers:
-        """The town's timers, as this site has them."""
+        """Returns the town's timers, as this site has them."""
         return replace(timers, **self.timers)
 
 
-SITE = given_keys(keys_of(Site))
+SITE = given_keys(Site)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from tocsin.plan import limits
-from tocsin.plan.keys.declaration import ValueType, key, keys_of, section
+from tocsin.plan.keys.declaration import ValueType, key, section
 from tocsin.plan.keys.text import WEBHOOK, one_line
 from tocsin.plan.keys.values import (
     FLAG,
@@ -26,7 +26,7 @@ from tocsin.wording import quoted, suggestion
 
 ACU_INPUTS = range(1, 33)
 ACU_RELAYS = range(1, 9)
-POWER_TRIGGERS = ("channel_power_fail", "antenna_power_fail")  # from the PMU
+POWER_TRIGGERS = ("channel_power_fail", "antenna_power_fail")  # The PMU raises these.
 # A relay's trigger is one of these, or "input:N".
 TRIGGERS = (
     "major",
@@ -73,74 +73,51 @@ _TRIGGER = text().then(_trigger, " or ".join(f'`"{each}"`' for each in (*TRIGGER
 class Tu:
     """The Test Unit."""
 
-    enabled: bool = key("The Site Controller polls and uses it.", FLAG, default=True)
-    unit: int | None = key(
-        "Its radio has this id in user call mode.", UNIT_ID, default=None, personality=True
-    )
+    enabled: bool = key(FLAG, default=True)
+    """The Site Controller polls and uses it."""
+    unit: int | None = key(UNIT_ID, default=None, personality=True)
+    """Its radio has this id in user call mode."""
 
 
 @section
 class Antenna:
     channels: frozenset[int] | None = key(
-        "These channels transmit through it. Every channel must have exactly one antenna.",
-        SOME_CHANNELS,
-        default=None,
-        left_out="all that the other lacks",
+        SOME_CHANNELS, default=None, left_out="all that the other lacks"
     )
-    low_watts: float = key(
-        "This is the lower limit of its forward power. The 8843 takes up to 255.", _WATTS, default=0
-    )
-    high_watts: float | None = key(
-        "This is the upper limit of its forward power. Only the 8860 has one.",
-        or_false(_WATTS),
-        default=None,
-    )
-    swr: float = key(
-        "This is the highest standing wave ratio that raises no alarm.",
-        quantity(1, limits.MAX_SWR),
-        default=2,
-    )
+    """These channels transmit through it. Every channel must have exactly one antenna."""
+    low_watts: float = key(_WATTS, default=0)
+    """This is the lower limit of its forward power. The 8843 takes up to 255."""
+    high_watts: float | None = key(or_false(_WATTS), default=None)
+    """This is the upper limit of its forward power. Only the 8860 has one."""
+    swr: float = key(quantity(1, limits.MAX_SWR), default=2)
+    """This is the highest standing wave ratio that raises no alarm."""
 
 
 @section
 class Pmu:
     """The Power Monitor Unit."""
 
-    enabled: bool = key("The Site Controller polls and uses it.", FLAG, default=True)
+    enabled: bool = key(FLAG, default=True)
+    """The Site Controller polls and uses it."""
     model: Literal["8843", "8860"] = key(
-        "This model is fitted. Power is in real watts for both.",
         one_of(*limits.PMU_MODELS).first(lambda name: str(name) if type(name) is int else name),
         default="8843",
         personality=True,
     )
-    channels: frozenset[int] | None = key(
-        "Only these channels' alarms are reported.", CHANNELS_OR_ALL, default=None, personality=True
-    )
-    low_watts: float = key(
-        "This is every transmitter's lower limit, which must be below the upper one. The 8843 "
-        "takes up to 25.5, and the 8860 up to 255.",
-        _WATTS,
-        default=2,
-        left_out="2 for the 8843, and 20 for the 8860",
-    )
-    low_watts_by_channel: Mapping[int, float] = key(
-        "These channels have lower limits of their own, as in `{ 3 = 10 }`.",
-        mapping("channel", _WATTS),
-        factory=dict,
-    )
-    high_watts: float | None = key(
-        "This is every transmitter's upper limit. Only the 8860 has one, and `false` removes it.",
-        or_false(_WATTS),
-        default=None,
-        left_out="125 for the 8860",
-    )
+    """This model is fitted. Power is in real watts for both."""
+    channels: frozenset[int] | None = key(CHANNELS_OR_ALL, default=None, personality=True)
+    """Only these channels' alarms are reported."""
+    low_watts: float = key(_WATTS, default=2, left_out="2 for the 8843, and 20 for the 8860")
+    """This is every transmitter's lower limit, which must be below the upper one. The 8843 takes up
+    to 25.5, and the 8860 up to 255."""
+    low_watts_by_channel: Mapping[int, float] = key(mapping("channel", _WATTS), factory=dict)
+    """These channels have lower limits of their own, as in `{ 3 = 10 }`."""
+    high_watts: float | None = key(or_false(_WATTS), default=None, left_out="125 for the 8860")
+    """This is every transmitter's upper limit. Only the 8860 has one, and `false` removes it."""
     antennas: tuple[Antenna, ...] = key(
-        "Each is an antenna that the PMU watches. They are numbered from 1.",
-        list_of(given_keys(keys_of(Antenna)), 1, 2),
-        default=(Antenna(),),
-        left_out="one",
-        personality=True,
+        list_of(given_keys(Antenna), 1, 2), default=(Antenna(),), left_out="one", personality=True
     )
+    """Each is an antenna that the PMU watches. They are numbered from 1."""
 
     def antenna_of(self, channel: int) -> int:
         listed = [n for n, each in enumerate(self.antennas, 1) if channel in (each.channels or ())]
@@ -150,61 +127,41 @@ class Pmu:
 
 @section
 class AcuInput:
-    name: str = key("The alarm's text begins with this.", _CAPTION, default="")
-    enabled: bool = key(
-        "It can raise an alarm. A disabled input keeps its level, and raises nothing.",
-        FLAG,
-        default=True,
-    )
-    active_high: bool = key(
-        "High, rather than low, is the alarm. A closed contact is low.", FLAG, default=False
-    )
-    major: bool = key("Its alarm is major. Otherwise it is minor.", FLAG, default=False)
+    name: str = key(_CAPTION, default="")
+    """The alarm's text begins with this."""
+    enabled: bool = key(FLAG, default=True)
+    """It can raise an alarm. A disabled input keeps its level, and raises nothing."""
+    active_high: bool = key(FLAG, default=False)
+    """High, rather than low, is the alarm. A closed contact is low."""
+    major: bool = key(FLAG, default=False)
+    """Its alarm is major. Otherwise it is minor."""
 
 
 @section
 class AcuRelay:
-    name: str = key("Pages call the relay by this name.", _CAPTION, default="")
-    on: bool = key(
-        "This is its normal position. It takes the other while any of its triggers stands.",
-        FLAG,
-        default=False,
-    )
-    triggers: tuple[str, ...] = key(
-        "Any of these reverses the relay while it stands.",
-        one_or_more(_TRIGGER).then(distinct),
-        default=(),
-    )
-    webhook: str = key(
-        "This is called with each new position.", WEBHOOK, default="", secret=True, personality=True
-    )
+    name: str = key(_CAPTION, default="")
+    """Pages call the relay by this name."""
+    on: bool = key(FLAG, default=False)
+    """This is its normal position. It takes the other while any of its triggers stands."""
+    triggers: tuple[str, ...] = key(one_or_more(_TRIGGER).then(distinct), default=())
+    """Any of these reverses the relay while it stands."""
+    webhook: str = key(WEBHOOK, default="", secret=True, personality=True)
+    """This is called with each new position."""
 
 
 @section
 class Acu:
     """The Alarm and Control Unit."""
 
-    inputs: Mapping[int, AcuInput] = key(
-        f"Each is one of the inputs 1 to {ACU_INPUTS[-1]}. Those left out have the defaults.",
-        mapping("number", table(AcuInput)),
-        factory=dict,
-    )
-    relays: Mapping[int, AcuRelay] = key(
-        f"Each is one of the relays 1 to {ACU_RELAYS[-1]}. Those left out have the defaults.",
-        mapping("number", table(AcuRelay)),
-        factory=dict,
-    )
+    inputs: Mapping[int, AcuInput] = key(mapping("number", table(AcuInput)), factory=dict)
+    """Each is one of the inputs 1 to 32. Those left out have the defaults."""
+    relays: Mapping[int, AcuRelay] = key(mapping("number", table(AcuRelay)), factory=dict)
+    """Each is one of the relays 1 to 8. Those left out have the defaults."""
 
 
 @section
 class GuardogSettings:
-    notify: str = key(
-        "This is called when Guardog gives up.", WEBHOOK, default="", secret=True, personality=True
-    )
-    reset: str = key(
-        "This is called to restart the Site Controller where no Tocsin supervisor runs it.",
-        WEBHOOK,
-        default="",
-        secret=True,
-        personality=True,
-    )
+    notify: str = key(WEBHOOK, default="", secret=True, personality=True)
+    """This is called when Guardog gives up."""
+    reset: str = key(WEBHOOK, default="", secret=True, personality=True)
+    """This is called to restart the Site Controller where no Tocsin supervisor runs it."""

@@ -26,110 +26,80 @@ ALIAS = text(limits.MAX_ALIAS_CHARS).then(label)
 class RadioSubscriber:
     """A unit or a group, as a site knows it."""
 
-    id: int = key(
-        f"A group's id is from 1 to {limits.MAX_GROUP_ID:,}, and a unit's from 1 to "
-        f"{limits.MAX_UNIT_ID:,}.",
-        whole(),
-    )
-    name: str = key("Pages and reports call it by this name.", ALIAS)
+    id: int = key(whole())
+    """A group's id is from 1 to 65,535, and a unit's from 1 to 16,777,215."""
+    name: str = key(ALIAS)
+    """Pages and reports call it by this name."""
     priority: int = key(
-        "Its calls have this place in a site's queue, where 0 is the lowest.",
         PRIORITY,
         default=DEFAULT_PRIORITY,
         headings=("(?:queue|voice|call)priority", "priority(?:level)?|prio"),
     )
+    """Its calls have this place in a site's queue, where 0 is the lowest."""
     partitions: Partitioning | None = key(
-        "Its calls use the channels of these partitions.",
-        table(Partitioning),
-        default=None,
-        left_out="not subject to partitioning",
+        table(Partitioning), default=None, left_out="not subject to partitioning"
     )
+    """Its calls use the channels of these partitions."""
     sites: frozenset[int] | None = key(
-        "It is valid only at these sites.",
         list_of(SITE_ID, most=limits.MAX_SITES).then(frozenset),
         default=None,
         left_out="every site",
         headings=("sites|(?:valid|allowed)sites?",),
     )
-    valid: bool = key(
-        "It may call and be called. Otherwise it is barred at every site.",
-        FLAG,
-        default=True,
-        headings=("(?:is)?valid", "(?:is)?(?:enabled|active)"),
-    )
+    """It is valid only at these sites."""
+    valid: bool = key(FLAG, default=True, headings=("(?:is)?valid", "(?:is)?(?:enabled|active)"))
+    """It may call and be called. Otherwise it is barred at every site."""
     digital_priority: int | None = key(
-        "Its digital voice calls have this priority.",
         PRIORITY,
         default=None,
         left_out="as `priority`",
         headings=("digital(?:voice)?prio(?:rity)?",),
     )
+    """Its digital voice calls have this priority."""
     data_priority: int | None = key(
-        "Its data calls have this priority.",
-        PRIORITY,
-        default=None,
-        left_out="as `priority`",
-        headings=("dataprio(?:rity)?",),
+        PRIORITY, default=None, left_out="as `priority`", headings=("dataprio(?:rity)?",)
     )
+    """Its data calls have this priority."""
     hang_time: float = key(
-        "A call to it keeps its channel this long after the talker unkeys. With 0 the channel is "
-        "freed at once, which is transmission trunking.",
         quantity(0, limits.MAX_HANG_TIME, "seconds"),
         default=0,
         headings=("hang(?:time)?(?:s|secs?|seconds)?",),
     )
-    channel_test: bool = key(
-        "A call uses the site's `test_channels` if its caller and callee both have this.",
-        FLAG,
-        default=False,
-        headings=("channeltest(?:enabled?)?",),
-    )
-    wide_area: bool = key(
-        "Calls to it reach the other sites. A call between two units needs this at both ends.",
-        FLAG,
-        default=False,
-        headings=("widearea(?:enabled?)?",),
-    )
-    confirmed: bool = key(
-        "A wide-area call to it waits for the other sites.",
-        FLAG,
-        default=False,
-        headings=("confirmed(?:calls?)?(?:enabled?)?",),
-    )
+    """A call to it keeps its channel this long after the talker unkeys. With 0 the channel is freed
+    at once, which is transmission trunking."""
+    channel_test: bool = key(FLAG, default=False, headings=("channeltest(?:enabled?)?",))
+    """A call uses the site's `test_channels` if its caller and callee both have this."""
+    wide_area: bool = key(FLAG, default=False, headings=("widearea(?:enabled?)?",))
+    """Calls to it reach the other sites. A call between two units needs this at both ends."""
+    confirmed: bool = key(FLAG, default=False, headings=("confirmed(?:calls?)?(?:enabled?)?",))
+    """A wide-area call to it waits for the other sites."""
     phone_priority: int | None = key(
-        "Its calls through the telephone interconnect have this priority.",
         PRIORITY,
         default=None,
         left_out="as `priority`",
         headings=("(?:phone|interconnect)prio(?:rity)?",),
     )
+    """Its calls through the telephone interconnect have this priority."""
     inbound: bool | None = key(
-        "A telephone may call it.",
         FLAG,
         default=None,
         left_out="yes for a group, and no for a unit",
         headings=("inb(?:ound)?(?:interconnect)?",),
     )
+    """A telephone may call it."""
     toll_level: int | None = key(
-        "It may dial the numbers that this level of the site's `toll` table allows.",
         whole(0, limits.MAX_TOLL_LEVEL),
         default=None,
         left_out="0, which may call no number",
         headings=("toll(?:call)?(?:level|rest(?:riction)?)",),
     )
-    dedicated_line: int | None = key(
-        "Its telephone calls try this line first. With 0 it has no line of its own.",
-        whole(0, limits.MAX_PHONE_LINES),
-        default=None,
-        left_out="1",
-    )
+    """It may dial the numbers that this level of the site's `toll` table allows."""
+    dedicated_line: int | None = key(whole(0, limits.MAX_PHONE_LINES), default=None, left_out="1")
+    """Its telephone calls try this line first. With 0 it has no line of its own."""
     rotary: int | None = key(
-        "Its telephone calls next hunt the lines of this rotary number. With 0 they hunt none.",
-        whole(0, limits.MAX_ROTARY),
-        default=None,
-        left_out="1",
-        headings=("rotary(?:number)?",),
+        whole(0, limits.MAX_ROTARY), default=None, left_out="1", headings=("rotary(?:number)?",)
     )
+    """Its telephone calls next hunt the lines of this rotary number. With 0 they hunt none."""
 
     def valid_at(self, site: int) -> bool:
         return self.valid and (self.sites is None or site in self.sites)

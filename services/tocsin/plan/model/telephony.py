@@ -46,87 +46,60 @@ _BOXES = one_or_more(matching(r".{1,40}", "a box's id").then(box_id))
 
 @section
 class Trunk:
-    host: str = key("Outside calls go to this PBX or carrier.", HOST)
-    port: int = key("The far end listens on this port.", PORT, default=SIP_PORT)
-    user: str = key(
-        "Tocsin answers the trunk's challenges as this user.", PHONE_NUMBER, default="tocsin"
-    )
+    host: str = key(HOST)
+    """Outside calls go to this PBX or carrier."""
+    port: int = key(PORT, default=SIP_PORT)
+    """The far end listens on this port."""
+    user: str = key(PHONE_NUMBER, default="tocsin")
+    """Tocsin answers the trunk's challenges as this user."""
     password: str = key(
-        "Tocsin answers the trunk's challenges with this password.",
-        matching(r"[ -~]{0,200}", "text in ASCII, in quotes"),
-        default="",
-        secret=True,
+        matching(r"[ -~]{0,200}", "text in ASCII, in quotes"), default="", secret=True
     )
+    """Tocsin answers the trunk's challenges with this password."""
 
 
 @section
 class Telephony:
-    listen: str = key("SIP and RTP listen on this address.", _IPV4, default="127.0.0.1")
-    port: int | None = key(
-        "SIP listens on this UDP port. Without the key, `tocsin up` takes another if the default "
-        "is in use, but the port does not move once a telephone, PBX or trunk knows it.",
-        PORT,
-        default=None,
-        left_out=str(SIP_PORT),
-    )
-    address: str = key(
-        "Telephones reach Tocsin at this address, where that differs from `listen`: behind NAT, "
-        'or with `listen = "0.0.0.0"`.',
-        _IPV4,
-        default="",
-        left_out="as `listen`",
-    )
-    rtp_ports: tuple[int, int] = key(
-        "These are the first and the last port for speech. Each telephone that is talking or "
-        "being rung takes an even one. A fifth of those, up to 50, are kept for calls for help.",
-        list_of(PORT, 2, 2),
-        default=(20_000, 20_299),
-    )
+    listen: str = key(_IPV4, default="127.0.0.1")
+    """SIP and RTP listen on this address."""
+    port: int | None = key(PORT, default=None, left_out=str(SIP_PORT))
+    """SIP listens on this UDP port. Without the key, `tocsin up` takes another if the default is in
+    use, but the port does not move once a telephone, PBX or trunk knows it."""
+    address: str = key(_IPV4, default="", left_out="as `listen`")
+    """Telephones reach Tocsin at this address, where that differs from `listen`: behind NAT, or
+    with `listen = "0.0.0.0"`."""
+    rtp_ports: tuple[int, int] = key(list_of(PORT, 2, 2), default=(20_000, 20_299))
+    """These are the first and the last port for speech. Each telephone that is talking or being
+    rung takes an even one. A fifth of those, up to 50, are kept for calls for help."""
     trusted: tuple[IPv4Network, ...] = key(
-        "A PBX at one of these addresses needs no password, and names the box that is calling.",
-        one_or_more(text().then(_network, "IPv4 address or network, no wider than /8")),
-        default=(),
+        one_or_more(text().then(_network, "IPv4 address or network, no wider than /8")), default=()
     )
-    police: str = key("A call to this number is for the police.", PHONE_NUMBER, default="police")
-    fallback: str = key(
-        "A call that no line group confirms within `sip_confirm` goes to this number on the trunk.",
-        PHONE_NUMBER,
-        default="",
-    )
-    trunk: Trunk | None = key(
-        "Outside calls go over this trunk. Tocsin does not register with it, so the far end must "
-        "know Tocsin's address.",
-        table(Trunk),
-        default=None,
-    )
-    incoming: tuple[str, ...] = key(
-        "These boxes stand for the trunk's incoming lines. With all in use, a caller gets busy.",
-        _BOXES,
-        default=(),
-    )
-    keyed: frozenset[str] = key(
-        "These boxes may call out on the trunk, to the numbers in `exchange`.",
-        _BOXES.then(frozenset),
-        default=frozenset(),
-    )
+    """A PBX at one of these addresses needs no password, and names the box that is calling."""
+    police: str = key(PHONE_NUMBER, default="police")
+    """A call to this number is for the police."""
+    fallback: str = key(PHONE_NUMBER, default="")
+    """A call that no line group confirms within `sip_confirm` goes to this number on the trunk."""
+    trunk: Trunk | None = key(table(Trunk), default=None)
+    """Outside calls go over this trunk. Tocsin does not register with it, so the far end must know
+    Tocsin's address."""
+    incoming: tuple[str, ...] = key(_BOXES, default=())
+    """These boxes stand for the trunk's incoming lines. With all in use, a caller gets busy."""
+    keyed: frozenset[str] = key(_BOXES.then(frozenset), default=frozenset())
+    """These boxes may call out on the trunk, to the numbers in `exchange`."""
     exchange: tuple[str, ...] = key(
-        "A `keyed` box may dial these numbers. Any other number rings the switchboard.",
-        one_or_more(matching(r"[0-9x*#]{1,20}", "digits, with x for any")),
-        default=(),
+        one_or_more(matching(r"[0-9x*#]{1,20}", "digits, with x for any")), default=()
     )
-    record: bool = key("The `recorder` service runs, and records calls.", FLAG, default=True)
-    keep_days: float = key(
-        "Recordings older than this are deleted.", positive(36_500, "days"), default=90
-    )
-    keep_megabytes: float = key(
-        "The oldest recordings are deleted once all of them take more than this.",
-        positive(10**8, "MB"),
-        default=5000,
-    )
+    """A `keyed` box may dial these numbers. Any other number rings the switchboard."""
+    record: bool = key(FLAG, default=True)
+    """The `recorder` service runs, and records calls."""
+    keep_days: float = key(positive(36_500, "days"), default=90)
+    """Recordings older than this are deleted."""
+    keep_megabytes: float = key(positive(10**8, "MB"), default=5000)
+    """The oldest recordings are deleted once all of them take more than this."""
 
     @property
     def ports_to_spare(self) -> int:
-        """For calls that other services place. The rest are kept for calls for help."""
+        """Other services may use this many ports. The rest are kept for calls for help."""
         ports = (self.rtp_ports[1] - self.rtp_ports[0] + 1) // 2
         return max(ports - min(ports // 5, 50), 1)
 
