@@ -24,17 +24,17 @@ class Feeds:
         self._lamps = {hq.name: Feed(io, lamps_topic(hq.name)) for hq in io.plan.boards(plan)}
 
     def state(self, line: pb.Line, body: bytes) -> None:
-        call = live_call(line)
+        box, call = line.box, live_call(line)
         shown = call or line.off_hook or line.trouble.kind or line.locked_by
-        self.lines.set(line.box, body if shown else None)
-        if line.supervision.since_ms:
-            self._supervision.set(line.box, line.supervision.SerializeToString())
+        self.lines.set(box, body if shown else None)
+        if line.HasField("supervision") and (supervision := line.supervision).since_ms:
+            self._supervision.set(box, supervision.SerializeToString())
         if self._demand:
             wanted = call and (call.state == WAITING or call.trunk)
-            self._demand.set(line.box, _demand(line) if wanted else None)
+            self._demand.set(box, _demand(line) if wanted else None)
         for headquarters, lamps in self._lamps.items():
             lit = call and headquarters in call.appearances
-            lamps.set(line.box, _lamp(line) if lit else None)
+            lamps.set(box, _lamp(line) if lit else None)
 
     def make_busy(self, headquarters: str, number: int, busy: bool) -> None:
         # No box's id has a line break, so this key is never a box's.

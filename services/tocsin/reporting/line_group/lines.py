@@ -21,7 +21,7 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.store import under
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import RINGING, WAITING, live_call
+from tocsin.wire.lines import RELEASED, RINGING, WAITING, live_call
 from tocsin.wire.read_only import ReadOnlyLine
 
 _LINE = "line/"
@@ -126,7 +126,7 @@ class Lines:
             request=request,
             console=console,
             refusal=refusal,
-            line=cast(pb.Line | None, line),
+            line=cast("pb.Line | None", line),
             as_of=self.feeds.lines.as_of(),
         )
 
@@ -147,18 +147,19 @@ class Lines:
 
     def _index(self, line: pb.Line) -> None:
         box, call = line.box, line.call
-        call_id = call.id
-        trunk = (call.headquarters, call.trunk) if call.trunk and live_call(line) else None
+        call_id, state = call.id, call.state
+        trunk = (call.headquarters, call.trunk) if call.trunk and state != RELEASED else None
         former_call, former_trunk = self._indexed.get(box, ("", None))
-        self._indexed[box] = call_id, trunk
         if call_id != former_call:
             self.by_call.pop(former_call, None)
             self.by_call[call_id] = line
-        if former_trunk:
-            self.busy_trunks.discard(former_trunk)
-        if trunk:
-            self.busy_trunks.add(trunk)
-        if call.state == WAITING:
+        if trunk != former_trunk:
+            if former_trunk:
+                self.busy_trunks.discard(former_trunk)
+            if trunk:
+                self.busy_trunks.add(trunk)
+        self._indexed[box] = call_id, trunk
+        if state == WAITING:
             self.waiting[box] = line
         else:
             self.waiting.pop(box, None)

@@ -55,6 +55,8 @@ class Trunks:
 
     def flush(self) -> None:
         """A faulty trunk keeps the call that it has, and is made busy when that ends."""
+        if not (self.faulty or self._made_busy):
+            return
         busy = {name for name in self.faulty if self.named[name] not in self._lines.busy_trunks}
         for name in sorted(busy ^ self._made_busy):
             self._lines.feeds.make_busy(*self.named[name], name in busy)

@@ -57,6 +57,8 @@ class Troubles:
         """Begin or end the line's trouble. `Lines` calls this at the end of every change."""
         self._review_hook(draft)
         cause = draft.fault or (OFF_HOOK if draft.permanent else draft.failed_test)
+        if not (cause or draft.HasField("trouble")):
+            return
         io, key = self._io, ("settle", draft.box)
         if cause:
             io.cancel(key)
@@ -74,18 +76,15 @@ class Troubles:
         return int(self._io.wall * 1000)
 
     def _review_hook(self, draft: pb.Line) -> None:
-        io, key = self._io, ("permanent", draft.box)
-        left_off = locked_out(draft) and draft.box in self._lines.boxes
-        draft.permanent = (draft.permanent and draft.off_hook) or (
-            left_off and bool(draft.locked_by)
-        )
+        io, box, by = self._io, draft.box, draft.locked_by
+        key, left_off = ("permanent", box), locked_out(draft) and box in self._lines.boxes
+        draft.permanent = (draft.permanent and draft.off_hook) or (left_off and bool(by))
         if not left_off or draft.permanent:
             io.cancel(key)
         elif key not in io.schedule:
             io.after(key, io.timers.permanent_signal, partial(self._stuck, draft))
-        by = draft.locked_by
-        text = by and f"{self._lines.describe(draft.box)} is locked out by {by}"
-        io.set_alarm(LOCKOUT, draft.box, SEVERITY_MINOR, text)
+        text = by and f"{self._lines.describe(box)} is locked out by {by}"
+        io.set_alarm(LOCKOUT, box, SEVERITY_MINOR, text)
 
     def _stuck(self, line: ReadOnlyLine) -> None:
         with self._lines.change(line) as draft:
