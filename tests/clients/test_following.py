@@ -2,10 +2,8 @@
 
 import pytest
 
-from tocsin.clients.following import stores
-from tocsin.clients.following.copy import Copy, Page, start_of_answer
-from tocsin.clients.following.follower import Follower
-from tocsin.clients.following.stores import SlottedStore, Store
+from tocsin.clients import following
+from tocsin.clients.following import Copy, Follower, Page, SlottedStore, Store, start_of_answer
 from tocsin.plan.model.plan import Plan
 from tocsin.runtime.core import Context, Core, Io
 from tocsin.runtime.polling import Feed
@@ -134,7 +132,7 @@ def test_a_slotted_store_keeps_the_old_copy_until_its_replacement_is_whole():
 
 
 def test_a_slotted_store_deletes_an_old_copy_over_several_commits(monkeypatch):
-    monkeypatch.setattr(stores, "SWEPT_AT_ONCE", 2)
+    monkeypatch.setattr(following, "SWEPT_AT_ONCE", 2)
     journal = Journal()
     copy = journal.slotted()
     copy.take(page("g", 5, **dict.fromkeys("abcde", b"1")))

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from tests.rigs.rig import FIRE, NORTH, POLICE, Rig, boxes, rewrite, town
 from tocsin.plan.model.lines import Headquarters, LineSet
 from tocsin.plan.model.plan import Plan
-from tocsin.reporting.controller.gates import Gates
-from tocsin.reporting.controller.trunks import TrunkGroup
+from tocsin.reporting.controller.selection import Gates, TrunkGroup
 from tocsin.wire import reporting_pb2 as pb
 
 A, B = "controller-north-a", "controller-north-b"

@@ -4,10 +4,8 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from tocsin.clients.following.copy import Copy, Page, start_of_answer
-from tocsin.clients.following.follower import Follower
-from tocsin.clients.following.stores import Store
-from tocsin.plan.model.lines import Box
+from tocsin.clients.following import Copy, Follower, Page, Store, start_of_answer
+from tocsin.plan.model.boxes import Box
 from tocsin.runtime.core import Io
 from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.lines import BOXES_TOPIC

@@ -42,7 +42,7 @@ class LiftFeed:
     def offered(self, loop: Loop, line_set: str) -> Loop:
         """Return the loop to send, with the time that its caller has waited so far."""
         io = self._io
-        waited_ms = int(io.wall * 1000) - loop.lifted_ms if loop.lift and loop.lifted_ms else 0
+        waited_ms = io.wall_ms - loop.lifted_ms if loop.lift and loop.lifted_ms else 0
         if waited_ms < io.timers.retry * 1000 / 2:
             return loop
         is_late = waited_ms >= LISTED_AFTER_RETRIES * io.timers.retry * 1000 - 1

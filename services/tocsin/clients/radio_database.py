@@ -6,11 +6,10 @@ The edits are in the journal, so a site that starts without the System Manager h
 import json
 from collections.abc import Callable, Iterable, Mapping
 
-from tocsin.clients.following.copy import Copy, Page, start_of_answer
-from tocsin.clients.following.follower import Follower
-from tocsin.clients.following.stores import SlottedStore
+from tocsin.clients.following import Copy, Follower, Page, SlottedStore, start_of_answer
+from tocsin.plan.database.errors import SettingError
 from tocsin.plan.database.messages import unpack
-from tocsin.plan.database.site_edits import SettingError, edited
+from tocsin.plan.database.site_edits import edited
 from tocsin.plan.model.subscribers import Group, RadioSubscriber, Unit
 from tocsin.runtime.core import Io
 from tocsin.wire import database_pb2 as pb

@@ -92,9 +92,7 @@ class Radios:
 
     def key(self, request: pb.CallRequest, background: bool, holder: str = "") -> PushToTalk:
         io = self._io
-        kept = KeyedRadio(
-            site=self._site, call=request, keyed_ms=int(io.wall * 1000), background=background
-        )
+        kept = KeyedRadio(site=self._site, call=request, keyed_ms=io.wall_ms, background=background)
         kept.call.key, kept.holder = next(self._keys), holder
         for earlier in ("call", "resume", "waited_ms", "held_ms"):
             kept.call.ClearField(earlier)
@@ -180,7 +178,7 @@ class Radios:
             self._leave(channel, call, key, moved=False)
         elif self.receivers.working(channel, self._control):
             press.channel, press.request.call, press.stored = channel, call, False
-            press.request.resume, press.kept.granted_ms = True, int(self._io.wall * 1000)
+            press.request.resume, press.kept.granted_ms = True, self._io.wall_ms
             if press.request.withdrawn:
                 self._speak(press)
             else:
@@ -220,7 +218,7 @@ class Radios:
         self._store(press)
 
     def _count_air_time(self, kept: KeyedRadio) -> None:
-        held = max(int(self._io.wall * 1000) - kept.granted_ms, 0) if kept.granted_ms else 0
+        held = max(self._io.wall_ms - kept.granted_ms, 0) if kept.granted_ms else 0
         kept.call.held_ms, kept.granted_ms = min(kept.call.held_ms + held, air.MAX_WAITED_MS), 0
 
     def _speak(self, press: PushToTalk) -> None:

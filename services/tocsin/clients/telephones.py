@@ -73,7 +73,7 @@ class Telephones:
         io = self._io
         entry = Access(user=user, address="telephone", method="KEY", path=path, console=io.name)
         entry.id = f"{io.name}.{io.epoch:x}.{next(self._entries):x}"
-        entry.at_ms, entry.status = int(io.wall * 1000), 200
+        entry.at_ms, entry.status = io.wall_ms, 200
         if refused := read_refusal(refusal):
             entry.status = 404 if refused.code.startswith("no_such") else 409
             entry.reason, entry.cause = refused.code, refused.cause

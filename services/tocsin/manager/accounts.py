@@ -8,7 +8,7 @@ from tocsin.plan.limits import MAX_TOKENS, MAX_USERS
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.refusals import RefusedError
-from tocsin.runtime.replies import DiskFault, Replies
+from tocsin.runtime.replies import Replies
 from tocsin.wire import access_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM
@@ -26,15 +26,7 @@ class Accounts:
         self._io, self._audit = io, audit
         self._directory = pb.Directory()
         self._feed = Feed(io, names.ACCOUNTS_TOPIC, quiet=True)
-        self._changes = Replies(
-            io,
-            pb.AccountChange,
-            self._change,
-            promise=True,
-            on_disk_fault=DiskFault.REFUSE,
-            at_once=True,
-            shown_by=self._feed,
-        )
+        self._changes = Replies.only_if_stored(io, pb.AccountChange, self._change, self._feed)
         io.on(pb.Accesses, self._on_accesses)
         # These records come from commands that were keyed on a telephone.
         io.take(pb.Access, partial(io.append, names.ACCESS_BOOK))
@@ -57,7 +49,7 @@ class Accounts:
         directory, noun = self._directory, "token" if "token" in change.action else "user"
         before = self._shown(noun, change.name)
         (self._change_token if noun == "token" else self._change_user)(change)
-        directory.version = max(directory.version + 1, self._now_ms)
+        directory.version = max(directory.version + 1, self._io.wall_ms)
         self._io.put(_KEY, body := directory.SerializeToString(deterministic=True))
         self._feed.set(ITEM, body)
         if (after := self._shown(noun, change.name)) and change.password_hash:
@@ -67,16 +59,12 @@ class Accounts:
             event = AuditEvent(console=console, by=change.by, action=change.action, subject=subject)
             self._audit.record(event, before, after)
 
-    @property
-    def _now_ms(self) -> int:
-        return int(self._io.wall * 1000)
-
     def _change_token(self, change: pb.AccountChange) -> None:
         tokens = self._directory.tokens
         if change.action == "add_token":
             if len(tokens) >= MAX_TOKENS:
                 raise RefusedError("full", f"a town has at most {MAX_TOKENS} tokens")
-            change.token.created_ms, change.token.by = self._now_ms, change.by
+            change.token.created_ms, change.token.by = self._io.wall_ms, change.by
             tokens[change.name].CopyFrom(change.token)
         elif change.name in tokens:
             del tokens[change.name]
@@ -90,7 +78,7 @@ class Accounts:
                 raise RefusedError("in_use", f"there is already a user named {name}")
             if name not in users and len(users) >= MAX_USERS:
                 raise RefusedError("full", f"a town has at most {MAX_USERS} users")
-            users[name].created_ms = self._now_ms
+            users[name].created_ms = self._io.wall_ms
         elif name not in users:
             raise RefusedError("no_such_user", "there is no such user")
         user = users[name]
@@ -106,12 +94,12 @@ class Accounts:
                 user.generation += change.disabled
 
     def _sign_out(self, user: pb.User, session: str) -> None:
-        for over in [each for each, until in user.ended.items() if until < self._now_ms]:
+        for over in [each for each, until in user.ended.items() if until < self._io.wall_ms]:
             del user.ended[over]
         if session and len(user.ended) < MAX_ENDED:
             # The session is listed for twice its lifetime, as a console may have renewed it by a
             # clock that is ahead.
-            user.ended[session] = self._now_ms + int(2000 * self._io.timers.session_life)
+            user.ended[session] = self._io.wall_ms + int(2000 * self._io.timers.session_life)
         else:
             user.generation += 1
             user.ended.clear()

@@ -51,7 +51,7 @@ class AlarmPanel(Core):
         io, done = self.io, Done(request=order.request)
         if state := self._states.get(order.input):
             self._expect(order.input)
-            state.heard_ms = int(io.wall * 1000)
+            state.heard_ms = io.wall_ms
             self._change(state, order.active, False)
         else:
             done.refusal = "the alarm panel runs a plan without this input"

@@ -10,7 +10,7 @@ from tocsin.plan.limits import MAX_BOX_EDITS, MAX_LINES
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.refusals import RefusedError
-from tocsin.runtime.replies import DiskFault, Replies
+from tocsin.runtime.replies import Replies
 from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.lines import BOXES_TOPIC, ITEM
 from tocsin.wire.manager_pb2 import AuditEvent
@@ -29,15 +29,7 @@ class BoxEditor:
         self._boxes = BoxDirectory(io, stored=True)
         self._feed = Feed(io, BOXES_TOPIC, quiet=True)
         self._batch: tuple[str, list[BoxEdit]] = ("", [])
-        self._changes = Replies(
-            io,
-            BoxChange,
-            self._gather,
-            promise=True,
-            on_disk_fault=DiskFault.REFUSE,
-            at_once=True,
-            shown_by=self._feed,
-        )
+        self._changes = Replies.only_if_stored(io, BoxChange, self._gather, self._feed)
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self._boxes.start(state)
@@ -85,7 +77,8 @@ class BoxEditor:
         edits = [
             BoxEdit(box=e.box) if pairs[e.box][1] == boxes.planned(e.box) else e for e in edits
         ]
-        edits = [e for e in edits if _differ(boxes.edits.get(e.box) or BoxEdit(box=e.box), e)]
+        had = {e.box: as_listing(boxes.edits.get(e.box) or BoxEdit(box=e.box)) for e in edits}
+        edits = [e for e in edits if as_listing(e) != had[e.box]]
         if not edits:
             return
         if part.HasField("base") and part.base != boxes.state:
@@ -131,10 +124,6 @@ class BoxEditor:
             (box,) = pairs
             event.subject = f"box/{box}"
             self._audit.record(event, before[box], after[box])
-
-
-def _differ(old: BoxEdit, new: BoxEdit) -> bool:
-    return as_listing(old) != as_listing(new)
 
 
 def _shown(listing: Listing | None) -> object:

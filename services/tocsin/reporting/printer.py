@@ -70,7 +70,7 @@ class Printer(Core):
     def _on_test(self, console: str, order: TestPrint) -> None:
         io, name = self.io, f"test-print.{order.request}"
         ticket = Ticket(call=name, number="0000", location="Printer test", class_letter="R")
-        ticket.at_ms, ticket.headquarters = int(io.wall * 1000), io.place
+        ticket.at_ms, ticket.headquarters = io.wall_ms, io.place
         self._print(name, ticket)
         self.paper.reset()
         io.acknowledge(console, Done(request=order.request))

@@ -105,6 +105,10 @@ class Io:
         """Take records from outboxes. This handler gets the record's id, and may get it again."""
         self.takers[kind.DESCRIPTOR.full_name] = (kind, handler)
 
+    @property
+    def wall_ms(self) -> int:
+        return int(self.wall * 1000)
+
     def silent_for(self, peer: str) -> float:
         return self.now - self.heard_at.get(peer, 0.0)
 

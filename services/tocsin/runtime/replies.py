@@ -61,6 +61,15 @@ class Replies:
         self._due: list[tuple[str, Done]] = []
         io.on(kind, self._on_command)
 
+    @staticmethod
+    def only_if_stored(
+        io: Io, kind: type[M], decide: Callable[[M], str | None], shown_by: Feed | None = None
+    ) -> "Replies":
+        """Answer at once with a promise, and obey nothing while the disk fails."""
+        return Replies(
+            io, kind, decide, True, on_disk_fault=DiskFault.REFUSE, at_once=True, shown_by=shown_by
+        )
+
     def flush(self, feed: Feed) -> None:
         """Call this after the feed's items are set, in place of the feed's own flush."""
         for asker, done in self._due:

@@ -3,7 +3,7 @@
 from collections import deque
 from itertools import islice
 
-from tocsin.clients.following.follower import Sources
+from tocsin.clients.following import Sources
 from tocsin.console.requests import Request, Requests
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
@@ -32,7 +32,7 @@ class Users:
     def flush(self) -> None:
         """The whole directory is one item of a status, so there are no pages to fetch."""
         while newer := self._sources.newer_than(self.directory or pb.Directory()):
-            self.directory = newer.has
+            self.directory = newer[1]
             self._feed.set(ITEM, self.directory.SerializeToString(deterministic=True))
         self._feed.flush()
 
@@ -83,7 +83,7 @@ class AccessLog:
         io = self._io
         self._count += 1
         entry.id, entry.console = f"{io.name}.{io.epoch:x}.{self._count:x}", io.name
-        entry.at_ms = int(io.wall * 1000)
+        entry.at_ms = io.wall_ms
         if len(self._unlogged) < MAX_UNLOGGED:
             self._unlogged.append(entry)
         else:

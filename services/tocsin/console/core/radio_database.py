@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from tocsin.clients.following.copy import Copy, Page
+from tocsin.clients.following import Copy, Page
 from tocsin.plan.database import edits
 from tocsin.plan.database.site_edits import edited
 from tocsin.plan.model.plan import Plan

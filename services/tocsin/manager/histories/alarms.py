@@ -67,7 +67,7 @@ class AlarmHistory:
 
     def _record(self, key: str, alarm: Alarm, change: str) -> None:
         io = self._io
-        event = pb.AlarmEvent(alarm=alarm, change=change, at_ms=int(io.wall * 1000))
+        event = pb.AlarmEvent(alarm=alarm, change=change, at_ms=io.wall_ms)
         self._events += 1
         io.append(ALARM_BOOK, f"{io.epoch}/{self._events}", event)
         if change == "cleared":

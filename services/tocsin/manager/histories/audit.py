@@ -20,7 +20,7 @@ class AuditTrail:
         return self._io.ends.get(AUDIT_BOOK, 0)
 
     def record(self, event: AuditEvent, before: object = None, after: object = None) -> None:
-        event.at_ms = int(self._io.wall * 1000)
+        event.at_ms = self._io.wall_ms
         event.before, event.after = json.dumps(before), json.dumps(after)
         self.recorded += 1
         self._io.append(AUDIT_BOOK, str(self.recorded), event)

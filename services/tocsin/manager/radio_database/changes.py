@@ -6,9 +6,10 @@ from typing import Any
 from tocsin.manager.radio_database.database import Database
 from tocsin.plan.database import edits
 from tocsin.plan.database.edits import KINDS, TIES, Json, dumps, has_value, loads
+from tocsin.plan.database.errors import SettingError
 from tocsin.plan.database.messages import pack, pack_partitions
 from tocsin.plan.database.patch_json import claims, read_tie
-from tocsin.plan.database.site_edits import SettingError, edited, merged
+from tocsin.plan.database.site_edits import edited, merged
 from tocsin.plan.database.subscriber_json import from_json, to_json
 from tocsin.plan.model.partitions import governing
 from tocsin.plan.model.plan import Plan

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from google.protobuf.message import Message
 
-from tocsin.clients.following.copy import start_of_answer
+from tocsin.clients.following import start_of_answer
 from tocsin.manager.histories.audit import AuditTrail
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.plan.database import edits

@@ -9,11 +9,11 @@ from tocsin.manager.histories.audit import AuditTrail
 from tocsin.manager.radio_database.changes import Draft
 from tocsin.manager.radio_database.database import Database
 from tocsin.plan.database import edits
-from tocsin.plan.database.site_edits import PersonalityError, SettingError
+from tocsin.plan.database.errors import PersonalityError, SettingError
 from tocsin.plan.database.subscriber_json import to_json
 from tocsin.runtime.core import Io
 from tocsin.runtime.refusals import RefusedError
-from tocsin.runtime.replies import DiskFault, Replies
+from tocsin.runtime.replies import Replies
 from tocsin.wire.manager_pb2 import AuditEvent, Change, Entry, RestorePart
 
 # At most this many entries are reviewed or expired in one turn, so that heartbeats go on.
@@ -47,22 +47,13 @@ class Editor:
             ("done", "refused"),
         )
         kinds: tuple[type[Any], ...] = Change, RestorePart
-        self._replies = {
-            kind: Replies(
-                io, kind, self._obey, promise=True, on_disk_fault=DiskFault.REFUSE, at_once=True
-            )
-            for kind in kinds
-        }
+        self._replies = {kind: Replies.only_if_stored(io, kind, self._obey) for kind in kinds}
 
     def start(self) -> None:
         # Sites come first, so that an edit that has ceased to fit is never served.
         self._review(sorted(self._database.edited, key=lambda key: ("site" not in key, key)))
         self._expire()
         self._io.every("expiry", self._io.timers.retry, self._expire)
-
-    @property
-    def _now_ms(self) -> int:
-        return int(self._io.wall * 1000)
 
     def _obey(self, command: Change | RestorePart) -> None:
         event = AuditEvent(console=self._replies[type(command)].asker, by=command.by)
@@ -78,7 +69,7 @@ class Editor:
 
     def _change(self, change: Change, event: AuditEvent) -> None:
         database = self._database
-        entry = Draft(self._io.plan, database, change, self._now_ms).made()
+        entry = Draft(self._io.plan, database, change, self._io.wall_ms).made()
         if edits.is_edited(entry) and entry.edit.key not in database.edited:
             if len(database.edited) >= edits.MAX_EDITS:
                 cause = f"{edits.MAX_EDITS:,} edits stand; export the lists into the plan"
@@ -106,7 +97,7 @@ class Editor:
             self._io.after("review", PAUSE_SECONDS, partial(self._review, keys, end))
 
     def _expire(self) -> None:
-        now = self._now_ms
+        now = self._io.wall_ms
         due = (key for key, until in self._database.deadlines.items() if until <= now)
         for key in list(islice(due, AT_ONCE)):
             entry = self._database.entry(key)
@@ -124,7 +115,7 @@ class Editor:
         if entry == old:
             return
         if event.console:
-            entry.at_ms, entry.by = self._now_ms, event.by or event.console
+            entry.at_ms, entry.by = self._io.wall_ms, event.by or event.console
         noun, number = edits.subject(old if edits.is_edited(old) else entry)
         event.subject = f"{noun}/{number}"
         self._database.put(entry)
@@ -148,7 +139,7 @@ class Editor:
         if part.offset + len(part.entries) > edits.MAX_EDITS:
             raise RefusedError("full", f"a backup has at most {edits.MAX_EDITS:,} entries")
         for entry in part.entries:
-            if 0 < entry.temporary.until_ms <= self._now_ms:
+            if 0 < entry.temporary.until_ms <= self._io.wall_ms:
                 self._end_temporary(entry)
             else:
                 edits.settle(io.plan, entry)

@@ -10,11 +10,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from tocsin.plan.model.lines import Headquarters, Service
-from tocsin.reporting.controller.gates import Gates
 from tocsin.reporting.controller.pair import Pair
-from tocsin.reporting.controller.panel import MaintenancePanel
-from tocsin.reporting.controller.registers import Registers
-from tocsin.reporting.controller.trunks import TrunkGroup
+from tocsin.reporting.controller.panel import MaintenancePanel, Registers
+from tocsin.reporting.controller.selection import Gates, TrunkGroup
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
 from tocsin.wire import names

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from tocsin.reporting.controller.registers import Registers
 from tocsin.runtime.core import Io
+from tocsin.runtime.metrics import Counter, Metrics
 from tocsin.runtime.polling import Feed
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM, PANEL_TOPIC
@@ -11,6 +11,33 @@ from tocsin.wire.plant_pb2 import ControllerPanel, MakeBusy, TroubleRecord
 from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, Done
 
 ALARM = "controller_busy"
+
+
+class Registers:
+    """These are the concentrator's five traffic registers and four plant registers."""
+
+    def __init__(self, metrics: Metrics) -> None:
+        self.by_name: dict[str, Counter] = {}
+
+        def register(name: str, scores: str) -> Counter:
+            self.by_name[name] = metrics.counter(f"tocsin_register_{name}_total", scores)
+            return self.by_name[name]
+
+        self.peg_count = {
+            "fire": register("peg_count_fire", "Fire trunks seized"),
+            "police": register("peg_count_police", "Police trunks seized"),
+        }
+        self.trunk_overflow = {
+            "fire": register("fire_trunk_overflow", "Fire calls that found all fire trunks busy"),
+            "police": register(
+                "police_trunk_overflow", "Police calls that found all police trunks busy"
+            ),
+        }
+        self.overflow = register("overflow", "Calls that found all fire and police trunks busy")
+        self.peg_count_trouble = register("peg_count_trouble", "Trials that timed out")
+        self.master_time_out = register("master_time_out", "Long time-outs")
+        self.peg_count_controller = register("peg_count_controller", "Trials begun")
+        self.second_trial_failures = register("second_trial_failures", "Failed second trials")
 
 
 class MaintenancePanel:
@@ -26,7 +53,7 @@ class MaintenancePanel:
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self._state = ControllerPanel.FromString(state.get(ITEM, b""))
-        self._state.since_ms = self._state.since_ms or int(self._io.wall * 1000)
+        self._state.since_ms = self._state.since_ms or self._io.wall_ms
         self._before = dict(self._state.registers)
         self._apply()
         self._io.every("panel", self._io.timers.heartbeat, self._save)
@@ -34,7 +61,7 @@ class MaintenancePanel:
     def record(self, record: TroubleRecord) -> None:
         io = self._io
         self._records += 1
-        record.at_ms, record.controller = int(io.wall * 1000), io.name
+        record.at_ms, record.controller = io.wall_ms, io.name
         io.post(names.SYSTEM_MANAGER, f"{io.name}/{io.epoch}/{self._records}", record)
 
     def flush(self) -> None:

@@ -18,7 +18,6 @@ from tocsin.runtime.core import Core, Io
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM, RELEASED, RINGING, STATE_NAMES, WAITING, live_call, locked_out
 from tocsin.wire.plant_pb2 import LinePanel
-from tocsin.wire.reporting_pb2 import Line
 
 
 class LineGroup(Core):
@@ -26,8 +25,8 @@ class LineGroup(Core):
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        self.lines = lines = Lines(io, self._review)
-        self._troubles = Troubles(io, lines)
+        self.lines = lines = Lines(io, review=lambda draft: self._troubles.review(draft))
+        self._troubles: Troubles = Troubles(io, lines)
         self._trunks = trunks = Trunks(io, lines)
         self._calls = calls = Calls(io, lines)
         self._supervision = LineSupervision(io, lines)
@@ -77,9 +76,6 @@ class LineGroup(Core):
     def taker_for(self, queue: str) -> str:
         fallback = names.printer(self.lines.plan.headquarters[0].name)
         return queue if queue in self.io.roster else fallback
-
-    def _review(self, draft: Line) -> None:
-        self._troubles.review(draft)
 
     def _show_panel(self) -> None:
         self._trunks.changed = self._supervision.changed = False

@@ -44,15 +44,9 @@ class Feeds:
             self._demand.set(key, demand.SerializeToString() if busy else None)
 
     def flush(self) -> None:
-        for feed in (
-            self._demand,
-            self.panel,
-            self._supervision,
-            self.lines,
-            *self._lamps.values(),
-        ):
-            if feed:
-                feed.flush()
+        feeds = self._demand, self.panel, self._supervision, self.lines, *self._lamps.values()
+        for feed in filter(None, feeds):
+            feed.flush()
 
 
 def _demand(line: pb.Line) -> bytes:

@@ -14,7 +14,7 @@ from typing import cast
 
 from tocsin.plan.limits import LINES_PER_GROUP, MAX_LINES
 from tocsin.plan.model.box_numbers import own_digits, spare_numbers
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 from tocsin.reporting.line_group.feeds import Feeds
 from tocsin.reporting.line_group.served_boxes import ServedBoxes
 from tocsin.runtime.core import Io
@@ -180,6 +180,6 @@ class Lines:
         else:
             line.fault = line.failed_test = line.locked_by = ""
             if line.supervision.by:
-                line.supervision.by, line.supervision.lapsed_ms = "", int(self._io.wall * 1000)
+                line.supervision.by, line.supervision.lapsed_ms = "", self._io.wall_ms
             line.off_hook, line.permanent = line.off_hook and bool(live_call(line)), False
         return line.SerializeToString() != before

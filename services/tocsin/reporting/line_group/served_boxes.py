@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from tocsin.clients.boxes import BoxCopy
 from tocsin.plan.limits import LINES_PER_GROUP, MAX_LINES
 from tocsin.plan.model.box_numbers import assign_numbers, own_digits, spare_numbers
-from tocsin.plan.model.lines import Box
+from tocsin.plan.model.boxes import Box
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire.reporting_pb2 import Numbers, NumbersQuery

@@ -69,7 +69,7 @@ class Trunks:
             self._set(name, name in found, "" if name in found and failed == "open" else failed)
 
     def _set(self, name: str, is_open: bool, failed_test: str) -> None:
-        io, now_ms = self._io, int(self._io.wall * 1000)
+        io, now_ms = self._io, self._io.wall_ms
         old = self.faulty.get(name) or TrunkTrouble(began_ms=now_ms)
         if (old.open, old.failed_test) == (is_open, failed_test):
             return

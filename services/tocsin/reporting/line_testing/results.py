@@ -35,7 +35,7 @@ class Results:
         """A line that was busy keeps its last result, and so does a failed one with no answer."""
         io, target = self._io, result.target
         last = TestResult.FromString(self._last.get(target, b""))
-        result.at_ms = int(io.wall * 1000)
+        result.at_ms = io.wall_ms
         result.good_ms = result.at_ms if result.result == PASSED else last.good_ms
         if result.result == GONE:
             self._last.pop(target, None)

@@ -48,7 +48,7 @@ class Runs:
                 self._next(run)
 
     def begin(self, run: pb.TestRun) -> None:
-        run.began_ms = int(self._io.wall * 1000)
+        run.began_ms = self._io.wall_ms
         self.live[run.id] = run
         self._next(run)
 
@@ -121,7 +121,7 @@ class Runs:
         io = self._io
         io.cancel(("run", run.id))
         del self.live[run.id]
-        run.ended_ms = int(io.wall * 1000)
+        run.ended_ms = io.wall_ms
         if run.test == "retest":  # Retests are too frequent to be worth a place in the list.
             self._forget(run.id)
             return

@@ -254,7 +254,7 @@ class Calls:
             location=call.location or self._lines.location(draft),
             class_letter=class_letter(call),
             suffix=suffix,
-            at_ms=int(self._io.wall * 1000),
+            at_ms=self._io.wall_ms,
             headquarters=call.headquarters,
             voice=draft.edge == names.SIP and names.RECORDER in self._io.roster,
         )

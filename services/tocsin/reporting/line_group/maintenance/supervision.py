@@ -39,13 +39,16 @@ class LineSupervision:
 
     def start(self, state: Mapping[str, bytes]) -> None:
         io = self._io
-        self.since_ms = int(state.get(_SINCE) or self._now_ms)
+        self.since_ms = int(state.get(_SINCE) or self._io.wall_ms)
         io.put(_SINCE, b"%d" % self.since_ms)
         self._edges = {line.edge for line in self._lines.by_box.values() if line.supervision.by}
         period = RUNNING_BEATS * io.timers.heartbeat
         # The line group may have run for up to a period after its last note, so that much is not
         # counted as an outage.
-        if _RUNNING in state and (stopped := int(state[_RUNNING]) + period * 1000) < self._now_ms:
+        if (
+            _RUNNING in state
+            and (stopped := int(state[_RUNNING]) + period * 1000) < self._io.wall_ms
+        ):
             self._post(Outage(kind=SERVICE_DOWN, began_ms=int(stopped)))
         self._note_running()
         io.every(_RUNNING, period, self._note_running)
@@ -66,18 +69,14 @@ class LineSupervision:
         if by and not watch.since_ms:
             # An earlier release stored the edge alone, and reported from the line group's start.
             is_earlier = draft.edge == edge and not draft.HasField("supervision")
-            watch.since_ms = self.since_ms if is_earlier else self._now_ms
+            watch.since_ms = self.since_ms if is_earlier else self._io.wall_ms
         if by and watch.lapsed_ms:
             self._post(Outage(box=draft.box, kind=UNSUPERVISED, began_ms=watch.lapsed_ms))
         if watch.by and not by:
             draft.failed_test = ""  # No test could ever clear this on an unsupervised line.
             self._io.log("the line is no longer supervised", "warning", box=draft.box)
-        watch.lapsed_ms = self._now_ms if watch.by and not by else 0
+        watch.lapsed_ms = self._io.wall_ms if watch.by and not by else 0
         watch.by, watch.edge, self._counted = by, edge, None
-
-    @property
-    def _now_ms(self) -> int:
-        return int(self._io.wall * 1000)
 
     def _on_sip_beat(self, _: str, beat: Heartbeat) -> None:
         """While its port is shut, `sip` is of no more use to a telephone than when it is dead."""
@@ -89,10 +88,10 @@ class LineSupervision:
         return io.now - self._sip_served_at if edge == names.SIP else io.silent_for(edge)
 
     def _note_running(self) -> None:
-        self._io.put(_RUNNING, b"%d" % self._now_ms)
+        self._io.put(_RUNNING, b"%d" % self._io.wall_ms)
 
     def _post(self, outage: Outage) -> None:
-        outage.line_set, outage.ended_ms = self._io.place, max(self._now_ms, outage.began_ms)
+        outage.line_set, outage.ended_ms = self._io.place, max(self._io.wall_ms, outage.began_ms)
         name = f"{outage.line_set}/{outage.box}/{outage.began_ms}/{outage.kind}/{outage.edge}"
         self._io.post(names.SYSTEM_MANAGER, name, outage)
 
@@ -100,7 +99,7 @@ class LineSupervision:
         io = self._io
         for edge in sorted(self._edges):
             if self._is_silent(edge) and edge not in self.silent:
-                heard_ms = self._now_ms - int(self._silent_for(edge) * 1000)
+                heard_ms = self._io.wall_ms - int(self._silent_for(edge) * 1000)
                 self.silent[edge], self.changed = heard_ms, True
             elif edge in self.silent and not self._is_silent(edge):
                 # While `sip` was down no telephone could call. Nothing is known of the lines of any

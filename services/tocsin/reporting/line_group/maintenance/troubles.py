@@ -5,11 +5,19 @@ from contextlib import nullcontext
 from functools import partial
 
 from tocsin.reporting.line_group.lines import Lines
-from tocsin.reporting.line_group.maintenance.wording import cable_text, trouble_text
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import FAULTS, OFF_HOOK, call_id, locked_out
+from tocsin.wire.lines import (
+    BY_PBX,
+    BY_TELEPHONE,
+    BY_TRUNK,
+    FAULTS,
+    OFF_HOOK,
+    WRONG_PASSWORD,
+    call_id,
+    locked_out,
+)
 from tocsin.wire.plant_pb2 import Outage
 from tocsin.wire.read_only import ReadOnlyLine
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
@@ -19,6 +27,41 @@ FLAPPING_RETURNS = 2
 # A cable fault that is this recent at a restart may have lines that are yet to be reported.
 RESPREAD_MS = 60_000
 CABLE, LOCKOUT = "cable_fault", "permanent_signal"
+_FAULT_TEXTS = {
+    "open": "the line to {} is broken (open)",
+    "ground": "the line to {} is grounded",
+    "short": "the line to {} is shorted",
+    "leakage": "the line to {} has a leakage to ground",
+    "cut_cord": "the handset at {} has a cut cord",
+    "off_hook": "the handset at {} has been left off the hook",
+    "high_resistance": "the line to {} failed its test: high resistance",
+    "no_tone": "the telephone at {} failed its test: no tone came back",
+}
+_SILENCES = {
+    BY_TELEPHONE: "the telephone at {} has stopped answering",
+    BY_PBX: "the telephone at {} cannot be reached through its PBX",
+    BY_TRUNK: "the outside line {} is out: the trunk has stopped answering",
+}
+
+
+def is_telephone(line: ReadOnlyLine) -> bool:
+    return line.supervision.by in _SILENCES
+
+
+def trouble_text(line: ReadOnlyLine, place: str) -> str:
+    if line.trouble.kind != "open" or not is_telephone(line):
+        return _FAULT_TEXTS[line.trouble.kind].format(place)
+    if line.fault_detail:
+        why = ": it gives a wrong password" * (line.fault_detail == WRONG_PASSWORD)
+        return f"the telephone at {place} is not registered{why}"
+    return _SILENCES[line.supervision.by].format(place)
+
+
+def cable_text(line_set: str, line: ReadOnlyLine, count: int) -> str:
+    """`line` is one of those that failed together."""
+    if is_telephone(line):
+        return f"telephones of {line_set} failed together, so check their network; out: {count:,}"
+    return f"a cable of {line_set} has failed; lines out: {count:,}"
 
 
 def alarm_kind(trouble: str) -> str:
@@ -45,7 +88,7 @@ class Troubles:
     def resume(self, line: ReadOnlyLine) -> None:
         if line.trouble.kind:
             self._show(line)
-        if line.trouble.cable and self._now_ms - line.trouble.began_ms < RESPREAD_MS:
+        if line.trouble.cable and self._io.wall_ms - line.trouble.began_ms < RESPREAD_MS:
             self._spreading = line.trouble.cable, self._io.now + self._io.timers.cable_window
         if line.flaps.ticket_due:
             self._schedule_ticket(line)
@@ -71,10 +114,6 @@ class Troubles:
         elif draft.trouble.kind and key not in io.schedule:
             io.after(key, io.timers.settle, partial(self._settled, draft))
 
-    @property
-    def _now_ms(self) -> int:
-        return int(self._io.wall * 1000)
-
     def _review_hook(self, draft: pb.Line) -> None:
         io, box, by = self._io, draft.box, draft.locked_by
         key, left_off = ("permanent", box), locked_out(draft) and box in self._lines.boxes
@@ -98,8 +137,8 @@ class Troubles:
         io, trouble, flaps = self._io, draft.trouble, draft.flaps
         is_new = not trouble.kind
         if is_new:
-            trouble.began_ms = self._now_ms
-            if 0 <= self._now_ms - flaps.repaired_ms < io.timers.flap_memory * 1000:
+            trouble.began_ms = self._io.wall_ms
+            if 0 <= self._io.wall_ms - flaps.repaired_ms < io.timers.flap_memory * 1000:
                 flaps.returns += 1
             else:
                 flaps.returns = 0
@@ -169,7 +208,7 @@ class Troubles:
             box=draft.box,
             kind=trouble.kind,
             began_ms=trouble.began_ms,
-            ended_ms=max(self._now_ms, trouble.began_ms),
+            ended_ms=max(self._io.wall_ms, trouble.began_ms),
             cable=trouble.cable,
         )
         name = f"{io.place}/{draft.box}/{trouble.began_ms}/{draft.flaps.returns}"
@@ -180,7 +219,7 @@ class Troubles:
             self._show_cable(draft)
         else:
             io.clear(alarm_kind(trouble.kind), draft.box)
-        draft.flaps.repaired_ms = self._now_ms
+        draft.flaps.repaired_ms = self._io.wall_ms
         draft.ClearField("trouble")
 
     def _schedule_ticket(self, line: ReadOnlyLine) -> None:
@@ -201,7 +240,7 @@ class Troubles:
             location=lines.location(line) or line.call.location,
             class_letter="T",
             suffix="D",
-            at_ms=self._now_ms,
+            at_ms=self._io.wall_ms,
             headquarters=lines.plan.serving(line.index, "fire")[0].name,
             trouble="cable" if cable else line.flaps.ticket_due,
         )

@@ -1,4 +1,6 @@
-"""The line group gate, the units gate and their preference chains."""
+"""The order in which a controller serves lines, and the order in which it takes trunks."""
+
+from collections.abc import Callable
 
 from tocsin.plan.limits import LINES_PER_GROUP
 
@@ -32,3 +34,26 @@ class Gates:
                 self._groups = sorted(self._requests, reverse=self._low_to_high)
             self._units = sorted(self._requests.pop(self._groups.pop()), reverse=self._low_to_high)
         return self._units.pop()
+
+
+class TrunkGroup:
+    """It takes each idle trunk in turn to the last, then reverses, so all get an equal share."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._last = 0
+        self._step = 1
+
+    def select(self, is_idle: Callable[[int], bool]) -> int | None:
+        onward = range(
+            self._last + self._step, self._count + 1 if self._step > 0 else 0, self._step
+        )
+        trunk = next(filter(is_idle, onward), None)
+        if trunk is None:
+            back = range(self._count, 0, -1) if self._step > 0 else range(1, self._count + 1)
+            trunk = next(filter(is_idle, back), None)
+            if trunk is None:
+                return None
+            self._step = -self._step
+        self._last = trunk
+        return trunk
