@@ -130,7 +130,7 @@ def test_a_call_through_names_the_stage_that_failed_and_is_tried_again(dead, cau
     assert rig.alarm("call_through_test:north/fire")["severity"] == "major"
     for name in dead:
         rig.start(name)
-    assert rig.run(25, lambda: not rig.console.watch.heartbeats[FRAME].alarms)
+    assert rig.run(25, lambda: not rig.console.alarms.heartbeats[FRAME].alarms)
 
 
 def test_a_dispatcher_who_answers_a_test_call_sees_its_number_and_ends_it():

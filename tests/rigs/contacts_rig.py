@@ -74,5 +74,5 @@ class ContactsRig(Rig):
         return [note for who, note in self.log_lines if who == name and words in note[2]]
 
     def alarm(self, kind, source):
-        found = self.console.watch.standing().get(f"{kind}:{source}")
+        found = self.console.alarms.standing().get(f"{kind}:{source}")
         return found and found[0]

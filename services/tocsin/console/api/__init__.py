@@ -1,1 +1,1 @@
-"""The API's routes, with a folder for each area. An area's `TITLE` heads it in the documents."""
+"""The API's routes. Each area is a package, whose `TITLE` heads its routes in the documents."""

@@ -36,7 +36,7 @@ class Changes:
 class Console(Core):
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        self.watch = StandingAlarms(io)
+        self.alarms = StandingAlarms(io)
         self.requests = Requests(
             io,
             (

@@ -20,11 +20,11 @@ class Plant:
         sets = io.plan.line_sets
         self.boxes = BoxCopy(io, False, lambda: None, self._copies)
         self.line_groups = {s.name: view(names.line_group(s.name), pb.LinePanel) for s in sets}
-        self._watch_changes = 1
+        self._supervision_changes = 1
         self._unheard: list[object] = []
         self.supervision = {
             s.name: View(
-                io, names.line_group(s.name), Supervision, self._on_watch, SUPERVISION_TOPIC
+                io, names.line_group(s.name), Supervision, self._on_supervision, SUPERVISION_TOPIC
             )
             for s in sets
         }
@@ -45,23 +45,23 @@ class Plant:
     def supervised_by(self, line_set: str, box: str) -> str | None:
         """Names what supervises a line. If nothing does, nobody knows whether the line works."""
         view = self.supervision[line_set]
-        watch = view.items.get(box)
+        line = view.items.get(box)
         if view.stale:
             return None
-        if watch and watch.by:
-            return None if watch.edge in self.panel(line_set).silent_edges else watch.by
+        if line and line.by:
+            return None if line.edge in self.panel(line_set).silent_edges else line.by
         return "simulation" if self.simulated else None
 
     def supervision_version(self) -> int:
         """This rises whenever `supervised_by` may give another answer, so a page asks again."""
         views = self.supervision.items()
         unheard: list[object] = [(v.stale, *self.panel(name).silent_edges) for name, v in views]
-        self._watch_changes += unheard != self._unheard
+        self._supervision_changes += unheard != self._unheard
         self._unheard = unheard
-        return self._watch_changes
+        return self._supervision_changes
 
-    def _on_watch(self, *_: object) -> None:
-        self._watch_changes += 1
+    def _on_supervision(self, *_: object) -> None:
+        self._supervision_changes += 1
 
     def _copies(self) -> Iterator[Source]:
         views = self.line_groups.items()

@@ -13,11 +13,14 @@ from tocsin.console.http.pages import page_routes
 from tocsin.console.http.routing import Route, Routes, route_groups, routes_of
 from tocsin.runtime.shell import Shell
 
+# The supervisor imports these once, so that a console which it forks has nothing left to load.
+ROUTES = route_groups()
+
 
 def attach(shell: Shell, core: Console) -> None:
     # This logger warns of subprotocols that it does not know, and one is the client's token.
     logging.getLogger("aiohttp.websocket").setLevel(logging.ERROR)
-    serve(Gateway(shell, core), route_groups())
+    serve(Gateway(shell, core), ROUTES)
     shell.after_turn.append(CollectorPace(core).after_turn)
     shell.app.add_routes(page_routes(shell.settings.front))
 

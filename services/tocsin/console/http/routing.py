@@ -81,7 +81,7 @@ class RouteOptions(TypedDict, total=False):
     given: Mapping[str, object]  # These arguments let one handler serve several routes.
     keys_first: bool  # Unknown keys are refused before anything else, but faulty values are not.
     needs: Sequence[Find]  # These checks run before any argument is read.
-    takes: object  # The handler reads the body by itself, and it is a `FILE` or of this type.
+    takes: object  # The handler reads the body by itself, and it is a `FILE`, type or schema.
     answers: object  # The answer is of this media type or type, whatever the handler returns.
     outcome: Callable[[Any], Outcome]  # This finds a refusal inside a 200, for the access log.
     urgent: bool  # No rate limit applies.
@@ -148,7 +148,7 @@ class Route:
                 arguments[name] = await value if iscoroutine(value) else value
             arguments.pop("", None)
             answer = await handler(owner, **arguments)
-            # Nearly every answer is JSON, and that is much the cheaper thing to test for.
+            # Nearly every answer is JSON, and that is the cheaper test.
             if not isinstance(answer, _JSON) and isinstance(answer, web.StreamResponse):
                 return answer
             if judge:

@@ -47,7 +47,7 @@ class TrunkFaultBody(Body):
     kind: Annotated[str, OneOf(TRUNK_DEFECTS)] | None = field(_KIND)
 
 
-class StreetRoutes(Routes):
+class SimulatedBoxRoutes(Routes):
     """A box that is retired can still be hung up or mended, but it cannot call."""
 
     @route(

@@ -80,12 +80,15 @@ class EventRoutes(Routes):
         super().__init__(gateway)
         self._listeners: set[_Listener] = set()
         self._pages = count()
-        self._whole: _Standing = {}
+        self._standing: _Standing = {}
         self._sites: list[SiteJson] = []
         self._stale: set[str] = set()
         self._reviewed_at = self._sent_at = 0.0
-        self._vetted = 0, 0.0  # Bearers were last checked at this directory version and minute.
-        self._chatter = Buckets(50, 0.1, time.monotonic)
+        self._bearers_checked = (
+            0,
+            0.0,
+        )  # Bearers were last checked at this directory version and minute.
+        self._message_rates = Buckets(50, 0.1, time.monotonic)
         gateway.shell.after_turn.append(self._send_changes)
         gateway.shell.app.on_shutdown.append(self._drop_all)
         metrics = self.core.io.metrics
@@ -138,9 +141,9 @@ class EventRoutes(Routes):
 
     def _hear(self, listener: _Listener, text: str) -> str:
         """Takes a page's message, and gives the reason why its stream must end, or ""."""
-        if self._chatter.wait(listener.page) > 0:
+        if self._message_rates.wait(listener.page) > 0:
             return "too many messages"
-        self._chatter.spend(listener.page)
+        self._message_rates.spend(listener.page)
         try:
             said = read_object(text.encode())
         except ApiError:
@@ -181,7 +184,7 @@ class EventRoutes(Routes):
             "sites": self._sites,
             "tickets": [ticket_json(*t) for t in list(core.tickets)[-SNAPSHOT_TICKETS:]],
         }
-        return json.dumps({**snapshot, **self._whole})
+        return json.dumps({**snapshot, **self._standing})
 
     def _keep_turning(self) -> None:
         """A quiet town must not look to a page like a dead console."""
@@ -222,13 +225,13 @@ class EventRoutes(Routes):
         """Finds what has changed with no message to say so."""
         core = self.core
         self._reviewed_at = core.io.now
-        self._vet()
+        self._check_bearers()
         stale = {name for name, view in core.views.items() if view.stale}
         stale |= {f"@{name}" for name in (names.SIP, names.RECORDER) if core.io.is_down(name)}
         stale |= set() if can_record(core) else {f"@{names.RECORDER}"}
         if stale != self._stale:  # Any call may look different.
             changes.calls.update(dict.fromkeys([*core.calls, *(each.id for each in core.lifts)]))
-        whole: _Standing = {
+        standing: _Standing = {
             "alarms": alarms_json(core),
             "positions": positions_json(core),
             "alerting": board_json(core),
@@ -236,20 +239,20 @@ class EventRoutes(Routes):
             "supervision_version": core.plant.supervision_version(),
             "on_bus": any(self.gateway.shell.node.buses.values()),
         }
-        event = {key: value for key, value in whole.items() if value != self._whole.get(key)}
+        event = {key: value for key, value in standing.items() if value != self._standing.get(key)}
         before, self._sites = self._sites, sites_json(core)
         if changed := [site for site in self._sites if site not in before]:
             event["sites"] = changed
-        self._whole, self._stale = whole, stale
+        self._standing, self._stale = standing, stale
         return event
 
-    def _vet(self) -> None:
+    def _check_bearers(self) -> None:
         """Ends each stream whose bearer's rights have ended or changed."""
         directory = self.core.users.directory
         version = directory.version if directory else 0
-        if (version, self.core.io.now // 60) == self._vetted:
+        if (version, self.core.io.now // 60) == self._bearers_checked:
             return
-        self._vetted = version, self.core.io.now // 60
+        self._bearers_checked = version, self.core.io.now // 60
         for listener in list(self._listeners):
             with suppress(ApiError):
                 if self.gateway.bearers.identify(listener.token) == listener.who:

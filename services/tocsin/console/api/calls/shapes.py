@@ -108,7 +108,7 @@ def call_json(core: Console, line: pb.Line) -> CallJson:
 
 
 def can_record(core: Console) -> bool:
-    beat = core.watch.heartbeats.get(names.RECORDER)
+    beat = core.alarms.heartbeats.get(names.RECORDER)
     if beat is None or core.io.is_down(names.RECORDER):
         return False
     return not any(alarm.kind == "recording_failed" for alarm in beat.alarms)

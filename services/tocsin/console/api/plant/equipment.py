@@ -166,7 +166,7 @@ def trunk_fault(trouble: pb.TrunkTrouble) -> str:
 
 
 def controllers_json(core: Console) -> list[ControllerJson]:
-    heartbeats = core.watch.heartbeats
+    heartbeats = core.alarms.heartbeats
     return [
         {
             "name": view.owner,

@@ -61,7 +61,7 @@ class AlarmRoutes(Routes):
         errors={"404 no_such_alarm": "No such alarm is standing."},
     )
     async def acknowledge(self, id: str, user: UserName) -> None:
-        if id in self.core.watch.standing():
+        if id in self.core.alarms.standing():
             reply = await self.gateway.answer(partial(self.core.acknowledge, id, by=user))
             if reply.standing:
                 return
@@ -82,7 +82,7 @@ def raised_json(alarm: Alarm) -> RaisedJson:
 
 def alarms_json(core: Console) -> list[AlarmJson]:
     acknowledged = set(core.history_state.acknowledged)
-    standing = sorted(core.watch.standing().values(), key=lambda item: item[0].since_ms)
+    standing = sorted(core.alarms.standing().values(), key=lambda item: item[0].since_ms)
     return [
         {**raised_json(raised), "acknowledged": occurrence(raised) in acknowledged, "stale": stale}
         for raised, stale in standing

@@ -78,7 +78,7 @@ class SystemRoutes(Routes):
                 states = {each["name"]: each["state"] for each in await self._order("status")}
         except (ApiError, TimeoutError):
             states = {}
-        standing = (alarm for alarm, _ in self.core.watch.standing().values())
+        standing = (alarm for alarm, _ in self.core.alarms.standing().values())
         return {
             "console": self._io.name,
             "strikes": bool(self._orders) and self.plan.simulate,
@@ -125,7 +125,7 @@ class SystemRoutes(Routes):
                 raise ApiError(409, "wrong_state", str(error)) from None
 
     def _service(self, name: str, state: str | None) -> ServiceJson:
-        io, beat = self._io, self.core.watch.heartbeats.get(name)
+        io, beat = self._io, self.core.alarms.heartbeats.get(name)
         own = name == io.name
         up = own or bool(beat and not io.is_down(name) and state in (None, "up"))
         alarms = io.alarms.values() if own else beat.alarms if beat else ()

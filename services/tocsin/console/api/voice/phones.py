@@ -81,7 +81,7 @@ class PhoneRoutes(Routes):
         needs=[TELEPHONES],
     )
     async def phones(self, request: web.Request) -> tables.Written[list[PhoneJson]]:
-        phones, alarms = await read_phones(self.gateway), self.core.watch.standing()
+        phones, alarms = await read_phones(self.gateway), self.core.alarms.standing()
         hidden = () if request[PRINCIPAL].may(DISPATCHER) else self.plan.named_phones
         return await tables.as_json(self._show(each, alarms, hidden) for each in phones)
 

@@ -28,7 +28,7 @@ class Passwords:
         self._waiting = AtOnce(
             MAX_WAITING, "this console is checking too many passwords; try again"
         )
-        self._nobodys = ""
+        self._decoy_hash = ""
 
     async def hash(self, password: str) -> str:
         return await self._run(lambda: _HASHER.hash(_bytes(password)))
@@ -37,9 +37,9 @@ class Passwords:
         """Checks a password, and takes just as long for a user who does not exist."""
 
         def check() -> bool:
-            self._nobodys = self._nobodys or _HASHER.hash(secrets.token_bytes())
+            self._decoy_hash = self._decoy_hash or _HASHER.hash(secrets.token_bytes())
             try:
-                return _HASHER.verify(password_hash or self._nobodys, _bytes(password))
+                return _HASHER.verify(password_hash or self._decoy_hash, _bytes(password))
             except (VerificationError, InvalidHashError):
                 return False
 
