@@ -82,7 +82,7 @@ def picture_the_manual(browser, town, boxes):
     key_radios(town)
     visit(page, "radio")
     expect(page.get_by_text("Fire Chief")).to_be_visible()
-    page.screenshot(path=IMAGES / "radio.png")
+    page.screenshot(path=IMAGES / "radio.png", full_page=True)
 
     visit(page, "dispatch")
     supervisor = open_page(browser, town, "dispatch")

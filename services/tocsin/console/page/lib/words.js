@@ -67,7 +67,7 @@ export const TICKET_CLASSES = { E: "Fire", P: "Police", T: "Trouble", R: "Test" 
 
 /** @param {Api.Ticket} ticket */
 export const aboutTicket = ({ class: letter, suffix, location, trouble }) => phrase(TICKET_CLASSES[letter],
-  location, letter === "T" ? plain(trouble) : suffix === "D" && "not answered in time");
+  location, plain(trouble) || (suffix === "D" && letter !== "T" && "not answered in time"));
 
 /**
  * Reads whole numbers from text such as `1, 4-6`.

@@ -41,7 +41,7 @@ export function lines() {
       Location: (box) => box.location,
       "Line set": (box) => box.line_set,
       State: lineState,
-      Since: (box) => dateTime(box.fault_since),
+      "Faulty since": (box) => dateTime(box.fault_since),
       "": actions,
     }, "No line matches.", (box) => box.id),
     limitNote(boxes),
