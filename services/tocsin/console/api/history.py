@@ -1,15 +1,19 @@
-"""Reading the System Manager's histories: tickets, alarms, trouble records and the like."""
+"""Reading the System Manager's histories, and other long lists that come a page at a time."""
 
 from typing import Any, TypedDict
 
 from tocsin.console.api.times import moment
+from tocsin.console.http.errors import bad_request
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.params import MAX_SEQ, HistoryParams
 from tocsin.console.http.schemas import Time
 from tocsin.plan.database import edits
 from tocsin.wire import names
 from tocsin.wire.manager_pb2 import AuditEvent, Entry, HistoryQuery
+from tocsin.wire.plant_pb2 import PlantQuery
+from tocsin.wire.voice_pb2 import PhoneQuery
 
+MAX_PAGES = 500
 Entries = list[tuple[int, bytes]]  # Each entry comes with its sequence number.
 
 
@@ -52,3 +56,14 @@ async def read_entries(gateway: Gateway, history: str, after: int, limit: int) -
         if not page.entries or after + len(entries) >= page.last:
             break
     return list(enumerate(entries, after + 1))
+
+
+async def read_pages(gateway: Gateway, owner: str, query: PlantQuery | PhoneQuery) -> list[bytes]:
+    entries: list[bytes] = []
+    for _ in range(MAX_PAGES):
+        page = await gateway.ask([owner], query)
+        entries += page.entries
+        if not page.through:
+            return entries
+        query.after = page.through
+    raise bad_request("that covers too much; narrow it with from")

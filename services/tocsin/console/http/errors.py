@@ -1,4 +1,4 @@
-"""The API's one shape of error."""
+"""The API's one shape of error, and the limit that refuses one costly job too many."""
 
 from typing import NotRequired, TypedDict
 
@@ -26,3 +26,18 @@ class ApiError(Exception):
 
 def bad_request(message: str) -> ApiError:
     return ApiError(400, "bad_request", message)
+
+
+class AtOnce:
+    """Each job runs inside `with` this object. One too many is refused, and does not wait."""
+
+    def __init__(self, most: int, cause: str) -> None:
+        self._room, self._cause = most, cause
+
+    def __enter__(self) -> None:
+        if not self._room:
+            raise ApiError(429, "busy", self._cause)
+        self._room -= 1
+
+    def __exit__(self, *_: object) -> None:
+        self._room += 1

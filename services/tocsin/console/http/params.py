@@ -1,12 +1,14 @@
 """The query parameters that many routes share."""
 
 import re
+from collections.abc import Iterable
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
 from pydantic import PlainValidator, ValidationInfo
 
+from tocsin.console.http import tables
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.schemas import DocumentedAs
 from tocsin.console.http.validation import Params, field, only_if
@@ -46,6 +48,14 @@ class DateParams(Params):
 
 class FormatParams(Params):
     format: Literal["json", "csv"] = field("The answer's format. The default is JSON.", "json")
+
+    async def write(
+        self, name: str, columns: Iterable[str], rows: Iterable[tables.Row], guard: str = "'"
+    ) -> tables.Written[Any]:
+        """Writes a list in this format. A CSV file has this name and these columns."""
+        if self.format == "csv":
+            return await tables.as_csv(name, list(columns), rows, guard)
+        return await tables.as_json(rows)
 
 
 class WordParams(Params):

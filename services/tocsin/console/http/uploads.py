@@ -10,8 +10,7 @@ from typing import Annotated, Any
 from aiohttp import web
 from pydantic import model_validator
 
-from tocsin.console.http.busy import AtOnce
-from tocsin.console.http.errors import ApiError
+from tocsin.console.http.errors import ApiError, AtOnce
 from tocsin.console.http.gateway import read_upload
 from tocsin.console.http.validation import Params, field, only_if
 from tocsin.importers.formats.grid import MAX_FILE_BYTES

@@ -1,12 +1,17 @@
-"""Calling the fire stations over their speakers and displays, and their verification."""
+"""Calling the fire stations, and the board on which a page shows them with the rest of alerting."""
 
 from typing import Annotated, Literal, TypedDict
 
 from pydantic import Field
 
-from tocsin.console.api.alerting.fire_line_shapes import reach, telephones_down
+from tocsin.console.api.alerting.fire_line_shapes import (
+    FireLineJson,
+    fire_line_json,
+    reach,
+    telephones_down,
+)
 from tocsin.console.api.alerting.orders import A_TEXT, ORDER_ERRORS, NewId, Text, order
-from tocsin.console.api.alerting.shapes import Reach
+from tocsin.console.api.alerting.shapes import AlertSummaryJson, Reach, alerts_json
 from tocsin.console.api.times import moment
 from tocsin.console.core.console import Console
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, UserName, route
@@ -152,3 +157,20 @@ def _speaker_state(core: Console, speaker: Speaker) -> _SpeakerState:
     if speaker.connected and not telephones_down(core):
         return "connected"
     return "unreachable" if speaker.unreachable else "idle"
+
+
+class AlertingBoardJson(TypedDict):
+    groups: list[str]
+    alerts: list[AlertSummaryJson]
+    fire_line: FireLineJson | None
+    stations: list[StationJson]
+
+
+def board_json(core: Console) -> AlertingBoardJson:
+    plan = core.io.plan.alerting
+    return {
+        "groups": list(plan.groups),
+        "alerts": alerts_json(core),
+        "fire_line": fire_line_json(core) if plan.fire_line else None,
+        "stations": stations_json(core),
+    }

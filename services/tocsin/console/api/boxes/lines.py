@@ -3,7 +3,7 @@
 from tocsin.console.api.boxes.shapes import BoxJson, BoxShapes
 from tocsin.console.api.calls.keys import KEY_ERRORS, PositionBody, refuse
 from tocsin.console.api.calls.shapes import CallJson, call_json
-from tocsin.console.api.paging import read_pages
+from tocsin.console.api.history import read_pages
 from tocsin.console.api.paths import ActiveBox
 from tocsin.console.api.plant.results import ReadingJson, TestResultJson, reading_json, result_json
 from tocsin.console.http.routing import DISPATCHER, SUPERVISOR, VIEWER, Routes, route

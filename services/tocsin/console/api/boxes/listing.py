@@ -57,9 +57,7 @@ class BoxRoutes(Routes):
                     and query.matches(each.box.id, each.box.location)
                 ]
         rows = map(shapes.as_known, found[: query.limit])
-        if query.format == "csv":
-            return await tables.as_csv("boxes", LIST_COLUMNS, rows, tables.LIST_GUARD)
-        return await tables.as_json(rows)
+        return await query.write("boxes", LIST_COLUMNS, rows, tables.LIST_GUARD)
 
     @route("GET /boxes/{id}", VIEWER, "Get a box, with the state of its line.")
     async def get(self, box: ActiveBox) -> BoxJson:

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, Required, TypedDict
 from aiohttp import WSCloseCode, WSMsgType, web
 
 from tocsin.console.api import times
-from tocsin.console.api.alerting.board import AlertingBoardJson, board_json
+from tocsin.console.api.alerting.stations import AlertingBoardJson, board_json
 from tocsin.console.api.calls.boards import PositionJson, positions_json
 from tocsin.console.api.calls.shapes import CallJson, calls_json, can_record, listed_call
 from tocsin.console.api.calls.tickets import TicketJson, ticket_json

@@ -6,8 +6,7 @@ from typing import Annotated, NotRequired, TypedDict
 from tocsin.console.api.history import last_seq, read_entries
 from tocsin.console.api.times import timestamp
 from tocsin.console.http import tables
-from tocsin.console.http.busy import AtOnce
-from tocsin.console.http.errors import ApiError
+from tocsin.console.http.errors import ApiError, AtOnce
 from tocsin.console.http.gateway import API, Gateway
 from tocsin.console.http.params import MAX_SEQ, DateParams, FormatParams, RangeParams, WordParams
 from tocsin.console.http.routing import VIEWER, Routes, route
@@ -105,10 +104,7 @@ class TicketRoutes(Routes):
         with self._searches:
             found, before = await self._find(query)
         rows = (ticket_json(*each) for each in found)
-        if query.format == "csv":
-            response = await tables.as_csv("tickets", list(ticket_json(0, Ticket())), rows)
-        else:
-            response = await tables.as_json(rows)
+        response = await query.write("tickets", list(ticket_json(0, Ticket())), rows)
         if before > 1:
             response.headers["Tocsin-Before"] = str(before)
         return response

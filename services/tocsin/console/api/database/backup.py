@@ -13,8 +13,7 @@ from tocsin.console.api.database import backup_file
 from tocsin.console.api.database.changes import DatabaseRoutes
 from tocsin.console.api.database_client import command, unavailable
 from tocsin.console.http import tables
-from tocsin.console.http.busy import AtOnce
-from tocsin.console.http.errors import ApiError
+from tocsin.console.http.errors import ApiError, AtOnce
 from tocsin.console.http.gateway import Gateway, check_depth, read_object, read_upload, read_user
 from tocsin.console.http.routing import ADMIN, route
 from tocsin.console.http.schemas import Time

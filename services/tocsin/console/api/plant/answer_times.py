@@ -5,7 +5,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import AsyncIterator, Iterator
 
-from tocsin.console.api.paging import read_pages
+from tocsin.console.api.history import read_pages
 from tocsin.console.api.plant.scope import Scope
 from tocsin.console.api.times import Period, timestamp
 from tocsin.console.http import tables

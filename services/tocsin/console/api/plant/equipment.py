@@ -119,11 +119,7 @@ class PlantRoutes(Routes):
     ) -> tables.Written[list[TroubleRecordJson]]:
         entries = await read_history(self.gateway, names.TROUBLE_BOOK, query)
         rows = (trouble_json(seq, pb.TroubleRecord.FromString(body)) for seq, body in entries)
-        if query.format == "csv":
-            return await tables.as_csv(
-                "trouble-records", [*TroubleRecordJson.__annotations__], rows
-            )
-        return await tables.as_json(rows)
+        return await query.write("trouble-records", TroubleRecordJson.__annotations__, rows)
 
 
 def line_set_json(core: Console, lines: LineSet) -> LineSetJson:

@@ -9,8 +9,7 @@ from tocsin.console.api.plant.availability import AvailabilityJson, availability
 from tocsin.console.api.plant.outages import FaultJson, fault_rows
 from tocsin.console.api.plant.scope import LineSetParams, ScopeParams
 from tocsin.console.api.times import moment
-from tocsin.console.http import tables
-from tocsin.console.http.busy import AtOnce
+from tocsin.console.http.errors import AtOnce
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import VIEWER, Routes, route
 from tocsin.console.http.schemas import OneOf, Time
@@ -108,6 +107,4 @@ class PlantReportRoutes(Routes):
     ) -> Written[Any]:
         with self._running:
             made = [row async for row in rows]
-        if query.format == "csv":
-            return await tables.as_csv(name, [*REPORTS[name]], made)
-        return await tables.as_json(made)
+        return await query.write(name, REPORTS[name], made)

@@ -2,7 +2,7 @@
 
 from typing import NotRequired, TypedDict, cast
 
-from tocsin.console.api.paging import read_pages
+from tocsin.console.api.history import read_pages
 from tocsin.console.api.times import moment
 from tocsin.console.http import tables
 from tocsin.console.http.errors import ApiError

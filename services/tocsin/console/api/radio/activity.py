@@ -11,8 +11,7 @@ from tocsin.console.api.plant.reports import REPORTS
 from tocsin.console.api.plant.scope import OrderedDateParams
 from tocsin.console.api.times import Period, timestamp
 from tocsin.console.http import tables
-from tocsin.console.http.busy import AtOnce
-from tocsin.console.http.errors import ApiError, bad_request
+from tocsin.console.http.errors import ApiError, AtOnce, bad_request
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.params import FormatParams, RangeParams
 from tocsin.console.http.routing import VIEWER, Find, Routes, route
@@ -157,9 +156,7 @@ class ActivityRoutes(Routes):
                 if len(found) >= query.limit:
                     break
         rows = (_activity_json(seq, Activity.FromString(b)) for seq, b in found[: query.limit])
-        if query.format == "csv":
-            return await tables.as_csv("activity", [*ActivityJson.__annotations__], rows)
-        return await tables.as_json(rows)
+        return await query.write("activity", ActivityJson.__annotations__, rows)
 
     @route(
         "GET /reports/{name}",
@@ -187,9 +184,7 @@ class ActivityRoutes(Routes):
         earliest = min((tally.start_ms for tally in tallies), default=0)
         now = int(time.time() * 1000)
         rows = (self._row(asked, tally, earliest, now) for tally in tallies)
-        if query.format == "csv":
-            return await tables.as_csv(name, ("site", "from", "to", *_COLUMNS[name]), rows)
-        return await tables.as_json(rows)
+        return await query.write(name, ("site", "from", "to", *_COLUMNS[name]), rows)
 
     async def _pages(
         self, query: pb.ActivityQuery | pb.ReportQuery

@@ -4,8 +4,7 @@ import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypedDict
 
-from tocsin.console.http.busy import AtOnce
-from tocsin.console.http.errors import ApiError
+from tocsin.console.http.errors import ApiError, AtOnce
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import ADMIN, VIEWER, Routes, route, route_each
 from tocsin.console.http.validation import Body, field

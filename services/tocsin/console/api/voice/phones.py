@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypedDict
 
 from aiohttp import web
 
-from tocsin.console.api.paging import read_pages
+from tocsin.console.api.history import read_pages
 from tocsin.console.api.paths import find_box
 from tocsin.console.api.times import moment
 from tocsin.console.http import tables

@@ -8,8 +8,7 @@ from aiohttp import web
 from tocsin.console.api.times import timestamp
 from tocsin.console.http.access.outcomes import DONE
 from tocsin.console.http.access.principals import PRINCIPAL
-from tocsin.console.http.busy import AtOnce
-from tocsin.console.http.errors import ApiError
+from tocsin.console.http.errors import ApiError, AtOnce
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import DISPATCHER, SUPERVISOR, WAV, Routes, route
 from tocsin.console.http.schemas import Time

@@ -11,7 +11,7 @@ from typing import TypeVar
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
-from tocsin.console.http.busy import AtOnce
+from tocsin.console.http.errors import AtOnce
 
 T = TypeVar("T")
 
