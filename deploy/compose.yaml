@@ -817,7 +817,7 @@ services:
       - --storage.tsdb.retention.time=15d
       - --storage.tsdb.retention.size=4GB
     environment:
-      CONFIG_DIGEST: 60dd540c0664cd06
+      CONFIG_DIGEST: e0ef943a566e142d
     ports: ['127.0.0.1:${PROMETHEUS_PORT:-9090}:9090']
     networks: [metrics, outside]
     volumes: ['./prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']

@@ -1,7 +1,7 @@
 """Writes the files that follow from the source's declarations. `make generate` runs it."""
 
 from tests import ROOT
-from tests.docs import service_reference
+from tests.docs import plan_reference, route_reference, service_reference
 from tocsin.ops.catalogue import KINDS, may_send
 from tocsin.wire.subjects import EVERY_KIND, SUBJECTS
 
@@ -19,6 +19,9 @@ def senders():
 
 FILES = {
     "services/tocsin/wire/generated/senders.py": senders,
+    "docs/reference/routes.md": route_reference.page,
+    "docs/reference/plan-keys.md": plan_reference.plan_keys,
+    "docs/reference/timers.md": plan_reference.timers,
     "docs/reference/services.md": service_reference.services,
     "docs/reference/alarms.md": service_reference.alarms,
     "docs/reference/metrics.md": service_reference.metrics,

@@ -149,7 +149,7 @@ groups:
           severity: warning
         annotations:
           summary: A guardog is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. Failsoft ends only after the Site Controller has polled steadily for `failback_backstop`.'
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Failsoft ends only after the Site Controller has polled steadily for a while.'
           runbook: docs/operating/runbook.md#guardogdown
       - alert: InterconnectDown
         expr: tocsin:service_up{kind="interconnect"} == 0
@@ -355,8 +355,8 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: An owner cannot store
-          description: '{{ $labels.instance }} cannot commit, so it promises nothing new.'
+          summary: A service cannot write to its disk
+          description: '{{ $labels.instance }} cannot store, so it confirms nothing new.'
           runbook: docs/operating/runbook.md#diskfault
       - alert: SupervisorDown
         expr: tocsin_supervisor_up == 0
@@ -482,7 +482,7 @@ groups:
           severity: warning
         annotations:
           summary: The test frame has found a fault
-          description: A sender, a path to headquarters or an edge of {{ $labels.place }} failed its test.
+          description: A sender or a test call failed at {{ $labels.place }}, or some lines were not measured.
           runbook: docs/operating/runbook.md#routinetestfailed
       - alert: TicketsNotPrinting
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"printer_time_out"}) > 0

@@ -1,4 +1,4 @@
-"""Follows "Adding a service" and "Adding a route" word for word, in a copy of the project."""
+"""Follows the pages on adding a service, a route and a plan key, in a copy of the project."""
 
 import os
 import re
@@ -9,11 +9,12 @@ import sys
 import pytest
 
 from tests import ROOT
-from tests.system.towns.town import Town, until
+from tests.system.towns.town import Town, tocsin, until
+from tocsin.plan.load import EXAMPLE_PLAN
 
 pytestmark = [pytest.mark.servers, pytest.mark.timeout(600)]
 
-STEP = re.compile(r"(?s)(?:Create `([^`]+)`:\n\n```\w+|```sh)\n(.*?)```")
+STEP = re.compile(r"(?s)(?:(Create|Change) `([^`]+)`:\n\n```\w+|```sh)\n(.*?)```")
 PROJECT = "services tests proto typings docs deploy k8s Makefile pyproject.toml Dockerfile"
 
 
@@ -25,16 +26,25 @@ def clone(tmp_path_factory):
     (folder / ".venv").symlink_to(sys.prefix)
     # With READY empty, `make` leaves the environment as it is.
     env = {**os.environ, "PYTHONPATH": str(folder / "services"), "MAKEFLAGS": "READY="}
-    for page in ("adding-a-service.md", "adding-a-route.md"):
-        for path, text in STEP.findall((ROOT / "docs/developing" / page).read_text()):
-            if path:
-                (folder / path).parent.mkdir(exist_ok=True)
+    for topic in ("service", "route", "plan-key"):
+        page = (ROOT / f"docs/developing/adding-a-{topic}.md").read_text()
+        for verb, path, text in STEP.findall(page):
+            if verb == "Create":
                 with (folder / path).open("x") as file:
                     file.write(text)
-            else:
+            elif verb == "Change":
+                apply(text, folder / path)
+            elif topic != "route":  # The last page's commands are the same, and do for both.
                 run(folder, env, "bash", "-ec", text)
     yield folder, env
     shutil.rmtree(folder)
+
+
+def apply(diff, file):
+    lines = diff.splitlines(keepends=True)
+    old, new = ("".join(line[1:] for line in lines if line[0] != other) for other in "+-")
+    assert file.read_text().count(old) == 1, old
+    file.write_text(file.read_text().replace(old, new))
 
 
 def run(folder, env, *command):
@@ -53,6 +63,7 @@ def run(folder, env, *command):
         ("docs/reference/services.md", "Stores the dispatchers' remarks."),
         ("docs/reference/metrics.md", "`tocsin_remarks`"),
         ("docs/reference/routes.md", "POST /remarks"),
+        ("docs/reference/plan-keys.md", "A dispatcher's remark may have this many characters."),
         ("tests/upgrades/surface.txt", "tocsin.to.NAME.remark tocsin.wire.Remark"),
     ],
 )
@@ -68,11 +79,22 @@ def test_the_examples_are_in_the_projects_style(clone):
     run(*clone, ".venv/bin/buf", "lint", "proto")
 
 
+def test_the_plan_key_is_checked(clone, tmp_path):
+    plan = tmp_path / "plan.toml"
+    shutil.copytree(EXAMPLE_PLAN.parent, tmp_path, dirs_exist_ok=True)
+    plan.write_text(f"longest_remark = 0\n{plan.read_text()}")
+    done = tocsin("check", plan, env=clone[1])
+    assert done.returncode == 2
+    assert re.search(r"plan\.toml.*1.*longest_remark must be at least 1", done.stderr)
+
+
 def test_a_real_town_runs_it_and_keeps_its_remarks_through_a_kill(clone, tmp_path):
     with Town(tmp_path, env=clone[1]) as town:
         kinds = {each["kind"]: each for each in town.get("/system/kinds")}
         assert kinds["remarks"]["loss"] == "No remark can be stored."
         until(lambda: town.request("POST", "/remarks", {"text": "Hydrant 12"})[0] == 200)
+        assert town.request("POST", "/remarks", {"text": " "})[0] == 409
+        assert town.request("POST", "/remarks", {"text": 1})[0] == 400
         stored = town.metrics("remarks")["tocsin_remarks"]
         town.cli("kill", "remarks")
         town.wait_until_whole()
