@@ -73,7 +73,7 @@ def test_the_rest_is_derived(clone, path, text):
 
 def test_the_examples_are_in_the_projects_style(clone):
     paths = [path.relative_to(clone[0]) for path in clone[0].glob("[st]e*/**/*remarks.py")]
-    assert len(paths) == 4
+    assert len(paths) == 3
     run(*clone, ".venv/bin/ruff", "check", *paths)
     run(*clone, ".venv/bin/ruff", "format", "--check", *paths)
     run(*clone, ".venv/bin/buf", "lint", "proto")
