@@ -9,9 +9,9 @@ from pathlib import Path
 
 from benchmarks.town import HEADQUARTERS, TOCSIN, running
 from tocsin.cli.replay import summary
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
+from tocsin.importers.logs.call_log import read_call_log
 from tocsin.plan.lists.boxes import read_boxes
-from tocsin.plan.lists.call_log import read_call_log
 
 
 def main() -> int:

@@ -6,7 +6,7 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.core import Context, Core, Io
 from tocsin.runtime.polling import View

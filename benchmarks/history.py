@@ -9,17 +9,17 @@ from pathlib import Path
 
 import aiohttp
 import uvloop
-from tocsin.wire.radio_pb2 import Activity
-from tocsin.wire.reporting_pb2 import Ticket
 
 from benchmarks.calls import timed, verdict
 from benchmarks.town import HEADQUARTERS, concentrator, running, scratch
-from tocsin.manager import blocks
-from tocsin.manager.activity import BOOK
+from tocsin.manager.histories import blocks
+from tocsin.manager.histories.activity import HISTORY
 from tocsin.ops.data.folder import DataDir, Run
 from tocsin.runtime.journal import Journal
 from tocsin.runtime.store import Writes
 from tocsin.wire import air, names
+from tocsin.wire.radio_pb2 import Activity
+from tocsin.wire.reporting_pb2 import Ticket
 
 SIZES = 10_000, 1_000_000
 FIRST_MS, STEP_MS, DAY = 1_600_000_000_000, 60_000, 1440
@@ -37,7 +37,7 @@ def fill(folder: Path, size: int) -> None:
             record = Activity(call=call, site=1, at_ms=at_ms, caller=n % 40 + 1, callee=101)
             record.kind, record.result, record.channel = air.GROUP, air.ASSIGNED, 2
             writes.entries[names.TICKET_BOOK, call] = ticket.SerializeToString()
-            writes.entries[BOOK, call] = record.SerializeToString()
+            writes.entries[HISTORY, call] = record.SerializeToString()
         journal.commit(writes)
     journal.close()
 
@@ -61,8 +61,8 @@ def queries(size: int) -> dict[str, tuple[str, int]]:
 async def summarised(data: DataDir, size: int) -> None:
     """The System Manager indexes what it finds, a block at a time."""
     journal = Journal(data.path / names.SYSTEM_MANAGER)
-    for book in (names.TICKET_TIMES_BOOK, f"{BOOK}-blocks/{blocks.FORMAT}/UTC"):
-        while not journal.read(book, size // names.BLOCK - 1, 1):
+    for history in (names.TICKET_TIMES_BOOK, f"{HISTORY}-blocks/{blocks.FORMAT}/UTC"):
+        while not journal.read(history, size // names.BLOCK - 1, 1):
             await asyncio.sleep(1)
 
 

@@ -6,7 +6,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager
 
 from benchmarks.edge import on_buses
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.core import Core, Io
 from tocsin.wire import air, names

@@ -11,10 +11,10 @@ from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tests.rigs.contacts_rig import GUARDOG, SC, ContactsRig, site_plan
 from tests.rigs.radio_rig import RadioRig, getc
 from tests.rigs.rig import NORTH, Rig
-from tocsin.alerting.group_alert.tracks import MAX_TRIES
-from tocsin.plan.alerting import AlertGroup, Member
-from tocsin.radio.guardog import cycles
-from tocsin.reporting.line_group.calls import KEYS
+from tocsin.alerting.group_alert.paths.tracker import MAX_TRIES
+from tocsin.plan.model.alerting import AlertGroup, Member
+from tocsin.radio.guardog import reset_steps
+from tocsin.reporting.line_group.call_handling.calls import KEYS
 from tocsin.wire import contacts_pb2, names
 from tocsin.wire.access_pb2 import Seat
 from tocsin.wire.reporting_pb2 import Action, CallState
@@ -142,7 +142,7 @@ def guardog():
     order("enable")
     give_up()
     order("enable")
-    assert machine.states() >= set(cycles.STATES)
+    assert machine.states() >= set(reset_steps.STATES)
     return machine
 
 

@@ -7,7 +7,7 @@ import typer
 from typer.testing import CliRunner
 
 from tocsin.cli.plans import check, init
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
 app = typer.Typer()

@@ -4,7 +4,8 @@ from functools import partial
 import pytest
 
 from tests.rigs.rig import FIRE, NORTH, POLICE, Rig, boxes, town
-from tocsin.plan.model.lines import Box, Headquarters, LineSet
+from tocsin.plan.model.boxes import Box
+from tocsin.plan.model.lines import Headquarters, LineSet
 from tocsin.plan.model.plan import Plan
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import reporting_pb2 as pb

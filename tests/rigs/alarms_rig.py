@@ -2,7 +2,7 @@
 
 from tests.rigs.radio_rig import CONTROLLER, RadioRig, radio_town, site
 from tocsin.console.requests import Request
-from tocsin.plan.site_units import Tu
+from tocsin.plan.model.site_units import Tu
 from tocsin.wire import air
 from tocsin.wire import testing_pb2 as pb
 from tocsin.wire.field_pb2 import FaultCommand

@@ -4,9 +4,9 @@ from functools import partial
 
 from tests.rigs.rig import Rig
 from tocsin.console.requests import Request
-from tocsin.plan.model import Plan
-from tocsin.plan.radio import Site
-from tocsin.plan.timers import Timers
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.site import Site
+from tocsin.plan.model.timers import Timers
 from tocsin.wire import air
 
 SC, GUARDOG, ACU = "site-controller-1", "guardog-1", "acu-1"

@@ -6,9 +6,10 @@ from dataclasses import replace
 from tests.rigs.rig import Rig, bodies
 from tocsin.console.api.radio.sites import site_json
 from tocsin.console.requests import Request
-from tocsin.plan.model import Plan
-from tocsin.plan.radio import Group, Site, Unit
-from tocsin.plan.timers import Timers
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.site import Site
+from tocsin.plan.model.subscribers import Group, Unit
+from tocsin.plan.model.timers import Timers
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import radio_pb2 as pb

@@ -4,7 +4,8 @@ from tocsin.console.api.boxes.shapes import box_json
 from tocsin.console.api.calls.shapes import call_json
 from tocsin.console.api.system.alarms import alarms_json
 from tocsin.ops.instances import instances
-from tocsin.plan.model.lines import Box, Headquarters, LineSet
+from tocsin.plan.model.boxes import Box
+from tocsin.plan.model.lines import Headquarters, LineSet
 from tocsin.plan.model.plan import Plan
 from tocsin.plan.model.timers import Timers
 from tocsin.sim.world import World

@@ -1,13 +1,13 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tocsin.wire.reporting_pb2 import Connect, Look
-from tocsin.wire.runtime_pb2 import Envelope, Heartbeat
 
 from tests.rigs.rig import Rig
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.core import Context, Io
 from tocsin.runtime.envelopes import MAX_STRANGERS, Envelopes
+from tocsin.wire.reporting_pb2 import Connect, Look
+from tocsin.wire.runtime_pb2 import Envelope, Heartbeat
 from tocsin.wire.subjects import SUBJECTS, subject
 
 

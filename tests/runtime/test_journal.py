@@ -6,19 +6,19 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from tocsin.wire.reporting_pb2 import Ticket
-from tocsin.wire.runtime_pb2 import Record
 
 from tocsin.ops.instances import instances
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.reporting.printer import ROLL
-from tocsin.reporting.roll_file import RollFile
+from tocsin.reporting.printing.edge import RollFile
 from tocsin.runtime import journal as journal_module
 from tocsin.runtime import locks, logs
 from tocsin.runtime.journal import FILE, FORMAT, Journal, JournalError
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
 from tocsin.sim.disk import Disk
+from tocsin.wire.reporting_pb2 import Ticket
+from tocsin.wire.runtime_pb2 import Record
 
 pytestmark = pytest.mark.servers
 

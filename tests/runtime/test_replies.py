@@ -2,7 +2,7 @@
 
 import pytest
 
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime import bounded_map
 from tocsin.runtime.core import Context, Io
 from tocsin.runtime.polling import Feed

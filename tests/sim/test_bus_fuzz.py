@@ -14,7 +14,7 @@ from google.protobuf.descriptor import FieldDescriptor as Field
 from google.protobuf.message import DecodeError
 
 from tests.fuzzing import TIMES, mutated
-from tocsin.plan.site_units import Acu, Guardog, Pmu, Tu
+from tocsin.plan.model.site_units import Acu, GuardogSettings, Pmu, Tu
 from tocsin.runtime.envelopes import DROPPED
 from tocsin.runtime.metrics import Gauge
 from tocsin.sim import plans
@@ -55,7 +55,13 @@ class Dispatchers(BoxCallers):
 
 def plan():
     whole = plans.town(0)
-    fitted = {"tu": Tu(), "pmu": Pmu(), "acu": Acu(), "guardog": Guardog(), "pa_alarm": False}
+    fitted = {
+        "tu": Tu(),
+        "pmu": Pmu(),
+        "acu": Acu(),
+        "guardog": GuardogSettings(),
+        "pa_alarm": False,
+    }
     site = replace(whole.sites[0], channels=3, allowed_control=(1, 2, 3), downlinks=1, **fitted)
     lines = tuple(replace(each, boxes=each.boxes[:12]) for each in whole.line_sets)
     return replace(whole, sites=(site,), line_sets=lines)

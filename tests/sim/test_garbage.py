@@ -7,7 +7,7 @@ import pytest
 
 from tests.rigs.alerting_rig import AlertingRig, alerting_town, people
 from tocsin.console.requests import Request
-from tocsin.plan.alerting import AlertGroup
+from tocsin.plan.model.alerting import AlertGroup
 from tocsin.sim.scenario import ScenarioOptions, run_scenario
 from tocsin.wire import names
 from tocsin.wire.manager_pb2 import HistoryQuery

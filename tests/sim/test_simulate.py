@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from tocsin.field.sirens import Sirens
+from tocsin.field.sirens import SimulatedSirens
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
-from tocsin.radio.getc.channel import Channel
-from tocsin.radio.trunking.board import Board
-from tocsin.reporting.line_group.identification import Identification
+from tocsin.radio.getc.channel import WorkingChannel
+from tocsin.radio.trunking.channels import ChannelTable
+from tocsin.reporting.line_group.call_handling.identification import Identification
 from tocsin.reporting.line_group.trunks import Trunks
 from tocsin.runtime.node import Node
 from tocsin.runtime.outbox import Outbox
@@ -57,7 +57,7 @@ BUGS = {
         (0, BOXES, "no wrong number is verified"),
     ),
     "reading a lease's milliseconds as seconds": (
-        Sirens._on_lease,
+        SimulatedSirens._on_lease,
         "LONGEST_LEASE_MS) / 1000",
         "LONGEST_LEASE_MS)",
         (0, ScenarioOptions(8, 1, 0.5, 30, 16), "no siren outlasts its lease"),
@@ -115,9 +115,9 @@ def test_trusting_the_masters_choice_of_channel_is_caught(monkeypatch):
         violations = run_scenario(0, ScenarioOptions(3, 60, 1, 4, 1)).violations
         return "no channel is given twice" in (each.invariant for each in violations)
 
-    plant(monkeypatch, Board._state, '"busy" if channel.status.HasField("call") else ', "")
+    plant(monkeypatch, ChannelTable._state, '"busy" if channel.status.HasField("call") else ', "")
     assert not is_given_twice()
-    plant(monkeypatch, Channel.take, "if carried is None and not", "if not")
+    plant(monkeypatch, WorkingChannel.take, "if carried is None and not", "if not")
     assert is_given_twice()
 
 

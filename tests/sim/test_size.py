@@ -11,7 +11,7 @@ from tests.needs import public_file
 from tocsin.cli.size import size
 from tocsin.ops.errors import UsageError
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
-from tocsin.plan.radio import Group
+from tocsin.plan.model.subscribers import Group
 from tocsin.sim.sizing import radios, traffic
 from tocsin.sim.sizing.boxes import box_waits
 from tocsin.sim.sizing.waits import erlang_c, summarise

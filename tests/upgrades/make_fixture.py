@@ -18,7 +18,7 @@ from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import TOCSIN, fetch, until
 from tests.system.towns.voiceville import PBX, TRUNK
 from tests.upgrades import stores
-from tocsin.manager.blocks import BLOCK
+from tocsin.manager.histories.blocks import BLOCK
 from tocsin.wire.voice_pb2 import Phone as Login
 
 # These tell of the moment of asking, and not of what is stored.

@@ -15,17 +15,17 @@ from tocsin.cli.main import app
 from tocsin.console.api.calls.shapes import calls_json
 from tocsin.console.api.calls.tickets import ticket_json
 from tocsin.console.api.plant.equipment import controllers_json
-from tocsin.manager import blocks
+from tocsin.manager.histories import blocks
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.instances import instances
 from tocsin.ops.render.output import MANIFEST
 from tocsin.ops.security.certificates import certificates
 from tocsin.plan.load import load_plan
-from tocsin.reporting.roll_file import RollFile
+from tocsin.reporting.printing.edge import RollFile
 from tocsin.runtime.journal import Journal
 from tocsin.sim.world import START, World
-from tocsin.voice.tapes import Tapes
+from tocsin.voice.recording.files import RecordingFiles
 from tocsin.wire import names
 from tocsin.wire.radio_pb2 import Activity
 from tocsin.wire.voice_pb2 import RecordingQuery
@@ -145,7 +145,7 @@ def test_secrets_and_certificates_are_kept(copies):
 
 def test_recordings_are_found(copies):
     for path, notes in each_with(copies, "data/recorder"):
-        tapes = Tapes(path, YEAR, 10**9)
+        tapes = RecordingFiles(path, YEAR, 10**9)
         listed = (each.call for each in tapes.find(RecordingQuery()).found)
         heard = {call: tapes.find(RecordingQuery(call=call)).data for call in listed}
         digests = {call: hashlib.sha256(data).hexdigest() for call, data in heard.items()}

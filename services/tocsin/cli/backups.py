@@ -11,7 +11,7 @@ from tocsin.cli.api_client import ask, read_to_send
 from tocsin.cli.options import DEFAULT_DATA, Data
 from tocsin.ops.data.folder import DataDir, write_whole
 from tocsin.ops.errors import UsageError
-from tocsin.plan.phrases import counted, numbered
+from tocsin.wording import counted, numbered
 
 MAX_BYTES = 64_000_000
 

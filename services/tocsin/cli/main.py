@@ -19,8 +19,8 @@ from tocsin.cli import (
     size,
     users,
 )
+from tocsin.importers.errors import PlanError
 from tocsin.ops.errors import OpsError
-from tocsin.plan.errors import PlanError
 
 app = typer.Typer(
     help="Emergency communications for a town or campus.",

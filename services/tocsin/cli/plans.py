@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tocsin.cli.options import IdsFrom
-from tocsin.plan.errors import PlanError
+from tocsin.importers.errors import PlanError
 
 if TYPE_CHECKING:
-    from tocsin.plan.alerting import Alerting
-    from tocsin.plan.model import Plan
-    from tocsin.plan.radio import Site
+    from tocsin.plan.model.alerting import Alerting
+    from tocsin.plan.model.plan import Plan
+    from tocsin.plan.model.site import Site
 
 
 def check(
@@ -77,9 +77,9 @@ def _say(text: str) -> None:
 
 
 def _report(plan: "Plan") -> dict[str, object]:
-    from tocsin.plan.numbers import assign_numbers
-    from tocsin.plan.site_edits import settings_of
-    from tocsin.plan.subscriber_json import to_json
+    from tocsin.plan.database.site_edits import settings_of
+    from tocsin.plan.database.subscriber_json import to_json
+    from tocsin.plan.model.box_numbers import assign_numbers
 
     boxes = []
     for lines in plan.line_sets:
@@ -109,7 +109,7 @@ def _report(plan: "Plan") -> dict[str, object]:
 
 
 def _summary(plan: "Plan") -> Iterator[str]:
-    from tocsin.plan.phrases import counted, listed
+    from tocsin.wording import counted, listed
 
     yield f"{plan.name} ({plan.timezone}{', simulated' if plan.simulate else ''})"
     for hq in plan.headquarters:
@@ -138,7 +138,7 @@ def _summary(plan: "Plan") -> Iterator[str]:
 
 
 def _alerting_summary(alerting: "Alerting") -> Iterator[str]:
-    from tocsin.plan.phrases import counted, listed
+    from tocsin.wording import counted, listed
 
     for group in alerting.groups.values():
         rung, told = (
@@ -154,7 +154,7 @@ def _alerting_summary(alerting: "Alerting") -> Iterator[str]:
 
 
 def _site_summary(site: "Site") -> str:
-    from tocsin.plan.phrases import spans
+    from tocsin.wording import spans
 
     parts = [
         f"  site {site.id}: {site.channels} channels, control on {site.control_channel} "
@@ -168,7 +168,7 @@ def _site_summary(site: "Site") -> str:
 
 
 def _fittings(site: "Site") -> str:
-    from tocsin.plan.phrases import counted, listed, spans
+    from tocsin.wording import counted, listed, spans
 
     units = {"TU": site.tu, "PMU": site.pmu, "ACU": site.acu, "Guardog": site.guardog}
     fitted = [name for name, unit in units.items() if unit]

@@ -46,8 +46,8 @@ def replay(
     """Place a call log on the running town, answer the calls, and check their tickets."""
     import uvloop
 
+    from tocsin.importers.logs.call_log import read_call_log
     from tocsin.ops.traffic.replay import Replay, ReplayOptions
-    from tocsin.plan.lists.call_log import read_call_log
 
     if not 0 < speed < math.inf or math.isnan(talk + wait + (kill_every or 0)):
         raise UsageError("--speed must be above 0, and --talk, --wait and --kill-every numbers")

@@ -124,7 +124,7 @@ def serve(
     from tocsin.ops.security.credentials import read_credentials
     from tocsin.ops.supervisor import container
     from tocsin.ops.supervisor import reset_port as resets
-    from tocsin.plan.doubts import link_doubts
+    from tocsin.plan.checks.link_warnings import link_warnings
     from tocsin.plan.load import EXAMPLE_PLAN
     from tocsin.runtime.endpoints import WebEndpoints
     from tocsin.runtime.shell import Settings
@@ -147,7 +147,7 @@ def serve(
     elif instance.kind == "alerting":  # Its members' links lead to the console.
         link = public_url(read_web_endpoints(console_urls, "", None, None, None))
         front = WebEndpoints((link,) if link else ())
-        for warning in () if link else link_doubts(town.alerting):
+        for warning in () if link else link_warnings(town.alerting):
             print(f"warning: {warning}", file=sys.stderr)
     settings = Settings(buses, data / name, host, port, api_token=own.token, front=front)
     if instance.kind == "sip" and (telephony := instance.context.plan.sip):

@@ -56,8 +56,8 @@ def size(
     as_json: Json = False,
 ) -> None:
     """Find how many trunks, positions and channels a call log or a traffic level needs."""
-    from tocsin.plan.lists.call_log import read_call_log
-    from tocsin.plan.lists.radio_log import read_radio_log
+    from tocsin.importers.logs.call_log import read_call_log
+    from tocsin.importers.logs.radio_log import read_radio_log
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
     from tocsin.sim.sizing import sweeps, traffic
 

@@ -1,4 +1,4 @@
-"""Finds every kind of service, by the declarations in the service folders."""
+"""Finds every kind of service, by its declaration."""
 
 from collections.abc import Iterator
 from importlib import import_module
@@ -12,17 +12,15 @@ from tocsin.runtime.service import Service
 from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import Poll
 
-_NOT_SERVICES = {"wire", "plan", "importers", "runtime", "clients", "ops", "sim", "cli"}
-
 
 def _declarations() -> Iterator[Service[Any]]:
-    """A service of one module declares itself there, and one with a folder in its `service.py`."""
+    """Import only the modules that set `SERVICE`, since some others are slow to load."""
     root = Path(tocsin.__file__).parent
-    for path in (*root.glob("*/[a-z]*.py"), *root.glob("*/*/service.py")):
-        parts = path.relative_to(root).with_suffix("").parts
-        if parts[0] not in _NOT_SERVICES:
-            module = import_module(".".join(("tocsin", *parts)))
-            yield from (each for each in vars(module).values() if isinstance(each, Service))
+    for path in root.rglob("*.py"):
+        if b"\nSERVICE = " in path.read_bytes():
+            yield import_module(
+                ".".join(path.relative_to(root.parent).with_suffix("").parts)
+            ).SERVICE
 
 
 def _by_kind() -> dict[str, Service[Any]]:

@@ -11,8 +11,8 @@ from urllib.parse import urlsplit
 from cryptography import x509
 
 from tocsin.ops.errors import OpsError, UsageError
-from tocsin.plan.doubts import is_local
-from tocsin.plan.telephony import SIP_PORT, Telephony
+from tocsin.plan.checks.link_warnings import is_local
+from tocsin.plan.model.telephony import SIP_PORT, Telephony
 from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
 
 _HOST = r"[A-Za-z0-9._-]{1,253}|\[[0-9A-Fa-f:.]{2,45}\]"

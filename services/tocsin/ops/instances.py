@@ -8,7 +8,7 @@ from typing import Any
 
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.errors import UsageError
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.shell import Shell
 

@@ -2,6 +2,7 @@
 
 from tocsin.reporting import pulses
 from tocsin.runtime.core import Core, Io
+from tocsin.runtime.service import Loss, Service
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import line_set_of
@@ -30,3 +31,23 @@ class Receiver(Core):
         self._trains.inc("read")
         heard = pb.Identified(call=train.call, identification=train.identification, digits=digits)
         self.io.send(self._owners[line_set_of(train.call)], heard)
+
+
+SERVICE = Service(
+    kind="receiver",
+    core=Receiver,
+    purpose="Reads the box number that a sender pulses.",
+    loss=Loss(
+        "Calls at its headquarters are still answered, but their numbers are marked unverified.",
+        "Have its dispatchers ask each caller for the location, and bring it back.",
+    ),
+    group="Headquarters",
+    places=lambda plan: [
+        hq.name
+        for hq in plan.headquarters
+        if any(hq.name in lines.trunks for lines in plan.line_sets)
+    ],
+    where="at each headquarters that has trunks",
+    sends=(pb.Identified,),
+    order=4,
+)

@@ -2,6 +2,7 @@
 
 from tocsin.reporting import pulses
 from tocsin.runtime.core import Core, Io
+from tocsin.runtime.service import Loss, Service
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 
@@ -23,3 +24,20 @@ class Sender(Core):
         )
         self.io.send(self._receivers[order.headquarters], train)
         self._sent.inc()
+
+
+SERVICE = Service(
+    kind="sender",
+    core=Sender,
+    purpose="Sends a box's number to headquarters as pulses.",
+    loss=Loss(
+        "Its concentrator's calls are still answered, but their numbers are marked unverified.",
+        "Have dispatchers ask each caller for the location. Bring it back, and then ask for "
+        "each live call's number again.",
+    ),
+    group="Call boxes",
+    places=lambda plan: [lines.name for lines in plan.line_sets if not lines.direct],
+    where="at each concentrator",
+    sends=(pb.Pulses,),
+    order=3,
+)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from tocsin.clients.lifts import LiftView
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
+from tocsin.runtime.service import Loss, Service
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import RINGING, SIGNALS, lamps_topic, line_set_of
@@ -79,3 +80,22 @@ class Switchboard(Core):
     def _count(self) -> dict[str, float]:
         counts = Counter(lamp.signal for lamp in self._lamps())
         return {signal: counts[signal] for signal in SIGNALS.values()}
+
+
+SERVICE = Service(
+    kind="switchboard",
+    core=Switchboard,
+    purpose="Lights the call lamps, and passes on the dispatchers' keys.",
+    loss=Loss("The other copy serves alone.", "Bring it back. Put off any work on the other copy."),
+    loss_of_both=Loss(
+        "Calls ring at its headquarters, and nobody can answer them.",
+        "Read the ringing boxes off the console and send a crew to each. Bring back either copy.",
+        critical=True,
+    ),
+    group="Headquarters",
+    places=lambda plan: [headquarters.name for headquarters in plan.headquarters],
+    where="at each headquarters",
+    sends=(pb.Key, pb.KeyResult, pb.Board),
+    from_console=(pb.Key, pb.BoardQuery),
+    order=5,
+)

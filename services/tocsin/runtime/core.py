@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from google.protobuf.message import Message
 
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.metrics import Metrics
 from tocsin.runtime.schedule import Callback, TimerQueue, in_step
 from tocsin.runtime.store import Read, Writes

@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from tocsin.ops.traffic.reconcile import reconcile
-from tocsin.plan.numbers import assign_numbers
+from tocsin.plan.model.box_numbers import assign_numbers
 from tocsin.reporting.line_group.lines import saved_lines
 from tocsin.reporting.printer import ROLL
 from tocsin.runtime.store import Writes

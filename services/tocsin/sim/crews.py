@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection
 from functools import partial
 
-from tocsin.manager.activity import BOOK
+from tocsin.manager.histories.activity import HISTORY
 from tocsin.radio.guardog.core import GuardogUnit
 from tocsin.radio.trunking.outcomes import DEFERRED
 from tocsin.runtime.node import Node
@@ -50,7 +50,7 @@ class Crews:
                     return f"channel {each.number} of site {number} is {each.state}"
             if town.core(names.FIELD).fleet.sites[number].presses:
                 return f"a radio at site {number} has had no last word"
-        recorded = town.disks[names.SYSTEM_MANAGER].histories.get(BOOK, {})
+        recorded = town.disks[names.SYSTEM_MANAGER].histories.get(HISTORY, {})
         if not (call := next((call for call in self.told if call not in recorded), "")):
             return ""
         coming = any(DEFERRED + call in disk.state for disk in town.disks.values())
@@ -59,7 +59,7 @@ class Crews:
     def audit(self) -> None:
         town = self._town
         town.counts["radio calls"] = len(self.told)
-        history = town.disks[names.SYSTEM_MANAGER].histories.get(BOOK, {})
+        history = town.disks[names.SYSTEM_MANAGER].histories.get(HISTORY, {})
         records = Counter(pb.Activity.FromString(body).call for body in history.values())
         for call in (call for call in self.told if records[call] != 1):
             fault = "doubled" if records[call] else "lost"

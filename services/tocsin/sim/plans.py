@@ -3,12 +3,15 @@
 import random
 from dataclasses import replace
 
-from tocsin.plan import alerting
-from tocsin.plan.model import Box, Headquarters, LineSet, Plan
-from tocsin.plan.radio import Group, Site, Unit
-from tocsin.plan.site_units import Acu, Guardog, Pmu, Tu
-from tocsin.plan.telephony import Telephony
-from tocsin.plan.timers import Timers
+from tocsin.plan.model import alerting
+from tocsin.plan.model.boxes import Box
+from tocsin.plan.model.lines import Headquarters, LineSet
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.site import Site
+from tocsin.plan.model.site_units import Acu, GuardogSettings, Pmu, Tu
+from tocsin.plan.model.subscribers import Group, Unit
+from tocsin.plan.model.telephony import Telephony
+from tocsin.plan.model.timers import Timers
 
 FIRE = Headquarters("fire", "fire", tuple(f"fire-{n}" for n in range(1, 5)))
 POLICE = Headquarters("police", "police", ("police-1", "police-2"))
@@ -56,9 +59,9 @@ def town(seed: int) -> Plan:
         alerting=alerting.Alerting(
             groups={each.name: each for each in (_group("engine", 101), _group("ladder", 0))},
             radio_unit=40,
-            fire_line=alerting.FireLine(preset=30, codes={"2": (1, 1)}),
+            fire_line=alerting.FireLineSettings(preset=30, codes={"2": (1, 1)}),
             sirens=(alerting.Siren("hall"),),
-            stations=(alerting.Station("one"),),
+            stations=(alerting.FireStation("one"),),
         ),
     )
 
@@ -86,7 +89,7 @@ def _site(rng: random.Random, number: int) -> Site:
         pmu=Pmu() if fitted else None,
         pa_alarm=not fitted,
         acu=Acu() if fitted else None,
-        guardog=Guardog() if rng.random() < 0.5 else None,
+        guardog=GuardogSettings() if rng.random() < 0.5 else None,
     )
 
 

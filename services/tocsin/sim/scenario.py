@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 from tocsin.sim import plans
 from tocsin.sim.callers import BoxCallers
 from tocsin.sim.crews import Crews

@@ -6,7 +6,7 @@ from itertools import count
 
 from tocsin.alerting.group_alert.core import GroupAlerts
 from tocsin.alerting.group_alert.history import SUMMARIES
-from tocsin.plan.alerting import AlertGroup
+from tocsin.plan.model.alerting import AlertGroup
 from tocsin.runtime.node import Node
 from tocsin.sim.faults import MOST_DRIFT
 from tocsin.sim.town import SimulatedTown

@@ -9,8 +9,6 @@ from itertools import product
 
 import nats
 import pytest
-from tocsin.wire.reporting_pb2 import Loop
-from tocsin.wire.runtime_pb2 import Envelope
 
 from tests.fuzzing import TIMES
 from tests.runtime.test_bus import TOKEN, End, Server
@@ -21,6 +19,8 @@ from tocsin.ops.data.folder import DataDir
 from tocsin.ops.security import keys
 from tocsin.ops.security.certificates import certificates
 from tocsin.ops.supervisor.ports import HOST
+from tocsin.wire.reporting_pb2 import Loop
+from tocsin.wire.runtime_pb2 import Envelope
 from tocsin.wire.subjects import TYPES
 
 OWNER = "line-group-north"

@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from tocsin.ops.control import order
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor.control import order
 
 data = DataDir(Path(os.environ["TOWN"]))
 workloads = json.loads((data.path / "workloads.json").read_text())

@@ -14,9 +14,9 @@ import pytest
 from tests import ROOT, needs
 from tests.system.peers.sound import FRAME, pitches_in, write_wav
 from tests.system.towns.town import until
-from tocsin.ops.data_dir import DataDir
-from tocsin.ops.ports import reserve
+from tocsin.ops.data.folder import DataDir
 from tocsin.ops.security.certificates import certificates
+from tocsin.ops.supervisor.ports import reserve
 
 CLONE_NEWNET = 0x40000000
 BARESIP = """\

@@ -7,13 +7,13 @@ from zoneinfo import ZoneInfo
 
 import aiohttp
 import pytest
-from tocsin.wire.reporting_pb2 import Ticket
 
 from tests.system.towns.testville import STEADY, error, small_town
 from tests.system.towns.town import PATIENCE, until
 from tocsin.runtime.journal import Journal
 from tocsin.runtime.store import Writes
 from tocsin.wire import names
+from tocsin.wire.reporting_pb2 import Ticket
 
 
 def local(ticket):

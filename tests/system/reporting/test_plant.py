@@ -10,7 +10,7 @@ import pytest
 from tests.system.peers.devices import OFFLINE, ONLINE, NetworkPrinter, Pager
 from tests.system.towns.testville import STEADY, CheckedTown, error, refused, write_plan
 from tests.system.towns.town import fetch, until
-from tocsin.ops.ports import reserve
+from tocsin.ops.supervisor.ports import reserve
 from tocsin.wire.lines import FAULTS, LINE_DEFECTS, TRUNK_DEFECTS
 
 FRAME = "/test-frames/north"

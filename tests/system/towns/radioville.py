@@ -2,8 +2,8 @@
 
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import until
-from tocsin.ops import control
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
 
 CONTROLLER = "site-controller-1"
 SITE = """\

@@ -5,11 +5,10 @@ import sqlite3
 import subprocess
 from contextlib import closing, contextmanager
 
-from tocsin.wire.reporting_pb2 import Ticket
-
 from tests.system.towns.town import TOCSIN, Town, fetch, tocsin, until
-from tocsin.ops import control
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
+from tocsin.wire.reporting_pb2 import Ticket
 
 PLAN = """\
 name = "Testville"

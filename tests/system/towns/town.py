@@ -8,8 +8,8 @@ import time
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from tocsin.ops import control
-from tocsin.ops.data_dir import DataDir
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
 
 TOCSIN = Path(sys.executable).with_name("tocsin")
 PATIENCE = 40

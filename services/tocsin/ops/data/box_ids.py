@@ -7,12 +7,13 @@ can, for `check`, `render` and services that have data folders of their own.
 from contextlib import suppress
 from pathlib import Path
 
+from tocsin.importers.errors import PlanError
 from tocsin.ops.data.folder import write_whole
 from tocsin.ops.data.journal_ids import ids_in_journals
 from tocsin.plan.box_ids.file import FILE, beside, encode, read_ids
-from tocsin.plan.errors import PlanError
 from tocsin.plan.load import load_plan
-from tocsin.plan.model import BoxIds, Plan
+from tocsin.plan.model.boxes import BoxIds
+from tocsin.plan.model.plan import Plan
 
 
 def load_town(path: Path, data: Path) -> Plan:

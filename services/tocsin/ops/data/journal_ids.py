@@ -8,8 +8,8 @@ from pathlib import Path
 
 from google.protobuf.message import DecodeError
 
-from tocsin.plan.lists.ids import is_generated
-from tocsin.plan.model import Box, BoxIds, KnownBox
+from tocsin.importers.cells.ids import is_generated
+from tocsin.plan.model.boxes import Box, BoxIds, KnownBox
 from tocsin.reporting.line_group.lines import saved_lines
 from tocsin.runtime.journal import FILE, open_read_only
 from tocsin.wire import names

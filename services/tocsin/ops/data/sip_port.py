@@ -8,7 +8,7 @@ from dataclasses import replace
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.endpoints import free_sip_endpoint, free_udp_port, sip_endpoint
 from tocsin.ops.errors import OpsError
-from tocsin.plan.telephony import SIP_PORT, Telephony
+from tocsin.plan.model.telephony import SIP_PORT, Telephony
 from tocsin.runtime.endpoints import SipEndpoint
 from tocsin.runtime.journal import FILE as JOURNAL
 from tocsin.runtime.journal import open_read_only

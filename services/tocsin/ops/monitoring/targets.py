@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from tocsin.ops.instances import Instance
 from tocsin.ops.yaml_text import dump
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 
 JOB = "tocsin"
 SCRAPE_SECONDS = 2

@@ -8,12 +8,12 @@ from typing import Any
 
 import tomlkit
 
+from tocsin.importers.errors import PlanError
 from tocsin.ops.errors import OpsError
 from tocsin.plan.box_ids.file import beside, encode, read_ids
-from tocsin.plan.document import Document
-from tocsin.plan.errors import PlanError
 from tocsin.plan.load import load_plan
-from tocsin.plan.model import BoxIds
+from tocsin.plan.loading.document import Document
+from tocsin.plan.model.boxes import BoxIds
 
 PLAN_FILE = "plan.toml"
 IDS_FILE = beside(Path(PLAN_FILE)).name

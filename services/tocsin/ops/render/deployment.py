@@ -12,10 +12,11 @@ from tocsin.ops.monitoring.targets import town_label
 from tocsin.ops.render.bundle import PLAN_FILE, bundle, ids_file
 from tocsin.ops.security import servers
 from tocsin.ops.security.rights import rights
-from tocsin.plan.document import read_document
 from tocsin.plan.load import build_plan
-from tocsin.plan.model import BoxIds, Plan
-from tocsin.plan.telephony import SIP_PORT
+from tocsin.plan.loading.document import read_document
+from tocsin.plan.model.boxes import BoxIds
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.telephony import SIP_PORT
 
 Files = dict[str, str | bytes]  # A key is a path within the rendering.
 

@@ -13,7 +13,7 @@ from tocsin.ops.data.folder import DataDir
 from tocsin.ops.supervisor import control
 from tocsin.ops.supervisor.children import Child
 from tocsin.ops.supervisor.restarts import Supervisor
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 
 
 def supervise(

@@ -4,7 +4,7 @@ import socket
 from contextlib import ExitStack
 
 from tocsin.ops.errors import OpsError
-from tocsin.plan.phrases import listed
+from tocsin.wording import listed
 
 HOST = "127.0.0.1"
 

@@ -14,7 +14,7 @@ from tocsin.ops.instances import no_such_instance
 from tocsin.ops.supervisor.children import STARTING_CHECK_SECONDS, Child
 from tocsin.ops.supervisor.control import Order
 from tocsin.ops.supervisor.liveness import UNREAD_SECONDS, Liveness
-from tocsin.plan.timers import Timers
+from tocsin.plan.model.timers import Timers
 
 FIRST_BACK_OFF_SECONDS, LONGEST_BACK_OFF_SECONDS = 0.1, 5.0
 STEADY_SECONDS = 5.0  # A run this long ends the back-off.

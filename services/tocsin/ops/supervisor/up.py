@@ -28,8 +28,8 @@ from tocsin.ops.supervisor.foreground import catch_signals, say, supervise
 from tocsin.ops.supervisor.liveness import SUPERVISOR
 from tocsin.ops.supervisor.ports import HOST, moved, reserve
 from tocsin.ops.supervisor.reset_line import ResetLine
-from tocsin.plan.doubts import NO_LINK
-from tocsin.plan.model import Plan
+from tocsin.plan.checks.link_warnings import NO_LINK
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
 from tocsin.runtime.shell import Settings

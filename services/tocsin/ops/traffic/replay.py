@@ -9,13 +9,13 @@ from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 
+from tocsin.importers.logs.call_log import LoggedCall
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.supervisor import control
 from tocsin.ops.traffic.caller import Caller
 from tocsin.ops.traffic.client import ApiRefusedError, Client, Json
 from tocsin.ops.traffic.reconcile import Reconciliation, reconcile
-from tocsin.plan.lists.call_log import LoggedCall
 
 MAX_CALLS_AT_ONCE = 200  # Past this, the replay falls behind the log and says so.
 

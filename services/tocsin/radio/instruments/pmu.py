@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from tocsin.plan.limits import MAX_SWR, PMU_MODELS
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
+from tocsin.runtime.service import Loss, Service
 from tocsin.wire import air, names
 from tocsin.wire import testing_pb2 as pb
 
@@ -136,3 +137,17 @@ class PowerMonitor(Core):
                 if not self._deaf and (ratio := swr(s.forward_watts, s.reflected_watts))
             },
         )
+
+
+SERVICE = Service(
+    kind="pmu",
+    core=PowerMonitor,
+    purpose="The Power Monitor Unit measures transmitters and antennas.",
+    loss=Loss("Transmitters' power and antennas are not measured."),
+    group="Radio",
+    places=lambda plan: [str(site.id) for site in plan.sites if site.pmu],
+    where="at each site that has one",
+    sends=(pb.PmuStatus,),
+    at_site=True,
+    order=12,
+)

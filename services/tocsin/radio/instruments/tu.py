@@ -5,8 +5,10 @@ from tocsin.radio.instruments.tu_receiver import CONTROL_ERRORS, WORKING_ERRORS,
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.replies import Decisions
+from tocsin.runtime.service import Loss, Service
 from tocsin.wire import air, names
 from tocsin.wire import testing_pb2 as pb
+from tocsin.wire.radio_pb2 import CallRequest, Keying
 from tocsin.wire.runtime_pb2 import Done
 
 MAX_WAITERS = 32  # A command beyond this many is answered when its console repeats it.
@@ -139,3 +141,21 @@ class TestUnit(Core):
             self.io.log(f"put in {'user' if self._user_mode else 'test'} mode by hand")
         self._microphone.unkey()
         return ""
+
+
+SERVICE = Service(
+    kind="tu",
+    core=TestUnit,
+    purpose="The Test Unit places test calls on a site's channels.",
+    loss=Loss(
+        "No test calls are placed, so a channel can fail unseen.",
+        "Bring it back, and ask for a test call on any channel that users complain of.",
+    ),
+    group="Radio",
+    places=lambda plan: [str(site.id) for site in plan.sites if site.tu],
+    where="at each site that has one",
+    sends=(Done, CallRequest, Keying, pb.TuStatus),
+    from_console=(pb.TuCommand,),
+    at_site=True,
+    order=11,
+)

@@ -2,6 +2,7 @@
 
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import View
+from tocsin.runtime.service import Loss, Service
 from tocsin.wire import air, names
 from tocsin.wire import network_pb2 as pb
 from tocsin.wire.field_pb2 import Station
@@ -44,3 +45,19 @@ class Downlink(Core):
     def _report(self, status: pb.DownlinkStatus) -> None:
         self._linked = status.linked
         self.io.send(self._master, status)
+
+
+SERVICE = Service(
+    kind="downlink",
+    core=Downlink,
+    purpose="Links a radio site to the other sites.",
+    loss=Loss("The site uses its other downlink, if it has one."),
+    group="Radio",
+    places=lambda plan: [
+        f"{site.id}-{which}" for site in plan.sites for which in air.downlinks(site.downlinks)
+    ],
+    where="up to twice at each site",
+    sends=(pb.DownlinkStatus, pb.SiteTraffic),
+    at_site=True,
+    order=10,
+)

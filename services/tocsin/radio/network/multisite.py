@@ -5,7 +5,10 @@ from functools import partial
 
 from tocsin.radio.network.audio_switch import AudioSwitch
 from tocsin.runtime.core import Core, Io
+from tocsin.runtime.service import Loss, Service, if_planned
 from tocsin.wire import network_pb2 as pb
+from tocsin.wire.radio_pb2 import Speech
+from tocsin.wire.voice_pb2 import Ear
 
 
 @dataclass
@@ -80,3 +83,20 @@ class Multisite(Core):
 
 def _order(traffic: pb.SiteTraffic) -> tuple[int, int, int]:
     return traffic.term, traffic.epoch, traffic.serial
+
+
+SERVICE = Service(
+    kind="multisite",
+    core=Multisite,
+    purpose="Carries radio calls between sites, and to the consoles.",
+    loss=Loss(
+        "Each site carries only its own calls.",
+        "Tell crews that other sites cannot hear them, and bring it back.",
+    ),
+    group="Radio",
+    places=if_planned(lambda plan: any(site.downlinks for site in plan.sites)),
+    where="once, if any site has a downlink",
+    sends=(Speech, pb.NetworkTraffic, Ear),
+    from_console=(pb.ConsoleRadios,),
+    order=16,
+)

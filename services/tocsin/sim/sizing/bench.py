@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
+from tocsin.importers.logs.call_log import LoggedCall
 from tocsin.ops.instances import instances
-from tocsin.plan.lists.call_log import LoggedCall
-from tocsin.plan.model import Plan
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.core import Context, Core
 from tocsin.sim.world import World
 from tocsin.wire import names

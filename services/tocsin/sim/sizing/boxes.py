@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from tocsin.plan.lists.call_log import LoggedCall
-from tocsin.plan.model import Headquarters, LineSet, Plan, Service
+from tocsin.importers.logs.call_log import LoggedCall
+from tocsin.plan.model.lines import Headquarters, LineSet, Service
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.chance import seeded_random
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View

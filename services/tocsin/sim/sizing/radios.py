@@ -5,10 +5,11 @@ from dataclasses import replace
 from functools import partial
 
 from tocsin.clients.radios import PushToTalk, Radios
+from tocsin.importers.logs.call_log import LoggedCall
 from tocsin.plan.limits import MAX_GROUP_ID
-from tocsin.plan.lists.call_log import LoggedCall
-from tocsin.plan.model import Plan
-from tocsin.plan.radio import Group, Site, Unit
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.site import Site
+from tocsin.plan.model.subscribers import Group, Unit
 from tocsin.runtime.core import Io
 from tocsin.sim.sizing import bench
 from tocsin.sim.sizing.traffic import OfferedTraffic

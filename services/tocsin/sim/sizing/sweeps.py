@@ -9,8 +9,8 @@ from functools import partial
 from typing import Any
 
 from tocsin.plan.limits import MAX_CHANNELS, MAX_TRUNKS
-from tocsin.plan.model import Plan
-from tocsin.plan.radio import Site
+from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.site import Site
 from tocsin.sim.sizing.boxes import Capacity, box_waits, shares
 from tocsin.sim.sizing.radios import cast, plain, radio_waits
 from tocsin.sim.sizing.traffic import OfferedTraffic

@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from tocsin.plan.lists.call_log import LoggedCall
+from tocsin.importers.logs.call_log import LoggedCall
 
 
 @dataclass(frozen=True)

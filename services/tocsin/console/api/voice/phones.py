@@ -21,7 +21,7 @@ from tocsin.wire import audio, names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.lines import SIP_UNAVAILABLE
 
-_NO_BOX = {"404 no_such_box": "The id is neither a box's nor the NAME of a `phone:NAME`."}
+_NO_BOX = {"404 no_such_box": "The id is neither a box's nor the name in a `phone:NAME`."}
 _State = Literal["registered", "silent", "unregistered", "behind_pbx", "unknown"]
 
 

@@ -1,13 +1,13 @@
 """Declares the `public-address` service."""
 
 from tocsin.alerting.edge import attach_speech
-from tocsin.alerting.public_address import PublicAddress
+from tocsin.alerting.public_address.core import PublicAddress
 from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_planned
 from tocsin.wire.alerting_pb2 import PageOrder
 from tocsin.wire.runtime_pb2 import Done, Records
 from tocsin.wire.voice_pb2 import Ear, Mouth
 
-PUBLIC_ADDRESS = Service(
+SERVICE = Service(
     kind="public-address",
     core=PublicAddress,
     purpose="Calls the stations over their loudspeakers until they answer.",

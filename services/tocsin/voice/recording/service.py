@@ -5,7 +5,7 @@ from tocsin.voice.recording.core import Recorder
 from tocsin.voice.recording.edge import attach
 from tocsin.wire.voice_pb2 import RecordingQuery, Recordings
 
-RECORDER = Service(
+SERVICE = Service(
     kind="recorder",
     core=Recorder,
     purpose="Records each answered call.",

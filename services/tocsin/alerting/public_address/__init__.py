@@ -1,0 +1,1 @@
+"""The public address, which calls the fire stations."""

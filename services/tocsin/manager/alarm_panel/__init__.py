@@ -1,0 +1,1 @@
+"""The alarm panel, which takes alarm inputs and sends major alarms out."""
