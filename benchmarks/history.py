@@ -15,8 +15,8 @@ from benchmarks.town import HEADQUARTERS, concentrator, running, scratch
 from tocsin.manager.histories import blocks
 from tocsin.manager.histories.activity import HISTORY
 from tocsin.ops.data.folder import DataDir, Run
-from tocsin.runtime.journal import Journal
-from tocsin.runtime.store import Writes
+from tocsin.runtime.storage.journal import Journal
+from tocsin.runtime.storage.store import Writes
 from tocsin.wire import air, names
 from tocsin.wire.radio_pb2 import Activity
 from tocsin.wire.reporting_pb2 import Ticket

@@ -25,7 +25,7 @@ from tocsin.ops.drill.faults import Fault, How
 from tocsin.ops.drill.ledger import Verdict
 from tocsin.ops.drill.local import LocalTarget
 from tocsin.ops.traffic.client import Client
-from tocsin.runtime.journal import FILE
+from tocsin.runtime.storage.journal import FILE
 from tocsin.wire import names
 
 CALLS_A_SECOND = 3  # of each kind: box, radio and alert

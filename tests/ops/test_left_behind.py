@@ -8,8 +8,8 @@ from tests.rigs.radio_rig import CONTROLLER, RadioRig, getc
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.data.left_behind import left_behind
 from tocsin.ops.errors import UsageError
-from tocsin.runtime.journal import Journal
-from tocsin.runtime.store import Writes
+from tocsin.runtime.storage.journal import Journal
+from tocsin.runtime.storage.store import Writes
 
 
 @pytest.fixture

@@ -16,7 +16,7 @@ from tests.system.peers.sip_fuzz import SDP
 from tocsin.ops.instances import instances
 from tocsin.plan.model.telephony import Telephony, Trunk
 from tocsin.runtime.shell import Settings, Shell
-from tocsin.runtime.store import Stored
+from tocsin.runtime.storage.store import Stored
 from tocsin.sim import plans
 from tocsin.voice.sip.edge import attach
 from tocsin.voice.sip.signalling.stack import Stack

@@ -11,11 +11,12 @@ from tocsin.ops.instances import instances
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.reporting.printer import ROLL
 from tocsin.reporting.printing.edge import RollFile
-from tocsin.runtime import journal as journal_module
-from tocsin.runtime import locks, logs
-from tocsin.runtime.journal import FILE, FORMAT, Journal, JournalError
 from tocsin.runtime.shell import Settings, Shell
-from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
+from tocsin.runtime.storage import journal as journal_module
+from tocsin.runtime.storage import locks
+from tocsin.runtime.storage.journal import FILE, FORMAT, Journal, JournalError
+from tocsin.runtime.storage.store import HEAD_RECORDS, Stored, Writes
+from tocsin.runtime.telemetry import logs
 from tocsin.sim.disk import Disk
 from tocsin.wire.reporting_pb2 import Ticket
 from tocsin.wire.runtime_pb2 import Record

@@ -5,7 +5,7 @@ import threading
 
 import pytest
 
-from tocsin.runtime.lookups import Lookups
+from tocsin.runtime.support.lookups import Lookups
 
 pytestmark = pytest.mark.servers
 

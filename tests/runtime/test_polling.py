@@ -7,7 +7,7 @@ from tocsin.plan.model.plan import Plan
 from tocsin.runtime import polling
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.polling import Feed, View
-from tocsin.runtime.schedule import TimerQueue
+from tocsin.runtime.support.schedule import TimerQueue
 from tocsin.sim.world import World
 from tocsin.wire.reporting_pb2 import Line
 from tocsin.wire.runtime_pb2 import Status

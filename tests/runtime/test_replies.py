@@ -3,11 +3,11 @@
 import pytest
 
 from tocsin.plan.model.plan import Plan
-from tocsin.runtime import bounded_map
 from tocsin.runtime.core import Context, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.refusals import RefusedError, read_refusal
 from tocsin.runtime.replies import Decisions, DiskFault, Replies
+from tocsin.runtime.support import bounded_map
 from tocsin.wire.plant_pb2 import MakeBusy
 from tocsin.wire.runtime_pb2 import Done
 

@@ -16,7 +16,7 @@ from google.protobuf.message import DecodeError
 from tests.fuzzing import TIMES, mutated
 from tocsin.plan.model.site_units import Acu, GuardogSettings, Pmu, Tu
 from tocsin.runtime.envelopes import DROPPED
-from tocsin.runtime.metrics import Gauge
+from tocsin.runtime.telemetry.metrics import Gauge
 from tocsin.sim import plans
 from tocsin.sim.callers import BoxCallers
 from tocsin.sim.crews import Crews

@@ -23,7 +23,7 @@ from tocsin.ops.render.output import MANIFEST
 from tocsin.ops.security.certificates import certificates
 from tocsin.plan.load import load_plan
 from tocsin.reporting.printing.edge import RollFile
-from tocsin.runtime.journal import Journal
+from tocsin.runtime.storage.journal import Journal
 from tocsin.sim.world import START, World
 from tocsin.voice.recording.files import RecordingFiles
 from tocsin.wire import names

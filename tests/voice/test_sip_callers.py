@@ -9,7 +9,7 @@ import pytest
 from tests.rigs.sip_rig import BOX, HOST, PBX, STRANGER, TRUNK, Caller, Edge
 from tests.rigs.sip_rig import edge_fixture as edge_fixture
 from tests.system.peers.sip_fuzz import SDP
-from tocsin.runtime.rate_limits import Buckets
+from tocsin.runtime.support.rate_limits import Buckets
 
 pytestmark = pytest.mark.servers
 
@@ -288,7 +288,7 @@ async def test_known_callers_raise_at_most_50_alarms_and_one_for_the_rest(edge, 
 
 async def test_a_flood_does_not_shut_out_a_telephone_whose_port_has_changed(edge, monkeypatch):
     Caller(edge).register()
-    monkeypatch.setattr("tocsin.runtime.rate_limits.Buckets.wait", _spent_for_strangers())
+    monkeypatch.setattr("tocsin.runtime.support.rate_limits.Buckets.wait", _spent_for_strangers())
     assert Caller(edge, (BOX[0], 10), "nobody").invite() is None
     moved = Caller(edge, (BOX[0], 11))
     assert moved.invite().status == 100

@@ -20,8 +20,8 @@ from tocsin.clients.wav import speech_of
 from tocsin.runtime.delivery.carrier import carry
 from tocsin.runtime.delivery.http import posting
 from tocsin.runtime.delivery.notices import hosted_schemes, notify
-from tocsin.runtime.lookups import Lookups
 from tocsin.runtime.shell import Shell
+from tocsin.runtime.support.lookups import Lookups
 
 SPEAKING_SECONDS = 20
 SPEAKERS_AT_ONCE, TEST_SPEAKERS_AT_ONCE = 8, 2

@@ -15,7 +15,7 @@ from google.protobuf.message import Message
 
 from tocsin.runtime.core import Io, M
 from tocsin.runtime.polling import View
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Directory
 from tocsin.wire.database_pb2 import DatabaseState

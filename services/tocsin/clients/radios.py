@@ -10,9 +10,9 @@ from itertools import count
 from typing import NamedTuple
 
 from tocsin.clients.radio_receivers import Receivers
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 from tocsin.wire.field_pb2 import KeyedRadio

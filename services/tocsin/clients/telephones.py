@@ -7,7 +7,7 @@ from typing import Any, Protocol
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.refusals import read_refusal
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Access
 from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE

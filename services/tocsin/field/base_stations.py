@@ -8,7 +8,7 @@ from tocsin.field.transmitters import Transmitters
 from tocsin.runtime.core import Io
 from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import Replies
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire.field_pb2 import FaultCommand
 
 _KEY = "station/"

@@ -12,7 +12,7 @@ from tocsin.clients.lifts import LiftFeed
 from tocsin.field.outside_plant import OutsidePlant
 from tocsin.runtime.core import Io
 from tocsin.runtime.replies import Decisions
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import field_pb2 as pb
 from tocsin.wire import names, reporting_pb2
 from tocsin.wire.lines import FAULTS, LINE, OFF_HOOK

@@ -5,7 +5,7 @@ from zlib import crc32
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import QUIET_BEATS
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import names
 from tocsin.wire.lines import LINE, TRUNK
 from tocsin.wire.plant_pb2 import Measure, Measured, TrunkLoops

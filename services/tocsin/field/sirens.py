@@ -7,7 +7,7 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import Replies
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import names
 from tocsin.wire.alerting_pb2 import Lease, SirenHardware
 from tocsin.wire.alerts import LONGEST_LEASE_MS

@@ -5,9 +5,9 @@ from functools import partial
 
 from tocsin.field.fleet import Fleet
 from tocsin.plan.model.site import Site
-from tocsin.runtime.chance import seeded_random
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
+from tocsin.runtime.support.chance import seeded_random
 from tocsin.wire import air
 from tocsin.wire import field_pb2 as pb
 from tocsin.wire.radio_pb2 import GRADE_VOICE, CallRequest

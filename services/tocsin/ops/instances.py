@@ -60,8 +60,6 @@ def instances(plan: Plan) -> list[Instance]:
 
 def attach_edge(edge: Callable[[Shell, Any], object], shell: Shell) -> object:
     """An edge is handed its core, and its signature declares what it may ask of it."""
-    if edge.__code__.co_argcount == 1:
-        return edge(shell)  # type: ignore[call-arg]
     return edge(shell, shell.node.core)
 
 

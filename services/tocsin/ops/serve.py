@@ -16,8 +16,8 @@ from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import Instance
 from tocsin.ops.security.credentials import Credentials, read_credentials
 from tocsin.runtime.bus import BusAddress
-from tocsin.runtime.journal import FILE, JournalError
 from tocsin.runtime.shell import Settings, Shell
+from tocsin.runtime.storage.journal import FILE, JournalError
 from tocsin.wire import names
 
 # The disk's thread needs the interpreter lock after each SQLite call, and cannot wait 5 ms for it.

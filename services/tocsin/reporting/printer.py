@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from tocsin.reporting.printing.paper import PaperPrinter
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM, PANEL_TOPIC, line_set_of
 from tocsin.wire.plant_pb2 import PrinterPanel, TestPrint

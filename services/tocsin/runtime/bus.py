@@ -19,8 +19,8 @@ from nats.aio.client import Client
 from nats.protocol.command import pub_cmd
 
 from tocsin.runtime.envelopes import Packet
-from tocsin.runtime.lookups import Lookups
-from tocsin.runtime.schedule import in_step
+from tocsin.runtime.support.lookups import Lookups
+from tocsin.runtime.support.schedule import in_step
 from tocsin.wire import subjects
 
 log = logging.getLogger(__name__)

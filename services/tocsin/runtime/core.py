@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 from google.protobuf.message import Message
 
 from tocsin.plan.model.plan import Plan
-from tocsin.runtime.metrics import Metrics
-from tocsin.runtime.schedule import Callback, TimerQueue, in_step
-from tocsin.runtime.store import Read, Writes
+from tocsin.runtime.storage.store import Read, Writes
+from tocsin.runtime.support.schedule import Callback, TimerQueue, in_step
+from tocsin.runtime.telemetry.metrics import Metrics
 from tocsin.wire.runtime_pb2 import Alarm, Heartbeat, Record, Severity
 from tocsin.wire.subjects import speaker, subject
 

@@ -13,7 +13,7 @@ from itertools import islice
 from tocsin.runtime.core import Context, Core, Io, LogLine, Outgoing
 from tocsin.runtime.envelopes import Envelopes, Packet
 from tocsin.runtime.outbox import Outbox
-from tocsin.runtime.store import Read, Stored, Writes
+from tocsin.runtime.storage.store import Read, Stored, Writes
 from tocsin.wire import names, subjects
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, Alarms, Heartbeat, Poll
 

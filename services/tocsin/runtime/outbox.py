@@ -7,7 +7,7 @@ from google.protobuf.message import DecodeError
 
 from tocsin.runtime.core import Core
 from tocsin.runtime.envelopes import DROPPED
-from tocsin.runtime.metrics import Counter
+from tocsin.runtime.telemetry.metrics import Counter
 from tocsin.wire.runtime_pb2 import Receipt, Record, Records
 
 

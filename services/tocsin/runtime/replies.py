@@ -8,10 +8,10 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import Any, TypeVar, cast
 
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io, M
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.refusals import NOT_STORED, RefusedError
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.wire.runtime_pb2 import Done
 
 V = TypeVar("V")

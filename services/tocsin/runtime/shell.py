@@ -17,11 +17,11 @@ from google.protobuf.message import DecodeError
 from tocsin.runtime.bus import BusAddress, Link
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
-from tocsin.runtime.health import add_health_routes
-from tocsin.runtime.journal import DiskError, Journal, JournalError
-from tocsin.runtime.logs import JsonLog
 from tocsin.runtime.node import Node
-from tocsin.runtime.store import Read, Stored, Writes
+from tocsin.runtime.storage.journal import DiskError, Journal, JournalError
+from tocsin.runtime.storage.store import Read, Stored, Writes
+from tocsin.runtime.telemetry.health import add_health_routes
+from tocsin.runtime.telemetry.logs import JsonLog
 from tocsin.wire import subjects
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 

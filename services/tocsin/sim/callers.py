@@ -7,7 +7,7 @@ from tocsin.ops.traffic.reconcile import reconcile
 from tocsin.plan.model.box_numbers import assign_numbers
 from tocsin.reporting.line_group.lines import saved_lines
 from tocsin.reporting.printer import ROLL
-from tocsin.runtime.store import Writes
+from tocsin.runtime.storage.store import Writes
 from tocsin.sim.town import SimulatedTown
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import lines, names

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import islice
 
-from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
+from tocsin.runtime.storage.store import HEAD_RECORDS, Stored, Writes
 from tocsin.wire.runtime_pb2 import Record
 
 

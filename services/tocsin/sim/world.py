@@ -15,7 +15,7 @@ from tocsin.runtime.core import Context, Core, LogLine
 from tocsin.runtime.envelopes import Packet
 from tocsin.runtime.node import Node, NodeOutput
 from tocsin.runtime.service import COMMON_ALARMS, MAJOR, MINOR
-from tocsin.runtime.store import Stored, Writes
+from tocsin.runtime.storage.store import Stored, Writes
 from tocsin.sim.disk import Disk
 from tocsin.sim.network import Action, Bus, Network
 from tocsin.wire import subjects

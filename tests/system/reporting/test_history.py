@@ -10,8 +10,8 @@ import pytest
 
 from tests.system.towns.testville import STEADY, error, small_town
 from tests.system.towns.town import PATIENCE, until
-from tocsin.runtime.journal import Journal
-from tocsin.runtime.store import Writes
+from tocsin.runtime.storage.journal import Journal
+from tocsin.runtime.storage.store import Writes
 from tocsin.wire import names
 from tocsin.wire.reporting_pb2 import Ticket
 

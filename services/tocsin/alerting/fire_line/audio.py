@@ -5,8 +5,8 @@ from itertools import count
 
 from tocsin.alerting.fire_line.callers import LineCallers
 from tocsin.alerting.fire_line.stations import BRIDGE, LineStations
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.wire import names
 from tocsin.wire.alerts import TALKING
 from tocsin.wire.voice_pb2 import Ear, Mouth

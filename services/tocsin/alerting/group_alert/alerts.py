@@ -14,7 +14,7 @@ from tocsin.alerting.group_alert.roster import Roster
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.refusals import RefusedError
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import COMING, DRILL, NOT_COMING, REAL, TEST, TRYING, WAITING

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.manager_pb2 import HistoryPage
 

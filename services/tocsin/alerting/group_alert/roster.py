@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from tocsin.plan.model.alerting import AlertGroup, Member, Schedule
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import DRILL, STOPPED, WAITING

@@ -13,7 +13,7 @@ from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import DiskFault, Replies
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire.alerting_pb2 import PageOrder, Speaker
 from tocsin.wire.alerts import DARK, FLASHING, REACHABLE, STEADY, UNREACHABLE
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR

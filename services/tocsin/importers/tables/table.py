@@ -73,6 +73,13 @@ def name_key(name: str) -> str:
     return "".join(filter(str.isalnum, name.replace("#", "number")))
 
 
+def read_table(
+    path: Path, known: Known, *, sheet: str | None = None, encoding: str | None = None
+) -> Table:
+    """Reads a list's rows as they are, for a program that interprets them itself."""
+    return read_list(path, known, lambda table, _: table, sheet=sheet, encoding=encoding)
+
+
 def read_list(
     path: Path,
     known: Known,

@@ -11,7 +11,7 @@ from hashlib import sha256
 from tocsin.runtime.alarms import StandingAlarms, occurrence
 from tocsin.runtime.core import Io
 from tocsin.runtime.delivery.queue import DeliveryQueue, Peer, doubling
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, Alarm
 
 ALARM = "extension_failed"

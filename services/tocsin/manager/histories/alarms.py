@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from tocsin.manager.histories.audit import AuditTrail
 from tocsin.runtime.alarms import StandingAlarms, occurrence
 from tocsin.runtime.core import Io
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import manager_pb2 as pb
 from tocsin.wire.names import ALARM_BOOK
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm

@@ -12,7 +12,7 @@ from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.plan.database import edits
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import air
 from tocsin.wire.database_pb2 import DatabasePage, DatabaseQuery, DatabaseState, Edit
 from tocsin.wire.manager_pb2 import Entry, EntryQuery, HistoryPage

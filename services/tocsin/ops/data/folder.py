@@ -9,8 +9,8 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 from tocsin.ops.errors import OpsError
-from tocsin.runtime.journal import sync_folder
-from tocsin.runtime.locks import lock_folder
+from tocsin.runtime.storage.journal import sync_folder
+from tocsin.runtime.storage.locks import lock_folder
 
 SECRETS_FORMAT = 1
 

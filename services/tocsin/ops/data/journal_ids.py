@@ -11,7 +11,7 @@ from google.protobuf.message import DecodeError
 from tocsin.importers.cells.ids import is_generated
 from tocsin.plan.model.boxes import Box, BoxIds, KnownBox
 from tocsin.reporting.line_group.lines import saved_lines
-from tocsin.runtime.journal import FILE, open_read_only
+from tocsin.runtime.storage.journal import FILE, open_read_only
 from tocsin.wire import names
 from tocsin.wire.reporting_pb2 import Numbers, Ticket
 

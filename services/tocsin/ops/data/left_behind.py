@@ -8,8 +8,8 @@ from google.protobuf.message import DecodeError
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import UsageError
 from tocsin.reporting.line_group.lines import saved_lines
-from tocsin.runtime.journal import FILE, Journal, JournalError
-from tocsin.runtime.store import Stored, under
+from tocsin.runtime.storage.journal import FILE, Journal, JournalError
+from tocsin.runtime.storage.store import Stored, under
 from tocsin.wire import air, names
 from tocsin.wire.lines import live_call
 from tocsin.wire.radio_pb2 import Carried

@@ -10,8 +10,8 @@ from tocsin.ops.endpoints import free_sip_endpoint, free_udp_port, sip_endpoint
 from tocsin.ops.errors import OpsError
 from tocsin.plan.model.telephony import SIP_PORT, Telephony
 from tocsin.runtime.endpoints import SipEndpoint
-from tocsin.runtime.journal import FILE as JOURNAL
-from tocsin.runtime.journal import open_read_only
+from tocsin.runtime.storage.journal import FILE as JOURNAL
+from tocsin.runtime.storage.journal import open_read_only
 from tocsin.wire import names
 
 FORMAT = 1

@@ -35,8 +35,8 @@ from tocsin.ops.supervisor.liveness import (
 from tocsin.ops.supervisor.memory_files import memory_file
 from tocsin.ops.supervisor.ports import HOST
 from tocsin.ops.supervisor.reset_line import ResetLine
-from tocsin.runtime.logs import MAX_FILE_BYTES
 from tocsin.runtime.shell import Settings, Shell
+from tocsin.runtime.telemetry.logs import MAX_FILE_BYTES
 
 STARTING_CHECK_SECONDS = 0.02
 

@@ -7,8 +7,8 @@ import sys
 import termios
 from contextlib import suppress
 
-from tocsin.runtime.health import faults
 from tocsin.runtime.shell import Shell
+from tocsin.runtime.telemetry.health import faults
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 REPORT_SECONDS = 0.5

@@ -14,7 +14,7 @@ from tocsin.plan import limits
 from tocsin.plan.keys.declaration import PlanKey
 from tocsin.plan.keys.values import FLAG
 from tocsin.plan.model.partitions import ALL, Partition, When
-from tocsin.plan.model.subscribers import PRIORITY
+from tocsin.plan.model.subscribers import DEFAULT_PRIORITY, PRIORITY
 from tocsin.wording import suggestion
 
 _SITES = re.compile(r"([0-9]{1,9})(?:[-\u2013]([0-9]{1,9}))?")
@@ -43,6 +43,11 @@ def parser(name: str, key: PlanKey) -> Callable[[str], object]:
         return yes_or_no
     assert key.value.schema["type"] == "int", f"{name} needs a reader for its cells"
     return partial(up_to, key.value.schema["le"])
+
+
+def priority(cell: str) -> int:
+    level = own_priority(cell)
+    return DEFAULT_PRIORITY if level is None else level
 
 
 def own_priority(cell: str) -> int | None:

@@ -16,7 +16,7 @@ from tocsin.radio.trunking.validation import DeniedError
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.replies import Replies
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as radio
 from tocsin.wire.voice_pb2 import JackState, PhoneCall, PhoneOrder

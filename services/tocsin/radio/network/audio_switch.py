@@ -3,8 +3,8 @@
 from collections.abc import Collection, Mapping
 from functools import partial
 
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.wire import air, names
 from tocsin.wire import radio_pb2 as pb
 from tocsin.wire.audio import PAUSE_SECONDS

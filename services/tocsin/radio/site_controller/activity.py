@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from tocsin.clients.radio_database import Replica
 from tocsin.runtime.core import Io
-from tocsin.runtime.store import HEAD_RECORDS, under
+from tocsin.runtime.storage.store import HEAD_RECORDS, under
 from tocsin.wire import names
 from tocsin.wire.radio_pb2 import Activity
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR

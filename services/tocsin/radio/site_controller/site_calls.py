@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from tocsin.clients.radio_database import Replica
 from tocsin.radio.trunking.trunker import Trunker
-from tocsin.runtime.chance import seeded_random
 from tocsin.runtime.core import Io
+from tocsin.runtime.support.chance import seeded_random
 from tocsin.wire import air
 
 _KEY = "morse"

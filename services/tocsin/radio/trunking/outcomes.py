@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import partial
 
 from tocsin.radio.shared.call_records import activity
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 

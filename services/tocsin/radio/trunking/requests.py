@@ -7,8 +7,8 @@ from tocsin.radio.trunking.channels import ChannelTable
 from tocsin.radio.trunking.outcomes import CallOutcomes
 from tocsin.radio.trunking.queue import CallQueue, WaitingCall
 from tocsin.radio.trunking.validation import DeniedError, conversation, validate
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.core import Io
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
 

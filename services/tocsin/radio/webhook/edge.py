@@ -5,8 +5,8 @@ from typing import Protocol
 from tocsin.radio.webhook.calls import Webhooks
 from tocsin.runtime.delivery.carrier import carry
 from tocsin.runtime.delivery.http import post
-from tocsin.runtime.lookups import Lookups
 from tocsin.runtime.shell import Shell
+from tocsin.runtime.support.lookups import Lookups
 
 
 class CallsWebhooks(Protocol):

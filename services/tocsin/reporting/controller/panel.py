@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 
 from tocsin.runtime.core import Io
-from tocsin.runtime.metrics import Counter, Metrics
 from tocsin.runtime.polling import Feed
+from tocsin.runtime.telemetry.metrics import Counter, Metrics
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM, PANEL_TOPIC
 from tocsin.wire.plant_pb2 import ControllerPanel, MakeBusy, TroubleRecord

@@ -18,7 +18,7 @@ from tocsin.plan.model.boxes import Box
 from tocsin.reporting.line_group.feeds import Feeds
 from tocsin.reporting.line_group.served_boxes import ServedBoxes
 from tocsin.runtime.core import Io
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import RELEASED, RINGING, WAITING, live_call

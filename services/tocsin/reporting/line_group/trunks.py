@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.runtime.core import Io
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import names
 from tocsin.wire.lines import trunk_name
 from tocsin.wire.plant_pb2 import Outage, TrunkLoops, TrunkTrouble

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import islice
 
 from tocsin.runtime.core import Io
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire.lines import BUSY, FAILED, GONE, NO_EDGE, PASSED, UNTESTED
 from tocsin.wire.manager_pb2 import HistoryPage
 from tocsin.wire.plant_pb2 import PlantQuery, TestResult

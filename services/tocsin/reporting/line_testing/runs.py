@@ -8,7 +8,7 @@ from tocsin.reporting.line_testing import steps
 from tocsin.reporting.line_testing.results import CALL_THROUGH, SENDER, Results
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire import names
 from tocsin.wire import plant_pb2 as pb
 from tocsin.wire.lines import GONE, ITEM, LINE, PANEL_TOPIC, TRUNK

@@ -9,8 +9,8 @@ from tocsin.plan.model.lines import NetworkPrinter
 from tocsin.reporting.printer import ROLL
 from tocsin.reporting.printing.paper import PaperPrinter, PrintJob
 from tocsin.runtime.delivery.carrier import carry
-from tocsin.runtime.journal import Journal
 from tocsin.runtime.shell import Shell
+from tocsin.runtime.storage.journal import Journal
 from tocsin.wire.reporting_pb2 import Ticket
 
 ASK_STATUS, OFFLINE = b"\x10\x04\x01", 0x08

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import aiohttp
 
-from tocsin.runtime.lookups import Lookups
+from tocsin.runtime.support.lookups import Lookups
 
 
 class JsonPost(Protocol):

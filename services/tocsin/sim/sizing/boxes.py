@@ -10,9 +10,9 @@ from functools import partial
 from tocsin.importers.logs.call_log import LoggedCall
 from tocsin.plan.model.lines import Headquarters, LineSet, Service
 from tocsin.plan.model.plan import Plan
-from tocsin.runtime.chance import seeded_random
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
+from tocsin.runtime.support.chance import seeded_random
 from tocsin.sim.sizing import bench
 from tocsin.sim.sizing.traffic import OfferedTraffic
 from tocsin.sim.sizing.waits import REFUSED

@@ -7,7 +7,7 @@ from functools import partial
 from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.voice.exchange.legs import KEPT_DIGITS, UNAVAILABLE, Legs
 from tocsin.voice.exchange.loops import LoopReporter
 from tocsin.voice.exchange.phones import Phones

@@ -7,7 +7,7 @@ from functools import partial
 from tocsin.runtime.core import Io
 from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import Replies
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.voice.exchange.circuits import Circuits
 from tocsin.voice.exchange.legs import Legs
 from tocsin.voice.interface import Leg

@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from tocsin.runtime.core import Io
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.voice.interface import Leg, Order
 from tocsin.wire.voice_pb2 import Callee, Farewell
 

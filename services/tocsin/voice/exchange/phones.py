@@ -9,7 +9,7 @@ from zlib import crc32
 
 from tocsin.clients.boxes import BoxDirectory
 from tocsin.runtime.core import Io
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.voice.exchange.legs import Legs
 from tocsin.voice.exchange.loops import Condition, LoopReporter
 from tocsin.voice.exchange.polls import MissedPolls, can_poll, is_there, route_to

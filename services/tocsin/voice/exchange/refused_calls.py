@@ -5,8 +5,8 @@ from functools import partial
 
 from tocsin.clients.boxes import BoxDirectory
 from tocsin.runtime.core import Io
-from tocsin.runtime.rate_limits import Buckets
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
+from tocsin.runtime.support.rate_limits import Buckets
 from tocsin.voice.exchange.phones import Phones
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 from tocsin.wire.voice_pb2 import RefusedCall

@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from tocsin.runtime.bounded_map import BoundedMap
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.audio import FRAME_BYTES, SAMPLE_RATE, WAV_HEADER_BYTES
 

@@ -16,8 +16,8 @@ from tocsin.console.http.access.throttles import throttled
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import API, Gateway
 from tocsin.console.http.routing import PUBLIC, ROUTE, Route
-from tocsin.runtime.rate_limits import Buckets
 from tocsin.runtime.shell import MAX_BODY_BYTES
+from tocsin.runtime.support.rate_limits import Buckets
 
 BURST, PER_SECOND = 300, 100  # Each session or API token may make this many requests.
 _TCP_INFO = struct.Struct("B51xI")  # These are tcpi_state and tcpi_last_data_recv in tcp_info.

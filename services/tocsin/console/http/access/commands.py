@@ -8,7 +8,7 @@ from tocsin.console.http.access.outcomes import Outcome
 from tocsin.console.http.access.principals import PRINCIPAL, TOWN
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import Route
-from tocsin.runtime.bounded_map import BoundedMap
+from tocsin.runtime.support.bounded_map import BoundedMap
 
 # A `repeated` route sets this to a path that says what it was told, for the access log.
 STATED = web.RequestKey("stated", str)

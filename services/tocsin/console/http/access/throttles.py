@@ -3,8 +3,8 @@
 import math
 
 from tocsin.console.http.errors import ApiError
-from tocsin.runtime.bounded_map import BoundedMap
-from tocsin.runtime.rate_limits import Buckets, Clock
+from tocsin.runtime.support.bounded_map import BoundedMap
+from tocsin.runtime.support.rate_limits import Buckets, Clock
 
 
 def throttled(seconds: float, what: str) -> ApiError:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from tocsin.plan.activity.periods import HOUR_MS, period_start
 from tocsin.runtime.core import Io
-from tocsin.runtime.store import under
+from tocsin.runtime.storage.store import under
 from tocsin.wire.manager_pb2 import HistoryPage
 from tocsin.wire.plant_pb2 import AnswerHour, PlantQuery
 from tocsin.wire.reporting_pb2 import Call

@@ -7,7 +7,7 @@ import secrets
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from tocsin.runtime.bounded_map import BoundedMap
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.voice.sip.syntax.message import Message, params, unquoted
 from tocsin.voice.sip.syntax.uris import host_of
 from tocsin.wire.audio import REALM

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tocsin.runtime.rate_limits import Buckets
+from tocsin.runtime.support.rate_limits import Buckets
 from tocsin.voice.sip.syntax.message import Address
 
 

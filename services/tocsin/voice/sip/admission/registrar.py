@@ -3,8 +3,8 @@
 import re
 from urllib.parse import quote
 
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.shell import Shell
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.voice.interface import ExchangeCore
 from tocsin.voice.sip.signalling.stack import IncomingRequest
 from tocsin.voice.sip.syntax.canonical import MAX_URI_CHARS

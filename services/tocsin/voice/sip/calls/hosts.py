@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from ipaddress import IPv4Address
 
-from tocsin.runtime.lookups import look_up
+from tocsin.runtime.support.lookups import look_up
 
 FRESH_SECONDS, AGAIN_SECONDS = 60, 2  # A failed look-up is repeated sooner than a good one.
 AWAITED_SECONDS = 3  # An incoming call may wait this long for a name's first look-up.

@@ -7,8 +7,8 @@ from functools import partial
 from urllib.parse import quote
 
 from tocsin.plan.model.addresses import is_number
-from tocsin.runtime.bounded_map import BoundedMap
 from tocsin.runtime.shell import Shell
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.voice.audio.rtp import RtpPorts
 from tocsin.voice.interface import ExchangeCore, Order
 from tocsin.voice.sip.calls.call import OpenCalls, SipCall

@@ -17,7 +17,7 @@ from sippy.SipRequest import SipRequest
 from sippy.SipURL import SipURL
 
 from tocsin.plan.model.telephony import SIP_PORT
-from tocsin.runtime.bounded_map import BoundedMap
+from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.voice.sip.signalling.dialog import Dialog, Listener
 from tocsin.voice.sip.signalling.transactions import (
     TransactionManager,

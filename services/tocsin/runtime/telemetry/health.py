@@ -15,8 +15,8 @@ from prometheus_client.core import (
 from prometheus_client.registry import Collector
 
 from tocsin.runtime.core import Io
-from tocsin.runtime.metrics import Counter, Histogram, Metrics
 from tocsin.runtime.node import Node
+from tocsin.runtime.telemetry.metrics import Counter, Histogram, Metrics
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 

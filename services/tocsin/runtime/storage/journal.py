@@ -8,9 +8,9 @@ from pathlib import Path
 
 from google.protobuf.message import DecodeError
 
-from tocsin.runtime.locks import lock_folder
-from tocsin.runtime.store import HEAD_RECORDS, Stored, Writes
-from tocsin.runtime.wal import hides_commits
+from tocsin.runtime.storage.locks import lock_folder
+from tocsin.runtime.storage.store import HEAD_RECORDS, Stored, Writes
+from tocsin.runtime.storage.wal import hides_commits
 from tocsin.wire.runtime_pb2 import Record
 
 FORMAT = 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from tocsin.runtime.bounded_map import BoundedMap
+from tocsin.runtime.support.bounded_map import BoundedMap
 
 Clock = Callable[[], float]
 

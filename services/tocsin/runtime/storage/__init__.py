@@ -1,0 +1,1 @@
+"""The journal, and what passes between it and a core."""

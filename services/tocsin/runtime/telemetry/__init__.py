@@ -1,0 +1,1 @@
+"""How a service reports on itself: its log, metrics and health routes."""
