@@ -20,12 +20,12 @@ An error is `{"error": {"code", "message"}}`. Any route may give these, and each
 |---|---|---|
 | 400 | `bad_request` | A value is wrong, a key is unknown, or the body is nested over eight deep. |
 | 401 | `unauthorized` | The request has no valid token. |
-| 403 | `forbidden` | The bearer's role is too low. |
+| 403 | `forbidden` | Your role is too low. |
 | 403 | `foreign_origin` | The request comes from a page that is not a console's. |
 | 404 | `no_such_route` | No route has this method and path. |
 | 413 | `too_large` | The body is over 16 KiB, or over an upload's own limit. |
 | 429 | `busy` | This console has 4,000 requests open. |
-| 429 | `throttled` | The bearer has sent too many requests. `Retry-After` says how long to wait. |
+| 429 | `throttled` | You have sent too many requests. `Retry-After` says how long to wait. |
 | 503 | `unavailable` | A service did not answer. A command may have taken effect, so repeat it. |
 | 503 | `unconfirmed`, `not_stored` | A command is not confirmed, or not on disk. Repeat it. |
 | 503 | `expired` | The command lay unread in a frozen console. Repeat it. |

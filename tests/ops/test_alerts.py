@@ -185,12 +185,29 @@ def test_an_alert_says_who_and_what_follows(tmp_path):
     labels = {key: value for key, value in LABELS["printer-fire"].items() if key != "job"}
     words = {
         "summary": "A printer is down",
-        "description": "printer-fire is dead, frozen or off both buses. Tickets wait in outboxes.",
+        "description": "printer-fire is dead, frozen or off both buses. "
+        "Tickets wait with the line groups, and print in order when it returns.",
         "runbook": "docs/operating/runbook.md#printerdown",
     }
     expected = [{"exp_labels": labels | {"severity": "warning"}, "exp_annotations": words}]
     test["alert_rule_test"] = [
         {"eval_time": "50s", "alertname": "PrinterDown", "exp_alerts": expected}
+    ]
+    done = run_rule_tests(tmp_path, [test])
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_an_alert_about_both_copies_names_their_place(tmp_path):
+    test = Story().dead("switchboard-fire-a").dead("switchboard-fire-b").test("words")
+    labels = {"town": LABELS["switchboard-fire-a"]["town"], "place": "fire", "severity": "critical"}
+    words = {
+        "summary": "Both switchboards are down",
+        "description": "At fire: Calls ring at its headquarters, and nobody can answer them.",
+        "runbook": "docs/operating/runbook.md#bothswitchboardsdown",
+    }
+    expected = [{"exp_labels": labels, "exp_annotations": words}]
+    test["alert_rule_test"] = [
+        {"eval_time": "50s", "alertname": "BothSwitchboardsDown", "exp_alerts": expected}
     ]
     done = run_rule_tests(tmp_path, [test])
     assert done.returncode == 0, done.stdout + done.stderr

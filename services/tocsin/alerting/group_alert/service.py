@@ -36,7 +36,9 @@ SERVICE = Service(
     from_console=(AlertOrder, AlertQuery, HistoryQuery, Mouth),
     alarms={
         "too_few_coming": AlarmKind(
-            MAJOR, "`alert-ID`", "Too few are coming, and no group is left to call."
+            MAJOR,
+            "`alert-ID`",
+            "Too few are coming, and no group that is left can make up the number.",
         ),
         "alert_line": AlarmKind(MINOR, "The line", "A control or monitor line does not answer."),
         "no_control_line": AlarmKind(MAJOR, "`alerting`", "No control line answers."),

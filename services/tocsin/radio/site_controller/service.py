@@ -79,7 +79,7 @@ SERVICE = Service(
         "fault_tolerance": AlarmKind(
             MAJOR,
             "The Site Controller",
-            "Too many channels have failed, or a type of alarm is being ignored for that reason.",
+            "Too many channels have failed, or some alarms are being ignored to bring them back.",
         ),
         "unit_failed": AlarmKind(MAJOR, "The TU or PMU", "Its findings are being ignored."),
     },

@@ -80,7 +80,7 @@ async def _prove_session(gateway: Gateway, request: web.Request) -> Principal:
     return who
 
 
-_NO_SESSION = {"409 no_session": "The bearer is a token, and not a user's session."}
+_NO_SESSION = {"409 no_session": "You sent an API token, and not a user's session."}
 _WRONG = {"403 forbidden": "The present password is wrong."}
 _Session = Annotated[Principal, Find(_find_session, _NO_SESSION)]
 _ProvenSession = Annotated[Principal, Find(_prove_session, _NO_SESSION | _WRONG | _THROTTLED)]
@@ -114,7 +114,7 @@ class SessionRoutes(Routes):
             raise ApiError(401, "unauthorized", "the name or the password is wrong")
         return self._issued(name)
 
-    @route("GET /session", VIEWER, "Get the bearer's kind, name and role.", urgent=True)
+    @route("GET /session", VIEWER, "Get your own kind of sign-in, name and role.", urgent=True)
     async def whoami(self, request: web.Request) -> BearerJson:
         who = request[PRINCIPAL]
         return {"kind": who.kind, "name": who.name or None, "role": who.role}

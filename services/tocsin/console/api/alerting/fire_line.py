@@ -38,7 +38,7 @@ def _codes(gateway: Gateway) -> Collection[str]:
 
 
 class LineStationBody(Body):
-    state: Annotated[str, OneOf(STATES)] = field("Whether the bearer is listening or talking.")
+    state: Annotated[str, OneOf(STATES)] = field("Whether you are listening or talking.")
     key: bool = field("Whether the alarm key, which sounds the sirens, is held down.", False)
 
 

@@ -23,7 +23,7 @@ T = TypeVar("T")
 _ACTIONS = {"PUT": "replace", "PATCH": "edit", "DELETE": "delete"}
 CANNOT_KEEP = {"409 misfit": "The edit no longer fits the plan."}
 _CHANGE_ERRORS = {
-    "503 not_stored": "The System Manager cannot store the change, and has not made it.",
+    "503 not_stored": "The System Manager's disk fails. It may have made the change, so repeat it.",
     "503 unconfirmed": "The change is stored, but a site has not confirmed it.",
 }
 

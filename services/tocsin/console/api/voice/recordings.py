@@ -34,7 +34,7 @@ class RecordingRoutes(Routes):
     @route(
         "GET /recordings",
         DISPATCHER,
-        "List the latest recordings that the bearer may play.",
+        "List the latest recordings that you may play.",
         errors=_NO_RECORDER,
     )
     async def recordings(self, request: web.Request) -> list[RecordingJson]:
