@@ -22,7 +22,7 @@ from tests.upgrades.api_variants import UNKNOWN_KEY, label, variants
 ROLES = ("viewer", "dispatcher", "supervisor", "administrator")
 HEADERS = re.compile(r"(?i)content-(type|disposition)|tocsin-.*|cache-control|www-authenticate")
 PATIENCE_SECONDS = 30
-SETTLE_SECONDS = 0.2  # A good GET waits this long, so that it sees the effects of earlier steps.
+SETTLE_SECONDS = 0.2  # Each good request waits this long for the effects of the one before.
 # These give the wrong requests something to work on, and reach fields that the examples leave out.
 PREPARATION = [
     ("POST /users", {"name": "desk", "role": "viewer", "password": PASSWORD}),
@@ -59,7 +59,7 @@ class Recorder:
                 self._given |= step(self._town)
                 continue
             (method, target), body = step[0].split(), step[1]
-            time.sleep(SETTLE_SECONDS if method == "GET" else 0)
+            time.sleep(SETTLE_SECONDS)
             token = self._given["token"] if "session" in target else None
             answer = self._send("good", method, target, body, {}, token, (404, 409, 503))
             assert answer["status"] == 200, (step, answer)
@@ -89,7 +89,9 @@ class Recorder:
         ):
             for request in variants(shapes, route, self._routes[method, route], path, body):
                 if f"wrong: {label(method, *request)}" not in self._answers:
-                    self._send("wrong", method, *request)
+                    # A reset is refused for as long as the one before it lasts.
+                    repeat = (409, 503) if route.endswith("/reset") else (503,)
+                    self._send("wrong", method, *request, repeat=repeat)
 
     def try_examples(self, wanted):
         """For a town that has nothing, where most routes must say what it lacks."""
@@ -116,7 +118,7 @@ class Recorder:
         if isinstance(body, dict):
             body = json.dumps(body).replace("LINK", given["link"])
         headers = headers | ({"Authorization": f"Bearer {token}"} if token else {})
-        give_up = time.monotonic() + (PATIENCE_SECONDS if 404 in repeat else 2)
+        give_up = time.monotonic() + (PATIENCE_SECONDS if 409 in repeat else 2)
         while (answer := self._exchange(method, target, body, headers))["status"] in repeat:
             if time.monotonic() > give_up:
                 break

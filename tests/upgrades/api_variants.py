@@ -68,6 +68,8 @@ def _wrong_queries(operation):
         usual = schema.get("enum") or PARAMETERS_BY_TYPE.get(schema.get("type"), ())
         # Each import starts a process, so its parameters get few values.
         values = ("x", "\0") if "confirm" in query else (*ANY_PARAMETER, *usual)
+        if name == "q":  # A short word would match times and random ids by chance.
+            values = [value for value in values if value not in ("x", "0", "1")] + ["ALDER ave"]
         yield from (f"{name}={quote(value)}" for value in values)
         yield f"{name}=1&{name}=1"
     if "from" in query:

@@ -28,6 +28,7 @@ MASKS = {
     r"\b(?=\w*[a-f])[0-9a-f]{8,}(\.[0-9a-f]+)*\b|\b\d{16,20}\b": "<id>",
 }
 LENGTH = "(length)"
+BY_THE_CLOCK = ("percent_busy",)  # Two runs that begin at about the same time agree on these.
 KINDS = ("status", "code", "body", "headers", "message")
 
 
@@ -89,6 +90,7 @@ def compare(first, second, ours):
     for name, answer in shared.items():
         old, new = theirs[name], parts(answer)
         differing = [at for at in changed(old, new) if field_of(answer, at) not in unsteady]
+        differing = [at for at in differing if at[-1] not in BY_THE_CLOCK]
         if answer["route"] == "/openapi.json" or _depends_on_skipped(ours, name):
             differing = [at for at in differing if at[0] != "body"]
         if differing:
