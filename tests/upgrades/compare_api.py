@@ -23,6 +23,7 @@ MASKS = {
     r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|-00:00)?": "<time>",
     r"\b\d\d:\d\d(:\d\d)?\b": "<time>",
     r"\bnorth-[a-z2-7]{16}\b": "<call>",
+    r"\bconsole-\w\.[0-9a-f]+\.[0-9a-f]+": "<request>",
     r"\btc[st]_\w+": "<token>",
     r"127\.0\.\d+\.\d+(:\d+)?": "<address>",
     r"\b(?=\w*[a-f])[0-9a-f]{8,}(\.[0-9a-f]+)*\b|\b\d{16,20}\b": "<id>",
