@@ -198,7 +198,8 @@ def test_an_alert_says_who_and_what_follows(tmp_path):
 
 
 def test_an_alert_about_both_copies_names_their_place(tmp_path):
-    test = Story().dead("switchboard-fire-a").dead("switchboard-fire-b").test("words")
+    story = Story("SwitchboardDown", "BothSwitchboardsDown")
+    test = story.dead("switchboard-fire-a").dead("switchboard-fire-b").test("words")
     labels = {"town": LABELS["switchboard-fire-a"]["town"], "place": "fire", "severity": "critical"}
     words = {
         "summary": "Both switchboards are down",
