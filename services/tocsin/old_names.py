@@ -4,85 +4,79 @@
 """
 
 import sys
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 PREFIX = "tocsin."
-GONE = "gone: "  # A row that begins so has no successor, and says what to use instead.
+GONE = "gone: "  # What has no successor is marked so, and says what to use instead.
 
 
-def _read_table() -> dict[str, str]:
-    text = "".join(each.read_text() for each in Path(__file__).parent.glob("old_names*.txt"))
-    rows = (row.split(" -> ", 1) for row in text.splitlines() if row and not row.startswith("#"))
-    return {PREFIX + old: new if new.startswith(GONE) else PREFIX + new for old, new in rows}
+def _read_table() -> dict[str, dict[str, str]]:
+    """Each old module's rows, by old name. The row of the module itself is under ""."""
+    table: dict[str, dict[str, str]] = {}
+    for row in Path(__file__).with_suffix(".txt").read_text().splitlines():
+        if row and not row.startswith("#"):
+            old, new = row.split(" -> ", 1)
+            module, _, name = old.partition(":")
+            table.setdefault(PREFIX + module, {})[name] = new
+    return table
 
 
 TABLE = _read_table()
-_WITH_OLD_NAMES = {old.partition(":")[0] for old in TABLE if ":" in old}
 
 
-def new_module(old: str) -> str | None:
-    """A package's row also covers each of its modules that has no row of its own."""
-    package, rest = old, ""
-    while package:
-        if new := TABLE.get(package):
-            return new if new.startswith(GONE) else new + rest
-        package, _, last = package.rpartition(".")
-        rest = f".{last}{rest}"
-    return None
+def _answerer(old: str) -> Callable[[str], object]:
+    """Make the `__getattr__` of a module that has old names."""
+    rows = TABLE[old]
 
+    def answer(name: str) -> object:
+        if new := rows.get(name):
+            if new.startswith(GONE):
+                raise ImportError(f"{old}.{name} is {new}")
+            home, _, name = new.partition(":")
+        elif name.startswith("__") or (home := rows.get("", GONE)).startswith(GONE):
+            raise AttributeError(f"module {old!r} has no attribute {name!r}")
+        return getattr(import_module(PREFIX + home), name)
 
-def _look_up(module: str, otherwise: Any, name: str) -> Any:
-    new = TABLE.get(f"{module}:{name}")
-    if new is None and otherwise:
-        return otherwise(name)
-    if new is None:
-        raise AttributeError(f"module {module!r} has no attribute {name!r}")
-    if new.startswith(GONE):
-        raise ImportError(f"{module}.{name} is {new}")
-    home, _, name = new.partition(":")
-    return getattr(import_module(home), name)
-
-
-def _answer_old_names(old: str, module: ModuleType) -> None:
-    if old in _WITH_OLD_NAMES:
-        names = vars(module)
-        names["__getattr__"] = partial(_look_up, old, names.get("__getattr__"))
+    return answer
 
 
 class _OldNameFinder:
-    """Python asks this first about every import, and it answers only for names in the table."""
+    """Python asks this first about every import, and it answers only for modules in the table."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: object = None
     ) -> ModuleSpec | None:
-        if not name.startswith(PREFIX) or not (name in _WITH_OLD_NAMES or new_module(name)):
+        if name not in TABLE:
             return None
-        spec = None if new_module(name) else PathFinder.find_spec(name, path)
-        if spec is None or spec.origin is None:
+        if "" in TABLE[name]:
             return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
-        run = spec.loader.exec_module  # type: ignore[union-attr]
+        spec = PathFinder.find_spec(name, path)
+        assert spec and spec.loader, f"{name} has moved, so it needs a row of its own"
+        run = spec.loader.exec_module
 
         def run_and_answer(module: ModuleType) -> None:
             run(module)
-            _answer_old_names(name, module)
+            vars(module)["__getattr__"] = _answerer(name)
 
-        spec.loader.exec_module = run_and_answer  # type: ignore[method-assign, union-attr]
+        spec.loader.exec_module = run_and_answer  # type: ignore[method-assign]
         return spec
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        old, new = module.__name__, new_module(module.__name__)
-        if new and not new.startswith(GONE):
-            module = sys.modules[old] = import_module(new)
-        _answer_old_names(old, module)
+        """A module that only moved is the new module itself. Any other gets a stand-in."""
+        old, rows = module.__name__, TABLE[module.__name__]
+        vars(module)["__getattr__"] = _answerer(old)
+        if len(rows) == 1 and not rows[""].startswith(GONE):
+            new = import_module(PREFIX + rows[""])
+            # Importing a package's old modules would set their names on it.
+            if not hasattr(new, "__path__"):
+                sys.modules[old] = new
 
 
 def install() -> None:

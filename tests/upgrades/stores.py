@@ -101,14 +101,10 @@ def point_trunk_at(plan, port):
 
 def home_of(key):
     """Where a constant is today. A fixture knows it by the place where it was first released."""
-    module, name = f"tocsin.{key}".replace(".py:", ":").replace("/", ".").split(":")
-    for _ in range(9):
-        row = (
-            old_names.TABLE.get(f"{module}:{name}")
-            or f"{old_names.new_module(module) or module}:{name}"
-        )
-        module, name = row.split(":")
-    return f"{module.removeprefix('tocsin.').replace('.', '/')}.py:{name}"
+    module, name = key.replace(".py:", ":").replace("/", ".").split(":")
+    rows = old_names.TABLE.get(f"tocsin.{module}", {})
+    module, name = rows.get(name, f"{rows.get('', module)}:{name}").split(":")
+    return f"{module.replace('.', '/')}.py:{name}"
 
 
 def formats(source=SOURCE):

@@ -15,7 +15,7 @@ from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import PUBLIC, Find, Routes, route
 from tocsin.console.http.schemas import Time
 from tocsin.console.http.validation import Body, field, only_if
-from tocsin.runtime.rate_limits import Buckets
+from tocsin.runtime.support.rate_limits import Buckets
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 

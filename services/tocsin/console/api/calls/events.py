@@ -25,8 +25,8 @@ from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import Gateway, read_object
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, route
 from tocsin.console.http.schemas import Time
-from tocsin.runtime.rate_limits import Buckets
 from tocsin.runtime.shell import MAX_BODY_BYTES
+from tocsin.runtime.support.rate_limits import Buckets
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Seat
 

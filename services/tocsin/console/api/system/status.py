@@ -8,7 +8,7 @@ from tocsin.console.http.errors import ApiError, AtOnce
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import ADMIN, VIEWER, Routes, route, route_each
 from tocsin.console.http.validation import Body, field
-from tocsin.runtime.metrics import Counter, Gauge
+from tocsin.runtime.telemetry.metrics import Counter, Gauge
 from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 

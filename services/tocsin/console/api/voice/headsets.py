@@ -20,7 +20,7 @@ from tocsin.console.http.routing import DISPATCHER, Routes, route
 from tocsin.console.http.schemas import EmptyJson
 from tocsin.plan.limits import MAX_GROUP_ID, MAX_SITE_ID, MAX_UNIT_ID
 from tocsin.plan.model.plan import Plan
-from tocsin.runtime.rate_limits import Buckets
+from tocsin.runtime.support.rate_limits import Buckets
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.audio import FRAME_BYTES, FRAME_SECONDS
