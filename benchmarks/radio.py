@@ -53,10 +53,10 @@ class Bench:
         self._data, self._client, self._units = data, client, units
         self.calls: list[str] = []
         self.channel = 0  # of the last call
-        self.dice = random.Random(1)
+        self.rng = random.Random(1)
 
     def caller(self) -> tuple[int, int]:
-        return self.dice.randint(1, self._units), self.dice.randint(1, GROUPS)
+        return self.rng.randint(1, self._units), self.rng.randint(1, GROUPS)
 
     async def call(self) -> float:
         """One call over HTTP. Returns when it was granted."""
@@ -111,7 +111,7 @@ async def failover(bench: Bench, trials: int) -> None:
             times = []
             for _ in range(trials):
                 victims = await _victims(bench, step)
-                await asyncio.sleep(bench.dice.random())  # to fall anywhere in the poll cycle
+                await asyncio.sleep(bench.rng.random())  # to fall anywhere in the poll cycle
                 began = time.perf_counter()
                 await bench.order(strike, *victims)
                 times.append(1000 * (await bench.call() - began))

@@ -50,12 +50,12 @@ class Soak(LocalTarget):
         self.rows: list[int] = []
 
     def faults(self) -> Iterator[Fault]:
-        dice, members = random.Random(1), self.members()
+        rng, members = random.Random(1), self.members()
         kinds = list(members.values())
         mortal = list({kind: n for n, kind in members.items() if kinds.count(kind) > 1}.values())
         while time.time() < self.began + self.seconds:
-            kill, freeze = dice.choice(mortal), dice.choice(list(members))
-            yield Fault(How.KILL, kill) if dice.random() < 0.5 else Fault(How.FREEZE, freeze)
+            kill, freeze = rng.choice(mortal), rng.choice(list(members))
+            yield Fault(How.KILL, kill) if rng.random() < 0.5 else Fault(How.FREEZE, freeze)
 
     def strike(self, fault: Fault) -> None:
         self.struck.append((fault.name, time.time(), time.time()))

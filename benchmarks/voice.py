@@ -74,16 +74,16 @@ def longest_gap(town: Any, ears: list[Any], how: str, name: str) -> float:
 def one_call(town: Any) -> None:
     line = town.pbx().dial(user="1001", pitch=LOW)
     call = town.answer(town.call_from("1001"))["id"]
-    desk = town.headset(HIGH).plug(call=call, position="fire-1")
+    headset = town.headset(HIGH).plug(call=call, position="fire-1")
     line.answered().hears(HIGH)
-    for name, mouth, ear in (("Telephone to headset", line, desk), ("And back", desk, line)):
+    for name, mouth, ear in (("Telephone to headset", line, headset), ("And back", headset, line)):
         delays = mouth_to_ear(mouth, ear)
         p50, p95 = statistics.median(delays), statistics.quantiles(delays, n=20)[-1]
         print(f"{name}: p50 {p50 * 1000:.0f} ms, p95 {p95 * 1000:.0f} ms: {verdict(p95 <= 0.15)}")
-    print(f"Longest gap, healthy: {longest_gap(town, [line, desk], '', '') * 1000:.0f} ms")
+    print(f"Longest gap, healthy: {longest_gap(town, [line, headset], '', '') * 1000:.0f} ms")
     for bus in ("bus-primary", "bus-backup"):
         for how in ("kill", "freeze"):
-            gap = longest_gap(town, [line, desk], how, bus)
+            gap = longest_gap(town, [line, headset], how, bus)
             print(f"Longest gap, {how} {bus}: {gap * 1000:.0f} ms: {verdict(gap <= 0.25)}")
     town.tidy()
 

@@ -104,8 +104,8 @@ def test_slots_are_bounded_and_everyone_is_tried(seed, monkeypatch):
     from tocsin.alerting.group_alert.paths import notice_scheduler
 
     monkeypatch.setattr(notice_scheduler, "MAX_OUT", 40)
-    dice, held, tried = random.Random(seed), [], set()
-    groups = [paged(f"g{n}", 30, f"json://s{dice.randrange(3)}.invalid/{{n}}") for n in range(5)]
+    rng, held, tried = random.Random(seed), [], set()
+    groups = [paged(f"g{n}", 30, f"json://s{rng.randrange(3)}.invalid/{{n}}") for n in range(5)]
     rig = rig_of(*groups, timers={"alert_retry": 0.05})
     for group in groups:
         rig.alert(group.name, group.name)
@@ -113,8 +113,8 @@ def test_slots_are_bounded_and_everyone_is_tried(seed, monkeypatch):
         held += begun(rig)
         assert len(held) < 40
         tried |= {each.path for each in held}
-        dice.shuffle(held)
-        finish(rig, held[:8], dice.random() < 0.7)
+        rng.shuffle(held)
+        finish(rig, held[:8], rng.random() < 0.7)
         del held[:8]
     assert len(tried) == 150
 

@@ -104,17 +104,17 @@ def test_everyone_is_reached_through_a_storm_of_kills(seed):
     crew = tuple(
         Member(m.name, m.sip, ("json://x.invalid/" + m.name,)) for m in people(*"abcdefgh")
     )
-    rig, dice, taken, kills = rig_of(crew, seed=seed), random.Random(seed), Counter(), 0
+    rig, rng, taken, kills = rig_of(crew, seed=seed), random.Random(seed), Counter(), 0
     rig.alert()
     for step in range(120):
-        if step < 60 and dice.random() < 0.25:
-            rig.restart(victim := dice.choice([names.ALERTING, names.SIP, "console-b"]))
+        if step < 60 and rng.random() < 0.25:
+            rig.restart(victim := rng.choice([names.ALERTING, names.SIP, "console-b"]))
             kills += victim == names.ALERTING
-        rig.run(dice.choice([0.001, 0.01, 0.5]))
+        rig.run(rng.choice([0.001, 0.01, 0.5]))
         for notice in rig.notices():
             taken[notice.url] += 1
             rig.report_notice(notice, True)
-        if leg := rig.leg(dice.choice("abcdefgh")):
+        if leg := rig.leg(rng.choice("abcdefgh")):
             rig.call(names.SIP, rig.exchange.legs.answered, leg.id)
             rig.call(names.SIP, rig.exchange.legs.keyed, leg.id, "1")
     rig.run(3)

@@ -76,7 +76,7 @@ def test_the_fallback_is_a_number_or_a_user_name(tmp_path, typed, dialled):
 
 
 def test_every_countrys_numbers_in_each_of_its_styles():
-    dice = random.Random(1)
+    rng = random.Random(1)
     for region in sorted(phonenumbers.SUPPORTED_REGIONS):
         for kind in (PhoneNumberType.MOBILE, PhoneNumberType.FIXED_LINE):
             if not (number := phonenumbers.example_number_for_type(region, kind)):
@@ -84,7 +84,7 @@ def test_every_countrys_numbers_in_each_of_its_styles():
             right = phonenumbers.format_number(number, PhoneNumberFormat.E164)
             abroad = phonenumbers.format_number(number, PhoneNumberFormat.INTERNATIONAL)
             uri = phonenumbers.format_number(number, PhoneNumberFormat.RFC3966)
-            spaced = abroad.replace(" ", dice.choice("\u00a0\u2009\u2013.-"))
+            spaced = abroad.replace(" ", rng.choice("\u00a0\u2009\u2013.-"))
             assert {address(abroad), address(uri), address(spaced)} == {right}, region
             if phonenumbers.ndd_prefix_for_region(region, True) == "0":
                 assert address(abroad.replace(" ", " (0)", 1)) == right, region

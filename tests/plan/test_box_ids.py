@@ -271,10 +271,10 @@ def test_a_new_box_with_the_first_row_of_another_gets_an_id_of_its_own(town):
 
 @pytest.mark.parametrize("size", [30, 600])
 def test_many_edits_in_turn_change_no_id_number_or_line(town, size):
-    dice = random.Random(size)
+    rng = random.Random(size)
 
     def name():
-        return " ".join("".join(dice.choices("abcdefgh", k=9)) for _ in range(2))
+        return " ".join("".join(rng.choices("abcdefgh", k=9)) for _ in range(2))
 
     rows = {n: (name(), 28 + n / 100, -81.0) for n in range(size)}
     edits = (
@@ -284,12 +284,12 @@ def test_many_edits_in_turn_change_no_id_number_or_line(town, size):
     )
     seen, away = {}, set()
     for turn in range(8):
-        order = dice.sample(sorted(rows.keys() - away), len(rows) - len(away))
+        order = rng.sample(sorted(rows.keys() - away), len(rows) - len(away))
         town([rows[n] for n in order])
         for n, each in zip(order, town.boxes, strict=True):
             kept = each.box.id, each.number, each.line
             assert seen.setdefault(n, kept) == kept
-        away = set(dice.sample(order, 3))
-        rows |= {n: dice.choice(edits)(*rows[n]) for n in order[::2] if n not in away}
+        away = set(rng.sample(order, 3))
+        rows |= {n: rng.choice(edits)(*rows[n]) for n in order[::2] if n not in away}
         rows[size + turn] = name(), 27 - turn / 100, -81.0
     assert all(len(set(column)) == len(seen) for column in zip(*seen.values(), strict=True))

@@ -95,21 +95,21 @@ ENCODINGS = ["utf-8"] * 12 + ["utf-8-sig", "utf-16", "utf-16-be", "utf-32-le", "
 TOKEN = re.compile(r"\w+|\W")
 
 
-def mutated(text, dice):
-    for _ in range(dice.choice((1, 1, 2, 4))):
-        parts = dice.choice((TOKEN.findall, re.compile("[^,\n]+|.", re.S).findall, lines_of))(text)
+def mutated(text, rng):
+    for _ in range(rng.choice((1, 1, 2, 4))):
+        parts = rng.choice((TOKEN.findall, re.compile("[^,\n]+|.", re.S).findall, lines_of))(text)
         if not parts:
             break
-        at, word = dice.randrange(len(parts)), dice.choice(WORDS)
-        parts[at] = dice.choice(
+        at, word = rng.randrange(len(parts)), rng.choice(WORDS)
+        parts[at] = rng.choice(
             (
-                *("", word, word, word, parts[at] + word, word + parts[at], dice.choice(parts)),
+                *("", word, word, word, parts[at] + word, word + parts[at], rng.choice(parts)),
                 parts[at] * 2,
                 # A long run finds patterns that backtrack, and numbers too long to convert.
-                (dice.choice((word, parts[at])) * 5000)[: dice.choice((50, 5000))] + parts[at],
+                (rng.choice((word, parts[at])) * 5000)[: rng.choice((50, 5000))] + parts[at],
             )
         )
-        text = "".join(parts[: at + 1] if dice.random() < 0.03 else parts)
+        text = "".join(parts[: at + 1] if rng.random() < 0.03 else parts)
     return text
 
 
@@ -117,36 +117,36 @@ def lines_of(text):
     return text.splitlines(keepends=True)
 
 
-def scratched(data, dice):
-    if dice.random() > 0.1:
+def scratched(data, rng):
+    if rng.random() > 0.1:
         return data
-    at = dice.randrange(len(data) + 1)
-    return data[:at] + dice.randbytes(dice.randrange(4)) + data[at + dice.randrange(4) :]
+    at = rng.randrange(len(data) + 1)
+    return data[:at] + rng.randbytes(rng.randrange(4)) + data[at + rng.randrange(4) :]
 
 
-def as_text(text, dice):
-    return scratched(mutated(text, dice).encode(dice.choice(ENCODINGS), "replace"), dice)
+def as_text(text, rng):
+    return scratched(mutated(text, rng).encode(rng.choice(ENCODINGS), "replace"), rng)
 
 
 def rows_of(text):
     return [re.findall(r'(?:^|,)"?((?<=")[^"]*|[^,]*)"?', line) for line in text.splitlines()]
 
 
-def as_geojson(text, dice):
+def as_geojson(text, rng):
     header, *rows = rows_of(text)
     point = {"type": "Point", "coordinates": [-90.4, 41.5]} if "location" in header else None
     features = [
         {"type": "Feature", "geometry": point, "properties": dict(zip(header, row, strict=False))}
         for row in rows
     ]
-    properties = dice.choice(features)["properties"]
-    odd = [dice.choice(WORDS), None, 1e30, [], {}, True, math.nan, "\ud800"]
-    properties[dice.choice([*header, *header, "\udc00"])] = dice.choice(odd)
+    properties = rng.choice(features)["properties"]
+    odd = [rng.choice(WORDS), None, 1e30, [], {}, True, math.nan, "\ud800"]
+    properties[rng.choice([*header, *header, "\udc00"])] = rng.choice(odd)
     text = json.dumps({"features": features}, indent=0)
-    return text.encode() if dice.random() < 0.5 else as_text(text, dice)
+    return text.encode() if rng.random() < 0.5 else as_text(text, rng)
 
 
-def as_xlsx(text, dice, saved={}):  # noqa: B006
+def as_xlsx(text, rng, saved={}):  # noqa: B006
     if text not in saved:
         book = Workbook()
         for row in rows_of(text):
@@ -156,15 +156,15 @@ def as_xlsx(text, dice, saved={}):  # noqa: B006
             saved[text] = {name: parts.read(name).decode() for name in parts.namelist()}
         del saved[text]["docProps/core.xml"]  # which has the time of day
     parts = dict(saved[text])
-    name = dice.choice([*parts, *["xl/worksheets/sheet1.xml"] * 20])
+    name = rng.choice([*parts, *["xl/worksheets/sheet1.xml"] * 20])
     # Mostly values, since broken XML gets no further than the parser.
     values = list(re.finditer(r'(?<=>)[^<]+(?=<)|(?<==")[^"]{1,20}(?=")', parts[name]))
-    start, end = dice.choice(values).span() if values and dice.random() < 0.9 else (0, 10**6)
-    parts[name] = parts[name][:start] + mutated(parts[name][start:end], dice) + parts[name][end:]
+    start, end = rng.choice(values).span() if values and rng.random() < 0.9 else (0, 10**6)
+    parts[name] = parts[name][:start] + mutated(parts[name][start:end], rng) + parts[name][end:]
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         for name, part in parts.items():
             archive.writestr(zipfile.ZipInfo(name), part.encode(errors="replace"))
-    return scratched(file.getvalue(), dice)
+    return scratched(file.getvalue(), rng)
 
 
 def boxes(path):
@@ -259,30 +259,30 @@ def campaign(read, path, make, count):
 def test_lists(tmp_path, name, form, count):
     read, texts = READERS[name]
     texts = texts if form is as_text else texts[:1]
-    campaign(read, tmp_path / "list", lambda dice: form(dice.choice(texts), dice), count)
+    campaign(read, tmp_path / "list", lambda rng: form(rng.choice(texts), rng), count)
 
 
 def test_a_recorders_log(tmp_path):
-    campaign(log(read_radio_log), tmp_path / "log", lambda dice: as_text(RECORDER, dice), 200)
+    campaign(log(read_radio_log), tmp_path / "log", lambda rng: as_text(RECORDER, rng), 200)
 
 
-def plan_with_other_values(dice):
+def plan_with_other_values(rng):
     """The example with one value changed, perhaps an optional key's, or a key moved."""
     lines = [line.partition(" # ")[0] for line in EXAMPLE_PLAN.read_text().splitlines()]
-    at = dice.choice([n for n, line in enumerate(lines) if re.match(r"(# )?\w+ = ", line)])
+    at = rng.choice([n for n, line in enumerate(lines) if re.match(r"(# )?\w+ = ", line)])
     lines[at] = lines[at].removeprefix("# ")
     key, value = lines[at].split(" = ", 1)
     spans = [each.span() for each in re.finditer(r'"[^"]*"|[\w.]+', value)]
-    start, end = dice.choice([(0, len(value)), *spans])
-    other = dice.choice([*VALUES, *[json.dumps(mutated(value[start:end].strip('"'), dice))] * 20])
+    start, end = rng.choice([(0, len(value)), *spans])
+    other = rng.choice([*VALUES, *[json.dumps(mutated(value[start:end].strip('"'), rng))] * 20])
     lines[at] = f"{key} = {value[:start]}{other}{value[end:]}"
-    if dice.random() < 0.1:
-        lines.insert(dice.randrange(len(lines)), lines.pop(at))
+    if rng.random() < 0.1:
+        lines.insert(rng.randrange(len(lines)), lines.pop(at))
     return "\n".join(lines).encode()
 
 
-def plan_with_other_text(dice):
-    return as_text(re.sub(r"(?m)^#.*\n| +# .*", "", EXAMPLE_PLAN.read_text()), dice)
+def plan_with_other_text(rng):
+    return as_text(re.sub(r"(?m)^#.*\n| +# .*", "", EXAMPLE_PLAN.read_text()), rng)
 
 
 @pytest.mark.parametrize("make", [plan_with_other_values, plan_with_other_text])
@@ -294,12 +294,12 @@ def test_plans(tmp_path, make):
 def test_a_train_that_is_read_is_within_tolerance_of_its_digits():
     lengths = [-20, 0, 14, 15, 20, 25, 26, 44, 45, 60, 75, 76, 100, 125, 126, 2**32 - 1]
     for seed in range(1000 * ROUNDS):
-        dice = random.Random(seed)
-        train = pulses.encode(f"{dice.randrange(100_000):05d}")
-        for _ in range(dice.randrange(4)):
-            at = dice.randrange(len(train) + 1)
-            gone, added = dice.choice(((1, 1), (1, 1), (0, 2), (2, 0), (1, 0), (99, 0), (0, 99)))
-            train[at : at + gone] = dice.choices(lengths, k=added)
+        rng = random.Random(seed)
+        train = pulses.encode(f"{rng.randrange(100_000):05d}")
+        for _ in range(rng.randrange(4)):
+            at = rng.randrange(len(train) + 1)
+            gone, added = rng.choice(((1, 1), (1, 1), (0, 2), (2, 0), (1, 0), (99, 0), (0, 99)))
+            train[at : at + gone] = rng.choices(lengths, k=added)
         with suppress(pulses.MutilatedError):
             pairs = zip(train, pulses.encode(pulses.decode(train)), strict=True)
             assert all(abs(ms - due) <= due * pulses.TOLERANCE for ms, due in pairs), seed

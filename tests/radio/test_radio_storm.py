@@ -49,7 +49,7 @@ class Storm(RadioRig):
         self.call("console-a", lambda: self.console.work_radio(command, done))
 
     def strike(self):
-        name, dice = self.random.choice(VICTIMS), self.random
+        name, rng = self.random.choice(VICTIMS), self.random
         if name in self.down or len(self.down) >= 2:
             return
         self.down.add(name)
@@ -57,10 +57,10 @@ class Storm(RadioRig):
             self.set_bus(name, False)
             mend = lambda: self.set_bus(name, True)  # noqa: E731
         else:
-            frozen = dice.random() < 0.5
+            frozen = rng.random() < 0.5
             (self.freeze if frozen else self.kill)(name)
             mend = lambda: (self.thaw if frozen else self.start)(name)  # noqa: E731
-        self.later(dice.choice([0.1, 0.4, 0.8, 2, 7]), lambda: (mend(), self.down.remove(name)))
+        self.later(rng.choice([0.1, 0.4, 0.8, 2, 7]), lambda: (mend(), self.down.remove(name)))
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -106,13 +106,13 @@ def test_every_call_has_its_record_on_a_host_that_starves_all_its_processes(seed
         site(3, allowed_control=(2, 3), guardog=GuardogSettings()), guardog_failsoft=3
     )
     rig, told, end = RadioRig(plan, seed), set(), 40
-    dice = rig.random
+    rng = rig.random
 
     def starve(name):
         if rig.now < end:
             rig.freeze(name)
-            rig.later(lost := dice.expovariate(2.5), partial(rig.thaw, name))
-            rig.later(lost + dice.expovariate(0.7), partial(starve, name))
+            rig.later(lost := rng.expovariate(2.5), partial(rig.thaw, name))
+            rig.later(lost + rng.expovariate(0.7), partial(starve, name))
 
     def work(unit, keying):
         command = field.RadioCommand(unit=unit, site=1)
@@ -122,16 +122,16 @@ def test_every_call_has_its_record_on_a_host_that_starves_all_its_processes(seed
         def done(request):
             if request.answered and keying and (said := request.reply.disposition).call:
                 told.add(said.call)
-            rig.later(dice.random() / 2, partial(work, unit, keying ^ request.answered))
+            rig.later(rng.random() / 2, partial(work, unit, keying ^ request.answered))
 
         if rig.now < end or not keying:
             rig.call("console-a", lambda: rig.console.work_radio(command, done))
 
     def starve_buses():
         for bus in rig.buses.values():
-            slow = rig.now < end and dice.random() < 0.4
-            bus.delay, bus.loss = (dice.random(), dice.choice([0, 0, 1])) if slow else (0.001, 0)
-        rig.later(dice.random(), starve_buses)
+            slow = rig.now < end and rng.random() < 0.4
+            bus.delay, bus.loss = (rng.random(), rng.choice([0, 0, 1])) if slow else (0.001, 0)
+        rig.later(rng.random(), starve_buses)
 
     starve_buses()
     for name in (*map(getc, (1, 2, 3)), CONTROLLER, "field"):

@@ -27,7 +27,7 @@ def test_a_fault_is_locked_out_alarmed_and_ticketed_once_and_returns_by_itself(b
     rig.run(1)
     assert (rig.alarms(), rig.box(box)["state"]) == (set(), "idle")
     assert [(t.text[:6], t.trouble) for t in rig.classed("T")] == [(f"T{box}D", kind)]
-    ((outage),) = rig.book("outages", Outage)
+    ((outage),) = rig.history("outages", Outage)
     assert (outage.box, outage.kind, (outage.ended_ms - outage.began_ms) // 1000) == (box, kind, 7)
 
 
@@ -77,7 +77,7 @@ def test_a_cut_cable_is_one_event_and_delays_no_call():
     rig.cut(boxes[:1], "")
     rig.run(0.5)
     assert ("cable_fault", "cable-north-1000") not in rig.alarms()
-    assert len(rig.book("outages", Outage)) == 1000
+    assert len(rig.history("outages", Outage)) == 1000
 
 
 def test_a_stuck_handset_rings_once_then_is_trouble_and_a_real_call_still_gets_through():
@@ -136,8 +136,8 @@ def test_an_open_trunk_keeps_its_call_and_is_then_made_busy_until_it_is_mended()
     assert [rig.shown(call)["trunk"] for call in calls] == ["north/fire/2", "north/police/1", None]
     rig.damage_trunk("fire/1", "")
     assert rig.shown(calls[2])["trunk"] == "north/fire/1"
-    assert [each.trunk for each in rig.book("outages", Outage)] == ["fire/1"]
-    assert rig.book("troubles", TroubleRecord) == []
+    assert [each.trunk for each in rig.history("outages", Outage)] == ["fire/1"]
+    assert rig.history("troubles", TroubleRecord) == []
 
 
 def test_with_every_trunk_in_reach_faulty_a_call_is_patched():
@@ -181,7 +181,7 @@ def test_every_time_out_is_recorded_though_its_controller_and_the_history_die():
     rig.restart("controller-north-a")
     rig.start("system-manager")
     rig.run(2)
-    records = rig.book("troubles", TroubleRecord)
+    records = rig.history("troubles", TroubleRecord)
     kinds = [each.time_out for each in records]
     assert kinds[:3] == ["first_trial", "second_trial", "later_trial"] and "master" in kinds
     assert len(records) == scored + 1
@@ -198,21 +198,21 @@ def test_every_time_out_is_recorded_though_its_controller_and_the_history_die():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_after_any_run_of_faults_tests_and_kills_the_board_shows_just_what_is_broken(seed):
-    rig, dice = PlantRig(town(lines=30, line_test=3, retest=1, settle=1), seed), random.Random(seed)
+    rig, rng = PlantRig(town(lines=30, line_test=3, retest=1, settle=1), seed), random.Random(seed)
     broken, calls = {}, []
     for _ in range(40):
-        box = str(dice.randrange(1000, 1006))
-        match dice.randrange(4):
+        box = str(rng.randrange(1000, 1006))
+        match rng.randrange(4):
             case 0 | 1:
-                broken[box] = dice.choice(["", "", *FAULTS, "no_tone", "high_resistance"])
+                broken[box] = rng.choice(["", "", *FAULTS, "no_tone", "high_resistance"])
                 rig.damage(box, broken[box])
             case 2:
                 calls.append(rig.lift(box))
                 assert rig.run(5, lambda: rig.shown(calls[-1])["state"] == "ringing")
                 rig.clear(calls[-1])
             case 3:
-                rig.restart(dice.choice([NORTH, "field", "test-frame-north", "printer-fire"]))
-        rig.run(dice.random() / 2)
+                rig.restart(rng.choice([NORTH, "field", "test-frame-north", "printer-fire"]))
+        rig.run(rng.random() / 2)
     rig.run(9)
     assert {box: rig.box(box)["fault"] or "" for box in broken} == broken
     assert {source for _, source in rig.alarms()} == {box for box in broken if broken[box]}

@@ -91,7 +91,7 @@ class PhonesRig(PlantRig):
     def availability(self, box):
         from tocsin.console.api.plant.availability import OutageIndex
 
-        history = OutageIndex(self.book(names.OUTAGE_BOOK, Outage))
+        history = OutageIndex(self.history(names.OUTAGE_BOOK, Outage))
         return history.uptime(self.console.plant, "north", box, 0, int(self.console.io.wall * 1000))
 
     def text(self, kind):

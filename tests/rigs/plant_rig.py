@@ -57,7 +57,7 @@ class PlantRig(Rig):
         change = pb.BoxChange(action="import", edits=edits, last=True, **fields)
         return self.ask("system-manager", change).refusal
 
-    def book(self, name, kind):
+    def history(self, name, kind):
         return list(
             map(kind.FromString, self.disks["system-manager"].histories.get(name, {}).values())
         )
@@ -66,7 +66,9 @@ class PlantRig(Rig):
         return [ticket for ticket in self.tickets() if ticket.class_letter == letter]
 
     def changes(self, kind):
-        return [each.change for each in self.book("alarms", AlarmEvent) if each.alarm.kind == kind]
+        return [
+            each.change for each in self.history("alarms", AlarmEvent) if each.alarm.kind == kind
+        ]
 
     def alarm(self, wanted):
         return next(each for each in alarms_json(self.console) if each["id"] == wanted)

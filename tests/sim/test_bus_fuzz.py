@@ -70,7 +70,7 @@ def plan():
 class Town(SimulatedTown):
     def __init__(self, seed):
         super().__init__(plan(), seed)
-        self.dice, self.errors, self.said = random.Random(seed), [], defaultdict(list)
+        self.rng, self.errors, self.said = random.Random(seed), [], defaultdict(list)
         self.on_error = lambda name, error: self.errors.append((name, error))
         self.garble = lambda packet: self.said[packet[0]].append(packet[1]) or packet
         self.restart()
@@ -125,7 +125,7 @@ class Town(SimulatedTown):
 
     def real_body(self, where):
         said = self.said[where]
-        return self.dice.choice(Envelope.FromString(self.dice.choice(said)).bodies) if said else b""
+        return self.rng.choice(Envelope.FromString(self.rng.choice(said)).bodies) if said else b""
 
     def work(self, seconds):
         """Set people going, and return those whose work can be audited."""
@@ -152,53 +152,53 @@ def decodes(kind, payload):
     return True
 
 
-def wild(dice, each):
+def wild(rng, each):
     match each.cpp_type:
         case Field.CPPTYPE_STRING if each.type == Field.TYPE_BYTES:
-            return dice.randbytes(dice.choice((0, 1, 3, 320)))
+            return rng.randbytes(rng.choice((0, 1, 3, 320)))
         case Field.CPPTYPE_STRING:
-            return dice.choice(TEXTS)
+            return rng.choice(TEXTS)
         case Field.CPPTYPE_BOOL:
-            return dice.random() < 0.5
+            return rng.random() < 0.5
         case Field.CPPTYPE_DOUBLE | Field.CPPTYPE_FLOAT:
-            return dice.choice(REALS)
-    return dice.choice((0, 1, 2, 3, 99, *WHOLES[each.cpp_type]))
+            return rng.choice(REALS)
+    return rng.choice((0, 1, 2, 3, 99, *WHOLES[each.cpp_type]))
 
 
-def scramble(dice, message, share, depth=3):
+def scramble(rng, message, share, depth=3):
     """Give a share of its fields wild values."""
     for each in message.DESCRIPTOR.fields:
-        value, struck = getattr(message, each.name), dice.random() < share
+        value, struck = getattr(message, each.name), rng.random() < share
         if each.message_type and each.message_type.GetOptions().map_entry:
             key, item = each.message_type.fields
             if struck and not item.message_type:
-                value[wild(dice, key)] = wild(dice, item)
+                value[wild(rng, key)] = wild(rng, item)
         elif each.message_type and each.is_repeated:
             if struck and depth:
                 value.add()
             for item in value if depth else ():
-                scramble(dice, item, share, depth - 1)
+                scramble(rng, item, share, depth - 1)
         elif each.message_type:
             if depth and (struck or message.HasField(each.name)):
-                scramble(dice, value, share, depth - 1)
+                scramble(rng, value, share, depth - 1)
         elif struck and each.is_repeated:
-            value.append(wild(dice, each))
+            value.append(wild(rng, each))
         elif struck:
-            setattr(message, each.name, wild(dice, each))
+            setattr(message, each.name, wild(rng, each))
     return message
 
 
 @pytest.mark.parametrize("seed", range(TIMES))
 def test_what_cannot_be_decoded_is_counted_and_costs_no_call(seed):
     town = Town(seed)
-    dice, people = town.dice, town.work(2)
+    rng, people = town.rng, town.work(2)
     for name, where, kind in town.heard():
         ahead = town.sealed(name, where, town.real_body(where), UNDECODABLE)
-        ahead.seq += dice.choice((0, 2**40))
-        ahead.epoch += dice.choice((0, 0, 2**40))
+        ahead.seq += rng.choice((0, 2**40))
+        ahead.epoch += rng.choice((0, 0, 2**40))
         real = town.sealed(name, where, town.real_body(where)).SerializeToString()
-        rubbish = dice.randbytes(dice.randrange(1, 60)), ahead.SerializeToString()
-        for payload in (*rubbish, mutated(dice, real), mutated(dice, real)):
+        rubbish = rng.randbytes(rng.randrange(1, 60)), ahead.SerializeToString()
+        for payload in (*rubbish, mutated(rng, real), mutated(rng, real)):
             if not decodes(kind, payload):
                 before = town.malformed(name)
                 town.feed(name, where, payload)
@@ -219,24 +219,24 @@ def test_what_cannot_be_decoded_is_counted_and_costs_no_call(seed):
 
 def nonsense(town, name, where, kind):
     """Packets that mostly decode, and mean nothing."""
-    dice, takers = town.dice, town.node(name).io.takers
+    rng, takers = town.rng, town.node(name).io.takers
     bodies = [
-        scramble(dice, kind(), 0.7),
-        scramble(dice, kind.FromString(town.real_body(where)), 0.15),
+        scramble(rng, kind(), 0.7),
+        scramble(rng, kind.FromString(town.real_body(where)), 0.15),
     ]
     for full_name, (record, _) in takers.items() if kind is Records else ():
-        for body in (UNDECODABLE, scramble(dice, record(), 0.7).SerializeToString()):
+        for body in (UNDECODABLE, scramble(rng, record(), 0.7).SerializeToString()):
             bodies.append(Records(records=[Record(id=f"{town.now}", type=full_name, body=body)]))
     if kind is Status and where in (watched := town.node(name).io.watched):
         item = watched[where][1].__self__._kind
         page = Status.FromString(town.real_body(where))
         for each in page.items:
-            each.body = scramble(dice, item.FromString(each.body), 0.15).SerializeToString()
-        page.items.add(key=dice.choice(TEXTS), body=scramble(dice, item(), 0.7).SerializeToString())
+            each.body = scramble(rng, item.FromString(each.body), 0.15).SerializeToString()
+        page.items.add(key=rng.choice(TEXTS), body=scramble(rng, item(), 0.7).SerializeToString())
         bodies.append(page)
     for body in bodies:
         yield town.sealed(name, where, body.SerializeToString()).SerializeToString()
-    yield mutated(dice, town.sealed(name, where, town.real_body(where)).SerializeToString())
+    yield mutated(rng, town.sealed(name, where, town.real_body(where)).SerializeToString())
 
 
 def assert_serves(town):
@@ -279,7 +279,7 @@ def test_nonsense_wedges_no_service_and_spoils_no_journal(seed):
     town = Town(seed)
     town.work(2)
     heard = list(town.heard())
-    town.dice.shuffle(heard)
+    town.rng.shuffle(heard)
     for name, where, kind in heard:
         for payload in nonsense(town, name, where, kind):
             town.feed(name, where, payload)

@@ -18,10 +18,10 @@ from tocsin.wire.voice_pb2 import RecordingQuery, Take
 
 @pytest.mark.parametrize("ms", [10, 20, 30])
 def test_a_lost_packet_costs_about_its_own_length(ms):
-    jitter, dice, sent, whole = JitterBuffer(), random.Random(ms), 0, 0
+    jitter, rng, sent, whole = JitterBuffer(), random.Random(ms), 0, 0
     for tick in range(5000):
         while sent <= tick * 160:
-            if dice.random() > 0.02:
+            if rng.random() > 0.02:
                 jitter.put(1000 + sent, b"\1\1" * 8 * ms)
             sent += 8 * ms
         whole += jitter.take() == b"\1\1" * 160
@@ -30,10 +30,10 @@ def test_a_lost_packet_costs_about_its_own_length(ms):
 
 def played(ms, lateness=0, stamp=lambda sent: sent, ticks=500):
     """What is heard of speech that counts its own samples, and what was spoken."""
-    jitter, dice = JitterBuffer(), random.Random(ms)
+    jitter, rng = JitterBuffer(), random.Random(ms)
     speech = array("h", (n % 30_000 for n in range(ticks * 160 + 2000))).tobytes()
     starts = range(0, ticks * 160, 8 * ms)
-    coming = sorted((sent + 8 * dice.uniform(0, lateness) * bool(sent), sent) for sent in starts)
+    coming = sorted((sent + 8 * rng.uniform(0, lateness) * bool(sent), sent) for sent in starts)
     frames = []
     for tick in range(ticks):
         while coming and coming[0][0] <= tick * 160:

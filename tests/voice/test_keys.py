@@ -74,9 +74,9 @@ def dialled(keys, ms=40, pause=40, lead=0, **options):
     return quiet(lead) + b"".join(tones(key, ms, **options) + quiet(pause) for key in keys)
 
 
-def noise(dice, size, dbm):
+def noise(rng, size, dbm):
     rms = ZERO_DBM * 10 ** (dbm / 20) / 2**0.5
-    return array("h", (round(dice.gauss(0, rms)) for _ in range(size // 2))).tobytes()
+    return array("h", (round(rng.gauss(0, rms)) for _ in range(size // 2))).tobytes()
 
 
 @pytest.mark.parametrize(("law", "ms"), [*product(LAWS, (10, 20, 30, 120))])
@@ -145,9 +145,9 @@ def test_one_bad_packet_neither_loses_a_key_nor_doubles_it(fault):
 
 
 def test_tones_that_are_held_through_heavy_loss_count_once_and_hold_the_key():
-    ear, dice = Ear(), random.Random(1)
+    ear, rng = Ear(), random.Random(1)
     for number, packet in enumerate(ear.packets(tones("#", 1000) * 12 + quiet(200))):
-        if 3 < number < 595 and (dice.random() < 0.2 or 100 < number < 110):
+        if 3 < number < 595 and (rng.random() < 0.2 or 100 < number < 110):
             ear.wait(0.02)
         else:
             ear.hear(packet)
@@ -167,29 +167,29 @@ def test_a_telephone_that_sends_nothing_between_its_tones_is_heard_each_time():
 
 @pytest.mark.parametrize("voice", ["en", "en+f2", "en+f5", "en+linda", "en+belinda", "en+Annie"])
 def test_speech_makes_no_key_though_a_high_voice_has_harmonics_near_the_tones(voice):
-    dice = random.Random(voice)
+    rng = random.Random(voice)
     for _ in range(4 * TIMES):
         options = (
             "-v",
             voice,
             "-p",
-            f"{dice.randrange(40, 100)}",
+            f"{rng.randrange(40, 100)}",
             "-s",
-            f"{dice.randrange(90, 200)}",
+            f"{rng.randrange(90, 200)}",
         )
         assert Ear().play(spoken(SPEECH, *options)) == "", options
 
 
 def test_music_sirens_noise_and_our_own_signals_make_no_key():
-    dice, ear = random.Random(1), Ear()
+    rng, ear = random.Random(1), Ear()
     notes = [440 * 2 ** (n / 12) for n in range(-12, 24)]
     for _ in range(60 * TIMES):
-        chord = dice.sample(notes, dice.choice((1, 2, 3)))
+        chord = rng.sample(notes, rng.choice((1, 2, 3)))
         partials = ((n * pitch, -12 - 6 * n) for pitch in chord for n in (1, 2, 3))
         ear.play(sines(100, *(each for each in partials if each[0] < 3600)))
     for pitch in range(600, 1800, 25):
         ear.play(sines(60, (pitch, -6)))
-    ear.play(sines(200, (697, -10), (770, -10), (1209, -10)) + noise(dice, 32_000, -12))
+    ear.play(sines(200, (697, -10), (770, -10), (1209, -10)) + noise(rng, 32_000, -12))
     for name in samples.TONES:
         ear.play(b"".join(samples.tone(name, n) or quiet(20) for n in range(25)))
     assert ear.heard == ""
@@ -219,10 +219,10 @@ def test_another_decoder_reads_our_tones_and_the_tests_own():
 @pytest.mark.parametrize("segment", [0xFFFF, 65_440, 16_000])
 @pytest.mark.parametrize("loss", [0, 0.3])
 def test_an_event_that_is_held_for_20_s_counts_once(segment, loss):
-    ear, dice, start = Ear(), random.Random(1), 2**32 - 70_000
+    ear, rng, start = Ear(), random.Random(1), 2**32 - 70_000
     for length in range(160, 160_001, 160):
         whole, duration = divmod(length - 1, segment)
-        if length == 160 or dice.random() >= loss:
+        if length == 160 or rng.random() >= loss:
             ear.event(start + whole * segment, "#", duration + 1, marker=length == 160)
         ear.wait(0.02)
     for _ in range(3):
@@ -232,12 +232,12 @@ def test_an_event_that_is_held_for_20_s_counts_once(segment, loss):
 
 def test_events_count_once_each_whichever_of_their_packets_come_and_in_any_order():
     for seed in range(300 * TIMES):
-        ear, dice, packets = Ear(), random.Random(seed), []
-        keys = "".join(dice.choices("11#", k=5))
+        ear, rng, packets = Ear(), random.Random(seed), []
+        keys = "".join(rng.choices("11#", k=5))
         for number, key in enumerate(keys):
             every = [(1600 * number, key, 160 * min(n, 5), n >= 5, n == 1) for n in range(1, 8)]
-            packets += sorted(dice.choices(every, k=dice.randint(1, 9)))
-        swap = dice.randrange(len(packets) - 1)
+            packets += sorted(rng.choices(every, k=rng.randint(1, 9)))
+        swap = rng.randrange(len(packets) - 1)
         packets[swap : swap + 2] = packets[swap + 1], packets[swap]
         for packet in packets:
             ear.event(*packet)
@@ -276,10 +276,10 @@ def test_a_packet_may_hold_several_events_or_padding_or_no_key():
 
 def test_a_press_counts_once_in_any_mixture_of_forms_that_lag():
     for seed in range(300 * TIMES):
-        ear, dice, steps = Ear(), random.Random(seed), []
-        keys, period = "".join(dice.choices("11#", k=6)), dice.choice((0.12, 0.3, 2))
-        for form in dice.sample(("event", "tones", "info"), dice.randint(1, 3)):
-            lag = dice.uniform(0, 0.1 if form == "event" else 0.5)
+        ear, rng, steps = Ear(), random.Random(seed), []
+        keys, period = "".join(rng.choices("11#", k=6)), rng.choice((0.12, 0.3, 2))
+        for form in rng.sample(("event", "tones", "info"), rng.randint(1, 3)):
+            lag = rng.uniform(0, 0.1 if form == "event" else 0.5)
             steps += [(n * period + lag, form, key) for n, key in enumerate(keys)]
         for at, form, key in sorted(steps):
             ear.wait(at - ear.now)

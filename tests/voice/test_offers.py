@@ -110,58 +110,58 @@ class Line:
         return self.media == "audio" and self.port and self.laws and "SAVP" not in self.protocol
 
 
-def some_line(dice, port):
-    protocol = dice.choice(("RTP/AVP",) * 4 + ("RTP/AVPF", "RTP/SAVP", "UDP/TLS/RTP/SAVPF"))
-    line = Line(dice.choice(("audio",) * 4 + ("video",)), port * (dice.random() > 0.1), protocol)
-    line.host = dice.choice(("", "", OTHER, "phone.invalid", "::1"))
-    line.direction = dice.choice(("",) * 4 + (*MIRROR,))
-    dynamic = dice.sample(range(96, 128), 8)
-    for kind in dice.sample(("law", "law", "law", "lacked", "remapped", "wide", "events") * 2, 4):
-        law, number = dice.choice((0, 8)), dynamic.pop()
-        if kind == "law" and (number := dice.choice((law, law, number))) not in line.formats:
-            spelt = dice.choice((str.upper, str.lower))(NAMES[law])
-            name = spelt + dice.choice(("/8000", "/8000/1", ""))
-            line.formats[number] = name if number != law or dice.random() < 0.5 else None
+def some_line(rng, port):
+    protocol = rng.choice(("RTP/AVP",) * 4 + ("RTP/AVPF", "RTP/SAVP", "UDP/TLS/RTP/SAVPF"))
+    line = Line(rng.choice(("audio",) * 4 + ("video",)), port * (rng.random() > 0.1), protocol)
+    line.host = rng.choice(("", "", OTHER, "phone.invalid", "::1"))
+    line.direction = rng.choice(("",) * 4 + (*MIRROR,))
+    dynamic = rng.sample(range(96, 128), 8)
+    for kind in rng.sample(("law", "law", "law", "lacked", "remapped", "wide", "events") * 2, 4):
+        law, number = rng.choice((0, 8)), dynamic.pop()
+        if kind == "law" and (number := rng.choice((law, law, number))) not in line.formats:
+            spelt = rng.choice((str.upper, str.lower))(NAMES[law])
+            name = spelt + rng.choice(("/8000", "/8000/1", ""))
+            line.formats[number] = name if number != law or rng.random() < 0.5 else None
             line.laws[number] = law
         elif kind == "lacked":
-            number = dice.choice([*LACKED])
-            line.formats[number] = dice.choice((LACKED[number], None))
+            number = rng.choice([*LACKED])
+            line.formats[number] = rng.choice((LACKED[number], None))
         elif kind == "remapped" and law not in line.formats:
             line.formats[law] = "speex/8000"
         elif kind == "wide":
-            line.formats[number] = dice.choice(("opus/48000/2", "PCMU/16000", "PCMA/8000/2"))
+            line.formats[number] = rng.choice(("opus/48000/2", "PCMU/16000", "PCMA/8000/2"))
         elif kind == "events":
-            line.events[number] = rate = dice.choice((8000, 8000, 16_000, 48_000))
-            line.formats[number] = f"{dice.choice(('telephone-event', 'TELEPHONE-EVENT'))}/{rate}"
+            line.events[number] = rate = rng.choice((8000, 8000, 16_000, 48_000))
+            line.formats[number] = f"{rng.choice(('telephone-event', 'TELEPHONE-EVENT'))}/{rate}"
     return line
 
 
-def written(dice, host, direction, lines):
+def written(rng, host, direction, lines):
     def connection(host):
         return [f"c=IN {'IP6' if ':' in host else 'IP4'} {host}"] * bool(host)
 
     def shuffled(rows):
-        return dice.sample(rows, len(rows))
+        return rng.sample(rows, len(rows))
 
-    rows = [each for each in ("o=x 1 1 IN IP4 x", "s= ", "t=0 0", "b=AS:84") if dice.random() < 0.8]
+    rows = [each for each in ("o=x 1 1 IN IP4 x", "s= ", "t=0 0", "b=AS:84") if rng.random() < 0.8]
     rows = ["v=0", *shuffled(rows + connection(host) + [f"a={direction}"] * bool(direction))]
     for line in lines:
-        ports = f"{line.port}{dice.choice(('', '', '/2'))}"
+        ports = f"{line.port}{rng.choice(('', '', '/2'))}"
         rows += [f"m={line.media} {ports} {line.protocol} {' '.join(map(str, line.formats))}"]
         own = [f"a=rtpmap:{number} {name}" for number, name in line.formats.items() if name]
         own += connection(line.host) + [f"a={line.direction}"] * bool(line.direction)
         noise = "a=ptime:30", "a=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:x", "a=rtcp-mux", "junk"
-        rows += shuffled(own + dice.sample((*noise, "a=rtpmap:", "a=maxptime:x", "i=é", ""), 3))
-    space, edge = dice.choice((" ", " ", "  ", "\t")), dice.choice(("", "", " "))
-    end = dice.choice(("\r\n", "\n"))
-    return end.join(edge + row.replace(" ", space) + edge for row in rows) + dice.choice((end, ""))
+        rows += shuffled(own + rng.sample((*noise, "a=rtpmap:", "a=maxptime:x", "i=é", ""), 3))
+    space, edge = rng.choice((" ", " ", "  ", "\t")), rng.choice(("", "", " "))
+    end = rng.choice(("\r\n", "\n"))
+    return end.join(edge + row.replace(" ", space) + edge for row in rows) + rng.choice((end, ""))
 
 
-def some_offer(dice):
-    host = dice.choice((THEM, THEM, "0.0.0.0", "phone.invalid", "::1"))
-    direction = dice.choice(("", "", "", *MIRROR))
-    lines = [some_line(dice, 4000 + 10 * n) for n in range(dice.randint(1, 3))]
-    text = written(dice, host, direction, lines)
+def some_offer(rng):
+    host = rng.choice((THEM, THEM, "0.0.0.0", "phone.invalid", "::1"))
+    direction = rng.choice(("", "", "", *MIRROR))
+    lines = [some_line(rng, 4000 + 10 * n) for n in range(rng.randint(1, 3))]
+    text = written(rng, host, direction, lines)
     for line in lines:
         line.host, line.direction = line.host or host, line.direction or direction or "sendrecv"
     return text, lines
@@ -224,11 +224,11 @@ async def test_any_g711_in_a_generated_offer_gives_speech_and_any_refusal_has_a_
 
 
 async def test_damaged_offers_and_answers_in_one_call_leave_all_that_we_say_well_formed(exchange):
-    dice, versions = random.Random(1), {}
+    rng, versions = random.Random(1), {}
     for _ in range(1500 * TIMES):
-        text = mutated(dice, some_offer(dice)[0].encode(), WORDS).decode(errors="replace")
+        text = mutated(rng, some_offer(rng)[0].encode(), WORDS).decode(errors="replace")
         assert re.fullmatch("[ -~]{0,300}", objection(text))
-        if dice.random() < 0.5:
+        if rng.random() < 0.5:
             said = exchange.media.answer(text)
         else:
             said = exchange.media.offer()

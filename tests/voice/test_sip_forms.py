@@ -35,8 +35,8 @@ LOCATION = "<presence>" + "<gml:pos>28.6 -81.2 Stra\xdfe</gml:pos>\r\n" * 600 + 
 
 
 def swap(pattern, *choices):
-    def change(dice, head):
-        chosen = dice.choice(choices)
+    def change(rng, head):
+        chosen = rng.choice(choices)
         return re.sub(f"(?m){pattern}", lambda found: chosen.replace("&", found[0]), head)
 
     return change
@@ -53,33 +53,33 @@ CHANGES = (
     swap(";tag=phone", "", " ; TAG = phone", ';x="a;b,c"&'),
     swap("^Max-Forwards: 70", "Max-Forwards: 0", "Max-Forwards: many", *EXTRA),
     swap(r"^Content-Length: \d+", *(f"Content-Length: {n}" for n in (0, 5, 40, 9999, "x")), "l: 1"),
-    lambda dice, head: re.sub(
-        f"\n{dice.choice(('Contact', 'Content-.*', 'Via', 'To'))}:.*", "", head
+    lambda rng, head: re.sub(
+        f"\n{rng.choice(('Contact', 'Content-.*', 'Via', 'To'))}:.*", "", head
     ),
-    lambda dice, head: "\n".join((head, *dice.sample(EXTRA, 3))),
+    lambda rng, head: "\n".join((head, *rng.sample(EXTRA, 3))),
     swap("(?<=^CSeq: )", "000", "  "),
     swap(r"\AINVITE ", "invite ", "INVITE  ", "\n\nINVITE "),
     swap(" SIP/2.0$", " sip/2.0", "  SIP/2.0 "),
     swap('(?<=", )(?=[a-z]+=)', "\n ", "\n\t", "  "),
     lambda _, head: re.sub(r"(?m)^[\w-]+(?=:)", lambda name: COMPACT.get(name[0], name[0]), head),
     lambda _, head: re.sub(r"(?m)^[\w-]+(?=:)", lambda name: name[0].swapcase(), head),
-    lambda dice, head: re.sub(r"(?m)^([\w-]+): ", r"\1" + dice.choice((":", " :\t", ":\n ")), head),
+    lambda rng, head: re.sub(r"(?m)^([\w-]+): ", r"\1" + rng.choice((":", " :\t", ":\n ")), head),
 )
 
 
 def reformed(seed, text):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     head, _, body = text.partition("\r\n\r\n")
     head = head.replace("\r\n", "\n")
-    if dice.random() < 0.15:
+    if rng.random() < 0.15:
         parts = [f"application/sdp\r\n\r\n{body}", f"application/pidf+xml\r\n\r\n{LOCATION}"]
         body = (
-            "".join(f"--b\r\nContent-Type: {part}\r\n" for part in dice.sample(parts, 2)) + "--b--"
+            "".join(f"--b\r\nContent-Type: {part}\r\n" for part in rng.sample(parts, 2)) + "--b--"
         )
         head = head.replace("application/sdp", "multipart/mixed;boundary=b")
     for change in CHANGES:
-        head = change(dice, head) if dice.random() < 0.25 else head
-    return f"{head}\n\n".replace("\n", dice.choice(("\r\n", "\r\n", "\n"))) + body
+        head = change(rng, head) if rng.random() < 0.25 else head
+    return f"{head}\n\n".replace("\n", rng.choice(("\r\n", "\r\n", "\n"))) + body
 
 
 KNOWN = [(BOX, "1000", "1000"), (PBX, "1005", "1005"), (TRUNK, "5550123", "1298")]
@@ -103,13 +103,13 @@ async def test_an_invite_in_any_form_rings_and_is_answered(edge, source, user, b
 async def test_a_damaged_invite_rings_or_leaves_an_alarm_and_a_log_line(edge, source, user, box):
     edge.limited, outcomes = False, set()
     for seed in range(200 * TIMES):
-        dice, caller = random.Random(seed), Caller(edge, source, user)
+        rng, caller = random.Random(seed), Caller(edge, source, user)
         Caller(edge).register()
         edge.io.log_lines.clear()
 
-        def spoil(text, dice=dice):
+        def spoil(text, rng=rng):
             data = text.encode()
-            data = dice.choice((damaged(dice, data), mutated(dice, data, WORDS)))
+            data = rng.choice((damaged(rng, data), mutated(rng, data, WORDS)))
             # One that has lost its method is no call.
             return (data if data.startswith(b"INVITE ") else b"INVITE " + data).decode("latin-1")
 

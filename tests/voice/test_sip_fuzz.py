@@ -36,15 +36,15 @@ async def edge(tmp_path):
         yield made
 
 
-def incoming(edge, dice, call, spoil):
-    edge.hear(spoil(request("INVITE", call, body=dice.choice((SDP, SDP, "")))))
+def incoming(edge, rng, call, spoil):
+    edge.hear(spoil(request("INVITE", call, body=rng.choice((SDP, SDP, "")))))
     said, legs = "".join(edge.sent), edge.exchange.legs
-    for leg in list(legs.by_id.values()) * dice.randrange(2):
+    for leg in list(legs.by_id.values()) * rng.randrange(2):
         said += edge.do(legs.answer, leg)
         edge.hear(spoil(request("ACK", call, to=to_of(said), body=SDP)))
     for seq in (2, 3):
-        method = dice.choice(("INVITE", "UPDATE", "INFO", "OPTIONS", "BYE", "CANCEL", "PRACK"))
-        more = {"seq": seq, "to": to_of(said), "body": dice.choice((SDP, ""))}
+        method = rng.choice(("INVITE", "UPDATE", "INFO", "OPTIONS", "BYE", "CANCEL", "PRACK"))
+        more = {"seq": seq, "to": to_of(said), "body": rng.choice((SDP, ""))}
         edge.hear(spoil(request(method, call, **more if method != "CANCEL" else {})))
 
 
@@ -52,10 +52,10 @@ def to_of(said):
     return next(iter(re.findall(r"(?m)^To: [^\r]*;tag=[^\r]*", said)), None)
 
 
-def outgoing(edge, dice, _, spoil):
+def outgoing(edge, rng, _, spoil):
     asked = edge.do(edge.exchange.legs.dial, Callee(uri="5550123"), "1001")
     challenge = 'WWW-Authenticate: Digest realm="t", nonce="n", qop="auth"'
-    final = dice.choice(("200 OK", "200 OK", "302 Moved", "401 Who", "486 Busy"))
+    final = rng.choice(("200 OK", "200 OK", "302 Moved", "401 Who", "486 Busy"))
     for status in ("100 Trying", "183 Session Progress", final, "200 OK"):
         said = edge.hear(spoil(response(asked, status, challenge, body=SDP)), TRUNK)
         asked = said[said.find("INVITE sip") :] if "INVITE sip" in said else asked
@@ -74,13 +74,13 @@ def registering(edge, _, call, spoil):
 @pytest.mark.parametrize("story", [incoming, outgoing, registering])
 async def test_damaged_signalling_fails_no_handler_and_leaks_nothing(edge, story, capfd):
     for seed in range(100 * TIMES):
-        dice, heard = random.Random(seed), []
+        rng, heard = random.Random(seed), []
 
-        def spoil(datagram, dice=dice, heard=heard):
-            heard.append(damaged(dice, datagram) if dice.random() < 0.5 else datagram)
+        def spoil(datagram, rng=rng, heard=heard):
+            heard.append(damaged(rng, datagram) if rng.random() < 0.5 else datagram)
             return heard[-1]
 
-        story(edge, dice, f"call{seed}", spoil)
+        story(edge, rng, f"call{seed}", spoil)
         edge.wait(3)  # for a call that was refused to come again
         assert edge.exchange.legs.by_id.keys() == edge.calls.open.by_leg.keys(), heard
         edge.clear()
@@ -92,9 +92,9 @@ async def test_damaged_signalling_fails_no_handler_and_leaks_nothing(edge, story
 
 
 def test_any_sdp_is_refused_or_has_terms_that_can_be_used():
-    dice, agreed = random.Random(1), 0
+    rng, agreed = random.Random(1), 0
     for _ in range(1000 * TIMES):
-        data = dice.choice((damaged(dice, SDP.encode()), mutated(dice, SDP.encode(), WORDS)))
+        data = rng.choice((damaged(rng, SDP.encode()), mutated(rng, SDP.encode(), WORDS)))
         if terms := sdp.settings_from(text := data.decode(errors="replace")):
             agreed += 1
             assert IPv4Address(terms.address[0]) is not None and 0 <= terms.address[1] < 2**16
@@ -105,16 +105,16 @@ def test_any_sdp_is_refused_or_has_terms_that_can_be_used():
 
 
 def test_a_damaged_digest_or_uri_gets_a_verdict():
-    dice, challenges = random.Random(1), Challenges(count().__next__)
+    rng, challenges = random.Random(1), Challenges(count().__next__)
 
     def spoilt(text):
-        return mutated(dice, text.encode(), WORDS).decode(errors="replace")
+        return mutated(rng, text.encode(), WORDS).decode(errors="replace")
 
     for _ in range(1000 * TIMES):
         nonce = re.search('nonce="(.*?)"', challenges.header(HOST, stale=False))[1]
-        good, key = proof(nonce, "INVITE"), dice.choice(Digest._fields)
+        good, key = proof(nonce, "INVITE"), rng.choice(Digest._fields)
         signed = proof(spoilt(nonce), "INVITE"), proof(nonce, "INVITE", spoilt("00000001"))
-        given = dice.choice((good._replace(**{key: spoilt(getattr(good, key))}), *signed))
+        given = rng.choice((good._replace(**{key: spoilt(getattr(good, key))}), *signed))
         verdict = challenges.check(given, SECRET, "INVITE", good.uri, HOST)
         assert verdict != "proved" or (given.nonce, given.realm) == (nonce, "tocsin")
         contact = spoilt("<tel:+1555;alias=127.0.0.2~9~1>")
@@ -122,7 +122,7 @@ def test_a_damaged_digest_or_uri_gets_a_verdict():
 
 
 async def test_damaged_rtp_gives_whole_frames_and_real_keys():
-    dice, keys, inbox = random.Random(1), [], []
+    rng, keys, inbox = random.Random(1), [], []
 
     class Socket:
         def recvfrom(self, _):
@@ -134,7 +134,7 @@ async def test_damaged_rtp_gives_whole_frames_and_real_keys():
         stream.agree(StreamSettings(PBX, 0, 101, True), frozenset())
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(stream, "_socket", Socket())
-            for packet in damaged_rtp(dice, 3000 * TIMES):
+            for packet in damaged_rtp(rng, 3000 * TIMES):
                 inbox.append(packet)
                 stream._read()
                 assert len(stream.jitter.take() or bytes(FRAME_BYTES)) == FRAME_BYTES

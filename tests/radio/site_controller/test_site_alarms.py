@@ -305,13 +305,13 @@ def test_a_user_s_call_wakes_no_tu():
 
 @pytest.mark.parametrize("seed", range(2))
 def test_after_any_storm_a_mended_site_is_whole_again(seed):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     rig = AlarmsRig(5, {"background_test": 4, "recovery_longest": 12}, seed, pmu=Pmu())
     for _ in range(12):
-        rig.fault(dice.randint(1, 5), dice.choice([*STATION_FAULTS, None]))
-        rig.break_antenna(1, dice.choice([*ANTENNA_FAULTS, *[None] * 6]))
-        rig.restart(dice.choice([CONTROLLER, TU, PMU, "field", getc(dice.randint(1, 5))]))
-        rig.run(dice.uniform(1.5, 6))
+        rig.fault(rng.randint(1, 5), rng.choice([*STATION_FAULTS, None]))
+        rig.break_antenna(1, rng.choice([*ANTENNA_FAULTS, *[None] * 6]))
+        rig.restart(rng.choice([CONTROLLER, TU, PMU, "field", getc(rng.randint(1, 5))]))
+        rig.run(rng.uniform(1.5, 6))
     for channel in range(1, 6):
         rig.fault(channel, None)
     rig.break_antenna(1, None)

@@ -24,84 +24,84 @@ OTHERS = (None, True, False, [], {}, [None], [[]], [{}], {"": None}, ["x"], [1, 
 
 
 class Requests:
-    def __init__(self, dice, document):
-        self._dice, self._shapes = dice, document["components"]["schemas"]
+    def __init__(self, rng, document):
+        self.rng, self._shapes = rng, document["components"]["schemas"]
 
     def make(self, path, operation, good_path, good_body):
         """A target and a body."""
-        dice, content = self._dice, operation.get("requestBody", {}).get("content", {})
+        rng, content = self.rng, operation.get("requestBody", {}).get("content", {})
         query = {p["name"]: p["schema"] for p in operation["parameters"] if p["in"] == "query"}
         parts = ["path"] * ("{" in path) + ["query"] * 3 * bool(query) + ["body"] * 4 * len(content)
-        wild = {dice.choice(parts or ["query"]) for _ in range(dice.choice((1, 1, 2)))}
+        wild = {rng.choice(parts or ["query"]) for _ in range(rng.choice((1, 1, 2)))}
         target, body = good_path, good_body
         if "path" in wild:
             steps, shape = good_path.split("/"), path.split("/")
-            at = dice.choice([n for n, step in enumerate(shape) if "{" in step])
+            at = rng.choice([n for n, step in enumerate(shape) if "{" in step])
             steps[at] = re.sub(r"{\w+}", lambda _: self._text({}), shape[at])
             target = "/".join(steps)
         if "query" in wild:
-            keys = dice.choices(list(query or ["x"]), k=dice.choice((1, 1, 2)))
+            keys = rng.choices(list(query or ["x"]), k=rng.choice((1, 1, 2)))
             target += "?" + "&".join(f"{k}={self._text(query.get(k, {}), k)}" for k in keys)
         if "body" in wild and "application/json" in content:
             body = self._changed(content["application/json"]["schema"], body or {})
         if body is not None and not isinstance(body, bytes):
             body = (body if isinstance(good_body, str) else json.dumps(body)).encode()
-        if "body" in wild and ("application/json" not in content or dice.random() < 0.1):
+        if "body" in wild and ("application/json" not in content or rng.random() < 0.1):
             words = [text.encode(errors="surrogatepass") for text in (*TEXTS, ",", "\n", '"')]
-            body = mutated(dice, body or b"", words)
+            body = mutated(rng, body or b"", words)
         return target, body
 
     def _text(self, schema, name=""):
-        dice = self._dice
-        value = dice.choice(TIMES) if name in ("from", "to") else self._value(schema)
-        if dice.random() < 0.3 or not isinstance(value, str | int):
-            value = dice.choice(TEXTS)
+        rng = self.rng
+        value = rng.choice(TIMES) if name in ("from", "to") else self._value(schema)
+        if rng.random() < 0.3 or not isinstance(value, str | int):
+            value = rng.choice(TEXTS)
         text = str(value).lower() if isinstance(value, bool) else str(value)
         # The server refuses a request line of over 8 KB before the API sees it.
         return quote(
-            text[: 400 if name and dice.random() < 0.5 else None], "", errors="surrogatepass"
+            text[: 400 if name and rng.random() < 0.5 else None], "", errors="surrogatepass"
         )
 
     def _changed(self, schema, good):
         """One key, at any depth, has another value or none."""
-        dice, schema = self._dice, self._resolved(schema)
-        if isinstance(good, list) and good and dice.random() < 0.7:
-            at = dice.randrange(len(good))
+        rng, schema = self.rng, self._resolved(schema)
+        if isinstance(good, list) and good and rng.random() < 0.7:
+            at = rng.randrange(len(good))
             return [*good[:at], self._changed(schema.get("items", {}), good[at]), *good[at + 1 :]]
         if not isinstance(good, dict):
             return self._value(schema)
         known = schema.get("properties", {})
-        key = dice.choice([*known, *good] or ["x"])
-        if dice.random() < 0.1:
+        key = rng.choice([*known, *good] or ["x"])
+        if rng.random() < 0.1:
             return {name: value for name, value in good.items() if name != key}
         deeper = (
-            self._changed if key in good and dice.random() < 0.8 else lambda s, _: self._value(s)
+            self._changed if key in good and rng.random() < 0.8 else lambda s, _: self._value(s)
         )
         return good | {key: deeper(known.get(key, {}), good.get(key))}
 
     def _resolved(self, schema):
         if "anyOf" in schema:
-            return self._resolved(self._dice.choice([schema["anyOf"][0], *schema["anyOf"]]))
+            return self._resolved(self.rng.choice([schema["anyOf"][0], *schema["anyOf"]]))
         return self._shapes[schema["$ref"].rpartition("/")[2]] if "$ref" in schema else schema
 
     def _value(self, schema):
         """Mostly an extreme that the schema allows."""
-        dice, schema = self._dice, self._resolved(schema)
-        match schema.get("type") if dice.random() < 0.7 else "":
+        rng, schema = self.rng, self._resolved(schema)
+        match schema.get("type") if rng.random() < 0.7 else "":
             case "string":
-                return dice.choice(schema.get("enum") or (TIMES if "format" in schema else TEXTS))
+                return rng.choice(schema.get("enum") or (TIMES if "format" in schema else TEXTS))
             case "integer":
-                return dice.choice(WHOLES)
+                return rng.choice(WHOLES)
             case "number":
-                return dice.choice(REALS)
+                return rng.choice(REALS)
             case "boolean":
-                return dice.random() < 0.5
+                return rng.random() < 0.5
             case "null":
                 return None
             case "array":
-                return [self._value(schema["items"]) for _ in range(dice.choice((0, 1, 2, 3)))]
+                return [self._value(schema["items"]) for _ in range(rng.choice((0, 1, 2, 3)))]
             case "object":
                 return {
                     key: self._value(each) for key, each in schema.get("properties", {}).items()
                 }
-        return dice.choice(dice.choice((TEXTS, REALS, OTHERS)))
+        return rng.choice(rng.choice((TEXTS, REALS, OTHERS)))

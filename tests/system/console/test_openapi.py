@@ -258,8 +258,8 @@ def mend(town):
 
 
 def test_no_request_fails_a_service_or_gets_an_undocumented_error(town, document):
-    dice, described = random.Random(TIMES), operations(document)
-    good, requests = good_requests(town, described), Requests(dice, document)
+    rng, described = random.Random(TIMES), operations(document)
+    good, requests = good_requests(town, described), Requests(rng, document)
     failure = Draft202012Validator(document["components"]["schemas"]["Failure"] | document)
     headers = {"Authorization": f"Bearer {town.token}"}
 
@@ -272,11 +272,11 @@ def test_no_request_fails_a_service_or_gets_an_undocumented_error(town, document
         return None
 
     made = [
-        (method, *requests.make(path, each, *dice.choice(good[method, path])))
+        (method, *requests.make(path, each, *rng.choice(good[method, path])))
         for (method, path), each in described.items()
         for _ in range(TIMES * share(path, each))
     ]
-    dice.shuffle(made)
+    rng.shuffle(made)
     with ThreadPoolExecutor(4) as pool:
         assert list(filter(None, pool.map(fault, made))) == []
     mend(town)

@@ -86,13 +86,13 @@ async def test_the_printer_cannot_seize_a_line_but_an_edge_can(town):
 
 
 async def test_malformed_messages_are_counted_and_stop_no_service(town):
-    dice, malformed = random.Random(1), 'tocsin_messages_dropped_total{reason="malformed"}'
+    rng, malformed = random.Random(1), 'tocsin_messages_dropped_total{reason="malformed"}'
     before = {name: each["pid"] for name, each in town.status().items() if each["kind"] != "bus"}
     ahead = Envelope(sender="field", epoch=2**62, seq=2**62, bodies=[b"\xff"]).SerializeToString()
     tokens = [*TYPES, "unknown"] * TIMES
     async with joined(town, token=town.secret) as (edge, errors):
         for name, token in product(before, tokens):
-            for payload in (ahead, b"\x07" + dice.randbytes(40)):  # no field has wire type 7
+            for payload in (ahead, b"\x07" + rng.randbytes(40)):  # no field has wire type 7
                 await edge.publish(f"tocsin.to.{name}.{token}", payload)
         await edge.flush(30)
     assert errors == []

@@ -55,14 +55,14 @@ def response(asked, status, *lines, body=""):
     return message(f"SIP/2.0 {status}", *copied, to, *lines, body=body)
 
 
-def damaged(dice, message):
+def damaged(rng, message):
     """Its Content-Length mostly stays true, or little would get past the first check."""
     while True:
         lines = message.split(b"\r\n")
-        for _ in range(dice.choice((1, 1, 2, 3))):
-            _damage(dice, lines)
+        for _ in range(rng.choice((1, 1, 2, 3))):
+            _damage(rng, lines)
         head, gap, body = b"\r\n".join(lines).partition(b"\r\n\r\n")
-        if dice.random() < 0.9:
+        if rng.random() < 0.9:
             head = re.sub(rb"(?m)^Content-Length: \d+", b"Content-Length: %d" % len(body), head)
         made = head + gap + body
         naming = filter(_NAMES_A_HOST.match, made.splitlines())
@@ -70,34 +70,34 @@ def damaged(dice, message):
             return made
 
 
-def _damage(dice, lines):
-    at = dice.randrange(len(lines))
+def _damage(rng, lines):
+    at = rng.randrange(len(lines))
     host = _NAMES_A_HOST.match(lines[at]) and _HOST.search(lines[at])
     kept, rest = lines[at][: host.end() if host else 0], lines[at][host.end() if host else 0 :]
-    match dice.randrange(8):
+    match rng.randrange(8):
         case 0:
             del lines[at]
         case 1:
             lines.insert(at, lines[at])
         case 2:
-            header = dice.choice(HEADERS)
-            lines.insert(1, dice.choice((header, mutated(dice, header, WORDS))))
+            header = rng.choice(HEADERS)
+            lines.insert(1, rng.choice((header, mutated(rng, header, WORDS))))
         case 3 | 4:
-            lines[at] = kept + mutated(dice, rest, WORDS)
+            lines[at] = kept + mutated(rng, rest, WORDS)
         case _:
             words = re.split(rb"(\w+)", rest)
-            words[dice.randrange(len(words))] = dice.choice(WORDS)
+            words[rng.randrange(len(words))] = rng.choice(WORDS)
             lines[at] = kept + b"".join(words)
 
 
-def damaged_rtp(dice, count):
+def damaged_rtp(rng, count):
     """Speech and keys, with every flag, length and leap of time."""
     stamp = 0
     for number in range(count):
-        stamp = (stamp + dice.choice((160, 160, 160, 0, 1, -160, 2**31, 8000))) % 2**32
-        kind = dice.choice((0, 0, 8, 101, 101, 200))
-        key = struct.pack("!BBH", dice.choice((1, 11, 15, 16, 255)), dice.choice((10, 138)), 160)
-        payload = key if kind == 101 else dice.randbytes(dice.choice((160, 160, 0, 1, 80, 1400)))
-        flags = dice.choice((0x80, 0x80, 0x80 | dice.randrange(64)))
+        stamp = (stamp + rng.choice((160, 160, 160, 0, 1, -160, 2**31, 8000))) % 2**32
+        kind = rng.choice((0, 0, 8, 101, 101, 200))
+        key = struct.pack("!BBH", rng.choice((1, 11, 15, 16, 255)), rng.choice((10, 138)), 160)
+        payload = key if kind == 101 else rng.randbytes(rng.choice((160, 160, 0, 1, 80, 1400)))
+        flags = rng.choice((0x80, 0x80, 0x80 | rng.randrange(64)))
         packet = struct.pack("!BBHII", flags, kind, number % 2**16, stamp, 7) + payload
-        yield mutated(dice, packet) if dice.random() < 0.5 else packet
+        yield mutated(rng, packet) if rng.random() < 0.5 else packet

@@ -216,19 +216,19 @@ def test_a_stranger_is_refused_then_ignored_and_never_dials_out(town):
 
 
 def test_damaged_signalling_and_speech_leave_the_exchange_serving(town):
-    dice, before = random.Random(1), town.status()["sip"]["pid"]
+    rng, before = random.Random(1), town.status()["sip"]["pid"]
     _, line, desk = talk(town, town.phone("1027"))
     pbx = town.pbx()
     with closing(bound(PBX)) as wild:
         for n in range(400 * TIMES):
-            method = dice.choice(("INVITE", "INVITE", "REGISTER", "CANCEL", "BYE", "OPTIONS"))
+            method = rng.choice(("INVITE", "INVITE", "REGISTER", "CANCEL", "BYE", "OPTIONS"))
             good = request(method, f"wild{n // 4}", seq=n % 2 + 1, body=SDP * (method == "INVITE"))
             wild.sendto(
-                damaged(dice, good if n % 8 else response(good.decode(), "200 OK")), town.sip
+                damaged(rng, good if n % 8 else response(good.decode(), "200 OK")), town.sip
             )
             if n % 40 == 39:  # so that none is lost from a full socket
                 assert Call(pbx, "fire", user="1").ask("OPTIONS").status == 200
-    for packet in damaged_rtp(dice, 300 * TIMES):
+    for packet in damaged_rtp(rng, 300 * TIMES):
         line.rtp.sendto(packet, line.media)
     line.pitch = FAR
     desk.hears(FAR)
