@@ -9,9 +9,10 @@ from tests.upgrades.stores import plan_of_today
 from tests.upgrades.surface import shells
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.monitoring.alerts import both_down_name, down_name
-from tocsin.runtime.service import COMMON_ALARMS
+from tocsin.runtime.service import COMMON_ALARMS, EITHER, MAJOR, MINOR
 from tocsin.wire.alarm_classes import alarm_class
 
+SEVERITIES = {MAJOR: "major", MINOR: "minor", EITHER: "major or minor"}
 RUNBOOK = "docs/operating/runbook.md"
 
 
@@ -53,7 +54,7 @@ def alarms():
     def rows(declared):
         heads = "Kind", "Severity", "Class", "Source", "It stands while"
         cells = (
-            (f"`{kind}`", each.severity, alarm_class(kind), each.source, each.meaning)
+            (f"`{kind}`", SEVERITIES[each.severity], alarm_class(kind), each.source, each.meaning)
             for kind, each in declared.items()
         )
         return table(heads, cells)

@@ -62,6 +62,7 @@ def run(folder, env, *command):
         ("docs/operating/runbook.md", "Meanwhile write remarks on paper."),
         ("docs/reference/services.md", "Stores the dispatchers' remarks."),
         ("docs/reference/metrics.md", "`tocsin_remarks`"),
+        ("docs/reference/alarms.md", "A radio check is due."),
         ("docs/reference/routes.md", "POST /remarks"),
         ("docs/reference/plan-keys.md", "A dispatcher's remark may have this many characters."),
         ("tests/upgrades/surface.txt", "tocsin.to.NAME.remark tocsin.wire.Remark"),
@@ -72,8 +73,9 @@ def test_the_rest_is_derived(clone, path, text):
 
 
 def test_the_examples_are_in_the_projects_style(clone):
-    paths = [path.relative_to(clone[0]) for path in clone[0].glob("[st]e*/**/*remarks.py")]
-    assert len(paths) == 3
+    page_files = (STEP.findall(page.read_text()) for page in ROOT.glob("docs/developing/adding-*"))
+    paths = [path for steps in page_files for _, path, _ in steps if path.endswith(".py")]
+    assert len(set(paths)) == 6
     run(*clone, ".venv/bin/ruff", "check", *paths)
     run(*clone, ".venv/bin/ruff", "format", "--check", *paths)
     run(*clone, ".venv/bin/buf", "lint", "proto")

@@ -108,7 +108,8 @@ def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
         assert holds(town.report(then[path]["id"]), then[path])
     if "/users" in then:
         assert any(each["made_busy"] for each in controllers_json(town.console))
-        assert list(town.exchange.phones.by_box) == [each["box"] for each in then["/phones"]]
+        accounts = [each["box"] for each in then["/phones"] if not each.get("via")]
+        assert list(town.exchange.phones.by_box) == accounts
 
     for call in then["/calls"]:
         town.clear(call["id"])
@@ -116,7 +117,7 @@ def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
 
 
 def test_summaries_of_activity_mean_what_they_did(copies):
-    """If this fails, raise FORMAT in manager/blocks.py."""
+    """If this fails, raise FORMAT in manager/histories/blocks.py."""
     for path, _ in each_with(copies, f"data/{names.SYSTEM_MANAGER}"):
         zone = load_plan(path.parents[1] / "town/plan.toml").timezone
         with closing(Journal(path)) as journal:

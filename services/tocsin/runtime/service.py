@@ -12,15 +12,16 @@ from google.protobuf.message import Message
 
 from tocsin.plan.model.plan import Plan
 from tocsin.runtime.core import Core
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, SEVERITY_UNSPECIFIED, Severity
 
 C = TypeVar("C", bound=Core)
 Places = Callable[[Plan], Iterable[str]]
 
-MAJOR, MINOR, EITHER = "major", "minor", "major or minor"
+MAJOR, MINOR, EITHER = SEVERITY_MAJOR, SEVERITY_MINOR, SEVERITY_UNSPECIFIED
 
 
 class AlarmKind(NamedTuple):
-    severity: str
+    severity: Severity
     source: str  # What the alarm's `source` field names.
     meaning: str  # The alarm stands while this sentence is true.
 

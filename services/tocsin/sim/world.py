@@ -14,12 +14,12 @@ from tocsin.ops.catalogue import KINDS, may_send
 from tocsin.runtime.core import Context, Core, LogLine
 from tocsin.runtime.envelopes import Packet
 from tocsin.runtime.node import Node, NodeOutput
-from tocsin.runtime.service import COMMON_ALARMS, MAJOR, MINOR
+from tocsin.runtime.service import COMMON_ALARMS, EITHER
 from tocsin.runtime.storage.store import Stored, Writes
 from tocsin.sim.disk import Disk
 from tocsin.sim.network import Action, Bus, Network
 from tocsin.wire import subjects
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Envelope, Severity
+from tocsin.wire.runtime_pb2 import Envelope, Severity
 
 __all__ = ["START", "Action", "Bus", "Clock", "World"]
 
@@ -240,9 +240,8 @@ def _check_right(kind: str, where: str) -> None:
 def _check_alarm(kind: str, alarm: str, severity: Severity) -> None:
     """The manual lists the alarms that are declared, so any other fails the test."""
     declared = {**COMMON_ALARMS, **KINDS[kind].alarms}.get(alarm)
-    word = MAJOR if severity == SEVERITY_MAJOR else MINOR
-    if not declared or word not in declared.severity:
-        raise LookupError(f"{kind} does not declare a {word} alarm of the kind {alarm}")
+    if not declared or declared.severity not in (severity, EITHER):
+        raise LookupError(f"{kind} does not declare the alarm {alarm} as {Severity.Name(severity)}")
 
 
 def _alarm_in(line: LogLine) -> tuple[str, str]:

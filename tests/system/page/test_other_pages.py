@@ -93,6 +93,16 @@ def test_the_system_page_describes_a_kind_of_service_that_it_has_never_heard_of(
     )
 
 
+def test_the_simulator_keeps_its_choices_through_a_visit_to_another_page(page):
+    visit(page, "system")
+    lists = [region(page, "Simulator").get_by_label(re.compile(f"^{n}")) for n in ("Box", "Radio")]
+    chosen = [each.select_option(index=2)[0] for each in lists]
+    visit(page, "dispatch")
+    visit(page, "system")
+    for each, value in zip(lists, chosen, strict=True):
+        expect(each).to_have_value(value)
+
+
 def test_failsoft_is_seen_on_screen_and_calls_go_on(page, town):
     key(page, "site-controller-1").click()
     key(page, "Freeze site-controller-1").click()

@@ -84,7 +84,8 @@ class DataDir:
             raise self.not_running() from None
 
     def not_running(self) -> OpsError:
-        return OpsError(f"no town is running in {self.path}; start one with `tocsin up`")
+        advice = "start one with `tocsin up`, or name its data folder with --data"
+        return OpsError(f"no town is running in {self.path}; {advice}")
 
     def write_private(self, name: str, text: str) -> Path:
         """Write a file whole or not at all, and never readable by others."""

@@ -32,7 +32,9 @@ export async function liftAnyBox(at) {
 
 /** @type {(label: string, name: string, choices: [string, string][]) => any} */
 function choose(label, name, choices) {
-  if (!choices.some(([value]) => value === state[name])) state[name] = (choices[0] || [""])[0];
+  // A list is empty while it loads, and that must not undo an earlier choice.
+  const stands = choices.length ? choices.some(([value]) => value === state[name]) : name in state;
+  if (!stands) state[name] = (choices[0] || [""])[0];
   return control(label, state, name, choices);
 }
 
