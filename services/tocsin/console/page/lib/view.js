@@ -108,8 +108,10 @@ function update(element, view) {
   const old = before ? before.props : {};
   drawn.set(element, view);
   arrange(element, view.children);
+  // A list that had no options could not take its value then.
+  const wasEmpty = view.tag === "select" && !before?.children.length;
   for (const name of Object.keys({ ...old, ...view.props })) {
-    if (old[name] !== view.props[name]) set(element, name, view.props[name]);
+    if (wasEmpty || old[name] !== view.props[name]) set(element, name, view.props[name]);
   }
   if (view.props.drawn) view.props.drawn(element);
 }
