@@ -283,7 +283,7 @@ def test_the_roll_file_is_made_whole_after_any_interruption(journal, left):
 
 def test_a_log_file_is_json_and_bounded(tmp_path, monkeypatch):
     monkeypatch.setattr(logs, "MAX_FILE_BYTES", 1000)
-    log = logs.Log("printer-fire", tmp_path / "x.log")
+    log = logs.JsonLog("printer-fire", tmp_path / "x.log")
     for n in range(200):
         log.write([(n, "info", 'a "line"\nbreak', {"call": "north-1"})])
     assert sum(file.stat().st_size for file in tmp_path.iterdir()) < 2400
