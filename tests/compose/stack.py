@@ -10,8 +10,9 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import yaml
 
+from tests import ROOT
 from tests.compose import images
-from tests.compose.images import ROOT, run
+from tests.compose.images import run
 from tests.needs import compose_v2
 from tests.ops.rendering import render
 from tests.system.peers.phone import bound
