@@ -108,8 +108,8 @@ def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
         assert holds(town.report(then[path]["id"]), then[path])
     if "/users" in then:
         assert any(each["made_busy"] for each in controllers_json(town.console))
-        accounts = [each["box"] for each in then["/phones"] if not each.get("via")]
-        assert list(town.exchange.phones.by_box) == accounts
+        phones = [each.box for each in town.exchange.phones.listed()]
+        assert phones == [each["box"] for each in then["/phones"]]
 
     for call in then["/calls"]:
         town.clear(call["id"])
