@@ -51,6 +51,10 @@ def dead(town):
     return {source for kind, source in town.alarms() if kind == "line_open"}
 
 
+def reported_faulty(town):
+    return {box for box, row in availability(town).items() if row["fault"]}
+
+
 def line_test(town, box):
     run = town.post("/test-frames/north/tests", test="line", box=box)["id"]
     path = f"/test-frames/north/tests/{run}"
@@ -90,7 +94,8 @@ def test_reports_and_alarms_follow_all_that_dies_goes_deaf_and_returns(town):
             town.ann.rung().refuse("486 Busy Here")
         until(lambda boxes=boxes: dead(town) == boxes, f"alarms about {boxes} alone")
         noticed = time.time()
-        assert {box for box, row in availability(town).items() if row["fault"]} == boxes
+        # An alarm goes out at once, and the report has its fault only after the commit.
+        until(lambda boxes=boxes: reported_faulty(town) == boxes, f"a report of {boxes} alone")
         assert {phone["box"] for phone in town.get("/phones") if not is_sound(phone)} == boxes
         for alarm in (each for each in town.get("/alarms") if each["kind"] == "line_open"):
             assert town.get(f"/boxes/{alarm['source']}")["location"] in alarm["text"]
