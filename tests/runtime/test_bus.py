@@ -3,6 +3,7 @@
 import asyncio
 import os
 import signal
+import socket
 import subprocess
 from contextlib import ExitStack
 
@@ -174,3 +175,20 @@ async def test_of_several_servers_the_one_that_works_is_found(servers, strike):
         port = end.link._client.connected_url.port
         getattr(next(server for server in servers if server.port == port), strike)()
         await end.carries(b"hello")
+
+
+async def test_a_link_to_a_dead_bus_stops_at_whatever_step_it_is_told_to():
+    def ignore(*_):
+        pass
+
+    with socket.socket() as refusing:
+        refusing.bind(("127.0.0.1", 0))
+        address = BusAddress((f"nats://127.0.0.1:{refusing.getsockname()[1]}",))
+        for steps in range(40):
+            link = Link("backup", address, "printer-fire", [], 1, ignore, ignore, ignore)
+            task = asyncio.create_task(link.run())
+            for _ in range(steps):
+                await asyncio.sleep(0)
+            link.stop(task)
+            await asyncio.wait([task], timeout=20)
+            assert task.done(), steps

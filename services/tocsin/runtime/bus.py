@@ -86,7 +86,7 @@ class Link:
         on_change: Callable[[str, bool], object],
         on_trouble: Callable[[], object],
     ) -> None:
-        self.up = False
+        self.up = self._stopping = False
         self.round_trip = self._probed_at = 0.0
         self._bus, self._address, self._owner, self._listen = bus, address, owner, listen
         self._probe_seconds = probe_seconds
@@ -115,6 +115,11 @@ class Link:
         except Exception as error:
             self._complain(error)
 
+    def stop(self, task: asyncio.Task[None]) -> None:
+        """End the task that runs this link. A cancel alone can be swallowed while it connects."""
+        self._stopping = True
+        task.cancel()
+
     async def run(self) -> None:
         wait = FIRST_WAIT_SECONDS
         for url in cycle(self._address.urls):
@@ -126,6 +131,8 @@ class Link:
             finally:
                 was_up = self.up
                 await self._discard(client)
+            if self._stopping:
+                return
             wait = FIRST_WAIT_SECONDS if was_up else min(2 * wait, LONGEST_WAIT_SECONDS)
             await asyncio.sleep(wait)
 
@@ -155,6 +162,8 @@ class Link:
         try:
             # Probes are counted, not timed, so that a frozen service does not blame the bus.
             while self._missed < MISSED_PROBES:
+                if self._stopping:
+                    return
                 self._missed += 1
                 self._probed_at = time.monotonic()
                 self.offer((self._probe, b""))

@@ -125,8 +125,8 @@ class Shell:
         # Stopping is no different from being killed, only tidier.
         await runner.cleanup()
         self._stopped = True
-        for link in links:
-            link.cancel()
+        for link, task in zip(self._links.values(), links, strict=True):
+            link.stop(task)
         await asyncio.wait(links, timeout=STOP_SECONDS)
         if journaled:
             self._disk_jobs.put(None)
