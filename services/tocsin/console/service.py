@@ -18,6 +18,7 @@ SERVICE = Service(
         "console.",
         critical=True,
     ),
+    copies=lambda plan: len(plan.consoles),
     alarms={"https_failed": AlarmKind(MAJOR, "The console", "It started without its HTTPS port.")},
     edge=attach,
     public=True,

@@ -43,7 +43,7 @@ def instances(plan: Plan) -> list[Instance]:
         (name, service, place)
         for service in KINDS.values()
         for place in service.places(plan)
-        for name in service.names(place)
+        for name in service.names(place, plan)
     ]
     declared = {name: service for name, service, _ in placed}
     roster = tuple(name for name, *_ in placed)

@@ -16,8 +16,10 @@ from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import Instance
 from tocsin.ops.security.credentials import Credentials, read_credentials
 from tocsin.runtime.bus import BusAddress
-from tocsin.runtime.shell import Settings, Shell
-from tocsin.runtime.storage.journal import FILE, JournalError
+from tocsin.runtime.replication.log import DeposedError
+from tocsin.runtime.shell import DEPOSED_STATUS, Settings, Shell
+from tocsin.runtime.storage.journal import FILE, DiskError, JournalError
+from tocsin.runtime.telemetry.logs import JsonLog
 from tocsin.wire import names
 
 # The disk's thread needs the interpreter lock after each SQLite call, and cannot wait 5 ms for it.
@@ -66,7 +68,11 @@ def serve(
         stop = asyncio.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
-        shell = Shell(instance.core, instance.context, settings)
+        try:
+            shell = Shell(instance.core, instance.context, settings)
+        except Exception:
+            JsonLog(instance.name, settings.log_file).install()
+            raise
         shell.log.install()
         for attach in (instance.edge, watcher):
             if attach:
@@ -81,7 +87,10 @@ def serve(
     sys.setswitchinterval(SWITCH_SECONDS)
     try:
         uvloop.run(run())
-    except (JournalError, OSError) as error:
+    except DeposedError as error:
+        logging.getLogger(__name__).warning("not starting: %s", error)
+        os._exit(DEPOSED_STATUS)
+    except (JournalError, *DiskError) as error:
         if settings.log_file:  # The supervisor and `revive` send the reader there.
             logging.getLogger(__name__).error("cannot start: %s", error)
         raise OpsError(f"{instance.name} cannot start: {error}") from error

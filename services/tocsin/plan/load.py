@@ -12,6 +12,7 @@ from tocsin.plan.loading.document import Document, read_document
 from tocsin.plan.loading.headquarters import build_headquarters
 from tocsin.plan.loading.line_sets import build_line_sets, check_names
 from tocsin.plan.loading.lists import add_unread_faults
+from tocsin.plan.loading.machines import check_machines
 from tocsin.plan.loading.radio import build_radio
 from tocsin.plan.loading.sip import check_telephony, dial_ins
 from tocsin.plan.loading.validate import validate
@@ -45,6 +46,7 @@ def _build(document: Document, file: Given, ids: BoxIds | None) -> Plan:
     check_names(document, file)
     headquarters = build_headquarters(document, file.get("headquarters", ()))
     _check_margins(document, file.get("timers") or Timers())
+    check_machines(document, file.get("machine", ()))
     line_sets, box_ids, warnings = build_line_sets(document, file, headquarters, ids)
     radio = build_radio(document, file)
     if sip := file.get("sip"):

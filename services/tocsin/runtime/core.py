@@ -112,6 +112,10 @@ class Io:
     def silent_for(self, peer: str) -> float:
         return self.now - self.heard_at.get(peer, 0.0)
 
+    def has_log(self, name: str) -> bool:
+        """Whether an instance moves between machines, so that its epochs are its log's terms."""
+        return bool(self.plan.machines) and name in self.roster and name not in self.plan.pinned
+
     def is_down(self, peer: str) -> bool:
         return self.silent_for(peer) >= self.timers.silence
 

@@ -113,9 +113,9 @@ class Envelopes:
         if seq == mark or (seq < mark and clock_ms <= marked_ms):
             return "duplicate"
         if run is not runs[-1]:
-            # A lower epoch is believed only once the higher has gone quiet: the sender's clock was
-            # set back, or a twin was started by mistake and stopped again.
-            if run.epoch < runs[-1].epoch and not io.is_down(sender):
+            # A log's lower term is a deposed owner's. Any other lower epoch is believed once the
+            # higher has gone quiet: a clock was set back, or a twin was started and stopped again.
+            if run.epoch < runs[-1].epoch and (io.has_log(sender) or not io.is_down(sender)):
                 return "old_epoch"
             runs[:] = [*(old for old in runs[-MAX_RUNS:] if old is not run), run]
         run.marks[where] = seq, clock_ms

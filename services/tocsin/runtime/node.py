@@ -60,6 +60,13 @@ class Node:
         self._beat_due, self._role = False, ""
         self._thawed_at = 0.0
         self._saved_alarms = b""
+        self.has_log = io.has_log(io.name)
+        self._stall = "the other machines do not answer" if self.has_log else "the disk has stalled"
+        self.deposed = ""  # Once this says why, the driver ends the process.
+        # After a freeze another machine may have taken over. Until the log has said otherwise, or
+        # has failed to answer, no timer fires and the driver lets no edge act.
+        self.unconfirmed = self._confirmation_due = False
+        self._unconfirmed_at = 0.0
         self._errors = io.metrics.counter("tocsin_errors_total", "Exceptions raised by a handler")
         self._commits = io.metrics.counter(
             "tocsin_commits_total", "Journal commits, by result", "result", ("stored", "failed")
@@ -73,6 +80,8 @@ class Node:
             "tocsin_alarm_sources", "Sources for which it holds an alarm", "alarm", self._by_kind
         )
         io.on(Poll, lambda *_: self._restate())
+        if self.has_log:
+            io.watch(io.name, Heartbeat, self._on_own_name)
 
     def subjects(self) -> list[str]:
         return [subjects.inbox(self.io.name), *self.io.watched]
@@ -83,13 +92,22 @@ class Node:
     @property
     def thawing(self) -> bool:
         """Whether it has just thawed, and its overdue timers are waiting."""
-        return bool(self._thawed_at)
+        return bool(self._thawed_at) or self.unconfirmed
 
     def deadline(self) -> float:
+        if self.unconfirmed:
+            return self.io.now + THAW_SECONDS
         return max(self.io.schedule.next_due(), self._thawed_at)
 
     def advance(self, now: float, wall: float) -> None:
-        self.io.now, self.io.wall = now, wall
+        io = self.io
+        # A machine that is cut off has no majority to ask, and must not pause for it each time.
+        if self.has_log and not (self.thawing or io.disk_fault):
+            overdue = now - max(io.schedule.next_due(), io.now)
+            if overdue > THAW_SECONDS:
+                self.unconfirmed = self._confirmation_due = True
+                self._unconfirmed_at = now
+        io.now, io.wall = now, wall
 
     def start(self, stored: Stored) -> None:
         io = self.io
@@ -144,6 +162,7 @@ class Node:
     def committed(self, stored: Stored) -> None:
         io, commit = self.io, self._end_commit("stored")
         self._released += commit.outgoing + commit.acknowledgements
+        self.unconfirmed = self._confirmation_due
         io.disk_fault = ""
         io.clear("disk_fault", io.name)
         io.ends.update(stored.ends)
@@ -157,8 +176,16 @@ class Node:
         io.acknowledgements.extendleft(reversed(commit.acknowledgements))
         io.after("disk-retry", io.timers.retry, lambda: None)
 
+    def depose(self, cause: str) -> None:
+        if not self.deposed:
+            self.deposed = cause
+            self.io.log(f"stopping: {cause}", "warning")
+
     def drain(self) -> NodeOutput:
         io = self.io
+        if self.deposed:
+            lines, io.log_lines = io.log_lines, []
+            return NodeOutput([], None, [], lines)
         self._fire_timers()
         writes = None
         # While a commit runs, changes pile up to share the next commit and the next status.
@@ -176,6 +203,10 @@ class Node:
         io.committing = self._commit is not None
         io.reads.clear()
         return output
+
+    def _on_own_name(self, *_: object) -> None:
+        if self.io.epochs[self.io.name] > self.io.epoch:
+            self.depose(f"a later run of {self.io.name} has taken over")
 
     def _save_alarms(self) -> None:
         """This runs on a timer, so that raising an alarm never delays a failover."""
@@ -206,7 +237,9 @@ class Node:
     def _release(self) -> Writes | None:
         """Let out what may leave now, and begin a commit for the rest."""
         io = self.io
-        changed = bool(io.writes)
+        # A commit with no writes asks the log whether it is still ours, or can be reached again.
+        asking = self._confirmation_due or (self.has_log and bool(io.disk_fault))
+        changed = bool(io.writes) or asking
         if io.disk_fault or not changed:
             self._released += io.outgoing
             io.outgoing = []
@@ -218,8 +251,8 @@ class Node:
             self._released += acknowledgements
             return None
         self._commit = _Commit(io.writes, io.outgoing, acknowledgements, io.now)
-        io.writes, io.outgoing = Writes(), []
-        io.after("disk", io.timers.disk_stall, partial(self._disk_fault, "the disk has stalled"))
+        io.writes, io.outgoing, self._confirmation_due = Writes(), [], False
+        io.after("disk", io.timers.disk_stall, partial(self._disk_fault, self._stall))
         return self._commit.writes
 
     def _end_commit(self, result: str) -> _Commit:
@@ -234,7 +267,7 @@ class Node:
         """Without a disk nothing can be promised, but calls must still ring."""
         io = self.io
         assert self._commit, "only a commit can find a disk fault"
-        io.disk_fault = cause
+        io.disk_fault, self.unconfirmed = cause, False
         io.alarm("disk_fault", io.name, SEVERITY_MAJOR, f"{io.name} cannot store: {cause}")
         self._released += self._commit.outgoing
         self._commit.outgoing = []
@@ -247,7 +280,9 @@ class Node:
         if late > THAW_SECONDS and not self._thawed_at:
             self._thawed_at = io.now + THAW_SECONDS
             return
-        self._thawed_at = 0.0
+        if self.unconfirmed and io.now - self._unconfirmed_at < io.timers.disk_stall:
+            return
+        self._thawed_at, self.unconfirmed = 0.0, False
         for callback in io.schedule.pop_due(io.now) if late >= 0 else ():
             self.guard(callback)
 

@@ -50,6 +50,8 @@ class Service(Generic[C]):
     places: Places = lambda _: [""]  # By default it runs once, for the whole town.
     where: str = "once"  # The same in words, for the manual.
     loss_of_both: Loss | None = None  # With this, each place has two copies.
+    copies: Callable[[Plan], int] = lambda _: 2  # Or so many.
+    spread: bool = False  # A site's instances are kept on different machines, as copies are.
 
     sends: tuple[type[Message], ...] = ()  # The buses drop anything else but broadcasts and polls.
     from_console: tuple[type[Message], ...] = ()  # What the console may send to it.
@@ -63,9 +65,10 @@ class Service(Generic[C]):
     resets: Callable[[str], str] | None = None  # Names the instance that it may have restarted.
     order: int = 1000  # Ports are given out in this order, so a new kind leaves it and comes last.
 
-    def names(self, place: str) -> tuple[str, ...]:
+    def names(self, place: str, plan: Plan | None = None) -> tuple[str, ...]:
         name = f"{self.kind}-{place}" if place else self.kind
-        return (f"{name}-a", f"{name}-b") if self.loss_of_both else (name,)
+        letters = "abcde"[: self.copies(plan) if plan else 2]
+        return tuple(f"{name}-{letter}" for letter in letters) if self.loss_of_both else (name,)
 
 
 COMMON_ALARMS = {

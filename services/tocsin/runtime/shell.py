@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import math
+import os
 import queue
 import threading
 import time
@@ -18,8 +19,19 @@ from tocsin.runtime.bus import BusAddress, Link
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
 from tocsin.runtime.node import Node
-from tocsin.runtime.storage.journal import DiskError, Journal, JournalError
-from tocsin.runtime.storage.store import Read, Stored, Writes
+from tocsin.runtime.replication.cluster import Cluster
+from tocsin.runtime.replication.etcd import EtcdLog
+from tocsin.runtime.replication.gateway import EtcdGateway
+from tocsin.runtime.replication.log import DeposedError
+from tocsin.runtime.replication.writer import Writer
+from tocsin.runtime.storage.journal import (
+    DiskError,
+    Journal,
+    JournalError,
+    new_identity,
+    read_position,
+)
+from tocsin.runtime.storage.store import Read, Stored, Writes, next_term
 from tocsin.runtime.telemetry.health import add_health_routes
 from tocsin.runtime.telemetry.logs import JsonLog
 from tocsin.wire import subjects
@@ -30,6 +42,7 @@ log = logging.getLogger(__name__)
 MAX_BODY_BYTES = 16_384
 MAX_DISK_JOBS = 64  # Reads past this are dropped, but a commit always has room.
 STOP_SECONDS = 1.0
+DEPOSED_STATUS = 75  # A process that exits with this has not crashed: it runs elsewhere now.
 
 
 @dataclass(frozen=True)
@@ -44,16 +57,26 @@ class Settings:
     api_token: str = field(default="", repr=False)
     front: WebEndpoints = field(default_factory=WebEndpoints)
     sip: SipEndpoint = field(default_factory=SipEndpoint)
+    cluster: Cluster | None = None  # Only a town on several machines has one.
 
 
 class Shell:
     def __init__(self, kind: type[Core], context: Context, settings: Settings) -> None:
         self.settings = settings
         self.log = JsonLog(context.name, settings.log_file)
-        self.node = Node(kind, context, time.time_ns() // 1000, self._on_error)
+        self._writer: Writer | None = None
+        cluster = settings.cluster if context.name not in context.plan.pinned else None
+        self.journal = Journal(settings.data, synced=not cluster)
+        if cluster:
+            gateway = EtcdGateway(cluster.store, cluster.store_tls, context.plan.timers.disk_stall)
+            store = EtcdLog(gateway, cluster.prefix)
+            self._writer = Writer(store, self.journal, context.name, cluster.machine)
+            term = self._writer.begin(time.time(), new_identity(), cluster.restarts)
+        else:
+            term = self.journal.term = next_term(read_position(settings.data).term, time.time())
+        self.node = Node(kind, context, term, self._on_error)
         self.io = self.node.io
         self.app = web.Application(client_max_size=MAX_BODY_BYTES)
-        self.journal = Journal(settings.data)
         # An edge may keep a file in step with the journal. It runs in the disk's thread, and its
         # failure is the commit's.
         self.after_commit: Callable[[], object] = lambda: None
@@ -103,7 +126,7 @@ class Shell:
             self._loop.call_soon(self._turn)
 
     async def run(self, stop: asyncio.Event) -> None:
-        journaled = self.node.core.journaled
+        journaled = self.node.core.journaled or bool(self._writer)
         stored = await asyncio.to_thread(self.journal.load) if journaled else Stored()
         self._started = time.monotonic()
         self.node.advance(0, time.time())
@@ -164,21 +187,26 @@ class Shell:
             for bus in subjects.buses(self.io.name, packet[0]):
                 if link := self._links.get(bus):
                     link.offer(packet)
-        if output.commit:
+        if output.commit is not None:
             self._disk_jobs.put(output.commit)
         for read in output.reads:
             if self._disk_jobs.qsize() < MAX_DISK_JOBS:
                 self._disk_jobs.put(read)
         if output.log_lines:
             self.log.write(output.log_lines)
-        # An alarm that is merely early is left set, which is cheaper than moving it.
-        if (deadline := self.node.deadline()) < self._alarm_at:
+        if self.node.deposed:
+            os._exit(DEPOSED_STATUS)  # A tidy stop would give its edges time to act.
+        self._wake_by(self.node.deadline())
+        for listener in () if self.node.unconfirmed else self.after_turn:
+            self.node.guard(listener)
+
+    def _wake_by(self, deadline: float) -> None:
+        """An alarm that is merely early is left set, which is cheaper than moving it."""
+        if deadline < self._alarm_at:
             if self._alarm:
                 self._alarm.cancel()
             self._alarm_at = deadline
             self._alarm = self._loop.call_later(deadline - self.io.now + 0.001, self._ring)
-        for listener in self.after_turn:
-            self.node.guard(listener)
 
     def _ring(self) -> None:
         self._alarm, self._alarm_at = None, math.inf
@@ -193,9 +221,11 @@ class Shell:
                 if isinstance(job, Read):
                     reply(job.then, self.journal.read(job.history, job.after, job.limit))
                 else:
-                    stored = self.journal.commit(job)
+                    stored = (self._writer or self.journal).commit(job)
                     self.after_commit()
                     reply(self.node.committed, stored)
+            except DeposedError as error:
+                reply(self.node.depose, str(error))
             except Exception as error:  # This thread must outlive any one job.
                 if not isinstance(error, (*DiskError, JournalError)):
                     self._on_error(error)

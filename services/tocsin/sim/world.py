@@ -205,7 +205,7 @@ class World:
                     if copy and not self._survives(process):
                         return
                     self.network.publish(bus, name, *packet)
-        if output.commit and self._survives(process):
+        if output.commit is not None and self._survives(process):
             self.later(disk.commit_seconds, partial(self._commit, process, disk, output.commit))
         for read in output.reads:
             self._give(process, partial(read.then, disk.read(read.history, read.after, read.limit)))

@@ -34,6 +34,16 @@ def _pair(stem: str) -> tuple[str, str]:
 CONSOLES = _pair("console")
 
 
+def consoles(machines: int) -> tuple[str, ...]:
+    """There are two, or one on each machine."""
+    return tuple(f"console-{letter}" for letter in "abcde"[: max(machines, 2)])
+
+
+def machine(name: str) -> str:
+    """The agent of a machine, which is also the source of alarms about it."""
+    return f"machine-{name}"
+
+
 def bus(name: str) -> str:
     return f"bus-{name}"
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from ipaddress import IPv4Address
 from urllib.parse import urlsplit
 
 from tocsin.importers.cells.phone_numbers import user_part
@@ -54,6 +55,13 @@ def _host(text: str) -> str:
     return text
 
 
+def _ipv4(address: str) -> str:
+    try:
+        return str(IPv4Address(address))
+    except ValueError:
+        raise ValueError(f"must be an IPv4 address, not {quoted(address)}") from None
+
+
 def _webhook(url: str) -> str:
     # The address is often its own password, so no message repeats it.
     try:
@@ -70,5 +78,6 @@ LABEL = text().then(label)
 NAME = text(limits.MAX_NAME_CHARS).then(_name, "name")
 ENCODING = text().then(known_encoding, "name of an encoding")
 HOST = text(253).then(_host, "host name or address")
+IPV4 = text().then(_ipv4, "IPv4 address")
 WEBHOOK = text(limits.MAX_WEBHOOK_CHARS).then(_webhook, "webhook")
 PHONE_NUMBER = matching(r"[A-Za-z0-9*#+._-]{1,40}", "a number or a SIP user name").first(user_part)

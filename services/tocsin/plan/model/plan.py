@@ -17,6 +17,7 @@ from tocsin.plan.model.alerting import AlertGroup, Alerting, FireLineSettings, F
 from tocsin.plan.model.boxes import Box, BoxIds
 from tocsin.plan.model.lines import CONCENTRATOR, DIRECT_LINES, Headquarters, LineSet
 from tocsin.plan.model.list_files import RadioListFile, path_or_table
+from tocsin.plan.model.machines import Machine
 from tocsin.plan.model.site import SITE, Site
 from tocsin.plan.model.subscribers import Group, Unit
 from tocsin.plan.model.telephony import Telephony
@@ -98,6 +99,21 @@ class Plan:
     station = loading_key(list_of(table(FireStation), most=limits.MAX_STATIONS), default=())
     """Each is a fire station on the public address."""
     box_ids: BoxIds = field(default=BoxIds(), repr=False, compare=False)
+    machines: tuple[Machine, ...] = key(list_of(table(Machine)), default=(), name="machine")
+    """Each is a computer that runs a share of the town. There are none, three or five."""
+
+    @property
+    def consoles(self) -> tuple[str, ...]:
+        return names.consoles(len(self.machines))
+
+    @cached_property
+    def pinned(self) -> Mapping[str, str]:
+        """Gives the machine of each instance that never moves: its console and its agent."""
+        return {
+            instance: machine.name
+            for machine, console in zip(self.machines, self.consoles, strict=False)
+            for instance in (console, names.machine(machine.name))
+        }
 
     @property
     def telephones(self) -> Telephony | None:

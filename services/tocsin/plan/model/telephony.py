@@ -1,10 +1,10 @@
 """The plan's `[sip]`: real telephones, a PBX and the trunk."""
 
-from ipaddress import IPv4Address, IPv4Network
+from ipaddress import IPv4Network
 
 from tocsin.importers.cells.box_id import box_id
 from tocsin.plan.keys.declaration import key, section
-from tocsin.plan.keys.text import HOST, PHONE_NUMBER
+from tocsin.plan.keys.text import HOST, IPV4, PHONE_NUMBER
 from tocsin.plan.keys.values import (
     FLAG,
     list_of,
@@ -23,13 +23,6 @@ SIP_PORT = 5060
 PORT = whole(1, 65_535)
 
 
-def _ipv4(address: str) -> str:
-    try:
-        return str(IPv4Address(address))
-    except ValueError:
-        raise ValueError(f"must be an IPv4 address, not {quoted(address)}") from None
-
-
 def _network(address: str) -> IPv4Network:
     try:
         network = IPv4Network(address, strict=False)
@@ -40,7 +33,6 @@ def _network(address: str) -> IPv4Network:
     return network
 
 
-_IPV4 = text().then(_ipv4, "IPv4 address")
 _BOXES = one_or_more(matching(r".{1,40}", "a box's id").then(box_id))
 
 
@@ -60,12 +52,12 @@ class Trunk:
 
 @section
 class Telephony:
-    listen: str = key(_IPV4, default="127.0.0.1")
+    listen: str = key(IPV4, default="127.0.0.1")
     """SIP and RTP listen on this address."""
     port: int | None = key(PORT, default=None, left_out=str(SIP_PORT))
     """SIP listens on this UDP port. Without the key, `tocsin up` takes another if the default is in
     use, but the port does not move once a telephone, PBX or trunk knows it."""
-    address: str = key(_IPV4, default="", left_out="as `listen`")
+    address: str = key(IPV4, default="", left_out="as `listen`")
     """Telephones reach Tocsin at this address, where that differs from `listen`: behind NAT, or
     with `listen = "0.0.0.0"`."""
     rtp_ports: tuple[int, int] = key(list_of(PORT, 2, 2), default=(20_000, 20_299))

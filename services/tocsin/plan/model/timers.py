@@ -47,6 +47,15 @@ class Timers:
     hung: float = _timer(15)
     """The supervisor restarts a process that is unresponsive for this long."""
 
+    machine_beat: float = _timer(0.15)
+    """Each of several machines says this often that it is alive."""
+    machine_takeover: float = _timer(0.6)
+    """A machine's services move once most machines have not heard it for this long."""
+    machine_settle: float = _timer(10)
+    """A machine that returns is given its share once it has been in step this long."""
+    log_keep: float = _timer(60)
+    """A log's entries are kept about this long for a machine that lacks them."""
+
     trouble_guard: float = _timer(1, 0, 5)
     """This replaces `hit_guard` on a line that is in trouble."""
     permanent_signal: float = _timer(60)
@@ -202,6 +211,7 @@ MARGINS = (
     ("command_life", 2, "heartbeat"),
     ("hung", 3, "heartbeat"),
     ("takeover", 2, "controller_beat"),
+    ("machine_takeover", 2, "machine_beat"),
     ("patch", 2, "takeover"),
     ("long_time_out", 2, "short_time_out"),
     ("hang_up_backstop", 2, "loop_refresh"),

@@ -41,6 +41,7 @@ SERVICE = Service(
     ),
     from_console=(CallRequest, Keying, Speech, Login),
     alarms=MASTER_ALARMS,
+    spread=True,
     at_site=True,
     order=9,
 )

@@ -58,6 +58,7 @@ SERVICE = Service(
     ],
     where="up to twice at each site",
     sends=(pb.DownlinkStatus, pb.SiteTraffic),
+    spread=True,
     at_site=True,
     order=10,
 )

@@ -1,23 +1,24 @@
 """An owner's SQLite file: its state, its histories and its outbox."""
 
 import os
+import secrets
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
 from google.protobuf.message import DecodeError
 
 from tocsin.runtime.storage.locks import lock_folder
-from tocsin.runtime.storage.store import HEAD_RECORDS, Stored, Writes
+from tocsin.runtime.storage.store import HEAD_RECORDS, Position, Stored, Writes
 from tocsin.runtime.storage.wal import hides_commits
 from tocsin.wire.runtime_pb2 import Record
 
-FORMAT = 1
+FORMAT = 2
 FILE = "journal.db"
 MAX_CHECKED_BYTES = 32_000_000  # Checking a longer journal would outlast the `hung` timer.
 
-_SCHEMA = f"""
+_SCHEMA = """
 BEGIN IMMEDIATE;
 CREATE TABLE state (key TEXT PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID;
 CREATE TABLE entries (
@@ -29,7 +30,14 @@ CREATE TABLE outbox (
     UNIQUE (queue, id)
 );
 CREATE INDEX outbox_order ON outbox (queue, seq);
-PRAGMA user_version = {FORMAT};
+PRAGMA user_version = 1;
+COMMIT;
+"""
+_TO_FORMAT_2 = """
+BEGIN IMMEDIATE;
+CREATE TABLE position (identity TEXT NOT NULL, term INTEGER NOT NULL, number INTEGER NOT NULL);
+INSERT INTO position VALUES ('{}', {}, {});
+PRAGMA user_version = 2;
 COMMIT;
 """
 _COLUMNS = "e.book, e.seq, e.id, e.body, o.seq, o.queue, o.id, o.record"
@@ -46,8 +54,11 @@ class JournalError(Exception):
 class Journal:
     """Every method blocks, so the shell calls them from one thread, off the event loop."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, synced: bool = True) -> None:
+        """A copy of a log need not be `synced` at each commit, since etcd holds what it lacks."""
+        self.folder, self._synced = folder, synced
+        self.position = Position()  # `load` and `open` find it, and each commit advances it.
+        self.term = 0  # The owner sets this, for `commit` to record.
         self.path = folder / FILE
         self._wal = folder / f"{FILE}-wal"
         self._existed = False
@@ -77,13 +88,33 @@ class Journal:
             f"backup, or move it away to start empty. Either way, move any {self._wal.name} too."
         )
 
+    def open(self) -> Position:
+        """Lock it and make it ready for `apply`, without reading its state."""
+        self._claim()
+        if not self._is_new():
+            self._check_files()
+        self._open()
+        return self.position
+
     def commit(self, writes: Writes) -> Stored:
+        """Store the next commit of a journal that is its own log."""
+        identity, _, index = self.position if self._db else self.open()
+        return self.apply([(Position(identity or new_identity(), self.term, index + 1), writes)])
+
+    def apply(self, entries: Sequence[tuple[Position, Writes]]) -> Stored:
+        """Store a log's next entries, and the last one's position, all or none."""
         try:
             db = self._open()
             db.execute("BEGIN IMMEDIATE")
-            self._apply(db, writes)
+            for _, writes in entries:
+                self._apply(db, writes)
+            position, last = entries[-1]
+            db.execute("UPDATE position SET identity = ?, term = ?, number = ?", position)
             db.execute("COMMIT")
-            return self._summary(db, writes.queues(), writes.histories())
+            self.position = position
+            stored = self._summary(db, last.queues(), last.histories())
+            stored.position = position
+            return stored
         except DecodeError as error:
             raise JournalError(f"{self.path} holds a damaged record ({error})") from error
         except DiskError as error:
@@ -114,11 +145,15 @@ class Journal:
             self._check_presence()
             self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
             try:
-                is_blank = self._format(self._db) == 0
+                version = self._format(self._db)
                 self._db.execute("PRAGMA journal_mode = WAL")
-                self._db.execute("PRAGMA synchronous = FULL")
-                if is_blank:
+                self._db.execute(f"PRAGMA synchronous = {'FULL' if self._synced else 'NORMAL'}")
+                if version == 0:
                     self._db.executescript(_SCHEMA)
+                if version < 2:
+                    first = Position(new_identity(), 0, 1) if version else Position()
+                    self._db.executescript(_TO_FORMAT_2.format(*first))
+                self.position = _position(self._db)
             except (*DiskError, JournalError):
                 self._disconnect()
                 raise
@@ -197,6 +232,7 @@ class Journal:
             [queue for (queue,) in db.execute("SELECT DISTINCT queue FROM outbox")],
             [history for (history,) in db.execute("SELECT DISTINCT book FROM entries")],
         )
+        stored.position = self.position = _position(db)
         stored.state = dict(db.execute("SELECT key, value FROM state"))
         if not all(type(k) is str and type(v) is bytes for k, v in stored.state.items()):
             raise self.damaged("its state is garbled")
@@ -228,6 +264,33 @@ class Journal:
             {q: [Record.FromString(row[0]) for row in db.execute(head, (q,))] for q in queues},
             {history: db.execute(_END, (history,)).fetchone()[0] for history in histories},
         )
+
+
+def new_identity() -> str:
+    return secrets.token_hex(8)
+
+
+def _position(db: sqlite3.Connection) -> Position:
+    if db.execute("PRAGMA user_version").fetchone()[0] < 2:
+        return Position()
+    return Position(*db.execute("SELECT identity, term, number FROM position").fetchone())
+
+
+def read_position(folder: Path) -> Position:
+    """The position of a journal that nobody is writing to, or the default if it cannot be read."""
+    with suppress(*DiskError, TypeError), closing(open_read_only(folder / FILE)) as db:
+        return _position(db)
+    return Position()
+
+
+def synced_position(folder: Path) -> Position:
+    """Put a journal safely on disk, even while its owner writes, and say how far that reached."""
+    with closing(sqlite3.connect(f"{(folder / FILE).absolute().as_uri()}?mode=ro", uri=True)) as db:
+        position = _position(db)
+    # A checkpoint syncs what it moves, so all that may be unsynced is in the WAL.
+    with suppress(FileNotFoundError), (folder / f"{FILE}-wal").open("rb") as wal:
+        os.fsync(wal.fileno())
+    return position
 
 
 def open_read_only(journal: Path) -> sqlite3.Connection:

@@ -7,6 +7,21 @@ from typing import NamedTuple
 from tocsin.wire.runtime_pb2 import Record
 
 HEAD_RECORDS = 200  # So many records of one outbox queue are in memory and on the bus at a time.
+# Terms begin above the epochs of earlier releases, which were Unix times in microseconds.
+FIRST_TERM = 2**52
+
+
+class Position(NamedTuple):
+    """How far a journal has come. A journal that was never written to has the defaults."""
+
+    identity: str = ""  # It is made with the log, and is the same in every copy.
+    term: int = 0  # This is the epoch of the run that made the last commit.
+    index: int = 0  # This counts the commits.
+
+
+def next_term(after: int, wall: float) -> int:
+    """The clock keeps it new even when the journal is empty or an older copy."""
+    return max(after + 1, FIRST_TERM + int(wall * 1e6))
 
 
 @dataclass
@@ -46,6 +61,7 @@ class Stored:
     heads: dict[str, list[Record]] = field(default_factory=dict)
     ends: dict[str, int] = field(default_factory=dict)  # Each history has its last entry's number.
     state: dict[str, bytes] = field(default_factory=dict)  # Only the start fills this.
+    position: Position = field(default_factory=Position, compare=False)
 
 
 class Read(NamedTuple):

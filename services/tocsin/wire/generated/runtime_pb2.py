@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from tocsin.wire import options_pb2 as tocsin_dot_wire_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tocsin/wire/runtime.proto\x12\x0btocsin.wire\x1a\x19tocsin/wire/options.proto\"\x81\x01\n\x08\x45nvelope\x12\x0e\n\x06sender\x18\x01 \x01(\t\x12\r\n\x05\x65poch\x18\x02 \x01(\x04\x12\x0b\n\x03seq\x18\x03 \x01(\x04\x12\x10\n\x08\x63lock_ms\x18\x04 \x01(\x04\x12\x11\n\tfor_epoch\x18\x05 \x01(\x04\x12\x14\n\x0c\x66or_clock_ms\x18\x06 \x01(\x04\x12\x0e\n\x06\x62odies\x18\x07 \x03(\x0c\"n\n\x05\x41larm\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\'\n\x08severity\x18\x03 \x01(\x0e\x32\x15.tocsin.wire.Severity\x12\x0c\n\x04text\x18\x04 \x01(\t\x12\x10\n\x08since_ms\x18\x05 \x01(\x03\",\n\x06\x41larms\x12\"\n\x06\x61larms\x18\x01 \x03(\x0b\x32\x12.tocsin.wire.Alarm\"C\n\tHeartbeat\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\"\n\x06\x61larms\x18\x02 \x03(\x0b\x32\x12.tocsin.wire.Alarm:\x04\xc8\xf3\x18\x01\"\x0c\n\x04Poll:\x04\xc8\xf3\x18\x02\"c\n\x06Status\x12\x0e\n\x06serial\x18\x01 \x01(\x04\x12\r\n\x05\x66irst\x18\x02 \x01(\x08\x12\x0c\n\x04last\x18\x03 \x01(\x08\x12&\n\x05items\x18\x04 \x03(\x0b\x32\x17.tocsin.wire.StatusItem:\x04\xc8\xf3\x18\x01\"\'\n\nStatusItem\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x0c\n\x04\x62ody\x18\x02 \x01(\x0c\"%\n\x04\x41sOf\x12\r\n\x05\x65poch\x18\x01 \x01(\x04\x12\x0e\n\x06serial\x18\x02 \x01(\x04\"0\n\x06Record\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04type\x18\x02 \x01(\t\x12\x0c\n\x04\x62ody\x18\x03 \x01(\x0c\"D\n\x07Records\x12\r\n\x05queue\x18\x01 \x01(\t\x12$\n\x07records\x18\x02 \x03(\x0b\x32\x13.tocsin.wire.Record:\x04\xc8\xf3\x18\x02\"+\n\x07Receipt\x12\r\n\x05queue\x18\x01 \x01(\t\x12\x0b\n\x03ids\x18\x02 \x03(\t:\x04\xc8\xf3\x18\x02\"P\n\x04\x44one\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0f\n\x07refusal\x18\x02 \x01(\t\x12 \n\x05\x61s_of\x18\x03 \x01(\x0b\x32\x11.tocsin.wire.AsOf:\x04\xc8\xf3\x18\x02*L\n\x08Severity\x12\x18\n\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x12\n\x0eSEVERITY_MINOR\x10\x01\x12\x12\n\x0eSEVERITY_MAJOR\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19tocsin/wire/runtime.proto\x12\x0btocsin.wire\x1a\x19tocsin/wire/options.proto\"\x81\x01\n\x08\x45nvelope\x12\x0e\n\x06sender\x18\x01 \x01(\t\x12\r\n\x05\x65poch\x18\x02 \x01(\x04\x12\x0b\n\x03seq\x18\x03 \x01(\x04\x12\x10\n\x08\x63lock_ms\x18\x04 \x01(\x04\x12\x11\n\tfor_epoch\x18\x05 \x01(\x04\x12\x14\n\x0c\x66or_clock_ms\x18\x06 \x01(\x04\x12\x0e\n\x06\x62odies\x18\x07 \x03(\x0c\"n\n\x05\x41larm\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\x0e\n\x06source\x18\x02 \x01(\t\x12\'\n\x08severity\x18\x03 \x01(\x0e\x32\x15.tocsin.wire.Severity\x12\x0c\n\x04text\x18\x04 \x01(\t\x12\x10\n\x08since_ms\x18\x05 \x01(\x03\",\n\x06\x41larms\x12\"\n\x06\x61larms\x18\x01 \x03(\x0b\x32\x12.tocsin.wire.Alarm\"<\n\x0bLogPosition\x12\x10\n\x08identity\x18\x01 \x01(\t\x12\x0c\n\x04term\x18\x02 \x01(\x04\x12\r\n\x05index\x18\x03 \x01(\x04\"C\n\tHeartbeat\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\"\n\x06\x61larms\x18\x02 \x03(\x0b\x32\x12.tocsin.wire.Alarm:\x04\xc8\xf3\x18\x01\"\x0c\n\x04Poll:\x04\xc8\xf3\x18\x02\"c\n\x06Status\x12\x0e\n\x06serial\x18\x01 \x01(\x04\x12\r\n\x05\x66irst\x18\x02 \x01(\x08\x12\x0c\n\x04last\x18\x03 \x01(\x08\x12&\n\x05items\x18\x04 \x03(\x0b\x32\x17.tocsin.wire.StatusItem:\x04\xc8\xf3\x18\x01\"\'\n\nStatusItem\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\x0c\n\x04\x62ody\x18\x02 \x01(\x0c\"%\n\x04\x41sOf\x12\r\n\x05\x65poch\x18\x01 \x01(\x04\x12\x0e\n\x06serial\x18\x02 \x01(\x04\"0\n\x06Record\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04type\x18\x02 \x01(\t\x12\x0c\n\x04\x62ody\x18\x03 \x01(\x0c\"D\n\x07Records\x12\r\n\x05queue\x18\x01 \x01(\t\x12$\n\x07records\x18\x02 \x03(\x0b\x32\x13.tocsin.wire.Record:\x04\xc8\xf3\x18\x02\"+\n\x07Receipt\x12\r\n\x05queue\x18\x01 \x01(\t\x12\x0b\n\x03ids\x18\x02 \x03(\t:\x04\xc8\xf3\x18\x02\"P\n\x04\x44one\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0f\n\x07refusal\x18\x02 \x01(\t\x12 \n\x05\x61s_of\x18\x03 \x01(\x0b\x32\x11.tocsin.wire.AsOf:\x04\xc8\xf3\x18\x02*L\n\x08Severity\x12\x18\n\x14SEVERITY_UNSPECIFIED\x10\x00\x12\x12\n\x0eSEVERITY_MINOR\x10\x01\x12\x12\n\x0eSEVERITY_MAJOR\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -44,30 +44,32 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RECEIPT']._serialized_options = b'\310\363\030\002'
   _globals['_DONE']._loaded_options = None
   _globals['_DONE']._serialized_options = b'\310\363\030\002'
-  _globals['_SEVERITY']._serialized_start=870
-  _globals['_SEVERITY']._serialized_end=946
+  _globals['_SEVERITY']._serialized_start=932
+  _globals['_SEVERITY']._serialized_end=1008
   _globals['_ENVELOPE']._serialized_start=70
   _globals['_ENVELOPE']._serialized_end=199
   _globals['_ALARM']._serialized_start=201
   _globals['_ALARM']._serialized_end=311
   _globals['_ALARMS']._serialized_start=313
   _globals['_ALARMS']._serialized_end=357
-  _globals['_HEARTBEAT']._serialized_start=359
-  _globals['_HEARTBEAT']._serialized_end=426
-  _globals['_POLL']._serialized_start=428
-  _globals['_POLL']._serialized_end=440
-  _globals['_STATUS']._serialized_start=442
-  _globals['_STATUS']._serialized_end=541
-  _globals['_STATUSITEM']._serialized_start=543
-  _globals['_STATUSITEM']._serialized_end=582
-  _globals['_ASOF']._serialized_start=584
-  _globals['_ASOF']._serialized_end=621
-  _globals['_RECORD']._serialized_start=623
-  _globals['_RECORD']._serialized_end=671
-  _globals['_RECORDS']._serialized_start=673
-  _globals['_RECORDS']._serialized_end=741
-  _globals['_RECEIPT']._serialized_start=743
-  _globals['_RECEIPT']._serialized_end=786
-  _globals['_DONE']._serialized_start=788
-  _globals['_DONE']._serialized_end=868
+  _globals['_LOGPOSITION']._serialized_start=359
+  _globals['_LOGPOSITION']._serialized_end=419
+  _globals['_HEARTBEAT']._serialized_start=421
+  _globals['_HEARTBEAT']._serialized_end=488
+  _globals['_POLL']._serialized_start=490
+  _globals['_POLL']._serialized_end=502
+  _globals['_STATUS']._serialized_start=504
+  _globals['_STATUS']._serialized_end=603
+  _globals['_STATUSITEM']._serialized_start=605
+  _globals['_STATUSITEM']._serialized_end=644
+  _globals['_ASOF']._serialized_start=646
+  _globals['_ASOF']._serialized_end=683
+  _globals['_RECORD']._serialized_start=685
+  _globals['_RECORD']._serialized_end=733
+  _globals['_RECORDS']._serialized_start=735
+  _globals['_RECORDS']._serialized_end=803
+  _globals['_RECEIPT']._serialized_start=805
+  _globals['_RECEIPT']._serialized_end=848
+  _globals['_DONE']._serialized_start=850
+  _globals['_DONE']._serialized_end=930
 # @@protoc_insertion_point(module_scope)

@@ -55,6 +55,16 @@ class Alarms(_message.Message):
     alarms: _containers.RepeatedCompositeFieldContainer[Alarm]
     def __init__(self, alarms: _Optional[_Iterable[_Union[Alarm, _Mapping]]] = ...) -> None: ...
 
+class LogPosition(_message.Message):
+    __slots__ = ("identity", "term", "index")
+    IDENTITY_FIELD_NUMBER: _ClassVar[int]
+    TERM_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    identity: str
+    term: int
+    index: int
+    def __init__(self, identity: _Optional[str] = ..., term: _Optional[int] = ..., index: _Optional[int] = ...) -> None: ...
+
 class Heartbeat(_message.Message):
     __slots__ = ("role", "alarms")
     ROLE_FIELD_NUMBER: _ClassVar[int]

@@ -1,0 +1,1 @@
+"""Keeping each journal on several machines, as copies of a log in etcd."""
