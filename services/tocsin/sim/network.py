@@ -13,6 +13,11 @@ Listener = Callable[[str, bytes], object]
 ANYONE = "*"
 
 
+def at_host(name: str, host: str) -> str:
+    """The address of an instance's run on one host."""
+    return f"{name}@{host}" if host else name
+
+
 @dataclass
 class Bus:
     up: bool = True
@@ -62,7 +67,7 @@ class Network:
 
     def _replay(self, hearer: str, subject: str, payload: bytes) -> None:
         """Deliver a packet again, to whichever run of the hearer is there by now."""
-        for wanted in (subject, subjects.inbox(hearer)):
+        for wanted in (subject, subjects.inbox(hearer.partition("@")[0])):
             if listener := self._listeners[wanted].get(hearer):
                 listener(subject, payload)
                 return

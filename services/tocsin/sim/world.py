@@ -1,11 +1,9 @@
 """Production nodes on a virtual clock, two virtual buses and virtual disks. A seed replays."""
 
 import heapq
-import math
 import random
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import cache, partial
 
 from google.protobuf.message import DecodeError
@@ -15,9 +13,10 @@ from tocsin.runtime.core import Context, Core, LogLine
 from tocsin.runtime.envelopes import Packet
 from tocsin.runtime.node import Node, NodeOutput
 from tocsin.runtime.service import COMMON_ALARMS, EITHER
-from tocsin.runtime.storage.store import Stored, Writes
+from tocsin.runtime.storage.store import Stored, Writes, next_term
 from tocsin.sim.disk import Disk
-from tocsin.sim.network import Action, Bus, Network
+from tocsin.sim.network import Action, Bus, Network, at_host
+from tocsin.sim.process import Clock, Process
 from tocsin.wire import subjects
 from tocsin.wire.runtime_pb2 import Envelope, Severity
 
@@ -26,29 +25,9 @@ __all__ = ["START", "Action", "Bus", "Clock", "World"]
 START = 1_700_000_000.0  # Every world begins at this Unix time.
 
 
-@dataclass
-class Clock:
-    """The clock of one instance's host."""
-
-    rate: float = 1.0  # Set this before the instance starts.
-    offset: float = 0.0  # This is added to its time of day.
-
-
-@dataclass(eq=False)
-class _Process:
-    name: str
-    node: Node
-    started_at: float
-    clock: Clock
-    alive: bool = True
-    backlog: list[Action] | None = None  # Inputs wait here while it is frozen.
-    wake_at: float = math.inf
-    inputs: list[Action] = field(default_factory=list)
-    effects_left: float = math.inf
-    on_crash: Action = lambda: None
-
-
 class World:
+    """A process is known by its address, or by its name if it is that instance's latest run."""
+
     def __init__(self, services: Iterable[tuple[type[Core], Context]], seed: int = 0) -> None:
         self.now = 0.0
         self.clock_offset = 0.0  # This is added to everyone's time of day.
@@ -68,18 +47,30 @@ class World:
         self.tap: Callable[[Packet], Packet | None] = lambda packet: packet
         # Each runs after every turn of its instance.
         self.edges: dict[str, Callable[[Node], object]] = {}
-        self._processes: dict[str, _Process] = {}
+        self.processes: dict[str, Process] = {}  # These are alive, and are kept by address.
         self._events: list[tuple[float, int, Action]] = []
         self._count = 0
 
+    def find(self, name: str) -> Process | None:
+        if process := self.processes.get(name):
+            return process
+        runs = (each for each in self.processes.values() if each.name == name)
+        return max(runs, key=lambda each: each.node.io.epoch, default=None)
+
+    def process(self, name: str | Node) -> Process:
+        if isinstance(name, Node):
+            return next(each for each in self.processes.values() if each.node is name)
+        return self.find(name) or self.processes[name]
+
     def node(self, name: str) -> Node:
-        return self._processes[name].node
+        return self.process(name).node
 
     def is_alive(self, name: str) -> bool:
-        return name in self._processes
+        return self.find(name) is not None
 
     def is_running(self, name: str) -> bool:
-        return name in self._processes and self._processes[name].backlog is None
+        process = self.find(name)
+        return process is not None and process.backlog is None
 
     def later(self, seconds: float, action: Action) -> None:
         self._count += 1
@@ -90,62 +81,72 @@ class World:
         end, events, pop = self.now + seconds, self._events, heapq.heappop
         while not (until and until()):
             if not events or events[0][0] > end:
-                self.now = end
+                self.now = max(self.now, end)  # An action may itself have let time pass.
                 return False
             self.now, _, action = pop(events)
             action()
         return True
 
-    def start(self, name: str) -> None:
-        self.kill(name)
-        core, context = self.services[name]
-        clock = self.clocks.setdefault(name, Clock())
+    def start(self, name: str, host: str = "") -> None:
+        """With a host it is a twin, which has a disk and a clock of its own."""
+        address = at_host(name, host)
+        self.kill(address, exactly=True)
+        disk = self.disks.setdefault(address, Disk())
+        clock = self.clocks.setdefault(address, Clock())
         self._count += 1
-        epoch = int(self._wall(clock) * 1e6) + self._count
-        node = Node(core, context, epoch, lambda error: self.on_error(name, error))
-        self._processes[name] = process = _Process(name, node, self.now, clock)
-        self.network.join(name, node.subjects(), partial(self._hear, process))
-        stored = self.disks[name].load() if core.journaled else Stored()
-        self._give(process, partial(node.start, stored))
-        for bus_name, bus in self.buses.items():
-            if bus.up and bus.carries(name, name):
-                self._give(process, partial(node.bus_changed, bus_name, True))
+        disk.term = next_term(disk.position.term, self.wall(clock)) + self._count
+        self.spawn(name, address, disk, clock, disk.term)
 
-    def kill(self, name: str) -> None:
-        if process := self._processes.pop(name, None):
+    def spawn(self, name: str, address: str, disk: Disk, clock: Clock, epoch: int) -> Process:
+        core, context = self.services[name]
+        node = Node(core, context, epoch, lambda error: self.on_error(name, error))
+        self.processes[address] = process = Process(name, address, node, disk, clock, self.now)
+        self.network.join(address, node.subjects(), partial(self._hear, process))
+        stored = disk.load() if core.journaled else Stored()
+        self.give(process, partial(node.start, stored))
+        for bus_name, bus in self.buses.items():
+            if bus.up and bus.carries(address, address):
+                self.give(process, partial(node.bus_changed, bus_name, True))
+        return process
+
+    def kill(self, name: str, exactly: bool = False) -> None:
+        if process := self.processes.get(name) if exactly else self.find(name):
+            del self.processes[process.address]
             process.alive = False
-            self.network.leave(name)
+            self.network.leave(process.address)
+            process.on_exit()
 
     def doom(self, name: str, effects: int, then: Action) -> None:
         """Kill it after so many more effects: a message on one bus, or either end of a commit."""
-        self._processes[name].effects_left, self._processes[name].on_crash = effects, then
+        process = self.process(name)
+        process.effects_left, process.on_crash = effects, then
 
     def freeze(self, name: str) -> None:
-        process = self._processes[name]
+        process = self.process(name)
         process.backlog = process.backlog or []
 
     def thaw(self, name: str) -> None:
-        process = self._processes[name]
+        process = self.process(name)
         backlog, process.backlog = process.backlog or [], None
         # As in a real event loop, overdue timers get their chance before any message is read.
         self._turn(process)
         for action in backlog:
-            self._give(process, action)
+            self.give(process, action)
 
     def set_bus(self, bus: str, up: bool) -> None:
         self.buses[bus].up = up
-        for name in self._processes:
+        for name in self.processes:
             self.probe(name, bus)
 
     def probe(self, name: str, bus: str) -> None:
         """Let an instance learn whether a bus echoes it."""
-        if process := self._processes.get(name):
-            up = self.buses[bus].up and self.buses[bus].carries(name, name)
-            self._give(process, partial(process.node.bus_changed, bus, up))
+        if process := self.find(name):
+            up = self.buses[bus].up and self.buses[bus].carries(process.address, process.address)
+            self.give(process, partial(process.node.bus_changed, bus, up))
 
-    def call(self, name: str, action: Action) -> None:
+    def call(self, name: str | Node, action: Action) -> None:
         """Run something inside an instance, as an edge would."""
-        self._give(self._processes[name], action)
+        self.give(self.process(name), action)
 
     def publish(self, packet: Packet) -> None:
         sender = ""
@@ -154,14 +155,14 @@ class World:
         for bus in subjects.buses(sender, packet[0]):
             self.network.publish(bus, sender, *packet)
 
-    def _wall(self, clock: Clock) -> float:
+    def wall(self, clock: Clock) -> float:
         return START + self.now * clock.rate + self.clock_offset + clock.offset
 
-    def _hear(self, process: _Process, subject: str, payload: bytes) -> None:
+    def _hear(self, process: Process, subject: str, payload: bytes) -> None:
         if not process.node.is_repeat(subject, payload):
-            self._give(process, partial(process.node.receive, subject, payload))
+            self.give(process, partial(process.node.receive, subject, payload))
 
-    def _give(self, process: _Process, action: Action) -> None:
+    def give(self, process: Process, action: Action) -> None:
         if process.backlog is not None:
             process.backlog.append(action)
             return
@@ -169,28 +170,30 @@ class World:
             self.later(self.pace, partial(self._turn, process))
         process.inputs.append(action)
 
-    def _wake(self, process: _Process, due: float) -> None:
+    def _wake(self, process: Process, due: float) -> None:
         if due == process.wake_at:
             self._turn(process)
 
-    def _turn(self, process: _Process) -> None:
+    def _turn(self, process: Process) -> None:
         if not process.alive or process.backlog is not None:
             return
         node, clock = process.node, process.clock
-        node.advance((self.now - process.started_at) * clock.rate, self._wall(clock))
+        node.advance((self.now - process.started_at) * clock.rate, self.wall(clock))
         inputs, process.inputs = process.inputs, []
         for action in inputs:
             node.guard(action)
         self._carry_out(process, node.drain())
-        if process.alive and (edge := self.edges.get(process.name)):
+        if node.deposed and process.alive:
+            self.kill(process.address)
+        if process.alive and not node.unconfirmed and (edge := self.edges.get(process.name)):
             edge(node)
         wake_at = process.started_at + node.deadline() / clock.rate + 1e-6
         if wake_at < process.wake_at or process.wake_at <= self.now:
             process.wake_at = wake_at
             self.later(max(0, wake_at - self.now), partial(self._wake, process, wake_at))
 
-    def _carry_out(self, process: _Process, output: NodeOutput) -> None:
-        name, disk = process.name, self.disks[process.name]
+    def _carry_out(self, process: Process, output: NodeOutput) -> None:
+        name, disk = process.name, process.disk
         kind = self.services[name][1].kind
         for line in output.log_lines:
             self.on_log_line(name, line)
@@ -198,34 +201,35 @@ class World:
                 _check_alarm(kind, alarm.kind, alarm.severity)
         for made in output.packets:
             _check_right(kind, made[0])
-            if not self._survives(process):
+            if not self.survives(process):
                 return
             if packet := self.tap(made):
                 for copy, bus in enumerate(subjects.buses(name, packet[0])):
-                    if copy and not self._survives(process):
+                    if copy and not self.survives(process):
                         return
-                    self.network.publish(bus, name, *packet)
-        if output.commit is not None and self._survives(process):
-            self.later(disk.commit_seconds, partial(self._commit, process, disk, output.commit))
+                    self.network.publish(bus, process.address, *packet)
+        if output.commit is not None and self.survives(process):
+            commit = process.commit or partial(self._commit, process, disk)
+            self.later(disk.commit_seconds, partial(commit, output.commit))
         for read in output.reads:
-            self._give(process, partial(read.then, disk.read(read.history, read.after, read.limit)))
+            self.give(process, partial(read.then, disk.read(read.history, read.after, read.limit)))
 
-    def _survives(self, process: _Process) -> bool:
+    def survives(self, process: Process) -> bool:
         """Whether it lives to have one more effect."""
         process.effects_left -= 1
         if process.effects_left < 0 and process.alive:
-            self.kill(process.name)
+            self.kill(process.address)
             process.on_crash()
         return process.alive
 
-    def _commit(self, process: _Process, disk: Disk, writes: Writes) -> None:
+    def _commit(self, process: Process, disk: Disk, writes: Writes) -> None:
         if disk.fault:
-            self._give(process, partial(process.node.commit_failed, disk.fault))
+            self.give(process, partial(process.node.commit_failed, disk.fault))
         # A commit that its owner's death cut short may or may not have reached the disk.
-        elif self._survives(process) or (
-            process.name not in self._processes and self.random.random() < 0.5
+        elif self.survives(process) or (
+            process.address not in self.processes and self.random.random() < 0.5
         ):
-            self._give(process, partial(process.node.committed, disk.commit(writes)))
+            self.give(process, partial(process.node.committed, disk.commit(writes)))
 
 
 @cache

@@ -47,7 +47,7 @@ def run(
         bus.delay = HOP_SECONDS
     world.buses[names.BUSES[1]].up = bool(plan.sites)
     for name, disk in world.disks.items():
-        disk.commit_seconds = HOP_SECONDS
+        disk.commit_seconds, disk.rewindable = HOP_SECONDS, False
         world.start(name)
     core = world.node(names.FIELD).core
     assert isinstance(core, CallSource)
