@@ -24,6 +24,8 @@ class Request:
     is_final: Callable[[Any], bool] = lambda reply: True
     # This says whether our own view shows the reply's effect, so that a later read sees the write.
     is_shown: Callable[[Any], bool] = lambda reply: True
+    # This finds the effect of a command that silences its addressee, and so may get no reply.
+    is_obeyed: Callable[[], bool] = lambda: False
     reply: Any = None  # This is the latest reply.
     answered: bool = False
     tries: int = 0
@@ -76,7 +78,8 @@ class Requests:
 
     def _send(self, request: Request) -> None:
         io = self._io
-        if io.now >= request.deadline:
+        request.answered = bool(request.tries) and request.is_obeyed()
+        if request.answered or io.now >= request.deadline:
             self._finish(request)
             return
         io.send(request.copies[request.tries % len(request.copies)], request.message)

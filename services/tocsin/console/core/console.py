@@ -9,6 +9,7 @@ from typing import Any
 from tocsin.clients.lifts import LiftView
 from tocsin.console.core.alerting import AlertingViews
 from tocsin.console.core.handsets import Handsets
+from tocsin.console.core.machines import MachineViews
 from tocsin.console.core.people import AccessLog, Seats, Users
 from tocsin.console.core.plant import Plant
 from tocsin.console.core.sites import SiteView
@@ -59,6 +60,7 @@ class Console(Core):
         }
         self.lifts = LiftView(io, self._on_lift)
         self.plant = Plant(io)
+        self.machines = MachineViews(io)
         self.users, self.seats = Users(io), Seats(io)
         self.access_log = AccessLog(io, self.requests)
         self.sites = {site.id: SiteView(io, site) for site in io.plan.sites}
@@ -86,6 +88,7 @@ class Console(Core):
         heard = heard and all(view.epoch for view in self.plant.supervision.values())
         heard = heard and not self.plant.boxes.behind and bool(self.users.directory)
         heard = heard and all(site.master for site in self.sites.values())
+        heard = heard and all(machine.report for machine in self.machines)
         return heard or self.io.now >= self.io.timers.heartbeat
 
     def flush(self) -> None:

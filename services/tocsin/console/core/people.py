@@ -5,7 +5,7 @@ from itertools import islice
 
 from tocsin.clients.following import Sources
 from tocsin.console.requests import Request, Requests
-from tocsin.runtime.core import Io
+from tocsin.runtime.core import Io, M
 from tocsin.runtime.polling import Feed, View
 from tocsin.wire import access_pb2 as pb
 from tocsin.wire import names
@@ -15,19 +15,20 @@ MAX_UNLOGGED = 10_000
 LOG_BATCH = 200
 
 
-def _mate(io: Io) -> str:
-    return next(name for name in names.CONSOLES if name != io.name)
+def _other_consoles(io: Io, kind: type[M], topic: str) -> list[View[M]]:
+    others = (name for name in io.plan.consoles if name != io.name)
+    return [View(io, name, kind, lambda *_: None, topic) for name in others]
 
 
 class Users:
-    """The users and tokens come from the other console while the System Manager is down."""
+    """The users and tokens come from the other consoles while the System Manager is down."""
 
     def __init__(self, io: Io) -> None:
         self.directory: pb.Directory | None = None
         self._feed = Feed(io, names.ACCOUNTS_TOPIC, quiet=True)
         self._sources = Sources(io, pb.Directory, names.ACCOUNTS_TOPIC, self._last_heard)
         self.master = self._sources.master
-        self._mate = View(io, _mate(io), pb.Directory, lambda *_: None, names.ACCOUNTS_TOPIC)
+        self._others = _other_consoles(io, pb.Directory, names.ACCOUNTS_TOPIC)
 
     def flush(self) -> None:
         """The whole directory is one item of a status, so there are no pages to fetch."""
@@ -37,7 +38,7 @@ class Users:
         self._feed.flush()
 
     def _last_heard(self) -> list[tuple[str, pb.Directory]]:
-        views = (self.master, self._mate)
+        views = (self.master, *self._others)
         return [(view.owner, view.items[ITEM]) for view in views if ITEM in view.items]
 
 
@@ -48,7 +49,7 @@ class Seats:
         self._io = io
         self._own: dict[str, pb.Seat] = {}  # These are by page.
         self._feed = Feed(io, names.SEATS_TOPIC)
-        self._mate = View(io, _mate(io), pb.Seat, lambda *_: None, names.SEATS_TOPIC)
+        self._others = _other_consoles(io, pb.Seat, names.SEATS_TOPIC)
 
     def sit(self, page: str, seat: pb.Seat) -> None:
         self._own[page] = seat
@@ -61,7 +62,8 @@ class Seats:
         self._io.cancel(("seat", page))
 
     def all(self) -> list[pb.Seat]:
-        return [*self._own.values(), *(() if self._mate.stale else self._mate.items.values())]
+        heard = (view for view in self._others if not view.stale)
+        return [*self._own.values(), *(seat for view in heard for seat in view.items.values())]
 
     def flush(self) -> None:
         self._feed.flush()

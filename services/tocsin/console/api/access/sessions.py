@@ -90,7 +90,7 @@ class SessionRoutes(Routes):
     def __init__(self, gateway: Gateway) -> None:
         super().__init__(gateway)
         self._bearers, self._passwords = gateway.bearers, gateway.passwords
-        self._guesses = Guesses(monotonic)
+        self._guesses = Guesses(monotonic, len(self.plan.consoles))
 
     @route("GET /consoles", PUBLIC, "Get the town's name, and where browsers find its consoles.")
     async def consoles(self, request: web.Request) -> ConsolesJson:
@@ -100,7 +100,7 @@ class SessionRoutes(Routes):
     @route(
         "POST /session",
         PUBLIC,
-        "Sign in. The session's token works at either console, and lasts for `session_life`.",
+        "Sign in. The session's token works at every console, and lasts for `session_life`.",
         errors={"401 unauthorized": "The name or the password is wrong.", **_THROTTLED},
     )
     async def sign_in(self, request: web.Request, body: SignInBody) -> SessionJson:

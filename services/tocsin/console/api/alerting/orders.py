@@ -38,7 +38,7 @@ def _no_controls(text: object) -> object:
 
 
 def new_id(_: Gateway, request: web.Request) -> str:
-    """Requests with the same Idempotency-Key get the same id, at either console."""
+    """Requests with the same Idempotency-Key get the same id, at every console."""
     key = request.headers.get("Idempotency-Key")
     if key is None:
         return secrets.token_hex(10)

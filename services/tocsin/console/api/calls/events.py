@@ -18,6 +18,7 @@ from tocsin.console.api.calls.shapes import CallJson, calls_json, can_record, li
 from tocsin.console.api.calls.tickets import TicketJson, ticket_json
 from tocsin.console.api.radio.sites import SiteJson, sites_json
 from tocsin.console.api.system.alarms import AlarmJson, alarms_json
+from tocsin.console.api.system.machines import MachineJson, machines_json
 from tocsin.console.core.console import Changes
 from tocsin.console.http.access.outcomes import REFUSED, Outcome
 from tocsin.console.http.access.principals import PRINCIPAL, Principal, bearer
@@ -45,6 +46,7 @@ class _Standing(TypedDict, total=False):
     alarms: list[AlarmJson]
     positions: list[PositionJson]
     alerting: AlertingBoardJson
+    machines: list[MachineJson]
     boxes_version: Annotated[int, "It changes when the boxes have."]
     supervision_version: Annotated[int, "It changes when the supervision in `/map` may have."]
     on_bus: Annotated[bool, "It is false while the console has neither bus."]
@@ -235,6 +237,7 @@ class EventRoutes(Routes):
             "alarms": alarms_json(core),
             "positions": positions_json(core),
             "alerting": board_json(core),
+            "machines": machines_json(core),
             "boxes_version": core.plant.boxes.state.version,
             "supervision_version": core.plant.supervision_version(),
             "on_bus": any(self.gateway.shell.node.buses.values()),

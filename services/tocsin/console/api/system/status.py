@@ -2,14 +2,17 @@
 
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypedDict
+from typing import Annotated, Any, TypedDict
 
+from tocsin.console.api.system.machines import find_machine, order_machine
+from tocsin.console.core.machines import MachineView
 from tocsin.console.http.errors import ApiError, AtOnce
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import ADMIN, VIEWER, Routes, route, route_each
 from tocsin.console.http.validation import Body, field
 from tocsin.runtime.telemetry.metrics import Counter, Gauge
 from tocsin.wire import names
+from tocsin.wire.machines_pb2 import MachineOrder
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 STRIKES = {
@@ -21,6 +24,7 @@ MAX_ORDERS = 16  # This many may wait for the supervisor.
 STATUS_SECONDS = 0.5
 _STRIKE_ERRORS = {
     "404 no_such_service": "The town has no such service or bus.",
+    "404 no_such_machine": "The plan has no such machine.",
     "409 not_supervised": "The town does not run under `tocsin up`.",
     "409 wrong_state": "The supervisor refused.",
 }
@@ -41,6 +45,7 @@ class ServiceJson(TypedDict):
     role: str | None
     buses: list[str]
     faults: list[str]
+    machine: Annotated[str | None, "Where it runs, or last ran. It is null on one machine."]
 
 
 class SystemJson(TypedDict):
@@ -61,6 +66,11 @@ class ServiceKindJson(TypedDict):
 
 class StrikeBody(Body):
     hold: bool = field("Whether the supervisor leaves it so until it is revived.", False)
+    machine: str = field(
+        "On several machines, whose process is meant. By default it is the one that runs the "
+        "service, and for a bus it is this console's.",
+        "",
+    )
 
 
 class SystemRoutes(Routes):
@@ -108,9 +118,26 @@ class SystemRoutes(Routes):
 
     @route_each("POST /field/services/{name}/<how>", ADMIN, STRIKES, errors=_STRIKE_ERRORS)
     async def strike(self, how: str, body: StrikeBody, name: str) -> None:
-        if name not in (*self._io.roster, *map(names.bus, names.BUSES)):
+        known = name in (*self._io.roster, *map(names.bus, names.BUSES))
+        if not (known or any(each.state_of(name) for each in self.core.machines)):
             raise ApiError(404, "no_such_service", "the town has no such service or bus")
-        await self._order(how, name, body.hold)
+        named = [find_machine(self.gateway, body.machine)] if body.machine else []
+        for machine in named or self._machines_to_strike(how, name) or [None]:
+            if machine is None or machine is self.core.machines.here:
+                await self._order(how, name, body.hold)
+            elif name == machine.agent and (body.hold or not machine.up):
+                cause = f"orders reach machine {machine.name} through {name}; use its own console"
+                raise ApiError(409, "wrong_state", cause)
+            else:
+                order = MachineOrder(command=how, name=name, hold=body.hold)
+                await order_machine(self.gateway, machine, order)
+
+    def _machines_to_strike(self, how: str, name: str) -> list[MachineView]:
+        """A service that was held or frozen has moved, and is revived where it was struck."""
+        machines = self.core.machines
+        struck = [each for each in machines if each.state_of(name) in ("held", "frozen")]
+        running = machines.running(name)
+        return struck if how == "revive" and struck else [running] if running else []
 
     async def _order(self, command: str, name: str = "", hold: bool = False) -> Any:
         if self._orders is None:
@@ -125,8 +152,13 @@ class SystemRoutes(Routes):
 
     def _service(self, name: str, state: str | None) -> ServiceJson:
         io, beat = self._io, self.core.alarms.heartbeats.get(name)
-        own = name == io.name
-        up = own or bool(beat and not io.is_down(name) and state in (None, "up"))
+        own, machine = name == io.name, self.core.machines.running(name)
+        if machine and machine is not self.core.machines.here:
+            state = machine.state_of(name)
+        # The loss of a machine is known sooner than the silence of each of its services.
+        lost_with_it = machine and not machine.up and io.heard_at.get(name, 0) < machine.lost_at
+        heard = beat and not (io.is_down(name) or lost_with_it)
+        up = own or bool(heard and state in (None, "up"))
         alarms = io.alarms.values() if own else beat.alarms if beat else ()
         lost = {alarm.source for alarm in alarms if alarm.kind == "bus_down"}
         return {
@@ -140,15 +172,17 @@ class SystemRoutes(Routes):
             ],
             "role": (beat.role or None) if beat and up else None,
             "buses": [bus for bus in names.BUSES if up and names.bus(bus) not in lost],
+            "machine": machine.name if machine else None,
         }
 
     def _bus(self, bus: str, state: str | None) -> BusJson:
         metrics = self._io.metrics.by_name
         received, probes = metrics["tocsin_bus_received_total"], metrics["tocsin_bus_probe_seconds"]
         assert isinstance(received, Counter) and isinstance(probes, Gauge)
+        clustered = bool(self.plan.machines)  # The state is then that of only one of its servers.
         return {
             "name": names.bus(bus),
-            "up": self.gateway.shell.node.buses[bus] and state in (None, "up"),
+            "up": self.gateway.shell.node.buses[bus] and (clustered or state in (None, "up")),
             "state": state,
             "received": int(received.values[bus]),
             "round_trip_seconds": probes.read().get(bus),

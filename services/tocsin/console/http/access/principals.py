@@ -1,6 +1,6 @@
 """The three kinds of bearer: the town's own token, API tokens, and users' sessions.
 
-A session is signed and not stored, so either console can issue one or check it with no other help.
+A session is signed and not stored, so any console can issue one or check it with no other help.
 """
 
 import hashlib

@@ -17,10 +17,11 @@ def throttled(seconds: float, what: str) -> ApiError:
 class Guesses:
     """Guessing elsewhere cannot lock a user out of an address from which they have signed in."""
 
-    def __init__(self, clock: Clock) -> None:
-        self._pair = Buckets(5, 30, clock)
-        self._address = Buckets(20, 3, clock)
-        self._user = Buckets(30, 10, clock)
+    def __init__(self, clock: Clock, consoles: int = 2) -> None:
+        slower = consoles / 2  # Each console counts alone, and more must not mean faster guessing.
+        self._pair = Buckets(5, 30 * slower, clock)
+        self._address = Buckets(20, 3 * slower, clock)
+        self._user = Buckets(30, 10 * slower, clock)
         self._known = BoundedMap[bool]()
 
     def attempt(self, address: str, user: str) -> None:

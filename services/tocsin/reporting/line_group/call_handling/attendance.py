@@ -20,7 +20,7 @@ class Attendance:
         self._io, self._lines, self._recall = io, lines, recall
         self._views = [
             View(io, console, Seat, lambda *_: None, names.SEATS_TOPIC)
-            for console in names.CONSOLES
+            for console in io.plan.consoles
         ]
         # This counts, for each box, the checks that have found its position empty. They are counted
         # and not timed, so that a frozen line group takes nobody's call away.
