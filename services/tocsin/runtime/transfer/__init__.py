@@ -1,0 +1,1 @@
+"""Moving journals and files between the machines of a town, over mutual TLS."""

@@ -1,0 +1,87 @@
+"""Serves this machine's journals to the town's other machines."""
+
+import asyncio
+import ssl
+from asyncio.subprocess import DEVNULL, PIPE, Process
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+
+from aiohttp import web
+
+from tocsin.runtime.replication.cluster import Cluster
+from tocsin.runtime.storage.journal import FILE
+from tocsin.runtime.transfer import snapshot
+from tocsin.runtime.transfer.protocol import JOURNALS, PATIENCE_SECONDS, PIECE_BYTES
+
+MAX_SNAPSHOTS = 2
+QUEUE_SECONDS = 5.0  # A request waits so long for its turn.
+
+
+async def serve_files(cluster: Cluster, data: Path, names: Collection[str]) -> web.AppRunner:
+    """Listen at this machine's address, until the runner that this returns is cleaned up."""
+    tls = cluster.server_tls
+    if not tls or tls.verify_mode != ssl.CERT_REQUIRED:
+        raise ValueError("journals are served only to machines that show a certificate")
+    app = web.Application()
+    app.router.add_get(f"{JOURNALS}/{{name}}", _Snapshots(data, names).send, allow_head=False)
+    runner = web.AppRunner(app, access_log=None, handler_cancellation=True, shutdown_timeout=0.1)
+    await runner.setup()
+    try:
+        await web.TCPSite(runner, *cluster.peers[cluster.machine], ssl_context=tls).start()
+    except OSError:
+        await runner.cleanup()
+        raise
+    return runner
+
+
+class _Snapshots:
+    """The event loop only passes on what another process reads, so it never waits for the disk."""
+
+    def __init__(self, data: Path, names: Collection[str]) -> None:
+        self._data, self._names = data, names
+        self._turns = asyncio.Semaphore(MAX_SNAPSHOTS)
+
+    async def send(self, request: web.Request) -> web.StreamResponse:
+        if (name := request.match_info["name"]) not in self._names:
+            raise web.HTTPNotFound(text="its plan has no such instance")
+        try:
+            async with asyncio.timeout(QUEUE_SECONDS):
+                await self._turns.acquire()
+        except TimeoutError:
+            raise web.HTTPServiceUnavailable(text="it is busy with other copies") from None
+        try:
+            command = snapshot.command("send", self._data / name / FILE)
+            maker = await asyncio.create_subprocess_exec(
+                *command, stdin=DEVNULL, stdout=PIPE, stderr=PIPE
+            )
+            try:
+                return await _relay(maker, request)
+            finally:
+                if maker.returncode is None:
+                    with suppress(ProcessLookupError):
+                        maker.kill()
+                await maker.communicate()
+        finally:
+            self._turns.release()
+
+
+async def _relay(maker: Process, request: web.Request) -> web.StreamResponse:
+    assert maker.stdout, "it was started with pipes"
+    assert maker.stderr, "it was started with pipes"
+    response = web.StreamResponse()
+    try:
+        async with asyncio.timeout(PATIENCE_SECONDS) as limit:
+            while piece := await maker.stdout.read(PIECE_BYTES):
+                await response.prepare(request)
+                await response.write(piece)
+                limit.reschedule(asyncio.get_running_loop().time() + PATIENCE_SECONDS)
+            cause = await maker.stderr.read(PIECE_BYTES)
+            await maker.wait()
+    except (TimeoutError, ConnectionError):
+        if request.transport:
+            request.transport.abort()  # A peer that does not read would never take a goodbye.
+        return response
+    if not response.prepared:
+        raise web.HTTPServiceUnavailable(text=cause.decode(errors="replace"))
+    return response
