@@ -46,7 +46,7 @@ x-bus: &bus
   user: "10001:10001"
   init: true
   working_dir: /etc/tocsin
-  environment: {CONFIG_DIGEST: "5bb5c8c4bb3f5881"}
+  environment: {CONFIG_DIGEST: "acc7599fac333bfa"}
   tmpfs: [/tmp]
   volumes: ["./bus:/etc/tocsin/bus:ro", "secret-bus:/etc/tocsin/secrets:ro"]
   healthcheck:
@@ -817,7 +817,7 @@ services:
       - --storage.tsdb.retention.time=15d
       - --storage.tsdb.retention.size=4GB
     environment:
-      CONFIG_DIGEST: e0ef943a566e142d
+      CONFIG_DIGEST: 9628286d216aefa0
     ports: ['127.0.0.1:${PROMETHEUS_PORT:-9090}:9090']
     networks: [metrics, outside]
     volumes: ['./prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']

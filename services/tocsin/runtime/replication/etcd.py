@@ -101,6 +101,9 @@ class EtcdLog:
         delete = {"request_delete_range": {"key": self._key(key)}}
         self._each([self._put(key, b"1") if drained else delete])
 
+    def size(self) -> int:
+        return int(self._gateway.ask("maintenance/status", {}).get("dbSize", 0))
+
     def _put_parts(self, name: str, index: int, body: bytes, tests: list[Json]) -> bytes:
         """Store the parts, which mean nothing until the entry that this returns is appended."""
         digest, starts = hashlib.sha256(body).hexdigest()[:32], range(0, len(body), PART_BYTES)

@@ -71,6 +71,9 @@ class Log(Protocol):
 
     def drain(self, machine: str, drained: bool) -> None: ...
 
+    def size(self) -> int:
+        """The bytes that the whole store takes on one member's disk."""
+
 
 class JournalCopy(Protocol):
     """One machine's copy of one log. A failure of its disk is raised as it comes."""

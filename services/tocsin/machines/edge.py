@@ -1,0 +1,106 @@
+"""Gives the agent its threads, its line to the supervisor, and its port for the other machines."""
+
+import asyncio
+import importlib.metadata
+import logging
+import queue
+import socket
+import threading
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from functools import partial
+from typing import Protocol
+
+from aiohttp import web
+
+from tocsin.machines.jobs import Job, Jobs, Lane, Stores
+from tocsin.runtime.replication.copies import Copies, CopyDamagedError, CopyInUseError
+from tocsin.runtime.replication.etcd import EtcdLog
+from tocsin.runtime.replication.gateway import EtcdGateway
+from tocsin.runtime.shell import Shell
+from tocsin.runtime.transfer.client import fetch_journal
+from tocsin.runtime.transfer.server import serve_files
+from tocsin.wire.machines_pb2 import Assignment, Processes
+
+log = logging.getLogger(__name__)
+
+MAX_MESSAGE_BYTES = 200_000
+
+
+class Agent(Protocol):
+    jobs: Jobs
+    plan_digest: str
+    release: str
+    lagging_files: str
+
+    def on_processes(self, message: Processes) -> None: ...
+
+    def take_assignment(self) -> Assignment | None: ...
+
+
+def attach(shell: Shell, agent: Agent) -> None:
+    cluster, own, io = shell.settings.cluster, shell.settings.data, shell.io
+    if not (cluster and cluster.supervisor):
+        return  # It then claims nothing, and the other machines are told that it is unfit.
+    agent.plan_digest, agent.release = cluster.plan_digest, importlib.metadata.version("tocsin")
+    from tocsin.runtime.replication.folders import JournalFolders
+
+    folders = JournalFolders(own.parent, own, partial(fetch_journal, cluster))
+    copies, lanes = Copies(folders), {}
+    for lane in Lane:
+        gateway = EtcdGateway(cluster.store, cluster.store_tls, io.timers.disk_stall)
+        lanes[lane] = _start_lane(
+            shell, agent, Stores(EtcdLog(gateway, cluster.prefix), copies, folders)
+        )
+
+    def hand_out_jobs() -> None:
+        for job in agent.jobs.take():
+            lanes[job.lane].put(job)
+
+    async def serve_others(_: web.Application) -> AsyncIterator[None]:
+        runner = await serve_files(cluster, own.parent, list(filter(io.has_log, io.roster)))
+        yield
+        await runner.cleanup()
+
+    shell.after_turn.append(hand_out_jobs)
+    shell.app.cleanup_ctx.append(serve_others)
+    _join_supervisor(shell, agent, cluster.supervisor)
+
+
+def _start_lane(shell: Shell, agent: Agent, stores: Stores) -> queue.SimpleQueue[Job]:
+    loop, jobs = asyncio.get_running_loop(), queue.SimpleQueue[Job]()
+
+    def work() -> None:
+        while True:
+            job = jobs.get()
+            try:
+                result = job.work(stores)
+            except Exception as error:  # This thread must outlive any one job.
+                if not isinstance(error, OSError | CopyDamagedError | CopyInUseError):
+                    log.exception("a job failed in an unforeseen way")
+                result = error
+            with suppress(RuntimeError):  # The loop has closed, and the process is ending.
+                loop.call_soon_threadsafe(shell.call, agent.jobs.finish, job, result)
+
+    threading.Thread(target=work, daemon=True).start()
+    return jobs
+
+
+def _join_supervisor(shell: Shell, agent: Agent, line: socket.socket) -> None:
+    """A message that finds the line full is dropped, and the next heartbeat restates it."""
+    line.setblocking(False)
+    with suppress(BlockingIOError):  # What was said to an earlier run is out of date.
+        while line.recv(MAX_MESSAGE_BYTES):
+            pass
+
+    def hear() -> None:
+        with suppress(BlockingIOError):
+            shell.call(agent.on_processes, Processes.FromString(line.recv(MAX_MESSAGE_BYTES)))
+
+    def tell() -> None:
+        if (assignment := agent.take_assignment()) is not None:
+            with suppress(BlockingIOError):
+                line.send(assignment.SerializeToString())
+
+    asyncio.get_running_loop().add_reader(line, hear)
+    shell.after_turn.append(tell)
