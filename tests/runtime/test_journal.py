@@ -14,7 +14,7 @@ from tocsin.reporting.printing.edge import RollFile
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.runtime.storage import journal as journal_module
 from tocsin.runtime.storage import locks
-from tocsin.runtime.storage.journal import FILE, FORMAT, Journal, JournalError
+from tocsin.runtime.storage.journal import FILE, FORMAT, Journal, JournalDamagedError, JournalError
 from tocsin.runtime.storage.store import HEAD_RECORDS, Stored, Writes
 from tocsin.runtime.telemetry import logs
 from tocsin.sim.disk import Disk
@@ -65,7 +65,7 @@ def test_a_book_numbers_its_entries_without_gaps_and_keeps_the_first_of_each_id(
 
 def test_commits_are_synced_and_the_format_is_marked(journal):
     pragmas = ("journal_mode", "synchronous", "user_version")
-    values = [journal._db.execute(f"PRAGMA {name}").fetchone()[0] for name in pragmas]
+    values = [journal._tables.db.execute(f"PRAGMA {name}").fetchone()[0] for name in pragmas]
     assert values == ["wal", 2, FORMAT]
 
 
@@ -195,7 +195,7 @@ def test_a_commit_torn_by_a_power_cut_is_no_damage(tmp_path, sound, end):
 
 
 def test_a_reused_wal_is_no_damage(journal, tmp_path):
-    journal._db.execute("PRAGMA wal_autocheckpoint = 30")
+    journal._tables.db.execute("PRAGMA wal_autocheckpoint = 30")
     chooser, disk = random.Random(3), Disk()
     for _ in range(15):
         writes = random_writes(chooser)
@@ -238,11 +238,11 @@ def test_a_journal_spoilt_under_its_owner_is_not_made_anew(journal, left):
 def test_a_record_that_is_not_protobuf_is_named(journal):
     posted = {("q", str(n)): Record(id=str(n)) for n in range(HEAD_RECORDS + 1)}
     journal.commit(Writes(posted=posted))
-    journal._db.execute("UPDATE outbox SET record = x'ff' WHERE id = ?", (str(HEAD_RECORDS),))
-    with pytest.raises(JournalError, match=r"journal\.db holds a damaged record"):
+    journal._tables.db.execute(
+        "UPDATE outbox SET record = x'ff' WHERE id = ?", (str(HEAD_RECORDS),)
+    )
+    with pytest.raises(JournalDamagedError, match="a record in its outbox is garbled"):
         journal.commit(Writes(delivered={("q", "0")}))
-    with pytest.raises(JournalError, match=r"journal\.db cannot be read"):
-        journal.load()
 
 
 @pytest.mark.parametrize("key", ["standing", "line/0042"])

@@ -19,6 +19,7 @@ from tests.system.towns.town import TOCSIN, fetch, until
 from tests.system.towns.voiceville import PBX, TRUNK
 from tests.upgrades import stores
 from tocsin.manager.histories.blocks import BLOCK
+from tocsin.runtime.storage.tables import Tables, checksum
 from tocsin.wire.voice_pb2 import Phone as Login
 
 # These tell of the moment of asking, and not of what is stored.
@@ -170,10 +171,15 @@ def drop_secrets(data):
     for path in data.glob("*/journal.db"):
         with closing(sqlite3.connect(path, isolation_level=None)) as db:
             db.execute("DELETE FROM state WHERE key = 'link-secret'")
-            for key, body in db.execute("SELECT * FROM state WHERE key LIKE 'phone/%'").fetchall():
+            logins = db.execute("SELECT key, value FROM state WHERE key LIKE 'phone/%'")
+            for key, body in logins.fetchall():
                 login = Login.FromString(body)
                 login.digest = "0" * len(login.digest)
-                db.execute("REPLACE INTO state VALUES (?, ?)", (key, login.SerializeToString()))
+                body = login.SerializeToString()
+                db.execute("UPDATE state SET value = ? WHERE key = ?", (body, key))
+                if Tables(db).format > 1:
+                    summed = checksum("", key, body), key
+                    db.execute("UPDATE state SET checksum = ? WHERE key = ?", summed)
             db.execute("VACUUM")  # or what was deleted would still be in the file
 
 

@@ -3,7 +3,14 @@
 from tocsin.runtime.core import Io
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, Heartbeat
 
-_SEEN_BY_MANY = ("bus_down", "supervisor_down")
+_SEEN_BY_MANY = (
+    "bus_down",
+    "supervisor_down",
+    "machine_lost",
+    "machine_drained",
+    "machines_disagree",
+    "no_majority",
+)
 
 
 def alarm_id(alarm: Alarm) -> str:

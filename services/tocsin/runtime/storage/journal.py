@@ -1,311 +1,324 @@
 """An owner's SQLite file: its state, its histories and its outbox."""
 
+import logging
+import math
 import os
 import secrets
 import sqlite3
-from collections.abc import Iterable, Sequence
-from contextlib import closing, suppress
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from google.protobuf.message import DecodeError
+from tocsin.runtime.storage.checking import Check
+from tocsin.runtime.storage.errors import (
+    DiskError,
+    GarbledError,
+    JournalDamagedError,
+    JournalError,
+    JournalInUseError,
+    is_damage,
+)
+from tocsin.runtime.storage.files import (
+    FILE,
+    REPLACED,
+    JournalFiles,
+    open_read_only,
+    open_reader,
+    read_note,
+    sync_folder,
+)
+from tocsin.runtime.storage.store import Position, Stored, Writes
+from tocsin.runtime.storage.tables import FORMAT, Tables
 
-from tocsin.runtime.storage.locks import lock_folder
-from tocsin.runtime.storage.store import HEAD_RECORDS, Position, Stored, Writes
-from tocsin.runtime.storage.wal import hides_commits
-from tocsin.wire.runtime_pb2 import Record
+__all__ = [
+    "FILE",
+    "FORMAT",
+    "DiskError",
+    "Journal",
+    "JournalDamagedError",
+    "JournalError",
+    "JournalInUseError",
+    "new_identity",
+    "open_read_only",
+    "read_position",
+    "sync_folder",
+    "synced_position",
+]
 
-FORMAT = 2
-FILE = "journal.db"
+log = logging.getLogger(__name__)
+
 MAX_CHECKED_BYTES = 32_000_000  # Checking a longer journal would outlast the `hung` timer.
-
-_SCHEMA = """
-BEGIN IMMEDIATE;
-CREATE TABLE state (key TEXT PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID;
-CREATE TABLE entries (
-    book TEXT NOT NULL, seq INTEGER NOT NULL, id TEXT NOT NULL, body BLOB NOT NULL,
-    PRIMARY KEY (book, seq), UNIQUE (book, id)
-) WITHOUT ROWID;
-CREATE TABLE outbox (
-    seq INTEGER PRIMARY KEY, queue TEXT NOT NULL, id TEXT NOT NULL, record BLOB NOT NULL,
-    UNIQUE (queue, id)
-);
-CREATE INDEX outbox_order ON outbox (queue, seq);
-PRAGMA user_version = 1;
-COMMIT;
-"""
-_TO_FORMAT_2 = """
-BEGIN IMMEDIATE;
-CREATE TABLE position (identity TEXT NOT NULL, term INTEGER NOT NULL, number INTEGER NOT NULL);
-INSERT INTO position VALUES ('{}', {}, {});
-PRAGMA user_version = 2;
-COMMIT;
-"""
-_COLUMNS = "e.book, e.seq, e.id, e.body, o.seq, o.queue, o.id, o.record"
-_END = "SELECT coalesce(max(seq), 0) FROM entries WHERE book = ?1"
-_LEAST_PAGE_BYTES = 512
-
-DiskError = (sqlite3.Error, OSError)
-
-
-class JournalError(Exception):
-    """The journal cannot be trusted or is not ours to use, so its owner must not start."""
 
 
 class Journal:
-    """Every method blocks, so the shell calls them from one thread, off the event loop."""
+    """It gives back what was written or raises. Every method blocks, and one thread calls them."""
 
     def __init__(self, folder: Path, synced: bool = True) -> None:
         """A copy of a log need not be `synced` at each commit, since etcd holds what it lacks."""
         self.folder, self._synced = folder, synced
         self.position = Position()  # `load` and `open` find it, and each commit advances it.
         self.term = 0  # The owner sets this, for `commit` to record.
-        self.path = folder / FILE
-        self._wal = folder / f"{FILE}-wal"
+        self.damage = ""  # This says what was found, until the journal is replaced.
+        self._files = JournalFiles(folder)
+        self.path = self._files.path
         self._existed = False
-        self._db: sqlite3.Connection | None = None
-        self._lock: int | None = None
+        self._tables: Tables | None = None
+        self._check: Iterator[None] | None = None
+        self._ends: dict[str, int] = {}
 
     def load(self) -> Stored:
         """Everything that a core starts from, even when the disk is full or read-only."""
         with suppress(*DiskError):
-            self._claim()
-        if self._is_new():
+            self._files.lock()
+        if not (self._existed or self._files.exist()):
             with suppress(*DiskError):
                 self._open()
             return Stored()
         self._existed = True
         try:
-            self._check_files()
-            # Closing a connection that can write would fold the WAL into a damaged file.
-            with closing(open_read_only(self.path)) as db:
-                return self._load(db)
-        except (*DiskError, DecodeError, TypeError, UnicodeError) as error:
+            with self._noticing_damage():
+                if not self._tables:
+                    self._check_files()
+                with self._reading() as tables:
+                    stored = self._load(tables) if tables.format else Stored()
+        except DiskError as error:
             raise self.damaged(error) from error
+        self.position, self._ends = stored.position, dict(stored.ends)
+        return stored
 
-    def damaged(self, cause: object) -> JournalError:
-        return JournalError(
+    def damaged(self, cause: object) -> JournalDamagedError:
+        if not self._synced:
+            return JournalDamagedError(f"{self.path} is damaged ({cause}), and must be seeded")
+        return JournalDamagedError(
             f"{self.path} cannot be read ({cause}). It was left as it is: restore it from a "
-            f"backup, or move it away to start empty. Either way, move any {self._wal.name} too."
+            f"backup, or move it away to start empty. Either way, move any {FILE}-wal too."
         )
 
-    def open(self) -> Position:
-        """Lock it and make it ready for `apply`, without reading its state."""
-        self._claim()
-        if not self._is_new():
-            self._check_files()
-        self._open()
+    def open(self, wait: bool = True) -> Position:
+        """Lock it and make it ready for `apply`. It waits a moment for the lock, or not at all."""
+        self._files.lock(wait)
+        self._ends = self._ends if self._tables else {}
+        with self._noticing_damage():
+            if not self._tables and self._files.exist():
+                self._check_files()
+            self._open()
         return self.position
 
     def commit(self, writes: Writes) -> Stored:
         """Store the next commit of a journal that is its own log."""
-        identity, _, index = self.position if self._db else self.open()
+        if not self._tables:
+            with self._noticing_damage():
+                self._open()
+        identity, _, index = self.position
         return self.apply([(Position(identity or new_identity(), self.term, index + 1), writes)])
 
     def apply(self, entries: Sequence[tuple[Position, Writes]]) -> Stored:
         """Store a log's next entries, and the last one's position, all or none."""
+        position, last = entries[-1]
         try:
-            db = self._open()
-            db.execute("BEGIN IMMEDIATE")
-            for _, writes in entries:
-                self._apply(db, writes)
-            position, last = entries[-1]
-            db.execute("UPDATE position SET identity = ?, term = ?, number = ?", position)
-            db.execute("COMMIT")
-            self.position = position
-            stored = self._summary(db, last.queues(), last.histories())
-            stored.position = position
-            return stored
-        except DecodeError as error:
-            raise JournalError(f"{self.path} holds a damaged record ({error})") from error
-        except DiskError as error:
+            with self._noticing_damage():
+                tables = self._open()
+                with tables.db:
+                    tables.db.execute("BEGIN IMMEDIATE")
+                    for _, writes in entries:
+                        tables.write(writes)
+                    tables.set_position(position)
+                    heads = {queue: tables.head(queue) for queue in last.queues()}
+                    ends = {history: tables.end(history) for history in last.histories()}
+                    if any(end < self._ends.get(history, 0) for history, end in ends.items()):
+                        raise GarbledError("a history has lost its last entries")
+        except DiskError:
+            self.keep_in_place()
             self._disconnect()  # A file that was opened on a read-only disk stays read-only.
-            if type(error) is sqlite3.DatabaseError:  # A disk's faults raise a subclass.
-                raise JournalError(f"{self.path} is damaged ({error})") from error
             raise
+        self.position = position
+        self._ends.update(ends)
+        self._stored(entries)
+        self.keep_in_place()
+        return Stored(heads, ends, position=position)
 
     def read(self, history: str, after: int, limit: int) -> list[bytes]:
-        query = "SELECT body FROM entries WHERE book = ? AND seq > ? ORDER BY seq LIMIT ?"
-        if self._db:
-            return [body for (body,) in self._db.execute(query, (history, after, limit))]
-        with closing(open_read_only(self.path)) as db:
-            return [body for (body,) in db.execute(query, (history, after, limit))]
+        with self._noticing_damage(), self._reading() as tables:
+            last = min(after + limit, max(tables.end(history), self._ends.get(history, 0)))
+            return [row.body for row in tables.entries(history, after + 1, last)]
+
+    def check(self, seconds: float) -> bool:
+        """Check rows and pages for about this long, and say whether that finished a whole pass."""
+        give_up = time.monotonic() + seconds
+        self.keep_in_place()
+        if not self._tables:  # What a failed commit left behind is not known until the next.
+            return True
+        with self._noticing_damage():
+            steps, self._check = self._check or self._check_steps(self._tables), None
+            for _ in steps:
+                if time.monotonic() >= give_up:
+                    self._check = steps
+                    return False
+        return True
+
+    def verify(self) -> None:
+        """Check all of it now."""
+        self.open()
+        self._check = None
+        self.check(math.inf)
+
+    def replace(self, seed: Path, keep_old: bool) -> Position:
+        """Move a whole database, which has no WAL, into its place. A damaged one is always kept."""
+        self._files.lock()
+        with closing(open_read_only(seed)) as db:
+            try:
+                self._tables_of(db).position()
+            except (sqlite3.DatabaseError, UnicodeError) as error:
+                raise JournalError(f"{seed} is not a sound journal ({error})") from error
+        self._disconnect()
+        keep_old = keep_old or bool(self.damage) or self._files.sign.exists()
+        self._files.swap(seed, REPLACED if keep_old else "")
+        self.damage, self._ends = "", {}
+        return self.open()
+
+    def keep_in_place(self) -> bool:
+        """If its files were deleted or swapped, write them again from those that are still open."""
+        if not (self._tables and self._files.are_gone()):
+            return False
+        self._files.lock(wait=False)
+        draft = self._files.draft()
+        with self._noticing_damage(), closing(sqlite3.connect(draft)) as copy:
+            copy.execute("PRAGMA journal_mode = OFF")
+            self._tables.db.backup(copy)
+        with closing(sqlite3.connect(draft)) as copy:
+            copy.execute("PRAGMA journal_mode = WAL")
+        self._install(draft, REPLACED)
+        log.warning("%s was deleted or swapped, and has been written again whole", self.path)
+        return True
 
     def close(self) -> None:
         self._disconnect()
-        if self._lock is not None:
-            os.close(self._lock)
-            self._lock = None
+        self._files.unlock()
 
-    def _open(self) -> sqlite3.Connection:
-        if self._db is None:
-            self._claim()
-            if self._is_new():
+    def _stored(self, entries: Sequence[tuple[Position, Writes]]) -> None:
+        """These have just been committed."""
+
+    def _known_state(self) -> dict[str, bytes] | None:
+        return None
+
+    def _install(self, draft: Path, aside: str, note: str = "") -> None:
+        """The old connection closes last, since SQLite leaves files that have moved alone."""
+        self._check = None
+        self._files.swap(draft, aside, note)
+        self._disconnect()
+        self._open()
+
+    @contextmanager
+    def _noticing_damage(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, UnicodeError) as error:
+            if not is_damage(error):
+                raise
+            self.damage = self.damage or str(error)
+            if not self._synced and not self._files.sign.exists():
+                self._files.leave_sign(self.damage)
+            raise self.damaged(error) from error
+
+    @contextmanager
+    def _reading(self) -> Iterator[Tables]:
+        if self._tables:
+            yield self._tables
+            return
+        # Closing a connection that can write would fold the WAL into a damaged file.
+        self._files.check_presence()
+        with closing(open_read_only(self._files.current())) as db:
+            yield self._tables_of(db)
+
+    def _tables_of(self, db: sqlite3.Connection) -> Tables:
+        if (tables := Tables(db)).format > FORMAT:
+            raise JournalError(
+                f"{self.path} has format {tables.format}, from a later Tocsin; "
+                f"this one reads {FORMAT}"
+            )
+        return tables
+
+    def _open(self) -> Tables:
+        if self._tables is None:
+            self._files.lock()
+            if not (self._existed or self._files.exist()):
                 self._create()
             self._existed = True
-            self._check_presence()
-            self._db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
+            self._files.check_presence()
+            db = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
             try:
-                version = self._format(self._db)
-                self._db.execute("PRAGMA journal_mode = WAL")
-                self._db.execute(f"PRAGMA synchronous = {'FULL' if self._synced else 'NORMAL'}")
-                if version == 0:
-                    self._db.executescript(_SCHEMA)
-                if version < 2:
-                    first = Position(new_identity(), 0, 1) if version else Position()
-                    self._db.executescript(_TO_FORMAT_2.format(*first))
-                self.position = _position(self._db)
-            except (*DiskError, JournalError):
-                self._disconnect()
+                tables = self._tables_of(db)
+                db.execute("PRAGMA journal_mode = WAL")
+                db.execute(f"PRAGMA synchronous = {'FULL' if self._synced else 'NORMAL'}")
+                tables.migrate()
+                self._opened_at(tables.position())
+            except BaseException:
+                db.close()
                 raise
-        return self._db
+            self._tables = tables
+            self._files.note_opened()
+        return self._tables
 
-    def _is_new(self) -> bool:
-        return not (self._existed or os.path.lexists(self.path) or self._wal_bytes())
-
-    def _wal_bytes(self) -> int:
-        return self._wal.stat().st_size if self._wal.exists() else 0
+    def _opened_at(self, position: Position) -> None:
+        self.position = position
 
     def _create(self) -> None:
         """The file appears with its header or not at all, so an empty file is always damage."""
-        draft = self.path.with_name(f"{FILE}.new")
-        draft.unlink(missing_ok=True)
-        with closing(sqlite3.connect(draft, isolation_level=None)) as db:
+        with closing(sqlite3.connect(draft := self._files.draft(), isolation_level=None)) as db:
             db.executescript("PRAGMA journal_mode = OFF; PRAGMA journal_mode = WAL;")
-        draft.rename(self.path)
-        sync_folder(self.folder)
-        sync_folder(self.folder.parent)  # Otherwise a power cut could lose the new folder.
+        self._files.swap(draft, "")
 
     def _disconnect(self) -> None:
-        db, self._db = self._db, None
-        if db:
+        tables, self._tables, self._check = self._tables, None, None
+        if tables:
             with suppress(sqlite3.Error):
-                db.close()
-
-    def _claim(self) -> None:
-        """Lock the folder, since two owners of one journal would each grant the same trunk."""
-        if self._lock is None:
-            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._lock = lock_folder(self.folder)
-        if self._lock is None:
-            raise JournalError(f"{self.path} is in use by another process")
-
-    def _check_presence(self) -> None:
-        """Refuse a missing file, for which SQLite would start afresh and delete the WAL."""
-        if not self.path.is_file():
-            raise self.damaged("it is missing")
-        if self.path.stat().st_size < _LEAST_PAGE_BYTES:
-            raise self.damaged("it is empty or cut short")
+                tables.db.close()
 
     def _check_files(self) -> None:
-        """Look for damage that SQLite passes over in silence."""
-        self._check_presence()
-        if self._wal_bytes() and hides_commits(self._wal):
-            raise self.damaged(f"{self._wal.name} is damaged")
+        if not self._synced and self._files.sign.exists():
+            raise GarbledError(read_note(self._files.sign))
+        self._files.check(self._synced)
 
-    def _check_pages(self, db: sqlite3.Connection) -> None:
-        size = self.path.stat().st_size
-        if size % db.execute("PRAGMA page_size").fetchone()[0] and not self._wal_bytes():
-            raise self.damaged("it is cut short")
-        scope = "" if size <= MAX_CHECKED_BYTES else "(state)"
-        if (found := db.execute(f"PRAGMA integrity_check{scope}").fetchone()[0]) != "ok":
-            raise self.damaged(found.splitlines()[-1])
+    def _check_steps(self, writer: Tables) -> Iterator[None]:
+        with closing(open_reader(self.path)) as db:
+            yield from Check(Tables(db), writer, self._known_state(), self._ends).steps()
 
-    def _format(self, db: sqlite3.Connection) -> int:
-        """The format is 0 if the first start wrote only the header."""
-        version: int = db.execute("PRAGMA user_version").fetchone()[0]
-        if version > FORMAT:
-            raise JournalError(
-                f"{self.path} has format {version}, from a later Tocsin; this one reads {FORMAT}"
-            )
-        if version < 0 or (not version and db.execute("SELECT 1 FROM sqlite_master").fetchone()):
-            raise self.damaged("it is not marked as a journal")
-        return version
-
-    def _load(self, db: sqlite3.Connection) -> Stored:
-        if self._format(db) == 0:
-            return Stored()
-        self._check_pages(db)
-        # This fails if a column is garbled.
-        db.execute(f"SELECT {_COLUMNS} FROM entries e, outbox o LIMIT 0")
-        stored = self._summary(
-            db,
-            [queue for (queue,) in db.execute("SELECT DISTINCT queue FROM outbox")],
-            [history for (history,) in db.execute("SELECT DISTINCT book FROM entries")],
+    def _load(self, tables: Tables) -> Stored:
+        # A takeover cannot wait for more than the state, and the background check soon follows.
+        short = self._synced and self._files.current().stat().st_size <= MAX_CHECKED_BYTES
+        tables.check_pages("" if short else "state")
+        stored = Stored(
+            {queue: tables.head(queue) for queue in tables.queues()},
+            {history: tables.end(history) for history in tables.histories()},
+            position=tables.position(),
         )
-        stored.position = self.position = _position(db)
-        stored.state = dict(db.execute("SELECT key, value FROM state"))
-        if not all(type(k) is str and type(v) is bytes for k, v in stored.state.items()):
-            raise self.damaged("its state is garbled")
+        tables.entries("", 1, 0)  # These fail if a column's name is garbled.
+        tables.posted(1, 0)
+        for key, row in tables.state_rows():
+            if not row:
+                raise GarbledError("a value in its state is garbled")
+            stored.state[key] = row.body
         return stored
-
-    @staticmethod
-    def _apply(db: sqlite3.Connection, writes: Writes) -> None:
-        state = writes.state.items()
-        for statement, rows in (
-            ("REPLACE INTO state VALUES (?, ?)", [row for row in state if row[1] is not None]),
-            ("DELETE FROM state WHERE key = ?", [row[:1] for row in state if row[1] is None]),
-            (
-                f"INSERT OR IGNORE INTO entries VALUES (?1, ({_END}) + 1, ?2, ?3)",
-                [(*key, body) for key, body in writes.entries.items()],
-            ),
-            (
-                "INSERT OR IGNORE INTO outbox (queue, id, record) VALUES (?, ?, ?)",
-                [(*key, record.SerializeToString()) for key, record in writes.posted.items()],
-            ),
-            ("DELETE FROM outbox WHERE queue = ? AND id = ?", list(writes.delivered)),
-        ):
-            if rows:
-                db.executemany(statement, rows)
-
-    @staticmethod
-    def _summary(db: sqlite3.Connection, queues: Iterable[str], histories: Iterable[str]) -> Stored:
-        head = f"SELECT record FROM outbox WHERE queue = ? ORDER BY seq LIMIT {HEAD_RECORDS}"
-        return Stored(
-            {q: [Record.FromString(row[0]) for row in db.execute(head, (q,))] for q in queues},
-            {history: db.execute(_END, (history,)).fetchone()[0] for history in histories},
-        )
 
 
 def new_identity() -> str:
     return secrets.token_hex(8)
 
 
-def _position(db: sqlite3.Connection) -> Position:
-    if db.execute("PRAGMA user_version").fetchone()[0] < 2:
-        return Position()
-    return Position(*db.execute("SELECT identity, term, number FROM position").fetchone())
-
-
 def read_position(folder: Path) -> Position:
     """The position of a journal that nobody is writing to, or the default if it cannot be read."""
-    with suppress(*DiskError, TypeError), closing(open_read_only(folder / FILE)) as db:
-        return _position(db)
+    files = JournalFiles(folder)
+    with suppress(*DiskError, UnicodeError), closing(open_read_only(files.current())) as db:
+        return Tables(db).position()
     return Position()
 
 
 def synced_position(folder: Path) -> Position:
     """Put a journal safely on disk, even while its owner writes, and say how far that reached."""
-    with closing(sqlite3.connect(f"{(folder / FILE).absolute().as_uri()}?mode=ro", uri=True)) as db:
-        position = _position(db)
+    with closing(open_reader(folder / FILE)) as db:
+        position = Tables(db).position()
     # A checkpoint syncs what it moves, so all that may be unsynced is in the WAL.
     with suppress(FileNotFoundError), (folder / f"{FILE}-wal").open("rb") as wal:
         os.fsync(wal.fileno())
     return position
-
-
-def open_read_only(journal: Path) -> sqlite3.Connection:
-    """It takes no lock and creates no file, so its owner may be running, or its disk read-only."""
-    uri = journal.absolute().as_uri()
-    if not journal.with_name(f"{journal.name}-wal").exists():
-        return sqlite3.connect(f"{uri}?immutable=1", uri=True)
-    db = sqlite3.connect(f"{uri}?mode=ro&vfs=unix-none", uri=True)
-    db.execute("PRAGMA locking_mode = EXCLUSIVE")  # This keeps the WAL's index in memory.
-    return db
-
-
-def sync_folder(folder: Path) -> None:
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)

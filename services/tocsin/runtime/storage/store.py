@@ -9,6 +9,7 @@ from tocsin.wire.runtime_pb2 import Record
 HEAD_RECORDS = 200  # So many records of one outbox queue are in memory and on the bus at a time.
 # Terms begin above the epochs of earlier releases, which were Unix times in microseconds.
 FIRST_TERM = 2**52
+LOST = b""  # A history's entry that was lost to damage reads as this, and keeps its number.
 
 
 class Position(NamedTuple):
