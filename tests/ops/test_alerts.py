@@ -2,6 +2,7 @@
 
 import re
 import subprocess
+from dataclasses import replace
 
 import pytest
 import yaml
@@ -11,14 +12,25 @@ from tests.needs import program
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.instances import instances
 from tocsin.ops.monitoring import alerts
-from tocsin.ops.monitoring.targets import prometheus_config, target_labels
+from tocsin.ops.monitoring.targets import (
+    machine_targets,
+    prometheus_config,
+    static_configs,
+    target_labels,
+)
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+from tocsin.plan.model.machines import Machine
 
 SERVICES = instances(load_plan(EXAMPLE_PLAN))
 LABELS = {each.name: target_labels(each) | {"job": "tocsin"} for each in SERVICES}
 LABELS |= {
     f"{kind}-1": {"town": "riverton", "instance": f"{kind}-1", "kind": kind, "job": "tocsin"}
     for kind in ("later", "interconnect")
+}
+LABELS |= {
+    f"machine-{host}": LABELS["later-1"]
+    | {"instance": f"machine-{host}", "kind": "machine", "host": host}
+    for host in "abc"
 }
 STEP = 10  # seconds between samples
 BEFORE, AFTER = 3, 3  # samples
@@ -91,6 +103,7 @@ def stories():
     north, site = "line-group-north", "site-controller-1"
     first = {each.kind: each.name for each in reversed(SERVICES)} | {"later": "later-1"}
     first |= {"interconnect": "interconnect-1"}
+    first |= {"machine": "machine-a"} if "machine" in KINDS else {}
     for kind, name in first.items():
         yield Story(alerts.down_alert(name, kind)["alertname"]).dead(name)
     yield Story("PrinterDown").cut("primary", "printer-fire").cut("backup", "printer-fire")
@@ -150,6 +163,46 @@ def stories():
     yield Story("ChannelFailed", during=6).gauge("tocsin_failed_channels", site, 0, 1)
     yield Story("GuardogGaveUp").alarm("guardog-1", "guardog_gave_up")
     yield Story("ActivityDropped", after=32).counter("tocsin_site_activity_dropped_total", site, 5)
+    yield from machine_stories()
+
+
+def machine_stories():
+    def hearing(story, deaf):
+        """Each pair in `deaf` is a machine and one that it stops hearing."""
+        for host, other in ("ab", "ac", "ba", "bc", "ca", "cb"):
+            then = int(host + other not in deaf)
+            story.gauge("tocsin_machine_heard", f"machine-{host}", 1, then, machine=other)
+        return story
+
+    def majority(story, *then):
+        for host, has in zip("abc", then, strict=True):
+            story.gauge("tocsin_machine_has_majority", f"machine-{host}", 1, has)
+        return story
+
+    def takeovers(story, minutes, reason):
+        counts = [12 * sum(6 * each < n for each in minutes) for n in range(40 + story.after)]
+        return story.values("tocsin_takeovers_total", "machine-a", counts, reason=reason)
+
+    yield hearing(Story("MachineLost"), {"ac", "bc"})
+    yield hearing(Story(), {"ca", "cb"})  # Most still hear each.
+    yield majority(Story("NoMajority"), 0, None, None)
+    yield majority(Story("MachineCutOff"), 1, 0, 1)
+    yield Story("CopyBehind").alarm("machine-a", "copy_behind")
+    yield Story("CopySetAside").alarm("machine-a", "copy_set_aside")
+    yield Story("MachineUnfit").alarm("machine-a", "machine_unfit")
+    yield Story("MachinesDisagree", during=33).alarm("machine-a", "machines_disagree")
+    yield Story(during=20).alarm("machine-a", "machines_disagree")
+    yield Story("MachineLeftDrained", during=363).alarm("machine-a", "machine_drained")
+    yield takeovers(Story("FrequentTakeovers", during=36, after=360), (1, 3, 4), "lost")
+    yield takeovers(Story(during=36), (1, 2), "lost")
+    yield takeovers(Story(during=36), (1, 3, 4), "spread")
+    # A service is down only when it is up on no machine.
+    for fires, successor in (([], 1), (["PrinterDown"], 0)):
+        moved = Story(*fires).gauge("up", "printer-fire", 0, 0, host="c")
+        moved.gauge("up", "printer-fire", 1, 0, host="a")
+        moved.gauge("tocsin_bus_up", "printer-fire", 1, None, host="a", bus="primary")
+        moved.gauge("up", "printer-fire", 0, successor, host="b")
+        yield moved.gauge("tocsin_bus_up", "printer-fire", 0, successor, host="b", bus="primary")
 
 
 def promtool(folder, *arguments):
@@ -219,6 +272,19 @@ def test_a_discovered_pod_that_vanishes_is_down(tmp_path):
     roster = alerts.roster_group(each for each in SERVICES if each.name == "printer-fire")
     done = run_rule_tests(tmp_path, [story.test("vanished")], [roster])
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_a_service_that_moves_is_a_target_on_every_machine_and_a_console_on_its_own():
+    machines = tuple(Machine(name, f"10.0.0.{n}") for n, name in enumerate("xyz", 1))
+    plan = replace(load_plan(EXAMPLE_PLAN), machines=machines)
+    wanted = [each for each in instances(plan) if each.name in ("console-c", "system-manager")]
+    found = static_configs(machine_targets(plan, wanted, {"console-c": 1, "system-manager": 2}))
+    assert sorted((*each["targets"], each["labels"]["host"]) for each in found) == [
+        ("10.0.0.1:2", "x"),
+        ("10.0.0.2:2", "y"),
+        ("10.0.0.3:1", "z"),
+        ("10.0.0.3:2", "z"),
+    ]
 
 
 def test_prometheus_and_alertmanager_accept_their_configuration(tmp_path):

@@ -21,3 +21,4 @@ configMapGenerator:
       - grafana/dashboards/radio.json
       - grafana/dashboards/alerting.json
       - grafana/dashboards/services.json
+      - grafana/dashboards/machines.json

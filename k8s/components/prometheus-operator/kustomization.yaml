@@ -9,6 +9,7 @@ configMapGenerator:
       - dashboards/radio.json
       - dashboards/alerting.json
       - dashboards/services.json
+      - dashboards/machines.json
     options:
       labels:
         grafana_dashboard: '1'

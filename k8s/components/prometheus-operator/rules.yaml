@@ -530,7 +530,7 @@ spec:
             severity: warning
           annotations:
             summary: A console is down
-            description: '{{ $labels.instance }} is dead, frozen or off both buses. The other console serves, and open pages move to it.'
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Another console serves, and open pages move to it.'
             runbook: docs/operating/runbook.md#consoledown
         - alert: BothConsolesDown
           expr: max by (town, place) (tocsin:service_up{kind="console"}) == 0
@@ -847,3 +847,84 @@ spec:
             summary: Radio call records are being dropped
             description: The activity file at site {{ $labels.site }} is full.
             runbook: docs/operating/runbook.md#activitydropped
+        - alert: MachineLost
+          expr: avg by (town, machine) (tocsin_machine_heard) < 0.5
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A machine is lost
+            description: Most machines do not hear {{ $labels.machine }}. The others carry its services while they are a majority.
+            runbook: docs/operating/runbook.md#machinelost
+        - alert: NoMajority
+          expr: max by (town) (tocsin_machine_has_majority) == 0
+          for: 4s
+          labels:
+            severity: critical
+          annotations:
+            summary: Too few machines can reach each other
+            description: Calls ring from memory, but nothing is stored, and no service that fails is taken over.
+            runbook: docs/operating/runbook.md#nomajority
+        - alert: MachineCutOff
+          expr: max by (town, host) (tocsin_machine_has_majority) == 0 and on (town) max by (town) (tocsin_machine_has_majority) == 1
+          for: 10s
+          labels:
+            severity: warning
+          annotations:
+            summary: A machine cannot reach the majority
+            description: '{{ $labels.host }} is running, but cannot store. The others can.'
+            runbook: docs/operating/runbook.md#machinecutoff
+        - alert: CopyBehind
+          expr: max by (town) (tocsin_alarm_sources{alarm=~"copy_behind"}) > 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A machine's copy is behind
+            description: That machine could not take over at once. The System page names it.
+            runbook: docs/operating/runbook.md#copybehind
+        - alert: CopySetAside
+          expr: max by (town) (tocsin_alarm_sources{alarm=~"copy_set_aside"}) > 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A machine has set a copy aside
+            description: It held records that the town's log does not. They are kept for a person to look at.
+            runbook: docs/operating/runbook.md#copysetaside
+        - alert: MachinesDisagree
+          expr: max by (town) (tocsin_alarm_sources{alarm=~"machines_disagree"}) > 0
+          for: 5m
+          labels:
+            severity: warning
+          annotations:
+            summary: The machines have different plans or releases
+            description: A service may behave differently, or not start, after it moves.
+            runbook: docs/operating/runbook.md#machinesdisagree
+        - alert: MachineUnfit
+          expr: max by (town) (tocsin_alarm_sources{alarm=~"machine_unfit"}) > 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A machine can run nothing
+            description: It is up, but has a fault such as a failed disk. The System page gives the cause.
+            runbook: docs/operating/runbook.md#machineunfit
+        - alert: MachineLeftDrained
+          expr: max by (town) (tocsin_alarm_sources{alarm=~"machine_drained"}) > 0
+          for: 1h
+          labels:
+            severity: warning
+          annotations:
+            summary: A machine has been drained for an hour
+            description: It runs no services until somebody ends the drain.
+            runbook: docs/operating/runbook.md#machineleftdrained
+        - alert: FrequentTakeovers
+          expr: max by (town) (changes(sum by (town, host) (tocsin_takeovers_total{reason!~"drained|spread|unclaimed"})[1h:1m]) - resets(sum by (town, host) (tocsin_takeovers_total{reason!~"drained|spread|unclaimed"})[1h:1m])) >= 3
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: Services keep moving between machines
+            description: A machine has taken services over in {{ $value }} separate minutes of the last hour.
+            runbook: docs/operating/runbook.md#frequenttakeovers

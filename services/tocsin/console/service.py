@@ -9,12 +9,12 @@ SERVICE = Service(
     core=Console,
     purpose="Serves the pages and the API, and keeps nothing of its own.",
     loss=Loss(
-        "The other console serves, and open pages move to it.",
-        "Send programs and new browsers to the other console's address, and bring this one back.",
+        "Another console serves, and open pages move to it.",
+        "Send programs and new browsers to another console's address, and bring this one back.",
     ),
     loss_of_both=Loss(
         "Calls are accepted, and nobody sees them. Each prints a D ticket after 10 s.",
-        "Follow the printers' `roll.txt` for box numbers, and send crews. Bring back either "
+        "Follow the printers' `roll.txt` for box numbers, and send crews. Bring back any "
         "console.",
         critical=True,
     ),

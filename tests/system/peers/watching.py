@@ -21,11 +21,16 @@ def firing(url):
     return {alert["labels"]["alertname"] for alert in found if alert["state"] == "firing"}
 
 
-def empty_panels(url, since):
-    """Each query of the JSON that Grafana is given, asked as Grafana would. An error fails."""
+def empty_panels(url, since, machines=False):
+    """Each query of the JSON that Grafana is given, asked as Grafana would. An error fails.
+
+    It asks either those of the Machines dashboard, or all the others.
+    """
     now = time.time()
     empty = []
     for dashboard in map(json.loads, grafana.dashboards().values()):
+        if (dashboard["uid"] == "tocsin-machines") != machines:
+            continue
         values = {"__rate_interval": "20s", "__range": f"{math.ceil(now - since)}s"}
         for variable in dashboard["templating"]["list"][1:]:
             match, label = re.fullmatch(r"label_values\((.*), (\w+)\)", variable["query"]).groups()
@@ -48,11 +53,12 @@ def empty_panels(url, since):
     return empty
 
 
-def assert_rules_are_sound(url):
+def assert_rules_are_sound(url, machines=False):
     """They evaluate, and every metric that they name is one that the town has."""
     rules = [rule for group in ask(url, "rules")["groups"] for rule in group["rules"]]
     assert {rule["health"] for rule in rules} == {"ok"}
-    named = set(re.findall(r"\b(?:tocsin|process)_\w+", alerts.rules()))
+    asked = [each.expr for each in alerts.ALERTS if (each in alerts.MACHINES) == machines]
+    named = set(re.findall(r"\b(?:tocsin|process)_\w+", str([asked, alerts.RECORDS])))
     assert named - set(ask(url, "label/__name__/values")) == set()
 
 

@@ -1,29 +1,17 @@
 """The alert rules. Each has a section in docs/operating/runbook.md."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.instances import Instance
+from tocsin.ops.monitoring.alert_rule import CRITICAL, IDENTITY, WARNING, AlertRule, standing
+from tocsin.ops.monitoring.machine_alerts import MACHINES
 from tocsin.ops.monitoring.targets import JOB, SCRAPE_SECONDS, target_labels
 from tocsin.ops.yaml_text import dump
 
-WARNING, CRITICAL = "warning", "critical"  # In a critical alert, some calls may not get through.
 UP = "tocsin:service_up"
 BUS_SHARE = "tocsin:bus_reach:ratio"
 EXPECTED = "tocsin:service_expected"  # A Prometheus that discovers its targets needs this.
-IDENTITY = "town, instance, kind, place, site"
-# Three scrapes must fail in a row, so one slow scrape is no alert.
-BRIEF = f"{2 * SCRAPE_SECONDS}s"
-
-
-class AlertRule(NamedTuple):
-    name: str
-    severity: str
-    expr: str
-    summary: str
-    description: str
-    wait: str = BRIEF
 
 
 def down_alert(name: str, kind: str) -> dict[str, str]:
@@ -36,10 +24,6 @@ def down_alert(name: str, kind: str) -> dict[str, str]:
 
 def _camel(kind: str) -> str:
     return kind.title().replace("-", "")
-
-
-def _alarm(kind: str, by: str = IDENTITY) -> str:
-    return f'max by ({by}) (tocsin_alarm_sources{{alarm=~"{kind}"}}) > 0'
 
 
 def down_name(kind: str) -> str:
@@ -92,49 +76,49 @@ PLANT = (
     AlertRule(
         "TooFewComing",
         CRITICAL,
-        _alarm("too_few_coming"),
+        standing("too_few_coming"),
         "An alert has too few volunteers",
         "Too few have said that they are coming, and there is no group left to escalate to.",
     ),
     AlertRule(
         "NoControlLine",
         WARNING,
-        _alarm("no_control_line"),
+        standing("no_control_line"),
         "No control line answers",
         "An alert cannot be started or ended by telephone.",
     ),
     AlertRule(
         "FireLineUnanswered",
         CRITICAL,
-        _alarm("fire_line_unanswered|fire_line_missed"),
+        standing("fire_line_unanswered|fire_line_missed"),
         "Nobody has answered the fire line",
         "A call to the emergency number is still ringing, or was never answered.",
     ),
     AlertRule(
         "FireLineFault",
         CRITICAL,
-        _alarm("fire_line_fault"),
+        standing("fire_line_fault"),
         "The fire line is faulty",
         "It is grounded or shorted, and no siren can be sounded.",
     ),
     AlertRule(
         "SirenFault",
         CRITICAL,
-        _alarm("siren_failed|siren_test|siren_stuck"),
+        standing("siren_failed|siren_test|siren_stuck"),
         "A siren is faulty",
         "It failed to sound, fails its silent test, or is sounding by itself.",
     ),
     AlertRule(
         "StationUnverified",
         CRITICAL,
-        _alarm("station_unverified"),
+        standing("station_unverified"),
         "A station has not verified its call",
         "It has been called twice over the public address, and has not answered.",
     ),
     AlertRule(
         "DiskFault",
         CRITICAL,
-        _alarm("disk_fault"),
+        standing("disk_fault"),
         "A service cannot write to its disk",
         "{{ $labels.instance }} cannot store, so it confirms nothing new.",
     ),
@@ -227,7 +211,7 @@ CALLS = (
     AlertRule(
         "CallRefused",
         CRITICAL,
-        _alarm("call_refused|sip_unavailable"),
+        standing("call_refused|sip_unavailable"),
         "A telephone cannot get through",
         "A call was turned away, or SIP's port is not open. The console's alarms give the cause.",
     ),
@@ -241,21 +225,21 @@ CALLS = (
     AlertRule(
         "RoutineTestFailed",
         WARNING,
-        _alarm("sender_test|call_through_test|test_incomplete"),
+        standing("sender_test|call_through_test|test_incomplete"),
         "The test frame has found a fault",
         "A sender or a test call failed at {{ $labels.place }}, or some lines were not measured.",
     ),
     AlertRule(
         "TicketsNotPrinting",
         WARNING,
-        _alarm("printer_time_out"),
+        standing("printer_time_out"),
         "A network printer is not printing",
         "Tickets at {{ $labels.place }} are on the roll, and wait for paper.",
     ),
     AlertRule(
         "AlarmExtensionFailing",
         CRITICAL,
-        _alarm("extension_failed"),
+        standing("extension_failed"),
         "A major alarm cannot be sent out",
         "{{ $labels.instance }} keeps failing to reach an address in the plan's notify.",
     ),
@@ -273,14 +257,14 @@ RADIO = (
     AlertRule(
         "NoControlChannel",
         CRITICAL,
-        _alarm("no_control_channel", SITE),
+        standing("no_control_channel", SITE),
         "A radio site has no control channel",
         "No radio can place a call at site {{ $labels.site }}.",
     ),
     AlertRule(
         "SiteIsolated",
         WARNING,
-        _alarm("site_isolated", SITE),
+        standing("site_isolated", SITE),
         "A radio site has no working downlink",
         "Site {{ $labels.site }} carries no wide-area calls.",
     ),
@@ -295,7 +279,7 @@ RADIO = (
     AlertRule(
         "GuardogGaveUp",
         CRITICAL,
-        _alarm("guardog_gave_up", SITE),
+        standing("guardog_gave_up", SITE),
         "Guardog could not end failsoft",
         "Site {{ $labels.site }} needs a person.",
     ),
@@ -308,9 +292,10 @@ RADIO = (
     ),
 )
 
-ALERTS = (*_outages(), *PLANT, *CALLS, *RADIO)
+ALERTS = (*_outages(), *PLANT, *CALLS, *RADIO, *MACHINES)
 RECORDS = {
-    # A failed scrape ends an instance's own series at once, which leaves the 0.
+    # A failed scrape ends an instance's own series at once, which leaves the 0. On several
+    # machines it is a target on each, and is up if it is up on any.
     UP: f"max by ({IDENTITY}) (tocsin_bus_up) "
     f'or 0 * max by ({IDENTITY}) (up{{job="{JOB}"}} or {EXPECTED})',
     BUS_SHARE: "avg by (town, bus) (tocsin_bus_up)",
@@ -367,6 +352,7 @@ def alertmanager_config() -> str:
     pairs = (kind for kind, service in KINDS.items() if service.loss_of_both)
     inhibits = [
         inhibit("BothBusesDown", ".*Down|SiteFailsoft"),
+        inhibit("NoMajority", "DiskFault|CopyBehind|RecordsWaiting"),
         *(inhibit(both_down_name(kind), down_name(kind), "place") for kind in pairs),
     ]
     return dump(

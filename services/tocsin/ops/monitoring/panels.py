@@ -205,10 +205,42 @@ ALERTING = (
     _chart("Frames mixed", _rate("result", "tocsin_sip_ticks_total", seconds=1), "ops", 8),
 )
 
+_HEARD = f"avg by (machine) (tocsin_machine_heard{{{TOWN}}})"
+_IN_STEP = f"tocsin_machine_in_step{{{TOWN}}}"
+_MAJORITY = f"tocsin_machine_has_majority{{{TOWN}}}"
+# A lost machine has no series of its own, but its agent is still a target.
+_EACH_AGENT = f'0 * max by (host) (up{{{_PROCESS}, kind="machine"}})'
+MACHINES = (
+    _stat("Machines lost", f"sum({_HEARD} < bool 0.5)", NONE_IS_GOOD),
+    _stat("Machines in step", f"sum({_IN_STEP})"),
+    _stat("Majority", f"max({_MAJORITY})", ONE_IS_GOOD, words=("none", "yes")),
+    _DOWN,
+    _stat("Services moved", f"round(sum(increase(tocsin_takeovers_total{{{TOWN}}}[$__range])))"),
+    _stat("Most entries behind", f"max(tocsin_copy_lag_entries{{{TOWN}}})"),
+    _lamps(
+        "Machines",
+        {"{{host}}": f"max by (host) (1 + {_MAJORITY} * (1 + {_IN_STEP})) or {_EACH_AGENT}"},
+        "down",
+        "no majority",
+        "catching up",
+        "in step",
+        steps=[(None, RED), (1, RED), (2, AMBER), (3, GREEN)],
+    ),
+    _chart("Services on each machine", _by("host", "tocsin_machine_instances")),
+    _chart("Services moved a minute", _rate("reason", "tocsin_takeovers_total")),
+    _chart("Entries behind", _by("host", "tocsin_copy_lag_entries"), width=8),
+    _chart("Copies seeded a minute", _rate("result", "tocsin_seeds_total"), width=8),
+    _chart("Size of the logs", _by("host", "tocsin_log_bytes"), "bytes", 8),
+    _chart("Time to commit", _quantiles("tocsin_commit_seconds"), "s", 8),
+    _chart("Cores in use", _rate("host", "process_cpu_seconds_total", _PROCESS, 1), width=8),
+    _chart("Resident memory", _by("host", "process_resident_memory_bytes", _PROCESS), "bytes", 8),
+)
+
 DASHBOARDS = {
     "overview": ("Overview", OVERVIEW),
     "calls": ("Call reporting", CALL_REPORTING),
     "radio": ("Radio site", RADIO_SITE),
     "alerting": ("Alerting and telephones", ALERTING),
     "services": ("Buses and services", BUSES_AND_SERVICES),
+    "machines": ("Machines", MACHINES),
 }

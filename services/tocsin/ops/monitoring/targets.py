@@ -2,7 +2,7 @@
 
 import re
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from tocsin.ops.instances import Instance
 from tocsin.ops.yaml_text import dump
@@ -30,9 +30,30 @@ def target_labels(instance: Instance) -> dict[str, str]:
     return {name: value for name, value in labels.items() if value}
 
 
+def machine_targets(
+    plan: Plan, services: Iterable[Instance], ports: Mapping[str, int]
+) -> list[tuple[Instance, str]]:
+    """An instance that moves may be on any machine, and has the same port on each."""
+    return [
+        (each, f"{machine.address}:{ports[each.name]}")
+        for each in services
+        for machine in plan.machines
+        if plan.pinned.get(each.name, machine.name) == machine.name
+    ]
+
+
+def _host_label(plan: Plan, address: str) -> dict[str, str]:
+    """It is not called `machine`, which in an agent's metrics names the machine that it hears."""
+    host = address.rpartition(":")[0]
+    return next(({"host": each.name} for each in plan.machines if each.address == host), {})
+
+
 def static_configs(targets: Sequence[tuple[Instance, str]]) -> list[dict[str, object]]:
     """Addresses are fixed, since a discovered target that dies vanishes instead of being down."""
-    return [{"targets": [address], "labels": target_labels(each)} for each, address in targets]
+    return [
+        {"targets": [at], "labels": target_labels(each) | _host_label(each.context.plan, at)}
+        for each, at in targets
+    ]
 
 
 def prometheus_config(
