@@ -70,6 +70,24 @@ def up(
     https: Https = None,
     certificate: Certificate = None,
     private_key: PrivateKey = None,
+    machine: Annotated[
+        str | None,
+        typer.Option(envvar="TOCSIN_MACHINE", metavar="NAME", help="Run this machine's share."),
+    ] = None,
+    secrets: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="With --machine: the folder from `tocsin secrets`."),
+    ] = None,
+    etcd: Annotated[
+        str | None, typer.Option(envvar="TOCSIN_ETCD", metavar="PATH", help="Another etcd binary.")
+    ] = None,
+    store: Annotated[
+        str | None,
+        typer.Option(envvar="TOCSIN_STORE", metavar="URLS", help="An outside etcd cluster."),
+    ] = None,
+    machines: Annotated[
+        int | None, typer.Option(metavar="3|5", help="Try so many machines, all on this host.")
+    ] = None,
 ) -> None:
     """Run both buses and every service, restarting any that dies or hangs."""
     from tocsin.ops.data.box_ids import load_town
@@ -83,7 +101,29 @@ def up(
     options = town.UpOptions(
         data, port, nats_server, buses, show_link, tls, prometheus, front, plan
     )
-    town.up(load_town(plan or EXAMPLE_PLAN, data), options)
+    source = plan or EXAMPLE_PLAN
+    if machines is not None:
+        if machine is not None or secrets:
+            raise UsageError("--machines makes its own machines and secrets; it takes neither")
+        from tocsin.ops.cluster.loopback import up_on_loopback
+        from tocsin.ops.cluster.options import StoreOptions
+
+        up_on_loopback(source, machines, options, StoreOptions(etcd, store))
+    elif machine is not None:
+        from tocsin.ops.cluster.machine import up_machine
+        from tocsin.ops.cluster.options import StoreOptions
+
+        up_machine(source, machine, secrets, options, StoreOptions(etcd, store))
+    else:
+        loaded = load_town(source, data)
+        if listed := ", ".join(each.name for each in loaded.machines):
+            raise UsageError(
+                f"{source} has several machines, so say which this is with --machine: {listed}. "
+                f"To try them all on this host, give --machines {len(loaded.machines)}"
+            )
+        if secrets or store:
+            raise UsageError("--secrets and --store are for a town with machines, with --machine")
+        town.up(loaded, options)
 
 
 def serve(
@@ -130,6 +170,10 @@ def serve(
     from tocsin.runtime.shell import Settings
 
     town, shared = load_for_instance(plan or EXAMPLE_PLAN, data)
+    if town.machines:
+        raise UsageError(
+            "a plan with [[machine]] runs under `tocsin up --machine`; `serve` needs one without"
+        )
     by_name = {instance.name: instance for instance in instances(town)}
     if name not in by_name:
         raise no_such_instance(name, by_name)

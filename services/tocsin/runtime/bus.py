@@ -38,6 +38,7 @@ class BusAddress:
     token: str | None = field(default=None, repr=False)
     seed: str | None = field(default=None, repr=False)  # This NKey seed replaces the token.
     authority: str | None = field(default=None, repr=False)  # This PEM makes TLS required.
+    prefers_first: bool = False  # The first URL is on our own machine, and so fails only with us.
 
 
 class _Client(Client):

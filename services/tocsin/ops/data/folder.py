@@ -13,6 +13,7 @@ from tocsin.runtime.storage.journal import sync_folder
 from tocsin.runtime.storage.locks import lock_folder
 
 SECRETS_FORMAT = 1
+SECRETS_FILE = "secrets.json"
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,12 @@ class Run:
     urls: list[str]
     token: str = field(repr=False)
     sip: str | None = None
+    console: str = ""  # On several machines, this one of `urls` is the one to try first.
 
     @property
     def link(self) -> str:
         """A browser sends no fragment to a server, so the token appears in no access log."""
-        return f"{self.urls[0]}/#token={self.token}"
+        return f"{self.console or self.urls[0]}/#token={self.token}"
 
 
 class DataDir:
@@ -54,14 +56,13 @@ class DataDir:
             try:
                 yield
             finally:
-                with suppress(OSError):
-                    self._run.unlink()
+                self.remove_run()
         finally:
             os.close(lock)
 
     def secrets(self) -> Secrets:
         """They are made once and kept, so that programs and open pages outlast a restart."""
-        path = self.path / "secrets.json"
+        path = self.path / SECRETS_FILE
         if not path.exists():
             made = Secrets(secrets.token_hex(24), secrets.token_hex(24))
             self.write_private(path.name, json.dumps(asdict(made)))
@@ -74,12 +75,18 @@ class DataDir:
         return kept
 
     def write_run(self, run: Run) -> None:
-        self.write_private(self._run.name, json.dumps(asdict(run), indent=2) + "\n")
+        fields = {key: value for key, value in asdict(run).items() if key != "console" or value}
+        self.write_private(self._run.name, json.dumps(fields, indent=2) + "\n")
+
+    def remove_run(self) -> None:
+        with suppress(OSError):
+            self._run.unlink()
 
     def read_run(self) -> Run:
         try:
             run = json.loads(self._run.read_bytes())
-            return Run(run["urls"], run["token"], run.get("sip"))
+            urls = sorted(run["urls"], key=lambda url: url != run.get("console"))
+            return Run(urls, run["token"], run.get("sip"))
         except (OSError, ValueError, LookupError, TypeError):
             raise self.not_running() from None
 

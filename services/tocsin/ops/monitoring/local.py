@@ -27,8 +27,9 @@ class PrometheusChild(ProgramChild):
         port: int,
         data: DataDir,
         selector: selectors.BaseSelector,
+        host: str = HOST,
     ) -> None:
-        super().__init__(PROMETHEUS, PROMETHEUS, "http", port, 1.0, selector)
+        super().__init__(PROMETHEUS, PROMETHEUS, "http", port, 1.0, selector, host)
         self._binary, self._targets, self._data = binary, targets, data
 
     def _command(self) -> list[str]:
@@ -42,7 +43,7 @@ class PrometheusChild(ProgramChild):
             self._binary,
             f"--config.file={folder.write_private('prometheus.yaml', config)}",
             f"--storage.tsdb.path={folder.path / 'data'}",
-            f"--web.listen-address={HOST}:{self._port}",
+            f"--web.listen-address={self._host}:{self._port}",
             "--log.level=warn",
             *RETENTION,
         ]

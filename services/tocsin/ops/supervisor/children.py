@@ -12,6 +12,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
 
@@ -39,6 +40,7 @@ from tocsin.runtime.shell import Settings, Shell
 from tocsin.runtime.telemetry.logs import MAX_FILE_BYTES
 
 STARTING_CHECK_SECONDS = 0.02
+BUS_GOODBYE = b"PING\r\n"
 
 
 class Child(ABC):
@@ -100,7 +102,8 @@ class ServiceChild(Child):
         selector: selectors.BaseSelector,
         watcher: Edge | None = None,
     ) -> None:
-        super().__init__(instance.name, instance.kind, f"http://{HOST}:{settings.port}", selector)
+        host = settings.host if settings.cluster else HOST
+        super().__init__(instance.name, instance.kind, f"http://{host}:{settings.port}", selector)
         self._instance, self._settings, self._watcher = instance, settings, watcher
         self._pipe: int | None = None
         self.supervisor_alarm = ""  # If set, the child raises that alarm with this source.
@@ -109,8 +112,11 @@ class ServiceChild(Child):
         self._pipe, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
         self._selector.register(self._pipe, selectors.EVENT_READ, self._read)
 
-        line = self.reset_line
+        line, settings = self.reset_line, self._settings
         keep = [writer, line.guardog_end.fileno()] if line else [writer]
+        if cluster := settings.cluster:
+            settings = replace(settings, cluster=replace(cluster, restarts=self.restarts))
+            keep += [cluster.supervisor.fileno()] if cluster.supervisor else []
 
         def attach(shell: Shell) -> None:
             report_liveness(shell, writer)
@@ -124,7 +130,7 @@ class ServiceChild(Child):
                 self._watcher(shell)
 
         try:
-            return fork(self.name, lambda: serve(self._instance, self._settings, attach), keep)
+            return fork(self.name, lambda: serve(self._instance, settings, attach), keep)
         finally:
             os.close(writer)
 
@@ -160,9 +166,10 @@ class ProgramChild(Child):
         port: int,
         heartbeat: float,
         selector: selectors.BaseSelector,
+        host: str = HOST,
     ) -> None:
-        super().__init__(name, kind, f"{scheme}://{HOST}:{port}", selector)
-        self._port = port
+        super().__init__(name, kind, f"{scheme}://{host}:{port}", selector)
+        self._host, self._port = host, port
         self._goodbye = b""
         self._probe_seconds = min(2 * REPORT_SECONDS, heartbeat)
         self._probe: socket.socket | None = None
@@ -195,7 +202,7 @@ class ProgramChild(Child):
         self._probe, self._probed_at = socket.socket(), now
         self._probe.setblocking(False)
         self._selector.register(self._probe, selectors.EVENT_READ, self._read)
-        if self._probe.connect_ex((HOST, self._port)) not in (0, errno.EINPROGRESS):
+        if self._probe.connect_ex((self._host, self._port)) not in (0, errno.EINPROGRESS):
             self._close()
         elif self.question:
             try:
@@ -233,29 +240,30 @@ class BusChild(ProgramChild):
         selector: selectors.BaseSelector,
         users: Sequence[Mapping[str, object]] = (),
         certificates: Certificates | None = None,
+        host: str = HOST,
     ) -> None:
-        super().__init__(name, "bus", "nats", port, heartbeat, selector)
+        super().__init__(name, "bus", "nats", port, heartbeat, selector, host)
         self._binary, self._log = binary, data.logs / f"{name}.log"
         self._certificates = certificates
         # NATS takes a token beside users only as a flag, which `ps` shows, so it gets a hash.
         self._token_hash = keys.hashed(token)
         self._config: dict[str, object] = {
             "server_name": name,
-            "listen": f"{HOST}:{port}",
+            "listen": f"{host}:{port}",
             "authorization": {"users": list(users)},
             "max_pending": MAX_PENDING_BYTES,
             "logfile_size_limit": MAX_FILE_BYTES,
             "logfile_max_num": 2,
         }
         if certificates:  # With TLS it logs an error for a caller that hangs up in silence.
-            self._goodbye = b"PING\r\n"
+            self._goodbye = BUS_GOODBYE
 
     def _command(self) -> list[str]:
         # The files are in memory, since a bus must start on a failed disk.
         if made := self._certificates:
-            files = {"cert_file": _in_memory(made.server), "key_file": _in_memory(made.key)}
+            files = {"cert_file": in_memory(made.server), "key_file": in_memory(made.key)}
             self._config["tls"] = files
-        command = [str(self._binary), "--config", _in_memory(json.dumps(self._config))]
+        command = [str(self._binary), "--config", in_memory(json.dumps(self._config))]
         command += ["--auth", self._token_hash]
         with suppress(OSError):  # On a failed disk it logs to our own output, but it runs.
             os.close(os.open(self._log, os.O_WRONLY | os.O_CREAT, 0o600))
@@ -263,7 +271,7 @@ class BusChild(ProgramChild):
         return command
 
 
-def _in_memory(text: str) -> str:
+def in_memory(text: str) -> str:
     descriptor = memory_file("tocsin")
     os.write(descriptor, text.encode())
     return f"/proc/self/fd/{descriptor}"

@@ -13,9 +13,10 @@ from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import Edge, Instance
 from tocsin.ops.serve import check_journal_path
 from tocsin.ops.supervisor.children import ServiceChild
-from tocsin.ops.supervisor.foreground import catch_signals, supervise
+from tocsin.ops.supervisor.foreground import catch_signals, say, supervise
 from tocsin.ops.supervisor.ports import HOST
 from tocsin.ops.supervisor.reset_port import ResetPort
+from tocsin.ops.supervisor.restarts import Supervisor
 from tocsin.runtime.shell import Settings
 
 
@@ -38,7 +39,8 @@ def supervise_one(
                 data.write_run(Run([f"http://{host}:{settings.port}"], settings.api_token))
         child = ServiceChild(instance, settings, selector, edge)
         child.supervisor_alarm = child.name
-        supervisor = supervise(instance.context.plan, [child], data, selector, stack)
+        supervisor = Supervisor([child], instance.context.plan.timers, selector, say)
+        supervise(instance.context.plan, supervisor, data, selector, stack)
         if reset_port:
             reset = partial(
                 supervisor.obey, {"command": "reset", "name": child.name, "hold": False}

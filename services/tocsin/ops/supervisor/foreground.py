@@ -5,46 +5,55 @@ import os
 import selectors
 import signal
 import time
-from collections.abc import Iterable
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import partial
 
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.supervisor import control
-from tocsin.ops.supervisor.children import Child
 from tocsin.ops.supervisor.restarts import Supervisor
 from tocsin.plan.model.plan import Plan
 
 
 def supervise(
     plan: Plan,
-    children: Iterable[Child],
+    supervisor: Supervisor,
     data: DataDir,
     selector: selectors.BaseSelector,
     stack: ExitStack,
-) -> Supervisor:
-    """A supervisor that takes orders, and ends its children when the stack closes."""
-    supervisor = Supervisor(children, plan.timers, selector, say)
+) -> None:
+    """Have a supervisor take orders, and end its children when the stack closes."""
     stack.callback(supervisor.stop)
+    take_orders(supervisor.obey, data, selector, stack)
+    # These are worked out once, for every child to share.
+    _ = plan.boxes, plan.renamed, plan.positions, plan.units_by_id, plan.groups_by_id
+    gc.freeze()  # Otherwise each child's collector would touch, and so copy, every shared page.
+
+
+def take_orders(
+    obey: Callable[[control.Order], object],
+    data: DataDir,
+    selector: selectors.BaseSelector,
+    stack: ExitStack,
+) -> None:
     try:
         server = stack.enter_context(control.listen(data))
     except OSError as error:
         say(f"warning: `status`, `kill` and the like will not work until a restart: {error}")
     else:
-        obey = partial(control.answer, server, supervisor.obey)
-        selector.register(server, selectors.EVENT_READ, obey)
-    # These are worked out once, for every child to share.
-    _ = plan.boxes, plan.renamed, plan.positions, plan.units_by_id, plan.groups_by_id
-    gc.freeze()  # Otherwise each child's collector would touch, and so copy, every shared page.
-    return supervisor
+        selector.register(server, selectors.EVENT_READ, partial(control.answer, server, obey))
 
 
 def say(text: str) -> None:
+    show(f"{time.strftime('%H:%M:%S')} {text[:2000]}")
+
+
+def show(line: str) -> None:
     """Print a line if that can be done now. An unread pipe must not stop the restarts."""
     with suppress(OSError), selectors.PollSelector() as writable:
         writable.register(1, selectors.EVENT_WRITE)
         if writable.select(0):
-            os.write(1, f"{time.strftime('%H:%M:%S')} {text[:2000]}\n".encode(errors="replace"))
+            os.write(1, f"{line}\n".encode(errors="replace"))
 
 
 def catch_signals(selector: selectors.BaseSelector) -> list[int]:

@@ -8,10 +8,10 @@ import asyncio
 import socket
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Protocol
 
-from tocsin.ops.errors import UsageError
-from tocsin.ops.supervisor.control import MAX_ORDER_BYTES, Order
+from tocsin.ops.supervisor.control import MAX_ORDER_BYTES
 from tocsin.runtime.shell import Shell
 
 
@@ -34,7 +34,7 @@ class ResetLine:
     """Both ends outlive any one Guardog process. An answer begins with its order's id."""
 
     def __init__(self, resets: str) -> None:
-        self._resets = resets
+        self.resets = resets
         self.supervisor_end, self.guardog_end = socket.socketpair(
             type=socket.SOCK_SEQPACKET | socket.SOCK_NONBLOCK
         )
@@ -43,14 +43,13 @@ class ResetLine:
         self.supervisor_end.close()
         self.guardog_end.close()
 
-    def answer(self, obey: Callable[[Order], object]) -> None:
-        """Serve one order, in the supervisor."""
+    def take(self, reset: Callable[[str, Callable[[str], None]], object]) -> None:
+        """Take one order, in the supervisor. `reset` answers it, now or later, with any refusal."""
         with suppress(OSError):
-            order, refusal = self.supervisor_end.recv(MAX_ORDER_BYTES), ""
-            try:
-                obey({"command": "reset", "name": self._resets, "hold": False})
-            except UsageError as error:
-                refusal = str(error)
+            reset(self.resets, partial(self._answer, self.supervisor_end.recv(MAX_ORDER_BYTES)))
+
+    def _answer(self, order: bytes, refusal: str) -> None:
+        with suppress(OSError):
             self.supervisor_end.send(b"%s %s" % (order, refusal.encode()))
 
     def attach(self, shell: Shell, core: Resetter) -> None:

@@ -4,7 +4,7 @@ import os
 import selectors
 import signal
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import partial
 
@@ -22,6 +22,7 @@ START_SECONDS = 15.0  # A first report may take this long, however short the pla
 # These have no second copy, so a caller or a crew waits for as long as one of them hangs.
 URGENT_KINDS = tuple(kind for kind, service in KINDS.items() if service.urgent)
 URGENT_SHARE = 0.2  # An urgent service may be silent for only this share of `hung`.
+SERVER_KINDS = ("bus", "etcd")
 TICK_SECONDS = 0.25
 STOP_SECONDS = 3.0  # SIGKILL follows SIGTERM after this long.
 SIGNAL_SECONDS = 2.0  # If a kill or freeze takes longer, we reply anyway.
@@ -33,6 +34,10 @@ def back_off(quick_deaths: int) -> float:
     return float(
         min(FIRST_BACK_OFF_SECONDS * 2 ** min(quick_deaths - 2, 10), LONGEST_BACK_OFF_SECONDS)
     )
+
+
+def how_it_ended(code: int) -> str:
+    return f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"
 
 
 def _trouble(child: Child, report: Liveness) -> str | None:
@@ -58,24 +63,23 @@ class Supervisor:
         self._timers, self._selector, self._say = timers, selector, say
         self._stepped_at = time.monotonic()
         self._stopping = False
+        self._tick = min(TICK_SECONDS, timers.heartbeat / 2)
         for child in self.children.values():
             if line := child.reset_line:
-                answer = partial(line.answer, self.obey)
-                selector.register(line.supervisor_end, selectors.EVENT_READ, answer)
+                take = partial(line.take, self._reset_for_guardog)
+                selector.register(line.supervisor_end, selectors.EVENT_READ, take)
 
     def not_ready(self, both_buses: bool) -> list[str]:
         wanted = Liveness.READY | Liveness.BOTH_BUSES if both_buses else Liveness.READY
-        needed = (child for child in self.children.values() if child.essential)
+        needed = (child for child in self._wanted() if child.essential)
         return [child.name for child in needed if wanted not in (child.report or Liveness(0))]
 
     def step(self) -> None:
         """Wait for anything to happen, then do what it calls for."""
-        unsettled = any(c.essential and not (c.was_ready or c.held) for c in self.children.values())
-        tick = min(TICK_SECONDS, self._timers.heartbeat / 2)
-        events = self._selector.select(STARTING_CHECK_SECONDS if unsettled else tick)
-        if time.monotonic() - self._stepped_at > UNREAD_SECONDS:
-            self._say("the supervisor was frozen or hung, and is running again")
-            for child in self.children.values():
+        unsettled = any(c.essential and not (c.was_ready or c.held) for c in self._wanted())
+        events = self._selector.select(STARTING_CHECK_SECONDS if unsettled else self._tick)
+        if stale := self._stale(time.monotonic() - self._stepped_at):
+            for child in stale:
                 child.forget()
             events = self._selector.select(0)
         for key, _ in events:
@@ -83,7 +87,7 @@ class Supervisor:
         self._reap()
         now = time.monotonic()
         we_stalled, self._stepped_at = now - self._stepped_at > self._timers.silence, now
-        for child in self.children.values():
+        for child in self._wanted():
             if child.pid is None:
                 if not child.held and now >= child.start_at:
                     self._start(child)
@@ -112,19 +116,33 @@ class Supervisor:
             }
             orders[command](child, bool(order["hold"]))
         self._reap()
+        return self.status()
+
+    def status(self) -> list[dict[str, object]]:
         return [self._status(child) for child in self.children.values()]
 
     def stop(self) -> None:
-        """Stop the services first, so that they do not see their buses fail."""
+        """Stop the services first, so that they do not see their servers fail."""
         self._stopping = True
-        for buses in (False, True):
-            group = [c for c in self.children.values() if (c.kind == "bus") == buses]
+        for servers in (False, True):
+            group = [c for c in self.children.values() if (c.kind in SERVER_KINDS) == servers]
             for child in group:
                 self._signal(child, signal.SIGKILL if child.frozen else signal.SIGTERM)
             self._wait(group, lambda child: child.pid is None, STOP_SECONDS)
             for child in group:
                 self._signal(child, signal.SIGKILL)
             self._wait(group, lambda child: child.pid is None, STOP_SECONDS)
+
+    def _wanted(self) -> Collection[Child]:
+        """Those that should run unless they are held, in the order in which to start them."""
+        return self.children.values()
+
+    def _stale(self, away_seconds: float) -> Collection[Child]:
+        """Those whose reports prove nothing, now that we have not looked for so long."""
+        if away_seconds <= UNREAD_SECONDS:
+            return ()
+        self._say("the supervisor was frozen or hung, and is running again")
+        return self.children.values()
 
     def _patience(self, child: Child) -> float:
         """How long it may be silent. One that has twice died soon after starting gets longer."""
@@ -169,6 +187,17 @@ class Supervisor:
         self._say(f"resetting {child.name} for Guardog")
         self._kill(child, False)
         child.start_at = 0.0
+
+    def _reset_for_guardog(self, name: str, answer: Callable[[str], None]) -> None:
+        answer(self._refusal({"command": "reset", "name": name, "hold": False}))
+
+    def _refusal(self, order: Order) -> str:
+        """Obey an order, or say why not."""
+        try:
+            self.obey(order)
+        except UsageError as error:
+            return str(error)
+        return ""
 
     def _status(self, child: Child) -> dict[str, object]:
         now, silence = time.monotonic(), self._timers.silence
@@ -219,10 +248,11 @@ class Supervisor:
                 for child in [child for child in self.children.values() if child.pid == pid]:
                     if os.WIFSTOPPED(status) or os.WIFCONTINUED(status):
                         child.frozen = os.WIFSTOPPED(status)
-                    elif os.WIFSIGNALED(status):
-                        self._ended(child, f"was ended by signal {os.WTERMSIG(status)}")
                     else:
-                        self._ended(child, f"exited with code {os.WEXITSTATUS(status)}")
+                        self._exited(child, os.waitstatus_to_exitcode(status))
+
+    def _exited(self, child: Child, code: int) -> None:
+        self._ended(child, how_it_ended(code))
 
     def _ended(self, child: Child, how: str) -> None:
         now = time.monotonic()

@@ -28,6 +28,10 @@ from tocsin.ops.supervisor.foreground import catch_signals, say, supervise
 from tocsin.ops.supervisor.liveness import SUPERVISOR
 from tocsin.ops.supervisor.ports import HOST, moved, reserve
 from tocsin.ops.supervisor.reset_line import ResetLine
+from tocsin.ops.data.machine_mark import check_unmarked
+from tocsin.ops.supervisor.assembly import bus_logins, check_free, prometheus_child, service_child
+from tocsin.ops.supervisor.readiness import SLOW_START_SECONDS, RunFile, announce
+from tocsin.ops.supervisor.restarts import Supervisor
 from tocsin.plan.checks.link_warnings import NO_LINK
 from tocsin.plan.model.plan import Plan
 from tocsin.runtime.bus import BusAddress
@@ -35,8 +39,6 @@ from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
 from tocsin.runtime.shell import Settings
 from tocsin.wire import names
 
-SLOW_START_SECONDS = 10.0
-RUN_RETRY_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ def up(plan: Plan, options: UpOptions) -> None:
         stop = catch_signals(selector)
         try:
             stack.enter_context(data.claim())
+            check_unmarked(data)
             secrets = data.secrets()
             sip, warnings = None, list[str]()
             if plan.telephones:
@@ -73,7 +76,8 @@ def up(plan: Plan, options: UpOptions) -> None:
         warnings += store_ids(plan, options.plan_file, data.path)
         for warning in warnings:
             say(f"warning: {warning}")
-        supervisor = supervise(plan, children, data, selector, stack)
+        supervisor = Supervisor(children, plan.timers, selector, say)
+        supervise(plan, supervisor, data, selector, stack)
 
         slow_at = time.monotonic() + SLOW_START_SECONDS
         # An outside bus may never come, and one is enough to run on.
@@ -86,58 +90,15 @@ def up(plan: Plan, options: UpOptions) -> None:
         if not stop:
             urls = [supervisor.children[name].url for name in names.CONSOLES]
             run = Run(urls, secrets.token, f"{sip.address}:{sip.port}" if sip else None)
-            write_run = _RunFile(data, run).write
-            write_run()
-            _announce(plan, len(children), data, run, options.show_link)
+            run_file = RunFile(data)
+            run_file.write(run)
+            announce(plan, f"{len(children)} processes", data, run, options.show_link)
             if watcher := supervisor.children.get(PROMETHEUS):
                 say(f"Prometheus is at {watcher.url}")
             while not stop:
                 supervisor.step()
-                write_run()
+                run_file.write(run)
         say("stopping")
-
-
-class _RunFile:
-    """`run.json` is written once, as soon as the disk allows."""
-
-    def __init__(self, data: DataDir, run: Run) -> None:
-        self._data, self._run = data, run
-        self._try_at = 0.0
-
-    def write(self) -> None:
-        if time.monotonic() < self._try_at:
-            return
-        try:
-            self._data.write_run(self._run)
-        except OSError as error:
-            if not self._try_at:
-                say(f"warning: could not write run.json, and will keep trying: {error}")
-            self._try_at = time.monotonic() + RUN_RETRY_SECONDS
-        else:
-            self._try_at = math.inf
-
-
-def _announce(plan: Plan, count: int, data: DataDir, run: Run, show_link: bool) -> None:
-    has = [f"{len(plan.boxes):,} boxes"] if plan.boxes or not plan.sites else []
-    if plan.sites:
-        has.append(f"{sum(site.channels for site in plan.sites):,} radio channels")
-    say(f"{plan.name} is up: {', '.join(has)}, {count} processes, data in {data.path}")
-    if run.sip:
-        say(f"Telephones call sip:{run.sip}")
-    if show_link:
-        say(f"Open the console: {run.link}")
-    else:
-        say(f"The console is at {run.urls[0]}; `tocsin link` prints a link that signs you in")
-
-
-def _check_free(listeners: list[Https]) -> None:
-    """Refuse a taken port, or the consoles would fail at each start."""
-    for each in listeners:
-        family = socket.AF_INET6 if ":" in each.host else socket.AF_INET
-        try:
-            socket.create_server((each.host, each.port), family=family).close()
-        except OSError as error:
-            raise OpsError(f"cannot serve HTTPS on port {each.port}: {error.strerror}") from None
 
 
 def _children(
@@ -157,12 +118,7 @@ def _children(
     for warning in moved(ports, options.port):
         say(f"warning: {warning}")
     token, heartbeat = secrets.bus_token, plan.timers.heartbeat
-    allowed = rights(services)
-    seeds = {kind: keys.seed(token, kind) for kind in allowed}
-    users = [
-        {"nkey": keys.public_key(seeds[kind]), "permissions": asdict(each)}
-        for kind, each in allowed.items()
-    ]
+    seeds, users = bus_logins(services, token)
     made = certificates(data) if options.tls else None
     authority = made.authority if made else None
     own = {
@@ -186,9 +142,8 @@ def _children(
     )
     link = public_url(options.front) or f"http://{HOST}:{ports[names.CONSOLES[0]]}"
     fronts[names.ALERTING] = WebEndpoints((link,))
-    _check_free([each.https for each in fronts.values() if each.https])
+    check_free([each.https for each in fronts.values() if each.https])
     for instance in services:
-        check_journal_path(data.path / instance.name)
         login = partial(BusAddress, seed=seeds[instance.kind], authority=authority)
         settings = Settings(
             {**options.outside_buses, **{bus: login((each.url,)) for bus, each in own.items()}},
@@ -200,15 +155,8 @@ def _children(
             fronts.get(instance.name, WebEndpoints()),
             sip or SipEndpoint(),
         )
-        children.append(child := ServiceChild(instance, settings, selector))
-        if instance.name in (*names.CONSOLES, names.SYSTEM_MANAGER):
-            child.supervisor_alarm = SUPERVISOR
-        if instance.resets:
-            child.reset_line = stack.enter_context(closing(ResetLine(instance.resets)))
+        children.append(service_child(instance, settings, selector, stack))
     if options.prometheus:
         targets = [(each, f"{HOST}:{ports[each.name]}") for each in services]
-        if binary := find_prometheus():
-            children.append(PrometheusChild(binary, targets, ports[PROMETHEUS], data, selector))
-        else:
-            say("warning: Prometheus is not installed, so the town runs without it")
+        children += prometheus_child(targets, HOST, ports[PROMETHEUS], data, selector)
     return children

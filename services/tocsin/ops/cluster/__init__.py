@@ -1,0 +1,1 @@
+"""A town on several machines: what `tocsin up` runs on each."""
