@@ -2,14 +2,16 @@
 
 import json
 import time
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from tocsin.cli.options import DEFAULT_DATA, Data, Json, Name, Secrets
 from tocsin.ops.data.folder import DataDir, Run
+from tocsin.ops.data.machine_mark import MARK_FILE
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.supervisor.control import check_running, order
+from tocsin.wire import names
 
 REVIVE_SECONDS = 20.0
 COLUMNS = ("name", "state", "role", "pid", "restarts", "url", "trouble")
@@ -18,13 +20,14 @@ Hold = Annotated[bool, typer.Option("--hold", help="Keep it down until it is rev
 
 
 def status(data: Data = DEFAULT_DATA, as_json: Json = False) -> None:
-    """List every process of a running town."""
+    """List every process of a running town, or of this one of its machines."""
     instances = order(DataDir(data), "status")
     if as_json:
         print(json.dumps(instances, indent=2))
         return
-    rows = [[column.upper() for column in COLUMNS]]
-    rows += [["" if each[c] is None else str(each[c]) for c in COLUMNS] for each in instances]
+    columns = ("machine", *COLUMNS) if any("machine" in each for each in instances) else COLUMNS
+    rows = [[column.upper() for column in columns]]
+    rows += [["" if each[c] is None else str(each[c]) for c in columns] for each in instances]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
@@ -47,12 +50,23 @@ def revive(name: Name, data: Data = DEFAULT_DATA) -> None:
     folder = DataDir(data)
     instances = order(folder, "revive", name)
     give_up = time.monotonic() + REVIVE_SECONDS
-    while not any(each["name"] == name and each["up"] for each in instances):
+    while not any(each["up"] for each in instances if name in _names(each)):
+        if (folder.path / MARK_FILE).exists() and not any(name in _names(e) for e in instances):
+            print(f"{name} is no longer held here; another machine has taken it over")
+            return
         if time.monotonic() > give_up:
             raise OpsError(f"{name} has not come up; see {folder.logs / name}.log")
         time.sleep(0.02)
         instances = order(folder, "status")
     print(f"{name} is up")
+
+
+def _names(row: dict[str, Any]) -> tuple[str, ...]:
+    """A server goes without its machine's name too, and an agent stands for its machine."""
+    name, machine = row["name"], row.get("machine")
+    if machine is None:
+        return (name,)
+    return name, machine if name == names.machine(machine) else name.removesuffix(f"-{machine}")
 
 
 def link(

@@ -7,12 +7,12 @@ from contextlib import suppress
 
 from google.protobuf.message import DecodeError
 
-from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.wire.machines_pb2 import Assignment, MachineProcess, Processes
 
 TELL_SECONDS = 0.15
+REFUSED = "wrong_state: "  # On the buses, a refusal begins with a code.
 MAX_MESSAGE_BYTES = 200_000
-MAX_AT_ONCE = 64  # This bounds the messages read in one step, and the answers and resets kept.
+MAX_AT_ONCE = 64  # No more messages are read in one step.
 
 
 class AgentLine:
@@ -25,7 +25,7 @@ class AgentLine:
         self._next = Processes()  # It gathers what is sent only once.
         self._told: tuple[Sequence[MachineProcess], bool] = (), False
         self._told_at = 0.0
-        self._resets: BoundedMap[str, Callable[[str], None]] = BoundedMap(MAX_AT_ONCE)
+        self._resets: dict[str, tuple[str, Callable[[str], None]]] = {}  # Each has one at most.
 
     def close(self) -> None:
         self.supervisor_end.close()
@@ -36,8 +36,9 @@ class AgentLine:
             for _ in range(MAX_AT_ONCE):
                 assignment = Assignment.FromString(self.supervisor_end.recv(MAX_MESSAGE_BYTES))
                 for done in assignment.answers:
-                    if answer := self._resets.pop(done.request, None):
-                        answer(done.refusal)
+                    for request, answer in self._resets.values():
+                        if request == done.request:
+                            answer(done.refusal.removeprefix(REFUSED))
                 yield assignment
 
     def tell(self, processes: Sequence[MachineProcess], store_ready: bool) -> None:
@@ -51,17 +52,10 @@ class AgentLine:
                 self.supervisor_end.send(message.SerializeToString())
 
     def answer(self, request: str, refusal: str) -> None:
-        self._next.answers.add(request=request, refusal=refusal)
+        self._next.answers.add(request=request, refusal=refusal and REFUSED + refusal)
 
     def reset(self, name: str, answer: Callable[[str], None]) -> None:
         """Have another machine reset an instance. Guardog has its own time-out for the answer."""
         request = f"reset-{time.time_ns()}"
-        self._resets[request] = answer
+        self._resets[name] = request, answer
         self._next.resets.add(request=request, command="reset", name=name)
-
-    def drain(self) -> None:
-        """Discard what the last agent left unread, which its successor would take for news."""
-        with suppress(BlockingIOError):
-            while self.agent_end.recv(MAX_MESSAGE_BYTES, socket.MSG_DONTWAIT):
-                pass
-        self._told_at = 0.0

@@ -7,6 +7,8 @@ import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
+from tocsin.ops.cluster.etcd.child import ETCD
+from tocsin.ops.cluster.etcd.folder import FOLDER as ETCD_FOLDER
 from tocsin.ops.cluster.layout import Layout
 from tocsin.ops.cluster.options import StoreOptions, check_options, find_machine, read_secrets
 from tocsin.ops.cluster.peers import PeerCheck
@@ -27,7 +29,6 @@ from tocsin.ops.supervisor.up import UpOptions
 from tocsin.plan.checks.link_warnings import NO_LINK
 from tocsin.wire import names
 
-ETCD = "etcd"  # This is the kind of its child, and the name of its folder.
 # A machine can serve without its own member of etcd, so it waits only so long for that to vote.
 ETCD_PATIENCE_SECONDS = 20.0
 
@@ -153,6 +154,6 @@ def _warnings(setup: MachineSetup) -> list[str]:
 
 
 def _wipe(setup: MachineSetup) -> None:
-    """Remove what Tocsin keeps there, but not its logs, nor anything that a person has put there."""
-    for name in (ETCD, *(each.name for each in instances(setup.plan))):
+    """Remove the journals and etcd's data, but not the logs or what a person has put there."""
+    for name in (ETCD_FOLDER, *(each.name for each in instances(setup.plan))):
         shutil.rmtree(setup.data.path / name, ignore_errors=True)

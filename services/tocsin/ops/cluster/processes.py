@@ -11,7 +11,7 @@ from tocsin.ops.cluster.agent_line import AgentLine
 from tocsin.ops.cluster.buses import ClusteredBusChild, server_name
 from tocsin.ops.cluster.digest import plan_digest
 from tocsin.ops.cluster.etcd.child import EtcdChild, find_etcd
-from tocsin.ops.cluster.etcd.member import Member
+from tocsin.ops.cluster.etcd.member import EtcdMember
 from tocsin.ops.cluster.etcd.outside import outside_store
 from tocsin.ops.cluster.options import StoreOptions
 from tocsin.ops.cluster.share import MachineSupervisor
@@ -75,8 +75,8 @@ class MachineSetup:
     def console_urls(self) -> list[str]:
         return [self.layout.console_url(each) for each in self.plan.machines]
 
-    def member(self, machine: Machine) -> Member:
-        return Member(machine.name, machine.address, self.layout.first + ports.ETCD)
+    def member(self, machine: Machine) -> EtcdMember:
+        return EtcdMember(machine.name, machine.address, self.layout.first + ports.ETCD)
 
     def sip(self, machine: Machine) -> SipEndpoint | None:
         telephony = self.plan.telephones

@@ -23,7 +23,6 @@ from tocsin.ops.supervisor.restarts import (
 )
 from tocsin.plan.model.plan import Plan
 from tocsin.runtime.shell import DEPOSED_STATUS
-from tocsin.wire import names
 from tocsin.wire.machines_pb2 import Assignment, MachineOrder, MachineProcess
 from tocsin.wording import listed
 
@@ -187,11 +186,6 @@ class MachineSupervisor(Supervisor):
             super()._reset_for_guardog(name, answer)
         else:
             self._line.reset(name, answer)
-
-    def _start(self, child: Child) -> None:
-        if child.name == names.machine(self._machine):
-            self._line.drain()
-        super()._start(child)
 
     def _exited(self, child: Child, code: int) -> None:
         if not self._is_wanted(child):

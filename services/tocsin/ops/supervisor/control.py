@@ -66,11 +66,11 @@ def _has_left(client: socket.socket) -> bool:
     return bool(watched.poll(0))
 
 
-def order(data: DataDir, command: str, name: str = "", hold: bool = False) -> list[dict[str, Any]]:
+def order(data: DataDir, command: str, name: str = "", hold: bool = False, seconds: float = 0) -> list[dict[str, Any]]:
     """Give an order, and get back the status of every instance after it."""
     try:
         with socket.socket(socket.AF_UNIX) as client, _address(data) as address:
-            client.settimeout(STATUS_SECONDS if command == "status" else REPLY_SECONDS)
+            client.settimeout(seconds or (STATUS_SECONDS if command == "status" else REPLY_SECONDS))
             client.connect(address)
             client.sendall(
                 json.dumps({"command": command, "name": name[:200], "hold": hold}).encode()
