@@ -170,10 +170,7 @@ def serve(
     from tocsin.runtime.shell import Settings
 
     town, shared = load_for_instance(plan or EXAMPLE_PLAN, data)
-    if town.machines:
-        raise UsageError(
-            "a plan with [[machine]] runs under `tocsin up --machine`; `serve` needs one without"
-        )
+    one.check_one_machine(town)
     by_name = {instance.name: instance for instance in instances(town)}
     if name not in by_name:
         raise no_such_instance(name, by_name)

@@ -88,11 +88,13 @@ class MachineAgent(Core):
         self.peers.review()
         self._state()
         self._alarms.review(self.report, self.lagging_files)
+        heads = claims.overview.heads if claims.overview else {}
         self._assignment = Assignment(
             known=known,
             run=[name for name in self._placement.names if name in processes.running],
             in_step=self.report.in_step,
             town_ready=self._is_town_ready(),
+            owners={name: head.claim.machine for name, head in heads.items()},
         )
 
     def _beat(self) -> None:

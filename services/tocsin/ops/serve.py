@@ -15,6 +15,7 @@ import uvloop
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import Instance
 from tocsin.ops.security.credentials import Credentials, read_credentials
+from tocsin.plan.model.plan import Plan
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.replication.log import DeposedError
 from tocsin.runtime.shell import DEPOSED_STATUS, Settings, Shell
@@ -34,6 +35,14 @@ def check_journal_path(folder: Path) -> None:
         raise UsageError(
             f"the data folder's path is too long: with /{folder.name}/{FILE} it may have "
             f"{MAX_JOURNAL_PATH_BYTES} bytes"
+        )
+
+
+def check_one_machine(plan: Plan) -> None:
+    if plan.machines:
+        raise UsageError(
+            "a plan with [[machine]] runs under `tocsin up --machine`; containers and "
+            "`tocsin serve` need a plan without"
         )
 
 

@@ -12,7 +12,6 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import cycle
 from typing import Any
 
 from nats.aio.client import Client
@@ -27,6 +26,7 @@ log = logging.getLogger(__name__)
 
 MAX_QUEUED_BYTES = 8_000_000
 MISSED_PROBES = 2
+HOME_PROBES = 2  # The preferred server must pass on so many before a link goes back to it.
 MAX_REFUSALS_LOGGED = 50
 CONNECT_SECONDS = 2.0
 FIRST_WAIT_SECONDS, LONGEST_WAIT_SECONDS = 0.05, 0.5
@@ -46,7 +46,8 @@ class _Client(Client):
 
     def __init__(self, on_packet: Callable[[str, bytes], object]) -> None:
         super().__init__()
-        self._on_packet = on_packet
+        self.on_packet = on_packet
+        self.ended = asyncio.Event()
 
     @property
     def unsent(self) -> int:
@@ -64,7 +65,7 @@ class _Client(Client):
     async def _process_msg(
         self, _: int, subject: bytes, __: bytes, data: bytes, ___: bytes
     ) -> None:
-        self._on_packet(subject.decode(errors="replace"), data)
+        self.on_packet(subject.decode(errors="replace"), data)
 
     async def _close(self, status: int, do_cbs: bool = True) -> None:
         # The original first writes its unsent bytes, which hangs on a frozen server, and raises
@@ -73,6 +74,11 @@ class _Client(Client):
         if writer := getattr(self._transport, "_io_writer", None):
             writer.transport.abort()
         await super()._close(status, do_cbs)
+
+
+async def _close(client: Client) -> None:
+    with suppress(Exception):
+        await asyncio.wait_for(client.close(), CONNECT_SECONDS)
 
 
 class Link:
@@ -122,11 +128,15 @@ class Link:
         task.cancel()
 
     async def run(self) -> None:
-        wait = FIRST_WAIT_SECONDS
-        for url in cycle(self._address.urls):
+        wait, urls, number = FIRST_WAIT_SECONDS, self._address.urls, 0
+        while True:
             client = _Client(self._on_message)
             try:
-                await self._use(client, url)
+                await self._connect(client, urls[number])
+                self._missed = 0
+                if number and self._address.prefers_first:
+                    client, number = await self._use_until_home(client), 0
+                await self._use(client)
             except Exception as error:  # A new client cures every kind of failure.
                 self._complain(error)
             finally:
@@ -134,14 +144,13 @@ class Link:
                 await self._discard(client)
             if self._stopping:
                 return
+            number = (number + 1) % len(urls)
             wait = FIRST_WAIT_SECONDS if was_up else min(2 * wait, LONGEST_WAIT_SECONDS)
             await asyncio.sleep(wait)
 
-    async def _use(self, client: _Client, url: str) -> None:
-        closed = asyncio.Event()
-
+    async def _connect(self, client: _Client, url: str) -> None:
         async def on_closed() -> None:
-            closed.set()
+            client.ended.set()
 
         async with asyncio.timeout(CONNECT_SECONDS):
             host, url = await self._lookups.resolve(url)
@@ -159,29 +168,76 @@ class Link:
             for subject in (*self._listen, self._probe):
                 await client.subscribe(subject)
             await client.flush()
-        self._client, self._missed = client, 0
+
+    async def _use(self, client: _Client, until: Callable[[], bool] = lambda: False) -> None:
+        self._client = client
         try:
             # Probes are counted, not timed, so that a frozen service does not blame the bus.
             while self._missed < MISSED_PROBES:
-                if self._stopping:
+                if self._stopping or until():
                     return
                 self._missed += 1
                 self._probed_at = time.monotonic()
                 self.offer((self._probe, b""))
                 with suppress(TimeoutError):
                     async with asyncio.timeout(in_step(self._probe_seconds, time.time())):
-                        await closed.wait()
+                        await client.ended.wait()
                     raise ConnectionError("the connection closed")
             raise ConnectionError("probes went unanswered")
         finally:
             self._client = None
 
+    async def _use_until_home(self, away: _Client) -> _Client:
+        """Use another machine's server until ours serves again, and then give a client of ours.
+
+        Both clients listen for a while before the change, so nothing is missed.
+        """
+        while not self._stopping:
+            home = _Client(self._on_packet)
+            trial = asyncio.create_task(self._try_home(home))
+            try:
+                await self._use(away, trial.done)
+            except BaseException:
+                trial.cancel()
+                await _close(home)
+                raise
+            if trial.done() and trial.result():
+                log.info("the %s bus is served by our own machine again", self._bus)
+                home.on_packet, self._client = self._on_message, home
+                with suppress(Exception):  # What was sent the long way round must not be cut off.
+                    await asyncio.wait_for(away.flush(), self._probe_seconds)
+                await _close(away)
+                return home
+            trial.cancel()
+            self._client = away
+            await _close(home)
+        return away
+
+    async def _try_home(self, home: _Client) -> bool:
+        """Our probes go to the other server, so if `home` hears them its routes work too."""
+        probes = asyncio.Semaphore(0)
+
+        def hear(subject: str, payload: bytes) -> None:
+            if subject == self._probe:
+                probes.release()
+            else:
+                self._on_packet(subject, payload)
+
+        home.on_packet = hear
+        try:
+            await self._connect(home, self._address.urls[0])
+            async with asyncio.timeout((HOME_PROBES + MISSED_PROBES) * self._probe_seconds):
+                for _ in range(HOME_PROBES):
+                    await probes.acquire()
+        except Exception:
+            return False
+        return not home.ended.is_set()
+
     async def _discard(self, client: Client) -> None:
         if self.up:
             self.up = False
             self._on_change(self._bus, False)
-        with suppress(Exception):
-            await asyncio.wait_for(client.close(), CONNECT_SECONDS)
+        await _close(client)
 
     def _on_message(self, subject: str, payload: bytes) -> None:
         if subject != self._probe:

@@ -81,7 +81,7 @@ def up_on_loopback(source: Path, count: int, options: UpOptions, store: StoreOpt
 
 
 def _copy_plan(source: Path, machines: Sequence[Machine], data: DataDir) -> Path:
-    """Write the plan with these machines in place of any that it has, beside copies of its lists."""
+    """Write the plan with these machines in place of any that it has, and copy its lists."""
     folder, document = data.path / "plan", read_document(source)
     if source.resolve().parent == folder.resolve():
         raise UsageError(f"{folder} is written afresh at each start; name a plan outside it")

@@ -82,4 +82,6 @@ class PeerCheck:
     def _conclude(self, trouble: str) -> None:
         if trouble != self.trouble:
             self.trouble, name = trouble, self._peer.name
-            self._say(f"warning: machine {name} {trouble}" if trouble else f"machine {name} answers")
+            self._say(
+                f"warning: machine {name} {trouble}" if trouble else f"machine {name} answers"
+            )

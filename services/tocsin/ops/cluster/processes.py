@@ -91,7 +91,9 @@ def machine_supervisor(
     seeds, users = bus_logins(services, secret)
     nats = find_nats_server(setup.options.nats_server)
     children: list[Child] = [
-        ClusteredBusChild(bus, nats, plan, machine, layout, secret, setup.tls, users, data, selector)
+        ClusteredBusChild(
+            bus, nats, plan, machine, layout, secret, setup.tls, users, data, selector
+        )
         for bus in names.BUSES
     ]
     etcd = _etcd(setup, selector)

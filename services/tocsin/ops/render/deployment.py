@@ -12,6 +12,7 @@ from tocsin.ops.monitoring.targets import town_label
 from tocsin.ops.render.bundle import PLAN_FILE, bundle, ids_file
 from tocsin.ops.security import servers
 from tocsin.ops.security.rights import rights
+from tocsin.ops.serve import check_one_machine
 from tocsin.plan.load import build_plan
 from tocsin.plan.loading.document import read_document
 from tocsin.plan.model.boxes import BoxIds
@@ -54,6 +55,7 @@ class Deployment:
     def read(cls, path: Path, tls: bool = False, ids: BoxIds | None = None) -> "Deployment":
         document = read_document(path)
         plan = build_plan(document, ids)
+        check_one_machine(plan)
         return cls(plan, bundle(document) | ids_file(plan.box_ids), tls)
 
     @property

@@ -66,7 +66,9 @@ def _has_left(client: socket.socket) -> bool:
     return bool(watched.poll(0))
 
 
-def order(data: DataDir, command: str, name: str = "", hold: bool = False, seconds: float = 0) -> list[dict[str, Any]]:
+def order(
+    data: DataDir, command: str, name: str = "", hold: bool = False, seconds: float = 0
+) -> list[dict[str, Any]]:
     """Give an order, and get back the status of every instance after it."""
     try:
         with socket.socket(socket.AF_UNIX) as client, _address(data) as address:

@@ -2,43 +2,36 @@
 
 import math
 import selectors
-import socket
 import time
 from collections.abc import Mapping
-from contextlib import ExitStack, closing
-from dataclasses import asdict, dataclass, field, replace
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
 from tocsin.ops.data.box_ids import store_ids
 from tocsin.ops.data.folder import DataDir, Run, Secrets
 from tocsin.ops.data.left_behind import left_behind
+from tocsin.ops.data.machine_mark import check_unmarked
 from tocsin.ops.data.sip_port import choose_sip_endpoint
 from tocsin.ops.endpoints import paired, public_url
 from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import instances
-from tocsin.ops.monitoring.local import PROMETHEUS, PrometheusChild, find_prometheus
-from tocsin.ops.security import keys
+from tocsin.ops.monitoring.local import PROMETHEUS
 from tocsin.ops.security.certificates import certificates
-from tocsin.ops.security.rights import rights
-from tocsin.ops.serve import check_journal_path
 from tocsin.ops.supervisor import control
-from tocsin.ops.supervisor.children import BusChild, Child, ServiceChild, find_nats_server
-from tocsin.ops.supervisor.foreground import catch_signals, say, supervise
-from tocsin.ops.supervisor.liveness import SUPERVISOR
-from tocsin.ops.supervisor.ports import HOST, moved, reserve
-from tocsin.ops.supervisor.reset_line import ResetLine
-from tocsin.ops.data.machine_mark import check_unmarked
 from tocsin.ops.supervisor.assembly import bus_logins, check_free, prometheus_child, service_child
+from tocsin.ops.supervisor.children import BusChild, Child, find_nats_server
+from tocsin.ops.supervisor.foreground import catch_signals, say, supervise
+from tocsin.ops.supervisor.ports import HOST, moved, reserve
 from tocsin.ops.supervisor.readiness import SLOW_START_SECONDS, RunFile, announce
 from tocsin.ops.supervisor.restarts import Supervisor
 from tocsin.plan.checks.link_warnings import NO_LINK
 from tocsin.plan.model.plan import Plan
 from tocsin.runtime.bus import BusAddress
-from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
+from tocsin.runtime.endpoints import SipEndpoint, WebEndpoints
 from tocsin.runtime.shell import Settings
 from tocsin.wire import names
-
 
 
 @dataclass(frozen=True)
