@@ -19,6 +19,7 @@ from tocsin.ops.cluster.telephones import machine_sip_endpoint
 from tocsin.ops.data.folder import DataDir, Secrets
 from tocsin.ops.endpoints import public_url
 from tocsin.ops.instances import Instance, instances
+from tocsin.ops.monitoring.targets import machine_targets
 from tocsin.ops.security.machine_tls import MachineTls, machine_tls
 from tocsin.ops.supervisor import control
 from tocsin.ops.supervisor.assembly import bus_logins, check_free, prometheus_child, service_child
@@ -105,7 +106,8 @@ def machine_supervisor(
             children.append(service_child(instance, settings, selector, stack))
     if setup.options.prometheus:
         port = layout.first + ports.PROMETHEUS
-        children += prometheus_child(_targets(setup), machine.address, port, data, selector)
+        targets = machine_targets(plan, services, {e.name: layout.port(e.name) for e in services})
+        children += prometheus_child(targets, machine.address, port, data, selector)
     for module in LATE_IMPORTS if plan.telephones else ():
         with suppress(ImportError):  # `sip` raises an alarm about it.
             import_module(module)
@@ -174,13 +176,3 @@ def _front(setup: MachineSetup, instance: str) -> WebEndpoints:
 def _members_link(setup: MachineSetup) -> str:
     """Failing a name for all the consoles, the one beside `alerting` is at least alive now."""
     return public_url(setup.options.front) or setup.layout.console_url(setup.machine)
-
-
-def _targets(setup: MachineSetup) -> list[tuple[Instance, str]]:
-    plan = setup.plan
-    return [
-        (instance, f"{machine.address}:{setup.layout.port(instance.name)}")
-        for instance in instances(plan)
-        for machine in plan.machines
-        if plan.pinned.get(instance.name, machine.name) == machine.name
-    ]

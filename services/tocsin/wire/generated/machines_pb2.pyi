@@ -138,20 +138,29 @@ class MachineOrder(_message.Message):
     def __init__(self, request: _Optional[str] = ..., command: _Optional[str] = ..., name: _Optional[str] = ..., hold: _Optional[bool] = ..., seconds: _Optional[float] = ..., wipe: _Optional[bool] = ...) -> None: ...
 
 class Assignment(_message.Message):
-    __slots__ = ("known", "run", "orders", "in_step", "town_ready", "answers")
+    __slots__ = ("known", "run", "orders", "in_step", "town_ready", "answers", "owners")
+    class OwnersEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     KNOWN_FIELD_NUMBER: _ClassVar[int]
     RUN_FIELD_NUMBER: _ClassVar[int]
     ORDERS_FIELD_NUMBER: _ClassVar[int]
     IN_STEP_FIELD_NUMBER: _ClassVar[int]
     TOWN_READY_FIELD_NUMBER: _ClassVar[int]
     ANSWERS_FIELD_NUMBER: _ClassVar[int]
+    OWNERS_FIELD_NUMBER: _ClassVar[int]
     known: bool
     run: _containers.RepeatedScalarFieldContainer[str]
     orders: _containers.RepeatedCompositeFieldContainer[MachineOrder]
     in_step: bool
     town_ready: bool
     answers: _containers.RepeatedCompositeFieldContainer[_runtime_pb2.Done]
-    def __init__(self, known: _Optional[bool] = ..., run: _Optional[_Iterable[str]] = ..., orders: _Optional[_Iterable[_Union[MachineOrder, _Mapping]]] = ..., in_step: _Optional[bool] = ..., town_ready: _Optional[bool] = ..., answers: _Optional[_Iterable[_Union[_runtime_pb2.Done, _Mapping]]] = ...) -> None: ...
+    owners: _containers.ScalarMap[str, str]
+    def __init__(self, known: _Optional[bool] = ..., run: _Optional[_Iterable[str]] = ..., orders: _Optional[_Iterable[_Union[MachineOrder, _Mapping]]] = ..., in_step: _Optional[bool] = ..., town_ready: _Optional[bool] = ..., answers: _Optional[_Iterable[_Union[_runtime_pb2.Done, _Mapping]]] = ..., owners: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class Processes(_message.Message):
     __slots__ = ("processes", "store_ready", "answers", "resets")
