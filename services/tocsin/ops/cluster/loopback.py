@@ -15,7 +15,7 @@ from typing import Any
 
 import tomlkit
 
-from tocsin.ops.cluster.etcd.child import find_etcd
+from tocsin.ops.cluster.etcd.command import find_etcd
 from tocsin.ops.cluster.layout import RANGE, Layout
 from tocsin.ops.cluster.machine import up_machine
 from tocsin.ops.cluster.options import StoreOptions, check_options

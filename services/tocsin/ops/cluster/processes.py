@@ -10,7 +10,8 @@ from tocsin.ops.cluster import layout as ports
 from tocsin.ops.cluster.agent_line import AgentLine
 from tocsin.ops.cluster.buses import ClusteredBusChild, server_name
 from tocsin.ops.cluster.digest import plan_digest
-from tocsin.ops.cluster.etcd.child import EtcdChild, find_etcd
+from tocsin.ops.cluster.etcd.child import EtcdChild
+from tocsin.ops.cluster.etcd.command import find_etcd
 from tocsin.ops.cluster.etcd.member import EtcdMember
 from tocsin.ops.cluster.etcd.outside import outside_store
 from tocsin.ops.cluster.options import StoreOptions
