@@ -4,7 +4,9 @@ import json
 import math
 import signal
 import sys
-from contextlib import closing
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,7 +25,7 @@ MAX_RANDOM_FAULTS = 10_000
 def drill(
     fault: Annotated[
         list[str] | None,
-        typer.Option(metavar="HOW:NAME", help="kill, freeze, cut, hang or restart; repeatable."),
+        typer.Option(metavar="HOW:NAME", help="Such as kill, freeze, cut or wipe; repeatable."),
     ] = None,
     every_kind: Annotated[
         bool, typer.Option("--every-kind", help="Kill one instance of each kind: the default.")
@@ -59,6 +61,16 @@ def drill(
     context: Annotated[str | None, typer.Option(help="With --k8s: a kubectl context.")] = None,
     data: Data = DEFAULT_DATA,
     as_json: Json = False,
+    machines: Annotated[
+        int | None,
+        typer.Option(metavar="3|5", help="Make a town of so many machines, and strike those."),
+    ] = None,
+    plan: Annotated[
+        Path | None, typer.Option(help="With --machines: another plan than the example.")
+    ] = None,
+    etcd: Annotated[
+        str | None, typer.Option(metavar="PATH", help="With --machines: another etcd binary.")
+    ] = None,
 ) -> None:
     """Strike a simulated town while it carries calls, and say what each fault cost."""
     import uvloop
@@ -68,10 +80,14 @@ def drill(
     from tocsin.ops.drill.evidence import Prometheus
     from tocsin.ops.drill.faults import Choice
     from tocsin.ops.drill.ledger import Verdict
+    from tocsin.ops.drill.machines.command import MachineChoice
 
     if math.isnan(outage + rate + wait):
         raise UsageError("--outage, --rate and --wait must be numbers")
-    choice = Choice(fault or (), every_kind, random, rolling, seed)
+    if machines is None and (plan or etcd):
+        raise UsageError("--plan and --etcd need --machines")
+    if machines is not None and any((every_kind, rolling, prometheus, compose, k8s, context)):
+        raise UsageError("--machines makes a town of its own, and takes only --fault and --random")
     options = DrillOptions(outage, rate, wait, Prometheus(prometheus) if prometheus else None)
     verdicts: list[Verdict] = []
     out = sys.stderr if as_json else sys.stdout
@@ -85,11 +101,19 @@ def drill(
     signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job has it ignored.
     for number in (signal.SIGTERM, signal.SIGHUP):  # These too must mend the present fault.
         signal.signal(number, lambda *_: signal.raise_signal(signal.SIGINT))
-    with closing(_target(data, compose, k8s, context)) as target:
-        faults = choice.faults(target.members(), target.possible)
+    with ExitStack() as stack:
+        faults: Sequence[object]
+        if machines is None:
+            choice = Choice(fault or (), every_kind, random, rolling, seed)
+            target = stack.enter_context(closing(_target(data, compose, k8s, context)))
+            faults = chosen = choice.faults(target.members(), target.possible)
+            run = partial(run_drill, target, chosen)
+        else:
+            asked = MachineChoice(machines, plan, etcd, fault or (), random, seed)
+            faults, run = asked.prepare(stack, lambda: report.passed(verdicts, len(faults)))
         table = report.ProgressTable([AFTERWARDS, *map(str, faults)])
         try:
-            uvloop.run(run_drill(target, faults, options, tell))
+            uvloop.run(run(options, tell))
         except (OpsError, KeyboardInterrupt) as error:
             if not verdicts:
                 raise

@@ -2,8 +2,11 @@
 
 import asyncio
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
+from typing import Generic, TypeVar
 
 from tocsin.ops.drill import evidence
 from tocsin.ops.drill.faults import Fault, Members
@@ -18,6 +21,7 @@ from tocsin.ops.traffic.client import Client
 LOOK_SECONDS = 0.25
 HISTORIES = ("/tickets", "/activity", "/alerts/history")
 AFTERWARDS = "afterwards"  # This names the verdict on calls that ended after the last fault.
+F = TypeVar("F")
 
 
 @dataclass(frozen=True)
@@ -34,40 +38,45 @@ async def run_drill(
     options: DrillOptions,
     tell: Callable[[Verdict], object],
 ) -> None:
-    """Stops early if the town does not recover, since the next fault would be a second at once."""
     async with Client.open(await asyncio.to_thread(target.connect)) as client:
         if not client.simulated:
             raise UsageError("a drill needs a town whose plan has simulate = true")
-        client.patience += options.outage + options.wait
-        drill = _Drill(target, client, options)
-        load = await drill.prepare()
-        async with load.running():
-            for fault in faults:
-                tell(verdict := await drill.try_out(fault, load))
-                if verdict.recovery is None:
-                    break
-        tell(drill.ledger.verdict(AFTERWARDS, await drill.audit()))
+        if options.prometheus and await options.prometheus.firing({}) is None:
+            raise OpsError("no Prometheus answers at the address given")
+        kinds = await asyncio.to_thread(target.members)
+        await _ProcessDrill(target, kinds, client, options).run(faults, tell)
 
 
-class _Drill:
-    def __init__(self, target: DrillTarget, client: Client, options: DrillOptions) -> None:
-        self._target, self._client, self._options = target, client, options
-        self.ledger = Ledger()
+class Drill(ABC, Generic[F]):
+    """The load, the audit and the waits, which are the same whatever is struck."""
+
+    def __init__(self, client: Client, options: DrillOptions) -> None:
+        self.client, self.options, self.ledger = client, options, Ledger()
         self._ends: dict[str, int] = {}  # Each history ended here before the drill.
         self._failed_before: list[str] = []
-        self._kinds: Members = {}
 
-    async def prepare(self) -> Load:
-        client, prometheus = self._client, self._options.prometheus
+    @abstractmethod
+    async def try_out(self, fault: F, load: Load) -> Verdict: ...
+
+    async def run(self, faults: Iterable[F], tell: Callable[[Verdict], object]) -> None:
+        """Stops early if the town does not recover, or the next fault would be a second at once."""
+        self.client.patience += self.options.outage + self.options.wait
+        load = await self._prepare()
+        async with load.running():
+            for fault in faults:
+                tell(verdict := await self.try_out(fault, load))
+                if verdict.recovery is None:
+                    break
+        tell(self.ledger.verdict(AFTERWARDS, await self.audit()))
+
+    async def _prepare(self) -> Load:
+        client = self.client
 
         async def whole() -> bool:
             return not await evidence.outages(client)
 
-        if prometheus and await prometheus.firing({}) is None:
-            raise OpsError("no Prometheus answers at the address given")
-        if not await self._until(whole) and (hurt := await evidence.outages(client)):
+        if not await self.until(whole) and (hurt := await evidence.outages(client)):
             raise OpsError(f"the town is not whole, so nothing was struck: {', '.join(hurt[:10])}")
-        self._kinds = await asyncio.to_thread(self._target.members)
         self._failed_before = await evidence.failed_channels(client)
         self._ends = {path: await client.end_of(path) for path in HISTORIES}
         sorts = [
@@ -75,37 +84,13 @@ class _Drill:
         ]
         if not any(sorts):
             raise OpsError("the town has no idle box or valid radio to call from")
-        return Load(self.ledger, sorts, self._options.rate)
-
-    async def try_out(self, fault: Fault, load: Load) -> Verdict:
-        watched = self._options.prometheus and fault.how.lasts
-        alert = down_alert(fault.name, self._kinds[fault.name]) if watched else {}
-        if alert and await self._alert(alert, False, 0) is None:
-            self.ledger.trouble(f"{alert['alertname']} was firing before the fault")
-        async with load.witnessed():
-            fired, mended_at = await self._strike(fault, alert)
-            recovery = asyncio.create_task(self._recover(fault, mended_at))
-            clearing = asyncio.create_task(self._alert(alert, False, mended_at))
-        recovered, cleared = await recovery, await clearing
-
-        async def flowing() -> bool:
-            return load.flowing_since(mended_at)
-
-        if recovered is not None and not await self._until(flowing):
-            self.ledger.trouble("calls are still held up or refused")
-        if alert and None in (fired, cleared):
-            failed = "fire" if fired is None else "clear"
-            self.ledger.trouble(f"{alert['alertname']} did not {failed}")
-        verdict = self.ledger.verdict(str(fault), await self.audit())
-        verdict.recovery, verdict.alert = recovered, alert.get("alertname")
-        verdict.alert_fired, verdict.alert_cleared = fired, cleared
-        return verdict
+        return Load(self.ledger, sorts, self.options.rate)
 
     async def audit(self) -> LedgerAudit:
         """Audit the whole drill, since a fault may lose what an earlier audit found."""
-        ledger, client = self.ledger, self._client
+        ledger, client = self.ledger, self.client
         calls, radio = list(ledger.calls.ended), list(ledger.radio.ended)
-        alerts, give_up = list(ledger.alerts.ended), time.monotonic() + self._options.wait
+        alerts, give_up = list(ledger.alerts.ended), time.monotonic() + self.options.wait
         while True:
             tickets, records, filed = [await client.history(*each) for each in self._ends.items()]
             audit = ledger.audit(calls, radio, tickets, records, alerts, filed)
@@ -113,6 +98,67 @@ class _Drill:
             if not (audit.lost or audit.doubled) or time.monotonic() > give_up:
                 return audit
             await asyncio.sleep(LOOK_SECONDS)
+
+    async def recovery(
+        self, since: float, unrest: Callable[[], Awaitable[list[str]]]
+    ) -> float | None:
+        """How long the town took to be whole. `unrest` lists what its alarms may not yet show."""
+        client, hurt = self.client, list[str]()
+
+        async def whole() -> bool:
+            # Asking for the unrest is costly, so it waits until the town reports no outage.
+            hurt[:] = await evidence.outages(client) or await unrest()
+            hurt[:] = hurt or await evidence.outages(client)
+            hurt.extend(set(await evidence.failed_channels(client)) - {*self._failed_before})
+            return not hurt
+
+        if await self.until(whole):
+            return time.monotonic() - since
+        self.ledger.trouble(f"the town did not recover: {', '.join(hurt[:10])}")
+        return None
+
+    async def check_flow(self, load: Load, since: float) -> None:
+        async def flowing() -> bool:
+            return load.flowing_since(since)
+
+        if not await self.until(flowing):
+            self.ledger.trouble("calls are still held up or refused")
+
+    async def until(self, condition: Callable[[], Awaitable[bool]]) -> bool:
+        give_up = time.monotonic() + self.options.wait
+        while not await condition():
+            if time.monotonic() > give_up:
+                return False
+            await asyncio.sleep(LOOK_SECONDS)
+        return True
+
+
+class _ProcessDrill(Drill[Fault]):
+    def __init__(
+        self, target: DrillTarget, kinds: Members, client: Client, options: DrillOptions
+    ) -> None:
+        super().__init__(client, options)
+        self._target, self._kinds = target, kinds
+
+    async def try_out(self, fault: Fault, load: Load) -> Verdict:
+        watched = self.options.prometheus and fault.how.lasts
+        alert = down_alert(fault.name, self._kinds[fault.name]) if watched else {}
+        if alert and await self._alert(alert, False, 0) is None:
+            self.ledger.trouble(f"{alert['alertname']} was firing before the fault")
+        async with load.witnessed():
+            fired, mended_at = await self._strike(fault, alert)
+            recovery = asyncio.create_task(self.recovery(mended_at, partial(self._down, fault)))
+            clearing = asyncio.create_task(self._alert(alert, False, mended_at))
+        recovered, cleared = await recovery, await clearing
+        if recovered is not None:
+            await self.check_flow(load, mended_at)
+        if alert and None in (fired, cleared):
+            failed = "fire" if fired is None else "clear"
+            self.ledger.trouble(f"{alert['alertname']} did not {failed}")
+        verdict = self.ledger.verdict(str(fault), await self.audit())
+        verdict.recovery, verdict.alert = recovered, alert.get("alertname")
+        verdict.alert_fired, verdict.alert_cleared = fired, cleared
+        return verdict
 
     async def _strike(self, fault: Fault, alert: dict[str, str]) -> tuple[float | None, float]:
         """How soon the alert fired, and when the outage ended."""
@@ -123,7 +169,7 @@ class _Drill:
             return None, began
         try:
             await asyncio.shield(striking)
-            until = time.monotonic() + self._options.outage
+            until = time.monotonic() + self.options.outage
             fired = await self._alert(alert, True, began)
             await asyncio.sleep(until - time.monotonic())
         finally:  # An interrupted drill must leave nothing held down.
@@ -132,40 +178,15 @@ class _Drill:
             await asyncio.to_thread(self._target.mend, fault)
         return fired, mended_at
 
-    async def _recover(self, fault: Fault, since: float) -> float | None:
-        is_up = False
-        hurt: list[str] = []
-
-        async def whole() -> bool:
-            nonlocal is_up, hurt
-            hurt = await evidence.outages(self._client)
-            # Asking the target is costly, so it waits until the town reports no outage.
-            if not (hurt or is_up):
-                is_up = await asyncio.to_thread(self._target.is_up, fault.name)
-                hurt = (
-                    await evidence.outages(self._client) if is_up else [f"{fault.name} is not up"]
-                )
-            hurt += set(await evidence.failed_channels(self._client)) - {*self._failed_before}
-            return not hurt
-
-        if await self._until(whole):
-            return time.monotonic() - since
-        self.ledger.trouble(f"the town did not recover: {', '.join(hurt[:10])}")
-        return None
+    async def _down(self, fault: Fault) -> list[str]:
+        is_up = await asyncio.to_thread(self._target.is_up, fault.name)
+        return [] if is_up else [f"{fault.name} is not up"]
 
     async def _alert(self, labels: dict[str, str], firing: bool, since: float) -> float | None:
         """How long after `since` the alert was as wanted, if it ever was."""
-        prometheus = self._options.prometheus
+        prometheus = self.options.prometheus
 
         async def as_wanted() -> bool:
             return prometheus is not None and await prometheus.firing(labels) is firing
 
-        return time.monotonic() - since if labels and await self._until(as_wanted) else None
-
-    async def _until(self, condition: Callable[[], Awaitable[bool]]) -> bool:
-        give_up = time.monotonic() + self._options.wait
-        while not await condition():
-            if time.monotonic() > give_up:
-                return False
-            await asyncio.sleep(LOOK_SECONDS)
-        return True
+        return time.monotonic() - since if labels and await self.until(as_wanted) else None

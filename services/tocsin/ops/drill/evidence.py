@@ -9,7 +9,10 @@ from tocsin.ops.errors import UsageError
 from tocsin.ops.traffic.client import Client
 
 # Other alarms may come of the load itself, or outlast their cause by design.
-OUTAGE_ALARMS = ("service_down", "bus_down", "poll_failure", "failsoft", "disk_fault")
+OUTAGE_ALARMS = (
+    *("service_down", "bus_down", "poll_failure", "failsoft", "disk_fault"),
+    *("machine_lost", "no_majority", "copy_behind", "machine_unfit"),
+)
 QUERY_SECONDS = 5.0
 
 

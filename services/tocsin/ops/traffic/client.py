@@ -15,6 +15,8 @@ from tocsin.ops.errors import OpsError
 
 REQUEST_SECONDS = 8.0  # This is longer than a console takes to say 503.
 SILENT_STREAM_SECONDS = 3.0
+SLOW_SECONDS, ALIVE_SECONDS = 0.3, 0.7
+API = "/api/v1"
 RETRY_SECONDS = 0.05
 PATIENCE_SECONDS = 60.0
 TICKET_PAGE = 10_000
@@ -29,10 +31,10 @@ class ApiRefusedError(OpsError):
 
 
 class Client:
-    """Repeats a request, on one console and then the other, until it gets a definite answer."""
+    """Repeats a request, on one console after another, until it gets a definite answer."""
 
     def __init__(self, run: Run, session: aiohttp.ClientSession) -> None:
-        self._urls = [f"{url}/api/v1" for url in run.urls]
+        self._urls = [f"{url}{API}" for url in run.urls]
         self._session = session
         self._console = 0
         self.patience = PATIENCE_SECONDS  # One request may take this long, with its repeats.
@@ -116,9 +118,10 @@ class Client:
             console = self._console
             try:
                 url = self._urls[console] + path
-                async with self._session.request(
-                    method, url, json=body, headers=headers
-                ) as response:
+                async with (
+                    self._while_alive(console),
+                    self._session.request(method, url, json=body, headers=headers) as response,
+                ):
                     status, answer = response.status, json.loads(await response.read())
             except (aiohttp.ClientError, TimeoutError, ValueError) as error:
                 trouble = str(error) or type(error).__name__
@@ -132,6 +135,29 @@ class Client:
                 raise OpsError(f"gave up on {method} {path}: {trouble}")
             self._console = (console + 1) % len(self._urls)
             await asyncio.sleep(RETRY_SECONDS)
+
+    @asynccontextmanager
+    async def _while_alive(self, console: int) -> AsyncIterator[None]:
+        """A frozen or cut-off console closes no socket, so a slow one is asked if it is there."""
+
+        async def watch() -> None:
+            url = self._urls[console].removesuffix(API) + "/healthz"
+            with suppress(aiohttp.ClientError, TimeoutError):
+                while True:
+                    async with asyncio.timeout(ALIVE_SECONDS), self._session.get(url):
+                        pass
+                    await asyncio.sleep(SLOW_SECONDS)
+            if not limit.expired():
+                limit.reschedule(0)
+
+        loop, watchers = asyncio.get_running_loop(), []
+        async with asyncio.timeout(None) as limit:
+            later = loop.call_later(SLOW_SECONDS, lambda: watchers.append(loop.create_task(watch())))
+            try:
+                yield
+            finally:
+                for each in (later, *watchers):
+                    each.cancel()
 
     async def _follow(self) -> None:
         console = 0
