@@ -14,8 +14,7 @@ SERVICE = Service(
     ),
     loss_of_both=Loss(
         "Calls are accepted, and nobody sees them. Each prints a D ticket after 10 s.",
-        "Follow the printers' `roll.txt` for box numbers, and send crews. Bring back any "
-        "console.",
+        "Follow the printers' `roll.txt` for box numbers, and send crews. Bring back any console.",
         critical=True,
     ),
     copies=lambda plan: len(plan.consoles),

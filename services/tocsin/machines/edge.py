@@ -16,6 +16,7 @@ from aiohttp import web
 from tocsin.machines.jobs import Job, Jobs, Lane, Stores
 from tocsin.runtime.replication.copies import Copies, CopyDamagedError, CopyInUseError
 from tocsin.runtime.replication.etcd import EtcdLog
+from tocsin.runtime.replication.folders import JournalFolders
 from tocsin.runtime.replication.gateway import EtcdGateway
 from tocsin.runtime.shell import Shell
 from tocsin.runtime.transfer.client import fetch_journal
@@ -43,8 +44,6 @@ def attach(shell: Shell, agent: Agent) -> None:
     if not (cluster and cluster.supervisor):
         return  # It then claims nothing, and the other machines are told that it is unfit.
     agent.plan_digest, agent.release = cluster.plan_digest, importlib.metadata.version("tocsin")
-    from tocsin.runtime.replication.folders import JournalFolders
-
     folders = JournalFolders(own.parent, own, partial(fetch_journal, cluster))
     copies, lanes = Copies(folders), {}
     for lane in Lane:

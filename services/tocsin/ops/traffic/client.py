@@ -4,7 +4,7 @@ import asyncio
 import json
 import time
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager, nullcontext, suppress
 from typing import Any
 from urllib.parse import quote
 
@@ -12,9 +12,10 @@ import aiohttp
 
 from tocsin.ops.data.folder import Run
 from tocsin.ops.errors import OpsError
+from tocsin.wire import names
 
 REQUEST_SECONDS = 8.0  # This is longer than a console takes to say 503.
-SILENT_STREAM_SECONDS = 3.0
+SILENT_STREAM_SECONDS = 1.5  # A console sends something twice a second.
 SLOW_SECONDS, ALIVE_SECONDS = 0.3, 0.7
 API = "/api/v1"
 RETRY_SECONDS = 0.05
@@ -37,6 +38,7 @@ class Client:
         self._urls = [f"{url}{API}" for url in run.urls]
         self._session = session
         self._console = 0
+        self._on_machines = len(run.urls) > len(names.CONSOLES)
         self.patience = PATIENCE_SECONDS  # One request may take this long, with its repeats.
         self.calls: dict[str, Json] = {}  # The event stream keeps these current.
         self.simulated = False
@@ -119,7 +121,7 @@ class Client:
             try:
                 url = self._urls[console] + path
                 async with (
-                    self._while_alive(console),
+                    self._while_alive(console) if self._on_machines else nullcontext(),
                     self._session.request(method, url, json=body, headers=headers) as response,
                 ):
                     status, answer = response.status, json.loads(await response.read())
@@ -152,7 +154,9 @@ class Client:
 
         loop, watchers = asyncio.get_running_loop(), []
         async with asyncio.timeout(None) as limit:
-            later = loop.call_later(SLOW_SECONDS, lambda: watchers.append(loop.create_task(watch())))
+            later = loop.call_later(
+                SLOW_SECONDS, lambda: watchers.append(loop.create_task(watch()))
+            )
             try:
                 yield
             finally:

@@ -33,9 +33,8 @@ class MachineDrill(Drill[MachineFault]):
     def __init__(self, town: DrillTown, client: Client, options: DrillOptions) -> None:
         super().__init__(client, options)
         self._town, self._hosts = town, list(town.hosts.values())
-        fire_line = town.plan.alerting.fire_line
-        # A siren with a URL may be a real one.
-        simulated = fire_line and fire_line.sirens and not any(s.url for s in fire_line.sirens)
+        fire_line, sirens = town.plan.alerting.fire_line, town.plan.alerting.sirens
+        simulated = sirens and not any(siren.url for siren in sirens)  # A URL may be a real one's.
         self._code = next(iter(fire_line.codes), None) if fire_line and simulated else None
 
     async def try_out(self, fault: MachineFault, load: Load) -> Verdict:
@@ -85,7 +84,9 @@ class MachineDrill(Drill[MachineFault]):
             await asyncio.to_thread(host.freeze if how is Blow.FREEZE else host.kill)
         if how in _WIPED or how is Blow.ROLL_BACK:
             await asyncio.to_thread(host.wipe if how in _WIPED else host.roll_back)
-        await self._expect(f"machine {host.name} was not shown as lost", lambda: self._is_lost(host))
+        await self._expect(
+            f"machine {host.name} was not shown as lost", lambda: self._is_lost(host)
+        )
         await self.check_flow(load, time.monotonic())
         await asyncio.sleep(began + self.options.outage - time.monotonic())
         if network and how is Blow.CUT:
@@ -96,7 +97,9 @@ class MachineDrill(Drill[MachineFault]):
     async def _is_lost(self, host: DrillHost) -> bool:
         shown = {each["name"]: each for each in await self.client.get("/machines")}[host.name]
         alarms = await evidence.outages(self.client)
-        return not (shown["up"] or shown["in_step"]) and f"machine_lost:machine-{host.name}" in alarms
+        return (
+            not (shown["up"] or shown["in_step"]) and f"machine_lost:machine-{host.name}" in alarms
+        )
 
     async def _second_after(self, first: DrillHost) -> DrillHost:
         """Wait until the first could take over and no longer, and choose the busiest other."""
@@ -116,7 +119,9 @@ class MachineDrill(Drill[MachineFault]):
         ledger, began = self.ledger, time.monotonic()
 
         async def alarmed() -> bool:
-            return any(each.startswith("no_majority:") for each in await evidence.outages(self.client))
+            return any(
+                each.startswith("no_majority:") for each in await evidence.outages(self.client)
+            )
 
         await asyncio.gather(*(asyncio.to_thread(host.kill) for host in lost))
         if not blackout:
