@@ -46,7 +46,7 @@ def _build(document: Document, file: Given, ids: BoxIds | None) -> Plan:
     check_names(document, file)
     headquarters = build_headquarters(document, file.get("headquarters", ()))
     _check_margins(document, file.get("timers") or Timers())
-    check_machines(document, file.get("machine", ()))
+    check_machines(document, file.get("machines", ()))
     line_sets, box_ids, warnings = build_line_sets(document, file, headquarters, ids)
     radio = build_radio(document, file)
     if sip := file.get("sip"):

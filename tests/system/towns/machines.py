@@ -25,6 +25,7 @@ import tomlkit
 
 from tests.system.towns.town import TOCSIN, Town, until
 from tocsin.ops.data.folder import DataDir
+from tocsin.ops.drill.machines.hosts import family, has_ended
 from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import instances
 from tocsin.ops.render.bundle import PLAN_FILE, bundle
@@ -90,23 +91,6 @@ def write_plan(folder, addresses, plan=None, timers=TIMERS):
     return path
 
 
-def family(pid):
-    """A process and all that descend from it, parents first."""
-    found = [pid]
-    for parent in found:
-        for task in Path(f"/proc/{parent}/task").glob("*/children"):
-            with suppress(OSError):
-                found += map(int, task.read_text().split())
-    return found
-
-
-def is_gone(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] in "ZX"
-    except OSError:
-        return True
-
-
 class Machine(Town):
     def __init__(self, town, name, address):
         super().__init__(town.folder, data=town.folder / name)
@@ -165,7 +149,7 @@ class Machine(Town):
         pids = self._signal(signal.SIGKILL)
         self.process.wait()
         self.frozen = False
-        until(lambda: all(map(is_gone, pids)), f"the end of {self}")
+        until(lambda: all(map(has_ended, pids)), f"the end of {self}")
 
     def freeze(self):
         self._signal(signal.SIGSTOP)

@@ -88,16 +88,22 @@ def _copy_plan(source: Path, machines: Sequence[Machine], data: DataDir) -> Path
     ids = load_town(source, data.path / machines[0].name).box_ids
     build_plan(document, ids)  # This notes where its lists are.
     files = bundle(document) | ids_file(ids)
-    keys = tomlkit.parse(files[PLAN_FILE]).unwrap()
-    keys["machine"] = [{"name": each.name, "address": each.address} for each in machines]
-    for key in ("listen", "address", "floating"):  # They name addresses of real machines.
-        keys.get("sip", {}).pop(key, None)
+    keys = with_machines(files[PLAN_FILE], machines)
     head = "# `tocsin up --machines` writes this copy at each start, so edit the original.\n"
     files[PLAN_FILE] = (head + tomlkit.dumps(keys)).encode()
     folder.mkdir(mode=0o700, exist_ok=True)
     for name, content in files.items():
         write_whole(folder / name, content, 0o600)
     return folder / PLAN_FILE
+
+
+def with_machines(plan: bytes, machines: Sequence[Machine]) -> dict[str, Any]:
+    """A plan's keys, with these machines in place of any that it has."""
+    keys = tomlkit.parse(plan).unwrap()
+    keys["machine"] = [{"name": each.name, "address": each.address} for each in machines]
+    for key in ("listen", "address", "floating"):  # They name addresses of real machines.
+        keys.get("sip", {}).pop(key, None)
+    return keys
 
 
 def _first_port(plan: Plan, wanted: int) -> int:

@@ -12,6 +12,7 @@ import tomlkit
 
 from tocsin.ops.cluster import layout
 from tocsin.ops.cluster.etcd.admin import EtcdAdmin
+from tocsin.ops.cluster.loopback import with_machines
 from tocsin.ops.data.folder import DataDir, Run
 from tocsin.ops.drill.machines.hosts import DrillHost
 from tocsin.ops.drill.namespaces import NamespaceNetwork, namespace_network
@@ -22,6 +23,7 @@ from tocsin.ops.security.folders import ROOT, write_secrets
 from tocsin.ops.security.machine_tls import machine_tls
 from tocsin.plan.load import build_plan, load_plan
 from tocsin.plan.loading.document import read_document
+from tocsin.plan.model.machines import Machine
 from tocsin.plan.model.plan import Plan
 
 PORT = 18_520
@@ -103,11 +105,8 @@ def drill_town(
 
 def _write_plan(folder: Path, files: dict[str, bytes], addresses: dict[str, str]) -> Path:
     """The copy has the drill's machines, and sends no alarm to anybody."""
-    keys = tomlkit.parse(files[PLAN_FILE].decode()).unwrap()
-    keys["machine"] = [{"name": name, "address": each} for name, each in addresses.items()]
+    keys = with_machines(files[PLAN_FILE], [Machine(*each) for each in addresses.items()])
     keys.get("alarms", {}).pop("notify", None)
-    for key in ("listen", "address", "floating"):
-        keys.get("sip", {}).pop(key, None)
     folder.mkdir()
     for name, content in (files | {PLAN_FILE: tomlkit.dumps(keys).encode()}).items():
         (folder / name).write_bytes(content)
