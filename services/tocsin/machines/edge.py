@@ -14,13 +14,14 @@ from typing import Protocol
 from aiohttp import web
 
 from tocsin.machines.jobs import Job, Jobs, Lane, Stores
+from tocsin.machines.peers import Peers
 from tocsin.runtime.replication.copies import Copies, CopyDamagedError, CopyInUseError
 from tocsin.runtime.replication.etcd import EtcdLog
 from tocsin.runtime.replication.folders import JournalFolders
 from tocsin.runtime.replication.gateway import EtcdGateway
 from tocsin.runtime.shell import Shell
 from tocsin.runtime.transfer.client import fetch_journal
-from tocsin.runtime.transfer.server import serve_files
+from tocsin.runtime.transfer.transfers import Transfers
 from tocsin.wire.machines_pb2 import Assignment, Processes
 
 log = logging.getLogger(__name__)
@@ -30,6 +31,7 @@ MAX_MESSAGE_BYTES = 200_000
 
 class Agent(Protocol):
     jobs: Jobs
+    peers: Peers
     plan_digest: str
     release: str
     lagging_files: str
@@ -41,6 +43,7 @@ class Agent(Protocol):
 
 def attach(shell: Shell, agent: Agent) -> None:
     cluster, own, io = shell.settings.cluster, shell.settings.data, shell.io
+    transfers = Transfers(io, lambda: agent.peers.heard)
     if not (cluster and cluster.supervisor):
         return  # It then claims nothing, and the other machines are told that it is unfit.
     agent.plan_digest, agent.release = cluster.plan_digest, importlib.metadata.version("tocsin")
@@ -56,13 +59,18 @@ def attach(shell: Shell, agent: Agent) -> None:
         for job in agent.jobs.take():
             lanes[job.lane].put(job)
 
-    async def serve_others(_: web.Application) -> AsyncIterator[None]:
-        runner = await serve_files(cluster, own.parent, list(filter(io.has_log, io.roster)))
-        yield
-        await runner.cleanup()
+    def note_lag() -> None:
+        if (lag := transfers.lagging()) != agent.lagging_files:
+            shell.call(setattr, agent, "lagging_files", lag)
 
-    shell.after_turn.append(hand_out_jobs)
-    shell.app.cleanup_ctx.append(serve_others)
+    async def transfer_files(_: web.Application) -> AsyncIterator[None]:
+        task = asyncio.create_task(transfers.run(cluster, own.parent))
+        yield
+        task.cancel()
+        await asyncio.wait([task])
+
+    shell.after_turn += [hand_out_jobs, note_lag]
+    shell.app.cleanup_ctx.append(transfer_files)
     _join_supervisor(shell, agent, cluster.supervisor)
 
 

@@ -12,6 +12,7 @@ from google.protobuf.message import Message
 
 from tocsin.plan.model.plan import Plan
 from tocsin.runtime.core import Core
+from tocsin.runtime.transfer.growing_files import GrowingFiles
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, SEVERITY_UNSPECIFIED, Severity
 
 C = TypeVar("C", bound=Core)
@@ -58,6 +59,7 @@ class Service(Generic[C]):
     alarms: Mapping[str, AlarmKind] = field(default_factory=dict)
 
     edge: Callable[[Any, C], object] | None = None  # Attaches its own I/O to the shell and core.
+    files: GrowingFiles | None = None  # It keeps these beside its journal, on every machine.
     calls_out: bool = False  # It connects to hosts beyond the deployment.
     public: bool = False  # People and programs connect to it.
     at_site: bool = False  # Its place begins with a radio site's id.

@@ -18,15 +18,18 @@ async def ask(
     machine: str,
     path: str,
     query: Mapping[str, str | int] | None = None,
+    body: bytes | None = None,
 ) -> AsyncIterator[aiohttp.ClientResponse]:
     """The caller sets the deadline."""
     if not cluster.client_tls or machine not in cluster.peers:
         raise OSError(f"there is no safe way to reach machine {machine}")
     host, port = cluster.peers[machine]
     try:
-        async with session.get(
+        async with session.request(
+            "GET" if body is None else "POST",
             f"https://{f'[{host}]' if ':' in host else host}:{port}{path}",
             params=query,
+            data=body,
             ssl=cluster.client_tls,
             allow_redirects=False,
             auto_decompress=False,

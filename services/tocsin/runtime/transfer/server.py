@@ -1,31 +1,40 @@
-"""Serves this machine's journals to the town's other machines."""
+"""Serves this machine's journals and files to the town's other machines."""
 
 import asyncio
 import ssl
 from asyncio.subprocess import DEVNULL, PIPE, Process
-from collections.abc import Collection
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from aiohttp import web
 
 from tocsin.runtime.replication.cluster import Cluster
 from tocsin.runtime.storage.journal import FILE
-from tocsin.runtime.transfer import snapshot
+from tocsin.runtime.transfer import protocol, snapshot
+from tocsin.runtime.transfer.disk_thread import DiskThread
+from tocsin.runtime.transfer.file_index import FileIndex
 from tocsin.runtime.transfer.protocol import JOURNALS, PATIENCE_SECONDS, PIECE_BYTES
 
 MAX_SNAPSHOTS = 2
 QUEUE_SECONDS = 5.0  # A request waits so long for its turn.
 
 
-async def serve_files(cluster: Cluster, data: Path, names: Collection[str]) -> web.AppRunner:
+async def serve_files(
+    cluster: Cluster, data: Path, names: Collection[str], files: "FileRoutes | None" = None
+) -> web.AppRunner:
     """Listen at this machine's address, until the runner that this returns is cleaned up."""
     tls = cluster.server_tls
     if not tls or tls.verify_mode != ssl.CERT_REQUIRED:
         raise ValueError("journals are served only to machines that show a certificate")
-    app = web.Application()
+    app = web.Application(client_max_size=protocol.BATCH_FILES * protocol.MAX_ROW_BYTES)
     app.router.add_get(f"{JOURNALS}/{{name}}", _Snapshots(data, names).send, allow_head=False)
-    runner = web.AppRunner(app, access_log=None, handler_cancellation=True, shutdown_timeout=0.1)
+    if files:
+        app.router.add_get(f"{protocol.FILES}/{{name}}", files.changes)
+        app.router.add_post(f"{protocol.FILES}/{{name}}", files.ranges)
+    runner = web.AppRunner(
+        app, access_log=None, auto_decompress=False, handler_cancellation=True, shutdown_timeout=0.1
+    )
     await runner.setup()
     try:
         await web.TCPSite(runner, *cluster.peers[cluster.machine], ssl_context=tls).start()
@@ -33,6 +42,43 @@ async def serve_files(cluster: Cluster, data: Path, names: Collection[str]) -> w
         await runner.cleanup()
         raise
     return runner
+
+
+class FileRoutes:
+    def __init__(self, indexes: Mapping[str, FileIndex], disk: DiskThread) -> None:
+        self._indexes, self._disk = indexes, disk
+
+    async def changes(self, request: web.Request) -> web.Response:
+        index, run = self._index(request), request.query.get("run", "")
+        with _refusing():
+            rows = await self._disk.run(index.changes, run, int(request.query.get("after", 0)))
+        return web.Response(body=protocol.write_rows(rows))
+
+    async def ranges(self, request: web.Request) -> web.Response:
+        index = self._index(request)
+        with _refusing():
+            async with asyncio.timeout(PATIENCE_SECONDS):
+                ranges = protocol.read_rows(await request.read(), protocol.BATCH_FILES)
+            if sum(length for *_, length in ranges) > protocol.BATCH_BYTES:
+                raise ValueError("that is too much to ask for at once")
+            pieces = await self._disk.run(index.read, ranges)
+        sized = (len(piece).to_bytes(protocol.LENGTH_BYTES) + piece for piece in pieces)
+        return web.Response(body=b"".join(sized))
+
+    def _index(self, request: web.Request) -> FileIndex:
+        if index := self._indexes.get(request.match_info["name"]):
+            return index
+        raise web.HTTPNotFound(text="its plan has no such instance")
+
+
+@contextmanager
+def _refusing() -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise web.HTTPBadRequest(text=str(error)) from None
+    except OSError as error:
+        raise web.HTTPServiceUnavailable(text=error.strerror or str(error)) from None
 
 
 class _Snapshots:

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
 
-from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.shell import Shell
 from tocsin.voice.recording.core import IDLE_SECONDS, Job
 from tocsin.voice.recording.files import RecordingFiles
+from tocsin.voice.recording.parts import limits
 from tocsin.wire.voice_pb2 import Take
 
 PRUNE_SECONDS = 60
@@ -27,8 +27,8 @@ class RecorderCore(Protocol):
 
 def attach(shell: Shell, recorder: RecorderCore) -> None:
     io, loop, has_jobs = shell.io, asyncio.get_running_loop(), threading.Event()
-    plan = io.plan.sip or Telephony()
-    files = RecordingFiles(shell.settings.data, plan.keep_days * 86_400, plan.keep_megabytes * 1e6)
+    is_copied = io.has_log(io.name)  # Each machine's agent then deletes its old recordings.
+    files = RecordingFiles(shell.settings.data, *limits(io.plan), io.epoch if is_copied else 0)
 
     def tell(action: Callable[..., object], *args: object) -> None:
         with suppress(RuntimeError):  # The loop has closed, since the service is stopping.
@@ -52,7 +52,7 @@ def attach(shell: Shell, recorder: RecorderCore) -> None:
             try:
                 do_next_job()
                 files.sync()
-                if time.monotonic() >= prune_at:
+                if not is_copied and time.monotonic() >= prune_at:
                     prune_at = time.monotonic() + PRUNE_SECONDS
                     files.prune()
             except OSError as error:

@@ -3,6 +3,7 @@
 from tocsin.runtime.service import MAJOR, AlarmKind, Loss, Service, if_planned
 from tocsin.voice.recording.core import Recorder
 from tocsin.voice.recording.edge import attach
+from tocsin.voice.recording.files import RECORDINGS
 from tocsin.wire.voice_pb2 import RecordingQuery, Recordings
 
 SERVICE = Service(
@@ -23,5 +24,6 @@ SERVICE = Service(
         )
     },
     edge=attach,
+    files=RECORDINGS,
     order=20,
 )
