@@ -12,6 +12,7 @@ from tocsin.alerting.group_alert.history import AlertHistory
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, PathTracker
 from tocsin.alerting.group_alert.roster import Roster
 from tocsin.runtime.core import Io
+from tocsin.runtime.lifetimes import Lifetimes
 from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.storage.store import under
@@ -44,6 +45,7 @@ class Alerts:
         self._io, self._tracker, self._roster, self._router = io, tracker, roster, router
         self._groups = io.plan.alerting.groups
         self.live: dict[str, LiveAlert] = {}
+        self._lifetimes = Lifetimes(io, "lived")
         self.feed, self._deliveries = AlertFeed(io), Feed(io, names.DELIVERIES_TOPIC, quiet=True)
         self.history = AlertHistory(io, self.feed)
         self.on_end: Callable[[LiveAlert], object] = lambda _: None
@@ -59,6 +61,7 @@ class Alerts:
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self.history.start(state)
+        self._lifetimes.start(state)
         saved = map(pb.Alert.FromString, under(_ALERT, state).values())
         deliveries = [*map(pb.Delivery.FromString, under(_DELIVERY, state).values())]
         for alert in sorted(saved, key=lambda alert: alert.began_ms):
@@ -130,7 +133,7 @@ class Alerts:
             self._deliveries.set(f"{alert.id}/{index}", None)
         for key in (_ALERT, _SPEECH):
             io.put(key + alert.id, None)
-            io.cancel((key, alert.id))
+        self._lifetimes.end(alert.id)
         io.cancel(("escalate", alert.id))
         io.clear(SHORT, f"alert-{alert.id}")
 
@@ -187,8 +190,8 @@ class Alerts:
         self.live[alert.id] = live = LiveAlert(alert, announcer)
         self._tracker.touch(live)
         life = io.timers.alert_test if is_test else io.timers.alert_life
-        left = min(max(life - io.wall + alert.began_ms / 1000, least_seconds), life)
-        io.after((_ALERT, alert.id), left, partial(self.end, live, "its time limit"))
+        end = partial(self.end, live, "its time limit")
+        self._lifetimes.run(alert.id, life, alert.began_ms, end, least_seconds)
         self._await_turnout(live)
         if alert.kind != DRILL:
             opening = "This is a test." if is_test else f"Alert for {alert.group}."

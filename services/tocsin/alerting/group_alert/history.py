@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
-from tocsin.runtime.storage.store import under
+from tocsin.runtime.storage.store import LOST, under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.manager_pb2 import HistoryPage
 
@@ -62,10 +62,10 @@ class AlertHistory:
             del self._index[oldest := next(iter(self._index))]
             io.put(INDEX + oldest, None)
 
-    def find(self, alert: str, then: Callable[[pb.Alert], object]) -> None:
+    def find(self, alert: str, then: Callable[[pb.Alert | None], object]) -> None:
         def read(bodies: list[bytes]) -> None:
             for body in bodies:
-                then(pb.Alert.FromString(body))
+                then(None if body == LOST else pb.Alert.FromString(body))
 
         if self._is_unstored(seq := self._index[alert][0]):
             read([self._unstored[seq].SerializeToString()])

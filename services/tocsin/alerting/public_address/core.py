@@ -10,6 +10,7 @@ from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.announcements.router import AudioRouter
 from tocsin.clients.telephones import Telephones
 from tocsin.runtime.core import Core, Io
+from tocsin.runtime.lifetimes import Lifetimes
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import DiskFault, Replies
@@ -39,6 +40,7 @@ class PublicAddress(Core):
         self._failures: dict[str, str] = {}  # This has why each speaker's last call failed.
         self._stored: dict[str, bytes] = {}
         self._feed = Feed(io)
+        self._lifetimes = Lifetimes(io, "lived")
         self.router = AudioRouter(io, self._find)
         self._telephones = Telephones(io, self)
         self._telephones.watch({name: each.sip for name, each in self._plan.items() if each.sip})
@@ -51,6 +53,7 @@ class PublicAddress(Core):
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self._telephones.start(state)
+        self._lifetimes.start(state)
         self._pages = state.get(_PAGES, b"").decode().split()
         for name, body in under(_SPEAKER, state).items():
             if (speaker := self.speakers.get(name)) and Speaker.FromString(body).page:
@@ -212,9 +215,8 @@ class PublicAddress(Core):
             wait = max(io.timers.station_verify, 2 * self._announcer(speaker).seconds)
             io.after(("verify", name), wait, partial(self._call, speaker))
         life = io.timers.alert_test if speaker.test else io.timers.alert_life
-        if ("life", name) not in io.schedule:
-            left = min(max(life - io.wall + speaker.since_ms / 1000, 0), life)
-            io.after(("life", name), left, partial(self._expire, speaker))
+        if not self._lifetimes.is_running(name):
+            self._lifetimes.run(name, life, speaker.since_ms, partial(self._expire, speaker))
 
     def _expire(self, speaker: Speaker) -> None:
         """An unverified station is called no more, but its lamp and alarm wait to be seen."""
@@ -232,8 +234,8 @@ class PublicAddress(Core):
 
     def _release(self, speaker: Speaker) -> None:
         self._hang_up(speaker, REDIAL_SECONDS if speaker.jack else 0)
-        for timer in ("verify", "life"):
-            self.io.cancel((timer, speaker.name))
+        self.io.cancel(("verify", speaker.name))
+        self._lifetimes.end(speaker.name)
         self._failures.pop(speaker.name, None)
         speaker.CopyFrom(Speaker(name=speaker.name, lamp=DARK))
 

@@ -1,5 +1,6 @@
 """Reading the System Manager's histories, and other long lists that come a page at a time."""
 
+import math
 from typing import Any, TypedDict
 
 from tocsin.console.api.times import moment
@@ -8,6 +9,7 @@ from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.params import MAX_SEQ, HistoryParams
 from tocsin.console.http.schemas import Time
 from tocsin.plan.database import edits
+from tocsin.runtime.storage.store import LOST
 from tocsin.wire import names
 from tocsin.wire.manager_pb2 import AuditEvent, Entry, HistoryQuery
 from tocsin.wire.plant_pb2 import PlantQuery
@@ -47,15 +49,19 @@ async def last_seq(gateway: Gateway, history: str) -> int:
     return int(page.last)
 
 
-async def read_entries(gateway: Gateway, history: str, after: int, limit: int) -> Entries:
-    entries: list[bytes] = []
-    while len(entries) < limit:
-        query = HistoryQuery(book=history, after=after + len(entries), limit=limit - len(entries))
+async def read_entries(
+    gateway: Gateway, history: str, after: int, limit: int, through: float = math.inf
+) -> Entries:
+    """Entries that were lost to damage are passed over, so their numbers are missing."""
+    entries: Entries = []
+    while (wanted := int(min(limit - len(entries), through - after))) > 0:
+        query = HistoryQuery(book=history, after=after, limit=wanted)
         page = await gateway.ask([names.SYSTEM_MANAGER], query)
-        entries += page.entries
-        if not page.entries or after + len(entries) >= page.last:
+        entries += (each for each in enumerate(page.entries, after + 1) if each[1] != LOST)
+        after += len(page.entries)
+        if not page.entries or after >= page.last:
             break
-    return list(enumerate(entries, after + 1))
+    return entries
 
 
 async def read_pages(gateway: Gateway, owner: str, query: PlantQuery | PhoneQuery) -> list[bytes]:

@@ -12,6 +12,7 @@ from tocsin.manager.histories.blocks import BLOCK, FORMAT, admits, candidates, s
 from tocsin.manager.histories.summaries import Summaries
 from tocsin.plan.activity.reports import Report
 from tocsin.runtime.core import Io
+from tocsin.runtime.storage.store import LOST
 from tocsin.wire import manager_pb2 as pb
 from tocsin.wire.radio_pb2 import Activity
 
@@ -102,7 +103,7 @@ class ActivityHistory:
             start = page.through
             end = min(start - start % BLOCK + BLOCK, page.last)
             block = None
-            if end - start == BLOCK and offset < len(summaries):
+            if end - start == BLOCK and offset < len(summaries) and summaries[offset] != LOST:
                 block = pb.ActivityBlock.FromString(summaries[offset])
             places = candidates(wanted, block) if block else range(end - start)
             if places and block and (done := use(block)):
@@ -110,7 +111,8 @@ class ActivityHistory:
             elif places:
                 bodies = yield HISTORY, start + places[0], places[-1] - places[0] + 1
                 for place in places:
-                    look(start + place + 1, bodies[place - places[0]])
+                    if (body := bodies[place - places[0]]) != LOST:
+                        look(start + place + 1, body)
                 work += len(places) + len(bodies) // 10
             page.through = end
             if end == page.last or work >= SLICE_WORK or full():

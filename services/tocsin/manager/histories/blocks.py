@@ -23,7 +23,8 @@ def summarise(calls: Sequence[Activity], timezone: str) -> ActivityBlock:
     for name in SUMS:
         report = Report(name, "hour", timezone)
         for call in calls:
-            report.count(call)
+            if call.ByteSize():  # A record that was lost to damage is blank.
+                report.count(call)
         getattr(block, name).extend(report.tallies())
     return block
 

@@ -120,6 +120,7 @@ class PaperPrinter:
     def _offer(self, number: int, entries: list[bytes]) -> None:
         if self.printer and entries and not self._peer.under_way and number == self.printed + 1:
             ticket, printer = Ticket.FromString(entries[0]), self.printer
+            ticket.text = ticket.text or f"Ticket {number} was lost to a damaged journal"
             data = printout(ticket, number <= self._offered, printer.escpos, printer.encoding)
             self._peer.send(partial(PrintJob, data))
             self._was_offered, self._offered = self._offered, number

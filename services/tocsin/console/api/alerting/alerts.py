@@ -139,7 +139,7 @@ class AlertRoutes(Routes):
         asked = pb.AlertQuery(after=query.after, limit=query.limit)
         entries = (await self.gateway.ask([names.ALERTING], asked)).entries
         ended = enumerate(map(pb.Alert.FromString, entries), query.after + 1)
-        return [{"seq": seq, **summary_json(each)} for seq, each in ended]
+        return [{"seq": seq, **summary_json(each)} for seq, each in ended if each.id]
 
     @route("GET /alerts/{id}", VIEWER, "Get an alert, with each member's paths and answer.")
     async def alert(self, name: _AlertId) -> AlertJson:

@@ -15,7 +15,7 @@ from tocsin.console.api import times
 from tocsin.console.api.alerting.stations import AlertingBoardJson, board_json
 from tocsin.console.api.calls.boards import PositionJson, positions_json
 from tocsin.console.api.calls.shapes import CallJson, calls_json, can_record, listed_call
-from tocsin.console.api.calls.tickets import TicketJson, ticket_json
+from tocsin.console.api.calls.tickets import TicketJson, tickets_json
 from tocsin.console.api.radio.sites import SiteJson, sites_json
 from tocsin.console.api.system.alarms import AlarmJson, alarms_json
 from tocsin.console.api.system.machines import MachineJson, machines_json
@@ -184,7 +184,7 @@ class EventRoutes(Routes):
             "trunk": bool(plan.sip and plan.sip.trunk),
             "calls": calls_json(core),
             "sites": self._sites,
-            "tickets": [ticket_json(*t) for t in list(core.tickets)[-SNAPSHOT_TICKETS:]],
+            "tickets": tickets_json(list(core.tickets)[-SNAPSHOT_TICKETS:]),
         }
         return json.dumps({**snapshot, **self._standing})
 
@@ -212,7 +212,7 @@ class EventRoutes(Routes):
         event["type"] = "changes"
         event["calls"] = [each for each in shown.values() if each]
         event["ended"] = [call for call, each in shown.items() if not each]
-        event["tickets"] = [ticket_json(*entry) for entry in changes.tickets]
+        event["tickets"] = tickets_json(changes.tickets)
         core.changes, self._sent_at = Changes(), now
         text = json.dumps(event)
         for listener in list(self._listeners):

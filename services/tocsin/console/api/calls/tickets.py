@@ -1,5 +1,6 @@
 """Listing and searching the tickets."""
 
+from collections.abc import Iterable
 from time import monotonic
 from typing import Annotated, NotRequired, TypedDict
 
@@ -87,7 +88,7 @@ class TicketRoutes(Routes):
             oldest = recent[0][0] if recent else self.core.history_state.last_ticket + 1
             if not self.core.history.epoch or after + 1 < oldest:
                 raise
-            known = [ticket_json(*each) | {"stale": True} for each in recent if each[0] > after]
+            known = [each | {"stale": True} for each in tickets_json(recent) if each["seq"] > after]
             return await tables.as_json(known[:limit], {"Tocsin-Stale": "true"})
         return await tables.as_json(
             ticket_json(seq, Ticket.FromString(body)) for seq, body in entries
@@ -119,7 +120,7 @@ class TicketRoutes(Routes):
             block = (before - 2) // BLOCK
             after = block * BLOCK
             count = 0 if block in outside else before - 1 - after
-            page = await read_entries(self.gateway, TICKET_BOOK, after, count)
+            page = await read_entries(self.gateway, TICKET_BOOK, after, count, before - 1)
             for seq, body in reversed(page):
                 if query.wants(ticket := Ticket.FromString(body)):
                     found.append((seq, ticket))
@@ -133,6 +134,11 @@ class TicketRoutes(Routes):
         summaries = await read_entries(self.gateway, TICKET_TIMES_BOOK, 0, count)
         spans = ((seq - 1, ActivityBlock.FromString(body)) for seq, body in summaries)
         return {n for n, s in spans if s.latest_ms < times.start or s.earliest_ms >= times.stop}
+
+
+def tickets_json(tickets: Iterable[tuple[int, Ticket]]) -> list[TicketJson]:
+    """A ticket that was lost to damage is blank, and is left out."""
+    return [ticket_json(seq, ticket) for seq, ticket in tickets if ticket.ByteSize()]
 
 
 def ticket_json(seq: int, ticket: Ticket) -> TicketJson:
