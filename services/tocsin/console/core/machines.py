@@ -35,6 +35,12 @@ class MachineView:
         heard = self._io.silent_for(self.agent) < self._io.timers.machine_takeover
         return heard and bool(self.report and self.report.in_step)
 
+    @property
+    def struck(self) -> list[str]:
+        """Lists its processes that an order has stopped, and that wait to be revived."""
+        rows = self.report.processes if self.report else ()
+        return sorted(row.name for row in rows if row.state in ("held", "frozen"))
+
     def state_of(self, process: str) -> str | None:
         rows = self.report.processes if self.report else ()
         return next((row.state for row in rows if row.name == process), None)

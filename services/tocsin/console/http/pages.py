@@ -13,7 +13,7 @@ from tocsin.runtime.endpoints import WebEndpoints
 
 TYPES = {"html": "text/html", "js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
 POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; base-uri 'none'; "
+    "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; "
     "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; "
     "media-src blob:; connect-src 'self'"
 )
@@ -22,6 +22,7 @@ HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cache-Control": "no-cache",
+    "Vary": "Origin",
 }
 
 
@@ -43,8 +44,12 @@ async def _serve(
     front: WebEndpoints, body: bytes, kind: str, tag: str, request: web.Request
 ) -> web.Response:
     urls = origins.consoles(front, request)
-    policy = " ".join([POLICY, *urls, *(url.replace("http", "ws", 1) for url in urls)])
-    headers = HEADERS | {"Content-Security-Policy": policy, "ETag": tag}
+    connect = " ".join([POLICY, *urls, *(url.replace("http", "ws", 1) for url in urls)])
+    # A page that has moved loads its headset's scripts from the console that it has moved to.
+    scripts = " ".join(["script-src 'self'", *(f"{url}/voice/" for url in urls)])
+    headers = HEADERS | {"Content-Security-Policy": f"{scripts}; {connect}", "ETag": tag}
+    if origins.is_ours(front, request, origin := request.headers.get("Origin", "")):
+        headers["Access-Control-Allow-Origin"] = origin
     if request.headers.get("If-None-Match") == tag:
         return web.Response(status=304, headers=headers)
     return web.Response(body=body, content_type=kind, charset="utf-8", headers=headers)

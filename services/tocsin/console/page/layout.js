@@ -11,6 +11,7 @@ import { town } from "./lib/town.js";
 import { h } from "./lib/view.js";
 import { button, control, lamp, notice, notify } from "./lib/widgets.js";
 import { clock, count, duration, now, title } from "./lib/words.js";
+import { machineWarnings } from "./machine-warnings.js";
 import { changePassword, signOut } from "./sign-in.js";
 import { headsetWarning } from "./voice/headset-card.js";
 import { headset, switchOn } from "./voice/headset.js";
@@ -49,6 +50,7 @@ function warnings() {
     !town.connected && h("p.banner.bad.lost", { key: "lost" }, h("b", lost),
       " What you see is out of date, and new calls will not show. Trying every console… ",
       h("span", { "aria-hidden": true }, duration((Date.now() - town.lostAt) / 1000))),
+    machineWarnings(),
     unheard && h("p.banner.bad", { key: "headset" }, h("b", unheard),
       !headset.on && button("Switch it on", switchOn)),
     wanted && isBlocked() && h("p.banner.warn", { key: "sound" },

@@ -21,7 +21,7 @@ import { headset } from "./voice/headset.js";
 import { talkPage } from "./voice/radio-card.js";
 
 const SENDABLE = /^[\w!#$%&'*+.^`|~-]+$/; // A WebSocket subprotocol may hold only these.
-const LOST_SOUNDS_AFTER_MS = 2000; // A move to the other console takes less.
+const LOST_SOUNDS_AFTER_MS = 2000; // A move to another console takes less.
 
 let refusal = "";
 

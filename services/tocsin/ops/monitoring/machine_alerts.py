@@ -7,7 +7,7 @@ _HEARD = "avg by (town, machine) (tocsin_machine_heard)"
 _MAJORITY = "max by (town) (tocsin_machine_has_majority)"
 _HOST = "town, host"
 # One loss moves many services, so this counts the minutes in which any moved for a fault.
-_MOVED = f'sum by ({_HOST}) (tocsin_takeovers_total{{reason!~"drained|spread|unclaimed"}})[1h:1m]'
+_MOVED = f'sum by ({_HOST}) (tocsin_takeovers_total{{reason!~"drained|spread"}})[1h:1m]'
 
 MACHINES = (
     AlertRule(

@@ -38,6 +38,7 @@ MAX_BACKLOG_CHARS = 4_000_000  # A listener this far behind is dropped, and may 
 SNAPSHOT_TICKETS = 100
 REVIEW_SECONDS = 0.25  # No message tells of silence, so alarms and staleness are looked for.
 BEAT_SECONDS = 0.5  # An empty change tells a listener that the stream is alive.
+QUICK_BEAT_SECONDS = 0.2  # On several machines only silence tells a page that its own is lost.
 
 
 class _Standing(TypedDict, total=False):
@@ -82,6 +83,7 @@ class EventRoutes(Routes):
         super().__init__(gateway)
         self._listeners: set[_Listener] = set()
         self._pages = count()
+        self._beat = QUICK_BEAT_SECONDS if self.plan.machines else BEAT_SECONDS
         self._standing: _Standing = {}
         self._sites: list[SiteJson] = []
         self._stale: set[str] = set()
@@ -206,7 +208,7 @@ class EventRoutes(Routes):
         if changes is None:
             return
         event = self._review(changes) if now - self._reviewed_at >= REVIEW_SECONDS else {}
-        if not (event or changes.calls or changes.tickets or now - self._sent_at >= BEAT_SECONDS):
+        if not (event or changes.calls or changes.tickets or now - self._sent_at >= self._beat):
             return
         shown = {call: listed_call(core, call) for call in changes.calls}
         event["type"] = "changes"

@@ -2,6 +2,8 @@
 
 from typing import Annotated, TypedDict
 
+from aiohttp import web
+
 from tocsin.console.core.console import Console, Done
 from tocsin.console.core.machines import MachineView
 from tocsin.console.http.errors import ApiError
@@ -24,11 +26,13 @@ class MachineJson(TypedDict):
     console: Annotated[str, "The console that it runs."]
     here: Annotated[bool, "Its console gave this answer."]
     has_majority: Annotated[bool, "It reaches most of the machines, so it can store."]
+    cut_off: Annotated[bool, "It cannot reach some of the others, so they do its work."]
     drained: bool
     unfit: Annotated[str | None, "Why it can run nothing, such as a failed disk."]
     hears: Annotated[list[str], "The other machines that it hears."]
     runs: Annotated[list[str], "The services that it runs, of those that can move."]
     behind: Annotated[list[str], "The services whose copy on it is not in step."]
+    struck: Annotated[list[str], "Its processes that are held or frozen until they are revived."]
     release: str | None
     agrees: Annotated[bool | None, "It has the same plan and release as most. Null if unknown."]
 
@@ -40,8 +44,8 @@ class UnplugBody(Body):
     wipe: bool = field("Whether it returns with an empty disk.", False)
 
 
-def find_machine(gateway: Gateway, name: str) -> MachineView:
-    if machine := gateway.core.machines.by_name.get(name):
+def _find_machine(gateway: Gateway, request: web.Request) -> MachineView:
+    if machine := gateway.core.machines.by_name.get(request.match_info["name"]):
         return machine
     known = ", ".join(gateway.core.machines.by_name)
     cause = f"the plan's machines are {known}" if known else "this town runs on one machine"
@@ -49,11 +53,7 @@ def find_machine(gateway: Gateway, name: str) -> MachineView:
 
 
 _NamedMachine = Annotated[
-    MachineView,
-    Find(
-        lambda gateway, request: find_machine(gateway, request.match_info["name"]),
-        {"404 no_such_machine": "The plan has no such machine."},
-    ),
+    MachineView, Find(_find_machine, {"404 no_such_machine": "The plan has no such machine."})
 ]
 
 
@@ -71,7 +71,8 @@ class MachineRoutes(Routes):
         "POST /machines/{name}/drain",
         ADMIN,
         "Move a machine's services to the others, for maintenance. It keeps its console and its "
-        "copies. The answer comes once the order is stored, and `runs` empties soon after.",
+        "copies. The answer comes once the order is stored, and `runs` empties soon after. "
+        "It is refused unless the others are a majority that is in step.",
         given={"drained": True},
         errors=_REFUSED,
     )
@@ -91,7 +92,6 @@ class MachineRoutes(Routes):
 
         def begin(done: Done) -> None:
             request = Request(agents, order, done)
-            request.is_final = lambda reply: not reply.refusal.startswith(NOT_STORED)
             request.is_shown = lambda reply: bool(reply.refusal) or machine.last.drained == drained
             self.core.requests.ask(request)
 
@@ -140,6 +140,12 @@ def machines_json(core: Console) -> list[MachineJson]:
     return [_machine_json(core, machine) for machine in core.machines]
 
 
+def _says_cut_off(core: Console, machine: MachineView) -> bool:
+    beat = core.alarms.heartbeats.get(machine.agent)
+    alarms = beat.alarms if beat else ()
+    return any((each.kind, each.source) == ("machine_lost", machine.agent) for each in alarms)
+
+
 def _machine_json(core: Console, machine: MachineView) -> MachineJson:
     machines, plan = core.machines, core.io.plan
     report, has_majority = machine.report or MachineReport(), machines.has_majority(machine)
@@ -151,11 +157,13 @@ def _machine_json(core: Console, machine: MachineView) -> MachineJson:
         "console": next(each for each in plan.consoles if plan.pinned[each] == machine.name),
         "here": machine is machines.here,
         "has_majority": has_majority,
+        "cut_off": machine.up and _says_cut_off(core, machine),
         "drained": machine.last.drained,
         "unfit": report.unfit or None,
         "hears": sorted(report.hears),
         "runs": sorted(name for name in report.runs if machines.running(name) is machine),
         "behind": sorted(report.behind),
+        "struck": machine.struck,
         "release": machine.last.release or None,
         "agrees": machines.agrees(machine),
     }

@@ -4,7 +4,7 @@ import asyncio
 from concurrent.futures import ThreadPoolExecutor
 from typing import Annotated, Any, TypedDict
 
-from tocsin.console.api.system.machines import find_machine, order_machine
+from tocsin.console.api.system.machines import order_machine
 from tocsin.console.core.machines import MachineView
 from tocsin.console.http.errors import ApiError, AtOnce
 from tocsin.console.http.gateway import Gateway
@@ -23,8 +23,8 @@ STRIKES = {
 MAX_ORDERS = 16  # This many may wait for the supervisor.
 STATUS_SECONDS = 0.5
 _STRIKE_ERRORS = {
-    "404 no_such_service": "The town has no such service or bus.",
-    "404 no_such_machine": "The plan has no such machine.",
+    "404 no_such_service": "The town has no such service or bus. On several machines, `bus-primary` "
+    "means this console's own server, and `bus-primary-b` or `etcd-b` that of machine `b`.",
     "409 not_supervised": "The town does not run under `tocsin up`.",
     "409 wrong_state": "The supervisor refused.",
 }
@@ -66,11 +66,6 @@ class ServiceKindJson(TypedDict):
 
 class StrikeBody(Body):
     hold: bool = field("Whether the supervisor leaves it so until it is revived.", False)
-    machine: str = field(
-        "On several machines, whose process is meant. By default it is the one that runs the "
-        "service, and for a bus it is this console's.",
-        "",
-    )
 
 
 class SystemRoutes(Routes):
@@ -91,7 +86,7 @@ class SystemRoutes(Routes):
         return {
             "console": self._io.name,
             "strikes": bool(self._orders) and self.plan.simulate,
-            "buses": [self._bus(bus, states.get(names.bus(bus))) for bus in names.BUSES],
+            "buses": [self._bus(bus, states) for bus in names.BUSES],
             "services": [self._service(name, states.get(name)) for name in self._io.roster],
             "supervisors_down": sorted(a.source for a in standing if a.kind == "supervisor_down"),
         }
@@ -121,9 +116,10 @@ class SystemRoutes(Routes):
         known = name in (*self._io.roster, *map(names.bus, names.BUSES))
         if not (known or any(each.state_of(name) for each in self.core.machines)):
             raise ApiError(404, "no_such_service", "the town has no such service or bus")
-        named = [find_machine(self.gateway, body.machine)] if body.machine else []
-        for machine in named or self._machines_to_strike(how, name) or [None]:
-            if machine is None or machine is self.core.machines.here:
+        if not (machines := self._machines_to_strike(how, name)):
+            await self._order(how, name, body.hold)
+        for machine in machines:
+            if machine is self.core.machines.here:
                 await self._order(how, name, body.hold)
             elif name == machine.agent and (body.hold or not machine.up):
                 cause = f"orders reach machine {machine.name} through {name}; use its own console"
@@ -135,9 +131,11 @@ class SystemRoutes(Routes):
     def _machines_to_strike(self, how: str, name: str) -> list[MachineView]:
         """A service that was held or frozen has moved, and is revived where it was struck."""
         machines = self.core.machines
-        struck = [each for each in machines if each.state_of(name) in ("held", "frozen")]
+        struck = [each for each in machines if name in each.struck]
+        if how == "revive" and struck:
+            return struck
         running = machines.running(name)
-        return struck if how == "revive" and struck else [running] if running else []
+        return [running] if running else [each for each in machines if each.state_of(name)]
 
     async def _order(self, command: str, name: str = "", hold: bool = False) -> Any:
         if self._orders is None:
@@ -175,14 +173,16 @@ class SystemRoutes(Routes):
             "machine": machine.name if machine else None,
         }
 
-    def _bus(self, bus: str, state: str | None) -> BusJson:
+    def _bus(self, bus: str, states: dict[str, str]) -> BusJson:
         metrics = self._io.metrics.by_name
         received, probes = metrics["tocsin_bus_received_total"], metrics["tocsin_bus_probe_seconds"]
         assert isinstance(received, Counter) and isinstance(probes, Gauge)
-        clustered = bool(self.plan.machines)  # The state is then that of only one of its servers.
+        # On several machines the state is that of our own server, which the bus can do without.
+        here = self.core.machines.here
+        state = states.get(f"{names.bus(bus)}-{here.name}" if here else names.bus(bus))
         return {
             "name": names.bus(bus),
-            "up": self.gateway.shell.node.buses[bus] and (clustered or state in (None, "up")),
+            "up": self.gateway.shell.node.buses[bus] and (bool(here) or state in (None, "up")),
             "state": state,
             "received": int(received.values[bus]),
             "round_trip_seconds": probes.read().get(bus),

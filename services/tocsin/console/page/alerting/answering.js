@@ -2,30 +2,54 @@
 
 const REQUEST_MS = 10000;
 const RETRY_MS = 2000;
+const HEAD_START_MS = 2000;
 const PATIENCE_MS = 120000;
 
 /**
- * Returns the console's reply, or null if another try may do better.
- * @type {(body: object) => Promise<any>}
+ * Returns one console's reply, or null if another try may do better.
+ * @type {(url: string, body: object, signal: AbortSignal) => Promise<any>}
  */
-async function once(body) {
-  const limit = new AbortController();
-  const timer = setTimeout(() => limit.abort(), REQUEST_MS);
+async function tell(url, body, signal) {
   try {
-    const request = { method: "POST", body: JSON.stringify(body), signal: limit.signal };
-    const reply = await fetch("api/v1/responses", request);
+    const request = { method: "POST", body: JSON.stringify(body), signal };
+    const reply = await fetch(`${url}api/v1/responses`, request);
     const said = await reply.json();
     const passing = reply.status >= 500 || reply.status === 429;
     return passing && said.error?.code !== "not_stored" ? null : said;
   } catch (_) {
     return null;
-  } finally {
-    clearTimeout(timer);
   }
 }
 
-/** @param {() => void} changed */
-export function answering(changed) {
+/**
+ * The other consoles are told too if this page's own fails or is slow, and the first reply counts.
+ * @type {(body: object, others: string[]) => Promise<any>}
+ */
+async function once(body, others) {
+  const limit = new AbortController();
+  const timers = [setTimeout(() => limit.abort(), REQUEST_MS)];
+  const reply = await new Promise((replied) => {
+    const send = async (/** @type {string} */ url) => {
+      const said = !limit.signal.aborted && await tell(url, body, limit.signal);
+      if (!said) return;
+      replied(said);
+      limit.abort();
+    };
+    const own = send("");
+    const slow = new Promise((resume) => timers.push(setTimeout(resume, HEAD_START_MS)));
+    Promise.race([own, slow])
+      .then(() => Promise.all([own, ...others.map((url) => send(`${url}/`))]))
+      .then(() => replied(null));
+  });
+  timers.forEach(clearTimeout);
+  return reply;
+}
+
+/**
+ * @param {() => void} changed
+ * @param {string[]} others the addresses of the other consoles, which may be filled in later
+ */
+export function answering(changed, others = []) {
   let wanted = { token: "", response: /** @type {string | undefined} */ (undefined), until: 0 };
   let busy = false;
   const state = {
@@ -61,7 +85,7 @@ export function answering(changed) {
     busy = true;
     for (;;) {
       const sent = wanted;
-      const said = await once({ token: sent.token, response: sent.response });
+      const said = await once({ token: sent.token, response: sent.response }, others);
       if (sent !== wanted) continue;
       if (said) take(said);
       else state.progress = Date.now() < sent.until ? "retrying" : "given_up";

@@ -3,7 +3,14 @@
 import { h, mount, redraw } from "../lib/view.js";
 import { answering } from "./answering.js";
 
-const state = answering(redraw);
+/** @type {string[]} */
+const others = [];
+const state = answering(redraw, others);
+
+/** @param {string} url */
+const isAnother = (url) => url !== location.origin && url.startsWith(`${location.protocol}//`);
+fetch("api/v1/consoles").then((reply) => reply.json())
+  .then(({ urls }) => others.push(...urls.filter(isAnother))).catch(() => null);
 
 /** @param {string} [response] */
 const ask = (response) => state.ask(location.hash.slice(1), response);

@@ -47,10 +47,14 @@ export async function learnConsoles() {
   connection.town = found.town;
 }
 
-/** @param {string} from the console that has failed */
-export function failOver(from) {
+/**
+ * @param {string} from the console that has failed
+ * @param {string} [to] one that is known to answer, or else the next is tried
+ */
+export function failOver(from, to) {
   if (connection.at !== from) return;
-  connection.at = connection.consoles[(connection.consoles.indexOf(from) + 1) % connection.consoles.length];
+  connection.at = to
+    || connection.consoles[(connection.consoles.indexOf(from) + 1) % connection.consoles.length];
   connection.lost.abort();
   connection.lost = new AbortController();
 }

@@ -1,8 +1,11 @@
 // The town's live state, kept by the event stream of whichever console is answering.
 
 import { Refusal, connection, failOver, learnConsoles, openSocket, pause, request } from "./api.js";
+import { findConsole, isCutOff, survey } from "./consoles.js";
 
 const SILENCE_MS = 2000; // The stream sends at least one message a second.
+// On several machines it sends four. A dead machine closes no socket, so we look elsewhere this soon.
+const DOUBT_MS = 900;
 const RETRY_MS = 500;
 const REPORT_MS = 1000;
 const RENEW_MS = 600000;
@@ -25,6 +28,7 @@ export const town = {
   calls: /** @type {Map<string, Api.Call>} */ (new Map()),
   sites: /** @type {Map<number, Api.Site>} */ (new Map()),
   alarms: /** @type {Api.Alarm[]} */ ([]),
+  machines: /** @type {Api.Machine[]} */ ([]),
   positions: /** @type {Api.Position[]} */ ([]),
   /** @type {Api.AlertingBoard} */
   alerting: { groups: [], alerts: [], fire_line: null, stations: [] },
@@ -50,7 +54,12 @@ export async function follow(changed, seat) {
       // A WebSocket never says why it failed, so a request tries the token first.
       connection.bearer = await request("GET", "/session", undefined, SILENCE_MS);
       if (!connection.town) await learnConsoles();
-      if (await listen(changed, seat)) failures = 0;
+      const { useful, better } = await listen(changed, seat);
+      if (useful) failures = 0;
+      if (better) {
+        failOver(at, better);
+        continue;
+      }
     } catch (error) {
       if (error instanceof Refusal && error.status === 401) return;
     }
@@ -58,12 +67,15 @@ export async function follow(changed, seat) {
     town.connected = false;
     changed();
     await connection.changing.catch(() => null);
-    failOver(at);
+    failOver(at, town.machines.length ? await findConsole() : "");
     if (failures >= connection.consoles.length - 1) await pause(RETRY_MS);
   }
 }
 
-/** @type {(changed: () => void, seat: () => object) => Promise<boolean>} true if any event came */
+/**
+ * Says whether any event came, and gives the console to move to if it has found a better one.
+ * @type {(changed: () => void, seat: () => object) => Promise<{useful: boolean, better: string}>}
+ */
 function listen(changed, seat) {
   return new Promise((ended) => {
     const socket = openSocket("events");
@@ -71,17 +83,27 @@ function listen(changed, seat) {
     let sent = "";
     let sentAt = 0;
     let silence = 0;
+    let doubt = 0;
+    let heardAt = 0;
+    let lookAt = 0;
     // A frozen peer never finishes closing, so this does not wait for it.
-    const end = () => {
+    const end = (better = "") => {
       clearTimeout(silence);
+      clearTimeout(doubt);
       socket.onmessage = socket.onclose = null;
       socket.close();
-      ended(useful);
+      ended({ useful, better });
     };
+    /** @type {(joined: boolean, stillWanted: () => boolean) => Promise<void>} */
+    const moveIfAble = async (joined, stillWanted) => {
+      const better = await findConsole(joined);
+      if (better && stillWanted()) end(better);
+    };
+    const onDoubt = () => moveIfAble(false, () => performance.now() - heardAt > DOUBT_MS / 2);
     // If this page was only busy, its messages arrive just after the timer, so it waits a little.
-    const onSilence = () => (silence = setTimeout(end, 100));
+    const onSilence = () => (silence = setTimeout(() => end(), 100));
     silence = setTimeout(onSilence, SILENCE_MS);
-    socket.onclose = end;
+    socket.onclose = () => end();
     // Messages drive all the work, because a browser slows a hidden page's timers.
     socket.onmessage = (message) => {
       clearTimeout(silence);
@@ -95,6 +117,14 @@ function listen(changed, seat) {
       }
       useful = true;
       applyEvent(event);
+      heardAt = performance.now();
+      clearTimeout(doubt);
+      if (town.machines.length) doubt = setTimeout(onDoubt, DOUBT_MS);
+      if (isOursCutOff() && heardAt > lookAt) {
+        lookAt = heardAt + RETRY_MS;
+        moveIfAble(true, isOursCutOff);
+      }
+      survey(town.machines);
       const report = JSON.stringify({ ...seat(), token: sessionStorage.token });
       if (report !== sent || performance.now() - sentAt > REPORT_MS) {
         socket.send((sent = report));
@@ -105,6 +135,8 @@ function listen(changed, seat) {
     };
   });
 }
+
+const isOursCutOff = () => town.machines.some((each) => each.here && isCutOff(each));
 
 /** @param {Api.Event} event */
 function applyEvent(event) {
@@ -122,6 +154,7 @@ function applyEvent(event) {
   for (const site of event.sites || []) town.sites.set(site.id, site);
   town.alarms = event.alarms || town.alarms;
   town.alerting = event.alerting || town.alerting;
+  town.machines = event.machines || town.machines;
   town.positions = event.positions || town.positions;
   town.boxesVersion = event.boxes_version || town.boxesVersion;
   town.supervisionVersion = event.supervision_version || town.supervisionVersion;

@@ -7,6 +7,7 @@ import { town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
 import { button, card, loaded, tag } from "../lib/widgets.js";
 import { phrase, title } from "../lib/words.js";
+import { machinesCard } from "./machines.js";
 import { orderService, simulatorCard } from "./simulator.js";
 import { tour } from "./tour.js";
 
@@ -48,6 +49,7 @@ export function systemPage() {
         tag("bad", "A process supervisor is frozen or hung, so a failed service will not be restarted"),
         ` ${system.supervisors_down.join(", ")}`),
       mayKill && town.positions.length > 0 && tour(system),
+      machinesCard(system, mayKill),
       h(".split.wide", { key: "split" },
         h(".column", diagram(system, mayKill), charts(system)),
         town.simulated && may("dispatcher") && h(".column", simulatorCard())),
@@ -103,18 +105,24 @@ function inspector(each, mayKill) {
   const kind = kindOf(each);
   const state = stateOf(each);
   const on = "buses" in each && each.up && `buses: ${each.buses.join(" and ") || "none"}`;
+  const where = "machine" in each && each.machine && `on machine ${each.machine}`;
+  const here = town.machines.find((machine) => machine.here);
+  const struck = town.machines.some((machine) => machine.struck.includes(each.name))
+    || here?.struck.includes(`${each.name}-${here.name}`);
   const work = (/** @type {string} */ how) => () => orderService(each.name, how).catch((error) => {
     if (error.status || !each.name.startsWith("console")) throw error; // A killed console cannot answer.
   });
   return h(".inspector", { key: "inspector" },
     h(".grow",
-      h("p", h("b", each.name), " ", tag(each.up ? "good" : "bad", phrase(title(state), on))),
+      h("p", h("b", each.name), " ", tag(each.up ? "good" : "bad", phrase(title(state), where, on))),
       faultsOf(each).map((text) => h("p", tag("bad", text))),
-      kind && h("p.quiet", kind.purpose, h("b", " If it is lost: "), kind.loss)),
+      kind && h("p.quiet", kind.purpose, h("b", " If it is lost: "), kind.loss),
+      mayKill && here && kind === BUS && h("p.quiet",
+        `It has a server on each machine. Kill and Freeze stop only that of machine ${here.name}.`)),
     mayKill && h(".row",
       button("Kill", work("kill"), { kind: "danger", off: state === "down", of: each.name }),
       button("Freeze", work("freeze"), { off: state !== "up", of: each.name }),
-      button("Revive", work("revive"), { off: state === "up", of: each.name })));
+      button("Revive", work("revive"), { off: state === "up" && !struck, of: each.name })));
 }
 
 /** @param {Api.System} system */

@@ -1,26 +1,75 @@
-// A newcomer's first minute: place a call, kill a bus, and see the call survive.
+// A newcomer's first minute: place a call, kill a bus or a machine, and see the call survive.
 
 import { post, postWithRetry, route } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, lamp } from "../lib/widgets.js";
+import { unplug } from "./machines.js";
 import { liftAnyBox, orderService } from "./simulator.js";
 
-const state = { call: "", finished: false };
+const UNPLUGGED_SECONDS = 20;
+
+const state = { call: "", finished: false, unplugged: "" };
+
+/**
+ * @typedef {object} Mishap
+ * @property {string} what is lost
+ * @property {boolean} done
+ * @property {[string, () => unknown, string]} step
+ * @property {string} survival
+ * @property {string} mending
+ * @property {() => unknown} mend
+ */
+
+/** @type {(system: Api.System) => Mishap} */
+function lossOfBus({ buses: [bus] }) {
+  return {
+    what: "one of the two message buses",
+    done: !bus.up,
+    step: ["Kill a bus", () => orderService(bus.name, "kill"),
+      bus.up ? "Kills the primary bus's process, in mid-call." : "The primary bus is dead."],
+    survival: "It is still ringing, on the backup bus.",
+    mending: "Ends the call and revives the bus.",
+    mend: () => orderService(bus.name, "revive"),
+  };
+}
+
+/** @type {(call: Api.Call | undefined) => Mishap} */
+function lossOfMachine(call) {
+  const lineSet = call?.id.replace(/-[^-]*$/, "");
+  const owner = town.machines.find(({ runs }) => runs.includes(`line-group-${lineSet}`));
+  const lose = async () => {
+    const whole = town.machines.every((each) => each.in_step);
+    if (!owner || !whole) throw new Error("wait until every machine is in step");
+    await unplug(owner.name, UNPLUGGED_SECONDS, true);
+    state.unplugged = owner.name;
+  };
+  const done = Boolean(call && state.unplugged);
+  return {
+    what: "a whole machine, disk and all",
+    done,
+    step: ["Lose its machine", lose, done ? `Machine ${state.unplugged} was unplugged, and its disk wiped.`
+      : "Pulls the plug on the machine that has the call."],
+    survival: owner ? `It is still ringing, on machine ${owner.name}.` : "Another machine is taking it over.",
+    mending: `Ends the call. The machine returns by itself after ${UNPLUGGED_SECONDS} s.`,
+    mend: () => null,
+  };
+}
 
 /** @param {Api.System} system */
 export function tour(system) {
   const call = town.calls.get(state.call);
   const ticket = town.tickets.find((each) => each.call === state.call && each.suffix !== "D");
-  const killed = !system.buses[0].up;
+  const mishap = town.machines.length ? lossOfMachine(call) : lossOfBus(system);
+  const killed = mishap.done;
   const answered = Boolean(call?.position);
   const at = town.positions.find((each) => each.headquarters === call?.headquarters);
   /** @type {(key: string) => Promise<unknown>} */
   const press = (key) =>
     postWithRetry(route`/calls/${state.call}/${key}`, { position: call?.position || at?.name });
-  const lift = async () => Object.assign(state, { call: await liftAnyBox(), finished: false });
+  const lift = async () => Object.assign(state, { call: await liftAnyBox(), finished: false, unplugged: "" });
   const finish = async () => {
-    await orderService(system.buses[0].name, "revive");
+    await mishap.mend();
     if (call) await post(route`/field/boxes/${call.box}/hang-up`).then(() => press("release"));
     Object.assign(state, { call: "", finished: true });
   };
@@ -30,16 +79,15 @@ export function tour(system) {
     ["Place a call", lift, call
       ? [lamp(answered ? "steady" : "flashing"), ` Box ${call.number} is ${call.state}.`]
       : "Lifts the handset of a street box."],
-    ["Kill a bus", () => orderService(system.buses[0].name, "kill"),
-      killed ? "The primary bus is dead." : "Kills the primary bus's process, in mid-call."],
+    mishap.step,
     ["Answer the call", () => press("answer"), answered && ticket
       ? [killed ? "It survived, and printed " : "It printed ", h("samp", ticket.text)]
-      : killed && call ? "It is still ringing, on the backup bus." : "Nothing should be lost."],
+      : killed && call ? mishap.survival : "Nothing should be lost."],
     ["Put it all back", finish, state.finished
       ? ["Now kill anything below, or take ", h("a", { href: "#/dispatch" }, "a position"), "."]
-      : "Ends the call and revives the bus."],
+      : mishap.mending],
   ];
-  return card("Try it: a call survives the loss of one of the two message buses", null,
+  return card(`Try it: a call survives the loss of ${mishap.what}`, null,
     h("ol.tour", { "aria-live": "polite" }, steps.map(([label, work, note], index) =>
       h("li", { "aria-current": index === next && "step", class: index < next && "done" },
         button(label, work, { kind: index === next ? "primary" : "", off: index !== next }),

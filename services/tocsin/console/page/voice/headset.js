@@ -1,5 +1,6 @@
 // This page's microphone and earpiece. They have a jack each for calls, radio and alerting.
 
+import { connection } from "../lib/api.js";
 import { Jack } from "./jack.js";
 import { Microphone } from "./microphone.js";
 
@@ -70,7 +71,8 @@ async function start() {
   headset.on = true;
   framedAt = performance.now();
   try {
-    await context.audioWorklet.addModule("voice/worklet.js");
+    // The console that served this page may since have been lost.
+    await context.audioWorklet.addModule(`${connection.at}/voice/worklet.js`);
   } catch (error) {
     if (audio !== context) return;
     switchOff();
