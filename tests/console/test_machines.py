@@ -13,6 +13,7 @@ from tocsin.sim.world import World
 from tocsin.wire.access_pb2 import Directory, Seat
 from tocsin.wire.lines import ITEM
 from tocsin.wire.machines_pb2 import MachineBeat, MachineReport
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 
 class Agent(Core):
@@ -126,6 +127,30 @@ def test_the_odd_one_out_disagrees_even_on_its_own_console():
     world.kill("machine-c")
     world.run(1)
     assert world.shown("agrees") == [True, False, None]
+
+
+def test_a_lost_machine_is_one_alarm_and_one_that_is_cut_off_says_so():
+    world = Machines()
+
+    def raise_loss(by, of):
+        io = world.node(f"machine-{by}").io
+        world.call(io.name, lambda: io.alarm("machine_lost", f"machine-{of}", SEVERITY_MAJOR, "-"))
+        world.run(0.05)
+
+    def alarms():
+        found = world.node("console-a").core.alarms.standing()
+        return {each for each in found if each.endswith(("machine-c", "console-c"))}
+
+    world.kill("machine-c")
+    world.kill("console-c")
+    world.run(4)
+    assert alarms() == {"service_down:machine-c", "service_down:console-c"}
+    raise_loss("a", "c")
+    assert alarms() == {"machine_lost:machine-c"}
+    raise_loss("a", "b")
+    assert world.shown("cut_off") == [False] * 3
+    raise_loss("b", "b")
+    assert world.shown("cut_off") == [False, True, False]
 
 
 def test_five_consoles_share_their_seats_and_their_users():

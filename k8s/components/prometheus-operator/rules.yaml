@@ -920,7 +920,7 @@ spec:
             description: It runs no services until somebody ends the drain.
             runbook: docs/operating/runbook.md#machineleftdrained
         - alert: FrequentTakeovers
-          expr: max by (town) (changes(sum by (town, host) (tocsin_takeovers_total{reason!~"drained|spread|unclaimed"})[1h:1m]) - resets(sum by (town, host) (tocsin_takeovers_total{reason!~"drained|spread|unclaimed"})[1h:1m])) >= 3
+          expr: max by (town) (changes(sum by (town, host) (tocsin_takeovers_total{reason!~"drained|spread"})[1h:1m]) - resets(sum by (town, host) (tocsin_takeovers_total{reason!~"drained|spread"})[1h:1m])) >= 3
           for: 4s
           labels:
             severity: warning

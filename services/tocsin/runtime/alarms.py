@@ -1,6 +1,7 @@
 """The town's standing alarms, gathered from heartbeats and from the lack of them."""
 
 from tocsin.runtime.core import Io
+from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, Heartbeat
 
 _SEEN_BY_MANY = (
@@ -75,6 +76,10 @@ class StandingAlarms:
                 # An instance that is down is not believed about what the others can see too.
                 if not (down and (alarm.kind in _SEEN_BY_MANY or alarm_id(alarm) in alarms)):
                     alarms[alarm_id(alarm)] = (alarm, down)
+        # A lost machine is one alarm, which stands for its agent and its console too.
+        for name, machine in io.plan.pinned.items():
+            if f"machine_lost:{names.machine(machine)}" in alarms:
+                alarms.pop(f"service_down:{name}", None)
         return alarms
 
     def _silence(self, name: str) -> Alarm:

@@ -23,8 +23,8 @@ STRIKES = {
 MAX_ORDERS = 16  # This many may wait for the supervisor.
 STATUS_SECONDS = 0.5
 _STRIKE_ERRORS = {
-    "404 no_such_service": "The town has no such service or bus. On several machines, `bus-primary` "
-    "means this console's own server, and `bus-primary-b` or `etcd-b` that of machine `b`.",
+    "404 no_such_service": "The town has no such service or bus. On several machines, "
+    "`bus-primary` means this console's own server, and `bus-primary-b` that of machine `b`.",
     "409 not_supervised": "The town does not run under `tocsin up`.",
     "409 wrong_state": "The supervisor refused.",
 }
