@@ -37,6 +37,9 @@ def simulate(
     at_once: Annotated[
         int, typer.Option(min=0, help="The most faults that stand together; 0 varies by seed.")
     ] = 0,
+    machines: Annotated[
+        int, typer.Option(help="Run the town on 3 or 5 machines, and strike those too.")
+    ] = 0,
     follow: Annotated[
         list[str] | None,
         typer.Option(metavar="TEXT", help="Also show log lines and messages with this in them."),
@@ -50,12 +53,14 @@ def simulate(
 
     if math.isnan(seconds + calls + radio + faults):
         raise UsageError("--seconds, --calls, --radio and --faults must be numbers")
+    if machines not in (0, 1, 3, 5):
+        raise UsageError(f"a town has 1, 3 or 5 machines, not {machines}")
     gc.freeze()
     gc.set_threshold(100_000)  # A scenario makes millions of objects, and few cycles.
     town = load_plan(plan) if plan else None
     if town and not (town.boxes or (town.sites and town.units) or town.alerting.groups):
         raise UsageError("this plan has no box, radio or alert group, so nothing could be lost")
-    options = ScenarioOptions(seconds, calls, radio, faults, at_once, town, follow or ())
+    options = ScenarioOptions(seconds, calls, radio, faults, at_once, town, follow or (), machines)
 
     def show(at: float, who: str, text: str, detail: bool) -> None:
         if not detail or any(wanted in f"{who} {text}" for wanted in follow or ()):

@@ -103,8 +103,9 @@ class Crews:
         town, line = self._town, node.core.controller
         line.supervised = True
         if order := line.take_order():
-            held = controller in self._struck
-            town.call(node.io.name, partial(line.answered, order, "it is held" * held))
-            if not held:
-                town.record(node.io.name, f"has {controller} restarted")
-                town.start(controller)
+            town.reset(
+                node,
+                controller,
+                controller in self._struck,
+                lambda refusal: town.call(node, partial(line.answered, order, refusal)),
+            )

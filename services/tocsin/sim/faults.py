@@ -1,7 +1,8 @@
 """What goes wrong, at random. Each fault mends itself after a while."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from tocsin.reporting import pulses
 from tocsin.runtime.envelopes import Packet
@@ -22,6 +23,13 @@ NOTICED_SECONDS = 2  # Two probes are missed in this time.
 InjectedFault = tuple[str, Action]  # It says what was done, and mends it.
 
 
+class Harm(NamedTuple):
+    strike: Callable[[str], InjectedFault | None]  # It gives None if it cannot be done just now.
+    victims: Sequence[str]
+    lengths: Mapping[float, int] = LENGTHS
+    weight: float = 1
+
+
 class FaultInjector:
     def __init__(self, town: SimulatedTown, rate: float, at_once: int) -> None:
         self._town, self._random, self._rate, self._at_once = town, town.random, rate, at_once
@@ -30,55 +38,66 @@ class FaultInjector:
         owners = [name for name, (core, _) in town.services.items() if core.journaled]
         central = [name for name in owners if name.startswith(("line-group", "site-controller"))]
         self._victims = [*town.services, *owners, *central * 2]
-        self._of_process: dict[str, Callable[[str], InjectedFault]] = {
-            "kill": self._kill,
-            "crash": self._crash,
-            "freeze": self._freeze,
-            "partition": self._partition,
-            "clock jump": self._jump,
-            "disk": self._disk,
-        }
-        self._of_bus = {"bus kill": self._kill_bus, "bus noise": self._noise}
-        self._kinds = [*self._of_process, *self._of_bus, "crash", "crash", "pulse noise"]
-        for name in town.services:
-            town.clocks[name] = Clock(1 + self._random.uniform(-MOST_DRIFT, MOST_DRIFT))
+        self._kinds = self._harms()
+        self._drift()
 
     def begin(self) -> None:
         if self._town.busy and self._rate:
             self._town.later(self._random.expovariate(self._rate), self._strike)
 
+    def _harms(self) -> dict[str, Harm]:
+        return {
+            "kill": Harm(self._kill, self._victims),
+            "crash": Harm(self._crash, self._victims, weight=3),
+            "freeze": Harm(self._freeze, self._victims),
+            "partition": Harm(self._partition, self._victims),
+            "clock jump": Harm(self._jump, self._victims),
+            "disk": Harm(self._disk, self._victims),
+            "bus kill": Harm(self._kill_bus, names.BUSES),
+            "bus noise": Harm(self._noise, names.BUSES),
+            "pulse noise": Harm(self._garble, ["pulses"]),
+        }
+
+    def _drift(self) -> None:
+        for name in self._town.services:
+            self._town.clocks[name] = Clock(1 + self._random.uniform(-MOST_DRIFT, MOST_DRIFT))
+
     def _strike(self) -> None:
-        town, kind = self._town, self._random.choice(self._kinds)
+        town, rng = self._town, self._random
         self.begin()
-        harm = self._of_process.get(kind) or self._of_bus.get(kind) or self._garble
-        pool = self._victims if kind in self._of_process else names.BUSES
-        victim = "pulses" if kind == "pulse noise" else self._random.choice(pool)
+        (kind,) = rng.choices([*self._kinds], [each.weight for each in self._kinds.values()])
+        harm = self._kinds[kind]
+        victim = rng.choice(harm.victims)
         if victim in self.struck or len(self.struck) >= self._at_once or not town.busy:
+            return
+        if not (fault := harm.strike(victim)):
             return
         self.struck.add(victim)
         town.counts[kind] += 1
-        text, mend = harm(victim)
-        (seconds,) = self._random.choices([*LENGTHS], [*LENGTHS.values()])
+        text, mend = fault
+        (seconds,) = rng.choices([*harm.lengths], [*harm.lengths.values()])
         town.record("FAULT", f"{text}, for {seconds:g} s")
+        town.disturbed_at = town.now
 
         def over() -> None:
             mend()
             town.record("mended", victim)
+            town.disturbed_at = town.now
             catching_up = 2 * STALL_SECONDS if kind == "disk" else 0
             town.later(catching_up, partial(self.struck.remove, victim))
 
         town.later(seconds, over)
 
-    def _kill(self, name: str) -> InjectedFault:
+    def _kill(self, name: str) -> InjectedFault | None:
         self._town.kill(name)
         return f"{name} is killed", partial(self._town.start, name)
 
-    def _crash(self, name: str) -> InjectedFault:
+    def _crash(self, name: str) -> InjectedFault | None:
         town, effects = self._town, self._random.randrange(12)
         town.doom(name, effects, partial(town.record, "FAULT", f"{name} crashes"))
         return f"{name} will crash after {effects} more effects", partial(town.start, name)
 
-    def _freeze(self, name: str) -> InjectedFault:
+    def _freeze(self, name: str) -> InjectedFault | None:
         self._town.freeze(name)
         return f"{name} is frozen", partial(self._town.thaw, name)
 

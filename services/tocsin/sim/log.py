@@ -56,6 +56,11 @@ class MemoryLog:
         self._check()
         self.drained = self.drained | {machine} if drained else self.drained - {machine}
 
+    def size(self) -> int:
+        """It counts a byte for each entry."""
+        self._check()
+        return sum(map(len, self.kept.values()))
+
     def _page(self, name: str, after: int) -> list[Entry]:
         kept = self.kept.get(name, {})
         first = max(after + 1, next(iter(kept), 0))

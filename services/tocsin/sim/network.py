@@ -28,6 +28,8 @@ class Bus:
     echo: float = 10.0
     # Each is a sender and a hearer, or ANYONE.
     cuts: set[tuple[str, str]] = field(default_factory=set)
+    # On several machines this takes a sender, a hearer and a delivery, and says if that may go now.
+    cable: Callable[[str, str, Action], bool] | None = None
 
     def carries(self, sender: str, hearer: str) -> bool:
         return self.cuts.isdisjoint(((sender, hearer), (sender, ANYONE), (ANYONE, hearer)))
@@ -61,6 +63,8 @@ class Network:
             if (bus.loss and chance() < bus.loss) or (bus.cuts and not bus.carries(sender, hearer)):
                 continue
             arrive = partial(listener, subject, payload)
+            if bus.cable and not bus.cable(sender, hearer, arrive):
+                continue
             self._later(bus.delay + chance() * bus.jitter, arrive)
             if bus.repeats and chance() < bus.repeats:
                 self._later(chance() * bus.echo, partial(self._replay, hearer, subject, payload))

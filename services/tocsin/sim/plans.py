@@ -6,6 +6,7 @@ from dataclasses import replace
 from tocsin.plan.model import alerting
 from tocsin.plan.model.boxes import Box
 from tocsin.plan.model.lines import Headquarters, LineSet
+from tocsin.plan.model.machines import Machine
 from tocsin.plan.model.plan import Plan
 from tocsin.plan.model.site import Site
 from tocsin.plan.model.site_units import Acu, GuardogSettings, Pmu, Tu
@@ -71,6 +72,15 @@ def simulated(plan: Plan) -> Plan:
     sirens = tuple(alerting.Siren(each.name) for each in plan.alerting.sirens)
     sites = tuple(replace(each, traffic=0) for each in plan.sites)  # Traffic would spoil the calm.
     return replace(plan, simulate=True, sites=sites, alerting=replace(plan.alerting, sirens=sirens))
+
+
+def on_machines(plan: Plan, count: int, seed: int) -> Plan:
+    """Most seeds shorten the slow timers, so that a storm outlasts them."""
+    rng = random.Random(f"machines {seed}")
+    machines = (Machine(name, f"10.0.0.{n}") for n, name in enumerate("abcde"[:count], 11))
+    keep, settle = rng.choice((2, 2, 5, plan.timers.log_keep)), rng.choice((2, 2, 5))
+    timers = replace(plan.timers, log_keep=keep, machine_settle=settle)
+    return replace(plan, machines=tuple(machines) if count > 1 else (), timers=timers)
 
 
 def _boxes(first: int, count: int) -> tuple[Box, ...]:

@@ -9,10 +9,12 @@ from tocsin.sim import plans
 from tocsin.sim.callers import BoxCallers
 from tocsin.sim.crews import Crews
 from tocsin.sim.faults import FaultInjector
+from tocsin.sim.machines.checks import MachineChecks
+from tocsin.sim.machines.faults import MachineFaults
+from tocsin.sim.machines.town import MachineTown
 from tocsin.sim.town import SimulatedTown, Timeline, Violation
 from tocsin.sim.volunteers import SirenOperator, Volunteers
 
-START_SECONDS = 3.0
 CALM_SECONDS = 600.0
 SETTLED_LOOKS, STUCK_LOOKS = 2, 60  # The looks are a second apart.
 WORK = ("box calls", "radio calls", "alerts", "siren blasts")
@@ -27,6 +29,7 @@ class ScenarioOptions:
     at_once: int = 0  # At most so many faults stand together. With 0 the seed chooses.
     plan: Plan | None = None  # Without one, the seed makes its own town.
     traced: Sequence[str] = ()  # Messages with any of these texts go in the timeline.
+    machines: int = 0  # With 0 the town has its plan's machines, if any.
 
 
 @dataclass(frozen=True)
@@ -51,26 +54,26 @@ def run_scenario(
     seed: int, options: ScenarioOptions, timeline: Timeline | None = None
 ) -> ScenarioResult:
     own = plans.town if options.radio else plans.box_town
-    town = SimulatedTown(
-        plans.simulated(options.plan) if options.plan else own(seed), seed, timeline
-    )
+    plan = plans.simulated(options.plan) if options.plan else own(seed)
+    if options.machines:
+        plan = plans.on_machines(plan, options.machines, seed)
+    town = (MachineTown if plan.machines else SimulatedTown)(plan, seed, timeline)
     rng, town.traced = town.random, [text.encode() for text in options.traced]
-    faults = FaultInjector(town, options.faults, options.at_once or rng.choice((1, 3, 8, 8, 16)))
+    at_once = options.at_once or rng.choice((1, 1, 2, 3, 6) if plan.machines else (1, 3, 8, 8, 16))
+    faults = (MachineFaults if plan.machines else FaultInjector)(town, options.faults, at_once)
     has_radios = bool(town.plan.sites and town.plan.units)
     radio = options.radio * has_radios if town.plan.boxes else 1
     parts: tuple[Actor, ...] = (
+        *([MachineChecks(town, faults.struck)] if isinstance(town, MachineTown) else []),
         BoxCallers(town, options.calls * (1 - radio)),
         Crews(town, options.calls * radio, faults.struck),
         Volunteers(town),
         SirenOperator(town),
     )
     town.pace, commit = rng.choice((0, 0.002, 0.01, 0.01)), rng.choice((0.001, 0.01, 0.03))
-    for name, disk in town.disks.items():
-        disk.commit_seconds = commit
-        town.start(name)
     for bus in town.buses.values():
         bus.loss, bus.jitter = rng.choice((0, 0, 0.02)), rng.choice((0, 0.002))
-    town.run(START_SECONDS)
+    town.boot(commit)
     faults.begin()
     for part in parts:
         part.begin()
@@ -79,6 +82,7 @@ def run_scenario(
     for part in parts:
         part.audit()
     work = {key: town.counts.pop(key, 0) for key in WORK}
+    work |= {"takeovers": town.counts.pop("takeovers", 0)} if plan.machines else {}
     struck = dict(sorted(town.counts.items()))
     return ScenarioResult(seed, work, struck, calm, f"{town.digest:08x}", town.violations)
 

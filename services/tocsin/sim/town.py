@@ -14,11 +14,12 @@ from tocsin.ops.instances import instances
 from tocsin.plan.model.plan import Plan
 from tocsin.runtime.core import LogLine, M
 from tocsin.runtime.envelopes import Packet
+from tocsin.runtime.node import Node
 from tocsin.sim.world import World
-from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import Envelope
 from tocsin.wire.subjects import SUBJECTS, TYPES
 
+START_SECONDS = 3.0
 MAX_VIOLATIONS, MAX_TRACE_CHARS = 5, 600
 # It takes when, who, what, and whether that is a detail.
 Timeline = Callable[[float, str, str, bool], object]
@@ -35,6 +36,7 @@ class SimulatedTown(World):
         super().__init__(((each.core, each.context) for each in instances(plan)), seed)
         self.plan, self.timeline = plan, timeline
         self.busy = True  # While this is true, people begin things and faults strike.
+        self.disturbed_at = 0.0  # A fault last began or ended at this time.
         self.counts = Counter[str]()
         self.violations: list[Violation] = []
         self.digest = 0  # This covers every packet, so that two runs can be compared.
@@ -43,6 +45,19 @@ class SimulatedTown(World):
         self.garble: Callable[[Packet], Packet] | None = None
         self._spies: dict[str, tuple[type[Message], Callable[[Envelope, Any], object]]] = {}
         self.tap, self.on_log_line, self.on_error = self._tap, self._on_log_line, self._error
+
+    def boot(self, commit_seconds: float) -> None:
+        for name, disk in self.disks.items():
+            disk.commit_seconds = commit_seconds
+            self.start(name)
+        self.run(START_SECONDS)
+
+    def reset(self, asker: Node, name: str, held: bool, then: Callable[[str], object]) -> None:
+        """Ask the supervisor to restart an instance, as Guardog does. `then` gets any refusal."""
+        then("it is held" * held)
+        if not held:
+            self.record(asker.io.name, f"has {name} restarted")
+            self.start(name)
 
     def record(self, who: str, text: str, detail: bool = False) -> None:
         if self.timeline:
@@ -61,12 +76,13 @@ class SimulatedTown(World):
 
     def console(self) -> Console | None:
         """What a dispatcher sees, on whichever console is working."""
-        return next((self.core(name) for name in names.CONSOLES if self.is_running(name)), None)
+        working = filter(self.is_running, self.plan.consoles)
+        return next(map(self.core, working), None)
 
     def ask(self, begin: Callable[[Console, Done], object], then: Callable[[Any], object]) -> None:
         """Use a console as the API does. `then` gets the reply, or None for a 503 or silence."""
         timers, sent_at, open_ = self.plan.timers, self.now, [True]
-        consoles = [name for name in names.CONSOLES if self.is_alive(name)]
+        consoles = [name for name in self.plan.consoles if self.is_alive(name)]
 
         def finish(request: Request | None = None) -> None:
             if open_:
@@ -82,7 +98,7 @@ class SimulatedTown(World):
         if not consoles:
             finish()
             return
-        name = consoles[self.random.random() < 0.1 and len(consoles) > 1]
+        name = self.random.choice(consoles) if self.random.random() < 0.3 else consoles[0]
         console = self.core(name)
         self.call(name, arrive)
         self.later(timers.confirm + timers.command_life, finish)

@@ -6,6 +6,7 @@ from itertools import count
 
 from tocsin.alerting.group_alert.core import GroupAlerts
 from tocsin.alerting.group_alert.history import SUMMARIES
+from tocsin.field.core import SimulatedField
 from tocsin.plan.model.alerting import AlertGroup
 from tocsin.runtime.node import Node
 from tocsin.sim.faults import MOST_DRIFT
@@ -96,12 +97,12 @@ class Volunteers:
         for notice in node.core.notifier.queue.take():
             failure = "" if self._reaches(notice.url) else "it was not taken"
             finished = partial(node.core.notifier.queue.finished, notice, failure)
-            self._town.call(names.ALERTING, finished)
+            self._town.call(node, finished)
 
     def _ring(self, node: Node) -> None:
         """A member answers, presses 1 and hangs up."""
         assert isinstance(node.core, Exchange)
-        legs, call = node.core.legs, partial(self._town.call, names.SIP)
+        legs, call = node.core.legs, partial(self._town.call, node)
         orders, legs.orders = legs.orders, []
         for order in orders:
             if order.verb == "options":
@@ -164,7 +165,8 @@ class SirenOperator:
 
     def _watch(self, node: Node) -> None:
         town = self._town
-        sounding = town.core(names.FIELD).sirens.sounding
+        assert isinstance(node.core, SimulatedField)
+        sounding = node.core.sirens.sounding
         town.counts["siren blasts"] += sounding and not self._sounding
         self._sounding, age = sounding, town.now - self._leased_at
         if sounding and age > self._limit and not node.thawing:

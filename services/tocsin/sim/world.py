@@ -57,10 +57,11 @@ class World:
         runs = (each for each in self.processes.values() if each.name == name)
         return max(runs, key=lambda each: each.node.io.epoch, default=None)
 
-    def process(self, name: str | Node) -> Process:
-        if isinstance(name, Node):
-            return next(each for each in self.processes.values() if each.node is name)
+    def process(self, name: str) -> Process:
         return self.find(name) or self.processes[name]
+
+    def process_of(self, node: Node) -> Process | None:
+        return next((each for each in self.processes.values() if each.node is node), None)
 
     def node(self, name: str) -> Node:
         return self.process(name).node
@@ -145,8 +146,11 @@ class World:
             self.give(process, partial(process.node.bus_changed, bus, up))
 
     def call(self, name: str | Node, action: Action) -> None:
-        """Run something inside an instance, as an edge would."""
-        self.give(self.process(name), action)
+        """Run something inside an instance, as an edge would. A node that has died ignores it."""
+        if isinstance(name, str):
+            self.give(self.process(name), action)
+        elif process := self.process_of(name):
+            self.give(process, action)
 
     def publish(self, packet: Packet) -> None:
         sender = ""

@@ -1,0 +1,1 @@
+"""A town on several machines. Only etcd, disks, supervisors and cables are models."""
