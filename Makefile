@@ -11,12 +11,15 @@ image = $(BIN)/buf build proto --exclude-source-info --output $(1)\#format=binpb
 # Tests start hundreds of processes, and each would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run compose drill-compose test test-pure test-system lint lint-page generate baselines screenshots bench city
+.PHONY: install run run-machines compose drill-compose test test-pure test-system lint lint-page generate baselines screenshots bench city
 
 install: $(READY)  ## Make the environment that the other targets use
 
 run: $(READY)  ## Run the example town
 	@exec $(BIN)/tocsin up --link
+
+run-machines: $(READY)  ## Run it on three machines, all on this host; it needs etcd
+	@exec $(BIN)/tocsin up --machines 3 --link
 
 compose:  ## Run deploy/ in containers; it needs Docker, and nothing else
 	cd deploy && chmod -R a+rX plan bus prometheus alertmanager grafana  # containers are other users

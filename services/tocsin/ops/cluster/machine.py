@@ -5,6 +5,7 @@ import selectors
 import shutil
 import time
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
 
 from tocsin.ops.cluster.etcd.child import ETCD
@@ -14,6 +15,7 @@ from tocsin.ops.cluster.options import StoreOptions, check_options, find_machine
 from tocsin.ops.cluster.peers import PeerCheck
 from tocsin.ops.cluster.processes import MachineSetup, machine_supervisor
 from tocsin.ops.cluster.share import MachineSupervisor, Unplugging
+from tocsin.ops.cluster.shared_ids import with_shared_ids
 from tocsin.ops.cluster.telephones import sip_warnings
 from tocsin.ops.data.box_ids import load_town, store_ids
 from tocsin.ops.data.folder import DataDir, Run
@@ -49,6 +51,7 @@ def up_machine(
         except OSError as error:
             raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
         layout.reserve(machine, stack)
+        setup = replace(setup, plan=with_shared_ids(plan, source, setup.cluster))
         while not stop and (unplugging := _run(setup, selector, stop)):
             data.remove_run()
             if unplugging.wipe:

@@ -11,11 +11,12 @@ from tocsin.ops.cluster.agent_line import AgentLine
 from tocsin.ops.cluster.buses import ClusteredBusChild, server_name
 from tocsin.ops.cluster.digest import plan_digest
 from tocsin.ops.cluster.etcd.child import EtcdChild
-from tocsin.ops.cluster.etcd.command import find_etcd
+from tocsin.ops.cluster.etcd.command import EtcdTuning, find_etcd
 from tocsin.ops.cluster.etcd.member import EtcdMember
 from tocsin.ops.cluster.etcd.outside import outside_store
 from tocsin.ops.cluster.options import StoreOptions
 from tocsin.ops.cluster.share import MachineSupervisor
+from tocsin.ops.cluster.shared_ids import share_ids
 from tocsin.ops.cluster.telephones import machine_sip_endpoint
 from tocsin.ops.data.folder import DataDir, Secrets
 from tocsin.ops.endpoints import public_url
@@ -32,9 +33,10 @@ from tocsin.plan.model.plan import Plan
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.endpoints import SipEndpoint, WebEndpoints
 from tocsin.runtime.replication.cluster import Cluster
-from tocsin.runtime.shell import Settings
+from tocsin.runtime.shell import Settings, Shell
 from tocsin.wire import names
 
+ELECTION_SECONDS = 0.25, 2.5
 # `sip` imports these only when it starts, which a takeover has no time for.
 LATE_IMPORTS = (
     "tocsin.voice.audio.mixer",
@@ -101,10 +103,15 @@ def machine_supervisor(
     etcd = _etcd(setup, selector)
     children += [etcd] if etcd else []
     line = stack.enter_context(closing(AgentLine()))
+
+    def share(_: Shell) -> None:
+        share_ids(plan.box_ids, setup.cluster)
+
     for instance in services:
         if plan.pinned.get(instance.name, machine.name) == machine.name:
             settings = _settings(setup, instance, seeds[instance.kind], line)
-            children.append(service_child(instance, settings, selector, stack))
+            edge = share if instance.name == names.machine(machine.name) else None
+            children.append(service_child(instance, settings, selector, stack, edge))
     if setup.options.prometheus:
         port = layout.first + ports.PROMETHEUS
         targets = machine_targets(plan, services, {e.name: layout.port(e.name) for e in services})
@@ -122,7 +129,10 @@ def _etcd(setup: MachineSetup, selector: selectors.BaseSelector) -> EtcdChild | 
         return None
     name, members = setup.machine.name, [setup.member(each) for each in setup.plan.machines]
     binary = find_etcd(setup.store.etcd)
-    child = EtcdChild(binary, name, members, setup.tls, setup.data, selector, say)
+    # etcd should have a new leader by the time that a takeover needs one.
+    least, most = ELECTION_SECONDS
+    tuning = EtcdTuning(election=min(max(setup.plan.timers.machine_takeover / 2, least), most))
+    child = EtcdChild(binary, name, members, setup.tls, setup.data, selector, say, tuning)
     child.name = server_name(child.name, name)
     return child
 

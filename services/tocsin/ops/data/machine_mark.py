@@ -28,7 +28,8 @@ def check_unmarked(data: DataDir) -> None:
     if (owner := marked_machine(data)) is not None:
         raise UsageError(
             f"{data.path} belongs to machine {owner} of a town on several machines; run it with "
-            f"that town's plan and --machine {owner}, or name another folder with --data"
+            f"that town's plan and --machine {owner}, or name another folder with --data. If the "
+            "other machines are gone for good, see `tocsin stand-alone --help`"
         )
 
 

@@ -42,7 +42,7 @@ def read_ids(path: Path) -> BoxIds | None:
     try:
         path = packed if packed.exists() and not path.exists() else path
         with gzip.open(path) if path == packed else path.open("rb") as file:
-            return _decode(path, file.read(MAX_BYTES))
+            return decode(path, file.read(MAX_BYTES))
     except (FileNotFoundError, NotADirectoryError):
         return None
     except (OSError, EOFError, zlib.error) as error:
@@ -59,7 +59,7 @@ def _row(known: KnownBox) -> tuple[object, ...]:
     return *place, known.line_set, known.line, known.number, *flags, list(known.formerly)
 
 
-def _decode(path: Path, content: bytes) -> BoxIds:
+def decode(path: Path, content: bytes) -> BoxIds:
     kept = json.loads(content)
     if kept["format"] != FORMAT:
         raise PlanError(path, None, f"is from a later Tocsin; this one reads format {FORMAT}")
