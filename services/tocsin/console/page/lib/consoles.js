@@ -2,18 +2,27 @@
 
 import { connection } from "./api.js";
 
-const ASK_MS = 1000;
+const ASK_MS = 3000;
 const SURVEY_MS = 20000;
-const SURVEY_ASK_MS = 5000;
+
+/** @type {Map<string, Promise<Api.Machine | undefined>>} A dead console is left one question at a time. */
+const asking = new Map();
 
 /**
- * @type {(url: string, ms: number) => Promise<Api.Machine | undefined>} that console's own machine,
- * if the town has several. It fails unless the console answers.
+ * Gives a console's own machine, if the town has several. It fails unless the console answers.
+ * @param {string} url
  */
-async function ask(url, ms) {
+function ask(url) {
+  const answer = asking.get(url) || fetchMachine(url).finally(() => asking.delete(url));
+  asking.set(url, answer);
+  return answer;
+}
+
+/** @type {(url: string) => Promise<Api.Machine | undefined>} */
+async function fetchMachine(url) {
   const headers = { Authorization: `Bearer ${sessionStorage.token}` };
   const limit = new AbortController();
-  setTimeout(() => limit.abort(), ms);
+  setTimeout(() => limit.abort(), ASK_MS);
   const answer = await fetch(`${url}/api/v1/machines`, { headers, signal: limit.signal });
   if (!answer.ok) throw new Error(`error ${answer.status}`);
   return (await answer.json()).find((/** @type {Api.Machine} */ each) => each.here);
@@ -33,7 +42,7 @@ export const isCutOff = (machine) => !machine.has_majority || machine.cut_off;
 export function findConsole(joined = false) {
   return new Promise((found) => {
     const tries = connection.consoles.filter((url) => url !== connection.at).map((url) =>
-      ask(url, ASK_MS).then((its) => !(joined && its && isCutOff(its)) && found(url), () => null));
+      ask(url).then((its) => !(joined && its && isCutOff(its)) && found(url), () => null));
     Promise.all(tries).then(() => found(""));
   });
 }
@@ -51,11 +60,11 @@ export async function survey(machines) {
   if (!machines.length || performance.now() < surveyAt) return;
   surveyAt = performance.now() + SURVEY_MS;
   const reached = await Promise.all(connection.consoles.map((url) =>
-    ask(url, SURVEY_ASK_MS).then((its) => its?.name, () => "")));
+    ask(url).then((its) => its?.name, () => "")));
   for (const { name, up, here } of machines) {
     misses.set(name, up && !here && !reached.includes(name) ? (misses.get(name) || 0) + 1 : 0);
   }
-  if ([...misses.values()].includes(1)) surveyAt = performance.now() + SURVEY_ASK_MS;
+  if ([...misses.values()].includes(1)) surveyAt = performance.now() + ASK_MS;
 }
 
 /** @param {Api.Machine} machine */
