@@ -98,7 +98,6 @@ class Journal:
     def open(self, wait: bool = True) -> Position:
         """Lock it and make it ready for `apply`. It waits a moment for the lock, or not at all."""
         self._files.lock(wait)
-        self._ends = self._ends if self._tables else {}
         with self._noticing_damage():
             if not self._tables and self._files.exist():
                 self._check_files()
@@ -195,6 +194,7 @@ class Journal:
     def close(self) -> None:
         self._disconnect()
         self._files.unlock()
+        self._ends = {}
 
     def _stored(self, entries: Sequence[tuple[Position, Writes]]) -> None:
         """These have just been committed."""

@@ -48,14 +48,15 @@ class Salvage:
     def ends(self) -> dict[str, int]:
         """The number of each history's last entry, even if that entry is lost."""
         assert self._tables, "only a journal that opens is asked"
-        listed = self._scan(
-            f"SELECT book, count(*), max(seq) FROM {ID_INDEX} GROUP BY book", "book"
-        )
-        # A garbled name or number must not make up a history, or lengthen one.
-        ends = {book: count * (count == end) for book, count, end in listed if type(book) is str}
+        counts = self._scan(f"SELECT book, count(*) FROM {ID_INDEX} GROUP BY book", "book")
+        ends = {history: count for history, count in counts if type(history) is str}
         with past_damage():
+            named = set()
             for history in self._tables.histories():
+                named.add(history)
                 ends.setdefault(history, 0)
+            # A name that is garbled in one row of the index must not make up a history.
+            ends = {name: end for name, end in ends.items() if name in named or end > 1}
         for history, end in ends.items():
             with past_damage():
                 last = self._tables.end(history)
@@ -78,7 +79,8 @@ class Salvage:
             lost = {"the records that waited for another service": self._copy_outbox(new)}
             for history, end in ends.items():
                 lost[f"the history '{history}'"] = self._copy_history(new, history, end)
-            db.executescript("COMMIT; PRAGMA journal_mode = WAL;")
+            db.execute("COMMIT")
+            db.execute("PRAGMA journal_mode = WAL")
         return [f"{count:,} of {what}" for what, count in lost.items() if count]
 
     def _copy_outbox(self, new: Tables) -> int:
@@ -95,7 +97,7 @@ class Salvage:
         return max(len(numbers) - int(new.one("SELECT count(*) FROM outbox")), 0)
 
     def _copy_history(self, new: Tables, history: str, end: int) -> int:
-        """A lost entry keeps its number, and its id if that is known, so that it can come again."""
+        """A lost entry keeps its number. It gives up its id, so that it can be sent again."""
 
         def insert(*rows: tuple[int, str, bytes]) -> None:
             full = [(history, *row, checksum(history, *row[1:])) for row in rows]
@@ -107,21 +109,16 @@ class Salvage:
         lost = set(range(1, end + 1))
         kept = new.db.execute("SELECT seq FROM entries WHERE book = ?", (history,))
         lost.difference_update(seq for (seq,) in kept)
-        ids = f"SELECT seq, id FROM {ID_INDEX} WHERE book = ?"
-        for seq, name in self._scan(ids, "id", history) if lost else ():
-            if seq in lost and type(name) is str:
-                insert((seq, name, LOST))
-        for seq in lost:
-            insert((seq, f"\ufffdlost/{seq}", LOST))
+        insert(*((seq, f"\ufffdlost/{seq}", LOST) for seq in lost))
         return len(lost)
 
-    def _scan(self, query: str, order: str, *values: object) -> Iterator[Any]:
+    def _scan(self, query: str, order: str) -> Iterator[Any]:
         """Read up to the first broken page, and then from the other end back to the last."""
         if not self._tables:
             return
         for way in ("ASC", "DESC"):
             with past_damage():
-                yield from self._tables.db.execute(f"{query} ORDER BY {order} {way}", values)
+                yield from self._tables.db.execute(f"{query} ORDER BY {order} {way}")
                 return
 
 

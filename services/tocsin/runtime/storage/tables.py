@@ -9,7 +9,7 @@ from zlib import crc32
 from google.protobuf.message import DecodeError
 
 from tocsin.runtime.storage.errors import GarbledError
-from tocsin.runtime.storage.store import HEAD_RECORDS, LOST, Position, Writes
+from tocsin.runtime.storage.store import HEAD_RECORDS, Position, Writes
 from tocsin.wire.runtime_pb2 import Record
 
 FORMAT = 2
@@ -39,12 +39,8 @@ INSERT INTO position VALUES ('{}', {}, {}, {});
 PRAGMA user_version = 2;
 """
 ID_INDEX = "entries INDEXED BY sqlite_autoindex_entries_2"
-END = "SELECT coalesce(max(seq), 0) FROM entries WHERE book = ?1"
-# An entry that was lost to damage is made good if it comes again.
-_APPEND = f"""
-INSERT INTO entries VALUES (?1, ({END}) + 1, ?2, ?3, ?4) ON CONFLICT (book, id)
-DO UPDATE SET body = ?3, checksum = ?4 WHERE body = x'{LOST.hex()}'
-"""
+_END = "SELECT coalesce(max(seq), 0) FROM entries WHERE book = ?1"
+_APPEND = f"INSERT OR IGNORE INTO entries VALUES (?1, ({_END}) + 1, ?2, ?3, ?4)"
 
 
 class Row(NamedTuple):
@@ -147,21 +143,21 @@ class Tables:
         return ((row[0], checked("", 0, *row)) for row in rows.fetchall())
 
     def histories(self) -> Iterator[str]:
-        return self._groups("book", "entries")
+        return self._groups("book", "entries", "sqlite_autoindex_entries_1")
 
     def queues(self) -> Iterator[str]:
-        return self._groups("queue", "outbox")
+        return self._groups("queue", "outbox", "outbox_order")
 
-    def _groups(self, column: str, table: str) -> Iterator[str]:
+    def _groups(self, column: str, table: str, index: str) -> Iterator[str]:
         """Each is one search of an index, where DISTINCT would read all of it."""
-        last, query = "", f"SELECT min({column}) FROM {table} WHERE {column} > ?"
+        last, query = "", f"SELECT min({column}) FROM {table} INDEXED BY {index} WHERE {column} > ?"
         while (group := self.one(query, last)) is not None:
             if type(group) is not str or group <= last or "\ufffd" in group:
                 raise GarbledError(f"the names in its {table} are garbled")
             yield (last := group)
 
     def end(self, history: str) -> int:
-        if type(end := self.one(END, history)) is not int:
+        if type(end := self.one(_END, history)) is not int:
             raise GarbledError(f"the end of its history '{history}' is garbled")
         return end
 
