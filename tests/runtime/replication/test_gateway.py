@@ -2,7 +2,9 @@
 
 import socket
 import threading
+import time
 from contextlib import ExitStack, closing, contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
@@ -77,3 +79,29 @@ def test_a_member_that_is_not_there_is_passed_over():
         urls = [f"http://127.0.0.1:{unlistening.getsockname()[1]}", sound]
         with closing(EtcdGateway(urls, None, patience=60)) as gateway:
             assert EtcdLog(gateway, "/").size() == 4096
+
+
+def test_a_member_that_is_only_slow_is_soon_given_the_time_that_it_needs():
+    """Each new connection costs a handshake, and those can keep a busy etcd down for good."""
+    connections = []
+
+    class Slow(BaseHTTPRequestHandler):
+        protocol_version = "HTTP/1.1"
+
+        def setup(self):
+            connections.append(self)
+            super().setup()
+
+        def do_POST(self):
+            self.rfile.read(int(self.headers["Content-Length"]))
+            time.sleep(0.4)
+            with suppress(OSError):
+                self.wfile.write(SOUND)
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Slow) as server:
+        server.handle_error = lambda *_: None
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        with closing(EtcdGateway([f"http://127.0.0.1:{server.server_port}"], None, 60)) as gateway:
+            sizes = [EtcdLog(gateway, "/").size() for _ in range(5)]
+        server.shutdown()
+    assert sizes == [4096] * 5 and len(connections) < 10  # With no memory it would take 20.

@@ -14,6 +14,7 @@ from tocsin.ops.drill.machines.hosts import DrillHost
 from tocsin.ops.drill.machines.town import DrillTown
 from tocsin.ops.errors import OpsError
 from tocsin.ops.traffic.client import ApiRefusedError, Client
+from tocsin.wire.alerts import ON_HOOK, TALKING
 
 STILL_SECONDS = 3.0  # This is longer than a siren's lease, so a deposed owner's would show.
 _WIPED = Blow.WIPE, Blow.LEADER, Blow.SECOND_LOSS
@@ -149,7 +150,9 @@ class MachineDrill(Drill[MachineFault]):
 
         if self._code is not None:
             try:
+                await self.client.post("/fire-line/station", {"state": TALKING})
                 await self.client.post("/fire-line/code", {"code": self._code})
+                await self.client.post("/fire-line/station", {"state": ON_HOOK})
             except ApiRefusedError as refusal:
                 self.ledger.trouble(f"the sirens could not be sounded: {refusal}")
             else:
