@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 
 from tocsin.runtime.replication.log import NoMajorityError
 
-SHORTEST_TRY_SECONDS, LONGEST_TRY_SECONDS = 0.15, 3.0
+FIRST_TRY_SECONDS, LONGEST_TRY_SECONDS = 0.15, 3.0
 GROWTH, DECAY, MARGIN = 1.5, 0.8, 4  # A try gets at least MARGIN times what the last one took.
 TRIES_OF_ONE = 4  # An election silences every member alike, so moving on at once gains nothing.
 FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.01, 0.3  # These follow a refusal.
@@ -33,7 +33,7 @@ class EtcdGateway:
         self._urls, self._tls, self._patience = [urlsplit(url) for url in urls], tls, patience
         self._member, self._tries_left = 0, TRIES_OF_ONE
         self._left_at = 0.0
-        self._seconds, self._pause = SHORTEST_TRY_SECONDS, FIRST_PAUSE_SECONDS
+        self._seconds, self._pause = FIRST_TRY_SECONDS, FIRST_PAUSE_SECONDS
         self._connection: HTTPConnection | None = None
 
     def ask(self, path: str, request: dict[str, Any]) -> dict[str, Any]:
@@ -52,7 +52,7 @@ class EtcdGateway:
                     raise NoMajorityError(cause) from None
             else:
                 took = time.monotonic() - tried_at
-                wanted = max(self._seconds * DECAY, took * MARGIN, SHORTEST_TRY_SECONDS)
+                wanted = max(self._seconds * DECAY, took * MARGIN, FIRST_TRY_SECONDS)
                 self._seconds = min(wanted, LONGEST_TRY_SECONDS)
                 self._tries_left, self._pause = TRIES_OF_ONE, FIRST_PAUSE_SECONDS
                 return answer
