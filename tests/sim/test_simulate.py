@@ -1,15 +1,14 @@
 """Whole towns in storms: the promise holds, a seed replays, and a planted bug is found."""
 
-import inspect
 import json
 import os
 import subprocess
 import sys
-import textwrap
 from pathlib import Path
 
 import pytest
 
+from tests.sim.planting import plant
 from tocsin.field.sirens import SimulatedSirens
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.radio.getc.channel import WorkingChannel
@@ -69,15 +68,6 @@ BUGS = {
         (0, BOXES, "the town recovers"),
     ),
 }
-
-
-def plant(monkeypatch, method, old, new):
-    source, module = textwrap.dedent(inspect.getsource(method)), inspect.getmodule(method)
-    assert source.count(old) == 1, "the method has changed, so plant the bug another way"
-    made = {}
-    exec(source.replace(old, new), vars(module), made)
-    owner = getattr(module, method.__qualname__.partition(".")[0])
-    monkeypatch.setattr(owner, method.__name__, made[method.__name__])
 
 
 def simulate(*args, hash_seed="0"):

@@ -40,6 +40,9 @@ def simulate(
     machines: Annotated[
         int, typer.Option(help="Run the town on 3 or 5 machines, and strike those too.")
     ] = 0,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="FAULT", help="Strike with no other kind of fault.")
+    ] = None,
     follow: Annotated[
         list[str] | None,
         typer.Option(metavar="TEXT", help="Also show log lines and messages with this in them."),
@@ -60,7 +63,9 @@ def simulate(
     town = load_plan(plan) if plan else None
     if town and not (town.boxes or (town.sites and town.units) or town.alerting.groups):
         raise UsageError("this plan has no box, radio or alert group, so nothing could be lost")
-    options = ScenarioOptions(seconds, calls, radio, faults, at_once, town, follow or (), machines)
+    options = ScenarioOptions(
+        seconds, calls, radio, faults, at_once, town, follow or (), machines, only or ()
+    )
 
     def show(at: float, who: str, text: str, detail: bool) -> None:
         if not detail or any(wanted in f"{who} {text}" for wanted in follow or ()):

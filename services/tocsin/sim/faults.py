@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from tocsin.ops.errors import UsageError
 from tocsin.reporting import pulses
 from tocsin.runtime.envelopes import Packet
 from tocsin.sim.network import ANYONE, Action
@@ -31,14 +32,19 @@ class Harm(NamedTuple):
 
 
 class FaultInjector:
-    def __init__(self, town: SimulatedTown, rate: float, at_once: int) -> None:
+    def __init__(
+        self, town: SimulatedTown, rate: float, at_once: int, only: Sequence[str] = ()
+    ) -> None:
         self._town, self._random, self._rate, self._at_once = town, town.random, rate, at_once
         self.struck: set[str] = set()
         # Owners are struck more often, since they are what the promise rests on.
         owners = [name for name, (core, _) in town.services.items() if core.journaled]
         central = [name for name in owners if name.startswith(("line-group", "site-controller"))]
         self._victims = [*town.services, *owners, *central * 2]
-        self._kinds = self._harms()
+        harms = self._harms()
+        if unknown := [kind for kind in only if kind not in harms]:
+            raise UsageError(f"no fault is named {unknown[0]!r}; there are {', '.join(harms)}")
+        self._kinds = {kind: harms[kind] for kind in only or harms}
         self._drift()
 
     def begin(self) -> None:

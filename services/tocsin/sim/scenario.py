@@ -30,6 +30,7 @@ class ScenarioOptions:
     plan: Plan | None = None  # Without one, the seed makes its own town.
     traced: Sequence[str] = ()  # Messages with any of these texts go in the timeline.
     machines: int = 0  # With 0 the town has its plan's machines, if any.
+    only: Sequence[str] = ()  # With any, no other kind of fault strikes.
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ def run_scenario(
     town = (MachineTown if plan.machines else SimulatedTown)(plan, seed, timeline)
     rng, town.traced = town.random, [text.encode() for text in options.traced]
     at_once = options.at_once or rng.choice((1, 1, 2, 3, 6) if plan.machines else (1, 3, 8, 8, 16))
-    faults = (MachineFaults if plan.machines else FaultInjector)(town, options.faults, at_once)
+    injector = MachineFaults if plan.machines else FaultInjector
+    faults = injector(town, options.faults, at_once, options.only)
     has_radios = bool(town.plan.sites and town.plan.units)
     radio = options.radio * has_radios if town.plan.boxes else 1
     parts: tuple[Actor, ...] = (

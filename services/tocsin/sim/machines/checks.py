@@ -15,6 +15,7 @@ LOOK_SECONDS = 0.25
 # Once no fault has begun or ended for this long, service is back and the alarms stand.
 STEADY_SECONDS = 6.0
 SUPERVISOR_SECONDS = 5.0  # A frozen supervisor takes this much longer to be noticed.
+SEEN_SECONDS = 2.0  # By then every agent knows who can hear it.
 MOVE_SECONDS = 1.5  # An instance that is moved to spread the load is down no longer than this.
 NOTICE_SECONDS = 3.0  # An agent may take this long to learn that it is out of step.
 TRIM_SECONDS = 6.0  # Syncing, reporting and trimming an entry may take this long.
@@ -27,6 +28,7 @@ class MachineChecks:
         self._machines = [*town.machines.values()]
         self._believed: dict[Process, dict[str, int]] = {}
         self._unable_since: dict[str, float] = {}
+        self._moves = Counter[tuple[str, float]]()  # A key is an instance and a steady spell.
         self._groups = _groups(town)
         town.on_claim = self._on_claim
         town.spy(MachineReport, self._on_report)
@@ -78,13 +80,23 @@ class MachineChecks:
         if not before:
             return
         town.counts["takeovers"] += 1
-        if self._struck or town.now - town.disturbed_at < STEADY_SECONDS or town.log.drained:
+        if town.now - town.disturbed_at < SEEN_SECONDS or any(town.store.failures.values()):
             return
+        heard = sum(self._hears(after, each) and self._hears(each, after) for each in town.machines)
+        if 2 * heard < len(town.machines):
+            text = f"{after} took {name} from {before}"
+            town.violate("a machine that hears no majority takes over nothing", text)
+        if town.now - town.disturbed_at < STEADY_SECONDS or not self._buses_work():
+            return
+        self._moves[name, town.disturbed_at] += 1
+        if self._moves[name, town.disturbed_at] > len(town.machines):
+            town.violate("placement settles", f"{name} keeps moving, now from {before} to {after}")
         supervisor, shares = town.machines[before].supervisor, self._shares(self._groups[name])
-        # The shares already count this move.
-        spreads = len(self._groups[name]) > 1 and shares[after] <= shares[before] + 1
-        if supervisor and not (spreads or supervisor.is_failing(name)):
-            town.violate("no takeover without a fault", f"{after} took {name} from {before}")
+        if supervisor and not (self._struck or town.log.drained or supervisor.is_failing(name)):
+            # The shares already count this move.
+            spreads = len(self._groups[name]) > 1 and shares[after] <= shares[before] + 1
+            if not spreads:
+                town.violate("no takeover without a fault", f"{after} took {name} from {before}")
 
     def _on_report(self, envelope: Envelope, report: MachineReport) -> None:
         town = self._town
@@ -95,7 +107,7 @@ class MachineChecks:
             machine.refilling = False
             return
         since = self._unable_since.setdefault(machine.name, town.now)
-        if town.now - since > NOTICE_SECONDS + self._timers.disk_stall * bool(self._struck):
+        if town.now - since > NOTICE_SECONDS:
             text = f"machine {machine.name} says that it is, but {cause}"
             town.violate("a machine that is in step could take over", text)
 
