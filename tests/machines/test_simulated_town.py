@@ -43,7 +43,7 @@ def test_the_next_lift_rings_within_the_target_and_an_earlier_call_still_does(fa
     assert rig.now - began < TARGET_SECONDS
     mend()
     rig.settle()
-    assert rig.rings(earlier, victim) and rig.rings(later, victim)
+    assert rig.run(2, lambda: rig.rings(earlier, victim) and rig.rings(later, victim))
 
 
 def test_a_second_machine_may_be_lost_as_soon_as_the_first_is_in_step_again():
@@ -55,7 +55,7 @@ def test_a_second_machine_may_be_lost_as_soon_as_the_first_is_in_step_again():
         unplug(rig, victim)()
         assert rig.run(20, lambda victim=victim: not victim.refilling)
     rig.settle()
-    assert all(rig.rings(call, victim) for call in calls)
+    assert rig.run(2, lambda: all(rig.rings(call, victim) for call in calls))
 
 
 def test_five_machines_lose_two_disks_at_once():
@@ -73,9 +73,11 @@ def test_five_machines_lose_two_disks_at_once():
 def test_a_machine_that_missed_trimmed_entries_is_not_in_step_until_it_is_seeded():
     rig = MachinesRig()
     victim = other_than(rig, rig.owner(OWNER), rig.owner(names.FIELD))
+    rig.log.drain(victim.name, True)  # It then runs nothing, and only follows.
     rig.disturb()
+    rig.run(1)
     mend = rig.cut(victim, [STORE])
-    rig.run(4)
+    rig.run(2)
     rig.lift("0100", rig.owner(OWNER))
     copy = victim.drive.journals[OWNER]
     assert rig.run(20, lambda: copy.position.index + 1 not in rig.log.kept[OWNER])

@@ -118,7 +118,7 @@ class MachineAgent(Core):
         beat, names = peers.beats[peers.own], self._placement.names
         behind = [name for name in names if not journals.is_in_step(name)]
         has_majority = beat.has_majority and peers.with_majority
-        sound = not (behind or beat.unfit or peers.is_apart(peers.own))
+        sound = journals.are_current and not (behind or beat.unfit or peers.is_apart(peers.own))
         report = MachineReport(
             in_step=has_majority and sound and self.processes.store_ready,
             has_majority=has_majority,
@@ -153,7 +153,8 @@ class MachineAgent(Core):
         return all(each and each.in_step for each in reports) and up >= set(self._placement.names)
 
     def _can_run(self, name: str) -> bool:
-        return self.journals.is_in_step(name) and not self.processes.is_failing(name)
+        in_step = self.journals.are_current and self.journals.is_in_step(name)
+        return in_step and not self.processes.is_failing(name)
 
     def _moves(self, overview: Overview) -> Sequence[Move]:
         io, takeovers = self.io, self._takeovers

@@ -1,5 +1,6 @@
 """Keeps this machine's journals in step: it follows their logs, syncs them and has them seeded."""
 
+import math
 from collections.abc import Collection
 from functools import partial
 
@@ -29,6 +30,7 @@ class Journals:
         self._fetched = ""  # This journal's seed is waiting to be installed.
         self._follow_due = self._sync_due = False
         self._tries = 0
+        self._followed_at = -math.inf
         self._seeds = io.metrics.counter(
             "tocsin_seeds_total",
             "Journals copied whole from another machine, by result",
@@ -44,6 +46,11 @@ class Journals:
 
     def start(self) -> None:
         self._io.every("sync", self._io.timers.heartbeat, self._ask_sync)
+
+    @property
+    def are_current(self) -> bool:
+        """Statuses from before an outage prove nothing, since the logs may have been trimmed."""
+        return self._io.now - self._followed_at < self._io.timers.silence
 
     def aim_at(self, overview: Overview) -> None:
         self._overview, self._follow_due = overview, True
@@ -107,11 +114,12 @@ class Journals:
         self._jobs.begin(
             Lane.COPIES,
             lambda s: s.copies.follow(s.log, heads),
-            self._on_followed,
+            partial(self._on_followed, self._io.now),
             self._on_disk_error,
         )
 
-    def _on_followed(self, found: dict[str, CopyStatus]) -> None:
+    def _on_followed(self, began: float, found: dict[str, CopyStatus]) -> None:
+        self._followed_at = began
         for name, status in found.items():
             if name in self._lent:
                 continue

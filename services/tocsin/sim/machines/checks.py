@@ -55,6 +55,10 @@ class MachineChecks:
             run = town.run_of(name)
             if runs[name] != 1 or not (run and run.process):
                 return f"{name} has {runs[name]} processes"
+            term = run.process.node.io.epoch
+            for hearer in town.processes.values() if name in town.log.heads else ():
+                if hearer.node.io.epochs.get(name, 0) > term:
+                    return f"{hearer.address} ignores {name}, having heard a higher term"
         for machine in self._machines:
             if not (machine.agent and machine.agent.core and machine.agent.core.report.in_step):
                 return f"machine {machine.name} is not in step"
