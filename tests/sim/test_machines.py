@@ -2,6 +2,7 @@
 
 import json
 import os
+from dataclasses import replace
 
 import pytest
 
@@ -98,6 +99,13 @@ BUGS = {
         (MachineAlarms._loss, "if not peers.is_silent(machine):", "if True:"),
     ),
 }
+# These invariants are checked only once a fault has stood for a while.
+LASTING = {
+    "a machine that hears no majority takes over nothing": 4,
+    "service returns while most machines are sound": 7,
+    "a machine that is in step could take over": 5,
+    "a lost machine or majority has its alarm": 7,
+}
 
 
 class FoundError(BaseException):
@@ -129,6 +137,7 @@ def test_a_planted_bug_is_caught(monkeypatch, bug):
             raise FoundError
 
     options = ScenarioOptions(12, 15, 0, 20 * bool(faults), 1, SMALL, machines=3, only=faults)
+    options = replace(options, lasting=LASTING.get(invariant, 1.2))
     with pytest.raises(FoundError):
         for seed in range(40):
             run_scenario(seed, options, watch)

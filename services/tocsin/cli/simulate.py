@@ -43,6 +43,9 @@ def simulate(
     only: Annotated[
         list[str] | None, typer.Option(metavar="FAULT", help="Strike with no other kind of fault.")
     ] = None,
+    lasting: Annotated[
+        float, typer.Option(min=0, max=300, help="Seconds that each fault lasts; 0 varies them.")
+    ] = 0,
     follow: Annotated[
         list[str] | None,
         typer.Option(metavar="TEXT", help="Also show log lines and messages with this in them."),
@@ -54,8 +57,8 @@ def simulate(
     from tocsin.plan.load import load_plan
     from tocsin.sim.scenario import ScenarioOptions, run_scenario
 
-    if math.isnan(seconds + calls + radio + faults):
-        raise UsageError("--seconds, --calls, --radio and --faults must be numbers")
+    if math.isnan(seconds + calls + radio + faults + lasting):
+        raise UsageError("--seconds, --calls, --radio, --faults and --lasting must be numbers")
     if machines not in (0, 1, 3, 5):
         raise UsageError(f"a town has 1, 3 or 5 machines, not {machines}")
     gc.freeze()
@@ -64,7 +67,7 @@ def simulate(
     if town and not (town.boxes or (town.sites and town.units) or town.alerting.groups):
         raise UsageError("this plan has no box, radio or alert group, so nothing could be lost")
     options = ScenarioOptions(
-        seconds, calls, radio, faults, at_once, town, follow or (), machines, only or ()
+        seconds, calls, radio, faults, at_once, town, follow or (), machines, only or (), lasting
     )
 
     def show(at: float, who: str, text: str, detail: bool) -> None:

@@ -45,6 +45,7 @@ class FaultInjector:
         if unknown := [kind for kind in only if kind not in harms]:
             raise UsageError(f"no fault is named {unknown[0]!r}; there are {', '.join(harms)}")
         self._kinds = {kind: harms[kind] for kind in only or harms}
+        self.lasting = 0.0  # If this is set, every fault lasts so long.
         self._drift()
 
     def begin(self) -> None:
@@ -81,7 +82,7 @@ class FaultInjector:
         self.struck.add(victim)
         town.counts[kind] += 1
         text, mend = fault
-        (seconds,) = rng.choices([*harm.lengths], [*harm.lengths.values()])
+        seconds = self.lasting or rng.choices([*harm.lengths], [*harm.lengths.values()])[0]
         town.record("FAULT", f"{text}, for {seconds:g} s")
         town.disturbed_at = town.now
 

@@ -31,6 +31,7 @@ class ScenarioOptions:
     traced: Sequence[str] = ()  # Messages with any of these texts go in the timeline.
     machines: int = 0  # With 0 the town has its plan's machines, if any.
     only: Sequence[str] = ()  # With any, no other kind of fault strikes.
+    lasting: float = 0  # Each fault lasts so long. With 0 their lengths vary.
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ def run_scenario(
     at_once = options.at_once or rng.choice((1, 1, 2, 3, 6) if plan.machines else (1, 3, 8, 8, 16))
     injector = MachineFaults if plan.machines else FaultInjector
     faults = injector(town, options.faults, at_once, options.only)
+    faults.lasting = options.lasting
     has_radios = bool(town.plan.sites and town.plan.units)
     radio = options.radio * has_radios if town.plan.boxes else 1
     parts: tuple[Actor, ...] = (

@@ -15,7 +15,7 @@ LOOK_SECONDS = 0.25
 # Once no fault has begun or ended for this long, service is back and the alarms stand.
 STEADY_SECONDS = 6.0
 SUPERVISOR_SECONDS = 5.0  # A frozen supervisor takes this much longer to be noticed.
-SEEN_SECONDS = 2.0  # By then every agent knows who can hear it.
+SEEN_SECONDS = 1.5  # By then every agent knows who can hear it.
 MOVE_SECONDS = 1.5  # An instance that is moved to spread the load is down no longer than this.
 NOTICE_SECONDS = 3.0  # An agent may take this long to learn that it is out of step.
 TRIM_SECONDS = 6.0  # Syncing, reporting and trimming an entry may take this long.

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
-from tocsin.ops.supervisor.liveness import CRASH_FREE_SECONDS, CRASH_SECONDS, CRASHES
+from tocsin.ops.cluster.agent_line import TELL_SECONDS
+from tocsin.ops.cluster.share import LONGEST_DEPOSED_WAIT_SECONDS
+from tocsin.ops.supervisor.liveness import CRASH_SECONDS, CRASHES
 from tocsin.ops.supervisor.restarts import (
     STEADY_SECONDS,
-    TICK_SECONDS,
     URGENT_KINDS,
     URGENT_SHARE,
     back_off,
@@ -26,6 +27,7 @@ class _Child:
     held: bool = False
     restarts: int = -1
     quick_deaths: int = 0
+    assigned_at: float = 0.0
     start_at: float = 0.0
     started_at: float = 0.0
     heard_at: float = 0.0
@@ -89,7 +91,7 @@ class SimulatedSupervisor:
 
     def _tick(self) -> None:
         if self._alive:
-            self._world.later(TICK_SECONDS, self._tick)
+            self._world.later(TELL_SECONDS, self._tick)
             self._wake()
 
     def _wake(self) -> None:
@@ -120,6 +122,9 @@ class SimulatedSupervisor:
 
     def _obey(self, assignment: Assignment) -> None:
         if assignment.known:
+            for name in (name for name in assignment.run if name not in self._wanted):
+                child = self._children.setdefault(name, _Child())
+                child.assigned_at, child.start_at, child.quick_deaths = self._world.now, 0.0, 0
             self._wanted = [*self._pinned, *assignment.run]
         for order in assignment.orders:
             assert order.command == "reset", "the simulator strikes processes by itself"
@@ -150,18 +155,19 @@ class SimulatedSupervisor:
         elif not run and name in self._wanted and not child.held and now >= child.start_at:
             child.restarts, child.started_at, child.heard_at = child.restarts + 1, now, now
             child.run = run = self._launch(name, child.restarts)
-            run.on_start, run.on_end = self._wake, partial(self._ended, name, child)
+            run.on_start, run.on_end = self._wake, partial(self._ended, child)
 
     def _patience(self, name: str) -> float:
         context = self._world.services[name][1]
         return context.plan.timers.hung * (URGENT_SHARE if context.kind in URGENT_KINDS else 1)
 
-    def _ended(self, name: str, child: _Child, crashed: bool) -> None:
+    def _ended(self, child: _Child, crashed: bool) -> None:
         now, child.run = self._world.now, None
         child.crashes += [now] * crashed
         quick = now - child.started_at < STEADY_SECONDS
-        child.quick_deaths = (1 + child.quick_deaths * quick) * (name in self._wanted)
-        child.start_at = now + back_off(child.quick_deaths)
+        child.quick_deaths = 1 + child.quick_deaths * quick
+        wait = back_off(child.quick_deaths)
+        child.start_at = now + (wait if crashed else min(wait, LONGEST_DEPOSED_WAIT_SECONDS))
         self._wake()
 
     def _row(self, name: str, child: _Child) -> MachineProcess:
@@ -171,6 +177,8 @@ class SimulatedSupervisor:
         else:
             state = "held" if child.held else "restarting"
         crashes = [at for at in child.crashes if now - at < CRASH_SECONDS]
-        looping = len(crashes) >= CRASHES and now - crashes[-1] < CRASH_FREE_SECONDS
+        looping = len(crashes) >= CRASHES and crashes[-1] > max(
+            child.assigned_at, now - STEADY_SECONDS
+        )
         failing = looping or state in ("held", "frozen")
         return MachineProcess(name=name, state=state, failing=failing, alive=bool(run))
