@@ -1,7 +1,8 @@
 """`make screenshots` takes the manual's pictures of the example town.
 
 Given a folder, it pictures every page there instead, or those named after it as PAGE or
-PAGE:SIZE:THEME.
+PAGE:SIZE:THEME. The one word `machines` takes only the picture of several machines, and after a
+folder it pictures their states there.
 """
 
 import shutil
@@ -11,9 +12,11 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-from tests.system.peers.browser import PAGES, key, visit
+from tests.system.peers.browser import PAGES, key, region, visit
+from tests.system.towns.machines import Machines
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import until
+from tocsin.plan.load import EXAMPLE_PLAN
 
 IMAGES = Path(__file__).parents[1] / "docs/images"
 SIZES = {"desk": (1440, 860), "phone": (390, 844), "wall": (3840, 2160)}
@@ -105,9 +108,37 @@ def picture_each(browser, town, boxes, folder, wanted):
             page.screenshot(path=Path(folder, f"{name}.png"), full_page=True)
 
 
+def picture_machines(browser, scratch, folder):
+    def picture(state):
+        for size, (width, height) in list(SIZES.items())[:2] if folder else ():
+            page.set_viewport_size({"width": width, "height": height})
+            page.screenshot(path=Path(folder, f"machines-{state}-{size}.png"), full_page=True)
+
+    with Machines(Path(scratch, "machines"), EXAMPLE_PLAN) as town:
+        page = open_page(browser, town, "system")
+        expect(region(page, "Machines")).to_contain_text("3 of 3 in step")
+        picture("whole")
+        town["c"].kill()
+        expect(region(page, "Services")).to_contain_text("down")
+        town.wait_until_whole()
+        expect(region(page, "Machines").locator(".runs .bad")).to_have_count(0)
+        expect(region(page, "Warnings")).to_contain_text("Machine c")
+        if folder is None:
+            page.screenshot(path=IMAGES / "machines.png")
+            return
+        picture("lost")
+        town["b"].kill()
+        expect(region(page, "Warnings")).to_contain_text("nothing is being stored")
+        picture("alone")
+
+
 def main(folder=None, *wanted):
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        if folder is None or "machines" in (folder, *wanted):
+            picture_machines(browser, scratch, folder if wanted else None)
+            if folder:
+                return
         with CheckedTown(Path(scratch)) as town:
             boxes = [box["id"] for box in town.get("/boxes")]
             stage(town, boxes)
