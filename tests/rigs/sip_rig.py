@@ -15,8 +15,9 @@ from tests.system.peers.phone import Message, md5
 from tests.system.peers.sip_fuzz import SDP
 from tocsin.ops.instances import instances
 from tocsin.plan.model.telephony import Telephony, Trunk
+from tocsin.runtime.endpoints import SipEndpoint
 from tocsin.runtime.shell import Settings, Shell
-from tocsin.runtime.storage.store import Stored
+from tocsin.runtime.storage.store import Stored, Writes
 from tocsin.sim import plans
 from tocsin.voice.sip.edge import attach
 from tocsin.voice.sip.signalling.stack import Stack
@@ -31,14 +32,17 @@ SECRET = md5("1000", "tocsin", "password")
 class Edge:
     """It stands as the stack's socket, so what the stack sends goes no further."""
 
-    def __init__(self, folder, trunk=TRUNK[0], **sip):
+    def __init__(self, folder, trunk=TRUNK[0], journal=(), at=None, **sip):
+        self.journal, self.commits = dict(journal), 0
+        self.stalled, self._arguments = False, (folder, trunk, sip)
         sip = Telephony(trusted=(IPv4Network(PBX[0]),), trunk=Trunk(trunk, 9, password="s"), **sip)
         found = next(e for e in instances(replace(plans.town(0), sip=sip)) if e.name == names.SIP)
-        self.shell = shell = Shell(found.core, found.context, Settings({}, folder))
+        settings = Settings({}, folder, sip=at or SipEndpoint())
+        self.shell = shell = Shell(found.core, found.context, settings)
         self.errors, self.sent, self.aims, self.inbox = [], [], [], []
         self.peers, self.limited = {PBX, TRUNK, BOX, STRANGER}, True
         shell.node._on_error, shell._stopped = self.errors.append, True
-        shell.node.start(Stored())
+        shell.call(shell.node.start, Stored(state=self.journal))
         self.exchange, self.io = shell.node.core, shell.node.io
         self.add_phone("1000")
         made = []
@@ -52,6 +56,35 @@ class Edge:
         self.stack._socket, self.admission = self, self.stack._handler
         self.calls, admit = self.admission.calls, self.admission.admit
         self.admission.admit = lambda source: not self.limited or admit(source)
+
+    def kill(self):
+        for timer in [each for each in ED2.tlisteners if each.cb_func]:
+            timer.cancel()
+        for call in self.calls.open.by_leg.values():
+            call.media.close()
+            call.dialog.over = True
+        self.stack._queue._waiting.clear()
+        self.stack._queue.add = lambda _: None
+
+    def restarted(self, host=HOST, journal=None):
+        """The next run, after a kill. Its `sent` has what it says as it starts."""
+        self.kill()
+        (folder, trunk, sip), at = (
+            self._arguments,
+            SipEndpoint(host, self.stack.advertised[1], host),
+        )
+        following = Edge(folder, trunk, self.journal if journal is None else journal, at, **sip)
+        following.peers, following.errors = self.peers, self.errors
+        following.shell.node._on_error = self.errors.append
+        following.do(lambda: None)
+        return following
+
+    def commit(self):
+        if self.io.writes and not self.stalled:
+            merged = self.journal | self.io.writes.state
+            self.journal = {key: body for key, body in merged.items() if body is not None}
+            self.io.writes, self.commits = Writes(), self.commits + 1
+            self.shell.after_commit()
 
     def add_phone(self, box):
         self.exchange.phones.by_box[box] = Phone(box=box, digest=md5(box, "tocsin", "password"))
@@ -78,6 +111,8 @@ class Edge:
         self.sent.clear()
         self.aims.clear()
         action(*args)
+        self.calls.obey()
+        self.commit()
         self.calls.obey()
         return "".join(self.sent)
 

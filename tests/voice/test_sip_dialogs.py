@@ -287,4 +287,5 @@ async def test_a_trunks_second_address_is_tried_when_its_first_refuses_or_is_dea
     async with asyncio.timeout(30):
         while second not in twin.aims:
             await asyncio.sleep(0)
+            twin.commit(), twin.calls.obey()
     assert Called(twin).source == second

@@ -9,19 +9,23 @@ from typing import Annotated
 import typer
 
 from tocsin.cli.options import PlanFile, Tls
-from tocsin.ops.errors import UsageError
+from tocsin.ops.errors import OpsError, UsageError
 
 
 class Platform(StrEnum):
     COMPOSE = "compose"
     K8S = "k8s"
+    KEEPALIVED = "keepalived"
 
 
 def render(
-    platform: Annotated[Platform, typer.Argument(metavar="compose|k8s")],
+    platform: Annotated[Platform, typer.Argument(metavar="compose|k8s|keepalived")],
     plan: PlanFile = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where to write; deploy or k8s by default.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Where to write; by default deploy, k8s, or the standard output."
+        ),
     ] = None,
     tls: Tls = False,
     build: Annotated[
@@ -31,8 +35,31 @@ def render(
     data: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A town whose boxes' ids are to be kept.")
     ] = None,
+    machine: Annotated[
+        str, typer.Option(metavar="NAME", help="For keepalived: one of the plan's machines.")
+    ] = "",
+    interface: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help="For keepalived: that machine's interface, if it is not this host."
+        ),
+    ] = "",
+    router_id: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=255, help="For keepalived: VRRP's id; by default the address's last number."
+        ),
+    ] = None,
 ) -> None:
-    """Write a deployment of a plan, with a copy of the plan and its lists."""
+    """Write a deployment of a plan with a copy of it, or one machine's keepalived.conf."""
+    if platform is Platform.KEEPALIVED:
+        if tls or build or data:
+            raise UsageError("--tls, --build and --data are for compose and k8s")
+        _render_keepalived(plan, out, machine, interface, router_id)
+        return
+    if machine or interface or router_id:
+        raise UsageError("--machine, --interface and --router-id are for keepalived")
+
     from tocsin.ops.data.box_ids import load_town, store_ids
     from tocsin.ops.render import compose
     from tocsin.ops.render.bundle import PLAN_FILE, rendered_ids
@@ -68,6 +95,27 @@ def render(
     store_ids(deployment.plan, plan)
     count = len(deployment.services)
     print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
+
+
+def _render_keepalived(
+    plan: Path | None, out: Path | None, machine: str, interface: str, router_id: int | None
+) -> None:
+    from tocsin.ops.render import keepalived
+    from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+
+    text = keepalived.render(load_plan(plan or EXAMPLE_PLAN), machine, interface, router_id)
+    if out is None:
+        print(text, end="")
+        return
+    path = out / keepalived.FILE
+    try:
+        if path.exists() and not path.read_bytes().startswith(keepalived.HEADING.encode()):
+            raise UsageError(f"{path} was not written by Tocsin; move it away, or leave out --out")
+        out.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    except OSError as error:
+        raise OpsError(f"cannot write {path}: {error.strerror}") from None
+    print(f"Wrote machine {machine}'s {path}")
 
 
 def secrets(

@@ -50,7 +50,8 @@ def _build(document: Document, file: Given, ids: BoxIds | None) -> Plan:
     line_sets, box_ids, warnings = build_line_sets(document, file, headquarters, ids)
     radio = build_radio(document, file)
     if sip := file.get("sip"):
-        check_telephony(document, sip, {box.id for lines in line_sets for box in lines.boxes})
+        boxes = {box.id for lines in line_sets for box in lines.boxes}
+        check_telephony(document, sip, boxes, file.get("machines", ()))
     plan = build(
         Plan,
         file,

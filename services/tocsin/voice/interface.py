@@ -7,7 +7,9 @@ from typing import Literal, NamedTuple, Protocol
 from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Io
 from tocsin.voice.routes import CallRouting
-from tocsin.wire.voice_pb2 import Callee, Farewell, Jack, Mouth, Phone
+from tocsin.wire.voice_pb2 import Callee, Farewell, Jack, Mouth, Phone, StoredLeg
+
+CUT_OFF = "cut off"  # This is why a leg ends if it cannot be resumed after a restart.
 
 
 def _nothing(*_: object) -> None:
@@ -24,6 +26,8 @@ class Leg:
     over: bool = False
     early: bool = False  # The telephone sends sound before it answers.
     silent: bool = False  # The telephone sends no sound, and may be dead.
+    in_doubt: bool = False  # It is from before a restart, and the telephone may have left it.
+    on_confirmed: Callable[[], object] = _nothing  # It is no longer in doubt.
     on_progress: Callable[[], object] = _nothing  # The other side is working on our call.
     on_up: Callable[[], object] = _nothing
     on_end: Callable[[str], object] = _nothing  # It gets the cause, unless we ended the leg.
@@ -36,7 +40,7 @@ class Leg:
 class Order(NamedTuple):
     """One thing that the exchange wants the SIP edge to do."""
 
-    verb: Literal["ring", "answer", "end", "dial", "digits", "options", "farewell"]
+    verb: Literal["ring", "answer", "end", "dial", "digits", "options", "farewell", "resume"]
     subject: str  # This is a leg's id.
     text: str = ""  # By verb, this is digits, a SIP status, or the name to call from.
     callee: Callee | None = None
@@ -45,6 +49,7 @@ class Order(NamedTuple):
     for_service: bool = False  # Such a call gives way to calls for help.
     cadence: str = ""
     then: Callable[[int], object] = _nothing  # It gets the status that answers an OPTIONS.
+    stored: StoredLeg | None = None  # This is the call to resume.
 
 
 @dataclass(frozen=True)
@@ -81,6 +86,10 @@ class LegEvents(Protocol):
     def silenced(self, leg_id: str, silent: bool) -> None: ...
     def toned(self, leg_id: str) -> None: ...
     def keep(self, leg_id: str, farewell: Farewell) -> None: ...
+    def store(self, leg_id: str, stored: StoredLeg) -> None: ...
+    def taken_up(self, leg_id: str) -> None: ...
+    def confirmed(self, leg_id: str) -> None: ...
+    def lost(self, leg_id: str, why: str) -> None: ...
 
 
 class Registrations(Protocol):

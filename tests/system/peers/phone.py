@@ -7,6 +7,7 @@ import socket
 import struct
 import threading
 import warnings
+from collections import deque
 from contextlib import suppress
 from itertools import count, takewhile
 
@@ -161,6 +162,7 @@ class Call(Talker):
         self.id = request["Call-ID"] if request else secrets.token_hex(8)
         self.seq, self.inbox, self.digits, self.ended = 0, [], {}, False
         self.rtp = self.media = None
+        self.headers = deque(maxlen=3000)  # of the RTP that it has heard
         self._stamps, self._numbers = count(0, 160), count()
         phone.calls[self.id] = self
 
@@ -170,6 +172,7 @@ class Call(Talker):
             shut(self.rtp)
 
     def sdp(self, direction="sendrecv"):
+        self.direction = direction
         if not self.rtp:
             self.rtp = bound(self.phone.host)
             serve(self.rtp, self._on_rtp)
@@ -255,9 +258,22 @@ class Call(Talker):
                 self.refuse("487 Request Terminated")
             self.ended = True
             self.close()
+        elif not message.status and message.method == "INVITE" and "tag=" in message["To"]:
+            self._reinvited(message)
         elif not message.status and message.method == "INVITE":
             self.request = message
         self.inbox.append(message)
+
+    def _reinvited(self, message):
+        if self.over:
+            self.phone.reply(message, "481 Call Does Not Exist")
+            return
+        self.uri = re.search("<(.*?)>", message["Contact"])[1]
+        host, _, port = re.search(r"([\d.]+(:\d+)?)(;.*)?$", self.uri)[1].partition(":")
+        if not isinstance(self.phone, TcpPhone):
+            self.peer = host, int(port or 5060)
+        self.phone.reply(message, "200 OK", body=self.sdp(self.direction))
+        self.connect(message.body)
 
     def connect(self, sdp):
         first, port = self.media is None, int(re.search(r"m=audio (\d+)", sdp)[1])
@@ -295,6 +311,7 @@ class Call(Talker):
 
     def _on_rtp(self, data, _):
         kind, payload = data[1] & 0x7F, data[12:]
+        self.headers.append(struct.unpack("!HII", data[2:12]))
         if kind == self.dtmf:
             self.digits[data[4:8]] = KEYS[payload[0]]
         elif kind == self.law:

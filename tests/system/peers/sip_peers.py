@@ -20,8 +20,8 @@ from tocsin.ops.supervisor.ports import reserve
 
 CLONE_NEWNET = 0x40000000
 BARESIP = """\
-sip_listen 127.0.0.1:0
-net_interface 127.0.0.1
+sip_listen {host}:0
+net_interface {host}
 module_path /usr/lib/baresip/modules
 module g711.so
 module aufile.so
@@ -94,11 +94,11 @@ class Baresip:
 
 
 @contextmanager
-def baresip(folder, login, server, pitch, options=""):
+def baresip(folder, login, server, pitch, options="", host="127.0.0.1"):
     program, port = needs.program("baresip", "baresip-core"), free_ports("it")["it"]
     folder.mkdir()
     tone = write_wav(folder / "tone.wav", pitch, 180)
-    (folder / "config").write_text(BARESIP.format(port=port, tone=tone, folder=folder))
+    (folder / "config").write_text(BARESIP.format(port=port, tone=tone, folder=folder, host=host))
     account = f"<sip:{login['user']}@{server}>;auth_pass={login['password']};regint=60;{options}\n"
     (folder / "accounts").write_text(account)
     with process(folder / "log", program, "-f", folder), connected(port) as control:

@@ -126,26 +126,6 @@ def test_speech_outlasts_all_but_the_exchange_and_a_killed_recorder_leaves_a_fil
     assert not line.ended
 
 
-def test_a_call_that_the_exchange_drops_is_shown_cut_off_and_rung_back(town):
-    phone = town.phone("1022")
-    call, line, desk = talk(town, phone)
-    town.post(f"/calls/{call}/extend", number="5550123", **AT)
-    far = town.trunk.rung()
-    far.refuse("180 Ringing")
-    line.press("5")
-    town.voice(call, digits="5")
-    town.post(f"/calls/{call}/recorder", on=True, **AT)  # answered after all that is on disk
-    town.strike("kill", "sip")
-    town.voice(call, state="cut_off")
-    town.revive()
-    far.hung_up_on()
-    line.hung_up_on()
-    phone.rung().answer(CALLER).hears(DESK)
-    desk.hears(CALLER)
-    town.voice(call, state="connected")
-    town.assert_ticketed(call)
-
-
 def test_a_call_that_no_line_group_confirms_goes_to_the_fallback_and_still_to_the_board(town):
     phone = town.phone("1023")
     town.strike("freeze", "line-group-north")

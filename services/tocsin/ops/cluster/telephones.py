@@ -18,7 +18,8 @@ def machine_sip_endpoint(plan: Telephony, machine: Machine, layout: Layout) -> S
     # No real telephone calls a loopback address, and several towns may share those.
     on_loopback = IPv4Address(machine.address).is_loopback
     port = plan.port or (layout.first + SIP if on_loopback else SIP_PORT)
-    return SipEndpoint(machine.address, port, plan.address or machine.address, plan.rtp_ports)
+    host = str(plan.floating.ip) if plan.floating else machine.address
+    return SipEndpoint(host, port, plan.address or host, plan.rtp_ports)
 
 
 def sip_warnings(sip: SipEndpoint, machine: Machine, data: DataDir) -> list[str]:

@@ -1,8 +1,10 @@
 """Checks the plan's `[sip]`, and the numbers that are dialled in over it."""
 
 from collections.abc import Collection, Sequence
+from ipaddress import IPv4Address
 
 from tocsin.plan.loading.document import Document
+from tocsin.plan.model.machines import Machine
 from tocsin.plan.model.site import Site
 from tocsin.plan.model.telephony import Telephony
 from tocsin.wire import names
@@ -24,7 +26,9 @@ def dial_ins(document: Document, sip: Telephony | None, sites: Sequence[Site]) -
     return found
 
 
-def check_telephony(document: Document, sip: Telephony, boxes: Collection[str]) -> None:
+def check_telephony(
+    document: Document, sip: Telephony, boxes: Collection[str], machines: Sequence[Machine] = ()
+) -> None:
     def need(met: object, key: str, cause: str) -> None:
         if not met:
             raise document.fault(("sip", key), cause)
@@ -38,5 +42,17 @@ def check_telephony(document: Document, sip: Telephony, boxes: Collection[str]) 
     first, last = sip.rtp_ports
     need(first < last, "rtp_ports", "rtp_ports must be the first and the last of a range")
     cause = "listen is every address, so address must say which one telephones reach"
-    need(sip.listen != "0.0.0.0" or sip.address, "listen", cause)
+    need(sip.listen != "0.0.0.0" or sip.address or machines, "listen", cause)
     need(not sip.in_exchange(sip.police), "exchange", "exchange must not cover the police number")
+    if floating := sip.floating:
+        cause = "floating moves between machines, so it needs [[machine]]; on one, use listen"
+        need(machines, "floating", cause)
+        for machine in machines:
+            cause = f"floating must be an address of its own, but machine {machine.name} has it"
+            need(machine.address != str(floating.ip), "floating", cause)
+            cause = (
+                f"floating can move only within one network, but machine {machine.name} is at "
+                f"{machine.address}, which is not in {floating.network}"
+            )
+            is_near = IPv4Address(machine.address) in floating.network
+            need(is_near or floating.network.prefixlen == 32, "floating", cause)

@@ -1,6 +1,6 @@
 """The plan's `[sip]`: real telephones, a PBX and the trunk."""
 
-from ipaddress import IPv4Network
+from ipaddress import IPv4Interface, IPv4Network
 
 from tocsin.importers.cells.box_id import box_id
 from tocsin.plan.keys.declaration import key, section
@@ -33,6 +33,23 @@ def _network(address: str) -> IPv4Network:
     return network
 
 
+def _floating(address: str) -> IPv4Interface:
+    example = 'such as "10.0.0.10/24"'
+    try:
+        found = IPv4Interface(address)
+    except ValueError:
+        raise ValueError(
+            f"must be an IPv4 address and its prefix length, {example}, not {quoted(address)}"
+        ) from None
+    ip, network = found.ip, found.network
+    if "/" not in address:
+        raise ValueError(f"must end in its network's prefix length, {example}")
+    ends = (network.network_address, network.broadcast_address) if network.prefixlen < 31 else ()
+    if ip.is_unspecified or ip.is_multicast or ip.is_reserved or ip in ends:
+        raise ValueError(f"must be an address that a machine can have, and {ip} is not")
+    return found
+
+
 _BOXES = one_or_more(matching(r".{1,40}", "a box's id").then(box_id))
 
 
@@ -60,6 +77,13 @@ class Telephony:
     address: str = key(IPV4, default="", left_out="as `listen`")
     """Telephones reach Tocsin at this address, where that differs from `listen`: behind NAT, or
     with `listen = "0.0.0.0"`."""
+    floating: IPv4Interface | None = key(
+        text().then(_floating, "IPv4 address with its prefix length"), default=None
+    )
+    """On several machines, SIP and RTP listen on this address, which keepalived moves to wherever
+    `sip` runs. Without it they listen on that machine's own address."""
+    floating_check_port: int = key(PORT, default=5059)
+    """With `floating`, keepalived asks this TCP port of its own machine whether `sip` is there."""
     rtp_ports: tuple[int, int] = key(list_of(PORT, 2, 2), default=(20_000, 20_299))
     """These are the first and the last port for speech. Each telephone that is talking or being
     rung takes an even one. A fifth of those, up to 50, are kept for calls for help."""
@@ -88,6 +112,11 @@ class Telephony:
     """Recordings older than this are deleted."""
     keep_megabytes: float = key(positive(10**8, "MB"), default=5000)
     """The oldest recordings are deleted once all of them take more than this."""
+
+    @property
+    def floating_reached_at(self) -> str:
+        """Telephones call this address if there is a floating one, and otherwise it is empty."""
+        return self.address or str(self.floating.ip) if self.floating else ""
 
     @property
     def ports_to_spare(self) -> int:

@@ -5,6 +5,7 @@ import random
 import socket
 import time
 from collections import deque
+from collections.abc import Callable, Collection
 from contextlib import suppress
 
 from tocsin.voice.audio import dtmf, packets, samples
@@ -12,31 +13,43 @@ from tocsin.voice.audio.events import Event, Events
 from tocsin.voice.audio.jitter import JitterBuffer
 from tocsin.voice.audio.keys import KEYS, Keys, OnKey
 from tocsin.voice.audio.packets import Packet
+from tocsin.voice.audio.sockets import udp_socket
 from tocsin.voice.audio.source_tracker import SourceTracker
 from tocsin.voice.audio.stream_settings import StreamSettings
-from tocsin.wire.audio import FRAME_SAMPLES
+from tocsin.wire.audio import FRAME_SAMPLES, SAMPLE_RATE
+from tocsin.wire.voice_pb2 import StoredSession
 
 DIGIT_FRAMES, END_FRAMES, PAUSE_FRAMES = 6, 2, 4  # An event's end is repeated for END_FRAMES.
 MAX_EVENTS = 400  # This many frames of keys may wait to be sent.
 READS_AT_ONCE = 16
 COMFORT_NOISE = 13
 LONGEST_EVENT_BYTES = 32  # This tells events from speech, if one payload type is used for both.
+# A telephone drops packets whose numbers go back, so they skip this much more than the clock says.
+# The clock may be another machine's.
+SKIPPED_SECONDS = 2
 
 
 class RtpPorts:
     """Gives out even ports in turn, so that a call's late packets do not reach the next call."""
 
-    def __init__(self, host: str, first: int, last: int) -> None:
+    def __init__(self, host: str, first: int, last: int, floating: bool = False) -> None:
+        self._floating = floating
         self._host, self.any = host, not first  # With `any`, the kernel chooses.
         self._ports = deque(range(first + first % 2, last + 1, 2) if first else [0])
 
-    def open(self) -> socket.socket | None:
-        opened = socket.socket(type=socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+    def open(self, wanted: int = 0, spared: Collection[int] = ()) -> socket.socket | None:
+        """A call that is resumed wants its old port, and must not take those of the others."""
+        opened = udp_socket(self._floating)
+        if wanted and (self.any or wanted in self._ports):
+            with suppress(OSError):
+                opened.bind((self._host, wanted))
+                return opened
         for _ in range(len(self._ports)):
             self._ports.rotate(-1)
-            with suppress(OSError):
-                opened.bind((self._host, self._ports[-1]))
-                return opened
+            if self._ports[-1] not in spared:
+                with suppress(OSError):
+                    opened.bind((self._host, self._ports[-1]))
+                    return opened
         opened.close()
         return None
 
@@ -53,13 +66,35 @@ class RtpStream:
         # Each has a key and a frame.
         self._keying: deque[tuple[str, int]] = deque(maxlen=MAX_EVENTS)
         self._sequence, self._clock, self._ssrc = map(random.getrandbits, (15, 31, 32))
-        self._closed = False
+        self._closed = self._resuming = False
+        # It is told the SSRC of the first packet, and again when that or the source changes.
+        self.on_source: Callable[[int], object] = lambda _: None
+        self._told: tuple[int, object] | None = None
         asyncio.get_running_loop().add_reader(opened.fileno(), self._read)
 
     def agree(self, settings: StreamSettings, hosts: frozenset[str]) -> None:
         """`hosts` sent the telephone's signalling, and behind NAT they send its packets too."""
         self._settings, self._sources.resting = settings, not settings.speaks
         self._sources.expect(time.monotonic(), settings.address, hosts)
+
+    def describe(self, stored: StoredSession) -> None:
+        stored.port, stored.ssrc = self.port, self._ssrc
+        stored.sequence, stored.timestamp = self._sequence, self._clock
+        if self._their_ssrc is not None:
+            stored.their_ssrc = self._their_ssrc
+        stored.source_host, stored.source_port = self._sources.source or ("", 0)
+
+    def resume(self, stored: StoredSession, seconds: float, as_same_source: bool) -> None:
+        """Go on as if the packets of the last `seconds` had been lost. `agree` comes first."""
+        samples = self._settings.packet_samples if self._settings else FRAME_SAMPLES
+        skipped = int((seconds + SKIPPED_SECONDS) * SAMPLE_RATE / samples)
+        frames = int(seconds * SAMPLE_RATE / FRAME_SAMPLES)
+        self._sequence = (stored.sequence + skipped) % 2**16
+        self._clock = (stored.timestamp + frames * FRAME_SAMPLES) % 2**32
+        self._ssrc, self._resuming = stored.ssrc if as_same_source else self._ssrc, True
+        self._their_ssrc = stored.their_ssrc if stored.HasField("their_ssrc") else None
+        if stored.source_host:
+            self._sources.remember(time.monotonic(), (stored.source_host, stored.source_port))
 
     def close(self) -> None:
         self._closed = True
@@ -95,6 +130,7 @@ class RtpStream:
 
     def _send(self, payload_type: int, offset: int, payload: bytes, marker: bool = False) -> None:
         self._sequence, timestamp = (self._sequence + 1) % 2**16, (self._clock + offset) % 2**32
+        marker, self._resuming = marker or self._resuming, False
         packet = Packet(payload_type, marker, self._sequence, timestamp, self._ssrc, payload)
         for target in self._sources.targets:
             with suppress(OSError):
@@ -110,6 +146,9 @@ class RtpStream:
                 now = time.monotonic()
                 for each in self._sources.admit(now, source, packet):
                     self._hear(now, self._settings, each)
+                    if self._told != (heard := (each.ssrc, source)):
+                        self._told = heard
+                        self.on_source(each.ssrc)
         self._watch_keys()
 
     def _hear(self, now: float, settings: StreamSettings, packet: Packet) -> None:

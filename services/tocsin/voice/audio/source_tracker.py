@@ -52,6 +52,15 @@ class SourceTracker:
         both = self._peer[0] == host and not self._symmetric
         return [self._peer, self._signalled] if both else [self._peer]
 
+    @property
+    def source(self) -> Address | None:
+        """Returns the address that is taken for the telephone's."""
+        return self._peer
+
+    def remember(self, now: float, source: Address) -> None:
+        """Take up the source that was learned before a restart. `expect` comes first."""
+        self._peer, self._heard_at, self._symmetric = source, now, source == self._signalled
+
     def expect(self, now: float, address: Address, hosts: frozenset[str]) -> None:
         """A telephone on another machine that gives a loopback address does not know its own."""
         if address[0].startswith("127.") and hosts and not any(h[:4] == "127." for h in hosts):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from tocsin.voice.audio.samples import PCMA, PCMU
 from tocsin.wire.audio import FRAME_SAMPLES
+from tocsin.wire.voice_pb2 import AgreedStream
 
 Address = tuple[str, int]
 
@@ -27,3 +28,24 @@ class StreamSettings(NamedTuple):
     @property
     def law(self) -> int:
         return self.laws[self.payload_type]
+
+    def stored(self) -> AgreedStream:
+        fields = self._asdict()
+        host, port = fields.pop("address")
+        fields.update(laws=dict(self.laws), events=sorted(self.events), named=sorted(self.named))
+        return AgreedStream(host=host, port=port, **fields)
+
+    @classmethod
+    def from_stored(cls, stored: AgreedStream) -> "StreamSettings":
+        return cls(
+            address=(stored.host, stored.port),
+            payload_type=stored.payload_type,
+            dtmf_type=stored.dtmf_type if stored.HasField("dtmf_type") else None,
+            listens=stored.listens,
+            speaks=stored.speaks,
+            laws=dict(stored.laws),
+            events=frozenset(stored.events),
+            named=frozenset(stored.named),
+            line=stored.line,
+            packet_samples=stored.packet_samples,
+        )

@@ -11,10 +11,10 @@ from tocsin.runtime.storage.store import under
 from tocsin.voice.exchange.legs import KEPT_DIGITS, UNAVAILABLE, Legs
 from tocsin.voice.exchange.loops import LoopReporter
 from tocsin.voice.exchange.phones import Phones
-from tocsin.voice.interface import Leg
+from tocsin.voice.interface import CUT_OFF, Leg
 from tocsin.wire import reporting_pb2 as reporting
 from tocsin.wire import voice_pb2 as pb
-from tocsin.wire.lines import lift_id, live_call
+from tocsin.wire.lines import ANSWERED, lift_id, live_call
 from tocsin.wire.runtime_pb2 import AsOf
 
 RING_BACKS, RING_BACK_PAUSE = 3, 1.0  # A telephone that was cut off may be busy at first.
@@ -28,7 +28,12 @@ class BoxCircuit:
     leg: Leg | None = None
     fallback: Leg | None = None
     as_of: AsOf | None = None  # The line group's status shows the call from this point on.
-    digits: str = ""
+    # It is from before a restart, and is not yet known to be a call that is still going on.
+    restored: bool = False
+
+    @property
+    def digits(self) -> str:
+        return self.kept.digits
 
     @property
     def box(self) -> str:
@@ -75,15 +80,15 @@ class Circuits:
             if kept.loop.line_set not in self._views:
                 io.put(_KEY + box, None)
                 continue
-            self.by_box[box] = circuit = BoxCircuit(kept)
-            kept.cut_off |= kept.loop.off_hook
-            if not kept.call:
+            self.by_box[box] = circuit = BoxCircuit(kept, restored=True)
+            if leg := self._legs.resume(kept.leg):
+                self._resume(circuit, leg)
+            else:
+                kept.cut_off |= kept.loop.off_hook
+                kept.loop.off_hook = False
+            if not kept.call:  # No line group has it, so it must be offered whatever its age.
                 self._loops.lifts.lifted(box)
-            self._close_loop(circuit, False)
-            if kept.cut_off:
-                self._log(circuit, "was cut off, and will be rung back", "warning")
-                ring_back = partial(self.ring_back, circuit, RING_BACKS)
-                io.after(("back", box), RING_BACK_PAUSE, ring_back)
+                self._restate(circuit)
 
     def seize(self, leg: Leg, line_set: str, kept: pb.Circuit) -> None:
         """A second call from a box takes the place of its first, which may be a dead one."""
@@ -108,10 +113,14 @@ class Circuits:
             return
         moved = phone and phone.HasField("binding") and not circuit.kept.caller
         leg = self._legs.dial(phone.binding if phone and moved else circuit.kept.back, "dispatcher")
+        self._await_ring_back(circuit, leg, tries)
+
+    def _await_ring_back(self, circuit: BoxCircuit, leg: Leg, tries: int) -> None:
+        io = self._io
 
         def failed(cause: str) -> None:
             self._log(circuit, f"was not reached by ringing back: {cause}", "warning")
-            if tries > 1:
+            if tries > 1 and not circuit.restored:
                 again = partial(self.ring_back, circuit, tries - 1)
                 io.after(("back", circuit.box), RING_BACK_PAUSE, again)
 
@@ -121,19 +130,26 @@ class Circuits:
             self._date(circuit.kept.loop, circuit.kept.loop.lifted_ms)
             circuit.kept.cause = ""
             circuit.as_of = None  # If the call has just been released, this begins another.
+            circuit.restored = False
             self._attach(circuit, leg)
             self._close_loop(circuit, True)
 
         circuit.leg, leg.on_end, leg.on_up, self._legs.changed = leg, failed, picked_up, True
+        self._save(circuit)
 
     def review(self, box: str) -> None:
         """Answer or release the telephone, as the line group's status of its call requires."""
         circuit = self.by_box.get(box)
+        if circuit and circuit.restored:
+            self._review_restored(circuit)
         if not (circuit and circuit.as_of):
             return
         view = self._views[circuit.kept.loop.line_set]
         call = live_call(view.items.get(box))
         if call and call.id == circuit.kept.call:
+            if (speaking := call.position * (call.state == ANSWERED)) != circuit.kept.position:
+                circuit.kept.position = speaking
+                self._save(circuit)
             if call.position and circuit.leg:
                 self._legs.answer(circuit.leg)
                 if circuit.fallback and not circuit.fallback.up:
@@ -141,6 +157,47 @@ class Circuits:
         elif view.epoch and view.shows(circuit.as_of):
             self._log(circuit, "is released")
             self._finish(circuit)
+
+    def _resume(self, circuit: BoxCircuit, leg: Leg) -> None:
+        kept, leg.on_confirmed = circuit.kept, partial(self.review, circuit.box)
+        if leg.outgoing and not leg.up:
+            self._await_ring_back(circuit, leg, RING_BACKS if kept.cut_off else 1)
+            return
+        self._attach(circuit, leg)
+        if not leg.up and (kept.call or kept.forwarded):
+            self._legs.ring(leg)
+        if far := self._legs.resume(kept.fallback_leg):
+            self._attach_fallback(circuit, leg, far)
+            if far.up:
+                self._legs.answer(leg)
+        elif not kept.call:
+            again = partial(self._forward, circuit)
+            self._io.after(("confirm", circuit.box), self._io.timers.sip_confirm, again)
+
+    def _review_restored(self, circuit: BoxCircuit) -> None:
+        """An older journal holds calls that have ended, and to offer one would ring it anew."""
+        view, leg = self._views[circuit.kept.loop.line_set], circuit.leg
+        call = live_call(view.items.get(circuit.box))
+        is_lifted = leg is not None and circuit.kept.loop.off_hook
+        if (call and call.id == circuit.kept.call) or (leg and is_lifted and not leg.in_doubt):
+            self._restate(circuit)
+        elif view.epoch and not is_lifted:
+            self._log(circuit, "is no longer in a call on the board")
+            self._finish(circuit)
+            self._loops.closure(
+                reporting.Loop(box=circuit.box, line_set=circuit.kept.loop.line_set)
+            )
+
+    def _restate(self, circuit: BoxCircuit) -> None:
+        circuit.restored = False
+        self._close_loop(circuit, circuit.kept.loop.off_hook)
+        if circuit.state == "cut_off":
+            self._ring_back_soon(circuit)
+
+    def _ring_back_soon(self, circuit: BoxCircuit) -> None:
+        self._log(circuit, "was cut off, and will be rung back", "warning")
+        ring_back = partial(self.ring_back, circuit, RING_BACKS)
+        self._io.after(("back", circuit.box), RING_BACK_PAUSE, ring_back)
 
     def _date(self, loop: reporting.Loop, earlier_ms: int) -> None:
         is_first = self._loops.lifts.lifted(loop.box) or not earlier_ms
@@ -150,14 +207,19 @@ class Circuits:
         def hung_up(cause: str) -> None:
             if cause in HANG_UPS:
                 self._log(circuit, "hung up")
+            elif cause == CUT_OFF:
+                circuit.kept.cut_off = True
             else:
                 circuit.kept.cause = cause
                 self._log(circuit, f"has no speech: {cause}", "warning")
             self._hang_up(circuit)
             self._close_loop(circuit, False)
+            if cause == CUT_OFF and not circuit.restored:
+                self._ring_back_soon(circuit)
 
         def keyed(digit: str) -> None:
-            circuit.digits, self._legs.changed = (circuit.digits + digit)[-KEPT_DIGITS:], True
+            circuit.kept.digits, self._legs.changed = (circuit.digits + digit)[-KEPT_DIGITS:], True
+            self._save(circuit)
             self.on_digit(circuit.kept.call, digit)
             if circuit.fallback:
                 self._legs.key(circuit.fallback, digit)
@@ -166,7 +228,8 @@ class Circuits:
 
     def _close_loop(self, circuit: BoxCircuit, off_hook: bool) -> None:
         circuit.kept.loop.off_hook, self._legs.changed = off_hook, True
-        self._loops.closure(circuit.kept.loop)
+        if not circuit.restored:
+            self._loops.closure(circuit.kept.loop)
         self._save(circuit)
 
     def _on_reply(self, reply: reporting.LoopReply) -> None:
@@ -205,10 +268,12 @@ class Circuits:
         self._log(circuit, f"is unconfirmed: {action}", "error")
         if number:
             circuit.kept.forwarded = True
-            circuit.fallback = far = self._legs.dial(pb.Callee(uri=number), circuit.box)
-            far.on_up = partial(self._legs.answer, leg)
-            far.on_end = partial(self._fallback_ended, circuit)
+            self._attach_fallback(circuit, leg, self._legs.dial(pb.Callee(uri=number), circuit.box))
             self._save(circuit)
+
+    def _attach_fallback(self, circuit: BoxCircuit, leg: Leg, far: Leg) -> None:
+        circuit.fallback, far.on_up = far, partial(self._legs.answer, leg)
+        far.on_end = partial(self._fallback_ended, circuit)
 
     def _fallback_ended(self, circuit: BoxCircuit, cause: str) -> None:
         self._log(circuit, f"has lost the fallback: {cause}", "warning")
@@ -231,6 +296,8 @@ class Circuits:
         self._legs.changed = True
 
     def _save(self, circuit: BoxCircuit) -> None:
+        circuit.kept.leg = circuit.leg.id if circuit.leg else ""
+        circuit.kept.fallback_leg = circuit.fallback.id if circuit.fallback else ""
         self._io.put(_KEY + circuit.box, circuit.kept.SerializeToString())
 
     def _log(self, circuit: BoxCircuit, text: str, level: str = "info") -> None:

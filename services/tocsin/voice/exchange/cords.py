@@ -10,7 +10,7 @@ from tocsin.runtime.replies import Replies
 from tocsin.runtime.storage.store import under
 from tocsin.voice.exchange.circuits import Circuits
 from tocsin.voice.exchange.legs import Legs
-from tocsin.voice.interface import Leg
+from tocsin.voice.interface import CUT_OFF, Leg
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.reporting_pb2 import Call, Line
 
@@ -29,8 +29,10 @@ class Cords:
     def start(self, state: Mapping[str, bytes]) -> None:
         for call, body in under(_KEY, state).items():
             self.by_call[call] = cord = pb.Cord.FromString(body)
-            if cord.extension.number and cord.extension.state != "ended":
-                self._far_ended(cord, "cut off")
+            if leg := self._legs.resume(cord.extension.leg):
+                self._attach(cord, leg)
+            elif cord.extension.number and cord.extension.state != "ended":
+                self._far_ended(cord, CUT_OFF)
 
     def release(self, call: str) -> None:
         self._legs.end(self.far.pop(call, None))
@@ -82,9 +84,11 @@ class Cords:
             raise RefusedError("no_trunk", "the plan has no [sip.trunk]")
         if not NUMBER.fullmatch(order.argument):
             raise RefusedError("bad_request", "number must be up to 20 digits, * and #")
-        if not self._begin_extension(cord, pb.Extension(number=order.argument)):
-            return
-        self.far[cord.call] = leg = self._legs.dial(pb.Callee(uri=order.argument), line.box)
+        if self._begin_extension(cord, pb.Extension(number=order.argument)):
+            self._attach(cord, self._legs.dial(pb.Callee(uri=order.argument), line.box))
+
+    def _attach(self, cord: pb.Cord, leg: Leg) -> None:
+        self.far[cord.call], cord.extension.leg = leg, leg.id
 
         def connected() -> None:
             cord.extension.state = "connected"

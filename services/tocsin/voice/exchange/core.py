@@ -1,7 +1,6 @@
 """The exchange decides which telephone may call, and who hears whom."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
 
 from tocsin.clients.boxes import BoxCopy
 from tocsin.plan.model.telephony import Telephony
@@ -10,6 +9,7 @@ from tocsin.runtime.polling import Feed, View
 from tocsin.voice.exchange.circuits import BoxCircuit, Circuits
 from tocsin.voice.exchange.cords import Cords
 from tocsin.voice.exchange.jacks import Jacks
+from tocsin.voice.exchange.keyed import KeyedCalls
 from tocsin.voice.exchange.legs import Legs
 from tocsin.voice.exchange.line_testing import LineTests
 from tocsin.voice.exchange.loops import LoopReporter
@@ -50,7 +50,7 @@ class Exchange(Core):
         self.jacks = Jacks(io, self.legs, self.phones)
         self.bridges = self.jacks.bridges
         self.routes = CallRouting(io.plan)
-        self._keyed: dict[str, tuple[Leg, Leg]] = {}  # Each keyed box has its two legs.
+        self._keyed = KeyedCalls(io, self.legs)
         self._feed = Feed(io)
         self._stated: set[str] = set()
         self.conferences: dict[str, Conference] = {}  # Test and keyed calls have made-up keys.
@@ -58,9 +58,10 @@ class Exchange(Core):
         io.on(pb.Mouth, lambda console, mouth: self.on_mouth(console, mouth))
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        calls = self._circuits, self._cords
+        calls = self._circuits, self._cords, self.jacks, self._keyed
         for part in (self.boxes, self.legs, self.phones, self.refusals, self._trunk, *calls):
             part.start(state)
+        self.legs.end_unclaimed()
         self.io.every("sweep", self.io.timers.heartbeat, self._sweep)
 
     def is_listed(self, box: str, or_retired: bool = False) -> bool:
@@ -91,9 +92,9 @@ class Exchange(Core):
         if via == "pbx" and is_listed_box:
             self.phones.relay(box, BY_PBX, back)
         self._tests.give_way(box)
-        self._end_keyed(box)
+        self._keyed.end(box)
         if box in self.plan.keyed and is_listed_box and self.plan.in_exchange(dialled):
-            self._call_exchange(box, leg, dialled)
+            self._keyed.place(box, leg, dialled)
         else:
             self._circuits.seize(leg, line_set, kept)
         return leg
@@ -124,20 +125,6 @@ class Exchange(Core):
             loop.unlisted = self._unlisted.location(kept)
         return listing.line_set if listing else next(iter(self._views), "") if loop.box else ""
 
-    def _call_exchange(self, box: str, leg: Leg, number: str) -> None:
-        legs, end = self.legs, lambda *_: self._end_keyed(box)
-        self._keyed[box] = _, far = leg, legs.dial(pb.Callee(uri=number), box)
-        far.on_up, leg.on_digit = partial(legs.answer, leg), partial(legs.key, far)
-        far.on_end = leg.on_end = end
-        legs.ring(leg)
-        self.io.after(("keyed", box), self.io.timers.keyed_call, end)
-        self.io.log(f"a keyed box calls {number}", box=box)
-
-    def _end_keyed(self, box: str) -> None:
-        self.io.cancel(("keyed", box))
-        for leg in self._keyed.pop(box, ()):
-            self.legs.end(leg, "486 Busy Here")
-
     def _on_line(self, old: Line | None, new: Line | None) -> None:
         before, after = live_call(old), live_call(new)
         if before and not (after and after.id == before.id):
@@ -166,7 +153,7 @@ class Exchange(Core):
     def _connect(self) -> None:
         circuits = {each.call: each for each in self._circuits.by_box.values()}
         self.conferences = {
-            **{f"keyed {box}": Conference(a.id, (b.id,)) for box, (a, b) in self._keyed.items()},
+            **{f"keyed {k}": Conference(a.id, (b.id,)) for k, (a, b) in self._keyed.by_box.items()},
             **{
                 f"test {b}": Conference(leg.id, caller_tone="test")
                 for b, leg in self._tests.calls.items()
@@ -188,7 +175,10 @@ class Exchange(Core):
 
     def _conference(self, cord: pb.Cord, circuit: BoxCircuit | None) -> Conference:
         line = self._calls.get(cord.call)
-        state = line.call.state if line else None
+        state, position = (line.call.state, line.call.position) if line else (None, "")
+        # Speech does not wait for a line group that has been lost together with the exchange.
+        if circuit and circuit.kept.position and not (line or self._has_heard(circuit)):
+            state, position = ANSWERED, circuit.kept.position
         far = [self._cords.far.get(cord.call), circuit.fallback if circuit else None]
         far_legs = tuple(leg.id for leg in far if leg and (leg.up or (leg.early and not leg.over)))
         tie = cord.extension.position if cord.extension.state == "connected" else ""
@@ -200,10 +190,15 @@ class Exchange(Core):
         return Conference(
             caller=circuit.leg.id if circuit and circuit.leg and circuit.leg.up else "",
             far=far_legs,
-            position=line.call.position if line and state == ANSWERED else "",
+            position=position if state == ANSWERED else "",
             tie=tie,
             split=split,
             caller_tone="hold" if split == "far" else waiting if alone else "",
             position_tone="ringing" if calling and split != "caller" else "",
-            recorded=self.plan.record and bool(line) and not (alone or cord.recorder_stopped),
+            recorded=self.plan.record
+            and state is not None
+            and not (alone or cord.recorder_stopped),
         )
+
+    def _has_heard(self, circuit: BoxCircuit) -> bool:
+        return bool(self._views[circuit.kept.loop.line_set].epoch)

@@ -1,16 +1,18 @@
 """Other services' telephone calls. A service states a `Jack`, and gets a `JackState` back."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
 from tocsin.plan.model import addresses
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed, View
+from tocsin.runtime.storage.store import under
 from tocsin.voice.exchange.legs import KEPT_DIGITS, UNAVAILABLE, Legs
 from tocsin.voice.exchange.phones import Phones
 from tocsin.voice.exchange.polls import MissedPolls, is_from_telephone
-from tocsin.voice.interface import Leg
+from tocsin.voice.interface import CUT_OFF, Leg
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE
@@ -18,6 +20,7 @@ from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE
 ABANDONED_SECONDS = 60  # A service that is silent for this long loses its calls.
 # A PBX gives these for an extension that it has not asked, or that is not there.
 _INCONCLUSIVE = frozenset({401, 403, 404, 407, 410, 480, 484, 604})
+_KEY = "jack/"
 
 
 @dataclass(eq=False)
@@ -31,6 +34,7 @@ class JackCall:
     poll_at: float = 0
     answers: bool = False  # The last reply to a poll came from the telephone itself.
     offered_at: float | None = None  # It is set until the service answers an incoming call.
+    saved: bytes | None = None
 
 
 class Jacks:
@@ -45,6 +49,19 @@ class Jacks:
             for name in services
         }
 
+    def start(self, state: Mapping[str, bytes]) -> None:
+        """A call joins its bridge again when its service next states its jack."""
+        for key, body in under(_KEY, state).items():
+            stored = pb.StoredJack.FromString(body)
+            if not (stored.service in self._views and (leg := self._legs.resume(stored.leg))):
+                self._io.put(_KEY + key, None)
+                continue
+            call = JackCall(stored.service, stored.shown, sent=stored.sent, saved=body)
+            self._calls[call.service, call.shown.id] = call
+            self._attach(call, leg, call.shown.state)
+            if call.shown.state == "offered":
+                self._await_claim(call, leg)
+
     def flush(self) -> None:
         for feed in self._feeds.values():
             feed.flush()
@@ -56,19 +73,25 @@ class Jacks:
                 self._end(call, "its service was down")
             elif call.wanted and call.wanted.watch:
                 self._watch(call, call.wanted.number)
+            elif not call.wanted and call.offered_at is None and self._views[call.service].epoch:
+                self._end(call, "hung up")  # Its service did so while the exchange was down.
 
     def offer(self, service: str, caller: str, dialled: str, vouched: bool) -> Leg | str:
         if self._views[service].stale or self._legs.full:
             return "503 Service Unavailable"
         leg = self._legs.new()
         shown = pb.JackState(id=leg.id, caller=caller, dialled=dialled, vouched=vouched)
-        self._calls[service, leg.id] = call = JackCall(service, shown, offered_at=self._io.now)
+        self._calls[service, leg.id] = call = JackCall(service, shown)
         self._attach(call, leg, "offered")
+        self._await_claim(call, leg)
+        return leg
+
+    def _await_claim(self, call: JackCall, leg: Leg) -> None:
+        call.offered_at = self._io.now
         self._legs.ring(leg)
         leg.on_end = partial(self._end_offer, call)
         unclaimed = partial(self._end_offer, call, "no answer")
         self._io.after(("unclaimed", leg.id), self._io.timers.ring_time, unclaimed)
-        return leg
 
     def _end_offer(self, call: JackCall, cause: str) -> None:
         """A running service takes a call at once, so it is at fault only if the call waited."""
@@ -104,7 +127,7 @@ class Jacks:
 
     def _place(self, call: JackCall, jack: pb.Jack) -> None:
         if jack.life != self._io.epoch or not jack.number:
-            self._end(call, "cut off")
+            self._end(call, CUT_OFF)
         elif self._legs.full:
             self._end(call, "too many calls")
         elif callee := self._callee(jack.number):
@@ -167,6 +190,7 @@ class Jacks:
         if call.leg and call.leg.up and call.wanted and call.wanted.digits[call.sent :]:
             self._legs.key(call.leg, call.wanted.digits[call.sent :])
             call.sent = len(call.wanted.digits)
+            self._save(call)
 
     def _end(self, call: JackCall, cause: str, refusal: str = UNAVAILABLE) -> None:
         """The call shows as ended for as long as its service still states it."""
@@ -174,6 +198,7 @@ class Jacks:
         self._unbridge(call)
         self._io.cancel(("unclaimed", call.shown.id))
         call.leg, call.shown.cause = None, call.shown.cause or cause
+        self._save(call)
         if call.wanted:
             self._show(call, "ended")
         else:
@@ -189,3 +214,17 @@ class Jacks:
     def _show(self, call: JackCall, state: str) -> None:
         call.shown.state = state
         self._feeds[call.service].set(call.shown.id, call.shown.SerializeToString())
+        self._save(call)
+
+    def _save(self, call: JackCall) -> None:
+        """A key that is held is left out, since it changes several times a second."""
+        body = None
+        if call.leg:
+            stored = pb.StoredJack(
+                service=call.service, shown=call.shown, leg=call.leg.id, sent=call.sent
+            )
+            stored.shown.held, stored.shown.holds = "", 0
+            body = stored.SerializeToString()
+        if body != call.saved:
+            call.saved = body
+            self._io.put(f"{_KEY}{call.service}/{call.shown.id}", body)

@@ -4,10 +4,12 @@ import asyncio
 import resource
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tocsin.runtime.shell import Shell
 from tocsin.voice.interface import ExchangeCore
+from tocsin.voice.sip.floating import FloatingAddress
 from tocsin.wire.audio import FRAME_SECONDS
 from tocsin.wire.lines import SIP_UNAVAILABLE
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
@@ -27,6 +29,8 @@ def attach(shell: Shell, exchange: ExchangeCore) -> None:
     def alarm(cause: str) -> None:
         text = f"no telephone can call: {cause}"
         shell.call(io.alarm, SIP_UNAVAILABLE, io.name, SEVERITY_MAJOR, text)
+        for leg in legs.by_id:
+            shell.call(legs.silenced, leg, True)
 
     def listen(serve: Callable[[], None]) -> None:
         """Telephones know only this port, so no other will do."""
@@ -65,18 +69,24 @@ def _prepare(shell: Shell, exchange: ExchangeCore) -> Callable[[], None]:
     from tocsin.voice.audio.rtp import RtpPorts
     from tocsin.voice.sip.admission.requests import SipAdmission
     from tocsin.voice.sip.calls.manager import SipCalls
+    from tocsin.voice.sip.signalling.send_queue import SendQueue
     from tocsin.voice.sip.signalling.stack import Stack
 
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # Each call needs a socket.
     with suppress(OSError, ValueError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     where, admission = shell.settings.sip, SipAdmission(shell, exchange)
+    floating, queue = exchange.plan.floating, SendQueue(shell)
+    if floating:
+        where = replace(where, host=str(floating.ip), address=exchange.plan.floating_reached_at)
 
     def serve() -> None:
-        stack = Stack((where.host, where.port), where.address, admission)
-        ports = RtpPorts(where.host, *where.rtp_ports)
-        admission.calls = calls = SipCalls(shell, exchange, stack, ports)
+        stack = Stack((where.host, where.port), where.address, admission, queue, bool(floating))
+        ports = RtpPorts(where.host, *where.rtp_ports, floating=bool(floating))
+        admission.calls = calls = SipCalls(shell, exchange, stack, ports, queue)
         _run(shell, calls, Mixer(exchange, calls.open.streams))
+        if floating:
+            FloatingAddress(shell, where.host, exchange.plan.floating_check_port).start()
 
     return serve
 
@@ -85,10 +95,14 @@ def _run(shell: Shell, calls: "SipCalls", mixer: "Mixer") -> None:
     loop = asyncio.get_running_loop()
     running = False
 
+    def mix(late_by: float) -> None:
+        if not shell.node.unconfirmed:  # After a freeze, another machine may have the calls.
+            mixer.tick(late_by)
+
     def tick(due: float) -> None:
         nonlocal running
         late_by = loop.time() - due
-        shell.call(mixer.tick, late_by)
+        shell.call(mix, late_by)
         due += FRAME_SECONDS + (late_by if late_by > CAUGHT_UP_FRAMES * FRAME_SECONDS else 0)
         if running := mixer.busy:
             loop.call_at(due, tick, due)

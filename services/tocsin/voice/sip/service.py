@@ -15,8 +15,8 @@ SERVICE = Service(
     purpose="Carries the telephones' calls and speech.",
     loss=Loss(
         "No telephone can call or be heard. Accepted calls stay on the board, marked as cut off.",
-        "Bring it back; it rings those boxes again. Meanwhile send someone to each, and have "
-        "the PBX route its boxes elsewhere.",
+        "Bring it back; it carries on with the callers who have stayed on the line. Meanwhile "
+        "send someone to each, and have the PBX route its boxes elsewhere.",
         critical=True,
     ),
     places=if_planned(lambda plan: plan.telephones),
@@ -25,7 +25,10 @@ SERVICE = Service(
     from_console=(PhoneChange, PhoneQuery, CordOrder, PhoneOrder, Mouth, HistoryQuery),
     alarms={
         "sip_unavailable": AlarmKind(
-            MAJOR, "`sip`", "It cannot open its port, or load its libraries."
+            MAJOR,
+            "`sip`",
+            "It cannot open its port or load its libraries, or the `floating` address has not "
+            "come to its machine.",
         ),
         "outside_trunk": AlarmKind(
             EITHER,

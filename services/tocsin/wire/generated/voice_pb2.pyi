@@ -82,8 +82,169 @@ class Farewell(_message.Message):
     port: int
     def __init__(self, datagram: _Optional[bytes] = ..., host: _Optional[str] = ..., port: _Optional[int] = ...) -> None: ...
 
+class StoredLeg(_message.Message):
+    __slots__ = ("town", "saved_ms", "outgoing", "up", "early_media", "for_board", "answer_by_ms", "own_host", "own_port", "offer_due", "trunk", "dialog", "session")
+    TOWN_FIELD_NUMBER: _ClassVar[int]
+    SAVED_MS_FIELD_NUMBER: _ClassVar[int]
+    OUTGOING_FIELD_NUMBER: _ClassVar[int]
+    UP_FIELD_NUMBER: _ClassVar[int]
+    EARLY_MEDIA_FIELD_NUMBER: _ClassVar[int]
+    FOR_BOARD_FIELD_NUMBER: _ClassVar[int]
+    ANSWER_BY_MS_FIELD_NUMBER: _ClassVar[int]
+    OWN_HOST_FIELD_NUMBER: _ClassVar[int]
+    OWN_PORT_FIELD_NUMBER: _ClassVar[int]
+    OFFER_DUE_FIELD_NUMBER: _ClassVar[int]
+    TRUNK_FIELD_NUMBER: _ClassVar[int]
+    DIALOG_FIELD_NUMBER: _ClassVar[int]
+    SESSION_FIELD_NUMBER: _ClassVar[int]
+    town: str
+    saved_ms: int
+    outgoing: bool
+    up: bool
+    early_media: bool
+    for_board: bool
+    answer_by_ms: int
+    own_host: str
+    own_port: int
+    offer_due: bool
+    trunk: str
+    dialog: StoredDialog
+    session: StoredSession
+    def __init__(self, town: _Optional[str] = ..., saved_ms: _Optional[int] = ..., outgoing: _Optional[bool] = ..., up: _Optional[bool] = ..., early_media: _Optional[bool] = ..., for_board: _Optional[bool] = ..., answer_by_ms: _Optional[int] = ..., own_host: _Optional[str] = ..., own_port: _Optional[int] = ..., offer_due: _Optional[bool] = ..., trunk: _Optional[str] = ..., dialog: _Optional[_Union[StoredDialog, _Mapping]] = ..., session: _Optional[_Union[StoredSession, _Mapping]] = ...) -> None: ...
+
+class StoredDialog(_message.Message):
+    __slots__ = ("call_id", "local", "remote", "target", "routes", "contact_user", "local_sequence", "remote_sequence", "host", "port", "via_port", "answered", "offering", "their_invite", "rseq", "our_invite")
+    CALL_ID_FIELD_NUMBER: _ClassVar[int]
+    LOCAL_FIELD_NUMBER: _ClassVar[int]
+    REMOTE_FIELD_NUMBER: _ClassVar[int]
+    TARGET_FIELD_NUMBER: _ClassVar[int]
+    ROUTES_FIELD_NUMBER: _ClassVar[int]
+    CONTACT_USER_FIELD_NUMBER: _ClassVar[int]
+    LOCAL_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    REMOTE_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    HOST_FIELD_NUMBER: _ClassVar[int]
+    PORT_FIELD_NUMBER: _ClassVar[int]
+    VIA_PORT_FIELD_NUMBER: _ClassVar[int]
+    ANSWERED_FIELD_NUMBER: _ClassVar[int]
+    OFFERING_FIELD_NUMBER: _ClassVar[int]
+    THEIR_INVITE_FIELD_NUMBER: _ClassVar[int]
+    RSEQ_FIELD_NUMBER: _ClassVar[int]
+    OUR_INVITE_FIELD_NUMBER: _ClassVar[int]
+    call_id: str
+    local: str
+    remote: str
+    target: str
+    routes: _containers.RepeatedScalarFieldContainer[str]
+    contact_user: str
+    local_sequence: int
+    remote_sequence: int
+    host: str
+    port: int
+    via_port: int
+    answered: bool
+    offering: bool
+    their_invite: bytes
+    rseq: int
+    our_invite: OpenInvite
+    def __init__(self, call_id: _Optional[str] = ..., local: _Optional[str] = ..., remote: _Optional[str] = ..., target: _Optional[str] = ..., routes: _Optional[_Iterable[str]] = ..., contact_user: _Optional[str] = ..., local_sequence: _Optional[int] = ..., remote_sequence: _Optional[int] = ..., host: _Optional[str] = ..., port: _Optional[int] = ..., via_port: _Optional[int] = ..., answered: _Optional[bool] = ..., offering: _Optional[bool] = ..., their_invite: _Optional[bytes] = ..., rseq: _Optional[int] = ..., our_invite: _Optional[_Union[OpenInvite, _Mapping]] = ...) -> None: ...
+
+class OpenInvite(_message.Message):
+    __slots__ = ("branch", "sequence", "headers", "proceeding")
+    BRANCH_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    HEADERS_FIELD_NUMBER: _ClassVar[int]
+    PROCEEDING_FIELD_NUMBER: _ClassVar[int]
+    branch: str
+    sequence: int
+    headers: _containers.RepeatedScalarFieldContainer[str]
+    proceeding: bool
+    def __init__(self, branch: _Optional[str] = ..., sequence: _Optional[int] = ..., headers: _Optional[_Iterable[str]] = ..., proceeding: _Optional[bool] = ...) -> None: ...
+
+class StoredSession(_message.Message):
+    __slots__ = ("description", "version", "hosts", "agreed", "switched_off", "port", "ssrc", "sequence", "timestamp", "their_ssrc", "source_host", "source_port")
+    DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    HOSTS_FIELD_NUMBER: _ClassVar[int]
+    AGREED_FIELD_NUMBER: _ClassVar[int]
+    SWITCHED_OFF_FIELD_NUMBER: _ClassVar[int]
+    PORT_FIELD_NUMBER: _ClassVar[int]
+    SSRC_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    TIMESTAMP_FIELD_NUMBER: _ClassVar[int]
+    THEIR_SSRC_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_HOST_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_PORT_FIELD_NUMBER: _ClassVar[int]
+    description: str
+    version: int
+    hosts: _containers.RepeatedScalarFieldContainer[str]
+    agreed: AgreedStream
+    switched_off: bool
+    port: int
+    ssrc: int
+    sequence: int
+    timestamp: int
+    their_ssrc: int
+    source_host: str
+    source_port: int
+    def __init__(self, description: _Optional[str] = ..., version: _Optional[int] = ..., hosts: _Optional[_Iterable[str]] = ..., agreed: _Optional[_Union[AgreedStream, _Mapping]] = ..., switched_off: _Optional[bool] = ..., port: _Optional[int] = ..., ssrc: _Optional[int] = ..., sequence: _Optional[int] = ..., timestamp: _Optional[int] = ..., their_ssrc: _Optional[int] = ..., source_host: _Optional[str] = ..., source_port: _Optional[int] = ...) -> None: ...
+
+class AgreedStream(_message.Message):
+    __slots__ = ("host", "port", "payload_type", "dtmf_type", "listens", "speaks", "laws", "events", "named", "line", "packet_samples")
+    class LawsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: int
+        value: int
+        def __init__(self, key: _Optional[int] = ..., value: _Optional[int] = ...) -> None: ...
+    HOST_FIELD_NUMBER: _ClassVar[int]
+    PORT_FIELD_NUMBER: _ClassVar[int]
+    PAYLOAD_TYPE_FIELD_NUMBER: _ClassVar[int]
+    DTMF_TYPE_FIELD_NUMBER: _ClassVar[int]
+    LISTENS_FIELD_NUMBER: _ClassVar[int]
+    SPEAKS_FIELD_NUMBER: _ClassVar[int]
+    LAWS_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    NAMED_FIELD_NUMBER: _ClassVar[int]
+    LINE_FIELD_NUMBER: _ClassVar[int]
+    PACKET_SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    host: str
+    port: int
+    payload_type: int
+    dtmf_type: int
+    listens: bool
+    speaks: bool
+    laws: _containers.ScalarMap[int, int]
+    events: _containers.RepeatedScalarFieldContainer[int]
+    named: _containers.RepeatedScalarFieldContainer[int]
+    line: int
+    packet_samples: int
+    def __init__(self, host: _Optional[str] = ..., port: _Optional[int] = ..., payload_type: _Optional[int] = ..., dtmf_type: _Optional[int] = ..., listens: _Optional[bool] = ..., speaks: _Optional[bool] = ..., laws: _Optional[_Mapping[int, int]] = ..., events: _Optional[_Iterable[int]] = ..., named: _Optional[_Iterable[int]] = ..., line: _Optional[int] = ..., packet_samples: _Optional[int] = ...) -> None: ...
+
+class StoredJack(_message.Message):
+    __slots__ = ("service", "shown", "leg", "sent")
+    SERVICE_FIELD_NUMBER: _ClassVar[int]
+    SHOWN_FIELD_NUMBER: _ClassVar[int]
+    LEG_FIELD_NUMBER: _ClassVar[int]
+    SENT_FIELD_NUMBER: _ClassVar[int]
+    service: str
+    shown: JackState
+    leg: str
+    sent: int
+    def __init__(self, service: _Optional[str] = ..., shown: _Optional[_Union[JackState, _Mapping]] = ..., leg: _Optional[str] = ..., sent: _Optional[int] = ...) -> None: ...
+
+class KeyedCall(_message.Message):
+    __slots__ = ("leg", "far_leg", "ends_ms")
+    LEG_FIELD_NUMBER: _ClassVar[int]
+    FAR_LEG_FIELD_NUMBER: _ClassVar[int]
+    ENDS_MS_FIELD_NUMBER: _ClassVar[int]
+    leg: str
+    far_leg: str
+    ends_ms: int
+    def __init__(self, leg: _Optional[str] = ..., far_leg: _Optional[str] = ..., ends_ms: _Optional[int] = ...) -> None: ...
+
 class Circuit(_message.Message):
-    __slots__ = ("loop", "call", "back", "caller", "cut_off", "forwarded", "cause")
+    __slots__ = ("loop", "call", "back", "caller", "cut_off", "forwarded", "cause", "leg", "fallback_leg", "digits", "position")
     LOOP_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
     BACK_FIELD_NUMBER: _ClassVar[int]
@@ -91,6 +252,10 @@ class Circuit(_message.Message):
     CUT_OFF_FIELD_NUMBER: _ClassVar[int]
     FORWARDED_FIELD_NUMBER: _ClassVar[int]
     CAUSE_FIELD_NUMBER: _ClassVar[int]
+    LEG_FIELD_NUMBER: _ClassVar[int]
+    FALLBACK_LEG_FIELD_NUMBER: _ClassVar[int]
+    DIGITS_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
     loop: _reporting_pb2.Loop
     call: str
     back: Callee
@@ -98,7 +263,11 @@ class Circuit(_message.Message):
     cut_off: bool
     forwarded: bool
     cause: str
-    def __init__(self, loop: _Optional[_Union[_reporting_pb2.Loop, _Mapping]] = ..., call: _Optional[str] = ..., back: _Optional[_Union[Callee, _Mapping]] = ..., caller: _Optional[str] = ..., cut_off: _Optional[bool] = ..., forwarded: _Optional[bool] = ..., cause: _Optional[str] = ...) -> None: ...
+    leg: str
+    fallback_leg: str
+    digits: str
+    position: str
+    def __init__(self, loop: _Optional[_Union[_reporting_pb2.Loop, _Mapping]] = ..., call: _Optional[str] = ..., back: _Optional[_Union[Callee, _Mapping]] = ..., caller: _Optional[str] = ..., cut_off: _Optional[bool] = ..., forwarded: _Optional[bool] = ..., cause: _Optional[str] = ..., leg: _Optional[str] = ..., fallback_leg: _Optional[str] = ..., digits: _Optional[str] = ..., position: _Optional[str] = ...) -> None: ...
 
 class Cord(_message.Message):
     __slots__ = ("call", "caller_state", "caller", "digits", "forwarded", "recorder_stopped", "extension", "split", "cause")
@@ -123,18 +292,20 @@ class Cord(_message.Message):
     def __init__(self, call: _Optional[str] = ..., caller_state: _Optional[str] = ..., caller: _Optional[str] = ..., digits: _Optional[str] = ..., forwarded: _Optional[bool] = ..., recorder_stopped: _Optional[bool] = ..., extension: _Optional[_Union[Extension, _Mapping]] = ..., split: _Optional[str] = ..., cause: _Optional[str] = ...) -> None: ...
 
 class Extension(_message.Message):
-    __slots__ = ("headquarters", "number", "state", "position", "cause")
+    __slots__ = ("headquarters", "number", "state", "position", "cause", "leg")
     HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
     NUMBER_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
     CAUSE_FIELD_NUMBER: _ClassVar[int]
+    LEG_FIELD_NUMBER: _ClassVar[int]
     headquarters: str
     number: str
     state: str
     position: str
     cause: str
-    def __init__(self, headquarters: _Optional[str] = ..., number: _Optional[str] = ..., state: _Optional[str] = ..., position: _Optional[str] = ..., cause: _Optional[str] = ...) -> None: ...
+    leg: str
+    def __init__(self, headquarters: _Optional[str] = ..., number: _Optional[str] = ..., state: _Optional[str] = ..., position: _Optional[str] = ..., cause: _Optional[str] = ..., leg: _Optional[str] = ...) -> None: ...
 
 class CordOrder(_message.Message):
     __slots__ = ("request", "call", "position", "action", "argument")

@@ -168,6 +168,7 @@ class SipAdmission:
         if not phones.by_box[box].HasField("binding"):  # A mere renewal shows nothing mended.
             self._shell.call(self._refusals.clear, box)
         self._registrar.register(request, box)
+        self.calls.open.queue.wait_for_commit()
 
     def _invite(self, request: IncomingRequest) -> None:
         exchange, (host, port) = self._exchange, request.source

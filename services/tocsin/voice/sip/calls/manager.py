@@ -4,6 +4,8 @@ import asyncio
 from collections import deque
 from collections.abc import Callable
 from functools import partial
+from heapq import nsmallest
+from itertools import count
 from urllib.parse import quote
 
 from tocsin.plan.model.addresses import is_number
@@ -13,29 +15,37 @@ from tocsin.voice.audio.rtp import RtpPorts
 from tocsin.voice.interface import ExchangeCore, Order
 from tocsin.voice.sip.calls.call import OpenCalls, SipCall
 from tocsin.voice.sip.calls.hosts import HostResolver
+from tocsin.voice.sip.calls.resumed import ResumedCall
 from tocsin.voice.sip.calls.targets import DialTargets
 from tocsin.voice.sip.signalling.dialog import Dialog
+from tocsin.voice.sip.signalling.send_queue import SendQueue
 from tocsin.voice.sip.signalling.stack import IncomingRequest, Stack
 from tocsin.voice.sip.syntax.message import Address, Party
 from tocsin.voice.sip.syntax.uris import hosts_of
 from tocsin.wire.audio import NO_PORT_CAUSE
-from tocsin.wire.voice_pb2 import Callee
+from tocsin.wire.voice_pb2 import Callee, StoredLeg
 
-# Nothing hears whether a farewell arrived, so it goes three times.
-FAREWELL_SECONDS = (0, 0.3, 0.7)
+# Nothing hears whether a farewell arrived, so it goes again after each of these times.
+FAREWELL_SECONDS = (0.3, 0.7)
 DIALS_AT_ONCE = 4
 # Only this many members' hosts are looked up at the start, as each takes a thread.
 EARLY_NAMES = 100
 POLLED_ADDRESSES = 4  # Any of a host's addresses may answer for it.
 FAILOVER_SECONDS = 4  # With no response for this long, the host's next address is tried.
 AUTO_ANSWER = ("Call-Info: <sip:tocsin>;answer-after=0", "Answer-Mode: Auto")
+# A call is stored again this often, so that a restart knows how far its RTP has got. One commit
+# takes all that are due, up to a number that does not stall speech.
+SAVE_SECONDS, SAVES_AT_ONCE = 10, 200
+ASKING_PAUSE_SECONDS = 0.003  # After a restart, other services' calls are asked after in turn.
 
 
 class SipCalls:
-    def __init__(self, shell: Shell, exchange: ExchangeCore, stack: Stack, ports: RtpPorts) -> None:
+    def __init__(
+        self, shell: Shell, exchange: ExchangeCore, stack: Stack, ports: RtpPorts, queue: SendQueue
+    ) -> None:
         self._shell, self._legs, self._plan = shell, exchange.legs, exchange.plan
         self.stack, self.trunk = stack, exchange.plan.trunk
-        self.open = OpenCalls(shell, exchange.legs, ports, stack.advertised[0])
+        self.open = OpenCalls(shell, exchange.legs, ports, stack, queue)
         self.called = BoundedMap[bool]()  # Answers from these addresses are not a stranger's.
         self._queued: deque[tuple[Order, list[Address]]] = deque()
         self._missed = BoundedMap[Order]()  # An order waits here while its caller tries again.
@@ -43,9 +53,24 @@ class SipCalls:
         self.trunk_hosts()  # Asking starts the look-up, so the answer is there when it is needed.
         for name in sorted(set[str]().union(*exchange.routes.member_hosts.values()))[:EARLY_NAMES]:
             self.hosts.addresses(name)
+        self._resumed_ports = {o.stored.session.port for o in self._legs.orders if o.stored}
+        self._turns = count()
+        shell.call(shell.io.every, "save-calls", 1, self._save_some)
 
     def trunk_hosts(self) -> list[str]:
         return self.hosts.addresses(self.trunk.host) if self.trunk else []
+
+    def trunk_at(self, peer: Address) -> str:
+        """Returns the trunk's host as the plan names it, if this peer is the trunk."""
+        trunk = self.trunk
+        return (
+            trunk.host if trunk and peer[0] in self.trunk_hosts() and peer[1] == trunk.port else ""
+        )
+
+    def login(self, stored: StoredLeg) -> tuple[str, ...]:
+        trunk = self.trunk
+        is_trunk = trunk and trunk.password and stored.trunk == trunk.host
+        return (trunk.user, trunk.password) if trunk and is_trunk else ()
 
     def next_hop(self, callee: Callee) -> Address:
         """A callee with no host is a number on the trunk."""
@@ -55,7 +80,9 @@ class SipCalls:
 
     def accept(self, request: IncomingRequest, leg: str, for_board: bool) -> None:
         hosts = hosts_of(request.source[0], request.contact)
-        SipCall(self.open, leg, hosts).accept(request, for_board)
+        call = SipCall(self.open, leg, hosts)
+        call.stored.trunk = self.trunk_at(request.source)
+        call.accept(request, for_board)
         if missed := self._missed.get(leg):
             self._obey(missed)
 
@@ -64,13 +91,17 @@ class SipCalls:
         orders, self._legs.orders = self._legs.orders, []
         for order in orders:
             self._shell.node.guard(self._obey, order)
+        self.open.queue.flush()
 
     def _obey(self, order: Order) -> None:
         call = self.open.by_leg.get(order.subject)
         if order.verb in ("dial", "options"):
             self._reach(order, self._queue if order.verb == "dial" else self._poll)
+        elif order.stored:
+            self._resume(order.subject, order.stored)
         elif last := order.farewell:
             send = partial(self.stack.send, last.datagram, (last.host, last.port))
+            send()
             for seconds in FAREWELL_SECONDS:
                 asyncio.get_running_loop().call_later(seconds, send)
         elif call is None:
@@ -84,6 +115,19 @@ class SipCalls:
             call.end(order.text)
         elif call.media.stream:
             call.media.stream.key(order.text)
+
+    def _resume(self, leg: str, stored: StoredLeg) -> None:
+        if leg not in self._legs.by_id:
+            return  # The exchange gave the call up while the port was shut.
+        self.called.set(f"{(stored.dialog.host, stored.dialog.port)}", True)
+        delay = 0 if stored.for_board else next(self._turns) * ASKING_PAUSE_SECONDS
+        ResumedCall(self.open, leg, stored).resume(self.login(stored), self._resumed_ports, delay)
+
+    def _save_some(self) -> None:
+        before = self._shell.io.now - SAVE_SECONDS
+        due = (call for call in self.open.by_leg.values() if call.saved_at <= before)
+        for call in nsmallest(SAVES_AT_ONCE, due, key=lambda call: call.saved_at):
+            call.save()
 
     def _reach(self, order: Order, then: Callable[[Order, list[Address]], object]) -> None:
         assert order.callee
@@ -128,6 +172,7 @@ class _OutgoingCall(SipCall):
         hosts = frozenset(each for host, _ in peers for each in hosts_of(host, callee.uri))
         super().__init__(owner.open, order.subject, hosts)
         self._owner, self._order, self._callee = owner, order, callee
+        self.stored.outgoing = True
 
     def dial(self, peers: list[Address]) -> None:
         uri, trunk = self._callee.uri, self._owner.trunk
@@ -150,18 +195,17 @@ class _OutgoingCall(SipCall):
     def _invite(self) -> None:
         owner, order, trunk = self._owner, self._order, self._owner.trunk
         (peer, uri), user = self._targets.current, order.text
-        login: tuple[str, ...] = ()
+        self.stored.trunk = owner.trunk_at(peer)
         if trunk and not self._callee.host:
             # A line of the interconnect has a number of its own.
             user = user if order.for_service and is_number(user) else trunk.user
-        if trunk and trunk.password and peer[0] in owner.trunk_hosts() and peer[1] == trunk.port:
-            login = trunk.user, trunk.password
         offer, name = self.offer(), quote(order.text, safe=" ")
         headers = [*AUTO_ANSWER] if order.auto_answer else []
         headers += [f"Alert-Info: {order.cadence}"] if order.cadence else []
         owner.called.set(f"{peer}", True)
-        self.dialog = Dialog(owner.stack.manager, peer, self, *login)
+        self.dialog = Dialog(owner.stack.manager, peer, self, *owner.login(self.stored))
         self.dialog.call(uri, (user, name), offer, headers)
+        self.changed()
         if self._targets.has_more:
             fail_over = partial(self._shell.node.guard, self._fail_over, self.dialog)
             asyncio.get_running_loop().call_later(FAILOVER_SECONDS, fail_over)

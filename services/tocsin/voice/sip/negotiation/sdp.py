@@ -22,6 +22,7 @@ _LAWS = {
 _STATIC = _NAMES | {2: "G726-32", 3: "GSM", 4: "G723", 5: "DVI4", 6: "DVI4", 7: "LPC", 9: "G722"}
 _STATIC |= {10: "L16", 11: "L16", 12: "QCELP", 13: "CN", 14: "MPA", 15: "G728", 18: "G729"}
 _MIRRORED = {"sendonly": "recvonly", "recvonly": "sendonly"}
+_ORIGIN = re.compile(r"(?m)^o=- (\d+) (\d+) IN IP4 (\S+)")
 
 
 def settings_from(
@@ -102,6 +103,20 @@ def offer(
             formats[free[0]] = name
     media[settings.line] = _audio(port, last.protocol, formats, settings.packet_samples)
     return _text(address, port, version, timing, media)
+
+
+def relocated(ours: str, address: str, port: int, version: int) -> str:
+    """Returns our last SDP with this address and port, and with a hold left as it is."""
+    ours = re.sub(r"(?m)^(o=- \d+) \d+", rf"\g<1> {version}", ours)
+    ours = re.sub(r"(?m)^c=IN IP4 \S+", f"c=IN IP4 {address}", ours)
+    return re.sub(r"(?m)^m=audio [1-9]\d*", f"m=audio {port}", ours)
+
+
+def with_origin(text: str, earlier: str) -> str:
+    """Only the version in the o= line may ever change, even if we move (RFC 3264, 8)."""
+    if not (first := _ORIGIN.search(earlier)):
+        return text
+    return _ORIGIN.sub(lambda now: f"o=- {first[1]} {now[2]} IN IP4 {first[3]}", text)
 
 
 def _chosen(settings: StreamSettings) -> dict[int, str]:

@@ -8,6 +8,7 @@ from tocsin.voice.audio.keys import OnKey
 from tocsin.voice.audio.rtp import RtpStream
 from tocsin.voice.audio.stream_settings import StreamSettings
 from tocsin.voice.sip.negotiation import info, sdp
+from tocsin.wire.voice_pb2 import StoredSession
 
 
 class MediaSession:
@@ -17,6 +18,7 @@ class MediaSession:
         self.stream: RtpStream | None = None
         self.settings: StreamSettings | None = None
         self._ours, self._version = "", 0  # This is the last SDP that we sent.
+        self._switched_off = False
 
     def open(self, opened: socket.socket, on_digit: OnKey, on_hold: OnKey) -> None:
         self.stream = RtpStream(opened, on_digit, on_hold)
@@ -31,6 +33,29 @@ class MediaSession:
             return ""
         write = partial(sdp.offer, self._address, self.stream.port)
         return self._say(partial(write, settings=self.settings, ours=self._ours))
+
+    def repeat(self) -> str:
+        """Returns what we last said, at our present address."""
+        if not self.stream:
+            return ""
+        return self._say(partial(sdp.relocated, self._ours, self._address, self.stream.port))
+
+    def stored(self) -> StoredSession:
+        stored = StoredSession(
+            description=self._ours,
+            version=self._version,
+            hosts=sorted(self._hosts),
+            agreed=self.settings.stored() if self.settings else None,
+            switched_off=self._switched_off,
+        )
+        if self.stream:
+            self.stream.describe(stored)
+        return stored
+
+    def resume(self, stored: StoredSession) -> None:
+        self._ours, self._version = stored.description, stored.version
+        if stored.HasField("agreed"):
+            self._apply(StreamSettings.from_stored(stored.agreed), stored.switched_off)
 
     def take_answer(self, text: str) -> bool:
         """Returns whether their answer gives speech, or holds a call that has had speech."""
@@ -54,19 +79,24 @@ class MediaSession:
     def _agree(self, text: str) -> StreamSettings | None:
         if not (self.stream and (settings := sdp.settings_from(text, self.settings, self._ours))):
             return None
-        self.settings = settings
-        self.stream.agree(settings, self._hosts)
+        self._apply(settings, switched_off=False)
         return settings
 
     def _switch_off(self, text: str) -> bool:
         if not (self.stream and self.settings and sdp.is_switched_off(text)):
             return False
-        self.stream.agree(self.settings._replace(listens=False, speaks=False), self._hosts)
+        self._apply(self.settings, switched_off=True)
         return True
+
+    def _apply(self, settings: StreamSettings, switched_off: bool) -> None:
+        self.settings, self._switched_off = settings, switched_off
+        if self.stream:
+            off = settings._replace(listens=False, speaks=False)
+            self.stream.agree(off if switched_off else settings, self._hosts)
 
     def _say(self, write: Callable[[int], str]) -> str:
         """The version rises by one when anything else has changed, and only then."""
-        if write(self._version) != self._ours:
+        if sdp.with_origin(write(self._version), self._ours) != self._ours:
             self._version += 1
-            self._ours = write(self._version)
+            self._ours = sdp.with_origin(write(self._version), self._ours)
         return self._ours

@@ -1,6 +1,7 @@
 """One call's signalling. sippy sets it up and ends it, and we answer what comes between."""
 
 import secrets
+from functools import partial
 from typing import Any, Protocol
 
 from sippy import CCEvents as events
@@ -22,6 +23,7 @@ from tocsin.voice.sip.signalling.transactions import (
 from tocsin.voice.sip.syntax.canonical import contact_of
 from tocsin.voice.sip.syntax.extensions import ALLOW, RELIABLE, session_timer, unsupported
 from tocsin.voice.sip.syntax.message import Address, Message, Party, number
+from tocsin.wire.voice_pb2 import OpenInvite, StoredDialog
 
 OWN_TAG = "call-"  # This begins our tag in a dialog, but not in a refusal.
 OK, NO_SUCH_CALL, NOT_ACCEPTABLE = "200 OK", "481 Call Does Not Exist", "488 Not Acceptable Here"
@@ -36,7 +38,7 @@ class Listener(Protocol):
     def answered(self, sdp: str) -> None: ...
     def offered(self, sdp: str) -> str | None: ...  # It gives an answer, or None to refuse.
     def informed(self, content_type: str, body: str) -> bool: ...  # It says if it understood.
-    def changed(self) -> None: ...  # The message that would end the dialog has changed.
+    def changed(self) -> None: ...  # What a restart would need has changed.
     def unacknowledged(self) -> None: ...
     def failed(self, status: int, contacts: list[Party], cause: str) -> None: ...
     def ended(self, cause: str) -> None: ...
@@ -59,18 +61,25 @@ class _Agent(UA):  # type: ignore[misc]
             options.setdefault("resp_cb", self._prove_bye)
         return super().newTransaction(request, *args, **options)
 
-    def _prove_bye(self, response: Any) -> None:
+    def challenge_in(self, response: Any) -> tuple[Any, Any] | None:
+        """Returns a challenge that we can meet, with its quality of protection."""
         header = {401: "www-authenticate", 407: "proxy-authenticate"}.get(response.getSCode()[0])
-        if header and response.countHFs(header):
-            supported, qop = (challenge := response.getHFBody(header)).supportedAlgorithm()
-            if supported:
-                self.newTransaction(self.genRequest("BYE", None, (challenge, qop)), resp_cb=None)
+        if not (self.password and header and response.countHFs(header)):
+            return None
+        supported, qop = (challenge := response.getHFBody(header)).supportedAlgorithm()
+        return (challenge, qop) if supported else None
+
+    def _prove_bye(self, response: Any) -> None:
+        if challenge := self.challenge_in(response):
+            self.newTransaction(self.genRequest("BYE", None, challenge), resp_cb=None)
 
     def recvResponse(self, response: Any, transaction: Any) -> None:
         self.dialog.response = getattr(response, "read", None)  # sippy's own 408 has none.
         super().recvResponse(response, transaction)
         if response.getSCode()[0] < 200 and not self.dialog.over:  # sippy would drop a 100.
             self.dialog.on_provisional(response)
+        elif response.getSCode()[0] in (401, 407) and not self.dialog.over:
+            self.dialog.listener.changed()  # sippy has sent another INVITE.
 
     def recvRequest(self, request: Any, transaction: Any) -> Any:
         if self.state is None or (request.getMethod() == "BYE" and self.isConnected()):
@@ -100,8 +109,9 @@ class Dialog:
         self._transaction: Any = None
         self._offering = False  # An offer of ours awaits its answer.
         self._sequence = -1  # Their latest INVITE or UPDATE had this number.
-        self._rang = False
-        self._rseq = 0  # Our reliable 180 had this number.
+        self._rang = self._acknowledged = False
+        self._rseq = 0  # Our 180 has this number, if it must be reliable.
+        self._lines: list[str] = []  # Our INVITE had these headers.
         self._rseqs: dict[str, int] = {}  # Each of their tags has its latest number.
 
     def accept(self, request: Any, transaction: Any) -> Any:
@@ -109,6 +119,8 @@ class Dialog:
         agent, self._invite, self._transaction = self.agent, request.read, transaction
         agent.lTag = request.getHFBody("to").getTag() or agent.lTag
         self._sequence = request.read.sequence
+        if RELIABLE in request.read.options("require"):
+            self._rseq = self._rseq or 1 + secrets.randbelow(2**30)
         transaction.r487.getHFBody("to").setTag(agent.lTag)
         return *agent.recvRequest(request, transaction)[:2], self._on_no_ack
 
@@ -120,9 +132,13 @@ class Dialog:
             agent.rUri = SipTo(address=SipAddress(url=agent.rTarget, hadbrace=True))
 
         event = events.CCEventTry((SipCallId(), caller[0], None, MsgBody(sdp), None, caller[1]))
-        event.onUacSetupComplete, event.extra_headers = address, headers([ALLOW, *lines])
-        self._offering = True
+        self._offering, self._lines = True, [ALLOW, *lines]
+        event.onUacSetupComplete, event.extra_headers = address, headers(self._lines)
         self.agent.recvEvent(event)
+
+    @property
+    def is_answered(self) -> bool:
+        return bool(self.agent.isConnected())
 
     @property
     def can_ring(self) -> bool:
@@ -131,11 +147,10 @@ class Dialog:
         return bool(invite and (invite.sdp or RELIABLE not in invite.options("require")))
 
     def ring(self) -> None:
-        if self._rang or not self._invite:
+        if self._rang or self.is_answered or not self._invite:
             return
         self._rang, lines = True, [ALLOW]
-        if RELIABLE in self._invite.options("require"):
-            self._rseq = 1 + secrets.randbelow(2**30)
+        if self._rseq:
             lines += f"Require: {RELIABLE}", f"RSeq: {self._rseq}"
         self._tell(events.CCEventRing((180, "Ringing", None)), lines)
 
@@ -145,6 +160,7 @@ class Dialog:
         self._offering = is_offer
         kind = events.CCEventPreConnect if is_offer else events.CCEventConnect
         self._tell(kind((200, "OK", MsgBody(sdp))), [ALLOW, *session_timer(self._invite)])
+        self._transaction.ack_cb = partial(self._on_ack, self._transaction.ack_cb)
 
     def end(self, refusal: str) -> None:
         self.over = True
@@ -155,12 +171,42 @@ class Dialog:
         agent = self.agent
         if agent.isConnected():
             message = agent.genRequest("BYE")
+            agent.lCSeq -= 1  # It is made again after each request, so it need not use up a number.
         elif agent.uasResp is None:
             message = agent.tr.cancel
         else:
             message = agent.uasResp.getCopy()
             message.setSCode(480, "Temporarily Unavailable")
         return bytes(message.localStr((self._manager.advertised, "udp")).encode())
+
+    def stored(self) -> StoredDialog:
+        agent, own = self.agent, (self._manager.advertised, "udp")
+        stored = StoredDialog(
+            call_id=str(agent.cId),
+            local=agent.lUri.localStr(own),
+            remote=agent.rUri.localStr(own),
+            target=str(agent.rTarget),
+            routes=map(str, agent.routes),
+            contact_user=agent.lContact.getUrl().username,
+            local_sequence=agent.lCSeq,
+            remote_sequence=max(self._sequence, 0),
+            host=self.peer[0],
+            port=self.peer[1],
+            answered=self.is_answered,
+            offering=self._offering,
+            rseq=self._rseq,
+        )
+        if self._invite and not self._acknowledged:
+            stored.their_invite = self._invite.datagram
+        elif not self.is_answered:
+            *_, sequence, _, branch = agent.tr.tid
+            invite = OpenInvite(branch=branch, sequence=sequence, headers=self._lines)
+            invite.proceeding = agent.tr.teA is None  # It is no longer being repeated.
+            stored.our_invite.CopyFrom(invite)
+        return stored
+
+    def on_any_answer(self, answer: Message, source: Address) -> None:
+        """This sees every 2xx to an INVITE, even one that belongs to no transaction."""
 
     def on_provisional(self, response: Any) -> None:
         read: Message = response.read
@@ -208,7 +254,8 @@ class Dialog:
         self.listener.changed()
 
     def _take_prack(self, prack: Message) -> bool:
-        if not self._rseq or number(prack.first("rack").partition(" ")[0]) != self._rseq:
+        rseq = number(prack.first("rack").partition(" ")[0])
+        if not (self._rang and self._rseq and rseq == self._rseq):
             return False
         if repeating := self._transaction.teF:
             repeating.cancel()
@@ -242,12 +289,18 @@ class Dialog:
         )
         if (contact := contact_of(read)) and not is_early:
             self.agent.rTarget = Uri(contact)
-            self.listener.changed()
+        self.listener.changed()
         return None
+
+    def _on_ack(self, take_answer: Any, ack: Any) -> None:
+        self._acknowledged = True
+        if take_answer:
+            take_answer(ack)
+        self.listener.changed()
 
     def _on_no_ack(self) -> None:
         if not self.over:
-            self._offering = False
+            self._offering, self._acknowledged = False, True
             self.listener.unacknowledged()
 
     def _on_event(self, event: Any, agent: Any) -> None:

@@ -9,6 +9,7 @@ import logging
 import socket
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from typing import Any, Protocol
 
 from sippy.SipAddress import SipAddress
@@ -18,7 +19,9 @@ from sippy.SipURL import SipURL
 
 from tocsin.plan.model.telephony import SIP_PORT
 from tocsin.runtime.support.bounded_map import BoundedMap
+from tocsin.voice.audio.sockets import udp_socket
 from tocsin.voice.sip.signalling.dialog import Dialog, Listener
+from tocsin.voice.sip.signalling.send_queue import SendQueue
 from tocsin.voice.sip.signalling.transactions import (
     TransactionManager,
     Uri,
@@ -68,13 +71,19 @@ class RequestHandler(Protocol):
 
 
 class Stack:
-    def __init__(self, bound: Address, advertised: str, handler: RequestHandler) -> None:
-        self._handler = handler
+    def __init__(
+        self,
+        bound: Address,
+        advertised: str,
+        handler: RequestHandler,
+        queue: SendQueue | None = None,
+        floating: bool = False,
+    ) -> None:
+        self._handler, self._queue = handler, queue
         self._loop = asyncio.get_running_loop()
         self._listening = BoundedMap[int]()  # A source may name another port in its Via.
         with ExitStack() as undo:
-            self._socket = undo.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-            self._socket.setblocking(False)
+            self._socket = undo.enter_context(udp_socket(floating))
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, RECEIVE_BYTES)
             self._socket.bind(bound)
             self.advertised = advertised, self._socket.getsockname()[1]
@@ -84,9 +93,17 @@ class Stack:
         self._run_timers()
 
     def send(self, datagram: bytes, to: Address) -> None:
-        for port in filter(None, (to[1], self._listening.get(f"{to}"))):
-            with suppress(OSError):
-                self._socket.sendto(datagram, (to[0], port))
+        if self._queue:
+            self._queue.add(partial(self._send_now, datagram, to))
+        else:
+            self._send_now(datagram, to)
+
+    def via_port(self, peer: Address) -> int:
+        """Returns the other port on which this peer listens, or 0."""
+        return self._listening.get(f"{peer}") or 0
+
+    def remember_via_port(self, peer: Address, port: int) -> None:
+        self._listening.set(f"{peer}", port)
 
     def options(self, peer: Address, uri: str, answered: Callable[[int], object]) -> None:
         """`answered` gets the status of the final response, if one comes."""
@@ -102,6 +119,11 @@ class Stack:
                 answered(status)
 
         transaction: Any = self.manager.newTransaction(request, heard)
+
+    def _send_now(self, datagram: bytes, to: Address) -> None:
+        for port in filter(None, (to[1], self.via_port(to))):
+            with suppress(OSError):
+                self._socket.sendto(datagram, (to[0], port))
 
     def _read(self) -> None:
         for _ in range(READS_AT_ONCE):
@@ -155,3 +177,5 @@ class Stack:
     def _run_timers(self) -> None:
         self._loop.call_later(TIMER_SECONDS, self._run_timers)
         run_timers()
+        if self._queue:
+            self._queue.flush()

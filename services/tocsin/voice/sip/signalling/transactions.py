@@ -5,7 +5,8 @@ It depends on sippy's internals, so sippy's version is pinned.
 
 import re
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from heapq import heapify
 from typing import Any
 from zlib import crc32
@@ -93,8 +94,19 @@ class TransactionManager(SipTransactionManager.SipTransactionManager):  # type: 
 
     def receive(self, read: Message, datagram: bytes, source: Address) -> None:
         self._read = read
+        if 200 <= read.status < 300 and read.method == "INVITE":
+            for consumer in self.req_consumers.get(read.call_id, ()):
+                consumer.cobj.dialog.on_any_answer(read, source)
         text = canonical(read, f"{crc32(datagram)} {source[0]}")
         self.handleIncoming(text, Remote_address(source, "udp"), self._server, MonoTime())
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        send, self._server._send = self._server._send, lambda *_: None
+        try:
+            yield
+        finally:
+            self._server._send = send
 
     def incomingRequest(self, message: Any, *rest: Any) -> None:
         self._prepare(message)
@@ -106,6 +118,9 @@ class TransactionManager(SipTransactionManager.SipTransactionManager):  # type: 
         super().incomingResponse(message, *rest)
 
     def transmitReq(self, transaction: Any, ack: Any, _: Address, checksum: bytes) -> None:
+        if routes := getattr(transaction, "routes", None):  # sippy would leave a re-INVITE's out.
+            ack.delHFs("route")
+            ack.appendHeaders([SipHeader(name="route", body=each) for each in routes])
         super().transmitReq(transaction, ack, transaction.address, checksum)
 
     def _prepare(self, message: Any) -> None:

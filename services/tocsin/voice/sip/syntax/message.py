@@ -42,6 +42,7 @@ class Party(NamedTuple):
 
 class Message:
     def __init__(self, datagram: bytes) -> None:
+        self.datagram = datagram
         head, *rest = _GAP.split(datagram.lstrip(b"\0\t\r\n \xef\xbb\xbf"), 1)
         text = _CONTROLS.sub(" ", head.decode(errors="replace"))
         first, _, folded = text.replace("\r\n", "\n").replace("\r", "\n").partition("\n")
