@@ -19,7 +19,7 @@ from tocsin.ops.instances import instances
 from tocsin.plan.model.machines import Machine
 from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Io
-from tocsin.runtime.transfer import file_fetcher, protocol, snapshot, transfers
+from tocsin.runtime.transfer import file_fetcher, file_index, protocol, snapshot, transfers
 from tocsin.runtime.transfer.transfers import Transfers
 from tocsin.voice.recording.files import FOLDER, RecordingFiles
 from tocsin.wire.audio import FRAME_BYTES
@@ -129,11 +129,13 @@ async def test_a_call_is_copied_as_it_goes_and_carried_on_by_the_next_recorder(t
     await until(lambda: all(town.played(machine, "call") == whole for machine in "abc"))
 
 
-async def test_an_empty_machine_is_filled_and_costs_the_others_nothing(town):
+async def test_an_empty_machine_is_filled_and_costs_the_others_nothing(town, monkeypatch):
+    for module in (protocol, file_index):
+        monkeypatch.setattr(module, "PAGE_FILES", 10)
     long = os.urandom(FRAME_BYTES * 10_000)
     town.record("a", "long", long, days_ago=3)
     town.recorder("a", term=0).add(Take(call="one-machine", pcm=speech(7)), 1)
-    for number in range(protocol.PAGE_FILES + 5):
+    for number in range(protocol.BATCH_FILES + 5):
         shutil.copy(town.folder("a") / "one-machine.wav", town.folder("a") / f"n{number}.wav")
     held = {path.name: path.read_bytes() for path in town.folder("a").iterdir()}
     town.heard = {"a", "b"}
