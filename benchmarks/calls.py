@@ -130,9 +130,10 @@ def verdict(met: bool) -> str:
     return "met" if met else "MISSED"
 
 
-async def latency(
+async def lift_times(
     bench: Bench, trip: Callable[[], Awaitable[None]], on_bus: Lift, count: int
-) -> None:
+) -> dict[str, list[float]]:
+    """In milliseconds, for the bare chain and then for each real path."""
     kinds = {
         "bare chain": partial(timed, trip),
         "edge on the buses": partial(bench.call, on_bus),
@@ -143,7 +144,7 @@ async def latency(
         for name, measure in kinds.items():
             await asyncio.sleep(PAUSE_SECONDS)
             samples[name].append(1000 * await measure())
-    beside_bare(f"Lift to ringing, {count} each", samples)
+    return samples
 
 
 def beside_bare(title: str, samples: Mapping[str, list[float]]) -> None:
@@ -216,7 +217,8 @@ async def measure(folder: Path, data: DataDir, args: argparse.Namespace) -> None
         bench = Bench(data, client, BOXES)
         async with bare.chain(folder, buses) as trip:
             async with edge(load_plan(folder / "plan.toml"), buses) as on_bus:
-                await latency(bench, trip, on_bus, args.samples)
+                samples = await lift_times(bench, trip, on_bus, args.samples)
+            beside_bare(f"Lift to ringing, {args.samples} each", samples)
             bench.hands = lean = Lean(data.read_run(), client)
             most = await throughput(bench, trip, args.seconds)
         await overload(bench, 2 * most, args.seconds)

@@ -26,11 +26,11 @@ FIRST_MS, STEP_MS, DAY = 1_600_000_000_000, 60_000, 1440
 TRIALS, BATCH, AS_QUICK = 15, 10_000, 1.5
 
 
-def fill(folder: Path, size: int) -> None:
-    journal = Journal(folder / "data" / names.SYSTEM_MANAGER)
+def fill(data: Path, size: int) -> None:
+    journal = Journal(data / names.SYSTEM_MANAGER)
     for first in range(0, size, BATCH):
         writes = Writes()
-        for n in range(first, first + BATCH):
+        for n in range(first, min(first + BATCH, size)):
             at_ms, box, call = FIRST_MS + n * STEP_MS, f"{n % 50:04d}", f"north-{n:016d}"
             ticket = Ticket(call=call, box=box, number=box, location=f"Corner {box}th", at_ms=at_ms)
             ticket.class_letter, ticket.suffix, ticket.headquarters = "E", "A", "fire"
@@ -101,7 +101,8 @@ def main() -> None:
     with ExitStack() as stack:
         towns = {}
         for size in SIZES:
-            fill(folder := stack.enter_context(scratch()), size)
+            folder = stack.enter_context(scratch())
+            fill(folder / "data", size)
             plan = f'name = "Bench"\n{HEADQUARTERS}{concentrator(folder, "north", 50)}'
             towns[size] = stack.enter_context(running(folder, plan))
         uvloop.run(measure(towns))
