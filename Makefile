@@ -88,6 +88,7 @@ bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.history
 	$(BIN)/python -m benchmarks.soak
+	$(BIN)/python -m benchmarks.machines
 
 city: $(READY)  ## Replay CALLS on BOXES while killing a process every two seconds
 	$(BIN)/python -m benchmarks.city "$(BOXES)" "$(CALLS)" $(ARGS)
