@@ -10,7 +10,7 @@ from google.protobuf.message import Message
 import tocsin
 from tocsin.runtime.service import Service
 from tocsin.wire import names
-from tocsin.wire.runtime_pb2 import Poll
+from tocsin.wire.runtime_pb2 import Committed, Poll, RunQuery, RunReport
 
 
 def _declarations() -> Iterator[Service[Any]]:
@@ -41,4 +41,9 @@ KINDS = _by_kind()
 def may_send(kind: str) -> set[type[Message]]:
     """The messages that a kind may address to other instances."""
     asked = KINDS.values() if kind == "console" else ()
-    return {Poll, *KINDS[kind].sends, *(message for each in asked for message in each.from_console)}
+    common = Poll, RunQuery, RunReport, Committed
+    return {
+        *common,
+        *KINDS[kind].sends,
+        *(message for each in asked for message in each.from_console),
+    }

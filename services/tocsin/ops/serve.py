@@ -17,8 +17,9 @@ from tocsin.ops.instances import Instance
 from tocsin.ops.security.credentials import Credentials, read_credentials
 from tocsin.plan.model.plan import Plan
 from tocsin.runtime.bus import BusAddress
+from tocsin.runtime.recovery.successor import NewProgram, Successor
 from tocsin.runtime.replication.log import DeposedError
-from tocsin.runtime.shell import DEPOSED_STATUS, Settings, Shell
+from tocsin.runtime.shell import DEPOSED_STATUS, Settings, Shell, TwinError
 from tocsin.runtime.storage.journal import FILE, DiskError, JournalError
 from tocsin.runtime.telemetry.logs import JsonLog
 from tocsin.wire import names
@@ -69,16 +70,19 @@ def _address(bus: str, urls: str, secrets: Credentials) -> BusAddress:
 
 
 def serve(
-    instance: Instance, settings: Settings, watcher: Callable[[Shell], object] | None = None
+    instance: Instance,
+    settings: Settings,
+    watcher: Callable[[Shell], object] | None = None,
+    successor: Successor | None = None,
 ) -> None:
-    """Returns on SIGINT or SIGTERM."""
+    """Returns on SIGINT or SIGTERM. With no `successor`, a restart runs this program again."""
 
     async def run() -> None:
         stop = asyncio.Event()
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, stop.set)
         try:
-            shell = Shell(instance.core, instance.context, settings)
+            shell = Shell(instance.core, instance.context, settings, successor or NewProgram())
         except Exception:
             JsonLog(instance.name, settings.log_file).install()
             raise
@@ -99,6 +103,8 @@ def serve(
     except DeposedError as error:
         logging.getLogger(__name__).warning("not starting: %s", error)
         os._exit(DEPOSED_STATUS)
+    except TwinError as error:
+        raise OpsError(f"{instance.name} is refused: {error}") from None
     except (JournalError, *DiskError) as error:
         if settings.log_file:  # The supervisor and `revive` send the reader there.
             logging.getLogger(__name__).error("cannot start: %s", error)

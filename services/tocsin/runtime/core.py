@@ -16,7 +16,7 @@ from tocsin.plan.model.plan import Plan
 from tocsin.runtime.storage.store import Read, Writes
 from tocsin.runtime.support.schedule import Callback, TimerQueue, in_step
 from tocsin.runtime.telemetry.metrics import Metrics
-from tocsin.wire.runtime_pb2 import Alarm, Heartbeat, Record, Severity
+from tocsin.wire.runtime_pb2 import Alarm, Heartbeat, Record, Severity, WentBack
 from tocsin.wire.subjects import speaker, subject
 
 if TYPE_CHECKING:
@@ -44,6 +44,15 @@ class Context:
     roster: tuple[str, ...]  # These are the names of all the plan's instances.
     kind: str = ""
     services: Mapping[str, "Service[Any]"] = field(default_factory=dict, compare=False)
+    # Two runs with the same origin cannot be alive at once. With 0, nothing is known.
+    origin: int = 1
+
+
+class MalformedError(ValueError):
+    """A handler raises this for a bad message, before it has changed anything.
+
+    Any other exception restarts the service from its journal.
+    """
 
 
 class Io:
@@ -51,7 +60,7 @@ class Io:
         self.plan, self.name, self.place = context.plan, context.name, context.place
         self.roster, self.services = context.roster, context.services
         self.timers = context.plan.timers
-        self.epoch = epoch
+        self.epoch, self.origin = epoch, context.origin
         self.now = 0.0  # This counts seconds since the instance started.
         # This Unix time stamps records. Hosts' clocks differ, so it decides nothing.
         self.wall = 0.0
@@ -62,6 +71,10 @@ class Io:
         self.offered: dict[str, list[Record]] = {}  # These outbox records await a receipt.
         self.ends: dict[str, int] = {}  # This has the number of each history's last stored entry.
         self.metrics = Metrics()
+        self.went_back_ms = 0  # This is when the journal was last found to have gone back.
+        self.issued = 0  # Others remember this number, and `WentBack.issued` gives it back.
+        # This stores how far another owner's journal has come, with our next commit.
+        self.remember: Callable[[str], None] = lambda _: None
 
         # Only this class and the node use the rest.
         self.schedule = TimerQueue()
@@ -70,6 +83,10 @@ class Io:
         self.watched: dict[str, tuple[str, Handler]] = {}
         self.takers: dict[str, tuple[type[Message], Handler]] = {}
         self.poll_handlers: list[Callback] = []
+        self.went_back_handlers: list[Callable[[WentBack], object]] = []
+        self.cleared_handlers: list[Callable[[WentBack], object]] = []
+        self.waits_for_witnesses = False
+        self.periodic: set[Hashable] = set()
         self.heard_at: dict[str, float] = {}
         self.epochs: dict[str, int] = {}
         self.outgoing: list[Outgoing] = []
@@ -96,6 +113,25 @@ class Io:
     def on_poll(self, handler: Callback) -> None:
         """Call the handler whenever the status is due again: at each poll and each heartbeat."""
         self.poll_handlers.append(handler)
+
+    def on_went_back(self, handler: Callable[[WentBack], object]) -> None:
+        """Call the handler if the state that `start` got turns out to be old, or wrongly empty.
+
+        That is known before anything has left if the core has waited for witnesses, and one that
+        knows is up. Otherwise it may come at any time.
+        """
+        self.went_back_handlers.append(handler)
+
+    def on_cleared(self, handler: Callable[[WentBack], object]) -> None:
+        """Call the handler when a person has accepted a journal that went back."""
+        self.cleared_handlers.append(handler)
+
+    def wait_for_witnesses(self) -> None:
+        """Call this in `start` if the saved state would do harm were it old, as an alert would.
+
+        Nothing then happens until others have said how far the journal had come, or for `silence`.
+        """
+        self.waits_for_witnesses = True
 
     def follow(self, peer: str) -> None:
         """Hear a peer's heartbeats. Only a peer that is heard from can be sent commands."""
@@ -168,6 +204,7 @@ class Io:
         self.schedule.set(key, self.now + seconds, callback)
 
     def every(self, key: Hashable, seconds: float, callback: Callback) -> None:
+        self.periodic.add(key)
         self.after(key, seconds, partial(self._again, key, seconds, callback))
 
     def _again(self, key: Hashable, seconds: float, callback: Callback) -> None:

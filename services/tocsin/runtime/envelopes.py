@@ -1,6 +1,6 @@
 """Sealing and opening envelopes: message ids, second copies, old epochs and expired commands."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 
@@ -18,6 +18,7 @@ MAX_STRANGERS = 1000  # This bounds senders from outside the plan, such as real 
 MAX_RUNS = 16  # A sender's earlier runs are remembered, so that their late copies are recognised.
 DROPPED = "tocsin_messages_dropped_total"
 DROPS = ("duplicate", "old_epoch", "expired", "malformed", "unheard_addressee", "too_many_peers")
+SET_ASIDE = "set_aside"  # The node drops a message for this reason if it keeps causing a failure.
 _COMMANDS = frozenset(kind for kind, row in SUBJECTS.items() if row.mode is Mode.COMMAND)
 # Elections count on from the highest term heard, so a wild term would leave no room.
 MAX_TERM = 10**15
@@ -30,9 +31,12 @@ _TERMS = {
 
 
 @dataclass
-class _PeerRun:
+class PeerRun:
     epoch: int
+    origin: int = 0
     clock_ms: int = 0
+    index: int = 0
+    issued: int = 0
     # Each subject has the highest sequence number seen, and the sender's clock then.
     marks: dict[str, tuple[int, int]] = field(default_factory=dict)
 
@@ -41,10 +45,19 @@ class Envelopes:
     def __init__(self, io: Io) -> None:
         self._io = io
         self._seq = 0
-        self._envelope = Envelope(sender=io.name, epoch=io.epoch)
-        self._peers: dict[str, list[_PeerRun]] = {}  # A sender's present run is last.
+        self._envelope = Envelope(sender=io.name, epoch=io.epoch, origin=io.origin)
+        self._peers: dict[str, list[PeerRun]] = {}  # A sender's present run is last.
         self._last: dict[str, bytes] = {}  # This is bounded, since we hear a fixed set of subjects.
-        self._dropped = io.metrics.counter(DROPPED, "Messages dropped, by reason", "reason", DROPS)
+        reasons = (*DROPS, SET_ASIDE)
+        self.dropped = io.metrics.counter(DROPPED, "Messages dropped, by reason", "reason", reasons)
+        self.on_new_run: Callable[[str, int], None] = lambda *_: None
+
+    def runs(self, name: str) -> Sequence[PeerRun]:
+        """The runs of an instance that this one has heard, with the present one last."""
+        return self._peers.get(name, ())
+
+    def stored(self, index: int) -> None:
+        self._envelope.index = index
 
     def seal(self, outgoing: Iterable[Outgoing]) -> list[Packet]:
         """Messages on one subject share an envelope, so a busy service sends few packets."""
@@ -52,14 +65,14 @@ class Envelopes:
         for name, kind, body in outgoing:
             bodies.setdefault((name, kind), []).append(body)
         packets, envelope = [], self._envelope
-        envelope.clock_ms = int(self._io.now * 1000)
+        envelope.clock_ms, envelope.issued = int(self._io.now * 1000), self._io.issued
         for (name, kind), all_bodies in bodies.items():
             if kind not in _COMMANDS:
                 envelope.for_epoch = envelope.for_clock_ms = 0
             elif runs := self._peers.get(name):
                 envelope.for_epoch, envelope.for_clock_ms = runs[-1].epoch, runs[-1].clock_ms
             else:
-                self._dropped.inc("unheard_addressee")
+                self.dropped.inc("unheard_addressee")
                 continue
             where = subject(name, kind)
             for chunk in _chunks(all_bodies) if len(all_bodies) > 1 else (all_bodies,):
@@ -71,7 +84,7 @@ class Envelopes:
 
     def is_repeat(self, where: str, payload: bytes) -> bool:
         if repeat := self._last.get(where) == payload:
-            self._dropped.inc("duplicate")
+            self.dropped.inc("duplicate")
         return repeat
 
     def open(self, where: str, payload: bytes) -> tuple[str, list[Message]]:
@@ -91,8 +104,12 @@ class Envelopes:
             if not (drop := self._admit(where, kind, envelope)):
                 self._last[where] = payload
                 return envelope.sender, messages
-        self._dropped.inc(drop)
+        self.dropped.inc(drop)
         return "", []
+
+    @staticmethod
+    def read_again(payload: bytes, number: int, kind: type[Message]) -> Message:
+        return kind.FromString(Envelope.FromString(payload).bodies[number])
 
     def _admit(self, where: str, kind: type[Message], envelope: Envelope) -> str:
         io, sender, epoch, seq = self._io, envelope.sender, envelope.epoch, envelope.seq
@@ -102,10 +119,12 @@ class Envelopes:
         if runs is None:
             if not self._room_for(sender):
                 return "too_many_peers"
-            runs = self._peers[sender] = [_PeerRun(epoch)]
+            runs = self._peers[sender] = [PeerRun(epoch, envelope.origin)]
+            self.on_new_run(sender, epoch)
         run = runs[-1]
         if run.epoch != epoch:
-            run = next((old for old in runs if old.epoch == epoch), _PeerRun(epoch))
+            known = (old for old in runs if old.epoch == epoch)
+            run = next(known, PeerRun(epoch, envelope.origin))
         # Each bus keeps a sender's order, so anything at or below the mark is the second copy, or
         # was overtaken. Dropping that too spares every core from messages out of order.
         # A lower number at a later clock shows that the mark itself was a damaged one.
@@ -118,8 +137,11 @@ class Envelopes:
             if run.epoch < runs[-1].epoch and (io.has_log(sender) or not io.is_down(sender)):
                 return "old_epoch"
             runs[:] = [*(old for old in runs[-MAX_RUNS:] if old is not run), run]
+            self.on_new_run(sender, epoch)
         run.marks[where] = seq, clock_ms
         run.clock_ms = max(run.clock_ms, clock_ms)
+        if clock_ms == run.clock_ms:  # The latest word also replaces a damaged one.
+            run.index, run.issued = envelope.index, envelope.issued
         io.heard_at[sender], io.epochs[sender] = io.now, run.epoch
         if kind in _COMMANDS:
             age = io.now - envelope.for_clock_ms / 1000

@@ -4,25 +4,28 @@ The shell drives a node with real buses and a real disk, and the simulator with 
 Each calls `advance` with the time, feeds in what happened, and carries out what `drain` returns.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 
 from tocsin.runtime.core import Context, Core, Io, LogLine, Outgoing
 from tocsin.runtime.envelopes import Envelopes, Packet
+from tocsin.runtime.heartbeats import ALARMS, OwnAlarms
 from tocsin.runtime.outbox import Outbox
+from tocsin.runtime.recovery.handlers import Handlers
+from tocsin.runtime.recovery.runs import RunCheck
 from tocsin.runtime.storage.store import Read, Stored, Writes
 from tocsin.wire import names, subjects
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, Alarms, Heartbeat, Poll
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, FailureLog, Heartbeat, Poll
 
 MAX_HEARTBEAT_ALARMS = 2000
+MAX_HELD_PACKETS = 2000  # Senders repeat themselves, so a drop is only a delay.
 # Timers this late mean that we were frozen. They then wait this long again, so that messages
 # queued meanwhile are read before anyone is judged silent.
 THAW_SECONDS = 0.15
 COMMIT_BOUNDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1)
-OPENED, ALARMS = "opened", "standing"  # These state keys belong to the node.
+OPENED = "opened"  # This state key belongs to the node.
 
 
 @dataclass
@@ -48,26 +51,34 @@ class Node:
         context: Context,
         epoch: int,
         on_error: Callable[[Exception], object],
+        failures: FailureLog | None = None,
     ) -> None:
+        """A driver that obeys `successor` gives the last run's `failures`, or an empty log."""
         self.io = io = Io(context, epoch)
         self.core = kind(io)
         self.buses = dict.fromkeys(names.BUSES, False)
-        self._on_error = on_error
         self._envelopes = Envelopes(io)
         self._outbox = Outbox(self.core)
+        self._alarms = OwnAlarms(io)
+        self._on_error = on_error
+        self.handlers = Handlers(io, self._envelopes, self._error, failures, self.depose)
+        self.run, self.guard = self.handlers.run, self.handlers.guard
+        self._runs = RunCheck(io, self._envelopes, self.core.journaled, self._refuse)
+        self._admission = self._runs.admission
+        self._held: deque[Packet] = deque(maxlen=MAX_HELD_PACKETS)
+        self._opening = False
         self._commit: _Commit | None = None
         self._released: list[Outgoing] = []
         self._beat_due, self._role = False, ""
         self._thawed_at = 0.0
-        self._saved_alarms = b""
         self.has_log = io.has_log(io.name)
         self._stall = "the other machines do not answer" if self.has_log else "the disk has stalled"
         self.deposed = ""  # Once this says why, the driver ends the process.
+        self.refused = False  # It is deposed for being a twin, and has last words to send.
         # After a freeze another machine may have taken over. Until the log has said otherwise, or
         # has failed to answer, no timer fires and the driver lets no edge act.
         self.unconfirmed = self._confirmation_due = False
         self._unconfirmed_at = 0.0
-        self._errors = io.metrics.counter("tocsin_errors_total", "Exceptions raised by a handler")
         self._commits = io.metrics.counter(
             "tocsin_commits_total", "Journal commits, by result", "result", ("stored", "failed")
         )
@@ -75,19 +86,29 @@ class Node:
             "tocsin_commit_seconds", "Time to put a commit on disk", COMMIT_BOUNDS
         )
         io.metrics.gauges("tocsin_bus_up", "1 if the bus echoes probes", "bus", lambda: self.buses)
-        io.metrics.gauge("tocsin_alarms", "Alarms that this instance holds", lambda: len(io.alarms))
-        io.metrics.gauges(
-            "tocsin_alarm_sources", "Sources for which it holds an alarm", "alarm", self._by_kind
-        )
         io.on(Poll, lambda *_: self._restate())
         if self.has_log:
             io.watch(io.name, Heartbeat, self._on_own_name)
 
     def subjects(self) -> list[str]:
-        return [subjects.inbox(self.io.name), *self.io.watched]
+        return [subjects.inbox(self.io.name), *self.io.watched, *self._runs.watched]
 
     def ready(self) -> bool:
-        return any(self.buses.values()) and self.core.ready()
+        return self._admission.admitted and any(self.buses.values()) and self.core.ready()
+
+    @property
+    def successor(self) -> FailureLog | None:
+        """If it is deposed because a handler raised, the driver starts another run with this."""
+        return self.handlers.successor
+
+    @property
+    def may_act(self) -> bool:
+        """The driver lets no edge act while this is false."""
+        return not (self.unconfirmed or self._admission.holding or self.deposed)
+
+    @property
+    def is_keeper(self) -> bool:
+        return self._runs.witness.is_keeper
 
     @property
     def thawing(self) -> bool:
@@ -95,6 +116,8 @@ class Node:
         return bool(self._thawed_at) or self.unconfirmed
 
     def deadline(self) -> float:
+        if self._admission.holding:
+            return self._admission.deadline()
         if self.unconfirmed:
             return self.io.now + THAW_SECONDS
         return max(self.io.schedule.next_due(), self._thawed_at)
@@ -102,7 +125,7 @@ class Node:
     def advance(self, now: float, wall: float) -> None:
         io = self.io
         # A machine that is cut off has no majority to ask, and must not pause for it each time.
-        if self.has_log and not (self.thawing or io.disk_fault):
+        if self.has_log and not (self.thawing or io.disk_fault or self._admission.holding):
             overdue = now - max(io.schedule.next_due(), io.now)
             if overdue > THAW_SECONDS:
                 self.unconfirmed = self._confirmation_due = True
@@ -112,32 +135,34 @@ class Node:
     def start(self, stored: Stored) -> None:
         io = self.io
         io.ends.update(stored.ends)
-        self._saved_alarms = stored.state.get(ALARMS, b"")
-        former = Alarms.FromString(self._saved_alarms).alarms
-        io.former_alarms = {(each.kind, each.source): each.since_ms for each in former}
-        if former:
-            io.after("former-alarms", io.timers.alarm_carry, io.former_alarms.clear)
-        self.core.start({k: v for k, v in stored.state.items() if k not in (OPENED, ALARMS)})
+        self._alarms.start(stored.state.get(ALARMS, b""))
+        state = self._runs.start(stored)
+        self.core.start({k: v for k, v in state.items() if k not in (OPENED, ALARMS)})
         self._outbox.refill(stored.heads)
         if self.core.journaled:
             io.put(OPENED, b"%d" % io.epoch)  # This finds a read-only disk before a call does.
-            io.every("save-alarms", io.timers.heartbeat, self._save_alarms)
+            io.every("save-alarms", io.timers.heartbeat, self._alarms.save)
         io.every("heartbeat", io.timers.heartbeat, lambda: self._restate(io.beats + 1))
         for bus in self.buses:
             io.after(("bus", bus), io.timers.silence, partial(self.bus_changed, bus, False))
+        self.handlers.start()
+        self._opening = True
+
+    def stop(self) -> None:
+        """The process is about to end in good order."""
+        self._runs.witness.stop()
 
     def is_repeat(self, subject: str, payload: bytes) -> bool:
         """Spot most second copies cheaply, without a turn. `receive` catches the rest."""
         return self._envelopes.is_repeat(subject, payload)
 
     def receive(self, subject: str, payload: bytes) -> None:
-        sender, messages = self._envelopes.open(subject, payload)
-        if messages:
-            handler = self.io.handlers.get(type(messages[0]))
-            source, handler = self.io.watched.get(subject, (sender, handler))
-            if handler and source == sender:
-                for message in messages:
-                    self.guard(handler, sender, message)
+        if subject in self._runs.routes:
+            self._runs.receive(subject, payload)
+        elif self._admission.holding:
+            self._held.append((subject, payload))
+        else:
+            self.handlers.receive(subject, payload)
 
     def bus_changed(self, bus: str, up: bool) -> None:
         io = self.io
@@ -147,17 +172,15 @@ class Node:
             io.alarm("bus_down", names.bus(bus), SEVERITY_MAJOR, f"the {bus} bus is not answering")
             return
         io.clear("bus_down", names.bus(bus))
+        self._admission.bus_up()
+        if self._admission.admitted:
+            self._greet()
+
+    def _greet(self) -> None:
+        io = self.io
         self._restate()
         for source in dict.fromkeys(source for source, _ in io.watched.values()):
             io.send(source, Poll())
-
-    def guard(self, handler: Callable[..., object], *args: object) -> None:
-        """Run a handler. One that raises must not take the whole service down with it."""
-        try:
-            handler(*args)
-        except Exception as error:
-            self._errors.inc()
-            self._on_error(error)
 
     def committed(self, stored: Stored) -> None:
         io, commit = self.io, self._end_commit("stored")
@@ -167,6 +190,8 @@ class Node:
         io.clear("disk_fault", io.name)
         io.ends.update(stored.ends)
         self._outbox.refill(stored.heads)
+        self._runs.committed(commit.writes, stored)
+        self.handlers.committed()
 
     def commit_failed(self, cause: str) -> None:
         io = self.io
@@ -178,61 +203,60 @@ class Node:
 
     def depose(self, cause: str) -> None:
         if not self.deposed:
-            self.deposed = cause
+            self.deposed, self.handlers.stopped = cause, True
             self.io.log(f"stopping: {cause}", "warning")
 
     def drain(self) -> NodeOutput:
         io = self.io
-        if self.deposed:
-            lines, io.log_lines = io.log_lines, []
-            return NodeOutput([], None, [], lines)
-        self._fire_timers()
+        was_admitted = self._admission.admitted
+        questions = self._runs.step() if self.refused or not self.deposed else []
+        if self._admission.admitted and not was_admitted:
+            self.run(self._greet)
         writes = None
-        # While a commit runs, changes pile up to share the next commit and the next status.
-        if self._commit is None or io.disk_fault:
-            self.guard(self.core.flush)
-            writes = self._release()
+        if not self._admission.holding:
+            while self._held:
+                self.handlers.receive(*self._held.popleft())
+            self._fire_timers()
+            # While a commit runs, changes pile up to share the next commit and the next status.
+            if self._commit is None or io.disk_fault:
+                self.run(self.core.flush)
+                writes = None if self.deposed else self._release()
+        elif self._opening and not self.deposed:
+            writes = self._release()  # The start's own commit need not wait for the town.
+        self._opening = False
+        if self.deposed or not self._admission.admitted or self._admission.holding:
+            return self._hold_back(questions, writes)
         if self._beat_due or io.alarms_changed or io.role != self._role:
             self._beat_due, io.alarms_changed, self._role = False, False, io.role
-            beat = Heartbeat(role=io.role, alarms=self._listed_alarms())
+            beat = Heartbeat(role=io.role, alarms=self._alarms.listed(MAX_HEARTBEAT_ALARMS))
             self._released.insert(0, (io.name, Heartbeat, beat.SerializeToString()))
         outgoing = self._released + io.signals
         packets = self._envelopes.seal(outgoing) if outgoing else []
-        output = NodeOutput(packets, writes, list(io.reads), io.log_lines)
+        output = NodeOutput(questions + packets, writes, list(io.reads), io.log_lines)
         self._released, io.signals, io.log_lines = [], [], []
         io.committing = self._commit is not None
         io.reads.clear()
         return output
 
+    def _hold_back(self, questions: list[Packet], writes: Writes | None) -> NodeOutput:
+        """What it would have sent is dropped, as it would be by a bus that is down."""
+        io = self.io
+        output = NodeOutput(questions, writes, [] if self.deposed else list(io.reads), io.log_lines)
+        self._released, io.signals, io.log_lines = [], [], []
+        io.committing = self._commit is not None
+        io.reads.clear()
+        return output
+
+    def _error(self, error: Exception) -> None:
+        self._on_error(error)
+
+    def _refuse(self, cause: str) -> None:
+        self.refused = self.refused or not self.deposed
+        self.depose(cause)
+
     def _on_own_name(self, *_: object) -> None:
         if self.io.epochs[self.io.name] > self.io.epoch:
             self.depose(f"a later run of {self.io.name} has taken over")
-
-    def _save_alarms(self) -> None:
-        """This runs on a timer, so that raising an alarm never delays a failover."""
-        io = self.io
-        times = {key: alarm.since_ms for key, alarm in io.alarms.items()} | io.former_alarms
-        body = Alarms(
-            alarms=(
-                Alarm(kind=kind, source=source, since_ms=since)
-                for (kind, source), since in sorted(times.items())
-                if kind not in ("bus_down", "disk_fault")
-            )
-        ).SerializeToString()
-        if body != self._saved_alarms:
-            self._saved_alarms = body
-            io.put(ALARMS, body or None)
-
-    def _by_kind(self) -> dict[str, float]:
-        counts = Counter(kind for kind, _ in self.io.alarms)
-        return {kind: counts[kind] for kind in sorted(self.io.alarm_kinds)}
-
-    def _listed_alarms(self) -> Iterator[Alarm]:
-        """List our own and the oldest of the rest, so that one drops out only when it clears."""
-        own = {self.io.name, *map(names.bus, self.buses)}
-        alarms = self.io.alarms.values()
-        yield from (alarm for alarm in alarms if alarm.source in own)
-        yield from islice((a for a in alarms if a.source not in own), MAX_HEARTBEAT_ALARMS)
 
     def _release(self) -> Writes | None:
         """Let out what may leave now, and begin a commit for the rest."""
@@ -283,8 +307,8 @@ class Node:
         if self.unconfirmed and io.now - self._unconfirmed_at < io.timers.disk_stall:
             return
         self._thawed_at, self.unconfirmed = 0.0, False
-        for callback in io.schedule.pop_due(io.now) if late >= 0 else ():
-            self.guard(callback)
+        if late >= 0:
+            self.handlers.fire_timers()
 
     def _restate(self, beats: int = 0) -> None:
         self._beat_due, self.io.beats = True, beats

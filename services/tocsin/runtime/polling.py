@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Generic
 
-from tocsin.runtime.core import Io, M
+from google.protobuf.message import DecodeError
+
+from tocsin.runtime.core import Io, M, MalformedError
 from tocsin.wire.runtime_pb2 import AsOf, Poll, Status
 
 PAGE_ITEMS = 500
@@ -109,7 +111,10 @@ class View(Generic[M]):
     def _set(self, key: str, body: bytes) -> None:
         if self._bodies.get(key, b"") == body:
             return
-        old, new = self.items.get(key), self._kind.FromString(body) if body else None
+        try:
+            old, new = self.items.get(key), self._kind.FromString(body) if body else None
+        except DecodeError as error:
+            raise MalformedError(f"{self.owner} stated an item that cannot be read") from error
         if new is None:
             del self.items[key], self._bodies[key]
         else:

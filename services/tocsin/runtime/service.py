@@ -57,6 +57,8 @@ class Service(Generic[C]):
     sends: tuple[type[Message], ...] = ()  # The buses drop anything else but broadcasts and polls.
     from_console: tuple[type[Message], ...] = ()  # What the console may send to it.
     alarms: Mapping[str, AlarmKind] = field(default_factory=dict)
+    # What it does if its journal is found to have gone back. The alarm ends with this.
+    went_back: str = ""
 
     edge: Callable[[Any, C], object] | None = None  # Attaches its own I/O to the shell and core.
     files: GrowingFiles | None = None  # It keeps these beside its journal, on every machine.
@@ -84,6 +86,17 @@ COMMON_ALARMS = {
         MAJOR,
         "`supervisor`, or in a container the instance",
         "The supervisor has been frozen or hung for 5 s.",
+    ),
+    "handler_failed": AlarmKind(
+        EITHER, "The instance", "It has hit a program error in the last five minutes."
+    ),
+    "twin": AlarmKind(
+        MAJOR, "The instance", "A second process with its name was heard in the last minute."
+    ),
+    "journal_went_back": AlarmKind(
+        MAJOR,
+        "The instance",
+        "It started from an empty journal or an older copy, and nobody has cleared the alarm.",
     ),
     "bus_down": AlarmKind(MAJOR, "The bus", "A service's probes on that bus go unanswered."),
     "disk_fault": AlarmKind(MAJOR, "The instance", "Its writes to disk fail or stall."),

@@ -5,12 +5,15 @@ import logging
 import math
 import os
 import queue
+import socket
 import threading
 import time
+import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from aiohttp import web
 from google.protobuf.message import DecodeError
@@ -19,6 +22,7 @@ from tocsin.runtime.bus import BusAddress, Link
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
 from tocsin.runtime.node import Node
+from tocsin.runtime.recovery.successor import Successor
 from tocsin.runtime.replication.cluster import Cluster
 from tocsin.runtime.replication.etcd import EtcdLog
 from tocsin.runtime.replication.gateway import EtcdGateway
@@ -35,13 +39,16 @@ from tocsin.runtime.storage.store import Read, Stored, Writes, next_term
 from tocsin.runtime.telemetry.health import add_health_routes
 from tocsin.runtime.telemetry.logs import JsonLog
 from tocsin.wire import subjects
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, FailureLog
 
 log = logging.getLogger(__name__)
 
 MAX_BODY_BYTES = 16_384
 MAX_DISK_JOBS = 64  # Reads past this are dropped, but a commit always has room.
 STOP_SECONDS = 1.0
+LAST_WORDS_SECONDS = (
+    0.1  # The keepers listen this long as they stop. A twin's farewell needs it too.
+)
 DEPOSED_STATUS = 75  # A process that exits with this has not crashed: it runs elsewhere now.
 
 
@@ -60,8 +67,28 @@ class Settings:
     cluster: Cluster | None = None  # Only a town on several machines has one.
 
 
+class TwinError(Exception):
+    """Another process with this instance's name is serving on the same buses."""
+
+
+def _origin(journaled: bool, settings: Settings) -> int:
+    """Only one process on a host can hold a journal's lock, or a port."""
+    held = os.path.realpath(settings.data) if journaled else f"{settings.host}:{settings.port}"
+    known = journaled or settings.port
+    return zlib.crc32(os.fsencode(f"{socket.gethostname()} {held}")) or 1 if known else 0
+
+
 class Shell:
-    def __init__(self, kind: type[Core], context: Context, settings: Settings) -> None:
+    def __init__(
+        self,
+        kind: type[Core],
+        context: Context,
+        settings: Settings,
+        successor: Successor | None = None,
+    ) -> None:
+        """With no `successor`, it carries on when a handler raises, since it cannot restart."""
+        self._successor = successor
+        self._stop = asyncio.Event()
         self.settings = settings
         self.log = JsonLog(context.name, settings.log_file)
         self._writer: Writer | None = None
@@ -74,7 +101,9 @@ class Shell:
             term = self._writer.begin(time.time(), new_identity(), cluster.restarts)
         else:
             term = self.journal.term = next_term(read_position(settings.data).term, time.time())
-        self.node = Node(kind, context, term, self._on_error)
+        context = replace(context, origin=_origin(kind.journaled, settings))
+        failures: FailureLog | None = successor.inherited() if successor else None
+        self.node = Node(kind, context, term, self._on_error, failures)
         self.io = self.node.io
         self.app = web.Application(client_max_size=MAX_BODY_BYTES)
         # An edge may keep a file in step with the journal. It runs in the disk's thread, and its
@@ -120,12 +149,18 @@ class Shell:
     def call(self, action: Callable[..., object], *args: object) -> None:
         """The one way into the core: run `action` at the present time, then act on its output."""
         self.node.advance(time.monotonic() - self._started, time.time())
-        self.node.guard(action, *args)
+        self.node.run(action, *args)
         if not self._turn_due:
             self._turn_due = True
             self._loop.call_soon(self._turn)
 
+    def report(self, what: str, error: BaseException) -> None:
+        """Count an exception that an edge has caught and logged, and raise the alarm for it."""
+        self.call(self.node.handlers.failures.in_edge, what, error)
+
     async def run(self, stop: asyncio.Event) -> None:
+        self._stop = stop
+        self._loop.set_exception_handler(self._on_loop_error)
         journaled = self.node.core.journaled or bool(self._writer)
         stored = await asyncio.to_thread(self.journal.load) if journaled else Stored()
         self._started = time.monotonic()
@@ -146,6 +181,8 @@ class Shell:
         links = [asyncio.create_task(link.run()) for link in self._links.values()]
         await stop.wait()
         # Stopping is no different from being killed, only tidier.
+        self.call(self.node.stop)
+        await asyncio.sleep(LAST_WORDS_SECONDS if self.node.is_keeper or self.node.refused else 0)
         await runner.cleanup()
         self._stopped = True
         for link, task in zip(self._links.values(), links, strict=True):
@@ -154,6 +191,8 @@ class Shell:
         if journaled:
             self._disk_jobs.put(None)
             await asyncio.to_thread(disk.join, STOP_SECONDS)
+        if self.node.refused:
+            raise TwinError(self.node.deposed)
 
     def _start(self, stored: Stored) -> None:
         try:
@@ -194,10 +233,16 @@ class Shell:
                 self._disk_jobs.put(read)
         if output.log_lines:
             self.log.write(output.log_lines)
+        if self.node.refused:
+            self._stopped = True
+            self._stop.set()
+            return
+        if self._successor and (failures := self.node.successor):
+            self._successor.start(failures)
         if self.node.deposed:
             os._exit(DEPOSED_STATUS)  # A tidy stop would give its edges time to act.
         self._wake_by(self.node.deadline())
-        for listener in () if self.node.unconfirmed else self.after_turn:
+        for listener in self.after_turn if self.node.may_act else ():
             self.node.guard(listener)
 
     def _wake_by(self, deadline: float) -> None:
@@ -236,4 +281,11 @@ class Shell:
         self.journal.close()
 
     def _on_error(self, error: Exception) -> None:
-        log.error("a handler failed; carrying on without it", exc_info=error)
+        log.error("a handler failed", exc_info=error)
+
+    def _on_loop_error(self, loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+        """The loop also reports peers' broken connections, which are no fault of ours."""
+        loop.default_exception_handler(context)
+        error = context.get("exception")
+        if isinstance(error, Exception) and not isinstance(error, OSError):
+            self.report("one of its connections", error)

@@ -2,8 +2,10 @@
 
 import heapq
 import random
+import zlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 
 from google.protobuf.message import DecodeError
@@ -18,11 +20,12 @@ from tocsin.sim.disk import Disk
 from tocsin.sim.network import Action, Bus, Network, at_host
 from tocsin.sim.process import Clock, Process
 from tocsin.wire import subjects
-from tocsin.wire.runtime_pb2 import Envelope, Severity
+from tocsin.wire.runtime_pb2 import Envelope, FailureLog, Severity
 
 __all__ = ["START", "Action", "Bus", "Clock", "World"]
 
 START = 1_700_000_000.0  # Every world begins at this Unix time.
+RESTART_SECONDS = 0.05  # A run whose handler raised is replaced after this long.
 
 
 class World:
@@ -48,6 +51,7 @@ class World:
         # Each runs after every turn of its instance.
         self.edges: dict[str, Callable[[Node], object]] = {}
         self.processes: dict[str, Process] = {}  # These are alive, and are kept by address.
+        self._failures: dict[str, FailureLog] = {}  # A run leaves this for the next at its address.
         self._events: list[tuple[float, int, Action]] = []
         self._count = 0
 
@@ -100,7 +104,9 @@ class World:
 
     def spawn(self, name: str, address: str, disk: Disk, clock: Clock, epoch: int) -> Process:
         core, context = self.services[name]
-        node = Node(core, context, epoch, lambda error: self.on_error(name, error))
+        context = replace(context, origin=zlib.crc32(address.encode()))
+        failures = self._failures.get(address) or FailureLog()
+        node = Node(core, context, epoch, lambda error: self.on_error(name, error), failures)
         self.processes[address] = process = Process(name, address, node, disk, clock, self.now)
         self.network.join(address, node.subjects(), partial(self._hear, process))
         stored = disk.load() if core.journaled else Stored()
@@ -185,16 +191,24 @@ class World:
         node.advance((self.now - process.started_at) * clock.rate, self.wall(clock))
         inputs, process.inputs = process.inputs, []
         for action in inputs:
-            node.guard(action)
+            node.run(action)
         self._carry_out(process, node.drain())
         if node.deposed and process.alive:
             self.kill(process.address)
-        if process.alive and not node.unconfirmed and (edge := self.edges.get(process.name)):
+            if node.successor:
+                self._failures[process.address] = node.successor
+                self.later(RESTART_SECONDS, partial(self._replace, process))
+        if process.alive and node.may_act and (edge := self.edges.get(process.name)):
             edge(node)
         wake_at = process.started_at + node.deadline() / clock.rate + 1e-6
         if wake_at < process.wake_at or process.wake_at <= self.now:
             process.wake_at = wake_at
             self.later(max(0, wake_at - self.now), partial(self._wake, process, wake_at))
+
+    def _replace(self, failed: Process) -> None:
+        """A run with a log has a supervisor of its own, which hears of its exit."""
+        if not (failed.commit or failed.address in self.processes):
+            self.start(failed.name, failed.address.partition("@")[2])
 
     def _carry_out(self, process: Process, output: NodeOutput) -> None:
         name, disk = process.name, process.disk

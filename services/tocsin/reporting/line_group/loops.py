@@ -8,7 +8,7 @@ from tocsin.reporting.line_group.call_handling.calls import Calls
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.maintenance.readings import sensed
 from tocsin.reporting.line_group.maintenance.supervision import LineSupervision
-from tocsin.runtime.core import Io
+from tocsin.runtime.core import Io, MalformedError
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import FAULTS, UNREGISTERED, WATCHES, WRONG_PASSWORD, live_call, locked_out
@@ -42,11 +42,11 @@ class LoopSignalling:
     def _on_loop(self, edge: str, loop: pb.Loop) -> None:
         io = self._io
         if len(loop.lift) > MAX_LIFT_CHARS or loop.fault not in ("", *FAULTS):
-            raise ValueError(f"{edge} sent a loop with too long a name or an unknown fault")
+            raise MalformedError(f"{edge} sent a loop with too long a name or an unknown fault")
         if loop.watch not in ("", *WATCHES) or loop.fault_detail not in _FAULT_DETAILS:
-            raise ValueError(f"{edge} sent a loop with an unknown watch or detail")
+            raise MalformedError(f"{edge} sent a loop with an unknown watch or detail")
         if loop.unlisted and len(loop.box) + len(loop.unlisted) > MAX_UNLISTED_CHARS:
-            raise ValueError(f"{edge} sent a loop with too long a location")
+            raise MalformedError(f"{edge} sent a loop with too long a location")
         line = self._lines.by_box.get(loop.box)
         self._later.pop(loop.box, None)
         if loop.lift or (line and line.off_hook) or loop.box not in self._lines.boxes:

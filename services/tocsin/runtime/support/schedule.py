@@ -49,8 +49,12 @@ class TimerQueue:
         return math.inf
 
     def pop_due(self, now: float) -> Iterator[Callback]:
+        return (callback for _, callback in self.pop_due_with_keys(now))
+
+    def pop_due_with_keys(self, now: float) -> Iterator[tuple[Hashable, Callback]]:
         while self.next_due() <= now:
-            yield self._live.pop(heapq.heappop(self._heap)[2])[1]
+            key = heapq.heappop(self._heap)[2]
+            yield key, self._live.pop(key)[1]
 
     def _is_live(self, entry: tuple[float, int, Hashable]) -> bool:
         live = self._live.get(entry[2])
