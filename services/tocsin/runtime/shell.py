@@ -39,16 +39,14 @@ from tocsin.runtime.storage.store import Read, Stored, Writes, next_term
 from tocsin.runtime.telemetry.health import add_health_routes
 from tocsin.runtime.telemetry.logs import JsonLog
 from tocsin.wire import subjects
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, FailureLog
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 log = logging.getLogger(__name__)
 
 MAX_BODY_BYTES = 16_384
 MAX_DISK_JOBS = 64  # Reads past this are dropped, but a commit always has room.
 STOP_SECONDS = 1.0
-LAST_WORDS_SECONDS = (
-    0.1  # The keepers listen this long as they stop. A twin's farewell needs it too.
-)
+LAST_WORDS_SECONDS = 0.1  # A keeper listens this long as it stops, and a twin speaks.
 DEPOSED_STATUS = 75  # A process that exits with this has not crashed: it runs elsewhere now.
 
 
@@ -102,7 +100,7 @@ class Shell:
         else:
             term = self.journal.term = next_term(read_position(settings.data).term, time.time())
         context = replace(context, origin=_origin(kind.journaled, settings))
-        failures: FailureLog | None = successor.inherited() if successor else None
+        failures = successor.inherited() if successor else None
         self.node = Node(kind, context, term, self._on_error, failures)
         self.io = self.node.io
         self.app = web.Application(client_max_size=MAX_BODY_BYTES)
@@ -233,17 +231,22 @@ class Shell:
                 self._disk_jobs.put(read)
         if output.log_lines:
             self.log.write(output.log_lines)
-        if self.node.refused:
-            self._stopped = True
-            self._stop.set()
-            return
-        if self._successor and (failures := self.node.successor):
-            self._successor.start(failures)
         if self.node.deposed:
-            os._exit(DEPOSED_STATUS)  # A tidy stop would give its edges time to act.
+            self._leave()
+            return
         self._wake_by(self.node.deadline())
         for listener in self.after_turn if self.node.may_act else ():
-            self.node.guard(listener)
+            if not self.node.deposed:
+                self.node.guard(listener)
+
+    def _leave(self) -> None:
+        if self.node.refused:  # The run that stays must hear its last words, to raise the alarm.
+            self._stopped = True
+            self._stop.set()
+        elif self._successor and (failures := self.node.successor):
+            self._successor.start(failures)
+        else:
+            os._exit(DEPOSED_STATUS)  # A tidy stop would give its edges time to act.
 
     def _wake_by(self, deadline: float) -> None:
         """An alarm that is merely early is left set, which is cheaper than moving it."""

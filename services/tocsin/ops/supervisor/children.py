@@ -36,6 +36,7 @@ from tocsin.ops.supervisor.liveness import (
 from tocsin.ops.supervisor.memory_files import memory_file
 from tocsin.ops.supervisor.ports import HOST
 from tocsin.ops.supervisor.reset_line import ResetLine
+from tocsin.runtime.recovery.successor import NewFork
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.runtime.telemetry.logs import MAX_FILE_BYTES
 
@@ -106,6 +107,7 @@ class ServiceChild(Child):
         super().__init__(instance.name, instance.kind, f"http://{host}:{settings.port}", selector)
         self._instance, self._settings, self._watcher = instance, settings, watcher
         self._pipe: int | None = None
+        self._successor = NewFork()
         self.supervisor_alarm = ""  # If set, the child raises that alarm with this source.
 
     def _fork(self) -> int:
@@ -129,8 +131,11 @@ class ServiceChild(Child):
             if self._watcher:
                 self._watcher(shell)
 
+        def main() -> None:
+            serve(self._instance, settings, attach, self._successor)
+
         try:
-            return fork(self.name, lambda: serve(self._instance, settings, attach), keep)
+            return fork(self.name, main, keep)
         finally:
             os.close(writer)
 

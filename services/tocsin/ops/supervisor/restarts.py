@@ -15,6 +15,7 @@ from tocsin.ops.supervisor.children import STARTING_CHECK_SECONDS, Child
 from tocsin.ops.supervisor.control import Order
 from tocsin.ops.supervisor.liveness import UNREAD_SECONDS, Liveness
 from tocsin.plan.model.timers import Timers
+from tocsin.runtime.recovery.successor import RESTART_STATUS
 
 FIRST_BACK_OFF_SECONDS, LONGEST_BACK_OFF_SECONDS = 0.1, 5.0
 STEADY_SECONDS = 5.0  # A run this long ends the back-off.
@@ -252,7 +253,12 @@ class Supervisor:
                         self._exited(child, os.waitstatus_to_exitcode(status))
 
     def _exited(self, child: Child, code: int) -> None:
-        self._ended(child, how_it_ended(code))
+        if code == RESTART_STATUS and child.kind not in SERVER_KINDS:
+            # It limits these restarts and raises the alarm itself, so calls need not wait.
+            child.quick_deaths, child.ordered = 0, True
+            self._ended(child, "hit a program error")
+        else:
+            self._ended(child, how_it_ended(code))
 
     def _ended(self, child: Child, how: str) -> None:
         now = time.monotonic()

@@ -6,6 +6,7 @@ not listed, then this journal is an older copy or a new one.
 """
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.storage.store import Position
@@ -74,7 +75,7 @@ class Lineage:
         runs = self._saved.runs
         if seen.term == self._io.epoch:
             return False
-        for run, later in zip(runs, runs[1:], strict=False):
+        for run, later in pairwise(runs):
             if run.term == seen.term:
                 return seen.index > later.after
         return seen.term > self._saved.settled_term
