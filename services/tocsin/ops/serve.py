@@ -96,6 +96,10 @@ def serve(
         gc.set_threshold(*COLLECT_AFTER)
         await shell.run(stop)
 
+    plan = instance.context.plan
+    if plan.machines and instance.name not in plan.pinned and not settings.cluster:
+        # With no term from the log, it would be believed in place of the run that has one.
+        raise UsageError(f"the plan has machines, so only `tocsin up` may run {instance.name}")
     check_journal_path(settings.data)
     sys.setswitchinterval(SWITCH_SECONDS)
     try:
