@@ -1,6 +1,7 @@
 """`tocsin up --machines`: several machines on one host, to try a town that can lose one."""
 
 import os
+import random
 import selectors
 import shlex
 import signal
@@ -39,7 +40,7 @@ from tocsin.plan.model.plan import Plan
 MACHINES = [Machine(name, f"127.0.0.{11 + number}") for number, name in enumerate("abcde")]
 STATUS_SECONDS = 1.0  # All five may be frozen, and the caller of `status` waits only for six.
 MAX_LINE_BYTES = 4096
-FREE_PORTS = range(21_000, 32_000, RANGE)  # With --port 0, the first range that is free is taken.
+FREE_PORTS = range(21_000, 32_000, RANGE)  # With --port 0, a free one of these is picked.
 
 
 def up_on_loopback(source: Path, count: int, options: UpOptions, store: StoreOptions) -> None:
@@ -107,7 +108,7 @@ def with_machines(plan: bytes, machines: Sequence[Machine]) -> dict[str, Any]:
 
 
 def _first_port(plan: Plan, wanted: int) -> int:
-    for first in [wanted] if wanted else FREE_PORTS:
+    for first in [wanted] if wanted else random.sample(FREE_PORTS, len(FREE_PORTS)):
         layout = Layout(plan, first)
         try:
             with ExitStack() as trial:

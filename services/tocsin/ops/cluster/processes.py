@@ -84,7 +84,7 @@ class MachineSetup:
 
     def sip(self, machine: Machine) -> SipEndpoint | None:
         telephony = self.plan.telephones
-        return telephony and machine_sip_endpoint(telephony, machine, self.layout)
+        return machine_sip_endpoint(telephony, machine, self.layout) if telephony else None
 
 
 def machine_supervisor(

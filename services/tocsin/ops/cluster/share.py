@@ -8,10 +8,11 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
+from tocsin.ops.catalogue import KINDS
 from tocsin.ops.cluster.agent_line import TELL_SECONDS, AgentLine
 from tocsin.ops.cluster.buses import server_name
 from tocsin.ops.errors import UsageError
-from tocsin.ops.supervisor.children import Child, ServiceChild
+from tocsin.ops.supervisor.children import Child
 from tocsin.ops.supervisor.control import Order
 from tocsin.ops.supervisor.restarts import (
     SERVER_KINDS,
@@ -53,7 +54,7 @@ class MachineSupervisor(Supervisor):
         self._plan, self._machine, self._line, self._store_ready = plan, machine, line, store_ready
         self._tick = min(self._tick, TELL_SECONDS / 2)
         every = self.children.values()
-        moving = [c for c in every if isinstance(c, ServiceChild) and c.name not in plan.pinned]
+        moving = [c for c in every if c.kind in KINDS and c.name not in plan.pinned]
         self._moving = {c.name: c for c in sorted(moving, key=lambda c: c.kind not in URGENT_KINDS)}
         self._fixed = [child for child in every if child.name not in self._moving]
         self._assigned_at: dict[str, float] = {}  # This has the instances that are ours to run.
