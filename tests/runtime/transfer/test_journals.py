@@ -4,6 +4,8 @@ import asyncio
 import hashlib
 import sqlite3
 import ssl
+import subprocess
+import sys
 import threading
 from contextlib import asynccontextmanager, closing, suppress
 from dataclasses import replace
@@ -40,6 +42,11 @@ async def served(town, journal, tmp_path):
     await runner.cleanup()
 
 
+@pytest.fixture(params=["in a thread", "by a process"])
+def either_size(request, monkeypatch):
+    monkeypatch.setattr(snapshot, "SMALL_BYTES", 10**9 if request.param == "in a thread" else -1)
+
+
 @pytest.fixture
 def into(tmp_path):
     return tmp_path / "b" / "journal.db"
@@ -68,20 +75,23 @@ def whole(body):
     return OK + b"%d\n.\n" % len(body) + body + hashlib.sha256(body).digest()
 
 
+@pytest.mark.usefixtures("either_size")
 async def test_a_journal_that_is_being_written_arrives_as_of_one_commit(
     town, journal, served, into
 ):
     journal.commit(Writes(entries={("padding", str(n)): bytes(60_000) for n in range(100)}))
-    stop = threading.Event()
+    stop, begun = threading.Event(), threading.Event()
 
     def write():
         count = 0
         while not stop.is_set():
             count += 1
             journal.commit(Writes({"count": b"%d" % count}, {("calls", str(count)): b"call"}))
+            begun.set()
 
     writing = asyncio.create_task(asyncio.to_thread(write))
     try:
+        await asyncio.to_thread(begun.wait, 60)
         await fetch(town["b"], into)
     finally:
         stop.set()
@@ -94,6 +104,7 @@ async def test_a_journal_that_is_being_written_arrives_as_of_one_commit(
         assert 0 < count == len(copy.read("calls", 0, 10**9))
 
 
+@pytest.mark.usefixtures("either_size")
 async def test_a_closed_journal_is_served_and_replaces_an_earlier_file_and_its_log(
     town, journal, served, into
 ):
@@ -111,6 +122,7 @@ async def test_a_closed_journal_is_served_and_replaces_an_earlier_file_and_its_l
 @pytest.mark.parametrize(
     ("name", "cause"), [("absent", "unable to open"), ("unplanned", "no such instance")]
 )
+@pytest.mark.usefixtures("either_size")
 async def test_a_journal_that_is_not_there_is_refused(town, served, into, name, cause):
     with pytest.raises(OSError, match=cause):
         await fetch(town["b"], into, name)
@@ -198,6 +210,7 @@ def damaged_database():
     ],
     ids=range(9),
 )
+@pytest.mark.usefixtures("either_size")
 async def test_a_peer_that_lies_changes_nothing(town, into, answer, cause):
     async def lie(_, writer):
         writer.write(answer)
@@ -208,6 +221,14 @@ async def test_a_peer_that_lies_changes_nothing(town, into, answer, cause):
         with pytest.raises(OSError, match=cause):
             await fetch(town["b"], into)
     assert (files(into.parent), into.read_bytes()) == (["journal.db"], b"earlier")
+
+
+async def test_a_snapshot_leaves_the_writer_its_lock(town, journal, served, into):
+    await fetch(town["b"], into)
+    take = "import fcntl, sys; fcntl.lockf(open(sys.argv[1], 'r+b'), fcntl.LOCK_EX | fcntl.LOCK_NB)"
+    for path in (journal.path, f"{journal.path}-shm"):
+        tried = subprocess.run([sys.executable, "-S", "-c", take, path], capture_output=True)
+        assert b"BlockingIOError" in tried.stderr
 
 
 def test_a_copy_never_takes_the_last_of_a_disk(tmp_path, monkeypatch):

@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import os
+import sqlite3
 import subprocess
 from pathlib import Path
 from typing import BinaryIO
@@ -104,6 +105,16 @@ def _sync(file: BinaryIO) -> None:
 
 
 def _check(draft: Path) -> None:
+    if not snapshot.is_small(draft):
+        _check_in_background(draft)
+        return
+    try:
+        snapshot.check(draft)
+    except sqlite3.Error as error:
+        raise ValueError(str(error)) from None
+
+
+def _check_in_background(draft: Path) -> None:
     seconds = PATIENCE_SECONDS + draft.stat().st_size / LEAST_BYTES_A_SECOND
     try:
         check = subprocess.run(

@@ -1,10 +1,13 @@
 """Serves this machine's journals and files to the town's other machines."""
 
 import asyncio
+import io
+import logging
+import sqlite3
 import ssl
-from asyncio.subprocess import DEVNULL, PIPE, Process
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from asyncio.subprocess import DEVNULL, PIPE
+from collections.abc import AsyncIterator, Collection, Iterator, Mapping
+from contextlib import asynccontextmanager, contextmanager, suppress
 from pathlib import Path
 
 from aiohttp import web
@@ -15,6 +18,8 @@ from tocsin.runtime.transfer import protocol, snapshot
 from tocsin.runtime.transfer.disk_thread import DiskThread
 from tocsin.runtime.transfer.file_index import FileIndex
 from tocsin.runtime.transfer.protocol import JOURNALS, PATIENCE_SECONDS, PIECE_BYTES
+
+log = logging.getLogger(__name__)
 
 MAX_SNAPSHOTS = 2
 QUEUE_SECONDS = 5.0  # A request waits so long for its turn.
@@ -28,7 +33,9 @@ async def serve_files(
     if not tls or tls.verify_mode != ssl.CERT_REQUIRED:
         raise ValueError("journals are served only to machines that show a certificate")
     app = web.Application(client_max_size=protocol.BATCH_FILES * protocol.MAX_ROW_BYTES)
-    app.router.add_get(f"{JOURNALS}/{{name}}", _Snapshots(data, names).send, allow_head=False)
+    snapshots = _Snapshots(data, names)
+    app.router.add_get(f"{JOURNALS}/{{name}}", snapshots.send, allow_head=False)
+    app.on_cleanup.append(snapshots.close)
     if files:
         app.router.add_get(f"{protocol.FILES}/{{name}}", files.changes)
         app.router.add_post(f"{protocol.FILES}/{{name}}", files.ranges)
@@ -82,11 +89,14 @@ def _refusing() -> Iterator[None]:
 
 
 class _Snapshots:
-    """The event loop only passes on what another process reads, so it never waits for the disk."""
+    """The event loop only passes on what others read, so it never waits for the disk."""
 
     def __init__(self, data: Path, names: Collection[str]) -> None:
-        self._data, self._names = data, names
+        self._data, self._names, self._disk = data, names, DiskThread()
         self._turns = asyncio.Semaphore(MAX_SNAPSHOTS)
+
+    async def close(self, _: web.Application) -> None:
+        self._disk.close()
 
     async def send(self, request: web.Request) -> web.StreamResponse:
         if (name := request.match_info["name"]) not in self._names:
@@ -97,37 +107,68 @@ class _Snapshots:
         except TimeoutError:
             raise web.HTTPServiceUnavailable(text="it is busy with other copies") from None
         try:
-            command = snapshot.command("send", self._data / name / FILE)
-            maker = await asyncio.create_subprocess_exec(
-                *command, stdin=DEVNULL, stdout=PIPE, stderr=PIPE
-            )
-            try:
-                return await _relay(maker, request)
-            finally:
-                if maker.returncode is None:
-                    with suppress(ProcessLookupError):
-                        maker.kill()
-                await maker.communicate()
+            with _refusing():
+                whole = await self._disk.run(_small_snapshot, self._data / name / FILE)
+            if whole:
+                return await _relay(request, _pieces(whole))
+            async with _large_snapshot(self._data / name / FILE) as pieces:
+                return await _relay(request, pieces)
         finally:
             self._turns.release()
 
 
-async def _relay(maker: Process, request: web.Request) -> web.StreamResponse:
-    assert maker.stdout, "it was started with pipes"
-    assert maker.stderr, "it was started with pipes"
+def _small_snapshot(journal: Path) -> bytes | None:
+    if not snapshot.is_small(journal):
+        return None
+    try:
+        snapshot.send(journal, whole := io.BytesIO(), paced=False)
+    except sqlite3.Error as error:
+        raise OSError(str(error)) from None
+    return whole.getvalue()
+
+
+async def _pieces(whole: bytes) -> AsyncIterator[bytes]:
+    for start in range(0, len(whole), PIECE_BYTES):
+        yield whole[start : start + PIECE_BYTES]
+        await asyncio.sleep(0)
+
+
+@asynccontextmanager
+async def _large_snapshot(journal: Path) -> AsyncIterator[AsyncIterator[bytes]]:
+    async def pieces(
+        out: asyncio.StreamReader, errors: asyncio.StreamReader
+    ) -> AsyncIterator[bytes]:
+        has_begun = False
+        while piece := await out.read(PIECE_BYTES):
+            has_begun = True
+            yield piece
+        cause = (await errors.read(PIECE_BYTES)).decode(errors="replace").strip()
+        if await maker.wait() and has_begun:
+            log.warning("the snapshot of %s broke off: %s", journal, cause)
+        if not has_begun:
+            raise web.HTTPServiceUnavailable(text=cause)
+
+    command = snapshot.command("send", journal)
+    maker = await asyncio.create_subprocess_exec(*command, stdin=DEVNULL, stdout=PIPE, stderr=PIPE)
+    try:
+        assert maker.stdout and maker.stderr, "it was started with pipes"
+        yield pieces(maker.stdout, maker.stderr)
+    finally:
+        if maker.returncode is None:
+            with suppress(ProcessLookupError):
+                maker.kill()
+        await maker.communicate()
+
+
+async def _relay(request: web.Request, pieces: AsyncIterator[bytes]) -> web.StreamResponse:
     response = web.StreamResponse()
     try:
         async with asyncio.timeout(PATIENCE_SECONDS) as limit:
-            while piece := await maker.stdout.read(PIECE_BYTES):
+            async for piece in pieces:
                 await response.prepare(request)
                 await response.write(piece)
                 limit.reschedule(asyncio.get_running_loop().time() + PATIENCE_SECONDS)
-            cause = await maker.stderr.read(PIECE_BYTES)
-            await maker.wait()
     except (TimeoutError, ConnectionError):
         if request.transport:
             request.transport.abort()  # A peer that does not read would never take a goodbye.
-        return response
-    if not response.prepared:
-        raise web.HTTPServiceUnavailable(text=cause.decode(errors="replace"))
     return response
