@@ -6,6 +6,7 @@ import random
 import statistics
 import time
 from collections.abc import Awaitable, Callable, Sequence
+from datetime import UTC, datetime
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -57,6 +58,7 @@ class Trials:
     def __init__(self, town: ThreeMachines) -> None:
         self._town, self._rng = town, random.Random(1)
         self.calls: list[str] = []
+        self.struck = ""  # This says when and where, for whoever reads the logs.
 
     async def run(self, fault: str, instance: str, with_leader: bool) -> list[float]:
         """Returns the seconds for each of `TARGETS`."""
@@ -79,6 +81,7 @@ class Trials:
         box, first = f"{len(self.calls):04d}", len(self.calls)
         await asyncio.sleep(self._rng.random())  # to fall anywhere between two beats
         struck = time.monotonic()
+        self.struck = f"{datetime.now(UTC):%T.%f}"[:-3] + f" machine {victim.name}"
         await asyncio.to_thread(strike)
         seconds = await asyncio.gather(
             _since(struck, self._lift(client, box)),
@@ -147,7 +150,7 @@ async def measure(town: ThreeMachines, faults: Sequence[str], count: int) -> boo
         )
         rows.setdefault(name, []).append(seconds := await trials.run(fault, instance, with_leader))
         figures = "".join(f"{each:7.2f}" for each in seconds)
-        print(f"  {f'the machine of {instance} {name}':64}{figures}", flush=True)
+        print(f"  {trials.struck} {f'({instance}) {name}':50}{figures}", flush=True)
     heads = "".join(f"{f'{name} (target: {most})':34}" for name, most in TARGETS.items())
     print(f"\n{f'Median and worst of {count}':33}{heads}")
     for name, results in rows.items():

@@ -1,6 +1,8 @@
 """A throwaway town of three machines, and what a measurement asks of it."""
 
 import asyncio
+import os
+import shutil
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
 from contextlib import asynccontextmanager, closing, contextmanager
@@ -120,5 +122,10 @@ def three_machines(
     """They are not yet started. `plan` is given a folder, and says where the plan is."""
     with scratch() as folder:
         _, files = read_plan(plan(folder))
-        with drill_town(files, 3, folder, in_namespaces, None) as town:
-            yield ThreeMachines(folder, town)
+        try:
+            with drill_town(files, 3, folder, in_namespaces, None) as town:
+                yield ThreeMachines(folder, town)
+        finally:
+            if kept := os.environ.get("TOCSIN_BENCH_LOGS"):
+                for logs in folder.glob("*/logs"):
+                    shutil.copytree(logs, Path(kept, folder.name.lstrip("."), logs.parent.name))
