@@ -99,11 +99,16 @@ class BoxCallers:
         self._town.ask(lambda console, done: console.work_box(command, done), lifted)
 
     def _hang_up(self, box: str, call: str) -> None:
-        command = field.BoxCommand(box=box, action=field.BOX_ACTION_HANG_UP)
-        self._town.ask(
-            lambda console, done: console.work_box(command, done),
-            lambda result: self._hang_up(box, call) if result is None else self._rest(box, call),
-        )
+        town, command = self._town, field.BoxCommand(box=box, action=field.BOX_ACTION_HANG_UP)
+
+        def answered(result: field.BoxResult | None) -> None:
+            # A run of `field` that is cut off has only a copy of the box.
+            if result is None or town.is_unsure(names.FIELD):
+                town.later(town.plan.timers.retry, partial(self._hang_up, box, call))
+            else:
+                self._rest(box, call)
+
+        town.ask(lambda console, done: console.work_box(command, done), answered)
 
     def _rest(self, box: str, call: str) -> None:
         """A lift during a box's call makes no other, so most boxes are left until it has ended."""

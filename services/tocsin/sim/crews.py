@@ -8,6 +8,7 @@ from tocsin.manager.histories.activity import HISTORY
 from tocsin.radio.guardog.core import GuardogUnit
 from tocsin.radio.trunking.outcomes import DEFERRED
 from tocsin.runtime.node import Node
+from tocsin.sim.faults import RADIO_PATH
 from tocsin.sim.town import SimulatedTown
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as field
@@ -15,6 +16,7 @@ from tocsin.wire import radio_pb2 as pb
 from tocsin.wire.runtime_pb2 import Envelope
 
 RADIOS = 30
+ANSWER_SECONDS = 3.0  # An answer may reach a radio this long after it was given.
 
 
 class Crews:
@@ -24,7 +26,7 @@ class Crews:
         units = [each.id for each in plan.units if each.id != plan.alerting.radio_unit]
         self._units = units[:RADIOS] if plan.sites else []
         self._idle = list(self._units)
-        self.told: dict[str, None] = {}  # These calls' radios have had an answer.
+        self.told: dict[str, float] = {}  # These calls' radios first had an answer at these times.
         # Each GETC has its epoch and its call.
         self._on_air: dict[str, tuple[int, pb.RadioCall]] = {}
         town.spy(pb.Transmission, self._on_transmission)
@@ -51,7 +53,7 @@ class Crews:
             if town.core(names.FIELD).fleet.sites[number].presses:
                 return f"a radio at site {number} has had no last word"
         recorded = town.disks[names.SYSTEM_MANAGER].histories.get(HISTORY, {})
-        if not (call := next((call for call in self.told if call not in recorded), "")):
+        if not (call := next((call for call in self._promised() if call not in recorded), "")):
             return ""
         coming = any(DEFERRED + call in disk.state for disk in town.disks.values())
         return f"{call} has no record" + f" at {town.now:.0f} s" * coming
@@ -61,9 +63,18 @@ class Crews:
         town.counts["radio calls"] = len(self.told)
         history = town.disks[names.SYSTEM_MANAGER].histories.get(HISTORY, {})
         records = Counter(pb.Activity.FromString(body).call for body in history.values())
-        for call in (call for call in self.told if records[call] != 1):
+        for call in (call for call in self._promised() if records[call] != 1):
             fault = "doubled" if records[call] else "lost"
             town.violate(f"no activity record is {fault}", f"{call} has {records[call]}")
+
+    def _promised(self) -> list[str]:
+        """Radio goes on without a majority, so a record is lost if its holder then dies."""
+        spells = [times for kind, *times in self._town.forgotten if kind in RADIO_PATH]
+        return [
+            call
+            for call, at in self.told.items()
+            if not any(since <= at <= until + ANSWER_SECONDS for since, until in spells)
+        ]
 
     def _key(self, unit: int) -> None:
         plan, rng = self._town.plan, self._random
@@ -75,7 +86,7 @@ class Crews:
 
         def answered(result: field.RadioResult | None) -> None:
             if result and (said := result.disposition).call and said.result != air.WITHDRAWN:
-                self.told[said.call] = None
+                self.told.setdefault(said.call, self._town.now)
                 text = f"{air.RESULTS[said.result]} as {said.call}"
                 self._town.record(f"radio {unit}", text, detail=True)
             self._town.later(rng.choice((0, 0.05, 0.05, 0.3, 1.5)), partial(self._unkey, unit))
@@ -83,11 +94,16 @@ class Crews:
         self._town.ask(lambda console, done: console.work_radio(command, done), answered)
 
     def _unkey(self, unit: int) -> None:
-        command = field.RadioCommand(unit=unit)
-        self._town.ask(
-            lambda console, done: console.work_radio(command, done),
-            lambda result: self._unkey(unit) if result is None else self._idle.append(unit),
-        )
+        town, command = self._town, field.RadioCommand(unit=unit)
+
+        def answered(result: field.RadioResult | None) -> None:
+            # A run of `field` that is cut off has only a copy of the radio.
+            if result is None or town.is_unsure(names.FIELD):
+                town.later(town.plan.timers.retry, partial(self._unkey, unit))
+            else:
+                self._idle.append(unit)
+
+        town.ask(lambda console, done: console.work_radio(command, done), answered)
 
     def _on_transmission(self, envelope: Envelope, sent: pb.Transmission) -> None:
         """A channel that carries talkers must drop their call before it carries another."""

@@ -21,6 +21,7 @@ JUMPS = (1, 60, 3600, 86_400)
 MOST_DRIFT = 0.02
 STALL_SECONDS = 1.2  # This is longer than `disk_stall`.
 NOTICED_SECONDS = 2  # Two probes are missed in this time.
+RADIO_PATH = ("getc", "site-controller", "field")  # These kinds hold a radio call's record.
 InjectedFault = tuple[str, Action]  # It says what was done, and mends it.
 
 
@@ -141,7 +142,7 @@ class FaultInjector:
         """A radio call goes on without a disk, so its record cannot outlast both faults."""
         disk, full = self._town.disks[name], self._random.random() < 0.5
         usual, kind = disk.commit_seconds, self._town.services[name][1].kind
-        dies = self._random.random() < 0.5 and kind not in ("getc", "site-controller", "field")
+        dies = self._random.random() < 0.5 and kind not in RADIO_PATH
 
         def mend() -> None:
             disk.fault, disk.commit_seconds = "", usual

@@ -37,6 +37,9 @@ class SimulatedTown(World):
         self.plan, self.timeline = plan, timeline
         self.busy = True  # While this is true, people begin things and faults strike.
         self.disturbed_at = 0.0  # A fault last began or ended at this time.
+        # Each is a kind of service, and the times between which a run of it worked from memory
+        # before it died.
+        self.forgotten: list[tuple[str, float, float]] = []
         self.counts = Counter[str]()
         self.violations: list[Violation] = []
         self.digest = 0  # This covers every packet, so that two runs can be compared.
@@ -73,6 +76,11 @@ class SimulatedTown(World):
 
     def core(self, name: str) -> Any:
         return self.node(name).core
+
+    def is_unsure(self, name: str) -> bool:
+        """Whether an instance has two runs, or one that works from memory."""
+        runs = [each.node.io for each in self.processes.values() if each.name == name]
+        return len(runs) != 1 or bool(runs[0].disk_fault)
 
     def console(self) -> Console | None:
         """What a dispatcher sees, on whichever console is working."""

@@ -214,7 +214,7 @@ class World:
         name, disk = process.name, process.disk
         kind = self.services[name][1].kind
         for line in output.log_lines:
-            self.on_log_line(name, line)
+            self.on_log_line(process.address, line)
             if kind and (alarm := process.node.io.alarms.get(_alarm_in(line))):
                 _check_alarm(kind, alarm.kind, alarm.severity)
         for made in output.packets:

@@ -90,6 +90,13 @@ class OwnerRun(Run):
         self._restarts, self._lock_tries, self._client = restarts, 0, self.client()
         journal = OpenJournal(self.drive, name, self)
         self._writer = Writer(self._client, journal, name, machine.name)
+        self._asked_at = 0.0  # Its latest commit began then, or the first of those that fail.
+
+    def end(self, crashed: bool = False) -> None:
+        if self.alive and self.process and self.process.node.io.disk_fault:
+            kind = self.town.services[self.name][1].kind
+            self.town.forgotten.append((kind, self._asked_at, self.town.now))
+        super().end(crashed)
 
     def _begin(self) -> None:
         if self.name in self.drive.locks and self._lock_tries < LOCK_TRIES:
@@ -111,7 +118,12 @@ class OwnerRun(Run):
     def _serve(self, term: int) -> None:
         self.town.log.on_term(self, term)
         process = self._spawn(self.drive.journals[self.name], term)
-        process.commit = lambda writes: self._client.run(partial(self._commit, process, writes))
+        process.commit = partial(self._ask_commit, process)
+
+    def _ask_commit(self, process: Process, writes: Writes) -> None:
+        if not process.node.io.disk_fault:
+            self._asked_at = self.town.now
+        self._client.run(partial(self._commit, process, writes))
 
     def _commit(self, process: Process, writes: Writes) -> Action:
         town, node = self.town, process.node
