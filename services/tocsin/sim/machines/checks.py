@@ -5,11 +5,10 @@ from itertools import combinations
 
 from tocsin.sim.machines.cables import TRAFFIC
 from tocsin.sim.machines.machine import SimulatedMachine
+from tocsin.sim.machines.readiness import InStepCheck
 from tocsin.sim.machines.town import MachineTown
 from tocsin.sim.process import Process
 from tocsin.wire import names
-from tocsin.wire.machines_pb2 import MachineReport
-from tocsin.wire.runtime_pb2 import Envelope
 
 LOOK_SECONDS = 0.25
 # Once no fault has begun or ended for this long, service is back and the alarms stand.
@@ -17,7 +16,6 @@ STEADY_SECONDS = 6.0
 SUPERVISOR_SECONDS = 5.0  # A frozen supervisor takes this much longer to be noticed.
 SEEN_SECONDS = 1.5  # By then every agent knows who can hear it.
 MOVE_SECONDS = 1.5  # An instance that is moved to spread the load is down no longer than this.
-NOTICE_SECONDS = 3.0  # An agent may take this long to learn that it is out of step.
 TRIM_SECONDS = 6.0  # Syncing, reporting and trimming an entry may take this long.
 ALARMS = ("machine_lost", "no_majority", "copy_behind", "machine_unfit")
 
@@ -27,19 +25,17 @@ class MachineChecks:
         self._town, self._struck, self._timers = town, struck, town.plan.timers
         self._machines = [*town.machines.values()]
         self._believed: dict[Process, dict[str, int]] = {}
-        self._unable_since: dict[str, float] = {}
+        self._in_step = InStepCheck(town)
         self._moves = Counter[tuple[str, float]]()  # A key is an instance and a steady spell.
         self._groups = _groups(town)
         town.on_claim = self._on_claim
-        town.spy(MachineReport, self._on_report)
 
     def begin(self) -> None:
         town = self._town
         town.later(LOOK_SECONDS, self.begin)
         self._check_terms()
         for machine in self._machines:
-            if not self._why_unable(machine):
-                self._unable_since.pop(machine.name, None)
+            self._in_step.look(machine)
         frozen = any(each.supervisor and each.supervisor.freezes for each in self._machines)
         steady_for = town.now - town.disturbed_at - SUPERVISOR_SECONDS * frozen
         if steady_for > STEADY_SECONDS and self._buses_work():
@@ -101,38 +97,6 @@ class MachineChecks:
             spreads = len(self._groups[name]) > 1 and shares[after] <= shares[before] + 1
             if not spreads:
                 town.violate("no takeover without a fault", f"{after} took {name} from {before}")
-
-    def _on_report(self, envelope: Envelope, report: MachineReport) -> None:
-        town = self._town
-        machine = town.machines[town.plan.pinned[envelope.sender]]
-        if not (report.in_step and machine.agent and machine.agent.process):
-            return
-        if not (cause := self._why_unable(machine)):
-            machine.refilling = False
-            return
-        since = self._unable_since.setdefault(machine.name, town.now)
-        if town.now - since > NOTICE_SECONDS:
-            text = f"machine {machine.name} says that it is, but {cause}"
-            town.violate("a machine that is in step could take over", text)
-
-    def _why_unable(self, machine: SimulatedMachine) -> str:
-        """Why a machine whose agent is running could not take over, if it could not."""
-        town, agent = self._town, machine.agent
-        if not agent or agent.freezes:
-            return ""
-        if not town.store.serves(machine.name):
-            return "it cannot reach a majority"
-        return "its disk is full" if machine.drive.fault else self._stale_copy(machine)
-
-    def _stale_copy(self, machine: SimulatedMachine) -> str:
-        log = self._town.log
-        for name, copy in machine.drive.journals.items():
-            follows = copy.position.index + 1 in log.kept.get(name, ())
-            if name in machine.drive.damaged or not log.holds(name, copy.position):
-                return f"its copy of {name} is damaged or foreign"
-            if not follows and copy.position != log.head(name).position:
-                return f"its copy of {name} cannot follow the log"
-        return ""
 
     def _check_terms(self) -> None:
         town, before = self._town, self._believed
