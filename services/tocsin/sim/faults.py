@@ -45,7 +45,7 @@ class FaultInjector:
         harms = self._harms()
         if unknown := [kind for kind in only if kind not in harms]:
             raise UsageError(f"no fault is named {unknown[0]!r}; there are {', '.join(harms)}")
-        self._kinds = {kind: harms[kind] for kind in only or harms}
+        self._kinds = {kind: harms[kind] for kind in only or self._usual([*harms])}
         self.lasting = 0.0  # If this is set, every fault lasts so long.
         self._drift()
 
@@ -65,6 +65,9 @@ class FaultInjector:
             "bus noise": Harm(self._noise, names.BUSES),
             "pulse noise": Harm(self._garble, ["pulses"]),
         }
+
+    def _usual(self, kinds: list[str]) -> list[str]:
+        return kinds
 
     def _drift(self) -> None:
         for name in self._town.services:

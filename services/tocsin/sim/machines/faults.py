@@ -18,6 +18,7 @@ from tocsin.wire.machines_pb2 import MachineOrder
 MACHINE_LENGTHS = {0.05: 2, 0.4: 3, 0.7: 4, 1.2: 4, 2.5: 4, 7: 3, 14: 2}
 # Each choice of what a partition cuts has its weight.
 CUT_TRAFFIC = {TRAFFIC: 6, names.BUSES: 2, (STORE,): 2, names.BUSES[:1]: 1, (FILES,): 1}
+FEW_KINDS = 5
 FLAP_SECONDS = (0.1, 0.5, 0.8, 1.5)
 CRASH_SHARE = 0.2  # So many kills count towards a crash loop, and the rest were ordered.
 
@@ -30,6 +31,10 @@ class MachineFaults(FaultInjector):
     def _drift(self) -> None:
         for machine in self._town.machines.values():
             machine.clock.rate = 1 + self._random.uniform(-MOST_DRIFT, MOST_DRIFT)
+
+    def _usual(self, kinds: list[str]) -> list[str]:
+        """Half of the seeds have only a few kinds, which then meet each other far more often."""
+        return self._random.choice((kinds, self._random.sample(kinds, FEW_KINDS)))
 
     def _harms(self) -> dict[str, Harm]:
         town, of_one_machine = self._town, super()._harms()
