@@ -187,15 +187,30 @@ def test_the_system_page_drains_a_machine_and_pulls_its_own_plug(page, town):
     expect(tile(page, own)).to_contain_text("In step")
 
 
-def test_without_a_majority_every_page_and_prometheus_say_so(page, town):
+def test_a_browser_that_could_not_move_is_warned_beforehand(page, town):
+    page.route(re.compile(f"//({HOSTS['b']}|{HOSTS['c']}):"), lambda route: route.abort())
+    sign_in(page, town["a"], "day")
+    expect(region(page, "Warnings")).to_contain_text("cannot reach any other console")
+
+
+def test_without_a_majority_every_page_and_prometheus_say_so(page, browser, town):
     url = town["a"].status()["prometheus"]["url"]
     sign_in(page, town["a"], "day")
-    town["c"].freeze()
-    town["b"].freeze()
+    ringing = "Calls ring, but" if town.where("sip") is town["a"] else "No telephone can call, and"
+    with tab(browser) as member:
+        member.goto(f"https://{HOSTS['b']}:{HTTPS}/respond.html", wait_until="networkidle")
+        town["c"].freeze()
+        town["b"].freeze()
+        # Only machine a is left to give this answer.
+        member.evaluate(f"location.hash = 'alert.1.{'0' * 24}'")
+        expect(member.get_by_role("status")).to_contain_text(
+            re.compile("Not done: the plan has nothing")
+        )
     for name in ("dispatch", "system"):
         visit(page, name)
-        expect(region(page, "Warnings")).to_contain_text("Calls ring, but nothing is being stored")
+        expect(region(page, "Warnings")).to_contain_text(f"{ringing} nothing is being stored")
     expect(tile(page, town["a"])).to_contain_text("No majority")
+    expect(tile(page, town["b"])).to_contain_text("No other machine has taken these over")
     assert town["a"].request("POST", "/machines/b/drain")[0] == 503
     until(lambda: {"NoMajority", "MachineLost"} <= firing(url), "the alerts", pause=0.5)
     town["b"].thaw()
@@ -203,3 +218,14 @@ def test_without_a_majority_every_page_and_prometheus_say_so(page, town):
     expect(region(page, "Warnings")).to_contain_text("Machine c has stopped answering")
     assert empty_panels(url, town.began, machines=True) == []
     assert_rules_are_sound(url, machines=True)
+
+
+def test_the_tour_loses_the_machine_that_has_its_call(page, town):
+    sign_in(page, town["b"], "chief")
+    lost = town.where("line-group-north")
+    expect(region(page, "Machines")).to_contain_text("3 of 3 in step")
+    key(page, "Place a call").click()
+    key(page, "Lose its machine").click()
+    expect(page.locator(".tour")).to_contain_text(re.compile(f"ringing, on machine [^{lost.name}]"))
+    key(page, "Answer the call").click()
+    expect(page.locator(".tour")).to_contain_text("It survived, and printed")

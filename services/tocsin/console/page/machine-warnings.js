@@ -22,6 +22,15 @@ function hasLasted(trouble, stands) {
   return performance.now() - (began.get(trouble) ?? Infinity) >= SETTLED_MS;
 }
 
+/** It must not say that calls ring if the service that takes them was on a lost machine. */
+function noMajority() {
+  const silent = town.alarms.some((each) => each.id === "service_down:sip");
+  return h("p.banner.bad", { key: "majority" },
+    h("b", `${silent ? "No telephone can call, and" : "Calls ring, but"} nothing is being stored.`),
+    ` Too few of the town's machines are answering${silent ? "" : ", and some boxes may not ring"}.`,
+    " Keep a paper record.");
+}
+
 export function machineWarnings() {
   const { machines, connected } = town;
   const majority = machines.some((each) => each.has_majority);
@@ -36,8 +45,7 @@ export function machineWarnings() {
     remember();
   };
   return connected && [
-    outvoted && h("p.banner.bad", { key: "majority" }, h("b", "Calls ring, but nothing is being stored."),
-      " Too few of the town's machines are answering, and some boxes may not ring. Keep a paper record."),
+    outvoted && noMajority(),
     majority && news.length > 0 && h("p.banner.warn", { key: "machines" },
       h("b", news.length > 1 ? `Machines ${news.join(" and ")} have stopped answering.`
         : `Machine ${news[0]} has stopped answering.`),

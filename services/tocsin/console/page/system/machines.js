@@ -85,15 +85,18 @@ function tile(machine, system, mayKill) {
   const { name, up, runs } = machine;
   const [tone, state] = stateOf(machine);
   const down = new Set(system.services.filter((each) => !each.up).map((each) => each.name));
+  const stranded = system.services.filter((each) => each.machine === name).map((each) => each.name)
+    .filter((each) => down.has(each) && each !== machine.console && each !== `machine-${name}`);
   return h("li.machine", { key: name, class: `is-${tone}`, "aria-label": `Machine ${name}` },
     h(".row.apart", h("h3", `Machine ${name}`), tag(tone, state)),
     h("p.quiet", phrase(machine.address, machine.release && `release ${machine.release}`,
       machine.here && "serves this page")),
     h(".notes", notes(machine)),
-    up ? h("ul.runs", { "aria-label": "Services" }, [machine.console, ...runs].map((each) =>
+    !up && h("p.quiet", "It is off, frozen or cut off. It rejoins by itself.",
+      stranded.length > 0 && " No other machine has taken these over:"),
+    h("ul.runs", { "aria-label": "Services" }, (up ? [machine.console, ...runs] : stranded).map((each) =>
       h("li", { key: each, class: down.has(each) && "bad" }, down.has(each) && "✕ ", each,
-        down.has(each) && h("span.screen-reader", " is down"))))
-      : h("p.runs.quiet", "It is off, frozen or cut off. It rejoins by itself."),
+        down.has(each) && h("span.screen-reader", " is down")))),
     actions(machine, mayKill));
 }
 

@@ -75,7 +75,9 @@ function serviceButton(each) {
 
 /** @type {(system: Api.System, mayKill: boolean) => any} */
 function diagram(system, mayKill) {
-  const { buses, services } = system;
+  const { buses } = system;
+  const agents = town.machines.map((each) => `machine-${each.name}`); // The machines' card shows these.
+  const services = system.services.filter((each) => !agents.includes(each.name));
   const groupOf = (/** @type {Api.Service} */ each) => kindOf(each)?.group || "Services";
   const busLine = (/** @type {Api.Bus} */ bus) =>
     h(".bus", { key: bus.name, class: stateOf(bus) }, serviceButton(bus));
