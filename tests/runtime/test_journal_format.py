@@ -125,7 +125,7 @@ def test_a_crash_anywhere_in_a_replacement_leaves_the_old_journal_or_the_new(tmp
     def replace(step):
         copy = Journal(folder, synced=False)
         copy.apply([(AT, Writes({"old": b"in the WAL"}))])
-        Path.rename = lambda old, new: (step(), os.replace(old, new), step())
+        Path.rename = lambda old, new: (step(), old.replace(new), step())
         copy.replace(seed, keep_old)
 
     outcomes = []

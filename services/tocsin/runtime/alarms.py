@@ -1,5 +1,6 @@
 """The town's standing alarms, gathered from heartbeats and from the lack of them."""
 
+from tocsin.runtime.clocks import ClockComparison
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, Heartbeat
@@ -21,7 +22,7 @@ def alarm_id(alarm: Alarm) -> str:
 def occurrence(alarm: Alarm) -> str:
     """Tells a fault from an earlier one like it, so that it is not taken as acknowledged."""
     # Each watcher times these for itself, so their times would never agree.
-    timed = alarm.kind not in ("service_down", *_SEEN_BY_MANY)
+    timed = alarm.kind not in ("service_down", "clock_skew", *_SEEN_BY_MANY)
     return f"{alarm_id(alarm)}@{alarm.since_ms if timed else ''}"
 
 
@@ -34,6 +35,7 @@ class StandingAlarms:
         self._down: dict[str, Alarm] = {}
         self._epochs: dict[str, int] = {}
         self._carried: dict[str, dict[str, float]] = {}  # Each has its expiry, by holder.
+        self._clocks = ClockComparison(io)
         self._peers = [name for name in io.roster if name != io.name]
         for name in self._peers:
             io.watch(name, Heartbeat, self._on_beat)
@@ -44,7 +46,9 @@ class StandingAlarms:
         return len(self.heartbeats) == len(self._peers) or self._io.now >= self._io.timers.silence
 
     def may_return(self, wanted: str) -> bool:
-        """Whether the alarm's holder has just restarted, and may yet find the cause again."""
+        """Whether the alarm's finder has just restarted, and may yet find the cause again."""
+        if wanted.startswith("clock_skew:"):
+            return not self._clocks.settled
         return any(held.get(wanted, 0) > self._io.now for held in self._carried.values())
 
     def _on_beat(self, name: str, beat: Heartbeat) -> None:
@@ -57,12 +61,14 @@ class StandingAlarms:
         if carried := self._carried.get(name):
             for alarm in beat.alarms:
                 carried.pop(alarm_id(alarm), None)
+        self._clocks.heard(name, beat.wall_ms)
         self.heartbeats[name], self._epochs[name] = beat, io.epochs[name]
 
     def standing(self) -> dict[str, tuple[Alarm, bool]]:
         """Each alarm by id, and whether it is stale: known only from an instance that is down."""
         io = self._io
-        alarms = {alarm_id(alarm): (alarm, False) for alarm in io.alarms.values()}
+        own = (*io.alarms.values(), *self._clocks.alarms.values())
+        alarms = {alarm_id(alarm): (alarm, False) for alarm in own}
         for name in self._peers:
             if down := io.is_down(name):
                 alarm = self._down.get(name) or self._down.setdefault(name, self._silence(name))

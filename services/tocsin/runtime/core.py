@@ -20,6 +20,7 @@ from tocsin.wire.runtime_pb2 import Alarm, Heartbeat, Record, Severity, WentBack
 from tocsin.wire.subjects import speaker, subject
 
 if TYPE_CHECKING:
+    from tocsin.runtime.clocks import ClockJump
     from tocsin.runtime.service import Service
 
 M = TypeVar("M", bound=Message)
@@ -83,6 +84,7 @@ class Io:
         self.watched: dict[str, tuple[str, Handler]] = {}
         self.takers: dict[str, tuple[type[Message], Handler]] = {}
         self.poll_handlers: list[Callback] = []
+        self.jump_handlers: list[Callable[[ClockJump], object]] = []
         self.went_back_handlers: list[Callable[[WentBack], object]] = []
         self.cleared_handlers: list[Callable[[WentBack], object]] = []
         self.waits_for_witnesses = False
@@ -133,12 +135,20 @@ class Io:
         """
         self.waits_for_witnesses = True
 
+    def on_clock_jump(self, handler: "Callable[[ClockJump], object]") -> None:
+        """Call the handler when the time of day has jumped, before anything else sees it."""
+        self.jump_handlers.append(handler)
+
     def follow(self, peer: str) -> None:
         """Hear a peer's heartbeats. Only a peer that is heard from can be sent commands."""
         self.watched.setdefault(subject(peer, Heartbeat), (peer, lambda *_: None))
 
     def take(self, kind: type[M], handler: Callable[[str, M], object]) -> None:
-        """Take records from outboxes. This handler gets the record's id, and may get it again."""
+        """Take records from outboxes. This handler gets the record's id, and may get it again.
+
+        If it raises, what it stored and sent is dropped, and the record is set aside. The run goes
+        on, so a taker must do all that may raise before it changes its memory.
+        """
         self.takers[kind.DESCRIPTOR.full_name] = (kind, handler)
 
     @property

@@ -4,7 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+from tocsin.runtime.clocks import ClockJump
 from tocsin.runtime.core import Io
+from tocsin.runtime.recovery import lineage
 from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import Alarm, Alarms
 
@@ -15,6 +17,7 @@ class OwnAlarms:
     def __init__(self, io: Io) -> None:
         self._io = io
         self._saved = b""
+        io.on_clock_jump(self._redate)
         io.metrics.gauge("tocsin_alarms", "Alarms that this instance holds", lambda: len(io.alarms))
         io.metrics.gauges(
             "tocsin_alarm_sources", "Sources for which it holds an alarm", "alarm", self._by_kind
@@ -48,6 +51,14 @@ class OwnAlarms:
         alarms = self._io.alarms.values()
         yield from (alarm for alarm in alarms if alarm.source in own)
         yield from islice((a for a in alarms if a.source not in own), most)
+
+    def _redate(self, jump: ClockJump) -> None:
+        """An alarm with a new time sounds again, so only a time that is yet to come is moved."""
+        io = self._io
+        for alarm in io.alarms.values():
+            # The order that clears a journal's going back names it by its time.
+            if alarm.since_ms > io.wall_ms and alarm.kind != lineage.ALARM:
+                alarm.since_ms = jump.moved(alarm.since_ms)
 
     def _by_kind(self) -> dict[str, float]:
         counts = Counter(kind for kind, _ in self._io.alarms)

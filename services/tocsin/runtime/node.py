@@ -9,12 +9,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from tocsin.runtime.clocks import JUMP_SECONDS, ClockJump
 from tocsin.runtime.core import Context, Core, Io, LogLine, Outgoing
 from tocsin.runtime.envelopes import Envelopes, Packet
 from tocsin.runtime.heartbeats import ALARMS, OwnAlarms
 from tocsin.runtime.outbox import Outbox
 from tocsin.runtime.recovery.handlers import Handlers
 from tocsin.runtime.recovery.runs import RunCheck
+from tocsin.runtime.set_aside import SET_ASIDE
 from tocsin.runtime.storage.store import Read, Stored, Writes
 from tocsin.wire import names, subjects
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, FailureLog, Heartbeat, Poll
@@ -58,7 +60,7 @@ class Node:
         self.core = kind(io)
         self.buses = dict.fromkeys(names.BUSES, False)
         self._envelopes = Envelopes(io)
-        self._outbox = Outbox(self.core)
+        self._outbox = Outbox(self.core, self._taker_failed)
         self._alarms = OwnAlarms(io)
         self._on_error = on_error
         self.handlers = Handlers(io, self._envelopes, self._error, failures, self.depose)
@@ -66,7 +68,7 @@ class Node:
         self._runs = RunCheck(io, self._envelopes, self.core.journaled, self._refuse)
         self._admission = self._runs.admission
         self._held: deque[Packet] = deque(maxlen=MAX_HELD_PACKETS)
-        self._opening = False
+        self._started = self._opening = False
         self._commit: _Commit | None = None
         self._released: list[Outgoing] = []
         self._beat_due, self._role = False, ""
@@ -130,14 +132,21 @@ class Node:
             if overdue > THAW_SECONDS:
                 self.unconfirmed = self._confirmation_due = True
                 self._unconfirmed_at = now
+        step = (wall - io.wall) - (now - io.now)
         io.now, io.wall = now, wall
+        if abs(step) > JUMP_SECONDS and self._started:
+            io.log(f"the clock has jumped by {step:+.1f} s", "warning")
+            for handler in io.jump_handlers:
+                self.run(handler, ClockJump(step, wall, now))
 
     def start(self, stored: Stored) -> None:
         io = self.io
         io.ends.update(stored.ends)
         self._alarms.start(stored.state.get(ALARMS, b""))
         state = self._runs.start(stored)
-        self.core.start({k: v for k, v in state.items() if k not in (OPENED, ALARMS)})
+        ours = {OPENED, ALARMS, *(key for key in state if key.startswith(SET_ASIDE))}
+        self.core.start({key: body for key, body in state.items() if key not in ours})
+        self._outbox.set_aside.start(state)
         self._outbox.refill(stored.heads)
         if self.core.journaled:
             io.put(OPENED, b"%d" % io.epoch)  # This finds a read-only disk before a call does.
@@ -146,7 +155,7 @@ class Node:
         for bus in self.buses:
             io.after(("bus", bus), io.timers.silence, partial(self.bus_changed, bus, False))
         self.handlers.start()
-        self._opening = True
+        self._started = self._opening = True
 
     def stop(self) -> None:
         """The process is about to end in good order."""
@@ -201,6 +210,13 @@ class Node:
         io.acknowledgements.extendleft(reversed(commit.acknowledgements))
         io.after("disk-retry", io.timers.retry, lambda: None)
 
+    def journal_checked(self, damage: str, wants_commit: bool) -> None:
+        """The driver's check of the journal says what is wrong with it, if anything."""
+        io = self.io
+        io.set_alarm("journal_damaged", io.name, SEVERITY_MAJOR, damage, reword=True)
+        if wants_commit:
+            io.put(OPENED, b"%d" % io.epoch)
+
     def depose(self, cause: str) -> None:
         if not self.deposed:
             self.deposed, self.handlers.stopped = cause, True
@@ -229,6 +245,7 @@ class Node:
         if self._beat_due or io.alarms_changed or io.role != self._role:
             self._beat_due, io.alarms_changed, self._role = False, False, io.role
             beat = Heartbeat(role=io.role, alarms=self._alarms.listed(MAX_HEARTBEAT_ALARMS))
+            beat.wall_ms = io.wall_ms
             self._released.insert(0, (io.name, Heartbeat, beat.SerializeToString()))
         outgoing = self._released + io.signals
         packets = self._envelopes.seal(outgoing) if outgoing else []
@@ -248,6 +265,10 @@ class Node:
         return output
 
     def _error(self, error: Exception) -> None:
+        self._on_error(error)
+
+    def _taker_failed(self, error: Exception) -> None:
+        self.handlers.failures.count()
         self._on_error(error)
 
     def _refuse(self, cause: str) -> None:

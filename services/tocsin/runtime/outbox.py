@@ -1,12 +1,13 @@
 """Both ends of the outbox: offering records until they are receipted, and taking them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 from google.protobuf.message import DecodeError
 
 from tocsin.runtime.core import Core
 from tocsin.runtime.envelopes import DROPPED
+from tocsin.runtime.set_aside import SetAside
 from tocsin.runtime.telemetry.metrics import Counter
 from tocsin.wire.runtime_pb2 import Receipt, Record, Records
 
@@ -14,8 +15,9 @@ from tocsin.wire.runtime_pb2 import Receipt, Record, Records
 class Outbox:
     """One batch of each queue is out at a time, so a taker gets records in their order."""
 
-    def __init__(self, core: Core) -> None:
+    def __init__(self, core: Core, on_error: Callable[[Exception], object]) -> None:
         self._core, self._io = core, core.io
+        self.set_aside = SetAside(core.io, on_error)
         self._heads = core.io.offered
         dropped = core.io.metrics.by_name[DROPPED]
         assert isinstance(dropped, Counter), "the envelopes are made first"
@@ -54,14 +56,13 @@ class Outbox:
         for record in offer.records:
             # A type from a later release gets no receipt, and so waits for this one's upgrade.
             if taker := self._io.takers.get(record.type):
-                kind, handler = taker
                 try:
-                    body = kind.FromString(record.body)
+                    body = taker[0].FromString(record.body)
                 except DecodeError:
                     # Without a receipt it stays with its owner, and holds up none behind it.
                     self._dropped.inc("malformed")
                     continue
-                handler(record.id, body)
-                receipt.ids.append(record.id)
+                if self.set_aside.take(record, body):
+                    receipt.ids.append(record.id)
         if receipt.ids:
             self._io.acknowledge(sender, receipt)

@@ -98,6 +98,19 @@ COMMON_ALARMS = {
         "The instance",
         "It started from an empty journal or an older copy, and nobody has cleared the alarm.",
     ),
+    "journal_damaged": AlarmKind(
+        MAJOR,
+        "The instance",
+        "Its journal is damaged, or the damaged files that it set aside are still in its folder.",
+    ),
+    "record_set_aside": AlarmKind(
+        MAJOR, "The instance", "It keeps a record, such as a ticket, that it could not take."
+    ),
+    "clock_skew": AlarmKind(
+        MINOR,
+        "The instance, or the agent of a machine",
+        "The town's clocks are over 2 s apart, and this one differs from most.",
+    ),
     "bus_down": AlarmKind(MAJOR, "The bus", "A service's probes on that bus go unanswered."),
     "disk_fault": AlarmKind(MAJOR, "The instance", "Its writes to disk fail or stall."),
 }

@@ -35,7 +35,9 @@ from tocsin.runtime.storage.journal import (
     new_identity,
     read_position,
 )
+from tocsin.runtime.storage.mending import MendingJournal
 from tocsin.runtime.storage.store import Read, Stored, Writes, next_term
+from tocsin.runtime.storage.upkeep import Upkeep
 from tocsin.runtime.telemetry.health import add_health_routes
 from tocsin.runtime.telemetry.logs import JsonLog
 from tocsin.wire import subjects
@@ -91,7 +93,9 @@ class Shell:
         self.log = JsonLog(context.name, settings.log_file)
         self._writer: Writer | None = None
         cluster = settings.cluster if context.name not in context.plan.pinned else None
-        self.journal = Journal(settings.data, synced=not cluster)
+        self.journal = (
+            Journal(settings.data, synced=False) if cluster else MendingJournal(settings.data)
+        )
         if cluster:
             gateway = EtcdGateway(cluster.store, cluster.store_tls, context.plan.timers.disk_stall)
             store = EtcdLog(gateway, cluster.prefix)
@@ -261,10 +265,13 @@ class Shell:
         self._turn()
 
     def _work_disk(self) -> None:
-        def reply(action: Callable[..., object], result: object) -> None:
-            self._loop.call_soon_threadsafe(self.call, action, result)
+        def reply(action: Callable[..., object], *result: object) -> None:
+            self._loop.call_soon_threadsafe(self.call, action, *result)
 
-        while (job := self._disk_jobs.get()) is not None:
+        # A damaged copy of a log ends the run, and the machine's agent then seeds it afresh.
+        show, give_up = partial(reply, self.node.journal_checked), partial(reply, self.node.depose)
+        upkeep = Upkeep(self.journal, show, give_up)
+        while (job := upkeep.next_job(self._disk_jobs)) is not None:
             try:
                 if isinstance(job, Read):
                     reply(job.then, self.journal.read(job.history, job.after, job.limit))

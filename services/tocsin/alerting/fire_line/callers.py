@@ -5,6 +5,7 @@ from functools import partial
 
 from tocsin.alerting.fire_line.stations import BRIDGE
 from tocsin.clients.telephones import Telephones
+from tocsin.runtime.clocks import ClockJump
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.wire import lines, names
@@ -28,6 +29,7 @@ class LineCallers:
             if roll_over
         ]
         io.on(reporting.KeyResult, lambda *_: None)  # The line's status shows what a key did.
+        io.on_clock_jump(self._redate)
         self._calls = io.metrics.counter(
             "tocsin_fire_line_calls_total", "Calls that ended", "result", ("answered", "missed")
         )
@@ -36,6 +38,7 @@ class LineCallers:
         self.by_id = {each.id: each for each in saved.callers}
         self.past, self.missed = list(saved.past), saved.missed
         for caller in self.by_id.values():
+            caller.since_ms = min(caller.since_ms, self._io.wall_ms)
             if not caller.box and caller.id not in self._telephones.jacks:
                 self._io.after(("gone", caller.id), 0, partial(self.gone, caller))
 
@@ -143,6 +146,10 @@ class LineCallers:
     def _take_over(self, call: str, box: str) -> None:
         if not self.add(call, box=box):
             self._io.after(("roll", call), self._roll_over, partial(self._take_over, call, box))
+
+    def _redate(self, jump: ClockJump) -> None:
+        for caller in self.by_id.values():
+            caller.since_ms = jump.moved(caller.since_ms)
 
     def _end_call(self, caller: LineCaller) -> None:
         self._io.cancel(("gone", caller.id))

@@ -8,6 +8,7 @@ from google.protobuf.message import DecodeError
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import UsageError
 from tocsin.reporting.line_group.lines import saved_lines
+from tocsin.runtime.set_aside import SET_ASIDE
 from tocsin.runtime.storage.journal import FILE, Journal, JournalError
 from tocsin.runtime.storage.store import Stored, under
 from tocsin.wire import air, names
@@ -38,7 +39,7 @@ def left_behind(data: DataDir, running: Collection[str]) -> list[str]:
 
 
 def _unfinished(name: str, stored: Stored) -> bool:
-    if stored.heads:
+    if stored.heads or under(SET_ASIDE, stored.state):
         return True
     if name.startswith(names.SITE_CONTROLLER):  # Its records wait in its state.
         return bool(under("activity/", stored.state))

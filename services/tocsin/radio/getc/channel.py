@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Mapping
 
 from tocsin.radio.shared.call_records import activity
+from tocsin.runtime.clocks import ClockJump
 from tocsin.runtime.core import Io
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
@@ -24,6 +25,7 @@ class WorkingChannel:
             "tocsin_getc_calls_total", "Calls carried, by how they ended", "reason", ENDINGS
         )
         io.on(pb.Keying, self._on_keying)
+        io.on_clock_jump(self._redate)
 
     @property
     def call(self) -> pb.RadioCall | None:
@@ -65,6 +67,11 @@ class WorkingChannel:
         io, left_ms = self._io, carried.call.limit_ms - self._held_ms(carried)
         io.after("limit", left_ms / 1000, lambda: self._end("limit"))
         io.every("refresh", io.timers.key_refresh, self._count_silence)
+
+    def _redate(self, jump: ClockJump) -> None:
+        if self.carried:
+            self.carried.started_ms = jump.moved(self.carried.started_ms)
+            self._store()
 
     def _held_ms(self, carried: pb.Carried) -> int:
         here = max(int(self._io.wall * 1000) - carried.started_ms, 0)

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import partial
 
 from tocsin.reporting.line_group.call_handling.calls import Calls
 from tocsin.reporting.line_group.call_handling.connections import Connections
 from tocsin.reporting.line_group.call_handling.keys import DispatcherKeys
 from tocsin.reporting.line_group.call_handling.orders import LineOrders
+from tocsin.reporting.line_group.dates import redate_lines
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.loops import LoopSignalling
 from tocsin.reporting.line_group.maintenance.frame_line import TestLine
@@ -37,6 +39,7 @@ class LineGroup(Core):
         Probing(io, lines, trunks)
         LineOrders(io, lines, calls, trunks, self._keys)
         self._panel = LinePanel()
+        io.on_clock_jump(partial(redate_lines, lines))
         io.metrics.gauges("tocsin_calls", "Live calls, by state", "state", self._count_calls)
         io.metrics.gauge("tocsin_trunks_busy", "Trunks in use", lambda: len(lines.busy_trunks))
         io.metrics.gauge("tocsin_trunks", "Trunks", lambda: sum(lines.plan.trunks.values()))

@@ -47,6 +47,13 @@ class Writes:
             self.delivered | later.delivered,
         )
 
+    def add(self, later: "Writes") -> None:
+        """Take in later writes, as if they had been made here."""
+        self.state |= later.state
+        self.entries |= {key: self.entries.get(key, body) for key, body in later.entries.items()}
+        self.posted |= later.posted
+        self.delivered |= later.delivered
+
     def queues(self) -> list[str]:
         return sorted({queue for queue, _ in (*self.posted, *self.delivered)})
 

@@ -176,7 +176,7 @@ class Phones:
         """A telephone that was just added has a while to register before it is a fault."""
         left = phone.added_ms / 1000 + self._io.timers.registration - self._io.wall
         if left > 0 and not phone.reached:
-            self._expire_in(phone, left)
+            self._expire_in(phone, min(left, self._io.timers.registration))
 
     def _expire_in(self, phone: pb.Phone, seconds: float) -> None:
         def expire() -> None:

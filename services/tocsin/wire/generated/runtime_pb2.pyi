@@ -72,12 +72,14 @@ class LogPosition(_message.Message):
     def __init__(self, identity: _Optional[str] = ..., term: _Optional[int] = ..., index: _Optional[int] = ...) -> None: ...
 
 class Heartbeat(_message.Message):
-    __slots__ = ("role", "alarms")
+    __slots__ = ("role", "alarms", "wall_ms")
     ROLE_FIELD_NUMBER: _ClassVar[int]
     ALARMS_FIELD_NUMBER: _ClassVar[int]
+    WALL_MS_FIELD_NUMBER: _ClassVar[int]
     role: str
     alarms: _containers.RepeatedCompositeFieldContainer[Alarm]
-    def __init__(self, role: _Optional[str] = ..., alarms: _Optional[_Iterable[_Union[Alarm, _Mapping]]] = ...) -> None: ...
+    wall_ms: int
+    def __init__(self, role: _Optional[str] = ..., alarms: _Optional[_Iterable[_Union[Alarm, _Mapping]]] = ..., wall_ms: _Optional[int] = ...) -> None: ...
 
 class RunQuery(_message.Message):
     __slots__ = ()

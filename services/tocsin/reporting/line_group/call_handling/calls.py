@@ -7,6 +7,7 @@ from tocsin.clients.lifts import is_for_police
 from tocsin.plan.model.lines import Headquarters
 from tocsin.reporting.line_group.call_handling.answer_times import AnswerTimes
 from tocsin.reporting.line_group.lines import Lines
+from tocsin.runtime.clocks import ClockJump
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
@@ -47,6 +48,7 @@ class Calls:
     def __init__(self, io: Io, lines: Lines) -> None:
         self._io, self._lines = io, lines
         self._last_seized_us = 0
+        io.on_clock_jump(self._redate)
         self._boards = {hq.name for hq in io.plan.boards(lines.plan)}
         self._accepted = io.metrics.counter(
             "tocsin_calls_total", "Calls seized, by service", "service", ("fire", "police")
@@ -83,6 +85,13 @@ class Calls:
         """Take up a saved call, under a plan that may have changed."""
         call = line.call
         self.log(line, f"restored from disk, {STATE_NAMES[call.state]}")
+        now_us = int(self._io.wall * 1e6)
+        if max(call.seized_at_us, call.again.at_us) > now_us:  # The last run's clock was ahead.
+            with self._lines.change(line) as draft:
+                if call.seized_at_us > now_us:
+                    draft.call.seized_at_us = self._seizure_time(0)
+                if call.again.at_us > now_us:
+                    draft.call.again.at_us = now_us
         self._last_seized_us = max(self._last_seized_us, call.seized_at_us)
         positions = self._io.plan.positions
         if not self._boards >= set(call.appearances or [call.headquarters]) or (
@@ -181,6 +190,9 @@ class Calls:
             at_us = max(self._last_seized_us + 1, at_us)
         self._last_seized_us = max(self._last_seized_us, at_us)
         return at_us
+
+    def _redate(self, jump: ClockJump) -> None:
+        self._last_seized_us = jump.moved(self._last_seized_us, 10**6)
 
     def _serving(self, line: ReadOnlyLine) -> tuple[Headquarters, ...]:
         plan, call = self._lines.plan, line.call

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from itertools import islice
 
 from tocsin.reporting.line_group.lines import Lines
+from tocsin.runtime.clocks import ClockJump
 from tocsin.runtime.core import Io
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
@@ -29,6 +30,7 @@ class LineSupervision:
         self._counted: tuple[object, ...] | None = None
         self._unsupervised = 0
         self._sip_served_at = 0.0
+        io.on_clock_jump(self._redate)
         if names.SIP in io.roster:
             io.watch(names.SIP, Heartbeat, self._on_sip_beat)
         io.metrics.gauge(
@@ -39,7 +41,7 @@ class LineSupervision:
 
     def start(self, state: Mapping[str, bytes]) -> None:
         io = self._io
-        self.since_ms = int(state.get(_SINCE) or self._io.wall_ms)
+        self.since_ms = min(int(state.get(_SINCE) or io.wall_ms), io.wall_ms)
         io.put(_SINCE, b"%d" % self.since_ms)
         self._edges = {line.edge for line in self._lines.by_box.values() if line.supervision.by}
         period = RUNNING_BEATS * io.timers.heartbeat
@@ -86,6 +88,14 @@ class LineSupervision:
     def _silent_for(self, edge: str) -> float:
         io = self._io
         return io.now - self._sip_served_at if edge == names.SIP else io.silent_for(edge)
+
+    def _redate(self, jump: ClockJump) -> None:
+        if self.since_ms > self._io.wall_ms:
+            self.since_ms = jump.moved(self.since_ms)
+            self._io.put(_SINCE, b"%d" % self.since_ms)
+        self.silent = {edge: jump.moved(heard_ms) for edge, heard_ms in self.silent.items()}
+        self.changed = True
+        self._note_running()
 
     def _note_running(self) -> None:
         self._io.put(_RUNNING, b"%d" % self._io.wall_ms)
