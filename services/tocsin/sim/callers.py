@@ -39,6 +39,8 @@ class BoxCallers:
         self._trunks: dict[tuple[str, str, int], str] = {}
         self._trunk_of: dict[str, tuple[str, str, int]] = {}
         self._call_of: dict[str, str] = {}  # Each lift has one call.
+        tables = self.accepted, self._trunks, self._trunk_of, self._call_of
+        town.forgetters += [table.clear for table in tables]
         town.spy(pb.Identified, self._on_identified)
         for owner in self._owners:
             town.disks[owner].on_commit = partial(self._on_commit, owner)

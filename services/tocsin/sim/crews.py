@@ -29,6 +29,7 @@ class Crews:
         self.told: dict[str, float] = {}  # These calls' radios first had an answer at these times.
         # Each GETC has its epoch and its call.
         self._on_air: dict[str, tuple[int, pb.RadioCall]] = {}
+        town.forgetters.append(self.told.clear)
         town.spy(pb.Transmission, self._on_transmission)
         for name, (core, context) in town.services.items():
             if core is GuardogUnit:

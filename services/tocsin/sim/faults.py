@@ -30,6 +30,7 @@ class Harm(NamedTuple):
     victims: Sequence[str]
     lengths: Mapping[float, int] = LENGTHS
     weight: float = 1
+    alone: bool = False  # No other fault stands with it.
 
 
 class FaultInjector:
@@ -47,7 +48,12 @@ class FaultInjector:
             raise UsageError(f"no fault is named {unknown[0]!r}; there are {', '.join(harms)}")
         self._kinds = {kind: harms[kind] for kind in only or self._usual([*harms])}
         self.lasting = 0.0  # If this is set, every fault lasts so long.
+        self._alone = False
         self._drift()
+
+    def unsettled(self) -> str:
+        """What the faults should have brought about, and have not."""
+        return ""
 
     def begin(self) -> None:
         if self._town.busy and self._rate:
@@ -81,8 +87,9 @@ class FaultInjector:
         victim = rng.choice(harm.victims)
         if victim in self.struck or len(self.struck) >= self._at_once or not town.busy:
             return
-        if not (fault := harm.strike(victim)):
+        if (self.struck and (harm.alone or self._alone)) or not (fault := harm.strike(victim)):
             return
+        self._alone = harm.alone
         self.struck.add(victim)
         town.counts[kind] += 1
         text, mend = fault

@@ -12,6 +12,7 @@ from tocsin.sim.faults import FaultInjector
 from tocsin.sim.machines.checks import MachineChecks
 from tocsin.sim.machines.faults import MachineFaults
 from tocsin.sim.machines.town import MachineTown
+from tocsin.sim.mistakes import MistakeInjector
 from tocsin.sim.town import SimulatedTown, Timeline, Violation
 from tocsin.sim.volunteers import SirenOperator, Volunteers
 
@@ -62,7 +63,7 @@ def run_scenario(
     town = (MachineTown if plan.machines else SimulatedTown)(plan, seed, timeline)
     rng, town.traced = town.random, [text.encode() for text in options.traced]
     at_once = options.at_once or rng.choice((1, 1, 2, 3, 6) if plan.machines else (1, 3, 8, 8, 16))
-    injector = MachineFaults if plan.machines else FaultInjector
+    injector = MachineFaults if plan.machines else MistakeInjector
     faults = injector(town, options.faults, at_once, options.only)
     faults.lasting = options.lasting
     has_radios = bool(town.plan.sites and town.plan.units)
@@ -100,7 +101,8 @@ def _calm(town: SimulatedTown, faults: FaultInjector, parts: tuple[Actor, ...]) 
     began, looks, trouble = town.now, 0, ""
     while looks < (STUCK_LOOKS if trouble else SETTLED_LOOKS) and town.now < began + CALM_SECONDS:
         town.run(1)
-        found = next(filter(None, (part.unsettled() for part in parts)), "") or _waiting(town)
+        found = next(filter(None, (part.unsettled() for part in parts)), "")
+        found = found or faults.unsettled() or _waiting(town)
         looks, trouble = looks * (found == trouble) + 1, found
     if trouble:
         town.violate("the town recovers", f"for {looks} s of calm, {trouble}")

@@ -40,6 +40,8 @@ class SimulatedTown(World):
         # Each is a kind of service, and the times between which a run of it worked from memory
         # before it died.
         self.forgotten: list[tuple[str, float, float]] = []
+        # When a journal goes back, each of these drops the promises that were made until then.
+        self.forgetters: list[Callable[[], object]] = []
         self.counts = Counter[str]()
         self.violations: list[Violation] = []
         self.digest = 0  # This covers every packet, so that two runs can be compared.

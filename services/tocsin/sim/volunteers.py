@@ -28,6 +28,7 @@ class Volunteers:
         self._town, self._random, self._ids = town, town.random, count(1)
         self.accepted: list[str] = []
         self._awaited: dict[str, set[str]] = {}  # Each alert has yet to reach these addresses.
+        town.forgetters.append(self._forget)
         town.edges |= {names.ALERTING: self._notify, names.SIP: self._ring}
 
     def begin(self) -> None:
@@ -45,6 +46,11 @@ class Volunteers:
         for alert in (each for each in self.accepted if filed[each] != 1):
             fault = "doubled" if filed[alert] else "lost"
             town.violate(f"no alert is {fault}", f"{alert} is in the history {filed[alert]} times")
+
+    def _forget(self) -> None:
+        self.accepted.clear()
+        for awaited in self._awaited.values():
+            awaited.clear()
 
     def _pause(self, group: AlertGroup) -> None:
         seconds = self._random.expovariate(1 / MEAN_PAUSE_SECONDS)
