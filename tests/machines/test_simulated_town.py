@@ -86,3 +86,24 @@ def test_a_machine_that_missed_trimmed_entries_is_not_in_step_until_it_is_seeded
     mend()
     assert rig.run(20, lambda: victim.agent.core.report.in_step)
     assert copy.position.index > behind.index
+
+
+@pytest.mark.parametrize("name", [OWNER, "switchboard-fire-a"])
+def test_a_run_that_began_with_no_majority_is_not_ignored_for_ever(name):
+    """Its term is a guess, which here is lower than the guess of the run before it."""
+    rig = MachinesRig()
+    first, failures = rig.owner(name), rig.store.failures
+    rig.disturb()
+    failures |= dict.fromkeys(failures, 1)
+    rig.run_of(name).end()
+    assert rig.run(5, lambda: rig.is_running(name))
+    rig.run(1.5)
+    first.supervisor.hold(name, True)
+    rig.run_of(name).end()
+    failures |= dict.fromkeys(failures, 0)
+    assert rig.run(5, lambda: rig.owner(name) is not first and rig.run_of(name))
+    failures[rig.owner(name).name] = 1
+    assert rig.run(5, lambda: rig.is_running(name))
+    failures |= dict.fromkeys(failures, 0)
+    first.supervisor.hold(name, False)
+    rig.settle()

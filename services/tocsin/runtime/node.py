@@ -156,6 +156,7 @@ class Node:
             io.after(("bus", bus), io.timers.silence, partial(self.bus_changed, bus, False))
         self.handlers.start()
         self._started = self._opening = True
+        self._confirmation_due = self.has_log  # It may have begun with no majority.
 
     def stop(self) -> None:
         """The process is about to end in good order."""
@@ -195,6 +196,9 @@ class Node:
         io, commit = self.io, self._end_commit("stored")
         self._released += commit.outgoing + commit.acknowledgements
         self.unconfirmed = self._confirmation_due
+        if self.has_log and stored.position.term > io.epoch and not io.writes:
+            # Its epoch was a guess, and others may have heard a higher one and be ignoring it.
+            self.depose("it began with no majority, and can now start again with a proper term")
         io.disk_fault = ""
         io.clear("disk_fault", io.name)
         io.ends.update(stored.ends)

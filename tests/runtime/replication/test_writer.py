@@ -145,7 +145,7 @@ def test_with_no_majority_it_restarts_and_stores_again_once_there_is_one(town):
         writer.commit(put(call="ringing"))
     town.log.fault = ""
     writer.commit(put(call="ringing"))
-    assert terms == sorted(set(terms)) and town.log.head(NAME).position.term == terms[-1]
+    assert terms == sorted(set(terms)) and town.log.head(NAME).position.term > terms[-1]
 
 
 def test_a_run_that_began_with_no_majority_stays_below_its_successor(town):

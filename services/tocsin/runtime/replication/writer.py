@@ -45,6 +45,9 @@ class Writer:
         """With no writes, this only confirms that the log is still ours."""
         if self._claim is None:
             self._confirm()
+            # Its guessed term may be another run's too, so the log gets a proper one.
+            self.term = next_term(self._copy.position.term + TERM_STEP, 0)
+            self._unsettled = self._next_entry(Writes())
         if self._unsettled:
             # The caller sends those writes again, which does no harm. But no other entry may be
             # offered for their position, or the log's head would not show which one landed.

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from itertools import combinations
 
+from tocsin.runtime.recovery import lineage
 from tocsin.sim.machines.cables import TRAFFIC
 from tocsin.sim.machines.machine import SimulatedMachine
 from tocsin.sim.machines.readiness import InStepCheck
@@ -34,6 +35,7 @@ class MachineChecks:
         town = self._town
         town.later(LOOK_SECONDS, self.begin)
         self._check_terms()
+        self._check_false_alarms()
         for machine in self._machines:
             self._in_step.look(machine)
         frozen = any(each.supervisor and each.supervisor.freezes for each in self._machines)
@@ -108,6 +110,11 @@ class MachineChecks:
                 if name in town.log.heads and epochs[name] < term:
                     text = f"{process.address} went back to an earlier run of {name}"
                     town.violate("a lower term is never believed again", text)
+
+    def _check_false_alarms(self) -> None:
+        for process in self._town.processes.values():
+            if (lineage.ALARM, process.name) in process.node.io.alarms:
+                self._town.violate("no journal seems to go back", f"{process.address} says it has")
 
     def _buses_work(self) -> bool:
         return self._struck.isdisjoint(names.BUSES)

@@ -116,7 +116,6 @@ class OwnerRun(Run):
         return partial(self._when_awake, partial(self._serve, term))
 
     def _serve(self, term: int) -> None:
-        self.town.log.on_term(self, term)
         process = self._spawn(self.drive.journals[self.name], term)
         process.commit = partial(self._ask_commit, process)
 

@@ -35,11 +35,6 @@ class WatchedLog(MemoryLog):
         reached = commits[position.index - 1 : position.index]
         return position == (reached[0][0] if reached and position.index else Position())
 
-    def on_term(self, run: "Run", term: int) -> None:
-        first = self._writers.setdefault((run.name, term), run)
-        if first is not run:
-            self._town.violate(ONE_WRITER, f"{first.address} and {run.address} have term {term}")
-
     def on_stored(self, run: "Run", writes: Writes, position: Position) -> None:
         """A run is about to tell its node that a commit is safe."""
         town, name = self._town, run.name
@@ -56,7 +51,8 @@ class WatchedLog(MemoryLog):
             return head
         assert run, "each request names its run"
         self._claims.setdefault(run, before.claim)
-        self.on_term(run, entry.position.term)
+        if (first := self._writers.setdefault((name, entry.position.term), run)) is not run:
+            town.violate(ONE_WRITER, f"{first.address} and {run.address} wrote in one term")
         if not self._is_owner(run) or entry.position.term < before.position.term:
             town.violate(DEPOSED, f"{run.address} appended entry {entry.position.index}")
         elif not entry.follows(before.position):
