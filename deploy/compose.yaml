@@ -46,7 +46,7 @@ x-bus: &bus
   user: "10001:10001"
   init: true
   working_dir: /etc/tocsin
-  environment: {CONFIG_DIGEST: "d576a267f9e78588"}
+  environment: {CONFIG_DIGEST: "a3a1e90b7cd20f30"}
   tmpfs: [/tmp]
   volumes: ["./bus:/etc/tocsin/bus:ro", "secret-bus:/etc/tocsin/secrets:ro"]
   healthcheck:

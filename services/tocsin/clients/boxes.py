@@ -91,11 +91,11 @@ class BoxDirectory(Copy[BoxEdit]):
             self._io.acknowledge(asker, page)
 
 
-def _query(position: DatabaseState, _: DatabaseState) -> BoxQuery:
+def box_query(position: DatabaseState, _: DatabaseState) -> BoxQuery:
     return BoxQuery(generation=position.generation, after=position.version)
 
 
-def _read(page: BoxPage) -> Page[BoxEdit]:
+def read_page(page: BoxPage) -> Page[BoxEdit]:
     more_after = page.edits[-1].version if page.edits and not page.last else 0
     return Page(page.state, page.after, {edit.box: edit for edit in page.edits}, more_after)
 
@@ -113,7 +113,7 @@ class BoxCopy(BoxDirectory):
         """`others` are copies to learn from while the System Manager is down."""
         super().__init__(io, stored)
         self._on_change = on_change
-        self._follower = Follower(io, self, BOXES_TOPIC, _query, BoxPage, _read, others)
+        self._follower = Follower(io, self, BOXES_TOPIC, box_query, BoxPage, read_page, others)
         self.master = self._follower.master
 
     @property

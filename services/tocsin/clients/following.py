@@ -3,6 +3,10 @@
 The System Manager gives each edit a version. It begins another generation when the versions start
 again, as after a restore, and a copy of an earlier generation must then be replaced whole.
 
+A System Manager that has lost its journal looks like a new one, so a copy never gives up its edits
+for data that nobody has chosen. It does not follow a source that is blank, and it lays the edits of
+a *first* generation over its own.
+
 A `Copy` takes pages of edits, a `Store` saves it, and a `Follower` asks for its pages from
 whichever of its `Sources` has a version that it lacks.
 """
@@ -21,6 +25,7 @@ from tocsin.wire.access_pb2 import Directory
 from tocsin.wire.database_pb2 import DatabaseState
 
 SWEPT_AT_ONCE = 500
+FIRST = "first."  # A generation that began from an empty journal begins with this.
 
 Edits = Mapping[str, bytes | Message | None]
 V = TypeVar("V", bound=bytes | Message)
@@ -155,9 +160,12 @@ class Copy(Generic[V]):
         replaces = offered.generation != asked.generation or offered.version < asked.version
         if page.after != start_of_answer(offered, asked.generation, asked.version):
             return False
+        begins = replaces
+        if offered.generation.startswith(FIRST) and offered.generation != self.state.generation:
+            replaces = False
         if replaces and self._store:
             self._store.begin_replacement()
-        if replaces or not self._update:
+        if begins or not self._update:
             self._update = _Update(replaces, asked)
         update, version = self._update, page.more_after or offered.version
         update.reached = DatabaseState(generation=offered.generation, version=version)
@@ -194,11 +202,16 @@ def _generation(item: DatabaseState | Directory) -> str:
     return item.generation if isinstance(item, DatabaseState) else ""
 
 
+def is_blank(item: DatabaseState | Directory) -> bool:
+    """Whether nothing was ever stored in it. A directory of users begins at version 1."""
+    return not _generation(item) and item.version <= 1
+
+
 class Sources(Generic[S]):
     """This finds who has the version that a copy should have.
 
     The System Manager is right whenever it is up, even if it has gone back to an earlier version.
-    While it is down, a copy learns from `others`, but only from one that is ahead of it.
+    While it is down or blank, a copy learns from `others`, but only from one that is ahead.
     """
 
     def __init__(
@@ -216,8 +229,8 @@ class Sources(Generic[S]):
     def newer_than(self, held: S) -> tuple[str, S] | None:
         """Name the instance to learn from and what it has, if there is anything to learn."""
         generation = _generation(held)
-        if not self.master.stale:
-            latest = next(iter(self.master.items.values()), self._empty)  # It has one item.
+        latest = next(iter(self.master.items.values()), self._empty)  # It has one item.
+        if not (self.master.stale or is_blank(latest)):
             is_same = (_generation(latest), latest.version) == (generation, held.version)
             return None if is_same else (names.SYSTEM_MANAGER, latest)
         for name, has in self._others():
@@ -261,8 +274,10 @@ class Follower:
 
     def _on_page(self, sender: str, page: Page[Any]) -> None:
         source = self._sources.newer_than(self._copy.state)
-        if source and source[0] == sender and self._copy.take(page) and page.more_after:
-            if self.eager:
-                self._ask()
-            else:
-                self._io.after(self, self._io.timers.retry, self._ask)
+        if not (source and source[0] == sender and self._copy.take(page)):
+            return
+        self._io.remember(names.SYSTEM_MANAGER)  # It can then be told if it has lost these edits.
+        if page.more_after and self.eager:
+            self._ask()
+        elif page.more_after:
+            self._io.after(self, self._io.timers.retry, self._ask)

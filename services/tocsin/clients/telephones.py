@@ -11,6 +11,7 @@ from tocsin.runtime.storage.store import under
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Access
 from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE
+from tocsin.wire.runtime_pb2 import WentBack
 from tocsin.wire.voice_pb2 import Jack, JackState
 
 BUSY, UNAVAILABLE = "486 Busy Here", "480 Temporarily Unavailable"
@@ -38,6 +39,8 @@ class Telephones:
         # These watched telephones have not answered since they were found unreachable.
         self._lost = set[str]()
         self.flush: Callable[[], None] = self._feed.flush
+        self._restored: list[str] = []
+        io.on_went_back(self._went_back)
 
     @property
     def up(self) -> bool:
@@ -47,6 +50,14 @@ class Telephones:
         for name, body in under(_KEY, state).items():
             self.jacks[name] = Jack.FromString(body)
             self._feed.set(name, body)
+            self._restored.append(name)
+            self._io.wait_for_witnesses()
+
+    def _went_back(self, _: WentBack) -> None:
+        """The exchange carries on an old call that it still has, and must not dial one again."""
+        for jack in self._restored:
+            if jack in self.jacks:
+                self.set(jack, life=0)
 
     def state(self, jack: str) -> str:
         found = self._view.items.get(jack)

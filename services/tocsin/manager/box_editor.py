@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from tocsin.clients.boxes import BoxDirectory, Listing, as_listing
+from tocsin.manager.box_refill import BoxRefill
 from tocsin.manager.histories.audit import AuditTrail
 from tocsin.plan.limits import MAX_BOX_EDITS, MAX_LINES
 from tocsin.runtime.core import Io
@@ -15,7 +16,7 @@ from tocsin.wire.database_pb2 import DatabaseState
 from tocsin.wire.lines import BOXES_TOPIC, ITEM
 from tocsin.wire.manager_pb2 import AuditEvent
 from tocsin.wire.plant_pb2 import BoxChange, BoxEdit
-from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
+from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, WentBack
 
 MAX_AUDITED = 200  # The audit event of an import shows at most this many boxes.
 
@@ -28,15 +29,33 @@ class BoxEditor:
         self._io, self._audit = io, audit
         self._boxes = BoxDirectory(io, stored=True)
         self._feed = Feed(io, BOXES_TOPIC, quiet=True)
+        self._was_refilled = False
         self._batch: tuple[str, list[BoxEdit]] = ("", [])
         self._changes = Replies.only_if_stored(io, BoxChange, self._gather, self._feed)
+        self._refill = BoxRefill(io, self._boxes, self._refilled)
+        io.on_went_back(self._went_back)
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self._boxes.start(state)
+        self._refill.start()
         self._show()
 
     def flush(self) -> None:
         self._feed.flush()
+
+    def _went_back(self, _: WentBack) -> None:
+        """A copy's versions may come round again, and would then pass for ours."""
+        boxes, io = self._boxes, self._io
+        if boxes.state.generation and not self._was_refilled:
+            generation = f"{io.epoch:x}.{io.went_back_ms:x}"
+            boxes.apply({}, DatabaseState(generation=generation, version=boxes.state.version))
+            self._show()
+
+    def _refilled(self, line_group: str) -> None:
+        self._was_refilled = True
+        self._show()
+        event = AuditEvent(by=line_group, action="restore", subject="boxes")
+        self._audit.record(event, {"edits": 0}, {"edits": len(self._boxes.edits)})
 
     def _show(self) -> None:
         io, boxes = self._io, self._boxes
@@ -52,6 +71,9 @@ class BoxEditor:
 
     def _gather(self, part: BoxChange) -> None:
         """Collect the parts of a change. One with a single part does not disturb an import."""
+        if awaited := self._refill.awaited:
+            cause = f"the edits to boxes were lost, and {awaited} has yet to send its copy"
+            raise RefusedError("changed", cause)
         edits = list(part.edits)
         if part.offset:
             if (self._batch[0], len(self._batch[1])) != (part.batch, part.offset):

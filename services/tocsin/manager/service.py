@@ -17,7 +17,7 @@ from tocsin.wire.manager_pb2 import (
     RestorePart,
 )
 from tocsin.wire.plant_pb2 import BoxChange, BoxPage, BoxQuery
-from tocsin.wire.runtime_pb2 import Done, Receipt
+from tocsin.wire.runtime_pb2 import ClearAlarm, Done, Receipt
 
 SERVICE = Service(
     kind="system-manager",
@@ -27,7 +27,17 @@ SERVICE = Service(
         "Calls go on, and their records wait. Nothing can be looked up, edited or acknowledged.",
         "Bring it back before the radio sites' activity files fill.",
     ),
-    sends=(Receipt, HistoryPage, Acknowledged, Done, BoxPage, DatabasePage),
+    sends=(
+        Receipt,
+        HistoryPage,
+        Acknowledged,
+        Done,
+        BoxPage,
+        DatabasePage,
+        HistoryQuery,
+        BoxQuery,
+        ClearAlarm,
+    ),
     from_console=(
         HistoryQuery,
         Acknowledge,
@@ -55,6 +65,8 @@ SERVICE = Service(
             "or a try has been stuck for twice `notify_time_out`.",
         ),
     },
+    went_back="Everybody must sign in again. Check the users, boxes and radios for lost changes.",
+    emptied="The sites keep their edits to radios until this is cleared, so restore them first.",
     edge=attach,
     calls_out=True,
     order=17,

@@ -10,6 +10,7 @@ from tocsin.manager.histories.activity import ActivityHistory
 from tocsin.manager.histories.alarms import AlarmHistory
 from tocsin.manager.histories.audit import AuditTrail
 from tocsin.manager.histories.summaries import Summaries, ticket_times
+from tocsin.manager.histories.tickets import TicketHistory
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.manager.radio_database.database import Database
 from tocsin.manager.radio_database.editor import Editor
@@ -20,7 +21,6 @@ from tocsin.wire import manager_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.names import HISTORY_ITEM, TICKET_BOOK
 from tocsin.wire.plant_pb2 import Outage, TroubleRecord
-from tocsin.wire.reporting_pb2 import Ticket
 
 # The alarm panel sends out every alarm but this one.
 _PANEL_DOWN = f"service_down:{names.ALARM_PANEL}"
@@ -34,6 +34,7 @@ class SystemManager(Core):
         standing = StandingAlarms(io)
         self._feed = Feed(io)
         self._activity = ActivityHistory(io)
+        self._tickets = TicketHistory(io)
         self._ticket_times = Summaries(io, TICKET_BOOK, names.TICKET_TIMES_BOOK, ticket_times)
         self._audit = AuditTrail(io)
         self._database = Database(io, self._audit)
@@ -44,16 +45,14 @@ class SystemManager(Core):
         self.extension = AlarmExtension(
             io, standing, lambda: alarms.acknowledged, lambda a: alarm_id(a) == _PANEL_DOWN
         )
-        io.take(Ticket, partial(io.append, TICKET_BOOK))
         io.take(Outage, partial(io.append, names.OUTAGE_BOOK))
         io.take(TroubleRecord, partial(io.append, names.TROUBLE_BOOK))
         io.on(pb.HistoryQuery, self._on_query)
         io.on(pb.Acknowledge, self._on_acknowledge)
-        io.metrics.gauge(
-            "tocsin_history_tickets", "Tickets in the history", lambda: io.ends.get(TICKET_BOOK, 0)
-        )
 
     def start(self, state: Mapping[str, bytes]) -> None:
+        self.io.wait_for_witnesses()
+        self._tickets.start(state)
         self._audit.start()
         self._database.start(state)
         self._editor.start()
@@ -64,6 +63,7 @@ class SystemManager(Core):
 
     def flush(self) -> None:
         self._activity.flush()
+        self._tickets.flush()
         self._ticket_times.flush()
         self._database.flush()
         self._boxes.flush()
@@ -72,9 +72,11 @@ class SystemManager(Core):
         self._feed.flush()
 
     def _show(self) -> None:
-        last = self.io.ends.get(TICKET_BOOK, 0)
         state = pb.HistoryState(
-            last_ticket=last, acknowledged=self._alarms.acknowledged, database=self._database.stored
+            last_ticket=self._tickets.count,
+            ticket_gaps=self._tickets.gaps,
+            acknowledged=self._alarms.acknowledged,
+            database=self._database.stored,
         )
         self._feed.set(HISTORY_ITEM, state.SerializeToString())
 

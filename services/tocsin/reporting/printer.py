@@ -10,11 +10,13 @@ from tocsin.runtime.polling import Feed
 from tocsin.runtime.storage.store import under
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM, PANEL_TOPIC, line_set_of
+from tocsin.wire.manager_pb2 import HistoryPage, HistoryQuery
 from tocsin.wire.plant_pb2 import PrinterPanel, TestPrint
 from tocsin.wire.reporting_pb2 import Ticket
 from tocsin.wire.runtime_pb2 import Done
+from tocsin.wire.tickets import ROLL, TEST_PRINT
 
-ROLL = "roll"
+MAX_PAGE_TICKETS = 200
 _LAST_TEST = "last-test/"
 
 
@@ -37,6 +39,7 @@ class Printer(Core):
         self._feed = Feed(io, PANEL_TOPIC, quiet=True)
         io.take(Ticket, self._print)
         io.on(TestPrint, self._on_test)
+        io.on(HistoryQuery, self._on_query)
         io.metrics.gauge("tocsin_roll_tickets", "Tickets on the roll", lambda: io.ends.get(ROLL, 0))
 
     def start(self, state: Mapping[str, bytes]) -> None:
@@ -61,14 +64,29 @@ class Printer(Core):
         ticket.text = ticket_text(ticket, self._zone)
         self.io.append(ROLL, ticket_id, ticket)
         self.io.post(names.SYSTEM_MANAGER, ticket_id, ticket)
+        self.io.remember(names.SYSTEM_MANAGER)
         self.io.log(f"took ticket {ticket.text}", call=ticket.call, box=ticket.box)
         if ticket.class_letter == "R" and ticket.suffix:
             self._last_tests[line_set_of(ticket.call)] = ticket.call
             self.io.put(_LAST_TEST + line_set_of(ticket.call), ticket.call.encode())
             self._show()
 
+    def _on_query(self, asker: str, query: HistoryQuery) -> None:
+        """A System Manager that has lost tickets reads the roll again."""
+        io = self.io
+        page = HistoryPage(request=query.request, after=query.after, last=io.ends.get(ROLL, 0))
+
+        def reply(entries: list[bytes]) -> None:
+            page.entries.extend(entries)
+            io.send(asker, page)
+
+        if query.after >= page.last:
+            reply([])
+        else:
+            io.read(ROLL, query.after, min(query.limit, MAX_PAGE_TICKETS), reply)
+
     def _on_test(self, console: str, order: TestPrint) -> None:
-        io, name = self.io, f"test-print.{order.request}"
+        io, name = self.io, TEST_PRINT + order.request
         ticket = Ticket(call=name, number="0000", location="Printer test", class_letter="R")
         ticket.at_ms, ticket.headquarters = io.wall_ms, io.place
         self._print(name, ticket)

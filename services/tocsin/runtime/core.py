@@ -74,6 +74,7 @@ class Io:
         self.metrics = Metrics()
         self.went_back_ms = 0  # This is when the journal was last found to have gone back.
         self.issued = 0  # Others remember this number, and `WentBack.issued` gives it back.
+        self.routine_keys: set[str] = set()  # A journal that lacks only these has not gone back.
         # This stores how far another owner's journal has come, with our next commit.
         self.remember: Callable[[str], None] = lambda _: None
 

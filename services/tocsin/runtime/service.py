@@ -57,8 +57,9 @@ class Service(Generic[C]):
     sends: tuple[type[Message], ...] = ()  # The buses drop anything else but broadcasts and polls.
     from_console: tuple[type[Message], ...] = ()  # What the console may send to it.
     alarms: Mapping[str, AlarmKind] = field(default_factory=dict)
-    # What it does if its journal is found to have gone back. The alarm ends with this.
+    # The alarm `journal_went_back` ends with one of these, to say what a dispatcher should know.
     went_back: str = ""
+    emptied: str = ""
 
     edge: Callable[[Any, C], object] | None = None  # Attaches its own I/O to the shell and core.
     files: GrowingFiles | None = None  # It keeps these beside its journal, on every machine.

@@ -2,7 +2,10 @@
 
 FIRE, TROUBLE, SIGNAL, EQUIPMENT = "fire", "trouble", "signal", "equipment"
 
+CLEARED_BY_HAND = ("journal_went_back",)  # Any other alarm clears with its cause.
+
 _CLASS_OF = {
+    "alert_held": FIRE,
     "call_unanswered": FIRE,
     "fire_line_unanswered": FIRE,
     "fire_line_missed": FIRE,

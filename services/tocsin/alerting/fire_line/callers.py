@@ -22,6 +22,9 @@ class LineCallers:
         self.by_id: dict[str, LineCaller] = {}
         self.past: list[LineCaller] = []
         self.missed = False
+        self._restored: list[str] = []
+        self._doubted: set[str] = set()  # These came from an older journal.
+        io.on_went_back(lambda _: self._doubted.update(self._restored))
         self._lines: dict[str, reporting.Line] = {}  # The key is the call's id.
         self._views = [
             View(io, names.line_group(each.name), reporting.Line, self._on_line)
@@ -39,12 +42,24 @@ class LineCallers:
         self.past, self.missed = list(saved.past), saved.missed
         for caller in self.by_id.values():
             caller.since_ms = min(caller.since_ms, self._io.wall_ms)
+            self._restored.append(caller.id)
+            self._io.wait_for_witnesses()
             if not caller.box and caller.id not in self._telephones.jacks:
                 self._io.after(("gone", caller.id), 0, partial(self.gone, caller))
 
     @property
     def unanswered(self) -> list[LineCaller]:
         return [each for each in self.by_id.values() if not each.answered_by]
+
+    @property
+    def ringing(self) -> bool:
+        """A caller from an older journal rings the stations only if known to be there still."""
+        return any(
+            each.id not in self._doubted
+            or each.id in self._lines
+            or self._telephones.state(each.id) not in ("", "ended")
+            for each in self.unanswered
+        )
 
     def conversing(self) -> bool:
         """Say whether a caller who was answered is still there."""

@@ -90,7 +90,7 @@ class FireLineCore(Core):
                 callers.answer(talking[0].name)
         elif not stations.all(MONITORING):
             callers.release()
-        stations.ring(bool(callers.unanswered) and self._fault not in BUSY_FAULTS)
+        stations.ring(callers.ringing and self._fault not in BUSY_FAULTS)
         self.sirens.flush()
         self._audio.flush()
         self._alarms()

@@ -24,7 +24,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 MAX_LIVE = 200  # This many alerts of each kind may be under way.
 MAX_DELIVERIES = 2500  # An alert has no more than this, so that its report fits in one message.
 RESUMED_SECONDS = 120  # An alert lasts at least this long after a restart.
-SHORT = "too_few_coming"
+SHORT, HELD = "too_few_coming", "alert_held"
 PROMPT = "Press 1 if you are coming, or 2 if you are not."
 _ALERT, _DELIVERY, _SPEECH = "alert/", "delivery/", "speech/"
 
@@ -48,6 +48,8 @@ class Alerts:
         self._lifetimes = Lifetimes(io, "lived")
         self.feed, self._deliveries = AlertFeed(io), Feed(io, names.DELIVERIES_TOPIC, quiet=True)
         self.history = AlertHistory(io, self.feed)
+        self._restored: list[str] = []  # These were live in the journal at the start.
+        io.on_went_back(lambda _: self._hold_restored())
         self.on_end: Callable[[LiveAlert], object] = lambda _: None
         roster.on_change = self._touch_all
         self._fire_line = View(io, names.FIRE_LINE, pb.FireLineState, self._on_fire_line)
@@ -66,6 +68,8 @@ class Alerts:
         deliveries = [*map(pb.Delivery.FromString, under(_DELIVERY, state).values())]
         for alert in sorted(saved, key=lambda alert: alert.began_ms):
             self._io.log("resuming an alert", alert=alert.id)
+            self._restored.append(alert.id)
+            self._io.wait_for_witnesses()
             live = self._open(alert, RESUMED_SECONDS)
             live.recorded = state.get(_SPEECH + alert.id, b"")
             live.announcer.say("recorded", live.recorded)
@@ -101,6 +105,12 @@ class Alerts:
         self._call_out(live := self._open(alert, 0), group.name)
         return live
 
+    def resume(self, live: LiveAlert, by: str) -> None:
+        if live.alert.held:
+            self._io.log(f"the held alert is resumed by {by}", alert=live.alert.id)
+            self._tracker.resume(live)
+            self._set_timers(live, 0)
+
     def respond(self, live: LiveAlert, index: int, response: str, by: str) -> None:
         delivery = live.deliveries[index]
         if delivery.response != response:
@@ -116,6 +126,7 @@ class Alerts:
     def end(self, live: LiveAlert, by: str) -> None:
         io, alert = self._io, live.alert
         io.log(f"the alert is ended by {by}", alert=alert.id)
+        alert.held = False
         for paths in live.paths:
             for path in paths:
                 self._tracker.stop(path)
@@ -135,7 +146,8 @@ class Alerts:
             io.put(key + alert.id, None)
         self._lifetimes.end(alert.id)
         io.cancel(("escalate", alert.id))
-        io.clear(SHORT, f"alert-{alert.id}")
+        for alarm in (SHORT, HELD):
+            io.clear(alarm, f"alert-{alert.id}")
 
     def report(self, live: LiveAlert) -> pb.Alert:
         whole = pb.Alert(deliveries=map(public, live.deliveries))
@@ -146,12 +158,18 @@ class Alerts:
         """Call this before the path drivers' flush, since it may give them more to do."""
         for live in [each for each in self._tracker.changed if each.alert.id in self.live]:
             turnout.count(live)
+            source, held = f"alert-{live.alert.id}", live.alert.held
+            text = turnout.held_text(live.alert) if held else ""
+            self._io.set_alarm(HELD, source, SEVERITY_MAJOR, text)
+            if held:
+                self._io.clear(SHORT, source)
+                continue
             self._call_latecomers(live)
             while self._is_short(live) and self._escalate(live):
                 turnout.count(live)
             live.alert.short = self._is_short(live) or turnout.needs_help(live)
             text = turnout.alarm_text(live) if live.alert.short else ""
-            self._io.set_alarm(SHORT, f"alert-{live.alert.id}", SEVERITY_MAJOR, text, reword=True)
+            self._io.set_alarm(SHORT, source, SEVERITY_MAJOR, text, reword=True)
 
     def flush(self) -> None:
         io, changed, self._tracker.changed = self._io, self._tracker.changed, {}
@@ -180,6 +198,19 @@ class Alerts:
         if self._line_in_use:  # A representative's telephone must not be busy with a test.
             self._end_tests("a call on the fire line")
 
+    def _hold_restored(self) -> None:
+        """An alert from an older journal has most likely ended, but only a person can know."""
+        restored, self._restored = self._restored, []
+        for live in filter(None, map(self.live.get, restored)):
+            if live.alert.kind != REAL:
+                self.end(live, "a journal that went back")
+                continue
+            self._io.log("held: it is from an older journal", "warning", alert=live.alert.id)
+            self._tracker.hold(live)
+            self._tracker.touch(live)
+            self._lifetimes.end(live.alert.id)
+            self._io.cancel(("escalate", live.alert.id))
+
     def _end_tests(self, by: str) -> None:
         for test in [each for each in self.live.values() if each.alert.kind == TEST]:
             self.end(test, by)
@@ -189,14 +220,19 @@ class Alerts:
         announcer = Announcer(io, alert.id, is_test, partial(self._touch, alert.id))
         self.live[alert.id] = live = LiveAlert(alert, announcer)
         self._tracker.touch(live)
-        life = io.timers.alert_test if is_test else io.timers.alert_life
-        end = partial(self.end, live, "its time limit")
-        self._lifetimes.run(alert.id, life, alert.began_ms, end, least_seconds)
-        self._await_turnout(live)
+        if not alert.held:
+            self._set_timers(live, least_seconds)
         if alert.kind != DRILL:
             opening = "This is a test." if is_test else f"Alert for {alert.group}."
             self._router.to_speak.append((announcer, f"{opening} {alert.text}. {PROMPT}"))
         return live
+
+    def _set_timers(self, live: LiveAlert, least_seconds: float) -> None:
+        timers, alert = self._io.timers, live.alert
+        life = timers.alert_test if alert.kind == TEST else timers.alert_life
+        end = partial(self.end, live, "its time limit")
+        self._lifetimes.run(alert.id, life, alert.resumed_ms or alert.began_ms, end, least_seconds)
+        self._await_turnout(live)
 
     def _touch(self, alert: str) -> None:
         """This takes an id, since an announcer that held its alert would keep both in memory."""
@@ -219,7 +255,7 @@ class Alerts:
 
     def _await_turnout(self, live: LiveAlert) -> None:
         io, alert = self._io, live.alert
-        waited = max(io.wall - (alert.escalated_ms or alert.began_ms) / 1000, 0)
+        waited = max(io.wall - max(alert.began_ms, alert.escalated_ms, alert.resumed_ms) / 1000, 0)
         look = partial(self._tracker.touch, live)
         io.after(("escalate", alert.id), max(io.timers.escalation - waited, 0), look)
 

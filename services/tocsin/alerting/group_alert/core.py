@@ -70,7 +70,8 @@ class GroupAlerts(Core):
         self._telephones.flush()
 
     def offered(self, call: JackState) -> None:
-        lives = (each for each in reversed(self.alerts.live.values()) if each.alert.kind != DRILL)
+        newest = reversed(self.alerts.live.values())
+        lives = (each for each in newest if each.alert.kind != DRILL and not each.alert.held)
         if call.dialled == self.io.plan.alerting.call_back and self.ringer.call_back(call, lives):
             return
         if not self._control.offered(call):
@@ -124,6 +125,8 @@ class GroupAlerts(Core):
     def _change(self, live: LiveAlert, order: pb.AlertOrder) -> None:
         if order.action == "end":
             self.alerts.end(live, order.alert.by or "the API")
+        elif order.action == "resume":
+            self.alerts.resume(live, order.alert.by or "the API")
         elif order.action == "announce":
             live.announcer.say("recorded", order.pcm)
         elif order.member < len(live.deliveries) and not live.deliveries[order.member].outlet:

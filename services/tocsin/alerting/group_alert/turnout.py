@@ -61,6 +61,11 @@ def alarm_text(live: LiveAlert) -> str:
     return f"{what}{called} ({_quoted(alert.text)})"
 
 
+def held_text(alert: pb.Alert) -> str:
+    what = f"an alert of {alert.group} ({_quoted(alert.text)}) came back from an older journal"
+    return f"{what}. Nobody is being called: resume it or end it"
+
+
 def _quoted(text: str) -> str:
     """Cut a long text between words, unless its first word is itself too long."""
     text = " ".join(text.split())

@@ -48,6 +48,8 @@ class PublicAddress(Core):
             io, PageOrder, self._decide, promise=True, on_disk_fault=DiskFault.WARN
         )
         self._changed = True
+        self._restored: set[str] = set()  # These pages were in the journal at the start.
+        io.on_went_back(lambda _: self._drop_restored())
         self._calls = io.metrics.counter("tocsin_station_calls_total", "Calls, with their repeats")
         io.metrics.gauges("tocsin_station_lamps", "Stations, by lamp", "lamp", self._count)
 
@@ -62,8 +64,15 @@ class PublicAddress(Core):
                     self._reach(speaker, "verified")
                 self._announcer(speaker).say("recorded", state.get(_SPEECH + speaker.page, b""))
                 self._set_timers(speaker)
+                self._restored.add(speaker.page)
+                self.io.wait_for_witnesses()
         self._telephones.keep_only([each.jack for each in self.speakers.values()])
         self.io.every("routine", self.io.timers.heartbeat / 2, self._change)
+
+    def _drop_restored(self) -> None:
+        for speaker in (each for each in self.speakers.values() if each.page in self._restored):
+            self.io.log("released: its call is from an older journal", station=speaker.name)
+            self._release(speaker)
 
     def flush(self) -> None:
         if self._changed:

@@ -29,6 +29,7 @@ SERVICE = Service(
             MINOR, "`station-NAME`", "Its loudspeaker does not answer polls."
         ),
     },
+    went_back="Its old calls to stations were dropped. Call again any station that is needed.",
     edge=attach_speech,
     order=23,
 )

@@ -67,7 +67,7 @@ class Console(Core):
         self.traffic = View(
             io, names.FIELD, field_pb2.TrafficCommand, lambda *_: None, air.TRAFFIC_TOPIC
         )
-        self.history = View(io, names.SYSTEM_MANAGER, manager_pb2.HistoryState, lambda *_: None)
+        self.history = View(io, names.SYSTEM_MANAGER, manager_pb2.HistoryState, self._on_history)
         self.cords = View(io, names.SIP, voice_pb2.Cord, self._on_cord)
         self.on_ear: Callable[[voice_pb2.Ear], object] = lambda _: None
         io.on(voice_pb2.Ear, self._on_ear)
@@ -149,6 +149,18 @@ class Console(Core):
         request = Request([names.SYSTEM_MANAGER], manager_pb2.Acknowledge(alarm=alarm, by=by), done)
         request.is_shown = lambda result: self.history.shows(result.as_of)
         self.requests.ask(request)
+
+    def clear_alarm(self, alarm: str, done: Done, by: str = "") -> None:
+        ask = manager_pb2.Acknowledge(alarm=alarm, by=by, clear=True)
+        request = Request([names.SYSTEM_MANAGER], ask, done)
+        request.is_final = lambda _: alarm not in self.alarms.standing()
+        self.requests.ask(request)
+
+    def _on_history(
+        self, old: manager_pb2.HistoryState | None, new: manager_pb2.HistoryState | None
+    ) -> None:
+        if old and new and old.ticket_gaps != new.ticket_gaps:
+            self.tickets.clear()
 
     def _on_line(self, old: pb.Line | None, new: pb.Line | None) -> None:
         before, after = live_call(old), live_call(new)

@@ -1,7 +1,7 @@
 // The active alarms: a lamp for each class, the list, and the buzzer's pattern.
 
 import { Refusal, may, post, route } from "./lib/api.js";
-import { openDialog } from "./lib/dialog.js";
+import { confirm, openDialog } from "./lib/dialog.js";
 import { town } from "./lib/town.js";
 import { h } from "./lib/view.js";
 import { card, empty, lamp, smallButton } from "./lib/widgets.js";
@@ -75,8 +75,13 @@ function row(alarm) {
     lamp(fresh ? "flashing" : "steady"),
     h(".grow", h("p", alarm.text), h("p.quiet", phrase(title(alarm.severity),
       CLASSES[alarm.class], age(alarm.since), state, alarm.stale && "out of date"))),
-    fresh && may("dispatcher") && smallButton("Acknowledge", () => acknowledge([alarm]), alarm.source));
+    fresh && may("dispatcher") && smallButton("Acknowledge", () => acknowledge([alarm]), alarm.source),
+    alarm.clearable && may("supervisor") && smallButton("Clear", () => clear(alarm), alarm.source));
 }
+
+/** @param {Api.Alarm} alarm */
+const clear = (alarm) => confirm(`Accept the journal of ${alarm.source} as it now is?`, "Clear",
+  `The alarm says: ${alarm.text}`, () => post(route`/alarms/${alarm.id}/clear`));
 
 export const alarmCard = () =>
   card("Alarms", [!alarmSound.on && h("span.quiet", "Sound is off"), acknowledgeAll()], alarmList());

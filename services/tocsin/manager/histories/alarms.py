@@ -7,8 +7,9 @@ from tocsin.runtime.alarms import StandingAlarms, occurrence
 from tocsin.runtime.core import Io
 from tocsin.runtime.storage.store import under
 from tocsin.wire import manager_pb2 as pb
+from tocsin.wire.alarm_classes import CLEARED_BY_HAND
 from tocsin.wire.names import ALARM_BOOK
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm, ClearAlarm
 
 _STANDING = "alarm/"
 
@@ -19,6 +20,7 @@ class AlarmHistory:
         self.acknowledged: list[str] = []
         self._standing: dict[str, pb.AlarmEvent] = {}  # This has the latest event of each alarm.
         self._events = 0
+        self._clearing: dict[str, str] = {}  # This has the occurrence last cleared at each holder.
         io.metrics.gauge(
             "tocsin_standing_alarms", "Alarms standing in the town", lambda: len(self._standing)
         )
@@ -48,7 +50,21 @@ class AlarmHistory:
             )
             self._audit.record(noted, {"acknowledged": False}, {"acknowledged": True})
             self._list_acknowledged()
+        if event and ask.clear and event.alarm.kind in CLEARED_BY_HAND:
+            self._clear(console, ask, event.alarm)
         return bool(event)
+
+    def _clear(self, console: str, ask: pb.Acknowledge, alarm: Alarm) -> None:
+        if self._clearing.get(alarm.source) != occurrence(alarm):
+            self._clearing[alarm.source] = occurrence(alarm)
+            noted = pb.AuditEvent(
+                console=console, by=ask.by, action="clear", subject=f"alarm/{ask.alarm}"
+            )
+            self._audit.record(noted, {"standing": True}, {"standing": False})
+        # The order waits for the disk, so no alarm is cleared without its audit event.
+        order = ClearAlarm(kind=alarm.kind, since_ms=alarm.since_ms, by=ask.by)
+        if alarm.source in self._io.roster:
+            self._io.acknowledge(alarm.source, order)
 
     def _review(self) -> None:
         now = self._alarms.standing()

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from google.protobuf.message import Message
 
-from tocsin.clients.following import start_of_answer
+from tocsin.clients.following import FIRST, start_of_answer
 from tocsin.manager.histories.audit import AuditTrail
 from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.plan.database import edits
@@ -15,8 +15,8 @@ from tocsin.runtime.polling import Feed
 from tocsin.runtime.storage.store import under
 from tocsin.wire import air
 from tocsin.wire.database_pb2 import DatabasePage, DatabaseQuery, DatabaseState, Edit
-from tocsin.wire.manager_pb2 import Entry, EntryQuery, HistoryPage
-from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
+from tocsin.wire.manager_pb2 import AuditEvent, Entry, EntryQuery, HistoryPage
+from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, WentBack
 
 # A key that has returned to the plan is kept for copies that are behind. Past this many, a new
 # generation begins without them.
@@ -46,9 +46,12 @@ class Database:
         self._versions: list[int] = []  # These are in rising order.
         self._by_version: dict[int, Entry] = {}
         self._generations = 0
+        self._was_empty = False
         self._feed = Feed(io, air.DATABASE_TOPIC)
         io.on(DatabaseQuery, self._on_replica)
         io.on(EntryQuery, self._on_console)
+        io.on_went_back(self._went_back)
+        io.on_cleared(self._cleared)
         for name, purpose, read in (
             ("version", "The radio database's latest stored edit", lambda: self.stored.version),
             ("edits", "Keys whose edit stands over the plan", lambda: len(self.edited)),
@@ -61,7 +64,8 @@ class Database:
         if _STATE in state:
             self._state = DatabaseState.FromString(state[_STATE])
         else:
-            self._set_state(self._new_generation(), 0)
+            self._was_empty = True
+            self._set_state(FIRST + self._new_generation(), 0)
         # A first state has no edits, so it promises nothing that a disk could lose.
         self.stored = self._state
         saved = map(Entry.FromString, under(_ENTRY, state).values())
@@ -112,6 +116,21 @@ class Database:
         self._feed.flush()
         text = "the plan has changed under edits to the radio database; see GET /conflicts"
         io.set_alarm("database_conflict", io.name, SEVERITY_MINOR, text if self._conflicts else "")
+
+    def _went_back(self, went_back: WentBack) -> None:
+        """A copy's versions may come round again, and would then pass for ours."""
+        if not (went_back.emptied or self._was_empty):
+            self._replace_copies()
+
+    def _cleared(self, _: WentBack) -> None:
+        """Until now the copies have kept the edits that an empty journal lacks."""
+        if self._state.generation.startswith(FIRST):
+            self._replace_copies()
+
+    def _replace_copies(self) -> None:
+        self._set_state(self._new_generation(), self._state.version)
+        event = AuditEvent(action="restore", subject="database")
+        self._audit.record(event, None, {"edits": len(self.edited)})
 
     def _new_generation(self) -> str:
         self._generations += 1

@@ -20,6 +20,7 @@ from tocsin.runtime.core import Core, Io
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM, RELEASED, RINGING, STATE_NAMES, WAITING, live_call, locked_out
 from tocsin.wire.plant_pb2 import LinePanel
+from tocsin.wire.runtime_pb2 import WentBack
 
 
 class LineGroup(Core):
@@ -40,6 +41,8 @@ class LineGroup(Core):
         LineOrders(io, lines, calls, trunks, self._keys)
         self._panel = LinePanel()
         io.on_clock_jump(partial(redate_lines, lines))
+        self._restored: list[str] = []  # These calls were live in the journal at the start.
+        io.on_went_back(self._went_back)
         io.metrics.gauges("tocsin_calls", "Live calls, by state", "state", self._count_calls)
         io.metrics.gauge("tocsin_trunks_busy", "Trunks in use", lambda: len(lines.busy_trunks))
         io.metrics.gauge("tocsin_trunks", "Trunks", lambda: sum(lines.plan.trunks.values()))
@@ -66,6 +69,16 @@ class LineGroup(Core):
             if live_call(line):
                 self._calls.resume(line)
                 self._keys.resume(line)
+                self._restored.append(line.call.id)
+                self.io.wait_for_witnesses()
+
+    def _went_back(self, _: WentBack) -> None:
+        restored, self._restored = self._restored, []
+        for line in map(self.lines.by_call.get, restored):
+            if line and live_call(line):
+                with self.lines.change(line) as draft:
+                    self._keys.identification.dismiss(draft)
+                    self._calls.distrust(draft)
 
     def flush(self) -> None:
         self._connections.flush()

@@ -36,7 +36,7 @@ def saved_lines(state: Mapping[str, bytes]) -> list[pb.Line]:
 
 
 class _Change:
-    """It saves the line even if its block raises, so that memory never differs from the journal."""
+    """It saves the line even if its block raises, in case the service cannot then restart."""
 
     def __init__(self, line: pb.Line, save: Callable[[pb.Line], None]) -> None:
         self._line, self._save = line, save

@@ -68,6 +68,8 @@ SERVICE = Service(
             MAJOR, "The line group", "Its list and the edits pass 10,000 boxes."
         ),
     },
+    went_back="Its old answered calls were ended. One that rings now may have been dealt with.",
+    emptied="Calls that it had accepted are gone. Check the tickets for any that was not answered.",
     urgent=True,
     order=1,
 )

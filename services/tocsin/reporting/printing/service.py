@@ -3,6 +3,7 @@
 from tocsin.reporting.printer import Printer
 from tocsin.reporting.printing.edge import attach
 from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service
+from tocsin.wire.manager_pb2 import HistoryPage
 from tocsin.wire.plant_pb2 import TestPrint
 from tocsin.wire.runtime_pb2 import Done, Receipt, Records
 
@@ -17,7 +18,7 @@ SERVICE = Service(
     group="Headquarters",
     places=lambda plan: [headquarters.name for headquarters in plan.headquarters],
     where="at each headquarters",
-    sends=(Records, Receipt, Done),
+    sends=(Records, Receipt, Done, HistoryPage),
     from_console=(TestPrint,),
     alarms={
         "printer_removed": AlarmKind(

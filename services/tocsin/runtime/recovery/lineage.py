@@ -17,9 +17,10 @@ MAX_RUNS = 32
 
 
 class Lineage:
-    def __init__(self, io: Io, cost: str) -> None:
-        """`cost` tells a dispatcher what this service does about it."""
-        self._io, self._cost = io, cost
+    def __init__(self, io: Io) -> None:
+        self._io = io
+        service = io.services.get(io.name)
+        self._costs = (service.went_back, service.emptied) if service else ("", "")
         self._saved = pb.Lineage()
         io.on(pb.ClearAlarm, self._on_clear)
 
@@ -68,8 +69,9 @@ class Lineage:
         return lineage.went_back
 
     def _began_after(self, lost: list[pb.SeenRun]) -> bool:
-        first = self._saved.runs[0]
-        return self._saved.began_empty and not first.after and lost[0].term < first.term
+        first, *later = self._saved.runs
+        is_new = self._saved.began_empty and not first.after
+        return is_new and (not later or lost[0].term < first.term)
 
     def _lacks(self, seen: pb.SeenRun) -> bool:
         runs = self._saved.runs
@@ -95,7 +97,8 @@ class Lineage:
         io.put(KEY, self._saved.SerializeToString())
         io.clear(ALARM, io.name)
         if standing:
+            cost = self._costs[standing.emptied]
             how = "is empty" if standing.emptied else "has gone back to an older copy"
-            text = f"the journal of {io.name} {how}, so its latest records are lost. {self._cost}"
+            text = f"the journal of {io.name} {how}, so its latest records are lost. {cost}"
             io.alarm(ALARM, io.name, pb.SEVERITY_MAJOR, text.strip())
             io.alarms[ALARM, io.name].since_ms = standing.at_ms

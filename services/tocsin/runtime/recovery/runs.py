@@ -21,14 +21,13 @@ class RunCheck:
         self, io: Io, envelopes: Envelopes, journaled: bool, refuse: Callable[[str], None]
     ) -> None:
         self._io, self._envelopes = io, envelopes
-        self.witness = witness.Witness(io, envelopes)
+        self.witness = witness.Witness(io, envelopes, journaled)
         self.admission = admission = Admission(io, self.witness.keepers)
         self._twins = Twins(io, lambda: admission.admitted, refuse)
         # What never moves between machines loses its journal with its machine, as is expected.
         self._lineage: lineage.Lineage | None = None
         if journaled and io.name not in io.plan.pinned:
-            service = io.services.get(io.name)
-            self._lineage = lineage.Lineage(io, service.went_back if service else "")
+            self._lineage = lineage.Lineage(io)
         self._urgent: list[Outgoing] = []
         self._rival = 0
         # These come from runs that may yet be refused, so they must not count as signs of life.
@@ -51,7 +50,7 @@ class RunCheck:
         return {key: body for key, body in stored.state.items() if not key.startswith(STATE_KEYS)}
 
     def committed(self, writes: Writes, stored: Stored) -> None:
-        if self._lineage and witness.is_news(writes):
+        if self._lineage and witness.is_news(self._io, writes):
             self._envelopes.stored(stored.position.index)
             self.witness.announce_soon()
 

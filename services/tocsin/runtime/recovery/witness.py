@@ -33,14 +33,14 @@ def keepers(io: Io) -> list[str]:
     return sorted(owners, key=lambda name: [not name.startswith(each) for each in liked])[:2]
 
 
-def is_news(writes: Writes) -> bool:
+def is_news(io: Io, writes: Writes) -> bool:
     if writes.entries or writes.posted or writes.delivered:
         return True
-    return any(not key.startswith(PREFIX) for key in writes.state)
+    return any(not (key.startswith(PREFIX) or key in io.routine_keys) for key in writes.state)
 
 
 class Witness:
-    def __init__(self, io: Io, envelopes: Envelopes) -> None:
+    def __init__(self, io: Io, envelopes: Envelopes, journaled: bool) -> None:
         self._io, self._envelopes = io, envelopes
         chosen = keepers(io)
         self.is_keeper = io.name in chosen
@@ -48,7 +48,8 @@ class Witness:
         self._stored: dict[str, pb.RunReport] = {}
         self._told_at = self._kept_at = -io.timers.retry
         self._stopping = False
-        io.remember = self._remember
+        if journaled:
+            io.remember = self._remember
         io.on(pb.Committed, self._on_committed)
         envelopes.on_new_run = self._on_new_run
 

@@ -154,6 +154,10 @@ class Circuits:
                 self._legs.answer(circuit.leg)
                 if circuit.fallback and not circuit.fallback.up:
                     self._legs.end(circuit.fallback)
+        elif circuit.kept.loop.off_hook and self._io.epochs[view.owner] > circuit.as_of.epoch:
+            # Its line group may have restarted from an older journal, so it is asked again.
+            circuit.as_of = None
+            self._close_loop(circuit, True)
         elif view.epoch and view.shows(circuit.as_of):
             self._log(circuit, "is released")
             self._finish(circuit)

@@ -11,14 +11,24 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class HistoryState(_message.Message):
-    __slots__ = ("last_ticket", "acknowledged", "database")
+    __slots__ = ("last_ticket", "acknowledged", "database", "ticket_gaps")
     LAST_TICKET_FIELD_NUMBER: _ClassVar[int]
     ACKNOWLEDGED_FIELD_NUMBER: _ClassVar[int]
     DATABASE_FIELD_NUMBER: _ClassVar[int]
+    TICKET_GAPS_FIELD_NUMBER: _ClassVar[int]
     last_ticket: int
     acknowledged: _containers.RepeatedScalarFieldContainer[str]
     database: _database_pb2.DatabaseState
-    def __init__(self, last_ticket: _Optional[int] = ..., acknowledged: _Optional[_Iterable[str]] = ..., database: _Optional[_Union[_database_pb2.DatabaseState, _Mapping]] = ...) -> None: ...
+    ticket_gaps: _containers.RepeatedCompositeFieldContainer[TicketGap]
+    def __init__(self, last_ticket: _Optional[int] = ..., acknowledged: _Optional[_Iterable[str]] = ..., database: _Optional[_Union[_database_pb2.DatabaseState, _Mapping]] = ..., ticket_gaps: _Optional[_Iterable[_Union[TicketGap, _Mapping]]] = ...) -> None: ...
+
+class TicketGap(_message.Message):
+    __slots__ = ("entry", "number")
+    ENTRY_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    entry: int
+    number: int
+    def __init__(self, entry: _Optional[int] = ..., number: _Optional[int] = ...) -> None: ...
 
 class HistoryQuery(_message.Message):
     __slots__ = ("request", "book", "after", "limit")
@@ -61,14 +71,16 @@ class AlarmEvent(_message.Message):
     def __init__(self, alarm: _Optional[_Union[_runtime_pb2.Alarm, _Mapping]] = ..., change: _Optional[str] = ..., at_ms: _Optional[int] = ...) -> None: ...
 
 class Acknowledge(_message.Message):
-    __slots__ = ("request", "alarm", "by")
+    __slots__ = ("request", "alarm", "by", "clear")
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     ALARM_FIELD_NUMBER: _ClassVar[int]
     BY_FIELD_NUMBER: _ClassVar[int]
+    CLEAR_FIELD_NUMBER: _ClassVar[int]
     request: str
     alarm: str
     by: str
-    def __init__(self, request: _Optional[str] = ..., alarm: _Optional[str] = ..., by: _Optional[str] = ...) -> None: ...
+    clear: bool
+    def __init__(self, request: _Optional[str] = ..., alarm: _Optional[str] = ..., by: _Optional[str] = ..., clear: _Optional[bool] = ...) -> None: ...
 
 class Acknowledged(_message.Message):
     __slots__ = ("request", "standing", "as_of")

@@ -17,7 +17,12 @@ MAX_CAUSE_CHARS = 300
 
 
 def _page(path: LivePath) -> str:
-    return f"{path.delivery.alert}-{path.delivery.index}"
+    return f"{path.delivery.alert}-{path.delivery.index}{_again(path)}"
+
+
+def _again(path: LivePath) -> str:
+    """A resumed alert calls the stations afresh, and must not be taken for a repeat."""
+    return f"-{resumed_ms:x}" if (resumed_ms := path.live.alert.resumed_ms) else ""
 
 
 def _carries(speaker: Speaker, path: LivePath) -> bool:
@@ -43,7 +48,7 @@ class StationCaller:
         io.on(Done, self._on_done)
 
     def send(self, path: LivePath) -> None:
-        alert, request = path.live.alert, path.key
+        alert, request = path.live.alert, path.key + _again(path)
         order = PageOrder(request=request, action="call", page=_page(path))
         order.text = f"This is a test. {alert.text}" if alert.kind == TEST else alert.text
         order.stations.extend(path.record.address.split())
@@ -56,12 +61,12 @@ class StationCaller:
 
     def stop(self, path: LivePath) -> None:
         """Only the alert's end stops a call to the stations."""
-        self._asked.pop(path.key, None)
+        self._asked.pop(path.key + _again(path), None)
         self._called.pop(path, None)
         self._recordings.pop(path, None)
-        self._send_until_answered(
-            PageOrder(request=f"{path.key}/end", action="end", page=_page(path))
-        )
+        if not path.live.alert.held:
+            request = f"{path.key}{_again(path)}/end"
+            self._send_until_answered(PageOrder(request=request, action="end", page=_page(path)))
 
     def flush(self) -> None:
         for path, as_of in list(self._called.items()):
@@ -72,12 +77,13 @@ class StationCaller:
 
     def send_recording(self, live: LiveAlert) -> None:
         """Send the alert's recording to the stations that have been called."""
-        speech = live.announcer.speech if live.announcer.kind == "recorded" else b""
+        is_recorded = live.announcer.kind == "recorded" and not live.alert.held
+        speech = live.announcer.speech if is_recorded else b""
         for path in (each for paths in live.paths for each in paths) if speech else ():
             settled = path.record.state in (REACHED, FAILED)
             called = path.record.kind == "stations" and (settled or path in self._called)
             if called and self._recordings.get(path) != speech:
-                self._recordings[path], request = speech, f"{path.key}/{crc32(speech)}"
+                self._recordings[path], request = speech, f"{_page(path)}/{crc32(speech)}"
                 self._send_until_answered(
                     PageOrder(request=request, action="announce", page=_page(path), pcm=speech)
                 )

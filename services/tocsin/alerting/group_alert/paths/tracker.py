@@ -77,7 +77,7 @@ class PathTracker:
         self.touch(live, delivery.index)
         for path in live.paths[-1]:
             if path.record.state in (WAITING, TRYING) or path.record.jack:
-                self.drivers[path.record.kind].send(path)
+                self._send(path)
 
     def put_on_duty(self, live: LiveAlert, delivery: pb.Delivery) -> None:
         """Call a member who has come on duty, unless they have answered or called back."""
@@ -86,7 +86,28 @@ class PathTracker:
         for path in live.paths[delivery.index]:
             if path.record.state == STOPPED and not delivery.response:
                 self._set(path, WAITING)
-                self.drivers[path.record.kind].send(path)
+                self._send(path)
+
+    def hold(self, live: LiveAlert) -> None:
+        """Stop every try, and leave waiting what is not settled."""
+        live.alert.held = True
+        for path in (each for paths in live.paths for each in paths):
+            self._io.cancel(path)
+            self.drivers[path.record.kind].stop(path)
+            self.touch(live, path.delivery.index)
+            if path.record.state == TRYING:
+                self._set(path, WAITING)
+
+    def resume(self, live: LiveAlert) -> None:
+        live.alert.held, live.alert.resumed_ms = False, self._io.wall_ms
+        self.touch(live)
+        for path in (each for paths in live.paths for each in paths):
+            if path.record.state == WAITING:
+                self._send(path)
+
+    def _send(self, path: LivePath) -> None:
+        if not path.live.alert.held:
+            self.drivers[path.record.kind].send(path)
 
     def touch(self, live: LiveAlert, index: int | None = None) -> None:
         self.changed[live] = None
@@ -127,7 +148,7 @@ class PathTracker:
 
     def wait(self, path: LivePath, cause: str, seconds: float) -> None:
         self._set(path, WAITING, cause)
-        self._io.after(path, seconds, partial(self.drivers[path.record.kind].send, path))
+        self._io.after(path, seconds, partial(self._send, path))
 
     def stop(self, path: LivePath) -> None:
         self._io.cancel(path)

@@ -162,6 +162,17 @@ class AlertRoutes(Routes):
         return await self._order(name, user, pb.AlertOrder(action="end"))
 
     @route(
+        "POST /alerts/{id}/resume",
+        DISPATCHER,
+        "Go on with an alert that is `held` because it came from an older journal. Any other live "
+        "alert is left as it is.",
+        errors=_LIVE_ERRORS,
+        urgent=True,
+    )
+    async def resume(self, _: Body, name: _AlertId, user: UserName) -> AlertJson:
+        return await self._order(name, user, pb.AlertOrder(action="resume"))
+
+    @route(
         "POST /alerts/{id}/responses",
         DISPATCHER,
         "Note an answer that a member has given to a dispatcher.",

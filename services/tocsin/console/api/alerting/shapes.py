@@ -29,7 +29,7 @@ Reach = Annotated[str, OneOf((REACHABLE, UNREACHABLE, UNKNOWN))]
 
 class AlertSummaryJson(TypedDict):
     id: str
-    state: Literal["active", "ended"]
+    state: Literal["active", "held", "ended"]
     group: str
     groups: list[str]
     text: str
@@ -87,7 +87,7 @@ def summary_json(alert: pb.Alert, stale: bool = False) -> AlertSummaryJson:
     turnout = alert.turnout
     return {
         "id": alert.id,
-        "state": "ended" if alert.ended_ms else "active",
+        "state": "ended" if alert.ended_ms else "held" if alert.held else "active",
         "group": alert.group,
         "groups": list(alert.groups),
         "text": alert.text,

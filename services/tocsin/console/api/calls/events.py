@@ -186,7 +186,7 @@ class EventRoutes(Routes):
             "trunk": bool(plan.sip and plan.sip.trunk),
             "calls": calls_json(core),
             "sites": self._sites,
-            "tickets": tickets_json(list(core.tickets)[-SNAPSHOT_TICKETS:]),
+            "tickets": tickets_json(core, list(core.tickets)[-SNAPSHOT_TICKETS:]),
         }
         return json.dumps({**snapshot, **self._standing})
 
@@ -214,7 +214,7 @@ class EventRoutes(Routes):
         event["type"] = "changes"
         event["calls"] = [each for each in shown.values() if each]
         event["ended"] = [call for call, each in shown.items() if not each]
-        event["tickets"] = tickets_json(changes.tickets)
+        event["tickets"] = tickets_json(core, changes.tickets)
         core.changes, self._sent_at = Changes(), now
         text = json.dumps(event)
         for listener in list(self._listeners):

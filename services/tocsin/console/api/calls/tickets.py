@@ -1,11 +1,12 @@
 """Listing and searching the tickets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from time import monotonic
 from typing import Annotated, NotRequired, TypedDict
 
 from tocsin.console.api.history import last_seq, read_entries
 from tocsin.console.api.times import timestamp
+from tocsin.console.core.console import Console
 from tocsin.console.http import tables
 from tocsin.console.http.errors import ApiError, AtOnce
 from tocsin.console.http.gateway import API, Gateway
@@ -14,9 +15,10 @@ from tocsin.console.http.routing import VIEWER, Routes, route
 from tocsin.console.http.schemas import OneOf, Time
 from tocsin.console.http.tables import Written
 from tocsin.console.http.validation import field
-from tocsin.wire.manager_pb2 import ActivityBlock
+from tocsin.wire.manager_pb2 import ActivityBlock, TicketGap
 from tocsin.wire.names import BLOCK, TICKET_BOOK, TICKET_TIMES_BOOK
 from tocsin.wire.reporting_pb2 import Ticket
+from tocsin.wire.tickets import ticket_number, tickets_through
 
 MAX_SEARCHES = 4  # One console runs this many at once.
 MAX_FOUND = 100_000
@@ -79,7 +81,7 @@ class TicketRoutes(Routes):
         "503 if `after` is older than those.",
     )
     async def tickets(self, query: TicketListParams) -> Written[list[TicketJson]]:
-        after, limit = query.after, query.limit
+        after, limit = tickets_through(self._gaps, query.after), query.limit
         try:
             entries = await read_entries(self.gateway, TICKET_BOOK, after, limit)
         except ApiError:
@@ -88,11 +90,18 @@ class TicketRoutes(Routes):
             oldest = recent[0][0] if recent else self.core.history_state.last_ticket + 1
             if not self.core.history.epoch or after + 1 < oldest:
                 raise
-            known = [each | {"stale": True} for each in tickets_json(recent) if each["seq"] > after]
+            later = (each for each in recent if each[0] > after)
+            known = [each | {"stale": True} for each in tickets_json(self.core, later)]
             return await tables.as_json(known[:limit], {"Tocsin-Stale": "true"})
+        gaps = self._gaps
         return await tables.as_json(
-            ticket_json(seq, Ticket.FromString(body)) for seq, body in entries
+            ticket_json(ticket_number(gaps, entry), Ticket.FromString(body))
+            for entry, body in entries
         )
+
+    @property
+    def _gaps(self) -> Sequence[TicketGap]:
+        return list(self.core.history_state.ticket_gaps)
 
     @route(
         "GET /tickets/search",
@@ -104,17 +113,19 @@ class TicketRoutes(Routes):
     async def search(self, query: TicketSearchParams) -> Written[list[TicketJson]]:
         with self._searches:
             found, before = await self._find(query)
-        rows = (ticket_json(*each) for each in found)
+        gaps = self._gaps
+        rows = (ticket_json(ticket_number(gaps, entry), ticket) for entry, ticket in found)
         response = await query.write("tickets", list(ticket_json(0, Ticket())), rows)
         if before > 1:
-            response.headers["Tocsin-Before"] = str(before)
+            response.headers["Tocsin-Before"] = str(ticket_number(gaps, before))
         return response
 
     async def _find(self, query: TicketSearchParams) -> tuple[list[tuple[int, Ticket]], int]:
-        """Gives the tickets that were found, and the oldest `seq` that was looked at."""
+        """Gives the tickets that were found, and the oldest entry that was looked at."""
         found: list[tuple[int, Ticket]] = []
         give_up = monotonic() + SEARCH_SECONDS
-        before = min(query.before, await last_seq(self.gateway, TICKET_BOOK) + 1)
+        last = await last_seq(self.gateway, TICKET_BOOK)
+        before = min(tickets_through(self._gaps, query.before - 1), last) + 1
         outside = await self._blocks_outside(query.times, before)
         while before > 1 and monotonic() < give_up:
             block = (before - 2) // BLOCK
@@ -136,9 +147,10 @@ class TicketRoutes(Routes):
         return {n for n, s in spans if s.latest_ms < times.start or s.earliest_ms >= times.stop}
 
 
-def tickets_json(tickets: Iterable[tuple[int, Ticket]]) -> list[TicketJson]:
+def tickets_json(core: Console, tickets: Iterable[tuple[int, Ticket]]) -> list[TicketJson]:
     """A ticket that was lost to damage is blank, and is left out."""
-    return [ticket_json(seq, ticket) for seq, ticket in tickets if ticket.ByteSize()]
+    gaps = list(core.history_state.ticket_gaps)
+    return [ticket_json(ticket_number(gaps, n), each) for n, each in tickets if each.ByteSize()]
 
 
 def ticket_json(seq: int, ticket: Ticket) -> TicketJson:

@@ -8,11 +8,11 @@ from tocsin.console.api.times import timestamp
 from tocsin.console.core.console import Console
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.params import HistoryParams
-from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, UserName, route
+from tocsin.console.http.routing import DISPATCHER, SUPERVISOR, VIEWER, Routes, UserName, route
 from tocsin.console.http.schemas import OneOf, Time
 from tocsin.runtime.alarms import alarm_id, occurrence
 from tocsin.wire import names
-from tocsin.wire.alarm_classes import alarm_class
+from tocsin.wire.alarm_classes import CLEARED_BY_HAND, alarm_class
 from tocsin.wire.manager_pb2 import AlarmEvent
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
 
@@ -31,6 +31,7 @@ class RaisedJson(_AlarmClassed):
 
 class AlarmJson(RaisedJson):
     acknowledged: bool
+    clearable: Annotated[bool, "It stands until a person clears it."]
     stale: bool
 
 
@@ -67,6 +68,26 @@ class AlarmRoutes(Routes):
                 return
         raise ApiError(404, "no_such_alarm", "no such alarm is standing")
 
+    @route(
+        "POST /alarms/{id}/clear",
+        SUPERVISOR,
+        "Clear an alarm that is `clearable`, and so accept a journal that has gone back. This is "
+        "audited.",
+        errors={
+            "404 no_such_alarm": "No such alarm is standing.",
+            "409 not_clearable": "This alarm clears only with its cause.",
+        },
+    )
+    async def clear(self, id: str, user: UserName) -> None:
+        if (found := self.core.alarms.standing().get(id)) is None:
+            raise ApiError(404, "no_such_alarm", "no such alarm is standing")
+        alarm, stale = found
+        if alarm.kind not in CLEARED_BY_HAND:
+            raise ApiError(409, "not_clearable", "this alarm clears only with its cause")
+        if stale:
+            raise ApiError(503, "unavailable", f"no answer from {alarm.source}")
+        await self.gateway.answer(partial(self.core.clear_alarm, id, by=user))
+
 
 def raised_json(alarm: Alarm) -> RaisedJson:
     return {
@@ -84,7 +105,12 @@ def alarms_json(core: Console) -> list[AlarmJson]:
     acknowledged = set(core.history_state.acknowledged)
     standing = sorted(core.alarms.standing().values(), key=lambda item: item[0].since_ms)
     return [
-        {**raised_json(raised), "acknowledged": occurrence(raised) in acknowledged, "stale": stale}
+        {
+            **raised_json(raised),
+            "acknowledged": occurrence(raised) in acknowledged,
+            "clearable": raised.kind in CLEARED_BY_HAND,
+            "stale": stale,
+        }
         for raised, stale in standing
     ]
 

@@ -51,7 +51,10 @@ class Admission:
             request[ROUTE] = route
         try:
             response, refusal = await self._answer(request, handler, route)
-        except Exception:
+        except Exception as error:
+            # A route changes the core only through `shell.call`, so the console need not restart.
+            if not isinstance(error, web.HTTPException | OSError):
+                self._gateway.shell.report("a request to its API", error)
             if route:
                 self._log.add(request, route, outcomes.Outcome(500, "internal_error"), began)
             raise

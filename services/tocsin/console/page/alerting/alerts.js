@@ -106,7 +106,7 @@ export function alertButtons(call) {
 
 export function alerts() {
   const all = town.alerting.alerts.filter((alert) => !alert.drill || alert.state === "active");
-  const shown = all.find((alert) => alert.id === chosen) || all.find((a) => a.state === "active") || all[0];
+  const shown = all.find((alert) => alert.id === chosen) || all.find((a) => a.state !== "ended") || all[0];
   const row = (/** @type {Api.AlertSummary} */ alert) => h("li", { key: alert.id },
     h("button.choice", {
       type: "button",
@@ -114,7 +114,8 @@ export function alerts() {
       onclick: () => ((chosen = alert.id), redraw()),
     },
     h("span.tags", h("b", alert.group),
-      alert.state === "active" ? tag("bad", `Active ${age(alert.began)}`) : tag("idle", "Ended"),
+      alert.state === "active" ? tag("bad", `Active ${age(alert.began)}`)
+        : alert.state === "held" ? tag("warn", "Held") : tag("idle", "Ended"),
       alert.test && tag("warn", "Test"), troubles(alert)),
     h("span", alert.text),
     h("span.quiet", phrase(dateTime(alert.began), turnout(alert)))));
@@ -129,16 +130,21 @@ function detail(alert) {
   const [path, live] = [route`/alerts/${alert.id}`, alert.state === "active"];
   const end = () => confirm(`End the alert of ${alert.group}?`, "End",
     "Nobody more is rung, and those who are listening are hung up on.", () => command(`${path}/end`, {}));
+  const held = alert.state === "held";
+  const resume = () => confirm(`Resume the alert of ${alert.group}?`, "Resume",
+    "Everybody whom it had not reached is called now.", () => command(`${path}/resume`, {}));
   const keys = [
+    held && may("dispatcher") && button("Resume", resume, { of: "the alert" }),
     live && [announceButton("alerting", alert.id), listenButton("alerting", alert.id)],
     button("Export", () => download(`${alert.id}.xml`, `${path}/cap`),
       { hint: "Save as a Common Alerting Protocol (CAP) file" }),
-    live && may("dispatcher") && button("End", end, { kind: "danger", of: "the alert" }),
+    (live || held) && may("dispatcher") && button("End", end, { kind: "danger", of: "the alert" }),
   ];
   const version = [alert.state, alert.reached, alert.unconfirmed, alert.coming, alert.not_coming].join();
   return [
     card(alert.group, keys,
       h("p.place", alert.text),
+      held && h("p", "This alert came back from an older journal, and may be over. Nobody is being called."),
       h("p.quiet", phrase(`Started ${dateTime(alert.began)}${alert.by ? ` by ${alert.by}` : ""}`,
         live ? ANNOUNCEMENTS[alert.announcement] : `Announcement: ${alert.announcement}`,
         alert.ended_by && `Ended by ${alert.ended_by}`)),

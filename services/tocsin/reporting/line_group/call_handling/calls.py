@@ -104,6 +104,21 @@ class Calls:
                 self._route(draft)
         self._time_delay(line)
 
+    def distrust(self, draft: pb.Line) -> None:
+        """Deal with a call from an older journal, which has most likely been finished since."""
+        call = draft.call
+        if call.state in (WAITING, RINGING) and not call.test:
+            # When in doubt, ring. Its id may have had tickets and a recording, so it gets another.
+            renamed = self._unused_id(draft)
+            self.log(draft, f"rings on as {renamed}: it is from an older journal", "warning")
+            call.id, call.roll = renamed, ""
+            call.ClearField("again")
+            return
+        self.log(draft, "ended: it is from an older journal", "warning")
+        self._io.cancel(("delay", draft.box))
+        # If its caller is in fact still there, the edge's next word is then a new seizure.
+        call.state, draft.lift, draft.off_hook = RELEASED, "", False
+
     def connect(self, line: ReadOnlyLine, headquarters: str, trunk: int) -> None:
         self.log(line, f"ringing at {headquarters} on trunk {trunk}")
         with self._lines.change(line) as draft:
@@ -174,11 +189,16 @@ class Calls:
 
     def _name(self, draft: pb.Line, loop: pb.Loop) -> str:
         """A call that rang during a disk fault comes back from a crash under the same id."""
-        if loop.lifted_ms > draft.lifted_ms:
+        # A lift from before the journal went back may have had its own id already.
+        if loop.lifted_ms > max(draft.lifted_ms, self._io.went_back_ms):
             draft.lifted_ms = loop.lifted_ms
             return lift_id(self._io.place, loop)
-        # The last call's id goes in, so no id is used twice even if an edge repeats an old closure.
-        return call_id(self._io.place, f"{draft.box}\n{draft.lift}\n{draft.call.id}")
+        return self._unused_id(draft)
+
+    def _unused_id(self, draft: pb.Line) -> str:
+        """The last call's id goes in, so no id is used twice even if an edge repeats a closure."""
+        seed = f"{draft.box}\n{draft.lift}\n{draft.call.id}"
+        return call_id(self._io.place, f"{seed}{self._io.went_back_ms or ''}")
 
     def _seizure_time(self, waited_ms: int) -> int:
         """No two waiting calls share a seizure time, since it decides who is served first."""

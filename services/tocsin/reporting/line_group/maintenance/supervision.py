@@ -53,6 +53,7 @@ class LineSupervision:
         ):
             self._post(Outage(kind=SERVICE_DOWN, began_ms=int(stopped)))
         self._note_running()
+        io.routine_keys.add(_RUNNING)
         io.every(_RUNNING, period, self._note_running)
         io.every("supervision", io.timers.heartbeat, self._review)
 
