@@ -20,6 +20,7 @@ from tocsin.ops.monitoring.targets import (
 )
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.plan.model.machines import Machine
+from tocsin.runtime.service import COMMON_ALARMS
 
 SERVICES = instances(load_plan(EXAMPLE_PLAN))
 LABELS = {each.name: target_labels(each) | {"job": "tocsin"} for each in SERVICES}
@@ -102,8 +103,7 @@ def stories():
     few = ("console-a", "console-b", "controller-north-b", "switchboard-fire-b")
     north, site = "line-group-north", "site-controller-1"
     first = {each.kind: each.name for each in reversed(SERVICES)} | {"later": "later-1"}
-    first |= {"interconnect": "interconnect-1"}
-    first |= {"machine": "machine-a"} if "machine" in KINDS else {}
+    first |= {"interconnect": "interconnect-1", "machine": "machine-a"}
     for kind, name in first.items():
         yield Story(alerts.down_alert(name, kind)["alertname"]).dead(name)
     yield Story("PrinterDown").cut("primary", "printer-fire").cut("backup", "printer-fire")
@@ -163,6 +163,12 @@ def stories():
     yield Story("ChannelFailed", during=6).gauge("tocsin_failed_channels", site, 0, 1)
     yield Story("GuardogGaveUp").alarm("guardog-1", "guardog_gave_up")
     yield Story("ActivityDropped", after=32).counter("tocsin_site_activity_dropped_total", site, 5)
+    yield Story("HandlerErrors").alarm(north, "handler_failed")
+    yield Story("JournalDamaged").alarm(north, "journal_damaged")
+    yield Story("JournalWentBack").alarm(north, "journal_went_back")
+    yield Story("RecordSetAside").alarm("printer-fire", "record_set_aside")
+    yield Story("TwinRunning").alarm(north, "twin")
+    yield Story("ClockSkew", during=9).alarm("system-manager", "clock_skew")
     yield from machine_stories()
 
 
@@ -210,8 +216,11 @@ def promtool(folder, *arguments):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=120)
 
 
-def run_rule_tests(folder, tests, groups=()):
+def run_rule_tests(folder, tests, groups=(), only=None):
     rules = yaml.safe_load(alerts.rules())
+    if only:
+        (group,) = rules["groups"]
+        group["rules"] = [rule for rule in group["rules"] if rule.get("alert") in only]
     rules["groups"][:0] = groups
     for group in rules["groups"]:
         del group["interval"]
@@ -225,8 +234,12 @@ def run_rule_tests(folder, tests, groups=()):
 def test_each_alert_fires_for_its_cause_alone_and_then_clears(tmp_path):
     told = list(stories())
     assert {name for story in told for name in story.fires} == {a.name for a in alerts.ALERTS}
-    done = run_rule_tests(tmp_path, [story.test(f"{story.fires}") for story in told])
-    assert done.returncode == 0, done.stdout + done.stderr
+    # An hour of every rule would be slow.
+    long = [story for story in told if story.during + story.after > 300]
+    short = [story for story in told if story not in long]
+    for some, only in ((short, None), (long, {name for story in long for name in story.fires})):
+        done = run_rule_tests(tmp_path, [story.test(f"{story.fires}") for story in some], only=only)
+        assert done.returncode == 0, done.stdout + done.stderr
 
 
 def test_a_story_with_the_wrong_alert_fails(tmp_path):
@@ -310,6 +323,14 @@ def test_the_runbook_says_what_to_do(alert):
     sections = re.split(r"(?m)^#+ ", (ROOT / "docs/operating/runbook.md").read_text())
     (section,) = (text for text in sections if text.startswith(f"{alert.name}\n"))
     assert "**Do:**" in section
+
+
+def test_every_alarm_about_any_service_or_a_machine_has_an_alert():
+    named = re.findall(r'alarm=~"([^"]+)"', " ".join(alert.expr for alert in alerts.ALERTS))
+    by_other_metrics = {"service_down", "crash_loop", "supervisor_down", "bus_down"}
+    by_other_metrics |= {"machine_lost", "no_majority"}
+    declared = {*COMMON_ALARMS, *KINDS["machine"].alarms}
+    assert declared - {*"|".join(named).split("|")} == by_other_metrics
 
 
 def test_alerts_name_only_alarms_that_some_service_raises():

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.instances import Instance
 from tocsin.ops.monitoring.alert_rule import CRITICAL, IDENTITY, WARNING, AlertRule, standing
+from tocsin.ops.monitoring.journal_alerts import JOURNALS
 from tocsin.ops.monitoring.machine_alerts import MACHINES
 from tocsin.ops.monitoring.targets import JOB, SCRAPE_SECONDS, target_labels
 from tocsin.ops.yaml_text import dump
@@ -147,9 +148,11 @@ PLANT = (
     AlertRule(
         "HandlerErrors",
         WARNING,
-        "increase(tocsin_errors_total[5m]) > 0",
+        # A service that restarts after an error loses its count, but not its alarm.
+        f"max by ({IDENTITY}) (increase(tocsin_errors_total[5m])) > 0 "
+        f"or {standing('handler_failed')}",
         "A service has met a bug or a bad message",
-        "{{ $labels.instance }} has logged an exception, and carried on.",
+        "{{ $labels.instance }} has logged an exception.",
     ),
     AlertRule(
         "MajorAlarmUnacknowledged",
@@ -292,7 +295,7 @@ RADIO = (
     ),
 )
 
-ALERTS = (*_outages(), *PLANT, *CALLS, *RADIO, *MACHINES)
+ALERTS = (*_outages(), *PLANT, *CALLS, *RADIO, *JOURNALS, *MACHINES)
 RECORDS = {
     # A failed scrape ends an instance's own series at once, which leaves the 0. On several
     # machines it is a target on each, and is up if it is up on any.

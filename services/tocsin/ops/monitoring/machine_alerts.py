@@ -45,7 +45,7 @@ MACHINES = (
         WARNING,
         standing("copy_set_aside", "town"),
         "A machine has set a copy aside",
-        "It held records that the town's log does not. They are kept for a person to look at.",
+        "It was damaged, or differed from the town's log. It is kept for a person to look at.",
     ),
     AlertRule(
         "MachinesDisagree",
