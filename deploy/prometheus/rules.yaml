@@ -395,13 +395,13 @@ groups:
           description: '{{ $labels.instance }} has started {{ $value }} times in ten minutes.'
           runbook: docs/operating/runbook.md#servicerestarting
       - alert: HandlerErrors
-        expr: increase(tocsin_errors_total[5m]) > 0
+        expr: max by (town, instance, kind, place, site) (increase(tocsin_errors_total[5m])) > 0 or max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"handler_failed"}) > 0
         for: 4s
         labels:
           severity: warning
         annotations:
           summary: A service has met a bug or a bad message
-          description: '{{ $labels.instance }} has logged an exception, and carried on.'
+          description: '{{ $labels.instance }} has logged an exception.'
           runbook: docs/operating/runbook.md#handlererrors
       - alert: MajorAlarmUnacknowledged
         expr: tocsin_unacknowledged_major_alarms > 0
@@ -565,6 +565,51 @@ groups:
           summary: Radio call records are being dropped
           description: The activity file at site {{ $labels.site }} is full.
           runbook: docs/operating/runbook.md#activitydropped
+      - alert: JournalDamaged
+        expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"journal_damaged"}) > 0
+        for: 4s
+        labels:
+          severity: critical
+        annotations:
+          summary: A journal is damaged
+          description: Some records of {{ $labels.instance }} may be lost. The console's alarm names the damage.
+          runbook: docs/operating/runbook.md#journaldamaged
+      - alert: JournalWentBack
+        expr: max by (town) (tocsin_alarm_sources{alarm=~"journal_went_back"}) > 0
+        for: 4s
+        labels:
+          severity: critical
+        annotations:
+          summary: A service started from an empty or older journal
+          description: It lacks some of what it had accepted. The console's alarm names it.
+          runbook: docs/operating/runbook.md#journalwentback
+      - alert: RecordSetAside
+        expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"record_set_aside"}) > 0
+        for: 4s
+        labels:
+          severity: warning
+        annotations:
+          summary: A record could not be taken
+          description: '{{ $labels.instance }} keeps it aside, and takes those that follow.'
+          runbook: docs/operating/runbook.md#recordsetaside
+      - alert: TwinRunning
+        expr: max by (town) (tocsin_alarm_sources{alarm=~"twin"}) > 0
+        for: 4s
+        labels:
+          severity: critical
+        annotations:
+          summary: Two processes have one name
+          description: The newcomer is refused. The console's alarm names it.
+          runbook: docs/operating/runbook.md#twinrunning
+      - alert: ClockSkew
+        expr: max by (town) (tocsin_alarm_sources{alarm=~"clock_skew"}) > 0
+        for: 1m
+        labels:
+          severity: warning
+        annotations:
+          summary: The town's clocks are over 2 s apart
+          description: Records may carry wrong times. The console's alarm names the odd one out.
+          runbook: docs/operating/runbook.md#clockskew
       - alert: MachineLost
         expr: avg by (town, machine) (tocsin_machine_heard) < 0.5
         for: 4s
@@ -608,7 +653,7 @@ groups:
           severity: warning
         annotations:
           summary: A machine has set a copy aside
-          description: It held records that the town's log does not. They are kept for a person to look at.
+          description: It was damaged, or differed from the town's log. It is kept for a person to look at.
           runbook: docs/operating/runbook.md#copysetaside
       - alert: MachinesDisagree
         expr: max by (town) (tocsin_alarm_sources{alarm=~"machines_disagree"}) > 0

@@ -35,6 +35,7 @@ def page(title, opening, sections):
 def services():
     def row(each):
         runs = f"Two copies, {each.where}" if each.loss_of_both else each.where.capitalize()
+        runs = "Two copies, or one on each machine" if each.kind == "console" else runs
         both = f" With both down: {each.loss_of_both.cost}" if each.loss_of_both else ""
         kind = f"[`{each.kind}`](../operating/runbook.md#{down_name(each.kind).lower()})"
         return kind, each.purpose, runs.removesuffix(", once"), each.loss.cost + both

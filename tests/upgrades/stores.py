@@ -6,7 +6,7 @@ import re
 import secrets
 import shutil
 import tarfile
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,6 +15,7 @@ from tocsin import old_names
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.security.certificates import certificates
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+from tocsin.plan.model.machines import Machine
 
 SOURCE = Path(tocsin.__file__).parent
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -92,7 +93,9 @@ def write_plan(folder, text=PLAN):
 def plan_of_today():
     """It has an instance of every kind."""
     with TemporaryDirectory() as folder:
-        return load_plan(write_plan(Path(folder)))
+        plan = load_plan(write_plan(Path(folder)))
+    machines = (Machine(name, f"127.0.0.{n}") for n, name in enumerate("abc", 11))
+    return replace(plan, machines=tuple(machines))
 
 
 def point_trunk_at(plan, port):
