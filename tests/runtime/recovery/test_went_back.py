@@ -80,6 +80,21 @@ def test_the_alarm_outlasts_restarts_until_it_is_cleared_and_that_is_audited(rig
     assert rig.alarms() == {(ALARM, NORTH)}
 
 
+def test_the_last_commit_before_an_orderly_stop_is_remembered(rig):
+    rig.run(1)
+    copy = copy_of(rig, NORTH)
+    rig.try_lift("1001")
+    for name in rig.services:
+        rig.call(name, rig.node(name).stop)
+    rig.run(0.01)
+    for name in rig.services:
+        rig.kill(name)
+    rig.disks[NORTH].restore(copy)
+    for name in rig.services:
+        rig.start(name)
+    assert rig.run(2, lambda: (ALARM, NORTH) in rig.alarms())
+
+
 def test_a_keeper_that_returns_late_is_believed_though_the_journal_has_overtaken_it(rig):
     copy = copy_of(rig, NORTH)
     rig.clear(rig.lift("1001"))

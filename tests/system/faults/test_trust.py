@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing
 import pytest
 
 from tests.system.ops.test_outside_buses import Site
+from tests.system.peers.browser import chromium, key, tab
 from tests.system.towns.testville import CheckedTown, error, refused, running
 from tests.system.towns.town import fetch, until
 from tocsin.ops.data.folder import DataDir
@@ -137,8 +138,11 @@ def test_an_older_journal_rings_the_next_lift_under_an_alarm_that_a_person_clear
     assert town.carry("1004") != old
     answer = town.request("POST", f"/alarms/handler_failed:{NORTH}/clear")
     assert error(answer) == (409, "not_clearable")
-    town.post(f"/alarms/{WENT_BACK}:{NORTH}/clear")
-    assert (WENT_BACK, NORTH) not in town.alarms()
+    with chromium() as browser, tab(browser) as page:
+        page.goto(f"{town.urls[0]}/#token={town.token}")
+        key(page, f"Clear {NORTH}").click()
+        key(page.get_by_role("dialog"), "Clear").click()
+        town.wait_for_alarm(WENT_BACK, NORTH, standing=False)
     assert town.get("/audit")[-1]["action"] == "clear"
 
 

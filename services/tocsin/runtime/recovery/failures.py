@@ -85,6 +85,8 @@ class Failures:
                 self._set_aside(key, ASIDE_SECONDS - age)
         if self.log.text and (age := self._age(self.log.at_ms)) < ASIDE_SECONDS:
             self._show(self.log.text, ASIDE_SECONDS - age)
+        else:  # A supervisor hands the same log to every later run.
+            self._errors.values[""] = self.log.errors = self.log.quick = 0
 
     def avoids(self, message: Message) -> bool:
         name = f"a {message.DESCRIPTOR.name} message"

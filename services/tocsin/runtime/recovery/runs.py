@@ -56,16 +56,17 @@ class RunCheck:
 
     def receive(self, where: str, payload: bytes) -> None:
         kind, handler = self.routes[where]
+        io = self._io
         try:
             envelope = pb.Envelope.FromString(payload)
+            if (envelope.sender, envelope.epoch) == (io.name, io.epoch):
+                return
             messages = [*map(kind.FromString, envelope.bodies)]
         except DecodeError:
             self._envelopes.dropped.inc("malformed")
             return
-        is_own = (envelope.sender, envelope.epoch) == (self._io.name, self._io.epoch)
-        if envelope.sender in self._io.roster and not is_own:
-            for message in messages:
-                handler(envelope.sender, envelope.epoch, message)
+        for message in messages if envelope.sender in io.roster else ():
+            handler(envelope.sender, envelope.epoch, message)
 
     def step(self) -> list[Packet]:
         """Return the questions and answers, which leave even while all else is held back."""
