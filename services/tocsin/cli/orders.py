@@ -52,7 +52,7 @@ def revive(name: Name, data: Data = DEFAULT_DATA) -> None:
     give_up = time.monotonic() + REVIVE_SECONDS
     while not any(each["up"] for each in instances if name in _names(each)):
         if (folder.path / MARK_FILE).exists() and not any(name in _names(e) for e in instances):
-            print(f"{name} is no longer held here; another machine has taken it over")
+            print(f"{name} is not held here, and another machine runs it")
             return
         if time.monotonic() > give_up:
             raise OpsError(f"{name} has not come up; see {folder.logs / name}.log")

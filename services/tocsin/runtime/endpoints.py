@@ -1,5 +1,6 @@
 """Where people reach a console, and where telephones reach the exchange."""
 
+import socket
 import ssl
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +10,21 @@ from typing import Any
 
 # It takes a command, an instance and whether to hold it, and returns every instance's status.
 SupervisorOrders = Callable[[str, str, bool], list[dict[str, Any]]]
+IP_FREEBIND = 15  # Python does not name this option of Linux's.
+
+
+def floating_listener(address: str, port: int) -> socket.socket:
+    """It is bound to an address that may have yet to arrive on this machine."""
+    listener = socket.socket()
+    try:
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.setsockopt(socket.IPPROTO_IP, IP_FREEBIND, 1)
+        listener.bind((address, port))
+        listener.listen()
+    except OSError:
+        listener.close()
+        raise
+    return listener
 
 
 @dataclass(frozen=True)
@@ -35,6 +51,7 @@ class WebEndpoints:
     proxies: tuple[IPv4Network | IPv6Network, ...] = ()  # These may name a client's address.
     https: Https | None = None
     orders: SupervisorOrders | None = None  # It blocks. Only `tocsin up` gives one.
+    floating: str = ""  # It also listens at this address, whenever its machine has that.
 
 
 @dataclass(frozen=True)

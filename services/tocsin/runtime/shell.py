@@ -20,7 +20,7 @@ from google.protobuf.message import DecodeError
 
 from tocsin.runtime.bus import BusAddress, Link
 from tocsin.runtime.core import Context, Core
-from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints
+from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints, floating_listener
 from tocsin.runtime.node import Node
 from tocsin.runtime.recovery.successor import Successor
 from tocsin.runtime.replication.cluster import Cluster
@@ -179,6 +179,8 @@ class Shell:
         await web.TCPSite(runner, self.settings.host, self.settings.port, backlog=1024).start()
         if https := self.settings.front.https:
             await self._serve_https(runner, https)
+        if floating := self.settings.front.floating:
+            await self._serve_floating(runner, floating)
         log.info("started, answering on %s port %d", *runner.addresses[0][:2])
         links = [asyncio.create_task(link.run()) for link in self._links.values()]
         await stop.wait()
@@ -212,6 +214,12 @@ class Shell:
             io = self.io
             text = f"{io.name} cannot serve HTTPS with {https.files}: {error.strerror or error}"
             self.call(io.alarm, "https_failed", io.name, SEVERITY_MAJOR, text)
+
+    async def _serve_floating(self, runner: web.AppRunner, address: str) -> None:
+        try:
+            await web.SockSite(runner, floating_listener(address, self.settings.port)).start()
+        except OSError as error:  # Machines that share a host cannot all have it.
+            log.warning("cannot listen at the floating address %s: %s", address, error.strerror)
 
     def _receive(self, bus: str, subject: str, payload: bytes) -> None:
         self._received.inc(bus)

@@ -15,14 +15,17 @@ from tests.system.towns.machines import PORT, SMALL_PLAN, Machines, loopback_add
 from tocsin.cli.main import app
 from tocsin.ops.cluster.digest import plan_digest
 from tocsin.ops.cluster.layout import RANGE, Layout
+from tocsin.ops.cluster.processes import MachineSetup
 from tocsin.ops.cluster.telephones import machine_sip_endpoint
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.data.machine_mark import MARK_FILE, check_unmarked, mark
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import instances
+from tocsin.ops.supervisor.up import UpOptions
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.plan.model.machines import Machine
 from tocsin.plan.model.telephony import Telephony
+from tocsin.runtime.endpoints import WebEndpoints
 
 ADDRESSES = ["127.0.0.11", "127.0.0.12", "127.0.0.13"]
 
@@ -143,3 +146,19 @@ def test_the_digest_changes_with_the_plan_or_a_list(tmp_path, file, old, new):
     before = digest(plan := write_plan(tmp_path, ADDRESSES))
     (tmp_path / file).write_text((tmp_path / file).read_text().replace(old, new))
     assert digest(plan) != before
+
+
+@pytest.mark.parametrize(
+    ("sip", "urls", "link"),
+    [
+        ("", (), "http://10.0.0.12:9000"),
+        ('floating = "10.0.0.10/24"', (), "http://10.0.0.10:9000"),
+        ('floating = "10.0.0.10/24"', ("https://fire.example:443",), "https://fire.example"),
+    ],
+)
+def test_members_links_avoid_one_machines_address_where_they_can(tmp_path, sip, urls, link):
+    addresses = ["10.0.0.11", "10.0.0.12", "10.0.0.13"]  # Nothing is started or called.
+    plan = load_plan(write_plan(tmp_path, addresses, f"{SMALL_PLAN}[sip]\n{sip}\n"))
+    options = UpOptions(tmp_path, 9000, front=WebEndpoints(urls))
+    setup = MachineSetup(plan, plan.machines[1], Layout(plan, 9000), None, None, options, None)
+    assert setup.members_link == link

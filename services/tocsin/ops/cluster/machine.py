@@ -149,7 +149,7 @@ def _warnings(setup: MachineSetup) -> list[str]:
     plan, data, sip = setup.plan, setup.data, setup.sip(setup.machine)
     linked = public_url(setup.options.front)
     return [
-        *(sip_warnings(sip, setup.machine, data) if sip else ()),
+        *(sip_warnings(plan.sip, sip, setup.machine, data) if plan.sip and sip else ()),
         *(each for each in plan.warnings if not (linked and each.endswith(NO_LINK))),
         *left_behind(data, {each.name for each in instances(plan)}),
         *store_ids(plan, setup.options.plan_file, data.path),

@@ -79,6 +79,20 @@ class MachineSetup:
     def console_urls(self) -> list[str]:
         return [self.layout.console_url(each) for each in self.plan.machines]
 
+    @property
+    def floating(self) -> str:
+        """Only `sip` draws the floating address to a machine, so without that it is nowhere."""
+        telephony = self.plan.telephones
+        return str(telephony.floating.ip) if telephony and telephony.floating else ""
+
+    @property
+    def members_link(self) -> str:
+        """Failing an address that any machine may answer, the console beside `alerting` will do."""
+        host = self.floating or self.machine.address
+        return (
+            public_url(self.options.front) or f"http://{host}:{self.layout.first + ports.CONSOLE}"
+        )
+
     def member(self, machine: Machine) -> EtcdMember:
         return EtcdMember(machine.name, machine.address, self.layout.first + ports.ETCD)
 
@@ -174,16 +188,14 @@ def _settings(setup: MachineSetup, instance: Instance, seed: str, line: AgentLin
 def _front(setup: MachineSetup, instance: str) -> WebEndpoints:
     front = setup.options.front
     if instance == names.ALERTING:
-        return WebEndpoints((_members_link(setup),))
+        return WebEndpoints((setup.members_link,))
     if instance not in setup.plan.consoles:
         return WebEndpoints()
     urls = [*front.urls, *setup.console_urls]
     if secure := front.https:
         check_free([secure])
         urls += [f"https://{each.address}:{secure.port}" for each in setup.plan.machines]
-    return replace(front, urls=tuple(urls), orders=partial(control.order, setup.data))
-
-
-def _members_link(setup: MachineSetup) -> str:
-    """Failing a name for all the consoles, the one beside `alerting` is at least alive now."""
-    return public_url(setup.options.front) or setup.layout.console_url(setup.machine)
+    # A page that came from the floating address may move to any machine's own.
+    urls += [f"http://{setup.floating}:{setup.layout.port(instance)}"] if setup.floating else []
+    orders = partial(control.order, setup.data)
+    return replace(front, urls=tuple(urls), orders=orders, floating=setup.floating)

@@ -102,7 +102,7 @@ class MachineSupervisor(Supervisor):
         if (own := server_name(name, self._machine)) in self.children and name not in self.children:
             name = own if self.children[own].kind in SERVER_KINDS else name
         if child := self.children.get(name):
-            if self._is_wanted(child) or (child.held and command == "revive"):
+            if self._is_wanted(child) or command == "revive":
                 return name
             if not (where := self.assignment.owners.get(name)) or where == self._machine:
                 raise UsageError(f"{name} does not run on machine {self._machine} just now")

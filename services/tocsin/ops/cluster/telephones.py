@@ -22,8 +22,10 @@ def machine_sip_endpoint(plan: Telephony, machine: Machine, layout: Layout) -> S
     return SipEndpoint(host, port, plan.address or host, plan.rtp_ports)
 
 
-def sip_warnings(sip: SipEndpoint, machine: Machine, data: DataDir) -> list[str]:
+def sip_warnings(plan: Telephony, sip: SipEndpoint, machine: Machine, data: DataDir) -> list[str]:
     warnings = []
+    if plan.listen not in (Telephony().listen, sip.host):
+        warnings.append(f"`listen` under [sip] is for one machine; here SIP listens on {sip.host}")
     if not free_udp_port(machine.address, sip.port):
         warnings.append(
             f"port {sip.port} of {machine.address} is taken, so no telephone can call while sip "

@@ -4,7 +4,7 @@ import errno
 import socket
 import sys
 
-_IP_FREEBIND = 15  # Python does not name this option of Linux's.
+from tocsin.runtime.endpoints import IP_FREEBIND
 
 
 def udp_socket(floating: bool = False) -> socket.socket:
@@ -14,5 +14,5 @@ def udp_socket(floating: bool = False) -> socket.socket:
     opened = socket.socket(type=socket.SOCK_DGRAM)
     opened.setblocking(False)
     if floating:
-        opened.setsockopt(socket.IPPROTO_IP, _IP_FREEBIND, 1)
+        opened.setsockopt(socket.IPPROTO_IP, IP_FREEBIND, 1)
     return opened
