@@ -56,7 +56,7 @@ def test_guardog_resets_a_site_controller_on_another_machine(tmp_path):
             town.where(GUARDOG, other_than=machine)
 
         def ordered():
-            town.request("POST", "/sites/1/guardog/reset", {})
+            town.request("POST", "/sites/1/guardog/reset", {"target": "site_controller"})
             return "resetting site-controller-1 for Guardog" in machine.output.read_text()
 
         until(ordered, "the reset", pause=1)
