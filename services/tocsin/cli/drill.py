@@ -80,7 +80,6 @@ def drill(
     from tocsin.ops.drill.evidence import Prometheus
     from tocsin.ops.drill.faults import Choice
     from tocsin.ops.drill.ledger import Verdict
-    from tocsin.ops.drill.machines.command import MachineChoice
 
     if math.isnan(outage + rate + wait):
         raise UsageError("--outage, --rate and --wait must be numbers")
@@ -109,6 +108,8 @@ def drill(
             faults = chosen = choice.faults(target.members(), target.possible)
             run = partial(run_drill, target, chosen)
         else:
+            from tocsin.ops.drill.machines.command import MachineChoice
+
             asked = MachineChoice(machines, plan, etcd, fault or (), random, seed)
             faults, run = asked.prepare(stack, lambda: report.passed(verdicts, len(faults)))
         table = report.ProgressTable([AFTERWARDS, *map(str, faults)])

@@ -19,7 +19,7 @@ PLAN = """\
 name = "Drillville"
 simulate = true
 headquarters = [{ name = "fire", positions = ["fire-1", "fire-2"] }]
-direct_lines = [{ name = "north", boxes = "north.csv", headquarters = ["fire"] }]
+concentrator = [{ name = "north", boxes = "north.csv", trunks = { fire = 3 } }]
 alert_group = [{ name = "engine-1", members = "engine-1.csv", needed = 1 }]
 fire_line = { representatives = "engine-2.csv", codes = { 2 = "9-9" } }
 siren = [{ name = "hall" }]
