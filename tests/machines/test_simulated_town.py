@@ -107,3 +107,17 @@ def test_a_run_that_began_with_no_majority_is_not_ignored_for_ever(name):
     failures |= dict.fromkeys(failures, 0)
     first.supervisor.hold(name, False)
     rig.settle()
+
+
+def test_a_run_that_began_with_no_majority_does_not_take_its_lag_for_a_lost_journal():
+    rig = MachinesRig()
+    first = rig.owner(OWNER)
+    rig.lift("0100", first)
+    rig.disturb()
+    mend = rig.cut(first, [STORE])
+    first.drive.journals[OWNER].rewind(2)  # A power cut could lose as much.
+    rig.run_of(OWNER).end()
+    assert rig.run(5, lambda: rig.is_running(OWNER))
+    rig.run(1)
+    mend()
+    rig.settle()

@@ -22,11 +22,14 @@ class Lineage:
         service = io.services.get(io.name)
         self._costs = (service.went_back, service.emptied) if service else ("", "")
         self._saved = pb.Lineage()
+        self._may_be_behind = False
         io.on(pb.ClearAlarm, self._on_clear)
 
     def start(self, saved: bytes, position: Position) -> None:
         io = self._io
         self._saved = lineage = pb.Lineage.FromString(saved)
+        # A run that began with no majority has not caught up. The log will depose it if need be.
+        self._may_be_behind = io.has_log(io.name) and position.term != io.epoch
         if not saved:
             lineage.began_empty = position.index <= (position.term == io.epoch)
         # A run on a log has begun its term with an entry, which belongs to no earlier run.
@@ -74,8 +77,9 @@ class Lineage:
         return is_new and (not later or lost[0].term < first.term)
 
     def _lacks(self, seen: pb.SeenRun) -> bool:
-        runs = self._saved.runs
-        if seen.term == self._io.epoch:
+        io, runs = self._io, self._saved.runs
+        is_successor = io.has_log(io.name) and seen.term > io.epoch
+        if seen.term == io.epoch or is_successor or self._may_be_behind:
             return False
         for run, later in pairwise(runs):
             if run.term == seen.term:
