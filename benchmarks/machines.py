@@ -24,6 +24,7 @@ def main() -> None:
     for name, (full, short, meaning) in SIZES.items():
         parser.add_argument(f"--{name}", type=type(full), help=f"{meaning} ({full}, or {short})")
     parser.add_argument("--fault", action="append", choices=loss.FAULTS, help="loss: only these")
+    parser.add_argument("--no-floating", action="store_true", help="loss: without keepalived")
     parser.add_argument("--spinners", type=int, default=os.cpu_count(), help="soak: busy processes")
     args = parser.parse_args()
     if unknown := set(args.parts) - set(PARTS):
@@ -34,7 +35,7 @@ def main() -> None:
         elif getattr(args, name) <= 0:
             parser.error(f"--{name} must be more than 0")
     parts = {
-        "loss": lambda: loss.run(args.fault or loss.FAULTS, args.trials),
+        "loss": lambda: loss.run(args.fault or loss.FAULTS, args.trials, not args.no_floating),
         "latency": lambda: latency.run(args.samples),
         "catch-up": lambda: catch_up.run(args.records, args.rounds),
         "soak": lambda: soak.run(args.minutes, args.spinners),

@@ -5,7 +5,8 @@ import math
 import random
 import statistics
 import time
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Sequence
+from contextlib import ExitStack
 from datetime import UTC, datetime
 from functools import partial
 from itertools import product
@@ -15,6 +16,7 @@ import uvloop
 
 from benchmarks.calls import verdict
 from benchmarks.several import speech
+from benchmarks.several.floating import Floating, find_keepalived
 from benchmarks.several.town import (
     LINE_GROUP,
     ThreeMachines,
@@ -55,8 +57,8 @@ def plan_with_radio_and_telephones(folder: Path) -> Path:
 
 
 class Trials:
-    def __init__(self, town: ThreeMachines) -> None:
-        self._town, self._rng = town, random.Random(1)
+    def __init__(self, town: ThreeMachines, floating: Floating | None) -> None:
+        self._town, self._floating, self._rng = town, floating, random.Random(1)
         self.calls: list[str] = []
         self.struck = ""  # This says when and where, for whoever reads the logs.
 
@@ -77,18 +79,17 @@ class Trials:
     async def _lose(
         self, client: Client, victim: DrillHost, fault: str, talk: speech.Conversation
     ) -> list[float]:
-        strike, mend = self._strike_and_mend(victim, fault)
         box, first = f"{len(self.calls):04d}", len(self.calls)
         await asyncio.sleep(self._rng.random())  # to fall anywhere between two beats
         struck = time.monotonic()
         self.struck = f"{datetime.now(UTC):%T.%f}"[:-3] + f" machine {victim.name}"
-        await asyncio.to_thread(strike)
+        await asyncio.to_thread(self._strike, victim, fault)
         seconds = await asyncio.gather(
             _since(struck, self._lift(client, box)),
             _speech_back(talk, struck),
             _since(struck, _key(client)),
         )
-        await asyncio.to_thread(mend)
+        await asyncio.to_thread(self._mend, victim, fault)
         for call in self.calls[first:]:
             await client.wait_for(call, lambda seen: seen["state"] == "ringing")
             await client.press(call, "answer", "fire-1")
@@ -106,12 +107,28 @@ class Trials:
         network = self._town.drill.network
         return (address, int(port)), network.addresses[DRILL_HOST] if network else "127.0.0.1"
 
-    def _strike_and_mend(
-        self, host: DrillHost, fault: str
-    ) -> tuple[Callable[[], None], Callable[[], None]]:
+    def _strike(self, host: DrillHost, fault: str) -> None:
+        if fault == "killed":
+            host.kill()
+            if self._floating:
+                self._floating.power_off(host.name)
+        elif fault == "frozen":
+            for each in self._programs(host):
+                each.freeze()
+        elif network := self._town.drill.network:
+            network.cut(host.name)
+
+    def _mend(self, host: DrillHost, fault: str) -> None:
         if fault == "cut-off" and (network := self._town.drill.network):
-            return partial(network.cut, host.name), partial(network.mend, host.name)
-        return {"killed": (host.kill, host.start), "frozen": (host.freeze, host.thaw)}[fault]
+            network.mend(host.name)
+        for each in self._programs(host):
+            if fault == "killed":
+                each.start()
+            elif fault == "frozen":
+                each.thaw()
+
+    def _programs(self, host: DrillHost) -> list[DrillHost]:
+        return [host, self._floating.daemons[host.name]] if self._floating else [host]
 
 
 async def _key(client: Client) -> None:
@@ -140,9 +157,9 @@ async def _speech_back(talk: speech.Conversation, struck: float) -> float:
     return back
 
 
-async def measure(town: ThreeMachines, faults: Sequence[str], count: int) -> bool:
-    trials, rows = Trials(town), dict[str, list[list[float]]]()
-    print(f"\nEach trial, in seconds: {'; '.join(TARGETS)}")
+async def measure(town: ThreeMachines, trials: Trials, faults: Sequence[str], count: int) -> bool:
+    rows = dict[str, list[list[float]]]()
+    print(f"Each trial, in seconds: {'; '.join(TARGETS)}")
     for fault, with_leader, number in product(faults, (False, True), range(count)):
         name, instance = (
             fault + ", with etcd's leader" * with_leader,
@@ -164,13 +181,18 @@ async def measure(town: ThreeMachines, faults: Sequence[str], count: int) -> boo
         return await each_has_a_ticket(client, trials.calls) and all_came_back
 
 
-def run(faults: Sequence[str], count: int) -> bool:
+def run(faults: Sequence[str], count: int, floats: bool) -> bool:
     possible = list(faults)
     if (why_not := why_unavailable()) and "cut-off" in faults:
         print(f"\nA machine that is cut off is NOT MEASURED: {why_not}")
         possible = [fault for fault in faults if fault != "cut-off"]
     if not possible:
         return False
-    with three_machines(plan_with_radio_and_telephones, in_namespaces=not why_not) as town:
+    with ExitStack() as stack:
+        town = stack.enter_context(three_machines(plan_with_radio_and_telephones, not why_not))
+        network = town.drill.network if floats and find_keepalived() else None
+        trials = Trials(town, Floating(town, network, stack) if network else None)
+        how = "keepalived moves their address" if network else "they have no floating address"
+        print(f"\nLosing a machine. Telephones follow `sip`, and {how}")
         town.start()
-        return uvloop.run(measure(town, possible, count)) and possible == list(faults)
+        return uvloop.run(measure(town, trials, possible, count)) and possible == list(faults)
