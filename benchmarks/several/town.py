@@ -68,7 +68,7 @@ class ThreeMachines:
         return sorted(self.hosts, key=lambda host: host.name != owner)
 
     def console_url(self, host: DrillHost) -> str:
-        return self.run.urls[self.hosts.index(host)]
+        return f"http://{host.address}:{PORT + layout.CONSOLE}"
 
     @asynccontextmanager
     async def console(self, host: DrillHost) -> AsyncIterator[Client]:
