@@ -58,9 +58,9 @@ def choose_sip_endpoint(
     return replace(front, port=port, rtp_ports=(0, 0) if any_ports else front.rtp_ports), warnings
 
 
-def port_in_use(data: DataDir) -> int | None:
-    """Where `up` last had SIP in this folder, if a telephone knows it."""
-    return _stored(data)[0] if _has_telephones(data) else None
+def port_in_use(data: DataDir, has_pbx: bool = False) -> int | None:
+    """Where `up` last had SIP in this folder, if a telephone or a PBX knows it."""
+    return _stored(data)[0] if has_pbx or _has_telephones(data) else None
 
 
 def _stored(data: DataDir) -> tuple[int | None, int | None]:

@@ -1,7 +1,6 @@
 """Requests about one member of etcd itself. Unlike the log's, each is sent once, to that member."""
 
 import json
-import socket
 import ssl
 from http.client import HTTPException, HTTPSConnection
 from typing import Any, NamedTuple
@@ -30,7 +29,6 @@ class JsonClient:
             if connection.sock is None:
                 connection.timeout = seconds
                 connection.connect()
-                connection.sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             connection.sock.settimeout(seconds)
             if request is None:
                 connection.request("GET", path)

@@ -30,6 +30,7 @@ class MemberFolder:
         self.path = data / FOLDER
         self.data = self.path / "data"
         self._file = self.path / "member.json"
+        self._voted = self.path / "voted"  # It is empty, and only its time of change counts.
         self._discarded = self.path / "discarded"
         self.record = self._read()
 
@@ -66,6 +67,13 @@ class MemberFolder:
         record = replace(self.record, peer_url=peer_url, token="", identity=identity, voters=voters)
         if record != self.record:
             self._write(record)
+        self._voted.touch()
+
+    def voted_at(self) -> float | None:
+        """When this machine was last in touch with a majority, by its own clock."""
+        with suppress(OSError):
+            return self._voted.stat().st_mtime
+        return None
 
     def _write(self, record: MemberRecord) -> None:
         write_whole(self._file, json.dumps(asdict(record)), 0o600)

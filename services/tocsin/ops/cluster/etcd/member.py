@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 from urllib.parse import urlsplit
 
 PORTS = 3  # For etcd's clients, for its peers, and for the member's report, in that order.
-REPORT_FORMAT = 1
+PROTOCOL = 1  # A later release may add fields to a report without raising this.
 
 
 class EtcdMember(NamedTuple):
@@ -62,4 +62,4 @@ class MemberReport:
     running: bool = False
     votes: bool = False  # It is a voting member, in touch with a majority.
     bloated: bool = False  # It wants a turn to defragment.
-    format: int = REPORT_FORMAT
+    protocol: int = PROTOCOL

@@ -10,7 +10,7 @@ from contextlib import closing, suppress
 from dataclasses import asdict
 
 from tocsin.ops.cluster.etcd.admin import ASK_SECONDS, JsonClient
-from tocsin.ops.cluster.etcd.member import REPORT_FORMAT, EtcdMember, Holding, MemberReport
+from tocsin.ops.cluster.etcd.member import PROTOCOL, EtcdMember, Holding, MemberReport
 
 ANSWERERS = 8  # A caller that says nothing holds one of these threads for `ASK_SECONDS`.
 MAX_ASKED = 16
@@ -50,7 +50,7 @@ def _ask(member: EtcdMember, tls: ssl.SSLContext) -> MemberReport | None:
         closing(JsonClient(member.report_url, tls)) as client,
     ):
         said = client.ask("/")
-        if said["format"] == REPORT_FORMAT:
+        if said["protocol"] == PROTOCOL:
             return MemberReport(
                 tuple(map(str, said["planned"])),
                 Holding(said["holding"]),
