@@ -60,9 +60,9 @@ class MemberStatus(NamedTuple):
 
 
 class EtcdAdmin(JsonClient):
-    def status(self) -> MemberStatus:
+    def status(self, seconds: float = ASK_SECONDS) -> MemberStatus:
         """A member answers this without a majority, but not before it has once had one."""
-        answer = self.ask("/v3/maintenance/status", {})
+        answer = self.ask("/v3/maintenance/status", {}, seconds)
         header = answer.get("header", {})
         return MemberStatus(
             int(header.get("member_id", 0)),
@@ -105,6 +105,11 @@ class EtcdAdmin(JsonClient):
 
 def _listed(answer: Json) -> list[ListedMember]:
     return sorted(
-        ListedMember(int(each["ID"]), each["peerURLs"][0], bool(each.get("isLearner")))
+        ListedMember(
+            int(each["ID"]),
+            each["peerURLs"][0],
+            bool(each.get("isLearner")),
+            bool(each.get("name")),
+        )
         for each in answer.get("members", ())
     )

@@ -32,6 +32,8 @@ ETCD = "etcd"
 BEAT_SECONDS, LOOK_SECONDS = 0.25, 0.025
 OPENING_SECONDS = 60.0  # etcd may take so long to read its data before it first answers.
 SURVEY_SECONDS = 90.0  # A manager that has not finished a survey for so long has hung.
+# A manager that ends etcd gives one of these as its last report. No beat is like either.
+RESTARTING, STARTING_OVER = Liveness(0), Liveness.FAULT
 
 
 class EtcdChild(Child):
@@ -62,8 +64,8 @@ class EtcdChild(Child):
     def ended(self) -> None:
         self._read()
         # Data on which etcd fails to start, or keeps crashing, may be damaged.
-        gave_up = Liveness.FAULT in (self.report or Liveness(0))
-        self._trusted = self.was_ready and not gave_up and not self.crash_loop()
+        sound = self.was_ready and self.report != STARTING_OVER and not self.crash_loop()
+        self._trusted = sound or self.report == RESTARTING
         super().ended()
         self._close()
 
@@ -118,12 +120,12 @@ class EtcdChild(Child):
         beating = threading.Lock()
         threading.Thread(target=self._beat, args=(manager, beats, beating), daemon=True).start()
         try:
-            manager.run()
+            last = RESTARTING if manager.run() else STARTING_OVER
         except OSError as error:
             self._tell(f"it cannot start: {error}")
             return
         with beating, suppress(OSError):
-            os.write(beats, bytes([Liveness.FAULT]))
+            os.write(beats, bytes([last]))
             os.kill(etcd, signal.SIGKILL)
             signal.pause()  # We die with it.
 

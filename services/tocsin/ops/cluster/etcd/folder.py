@@ -39,6 +39,10 @@ class MemberFolder:
         """etcd renames its first log file into place, and has no identity before that."""
         return any((self.data / "member" / "wal").glob("*.wal"))
 
+    @property
+    def has_snapshot(self) -> bool:
+        return any((self.data / "member" / "snap").glob("*.snap"))
+
     def holding(self, peer_url: str) -> Holding:
         if not self.has_data:
             return Holding.NOTHING

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from tocsin.ops.cluster.etcd.admin import EtcdAdmin, MemberStatus
+from tocsin.ops.cluster.etcd.admin import ASK_SECONDS, EtcdAdmin, MemberStatus
 from tocsin.ops.cluster.etcd.command import EtcdTuning, cluster_flags
 from tocsin.ops.cluster.etcd.folder import MemberFolder, MemberRecord
 from tocsin.ops.cluster.etcd.member import EtcdMember, ListedMember, MemberReport
@@ -19,6 +19,7 @@ from tocsin.ops.security.machine_tls import MachineTls
 BUSY_SECONDS, IDLE_SECONDS = 0.05, 0.5  # These are the pauses between surveys.
 HURRY_SECONDS = 3.0  # Surveys are frequent for so long after a change.
 VOTE_SECONDS = 3.0  # A member is said to vote for so long after it showed it, to span an election.
+JOINING_SECONDS = 0.25  # A member that is catching up lets a caller wait, and has so long.
 QUIET_SECONDS = 2.0  # A shorter wait is not worth a line.
 UPKEEP_SECONDS = 5.0  # Upkeep that did not help is not repeated sooner.
 
@@ -51,7 +52,7 @@ class MemberManager:
         self._seen: object = None
         self._said = self._waiting = ""
         self._voted_at = self._upkept_at = -math.inf
-        self.running = False
+        self.running = self._joining = False
         now = time.monotonic()
         self.surveyed_at = self._changed_at = self._included_at = self._waiting_at = now
 
@@ -67,16 +68,16 @@ class MemberManager:
             self._planned, holding, record.nonce, record.voters, self.running, self.votes, bloated
         )
 
-    def run(self) -> None:
-        """Returns when etcd must be ended, and its data no longer trusted."""
+    def run(self) -> bool:
+        """Returns when etcd must be ended, and says whether its data can be trusted."""
         self._folder.prepare()
         serve_reports(self._settings.me, self._settings.tls.server_context(), self.report)
         while True:
             survey = self._survey()
             step = decide(survey)
             self._explain(step)
-            if step.act is Act.START_OVER:
-                return
+            if step.act in (Act.RESTART, Act.START_OVER):
+                return step.act is Act.RESTART
             try:
                 self._take(step, survey)
                 self._keep_small(survey)
@@ -88,6 +89,7 @@ class MemberManager:
                 time.sleep(BUSY_SECONDS if hurry else IDLE_SECONDS)
 
     def _survey(self) -> Survey:
+        seeded = self._joining and self._folder.has_snapshot
         members = self._ask_own_member() if self.running else []
         reports: dict[str, MemberReport] = {}
         troubled = self._status and (self._status.no_space or self.report().bloated)
@@ -112,13 +114,15 @@ class MemberManager:
             self._folder.record.identity,
             self._trusted,
             self._status is not None,
+            seeded,
             now - self._included_at,
         )
 
     def _ask_own_member(self) -> list[ListedMember]:
         admin, status = self._admin(self._url), None
         try:
-            self._status = status = admin.status()
+            self._status = status = admin.status(JOINING_SECONDS if self._joining else ASK_SECONDS)
+            self._joining = False
             members = admin.members()  # A learner refuses this.
         except OSError:
             self._status = status
@@ -152,6 +156,7 @@ class MemberManager:
                 members = admin.add_learner(self._url)
                 ours = next(each.id for each in members if each.peer_url == self._url)
                 self._folder.begin(MemberRecord(self._url, identity=ours))
+                self._joining = True
                 self._start(cluster_flags([EtcdMember.at(each.peer_url) for each in members]))
             case Act.REMOVE:
                 admin.remove(step.member)

@@ -40,6 +40,7 @@ class ListedMember(NamedTuple):
     id: int
     peer_url: str
     learner: bool = False
+    announced: bool = True  # It has run, and told the others its name.
 
 
 class Holding(enum.StrEnum):

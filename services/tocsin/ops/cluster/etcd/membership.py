@@ -27,6 +27,7 @@ class Act(enum.Enum):
     JOIN = enum.auto()  # Be added as a learner, and start etcd empty.
     REMOVE = enum.auto()
     PROMOTE = enum.auto()
+    RESTART = enum.auto()  # End etcd, and resume it.
     START_OVER = enum.auto()  # End etcd, and decide again as if the machine had just started.
 
 
@@ -47,8 +48,9 @@ class Survey:
     steady: float = 0.0  # For so long the same machines have answered, and listed the same members.
     token: str = ""  # This is the token of the cluster that we are founding.
     identity: int = 0  # This is our member's id, if we know it.
-    trusted: bool = False  # Our member has voted since the machine started, so its data is current.
+    trusted: bool = False  # Our member ran well since the machine started, so its data is current.
     caught_up: bool = False  # Our etcd serves clients, which it does once it has caught up.
+    seeded: bool = False  # This process of etcd began empty, and has been sent a snapshot.
     left_out: float = 0.0  # For so long the others have had a majority, and we have not voted.
 
     @property
@@ -159,6 +161,10 @@ def _while_running(survey: Survey) -> MembershipStep:
         return MembershipStep(Act.START_OVER, "the others no longer count it as a member")
     if ours and ours.learner and survey.caught_up:
         return MembershipStep(Act.PROMOTE, "it has caught up, so it becomes a voter", ours.id)
+    if ours and ours.announced and survey.seeded and not survey.caught_up:
+        # etcd serves once it applies its own announcement. If that came inside the snapshot, it
+        # waits over 5 s before it makes another, and a new process makes one at once.
+        return MembershipStep(Act.RESTART, "it has the others' data, and restarts to serve it")
     if survey.left_out >= STUCK_SECONDS:
         return MembershipStep(Act.START_OVER, "it has failed to catch up with the others")
     return MembershipStep(Act.WAIT, "it is catching up")
