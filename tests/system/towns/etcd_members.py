@@ -14,6 +14,8 @@ from base64 import b64decode, b64encode
 from contextlib import closing, suppress
 from pathlib import Path
 
+import pytest
+
 from tests import ROOT
 from tests.needs import program
 from tests.system.towns.machines import loopback_addresses
@@ -30,6 +32,8 @@ from tocsin.plan.model.timers import Timers
 from tocsin.runtime.replication.gateway import EtcdGateway
 
 PORT, SECRET, PATIENCE = 18_900, "of this town", 90
+LONG = bool(os.environ.get("TOCSIN_LONG"))
+long_form = pytest.mark.skipif(not LONG, reason="needs TOCSIN_LONG=1")
 
 
 class EtcdMembers:
@@ -86,6 +90,14 @@ class EtcdMembers:
 
     def wait_for_words(self, name, words):
         until(lambda: words in self.said(name), f"{name} to say that {words}", PATIENCE)
+
+    def client_files(self):
+        """The variables with which a town would use these members as an outside store."""
+        made, variables = machine_tls(SECRET, "client", "127.0.0.1"), {}
+        for name, text in {"CA": made.authority, "CERT": made.certificate, "KEY": made.key}.items():
+            (path := self.folder / f"{name}.pem").write_text(text)
+            variables[f"TOCSIN_STORE_{name}"] = str(path)
+        return variables
 
     def admin(self, name):
         return closing(EtcdAdmin(self.members[name].client_url, self.tls))

@@ -177,19 +177,18 @@ class MemberManager:
 
     def _keep_small(self, survey: Survey) -> None:
         status, admin = self._status, self._admin(self._url)
-        if not (status and self.votes) or time.monotonic() - self._upkept_at < UPKEEP_SECONDS:
+        if not (status and self.votes and (work := upkeep(self._url, status, survey.reports))):
             return
-        if not (work := upkeep(self._url, status, survey.reports)):
-            return
-        self._tell(work.value)
         if work is Upkeep.CLEAR_ALARM:
+            self._tell(work.value)
             admin.clear_no_space()
-            return
-        self._upkept_at = time.monotonic()
-        if work is Upkeep.MAKE_ROOM:
-            with suppress(OSError):  # Another member may have compacted as far already.
-                admin.compact(status.revision)
-        admin.defragment()
+        elif time.monotonic() - self._upkept_at >= UPKEEP_SECONDS:
+            self._tell(work.value)
+            self._upkept_at = time.monotonic()
+            if work is Upkeep.MAKE_ROOM:
+                with suppress(OSError):  # Another member may have compacted as far already.
+                    admin.compact(status.revision)
+            admin.defragment()
 
     def _admin(self, peer_url: str) -> EtcdAdmin:
         if peer_url not in self._admins:

@@ -156,12 +156,12 @@ def _while_running(survey: Survey) -> MembershipStep:
         if survey.token and founding_token(survey) not in ("", survey.token):
             return MembershipStep(Act.START_OVER, "a machine lost its disk during the founding")
         return MembershipStep(Act.WAIT, "it has no majority")
-    ours = next((each for each in survey.members if each.id == survey.identity), None)
-    if survey.identity and not ours:
+    ours = next((each for each in survey.members if each.peer_url == survey.me.peer_url), None)
+    if not ours or survey.identity not in (0, ours.id):
         return MembershipStep(Act.START_OVER, "the others no longer count it as a member")
-    if ours and ours.learner and survey.caught_up:
+    if ours.learner and survey.caught_up:
         return MembershipStep(Act.PROMOTE, "it has caught up, so it becomes a voter", ours.id)
-    if ours and ours.announced and survey.seeded and not survey.caught_up:
+    if ours.announced and survey.seeded and not survey.caught_up:
         # etcd serves once it applies its own announcement. If that came inside the snapshot, it
         # waits over 5 s before it makes another, and a new process makes one at once.
         return MembershipStep(Act.RESTART, "it has the others' data, and restarts to serve it")
