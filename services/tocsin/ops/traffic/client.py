@@ -160,7 +160,8 @@ class Client:
             try:
                 yield
             finally:
-                for each in (later, *watchers):
+                later.cancel()
+                for each in watchers:
                     each.cancel()
 
     async def _follow(self) -> None:

@@ -17,7 +17,8 @@ class Position(NamedTuple):
 
     identity: str = ""  # It is made with the log, and is the same in every copy.
     term: int = 0  # This is the epoch of the run that made the last commit.
-    index: int = 0  # This counts the commits.
+    # This counts the commits. It hides the method of tuples, which nobody would call here.
+    index: int = 0  # type: ignore[assignment]
 
 
 def next_term(after: int, wall: float) -> int:

@@ -16,6 +16,7 @@ from tocsin.ops.errors import OpsError
 from tocsin.ops.traffic.client import ApiRefusedError, Client
 from tocsin.wire.alerts import ON_HOOK, TALKING
 
+START_SECONDS = 120.0
 STILL_SECONDS = 3.0  # This is longer than a siren's lease, so a deposed owner's would show.
 _WIPED = Blow.WIPE, Blow.LEADER, Blow.SECOND_LOSS
 
@@ -26,7 +27,7 @@ async def run_machine_drill(
     options: DrillOptions,
     tell: Callable[[Verdict], object],
 ) -> None:
-    async with Client.open(await asyncio.to_thread(town.start, options.wait)) as client:
+    async with Client.open(await asyncio.to_thread(town.start, START_SECONDS)) as client:
         await MachineDrill(town, client, options).run(faults, tell)
 
 
