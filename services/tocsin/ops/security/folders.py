@@ -46,7 +46,9 @@ def _held(root: DataDir, services: list[Instance], tls: bool) -> dict[str, dict[
         if instance.resets or instance.name in reset:
             held[instance.kind][RESET_FILE] = keys.derived(secret, "reset")
     held[BUS] = {
-        servers.KEYS_FILE: servers.keys_config({k: keys.public_key(s) for k, s in seeds.items()})
+        servers.KEYS_FILE: servers.keys_config(
+            {k: keys.public_key(seeds[k]) for k in servers.KEYED_KINDS}
+        )
     }
     for bus in names.BUSES:
         password = keys.derived(secret, f"route {bus}")

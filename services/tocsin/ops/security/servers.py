@@ -17,6 +17,9 @@ MAX_PENDING_BYTES = 16_000_000  # A frozen client is cut off past this.
 SERVER_FILE = "nats.conf"
 KEYS_FILE, CERTIFICATE_FILE, KEY_FILE = "keys.conf", "server.pem", "server.key"
 
+# No rendering has a machine's agent, and a key for one would not suit secrets that are deployed.
+KEYED_KINDS = [kind for kind in KINDS if kind != "machine"]
+
 _OWN_CERTIFICATE = f'cert_file: "secrets/{CERTIFICATE_FILE}", key_file: "secrets/{KEY_FILE}"'
 
 
@@ -58,7 +61,7 @@ def server_config(rights: Mapping[str, Rights], tls: bool) -> str:
         lines += ["      }", "    }"]
     # A server refuses a key that is not used, and the keys must suit any plan.
     barred = 'permissions { publish { deny: ">" }, subscribe { deny: ">" } }'
-    lines += (f"    {{ nkey: ${_variable(k)}, {barred} }}" for k in KINDS if k not in rights)
+    lines += (f"    {{ nkey: ${_variable(k)}, {barred} }}" for k in KEYED_KINDS if k not in rights)
     return "\n".join([*lines, "  ]", "}", ""])
 
 
