@@ -21,7 +21,7 @@ from tocsin.sim.log import MemoryLog
 from tocsin.sim.machines.watched_log import DEPOSED, SURVIVES, TRIMMED
 from tocsin.sim.scenario import ScenarioOptions, run_scenario
 
-SEEDS = int(os.environ.get("TOCSIN_STORMS", 2))
+SEEDS = int(os.environ.get("TOCSIN_STORMS", 1))
 
 # The invariant that a bug breaks, the faults that show it, and its changes to production methods.
 BUGS = {

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.rigs.machines_rig import SMALL
 from tests.sim.planting import plant
 from tocsin.field.sirens import SimulatedSirens
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
@@ -82,6 +83,12 @@ def test_the_promise_holds(seed):
     assert outcome.violations == []
     assert min(outcome.work["box calls"], outcome.work["radio calls"]) > 10
     assert sum(outcome.faults.values()) > 20
+
+
+@pytest.mark.parametrize("fault", ["twin", "journal rolled back", "journal emptied"])
+def test_an_operators_mistake_is_survived(fault):
+    outcome = run_scenario(0, ScenarioOptions(15, 5, 0, 2, plan=SMALL, only=[fault], lasting=0.5))
+    assert outcome.violations == [] and outcome.faults[fault] and outcome.work["box calls"]
 
 
 def test_a_users_own_plan_is_simulated():

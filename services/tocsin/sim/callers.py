@@ -177,7 +177,8 @@ class BoxCallers:
         for line in saved:
             if not (call := lines.live_call(line)):
                 continue
-            if not call.test and self._call_of.setdefault(line.lift, call.id) != call.id:
+            counts = not call.test and self._town.now > self._town.void_until
+            if counts and self._call_of.setdefault(line.lift, call.id) != call.id:
                 text = f"one lift of box {line.box} made {self._call_of[line.lift]} and {call.id}"
                 self._town.violate("no call or ticket is doubled", text)
             if call.trunk:

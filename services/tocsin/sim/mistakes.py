@@ -9,10 +9,13 @@ from tocsin.runtime.recovery import lineage, witness
 from tocsin.sim.disk import Disk
 from tocsin.sim.faults import FaultInjector, Harm, InjectedFault
 from tocsin.sim.network import at_host
+from tocsin.sim.town import START_SECONDS
+from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import RunReport
 
 TWIN_LENGTHS = {0.05: 1, 0.5: 1, 4: 2}
 QUIET_SECONDS = 1.5  # By then every service has been heard, so a twin must be refused.
+EARLY_SECONDS = 8.0  # Journals go back only this early in a storm, which leaves calls to audit.
 RECOVERY_SECONDS = 4.0  # An owner may take this long to learn that its journal went back.
 
 
@@ -26,6 +29,8 @@ class MistakeInjector(FaultInjector):
 
     def _harms(self) -> dict[str, Harm]:
         owners = [name for name in self._victims if self._town.services[name][0].journaled]
+        # The journal of `field` is the state of the boxes and radios, which cannot go back.
+        owners = [name for name in owners if name != names.FIELD]
         self._everyday = super()._harms()
         return self._everyday | {
             "twin": Harm(self._twin, self._victims, TWIN_LENGTHS, alone=True),
@@ -53,8 +58,10 @@ class MistakeInjector(FaultInjector):
 
         return f"a second {name} starts, with {'a copied' if copied else 'no'} journal", mend
 
-    def _go_back(self, shares: tuple[float, ...], name: str) -> InjectedFault:
+    def _go_back(self, shares: tuple[float, ...], name: str) -> InjectedFault | None:
         town, disk = self._town, self._town.disks[name]
+        if town.now > START_SECONDS + EARLY_SECONDS:
+            return None
         town.kill(name)
         lost = len(disk.commits) - int(len(disk.commits) * self._random.choice(shares))
 
@@ -64,6 +71,7 @@ class MistakeInjector(FaultInjector):
             seen = (run for body in saved for run in RunReport.FromString(body).runs)
             self._expected = name * any(run.index > disk.position.index for run in seen)
             town.start(name)
+            town.void_until = town.now + RECOVERY_SECONDS
             for forget in town.forgetters:
                 forget()
                 town.later(RECOVERY_SECONDS, forget)

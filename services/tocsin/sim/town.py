@@ -42,6 +42,7 @@ class SimulatedTown(World):
         self.forgotten: list[tuple[str, float, float]] = []
         # When a journal goes back, each of these drops the promises that were made until then.
         self.forgetters: list[Callable[[], object]] = []
+        self.void_until = 0.0  # Until then, an owner whose journal went back may ring a call again.
         self.counts = Counter[str]()
         self.violations: list[Violation] = []
         self.digest = 0  # This covers every packet, so that two runs can be compared.
