@@ -17,8 +17,11 @@ from tocsin.wording import listed, quoted
 FILE = "keepalived.conf"
 HEADING = "# Written by `tocsin render keepalived`"
 ADVERT_SECONDS = 0.1  # Another machine takes the address after three or four of these are missed.
-TRIES, PAUSE_SECONDS = 8, 0.1  # These must fit in the second between two checks.
-ANSWER_SECONDS = 0.4
+# keepalived skips a check if the last is still running, so each must end within its second.
+WAITING_SECONDS, ANSWER_SECONDS = 0.85, 0.5
+# The checks give up root by themselves. With any other script_user, keepalived 2.2.7 ends its
+# --config-test with SIGTERM.
+_AS_NOBODY = "/usr/bin/setpriv --reuid=65534 --regid=65534 --clear-groups"
 _INTERFACE = re.compile(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,14}")
 
 _TEMPLATE = """\
@@ -28,22 +31,23 @@ global_defs {{
     router_id tocsin-{name}
     vrrp_version 3
     enable_script_security
-    script_user nobody
+    script_user root
     max_auto_priority -1
 }}
 
 # Without a live sip, this machine gives the address up. The check waits for one for most of its
 # second, so it passes as soon as sip starts, and a quick restart does not move the address.
 vrrp_script sip_is_here {{
-    script "/bin/bash -c '{is_here}'"
+    script "{is_here}"
     interval 1
     timeout 1
+    fall 2
     init_fail
 }}
 
 # A sip that has died, is frozen or is cut off from most machines gives way to one that is not.
 vrrp_script sip_is_sound {{
-    script "/bin/bash -c '{is_sound}'"
+    script "{is_sound}"
     interval 1
     timeout 1
     weight -100
@@ -109,12 +113,16 @@ def render(plan: Plan, name: str, interface: str = "", router_id: int | None = N
 
 def _checks(machine: Machine, floating: IPv4Interface, port: int) -> dict[str, str]:
     """These avoid $, ! and #, which keepalived would read before bash does."""
-    sip, tries = f"/dev/tcp/{machine.address}/{port}", " ".join(map(str, range(TRIES)))
+    sip = f"/dev/tcp/{machine.address}/{port}"
     has_address = f"grep -qwF {floating.ip} /proc/net/fib_trie"
+    is_here = f"until grep -q {SERVING} <{sip}; do sleep 0.1; done"
+    # A machine with neither sip nor the address passes, so that it is ready when sip comes.
+    is_sound = f"if exec 3<{sip}; then grep -q {STORING} <&3; elif {has_address}; then exit 1; fi"
     return {
-        "is_here": f"for try in {tries}; do grep -q {SERVING} <{sip} && exit 0; "
-        f"sleep {PAUSE_SECONDS}; done; exit 1",
-        # A machine with neither sip nor the address passes, so that it is ready when sip comes.
-        "is_sound": f"if exec 3<{sip}; then timeout {ANSWER_SECONDS} grep -q {STORING} "
-        f"<&3; elif {has_address}; then exit 1; fi",
+        "is_here": _command(is_here, WAITING_SECONDS),
+        "is_sound": _command(is_sound, ANSWER_SECONDS),
     }
+
+
+def _command(script: str, seconds: float) -> str:
+    return f"{_AS_NOBODY} timeout {seconds} bash -c '{script}'"
