@@ -43,6 +43,7 @@ class Edge:
         self.peers, self.limited = {PBX, TRUNK, BOX, STRANGER}, True
         shell.node._on_error, shell._stopped = self.errors.append, True
         shell.call(shell.node.start, Stored(state=self.journal))
+        shell.node._admission.holding = False  # There is no town to ask about earlier runs.
         self.exchange, self.io = shell.node.core, shell.node.io
         self.add_phone("1000")
         made = []

@@ -34,7 +34,7 @@ class Runs:
             stored = StoredLeg.FromString(journal[key])
             for name, value in changes.items():
                 setattr(stored, name, value)
-            journal[key] = stored.SerializeToString()
+            journal[key] = stored.SerializeToString(deterministic=True)
         self.edge = self.edge.restarted(host, journal)
         self.edge.io.cancel("outside_trunk")  # Its polls would come between the messages.
         for each in self.callers:
@@ -384,6 +384,6 @@ async def test_a_call_of_an_earlier_release_or_a_bad_record_is_ended_and_rung_ba
     stored = StoredLeg.FromString(journal.pop(key))
     if record == "unusable":
         stored.ClearField("dialog")
-        journal[key] = stored.SerializeToString()
+        journal[key] = stored.SerializeToString(deterministic=True)
     assert firsts(runs.restart().said) == ["BYE"]
     assert "tag=" not in runs.asked()["To"]

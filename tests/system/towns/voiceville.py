@@ -8,6 +8,8 @@ from tests.system.peers.phone import Phone
 from tests.system.peers.sound import Headset
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import until
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
 
 PBX, TRUNK = "127.0.0.2", "127.0.0.3"
 BOXES = """\
@@ -72,6 +74,12 @@ class VoiceTown(CheckedTown):
             return fields.items() <= (voice | far).items() and voice
 
         return until(found, f"the voice of {call} to have {fields}")
+
+    def restart(self, name):
+        """Kill it, and return once its next process has been started."""
+        before = self.status()[name]["pid"]
+        control.order(DataDir(self.data), "kill", name, False)
+        until(lambda: self.status()[name]["pid"] not in (before, None), f"another {name}")
 
     def recording(self, call, token=None):
         url = f"{self.urls[self.console]}/api/v1/recordings/{call}.wav"

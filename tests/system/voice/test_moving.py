@@ -3,10 +3,8 @@
 TOCSIN_LONG=1 adds the slower faults, and `pytest -s` shows how long each stopped the speech.
 """
 
-import os
 import signal
-import time
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, suppress
 
 import pytest
 
@@ -14,14 +12,14 @@ from tests import needs
 from tests.system.peers import sip_peers
 from tests.system.peers.phone import Phone
 from tests.system.peers.sip_peers import baresip_hears
-from tests.system.peers.sound import Headset, pitches_in
+from tests.system.peers.sound import Headset
 from tests.system.towns.machines import SMALL_PLAN, TIMERS, Machines
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import tocsin, until
 from tests.system.towns.voiceville import CALLER, DESK, FAR
+from tests.system.voice.speech_gaps import LONG, timed
 from tocsin.ops.drill.namespaces import namespace_network, why_unavailable
 
-LONG = bool(os.environ.get("TOCSIN_LONG"))
 FLOATING, STREET = "10.9.0.10", "10.9.0.20"
 ADDRESSES = {"a": "10.9.0.11", "b": "10.9.0.12", "c": "10.9.0.13"}
 PLAN = SMALL_PLAN + "[sip]\nport = 5060\n"
@@ -54,24 +52,6 @@ class CallingTown(Machines):
     def listen(self, call, position, pitch, away_from):
         console = next(each for each in self.live if each is not away_from)
         return closing(Headset(console, pitch).plug(call=call, position=position))
-
-
-@contextmanager
-def timed(fault, desk):
-    """Prints the longest time for which the dispatcher did not hear the caller."""
-    heard, usual = [time.monotonic()], desk.hear
-
-    def hear(frame):
-        usual(frame)
-        if LONG and CALLER in pitches_in(frame, (CALLER,)):
-            heard.append(time.monotonic())
-
-    desk.hear = hear
-    yield
-    desk.hear = usual
-    if LONG:
-        gap = max(later - earlier for earlier, later in zip(heard, heard[1:], strict=False))
-        print(f"\n{fault}: speech stopped for {gap:.2f} s")
 
 
 def registered(town, box):

@@ -8,11 +8,12 @@ from playwright.sync_api import expect, sync_playwright
 from tests import ROOT, needs
 from tests.system.peers import sip_peers
 from tests.system.peers.browser import OVERHEAR, key, page_hears, region, tab, visit
+from tests.system.peers.phone import TcpPhone
 from tests.system.peers.sip_peers import baresip_hears, self_signed
 from tests.system.peers.sound import pitches_in, pitches_of_wav, write_wav
 from tests.system.towns.alertville import alertville, member, stand_down
 from tests.system.towns.town import until
-from tests.system.towns.voiceville import BOXES, CALLER, DESK, PBX, RADIO
+from tests.system.towns.voiceville import BOXES, CALLER, DESK, PBX, RADIO, talk
 
 CALLS = 500
 
@@ -196,13 +197,32 @@ def test_kamailio_carries_calls_both_ways(town, tmp_path, box, transport):
             desk = town.headset(DESK).plug(call=call, position="fire-1")
             desk.hears(CALLER)
             baresip_hears(phone, DESK)
+            if transport == "tcp":
+                town.restart("sip")
+                baresip_hears(phone, DESK), desk.hears(CALLER)
             phone.do("hangup")
             town.wait_for(call, off_hook=False)
             town.press(call, "ring-back")
             desk.hears(CALLER)
+            if transport == "tls":
+                town.restart("sip")
+                desk.hears(CALLER)
             ends = (phone.folder / "log").read_text().count("session closed")
             town.press(call, "release")
             until(lambda: (phone.folder / "log").read_text().count("session closed") > ends)
+
+
+def test_a_quiet_telephone_behind_kamailio_is_asked_after_a_restart(town, tmp_path):
+    password = town.insist("PUT", "/phones/1504", {})[1]["password"]
+    with sip_peers.kamailio(tmp_path, town.sip, *self_signed(tmp_path)) as ports:
+        phone = town.kept(TcpPhone(("127.0.0.1", ports["tcp"]), "1504", password))
+        call, line, _ = talk(town, phone)
+        line.say = lambda _: None
+        town.restart("sip")
+        until(lambda: any(each.method == "ACK" for each in line.inbox), "a re-INVITE and its ACK")
+        line.hears(DESK)
+        town.press(call, "release")
+        line.hung_up_on()
 
 
 def test_sipp_completes_500_calls_with_a_tenth_of_its_packets_lost(town, tmp_path):

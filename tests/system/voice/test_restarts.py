@@ -7,6 +7,7 @@ import pytest
 from tests.system.peers.sound import pitches_of_wav
 from tests.system.towns.town import until
 from tests.system.towns.voiceville import AT, CALLER, DESK, FAR, talk
+from tests.system.voice.speech_gaps import timed
 
 
 @pytest.fixture
@@ -62,10 +63,9 @@ def test_speech_returns_while_the_line_group_is_down_too_and_a_release_meanwhile
     call, line, desk = talk(town, town.pbx(), user="1025")
     town.post(f"/calls/{call}/recorder", on=True, **AT)
     town.strike("kill", "line-group-north")
-    before = town.status()["sip"]["pid"]
-    town.cli("kill", "sip")
-    until(lambda: town.status()["sip"]["pid"] not in (before, None), "another sip")
-    line.hears(DESK), desk.hears(CALLER)
+    with timed("sip killed, on one machine", desk):
+        town.restart("sip")
+        line.hears(DESK), desk.hears(CALLER)
     town.revive()
     town.strike("kill", "sip")
     town.press(call, "release")

@@ -145,8 +145,10 @@ class Circuits:
         if not (circuit and circuit.as_of):
             return
         view = self._views[circuit.kept.loop.line_set]
-        call = live_call(view.items.get(box))
+        call, epoch = live_call(view.items.get(box)), self._io.epochs.get(view.owner, 0)
         if call and call.id == circuit.kept.call:
+            if view.epoch == epoch > circuit.as_of.epoch:
+                circuit.as_of = AsOf(epoch=epoch)
             if (speaking := call.position * (call.state == ANSWERED)) != circuit.kept.position:
                 circuit.kept.position = speaking
                 self._save(circuit)
@@ -154,10 +156,10 @@ class Circuits:
                 self._legs.answer(circuit.leg)
                 if circuit.fallback and not circuit.fallback.up:
                     self._legs.end(circuit.fallback)
-        elif circuit.kept.loop.off_hook and self._io.epochs[view.owner] > circuit.as_of.epoch:
-            # Its line group may have restarted from an older journal, so it is asked again.
+        elif view.epoch and epoch > circuit.as_of.epoch:
+            # This run of the line group has never shown the call, and its journal may lack it.
             circuit.as_of = None
-            self._close_loop(circuit, True)
+            self._close_loop(circuit, circuit.kept.loop.off_hook)
         elif view.epoch and view.shows(circuit.as_of):
             self._log(circuit, "is released")
             self._finish(circuit)
@@ -185,7 +187,9 @@ class Circuits:
         is_lifted = leg is not None and circuit.kept.loop.off_hook
         if (call and call.id == circuit.kept.call) or (leg and is_lifted and not leg.in_doubt):
             self._restate(circuit)
-        elif view.epoch and not is_lifted:
+        elif view.epoch and leg and is_lifted:
+            self._legs.answer(leg)  # Its telephone will then show whether it is still there.
+        elif view.epoch:
             self._log(circuit, "is no longer in a call on the board")
             self._finish(circuit)
             self._loops.closure(

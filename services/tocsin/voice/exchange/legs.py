@@ -54,9 +54,9 @@ class Legs:
         leg = Leg(leg_id, stored.outgoing, stored.up, early=stored.early_media, in_doubt=True)
         self.by_id[leg_id], self.changed = leg, True
         self.orders.append(Order("resume", leg_id, stored=stored))
-        unheard = partial(self.lost, leg_id, "its telephone has not been heard from")
-        self._io.after(("doubt", leg_id), DOUBT_SECONDS, unheard)
-        if leg.outgoing and not leg.up:
+        if leg.up:
+            self._limit_doubt(leg)
+        elif leg.outgoing:
             self._limit_ringing(leg)
         return leg
 
@@ -93,6 +93,8 @@ class Legs:
         if not (leg.up or leg.over or leg.outgoing):
             leg.up = self.changed = True
             self.orders.append(Order("answer", leg.id))
+            if leg.in_doubt:  # A telephone that is ringing can be asked nothing until now.
+                self._limit_doubt(leg)
 
     def answer_within(self, leg_id: str, seconds: float) -> None:
         if leg := self.by_id.get(leg_id):
@@ -150,7 +152,7 @@ class Legs:
     def store(self, leg_id: str, stored: StoredLeg) -> None:
         if leg_id in self.by_id:
             stored.town = self._io.plan.name
-            self._io.put(_STORED + leg_id, stored.SerializeToString())
+            self._io.put(_STORED + leg_id, stored.SerializeToString(deterministic=True))
 
     def confirmed(self, leg_id: str) -> None:
         """The telephone is still in a call from before the restart."""
@@ -172,6 +174,10 @@ class Legs:
         """The edge has the dialog again, and so can end it by itself."""
         self._farewells.pop(leg_id, None)
         self.silenced(leg_id, False)
+
+    def _limit_doubt(self, leg: Leg) -> None:
+        unheard = partial(self.lost, leg.id, "its telephone has not been heard from")
+        self._io.after(("doubt", leg.id), DOUBT_SECONDS, unheard)
 
     def _limit_ringing(self, leg: Leg) -> None:
         def give_up() -> None:

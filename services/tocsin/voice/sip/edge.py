@@ -96,7 +96,7 @@ def _run(shell: Shell, calls: "SipCalls", mixer: "Mixer") -> None:
     running = False
 
     def mix(late_by: float) -> None:
-        if not shell.node.unconfirmed:  # After a freeze, another machine may have the calls.
+        if shell.node.may_act:  # After a freeze, another machine may have the calls.
             mixer.tick(late_by)
 
     def tick(due: float) -> None:

@@ -62,7 +62,7 @@ class FloatingAddress:
 
     def _answer(self, listener: socket.socket) -> None:
         """This runs on the event loop, so a `sip` that is frozen or stuck says nothing."""
-        is_sure = not (self._io.disk_fault or self._shell.node.unconfirmed)
+        is_sure = not (self._io.disk_fault or self._shell.node.deposed)
         line = f"{SERVING} {STORING}\n" if is_sure else f"{SERVING}\n"
         with suppress(OSError):
             for _ in range(CHECKS_AT_ONCE):

@@ -53,8 +53,18 @@ class ResumedCall(SipCall):
         elif self.dialog.is_answered:
             is_urgent = self.stored.offer_due or not self._is_recent
             self._after(delay + (0 if is_urgent else LISTENING_SECONDS), self._ask)
-        else:
+        elif not self.stored.outgoing:
             self._go_on_ringing()
+
+    def answer(self) -> None:
+        if not self.dialog.is_answered:
+            self.stored.offer_due = False  # The answer gives our address.
+        super().answer()
+
+    def answered(self, text: str) -> None:
+        super().answered(text)
+        if not self.dialog.over:
+            self._confirm()
 
     def unacknowledged(self) -> None:
         """The telephone may have acknowledged the last run's answer, and ignored this one's."""
@@ -98,14 +108,7 @@ class ResumedCall(SipCall):
         stored, left = self.stored, 0.0
         if self._is_recent and not stored.offer_due:
             left = min(stored.answer_by_ms / 1000 - self._shell.io.wall, PATIENCE_SECONDS)
-            self._confirm()
-        if not stored.outgoing:
-            self._shell.call(self._legs.answer_within, self.leg, max(left, 0))
-
-    def answer(self) -> None:
-        if not self.dialog.is_answered:
-            self.stored.offer_due = False  # The answer gives our address.
-        super().answer()
+        self._shell.call(self._legs.answer_within, self.leg, max(left, 0))
 
     def _save(self) -> None:
         """An old call must not seem recent to the next run merely because this one has seen it."""

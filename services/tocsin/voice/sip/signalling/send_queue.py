@@ -45,7 +45,7 @@ class SendQueue:
         waiting.extend((self._needed, now + LONGEST_WAIT_SECONDS, send) for send in self._fresh)
         self._fresh.clear()
         # After a freeze, another machine may have the calls.
-        while waiting and not self._node.unconfirmed:
+        while waiting and self._node.may_act:
             needed, latest, send = waiting[0]
             if self._needed and self._commits < needed and now < latest:
                 return
