@@ -583,6 +583,15 @@ groups:
           summary: A service started from an empty or older journal
           description: It lacks some of what it had accepted. The console's alarm names it.
           runbook: docs/operating/runbook.md#journalwentback
+      - alert: AlertHeld
+        expr: max by (town) (tocsin_alarm_sources{alarm=~"alert_held"}) > 0
+        for: 4s
+        labels:
+          severity: critical
+        annotations:
+          summary: An alert waits for a dispatcher's decision
+          description: It came from an older journal, and calls nobody until it is resumed or ended.
+          runbook: docs/operating/runbook.md#alertheld
       - alert: RecordSetAside
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"record_set_aside"}) > 0
         for: 4s

@@ -166,6 +166,7 @@ def stories():
     yield Story("HandlerErrors").alarm(north, "handler_failed")
     yield Story("JournalDamaged").alarm(north, "journal_damaged")
     yield Story("JournalWentBack").alarm(north, "journal_went_back")
+    yield Story("AlertHeld").alarm("alerting", "alert_held")
     yield Story("RecordSetAside").alarm("printer-fire", "record_set_aside")
     yield Story("TwinRunning").alarm(north, "twin")
     yield Story("ClockSkew", during=9).alarm("system-manager", "clock_skew")

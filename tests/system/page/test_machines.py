@@ -1,6 +1,6 @@
 """The pages and Prometheus of a real town on three machines, with HTTPS and cables to pull.
 
-`TOCSIN_DEFAULT_TIMERS=1` with `-s` prints how soon speech is back at the default timers.
+With `-s` it prints how soon speech is back, and `TOCSIN_DEFAULT_TIMERS=1` makes that a fair figure.
 """
 
 import base64
@@ -9,6 +9,7 @@ import os
 import re
 import time
 from contextlib import closing
+from itertools import pairwise
 
 import pytest
 from cryptography import x509
@@ -18,7 +19,7 @@ from playwright.sync_api import expect
 from tests import needs
 from tests.system.peers.browser import OVERHEAR, chromium, key, page_hears, region, tab, visit
 from tests.system.peers.phone import Phone
-from tests.system.peers.sound import write_wav
+from tests.system.peers.sound import pitches_in, write_wav
 from tests.system.peers.watching import assert_rules_are_sound, empty_panels, firing
 from tests.system.towns.machines import SMALL_PLAN, TIMERS, Machines
 from tests.system.towns.town import until
@@ -30,6 +31,9 @@ HOSTS = {"a": "10.9.0.1", "b": "10.9.0.2", "c": "10.9.0.3", "desk": "10.9.0.9"}
 HTTPS = 8443
 PASSWORD = "a long enough password"
 PLAN = f'{SMALL_PLAN}\n[sip]\ntrusted = "{HOSTS["desk"]}"\n'
+long = pytest.mark.skipif(
+    not os.environ.get("TOCSIN_ALL_LOSSES"), reason="needs TOCSIN_ALL_LOSSES=1"
+)
 CONSOLE = """async () => {
   const { town } = await import("./lib/town.js");
   return town.connected && town.console;
@@ -89,7 +93,7 @@ def page(browser, town, network):
         yield opened
     for machine in town:
         network.mend(machine.name)
-        machine.thaw()
+        machine.thaw() if machine.pids() else machine.start()
 
 
 def sign_in(page, machine, name):
@@ -111,7 +115,14 @@ def tile(page, machine):
     return page.get_by_role("listitem", name=f"Machine {machine.name}", exact=True)
 
 
-@pytest.mark.parametrize(("how", "box"), [("cut", "1001"), ("freeze", "1002")])
+@pytest.mark.parametrize(
+    ("how", "box"),
+    [
+        ("cut", "1001"),
+        pytest.param("freeze", "1002", marks=long),
+        pytest.param("kill", "1003", marks=long),
+    ],
+)
 def test_a_dispatcher_talks_on_through_the_loss_of_their_machine(page, town, network, how, box):
     # The telephone's side of a takeover is tested with keepalived, among the voice tests.
     steady = town.where("sip")
@@ -124,12 +135,18 @@ def test_a_dispatcher_talks_on_through_the_loss_of_their_machine(page, town, net
         key(page, f"Answer box {box}").click()
         line.answered().hears(DESK)
         began = time.monotonic()
-        network.cut(lost.name) if how == "cut" else lost.freeze()
+        network.cut(lost.name) if how == "cut" else getattr(lost, how)()
         has_left(page, lost)
-        moved = time.monotonic() - began
+        left = time.monotonic()
+
+        def spoken():
+            heard = (at for at, pcm in list(line.frames) if at > began and DESK in pitches_in(pcm))
+            return (times := [began, *heard])[-1] > left and times
+
+        gap = max(b - a for a, b in pairwise(until(spoken, "the dispatcher's voice", pause=0.5)))
+        print(f"\n{how}: the caller did not hear the dispatcher for {gap:.1f} s")
         line.hears(DESK)
         page_hears(page, CALLER)
-        print(f"\n{how}: moved in {moved:.1f} s, speech in {time.monotonic() - began:.1f} s")
         until(lambda: steady.get("/positions")[1]["users"] == ["day"], "the page to take its seat")
 
         warnings = region(page, "Warnings")
@@ -220,6 +237,7 @@ def test_without_a_majority_every_page_and_prometheus_say_so(page, browser, town
     assert_rules_are_sound(url, machines=True)
 
 
+@long
 def test_the_tour_loses_the_machine_that_has_its_call(page, town):
     sign_in(page, town["b"], "chief")
     lost = town.where("line-group-north")

@@ -18,6 +18,13 @@ JOURNALS = (
         "It lacks some of what it had accepted. The console's alarm names it.",
     ),
     AlertRule(
+        "AlertHeld",
+        CRITICAL,
+        standing("alert_held", "town"),
+        "An alert waits for a dispatcher's decision",
+        "It came from an older journal, and calls nobody until it is resumed or ended.",
+    ),
+    AlertRule(
         "RecordSetAside",
         WARNING,
         standing("record_set_aside"),
