@@ -6,13 +6,13 @@ from typing import Any
 from tocsin.ops.traffic.reconcile import reconcile
 from tocsin.plan.model.box_numbers import assign_numbers
 from tocsin.reporting.line_group.lines import saved_lines
-from tocsin.reporting.printer import ROLL
 from tocsin.runtime.storage.store import Writes
 from tocsin.sim.town import SimulatedTown
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import lines, names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.runtime_pb2 import Envelope
+from tocsin.wire.tickets import ROLL
 
 LOOK_SECONDS = 0.1
 LARGEST_CROWD = 40  # At most so many callers lift at one instant.

@@ -9,7 +9,9 @@ from contextlib import ExitStack, closing
 import pytest
 
 from tests.system.ops.test_outside_buses import Site
-from tests.system.peers.browser import chromium, key, tab
+from tests.system.peers.browser import chromium, key, tab, visit
+from tests.system.peers.devices import Pager
+from tests.system.peers.sip_peers import free_ports
 from tests.system.towns.testville import CheckedTown, error, refused, running
 from tests.system.towns.town import fetch, until
 from tocsin.ops.data.folder import DataDir
@@ -27,7 +29,11 @@ positions = ["fire-1"]
 name = "north"
 boxes = "north.csv"
 headquarters = ["fire"]
+[[alert_group]]
+name = "engine"
+members = "engine.csv"
 [timers]
+alert_retry = 0.2
 delayed_answer = 3600
 confirm = 14
 silence = 20
@@ -87,6 +93,10 @@ def town(tmp_path_factory):
     with ExitStack() as stack:
         site = Site(folder, stack)
         site.plan.write_text(PLAN)
+        site.pager = Pager(free_ports("pager")["pager"])
+        site.pager.start()
+        stack.callback(site.pager.stop)
+        (folder / "engine.csv").write_text(f"name,notify\nDee,json://127.0.0.1:{site.pager.port}\n")
         for bus in ("primary", "backup"):
             site.start_bus(bus)
         site.faulty = folder / "faulty"
@@ -138,12 +148,33 @@ def test_an_older_journal_rings_the_next_lift_under_an_alarm_that_a_person_clear
     assert town.carry("1004") != old
     answer = town.request("POST", f"/alarms/handler_failed:{NORTH}/clear")
     assert error(answer) == (409, "not_clearable")
+    town.post(f"/alarms/{WENT_BACK}:{NORTH}/clear")
+    assert (WENT_BACK, NORTH) not in town.alarms()
+    assert town.get("/audit")[-1]["action"] == "clear"
+
+
+def test_an_old_alert_pages_nobody_until_a_dispatcher_resumes_it(town):
+    pager = town.site.pager
+    pager.status = 503
+    alert = town.post("/alerts", group="engine", text="An old fire")["id"]
+    copy = town.copy_journal("alerting")
+    town.post(f"/alerts/{alert}/end")
+    town.stop()
+    town.put_back("alerting", copy)
+    pager.status = 200
+    town.start()
+    town.wait_for_alarm("alert_held", f"alert-{alert}")
     with chromium() as browser, tab(browser) as page:
         page.goto(f"{town.urls[0]}/#token={town.token}")
-        key(page, f"Clear {NORTH}").click()
+        key(page, "Clear alerting").click()
         key(page.get_by_role("dialog"), "Clear").click()
-        town.wait_for_alarm(WENT_BACK, NORTH, standing=False)
-    assert town.get("/audit")[-1]["action"] == "clear"
+        town.wait_for_alarm(WENT_BACK, "alerting", standing=False)
+        assert (town.get(f"/alerts/{alert}")["state"], pager.notices) == ("held", [])
+        visit(page, "alerting/alerts")
+        key(page, "Resume the alert").click()
+        key(page.get_by_role("dialog"), "Resume").click()
+        until(lambda: pager.heard("An old fire"), "the page")
+    town.post(f"/alerts/{alert}/end")
 
 
 def test_plain_serve_restarts_itself(town):

@@ -6,12 +6,12 @@ import time
 from typing import Protocol
 
 from tocsin.plan.model.lines import NetworkPrinter
-from tocsin.reporting.printer import ROLL
 from tocsin.reporting.printing.paper import PaperPrinter, PrintJob
 from tocsin.runtime.delivery.carrier import carry
 from tocsin.runtime.shell import Shell
 from tocsin.runtime.storage.journal import Journal
 from tocsin.wire.reporting_pb2 import Ticket
+from tocsin.wire.tickets import ROLL
 
 ASK_STATUS, OFFLINE = b"\x10\x04\x01", 0x08
 FIXED_BITS, FIXED_VALUES = 0x93, 0x12  # Every status byte has these bits.

@@ -8,6 +8,7 @@ restart the first answer ends the pause: the last run used our own folder, so it
 import math
 
 from tocsin.runtime.core import Io
+from tocsin.wire import names
 from tocsin.wire.runtime_pb2 import RunReport
 
 ASK_SECONDS = 0.05
@@ -21,6 +22,7 @@ class Admission:
         self._io, self._keepers = io, keepers
         consoles = [name for name in io.plan.consoles if name in io.roster and name != io.name]
         self.unanswered = [*keepers, *consoles]
+        self._hear_everyone = {names.SYSTEM_MANAGER, *consoles}
         self.admitted = False  # Nothing but its questions may leave until this is true.
         self.holding = True
         self._asking = self._other_heard = False
@@ -65,9 +67,11 @@ class Admission:
             self._other_heard = True
             silent_at = io.now + io.timers.silence - heard.ago_ms / 1000
             self._twin_until = max(self._twin_until, silent_at)
-        elif not self._other_heard:
-            is_dead = heard is not None and bool(io.origin)
-            self._twin_until = min(self._twin_until, io.now + (0 if is_dead else BRIEF_SECONDS))
+        elif heard and not io.origin:  # That run may be ours and dead, or another and slow.
+            self._other_heard = True
+            self._twin_until = max(self._twin_until, io.now + NO_ANSWER_SECONDS)
+        elif not self._other_heard and (heard or witness in self._hear_everyone):
+            self._twin_until = min(self._twin_until, io.now + (0 if heard else BRIEF_SECONDS))
 
     def deadline(self) -> float:
         return min(self._until, self._ask_at) if self.holding else math.inf

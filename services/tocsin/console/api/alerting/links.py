@@ -82,7 +82,7 @@ class LinkRoutes(Routes):
             await self.gateway.shared(AlertOrders).give(answer)
         shown, own = summary_json(alert), alert.deliveries[0]
         return {
-            "state": shown["state"],
+            "state": "ended" if alert.ended_ms else "active",  # A held alert takes answers too.
             "text": shown["text"],
             "test": shown["test"],
             "began": shown["began"],
