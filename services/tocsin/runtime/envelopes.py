@@ -139,9 +139,8 @@ class Envelopes:
             runs[:] = [*(old for old in runs[-MAX_RUNS:] if old is not run), run]
             self.on_new_run(sender, epoch)
         run.marks[where] = seq, clock_ms
-        run.clock_ms = max(run.clock_ms, clock_ms)
-        if clock_ms == run.clock_ms:  # The latest word also replaces a damaged one.
-            run.index, run.issued = envelope.index, envelope.issued
+        if clock_ms >= run.clock_ms:  # The latest word also replaces a damaged one.
+            run.clock_ms, run.index, run.issued = clock_ms, envelope.index, envelope.issued
         io.heard_at[sender], io.epochs[sender] = io.now, run.epoch
         if kind in _COMMANDS:
             age = io.now - envelope.for_clock_ms / 1000

@@ -5,10 +5,8 @@ import logging
 import math
 import os
 import queue
-import socket
 import threading
 import time
-import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -22,6 +20,7 @@ from tocsin.runtime.bus import BusAddress, Link
 from tocsin.runtime.core import Context, Core
 from tocsin.runtime.endpoints import Https, SipEndpoint, WebEndpoints, floating_listener
 from tocsin.runtime.node import Node
+from tocsin.runtime.recovery.origin import origin
 from tocsin.runtime.recovery.successor import Successor
 from tocsin.runtime.replication.cluster import Cluster
 from tocsin.runtime.replication.etcd import EtcdLog
@@ -71,13 +70,6 @@ class TwinError(Exception):
     """Another process with this instance's name is serving on the same buses."""
 
 
-def _origin(journaled: bool, settings: Settings) -> int:
-    """Only one process on a host can hold a journal's lock, or a port."""
-    held = os.path.realpath(settings.data) if journaled else f"{settings.host}:{settings.port}"
-    known = journaled or settings.port
-    return zlib.crc32(os.fsencode(f"{socket.gethostname()} {held}")) or 1 if known else 0
-
-
 class Shell:
     def __init__(
         self,
@@ -103,7 +95,8 @@ class Shell:
             term = self._writer.begin(time.time(), new_identity(), cluster.restarts)
         else:
             term = self.journal.term = next_term(read_position(settings.data).term, time.time())
-        context = replace(context, origin=_origin(kind.journaled, settings))
+        folder = settings.data if kind.journaled else None
+        context = replace(context, origin=origin(folder, settings.host, settings.port))
         failures = successor.inherited() if successor else None
         self.node = Node(kind, context, term, self._on_error, failures)
         self.io = self.node.io
