@@ -1,7 +1,11 @@
 """On several machines the log does this work, and must set off no alarm by doing it."""
 
-from tests.rigs.machines_rig import OWNER, MachinesRig
+import pytest
+
+from tests.rigs.machines_rig import OWNER, SMALL, MachinesRig
+from tests.rigs.rig import Rig
 from tocsin.reporting.line_group.call_handling.calls import Calls
+from tocsin.sim.network import at_host
 from tocsin.wire import names
 
 OURS = {"twin", "journal_went_back", "handler_failed"}
@@ -37,3 +41,24 @@ def test_a_handler_that_raises_restarts_from_the_log(monkeypatch):
     rig.run(1)
     assert rig.node(OWNER).io.epoch > term and raised() == {("handler_failed", OWNER)}
     assert [ticket.call for _, ticket in rig.core(rig.console_on(machine)).tickets] == [call]
+
+
+@pytest.mark.parametrize("behind", [False, True], ids=["in step", "behind"])
+def test_a_survivor_that_goes_on_alone_is_told_only_of_what_it_has_missed(behind):
+    rig = MachinesRig()
+    survivor = next(each for each in rig.machines.values() if each is not rig.owner(OWNER))
+    rig.run(1)
+    older = len(rig.disks[at_host(OWNER, survivor.name)].commits)
+    call = rig.lift("0100", survivor)
+    rig.run(1.5)
+    alone = Rig(SMALL)
+    for name in alone.services:
+        alone.kill(name)
+        if name in rig.services and name not in rig.plan.pinned:
+            commits = rig.disks[at_host(name, survivor.name)].commits
+            alone.disks[name].restore(commits[:older] if behind and name == OWNER else commits)
+    for name in alone.services:
+        alone.start(name)
+    alone.run(2)
+    assert alone.alarms() == ({("journal_went_back", OWNER)} if behind else set())
+    assert (call in alone.console.calls) != behind
