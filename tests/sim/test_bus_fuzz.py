@@ -105,6 +105,8 @@ class Town(SimulatedTown):
     def feed(self, name, where, payload):
         self.call(name, partial(self.node(name).receive, where, payload))
         self.run(0)
+        # Nonsense that makes a handler raise restarts the service.
+        assert self.run(5, lambda: self.is_alive(name) and self.node(name).may_act), name
 
     def sealed(self, name, where, *bodies):
         """As the next packet of whoever really speaks there, or else of a stranger."""
@@ -288,6 +290,9 @@ def test_nonsense_wedges_no_service_and_spoils_no_journal(seed):
     town.run(6)
     assert_serves(town)
     town.restart()
+    # Each start tries again the records that were set aside.
+    told = ((each, "".join(traceback.format_exception(each[1]))) for each in town.errors)
+    town.errors = [each for each, text in told if "set_aside" not in text]
     assert town.failures() == []
     assert_serves(town)
 

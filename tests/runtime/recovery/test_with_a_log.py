@@ -5,7 +5,6 @@ import pytest
 from tests.rigs.machines_rig import OWNER, SMALL, MachinesRig
 from tests.rigs.rig import Rig
 from tocsin.reporting.line_group.call_handling.calls import Calls
-from tocsin.sim.network import at_host
 from tocsin.wire import names
 
 OURS = {"twin", "journal_went_back", "handler_failed"}
@@ -48,17 +47,19 @@ def test_a_survivor_that_goes_on_alone_is_told_only_of_what_it_has_missed(behind
     rig = MachinesRig()
     survivor = next(each for each in rig.machines.values() if each is not rig.owner(OWNER))
     rig.run(1)
-    older = len(rig.disks[at_host(OWNER, survivor.name)].commits)
+    older = len(survivor.drive.journals[OWNER].commits)
     call = rig.lift("0100", survivor)
     rig.run(1.5)
     alone = Rig(SMALL)
+    alone.clock_offset = 60
     for name in alone.services:
         alone.kill(name)
         if name in rig.services and name not in rig.plan.pinned:
-            commits = rig.disks[at_host(name, survivor.name)].commits
+            commits = survivor.drive.journals[name].commits
             alone.disks[name].restore(commits[:older] if behind and name == OWNER else commits)
     for name in alone.services:
         alone.start(name)
     alone.run(2)
     assert alone.alarms() == ({("journal_went_back", OWNER)} if behind else set())
-    assert (call in alone.console.calls) != behind
+    (ringing,) = alone.console.calls  # its handset is still lifted
+    assert (ringing == call) != behind
