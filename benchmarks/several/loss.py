@@ -163,7 +163,7 @@ async def measure(town: ThreeMachines, trials: Trials, faults: Sequence[str], co
     for fault, with_leader, number in product(faults, (False, True), range(count)):
         name, instance = (
             fault + ", with etcd's leader" * with_leader,
-            VICTIMS[number % len(VICTIMS)],
+            VICTIMS[(number + with_leader) % len(VICTIMS)],
         )
         rows.setdefault(name, []).append(seconds := await trials.run(fault, instance, with_leader))
         figures = "".join(f"{each:7.2f}" for each in seconds)
