@@ -51,7 +51,7 @@ def test_a_survivor_that_goes_on_alone_is_told_only_of_what_it_has_missed(behind
     call = rig.lift("0100", survivor)
     rig.run(1.5)
     alone = Rig(SMALL)
-    alone.clock_offset = 60
+    alone.clock_offset = rig.now
     for name in alone.services:
         alone.kill(name)
         if name in rig.services and name not in rig.plan.pinned:
