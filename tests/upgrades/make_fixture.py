@@ -19,6 +19,10 @@ from tests.system.towns.town import TOCSIN, fetch, until
 from tests.system.towns.voiceville import PBX, TRUNK
 from tests.upgrades import stores
 from tocsin.manager.histories.blocks import BLOCK
+from tocsin.ops.cluster.etcd.folder import MemberFolder
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.data.machine_mark import mark
+from tocsin.runtime.replication import encoding
 from tocsin.runtime.storage.tables import Tables, checksum
 from tocsin.wire.voice_pb2 import Phone as Login
 
@@ -183,8 +187,21 @@ def drop_secrets(data):
             db.execute("VACUUM")  # or what was deleted would still be in the file
 
 
+def add_a_machine(folder):
+    """What only one of several machines stores. etcd's own files are etcd's to keep readable."""
+    (machine := folder / "machine").mkdir()
+    mark(DataDir(machine), "a")
+    (member := MemberFolder(machine)).prepare()
+    member.voted(*stores.MEMBER)
+    (log := folder / "log").mkdir()
+    (log / "claim").write_bytes(encoding.claim_bytes(stores.LOG_HEAD.claim))
+    (log / "head").write_bytes(encoding.position_bytes(stores.LOG_HEAD.position))
+    (log / "entry").write_bytes(encoding.entry_bytes(stores.LOG_ENTRY))
+
+
 def pack(folder, target):
     kept = "town/*", "rendered/**/*", "backup.json", "data/*.json", "data/*/**/*"
+    kept += "machine/**/*", "log/*"
     paths = {path for pattern in kept for path in folder.glob(pattern) if path.is_file()}
     with tarfile.open(target, "w:xz") as archive:
         for path in sorted(paths - {*folder.glob("data/logs/*")}):
@@ -207,6 +224,8 @@ def main():
     with TemporaryDirectory() as scratch:
         written = work(folder := Path(scratch), whole=(source / "alerting").exists())
         drop_secrets(folder / "data")
+        if not given.source:
+            add_a_machine(folder)
         pack(folder, stores.FIXTURES / f"{given.name}.tar.xz")
     notes.write_text(json.dumps({"formats": stores.formats(source)} | written, indent=1) + "\n")
 

@@ -16,6 +16,9 @@ from tocsin.ops.data.folder import DataDir
 from tocsin.ops.security.certificates import certificates
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.plan.model.machines import Machine
+from tocsin.runtime.replication.log import Claim, Entry, Head
+from tocsin.runtime.storage.store import FIRST_TERM, Position, Writes
+from tocsin.wire.runtime_pb2 import Record
 
 SOURCE = Path(tocsin.__file__).parent
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -33,8 +36,25 @@ STORES = {
     "ops/render/output.py:FORMAT": "rendered/.rendered.json",
     "console/backup_file.py:FORMAT": "backup.json",
     "console/backup_file.py:VERSION": "backup.json",
+    "ops/data/machine_mark.py:FORMAT": "machine/machine.json",
+    "ops/cluster/etcd/folder.py:RECORD_FORMAT": "machine/etcd/member.json",
+    "runtime/replication/encoding.py:FORMAT": "log/entry",
     "voice/tapes.py:FOLDER": "data/recorder/recordings-*/*.wav",
 }
+
+# A fixture's `log` folder has these as etcd would, and its `machine` folder has this member.
+MEMBER = "https://127.0.0.11:8526", 7, 3
+LOG_HEAD = Head(Claim("b", 4), Position("0123456789abcdef", FIRST_TERM + 9, 12))
+LOG_ENTRY = Entry(
+    LOG_HEAD.position,
+    FIRST_TERM + 8,
+    Writes(
+        {"kept": b"value", "empty": b"", "deleted": None},
+        {("roll", "call/A"): b"ticket"},
+        {("printer-fire", "call/D"): Record(id="call/D", type="tocsin.wire.Ticket", body=b"x")},
+        {("printer-fire", "earlier/A")},
+    ),
+)
 
 FIRST_PLAN = """\
 name = "Oldtown"

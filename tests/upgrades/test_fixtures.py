@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import sqlite3
 from contextlib import closing
 from datetime import datetime
 from itertools import starmap
@@ -17,16 +18,20 @@ from tocsin.console.api.calls.tickets import ticket_json
 from tocsin.console.api.plant.equipment import controllers_json
 from tocsin.manager.histories import blocks
 from tocsin.ops.catalogue import KINDS
+from tocsin.ops.cluster.etcd.folder import MemberFolder
 from tocsin.ops.data.folder import DataDir
+from tocsin.ops.data.machine_mark import marked_machine
 from tocsin.ops.instances import instances
 from tocsin.ops.render.output import MANIFEST
 from tocsin.ops.security.certificates import certificates
 from tocsin.plan.load import load_plan
 from tocsin.reporting.printing.edge import RollFile
-from tocsin.runtime.storage.journal import Journal
+from tocsin.runtime.replication import encoding
+from tocsin.runtime.storage.journal import FORMAT, Journal
 from tocsin.sim.world import START, World
 from tocsin.voice.recording.files import RecordingFiles
 from tocsin.wire import names
+from tocsin.wire.machines_pb2 import LogEntry
 from tocsin.wire.radio_pb2 import Activity
 from tocsin.wire.voice_pb2 import RecordingQuery
 
@@ -57,7 +62,7 @@ class Reopened(AlertingRig):
                 stored = journal.load()
                 for book in stored.ends:
                     disk.histories[book] = dict(enumerate(journal.read(book, 0, ALL)))
-            disk.state = stored.state
+            disk.state, disk.position = stored.state, stored.position
             disk.queues = {q: {r.id: r for r in head} for q, head in stored.heads.items()}
         self.waiting = {name for name, disk in self.disks.items() if disk.queues}
         for name in self.services:
@@ -92,6 +97,7 @@ def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
     stopped = datetime.fromisoformat(then["/tickets"][-1]["at"]).timestamp()
     town = Reopened(folder, stopped + 5 * YEAR)
 
+    assert not [kind for kind, _ in town.alarms() if kind.startswith("journal_")]
     assert holds(calls_json(town.console), then["/calls"])
     assert holds([*starmap(ticket_json, enumerate(town.tickets(), 1))], then["/tickets"])
     guardog = town.node("guardog-1").core.status
@@ -114,6 +120,45 @@ def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
     for call in then["/calls"]:
         town.clear(call["id"])
     assert not [line for line in town.console.calls.values() if not line.call.test]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_journal_migrates_with_all_that_it_held(tmp_path, name):
+    def rows():
+        tables = "key, value FROM state", "book, seq, id, body FROM entries"
+        tables += ("seq, queue, id, record FROM outbox",)
+        with closing(sqlite3.connect(path)) as db:
+            return [sorted(db.execute(f"SELECT {each}")) for each in tables]
+
+    stores.unpack(name, tmp_path)
+    paths = [*tmp_path.glob("data/*/journal.db")]
+    assert paths
+    for path in paths:
+        before = rows()
+        with closing(Journal(path.parent)) as journal:
+            loaded = journal.load()
+            journal.verify()
+            assert journal.load() == loaded
+        assert rows() == before
+        assert loaded.position.identity
+        with closing(sqlite3.connect(path)) as db:
+            assert db.execute("PRAGMA user_version").fetchone() == (FORMAT,)
+            for table in ("state", "entries", "outbox"):
+                assert not db.execute(f"SELECT 1 FROM {table} WHERE checksum IS NULL").fetchall()
+
+
+def test_a_machine_knows_its_folder_and_reads_its_log(copies):
+    for path, _ in each_with(copies, "machine"):
+        record = MemberFolder(path).record
+        assert marked_machine(DataDir(path)) == "a"
+        assert (record.peer_url, record.identity, record.voters) == stores.MEMBER
+    for path, _ in each_with(copies, "log"):
+        claim, head, entry = ((path / name).read_bytes() for name in ("claim", "head", "entry"))
+        assert encoding.read_head(claim, head) == stores.LOG_HEAD
+        assert encoding.read_entry(LogEntry.FromString(entry)) == stores.LOG_ENTRY
+        # etcd compares these byte for byte, so they must be written as they always were.
+        assert claim == encoding.claim_bytes(stores.LOG_HEAD.claim)
+        assert head == encoding.position_bytes(stores.LOG_HEAD.position)
 
 
 def test_summaries_of_activity_mean_what_they_did(copies):
