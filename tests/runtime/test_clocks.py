@@ -90,11 +90,12 @@ def test_a_clock_that_strays_is_named_until_it_is_right(name, offset, words):
     rig.clocks[name].offset = offset
     rig.run(8)
     assert skews(rig) == {name: f"the clock of {name} is about {words} the others"}
+    assert ("clock_skew", name) in rig.node(names.SYSTEM_MANAGER).io.alarms
     rig.restart(names.SYSTEM_MANAGER), rig.run(10)
     events = rig.disks[names.SYSTEM_MANAGER].histories[names.ALARM_BOOK].values()
     assert sum(b"clock_skew" in each for each in events) == 1
     rig.clocks[name].offset = 0
-    assert rig.run(3, lambda: not skews(rig))
+    assert rig.run(5, lambda: not skews(rig))
 
 
 def test_a_small_difference_a_freeze_and_a_jump_of_every_clock_raise_nothing():

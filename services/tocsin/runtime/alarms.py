@@ -12,6 +12,7 @@ _SEEN_BY_MANY = (
     "machine_drained",
     "machines_disagree",
     "no_majority",
+    "clock_skew",
 )
 
 
@@ -22,7 +23,7 @@ def alarm_id(alarm: Alarm) -> str:
 def occurrence(alarm: Alarm) -> str:
     """Tells a fault from an earlier one like it, so that it is not taken as acknowledged."""
     # Each watcher times these for itself, so their times would never agree.
-    timed = alarm.kind not in ("service_down", "clock_skew", *_SEEN_BY_MANY)
+    timed = alarm.kind not in ("service_down", *_SEEN_BY_MANY)
     return f"{alarm_id(alarm)}@{alarm.since_ms if timed else ''}"
 
 
@@ -46,9 +47,7 @@ class StandingAlarms:
         return len(self.heartbeats) == len(self._peers) or self._io.now >= self._io.timers.silence
 
     def may_return(self, wanted: str) -> bool:
-        """Whether the alarm's finder has just restarted, and may yet find the cause again."""
-        if wanted.startswith("clock_skew:"):
-            return not self._clocks.settled
+        """Whether the alarm's holder has just restarted, and may yet find the cause again."""
         return any(held.get(wanted, 0) > self._io.now for held in self._carried.values())
 
     def _on_beat(self, name: str, beat: Heartbeat) -> None:
@@ -67,8 +66,7 @@ class StandingAlarms:
     def standing(self) -> dict[str, tuple[Alarm, bool]]:
         """Each alarm by id, and whether it is stale: known only from an instance that is down."""
         io = self._io
-        own = (*io.alarms.values(), *self._clocks.alarms.values())
-        alarms = {alarm_id(alarm): (alarm, False) for alarm in own}
+        alarms = {alarm_id(alarm): (alarm, False) for alarm in io.alarms.values()}
         for name in self._peers:
             if down := io.is_down(name):
                 alarm = self._down.get(name) or self._down.setdefault(name, self._silence(name))

@@ -6,11 +6,11 @@ from statistics import median_low
 
 from tocsin.runtime.core import Io
 from tocsin.wire import names
-from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, Alarm
+from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
 from tocsin.wording import counted
 
 JUMP_SECONDS = 1.0  # A smaller step does no harm, and may be only a delay between two readings.
-MAX_APART_SECONDS = 2.0
+ALARM, MAX_APART_SECONDS = "clock_skew", 2.0
 SAMPLES = 2  # The least delayed of so many heartbeats is believed.
 _UNITS = (86_400, "day"), (3600, "hour"), (60, "minute"), (1, "second")
 
@@ -56,15 +56,10 @@ class ClockComparison:
 
     def __init__(self, io: Io) -> None:
         self._io = io
-        self.alarms: dict[str, Alarm] = {}
         # Each is a time of day less our `now`, so a jump of our own clock changes none.
         self._offsets: dict[str, deque[float]] = {}
         self._strayed_at: dict[str, float] = {}
         self._review_at = 0.0
-
-    @property
-    def settled(self) -> bool:
-        return self._io.now >= 2 * self._io.timers.silence + 2 * self._io.timers.heartbeat
 
     def heard(self, name: str, wall_ms: int) -> None:
         io = self._io
@@ -79,22 +74,12 @@ class ClockComparison:
         io = self._io
         offsets = {name: max(each) for name, each in self._offsets.items() if not io.is_down(name)}
         strays = stray_clocks(offsets | {io.name: io.wall - io.now})
+        for name in sorted(self._strayed_at.keys() - strays.keys()):
+            io.clear(ALARM, name)
         self._strayed_at = {name: self._strayed_at.get(name, io.now) for name in strays}
-        self.alarms = {
-            name: self._alarm(name, lead)
-            for name, lead in strays.items()
-            if io.now - self._strayed_at[name] >= io.timers.silence
-        }
-
-    def _alarm(self, name: str, lead: float) -> Alarm:
-        known = self.alarms.get(name)
-        return Alarm(
-            kind="clock_skew",
-            source=name,
-            severity=SEVERITY_MINOR,
-            text=_text(name, lead),
-            since_ms=known.since_ms if known else self._io.wall_ms,
-        )
+        for name, lead in strays.items():
+            if io.now - self._strayed_at[name] >= io.timers.silence:
+                io.set_alarm(ALARM, name, SEVERITY_MINOR, _text(name, lead), reword=True)
 
 
 def _text(name: str, lead: float) -> str:

@@ -56,6 +56,8 @@ class _FrozenFlaps:
 class _FrozenSupervision:
     by: str
     edge: str
+    since_ms: int
+    lapsed_ms: int
 
 
 @dataclass(frozen=True)

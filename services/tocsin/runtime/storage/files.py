@@ -26,7 +26,8 @@ class JournalFiles:
         self.path, self.wal = folder / FILE, folder / f"{FILE}-wal"
         self.sign = folder / SIGN
         self._lock: int | None = None
-        self._inodes: tuple[int, ...] = ()
+        self._names = os.fsencode(self.path), os.fsencode(self.wal)  # Each commit looks these up.
+        self._inodes: list[int] = []
 
     def lock(self, wait: bool = True) -> None:
         """Lock the folder, since two owners of one journal would each grant the same trunk."""
@@ -70,11 +71,11 @@ class JournalFiles:
             raise GarbledError("it is cut short")
 
     def note_opened(self) -> None:
-        self._inodes = _inode(self.path), _inode(self.wal)
+        self._inodes = [*map(_inode, self._names)]
 
     def are_gone(self) -> bool:
         """Whether the files that were opened have lost their names, so that a kill loses all."""
-        return self._inodes != (_inode(self.path), _inode(self.wal))
+        return self._inodes != [*map(_inode, self._names)]
 
     def draft(self) -> Path:
         """Where to make a database that is to take the journal's place."""
@@ -133,9 +134,9 @@ def read_note(path: Path) -> str:
     return ""
 
 
-def _inode(path: Path) -> int:
+def _inode(path: Path | bytes) -> int:
     try:
-        return path.stat().st_ino
+        return os.stat(path).st_ino  # noqa: PTH116
     except (FileNotFoundError, NotADirectoryError):
         return 0
 

@@ -123,19 +123,16 @@ class Journal:
                     for _, writes in entries:
                         tables.write(writes)
                     tables.set_position(position)
-                    heads = {queue: tables.head(queue) for queue in last.queues()}
-                    ends = {history: tables.end(history) for history in last.histories()}
-                    if any(end < self._ends.get(history, 0) for history, end in ends.items()):
-                        raise GarbledError("a history has lost its last entries")
+                    stored = self._summary(tables, last)
         except DiskError:
             self.keep_in_place()
             self._disconnect()  # A file that was opened on a read-only disk stays read-only.
             raise
-        self.position = position
-        self._ends.update(ends)
+        self.position = stored.position = position
+        self._ends.update(stored.ends)
         self._stored(entries)
         self.keep_in_place()
-        return Stored(heads, ends, position=position)
+        return stored
 
     def read(self, history: str, after: int, limit: int) -> list[bytes]:
         with self._noticing_damage(), self._reading() as tables:
@@ -195,6 +192,16 @@ class Journal:
         self._disconnect()
         self._files.unlock()
         self._ends = {}
+
+    def _summary(self, tables: Tables, writes: Writes) -> Stored:
+        stored = Stored()
+        for queue in writes.queues() if writes.posted or writes.delivered else ():
+            stored.heads[queue] = tables.head(queue)
+        for history in writes.histories() if writes.entries else ():
+            stored.ends[history] = tables.end(history)
+            if stored.ends[history] < self._ends.get(history, 0):
+                raise GarbledError(f"its history '{history}' has lost its last entries")
+        return stored
 
     def _stored(self, entries: Sequence[tuple[Position, Writes]]) -> None:
         """These have just been committed."""
