@@ -5,6 +5,7 @@ import pytest
 from tests.rigs.journals import ALARM, copy_of
 from tests.rigs.rig import NORTH, Rig, town
 from tocsin.runtime.recovery import twins
+from tocsin.runtime.recovery.admission import ASK_SECONDS
 from tocsin.sim.disk import Disk
 from tocsin.wire import field_pb2 as field
 
@@ -47,6 +48,13 @@ def test_a_twin_with_a_copy_of_the_journal_accepts_nothing_while_the_first_is_sl
     rig.thaw(NORTH)
     rig.run(1)
     assert TWIN not in rig.processes and done[0].answered
+    assert rig.alarms() == {("twin", NORTH)}
+
+
+def test_a_twin_that_is_refused_just_as_it_would_ask_again_still_sets_off_the_alarm(rig):
+    rig.pace = 0.8 * ASK_SECONDS  # so that the answer and the next question share a turn
+    rig.start(NORTH, "twin")
+    rig.run(1)
     assert rig.alarms() == {("twin", NORTH)}
 
 

@@ -25,7 +25,8 @@ class Twins:
         self.checks: list[TwinCheck] = []  # These leave even while all else is held back.
 
     def ask(self) -> None:
-        self.checks = [TwinCheck(serving=self._is_serving())]
+        if not self.checks:  # An answer that is waiting to leave says more.
+            self.checks = [TwinCheck(serving=self._is_serving())]
 
     def on_check(self, epoch: int, check: TwinCheck) -> None:
         io, serving = self._io, self._is_serving()
