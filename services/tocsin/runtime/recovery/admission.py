@@ -17,7 +17,7 @@ NO_ANSWER_SECONDS = 0.15
 NO_BUS_SECONDS = 0.5  # Telephones and notices need no bus, so they do not wait long for one.
 
 
-class Admission:
+class StartPause:
     def __init__(self, io: Io, keepers: list[str]) -> None:
         self._io, self._keepers = io, keepers
         consoles = [name for name in io.plan.consoles if name in io.roster and name != io.name]

@@ -27,7 +27,7 @@ QUICK_SECONDS, MAX_QUICK, PAUSE_SECONDS = 3.0, 6, 60.0
 MAX_CAUSES, MAX_NAME_CHARS = 32, 100
 
 
-class Outcome(Enum):
+class AfterFailure(Enum):
     RESTART = auto()
     RESTART_WHEN_STORED = auto()  # The disk fails, so memory is all that there is.
     CARRY_ON = auto()
@@ -67,7 +67,7 @@ def name_of(action: object) -> str:
     return str(getattr(action, "__qualname__", type(action).__name__))
 
 
-class Failures:
+class FailurePolicy:
     def __init__(self, io: Io, log: FailureLog | None) -> None:
         """With no log, nothing would start another run, so this one always carries on."""
         self._io, self._can_restart = io, log is not None
@@ -106,18 +106,18 @@ class Failures:
             io.set_alarm(ALARM, io.name, SEVERITY_MINOR, f"{text}, and carried on", reword=True)
             io.after(ALARM, ASIDE_SECONDS, partial(io.clear, ALARM, io.name))
 
-    def in_core(self, cause: Cause, error: Exception) -> Outcome:
+    def in_core(self, cause: Cause, error: Exception) -> AfterFailure:
         io, log = self._io, self.log
         self.count()
         tries = self._note(cause)
         is_quick = min(io.now, self._age(log.at_ms)) < QUICK_SECONDS
         paused = log.quick >= MAX_QUICK and io.now < PAUSE_SECONDS
         if not self._can_restart or paused or (tries > TRIES and not cause.avoidable):
-            outcome, then = Outcome.CARRY_ON, "is carrying on, perhaps with a change half made"
+            outcome, then = AfterFailure.CARRY_ON, "is carrying on, perhaps with a change half made"
         elif io.disk_fault:
-            outcome, then = Outcome.RESTART_WHEN_STORED, "will restart once it can store again"
+            outcome, then = AfterFailure.RESTART_WHEN_STORED, "will restart once it can store again"
         else:
-            outcome, then = Outcome.RESTART, "restarted without its last changes"
+            outcome, then = AfterFailure.RESTART, "restarted without its last changes"
             log.quick = log.quick + 1 if is_quick else 1
         if cause.avoidable and tries >= TRIES and self._can_restart:
             self._set_aside(cause.key, ASIDE_SECONDS)

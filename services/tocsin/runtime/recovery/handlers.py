@@ -5,9 +5,9 @@ from collections.abc import Callable
 from tocsin.runtime.core import Io, MalformedError
 from tocsin.runtime.envelopes import SET_ASIDE, Envelopes
 from tocsin.runtime.recovery.failures import (
+    AfterFailure,
     Cause,
-    Failures,
-    Outcome,
+    FailurePolicy,
     message_cause,
     name_of,
     timer_cause,
@@ -25,7 +25,7 @@ class Handlers:
         stop: Callable[[str], None],
     ) -> None:
         self._io, self._envelopes, self._on_error, self._stop = io, envelopes, on_error, stop
-        self.failures = Failures(io, failures)
+        self.failures = FailurePolicy(io, failures)
         self.successor: FailureLog | None = None
         self.stopped = False  # Once this is true, nothing more touches the core.
         self._started = self._restart_owed = False
@@ -92,9 +92,9 @@ class Handlers:
             self.failures.count()
         elif not self._started:  # Another run would only do the same.
             self._stop(f"it cannot start: {error!r}")
-        elif (outcome := self.failures.in_core(cause, error)) is Outcome.RESTART:
+        elif (outcome := self.failures.in_core(cause, error)) is AfterFailure.RESTART:
             self._restart()
-        elif outcome is Outcome.RESTART_WHEN_STORED:
+        elif outcome is AfterFailure.RESTART_WHEN_STORED:
             self._restart_owed = True
 
     def _restart(self) -> None:

@@ -16,7 +16,7 @@ KEY, ALARM = "runs", "journal_went_back"
 MAX_RUNS = 32
 
 
-class Lineage:
+class RunHistory:
     def __init__(self, io: Io) -> None:
         self._io = io
         service = io.services.get(io.name)

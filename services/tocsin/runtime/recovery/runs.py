@@ -7,7 +7,7 @@ from google.protobuf.message import DecodeError, Message
 from tocsin.runtime.core import Io, Outgoing
 from tocsin.runtime.envelopes import Envelopes, Packet
 from tocsin.runtime.recovery import lineage, witness
-from tocsin.runtime.recovery.admission import Admission
+from tocsin.runtime.recovery.admission import StartPause
 from tocsin.runtime.recovery.twins import Twins
 from tocsin.runtime.storage.store import Stored, Writes
 from tocsin.wire import runtime_pb2 as pb
@@ -22,12 +22,12 @@ class RunCheck:
     ) -> None:
         self._io, self._envelopes = io, envelopes
         self.witness = witness.Witness(io, envelopes, journaled)
-        self.admission = admission = Admission(io, self.witness.keepers)
+        self.admission = admission = StartPause(io, self.witness.keepers)
         self._twins = Twins(io, lambda: admission.admitted, refuse)
         # What never moves between machines loses its journal with its machine, as is expected.
-        self._lineage: lineage.Lineage | None = None
+        self._lineage: lineage.RunHistory | None = None
         if journaled and io.name not in io.plan.pinned:
-            self._lineage = lineage.Lineage(io)
+            self._lineage = lineage.RunHistory(io)
         self._urgent: list[Outgoing] = []
         self._rival = 0
         # These come from runs that may yet be refused, so they must not count as signs of life.
