@@ -35,5 +35,6 @@ SERVICE = Service(
         PlantFault,
         SirenHardware,
     ),
+    starts_first=True,
     order=24,
 )

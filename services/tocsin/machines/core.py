@@ -32,7 +32,7 @@ class MachineAgent(Core):
         self._placement = placement = Placement(io)
         self.journals = Journals(io, jobs, peers, placement)
         self.claims = Claims(io, jobs, self._on_overview)
-        self.processes = LocalProcesses(io)
+        self.processes = LocalProcesses(io, placement.first)
         self._takeovers = Takeovers(io, peers, placement, self._can_run)
         self._trimming = Trimming(io, peers)
         self._orders = MachineOrders(io, peers, self.claims)

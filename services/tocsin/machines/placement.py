@@ -17,10 +17,9 @@ class Placement:
             for name in movable
             if services[name].loss_of_both or services[name].spread
         }
+        self.first = {n for n in movable if services[n].urgent or services[n].starts_first}
         # Whatever is done for several instances is done in this order.
-        self.names = sorted(
-            movable, key=lambda name: (not services[name].urgent, services[name].order)
-        )
+        self.names = sorted(movable, key=lambda n: (n not in self.first, services[n].order))
         self._orders: dict[str, list[str]] = {}
         for number, name in enumerate(movable):
             lap, home = divmod(number, len(machines))

@@ -67,6 +67,7 @@ class Service(Generic[C]):
     public: bool = False  # People and programs connect to it.
     at_site: bool = False  # Its place begins with a radio site's id.
     urgent: bool = False  # Calls wait for it, so the supervisor soon replaces it if it hangs.
+    starts_first: bool = False  # When a machine is lost, it starts with the urgent ones.
     resets: Callable[[str], str] | None = None  # Names the instance that it may have restarted.
     order: int = 1000  # Ports are given out in this order, so a new kind leaves it and comes last.
 
