@@ -24,7 +24,7 @@ def test_no_source_file_is_named_like_a_test():
 
 def test_runtime_uses_no_message_about_boxes_radios_or_telephones():
     code = "".join(path.read_text() for path in (SOURCE / "runtime").rglob("*.py"))
-    assert set(re.findall(r"(\w+)_pb2", code)) == {"runtime"}
+    assert set(re.findall(r"(\w+)_pb2", code)) == {"runtime", "machines"}
 
 
 def test_an_edge_is_handed_its_core_and_does_not_reach_for_it():

@@ -10,7 +10,7 @@ from tocsin.ops.cluster.etcd.command import EtcdTuning, find_etcd
 from tocsin.ops.cluster.etcd.folder import MemberFolder, MemberRecord
 from tocsin.ops.cluster.etcd.member import Holding, MemberReport
 from tocsin.ops.cluster.etcd.outside import outside_store
-from tocsin.ops.cluster.etcd.upkeep import Upkeep, is_bloated, upkeep
+from tocsin.ops.cluster.etcd.upkeep import EtcdChore, is_bloated, upkeep
 from tocsin.ops.errors import UsageError
 from tocsin.ops.security.machine_tls import machine_tls
 
@@ -74,14 +74,14 @@ def test_a_file_is_defragmented_when_it_is_large_and_mostly_free():
 
 def test_members_defragment_one_at_a_time_and_only_while_all_vote():
     turns = [upkeep(name, status(100, 1), reports("bc")) for name in "abc"]
-    assert turns == [None, Upkeep.DEFRAGMENT, None]
+    assert turns == [None, EtcdChore.DEFRAGMENT, None]
     assert upkeep("b", status(100, 1), reports("bc", voting="bc")) is None
 
 
 def test_the_alarm_is_cleared_once_no_member_is_full():
     full = status(1024, 1, no_space=True)
-    assert [upkeep(n, full, reports("bc")) for n in "abc"] == [None, *[Upkeep.MAKE_ROOM] * 2]
-    assert upkeep("a", full, reports("", voting="ab")) is Upkeep.CLEAR_ALARM
+    assert [upkeep(n, full, reports("bc")) for n in "abc"] == [None, *[EtcdChore.MAKE_ROOM] * 2]
+    assert upkeep("a", full, reports("", voting="ab")) is EtcdChore.CLEAR_ALARM
 
 
 def test_a_missing_etcd_gets_a_message_that_says_how_to_install_it(tmp_path, monkeypatch):

@@ -16,7 +16,7 @@ from tocsin.ops.data.folder import DataDir
 from tocsin.ops.security.certificates import certificates
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.plan.model.machines import Machine
-from tocsin.runtime.replication.log import Claim, Entry, Head
+from tocsin.runtime.replication.log import Claim, Head, LogCommit
 from tocsin.runtime.storage.store import FIRST_TERM, Position, Writes
 from tocsin.wire.runtime_pb2 import Record
 
@@ -45,7 +45,7 @@ STORES = {
 # A fixture's `log` folder has these as etcd would, and its `machine` folder has this member.
 MEMBER = "https://127.0.0.11:8526", 7, 3
 LOG_HEAD = Head(Claim("b", 4), Position("0123456789abcdef", FIRST_TERM + 9, 12))
-LOG_ENTRY = Entry(
+LOG_ENTRY = LogCommit(
     LOG_HEAD.position,
     FIRST_TERM + 8,
     Writes(

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from tocsin.machines.jobs import Jobs, Lane, Stores
+from tocsin.machines.jobs import JobLane, Jobs, Stores
 from tocsin.machines.takeovers import REASONS, Move
 from tocsin.runtime.core import Io
 from tocsin.runtime.replication.log import Claim, Head, Overview
@@ -49,18 +49,18 @@ class Claims:
     def work(self, moves: Callable[[Overview], Sequence[Move]]) -> None:
         """Begin whatever is most pressing. After a failure that is to read the log again."""
         jobs = self._jobs
-        if not jobs.is_free(Lane.LOG):
+        if not jobs.is_free(JobLane.LOG):
             return
         fresh = self.overview if self.has_majority and not self.trouble else None
         if fresh and (batch := moves(fresh)[:CLAIMS_AT_ONCE]):
             claim = partial(_claim, self._io.place, batch)
-            jobs.begin(Lane.LOG, claim, partial(self._on_claimed, batch), self._on_failed)
+            jobs.begin(JobLane.LOG, claim, partial(self._on_claimed, batch), self._on_failed)
         elif self._read_due:
             self._read_due = False
-            jobs.begin(Lane.LOG, lambda s: s.log.overview(), self._on_read, self._on_failed)
+            jobs.begin(JobLane.LOG, lambda s: s.log.overview(), self._on_read, self._on_failed)
         elif self._chores:
             work, then = self._chores.popleft()
-            jobs.begin(Lane.LOG, work, lambda _: then(""), lambda error: then(str(error)))
+            jobs.begin(JobLane.LOG, work, lambda _: then(""), lambda error: then(str(error)))
 
     def _ask_read(self) -> None:
         self._read_due = True

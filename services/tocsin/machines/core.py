@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tocsin.machines.alarms import MachineAlarms
 from tocsin.machines.claims import Claims
-from tocsin.machines.jobs import Jobs, Lane, Stores
+from tocsin.machines.jobs import JobLane, Jobs, Stores
 from tocsin.machines.journals import Journals
 from tocsin.machines.orders import MachineOrders
 from tocsin.machines.peers import Peers
@@ -142,7 +142,7 @@ class MachineAgent(Core):
     def _unfit(self) -> str:
         if self.processes.supervisor_is_silent:
             return "its supervisor is frozen or hung"
-        if self.jobs.busy_for(Lane.COPIES) > STALLED_SILENCES * self.io.timers.silence:
+        if self.jobs.busy_for(JobLane.COPIES) > STALLED_SILENCES * self.io.timers.silence:
             return "its disk has stalled"
         return self.journals.disk_fault and f"it cannot store: {self.journals.disk_fault}"
 

@@ -13,7 +13,7 @@ from typing import Protocol
 
 from aiohttp import web
 
-from tocsin.machines.jobs import Job, Jobs, Lane, Stores
+from tocsin.machines.jobs import AgentJob, JobLane, Jobs, Stores
 from tocsin.machines.peers import Peers
 from tocsin.runtime.replication.copies import Copies, CopyDamagedError, CopyInUseError
 from tocsin.runtime.replication.etcd import EtcdLog
@@ -49,7 +49,7 @@ def attach(shell: Shell, agent: Agent) -> None:
     agent.plan_digest, agent.release = cluster.plan_digest, importlib.metadata.version("tocsin")
     folders = JournalFolders(own.parent, own, partial(fetch_journal, cluster))
     copies, lanes = Copies(folders), {}
-    for lane in Lane:
+    for lane in JobLane:
         gateway = EtcdGateway(cluster.store, cluster.store_tls, io.timers.disk_stall)
         lanes[lane] = _start_lane(
             shell, agent, Stores(EtcdLog(gateway, cluster.prefix), copies, folders)
@@ -74,8 +74,8 @@ def attach(shell: Shell, agent: Agent) -> None:
     _join_supervisor(shell, agent, cluster.supervisor)
 
 
-def _start_lane(shell: Shell, agent: Agent, stores: Stores) -> queue.SimpleQueue[Job]:
-    loop, jobs = asyncio.get_running_loop(), queue.SimpleQueue[Job]()
+def _start_lane(shell: Shell, agent: Agent, stores: Stores) -> queue.SimpleQueue[AgentJob]:
+    loop, jobs = asyncio.get_running_loop(), queue.SimpleQueue[AgentJob]()
 
     def work() -> None:
         while True:

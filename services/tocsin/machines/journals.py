@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from functools import partial
 
-from tocsin.machines.jobs import Jobs, Lane, Stores
+from tocsin.machines.jobs import JobLane, Jobs, Stores
 from tocsin.machines.peers import Peers
 from tocsin.machines.placement import Placement
 from tocsin.runtime.core import Io
@@ -92,13 +92,17 @@ class Journals:
     def work(self) -> None:
         """Begin whatever is most pressing."""
         jobs = self._jobs
-        if jobs.is_free(Lane.SEEDS) and not self._fetched and "seed-pause" not in self._io.schedule:
+        if (
+            jobs.is_free(JobLane.SEEDS)
+            and not self._fetched
+            and "seed-pause" not in self._io.schedule
+        ):
             self._fetch()
-        if not jobs.is_free(Lane.COPIES):
+        if not jobs.is_free(JobLane.COPIES):
             return
         if names := self._to_release:
             self._to_release = []
-            jobs.begin(Lane.COPIES, lambda s: s.copies.release(names), bool, self._on_disk_error)
+            jobs.begin(JobLane.COPIES, lambda s: s.copies.release(names), bool, self._on_disk_error)
         elif self._fetched:
             self._install()
         elif self._sync_due:
@@ -112,7 +116,7 @@ class Journals:
             name: overview.heads.get(name, Head()) for name in self._names if name not in self._lent
         }
         self._jobs.begin(
-            Lane.COPIES,
+            JobLane.COPIES,
             lambda s: s.copies.follow(s.log, heads),
             partial(self._on_followed, self._io.now),
             self._on_disk_error,
@@ -144,7 +148,7 @@ class Journals:
             and self.synced.get(name) != heads[name].position
         ]
         self._jobs.begin(
-            Lane.COPIES, lambda s: s.copies.sync(names), self._on_synced, self._on_disk_error
+            JobLane.COPIES, lambda s: s.copies.sync(names), self._on_synced, self._on_disk_error
         )
 
     def _on_synced(self, synced: dict[str, Position]) -> None:
@@ -160,7 +164,7 @@ class Journals:
             if status.state in _TO_SEED and (sources := self._sources(name)):
                 source = sources[self._tries % len(sources)]
                 self._jobs.begin(
-                    Lane.SEEDS,
+                    JobLane.SEEDS,
                     partial(_fetch_seed, name, source),
                     partial(self._on_fetched, name),
                     partial(self._on_seed_failed, name),
@@ -186,7 +190,7 @@ class Journals:
             self._fetched = ""
             return
         self._jobs.begin(
-            Lane.COPIES,
+            JobLane.COPIES,
             lambda stores: stores.copies.install_seed(name, status.state is CopyState.STRAY),
             lambda _: self._on_installed(name, status),
             partial(self._on_seed_failed, name),

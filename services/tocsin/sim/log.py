@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import takewhile
 
-from tocsin.runtime.replication.log import Claim, Entry, Head, NoMajorityError, Overview
+from tocsin.runtime.replication.log import Claim, Head, LogCommit, NoMajorityError, Overview
 from tocsin.runtime.storage.store import Position
 
 PAGE_ENTRIES = 50  # This is fewer than etcd gives, so that readers often need a second page.
@@ -13,7 +13,7 @@ class MemoryLog:
     def __init__(self) -> None:
         self.fault = ""  # While this is set, each call fails with it, and changes nothing.
         self.heads: dict[str, Head] = {}
-        self.kept: dict[str, dict[int, Entry]] = {}  # Each log has its entries by index.
+        self.kept: dict[str, dict[int, LogCommit]] = {}  # Each log has its entries by index.
         self.drained: frozenset[str] = frozenset()
 
     def overview(self) -> Overview:
@@ -24,11 +24,11 @@ class MemoryLog:
         self._check()
         return self.heads.get(name, Head())
 
-    def entries(self, after: Mapping[str, int]) -> dict[str, list[Entry]]:
+    def entries(self, after: Mapping[str, int]) -> dict[str, list[LogCommit]]:
         self._check()
         return {name: self._page(name, index) for name, index in after.items()}
 
-    def append(self, name: str, expected: Head, entry: Entry) -> Head:
+    def append(self, name: str, expected: Head, entry: LogCommit) -> Head:
         head = self.head(name)
         if name not in self.heads or head != expected:
             return head
@@ -61,7 +61,7 @@ class MemoryLog:
         self._check()
         return sum(map(len, self.kept.values()))
 
-    def _page(self, name: str, after: int) -> list[Entry]:
+    def _page(self, name: str, after: int) -> list[LogCommit]:
         kept = self.kept.get(name, {})
         first = max(after + 1, next(iter(kept), 0))
         page = takewhile(kept.__contains__, range(first, first + PAGE_ENTRIES))

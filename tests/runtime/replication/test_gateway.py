@@ -10,7 +10,7 @@ import pytest
 
 from tocsin.runtime.replication.etcd import EtcdLog
 from tocsin.runtime.replication.gateway import EtcdGateway
-from tocsin.runtime.replication.log import Claim, Entry, Head, NoMajorityError
+from tocsin.runtime.replication.log import Claim, Head, LogCommit, NoMajorityError
 from tocsin.runtime.storage.store import Position, Writes
 
 
@@ -64,7 +64,7 @@ def test_a_faulty_member_is_passed_over(fault):
 
 @pytest.mark.parametrize("answer", [*FAULTS.values(), SOUND], ids=[*FAULTS, "misses the point"])
 def test_no_odd_answer_passes_for_a_commit_or_a_takeover(answer):
-    entry = Entry(Position("identity", 1, 1), 0, Writes())
+    entry = LogCommit(Position("identity", 1, 1), 0, Writes())
     with (
         member(answer) as url,
         closing(EtcdGateway([url], None, patience=0.1)) as gateway,

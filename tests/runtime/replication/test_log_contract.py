@@ -11,7 +11,7 @@ import pytest
 from tests.needs import program
 from tocsin.runtime.replication.etcd import PART_BYTES, EtcdLog
 from tocsin.runtime.replication.gateway import EtcdGateway
-from tocsin.runtime.replication.log import Claim, Entry, Head, Overview
+from tocsin.runtime.replication.log import Claim, Head, LogCommit, Overview
 from tocsin.runtime.storage.store import Position, Writes
 from tocsin.sim.log import MemoryLog
 from tocsin.wire.runtime_pb2 import Record
@@ -58,7 +58,7 @@ def after(head, term=1, value=b"value"):
         {("printer", "new"): Record(id="new", body=b"record")},
         {("printer", "old")},
     )
-    return Entry(Position("identity", term, index + 1), previous_term, writes)
+    return LogCommit(Position("identity", term, index + 1), previous_term, writes)
 
 
 def founded(log, name="sip", entries=0):

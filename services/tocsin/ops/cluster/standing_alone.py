@@ -43,7 +43,7 @@ OLD_ETCD = "etcd.old"
 
 
 @dataclass
-class Recovery:
+class SurvivorReport:
     """What became of the journals."""
 
     applied: int = 0  # So many entries came from the logs.
@@ -68,7 +68,7 @@ class Survivor:
         self._layout = ports.Layout(self._plan, port)
         self.plan_file = source.with_stem(f"{source.stem}-alone")
 
-    def stand_alone(self, confirm: Callable[[], None]) -> Recovery:
+    def stand_alone(self, confirm: Callable[[], None]) -> SurvivorReport:
         """Each step can be repeated, and the folder is a machine's until the last."""
         try:
             with self._data.claim():
@@ -106,9 +106,9 @@ class Survivor:
             sip["port"] = machine_sip_endpoint(telephony, self.machine, self._layout).port
         return tomlkit.dumps(keys)
 
-    def _catch_up(self) -> Recovery:
+    def _catch_up(self) -> SurvivorReport:
         names = [each.name for each in instances(self._plan) if each.name not in self._plan.pinned]
-        recovery = Recovery()
+        recovery = SurvivorReport()
         try:
             with self._log() as log:
                 catch_up(log, self._data.path, names, recovery)
@@ -145,7 +145,7 @@ class Survivor:
         sync_folder(folder)
 
 
-def catch_up(log: Log, data: Path, names: list[str], recovery: Recovery) -> None:
+def catch_up(log: Log, data: Path, names: list[str], recovery: SurvivorReport) -> None:
     """Apply to each journal what its log holds beyond it, as the machine's agent would have."""
     heads = {name: head for name, head in log.overview().heads.items() if name in names}
     before = {name: read_position(data / name).index for name in heads}

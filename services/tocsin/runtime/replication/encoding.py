@@ -2,7 +2,7 @@
 
 from google.protobuf.message import DecodeError
 
-from tocsin.runtime.replication.log import Claim, Entry, Head
+from tocsin.runtime.replication.log import Claim, Head, LogCommit
 from tocsin.runtime.storage.store import Position, Writes
 from tocsin.wire.machines_pb2 import LogClaim, LogEntry
 from tocsin.wire.runtime_pb2 import LogPosition, Record
@@ -37,7 +37,7 @@ def read_head(claim: bytes, position: bytes) -> Head:
     )
 
 
-def entry_bytes(entry: Entry) -> bytes:
+def entry_bytes(entry: LogCommit) -> bytes:
     writes = entry.writes
     message = LogEntry(
         format=FORMAT, position=position_message(entry.position), previous_term=entry.previous_term
@@ -53,7 +53,7 @@ def entry_bytes(entry: Entry) -> bytes:
     return message.SerializeToString()
 
 
-def read_entry(message: LogEntry) -> Entry:
+def read_entry(message: LogEntry) -> LogCommit:
     if message.format != FORMAT:
         raise DecodeError(f"the entry has format {message.format}, and this Tocsin reads {FORMAT}")
     writes = Writes(
@@ -62,4 +62,4 @@ def read_entry(message: LogEntry) -> Entry:
         {(each.queue, each.record.id): each.record for each in message.posted},
         {(each.queue, each.record.id) for each in message.delivered},
     )
-    return Entry(read_position(message.position), message.previous_term, writes)
+    return LogCommit(read_position(message.position), message.previous_term, writes)

@@ -16,7 +16,7 @@ from google.protobuf.message import DecodeError
 
 from tocsin.runtime.replication import encoding
 from tocsin.runtime.replication.gateway import EtcdGateway
-from tocsin.runtime.replication.log import Claim, Entry, Head, NoMajorityError, Overview
+from tocsin.runtime.replication.log import Claim, Head, LogCommit, NoMajorityError, Overview
 from tocsin.runtime.storage.store import Position
 from tocsin.wire.machines_pb2 import LogEntry
 
@@ -46,7 +46,7 @@ class EtcdLog:
     def head(self, name: str) -> Head:
         return self._head_in(self._gateway.ask("kv/txn", {"success": self._get_head(name)}), name)
 
-    def entries(self, after: Mapping[str, int]) -> dict[str, list[Entry]]:
+    def entries(self, after: Mapping[str, int]) -> dict[str, list[LogCommit]]:
         spans = [
             self._span(_entry_key(name, index + 1), f"entries/{name}0") | {"limit": PAGE_ENTRIES}
             for name, index in after.items()
@@ -57,7 +57,7 @@ class EtcdLog:
             for name, page in zip(after, pages, strict=True)
         }
 
-    def append(self, name: str, expected: Head, entry: Entry) -> Head:
+    def append(self, name: str, expected: Head, entry: LogCommit) -> Head:
         claim = self._is(f"heads/claim/{name}", encoding.claim_bytes(expected.claim))
         last = self._is(f"heads/last/{name}", encoding.position_bytes(expected.position))
         index, body = entry.position.index, encoding.entry_bytes(entry)
@@ -117,9 +117,9 @@ class EtcdLog:
         )
         return summary.SerializeToString()
 
-    def _read_page(self, name: str, bodies: Iterable[bytes]) -> list[Entry]:
+    def _read_page(self, name: str, bodies: Iterable[bytes]) -> list[LogCommit]:
         """A page ends early at an entry that cannot be read, as if the log had been trimmed."""
-        entries: list[Entry] = []
+        entries: list[LogCommit] = []
         try:
             for body in bodies:
                 message = LogEntry.FromString(body)

@@ -29,7 +29,7 @@ class Head(NamedTuple):
     position: Position = Position()
 
 
-class Entry(NamedTuple):
+class LogCommit(NamedTuple):
     position: Position
     previous_term: int
     writes: Writes
@@ -54,10 +54,10 @@ class Log(Protocol):
 
     def head(self, name: str) -> Head: ...
 
-    def entries(self, after: Mapping[str, int]) -> dict[str, list[Entry]]:
+    def entries(self, after: Mapping[str, int]) -> dict[str, list[LogCommit]]:
         """Some of each log's entries, in order, from the first that it keeps past that index."""
 
-    def append(self, name: str, expected: Head, entry: Entry) -> Head:
+    def append(self, name: str, expected: Head, entry: LogCommit) -> Head:
         """Append if the claim and the position are as expected. Returns the head afterwards."""
 
     def claim(self, name: str, expected: Claim, machine: str, first: Position) -> Claim:
@@ -89,7 +89,7 @@ class JournalCopy(Protocol):
     def close(self) -> None: ...
 
 
-def follow(copy: JournalCopy, entries: Sequence[Entry]) -> bool:
+def follow(copy: JournalCopy, entries: Sequence[LogCommit]) -> bool:
     """Apply a log's entries to a copy, unless the first is not the one that it needs next."""
     if not entries or not entries[0].follows(copy.position):
         return False

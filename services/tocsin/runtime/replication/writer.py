@@ -3,10 +3,10 @@
 from tocsin.runtime.replication.log import (
     Claim,
     DeposedError,
-    Entry,
     Head,
     JournalCopy,
     Log,
+    LogCommit,
     NoMajorityError,
     follow,
 )
@@ -27,7 +27,7 @@ class Writer:
         self._identity = ""
         self._claim: Claim | None = None  # A run that starts with no majority has not seen it.
         # This was sent to the log and is not yet in the copy. It may or may not have landed.
-        self._unsettled: Entry | None = None
+        self._unsettled: LogCommit | None = None
 
     def begin(self, wall: float, identity: str, restarts: int = 0) -> int:
         """Catch up, and begin a term. A log that is still empty gets this identity."""
@@ -81,11 +81,11 @@ class Writer:
         if copy.position.index <= head.index and copy.position != head:
             raise DeposedError(f"this machine's copy of {self._name}'s journal must be seeded")
 
-    def _next_entry(self, writes: Writes) -> Entry:
+    def _next_entry(self, writes: Writes) -> LogCommit:
         identity, term, index = self._copy.position
-        return Entry(Position(identity or self._identity, self.term, index + 1), term, writes)
+        return LogCommit(Position(identity or self._identity, self.term, index + 1), term, writes)
 
-    def _settle(self, entry: Entry) -> Stored:
+    def _settle(self, entry: LogCommit) -> Stored:
         assert self._claim, "the claim is read before any append"
         self._unsettled = entry
         head = self._log.append(self._name, Head(self._claim, self._copy.position), entry)

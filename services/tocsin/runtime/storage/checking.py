@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from tocsin.runtime.storage.errors import GarbledError
-from tocsin.runtime.storage.tables import ID_INDEX, Row, Tables, checksum
+from tocsin.runtime.storage.tables import ID_INDEX, StoredRow, Tables, checksum
 
 STEP_ROWS = 100
 MAX_STEP_BYTES = 2_000_000  # SQLite's own check is one step, so it is for a journal this short.
@@ -86,7 +86,7 @@ class Check:
             self._fill("entries", [(history, row) for row in rows])
             yield
 
-    def _fill(self, table: str, rows: list[tuple[str, Row]]) -> None:
+    def _fill(self, table: str, rows: list[tuple[str, StoredRow]]) -> None:
         """Give a checksum to each row that came from format 1."""
         lacking = [
             (checksum(group, row.name, row.body), group, row.name)

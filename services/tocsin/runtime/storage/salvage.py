@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from tocsin.runtime.storage.errors import is_damage
 from tocsin.runtime.storage.store import LOST, Position, Writes
-from tocsin.runtime.storage.tables import ID_INDEX, Row, Tables, as_record, checksum
+from tocsin.runtime.storage.tables import ID_INDEX, StoredRow, Tables, as_record, checksum
 
 T = TypeVar("T")
 BATCH_ROWS = 1000
@@ -41,7 +41,7 @@ class Salvage:
     def __init__(self, tables: Tables | None) -> None:
         self._tables = tables  # With none, nothing at all can be read.
 
-    def entries(self, history: str, numbers: range) -> dict[int, Row]:
+    def entries(self, history: str, numbers: range) -> dict[int, StoredRow]:
         rows = _sound(partial(self._tables.entries, history), numbers) if self._tables else []
         return {row.seq: row for row in rows}
 

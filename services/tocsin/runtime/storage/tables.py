@@ -43,7 +43,7 @@ _END = "SELECT coalesce(max(seq), 0) FROM entries WHERE book = ?1"
 _APPEND = f"INSERT OR IGNORE INTO entries VALUES (?1, ({_END}) + 1, ?2, ?3, ?4)"
 
 
-class Row(NamedTuple):
+class StoredRow(NamedTuple):
     """A value of the state, an entry of a history or a record of an outbox queue."""
 
     seq: int
@@ -61,11 +61,15 @@ def _position_checksum(position: Position) -> int:
     return checksum("", position.identity, b"%d %d" % position[1:])
 
 
-def checked(group: str, seq: Any, name: Any, body: Any, stored: Any) -> Row | None:
+def checked(group: str, seq: Any, name: Any, body: Any, stored: Any) -> StoredRow | None:
     """The row, if it is as it was written."""
     if (type(seq), type(name), type(body)) != (int, str, bytes):
         return None
-    return Row(seq, name, body, stored) if stored in (None, checksum(group, name, body)) else None
+    return (
+        StoredRow(seq, name, body, stored)
+        if stored in (None, checksum(group, name, body))
+        else None
+    )
 
 
 class Tables:
@@ -136,7 +140,9 @@ class Tables:
             if rows:
                 self.db.executemany(statement, rows)
 
-    def state_rows(self, start: str = "", limit: int = -1) -> Iterator[tuple[Any, Row | None]]:
+    def state_rows(
+        self, start: str = "", limit: int = -1
+    ) -> Iterator[tuple[Any, StoredRow | None]]:
         """Each key from `start` on, with its row, or with None if that is garbled."""
         query = f"SELECT key, value, {self.checksum_column} FROM state"
         rows = self.db.execute(f"{query} WHERE key >= ? ORDER BY key LIMIT ?", (start, limit))
@@ -161,7 +167,7 @@ class Tables:
             raise GarbledError(f"the end of its history '{history}' is garbled")
         return end
 
-    def entries(self, history: str, first: int, last: int) -> list[Row]:
+    def entries(self, history: str, first: int, last: int) -> list[StoredRow]:
         """All of these entries, which must exist."""
         columns = f"seq, id, body, {self.checksum_column}"
         # A range would look at the row after it too, which may be on a broken page.
@@ -175,7 +181,7 @@ class Tables:
             rows.append(row)
         return rows
 
-    def posted(self, first: int, last: int) -> list[tuple[str, Row]]:
+    def posted(self, first: int, last: int) -> list[tuple[str, StoredRow]]:
         """The outbox's rows in this range of numbers, each with its queue."""
         where = "seq = ?1 AND seq = ?2" if first == last else "seq BETWEEN ?1 AND ?2"
         return self._outbox(f"{where} ORDER BY seq", first, last)
@@ -184,7 +190,7 @@ class Tables:
         rows = self._outbox(f"queue = ? ORDER BY seq LIMIT {HEAD_RECORDS}", queue)
         return [as_record(row) for _, row in rows]
 
-    def _outbox(self, where: str, *values: object) -> list[tuple[str, Row]]:
+    def _outbox(self, where: str, *values: object) -> list[tuple[str, StoredRow]]:
         query = f"SELECT queue, seq, id, record, {self.checksum_column} FROM outbox WHERE {where}"
         rows = []
         for queue, *columns in self.db.execute(query, values).fetchall():
@@ -201,7 +207,7 @@ class Tables:
             raise GarbledError(found.splitlines()[-1])
 
 
-def as_record(row: Row) -> Record:
+def as_record(row: StoredRow) -> Record:
     try:
         return Record.FromString(row.body)
     except DecodeError as error:

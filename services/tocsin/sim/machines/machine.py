@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from tocsin.sim.disk import Disk
 from tocsin.sim.machines.folders import Drive
-from tocsin.sim.machines.runs import AgentRun, OwnerRun, Run
+from tocsin.sim.machines.runs import AgentRun, InstanceRun, OwnerRun
 from tocsin.sim.machines.supervisor import SimulatedSupervisor
 from tocsin.sim.process import Clock
 from tocsin.wire import names
@@ -23,7 +23,7 @@ class SimulatedMachine:
         self.drive, self.clock = Drive(town.movable), Clock()
         self.own_disks: dict[str, Disk] = {}  # These belong to the instances that never move.
         self.supervisor: SimulatedSupervisor | None = None  # There is none while it is off.
-        self.twins: list[Run] = []
+        self.twins: list[InstanceRun] = []
         self.frozen = False
         self.refilling = False  # It has lost data, and has not been in step since.
         self.must_rejoin = False  # Its member of etcd has lost data, and must be added afresh.
@@ -37,7 +37,7 @@ class SimulatedMachine:
         run = self.supervisor.run_of(names.machine(self.name)) if self.supervisor else None
         return run if isinstance(run, AgentRun) else None
 
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[InstanceRun]:
         self.twins = [each for each in self.twins if each.alive]
         return [*(self.supervisor.runs() if self.supervisor else ()), *self.twins]
 
@@ -86,10 +86,10 @@ class SimulatedMachine:
             self.must_rejoin = False
             town.store.set_absent(self.name, "off", False)
 
-    def _launch(self, name: str, restarts: int) -> Run:
+    def _launch(self, name: str, restarts: int) -> InstanceRun:
         if name in self.drive.journals:
             return OwnerRun(self, name, restarts)
-        return (AgentRun if name == names.machine(self.name) else Run)(self, name)
+        return (AgentRun if name == names.machine(self.name) else InstanceRun)(self, name)
 
     def _tell_agent(self, message: Processes) -> None:
         message.store_ready = not self.town.store.absent[self.name]

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tocsin.machines.core import MachineAgent
-from tocsin.machines.jobs import Job, Lane, Stores
+from tocsin.machines.jobs import AgentJob, JobLane, Stores
 from tocsin.runtime.node import Node
 from tocsin.runtime.replication.copies import Copies, CopyDamagedError, CopyInUseError
 from tocsin.runtime.replication.log import DeposedError
@@ -27,7 +27,7 @@ JOB_SECONDS = 0.004
 SEED_SECONDS, SEED_FAILURES = (0.01, 0.03, 0.03, 0.1, 0.5), 0.05
 
 
-class Run:
+class InstanceRun:
     """A process with no log, such as a console."""
 
     def __init__(self, machine: "SimulatedMachine", name: str, drive: Drive | None = None) -> None:
@@ -80,7 +80,7 @@ class Run:
         return process
 
 
-class OwnerRun(Run):
+class OwnerRun(InstanceRun):
     """An instance that moves, and so commits through the production `Writer`."""
 
     def __init__(
@@ -140,9 +140,9 @@ class OwnerRun(Run):
         return partial(town.give, process, answer)
 
 
-class AgentRun(Run):
+class AgentRun(InstanceRun):
     def _begin(self) -> None:
-        self._clients = {lane: self.client() for lane in Lane}
+        self._clients = {lane: self.client() for lane in JobLane}
         self._folders = DriveFolders(self.drive, self, self._download)
         self._copies = Copies(self._folders)
         super()._begin()
@@ -162,10 +162,10 @@ class AgentRun(Run):
             self.machine.supervisor.assign(assignment)
         for job in node.core.jobs.take():
             work = partial(self._work, node.core, job)
-            run = partial(self._clients[job.lane].run, work, waits=job.lane is Lane.LOG)
+            run = partial(self._clients[job.lane].run, work, waits=job.lane is JobLane.LOG)
             self.town.later(JOB_SECONDS, run)
 
-    def _work(self, core: MachineAgent, job: Job) -> Action:
+    def _work(self, core: MachineAgent, job: AgentJob) -> Action:
         assert self.process, "only a process has jobs"
         try:
             result = job.work(Stores(self._clients[job.lane], self._copies, self._folders))
@@ -178,7 +178,7 @@ class AgentRun(Run):
 
     def _download(self, name: str, source: str) -> list[Commit]:
         town, peer = self.town, self.town.machines[source]
-        self._clients[Lane.SEEDS].spend(town.random.choice(SEED_SECONDS))
+        self._clients[JobLane.SEEDS].spend(town.random.choice(SEED_SECONDS))
         serving = peer.agent and peer.agent.process and not peer.agent.freezes
         if not (serving and town.cables.joins(FILES, self.machine.name, source)):
             raise OSError(f"machine {source} does not answer")

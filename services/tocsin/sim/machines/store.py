@@ -10,7 +10,7 @@ from functools import partial
 from typing import TypeVar
 
 from tocsin.runtime.replication import gateway
-from tocsin.runtime.replication.log import Claim, Entry, Head, Log, NoMajorityError, Overview
+from tocsin.runtime.replication.log import Claim, Head, Log, LogCommit, NoMajorityError, Overview
 from tocsin.runtime.storage.store import Position
 from tocsin.sim.machines.cables import STORE, Cables
 from tocsin.sim.network import Action
@@ -30,7 +30,7 @@ class KilledError(BaseException):
     """The process died in the middle of a job, so nothing in the job may catch this."""
 
 
-class Store:
+class SimulatedEtcd:
     def __init__(self, world: World, log: Log, cables: Cables, machines: Iterable[str]) -> None:
         self.world, self.log, self._cables = world, log, cables
         self._members = tuple(machines)
@@ -101,7 +101,7 @@ class Store:
 class StoreClient:
     """The `Log` of one thread of one process."""
 
-    def __init__(self, store: Store, machine: str, patience: float) -> None:
+    def __init__(self, store: SimulatedEtcd, machine: str, patience: float) -> None:
         self._store, self._machine, self._patience = store, machine, patience
         self._world, self._random = store.world, store.world.random
         self.is_alive: Callable[[], bool] = lambda: True
@@ -132,10 +132,10 @@ class StoreClient:
     def head(self, name: str) -> Head:
         return self._ask(partial(self._store.log.head, name))
 
-    def entries(self, after: Mapping[str, int]) -> dict[str, list[Entry]]:
+    def entries(self, after: Mapping[str, int]) -> dict[str, list[LogCommit]]:
         return self._ask(partial(self._store.log.entries, after))
 
-    def append(self, name: str, expected: Head, entry: Entry) -> Head:
+    def append(self, name: str, expected: Head, entry: LogCommit) -> Head:
         return self._ask(partial(self._store.log.append, name, expected, entry))
 
     def claim(self, name: str, expected: Claim, machine: str, first: Position) -> Claim:

@@ -13,7 +13,7 @@ from tocsin.ops.supervisor.restarts import (
     URGENT_SHARE,
     back_off,
 )
-from tocsin.sim.machines.runs import Run
+from tocsin.sim.machines.runs import InstanceRun
 from tocsin.sim.world import World
 from tocsin.wire.machines_pb2 import Assignment, MachineOrder, MachineProcess, Processes
 from tocsin.wire.runtime_pb2 import Done
@@ -23,7 +23,7 @@ NOTICE_SECONDS = 0.002  # It takes this long to read a message, or to learn that
 
 @dataclass
 class _Child:
-    run: Run | None = None
+    run: InstanceRun | None = None
     held: bool = False
     restarts: int = -1
     quick_deaths: int = 0
@@ -39,7 +39,7 @@ class SimulatedSupervisor:
         self,
         world: World,
         pinned: list[str],
-        launch: Callable[[str, int], Run],
+        launch: Callable[[str, int], InstanceRun],
         report: Callable[[Processes], object],
     ) -> None:
         """`launch` takes a name and a count of restarts. `report` passes a message to the agent."""
@@ -53,10 +53,10 @@ class SimulatedSupervisor:
         self.freezes = 0  # So many faults hold it frozen.
         self._tick()
 
-    def run_of(self, name: str) -> Run | None:
+    def run_of(self, name: str) -> InstanceRun | None:
         return self._children[name].run if name in self._children else None
 
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[InstanceRun]:
         return [child.run for child in self._children.values() if child.run]
 
     def is_failing(self, name: str) -> bool:

@@ -7,8 +7,8 @@ from tocsin.plan.model.plan import Plan
 from tocsin.runtime.node import Node
 from tocsin.sim.machines.cables import Cables
 from tocsin.sim.machines.machine import SimulatedMachine
-from tocsin.sim.machines.runs import Run
-from tocsin.sim.machines.store import Store
+from tocsin.sim.machines.runs import InstanceRun
+from tocsin.sim.machines.store import SimulatedEtcd
 from tocsin.sim.machines.watched_log import WatchedLog
 from tocsin.sim.network import Action
 from tocsin.sim.town import SimulatedTown, Timeline
@@ -23,7 +23,7 @@ class MachineTown(SimulatedTown):
         self.movable = [name for name in self.services if name not in plan.pinned]
         self.cables, self.log = Cables(), WatchedLog(self)
         self.machines = {each.name: SimulatedMachine(self, each.name) for each in plan.machines}
-        self.store = Store(self, self.log, self.cables, self.machines)
+        self.store = SimulatedEtcd(self, self.log, self.cables, self.machines)
         # It takes an instance, the machine that had it and the machine that has it.
         self.on_claim: Callable[[str, str, str], object] = lambda *_: None
         # TCP may deliver late what a cut held up. Each cut has the packets that wait for it.
@@ -48,7 +48,7 @@ class MachineTown(SimulatedTown):
         machine = self.plan.pinned.get(name) or self.log.head(name).claim.machine
         return self.machines.get(machine)
 
-    def run_of(self, name: str) -> Run | None:
+    def run_of(self, name: str) -> InstanceRun | None:
         """The run on the machine that has the claim."""
         machine = self.owner(name)
         return machine.supervisor.run_of(name) if machine and machine.supervisor else None

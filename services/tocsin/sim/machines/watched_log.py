@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from tocsin.runtime.replication.log import Claim, Entry, Head
+from tocsin.runtime.replication.log import Claim, Head, LogCommit
 from tocsin.runtime.storage.store import Position, Writes
 from tocsin.sim.log import MemoryLog
 
 if TYPE_CHECKING:
-    from tocsin.sim.machines.runs import Run
+    from tocsin.sim.machines.runs import InstanceRun
     from tocsin.sim.machines.town import MachineTown
 
 ONE_WRITER = "each term has one writer"
@@ -23,11 +23,13 @@ class WatchedLog(MemoryLog):
     def __init__(self, town: "MachineTown") -> None:
         super().__init__()
         self._town = town
-        self.caller: Run | None = None  # This run made the request that is being carried out.
+        self.caller: InstanceRun | None = (
+            None  # This run made the request that is being carried out.
+        )
         self.appended_at: dict[str, list[float]] = {name: [] for name in town.movable}
         self.claimed_at = dict.fromkeys(town.movable, 0.0)
-        self._claims: dict[Run, Claim] = {}  # Each run has the claim of its first append.
-        self._writers: dict[tuple[str, int], Run] = {}
+        self._claims: dict[InstanceRun, Claim] = {}  # Each run has the claim of its first append.
+        self._writers: dict[tuple[str, int], InstanceRun] = {}
 
     def holds(self, name: str, position: Position) -> bool:
         """Whether a journal at this position is a part of the surviving history."""
@@ -35,7 +37,7 @@ class WatchedLog(MemoryLog):
         reached = commits[position.index - 1 : position.index]
         return position == (reached[0][0] if reached and position.index else Position())
 
-    def on_stored(self, run: "Run", writes: Writes, position: Position) -> None:
+    def on_stored(self, run: "InstanceRun", writes: Writes, position: Position) -> None:
         """A run is about to tell its node that a commit is safe."""
         town, name = self._town, run.name
         commits = town.disks[name].commits
@@ -44,7 +46,7 @@ class WatchedLog(MemoryLog):
         elif not self._is_owner(run) or position != self.heads[name].position:
             town.violate(DEPOSED, f"{run.address} was told that the log is still its own")
 
-    def append(self, name: str, expected: Head, entry: Entry) -> Head:
+    def append(self, name: str, expected: Head, entry: LogCommit) -> Head:
         town, run, before = self._town, self.caller, self.head(name)
         head = super().append(name, expected, entry)
         if self.kept.get(name, {}).get(entry.position.index) is not entry or head == before:
@@ -81,6 +83,6 @@ class WatchedLog(MemoryLog):
                 self._town.violate(TRIMMED, f"{holders} synced {name} through entry {last}")
         super().trim(through)
 
-    def _is_owner(self, run: "Run") -> bool:
+    def _is_owner(self, run: "InstanceRun") -> bool:
         claim = self.heads[run.name].claim
         return claim.machine == run.machine.name and self._claims.get(run, claim) == claim

@@ -13,7 +13,7 @@ from tocsin.ops.cluster.etcd.folder import MemberFolder, MemberRecord
 from tocsin.ops.cluster.etcd.member import EtcdMember, ListedMember, MemberReport
 from tocsin.ops.cluster.etcd.membership import Act, MembershipStep, Survey, decide, founding_token
 from tocsin.ops.cluster.etcd.reports import ask_reports, serve_reports
-from tocsin.ops.cluster.etcd.upkeep import Upkeep, is_bloated, upkeep
+from tocsin.ops.cluster.etcd.upkeep import EtcdChore, is_bloated, upkeep
 from tocsin.ops.security.machine_tls import MachineTls
 
 BUSY_SECONDS, IDLE_SECONDS = 0.05, 0.5  # These are the pauses between surveys.
@@ -179,13 +179,13 @@ class MemberManager:
         status, admin = self._status, self._admin(self._url)
         if not (status and self.votes and (work := upkeep(self._url, status, survey.reports))):
             return
-        if work is Upkeep.CLEAR_ALARM:
+        if work is EtcdChore.CLEAR_ALARM:
             self._tell(work.value)
             admin.clear_no_space()
         elif time.monotonic() - self._upkept_at >= UPKEEP_SECONDS:
             self._tell(work.value)
             self._upkept_at = time.monotonic()
-            if work is Upkeep.MAKE_ROOM:
+            if work is EtcdChore.MAKE_ROOM:
                 with suppress(OSError):  # Another member may have compacted as far already.
                     admin.compact(status.revision)
             admin.defragment()

@@ -10,7 +10,7 @@ from tocsin.ops.cluster.etcd.member import MemberReport
 ROOMY_SHARE = 0.8  # Below this share of its quota, a member can take writes again.
 
 
-class Upkeep(enum.Enum):
+class EtcdChore(enum.Enum):
     DEFRAGMENT = "most of its file is free space, so it defragments"
     MAKE_ROOM = "its file is full, so it compacts and defragments"
     CLEAR_ALARM = "every member has room again, so it clears the NOSPACE alarm"
@@ -22,12 +22,12 @@ def is_bloated(status: MemberStatus, tuning: EtcdTuning) -> bool:
     return status.file_bytes - status.used_bytes > max(tuning.spare_bytes, status.used_bytes)
 
 
-def upkeep(me: str, status: MemberStatus, reports: Mapping[str, MemberReport]) -> Upkeep | None:
+def upkeep(me: str, status: MemberStatus, reports: Mapping[str, MemberReport]) -> EtcdChore | None:
     """A member serves nobody while it defragments, so they take turns in order of address."""
     waiting = sorted(url for url, report in reports.items() if report.bloated)
     if status.no_space:  # Nothing can be written, so there is nothing to gain by taking turns.
         if me in waiting:
-            return Upkeep.MAKE_ROOM
-        return None if waiting else Upkeep.CLEAR_ALARM
+            return EtcdChore.MAKE_ROOM
+        return None if waiting else EtcdChore.CLEAR_ALARM
     whole = all(url in reports and reports[url].votes for url in reports[me].planned)
-    return Upkeep.DEFRAGMENT if whole and waiting[:1] == [me] else None
+    return EtcdChore.DEFRAGMENT if whole and waiting[:1] == [me] else None
