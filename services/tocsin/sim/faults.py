@@ -25,7 +25,7 @@ RADIO_PATH = ("getc", "site-controller", "field")  # These kinds hold a radio ca
 InjectedFault = tuple[str, Action]  # It says what was done, and mends it.
 
 
-class Harm(NamedTuple):
+class FaultKind(NamedTuple):
     strike: Callable[[str], InjectedFault | None]  # It gives None if it cannot be done just now.
     victims: Sequence[str]
     lengths: Mapping[float, int] = LENGTHS
@@ -59,17 +59,17 @@ class FaultInjector:
         if self._town.busy and self._rate:
             self._town.later(self._random.expovariate(self._rate), self._strike)
 
-    def _harms(self) -> dict[str, Harm]:
+    def _harms(self) -> dict[str, FaultKind]:
         return {
-            "kill": Harm(self._kill, self._victims),
-            "crash": Harm(self._crash, self._victims, weight=3),
-            "freeze": Harm(self._freeze, self._victims),
-            "partition": Harm(self._partition, self._victims),
-            "clock jump": Harm(self._jump, self._victims),
-            "disk": Harm(self._disk, self._victims),
-            "bus kill": Harm(self._kill_bus, names.BUSES),
-            "bus noise": Harm(self._noise, names.BUSES),
-            "pulse noise": Harm(self._garble, ["pulses"]),
+            "kill": FaultKind(self._kill, self._victims),
+            "crash": FaultKind(self._crash, self._victims, weight=3),
+            "freeze": FaultKind(self._freeze, self._victims),
+            "partition": FaultKind(self._partition, self._victims),
+            "clock jump": FaultKind(self._jump, self._victims),
+            "disk": FaultKind(self._disk, self._victims),
+            "bus kill": FaultKind(self._kill_bus, names.BUSES),
+            "bus noise": FaultKind(self._noise, names.BUSES),
+            "pulse noise": FaultKind(self._garble, ["pulses"]),
         }
 
     def _usual(self, kinds: list[str]) -> list[str]:

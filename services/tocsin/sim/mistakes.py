@@ -7,7 +7,7 @@ from functools import partial
 
 from tocsin.runtime.recovery import lineage, witness
 from tocsin.sim.disk import Disk
-from tocsin.sim.faults import FaultInjector, Harm, InjectedFault
+from tocsin.sim.faults import FaultInjector, FaultKind, InjectedFault
 from tocsin.sim.network import at_host
 from tocsin.sim.town import START_SECONDS
 from tocsin.wire import names
@@ -27,15 +27,15 @@ class MistakeInjector(FaultInjector):
         unnoticed = io and (lineage.ALARM, io.name) not in io.alarms
         return f"no alarm says that the journal of {self._expected} went back" * bool(unnoticed)
 
-    def _harms(self) -> dict[str, Harm]:
+    def _harms(self) -> dict[str, FaultKind]:
         owners = [name for name in self._victims if self._town.services[name][0].journaled]
         # The journal of `field` is the state of the boxes and radios, which cannot go back.
         owners = [name for name in owners if name != names.FIELD]
         self._everyday = super()._harms()
         return self._everyday | {
-            "twin": Harm(self._twin, self._victims, TWIN_LENGTHS, alone=True),
-            "journal rolled back": Harm(partial(self._go_back, (0.3, 0.9, 0.99)), owners),
-            "journal emptied": Harm(partial(self._go_back, (0,)), owners),
+            "twin": FaultKind(self._twin, self._victims, TWIN_LENGTHS, alone=True),
+            "journal rolled back": FaultKind(partial(self._go_back, (0.3, 0.9, 0.99)), owners),
+            "journal emptied": FaultKind(partial(self._go_back, (0,)), owners),
         }
 
     def _usual(self, kinds: list[str]) -> list[str]:

@@ -5,7 +5,7 @@ from itertools import permutations, product
 
 from tocsin.console.core.console import Console, Done
 from tocsin.console.requests import Request
-from tocsin.sim.faults import JUMPS, LENGTHS, MOST_DRIFT, FaultInjector, Harm, InjectedFault
+from tocsin.sim.faults import JUMPS, LENGTHS, MOST_DRIFT, FaultInjector, FaultKind, InjectedFault
 from tocsin.sim.machines.cables import FILES, STORE, TRAFFIC, Cut
 from tocsin.sim.machines.folders import Drive
 from tocsin.sim.machines.machine import SimulatedMachine
@@ -36,15 +36,15 @@ class MachineFaults(FaultInjector):
         """Half of the seeds have only a few kinds, which then meet each other far more often."""
         return self._random.choice((kinds, self._random.sample(kinds, FEW_KINDS)))
 
-    def _harms(self) -> dict[str, Harm]:
+    def _harms(self) -> dict[str, FaultKind]:
         town, of_one_machine = self._town, super()._harms()
         machines, agents = [*town.machines], [*map(names.machine, town.machines)]
         movable = [name for name in self._victims if name in town.movable]
         harms = {kind: of_one_machine[kind] for kind in ("bus kill", "bus noise", "pulse noise")}
         harms |= {
-            "kill": Harm(self._kill, self._victims, LENGTHS),
-            "crash": Harm(self._crash, self._victims, LENGTHS, weight=2),
-            "freeze": Harm(self._freeze, self._victims, LENGTHS),
+            "kill": FaultKind(self._kill, self._victims, LENGTHS),
+            "crash": FaultKind(self._crash, self._victims, LENGTHS, weight=2),
+            "freeze": FaultKind(self._freeze, self._victims, LENGTHS),
         }
         for kind, strike, victims, weight in (
             ("agent kill", self._kill, agents, 1),
@@ -65,7 +65,7 @@ class MachineFaults(FaultInjector):
             ("no majority", partial(self._unplug_many, len(machines) // 2 + 1), ["power"], 0.5),
             ("power cut", partial(self._unplug_many, len(machines)), ["power"], 0.5),
         ):
-            harms[kind] = Harm(strike, victims, MACHINE_LENGTHS, weight)
+            harms[kind] = FaultKind(strike, victims, MACHINE_LENGTHS, weight)
         return harms
 
     def _kill(self, name: str) -> InjectedFault | None:

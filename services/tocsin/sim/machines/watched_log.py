@@ -23,9 +23,8 @@ class WatchedLog(MemoryLog):
     def __init__(self, town: "MachineTown") -> None:
         super().__init__()
         self._town = town
-        self.caller: InstanceRun | None = (
-            None  # This run made the request that is being carried out.
-        )
+        # This run made the request that is being carried out.
+        self.caller: InstanceRun | None = None
         self.appended_at: dict[str, list[float]] = {name: [] for name in town.movable}
         self.claimed_at = dict.fromkeys(town.movable, 0.0)
         self._claims: dict[InstanceRun, Claim] = {}  # Each run has the claim of its first append.
