@@ -207,3 +207,36 @@ def test_a_town_runs_on_an_outside_store(tmp_path, monkeypatch):
             town.finish(call)
             town.assert_ticketed(call)
         assert len({key.split("/")[2] for key in store.keys("a")}) == 1
+
+
+@long_form
+def test_three_machines_move_to_another_port_and_then_grow_to_five(tmp_path):
+    with CheckedMachines(tmp_path) as town:
+        calls = [town.carry("1001")]
+        for machine in town:
+            machine.stop()
+            machine.port = town.port = PORT + 200
+        town.start()
+        town.wait_until_in_step()
+        town.assert_ticketed(*calls)
+
+        first = list(town)
+        added = [Machine(town, *each) for each in zip("de", loopback_addresses(2), strict=True)]
+        tables = [{"name": each.name, "address": each.address} for each in added]
+        edit(town.plan, lambda keys: keys["machine"].extend(tables))
+        town.machines += added
+        for machine in added:
+            machine.start(wait=False)
+        until(lambda: all("etcd: it votes" in m.output.read_text() for m in added), seconds=120)
+        for machine in first:
+            machine.stop()
+            machine.start()
+            until(lambda machine=machine: is_in_step(machine), f"{machine} in step", 120)
+        town.wait_until_in_step()
+        for machine in first[:2]:
+            machine.kill()
+        town.assert_ticketed(*calls, town.carry("1002"))
+
+
+def is_in_step(machine):
+    return any(row["here"] and row["in_step"] for row in machine.get("/machines"))

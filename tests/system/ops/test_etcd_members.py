@@ -115,6 +115,7 @@ def sparse_copy(source, target):
 def test_a_member_whose_data_is_damaged_under_it_joins_afresh(three):
     before = three.listed("a")
     os.kill(three.status()["c"]["pid"], signal.SIGSTOP)
+    until(lambda: not three.status()["c"]["votes"], "a frozen member not to count")
     for wal in (three.folder / "c/etcd/data/member/wal").glob("*.wal"):
         with wal.open("r+b") as file:
             file.seek(100)

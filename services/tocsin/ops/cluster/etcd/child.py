@@ -18,7 +18,7 @@ from pathlib import Path
 from tocsin.ops.cluster.etcd.admin import JsonClient
 from tocsin.ops.cluster.etcd.command import EtcdTuning, command, environment
 from tocsin.ops.cluster.etcd.folder import MemberFolder
-from tocsin.ops.cluster.etcd.manager import MemberManager, MemberSettings
+from tocsin.ops.cluster.etcd.manager import VOTE_SECONDS, MemberManager, MemberSettings
 from tocsin.ops.cluster.etcd.member import EtcdMember
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError
@@ -59,7 +59,8 @@ class EtcdChild(Child):
 
     @property
     def votes(self) -> bool:
-        return not self.frozen and Liveness.READY in (self.report or Liveness(0))
+        heard = not self.frozen and time.monotonic() - self.heard_at < VOTE_SECONDS
+        return heard and Liveness.READY in (self.report or Liveness(0))
 
     def ended(self) -> None:
         self._read()

@@ -21,6 +21,7 @@ HURRY_SECONDS = 3.0  # Surveys are frequent for so long after a change.
 VOTE_SECONDS = 3.0  # A member is said to vote for so long after it showed it, to span an election.
 JOINING_SECONDS = 0.25  # A member that is catching up lets a caller wait, and has so long.
 QUIET_SECONDS = 2.0  # A shorter wait is not worth a line.
+FROZEN_SECONDS = 20.0  # A longer gap between surveys is not time that etcd had to catch up in.
 UPKEEP_SECONDS = 5.0  # Upkeep that did not help is not repeated sooner.
 
 
@@ -97,12 +98,13 @@ class MemberManager:
             reports = ask_reports(set(self._planned) - {self._url}, self._tls)
             members = members or self._ask_other_members(reports)
             reports |= ask_reports({m.peer_url for m in members} - set(self._planned), self._tls)
-        self.surveyed_at = now = time.monotonic()
+        now = time.monotonic()
+        was_frozen, self.surveyed_at = now - self.surveyed_at > FROZEN_SECONDS, now
         # Our own entry is left out, so that removing it does not begin a wait again.
         seen = set(reports), [each for each in members if each.peer_url != self._url]
         if seen != self._seen:
             self._seen, self._changed_at = seen, now
-        if self.votes or not (members and self.running):
+        if self.votes or was_frozen or not (members and self.running):
             self._included_at = now
         return Survey(
             self._settings.me,
