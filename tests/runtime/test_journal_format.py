@@ -196,3 +196,8 @@ def test_a_migration_rewrites_no_row(tmp_path):
         assert (tmp_path / f"{FILE}-wal").stat().st_size < 100_000
         assert (stored.ends, stored.position.index) == ({"roll": entries + 1}, 2)
         assert journal.read("roll", entries - 1, 9) == [body("roll", entries), b"x"]
+
+
+def test_asking_the_position_of_an_empty_folder_leaves_it_empty(tmp_path):
+    assert read_position(tmp_path) == Position()
+    assert not [*tmp_path.iterdir()]

@@ -152,7 +152,7 @@ def open_read_only(journal: Path) -> sqlite3.Connection:
     """
     uri = journal.absolute().as_uri()
     if not journal.with_name(f"{journal.name}-wal").exists():
-        return sqlite3.connect(f"{uri}?immutable=1", uri=True)
+        return sqlite3.connect(f"{uri}?mode=ro&immutable=1", uri=True)
     db = sqlite3.connect(f"{uri}?mode=ro&vfs=unix-none", uri=True)
     db.execute("PRAGMA locking_mode = EXCLUSIVE")  # This keeps the WAL's index in memory.
     return db
