@@ -166,6 +166,7 @@ def test_an_old_alert_pages_nobody_until_a_dispatcher_resumes_it(town):
     town.wait_for_alarm("alert_held", f"alert-{alert}")
     with chromium() as browser, tab(browser) as page:
         page.goto(f"{town.urls[0]}/#token={town.token}")
+        visit(page, "supervisor/overview")
         key(page, "Clear alerting").click()
         key(page.get_by_role("dialog"), "Clear").click()
         town.wait_for_alarm(WENT_BACK, "alerting", standing=False)
