@@ -52,7 +52,7 @@ BUGS = {
     ),
     "believing a lower term": (
         "a lower term is never believed again",
-        ["bus noise", "kill"],
+        ["partition"],
         (Envelopes._admit, 'return "old_epoch"', "pass"),
     ),
     "trimming to the owner's index": (
@@ -69,7 +69,7 @@ BUGS = {
     ),
     "never trimming": (
         "logs stay short",
-        ["clock jump"],
+        [],
         (Trimming.due, "return {name: index", "return {} and {name: index"),
     ),
     "taking over without a majority": (
