@@ -138,6 +138,8 @@ def test_a_planted_bug_is_caught(monkeypatch, bug):
 
     options = ScenarioOptions(12, 15, 0, 20 * bool(faults), 1, SMALL, machines=3, only=faults)
     options = replace(options, lasting=LASTING.get(invariant, 1.2))
+    if "twin" in faults:  # Few twins meet a commit of the first run, so there must be many.
+        options = replace(options, calls=60, faults=60, lasting=0.3, at_once=8)
     with pytest.raises(FoundError):
         for seed in range(40):
             run_scenario(seed, options, watch)

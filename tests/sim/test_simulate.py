@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,7 @@ from tests.rigs.machines_rig import SMALL
 from tests.sim.planting import plant
 from tocsin.field.sirens import SimulatedSirens
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
+from tocsin.plan.model.alerting import Alerting, FireLineSettings, Siren
 from tocsin.radio.getc.channel import WorkingChannel
 from tocsin.radio.trunking.channels import ChannelTable
 from tocsin.reporting.line_group.call_handling.identification import Identification
@@ -23,6 +25,8 @@ from tocsin.sim.scenario import ScenarioOptions, run_scenario
 TOCSIN = Path(sys.executable).with_name("tocsin")
 QUICK = ScenarioOptions(seconds=5, calls=40, radio=0.3, faults=20, at_once=8)
 BOXES = ScenarioOptions(seconds=3, calls=150, radio=0, faults=20, at_once=8)
+SIRENS = replace(SMALL, alerting=Alerting(fire_line=FireLineSettings(), sirens=(Siren("hall"),)))
+SILENCES = ScenarioOptions(15, 0, 0, 0.3, 2, SIRENS, only=["bus kill"], lasting=15)
 
 # A change to one production method, and the first seed, storm and invariant that show it.
 BUGS = {
@@ -60,7 +64,7 @@ BUGS = {
         SimulatedSirens._on_lease,
         "LONGEST_LEASE_MS) / 1000",
         "LONGEST_LEASE_MS)",
-        (0, ScenarioOptions(8, 1, 0.5, 30, 16), "no siren outlasts its lease"),
+        (0, SILENCES, "no siren outlasts its lease"),
     ),
     "offering a record only once": (
         Outbox._offer,
