@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 PACKAGE_SKIP = "needs the Debian package"
+LONG = bool(os.environ.get("TOCSIN_LONG"))
+long_form = pytest.mark.skipif(not LONG, reason="needs TOCSIN_LONG=1")
 
 
 def program(name, package):

@@ -1,19 +1,15 @@
 """Larger towns on several machines, which take too long for every run."""
 
-import os
 import subprocess
 from contextlib import ExitStack
 
-import pytest
-
+from tests.needs import long_form
 from tests.system.towns import radioville
 from tests.system.towns.machines import SMALL_PLAN, Machines, loopback_addresses
 from tests.system.towns.town import fetch, until
 from tocsin.ops.cluster.etcd.command import find_etcd
 
-pytestmark = pytest.mark.skipif(
-    os.environ.get("TOCSIN_MACHINES") != "long", reason="TOCSIN_MACHINES=long runs it"
-)
+pytestmark = long_form
 CONTROLLER, GUARDOG = "site-controller-1", "guardog-1"
 
 

@@ -11,10 +11,10 @@ from contextlib import closing
 import pytest
 import tomlkit
 
-from tests.needs import program
+from tests.needs import LONG, long_form, program
 from tests.system.ops.test_upgrade import assert_holds
 from tests.system.peers.phone import Phone
-from tests.system.towns.etcd_members import LONG, EtcdMembers, long_form
+from tests.system.towns.etcd_members import EtcdMembers
 from tests.system.towns.machines import PORT, TIMERS, Machine, Machines, loopback_addresses
 from tests.system.towns.testville import CheckedTown, refused
 from tests.system.towns.town import fetch, tocsin, until

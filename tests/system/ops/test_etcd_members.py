@@ -12,7 +12,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.system.towns.etcd_members import PATIENCE, PORT, SECRET, EtcdMembers, encoded, long_form
+from tests.needs import long_form
+from tests.system.towns.etcd_members import PATIENCE, PORT, SECRET, EtcdMembers, encoded
 from tests.system.towns.town import until
 from tocsin.ops.cluster.etcd.admin import JsonClient
 from tocsin.ops.cluster.etcd.member import EtcdMember

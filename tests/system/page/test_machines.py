@@ -17,6 +17,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 from playwright.sync_api import expect
 
 from tests import needs
+from tests.needs import long_form
 from tests.system.peers.browser import OVERHEAR, chromium, key, page_hears, region, tab, visit
 from tests.system.peers.phone import Phone
 from tests.system.peers.sound import pitches_in, write_wav
@@ -31,9 +32,6 @@ HOSTS = {"a": "10.9.0.1", "b": "10.9.0.2", "c": "10.9.0.3", "desk": "10.9.0.9"}
 HTTPS = 8443
 PASSWORD = "a long enough password"
 PLAN = f'{SMALL_PLAN}\n[sip]\ntrusted = "{HOSTS["desk"]}"\n'
-long = pytest.mark.skipif(
-    not os.environ.get("TOCSIN_ALL_LOSSES"), reason="needs TOCSIN_ALL_LOSSES=1"
-)
 CONSOLE = """async () => {
   const { town } = await import("./lib/town.js");
   return town.connected && town.console;
@@ -119,8 +117,8 @@ def tile(page, machine):
     ("how", "box"),
     [
         ("cut", "1001"),
-        pytest.param("freeze", "1002", marks=long),
-        pytest.param("kill", "1003", marks=long),
+        pytest.param("freeze", "1002", marks=long_form),
+        pytest.param("kill", "1003", marks=long_form),
     ],
 )
 def test_a_dispatcher_talks_on_through_the_loss_of_their_machine(page, town, network, how, box):
@@ -237,7 +235,7 @@ def test_without_a_majority_every_page_and_prometheus_say_so(page, browser, town
     assert_rules_are_sound(url, machines=True)
 
 
-@long
+@long_form
 def test_the_tour_loses_the_machine_that_has_its_call(page, town):
     sign_in(page, town["b"], "chief")
     lost = town.where("line-group-north")

@@ -14,8 +14,6 @@ from base64 import b64decode, b64encode
 from contextlib import closing, suppress
 from pathlib import Path
 
-import pytest
-
 from tests import ROOT
 from tests.needs import program
 from tests.system.towns.machines import loopback_addresses
@@ -32,8 +30,6 @@ from tocsin.plan.model.timers import Timers
 from tocsin.runtime.replication.gateway import EtcdGateway
 
 PORT, SECRET, PATIENCE = 18_900, "of this town", 90
-LONG = bool(os.environ.get("TOCSIN_LONG"))
-long_form = pytest.mark.skipif(not LONG, reason="needs TOCSIN_LONG=1")
 
 
 class EtcdMembers:

@@ -1,14 +1,12 @@
 """With TOCSIN_LONG=1, and `pytest -s`, tests show how long a fault stopped the speech."""
 
-import os
 import time
 from contextlib import contextmanager
 from itertools import pairwise
 
+from tests.needs import LONG
 from tests.system.peers.sound import pitches_in
 from tests.system.towns.voiceville import CALLER
-
-LONG = bool(os.environ.get("TOCSIN_LONG"))
 
 
 @contextmanager

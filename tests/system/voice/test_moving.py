@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing, suppress
 import pytest
 
 from tests import needs
+from tests.needs import LONG
 from tests.system.peers import sip_peers
 from tests.system.peers.phone import Phone
 from tests.system.peers.sip_peers import baresip_hears
@@ -17,7 +18,7 @@ from tests.system.towns.machines import SMALL_PLAN, TIMERS, Machines
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import tocsin, until
 from tests.system.towns.voiceville import CALLER, DESK, FAR
-from tests.system.voice.speech_gaps import LONG, timed
+from tests.system.voice.speech_gaps import timed
 from tocsin.ops.drill.namespaces import namespace_network, why_unavailable
 
 FLOATING, STREET = "10.9.0.10", "10.9.0.20"
