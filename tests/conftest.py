@@ -1,6 +1,8 @@
 """What every test runs under."""
 
 import os
+import zlib
+from collections import Counter
 
 import pytest
 
@@ -8,12 +10,24 @@ from tests import ROOT
 from tests.needs import PACKAGE_SKIP
 from tests.rigs.map_order import maps_are_written_in_order  # noqa: F401
 
+MACHINES = "machines"
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """A file's tests share a town, and so a worker.
+
+    Two towns of several machines at once would starve every other test. So all of those share
+    one worker, and begin first, since together they take longest.
+    """
+    groups = {}
     for item in items:
         if item.path.is_relative_to(ROOT / "tests/system"):
             item.add_marker("servers")
+        groups[item] = MACHINES if item.get_closest_marker(MACHINES) else item.path
+        item.add_marker(pytest.mark.xdist_group(zlib.crc32(str(groups[item]).encode())))
+    sizes = Counter(groups.values())
+    items.sort(key=lambda item: (groups[item] != MACHINES, -sizes[groups[item]]))
 
 
 @pytest.hookimpl(wrapper=True)

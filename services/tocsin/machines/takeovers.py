@@ -73,8 +73,10 @@ class Takeovers:
             if owner == peers.own or owner not in peers.beats or not self._can_run(name):
                 continue
             mates, claim = placement.mates(name, owners), overview.heads[name].claim
-            # A town that grew from one machine began with everything on that one.
+            # A town that grew from one machine began with everything on that one. What calls
+            # wait for stays there, where the telephones know it.
             founded_away = claim.serial == 1 and placement.home(name) == peers.own
+            founded_away &= not self._io.services[name].urgent
             if mates[owner] + founded_away > mates[peers.own]:
                 return Move(name, claim, "spread")
         return None

@@ -48,6 +48,9 @@ MAX_BODY_BYTES = 16_384
 MAX_DISK_JOBS = 64  # Reads past this are dropped, but a commit always has room.
 STOP_SECONDS = 1.0
 LAST_WORDS_SECONDS = 0.1  # A keeper listens this long as it stops, and a twin speaks.
+# A run that starts without its log must start again later. If a slow etcd were taken for a lost
+# one, those starts would keep it slow.
+BEGIN_SECONDS = 8.0
 DEPOSED_STATUS = 75  # A process that exits with this has not crashed: it runs elsewhere now.
 
 
@@ -89,10 +92,11 @@ class Shell:
             Journal(settings.data, synced=False) if cluster else MendingJournal(settings.data)
         )
         if cluster:
-            gateway = EtcdGateway(cluster.store, cluster.store_tls, context.plan.timers.disk_stall)
+            gateway = EtcdGateway(cluster.store, cluster.store_tls, BEGIN_SECONDS)
             store = EtcdLog(gateway, cluster.prefix)
             self._writer = Writer(store, self.journal, context.name, cluster.machine)
             term = self._writer.begin(time.time(), new_identity(), cluster.restarts)
+            gateway.patience = context.plan.timers.disk_stall
         else:
             term = self.journal.term = next_term(read_position(settings.data).term, time.time())
         folder = settings.data if kind.journaled else None

@@ -184,7 +184,8 @@ async def test_only_the_consoles_own_pages_may_call_it(steady):
         ).validate(snapshot)
         page = await client.get(url)
         policy = page.headers["Content-Security-Policy"]
-        assert policy.startswith("default-src 'none'") and mate in policy and "unsafe" not in policy
+        assert "default-src 'none'" in policy.split("; ")
+        assert mate in policy and "unsafe" not in policy
         assert snapshot["calls"] == [] and not client.cookie_jar and not page.cookies
 
 

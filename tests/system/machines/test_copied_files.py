@@ -3,7 +3,9 @@
 import urllib.request
 from contextlib import closing
 
-from tests.needs import program
+import pytest
+
+from tests.needs import long_form, program
 from tests.system.peers.phone import Phone
 from tests.system.peers.sound import Headset, pitches_of_wav
 from tests.system.towns.machines import SMALL_PLAN, Machines
@@ -12,6 +14,7 @@ from tests.system.towns.voiceville import CALLER, DESK, FAR
 from tocsin.ops.data.folder import DataDir
 from tocsin.voice.recording.files import FOLDER
 
+pytestmark = pytest.mark.machines
 PLAN = f'{SMALL_PLAN}\n[sip]\ntrusted = "127.0.0.1"\n'
 
 
@@ -35,6 +38,7 @@ def roll(machine):
     return path.read_text() if path.exists() else ""
 
 
+@long_form
 def test_a_recording_and_the_roll_outlast_their_machines(tmp_path):
     program("etcd", "etcd-server")
     with Machines(tmp_path, PLAN) as town:

@@ -8,13 +8,14 @@ import subprocess
 import pytest
 import tomlkit
 
-from tests.needs import program
+from tests.needs import LONG, long_form, program
 from tests.system.towns.machines import TIMERS
 from tests.system.towns.town import TOCSIN, tocsin
 from tocsin.ops.drill.machines.faults import Blow, choose_faults
 from tocsin.ops.drill.namespaces import why_unavailable
 from tocsin.plan.load import EXAMPLE_PLAN
 
+pytestmark = pytest.mark.machines
 PLAN = """\
 name = "Drillville"
 simulate = true
@@ -36,7 +37,7 @@ def commit(writer, writes, sound=Writer.commit):
 
 Writer.commit = commit
 """
-BRIEF = ["freeze:fire-line", "leader:line-group-north", "no-majority:alerting", "blackout"]
+BRIEF = ["freeze:fire-line", "leader:line-group-north", "no-majority:alerting"]
 
 
 def drill(folder, *options, **environment):
@@ -56,8 +57,8 @@ def drill(folder, *options, **environment):
 
 @pytest.mark.timeout(1000)
 def test_a_sound_town_loses_nothing_and_is_removed(tmp_path):
-    faults = [*BRIEF, *([] if why_unavailable() else ["cut:alerting"])]
-    faults += ["second-loss:line-group-north"]
+    faults = [*BRIEF, *(["blackout", "second-loss:line-group-north", "roll-back:sip"] * LONG)]
+    faults += ["cut:alerting"] * (LONG and not why_unavailable())
     done, report = drill(tmp_path, "--wait=90", *(f"--fault={fault}" for fault in faults))
     assert (done.returncode, report["lost"], report["doubled"]) == (0, 0, 0), done.stderr
     assert [each["fault"] for each in report["faults"]] == [*faults, "afterwards"]
@@ -65,6 +66,7 @@ def test_a_sound_town_loses_nothing_and_is_removed(tmp_path):
     assert not list(tmp_path.glob("tocsin-drill-*"))
 
 
+@long_form
 def test_a_town_whose_log_forgets_fails_and_its_logs_are_kept(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(FORGETFUL)
     fault = "--fault=kill:line-group-north"

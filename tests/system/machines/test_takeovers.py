@@ -5,12 +5,13 @@ import socket
 
 import pytest
 
-from tests.needs import program
+from tests.needs import long_form, program
 from tests.system.peers.devices import Pager, SirenRelay
 from tests.system.towns.machines import SMALL_PLAN, Machines
 from tests.system.towns.town import until
 from tocsin.ops.drill.machines.hosts import has_ended
 
+pytestmark = pytest.mark.machines
 LINE_GROUP = "line-group-north"
 ALERTING = """
 [[alert_group]]
@@ -145,6 +146,7 @@ def test_a_machine_whose_disk_fails_hands_over_everything_and_says_why(town):
     until(lambda: "machine_unfit" not in {kind for kind, _ in town.alarms()}, "it to clear")
 
 
+@long_form
 def test_a_damaged_journal_is_replaced_from_another_machine(town):
     call = insist(town, "/field/boxes/1004/lift")["call"]
     insist(town, "/field/boxes/1004/hang-up")

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.needs import long_form
 from tests.system.towns.machines import SMALL_PLAN, TIMERS, Machines, write_plan
 from tests.system.towns.town import Town, tocsin, until
 from tocsin.ops.data.box_ids import store_ids
@@ -17,6 +18,7 @@ from tocsin.ops.drill.machines.hosts import family, has_ended
 from tocsin.plan.box_ids.file import FILE, beside, read_ids
 from tocsin.plan.load import load_plan
 
+pytestmark = pytest.mark.machines
 LISTENING = {"tcp": "0A", "tcp6": "0A", "udp": "07", "udp6": "07"}
 
 
@@ -112,6 +114,7 @@ def test_an_unplugged_machine_loses_everything_but_a_persons_files_and_returns(t
     assert ours.exists() and machine.pids()[0] == supervisor
 
 
+@long_form
 def test_one_command_runs_three_machines_and_one_signal_ends_them(tmp_path):
     plan = write_plan(tmp_path / "plan", [], timers=TIMERS)
     with Town(tmp_path, plan, ["--machines", "3"]) as town:

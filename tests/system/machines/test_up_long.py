@@ -3,13 +3,15 @@
 import subprocess
 from contextlib import ExitStack
 
+import pytest
+
 from tests.needs import long_form
 from tests.system.towns import radioville
 from tests.system.towns.machines import SMALL_PLAN, Machines, loopback_addresses
 from tests.system.towns.town import fetch, until
 from tocsin.ops.cluster.etcd.command import find_etcd
 
-pytestmark = long_form
+pytestmark = [pytest.mark.machines, long_form]
 CONTROLLER, GUARDOG = "site-controller-1", "guardog-1"
 
 

@@ -23,6 +23,7 @@ from tests.upgrades import stores
 from tocsin.ops.data.folder import DataDir
 from tocsin.runtime.storage.journal import read_position
 
+pytestmark = pytest.mark.machines
 LINES = "line-group-north"
 
 

@@ -28,6 +28,7 @@ from tests.system.towns.voiceville import CALLER, DESK
 from tocsin.ops.drill.namespaces import namespace_network, why_unavailable
 from tocsin.ops.security.machine_tls import machine_tls
 
+pytestmark = pytest.mark.machines
 HOSTS = {"a": "10.9.0.1", "b": "10.9.0.2", "c": "10.9.0.3", "desk": "10.9.0.9"}
 HTTPS = 8443
 PASSWORD = "a long enough password"
@@ -163,6 +164,7 @@ def test_a_dispatcher_talks_on_through_the_loss_of_their_machine(page, town, net
     expect(warnings).not_to_contain_text("nothing is being stored")
 
 
+@long_form
 def test_the_system_page_drains_a_machine_and_pulls_its_own_plug(page, town):
     own = town["c"]
     sign_in(page, own, "chief")
@@ -202,6 +204,7 @@ def test_the_system_page_drains_a_machine_and_pulls_its_own_plug(page, town):
     expect(tile(page, own)).to_contain_text("In step")
 
 
+@long_form
 def test_a_browser_that_could_not_move_is_warned_beforehand(page, town):
     page.route(re.compile(f"//({HOSTS['b']}|{HOSTS['c']}):"), lambda route: route.abort())
     sign_in(page, town["a"], "day")

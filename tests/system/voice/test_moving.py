@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing, suppress
 import pytest
 
 from tests import needs
-from tests.needs import LONG
+from tests.needs import LONG, long_form
 from tests.system.peers import sip_peers
 from tests.system.peers.phone import Phone
 from tests.system.peers.sip_peers import baresip_hears
@@ -21,6 +21,7 @@ from tests.system.towns.voiceville import CALLER, DESK, FAR
 from tests.system.voice.speech_gaps import timed
 from tocsin.ops.drill.namespaces import namespace_network, why_unavailable
 
+pytestmark = pytest.mark.machines
 FLOATING, STREET = "10.9.0.10", "10.9.0.20"
 ADDRESSES = {"a": "10.9.0.11", "b": "10.9.0.12", "c": "10.9.0.13"}
 PLAN = SMALL_PLAN + "[sip]\nport = 5060\n"
@@ -64,6 +65,7 @@ def assert_one_call(softphone):
     assert (log.count("Call established"), log.count("session closed")) == (1, 0), log
 
 
+@long_form
 def test_without_a_floating_address_each_call_is_moved_to_the_new_machine(tmp_path):
     with ExitStack() as stack:
         stack.enter_context(sip_peers.only_loopback())

@@ -205,7 +205,7 @@ class MachineSupervisor(Supervisor):
         child.ended()
         child.start_at = time.monotonic() + min(back_off(tries + 1), LONGEST_DEPOSED_WAIT_SECONDS)
         if tries == 1:
-            self._say(f"{child.name} has stopped: its log has gone on without it")
+            self._say(f"{child.name} has stopped, to start afresh wherever it now belongs")
 
     def _wait(self, group: list[Child], done: Callable[[Child], bool], seconds: float) -> None:
         """An order may take seconds, and the agent must not take our silence for a freeze."""

@@ -30,7 +30,8 @@ class EtcdGateway:
     """One thread uses it at a time."""
 
     def __init__(self, urls: Sequence[str], tls: ssl.SSLContext | None, patience: float) -> None:
-        self._urls, self._tls, self._patience = [urlsplit(url) for url in urls], tls, patience
+        self._urls, self._tls = [urlsplit(url) for url in urls], tls
+        self.patience = patience  # No new try of a request begins after so many seconds.
         self._member, self._tries_left = 0, TRIES_OF_ONE
         self._left_at = 0.0
         self._seconds, self._pause = FIRST_TRY_SECONDS, FIRST_PAUSE_SECONDS
@@ -47,7 +48,7 @@ class EtcdGateway:
                 answer = self._try(connection, path, body)
             except (OSError, HTTPException, ValueError) as error:
                 self._give_up_try(isinstance(error, TimeoutError), connected=bool(connection))
-                if time.monotonic() - began >= self._patience:
+                if time.monotonic() - began >= self.patience:
                     cause = f"most of the town's machines cannot be reached (etcd: {error})"
                     raise NoMajorityError(cause) from None
             else:
