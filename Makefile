@@ -40,9 +40,8 @@ endif
 test-pure: $(READY)  ## Those that start no server
 	nice -n 19 $(BIN)/pytest --numprocesses auto -m "not servers" --ignore tests/system
 
-# tests/conftest.py shares them among the workers. They hold the lock in GATE, if one is named.
+# tests/conftest.py shares them among the workers.
 test-system: $(READY)  ## Those that do
-	$(if $(GATE),flock --close $(GATE)) \
 	$(BIN)/pytest --numprocesses 3 --dist loadgroup --no-loadscope-reorder -m servers
 
 lint: $(READY)  ## Check style, types, layers, protos and generated code

@@ -93,11 +93,6 @@ class Stack:
             ports = reserve(list(PUBLISHED), 0, held)
             self.env |= {f"{name}_PORT": str(port) for name, port in ports.items()}
             scale = ["--scale", "grafana=0"] * self.stand_ins
-            if gate := self.env.pop("TOCSIN_DRILL_GATE", None):
-                # Build while others hold this lock, but make no network until they are done:
-                # Chromium abandons its requests whenever the machine's addresses change.
-                self.compose("build", tool=tool)
-                run("flock", gate, "true", seconds=1500)
             self.compose("up", "-d", *scale, tool=tool)
         url = {name: f"http://{HOST}:{port}" for name, port in ports.items()}
         self.prometheus, self.alertmanager = url["PROMETHEUS"], url["ALERTMANAGER"]

@@ -66,3 +66,5 @@ def main() -> None:
     except (PlanError, OpsError) as error:
         print(f"tocsin: {error}", file=sys.stderr)
         sys.exit(error.exit_code if isinstance(error, OpsError) else 2)
+    finally:
+        gc.freeze()  # Otherwise Python collects every module as it exits, which takes long.

@@ -126,7 +126,8 @@ def test_a_machine_is_drained_while_a_box_rings(town):
     until(lambda: not any(row["drained"] for row in town.get("/machines")), "the undoing")
 
 
-@pytest.mark.parametrize("name", ["c", pytest.param("d", marks=long_form)])
+@long_form
+@pytest.mark.parametrize("name", ["c", "d"])
 def test_a_machine_is_replaced_by_one_with_another_address(town, name):
     old, new = town.machines[2], Machine(town, name, loopback_addresses(1)[0])
     old.kill()

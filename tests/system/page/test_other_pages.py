@@ -7,6 +7,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.needs import long_form
 from tests.system.peers.browser import PAGES, key, region, tab, visit
 from tests.system.peers.browser import browser as browser
 from tests.system.towns.everyville import everyville
@@ -262,7 +263,7 @@ def test_groups_are_patched_and_a_user_is_added_by_keyboard(page, town):
     expect(page.get_by_role("cell", name="relief", exact=True)).to_have_count(0)
 
 
-@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize("theme", ["light", pytest.param("dark", marks=long_form)])
 def test_every_page_passes_axe_works_by_keyboard_and_fits_a_phone_and_a_wall(page, town, theme):
     page.emulate_media(color_scheme=theme, reduced_motion="reduce")
     town.press(town.answer(town.lift("1024"))["id"], "hold")
