@@ -83,7 +83,7 @@ def test_docker_kill_keeps_one_of_every_kind_down_and_each_alert_fires_and_clear
     services = instances(load_plan(stack.deploy / "plan/plan.toml"))
     victims = {each.kind: each.name for each in services}
     alerts = {down_alert(name, kind)["alertname"] for kind, name in victims.items()}
-    assert len(alerts) == len(KINDS)
+    assert len(alerts) == len(KINDS.keys() - {"machine"})  # A stack has no machines.
     until(lambda: not alerts & firing(stack.prometheus), "earlier alerts to clear", pause=0.5)
     ids = [each["Id"] for name, each in stack.containers().items() if name in victims.values()]
     town = stack.town

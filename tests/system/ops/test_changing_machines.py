@@ -151,6 +151,7 @@ def test_a_machine_is_replaced_by_one_with_another_address(town, name):
     assert agreeing == ["a", "b", name]
 
 
+@long_form
 def test_the_last_machine_stands_alone_with_what_etcd_had_and_grows_again(town, tmp_path):
     survivor = next(each for each in town if each is not town.where(LINES))
     gone = [each for each in town if each is not survivor]

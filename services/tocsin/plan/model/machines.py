@@ -7,6 +7,6 @@ from tocsin.plan.keys.text import IPV4, NAME
 @section
 class Machine:
     name: str = key(NAME)
-    """`tocsin up --machine` takes this name."""
+    """This is its name, which `tocsin up --machine` takes."""
     address: str = key(IPV4)
     """Everything on this machine listens on this address, and the other machines call it there."""
