@@ -205,6 +205,8 @@ class Io:
         if self.disk_fault and len(self.writes.posted) >= MAX_UNSTORED_RECORDS:
             self.log("record dropped: no room on disk or in memory", "error", record=record_id)
             return
+        if (taker, record_id) in self.writes.posted:
+            return  # The first record with an id stands, as it does on disk.
         self.writes.posted[taker, record_id] = Record(
             id=record_id, type=record.DESCRIPTOR.full_name, body=record.SerializeToString()
         )
