@@ -93,7 +93,36 @@ class Child(ABC):
     def _fork(self) -> int: ...
 
 
-class ServiceChild(Child):
+class PipeChild(Child):
+    """Its process writes its reports to a pipe."""
+
+    _pipe: int | None = None
+
+    def _open_pipe(self) -> int:
+        """Returns the end to write to, which the caller closes once it has forked."""
+        self._pipe, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+        self._selector.register(self._pipe, selectors.EVENT_READ, self._read)
+        return writer
+
+    def ended(self) -> None:
+        super().ended()
+        self._close()
+
+    def _read(self) -> None:
+        with suppress(BlockingIOError):
+            if self._pipe is not None and (reports := os.read(self._pipe, 65536)):
+                self._heard(Liveness(reports[-1]))
+            else:
+                self._close()
+
+    def _close(self) -> None:
+        if self._pipe is not None:
+            self._selector.unregister(self._pipe)
+            os.close(self._pipe)
+            self._pipe = None
+
+
+class ServiceChild(PipeChild):
     """Writes a report to a pipe from its event loop, so a stuck loop stops the report."""
 
     def __init__(
@@ -106,14 +135,11 @@ class ServiceChild(Child):
         host = settings.host if settings.cluster else HOST
         super().__init__(instance.name, instance.kind, f"http://{host}:{settings.port}", selector)
         self._instance, self._settings, self._watcher = instance, settings, watcher
-        self._pipe: int | None = None
         self._successor = NewFork()
         self.supervisor_alarm = ""  # If set, the child raises that alarm with this source.
 
     def _fork(self) -> int:
-        self._pipe, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
-        self._selector.register(self._pipe, selectors.EVENT_READ, self._read)
-
+        writer = self._open_pipe()
         line, settings = self.reset_line, self._settings
         keep = [writer, line.guardog_end.fileno()] if line else [writer]
         if cluster := settings.cluster:
@@ -138,23 +164,6 @@ class ServiceChild(Child):
             return fork(self.name, main, keep)
         finally:
             os.close(writer)
-
-    def ended(self) -> None:
-        super().ended()
-        self._close()
-
-    def _read(self) -> None:
-        with suppress(BlockingIOError):
-            if self._pipe is not None and (reports := os.read(self._pipe, 65536)):
-                self._heard(Liveness(reports[-1]))
-            else:
-                self._close()
-
-    def _close(self) -> None:
-        if self._pipe is not None:
-            self._selector.unregister(self._pipe)
-            os.close(self._pipe)
-            self._pipe = None
 
 
 class ProgramChild(Child):

@@ -23,7 +23,7 @@ from tocsin.ops.cluster.etcd.member import EtcdMember
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError
 from tocsin.ops.security.machine_tls import MachineTls
-from tocsin.ops.supervisor.children import Child
+from tocsin.ops.supervisor.children import PipeChild
 from tocsin.ops.supervisor.forking import fork
 from tocsin.ops.supervisor.liveness import Liveness
 from tocsin.runtime.telemetry.logs import MAX_FILE_BYTES
@@ -36,7 +36,7 @@ SURVEY_SECONDS = 90.0  # A manager that has not finished a survey for so long ha
 RESTARTING, STARTING_OVER = Liveness(0), Liveness.FAULT
 
 
-class EtcdChild(Child):
+class EtcdChild(PipeChild):
     """Make a new one for each start of the machine, since it remembers that its member voted."""
 
     def __init__(
@@ -54,7 +54,6 @@ class EtcdChild(Child):
         super().__init__(ETCD, ETCD, me.client_url, selector)
         self._settings = MemberSettings(me, members, tls, data.path, tuning)
         self._binary, self._log, self._say = binary, data.logs / f"{ETCD}.log", say
-        self._pipe: int | None = None
         self._trusted = False
 
     @property
@@ -68,28 +67,13 @@ class EtcdChild(Child):
         sound = self.was_ready and self.report != STARTING_OVER and not self.crash_loop()
         self._trusted = sound or self.report == RESTARTING
         super().ended()
-        self._close()
 
     def _fork(self) -> int:
-        self._pipe, beats = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
-        self._selector.register(self._pipe, selectors.EVENT_READ, self._read)
+        beats = self._open_pipe()
         try:
             return fork(self.name, lambda: self._become_etcd(beats), [beats])
         finally:
             os.close(beats)
-
-    def _read(self) -> None:
-        with suppress(BlockingIOError):
-            if self._pipe is not None and (reports := os.read(self._pipe, 65536)):
-                self._heard(Liveness(reports[-1]))
-            else:
-                self._close()
-
-    def _close(self) -> None:
-        if self._pipe is not None:
-            self._selector.unregister(self._pipe)
-            os.close(self._pipe)
-            self._pipe = None
 
     def _become_etcd(self, beats: int) -> None:
         reader, writer = os.pipe()
