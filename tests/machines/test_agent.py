@@ -35,7 +35,11 @@ def shares(rig):
 
 
 @pytest.mark.parametrize(
-    ("field", "words"), [("plan_digest", "different plans"), ("release", "different releases")]
+    ("field", "words"),
+    [
+        ("plan_digest", "different plans or lists: one on b, and another on a and c"),
+        ("release", "on a and c; another on b"),
+    ],
 )
 def test_machines_that_disagree_say_so_until_they_agree(field, words):
     rig = MachinesRig()

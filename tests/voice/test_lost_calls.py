@@ -110,6 +110,27 @@ def test_lines_count_as_unsupervised_once_the_plan_has_no_sip():
     assert ("unsupervised", NORTH) in rig.alarms()
 
 
+@pytest.mark.parametrize("proof", ["answer", "registration"])
+def test_a_registration_that_ran_out_while_sip_was_down_proves_nothing(proof):
+    rig = PhonesRig()
+    rig.answers[rig.give_phone("1001", register=False)] = None
+    rig.register("1001", 1)
+    rig.kill(names.SIP)
+    rig.run(2)
+    rig.start(names.SIP)
+    rig.run(1)
+    phones = rig.exchange.phones
+    assert phones.by_box["1001"].unknown and rig.box("1001")["supervised_by"] is None
+    assert phones.reachable("1001")
+    if proof == "answer":
+        rig.answers.clear()
+        rig.run(POLL)
+    else:
+        rig.register("1001")
+    assert rig.run(1, lambda: rig.box("1001")["supervised_by"] == "telephone")
+    assert not phones.by_box["1001"].unknown
+
+
 def test_polls_through_one_pbx_are_spread_over_their_period_after_a_restart():
     rig = PhonesRig(real_town(lines=400))
     for box in map(str, range(1000, 1400)):

@@ -1,5 +1,7 @@
 """Tells people about lost machines, lagging copies and the lack of a majority."""
 
+from collections import defaultdict
+
 from tocsin.machines.claims import Claims
 from tocsin.machines.peers import Peers
 from tocsin.runtime.core import Io
@@ -47,12 +49,18 @@ class MachineAlarms:
         return lagging_files if own.in_step else "it has not yet rejoined the others"
 
     def _disagreement(self, own: MachineReport) -> str:
-        for machine, report in sorted(self._peers.reports.items()):
-            both = f"machines {self._peers.own} and {machine}"
-            if report.release != own.release:
-                return f"{both} run different releases, {own.release} and {report.release[:40]}"
-            if report.plan != own.plan:
-                return f"{both} have different plans or lists"
+        reports = sorted({**self._peers.reports, self._peers.own: own}.items())
+        releases, plans = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
+        for machine, report in reports:
+            releases[report.release[:40]].append(machine)
+            plans[report.plan].append(machine)
+        if len(releases) > 1:
+            each = (f"{release} on {_named(machines)}" for release, machines in releases.items())
+            return f"the machines run different releases: {'; '.join(each)}"
+        if len(plans) > 1:
+            first, *others = map(_named, sorted(plans.values(), key=len))
+            rest = "".join(f", and another on {each}" for each in others)
+            return f"the machines have different plans or lists: one on {first}{rest}"
         return ""
 
     def _has_lasted(self, what: str, stands: bool, seconds: float) -> bool:
@@ -60,6 +68,10 @@ class MachineAlarms:
             self._since.pop(what, None)
             return False
         return self._io.now - self._since.setdefault(what, self._io.now) >= seconds
+
+
+def _named(machines: list[str]) -> str:
+    return " and ".join(machines)
 
 
 def _no_majority(here: str) -> str:

@@ -1,43 +1,17 @@
 """The simulator's log and the one in a real etcd keep the same contract."""
 
 import random
-import socket
-import subprocess
-from contextlib import closing
 from itertools import count
 
 import pytest
 
-from tests.needs import program
 from tocsin.runtime.replication.etcd import PART_BYTES, EtcdLog
-from tocsin.runtime.replication.gateway import EtcdGateway
 from tocsin.runtime.replication.log import Claim, Head, LogCommit, Overview
 from tocsin.runtime.storage.store import Position, Writes
 from tocsin.sim.log import MemoryLog
 from tocsin.wire.runtime_pb2 import Record
 
 TOWNS = count()
-
-
-@pytest.fixture(scope="module")
-def gateway(tmp_path_factory):
-    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
-        client, peer = (f"http://127.0.0.1:{each.getsockname()[1]}" for each in (a, b))
-    command = [
-        program("etcd", "etcd-server"),
-        f"--data-dir={tmp_path_factory.mktemp('etcd')}",
-        f"--listen-client-urls={client}",
-        f"--advertise-client-urls={client}",
-        f"--listen-peer-urls={peer}",
-        f"--initial-advertise-peer-urls={peer}",
-        f"--initial-cluster=default={peer}",
-    ]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as etcd:
-        try:
-            with closing(EtcdGateway([client], None, patience=60)) as gateway:
-                yield gateway
-        finally:
-            etcd.kill()
 
 
 @pytest.fixture

@@ -156,7 +156,7 @@ def test_the_last_machine_stands_alone_with_what_etcd_had_and_grows_again(town, 
     survivor = next(each for each in town if each is not town.where(LINES))
     gone = [each for each in town if each is not survivor]
     arguments = "stand-alone", town.plan, "--secrets", town.secrets, "--data", survivor.data
-    assert "already running" in refused(1, *arguments, "--yes")
+    assert "stop it first" in refused(1, *arguments, "--yes")
 
     # With its agent held, the survivor's member of etcd takes changes that its journals lack.
     survivor.order("kill", f"machine-{survivor.name}", hold=True)

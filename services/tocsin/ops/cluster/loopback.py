@@ -27,7 +27,7 @@ from tocsin.ops.instances import instances, no_such_instance
 from tocsin.ops.render.bundle import PLAN_FILE, bundle, ids_file
 from tocsin.ops.security.folders import write_secrets
 from tocsin.ops.supervisor import control
-from tocsin.ops.supervisor.foreground import catch_signals, say, show, take_orders
+from tocsin.ops.supervisor.foreground import in_foreground, say, show, take_orders, using_folder
 from tocsin.ops.supervisor.forking import fork
 from tocsin.ops.supervisor.readiness import RunFile, announce
 from tocsin.ops.supervisor.restarts import STOP_SECONDS, TICK_SECONDS, how_it_ended
@@ -53,14 +53,9 @@ def up_on_loopback(source: Path, count: int, options: UpOptions, store: StoreOpt
     if store.urls is None:
         find_etcd(store.etcd)
     data = DataDir(options.data)
-    with ExitStack() as stack:
-        selector = stack.enter_context(selectors.DefaultSelector())
-        stop = catch_signals(selector)
-        try:
-            stack.enter_context(data.claim())
+    with in_foreground(data) as (stack, selector, stop):
+        with using_folder(data):
             plan_file = _copy_plan(source, MACHINES[:count], data)
-        except OSError as error:
-            raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
         plan, secrets = load_plan(plan_file), data.path / "secrets"
         write_secrets(secrets, instances(plan), tls=False)
         own = replace(options, port=_first_port(plan, options.port), plan_file=None)

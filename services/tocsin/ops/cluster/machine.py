@@ -22,10 +22,9 @@ from tocsin.ops.data.folder import DataDir, Run
 from tocsin.ops.data.left_behind import left_behind
 from tocsin.ops.data.machine_mark import mark
 from tocsin.ops.endpoints import public_url
-from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import instances
 from tocsin.ops.monitoring.local import PROMETHEUS
-from tocsin.ops.supervisor.foreground import catch_signals, say, supervise
+from tocsin.ops.supervisor.foreground import in_foreground, say, supervise
 from tocsin.ops.supervisor.readiness import SLOW_START_SECONDS, RunFile, announce
 from tocsin.ops.supervisor.up import UpOptions
 from tocsin.plan.checks.link_warnings import NO_LINK
@@ -43,13 +42,7 @@ def up_machine(
     data, plan = DataDir(options.data), load_town(source, options.data)
     machine, layout = find_machine(plan, source, name), Layout(plan, options.port)
     setup = MachineSetup(plan, machine, layout, read_secrets(secrets), data, options, store)
-    with ExitStack() as stack:
-        selector = stack.enter_context(selectors.DefaultSelector())
-        stop = catch_signals(selector)
-        try:
-            stack.enter_context(data.claim())
-        except OSError as error:
-            raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
+    with in_foreground(data) as (stack, selector, stop):
         layout.reserve(machine, stack)
         setup = replace(setup, plan=with_shared_ids(plan, source, setup.cluster))
         while not stop and (unplugging := _run(setup, selector, stop)):

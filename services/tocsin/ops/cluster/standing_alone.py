@@ -71,7 +71,7 @@ class Survivor:
     def stand_alone(self, confirm: Callable[[], None]) -> SurvivorReport:
         """Each step can be repeated, and the folder is a machine's until the last."""
         try:
-            with self._data.claim():
+            with self._data.claim("; note the calls that it shows, and stop it first"):
                 self._check_alone()
                 confirm()
                 write_whole(self.plan_file, self._plan_alone(), 0o600)

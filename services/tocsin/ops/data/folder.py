@@ -43,12 +43,12 @@ class DataDir:
         self._run = self.path / "run.json"
 
     @contextmanager
-    def claim(self) -> Iterator[None]:
-        """Hold the folder for one supervisor."""
+    def claim(self, advice: str = "") -> Iterator[None]:
+        """Hold the folder for one supervisor. If another has it, the error ends with `advice`."""
         self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         lock = lock_folder(self.path)
         if lock is None:
-            raise OpsError(f"a town is already running in {self.path}")
+            raise OpsError(f"a town is already running in {self.path}{advice}")
         try:
             with suppress(OSError):  # Calls must ring even on a failed disk.
                 self._run.unlink(missing_ok=True)

@@ -4,16 +4,14 @@ Docker restarts nothing that merely hangs, and Guardog could reset a container o
 all of them. This does both from inside, and a restart is a fork.
 """
 
-import selectors
-from contextlib import ExitStack, closing, suppress
+from contextlib import closing, suppress
 from functools import partial
 
 from tocsin.ops.data.folder import DataDir, Run
-from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import Edge, Instance
 from tocsin.ops.serve import check_journal_path
 from tocsin.ops.supervisor.children import ServiceChild
-from tocsin.ops.supervisor.foreground import catch_signals, say, supervise
+from tocsin.ops.supervisor.foreground import in_foreground, say, supervise
 from tocsin.ops.supervisor.ports import HOST
 from tocsin.ops.supervisor.reset_port import ResetPort
 from tocsin.ops.supervisor.restarts import Supervisor
@@ -26,13 +24,7 @@ def supervise_one(
     """Returns on SIGINT, SIGTERM or SIGHUP, with the instance ended."""
     check_journal_path(settings.data)
     data = DataDir(settings.data.parent)
-    with ExitStack() as stack:
-        selector = stack.enter_context(selectors.DefaultSelector())
-        stop = catch_signals(selector)
-        try:
-            stack.enter_context(data.claim())
-        except OSError as error:
-            raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
+    with in_foreground(data) as (stack, selector, stop):
         if settings.api_token and settings.port:  # Commands such as `backup` read this file.
             host = HOST if settings.host in ("0.0.0.0", "::") else settings.host
             with suppress(OSError):

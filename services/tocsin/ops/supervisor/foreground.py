@@ -5,14 +5,36 @@ import os
 import selectors
 import signal
 import time
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 
 from tocsin.ops.data.folder import DataDir
+from tocsin.ops.errors import OpsError
 from tocsin.ops.supervisor import control
 from tocsin.ops.supervisor.restarts import Supervisor
 from tocsin.plan.model.plan import Plan
+
+
+@contextmanager
+def in_foreground(
+    data: DataDir,
+) -> Iterator[tuple[ExitStack, selectors.DefaultSelector, list[int]]]:
+    """Hold a data folder. The list fills when we are told to stop, which wakes the selector."""
+    with ExitStack() as stack:
+        selector = stack.enter_context(selectors.DefaultSelector())
+        stop = catch_signals(selector)
+        with using_folder(data):
+            stack.enter_context(data.claim())
+        yield stack, selector, stop
+
+
+@contextmanager
+def using_folder(data: DataDir) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
 
 
 def supervise(
@@ -57,7 +79,6 @@ def show(line: str) -> None:
 
 
 def catch_signals(selector: selectors.BaseSelector) -> list[int]:
-    """A list that fills when we are told to stop. Any signal wakes the selector."""
     stop: list[int] = []
     reader, writer = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
     signal.set_wakeup_fd(writer, warn_on_full_buffer=False)

@@ -5,6 +5,7 @@ import time
 from tocsin.ops.data.folder import DataDir, Run
 from tocsin.ops.supervisor.foreground import say
 from tocsin.plan.model.plan import Plan
+from tocsin.wording import listed
 
 SLOW_START_SECONDS = 10.0
 RUN_RETRY_SECONDS = 1.0
@@ -36,7 +37,11 @@ def announce(plan: Plan, runs_on: str, data: DataDir, run: Run, show_link: bool)
     if plan.sites:
         has.append(f"{sum(site.channels for site in plan.sites):,} radio channels")
     say(f"{plan.name} is up: {', '.join(has)}, {runs_on}, data in {data.path}")
-    if run.sip:
+    if run.sip and plan.machines and not (plan.sip and plan.sip.floating):
+        port = run.sip.rpartition(":")[2]
+        every = listed([f"sip:{each.address}:{port}" for each in plan.machines], most=5)
+        say(f"Give each telephone {every}, since any of them may be the one that answers")
+    elif run.sip:
         say(f"Telephones call sip:{run.sip}")
     if show_link:
         say(f"Open the console: {run.link}")

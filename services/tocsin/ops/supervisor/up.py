@@ -15,14 +15,13 @@ from tocsin.ops.data.left_behind import left_behind
 from tocsin.ops.data.machine_mark import check_unmarked
 from tocsin.ops.data.sip_port import choose_sip_endpoint
 from tocsin.ops.endpoints import paired, public_url
-from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import instances
 from tocsin.ops.monitoring.local import PROMETHEUS
 from tocsin.ops.security.certificates import certificates
 from tocsin.ops.supervisor import control
 from tocsin.ops.supervisor.assembly import bus_logins, check_free, prometheus_child, service_child
 from tocsin.ops.supervisor.children import BusChild, Child, find_nats_server
-from tocsin.ops.supervisor.foreground import catch_signals, say, supervise
+from tocsin.ops.supervisor.foreground import in_foreground, say, supervise, using_folder
 from tocsin.ops.supervisor.ports import HOST, moved, reserve
 from tocsin.ops.supervisor.readiness import SLOW_START_SECONDS, RunFile, announce
 from tocsin.ops.supervisor.restarts import Supervisor
@@ -50,19 +49,14 @@ class UpOptions:
 def up(plan: Plan, options: UpOptions) -> None:
     """Returns on SIGINT, SIGTERM or SIGHUP, with every child ended."""
     data = DataDir(options.data)
-    with ExitStack() as stack:
-        selector = stack.enter_context(selectors.DefaultSelector())
-        stop = catch_signals(selector)
-        try:
-            stack.enter_context(data.claim())
+    with in_foreground(data) as (stack, selector, stop):
+        with using_folder(data):
             check_unmarked(data)
             secrets = data.secrets()
             sip, warnings = None, list[str]()
             if plan.telephones:
                 sip, warnings = choose_sip_endpoint(plan.telephones, not options.port, data)
             children = _children(plan, options, data, secrets, selector, stack, sip)
-        except OSError as error:
-            raise OpsError(f"cannot use the data folder {data.path}: {error}") from None
         linked = public_url(options.front)
         warnings += (each for each in plan.warnings if not (linked and each.endswith(NO_LINK)))
         warnings += left_behind(data, {child.name for child in children})

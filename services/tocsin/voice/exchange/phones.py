@@ -55,9 +55,9 @@ class Phones:
                 continue
             if phone.HasField("binding"):  # It could not renew while the exchange was down.
                 self._addresses[phone.binding.host, phone.binding.port] += 1
-                self._expire_in(
-                    phone, max(phone.expires_ms / 1000 - io.wall, io.timers.registration)
-                )
+                left = phone.expires_ms / 1000 - io.wall
+                self._expire_in(phone, max(left, io.timers.registration))
+                phone.unknown = left <= 0  # It is still rung, but nothing says that it is there.
             else:
                 self._await(phone)
         for box, phone in chain(self.by_box.items(), self._relayed.items()):
@@ -90,7 +90,7 @@ class Phones:
             phone.expires_ms, phone.silent = int((io.wall + seconds) * 1000), False
             self._addresses[binding.host, binding.port] += 1
             self._missed[box].conclude(there=True)
-            phone.wrong_password = False
+            phone.wrong_password = phone.unknown = False
             self._expire_in(phone, seconds * LATE_SHARE)
         self._save(phone)
 
@@ -120,7 +120,7 @@ class Phones:
             there = is_there(phone, status)
             if there is not False and self.watched(phone.box) is phone:
                 self._missed[phone.box].conclude(there=True)
-                if phone.silent or (phone.via and phone.unknown != (there is None)):
+                if phone.silent or phone.unknown != (there is None):
                     phone.silent, phone.unknown = False, there is None
                     phone.reached |= bool(there)
                     self._save(phone)

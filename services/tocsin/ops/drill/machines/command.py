@@ -5,11 +5,12 @@ import sys
 import tempfile
 from collections.abc import Callable, Collection, Coroutine
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from tocsin.ops.cluster.etcd.command import find_etcd
+from tocsin.ops.cluster.loopback import MACHINES
 from tocsin.ops.drill.machines.drill import run_machine_drill
 from tocsin.ops.drill.machines.faults import Blow, MachineFault, choose_faults
 from tocsin.ops.drill.machines.town import drill_town, read_plan
@@ -36,9 +37,10 @@ class MachineChoice:
             raise UsageError("--machines takes 3 or 5")
         find_etcd(self.etcd)
         plan, files = read_plan(self.plan or EXAMPLE_PLAN)
-        moving = [each.name for each in instances(plan) if each.kind not in ("console", "machine")]
+        plan = replace(plan, machines=tuple(MACHINES[: self.count]))
+        moving = [each.name for each in instances(plan) if each.name not in plan.pinned]
         uncut = why_unavailable()
-        known = [*"abcde"[: self.count], *moving]
+        known = [*(each.name for each in plan.machines), *moving]
         faults = choose_faults(self.named, self.random, self.seed, known, not uncut)
         cuts = any(fault.how is Blow.CUT for fault in faults)
         if uncut and cuts:
