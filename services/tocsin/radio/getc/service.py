@@ -43,6 +43,5 @@ SERVICE = Service(
     alarms=MASTER_ALARMS,
     spread=True,
     at_site=True,
-    starts_first=True,
     order=9,
 )

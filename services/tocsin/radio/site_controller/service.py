@@ -84,6 +84,5 @@ SERVICE = Service(
         "unit_failed": AlarmKind(MAJOR, "The TU or PMU", "Its findings are being ignored."),
     },
     at_site=True,
-    starts_first=True,
     order=8,
 )
