@@ -90,7 +90,11 @@ class Crews:
                 self.told.setdefault(said.call, self._town.now)
                 text = f"{air.RESULTS[said.result]} as {said.call}"
                 self._town.record(f"radio {unit}", text, detail=True)
-            self._town.later(rng.choice((0, 0.05, 0.05, 0.3, 1.5)), partial(self._unkey, unit))
+            seconds = rng.choice((0, 0.05, 0.05, 0.3, 1.5))
+            # A cut cable may still hold the command, which would key the radio after its unkey.
+            if result is None and plan.machines:
+                seconds = plan.timers.command_life
+            self._town.later(seconds, partial(self._unkey, unit))
 
         self._town.ask(lambda console, done: console.work_radio(command, done), answered)
 

@@ -71,7 +71,7 @@ class Volunteers:
         def answered(done: Done | None) -> None:
             if done is None:
                 self._order(group, action, alert)
-            elif done.refusal.startswith(NOT_STORED):
+            elif done.refusal.startswith(NOT_STORED) or (done.refusal and self._is_live(alert)):
                 self._town.later(LOOK_SECONDS, partial(self._order, group, action, alert))
             elif action == "start" and not done.refusal:
                 self.accepted.append(alert.id)
@@ -85,6 +85,11 @@ class Volunteers:
         self._town.ask(
             lambda console, done: console.order(console.alerting.alerts, order, done), answered
         )
+
+    def _is_live(self, alert: pb.Alert) -> bool:
+        """An owner that is cut off has never heard of it, and a dispatcher would try again."""
+        stored = self._town.disks[names.ALERTING].state
+        return alert.id in self.accepted and f"alert/{alert.id}" in stored
 
     def _follow(self, group: AlertGroup, alert: pb.Alert) -> None:
         if self._awaited[alert.id]:
