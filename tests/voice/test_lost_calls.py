@@ -102,6 +102,16 @@ def test_a_line_test_corrects_a_line_group_that_missed_a_telephones_removal():
     assert ("line_open", "1001") not in rig.alarms()
 
 
+def test_the_alarm_about_unsupervised_lines_does_not_lapse_in_a_restart():
+    rig = PhonesRig(real_town(lines=1))
+    assert rig.run(5, lambda: ("unsupervised", NORTH) in rig.alarms())
+    rig.run(0.5)
+    rig.restart(NORTH)
+    assert not rig.run(5, lambda: ("unsupervised", NORTH) not in rig.alarms())
+    rig.give_phone("1000")
+    assert rig.run(5, lambda: ("unsupervised", NORTH) not in rig.alarms())
+
+
 def test_lines_count_as_unsupervised_once_the_plan_has_no_sip():
     rig = PhonesRig(real_town(lines=1))
     rig.give_phone("1000")

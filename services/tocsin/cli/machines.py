@@ -111,7 +111,7 @@ def stand_alone(
         since = "after it last heard from them"
     print(f"It may have missed whatever machines {others} accepted {since}:")
     print("calls, tickets, alerts and edits. Recordings may also lack their last seconds.")
-    print(f"Never start {others} from their old data. Start this town with:")
+    print("Never start those machines from their old data. Start this town with:")
     print(f"  {_up(survivor.plan_file, '--data', data, port=port)}")
 
 

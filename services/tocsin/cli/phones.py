@@ -31,9 +31,12 @@ def add(
     if login["user"] in working:
         cause = f"the telephone of {login['user']} cannot call until it is given this password"
         print(f"Warning: {cause}", file=sys.stderr)
-    if server := DataDir(data).read_run().sip:
-        login["server"] = server
-    lines = (f"{name:10}{value}" for name, value in login.items())
+    if servers := DataDir(data).read_run().sip_servers:
+        login["server"] = servers[0]
+    lines = [f"{name:10}{value}" for name, value in login.items()]
+    if backups := servers[1:]:
+        login["backups"] = backups
+        lines += (f"{'backup':10}{each}" for each in backups)
     print(json.dumps(login) if as_json else "\n".join(lines))
 
 

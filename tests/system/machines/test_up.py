@@ -58,6 +58,14 @@ def test_every_machine_names_every_console_and_the_same_token(town):
     assert town["b"].cli("link").startswith(f"{town['b'].url}/#token=")
 
 
+def test_a_telephone_is_given_every_machine_as_a_server(town):
+    town.wait_until_whole()
+    login = json.loads(town["b"].cli("phone", "add", town.get("/boxes")[0]["id"], "--json"))
+    every = [f"{each.address}:{town.port + 10}" for each in town]
+    assert sorted([login["server"], *login["backups"]]) == sorted(every)
+    until(lambda: "Give each telephone sip:" in town["b"].output.read_text())
+
+
 def test_each_machine_listens_on_its_own_address_and_ports_alone(town):
     for machine in town:
         found = set(listeners(machine.pids()))

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from tocsin.ops.errors import OpsError
 from tocsin.runtime.storage.journal import sync_folder
@@ -29,6 +30,15 @@ class Run:
     token: str = field(repr=False)
     sip: str | None = None
     console: str = ""  # On several machines, this one of `urls` is the one to try first.
+
+    @property
+    def sip_servers(self) -> list[str]:
+        """Without a floating address, `sip` may move to any machine, so a telephone needs each."""
+        if not self.sip:
+            return []
+        host, _, port = self.sip.rpartition(":")
+        hosts = dict.fromkeys(urlsplit(url).hostname for url in self.urls)
+        return [self.sip, *(f"{each}:{port}" for each in hosts if each != host and host in hosts)]
 
     @property
     def link(self) -> str:

@@ -37,9 +37,8 @@ def announce(plan: Plan, runs_on: str, data: DataDir, run: Run, show_link: bool)
     if plan.sites:
         has.append(f"{sum(site.channels for site in plan.sites):,} radio channels")
     say(f"{plan.name} is up: {', '.join(has)}, {runs_on}, data in {data.path}")
-    if run.sip and plan.machines and not (plan.sip and plan.sip.floating):
-        port = run.sip.rpartition(":")[2]
-        every = listed([f"sip:{each.address}:{port}" for each in plan.machines], most=5)
+    if len(run.sip_servers) > 1:
+        every = listed([f"sip:{each}" for each in run.sip_servers], most=5)
         say(f"Give each telephone {every}, since any of them may be the one that answers")
     elif run.sip:
         say(f"Telephones call sip:{run.sip}")

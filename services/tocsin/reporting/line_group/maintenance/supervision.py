@@ -16,7 +16,7 @@ from tocsin.wording import counted
 
 RUNNING_BEATS = 10  # The line group notes on disk that it is running once in this many heartbeats.
 NAMED_BOXES = 3
-_SINCE, _RUNNING = "supervised", "running"
+_SINCE, _RUNNING, _ALARMED = "supervised", "running", "unsupervised"
 
 
 class LineSupervision:
@@ -29,6 +29,7 @@ class LineSupervision:
         # The unsupervised lines were last counted from these inputs.
         self._counted: tuple[object, ...] | None = None
         self._unsupervised = 0
+        self._alarmed = False
         self._sip_served_at = 0.0
         io.on_clock_jump(self._redate)
         if names.SIP in io.roster:
@@ -56,6 +57,10 @@ class LineSupervision:
         io.routine_keys.add(_RUNNING)
         io.every(_RUNNING, period, self._note_running)
         io.every("supervision", io.timers.heartbeat, self._review)
+        # A first count waits for the edges to speak, but an alarm that stood must not lapse.
+        self._alarmed = _ALARMED in state
+        if self._alarmed and not io.plan.simulate:
+            self._count()
 
     def changed_watch(self, line: ReadOnlyLine, edge: str, loop: pb.Loop) -> str | None:
         """Hear how an edge watches a line, and return that if the line's record says otherwise."""
@@ -137,6 +142,9 @@ class LineSupervision:
         watched = {box for box, watch in watches if watch.by and watch.edge not in lost}
         rest = [box for box in lines.boxes if box not in watched]
         self._unsupervised = len(rest)
+        if self._alarmed != bool(rest):
+            self._alarmed = bool(rest)
+            io.put(_ALARMED, b"1" if rest else None)
         if not rest:
             io.clear(UNSUPERVISED, io.name)
             return
