@@ -28,6 +28,7 @@ class Crews:
         self._idle = list(self._units)
         self.told: dict[str, float] = {}  # These calls' radios first had an answer at these times.
         # Each GETC has its epoch and its call.
+        self._ended: dict[str, float] = {}  # A call's record is made only when it ends.
         self._on_air: dict[str, tuple[int, pb.RadioCall]] = {}
         town.forgetters.append(self.told.clear)
         town.spy(pb.Transmission, self._on_transmission)
@@ -74,7 +75,10 @@ class Crews:
         return [
             call
             for call, at in self.told.items()
-            if not any(since <= at <= until + ANSWER_SECONDS for since, until in spells)
+            if not any(
+                since <= self._ended.get(call, at) and at <= until + ANSWER_SECONDS
+                for since, until in spells
+            )
         ]
 
     def _key(self, unit: int) -> None:
@@ -94,19 +98,21 @@ class Crews:
             # A cut cable may still hold the command, which would key the radio after its unkey.
             if result is None and plan.machines:
                 seconds = plan.timers.command_life
-            self._town.later(seconds, partial(self._unkey, unit))
+            told = result.disposition.call if result else ""
+            self._town.later(seconds, partial(self._unkey, unit, told))
 
         self._town.ask(lambda console, done: console.work_radio(command, done), answered)
 
-    def _unkey(self, unit: int) -> None:
+    def _unkey(self, unit: int, call: str) -> None:
         town, command = self._town, field.RadioCommand(unit=unit)
 
         def answered(result: field.RadioResult | None) -> None:
             # A run of `field` that is cut off has only a copy of the radio.
             if result is None or town.is_unsure(names.FIELD):
-                town.later(town.plan.timers.retry, partial(self._unkey, unit))
+                town.later(town.plan.timers.retry, partial(self._unkey, unit, call))
             else:
                 self._idle.append(unit)
+                self._ended[call] = town.now
 
         town.ask(lambda console, done: console.work_radio(command, done), answered)
 
