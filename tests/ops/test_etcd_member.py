@@ -12,6 +12,7 @@ from tocsin.ops.cluster.etcd.member import Holding, MemberReport
 from tocsin.ops.cluster.etcd.outside import outside_store
 from tocsin.ops.cluster.etcd.upkeep import EtcdChore, is_bloated, upkeep
 from tocsin.ops.errors import UsageError
+from tocsin.ops.security.machine_keys import store_prefix
 from tocsin.ops.security.machine_tls import machine_tls
 
 URL = "https://10.0.0.1:8526"
@@ -104,8 +105,7 @@ def test_another_program_or_an_old_etcd_is_refused(tmp_path, says, refusal):
 def test_each_town_has_its_own_keys_in_an_outside_store():
     one = outside_store("http://127.0.0.1, http://[::1]:12379/,http://127.0.0.1:2379", "one", {})
     assert (one.urls, one.tls) == (("http://127.0.0.1:2379", "http://[::1]:12379"), None)
-    assert one.prefix == outside_store("http://localhost", "one", {}).prefix
-    assert one.prefix != outside_store("http://localhost", "another", {}).prefix
+    assert one.prefix == "one" and store_prefix("one") != store_prefix("another")
 
 
 @pytest.mark.parametrize(

@@ -43,6 +43,7 @@ for command in (
     plans.check,
     plans.init,
     running.serve,
+    running.part,
     deploying.render,
     deploying.secrets,
     drill.drill,

@@ -1,4 +1,4 @@
-"""Commands that run services: `up` and `serve`. Each imports what it needs when called."""
+"""Commands that run services: `up`, `serve` and `part`. Each imports what it needs when called."""
 
 import os
 import re
@@ -46,6 +46,11 @@ PrivateKey = Annotated[
 ]
 
 
+Store = Annotated[
+    str | None, typer.Option(envvar="TOCSIN_STORE", metavar="URLS", help="An outside etcd cluster.")
+]
+
+
 def up(
     plan: PlanFile = None,
     data: Data = DEFAULT_DATA,
@@ -81,10 +86,7 @@ def up(
     etcd: Annotated[
         str | None, typer.Option(envvar="TOCSIN_ETCD", metavar="PATH", help="Another etcd binary.")
     ] = None,
-    store: Annotated[
-        str | None,
-        typer.Option(envvar="TOCSIN_STORE", metavar="URLS", help="An outside etcd cluster."),
-    ] = None,
+    store: Store = None,
     machines: Annotated[
         int | None, typer.Option(metavar="3|5", help="Try so many machines, all on this host.")
     ] = None,
@@ -206,3 +208,52 @@ def serve(
         container.supervise_one(instance, settings, line, reset_port, own.reset)
     else:
         one.serve(instance, settings, line)
+
+
+def part(
+    name: Name,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="The plan with the machines.")],
+    machine: Annotated[
+        str, typer.Option(envvar="TOCSIN_MACHINE", metavar="NAME", help="Whose part it is.")
+    ],
+    machine_data: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder that the machine's parts share.")
+    ],
+    secrets: Annotated[
+        Path,
+        typer.Option(
+            envvar="TOCSIN_SECRETS", metavar="DIR", help="Its own folder from `tocsin secrets`."
+        ),
+    ],
+    data: Annotated[
+        Path,
+        typer.Option(envvar="TOCSIN_DATA", metavar="DIR", help="A folder for this part alone."),
+    ] = DEFAULT_DATA,
+    port: Annotated[int, typer.Option(help="The first of the machine's ports.")] = DEFAULT_PORT,
+    machine_hosts: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAMES",
+            help="Host names that replace the machines' addresses. It then listens on all its own.",
+        ),
+    ] = None,
+    probe_port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="Where its supervisor answers probes.")
+    ] = None,
+    store: Store = None,
+    console_urls: ConsoleUrls = "",
+    proxies: Proxies = "",
+    https: Https = None,
+    certificate: Certificate = None,
+    private_key: PrivateKey = None,
+) -> None:
+    """Run one of a machine's processes in a container of its own, as `render` arranges."""
+    from tocsin.ops.cluster.options import StoreOptions
+    from tocsin.ops.cluster.parts.run import PartOptions, run_part
+    from tocsin.ops.endpoints import read_web_endpoints
+    from tocsin.ops.supervisor.up import UpOptions
+
+    front = read_web_endpoints(console_urls, proxies, https, certificate, private_key)
+    sip = os.environ.get("TOCSIN_SIP_ADDRESS", "")
+    asked = PartOptions(name, machine, machine_data, secrets, machine_hosts, probe_port, sip)
+    run_part(plan, asked, UpOptions(data, port, front=front), StoreOptions(urls=store))

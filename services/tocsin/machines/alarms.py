@@ -44,6 +44,8 @@ class MachineAlarms:
         return f"machine {machine} is not answering{after}"
 
     def _lag(self, own: MachineReport, lagging_files: str) -> str:
+        if missing := [row.name for row in own.processes if row.missing]:
+            return f"it has no running container for {listed(missing, most=3)}"
         if own.behind:
             return f"it has no current copy of {listed(list(own.behind), most=3)}"
         return lagging_files if own.in_step else "it has not yet rejoined the others"

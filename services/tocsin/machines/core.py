@@ -119,8 +119,9 @@ class MachineAgent(Core):
         behind = [name for name in names if not journals.is_in_step(name)]
         has_majority = beat.has_majority and peers.with_majority
         sound = journals.are_current and not (behind or beat.unfit or peers.is_apart(peers.own))
+        equipped = self.processes.store_ready and not self.processes.missing
         report = MachineReport(
-            in_step=has_majority and sound and self.processes.store_ready,
+            in_step=has_majority and sound and equipped,
             has_majority=has_majority,
             drained=overview is not None and peers.own in overview.drained,
             unfit=beat.unfit,

@@ -1,4 +1,4 @@
-"""Orders for a machine: from a console, and from a Guardog on another machine."""
+"""Orders for a machine: from a console, and from a Guardog under another supervisor."""
 
 from functools import partial
 
@@ -90,7 +90,7 @@ class MachineOrders:
         if io.now >= give_up:
             refusal = f"the machine that runs {order.name} does not answer"
             self._end_reset(Done(request=order.request, refusal=refusal))
-        elif head and head.claim.machine in self._peers.heard:
+        elif head and head.claim.machine in self._peers.beats:  # In containers it may be our own.
             io.send(names.machine(head.claim.machine), order)
 
     def _end_reset(self, done: Done) -> None:

@@ -32,6 +32,10 @@ class LocalProcesses:
             SUPERVISOR_SILENCE_SECONDS, timers.silence
         )
 
+    @property
+    def missing(self) -> list[str]:
+        return [name for name, row in self.rows.items() if row.missing]
+
     def hear(self, message: Processes) -> None:
         self.rows = {row.name: row for row in message.processes}
         self.store_ready, self._heard_at = message.store_ready, self._io.now

@@ -1,21 +1,28 @@
-"""`tocsin-probe PORT`: a container's health check. It runs often, so it imports almost nothing."""
+"""`tocsin-probe`: a container's health check. It runs often, so it imports almost nothing."""
 
 import socket
 import sys
 
 WAIT_SECONDS = 4
+USAGE = "usage: tocsin-probe PORT|/PATH/OF/SOCKET [ROUTE]"
 
 
 def main() -> None:
-    if len(sys.argv) != 2 or not sys.argv[1].isdecimal():
-        sys.exit("usage: tocsin-probe PORT")
+    where, *more = sys.argv[1:] or [""]
+    if len(more) > 1 or not (where.isdecimal() or where.startswith("/")):
+        sys.exit(USAGE)
+    on_port = where.isdecimal()
     try:
-        with socket.socket() as service:
+        with socket.socket(socket.AF_INET if on_port else socket.AF_UNIX) as service:
             service.settimeout(WAIT_SECONDS)
-            service.connect(("127.0.0.1", int(sys.argv[1])))
-            service.sendall(b"GET /readyz HTTP/1.0\r\n\r\n")
-            status = service.recv(4096).partition(b"\r\n")[0]
+            service.connect(("127.0.0.1", int(where)) if on_port else where)
+            service.sendall(f"GET {more[0] if more else '/readyz'} HTTP/1.0\r\n\r\n".encode())
+            head, _, body = service.recv(4096).decode(errors="replace").partition("\r\n\r\n")
     except (OSError, OverflowError) as error:
         sys.exit(f"no answer: {error}")
-    if b" 200 " not in status:
-        sys.exit("not ready: it has reached neither bus, or is still starting")
+    if " 200 " not in head.partition("\r\n")[0]:
+        # A supervisor gives the cause in words, and a service answers in JSON.
+        in_words = body and not body.startswith("{")
+        sys.exit(
+            f"not ready: {body if in_words else 'it has reached neither bus, or is still starting'}"
+        )

@@ -42,8 +42,8 @@ def check_journal_path(folder: Path) -> None:
 def check_one_machine(plan: Plan) -> None:
     if plan.machines:
         raise UsageError(
-            "a plan with [[machine]] runs under `tocsin up --machine`; containers and "
-            "`tocsin serve` need a plan without"
+            "a plan with [[machine]] needs `tocsin up --machine`, `tocsin render compose "
+            "--machine` or `tocsin render k8s --replicated`"
         )
 
 

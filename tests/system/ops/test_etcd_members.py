@@ -20,6 +20,7 @@ from tocsin.ops.cluster.etcd.member import EtcdMember
 from tocsin.ops.cluster.etcd.outside import outside_store
 from tocsin.ops.cluster.etcd.reports import ask_reports
 from tocsin.ops.drill.machines.hosts import family, has_ended
+from tocsin.ops.security.machine_keys import store_prefix
 from tocsin.ops.security.machine_tls import machine_tls
 from tocsin.runtime.replication.etcd import EtcdLog
 from tocsin.runtime.replication.gateway import EtcdGateway
@@ -155,7 +156,9 @@ def test_a_full_store_makes_room_and_takes_writes_again(three):
 def test_two_towns_that_use_it_as_an_outside_store_do_not_meet(three):
     drained = []
     for secret in ("one", "another"):
-        store = outside_store(three.members["a"].client_url, secret, three.client_files())
+        store = outside_store(
+            three.members["a"].client_url, store_prefix(secret), three.client_files()
+        )
         with closing(EtcdGateway(store.urls, store.tls, PATIENCE)) as gateway:
             EtcdLog(gateway, store.prefix).drain(secret, True)
             drained.append(EtcdLog(gateway, store.prefix).overview().drained)

@@ -58,7 +58,7 @@ def test_a_frozen_supervisor_is_an_alarm_and_calls_go_on(town, tmp_path):
             assert {(each["up"], each["state"]) for each in system["services"]} == {(True, None)}
             assert "#token=" in town.cli("link")
             with socket.socket(socket.AF_UNIX) as impatient:
-                with control._address(DataDir(town.data)) as address:
+                with control.socket_address(town.data) as address:
                     impatient.connect(address)
                 impatient.sendall(b'{"command": "kill", "name": "field", "hold": true}')
         town.wait_for_alarm("supervisor_down", "supervisor", standing=False)

@@ -1,9 +1,12 @@
 """The private line between a machine's supervisor and its agent, at the supervisor's end."""
 
+import selectors
 import socket
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from typing import ClassVar
 
 from google.protobuf.message import DecodeError
 
@@ -15,26 +18,25 @@ MAX_MESSAGE_BYTES = 200_000
 MAX_AT_ONCE = 64  # No more messages are read in one step.
 
 
-class AgentLine:
-    """Both ends outlive any one agent process. The supervisor never waits on it."""
+class SupervisorLine(ABC):
+    """The supervisor never waits on it."""
+
+    tell_seconds: ClassVar[float] = TELL_SECONDS
 
     def __init__(self) -> None:
-        self.supervisor_end, self.agent_end = socket.socketpair(
-            type=socket.SOCK_SEQPACKET | socket.SOCK_NONBLOCK
-        )
         self._next = Processes()  # It gathers what is sent only once.
         self._told: tuple[Sequence[MachineProcess], bool] = (), False
         self._told_at = 0.0
         self._resets: dict[str, tuple[str, Callable[[str], None]]] = {}  # Each has one at most.
 
-    def close(self) -> None:
-        self.supervisor_end.close()
-        self.agent_end.close()
+    @abstractmethod
+    def listen(self, selector: selectors.BaseSelector, hear: Callable[[], object]) -> None:
+        """Have `hear` called whenever there are assignments to take."""
 
     def assignments(self) -> Iterator[Assignment]:
         with suppress(BlockingIOError, DecodeError):
             for _ in range(MAX_AT_ONCE):
-                assignment = Assignment.FromString(self.supervisor_end.recv(MAX_MESSAGE_BYTES))
+                assignment = Assignment.FromString(self._receive())
                 for done in assignment.answers:
                     for request, answer in self._resets.values():
                         if request == done.request:
@@ -44,18 +46,47 @@ class AgentLine:
     def tell(self, processes: Sequence[MachineProcess], store_ready: bool) -> None:
         now, message = time.monotonic(), self._next
         changed = (processes, store_ready) != self._told or message.answers or message.resets
-        if changed or now - self._told_at >= TELL_SECONDS:
+        if changed or now - self._told_at >= self.tell_seconds:
             self._next, self._told, self._told_at = Processes(), (processes, store_ready), now
             message.processes.extend(processes)
             message.store_ready = store_ready
             with suppress(OSError):  # The line is full while the agent is frozen.
-                self.supervisor_end.send(message.SerializeToString())
+                self._send(message)
 
     def answer(self, request: str, refusal: str) -> None:
         self._next.answers.add(request=request, refusal=refusal and REFUSED + refusal)
 
     def reset(self, name: str, answer: Callable[[str], None]) -> None:
-        """Have another machine reset an instance. Guardog has its own time-out for the answer."""
+        """Have an instance reset wherever it runs. Guardog has its own time-out for the answer."""
         request = f"reset-{time.time_ns()}"
         self._resets[name] = request, answer
         self._next.resets.add(request=request, command="reset", name=name)
+
+    @abstractmethod
+    def _receive(self) -> bytes: ...
+
+    @abstractmethod
+    def _send(self, message: Processes) -> None: ...
+
+
+class AgentLine(SupervisorLine):
+    """The agent is this supervisor's child. Both ends outlive any one agent process."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.supervisor_end, self.agent_end = socket.socketpair(
+            type=socket.SOCK_SEQPACKET | socket.SOCK_NONBLOCK
+        )
+
+    def listen(self, selector: selectors.BaseSelector, hear: Callable[[], object]) -> None:
+        selector.register(self.supervisor_end, selectors.EVENT_READ, hear)
+
+    def close(self) -> None:
+        self.supervisor_end.close()
+        self.agent_end.close()
+
+    def _receive(self) -> bytes:
+        return self.supervisor_end.recv(MAX_MESSAGE_BYTES)
+
+    def _send(self, message: Processes) -> None:
+        self.supervisor_end.send(message.SerializeToString())

@@ -41,6 +41,7 @@ class ClusteredBusChild(BusChild):
         users: Sequence[Mapping[str, object]],
         data: DataDir,
         selector: selectors.BaseSelector,
+        listen: str = "",
     ) -> None:
         super().__init__(
             server_name(names.bus(bus), machine.name),
@@ -52,14 +53,15 @@ class ClusteredBusChild(BusChild):
             selector,
             users,
             Certificates(tls.authority, tls.certificate, tls.key),
-            machine.address,
+            listen or machine.address,
         )
         self._tls = tls
         password, port = keys.derived(secret, f"route {bus}"), layout.routes(bus)
         others = (each.address for each in plan.machines if each != machine)
         self._cluster: dict[str, object] = {
             "name": cluster_name(bus, secret),
-            "listen": f"{machine.address}:{port}",
+            "listen": f"{listen or machine.address}:{port}",
+            "advertise": f"{machine.address}:{port}",
             # A route is accepted from any address, so a replaced machine can call the others.
             "authorization": {"user": "route", "password": password},
             "routes": [f"nats://route:{password}@{address}:{port}" for address in others],

@@ -14,6 +14,7 @@ RANGE = 200
 # These count from the first port. Machines with different plans must still find each other, so
 # none depends on the plan. Each bus has one port for clients and one for routes, and etcd three.
 CONSOLE, BUS_CLIENTS, BUS_ROUTES, ETCD, FILES, AGENT, SIP, PROMETHEUS = 0, 1, 3, 5, 8, 9, 10, 11
+PROBES = 12  # Only a part that has a network of its own uses this.
 SERVICES = 16
 
 
@@ -30,7 +31,7 @@ class Layout:
                 f"this plan has {len(moving)} services, and a machine's {RANGE} ports have room "
                 f"for {RANGE - SERVICES}; use fewer line sets or radio channels, or divide the town"
             )
-        self.first = first
+        self.plan, self.first = plan, first
         self._offsets = {name: SERVICES + number for number, name in enumerate(moving)}
         self._offsets |= {name: CONSOLE if name in plan.consoles else AGENT for name in plan.pinned}
         self._used = SERVICES + len(moving)

@@ -24,6 +24,7 @@ from tocsin.ops.data.machine_mark import mark
 from tocsin.ops.endpoints import public_url
 from tocsin.ops.instances import instances
 from tocsin.ops.monitoring.local import PROMETHEUS
+from tocsin.ops.security.machine_keys import machine_keys
 from tocsin.ops.supervisor.foreground import in_foreground, say, supervise
 from tocsin.ops.supervisor.readiness import SLOW_START_SECONDS, RunFile, announce
 from tocsin.ops.supervisor.up import UpOptions
@@ -41,7 +42,8 @@ def up_machine(
     check_options(options, store)
     data, plan = DataDir(options.data), load_town(source, options.data)
     machine, layout = find_machine(plan, source, name), Layout(plan, options.port)
-    setup = MachineSetup(plan, machine, layout, read_secrets(secrets), data, options, store)
+    keys = machine_keys(read_secrets(secrets), machine)
+    setup = MachineSetup(plan, machine, layout, keys, data, options, store)
     with in_foreground(data) as (stack, selector, stop):
         layout.reserve(machine, stack)
         setup = replace(setup, plan=with_shared_ids(plan, source, setup.cluster))
@@ -71,7 +73,7 @@ def _run(
         for warning in _warnings(setup):
             say(f"warning: {warning}")
         supervise(plan, supervisor, data, selector, stack)
-        secret = setup.secrets.bus_token
+        secret = setup.keys.secret
         peers = [
             stack.enter_context(closing(PeerCheck(each, setup.layout, secret, selector, say)))
             for each in setup.nearest_first[1:]
@@ -128,14 +130,7 @@ class _MachineStart:
         return waiting
 
     def _run(self) -> Run:
-        setup, owner = self._setup, self._supervisor.assignment.owners.get(names.SIP)
-        sip = setup.sip(next((m for m in setup.plan.machines if m.name == owner), setup.machine))
-        return Run(
-            setup.console_urls,
-            setup.secrets.token,
-            f"{sip.address}:{sip.port}" if sip else None,
-            setup.layout.console_url(setup.machine),
-        )
+        return self._setup.run(self._supervisor.assignment.owners.get(names.SIP))
 
 
 def _warnings(setup: MachineSetup) -> list[str]:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from tocsin.ops.catalogue import KINDS
-from tocsin.ops.cluster.agent_line import TELL_SECONDS, AgentLine
+from tocsin.ops.cluster.agent_line import SupervisorLine
 from tocsin.ops.cluster.buses import server_name
 from tocsin.ops.errors import UsageError
 from tocsin.ops.supervisor.children import Child
@@ -45,14 +45,14 @@ class MachineSupervisor(Supervisor):
         children: Iterable[Child],
         plan: Plan,
         machine: str,
-        line: AgentLine,
+        line: SupervisorLine,
         store_ready: Callable[[], bool],
         selector: selectors.BaseSelector,
         say: Callable[[str], object],
     ) -> None:
         super().__init__(children, plan.timers, selector, say)
         self._plan, self._machine, self._line, self._store_ready = plan, machine, line, store_ready
-        self._tick = min(self._tick, TELL_SECONDS / 2)
+        self._tick = min(self._tick, line.tell_seconds / 2)
         every = self.children.values()
         moving = [c for c in every if c.kind in KINDS and c.name not in plan.pinned]
         self._moving = {c.name: c for c in sorted(moving, key=lambda c: c.kind not in URGENT_KINDS)}
@@ -61,7 +61,7 @@ class MachineSupervisor(Supervisor):
         self._deposed = Counter[str]()  # So many starts in a row have been turned away.
         self.assignment = Assignment()
         self.unplugging: Unplugging | None = None
-        selector.register(line.supervisor_end, selectors.EVENT_READ, self._hear_agent)
+        line.listen(selector, self._hear_agent)
 
     def step(self) -> None:
         super().step()

@@ -26,6 +26,7 @@ from tocsin.ops.data.folder import SECRETS_FILE, DataDir, write_whole
 from tocsin.ops.data.machine_mark import MARK_FILE, marked_machine
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import instances
+from tocsin.ops.security.machine_keys import store_prefix
 from tocsin.ops.security.machine_tls import machine_tls
 from tocsin.plan.loading.document import read_document
 from tocsin.runtime.replication.cluster import Cluster
@@ -121,7 +122,7 @@ class Survivor:
         secret, machine = self._secrets.bus_token, self.machine
         with ExitStack() as stack:
             if self._store.urls is not None:
-                outside = outside_store(self._store.urls, secret)
+                outside = outside_store(self._store.urls, store_prefix(secret))
                 cluster = Cluster(machine.name, outside.urls, outside.tls, outside.prefix)
             elif self._member.has_data:
                 tls = machine_tls(secret, machine.name, machine.address)

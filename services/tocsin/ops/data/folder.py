@@ -47,10 +47,14 @@ class Run:
 
 
 class DataDir:
-    def __init__(self, path: Path) -> None:
-        self.path = path.absolute()
+    def __init__(self, path: Path, keeps_logs: bool = True) -> None:
+        self.path, self._keeps_logs = path.absolute(), keeps_logs
         self.logs = self.path / "logs"
         self._run = self.path / "run.json"
+
+    def log_file(self, name: str) -> Path | None:
+        """In a container there is none, and a process logs to its standard streams."""
+        return self.logs / f"{name}.log" if self._keeps_logs else None
 
     @contextmanager
     def claim(self, advice: str = "") -> Iterator[None]:

@@ -7,6 +7,8 @@ from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
+from tocsin.ops.cluster.layout import Layout
+from tocsin.ops.cluster.parts.catalogue import Part, machine_parts
 from tocsin.ops.instances import Instance, instances
 from tocsin.ops.monitoring.targets import town_label
 from tocsin.ops.render.bundle import PLAN_FILE, bundle, ids_file
@@ -28,7 +30,7 @@ USER = 10001  # The Dockerfile makes this user.
 HTTP_PORT, RESET_PORT = 8520, 8521
 HOME = "/etc/tocsin"  # A bus runs in this folder.
 PLAN_DIR, SECRETS_DIR, BUS_DIR = f"{HOME}/plan", f"{HOME}/secrets", f"{HOME}/bus"
-DATA_DIR = "/data"
+DATA_DIR, MACHINE_DIR = "/data", "/machine"  # The Dockerfile makes both.
 BUS_PID_FILE = "/tmp/nats.pid"
 MAX_HOST_CHARS = 48  # Kubernetes adds to a StatefulSet's name, and allows 63 in all.
 
@@ -50,13 +52,32 @@ class Deployment:
     plan: Plan
     plan_files: Mapping[str, bytes]  # These go in PLAN_DIR.
     tls: bool = False
+    store: str | None = None  # On several machines, these URLs of an outside etcd replace ours.
 
     @classmethod
-    def read(cls, path: Path, tls: bool = False, ids: BoxIds | None = None) -> "Deployment":
+    def read(
+        cls, path: Path, tls: bool = False, ids: BoxIds | None = None, several: bool = False
+    ) -> "Deployment":
+        """Only with `several` may the plan have machines."""
         document = read_document(path)
         plan = build_plan(document, ids)
-        check_one_machine(plan)
+        if not several:
+            check_one_machine(plan)
         return cls(plan, bundle(document) | ids_file(plan.box_ids), tls)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(self.plan, HTTP_PORT)
+
+    def parts(self, machine: str) -> list[Part]:
+        return machine_parts(self.layout, machine, with_etcd=self.store is None)
+
+    def part_arguments(self, part: Part) -> list[str]:
+        """The entry point's arguments. It needs MACHINE_DIR, and a small folder at DATA_DIR."""
+        arguments = ["part", part.name, f"{PLAN_DIR}/{PLAN_FILE}", f"--machine={part.machine}"]
+        return [*arguments, f"--machine-data={MACHINE_DIR}"] + (
+            [f"--store={self.store}"] if self.store else []
+        )
 
     @property
     def project(self) -> str:

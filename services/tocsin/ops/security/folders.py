@@ -1,15 +1,18 @@
 """A deployment's secrets on disk: a folder for each holder, which is all that it gets to see."""
 
+import json
 from collections.abc import Iterable
+from dataclasses import asdict
 from pathlib import Path
 
 from tocsin.ops.catalogue import KINDS
-from tocsin.ops.data.folder import DataDir
+from tocsin.ops.data.folder import SECRETS_FILE, DataDir
 from tocsin.ops.errors import OpsError
 from tocsin.ops.instances import Instance
 from tocsin.ops.security import keys, servers
 from tocsin.ops.security.certificates import certificates
 from tocsin.ops.security.credentials import AUTHORITY_FILE, RESET_FILE, SEED_FILE, TOKEN_FILE
+from tocsin.ops.security.machine_keys import MACHINE, service_files
 from tocsin.wire import names
 
 ROOT, BUS, GRAFANA = "root", "bus", "grafana"  # No service is given the root folder.
@@ -23,6 +26,8 @@ def write_secrets(folder: Path, services: Iterable[Instance], tls: bool) -> dict
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         (folder / ROOT).mkdir(mode=0o700, exist_ok=True)
         held = _held(DataDir(folder / ROOT), list(services), tls)
+        if MACHINE in held:
+            _add_machine_keys(folder, held)
         for holder, files in held.items():
             own = DataDir(folder / holder)
             own.path.mkdir(mode=0o700, exist_ok=True)
@@ -33,6 +38,13 @@ def write_secrets(folder: Path, services: Iterable[Instance], tls: bool) -> dict
     except OSError as error:
         raise OpsError(f"cannot write the secrets in {folder}: {error}") from None
     return {holder: list(files) for holder, files in held.items()}
+
+
+def _add_machine_keys(folder: Path, held: dict[str, dict[str, str]]) -> None:
+    secrets = DataDir(folder / ROOT).secrets()
+    held[MACHINE][SECRETS_FILE] = json.dumps(asdict(secrets))
+    for kind in held.keys() & KINDS.keys() - {MACHINE}:
+        held[kind] |= service_files(secrets.bus_token, kind, folder / kind)
 
 
 def _held(root: DataDir, services: list[Instance], tls: bool) -> dict[str, dict[str, str]]:

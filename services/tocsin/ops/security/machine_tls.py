@@ -55,8 +55,8 @@ class MachineTls:
         return context
 
 
-def machine_tls(bus_secret: str, name: str, address: str) -> MachineTls:
-    """A new key and certificate for one machine, as a server at its address and as a client."""
+def machine_tls(bus_secret: str, name: str, *addresses: str) -> MachineTls:
+    """A new key and certificate, for a client and for a server at these addresses."""
     digits = "".join(keys.derived(bus_secret, f"machine authority {part}") for part in (1, 2))
     # A key is a number from 1 to the curve's order, and the surplus digits keep it unbiased.
     signer = ec.derive_private_key(int(digits, 16) % (P256_ORDER - 1) + 1, ec.SECP256R1())
@@ -64,10 +64,11 @@ def machine_tls(bus_secret: str, name: str, address: str) -> MachineTls:
     signs = x509.KeyUsage(False, False, False, False, False, True, True, False, False)
     proves = x509.KeyUsage(True, False, False, False, False, False, False, False, False)
     uses = x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH])
-    where = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address(address))])
+    where = [x509.IPAddress(ipaddress.ip_address(each)) for each in addresses]
+    named = [x509.SubjectAlternativeName(where)] if where else []
     return MachineTls(
         _issue(signer, AUTHORITY_NAME, signer, signs),
-        _issue(signer, f"machine {name}"[:64], key, proves, uses, where),
+        _issue(signer, f"machine {name}"[:64], key, proves, uses, *named),
         key.private_bytes(
             serialization.Encoding.PEM,
             serialization.PrivateFormat.PKCS8,

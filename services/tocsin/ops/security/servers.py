@@ -17,7 +17,7 @@ MAX_PENDING_BYTES = 16_000_000  # A frozen client is cut off past this.
 SERVER_FILE = "nats.conf"
 KEYS_FILE, CERTIFICATE_FILE, KEY_FILE = "keys.conf", "server.pem", "server.key"
 
-# No rendering has a machine's agent, and a key for one would not suit secrets that are deployed.
+# A town with agents configures its buses itself, and one more key would not suit deployed secrets.
 KEYED_KINDS = [kind for kind in KINDS if kind != "machine"]
 
 _OWN_CERTIFICATE = f'cert_file: "secrets/{CERTIFICATE_FILE}", key_file: "secrets/{KEY_FILE}"'

@@ -257,7 +257,7 @@ class BusChild(ProgramChild):
         host: str = HOST,
     ) -> None:
         super().__init__(name, "bus", "nats", port, heartbeat, selector, host)
-        self._binary, self._log = binary, data.logs / f"{name}.log"
+        self._binary, self._log = binary, data.log_file(name)
         self._certificates = certificates
         # NATS takes a token beside users only as a flag, which `ps` shows, so it gets a hash.
         self._token_hash = keys.hashed(token)
@@ -280,8 +280,9 @@ class BusChild(ProgramChild):
         command = [str(self._binary), "--config", in_memory(json.dumps(self._config))]
         command += ["--auth", self._token_hash]
         with suppress(OSError):  # On a failed disk it logs to our own output, but it runs.
-            os.close(os.open(self._log, os.O_WRONLY | os.O_CREAT, 0o600))
-            command += ["--log", str(self._log)]
+            if self._log:
+                os.close(os.open(self._log, os.O_WRONLY | os.O_CREAT, 0o600))
+                command += ["--log", str(self._log)]
         return command
 
 

@@ -6,6 +6,7 @@ import select
 import socket
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from tocsin.ops.data.folder import DataDir
@@ -21,11 +22,11 @@ Order = dict[str, Any]
 
 
 @contextmanager
-def _address(data: DataDir) -> Iterator[str]:
+def socket_address(path: Path, name: str = SOCKET) -> Iterator[str]:
     """A socket's path may have only 107 bytes, so it is reached through the folder's descriptor."""
-    folder = os.open(data.path, os.O_RDONLY)
+    folder = os.open(path, os.O_RDONLY)
     try:
-        yield f"/proc/self/fd/{folder}/{SOCKET}"
+        yield f"/proc/self/fd/{folder}/{name}"
     finally:
         os.close(folder)
 
@@ -35,7 +36,7 @@ def listen(data: DataDir) -> Iterator[socket.socket]:
     path = data.path / SOCKET
     path.unlink(missing_ok=True)
     with socket.socket(socket.AF_UNIX) as server:
-        with _address(data) as address:
+        with socket_address(data.path) as address:
             server.bind(address)
         path.chmod(0o600)  # Nobody can connect before this.
         server.listen(64)
@@ -71,7 +72,7 @@ def order(
 ) -> list[dict[str, Any]]:
     """Give an order, and get back the status of every instance after it."""
     try:
-        with socket.socket(socket.AF_UNIX) as client, _address(data) as address:
+        with socket.socket(socket.AF_UNIX) as client, socket_address(data.path) as address:
             client.settimeout(seconds or (STATUS_SECONDS if command == "status" else REPLY_SECONDS))
             client.connect(address)
             client.sendall(
@@ -97,7 +98,7 @@ def order(
 def check_running(data: DataDir) -> None:
     """`run.json` outlives a town that was killed. One whose supervisor is frozen still runs."""
     try:
-        with socket.socket(socket.AF_UNIX) as client, _address(data) as address:
+        with socket.socket(socket.AF_UNIX) as client, socket_address(data.path) as address:
             client.setblocking(False)
             with suppress(BlockingIOError):  # Its queue of clients may be full.
                 client.connect(address)

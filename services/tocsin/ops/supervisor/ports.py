@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from tocsin.ops.errors import OpsError
 from tocsin.wording import listed
 
-HOST = "127.0.0.1"
+HOST, EVERYWHERE = "127.0.0.1", "0.0.0.0"
 
 
 def reserve(names: list[str], first: int, stack: ExitStack) -> dict[str, int]:

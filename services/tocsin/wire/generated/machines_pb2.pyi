@@ -110,16 +110,18 @@ class MachineReport(_message.Message):
     def __init__(self, in_step: _Optional[bool] = ..., has_majority: _Optional[bool] = ..., drained: _Optional[bool] = ..., unfit: _Optional[str] = ..., hears: _Optional[_Iterable[str]] = ..., plan: _Optional[str] = ..., release: _Optional[str] = ..., runs: _Optional[_Iterable[str]] = ..., behind: _Optional[_Iterable[str]] = ..., copies: _Optional[_Mapping[str, _runtime_pb2.LogPosition]] = ..., processes: _Optional[_Iterable[_Union[MachineProcess, _Mapping]]] = ...) -> None: ...
 
 class MachineProcess(_message.Message):
-    __slots__ = ("name", "state", "failing", "alive")
+    __slots__ = ("name", "state", "failing", "alive", "missing")
     NAME_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     FAILING_FIELD_NUMBER: _ClassVar[int]
     ALIVE_FIELD_NUMBER: _ClassVar[int]
+    MISSING_FIELD_NUMBER: _ClassVar[int]
     name: str
     state: str
     failing: bool
     alive: bool
-    def __init__(self, name: _Optional[str] = ..., state: _Optional[str] = ..., failing: _Optional[bool] = ..., alive: _Optional[bool] = ...) -> None: ...
+    missing: bool
+    def __init__(self, name: _Optional[str] = ..., state: _Optional[str] = ..., failing: _Optional[bool] = ..., alive: _Optional[bool] = ..., missing: _Optional[bool] = ...) -> None: ...
 
 class MachineOrder(_message.Message):
     __slots__ = ("request", "command", "name", "hold", "seconds", "wipe")

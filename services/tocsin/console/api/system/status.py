@@ -119,7 +119,7 @@ class SystemRoutes(Routes):
         if not (machines := self._machines_to_strike(how, name)):
             await self._order(how, name, body.hold)
         for machine in machines:
-            if machine is self.core.machines.here:
+            if machine is self.core.machines.here and self._orders:
                 await self._order(how, name, body.hold)
             elif name == machine.agent and (body.hold or not machine.up):
                 cause = f"orders reach machine {machine.name} through {name}; use its own console"
@@ -151,7 +151,7 @@ class SystemRoutes(Routes):
     def _service(self, name: str, state: str | None) -> ServiceJson:
         io, beat = self._io, self.core.alarms.heartbeats.get(name)
         own, machine = name == io.name, self.core.machines.running(name)
-        if machine and machine is not self.core.machines.here:
+        if machine and (machine is not self.core.machines.here or not self._orders):
             state = machine.state_of(name)
         # The loss of a machine is known sooner than the silence of each of its services.
         lost_with_it = machine and not machine.up and io.heard_at.get(name, 0) < machine.lost_at

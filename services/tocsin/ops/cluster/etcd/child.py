@@ -16,7 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tocsin.ops.cluster.etcd.admin import JsonClient
-from tocsin.ops.cluster.etcd.command import EtcdTuning, command, environment
+from tocsin.ops.cluster.etcd.command import EtcdTuning, command, environment, listen_flags
 from tocsin.ops.cluster.etcd.folder import MemberFolder
 from tocsin.ops.cluster.etcd.manager import VOTE_SECONDS, MemberManager, MemberSettings
 from tocsin.ops.cluster.etcd.member import EtcdMember
@@ -49,11 +49,12 @@ class EtcdChild(PipeChild):
         selector: selectors.BaseSelector,
         say: Callable[[str], object],
         tuning: EtcdTuning = EtcdTuning(),  # noqa: B008
+        listen: str = "",
     ) -> None:
         me = next(each for each in members if each.name == machine)
         super().__init__(ETCD, ETCD, me.client_url, selector)
-        self._settings = MemberSettings(me, members, tls, data.path, tuning)
-        self._binary, self._log, self._say = binary, data.logs / f"{ETCD}.log", say
+        self._settings = MemberSettings(me, members, tls, data.path, tuning, listen)
+        self._binary, self._log, self._say = binary, data.log_file(ETCD), say
         self._trusted = False
 
     @property
@@ -85,11 +86,12 @@ class EtcdChild(PipeChild):
             os._exit(1)  # The manager has said why.
         each = self._settings
         folder = MemberFolder(each.data).data
-        line = command(self._binary, each.me, each.tls, folder, each.tuning, json.loads(flags))
+        more = json.loads(flags) | listen_flags(each.listening)
+        line = command(self._binary, each.me, each.tls, folder, each.tuning, more)
         with suppress(OSError):
-            log = self._open_log()
-            os.dup2(log, 1)
-            os.dup2(log, 2)
+            if self._log:
+                os.dup2(log := _open_log(self._log), 1)
+                os.dup2(log, 2)
         try:
             os.execve(line[0], line, environment())
         except OSError as error:
@@ -116,7 +118,7 @@ class EtcdChild(PipeChild):
 
     def _beat(self, manager: MemberManager, beats: int, beating: threading.Lock) -> None:
         """Beat for as long as etcd answers its peers, which it does with or without a majority."""
-        peer = JsonClient(self._settings.me.peer_url, self._settings.tls.client_context())
+        peer = JsonClient(self._settings.local.peer_url, self._settings.tls.client_context())
         opening_until = 0.0
         while True:
             votes, alive = manager.votes, True
@@ -140,17 +142,19 @@ class EtcdChild(PipeChild):
         self._say(f"{ETCD}: {text}")
         at = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())
         line = json.dumps({"level": "info", "ts": at, "caller": "tocsin", "msg": text})
-        with suppress(OSError), os.fdopen(self._open_log(), "a") as log:
-            print(line, file=log)
-
-    def _open_log(self) -> int:
-        return os.open(self._log, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o600)
+        if self._log:
+            with suppress(OSError), os.fdopen(_open_log(self._log), "a") as log:
+                print(line, file=log)
 
     def _bound_log(self) -> None:
         """etcd 3.4 cannot reopen its log, so the full file is copied and emptied."""
         with suppress(OSError):
-            if self._log.stat().st_size > MAX_FILE_BYTES:
+            if self._log and self._log.stat().st_size > MAX_FILE_BYTES:
                 try:
                     shutil.copy(self._log, f"{self._log}.1")
                 finally:
                     os.truncate(self._log, 0)
+
+
+def _open_log(path: Path) -> int:
+    return os.open(path, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o600)

@@ -76,6 +76,10 @@ def cluster_flags(members: Sequence[EtcdMember], token: str = "") -> dict[str, o
     }
 
 
+def listen_flags(at: EtcdMember) -> dict[str, object]:
+    return {"listen-client-urls": at.client_url, "listen-peer-urls": at.peer_url}
+
+
 def command(
     binary: Path,
     me: EtcdMember,
@@ -89,9 +93,8 @@ def command(
     flags: dict[str, object] = {
         "name": _label(me),
         "data-dir": folder,
-        "listen-client-urls": me.client_url,
+        **listen_flags(me),
         "advertise-client-urls": me.client_url,
-        "listen-peer-urls": me.peer_url,
         "initial-advertise-peer-urls": me.peer_url,
         "election-timeout": election_ms,
         "heartbeat-interval": election_ms // 10,

@@ -15,6 +15,7 @@ from tocsin.ops.cluster.etcd.membership import Act, MembershipStep, Survey, deci
 from tocsin.ops.cluster.etcd.reports import ask_reports, serve_reports
 from tocsin.ops.cluster.etcd.upkeep import EtcdChore, is_bloated, upkeep
 from tocsin.ops.security.machine_tls import MachineTls
+from tocsin.ops.supervisor.ports import HOST
 
 BUSY_SECONDS, IDLE_SECONDS = 0.05, 0.5  # These are the pauses between surveys.
 HURRY_SECONDS = 3.0  # Surveys are frequent for so long after a change.
@@ -32,6 +33,16 @@ class MemberSettings:
     tls: MachineTls
     data: Path
     tuning: EtcdTuning
+    listen: str = ""  # It listens here in place of its address, which is then a proxy's.
+
+    @property
+    def listening(self) -> EtcdMember:
+        return self.me._replace(address=self.listen or self.me.address)
+
+    @property
+    def local(self) -> EtcdMember:
+        """Where its own manager calls it, with no proxy between."""
+        return self.me._replace(address=HOST) if self.listen else self.me
 
 
 class MemberManager:
@@ -72,7 +83,7 @@ class MemberManager:
     def run(self) -> bool:
         """Returns when etcd must be ended, and says whether its data can be trusted."""
         self._folder.prepare()
-        serve_reports(self._settings.me, self._settings.tls.server_context(), self.report)
+        serve_reports(self._settings.listening, self._settings.tls.server_context(), self.report)
         while True:
             survey = self._survey()
             step = decide(survey)
@@ -194,7 +205,8 @@ class MemberManager:
 
     def _admin(self, peer_url: str) -> EtcdAdmin:
         if peer_url not in self._admins:
-            self._admins[peer_url] = EtcdAdmin(EtcdMember.at(peer_url).client_url, self._tls)
+            member = self._settings.local if peer_url == self._url else EtcdMember.at(peer_url)
+            self._admins[peer_url] = EtcdAdmin(member.client_url, self._tls)
         return self._admins[peer_url]
 
     def _explain(self, step: MembershipStep) -> None:

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from tocsin.ops.errors import UsageError
-from tocsin.ops.security import keys
 
 AUTHORITY, CERTIFICATE, KEY = "TOCSIN_STORE_CA", "TOCSIN_STORE_CERT", "TOCSIN_STORE_KEY"
 DEFAULT_PORT = 2379
@@ -23,15 +22,18 @@ class OutsideStore:
 
 
 def outside_store(
-    urls: str, bus_secret: str, variables: Mapping[str, str] = os.environ
+    urls: str, prefix: str, variables: Mapping[str, str] = os.environ
 ) -> OutsideStore:
-    """The prefix follows from the town's secret, so towns that share an etcd never share a key."""
+    checked = store_urls(urls)
+    secure = any(url.startswith("https:") for url in checked)
+    return OutsideStore(checked, _tls(variables) if secure else None, prefix)
+
+
+def store_urls(urls: str) -> tuple[str, ...]:
     checked = tuple(dict.fromkeys(_checked(url.strip()) for url in urls.split(",")))
     if len(checked) > MAX_URLS:
         raise UsageError(f"--store takes at most {MAX_URLS} URLs")
-    secure = any(url.startswith("https:") for url in checked)
-    prefix = f"/tocsin/{keys.derived(bus_secret, 'store prefix')[:16]}/"
-    return OutsideStore(checked, _tls(variables) if secure else None, prefix)
+    return checked
 
 
 def _checked(text: str) -> str:
