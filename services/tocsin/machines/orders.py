@@ -24,10 +24,12 @@ class MachineOrders:
         self.answers: list[Done] = []  # These answer the supervisor's resets.
         self._askers = BoundedMap[str]()
         self._refusals = BoundedMap[str]()
+        self._in_parts = False
         io.on(MachineOrder, self._on_order)
         io.on(Done, lambda _, done: self._end_reset(done))
 
     def hear(self, message: Processes) -> None:
+        self._in_parts = message.in_parts
         for done in message.answers:
             self._answer(done.request, done.refusal)
         for order in message.resets[:MAX_WAITING]:
@@ -51,6 +53,8 @@ class MachineOrders:
             raise RefusedError("wrong_state", "this machine does not know that order")
         if order.command != "reset" and not self._io.plan.simulate:
             raise RefusedError("wrong_state", "this town is not simulated")
+        if order.command == "unplug" and self._in_parts:
+            raise RefusedError("wrong_state", "a machine in containers has no plug; stop its host")
         if len(self.for_supervisor) >= MAX_WAITING:
             raise RefusedError("wrong_state", "the supervisor has too many orders waiting")
         self.for_supervisor.append(order)

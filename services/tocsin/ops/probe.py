@@ -4,6 +4,7 @@ import socket
 import sys
 
 WAIT_SECONDS = 4
+NO_BUS = "it has reached neither bus, or is still starting"
 USAGE = "usage: tocsin-probe PORT|/PATH/OF/SOCKET [ROUTE]"
 
 
@@ -22,7 +23,4 @@ def main() -> None:
         sys.exit(f"no answer: {error}")
     if " 200 " not in head.partition("\r\n")[0]:
         # A supervisor gives the cause in words, and a service answers in JSON.
-        in_words = body and not body.startswith("{")
-        sys.exit(
-            f"not ready: {body if in_words else 'it has reached neither bus, or is still starting'}"
-        )
+        sys.exit(f"not ready: {body if body and not body.startswith('{') else NO_BUS}")

@@ -6,13 +6,14 @@ from typing import Any
 
 from tocsin.ops.data.folder import Run
 from tocsin.ops.drill.faults import Fault, How, Members
-from tocsin.ops.drill.target import DrillTarget, run_tool, tool_output
+from tocsin.ops.drill.target import DrillTarget
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.render.compose import INSTANCE_LABEL, KIND_LABEL
 from tocsin.ops.render.deployment import BUS_PID_FILE, HTTP_PORT, SECRETS_DIR
 from tocsin.ops.security.credentials import TOKEN_FILE
 from tocsin.ops.security.servers import MONITOR_PORT
 from tocsin.ops.supervisor.ports import HOST
+from tocsin.ops.tools import run_tool, tool_output
 from tocsin.wire import names
 
 _PROJECT = "com.docker.compose.project"

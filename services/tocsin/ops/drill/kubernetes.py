@@ -8,12 +8,13 @@ from contextlib import suppress
 
 from tocsin.ops.data.folder import Run
 from tocsin.ops.drill.faults import Fault, How, Members
-from tocsin.ops.drill.target import DrillTarget, run_tool, tool_output
+from tocsin.ops.drill.target import DrillTarget
 from tocsin.ops.errors import OpsError
 from tocsin.ops.render.deployment import BUS_PID_FILE, HTTP_PORT, SECRETS_DIR
 from tocsin.ops.render.k8s.objects import INSTANCE, KIND, NAME_NOTE, Object
 from tocsin.ops.security.credentials import TOKEN_FILE
 from tocsin.ops.supervisor.ports import HOST
+from tocsin.ops.tools import run_tool, tool_output
 from tocsin.wire import names
 
 FORWARD_SECONDS = 20.0

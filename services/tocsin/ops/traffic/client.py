@@ -42,6 +42,7 @@ class Client:
         self.patience = PATIENCE_SECONDS  # One request may take this long, with its repeats.
         self.calls: dict[str, Json] = {}  # The event stream keeps these current.
         self.simulated = False
+        self.unavailable = 0  # So many commands were answered with 503, and had to be repeated.
         self.last_ticket = 0  # This was the last ticket when the stream first opened.
         self._streaming = asyncio.Event()
         self._waiters: dict[str, tuple[Callable[[Json], bool], asyncio.Future[Json]]] = {}
@@ -133,6 +134,7 @@ class Client:
                 if status not in (429, 503):
                     raise ApiRefusedError(status, answer["error"])
                 trouble = answer["error"]["message"]
+                self.unavailable += (method, status) == ("POST", 503)
             if time.monotonic() > give_up:
                 raise OpsError(f"gave up on {method} {path}: {trouble}")
             self._console = (console + 1) % len(self._urls)

@@ -165,13 +165,15 @@ class Assignment(_message.Message):
     def __init__(self, known: _Optional[bool] = ..., run: _Optional[_Iterable[str]] = ..., orders: _Optional[_Iterable[_Union[MachineOrder, _Mapping]]] = ..., in_step: _Optional[bool] = ..., town_ready: _Optional[bool] = ..., answers: _Optional[_Iterable[_Union[_runtime_pb2.Done, _Mapping]]] = ..., owners: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class Processes(_message.Message):
-    __slots__ = ("processes", "store_ready", "answers", "resets")
+    __slots__ = ("processes", "store_ready", "answers", "resets", "in_parts")
     PROCESSES_FIELD_NUMBER: _ClassVar[int]
     STORE_READY_FIELD_NUMBER: _ClassVar[int]
     ANSWERS_FIELD_NUMBER: _ClassVar[int]
     RESETS_FIELD_NUMBER: _ClassVar[int]
+    IN_PARTS_FIELD_NUMBER: _ClassVar[int]
     processes: _containers.RepeatedCompositeFieldContainer[MachineProcess]
     store_ready: bool
     answers: _containers.RepeatedCompositeFieldContainer[_runtime_pb2.Done]
     resets: _containers.RepeatedCompositeFieldContainer[MachineOrder]
-    def __init__(self, processes: _Optional[_Iterable[_Union[MachineProcess, _Mapping]]] = ..., store_ready: _Optional[bool] = ..., answers: _Optional[_Iterable[_Union[_runtime_pb2.Done, _Mapping]]] = ..., resets: _Optional[_Iterable[_Union[MachineOrder, _Mapping]]] = ...) -> None: ...
+    in_parts: bool
+    def __init__(self, processes: _Optional[_Iterable[_Union[MachineProcess, _Mapping]]] = ..., store_ready: _Optional[bool] = ..., answers: _Optional[_Iterable[_Union[_runtime_pb2.Done, _Mapping]]] = ..., resets: _Optional[_Iterable[_Union[MachineOrder, _Mapping]]] = ..., in_parts: _Optional[bool] = ...) -> None: ...

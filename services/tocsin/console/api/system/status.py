@@ -85,7 +85,7 @@ class SystemRoutes(Routes):
         standing = (alarm for alarm, _ in self.core.alarms.standing().values())
         return {
             "console": self._io.name,
-            "strikes": bool(self._orders) and self.plan.simulate,
+            "strikes": bool(self._orders or self.plan.machines) and self.plan.simulate,
             "buses": [self._bus(bus, states) for bus in names.BUSES],
             "services": [self._service(name, states.get(name)) for name in self._io.roster],
             "supervisors_down": sorted(a.source for a in standing if a.kind == "supervisor_down"),
@@ -135,7 +135,8 @@ class SystemRoutes(Routes):
         if how == "revive" and struck:
             return struck
         running = machines.running(name)
-        return [running] if running else [each for each in machines if each.state_of(name)]
+        having = [running] if running else [each for each in machines if each.state_of(name)]
+        return having or ([machines.here] if machines.here else [])
 
     async def _order(self, command: str, name: str = "", hold: bool = False) -> Any:
         if self._orders is None:
@@ -179,7 +180,8 @@ class SystemRoutes(Routes):
         assert isinstance(received, Counter) and isinstance(probes, Gauge)
         # On several machines the state is that of our own server, which the bus can do without.
         here = self.core.machines.here
-        state = states.get(f"{names.bus(bus)}-{here.name}" if here else names.bus(bus))
+        server = f"{names.bus(bus)}-{here.name}" if here else names.bus(bus)
+        state = here.state_of(server) if here and not self._orders else states.get(server)
         return {
             "name": names.bus(bus),
             "up": self.gateway.shell.node.buses[bus] and (bool(here) or state in (None, "up")),

@@ -204,6 +204,7 @@ class PartsLine(AgentLine):
                 end.listen()
             if end.part.kind == ETCD:
                 store_ready = bool((said := end.said) and said.store_ready)
+        self._next.in_parts = True
         super().tell([*processes, *(row for _, row in self.rows())], store_ready)
 
     def assignments(self) -> Iterator[Assignment]:
@@ -222,9 +223,6 @@ class PartsLine(AgentLine):
 
     def _pass_on(self, order: MachineOrder) -> bool:
         """Returns false for an order that is about the agent itself."""
-        if order.command == "unplug":
-            self.answer(order.request, "a machine of containers has no plug; stop its host instead")
-            return True
         for name, end in self._sockets.items():
             if name in (order.name, server_name(order.name, end.part.machine)):
                 if end.said is None or not end.send(Assignment(orders=[order])):

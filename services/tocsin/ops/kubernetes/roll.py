@@ -1,0 +1,126 @@
+"""`tocsin roll`: applies a rendering, and replaces its pods one machine at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from tocsin.ops.errors import OpsError, UsageError
+from tocsin.ops.kubernetes import leftovers, order
+from tocsin.ops.kubernetes.growing import grow
+from tocsin.ops.kubernetes.kubectl import Kubectl, label, name_of, reference
+from tocsin.ops.kubernetes.machines import PodMachines
+from tocsin.ops.kubernetes.rendering import BuiltRendering
+from tocsin.ops.render.k8s.objects import KIND, MACHINE, Object
+from tocsin.ops.tools import TOOL_SECONDS
+from tocsin.wording import counted, listed
+
+Say = Callable[[str], object]
+
+
+@dataclass(frozen=True)
+class RollOptions:
+    context: str | None
+    patience: float  # Each step may take so many seconds.
+    restart: bool = False  # Pods that are up to date are replaced too.
+    grow: bool = False  # The outage that makes a plain town a replicated one is agreed to.
+
+
+def roll(folder: Path, options: RollOptions, say: Say) -> None:
+    """It can be stopped at any point, and run again."""
+    built = BuiltRendering.read(folder)
+    kubectl = Kubectl(built.namespace, options.context)
+    deployed = kubectl.get("deployments,statefulsets", KIND)
+    plain = [each for each in deployed if not label(each, MACHINE)]
+    _check(built, kubectl, deployed, plain, options)
+    machines = PodMachines(kubectl, options.patience)
+    if built.machines and plain:
+        grow(kubectl, built, plain, options.patience, say)
+    else:
+        kubectl.apply(built.objects)
+        say(f"Applied {folder} to the namespace {built.namespace}")
+    if built.machines:
+        if deployed and not plain:
+            _replace_pods(kubectl, built, machines, built.lacking(deployed), options, say)
+        say("Waiting for every machine to be in step")
+        machines.wait_until_whole(built.machines)
+    else:
+        _wait_for_plain(kubectl, built, options.patience, deployed, say)
+    if removed := leftovers.remove_config_maps(kubectl, built):
+        say(f"Deleted {counted(removed, 'superseded ConfigMap')}")
+    say("The town runs as it is rendered")
+
+
+def _check(
+    built: BuiltRendering,
+    kubectl: Kubectl,
+    deployed: list[Object],
+    plain: list[Object],
+    options: RollOptions,
+) -> None:
+    where, running = built.namespace, sorted({label(each, MACHINE) for each in deployed} - {""})
+    if running and plain:
+        raise UsageError(
+            f"{where} has both a plain town and a replicated one, which lacks its history. Delete "
+            f"the new one with `kubectl -n {where} delete statefulsets,pvc -l {MACHINE}`, and then "
+            "run this with --grow"
+        )
+    if running and running != built.machines:
+        raise UsageError(
+            f"{where} has a town on the machines {listed(running)}, and this rendering has "
+            f"{listed(built.machines) or 'none'}; render it with --replicated and the same machines"
+        )
+    if built.machines and plain and not options.grow:
+        raise UsageError(
+            f"{where} has a town that is not replicated. Moving it takes it out of service until "
+            "the new pods have started, so choose a time and run this again with --grow"
+        )
+    if options.restart and not built.machines:
+        raise UsageError("--restart is for a replicated town")
+    held = kubectl.run("get", "secrets", "--output=name").split()
+    if absent := sorted(name for name in built.secrets() if f"secret/{name}" not in held):
+        flags = "--k8s --replicated" if built.machines else "--k8s"
+        raise UsageError(
+            f"{where} lacks the Secret {listed(absent)}; run `tocsin secrets` with {flags} and "
+            "this plan, and apply its folder"
+        )
+    # A rendering that the cluster would refuse in part must change nothing.
+    kubectl.apply(built.objects, dry_run=True)
+
+
+def _replace_pods(
+    kubectl: Kubectl,
+    built: BuiltRendering,
+    machines: PodMachines,
+    unplanned: list[Object],
+    options: RollOptions,
+    say: Say,
+) -> None:
+    wanted, in_step = set(map(name_of, built.workloads)), machines.in_step()
+    for machine in order.machine_order(built.machines, in_step, machines.with_sip()):
+        pods = {name_of(each): each for each in machines.outdated(machine, wanted, options.restart)}
+        kinds = {name: label(pod, KIND) for name, pod in pods.items()}
+        try:
+            for step in order.steps(kinds, machine in in_step):
+                machines.wait_until_in_step([each for each in built.machines if each != machine])
+                say(f"Machine {machine}: replacing {listed(step, most=order.COPIES_AT_ONCE)}")
+                machines.replace(machine, [pods[name] for name in step])
+        except OpsError as error:
+            raise OpsError(
+                f"the roll stopped at machine {machine}: {error}. No other pod was touched since. "
+                "Mend the cause or render the earlier version, and roll again"
+            ) from None
+        # Its old agent would have missed these, so they outlast it.
+        if gone := [each for each in unplanned if label(each, MACHINE) == machine]:
+            say(f"Machine {machine}: deleting {listed(sorted(map(name_of, gone)), most=50)}")
+            leftovers.remove_workloads(kubectl, built, gone)
+
+
+def _wait_for_plain(
+    kubectl: Kubectl, built: BuiltRendering, patience: float, deployed: list[Object], say: Say
+) -> None:
+    """Kubernetes itself replaces a plain town's pods, all at once."""
+    for each in built.workloads:
+        wait = "rollout", "status", f"--timeout={patience:g}s", reference(each)
+        kubectl.run(*wait, seconds=patience + TOOL_SECONDS)
+    if unplanned := sorted(map(reference, built.lacking(deployed))):
+        say(f"warning: the plan lacks {listed(unplanned, most=50)}; delete each once it is idle")
