@@ -32,6 +32,7 @@ class MachineOrders:
         self._in_parts = message.in_parts
         for done in message.answers:
             self._answer(done.request, done.refusal)
+            self._end_reset(done)
         for order in message.resets[:MAX_WAITING]:
             self._pass_on(order, self._io.now + self._io.timers.command_life)
 
@@ -94,8 +95,11 @@ class MachineOrders:
         if io.now >= give_up:
             refusal = f"the machine that runs {order.name} does not answer"
             self._end_reset(Done(request=order.request, refusal=refusal))
-        elif head and head.claim.machine in self._peers.beats:  # In containers it may be our own.
+        elif head and head.claim.machine in self._peers.heard:
             io.send(names.machine(head.claim.machine), order)
+        elif head and head.claim.machine == self._peers.own and order.request not in self._askers:
+            self._askers.set(order.request, "")  # It is in another container of this machine.
+            self.for_supervisor.append(order)
 
     def _end_reset(self, done: Done) -> None:
         if (key := ("reset", done.request)) in self._io.schedule:

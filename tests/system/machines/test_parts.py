@@ -100,12 +100,12 @@ def test_a_machine_that_is_wiped_is_seeded_and_no_ticket_is_lost(town):
     town.press(call, "answer")
     town.hang_up("1004")
     town.press(call, "release")
-    town.wait_for_ticket(call)
+    tickets = until(lambda: town.tickets(call), "the ticket")
     for machine in town:
         machine.kill()
         machine.wipe()
         machine.start()
-    town.wait_for_ticket(call)
+    assert until(lambda: town.tickets(call), "the ticket") == tickets
 
 
 @long_form
