@@ -27,6 +27,23 @@ def compose_v2():
     return pytest.skip("needs `docker compose`, or the path of Compose v2 in TOCSIN_COMPOSE")
 
 
+def micromamba():
+    return shutil.which("micromamba") or pytest.skip(
+        "needs micromamba, or in TOCSIN_K8S_TOOLS a conda prefix that holds Kubernetes"
+    )
+
+
+def cluster_lab():
+    """What a Kubernetes cluster is built with, apart from the programs of Kubernetes itself."""
+    if os.geteuid():
+        pytest.skip("needs root")
+    for name in ("debootstrap", "openssl", "prometheus", "prometheus-alertmanager"):
+        program(name, name)
+    program("ip", "iproute2")
+    if subprocess.run([program("docker", "docker.io"), "info"], capture_output=True).returncode:
+        pytest.skip("needs a running Docker engine")
+
+
 def public_file(name):
     """One of the public data files, which are not ours to ship."""
     folder = os.environ.get("TOCSIN_PUBLIC_DATA")

@@ -41,17 +41,22 @@ def names(prefix):
     }
 
 
-def build(prefix, clone, scratch):
-    """Every image but Tocsin's own, and in `clone` the wheels that compose builds that from."""
+def build(prefix, clone, scratch, with_root=None):
+    """Every image but Tocsin's own, and in `clone` the wheels that compose builds that from.
+
+    `with_root` is given the base's files once they are imported, and may make more of them.
+    """
     images = names(prefix)
     programs = {
         "NATS_IMAGE": ("nats-server", find_nats_server(), ""),
         "PROMETHEUS_IMAGE": ("prometheus", shutil.which("prometheus"), WATCHER),
         "ALERTMANAGER_IMAGE": ("alertmanager", shutil.which("prometheus-alertmanager"), WATCHER),
     }
-    with ThreadPoolExecutor(4) as pool:
-        jobs = [pool.submit(_wheels, clone)]
-        _base(images["TOCSIN_BASE"], scratch / "base")
+    with ThreadPoolExecutor(5) as pool:
+        jobs = [pool.submit(wheels, clone)]
+        _base(images["TOCSIN_BASE"], root := scratch / "base")
+        if with_root:
+            jobs.append(pool.submit(with_root, root))
         for setting, (name, program, more) in programs.items():
             (context := scratch / name).mkdir()
             shutil.copy(program, context / name)
@@ -60,13 +65,19 @@ def build(prefix, clone, scratch):
                 shutil.copytree("/usr/share/prometheus/alertmanager", context / "share")
                 recipe += "COPY share /usr/share/prometheus/alertmanager\n"
             (context / "Dockerfile").write_text(recipe.format(name=name))
-            command = "docker", "build", "--force-rm", "--network=none", "-t", images[setting]
-            jobs.append(pool.submit(run, *command, context))
+            jobs.append(pool.submit(build_offline, images[setting], context))
         for job in jobs:
             job.result()
+    shutil.rmtree(root)
 
 
-def _wheels(clone):
+def build_offline(image, context, *options):
+    """The classic builder keeps no cache but the image's own layers, which go when it does."""
+    command = "docker", "build", "--force-rm", "--network=none", "-t", image, *options, context
+    run(*command, env=os.environ | {"DOCKER_BUILDKIT": "0"})
+
+
+def wheels(clone):
     pip = sys.executable, "-m", "pip", "wheel", "--quiet"
     run(*pip, "--constraint", clone / "constraints.txt", "--wheel-dir", clone / "wheels", clone)
 
@@ -74,13 +85,17 @@ def _wheels(clone):
 def _base(image, folder):
     """This machine's release, so that its Python suits the wheels and its libc the programs."""
     release = platform.freedesktop_os_release()["VERSION_CODENAME"]
-    only = "--variant=minbase", "--include=python3,python3-venv,busybox"
+    only = "--variant=minbase", "--include=python3,python3-venv,busybox,espeak-ng,etcd-server"
     run("debootstrap", *only, release, folder)
     for litter in ("var/cache/apt", "var/lib/apt/lists", "usr/share/doc", "usr/share/locale"):
         shutil.rmtree(folder / litter)
     (folder / "usr/local/bin/wget").symlink_to("/bin/busybox")  # as in the official images
+    import_root(image, folder)
+
+
+def import_root(image, folder):
+    """An image of one layer, which holds what the folder does."""
     run("tar", "-C", folder, "-cf", folder.with_suffix(".tar"), ".")
     path = "ENV PATH=/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin"
     run("docker", "import", "--change", path, folder.with_suffix(".tar"), image)
-    shutil.rmtree(folder)
     folder.with_suffix(".tar").unlink()
