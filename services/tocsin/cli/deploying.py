@@ -11,6 +11,10 @@ import typer
 from tocsin.cli.options import PlanFile, Tls
 from tocsin.ops.errors import OpsError, UsageError
 
+Replicated = Annotated[
+    bool, typer.Option("--replicated", help="For k8s: a town that outlives the loss of a node.")
+]
+
 
 class Platform(StrEnum):
     COMPOSE = "compose"
@@ -50,8 +54,16 @@ def render(
             min=1, max=255, help="For keepalived: VRRP's id; by default the address's last number."
         ),
     ] = None,
+    replicated: Replicated = False,
+    store: Annotated[
+        str | None, typer.Option(metavar="URLS", help="With --replicated: an outside etcd cluster.")
+    ] = None,
 ) -> None:
     """Write a deployment of a plan with a copy of it, or one machine's keepalived.conf."""
+    if replicated and platform is not Platform.K8S:
+        raise UsageError("--replicated is for k8s")
+    if store is not None and not replicated:
+        raise UsageError("--store is for k8s with --replicated")
     if platform is Platform.KEEPALIVED:
         if tls or build or data:
             raise UsageError("--tls, --build and --data are for compose and k8s")
@@ -65,6 +77,7 @@ def render(
     from tocsin.ops.render.bundle import PLAN_FILE, rendered_ids
     from tocsin.ops.render.deployment import Deployment
     from tocsin.ops.render.k8s import tree
+    from tocsin.ops.render.k8s.replicated.plan import read_replicated
     from tocsin.ops.render.output import write_rendering
     from tocsin.plan.load import EXAMPLE_PLAN
 
@@ -73,8 +86,13 @@ def render(
     out = out or Path("deploy" if platform is Platform.COMPOSE else "k8s")
     source = plan or EXAMPLE_PLAN
     town = load_town(source, data) if data else None
-    deployment = Deployment.read(source, tls, town.box_ids if town else rendered_ids(out))
-    for warning in deployment.plan.warnings:
+    ids = town.box_ids if town else rendered_ids(out)
+    advice = tree.check_folder(out, replicated) if platform is Platform.K8S else []
+    if replicated:
+        deployment = read_replicated(source, ids, store)
+    else:
+        deployment = Deployment.read(source, tls, ids)
+    for warning in (*deployment.plan.warnings, *advice):
         print(f"warning: {warning}", file=sys.stderr)
     trunk = deployment.plan.sip and deployment.plan.sip.trunk
     if trunk and trunk.password:
@@ -125,13 +143,16 @@ def secrets(
     k8s: Annotated[
         bool, typer.Option("--k8s", help="Also make the folder one for `kubectl apply -k`.")
     ] = False,
+    replicated: Replicated = False,
 ) -> None:
     """Write a deployment's credentials, a folder for each holder. Those that exist stay valid."""
     from tocsin.ops.instances import instances
+    from tocsin.ops.render.k8s.replicated.plan import replicated_plan
     from tocsin.ops.security.folders import write_secrets
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
-    written = write_secrets(folder, instances(load_plan(plan or EXAMPLE_PLAN)), tls)
+    read = replicated_plan if replicated else load_plan
+    written = write_secrets(folder, instances(read(plan or EXAMPLE_PLAN)), tls)
     if k8s:
         from tocsin.ops.render.k8s.tree import write_secrets_kustomization
 

@@ -9,7 +9,7 @@ from tocsin.ops.yaml_text import dump
 from tocsin.plan.model.plan import Plan
 
 JOB = "tocsin"
-SCRAPE_SECONDS = 2
+SCRAPE_SECONDS, SEND_SECONDS = 2, 5
 MAX_TOWN_CHARS = 30
 
 
@@ -57,14 +57,17 @@ def static_configs(targets: Sequence[tuple[Instance, str]]) -> list[dict[str, ob
 
 
 def prometheus_config(
-    targets: Sequence[tuple[Instance, str]], rules_file: str, alertmanager: str | None = None
+    targets: Sequence[tuple[Instance, str]], rules_file: str, *alertmanagers: str
 ) -> str:
     interval = f"{SCRAPE_SECONDS}s"
     config: dict[str, object] = {
         "global": {"scrape_interval": interval, "evaluation_interval": interval},
         "rule_files": [rules_file],
     }
-    if alertmanager:
-        config["alerting"] = {"alertmanagers": [{"static_configs": [{"targets": [alertmanager]}]}]}
+    if alertmanagers:
+        sending: dict[str, object] = {"static_configs": [{"targets": alertmanagers}]}
+        if len(alertmanagers) > 1:  # Each batch of alerts waits for all of them, even a dead one.
+            sending["timeout"] = f"{SEND_SECONDS}s"
+        config["alerting"] = {"alertmanagers": [sending]}
     config["scrape_configs"] = [{"job_name": JOB, "static_configs": static_configs(targets)}]
     return dump(config, comment="Written by Tocsin from the plan.")

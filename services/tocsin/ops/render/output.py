@@ -10,6 +10,7 @@ from tocsin.ops.errors import OpsError, UsageError
 
 MANIFEST = ".rendered.json"  # It has the digest of each file as it was written.
 FORMAT = 1
+YOURS = "Yours to edit: `tocsin render` leaves it alone."
 
 
 class Starter(str):

@@ -1,7 +1,9 @@
 """Prometheus, Alertmanager and Grafana, as both compose and Kubernetes run them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from tocsin.ops.instances import Instance
 from tocsin.ops.monitoring import alerts, grafana
 from tocsin.ops.monitoring.local import RETENTION
 from tocsin.ops.monitoring.targets import prometheus_config
@@ -10,6 +12,9 @@ from tocsin.ops.render.output import Starter
 from tocsin.ops.security.folders import PASSWORD_FILE
 
 DASHBOARDS_DIR = "/etc/grafana/dashboards"
+NO_GOSSIP = "--cluster.listen-address="
+
+Targets = Sequence[tuple[Instance, str]]
 
 
 class Watcher(NamedTuple):
@@ -44,7 +49,7 @@ WATCHERS = {
         [
             "--config.file=/etc/alertmanager/alertmanager.yaml",
             "--storage.path=/alertmanager",
-            "--cluster.listen-address=",
+            NO_GOSSIP,
         ],
         {},
         {"alertmanager": "/etc/alertmanager"},
@@ -71,12 +76,15 @@ WATCHERS = {
 }
 
 
-def config_files(deployment: Deployment) -> Files:
-    targets = [(each, f"{host(each.name)}:{HTTP_PORT}") for each in deployment.services]
-    alertmanager = f"alertmanager:{WATCHERS['alertmanager'].port}"
+def config_files(
+    deployment: Deployment, targets: Targets | None = None, alertmanagers: Sequence[str] = ()
+) -> Files:
+    """By default, each service and one Alertmanager are found by their own names."""
+    targets = targets or [(each, f"{host(each.name)}:{HTTP_PORT}") for each in deployment.services]
+    alertmanagers = alertmanagers or [f"alertmanager:{WATCHERS['alertmanager'].port}"]
     prometheus = f"http://prometheus:{WATCHERS['prometheus'].port}"
     return {
-        "prometheus/prometheus.yaml": prometheus_config(targets, "rules.yaml", alertmanager),
+        "prometheus/prometheus.yaml": prometheus_config(targets, "rules.yaml", *alertmanagers),
         "prometheus/rules.yaml": alerts.rules(),
         "alertmanager/alertmanager.yaml": Starter(alerts.alertmanager_config()),
         "grafana/datasources/tocsin.yaml": grafana.data_source(prometheus),

@@ -51,12 +51,12 @@ def _checked(text: str) -> str:
     plain = text.isprintable() and " " not in text
     if url.scheme not in ("http", "https") or not (host and port and plain) or extras:
         raise wrong
-    if url.scheme == "http" and not _is_loopback(host):
+    if url.scheme == "http" and not is_loopback(host):
         raise UsageError(f"--store allows http only to loopback; use https for {host}")
     return f"{url.scheme}://{f'[{host}]' if ':' in host else host}:{port}"
 
 
-def _is_loopback(host: str) -> bool:
+def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

@@ -1,37 +1,32 @@
 """The base: a workload and a Service for each instance and each bus."""
 
 from collections import Counter
-from collections.abc import Mapping
 
 from tocsin.ops.catalogue import KINDS
-from tocsin.ops.errors import UsageError
 from tocsin.ops.instances import Instance
 from tocsin.ops.monitoring.targets import target_labels
 from tocsin.ops.render import deployment as common
 from tocsin.ops.render.deployment import HTTP_PORT, RESET_PORT, Deployment, Files, host
 from tocsin.ops.render.k8s import objects as k8s
 from tocsin.ops.render.k8s.objects import GROUP, INSTANCE, KIND, ROLE, Object, probe
+from tocsin.ops.render.k8s.plan_maps import plan_maps, plan_volume
 from tocsin.ops.render.k8s.policies import base_policies
 from tocsin.ops.security import folders, servers
 from tocsin.ops.yaml_text import dump
 from tocsin.wire import names
 
-MAX_CONFIG_MAP_BYTES = 1_000_000  # Kubernetes takes 1 MiB, counting the keys.
 CLAIM_SIZES = {"system-manager": "10Gi"}  # It keeps every history.
 CLAIM_SIZE = "1Gi"
 
 
 def base(deployment: Deployment) -> Files:
-    plan_maps = _plan_maps(deployment.plan_files)
-    plan: Object = {"configMap": {"name": next(iter(plan_maps))}}
-    if len(plan_maps) > 1:
-        plan = {"projected": {"sources": [{"configMap": {"name": name}} for name in plan_maps]}}
+    maps = plan_maps(deployment.plan_files)
     sizes = Counter(map(_group, deployment.services))
     groups = [group for group, size in sizes.items() if size > 1]
     resources = {
         **{f"{names.bus(bus)}.yaml": _bus(bus) for bus in names.BUSES},
         **{
-            f"{host(e.name)}.yaml": _service(deployment, e, plan, groups)
+            f"{host(e.name)}.yaml": _service(deployment, e, plan_volume(maps), groups)
             for e in deployment.services
         },
         "disruption-budgets.yaml": [_budget(group) for group in ("bus", *groups)],
@@ -44,34 +39,14 @@ def base(deployment: Deployment) -> Files:
             for bus in names.BUSES
         },
     }
-    maps = plan_maps | {"bus": list(bus_files)}
-    index = k8s.kustomization(
-        resources=list(resources),
-        configMapGenerator=[{"name": name, "files": files} for name, files in maps.items()],
-    )
+    maps |= {"bus": list(bus_files)}
+    index = k8s.kustomization(resources=list(resources), configMapGenerator=k8s.config_maps(maps))
     return {
         "kustomization.yaml": dump(index, comment="Written by `tocsin render k8s`."),
         **{name: dump(*objects) for name, objects in resources.items()},
         **{f"plan/{name}": content for name, content in deployment.plan_files.items()},
         **bus_files,
     }
-
-
-def _plan_maps(files: Mapping[str, bytes]) -> dict[str, list[str]]:
-    maps: list[list[str]] = []
-    room = 0
-    for name, content in files.items():
-        if len(content) > MAX_CONFIG_MAP_BYTES:
-            raise UsageError(
-                f"{name} has {len(content):,} bytes, and a ConfigMap holds "
-                f"{MAX_CONFIG_MAP_BYTES:,}. Split it, drop unused columns, or save it as xlsx."
-            )
-        if len(content) > room:
-            maps.append([])
-            room = MAX_CONFIG_MAP_BYTES
-        maps[-1].append(f"plan/{name}")
-        room -= len(content)
-    return {f"plan-{number}" if number else "plan": each for number, each in enumerate(maps)}
 
 
 def _group(instance: Instance) -> str:
@@ -94,7 +69,7 @@ def _service(
         "name": "tocsin",
         "image": common.IMAGE,
         "args": deployment.arguments(instance),
-        "env": [{"name": setting, "value": url} for setting, url in urls.items()],
+        "env": k8s.environment(urls),
         "resources": k8s.resources(50, 128, 1024),
         "startupProbe": probe("/healthz", "http", 2, 150),
         "readinessProbe": probe("/readyz", "http", 2, 2),
@@ -131,7 +106,7 @@ def _bus(bus: str) -> list[Object]:
         "command": ["nats-server"],
         "args": bus_arguments(servers.SERVER_FILE),
         "workingDir": common.HOME,
-        "env": [{"name": "POD", "valueFrom": {"fieldRef": {"fieldPath": "metadata.name"}}}],
+        "env": [k8s.from_pod("POD", "metadata.name")],
         "resources": k8s.resources(100, 64, 1024),
         "readinessProbe": probe("/healthz", "monitor", 2, 2),
         "livenessProbe": probe("/healthz", "monitor", 5, 4),

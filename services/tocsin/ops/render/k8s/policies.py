@@ -7,6 +7,8 @@ from tocsin.ops.security.servers import CLIENT_PORT
 SERVICES, BUSES = {ROLE: "service"}, {ROLE: "bus"}
 DNS_PORT = 53
 
+Port = int | range | Object
+
 
 def policy(name: str, pods: Labels, **rules: list[Object]) -> Object:
     """`rules` are `ingress`, `egress` or both."""
@@ -18,11 +20,20 @@ def policy(name: str, pods: Labels, **rules: list[Object]) -> Object:
     return thing("networking.k8s.io/v1", "NetworkPolicy", name, spec)
 
 
-def path(name: str, source: Labels, to: Labels, port: int) -> list[Object]:
+def _listed(ports: tuple[Port, ...]) -> list[Object]:
+    def one(port: Port) -> Object:
+        if isinstance(port, range):
+            return {"port": port[0], "endPort": port[-1]}
+        return {"port": port} if isinstance(port, int) else port
+
+    return [one(port) for port in ports]
+
+
+def path(name: str, source: Labels, to: Labels, *ports: Port) -> list[Object]:
     """Allow one path, with a policy at each of its ends."""
 
     def rule(end: str, pods: Labels) -> list[Object]:
-        return [{end: [{"podSelector": {"matchLabels": dict(pods)}}], "ports": [{"port": port}]}]
+        return [{end: [{"podSelector": {"matchLabels": dict(pods)}}], "ports": _listed(ports)}]
 
     return [
         policy(f"{name}-out", source, egress=rule("to", to)),
@@ -30,18 +41,21 @@ def path(name: str, source: Labels, to: Labels, port: int) -> list[Object]:
     ]
 
 
-def from_namespace(name: str, namespace: str, to: Labels, port: int) -> Object:
+def from_namespace(name: str, namespace: str, to: Labels, *ports: Port) -> Object:
     source = {"namespaceSelector": {"matchLabels": {"kubernetes.io/metadata.name": namespace}}}
-    return policy(name, to, ingress=[{"from": [source], "ports": [{"port": port}]}])
+    return policy(name, to, ingress=[{"from": [source], "ports": _listed(ports)}])
+
+
+def common_policies() -> list[Object]:
+    dns = [{"ports": [{"port": DNS_PORT, "protocol": each} for each in ("UDP", "TCP")]}]
+    return [
+        policy("nothing-but-dns", {}, ingress=[], egress=dns),
+        policy("calls-out", {CALLS_OUT: "true"}, egress=[{}]),
+    ]
 
 
 def base_policies(deployment: Deployment) -> list[Object]:
-    dns = [{"ports": [{"port": DNS_PORT, "protocol": each} for each in ("UDP", "TCP")]}]
-    policies = [
-        policy("nothing-but-dns", {}, ingress=[], egress=dns),
-        *path("buses", SERVICES, BUSES, CLIENT_PORT),
-        policy("calls-out", {CALLS_OUT: "true"}, egress=[{}]),
-    ]
+    policies = [*common_policies(), *path("buses", SERVICES, BUSES, CLIENT_PORT)]
     for each in deployment.services:
         if each.resets:
             ends = {INSTANCE: host(each.name)}, {INSTANCE: host(each.resets)}
