@@ -30,10 +30,10 @@ def tocsin(*args, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=170, **options)
 
 
-def fetch(url, method="GET", body=None, headers=None):
+def fetch(url, method="GET", body=None, headers=None, seconds=15):
     """The status and the text of one request."""
     parts = urlsplit(url)
-    connection = http.client.HTTPConnection(parts.netloc, timeout=15)
+    connection = http.client.HTTPConnection(parts.netloc, timeout=seconds)
     try:
         connection.request(method, url.partition(parts.netloc)[2], body, headers or {})
         response = connection.getresponse()

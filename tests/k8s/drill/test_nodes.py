@@ -1,0 +1,216 @@
+"""`make drill-k8s`: one town on a real cluster of three nodes. The tests build on each other.
+
+TOCSIN_LAB names the folder of a cluster from `python -m tests.k8s.lab up`, to use in place of a
+new one. TOCSIN_DRILL_PLAN=example drills the example town, which needs more than two cores.
+"""
+
+import os
+import time
+from contextlib import ExitStack, closing, contextmanager
+
+import pytest
+
+from tests.k8s.drill.balancer import Balancer
+from tests.k8s.drill.load import under_load
+from tests.k8s.drill.town import ClusterTown
+from tests.k8s.lab import images
+from tests.k8s.lab.assembly import running_cluster
+from tests.k8s.lab.cluster import Cluster
+from tests.system.peers.phone import Phone
+from tests.system.peers.sound import Headset
+from tests.system.towns.town import until
+from tests.system.towns.voiceville import CALLER, DESK
+from tests.system.voice.speech_gaps import timed
+from tocsin.ops.kubernetes.kubectl import is_ready, name_of
+from tocsin.ops.render.k8s.objects import INSTANCE, KIND, MACHINE
+from tocsin.plan.model.telephony import SIP_PORT
+
+pytestmark = pytest.mark.timeout(3600)
+LINE_GROUP, BOX, NEW_BOX = "line-group-north", "1001", "9001"
+
+
+@pytest.fixture(scope="module")
+def deployed(tmp_path_factory):
+    with ExitStack() as stack:
+        if kept := os.environ.get("TOCSIN_LAB"):
+            images.refresh(cluster := Cluster.attach(kept))
+        else:
+            cluster = stack.enter_context(running_cluster(tmp_path_factory.mktemp("lab")))
+            images.build_and_load(cluster)
+        town = ClusterTown(cluster, tmp_path_factory.mktemp("town"))
+        if kept:
+            stack.callback(town.remove)
+        town.deploy_plain()
+        town.balancer = stack.enter_context(closing(Balancer(town)))
+        address = until(lambda: town.balancer.address, "the telephones' address")
+        town.edit_plan(lambda plan: plan["sip"].update(address=address))
+        yield town
+
+
+@pytest.fixture
+def town(deployed):
+    deployed.avoided = set()
+    deployed.wait_until_whole()
+    deployed.pager.notices.clear()
+    return deployed
+
+
+@contextmanager
+def telephone_call(town):
+    """Gives the telephone's end and the dispatcher's, once each hears the other."""
+    until(lambda: town.balancer.healthy() == [town.balancer.node], "one node to have sip")
+    password = town.insist("PUT", f"/phones/{BOX}", {})[1]["password"]
+    server = town.balancer.address, SIP_PORT
+    with closing(Phone(server, BOX, password, town.cluster.gateway)) as phone:
+        until(lambda: phone.register().status == 200, "the telephone to register", pause=0.5)
+        line = phone.dial(pitch=CALLER)
+        call = town.wait_for(town.call_from(BOX), state="ringing")["id"]
+        town.press(call, "answer", "fire-2")
+        with closing(Headset(town, DESK).plug(call=call, position="fire-2")) as desk:
+            line.answered().hears(DESK), desk.hears(CALLER)
+            yield line, desk
+        town.press(call, "release", "fire-2")
+        line.hung_up_on()
+        town.assert_ticketed(call)
+
+
+def wait_for_page(town, machine, since):
+    until(lambda: town.was_paged("MachineLost", machine=machine), "the alert", 300, pause=0.5)
+    print(f"\nThe alert about machine {machine} arrived after {time.monotonic() - since:.0f} s")
+
+
+def test_a_plain_town_becomes_replicated_with_its_history(town):
+    call = town.carry(BOX)
+    town.post("/users", name="ana", role="dispatcher", password="a long enough password")
+    before = town.get("/tickets"), town.get("/users")
+    live = town.ring("1002")
+    town.render("--replicated")
+    status, said = town.roll()
+    assert status == 2 and "--grow" in said
+    town.apply_secrets()
+    began = time.monotonic()
+    assert town.roll("--grow")[0] == 0
+    print(f"\nThe move took {time.monotonic() - began:.0f} s")
+    town.wait_until_whole()
+    assert (town.get("/tickets"), town.get("/users")) == before and town.suffixes(call)
+    town.finish(live)
+    town.assert_ticketed(live)
+    assert not [kind for kind, _ in town.alarms() if kind.startswith("journal_")]
+    assert not town.objects("deployments,statefulsets", f"{KIND},!{MACHINE}")
+    nodes = {
+        (p["metadata"]["labels"][MACHINE], p["spec"]["nodeName"])
+        for p in town.objects("pods", MACHINE)
+    }
+    assert len(nodes) == len(dict(nodes)) == len({node for _, node in nodes}) == 3
+
+
+def test_a_telephone_call_has_speech_and_the_image_speaks(town):
+    with telephone_call(town):
+        pass
+    speak = "sh", "-c", "espeak-ng --stdout 'Fire at the mill' | wc -c"
+    assert int(town.kubectl("exec", "alerting-on-a-0", "--", *speak)) > 20_000
+
+
+def test_a_node_dies_with_its_volumes(town):
+    cluster, node = town.cluster, town.node_of(machine := town.machine_with(LINE_GROUP))
+
+    def strike():
+        began = time.monotonic()
+        cluster.kill(node)
+        town.avoided = {node}
+        wait_for_page(town, machine, began)
+
+    def mend():
+        cluster.wipe(node)
+        cluster.start(node)
+
+    under_load(town, f"kill {node}", strike, mend)
+
+
+def test_a_node_is_cut_off(town):
+    cluster, node = town.cluster, town.node_of(machine := town.machine_with(LINE_GROUP))
+
+    def strike():
+        began = time.monotonic()
+        cluster.cut(node)
+        town.avoided = {node}
+        wait_for_page(town, machine, began)
+
+    under_load(town, f"cut {node}", strike, lambda: cluster.mend(node))
+
+
+def test_a_telephone_call_goes_on_when_the_node_of_sip_dies(town):
+    town.avoided = {node := town.node_of(town.machine_with("sip"))}
+    with telephone_call(town) as (line, desk), timed(f"{node} killed", desk):
+        town.cluster.kill(node)
+        until(lambda: town.balancer.node != node, "the balancer to follow")
+        line.hears(DESK), desk.hears(CALLER)
+        assert not line.ended
+    with telephone_call(town):
+        pass
+    town.cluster.start(node)
+
+
+def test_a_node_is_drained_and_a_second_cannot_be(town):
+    cluster, node = town.cluster, town.node_of(machine := town.machine_with(LINE_GROUP))
+
+    def strike():
+        town.avoided = {node}
+        cluster.kubectl("drain", node, "--ignore-daemonsets", "--delete-emptydir-data")
+        other = next(each for each in town.objects("pods", f"{KIND}=etcd") if is_ready(each))
+        with pytest.raises(AssertionError, match="disruption budget"):
+            only = f"--pod-selector={INSTANCE}={other['metadata']['labels'][INSTANCE]}"
+            flags = only, "--delete-emptydir-data", "--dry-run=server", "--timeout=3s"
+            cluster.kubectl("drain", other["spec"]["nodeName"], *flags)
+        assert town.machine_with(LINE_GROUP) != machine
+
+    under_load(town, f"drain {node}", strike, lambda: cluster.kubectl("uncordon", node))
+
+
+def test_a_service_is_found_and_killed(town):
+    machine = town.machine_with(LINE_GROUP)
+    assert len(town.objects("pods", f"{INSTANCE}={LINE_GROUP}")) == 3
+
+    def strike():
+        town.kubectl("delete", "pod", f"{LINE_GROUP}-on-{machine}-0")
+        assert town.machine_with(LINE_GROUP) != machine
+
+    assert under_load(town, f"delete {LINE_GROUP}", strike) == 0
+
+
+def test_an_image_that_cannot_start_stops_the_roll_and_costs_no_call(town):
+    def strike():
+        town.use_image("absent")
+        town.edit("kustomization.yaml", lambda k: k["images"][0].update(newName="localhost/tocsin"))
+        status, said = town.roll("--wait=20")
+        assert status == 1 and "these pods have not started" in said
+        assert sum(not each["in_step"] for each in town.get("/machines")) == 1
+
+    def mend():
+        town.use_image(images.TAG)
+        assert town.roll()[0] == 0
+
+    assert under_load(town, "roll a bad image", strike, mend) == 0
+
+
+def test_a_new_image_and_plan_roll_through_with_no_call_refused(town):
+    image = images.refresh(town.cluster, "next")
+    (town.plan.parent / "quay.csv").write_text(f"id,location\n{NEW_BOX},The quay\n")
+    quay = {"name": "quay", "boxes": "quay.csv"}
+    town.edit_plan(lambda plan: plan.setdefault("direct_lines", []).append(quay))
+    town.use_image("next")
+    town.render("--replicated")
+    town.apply_secrets()
+
+    def strike():
+        began = time.monotonic()
+        assert town.roll()[0] == 0
+        print(f"\nThe roll took {time.monotonic() - began:.0f} s")
+
+    assert under_load(town, "roll", strike) == 0
+    assert {pod["spec"]["containers"][0]["image"] for pod in town.objects("pods", MACHINE)} == {
+        image
+    }
+    assert [name_of(e).startswith("plan-") for e in town.objects("configmaps")].count(True) == 1
+    town.carry(NEW_BOX)
+    until(lambda: not town.alarms() & {("machines_disagree", f"machine-{m}") for m in "abc"})
