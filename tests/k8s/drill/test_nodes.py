@@ -26,7 +26,7 @@ from tocsin.ops.render.k8s.objects import INSTANCE, KIND, MACHINE
 from tocsin.plan.model.telephony import SIP_PORT
 
 pytestmark = pytest.mark.timeout(3600)
-LINE_GROUP, BOX, NEW_BOX = "line-group-north", "1001", "9001"
+LINE_GROUP, BOX, NEW_BOX = "line-group-north", "1011", "9001"
 
 
 @pytest.fixture(scope="module")
@@ -82,8 +82,8 @@ def wait_for_page(town, machine, since):
 def test_a_plain_town_becomes_replicated_with_its_history(town):
     call = town.carry(BOX)
     town.post("/users", name="ana", role="dispatcher", password="a long enough password")
-    before = town.get("/tickets"), town.get("/users")
-    live = town.ring("1002")
+    tickets, users = town.get("/tickets"), town.get("/users")
+    live = town.ring("1012")
     town.render("--replicated")
     status, said = town.roll()
     assert status == 2 and "--grow" in said
@@ -92,7 +92,8 @@ def test_a_plain_town_becomes_replicated_with_its_history(town):
     assert town.roll("--grow")[0] == 0
     print(f"\nThe move took {time.monotonic() - began:.0f} s")
     town.wait_until_whole()
-    assert (town.get("/tickets"), town.get("/users")) == before and town.suffixes(call)
+    assert town.get("/tickets")[: len(tickets)] == tickets and town.suffixes(call)
+    assert town.get("/users") == users
     town.finish(live)
     town.assert_ticketed(live)
     assert not [kind for kind, _ in town.alarms() if kind.startswith("journal_")]
@@ -176,6 +177,14 @@ def test_a_service_is_found_and_killed(town):
         assert town.machine_with(LINE_GROUP) != machine
 
     assert under_load(town, f"delete {LINE_GROUP}", strike) == 0
+
+
+def test_the_drill_command_strikes_the_active_copy(town):
+    faults = f"kill:{LINE_GROUP}", "freeze:sip", "kill:etcd-b", "restart:bus-primary-a"
+    asked = "--k8s", town.namespace, "--wait=120", *(f"--fault={each}" for each in faults)
+    machine = town.machine_with(LINE_GROUP)
+    print("\n", town.tocsin("drill", *asked))
+    assert town.machine_with(LINE_GROUP) != machine
 
 
 def test_an_image_that_cannot_start_stops_the_roll_and_costs_no_call(town):

@@ -38,6 +38,8 @@ async def run_drill(
     options: DrillOptions,
     tell: Callable[[Verdict], object],
 ) -> None:
+    if options.prometheus and target.has_takeovers:
+        raise UsageError("leave out --prometheus: here a service moves before its alert can fire")
     async with Client.open(await asyncio.to_thread(target.connect)) as client:
         if not client.simulated:
             raise UsageError("a drill needs a town whose plan has simulate = true")

@@ -4,20 +4,23 @@ import json
 import socket
 import subprocess
 import time
+from collections import defaultdict
 from contextlib import suppress
 
 from tocsin.ops.data.folder import Run
 from tocsin.ops.drill.faults import Fault, How, Members
 from tocsin.ops.drill.target import DrillTarget
 from tocsin.ops.errors import OpsError
+from tocsin.ops.kubernetes.kubectl import Kubectl, has_started, is_ready, label, name_of, reference
 from tocsin.ops.render.deployment import BUS_PID_FILE, HTTP_PORT, SECRETS_DIR
-from tocsin.ops.render.k8s.objects import INSTANCE, KIND, NAME_NOTE, Object
+from tocsin.ops.render.k8s.objects import KIND, MACHINE, NAME_NOTE, Object
 from tocsin.ops.security.credentials import TOKEN_FILE
 from tocsin.ops.supervisor.ports import HOST
 from tocsin.ops.tools import run_tool, tool_output
 from tocsin.wire import names
 
 FORWARD_SECONDS = 20.0
+STATUS = "tocsin", "status", "--json"
 ORDERS = {"KILL": ["kill", "--hold"], "STOP": ["freeze", "--hold"], "CONT": ["revive"]}
 
 
@@ -25,20 +28,23 @@ class KubernetesTarget(DrillTarget):
     possible = (How.KILL, How.FREEZE, How.RESTART)
 
     def __init__(self, namespace: str, context: str | None) -> None:
-        self._kubectl = ["kubectl", f"--namespace={namespace}"]
-        self._kubectl += [f"--context={context}"] if context else []
-        found = self._get("deployments,statefulsets", KIND)
-        self._workloads = {each["metadata"]["annotations"][NAME_NOTE]: each for each in found}
+        self._kubectl = Kubectl(namespace, context)
+        self._copies = defaultdict[str, list[Object]](list)
+        for each in self._kubectl.get("deployments,statefulsets", KIND):
+            self._copies[each["metadata"]["annotations"][NAME_NOTE]].append(each)
+        # Of a replicated service's copies, this has the one that was last struck.
+        self._workloads = {name: copies[0] for name, copies in self._copies.items()}
+        self.has_takeovers = any(label(each, MACHINE) for each in self._workloads.values())
         if not all(name in self._workloads for name in names.CONSOLES):
             raise OpsError(f"no town is deployed in the namespace {namespace}")
         self._ports: dict[str, int] = {}
         self._forwards: dict[str, subprocess.Popen[bytes]] = {}
 
     def members(self) -> Members:
-        return {name: each["metadata"]["labels"][KIND] for name, each in self._workloads.items()}
+        return {name: label(each, KIND) for name, each in self._workloads.items()}
 
     def connect(self) -> Run:
-        for name in names.CONSOLES:
+        for name in (name for name, kind in self.members().items() if kind == "console"):
             with socket.create_server((HOST, 0)) as free:
                 self._ports[name] = free.getsockname()[1]
             self._forward(name)
@@ -48,8 +54,10 @@ class KubernetesTarget(DrillTarget):
 
     def strike(self, fault: Fault) -> None:
         name = fault.name
+        if len(self._copies[name]) > 1:
+            self._workloads[name] = self._active_copy(name)
         if fault.how is How.RESTART:
-            self._run("delete", "pod", *(pod["metadata"]["name"] for pod in self._pods(name)))
+            self._run("delete", "pod", *map(name_of, self._pods(name)))
         elif fault.how is How.FREEZE:
             self._signal(name, "STOP")
         else:
@@ -67,13 +75,9 @@ class KubernetesTarget(DrillTarget):
             self._signal(fault.name, "CONT")
 
     def is_up(self, name: str) -> bool:
-        ready = [
-            condition
-            for pod in self._pods(name)
-            for condition in pod["status"].get("conditions", ())
-            if (condition["type"], condition["status"]) == ("Ready", "True")
-        ]
-        if len(ready) < self._workloads[name]["spec"]["replicas"]:
+        # A copy of `sip` that waits is never ready.
+        is_back = has_started if len(self._copies[name]) > 1 else is_ready
+        if sum(map(is_back, self._pods(name))) < self._workloads[name]["spec"]["replicas"]:
             return False
         if name in self._ports:
             self._forward(name)
@@ -83,13 +87,20 @@ class KubernetesTarget(DrillTarget):
         for name in list(self._forwards):
             self._stop_forward(name)
 
+    def _active_copy(self, name: str) -> Object:
+        for each in self._copies[name]:
+            status = run_tool(*self._kubectl.command, "exec", reference(each), "--", *STATUS)
+            if not status.returncode and any(row["up"] for row in json.loads(status.stdout)):
+                return each
+        raise OpsError(f"no copy of {name} is running")
+
     def _signal(self, name: str, signal: str) -> None:
         command = ["tocsin", *ORDERS[signal], name]
-        is_bus = self.members()[name] == "bus"
+        is_bus = self.members()[name] == "bus" and not self.has_takeovers  # It has no supervisor.
         if is_bus:
             command = ["sh", "-c", f"kill -{signal} $(cat {BUS_PID_FILE})"]
         for pod in self._pods(name):
-            whole = *self._kubectl, "exec", pod["metadata"]["name"], "--", *command
+            whole = *self._kubectl.command, "exec", name_of(pod), "--", *command
             # A bus's container ends with it, and may take the command along.
             (run_tool if is_bus and signal == "KILL" else tool_output)(*whole)
 
@@ -98,7 +109,7 @@ class KubernetesTarget(DrillTarget):
         if name in self._forwards and self._forwards[name].poll() is None:
             return
         port, quiet = self._ports[name], subprocess.DEVNULL
-        command = [*self._kubectl, "port-forward", self._ref(name), f"{port}:{HTTP_PORT}"]
+        command = [*self._kubectl.command, "port-forward", self._ref(name), f"{port}:{HTTP_PORT}"]
         process = self._forwards[name] = subprocess.Popen(
             command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
         )
@@ -115,16 +126,12 @@ class KubernetesTarget(DrillTarget):
             process.wait()
 
     def _pods(self, name: str) -> list[Object]:
-        pods = self._get("pods", f"{INSTANCE}={self._workloads[name]['metadata']['name']}")
+        labels = self._workloads[name]["spec"]["selector"]["matchLabels"]
+        pods = self._kubectl.get("pods", ",".join(map("=".join, labels.items())))
         return [pod for pod in pods if "deletionTimestamp" not in pod["metadata"]]
 
     def _ref(self, name: str) -> str:
-        workload = self._workloads[name]
-        return f"{workload['kind'].lower()}/{workload['metadata']['name']}"
-
-    def _get(self, what: str, selector: str) -> list[Object]:
-        listed = self._run("get", what, f"--selector={selector}", "--output=json")
-        return list(json.loads(listed)["items"])
+        return reference(self._workloads[name])
 
     def _run(self, *arguments: str) -> str:
-        return tool_output(*self._kubectl, *arguments)
+        return self._kubectl.run(*arguments)

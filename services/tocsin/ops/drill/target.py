@@ -12,6 +12,7 @@ class DrillTarget(ABC):
     """Every method may block; the drill calls them from a thread, one at a time."""
 
     possible: ClassVar[Collection[How]]
+    has_takeovers = False  # Another machine takes over a service that is struck.
 
     @abstractmethod
     def members(self) -> Members: ...
