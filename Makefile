@@ -67,6 +67,7 @@ generate: $(READY)  ## Regenerate wire/, the manual's reference and diagrams, an
 	$(BIN)/python -m tests.generate
 	$(BIN)/tocsin render compose --out deploy --build .
 	$(BIN)/tocsin render k8s --out k8s
+	$(BIN)/tocsin render k8s --replicated --out k8s/replicated
 	$(BIN)/python -m tests.diagrams
 
 baselines: $(READY)  ## Add what is new to the baselines that later releases must keep to

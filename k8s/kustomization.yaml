@@ -5,9 +5,12 @@ namespace: tocsin-riverton
 resources: [namespace.yaml, base]
 components:
   - components/monitoring
+  - components/recordings
   # - components/prometheus-operator
   # - components/primary-cluster
   # - components/backup-cluster
   # - components/ingress
+  # - components/telephones
+  # - components/small
 # images:
 #   - {name: tocsin, newName: YOUR-REGISTRY/tocsin, newTag: 0.1.0}

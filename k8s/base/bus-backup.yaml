@@ -43,15 +43,6 @@ spec:
           operator: Exists
           effect: NoExecute
           tolerationSeconds: 15
-      affinity:
-        podAntiAffinity:
-          preferredDuringSchedulingIgnoredDuringExecution:
-            - weight: 100
-              podAffinityTerm:
-                topologyKey: kubernetes.io/hostname
-                labelSelector:
-                  matchLabels:
-                    tocsin/group: bus
       containers:
         - name: nats
           image: nats:2.15.1-alpine
@@ -115,6 +106,15 @@ spec:
         - name: tmp
           emptyDir:
             sizeLimit: 1Mi
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels:
+                    tocsin/group: bus
       shareProcessNamespace: true
 ---
 apiVersion: v1

@@ -48,15 +48,6 @@ spec:
           operator: Exists
           effect: NoExecute
           tolerationSeconds: 15
-      affinity:
-        podAntiAffinity:
-          preferredDuringSchedulingIgnoredDuringExecution:
-            - weight: 100
-              podAffinityTerm:
-                topologyKey: kubernetes.io/hostname
-                labelSelector:
-                  matchLabels:
-                    tocsin/group: console
       containers:
         - name: tocsin
           image: tocsin:0.1.0
@@ -127,6 +118,15 @@ spec:
         - name: data
           emptyDir:
             sizeLimit: 1Mi
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels:
+                    tocsin/group: console
 ---
 apiVersion: v1
 kind: Service

@@ -49,15 +49,6 @@ spec:
           operator: Exists
           effect: NoExecute
           tolerationSeconds: 15
-      affinity:
-        podAntiAffinity:
-          preferredDuringSchedulingIgnoredDuringExecution:
-            - weight: 100
-              podAffinityTerm:
-                topologyKey: kubernetes.io/hostname
-                labelSelector:
-                  matchLabels:
-                    tocsin/group: controller-north
       containers:
         - name: tocsin
           image: tocsin:0.1.0
@@ -125,6 +116,15 @@ spec:
           secret:
             secretName: tocsin-controller
             defaultMode: 288
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels:
+                    tocsin/group: controller-north
   volumeClaimTemplates:
     - metadata:
         name: data

@@ -3,7 +3,7 @@ kind: PodDisruptionBudget
 metadata:
   name: bus
 spec:
-  maxUnavailable: 1
+  minAvailable: 1
   unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:
@@ -14,7 +14,7 @@ kind: PodDisruptionBudget
 metadata:
   name: controller-north
 spec:
-  maxUnavailable: 1
+  minAvailable: 1
   unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:
@@ -25,7 +25,7 @@ kind: PodDisruptionBudget
 metadata:
   name: switchboard-fire
 spec:
-  maxUnavailable: 1
+  minAvailable: 1
   unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:
@@ -36,7 +36,7 @@ kind: PodDisruptionBudget
 metadata:
   name: switchboard-police
 spec:
-  maxUnavailable: 1
+  minAvailable: 1
   unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:
@@ -47,7 +47,7 @@ kind: PodDisruptionBudget
 metadata:
   name: getc-1
 spec:
-  maxUnavailable: 1
+  minAvailable: 5
   unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:
@@ -58,7 +58,7 @@ kind: PodDisruptionBudget
 metadata:
   name: downlink-1
 spec:
-  maxUnavailable: 1
+  minAvailable: 1
   unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:
@@ -69,7 +69,7 @@ kind: PodDisruptionBudget
 metadata:
   name: console
 spec:
-  maxUnavailable: 1
+  minAvailable: 1
   unhealthyPodEvictionPolicy: AlwaysAllow
   selector:
     matchLabels:

@@ -50,15 +50,6 @@ spec:
           operator: Exists
           effect: NoExecute
           tolerationSeconds: 15
-      affinity:
-        podAntiAffinity:
-          preferredDuringSchedulingIgnoredDuringExecution:
-            - weight: 100
-              podAffinityTerm:
-                topologyKey: kubernetes.io/hostname
-                labelSelector:
-                  matchLabels:
-                    tocsin/group: downlink-1
       containers:
         - name: tocsin
           image: tocsin:0.1.0
@@ -129,6 +120,15 @@ spec:
         - name: data
           emptyDir:
             sizeLimit: 1Mi
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels:
+                    tocsin/group: downlink-1
 ---
 apiVersion: v1
 kind: Service

@@ -50,15 +50,6 @@ spec:
           operator: Exists
           effect: NoExecute
           tolerationSeconds: 15
-      affinity:
-        podAntiAffinity:
-          preferredDuringSchedulingIgnoredDuringExecution:
-            - weight: 100
-              podAffinityTerm:
-                topologyKey: kubernetes.io/hostname
-                labelSelector:
-                  matchLabels:
-                    tocsin/group: getc-1
       containers:
         - name: tocsin
           image: tocsin:0.1.0
@@ -126,6 +117,15 @@ spec:
           secret:
             secretName: tocsin-getc
             defaultMode: 288
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels:
+                    tocsin/group: getc-1
   volumeClaimTemplates:
     - metadata:
         name: data

@@ -55,5 +55,11 @@ configMapGenerator:
       - plan/groups.csv
       - plan/engine-1.csv
       - plan/engine-2.csv
+    options:
+      labels:
+        tocsin/rendered: 'true'
   - name: bus
     files: [bus/nats.conf, bus/cluster-primary.conf, bus/cluster-backup.conf]
+    options:
+      labels:
+        tocsin/rendered: 'true'

@@ -16,6 +16,18 @@ spec:
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
+  name: calls-out
+spec:
+  podSelector:
+    matchLabels:
+      tocsin/calls-out: 'true'
+  policyTypes: [Egress]
+  egress:
+    - {}
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
   name: buses-out
 spec:
   podSelector:
@@ -46,18 +58,6 @@ spec:
               tocsin/role: service
       ports:
         - port: 4222
----
-apiVersion: networking.k8s.io/v1
-kind: NetworkPolicy
-metadata:
-  name: calls-out
-spec:
-  podSelector:
-    matchLabels:
-      tocsin/calls-out: 'true'
-  policyTypes: [Egress]
-  egress:
-    - {}
 ---
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy

@@ -49,15 +49,6 @@ spec:
           operator: Exists
           effect: NoExecute
           tolerationSeconds: 15
-      affinity:
-        podAntiAffinity:
-          preferredDuringSchedulingIgnoredDuringExecution:
-            - weight: 100
-              podAffinityTerm:
-                topologyKey: kubernetes.io/hostname
-                labelSelector:
-                  matchLabels:
-                    tocsin/group: switchboard-police
       containers:
         - name: tocsin
           image: tocsin:0.1.0
@@ -128,6 +119,15 @@ spec:
         - name: data
           emptyDir:
             sizeLimit: 1Mi
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels:
+                    tocsin/group: switchboard-police
 ---
 apiVersion: v1
 kind: Service

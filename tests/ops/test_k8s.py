@@ -1,49 +1,34 @@
 """The kustomize base and its components, as kubectl renders them."""
 
 import base64
-import re
 
 import kubernetes_validate
 import pytest
 
+from tests.ops.manifests import (
+    assert_confined,
+    assert_named_things_exist,
+    budgets,
+    chosen,
+    container,
+    named,
+    paths,
+    pods,
+    settings,
+    validate,
+    with_components,
+    with_every_component,
+)
 from tests.ops.rendering import awkward_plan, kustomize, render
 from tests.system.towns.testville import write_plan
 from tocsin.cli import deploying
 from tocsin.ops.errors import UsageError
 from tocsin.ops.instances import instances
 from tocsin.ops.monitoring.targets import target_labels
+from tocsin.ops.render.k8s.footprint import Footprint, footprint
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
 EXAMPLE = instances(load_plan(EXAMPLE_PLAN))
-VERSION = "1.37"
-OPERATORS = ("PodMonitor", "PrometheusRule")  # their schemas are not in the validator
-
-
-def with_every_component(folder):
-    index = folder / "kustomization.yaml"
-    index.write_text(index.read_text().replace("  # - components/", "  - components/"))
-    return kustomize(folder)
-
-
-def named(objects, *kinds):
-    return {each["metadata"]["name"]: each for each in objects if each["kind"] in kinds}
-
-
-def pods(objects):
-    return {
-        n: w["spec"]["template"] for n, w in named(objects, "Deployment", "StatefulSet").items()
-    }
-
-
-def selects(selector, pod):
-    return selector.get("matchLabels", {}).items() <= pod["metadata"]["labels"].items()
-
-
-def validate(objects):
-    for each in objects:
-        if each["kind"] not in OPERATORS:
-            kubernetes_validate.validate(each, VERSION, strict=True)
-        assert re.fullmatch(r"[a-z]([-a-z0-9]{0,61}[a-z0-9])?", each["metadata"]["name"])
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +47,7 @@ def everything(folder):
 
 
 def test_the_base_and_the_components_are_strictly_valid(base, everything):
-    validate(base + everything)
+    validate(everything + [each for each in base if each["metadata"]["name"].startswith("bus")])
     wrong = named(base, "Deployment")["console-a"] | {"specs": {}}
     with pytest.raises(kubernetes_validate.ValidationError):
         validate([wrong])
@@ -82,14 +67,7 @@ def test_owners_have_claims_and_the_rest_never_run_twice(base):
 
 
 def test_every_pod_is_confined_probed_and_sized(everything):
-    for pod in pods(everything).values():
-        (container,) = pod["spec"]["containers"]
-        assert pod["spec"]["securityContext"]["runAsNonRoot"]
-        assert container["securityContext"]["readOnlyRootFilesystem"]
-        assert container["resources"]["requests"] and container["resources"]["limits"]
-        ports = {port["name"] for port in container["ports"]}
-        for probe in ("readinessProbe", "livenessProbe"):
-            assert container[probe]["httpGet"]["port"] in ports
+    assert_confined(everything)
 
 
 def test_everything_that_is_named_exists(everything, tmp_path):
@@ -98,16 +76,7 @@ def test_everything_that_is_named_exists(everything, tmp_path):
     validate(made)
     token = base64.b64decode(secrets["tocsin-console"]["data"]["token"])
     assert token == (tmp_path / "console/token").read_bytes() and "tocsin-root" not in secrets
-    for pod in pods(everything).values():
-        for volume in pod["spec"]["volumes"]:
-            assert "secret" not in volume or volume["secret"]["secretName"] in secrets
-            maps = named(everything, "ConfigMap")
-            assert "configMap" not in volume or volume["configMap"]["name"] in maps
-    for service in named(everything, "Service").values():
-        selector = {"matchLabels": service["spec"]["selector"]}
-        chosen = [pod for pod in pods(everything).values() if selects(selector, pod)]
-        opened = {p["containerPort"] for p in chosen[0]["spec"]["containers"][0]["ports"]}
-        assert {p["port"] for p in service["spec"]["ports"] if p.get("protocol") != "UDP"} <= opened
+    assert_named_things_exist(everything + made)
     voice = named(everything, "Service")["telephones"]["spec"]["ports"]
     assert [port["port"] for port in voice] == [5060, *range(20_000, 20_020, 2)]
 
@@ -124,34 +93,22 @@ def test_everything_that_is_named_exists(everything, tmp_path):
     ids=str,
 )
 def test_a_pair_is_kept_apart_and_drained_one_at_a_time(base, pair):
-    def chosen(selector):
-        return {name for name, pod in pods(base).items() if selects(selector, pod)}
-
     for name in pair:
         ((rule,),) = pods(base)[name]["spec"]["affinity"]["podAntiAffinity"].values()
-        assert chosen(rule["podAffinityTerm"]["labelSelector"]) == set(pair)
-    budgets = [each["spec"] for each in named(base, "PodDisruptionBudget").values()]
-    (budget,) = (each for each in budgets if chosen(each["selector"]) & set(pair))
-    assert (chosen(budget["selector"]), budget["maxUnavailable"]) == (set(pair), 1)
+        assert chosen(base, rule["podAffinityTerm"]["labelSelector"]) == set(pair)
+    assert budgets(base)[frozenset(pair)] == 1
 
 
-def allowed(objects, source, to, port):
-    """As Kubernetes reads policies: each end must have a rule that admits the other."""
+def test_a_budget_lets_one_pod_go_and_only_one(base, everything):
+    assert all(least == len(covered) - 1 for covered, least in budgets(base).items())
+    clustered = budgets(everything)
+    assert clustered[frozenset(["bus-primary"])] == clustered[frozenset(["bus-backup"])] == 2
+    assert clustered[frozenset(["prometheus"])] == clustered[frozenset(["alertmanager"])] == 1
 
-    def admits(own, other, way, end):
-        return any(
-            any(each["port"] == port for each in rule.get("ports", [{"port": port}]))
-            and (end not in rule or any(peer(each, other) for each in rule[end]))
-            for policy in named(objects, "NetworkPolicy").values()
-            if selects(policy["spec"]["podSelector"], own)
-            for rule in policy["spec"].get(way, ())
-        )
 
-    def peer(each, pod):
-        return "podSelector" in each and selects(each["podSelector"], pod)
-
-    source, to = pods(objects)[source], pods(objects)[to]
-    return admits(source, to, "egress", "to") and admits(to, source, "ingress", "from")
+def test_a_lone_bus_beside_a_cluster_never_blocks_a_drain(folder):
+    found = budgets(with_components(folder, "primary-cluster"))
+    assert (found[frozenset(["bus-primary"])], found[frozenset(["bus-backup"])]) == (2, 0)
 
 
 def test_policies_allow_the_paths_in_use_and_no_other(everything):
@@ -161,26 +118,54 @@ def test_policies_allow_the_paths_in_use_and_no_other(everything):
     wanted |= {
         ("guardog-1", "site-controller-1", 8521),
         ("prometheus", "alertmanager", 9093),
+        ("alertmanager", "alertmanager", 9094),
         ("grafana", "prometheus", 9090),
     }
-    objects = [each for each in everything if each["kind"] not in ("Service", "ConfigMap")]
-    found = {
-        (source, to, port["containerPort"])
-        for source in pods(objects)
-        for to, pod in pods(objects).items()
-        for port in pod["spec"]["containers"][0]["ports"]
-        if allowed(objects, source, to, port["containerPort"])
-    }
-    assert found == wanted
+    assert paths(everything) == wanted
     deny = named(everything, "NetworkPolicy")["nothing-but-dns"]["spec"]
     assert deny["policyTypes"] == ["Ingress", "Egress"] and not deny["podSelector"]["matchLabels"]
 
 
+def test_a_clustered_bus_has_a_server_on_each_node_before_two_on_any(everything):
+    for name in ("bus-primary", "bus-backup"):
+        (rule,) = pods(everything)[name]["spec"]["topologySpreadConstraints"]
+        assert chosen(everything, rule.pop("labelSelector")) == {name}
+        node = "kubernetes.io/hostname"  # With minDomains, one node would not do.
+        assert rule == {"maxSkew": 1, "whenUnsatisfiable": "DoNotSchedule", "topologyKey": node}
+
+
+def test_the_watchers_have_copies_that_one_node_can_hold(everything):
+    for name, replicas in (("prometheus", 2), ("alertmanager", 3)):
+        assert named(everything, "StatefulSet")[name]["spec"]["replicas"] == replicas
+        (rule,) = pods(everything)[name]["spec"]["affinity"]["podAntiAffinity"]
+        assert rule.startswith("preferred")
+
+
+def test_every_config_map_is_marked_as_rendered(everything):
+    maps = named(everything, "ConfigMap").values()
+    assert {each["metadata"]["labels"]["tocsin/rendered"] for each in maps} == {"true"}
+
+
+def test_only_the_consoles_are_told_of_proxies_and_none_is_trusted_at_first(everything):
+    told = {name: settings(pod).get("TOCSIN_PROXIES") for name, pod in pods(everything).items()}
+    assert {n: v for n, v in told.items() if v is not None} == {"console-a": "", "console-b": ""}
+
+
+def test_the_example_asks_for_what_the_manual_says(folder):
+    usual = "monitoring", "recordings"
+    assert footprint(with_components(folder, *usual)) == Footprint(47, 2.45, 5.75, 31, 54)
+    small = with_components(folder, *usual, "small")
+    assert footprint(small) == Footprint(44, 0.355, 2.0625, 28, 9.25)
+    assert_named_things_exist(small, secrets=False)
+    assert "--storage.tsdb.retention.size=500MB" in container(pods(small)["prometheus"])["args"]
+    assert budgets(small)[frozenset(["alertmanager"])] == 0
+
+
 def test_a_cluster_is_three_servers_with_its_own_configuration(everything):
     spec = named(everything, "StatefulSet")["bus-backup"]["spec"]
-    (container,) = spec["template"]["spec"]["containers"]
-    assert spec["replicas"] == 3 and container["image"].startswith("nats:")
-    assert "bus/cluster-backup.conf" in container["args"]
+    server = container(spec["template"])
+    assert spec["replicas"] == 3 and server["image"].startswith("nats:")
+    assert "bus/cluster-backup.conf" in server["args"]
     assert named(everything, "Service")[spec["serviceName"]]["spec"]["clusterIP"] == "None"
 
 

@@ -24,10 +24,13 @@ from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 EXAMPLE = instances(load_plan(EXAMPLE_PLAN))
 
 
-@pytest.mark.parametrize(("platform", "name"), [("compose", "deploy"), ("k8s", "k8s")])
+@pytest.mark.parametrize(
+    ("platform", "name"), [("compose", "deploy"), ("k8s", "k8s"), ("k8s", "k8s/replicated")]
+)
 def test_the_example_rendering_is_current(tmp_path, platform, name):
     shutil.copy(ROOT / "Dockerfile", tmp_path)
-    fresh = render(platform, None, tmp_path / name, build=tmp_path if name == "deploy" else None)
+    options = {"deploy": {"build": tmp_path}, "k8s/replicated": {"replicated": True}}
+    fresh = render(platform, None, tmp_path / name, **options.get(name, {}))
     fresh, kept = files_in(fresh), files_in(ROOT / name)
     ours = [MANIFEST, *json.loads(fresh[MANIFEST])["files"]]  # the rest are the user's to edit
     stale = [path for path in ours if kept.get(path) != fresh[path]]

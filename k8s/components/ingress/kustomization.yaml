@@ -1,8 +1,14 @@
 apiVersion: kustomize.config.k8s.io/v1alpha1
 kind: Component
-resources: [service.yaml, ingress.yaml]
+resources: [ingress.yaml, service.yaml]
 patches:
-  - patch: |
+  - target:
+      labelSelector: tocsin/kind=console
+    path: proxies.yaml
+  - target:
+      kind: StatefulSet
+      labelSelector: tocsin/kind=alerting
+    patch: |
       apiVersion: apps/v1
       kind: StatefulSet
       metadata:
@@ -23,7 +29,7 @@ replacements:
     targets:
       - select:
           kind: StatefulSet
-          name: alerting
+          labelSelector: tocsin/kind=alerting
         fieldPaths:
           - spec.template.spec.containers.[name=tocsin].env.[name=TOCSIN_CONSOLE_URLS].value
         options:

@@ -8,7 +8,7 @@ metadata:
 spec:
   serviceName: alertmanager
   podManagementPolicy: Parallel
-  replicas: 1
+  replicas: 3
   selector:
     matchLabels:
       tocsin/instance: alertmanager
@@ -45,7 +45,14 @@ spec:
           args:
             - --config.file=/etc/alertmanager/alertmanager.yaml
             - --storage.path=/alertmanager
-            - --cluster.listen-address=
+            - --cluster.listen-address=[$(POD_IP)]:9094
+            - --cluster.peer=alertmanager-peers:9094
+            - --cluster.peer-timeout=5s
+          env:
+            - name: POD_IP
+              valueFrom:
+                fieldRef:
+                  fieldPath: status.podIP
           resources:
             requests:
               cpu: 50m
@@ -76,6 +83,8 @@ spec:
           ports:
             - name: http
               containerPort: 9093
+            - name: gossip
+              containerPort: 9094
           securityContext:
             readOnlyRootFilesystem: true
             allowPrivilegeEscalation: false
@@ -91,6 +100,21 @@ spec:
         - name: alertmanager
           configMap:
             name: alertmanager
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels:
+                    tocsin/instance: alertmanager
+      dnsConfig:
+        options:
+          - name: timeout
+            value: '1'
+          - name: attempts
+            value: '5'
   volumeClaimTemplates:
     - metadata:
         name: data
@@ -105,8 +129,69 @@ kind: Service
 metadata:
   name: alertmanager
 spec:
+  sessionAffinity: ClientIP
   selector:
     tocsin/instance: alertmanager
   ports:
     - name: http
       port: 9093
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: alertmanager-0
+spec:
+  publishNotReadyAddresses: true
+  selector:
+    statefulset.kubernetes.io/pod-name: alertmanager-0
+  ports:
+    - name: http
+      port: 9093
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: alertmanager-1
+spec:
+  publishNotReadyAddresses: true
+  selector:
+    statefulset.kubernetes.io/pod-name: alertmanager-1
+  ports:
+    - name: http
+      port: 9093
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: alertmanager-2
+spec:
+  publishNotReadyAddresses: true
+  selector:
+    statefulset.kubernetes.io/pod-name: alertmanager-2
+  ports:
+    - name: http
+      port: 9093
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: alertmanager-peers
+spec:
+  clusterIP: None
+  publishNotReadyAddresses: true
+  selector:
+    tocsin/instance: alertmanager
+  ports:
+    - name: gossip
+      port: 9094
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: alertmanager
+spec:
+  minAvailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      tocsin/instance: alertmanager

@@ -8,12 +8,24 @@ resources:
 configMapGenerator:
   - name: prometheus
     files: [prometheus/prometheus.yaml, prometheus/rules.yaml]
+    options:
+      labels:
+        tocsin/rendered: 'true'
   - name: alertmanager
     files: [alertmanager/alertmanager.yaml]
+    options:
+      labels:
+        tocsin/rendered: 'true'
   - name: grafana-datasources
     files: [grafana/datasources/tocsin.yaml]
+    options:
+      labels:
+        tocsin/rendered: 'true'
   - name: grafana-providers
     files: [grafana/providers/tocsin.yaml]
+    options:
+      labels:
+        tocsin/rendered: 'true'
   - name: grafana-dashboards
     files:
       - grafana/dashboards/overview.json
@@ -22,3 +34,6 @@ configMapGenerator:
       - grafana/dashboards/alerting.json
       - grafana/dashboards/services.json
       - grafana/dashboards/machines.json
+    options:
+      labels:
+        tocsin/rendered: 'true'

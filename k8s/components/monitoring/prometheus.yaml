@@ -7,7 +7,7 @@ metadata:
 spec:
   serviceName: prometheus
   podManagementPolicy: Parallel
-  replicas: 1
+  replicas: 2
   selector:
     matchLabels:
       tocsin/instance: prometheus
@@ -90,6 +90,21 @@ spec:
         - name: prometheus
           configMap:
             name: prometheus
+      affinity:
+        podAntiAffinity:
+          preferredDuringSchedulingIgnoredDuringExecution:
+            - weight: 100
+              podAffinityTerm:
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels:
+                    tocsin/instance: prometheus
+      dnsConfig:
+        options:
+          - name: timeout
+            value: '1'
+          - name: attempts
+            value: '5'
   volumeClaimTemplates:
     - metadata:
         name: data
@@ -104,8 +119,20 @@ kind: Service
 metadata:
   name: prometheus
 spec:
+  sessionAffinity: ClientIP
   selector:
     tocsin/instance: prometheus
   ports:
     - name: http
       port: 9090
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: prometheus
+spec:
+  minAvailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      tocsin/instance: prometheus

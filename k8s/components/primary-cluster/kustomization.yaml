@@ -1,15 +1,20 @@
 apiVersion: kustomize.config.k8s.io/v1alpha1
 kind: Component
-resources: [network-policies.yaml]
+resources: [network-policies.yaml, disruption-budget.yaml]
 patches:
   - patch: |
       apiVersion: apps/v1
       kind: StatefulSet
       metadata:
         name: bus-primary
+        labels:
+          tocsin/group: bus-primary
       spec:
         replicas: 3
         template:
+          metadata:
+            labels:
+              tocsin/group: bus-primary
           spec:
             containers:
               - name: nats
@@ -20,3 +25,17 @@ patches:
                   - $(POD)
                   - --pid
                   - /tmp/nats.pid
+            topologySpreadConstraints:
+              - maxSkew: 1
+                whenUnsatisfiable: DoNotSchedule
+                topologyKey: kubernetes.io/hostname
+                labelSelector:
+                  matchLabels:
+                    tocsin/instance: bus-primary
+  - patch: |
+      apiVersion: policy/v1
+      kind: PodDisruptionBudget
+      metadata:
+        name: bus
+      spec:
+        minAvailable: 0

@@ -12,5 +12,6 @@ configMapGenerator:
       - dashboards/machines.json
     options:
       labels:
+        tocsin/rendered: 'true'
         grafana_dashboard: '1'
       disableNameSuffixHash: true

@@ -60,10 +60,7 @@ def render(
     ] = None,
 ) -> None:
     """Write a deployment of a plan with a copy of it, or one machine's keepalived.conf."""
-    if replicated and platform is not Platform.K8S:
-        raise UsageError("--replicated is for k8s")
-    if store is not None and not replicated:
-        raise UsageError("--store is for k8s with --replicated")
+    _check_replicated(platform, replicated, store)
     if platform is Platform.KEEPALIVED:
         if tls or build or data:
             raise UsageError("--tls, --build and --data are for compose and k8s")
@@ -76,7 +73,7 @@ def render(
     from tocsin.ops.render import compose
     from tocsin.ops.render.bundle import PLAN_FILE, rendered_ids
     from tocsin.ops.render.deployment import Deployment
-    from tocsin.ops.render.k8s import tree
+    from tocsin.ops.render.k8s import advice, tree
     from tocsin.ops.render.k8s.replicated.plan import read_replicated
     from tocsin.ops.render.output import write_rendering
     from tocsin.plan.load import EXAMPLE_PLAN
@@ -87,12 +84,12 @@ def render(
     source = plan or EXAMPLE_PLAN
     town = load_town(source, data) if data else None
     ids = town.box_ids if town else rendered_ids(out)
-    advice = tree.check_folder(out, replicated) if platform is Platform.K8S else []
+    moved = tree.check_folder(out, replicated) if platform is Platform.K8S else []
     if replicated:
         deployment = read_replicated(source, ids, store)
     else:
         deployment = Deployment.read(source, tls, ids)
-    for warning in (*deployment.plan.warnings, *advice):
+    for warning in (*deployment.plan.warnings, *moved):
         print(f"warning: {warning}", file=sys.stderr)
     trunk = deployment.plan.sip and deployment.plan.sip.trunk
     if trunk and trunk.password:
@@ -113,6 +110,17 @@ def render(
     store_ids(deployment.plan, plan)
     count = len(deployment.services)
     print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
+    if platform is Platform.K8S:
+        print(f"With the usual components, it asks for {tree.usual_footprint(files)}")
+        for warning in advice.warnings(deployment, out):
+            print(f"warning: {warning}", file=sys.stderr)
+
+
+def _check_replicated(platform: Platform, replicated: bool, store: str | None) -> None:
+    if replicated and platform is not Platform.K8S:
+        raise UsageError("--replicated is for k8s")
+    if store is not None and not replicated:
+        raise UsageError("--store is for k8s with --replicated")
 
 
 def _render_keepalived(

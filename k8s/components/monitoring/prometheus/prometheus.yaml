@@ -6,7 +6,8 @@ rule_files: [rules.yaml]
 alerting:
   alertmanagers:
     - static_configs:
-        - targets: ['alertmanager:9093']
+        - targets: ['alertmanager-0:9093', 'alertmanager-1:9093', 'alertmanager-2:9093']
+      timeout: 5s
 scrape_configs:
   - job_name: tocsin
     static_configs:

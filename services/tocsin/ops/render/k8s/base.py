@@ -1,6 +1,7 @@
 """The base: a workload and a Service for each instance and each bus."""
 
 from collections import Counter
+from collections.abc import Container
 
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.instances import Instance
@@ -8,6 +9,7 @@ from tocsin.ops.monitoring.targets import target_labels
 from tocsin.ops.render import deployment as common
 from tocsin.ops.render.deployment import HTTP_PORT, RESET_PORT, Deployment, Files, host
 from tocsin.ops.render.k8s import objects as k8s
+from tocsin.ops.render.k8s.claims import HISTORIES_GIB, JOURNAL_GIB
 from tocsin.ops.render.k8s.objects import GROUP, INSTANCE, KIND, ROLE, Object, probe
 from tocsin.ops.render.k8s.plan_maps import plan_maps, plan_volume
 from tocsin.ops.render.k8s.policies import base_policies
@@ -15,21 +17,22 @@ from tocsin.ops.security import folders, servers
 from tocsin.ops.yaml_text import dump
 from tocsin.wire import names
 
-CLAIM_SIZES = {"system-manager": "10Gi"}  # It keeps every history.
-CLAIM_SIZE = "1Gi"
+# A deployed claim template cannot be changed, so these must never be.
+CLAIM_SIZES = {"system-manager": f"{HISTORIES_GIB}Gi"}
+CLAIM_SIZE = f"{JOURNAL_GIB}Gi"
 
 
 def base(deployment: Deployment) -> Files:
     maps = plan_maps(deployment.plan_files)
     sizes = Counter(map(_group, deployment.services))
-    groups = [group for group, size in sizes.items() if size > 1]
+    groups = {"bus": len(names.BUSES)} | {group: size for group, size in sizes.items() if size > 1}
     resources = {
         **{f"{names.bus(bus)}.yaml": _bus(bus) for bus in names.BUSES},
         **{
             f"{host(e.name)}.yaml": _service(deployment, e, plan_volume(maps), groups)
             for e in deployment.services
         },
-        "disruption-budgets.yaml": [_budget(group) for group in ("bus", *groups)],
+        "disruption-budgets.yaml": [k8s.budget(g, {GROUP: g}, n - 1) for g, n in groups.items()],
         "network-policies.yaml": base_policies(deployment),
     }
     bus_files = {
@@ -55,7 +58,7 @@ def _group(instance: Instance) -> str:
 
 
 def _service(
-    deployment: Deployment, instance: Instance, plan: Object, groups: list[str]
+    deployment: Deployment, instance: Instance, plan: Object, groups: Container[str]
 ) -> list[Object]:
     name, kind = host(instance.name), KINDS[instance.kind]
     labels = {ROLE: "service", KIND: instance.kind}
@@ -139,12 +142,3 @@ def _bus(bus: str) -> list[Object]:
             publishNotReadyAddresses=True,
         ),
     ]
-
-
-def _budget(group: str) -> Object:
-    spec = {
-        "maxUnavailable": 1,
-        "unhealthyPodEvictionPolicy": "AlwaysAllow",
-        "selector": {"matchLabels": {GROUP: group}},
-    }
-    return k8s.thing("policy/v1", "PodDisruptionBudget", group, spec)

@@ -1,40 +1,51 @@
-"""The components: clustered buses, monitoring of our own or the Operator's, and ingress."""
+"""The components, each of which the top kustomization may list."""
 
-from tocsin.ops.render.deployment import HTTP_PORT, Deployment, Files
+from tocsin.ops.render.deployment import Deployment, Files
+from tocsin.ops.render.k8s import claims
 from tocsin.ops.render.k8s import objects as k8s
 from tocsin.ops.render.k8s.base import bus_arguments
+from tocsin.ops.render.k8s.ingress import ingress
 from tocsin.ops.render.k8s.monitoring import monitoring, operator
-from tocsin.ops.render.k8s.objects import INSTANCE, KIND, Object
-from tocsin.ops.render.k8s.policies import from_namespace, path, policy
-from tocsin.ops.render.output import YOURS, Starter
+from tocsin.ops.render.k8s.objects import GROUP, INSTANCE
+from tocsin.ops.render.k8s.policies import path, policy
+from tocsin.ops.render.k8s.small import small
 from tocsin.ops.security import servers
 from tocsin.ops.yaml_text import dump
 from tocsin.wire import names
 
+MONITORING, OPERATOR, RECORDINGS = "monitoring", "prometheus-operator", "recordings"
 CLUSTERS = {f"{bus}-cluster": bus for bus in names.BUSES}
 
 
 def components(deployment: Deployment) -> dict[str, Files]:
     replicated = bool(deployment.plan.machines)
+    recorded = claims.RECORDER in deployment.kinds and not replicated
     return {
-        "monitoring": monitoring(deployment),
-        "prometheus-operator": operator(deployment),
+        MONITORING: monitoring(deployment),
+        RECORDINGS: claims.recordings(deployment) if recorded else _unneeded(),
+        OPERATOR: operator(deployment),
         **{name: _unneeded() if replicated else _cluster(bus) for name, bus in CLUSTERS.items()},
-        "ingress": _ingress(deployment),
+        "ingress": ingress(deployment),
         **({"telephones": _telephones(deployment)} if deployment.voice_ports else {}),
+        "small": small(deployment),
     }
 
 
 def _unneeded() -> Files:
-    comment = "A replicated town needs none of this. It is here for a kustomization that lists it."
+    comment = "This town needs none of this. It is here for a kustomization that lists it."
     return {"kustomization.yaml": dump(k8s.component(resources=[]), comment=comment)}
 
 
-def _telephones(deployment: Deployment) -> Files:
+def telephone_ports(deployment: Deployment) -> dict[str, int]:
     """A Service takes no range, so each RTP port is listed."""
     (signalling,), rtp = deployment.voice_ports
-    ports = {"sip": signalling} | {f"rtp-{port}": port for port in rtp if port % 2 == 0}
-    pods = {INSTANCE: names.SIP}
+    return {"sip": signalling} | {f"rtp-{port}": port for port in rtp if port % 2 == 0}
+
+
+def _telephones(deployment: Deployment) -> Files:
+    """Of several copies of `sip`, only the active one is ready, and so gets the traffic."""
+    (signalling,), rtp = deployment.voice_ports
+    pods, ports = {INSTANCE: names.SIP}, telephone_ports(deployment)
     outside = k8s.service(
         "telephones", pods, ports, type="LoadBalancer", externalTrafficPolicy="Local"
     )
@@ -50,44 +61,23 @@ def _telephones(deployment: Deployment) -> Files:
 
 def _cluster(bus: str) -> Files:
     name = names.bus(bus)
+    own, group = {INSTANCE: name}, {GROUP: name}
     container = {"name": "nats", "args": bus_arguments(servers.cluster_file(bus))}
-    spec = {"replicas": servers.CLUSTER_SIZE, "template": {"spec": {"containers": [container]}}}
-    routes = path(f"{name}-routes", {INSTANCE: name}, {INSTANCE: name}, servers.ROUTE_PORT)
-    patch = dump(k8s.thing("apps/v1", "StatefulSet", name, spec))
-    return k8s.with_index({"network-policies.yaml": dump(*routes)}, patches=[{"patch": patch}])
-
-
-def _ingress(deployment: Deployment) -> Files:
-    consoles, address = {KIND: "console"}, "tocsin.example.com"
-    backend = {"service": {"name": "console", "port": {"name": "http"}}}
-    paths = [{"path": "/", "pathType": "Prefix", "backend": backend}]
-    spec = {
-        "ingressClassName": "nginx",
-        "tls": [{"hosts": [address], "secretName": "console-tls"}],
-        "rules": [{"host": address, "http": {"paths": paths}}],
-    }
-    yours = dump(
-        k8s.thing("networking.k8s.io/v1", "Ingress", "console", spec),
-        from_namespace("ingress", "ingress-nginx", consoles, HTTP_PORT),
-        comment=f"{YOURS}\nName your host, its certificate, and your controller.",
+    # A drained or dead node still counts, so its server waits for it. Moved in beside another, it
+    # would stay there after the node had returned.
+    spread = {"maxSkew": 1, "whenUnsatisfiable": "DoNotSchedule"} | k8s.on_node(
+        {"matchLabels": own}
     )
-    files: Files = {"ingress.yaml": Starter(yours)}
-    if not deployment.plan.machines:  # The replicated base has it.
-        files["service.yaml"] = dump(k8s.console_service())
-    alerting = names.ALERTING in deployment.kinds
-    return k8s.with_index(files, **(_links(address) if alerting else {}))
-
-
-def _links(address: str) -> Object:
-    """Members' links lead to whichever host the Ingress is given."""
-    setting = {"name": "TOCSIN_CONSOLE_URLS", "value": f"https://{address}"}
-    spec = {"template": {"spec": {"containers": [{"name": "tocsin", "env": [setting]}]}}}
-    value = f"spec.template.spec.containers.[name=tocsin].env.[name={setting['name']}].value"
-    copies = {"kind": "StatefulSet", "labelSelector": f"{KIND}={names.ALERTING}"}
-    target = {"select": copies, "fieldPaths": [value], "options": {"delimiter": "/", "index": 2}}
-    source = {"kind": "Ingress", "name": "console", "fieldPath": "spec.rules.0.host"}
-    patch = dump(k8s.thing("apps/v1", "StatefulSet", names.ALERTING, spec))
-    return {
-        "patches": [{"target": copies, "patch": patch}],
-        "replacements": [{"source": source, "targets": [target]}],
+    pod = {"containers": [container], "topologySpreadConstraints": [spread]}
+    template = {"metadata": {"labels": group}, "spec": pod}
+    spec = {"replicas": servers.CLUSTER_SIZE, "template": template}
+    patches = [
+        k8s.thing("apps/v1", "StatefulSet", name, spec, group),
+        # These servers leave the budget of both buses, where a lone server would block a drain.
+        k8s.thing("policy/v1", "PodDisruptionBudget", "bus", {"minAvailable": 0}),
+    ]
+    files: Files = {
+        "network-policies.yaml": dump(*path(f"{name}-routes", own, own, servers.ROUTE_PORT)),
+        "disruption-budget.yaml": dump(k8s.budget(name, group, servers.CLUSTER_SIZE - 1)),
     }
+    return k8s.with_index(files, patches=[{"patch": dump(each)} for each in patches])

@@ -20,6 +20,7 @@ PROMETHEUS, ALERTMANAGER = "prometheus", "alertmanager"
 CLAIM_SIZES = {PROMETHEUS: "8Gi", ALERTMANAGER: "1Gi", GRAFANA: "1Gi"}
 REPLICAS = {PROMETHEUS: 2, ALERTMANAGER: 3, GRAFANA: 1}
 ALERTMANAGERS = [f"{ALERTMANAGER}-{number}" for number in range(REPLICAS[ALERTMANAGER])]
+OPERATOR_POLICY_FILE = "network-policy.yaml"
 POD_NAME = "statefulset.kubernetes.io/pod-name"
 PEERS, GOSSIP_PORT = f"{ALERTMANAGER}-peers", 9094
 GOSSIP = [
@@ -143,7 +144,7 @@ def operator(deployment: Deployment) -> Files:
     files: Files = {
         "pod-monitor.yaml": dump(k8s.thing(api, "PodMonitor", JOB, monitor)),
         "rules.yaml": dump(k8s.thing(api, "PrometheusRule", JOB, {"groups": groups})),
-        "network-policy.yaml": Starter(
+        OPERATOR_POLICY_FILE: Starter(
             dump(scrapes, comment=f"{YOURS} Name the namespace that Prometheus runs in.")
         ),
         **boards,

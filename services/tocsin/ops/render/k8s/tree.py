@@ -3,28 +3,34 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import yaml
+
 from tocsin.ops.data.folder import DataDir
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.render.deployment import IMAGE, Deployment, Files
 from tocsin.ops.render.k8s.base import base
-from tocsin.ops.render.k8s.components import CLUSTERS, components
+from tocsin.ops.render.k8s.components import CLUSTERS, MONITORING, RECORDINGS, components
+from tocsin.ops.render.k8s.footprint import Footprint, footprint
 from tocsin.ops.render.k8s.objects import kustomization, secret_name
 from tocsin.ops.render.k8s.replicated.base import MACHINES_FILE, replicated_base
 from tocsin.ops.render.output import YOURS, Starter
 from tocsin.ops.yaml_text import dump
 
+USUAL = MONITORING, RECORDINGS  # A new top kustomization lists these components.
+
 
 def render(deployment: Deployment) -> Files:
     replicated = bool(deployment.plan.machines)
-    parts = {f"components/{name}": files for name, files in components(deployment).items()}
-    unneeded = [f"components/{name}" for name in CLUSTERS if replicated]
-    first, *optional = (name for name in parts if name not in unneeded)
+    made = components(deployment)
+    offered = [name for name in made if not (replicated and name in (RECORDINGS, *CLUSTERS))]
+    parts = {f"components/{name}": files for name, files in made.items()}
     parts["base"] = replicated_base(deployment) if replicated else base(deployment)
     top = dump(
         kustomization(namespace=deployment.project, resources=["namespace.yaml", "base"]),
         comment=YOURS,
     )
-    top += f"components:\n  - {first}\n" + "".join(f"  # - {name}\n" for name in optional)
+    top += "components:\n"
+    top += "".join(f"  {'-' if n in USUAL else '# -'} components/{n}\n" for n in offered)
     image, _, tag = IMAGE.partition(":")
     top += f"# images:\n#   - {{name: {image}, newName: YOUR-REGISTRY/{image}, newTag: {tag}}}\n"
     labels = {"pod-security.kubernetes.io/enforce": "restricted"}
@@ -38,6 +44,18 @@ def render(deployment: Deployment) -> Files:
             for name, content in files.items()
         },
     }
+
+
+def usual_footprint(files: Files) -> Footprint:
+    """What the base and the usual components ask for, before any edit of the user's."""
+    folders = "base", *(f"components/{name}" for name in USUAL)
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return footprint(
+        each
+        for folder in folders
+        for name in yaml.load(files[f"{folder}/kustomization.yaml"], loader)["resources"]
+        for each in yaml.load_all(str(files[f"{folder}/{name}"]), loader)
+    )
 
 
 def check_folder(out: Path, replicated: bool) -> list[str]:

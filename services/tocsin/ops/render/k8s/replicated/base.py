@@ -16,7 +16,7 @@ from tocsin.ops.render.k8s.replicated.parts import (
     stateful_set,
 )
 from tocsin.ops.render.k8s.replicated.policies import machine_policies
-from tocsin.ops.render.output import YOURS, Starter
+from tocsin.ops.render.output import Starter
 from tocsin.ops.yaml_text import dump
 from tocsin.wire import names
 
@@ -60,10 +60,9 @@ def claim_file(machine: str) -> str:
 
 
 def _claim(deployment: Deployment, machine: str) -> Starter:
-    made = claims.claim(machine_host(machine), claims.machine_gibibytes(deployment))
-    made["metadata"]["labels"] = {k8s.MACHINE: host(machine)}
     advice = "Give it a storageClassName if the default will not do. A node's own disk is best."
-    return Starter(dump(made, comment=f"{YOURS}\n{advice}"))
+    size = claims.machine_gibibytes(deployment)
+    return claims.claim(machine_host(machine), size, advice, {k8s.MACHINE: host(machine)})
 
 
 def _budget(name: str, copies: list[Part]) -> Object:

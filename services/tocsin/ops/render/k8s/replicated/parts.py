@@ -38,11 +38,9 @@ def port_name(part: Part, use: str) -> str:
 
 def group(part: Part) -> str:
     """The parts of a group stand in for each other, one on each machine."""
-    return host(part.name if part.moves else part.name.removesuffix(_suffix(part)))
-
-
-def _suffix(part: Part) -> str:
-    return part.name.removeprefix("console") if part.kind == "console" else f"-{part.machine}"
+    if part.kind == "bus":
+        return part.name.removesuffix(f"-{part.machine}")
+    return host(part.name) if part.moves else part.kind
 
 
 def machine_service(machine: str, parts: list[Part]) -> Object:

@@ -35,7 +35,7 @@ def _read(path: Path, ids: BoxIds | None) -> tuple[Document, Plan]:
     given = build_plan(original, ids)  # A fault is reported at its line in the user's own file.
     keys, warnings = tomlkit.parse(original.text), list(given.warnings)
     if given.sip and given.sip.floating:
-        keys.get("sip").remove("floating")
+        keys.get("sip", {}).pop("floating")
         cause = "floating is left out, since the `telephones` Service follows sip between nodes"
         warnings.append(original.warning(("sip", "floating"), cause))
     if not given.machines:

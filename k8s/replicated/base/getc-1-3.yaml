@@ -1,0 +1,446 @@
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: getc-1-3-on-a
+  labels:
+    tocsin/instance: getc-1-3
+    tocsin/machine: a
+    tocsin/kind: getc
+    tocsin/role: service
+    tocsin/moves: 'true'
+  annotations:
+    tocsin/name: getc-1-3
+spec:
+  serviceName: machine-a
+  podManagementPolicy: Parallel
+  updateStrategy:
+    type: OnDelete
+  replicas: 1
+  selector:
+    matchLabels:
+      tocsin/instance: getc-1-3
+      tocsin/machine: a
+  template:
+    metadata:
+      labels:
+        tocsin/instance: getc-1-3
+        tocsin/machine: a
+        tocsin/kind: getc
+        tocsin/role: service
+        tocsin/moves: 'true'
+      annotations:
+        tocsin/name: getc-1-3
+        tocsin/town: riverton
+        tocsin/instance: getc-1-3
+        tocsin/kind: getc
+        tocsin/place: 1-3
+        tocsin/site: '1'
+        tocsin/host: a
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      terminationGracePeriodSeconds: 10
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile:
+          type: RuntimeDefault
+      tolerations:
+        - key: node.kubernetes.io/not-ready
+          operator: Exists
+          effect: NoExecute
+        - key: node.kubernetes.io/unreachable
+          operator: Exists
+          effect: NoExecute
+      containers:
+        - name: tocsin
+          image: tocsin:0.1.0
+          args:
+            - part
+            - getc-1-3
+            - /etc/tocsin/plan/plan.toml
+            - --machine=a
+            - --machine-data=/machine
+            - --machine-hosts=machine-a,machine-b,machine-c
+            - --probe-port=8532
+          resources:
+            requests:
+              cpu: 10m
+              memory: 80Mi
+            limits:
+              memory: 1024Mi
+          startupProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 450
+          readinessProbe:
+            httpGet:
+              path: /readyz
+              port: probes
+            periodSeconds: 10
+            timeoutSeconds: 4
+            failureThreshold: 2
+          livenessProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 20
+            timeoutSeconds: 4
+            failureThreshold: 4
+          ports:
+            - name: http-d98ef97c
+              containerPort: 8554
+            - name: probes
+              containerPort: 8532
+          securityContext:
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - name: plan
+              mountPath: /etc/tocsin/plan
+              readOnly: true
+            - name: secrets
+              mountPath: /etc/tocsin/secrets
+              readOnly: true
+            - name: data
+              mountPath: /data
+            - name: machine
+              mountPath: /machine/getc-1-3
+              subPath: getc-1-3
+      volumes:
+        - name: plan
+          configMap:
+            name: plan
+        - name: secrets
+          secret:
+            secretName: tocsin-getc
+            defaultMode: 288
+        - name: data
+          emptyDir:
+            sizeLimit: 16Mi
+        - name: machine
+          persistentVolumeClaim:
+            claimName: machine-a
+      affinity:
+        podAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchLabels:
+                  tocsin/machine: a
+        podAntiAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchExpressions:
+                  - key: tocsin/machine
+                    operator: Exists
+                  - key: tocsin/machine
+                    operator: NotIn
+                    values: [a]
+---
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: getc-1-3-on-b
+  labels:
+    tocsin/instance: getc-1-3
+    tocsin/machine: b
+    tocsin/kind: getc
+    tocsin/role: service
+    tocsin/moves: 'true'
+  annotations:
+    tocsin/name: getc-1-3
+spec:
+  serviceName: machine-b
+  podManagementPolicy: Parallel
+  updateStrategy:
+    type: OnDelete
+  replicas: 1
+  selector:
+    matchLabels:
+      tocsin/instance: getc-1-3
+      tocsin/machine: b
+  template:
+    metadata:
+      labels:
+        tocsin/instance: getc-1-3
+        tocsin/machine: b
+        tocsin/kind: getc
+        tocsin/role: service
+        tocsin/moves: 'true'
+      annotations:
+        tocsin/name: getc-1-3
+        tocsin/town: riverton
+        tocsin/instance: getc-1-3
+        tocsin/kind: getc
+        tocsin/place: 1-3
+        tocsin/site: '1'
+        tocsin/host: b
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      terminationGracePeriodSeconds: 10
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile:
+          type: RuntimeDefault
+      tolerations:
+        - key: node.kubernetes.io/not-ready
+          operator: Exists
+          effect: NoExecute
+        - key: node.kubernetes.io/unreachable
+          operator: Exists
+          effect: NoExecute
+      containers:
+        - name: tocsin
+          image: tocsin:0.1.0
+          args:
+            - part
+            - getc-1-3
+            - /etc/tocsin/plan/plan.toml
+            - --machine=b
+            - --machine-data=/machine
+            - --machine-hosts=machine-a,machine-b,machine-c
+            - --probe-port=8532
+          resources:
+            requests:
+              cpu: 10m
+              memory: 80Mi
+            limits:
+              memory: 1024Mi
+          startupProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 450
+          readinessProbe:
+            httpGet:
+              path: /readyz
+              port: probes
+            periodSeconds: 10
+            timeoutSeconds: 4
+            failureThreshold: 2
+          livenessProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 20
+            timeoutSeconds: 4
+            failureThreshold: 4
+          ports:
+            - name: http-d98ef97c
+              containerPort: 8554
+            - name: probes
+              containerPort: 8532
+          securityContext:
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - name: plan
+              mountPath: /etc/tocsin/plan
+              readOnly: true
+            - name: secrets
+              mountPath: /etc/tocsin/secrets
+              readOnly: true
+            - name: data
+              mountPath: /data
+            - name: machine
+              mountPath: /machine/getc-1-3
+              subPath: getc-1-3
+      volumes:
+        - name: plan
+          configMap:
+            name: plan
+        - name: secrets
+          secret:
+            secretName: tocsin-getc
+            defaultMode: 288
+        - name: data
+          emptyDir:
+            sizeLimit: 16Mi
+        - name: machine
+          persistentVolumeClaim:
+            claimName: machine-b
+      affinity:
+        podAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchLabels:
+                  tocsin/machine: b
+        podAntiAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchExpressions:
+                  - key: tocsin/machine
+                    operator: Exists
+                  - key: tocsin/machine
+                    operator: NotIn
+                    values: [b]
+---
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: getc-1-3-on-c
+  labels:
+    tocsin/instance: getc-1-3
+    tocsin/machine: c
+    tocsin/kind: getc
+    tocsin/role: service
+    tocsin/moves: 'true'
+  annotations:
+    tocsin/name: getc-1-3
+spec:
+  serviceName: machine-c
+  podManagementPolicy: Parallel
+  updateStrategy:
+    type: OnDelete
+  replicas: 1
+  selector:
+    matchLabels:
+      tocsin/instance: getc-1-3
+      tocsin/machine: c
+  template:
+    metadata:
+      labels:
+        tocsin/instance: getc-1-3
+        tocsin/machine: c
+        tocsin/kind: getc
+        tocsin/role: service
+        tocsin/moves: 'true'
+      annotations:
+        tocsin/name: getc-1-3
+        tocsin/town: riverton
+        tocsin/instance: getc-1-3
+        tocsin/kind: getc
+        tocsin/place: 1-3
+        tocsin/site: '1'
+        tocsin/host: c
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      terminationGracePeriodSeconds: 10
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile:
+          type: RuntimeDefault
+      tolerations:
+        - key: node.kubernetes.io/not-ready
+          operator: Exists
+          effect: NoExecute
+        - key: node.kubernetes.io/unreachable
+          operator: Exists
+          effect: NoExecute
+      containers:
+        - name: tocsin
+          image: tocsin:0.1.0
+          args:
+            - part
+            - getc-1-3
+            - /etc/tocsin/plan/plan.toml
+            - --machine=c
+            - --machine-data=/machine
+            - --machine-hosts=machine-a,machine-b,machine-c
+            - --probe-port=8532
+          resources:
+            requests:
+              cpu: 10m
+              memory: 80Mi
+            limits:
+              memory: 1024Mi
+          startupProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 450
+          readinessProbe:
+            httpGet:
+              path: /readyz
+              port: probes
+            periodSeconds: 10
+            timeoutSeconds: 4
+            failureThreshold: 2
+          livenessProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 20
+            timeoutSeconds: 4
+            failureThreshold: 4
+          ports:
+            - name: http-d98ef97c
+              containerPort: 8554
+            - name: probes
+              containerPort: 8532
+          securityContext:
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - name: plan
+              mountPath: /etc/tocsin/plan
+              readOnly: true
+            - name: secrets
+              mountPath: /etc/tocsin/secrets
+              readOnly: true
+            - name: data
+              mountPath: /data
+            - name: machine
+              mountPath: /machine/getc-1-3
+              subPath: getc-1-3
+      volumes:
+        - name: plan
+          configMap:
+            name: plan
+        - name: secrets
+          secret:
+            secretName: tocsin-getc
+            defaultMode: 288
+        - name: data
+          emptyDir:
+            sizeLimit: 16Mi
+        - name: machine
+          persistentVolumeClaim:
+            claimName: machine-c
+      affinity:
+        podAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchLabels:
+                  tocsin/machine: c
+        podAntiAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchExpressions:
+                  - key: tocsin/machine
+                    operator: Exists
+                  - key: tocsin/machine
+                    operator: NotIn
+                    values: [c]

@@ -1,0 +1,443 @@
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: test-frame-north-on-a
+  labels:
+    tocsin/instance: test-frame-north
+    tocsin/machine: a
+    tocsin/kind: test-frame
+    tocsin/role: service
+    tocsin/moves: 'true'
+  annotations:
+    tocsin/name: test-frame-north
+spec:
+  serviceName: machine-a
+  podManagementPolicy: Parallel
+  updateStrategy:
+    type: OnDelete
+  replicas: 1
+  selector:
+    matchLabels:
+      tocsin/instance: test-frame-north
+      tocsin/machine: a
+  template:
+    metadata:
+      labels:
+        tocsin/instance: test-frame-north
+        tocsin/machine: a
+        tocsin/kind: test-frame
+        tocsin/role: service
+        tocsin/moves: 'true'
+      annotations:
+        tocsin/name: test-frame-north
+        tocsin/town: riverton
+        tocsin/instance: test-frame-north
+        tocsin/kind: test-frame
+        tocsin/place: north
+        tocsin/host: a
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      terminationGracePeriodSeconds: 10
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile:
+          type: RuntimeDefault
+      tolerations:
+        - key: node.kubernetes.io/not-ready
+          operator: Exists
+          effect: NoExecute
+        - key: node.kubernetes.io/unreachable
+          operator: Exists
+          effect: NoExecute
+      containers:
+        - name: tocsin
+          image: tocsin:0.1.0
+          args:
+            - part
+            - test-frame-north
+            - /etc/tocsin/plan/plan.toml
+            - --machine=a
+            - --machine-data=/machine
+            - --machine-hosts=machine-a,machine-b,machine-c
+            - --probe-port=8532
+          resources:
+            requests:
+              cpu: 10m
+              memory: 80Mi
+            limits:
+              memory: 1024Mi
+          startupProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 450
+          readinessProbe:
+            httpGet:
+              path: /readyz
+              port: probes
+            periodSeconds: 10
+            timeoutSeconds: 4
+            failureThreshold: 2
+          livenessProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 20
+            timeoutSeconds: 4
+            failureThreshold: 4
+          ports:
+            - name: http-12f984d9
+              containerPort: 8549
+            - name: probes
+              containerPort: 8532
+          securityContext:
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - name: plan
+              mountPath: /etc/tocsin/plan
+              readOnly: true
+            - name: secrets
+              mountPath: /etc/tocsin/secrets
+              readOnly: true
+            - name: data
+              mountPath: /data
+            - name: machine
+              mountPath: /machine/test-frame-north
+              subPath: test-frame-north
+      volumes:
+        - name: plan
+          configMap:
+            name: plan
+        - name: secrets
+          secret:
+            secretName: tocsin-test-frame
+            defaultMode: 288
+        - name: data
+          emptyDir:
+            sizeLimit: 16Mi
+        - name: machine
+          persistentVolumeClaim:
+            claimName: machine-a
+      affinity:
+        podAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchLabels:
+                  tocsin/machine: a
+        podAntiAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchExpressions:
+                  - key: tocsin/machine
+                    operator: Exists
+                  - key: tocsin/machine
+                    operator: NotIn
+                    values: [a]
+---
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: test-frame-north-on-b
+  labels:
+    tocsin/instance: test-frame-north
+    tocsin/machine: b
+    tocsin/kind: test-frame
+    tocsin/role: service
+    tocsin/moves: 'true'
+  annotations:
+    tocsin/name: test-frame-north
+spec:
+  serviceName: machine-b
+  podManagementPolicy: Parallel
+  updateStrategy:
+    type: OnDelete
+  replicas: 1
+  selector:
+    matchLabels:
+      tocsin/instance: test-frame-north
+      tocsin/machine: b
+  template:
+    metadata:
+      labels:
+        tocsin/instance: test-frame-north
+        tocsin/machine: b
+        tocsin/kind: test-frame
+        tocsin/role: service
+        tocsin/moves: 'true'
+      annotations:
+        tocsin/name: test-frame-north
+        tocsin/town: riverton
+        tocsin/instance: test-frame-north
+        tocsin/kind: test-frame
+        tocsin/place: north
+        tocsin/host: b
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      terminationGracePeriodSeconds: 10
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile:
+          type: RuntimeDefault
+      tolerations:
+        - key: node.kubernetes.io/not-ready
+          operator: Exists
+          effect: NoExecute
+        - key: node.kubernetes.io/unreachable
+          operator: Exists
+          effect: NoExecute
+      containers:
+        - name: tocsin
+          image: tocsin:0.1.0
+          args:
+            - part
+            - test-frame-north
+            - /etc/tocsin/plan/plan.toml
+            - --machine=b
+            - --machine-data=/machine
+            - --machine-hosts=machine-a,machine-b,machine-c
+            - --probe-port=8532
+          resources:
+            requests:
+              cpu: 10m
+              memory: 80Mi
+            limits:
+              memory: 1024Mi
+          startupProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 450
+          readinessProbe:
+            httpGet:
+              path: /readyz
+              port: probes
+            periodSeconds: 10
+            timeoutSeconds: 4
+            failureThreshold: 2
+          livenessProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 20
+            timeoutSeconds: 4
+            failureThreshold: 4
+          ports:
+            - name: http-12f984d9
+              containerPort: 8549
+            - name: probes
+              containerPort: 8532
+          securityContext:
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - name: plan
+              mountPath: /etc/tocsin/plan
+              readOnly: true
+            - name: secrets
+              mountPath: /etc/tocsin/secrets
+              readOnly: true
+            - name: data
+              mountPath: /data
+            - name: machine
+              mountPath: /machine/test-frame-north
+              subPath: test-frame-north
+      volumes:
+        - name: plan
+          configMap:
+            name: plan
+        - name: secrets
+          secret:
+            secretName: tocsin-test-frame
+            defaultMode: 288
+        - name: data
+          emptyDir:
+            sizeLimit: 16Mi
+        - name: machine
+          persistentVolumeClaim:
+            claimName: machine-b
+      affinity:
+        podAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchLabels:
+                  tocsin/machine: b
+        podAntiAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchExpressions:
+                  - key: tocsin/machine
+                    operator: Exists
+                  - key: tocsin/machine
+                    operator: NotIn
+                    values: [b]
+---
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  name: test-frame-north-on-c
+  labels:
+    tocsin/instance: test-frame-north
+    tocsin/machine: c
+    tocsin/kind: test-frame
+    tocsin/role: service
+    tocsin/moves: 'true'
+  annotations:
+    tocsin/name: test-frame-north
+spec:
+  serviceName: machine-c
+  podManagementPolicy: Parallel
+  updateStrategy:
+    type: OnDelete
+  replicas: 1
+  selector:
+    matchLabels:
+      tocsin/instance: test-frame-north
+      tocsin/machine: c
+  template:
+    metadata:
+      labels:
+        tocsin/instance: test-frame-north
+        tocsin/machine: c
+        tocsin/kind: test-frame
+        tocsin/role: service
+        tocsin/moves: 'true'
+      annotations:
+        tocsin/name: test-frame-north
+        tocsin/town: riverton
+        tocsin/instance: test-frame-north
+        tocsin/kind: test-frame
+        tocsin/place: north
+        tocsin/host: c
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      terminationGracePeriodSeconds: 10
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        fsGroupChangePolicy: OnRootMismatch
+        seccompProfile:
+          type: RuntimeDefault
+      tolerations:
+        - key: node.kubernetes.io/not-ready
+          operator: Exists
+          effect: NoExecute
+        - key: node.kubernetes.io/unreachable
+          operator: Exists
+          effect: NoExecute
+      containers:
+        - name: tocsin
+          image: tocsin:0.1.0
+          args:
+            - part
+            - test-frame-north
+            - /etc/tocsin/plan/plan.toml
+            - --machine=c
+            - --machine-data=/machine
+            - --machine-hosts=machine-a,machine-b,machine-c
+            - --probe-port=8532
+          resources:
+            requests:
+              cpu: 10m
+              memory: 80Mi
+            limits:
+              memory: 1024Mi
+          startupProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 2
+            timeoutSeconds: 2
+            failureThreshold: 450
+          readinessProbe:
+            httpGet:
+              path: /readyz
+              port: probes
+            periodSeconds: 10
+            timeoutSeconds: 4
+            failureThreshold: 2
+          livenessProbe:
+            httpGet:
+              path: /healthz
+              port: probes
+            periodSeconds: 20
+            timeoutSeconds: 4
+            failureThreshold: 4
+          ports:
+            - name: http-12f984d9
+              containerPort: 8549
+            - name: probes
+              containerPort: 8532
+          securityContext:
+            readOnlyRootFilesystem: true
+            allowPrivilegeEscalation: false
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - name: plan
+              mountPath: /etc/tocsin/plan
+              readOnly: true
+            - name: secrets
+              mountPath: /etc/tocsin/secrets
+              readOnly: true
+            - name: data
+              mountPath: /data
+            - name: machine
+              mountPath: /machine/test-frame-north
+              subPath: test-frame-north
+      volumes:
+        - name: plan
+          configMap:
+            name: plan
+        - name: secrets
+          secret:
+            secretName: tocsin-test-frame
+            defaultMode: 288
+        - name: data
+          emptyDir:
+            sizeLimit: 16Mi
+        - name: machine
+          persistentVolumeClaim:
+            claimName: machine-c
+      affinity:
+        podAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchLabels:
+                  tocsin/machine: c
+        podAntiAffinity:
+          requiredDuringSchedulingIgnoredDuringExecution:
+            - topologyKey: kubernetes.io/hostname
+              labelSelector:
+                matchExpressions:
+                  - key: tocsin/machine
+                    operator: Exists
+                  - key: tocsin/machine
+                    operator: NotIn
+                    values: [c]
