@@ -24,12 +24,15 @@ class MachineOrders:
         self.answers: list[Done] = []  # These answer the supervisor's resets.
         self._askers = BoundedMap[str]()
         self._refusals = BoundedMap[str]()
+        self._in_parts = False
         io.on(MachineOrder, self._on_order)
         io.on(Done, lambda _, done: self._end_reset(done))
 
     def hear(self, message: Processes) -> None:
+        self._in_parts = message.in_parts
         for done in message.answers:
             self._answer(done.request, done.refusal)
+            self._end_reset(done)
         for order in message.resets[:MAX_WAITING]:
             self._pass_on(order, self._io.now + self._io.timers.command_life)
 
@@ -51,6 +54,8 @@ class MachineOrders:
             raise RefusedError("wrong_state", "this machine does not know that order")
         if order.command != "reset" and not self._io.plan.simulate:
             raise RefusedError("wrong_state", "this town is not simulated")
+        if order.command == "unplug" and self._in_parts:
+            raise RefusedError("wrong_state", "a machine in containers has no plug; stop its host")
         if len(self.for_supervisor) >= MAX_WAITING:
             raise RefusedError("wrong_state", "the supervisor has too many orders waiting")
         self.for_supervisor.append(order)
@@ -90,8 +95,11 @@ class MachineOrders:
         if io.now >= give_up:
             refusal = f"the machine that runs {order.name} does not answer"
             self._end_reset(Done(request=order.request, refusal=refusal))
-        elif head and head.claim.machine in self._peers.beats:  # In containers it may be our own.
+        elif head and head.claim.machine in self._peers.heard:
             io.send(names.machine(head.claim.machine), order)
+        elif head and head.claim.machine == self._peers.own and order.request not in self._askers:
+            self._askers.set(order.request, "")  # It is in another container of this machine.
+            self.for_supervisor.append(order)
 
     def _end_reset(self, done: Done) -> None:
         if (key := ("reset", done.request)) in self._io.schedule:
