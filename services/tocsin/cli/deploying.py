@@ -73,7 +73,8 @@ def render(
     from tocsin.ops.render import compose
     from tocsin.ops.render.bundle import PLAN_FILE, rendered_ids
     from tocsin.ops.render.deployment import Deployment
-    from tocsin.ops.render.k8s import advice, tree
+    from tocsin.ops.render.k8s import tree
+    from tocsin.ops.render.k8s.advice import report
     from tocsin.ops.render.k8s.replicated.plan import read_replicated
     from tocsin.ops.render.output import write_rendering
     from tocsin.plan.load import EXAMPLE_PLAN
@@ -84,12 +85,12 @@ def render(
     source = plan or EXAMPLE_PLAN
     town = load_town(source, data) if data else None
     ids = town.box_ids if town else rendered_ids(out)
-    moved = tree.check_folder(out, replicated) if platform is Platform.K8S else []
+    advice = tree.check_folder(out, replicated) if platform is Platform.K8S else []
     if replicated:
         deployment = read_replicated(source, ids, store)
     else:
         deployment = Deployment.read(source, tls, ids)
-    for warning in (*deployment.plan.warnings, *moved):
+    for warning in (*deployment.plan.warnings, *advice):
         print(f"warning: {warning}", file=sys.stderr)
     trunk = deployment.plan.sip and deployment.plan.sip.trunk
     if trunk and trunk.password:
@@ -111,9 +112,7 @@ def render(
     count = len(deployment.services)
     print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
     if platform is Platform.K8S:
-        print(f"With the usual components, it asks for {tree.usual_footprint(files)}")
-        for warning in advice.warnings(deployment, out):
-            print(f"warning: {warning}", file=sys.stderr)
+        report(deployment, files, out)
 
 
 def _check_replicated(platform: Platform, replicated: bool, store: str | None) -> None:

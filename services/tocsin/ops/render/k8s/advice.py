@@ -1,5 +1,6 @@
 """Warnings about a rendering, and about the files in its folder that are the user's."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -7,13 +8,14 @@ from pathlib import Path
 import yaml
 
 from tocsin.ops.cluster import layout
-from tocsin.ops.render.deployment import Deployment
+from tocsin.ops.render.deployment import Deployment, Files
 from tocsin.ops.render.k8s import claims
 from tocsin.ops.render.k8s.components import OPERATOR, RECORDINGS, telephone_ports
 from tocsin.ops.render.k8s.footprint import claim_gibibytes
 from tocsin.ops.render.k8s.ingress import INGRESS_FILE, PROXIES_FILE, UPLOAD_MEGABYTES
 from tocsin.ops.render.k8s.monitoring import OPERATOR_POLICY_FILE
 from tocsin.ops.render.k8s.replicated.base import claim_file
+from tocsin.ops.render.k8s.tree import usual_footprint
 
 MAX_BALANCER_PORTS = 50  # An AWS load balancer takes no more.
 MAX_MACHINE_PODS = 100  # By default a node takes 110, and it has some of its own.
@@ -21,7 +23,14 @@ MAX_MACHINE_PODS = 100  # By default a node takes 110, and it has some of its ow
 UNREADABLE = OSError, ValueError, LookupError, TypeError, RecursionError, yaml.YAMLError
 
 
-def warnings(deployment: Deployment, out: Path) -> list[str]:
+def report(deployment: Deployment, files: Files, out: Path) -> None:
+    """It reads the folder, so it comes after the files have been written."""
+    print(f"With the usual components, it asks for {usual_footprint(files)}")
+    for warning in _warnings(deployment, out):
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def _warnings(deployment: Deployment, out: Path) -> list[str]:
     listed = _components(out)
     found = [*_telephones(deployment)]
     if deployment.plan.machines:
