@@ -60,10 +60,7 @@ def render(
     ] = None,
 ) -> None:
     """Write a deployment of a plan with a copy of it, or one machine's keepalived.conf."""
-    if replicated and platform is not Platform.K8S:
-        raise UsageError("--replicated is for k8s")
-    if store is not None and not replicated:
-        raise UsageError("--store is for k8s with --replicated")
+    _check_replicated(platform, replicated, store)
     if platform is Platform.KEEPALIVED:
         if tls or build or data:
             raise UsageError("--tls, --build and --data are for compose and k8s")
@@ -77,6 +74,7 @@ def render(
     from tocsin.ops.render.bundle import PLAN_FILE, rendered_ids
     from tocsin.ops.render.deployment import Deployment
     from tocsin.ops.render.k8s import tree
+    from tocsin.ops.render.k8s.advice import report
     from tocsin.ops.render.k8s.replicated.plan import read_replicated
     from tocsin.ops.render.output import write_rendering
     from tocsin.plan.load import EXAMPLE_PLAN
@@ -113,6 +111,15 @@ def render(
     store_ids(deployment.plan, plan)
     count = len(deployment.services)
     print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
+    if platform is Platform.K8S:
+        report(deployment, files, out)
+
+
+def _check_replicated(platform: Platform, replicated: bool, store: str | None) -> None:
+    if replicated and platform is not Platform.K8S:
+        raise UsageError("--replicated is for k8s")
+    if store is not None and not replicated:
+        raise UsageError("--store is for k8s with --replicated")
 
 
 def _render_keepalived(
