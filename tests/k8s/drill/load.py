@@ -20,7 +20,7 @@ class _ClusterDrill(Drill):
             await self.check_flow(load, time.monotonic())
             struck = self.ledger.verdict(name, await self.audit())
             self.verdicts.append(struck)
-            self.unavailable = self.client.unavailable
+            self.unavailable = self.client.unavailable.copy()
             await asyncio.to_thread(mend)
             recovery = await self.recovery(mended_at := time.monotonic(), self._out_of_step)
         await self.check_flow(load, mended_at)
@@ -33,11 +33,14 @@ class _ClusterDrill(Drill):
 
 
 def under_load(town, name, strike, mend=lambda: None):
-    """Calls must go through everywhere between `strike` and `mend`. Gives the count of 503s."""
+    """Calls must go through everywhere between `strike` and `mend`.
+
+    It returns how many lifts were refused meanwhile.
+    """
 
     async def run():
         async with Client.open(Run(town.urls, town.token)) as client:
-            drill = _ClusterDrill(client, DrillOptions(wait=START_SECONDS / 3))
+            drill = _ClusterDrill(client, DrillOptions(rate=1, wait=START_SECONDS / 3))
             drill.verdicts = verdicts
             await drill.run([(name, strike, mend)], verdicts.append)
             return drill.unavailable
@@ -47,6 +50,6 @@ def under_load(town, name, strike, mend=lambda: None):
         unavailable = uvloop.run(run())
     finally:
         print("", table.heading(), *map(table.row, verdicts), sep="\n")
-    print(f"{unavailable} commands were answered with 503, and repeated")
+    print(f"Commands that got 503, and were repeated: {dict(unavailable) or 'none'}")
     assert all(each.passed for each in verdicts) and verdicts[0].calls_accepted
-    return unavailable
+    return unavailable["lift"]

@@ -3,6 +3,7 @@
 import asyncio
 import json
 import time
+from collections import Counter
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, nullcontext, suppress
 from typing import Any
@@ -42,7 +43,7 @@ class Client:
         self.patience = PATIENCE_SECONDS  # One request may take this long, with its repeats.
         self.calls: dict[str, Json] = {}  # The event stream keeps these current.
         self.simulated = False
-        self.unavailable = 0  # So many commands were answered with 503, and had to be repeated.
+        self.unavailable = Counter[str]()  # By their last word, the commands that got 503.
         self.last_ticket = 0  # This was the last ticket when the stream first opened.
         self._streaming = asyncio.Event()
         self._waiters: dict[str, tuple[Callable[[Json], bool], asyncio.Future[Json]]] = {}
@@ -134,7 +135,8 @@ class Client:
                 if status not in (429, 503):
                     raise ApiRefusedError(status, answer["error"])
                 trouble = answer["error"]["message"]
-                self.unavailable += (method, status) == ("POST", 503)
+                if (method, status) == ("POST", 503):
+                    self.unavailable[path.rpartition("/")[2]] += 1
             if time.monotonic() > give_up:
                 raise OpsError(f"gave up on {method} {path}: {trouble}")
             self._console = (console + 1) % len(self._urls)

@@ -23,7 +23,9 @@ STORE_FILES = {outside.AUTHORITY: "ca.crt", outside.CERTIFICATE: "tls.crt", outs
 REQUESTS = {AGENT: (200, 128), ETCD: (200, 192), "bus": (100, 96), "console": (50, 128)}
 URGENT_REQUEST, WAITING_REQUEST = (50, 96), (10, 80)
 READY_SECONDS = {names.SIP: 1, AGENT: 2, "console": 2}
-DRAIN_SECONDS = 3  # A console goes on serving for this long, until its Service has forgotten it.
+# These go on serving for so long after they are told to stop. A console waits for its Service to
+# forget it. In a node's drain the services then leave first, while their machine still works.
+LINGER_SECONDS = {"console": 3, AGENT: 4, ETCD: 5, "bus": 5}
 
 
 def machine_host(machine: str) -> str:
@@ -124,8 +126,8 @@ def _container(deployment: Deployment, part: Part) -> Object:
         # The supervisor in the container acts first. This is for when it is what has hung.
         "livenessProbe": probe(LIVE, "probes", 20, 4),
     }
-    if part.kind == "console":
-        container["lifecycle"] = {"preStop": {"sleep": {"seconds": DRAIN_SECONDS}}}
+    if seconds := LINGER_SECONDS.get(part.kind):
+        container["lifecycle"] = {"preStop": {"sleep": {"seconds": seconds}}}
     return container
 
 
