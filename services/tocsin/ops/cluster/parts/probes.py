@@ -12,6 +12,7 @@ from tocsin.ops.supervisor.control import socket_address
 
 SOCKET = "probe.sock"
 LIVE, READY, TOWN = "/healthz", "/readyz", "/townz"
+WELL = "/wellz"  # It differs from READY only in that a `sip` which waits passes.
 MAX_CALLERS = 16  # Past this, the oldest caller is disconnected.
 MAX_REQUEST_BYTES = 4096
 

@@ -5,7 +5,7 @@ import selectors
 from tocsin.ops.cluster.etcd.child import EtcdChild
 from tocsin.ops.cluster.parts.catalogue import Part
 from tocsin.ops.cluster.parts.lines import PartLine, PartsLine
-from tocsin.ops.cluster.parts.probes import LIVE, READY, TOWN, Checks
+from tocsin.ops.cluster.parts.probes import LIVE, READY, TOWN, WELL, Checks
 from tocsin.ops.cluster.share import MachineSupervisor
 from tocsin.ops.errors import UsageError
 from tocsin.ops.supervisor.children import Child
@@ -34,17 +34,21 @@ class PartSupervisor(_OneChild):
 
         super().__init__([child], plan, part.machine, line, votes, selector, say)
         self._part, self._own_line = part, line
-        self.checks: Checks = {LIVE: str, READY: self._trouble}
+        self.checks: Checks = {LIVE: str, READY: self._unready, WELL: self._trouble}
 
     def stop(self) -> None:
         self._own_line.close()  # Another machine then takes over while the service is stopping.
         super().stop()
 
+    def _unready(self) -> str:
+        """Telephones are sent to whichever copy of `sip` is ready."""
+        if self._part.name == names.SIP and names.SIP not in self._assigned_at:
+            return "another machine runs sip"
+        return self._trouble()
+
     def _trouble(self) -> str:
         if not self._part.moves or self._part.name in self._assigned_at:
             return self._child_trouble()
-        if self._part.name == names.SIP:  # Telephones are sent to whichever copy is ready.
-            return "another machine runs sip"
         return "" if self._own_line.joined else "it has not reached its machine's agent"
 
     def _turned_away(self, child: Child) -> None:
