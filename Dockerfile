@@ -29,6 +29,6 @@ ENV PATH=/opt/tocsin/bin:$PATH TOCSIN_DATA=/data TOCSIN_SECRETS=/etc/tocsin/secr
 # the standard library, which a slim base leaves undone and a read-only root could not do.
 RUN folders=$(python3 -c \
     'from tocsin.ops.security.folders import HOLDERS; print(*(f"/secrets/{h}" for h in HOLDERS))') \
-    && install -d -m 700 -o 10001 -g 10001 /data /secrets $folders
+    && install -d -m 700 -o 10001 -g 10001 /data /machine /secrets $folders
 USER 10001:10001
 ENTRYPOINT ["tocsin"]

@@ -4,12 +4,15 @@ import re
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tocsin.cli.options import PlanFile, Tls
 from tocsin.ops.errors import OpsError, UsageError
+
+if TYPE_CHECKING:
+    from tocsin.ops.render.deployment import Deployment
 
 
 class Platform(StrEnum):
@@ -36,7 +39,8 @@ def render(
         Path | None, typer.Option(metavar="DIR", help="A town whose boxes' ids are to be kept.")
     ] = None,
     machine: Annotated[
-        str, typer.Option(metavar="NAME", help="For keepalived: one of the plan's machines.")
+        str,
+        typer.Option(metavar="NAME", help="For compose or keepalived: a machine of the plan."),
     ] = "",
     interface: Annotated[
         str,
@@ -50,19 +54,27 @@ def render(
             min=1, max=255, help="For keepalived: VRRP's id; by default the address's last number."
         ),
     ] = None,
+    store: Annotated[
+        str | None, typer.Option(metavar="URLS", help="On several machines: an outside etcd.")
+    ] = None,
 ) -> None:
     """Write a deployment of a plan with a copy of it, or one machine's keepalived.conf."""
     if platform is Platform.KEEPALIVED:
-        if tls or build or data:
-            raise UsageError("--tls, --build and --data are for compose and k8s")
+        if tls or build or data or store is not None:
+            raise UsageError("--tls, --build, --data and --store are for compose and k8s")
         _render_keepalived(plan, out, machine, interface, router_id)
         return
-    if machine or interface or router_id:
-        raise UsageError("--machine, --interface and --router-id are for keepalived")
+    if interface or router_id:
+        raise UsageError("--interface and --router-id are for keepalived")
+    if machine and platform is Platform.K8S:
+        raise UsageError("--machine is for compose and keepalived")
+    if store is not None and not machine:
+        raise UsageError("--store is for a town on several machines")
 
     from tocsin.ops.data.box_ids import load_town, store_ids
     from tocsin.ops.render import compose
-    from tocsin.ops.render.bundle import PLAN_FILE, rendered_ids
+    from tocsin.ops.render.bundle import rendered_ids
+    from tocsin.ops.render.compose_machine import inputs, project
     from tocsin.ops.render.deployment import Deployment
     from tocsin.ops.render.k8s import tree
     from tocsin.ops.render.output import write_rendering
@@ -73,7 +85,35 @@ def render(
     out = out or Path("deploy" if platform is Platform.COMPOSE else "k8s")
     source = plan or EXAMPLE_PLAN
     town = load_town(source, data) if data else None
-    deployment = Deployment.read(source, tls, town.box_ids if town else rendered_ids(out))
+    if platform is Platform.COMPOSE:
+        inputs.check_same_project(out, machine)
+    ids = town.box_ids if town else rendered_ids(out)
+    if machine:
+        deployment = inputs.read(source, machine, ids, store, from_town=bool(town))
+    else:
+        deployment = Deployment.read(source, tls, ids)
+    _warn(deployment)
+    if platform is Platform.COMPOSE:
+        context = compose.build_context(build, out) if build else None
+        if machine:
+            files = project.render(deployment, machine, context)
+        else:
+            files = compose.render(deployment, context)
+    else:
+        files = tree.render(deployment)
+    write_rendering(out, files)
+    store_ids(deployment.plan, plan)
+    if machine:
+        count = len(deployment.parts(machine))
+        print(f"Wrote the {count} parts of {deployment.plan.name}'s machine {machine} to {out}")
+        return
+    count = len(deployment.services)
+    print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
+
+
+def _warn(deployment: "Deployment") -> None:
+    from tocsin.ops.render.bundle import PLAN_FILE
+
     for warning in deployment.plan.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     trunk = deployment.plan.sip and deployment.plan.sip.trunk
@@ -87,14 +127,6 @@ def render(
             "warning: the plan holds URLs, so keep the rendering as secret as they are",
             file=sys.stderr,
         )
-    if platform is Platform.COMPOSE:
-        files = compose.render(deployment, compose.build_context(build, out) if build else None)
-    else:
-        files = tree.render(deployment)
-    write_rendering(out, files)
-    store_ids(deployment.plan, plan)
-    count = len(deployment.services)
-    print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
 
 
 def _render_keepalived(
@@ -125,12 +157,22 @@ def secrets(
     k8s: Annotated[
         bool, typer.Option("--k8s", help="Also make the folder one for `kubectl apply -k`.")
     ] = False,
+    imported: Annotated[
+        bool,
+        typer.Option(
+            "--import", help="Make no new secret: take root/secrets.json from standard input."
+        ),
+    ] = False,
 ) -> None:
     """Write a deployment's credentials, a folder for each holder. Those that exist stay valid."""
     from tocsin.ops.instances import instances
     from tocsin.ops.security.folders import write_secrets
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
+    if imported:
+        from tocsin.ops.security.importing import import_secrets
+
+        import_secrets(folder, sys.stdin)
     written = write_secrets(folder, instances(load_plan(plan or EXAMPLE_PLAN)), tls)
     if k8s:
         from tocsin.ops.render.k8s.tree import write_secrets_kustomization

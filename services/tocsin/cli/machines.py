@@ -57,10 +57,20 @@ def grow(
     secrets: Annotated[Path, typer.Option(metavar="DIR", help="Where to write the secrets.")],
     data: Data = DEFAULT_DATA,
     port: Port = DEFAULT_PORT,
+    volumes: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="For compose: the town's volumes, to copy into an empty --data."
+        ),
+    ] = None,
 ) -> None:
     """Prepare a town on one machine to become three or five, with all its history."""
-    from tocsin.ops.cluster import growing
+    from tocsin.ops.cluster import growing, growing_volumes
 
+    if volumes:
+        count = growing_volumes.grow(plan, volumes, DataDir(data), secrets)
+        print(f"Copied the town's secrets and {counted(count, 'journal')} to this machine")
+        return
     loaded, warnings = growing.grow(plan, DataDir(data), secrets, port)
     for warning in warnings:
         print(f"warning: {warning}")

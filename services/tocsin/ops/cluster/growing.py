@@ -1,7 +1,5 @@
 """`tocsin grow`: gets from a one-machine town what its other machines need to have too."""
 
-import json
-from dataclasses import asdict
 from pathlib import Path
 
 from tocsin.ops.cluster.layout import Layout
@@ -13,7 +11,8 @@ from tocsin.ops.data.machine_mark import marked_machine
 from tocsin.ops.data.sip_port import port_in_use
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.instances import instances
-from tocsin.ops.security.folders import ROOT, write_secrets
+from tocsin.ops.security.folders import write_secrets
+from tocsin.ops.security.importing import keep_secrets, kept_secrets
 from tocsin.plan.box_ids.file import beside, encode
 from tocsin.plan.model.plan import Plan
 
@@ -32,15 +31,13 @@ def grow(source: Path, data: DataDir, secrets: Path, port: int) -> tuple[Plan, l
     _check_sip_port(plan, data, port)
     services = instances(plan)
     warnings = left_behind(data, {each.name for each in services})
-    ours, root = data.secrets(), DataDir(secrets / ROOT)
+    ours = data.secrets()
     try:
-        if (root.path / SECRETS_FILE).exists() and root.secrets() != ours:
+        if kept_secrets(secrets) not in (None, ours):
             raise UsageError(f"{secrets} holds other secrets than this town's; name a new folder")
         # A machine with an empty disk has only this copy to give the boxes the same ids.
         write_whole(beside(source), encode(plan.box_ids), 0o644)
-        secrets.mkdir(mode=0o700, parents=True, exist_ok=True)
-        root.path.mkdir(mode=0o700, exist_ok=True)
-        root.write_private(SECRETS_FILE, json.dumps(asdict(ours)))
+        keep_secrets(secrets, ours)
     except OSError as error:
         raise OpsError(f"cannot write {error.filename}: {error.strerror}") from None
     write_secrets(secrets, services, tls=False)

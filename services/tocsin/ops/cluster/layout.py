@@ -15,6 +15,7 @@ RANGE = 200
 # none depends on the plan. Each bus has one port for clients and one for routes, and etcd three.
 CONSOLE, BUS_CLIENTS, BUS_ROUTES, ETCD, FILES, AGENT, SIP, PROMETHEUS = 0, 1, 3, 5, 8, 9, 10, 11
 PROBES = 12  # Only a part that has a network of its own uses this.
+ALERTMANAGER, GOSSIP = 13, 14  # Only compose runs Alertmanager at a machine's own address.
 SERVICES = 16
 
 

@@ -24,6 +24,15 @@ class Secrets:
     format: int = SECRETS_FORMAT
 
 
+def decode_secrets(content: bytes) -> Secrets | None:
+    """None if the content is damaged, or from a later Tocsin."""
+    try:
+        kept = Secrets(**json.loads(content))
+    except (ValueError, TypeError, RecursionError):
+        return None
+    return kept if kept.format == SECRETS_FORMAT and kept.token and kept.bus_token else None
+
+
 @dataclass(frozen=True)
 class Run:
     urls: list[str]
@@ -80,11 +89,7 @@ class DataDir:
         if not path.exists():
             made = Secrets(secrets.token_hex(24), secrets.token_hex(24))
             self.write_private(path.name, json.dumps(asdict(made)))
-        try:
-            kept = Secrets(**json.loads(path.read_bytes()))
-        except (ValueError, TypeError):
-            kept = None
-        if not (kept and kept.format == SECRETS_FORMAT and kept.token and kept.bus_token):
+        if not (kept := decode_secrets(path.read_bytes())):
             raise OpsError(f"{path} is damaged or from a later Tocsin; remove it for new secrets")
         return kept
 

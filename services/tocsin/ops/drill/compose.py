@@ -8,7 +8,7 @@ from tocsin.ops.data.folder import Run
 from tocsin.ops.drill.faults import Fault, How, Members
 from tocsin.ops.drill.target import DrillTarget, run_tool, tool_output
 from tocsin.ops.errors import OpsError, UsageError
-from tocsin.ops.render.compose import INSTANCE_LABEL, KIND_LABEL
+from tocsin.ops.render.compose import INSTANCE_LABEL, KIND_LABEL, MACHINE_LABEL
 from tocsin.ops.render.deployment import BUS_PID_FILE, HTTP_PORT, SECRETS_DIR
 from tocsin.ops.security.credentials import TOKEN_FILE
 from tocsin.ops.security.servers import MONITOR_PORT
@@ -35,6 +35,8 @@ class ComposeTarget(DrillTarget):
             raise OpsError(f"no town is running from {folder}; start one with `docker compose up`")
         if len(projects := sorted({_label(container, _PROJECT) for container in found})) > 1:
             raise UsageError(f"{' and '.join(projects)} both come from {folder}; take one down")
+        if machine := _label(found[0], MACHINE_LABEL):
+            raise UsageError(f"{folder} has only machine {machine}; this drill takes a whole town")
         self._project = projects[0]
         self._containers = {_label(container, INSTANCE_LABEL): container for container in found}
 

@@ -10,7 +10,7 @@ import secrets
 import shutil
 import subprocess
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 
 INTERFACE = "eth0"  # Every host has this interface, and `lo`.
@@ -36,18 +36,8 @@ class NamespaceNetwork:
         """Returns a command that runs `words` on the host. It keeps its process id as it does."""
         return [_program(), "netns", "exec", self._namespace(host), *map(str, words)]
 
-    @contextmanager
-    def inside(self, host: str) -> Iterator[None]:
-        """Put this thread on the host. The sockets, threads and processes it makes stay there."""
-        with (
-            Path("/proc/thread-self/ns/net").open("rb") as home,
-            Path("/run/netns", self._namespace(host)).open("rb") as there,
-        ):
-            _enter(there.fileno())
-            try:
-                yield
-            finally:
-                _enter(home.fileno())
+    def inside(self, host: str) -> AbstractContextManager[None]:
+        return in_namespace(Path("/run/netns", self._namespace(host)))
 
     def cut(self, host: str, keep_carrier: bool = True) -> None:
         """With `keep_carrier` the host's link stays up, as when the fault is beyond its switch."""
@@ -92,6 +82,17 @@ def namespace_network(addresses: Mapping[str, str]) -> Iterator[NamespaceNetwork
         network = NamespaceNetwork(addresses)
         network.build(undo)
         yield network
+
+
+@contextmanager
+def in_namespace(path: Path) -> Iterator[None]:
+    """Put this thread on that host. The sockets, threads and processes it makes stay there."""
+    with Path("/proc/thread-self/ns/net").open("rb") as home, path.open("rb") as there:
+        _enter(there.fileno())
+        try:
+            yield
+        finally:
+            _enter(home.fileno())
 
 
 def why_unavailable() -> str:

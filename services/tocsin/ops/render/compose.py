@@ -6,6 +6,7 @@ import textwrap
 from importlib.resources import files
 from pathlib import Path
 from string import Template
+from typing import Any
 
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.errors import UsageError
@@ -23,9 +24,10 @@ from tocsin.wire import names
 FILE = "compose.yaml"
 PLAN_MOUNT = f"./plan:{common.PLAN_DIR}:ro"
 INSTANCE_LABEL, KIND_LABEL = "tocsin.instance", "tocsin.kind"
+MACHINE_LABEL = "tocsin.machine"
 ALL_SECRETS_DIR = "/secrets"  # The Dockerfile makes this folder.
 
-Block = dict[str, object]  # The key "<<" names the anchors that a block builds on.
+Block = dict[str, Any]  # The key "<<" names the anchors that a block builds on.
 
 
 class _Head(Template):
@@ -46,15 +48,15 @@ def render(deployment: Deployment, build: str | None = None) -> Files:
     holders = [folders.ROOT, folders.BUS, folders.GRAFANA, *deployment.kinds]
     watched = config_files(deployment)
     blocks = {
-        "secrets": _secrets(deployment, holders, build),
+        "secrets": secrets_block(deployment, holders, build),
         **{names.bus(bus): _bus(bus) for bus in names.BUSES},
         **{host(e.name): _service(deployment, e, ports) for e in deployment.services},
-        **{name: _watcher(name, watched) for name in WATCHERS},
+        **{name: watcher_block(name, watched) for name in WATCHERS},
     }
     volumes = [host(each.name) for each in deployment.services if each.core.journaled]
     volumes += [*WATCHERS, *(f"secret-{holder}" for holder in holders)]
-    head = _Head(files(__package__).joinpath("compose_head.yaml").read_text()).substitute(
-        image=common.IMAGE,
+    head = anchors(
+        "compose_one_host.yaml",
         nats_image=common.NATS_IMAGE,
         **{bus: common.bus_url(names.bus(bus)) for bus in names.BUSES},
         plan_digest=digest(repr((deployment.plan_files, deployment.tls))),
@@ -67,10 +69,8 @@ def render(deployment: Deployment, build: str | None = None) -> Files:
         http_port=HTTP_PORT,
         monitor_port=servers.MONITOR_PORT,
     )
-    services = "\n".join(_text(name, block) for name, block in blocks.items())
-    named = dump({"volumes": {volume: {} for volume in volumes}})
     return {
-        FILE: f"{head}\nservices:\n{services}\n{named}",
+        FILE: project_text(head, blocks, {volume: {} for volume in volumes}),
         ".env": Starter(_settings(deployment, ports)),
         f"bus/{servers.SERVER_FILE}": deployment.server_config,
         **plan_files,
@@ -78,7 +78,18 @@ def render(deployment: Deployment, build: str | None = None) -> Files:
     }
 
 
-def _secrets(deployment: Deployment, holders: list[str], build: str | None) -> Block:
+def anchors(template: str, **values: object) -> str:
+    """The top of a compose file: what every project has, and then the template's own."""
+    texts = (files(__package__).joinpath(n).read_text() for n in ("compose_head.yaml", template))
+    return _Head("\n".join(texts)).substitute(values, image=common.IMAGE)
+
+
+def project_text(head: str, blocks: dict[str, Block], volumes: dict[str, Block]) -> str:
+    services = "\n".join(_text(name, block) for name, block in blocks.items())
+    return f"{head}\nservices:\n{services}\n{dump({'volumes': volumes})}"
+
+
+def secrets_block(deployment: Deployment, holders: list[str], build: str | None) -> Block:
     base = {"BASE": f"${{TOCSIN_BASE:-{common.BASE_IMAGE}}}", "PIP_NO_INDEX": "${PIP_NO_INDEX:-0}"}
     plan = f"{common.PLAN_DIR}/{PLAN_FILE}"
     return {
@@ -143,7 +154,7 @@ def _service(deployment: Deployment, instance: Instance, ports: dict[str, int]) 
     return block
 
 
-def _watcher(name: str, watched: Files) -> Block:
+def watcher_block(name: str, watched: Files) -> Block:
     watcher = WATCHERS[name]
     read = [t for path, t in watched.items() if path.startswith(name) and type(t) is not Starter]
     volumes = [f"./{folder}:{path}:ro" for folder, path in watcher.mounts.items()]

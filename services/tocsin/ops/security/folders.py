@@ -12,11 +12,12 @@ from tocsin.ops.instances import Instance
 from tocsin.ops.security import keys, servers
 from tocsin.ops.security.certificates import certificates
 from tocsin.ops.security.credentials import AUTHORITY_FILE, RESET_FILE, SEED_FILE, TOKEN_FILE
+from tocsin.ops.security.gossip import ALERTMANAGER, gossip_files
 from tocsin.ops.security.machine_keys import MACHINE, service_files
 from tocsin.wire import names
 
 ROOT, BUS, GRAFANA = "root", "bus", "grafana"  # No service is given the root folder.
-HOLDERS = (ROOT, BUS, GRAFANA, *KINDS)  # The Dockerfile makes a folder for each.
+HOLDERS = (ROOT, BUS, GRAFANA, ALERTMANAGER, *KINDS)  # The Dockerfile makes a folder for each.
 PASSWORD_FILE = "password"
 
 
@@ -45,6 +46,7 @@ def _add_machine_keys(folder: Path, held: dict[str, dict[str, str]]) -> None:
     held[MACHINE][SECRETS_FILE] = json.dumps(asdict(secrets))
     for kind in held.keys() & KINDS.keys() - {MACHINE}:
         held[kind] |= service_files(secrets.bus_token, kind, folder / kind)
+    held[ALERTMANAGER] = gossip_files(secrets.bus_token, folder / ALERTMANAGER)
 
 
 def _held(root: DataDir, services: list[Instance], tls: bool) -> dict[str, dict[str, str]]:
