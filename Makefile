@@ -11,7 +11,7 @@ image = $(BIN)/buf build proto --exclude-source-info --output $(1)\#format=binpb
 # Tests start hundreds of processes, and each would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run run-machines compose drill-compose test test-pure test-system lint lint-page generate baselines screenshots bench city
+.PHONY: install run run-machines compose drill-compose drill-compose-machines test test-pure test-system lint lint-page generate baselines screenshots bench city
 
 install: $(READY)  ## Make the environment that the other targets use
 
@@ -28,7 +28,10 @@ compose:  ## Run deploy/ in containers; it needs Docker, and nothing else
 	@echo "Grafana's password for admin: cd deploy; $(COMPOSE) exec grafana cat /etc/tocsin/secrets/password"
 
 drill-compose: $(READY)  ## Build the image, drill a stack of its own, and remove it
-	$(BIN)/pytest --capture=no --verbose --durations=0 tests/compose $(ARGS)
+	$(BIN)/pytest --capture=no --verbose --durations=0 tests/compose/test_stack.py $(ARGS)
+
+drill-compose-machines: $(READY)  ## The same for a town on three hosts; it needs root
+	$(BIN)/pytest --capture=no --verbose --durations=0 tests/compose/machines $(ARGS)
 
 test: $(READY)  ## Run every test that needs no Docker
 ifdef ARGS

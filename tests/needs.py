@@ -1,8 +1,9 @@
-"""Skips that name what is missing."""
+"""Skips that name what is missing, and failures where a skip would pass for success."""
 
 import os
 import shutil
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,15 @@ import pytest
 PACKAGE_SKIP = "needs the Debian package"
 LONG = bool(os.environ.get("TOCSIN_LONG"))
 long_form = pytest.mark.skipif(not LONG, reason="needs TOCSIN_LONG=1")
+
+
+@contextmanager
+def required():
+    """A drill was asked for by name, so it must not end well without having run."""
+    try:
+        yield
+    except pytest.skip.Exception as skip:
+        pytest.exit(f"this drill {skip.msg}", pytest.ExitCode.TESTS_FAILED)
 
 
 def program(name, package):
@@ -35,11 +45,19 @@ def micromamba():
 
 def cluster_lab():
     """What a Kubernetes cluster is built with, apart from the programs of Kubernetes itself."""
-    if os.geteuid():
-        pytest.skip("needs root")
+    root()
     for name in ("debootstrap", "openssl", "prometheus", "prometheus-alertmanager"):
         program(name, name)
     program("ip", "iproute2")
+    docker()
+
+
+def root():
+    if os.geteuid():
+        pytest.skip("needs root")
+
+
+def docker():
     if subprocess.run([program("docker", "docker.io"), "info"], capture_output=True).returncode:
         pytest.skip("needs a running Docker engine")
 

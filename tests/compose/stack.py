@@ -66,15 +66,18 @@ class Stack:
         self._miscounted, self._v2 = False, compose_v2()
         self.town = CheckedTown(folder)  # never started: only its API is used
 
-    def prepare(self):
+    def prepare(self, plan_text, lists):
         ignore = shutil.ignore_patterns("__pycache__")
         shutil.copytree(ROOT / "services", self.clone / "services", ignore=ignore)
         for name in SOURCES:
             shutil.copy(ROOT / name, self.clone)
         plan = shutil.copytree(EXAMPLE_PLAN.parent, self.clone / "town") / "plan.toml"
+        self.plan = plan
+        for name, text in lists.items():
+            plan.with_name(name).write_text(text)
         self.sip_port = port = _free_udp_ports(4)
         ports = {"SIP_PORT": port, "RTP_PORT": port + 1, "LAST_PORT": port + 3}
-        plan.write_text(re.sub(r"\w+_PORT", lambda name: str(ports[name[0]]), PLAN))
+        plan.write_text(re.sub(r"\w+_PORT", lambda name: str(ports[name[0]]), plan_text))
         render("compose", plan, self.deploy, build=self.clone)
         # The name of a stopped container must not be asked of the host's resolver.
         services = yaml.safe_load((self.deploy / "compose.yaml").read_text())["services"]
@@ -168,10 +171,11 @@ def _build_cache():
 
 
 @contextmanager
-def running_stack(folder):
+def running_stack(folder, plan=PLAN, lists=None):
+    """The plan may name the example's lists, and those given here by name."""
     stack, cache = Stack(folder, f"tocsin-drill-{secrets.token_hex(4)}"), _build_cache()
     try:
-        stack.prepare()
+        stack.prepare(plan, lists or {})
         stack.up()
         yield stack
     finally:

@@ -1,0 +1,85 @@
+"""A town that runs on one host, and then grows to three as the manual says."""
+
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from tests.compose.machines.drill import webhook_receiver
+from tests.compose.machines.host import Host
+from tests.compose.machines.network import routed_network
+from tests.compose.stack import running_stack
+from tests.system.towns.testville import CheckedTown
+from tocsin.ops.render.deployment import HTTP_PORT
+from tocsin.plan.load import load_plan
+
+MACHINES, DESK = "abc", "desk"  # The tests call from the desk.
+LOGIN = {"name": "ann", "password": "a long enough password"}
+PLAN = """\
+name = "Drillton"
+simulate = true
+headquarters = [{ name = "fire", service = "fire", positions = ["fire-1", "fire-2"] }]
+direct_lines = [{ name = "quay", boxes = "quay.csv" }]
+alert_group = [{ name = "engine-1", members = "engine-1.csv" }]
+sip = { port = SIP_PORT, rtp_ports = [RTP_PORT, LAST_PORT] }
+"""
+BOXES = "location\n" + "".join(f"Pier {number}\n" for number in range(1, 7))  # It has no ids.
+
+
+class ThreeHosts:
+    def __init__(self, stack, network, told):
+        self.stack, self.network, self.told = stack, network, told
+        self.hosts = {name: Host(name, stack, network) for name in MACHINES}
+        self.api = CheckedTown(stack.clone)  # It is never started.
+        self.api.urls = [f"http://{host.address}:{HTTP_PORT}" for host in self.hosts.values()]
+        self.api.token = stack.town.token
+
+    def make_history(self):
+        old = self.stack.town
+        old.post("/users", role="dispatcher", **LOGIN)
+        self.boxes = [box["id"] for box in old.get("/boxes")]
+        old.carry(self.boxes[0])
+        self.live_call = old.ring(self.boxes[1])
+        self.tickets = old.get("/tickets")
+
+    def grow(self, webhook, undo):
+        stack, (a, b, c) = self.stack, self.hosts.values()
+        with stack.plan.open("a") as plan:
+            for host in (a, b, c):
+                plan.write(f'[[machine]]\nname = "{host.name}"\naddress = "{host.address}"\n')
+        self.plan = load_plan(stack.plan)
+        for host in (a, b, c):
+            host.set_up(webhook)
+            undo.callback(host.wipe)
+        export = "run", "--rm", "-T", "--entrypoint=cat", "secrets", "/secrets/root/secrets.json"
+        a.secrets.write_text(stack.compose(*export))
+        with pytest.raises(AssertionError, match="is still running"):
+            a.grow()
+        with pytest.raises(AssertionError, match="didn't complete successfully"):
+            b.up()
+        assert "this host has no secrets yet" in b.compose("logs", "secrets")
+        b.import_secrets()
+        c.import_secrets()
+        stack.down()
+        a.grow()
+        for flags in ((), ("--wait",)):
+            for host in (a, b, c):
+                host.up(*flags)
+
+    def runs(self, service):
+        name = next(each["name"] for each in self.api.get("/machines") if service in each["runs"])
+        return self.hosts[name]
+
+
+@contextmanager
+def three_hosts(folder):
+    with ExitStack() as undo:
+        stack = undo.enter_context(running_stack(folder, PLAN, {"quay.csv": BOXES}))
+        image = stack.images["TOCSIN_IMAGE"]
+        network = undo.enter_context(routed_network(stack.project, [*MACHINES, DESK], image))
+        with network.inside(DESK):
+            webhook, told = undo.enter_context(webhook_receiver(network.addresses[DESK]))
+        town = ThreeHosts(stack, network, told)
+        town.make_history()
+        town.grow(webhook, undo)
+        with network.inside(DESK):
+            yield town
