@@ -14,6 +14,10 @@ from tocsin.ops.errors import OpsError, UsageError
 if TYPE_CHECKING:
     from tocsin.ops.render.deployment import Deployment
 
+Replicated = Annotated[
+    bool, typer.Option("--replicated", help="For k8s: a town that outlives the loss of a node.")
+]
+
 
 class Platform(StrEnum):
     COMPOSE = "compose"
@@ -54,22 +58,20 @@ def render(
             min=1, max=255, help="For keepalived: VRRP's id; by default the address's last number."
         ),
     ] = None,
+    replicated: Replicated = False,
     store: Annotated[
         str | None, typer.Option(metavar="URLS", help="On several machines: an outside etcd.")
     ] = None,
 ) -> None:
     """Write a deployment of a plan with a copy of it, or one machine's keepalived.conf."""
+    _check_several(platform, machine, replicated, store)
     if platform is Platform.KEEPALIVED:
-        if tls or build or data or store is not None:
-            raise UsageError("--tls, --build, --data and --store are for compose and k8s")
+        if tls or build or data:
+            raise UsageError("--tls, --build and --data are for compose and k8s")
         _render_keepalived(plan, out, machine, interface, router_id)
         return
     if interface or router_id:
         raise UsageError("--interface and --router-id are for keepalived")
-    if machine and platform is Platform.K8S:
-        raise UsageError("--machine is for compose and keepalived")
-    if store is not None and not machine:
-        raise UsageError("--store is for a town on several machines")
 
     from tocsin.ops.data.box_ids import load_town, store_ids
     from tocsin.ops.render import compose
@@ -77,6 +79,7 @@ def render(
     from tocsin.ops.render.compose_machine import inputs, project
     from tocsin.ops.render.deployment import Deployment
     from tocsin.ops.render.k8s import tree
+    from tocsin.ops.render.k8s.replicated.plan import read_replicated
     from tocsin.ops.render.output import write_rendering
     from tocsin.plan.load import EXAMPLE_PLAN
 
@@ -88,17 +91,21 @@ def render(
     if platform is Platform.COMPOSE:
         inputs.check_same_project(out, machine)
     ids = town.box_ids if town else rendered_ids(out)
-    if machine:
+    advice = tree.check_folder(out, replicated) if platform is Platform.K8S else []
+    if replicated:
+        deployment = read_replicated(source, ids, store)
+    elif machine:
         deployment = inputs.read(source, machine, ids, store, from_town=bool(town))
     else:
         deployment = Deployment.read(source, tls, ids)
-    _warn(deployment)
+    _warn(deployment, advice)
     if platform is Platform.COMPOSE:
         context = compose.build_context(build, out) if build else None
-        if machine:
-            files = project.render(deployment, machine, context)
-        else:
-            files = compose.render(deployment, context)
+        files = (
+            project.render(deployment, machine, context)
+            if machine
+            else compose.render(deployment, context)
+        )
     else:
         files = tree.render(deployment)
     write_rendering(out, files)
@@ -111,10 +118,19 @@ def render(
     print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
 
 
-def _warn(deployment: "Deployment") -> None:
+def _check_several(platform: Platform, machine: str, replicated: bool, store: str | None) -> None:
+    if replicated and platform is not Platform.K8S:
+        raise UsageError("--replicated is for k8s")
+    if machine and platform is Platform.K8S:
+        raise UsageError("--machine is for compose and keepalived")
+    if store is not None and not (replicated or (machine and platform is Platform.COMPOSE)):
+        raise UsageError("--store is for k8s with --replicated, or compose with --machine")
+
+
+def _warn(deployment: "Deployment", advice: list[str]) -> None:
     from tocsin.ops.render.bundle import PLAN_FILE
 
-    for warning in deployment.plan.warnings:
+    for warning in (*deployment.plan.warnings, *advice):
         print(f"warning: {warning}", file=sys.stderr)
     trunk = deployment.plan.sip and deployment.plan.sip.trunk
     if trunk and trunk.password:
@@ -157,6 +173,7 @@ def secrets(
     k8s: Annotated[
         bool, typer.Option("--k8s", help="Also make the folder one for `kubectl apply -k`.")
     ] = False,
+    replicated: Replicated = False,
     imported: Annotated[
         bool,
         typer.Option(
@@ -166,6 +183,7 @@ def secrets(
 ) -> None:
     """Write a deployment's credentials, a folder for each holder. Those that exist stay valid."""
     from tocsin.ops.instances import instances
+    from tocsin.ops.render.k8s.replicated.plan import replicated_plan
     from tocsin.ops.security.folders import write_secrets
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
@@ -173,7 +191,8 @@ def secrets(
         from tocsin.ops.security.importing import import_secrets
 
         import_secrets(folder, sys.stdin)
-    written = write_secrets(folder, instances(load_plan(plan or EXAMPLE_PLAN)), tls)
+    read = replicated_plan if replicated else load_plan
+    written = write_secrets(folder, instances(read(plan or EXAMPLE_PLAN)), tls)
     if k8s:
         from tocsin.ops.render.k8s.tree import write_secrets_kustomization
 

@@ -8,7 +8,7 @@ notification, is at the machine's address, and that needs a certificate.
 from tocsin.ops.cluster import layout
 from tocsin.ops.monitoring import grafana
 from tocsin.ops.monitoring.local import PROMETHEUS
-from tocsin.ops.monitoring.targets import machine_targets, prometheus_config
+from tocsin.ops.monitoring.targets import machine_targets
 from tocsin.ops.render.compose import Block, watcher_block
 from tocsin.ops.render.deployment import DATA_DIR, HTTP_PORT, SECRETS_DIR, USER, Deployment, Files
 from tocsin.ops.render.watchers import WATCHERS, config_files
@@ -33,9 +33,7 @@ def files(deployment: Deployment) -> Files:
     """They are the same on every host, so that the Alertmanagers see one alert and not three."""
     ports = {each.name: deployment.layout.port(each.name) for each in deployment.services}
     targets = machine_targets(deployment.plan, deployment.services, ports)
-    scraping = prometheus_config(targets, "rules.yaml", LISTENS[ALERTMANAGER])
-    return config_files(deployment) | {
-        "prometheus/prometheus.yaml": scraping,
+    return config_files(deployment, targets, [LISTENS[ALERTMANAGER]]) | {
         "grafana/datasources/tocsin.yaml": grafana.data_source(f"http://{LISTENS[PROMETHEUS]}"),
         GOSSIP_FILE: _gossip_config(),
     }
