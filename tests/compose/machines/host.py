@@ -72,6 +72,10 @@ class Host:
         found = json.loads(run("docker", "inspect", *ids)) if ids else ()
         return {each["Config"]["Labels"]["com.docker.compose.service"]: each for each in found}
 
+    def is_healthy(self):
+        states = (each["State"] for name, each in self.containers().items() if name != "secrets")
+        return all(state["Health"]["Status"] == "healthy" for state in states)
+
     def health_check(self, service):
         """What the container's own check finds wrong, without waiting for Docker to run it."""
         container = self.containers()[service]

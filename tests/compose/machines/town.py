@@ -5,10 +5,11 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from tests.compose.machines.drill import webhook_receiver
-from tests.compose.machines.host import Host
+from tests.compose.machines.host import START_SECONDS, Host
 from tests.compose.machines.network import routed_network
 from tests.compose.stack import running_stack
 from tests.system.towns.testville import CheckedTown
+from tests.system.towns.town import until
 from tocsin.ops.render.deployment import HTTP_PORT
 from tocsin.plan.load import load_plan
 
@@ -61,9 +62,10 @@ class ThreeHosts:
         c.import_secrets()
         stack.down()
         a.grow()
-        for flags in ((), ("--wait",)):
-            for host in (a, b, c):
-                host.up(*flags)
+        for host in (a, b, c):
+            host.up()
+        for host in (a, b, c):
+            until(host.is_healthy, f"host {host.name} to be healthy", START_SECONDS, pause=2)
 
     def runs(self, service):
         name = next(each["name"] for each in self.api.get("/machines") if service in each["runs"])
