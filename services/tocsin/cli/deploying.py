@@ -79,6 +79,7 @@ def render(
     from tocsin.ops.render.compose_machine import inputs, project
     from tocsin.ops.render.deployment import Deployment
     from tocsin.ops.render.k8s import tree
+    from tocsin.ops.render.k8s.advice import report
     from tocsin.ops.render.k8s.replicated.plan import read_replicated
     from tocsin.ops.render.output import write_rendering
     from tocsin.plan.load import EXAMPLE_PLAN
@@ -116,6 +117,8 @@ def render(
         return
     count = len(deployment.services)
     print(f"Wrote {deployment.plan.name}'s {count} services and two buses to {out}")
+    if platform is Platform.K8S:
+        report(deployment, files, out)
 
 
 def _check_several(platform: Platform, machine: str, replicated: bool, store: str | None) -> None:
