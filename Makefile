@@ -11,7 +11,7 @@ image = $(BIN)/buf build proto --exclude-source-info --output $(1)\#format=binpb
 # Tests start hundreds of processes, and each would otherwise compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run run-machines compose drill-compose drill-compose-machines test test-pure test-system lint lint-page generate baselines screenshots bench city
+.PHONY: install run run-machines compose drill-compose drill-compose-machines drill-k8s test-k8s test test-pure test-system lint lint-page generate baselines screenshots bench city
 
 install: $(READY)  ## Make the environment that the other targets use
 
@@ -32,6 +32,12 @@ drill-compose: $(READY)  ## Build the image, drill a stack of its own, and remov
 
 drill-compose-machines: $(READY)  ## The same for a town on three hosts; it needs root
 	$(BIN)/pytest --capture=no --verbose --durations=0 tests/compose/machines $(ARGS)
+
+drill-k8s: $(READY)  ## Build a Kubernetes cluster and the image, drill a town there, and remove them
+	TOCSIN_LONG=1 $(BIN)/pytest --capture=no --verbose --durations=0 tests/k8s/drill $(ARGS)
+
+test-k8s: $(READY)  ## Have a real API server check the Kubernetes renderings
+	$(BIN)/pytest tests/k8s/test_dry_run.py $(ARGS)
 
 test: $(READY)  ## Run every test that needs no Docker
 ifdef ARGS

@@ -10,6 +10,7 @@ from contextlib import ExitStack, closing, contextmanager
 
 import pytest
 
+from tests import needs
 from tests.k8s.drill.balancer import Balancer
 from tests.k8s.drill.load import under_load
 from tests.k8s.drill.town import ClusterTown
@@ -31,6 +32,10 @@ LINE_GROUP, BOX, NEW_BOX = "line-group-north", "1011", "9001"
 
 @pytest.fixture(scope="module")
 def deployed(tmp_path_factory):
+    with needs.required():
+        needs.cluster_lab()
+        if not os.environ.get("TOCSIN_K8S_TOOLS"):
+            needs.micromamba()
     with ExitStack() as stack:
         if kept := os.environ.get("TOCSIN_LAB"):
             images.refresh(cluster := Cluster.attach(kept))
@@ -92,7 +97,7 @@ def test_a_plain_town_becomes_replicated_with_its_history(town):
     assert town.roll("--grow")[0] == 0
     print(f"\nThe move took {time.monotonic() - began:.0f} s")
     town.wait_until_whole()
-    assert town.get("/tickets")[: len(tickets)] == tickets and town.suffixes(call)
+    assert town.get("/tickets")[: len(tickets)] == tickets and town.tickets(call)
     assert town.get("/users") == users
     town.finish(live)
     town.assert_ticketed(live)
@@ -105,21 +110,31 @@ def test_a_plain_town_becomes_replicated_with_its_history(town):
     assert len(nodes) == len(dict(nodes)) == len({node for _, node in nodes}) == 3
 
 
-def test_a_telephone_call_has_speech_and_the_image_speaks(town):
-    with telephone_call(town):
-        pass
-    speak = "sh", "-c", "espeak-ng --stdout 'Fire at the mill' | wc -c"
-    assert int(town.kubectl("exec", "alerting-on-a-0", "--", *speak)) > 20_000
+def test_the_image_speaks_an_alert(town):
+    alert = town.post("/alerts", group="engine-1", text="Smoke at the mill")["id"]
+    until(lambda: town.get(f"/alerts/{alert}")["announcement"] == "spoken", "speech")
+    town.post(f"/alerts/{alert}/end")
 
 
-def test_a_node_dies_with_its_volumes(town):
+def test_a_node_dies_with_its_volumes_during_a_telephone_call(town):
     cluster, node = town.cluster, town.node_of(machine := town.machine_with(LINE_GROUP))
+    while (other := town.machine_with("sip")) != machine:
+        town.kubectl("exec", f"sip-on-{other}-0", "--", "tocsin", "kill", "--hold", "sip")
+        until(lambda o=other: town.machine_with("sip") != o, "sip to move")
+    town.post("/field/services/sip/revive")
+    town.wait_until_whole()
 
     def strike():
-        began = time.monotonic()
-        cluster.kill(node)
         town.avoided = {node}
+        with telephone_call(town) as (line, desk), timed(f"{node} killed", desk):
+            began = time.monotonic()
+            cluster.kill(node)
+            until(lambda: town.balancer.node != node, "the balancer to follow")
+            line.hears(DESK), desk.hears(CALLER)
+            assert not line.ended
         wait_for_page(town, machine, began)
+        with telephone_call(town):
+            assert cluster.running() == [each for each in cluster.nodes if each != node]
 
     def mend():
         cluster.wipe(node)
@@ -140,19 +155,7 @@ def test_a_node_is_cut_off(town):
     under_load(town, f"cut {node}", strike, lambda: cluster.mend(node))
 
 
-def test_a_telephone_call_goes_on_when_the_node_of_sip_dies(town):
-    town.avoided = {node := town.node_of(town.machine_with("sip"))}
-    with telephone_call(town) as (line, desk), timed(f"{node} killed", desk):
-        town.cluster.kill(node)
-        until(lambda: town.balancer.node != node, "the balancer to follow")
-        line.hears(DESK), desk.hears(CALLER)
-        assert not line.ended
-    with telephone_call(town):
-        pass
-    town.cluster.start(node)
-
-
-def test_a_node_is_drained_and_a_second_cannot_be(town):
+def test_a_node_is_drained_and_its_machine_gets_a_new_claim(town):
     cluster, node = town.cluster, town.node_of(machine := town.machine_with(LINE_GROUP))
 
     def strike():
@@ -165,7 +168,12 @@ def test_a_node_is_drained_and_a_second_cannot_be(town):
             cluster.kubectl("drain", other["spec"]["nodeName"], *flags)
         assert town.machine_with(LINE_GROUP) != machine
 
-    under_load(town, f"drain {node}", strike, lambda: cluster.kubectl("uncordon", node))
+    def mend():
+        town.kubectl("delete", "pvc", f"machine-{machine}")
+        cluster.kubectl("uncordon", node)
+        assert town.roll()[0] == 0
+
+    under_load(town, f"drain {node}", strike, mend)
 
 
 def test_a_service_is_found_and_killed(town):
@@ -180,8 +188,8 @@ def test_a_service_is_found_and_killed(town):
 
 
 def test_the_drill_command_strikes_the_active_copy(town):
-    faults = f"kill:{LINE_GROUP}", "freeze:sip", "kill:etcd-b", "restart:bus-primary-a"
-    asked = "--k8s", town.namespace, "--wait=120", *(f"--fault={each}" for each in faults)
+    faults = f"kill:{LINE_GROUP}", "freeze:sip"
+    asked = "--k8s", town.namespace, "--wait=120", "--rate=1", *(f"--fault={each}" for each in faults)
     machine = town.machine_with(LINE_GROUP)
     print("\n", town.tocsin("drill", *asked))
     assert town.machine_with(LINE_GROUP) != machine

@@ -15,18 +15,17 @@ from tests.compose.images import run
 from tests.system.peers.devices import Pager
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import TOCSIN, fetch, until
-from tocsin.ops.kubernetes.kubectl import is_ready
 from tocsin.ops.render.deployment import HTTP_PORT
 from tocsin.ops.render.k8s.objects import KIND, MACHINE
 from tocsin.plan.load import EXAMPLE_PLAN
 
 START_SECONDS = 900
-# The whole call path, telephones and alerts, in few enough pods for two cores.
+# It has calls, telephones and alerts, in few enough pods for two cores.
 PLAN = """\
 name = "Drillton"
 simulate = true
 headquarters = [{ name = "fire", service = "fire", positions = ["fire-1", "fire-2"] }]
-concentrator = [{ name = "north", boxes = "north.csv" }]
+direct_lines = [{ name = "north", boxes = "north.csv" }]
 alert_group = [{ name = "engine-1", members = "engine-1.csv" }]
 
 [sip]
@@ -123,15 +122,11 @@ class ClusterTown(CheckedTown):
         self.render()
         self.edit("kustomization.yaml", choose)
         self.edit("components/monitoring/alertmanager/alertmanager.yaml", receive)
-        self.cluster.kubectl("create", "namespace", self.namespace)
+        made = yaml.safe_load((self.out / "namespace.yaml").read_text())
+        self.cluster.create(made | {"metadata": made["metadata"] | {"name": self.namespace}})
         self.apply_secrets()
-        self.kubectl("apply", "--server-side", "--force-conflicts", "--kustomize", self.out)
         self._expose_consoles()
-
-        def started():
-            return all(map(is_ready, pods := self.objects("pods", KIND))) and pods
-
-        until(started, "the plain town", START_SECONDS, pause=3)
+        assert self.roll()[0] == 0
         self.token = self.kubectl("exec", "deploy/console-a", "--", "tocsin", "link").strip()
         self.token = self.token.partition("#token=")[2]
         self.wait_until_whole()
