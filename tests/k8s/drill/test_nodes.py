@@ -189,7 +189,13 @@ def test_a_service_is_found_and_killed(town):
 
 def test_the_drill_command_strikes_the_active_copy(town):
     faults = f"kill:{LINE_GROUP}", "freeze:sip"
-    asked = "--k8s", town.namespace, "--wait=120", "--rate=1", *(f"--fault={each}" for each in faults)
+    asked = (
+        "--k8s",
+        town.namespace,
+        "--wait=120",
+        "--rate=1",
+        *(f"--fault={each}" for each in faults),
+    )
     machine = town.machine_with(LINE_GROUP)
     print("\n", town.tocsin("drill", *asked))
     assert town.machine_with(LINE_GROUP) != machine

@@ -85,7 +85,8 @@ class ClusterTown(CheckedTown):
 
     def roll(self, *flags):
         """The exit status and all that it said, which also goes to the terminal."""
-        command, said = list(map(str, (TOCSIN, "roll", self.out, *flags))), []
+        # An administrator's own computer would not take its time from the nodes.
+        command, said = list(map(str, ("nice", "-n19", TOCSIN, "roll", self.out, *flags))), []
         both = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
         with subprocess.Popen(command, env=self._env, **both) as rolling:
             for line in rolling.stdout:

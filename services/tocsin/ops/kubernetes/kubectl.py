@@ -8,7 +8,7 @@ from tocsin.ops.errors import OpsError
 from tocsin.ops.render.k8s.objects import Object
 from tocsin.ops.tools import TOOL_SECONDS, tool_output
 
-LOOK_SECONDS = 1.0
+LOOK_SECONDS = 2.0
 APPLY_SECONDS = 600.0
 
 

@@ -19,9 +19,10 @@ from tocsin.wire import names
 ROLES = {"bus": "bus", ETCD: "store"}  # Every other kind is a service.
 STORE_SECRET, STORE_DIR = "store", f"{common.HOME}/store"
 STORE_FILES = {outside.AUTHORITY: "ca.crt", outside.CERTIFICATE: "tls.crt", outside.KEY: "tls.key"}
-# Millicores and MiB. A busy node shares its processor by the first, so they decide who is starved.
-REQUESTS = {AGENT: (200, 128), ETCD: (200, 192), "bus": (100, 96), "console": (50, 128)}
-URGENT_REQUEST, WAITING_REQUEST = (50, 96), (10, 80)
+# Millicores and MiB. A busy node shares its processor by the first, and any copy may be the active
+# one. So they are kept close together, or a service that has just taken over would be starved.
+REQUESTS = {AGENT: (80, 128), ETCD: (100, 192), "bus": (50, 96), "console": (50, 128)}
+URGENT_REQUEST, WAITING_REQUEST = (60, 96), (30, 80)
 READY_SECONDS = {names.SIP: 1, AGENT: 2, "console": 2}
 # These go on serving for so long after they are told to stop. A console waits for its Service to
 # forget it. In a node's drain the services then leave first, while their machine still works.
@@ -113,7 +114,7 @@ def _probe_port(deployment: Deployment) -> int:
 def _container(deployment: Deployment, part: Part) -> Object:
     hosts = ",".join(machine_host(each.name) for each in deployment.plan.machines)
     arguments = [f"--machine-hosts={hosts}", f"--probe-port={_probe_port(deployment)}"]
-    urgent = part.kind in KINDS and KINDS[part.kind].urgent
+    urgent = part.kind in KINDS and (KINDS[part.kind].urgent or KINDS[part.kind].starts_first)
     request = REQUESTS.get(part.kind, URGENT_REQUEST if urgent else WAITING_REQUEST)
     period = READY_SECONDS.get(part.kind, 10)
     container = {
