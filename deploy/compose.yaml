@@ -22,7 +22,7 @@ x-image: &image
 x-environment: &environment
   TOCSIN_PRIMARY: nats://bus-primary:4222
   TOCSIN_BACKUP: nats://bus-backup:4222
-  PLAN_DIGEST: "4fc94862d199d178"
+  PLAN_DIGEST: "3632b38d415a1f0d"
 
 # The first process of each service is a supervisor, which restarts it if it dies or hangs.
 x-service: &service

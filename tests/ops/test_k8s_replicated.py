@@ -232,7 +232,7 @@ def test_the_operator_scrapes_one_port_of_each_service_with_the_labels_in_use(ev
 
 
 def test_the_example_asks_for_what_the_manual_says(folder, everything):
-    assert footprint(everything) == Footprint(132, 3.96, 11.53125, 9, 65)
+    assert footprint(everything) == Footprint(132, 5.16, 11.578125, 9, 65)
     small = footprint(with_components(folder, "monitoring", "small"))
     assert small == Footprint(129, 1.095, 129 * 48 / 1024, 6, 10.5)
 

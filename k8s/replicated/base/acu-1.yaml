@@ -70,7 +70,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi
@@ -221,7 +221,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi
@@ -372,7 +372,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi

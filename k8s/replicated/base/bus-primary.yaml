@@ -62,7 +62,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 100m
+              cpu: 50m
               memory: 96Mi
             limits:
               memory: 1024Mi
@@ -87,6 +87,10 @@ spec:
             periodSeconds: 20
             timeoutSeconds: 4
             failureThreshold: 4
+          lifecycle:
+            preStop:
+              sleep:
+                seconds: 5
           ports:
             - name: client-6061c783
               containerPort: 8521
@@ -207,7 +211,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 100m
+              cpu: 50m
               memory: 96Mi
             limits:
               memory: 1024Mi
@@ -232,6 +236,10 @@ spec:
             periodSeconds: 20
             timeoutSeconds: 4
             failureThreshold: 4
+          lifecycle:
+            preStop:
+              sleep:
+                seconds: 5
           ports:
             - name: client-eeeec060
               containerPort: 8521
@@ -352,7 +360,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 100m
+              cpu: 50m
               memory: 96Mi
             limits:
               memory: 1024Mi
@@ -377,6 +385,10 @@ spec:
             periodSeconds: 20
             timeoutSeconds: 4
             failureThreshold: 4
+          lifecycle:
+            preStop:
+              sleep:
+                seconds: 5
           ports:
             - name: client-2244c0fe
               containerPort: 8521

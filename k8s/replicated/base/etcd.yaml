@@ -62,7 +62,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 200m
+              cpu: 100m
               memory: 192Mi
             limits:
               memory: 1024Mi
@@ -87,6 +87,10 @@ spec:
             periodSeconds: 20
             timeoutSeconds: 4
             failureThreshold: 4
+          lifecycle:
+            preStop:
+              sleep:
+                seconds: 5
           ports:
             - name: client-fc1a98cc
               containerPort: 8525
@@ -209,7 +213,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 200m
+              cpu: 100m
               memory: 192Mi
             limits:
               memory: 1024Mi
@@ -234,6 +238,10 @@ spec:
             periodSeconds: 20
             timeoutSeconds: 4
             failureThreshold: 4
+          lifecycle:
+            preStop:
+              sleep:
+                seconds: 5
           ports:
             - name: client-72959f2f
               containerPort: 8525
@@ -356,7 +364,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 200m
+              cpu: 100m
               memory: 192Mi
             limits:
               memory: 1024Mi
@@ -381,6 +389,10 @@ spec:
             periodSeconds: 20
             timeoutSeconds: 4
             failureThreshold: 4
+          lifecycle:
+            preStop:
+              sleep:
+                seconds: 5
           ports:
             - name: client-be3f9fb1
               containerPort: 8525

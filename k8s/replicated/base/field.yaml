@@ -66,8 +66,8 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
-              memory: 80Mi
+              cpu: 60m
+              memory: 96Mi
             limits:
               memory: 1024Mi
           startupProbe:
@@ -213,8 +213,8 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
-              memory: 80Mi
+              cpu: 60m
+              memory: 96Mi
             limits:
               memory: 1024Mi
           startupProbe:
@@ -360,8 +360,8 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
-              memory: 80Mi
+              cpu: 60m
+              memory: 96Mi
             limits:
               memory: 1024Mi
           startupProbe:

@@ -68,7 +68,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi
@@ -217,7 +217,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi
@@ -366,7 +366,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi

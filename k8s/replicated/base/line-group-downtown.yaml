@@ -67,7 +67,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 50m
+              cpu: 60m
               memory: 96Mi
             limits:
               memory: 1024Mi
@@ -215,7 +215,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 50m
+              cpu: 60m
               memory: 96Mi
             limits:
               memory: 1024Mi
@@ -363,7 +363,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 50m
+              cpu: 60m
               memory: 96Mi
             limits:
               memory: 1024Mi

@@ -69,7 +69,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 200m
+              cpu: 80m
               memory: 128Mi
             limits:
               memory: 1024Mi
@@ -94,6 +94,10 @@ spec:
             periodSeconds: 20
             timeoutSeconds: 4
             failureThreshold: 4
+          lifecycle:
+            preStop:
+              sleep:
+                seconds: 4
           ports:
             - name: http-b745eeb1
               containerPort: 8529
@@ -220,7 +224,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 200m
+              cpu: 80m
               memory: 128Mi
             limits:
               memory: 1024Mi
@@ -245,6 +249,10 @@ spec:
             periodSeconds: 20
             timeoutSeconds: 4
             failureThreshold: 4
+          lifecycle:
+            preStop:
+              sleep:
+                seconds: 4
           ports:
             - name: http-31d19c1f
               containerPort: 8529
@@ -371,7 +379,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 200m
+              cpu: 80m
               memory: 128Mi
             limits:
               memory: 1024Mi
@@ -396,6 +404,10 @@ spec:
             periodSeconds: 20
             timeoutSeconds: 4
             failureThreshold: 4
+          lifecycle:
+            preStop:
+              sleep:
+                seconds: 4
           ports:
             - name: http-fa8d4fba
               containerPort: 8529

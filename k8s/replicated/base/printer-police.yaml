@@ -69,7 +69,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi
@@ -219,7 +219,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi
@@ -369,7 +369,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi

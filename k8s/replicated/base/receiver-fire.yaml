@@ -67,7 +67,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi
@@ -215,7 +215,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi
@@ -363,7 +363,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi

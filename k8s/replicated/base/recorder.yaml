@@ -66,7 +66,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi
@@ -213,7 +213,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi
@@ -360,7 +360,7 @@ spec:
             - --probe-port=8532
           resources:
             requests:
-              cpu: 10m
+              cpu: 30m
               memory: 80Mi
             limits:
               memory: 1024Mi

@@ -51,9 +51,9 @@ def town(tmp_path_factory):
         ("up --machines 2", "takes 3 or 5"),
         ("up --machines 3 --machine a", "takes neither"),
         ("up --machines 3 --etcd {secrets}/absent", "etcd"),
-        ("serve field {plan} --primary nats://127.0.0.1:1 --backup nats://127.0.0.1:1", "without"),
-        ("render compose {plan} --out {secrets}/out", "need a plan without"),
-        ("render k8s {plan} --out {secrets}/out", "need a plan without"),
+        ("serve field {plan} --primary nats://127.0.0.1:1 --backup nats://127.0.0.1:1", "needs `"),
+        ("render compose {plan} --out {secrets}/out", "render compose --machine"),
+        ("render k8s {plan} --out {secrets}/out", "render k8s --replicated"),
     ],
 )
 def test_a_wrong_command_is_refused_and_leaves_nothing(town, tmp_path, command, refusal):

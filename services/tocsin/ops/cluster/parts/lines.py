@@ -128,8 +128,9 @@ class _PartSocket:
             self._told = own
 
     def send(self, message: Assignment) -> bool:
+        said = LEAD + message.SerializeToString(deterministic=True)
         with suppress(OSError):
-            return bool(self._socket and self._socket.send(LEAD + message.SerializeToString()))
+            return bool(self._socket and self._socket.send(said))
         return False
 
     def close(self) -> None:

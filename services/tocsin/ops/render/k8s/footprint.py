@@ -34,7 +34,7 @@ def quantity(text: object) -> float:
     found = re.fullmatch(r"([0-9.]{1,20})([A-Za-z]*)", str(text))
     if not found or found[2] not in UNITS:
         raise ValueError(f"not a quantity: {text}")
-    return float(found[1]) * UNITS[found[2]]
+    return float(found[1]) * float(UNITS[found[2]])
 
 
 def claim_gibibytes(claim: Object) -> float:

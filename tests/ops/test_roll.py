@@ -1,0 +1,111 @@
+"""What `tocsin roll` decides. `make drill-k8s` runs it against a cluster."""
+
+from copy import deepcopy
+
+import pytest
+
+from tests.ops.rendering import awkward_plan, kustomize, render
+from tocsin.ops.errors import UsageError
+from tocsin.ops.kubernetes import leftovers, order, roll
+from tocsin.ops.kubernetes.kubectl import label, name_of, reference
+from tocsin.ops.kubernetes.rendering import BuiltRendering
+from tocsin.ops.render.k8s.objects import KIND, MACHINE, RENDERED
+
+
+class Listed:
+    """A namespace that has these objects, and notes what is changed."""
+
+    def __init__(self, objects, secrets=()):
+        self.objects, self.secrets, self.changes = objects, secrets, []
+
+    def get(self, what, selector=""):
+        kinds = what.split(",")
+        found = (each for each in self.objects if f"{each['kind'].lower()}s" in kinds)
+        return [each for each in found if not selector or label(each, selector)]
+
+    def run(self, *arguments):
+        assert arguments[:2] == ("get", "secrets")
+        return "\n".join(f"secret/{name}" for name in self.secrets)
+
+    def apply(self, objects, dry_run=False):
+        self.changes.append("dry run" if dry_run else "apply")
+
+    def delete(self, objects):
+        self.changes += map(reference, objects)
+
+
+@pytest.fixture(scope="module")
+def forms(tmp_path_factory):
+    plan = awkward_plan(folder := tmp_path_factory.mktemp("roll"))
+    return {
+        name: BuiltRendering(kustomize(render("k8s", plan, folder / name, replicated=several)))
+        for name, several in (("plain", False), ("replicated", True))
+    }
+
+
+def test_every_pod_is_replaced_once_with_the_buses_apart_and_the_agent_last(forms):
+    own = (each for each in forms["replicated"].workloads if label(each, MACHINE) == "b")
+    kinds = {name_of(each): label(each, KIND) for each in own}
+    steps = order.steps(kinds, in_step=True)
+    assert sorted(name for step in steps for name in step) == sorted(kinds)
+    assert steps[:2] == [["bus-backup-b", "etcd-b"], ["bus-primary-b", "console-b"]]
+    assert steps[-1] == ["machine-b"] and max(map(len, steps)) == order.COPIES_AT_ONCE
+    assert order.steps(kinds, in_step=False) == [sorted(kinds)]
+    assert order.steps({}, in_step=False) == order.steps({}, in_step=True) == []
+
+
+def test_a_broken_machine_is_first_and_the_one_with_sip_is_last():
+    assert order.machine_order("abc", in_step="ab", has_sip="a") == ["c", "b", "a"]
+
+
+@pytest.mark.parametrize(
+    ("deployed", "wanted", "options", "refusal"),
+    [
+        (["plain"], "replicated", {}, "run this again with --grow"),
+        (["replicated"], "plain", {}, "render it with --replicated and the same machines"),
+        (["plain", "replicated"], "replicated", {"grow": True}, "both a plain town and"),
+        (["plain"], "plain", {"restart": True}, "--restart is for a replicated town"),
+        ([], "replicated", {}, "lacks the Secret tocsin-.* with --k8s --replicated"),
+    ],
+)
+def test_a_roll_that_would_do_harm_changes_nothing(
+    forms, monkeypatch, deployed, wanted, options, refusal
+):
+    cluster = Listed([each for form in deployed for each in forms[form].objects])
+    monkeypatch.setattr(roll, "Kubectl", lambda *_: cluster)
+    monkeypatch.setattr(BuiltRendering, "read", lambda _: forms[wanted])
+    with pytest.raises(UsageError, match=refusal):
+        roll.roll(None, roll.RollOptions(None, 1, **options), print)
+    assert cluster.changes == []
+
+
+def test_a_folder_without_a_town_is_refused(tmp_path):
+    with pytest.raises(UsageError, match="holds no town"):
+        BuiltRendering.read(tmp_path)
+
+
+def test_only_our_own_superseded_config_maps_that_no_pod_has_are_deleted(forms):
+    def config_map(name, **labels):
+        return {"kind": "ConfigMap", "metadata": {"name": name, "labels": labels}}
+
+    sources = [{"configMap": {"name": "plan-3333333333"}}]
+    pod = {"kind": "Pod", "spec": {"volumes": [{"projected": {"sources": sources}}]}}
+    others = [
+        config_map(n) for n in ("plan-1111111111", "plan-3333333333", "plan", "my-2222222222")
+    ]
+    others.append(config_map("plan-7-4444444444", **{RENDERED: "true"}))
+    cluster = Listed([*forms["plain"].objects, *others, pod])
+    assert leftovers.remove_config_maps(cluster, forms["plain"]) == 2
+    assert cluster.changes == ["configmap/plan-1111111111", "configmap/plan-7-4444444444"]
+
+
+def test_a_plain_town_leaves_only_its_claims_and_the_users_own_objects(forms):
+    plain, replicated = forms["plain"], forms["replicated"]
+    theirs = deepcopy(plain.of_kind("Service")[0])
+    theirs["metadata"]["name"] = "my-own"
+    cluster = Listed([*plain.objects, theirs])
+    leftovers.remove_workloads(cluster, replicated, plain.workloads)
+    kinds = "Deployment", "StatefulSet", "Service", "PodDisruptionBudget"
+    assert set(cluster.changes) >= set(map(reference, replicated.lacking(plain.of_kind(*kinds))))
+    assert all(each.partition("/")[0] in map(str.lower, kinds) for each in cluster.changes)
+    assert "service/my-own" not in cluster.changes
