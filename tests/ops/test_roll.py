@@ -1,13 +1,16 @@
 """What `tocsin roll` decides. `make drill-k8s` runs it against a cluster."""
 
 from copy import deepcopy
+from itertools import chain, count, repeat
+from types import SimpleNamespace
 
 import pytest
 
 from tests.ops.rendering import awkward_plan, kustomize, render
 from tocsin.ops.errors import UsageError
-from tocsin.ops.kubernetes import leftovers, order, roll
+from tocsin.ops.kubernetes import kubectl, leftovers, order, roll
 from tocsin.ops.kubernetes.kubectl import label, name_of, reference
+from tocsin.ops.kubernetes.machines import PodMachines
 from tocsin.ops.kubernetes.rendering import BuiltRendering
 from tocsin.ops.render.k8s.objects import KIND, MACHINE, RENDERED
 
@@ -77,6 +80,14 @@ def test_a_roll_that_would_do_harm_changes_nothing(
     with pytest.raises(UsageError, match=refusal):
         roll.roll(None, roll.RollOptions(None, 1, **options), print)
     assert cluster.changes == []
+
+
+@pytest.mark.parametrize(("troubles", "in_step"), [(["busy", "busy", ""], True), (["off"], False)])
+def test_a_machine_is_not_taken_for_broken_at_one_bad_look(monkeypatch, troubles, in_step):
+    looks, clock = chain(troubles, repeat(troubles[-1])), count(0, kubectl.LOOK_SECONDS)
+    monkeypatch.setattr(kubectl, "time", SimpleNamespace(monotonic=clock.__next__, sleep=bool))
+    monkeypatch.setattr(PodMachines, "_trouble", lambda *_: next(looks))
+    assert PodMachines(None, 600).is_in_step("a") is in_step
 
 
 def test_a_folder_without_a_town_is_refused(tmp_path):

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from tocsin.ops.cluster.layout import PROBES
 from tocsin.ops.cluster.parts.probes import READY, TOWN
+from tocsin.ops.errors import OpsError
 from tocsin.ops.kubernetes.kubectl import (
     Kubectl,
     has_started,
@@ -20,16 +21,23 @@ from tocsin.ops.tools import run_tool
 from tocsin.wire import names
 from tocsin.wording import listed
 
-PROBE_SECONDS = 15.0
+PROBE_SECONDS, DOUBT_SECONDS = 15.0, 30.0
 
 
 class PodMachines:
     def __init__(self, kubectl: Kubectl, patience: float) -> None:
         self._kubectl, self._patience = kubectl, patience
 
-    def in_step(self) -> set[str]:
-        """Kubernetes takes a dead node's pods for ready for most of a minute, so each is asked."""
-        return {label(pod, MACHINE) for pod in self._agents() if not self._ask(pod, READY)}
+    def is_in_step(self, machine: str) -> bool:
+        """A busy machine may be out of step for a moment, so it is given time.
+
+        Kubernetes takes a dead node's pods for ready for most of a minute, so the agent is asked.
+        """
+        try:
+            wait_out(lambda: self._trouble([machine], READY), min(self._patience, DOUBT_SECONDS))
+        except OpsError:
+            return False
+        return True
 
     def with_sip(self) -> str:
         copies = self._kubectl.get("pods", f"{KIND}={names.SIP}")

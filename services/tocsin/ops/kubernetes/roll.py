@@ -95,12 +95,13 @@ def _replace_pods(
     options: RollOptions,
     say: Say,
 ) -> None:
-    wanted, in_step = set(map(name_of, built.workloads)), machines.in_step()
+    wanted = set(map(name_of, built.workloads))
+    in_step = list(filter(machines.is_in_step, built.machines))
     for machine in order.machine_order(built.machines, in_step, machines.with_sip()):
         pods = {name_of(each): each for each in machines.outdated(machine, wanted, options.restart)}
         kinds = {name: label(pod, KIND) for name, pod in pods.items()}
         try:
-            for step in order.steps(kinds, machine in in_step):
+            for step in order.steps(kinds, machine in in_step or machines.is_in_step(machine)):
                 machines.wait_until_in_step([each for each in built.machines if each != machine])
                 say(f"Machine {machine}: replacing {listed(step, most=order.COPIES_AT_ONCE)}")
                 machines.replace(machine, [pods[name] for name in step])
