@@ -6,7 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.ops.rendering import awkward_plan, kustomize, render
+from tests.ops.rendering import awkward_plan, files_in, kustomize, render
+from tocsin.cli import deploying
 from tocsin.ops.errors import UsageError
 from tocsin.ops.kubernetes import kubectl, leftovers, order, roll
 from tocsin.ops.kubernetes.kubectl import label, name_of, reference
@@ -88,6 +89,15 @@ def test_a_machine_is_not_taken_for_broken_at_one_bad_look(monkeypatch, troubles
     monkeypatch.setattr(kubectl, "time", SimpleNamespace(monotonic=clock.__next__, sleep=bool))
     monkeypatch.setattr(PodMachines, "_trouble", lambda *_: next(looks))
     assert PodMachines(None, 600).is_in_step("a") is in_step
+
+
+def test_a_replicated_towns_secrets_are_not_written_again_without_the_machines(tmp_path):
+    plan, folder = awkward_plan(tmp_path), tmp_path / "secrets"
+    deploying.secrets(folder, plan, k8s=True, replicated=True)
+    written = files_in(folder)
+    with pytest.raises(UsageError, match="add --replicated"):
+        deploying.secrets(folder, plan, k8s=True)
+    assert files_in(folder) == written
 
 
 def test_a_folder_without_a_town_is_refused(tmp_path):

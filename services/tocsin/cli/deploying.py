@@ -188,6 +188,7 @@ def secrets(
     from tocsin.ops.instances import instances
     from tocsin.ops.render.k8s.replicated.plan import replicated_plan
     from tocsin.ops.security.folders import write_secrets
+    from tocsin.ops.security.machine_keys import MACHINE
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
     if imported:
@@ -195,7 +196,13 @@ def secrets(
 
         import_secrets(folder, sys.stdin)
     read = replicated_plan if replicated else load_plan
-    written = write_secrets(folder, instances(read(plan or EXAMPLE_PLAN)), tls)
+    town = read(plan or EXAMPLE_PLAN)
+    if k8s and not town.machines and (folder / MACHINE).exists():
+        raise UsageError(
+            f"{folder} holds a replicated town's secrets, and applying it without the machines' "
+            "would stop that town; add --replicated, or choose another folder"
+        )
+    written = write_secrets(folder, instances(town), tls)
     if k8s:
         from tocsin.ops.render.k8s.tree import write_secrets_kustomization
 
