@@ -184,3 +184,16 @@ def assert_named_things_exist(objects, secrets=True):
             assert source not in volume or volume[source][key] in made
     for service in named(objects, "Service"):
         assert all(endpoints(objects, service).values()), service
+
+
+def looked_up(job):
+    """The name, port and labels of each target that a Prometheus job finds by DNS."""
+    for each in job["dns_sd_configs"]:
+        for name in each["names"]:
+            found = {"__meta_dns_name": name, "__address__": f"192.0.2.1:{each['port']}"}
+            labels = {
+                rule["target_label"]: rule["replacement"]
+                for rule in job["relabel_configs"]
+                if re.fullmatch(rule["regex"], ";".join(map(found.get, rule["source_labels"])))
+            }
+            yield name, each["port"], labels

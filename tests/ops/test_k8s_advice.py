@@ -32,8 +32,8 @@ def rendered(tmp_path, capsys):
     plan = awkward_plan(tmp_path)
     text = plan.read_text()
 
-    def again(keys="", ports=(20_000, 20_019), **options):
-        plan.write_text(f"{text}[sip]\nrtp_ports = {list(ports)}\n{keys}\n")
+    def again(keys="", ports=(20_000, 20_019), simulate="true", **options):
+        plan.write_text(f"simulate = {simulate}\n{text}[sip]\nrtp_ports = {list(ports)}\n{keys}\n")
         render("k8s", plan, tmp_path / "k", **options)
         return capsys.readouterr().err
 
@@ -62,6 +62,7 @@ def test_the_example_has_no_warning_and_says_what_it_asks_for(tmp_path, capsys):
     objects = kustomize(render("k8s", None, tmp_path))
     said = capsys.readouterr()
     assert not said.err and f"asks for {footprint(objects)}\n" in said.out
+    assert f"namespace, tocsin-riverton. Then run `tocsin roll {tmp_path}`" in said.out
     # It must apply over the claim that a deployed example already has.
     assert claim_gibibytes(named(objects, "PersistentVolumeClaim")["data-recorder-0"]) == 1
 
@@ -92,6 +93,13 @@ def test_a_machines_claim_is_the_users_and_is_checked_against_the_plan(rendered,
     said = rendered("keep_megabytes = 9000", replicated=True)
     assert "machine-a.yaml claims 20 GiB, and this plan may need 24" in said
     assert "machine-b" not in said
+
+
+def test_a_real_town_is_told_what_keeps_its_telephones_from_it(rendered, tmp_path):
+    said = rendered(simulate="false")
+    assert "lists components/telephones" in said and "until [sip] has an `address`" in said
+    list_components(tmp_path / "k", "recordings", "telephones")
+    assert not rendered('address = "192.0.2.7"', simulate="false")
 
 
 def test_a_machine_too_large_for_a_node_is_warned_of(rendered, monkeypatch):

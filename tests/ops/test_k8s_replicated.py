@@ -13,6 +13,7 @@ from tests.ops.manifests import (
     chosen,
     container,
     endpoints,
+    looked_up,
     named,
     one_of_each,
     paths,
@@ -204,12 +205,14 @@ def test_prometheus_scrapes_every_copy_and_sends_to_every_alertmanager(folder, e
     path = folder / "components/monitoring/prometheus/prometheus.yaml"
     config, scraped = yaml.safe_load(path.read_text()), set()
     addresses = {f"machine-{m}": endpoints(everything, f"machine-{m}") for m in "abc"}
-    for each in config["scrape_configs"][0]["static_configs"]:
-        service, port = each["targets"][0].split(":")
-        ((label, _),) = addresses[service][int(port)]
+    for service, port, labels in looked_up(config["scrape_configs"][0]):
+        ((label, _),) = addresses[service][port]
         part = PARTS[label]
-        assert (each["labels"]["instance"], each["labels"]["host"]) == (part.name, part.machine)
+        assert (labels["instance"], labels["kind"]) == (part.name, part.kind)
+        assert (labels["town"], labels["host"]) == ("riverton", part.machine)
         scraped.add(label)
+    roster = yaml.safe_load(path.with_name("rules.yaml").read_text())["groups"][0]["rules"]
+    assert {e["labels"]["instance"] for e in roster} == {PARTS[label].name for label in scraped}
     assert scraped == PARTS.keys() - having(kind="bus") - having(kind="etcd")
     targets = config["alerting"]["alertmanagers"][0]["static_configs"][0]["targets"]
     selectors = [named(everything, "Service")[t.split(":")[0]]["spec"]["selector"] for t in targets]

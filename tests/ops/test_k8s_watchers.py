@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 from tests.needs import long_form, program
-from tests.ops.manifests import container, pods
+from tests.ops.manifests import container, looked_up, pods
 from tests.ops.rendering import awkward_plan, render
 from tests.system.towns.town import fetch, until
 from tocsin.ops.supervisor.ports import HOST, reserve
@@ -92,9 +92,10 @@ class Watchers:
         config = yaml.safe_load(path.read_text())
         (listed,) = config["alerting"]["alertmanagers"][0]["static_configs"]
         listed["targets"] = [f"{HOST}:{self.ports[t.split(':')[0]]}" for t in listed["targets"]]
-        scraped = config["scrape_configs"][0]["static_configs"]
-        agent = next(each for each in scraped if each["labels"]["instance"] == "machine-b")
-        scraped[:] = [agent | {"targets": [f"{HOST}:{self.town.server_port}"]}]
+        job = config["scrape_configs"][0]
+        agent = next(labels for *_, labels in looked_up(job) if labels["instance"] == "machine-b")
+        scraped = [{"targets": [f"{HOST}:{self.town.server_port}"], "labels": agent}]
+        config["scrape_configs"] = [{"job_name": job["job_name"], "static_configs": scraped}]
         path.write_text(yaml.dump(config))
         binary = program("prometheus", "prometheus")
         return [self._start(binary, f"prometheus-{number}", {}) for number in range(2)]

@@ -136,7 +136,14 @@ def test_secrets_are_private_stable_and_each_holders_own(tmp_path):
 def test_secrets_that_cannot_be_written_say_where(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(OpsError, match="cannot write the secrets in"):
+        deploying.secrets(tmp_path / "file/secrets")
+    with pytest.raises(UsageError, match="is a file; name the folder"):
         deploying.secrets(tmp_path / "file")
+
+
+def test_secrets_say_when_they_are_the_examples(tmp_path, capsys):
+    deploying.secrets(tmp_path)
+    assert "for the example town, since no plan was named" in capsys.readouterr().out
 
 
 def test_a_bus_starts_with_the_keys_made_for_another_plan(tmp_path):

@@ -101,7 +101,7 @@ def test_a_replicated_towns_secrets_are_not_written_again_without_the_machines(t
 
 
 def test_a_folder_without_a_town_is_refused(tmp_path):
-    with pytest.raises(UsageError, match="holds no town"):
+    with pytest.raises(UsageError, match="is not a town's rendering"):
         BuiltRendering.read(tmp_path)
 
 

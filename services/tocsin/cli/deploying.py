@@ -191,6 +191,8 @@ def secrets(
     from tocsin.ops.security.machine_keys import MACHINE
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
+    if folder.is_file():
+        raise UsageError(f"{folder} is a file; name the folder for the secrets, and then the plan")
     if imported:
         from tocsin.ops.security.importing import import_secrets
 
@@ -207,4 +209,5 @@ def secrets(
         from tocsin.ops.render.k8s.tree import write_secrets_kustomization
 
         write_secrets_kustomization(folder, written)
-    print(f"Wrote the secrets of {len(written)} holders to {folder}")
+    whose = town.name if plan else "the example town, since no plan was named"
+    print(f"Wrote the secrets of {len(written)} holders to {folder}, for {whose}")

@@ -21,6 +21,8 @@ def run_tool(
             timeout=seconds,
             start_new_session=True,
         )
+    except FileNotFoundError:
+        raise UsageError(f"this command needs {command[0]}, which is not on PATH") from None
     except OSError as error:
         raise UsageError(f"this command needs {command[0]}: {error.strerror}") from None
     except subprocess.TimeoutExpired:

@@ -24,7 +24,10 @@ class BuiltRendering:
             built = cls(list(yaml.load_all(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))))
             if built.workloads and built.workloads[0]["metadata"].get("namespace"):
                 return built
-        raise UsageError(f"{folder} holds no town; `tocsin render k8s --out DIR` writes one")
+        raise UsageError(
+            f"{folder} is not a town's rendering for Kubernetes; name the folder that "
+            "`tocsin render k8s` wrote"
+        )
 
     @property
     def workloads(self) -> list[Object]:

@@ -333,8 +333,8 @@ def roster_group(services: Iterable[Instance]) -> dict[str, object]:
     return {"name": f"{JOB}-roster", "interval": "30s", "rules": rules}
 
 
-def rules() -> str:
-    return dump({"groups": [rule_group()]}, comment="Written by Tocsin.")
+def rules(*first: dict[str, object]) -> str:
+    return dump({"groups": [*first, rule_group()]}, comment="Written by Tocsin.")
 
 
 def alertmanager_config() -> str:

@@ -9,7 +9,7 @@ from tocsin.ops.yaml_text import dump
 from tocsin.plan.model.plan import Plan
 
 JOB = "tocsin"
-SCRAPE_SECONDS, SEND_SECONDS = 2, 5
+SCRAPE_SECONDS, SEND_SECONDS, LOOKUP_SECONDS = 2, 5, 30
 MAX_TOWN_CHARS = 30
 
 
@@ -56,8 +56,34 @@ def static_configs(targets: Sequence[tuple[Instance, str]]) -> list[dict[str, ob
     ]
 
 
+def _dns_configs(targets: Sequence[tuple[Instance, str]]) -> dict[str, object]:
+    """Prometheus then keeps each host's address, and does not ask for it at every refused scrape.
+
+    A dead node may take half the cluster's DNS with it, just as its services come up elsewhere.
+    """
+    hosts: dict[str, list[str]] = {}
+    places: dict[tuple[str, str], list[str]] = {}
+    for each, at in targets:
+        host, _, port = at.rpartition(":")
+        hosts.setdefault(port, []).append(host)
+        for label in (target_labels(each) | _host_label(each.context.plan, at)).items():
+            places.setdefault(label, []).append(f"{host};.*:{port}")
+    asked = {"type": "A", "refresh_interval": f"{LOOKUP_SECONDS}s"}
+    found = {"source_labels": ["__meta_dns_name", "__address__"]}
+    return {
+        "dns_sd_configs": [{"names": n, "port": int(port), **asked} for port, n in hosts.items()],
+        "relabel_configs": [
+            {"target_label": name, "replacement": value, **found, "regex": "|".join(patterns)}
+            for (name, value), patterns in places.items()
+        ],
+    }
+
+
 def prometheus_config(
-    targets: Sequence[tuple[Instance, str]], rules_file: str, *alertmanagers: str
+    targets: Sequence[tuple[Instance, str]],
+    rules_file: str,
+    *alertmanagers: str,
+    keep_addresses: bool = False,
 ) -> str:
     interval = f"{SCRAPE_SECONDS}s"
     config: dict[str, object] = {
@@ -69,5 +95,6 @@ def prometheus_config(
         if len(alertmanagers) > 1:  # Each batch of alerts waits for all of them, even a dead one.
             sending["timeout"] = f"{SEND_SECONDS}s"
         config["alerting"] = {"alertmanagers": [sending]}
-    config["scrape_configs"] = [{"job_name": JOB, "static_configs": static_configs(targets)}]
+    found = _dns_configs(targets) if keep_addresses else {"static_configs": static_configs(targets)}
+    config["scrape_configs"] = [{"job_name": JOB, **found}]
     return dump(config, comment="Written by Tocsin from the plan.")

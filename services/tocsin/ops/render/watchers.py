@@ -77,15 +77,21 @@ WATCHERS = {
 
 
 def config_files(
-    deployment: Deployment, targets: Targets | None = None, alertmanagers: Sequence[str] = ()
+    deployment: Deployment,
+    targets: Targets | None = None,
+    alertmanagers: Sequence[str] = (),
+    keep_addresses: bool = False,
 ) -> Files:
     """By default, each service and one Alertmanager are found by their own names."""
     targets = targets or [(each, f"{host(each.name)}:{HTTP_PORT}") for each in deployment.services]
     alertmanagers = alertmanagers or [f"alertmanager:{WATCHERS['alertmanager'].port}"]
     prometheus = f"http://prometheus:{WATCHERS['prometheus'].port}"
+    config = prometheus_config(targets, "rules.yaml", *alertmanagers, keep_addresses=keep_addresses)
+    # A name that has no address gives no target, and so nothing that could be down.
+    roster = [alerts.roster_group(deployment.services)] if keep_addresses else []
     return {
-        "prometheus/prometheus.yaml": prometheus_config(targets, "rules.yaml", *alertmanagers),
-        "prometheus/rules.yaml": alerts.rules(),
+        "prometheus/prometheus.yaml": config,
+        "prometheus/rules.yaml": alerts.rules(*roster),
         "alertmanager/alertmanager.yaml": Starter(alerts.alertmanager_config()),
         "grafana/datasources/tocsin.yaml": grafana.data_source(prometheus),
         "grafana/providers/tocsin.yaml": grafana.provider(DASHBOARDS_DIR),

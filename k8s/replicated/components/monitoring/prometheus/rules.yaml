@@ -1,5 +1,310 @@
 # Written by Tocsin.
 groups:
+  - name: tocsin-roster
+    interval: 30s
+    rules:
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: line-group-north
+          kind: line-group
+          place: north
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: line-group-downtown
+          kind: line-group
+          place: downtown
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: controller-north-a
+          kind: controller
+          place: north
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: controller-north-b
+          kind: controller
+          place: north
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: sender-north
+          kind: sender
+          place: north
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: receiver-fire
+          kind: receiver
+          place: fire
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: receiver-police
+          kind: receiver
+          place: police
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: switchboard-fire-a
+          kind: switchboard
+          place: fire
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: switchboard-fire-b
+          kind: switchboard
+          place: fire
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: switchboard-police-a
+          kind: switchboard
+          place: police
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: switchboard-police-b
+          kind: switchboard
+          place: police
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: printer-fire
+          kind: printer
+          place: fire
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: printer-police
+          kind: printer
+          place: police
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: test-frame-north
+          kind: test-frame
+          place: north
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: test-frame-downtown
+          kind: test-frame
+          place: downtown
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: site-controller-1
+          kind: site-controller
+          place: '1'
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: getc-1-1
+          kind: getc
+          place: 1-1
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: getc-1-2
+          kind: getc
+          place: 1-2
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: getc-1-3
+          kind: getc
+          place: 1-3
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: getc-1-4
+          kind: getc
+          place: 1-4
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: getc-1-5
+          kind: getc
+          place: 1-5
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: getc-1-6
+          kind: getc
+          place: 1-6
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: downlink-1-main
+          kind: downlink
+          place: 1-main
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: downlink-1-redundant
+          kind: downlink
+          place: 1-redundant
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: tu-1
+          kind: tu
+          place: '1'
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: pmu-1
+          kind: pmu
+          place: '1'
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: acu-1
+          kind: acu
+          place: '1'
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: guardog-1
+          kind: guardog
+          place: '1'
+          site: '1'
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: multisite
+          kind: multisite
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: system-manager
+          kind: system-manager
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: alarm-panel
+          kind: alarm-panel
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: sip
+          kind: sip
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: recorder
+          kind: recorder
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: alerting
+          kind: alerting
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: fire-line
+          kind: fire-line
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: public-address
+          kind: public-address
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: field
+          kind: field
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: console-a
+          kind: console
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: console-b
+          kind: console
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: console-c
+          kind: console
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: machine-a
+          kind: machine
+          place: a
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: machine-b
+          kind: machine
+          place: b
+      - record: tocsin:service_expected
+        expr: vector(1)
+        labels:
+          town: riverton
+          instance: machine-c
+          kind: machine
+          place: c
   - name: tocsin
     interval: 2s
     rules:

@@ -10,7 +10,7 @@ import yaml
 from tocsin.ops.cluster import layout
 from tocsin.ops.render.deployment import Deployment, Files
 from tocsin.ops.render.k8s import claims
-from tocsin.ops.render.k8s.components import OPERATOR, RECORDINGS, telephone_ports
+from tocsin.ops.render.k8s.components import OPERATOR, RECORDINGS, TELEPHONES, telephone_ports
 from tocsin.ops.render.k8s.footprint import claim_gibibytes
 from tocsin.ops.render.k8s.ingress import INGRESS_FILE, PROXIES_FILE, UPLOAD_MEGABYTES
 from tocsin.ops.render.k8s.monitoring import OPERATOR_POLICY_FILE
@@ -26,13 +26,18 @@ UNREADABLE = OSError, ValueError, LookupError, TypeError, RecursionError, yaml.Y
 def report(deployment: Deployment, files: Files, out: Path) -> None:
     """It reads the folder, so it comes after the files have been written."""
     print(f"With the usual components, it asks for {usual_footprint(files)}")
+    flags = "--k8s --replicated" if deployment.plan.machines else "--k8s"
+    print(
+        f"Apply {out / 'namespace.yaml'}, and what `tocsin secrets` writes with {flags} to its "
+        f"namespace, {deployment.project}. Then run `tocsin roll {out}`"
+    )
     for warning in _warnings(deployment, out):
         print(f"warning: {warning}", file=sys.stderr)
 
 
 def _warnings(deployment: Deployment, out: Path) -> list[str]:
     listed = _components(out)
-    found = [*_telephones(deployment)]
+    found = [*_telephones(deployment), *_unreached(deployment, out, TELEPHONES in listed)]
     if deployment.plan.machines:
         found += _machines(deployment, out, "small" in listed)
         found += _operator(deployment, out) if OPERATOR in listed else ()
@@ -65,6 +70,22 @@ def _telephones(deployment: Deployment) -> Iterator[str]:
             f"the `telephones` Service has {count} ports, and an AWS load balancer takes "
             f"{MAX_BALANCER_PORTS}; there, give [sip] rtp_ports = [{first}, {last}], "
             f"which lets {most} telephones talk at once"
+        )
+
+
+def _unreached(deployment: Deployment, out: Path, listed: bool) -> Iterator[str]:
+    telephony = deployment.plan.sip
+    if not telephony or deployment.plan.simulate:
+        return
+    if not listed:
+        yield (
+            f"no telephone can reach this town until {out / 'kustomization.yaml'} lists "
+            f"components/{TELEPHONES}"
+        )
+    if not telephony.address:
+        yield (
+            "no telephone will be heard until [sip] has an `address`; give it that of the "
+            f"`{TELEPHONES}` Service once there is one, and render again"
         )
 
 

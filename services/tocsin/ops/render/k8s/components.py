@@ -14,6 +14,7 @@ from tocsin.ops.yaml_text import dump
 from tocsin.wire import names
 
 MONITORING, OPERATOR, RECORDINGS = "monitoring", "prometheus-operator", "recordings"
+TELEPHONES = "telephones"
 CLUSTERS = {f"{bus}-cluster": bus for bus in names.BUSES}
 
 
@@ -26,7 +27,7 @@ def components(deployment: Deployment) -> dict[str, Files]:
         OPERATOR: operator(deployment),
         **{name: _unneeded() if replicated else _cluster(bus) for name, bus in CLUSTERS.items()},
         "ingress": ingress(deployment),
-        **({"telephones": _telephones(deployment)} if deployment.voice_ports else {}),
+        **({TELEPHONES: _telephones(deployment)} if deployment.voice_ports else {}),
         "small": small(deployment),
     }
 
@@ -47,14 +48,12 @@ def _telephones(deployment: Deployment) -> Files:
     (signalling,), rtp = deployment.voice_ports
     pods, ports = {INSTANCE: names.SIP}, telephone_ports(deployment)
     outside = k8s.service(
-        "telephones", pods, ports, type="LoadBalancer", externalTrafficPolicy="Local"
+        TELEPHONES, pods, ports, type="LoadBalancer", externalTrafficPolicy="Local"
     )
     for each in outside["spec"]["ports"]:
         each["protocol"] = "UDP"
     allowed = [{"port": signalling}, {"port": rtp[0], "endPort": rtp[-1]}]
-    rule = policy(
-        "telephones", pods, ingress=[{"ports": [p | {"protocol": "UDP"} for p in allowed]}]
-    )
+    rule = policy(TELEPHONES, pods, ingress=[{"ports": [p | {"protocol": "UDP"} for p in allowed]}])
     comment = "Give the plan's [sip] this Service's outside address as `address`."
     return k8s.with_index({"service.yaml": dump(outside, rule, comment=comment)})
 

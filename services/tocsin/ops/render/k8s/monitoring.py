@@ -35,7 +35,8 @@ RESOLVER = {"options": [{"name": "timeout", "value": "1"}, {"name": "attempts", 
 def monitoring(deployment: Deployment) -> Files:
     port = WATCHERS[ALERTMANAGER].port
     receivers = [f"{name}:{port}" for name in ALERTMANAGERS]
-    config = config_files(deployment, _machine_targets(deployment), receivers)
+    targets = _machine_targets(deployment)
+    config = config_files(deployment, targets, receivers, keep_addresses=bool(targets))
     maps = {
         _map_name(folder): [name for name in config if name.startswith(f"{folder}/")]
         for watcher in WATCHERS.values()
