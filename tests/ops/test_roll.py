@@ -8,8 +8,9 @@ import pytest
 
 from tests.ops.rendering import awkward_plan, files_in, kustomize, render
 from tocsin.cli import deploying
-from tocsin.ops.errors import UsageError
+from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.kubernetes import kubectl, leftovers, order, roll
+from tocsin.ops.kubernetes.drains import Drains
 from tocsin.ops.kubernetes.kubectl import label, name_of, reference
 from tocsin.ops.kubernetes.machines import PodMachines
 from tocsin.ops.kubernetes.rendering import BuiltRendering
@@ -28,7 +29,17 @@ class Listed:
         return [each for each in found if not selector or label(each, selector)]
 
     def run(self, *arguments):
-        assert arguments[:2] == ("get", "secrets")
+        match arguments:
+            case "exec", pod, "--", "tocsin", *command:
+                self.changes.append((pod, *command))
+            case "annotate", "--overwrite", thing, change:
+                (found,) = (each for each in self.objects if reference(each) == thing)
+                if change.endswith("-"):
+                    del found["metadata"]["annotations"][change[:-1]]
+                else:
+                    found["metadata"]["annotations"].update([change.split("=")])
+            case _:
+                assert arguments[:2] == ("get", "secrets")
         return "\n".join(f"secret/{name}" for name in self.secrets)
 
     def apply(self, objects, dry_run=False):
@@ -47,15 +58,57 @@ def forms(tmp_path_factory):
     }
 
 
-def test_every_pod_is_replaced_once_with_the_buses_apart_and_the_agent_last(forms):
-    own = (each for each in forms["replicated"].workloads if label(each, MACHINE) == "b")
-    kinds = {name_of(each): label(each, KIND) for each in own}
-    steps = order.steps(kinds, in_step=True)
-    assert sorted(name for step in steps for name in step) == sorted(kinds)
-    assert steps[:2] == [["bus-backup-b", "etcd-b"], ["bus-primary-b", "console-b"]]
-    assert steps[-1] == ["machine-b"] and max(map(len, steps)) == order.COPIES_AT_ONCE
-    assert order.steps(kinds, in_step=False) == [sorted(kinds)]
-    assert order.steps({}, in_step=False) == order.steps({}, in_step=True) == []
+class Pods:
+    """Machines whose pods are all outdated. It notes each replacement in `cluster.changes`."""
+
+    def __init__(self, cluster, broken="", failing=""):
+        self._cluster, self._broken, self._failing = cluster, broken, failing
+
+    def is_in_step(self, machine):
+        return machine not in self._broken
+
+    def with_sip(self):
+        return "a"
+
+    def outdated(self, machine, *_):
+        return [e for e in self._cluster.get("statefulsets") if label(e, MACHINE) == machine]
+
+    def wait_until_in_step(self, machines):
+        pass
+
+    def replace(self, machine, pods):
+        self._cluster.changes.append(sorted(map(name_of, pods)))
+        if machine in self._failing:
+            raise OpsError("these pods have not started")
+
+
+def replace_pods(built, cluster, **faults):
+    deployed, options = cluster.get("statefulsets", KIND), roll.RollOptions(None, 1)
+    roll._replace_pods(cluster, built, Pods(cluster, **faults), deployed, options, print)
+
+
+def test_each_machine_is_drained_and_tried_with_one_copy_before_the_rest_are_replaced(forms):
+    cluster = Listed(deepcopy((built := forms["replicated"]).objects))
+    replace_pods(built, cluster)
+    turns = [cluster.changes[at : at + 4] for at in range(0, len(cluster.changes), 4)]
+    for machine, (drain, (first,), rest, undo) in zip("bca", turns, strict=True):
+        assert (drain[1:], undo[1:]) == (("drain", machine), ("drain", "--undo", machine))
+        assert drain[0].startswith("console-") and drain[0] != f"console-{machine}-0"
+        own = [name_of(each) for each in built.workloads if label(each, MACHINE) == machine]
+        assert first.endswith(f"-on-{machine}") and sorted([first, *rest]) == sorted(own)
+
+
+def test_a_roll_that_failed_is_taken_up_at_the_broken_machine_and_leaves_none_drained(forms):
+    cluster = Listed(deepcopy((built := forms["replicated"]).objects))
+    with pytest.raises(OpsError, match="stopped at machine c"):
+        replace_pods(built, cluster, failing="c")
+    assert Drains(cluster, cluster.get("statefulsets")).ours == {"c"}
+    cluster.changes.clear()
+    replace_pods(built, cluster, broken="c")
+    undo, drain, pods = cluster.changes[:3]
+    assert (undo[1:], drain[1:]) == (("drain", "--undo", "c"), ("drain", "c"))
+    assert {"machine-c", "etcd-c"} < set(pods)
+    assert not Drains(cluster, cluster.get("statefulsets")).ours
 
 
 def test_a_broken_machine_is_first_and_the_one_with_sip_is_last():

@@ -1,6 +1,7 @@
 """Commands that change which machines run a town. Each imports what it needs when called."""
 
 import shlex
+import sys
 import time
 from pathlib import Path
 from typing import Annotated, Any
@@ -33,13 +34,15 @@ def drain(
         print(f"Machine {name} may run services again")
         return
     give_up = time.monotonic() + DRAIN_SECONDS
-    while left := _not_moved(name, had, _machines(data)):
+    while left := _not_moved(name, had, machines := _machines(data)):
         if time.monotonic() > give_up:
             raise OpsError(
                 f"machine {name} is being drained, but no other has yet taken over "
                 f"{listed(left)}; do not switch it off, and see the alarms"
             )
         time.sleep(LOOK_SECONDS)
+    if staying := _staying(machines[name]):
+        print(f"warning: no other machine's plan has {listed(staying)}", file=sys.stderr)
     print(f"Machine {name} is drained, and can be switched off")
 
 
@@ -49,7 +52,12 @@ def _machines(data: Path) -> dict[str, Any]:
 
 def _not_moved(name: str, had: set[str], machines: dict[str, Any]) -> list[str]:
     elsewhere = {each for other, row in machines.items() if other != name for each in row["runs"]}
-    return sorted({*machines[name]["runs"], *(had - elsewhere)})
+    return sorted({*machines[name]["runs"], *(had - elsewhere)} - {*_staying(machines[name])})
+
+
+def _staying(machine: dict[str, Any]) -> list[str]:
+    """These would stop with the machine. The console that says so may be of an earlier release."""
+    return list(machine.get("only_here", ()))
 
 
 def grow(

@@ -128,7 +128,7 @@ class MachineAgent(Core):
             hears=beat.hears,
             plan=self.plan_digest,
             release=self.release,
-            runs=sorted(self.claims.ours()),
+            runs=sorted(self.claims.ours().intersection(names)),  # The plan may have dropped some.
             behind=behind,
             copies={name: position_message(each) for name, each in journals.synced.items()},
             processes=self.processes.rows.values(),

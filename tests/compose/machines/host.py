@@ -17,8 +17,6 @@ START_SECONDS = 400
 
 
 class Host:
-    """It also has what `MachineDrill` asks of a machine."""
-
     def __init__(self, name, stack, network):
         self.name, self.address, self.agent = name, network.addresses[name], f"machine-{name}"
         self._stack, self._network = stack, network
@@ -82,9 +80,6 @@ class Host:
         command = "docker", "exec", container["Id"], *container["Config"]["Healthcheck"]["Test"][1:]
         done = subprocess.run(command, capture_output=True, text=True, timeout=60)
         return done.stderr if done.returncode else ""
-
-    def running(self):
-        return [row["name"] for row in json.loads(self.tocsin("status", "--json")) if row["up"]]
 
     def kill(self):
         """As in a power cut, its peers see no connection close."""

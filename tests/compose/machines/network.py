@@ -46,7 +46,9 @@ class RoutedNetwork:
 
     def _start(self, host, image, undo, *options):
         name = self.container(host)
-        options = f"--name={name}", "--network=none", "--cap-drop=ALL", *options
+        # An image that Compose built has its project's label, and this container is not part of it.
+        apart = "--label=com.docker.compose.project="
+        options = f"--name={name}", apart, "--network=none", "--cap-drop=ALL", *options
         run("docker", "create", *options, "--entrypoint=sleep", image, "infinity")
         undo.callback(run, "docker", "rm", "--force", name)
         run("docker", "start", name)

@@ -11,14 +11,13 @@ import pytest
 
 from tests import needs
 from tests.compose.images import run
-from tests.compose.machines.drill import drill
+from tests.compose.load import under_load
 from tests.compose.machines.host import HTTPS_PORT
 from tests.compose.machines.town import DESK, LOGIN, three_hosts
 from tests.system.peers.phone import Phone
 from tests.system.peers.sound import Headset
 from tests.system.peers.watching import ask, assert_rules_are_sound, firing
 from tests.system.towns.town import fetch, until
-from tocsin.ops.drill.machines.faults import Blow, MachineFault
 from tocsin.ops.render.compose_machine.monitoring import GOSSIP_PORT, LISTENS
 
 pytestmark = pytest.mark.timeout(2700)
@@ -119,69 +118,61 @@ def test_the_image_speaks_an_alert(town):
     town.api.post(f"/alerts/{alert}/end")
 
 
-def test_a_host_that_dies_with_its_volumes_is_reported_once_and_loses_nothing(town, monkeypatch):
-    host = town.runs(CALLS)
-    kill, start, lost = host.kill, host.start, {"alertname": "MachineLost", "machine": host.name}
-    times = []
+def test_a_host_that_dies_with_its_volumes_is_reported_once_and_loses_nothing(town):
+    host, times = town.runs(CALLS), []
 
-    def reports():
-        return [at for at, labels in town.told if lost.items() <= labels.items() and at > times[0]]
-
-    def timed_kill():
+    def strike():
         times.append(time.monotonic())
-        kill()
+        host.kill()
+        town.receiver.wait_for_loss(host.name, times[0])
 
-    def start_once_reported():
-        told_at = until(reports, "the alert to reach the receiver", 180, pause=0.5)[0]
-        print(f"\nthe receiver was told {told_at - times[0]:.0f} s after the kill")
-        start()
+    def mend():
+        host.wipe()
+        assert len(town.receiver.times("MachineLost", times[0], machine=host.name)) == 1
+        host.start()
 
-    monkeypatch.setattr(host, "kill", timed_kill)
-    monkeypatch.setattr(host, "start", start_once_reported)
-    drill(town, MachineFault(Blow.WIPE, host.name))
-    assert len(reports()) == 1
+    under_load(town.api, f"kill {host.name}", strike, mend)
     with town.network.inside(town.runs(CALLS).name):
         until(lambda: "MachineLost" not in firing(PROMETHEUS), "the alert to clear", pause=0.5)
 
 
 def test_a_host_that_is_cut_off_loses_nothing(town):
-    drill(town, MachineFault(Blow.CUT, CALLS))
+    host = town.runs(CALLS)
+
+    def strike():
+        town.network.cut(host.name)
+        town.avoid(host)
+        until(lambda: ("machine_lost", host.agent) in town.api.alarms(), "the alarm")
+
+    under_load(town.api, f"cut {host.name}", strike, lambda: town.network.mend(host.name))
 
 
 def test_a_service_whose_container_is_killed_moves_to_another_host(town):
     host = town.runs(CALLS)
     container = host.containers()[CALLS]["Id"]
 
-    def kill_a_container(flowing):
+    def strike():
         run("docker", "kill", container)
-        flowing()
-        assert town.runs(CALLS) is not host
+        until(lambda: town.runs(CALLS) is not host, "another host to take it over")
         assert CALLS in host.health_check(host.agent)
-        run("docker", "start", container)
 
-    drill(town, kill_a_container)
+    under_load(town.api, f"kill {CALLS}", strike, lambda: run("docker", "start", container))
 
 
 def test_a_new_plan_and_image_roll_host_by_host_with_no_call_refused(town):
     boxes, image = town.stack.plan.with_name("quay.csv"), f"{town.stack.project}/next"
     boxes.write_text(boxes.read_text().replace("location\n", "location\nThe new pier\n"))
     run("docker", "tag", town.stack.images["TOCSIN_IMAGE"], image)
-    replacing, refused = [""], []
 
-    def roll(flowing):
+    def roll():
         for host in town.hosts.values():
             host.render()
             host.env["TOCSIN_IMAGE"] = image
             host.tocsin("drain", host.name)
-            replacing[0] = host.address
             host.up("--wait")
-            replacing[0] = ""
             host.tocsin("drain", host.name, "--undo")
-        flowing()
 
-    # A console that is being replaced sends its callers to the others.
-    drill(town, roll, lambda url: url.host == replacing[0] or refused.append(url))
-    assert refused == []
+    assert under_load(town.api, "roll", roll) == 0
     assert all(each["agrees"] for each in town.api.get("/machines"))
     (new,) = {box["id"] for box in town.api.get("/boxes")} - set(town.boxes)
     town.api.carry(new)

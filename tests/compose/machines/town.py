@@ -1,17 +1,16 @@
 """A town that runs on one host, and then grows to three as the manual says."""
 
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 import pytest
 
-from tests.compose.machines.drill import webhook_receiver
 from tests.compose.machines.host import START_SECONDS, Host
 from tests.compose.machines.network import routed_network
 from tests.compose.stack import running_stack
+from tests.system.peers.watching import AlertReceiver
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import until
 from tocsin.ops.render.deployment import HTTP_PORT
-from tocsin.plan.load import load_plan
 
 MACHINES, DESK = "abc", "desk"  # The tests call from the desk.
 LOGIN = {"name": "ann", "password": "a long enough password"}
@@ -27,8 +26,8 @@ BOXES = "location\n" + "".join(f"Pier {number}\n" for number in range(1, 7))  # 
 
 
 class ThreeHosts:
-    def __init__(self, stack, network, told):
-        self.stack, self.network, self.told = stack, network, told
+    def __init__(self, stack, network, receiver):
+        self.stack, self.network, self.receiver = stack, network, receiver
         self.hosts = {name: Host(name, stack, network) for name in MACHINES}
         self.api = CheckedTown(stack.clone)  # It is never started.
         self.api.urls = [f"http://{host.address}:{HTTP_PORT}" for host in self.hosts.values()]
@@ -42,14 +41,13 @@ class ThreeHosts:
         self.live_call = old.ring(self.boxes[1])
         self.tickets = old.get("/tickets")
 
-    def grow(self, webhook, undo):
+    def grow(self, undo):
         stack, (a, b, c) = self.stack, self.hosts.values()
         with stack.plan.open("a") as plan:
             for host in (a, b, c):
                 plan.write(f'[[machine]]\nname = "{host.name}"\naddress = "{host.address}"\n')
-        self.plan = load_plan(stack.plan)
         for host in (a, b, c):
-            host.set_up(webhook)
+            host.set_up(self.receiver.url)
             undo.callback(host.wipe)
         export = "run", "--rm", "-T", "--entrypoint=cat", "secrets", "/secrets/root/secrets.json"
         a.secrets.write_text(stack.compose(*export))
@@ -67,6 +65,10 @@ class ThreeHosts:
         for host in (a, b, c):
             until(host.is_healthy, f"host {host.name} to be healthy", START_SECONDS, pause=2)
 
+    def avoid(self, host):
+        """The tests' own requests go to another host's console."""
+        self.api.console = (MACHINES.index(host.name) + 1) % len(MACHINES)
+
     def runs(self, service):
         name = next(each["name"] for each in self.api.get("/machines") if service in each["runs"])
         return self.hosts[name]
@@ -79,9 +81,9 @@ def three_hosts(folder):
         image = stack.images["TOCSIN_IMAGE"]
         network = undo.enter_context(routed_network(stack.project, [*MACHINES, DESK], image))
         with network.inside(DESK):
-            webhook, told = undo.enter_context(webhook_receiver(network.addresses[DESK]))
-        town = ThreeHosts(stack, network, told)
+            receiver = undo.enter_context(closing(AlertReceiver(network.addresses[DESK])))
+        town = ThreeHosts(stack, network, receiver)
         town.make_history()
-        town.grow(webhook, undo)
+        town.grow(undo)
         with network.inside(DESK):
             yield town

@@ -11,8 +11,8 @@ from contextlib import ExitStack, closing, contextmanager
 import pytest
 
 from tests import needs
+from tests.compose.load import under_load
 from tests.k8s.drill.balancer import Balancer
-from tests.k8s.drill.load import under_load
 from tests.k8s.drill.town import ClusterTown
 from tests.k8s.lab import images
 from tests.k8s.lab.assembly import running_cluster
@@ -43,6 +43,7 @@ def deployed(tmp_path_factory):
             cluster = stack.enter_context(running_cluster(tmp_path_factory.mktemp("lab")))
             images.build_and_load(cluster)
         town = ClusterTown(cluster, tmp_path_factory.mktemp("town"))
+        stack.callback(town.receiver.close)
         if kept:
             stack.callback(town.remove)
         town.deploy_plain()
@@ -56,7 +57,6 @@ def deployed(tmp_path_factory):
 def town(deployed):
     deployed.avoided = set()
     deployed.wait_until_whole()
-    deployed.pager.notices.clear()
     return deployed
 
 
@@ -77,11 +77,6 @@ def telephone_call(town):
         town.press(call, "release", "fire-2")
         line.hung_up_on()
         town.assert_ticketed(call)
-
-
-def wait_for_page(town, machine, since):
-    until(lambda: town.was_paged("MachineLost", machine=machine), "the alert", 300, pause=0.5)
-    print(f"\nThe alert about machine {machine} arrived after {time.monotonic() - since:.0f} s")
 
 
 def test_a_plain_town_becomes_replicated_with_its_history(town):
@@ -132,9 +127,10 @@ def test_a_node_dies_with_its_volumes_during_a_telephone_call(town):
             until(lambda: town.balancer.node != node, "the balancer to follow")
             line.hears(DESK), desk.hears(CALLER)
             assert not line.ended
-        wait_for_page(town, machine, began)
+        town.receiver.wait_for_loss(machine, began)
         with telephone_call(town):
             assert cluster.running() == [each for each in cluster.nodes if each != node]
+        assert not town.receiver.times("LineGroupDown", began), "it had moved, and was not down"
 
     def mend():
         cluster.wipe(node)
@@ -150,7 +146,7 @@ def test_a_node_is_cut_off(town):
         began = time.monotonic()
         cluster.cut(node)
         town.avoided = {node}
-        wait_for_page(town, machine, began)
+        town.receiver.wait_for_loss(machine, began)
 
     under_load(town, f"cut {node}", strike, lambda: cluster.mend(node))
 
@@ -208,10 +204,12 @@ def test_an_image_that_cannot_start_stops_the_roll_and_costs_no_call(town):
         status, said = town.roll("--wait=20")
         assert status == 1 and "these pods have not started" in said
         assert sum(not each["in_step"] for each in town.get("/machines")) == 1
+        assert sum(not is_ready(pod) for pod in town.objects("pods", f"{KIND}=etcd")) == 0
 
     def mend():
         town.use_image(images.TAG)
         assert town.roll()[0] == 0
+        assert not any(each["drained"] for each in town.get("/machines"))
 
     assert under_load(town, "roll a bad image", strike, mend) == 0
 
@@ -221,6 +219,7 @@ def test_a_new_image_and_plan_roll_through_with_no_call_refused(town):
     (town.plan.parent / "quay.csv").write_text(f"id,location\n{NEW_BOX},The quay\n")
     quay = {"name": "quay", "boxes": "quay.csv"}
     town.edit_plan(lambda plan: plan.setdefault("direct_lines", []).append(quay))
+    town.edit_plan(lambda plan: plan.pop("station"))
     town.use_image("next")
     town.render("--replicated")
     town.apply_secrets()
@@ -236,4 +235,6 @@ def test_a_new_image_and_plan_roll_through_with_no_call_refused(town):
     }
     assert [name_of(e).startswith("plan-") for e in town.objects("configmaps")].count(True) == 1
     town.carry(NEW_BOX)
+    until(lambda: not town.objects("pods", f"{KIND}=public-address"), "its pods to go", pause=1)
+    assert not any(e["drained"] or "public-address" in e["runs"] for e in town.get("/machines"))
     until(lambda: not town.alarms() & {("machines_disagree", f"machine-{m}") for m in "abc"})

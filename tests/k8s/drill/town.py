@@ -5,14 +5,13 @@ import secrets
 import shutil
 import subprocess
 import sys
-import threading
 from contextlib import suppress
 
 import tomlkit
 import yaml
 
 from tests.compose.images import run
-from tests.system.peers.devices import Pager
+from tests.system.peers.watching import AlertReceiver
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import TOCSIN, fetch, until
 from tocsin.ops.render.deployment import HTTP_PORT
@@ -27,6 +26,7 @@ simulate = true
 headquarters = [{ name = "fire", service = "fire", positions = ["fire-1", "fire-2"] }]
 direct_lines = [{ name = "north", boxes = "north.csv" }]
 alert_group = [{ name = "engine-1", members = "engine-1.csv" }]
+station = [{ name = "one" }]
 
 [sip]
 rtp_ports = [20000, 20019]
@@ -44,9 +44,7 @@ class ClusterTown(CheckedTown):
         if os.environ.get("TOCSIN_DRILL_PLAN") != "example":
             self.plan.write_text(PLAN)
         self.out, self.secrets = folder / "town/k8s", folder / "secrets"
-        self.pager = Pager(0)
-        self._receiver = self.pager.make((cluster.gateway, 0))
-        threading.Thread(target=self._receiver.serve_forever, daemon=True).start()
+        self.receiver = AlertReceiver(cluster.gateway)
         path = f"{cluster.tools / 'bin'}{os.pathsep}{os.environ['PATH']}"
         self._env = os.environ | {"KUBECONFIG": str(cluster.kubeconfig), "PATH": path}
         self._env["KUBECACHEDIR"] = str(folder / "kubectl")
@@ -117,8 +115,7 @@ class ClusterTown(CheckedTown):
             keys["replicas"] = [{"name": "grafana", "count": 0}]  # Debian has no Grafana.
 
         def receive(keys):
-            host, port = self._receiver.server_address
-            keys["receivers"][0]["webhook_configs"] = [{"url": f"http://{host}:{port}/"}]
+            keys["receivers"][0]["webhook_configs"] = [{"url": self.receiver.url}]
 
         self.render()
         self.edit("kustomization.yaml", choose)
@@ -160,13 +157,6 @@ class ClusterTown(CheckedTown):
     def node_of(self, machine):
         return self.objects("pods", f"{KIND}=machine,{MACHINE}={machine}")[0]["spec"]["nodeName"]
 
-    def was_paged(self, alert, **labels):
-        wanted = {"alertname": alert, **labels}.items()
-        told = (each for notice in self.pager.notices for each in notice["alerts"])
-        return any(e["status"] == "firing" and wanted <= e["labels"].items() for e in told)
-
     def remove(self):
-        self._receiver.shutdown()
-        self._receiver.server_close()
         self.cluster.kubectl("delete", "namespace", self.namespace, "--ignore-not-found")
         self.cluster.recycle_volumes()

@@ -8,6 +8,13 @@ for cgroup in $(awk '$2 ~ "^/sys/fs/cgroup" { print $2 }' /proc/mounts); do
     mount -o remount,bind,rw "$cgroup"
 done
 
+# As under systemd, the node's daemons share one group. Otherwise each of their threads would weigh
+# half as much as all the pods together, and starting one pod would starve the others.
+for tree in cpu cpuacct memory; do
+    mkdir -p "/sys/fs/cgroup/$tree/system"
+    echo $$ >"/sys/fs/cgroup/$tree/system/cgroup.procs"
+done
+
 # Only the settings of the node's own network namespace become writable.
 mkdir /run/proc
 mount -t proc proc /run/proc

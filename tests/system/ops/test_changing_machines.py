@@ -126,6 +126,25 @@ def test_a_machine_is_drained_while_a_box_rings(town):
     until(lambda: not any(row["drained"] for row in town.get("/machines")), "the undoing")
 
 
+def test_a_service_that_the_other_plans_lack_does_not_hold_up_a_drain(town):
+    usual, machine, other, new = town.plan.read_text(), town["a"], town["b"], "public-address"
+
+    def restart_with(text):
+        machine.stop()
+        town.plan.write_text(text)
+        machine.start()
+        town.wait_until_in_step()
+
+    restart_with(f'station = [{{ name = "one" }}]\n{usual}')
+    until(lambda: new in runs(other, "a"), "the new service to run")
+    done = tocsin("drain", "a", "--data", other.data)
+    assert (done.returncode, runs(other, "a")) == (0, [new])
+    assert done.stderr == f"warning: no other machine's plan has {new}\n"
+    restart_with(usual)
+    assert runs(other, "a") == []
+    other.cli("drain", "a", "--undo")
+
+
 @long_form
 @pytest.mark.parametrize("name", ["c", "d"])
 def test_a_machine_is_replaced_by_one_with_another_address(town, name):

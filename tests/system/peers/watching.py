@@ -1,13 +1,54 @@
-"""Holding the dashboards and the rules against a real Prometheus."""
+"""Holding the dashboards and the rules against a real Prometheus, and hearing its alerts."""
 
 import json
 import math
 import re
+import threading
 import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import urlencode
 
-from tests.system.towns.town import fetch
+from tests.system.towns.town import fetch, until
 from tocsin.ops.monitoring import alerts, grafana
+
+
+class AlertReceiver(ThreadingHTTPServer):
+    """An Alertmanager's webhook. It notes when each firing alert came, with its labels."""
+
+    def __init__(self, address):
+        super().__init__((address, 0), _Webhook)
+        self.url, self.told = f"http://{address}:{self.socket.getsockname()[1]}/", []
+        threading.Thread(target=self.serve_forever, daemon=True).start()
+
+    def server_bind(self):  # The usual one asks a resolver for its own name.
+        self.socket.bind(self.server_address)
+
+    def close(self):
+        self.shutdown()
+        self.server_close()
+
+    def times(self, alert, since, **labels):
+        wanted = {"alertname": alert, **labels}.items()
+        return [at for at, told in self.told if at > since and wanted <= told.items()]
+
+    def wait_for_loss(self, machine, since):
+        def times():
+            return self.times("MachineLost", since, machine=machine)
+
+        first = until(times, "the alert to reach the receiver", 300, pause=0.5)[0]
+        print(f"\nThe alert about machine {machine} arrived after {first - since:.0f} s")
+
+
+class _Webhook(BaseHTTPRequestHandler):
+    def do_POST(self):
+        alerts = json.loads(self.rfile.read(int(self.headers["Content-Length"])))["alerts"]
+        now = time.monotonic()
+        self.server.told += [(now, each["labels"]) for each in alerts if each["status"] == "firing"]
+        self.send_response(200)
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
 
 
 def ask(url, path, **parameters):

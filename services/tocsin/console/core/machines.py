@@ -83,6 +83,12 @@ class MachineViews:
         claimants = (each for each in self if instance in each.last.runs)
         return max(claimants, key=self._credit, default=None)
 
+    def only_on(self, machine: MachineView) -> list[str]:
+        """What it runs that no other machine could, since their plans lack it."""
+        others = [each.report for each in self if each is not machine and each.report]
+        known = {name for each in others for name in (*each.copies, *each.behind, *each.runs)}
+        return sorted({*machine.last.runs} - known) if known else []
+
     def agrees(self, machine: MachineView) -> bool | None:
         """Whether it has the plan and release that most have. In a tie, ours is the measure."""
         said = {each: (each.last.plan, each.last.release) for each in self if each.report}

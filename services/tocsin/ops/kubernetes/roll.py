@@ -6,11 +6,12 @@ from pathlib import Path
 
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.kubernetes import leftovers, order
+from tocsin.ops.kubernetes.drains import Drains
 from tocsin.ops.kubernetes.growing import grow
 from tocsin.ops.kubernetes.kubectl import Kubectl, label, name_of, reference
 from tocsin.ops.kubernetes.machines import PodMachines
 from tocsin.ops.kubernetes.rendering import BuiltRendering
-from tocsin.ops.render.k8s.objects import KIND, MACHINE, Object
+from tocsin.ops.render.k8s.objects import KIND, MACHINE, MOVES, Object
 from tocsin.ops.tools import TOOL_SECONDS
 from tocsin.wording import counted, listed
 
@@ -40,7 +41,7 @@ def roll(folder: Path, options: RollOptions, say: Say) -> None:
         say(f"Applied {folder} to the namespace {built.namespace}")
     if built.machines:
         if deployed and not plain:
-            _replace_pods(kubectl, built, machines, built.lacking(deployed), options, say)
+            _replace_pods(kubectl, built, machines, deployed, options, say)
         say("Waiting for every machine to be in step")
         machines.wait_until_whole(built.machines)
     else:
@@ -91,29 +92,50 @@ def _replace_pods(
     kubectl: Kubectl,
     built: BuiltRendering,
     machines: PodMachines,
-    unplanned: list[Object],
+    deployed: list[Object],
     options: RollOptions,
     say: Say,
 ) -> None:
-    wanted = set(map(name_of, built.workloads))
+    wanted, drains = set(map(name_of, built.workloads)), Drains(kubectl, deployed)
     in_step = list(filter(machines.is_in_step, built.machines))
+    for machine in sorted(drains.ours) if in_step else ():
+        say(f"Machine {machine}: ending the drain that an earlier roll began")
+        drains.end(machine, in_step[0])
     for machine in order.machine_order(built.machines, in_step, machines.with_sip()):
-        pods = {name_of(each): each for each in machines.outdated(machine, wanted, options.restart)}
-        kinds = {name: label(pod, KIND) for name, pod in pods.items()}
+        others = [each for each in built.machines if each != machine]
         try:
-            for step in order.steps(kinds, machine in in_step or machines.is_in_step(machine)):
-                machines.wait_until_in_step([each for each in built.machines if each != machine])
-                say(f"Machine {machine}: replacing {listed(step, most=order.COPIES_AT_ONCE)}")
-                machines.replace(machine, [pods[name] for name in step])
+            if pods := machines.outdated(machine, wanted, options.restart):
+                _take_turn(machines, drains, machine, others, pods, machine in in_step, say)
         except OpsError as error:
             raise OpsError(
                 f"the roll stopped at machine {machine}: {error}. No other pod was touched since. "
                 "Mend the cause or render the earlier version, and roll again"
             ) from None
         # Its old agent would have missed these, so they outlast it.
-        if gone := [each for each in unplanned if label(each, MACHINE) == machine]:
+        if gone := [each for each in built.lacking(deployed) if label(each, MACHINE) == machine]:
             say(f"Machine {machine}: deleting {listed(sorted(map(name_of, gone)), most=50)}")
             leftovers.remove_workloads(kubectl, built, gone)
+
+
+def _take_turn(
+    machines: PodMachines,
+    drains: Drains,
+    machine: str,
+    others: list[str],
+    outdated: list[Object],
+    in_step: bool,
+    say: Say,
+) -> None:
+    """Its services leave first, so that none of them waits for a server or shares a busy node."""
+    pods = {name_of(each): each for each in outdated}
+    machines.wait_until_in_step(others)
+    say(f"Machine {machine}: moving its services to the others")
+    drains.begin(machine, others[0])
+    for step in order.steps(pods, [name for name in pods if label(pods[name], MOVES)], in_step):
+        machines.wait_until_in_step(others)
+        say(f"Machine {machine}: replacing {step[0] if len(step) == 1 else f'{len(step)} pods'}")
+        machines.replace(machine, [pods[name] for name in step])
+    drains.end(machine, others[0])
 
 
 def _wait_for_plain(

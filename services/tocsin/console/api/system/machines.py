@@ -31,6 +31,7 @@ class MachineJson(TypedDict):
     unfit: Annotated[str | None, "Why it can run nothing, such as a failed disk."]
     hears: Annotated[list[str], "The other machines that it hears."]
     runs: Annotated[list[str], "The services that it runs, of those that can move."]
+    only_here: Annotated[list[str], "Those that cannot move now, since no other's plan has them."]
     behind: Annotated[list[str], "The services whose copy on it is not in step."]
     struck: Annotated[list[str], "Its processes that are held or frozen until they are revived."]
     release: str | None
@@ -162,6 +163,7 @@ def _machine_json(core: Console, machine: MachineView) -> MachineJson:
         "unfit": report.unfit or None,
         "hears": sorted(report.hears),
         "runs": sorted(name for name in report.runs if machines.running(name) is machine),
+        "only_here": machines.only_on(machine),
         "behind": sorted(report.behind),
         "struck": machine.struck,
         "release": machine.last.release or None,

@@ -1,18 +1,19 @@
-"""Does something to the town while it carries calls, and audits them afterwards."""
+"""Does something to a town in containers while it carries calls, and audits them afterwards."""
 
 import asyncio
 import time
 
 import uvloop
 
-from tests.k8s.drill.town import START_SECONDS
 from tocsin.ops.data.folder import Run
 from tocsin.ops.drill.drill import AFTERWARDS, Drill, DrillOptions
 from tocsin.ops.drill.report import ProgressTable
 from tocsin.ops.traffic.client import Client
 
+OPTIONS = DrillOptions(rate=1, wait=300)
 
-class _ClusterDrill(Drill):
+
+class _MendedDrill(Drill):
     async def try_out(self, fault, load):
         name, strike, mend = fault
         async with load.witnessed():
@@ -40,7 +41,7 @@ def under_load(town, name, strike, mend=lambda: None):
 
     async def run():
         async with Client.open(Run(town.urls, town.token)) as client:
-            drill = _ClusterDrill(client, DrillOptions(rate=1, wait=START_SECONDS / 3))
+            drill = _MendedDrill(client, OPTIONS)
             drill.verdicts = verdicts
             await drill.run([(name, strike, mend)], verdicts.append)
             return drill.unavailable
