@@ -41,7 +41,7 @@ def test_a_town_grown_from_one_host_keeps_its_history_users_token_and_live_call(
     assert [box["id"] for box in api.get("/boxes")] == town.boxes
     assert api.post("/session", **LOGIN)["token"]
     api.finish(town.live_call)
-    api.wait_for_ticket(town.live_call)
+    api.assert_ticketed(town.live_call)
     assert town.hosts["c"].tocsin("link").strip().endswith(f"/#token={api.token}")
 
 

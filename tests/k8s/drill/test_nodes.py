@@ -22,6 +22,7 @@ from tests.system.peers.sound import Headset
 from tests.system.towns.town import until
 from tests.system.towns.voiceville import CALLER, DESK
 from tests.system.voice.speech_gaps import timed
+from tocsin.ops.kubernetes.growing import WRITER
 from tocsin.ops.kubernetes.kubectl import is_ready, name_of
 from tocsin.ops.render.k8s.objects import INSTANCE, KIND, MACHINE
 from tocsin.plan.model.telephony import SIP_PORT
@@ -88,6 +89,15 @@ def test_a_plain_town_becomes_replicated_with_its_history(town):
     status, said = town.roll()
     assert status == 2 and "--grow" in said
     town.apply_secrets()
+
+    def spoil_the_copy(line):
+        if line.startswith("Stopping the town"):
+            town.kubectl("delete", "pod", WRITER, "--grace-period=1")
+
+    status, said = town.roll("--grow", on_line=spoil_the_copy)
+    assert status == 1 and "being started again as it was" in said
+    town.wait_until_whole()
+    assert town.tickets(call) and not town.objects("statefulsets", MACHINE)
     began = time.monotonic()
     assert town.roll("--grow")[0] == 0
     print(f"\nThe move took {time.monotonic() - began:.0f} s")

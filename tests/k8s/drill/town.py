@@ -81,7 +81,7 @@ class ClusterTown(CheckedTown):
     def apply_secrets(self):
         self.kubectl("apply", "--kustomize", self.secrets)
 
-    def roll(self, *flags):
+    def roll(self, *flags, on_line=bool):
         """The exit status and all that it said, which also goes to the terminal."""
         # An administrator's own computer would not take its time from the nodes.
         command, said = list(map(str, ("nice", "-n19", TOCSIN, "roll", self.out, *flags))), []
@@ -90,6 +90,7 @@ class ClusterTown(CheckedTown):
             for line in rolling.stdout:
                 said.append(line)
                 print(f"    {line}", end="", file=sys.stderr, flush=True)
+                on_line(line)
         return rolling.returncode, "".join(said)
 
     def edit_plan(self, change):
