@@ -64,7 +64,8 @@ def town(deployed):
 @contextmanager
 def telephone_call(town):
     """Gives the telephone's end and the dispatcher's, once each hears the other."""
-    until(lambda: town.balancer.healthy() == [town.balancer.node], "one node to have sip")
+    node, balancer = town.node_of(town.machine_with("sip")), town.balancer
+    until(lambda: balancer.healthy() == [balancer.node] == [node], "the balancer to lead to sip")
     password = town.insist("PUT", f"/phones/{BOX}", {})[1]["password"]
     server = town.balancer.address, SIP_PORT
     with closing(Phone(server, BOX, password, town.cluster.gateway)) as phone:
