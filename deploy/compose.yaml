@@ -817,7 +817,7 @@ services:
       - --storage.tsdb.retention.time=15d
       - --storage.tsdb.retention.size=4GB
     environment:
-      CONFIG_DIGEST: 82b78b4d80c0846e
+      CONFIG_DIGEST: 1a9c7c9dc2eeb2cf
     ports: ['127.0.0.1:${PROMETHEUS_PORT:-9090}:9090']
     networks: [metrics, outside]
     volumes: ['./prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']

@@ -278,7 +278,7 @@ groups:
           description: '{{ $labels.instance }} is dead, frozen or off both buses.'
           runbook: docs/operating/runbook.md#servicedown
       - alert: BusDown
-        expr: tocsin:bus_reach:ratio < 0.5
+        expr: max without (host) (tocsin:bus_reach:ratio < 0.5)
         for: 4s
         labels:
           severity: warning
@@ -296,7 +296,7 @@ groups:
           description: Nothing gets through. Accepted calls are on disk, and ring when a bus returns.
           runbook: docs/operating/runbook.md#bothbusesdown
       - alert: BusLinkDown
-        expr: tocsin_bus_up == 0 and on (town, instance) tocsin:service_up == 1 and on (town, bus) tocsin:bus_reach:ratio >= 0.5
+        expr: max without (host) (tocsin_bus_up == 0 and on (town, instance) tocsin:service_up == 1 and on (town, bus) tocsin:bus_reach:ratio >= 0.5)
         for: 30s
         labels:
           severity: warning
@@ -368,7 +368,7 @@ groups:
           description: '{{ $labels.instance }} cannot store, so it confirms nothing new.'
           runbook: docs/operating/runbook.md#diskfault
       - alert: SupervisorDown
-        expr: tocsin_supervisor_up == 0
+        expr: max without (host) (tocsin_supervisor_up == 0)
         for: 4s
         labels:
           severity: critical
@@ -377,7 +377,7 @@ groups:
           description: If {{ $labels.instance }} fails, nothing will restart it.
           runbook: docs/operating/runbook.md#supervisordown
       - alert: RecordsWaiting
-        expr: min_over_time(tocsin_outbox_offered_records[1m]) > 0
+        expr: max without (host) (min_over_time(tocsin_outbox_offered_records[1m]) > 0)
         for: 4m
         labels:
           severity: warning
@@ -386,7 +386,7 @@ groups:
           description: '{{ $labels.instance }} has had tickets or records in its outbox for five minutes.'
           runbook: docs/operating/runbook.md#recordswaiting
       - alert: ServiceRestarting
-        expr: changes(process_start_time_seconds{job="tocsin"}[10m]) > 3
+        expr: max without (host) (changes(process_start_time_seconds{job="tocsin"}[10m]) > 3)
         for: 4s
         labels:
           severity: warning
@@ -404,7 +404,7 @@ groups:
           description: '{{ $labels.instance }} has logged an exception.'
           runbook: docs/operating/runbook.md#handlererrors
       - alert: MajorAlarmUnacknowledged
-        expr: tocsin_unacknowledged_major_alarms > 0
+        expr: max without (host) (tocsin_unacknowledged_major_alarms > 0)
         for: 5m
         labels:
           severity: warning
@@ -422,7 +422,7 @@ groups:
           description: No other alert can be relied on.
           runbook: docs/operating/runbook.md#townunwatched
       - alert: CallUnanswered
-        expr: tocsin_longest_unanswered_seconds > 30
+        expr: max without (host) (tocsin_longest_unanswered_seconds > 30)
         for: 4s
         labels:
           severity: critical
@@ -449,7 +449,7 @@ groups:
           description: 'Calls held at {{ $labels.place }}: {{ $value }}.'
           runbook: docs/operating/runbook.md#alltrunksbusy
       - alert: LineFault
-        expr: tocsin_lines_in_trouble > 0
+        expr: max without (host) (tocsin_lines_in_trouble > 0)
         for: 4s
         labels:
           severity: warning
@@ -458,7 +458,7 @@ groups:
           description: 'Faulty lines at {{ $labels.place }}: {{ $value }}.'
           runbook: docs/operating/runbook.md#linefault
       - alert: LinesUnsupervised
-        expr: tocsin_lines_unsupervised > 0
+        expr: max without (host) (tocsin_lines_unsupervised > 0)
         for: 4s
         labels:
           severity: warning
@@ -476,7 +476,7 @@ groups:
           description: A call was turned away, or SIP's port is not open. The console's alarms give the cause.
           runbook: docs/operating/runbook.md#callrefused
       - alert: TrunkFault
-        expr: tocsin_trunks_in_trouble > 0
+        expr: max without (host) (tocsin_trunks_in_trouble > 0)
         for: 4s
         labels:
           severity: warning
@@ -539,7 +539,7 @@ groups:
           description: Site {{ $labels.site }} carries no wide-area calls.
           runbook: docs/operating/runbook.md#siteisolated
       - alert: ChannelFailed
-        expr: tocsin_failed_channels > 0
+        expr: max without (host) (tocsin_failed_channels > 0)
         for: 30s
         labels:
           severity: warning
@@ -557,7 +557,7 @@ groups:
           description: Site {{ $labels.site }} needs a person.
           runbook: docs/operating/runbook.md#guardoggaveup
       - alert: ActivityDropped
-        expr: increase(tocsin_site_activity_dropped_total[5m]) > 0
+        expr: max without (host) (increase(tocsin_site_activity_dropped_total[5m]) > 0)
         for: 4s
         labels:
           severity: critical

@@ -203,6 +203,10 @@ def machine_stories():
     yield takeovers(Story("FrequentTakeovers", during=36, after=360), (1, 3, 4), "lost")
     yield takeovers(Story(during=36), (1, 2), "lost")
     yield takeovers(Story(during=36), (1, 3, 4), "spread")
+    # An alert stands through its service's move.
+    faulty, line_group = Story("LineFault"), ("tocsin_lines_in_trouble", "line-group-north")
+    faulty.values(*line_group, [0] * BEFORE + [1, 1, "stale"], host="a")
+    yield faulty.values(*line_group, ["_"] * (BEFORE + 2) + [1] + [0] * AFTER, host="b")
     # A service is down only when it is up on no machine.
     for fires, successor in (([], 1), (["PrinterDown"], 0)):
         moved = Story(*fires).gauge("up", "printer-fire", 0, 0, host="c")

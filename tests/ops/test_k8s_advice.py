@@ -11,10 +11,12 @@ from tests.ops.manifests import (
     with_components,
     with_every_component,
 )
-from tests.ops.rendering import awkward_plan, kustomize, render
+from tests.ops.rendering import awkward_plan, files_in, kustomize, render
+from tocsin.cli import deploying
 from tocsin.console.api.alerting.alerts import MAX_WAV_BYTES
 from tocsin.console.api.database.backup import MAX_BACKUP_BYTES
 from tocsin.importers.formats.grid import MAX_FILE_BYTES
+from tocsin.ops.errors import UsageError
 from tocsin.ops.render.k8s import advice
 from tocsin.ops.render.k8s.footprint import claim_gibibytes, footprint, quantity
 from tocsin.ops.render.k8s.ingress import UPLOAD_MEGABYTES
@@ -62,7 +64,7 @@ def test_the_example_has_no_warning_and_says_what_it_asks_for(tmp_path, capsys):
     objects = kustomize(render("k8s", None, tmp_path))
     said = capsys.readouterr()
     assert not said.err and f"asks for {footprint(objects)}\n" in said.out
-    assert f"namespace, tocsin-riverton. Then run `tocsin roll {tmp_path}`" in said.out
+    assert "namespace tocsin-riverton" in said.out and f"`tocsin roll {tmp_path}`" in said.out
     # It must apply over the claim that a deployed example already has.
     assert claim_gibibytes(named(objects, "PersistentVolumeClaim")["data-recorder-0"]) == 1
 
@@ -100,6 +102,20 @@ def test_a_real_town_is_told_what_keeps_its_telephones_from_it(rendered, tmp_pat
     assert "lists components/telephones" in said and "until [sip] has an `address`" in said
     list_components(tmp_path / "k", "recordings", "telephones")
     assert not rendered('address = "192.0.2.7"', simulate="false")
+
+
+def test_a_town_whose_namespace_is_not_its_names_is_told_so(rendered, tmp_path):
+    rendered()
+    edit(tmp_path / "k/kustomization.yaml", "namespace: ", "namespace: old-")
+    assert "keeps this town in the namespace old-tocsin-" in rendered()
+
+
+def test_nothing_is_rendered_among_the_secrets(tmp_path):
+    deploying.secrets(tmp_path, replicated=True)
+    written = files_in(tmp_path)
+    with pytest.raises(UsageError, match="holds a town's secrets"):
+        render("k8s", None, tmp_path)
+    assert files_in(tmp_path) == written and "kustomization.yaml" in written
 
 
 def test_a_machine_too_large_for_a_node_is_warned_of(rendered, monkeypatch):

@@ -141,9 +141,11 @@ def test_secrets_that_cannot_be_written_say_where(tmp_path):
         deploying.secrets(tmp_path / "file")
 
 
-def test_secrets_say_when_they_are_the_examples(tmp_path, capsys):
+def test_secrets_say_whose_they_are_and_whether_they_are_new(tmp_path, capsys):
     deploying.secrets(tmp_path)
-    assert "for the example town, since no plan was named" in capsys.readouterr().out
+    assert "example town, since no plan was named\nThey are new" in capsys.readouterr().out
+    deploying.secrets(tmp_path, EXAMPLE_PLAN)
+    assert "for Riverton\nNo secret has changed" in capsys.readouterr().out
 
 
 def test_a_bus_starts_with_the_keys_made_for_another_plan(tmp_path):

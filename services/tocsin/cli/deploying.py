@@ -185,18 +185,21 @@ def secrets(
     ] = False,
 ) -> None:
     """Write a deployment's credentials, a folder for each holder. Those that exist stay valid."""
+    from tocsin.ops.data.folder import SECRETS_FILE
     from tocsin.ops.instances import instances
     from tocsin.ops.render.k8s.replicated.plan import replicated_plan
-    from tocsin.ops.security.folders import write_secrets
+    from tocsin.ops.security.folders import ROOT, write_secrets
     from tocsin.ops.security.machine_keys import MACHINE
     from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
+    k8s = k8s or replicated
     if folder.is_file():
         raise UsageError(f"{folder} is a file; name the folder for the secrets, and then the plan")
     if imported:
         from tocsin.ops.security.importing import import_secrets
 
         import_secrets(folder, sys.stdin)
+    made = not (folder / ROOT / SECRETS_FILE).exists()
     read = replicated_plan if replicated else load_plan
     town = read(plan or EXAMPLE_PLAN)
     if k8s and not town.machines and (folder / MACHINE).exists():
@@ -211,3 +214,6 @@ def secrets(
         write_secrets_kustomization(folder, written)
     whose = town.name if plan else "the example town, since no plan was named"
     print(f"Wrote the secrets of {len(written)} holders to {folder}, for {whose}")
+    print(
+        "They are new, so no town that already runs has them" if made else "No secret has changed"
+    )

@@ -8,12 +8,13 @@ import typer
 
 from tocsin.cli.options import DEFAULT_DATA, Data, Json, Name, Secrets
 from tocsin.ops.data.folder import DataDir, Run
-from tocsin.ops.data.machine_mark import MARK_FILE
+from tocsin.ops.data.machine_mark import MARK_FILE, marked_machine
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.supervisor.control import check_running, order
 from tocsin.wire import names
 
 REVIVE_SECONDS = 20.0
+USUAL_URL = "http://127.0.0.1:8520"
 COLUMNS = ("name", "state", "role", "pid", "restarts", "url", "trouble")
 
 Hold = Annotated[bool, typer.Option("--hold", help="Keep it down until it is revived.")]
@@ -74,10 +75,11 @@ def link(
     secrets: Secrets = None,
     url: Annotated[
         str, typer.Option(envvar="TOCSIN_URL", help="With --secrets: where the console is.")
-    ] = "http://127.0.0.1:8520",
+    ] = USUAL_URL,
 ) -> None:
     """Print a link that opens the console, signed in. It holds the token."""
-    if secrets:
+    # A machine's container has secrets too, but only its run file says where the console listens.
+    if secrets and not (url == USUAL_URL and marked_machine(DataDir(data))):
         from tocsin.ops.security.credentials import read_credentials
 
         if not (token := read_credentials(secrets).token):

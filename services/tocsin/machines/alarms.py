@@ -6,6 +6,7 @@ from tocsin.machines.claims import Claims
 from tocsin.machines.peers import Peers
 from tocsin.runtime.core import Io
 from tocsin.wire import names
+from tocsin.wire.machines import absent
 from tocsin.wire.machines_pb2 import MachineReport
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 from tocsin.wording import listed
@@ -44,7 +45,10 @@ class MachineAlarms:
         return f"machine {machine} is not answering{after}"
 
     def _lag(self, own: MachineReport, lagging_files: str) -> str:
-        if missing := [row.name for row in own.processes if row.missing]:
+        strangers, missing = absent(own.processes)
+        if strangers:
+            return f"its agent's secrets are not those of {listed(strangers, most=3)}"
+        if missing:
             return f"it has no running container for {listed(missing, most=3)}"
         if own.behind:
             return f"it has no current copy of {listed(list(own.behind), most=3)}"

@@ -24,6 +24,8 @@ class Host:
         self.secrets = stack.clone / "secrets.json"
         self.env = stack.env | {
             "COMPOSE_PROJECT_NAME": f"{stack.project}-{name}",
+            # The hosts share one engine, whose work for one of them would starve the others.
+            "COMPOSE_PARALLEL_LIMIT": "2",
             "OLD_PROJECT": stack.project,
             "TOCSIN_NETWORK": f"container:{network.container(name)}",
         }

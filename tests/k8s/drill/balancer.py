@@ -10,10 +10,10 @@ CHECK_SECONDS = 0.25
 
 class Balancer:
     def __init__(self, town):
-        self._town, self._cluster, self._stop = town, town.cluster, threading.Event()
+        self._cluster, self._stop = town.cluster, threading.Event()
         found = self._cluster.get("--namespace", town.namespace, "service", "telephones")
         self._port = found["spec"]["healthCheckNodePort"]
-        self.node = self.address = None
+        self.node, self.address = None, self._cluster.give_address(town.namespace, "telephones")
         self._thread = threading.Thread(target=self._follow, daemon=True)
         self._thread.start()
 
@@ -35,6 +35,5 @@ class Balancer:
         while not self._stop.wait(CHECK_SECONDS):
             if (healthy := self.healthy()) and self.node not in healthy:
                 with suppress(AssertionError):  # A node may go while it is being told.
-                    namespace = self._town.namespace
-                    self.address = self._cluster.balance(namespace, "telephones", healthy[0])
+                    self._cluster.lead(self.address, healthy[0])
                     self.node = healthy[0]

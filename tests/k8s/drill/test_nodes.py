@@ -49,8 +49,7 @@ def deployed(tmp_path_factory):
             stack.callback(town.remove)
         town.deploy_plain()
         town.balancer = stack.enter_context(closing(Balancer(town)))
-        address = until(lambda: town.balancer.address, "the telephones' address")
-        town.edit_plan(lambda plan: plan["sip"].update(address=address))
+        town.edit_plan(lambda plan: plan["sip"].update(address=town.balancer.address))
         yield town
 
 
@@ -162,7 +161,7 @@ def test_a_node_is_cut_off(town):
     under_load(town, f"cut {node}", strike, lambda: cluster.mend(node))
 
 
-def test_a_node_is_drained_and_its_machine_gets_a_new_claim(town):
+def test_a_node_is_drained(town):
     cluster, node = town.cluster, town.node_of(machine := town.machine_with(LINE_GROUP))
 
     def strike():
@@ -175,12 +174,43 @@ def test_a_node_is_drained_and_its_machine_gets_a_new_claim(town):
             cluster.kubectl("drain", other["spec"]["nodeName"], *flags)
         assert town.machine_with(LINE_GROUP) != machine
 
+    under_load(town, f"drain {node}", strike, lambda: cluster.kubectl("uncordon", node))
+
+
+def test_a_node_is_replaced_for_good_by_one_of_the_same_name(town):
+    cluster, node = town.cluster, town.node_of(machine := town.machine_with(LINE_GROUP))
+
+    def claim():
+        return cluster.get("--namespace", town.namespace, "pvc", f"machine-{machine}")["metadata"]
+
+    def strike():
+        town.avoided = {node}
+        cluster.kill(node)
+
     def mend():
-        town.kubectl("delete", "pvc", f"machine-{machine}")
-        cluster.kubectl("uncordon", node)
+        cluster.kubectl("delete", "node", node)
+        cluster.wipe(node)
+        cluster.start(node)
+        town.kubectl("delete", "pvc", f"machine-{machine}", "--wait=false")
+        status, said = town.roll("--wait=1")
+        assert status == 1 and f"the claim machine-{machine} is being deleted" in said
+        town.kubectl("delete", "pods", "-l", f"{MACHINE}={machine}", "--wait=false")
         assert town.roll()[0] == 0
 
-    under_load(town, f"drain {node}", strike, mend)
+    old = claim()["uid"]
+    under_load(town, f"replace {node}", strike, mend)
+    assert claim()["uid"] != old
+
+
+def test_a_roll_with_another_towns_secrets_is_refused(town):
+    other = town.folder / "other-secrets"
+    town.tocsin("secrets", other, town.plan, "--k8s", "--replicated")
+    town.kubectl("apply", "--kustomize", other)
+    try:
+        status, said = town.roll()
+    finally:
+        town.apply_secrets()
+    assert status == 2 and "are not those that its town runs with" in said
 
 
 def test_a_service_is_found_and_killed(town):

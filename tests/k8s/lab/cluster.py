@@ -129,11 +129,8 @@ class Cluster(Client):
         self.on(node, "sysctl", f"net.ipv4.conf.eth0.proxy_arp={proxy_arp}")
         forget_neighbours(self.name)
 
-    def balance(self, namespace, service, node):
-        """The address of a LoadBalancer Service, which from now on leads to that node.
-
-        Nothing moves it when the node fails: the test calls this again, as a balancer would.
-        """
+    def give_address(self, namespace, service):
+        """The address of a LoadBalancer Service, which leads nowhere until `lead` is called."""
         found = self.get("--namespace", namespace, "service", service)
         # Cluster addresses are unique, so the one at the same place in our range is too.
         ours = self.addresses
@@ -142,14 +139,18 @@ class Cluster(Client):
         status = json.dumps({"status": {"loadBalancer": {"ingress": [{"ip": address}]}}})
         patch = "patch", "service", service, "--subresource=status", "--type=merge"
         self.kubectl("--namespace", namespace, *patch, "--patch", status)
-        for each in self.running():
-            self.on(each, "ip", "route", "flush", "exact", f"{address}/32")
-        # The node answers ARP for an address that it routes to this device.
-        self.on(node, "ip", "route", "add", address, "dev", "services")
-        rules = "iptables", "--wait", "--table=nat", "--list-rules", "KUBE-SERVICES"
-        until(lambda: f" {address}/32 " in self.on(node, *rules), "a ready endpoint", 60, pause=0.5)
-        forget_neighbours(self.name)
         return address
+
+    def lead(self, address, node):
+        """Nothing moves it when the node fails: the test calls this again, as a balancer would."""
+
+        def route(each):  # A node answers ARP for an address that it routes to this device.
+            change = "replace" if each == node else "flush exact"
+            self.on(each, "ip", "route", *change.split(), f"{address}/32", "dev", "services")
+
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(route, self.running()))
+        forget_neighbours(self.name)
 
     def _volumes(self, node):
         return self.folder / node / "volumes"

@@ -35,12 +35,12 @@ class Hub:
     def __init__(self, plan, folder, stack):
         self.selector = stack.enter_context(selectors.DefaultSelector())
         wanted = [p for p in machine_parts(Layout(plan, 9000), "a", True) if p.name in self.NAMES]
-        self.line = stack.enter_context(closing(PartsLine(wanted, folder, self.selector)))
+        self.line = stack.enter_context(closing(PartsLine(wanted, folder, "ours", self.selector)))
         self.line.listen(self.selector, lambda: self.own.extend(self.line.assignments()))
         self.own, self.told, self.answers = [], Processes(), {}
         self.parts, self.heard, self.rows = {}, {}, {}
         for part in wanted:
-            self.parts[part.name] = line = PartLine(folder / part.folder)
+            self.parts[part.name] = line = PartLine(folder / part.folder, "ours")
             self.heard[part.name], self.rows[part.name] = (heard := []), []
             line.listen(self.selector, lambda h=heard, line=line: h.extend(line.assignments()))
             stack.callback(line.close)
@@ -104,7 +104,7 @@ def test_a_part_that_goes_is_missing_and_is_told_again_when_it_returns(hub):
 
 def test_a_part_that_falls_silent_or_talks_nonsense_is_missing(hub, monkeypatch):
     del hub.rows[PRINTER]
-    hub.parts[PRINTER]._socket.send(b"\xff" * 50)
+    hub.parts[PRINTER]._socket.send(b"ours" + b"\xff" * 50)
     hub.until(lambda: hub.missing() == [PRINTER])
     del hub.rows[ETCD]
     monkeypatch.setattr(lines, "SILENT_SECONDS", 2 * lines.TELL_SECONDS)

@@ -7,8 +7,12 @@ import pytest
 from tests.needs import long_form, program
 from tests.system.towns.machines import PATIENCE, SMALL_PLAN
 from tests.system.towns.parts import PartedTown
-from tests.system.towns.town import until
-from tocsin.plan.load import EXAMPLE_PLAN
+from tests.system.towns.town import tocsin, until
+from tocsin.ops.cluster.parts.probes import KEYS, UNKNOWN
+from tocsin.ops.instances import instances
+from tocsin.ops.security.folders import write_secrets
+from tocsin.ops.security.machine_keys import PREFIX_FILE, fingerprint
+from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 
 pytestmark = pytest.mark.machines
 LINE_GROUP, SIP = "line-group-north", "sip"
@@ -53,6 +57,30 @@ def test_a_service_whose_container_dies_moves_and_its_machine_is_out_of_step(tow
     first.start_part(LINE_GROUP)
     until(lambda: shown(town, first)["in_step"] and not alarm(), "it to be in step", PATIENCE)
     assert first.probe(LINE_GROUP) == ""
+
+
+def test_a_waiting_copy_with_other_secrets_does_not_look_healthy(town, tmp_path):
+    machine = next(each for each in town if each is not town.where(LINE_GROUP))
+    write_secrets(tmp_path, instances(load_plan(town.plan)), tls=False)
+    machine.signal_part(LINE_GROUP, signal.SIGKILL)
+    machine.start_part(LINE_GROUP, secrets=tmp_path)
+    said = f"agent's secrets are not those of {LINE_GROUP}"
+    until(lambda: any(said in each["text"] for each in town.get("/alarms")), "the alarm", PATIENCE)
+    assert not shown(town, machine)["in_step"]
+    assert "its secrets are not those of its machine's agent" in machine.probe(LINE_GROUP)
+    assert f"its secrets are not those of {LINE_GROUP}" in machine.probe(machine.agent)
+    for folder, answer in ((town.secrets, ""), (tmp_path, f"not ready: {UNKNOWN}")):
+        route = KEYS + fingerprint((folder / "console" / PREFIX_FILE).read_text())
+        assert machine.probe(machine.agent, route) == answer
+    machine.signal_part(LINE_GROUP, signal.SIGKILL)
+    machine.start_part(LINE_GROUP)
+
+
+def test_the_agent_and_the_console_each_give_a_link_to_their_own_machine(town):
+    machine = town["b"]
+    for name, holder in ((machine.agent, "machine"), ("console-b", "console")):
+        where = "--secrets", town.secrets / holder, "--data", machine.data.with_name(name)
+        assert tocsin("link", *where).stdout == f"{machine.url}/#token={town.token}\n"
 
 
 def test_only_the_active_sip_is_ready_and_a_console_can_strike_it(town):

@@ -211,6 +211,31 @@ def test_a_browser_that_could_not_move_is_warned_beforehand(page, town):
     expect(region(page, "Warnings")).to_contain_text("cannot reach any other console")
 
 
+# It surveys twice with a fresh copy of the module, and names the machines that it could not reach.
+SURVEY = """async (copy) => {
+  const { request, learnConsoles } = await import("/lib/api.js");
+  const { survey, isOutOfReach } = await import(`/lib/consoles.js?${copy}`);
+  await learnConsoles();
+  const [machines, now] = [await request("GET", "/machines"), performance.now];
+  for (const later of [0, 1e6]) {
+    performance.now = () => now.call(performance) + later;
+    const surveyed = survey(machines);
+    performance.now = now;
+    await surveyed;
+  }
+  return machines.filter(isOutOfReach).map((each) => each.name);
+}"""
+
+
+@long_form
+def test_a_browser_behind_a_load_balancer_is_not_warned(page, town):
+    page.route(re.compile(f"//({HOSTS['b']}|{HOSTS['c']}):"), lambda route: route.abort())
+    sign_in(page, town["a"], "day")
+    assert page.evaluate(SURVEY, "direct") == ["b", "c"]
+    page.route("**/api/v1/consoles", lambda route: route.fulfill(json={"town": "T", "urls": []}))
+    assert page.evaluate(SURVEY, "balanced") == []
+
+
 def test_without_a_majority_every_page_and_prometheus_say_so(page, browser, town):
     url = town["a"].status()["prometheus"]["url"]
     sign_in(page, town["a"], "day")

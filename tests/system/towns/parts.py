@@ -46,11 +46,11 @@ class PartedMachine(Machine):
         if wait:
             self.wait_until_ready()
 
-    def start_part(self, name):
+    def start_part(self, name, secrets=None):
         shutil.rmtree(own := self._own / name, ignore_errors=True)
         own.mkdir(parents=True)
         where = "--machine-data", self.disk, "--data", own, "--port", self.port
-        secrets = "--secrets", self.secrets / self.parts[name].holder
+        secrets = "--secrets", (secrets or self.secrets) / self.parts[name].holder
         line = own, "part", name, self.plan, "--machine", self.name, *where, *secrets
         print(*line, sep="\t", file=self.process.stdin, flush=True)
 

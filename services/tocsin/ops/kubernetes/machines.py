@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from tocsin.ops.cluster.layout import PROBES
-from tocsin.ops.cluster.parts.probes import READY, TOWN
+from tocsin.ops.cluster.parts.probes import KEYS, READY, TOWN, UNKNOWN
 from tocsin.ops.errors import OpsError
 from tocsin.ops.kubernetes.kubectl import (
     Kubectl,
@@ -38,6 +38,11 @@ class PodMachines:
         except OpsError:
             return False
         return True
+
+    def have_other_secrets(self, fingerprint: str) -> bool:
+        """Some agent that answers has other secrets than these, and none has these."""
+        answers = [self._ask(agent, KEYS + fingerprint) for agent in self._agents()]
+        return all(answers) and any(UNKNOWN in each for each in answers)
 
     def with_sip(self) -> str:
         copies = self._kubectl.get("pods", f"{KIND}={names.SIP}")
@@ -85,7 +90,14 @@ class PodMachines:
         wait_out(lambda: self._trouble(machines, READY), self._patience)
 
     def wait_until_whole(self, machines: Collection[str]) -> None:
-        wait_out(lambda: self._trouble(machines, TOWN), self._patience)
+        """An agent knows only that some machine is not in step, so that one is asked why."""
+        try:
+            wait_out(lambda: self._trouble(machines, TOWN), self._patience)
+        except OpsError:
+            every = sorted(label(each, MACHINE) for each in self._agents())
+            if cause := self._trouble(every, READY):
+                raise OpsError(f"after {self._patience:g} s, {cause}") from None
+            raise
 
     def _agents(self) -> list[Object]:
         return self._kubectl.get("pods", f"{KIND}={AGENT}")
@@ -104,4 +116,7 @@ class PodMachines:
         probe = "tocsin-probe", str(HTTP_PORT + PROBES), route
         limit = f"--request-timeout={PROBE_SECONDS:g}s"
         done = run_tool(*self._kubectl.command, limit, "exec", name_of(agent), "--", *probe)
-        return (done.stderr.strip().partition("\n")[0] or "no answer") if done.returncode else ""
+        said = done.stderr.strip().partition("\n")[0]
+        if not done.returncode or said.startswith("not ready: "):
+            return said.removeprefix("not ready: ") if done.returncode else ""
+        return f"its agent on {agent['spec']['nodeName']} does not answer ({said[-80:]})"

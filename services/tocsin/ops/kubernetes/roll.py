@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from tocsin.ops.errors import OpsError, UsageError
-from tocsin.ops.kubernetes import leftovers, order
+from tocsin.ops.errors import OpsError
+from tocsin.ops.kubernetes import checks, leftovers, order
 from tocsin.ops.kubernetes.drains import Drains
 from tocsin.ops.kubernetes.growing import grow
 from tocsin.ops.kubernetes.kubectl import Kubectl, label, name_of, reference
@@ -32,7 +32,8 @@ def roll(folder: Path, options: RollOptions, say: Say) -> None:
     kubectl = Kubectl(built.namespace, options.context)
     deployed = kubectl.get("deployments,statefulsets", KIND)
     plain = [each for each in deployed if not label(each, MACHINE)]
-    _check(built, kubectl, deployed, plain, options)
+    checks.check(built, kubectl, deployed, plain, options.grow, options.restart)
+    checks.wait_for_deleted_claims(kubectl, built, options.patience, say)
     machines = PodMachines(kubectl, options.patience)
     if built.machines and plain:
         grow(kubectl, built, plain, options.patience, say)
@@ -51,43 +52,6 @@ def roll(folder: Path, options: RollOptions, say: Say) -> None:
     say("The town runs as it is rendered")
 
 
-def _check(
-    built: BuiltRendering,
-    kubectl: Kubectl,
-    deployed: list[Object],
-    plain: list[Object],
-    options: RollOptions,
-) -> None:
-    where, running = built.namespace, sorted({label(each, MACHINE) for each in deployed} - {""})
-    if running and plain:
-        raise UsageError(
-            f"{where} has both a plain town and a replicated one, which lacks its history. Delete "
-            f"the new one with `kubectl -n {where} delete statefulsets,pvc -l {MACHINE}`, and then "
-            "run this with --grow"
-        )
-    if running and running != built.machines:
-        raise UsageError(
-            f"{where} has a town on the machines {listed(running)}, and this rendering has "
-            f"{listed(built.machines) or 'none'}; render it with --replicated and the same machines"
-        )
-    if built.machines and plain and not options.grow:
-        raise UsageError(
-            f"{where} has a town that is not replicated. Moving it takes it out of service until "
-            "the new pods have started, so choose a time and run this again with --grow"
-        )
-    if options.restart and not built.machines:
-        raise UsageError("--restart is for a replicated town")
-    held = kubectl.run("get", "secrets", "--output=name").split()
-    if absent := sorted(name for name in built.secrets() if f"secret/{name}" not in held):
-        flags = "--k8s --replicated" if built.machines else "--k8s"
-        raise UsageError(
-            f"{where} lacks the Secret {listed(absent)}; run `tocsin secrets` with {flags} and "
-            "this plan, and apply its folder"
-        )
-    # A rendering that the cluster would refuse in part must change nothing.
-    kubectl.apply(built.objects, dry_run=True)
-
-
 def _replace_pods(
     kubectl: Kubectl,
     built: BuiltRendering,
@@ -98,6 +62,8 @@ def _replace_pods(
 ) -> None:
     wanted, drains = set(map(name_of, built.workloads)), Drains(kubectl, deployed)
     in_step = list(filter(machines.is_in_step, built.machines))
+    for machine in (each for each in built.machines if each not in in_step):
+        say(f"Machine {machine} is not in step, so it comes first")
     for machine in sorted(drains.ours) if in_step else ():
         say(f"Machine {machine}: ending the drain that an earlier roll began")
         drains.end(machine, in_step[0])
@@ -106,6 +72,10 @@ def _replace_pods(
         try:
             if pods := machines.outdated(machine, wanted, options.restart):
                 _take_turn(machines, drains, machine, others, pods, machine in in_step, say)
+        except KeyboardInterrupt:
+            if machine in drains.ours:
+                say(f"Interrupted. Machine {machine} stays drained until you roll again")
+            raise
         except OpsError as error:
             raise OpsError(
                 f"the roll stopped at machine {machine}: {error}. No other pod was touched since. "

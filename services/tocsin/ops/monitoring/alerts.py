@@ -305,13 +305,22 @@ RECORDS = {
 }
 
 
+def _on_any_machine(expr: str) -> str:
+    """A service that moves would otherwise end its alerts, and raise them again from there."""
+    return (
+        expr
+        if " by (" in expr or expr.startswith((UP, "absent"))
+        else f"max without (host) ({expr})"
+    )
+
+
 def rule_group() -> dict[str, object]:
     """There is one group, so that the alerts see each recorded value as soon as it is made."""
     rules: list[dict[str, object]] = [{"record": name, "expr": e} for name, e in RECORDS.items()]
     rules += (
         {
             "alert": alert.name,
-            "expr": alert.expr,
+            "expr": _on_any_machine(alert.expr),
             "for": alert.wait,
             "labels": {"severity": alert.severity},
             "annotations": {
@@ -347,7 +356,7 @@ def alertmanager_config() -> str:
 
     route = {
         "receiver": "on-call",
-        "group_by": ["town", "alertname"],
+        "group_by": ["town", "alertname", "machine"],  # One machine's loss never delays another's.
         "group_wait": "10s",
         "group_interval": "1m",
         "repeat_interval": "1h",

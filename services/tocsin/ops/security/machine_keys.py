@@ -4,6 +4,7 @@ A machine's agent and servers have the town's secret, from which all the rest ar
 service in a container of its own gets only its kind's key, and a certificate for calling etcd.
 """
 
+import hashlib
 import ssl
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -30,6 +31,15 @@ class MachineKeys:
     seeds: Mapping[str, str] = field(repr=False)  # These are the bus keys, by kind.
     token: str = field(repr=False)
     secret: str = field(default="", repr=False)
+
+    @property
+    def fingerprint(self) -> str:
+        return fingerprint(self.store_prefix)
+
+
+def fingerprint(prefix: str) -> str:
+    """It is the same for all who have one town's secrets, and gives none of them away."""
+    return hashlib.sha256(prefix.strip().encode()).hexdigest()[:16]
 
 
 def store_prefix(secret: str) -> str:

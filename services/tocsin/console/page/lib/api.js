@@ -16,6 +16,8 @@ export const connection = {
   consoles: [location.origin],
   at: location.origin,
   town: "",
+  /** The town offers only this address, so a load balancer must be choosing the console. */
+  balanced: false,
   /** @type {Api.Bearer | null} */
   bearer: null,
   /** A change of password ends the old token first, so reconnecting waits for this. */
@@ -44,6 +46,8 @@ export async function learnConsoles() {
   const found = await request("GET", "/consoles");
   const usable = found.urls.filter((url) => url.startsWith(`${location.protocol}//`));
   connection.consoles = [...new Set([location.origin, ...usable])];
+  connection.balanced = found.urls.every((url) => url === location.origin)
+    && !["localhost", "127.0.0.1"].includes(location.hostname); // A forwarded port leads to one pod.
   connection.town = found.town;
 }
 

@@ -57,7 +57,7 @@ let surveyAt = 0;
  * @param {Api.Machine[]} machines
  */
 export async function survey(machines) {
-  if (!machines.length || performance.now() < surveyAt) return;
+  if (!machines.length || connection.balanced || performance.now() < surveyAt) return;
   surveyAt = performance.now() + SURVEY_MS;
   const reached = await Promise.all(connection.consoles.map((url) =>
     ask(url).then((its) => its?.name, () => "")));

@@ -2,6 +2,9 @@
 
 Each part's folder has a socket. So a part can speak only for itself, and needs no network for it.
 The agent hears one supervisor, as it does under `tocsin up`.
+
+Each message begins with the fingerprint of its sender's secrets. A copy that waits calls no bus, so
+nothing else would show that it has the wrong ones until it had to take over.
 """
 
 import selectors
@@ -20,6 +23,7 @@ from tocsin.ops.cluster.etcd.child import ETCD
 from tocsin.ops.cluster.parts.catalogue import Part
 from tocsin.ops.supervisor.control import socket_address
 from tocsin.runtime.support.bounded_map import BoundedMap
+from tocsin.wire.machines import OTHER_SECRETS
 from tocsin.wire.machines_pb2 import Assignment, MachineOrder, MachineProcess, Processes
 
 SOCKET = "machine.sock"
@@ -27,7 +31,6 @@ KIND = socket.SOCK_SEQPACKET | socket.SOCK_NONBLOCK
 TELL_SECONDS = 0.5  # A town has a hundred parts, and most only wait, so they say little.
 SILENT_SECONDS = 3.0  # A part that has said nothing for so long is frozen.
 LISTEN_SECONDS = 1.0
-LEAD = b"\x01"  # It begins each message, since one of no bytes would look like a hang-up.
 
 
 class PartLine(SupervisorLine):
@@ -35,9 +38,10 @@ class PartLine(SupervisorLine):
 
     tell_seconds = TELL_SECONDS
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, fingerprint: str) -> None:
         super().__init__()
-        self._folder = folder
+        self._folder, self._lead = folder, fingerprint.encode()
+        self.has_other_secrets = False
         self._socket: socket.socket | None = None
 
     @property
@@ -56,7 +60,8 @@ class PartLine(SupervisorLine):
     def _receive(self) -> bytes:
         try:
             if self._socket and (message := self._socket.recv(MAX_MESSAGE_BYTES)):
-                return message.removeprefix(LEAD)
+                self.has_other_secrets = not message.startswith(self._lead)
+                return b"" if self.has_other_secrets else message.removeprefix(self._lead)
         except ConnectionError:
             pass
         self.close()
@@ -72,7 +77,7 @@ class PartLine(SupervisorLine):
             except OSError:
                 self.close()
                 raise
-        self._socket.send(LEAD + message.SerializeToString())
+        self._socket.send(self._lead + message.SerializeToString())
 
 
 class _PartSocket:
@@ -82,15 +87,13 @@ class _PartSocket:
         self,
         part: Part,
         data: Path,
+        fingerprint: str,
         selector: selectors.BaseSelector,
         hear: Callable[["_PartSocket", Processes], object],
     ) -> None:
-        self.part, self._folder, self._selector, self._hear = (
-            part,
-            data / part.folder,
-            selector,
-            hear,
-        )
+        self.part, self._folder, self._lead = part, data / part.folder, fingerprint.encode()
+        self._selector, self._hear = selector, hear
+        self.has_other_secrets = False
         self._server: socket.socket | None = None
         self._socket: socket.socket | None = None
         self._last = Processes()
@@ -124,11 +127,11 @@ class _PartSocket:
         own = Assignment(known=town.known, run=[name] * (name in town.run))
         if name in town.owners:
             own.owners[name] = town.owners[name]
-        if own != self._told and self.send(own):
+        if own != self._told and not self.has_other_secrets and self.send(own):
             self._told = own
 
     def send(self, message: Assignment) -> bool:
-        said = LEAD + message.SerializeToString(deterministic=True)
+        said = self._lead + message.SerializeToString(deterministic=True)
         with suppress(OSError):
             return bool(self._socket and self._socket.send(said))
         return False
@@ -158,13 +161,17 @@ class _PartSocket:
                     return
                 if not message:
                     break
-                self._last = Processes.FromString(message.removeprefix(LEAD))
+                self.has_other_secrets = not message.startswith(self._lead)
+                if self.has_other_secrets:
+                    self.send(Assignment())
+                    continue
+                self._last = Processes.FromString(message.removeprefix(self._lead))
                 self._heard_at = time.monotonic()
                 self._hear(self, self._last)
             else:
                 return
         self._drop(caller)
-        self._socket = None
+        self._socket, self.has_other_secrets = None, False
 
     def _drop(self, each: socket.socket) -> None:
         self._selector.unregister(each)
@@ -174,10 +181,13 @@ class _PartSocket:
 class PartsLine(AgentLine):
     """The agent's line, which also carries all that is said by and to the other parts."""
 
-    def __init__(self, parts: Iterable[Part], data: Path, selector: selectors.BaseSelector) -> None:
+    def __init__(
+        self, parts: Iterable[Part], data: Path, fingerprint: str, selector: selectors.BaseSelector
+    ) -> None:
         super().__init__()
         self._sockets = {
-            part.name: _PartSocket(part, data, selector, self._hear_part) for part in parts
+            part.name: _PartSocket(part, data, fingerprint, selector, self._hear_part)
+            for part in parts
         }
         self._town = Assignment()
         self._resetters = BoundedMap[_PartSocket]()
@@ -191,7 +201,8 @@ class PartsLine(AgentLine):
     def rows(self) -> Iterator[tuple[Part, MachineProcess]]:
         """A part that waits has no row. One that is missing could not take over, and says so."""
         for name, end in self._sockets.items():
-            missing = MachineProcess(name=name, state="missing", failing=True, missing=True)
+            state = OTHER_SECRETS if end.has_other_secrets else "missing"
+            missing = MachineProcess(name=name, state=state, failing=True, missing=True)
             said = end.said
             for row in [missing] if said is None else said.processes:
                 if row.name == name:

@@ -13,6 +13,8 @@ from tocsin.ops.supervisor.control import socket_address
 SOCKET = "probe.sock"
 LIVE, READY, TOWN = "/healthz", "/readyz", "/townz"
 WELL = "/wellz"  # It differs from READY only in that a `sip` which waits passes.
+KEYS = "/keyz/"  # With the fingerprint of the part's secrets after it, this passes.
+UNKNOWN = "there is no such probe"
 MAX_CALLERS = 16  # Past this, the oldest caller is disconnected.
 MAX_REQUEST_BYTES = 4096
 
@@ -61,7 +63,7 @@ class Probes:
             return
         with suppress(OSError, IndexError):
             check = self._checks.get(caller.recv(MAX_REQUEST_BYTES).decode("latin-1").split()[1])
-            trouble = check() if check else "there is no such probe"
+            trouble = check() if check else UNKNOWN
             status = "200 OK" if not trouble else "503 Not Ready" if check else "404 Not Found"
             caller.send(f"HTTP/1.0 {status}\r\n\r\n{trouble}".encode())
         self._hang_up(caller)

@@ -12,7 +12,7 @@ from tocsin.ops.cluster.options import StoreOptions, check_options, find_machine
 from tocsin.ops.cluster.parts.addresses import with_found_addresses
 from tocsin.ops.cluster.parts.catalogue import Part, machine_parts
 from tocsin.ops.cluster.parts.lines import PartLine, PartsLine
-from tocsin.ops.cluster.parts.probes import Probes
+from tocsin.ops.cluster.parts.probes import KEYS, Probes
 from tocsin.ops.cluster.parts.supervisors import AgentSupervisor, PartSupervisor
 from tocsin.ops.cluster.processes import MachineSetup
 from tocsin.ops.data.box_ids import load_for_instance
@@ -43,21 +43,25 @@ def run_part(source: Path, asked: PartOptions, options: UpOptions, store: StoreO
     """Returns on SIGINT, SIGTERM or SIGHUP, with its process ended."""
     check_options(options, store)
     own, (setup, part, others) = DataDir(options.data), _read(source, asked, options, store)
+    fingerprint = setup.keys.fingerprint
     with in_foreground(own) as (stack, selector, stop):
         supervisor: AgentSupervisor | PartSupervisor
         if part.kind == MACHINE:
             with using_folder(setup.data):
                 stack.enter_context(setup.data.claim())
             mark(setup.data, part.machine)
-            parts = stack.enter_context(closing(PartsLine(others, setup.data.path, selector)))
+            parts = PartsLine(others, setup.data.path, fingerprint, selector)
+            stack.callback(parts.close)
             child = _child(setup, part, parts, selector, stack)
             supervisor = AgentSupervisor(child, setup.plan, part, parts, selector)
         else:
-            line = stack.enter_context(closing(PartLine(setup.data.path / part.folder)))
+            line = PartLine(setup.data.path / part.folder, fingerprint)
+            stack.callback(line.close)
             child = _child(setup, part, None, selector, stack)
             supervisor = PartSupervisor(child, setup.plan, part, line, selector)
         mark(own, part.machine)
-        probes = stack.enter_context(closing(Probes(supervisor.checks, selector)))
+        checks = {**supervisor.checks, KEYS + fingerprint: str}
+        probes = stack.enter_context(closing(Probes(checks, selector)))
         probes.listen_in(own)
         if asked.probe_port:
             probes.listen_at(setup.host, asked.probe_port)

@@ -13,6 +13,7 @@ from tocsin.ops.supervisor.foreground import say
 from tocsin.ops.supervisor.liveness import Liveness
 from tocsin.plan.model.plan import Plan
 from tocsin.wire import names
+from tocsin.wire.machines import absent
 from tocsin.wording import listed
 
 
@@ -47,6 +48,8 @@ class PartSupervisor(_OneChild):
         return self._trouble()
 
     def _trouble(self) -> str:
+        if self._own_line.has_other_secrets:
+            return "its secrets are not those of its machine's agent"
         if not self._part.moves or self._part.name in self._assigned_at:
             return self._child_trouble()
         return "" if self._own_line.joined else "it has not reached its machine's agent"
@@ -86,7 +89,10 @@ class AgentSupervisor(_OneChild):
 
     def _trouble(self) -> str:
         """The agent is ready while its machine is in step."""
-        if missing := [row.name for _, row in self._parts.rows() if row.missing]:
+        strangers, missing = absent(row for _, row in self._parts.rows())
+        if strangers:
+            return f"its secrets are not those of {listed(strangers)}"
+        if missing:
             return f"it has no container for {listed(missing)}"
         return self._child_trouble() or ("" if self.assignment.in_step else "it is not in step")
 

@@ -28,8 +28,8 @@ def report(deployment: Deployment, files: Files, out: Path) -> None:
     print(f"With the usual components, it asks for {usual_footprint(files)}")
     flags = "--k8s --replicated" if deployment.plan.machines else "--k8s"
     print(
-        f"Apply {out / 'namespace.yaml'}, and what `tocsin secrets` writes with {flags} to its "
-        f"namespace, {deployment.project}. Then run `tocsin roll {out}`"
+        f"To deploy it, make the namespace {_namespace(out) or deployment.project}, apply to that "
+        f"what `tocsin secrets` writes with {flags}, and run `tocsin roll {out}`"
     )
     for warning in _warnings(deployment, out):
         print(f"warning: {warning}", file=sys.stderr)
@@ -38,6 +38,11 @@ def report(deployment: Deployment, files: Files, out: Path) -> None:
 def _warnings(deployment: Deployment, out: Path) -> list[str]:
     listed = _components(out)
     found = [*_telephones(deployment), *_unreached(deployment, out, TELEPHONES in listed)]
+    if (chosen := _namespace(out)) and chosen != deployment.project:
+        found.append(
+            f"{out / 'kustomization.yaml'} keeps this town in the namespace {chosen}, so do not "
+            f"apply namespace.yaml by itself, which would make {deployment.project}"
+        )
     if deployment.plan.machines:
         found += _machines(deployment, out, "small" in listed)
         found += _operator(deployment, out) if OPERATOR in listed else ()
@@ -46,6 +51,12 @@ def _warnings(deployment: Deployment, out: Path) -> list[str]:
     if "ingress" in listed:
         found += _ingress(out / "components/ingress")
     return found
+
+
+def _namespace(out: Path) -> str:
+    with suppress(*UNREADABLE):
+        return str(yaml.safe_load((out / "kustomization.yaml").read_bytes())["namespace"])[:63]
+    return ""
 
 
 def _components(out: Path) -> set[str]:

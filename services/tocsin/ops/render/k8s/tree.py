@@ -5,7 +5,7 @@ from pathlib import Path
 
 import yaml
 
-from tocsin.ops.data.folder import DataDir
+from tocsin.ops.data.folder import SECRETS_FILE, DataDir
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.render.deployment import IMAGE, Deployment, Files
 from tocsin.ops.render.k8s.base import base
@@ -14,6 +14,7 @@ from tocsin.ops.render.k8s.footprint import Footprint, footprint
 from tocsin.ops.render.k8s.objects import kustomization, secret_name
 from tocsin.ops.render.k8s.replicated.base import MACHINES_FILE, replicated_base
 from tocsin.ops.render.output import YOURS, Starter
+from tocsin.ops.security.folders import ROOT
 from tocsin.ops.yaml_text import dump
 
 USUAL = MONITORING, RECORDINGS  # A new top kustomization lists these components.
@@ -60,6 +61,8 @@ def usual_footprint(files: Files) -> Footprint:
 
 def check_folder(out: Path, replicated: bool) -> list[str]:
     """Gives what the user must know before applying this rendering over the folder's last."""
+    if (out / ROOT / SECRETS_FILE).exists():
+        raise UsageError(f"{out} holds a town's secrets; choose another --out")
     was_replicated = (out / "base" / MACHINES_FILE).exists()
     if was_replicated and not replicated:
         raise UsageError(
