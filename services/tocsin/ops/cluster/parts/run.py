@@ -12,7 +12,7 @@ from tocsin.ops.cluster.options import StoreOptions, check_options, find_machine
 from tocsin.ops.cluster.parts.addresses import with_found_addresses
 from tocsin.ops.cluster.parts.catalogue import Part, machine_parts
 from tocsin.ops.cluster.parts.lines import PartLine, PartsLine
-from tocsin.ops.cluster.parts.probes import KEYS, Probes
+from tocsin.ops.cluster.parts.probes import KEYS, Checks, Probes
 from tocsin.ops.cluster.parts.supervisors import AgentSupervisor, PartSupervisor
 from tocsin.ops.cluster.processes import MachineSetup
 from tocsin.ops.data.box_ids import load_for_instance
@@ -60,7 +60,7 @@ def run_part(source: Path, asked: PartOptions, options: UpOptions, store: StoreO
             child = _child(setup, part, None, selector, stack)
             supervisor = PartSupervisor(child, setup.plan, part, line, selector)
         mark(own, part.machine)
-        checks = {**supervisor.checks, KEYS + fingerprint: str}
+        checks: Checks = {**supervisor.checks, KEYS + fingerprint: str}
         probes = stack.enter_context(closing(Probes(checks, selector)))
         probes.listen_in(own)
         if asked.probe_port:
