@@ -10,7 +10,7 @@ from tocsin.ops.drill.drill import AFTERWARDS, Drill, DrillOptions
 from tocsin.ops.drill.report import ProgressTable
 from tocsin.ops.traffic.client import Client
 
-OPTIONS = DrillOptions(rate=1, wait=300)
+OFTEN = 4  # With fewer calls a second, a takeover could fall between two and seem to cost nothing.
 
 
 class _MendedDrill(Drill):
@@ -33,7 +33,7 @@ class _MendedDrill(Drill):
         return [each["name"] for each in await self.client.get("/machines") if not each["in_step"]]
 
 
-def under_load(town, name, strike, mend=lambda: None):
+def under_load(town, name, strike, mend=lambda: None, rate=1):
     """Calls must go through everywhere between `strike` and `mend`.
 
     It returns how many lifts were refused meanwhile.
@@ -41,7 +41,7 @@ def under_load(town, name, strike, mend=lambda: None):
 
     async def run():
         async with Client.open(Run(town.urls, town.token)) as client:
-            drill = _MendedDrill(client, OPTIONS)
+            drill = _MendedDrill(client, DrillOptions(rate=rate, wait=300))
             drill.verdicts = verdicts
             await drill.run([(name, strike, mend)], verdicts.append)
             return drill.unavailable

@@ -11,7 +11,7 @@ import pytest
 
 from tests import needs
 from tests.compose.images import run
-from tests.compose.load import under_load
+from tests.compose.load import OFTEN, under_load
 from tests.compose.machines.host import HTTPS_PORT
 from tests.compose.machines.town import DESK, LOGIN, three_hosts
 from tests.system.peers.phone import Phone
@@ -131,7 +131,7 @@ def test_a_host_that_dies_with_its_volumes_is_reported_once_and_loses_nothing(to
         assert len(town.receiver.times("MachineLost", times[0], machine=host.name)) == 1
         host.start()
 
-    under_load(town.api, f"kill {host.name}", strike, mend)
+    under_load(town.api, f"kill {host.name}", strike, mend, OFTEN)
     with town.network.inside(town.runs(CALLS).name):
         until(lambda: "MachineLost" not in firing(PROMETHEUS), "the alert to clear", pause=0.5)
 
@@ -144,7 +144,7 @@ def test_a_host_that_is_cut_off_loses_nothing(town):
         town.avoid(host)
         until(lambda: ("machine_lost", host.agent) in town.api.alarms(), "the alarm")
 
-    under_load(town.api, f"cut {host.name}", strike, lambda: town.network.mend(host.name))
+    under_load(town.api, f"cut {host.name}", strike, lambda: town.network.mend(host.name), OFTEN)
 
 
 def test_a_service_whose_container_is_killed_moves_to_another_host(town):

@@ -11,7 +11,7 @@ from contextlib import ExitStack, closing, contextmanager
 import pytest
 
 from tests import needs
-from tests.compose.load import under_load
+from tests.compose.load import OFTEN, under_load
 from tests.k8s.drill.balancer import Balancer
 from tests.k8s.drill.town import ClusterTown
 from tests.k8s.lab import images
@@ -146,7 +146,7 @@ def test_a_node_dies_with_its_volumes_during_a_telephone_call(town):
         cluster.wipe(node)
         cluster.start(node)
 
-    under_load(town, f"kill {node}", strike, mend)
+    under_load(town, f"kill {node}", strike, mend, OFTEN)
 
 
 def test_a_node_is_cut_off(town):
@@ -158,7 +158,7 @@ def test_a_node_is_cut_off(town):
         town.avoided = {node}
         town.receiver.wait_for_loss(machine, began)
 
-    under_load(town, f"cut {node}", strike, lambda: cluster.mend(node))
+    under_load(town, f"cut {node}", strike, lambda: cluster.mend(node), OFTEN)
 
 
 def test_a_node_is_drained(town):
@@ -203,7 +203,7 @@ def test_a_node_is_replaced_for_good_by_one_of_the_same_name(town):
 
 
 def test_a_roll_with_another_towns_secrets_is_refused(town):
-    other = town.folder / "other-secrets"
+    other = town.secrets.with_name("other-secrets")
     town.tocsin("secrets", other, town.plan, "--k8s", "--replicated")
     town.kubectl("apply", "--kustomize", other)
     try:
