@@ -214,6 +214,7 @@ def secrets(
         write_secrets_kustomization(folder, written)
     whose = town.name if plan else "the example town, since no plan was named"
     print(f"Wrote the secrets of {len(written)} holders to {folder}, for {whose}")
-    print(
-        "They are new, so no town that already runs has them" if made else "No secret has changed"
-    )
+    if made:
+        print("They are new, so no town that already runs has them")
+    elif not imported:
+        print("No secret has changed")

@@ -25,6 +25,7 @@ MACHINE_MOUNT = f"{MACHINE}:{common.MACHINE_DIR}"
 OLD_DIR = "/old"  # While a town grows, the volumes that it had on one host are here.
 HTTPS, STORE = "https", "store"  # The administrator puts certificates in these folders.
 STORE_FILES = {outside.AUTHORITY: "ca", outside.CERTIFICATE: "client", outside.KEY: "client-key"}
+_HTTPS_PORT = "${HTTPS_PORT:-}"  # Compose warns of an unset variable even where it is not used.
 _KEYS_NOTE = f"Only user {common.USER} should be able to read a key: `chown {common.USER} FILE`.\n"
 
 
@@ -78,12 +79,12 @@ def _part(deployment: Deployment, part: Part, address: str) -> Block:
         volumes.append(f"./{HTTPS}:{common.HOME}/{HTTPS}:ro")
         settings = {
             **_passed("TOCSIN_CONSOLE_URLS", "TOCSIN_PROXIES"),
-            "TOCSIN_HTTPS": _with_https(f"{address}:${{HTTPS_PORT}}"),
+            "TOCSIN_HTTPS": _with_https(f"{address}:{_HTTPS_PORT}"),
             "TOCSIN_CERTIFICATE": _with_https(f"{HTTPS}/certificate.pem"),
             "TOCSIN_PRIVATE_KEY": _with_https(f"{HTTPS}/key.pem"),
         }
     if part.name == names.ALERTING:  # Its members' links lead to a console.
-        own = _with_https(f"https://{address}:${{HTTPS_PORT}}")
+        own = _with_https(f"https://{address}:{_HTTPS_PORT}")
         settings = {"TOCSIN_CONSOLE_URLS": f"${{TOCSIN_CONSOLE_URLS:-{own}}}"}
     if deployment.store and part.kind not in SERVER_KINDS:
         volumes.append(f"./{STORE}:{common.HOME}/{STORE}:ro")
