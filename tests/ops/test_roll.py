@@ -162,13 +162,20 @@ def test_only_our_own_superseded_config_maps_that_no_pod_has_are_deleted(forms):
     def config_map(name, **labels):
         return {"kind": "ConfigMap", "metadata": {"name": name, "labels": labels}}
 
-    sources = [{"configMap": {"name": "plan-3333333333"}}]
-    pod = {"kind": "Pod", "spec": {"volumes": [{"projected": {"sources": sources}}]}}
+    def pod(plan, **metadata):
+        volume = {"projected": {"sources": [{"configMap": {"name": plan}}]}}
+        return {"kind": "Pod", "metadata": metadata, "spec": {"volumes": [volume]}}
+
+    pods = [
+        pod("plan-3333333333", ownerReferences=[{"kind": "StatefulSet", "name": "system-manager"}]),
+        pod("plan-1111111111", deletionTimestamp="2027-01-01T00:00:00Z"),
+        pod("plan-1111111111", ownerReferences=[{"kind": "StatefulSet", "name": "deleted"}]),
+    ]
     others = [
         config_map(n) for n in ("plan-1111111111", "plan-3333333333", "plan", "my-2222222222")
     ]
     others.append(config_map("plan-7-4444444444", **{RENDERED: "true"}))
-    cluster = Listed([*forms["plain"].objects, *others, pod])
+    cluster = Listed([*forms["plain"].objects, *others, *pods])
     assert leftovers.remove_config_maps(cluster, forms["plain"]) == 2
     assert cluster.changes == ["configmap/plan-1111111111", "configmap/plan-7-4444444444"]
 

@@ -25,7 +25,7 @@ def remove_workloads(kubectl: Kubectl, built: BuiltRendering, workloads: list[Ob
 def remove_config_maps(kubectl: Kubectl, built: BuiltRendering) -> int:
     """Returns how many were superseded. One that a pod still has is left for the next time."""
     stems = {_stem(each) for each in built.of_kind("ConfigMap")} - {""}
-    used = {name for pod in kubectl.get("pods") for name in _config_maps(pod)}
+    used = {name for pod in _lasting_pods(kubectl) for name in _config_maps(pod)}
     superseded = [
         each
         for each in built.lacking(kubectl.get("configmaps"))
@@ -34,6 +34,16 @@ def remove_config_maps(kubectl: Kubectl, built: BuiltRendering) -> int:
     ]
     kubectl.delete(superseded)
     return len(superseded)
+
+
+def _lasting_pods(kubectl: Kubectl) -> Iterator[Object]:
+    """A pod that is being deleted will never start again, and so needs no ConfigMap."""
+    workloads = set(map(name_of, kubectl.get("statefulsets")))
+    for pod in kubectl.get("pods"):
+        owners = pod["metadata"].get("ownerReferences", ())
+        orphaned = any(e["kind"] == "StatefulSet" and e["name"] not in workloads for e in owners)
+        if not orphaned and "deletionTimestamp" not in pod["metadata"]:
+            yield pod
 
 
 def _stem(config_map: Object) -> str:
