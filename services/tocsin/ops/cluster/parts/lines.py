@@ -1,7 +1,8 @@
 """The lines between a machine's parts and its agent, which meet in the agent's container.
 
 Each part's folder has a socket. So a part can speak only for itself, and needs no network for it.
-The agent hears one supervisor, as it does under `tocsin up`.
+The agent hears one supervisor, as it does under `tocsin up`. In a roll, a part of the new release
+speaks to an agent of the old.
 
 Each message begins with the fingerprint of its sender's secrets. A copy that waits calls no bus, so
 nothing else would show that it has the wrong ones until it had to take over.
