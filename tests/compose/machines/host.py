@@ -24,8 +24,6 @@ class Host:
         self.secrets = stack.clone / "secrets.json"
         self.env = stack.env | {
             "COMPOSE_PROJECT_NAME": f"{stack.project}-{name}",
-            # The hosts share one engine, whose work for one of them would starve the others.
-            "COMPOSE_PARALLEL_LIMIT": "2",
             "OLD_PROJECT": stack.project,
             "TOCSIN_NETWORK": f"container:{network.container(name)}",
         }
@@ -34,6 +32,12 @@ class Host:
 
     def render(self):
         render("compose", self._stack.plan, self.folder, machine=self.name)
+        # The hosts share one engine, whose work for one of them must not starve the others. With
+        # this driver, each of its threads weighs as much as all the containers in its usual group.
+        if run("docker", "info", "--format={{.CgroupDriver}}").strip() == "cgroupfs":
+            services = yaml.safe_load((self.folder / "compose.yaml").read_text())["services"]
+            weighed = {name: {"cgroup_parent": "/", "cpu_shares": 4096} for name in services}
+            (self.folder / "compose.override.yaml").write_text(yaml.dump({"services": weighed}))
 
     def set_up(self, webhook):
         self.render()
