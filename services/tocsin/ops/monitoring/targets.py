@@ -42,18 +42,16 @@ def machine_targets(
     ]
 
 
-def _host_label(plan: Plan, address: str) -> dict[str, str]:
-    """It is not called `machine`, which in an agent's metrics names the machine that it hears."""
-    host = address.rpartition(":")[0]
-    return next(({"host": each.name} for each in plan.machines if each.address == host), {})
+def _labels_at(instance: Instance, address: str) -> dict[str, str]:
+    """`host` is not called `machine`, which in an agent's metrics is the machine that it hears."""
+    host, machines = address.rpartition(":")[0], instance.context.plan.machines
+    on_host = next(({"host": each.name} for each in machines if each.address == host), {})
+    return target_labels(instance) | on_host
 
 
 def static_configs(targets: Sequence[tuple[Instance, str]]) -> list[dict[str, object]]:
     """Addresses are fixed, since a discovered target that dies vanishes instead of being down."""
-    return [
-        {"targets": [at], "labels": target_labels(each) | _host_label(each.context.plan, at)}
-        for each, at in targets
-    ]
+    return [{"targets": [at], "labels": _labels_at(each, at)} for each, at in targets]
 
 
 def _dns_configs(targets: Sequence[tuple[Instance, str]]) -> dict[str, object]:
@@ -66,7 +64,7 @@ def _dns_configs(targets: Sequence[tuple[Instance, str]]) -> dict[str, object]:
     for each, at in targets:
         host, _, port = at.rpartition(":")
         hosts.setdefault(port, []).append(host)
-        for label in (target_labels(each) | _host_label(each.context.plan, at)).items():
+        for label in _labels_at(each, at).items():
             places.setdefault(label, []).append(f"{host};.*:{port}")
     asked = {"type": "A", "refresh_interval": f"{LOOKUP_SECONDS}s"}
     found = {"source_labels": ["__meta_dns_name", "__address__"]}

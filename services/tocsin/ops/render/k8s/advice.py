@@ -27,21 +27,22 @@ def report(deployment: Deployment, files: Files, out: Path) -> None:
     """It reads the folder, so it comes after the files have been written."""
     print(f"With the usual components, it asks for {usual_footprint(files)}")
     flags = "--k8s --replicated" if deployment.plan.machines else "--k8s"
+    namespace = _namespace(out) or deployment.project
     print(
-        f"To deploy it, make the namespace {_namespace(out) or deployment.project}, apply to that "
+        f"To deploy it, make the namespace {namespace}, apply to that "
         f"what `tocsin secrets` writes with {flags}, and run `tocsin roll {out}`"
     )
-    for warning in _warnings(deployment, out):
+    for warning in _warnings(deployment, out, namespace):
         print(f"warning: {warning}", file=sys.stderr)
 
 
-def _warnings(deployment: Deployment, out: Path) -> list[str]:
+def _warnings(deployment: Deployment, out: Path, namespace: str) -> list[str]:
     listed = _components(out)
     found = [*_telephones(deployment), *_unreached(deployment, out, TELEPHONES in listed)]
-    if (chosen := _namespace(out)) and chosen != deployment.project:
+    if namespace != deployment.project:
         found.append(
-            f"{out / 'kustomization.yaml'} keeps this town in the namespace {chosen}, so do not "
-            f"apply namespace.yaml by itself, which would make {deployment.project}"
+            f"{out / 'kustomization.yaml'} keeps this town in the namespace {namespace}, so do "
+            f"not apply namespace.yaml by itself, which would make {deployment.project}"
         )
     if deployment.plan.machines:
         found += _machines(deployment, out, "small" in listed)
