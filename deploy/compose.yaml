@@ -22,7 +22,7 @@ x-image: &image
 x-environment: &environment
   TOCSIN_PRIMARY: nats://bus-primary:4222
   TOCSIN_BACKUP: nats://bus-backup:4222
-  PLAN_DIGEST: "3632b38d415a1f0d"
+  PLAN_DIGEST: "438ef37224705ac8"
 
 # The first process of each service is a supervisor, which restarts it if it dies or hangs.
 x-service: &service
@@ -46,7 +46,7 @@ x-bus: &bus
   user: "10001:10001"
   init: true
   working_dir: /etc/tocsin
-  environment: {CONFIG_DIGEST: "b07187f3b1f25bdf"}
+  environment: {CONFIG_DIGEST: "9cdb0e174088d444"}
   tmpfs: [/tmp]
   volumes: ["./bus:/etc/tocsin/bus:ro", "secret-bus:/etc/tocsin/secrets:ro"]
   healthcheck:
@@ -108,6 +108,7 @@ services:
       - secret-public-address:/secrets/public-address
       - secret-field:/secrets/field
       - secret-console:/secrets/console
+      - secret-incidents:/secrets/incidents
 
   bus-primary:
     <<: *bus
@@ -808,6 +809,23 @@ services:
       TOCSIN_CONSOLE_URLS: http://:${CONSOLE_A_PORT:-8520} http://:${CONSOLE_B_PORT:-8521} ${TOCSIN_CONSOLE_URLS:-}
       TOCSIN_PROXIES: ${TOCSIN_PROXIES:-}
 
+  incidents:
+    <<: *service
+    command:
+      - serve
+      - incidents
+      - /etc/tocsin/plan/plan.toml
+      - --supervise
+      - --host=0.0.0.0
+      - --port=8520
+    labels:
+      tocsin.instance: incidents
+      tocsin.kind: incidents
+    volumes:
+      - ./plan:/etc/tocsin/plan:ro
+      - secret-incidents:/etc/tocsin/secrets:ro
+      - incidents:/data
+
   prometheus:
     <<: *container
     image: ${PROMETHEUS_IMAGE:-prom/prometheus:v3.5.0}
@@ -817,7 +835,7 @@ services:
       - --storage.tsdb.retention.time=15d
       - --storage.tsdb.retention.size=4GB
     environment:
-      CONFIG_DIGEST: 1a9c7c9dc2eeb2cf
+      CONFIG_DIGEST: a2a7cc9cbb3fc3ce
     ports: ['127.0.0.1:${PROMETHEUS_PORT:-9090}:9090']
     networks: [metrics, outside]
     volumes: ['./prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']
@@ -896,6 +914,7 @@ volumes:
   fire-line: {}
   public-address: {}
   field: {}
+  incidents: {}
   prometheus: {}
   alertmanager: {}
   grafana: {}
@@ -926,3 +945,4 @@ volumes:
   secret-public-address: {}
   secret-field: {}
   secret-console: {}
+  secret-incidents: {}

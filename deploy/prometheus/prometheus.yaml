@@ -246,3 +246,8 @@ scrape_configs:
           town: riverton
           instance: console-b
           kind: console
+      - targets: ['incidents:8520']
+        labels:
+          town: riverton
+          instance: incidents
+          kind: incidents

@@ -43,6 +43,7 @@ resources:
   - field.yaml
   - console-a.yaml
   - console-b.yaml
+  - incidents.yaml
   - disruption-budgets.yaml
   - network-policies.yaml
 configMapGenerator:

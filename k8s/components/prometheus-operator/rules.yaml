@@ -282,6 +282,12 @@ spec:
             town: riverton
             instance: console-b
             kind: console
+        - record: tocsin:service_expected
+          expr: vector(1)
+          labels:
+            town: riverton
+            instance: incidents
+            kind: incidents
     - name: tocsin
       interval: 2s
       rules:
@@ -541,6 +547,15 @@ spec:
             summary: Both consoles are down
             description: '{{ with $labels.place }}At {{ . }}: {{ end }}Calls are accepted, and nobody sees them. Each prints a D ticket after 10 s.'
             runbook: docs/operating/runbook.md#bothconsolesdown
+        - alert: IncidentsDown
+          expr: tocsin:service_up{kind="incidents"} == 0
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: A incidents is down
+            description: '{{ $labels.instance }} is dead, frozen or off both buses. Calls and alerts go on. Pages keep what is typed, and send it when it returns.'
+            runbook: docs/operating/runbook.md#incidentsdown
         - alert: MachineDown
           expr: tocsin:service_up{kind="machine"} == 0
           for: 4s
@@ -551,7 +566,7 @@ spec:
             description: '{{ $labels.instance }} is dead, frozen or off both buses. The other machines take over its machine''s work, and could not survive losing another.'
             runbook: docs/operating/runbook.md#machinedown
         - alert: ServiceDown
-          expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|test-frame|site-controller|getc|downlink|tu|pmu|acu|guardog|interconnect|multisite|system-manager|alarm-panel|sip|recorder|alerting|fire-line|public-address|field|console|machine"} == 0
+          expr: tocsin:service_up{kind!~"line-group|controller|sender|receiver|switchboard|printer|test-frame|site-controller|getc|downlink|tu|pmu|acu|guardog|interconnect|multisite|system-manager|alarm-panel|sip|recorder|alerting|fire-line|public-address|field|console|incidents|machine"} == 0
           for: 4s
           labels:
             severity: warning

@@ -448,3 +448,14 @@ spec:
   selector:
     matchLabels:
       tocsin/group: console
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: incidents
+spec:
+  minAvailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      tocsin/instance: incidents

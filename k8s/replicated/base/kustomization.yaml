@@ -48,6 +48,7 @@ resources:
   - public-address.yaml
   - field.yaml
   - console.yaml
+  - incidents.yaml
   - disruption-budgets.yaml
   - network-policies.yaml
 configMapGenerator:

@@ -148,6 +148,9 @@ spec:
     - name: http-b6a8ad21
       port: 8520
       targetPort: http-b6a8ad21
+    - name: http-9a856d90
+      port: 8573
+      targetPort: http-9a856d90
 ---
 apiVersion: v1
 kind: Service
@@ -299,6 +302,9 @@ spec:
     - name: http-303cdf8f
       port: 8520
       targetPort: http-303cdf8f
+    - name: http-9a856d90
+      port: 8573
+      targetPort: http-9a856d90
 ---
 apiVersion: v1
 kind: Service
@@ -450,3 +456,6 @@ spec:
     - name: http-fb600c2a
       port: 8520
       targetPort: http-fb600c2a
+    - name: http-9a856d90
+      port: 8573
+      targetPort: http-9a856d90

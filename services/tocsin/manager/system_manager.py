@@ -11,12 +11,12 @@ from tocsin.manager.histories.alarms import AlarmHistory
 from tocsin.manager.histories.audit import AuditTrail
 from tocsin.manager.histories.summaries import Summaries, ticket_times
 from tocsin.manager.histories.tickets import TicketHistory
-from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.manager.radio_database.database import Database
 from tocsin.manager.radio_database.editor import Editor
 from tocsin.runtime.alarms import StandingAlarms, alarm_id
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed
+from tocsin.runtime.support.pages import PAGE_ENTRIES, one_page
 from tocsin.wire import manager_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.names import HISTORY_ITEM, TICKET_BOOK

@@ -10,6 +10,7 @@ from tocsin.plan.loading.alarms import alarm_inputs, notify_urls
 from tocsin.plan.loading.alerting import with_alerting
 from tocsin.plan.loading.document import Document, read_document
 from tocsin.plan.loading.headquarters import build_headquarters
+from tocsin.plan.loading.incidents import check_incidents
 from tocsin.plan.loading.line_sets import build_line_sets, check_names
 from tocsin.plan.loading.lists import add_unread_faults
 from tocsin.plan.loading.machines import check_machines
@@ -70,6 +71,7 @@ def _build(document: Document, file: Given, ids: BoxIds | None) -> Plan:
         box_ids=box_ids,
     )
     plan = with_alerting(document, file, plan)
+    check_incidents(document, plan)
     links = (document.warning(("alerting", "link"), each) for each in link_warnings(plan.alerting))
     return replace(plan, warnings=(*plan.warnings, *links))
 

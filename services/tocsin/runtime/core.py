@@ -8,12 +8,13 @@ from collections import deque
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import count
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from google.protobuf.message import Message
 
 from tocsin.plan.model.plan import Plan
-from tocsin.runtime.storage.store import Read, Writes
+from tocsin.runtime.storage.store import Lookup, Read, Writes, under
 from tocsin.runtime.support.schedule import Callback, TimerQueue, in_step
 from tocsin.runtime.telemetry.metrics import Metrics
 from tocsin.wire.runtime_pb2 import Alarm, Heartbeat, Record, Severity, WentBack
@@ -79,6 +80,7 @@ class Io:
         self.remember: Callable[[str], None] = lambda _: None
 
         # Only this class and the node use the rest.
+        self._ids = count(1)
         self.schedule = TimerQueue()
         self.handlers: dict[type[Message], Handler] = {}
         # Each subject has a source and a handler.
@@ -96,7 +98,8 @@ class Io:
         self.signals: list[Outgoing] = []
         self.acknowledgements: deque[Outgoing] = deque(maxlen=MAX_HELD_ACKNOWLEDGEMENTS)
         self.writes = Writes()
-        self.reads: deque[Read] = deque(maxlen=MAX_READS)
+        self.being_stored = Writes()  # These are in the commit that is under way.
+        self.reads: deque[Read | Lookup] = deque(maxlen=MAX_READS)
         self.alarms: dict[tuple[str, str], Alarm] = {}
         self.alarms_changed = False
         self.former_alarms: dict[tuple[str, str], int] = {}  # The last run saved when each began.
@@ -156,6 +159,10 @@ class Io:
     def wall_ms(self) -> int:
         return int(self.wall * 1000)
 
+    def new_id(self) -> str:
+        """Make an id that no other instance, and no other run of this one, will make."""
+        return f"{self.name}.{self.epoch:x}.{next(self._ids):x}"
+
     def silent_for(self, peer: str) -> float:
         return self.now - self.heard_at.get(peer, 0.0)
 
@@ -199,6 +206,23 @@ class Io:
 
     def read(self, book: str, after: int, limit: int, then: Callable[[list[bytes]], Any]) -> None:
         self.reads.append(Read(book, after, limit, then))
+
+    def look_up(self, book: str, key: str, then: Callable[[dict[str, bytes]], Any]) -> None:
+        """Get the entries whose ids are the key, a slash and a name, by name and in their order.
+
+        The key has no slash. Entries that are not yet on disk are included. A read may be dropped,
+        so ask again if no answer comes.
+        """
+        prefix = f"{key}/"
+
+        def found(stored: dict[str, bytes]) -> None:
+            for writes in (self.being_stored, self.writes):
+                for (history, entry_id), body in writes.entries.items():
+                    if history == book and entry_id.startswith(prefix):
+                        stored.setdefault(entry_id, body)
+            then(under(prefix, stored))
+
+        self.reads.append(Lookup(book, prefix, found))
 
     def post(self, taker: str, record_id: str, record: Message) -> None:
         """Keep a record in the outbox until the service named `taker` has it on disk."""

@@ -17,7 +17,7 @@ from tocsin.runtime.outbox import Outbox
 from tocsin.runtime.recovery.handlers import Handlers
 from tocsin.runtime.recovery.runs import RunCheck
 from tocsin.runtime.set_aside import SET_ASIDE
-from tocsin.runtime.storage.store import Read, Stored, Writes
+from tocsin.runtime.storage.store import Lookup, Read, Stored, Writes
 from tocsin.wire import names, subjects
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, FailureLog, Heartbeat, Poll
 
@@ -34,7 +34,7 @@ OPENED = "opened"  # This state key belongs to the node.
 class NodeOutput:
     packets: list[Packet]
     commit: Writes | None  # The driver answers with `committed` or `commit_failed`.
-    reads: list[Read]
+    reads: list[Read | Lookup]
     log_lines: list[LogLine]
 
 
@@ -300,13 +300,15 @@ class Node:
             self._released += acknowledgements
             return None
         self._commit = _Commit(io.writes, io.outgoing, acknowledgements, io.now)
-        io.writes, io.outgoing, self._confirmation_due = Writes(), [], False
+        io.being_stored, io.writes = io.writes, Writes()
+        io.outgoing, self._confirmation_due = [], False
         io.after("disk", io.timers.disk_stall, partial(self._disk_fault, self._stall))
         return self._commit.writes
 
     def _end_commit(self, result: str) -> _Commit:
         commit, self._commit = self._commit, None
         assert commit, "no commit was asked for"
+        self.io.being_stored = Writes()
         self.io.cancel("disk")
         self._commits.inc(result)
         self._commit_seconds.observe(self.io.now - commit.began)

@@ -6,6 +6,7 @@ from typing import Generic
 from google.protobuf.message import DecodeError
 
 from tocsin.runtime.core import Io, M, MalformedError
+from tocsin.runtime.support.pages import PAGE_BYTES
 from tocsin.wire.runtime_pb2 import AsOf, Poll, Status
 
 PAGE_ITEMS = 500
@@ -53,15 +54,20 @@ class Feed:
         self._full |= not self._quiet or self._io.beats % QUIET_BEATS == 0
 
     def _send(self, items: list[tuple[str, bytes]], full: bool) -> None:
-        for start in range(0, len(items) or 1, PAGE_ITEMS):
-            self._serial += 1
-            end = start + PAGE_ITEMS
-            page = Status(
-                serial=self._serial, first=full and not start, last=full and end >= len(items)
-            )
-            for key, body in items[start:end]:
-                page.items.add(key=key, body=body)
-            self._io.broadcast(page, self._topic)
+        page, size = Status(first=full), 0
+        for key, body in items:
+            if len(page.items) >= PAGE_ITEMS or size >= PAGE_BYTES:
+                self._broadcast(page)
+                page, size = Status(), 0
+            page.items.add(key=key, body=body)
+            size += len(body)
+        page.last = full
+        self._broadcast(page)
+
+    def _broadcast(self, page: Status) -> None:
+        self._serial += 1
+        page.serial = self._serial
+        self._io.broadcast(page, self._topic)
 
 
 class View(Generic[M]):

@@ -59,7 +59,7 @@ class Replies:
         self._on_disk_fault, self._at_once, self._shown_by = on_disk_fault, at_once, shown_by
         self._refusals = Decisions[str]()
         self._due: list[tuple[str, Done]] = []
-        io.on(kind, self._on_command)
+        io.on(kind, self.hear)
 
     @staticmethod
     def only_if_stored(
@@ -78,7 +78,8 @@ class Replies:
         self._due.clear()
         feed.flush()
 
-    def _on_command(self, asker: str, command: Any) -> None:
+    def hear(self, asker: str, command: Any) -> None:
+        """If `decide` raises anything but a refusal, nothing is remembered or answered."""
         done = Done(request=command.request)
         if self._io.disk_fault and self._on_disk_fault is DiskFault.REFUSE:
             self._answer(asker, done)

@@ -35,7 +35,7 @@ from tocsin.runtime.storage.journal import (
     read_position,
 )
 from tocsin.runtime.storage.mending import MendingJournal
-from tocsin.runtime.storage.store import Read, Stored, Writes, next_term
+from tocsin.runtime.storage.store import Lookup, Read, Stored, Writes, carry_out, next_term
 from tocsin.runtime.storage.upkeep import Upkeep
 from tocsin.runtime.telemetry.health import add_health_routes
 from tocsin.runtime.telemetry.logs import JsonLog
@@ -133,7 +133,7 @@ class Shell:
             )
             for bus, address in settings.buses.items()
         }
-        self._disk_jobs: queue.SimpleQueue[Writes | Read | None] = queue.SimpleQueue()
+        self._disk_jobs: queue.SimpleQueue[Writes | Read | Lookup | None] = queue.SimpleQueue()
         self._turn_due = self._stopped = False
         self._alarm: asyncio.TimerHandle | None = None
         self._alarm_at = math.inf
@@ -278,8 +278,8 @@ class Shell:
         upkeep = Upkeep(self.journal, show, give_up)
         while (job := upkeep.next_job(self._disk_jobs)) is not None:
             try:
-                if isinstance(job, Read):
-                    reply(job.then, self.journal.read(job.history, job.after, job.limit))
+                if not isinstance(job, Writes):
+                    reply(carry_out(job, self.journal))
                 else:
                     stored = (self._writer or self.journal).commit(job)
                     self.after_commit()
@@ -289,7 +289,7 @@ class Shell:
             except Exception as error:  # This thread must outlive any one job.
                 if not isinstance(error, (*DiskError, JournalError)):
                     self._on_error(error)
-                if isinstance(job, Read):
+                if not isinstance(job, Writes):
                     log.error("could not read %s: %s", self.journal.path, error)
                 else:
                     reply(self.node.commit_failed, str(error))

@@ -18,6 +18,7 @@ class Disk:
         self.on_commit: Callable[[Writes], object] = lambda _: None
         self.state: dict[str, bytes] = {}
         self.histories: dict[str, dict[str, bytes]] = {}
+        self._ids_under: dict[tuple[str, str], dict[str, None]] = {}
         self.queues: dict[str, dict[str, Record]] = {}
         self.position = Position()
         self.term = 0  # The owner sets this, for `commit` to record.
@@ -56,6 +57,10 @@ class Disk:
     def read(self, history: str, after: int, limit: int) -> list[bytes]:
         return list(islice(self.histories.get(history, {}).values(), after, after + limit))
 
+    def look_up(self, history: str, prefix: str) -> dict[str, bytes]:
+        ids = self._ids_under.get((history, prefix), ())
+        return {entry_id: self.histories[history][entry_id] for entry_id in ids}
+
     def sync(self) -> Position:
         self.synced = len(self.commits)
         return self.position
@@ -67,7 +72,7 @@ class Disk:
 
     def restore(self, commits: Sequence[Commit]) -> None:
         """Become the journal that these commits make."""
-        self.state, self.histories, self.queues = {}, {}, {}
+        self.state, self.histories, self.queues, self._ids_under = {}, {}, {}, {}
         self.position, self.commits = Position(), []
         for position, writes in commits:
             self._store(position, writes)
@@ -81,6 +86,9 @@ class Disk:
                 self.state[key] = value
         for (history, entry_id), body in writes.entries.items():
             self.histories.setdefault(history, {}).setdefault(entry_id, body)
+            if "/" in entry_id:
+                prefix = entry_id[: entry_id.index("/") + 1]
+                self._ids_under.setdefault((history, prefix), {})[entry_id] = None
         for (queue, record_id), record in writes.posted.items():
             self.queues.setdefault(queue, {}).setdefault(record_id, record)
         for queue, record_id in writes.delivered:

@@ -15,7 +15,7 @@ from tocsin.runtime.core import Context, Core, LogLine
 from tocsin.runtime.envelopes import Packet
 from tocsin.runtime.node import Node, NodeOutput
 from tocsin.runtime.service import COMMON_ALARMS, EITHER
-from tocsin.runtime.storage.store import Stored, Writes, next_term
+from tocsin.runtime.storage.store import Stored, Writes, carry_out, next_term
 from tocsin.sim.disk import Disk
 from tocsin.sim.network import Action, Bus, Network, at_host
 from tocsin.sim.process import Clock, Process
@@ -230,7 +230,7 @@ class World:
             commit = process.commit or partial(self._commit, process, disk)
             self.later(disk.commit_seconds, partial(commit, output.commit))
         for read in output.reads:
-            self.give(process, partial(read.then, disk.read(read.history, read.after, read.limit)))
+            self.give(process, carry_out(read, disk))
 
     def survives(self, process: Process) -> bool:
         """Whether it lives to have one more effect."""

@@ -7,6 +7,7 @@ FIELD = "field"
 SYSTEM_MANAGER = "system-manager"
 ALARM_PANEL = "alarm-panel"
 MULTISITE = "multisite"
+INCIDENTS = "incidents"
 SIP, RECORDER = "sip", "recorder"
 SITE_CONTROLLER, GETC = "site-controller-", "getc-"  # The place follows.
 INTERCONNECT = "interconnect-"

@@ -11,6 +11,7 @@ from tocsin.alerting.fire_line.outputs import (
     SimulatedOutput,
 )
 from tocsin.alerting.fire_line.supervision import SupervisedSiren
+from tocsin.clients.incidents import report
 from tocsin.runtime.core import Io
 from tocsin.runtime.delivery.queue import DeliveryQueue
 from tocsin.runtime.polling import View
@@ -18,6 +19,8 @@ from tocsin.wire import air, names
 from tocsin.wire.alerting_pb2 import SirenHardware, SirenState
 from tocsin.wire.alerts import LONGEST_LEASE_MS
 from tocsin.wire.contacts_pb2 import AcuStatus
+from tocsin.wire.incidents import SIREN
+from tocsin.wire.incidents_pb2 import IncidentEvent
 
 RENEW_SECONDS = 0.5
 KEY_SECONDS = 1.5  # A key that is not reported down again within this time has come up.
@@ -114,6 +117,7 @@ class SirenControl:
     def silence(self, by: str) -> None:
         if self.how:
             self._io.log(f"the sirens are silenced by {by}")
+            report(self._io, IncidentEvent(kind=SIREN, by=by, detail="silence"))
         self._spans = []
         if self._key:
             self._key.ignored, self._key.then = True, []
@@ -154,6 +158,7 @@ class SirenControl:
     def _begin(self, how: str, by: str) -> None:
         self._io.log(f"{by} sounds the sirens: {how}")
         self._soundings.inc(how)
+        report(self._io, IncidentEvent(kind=SIREN, by=by, detail=how))
         self.how = self.how if how == "key" and self._spans else how
 
     def _drive(self) -> None:

@@ -11,6 +11,7 @@ from tocsin.alerting.group_alert.alert_feed import AlertFeed
 from tocsin.alerting.group_alert.history import AlertHistory
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, PathTracker
 from tocsin.alerting.group_alert.roster import Roster
+from tocsin.clients.incidents import report
 from tocsin.runtime.core import Io
 from tocsin.runtime.lifetimes import Lifetimes
 from tocsin.runtime.polling import Feed, View
@@ -19,6 +20,8 @@ from tocsin.runtime.storage.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import COMING, DRILL, NOT_COMING, REAL, TEST, TRYING, WAITING
+from tocsin.wire.incidents import ALERT_ENDED, ALERTED, ESCALATED, REPLY
+from tocsin.wire.incidents_pb2 import IncidentEvent
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 MAX_LIVE = 200  # This many alerts of each kind may be under way.
@@ -102,6 +105,7 @@ class Alerts:
         )
         self._begun.inc(alert.kind)
         self.feed.begun(alert.id)
+        self._report(alert, IncidentEvent(kind=ALERTED, by=alert.by, detail=alert.text))
         self._call_out(live := self._open(alert, 0), group.name)
         return live
 
@@ -118,6 +122,7 @@ class Alerts:
             delivery.response, delivery.responded_by = response, by
             delivery.responded_ms = int(self._io.wall * 1000)
             self._io.log(f"{response}, by {by}", alert=live.alert.id, member=delivery.name)
+            self._report(live.alert, IncidentEvent(kind=REPLY, name=delivery.name, detail=response))
             self._tracker.touch(live, index)
         for path in live.paths[index]:
             if path.record.kind == "sip" and path.record.state in (WAITING, TRYING):
@@ -137,6 +142,7 @@ class Alerts:
         self.on_end(live)
         del self.live[alert.id]
         alert.ended_ms, alert.ended_by = int(io.wall * 1000), by
+        self._report(alert, IncidentEvent(kind=ALERT_ENDED, by=by))
         alert.announcement = live.announcer.kind
         self.history.add(self.report(live), fingerprint(alert))
         for index in range(len(live.deliveries)):
@@ -188,6 +194,13 @@ class Alerts:
             self.feed.set(alert.id, alert.SerializeToString())
         self.feed.mark()
         self._deliveries.flush()
+
+    def _report(self, alert: pb.Alert, event: IncidentEvent) -> None:
+        """An alert for no incident is reported too, since it may be linked to one later."""
+        if alert.kind != TEST or alert.incident:
+            event.alert, event.call, event.incident = alert.id, alert.call, alert.incident
+            event.group, event.sort = event.group or alert.group, alert.kind
+            report(self._io, event)
 
     @property
     def _line_in_use(self) -> bool:
@@ -276,6 +289,7 @@ class Alerts:
             return False
         self._io.log(f"escalating to {last.escalate_to}: too few are coming", alert=alert.id)
         self._escalations.inc()
+        self._report(alert, IncidentEvent(kind=ESCALATED, group=last.escalate_to))
         alert.escalated_ms = int(self._io.wall * 1000)
         self._await_turnout(live)
         self._call_out(live, last.escalate_to)

@@ -9,6 +9,7 @@ from typing import Any
 from tocsin.clients.lifts import LiftView
 from tocsin.console.core.alerting import AlertingViews
 from tocsin.console.core.handsets import Handsets
+from tocsin.console.core.incidents import IncidentView
 from tocsin.console.core.machines import MachineViews
 from tocsin.console.core.people import AccessLog, Seats, Users
 from tocsin.console.core.plant import Plant
@@ -20,6 +21,7 @@ from tocsin.runtime.polling import View
 from tocsin.wire import air, field_pb2, manager_pb2, names, plant_pb2, runtime_pb2, voice_pb2
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.alerting_pb2 import AlertReport
+from tocsin.wire.incidents_pb2 import CallReport, IncidentReport
 from tocsin.wire.lines import line_set_of, live_call
 
 RECENT_TICKETS = 1000
@@ -32,6 +34,7 @@ class Changes:
 
     calls: dict[str, None] = field(default_factory=dict)  # The keys are the calls' ids.
     tickets: list[tuple[int, pb.Ticket]] = field(default_factory=list)
+    incidents: dict[str, None] = field(default_factory=dict)
 
 
 class Console(Core):
@@ -52,6 +55,8 @@ class Console(Core):
                 plant_pb2.ProbeReport,
                 voice_pb2.Recordings,
                 AlertReport,
+                IncidentReport,
+                CallReport,
             ),
         )
         self.views = {
@@ -73,6 +78,7 @@ class Console(Core):
         io.on(voice_pb2.Ear, self._on_ear)
         self.handsets = Handsets(io)
         self.alerting = AlertingViews(io)
+        self.incidents = IncidentView(io, self._on_incident)
         self.calls: dict[str, pb.Line] = {}  # These are the live calls, by id.
         self.tickets: deque[tuple[int, pb.Ticket]] = deque(maxlen=RECENT_TICKETS)
         self.changes: Changes | None = None  # Changes are kept only while a page listens.
@@ -175,6 +181,10 @@ class Console(Core):
     def _on_lift(self, lift: str) -> None:
         if self.changes:
             self.changes.calls[lift] = None
+
+    def _on_incident(self, incident: str) -> None:
+        if self.changes:
+            self.changes.incidents[incident] = None
 
     def _on_ear(self, sender: str, ear: voice_pb2.Ear) -> None:
         (self.handsets.hear if sender == names.MULTISITE else self.on_ear)(ear)

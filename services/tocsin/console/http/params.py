@@ -19,7 +19,9 @@ MAX_SEQ = 2**63 - 1
 MAX_WORDS = 20
 
 
-def _milliseconds(text: str, info: ValidationInfo[Gateway]) -> int:
+def _milliseconds(text: object, info: ValidationInfo[Gateway]) -> int:
+    if not isinstance(text, str):
+        raise ValueError
     # If the + of an offset was not escaped, it arrives as a space.
     at = datetime.fromisoformat(re.sub(r"(:[\d.]+) (\d\d:?\d\d)$", r"\1+\2", text.upper()))
     at = at if at.tzinfo else at.replace(tzinfo=ZoneInfo(info.context.plan.timezone))
@@ -30,20 +32,20 @@ def _milliseconds(text: str, info: ValidationInfo[Gateway]) -> int:
 
 
 # A client sends a date or a time, and the handler gets Unix milliseconds.
-_Moment = Annotated[int, PlainValidator(_milliseconds), DocumentedAs(str)]
+Moment = Annotated[int, PlainValidator(_milliseconds), DocumentedAs(str)]
 _LIKE = "like 2026-05-01 or 2026-05-01T08:00:00Z"
 
 
 class DateParams(Params):
     """Each time is in Unix milliseconds, or 0 if it was not given."""
 
-    start: _Moment = field(
+    start: Moment = field(
         f"The start of the period, {_LIKE}. With no offset it is in the plan's time zone.",
         0,
         alias="from",
         must_be=_LIKE,
     )
-    end: _Moment = field("The end of the period, which is left out.", 0, alias="to", must_be=_LIKE)
+    end: Moment = field("The end of the period, which is left out.", 0, alias="to", must_be=_LIKE)
 
 
 class FormatParams(Params):

@@ -8,11 +8,11 @@ from google.protobuf.message import Message
 
 from tocsin.clients.following import FIRST, start_of_answer
 from tocsin.manager.histories.audit import AuditTrail
-from tocsin.manager.pages import PAGE_ENTRIES, one_page
 from tocsin.plan.database import edits
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
 from tocsin.runtime.storage.store import under
+from tocsin.runtime.support.pages import PAGE_ENTRIES, one_page
 from tocsin.wire import air
 from tocsin.wire.database_pb2 import DatabasePage, DatabaseQuery, DatabaseState, Edit
 from tocsin.wire.manager_pb2 import AuditEvent, Entry, EntryQuery, HistoryPage

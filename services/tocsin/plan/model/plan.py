@@ -15,6 +15,15 @@ from tocsin.plan.model.addresses import PHONE
 from tocsin.plan.model.alarms import AlarmInput, AlarmSettings
 from tocsin.plan.model.alerting import AlertGroup, Alerting, FireLineSettings, FireStation, Siren
 from tocsin.plan.model.boxes import Box, BoxIds
+from tocsin.plan.model.incidents import (
+    MAX_CREWS,
+    MAX_TYPES,
+    Crew,
+    IncidentSettings,
+    IncidentType,
+    title_of,
+    with_built_in,
+)
 from tocsin.plan.model.lines import CONCENTRATOR, DIRECT_LINES, Headquarters, LineSet
 from tocsin.plan.model.list_files import RadioListFile, path_or_table
 from tocsin.plan.model.machines import Machine
@@ -89,7 +98,7 @@ class Plan:
     alert_group = loading_key(
         list_of(given_keys(AlertGroup), most=limits.MAX_ALERT_GROUPS), default=()
     )
-    """Each is a crew that is alerted together. It needs members, a radio group or stations."""
+    """Each is a company that is alerted together. It needs members, a radio group or stations."""
     alerting: Alerting = key(given_keys(Alerting), factory=Alerting)
     """These apply to every alert group."""
     fire_line = loading_key(given_keys(FireLineSettings), default=None)
@@ -101,6 +110,27 @@ class Plan:
     box_ids: BoxIds = field(default=BoxIds(), repr=False, compare=False)
     machines: tuple[Machine, ...] = key(list_of(table(Machine)), default=(), name="machine")
     """Each is a computer that runs a share of the town. There are none, three or five."""
+    incidents: IncidentSettings = key(table(IncidentSettings), factory=IncidentSettings)
+    """These apply to every incident."""
+    planned_types: tuple[IncidentType, ...] = key(
+        list_of(table(IncidentType), most=MAX_TYPES), default=(), name="incident_type"
+    )
+    """Each is a kind of incident that a dispatcher can choose. Some common ones are built in."""
+    crews: tuple[Crew, ...] = key(list_of(table(Crew), most=MAX_CREWS), default=(), name="crew")
+    """Each is an engine, an ambulance or a patrol that has a place on the status board."""
+
+    @cached_property
+    def incident_types(self) -> Mapping[str, IncidentType]:
+        """Gives the plan's own types, and then the built-in ones that it has not changed."""
+        return with_built_in(self.planned_types)
+
+    def type_title(self, name: str) -> str:
+        """An old incident may have a type that has since left the plan."""
+        return known.title if (known := self.incident_types.get(name)) else title_of(name)
+
+    @cached_property
+    def crews_by_name(self) -> Mapping[str, Crew]:
+        return {crew.name: crew for crew in self.crews}
 
     @property
     def consoles(self) -> tuple[str, ...]:

@@ -200,6 +200,9 @@ class Timers:
     webhook_longest: float = _timer(60)
     """Tries of a failing webhook are at most this far apart."""
 
+    crew_check: float = _timer(1200, 0, 86_400)
+    """A crew that is silent on scene for this long is due a check. With 0 none ever is."""
+
 
 # These may differ from site to site, and be changed while a site runs.
 SITE_TIMERS = tuple(name for name, timer in keys_of(Timers).items() if timer.per_site)

@@ -11,6 +11,7 @@ from tocsin.reporting.line_group.maintenance.supervision import LineSupervision
 from tocsin.runtime.core import Io, MalformedError
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.call_records import HUNG_UP, LIFTED_AGAIN
 from tocsin.wire.lines import FAULTS, UNREGISTERED, WATCHES, WRONG_PASSWORD, live_call, locked_out
 from tocsin.wire.read_only import ReadOnlyLine
 
@@ -105,6 +106,8 @@ class LoopSignalling:
         if draft.off_hook and not loop.off_hook and not seized:
             after = "the call stays locked in" if call else "the lockout is cleared"
             self._calls.log(draft, f"hung up: {after}")
+            if call:
+                self._calls.step(draft, HUNG_UP)
         barred = self._barred(draft, loop)
         draft.off_hook = loop.off_hook
         if draft.failed_test == draft.fault:
@@ -115,6 +118,7 @@ class LoopSignalling:
             if call:
                 call.lifts += 1
                 self._calls.log(draft, "lifted again: it is the same call")
+                self._calls.step(draft, LIFTED_AGAIN)
             elif barred:
                 self._calls.log(draft, f"ignored a closure: {draft.locked_by} has locked it out")
             else:

@@ -139,6 +139,10 @@ class Journal:
             last = min(after + limit, max(tables.end(history), self._ends.get(history, 0)))
             return [row.body for row in tables.entries(history, after + 1, last)]
 
+    def look_up(self, history: str, prefix: str) -> dict[str, bytes]:
+        with self._noticing_damage(), self._reading() as tables:
+            return {row.name: row.body for row in tables.entries_under(history, prefix)}
+
     def check(self, seconds: float) -> bool:
         """Check rows and pages for about this long, and say whether that finished a whole pass."""
         give_up = time.monotonic() + seconds

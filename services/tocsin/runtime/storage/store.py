@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, Protocol
 
 from tocsin.wire.runtime_pb2 import Record
 
@@ -78,6 +79,26 @@ class Read(NamedTuple):
     after: int
     limit: int
     then: Callable[[list[bytes]], object]
+
+
+class Lookup(NamedTuple):
+    """Asks for a history's entries whose ids begin with a prefix, by id and in their order."""
+
+    history: str
+    prefix: str
+    then: Callable[[dict[str, bytes]], object]
+
+
+class Readable(Protocol):
+    def read(self, history: str, after: int, limit: int) -> list[bytes]: ...
+    def look_up(self, history: str, prefix: str) -> dict[str, bytes]: ...
+
+
+def carry_out(job: Read | Lookup, journal: Readable) -> Callable[[], object]:
+    """Read now, and give what hands the result to the core."""
+    if isinstance(job, Lookup):
+        return partial(job.then, journal.look_up(job.history, job.prefix))
+    return partial(job.then, journal.read(job.history, job.after, job.limit))
 
 
 def under(prefix: str, state: Mapping[str, bytes]) -> dict[str, bytes]:

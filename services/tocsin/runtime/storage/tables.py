@@ -181,6 +181,18 @@ class Tables:
             rows.append(row)
         return rows
 
+    def entries_under(self, history: str, prefix: str) -> list[StoredRow]:
+        """The entries whose ids begin with the prefix, which ends in a slash."""
+        query = f"SELECT seq, id, body, {self.checksum_column} FROM {ID_INDEX}"
+        # The character after "/" is "0".
+        found = self.db.execute(
+            f"{query} WHERE book = ? AND id >= ? AND id < ?", (history, prefix, f"{prefix[:-1]}0")
+        )
+        rows = [checked(history, *each) for each in found.fetchall()]
+        if not all(rows):
+            raise GarbledError(f"an entry of its history '{history}' is garbled")
+        return sorted(filter(None, rows))
+
     def posted(self, first: int, last: int) -> list[tuple[str, StoredRow]]:
         """The outbox's rows in this range of numbers, each with its queue."""
         where = "seq = ?1 AND seq = ?2" if first == last else "seq BETWEEN ?1 AND ?2"

@@ -22,3 +22,6 @@ class BoundedMap(Generic[V]):
         self._values[request] = value
         if len(self._values) > REMEMBERED:
             self._values.popitem(last=False)
+
+    def forget(self, request: str) -> None:
+        self._values.pop(request, None)

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Alert(_message.Message):
-    __slots__ = ("id", "group", "text", "kind", "by", "call", "box", "began_ms", "ended_ms", "ended_by", "groups", "escalated_ms", "announcement", "needed", "turnout", "deliveries", "unstored", "short", "held", "resumed_ms")
+    __slots__ = ("id", "group", "text", "kind", "by", "call", "box", "began_ms", "ended_ms", "ended_by", "groups", "escalated_ms", "announcement", "needed", "turnout", "deliveries", "unstored", "short", "held", "resumed_ms", "incident")
     ID_FIELD_NUMBER: _ClassVar[int]
     GROUP_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
@@ -29,6 +29,7 @@ class Alert(_message.Message):
     SHORT_FIELD_NUMBER: _ClassVar[int]
     HELD_FIELD_NUMBER: _ClassVar[int]
     RESUMED_MS_FIELD_NUMBER: _ClassVar[int]
+    INCIDENT_FIELD_NUMBER: _ClassVar[int]
     id: str
     group: str
     text: str
@@ -49,7 +50,8 @@ class Alert(_message.Message):
     short: bool
     held: bool
     resumed_ms: int
-    def __init__(self, id: _Optional[str] = ..., group: _Optional[str] = ..., text: _Optional[str] = ..., kind: _Optional[str] = ..., by: _Optional[str] = ..., call: _Optional[str] = ..., box: _Optional[str] = ..., began_ms: _Optional[int] = ..., ended_ms: _Optional[int] = ..., ended_by: _Optional[str] = ..., groups: _Optional[_Iterable[str]] = ..., escalated_ms: _Optional[int] = ..., announcement: _Optional[str] = ..., needed: _Optional[int] = ..., turnout: _Optional[_Union[Turnout, _Mapping]] = ..., deliveries: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ..., unstored: _Optional[str] = ..., short: _Optional[bool] = ..., held: _Optional[bool] = ..., resumed_ms: _Optional[int] = ...) -> None: ...
+    incident: str
+    def __init__(self, id: _Optional[str] = ..., group: _Optional[str] = ..., text: _Optional[str] = ..., kind: _Optional[str] = ..., by: _Optional[str] = ..., call: _Optional[str] = ..., box: _Optional[str] = ..., began_ms: _Optional[int] = ..., ended_ms: _Optional[int] = ..., ended_by: _Optional[str] = ..., groups: _Optional[_Iterable[str]] = ..., escalated_ms: _Optional[int] = ..., announcement: _Optional[str] = ..., needed: _Optional[int] = ..., turnout: _Optional[_Union[Turnout, _Mapping]] = ..., deliveries: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ..., unstored: _Optional[str] = ..., short: _Optional[bool] = ..., held: _Optional[bool] = ..., resumed_ms: _Optional[int] = ..., incident: _Optional[str] = ...) -> None: ...
 
 class Turnout(_message.Message):
     __slots__ = ("members", "reached", "coming", "not_coming", "unconfirmed")

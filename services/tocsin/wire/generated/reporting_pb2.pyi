@@ -74,7 +74,7 @@ REFUSAL_NO_SUCH_BOX: Refusal
 REFUSAL_TRUNK_BUSY: Refusal
 
 class Call(_message.Message):
-    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "lifts", "roll", "released_by", "location", "test", "attended", "again")
+    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "lifts", "roll", "released_by", "location", "test", "attended", "again", "steps", "steps_left_out", "caller", "caller_location")
     ID_FIELD_NUMBER: _ClassVar[int]
     POLICE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +94,10 @@ class Call(_message.Message):
     TEST_FIELD_NUMBER: _ClassVar[int]
     ATTENDED_FIELD_NUMBER: _ClassVar[int]
     AGAIN_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    STEPS_LEFT_OUT_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    CALLER_LOCATION_FIELD_NUMBER: _ClassVar[int]
     id: str
     police: bool
     state: CallState
@@ -113,7 +117,63 @@ class Call(_message.Message):
     test: bool
     attended: bool
     again: Again
-    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ..., location: _Optional[str] = ..., test: _Optional[bool] = ..., attended: _Optional[bool] = ..., again: _Optional[_Union[Again, _Mapping]] = ...) -> None: ...
+    steps: _containers.RepeatedCompositeFieldContainer[CallStep]
+    steps_left_out: int
+    caller: str
+    caller_location: CallerLocation
+    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ..., location: _Optional[str] = ..., test: _Optional[bool] = ..., attended: _Optional[bool] = ..., again: _Optional[_Union[Again, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[CallStep, _Mapping]]] = ..., steps_left_out: _Optional[int] = ..., caller: _Optional[str] = ..., caller_location: _Optional[_Union[CallerLocation, _Mapping]] = ...) -> None: ...
+
+class CallStep(_message.Message):
+    __slots__ = ("what", "at_ms", "position", "user", "other")
+    WHAT_FIELD_NUMBER: _ClassVar[int]
+    AT_MS_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    USER_FIELD_NUMBER: _ClassVar[int]
+    OTHER_FIELD_NUMBER: _ClassVar[int]
+    what: str
+    at_ms: int
+    position: str
+    user: str
+    other: str
+    def __init__(self, what: _Optional[str] = ..., at_ms: _Optional[int] = ..., position: _Optional[str] = ..., user: _Optional[str] = ..., other: _Optional[str] = ...) -> None: ...
+
+class CallerLocation(_message.Message):
+    __slots__ = ("latitude", "longitude", "address")
+    LATITUDE_FIELD_NUMBER: _ClassVar[int]
+    LONGITUDE_FIELD_NUMBER: _ClassVar[int]
+    ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    latitude: float
+    longitude: float
+    address: str
+    def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., address: _Optional[str] = ...) -> None: ...
+
+class CallRecord(_message.Message):
+    __slots__ = ("id", "box", "number", "location", "police", "headquarters", "lifted_ms", "steps", "steps_left_out", "voice", "caller", "caller_location")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    BOX_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    LOCATION_FIELD_NUMBER: _ClassVar[int]
+    POLICE_FIELD_NUMBER: _ClassVar[int]
+    HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
+    LIFTED_MS_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    STEPS_LEFT_OUT_FIELD_NUMBER: _ClassVar[int]
+    VOICE_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    CALLER_LOCATION_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    box: str
+    number: str
+    location: str
+    police: bool
+    headquarters: str
+    lifted_ms: int
+    steps: _containers.RepeatedCompositeFieldContainer[CallStep]
+    steps_left_out: int
+    voice: bool
+    caller: str
+    caller_location: CallerLocation
+    def __init__(self, id: _Optional[str] = ..., box: _Optional[str] = ..., number: _Optional[str] = ..., location: _Optional[str] = ..., police: _Optional[bool] = ..., headquarters: _Optional[str] = ..., lifted_ms: _Optional[int] = ..., steps: _Optional[_Iterable[_Union[CallStep, _Mapping]]] = ..., steps_left_out: _Optional[int] = ..., voice: _Optional[bool] = ..., caller: _Optional[str] = ..., caller_location: _Optional[_Union[CallerLocation, _Mapping]] = ...) -> None: ...
 
 class Again(_message.Message):
     __slots__ = ("cause", "position", "at_us")
@@ -318,20 +378,22 @@ class ControllerBeat(_message.Message):
     def __init__(self, term: _Optional[int] = ..., serving: _Optional[bool] = ...) -> None: ...
 
 class Key(_message.Message):
-    __slots__ = ("request", "console", "call", "action", "position", "headquarters")
+    __slots__ = ("request", "console", "call", "action", "position", "headquarters", "user")
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     CONSOLE_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
     ACTION_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
     HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
+    USER_FIELD_NUMBER: _ClassVar[int]
     request: str
     console: str
     call: str
     action: Action
     position: str
     headquarters: str
-    def __init__(self, request: _Optional[str] = ..., console: _Optional[str] = ..., call: _Optional[str] = ..., action: _Optional[_Union[Action, str]] = ..., position: _Optional[str] = ..., headquarters: _Optional[str] = ...) -> None: ...
+    user: str
+    def __init__(self, request: _Optional[str] = ..., console: _Optional[str] = ..., call: _Optional[str] = ..., action: _Optional[_Union[Action, str]] = ..., position: _Optional[str] = ..., headquarters: _Optional[str] = ..., user: _Optional[str] = ...) -> None: ...
 
 class Look(_message.Message):
     __slots__ = ("request", "call")

@@ -164,6 +164,10 @@ scrape_configs:
         type: A
         refresh_interval: 30s
       - names: [machine-a, machine-b, machine-c]
+        port: 8573
+        type: A
+        refresh_interval: 30s
+      - names: [machine-a, machine-b, machine-c]
         port: 8529
         type: A
         refresh_interval: 30s
@@ -171,7 +175,7 @@ scrape_configs:
       - target_label: town
         replacement: riverton
         source_labels: [__meta_dns_name, __address__]
-        regex: machine-a;.*:8536|machine-b;.*:8536|machine-c;.*:8536|machine-a;.*:8537|machine-b;.*:8537|machine-c;.*:8537|machine-a;.*:8538|machine-b;.*:8538|machine-c;.*:8538|machine-a;.*:8539|machine-b;.*:8539|machine-c;.*:8539|machine-a;.*:8540|machine-b;.*:8540|machine-c;.*:8540|machine-a;.*:8541|machine-b;.*:8541|machine-c;.*:8541|machine-a;.*:8542|machine-b;.*:8542|machine-c;.*:8542|machine-a;.*:8543|machine-b;.*:8543|machine-c;.*:8543|machine-a;.*:8544|machine-b;.*:8544|machine-c;.*:8544|machine-a;.*:8545|machine-b;.*:8545|machine-c;.*:8545|machine-a;.*:8546|machine-b;.*:8546|machine-c;.*:8546|machine-a;.*:8547|machine-b;.*:8547|machine-c;.*:8547|machine-a;.*:8548|machine-b;.*:8548|machine-c;.*:8548|machine-a;.*:8549|machine-b;.*:8549|machine-c;.*:8549|machine-a;.*:8550|machine-b;.*:8550|machine-c;.*:8550|machine-a;.*:8551|machine-b;.*:8551|machine-c;.*:8551|machine-a;.*:8552|machine-b;.*:8552|machine-c;.*:8552|machine-a;.*:8553|machine-b;.*:8553|machine-c;.*:8553|machine-a;.*:8554|machine-b;.*:8554|machine-c;.*:8554|machine-a;.*:8555|machine-b;.*:8555|machine-c;.*:8555|machine-a;.*:8556|machine-b;.*:8556|machine-c;.*:8556|machine-a;.*:8557|machine-b;.*:8557|machine-c;.*:8557|machine-a;.*:8558|machine-b;.*:8558|machine-c;.*:8558|machine-a;.*:8559|machine-b;.*:8559|machine-c;.*:8559|machine-a;.*:8560|machine-b;.*:8560|machine-c;.*:8560|machine-a;.*:8561|machine-b;.*:8561|machine-c;.*:8561|machine-a;.*:8562|machine-b;.*:8562|machine-c;.*:8562|machine-a;.*:8563|machine-b;.*:8563|machine-c;.*:8563|machine-a;.*:8564|machine-b;.*:8564|machine-c;.*:8564|machine-a;.*:8565|machine-b;.*:8565|machine-c;.*:8565|machine-a;.*:8566|machine-b;.*:8566|machine-c;.*:8566|machine-a;.*:8567|machine-b;.*:8567|machine-c;.*:8567|machine-a;.*:8568|machine-b;.*:8568|machine-c;.*:8568|machine-a;.*:8569|machine-b;.*:8569|machine-c;.*:8569|machine-a;.*:8570|machine-b;.*:8570|machine-c;.*:8570|machine-a;.*:8571|machine-b;.*:8571|machine-c;.*:8571|machine-a;.*:8572|machine-b;.*:8572|machine-c;.*:8572|machine-a;.*:8520|machine-b;.*:8520|machine-c;.*:8520|machine-a;.*:8529|machine-b;.*:8529|machine-c;.*:8529
+        regex: machine-a;.*:8536|machine-b;.*:8536|machine-c;.*:8536|machine-a;.*:8537|machine-b;.*:8537|machine-c;.*:8537|machine-a;.*:8538|machine-b;.*:8538|machine-c;.*:8538|machine-a;.*:8539|machine-b;.*:8539|machine-c;.*:8539|machine-a;.*:8540|machine-b;.*:8540|machine-c;.*:8540|machine-a;.*:8541|machine-b;.*:8541|machine-c;.*:8541|machine-a;.*:8542|machine-b;.*:8542|machine-c;.*:8542|machine-a;.*:8543|machine-b;.*:8543|machine-c;.*:8543|machine-a;.*:8544|machine-b;.*:8544|machine-c;.*:8544|machine-a;.*:8545|machine-b;.*:8545|machine-c;.*:8545|machine-a;.*:8546|machine-b;.*:8546|machine-c;.*:8546|machine-a;.*:8547|machine-b;.*:8547|machine-c;.*:8547|machine-a;.*:8548|machine-b;.*:8548|machine-c;.*:8548|machine-a;.*:8549|machine-b;.*:8549|machine-c;.*:8549|machine-a;.*:8550|machine-b;.*:8550|machine-c;.*:8550|machine-a;.*:8551|machine-b;.*:8551|machine-c;.*:8551|machine-a;.*:8552|machine-b;.*:8552|machine-c;.*:8552|machine-a;.*:8553|machine-b;.*:8553|machine-c;.*:8553|machine-a;.*:8554|machine-b;.*:8554|machine-c;.*:8554|machine-a;.*:8555|machine-b;.*:8555|machine-c;.*:8555|machine-a;.*:8556|machine-b;.*:8556|machine-c;.*:8556|machine-a;.*:8557|machine-b;.*:8557|machine-c;.*:8557|machine-a;.*:8558|machine-b;.*:8558|machine-c;.*:8558|machine-a;.*:8559|machine-b;.*:8559|machine-c;.*:8559|machine-a;.*:8560|machine-b;.*:8560|machine-c;.*:8560|machine-a;.*:8561|machine-b;.*:8561|machine-c;.*:8561|machine-a;.*:8562|machine-b;.*:8562|machine-c;.*:8562|machine-a;.*:8563|machine-b;.*:8563|machine-c;.*:8563|machine-a;.*:8564|machine-b;.*:8564|machine-c;.*:8564|machine-a;.*:8565|machine-b;.*:8565|machine-c;.*:8565|machine-a;.*:8566|machine-b;.*:8566|machine-c;.*:8566|machine-a;.*:8567|machine-b;.*:8567|machine-c;.*:8567|machine-a;.*:8568|machine-b;.*:8568|machine-c;.*:8568|machine-a;.*:8569|machine-b;.*:8569|machine-c;.*:8569|machine-a;.*:8570|machine-b;.*:8570|machine-c;.*:8570|machine-a;.*:8571|machine-b;.*:8571|machine-c;.*:8571|machine-a;.*:8572|machine-b;.*:8572|machine-c;.*:8572|machine-a;.*:8520|machine-b;.*:8520|machine-c;.*:8520|machine-a;.*:8573|machine-b;.*:8573|machine-c;.*:8573|machine-a;.*:8529|machine-b;.*:8529|machine-c;.*:8529
       - target_label: instance
         replacement: line-group-north
         source_labels: [__meta_dns_name, __address__]
@@ -187,15 +191,15 @@ scrape_configs:
       - target_label: host
         replacement: a
         source_labels: [__meta_dns_name, __address__]
-        regex: machine-a;.*:8536|machine-a;.*:8537|machine-a;.*:8538|machine-a;.*:8539|machine-a;.*:8540|machine-a;.*:8541|machine-a;.*:8542|machine-a;.*:8543|machine-a;.*:8544|machine-a;.*:8545|machine-a;.*:8546|machine-a;.*:8547|machine-a;.*:8548|machine-a;.*:8549|machine-a;.*:8550|machine-a;.*:8551|machine-a;.*:8552|machine-a;.*:8553|machine-a;.*:8554|machine-a;.*:8555|machine-a;.*:8556|machine-a;.*:8557|machine-a;.*:8558|machine-a;.*:8559|machine-a;.*:8560|machine-a;.*:8561|machine-a;.*:8562|machine-a;.*:8563|machine-a;.*:8564|machine-a;.*:8565|machine-a;.*:8566|machine-a;.*:8567|machine-a;.*:8568|machine-a;.*:8569|machine-a;.*:8570|machine-a;.*:8571|machine-a;.*:8572|machine-a;.*:8520|machine-a;.*:8529
+        regex: machine-a;.*:8536|machine-a;.*:8537|machine-a;.*:8538|machine-a;.*:8539|machine-a;.*:8540|machine-a;.*:8541|machine-a;.*:8542|machine-a;.*:8543|machine-a;.*:8544|machine-a;.*:8545|machine-a;.*:8546|machine-a;.*:8547|machine-a;.*:8548|machine-a;.*:8549|machine-a;.*:8550|machine-a;.*:8551|machine-a;.*:8552|machine-a;.*:8553|machine-a;.*:8554|machine-a;.*:8555|machine-a;.*:8556|machine-a;.*:8557|machine-a;.*:8558|machine-a;.*:8559|machine-a;.*:8560|machine-a;.*:8561|machine-a;.*:8562|machine-a;.*:8563|machine-a;.*:8564|machine-a;.*:8565|machine-a;.*:8566|machine-a;.*:8567|machine-a;.*:8568|machine-a;.*:8569|machine-a;.*:8570|machine-a;.*:8571|machine-a;.*:8572|machine-a;.*:8520|machine-a;.*:8573|machine-a;.*:8529
       - target_label: host
         replacement: b
         source_labels: [__meta_dns_name, __address__]
-        regex: machine-b;.*:8536|machine-b;.*:8537|machine-b;.*:8538|machine-b;.*:8539|machine-b;.*:8540|machine-b;.*:8541|machine-b;.*:8542|machine-b;.*:8543|machine-b;.*:8544|machine-b;.*:8545|machine-b;.*:8546|machine-b;.*:8547|machine-b;.*:8548|machine-b;.*:8549|machine-b;.*:8550|machine-b;.*:8551|machine-b;.*:8552|machine-b;.*:8553|machine-b;.*:8554|machine-b;.*:8555|machine-b;.*:8556|machine-b;.*:8557|machine-b;.*:8558|machine-b;.*:8559|machine-b;.*:8560|machine-b;.*:8561|machine-b;.*:8562|machine-b;.*:8563|machine-b;.*:8564|machine-b;.*:8565|machine-b;.*:8566|machine-b;.*:8567|machine-b;.*:8568|machine-b;.*:8569|machine-b;.*:8570|machine-b;.*:8571|machine-b;.*:8572|machine-b;.*:8520|machine-b;.*:8529
+        regex: machine-b;.*:8536|machine-b;.*:8537|machine-b;.*:8538|machine-b;.*:8539|machine-b;.*:8540|machine-b;.*:8541|machine-b;.*:8542|machine-b;.*:8543|machine-b;.*:8544|machine-b;.*:8545|machine-b;.*:8546|machine-b;.*:8547|machine-b;.*:8548|machine-b;.*:8549|machine-b;.*:8550|machine-b;.*:8551|machine-b;.*:8552|machine-b;.*:8553|machine-b;.*:8554|machine-b;.*:8555|machine-b;.*:8556|machine-b;.*:8557|machine-b;.*:8558|machine-b;.*:8559|machine-b;.*:8560|machine-b;.*:8561|machine-b;.*:8562|machine-b;.*:8563|machine-b;.*:8564|machine-b;.*:8565|machine-b;.*:8566|machine-b;.*:8567|machine-b;.*:8568|machine-b;.*:8569|machine-b;.*:8570|machine-b;.*:8571|machine-b;.*:8572|machine-b;.*:8520|machine-b;.*:8573|machine-b;.*:8529
       - target_label: host
         replacement: c
         source_labels: [__meta_dns_name, __address__]
-        regex: machine-c;.*:8536|machine-c;.*:8537|machine-c;.*:8538|machine-c;.*:8539|machine-c;.*:8540|machine-c;.*:8541|machine-c;.*:8542|machine-c;.*:8543|machine-c;.*:8544|machine-c;.*:8545|machine-c;.*:8546|machine-c;.*:8547|machine-c;.*:8548|machine-c;.*:8549|machine-c;.*:8550|machine-c;.*:8551|machine-c;.*:8552|machine-c;.*:8553|machine-c;.*:8554|machine-c;.*:8555|machine-c;.*:8556|machine-c;.*:8557|machine-c;.*:8558|machine-c;.*:8559|machine-c;.*:8560|machine-c;.*:8561|machine-c;.*:8562|machine-c;.*:8563|machine-c;.*:8564|machine-c;.*:8565|machine-c;.*:8566|machine-c;.*:8567|machine-c;.*:8568|machine-c;.*:8569|machine-c;.*:8570|machine-c;.*:8571|machine-c;.*:8572|machine-c;.*:8520|machine-c;.*:8529
+        regex: machine-c;.*:8536|machine-c;.*:8537|machine-c;.*:8538|machine-c;.*:8539|machine-c;.*:8540|machine-c;.*:8541|machine-c;.*:8542|machine-c;.*:8543|machine-c;.*:8544|machine-c;.*:8545|machine-c;.*:8546|machine-c;.*:8547|machine-c;.*:8548|machine-c;.*:8549|machine-c;.*:8550|machine-c;.*:8551|machine-c;.*:8552|machine-c;.*:8553|machine-c;.*:8554|machine-c;.*:8555|machine-c;.*:8556|machine-c;.*:8557|machine-c;.*:8558|machine-c;.*:8559|machine-c;.*:8560|machine-c;.*:8561|machine-c;.*:8562|machine-c;.*:8563|machine-c;.*:8564|machine-c;.*:8565|machine-c;.*:8566|machine-c;.*:8567|machine-c;.*:8568|machine-c;.*:8569|machine-c;.*:8570|machine-c;.*:8571|machine-c;.*:8572|machine-c;.*:8520|machine-c;.*:8573|machine-c;.*:8529
       - target_label: instance
         replacement: line-group-downtown
         source_labels: [__meta_dns_name, __address__]
@@ -496,6 +500,14 @@ scrape_configs:
         replacement: console-c
         source_labels: [__meta_dns_name, __address__]
         regex: machine-c;.*:8520
+      - target_label: instance
+        replacement: incidents
+        source_labels: [__meta_dns_name, __address__]
+        regex: machine-a;.*:8573|machine-b;.*:8573|machine-c;.*:8573
+      - target_label: kind
+        replacement: incidents
+        source_labels: [__meta_dns_name, __address__]
+        regex: machine-a;.*:8573|machine-b;.*:8573|machine-c;.*:8573
       - target_label: instance
         replacement: machine-a
         source_labels: [__meta_dns_name, __address__]

@@ -7,7 +7,7 @@ from aiohttp import web
 from tocsin.clients.wav import speech_of
 from tocsin.console.api.alerting.cap import cap
 from tocsin.console.api.alerting.groups import NO_GROUP, find_group
-from tocsin.console.api.alerting.orders import A_TEXT, ORDER_ERRORS, AlertOrders, NewId, Text
+from tocsin.console.api.alerting.orders import A_TEXT, ORDER_ERRORS, AlertOrders, Text
 from tocsin.console.api.alerting.shapes import (
     AlertJson,
     AlertSummaryJson,
@@ -17,6 +17,8 @@ from tocsin.console.api.alerting.shapes import (
     summary_json,
 )
 from tocsin.console.api.calls.keys import no_such_call
+from tocsin.console.api.fields import NewId
+from tocsin.console.api.incidents.client import NO_INCIDENT, fetch, no_such_incident
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import Gateway, read_upload
 from tocsin.console.http.params import MAX_LIMIT
@@ -48,12 +50,20 @@ class FiledAlertJson(AlertSummaryJson):
 class AlertBody(Body):
     group: str = field("The alert group to call out.", must_be="the name of an alert group")
     text: Text = field(
-        "What to tell them. It may be left out if `call` is given.", "", must_be=A_TEXT
+        "What to tell them. It may be left out if `incident` or `call` is given.",
+        "",
+        must_be=A_TEXT,
     )
     call: str = field(
         "A live call's id. Its box's location is the text, unless `text` is given.",
         "",
         must_be="a call's id",
+    )
+    incident: str = field(
+        "An incident's id. Its log gets the alert, and its type and location are the text, unless "
+        "`text` is given. An alert for an open incident never waits for `incidents`.",
+        "",
+        must_be="an incident's id",
     )
     test: bool = field("Whether this is a test of the members' paths.", False)
     drill: bool = field("Whether this is a drill.", False)
@@ -105,7 +115,7 @@ class AlertRoutes(Routes):
         DISPATCHER,
         "Alert a group. Requests that have the same `Idempotency-Key` header make one alert. "
         "Without that header each request makes its own.",
-        errors=NO_GROUP | _START_ERRORS | ORDER_ERRORS,
+        errors=NO_GROUP | NO_INCIDENT | _START_ERRORS | ORDER_ERRORS,
         urgent=True,
     )
     async def start(
@@ -113,6 +123,8 @@ class AlertRoutes(Routes):
     ) -> BegunJson:
         kind = DRILL if body.drill else TEST if body.test else REAL
         alert = pb.Alert(id=new_id, text=body.text, kind=kind, by=user)
+        if body.has("incident"):
+            await self._fill_from_incident(alert, body.incident)
         if body.has("call"):
             self._fill_from_call(alert, body.call)
         if not alert.text.strip():
@@ -191,6 +203,19 @@ class AlertRoutes(Routes):
     )
     async def announce(self, pcm: _Speech, name: _AlertId, user: UserName) -> AlertJson:
         return await self._order(name, user, pb.AlertOrder(action="announce", pcm=pcm))
+
+    async def _fill_from_incident(self, alert: pb.Alert, name: str) -> None:
+        view, alert.incident = self.core.incidents, name
+        if not names.VALID.fullmatch(name) or names.INCIDENTS not in self.core.io.roster:
+            raise no_such_incident()
+        if begun := self._views.alerts.items.get(alert.id):
+            alert.text = alert.text or begun.text  # The incident may have changed since.
+        if (incident := view.items.get(name)) is None:
+            if alert.text and view.stale:
+                return  # Nobody can say that there is no such incident, and the crew must not wait.
+            incident = (await fetch(self.gateway, name, after=2**31)).incident
+        told = f"{self.plan.type_title(incident.type)} at {incident.scene.location}"
+        alert.text, alert.box = alert.text or told, incident.scene.box
 
     def _fill_from_call(self, alert: pb.Alert, call: str) -> None:
         if line := self.core.calls.get(call):

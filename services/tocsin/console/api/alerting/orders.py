@@ -1,22 +1,17 @@
 """Giving an order to one of the three alerting services, and what such orders have in common."""
 
-import secrets
-from hashlib import sha256
 from typing import Annotated, Any
 
-from aiohttp import web
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from tocsin.console.http.errors import ApiError, bad_request
+from tocsin.console.api.fields import NO_CONTROLS
+from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway
-from tocsin.console.http.routing import Find
-from tocsin.plan.keys.text import has_controls
 from tocsin.runtime.polling import View
 from tocsin.runtime.refusals import NOT_STORED
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.alerts import MAX_TEXT_CHARS
 
-MAX_KEY_CHARS = 255
 NOT_IN_PLAN = {"404 not_in_plan": "The plan has nothing for this service to do."}
 ORDER_ERRORS = NOT_IN_PLAN | {
     "503 not_stored": "The order was obeyed but is not on disk, so a restart would forget it."
@@ -31,25 +26,8 @@ _OBEYED = {
 }
 
 
-def _no_controls(text: object) -> object:
-    if isinstance(text, str) and has_controls(text.translate(dict.fromkeys(b"\t\r\n"))):
-        raise bad_request("text must have no control characters")
-    return text
-
-
-def new_id(_: Gateway, request: web.Request) -> str:
-    """Requests with the same Idempotency-Key get the same id, at every console."""
-    key = request.headers.get("Idempotency-Key")
-    if key is None:
-        return secrets.token_hex(10)
-    if not 0 < len(key) <= MAX_KEY_CHARS:
-        raise bad_request(f"Idempotency-Key must have 1 to {MAX_KEY_CHARS} characters")
-    return sha256(key.encode(errors="surrogateescape")).hexdigest()[:20]
-
-
-Text = Annotated[str, Field(max_length=MAX_TEXT_CHARS), BeforeValidator(_no_controls)]
+Text = Annotated[str, Field(max_length=MAX_TEXT_CHARS), NO_CONTROLS]
 A_TEXT = f"a string of up to {MAX_TEXT_CHARS} characters"
-NewId = Annotated[str, Find(new_id)]
 
 
 def require(gateway: Gateway, service: str) -> None:
@@ -99,4 +77,4 @@ class AlertOrders:
 
 
 def _asked(alert: pb.Alert) -> tuple[str, ...]:
-    return alert.group, alert.kind, alert.text, alert.call
+    return alert.group, alert.kind, alert.text, alert.call, alert.incident

@@ -36,6 +36,7 @@ class AlertSummaryJson(TypedDict):
     test: bool
     drill: bool
     call: str | None
+    incident: Annotated[str | None, "The incident that it was begun for."]
     box: str | None
     by: str | None
     began: Time
@@ -94,6 +95,7 @@ def summary_json(alert: pb.Alert, stale: bool = False) -> AlertSummaryJson:
         "test": alert.kind == TEST,
         "drill": alert.kind == DRILL,
         "call": alert.call or None,
+        "incident": alert.incident or None,
         "box": alert.box or None,
         "by": alert.by or None,
         "began": timestamp(alert.began_ms),

@@ -10,8 +10,9 @@ from tocsin.console.api.alerting.fire_line_shapes import (
     reach,
     telephones_down,
 )
-from tocsin.console.api.alerting.orders import A_TEXT, ORDER_ERRORS, NewId, Text, order
+from tocsin.console.api.alerting.orders import A_TEXT, ORDER_ERRORS, Text, order
 from tocsin.console.api.alerting.shapes import AlertSummaryJson, Reach, alerts_json
+from tocsin.console.api.fields import NewId
 from tocsin.console.api.times import moment
 from tocsin.console.core.console import Console
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, UserName, route

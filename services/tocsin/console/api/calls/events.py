@@ -16,6 +16,9 @@ from tocsin.console.api.alerting.stations import AlertingBoardJson, board_json
 from tocsin.console.api.calls.boards import PositionJson, positions_json
 from tocsin.console.api.calls.shapes import CallJson, calls_json, can_record, listed_call
 from tocsin.console.api.calls.tickets import TicketJson, tickets_json
+from tocsin.console.api.incidents.crews import CrewJson, crews_json
+from tocsin.console.api.incidents.listing import open_incidents_json
+from tocsin.console.api.incidents.shapes import IncidentSummaryJson, incident_summary_json
 from tocsin.console.api.radio.sites import SiteJson, sites_json
 from tocsin.console.api.system.alarms import AlarmJson, alarms_json
 from tocsin.console.api.system.machines import MachineJson, machines_json
@@ -48,6 +51,8 @@ class _Standing(TypedDict, total=False):
     positions: list[PositionJson]
     alerting: AlertingBoardJson
     machines: list[MachineJson]
+    crews: list[CrewJson]
+    incidents_stale: Annotated[bool, "It is true while `incidents` is down."]
     boxes_version: Annotated[int, "It changes when the boxes have."]
     supervision_version: Annotated[int, "It changes when the supervision in `/map` may have."]
     on_bus: Annotated[bool, "It is false while the console has neither bus."]
@@ -58,6 +63,9 @@ class EventJson(_Standing, total=False):
     calls: Required[Annotated[list[CallJson], "All calls, or those that have changed."]]
     tickets: Required[Annotated[list[TicketJson], "The last 100 tickets, or those since."]]
     ended: Annotated[list[str], "The ids of the calls that have ended."]
+    incidents: Annotated[list[IncidentSummaryJson], "All that are open, or those that changed."]
+    closed: Annotated[list[str], "The ids of the incidents that are no longer open."]
+    near: Annotated[int, "The plan's `near`, in metres."]
     sites: list[SiteJson]
     town: str
     timezone: str
@@ -185,6 +193,8 @@ class EventRoutes(Routes):
             "telephones": names.SIP in core.io.roster,
             "trunk": bool(plan.sip and plan.sip.trunk),
             "calls": calls_json(core),
+            "incidents": open_incidents_json(core),
+            "near": plan.incidents.near,
             "sites": self._sites,
             "tickets": tickets_json(core, list(core.tickets)[-SNAPSHOT_TICKETS:]),
         }
@@ -208,6 +218,8 @@ class EventRoutes(Routes):
         if changes is None:
             return
         event = self._review(changes) if now - self._reviewed_at >= REVIEW_SECONDS else {}
+        if changes.incidents:
+            event |= self._changed_incidents(changes)
         if not (event or changes.calls or changes.tickets or now - self._sent_at >= self._beat):
             return
         shown = {call: listed_call(core, call) for call in changes.calls}
@@ -225,6 +237,17 @@ class EventRoutes(Routes):
                 listener.backlog += len(text)
                 listener.queue.put_nowait(text)
 
+    def _changed_incidents(self, changes: Changes) -> dict[str, Any]:
+        still_open = self.core.incidents.items
+        changed = (still_open[each] for each in changes.incidents if each in still_open)
+        event: dict[str, Any] = {
+            "incidents": [incident_summary_json(self.plan, each) for each in changed],
+            "closed": [each for each in changes.incidents if each not in still_open],
+        }
+        if (crews := crews_json(self.core)) != self._standing.get("crews"):
+            event["crews"] = self._standing["crews"] = crews
+        return event
+
     def _review(self, changes: Changes) -> dict[str, Any]:
         """Finds what has changed with no message to say so."""
         core = self.core
@@ -240,6 +263,8 @@ class EventRoutes(Routes):
             "positions": positions_json(core),
             "alerting": board_json(core),
             "machines": machines_json(core),
+            "crews": crews_json(core),
+            "incidents_stale": names.INCIDENTS in core.io.roster and core.incidents.stale,
             "boxes_version": core.plant.boxes.state.version,
             "supervision_version": core.plant.supervision_version(),
             "on_bus": any(self.gateway.shell.node.buses.values()),

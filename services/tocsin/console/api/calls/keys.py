@@ -58,6 +58,9 @@ CallId = Annotated[
     str, Find(_find_call, {"404 no_such_call": "There is no such call, or it has ended."})
 ]
 
+# No key is refused for the form of a name.
+_User = Annotated[str, Find(Gateway.user)]
+
 
 class PositionBody(Body):
     position: Annotated[str, OneOf(lambda gateway: gateway.plan.positions)] = field(
@@ -105,8 +108,8 @@ class CallRoutes(Routes):
         return call_json(self.core, result.line)
 
     @route_each("POST /calls/{id}/<action>", DISPATCHER, _SUMMARIES, urgent=True, errors=KEY_ERRORS)
-    async def press(self, action: str, body: PositionBody, call: CallId) -> CallJson:
-        key = pb.Key(call=call, action=ACTIONS[action], position=body.position)
+    async def press(self, action: str, body: PositionBody, call: CallId, user: _User) -> CallJson:
+        key = pb.Key(call=call, action=ACTIONS[action], position=body.position, user=user)
         return await self._press(key, action)
 
     @route(
@@ -117,7 +120,7 @@ class CallRoutes(Routes):
         urgent=True,
         errors=KEY_ERRORS,
     )
-    async def transfer(self, body: TransferBody, call: CallId) -> CallJson:
+    async def transfer(self, body: TransferBody, call: CallId, user: _User) -> CallJson:
         own = self.plan.positions[body.position]
         boards = self.plan.boards(self.plan.line_set(line_set_of(call)))
         others = [hq.name for hq in sorted(boards, key=lambda hq: hq.service == own.service)]
@@ -125,7 +128,7 @@ class CallRoutes(Routes):
             raise ApiError(409, "wrong_board", "there is no other headquarters to take this call")
         if (to := body.headquarters if body.has("headquarters") else others[0]) not in others:
             raise bad_request(f"headquarters must be one of {', '.join(others)}"[:500])
-        key = pb.Key(call=call, action=pb.ACTION_TRANSFER, position=body.position)
+        key = pb.Key(call=call, action=pb.ACTION_TRANSFER, position=body.position, user=user)
         key.headquarters = str(to)
         return await self._press(key, "transfer")
 

@@ -6,10 +6,11 @@ from typing import Annotated, NotRequired, TypedDict
 
 from tocsin.console.api.history import last_seq, read_entries
 from tocsin.console.api.times import timestamp
+from tocsin.console.api.voice.recordings import recording_path
 from tocsin.console.core.console import Console
 from tocsin.console.http import tables
 from tocsin.console.http.errors import ApiError, AtOnce
-from tocsin.console.http.gateway import API, Gateway
+from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.params import MAX_SEQ, DateParams, FormatParams, RangeParams, WordParams
 from tocsin.console.http.routing import VIEWER, Routes, route
 from tocsin.console.http.schemas import OneOf, Time
@@ -166,5 +167,5 @@ def ticket_json(seq: int, ticket: Ticket) -> TicketJson:
         "at": timestamp(ticket.at_ms),
         "text": ticket.text,
         "trouble": ticket.trouble or None,
-        "recording": f"{API}/recordings/{ticket.call}.wav" if ticket.voice else None,
+        "recording": recording_path(ticket.call) if ticket.voice else None,
     }

@@ -9,7 +9,7 @@ from tocsin.console.api.times import timestamp
 from tocsin.console.http.access.outcomes import DONE
 from tocsin.console.http.access.principals import PRINCIPAL
 from tocsin.console.http.errors import ApiError, AtOnce
-from tocsin.console.http.gateway import Gateway
+from tocsin.console.http.gateway import API, Gateway
 from tocsin.console.http.routing import DISPATCHER, SUPERVISOR, WAV, Routes, route
 from tocsin.console.http.schemas import Time
 from tocsin.wire import audio, names
@@ -79,6 +79,10 @@ class RecordingRoutes(Routes):
     def _may_play(self, request: web.Request, recording: pb.Recording) -> bool:
         age = time.time() - recording.ended_ms / 1000
         return request[PRINCIPAL].may(SUPERVISOR) or age <= self.plan.timers.playback
+
+
+def recording_path(call: str) -> str:
+    return f"{API}/recordings/{call}.wav"
 
 
 def _recording_json(recording: pb.Recording) -> RecordingJson:

@@ -26,6 +26,10 @@ export const town = {
   supervisionVersion: 0,
   ahead: 0, // How many ms the console's clock is ahead of ours.
   calls: /** @type {Map<string, Api.Call>} */ (new Map()),
+  incidents: /** @type {Map<string, Api.IncidentSummary>} */ (new Map()), // These are open.
+  incidentsStale: false,
+  near: 0,
+  crews: /** @type {Api.Crew[]} */ ([]),
   sites: /** @type {Map<number, Api.Site>} */ (new Map()),
   alarms: /** @type {Api.Alarm[]} */ ([]),
   machines: /** @type {Api.Machine[]} */ ([]),
@@ -141,16 +145,21 @@ const isOursCutOff = () => town.machines.some((each) => each.here && isCutOff(ea
 /** @param {Api.Event} event */
 function applyEvent(event) {
   if (event.type === "snapshot") {
-    const { town: name, timezone, simulated, telephones, trunk } = event;
-    Object.assign(town, { name, timezone, simulated, telephones, trunk });
+    const { town: name, timezone, simulated, telephones, trunk, near } = event;
+    Object.assign(town, { name, timezone, simulated, telephones, trunk, near });
     Object.assign(town, { console: event.console, tickets: [] });
     town.known = town.connected = true;
     town.ahead = Date.parse(event.now || "") - Date.now();
     town.calls.clear();
+    town.incidents.clear();
     town.sites.clear();
   }
   for (const call of event.calls) town.calls.set(call.id, call);
   for (const id of event.ended || []) town.calls.delete(id);
+  for (const incident of event.incidents || []) town.incidents.set(incident.id, incident);
+  for (const id of event.closed || []) town.incidents.delete(id);
+  town.incidentsStale = event.incidents_stale ?? town.incidentsStale;
+  town.crews = event.crews || town.crews;
   for (const site of event.sites || []) town.sites.set(site.id, site);
   town.alarms = event.alarms || town.alarms;
   town.alerting = event.alerting || town.alerting;

@@ -9,6 +9,7 @@ from tocsin.reporting.line_group.call_handling.answer_times import AnswerTimes
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.runtime.clocks import ClockJump
 from tocsin.runtime.core import Io
+from tocsin.wire import call_records as steps
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import (
@@ -113,11 +114,13 @@ class Calls:
             self.log(draft, f"rings on as {renamed}: it is from an older journal", "warning")
             call.id, call.roll = renamed, ""
             call.ClearField("again")
+            call.ClearField("steps")
             return
         self.log(draft, "ended: it is from an older journal", "warning")
         self._io.cancel(("delay", draft.box))
         # If its caller is in fact still there, the edge's next word is then a new seizure.
         call.state, draft.lift, draft.off_hook = RELEASED, "", False
+        self._file(draft, None)
 
     def connect(self, line: ReadOnlyLine, headquarters: str, trunk: int) -> None:
         self.log(line, f"ringing at {headquarters} on trunk {trunk}")
@@ -161,22 +164,27 @@ class Calls:
         call = draft.call
         before, call.state = call.state, KEYS[call.state, key.action]
         if before == RINGING:
+            self.step(draft, steps.ANSWER, key)
             self._answer(draft, key.position)
         elif call.state == RELEASED:
             call.released_by = key.request
             rest = "locked out: the handset is still lifted" if draft.off_hook else "idle"
             self.log(draft, f"released by {key.position}; the line is {rest}")
+            self._file(draft, key)
         elif call.state != before:
             self.log(draft, f"{'held' if call.state == HELD else 'taken back'} by {key.position}")
+            self.step(draft, steps.HOLD if call.state == HELD else steps.RESUME, key)
 
-    def transfer(self, draft: pb.Line, headquarters: str, trunk: int) -> None:
-        draft.call.trunk = trunk
+    def transfer(self, draft: pb.Line, key: pb.Key, trunk: int) -> None:
+        draft.call.trunk, headquarters = trunk, key.headquarters
+        self.step(draft, steps.TRANSFER, key, headquarters)
         self.log(draft, f"transferred by {draft.call.position} to {headquarters}")
         self._ring_again(draft, "transfer", [headquarters])
 
     def recall(self, draft: pb.Line) -> None:
         call = draft.call
         self.log(draft, f"rings again: nobody is at {call.position}", "warning")
+        self.step(draft, steps.RANG_AGAIN, other=call.position)
         others = (each for each in call.appearances if each != call.headquarters)
         self._ring_again(draft, "vanished", [call.headquarters, *others])
 
@@ -186,6 +194,24 @@ class Calls:
 
     def log(self, line: ReadOnlyLine, text: str, level: str = "info") -> None:
         self._io.log(text, level, call=line.call.id, box=line.box)
+
+    def step(self, draft: pb.Line, what: str, key: pb.Key | None = None, other: str = "") -> None:
+        """Add to the call's record. A handset that keeps bouncing cannot make it grow for ever."""
+        call, by = draft.call, key or pb.Key()
+        is_vital = what in (steps.ANSWER, steps.END) and not steps.first_step(call, what)
+        if len(call.steps) < steps.MAX_STEPS or is_vital:
+            at_ms = self._io.wall_ms
+            call.steps.add(what=what, at_ms=at_ms, position=by.position, user=by.user, other=other)
+        else:
+            call.steps_left_out += 1
+
+    def _file(self, draft: pb.Line, key: pb.Key | None) -> None:
+        self.step(draft, steps.END, key)
+        if not draft.call.test:
+            self._io.post(names.INCIDENTS, draft.call.id, steps.call_record(draft))
+        # The line keeps its last call for as long as it is idle.
+        for name in ("steps", "caller", "caller_location"):
+            draft.call.ClearField(name)
 
     def _name(self, draft: pb.Line, loop: pb.Loop) -> str:
         """A call that rang during a disk fault comes back from a crash under the same id."""

@@ -53,7 +53,7 @@ class DispatcherKeys:
         with self._lines.change(line) as draft:
             if transfer:
                 trunk = next(self._trunks.idle(key.headquarters), 0)
-                self._calls.transfer(draft, key.headquarters, trunk)
+                self._calls.transfer(draft, key, trunk)
             else:
                 self._calls.press(draft, key)
             self._attendance.key_pressed(draft)

@@ -1,0 +1,3 @@
+"""Incidents and their logs, the crews' board, and the record of every call."""
+
+TITLE = "Incidents"

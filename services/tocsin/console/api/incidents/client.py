@@ -1,0 +1,97 @@
+"""Asking the `incidents` service for a record, and giving it an entry."""
+
+import json
+from dataclasses import dataclass
+from hashlib import sha256
+from typing import Annotated
+
+from aiohttp import web
+
+from tocsin.console.api.fields import new_id
+from tocsin.console.api.incidents.shapes import IncidentJson, incident_json
+from tocsin.console.http.access.principals import PRINCIPAL
+from tocsin.console.http.errors import ApiError
+from tocsin.console.http.gateway import Gateway, read_user
+from tocsin.console.http.routing import DISPATCHER, Find
+from tocsin.console.http.validation import Body
+from tocsin.runtime.refusals import NOT_STORED
+from tocsin.wire import incidents_pb2 as pb
+from tocsin.wire import names
+
+NO_INCIDENTS = {"404 not_in_plan": "The plan has no headquarters, and so no incidents."}
+NO_INCIDENT = {"404 no_such_incident": "There is no such incident."}
+_CHANGE_ERRORS = {
+    "409 key_reused": "The `Idempotency-Key` was used for a different change.",
+    "409 too_many": "The incident, or the number that are open, is at its limit.",
+    "503 not_stored": "The disk of `incidents` fails. Send it again with the same key.",
+}
+
+
+def no_such_incident() -> ApiError:
+    return ApiError(404, "no_such_incident", "there is no such incident")
+
+
+def require_incidents(gateway: Gateway, _: web.Request | None = None) -> None:
+    if names.INCIDENTS not in gateway.core.io.roster:
+        raise ApiError(404, "not_in_plan", "the plan has no headquarters, and so no incidents")
+
+
+def _read_id(gateway: Gateway, request: web.Request) -> str:
+    require_incidents(gateway)
+    if not names.VALID.fullmatch(request.match_info["id"]):
+        raise no_such_incident()
+    return request.match_info["id"]
+
+
+def sees_callers(_: Gateway, request: web.Request) -> bool:
+    return request[PRINCIPAL].may(DISPATCHER)
+
+
+IncidentId = Annotated[str, Find(_read_id, NO_INCIDENTS | NO_INCIDENT)]
+SeesCallers = Annotated[bool, Find(sees_callers)]
+
+
+async def fetch(gateway: Gateway, incident: str, after: int = 0) -> pb.IncidentReport:
+    """Gives the incident with all of its log after an entry, or raises 404 or 503."""
+    entries: list[pb.IncidentEntry] = []
+    while True:
+        query = pb.IncidentQuery(incident=incident, after=after + len(entries))
+        report: pb.IncidentReport = await gateway.ask([names.INCIDENTS], query)
+        if not report.incident.id:
+            raise no_such_incident()
+        if not report.log or report.log[-1].seq >= report.incident.entries:
+            break
+        entries += report.log
+    whole = pb.IncidentReport(log=entries)
+    whole.MergeFrom(report)
+    return whole
+
+
+@dataclass(frozen=True)
+class Change:
+    """One request to add to a log. Its repeats have the same id, at any console."""
+
+    gateway: Gateway
+    id: str
+    user: str
+    path: str
+
+    async def enter(self, incident: str, entry: pb.IncidentEntry, body: Body) -> IncidentJson:
+        """Stores the entry, and gives the incident as it then is."""
+        gateway, entry.by = self.gateway, self.user
+        asked = json.dumps([self.path, body.model_dump(exclude_unset=True)], sort_keys=True)
+        digest = sha256(asked.encode()).hexdigest()[:12]
+        order = pb.IncidentOrder(incident=incident, change=self.id, digest=digest, entry=entry)
+        if refused := await gateway.command(names.INCIDENTS, order, gateway.core.incidents):
+            status = 404 if refused.code.startswith("no_such") else 409
+            status = 503 if refused.code == NOT_STORED else status
+            raise ApiError(status, refused.code, refused.cause)
+        return incident_json(gateway.plan, await fetch(gateway, incident), sees_callers=True)
+
+
+def _read_change(gateway: Gateway, request: web.Request) -> Change:
+    require_incidents(gateway)
+    return Change(gateway, new_id(gateway, request), read_user(request), request.path)
+
+
+NewChange = Annotated[Change, Find(_read_change, NO_INCIDENTS | _CHANGE_ERRORS)]

@@ -1,0 +1,1 @@
+"""The incidents, each with one log, and the record of every call."""

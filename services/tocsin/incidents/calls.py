@@ -1,0 +1,57 @@
+"""Keeps the record of every call that has ended, and follows those that are live."""
+
+from collections.abc import Callable
+
+from tocsin.incidents.cache import HistoryCache
+from tocsin.runtime.core import Io, MalformedError
+from tocsin.runtime.polling import View
+from tocsin.runtime.support.bounded_map import BoundedMap
+from tocsin.wire import names
+from tocsin.wire.call_records import call_record
+from tocsin.wire.lines import line_set_of, live_call
+from tocsin.wire.reporting_pb2 import CallRecord, Line
+
+CALLS = "calls"  # In this history an entry's id is its call's and a slash.
+
+
+class CallHistory:
+    def __init__(self, io: Io, on_change: Callable[[str, bool], object]) -> None:
+        """`on_change` gets a call's id, and whether its last record has come."""
+        self._io, self._on_change = io, on_change
+        self._ended = HistoryCache(
+            CALLS, lambda _, stored: [*map(CallRecord.FromString, stored.values())]
+        )
+        # A call stays here after it has left its line group's status, until its record comes.
+        self._seen = BoundedMap[Line]()
+        self._views = {
+            lines.name: View(io, names.line_group(lines.name), Line, self._on_line)
+            for lines in io.plan.line_sets
+        }
+        io.take(CallRecord, self._take)
+        io.metrics.gauge(
+            "tocsin_history_calls", "Ended calls on record", lambda: io.ends.get(CALLS, 0)
+        )
+
+    def find(self, call: str) -> CallRecord | None:
+        if ended := self._ended.get(call):
+            return ended[0]
+        return call_record(line) if (line := self._seen.get(call)) else None
+
+    def may_be_waiting(self, call: str) -> bool:
+        """Whether a call that is not known here could still be in its line group's outbox."""
+        view = self._views.get(line_set_of(call))
+        return bool(view and (view.stale or self._io.now < self._io.timers.silence))
+
+    def _on_line(self, _: Line | None, line: Line | None) -> None:
+        if line and (call := live_call(line)):
+            self._seen.set(call.id, line)
+            self._on_change(call.id, False)
+
+    def _take(self, _: str, record: CallRecord) -> None:
+        if not names.VALID.fullmatch(record.id):
+            raise MalformedError("a call's record has no id")
+        self._io.append(CALLS, f"{record.id}/", record)
+        if (ended := self._ended.if_loaded(record.id)) == []:
+            ended.append(record)
+        self._seen.forget(record.id)
+        self._on_change(record.id, True)
