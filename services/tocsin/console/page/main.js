@@ -4,6 +4,7 @@ import { alarmPattern } from "./alarms.js";
 import { fireLineRings } from "./alerting/fire-line.js";
 import { alertingPage, hasAlerting } from "./alerting/page.js";
 import { dispatchPage } from "./dispatch/page.js";
+import { incidentsPage } from "./incidents/page.js";
 import { layout } from "./layout.js";
 import { learnConsoles, may } from "./lib/api.js";
 import { sound } from "./lib/buzzer.js";
@@ -31,6 +32,7 @@ function pages() {
   return [
     { name: "dispatch", label: "Dispatch", view: dispatchPage, has: wired },
     { name: "alerting", label: "Alerting", view: alertingPage, has: hasAlerting() },
+    { name: "incidents", label: "Incidents", view: incidentsPage, has: wired },
     { name: "supervisor", label: "Supervisor", view: supervisorPage, has: wired },
     { name: "radio", label: "Radio", view: radioPage, has: town.sites.size > 0 },
     { name: "talk", label: "Talk", view: talkPage, has: town.sites.size > 0 && may("dispatcher") },
