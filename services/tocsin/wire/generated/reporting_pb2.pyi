@@ -138,14 +138,24 @@ class CallStep(_message.Message):
     def __init__(self, what: _Optional[str] = ..., at_ms: _Optional[int] = ..., position: _Optional[str] = ..., user: _Optional[str] = ..., other: _Optional[str] = ...) -> None: ...
 
 class CallerLocation(_message.Message):
-    __slots__ = ("latitude", "longitude", "address")
+    __slots__ = ("latitude", "longitude", "address", "radius", "outline", "method", "given_by", "occupant")
     LATITUDE_FIELD_NUMBER: _ClassVar[int]
     LONGITUDE_FIELD_NUMBER: _ClassVar[int]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    RADIUS_FIELD_NUMBER: _ClassVar[int]
+    OUTLINE_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
+    GIVEN_BY_FIELD_NUMBER: _ClassVar[int]
+    OCCUPANT_FIELD_NUMBER: _ClassVar[int]
     latitude: float
     longitude: float
     address: str
-    def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., address: _Optional[str] = ...) -> None: ...
+    radius: float
+    outline: _containers.RepeatedScalarFieldContainer[float]
+    method: str
+    given_by: str
+    occupant: str
+    def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., address: _Optional[str] = ..., radius: _Optional[float] = ..., outline: _Optional[_Iterable[float]] = ..., method: _Optional[str] = ..., given_by: _Optional[str] = ..., occupant: _Optional[str] = ...) -> None: ...
 
 class CallRecord(_message.Message):
     __slots__ = ("id", "box", "number", "location", "police", "headquarters", "lifted_ms", "steps", "steps_left_out", "voice", "caller", "caller_location")

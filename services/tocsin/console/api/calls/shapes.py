@@ -2,6 +2,7 @@
 
 from typing import Annotated, TypedDict
 
+from tocsin.console.api.calls.caller_location import CallerLocationJson, caller_location_json
 from tocsin.console.api.times import time
 from tocsin.console.core.console import Console
 from tocsin.console.http.schemas import OneOf, Time
@@ -45,6 +46,9 @@ class CallJson(TypedDict):
     id: str
     box: str
     location: str
+    latitude: Annotated[float | None, "Where the caller is said to be, or else where the box is."]
+    longitude: float | None
+    caller_location: Annotated[CallerLocationJson | None, "What a PBX or the carrier sent."]
     number: Annotated[str, "The box's four digits, from the line's record."]
     service: Annotated[
         ServiceName, "What the caller chose. A town with no fire headquarters has only `police`."
@@ -77,12 +81,16 @@ class CallJson(TypedDict):
 def call_json(core: Console, line: pb.Line) -> CallJson:
     call = line.call
     line_set = line_set_of(call.id)
-    listing = None if call.location else core.plant.boxes.find(line.box)
+    listing, said = core.plant.boxes.find(line.box), call.caller_location
+    place = said if said.HasField("latitude") else listing.box if listing else None
     shown = call.state in (ANSWERED, HELD)
     return {
         "id": call.id,
         "box": line.box,
-        "location": listing.box.location if listing else call.location,
+        "location": call.location or (listing.box.location if listing else ""),
+        "latitude": place.latitude if place else None,
+        "longitude": place.longitude if place else None,
+        "caller_location": caller_location_json(said),
         "service": service(call),
         "headquarters": call.headquarters,
         "appearances": list(call.appearances),

@@ -1,0 +1,37 @@
+"""Where a PBX or a carrier says that a caller is, as the API shows it."""
+
+from typing import Annotated, TypedDict
+
+from tocsin.console.http.schemas import OneOf
+from tocsin.wire.reporting_pb2 import CallerLocation
+
+
+class CallerLocationJson(TypedDict):
+    kind: Annotated[str, OneOf(("point", "area", "address"))]
+    latitude: Annotated[float | None, "The point, or the middle of the area."]
+    longitude: float | None
+    radius: Annotated[float | None, "All of the area is within this many metres of its middle."]
+    outline: Annotated[
+        list[list[float]], "Each corner's latitude and longitude. A circle's is empty."
+    ]
+    address: Annotated[str | None, "A point or an area may come with one too."]
+    occupant: Annotated[str | None, "The name at the address. It is null for a viewer."]
+    method: Annotated[str | None, "How it was found, such as `GPS` or `Cell`."]
+    given_by: Annotated[str, OneOf(("pbx", "trunk"))]
+
+
+def caller_location_json(said: CallerLocation) -> CallerLocationJson | None:
+    is_placed = said.HasField("latitude")
+    if not (is_placed or said.address):
+        return None
+    return {
+        "kind": "area" if said.radius else "point" if is_placed else "address",
+        "latitude": said.latitude if is_placed else None,
+        "longitude": said.longitude if is_placed else None,
+        "radius": said.radius or None,
+        "outline": [list(said.outline[n : n + 2]) for n in range(0, len(said.outline), 2)],
+        "address": said.address or None,
+        "occupant": said.occupant or None,
+        "method": said.method or None,
+        "given_by": said.given_by,
+    }
