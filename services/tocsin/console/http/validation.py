@@ -4,6 +4,7 @@ Types are strict: 1 is not true, "5" is not 5, and null is refused unless the ty
 A refusal names the first faulty field and says what it must be, in words made from its type.
 """
 
+import re
 from collections.abc import Callable
 from functools import cache
 from typing import Any, ClassVar, Self
@@ -17,6 +18,7 @@ from tocsin.console.http.gateway import Gateway, read_json
 from tocsin.console.http.schemas import DocumentedAs, Schemas, fields_of, in_words
 
 MAX_MESSAGE_CHARS = 500
+_DECIMAL = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,30})?([eE][-+]?[0-9]{1,2})?")
 
 
 def field(
@@ -134,4 +136,6 @@ def _from_text(text: str, kind: object) -> object:
         return int(text)
     if kind in (bool, bool | None) and text in ("true", "false"):
         return text == "true"
+    if kind is float and _DECIMAL.fullmatch(text):
+        return float(text)
     return text

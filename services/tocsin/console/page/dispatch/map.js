@@ -194,8 +194,11 @@ function canvas(current) {
   });
 }
 
-/** @param {Api.Call | undefined} current */
-export function mapCard(current) {
+/**
+ * @param {Api.Call | undefined} current
+ * @param {{incident?: any, onIncident?: (id: string) => any, onPoint?: (lat: number, lon: number) => any}} _
+ */
+export function mapCard(current, _ = {}) {
   const cables = town.alarms.filter((alarm) => alarm.kind === "cable_fault").map((alarm) => alarm.text);
   /** @type {import("../lib/poll.js").Polled<Api.Point[]>} */
   const points = poll("/map", 86400, [town.console, town.boxesVersion, town.supervisionVersion, cables]);
@@ -216,3 +219,10 @@ export function mapCard(current) {
     h("p.legend", legend.map(([tone, text]) => h(`span.${tone}`, text))),
   ]));
 }
+
+/**
+ * A still view of one point, for a record or a print.
+ * @type {(point: {latitude: number | null, longitude: number | null}) => any}
+ */
+export const smallMap = ({ latitude, longitude }) =>
+  latitude !== null && longitude !== null && h("p.quiet", `${latitude.toFixed(5)}, ${longitude.toFixed(5)}`);

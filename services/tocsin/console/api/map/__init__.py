@@ -1,0 +1,3 @@
+"""The town's map, and finding a place on it."""
+
+TITLE = "Map"
