@@ -1,6 +1,7 @@
 // What surrounds every page: the navigation, the alarm lamps, warnings and messages.
 
 import { alarmLamps, alarmSound } from "./alarms.js";
+import { unsentWarning } from "./incidents/unsent.js";
 import { connection, may } from "./lib/api.js";
 import { isBlocked } from "./lib/buzzer.js";
 import { dialog, openDialog } from "./lib/dialog.js";
@@ -51,6 +52,7 @@ function warnings() {
       " What you see is out of date, and new calls will not show. Trying every console… ",
       h("span", { "aria-hidden": true }, duration((Date.now() - town.lostAt) / 1000))),
     machineWarnings(),
+    unsentWarning(),
     unheard && h("p.banner.bad", { key: "headset" }, h("b", unheard),
       !headset.on && button("Switch it on", switchOn)),
     wanted && isBlocked() && h("p.banner.warn", { key: "sound" },

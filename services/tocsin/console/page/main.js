@@ -5,6 +5,7 @@ import { fireLineRings } from "./alerting/fire-line.js";
 import { alertingPage, hasAlerting } from "./alerting/page.js";
 import { dispatchPage } from "./dispatch/page.js";
 import { incidentsPage } from "./incidents/page.js";
+import { sendWaiting } from "./incidents/outbox.js";
 import { layout } from "./layout.js";
 import { learnConsoles, may } from "./lib/api.js";
 import { sound } from "./lib/buzzer.js";
@@ -62,6 +63,7 @@ function changed() {
   const called = (seat().position && ringing().length + ringingTies().length) || fireLineRings();
   const talking = Boolean(headset.on && headset.wanted().call);
   sound(lost && may("dispatcher") ? "lost" : called ? "call" : alarmPattern(), talking);
+  sendWaiting();
   redraw();
 }
 

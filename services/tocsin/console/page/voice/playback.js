@@ -7,21 +7,22 @@ import { button } from "../lib/widgets.js";
 
 let url = "";
 
-/** @param {Api.Ticket} ticket */
-async function play(ticket) {
-  const sound = await (await send("GET", `/recordings/${ticket.call}.wav`, undefined, 60000)).blob();
+/** @type {(call: string, title: string, location?: string) => Promise<void>} */
+export async function playRecording(call, title, location = "") {
+  const sound = await (await send("GET", `/recordings/${call}.wav`, undefined, 60000)).blob();
   URL.revokeObjectURL(url);
   url = URL.createObjectURL(sound);
   openDialog({
-    title: ticket.text,
+    title,
     body: () => [
-      h("p", ticket.location),
+      location && h("p", location),
       h("audio", { src: url, controls: true, autoplay: true }),
-      may("supervisor") && h(".row", button("Save", () => save(`${ticket.call}.wav`, sound))),
+      may("supervisor") && h(".row", button("Save", () => save(`${call}.wav`, sound))),
     ],
   });
 }
 
 /** @param {Api.Ticket} ticket */
 export const playButton = (ticket) => ticket.recording && ticket.suffix !== "D" && may("dispatcher")
-  && button("Play", () => play(ticket), { kind: "small plain", of: ticket.text });
+  && button("Play", () => playRecording(ticket.call || "", ticket.text, ticket.location || ""),
+    { kind: "small plain", of: ticket.text });
