@@ -9,12 +9,12 @@ import pytest
 from tests.rigs.manager_rig import HOLDER, MANAGER, SITE, ManagerRig, plan
 from tests.rigs.rig import bodies
 from tocsin.console.api.database import backup_file
-from tocsin.manager import pages
 from tocsin.manager.radio_database import database, editor
 from tocsin.plan.database import edits
 from tocsin.plan.database.messages import unpack_partitions
 from tocsin.plan.model.partitions import Partitioning
 from tocsin.plan.model.subscribers import Group, Unit
+from tocsin.runtime.support import pages
 from tocsin.wire.database_pb2 import DatabasePage, DatabaseQuery
 from tocsin.wire.manager_pb2 import RestorePart
 

@@ -33,7 +33,7 @@ class EventSubject(NamedTuple):
         return EventSubject(sort, unquote(name))
 
 
-class Events:
+class ReportedEvents:
     def __init__(
         self, io: Io, board: OpenIncidents, on_change: Callable[[EventSubject], object]
     ) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from tocsin.incidents.crews import crew_runs
 from tocsin.wire import call_records
 from tocsin.wire import incidents as kinds
+from tocsin.wire.alerts import DRILL, TEST
 from tocsin.wire.incidents_pb2 import Incident, IncidentEntry, Informant
 
 LOG = "incident-log"  # In this history an entry's id is its incident's, a slash and its `seq`.
@@ -78,6 +79,7 @@ class IncidentLog:
         self.details: dict[str, str] = {}
         self.calls: dict[str, None] = {}
         self.alerts: dict[str, None] = {}
+        self._unlinked: set[str] = set()  # Only a person can link these alerts again.
         self._crew_entries: list[IncidentEntry] = []
         self._firsts: dict[tuple[str, str], int] = {}  # A key is a kind, and a call or an alert.
         for entry in self.entries:
@@ -87,13 +89,17 @@ class IncidentLog:
                 self.calls.pop(entry.call, None)
             elif entry.kind in (kinds.ALERT, kinds.ALERTED):
                 self.alerts.pop(entry.alert, None)
+                self._unlinked.add(entry.alert)
 
     def _apply(self, entry: IncidentEntry) -> None:
-        self._firsts.setdefault((entry.kind, entry.call or entry.alert), entry.at_ms)
+        if entry.status not in (TEST, DRILL):
+            self._firsts.setdefault((entry.kind, entry.call or entry.alert), entry.at_ms)
         match entry.kind:
             case kinds.CALL:
                 self.calls[entry.call] = None
-            case kinds.ALERT | kinds.ALERTED:
+            case kinds.ALERT:
+                self.alerts[entry.alert] = None
+            case kinds.ALERTED if entry.alert not in self._unlinked:
                 self.alerts[entry.alert] = None
             case kinds.CREW | kinds.CHECK:
                 self._crew_entries.append(entry)

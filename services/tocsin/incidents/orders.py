@@ -2,7 +2,7 @@
 
 from tocsin.incidents.board import OpenIncidents
 from tocsin.incidents.crews import latest_run
-from tocsin.incidents.events import Events, EventSubject
+from tocsin.incidents.events import EventSubject, ReportedEvents
 from tocsin.incidents.log import IncidentLog
 from tocsin.incidents.logs import MAX_ALERTS, MAX_CALLS, MAX_ENTRIES, MAX_RUNS, Logs
 from tocsin.incidents.numbers import IncidentNumbers
@@ -13,7 +13,7 @@ from tocsin.wire import names
 from tocsin.wire.incidents_pb2 import IncidentEntry, IncidentOrder
 
 MAX_OPEN = 5000
-# These give an incident its life. They are neither struck out nor passed on by a merge.
+# These give an incident its life. None can be struck out.
 _FRAMEWORK = kinds.OPENED, kinds.CLOSED, kinds.REOPENED, kinds.MERGED_INTO, kinds.STRUCK
 _PLAIN = kinds.NOTE, kinds.TYPE, kinds.LOCATION, kinds.CALLER, kinds.DETAILS
 _LINKS = kinds.CALL, kinds.ALERT
@@ -22,7 +22,7 @@ _NOT_COPIED = *_FRAMEWORK, kinds.TYPE, kinds.LOCATION, kinds.DETAILS, kinds.LOST
 
 
 class IncidentOrders:
-    def __init__(self, io: Io, logs: Logs, board: OpenIncidents, events: Events) -> None:
+    def __init__(self, io: Io, logs: Logs, board: OpenIncidents, events: ReportedEvents) -> None:
         self._io, self._logs, self._board, self._events = io, logs, board, events
         self.numbers = IncidentNumbers(io)
         self._opened = io.metrics.counter("tocsin_incidents_total", "Incidents opened")
@@ -99,7 +99,7 @@ class IncidentOrders:
         if not (is_out or is_forgotten) and len(incident.crews) >= MAX_RUNS:
             raise RefusedError("too_many", f"an incident can have {MAX_RUNS} crews")
         # If the clock has been set back, this must still come after the crew's last entry.
-        entry.at_ms = entry.at_ms or max(self._io.wall_ms, run.heard_ms if run else 0)
+        entry.at_ms = entry.at_ms or max(self._io.wall_ms, run.heard_ms + 1 if run else 0)
         self._logs.add(log, entry)
 
     def _strike(self, log: IncidentLog, entry: IncidentEntry) -> None:
@@ -109,8 +109,10 @@ class IncidentOrders:
         if wrong.kind in (*_FRAMEWORK, kinds.MERGED):
             cause = "an opening, closing, merge or strike cannot be struck out; add a correction"
             raise RefusedError("cannot_strike", cause)
+        if wrong.status == kinds.CLEAR and not log.is_open:
+            cause = f"that would leave {wrong.crew} out on a closed incident; reopen it first"
+            raise RefusedError("closed", cause)
         if not wrong.struck_by:
-            entry.text = f"Struck out entry {wrong.seq}" + (entry.text and f": {entry.text}")
             self._logs.add(log, entry)
 
     def _close(self, log: IncidentLog, entry: IncidentEntry) -> None:
@@ -147,15 +149,24 @@ class IncidentOrders:
         )
         told.text = f"Merged {log.number} into this incident. It was: {about}"
         self._logs.add(into, told)
-        for each in log.entries:
-            if each.kind not in _NOT_COPIED and not each.struck_by:
-                copy = IncidentEntry(copied_from=log.number)
-                copy.MergeFrom(each)
-                self._logs.add(into, copy)
+        self._copy(log, into)
         entry.other, entry.text = into.id, f"Merged into {into.number}"
         entry.outcome = entry.text
         self._logs.add(log, entry)
         self._io.log(f"merged {log.number} into {into.number}", incident=into.id)
+
+    def _copy(self, log: IncidentLog, into: IncidentLog) -> None:
+        """What was struck out is copied too, or the system would enter it afresh."""
+        seqs = {}  # This has the `seq` of each entry's copy.
+        for each in log.entries:
+            is_wanted = each.strikes in seqs or each.kind not in _NOT_COPIED
+            if is_wanted and each.source not in into.sources:
+                copy = IncidentEntry(copied_from=log.number)
+                copy.MergeFrom(each)
+                copy.struck_by, copy.strikes = 0, seqs.get(each.strikes, 0)
+                copy.text = "" if copy.strikes else copy.text
+                self._logs.add(into, copy)
+                seqs[each.seq] = copy.seq
 
     def _check_room(self) -> None:
         self._board.update()
@@ -189,6 +200,7 @@ def _check_form(order: IncidentOrder) -> None:
         and (entry.kind != kinds.NOTE or entry.text)
         and (entry.kind != kinds.CREW or entry.status in kinds.CREW_STATUSES)
         and entry.at_ms >= 0
+        and (entry.kind == kinds.STRUCK or not entry.strikes)
         and not (entry.struck_by or entry.copied_from)
     )
     if not is_sound:

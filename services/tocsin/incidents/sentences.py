@@ -41,6 +41,7 @@ def sentence(plan: Plan, entry: IncidentEntry) -> str:
         kinds.CREW: f"{entry.crew} {entry.status.replace('_', ' ')}",
         kinds.CHECK: f"{entry.crew} checked: all well",
         kinds.DETAILS: f"For the fire report: {'; '.join(details)}",
+        kinds.STRUCK: f"Struck out entry {entry.strikes}{entry.reason and f': {entry.reason}'}",
         kinds.CLOSED: f"Closed: {entry.outcome}",
         kinds.REOPENED: "Reopened",
     }[entry.kind]

@@ -7,7 +7,7 @@ from tocsin.incidents.board import OpenIncidents
 from tocsin.incidents.cache import Loader
 from tocsin.incidents.calls import CallHistory
 from tocsin.incidents.crews import latest_run
-from tocsin.incidents.events import LINKED, Events, EventSubject
+from tocsin.incidents.events import LINKED, EventSubject, ReportedEvents
 from tocsin.incidents.log import IncidentLog
 from tocsin.incidents.logs import MAX_ALERTS, MAX_RUNS, MAX_SYSTEM_ENTRIES, Logs
 from tocsin.incidents.sentences import event_sentence, step_sentence
@@ -29,7 +29,7 @@ class SystemEntries:
     def __init__(self, io: Io, logs: Logs, board: OpenIncidents, loader: Loader) -> None:
         self._io, self._logs, self._loader = io, logs, loader
         self.calls = CallHistory(io, self._call_changed)
-        self.events = Events(io, board, self._fall_behind)
+        self.events = ReportedEvents(io, board, self._fall_behind)
         self._behind: dict[EventSubject, None] = {}
         self._followed: set[str] = set()
 
@@ -114,6 +114,7 @@ class SystemEntries:
             return
         entry = IncidentEntry(kind=event.kind, source=event.id, at_ms=event.at_ms, by=event.by)
         entry.alert, entry.group, entry.text = event.alert, event.group, event_sentence(event)
+        entry.status = event.sort
         self._add(log, entry)
         if event.kind in (kinds.ALERTED, kinds.ESCALATED) and event.sort == REAL:
             self._dispatch_crew(log, event)

@@ -202,7 +202,8 @@ class Io:
 
     def append(self, book: str, entry_id: str, entry: Message) -> None:
         """Add a numbered entry to the history named `book`, unless it has one with this id."""
-        self.writes.entries.setdefault((book, entry_id), entry.SerializeToString())
+        body = entry.SerializeToString(deterministic=True)
+        self.writes.entries.setdefault((book, entry_id), body)
 
     def read(self, book: str, after: int, limit: int, then: Callable[[list[bytes]], Any]) -> None:
         self.reads.append(Read(book, after, limit, then))

@@ -69,6 +69,8 @@ class Getc(Core):
 
     def taker_for(self, queue: str) -> str:
         """Records bypass a dead Site Controller, so that they reach the history during failsoft."""
+        if queue == names.INCIDENTS:
+            return queue
         return names.SYSTEM_MANAGER if self.io.is_down(self._controller) else self._controller
 
     def flush(self) -> None:

@@ -3,13 +3,10 @@
 from collections import OrderedDict
 from collections.abc import Mapping
 
-from tocsin.clients.incidents import report
 from tocsin.clients.radio_database import Replica
 from tocsin.runtime.core import Io
 from tocsin.runtime.storage.store import HEAD_RECORDS, under
 from tocsin.wire import names
-from tocsin.wire.incidents import EMERGENCY
-from tocsin.wire.incidents_pb2 import IncidentEvent
 from tocsin.wire.radio_pb2 import Activity
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
@@ -42,10 +39,6 @@ class ActivityFile:
         self._serial += 1
         self._records[self._serial] = body = record.SerializeToString()
         io.put(f"{_KEY}{self._serial}", body)
-        if record.emergency:
-            event = IncidentEvent(id=record.call, kind=EMERGENCY, at_ms=record.at_ms)
-            event.unit = record.caller
-            report(io, event)
         if len(self._records) > site.activity_buffer:
             self._pop()
             self._overflows.inc()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from tocsin.clients.incidents import report
 from tocsin.clients.radio_database import Replica
 from tocsin.radio.trunking.channels import ChannelTable
 from tocsin.radio.trunking.outcomes import CallOutcomes
@@ -11,6 +12,8 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.wire import air
 from tocsin.wire import radio_pb2 as pb
+from tocsin.wire.incidents import EMERGENCY
+from tocsin.wire.incidents_pb2 import IncidentEvent
 
 MAX_KEY_CHARS = 120
 MAX_WAITING = 5000  # Emergencies count towards this too.
@@ -52,6 +55,8 @@ class CallRequests:
             return True
         elif not self._on_the_air(request):
             outcomes.adopt(request.call)
+            if request.emergency and not request.origin:
+                self._report_emergency(request)
             return self._admit(request)
         return False
 
@@ -98,6 +103,12 @@ class CallRequests:
             waiting.id = next(self._ids)
         if requests:
             self._record(call, result, reason, waiting.resumed)
+
+    def _report_emergency(self, request: pb.CallRequest) -> None:
+        """Every master names it for the same press, so a log gets it once, granted or not."""
+        event = IncidentEvent(id=f"emergency.{request.key}", kind=EMERGENCY, unit=request.unit)
+        event.at_ms = self._io.wall_ms - request.waited_ms
+        report(self._io, event)
 
     def _stays(self, waiting: WaitingCall, key: str) -> bool:
         try:

@@ -23,6 +23,8 @@ def _redate(draft: Line, jump: ClockJump) -> None:
         call.seized_at_us = jump.moved(call.seized_at_us, 10**6)
     if call.again.at_us:
         call.again.at_us = jump.moved(call.again.at_us, 10**6)
+    for step in call.steps:
+        step.at_ms = jump.moved(step.at_ms)
     if trouble.began_ms:
         trouble.began_ms = jump.moved(trouble.began_ms)
     if watch.since_ms:

@@ -31,7 +31,7 @@ class Informant(_message.Message):
     def __init__(self, name: _Optional[str] = ..., number: _Optional[str] = ...) -> None: ...
 
 class IncidentEntry(_message.Message):
-    __slots__ = ("incident", "seq", "at_ms", "entered_ms", "by", "kind", "text", "source", "digest", "copied_from", "number", "type", "scene", "informant", "call", "alert", "crew", "status", "strikes", "other", "outcome", "details", "group", "struck_by")
+    __slots__ = ("incident", "seq", "at_ms", "entered_ms", "by", "kind", "text", "source", "digest", "copied_from", "number", "type", "scene", "informant", "call", "alert", "crew", "status", "strikes", "other", "outcome", "details", "group", "reason", "struck_by")
     class DetailsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -62,6 +62,7 @@ class IncidentEntry(_message.Message):
     OUTCOME_FIELD_NUMBER: _ClassVar[int]
     DETAILS_FIELD_NUMBER: _ClassVar[int]
     GROUP_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
     STRUCK_BY_FIELD_NUMBER: _ClassVar[int]
     incident: str
     seq: int
@@ -86,8 +87,9 @@ class IncidentEntry(_message.Message):
     outcome: str
     details: _containers.ScalarMap[str, str]
     group: str
+    reason: str
     struck_by: int
-    def __init__(self, incident: _Optional[str] = ..., seq: _Optional[int] = ..., at_ms: _Optional[int] = ..., entered_ms: _Optional[int] = ..., by: _Optional[str] = ..., kind: _Optional[str] = ..., text: _Optional[str] = ..., source: _Optional[str] = ..., digest: _Optional[str] = ..., copied_from: _Optional[str] = ..., number: _Optional[str] = ..., type: _Optional[str] = ..., scene: _Optional[_Union[Scene, _Mapping]] = ..., informant: _Optional[_Union[Informant, _Mapping]] = ..., call: _Optional[str] = ..., alert: _Optional[str] = ..., crew: _Optional[str] = ..., status: _Optional[str] = ..., strikes: _Optional[int] = ..., other: _Optional[str] = ..., outcome: _Optional[str] = ..., details: _Optional[_Mapping[str, str]] = ..., group: _Optional[str] = ..., struck_by: _Optional[int] = ...) -> None: ...
+    def __init__(self, incident: _Optional[str] = ..., seq: _Optional[int] = ..., at_ms: _Optional[int] = ..., entered_ms: _Optional[int] = ..., by: _Optional[str] = ..., kind: _Optional[str] = ..., text: _Optional[str] = ..., source: _Optional[str] = ..., digest: _Optional[str] = ..., copied_from: _Optional[str] = ..., number: _Optional[str] = ..., type: _Optional[str] = ..., scene: _Optional[_Union[Scene, _Mapping]] = ..., informant: _Optional[_Union[Informant, _Mapping]] = ..., call: _Optional[str] = ..., alert: _Optional[str] = ..., crew: _Optional[str] = ..., status: _Optional[str] = ..., strikes: _Optional[int] = ..., other: _Optional[str] = ..., outcome: _Optional[str] = ..., details: _Optional[_Mapping[str, str]] = ..., group: _Optional[str] = ..., reason: _Optional[str] = ..., struck_by: _Optional[int] = ...) -> None: ...
 
 class CrewRun(_message.Message):
     __slots__ = ("crew", "status", "dispatched_ms", "en_route_ms", "on_scene_ms", "clear_ms", "heard_ms", "check_due")

@@ -88,7 +88,7 @@ class CrewStatusBody(EntryBody):
     status: CrewStatus = field("The crew's status on this incident.")
 
 
-class StrikeBody(Body):
+class StrikeOutBody(Body):
     reason: Line = field("Why the entry is wrong.", "", must_be=A_LINE)
 
 

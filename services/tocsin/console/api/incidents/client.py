@@ -68,7 +68,7 @@ async def fetch(gateway: Gateway, incident: str, after: int = 0) -> pb.IncidentR
 
 
 @dataclass(frozen=True)
-class Change:
+class LogChange:
     """One request to add to a log. Its repeats have the same id, at any console."""
 
     gateway: Gateway
@@ -89,9 +89,9 @@ class Change:
         return incident_json(gateway.plan, await fetch(gateway, incident), sees_callers=True)
 
 
-def _read_change(gateway: Gateway, request: web.Request) -> Change:
+def _read_change(gateway: Gateway, request: web.Request) -> LogChange:
     require_incidents(gateway)
-    return Change(gateway, new_id(gateway, request), read_user(request), request.path)
+    return LogChange(gateway, new_id(gateway, request), read_user(request), request.path)
 
 
-NewChange = Annotated[Change, Find(_read_change, NO_INCIDENTS | _CHANGE_ERRORS)]
+NewChange = Annotated[LogChange, Find(_read_change, NO_INCIDENTS | _CHANGE_ERRORS)]

@@ -129,14 +129,15 @@ class IncidentRoutes(Routes):
         errors=_MERGED
         | {
             "404 no_such_entry": "The log has no such entry.",
+            "409 closed": "The entry clears a crew, and the incident is closed.",
             "409 cannot_strike": "The entry opens, closes, merges or strikes out.",
         },
     )
     async def strike(
-        self, body: bodies.StrikeBody, name: IncidentId, seq: str, change: NewChange
+        self, body: bodies.StrikeOutBody, name: IncidentId, seq: str, change: NewChange
     ) -> IncidentJson:
         number = int(seq) if seq.isascii() and seq.isdigit() and len(seq) < 10 else 0
-        entry = IncidentEntry(kind=kinds.STRUCK, strikes=number, text=body.reason)
+        entry = IncidentEntry(kind=kinds.STRUCK, strikes=number, reason=body.reason)
         return await change.enter(name, entry, body)
 
     @route(
