@@ -11,6 +11,7 @@ from tocsin.sim.town import SimulatedTown
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import lines, names
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.call_records import TAKE, first_step
 from tocsin.wire.runtime_pb2 import Envelope
 from tocsin.wire.tickets import ROLL
 
@@ -138,12 +139,26 @@ class BoxCallers:
             elif not call.position.startswith(names.FIRE_LINE):
                 others = pb.ACTION_HOLD, pb.ACTION_REDISPLAY, pb.ACTION_TRANSFER, pb.ACTION_ANSWER
                 action = self._random.choice(others) if chance() < 0.05 else pb.ACTION_RELEASE
-                self._press(name, action, call.position)
+                if chance() < (0.5 if call.state == lines.HELD else 0.02):
+                    self._hand_over(call)
+                else:
+                    self._press(name, action, call.position)
+
+    def _hand_over(self, call: pb.Call) -> None:
+        """Colleagues race to take a held call. Any other is passed, perhaps to its own position."""
+        plan = self._town.plan
+        if call.state == lines.HELD:
+            for position in plan.positions[call.position].positions[:3]:
+                self._press(call.id, pb.ACTION_TAKE, position)
+        else:
+            self._press(call.id, pb.ACTION_PASS, call.position)
 
     def _press(self, call: str, action: pb.Action, position: str) -> None:
         key = pb.Key(call=call, action=action, position=position)
         if action == pb.ACTION_TRANSFER:
             key.headquarters = self._random.choice(self._town.plan.headquarters).name
+        if action == pb.ACTION_PASS:
+            key.to = self._random.choice(list(self._town.plan.positions))
         self._in_hand.add(call)
         self._town.ask(lambda console, done: console.press(key, done), partial(self._pressed, key))
 
@@ -154,7 +169,7 @@ class BoxCallers:
         town, line = self._town, result.line
         call, direct = line.call, town.plan.boxes[line.box][0].direct
         # A crash forgets an answer that was never stored, so it binds only that run.
-        if not call.again.cause:
+        if not (call.again.cause or first_step(call, TAKE)):
             first = self._given.setdefault((call.id, result.as_of.epoch), key.position)
             if first != key.position:
                 town.violate("no line is given twice", f"{first} and {key.position} have {call.id}")

@@ -6,6 +6,7 @@ from tocsin.wire import reporting_pb2 as pb
 LIFTED = "lifted"  # This is no step, since the record has the time itself.
 ANSWER, HOLD, RESUME, TRANSFER = "answered", "held", "resumed", "transferred"
 RANG_AGAIN, HUNG_UP, LIFTED_AGAIN, END = "rang_again", "hung_up", "lifted_again", "ended"
+PASS, NOT_PICKED_UP, TAKE, LONG_HOLD = "passed", "not_picked_up", "taken", "long_hold"
 MAX_STEPS = 100  # Past this only the first answer and the end are kept.
 
 

@@ -21,6 +21,7 @@ STATE_NAMES = {
     RELEASED: "released",
 }
 SIGNALS = {RINGING: "flashing", ANSWERED: "steady", HELD: "winking"}
+EVERYONE_REMINDED = 2  # A held call has this many `reminders` once its colleagues are told too.
 FAULTS = ("open", "ground", "short", "leakage", "cut_cord")  # Supervision senses these at once.
 OFF_HOOK = "off_hook"
 # `field` can do these to a line and to a trunk. Only a test finds a line's last two.

@@ -15,6 +15,7 @@ class _FrozenAgain:
     cause: str
     position: str
     at_us: int
+    to: str
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,9 @@ class _FrozenCall:
     released_by: str
     location: str
     again: _FrozenAgain
+    passed_to: str
+    held_at_us: int
+    reminders: int
     SerializeToString: Callable[[], bytes]
 
 

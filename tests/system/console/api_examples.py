@@ -43,6 +43,8 @@ EXAMPLES = [
     "GET /tokens; DELETE /tokens/ID; DELETE /users/desk",
     ("POST /field/boxes/1011/lift", {"police": False}),
     *((f"POST /calls/CALL/{key}", AT) for key in ("answer", "redisplay", "hold")),
+    ("POST /calls/CALL/pass", AT | {"to": "fire-2"}),
+    ("POST /calls/CALL/take", AT),
     "GET /headquarters/fire/board; GET /boxes/1011/monitor; GET /trunks",
     ("POST /calls/CALL/transfer", AT | {"headquarters": "police"}),
     "GET /calls; GET /calls/CALL; POST /field/boxes/1011/hang-up",

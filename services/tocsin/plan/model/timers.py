@@ -88,6 +88,10 @@ class Timers:
     """A page that is unheard for this long has left its position."""
     position_grace: float = _timer(10)
     """A position that is unstaffed this long loses its calls."""
+    pass_answer: float = _timer(10)
+    """A passed call that is not picked up within this rings for everyone."""
+    hold_reminder: float = _timer(60, 0)
+    """A call that is held this long reminds its position, and at twice this everyone. 0 is off."""
     session_life: float = _timer(43200, 1, 2_592_000)
     """A session lasts this long unless it is renewed."""
 

@@ -7,6 +7,7 @@ from functools import partial
 from tocsin.reporting.line_group.call_handling.calls import Calls
 from tocsin.reporting.line_group.call_handling.connections import Connections
 from tocsin.reporting.line_group.call_handling.keys import DispatcherKeys
+from tocsin.reporting.line_group.call_handling.long_holds import LongHolds
 from tocsin.reporting.line_group.call_handling.orders import LineOrders
 from tocsin.reporting.line_group.dates import redate_lines
 from tocsin.reporting.line_group.lines import Lines
@@ -20,6 +21,7 @@ from tocsin.runtime.core import Core, Io
 from tocsin.wire import names
 from tocsin.wire.lines import ITEM, RELEASED, RINGING, STATE_NAMES, WAITING, live_call, locked_out
 from tocsin.wire.plant_pb2 import LinePanel
+from tocsin.wire.reporting_pb2 import Line
 from tocsin.wire.runtime_pb2 import WentBack
 
 
@@ -28,10 +30,11 @@ class LineGroup(Core):
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        self.lines = lines = Lines(io, review=lambda draft: self._troubles.review(draft))
-        self._troubles: Troubles = Troubles(io, lines)
+        self.lines = lines = Lines(io, review=self._review)
+        self._troubles = Troubles(io, lines)
         self._trunks = trunks = Trunks(io, lines)
         self._calls = calls = Calls(io, lines)
+        self._holds = LongHolds(io, lines, calls)
         self._supervision = LineSupervision(io, lines)
         self._loops = LoopSignalling(io, lines, calls, self._supervision)
         self._keys = DispatcherKeys(io, lines, calls, trunks)
@@ -69,8 +72,13 @@ class LineGroup(Core):
             if live_call(line):
                 self._calls.resume(line)
                 self._keys.resume(line)
+                self._holds.resume(line)
                 self._restored.append(line.call.id)
                 self.io.wait_for_witnesses()
+
+    def _review(self, draft: Line) -> None:
+        self._troubles.review(draft)
+        self._holds.review(draft)
 
     def _went_back(self, _: WentBack) -> None:
         restored, self._restored = self._restored, []

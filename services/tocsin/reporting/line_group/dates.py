@@ -25,6 +25,8 @@ def _redate(draft: Line, jump: ClockJump) -> None:
         call.again.at_us = jump.moved(call.again.at_us, 10**6)
     for step in call.steps:
         step.at_ms = jump.moved(step.at_ms)
+    if call.held_at_us:
+        call.held_at_us = jump.moved(call.held_at_us, 10**6)
     if trouble.began_ms:
         trouble.began_ms = jump.moved(trouble.began_ms)
     if watch.since_ms:

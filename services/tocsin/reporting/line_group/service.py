@@ -48,6 +48,11 @@ SERVICE = Service(
             "The box",
             "Its call is unanswered past `delayed_answer`, and is among the oldest 20.",
         ),
+        "call_held": AlarmKind(
+            MINOR,
+            "The box",
+            "Its call has been on hold for twice `hold_reminder`, and is among the oldest 20.",
+        ),
         "line_open": AlarmKind(
             MAJOR, "The box", "Its line is broken, or its telephone does not answer."
         ),

@@ -36,6 +36,8 @@ class Action(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ACTION_RELEASE: _ClassVar[Action]
     ACTION_REDISPLAY: _ClassVar[Action]
     ACTION_TRANSFER: _ClassVar[Action]
+    ACTION_PASS: _ClassVar[Action]
+    ACTION_TAKE: _ClassVar[Action]
 
 class Refusal(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -65,6 +67,8 @@ ACTION_HOLD: Action
 ACTION_RELEASE: Action
 ACTION_REDISPLAY: Action
 ACTION_TRANSFER: Action
+ACTION_PASS: Action
+ACTION_TAKE: Action
 REFUSAL_UNSPECIFIED: Refusal
 REFUSAL_NO_SUCH_CALL: Refusal
 REFUSAL_TAKEN: Refusal
@@ -74,7 +78,7 @@ REFUSAL_NO_SUCH_BOX: Refusal
 REFUSAL_TRUNK_BUSY: Refusal
 
 class Call(_message.Message):
-    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "lifts", "roll", "released_by", "location", "test", "attended", "again", "steps", "steps_left_out", "caller", "caller_location")
+    __slots__ = ("id", "police", "state", "headquarters", "appearances", "trunk", "patched", "position", "identification", "identifying", "verified", "seized_at_us", "lifts", "roll", "released_by", "location", "test", "attended", "again", "passed_to", "held_at_us", "reminders", "steps", "steps_left_out", "caller", "caller_location")
     ID_FIELD_NUMBER: _ClassVar[int]
     POLICE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +98,9 @@ class Call(_message.Message):
     TEST_FIELD_NUMBER: _ClassVar[int]
     ATTENDED_FIELD_NUMBER: _ClassVar[int]
     AGAIN_FIELD_NUMBER: _ClassVar[int]
+    PASSED_TO_FIELD_NUMBER: _ClassVar[int]
+    HELD_AT_US_FIELD_NUMBER: _ClassVar[int]
+    REMINDERS_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     STEPS_LEFT_OUT_FIELD_NUMBER: _ClassVar[int]
     CALLER_FIELD_NUMBER: _ClassVar[int]
@@ -117,11 +124,14 @@ class Call(_message.Message):
     test: bool
     attended: bool
     again: Again
+    passed_to: str
+    held_at_us: int
+    reminders: int
     steps: _containers.RepeatedCompositeFieldContainer[CallStep]
     steps_left_out: int
     caller: str
     caller_location: CallerLocation
-    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ..., location: _Optional[str] = ..., test: _Optional[bool] = ..., attended: _Optional[bool] = ..., again: _Optional[_Union[Again, _Mapping]] = ..., steps: _Optional[_Iterable[_Union[CallStep, _Mapping]]] = ..., steps_left_out: _Optional[int] = ..., caller: _Optional[str] = ..., caller_location: _Optional[_Union[CallerLocation, _Mapping]] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., police: _Optional[bool] = ..., state: _Optional[_Union[CallState, str]] = ..., headquarters: _Optional[str] = ..., appearances: _Optional[_Iterable[str]] = ..., trunk: _Optional[int] = ..., patched: _Optional[bool] = ..., position: _Optional[str] = ..., identification: _Optional[int] = ..., identifying: _Optional[bool] = ..., verified: _Optional[bool] = ..., seized_at_us: _Optional[int] = ..., lifts: _Optional[int] = ..., roll: _Optional[str] = ..., released_by: _Optional[str] = ..., location: _Optional[str] = ..., test: _Optional[bool] = ..., attended: _Optional[bool] = ..., again: _Optional[_Union[Again, _Mapping]] = ..., passed_to: _Optional[str] = ..., held_at_us: _Optional[int] = ..., reminders: _Optional[int] = ..., steps: _Optional[_Iterable[_Union[CallStep, _Mapping]]] = ..., steps_left_out: _Optional[int] = ..., caller: _Optional[str] = ..., caller_location: _Optional[_Union[CallerLocation, _Mapping]] = ...) -> None: ...
 
 class CallStep(_message.Message):
     __slots__ = ("what", "at_ms", "position", "user", "other")
@@ -186,14 +196,16 @@ class CallRecord(_message.Message):
     def __init__(self, id: _Optional[str] = ..., box: _Optional[str] = ..., number: _Optional[str] = ..., location: _Optional[str] = ..., police: _Optional[bool] = ..., headquarters: _Optional[str] = ..., lifted_ms: _Optional[int] = ..., steps: _Optional[_Iterable[_Union[CallStep, _Mapping]]] = ..., steps_left_out: _Optional[int] = ..., voice: _Optional[bool] = ..., caller: _Optional[str] = ..., caller_location: _Optional[_Union[CallerLocation, _Mapping]] = ...) -> None: ...
 
 class Again(_message.Message):
-    __slots__ = ("cause", "position", "at_us")
+    __slots__ = ("cause", "position", "at_us", "to")
     CAUSE_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
     AT_US_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
     cause: str
     position: str
     at_us: int
-    def __init__(self, cause: _Optional[str] = ..., position: _Optional[str] = ..., at_us: _Optional[int] = ...) -> None: ...
+    to: str
+    def __init__(self, cause: _Optional[str] = ..., position: _Optional[str] = ..., at_us: _Optional[int] = ..., to: _Optional[str] = ...) -> None: ...
 
 class Reading(_message.Message):
     __slots__ = ("loop_ohms", "insulation_ohms", "end_of_line", "handset", "tone", "network", "unmeasured", "through_pbx")
@@ -388,7 +400,7 @@ class ControllerBeat(_message.Message):
     def __init__(self, term: _Optional[int] = ..., serving: _Optional[bool] = ...) -> None: ...
 
 class Key(_message.Message):
-    __slots__ = ("request", "console", "call", "action", "position", "headquarters", "user")
+    __slots__ = ("request", "console", "call", "action", "position", "headquarters", "user", "to")
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     CONSOLE_FIELD_NUMBER: _ClassVar[int]
     CALL_FIELD_NUMBER: _ClassVar[int]
@@ -396,6 +408,7 @@ class Key(_message.Message):
     POSITION_FIELD_NUMBER: _ClassVar[int]
     HEADQUARTERS_FIELD_NUMBER: _ClassVar[int]
     USER_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
     request: str
     console: str
     call: str
@@ -403,7 +416,8 @@ class Key(_message.Message):
     position: str
     headquarters: str
     user: str
-    def __init__(self, request: _Optional[str] = ..., console: _Optional[str] = ..., call: _Optional[str] = ..., action: _Optional[_Union[Action, str]] = ..., position: _Optional[str] = ..., headquarters: _Optional[str] = ..., user: _Optional[str] = ...) -> None: ...
+    to: str
+    def __init__(self, request: _Optional[str] = ..., console: _Optional[str] = ..., call: _Optional[str] = ..., action: _Optional[_Union[Action, str]] = ..., position: _Optional[str] = ..., headquarters: _Optional[str] = ..., user: _Optional[str] = ..., to: _Optional[str] = ...) -> None: ...
 
 class Look(_message.Message):
     __slots__ = ("request", "call")

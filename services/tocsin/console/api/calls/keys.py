@@ -21,6 +21,7 @@ from tocsin.console.http.routing import (
 from tocsin.console.http.schemas import DocumentedAs, OneOf
 from tocsin.console.http.validation import Body, field
 from tocsin.plan.limits import MAX_TRUNKS
+from tocsin.plan.model.plan import Plan
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.lines import STATE_NAMES, line_set_of
@@ -31,6 +32,7 @@ ACTIONS = {
     "hold": pb.ACTION_HOLD,
     "release": pb.ACTION_RELEASE,
     "redisplay": pb.ACTION_REDISPLAY,
+    "take": pb.ACTION_TAKE,
 }
 _SUMMARIES = {
     "answer": "Answer a call. The answer comes once the box's number is displayed or has failed.",
@@ -38,6 +40,8 @@ _SUMMARIES = {
     "release": "Release a call. The answer has the state `released`, and a repeat gets 404.",
     "redisplay": "Have the box's number sent again. The answer comes once it is displayed or has "
     "failed.",
+    "take": "Take over a call that another position has on hold, or that was passed to another. "
+    "Of two who take it at once, one gets 409 `taken`.",
 }
 KEY_ERRORS = {
     "409 taken": "Another position has the call.",
@@ -62,6 +66,11 @@ CallId = Annotated[
 _User = Annotated[str, Find(Gateway.user)]
 
 
+def desks(plan: Plan) -> list[str]:
+    """These are the positions at which a person can sit, so the fire line's are left out."""
+    return [position for hq in plan.headquarters for position in hq.positions]
+
+
 class PositionBody(Body):
     position: Annotated[str, OneOf(lambda gateway: gateway.plan.positions)] = field(
         "The dispatcher's position, as the plan names it."
@@ -72,6 +81,12 @@ class TransferBody(PositionBody):
     # The choices depend on the call, so the handler checks this.
     headquarters: Annotated[object, DocumentedAs(str)] = field(
         "Where to ring it. The default is the first headquarters of the other service.", None
+    )
+
+
+class PassBody(PositionBody):
+    to: Annotated[str, OneOf(lambda gateway: desks(gateway.plan))] = field(
+        "The position to ring, at this headquarters or another."
     )
 
 
@@ -133,6 +148,21 @@ class CallRoutes(Routes):
         return await self._press(key, "transfer")
 
     @route(
+        "POST /calls/{id}/pass",
+        DISPATCHER,
+        "Ring an answered or held call at one other position. It rings for everyone if nobody is "
+        "there, or after `pass_answer`. A repeat changes nothing.",
+        urgent=True,
+        errors=KEY_ERRORS,
+    )
+    async def pass_on(self, body: PassBody, call: CallId, user: _User) -> CallJson:
+        if body.to == body.position:
+            raise bad_request("to must be another position than your own")
+        key = pb.Key(call=call, action=pb.ACTION_PASS, position=body.position, user=user)
+        key.to = body.to
+        return await self._press(key, "pass")
+
+    @route(
         "POST /calls/{id}/patch",
         SUPERVISOR,
         "Ring a waiting call at a headquarters by hand, with no controller.",
@@ -169,7 +199,8 @@ def refuse(result: pb.KeyResult, action: str) -> None:
     if result.refusal == pb.REFUSAL_NO_SUCH_BOX:
         raise no_such_box("its line group has no such box in service")
     if result.refusal == pb.REFUSAL_TAKEN:
-        raise ApiError(409, "taken", f"{call.position} has this call")
+        passed = call.passed_to and f"this call has been passed to {call.passed_to}"
+        raise ApiError(409, "taken", passed or f"{call.position} has this call")
     if result.refusal == pb.REFUSAL_WRONG_BOARD:
         raise ApiError(409, "wrong_board", "this call does not appear at that board")
     if result.refusal == pb.REFUSAL_TRUNK_BUSY:

@@ -9,10 +9,19 @@ from tocsin.console.http.schemas import OneOf, Time
 from tocsin.plan.model.box_numbers import own_digits
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
-from tocsin.wire.lines import ANSWERED, HELD, STATE_NAMES, WAITING, line_set_of, service
+from tocsin.wire.lines import (
+    ANSWERED,
+    EVERYONE_REMINDED,
+    HELD,
+    STATE_NAMES,
+    WAITING,
+    line_set_of,
+    service,
+)
 from tocsin.wire.voice_pb2 import Cord
 
 ServiceName = Annotated[str, OneOf(("fire", "police"))]
+_REMINDED = ("position", "everyone")
 _CALLER_STATES = ("ringing", "connected", "silent", "ringing_back", "cut_off", "gone")
 
 
@@ -37,9 +46,21 @@ class VoiceJson(TypedDict):
 
 
 class AgainJson(TypedDict):
-    cause: Annotated[str, OneOf(("transfer", "vanished"))]
+    cause: Annotated[str, OneOf(("transfer", "vanished", "pass"))]
     position: str
     at: Time
+
+
+class PassJson(TypedDict):
+    to: Annotated[str, "The position that it was passed to."]
+    waiting: Annotated[bool, "Whether it still rings there alone. If not, it rings for everyone."]
+
+
+class HoldJson(TypedDict):
+    since: Time
+    reminder: Annotated[
+        Annotated[str, OneOf(_REMINDED)] | None, "Who is being reminded that the hold is long."
+    ]
 
 
 class CallJson(TypedDict):
@@ -63,6 +84,8 @@ class CallJson(TypedDict):
     test: Annotated[bool, "Whether the test frame placed it."]
     position: Annotated[str | None, "The position that has it."]
     again: Annotated[AgainJson | None, "Why it is ringing again, after it was answered."]
+    passed: Annotated[PassJson | None, "Set while it rings after a pass."]
+    hold: Annotated[HoldJson | None, "Set while it is held."]
     display: Annotated[str | None, "The four digits, once it is answered."]
     verified: Annotated[bool, "Whether the displayed number arrived whole."]
     failure_pattern: Annotated[bool, "Whether the displayed number failed to arrive whole."]
@@ -103,6 +126,10 @@ def call_json(core: Console, line: pb.Line) -> CallJson:
         "again": {"cause": again.cause, "position": again.position, "at": time(again.at_us / 1e6)}
         if (again := call.again).cause
         else None,
+        "passed": {"to": again.to, "waiting": bool(call.passed_to)}
+        if again.to and not call.position
+        else None,
+        "hold": _hold(call),
         "display": line.number if shown else None,
         "verified": call.verified,
         "failure_pattern": shown and not (call.verified or call.identifying),
@@ -113,6 +140,13 @@ def call_json(core: Console, line: pb.Line) -> CallJson:
         "stale": core.views[line_set].stale,
         "unconfirmed": False,
     }
+
+
+def _hold(call: pb.Call) -> HoldJson | None:
+    if not call.held_at_us:
+        return None
+    reminder = (None, *_REMINDED)[min(call.reminders, EVERYONE_REMINDED)]
+    return {"since": time(call.held_at_us / 1e6), "reminder": reminder}
 
 
 def can_record(core: Console) -> bool:

@@ -38,14 +38,14 @@ class Attendance:
     def key_pressed(self, draft: Line) -> None:
         self.watch(draft)
         if draft.box in self._missed:
-            draft.call.attended |= draft.call.position in self._staffed()
+            draft.call.attended |= draft.call.position in self.staffed()
 
-    def _staffed(self) -> set[str]:
+    def staffed(self) -> set[str]:
         seats = (seat for view in self._views if not view.stale for seat in view.items.values())
         return {position for seat in seats for position in (seat.position, *seat.grouped)}
 
     def _look(self) -> None:
-        staffed, timers = self._staffed(), self._io.timers
+        staffed, timers = self.staffed(), self._io.timers
         for box in list(self._missed):
             line = self._lines.by_box[box]
             if not (call := live_call(line)) or not call.position:

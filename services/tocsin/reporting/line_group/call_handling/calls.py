@@ -29,20 +29,36 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
 UNANSWERED, MAX_UNANSWERED_ALARMS = "call_unanswered", 20
 
-# A key is refused in a state for which it has no row. Only an answer leaves RINGING, which is what
+# A key is refused in a state for which it has no row. RINGING leads only to ANSWERED, which is what
 # locks a call in.
 KEYS = {
     (RINGING, pb.ACTION_ANSWER): ANSWERED,
+    (RINGING, pb.ACTION_TAKE): ANSWERED,
     (ANSWERED, pb.ACTION_ANSWER): ANSWERED,
+    (ANSWERED, pb.ACTION_TAKE): ANSWERED,
     (ANSWERED, pb.ACTION_REDISPLAY): ANSWERED,
     (ANSWERED, pb.ACTION_HOLD): HELD,
     (ANSWERED, pb.ACTION_RELEASE): RELEASED,
     (ANSWERED, pb.ACTION_TRANSFER): RINGING,
+    (ANSWERED, pb.ACTION_PASS): RINGING,
     (HELD, pb.ACTION_TRANSFER): RINGING,
+    (HELD, pb.ACTION_PASS): RINGING,
     (HELD, pb.ACTION_ANSWER): ANSWERED,
+    (HELD, pb.ACTION_TAKE): ANSWERED,
     (HELD, pb.ACTION_HOLD): HELD,
     (HELD, pb.ACTION_RELEASE): RELEASED,
 }
+
+
+def _is_anothers(call: ReadOnlyCall, key: pb.Key) -> bool:
+    """Only the take key reaches a colleague's call, and never while they are speaking on it."""
+    if key.action == pb.ACTION_TAKE and call.state != ANSWERED:
+        return False
+    if call.passed_to:
+        # Whoever passed it may have it back, and a call that has rolled over waits for nobody.
+        is_party = key.position in (call.passed_to, call.again.position)
+        return not (is_party or key.position.startswith(names.FIRE_LINE))
+    return call.position not in ("", key.position)
 
 
 class Calls:
@@ -100,7 +116,7 @@ class Calls:
         ):
             self.log(line, "starts again: its headquarters or position has left the plan")
             with self._lines.change(line) as draft:
-                draft.call.trunk, draft.call.position = 0, ""
+                draft.call.trunk, draft.call.position, draft.call.passed_to = 0, "", ""
                 draft.call.identifying = draft.call.verified = draft.call.attended = False
                 self._route(draft)
         self._time_delay(line)
@@ -112,7 +128,7 @@ class Calls:
             # When in doubt, ring. Its id may have had tickets and a recording, so it gets another.
             renamed = self._unused_id(draft)
             self.log(draft, f"rings on as {renamed}: it is from an older journal", "warning")
-            call.id, call.roll = renamed, ""
+            call.id, call.roll, call.passed_to = renamed, "", ""
             call.ClearField("again")
             call.ClearField("steps")
             return
@@ -148,7 +164,7 @@ class Calls:
         self.log(draft, why)
 
     def refusal(self, call: ReadOnlyCall, key: pb.Key) -> pb.Refusal:
-        if call.position and call.position != key.position:
+        if _is_anothers(call, key):
             return pb.REFUSAL_TAKEN
         if (call.state, key.action) not in KEYS:
             return pb.REFUSAL_WRONG_STATE
@@ -157,15 +173,24 @@ class Calls:
             return pb.REFUSAL_WRONG_BOARD
         if key.action == pb.ACTION_TRANSFER and key.headquarters not in self._boards - {board.name}:
             return pb.REFUSAL_WRONG_BOARD
+        if key.action == pb.ACTION_PASS:
+            far = self._io.plan.positions.get(key.to)
+            is_desk = far and far.name in self._boards and key.to in far.positions
+            if not is_desk or key.to == key.position:
+                return pb.REFUSAL_WRONG_BOARD
         return pb.REFUSAL_UNSPECIFIED
 
     def press(self, draft: pb.Line, key: pb.Key) -> None:
-        """Obey any key other than a transfer."""
+        """Obey any key other than a transfer or a pass."""
         call = draft.call
         before, call.state = call.state, KEYS[call.state, key.action]
         if before == RINGING:
             self.step(draft, steps.ANSWER, key)
             self._answer(draft, key.position)
+        elif call.position != key.position:
+            self.log(draft, f"taken over from {call.position} by {key.position}")
+            self.step(draft, steps.TAKE, key, call.position)
+            self._give(draft, key.position)
         elif call.state == RELEASED:
             call.released_by = key.request
             rest = "locked out: the handset is still lifted" if draft.off_hook else "idle"
@@ -180,6 +205,14 @@ class Calls:
         self.step(draft, steps.TRANSFER, key, headquarters)
         self.log(draft, f"transferred by {draft.call.position} to {headquarters}")
         self._ring_again(draft, "transfer", [headquarters])
+
+    def pass_on(self, draft: pb.Line, key: pb.Key) -> None:
+        """It stays on the boards that had it, so that they can answer if the other does not."""
+        call, far = draft.call, self._io.plan.positions[key.to].name
+        self.step(draft, steps.PASS, key, key.to)
+        self.log(draft, f"passed by {key.position} to {key.to}")
+        self._ring_again(draft, "pass", [*dict.fromkeys((far, *call.appearances))])
+        call.again.to = call.passed_to = key.to
 
     def recall(self, draft: pb.Line) -> None:
         call = draft.call
@@ -264,9 +297,14 @@ class Calls:
         self._ring(draft, appearances)
         self._time_delay(draft)
 
+    def _give(self, draft: pb.Line, position: str) -> None:
+        call = draft.call
+        call.position, call.headquarters = position, self._io.plan.positions[position].name
+        call.passed_to, call.attended = "", False
+
     def _answer(self, draft: pb.Line, position: str) -> None:
         io, call = self._io, draft.call
-        call.position, call.headquarters = position, io.plan.positions[position].name
+        self._give(draft, position)
         io.cancel(("delay", draft.box))
         self._set_overdue(draft, False)
         self.log(draft, f"answered by {position}")

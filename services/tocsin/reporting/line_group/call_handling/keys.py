@@ -3,6 +3,7 @@
 from tocsin.reporting.line_group.call_handling.attendance import Attendance
 from tocsin.reporting.line_group.call_handling.calls import Calls
 from tocsin.reporting.line_group.call_handling.identification import Identification
+from tocsin.reporting.line_group.call_handling.passes import Passes
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.trunks import Trunks
 from tocsin.runtime.core import Io
@@ -15,10 +16,15 @@ DONE = pb.REFUSAL_UNSPECIFIED
 MAX_DISPLAY_WAITERS = 32  # This is for one call. Any more are answered when they ask again.
 
 
-def _is_transferred(call: ReadOnlyCall, key: pb.Key) -> bool:
-    """Whether this very transfer has been made already."""
-    made = call.state, call.again.cause, call.again.position, call.headquarters
-    return made == (RINGING, "transfer", key.position, key.headquarters)
+def _is_repeat(call: ReadOnlyCall, key: pb.Key) -> bool:
+    """Whether this very transfer or pass has been made already."""
+    again = call.again
+    if key.action == pb.ACTION_PASS:
+        is_same = (again.cause, again.position, again.to) == ("pass", key.position, key.to)
+        return is_same and call.position in ("", key.to)
+    made = call.state, again.cause, again.position, call.headquarters
+    is_same = made == (RINGING, "transfer", key.position, key.headquarters)
+    return is_same and key.action == pb.ACTION_TRANSFER
 
 
 class DispatcherKeys:
@@ -26,6 +32,7 @@ class DispatcherKeys:
         self._io, self._lines, self._calls, self._trunks = io, lines, calls, trunks
         self.identification = Identification(io, lines, self._answer_waiters)
         self._attendance = Attendance(io, lines, self._recall)
+        self._passes = Passes(io, lines, calls, self._attendance.staffed)
         self._decisions = Decisions[pb.Refusal]()
         self._waiters: dict[str, dict[str, tuple[str, pb.Key]]] = {}  # The keys are box, request.
         io.on(pb.Key, self._on_key)
@@ -36,31 +43,35 @@ class DispatcherKeys:
 
     def resume(self, line: ReadOnlyLine) -> None:
         self._attendance.watch(line)
+        self._passes.watch(line)
         if line.call.identifying:
             with self._lines.change(line) as draft:
                 self.identification.begin(draft)
 
     def press(self, line: ReadOnlyLine, key: pb.Key) -> pb.Refusal:
         call = line.call
-        transfer = key.action == pb.ACTION_TRANSFER
-        if transfer and _is_transferred(call, key):
+        if _is_repeat(call, key):
             return DONE
         if refusal := self._calls.refusal(call, key):
             why = pb.Refusal.Name(refusal).removeprefix("REFUSAL_").lower().replace("_", " ")
             self._calls.log(line, f"refused a key from {key.position}: {why}")
             return refusal
-        before = call.state
+        before, board = call.state, call.headquarters
         with self._lines.change(line) as draft:
-            if transfer:
+            if key.action == pb.ACTION_TRANSFER:
                 trunk = next(self._trunks.idle(key.headquarters), 0)
                 self._calls.transfer(draft, key, trunk)
             else:
-                self._calls.press(draft, key)
+                obey = self._calls.pass_on if key.action == pb.ACTION_PASS else self._calls.press
+                obey(draft, key)
+                if call.trunk and call.headquarters != board:  # A trunk leads to one headquarters.
+                    draft.call.trunk = next(self._trunks.idle(call.headquarters), 0)
             self._attendance.key_pressed(draft)
             if call.state != ANSWERED:
                 self.identification.dismiss(draft)
             elif before != ANSWERED or key.action == pb.ACTION_REDISPLAY:
                 self.identification.begin(draft)
+        self._passes.watch(line)
         if not call.identifying:
             self._answer_waiters(line)
         return DONE
