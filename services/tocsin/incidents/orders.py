@@ -157,7 +157,7 @@ class IncidentOrders:
 
     def _copy(self, log: IncidentLog, into: IncidentLog) -> None:
         """What was struck out is copied too, or the system would enter it afresh."""
-        seqs = {}  # This has the `seq` of each entry's copy.
+        seqs: dict[int, int] = {}  # This has the `seq` of each entry's copy.
         for each in log.entries:
             is_wanted = each.strikes in seqs or each.kind not in _NOT_COPIED
             if is_wanted and each.source not in into.sources:

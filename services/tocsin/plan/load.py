@@ -71,9 +71,9 @@ def _build(document: Document, file: Given, ids: BoxIds | None) -> Plan:
         box_ids=box_ids,
     )
     plan = with_alerting(document, file, plan)
-    check_incidents(document, plan)
+    crews = check_incidents(document, plan)
     links = (document.warning(("alerting", "link"), each) for each in link_warnings(plan.alerting))
-    return replace(plan, warnings=(*plan.warnings, *links))
+    return replace(plan, warnings=(*plan.warnings, *crews, *links))
 
 
 def _check_margins(document: Document, timers: Timers) -> None:

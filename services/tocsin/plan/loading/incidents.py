@@ -9,7 +9,8 @@ from tocsin.plan.model.plan import Plan
 from tocsin.wording import quoted, suggestion
 
 
-def check_incidents(document: Document, plan: Plan) -> None:
+def check_incidents(document: Document, plan: Plan) -> list[str]:
+    """Raises the first fault, or else returns the warnings."""
     for key in ("incidents", "incident_type", "crew"):
         if key in document.data and not plan.headquarters:
             raise document.fault((key,), f"{key} needs a [[headquarters]] to keep the incidents")
@@ -23,8 +24,9 @@ def check_incidents(document: Document, plan: Plan) -> None:
     for number, crew in enumerate(plan.crews):
         named = [crew.alert_group] if crew.alert_group else []
         _check_known(document, ("crew", number, "alert_group"), named, "alert_group", groups)
-        if crew.radio_units and not plan.sites:
-            raise document.fault(("crew", number, "radio_unit"), "radio_unit needs a [[site]]")
+    unheard = [n for n, crew in enumerate(plan.crews) if crew.radio_units and not plan.sites]
+    cause = "no emergency from a crew's radio_unit can be heard, since the plan has no [[site]]"
+    return [document.warning(("crew", number, "radio_unit"), cause) for number in unheard[:1]]
 
 
 def _check_distinct(document: Document, key: str, items: Sequence[IncidentType | Crew]) -> None:
