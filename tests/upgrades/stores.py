@@ -39,6 +39,7 @@ STORES = {
     "ops/data/machine_mark.py:FORMAT": "machine/machine.json",
     "ops/cluster/etcd/folder.py:RECORD_FORMAT": "machine/etcd/member.json",
     "runtime/replication/encoding.py:FORMAT": "log/entry",
+    "incidents/index/catalogue.py:FORMAT": "data/incidents/index/index.db",
     "voice/tapes.py:FOLDER": "data/recorder/recordings-*/*.wav",
 }
 

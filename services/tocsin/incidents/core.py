@@ -9,6 +9,7 @@ from google.protobuf.message import Message
 from tocsin.incidents.board import OpenIncidents
 from tocsin.incidents.cache import Loader
 from tocsin.incidents.events import EventSubject
+from tocsin.incidents.index.jobs import IndexJobs
 from tocsin.incidents.logs import Logs
 from tocsin.incidents.orders import IncidentOrders
 from tocsin.incidents.system_entries import SystemEntries
@@ -31,6 +32,7 @@ class Incidents(Core):
         self._replies = Replies(
             io, pb.IncidentOrder, self._orders.decide, promise=True, on_disk_fault=DiskFault.REFUSE
         )
+        self.index = IndexJobs(io)
         self._on(pb.IncidentOrder, self._replies.hear)
         self._on(pb.IncidentQuery, self._report_incident)
         self._on(pb.CallQuery, self._report_call)

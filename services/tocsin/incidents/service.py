@@ -2,7 +2,10 @@
 
 from tocsin.incidents.board import CREW_CHECK
 from tocsin.incidents.core import Incidents
+from tocsin.incidents.index.edge import attach
 from tocsin.runtime.service import MINOR, AlarmKind, Loss, Service, if_planned
+from tocsin.wire.incident_index import FAILED
+from tocsin.wire.incident_index_pb2 import IndexQuery, IndexReport
 from tocsin.wire.incidents_pb2 import (
     CallQuery,
     CallReport,
@@ -23,13 +26,17 @@ SERVICE = Service(
     group="Headquarters",
     places=if_planned(lambda plan: plan.headquarters),
     where="once, if there is a headquarters",
-    sends=(Receipt, Done, IncidentReport, CallReport),
-    from_console=(IncidentOrder, IncidentQuery, CallQuery),
+    sends=(Receipt, Done, IncidentReport, CallReport, IndexReport),
+    from_console=(IncidentOrder, IncidentQuery, CallQuery, IndexQuery),
     alarms={
         CREW_CHECK: AlarmKind(
             MINOR, "`crew-NAME`", "It is on scene, and has had no status or check for `crew_check`."
-        )
+        ),
+        FAILED: AlarmKind(
+            MINOR, "`incidents`", "Its index cannot be kept up, so searches and reports fail."
+        ),
     },
+    edge=attach,
     went_back="Newer incidents and entries are gone, and numbers skip ahead. Check each open one.",
     emptied="Every incident is gone, and numbers skip ahead. Open the live ones again.",
 )

@@ -26,6 +26,8 @@ SENDERS = {
     "RadioResult": "field",
     "TrafficCommand": "console",
     "FaultCommand": "console",
+    "IndexQuery": "console",
+    "IndexReport": "incidents",
     "IncidentOrder": "console",
     "IncidentQuery": "console",
     "IncidentReport": "incidents",

@@ -29,7 +29,7 @@ _PREFLIGHT = {
     "Access-Control-Allow-Headers": "Authorization, Content-Type, Idempotency-Key",
     "Access-Control-Max-Age": "600",
 }
-_EXPOSED = "Retry-After, Tocsin-Before, Tocsin-Stale"
+_EXPOSED = "Retry-After, Tocsin-Before, Tocsin-Indexed, Tocsin-Stale"
 
 
 class Admission:

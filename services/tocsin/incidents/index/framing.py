@@ -1,0 +1,12 @@
+"""Between the edge and the index's process, each message has its length before it."""
+
+import struct
+
+from google.protobuf.message import Message
+
+LENGTH = struct.Struct(">I")
+
+
+def framed(message: Message) -> bytes:
+    body = message.SerializeToString()
+    return LENGTH.pack(len(body)) + body
