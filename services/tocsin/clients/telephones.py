@@ -1,7 +1,6 @@
 """A service's telephone calls, which the exchange carries for it. They outlast its restart."""
 
 from collections.abc import Callable, Collection, Mapping
-from itertools import count
 from typing import Any, Protocol
 
 from tocsin.runtime.core import Io
@@ -34,8 +33,6 @@ class Telephones:
         self.jacks: dict[str, Jack] = {}
         self._feed = Feed(io, names.JACKS_TOPIC)
         self._view = View(io, names.SIP, JackState, self._on_state, io.name)
-        self._ids = (f"{io.name}.{io.epoch:x}.{n:x}" for n in count(1))
-        self._entries = count(1)
         # These watched telephones have not answered since they were found unreachable.
         self._lost = set[str]()
         self.flush: Callable[[], None] = self._feed.flush
@@ -83,7 +80,7 @@ class Telephones:
         """Put a telephone's command in the access log, with the text of its refusal, if any."""
         io = self._io
         entry = Access(user=user, address="telephone", method="KEY", path=path, console=io.name)
-        entry.id = f"{io.name}.{io.epoch:x}.{next(self._entries):x}"
+        entry.id = io.new_id()
         entry.at_ms, entry.status = io.wall_ms, 200
         if refused := read_refusal(refusal):
             entry.status = 404 if refused.code.startswith("no_such") else 409
@@ -95,7 +92,7 @@ class Telephones:
             self.hang_up(jack)
 
     def dial(self, **fields: Any) -> str:
-        self.set(jack := next(self._ids), **fields)
+        self.set(jack := self._io.new_id(), **fields)
         return jack
 
     def set(self, jack: str, **fields: Any) -> None:

@@ -35,7 +35,6 @@ class Request:
 class Requests:
     def __init__(self, io: Io, replies: Sequence[type[Message]]) -> None:
         self._io = io
-        self._count = 0
         self._open: dict[str, Request] = {}
         self._unshown: list[Request] = []
         self._answered_at: dict[str, float] = {}
@@ -51,8 +50,7 @@ class Requests:
 
     def ask(self, request: Request) -> None:
         io = self._io
-        self._count += 1
-        request.message.request = key = f"{io.name}.{io.epoch:x}.{self._count:x}"
+        request.message.request = key = io.new_id()
         self._open[key] = request
         # The copy that answered last is asked first, so a frozen one costs one retry, once.
         if len(request.copies) > 1:

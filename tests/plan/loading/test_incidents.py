@@ -39,7 +39,10 @@ def test_a_crew_has_one_radio_or_several(tmp_path, given, units):
         ('[[crew]]\nname = "a"\n[[crew]]\nname = "A"\n', 'two of [[crew]] are named "A"'),
         ('[[crew]]\nname = "Engine 1"\n', "name must be letters"),
         ('[[crew]]\nname = "a"\nalert_group = "engine1"\n', 'did you mean "engine-1"?'),
-        ('[[incident_type]]\nname = "a"\nalert = ["ladder"]\n', 'no [[alert_group]] named "ladder"'),
+        (
+            '[[incident_type]]\nname = "a"\nalert = ["ladder"]\n',
+            'no [[alert_group]] named "ladder"',
+        ),
         ('[[incident_type]]\nname = "a"\ncrews = ["b"]\n', 'named "b"; the plan has none'),
         ('[[incident_type]]\nname = "a"\nneris = "fire"\n', "neris "),
         ('[incidents]\ndepartment = "12345"\n', "department must be a NERIS id"),

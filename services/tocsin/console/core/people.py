@@ -75,7 +75,6 @@ class AccessLog:
     def __init__(self, io: Io, requests: Requests) -> None:
         self._io, self._requests = io, requests
         self._unlogged: deque[pb.Access] = deque()
-        self._count = 0
         self._sending = False
         self._dropped = io.metrics.counter(
             "tocsin_console_access_dropped_total", "Access log entries that found no room"
@@ -83,8 +82,7 @@ class AccessLog:
 
     def add(self, entry: pb.Access) -> None:
         io = self._io
-        self._count += 1
-        entry.id, entry.console = f"{io.name}.{io.epoch:x}.{self._count:x}", io.name
+        entry.id, entry.console = io.new_id(), io.name
         entry.at_ms = io.wall_ms
         if len(self._unlogged) < MAX_UNLOGGED:
             self._unlogged.append(entry)

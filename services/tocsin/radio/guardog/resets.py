@@ -16,7 +16,6 @@ class GetcResetLine:
     def __init__(self, io: Io, site: Site) -> None:
         self._io = io
         self._getcs = [names.getc(site.id, number) for number in site.numbers]
-        self._count = 0
         self._reset = GetcReset()
         self._waiting: list[str] = []
         self._then: Callable[[], object] | None = None
@@ -26,8 +25,7 @@ class GetcResetLine:
 
     def begin(self, then: Callable[[], object]) -> None:
         io = self._io
-        self._count += 1
-        self._reset = GetcReset(id=f"{io.name}.{io.epoch:x}.{self._count:x}")
+        self._reset = GetcReset(id=io.new_id())
         self._waiting, self._then = list(self._getcs), then
         io.after("getc-wait", io.timers.guardog_getc_wait, self._end)
         io.after("getc-reset", 0, self._send)

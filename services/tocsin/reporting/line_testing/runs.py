@@ -27,7 +27,6 @@ class Runs:
         self.feed = Feed(io, PANEL_TOPIC, quiet=True)
         # Each live run has one for its present step.
         self._runners: dict[str, steps.StepRunner] = {}
-        self._count = 0
         plan = io.plan.line_set(io.place)
         self._printers = {
             hq: View(io, names.printer(hq), pb.PrinterPanel, lambda *_: None, PANEL_TOPIC)
@@ -62,8 +61,7 @@ class Runs:
         if not run.steps:
             self._end(run)
             return
-        self._count += 1
-        request = f"{self._io.name}.{self._io.epoch:x}.{self._count:x}"
+        request = self._io.new_id()
         self._runners[run.id] = self._runner_for(run, request)
         self._save(run)
         self._tick(run)

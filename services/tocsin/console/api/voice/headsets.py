@@ -5,7 +5,6 @@ import time
 from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import count
 
 from aiohttp import WSCloseCode, WSMessage, WSMsgType, web
 
@@ -62,7 +61,6 @@ class HeadsetRoutes(Routes):
         super().__init__(gateway)
         self._io = gateway.core.io
         self._headsets: dict[str, _Headset] = {}
-        self._names = (f"{self._io.name}.{self._io.epoch:x}.{n:x}" for n in count())
         self._gathered: list[tuple[str, pb.Mouth]] = []
         self._pace = Buckets(50, FRAME_SECONDS / 2, time.monotonic)
         self._handsets = gateway.core.handsets
@@ -90,7 +88,7 @@ class HeadsetRoutes(Routes):
         if len(self._headsets) >= MAX_HEADSETS:
             raise ApiError(429, "busy", f"this console has {MAX_HEADSETS} headsets already")
         await socket.prepare(request)
-        name = next(self._names)
+        name = self._io.new_id()
         log = HeadsetLog(self.gateway, request)
         self._headsets[name] = headset = _Headset(pb.Mouth(headset=name), bearer(request), log)
         headset.principal = request[PRINCIPAL]
