@@ -96,6 +96,7 @@ bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.alerts
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.history
+	$(BIN)/python -m benchmarks.incidents
 	$(BIN)/python -m benchmarks.soak
 	$(BIN)/python -m benchmarks.machines
 

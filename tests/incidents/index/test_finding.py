@@ -50,10 +50,9 @@ def test_words_are_folded_and_may_be_cut_short(rig, state, text, found_by, not_b
 
 
 @either_way
-def test_a_prefix_with_very_many_endings_finds_them_all(rig, state):
-    endings = [a + b for a in "abcdefghij" for b in "abcdefgh"]
-    assert len(endings) > catalogue.MAX_ENDINGS
-    incidents = [rig.open(f"smo{each}") for each in endings]
+@pytest.mark.parametrize("count", [catalogue.MAX_ENDINGS, catalogue.MAX_ENDINGS + 1])
+def test_a_prefix_with_very_many_endings_finds_them_all(rig, state, count):
+    incidents = [rig.open(f"smo{n}x") for n in range(count)]
     assert rig.find("smo", state=state) == incidents[::-1]
 
 

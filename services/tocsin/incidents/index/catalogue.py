@@ -23,7 +23,7 @@ FOLDER, FILE = "index", "index.db"
 CACHE_KB, WAL_BYTES = 16_000, 16_000_000
 MAX_CHECKED_BYTES = 32_000_000  # A check of a larger file would keep the first search waiting.
 # FTS5 finds a prefix by reading every match, but a list of whole terms only as far as it must.
-MAX_ENDINGS = 50
+MAX_ENDINGS = 400  # The words of one search share these.
 
 _MARKS = """
 CREATE TABLE marks (
@@ -157,7 +157,7 @@ class Drawer:
             source = f"{name}_terms AS found CROSS JOIN {name} ON key = found.rowid"
             order = "found.rowid"
             tests.append(f"{name}_terms MATCH ?")
-            values.append(" AND ".join(map(self._any_of, wanted)))
+            values.append(self._expression(wanted))
         else:
             source, order = name, "key"
         where = " AND ".join([f"{order} >= ?", f"{order} < ?", *tests])
@@ -183,14 +183,16 @@ class Drawer:
         )
         return known[0], known[1], terms
 
-    def _any_of(self, choices: Sequence[Sought]) -> str:
-        return f"({' OR '.join(each for choice in choices for each in self._phrases(choice))})"
+    def _expression(self, wanted: Sequence[Sequence[Sought]]) -> str:
+        most = MAX_ENDINGS // len(wanted)
+        lists = ([p for each in choices for p in self._phrases(each, most)] for choices in wanted)
+        return " AND ".join(f"({' OR '.join(phrases)})" for phrases in lists)
 
-    def _phrases(self, sought: Sought) -> list[str]:
+    def _phrases(self, sought: Sought, most: int) -> list[str]:
         query = f"SELECT term FROM {self._name}_vocabulary WHERE term > ? AND term < ? LIMIT ?"
-        bounds = sought.term, f"{sought.term}\U0010ffff", MAX_ENDINGS + 1
+        bounds = sought.term, f"{sought.term}\U0010ffff", most + 1
         longer = self._db.execute(query, bounds).fetchall() if sought.is_prefix else []
-        if len(longer) > MAX_ENDINGS:
+        if len(longer) > most:
             return [f'"{sought.term}"*']
         return [f'"{term}"' for (term,) in [(sought.term,), *longer]]
 
