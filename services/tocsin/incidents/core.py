@@ -12,6 +12,8 @@ from tocsin.incidents.events import EventSubject
 from tocsin.incidents.index.jobs import IndexJobs
 from tocsin.incidents.logs import Logs
 from tocsin.incidents.orders import IncidentOrders
+from tocsin.incidents.shift_log import ShiftLog
+from tocsin.incidents.staffing import Staffing
 from tocsin.incidents.system_entries import SystemEntries
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.replies import DiskFault, Replies
@@ -33,6 +35,8 @@ class Incidents(Core):
             io, pb.IncidentOrder, self._orders.decide, promise=True, on_disk_fault=DiskFault.REFUSE
         )
         self.index = IndexJobs(io)
+        self._shift_log = ShiftLog(io, self._loader)
+        self._staffing = Staffing(io, self._shift_log, self._loader)
         self._on(pb.IncidentOrder, self._replies.hear)
         self._on(pb.IncidentQuery, self._report_incident)
         self._on(pb.CallQuery, self._report_call)
@@ -40,12 +44,15 @@ class Incidents(Core):
     def start(self, state: Mapping[str, bytes]) -> None:
         for part in (self.board, self._system, self._orders.numbers):
             part.start(state)
+        self._shift_log.start(state)
+        self._staffing.start(state)
 
     def flush(self) -> None:
         self._system.flush()
         self._loader.flush()
         self.board.update()
         self._replies.flush(self.board.feed)
+        self._shift_log.flush()
 
     def _on(self, kind: type[Message], handler: Callable[[str, Any], object]) -> None:
         def hear(asker: str, message: Any) -> None:

@@ -14,11 +14,12 @@ from tocsin.wire.incidents_pb2 import (
     IncidentReport,
 )
 from tocsin.wire.runtime_pb2 import Done, Receipt
+from tocsin.wire.shift_log_pb2 import ShiftOrder, ShiftPage, ShiftQuery
 
 SERVICE = Service(
     kind="incidents",
     core=Incidents,
-    purpose="Keeps each incident's log, the crews' times and the record of every call.",
+    purpose="Keeps each incident's log, the crews' times, every call's record and the shift log.",
     loss=Loss(
         "Calls and alerts go on. Pages keep what is typed, and send it when it returns.",
         "Bring it back. Meanwhile keep the crews' checks by the clock, since none is prompted.",
@@ -26,8 +27,8 @@ SERVICE = Service(
     group="Headquarters",
     places=if_planned(lambda plan: plan.headquarters),
     where="once, if there is a headquarters",
-    sends=(Receipt, Done, IncidentReport, CallReport, IndexReport),
-    from_console=(IncidentOrder, IncidentQuery, CallQuery, IndexQuery),
+    sends=(Receipt, Done, IncidentReport, CallReport, IndexReport, ShiftPage),
+    from_console=(IncidentOrder, IncidentQuery, CallQuery, IndexQuery, ShiftOrder, ShiftQuery),
     alarms={
         CREW_CHECK: AlarmKind(
             MINOR, "`crew-NAME`", "It is on scene, and has had no status or check for `crew_check`."

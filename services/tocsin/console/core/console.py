@@ -24,6 +24,8 @@ from tocsin.wire.alerting_pb2 import AlertReport
 from tocsin.wire.incident_index_pb2 import IndexReport
 from tocsin.wire.incidents_pb2 import CallReport, IncidentReport
 from tocsin.wire.lines import line_set_of, live_call
+from tocsin.wire.shift_log import SHIFT_LOG_TOPIC
+from tocsin.wire.shift_log_pb2 import ShiftLogState, ShiftPage
 
 RECENT_TICKETS = 1000
 Done = Callable[[Request], object]
@@ -59,6 +61,7 @@ class Console(Core):
                 IncidentReport,
                 CallReport,
                 IndexReport,
+                ShiftPage,
             ),
         )
         self.views = {
@@ -81,6 +84,7 @@ class Console(Core):
         self.handsets = Handsets(io)
         self.alerting = AlertingViews(io)
         self.incidents = IncidentView(io, self._on_incident)
+        self.shift_log = View(io, names.INCIDENTS, ShiftLogState, lambda *_: None, SHIFT_LOG_TOPIC)
         self.calls: dict[str, pb.Line] = {}  # These are the live calls, by id.
         self.tickets: deque[tuple[int, pb.Ticket]] = deque(maxlen=RECENT_TICKETS)
         self.changes: Changes | None = None  # Changes are kept only while a page listens.

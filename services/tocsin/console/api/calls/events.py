@@ -53,6 +53,7 @@ class _Standing(TypedDict, total=False):
     machines: list[MachineJson]
     crews: list[CrewJson]
     incidents_stale: Annotated[bool, "It is true while `incidents` is down."]
+    shift_log_version: Annotated[int, "It changes when the shift log has."]
     boxes_version: Annotated[int, "It changes when the boxes have."]
     supervision_version: Annotated[int, "It changes when the supervision in `/map` may have."]
     on_bus: Annotated[bool, "It is false while the console has neither bus."]
@@ -265,6 +266,7 @@ class EventRoutes(Routes):
             "machines": machines_json(core),
             "crews": crews_json(core),
             "incidents_stale": names.INCIDENTS in core.io.roster and core.incidents.stale,
+            "shift_log_version": sum(s.entries + s.marks for s in core.shift_log.items.values()),
             "boxes_version": core.plant.boxes.state.version,
             "supervision_version": core.plant.supervision_version(),
             "on_bus": any(self.gateway.shell.node.buses.values()),

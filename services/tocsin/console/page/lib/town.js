@@ -23,6 +23,7 @@ export const town = {
   telephones: false,
   trunk: false,
   boxesVersion: 0,
+  shiftLogVersion: 0,
   supervisionVersion: 0,
   ahead: 0, // How many ms the console's clock is ahead of ours.
   calls: /** @type {Map<string, Api.Call>} */ (new Map()),
@@ -165,6 +166,7 @@ function applyEvent(event) {
   town.alerting = event.alerting || town.alerting;
   town.machines = event.machines || town.machines;
   town.positions = event.positions || town.positions;
+  town.shiftLogVersion = event.shift_log_version ?? town.shiftLogVersion;
   town.boxesVersion = event.boxes_version || town.boxesVersion;
   town.supervisionVersion = event.supervision_version || town.supervisionVersion;
   town.tickets = [...event.tickets.reverse(), ...town.tickets].slice(0, KEPT_TICKETS);
