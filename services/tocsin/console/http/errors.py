@@ -10,6 +10,7 @@ class CauseJson(TypedDict):
     id: NotRequired[str]
     response: NotRequired[str]
     pending_sites: NotRequired[list[int]]
+    lacks: NotRequired[list[str]]
 
 
 class FailureJson(TypedDict):

@@ -5,16 +5,19 @@ from dataclasses import replace
 from tocsin.plan.keys.declaration import key, section
 from tocsin.plan.keys.text import NAME, label
 from tocsin.plan.keys.values import distinct, matching, one_or_more, quantity, table, text, whole
+from tocsin.plan.model.neris import MAX_VALUE_CHARS, STATES, known_type
 from tocsin.plan.model.subscribers import UNIT_ID
 
-MAX_TYPES, MAX_CREWS, MAX_SUGGESTED = 500, 1000, 50
+MAX_TYPES, MAX_CREWS, MAX_SUGGESTED, MAX_STAFFING = 500, 1000, 50, 99
 UNKNOWN_TYPE = "unknown"
 _NAMES = one_or_more(NAME, most=MAX_SUGGESTED).then(distinct)
 _GOAL = quantity(1, 86_400, "seconds")
-_NERIS_TYPE = matching(
-    r"[A-Z_]{1,60}(\|\|[A-Z0-9_]{1,80}){0,2}",
-    'a NERIS incident type, such as "FIRE||OUTSIDE_FIRE||TRASH_RUBBISH_FIRE"',
+_NERIS_TYPE = text(MAX_VALUE_CHARS).then(known_type, "NERIS incident type")
+_NERIS_UNIT = matching(
+    r"FD[0-9]{8}S[A-Z0-9]{3}U[A-Z0-9]{3}", 'a NERIS unit id, such as "FD12345678S001U001"'
 )
+_STATE = matching("|".join(STATES), 'a postal abbreviation, such as "VT"')
+_PLACE_NAME = text(60).then(label)
 
 
 @section
@@ -41,6 +44,10 @@ class Crew:
         one_or_more(UNIT_ID, most=MAX_SUGGESTED).then(distinct), default=(), name="radio_unit"
     )
     """An emergency from one of these radios is entered in the crew's incidents."""
+    neris: str = key(_NERIS_UNIT, default="")
+    """The fire report gives this as the crew's unit id, beside its name."""
+    staffing: int | None = key(whole(1, MAX_STAFFING), default=None)
+    """The fire report says that so many went, unless another number is entered."""
 
 
 @section
@@ -59,6 +66,12 @@ class ResponseGoals:
 class IncidentSettings:
     department: str = key(matching(r"FD[0-9]{8}", 'a NERIS id, such as "FD12345678"'), default="")
     """The fire report is filed under this id."""
+    municipality: str = key(_PLACE_NAME, default="")
+    """The fire report puts an incident in this city or town, unless another is entered."""
+    county: str = key(_PLACE_NAME, default="")
+    """The fire report puts an incident in this county, unless another is entered."""
+    state: str = key(_STATE, default="")
+    """The fire report puts an incident in this state, unless another is entered."""
     near: int = key(whole(0, 10_000), default=200)
     """A call from within this many metres of an open incident is offered a place in it."""
     goals: ResponseGoals = key(table(ResponseGoals), factory=ResponseGoals)
@@ -77,6 +90,17 @@ BUILT_IN_TYPES = (
     IncidentType("medical", "Medical", "MEDICAL||ILLNESS||UNKNOWN_PROBLEM"),
     IncidentType("crash", "Vehicle crash", "HAZSIT||HAZARD_NONCHEM||MOTOR_VEHICLE_COLLISION"),
     IncidentType("gas-leak", "Gas leak", "HAZSIT||HAZARDOUS_MATERIALS||GAS_LEAK_ODOR"),
+    IncidentType("co-alarm", "Carbon monoxide alarm", "PUBSERV||ALARMS_NONMED||CO_ALARM"),
+    IncidentType(
+        "smoke-investigation", "Smoke investigation", "HAZSIT||INVESTIGATION||SMOKE_INVESTIGATION"
+    ),
+    IncidentType(
+        "wires-down", "Wires down", "HAZSIT||HAZARD_NONCHEM||ELEC_POWER_LINE_DOWN_ARCHING_MALFUNC"
+    ),
+    # NERIS has no general value for these two, so the fire report asks which kind it was.
+    IncidentType("hazmat", "Hazardous materials"),
+    IncidentType("rescue", "Rescue"),
+    IncidentType("false-alarm", "False alarm", "NOEMERG||FALSE_ALARM||OTHER_FALSE_CALL"),
     IncidentType("assist", "Public assist", "PUBSERV||CITIZEN_ASSIST||CITIZEN_ASSIST_SERVICE_CALL"),
     IncidentType("police", "Police matter", "LAWENFORCE"),
     IncidentType(UNKNOWN_TYPE, "Type not known"),

@@ -1,0 +1,1 @@
+"""Makes an incident's fire report, as a payload for NERIS. Nothing here sends it."""
