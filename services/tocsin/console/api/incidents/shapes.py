@@ -63,6 +63,7 @@ class LogEntryJson(TypedDict):
     call: str | None
     alert: str | None
     crew: str | None
+    other: Annotated[str | None, "The id of the other incident of a merge."]
     recording: Annotated[str | None, "The path of the call's recording."]
 
 
@@ -144,5 +145,6 @@ def _entry_json(entry: pb.IncidentEntry, sees_callers: bool) -> LogEntryJson:
         "call": entry.call or None,
         "alert": entry.alert or None,
         "crew": entry.crew or None,
+        "other": entry.other or None,
         "recording": recording_path(entry.call) if entry.kind == kinds.RECORDING else None,
     }

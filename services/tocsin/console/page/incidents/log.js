@@ -10,29 +10,35 @@ const NEVER_STRUCK = ["opened", "closed", "reopened", "merged", "merged_into", "
 const GRAVE = ["emergency", "lost"];
 const LATE_MS = 60000;
 
+/** @typedef {(entry: Api.LogEntry) => unknown} OnEntry */
+
+/** @type {OnEntry} */
+const storedLate = ({ kind, at, entered }) =>
+  kind === "note" && Date.parse(entered) - Date.parse(at) > LATE_MS && `stored ${dateTime(entered)}`;
+
 /**
  * Entries are in the order in which they happened, which a late one's number does not give.
  * @param {Api.LogEntry[]} entries
- * @param {{newestFirst?: boolean, onStrike?: (entry: Api.LogEntry) => unknown}} how
+ * @param {{newestFirst?: boolean, onStrike?: OnEntry, today?: string, lateness?: OnEntry}} how
  */
-export function logView(entries, { newestFirst = false, onStrike } = {}) {
+export function logView(entries, how = {}) {
+  const { newestFirst = false, onStrike, lateness = storedLate } = how;
+  const today = how.today || day(new Date(now()).toISOString());
   const sorted = [...entries].sort((a, b) => Date.parse(a.at) - Date.parse(b.at) || a.seq - b.seq);
-  const today = day(new Date(now()).toISOString());
   return h("ol.log", { key: "log", "aria-label": newestFirst ? "Log, newest first" : "Log" },
-    (newestFirst ? sorted.reverse() : sorted).map((entry) => row(entry, today, onStrike)));
+    (newestFirst ? sorted.reverse() : sorted).map((entry) => row(entry, today, lateness, onStrike)));
 }
 
 /** @type {WeakMap<Api.LogEntry, {day: string, clock: string}>} Formatting is slow in a long log. */
 const times = new WeakMap();
 
-/** @type {(entry: Api.LogEntry, today: string, onStrike?: (entry: Api.LogEntry) => unknown) => any} */
-function row(entry, today, onStrike) {
+/** @type {(entry: Api.LogEntry, today: string, lateness: OnEntry, onStrike?: OnEntry) => any} */
+function row(entry, today, lateness, onStrike) {
   const { seq, kind, struck, call } = entry;
   const time = times.get(entry) || { day: day(entry.at), clock: clock(entry.at) };
   times.set(entry, time);
-  const isLate = kind === "note" && Date.parse(entry.entered) - Date.parse(entry.at) > LATE_MS;
   const about = phrase(entry.by, entry.copied_from && `from ${entry.copied_from}`,
-    isLate && `stored ${dateTime(entry.entered)}`, struck && `struck out by entry ${entry.struck_by}`);
+    lateness(entry), struck && `struck out by entry ${entry.struck_by}`);
   return h("li", { key: seq, class: kind === "note" ? "note" : GRAVE.includes(kind) && "grave" },
     h("span.seq", seq),
     h("time", { datetime: entry.at }, time.day !== today && `${time.day} `, time.clock),

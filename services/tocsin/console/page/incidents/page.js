@@ -2,8 +2,9 @@
 
 import { tabs } from "../lib/widgets.js";
 import { list } from "./list.js";
+import { record } from "./record.js";
 
 /** @param {string} part */
 export const incidentsPage = (part) => tabs("incidents", [
-  ["list", "Incidents", list],
+  ["list", "Incidents", part === "record" ? () => record(location.hash.split("/")[3] || "") : list],
 ], part);

@@ -1,0 +1,58 @@
+// A record's times. They are the town's, wherever and in whatever year the record is read.
+
+import { town } from "../lib/town.js";
+import { clock, day, duration, hour } from "../lib/words.js";
+
+const DAY_MS = 86400000;
+/** @type {Record<string, Intl.DateTimeFormat>} */
+const formats = {};
+
+/** @type {(locale: string, options: Intl.DateTimeFormatOptions) => Intl.DateTimeFormat} */
+function format(locale, options) {
+  const key = JSON.stringify([locale, options, town.timezone]);
+  formats[key] = formats[key] || new Intl.DateTimeFormat(locale, { ...options, timeZone: town.timezone });
+  return formats[key];
+}
+
+/**
+ * Gives a time as a `datetime-local` field holds it. Swedish dates are ISO 8601's.
+ * @param {number} ms
+ */
+export const asTyped = (ms) => `${format("sv-SE", { dateStyle: "short" }).format(ms)}T${clock(ms)}`;
+
+/**
+ * Gives each moment that a typed time can mean. When the clocks change there may be two, or none.
+ * @param {string} typed
+ */
+export function momentsOf(typed) {
+  const whole = typed.length === 16 ? `${typed}:00` : typed.slice(0, 19);
+  const asUtc = Date.parse(`${whole}Z`);
+  if (Number.isNaN(asUtc)) return [];
+  const offsets = [asUtc - DAY_MS, asUtc + DAY_MS].map((ms) => Date.parse(`${asTyped(ms)}Z`) - ms);
+  return [...new Set(offsets)].map((offset) => asUtc - offset)
+    .filter((ms) => !Number.isNaN(ms) && asTyped(ms) === whole);
+}
+
+/** @param {string} at */
+export const shortDate = (at) =>
+  `${format("en-US", { dateStyle: "medium" }).format(new Date(at))}, ${hour(at)}`;
+
+/** @param {string} at */
+export const fullDate = (at) => format("en-US", { dateStyle: "full" }).format(new Date(at));
+
+/**
+ * Names the day only if it is not the one on which the incident was opened.
+ * @type {(incident: Api.IncidentSummary, at: string | null) => string}
+ */
+export const timeIn = ({ opened }, at) =>
+  (at ? `${day(at) === day(opened) ? "" : `${day(at)} `}${clock(at)}` : "");
+
+/** @param {(string | null)[]} times as the API writes them, which sort as text */
+export const earliest = (times) => times.filter(Boolean).sort()[0] || null;
+
+/** @type {(from: string | null, to: string | null) => string} */
+export function span(from, to) {
+  if (!from || !to) return "";
+  const ms = Date.parse(to) - Date.parse(from);
+  return ms < 0 ? "Out of order" : duration(Math.round(ms / 1000));
+}
