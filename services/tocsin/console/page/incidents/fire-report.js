@@ -93,8 +93,8 @@ async function enterDetails({ id, number, crews }) {
 
 /** @type {(known: Api.NerisValues, details: Record<string, string>, staffing: string[]) => Values} */
 function formValues(known, details, staffing) {
-  const names =
-    [...Object.keys({ ...ADDRESS, ...STORIES, ...SYSTEMS }), "state", "people_present", "displaced", ...staffing];
+  const labelled = Object.keys({ ...ADDRESS, ...STORIES, ...SYSTEMS });
+  const names = [...labelled, "state", "people_present", "displaced", ...staffing];
   const actions = split(details.actions);
   return {
     ...Object.fromEntries(names.map((name) => [name, details[name] || ""])),

@@ -91,7 +91,7 @@ function oneAlert(incident, alert) {
     h("p.quiet", phrase(`Began ${timeIn(incident, alert.began)}${alert.by ? ` by ${alert.by}` : ""}`,
       alert.ended ? `ended ${timeIn(incident, alert.ended)}` : "still going",
       `${alert.coming} coming, ${alert.not_coming} not coming, ${alert.needed} needed`)),
-    replies.length > 0 && table(`Replies of ${groups}, alerted at ${timeIn(incident, alert.began)}`, replies, {
+    replies.length > 0 && table(`Replies of ${groups} after ${timeIn(incident, alert.began)}`, replies, {
       Member: (member) => member.name,
       Group: (member) => member.group,
       Reply: (member) => title(member.response),
