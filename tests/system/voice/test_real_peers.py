@@ -13,7 +13,7 @@ from tests.system.peers.sip_peers import baresip_hears, self_signed
 from tests.system.peers.sound import pitches_in, pitches_of_wav, write_wav
 from tests.system.towns.alertville import alertville, member, stand_down
 from tests.system.towns.town import until
-from tests.system.towns.voiceville import BOXES, CALLER, DESK, PBX, RADIO, talk
+from tests.system.towns.voiceville import BOXES, CALLER, DESK, FAR, PBX, RADIO, talk
 
 CALLS = 500
 
@@ -85,6 +85,31 @@ def test_baresip_calls_chromium_answers_and_each_hears_the_other(town, page, tmp
     assert pitches_of_wav(town.recording(call)) == {CALLER, DESK}
     key(page, f"Play {town.wait_for_ticket(call)['text']}").click()
     page.wait_for_function("() => document.querySelector('dialog audio')?.duration > 1")
+
+
+def test_speech_and_the_recording_follow_a_baresip_call_that_is_passed_and_taken(town, tmp_path):
+    login, relief = town.insist("PUT", "/phones/1506", {})[1], 1900
+    with sip_peers.baresip(tmp_path / "box", login, "{}:{}".format(*town.sip), CALLER) as phone:
+        registered(town, "1506")
+        phone.do("dial", "fire")
+        town.answer(call := town.call_from("1506"))
+        first = town.headset(DESK).plug(call=call, position="fire-1")
+        second = town.headset(FAR).plug(call=call, position="fire-2")
+        baresip_hears(phone, DESK)
+        town.post(f"/calls/{call}/pass", position="fire-1", to="fire-2")
+        town.press(call, "answer", "fire-2")
+        second.hears(CALLER)
+        first.hears()
+        baresip_hears(phone, FAR)
+        town.press(call, "hold", "fire-2")
+        third = town.headset(relief).plug(call=call, position="fire-1")
+        first.close()
+        town.press(call, "take", "fire-1")
+        third.hears(CALLER)
+        second.hears()
+        baresip_hears(phone, relief)
+        town.press(call, "release")
+    until(lambda: pitches_of_wav(town.recording(call)) == {CALLER, DESK, FAR, relief}, "all voices")
 
 
 def test_a_telephone_and_a_browser_radio_talk_and_a_barred_number_is_refused(town, page):

@@ -1,6 +1,8 @@
 // What surrounds every page: the navigation, the alarm lamps, warnings and messages.
 
 import { alarmLamps, alarmSound } from "./alarms.js";
+import { holdWarning } from "./dispatch/handover.js";
+import { warnBeforeSigningOut } from "./dispatch/leaving.js";
 import { unsentWarning } from "./incidents/unsent.js";
 import { connection, may } from "./lib/api.js";
 import { isBlocked } from "./lib/buzzer.js";
@@ -36,7 +38,8 @@ export function layout(pages, page, part) {
         alarmLamps(),
         h("time.clock", clock(now())),
         button(connection.bearer?.name || "Account", account, { kind: "plain account" })),
-      h("section", { "aria-label": "Warnings" }, h(".warnings", { role: "alert" }, warnings()))),
+      h("section", { "aria-label": "Warnings" }, h(".warnings", { role: "alert" },
+        warnings(), holdWarning(page.name === "dispatch")))),
     h("main", { key: page.name, class: page.name, tabindex: -1, "data-loading": isLoading() },
       h("h1.screen-reader", page.label), [content]),
     h("aside.notice", { "aria-label": "Messages" }, h("", { role: "status" }, message())),
@@ -79,7 +82,7 @@ function account() {
       control("Use single-letter shortcuts for calls", preferences, "shortcuts", "checkbox"),
       control("Sound alarms on this page", alarmSound, "on", "checkbox"),
       h(".row", who.kind === "session" && button("Change password", changePassword),
-        button("Sign out", signOut)),
+        button("Sign out", () => warnBeforeSigningOut(signOut))),
     ],
   });
 }

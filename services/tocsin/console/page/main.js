@@ -3,6 +3,7 @@
 import { alarmPattern } from "./alarms.js";
 import { fireLineRings } from "./alerting/fire-line.js";
 import { alertingPage, hasAlerting } from "./alerting/page.js";
+import { withHoldReminder } from "./dispatch/handover.js";
 import { dispatchPage } from "./dispatch/page.js";
 import { incidentsPage } from "./incidents/page.js";
 import { sendWaiting } from "./incidents/outbox.js";
@@ -62,7 +63,7 @@ function changed() {
   const lost = town.known && !town.connected && Date.now() - town.lostAt > LOST_SOUNDS_AFTER_MS;
   const called = (seat().position && ringing().length + ringingTies().length) || fireLineRings();
   const talking = Boolean(headset.on && headset.wanted().call);
-  sound(lost && may("dispatcher") ? "lost" : called ? "call" : alarmPattern(), talking);
+  sound(lost && may("dispatcher") ? "lost" : called ? "call" : withHoldReminder(alarmPattern()), talking);
   sendWaiting();
   redraw();
 }

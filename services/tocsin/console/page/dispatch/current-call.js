@@ -11,6 +11,7 @@ import { h } from "../lib/view.js";
 import { button, lamp, tag } from "../lib/widgets.js";
 import { age, phrase, title } from "../lib/words.js";
 import { voiceButtons, voiceTags } from "../voice/call-controls.js";
+import { handoverTags, passButton } from "./handover.js";
 import { listenFor, shortcutFor } from "./shortcuts.js";
 
 /** Lists the buttons that have shortcuts. */
@@ -55,6 +56,7 @@ export function callTags(call) {
   const { again } = call;
   const tags = [
     call.test && tag("info", "Test call"),
+    ...handoverTags(call),
     again?.cause === "transfer" && tag("info", `Transferred by ${again.position}`),
     again?.cause === "vanished" && tag("warn", `Rang again: ${again.position} left`),
     !call.off_hook && !call.test && !call.voice?.cause && !isCutOff(call) && tag("warn", "Caller hung up"),
@@ -104,6 +106,7 @@ export function currentCallCard() {
     seat().position && h(".keys",
       keys().map(({ label, letter, work }) => button(label, work || (() => null),
         { kind: letter === "A" ? "answer" : "", off: !work, shortcut: shortcutFor(letter) })),
+      passButton(),
       button("Lock out", () => call && lockOut(call), { off: !call || call.test })),
     voiceButtons(call),
     alertButtons(call));

@@ -16,7 +16,10 @@ import { headsetCard, monitorButton } from "../voice/headset-card.js";
 import { playButton } from "../voice/playback.js";
 import { radioCard } from "../voice/radio-card.js";
 import { callTags, currentCallCard } from "./current-call.js";
+import { takeButton } from "./handover.js";
+import { changePosition } from "./leaving.js";
 import { mapCard } from "./map.js";
+import { shiftLogLink } from "./shift-log.js";
 
 const LATE_MS = 10000;
 
@@ -34,7 +37,8 @@ function seatCard() {
   /** @type {[string, string][]} */
   const choices = town.positions.map((each) => [each.name, `${each.name} (${each.service})`]);
   const oninput = (/** @type {any} */ event) => {
-    takePosition(event.target.value);
+    changePosition(event.target.value);
+    event.target.value = seat().position; // It stays as it was while a warning is open.
     redraw();
   };
   const [own] = ourPositions();
@@ -43,6 +47,7 @@ function seatCard() {
       h("label.field.grow", h("span", "Position"),
         h("select", { value: position, oninput }, options([["", "Watching only"], ...choices]))),
       position && town.positions.length > 1 && button("Combine", group, { of: "positions" })),
+    shiftLogLink(),
     !position && h("p", tag("warn", "Take a position to answer calls and hear the buzzer")),
     grouped.length > 0 && h("p", tag("info", `Also working ${grouped.join(", ")}`)),
     own && own.users.length > 1 && h("p", tag("warn", `Shared by ${own.users.join(" and ")}`)));
@@ -57,7 +62,7 @@ function group() {
     body: () => h("p.quiet", `Their calls will ring here too, and be worked from ${position}.`),
     fields: others.map((each, index) => [`${index}`, `${each.name} (${each.service})`, "checkbox"]),
     values: { ...others.map((each) => grouped.includes(each.name)) },
-    submit: (ticked) => takePosition(position, others.filter((_, n) => ticked[n]).map((each) => each.name)),
+    submit: (ticked) => changePosition(position, others.filter((_, n) => ticked[n]).map((each) => each.name)),
   });
 }
 
@@ -91,7 +96,8 @@ function callRow(call, ours) {
   const late = !call.position && now() - Date.parse(since) > LATE_MS;
   const state = {
     waiting: call.unconfirmed ? "Calling" : "Waiting for a trunk",
-    ringing: mine ? "Ringing" : `Ringing at ${call.appearances.join(" and ")}`,
+    ringing: mine ? "Ringing"
+      : `Ringing at ${call.passed?.waiting ? call.passed.to : call.appearances.join(" and ")}`,
     answered: `Answered by ${call.position}`,
     held: `Held by ${call.position}`,
     released: "",
@@ -107,6 +113,7 @@ function callRow(call, ours) {
       h("p.where", call.location || `Box ${call.box}`),
       callTags(call)),
     !mine && monitorButton(call),
+    takeButton(call),
     mine && call.state !== "waiting" && button(verb, () => answer(call),
       { kind: call.state === "ringing" ? "answer" : "", of: `box ${call.box}` }));
 }

@@ -66,6 +66,17 @@ function unlessTypingFollows({ label, letter, work }) {
   }, ALONE_MS);
 }
 
+/** @param {() => Key[]} keys act only with the modifier, and so even in a field */
+export function listenForChords(keys) {
+  addEventListener("keydown", (event) => {
+    if (!isChord(event) || isDialogOpen() || !document.querySelector("main.dispatch")) return;
+    const key = keys().find(({ letter }) => letter === letterOf(event));
+    if (!key) return;
+    event.preventDefault();
+    if (key.work && !event.repeat) attempt(key.label, key.work);
+  });
+}
+
 /** @param {() => Key[]} keys */
 export function listenFor(keys) {
   addEventListener("keydown", (event) => {

@@ -5,6 +5,7 @@ const PATTERNS = {
   call: { cycle: 2, gain: 0.3, notes: [[0, 0.2, 880], [0.25, 0.2, 660], [0.5, 0.3, 880]] },
   lost: { cycle: 3, gain: 0.3, notes: [[0, 0.3, 440], [0.3, 0.3, 330], [0.6, 0.5, 220]] },
   major: { cycle: 3, gain: 0.22, notes: [[0, 0.15, 520], [0.25, 0.15, 520]] },
+  hold: { cycle: 6, gain: 0.22, notes: [[0, 0.15, 660], [0.2, 0.3, 990]] },
   minor: { cycle: 10, gain: 0.12, notes: [[0, 0.15, 520]] },
 };
 const RATE = 16000;

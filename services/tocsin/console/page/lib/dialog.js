@@ -67,6 +67,8 @@ function close() {
   redraw();
 }
 
+export { close as closeDialog };
+
 /** @param {Event} event */
 async function onsubmit(event) {
   event.preventDefault();

@@ -33,7 +33,12 @@ export function ourPositions() {
 
 /** @type {(call: Api.Call, ours: Api.Position[]) => Api.Position | undefined} */
 export function positionFor(call, ours) {
-  if (call.position) return ours.find((each) => each.name === call.position);
+  const own = call.passed?.waiting ? call.passed.to : call.position;
+  return own ? ours.find((each) => each.name === own) : positionOnBoard(call, ours);
+}
+
+/** @type {(call: Api.Call, ours: Api.Position[]) => Api.Position | undefined} whoever has the call */
+export function positionOnBoard(call, ours) {
   const ringsAt = call.appearances.length ? call.appearances : [call.headquarters];
   return ours.find((each) => ringsAt.includes(each.headquarters));
 }
@@ -73,7 +78,7 @@ export function currentCall() {
 
 /** @type {(call: Api.Call, key: string, more?: object) => Promise<void>} */
 export async function press(call, key, more = {}) {
-  const position = positionFor(call, ourPositions());
+  const position = (key === "take" ? positionOnBoard : positionFor)(call, ourPositions());
   if (call.unconfirmed) throw new Error("this call cannot be answered until its line group is back");
   if (!position) throw new Error("this call is not at your position");
   try {
@@ -87,10 +92,11 @@ export async function press(call, key, more = {}) {
 /**
  * A dispatcher talks to one caller at a time. The previous call is held once the answer succeeds.
  * @param {Api.Call} call
+ * @param {"answer" | "take"} key
  */
-export async function answer(call) {
+export async function answer(call, key = "answer") {
   const before = currentCall();
-  await press(call, "answer");
+  await press(call, key);
   const others = new Set([before?.id, sessionStorage.answered]);
   sessionStorage.answered = call.id;
   for (const other of town.calls.values()) {
