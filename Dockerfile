@@ -6,14 +6,15 @@ FROM ${BASE} AS build
 ARG PIP_NO_INDEX=0
 COPY . /source
 RUN python3 -m venv /opt/tocsin \
-    && cd /source && set -- . \
-    && if [ "$PIP_NO_INDEX" = 1 ]; then set -- --find-links wheels wheels/tocsin-*.whl; fi \
+    && cd /source && set -- '.[osm]' \
+    && if [ "$PIP_NO_INDEX" = 1 ]; then set -- --find-links wheels "$(echo wheels/tocsin-*.whl)[osm]"; fi \
     && /opt/tocsin/bin/pip install --quiet --no-cache-dir --constraint constraints.txt "$@" \
     && /opt/tocsin/bin/pip uninstall --quiet --yes setuptools pip
 
 FROM ${BASE}
-# espeak-ng speaks the alerts. A base that has both programs needs neither apt nor a network.
+# espeak-ng speaks the alerts, and osmium needs expat. A base that has all three needs no network.
 RUN missing=$(command -v espeak-ng >/dev/null || echo espeak-ng; \
+        ls /usr/lib/*/libexpat.so.1 >/dev/null 2>&1 || echo libexpat1; \
         command -v etcd >/dev/null || echo etcd-server) \
     && if [ -n "$missing" ]; then \
         apt-get update --quiet --error-on=any \

@@ -22,7 +22,7 @@ x-image: &image
 x-environment: &environment
   TOCSIN_PRIMARY: nats://bus-primary:4222
   TOCSIN_BACKUP: nats://bus-backup:4222
-  PLAN_DIGEST: "438ef37224705ac8"
+  PLAN_DIGEST: "830f43e15f7e1682"
 
 # The first process of each service is a supervisor, which restarts it if it dies or hangs.
 x-service: &service

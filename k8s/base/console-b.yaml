@@ -109,8 +109,12 @@ spec:
               mountPath: /data
       volumes:
         - name: plan
-          configMap:
-            name: plan
+          projected:
+            sources:
+              - configMap:
+                  name: plan
+              - configMap:
+                  name: map
         - name: secrets
           secret:
             secretName: tocsin-console

@@ -59,6 +59,11 @@ configMapGenerator:
     options:
       labels:
         tocsin/rendered: 'true'
+  - name: map
+    files: [plan/riverton.geojson]
+    options:
+      labels:
+        tocsin/rendered: 'true'
   - name: bus
     files: [bus/nats.conf, bus/cluster-primary.conf, bus/cluster-backup.conf]
     options:

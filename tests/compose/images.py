@@ -79,7 +79,8 @@ def build_offline(image, context, *options):
 
 def wheels(clone):
     pip = sys.executable, "-m", "pip", "wheel", "--quiet"
-    run(*pip, "--constraint", clone / "constraints.txt", "--wheel-dir", clone / "wheels", clone)
+    pinned = "--constraint", clone / "constraints.txt"
+    run(*pip, *pinned, "--wheel-dir", clone / "wheels", f"{clone}[osm]")
 
 
 def _base(image, folder):

@@ -119,8 +119,12 @@ spec:
               subPath: console-a
       volumes:
         - name: plan
-          configMap:
-            name: plan
+          projected:
+            sources:
+              - configMap:
+                  name: plan
+              - configMap:
+                  name: map
         - name: secrets
           secret:
             secretName: tocsin-console
@@ -270,8 +274,12 @@ spec:
               subPath: console-b
       volumes:
         - name: plan
-          configMap:
-            name: plan
+          projected:
+            sources:
+              - configMap:
+                  name: plan
+              - configMap:
+                  name: map
         - name: secrets
           secret:
             secretName: tocsin-console
@@ -421,8 +429,12 @@ spec:
               subPath: console-c
       volumes:
         - name: plan
-          configMap:
-            name: plan
+          projected:
+            sources:
+              - configMap:
+                  name: plan
+              - configMap:
+                  name: map
         - name: secrets
           secret:
             secretName: tocsin-console

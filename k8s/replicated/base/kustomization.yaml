@@ -64,3 +64,8 @@ configMapGenerator:
     options:
       labels:
         tocsin/rendered: 'true'
+  - name: map
+    files: [plan/riverton.geojson]
+    options:
+      labels:
+        tocsin/rendered: 'true'

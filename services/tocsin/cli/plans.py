@@ -4,6 +4,7 @@ import json
 import shlex
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,12 +24,18 @@ def check(
     as_json: Annotated[bool, typer.Option("--json", help="Print the lists, as JSON.")] = False,
     data: IdsFrom = None,
 ) -> None:
-    """Check a plan and its lists. A fault exits 2, naming file, line and cause."""
+    """Check a plan, its lists and its map. A fault exits 2, naming file, line and cause."""
     from tocsin.ops.data.box_ids import load_town
+    from tocsin.plan.checks.map_files import check_map
     from tocsin.plan.load import load_plan
 
     loaded = load_town(plan, data) if data else load_plan(plan)
-    _say(json.dumps(_report(loaded), indent=2) if as_json else "\n".join(_summary(loaded)))
+    found = check_map(loaded)
+    loaded = replace(loaded, warnings=(*loaded.warnings, *found.warnings))
+    if as_json:
+        _say(json.dumps(_report(loaded) | {"map": found.counts}, indent=2))
+    else:
+        _say("\n".join(_summary(loaded, found.lines())))
 
 
 def init(
@@ -43,7 +50,9 @@ def init(
     from tocsin.plan.load import EXAMPLE_PLAN
 
     plan = folder if folder.suffix.lower() == ".toml" else folder / EXAMPLE_PLAN.name
-    lists = sorted(EXAMPLE_PLAN.parent.glob("*.csv"))
+    lists = [
+        each for end in ("csv", "geojson") for each in sorted(EXAMPLE_PLAN.parent.glob(f"*.{end}"))
+    ]
     copies = {plan: EXAMPLE_PLAN} | {plan.parent / source.name: source for source in lists}
     _write_new({target: source.read_bytes() for target, source in copies.items()}, plan.parent)
     _say(f"Wrote {', '.join(map(str, copies))}.\nNext: tocsin up {shlex.quote(str(plan))}")
@@ -108,7 +117,7 @@ def _report(plan: "Plan") -> dict[str, object]:
     }
 
 
-def _summary(plan: "Plan") -> Iterator[str]:
+def _summary(plan: "Plan", of_map: list[str]) -> Iterator[str]:
     from tocsin.wording import counted, listed
 
     yield f"{plan.name} ({plan.timezone}{', simulated' if plan.simulate else ''})"
@@ -132,6 +141,7 @@ def _summary(plan: "Plan") -> Iterator[str]:
     if plan.sites or plan.units or plan.groups:
         yield f"  radio: {listed(radio)}"
         totals += [counted(len(plan.sites), "site"), *radio]
+    yield from of_map
     for warning in plan.warnings:
         yield f"Warning: {warning}"
     yield f"The plan is valid: {listed(totals)}, {counted(len(plan.warnings), 'warning')}."

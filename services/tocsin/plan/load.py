@@ -19,6 +19,7 @@ from tocsin.plan.loading.sip import check_telephony, dial_ins
 from tocsin.plan.loading.validate import validate
 from tocsin.plan.model.alerting import Alerting
 from tocsin.plan.model.boxes import BoxIds
+from tocsin.plan.model.map import MapSettings
 from tocsin.plan.model.plan import Plan
 from tocsin.plan.model.timers import MARGINS, Timers
 
@@ -69,11 +70,17 @@ def _build(document: Document, file: Given, ids: BoxIds | None) -> Plan:
         alarm_inputs=alarm_inputs(document, file["alarms"]),
         alerting=Alerting(),  # It is checked against all the rest, so it is added last.
         box_ids=box_ids,
+        map=_with_paths(document, file.get("map") or MapSettings()),
     )
     plan = with_alerting(document, file, plan)
     crews = check_incidents(document, plan)
     links = (document.warning(("alerting", "link"), each) for each in link_warnings(plan.alerting))
     return replace(plan, warnings=(*plan.warnings, *crews, *links))
+
+
+def _with_paths(document: Document, settings: MapSettings) -> MapSettings:
+    folder = document.path.absolute().parent
+    return replace(settings, paths=tuple(str(folder / name) for name in settings.files))
 
 
 def _check_margins(document: Document, timers: Timers) -> None:

@@ -83,7 +83,7 @@ def _copy_plan(source: Path, machines: Sequence[Machine], data: DataDir) -> Path
         raise UsageError(f"{folder} is written afresh at each start; name a plan outside it")
     ids = load_town(source, data.path / machines[0].name).box_ids
     build_plan(document, ids)  # This notes where its lists are.
-    files = bundle(document) | ids_file(ids)
+    files = bundle(document, on_this_host=True) | ids_file(ids)
     keys = with_machines(files[PLAN_FILE], machines)
     head = "# `tocsin up --machines` writes this copy at each start, so edit the original.\n"
     files[PLAN_FILE] = (head + tomlkit.dumps(keys)).encode()

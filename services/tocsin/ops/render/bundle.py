@@ -2,6 +2,8 @@
 
 import gzip
 import re
+import tomllib
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -9,6 +11,7 @@ from typing import Any
 import tomlkit
 
 from tocsin.importers.errors import PlanError
+from tocsin.importers.maps.files import map_bytes
 from tocsin.ops.errors import OpsError
 from tocsin.plan.box_ids.file import beside, encode, read_ids
 from tocsin.plan.load import load_plan
@@ -21,8 +24,11 @@ MAX_STEM_CHARS = 40
 MAX_PLAIN_IDS_BYTES = 500_000
 
 
-def bundle(document: Document) -> dict[str, bytes]:
-    """Each file by name. The plan keeps its comments, and names its lists where they now are."""
+def bundle(document: Document, on_this_host: bool = False) -> dict[str, bytes]:
+    """Each file by name. The plan keeps its comments, and names its lists where they now are.
+
+    A copy that stays `on_this_host` leaves the map where it is, so a bad map does not stop it.
+    """
     plan = tomlkit.parse(document.text)
     files: dict[str, bytes] = {}
     copies: dict[Path, str] = {}
@@ -41,7 +47,23 @@ def bundle(document: Document) -> dict[str, bytes]:
                     table[step] = copies[real]
                 break
             table = table[step]
+    if named := _as_list(document.data.get("map", {}).get("files", [])):
+        sources = [document.path.absolute().parent / name for name in named]
+        section: Any = plan["map"]
+        if on_this_host:
+            section["files"] = list(map(str, sources))
+        elif section.get("copy", True):
+            for source in sources:
+                files[_free_name(source, files)] = map_bytes(source)
+            if (copied := list(files)[-len(sources) :]) != named:
+                section["files"] = copied
     return {PLAN_FILE: tomlkit.dumps(plan).encode(), **files}
+
+
+def map_names(files: Mapping[str, bytes]) -> list[str]:
+    """The files of a bundle that are the town's map."""
+    named = tomllib.loads(files[PLAN_FILE].decode()).get("map", {}).get("files", [])
+    return [name for name in _as_list(named) if name in files]
 
 
 def ids_file(ids: BoxIds) -> dict[str, bytes]:
@@ -62,6 +84,10 @@ def rendered_ids(out: Path) -> BoxIds | None:
         with suppress(PlanError):
             return load_plan(plan).box_ids
     return None
+
+
+def _as_list(named: str | list[str]) -> list[str]:
+    return [named] if isinstance(named, str) else named
 
 
 def _free_name(source: Path, taken: dict[str, bytes]) -> str:

@@ -27,6 +27,7 @@ from tocsin.plan.model.incidents import (
 from tocsin.plan.model.lines import CONCENTRATOR, DIRECT_LINES, Headquarters, LineSet
 from tocsin.plan.model.list_files import RadioListFile, path_or_table
 from tocsin.plan.model.machines import Machine
+from tocsin.plan.model.map import MapSettings
 from tocsin.plan.model.site import SITE, Site
 from tocsin.plan.model.subscribers import Group, Unit
 from tocsin.plan.model.telephony import Telephony
@@ -118,6 +119,8 @@ class Plan:
     """Each is a kind of incident that a dispatcher can choose. Some common ones are built in."""
     crews: tuple[Crew, ...] = key(list_of(table(Crew), most=MAX_CREWS), default=(), name="crew")
     """Each is an engine, an ambulance or a patrol that has a place on the status board."""
+    map: MapSettings = key(table(MapSettings), factory=MapSettings)
+    """These give the dispatchers a map, and a search for addresses."""
 
     @cached_property
     def incident_types(self) -> Mapping[str, IncidentType]:

@@ -10,6 +10,7 @@ from tocsin.console.api.incidents.client import (
     no_such_incident,
 )
 from tocsin.console.api.incidents.shapes import IncidentJson, incident_json
+from tocsin.console.api.map.places import fill_address
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, route
 from tocsin.console.http.validation import Params, field
@@ -43,6 +44,7 @@ class IncidentRoutes(Routes):
                 entry.scene.MergeFrom(body.scene())
         if not entry.scene.location:
             raise bad_request("give a location, or a call whose location it will be")
+        fill_address(self.gateway, entry.scene)
         return await change.enter(change.id, entry, body)
 
     @route("GET /incidents/{id}", VIEWER, "Get an incident, open or closed, with its log.")
@@ -78,6 +80,7 @@ class IncidentRoutes(Routes):
         if not body.location:
             raise bad_request("location must not be blank")
         entry = IncidentEntry(kind=kinds.LOCATION, scene=body.scene(), at_ms=body.at)
+        fill_address(self.gateway, entry.scene)
         return await change.enter(name, entry, body)
 
     @route(

@@ -11,7 +11,7 @@ from tocsin.ops.render.deployment import HTTP_PORT, RESET_PORT, Deployment, File
 from tocsin.ops.render.k8s import objects as k8s
 from tocsin.ops.render.k8s.claims import HISTORIES_GIB, JOURNAL_GIB
 from tocsin.ops.render.k8s.objects import GROUP, INSTANCE, KIND, ROLE, Object, probe
-from tocsin.ops.render.k8s.plan_maps import plan_maps, plan_volume
+from tocsin.ops.render.k8s.plan_maps import plan_contents, plan_maps, plan_volume
 from tocsin.ops.render.k8s.policies import base_policies
 from tocsin.ops.security import folders, servers
 from tocsin.ops.yaml_text import dump
@@ -29,7 +29,7 @@ def base(deployment: Deployment) -> Files:
     resources = {
         **{f"{names.bus(bus)}.yaml": _bus(bus) for bus in names.BUSES},
         **{
-            f"{host(e.name)}.yaml": _service(deployment, e, plan_volume(maps), groups)
+            f"{host(e.name)}.yaml": _service(deployment, e, plan_volume(maps, e.kind), groups)
             for e in deployment.services
         },
         "disruption-budgets.yaml": [k8s.budget(g, {GROUP: g}, n - 1) for g, n in groups.items()],
@@ -47,7 +47,7 @@ def base(deployment: Deployment) -> Files:
     return {
         "kustomization.yaml": dump(index, comment="Written by `tocsin render k8s`."),
         **{name: dump(*objects) for name, objects in resources.items()},
-        **{f"plan/{name}": content for name, content in deployment.plan_files.items()},
+        **{f"plan/{name}": data for name, data in plan_contents(deployment.plan_files).items()},
         **bus_files,
     }
 

@@ -8,7 +8,7 @@ from tocsin.ops.render.deployment import Deployment, Files, host
 from tocsin.ops.render.k8s import claims
 from tocsin.ops.render.k8s import objects as k8s
 from tocsin.ops.render.k8s.objects import GROUP, INSTANCE, Object
-from tocsin.ops.render.k8s.plan_maps import plan_maps, plan_volume
+from tocsin.ops.render.k8s.plan_maps import plan_contents, plan_maps, plan_volume
 from tocsin.ops.render.k8s.replicated.parts import (
     group,
     machine_host,
@@ -34,7 +34,9 @@ def replicated_base(deployment: Deployment) -> Files:
     resources = {
         MACHINES_FILE: [machine_service(machine, own) for machine, own in parts.items()],
         **{
-            f"{name}.yaml": [stateful_set(deployment, part, plan_volume(maps)) for part in copies]
+            f"{name}.yaml": [
+                stateful_set(deployment, part, plan_volume(maps, part.kind)) for part in copies
+            ]
             for name, copies in groups.items()
         },
         # Only one copy of `sip` is ever ready, so a budget would block every drain of its node.
@@ -50,7 +52,7 @@ def replicated_base(deployment: Deployment) -> Files:
         "kustomization.yaml": dump(index, comment="Written by `tocsin render k8s --replicated`."),
         **yours,
         **{name: dump(*objects) for name, objects in resources.items()},
-        **{f"plan/{name}": content for name, content in deployment.plan_files.items()},
+        **{f"plan/{name}": data for name, data in plan_contents(deployment.plan_files).items()},
     }
 
 

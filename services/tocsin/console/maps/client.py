@@ -1,0 +1,202 @@
+"""The console's end of its map: it starts the map's process, asks it, and replaces it."""
+
+import asyncio
+import json
+import logging
+import mmap
+import os
+import sys
+import time
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from itertools import count
+from typing import Any
+
+from aiohttp import web
+
+from tocsin.console.http import tables
+from tocsin.console.http.errors import ApiError
+from tocsin.console.http.gateway import Gateway
+from tocsin.console.maps.frames import BOXES, FILES_CHANGED, HEADER, OUT_OF_MEMORY, SEARCH, TILE
+from tocsin.console.maps.nearest import NearbyAddresses, pack_addresses
+
+log = logging.getLogger(__name__)
+
+NICENESS = 10
+ANSWER_SECONDS, HUNG_SECONDS, LOAD_SECONDS = 4.5, 30.0, 900.0
+FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 1.0, 300.0
+MAX_ASKED = 64
+_CHUNK_BYTES = 65_536
+MAP_ERRORS = {
+    "503 map_loading": "The console is still reading the map.",
+    "503 map_failed": "No file of the map could be read, or its process does not answer.",
+    "429 busy": "The map has too many requests open.",
+}
+
+
+class TownMap:
+    def __init__(self, gateway: Gateway) -> None:
+        self._gateway, self._paths = gateway, gateway.plan.map.paths
+        state = "loading" if self._paths else "none"
+        blank: dict[str, Any] = {"faults": [], "attribution": [], "version": "", "bounds": None}
+        self.summary: dict[str, Any] = {"state": state, **blank}
+        self.addresses = NearbyAddresses(pack_addresses(()))  # These outlast the process.
+        self._settled = asyncio.Event()
+        self._process: asyncio.subprocess.Process | None = None
+        self._numbers = count(1)
+        self._asked: dict[int, tuple[float, asyncio.Future[bytes | None]]] = {}
+        self._boxes_sent: object = None
+        self._sending_boxes = asyncio.Lock()
+        if self._paths:
+            gateway.shell.app.cleanup_ctx.append(self._while_serving)
+
+    @property
+    def is_planned(self) -> bool:
+        return bool(self._paths)
+
+    async def search(self, query: str, limit: int) -> bytes:
+        await self.wait_until_read()
+        await self._send_boxes()
+        return await self._answer(self._ask(json.dumps([SEARCH, query, limit])))
+
+    async def tile(self, level: int, column: int, row: int) -> bytes:
+        await self.wait_until_read()
+        return await self._answer(self._ask(json.dumps([TILE, level, column, row])))
+
+    async def wait_until_read(self) -> None:
+        if not self._settled.is_set():
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._settled.wait(), ANSWER_SECONDS)
+        self._require_ready()
+
+    def _require_ready(self) -> None:
+        if self.summary["state"] == "loading":
+            raise ApiError(503, "map_loading", "this console is still reading the map")
+        if self.summary["state"] == "failed":
+            raise ApiError(503, "map_failed", f"the map has failed: {self.summary['faults'][0]}")
+
+    def _ask(self, request: str) -> asyncio.Future[bytes | None]:
+        """A request counts until it is answered, so a process that hangs is sent only so many."""
+        self._require_ready()
+        assert self._process and self._process.stdin
+        oldest = next(iter(self._asked.values()), None)
+        if oldest and time.monotonic() - oldest[0] > HUNG_SECONDS:
+            self._kill()
+        if self._process.stdin.is_closing():
+            raise _no_answer()
+        if len(self._asked) >= MAX_ASKED:
+            raise ApiError(429, "busy", "the map has too many requests open; try again")
+        number, body = next(self._numbers), request.encode()
+        self._asked[number] = time.monotonic(), asyncio.get_running_loop().create_future()
+        self._process.stdin.write(HEADER.pack(number, len(body)) + body)
+        return self._asked[number][1]
+
+    async def _answer(self, asked: asyncio.Future[bytes | None]) -> bytes:
+        await asyncio.wait([asked], timeout=ANSWER_SECONDS)
+        if not asked.done() or (body := asked.result()) is None:
+            raise _no_answer()
+        return body
+
+    async def _send_boxes(self) -> None:
+        core = self._gateway.core
+        async with self._sending_boxes:
+            state = core.plant.boxes.state
+            if (version := (self._process, state.generation, state.version)) == self._boxes_sent:
+                return
+            listings = (each for name in core.views for each in core.plant.boxes.listings(name))
+            boxes = (each.box for each in listings if not each.retired)
+            rows = (
+                (b.id, b.location, b.latitude, b.longitude) for b in boxes if b.latitude is not None
+            )
+            self._ask(f'["{BOXES}", {await tables.json_array(rows)}]')
+            self._boxes_sent = version
+
+    async def _while_serving(self, _: web.Application) -> AsyncIterator[None]:
+        task = asyncio.create_task(self._keep_running())
+        yield
+        task.cancel()
+        await asyncio.wait([task])
+
+    async def _keep_running(self) -> None:
+        await self._gateway.ready.wait()  # Calls come first.
+        pause = FIRST_RETRY_SECONDS
+        while True:
+            began = time.monotonic()
+            if not (cause := await self._run_once()):
+                self.summary |= {"state": "loading", "faults": []}
+                self._settled.clear()
+                continue
+            log.error("the map has failed: %s", cause)
+            self.summary |= {"state": "failed", "faults": [cause]}
+            self._settled.set()
+            if time.monotonic() - began > LOAD_SECONDS + LAST_RETRY_SECONDS:
+                pause = FIRST_RETRY_SECONDS
+            await asyncio.sleep(pause)
+            pause = min(2 * pause, LAST_RETRY_SECONDS)
+
+    async def _run_once(self) -> str:
+        """Returns why the process ended, or nothing if that was to read changed files."""
+        pipe = asyncio.subprocess.PIPE
+        command = sys.executable, "-P", "-m", "tocsin.console.maps.worker", *self._paths
+        try:
+            process = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe)
+        except OSError as error:
+            return f"its process cannot start: {error.strerror}"
+        self._process = process
+        try:
+            with suppress(OSError):
+                os.setpriority(os.PRIO_PROCESS, process.pid, min(os.nice(0) + NICENESS, 19))
+            assert process.stdout
+            await self._listen(process.stdout)
+        except TimeoutError:
+            return f"it was not read in {LOAD_SECONDS:.0f} s; cut it down to the town"
+        except (asyncio.IncompleteReadError, ConnectionError):
+            await process.wait()
+        finally:
+            self._kill()
+            for _, asked in self._asked.values():
+                asked.set_result(None)
+            self._asked.clear()
+        if process.returncode == OUT_OF_MEMORY:
+            return "it needs too much memory; cut it down to the town"
+        stopped = f"its process stopped with status {process.returncode}, and will start again"
+        return "" if process.returncode == FILES_CHANGED else stopped
+
+    async def _listen(self, pipe: asyncio.StreamReader) -> None:
+        async with asyncio.timeout(LOAD_SECONDS):
+            summary = json.loads((await _read_frame(pipe))[1])
+            self.addresses = NearbyAddresses(await _read_block(pipe))
+        for fault in summary["faults"]:
+            log.error("the map lacks a file: %s", fault)
+        self.summary = summary
+        self._settled.set()
+        with suppress(ApiError):  # Sent now, they do not delay the first search.
+            await self._send_boxes()
+        while True:
+            number, body = await _read_frame(pipe)
+            self._asked.pop(number)[1].set_result(body)
+
+    def _kill(self) -> None:
+        if self._process and self._process.stdin:
+            self._process.stdin.close()
+            with suppress(ProcessLookupError):
+                self._process.kill()
+
+
+def _no_answer() -> ApiError:
+    return ApiError(503, "map_failed", "the map's process does not answer")
+
+
+async def _read_frame(pipe: asyncio.StreamReader) -> tuple[int, bytes]:
+    number, size = HEADER.unpack(await pipe.readexactly(HEADER.size))
+    return number, await pipe.readexactly(size)
+
+
+async def _read_block(pipe: asyncio.StreamReader) -> memoryview:
+    """Reads a long body in pieces. To copy or even to clear it all at once would hold up a key."""
+    size = HEADER.unpack(await pipe.readexactly(HEADER.size))[1]
+    block = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
+    for at in range(0, size, _CHUNK_BYTES):
+        block.write(await pipe.readexactly(min(size - at, _CHUNK_BYTES)))
+        await asyncio.sleep(0)
+    return memoryview(block)

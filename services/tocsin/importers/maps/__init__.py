@@ -1,0 +1,1 @@
+"""A town's map files, OpenStreetMap extracts and GeoJSON, read into features."""
