@@ -46,7 +46,7 @@ async def work_keys(page: Page, client: Client, boxes: list[str]) -> tuple[list[
     """Answers and releases the oldest call, and has another placed."""
     await page.evaluate(TIMING)
     for box in boxes:
-        await page.keyboard.press("a")
+        await page.keyboard.press("Alt+a")
         await page.evaluate(UNTIL, [".readout.verified", ""])
         await page.keyboard.press("Alt+r")
         await page.evaluate(UNTIL, [".readout.dark", ""])

@@ -104,16 +104,17 @@ def test_a_call_goes_from_lift_to_ticket_by_the_keyboard(page, town):
     page.keyboard.press("a")
     expect(hand).to_contain_text(re.compile("1002.*Number verified.*1002 Mill St"))
     expect(region(page, "Tickets")).to_contain_text(town.wait_for_ticket(first)["text"])
-    page.keyboard.press("h")
+    page.keyboard.press("Alt+h")
     expect(row(page, "1002")).to_contain_text("Held by fire-1")
     assert lamp(row(page, "1002")) == "winking"
+    page.keyboard.press("Escape")  # Answering put the focus in the notes.
     page.keyboard.press("a")
     expect(page.locator(".display")).to_have_text("1001")
     key(page, "Resume box 1002").click()
     expect(row(page, "1001")).to_contain_text("Held")
     town.hang_up("1002")
     expect(hand).to_contain_text("Caller hung up")
-    page.keyboard.press("r")
+    page.keyboard.press("Alt+r")
     expect(hand).to_contain_text("No current call")
     assert [call["box"] for call in town.get("/calls")] == ["1001"]
 
@@ -149,7 +150,7 @@ def test_a_page_moves_to_the_other_console_in_mid_call(page, town, how, box, lat
     expect(page.locator(".lost")).to_have_count(0)
     expect(page.locator(".display")).to_have_text(box)
     until(lambda: town.get("/positions")[0]["users"] == ["day"], "the page to take its seat")
-    page.keyboard.press("h")
+    page.keyboard.press("Alt+h")
     assert town.wait_for(call, state="held")["again"] is None
 
 
@@ -169,7 +170,7 @@ def test_a_call_held_by_a_page_that_closes_rings_again_for_the_others(page, town
     with tab(browser) as leaver:
         sign_in(leaver, town, "night")
         call = take(leaver, town, "1009")
-        leaver.keyboard.press("h")
+        leaver.keyboard.press("Alt+h")
         town.wait_for(call, state="held")
     expect(row(page, "1009")).to_contain_text("Rang again: fire-1 left")
     key(page, "Answer box 1009").click()
@@ -178,7 +179,7 @@ def test_a_call_held_by_a_page_that_closes_rings_again_for_the_others(page, town
 
 def test_a_call_is_transferred_and_then_worked_from_a_grouped_position(page, town):
     call = take(page, town, "1010")
-    page.keyboard.press("t")
+    page.keyboard.press("Alt+t")
     expect(page.locator(".notice")).to_contain_text("rings at police, which is not staffed")
     expect(row(page, "1010")).to_contain_text("Ringing at police")
     expect(key(page, "Answer box 1010")).to_have_count(0)
@@ -232,14 +233,14 @@ def test_the_failure_pattern_and_stale_calls_are_plain_to_see_and_block_no_other
     hand = region(page, "Current call")
     expect(hand).to_contain_text(re.compile("Number not confirmed.*Unverified"))
     town.revive()
-    page.keyboard.press("d")
+    page.keyboard.press("Alt+d")
     expect(hand).to_contain_text("Number verified")
     town.ring("1019")
     town.strike("freeze", "line-group-north")
     expect(row(page, "1019")).to_contain_text("Out of date")
     expect(hand).to_contain_text("Out of date")
     call = take(page, town, "2001")
-    page.keyboard.press("h")
+    page.keyboard.press("Alt+h")
     town.wait_for(call, state="held")
 
 

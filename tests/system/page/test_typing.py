@@ -84,10 +84,17 @@ def type_at_once(page, sentence):
     )
 
 
+def leave_the_notes(page):
+    """Answering puts the focus there, and these tests are of typing that has no field."""
+    expect(page.locator("#incident-note")).to_be_focused()
+    page.keyboard.press("Escape")
+
+
 def take(page, town, box):
     call = town.ring(box)
     key(page, f"Answer box {box}").click()
     expect(page.locator(".display")).to_have_text(box)
+    leave_the_notes(page)
     return call
 
 
@@ -117,6 +124,7 @@ def test_no_sentence_works_a_call_wherever_the_focus_was_left(page, town):
     assert page.evaluate("sent") == []
     key(hand, "Answer").click()
     expect(page.locator(".display")).to_have_text("1013")
+    leave_the_notes(page)
     type_astray(page, 0)
 
     key(hand, "Hold").click()
@@ -131,7 +139,8 @@ def test_no_sentence_works_a_call_wherever_the_focus_was_left(page, town):
     expect(page.get_by_role("dialog")).to_have_count(0)
 
     reached = [position, key(page, "Answer box 1014")]
-    reached += [key(hand, name) for name in ("Transfer", "Release", "Alert engine-1")]
+    reached += [key(hand, name) for name in ("Transfer", "Release")]
+    reached += [key(page, "Alert engine-1")]
     for seed, control in enumerate(reached, 6):
         control.focus()
         page.keyboard.type("p")
@@ -157,6 +166,7 @@ def test_the_whole_job_is_done_from_the_keyboard(page, town):
     page.keyboard.press("Alt+t")
     town.wait_for(second, headquarters="police")
     expect(display).to_have_text("")
+    leave_the_notes(page)
     page.keyboard.press("a")
     expect(display).to_have_text("1015")
     key(page, "Answer").focus()
@@ -165,9 +175,11 @@ def test_the_whole_job_is_done_from_the_keyboard(page, town):
     expect(display).to_have_text("")
     page.keyboard.press("a")
     expect(display).to_have_text("1015")
+    key(page, "Hold").focus()
+    page.keyboard.type("p")
     page.keyboard.press("Alt+Enter")  # Hold has the focus, though a letter has come since
     expect(display).to_have_text("")
-    page.keyboard.press("a")
+    page.keyboard.press("Alt+a")
     expect(display).to_have_text("1015")
     page.keyboard.press("Alt+r")
     until(lambda: [call["id"] for call in town.get("/calls")] == [second], "the release")

@@ -172,7 +172,7 @@ def test_the_whole_story(town, page, tmp_path, box, victim):
             lambda: cy.do("sndcode", "1") or member(town, alert["id"], "Cy")["response"], pause=0.5
         )
         ann.press("1")
-        expect(region(page, "Current call")).to_contain_text("engine-1: 2 coming, 2 needed")
+        expect(region(page, "Live alerts")).to_contain_text("2 coming, 2 needed")
         link = until(lambda: town.pager.notices)[0]["message"].split()[-1]
         with page.context.new_page() as dee:
             dee.goto(link)

@@ -4,6 +4,7 @@ import { alarmPattern } from "./alarms.js";
 import { fireLineRings } from "./alerting/fire-line.js";
 import { alertingPage, hasAlerting } from "./alerting/page.js";
 import { withHoldReminder } from "./dispatch/handover.js";
+import { followLog } from "./dispatch/incident-card.js";
 import { dispatchPage } from "./dispatch/page.js";
 import { incidentsPage } from "./incidents/page.js";
 import { sendWaiting } from "./incidents/outbox.js";
@@ -65,6 +66,7 @@ function changed() {
   const talking = Boolean(headset.on && headset.wanted().call);
   sound(lost && may("dispatcher") ? "lost" : called ? "call" : withHoldReminder(alarmPattern()), talking);
   sendWaiting();
+  followLog();
   redraw();
 }
 

@@ -9,6 +9,7 @@ import {
   MOST_ROWS, button, card, empty, figure, limitNote, loaded, smallButton, table, tag,
 } from "../lib/widgets.js";
 import { age, count, dateTime, phrase, plain, title } from "../lib/words.js";
+import { startAlert, turnout, unlessOut } from "./already-out.js";
 import { announceButton, listenButton } from "./announcements.js";
 import { command } from "./commands.js";
 
@@ -37,9 +38,6 @@ const CAUSES = {
 };
 
 let chosen = "";
-
-/** @param {Api.AlertSummary} alert */
-const turnout = ({ coming, needed }) => `${coming} coming${needed ? `, ${needed} needed` : ""}`;
 
 /** @param {Api.AlertSummary} alert */
 const toneOf = (alert) => (alert.short || alert.stale ? "bad"
@@ -83,26 +81,25 @@ function start() {
       ["text", "What and where"],
       ["test", "This is a test", "checkbox"],
     ],
-    async submit(values) {
-      chosen = (await command("/alerts", values, `${key} ${values.group} ${values.test}`))?.id;
-    },
+    submit: (values) => unlessOut(values.group, async () => {
+      chosen = await startAlert(values, `${key} ${values.group} ${values.test}`);
+    }),
   });
 }
 
-/** @param {Api.Call | undefined} call gets a button for each group, on the Dispatch page */
-export function alertButtons(call) {
-  const { groups, alerts: known } = town.alerting;
-  if (!call || call.test || !groups.length) return null;
-  return h(".row.call-buttons", { key: "alerts" }, groups.map((group) => {
-    const begun = known.filter((alert) => alert.call === call.id && alert.group === group);
-    const live = begun.find((alert) => alert.state === "active");
-    const work = () => command("/alerts", { group, call: call.id }, `${call.id} ${group} ${begun.length}`);
-    return live ? h("a", { href: "#/alerting/alerts", onclick: () => void (chosen = live.id) },
-      tag(toneOf(live),
-        phrase(`${group}: ${turnout(live)}`, !live.stored && "not stored", live.stale && "out of date")))
-      : button(`Alert ${group}`, work, { kind: "small danger" });
-  }));
-}
+/** @param {Api.AlertSummary} alert */
+export const tally = (alert) => tag(alert.state === "held" ? "warn" : toneOf(alert),
+  phrase(turnout(alert), alert.state === "held" && "held",
+    alert.test && "test", alert.drill && "drill", alert.short && "too few",
+    !alert.stored && "not stored", alert.stale && "out of date"));
+
+/** @param {string} id of the alert that the Alerting page is to show */
+export const showAlert = (id) => void (chosen = id);
+
+/** @param {Api.AlertSummary} alert */
+export const endAlert = (alert) => confirm(`End the alert of ${alert.group}?`, "End",
+  "Nobody more is rung, and those who are listening are hung up on.",
+  () => command(route`/alerts/${alert.id}/end`, {}));
 
 export function alerts() {
   const all = town.alerting.alerts.filter((alert) => !alert.drill || alert.state === "active");
@@ -128,8 +125,6 @@ export function alerts() {
 /** @param {Api.AlertSummary} alert */
 function detail(alert) {
   const [path, live] = [route`/alerts/${alert.id}`, alert.state === "active"];
-  const end = () => confirm(`End the alert of ${alert.group}?`, "End",
-    "Nobody more is rung, and those who are listening are hung up on.", () => command(`${path}/end`, {}));
   const held = alert.state === "held";
   const resume = () => confirm(`Resume the alert of ${alert.group}?`, "Resume",
     "Everybody whom it had not reached is called now.", () => command(`${path}/resume`, {}));
@@ -138,7 +133,8 @@ function detail(alert) {
     live && [announceButton("alerting", alert.id), listenButton("alerting", alert.id)],
     button("Export", () => download(`${alert.id}.xml`, `${path}/cap`),
       { hint: "Save as a Common Alerting Protocol (CAP) file" }),
-    (live || held) && may("dispatcher") && button("End", end, { kind: "danger", of: "the alert" }),
+    (live || held) && may("dispatcher")
+      && button("End", () => endAlert(alert), { kind: "danger", of: "the alert" }),
   ];
   const version = [alert.state, alert.reached, alert.unconfirmed, alert.coming, alert.not_coming].join();
   return [

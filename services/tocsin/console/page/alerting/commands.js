@@ -14,6 +14,6 @@ export async function command(path, body, key = "") {
   } catch (error) {
     if (!(error instanceof Refusal && error.message.includes("it is not stored"))) throw error;
     notify(capital(error.message), true);
-    return null;
+    return { id: error.id };
   }
 }

@@ -1,6 +1,6 @@
 // The current call: its box number in large digits, and its buttons.
 
-import { alertButtons } from "../alerting/alerts.js";
+import { incidentOfCall, incidentsNear, nameOf } from "../incidents/working.js";
 import { post, route } from "../lib/api.js";
 import { confirm, openDialog } from "../lib/dialog.js";
 import {
@@ -52,6 +52,13 @@ const lockOut = (call) => confirm(`Lock out box ${call.number}?`, "Lock out",
   () => post(route`/boxes/${call.box}/lock-out`, { position: call.position }));
 
 /** @param {Api.Call} call */
+function incidentTag(call) {
+  const own = incidentOfCall(call.id);
+  const near = !own && !call.test && incidentsNear(call)[0]?.incident;
+  return own ? tag("idle", `In ${nameOf(own)}`) : near && tag("info", `Near ${nameOf(near)}: ${near.title}`);
+}
+
+/** @param {Api.Call} call */
 export function callTags(call) {
   const { again } = call;
   const tags = [
@@ -60,6 +67,7 @@ export function callTags(call) {
     again?.cause === "transfer" && tag("info", `Transferred by ${again.position}`),
     again?.cause === "vanished" && tag("warn", `Rang again: ${again.position} left`),
     !call.off_hook && !call.test && !call.voice?.cause && !isCutOff(call) && tag("warn", "Caller hung up"),
+    incidentTag(call),
     ...voiceTags(call.voice),
     call.lifts > 1 && tag("info", `Handset lifted ${call.lifts} times`),
     call.unconfirmed ? tag("bad", "Cannot be answered yet: its line group is down")
@@ -97,17 +105,24 @@ function about(call) {
   ];
 }
 
+/** @param {import("./shortcuts.js").Key} key */
+const isMain = ({ letter }) => "AHTR".includes(letter);
+
+/** @type {(key: import("./shortcuts.js").Key, kind: string) => any} */
+const keyButton = ({ label, letter, work }, kind) =>
+  button(label, work || (() => null), { kind, off: !work, shortcut: shortcutFor(letter) });
+
 export function currentCallCard() {
-  const call = currentCall();
+  const [call, all] = [currentCall(), keys()];
   return h("section.card.current-call", { key: "current", "aria-label": "Current call" },
     h(".summary", display(call), h(".about", about(call))),
     h("p.screen-reader", { role: "status" }, call && phrase(call.display, call.location,
       call.failure_pattern && "unverified", !call.off_hook && "hung up")),
-    seat().position && h(".keys",
-      keys().map(({ label, letter, work }) => button(label, work || (() => null),
-        { kind: letter === "A" ? "answer" : "", off: !work, shortcut: shortcutFor(letter) })),
-      passButton(),
-      button("Lock out", () => call && lockOut(call), { off: !call || call.test })),
-    voiceButtons(call),
-    alertButtons(call));
+    seat().position && [
+      h(".keys", all.filter(isMain).map((key) => keyButton(key, key.letter === "A" ? "answer" : ""))),
+      h(".row.lesser-keys", passButton(),
+        all.filter((key) => !isMain(key)).map((key) => keyButton(key, "small")),
+        button("Lock out", () => call && lockOut(call), { kind: "small", off: !call || call.test }),
+        voiceButtons(call)),
+    ]);
 }

@@ -69,7 +69,7 @@ function passKey() {
 export function passButton() {
   const { label, letter, work } = passKey();
   return town.positions.length > 1
-    && button(label, work || (() => null), { off: !work, shortcut: `${MODIFIER}+${letter}` });
+    && button(label, work || (() => null), { kind: "small", off: !work, shortcut: `${MODIFIER}+${letter}` });
 }
 
 /** @param {Api.Call} call */

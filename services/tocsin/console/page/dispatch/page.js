@@ -1,6 +1,7 @@
-// The dispatcher's page: the calls, the current call, the map, the alarms and the tickets.
+// The dispatcher's page: the calls, the incident in hand, the open incidents, the crews and the map.
 
 import { alarmCard } from "../alarms.js";
+import { withIncidents } from "../incidents/working.js";
 import { may, post } from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import {
@@ -15,20 +16,41 @@ import { tieLines } from "../voice/call-controls.js";
 import { headsetCard, monitorButton } from "../voice/headset-card.js";
 import { playButton } from "../voice/playback.js";
 import { radioCard } from "../voice/radio-card.js";
+import { crewsCard } from "./crews.js";
 import { callTags, currentCallCard } from "./current-call.js";
+import { followCurrentCall, inHand, resolve, take, work } from "./hand.js";
 import { takeButton } from "./handover.js";
+import { usePoint } from "./incident-actions.js";
+import { incidentCard } from "./incident-card.js";
 import { changePosition } from "./leaving.js";
+import { alertsCard } from "./live-alerts.js";
 import { mapCard } from "./map.js";
+import { incidentsCard } from "./open-incidents.js";
 import { shiftLogLink } from "./shift-log.js";
 
 const LATE_MS = 10000;
 
-export function dispatchPage() {
+/** @param {string} wanted is the id of an incident to take in hand, or "" */
+export function dispatchPage(wanted) {
   if (!hasChosen() && town.simulated && may("dispatcher")) takePosition(town.positions[0].name);
-  return h(".dispatch-grid",
-    h(".column.queue", seatCard(), headsetCard(), callsCard()),
-    h(".column.centre", currentCallCard(), mapCard(currentCall())),
-    h(".column.records", radioCard(false), alarmCard(), ticketsCard()));
+  followCurrentCall();
+  if (/^[\w-]+$/.test(wanted)) {
+    take({ id: wanted });
+    history.replaceState(null, "", "#/dispatch"); // The hand moves on, and a reload must not bring it back.
+  }
+  return withIncidents(() => h(".dispatch-grid",
+    h(".column.queue", seatCard(), headsetCard(), callsCard(), alarmCard(), radioCard(false), ticketsCard()),
+    h(".column.centre", currentCallCard(), incidentCard()),
+    h(".overview", incidentsCard(), h(".column", alertsCard(), crewsCard()), map())));
+}
+
+function map() {
+  const sheet = inHand();
+  return mapCard(currentCall(), {
+    incident: (sheet && resolve(sheet).incident) || undefined,
+    onIncident: (/** @type {string} */ id) => work({ id }),
+    onPoint: may("dispatcher") ? usePoint : undefined,
+  });
 }
 
 function seatCard() {

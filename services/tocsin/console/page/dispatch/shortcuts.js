@@ -5,7 +5,7 @@ import { isDialogOpen } from "../lib/dialog.js";
 import { currentCall, isCutOff, ourCalls } from "../lib/position.js";
 import { preferences } from "../lib/preferences.js";
 import { town } from "../lib/town.js";
-import { MODIFIER, explain, isChord, isInField } from "../lib/typing.js";
+import { MODIFIER, explain, isChord, isInField, isTyping } from "../lib/typing.js";
 import { attempt } from "../lib/widgets.js";
 import { tiePosition } from "../voice/headset-card.js";
 
@@ -43,7 +43,7 @@ function isSafeAlone(letter) {
  * @param {string} letter
  */
 export const shortcutFor = (letter) =>
-  (preferences.shortcuts && isSafeAlone(letter) ? letter : `${MODIFIER}+${letter}`);
+  (preferences.shortcuts && !isTyping() && isSafeAlone(letter) ? letter : `${MODIFIER}+${letter}`);
 
 /**
  * On a keyboard without Latin letters, the key's place decides.

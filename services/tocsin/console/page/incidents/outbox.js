@@ -19,6 +19,7 @@ import { now } from "../lib/words.js";
  * @property {boolean} [untimed]
  * @property {boolean} [opens] Its answer's `id` replaces the provisional id that names its queue.
  * @property {Record<string, any>} [fallback] is sent instead if `body` names something that is gone
+ * @property {Partial<Api.IncidentSummary>} [scene] says where an incident is until it is stored
  * @typedef {Entry & {key: string, at: number, refused?: string}} Queued
  */
 

@@ -5,10 +5,12 @@ const UPLOAD_MS = 300000;
 const ROLES = ["viewer", "dispatcher", "supervisor", "administrator"];
 
 export class Refusal extends Error {
-  /** @param {number} status 0 for no answer @param {string} message */
-  constructor(status, message) {
+  /** @param {number} status 0 for no answer @param {string} message @param {any} said by the API */
+  constructor(status, message, said = {}) {
     super(message);
     this.status = status;
+    this.code = said.code;
+    this.id = said.id;
   }
 }
 
@@ -87,7 +89,7 @@ export async function send(method, path, body, ms = REQUEST_MS, more = {}) {
   }
   if (response.ok) return response;
   const said = await response.json().catch(() => null);
-  throw new Refusal(response.status, said?.error ? said.error.message : `error ${response.status}`);
+  throw new Refusal(response.status, said?.error?.message || `error ${response.status}`, said?.error);
 }
 
 /** @type {(method: string, path: string, body?: any, ms?: number) => Promise<any>} */

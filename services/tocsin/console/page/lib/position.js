@@ -96,6 +96,7 @@ export async function press(call, key, more = {}) {
  */
 export async function answer(call, key = "answer") {
   const before = currentCall();
+  dispatchEvent(new CustomEvent("answering", { detail: call }));
   await press(call, key);
   const others = new Set([before?.id, sessionStorage.answered]);
   sessionStorage.answered = call.id;

@@ -25,6 +25,8 @@ export const isChord = (event) =>
 /** @param {Event} event */
 export const isInField = ({ target }) => target instanceof Element && target.matches(FIELDS);
 
+export const isTyping = () => Boolean(document.activeElement?.matches(FIELDS));
+
 /**
  * Says why a key did nothing, unless that would hide a failure.
  * @param {string} advice

@@ -14,6 +14,7 @@ const FRAME_MS = 25;
 /** @type {WeakMap<Node, View>} */
 const drawn = new WeakMap();
 let paint = () => {};
+let isPainting = false;
 let timer = 0;
 let heldUntil = 0;
 
@@ -43,7 +44,12 @@ export function mount(view) {
   paint = () => {
     const focused = document.activeElement;
     const region = focused?.closest("section, main");
-    arrange(root, h("div", [view()]).children);
+    isPainting = true;
+    try {
+      arrange(root, h("div", [view()]).children);
+    } finally {
+      isPainting = false;
+    }
     if (region instanceof HTMLElement && focused && !focused.isConnected) {
       region.tabIndex = -1;
       region.focus({ preventScroll: true });
@@ -61,6 +67,12 @@ export function redraw() {
     if (performance.now() < heldUntil) redraw();
     else paint();
   }, FRAME_MS);
+}
+
+/** @param {boolean} [evenIfPressed] */
+export function drawNow(evenIfPressed = false) {
+  if (isPainting || (!evenIfPressed && performance.now() < heldUntil)) redraw();
+  else paint();
 }
 
 /** @type {(views: (View | string | undefined)[]) => string[]} */
@@ -119,6 +131,9 @@ function update(element, view) {
 /** @type {(element: HTMLElement, name: string, value: any) => void} */
 function set(element, name, value) {
   if (name === "key" || name === "drawn") return;
+  // Writing a field's own text back to it would end a character that is being composed.
+  if (name === "value" && element instanceof HTMLInputElement && element.type !== "checkbox"
+    && element.value === value) return;
   if (name.startsWith("on") || name === "value" || name === "checked") {
     /** @type {any} */ (element)[name] = value === undefined ? null : value;
   } else if (name === "style") {

@@ -1,0 +1,199 @@
+// The fields of the incident in hand. A field that is being typed in shows its draft, and one that
+// has the focus keeps what it showed, so that nobody else's change can disturb it.
+
+import { NOWHERE, addNote, placeOf, setCaller, setScene, setType } from "../incidents/entries.js";
+import { LINE_CHARS, asLine } from "../incidents/text.js";
+import { UNKNOWN, typesMatching } from "../incidents/types.js";
+import { withQuery } from "../lib/api.js";
+import { combobox, holding, wasLeft } from "../lib/combobox.js";
+import { poll } from "../lib/poll.js";
+import { MODIFIER } from "../lib/typing.js";
+import { h } from "../lib/view.js";
+import { notify } from "../lib/widgets.js";
+import { focusField, resolve, setDraft } from "./hand.js";
+
+/** @typedef {import("./hand.js").Sheet} Sheet */
+
+const QUERY_CHARS = 100;
+const DRAFT_CHARS = 100000;
+
+/** @param {string} letter */
+const hint = (letter) => h("kbd", { "aria-hidden": true }, `${MODIFIER}+${letter}`);
+
+/** @type {(sheet: Sheet, name: string, stored: string) => string} */
+function textOf(sheet, name, stored) {
+  const field = document.activeElement;
+  const hasFocus = field instanceof HTMLInputElement && field.id === `incident-${name}`
+    && field.dataset.sheet === sheet.key;
+  return sheet.draft[name] ?? (hasFocus ? /** @type {HTMLInputElement} */ (field).value : stored);
+}
+
+/**
+ * Enters a field's draft. If that fails, the draft stays where it is.
+ * @type {(sheet: Sheet, name: string, enter: (typed: string | undefined) => unknown) => boolean}
+ */
+function commit(sheet, name, enter) {
+  try {
+    sheet.id = resolve(sheet).id;
+    enter(sheet.draft[name]);
+    setDraft(sheet, name, null);
+    return true;
+  } catch (error) {
+    notify(`Not entered: ${/** @type {Error} */ (error).message}`, true);
+    return false;
+  }
+}
+
+/** @type {(sheet: Sheet, name: string) => void} */
+function cancel(sheet, name) {
+  setDraft(sheet, name, null);
+  focusField("note");
+}
+
+/** @param {Sheet} sheet */
+export function enterNote(sheet) {
+  return !sheet.draft.note || commit(sheet, "note", (typed) => addNote(sheet, typed || ""));
+}
+
+/** @param {Sheet} sheet */
+function noteField(sheet) {
+  const onkeydown = (/** @type {KeyboardEvent} */ event) => {
+    const field = /** @type {HTMLTextAreaElement} */ (event.target);
+    if (event.isComposing) return;
+    if (event.key === "Escape") field.blur();
+    if (event.key !== "Enter" || event.shiftKey) return;
+    event.preventDefault();
+    if (enterNote(sheet)) field.value = "";
+  };
+  return h(".field.notes", { key: "note" },
+    h("label", { for: "incident-note" }, "Notes", hint("N")),
+    h("textarea", {
+      id: "incident-note",
+      rows: 2,
+      maxlength: DRAFT_CHARS,
+      placeholder: "Type what you are told. Enter adds it to the log.",
+      "aria-keyshortcuts": `${MODIFIER}+N`,
+      ...holding(sheet.draft.note || "", (text) => setDraft(sheet, "note", text)),
+      onkeydown,
+    }));
+}
+
+/** @param {Sheet} sheet */
+function typeField(sheet) {
+  const { incident } = resolve(sheet);
+  return combobox({
+    id: "incident-type",
+    label: "Type",
+    hint: hint("Y"),
+    text: textOf(sheet, "type", incident && incident.type !== UNKNOWN ? incident.title : ""),
+    firstByDefault: true,
+    onText: (text) => setDraft(sheet, "type", text),
+    choices: () => typesMatching(sheet.draft.type || "")
+      .map(({ name, title }) => ({ key: name, label: title, value: name })),
+    onDone(choice, byBlur) {
+      const typed = sheet.draft.type?.trim();
+      // An emptied field lists every type, and leaving it must not choose the first of them.
+      const type = byBlur && !typed ? undefined : choice?.value;
+      if (typed && !type) {
+        notify(`No type matches "${typed}", so the type is unchanged.`, true);
+        if (!byBlur) return;
+      }
+      commit(sheet, "type", () => type && type !== resolve(sheet).incident?.type && setType(sheet, type));
+      if (!byBlur) focusField("note");
+    },
+    onCancel: () => cancel(sheet, "type"),
+    more: {
+      "data-sheet": sheet.key,
+      "aria-keyshortcuts": `${MODIFIER}+Y`,
+      placeholder: "Not known yet",
+      onfocus: (/** @type {any} */ { target }) => target.select(),
+    },
+  });
+}
+
+/**
+ * Words that only add to the location keep its point. Any others may mean another place.
+ * @type {(sheet: Sheet, location: string) => import("../incidents/entries.js").Scene | null}
+ */
+function typedScene(sheet, location) {
+  const { incident } = resolve(sheet);
+  const before = incident || (sheet.call && { ...sheet.call, address: null });
+  if (!location || location === before?.location) return null;
+  if (!before || !location.toLowerCase().includes(before.location.toLowerCase())) return { location };
+  const { address, latitude, longitude } = before;
+  const point = latitude !== null && longitude !== null && { latitude, longitude };
+  return { location, address: address || "", ...point };
+}
+
+/** @type {(place: Api.MapPlace) => import("../incidents/entries.js").Scene} */
+export const sceneOf = ({ name, address, latitude, longitude }) =>
+  ({ location: asLine(name), address: asLine(address), latitude, longitude });
+
+/** @param {Sheet} sheet */
+function locationField(sheet) {
+  const { incident } = resolve(sheet);
+  const stored = incident?.location || (sheet.call ? placeOf(sheet.call) : "");
+  return combobox({
+    id: "incident-location",
+    label: "Location",
+    hint: hint("W"),
+    text: textOf(sheet, "location", stored === NOWHERE ? "" : stored),
+    onText: (text) => setDraft(sheet, "location", text),
+    choices() {
+      const q = asLine(sheet.draft.location || "").slice(0, QUERY_CHARS);
+      /** @type {Api.MapPlace[]} */
+      const places = (q && poll(withQuery("/places", { q, limit: 8 }), 600).data) || [];
+      return places.map((place) => ({
+        key: JSON.stringify(place),
+        label: place.name,
+        note: place.box ? `Box ${place.box}` : place.address === place.name ? "" : place.address,
+        value: place,
+      }));
+    },
+    onDone(choice, byBlur) {
+      const isEntered = commit(sheet, "location", (typed) => {
+        const scene = choice ? sceneOf(choice.value) : typedScene(sheet, asLine(typed || ""));
+        if (scene) setScene(sheet, scene);
+      });
+      if (isEntered && !byBlur) focusField("note");
+    },
+    onCancel: () => cancel(sheet, "location"),
+    more: {
+      "data-sheet": sheet.key,
+      "aria-keyshortcuts": `${MODIFIER}+W`,
+      maxlength: LINE_CHARS,
+      placeholder: "An address, a place or a box",
+    },
+  });
+}
+
+/** @type {(sheet: Sheet, part: "name" | "number") => any} */
+function callerField(sheet, part) {
+  const stored = () => resolve(sheet).incident?.caller?.[part] || "";
+  const enter = () => commit(sheet, part, (typed) => {
+    const text = asLine(typed || "");
+    if (text && text !== stored()) setCaller(sheet, part, text);
+    else if (typed !== undefined && !text && stored()) notify("To remove it, strike out its entry.");
+  });
+  return h(".field", { key: part, class: `caller-${part}` },
+    h("label", { for: `incident-${part}` }, `Caller's ${part}`),
+    h("input", {
+      id: `incident-${part}`,
+      type: part === "number" ? "tel" : "text",
+      maxlength: LINE_CHARS,
+      "data-sheet": sheet.key,
+      ...holding(textOf(sheet, part, stored()), (text) => setDraft(sheet, part, text)),
+      onblur: (/** @type {FocusEvent} */ event) => void (wasLeft(event) && enter()),
+      onkeydown(/** @type {KeyboardEvent} */ event) {
+        if (event.isComposing || !["Enter", "Escape"].includes(event.key)) return;
+        event.preventDefault();
+        if (event.key === "Escape") cancel(sheet, part);
+        else if (enter()) focusField(part === "name" ? "number" : "note");
+      },
+    }));
+}
+
+/** @param {Sheet} sheet */
+export const incidentFields = (sheet) => h(".incident-fields", { key: sheet.key },
+  noteField(sheet), typeField(sheet), locationField(sheet),
+  callerField(sheet, "name"), callerField(sheet, "number"));

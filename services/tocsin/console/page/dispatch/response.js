@@ -1,0 +1,157 @@
+// Who goes: the groups and crews that the type suggests, and alerting them. No alert waits for `incidents`.
+
+import { tally } from "../alerting/alerts.js";
+import { howOut, isBeingAlerted, startAlert, unlessOut } from "../alerting/already-out.js";
+import { NOWHERE, linkAlert, open, placeOf } from "../incidents/entries.js";
+import { UNKNOWN, suggestionsFor, typeNamed } from "../incidents/types.js";
+import { hasAlert } from "../incidents/working.js";
+import { Refusal } from "../lib/api.js";
+import { openDialog } from "../lib/dialog.js";
+import { town } from "../lib/town.js";
+import { MODIFIER } from "../lib/typing.js";
+import { h } from "../lib/view.js";
+import { button, notify, smallButton, tag } from "../lib/widgets.js";
+import { now, plain, title } from "../lib/words.js";
+import { dispatchCrew, runsOf } from "./crews.js";
+import { focusField, resolve } from "./hand.js";
+
+/** @typedef {import("./hand.js").Sheet} Sheet */
+
+const GROUP_BUTTONS = 4; // With more groups than this, the others are chosen from a list.
+
+/** @type {(sheet: Sheet, group: string) => Promise<void>} */
+async function alertGroup(sheet, group) {
+  const { id, incident } = resolve(sheet);
+  const where = incident?.location || (sheet.call && placeOf(sheet.call));
+  if (!where || where === NOWHERE) throw new Error("enter the location first");
+  const text = incident && incident.type !== UNKNOWN ? `${incident.title} at ${where}` : where;
+  const call = (incident?.calls || [sheet.call?.id || ""]).find((each) => town.calls.has(each));
+  const isStored = town.incidents.has(id);
+  // Two dispatchers who press at once have the same key, and so make one alert.
+  const last = town.alerting.alerts.find((each) => each.group === group)?.id;
+  const key = [id, group, last, Math.floor(now() / 60000)].join(" ");
+  const start = (/** @type {object} */ about) => startAlert({ group, text, ...about }, key);
+  const started = start(isStored ? { incident: id } : { call }).catch((error) => {
+    if (error instanceof Refusal && error.code === "no_such_call") return start({});
+    if (error instanceof Refusal && error.code === "key_reused") {
+      throw new Error(`${group} has just been alerted for this incident, with other words`);
+    }
+    throw error;
+  });
+  if (isStored) return void (await started);
+  /** @param {() => unknown} entry */
+  const note = (entry) => {
+    try {
+      entry();
+    } catch (error) {
+      notify(`The alert is not in the log: ${/** @type {Error} */ (error).message}`, true);
+    }
+  };
+  note(() => open(sheet));
+  const alert = await started;
+  note(() => linkAlert(sheet, alert, group));
+}
+
+/** @type {(sheet: Sheet, groups: string[], crews: string[]) => Promise<string | undefined>} */
+async function send(sheet, groups, crews) {
+  const results = await Promise.allSettled([...groups.map((group) => alertGroup(sheet, group)),
+    ...crews.map(async (crew) => dispatchCrew(sheet, crew))]);
+  const failures = results.flatMap((result, index) =>
+    (result.status === "rejected" ? `${[...groups, ...crews][index]}: ${result.reason.message}` : []));
+  if (failures.length) throw new Error(failures.join("; "));
+  return undefined;
+}
+
+/**
+ * Alerts the type's groups and dispatches its crews. If any is out, the dispatcher chooses.
+ * @param {Sheet} sheet
+ */
+export function sendSuggested(sheet) {
+  focusField("note"); // A type or a location that is still in its field is entered first.
+  const { id, incident } = resolve(sheet);
+  const type = typeNamed(incident?.type || UNKNOWN);
+  if (incident?.state === "closed") throw new Error("this incident is closed; reopen it first");
+  if (!type || !(type.alert.length + type.crews.length)) {
+    return anyGroup(sheet, type && type.name !== UNKNOWN ? `${type.title} suggests nobody.` : "");
+  }
+  const crews = type.crews.filter((crew) => !runsOf(crew).some((each) => each.incident.id === id));
+  const howBusy = (/** @type {string} */ crew) => runsOf(crew).slice(0, 1).map(({ run, incident: other }) =>
+    `${crew} is ${plain(run.status)} at ${other.location}`).join();
+  if (!type.alert.some(howOut) && !crews.some(howBusy)) {
+    return type.alert.length + crews.length ? send(sheet, type.alert, crews) : "They have all been sent.";
+  }
+  const groups = [...new Set([...type.alert, ...suggestionsFor(type.name).groups.map(({ name }) => name)])];
+  const told = new Set(groups.filter(howOut));
+  const labels = [...groups.map((group) => `Alert ${group}${told.has(group) ? " again" : ""}`),
+    ...crews.map((crew) => `Dispatch ${crew}${howBusy(crew) && " as well"}`)];
+  return void openDialog({
+    title: "Some are already out. Whom will you send?",
+    verb: "Send",
+    danger: true,
+    body: () => [...groups.map(howOut), ...crews.map(howBusy)].map((how) => how && h("p", tag("warn", how))),
+    fields: labels.map((label, index) => [`${index}`, label, "checkbox"]),
+    values: { ...[...groups.map((group) => type.alert.includes(group) && !told.has(group)),
+      ...crews.map((crew) => !howBusy(crew))] },
+    submit(ticked) {
+      const chosen = groups.filter((_, index) => ticked[index]);
+      const going = crews.filter((_, index) => ticked[groups.length + index]);
+      const news = chosen.filter((group) => !told.has(group) && howOut(group));
+      for (const group of news) ticked[groups.indexOf(group)] = !told.add(group);
+      if (news.length) throw new Error(`${news.join(" and ")} went out meanwhile, so choose again`);
+      if (!chosen.length && !going.length) throw new Error("tick whom to send, or cancel");
+      return send(sheet, chosen, going);
+    },
+  });
+}
+
+/** @type {(sheet: Sheet, why?: string) => void} */
+function anyGroup(sheet, why = "") {
+  if (!town.alerting.groups.length) throw new Error("the plan has no group to alert");
+  openDialog({
+    title: "Alert a group",
+    verb: "Alert",
+    danger: true,
+    body: () => why && h("p.quiet", why),
+    fields: [["group", "Group", [["", "Choose a group"], ...town.alerting.groups]]],
+    submit({ group }) {
+      if (!group) throw new Error("choose a group");
+      return unlessOut(group, () => alertGroup(sheet, group));
+    },
+  });
+}
+
+/** @param {Sheet} sheet */
+export function responseView(sheet) {
+  const { id, incident } = resolve(sheet);
+  const { groups, crews } = suggestionsFor(incident?.type || UNKNOWN);
+  const live = town.alerting.alerts.filter((alert) => alert.state !== "ended"
+    && (incident ? hasAlert(incident, alert) : alert.call === sheet.call?.id));
+  const alertOf = (/** @type {string} */ group) => live.find((alert) => alert.groups.includes(group));
+  /** @type {(group: string, kind?: string) => any} */
+  const alertButton = (group, kind = "") => button(`Alert ${group}`,
+    () => unlessOut(group, () => alertGroup(sheet, group)),
+    { kind: `small ${howOut(group) ? "" : kind}`, off: isBeingAlerted(group) });
+  /** @type {(key: string, action: any, reason: any) => any} */
+  const row = (key, action, reason) => h("li", { key }, action, h("span.reason", reason));
+  const named = [...new Set([...groups.map(({ name }) => name), ...live.map(({ group }) => group)])];
+  const others = town.alerting.groups.filter((group) => !named.includes(group));
+  const rows = [
+    ...named.map((group) => {
+      const [alert, reason] = [alertOf(group), groups.find(({ name }) => name === group)?.reason];
+      return row(`group ${group}`, alertButton(group, "danger"), alert ? tally(alert) : reason);
+    }),
+    // A crew that is on this incident is on the board, and needs no suggesting.
+    ...crews.filter(({ name }) => !runsOf(name).some((each) => each.incident.id === id))
+      .map(({ name, reason }) =>
+        row(`crew ${name}`, smallButton(`Dispatch ${name}`, () => dispatchCrew(sheet, name)), reason)),
+  ];
+  const going = (incident?.crews || []).filter((run) => run.status !== "clear");
+  return h(".response", { key: "response", role: "group", "aria-label": "Who goes" },
+    h(".row", { key: "keys" },
+      groups.length + crews.length > 0 && button("Send suggested", () => sendSuggested(sheet),
+        { kind: `small ${live.length || going.length ? "" : "danger"}`, shortcut: `${MODIFIER}+S` }),
+      others.length > GROUP_BUTTONS ? smallButton("Alert another group", () => anyGroup(sheet))
+        : others.map((group) => h("span", { key: group }, alertButton(group, rows.length ? "" : "danger"))),
+      going.map((run) => tag(run.check_due ? "bad" : "info", `${run.name}: ${title(run.status)}`))),
+    rows.length > 0 && h("ul.suggestions", { "aria-label": "Suggestions" }, rows));
+}

@@ -1,0 +1,417 @@
+"""Incidents on the dispatcher's page, in a real browser against a real town."""
+
+import re
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.needs import long_form
+from tests.system.peers.browser import browser as browser
+from tests.system.peers.browser import key, region, tab, visit
+from tests.system.towns.testville import CheckedTown
+from tests.system.towns.town import until
+from tocsin.plan.load import EXAMPLE_PLAN
+
+MARKUP = "<img src=x onerror=alert(1)> & <b>Elm</b>"
+PASSWORD = "a long enough password"
+PLAN = """
+name = "Testville"
+simulate = true
+headquarters = [{ name = "fire", positions = ["fire-1", "fire-2"] }]
+direct_lines = [{ name = "north", boxes = "north.csv" }]
+sip = { trusted = "127.0.0.2" }
+alert_group = [
+  { name = "engine-1", members = "engine-1.csv", needed = 4 },
+  { name = "engine-2", members = "engine-2.csv" },
+]
+fire_line = { representatives = "engine-2.csv", codes = { 2 = "5-5-5" } }
+siren = [{ name = "hall" }]
+incidents = { near = 348 }
+incident_type = [{ name = "structure-fire", alert = ["engine-1"], crews = ["ladder-1"] }]
+crew = [
+  { name = "engine-1", alert_group = "engine-1" }, { name = "ladder-1" }, { name = "medic-1" },
+]
+timers = { delayed_answer = 600, hung = 120, seat_silence = 30, disk_stall = 30, crew_check = 1 }
+"""
+FIELD = """() => {
+  const { id, value, selectionStart, selectionEnd } = document.activeElement;
+  return [id, value, selectionStart, selectionEnd];
+}"""
+PASTE = "text => document.execCommand('insertText', false, text)"
+
+
+@contextmanager
+def dispatch_town(folder):
+    shutil.copytree(EXAMPLE_PLAN.parent, folder / "town")
+    (folder / "town/plan.toml").write_text(PLAN)
+    with CheckedTown(folder, folder / "town/plan.toml") as town:
+        yield town
+
+
+@pytest.fixture(scope="module")
+def town(browser, tmp_path_factory):
+    with dispatch_town(tmp_path_factory.mktemp("incidents")) as town:
+        for name, role in (("day", "dispatcher"), ("night", "dispatcher"), ("wall", "viewer")):
+            town.post("/users", name=name, role=role, password=PASSWORD)
+        yield town
+
+
+@pytest.fixture
+def page(browser, town):
+    with tab(browser, viewport={"width": 1366, "height": 768}, reduced_motion="reduce") as page:
+        page.goto(town.urls[0])
+        sign_in(page, "day")
+        yield page
+    town.revive()
+    for call in town.get("/calls"):
+        town.hang_up(call["box"])
+        town.press(call["id"], "release", call["position"] or town.answer(call["id"])["position"])
+    for alert in live_alerts(town):
+        town.post(f"/alerts/{alert['id']}/end")
+    for incident in open_incidents(town):
+        town.post(f"/incidents/{incident['id']}/close", outcome="Tested")
+
+
+def sign_in(page, name):
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+    expect(sheet(page)).to_be_visible()
+    expect(page.locator("main[data-loading]")).to_have_count(0)
+
+
+def sheet(page):
+    return region(page, "Incident in hand")
+
+
+def notes_field(page):
+    return page.locator("#incident-note")
+
+
+def stored_log(page):
+    return page.get_by_role("list", name="Log, newest first")
+
+
+def open_incidents(town):
+    return town.get("/incidents?state=open")
+
+
+def live_alerts(town):
+    return [each for each in town.get("/alerts") if each["state"] == "active"]
+
+
+def whole(town, incident):
+    return town.get(f"/incidents/{incident['id']}")
+
+
+def notes(town, incident):
+    return [each["text"] for each in whole(town, incident)["log"] if each["kind"] == "note"]
+
+
+def answer(page, town, box):
+    call = town.ring(box)
+    expect(key(page, f"Answer box {box}")).to_be_visible()
+    page.keyboard.press("Alt+a")
+    return call
+
+
+def write(page, text):
+    """Playwright would insert a tab, and not press the key."""
+    for part in re.split("(\t)", text):
+        page.keyboard.press("Tab") if part == "\t" else page.keyboard.type(part)
+
+
+def choose(page, incident):
+    region(page, "Incidents").get_by_role("button", name=incident["number"]).click()
+    expect(stored_log(page)).to_contain_text(incident["location"])
+
+
+def settled(page):
+    """Waits until the outbox is empty."""
+    waiting = "Object.keys(localStorage).some((name) => name.startsWith('[\"outbox'))"
+    until(lambda: not page.evaluate(waiting), "the outbox to empty")
+
+
+def sound_siren(town):
+    town.post("/fire-line/station", state="talking")
+    town.post("/fire-line/code", code="2")
+
+
+def assert_accessible(page):
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    assert [(each["id"], node["html"]) for each in found for node in each["nodes"]] == []
+
+
+def test_a_fire_goes_from_answer_to_close_by_the_keyboard(page, town):
+    call = answer(page, town, "1011")
+    write(page, f"a hard start, rather\n{MARKUP}\n\tstr")
+    expect(page.get_by_role("option", name="Structure fire", selected=True)).to_be_visible()
+    page.keyboard.press("Enter")
+    expect(sheet(page)).to_contain_text("Structure fire calls for it")
+    expect(sheet(page)).to_contain_text("It turns out with engine-1")
+    settled(page)
+    page.keyboard.press("Alt+s")
+    (alert,) = until(lambda: live_alerts(town), "the alert")
+    (incident,) = open_incidents(town)
+    assert (alert["incident"], incident["calls"]) == (incident["id"], [call])
+    assert alert["text"] == "Structure fire at Alder Ave & Millrace Rd"
+    town.post(f"/alerts/{alert['id']}/responses", member=0, response="coming")
+    expect(region(page, "Live alerts")).to_contain_text("1 coming, 4 needed")
+    expect(region(page, "Crews")).to_contain_text("2 out")
+
+    write(page, "\t\t\tAda Byrne\n555 0100\n")
+    page.evaluate(PASTE, "bell\x07 and\x1b escape\u2028" + "word " * 500)
+    page.keyboard.press("Enter")
+    expect(stored_log(page)).to_contain_text("bell and escape")
+    expect(stored_log(page)).to_contain_text(MARKUP)
+    assert page.locator("main img").count() == 0
+    assert town.get(f"/calls/{call}")["state"] == "answered"
+    assert_accessible(page)
+
+    page.keyboard.press("Alt+h")
+    town.wait_for(call, state="held")
+    page.keyboard.type("left unfinished")
+    page.keyboard.press("Alt+c")
+    expect(page.get_by_label("Outcome")).to_be_focused()
+    page.keyboard.type("Put out\n")
+    until(lambda: not live_alerts(town) and not open_incidents(town), "the close")
+    first, markup, *pasted, last = notes(town, incident)
+    assert (first, markup, last) == ("a hard start, rather", MARKUP, "left unfinished")
+    assert " ".join(pasted).split() == ["bell", "and", "escape", *["word"] * 500]
+    record = whole(town, incident)
+    assert record["caller"] == {"name": "Ada Byrne", "number": "555 0100"}
+    assert record["outcome"] == "Put out"
+
+
+def test_a_second_call_joins_and_never_pages_the_company_again_unasked(page, town):
+    first = town.ring("1011")
+    incident = town.post("/incidents", type="structure-fire", call=first)
+    town.finish(first)
+    town.post("/alerts", group="engine-1", incident=incident["id"])
+    far, near = town.ring("1025"), f"Near {incident['number']}"
+    town.answer(far)
+    town.press(far, "hold")
+    call = town.ring("1021")
+    expect(page.locator(".call", has_text="1021")).to_contain_text(near)
+    expect(page.locator(".call", has_text="1025")).not_to_contain_text(near)
+    page.keyboard.press("Alt+a")
+    expect(sheet(page)).to_contain_text(f"346 m from {incident['number']}")
+    page.keyboard.type("same fi")
+    page.keyboard.press("Alt+j")
+    page.keyboard.type("re\n")
+    until(lambda: notes(town, incident) == ["same fire"], "the note")
+    assert whole(town, incident)["calls"] == [first, call]
+
+    dialog = page.get_by_role("dialog")
+    page.keyboard.press("Alt+s")
+    expect(dialog.get_by_label("Alert engine-1 again")).not_to_be_checked()
+    key(dialog, "Send").click()
+    expect(sheet(page)).to_contain_text("ladder-1 dispatched")
+    key(page, "Alert engine-1").click()
+    expect(dialog).to_contain_text("engine-1 is already out")
+    page.keyboard.press("Enter")
+    expect(dialog).to_have_count(0)
+    visit(page, "alerting/alerts")
+    key(page, "Alert a group").click()
+    page.get_by_label("What and where").fill("More hands")
+    key(dialog, "Alert").click()
+    expect(dialog).to_contain_text("engine-1 is already out")
+    assert len(live_alerts(town)) == 1
+    key(dialog, "Alert again").click()
+    until(lambda: len(live_alerts(town)) == 2, "the second alert")
+
+
+def test_two_dispatchers_on_one_incident_disturb_no_field_and_lose_nothing(page, town, browser):
+    incident = town.post("/incidents", type="medical", location="Pier 4")
+    path = f"/incidents/{incident['id']}"
+    with tab(browser) as other:
+        other.goto(f"{town.urls[1]}/#/dispatch/{incident['id']}")
+        sign_in(other, "night")
+        choose(page, incident)
+        page.keyboard.type("half a thought")
+        for press in ("ArrowLeft", "Shift+ArrowLeft", "Shift+ArrowLeft"):
+            page.keyboard.press(press)
+        other.keyboard.press("Alt+n")
+        write(other, "from the other desk\n\t\t\tBo\n")
+        expect(page.get_by_label("Caller's name")).to_have_value("Bo")
+        assert page.evaluate(FIELD) == ["incident-note", "half a thought", 11, 13]
+
+        write(page, "\n\tfire")
+        page.keyboard.press("ArrowDown")
+        marked = page.get_by_role("listbox").get_by_role("option", selected=True)
+        expect(marked).to_have_text("Structure fire")
+        town.post(f"{path}/type", type="crash")
+        expect(stored_log(page)).to_contain_text("Type: Vehicle crash")
+        assert page.evaluate(FIELD) == ["incident-type", "fire", 4, 4]
+        expect(marked).to_have_text("Structure fire")
+
+        page.keyboard.press("Tab")
+        town.post(f"{path}/location", location="Pier 5")
+        expect(stored_log(page)).to_contain_text("Location: Pier 5")
+        assert page.evaluate(FIELD) == ["incident-location", "Pier 4", 0, 6]
+        page.keyboard.press("Alt+n")  # A field that was only looked at undoes nobody's change.
+        page.keyboard.type("across a mer")
+        survivor = town.post("/incidents", type="crash", location="Pier 6")
+        settled(page)
+        assert [whole(town, incident)[k] for k in ("type", "location")] == [
+            "structure-fire",
+            "Pier 5",
+        ]
+        key(other, "Merge into another incident").click()
+        other.get_by_label("Merge it into").select_option(survivor["id"])
+        key(other.get_by_role("dialog"), "Merge").click()
+        expect(sheet(page).get_by_role("heading")).to_contain_text(survivor["number"])
+        page.keyboard.type("ge\n")
+        expect(stored_log(other)).to_contain_text("across a merge")
+    assert notes(town, survivor) == ["from the other desk", "half a thought", "across a merge"]
+
+
+def test_a_half_typed_note_stays_with_its_own_call_across_a_reload(page, town):
+    first = answer(page, town, "1011")
+    page.keyboard.type("about the first")
+    answer(page, town, "1025")
+    page.keyboard.type("about the second")
+    town.wait_for(first, state="held")
+    page.reload()
+    expect(notes_field(page)).to_have_value("about the second")
+    key(page, "Resume box 1011").click()
+    expect(notes_field(page)).to_have_value("about the first")
+    expect(page.locator(".display")).to_have_text("1011")
+    page.keyboard.press("Alt+r")
+    expect(region(page, "Current call")).to_contain_text("No current call")
+    town.hang_up("1011")
+    page.keyboard.type(", who has gone\n")
+    (incident,) = until(lambda: open_incidents(town), "the incident")
+    until(lambda: notes(town, incident) == ["about the first, who has gone"], "the note")
+    assert (incident["calls"], incident["type"]) == ([first], "unknown")
+    region(page, "Incidents").get_by_role("button", name="about the second").click()
+    expect(notes_field(page)).to_have_value("about the second")
+
+
+def test_what_is_entered_while_incidents_is_down_is_stored_once_and_in_order(page, town):
+    earlier = town.post("/incidents", type="medical", location="Pier 4")
+    choose(page, earlier)
+    town.cli("kill", "incidents", "--hold")
+    page.keyboard.type("on the earlier one\n")
+    call = answer(page, town, "1011")
+    write(page, "one\ntwo\n\tstr\n")
+    page.keyboard.press("Alt+s")
+    (alert,) = until(lambda: live_alerts(town), "an alert that does not wait")
+    assert (alert["call"], alert["text"]) == (call, "Structure fire at Alder Ave & Millrace Rd")
+    expect(sheet(page)).to_contain_text("Linked the alert of engine-1")
+    for name in ("Incidents", "Crews"):
+        expect(region(page, name)).to_contain_text("Out of date")
+    page.reload()
+    expect(region(page, "Warnings")).to_contain_text("7 entries are not yet stored")
+    expect(region(page, "Incidents")).to_contain_text("No number yet")
+    page.keyboard.press("Alt+n")
+    page.keyboard.type("three\n")
+
+    second = page.context.new_page()
+    second.goto(town.urls[0])
+    sign_in(second, "night")
+    expect(region(second, "Warnings")).not_to_contain_text("not yet stored")
+    key(second, "night").click()
+    key(second, "Sign out").click()
+    sign_in(second, "day")
+    expect(region(second, "Warnings")).to_contain_text("8 entries are not yet stored")
+    town.revive()
+    settled(page)
+    (incident,) = (each for each in open_incidents(town) if each["id"] != earlier["id"])
+    assert notes(town, incident) == ["one", "two", "three"]
+    assert notes(town, earlier) == ["on the earlier one"]
+    record = whole(town, incident)
+    assert (record["type"], record["alerts"]) == ("structure-fire", [alert["id"]])
+    assert record["opened"] <= alert["began"] < record["log"][0]["entered"]
+    assert "ladder-1" in [each["name"] for each in record["crews"]]
+    expect(sheet(page).get_by_role("heading")).to_contain_text(incident["number"])
+
+
+def test_a_lost_answer_makes_no_second_note_and_a_refusal_keeps_its_text(page, town):
+    incident = town.post("/incidents", type="medical", location="Pier 4")
+    choose(page, incident)
+    page.route("**/notes", lambda route: (route.fetch(), route.abort()), times=1)
+    page.keyboard.type("only once\n")
+    settled(page)
+    assert notes(town, incident) == ["only once"]
+
+    page.keyboard.press("Alt+c")
+    page.get_by_label("Outcome").fill("Taken to hospital")
+    town.post(f"/incidents/{incident['id']}/close", outcome="Nobody there")
+    page.keyboard.press("Enter")
+    expect(region(page, "Warnings")).to_contain_text("1 entry was refused")
+    page.reload()
+    key(page, "Show what is not yet stored").click()
+    expect(page.get_by_role("dialog")).to_contain_text(re.compile("hospital.*closed already"))
+    town.post(f"/incidents/{incident['id']}/reopen")
+    page.get_by_role("button", name="Try again").click()
+    until(lambda: whole(town, incident)["outcome"] == "Taken to hospital", "the second try")
+
+
+def test_a_crew_is_stepped_checked_and_kept_apart_on_two_incidents(page, town):
+    board = region(page, "Crews")
+    first = town.post("/incidents", type="medical", location="Pier 4")
+    choose(page, first)
+    key(board, "Dispatch: medic-1 to the incident in hand").click()
+    key(board, f"En route: medic-1 on {first['number']}").dblclick(delay=60)
+    settled(page)
+    assert whole(town, first)["crews"][0]["status"] == "en_route"
+    key(board, f"On scene: medic-1 on {first['number']}").click()
+    key(board, f"All well with medic-1 on {first['number']}").click()
+    expect(stored_log(page)).to_contain_text("medic-1 checked: all well")
+
+    page.keyboard.press("Alt+i")
+    page.keyboard.type("Behind the old mill\n")
+    key(board, "Dispatch: medic-1 to the incident in hand").click()
+    expect(board).to_contain_text("2 incidents")
+    expect(stored_log(page)).to_contain_text("medic-1 dispatched")
+    assert whole(town, first)["crews"][0]["status"] == "on_scene"
+    stored_log(page).get_by_role("button", name="Strike out entry 2").click()
+    page.get_by_label("Why it is wrong").fill("the other medic")
+    page.keyboard.press("Enter")
+    expect(stored_log(page).locator("s")).to_have_text("medic-1 dispatched")
+    expect(board).not_to_contain_text("2 incidents")
+
+
+def test_a_viewer_reads_an_incident_but_not_its_caller(page, town, browser):
+    incident = town.post("/incidents", type="medical", location=MARKUP)
+    town.post(f"/incidents/{incident['id']}/caller", name="Ada Byrne")
+    town.post(f"/incidents/{incident['id']}/crews/medic-1", status="dispatched")
+    with tab(browser) as wall:
+        wall.goto(town.urls[0])
+        sign_in(wall, "wall")
+        choose(wall, incident)
+        assert "Byrne" not in wall.content()
+        assert sheet(wall).locator("input, textarea, button").all_inner_texts() == ["✕"]
+        assert region(wall, "Crews").locator(".steps").count() == 0
+
+
+@pytest.mark.parametrize("theme", ["light", pytest.param("dark", marks=long_form)])
+def test_incidents_alerts_and_a_siren_are_in_view_on_a_busy_night(page, town, theme):
+    page.emulate_media(color_scheme=theme)
+    for number in range(50):
+        incident = town.post("/incidents", type="medical", location=f"{number} Wharf Rd " * 9)
+    for group in ("engine-1", "engine-2"):
+        town.post("/alerts", group=group, incident=incident["id"])
+    expect(region(page, "Incidents")).to_contain_text("50 open")
+    page.keyboard.press("Alt+o")
+    page.keyboard.type("49 wharf\n")
+    expect(sheet(page).get_by_role("heading")).to_contain_text(incident["number"])
+    alerts = region(page, "Live alerts")
+    wanted = [page.locator(".incidents li").first, notes_field(page), page.locator(".crew").first]
+    wanted += [alerts.get_by_text("0 coming, 4 needed"), region(page, "Map")]
+    wanted += [region(page, "Calls"), region(page, "Alarms")]
+    for width, height in ((1920, 1080), (1366, 768)):
+        page.set_viewport_size({"width": width, "height": height})
+        sound_siren(town)
+        for each in (alerts.locator(".siren"), *wanted):
+            expect(each).to_be_in_viewport(ratio=0.99)
+        assert page.evaluate("document.documentElement.scrollHeight") == height
+    key(page, "Silence the sirens").click()
+    expect(alerts.locator(".siren")).to_have_count(0)
+    assert_accessible(page)
+    page.set_viewport_size({"width": 390, "height": 844})
+    assert page.evaluate("document.documentElement.scrollWidth") == 390
