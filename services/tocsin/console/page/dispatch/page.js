@@ -69,7 +69,6 @@ function seatCard() {
       h("label.field.grow", h("span", "Position"),
         h("select", { value: position, oninput }, options([["", "Watching only"], ...choices]))),
       position && town.positions.length > 1 && button("Combine", group, { of: "positions" })),
-    shiftLogLink(),
     !position && h("p", tag("warn", "Take a position to answer calls and hear the buzzer")),
     grouped.length > 0 && h("p", tag("info", `Also working ${grouped.join(", ")}`)),
     own && own.users.length > 1 && h("p", tag("warn", `Shared by ${own.users.join(" and ")}`)));
@@ -100,7 +99,8 @@ function callsCard() {
     h("ol.calls", { key: name }, some.map((call) => callRow(call, ours))),
   ];
   const [first] = ringing();
-  return card("Calls", h("span.quiet", count(waiting.length, "waiting", "waiting")),
+  return card("Calls",
+    [h("span.quiet", count(waiting.length, "waiting", "waiting")), may("dispatcher") && shiftLogLink()],
     h("p.screen-reader", { role: "status" }, first && `Ringing: ${first.location || first.box}`),
     h(".list", { key: "all", tabindex: 0, role: "group", "aria-label": "Calls, oldest first" },
       tieLines(),
