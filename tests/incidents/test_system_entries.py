@@ -124,7 +124,8 @@ def test_a_call_that_was_linked_by_mistake_is_unlinked_by_a_strike(rig):
 
 
 def test_a_call_is_not_called_unknown_while_its_line_group_may_have_it(rig):
-    rig.run(3)
+    assert rig.call_report("north-nosuch").may_be_waiting
+    rig.run(1.1)
     assert not rig.call_report("north-nosuch").may_be_waiting
     rig.kill(NORTH)
     rig.run(4)

@@ -12,6 +12,7 @@ from tocsin.wire.lines import line_set_of, live_call
 from tocsin.wire.reporting_pb2 import CallRecord, Line
 
 CALLS = "calls"  # In this history an entry's id is its call's and a slash.
+OFFERS = 4  # A line group that is heard again has had its say once it could offer this often.
 
 
 class CallHistory:
@@ -27,6 +28,7 @@ class CallHistory:
             lines.name: View(io, names.line_group(lines.name), Line, self._on_line)
             for lines in io.plan.line_sets
         }
+        self._sure_at: dict[str, float] = {}
         io.take(CallRecord, self._take)
         io.metrics.gauge(
             "tocsin_history_calls", "Ended calls on record", lambda: io.ends.get(CALLS, 0)
@@ -39,8 +41,13 @@ class CallHistory:
 
     def may_be_waiting(self, call: str) -> bool:
         """Whether a call that is not known here could still be in its line group's outbox."""
-        view = self._views.get(line_set_of(call))
-        return bool(view and (view.stale or self._io.now < self._io.timers.silence))
+        io, view = self._io, self._views.get(line_set_of(call))
+        if view is None:
+            return False
+        if view.stale:
+            self._sure_at.pop(view.owner, None)
+            return True
+        return io.now < self._sure_at.setdefault(view.owner, io.now + OFFERS * io.timers.retry)
 
     def _on_line(self, _: Line | None, line: Line | None) -> None:
         if line and (call := live_call(line)):
