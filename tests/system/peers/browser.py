@@ -14,6 +14,7 @@ PAGES = [
     "dispatch",
     *(f"supervisor/{n}" for n in ("overview", "lines", "tests", "trouble", "reports", "tickets")),
     *(f"alerting/{n}" for n in ("alerts", "members", "fire-line", "stations", "display")),
+    "incidents/list",
     "incidents/shift-log",
     "radio",
     "talk",

@@ -3,6 +3,7 @@
 They are those of its makers' `neris-api-client`, and a test holds them equal to that library's.
 """
 
+import re
 from collections.abc import Mapping
 from difflib import get_close_matches
 
@@ -10,6 +11,14 @@ from tocsin.wording import quoted
 
 LEVEL = "||"  # This parts a value's category from what is within it.
 MAX_VALUE_CHARS = 120
+_SPELT_OUT = {
+    "HAZSIT": "hazardous situation",
+    "PUBSERV": "public service",
+    "NOEMERG": "no emergency",
+    "LAWENFORCE": "law enforcement support",
+    "NONCHEM": "not chemical",
+    "NONMED": "not medical",
+} | {word: word for word in ("AHJ", "CO", "CVA", "ESS", "K", "PIO", "PPE", "RV", "USAR")}
 
 
 def _values(by_category: Mapping[str, str]) -> tuple[str, ...]:
@@ -183,4 +192,5 @@ def known_type(value: str) -> str:
 
 def value_title(value: str) -> str:
     """Words `FIRE||OUTSIDE_FIRE` as `Fire: outside fire`."""
-    return value.replace(LEVEL, ": ").replace("_", " ").capitalize()
+    words = re.sub("[A-Z]+", lambda word: _SPELT_OUT.get(word[0], word[0].lower()), value)
+    return (words[:1].upper() + words[1:]).replace(LEVEL, ": ").replace("_", " ")

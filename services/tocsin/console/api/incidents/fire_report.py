@@ -1,5 +1,6 @@
 """An incident's fire report: what is entered for it, how it stands, and its payload for NERIS."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Self, TypedDict
 
 from pydantic import AfterValidator, Field, model_validator
@@ -93,9 +94,9 @@ class FireReportJson(TypedDict):
 
 
 class NerisValuesJson(TypedDict):
-    types: list[str]
-    actions: list[str]
-    no_action: Annotated[list[str], "The reasons why no action was taken."]
+    types: Annotated[dict[str, str], "Each value, with its title."]
+    actions: dict[str, str]
+    no_action: Annotated[dict[str, str], "The reasons why no action was taken."]
     states: list[str]
 
 
@@ -103,9 +104,9 @@ class FireReportRoutes(Routes):
     @route("GET /neris/values", VIEWER, "List the values that a fire report can be given.")
     async def values(self) -> NerisValuesJson:
         return {
-            "types": list(neris.INCIDENT_TYPES),
-            "actions": list(neris.ACTIONS),
-            "no_action": list(neris.NO_ACTION),
+            "types": _titled(neris.INCIDENT_TYPES),
+            "actions": _titled(neris.ACTIONS),
+            "no_action": _titled(neris.NO_ACTION),
             "states": list(neris.STATES),
         }
 
@@ -150,8 +151,9 @@ class FireReportRoutes(Routes):
     ) -> IncidentJson:
         if body.staffing:
             incident = (await fetch(self.gateway, name, _AFTER_EVERY_ENTRY)).incident
-            for crew in sorted(body.staffing.keys() - {run.crew for run in incident.crews}):
-                raise ApiError(409, "not_assigned", f"{quoted(crew)} is not on {incident.number}")
+            if absent := body.staffing.keys() - {run.crew for run in incident.crews}:
+                cause = f"{quoted(min(absent))} is not on {incident.number}"
+                raise ApiError(409, "not_assigned", cause)
         if not (details := body.details()):
             raise bad_request("give at least one detail")
         entry = IncidentEntry(kind=kinds.DETAILS, details=details, text=keys.sentence(details))
@@ -170,6 +172,10 @@ class FireReportRoutes(Routes):
             for each in merged[:MAX_MERGED]
         ]
         return NerisReport(self.plan, report, opened)
+
+
+def _titled(values: Iterable[str]) -> dict[str, str]:
+    return {value: neris.value_title(value) for value in values}
 
 
 def _as_text(value: object) -> str:

@@ -21,22 +21,11 @@ const SYSTEMS = {
   smoke_alarm: "Smoke alarm", fire_alarm: "Fire alarm system", other_alarm: "Other alarm",
   fire_suppression: "Suppression system", cooking_fire_suppression: "Cooking suppression system",
 };
-const PRESENCE = ["PRESENT", "NOT_PRESENT", "NOT_APPLICABLE"];
+const PRESENCE = { PRESENT: "Present", NOT_PRESENT: "Not present", NOT_APPLICABLE: "Not applicable" };
 const STAFFING = "staffing.";
-/** @type {Record<string, string>} */
-const ABBREVIATED = {
-  HAZSIT: "hazardous situation", PUBSERV: "public service", NOEMERG: "no emergency",
-  LAWENFORCE: "law enforcement support", NONCHEM: "not chemical", NONMED: "not medical",
-};
 
-/** @param {string} value such as `FIRE||OUTSIDE_FIRE` */
-const inWords = (value) =>
-  capital(value.replace(/[A-Z]+/g, (word) => ABBREVIATED[word] || word.toLowerCase())
-    .replace(/_/g, " ").replace(/\|\|/g, ": "));
-
-/** @type {(values: string[]) => Choices} */
-const choices = (values) =>
-  [["", "Not entered"], ...values.map((value) => /** @type {[string, string]} */ ([value, inWords(value)]))];
+/** @type {(titles: Record<string, string>) => Choices} */
+const choices = (titles) => [["", "Not entered"], ...Object.entries(titles)];
 
 /** @param {string | undefined} joined */
 const split = (joined) => (joined ? joined.split(" ") : []);
@@ -51,6 +40,7 @@ export function fireReport(incident) {
   const found = poll(route`/incidents/${incident.id}/fire-report`, 600, incident.entries);
   /** @type {Api.FireReport | null} */
   const report = found.data;
+  const titles = poll("/neris/values", 600).data?.types || {};
   const download = async () => {
     const payload = JSON.stringify(await request("GET", route`/incidents/${incident.id}/neris`), null, 2);
     save(`neris-${incident.number}.json`, new Blob([payload], { type: "application/json" }));
@@ -64,7 +54,7 @@ export function fireReport(incident) {
       h("p", { key: "state" }, lacks.length ? tag("bad", "Cannot be made yet")
         : wants.length ? tag("warn", "Can be downloaded, but is not complete")
           : tag("good", "Ready to download"),
-      " ", split(details.types).map(inWords).join("; ")),
+      " ", split(details.types).map((type) => titles[type]).join("; ")),
       points("It lacks", lacks),
       points("Still to enter", wants),
       points("Times that stand in", standIns),
@@ -99,8 +89,8 @@ function formValues(known, details, staffing) {
   return {
     ...Object.fromEntries(names.map((name) => [name, details[name] || ""])),
     ...Object.fromEntries(Object.keys(TYPES).map((name, index) => [name, split(details.types)[index] || ""])),
-    noAction: actions.find((each) => known.no_action.includes(each)) || "",
-    actions: actions.filter((each) => !known.no_action.includes(each)),
+    noAction: actions.find((each) => each in known.no_action) || "",
+    actions: actions.filter((each) => !(each in known.no_action)),
   };
 }
 
@@ -141,7 +131,7 @@ function form(known, values, staffing) {
   const controls = (labels, how) =>
     Object.entries(labels).map(([name, label]) => control(label, values, name, how));
   /** @type {Choices} */
-  const reasons = known.no_action.map((value) => [value, `None: ${inWords(value).toLowerCase()}`]);
+  const reasons = Object.entries(known.no_action).map(([value, why]) => [value, `None: ${why.toLowerCase()}`]);
   return h(".fire-report",
     group("What it was", "", controls(TYPES, choices(known.types))),
     group("What was done", "",
@@ -152,18 +142,18 @@ function form(known, values, staffing) {
     staffing.length > 0 && group("How many went", "narrow",
       staffing.map((name) => control(name.replace(STAFFING, ""), values, name, "text"))),
     group("The building and its people", "narrow", controls(SYSTEMS, choices(PRESENCE)),
-      control("People were present", values, "people_present",
-        [["", "Not entered"], ["yes", "Yes"], ["no", "No"]]),
+      control("People were present", values, "people_present", choices({ yes: "Yes", no: "No" })),
       control("People displaced", values, "displaced", "text")),
     group("In words", "", Object.entries(STORIES).map(([name, label]) =>
       textArea(label, values, name, { maxlength: NOTE_CHARS }))));
 }
 
-/** @type {(actions: string[], values: Values) => any} */
-function actionList(actions, values) {
+/** @type {(titles: Record<string, string>, values: Values) => any} */
+function actionList(titles, values) {
+  const actions = Object.keys(titles);
   const words = values.find.toLowerCase().split(/\s+/);
   const shown = actions.filter((action) => values.actions.includes(action)
-    || words.every((/** @type {string} */ word) => inWords(action).toLowerCase().includes(word)));
+    || words.every((/** @type {string} */ word) => titles[action].toLowerCase().includes(word)));
   /** @type {(action: string, isTicked: boolean) => void} */
   const tick = (action, isTicked) => {
     values.actions = actions.filter((each) => (each === action ? isTicked : values.actions.includes(each)));
@@ -175,5 +165,5 @@ function actionList(actions, values) {
       type: "checkbox",
       checked: values.actions.includes(action),
       oninput: (/** @type {any} */ { target }) => tick(action, target.checked),
-    }), inWords(action))));
+    }), titles[action])));
 }

@@ -1,5 +1,6 @@
 // The record of one incident, to be read or printed afterwards.
 
+import { smallMap } from "../dispatch/map.js";
 import { may, route } from "../lib/api.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
@@ -27,6 +28,8 @@ export function record(id) {
   return h("article.record", { key: id }, loaded(found, (/** @type {Api.Incident} */ incident) => {
     Object.assign(lastSeen, { id, entries: incident.entries });
     document.title = document.title.replace("Incidents · ", `Incident ${incident.number} · `);
+    // Each printed page's footer takes this from the root.
+    document.documentElement.style.setProperty("--record", JSON.stringify(`Incident ${incident.number}`));
     return [
       heading(incident),
       timesCard(incident),
@@ -71,7 +74,8 @@ function heading(incident) {
         button("Print", () => print(), { kind: "primary" }))),
     h(".about",
       h("dl", Object.entries(facts).filter(([, value]) => value).map(([name, value]) =>
-        h("div", { key: name }, h("dt", name), h("dd", [value]))))));
+        h("div", { key: name }, h("dt", name), h("dd", [value])))),
+      latitude !== null && longitude !== null && h(".where", [smallMap({ latitude, longitude })])));
 }
 
 /** @param {Api.Incident} incident */
