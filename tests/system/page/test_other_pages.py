@@ -75,6 +75,9 @@ def test_a_newcomer_places_a_call_kills_a_bus_and_sees_the_call_survive(page, to
     key(page, "Put it all back").click()
     expect(page.locator(".bus.up")).to_have_count(2)
     until(lambda: town.get("/calls") == [], "the call to end")
+    key(page, "Read its record").click()
+    expect(region(page, "Incident")).to_contain_text("The fire was put out.")
+    expect(region(page, "Log")).to_contain_text(re.compile("answered at.*sees smoke.*ended"))
 
 
 def test_the_system_page_describes_a_kind_of_service_that_it_has_never_heard_of(page, town):

@@ -223,7 +223,8 @@ def test_the_route_files_a_fire_and_refuses_an_unfinished_or_merged_one(town, fi
     assert error(town.insist("GET", "/incidents/nothing/neris")) == (404, "no_such_incident")
 
     path = f"/incidents/{town.post('/incidents', type='rescue', location='Quarry')['id']}"
-    assert error(refusal := town.insist("GET", f"{path}/neris")) == (409, "incomplete")
+    refusal = town.insist("GET", f"{path}/neris")
+    assert error(refusal) == (409, "incomplete")
     lacks, message = (refusal[1]["error"][each] for each in ("lacks", "message"))
     assert len(lacks) == 2 and all(each in message for each in lacks)
     for body, named in (
@@ -251,7 +252,7 @@ def test_the_list_is_searched_paged_and_exported(page, town, fire):
         at = datetime(2019, 1, 1, 18, tzinfo=UTC) + timedelta(days=day)
         town.post("/incidents", type="assist", location=f"=Lane {day}", at=at.isoformat())
     page.goto(f"{town.urls[0]}/#token={town.token}")
-    visit(page, "incidents")
+    visit(page, "incidents/list")
     rows, tools = page.locator("tbody tr"), region(page, "Incidents").locator(".tools")
     tools.get_by_label("Type").select_option("assist")
     expect(rows.first).to_contain_text("Lane 100")

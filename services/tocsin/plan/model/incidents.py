@@ -13,10 +13,13 @@ UNKNOWN_TYPE = "unknown"
 _NAMES = one_or_more(NAME, most=MAX_SUGGESTED).then(distinct)
 _GOAL = quantity(1, 86_400, "seconds")
 _NERIS_TYPE = text(MAX_VALUE_CHARS).then(known_type, "NERIS incident type")
+_DEPARTMENT = matching(r"FD[0-9]{8}", 'a NERIS id, such as "FD12345678"').then(str, "NERIS id")
 _NERIS_UNIT = matching(
     r"FD[0-9]{8}S[A-Z0-9]{3}U[A-Z0-9]{3}", 'a NERIS unit id, such as "FD12345678S001U001"'
+).then(str, "NERIS unit id")
+_STATE = matching("|".join(STATES), 'a postal abbreviation, such as "VT"').then(
+    str, "postal abbreviation"
 )
-_STATE = matching("|".join(STATES), 'a postal abbreviation, such as "VT"')
 _PLACE_NAME = text(60).then(label)
 
 
@@ -64,7 +67,7 @@ class ResponseGoals:
 
 @section
 class IncidentSettings:
-    department: str = key(matching(r"FD[0-9]{8}", 'a NERIS id, such as "FD12345678"'), default="")
+    department: str = key(_DEPARTMENT, default="")
     """The fire report is filed under this id."""
     municipality: str = key(_PLACE_NAME, default="")
     """The fire report puts an incident in this city or town, unless another is entered."""

@@ -54,7 +54,7 @@ class FireReportBody(Body):
     state: Annotated[str, OneOf(neris.STATES)] | None = field(
         "The state.", None, must_be='a postal abbreviation, such as "VT", or null'
     )
-    postal_code: Line = field("The ZIP code.", "", must_be=A_LINE)
+    postal_code: Line = field("The postal code.", "", must_be=A_LINE)
     narrative: _Story = field("What happened. A viewer can read it.", "", must_be=_A_STORY)
     impediments: _Story = field("What hindered the crews.", "", must_be=_A_STORY)
     people_present: bool | None = field("Whether people were there at the time.", None)

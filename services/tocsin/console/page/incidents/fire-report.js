@@ -131,7 +131,8 @@ function form(known, values, staffing) {
   const controls = (labels, how) =>
     Object.entries(labels).map(([name, label]) => control(label, values, name, how));
   /** @type {Choices} */
-  const reasons = Object.entries(known.no_action).map(([value, why]) => [value, `None: ${why.toLowerCase()}`]);
+  const reasons =
+    Object.entries(known.no_action).map(([value, why]) => [value, `None: ${why.toLowerCase()}`]);
   return h(".fire-report",
     group("What it was", "", controls(TYPES, choices(known.types))),
     group("What was done", "",

@@ -96,14 +96,12 @@ function timesCard(incident) {
     "Last clear": crews.every((run) => run.clear) && crews.map((run) => run.clear).sort().pop(),
     Closed: closed,
   };
-  // A call that came once the incident had begun is not what it was timed from.
-  const wasReported = Boolean(called) && began === called;
-  const fromAnswer = wasReported && answered && (!sent || answered <= sent);
-  const start = wasReported ? "first call" : "opening";
+  // The reports measure these in the same way.
+  const taken = earliest([answered, opened]);
+  const start = began === called ? "first call" : "opening";
   const spans = [
     ["Answer", span(called, answered), "first call to answer"],
-    ["Processing", span(fromAnswer ? answered : opened, sent),
-      `${fromAnswer ? "answer" : "opening"} to first alert or crew`],
+    ["Processing", span(taken, sent), `${taken === answered ? "answer" : "opening"} to first alert or crew`],
     ["Response", span(began, first("on_scene")), `${start} to first on scene`],
     ["In all", span(began, closed), `${start} to closing`],
   ].filter(([, value]) => value);
