@@ -13,6 +13,7 @@ from tocsin.plan.model.site_units import Acu, AcuRelay
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import LINE_FAULTS
+from tocsin.wire.reporting_pb2 import CallerLocation
 
 SIMULATED = Siren("hall")
 
@@ -319,3 +320,21 @@ def test_a_siren_that_coasts_is_not_stuck():
     assert rig.line()["sirens"][0]["sounding"]
     assert not rig.run(20, lambda: rig.node(names.FIRE_LINE).io.alarms)
     assert not rig.line()["sirens"][0]["sounding"]
+
+
+def test_a_callers_location_is_shown_may_move_and_outlasts_a_restart():
+    rig = LineRig()
+    leg = rig.invite("100", location=CallerLocation(address="12 Mill St", occupant="A. Caller"))
+    assert rig.line()["callers"][0]["caller_location"]["occupant"] == "A. Caller"
+    assert "A. Caller" not in str(fire_line_json(rig.console))
+    rig.edge("located", leg.id, CallerLocation(address="14 Mill St"))
+    rig.restart(names.FIRE_LINE)
+    rig.run(1)
+    assert rig.line()["callers"][0]["caller_location"]["address"] == "14 Mill St"
+
+
+def test_a_call_that_rolls_over_brings_its_location():
+    rig = LineRig(roll_over=1)
+    rig.invite("911", via="pbx", location=CallerLocation(address="12 Mill St"))
+    assert rig.run(3, lambda: rig.line()["callers"])
+    assert rig.line()["callers"][0]["caller_location"]["address"] == "12 Mill St"

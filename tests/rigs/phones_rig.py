@@ -66,10 +66,10 @@ class PhonesRig(PlantRig):
     def route(self, user):
         return Callee(uri=f"sip:{user}@phone.invalid", host=HOST, port=5060)
 
-    def dial(self, user, via="phone", number="911"):
+    def dial(self, user, via="phone", number="911", location=None):
         """Its leg, or its refusal."""
-        got, back = [], self.route(user)
-        self.call(names.SIP, lambda: got.append(self.exchange.invited(user, number, back, via)))
+        got, asked = [], (user, number, self.route(user), via, location)
+        self.call(names.SIP, lambda: got.append(self.exchange.invited(*asked)))
         self.run(0.2)
         return got[0]
 

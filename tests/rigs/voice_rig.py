@@ -63,10 +63,9 @@ class VoiceRig(RadioRig):
         self.call(names.SIP, getattr(self.exchange.legs, verb), *args)
         self.run(0.2)
 
-    def invite(self, dialled, user="5551234", via="trunk"):
-        got = []
-        back = Callee(uri=user)
-        self.call(names.SIP, lambda: got.append(self.exchange.invited(user, dialled, back, via)))
+    def invite(self, dialled, user="5551234", via="trunk", location=None):
+        got, asked = [], (user, dialled, Callee(uri=user), via, location)
+        self.call(names.SIP, lambda: got.append(self.exchange.invited(*asked)))
         self.run(0.2)
         return got[0]
 

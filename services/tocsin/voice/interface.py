@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple, Protocol
 
 from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Io
+from tocsin.voice.location.ground import GroundPoint
 from tocsin.voice.routes import CallRouting
+from tocsin.wire.reporting_pb2 import CallerLocation
 from tocsin.wire.voice_pb2 import Callee, Farewell, Jack, Mouth, Phone, StoredLeg
 
 CUT_OFF = "cut off"  # This is why a leg ends if it cannot be resumed after a restart.
@@ -35,6 +37,7 @@ class Leg:
     on_hold: Callable[[str], object] = _nothing  # It gets the key that is down, and then "".
     on_tone: Callable[[], object] = _nothing
     on_refused: Callable[[str], object] = _nothing  # The dialled service failed to take the call.
+    on_location: Callable[[CallerLocation], object] = _nothing  # A later request has brought one.
 
 
 class Order(NamedTuple):
@@ -85,6 +88,7 @@ class LegEvents(Protocol):
     def held(self, leg_id: str, digit: str) -> None: ...
     def silenced(self, leg_id: str, silent: bool) -> None: ...
     def toned(self, leg_id: str) -> None: ...
+    def located(self, leg_id: str, location: CallerLocation) -> None: ...
     def keep(self, leg_id: str, farewell: Farewell) -> None: ...
     def store(self, leg_id: str, stored: StoredLeg) -> None: ...
     def taken_up(self, leg_id: str) -> None: ...
@@ -125,4 +129,12 @@ class ExchangeCore(Protocol):
     @property
     def bridges(self) -> Mapping[str, Collection[BridgeMember]]: ...
     def is_listed(self, box: str, or_retired: bool = False) -> bool: ...
-    def invited(self, user: str, dialled: str, back: Callee, via: str) -> Leg | str: ...
+    def middle_of_town(self) -> GroundPoint | None: ...
+    def invited(
+        self,
+        user: str,
+        dialled: str,
+        back: Callee,
+        via: str,
+        location: CallerLocation | None = None,
+    ) -> Leg | str: ...

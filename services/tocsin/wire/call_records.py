@@ -2,6 +2,7 @@
 
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.callers import without_callers
 
 LIFTED = "lifted"  # This is no step, since the record has the time itself.
 ANSWER, HOLD, RESUME, TRANSFER = "answered", "held", "resumed", "transferred"
@@ -16,7 +17,7 @@ def call_record(line: pb.Line) -> pb.CallRecord:
         id=call.id,
         box=line.box,
         number=line.number,
-        location=call.location,
+        location=without_callers(call.location),  # Viewers read and search this.
         police=call.police,
         headquarters=call.headquarters,
         lifted_ms=call.seized_at_us // 1000,

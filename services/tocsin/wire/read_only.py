@@ -7,7 +7,7 @@ classes are never instantiated, so a read-only line is the message itself and co
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from tocsin.wire.reporting_pb2 import Call, CallState, Line
+from tocsin.wire.reporting_pb2 import Call, CallerLocation, CallState, Line
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class _FrozenCall:
     roll: str
     released_by: str
     location: str
+    caller: str
+    caller_location: CallerLocation
     again: _FrozenAgain
     passed_to: str
     held_at_us: int

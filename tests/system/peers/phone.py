@@ -217,7 +217,9 @@ class Call(Talker):
         return f'Authorization: Digest {terms}, response="{answer}", {counted}'
 
     def invite(self):
-        self.first = self.ask("INVITE", body=self.sdp(), least=180)
+        """The quirk `wrap` is given the SDP, and returns more headers and the whole body."""
+        headers, body = self.quirks.get("wrap", lambda sdp: ((), sdp))(self.sdp())
+        self.first = self.ask("INVITE", *headers, body=body, least=180)
 
     def answered(self):
         assert self.response("INVITE").status == 200

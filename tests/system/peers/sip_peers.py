@@ -124,10 +124,11 @@ def self_signed(folder):
 
 
 @contextmanager
-def kamailio(folder, exchange, certificate, key):
-    """The port for each transport."""
+def kamailio(folder, exchange, certificate, key, udp_host="127.0.0.1"):
+    """The port for each transport. The exchange hears it from `udp_host`."""
     program, ports = needs.program("kamailio", "kamailio"), free_ports("udp", "tcp", "tls")
-    options = [word for way, port in ports.items() for word in ("-l", f"{way}:127.0.0.1:{port}")]
+    hosts = dict.fromkeys(ports, "127.0.0.1") | {"udp": udp_host}
+    options = [word for way in ports for word in ("-l", f"{way}:{hosts[way]}:{ports[way]}")]
     defined = {"EXCHANGE": "{}:{}".format(*exchange), "CERTIFICATE": certificate, "KEY": key}
     options += [word for name, text in defined.items() for word in ("-A", f'{name}="{text}"')]
     config = ROOT / "contrib/kamailio.cfg"

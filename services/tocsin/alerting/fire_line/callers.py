@@ -11,6 +11,7 @@ from tocsin.runtime.polling import View
 from tocsin.wire import lines, names
 from tocsin.wire import reporting_pb2 as reporting
 from tocsin.wire.alerting_pb2 import FireLineState, LineCaller
+from tocsin.wire.caller_locations import is_sound
 
 MAX_CALLERS, PAST = 100, 30
 RINGS_AFTER_GONE = 4  # After a caller gives up, the line rings for this many times `ring_time`.
@@ -73,6 +74,10 @@ class LineCallers:
         self.by_id[name] = LineCaller(id=name, number=number, box=box, since_ms=since)
         self._io.log(f"a call from {f'box {box}' if box else 'a telephone'}", call=name)
         return True
+
+    def locate(self, name: str, location: reporting.CallerLocation) -> None:
+        if (caller := self.by_id.get(name)) and is_sound(location):
+            caller.caller_location.CopyFrom(location)
 
     def gone(self, caller: LineCaller) -> None:
         """A caller who gives up is locked in: the line rings on, and shows their number."""
@@ -150,6 +155,7 @@ class LineCallers:
         if not (new and call):
             return
         self._lines[call.id], caller = new, self.by_id.get(call.id)
+        self.locate(call.id, call.caller_location)
         if call.position:
             io.cancel(("roll", call.id))
             if caller and not self.position(caller):
@@ -161,6 +167,8 @@ class LineCallers:
     def _take_over(self, call: str, box: str) -> None:
         if not self.add(call, box=box):
             self._io.after(("roll", call), self._roll_over, partial(self._take_over, call, box))
+        elif line := self._lines.get(call):
+            self.locate(call, line.call.caller_location)
 
     def _redate(self, jump: ClockJump) -> None:
         for caller in self.by_id.values():
@@ -170,6 +178,8 @@ class LineCallers:
         self._io.cancel(("gone", caller.id))
         self._telephones.hang_up(caller.id)
         del self.by_id[caller.id]
+        if caller.caller_location.outline:  # Every change stores all the past callers again.
+            caller.caller_location.ClearField("outline")
         self.past = [caller, *self.past][:PAST]
         self.missed |= not caller.answered_by
         self._calls.inc("answered" if caller.answered_by else "missed")

@@ -116,12 +116,14 @@ class FireLineCore(Core):
         elif self.stations.lift(call):
             self._holds[call.id] = 0
         elif self.callers.add(call.id, call.caller):
+            self.callers.locate(call.id, call.caller_location)
             self.callers.ring(call.id)
         else:
             self._telephones.refuse(call.id)
 
     def changed(self, call: JackState) -> None:
         station, caller = self.stations.at(call.id), self.callers.by_id.get(call.id)
+        self.callers.locate(call.id, call.caller_location)
         if call.state == "ended":
             if station:
                 self.stations.hang_up(station)

@@ -4,6 +4,7 @@ import math
 from functools import partial
 from itertools import islice
 
+from tocsin.reporting.line_group.call_handling.callers import has_news, note_caller
 from tocsin.reporting.line_group.call_handling.calls import Calls
 from tocsin.reporting.line_group.lines import Lines
 from tocsin.reporting.line_group.maintenance.readings import sensed
@@ -92,12 +93,13 @@ class LoopSignalling:
         watch = self._supervision.changed_watch(line, edge, loop)
         before = line.off_hook, line.fault, line.fault_detail, line.edge
         after = loop.off_hook, fault, loop.fault_detail, edge_name
-        if seized or watch is not None or before != after:
+        if seized or watch is not None or before != after or has_news(line, loop):
             with lines.change(line) as draft:
                 if watch is not None:
                     self._supervision.set_watch(draft, edge, watch)
                 draft.fault, draft.fault_detail, draft.edge = fault, loop.fault_detail, edge_name
                 self._follow_hook(draft, loop, seized, waited_ms)
+                note_caller(draft, loop)
         self.set_backstop(line)
         self._reply(edge, loop, line)
 

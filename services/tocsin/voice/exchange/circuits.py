@@ -19,6 +19,7 @@ from tocsin.wire.runtime_pb2 import AsOf
 
 RING_BACKS, RING_BACK_PAUSE = 3, 1.0  # A telephone that was cut off may be busy at first.
 HANG_UPS = ("", "hung up")  # The caller chose to end these calls.
+LOCATION_SECONDS = 0.25  # A caller who keeps moving makes the line group write no more often.
 _KEY = "circuit/"
 
 
@@ -233,6 +234,20 @@ class Circuits:
                 self._legs.key(circuit.fallback, digit)
 
         circuit.leg, leg.on_end, leg.on_digit = leg, hung_up, keyed
+        leg.on_location = partial(self._relocate, circuit)
+
+    def _relocate(self, circuit: BoxCircuit, location: reporting.CallerLocation) -> None:
+        loop, key = circuit.kept.loop, ("located", circuit.box)
+
+        def restate() -> None:
+            if latest := self.by_box.get(circuit.box):
+                self._close_loop(latest, latest.kept.loop.off_hook)
+
+        if location != loop.caller_location:
+            loop.caller_location.CopyFrom(location)
+            self._save(circuit)
+            if key not in self._io.schedule:
+                self._io.after(key, LOCATION_SECONDS, restate)
 
     def _close_loop(self, circuit: BoxCircuit, off_hook: bool) -> None:
         circuit.kept.loop.off_hook, self._legs.changed = off_hook, True

@@ -1,6 +1,8 @@
 """The exchange decides which telephone may call, and who hears whom."""
 
 from collections.abc import Callable, Mapping
+from itertools import islice
+from statistics import median
 
 from tocsin.clients.boxes import BoxCopy
 from tocsin.plan.model.telephony import Telephony
@@ -18,11 +20,15 @@ from tocsin.voice.exchange.polls import TrunkMonitor
 from tocsin.voice.exchange.refused_calls import RefusedCalls
 from tocsin.voice.exchange.unlisted import UnlistedCallers, spare_line
 from tocsin.voice.interface import Conference, Leg
+from tocsin.voice.location.ground import GroundPoint
 from tocsin.voice.routes import CallRouting
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
+from tocsin.wire.callers import is_withheld
 from tocsin.wire.lines import ANSWERED, BY_PBX, HELD, live_call
-from tocsin.wire.reporting_pb2 import Line, Loop
+from tocsin.wire.reporting_pb2 import CallerLocation, Line, Loop
+
+SAMPLED_BOXES = 500
 
 
 class Exchange(Core):
@@ -68,18 +74,32 @@ class Exchange(Core):
         listing = self.boxes.find(box)
         return listing is not None and (or_retired or not listing.retired)
 
-    def invited(self, user: str, dialled: str, back: pb.Callee, via: str) -> Leg | str:
+    def middle_of_town(self) -> GroundPoint | None:
+        """It is a median, so one misplaced box does not move it."""
+        sample = (box for _, box in islice(self.io.plan.boxes.values(), SAMPLED_BOXES))
+        points = [(box.latitude, box.longitude) for box in sample if box.latitude is not None]
+        return GroundPoint(*map(median, zip(*points, strict=True))) if points else None
+
+    def invited(
+        self,
+        user: str,
+        dialled: str,
+        back: pb.Callee,
+        via: str,
+        location: CallerLocation | None = None,
+    ) -> Leg | str:
         """Returns the leg for an incoming call, or the SIP status that refuses it.
 
         `via` is "phone" if the caller proved its name, or else "pbx", "trunk" or "member".
         """
         service, caller = self.routes.route(user, dialled, via)
         if service:
-            return self.jacks.offer(service, caller, dialled, vouched=via in ("phone", "pbx"))
+            return self.jacks.offer(service, caller, dialled, via in ("phone", "pbx"), location)
         kept = pb.Circuit(
             loop=Loop(
                 box=self.io.plan.box_called(user),
                 police=dialled in (self.plan.police, "sos.police"),
+                caller_location=location,
             ),
             back=back,
         )
@@ -120,6 +140,7 @@ class Exchange(Core):
             free = (box for box in self.plan.incoming if box not in in_use)
             spare = "" if via == "trunk" else spare_line(in_use)
             kept.caller, loop.box = user or "unknown", next(free, spare)
+            loop.caller = "" if is_withheld(user) else user
             listing = self.boxes.find(loop.box)
         if listing is None or listing.retired:
             loop.unlisted = self._unlisted.location(kept)

@@ -16,6 +16,7 @@ from tocsin.voice.interface import CUT_OFF, Leg
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE
+from tocsin.wire.reporting_pb2 import CallerLocation
 
 ABANDONED_SECONDS = 60  # A service that is silent for this long loses its calls.
 # A PBX gives these for an extension that it has not asked, or that is not there.
@@ -76,11 +77,20 @@ class Jacks:
             elif not call.wanted and call.offered_at is None and self._views[call.service].epoch:
                 self._end(call, "hung up")  # Its service did so while the exchange was down.
 
-    def offer(self, service: str, caller: str, dialled: str, vouched: bool) -> Leg | str:
+    def offer(
+        self,
+        service: str,
+        caller: str,
+        dialled: str,
+        vouched: bool,
+        location: CallerLocation | None = None,
+    ) -> Leg | str:
         if self._views[service].stale or self._legs.full:
             return "503 Service Unavailable"
         leg = self._legs.new()
-        shown = pb.JackState(id=leg.id, caller=caller, dialled=dialled, vouched=vouched)
+        shown = pb.JackState(
+            id=leg.id, caller=caller, dialled=dialled, vouched=vouched, caller_location=location
+        )
         self._calls[service, leg.id] = call = JackCall(service, shown)
         self._attach(call, leg, "offered")
         self._await_claim(call, leg)
@@ -176,13 +186,17 @@ class Jacks:
             call.shown.held, call.shown.holds = digit, call.shown.holds + 1
             self._show(call, call.shown.state)
 
+        def located(location: CallerLocation) -> None:
+            call.shown.caller_location.CopyFrom(location)
+            self._show(call, call.shown.state)
+
         def connected() -> None:
             self._show(call, "connected")
             self._send_digits(call)
 
         call.leg, leg.on_digit, leg.on_up = leg, keyed, connected
         leg.on_progress = partial(self._show, call, "ringing")
-        leg.on_hold = held
+        leg.on_hold, leg.on_location = held, located
         leg.on_end = partial(self._end, call)
         self._show(call, state)
 

@@ -8,6 +8,7 @@ from typing import Any
 from tocsin.runtime.core import Io
 from tocsin.runtime.storage.store import under
 from tocsin.voice.interface import CUT_OFF, Leg, Order
+from tocsin.wire.reporting_pb2 import CallerLocation
 from tocsin.wire.voice_pb2 import Callee, Farewell, StoredLeg
 
 MAX_LEGS = 4000
@@ -144,6 +145,10 @@ class Legs:
     def toned(self, leg_id: str) -> None:
         if leg := self.by_id.get(leg_id):
             leg.on_tone()
+
+    def located(self, leg_id: str, location: CallerLocation) -> None:
+        if leg := self.by_id.get(leg_id):
+            leg.on_location(location)
 
     def keep(self, leg_id: str, farewell: Farewell) -> None:
         if leg_id in self.by_id:

@@ -7,6 +7,7 @@ from string import ascii_lowercase
 from tocsin.clients.boxes import BoxDirectory
 from tocsin.runtime.core import Io
 from tocsin.voice.exchange.phones import Phones
+from tocsin.wire import callers
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, Severity
 from tocsin.wire.voice_pb2 import Circuit
 from tocsin.wording import quoted
@@ -23,6 +24,11 @@ def spare_line(in_use: Collection[str]) -> str:
     return next((line for line in lines if line not in in_use), "")
 
 
+def _name(kept: Circuit) -> str:
+    """The phrases that take this have the quotation marks."""
+    return quoted(kept.caller or kept.loop.box)[1:-1]
+
+
 class UnlistedCallers:
     def __init__(self, io: Io, boxes: BoxDirectory, phones: Phones) -> None:
         self._io, self._boxes, self._phones = io, boxes, phones
@@ -33,7 +39,7 @@ class UnlistedCallers:
         """Returns what the board and the ticket show in place of a box's location."""
         if known := not kept.caller and self._last_location(kept.loop.box):
             return f"Last known at {known}: ask where they are"
-        return f"Unknown place: {quoted(kept.caller or kept.loop.box)} is in no list of boxes"
+        return callers.UNKNOWN_PLACE.naming(_name(kept))
 
     def review_phones(self) -> None:
         alarms = {}
@@ -48,9 +54,9 @@ class UnlistedCallers:
 
     def review_calls(self, circuits: Iterable[Circuit]) -> None:
         """A telephone that has lost its box has an alarm already."""
-        text = "a call came from {}, which is in no list of boxes: ask the caller where they are"
+        advice = ": ask the caller where they are"
         alarms = {
-            box: (SEVERITY_MINOR, text.format(quoted(kept.caller or box)))
+            box: (SEVERITY_MINOR, callers.UNLISTED_CALL.naming(_name(kept)) + advice)
             for kept in circuits
             if kept.loop.unlisted and (box := kept.loop.box) not in self._standing[NO_BOX]
         }

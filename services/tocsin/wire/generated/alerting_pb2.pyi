@@ -1,4 +1,5 @@
 from tocsin.wire import options_pb2 as _options_pb2
+from tocsin.wire import reporting_pb2 as _reporting_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -202,20 +203,22 @@ class LineStation(_message.Message):
     def __init__(self, name: _Optional[str] = ..., state: _Optional[str] = ..., browser: _Optional[bool] = ..., jack: _Optional[str] = ..., unreachable: _Optional[bool] = ..., reachable: _Optional[bool] = ...) -> None: ...
 
 class LineCaller(_message.Message):
-    __slots__ = ("id", "number", "box", "since_ms", "answered_by", "gone")
+    __slots__ = ("id", "number", "box", "since_ms", "answered_by", "gone", "caller_location")
     ID_FIELD_NUMBER: _ClassVar[int]
     NUMBER_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
     SINCE_MS_FIELD_NUMBER: _ClassVar[int]
     ANSWERED_BY_FIELD_NUMBER: _ClassVar[int]
     GONE_FIELD_NUMBER: _ClassVar[int]
+    CALLER_LOCATION_FIELD_NUMBER: _ClassVar[int]
     id: str
     number: str
     box: str
     since_ms: int
     answered_by: str
     gone: bool
-    def __init__(self, id: _Optional[str] = ..., number: _Optional[str] = ..., box: _Optional[str] = ..., since_ms: _Optional[int] = ..., answered_by: _Optional[str] = ..., gone: _Optional[bool] = ...) -> None: ...
+    caller_location: _reporting_pb2.CallerLocation
+    def __init__(self, id: _Optional[str] = ..., number: _Optional[str] = ..., box: _Optional[str] = ..., since_ms: _Optional[int] = ..., answered_by: _Optional[str] = ..., gone: _Optional[bool] = ..., caller_location: _Optional[_Union[_reporting_pb2.CallerLocation, _Mapping]] = ...) -> None: ...
 
 class SirenState(_message.Message):
     __slots__ = ("name", "sounding", "failed", "test", "tested_ms", "unknown", "testing")

@@ -148,7 +148,7 @@ class CallStep(_message.Message):
     def __init__(self, what: _Optional[str] = ..., at_ms: _Optional[int] = ..., position: _Optional[str] = ..., user: _Optional[str] = ..., other: _Optional[str] = ...) -> None: ...
 
 class CallerLocation(_message.Message):
-    __slots__ = ("latitude", "longitude", "address", "radius", "outline", "method", "given_by", "occupant")
+    __slots__ = ("latitude", "longitude", "address", "radius", "outline", "method", "given_by", "occupant", "doubt")
     LATITUDE_FIELD_NUMBER: _ClassVar[int]
     LONGITUDE_FIELD_NUMBER: _ClassVar[int]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
@@ -157,6 +157,7 @@ class CallerLocation(_message.Message):
     METHOD_FIELD_NUMBER: _ClassVar[int]
     GIVEN_BY_FIELD_NUMBER: _ClassVar[int]
     OCCUPANT_FIELD_NUMBER: _ClassVar[int]
+    DOUBT_FIELD_NUMBER: _ClassVar[int]
     latitude: float
     longitude: float
     address: str
@@ -165,7 +166,8 @@ class CallerLocation(_message.Message):
     method: str
     given_by: str
     occupant: str
-    def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., address: _Optional[str] = ..., radius: _Optional[float] = ..., outline: _Optional[_Iterable[float]] = ..., method: _Optional[str] = ..., given_by: _Optional[str] = ..., occupant: _Optional[str] = ...) -> None: ...
+    doubt: str
+    def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., address: _Optional[str] = ..., radius: _Optional[float] = ..., outline: _Optional[_Iterable[float]] = ..., method: _Optional[str] = ..., given_by: _Optional[str] = ..., occupant: _Optional[str] = ..., doubt: _Optional[str] = ...) -> None: ...
 
 class CallRecord(_message.Message):
     __slots__ = ("id", "box", "number", "location", "police", "headquarters", "lifted_ms", "steps", "steps_left_out", "voice", "caller", "caller_location")
@@ -300,7 +302,7 @@ class Line(_message.Message):
     def __init__(self, box: _Optional[str] = ..., index: _Optional[int] = ..., number: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., fault: _Optional[str] = ..., call: _Optional[_Union[Call, _Mapping]] = ..., ringing_tone: _Optional[bool] = ..., trouble: _Optional[_Union[Trouble, _Mapping]] = ..., flaps: _Optional[_Union[Flaps, _Mapping]] = ..., failed_test: _Optional[str] = ..., permanent: _Optional[bool] = ..., locked_by: _Optional[str] = ..., edge: _Optional[str] = ..., supervision: _Optional[_Union[Supervision, _Mapping]] = ..., fault_detail: _Optional[str] = ..., lifted_ms: _Optional[int] = ...) -> None: ...
 
 class Loop(_message.Message):
-    __slots__ = ("box", "lift", "off_hook", "police", "signalled", "closed_ms", "fault", "reading", "line_set", "lifted_ms", "waited_ms", "watch", "fault_detail", "unlisted")
+    __slots__ = ("box", "lift", "off_hook", "police", "signalled", "closed_ms", "fault", "reading", "line_set", "lifted_ms", "waited_ms", "watch", "fault_detail", "unlisted", "caller", "caller_location")
     BOX_FIELD_NUMBER: _ClassVar[int]
     LIFT_FIELD_NUMBER: _ClassVar[int]
     OFF_HOOK_FIELD_NUMBER: _ClassVar[int]
@@ -315,6 +317,8 @@ class Loop(_message.Message):
     WATCH_FIELD_NUMBER: _ClassVar[int]
     FAULT_DETAIL_FIELD_NUMBER: _ClassVar[int]
     UNLISTED_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    CALLER_LOCATION_FIELD_NUMBER: _ClassVar[int]
     box: str
     lift: str
     off_hook: bool
@@ -329,7 +333,9 @@ class Loop(_message.Message):
     watch: str
     fault_detail: str
     unlisted: str
-    def __init__(self, box: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., police: _Optional[bool] = ..., signalled: _Optional[bool] = ..., closed_ms: _Optional[int] = ..., fault: _Optional[str] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., line_set: _Optional[str] = ..., lifted_ms: _Optional[int] = ..., waited_ms: _Optional[int] = ..., watch: _Optional[str] = ..., fault_detail: _Optional[str] = ..., unlisted: _Optional[str] = ...) -> None: ...
+    caller: str
+    caller_location: CallerLocation
+    def __init__(self, box: _Optional[str] = ..., lift: _Optional[str] = ..., off_hook: _Optional[bool] = ..., police: _Optional[bool] = ..., signalled: _Optional[bool] = ..., closed_ms: _Optional[int] = ..., fault: _Optional[str] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ..., line_set: _Optional[str] = ..., lifted_ms: _Optional[int] = ..., waited_ms: _Optional[int] = ..., watch: _Optional[str] = ..., fault_detail: _Optional[str] = ..., unlisted: _Optional[str] = ..., caller: _Optional[str] = ..., caller_location: _Optional[_Union[CallerLocation, _Mapping]] = ...) -> None: ...
 
 class Lift(_message.Message):
     __slots__ = ("id", "loop", "police", "appearances")

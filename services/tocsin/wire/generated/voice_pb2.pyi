@@ -83,7 +83,7 @@ class Farewell(_message.Message):
     def __init__(self, datagram: _Optional[bytes] = ..., host: _Optional[str] = ..., port: _Optional[int] = ...) -> None: ...
 
 class StoredLeg(_message.Message):
-    __slots__ = ("town", "saved_ms", "outgoing", "up", "early_media", "for_board", "answer_by_ms", "own_host", "own_port", "offer_due", "trunk", "dialog", "session")
+    __slots__ = ("town", "saved_ms", "outgoing", "up", "early_media", "for_board", "answer_by_ms", "own_host", "own_port", "offer_due", "trunk", "dialog", "session", "via")
     TOWN_FIELD_NUMBER: _ClassVar[int]
     SAVED_MS_FIELD_NUMBER: _ClassVar[int]
     OUTGOING_FIELD_NUMBER: _ClassVar[int]
@@ -97,6 +97,7 @@ class StoredLeg(_message.Message):
     TRUNK_FIELD_NUMBER: _ClassVar[int]
     DIALOG_FIELD_NUMBER: _ClassVar[int]
     SESSION_FIELD_NUMBER: _ClassVar[int]
+    VIA_FIELD_NUMBER: _ClassVar[int]
     town: str
     saved_ms: int
     outgoing: bool
@@ -110,7 +111,8 @@ class StoredLeg(_message.Message):
     trunk: str
     dialog: StoredDialog
     session: StoredSession
-    def __init__(self, town: _Optional[str] = ..., saved_ms: _Optional[int] = ..., outgoing: _Optional[bool] = ..., up: _Optional[bool] = ..., early_media: _Optional[bool] = ..., for_board: _Optional[bool] = ..., answer_by_ms: _Optional[int] = ..., own_host: _Optional[str] = ..., own_port: _Optional[int] = ..., offer_due: _Optional[bool] = ..., trunk: _Optional[str] = ..., dialog: _Optional[_Union[StoredDialog, _Mapping]] = ..., session: _Optional[_Union[StoredSession, _Mapping]] = ...) -> None: ...
+    via: str
+    def __init__(self, town: _Optional[str] = ..., saved_ms: _Optional[int] = ..., outgoing: _Optional[bool] = ..., up: _Optional[bool] = ..., early_media: _Optional[bool] = ..., for_board: _Optional[bool] = ..., answer_by_ms: _Optional[int] = ..., own_host: _Optional[str] = ..., own_port: _Optional[int] = ..., offer_due: _Optional[bool] = ..., trunk: _Optional[str] = ..., dialog: _Optional[_Union[StoredDialog, _Mapping]] = ..., session: _Optional[_Union[StoredSession, _Mapping]] = ..., via: _Optional[str] = ...) -> None: ...
 
 class StoredDialog(_message.Message):
     __slots__ = ("call_id", "local", "remote", "target", "routes", "contact_user", "local_sequence", "remote_sequence", "host", "port", "via_port", "answered", "offering", "their_invite", "rseq", "our_invite")
@@ -422,7 +424,7 @@ class Jack(_message.Message):
     def __init__(self, id: _Optional[str] = ..., life: _Optional[int] = ..., number: _Optional[str] = ..., caller: _Optional[str] = ..., answered: _Optional[bool] = ..., refusal: _Optional[str] = ..., bridge: _Optional[str] = ..., talks: _Optional[bool] = ..., tone: _Optional[str] = ..., digits: _Optional[str] = ..., heard: _Optional[int] = ..., auto_answer: _Optional[bool] = ..., cadence: _Optional[str] = ..., watch: _Optional[bool] = ...) -> None: ...
 
 class JackState(_message.Message):
-    __slots__ = ("id", "state", "cause", "caller", "dialled", "digits", "keyed", "held", "holds", "vouched")
+    __slots__ = ("id", "state", "cause", "caller", "dialled", "digits", "keyed", "held", "holds", "vouched", "caller_location")
     ID_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     CAUSE_FIELD_NUMBER: _ClassVar[int]
@@ -433,6 +435,7 @@ class JackState(_message.Message):
     HELD_FIELD_NUMBER: _ClassVar[int]
     HOLDS_FIELD_NUMBER: _ClassVar[int]
     VOUCHED_FIELD_NUMBER: _ClassVar[int]
+    CALLER_LOCATION_FIELD_NUMBER: _ClassVar[int]
     id: str
     state: str
     cause: str
@@ -443,7 +446,8 @@ class JackState(_message.Message):
     held: str
     holds: int
     vouched: bool
-    def __init__(self, id: _Optional[str] = ..., state: _Optional[str] = ..., cause: _Optional[str] = ..., caller: _Optional[str] = ..., dialled: _Optional[str] = ..., digits: _Optional[str] = ..., keyed: _Optional[int] = ..., held: _Optional[str] = ..., holds: _Optional[int] = ..., vouched: _Optional[bool] = ...) -> None: ...
+    caller_location: _reporting_pb2.CallerLocation
+    def __init__(self, id: _Optional[str] = ..., state: _Optional[str] = ..., cause: _Optional[str] = ..., caller: _Optional[str] = ..., dialled: _Optional[str] = ..., digits: _Optional[str] = ..., keyed: _Optional[int] = ..., held: _Optional[str] = ..., holds: _Optional[int] = ..., vouched: _Optional[bool] = ..., caller_location: _Optional[_Union[_reporting_pb2.CallerLocation, _Mapping]] = ...) -> None: ...
 
 class PhoneCall(_message.Message):
     __slots__ = ("id", "line", "inbound", "number", "unit", "group", "digital", "state", "overdialled", "jack", "tried", "channel", "since_ms", "talker")

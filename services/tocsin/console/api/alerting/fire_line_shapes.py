@@ -3,6 +3,7 @@
 from typing import Annotated, Literal, TypedDict
 
 from tocsin.console.api.alerting.shapes import Reach
+from tocsin.console.api.calls.caller_location import CallerLocationJson, caller_location_json
 from tocsin.console.api.times import moment, timestamp
 from tocsin.console.core.console import Console
 from tocsin.console.http.schemas import OneOf, Time
@@ -23,6 +24,7 @@ class LineCallerJson(TypedDict):
     number: str | None
     box: str | None
     location: str | None
+    caller_location: Annotated[CallerLocationJson | None, "What a PBX or the carrier sent."]
     since: Time
     answered_by: str | None
     hung_up: bool
@@ -64,6 +66,7 @@ def fire_line_json(core: Console, with_numbers: bool = False) -> FireLineJson:
             "number": caller.number if with_numbers and caller.number else None,
             "box": caller.box or None,
             "location": listing.box.location if listing else None,
+            "caller_location": caller_location_json(caller.caller_location, with_numbers),
             "since": timestamp(caller.since_ms),
             "answered_by": caller.answered_by or None,
             "hung_up": caller.gone and not caller.box,

@@ -3,6 +3,7 @@
 from typing import Annotated, TypedDict
 
 from tocsin.console.http.schemas import OneOf
+from tocsin.wire.caller_locations import FAR, SWAPPED, is_sound
 from tocsin.wire.reporting_pb2 import CallerLocation
 
 
@@ -18,12 +19,19 @@ class CallerLocationJson(TypedDict):
     occupant: Annotated[str | None, "The name at the address. It is null for a viewer."]
     method: Annotated[str | None, "How it was found, such as `GPS` or `Cell`."]
     given_by: Annotated[str, OneOf(("pbx", "trunk"))]
+    doubt: Annotated[
+        Annotated[str, OneOf((FAR, SWAPPED))] | None,
+        "It is `far` from the town, or its latitude and longitude came `swapped` and have been "
+        "turned round.",
+    ]
 
 
-def caller_location_json(said: CallerLocation) -> CallerLocationJson | None:
-    is_placed = said.HasField("latitude")
-    if not (is_placed or said.address):
+def caller_location_json(
+    said: CallerLocation, sees_callers: bool = True
+) -> CallerLocationJson | None:
+    if not is_sound(said):
         return None
+    is_placed = said.HasField("latitude")
     return {
         "kind": "area" if said.radius else "point" if is_placed else "address",
         "latitude": said.latitude if is_placed else None,
@@ -31,7 +39,8 @@ def caller_location_json(said: CallerLocation) -> CallerLocationJson | None:
         "radius": said.radius or None,
         "outline": [list(said.outline[n : n + 2]) for n in range(0, len(said.outline), 2)],
         "address": said.address or None,
-        "occupant": said.occupant or None,
+        "occupant": (sees_callers and said.occupant) or None,
         "method": said.method or None,
         "given_by": said.given_by,
+        "doubt": said.doubt or None,
     }

@@ -14,13 +14,19 @@ from aiohttp import WSCloseCode, WSMsgType, web
 from tocsin.console.api import times
 from tocsin.console.api.alerting.stations import AlertingBoardJson, board_json
 from tocsin.console.api.calls.boards import PositionJson, positions_json
-from tocsin.console.api.calls.shapes import CallJson, calls_json, can_record, listed_call
+from tocsin.console.api.calls.shapes import (
+    CallJson,
+    call_for_viewer,
+    calls_json,
+    can_record,
+    listed_call,
+)
 from tocsin.console.api.calls.tickets import TicketJson, tickets_json
 from tocsin.console.api.incidents.crews import CrewJson, crews_json
 from tocsin.console.api.incidents.listing import open_incidents_json
 from tocsin.console.api.incidents.shapes import IncidentSummaryJson, incident_summary_json
 from tocsin.console.api.radio.sites import SiteJson, sites_json
-from tocsin.console.api.system.alarms import AlarmJson, alarms_json
+from tocsin.console.api.system.alarms import AlarmJson, alarm_for_viewer, alarms_json
 from tocsin.console.api.system.machines import MachineJson, machines_json
 from tocsin.console.core.console import Changes
 from tocsin.console.http.access.outcomes import REFUSED, Outcome
@@ -33,6 +39,7 @@ from tocsin.runtime.shell import MAX_BODY_BYTES
 from tocsin.runtime.support.rate_limits import Buckets
 from tocsin.wire import names
 from tocsin.wire.access_pb2 import Seat
+from tocsin.wire.callers import without_callers
 
 PROTOCOL = "tocsin"
 MAX_LISTENERS = 500
@@ -85,6 +92,14 @@ class _Listener:
     page: str
     queue: asyncio.Queue[str] = field(default_factory=asyncio.Queue)
     backlog: int = 0
+
+
+def _for_viewer(event: dict[str, Any]) -> dict[str, Any]:
+    tickets = [each | {"location": without_callers(each["location"])} for each in event["tickets"]]
+    shown = event | {"calls": list(map(call_for_viewer, event["calls"])), "tickets": tickets}
+    if "alarms" in event:
+        shown["alarms"] = list(map(alarm_for_viewer, event["alarms"]))
+    return shown
 
 
 class EventRoutes(Routes):
@@ -199,7 +214,8 @@ class EventRoutes(Routes):
             "sites": self._sites,
             "tickets": tickets_json(core, list(core.tickets)[-SNAPSHOT_TICKETS:]),
         }
-        return json.dumps({**snapshot, **self._standing})
+        whole = {**snapshot, **self._standing}
+        return json.dumps(whole if listener.who.may(DISPATCHER) else _for_viewer(whole))
 
     def _keep_turning(self) -> None:
         """A quiet town must not look to a page like a dead console."""
@@ -229,8 +245,11 @@ class EventRoutes(Routes):
         event["ended"] = [call for call, each in shown.items() if not each]
         event["tickets"] = tickets_json(core, changes.tickets)
         core.changes, self._sent_at = Changes(), now
-        text = json.dumps(event)
+        texts: dict[bool, str] = {}  # Each is written once, and only if somebody gets it.
         for listener in list(self._listeners):
+            if (sees_callers := listener.who.may(DISPATCHER)) not in texts:
+                texts[sees_callers] = json.dumps(event if sees_callers else _for_viewer(event))
+            text = texts[sees_callers]
             if listener.backlog > MAX_BACKLOG_CHARS:
                 self._dropped.inc()
                 self._drop(listener)

@@ -5,8 +5,15 @@ from typing import Annotated
 
 from aiohttp import web
 
-from tocsin.console.api.calls.shapes import CallJson, call_json, calls_json, listed_call
+from tocsin.console.api.calls.shapes import (
+    CallJson,
+    call_for_viewer,
+    call_json,
+    calls_json,
+    listed_call,
+)
 from tocsin.console.api.paths import no_such_box
+from tocsin.console.api.privacy import SeesCallers
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import (
@@ -109,11 +116,16 @@ class ManualPatchBody(Body):
 
 class CallRoutes(Routes):
     @route("GET /calls", VIEWER, "List the live calls, oldest first.")
-    async def calls(self) -> list[CallJson]:
-        return calls_json(self.core)
+    async def calls(self, sees_callers: SeesCallers) -> list[CallJson]:
+        calls = calls_json(self.core)
+        return calls if sees_callers else list(map(call_for_viewer, calls))
 
     @route("GET /calls/{id}", VIEWER, "Get a live call.")
-    async def get(self, call: CallId) -> CallJson:
+    async def get(self, call: CallId, sees_callers: SeesCallers) -> CallJson:
+        shown = await self._find(call)
+        return shown if sees_callers else call_for_viewer(shown)
+
+    async def _find(self, call: str) -> CallJson:
         if shown := listed_call(self.core, call):
             return shown
         # Only the line group can say that there is no such call.

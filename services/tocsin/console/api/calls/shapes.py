@@ -9,6 +9,7 @@ from tocsin.console.http.schemas import OneOf, Time
 from tocsin.plan.model.box_numbers import own_digits
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
+from tocsin.wire.callers import without_callers
 from tocsin.wire.lines import (
     ANSWERED,
     EVERYONE_REMINDED,
@@ -35,8 +36,8 @@ class ExtensionJson(TypedDict):
 
 class VoiceJson(TypedDict):
     state: Annotated[str, OneOf(_CALLER_STATES)] | None
-    caller: str | None
-    digits: str
+    caller: Annotated[str | None, "The number of a caller who is no box. It is null for a viewer."]
+    digits: Annotated[str, "The last that the caller keyed. It is empty for a viewer."]
     cause: str | None
     forwarded: bool
     recording: bool
@@ -105,7 +106,8 @@ def call_json(core: Console, line: pb.Line) -> CallJson:
     call = line.call
     line_set = line_set_of(call.id)
     listing, said = core.plant.boxes.find(line.box), call.caller_location
-    place = said if said.HasField("latitude") else listing.box if listing else None
+    box = listing.box if listing and not is_incoming_line(core, line.box) else None
+    place = said if said.HasField("latitude") else box
     shown = call.state in (ANSWERED, HELD)
     return {
         "id": call.id,
@@ -149,6 +151,22 @@ def _hold(call: pb.Call) -> HoldJson | None:
     return {"since": time(call.held_at_us / 1e6), "reminder": reminder}
 
 
+def call_for_viewer(call: CallJson) -> CallJson:
+    """A caller may key their own number, and be the occupant of their address."""
+    shown = call.copy()
+    shown["location"] = without_callers(call["location"])
+    if voice := call["voice"]:
+        shown["voice"] = voice | {"caller": None, "digits": ""}
+    if said := call["caller_location"]:
+        shown["caller_location"] = said | {"occupant": None}
+    return shown
+
+
+def is_incoming_line(core: Console, box: str) -> bool:
+    """Such a box stands for a line of the trunk, so its place says nothing of the caller's."""
+    return core.io.plan.sip is not None and box in core.io.plan.sip.incoming
+
+
 def can_record(core: Console) -> bool:
     beat = core.alarms.heartbeats.get(names.RECORDER)
     if beat is None or core.io.is_down(names.RECORDER):
@@ -169,6 +187,8 @@ def unconfirmed_json(core: Console, lift: pb.Lift) -> CallJson:
         seized_at_us=loop.lifted_ms * 1000,
         lifts=1,
         location=loop.unlisted,
+        caller=loop.caller,
+        caller_location=loop.caller_location,
     )
     number = (listing and own_digits(loop.box)) or "----"
     line = pb.Line(box=loop.box, number=number, off_hook=loop.off_hook, call=waiting)
@@ -201,7 +221,7 @@ def _voice(core: Console, line: pb.Line) -> VoiceJson | None:
     caller_state = "cut_off" if lost and line.off_hook else cord.caller_state
     return {
         "state": caller_state if cord.caller_state else None,
-        "caller": cord.caller or None,
+        "caller": cord.caller or line.call.caller or None,
         "cause": cord.cause or None,
         "digits": cord.digits,
         "forwarded": cord.forwarded,

@@ -5,6 +5,7 @@ from time import monotonic
 from typing import Annotated, NotRequired, TypedDict
 
 from tocsin.console.api.history import last_seq, read_entries
+from tocsin.console.api.privacy import SeesCallers
 from tocsin.console.api.times import timestamp
 from tocsin.console.api.voice.recordings import recording_path
 from tocsin.console.core.console import Console
@@ -16,6 +17,7 @@ from tocsin.console.http.routing import VIEWER, Routes, route
 from tocsin.console.http.schemas import OneOf, Time
 from tocsin.console.http.tables import Written
 from tocsin.console.http.validation import field
+from tocsin.wire.callers import without_callers
 from tocsin.wire.manager_pb2 import ActivityBlock, TicketGap
 from tocsin.wire.names import BLOCK, TICKET_BOOK, TICKET_TIMES_BOOK
 from tocsin.wire.reporting_pb2 import Ticket
@@ -81,7 +83,9 @@ class TicketRoutes(Routes):
         "answer comes from the console's last 1,000, with the header `Tocsin-Stale: true`, or is "
         "503 if `after` is older than those.",
     )
-    async def tickets(self, query: TicketListParams) -> Written[list[TicketJson]]:
+    async def tickets(
+        self, query: TicketListParams, sees: SeesCallers
+    ) -> Written[list[TicketJson]]:
         after, limit = tickets_through(self._gaps, query.after), query.limit
         try:
             entries = await read_entries(self.gateway, TICKET_BOOK, after, limit)
@@ -91,12 +95,12 @@ class TicketRoutes(Routes):
             oldest = recent[0][0] if recent else self.core.history_state.last_ticket + 1
             if not self.core.history.epoch or after + 1 < oldest:
                 raise
-            later = (each for each in recent if each[0] > after)
+            later = ((n, _shown(each, sees)) for n, each in recent if n > after)
             known = [each | {"stale": True} for each in tickets_json(self.core, later)]
             return await tables.as_json(known[:limit], {"Tocsin-Stale": "true"})
         gaps = self._gaps
         return await tables.as_json(
-            ticket_json(ticket_number(gaps, entry), Ticket.FromString(body))
+            ticket_json(ticket_number(gaps, entry), _shown(Ticket.FromString(body), sees))
             for entry, body in entries
         )
 
@@ -111,9 +115,11 @@ class TicketRoutes(Routes):
         "at `limit` or after 5 s; to go on, pass the header `Tocsin-Before` back as `before`.",
         errors={"429 busy": f"This console is already running {MAX_SEARCHES} searches."},
     )
-    async def search(self, query: TicketSearchParams) -> Written[list[TicketJson]]:
+    async def search(
+        self, query: TicketSearchParams, sees: SeesCallers
+    ) -> Written[list[TicketJson]]:
         with self._searches:
-            found, before = await self._find(query)
+            found, before = await self._find(query, sees)
         gaps = self._gaps
         rows = (ticket_json(ticket_number(gaps, entry), ticket) for entry, ticket in found)
         response = await query.write("tickets", list(ticket_json(0, Ticket())), rows)
@@ -121,7 +127,9 @@ class TicketRoutes(Routes):
             response.headers["Tocsin-Before"] = str(ticket_number(gaps, before))
         return response
 
-    async def _find(self, query: TicketSearchParams) -> tuple[list[tuple[int, Ticket]], int]:
+    async def _find(
+        self, query: TicketSearchParams, sees: bool
+    ) -> tuple[list[tuple[int, Ticket]], int]:
         """Gives the tickets that were found, and the oldest entry that was looked at."""
         found: list[tuple[int, Ticket]] = []
         give_up = monotonic() + SEARCH_SECONDS
@@ -134,7 +142,7 @@ class TicketRoutes(Routes):
             count = 0 if block in outside else before - 1 - after
             page = await read_entries(self.gateway, TICKET_BOOK, after, count, before - 1)
             for seq, body in reversed(page):
-                if query.wants(ticket := Ticket.FromString(body)):
+                if query.wants(ticket := _shown(Ticket.FromString(body), sees)):
                     found.append((seq, ticket))
                     if len(found) == query.limit:
                         return found, seq
@@ -146,6 +154,16 @@ class TicketRoutes(Routes):
         summaries = await read_entries(self.gateway, TICKET_TIMES_BOOK, 0, count)
         spans = ((seq - 1, ActivityBlock.FromString(body)) for seq, body in summaries)
         return {n for n, s in spans if s.latest_ms < times.start or s.earliest_ms >= times.stop}
+
+
+def _shown(ticket: Ticket, sees_callers: bool) -> Ticket:
+    """A search looks at this too, or a viewer could find a number one digit at a time."""
+    if sees_callers or (location := without_callers(ticket.location)) == ticket.location:
+        return ticket
+    shown = Ticket()
+    shown.CopyFrom(ticket)
+    shown.location = location
+    return shown
 
 
 def tickets_json(core: Console, tickets: Iterable[tuple[int, Ticket]]) -> list[TicketJson]:

@@ -2,7 +2,8 @@
 
 from typing import Annotated, TypedDict
 
-from tocsin.console.api.calls.shapes import ServiceName
+from tocsin.console.api.calls.caller_location import CallerLocationJson, caller_location_json
+from tocsin.console.api.calls.shapes import ServiceName, is_incoming_line
 from tocsin.console.api.incidents.client import (
     NO_INCIDENTS,
     SeesCallers,
@@ -18,6 +19,9 @@ from tocsin.console.http.schemas import Time
 from tocsin.console.requests import Request
 from tocsin.wire import call_records as steps
 from tocsin.wire import names
+from tocsin.wire.caller_locations import in_words, is_sound
+from tocsin.wire.callers import without_callers
+from tocsin.wire.incidents import MAX_LINE_CHARS
 from tocsin.wire.incidents_pb2 import CallQuery, CallReport, Scene
 from tocsin.wire.lines import line_set_of
 from tocsin.wire.reporting_pb2 import CallRecord, CallStep
@@ -52,6 +56,7 @@ class CallRecordJson(TypedDict):
 
 
 class WholeCallJson(CallRecordJson):
+    caller_location: Annotated[CallerLocationJson | None, "The last that came with the call."]
     steps: list[CallStepJson]
     steps_left_out: Annotated[int, "How many more it took than the 100 that are kept."]
     incidents: Annotated[list[str], "The ids of the incidents that have it."]
@@ -69,6 +74,7 @@ class CallRecordRoutes(Routes):
         report = await _ask_for_call(self.gateway, id)
         return {
             **call_record_json(self.core, report.call, sees_callers),
+            "caller_location": caller_location_json(report.call.caller_location, sees_callers),
             "steps": [_step_json(step) for step in report.call.steps],
             "steps_left_out": report.call.steps_left_out,
             "incidents": list(report.incidents),
@@ -79,7 +85,9 @@ async def find_call(gateway: Gateway, call: str) -> CallRecord:
     if line := gateway.core.calls.get(call):
         return steps.call_record(line)
     if lift := gateway.core.unconfirmed(call):
-        return CallRecord(id=call, box=lift.loop.box, location=lift.loop.unlisted)
+        loop, location = lift.loop, without_callers(lift.loop.unlisted)
+        said = loop.caller_location
+        return CallRecord(id=call, box=loop.box, location=location, caller_location=said)
     return (await _ask_for_call(gateway, call)).call
 
 
@@ -87,15 +95,16 @@ def scene_of_call(core: Console, call: CallRecord) -> Scene:
     """What the caller's carrier says comes before where the box is listed."""
     listing, said = core.plant.boxes.find(call.box), call.caller_location
     location = call.location or (listing and listing.box.location) or f"Box {call.box}"
-    if said.HasField("latitude") or said.address:
-        scene = Scene(location=location if listing else said.address or location)
-        scene.address = said.address
+    box = listing.box if listing and not is_incoming_line(core, call.box) else None
+    if is_sound(said):
+        # The two may disagree, and a crew is told both.
+        words = f"{in_words(said)} (box at {location})" if box else in_words(said)
+        scene = Scene(location=words[:MAX_LINE_CHARS], address=said.address)
         if said.HasField("latitude"):
             scene.latitude, scene.longitude = said.latitude, said.longitude
         return scene
-    if not listing:
+    if not box:
         return Scene(location=location)
-    box = listing.box
     return Scene(location=location, box=box.id, latitude=box.latitude, longitude=box.longitude)
 
 

@@ -7,12 +7,12 @@ from typing import Annotated
 
 from aiohttp import web
 
+from tocsin.console.api import privacy
 from tocsin.console.api.fields import new_id
 from tocsin.console.api.incidents.shapes import IncidentJson, incident_json
-from tocsin.console.http.access.principals import PRINCIPAL
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway, read_user
-from tocsin.console.http.routing import DISPATCHER, Find
+from tocsin.console.http.routing import Find
 from tocsin.console.http.validation import Body
 from tocsin.runtime.refusals import NOT_STORED
 from tocsin.wire import incidents_pb2 as pb
@@ -43,12 +43,8 @@ def _read_id(gateway: Gateway, request: web.Request) -> str:
     return request.match_info["id"]
 
 
-def sees_callers(_: Gateway, request: web.Request) -> bool:
-    return request[PRINCIPAL].may(DISPATCHER)
-
-
 IncidentId = Annotated[str, Find(_read_id, NO_INCIDENTS | NO_INCIDENT)]
-SeesCallers = Annotated[bool, Find(sees_callers)]
+SeesCallers = privacy.SeesCallers
 
 
 async def fetch(gateway: Gateway, incident: str, after: int = 0) -> pb.IncidentReport:

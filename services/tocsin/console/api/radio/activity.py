@@ -9,6 +9,7 @@ from aiohttp import web
 
 from tocsin.console.api.plant.reports import REPORTS
 from tocsin.console.api.plant.scope import OrderedDateParams
+from tocsin.console.api.privacy import SeesCallers
 from tocsin.console.api.times import Period, timestamp
 from tocsin.console.http import tables
 from tocsin.console.http.errors import ApiError, AtOnce, bad_request
@@ -62,7 +63,7 @@ class ActivityJson(TypedDict):
     confirmed: bool
     origin: int | None
     line: int | None
-    dialled: str | None
+    dialled: Annotated[str | None, "For a call from a telephone, it is null for a viewer."]
 
 
 class RadioReportJson(Period, total=False):
@@ -145,7 +146,9 @@ class ActivityRoutes(Routes):
         "another site.",
         errors=_ERRORS,
     )
-    async def activity(self, query: ActivityParams) -> tables.Written[list[ActivityJson]]:
+    async def activity(
+        self, query: ActivityParams, sees_callers: SeesCallers
+    ) -> tables.Written[list[ActivityJson]]:
         asked = pb.ActivityQuery(after=query.after, limit=query.limit, filter=query.filter())
         result = _RESULTS.get(query.result)
         asked.filter.MergeFrom(pb.ActivityFilter(unit=query.unit, group=query.group, result=result))
@@ -155,7 +158,10 @@ class ActivityRoutes(Routes):
                 found += zip(page.seqs, page.entries, strict=True)
                 if len(found) >= query.limit:
                     break
-        rows = (_activity_json(seq, Activity.FromString(b)) for seq, b in found[: query.limit])
+        rows = (
+            _activity_json(seq, Activity.FromString(b), sees_callers)
+            for seq, b in found[: query.limit]
+        )
         return await query.write("activity", ActivityJson.__annotations__, rows)
 
     @route(
@@ -223,7 +229,8 @@ class ActivityRoutes(Routes):
         return cast(RadioReportJson, head | {name: known[name] for name in _COLUMNS[query.report]})
 
 
-def _activity_json(seq: int, call: Activity) -> ActivityJson:
+def _activity_json(seq: int, call: Activity, sees_callers: bool = True) -> ActivityJson:
+    """A call that no radio made came from a telephone, and `dialled` begins with its number."""
     return {
         "seq": seq,
         "call": call.call,
@@ -246,7 +253,7 @@ def _activity_json(seq: int, call: Activity) -> ActivityJson:
         "confirmed": call.confirmed,
         "origin": call.origin or None,
         "line": call.line or None,
-        "dialled": call.dialled or None,
+        "dialled": (call.dialled or None) if sees_callers or call.caller else None,
     }
 
 

@@ -1,9 +1,10 @@
 """The standing alarms, and their history."""
 
 from functools import partial
-from typing import Annotated, TypedDict
+from typing import Annotated, TypedDict, TypeVar
 
 from tocsin.console.api.history import read_history
+from tocsin.console.api.privacy import SeesCallers
 from tocsin.console.api.times import timestamp
 from tocsin.console.core.console import Console
 from tocsin.console.http.errors import ApiError
@@ -13,6 +14,7 @@ from tocsin.console.http.schemas import OneOf, Time
 from tocsin.runtime.alarms import alarm_id, occurrence
 from tocsin.wire import names
 from tocsin.wire.alarm_classes import CLEARED_BY_HAND, alarm_class
+from tocsin.wire.callers import without_callers
 from tocsin.wire.manager_pb2 import AlarmEvent
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, Alarm
 
@@ -41,19 +43,24 @@ class AlarmEventJson(RaisedJson):
     at: Time
 
 
+_Raised = TypeVar("_Raised", AlarmJson, AlarmEventJson)
+
+
 class AlarmHistoryParams(HistoryParams):
     lenient = True
 
 
 class AlarmRoutes(Routes):
     @route("GET /alarms", VIEWER, "List the standing alarms. This needs no `system-manager`.")
-    async def alarms(self) -> list[AlarmJson]:
-        return alarms_json(self.core)
+    async def alarms(self, sees_callers: SeesCallers) -> list[AlarmJson]:
+        alarms = alarms_json(self.core)
+        return alarms if sees_callers else list(map(alarm_for_viewer, alarms))
 
     @route("GET /alarms/history", VIEWER, "List each raising, acknowledgement and clearing.")
-    async def history(self, query: AlarmHistoryParams) -> list[AlarmEventJson]:
+    async def history(self, query: AlarmHistoryParams, sees: SeesCallers) -> list[AlarmEventJson]:
         entries = await read_history(self.gateway, names.ALARM_BOOK, query)
-        return [_event_json(seq, AlarmEvent.FromString(body)) for seq, body in entries]
+        events = [_event_json(seq, AlarmEvent.FromString(body)) for seq, body in entries]
+        return events if sees else list(map(alarm_for_viewer, events))
 
     @route(
         "POST /alarms/{id}/acknowledge",
@@ -99,6 +106,10 @@ def raised_json(alarm: Alarm) -> RaisedJson:
         "text": alarm.text,
         "since": timestamp(alarm.since_ms),
     }
+
+
+def alarm_for_viewer(alarm: _Raised) -> _Raised:
+    return alarm | {"text": without_callers(alarm["text"])}
 
 
 def alarms_json(core: Console) -> list[AlarmJson]:

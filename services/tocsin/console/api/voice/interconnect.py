@@ -4,6 +4,7 @@ from typing import Annotated, Literal, NamedTuple, TypedDict
 
 from aiohttp import web
 
+from tocsin.console.api.privacy import SeesCallers
 from tocsin.console.api.radio.paths import NO_SITE, find_site
 from tocsin.console.api.radio.sites import call_outcome
 from tocsin.console.api.times import timestamp
@@ -27,7 +28,7 @@ _Digits = Annotated[str, only_if(NUMBER.fullmatch)]
 class PhoneCallJson(TypedDict):
     line: int
     direction: Literal["in", "out"]
-    number: str
+    number: Annotated[str, "The far end's. A viewer gets no caller's, and it is then empty."]
     unit: int | None
     group: int | None
     talker: int | None
@@ -88,8 +89,8 @@ _Interconnect = Annotated[_Fitted, Find(_find, _ERRORS)]
 
 class InterconnectRoutes(Routes):
     @route("GET /sites/{id}/interconnect", VIEWER, "List a site's telephone lines and their calls.")
-    async def lines(self, fitted: _Interconnect) -> InterconnectJson:
-        calls = {call.line: _call_json(call) for call in fitted.calls.items.values()}
+    async def lines(self, fitted: _Interconnect, sees_callers: SeesCallers) -> InterconnectJson:
+        calls = {call.line: _call_json(call, sees_callers) for call in fitted.calls.items.values()}
         status = DOWN if fitted.panel.stale else fitted.panel.items.get(air.PANEL_ITEM, DOWN)
         return {
             "lines": [
@@ -147,11 +148,11 @@ class InterconnectRoutes(Routes):
         }
 
 
-def _call_json(call: PhoneCall) -> PhoneCallJson:
+def _call_json(call: PhoneCall, sees_callers: bool = True) -> PhoneCallJson:
     return {
         "line": call.line,
         "direction": "in" if call.inbound else "out",
-        "number": call.number,
+        "number": call.number if sees_callers or not call.inbound else "",
         "unit": call.unit or None,
         "group": call.group or None,
         "talker": call.talker or None,

@@ -8,6 +8,7 @@ import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, empty, lamp, loaded, notify, smallButton, table, tag } from "../lib/widgets.js";
 import { age, dateTime, phrase, title, titled } from "../lib/words.js";
+import { callerLocation } from "../voice/caller-location.js";
 import { levels } from "../voice/headset-card.js";
 import { alertingJack, switchOn } from "../voice/headset.js";
 
@@ -79,8 +80,9 @@ function lineCard(line) {
     line.callers.length ? h("ol.calls", line.callers.map((caller) =>
       h("li.call.ours", { class: !caller.answered_by && "ringing" },
         lamp(caller.answered_by ? "steady" : "flashing"),
-        h(".grow", h("p.where", who(caller)), h("p.quiet", phrase(age(caller.since),
-          caller.answered_by && `Answered by ${caller.answered_by}`, caller.hung_up && "Hung up"))))))
+        h(".grow", h("p.where", who(caller)), callerLocation(caller.caller_location),
+          h("p.quiet", phrase(age(caller.since),
+            caller.answered_by && `Answered by ${caller.answered_by}`, caller.hung_up && "Hung up"))))))
       : !(line.stale || line.telephones_down) && empty("Nobody is calling."),
     may("dispatcher") && h(".keys",
       lifted ? button("Hang up", () => become("on_hook"))

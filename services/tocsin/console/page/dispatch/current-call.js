@@ -11,6 +11,7 @@ import { h } from "../lib/view.js";
 import { button, lamp, tag } from "../lib/widgets.js";
 import { age, phrase, title } from "../lib/words.js";
 import { voiceButtons, voiceTags } from "../voice/call-controls.js";
+import { callerLocation } from "../voice/caller-location.js";
 import { handoverTags, passButton } from "./handover.js";
 import { listenFor, shortcutFor } from "./shortcuts.js";
 
@@ -99,6 +100,7 @@ function about(call) {
   }
   return [
     h("p.place", call.location || `Box ${call.box}`),
+    callerLocation(call.caller_location),
     h("p.quiet", lamp("steady"), " ", phrase(`${title(call.service)} call`, `Box ${call.box}`,
       call.trunk ? `Trunk ${call.trunk}` : call.patched && "Patched without a trunk", age(call.since))),
     callTags(call),

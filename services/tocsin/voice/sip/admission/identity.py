@@ -3,13 +3,9 @@
 from tocsin.voice.interface import ExchangeCore
 from tocsin.voice.sip.signalling.stack import IncomingRequest
 from tocsin.voice.sip.syntax.uris import user_of
+from tocsin.wire.callers import is_withheld
 
 _ASSERTING = ("p-asserted-identity", "remote-party-id", "p-preferred-identity")
-_WITHHELD = frozenset({"", "anonymous", "restricted", "unavailable", "unknown", "private"})
-
-
-def is_withheld(user: str) -> bool:
-    return user.lower() in _WITHHELD
 
 
 def vouched_caller(exchange: ExchangeCore, request: IncomingRequest, via: str) -> str:

@@ -22,6 +22,7 @@ from tocsin.voice.sip.signalling.stack import IncomingRequest
 from tocsin.voice.sip.syntax.extensions import ALLOW, SUPPORTED, unsupported
 from tocsin.voice.sip.syntax.message import Address, Message
 from tocsin.voice.sip.syntax.uris import alias_in, host_of, user_of
+from tocsin.wire.callers import REFUSED_CALLER, is_withheld
 from tocsin.wire.voice_pb2 import Callee, Phone
 
 REFUSALS = ("throttled", "malformed", "unproved", "unknown_box")
@@ -236,16 +237,19 @@ class SipAdmission:
         exchange, call, host = self._exchange, self._shell.call, request.source[0]
         box = self._box_called(user)
         is_box = via == "phone" or (via == "pbx" and exchange.is_listed(box, or_retired=True))
-        source, whose = (box, "") if is_box else (host, f" (the caller is {user or 'unknown'})")
+        source, whose = (box, "") if is_box else (host, REFUSED_CALLER.naming(user or "unknown"))
         call(self._refusals.answered, source, f"{host} {request.user}")
-        caller = request.message.call_id if identity.is_withheld(user) else user
+        caller = request.message.call_id if is_withheld(user) else user
         key = f"{host} {caller} {dialled}"
+        location = self.calls.open.locations.read(request.message, via)
         outcome: list[Leg | str] = []
         if (held := self._retrying.pop(key, None)) and not held.over:
             call(self._io.cancel, ("retry", held.id))
             outcome.append(held)
+            if location:
+                call(exchange.legs.located, held.id, location)
         else:
-            call(lambda: outcome.append(exchange.invited(user, dialled, back, via)))
+            call(lambda: outcome.append(exchange.invited(user, dialled, back, via, location)))
         leg = outcome[0] if outcome else "500 Server Internal Error"
         if isinstance(leg, str):
             self.refused.inc("unknown_box")
@@ -266,7 +270,7 @@ class SipAdmission:
                 self._note(source, objection + whose)
         else:
             call(self._refusals.clear, source, host)
-            self.calls.accept(request, leg.id, for_board)
+            self.calls.accept(request, leg.id, for_board, via)
 
     def _refuse_unanswerable(self, request: IncomingRequest) -> str:
         """Refuse a call that cannot be answered, and return the reason."""

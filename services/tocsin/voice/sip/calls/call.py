@@ -8,12 +8,13 @@ from functools import partial
 from tocsin.runtime.shell import Shell
 from tocsin.voice.audio.rtp import RtpPorts, RtpStream
 from tocsin.voice.interface import LegEvents
+from tocsin.voice.sip.calls.geolocation import LocationReader
 from tocsin.voice.sip.negotiation import sdp
 from tocsin.voice.sip.negotiation.session import MediaSession
 from tocsin.voice.sip.signalling.dialog import Dialog
 from tocsin.voice.sip.signalling.send_queue import SendQueue
 from tocsin.voice.sip.signalling.stack import IncomingRequest, Stack
-from tocsin.voice.sip.syntax.message import Party, number
+from tocsin.voice.sip.syntax.message import Message, Party, number
 from tocsin.wire.audio import NO_PORT_CAUSE
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 from tocsin.wire.voice_pb2 import Farewell, StoredLeg
@@ -36,6 +37,7 @@ class OpenCalls:
     ports: RtpPorts
     stack: Stack
     queue: SendQueue
+    locations: LocationReader
     by_leg: dict[str, "SipCall"] = field(default_factory=dict)
     streams: dict[str, RtpStream] = field(default_factory=dict)  # The mixer serves these legs.
     ports_in_use: int = 0
@@ -131,6 +133,10 @@ class SipCall:
     def informed(self, content_type: str, body: str) -> bool:
         self.open_port()  # The stream takes the keys, even before the call is answered.
         return self.media.take_info(content_type, body)
+
+    def updated(self, request: Message) -> None:
+        if location := self._calls.locations.read(request, self.stored.via):
+            self._shell.call(self._legs.located, self.leg, location)
 
     def changed(self) -> None:
         if self.dialog.over:

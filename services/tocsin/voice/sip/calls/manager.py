@@ -14,6 +14,7 @@ from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.voice.audio.rtp import RtpPorts
 from tocsin.voice.interface import ExchangeCore, Order
 from tocsin.voice.sip.calls.call import OpenCalls, SipCall
+from tocsin.voice.sip.calls.geolocation import LocationReader
 from tocsin.voice.sip.calls.hosts import HostResolver
 from tocsin.voice.sip.calls.resumed import ResumedCall
 from tocsin.voice.sip.calls.targets import DialTargets
@@ -45,7 +46,8 @@ class SipCalls:
     ) -> None:
         self._shell, self._legs, self._plan = shell, exchange.legs, exchange.plan
         self.stack, self.trunk = stack, exchange.plan.trunk
-        self.open = OpenCalls(shell, exchange.legs, ports, stack, queue)
+        locations = LocationReader(shell, exchange.middle_of_town)
+        self.open = OpenCalls(shell, exchange.legs, ports, stack, queue, locations)
         self.called = BoundedMap[bool]()  # Answers from these addresses are not a stranger's.
         self._queued: deque[tuple[Order, list[Address]]] = deque()
         self._missed = BoundedMap[Order]()  # An order waits here while its caller tries again.
@@ -78,10 +80,10 @@ class SipCalls:
             return self.trunk.host, self.trunk.port
         return callee.host, callee.port
 
-    def accept(self, request: IncomingRequest, leg: str, for_board: bool) -> None:
+    def accept(self, request: IncomingRequest, leg: str, for_board: bool, via: str = "") -> None:
         hosts = hosts_of(request.source[0], request.contact)
         call = SipCall(self.open, leg, hosts)
-        call.stored.trunk = self.trunk_at(request.source)
+        call.stored.trunk, call.stored.via = self.trunk_at(request.source), via
         call.accept(request, for_board)
         if missed := self._missed.get(leg):
             self._obey(missed)

@@ -38,6 +38,7 @@ class Listener(Protocol):
     def answered(self, sdp: str) -> None: ...
     def offered(self, sdp: str) -> str | None: ...  # It gives an answer, or None to refuse.
     def informed(self, content_type: str, body: str) -> bool: ...  # It says if it understood.
+    def updated(self, request: Message) -> None: ...  # It gets a re-INVITE or an UPDATE.
     def changed(self) -> None: ...  # What a restart would need has changed.
     def unacknowledged(self) -> None: ...
     def failed(self, status: int, contacts: list[Party], cause: str) -> None: ...
@@ -217,6 +218,8 @@ class Dialog:
         if read.sequence < self._sequence:
             return _reply(request, "500 Request Out Of Order")
         self._sequence = read.sequence
+        if request.getSource()[0] == self.peer[0]:  # Its location counts even if its offer cannot.
+            self.listener.updated(read)
         if lacking := unsupported(read):
             return _reply(request, "420 Bad Extension", f"Unsupported: {lacking}")
         if is_invite or read.sdp:

@@ -8,11 +8,13 @@ RELIABLE, TIMER = "100rel", "timer"
 ALLOW = f"Allow: {', '.join(METHODS)}"
 SUPPORTED = f"Supported: {RELIABLE}, {TIMER}"
 MAX_NAMED = 10
+# A call is better answered without its location than refused for how that is sent (RFC 6442).
+_LOCATING = {"geolocation", "geolocation-sip", "geolocation-http"}
 
 
 def unsupported(request: Message) -> str:
     """Returns what the request requires and we lack, as a list for a header or a log line."""
-    lacking = sorted(request.options("require") - {RELIABLE, TIMER})
+    lacking = sorted(request.options("require") - {RELIABLE, TIMER} - _LOCATING)
     return ", ".join(
         each for each in lacking[:MAX_NAMED] if re.fullmatch("[a-z0-9._+-]{1,40}", each)
     )

@@ -1,0 +1,1 @@
+"""Reads the location that a PBX or a carrier sends with a call."""
