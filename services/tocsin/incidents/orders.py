@@ -201,6 +201,7 @@ def _check_form(order: IncidentOrder) -> None:
         and (entry.kind != kinds.CREW or entry.status in kinds.CREW_STATUSES)
         and entry.at_ms >= 0
         and (entry.kind == kinds.STRUCK or not entry.strikes)
+        and (entry.kind == kinds.MERGED_INTO or not entry.other)
         and not (entry.struck_by or entry.copied_from)
     )
     if not is_sound:

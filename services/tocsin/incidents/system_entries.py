@@ -97,7 +97,9 @@ class SystemEntries:
         if taken[-1].what == steps.END and call.voice and names.RECORDER in self._io.roster:
             taken.append(CallStep(what=kinds.RECORDING, at_ms=taken[-1].at_ms))
         for number, step in enumerate(taken):
-            if (source := f"{call.id}/{number}/{step.what}") not in log.sources:
+            # A line group that dies may forget a step that it showed, and put another there.
+            source = f"{call.id}/{number}/{step.what}/{step.position}/{step.user}"
+            if source not in log.sources and step.what not in kinds.BY_PEOPLE:
                 entry = IncidentEntry(kind=step.what, source=source, at_ms=step.at_ms, call=call.id)
                 entry.by, entry.text = step.user or step.position, step_sentence(call, step)
                 yield entry
@@ -106,6 +108,8 @@ class SystemEntries:
             yield IncidentEntry(kind=kinds.CALLER, source=f"{call.id}/caller", informant=informant)
 
     def _enter_event(self, log: IncidentLog, event: IncidentEvent) -> None:
+        if event.kind in kinds.BY_PEOPLE:
+            return  # A faulty sender could otherwise close an incident, or spoil its log for good.
         # An alert's first event links it. If that entry has been struck out, the rest stay out.
         is_first = event.kind == kinds.ALERTED and len(log.alerts) < MAX_ALERTS
         if event.id in log.sources or not (

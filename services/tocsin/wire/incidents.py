@@ -7,6 +7,8 @@ OPENED, TYPE, LOCATION, CALLER, NOTE = "opened", "type", "location", "caller", "
 CALL, ALERT, CREW, CHECK, DETAILS = "call", "alert", "crew", "check", "details"
 STRUCK, MERGED, MERGED_INTO = "struck", "merged", "merged_into"
 CLOSED, REOPENED = "closed", "reopened"
+BY_PEOPLE = {OPENED, TYPE, LOCATION, CALLER, NOTE, CALL, ALERT, CREW, CHECK, DETAILS}
+BY_PEOPLE |= {STRUCK, MERGED, MERGED_INTO, CLOSED, REOPENED}
 # The system makes these, and one for each kind of a call's step.
 ALERTED, ESCALATED, REPLY, ALERT_ENDED = "alerted", "escalated", "reply", "alert_ended"
 RECORDING, SIREN, EMERGENCY, LOST_ENTRY = "recording", "siren", "emergency", "lost"
