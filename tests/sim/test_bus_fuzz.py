@@ -16,17 +16,22 @@ from google.protobuf.message import DecodeError
 from tests.fuzzing import TIMES, mutated
 from tocsin.plan.model.site_units import Acu, GuardogSettings, Pmu, Tu
 from tocsin.runtime.envelopes import DROPPED
+from tocsin.runtime.storage.store import Lookup
 from tocsin.runtime.telemetry.metrics import Gauge
 from tocsin.sim import plans
 from tocsin.sim.callers import BoxCallers
 from tocsin.sim.crews import Crews
+from tocsin.sim.incidents.checks import IncidentChecks
+from tocsin.sim.incidents.desk import IncidentDesk
 from tocsin.sim.town import SimulatedTown
 from tocsin.sim.volunteers import Volunteers
 from tocsin.wire import air, names
 from tocsin.wire import field_pb2 as field
+from tocsin.wire import incidents as kinds
 from tocsin.wire import radio_pb2 as radio
 from tocsin.wire.alerting_pb2 import SirenHardware
-from tocsin.wire.reporting_pb2 import ControllerBeat, Ticket
+from tocsin.wire.incidents_pb2 import IncidentEntry, IncidentEvent, IncidentOrder
+from tocsin.wire.reporting_pb2 import CallRecord, ControllerBeat, Ticket
 from tocsin.wire.runtime_pb2 import Envelope, Record, Records, Status
 from tocsin.wire.subjects import SUBJECTS, TYPES, Mode, speaker, subject
 from tocsin.wire.testing_pb2 import PmuStatus
@@ -82,7 +87,9 @@ class Town(SimulatedTown):
             assert re.fullmatch(r"[\w.-]+", where, re.ASCII), (process.name, where)
         output.packets = [p for p in output.packets if SUBJECTS[type_of(p[0])].allows(kind)]
         # SQLite refuses these, and the shell logs that and goes on.
-        output.reads = [read for read in output.reads if read.after + read.limit < 2**63]
+        output.reads = [
+            r for r in output.reads if isinstance(r, Lookup) or r.after + r.limit < 2**63
+        ]
         assert not math.isnan(process.node.deadline()), process.name
         super()._carry_out(process, output)
 
@@ -131,7 +138,10 @@ class Town(SimulatedTown):
 
     def work(self, seconds):
         """Set people going, and return those whose work can be audited."""
-        self.busy, people = True, (Dispatchers(self, 6), Crews(self, 3, ()), Volunteers(self))
+        desk = IncidentDesk(self, (callers := Dispatchers(self, 6)).accepted)
+        volunteers = Volunteers(self, desk)
+        logs = IncidentChecks(self, desk, callers.accepted, volunteers.accepted)
+        self.busy, people = True, (callers, Crews(self, 3, ()), volunteers, logs)
         for each in people:
             each.begin()
         self.run(seconds)
@@ -216,7 +226,7 @@ def test_what_cannot_be_decoded_is_counted_and_costs_no_call(seed):
     for each in people:
         each.audit()
     assert (trouble, town.violations, town.failures()) == ([], [], [])
-    assert town.counts["box calls"] and town.counts["radio calls"]
+    assert town.counts["box calls"] and town.counts["radio calls"] and town.counts["incidents"]
 
 
 def nonsense(town, name, where, kind):
@@ -241,8 +251,22 @@ def nonsense(town, name, where, kind):
     yield mutated(rng, town.sealed(name, where, town.real_body(where)).SerializeToString())
 
 
+def assert_opens_an_incident(town):
+    opening = IncidentOrder(incident=(name := f"after-{int(town.now * 1000)}"), change=name)
+    opening.entry.kind, opening.entry.scene.location = "opened", "The mill"
+
+    def is_shown():
+        return name in town.console().incidents.items
+
+    for _ in range(15):
+        town.ask(lambda core, done: core.order(core.incidents, opening, done), lambda _: None)
+        if town.run(1, is_shown):
+            break
+    assert is_shown()
+
+
 def assert_serves(town):
-    """A box call is ticketed and a radio call granted, and no handler fails meanwhile."""
+    """A box call is ticketed and a radio call granted, an incident opens, and no handler fails."""
     town.errors.clear()
     callers, granted = Dispatchers(town, 6), []
     town.busy = True
@@ -267,6 +291,7 @@ def assert_serves(town):
         elif ticketed():
             break
         town.run(0.5)
+    assert_opens_an_incident(town)
     for name in town.services:
         for metric in town.node(name).io.metrics.by_name.values():
             if isinstance(metric, Gauge):
@@ -294,6 +319,36 @@ def test_nonsense_wedges_no_service_and_spoils_no_journal(seed):
     told = ((each, "".join(traceback.format_exception(each[1]))) for each in town.errors)
     town.errors = [each for each, text in told if "set_aside" not in text]
     assert town.failures() == []
+    assert_serves(town)
+
+
+@pytest.mark.parametrize("seed", range(TIMES))
+def test_wild_entries_and_events_for_real_incidents_spoil_no_log(seed):
+    """Wholly wild messages name no incident, and so are refused before they can do harm."""
+    town, name = Town(seed), names.INCIDENTS
+    rng, (callers, *_, logs) = town.rng, town.work(3)
+    town.busy = False
+    town.run(3)
+    known, calls = [*town.console().incidents.items], [*callers.accepted]
+    words = [word for key, word in vars(kinds).items() if key.isupper() and isinstance(word, str)]
+    for number in range(400):
+        entry, key = scramble(rng, IncidentEntry(), 0.15), f"wild-{number}"
+        entry.kind, entry.crew = rng.choice(words), rng.choice(("engine", entry.crew))
+        entry.status = rng.choice((*kinds.CREW_STATUSES, entry.status))
+        entry.call, entry.other = (rng.choice((rng.choice(each), "")) for each in (calls, known))
+        order = IncidentOrder(request=key, incident=rng.choice(known), change=key, entry=entry)
+        town.forge(name, subject(name, IncidentOrder), order)
+        event, call = scramble(rng, IncidentEvent(), 0.3), scramble(rng, CallRecord(), 0.3)
+        event.kind, event.incident, call.id = rng.choice(words), rng.choice(known), key
+        calls.append(key)
+        offer = Records()
+        for each in (event, call):
+            offer.records.add(id=key, type=each.DESCRIPTOR.full_name, body=each.SerializeToString())
+        town.forge(name, subject(name, Records), offer)
+        town.run(0.002)
+    town.run(1)
+    town.restart()
+    assert (town.failures(), town.violations, logs.unsettled()) == ([], [], "")
     assert_serves(town)
 
 

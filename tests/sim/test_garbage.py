@@ -57,7 +57,7 @@ def test_an_ended_alert_is_freed(rig, cycles):
     assert cycles() == {}
 
 
-def test_calls_by_box_and_radio_leave_nothing_to_collect(cycles):
+def test_calls_and_incidents_leave_nothing_to_collect(cycles):
     found = []
 
     def teller(at, who, text, detail):
@@ -65,5 +65,5 @@ def test_calls_by_box_and_radio_leave_nothing_to_collect(cycles):
             found.append(cycles())
 
     work = run_scenario(0, ScenarioOptions(seconds=20, calls=15, radio=0.4, faults=0), teller).work
-    assert min(work["box calls"], work["radio calls"]) > 50
+    assert min(work["box calls"], work["radio calls"], work["log entries"]) > 50
     assert found[1:] == [{}]

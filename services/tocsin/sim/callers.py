@@ -3,11 +3,13 @@
 from functools import partial
 from typing import Any
 
+from tocsin.incidents.calls import CALLS
 from tocsin.ops.traffic.reconcile import reconcile
 from tocsin.plan.model.box_numbers import assign_numbers
 from tocsin.reporting.line_group.lines import saved_lines
 from tocsin.runtime.storage.store import Writes
 from tocsin.sim.town import SimulatedTown
+from tocsin.wire import call_records as steps
 from tocsin.wire import field_pb2 as field
 from tocsin.wire import lines, names
 from tocsin.wire import reporting_pb2 as pb
@@ -17,6 +19,7 @@ from tocsin.wire.tickets import ROLL
 
 LOOK_SECONDS = 0.1
 LARGEST_CROWD = 40  # At most so many callers lift at one instant.
+ONE_RECORD = "every ended call has one record, with its answer and end"
 
 
 class BoxCallers:
@@ -40,7 +43,8 @@ class BoxCallers:
         self._trunks: dict[tuple[str, str, int], str] = {}
         self._trunk_of: dict[str, tuple[str, str, int]] = {}
         self._call_of: dict[str, str] = {}  # Each lift has one call.
-        tables = self.accepted, self._trunks, self._trunk_of, self._call_of
+        self._filed: dict[str, bytes] = {}  # Each call's record, as its line group first posted it.
+        tables = self.accepted, self._trunks, self._trunk_of, self._call_of, self._filed
         town.forgetters += [table.clear for table in tables]
         town.spy(pb.Identified, self._on_identified)
         for owner in self._owners:
@@ -72,6 +76,13 @@ class BoxCallers:
                 town.violate("no call or ticket is lost", f"{call} has no ticket in {where}")
             for call in result.doubled:
                 town.violate("no call or ticket is doubled", f"{call} has too many in {where}")
+        records = town.disks[names.INCIDENTS].histories.get(CALLS, {}) if self.accepted else {}
+        for call in self.accepted:
+            taken = [
+                each.what for each in pb.CallRecord.FromString(records.get(f"{call}/", b"")).steps
+            ]
+            if steps.ANSWER not in taken or taken.count(steps.END) != 1 or taken[-1] != steps.END:
+                town.violate(ONE_RECORD, f"the record of {call} has the steps {taken}")
 
     def _tickets(self, owner: str, name: str = ROLL) -> list[dict[str, Any]]:
         tickets = map(
@@ -185,6 +196,11 @@ class BoxCallers:
         self._read.add((heard.call, heard.digits))
 
     def _on_commit(self, owner: str, writes: Writes) -> None:
+        # The history keeps one entry to an id, so a second record would vanish there unseen.
+        for (taker, name), record in writes.posted.items():
+            is_due = taker == names.INCIDENTS and self._town.now > self._town.void_until
+            if is_due and self._filed.setdefault(name, record.body) != record.body:
+                self._town.violate(ONE_RECORD, f"{name} has ended twice")
         saved = saved_lines({key: body for key, body in writes.state.items() if body})
         for line in saved:
             if held := self._trunk_of.pop(f"{owner}/{line.box}", None):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from tocsin.plan.model import alerting
 from tocsin.plan.model.boxes import Box
+from tocsin.plan.model.incidents import Crew
 from tocsin.plan.model.lines import Headquarters, LineSet
 from tocsin.plan.model.machines import Machine
 from tocsin.plan.model.plan import Plan
@@ -16,6 +17,7 @@ from tocsin.plan.model.timers import Timers
 
 FIRE = Headquarters("fire", "fire", tuple(f"fire-{n}" for n in range(1, 5)))
 POLICE = Headquarters("police", "police", ("police-1", "police-2"))
+CREWS = Crew("engine", "engine", (1, 2, 3)), Crew("ladder", "ladder"), Crew("chief")
 
 
 def box_town(seed: int) -> Plan:
@@ -31,6 +33,7 @@ def box_town(seed: int) -> Plan:
             LineSet("downtown", _boxes(100, 200), both),
         ),
         timers=Timers(delayed_answer=rng.choice((0.5, 10, 10))),
+        crews=CREWS[-1:],
     )
 
 
@@ -56,6 +59,7 @@ def town(seed: int) -> Plan:
             for n in range(101, 131)
         ),
         sites=tuple(replace(each, downlinks=2 * linked) for each in sites),
+        crews=CREWS,
         sip=Telephony(record=False),
         alerting=alerting.Alerting(
             groups={each.name: each for each in (_group("engine", 101), _group("ladder", 0))},

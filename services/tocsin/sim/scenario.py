@@ -1,7 +1,8 @@
 """One seed's scenario: a storm of calls and faults, a calm, and an audit."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 from tocsin.plan.model.plan import Plan
@@ -9,16 +10,21 @@ from tocsin.sim import plans
 from tocsin.sim.callers import BoxCallers
 from tocsin.sim.crews import Crews
 from tocsin.sim.faults import FaultInjector
+from tocsin.sim.incidents.checks import IncidentChecks
+from tocsin.sim.incidents.desk import IncidentDesk
 from tocsin.sim.machines.checks import MachineChecks
 from tocsin.sim.machines.faults import MachineFaults
 from tocsin.sim.machines.town import MachineTown
 from tocsin.sim.mistakes import MistakeInjector
 from tocsin.sim.town import SimulatedTown, Timeline, Violation
 from tocsin.sim.volunteers import SirenOperator, Volunteers
+from tocsin.wire import names
 
 CALM_SECONDS = 600.0
 SETTLED_LOOKS, STUCK_LOOKS = 2, 60  # The looks are a second apart.
-WORK = ("box calls", "radio calls", "alerts", "siren blasts")
+WORK = ("box calls", "radio calls", "alerts", "siren blasts", "incidents", "log entries")
+# In this share of the seeds, `incidents` is cut off from this far through the storm.
+CUT_OFF_SEEDS, CUT_OFF_AFTER = 0.3, 0.7
 
 
 @dataclass(frozen=True)
@@ -68,13 +74,18 @@ def run_scenario(
     faults.lasting = options.lasting
     has_radios = bool(town.plan.sites and town.plan.units)
     radio = options.radio * has_radios if town.plan.boxes else 1
-    parts: tuple[Actor, ...] = (
+    callers = BoxCallers(town, options.calls * (1 - radio))
+    desk = IncidentDesk(town, callers.accepted)
+    volunteers, has_incidents = Volunteers(town, desk), names.INCIDENTS in town.services
+    parts: list[Actor] = [
         *([MachineChecks(town, faults.struck)] if isinstance(town, MachineTown) else []),
-        BoxCallers(town, options.calls * (1 - radio)),
+        callers,
         Crews(town, options.calls * radio, faults.struck),
-        Volunteers(town),
+        volunteers,
         SirenOperator(town),
-    )
+    ]
+    if has_incidents:
+        parts.append(IncidentChecks(town, desk, callers.accepted, volunteers.accepted))
     town.pace, commit = rng.choice((0, 0.002, 0.01, 0.01)), rng.choice((0.001, 0.01, 0.03))
     for bus in town.buses.values():
         bus.loss, bus.jitter = rng.choice((0, 0, 0.02)), rng.choice((0, 0.002))
@@ -82,8 +93,10 @@ def run_scenario(
     faults.begin()
     for part in parts:
         part.begin()
+    if has_incidents and options.faults and not options.only and rng.random() < CUT_OFF_SEEDS:
+        town.later(options.seconds * CUT_OFF_AFTER, partial(_cut_off_incidents, town))
     town.run(options.seconds)
-    calm = _calm(town, faults, parts)
+    calm = _calm(town, faults, parts, (callers, volunteers))
     for part in parts:
         part.audit()
     work = {key: town.counts.pop(key, 0) for key in WORK}
@@ -92,23 +105,47 @@ def run_scenario(
     return ScenarioResult(seed, work, struck, calm, f"{town.digest:08x}", town.violations)
 
 
-def _calm(town: SimulatedTown, faults: FaultInjector, parts: tuple[Actor, ...]) -> float:
+def _cut_off_incidents(town: SimulatedTown) -> None:
+    """On several machines it still speaks, or another machine would simply take it over."""
+    town.muted = (f".to.{names.INCIDENTS}." if town.plan.machines else f".{names.INCIDENTS}.",)
+    town.record("FAULT", f"{names.INCIDENTS} is cut off until every call and alert has ended")
+
+
+def _calm(
+    town: SimulatedTown, faults: FaultInjector, parts: Sequence[Actor], urgent: Sequence[Actor]
+) -> float:
+    """The `urgent` must settle even while `incidents` is cut off."""
     town.busy = False
     town.run(CALM_SECONDS, lambda: not faults.struck)
     town.record("calm", "every fault is mended")
     for bus in town.buses.values():
         bus.loss = 0
-    began, looks, trouble = town.now, 0, ""
-    while looks < (STUCK_LOOKS if trouble else SETTLED_LOOKS) and town.now < began + CALM_SECONDS:
-        town.run(1)
-        found = next(filter(None, (part.unsettled() for part in parts)), "")
-        found = found or faults.unsettled() or _waiting(town)
-        looks, trouble = looks * (found == trouble) + 1, found
-    if trouble:
-        town.violate("the town recovers", f"for {looks} s of calm, {trouble}")
+    began, held_up = town.now, ""
+    if town.muted:
+        others = partial(_waiting, town, but=names.INCIDENTS)
+        held_up = _settle(town, [*(part.unsettled for part in urgent), others])
+        town.muted = ()
+        town.record("mended", names.INCIDENTS)
+    looks = [part.unsettled for part in parts]
+    if trouble := _settle(town, [*looks, faults.unsettled, partial(_waiting, town)]):
+        town.violate("the town recovers", trouble)
+    elif held_up:
+        town.violate("calls and alerts never wait for incidents", held_up)
     return round(town.now - began, 1)
 
 
-def _waiting(town: SimulatedTown) -> str:
-    full = (name for name, disk in town.disks.items() if any(disk.queues.values()))
-    return next((f"{name} has records in its outbox" for name in full), "")
+def _settle(town: SimulatedTown, unsettled: Sequence[Callable[[], str]]) -> str:
+    """Let time pass until nothing is wrong, or say what has stayed wrong."""
+    began, looks, trouble = town.now, 0, ""
+    while looks < (STUCK_LOOKS if trouble else SETTLED_LOOKS) and town.now < began + CALM_SECONDS:
+        town.run(1)
+        found = next(filter(None, (look() for look in unsettled)), "")
+        looks, trouble = looks * (found == trouble) + 1, found
+    return trouble and f"for {looks} s of calm, {trouble}"
+
+
+def _waiting(town: SimulatedTown, but: str = "") -> str:
+    for name, disk in town.disks.items():
+        if any(records for taker, records in disk.queues.items() if taker != but):
+            return f"{name} has records in its outbox"
+    return ""

@@ -48,6 +48,7 @@ class SimulatedTown(World):
         self.digest = 0  # This covers every packet, so that two runs can be compared.
         self.traced: list[bytes] = []
         self._said: dict[str, bytes] = {}
+        self.muted: tuple[str, ...] = ()  # No packet passes whose subject has one of these.
         self.garble: Callable[[Packet], Packet] | None = None
         self._spies: dict[str, tuple[type[Message], Callable[[Envelope, Any], object]]] = {}
         self.tap, self.on_log_line, self.on_error = self._tap, self._on_log_line, self._error
@@ -114,7 +115,9 @@ class SimulatedTown(World):
         self.call(name, arrive)
         self.later(timers.confirm + timers.command_life, finish)
 
-    def _tap(self, packet: Packet) -> Packet:
+    def _tap(self, packet: Packet) -> Packet | None:
+        if self.muted and any(text in packet[0] for text in self.muted):
+            return None
         packet = self.garble(packet) if self.garble else packet
         self.digest = zlib.crc32(packet[1], self.digest)
         if self.traced and any(text in packet[1] for text in self.traced):

@@ -4,12 +4,14 @@ from collections import Counter
 from functools import partial
 from itertools import count
 
+from tocsin.alerting.group_alert.alerts import LIVE_ALERT
 from tocsin.alerting.group_alert.core import GroupAlerts
 from tocsin.alerting.group_alert.history import SUMMARIES
 from tocsin.field.core import SimulatedField
 from tocsin.plan.model.alerting import AlertGroup
 from tocsin.runtime.node import Node
 from tocsin.sim.faults import MOST_DRIFT
+from tocsin.sim.incidents.desk import IncidentDesk
 from tocsin.sim.town import SimulatedTown
 from tocsin.voice.exchange.core import Exchange
 from tocsin.wire import alerting_pb2 as pb
@@ -24,8 +26,8 @@ TAKEN = 0.9  # This share of calls and notifications get through.
 class Volunteers:
     """Each group has one alert at a time, which is ended once every member has had it."""
 
-    def __init__(self, town: SimulatedTown) -> None:
-        self._town, self._random, self._ids = town, town.random, count(1)
+    def __init__(self, town: SimulatedTown, desk: IncidentDesk) -> None:
+        self._town, self._random, self._desk, self._ids = town, town.random, desk, count(1)
         self.accepted: list[str] = []
         self._awaited: dict[str, set[str]] = {}  # Each alert has yet to reach these addresses.
         town.forgetters.append(self._forget)
@@ -65,6 +67,7 @@ class Volunteers:
             self._awaited[alert.id] = {url for each in on_duty for url in each.notify} | {
                 each.sip for each in on_duty if each.sip.startswith("sip:")
             }
+            self._desk.give_cause(alert)
             self._order(group, "start", alert)
 
     def _order(self, group: AlertGroup, action: str, alert: pb.Alert) -> None:
@@ -76,6 +79,7 @@ class Volunteers:
             elif action == "start" and not done.refusal:
                 self.accepted.append(alert.id)
                 self._town.record("dispatcher", f"{alert.id} of {group.name} is accepted")
+                self._desk.link(alert)
                 self._follow(group, alert)
             else:
                 del self._awaited[alert.id]
@@ -89,7 +93,7 @@ class Volunteers:
     def _is_live(self, alert: pb.Alert) -> bool:
         """An owner that is cut off has never heard of it, and a dispatcher would try again."""
         stored = self._town.disks[names.ALERTING].state
-        return alert.id in self.accepted and f"alert/{alert.id}" in stored
+        return alert.id in self.accepted and LIVE_ALERT + alert.id in stored
 
     def _follow(self, group: AlertGroup, alert: pb.Alert) -> None:
         if self._awaited[alert.id]:

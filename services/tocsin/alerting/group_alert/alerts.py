@@ -29,7 +29,7 @@ MAX_DELIVERIES = 2500  # An alert has no more than this, so that its report fits
 RESUMED_SECONDS = 120  # An alert lasts at least this long after a restart.
 SHORT, HELD = "too_few_coming", "alert_held"
 PROMPT = "Press 1 if you are coming, or 2 if you are not."
-_ALERT, _DELIVERY, _SPEECH = "alert/", "delivery/", "speech/"
+LIVE_ALERT, _DELIVERY, _SPEECH = "alert/", "delivery/", "speech/"
 
 
 def fingerprint(alert: pb.Alert) -> str:
@@ -67,7 +67,7 @@ class Alerts:
     def start(self, state: Mapping[str, bytes]) -> None:
         self.history.start(state)
         self._lifetimes.start(state)
-        saved = map(pb.Alert.FromString, under(_ALERT, state).values())
+        saved = map(pb.Alert.FromString, under(LIVE_ALERT, state).values())
         deliveries = [*map(pb.Delivery.FromString, under(_DELIVERY, state).values())]
         for alert in sorted(saved, key=lambda alert: alert.began_ms):
             self._io.log("resuming an alert", alert=alert.id)
@@ -148,7 +148,7 @@ class Alerts:
         for index in range(len(live.deliveries)):
             io.put(f"{_DELIVERY}{alert.id}/{index}", None)
             self._deliveries.set(f"{alert.id}/{index}", None)
-        for key in (_ALERT, _SPEECH):
+        for key in (LIVE_ALERT, _SPEECH):
             io.put(key + alert.id, None)
         self._lifetimes.end(alert.id)
         io.cancel(("escalate", alert.id))
@@ -190,7 +190,7 @@ class Alerts:
                 live.recorded = announcer.speech
                 io.put(_SPEECH + alert.id, live.recorded)
             alert.announcement = "live" if announcer.talker else announcer.kind
-            io.put(_ALERT + alert.id, alert.SerializeToString())
+            io.put(LIVE_ALERT + alert.id, alert.SerializeToString())
             self.feed.set(alert.id, alert.SerializeToString())
         self.feed.mark()
         self._deliveries.flush()
