@@ -53,4 +53,5 @@ def under_load(town, name, strike, mend=lambda: None, rate=1):
         print("", table.heading(), *map(table.row, verdicts), sep="\n")
     print(f"Commands that got 503, and were repeated: {dict(unavailable) or 'none'}")
     assert all(each.passed for each in verdicts) and verdicts[0].calls_accepted
+    assert sum(each.incidents_accepted for each in verdicts)
     return unavailable["lift"]

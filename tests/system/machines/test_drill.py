@@ -63,6 +63,7 @@ def test_a_sound_town_loses_nothing_and_is_removed(tmp_path):
     assert (done.returncode, report["lost"], report["doubled"]) == (0, 0, 0), done.stderr
     assert [each["fault"] for each in report["faults"]] == [*faults, "afterwards"]
     assert all(each["accepted"] and each["recovery_seconds"] for each in report["faults"][:-1])
+    assert all(each["incidents"]["accepted"] for each in report["faults"][:-1])
     assert not list(tmp_path.glob("tocsin-drill-*"))
 
 

@@ -10,6 +10,7 @@ from functools import partial
 import pytest
 
 from tests import ROOT
+from tests.needs import LONG
 from tests.ops.rendering import kustomize, render
 from tests.runtime.test_bus import until as eventually
 from tests.system.towns.testville import (
@@ -22,11 +23,13 @@ from tests.system.towns.testville import (
 )
 from tests.system.towns.town import tocsin, until
 from tocsin.ops.drill.faults import Choice, How
+from tocsin.ops.drill.incidents import LOCATION, OUTCOME, DrillIncident, compare
 from tocsin.ops.drill.lanes import RadioLane
 from tocsin.ops.drill.ledger import Ledger
 from tocsin.ops.drill.load import Load
 
-# It acknowledges as a journal should, but a line group's calls never reach the disk.
+# It acknowledges as a journal should, but a line group's calls never reach the disk. Nor do the
+# calls' records, or each incident's first note.
 FORGETFUL = f"""#!{sys.executable}
 from dataclasses import replace
 from tocsin.cli.main import main
@@ -34,7 +37,9 @@ from tocsin.runtime.journal import Journal
 
 def commit(journal, writes, sound=Journal.commit):
     broken = journal.folder.name.startswith("line-group")
-    return sound(journal, replace(writes, state={{}}) if broken else writes)
+    kept = {{key: body for key, body in writes.entries.items() if b"first note" not in body}}
+    entries = {{key: body for key, body in kept.items() if key[0] != "calls"}}
+    return sound(journal, replace(writes, state={{}} if broken else writes.state, entries=entries))
 
 Journal.commit = commit
 main()
@@ -42,7 +47,7 @@ main()
 
 
 def test_a_sound_town_passes_with_a_verdict_for_each_fault(brisk):
-    faults = ["kill:line-group-north", "freeze:bus-primary", "restart:console-a"]
+    faults = ["kill:line-group-north", "freeze:bus-primary", "restart:console-a", "kill:incidents"]
     before = len(brisk.get("/tickets"))
     done = tocsin(
         "drill", "--data", brisk.data, "--json", "--outage=1.5", *(f"--fault={f}" for f in faults)
@@ -52,6 +57,11 @@ def test_a_sound_town_passes_with_a_verdict_for_each_fault(brisk):
     assert [each["fault"] for each in report["faults"]] == [*faults, "afterwards"]
     assert all(each["accepted"] and each["recovery_seconds"] for each in report["faults"][:-1])
     assert report["accepted"] == len({t["call"] for t in brisk.get("/tickets")[before:]})
+    incidents = brisk.get("/incidents?state=closed&q=drill")
+    assert len(incidents) == sum(each["incidents"]["accepted"] for each in report["faults"]) > 3
+    assert {each["outcome"] for each in incidents} == {OUTCOME}
+    assert not any(each["alerts"] or each["crews"] for each in incidents)
+    assert brisk.get("/incidents?state=open") == []
     assert "LONGEST DELAY" in done.stderr and "PASS" in done.stderr
     assert brisk.status()["console-a"]["restarts"] == 1 and brisk.get("/calls") == []
 
@@ -79,12 +89,16 @@ def test_a_broken_journal_fails_the_drill(tmp_path):
     (program := tmp_path / "forgetful").write_text(FORGETFUL)
     program.chmod(0o755)
     with small_town(tmp_path, BRISK, program=program) as town:
-        fault = "--fault=kill:line-group-north", "--outage=0", "--wait=6"
+        fault = ["--fault=kill:line-group-north", "--outage=0", "--wait=6"]
+        fault += ["--fault=kill:incidents"] * LONG  # Until then it has the notes in memory.
         done = tocsin("drill", "--data", town.data, "--json", *fault)
     report = json.loads(done.stdout)
     assert (done.returncode, report["passed"]) == (1, False)
     assert report["lost"] and report["faults"][0]["lost"][0].startswith("north-")
     assert "FAIL" in done.stderr
+    lost = " ".join(what for each in report["faults"] for what in each["lost"])
+    assert lost.count("the record of ") >= report["accepted"] > 0
+    assert not LONG or 'the note "Drill: the first note" of incident' in lost
 
 
 def test_an_interrupted_drill_mends_its_fault(brisk, tmp_path):
@@ -95,6 +109,17 @@ def test_an_interrupted_drill_mends_its_fault(brisk, tmp_path):
         drill.send_signal(signal.SIGTERM)
         assert drill.wait(60) != 0
     assert brisk.status()["printer-fire"]["state"] != "frozen"
+    assert brisk.get("/incidents?state=open") == []
+
+
+def test_a_drill_closes_what_a_killed_drill_left_open_and_nothing_else(brisk):
+    stray, real = (
+        brisk.post("/incidents", type="unknown", location=where)["id"]
+        for where in (LOCATION.format("0" * 16), "Drill hall")
+    )
+    brisk.cli("drill", "--fault=freeze:printer-fire", "--outage=0")
+    assert brisk.get(f"/incidents/{stray}")["outcome"] == OUTCOME
+    assert brisk.post(f"/incidents/{real}/close", outcome="Out")["entries"] == 2
 
 
 def test_a_town_that_is_not_simulated_is_left_alone(tmp_path):
@@ -138,6 +163,23 @@ def test_the_ledger_finds_each_way_to_lose_or_double_a_call():
     records = [{"call": call} for call in ("heard", "echo", "echo")]
     audit = ledger.audit(calls, ["heard", "unheard", "echo"], tickets, records)
     assert (audit.lost, audit.doubled) == (["delayed only", "unheard"], ["twice", "echo", "1"])
+
+
+@pytest.mark.parametrize(
+    ("log", "lost", "doubled"),
+    [
+        ("opened note closed", [], []),
+        ("opened closed", ['the note "x" of incident 7'], []),
+        ("opened note note closed", [], ['the note "x" of incident 7']),
+        ("opened note", ["the closing of incident 7"], []),
+        ("lost note closed", ["an entry of incident 7"], []),
+        ("", ["incident 7"], []),
+    ],
+)
+def test_the_ledger_finds_each_way_to_spoil_an_incident(log, lost, doubled):
+    shown = {"number": "7", "log": [{"kind": kind, "text": "x"} for kind in log.split()]}
+    confirmed = DrillIncident("id", "7", "Drill", ["x"], closed=True)
+    assert compare(confirmed, shown if log else None) == (lost, doubled)
 
 
 async def test_a_site_that_refuses_every_call_is_not_flowing():

@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 
 from tocsin.ops.drill import evidence
 from tocsin.ops.drill.faults import Fault, Members
+from tocsin.ops.drill.incidents import IncidentAudit
 from tocsin.ops.drill.lanes import alert_lanes, box_lanes, radio_lanes
 from tocsin.ops.drill.ledger import Ledger, LedgerAudit, Verdict
 from tocsin.ops.drill.load import Load
@@ -54,6 +55,7 @@ class Drill(ABC, Generic[F]):
 
     def __init__(self, client: Client, options: DrillOptions) -> None:
         self.client, self.options, self.ledger = client, options, Ledger()
+        self._incidents = IncidentAudit(client, self.ledger)
         self._ends: dict[str, int] = {}  # Each history ended here before the drill.
         self._failed_before: list[str] = []
 
@@ -69,7 +71,8 @@ class Drill(ABC, Generic[F]):
                 tell(verdict := await self.try_out(fault, load))
                 if verdict.recovery is None:
                     break
-        tell(self.ledger.verdict(AFTERWARDS, await self.audit()))
+        tell(self.ledger.verdict(AFTERWARDS, await self.audit(whole=True)))
+        await self._incidents.close_strays()
 
     async def _prepare(self) -> Load:
         client = self.client
@@ -86,16 +89,19 @@ class Drill(ABC, Generic[F]):
         ]
         if not any(sorts):
             raise OpsError("the town has no idle box or valid radio to call from")
-        return Load(self.ledger, sorts, self.options.rate)
+        return Load(self.ledger, [*sorts, await self._incidents.lanes()], self.options.rate)
 
-    async def audit(self) -> LedgerAudit:
+    async def audit(self, whole: bool = False) -> LedgerAudit:
         """Audit the whole drill, since a fault may lose what an earlier audit found."""
         ledger, client = self.ledger, self.client
         calls, radio = list(ledger.calls.ended), list(ledger.radio.ended)
         alerts, give_up = list(ledger.alerts.ended), time.monotonic() + self.options.wait
+        incidents = list(ledger.incidents.ended)
         while True:
             tickets, records, filed = [await client.history(*each) for each in self._ends.items()]
             audit = ledger.audit(calls, radio, tickets, records, alerts, filed)
+            wrong = await self._incidents.check(calls, incidents, whole)
+            audit, whole = ledger.with_incidents(audit, len(incidents), *wrong), False
             # A ticket can be read before the answer to its lift, so look again at a double too.
             if not (audit.lost or audit.doubled) or time.monotonic() > give_up:
                 return audit

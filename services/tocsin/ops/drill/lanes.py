@@ -19,6 +19,7 @@ TALK_SECONDS = 0.2
 
 class Lane(ABC):
     place: str  # This is its line set or site.
+    share = 1.0  # Its sort of lane begins this share of the drill's rate.
     refused = False  # Its latest call was refused.
 
     @abstractmethod

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tocsin.ops.traffic.reconcile import reconcile
@@ -37,6 +37,7 @@ class LedgerAudit:
     lost: list[str]
     doubled: list[str]
     alerts: int = 0
+    incidents: int = 0
 
 
 @dataclass
@@ -56,6 +57,8 @@ class Verdict:
     alert_cleared: float | None = None  # These are seconds after it was mended.
     alerts_accepted: int = 0  # These are alerts to volunteers, not Prometheus's.
     alerts_delay: float = 0
+    incidents_accepted: int = 0
+    incidents_delay: float = 0  # No call or alert waits for this, so `delay` leaves it out.
 
     @property
     def accepted(self) -> int:
@@ -73,6 +76,7 @@ class Verdict:
 class Ledger:
     def __init__(self) -> None:
         self.calls, self.radio, self.alerts = Account(), Account(), Account()
+        self.incidents = Account()
         self.boxes: set[str] = set()  # Nobody else should be using these.
         self.radio_refused = 0
         self._troubles: list[str] = []
@@ -109,6 +113,14 @@ class Ledger:
             len(alerts),
         )
 
+    def with_incidents(
+        self, audit: LedgerAudit, incidents: int, lost: list[str], doubled: list[str]
+    ) -> LedgerAudit:
+        """Add what is newly wrong with the incidents and the calls' records."""
+        lost = audit.lost + [each for each in lost if each not in self._lost]
+        doubled = audit.doubled + [each for each in doubled if each not in self._doubled]
+        return replace(audit, lost=lost, doubled=doubled, incidents=incidents)
+
     def verdict(self, fault: str, audit: LedgerAudit) -> Verdict:
         """Give a verdict on all that has happened since the last one."""
         calls, radio = self.calls, self.radio
@@ -126,6 +138,10 @@ class Ledger:
         alerts = self.alerts
         verdict.alerts_accepted, alerts.counted = audit.alerts - alerts.counted, audit.alerts
         verdict.alerts_delay, alerts.longest_wait = alerts.longest_wait, 0
+        incidents = self.incidents
+        verdict.incidents_accepted = audit.incidents - incidents.counted
+        verdict.incidents_delay = incidents.longest_wait
+        incidents.counted, incidents.longest_wait = audit.incidents, 0
         self._lost.update(audit.lost)
         self._doubled.update(audit.doubled)
         calls.counted, radio.counted = audit.calls, audit.radio

@@ -21,7 +21,7 @@ class Load:
             spare = [lane for lane in last if sum(o.place == lane.place for o in lanes) > 1]
             self._witnesses += spare
             busy = [lane for lane in lanes if lane not in spare]
-            self._periods |= dict.fromkeys(busy, len(busy) / rate)
+            self._periods |= {lane: len(busy) / (rate * lane.share) for lane in busy}
         self._ended_at = dict.fromkeys(self._periods, 0.0)  # Each lane's latest call ended then.
         self._carried_at = {lane.place: 0.0 for lane in self._periods}
         self._stop = asyncio.Event()
@@ -47,7 +47,7 @@ class Load:
 
     @asynccontextmanager
     async def witnessed(self) -> AsyncIterator[None]:
-        """Keeps a call unanswered at each line set, and a radio keyed at each site."""
+        """Keeps a call waiting at each line set, a radio keyed at each site, and so on."""
         began = await asyncio.gather(*(self._noting(lane.witness()) for lane in self._witnesses))
         try:
             yield

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from tocsin.ops.drill.ledger import Verdict
 
 LISTED = 5  # No more of one fault's lost or doubled calls are listed.
-_COLUMNS = ("ACCEPTED", "LOST", "DOUBLED", "LONGEST DELAY", "RECOVERED IN", "VERDICT")
+_COLUMNS = ("ACCEPTED", "INCIDENTS", "LOST", "DOUBLED", "LONGEST DELAY", "RECOVERED IN", "VERDICT")
 
 
 class ProgressTable:
@@ -18,6 +18,7 @@ class ProgressTable:
     def row(self, verdict: Verdict) -> str:
         cells = (
             f"{verdict.accepted:,}",
+            f"{verdict.incidents_accepted:,}",
             f"{len(verdict.lost):,}",
             f"{len(verdict.doubled):,}",
             f"{verdict.delay:.2f} s",
@@ -46,10 +47,12 @@ def summary(verdicts: Sequence[Verdict], faults: int) -> str:
     calls = sum(verdict.calls_accepted for verdict in verdicts)
     radio = sum(verdict.radio_accepted for verdict in verdicts)
     alerts = sum(verdict.alerts_accepted for verdict in verdicts)
+    incidents = sum(verdict.incidents_accepted for verdict in verdicts)
     lost, doubled = (sum(len(getattr(v, what)) for v in verdicts) for what in ("lost", "doubled"))
     return (
         f"{'PASS' if passed(verdicts, faults) else 'FAIL'}: {calls:,} box calls and {radio:,} "
         f"radio calls accepted, {f'and {alerts:,} alerts, ' * bool(alerts)}"
+        f"{f'{incidents:,} incidents opened, ' * bool(incidents)}"
         f"{lost:,} lost, {doubled:,} doubled"
     )
 
@@ -94,6 +97,10 @@ def _verdict(verdict: Verdict) -> dict[str, object]:
         "group_alerts": {
             "accepted": verdict.alerts_accepted,
             "longest_delay_seconds": seconds(verdict.alerts_delay),
+        },
+        "incidents": {
+            "accepted": verdict.incidents_accepted,
+            "longest_delay_seconds": seconds(verdict.incidents_delay),
         },
         "alert": alert if verdict.alert else None,
         "troubles": verdict.troubles,

@@ -128,9 +128,10 @@ class MachineDrill(Drill[MachineFault]):
         await asyncio.gather(*(asyncio.to_thread(host.kill) for host in lost))
         if not blackout:
             await self._expect("no alarm said that there was no majority", alarmed)
-        accepted = len(ledger.calls.accepted) + len(ledger.alerts.accepted)
+        stored = ledger.calls.accepted, ledger.alerts.accepted, ledger.incidents.accepted
+        accepted = sum(map(len, stored))
         await asyncio.sleep(began + self.options.outage - time.monotonic())
-        if not blackout and len(ledger.calls.accepted) + len(ledger.alerts.accepted) > accepted:
+        if not blackout and sum(map(len, stored)) > accepted:
             ledger.trouble("something was confirmed as stored while there was no majority")
         for host in lost:
             host.start()
