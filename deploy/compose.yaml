@@ -835,7 +835,7 @@ services:
       - --storage.tsdb.retention.time=15d
       - --storage.tsdb.retention.size=4GB
     environment:
-      CONFIG_DIGEST: a2a7cc9cbb3fc3ce
+      CONFIG_DIGEST: adcdfe9061f34051
     ports: ['127.0.0.1:${PROMETHEUS_PORT:-9090}:9090']
     networks: [metrics, outside]
     volumes: ['./prometheus:/etc/prometheus:ro', 'prometheus:/prometheus']
@@ -870,7 +870,7 @@ services:
       GF_ANALYTICS_REPORTING_ENABLED: 'false'
       GF_ANALYTICS_CHECK_FOR_UPDATES: 'false'
       GF_PLUGINS_PREINSTALL_DISABLED: 'true'
-      CONFIG_DIGEST: 7aa94902b8fe2646
+      CONFIG_DIGEST: 9ac7ae9b47c56f17
     ports: ['127.0.0.1:${GRAFANA_PORT:-3000}:3000']
     networks: [outside]
     volumes:

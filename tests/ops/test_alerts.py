@@ -20,6 +20,7 @@ from tocsin.ops.monitoring.targets import (
 )
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.plan.model.machines import Machine
+from tocsin.runtime.outbox import WAITING
 from tocsin.runtime.service import COMMON_ALARMS
 
 SERVICES = instances(load_plan(EXAMPLE_PLAN))
@@ -126,7 +127,7 @@ def stories():
     yield Story().cut("backup", "console-a")  # too brief
     yield Story("DiskFault").alarm(north, "disk_fault")
     yield Story("SupervisorDown").gauge("tocsin_supervisor_up", north, 1, 0)
-    yield Story("RecordsWaiting", during=34).gauge("tocsin_outbox_offered_records", north, 0, 2)
+    yield Story("RecordsWaiting").gauge(WAITING, north, 299, 301, taker="printer-fire")
     yield Story("ServiceRestarting", during=6, after=62).counter(
         "process_start_time_seconds", north, 10
     )
@@ -170,7 +171,24 @@ def stories():
     yield Story("RecordSetAside").alarm("printer-fire", "record_set_aside")
     yield Story("TwinRunning").alarm(north, "twin")
     yield Story("ClockSkew", during=9).alarm("system-manager", "clock_skew")
+    yield from incident_stories()
     yield from machine_stories()
+
+
+def incident_stories():
+    # However many wait for it, there is one alert, and none that blames a printer.
+    away = Story("IncidentsDown", "IncidentRecordsWaiting").dead("incidents")
+    for name in ("line-group-north", "alerting", "site-controller-1"):
+        away.gauge(WAITING, name, 0, 301, taker="incidents")
+        away.gauge("tocsin_outbox_offered_records", name, 0, 1)
+    yield away
+    yield Story("IncidentRecordsWaiting").gauge(WAITING, "alerting", 299, 301, taker="incidents")
+    due = "tocsin_crews_due_a_check", "incidents"
+    yield Story(during=20).gauge(*due, 0, 1)
+    # The five minutes do not begin again when the service moves.
+    moved = Story("CrewUnchecked", during=33)
+    moved.values(*due, [0] * BEFORE + [1] * 20 + ["stale"], host="a")
+    yield moved.values(*due, ["_"] * (BEFORE + 20) + [1] * 13 + [0] * AFTER, host="b")
 
 
 def machine_stories():

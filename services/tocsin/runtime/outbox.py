@@ -11,6 +11,8 @@ from tocsin.runtime.set_aside import SetAside
 from tocsin.runtime.telemetry.metrics import Counter
 from tocsin.wire.runtime_pb2 import Receipt, Record, Records
 
+WAITING = "tocsin_outbox_waiting_seconds"
+
 
 class Outbox:
     """One batch of each queue is out at a time, so a taker gets records in their order."""
@@ -29,6 +31,10 @@ class Outbox:
             "Records offered to their takers and not yet receipted",
             lambda: sum(map(len, self._heads.values())),
         )
+        self._since: dict[str, float | None] = {}  # Each queue that is not empty has a time.
+        self._io.metrics.gauges(
+            WAITING, "Time since nothing waited in the outbox for a taker", "taker", self._waits
+        )
 
     def refill(self, heads: Mapping[str, list[Record]]) -> None:
         delivered = self._io.writes.delivered  # These have receipts, but are still on disk.
@@ -37,6 +43,20 @@ class Outbox:
             if waiting and queue not in self._heads:
                 self._heads[queue] = waiting
                 self._offer(queue)
+            if queue not in self._heads:
+                self._since[queue] = None
+            elif self._since.get(queue) is None:
+                self._since[queue] = self._io.now
+
+    def _waits(self) -> dict[str, float]:
+        waits: dict[str, float] = {}
+        for queue, since in self._since.items():
+            taker, waited = (
+                self._core.taker_for(queue),
+                0 if since is None else self._io.now - since,
+            )
+            waits[taker] = max(waits.get(taker, 0), waited)
+        return waits
 
     def _offer(self, queue: str) -> None:
         io = self._io

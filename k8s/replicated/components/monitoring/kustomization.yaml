@@ -32,6 +32,7 @@ configMapGenerator:
       - grafana/dashboards/calls.json
       - grafana/dashboards/radio.json
       - grafana/dashboards/alerting.json
+      - grafana/dashboards/incidents.json
       - grafana/dashboards/services.json
       - grafana/dashboards/machines.json
     options:

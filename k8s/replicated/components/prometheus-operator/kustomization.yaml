@@ -8,6 +8,7 @@ configMapGenerator:
       - dashboards/calls.json
       - dashboards/radio.json
       - dashboards/alerting.json
+      - dashboards/incidents.json
       - dashboards/services.json
       - dashboards/machines.json
     options:

@@ -701,13 +701,13 @@ spec:
             description: If {{ $labels.instance }} fails, nothing will restart it.
             runbook: docs/operating/runbook.md#supervisordown
         - alert: RecordsWaiting
-          expr: max without (host) (min_over_time(tocsin_outbox_offered_records[1m]) > 0)
-          for: 4m
+          expr: max by (town, instance, kind, place, site, taker) (tocsin_outbox_waiting_seconds{taker!="incidents"}) > 300
+          for: 4s
           labels:
             severity: warning
           annotations:
             summary: Records are not being taken
-            description: '{{ $labels.instance }} has had tickets or records in its outbox for five minutes.'
+            description: For five minutes {{ $labels.instance }} has had records for {{ $labels.taker }}.
             runbook: docs/operating/runbook.md#recordswaiting
         - alert: ServiceRestarting
           expr: max without (host) (changes(process_start_time_seconds{job="tocsin"}[10m]) > 3)
@@ -889,6 +889,24 @@ spec:
             summary: Radio call records are being dropped
             description: The activity file at site {{ $labels.site }} is full.
             runbook: docs/operating/runbook.md#activitydropped
+        - alert: IncidentRecordsWaiting
+          expr: max by (town) (tocsin_outbox_waiting_seconds{taker="incidents"}) > 300
+          for: 4s
+          labels:
+            severity: warning
+          annotations:
+            summary: Records are not reaching the incidents' logs
+            description: Calls' records, alerts or sirens have waited for {{ $value | humanizeDuration }}. They are on disk, and no call or alert is held up.
+            runbook: docs/operating/runbook.md#incidentrecordswaiting
+        - alert: CrewUnchecked
+          expr: max by (town) (tocsin_crews_due_a_check) > 0
+          for: 5m
+          labels:
+            severity: warning
+          annotations:
+            summary: Nobody has checked on a silent crew
+            description: 'Crews on scene whose check is due: {{ $value }}. Dispatch has prompted for five minutes.'
+            runbook: docs/operating/runbook.md#crewunchecked
         - alert: JournalDamaged
           expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"journal_damaged"}) > 0
           for: 4s

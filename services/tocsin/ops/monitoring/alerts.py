@@ -5,10 +5,13 @@ from collections.abc import Iterable, Iterator
 from tocsin.ops.catalogue import KINDS
 from tocsin.ops.instances import Instance
 from tocsin.ops.monitoring.alert_rule import CRITICAL, IDENTITY, WARNING, AlertRule, standing
+from tocsin.ops.monitoring.incident_alerts import INCIDENTS, WAITED_SECONDS
 from tocsin.ops.monitoring.journal_alerts import JOURNALS
 from tocsin.ops.monitoring.machine_alerts import MACHINES
 from tocsin.ops.monitoring.targets import JOB, SCRAPE_SECONDS, target_labels
 from tocsin.ops.yaml_text import dump
+from tocsin.runtime.outbox import WAITING
+from tocsin.wire import names
 
 UP = "tocsin:service_up"
 BUS_SHARE = "tocsin:bus_reach:ratio"
@@ -133,10 +136,9 @@ PLANT = (
     AlertRule(
         "RecordsWaiting",
         WARNING,
-        "min_over_time(tocsin_outbox_offered_records[1m]) > 0",
+        f'max by ({IDENTITY}, taker) ({WAITING}{{taker!="{names.INCIDENTS}"}}) > {WAITED_SECONDS}',
         "Records are not being taken",
-        "{{ $labels.instance }} has had tickets or records in its outbox for five minutes.",
-        "4m",
+        "For five minutes {{ $labels.instance }} has had records for {{ $labels.taker }}.",
     ),
     AlertRule(
         "ServiceRestarting",
@@ -295,7 +297,7 @@ RADIO = (
     ),
 )
 
-ALERTS = (*_outages(), *PLANT, *CALLS, *RADIO, *JOURNALS, *MACHINES)
+ALERTS = (*_outages(), *PLANT, *CALLS, *RADIO, *INCIDENTS, *JOURNALS, *MACHINES)
 RECORDS = {
     # A failed scrape ends an instance's own series at once, which leaves the 0. On several
     # machines it is a target on each, and is up if it is up on any.
@@ -364,7 +366,8 @@ def alertmanager_config() -> str:
     pairs = (kind for kind, service in KINDS.items() if service.loss_of_both)
     inhibits = [
         inhibit("BothBusesDown", ".*Down|SiteFailsoft"),
-        inhibit("NoMajority", "DiskFault|CopyBehind|RecordsWaiting"),
+        inhibit("NoMajority", "DiskFault|CopyBehind|RecordsWaiting|IncidentRecordsWaiting"),
+        inhibit(down_name(names.INCIDENTS), "IncidentRecordsWaiting"),
         *(inhibit(both_down_name(kind), down_name(kind), "place") for kind in pairs),
     ]
     return dump(

@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from tocsin.ops.monitoring.alerts import BUS_SHARE, UP
+from tocsin.ops.monitoring.incident_alerts import WAITED_SECONDS
 from tocsin.ops.monitoring.targets import JOB
+from tocsin.runtime.outbox import WAITING
+from tocsin.wire import names
 
 GREEN, AMBER, RED = "green", "orange", "red"
 Steps = Sequence[tuple[float | None, str]]  # Each colour applies from its value upward.
@@ -205,6 +208,37 @@ ALERTING = (
     _chart("Frames mixed", _rate("result", "tocsin_sip_ticks_total", seconds=1), "ops", 8),
 )
 
+_KEEPER = f'{TOWN}, kind="{names.INCIDENTS}"'
+_FOR_INCIDENTS = f'{WAITING}{{{TOWN}, taker="{names.INCIDENTS}"}}'
+_OPEN, _DUE = (f"max(tocsin_{each}{{{TOWN}}})" for each in ("open_incidents", "crews_due_a_check"))
+INCIDENT_LOGS = (
+    _stat("Service", f"max({UP}{{{_KEEPER}}})", ONE_IS_GOOD, words=("down", "up")),
+    _stat("Open incidents", _OPEN),
+    _stat("Incidents opened", f"round(sum(increase(tocsin_incidents_total{{{TOWN}}}[$__range])))"),
+    _stat("Crews due a check", _DUE, NONE_IS_GOOD),
+    _stat(
+        "Longest wait for it",
+        f"max({_FOR_INCIDENTS})",
+        [(None, GREEN), (10, AMBER), (WAITED_SECONDS, RED)],
+        "s",
+    ),
+    _stat("Calls on record", f"max(tocsin_history_calls{{{TOWN}}})"),
+    _chart("Open incidents, and crews due a check", {"open": _OPEN, "due a check": _DUE}),
+    _chart(
+        "Incidents and entries a minute",
+        {
+            what: f"60 * sum(rate(tocsin_{metric}_total{{{TOWN}}}[{WINDOW}]))"
+            for what, metric in (("incidents", "incidents"), ("entries", "incident_entries"))
+        },
+    ),
+    _chart(
+        "How long records have waited for it",
+        {"{{instance}}": f"max by (instance) ({_FOR_INCIDENTS})"},
+        "s",
+    ),
+    _chart("Time to commit", _quantiles("tocsin_commit_seconds", _KEEPER), "s"),
+)
+
 _HEARD = f"avg by (machine) (tocsin_machine_heard{{{TOWN}}})"
 _IN_STEP = f"tocsin_machine_in_step{{{TOWN}}}"
 _MAJORITY = f"tocsin_machine_has_majority{{{TOWN}}}"
@@ -241,6 +275,7 @@ DASHBOARDS = {
     "calls": ("Call reporting", CALL_REPORTING),
     "radio": ("Radio site", RADIO_SITE),
     "alerting": ("Alerting and telephones", ALERTING),
+    "incidents": ("Incidents", INCIDENT_LOGS),
     "services": ("Buses and services", BUSES_AND_SERVICES),
     "machines": ("Machines", MACHINES),
 }
