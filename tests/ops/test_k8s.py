@@ -153,9 +153,9 @@ def test_only_the_consoles_are_told_of_proxies_and_none_is_trusted_at_first(ever
 
 def test_the_example_asks_for_what_the_manual_says(folder):
     usual = "monitoring", "recordings"
-    assert footprint(with_components(folder, *usual)) == Footprint(47, 2.45, 5.75, 31, 54)
+    assert footprint(with_components(folder, *usual)) == Footprint(48, 2.5, 5.875, 32, 55)
     small = with_components(folder, *usual, "small")
-    assert footprint(small) == Footprint(44, 0.355, 2.0625, 28, 9.25)
+    assert footprint(small) == Footprint(45, 0.36, 2.109375, 29, 9.5)
     assert_named_things_exist(small, secrets=False)
     assert "--storage.tsdb.retention.size=500MB" in container(pods(small)["prometheus"])["args"]
     assert budgets(small)[frozenset(["alertmanager"])] == 0

@@ -235,9 +235,9 @@ def test_the_operator_scrapes_one_port_of_each_service_with_the_labels_in_use(ev
 
 
 def test_the_example_asks_for_what_the_manual_says(folder, everything):
-    assert footprint(everything) == Footprint(132, 5.16, 11.578125, 9, 65)
+    assert footprint(everything) == Footprint(135, 5.25, 11.8125, 9, 65)
     small = footprint(with_components(folder, "monitoring", "small"))
-    assert small == Footprint(129, 1.095, 129 * 48 / 1024, 6, 10.5)
+    assert small == Footprint(132, 1.11, 132 * 48 / 1024, 6, 10.5)
 
 
 def test_the_plans_copy_gains_machines_and_keeps_its_comments_and_ids(tmp_path):

@@ -9,13 +9,14 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
+from tocsin.ops.catalogue import KINDS
 from tocsin.ops.data.box_ids import store_ids
 from tocsin.ops.data.folder import DataDir, Run, Secrets
 from tocsin.ops.data.left_behind import left_behind
 from tocsin.ops.data.machine_mark import check_unmarked
 from tocsin.ops.data.sip_port import choose_sip_endpoint
 from tocsin.ops.endpoints import paired, public_url
-from tocsin.ops.instances import instances
+from tocsin.ops.instances import Instance, instances
 from tocsin.ops.monitoring.local import PROMETHEUS
 from tocsin.ops.security.certificates import certificates
 from tocsin.ops.supervisor import control
@@ -99,9 +100,7 @@ def _children(
 ) -> list[Child]:
     services = instances(plan)
     own_buses = [bus for bus in names.BUSES if bus not in options.outside_buses]
-    in_order = [*names.CONSOLES, *map(names.bus, own_buses), *(each.name for each in services)]
-    in_order += [PROMETHEUS] if options.prometheus else []
-    ports = reserve(list(dict.fromkeys(in_order)), options.port, stack)
+    ports = reserve(port_order(services, own_buses, options.prometheus), options.port, stack)
     for warning in moved(ports, options.port):
         say(f"warning: {warning}")
     token, heartbeat = secrets.bus_token, plan.timers.heartbeat
@@ -147,3 +146,10 @@ def _children(
         targets = [(each, f"{HOST}:{ports[each.name]}") for each in services]
         children += prometheus_child(targets, HOST, ports[PROMETHEUS], data, selector)
     return children
+
+
+def port_order(services: list[Instance], buses: list[str], prometheus: bool) -> list[str]:
+    """A kind that is newer than Prometheus's port comes after it, so that no port moves."""
+    older = [each.name for each in services if KINDS[each.kind].order <= KINDS["console"].order]
+    first = [*names.CONSOLES, *map(names.bus, buses), *older, *[PROMETHEUS] * prometheus]
+    return list(dict.fromkeys([*first, *(each.name for each in services)]))
