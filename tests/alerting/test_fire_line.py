@@ -12,8 +12,9 @@ from tocsin.plan.model.alerting import AlertGroup, FireLineSettings, FireStation
 from tocsin.plan.model.site_units import Acu, AcuRelay
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
+from tocsin.wire.access_pb2 import Seat
 from tocsin.wire.alerts import LINE_FAULTS
-from tocsin.wire.reporting_pb2 import CallerLocation
+from tocsin.wire.reporting_pb2 import ACTION_PASS, CallerLocation, Key
 
 SIMULATED = Siren("hall")
 
@@ -110,6 +111,18 @@ def test_an_unanswered_box_rolls_over_and_gets_one_ticket():
     rig.run(3)
     assert list(rig.console.calls) == [police] and rig.suffixes(call) == ["D", "A"]
     assert rig.line()["state"] == "idle"
+
+
+def test_a_call_that_was_passed_to_a_position_still_rolls_over():
+    rig = LineRig(roll_over=2)
+    rig.call("console-a", lambda: rig.console.seats.sit("page", Seat(position="fire-2")))
+    rig.press(call := rig.lift("1001"), "answer")
+    key = Key(call=call, action=ACTION_PASS, position="fire-1", to="fire-2")
+    rig.finish(lambda done: rig.console.press(key, done))
+    rig.run(2.5)
+    assert rig.shown(call)["passed"]["waiting"]
+    rig.pick_up("ann", "1")
+    assert rig.shown(call)["position"] == "fire-line-fire"
 
 
 def test_only_the_one_station_that_talks_sounds_the_alarm():

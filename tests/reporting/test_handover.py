@@ -322,6 +322,20 @@ def test_a_restart_neither_forgets_nor_begins_a_hold_again():
     assert room.reminder(call) is None and not room.alarms()
 
 
+@pytest.mark.parametrize("jump", [-86_400, 86_400])
+def test_a_jump_of_the_clock_neither_hastens_nor_puts_off_a_reminder(jump):
+    room = Room(hold_reminder=20)
+    call = room.answered(held=True)
+    room.run(5)
+    room.clocks[NORTH].offset = jump
+    room.run(5)
+    room.restart(NORTH)
+    room.run(8)
+    assert room.reminder(call) is None
+    room.run(4)
+    assert room.reminder(call) == "position"
+
+
 def test_the_alarms_of_long_holds_are_bounded_and_the_next_takes_a_free_place():
     room = Room(hold_reminder=1, fire=30)
     calls = [room.answered(f"{1000 + n}", held=True) for n in range(MAX_HELD_ALARMS + 1)]

@@ -6,6 +6,7 @@ CLEARED_BY_HAND = ("journal_went_back",)  # Any other alarm clears with its caus
 
 _CLASS_OF = {
     "alert_held": FIRE,
+    "call_held": FIRE,
     "call_unanswered": FIRE,
     "fire_line_unanswered": FIRE,
     "fire_line_missed": FIRE,

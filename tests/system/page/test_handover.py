@@ -86,7 +86,7 @@ def test_a_call_is_passed_and_taken_back_by_the_keyboard_and_rings_at_one_positi
     call = take(day, town, "1001")
     day.keyboard.type("p k l \n")
     day.keyboard.press("Alt+p")
-    expect(day.locator(".pass-to li")).to_contain_text(["night", "nobody is there"])
+    expect(day.locator(".pass-to li")).to_contain_text(["night", "Empty"])
     assert serious(day) == []
     press_when_focused(day, key(day, "Pass to fire-2"))
     expect(row(night, "1001")).to_contain_text("Passed by fire-1 to fire-2")
@@ -137,6 +137,20 @@ def test_changing_position_offers_to_bring_the_calls_along(pages, town):
     expect(row(day, "1003")).to_contain_text("Passed by fire-1")
     assert town.get(f"/calls/{call}")["passed"]["to"] == "fire-3"
     position(day).select_option("fire-1")
+
+
+def test_a_pass_that_fails_keeps_its_dispatcher_signed_in(pages, town):
+    day, _ = pages
+    take(day, town, "1005")
+    refusal = {"error": {"code": "unavailable", "message": "no answer from line-group-south"}}
+    day.route("**/pass", lambda route: route.fulfill(status=503, json=refusal), times=1)
+    key(day, "day").click()
+    key(day, "Sign out").click()
+    expect(day.get_by_label("Pass them to")).to_be_visible()
+    key(day, "Sign out").click()
+    expect(day.locator("dialog")).to_contain_text("Box 1005 was not passed: no answer from")
+    day.keyboard.press("Escape")
+    expect(day.locator(".display")).to_have_text("1005")
 
 
 def test_the_shift_log_is_live_on_another_page_and_keeps_text_as_text(pages, town):
@@ -205,6 +219,8 @@ def test_leaving_warns_of_calls_and_unsent_entries_which_are_stored_later_once(p
     day.get_by_label("What the next shift must know").fill("Hydrant 12 is out")
     day.keyboard.press("Enter")
     expect(region(day, "Shift log").locator(".unsent")).to_contain_text("Hydrant 12 is out")
+
+    expect(region(day, "Standing")).to_contain_text("Out of date")
 
     asked = []
     day.once("dialog", lambda question: (asked.append(question.type), question.dismiss()))

@@ -54,8 +54,8 @@ function askWhere(call) {
       h("p.quiet", "It rings there alone. If it is not picked up, it rings for everyone."),
       h("ul.pass-to", choices().map((each) => h("li", { key: each.name },
         button(`Pass to ${each.name}`, () => passTo(each.name)),
-        h("span.grow", whoIsAt(each)),
-        !each.staffed ? tag("warn", "Rings for everyone") : isBusy(each.name) && tag("info", "On a call")))),
+        each.staffed ? h("span", whoIsAt(each)) : tag("warn", "Empty: rings for everyone"),
+        isBusy(each.name) && tag("info", "On a call")))),
     ],
   });
 }

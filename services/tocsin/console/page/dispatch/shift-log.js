@@ -12,13 +12,15 @@ import { town } from "../lib/town.js";
 import { MODIFIER } from "../lib/typing.js";
 import { h, redraw } from "../lib/view.js";
 import { attempt, button, card, control, empty, loaded, tag } from "../lib/widgets.js";
-import { dateTime, day, hour, phrase } from "../lib/words.js";
+import { day, hour, now, phrase } from "../lib/words.js";
 import { briefingCard } from "./briefing.js";
 import { listenForChords } from "./shortcuts.js";
 
 const ADDRESS = "#/incidents/shift-log";
 const QUEUE = "shift-log";
 const MOST_SHOWN = 200;
+const HALF_A_YEAR_MS = 182 * 86400000;
+const LATE_MS = 60000;
 const POLL_SECONDS = 30; // The event stream tells of each change, so this is only a backstop.
 
 /** @type {UserStorage<string>} A half-written entry outlasts a reload. */
@@ -108,19 +110,31 @@ const signature = ({ by, position }) => [by, position].filter(Boolean).join(" at
 
 /** @type {(what: string, made: Api.ShiftMark | null) => any} */
 const markNote = (what, made) => made && h("span.by.mark-note",
-  phrase(`${what} ${dateTime(made.at)}`, signature(made), made.reason));
+  phrase(`${what} ${when(made.at)}`, signature(made), made.reason));
+
+/**
+ * A standing entry may be years old, and must not pass for last week's.
+ * @param {string} at
+ */
+function when(at) {
+  const isOld = now() - Date.parse(at) > HALF_A_YEAR_MS;
+  const year = isOld
+    && new Date(at).toLocaleDateString("en-US", { year: "numeric", timeZone: town.timezone });
+  return [day(at), year, hour(at)].filter(Boolean).join(", ");
+}
 
 /** @param {Api.ShiftEntry} entry */
 function row(entry) {
   const { seq, struck, ended } = entry;
   const isNote = entry.kind === "note";
   const stands = entry.standing && !ended && !struck;
+  const isLate = Date.parse(entry.entered) - Date.parse(entry.at) > LATE_MS;
   const mayMark = isNote && !struck && may("dispatcher");
   return h("li", { key: entry.id, class: isNote && "note" },
     h("span.seq", seq),
-    h("time", { datetime: entry.at }, `${day(entry.at)}, ${hour(entry.at)}`),
-    h("p", h(struck ? "s.text" : "span.text", entry.text), " ", stands && tag("info", "Standing"),
-      isNote && h("span.by", " ", signature(entry)),
+    h("time", { datetime: entry.at }, when(entry.at)),
+    h("p", h(struck ? "s.text" : "span.text", entry.text), stands && [" ", tag("info", "Standing")],
+      isNote && h("span.by", " ", phrase(signature(entry), isLate && `stored ${when(entry.entered)}`)),
       markNote("Ended", ended), markNote("Struck out", struck)),
     mayMark && stands
       && button("End", () => mark(entry, "end"), { kind: "small plain", of: `entry ${seq}` }),
@@ -131,6 +145,8 @@ function row(entry) {
 /** @type {(label: string, entries: Api.ShiftEntry[]) => any} */
 const entryList = (label, entries) =>
   h("ol.log.shift-log", { key: label, "aria-label": label }, entries.map(row));
+
+const staleTag = () => town.incidentsStale && tag("warn", "Out of date: the incidents service is down");
 
 function logCard() {
   // The API leaves out the end of a range, and a reader means the whole of the last day.
@@ -144,6 +160,7 @@ function logCard() {
     button("CSV", csv, { of: "of the shift log" }),
   ],
   may("dispatcher") && form(),
+  town.incidentsStale && h("p", staleTag()),
   unsentView(unsent(QUEUE)),
   loaded(polled, (/** @type {Api.ShiftEntry[]} */ entries) => [
     entries.length ? entryList("Entries, newest first", entries) : empty("There is no entry."),
@@ -154,7 +171,7 @@ function logCard() {
 
 export const shiftLog = () => h(".split.shift",
   h(".column",
-    card("Standing", null, loaded(standing(), (entries) =>
+    card("Standing", staleTag(), loaded(standing(), (entries) =>
       (entries.length ? entryList("Standing entries", entries) : h("p.quiet", "No entry is standing.")))),
     logCard()),
   briefingCard());
