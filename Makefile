@@ -92,6 +92,7 @@ bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.radio $(ARGS)
 	$(BIN)/python -m benchmarks.supervision
 	$(BIN)/python -m benchmarks.page
+	$(BIN)/python -m benchmarks.incidents_page
 	$(BIN)/python -m benchmarks.voice
 	$(BIN)/python -m benchmarks.alerts
 	$(BIN)/python -m benchmarks.scale

@@ -314,8 +314,8 @@ def test_what_is_entered_while_incidents_is_down_is_stored_once_and_in_order(pag
     second.goto(town.urls[0])
     sign_in(second, "night")
     expect(region(second, "Warnings")).not_to_contain_text("not yet stored")
-    key(second, "night").click()
-    key(second, "Sign out").click()
+    second.evaluate("sessionStorage.clear()")
+    second.reload()
     sign_in(second, "day")
     expect(region(second, "Warnings")).to_contain_text("8 entries are not yet stored")
     town.revive()
@@ -374,6 +374,34 @@ def test_a_crew_is_stepped_checked_and_kept_apart_on_two_incidents(page, town):
     page.keyboard.press("Enter")
     expect(stored_log(page).locator("s")).to_have_text("medic-1 dispatched")
     expect(board).not_to_contain_text("2 incidents")
+
+
+def test_a_full_outbox_or_a_full_browser_loses_no_text(page, town):
+    incident = town.post("/incidents", type="medical", location="Pier 4")
+    choose(page, incident)
+    page.route("**/notes", lambda route: route.abort())
+    page.keyboard.type("first\n")
+    page.evaluate("""() => {
+      const name = Object.keys(localStorage).find((each) => each.startsWith('["outbox'));
+      const first = JSON.parse(localStorage[name]);
+      for (let n = 1; n < 500; n += 1) {
+        localStorage[name + n] = JSON.stringify({ ...first, key: first.key + n, queue: "new:x" });
+      }
+      localStorage[`${name}torn`] = '{"key": ';
+    }""")
+    page.reload()
+    notes_field(page).fill("one too many")
+    page.keyboard.press("Enter")
+    expect(page.locator(".notice")).to_contain_text("keeps only 500 entries")
+    expect(notes_field(page)).to_have_value("one too many")
+
+    page.evaluate("localStorage.clear()")
+    page.reload()
+    page.evaluate("() => { Storage.prototype.setItem = () => { throw new Error('full'); }; }")
+    notes_field(page).press("Enter")
+    expect(region(page, "Warnings")).to_contain_text("do not close or reload this tab")
+    page.unroute("**/notes")
+    until(lambda: page.evaluate("0") or notes(town, incident) == ["one too many"], "the note")
 
 
 def test_a_viewer_reads_an_incident_but_not_its_caller(page, town, browser):

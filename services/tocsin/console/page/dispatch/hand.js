@@ -16,6 +16,7 @@ import { drawNow, redraw } from "../lib/view.js";
  */
 
 const MOST_DRAFTS = 100;
+const ANSWER_MS = 1000;
 
 /** @type {UserStorage<Sheet>} */
 const drafts = new UserStorage("draft", (each) =>
@@ -130,9 +131,15 @@ export const subjectOf = ({ id, box, number, location, latitude, longitude }) =>
 
 export const beginIncident = () => work({ id: provisionalId() }, "location");
 
+let answeredAt = -Infinity;
+
+/** For this moment the new call is in hand while the one before it is still current. */
+export const isAnswering = () => performance.now() - answeredAt < ANSWER_MS;
+
 // This comes before the answer is even sent, so no letter that follows the key can go astray.
 addEventListener("answering", (event) => {
   const call = /** @type {CustomEvent<Api.Call>} */ (event).detail;
+  answeredAt = performance.now();
   if (document.querySelector("main.dispatch")) work(call.test ? null : subjectOf(call));
 });
 

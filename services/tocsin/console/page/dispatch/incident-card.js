@@ -14,7 +14,7 @@ import { MODIFIER } from "../lib/typing.js";
 import { h } from "../lib/view.js";
 import { button, empty, smallButton, tag } from "../lib/widgets.js";
 import { age, phrase } from "../lib/words.js";
-import { beginIncident, focusField, inHand, resolve, subjectOf, work } from "./hand.js";
+import { beginIncident, focusField, inHand, isAnswering, resolve, subjectOf, work } from "./hand.js";
 import { closeIncident, describe, join, linkACall, mergeInto, strikeOut } from "./incident-actions.js";
 import { incidentFields } from "./incident-fields.js";
 import { isOutOfDate } from "./lists.js";
@@ -77,7 +77,7 @@ function offers(sheet, own) {
 /** @type {(sheet: Sheet, incident: Working | null) => any} */
 function prompts(sheet, incident) {
   const call = currentCall();
-  const isApart = call && !call.test
+  const isApart = call && !call.test && !isAnswering()
     && !(incident ? incident.calls.includes(call.id) : sheet.call?.id === call.id);
   return h(".prompts", { key: "prompts", role: "status" },
     offers(sheet, incident).map(({ text, verb, accept }, index) =>

@@ -20,6 +20,13 @@ const DRAFT_CHARS = 100000;
 /** @param {string} letter */
 const hint = (letter) => h("kbd", { "aria-hidden": true }, `${MODIFIER}+${letter}`);
 
+/**
+ * A draft outlives a reload, and must not then pass for what is stored.
+ * @type {(sheet: Sheet, name: string) => any}
+ */
+const draftMark = (sheet, name) => sheet.draft[name] !== undefined
+  && document.activeElement?.id !== `incident-${name}` && h("b.warn", "Not entered");
+
 /** @type {(sheet: Sheet, name: string, stored: string) => string} */
 function textOf(sheet, name, stored) {
   const field = document.activeElement;
@@ -84,7 +91,7 @@ function typeField(sheet) {
   return combobox({
     id: "incident-type",
     label: "Type",
-    hint: hint("Y"),
+    hint: [hint("Y"), draftMark(sheet, "type")],
     text: textOf(sheet, "type", incident && incident.type !== UNKNOWN ? incident.title : ""),
     firstByDefault: true,
     onText: (text) => setDraft(sheet, "type", text),
@@ -126,8 +133,14 @@ function typedScene(sheet, location) {
 }
 
 /** @type {(place: Api.MapPlace) => import("../incidents/entries.js").Scene} */
-export const sceneOf = ({ name, address, latitude, longitude }) =>
+const sceneOf = ({ name, address, latitude, longitude }) =>
   ({ location: asLine(name), address: asLine(address), latitude, longitude });
+
+/** @type {(sheet: Sheet, place?: Api.MapPlace) => boolean} */
+export const enterLocation = (sheet, place = undefined) => commit(sheet, "location", (typed) => {
+  const scene = place ? sceneOf(place) : typedScene(sheet, asLine(typed || ""));
+  if (scene) setScene(sheet, scene);
+});
 
 /** @param {Sheet} sheet */
 function locationField(sheet) {
@@ -136,7 +149,7 @@ function locationField(sheet) {
   return combobox({
     id: "incident-location",
     label: "Location",
-    hint: hint("W"),
+    hint: [hint("W"), draftMark(sheet, "location")],
     text: textOf(sheet, "location", stored === NOWHERE ? "" : stored),
     onText: (text) => setDraft(sheet, "location", text),
     choices() {
@@ -151,11 +164,7 @@ function locationField(sheet) {
       }));
     },
     onDone(choice, byBlur) {
-      const isEntered = commit(sheet, "location", (typed) => {
-        const scene = choice ? sceneOf(choice.value) : typedScene(sheet, asLine(typed || ""));
-        if (scene) setScene(sheet, scene);
-      });
-      if (isEntered && !byBlur) focusField("note");
+      if (enterLocation(sheet, choice?.value) && !byBlur) focusField("note");
     },
     onCancel: () => cancel(sheet, "location"),
     more: {
@@ -176,7 +185,7 @@ function callerField(sheet, part) {
     else if (typed !== undefined && !text && stored()) notify("To remove it, strike out its entry.");
   });
   return h(".field", { key: part, class: `caller-${part}` },
-    h("label", { for: `incident-${part}` }, `Caller's ${part}`),
+    h("label", { for: `incident-${part}` }, `Caller's ${part}`, draftMark(sheet, part)),
     h("input", {
       id: `incident-${part}`,
       type: part === "number" ? "tel" : "text",

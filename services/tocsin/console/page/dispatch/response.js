@@ -3,6 +3,7 @@
 import { tally } from "../alerting/alerts.js";
 import { howOut, isBeingAlerted, startAlert, unlessOut } from "../alerting/already-out.js";
 import { NOWHERE, linkAlert, open, placeOf } from "../incidents/entries.js";
+import { asLine } from "../incidents/text.js";
 import { UNKNOWN, suggestionsFor, typeNamed } from "../incidents/types.js";
 import { hasAlert } from "../incidents/working.js";
 import { Refusal } from "../lib/api.js";
@@ -14,6 +15,7 @@ import { button, notify, smallButton, tag } from "../lib/widgets.js";
 import { now, plain, title } from "../lib/words.js";
 import { dispatchCrew, runsOf } from "./crews.js";
 import { focusField, resolve } from "./hand.js";
+import { enterLocation } from "./incident-fields.js";
 
 /** @typedef {import("./hand.js").Sheet} Sheet */
 
@@ -21,8 +23,10 @@ const GROUP_BUTTONS = 4; // With more groups than this, the others are chosen fr
 
 /** @type {(sheet: Sheet, group: string) => Promise<void>} */
 async function alertGroup(sheet, group) {
+  if (sheet.draft.location) enterLocation(sheet); // Crews go where the field says, even if that fails.
   const { id, incident } = resolve(sheet);
-  const where = incident?.location || (sheet.call && placeOf(sheet.call));
+  const where = asLine(sheet.draft.location || "") || incident?.location
+    || (sheet.call && placeOf(sheet.call));
   if (!where || where === NOWHERE) throw new Error("enter the location first");
   const text = incident && incident.type !== UNKNOWN ? `${incident.title} at ${where}` : where;
   const call = (incident?.calls || [sheet.call?.id || ""]).find((each) => town.calls.has(each));

@@ -13,6 +13,8 @@ const CLOSED_MS = 3000; // The stream says nothing of a closed incident, so it i
 
 /** @type {Map<string, Followed>} The least lately used is first. */
 const followed = new Map();
+/** @type {Set<string>} These are read afresh after an outage, which a restore may have ended. */
+let doubted = new Set();
 
 /** @param {string} id */
 export const recordOf = (id) => followed.get(id)?.record || null;
@@ -50,16 +52,20 @@ onStored((answer, entry) => entry.path.startsWith("/incidents") && learn(answer)
  * @param {string} id
  */
 export async function catchUp(id) {
-  if (isProvisional(id) || !town.connected || town.incidentsStale) return;
+  if (isProvisional(id)) return;
+  if (!town.connected || town.incidentsStale) return void (doubted = new Set(followed.keys()));
   const [kept, summary] = [use(id), town.incidents.get(id)];
   const { record } = kept;
   const waited = performance.now() - kept.askedAt;
-  const isBehind = !record || (summary ? summary.entries > record.entries
+  const isBehind = !record || doubted.has(id) || (summary ? summary.entries > record.entries
     : waited > (record.state === "open" ? RETRY_MS : CLOSED_MS));
   if (kept.busy || !isBehind || (kept.error && waited < RETRY_MS)) return;
   Object.assign(kept, { busy: true, askedAt: performance.now() });
   try {
-    learn(await request("GET", route`/incidents/${id}?after=${record?.entries || 0}`));
+    const after = doubted.has(id) ? 0 : record?.entries || 0;
+    const answer = await request("GET", route`/incidents/${id}?after=${after}`);
+    if (doubted.delete(id) && !after && kept.record === record) kept.record = null;
+    learn(answer);
   } catch (error) {
     kept.error = /** @type {Error} */ (error).message;
   }
