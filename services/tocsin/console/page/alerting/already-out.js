@@ -2,6 +2,7 @@
 
 import { confirm } from "../lib/dialog.js";
 import { town } from "../lib/town.js";
+import { attempt } from "../lib/widgets.js";
 import { age, plain } from "../lib/words.js";
 import { command } from "./commands.js";
 
@@ -36,7 +37,7 @@ export function howOut(group) {
 export function unlessOut(group, alert) {
   const how = howOut(group);
   return !how ? alert() : void confirm(`${group} is already out. Alert it again?`, "Alert again",
-    `${how}. Every member on duty would be called again.`, alert);
+    `${how}. Every member on duty would be called again.`, () => void attempt("Alert", alert));
 }
 
 /**

@@ -44,16 +44,24 @@ const stepButton = (label, of, step) => h("button.small", {
   onclick: (/** @type {MouseEvent} */ event) => void (event.detail < 2 && attempt(label, step)),
 }, label);
 
-/** @param {Assigned} assigned */
-function runRow({ incident, run }) {
+/**
+ * The usual next step is always last, where Dispatch was.
+ * @param {Assigned} assigned
+ */
+const steps = ({ incident, run }) => may("dispatcher") && h("span.steps", ["clear", NEXT[run.status]]
+  .map((status) => status && stepButton(title(status), `${run.name} on ${nameOf(incident)}`,
+    () => setStatus({ id: incident.id }, run.name, status))));
+
+/** @type {(assigned: Assigned, isInHand: boolean, hasSteps: boolean) => any} */
+function runRow(assigned, isInHand, hasSteps) {
+  const { incident, run } = assigned;
   const since = /** @type {any} */ (run)[run.status] || run.heard;
-  const step = (/** @type {string} */ status) => stepButton(title(status),
-    `${run.name} on ${nameOf(incident)}`, () => setStatus({ id: incident.id }, run.name, status));
-  return h(".run", { key: incident.id },
-    h("p", tag(TONES[run.status], [title(run.status), " ", h("span.age", age(since))])),
-    may("dispatcher") && h(".steps", NEXT[run.status] ? step(NEXT[run.status]) : h("span"), step("clear")),
-    h("button.plain.where-to", { type: "button", onclick: () => work({ id: incident.id }) },
-      h("span", phrase(incident.number || "New", incident.location))));
+  const where = phrase(incident.number, incident.location);
+  return h(".row.run", { key: incident.id },
+    tag(TONES[run.status], [title(run.status), " ", h("span.age", age(since))]),
+    h("button.plain.where-to", { type: "button", class: isInHand && "in-hand", title: where,
+      "aria-label": where, onclick: () => work({ id: incident.id }) }, h("span", incident.location)),
+    hasSteps && steps(assigned));
 }
 
 /** @param {Assigned} assigned */
@@ -79,8 +87,9 @@ export function crewsCard() {
         !own.length && (stale ? tag("warn", "Unknown") : tag("good", "Available")),
         own.length > 1 && tag("warn", count(own.length, "incident")),
         sheet && canTake && !own.some(({ incident }) => incident.id === held.id) && stepButton("Dispatch",
-          `${name} to the incident in hand`, () => dispatchCrew(sheet, name))),
-      own.map(runRow));
+          `${name} to the incident in hand`, () => dispatchCrew(sheet, name)),
+        own.length === 1 && steps(own[0])),
+      own.map((each) => runRow(each, each.incident.id === held?.id, own.length > 1)));
   };
   const tools = [h("span.quiet", `${out.size} out`),
     town.crews.length > FIND_FROM && findField("Find a crew", find)];

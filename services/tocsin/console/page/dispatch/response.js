@@ -11,8 +11,8 @@ import { openDialog } from "../lib/dialog.js";
 import { town } from "../lib/town.js";
 import { MODIFIER } from "../lib/typing.js";
 import { h } from "../lib/view.js";
-import { button, notify, smallButton, tag } from "../lib/widgets.js";
-import { now, plain, title } from "../lib/words.js";
+import { attempt, button, notify, smallButton, tag } from "../lib/widgets.js";
+import { now, plain } from "../lib/words.js";
 import { dispatchCrew, runsOf } from "./crews.js";
 import { focusField, resolve } from "./hand.js";
 import { enterLocation } from "./incident-fields.js";
@@ -56,14 +56,13 @@ async function alertGroup(sheet, group) {
   note(() => linkAlert(sheet, alert, group));
 }
 
-/** @type {(sheet: Sheet, groups: string[], crews: string[]) => Promise<string | undefined>} */
+/** @type {(sheet: Sheet, groups: string[], crews: string[]) => Promise<void>} */
 async function send(sheet, groups, crews) {
   const results = await Promise.allSettled([...groups.map((group) => alertGroup(sheet, group)),
     ...crews.map(async (crew) => dispatchCrew(sheet, crew))]);
   const failures = results.flatMap((result, index) =>
     (result.status === "rejected" ? `${[...groups, ...crews][index]}: ${result.reason.message}` : []));
   if (failures.length) throw new Error(failures.join("; "));
-  return undefined;
 }
 
 /**
@@ -103,7 +102,7 @@ export function sendSuggested(sheet) {
       for (const group of news) ticked[groups.indexOf(group)] = !told.add(group);
       if (news.length) throw new Error(`${news.join(" and ")} went out meanwhile, so choose again`);
       if (!chosen.length && !going.length) throw new Error("tick whom to send, or cancel");
-      return send(sheet, chosen, going);
+      attempt("Send", () => send(sheet, chosen, going)); // The notes must not wait behind the dialog.
     },
   });
 }
@@ -119,7 +118,7 @@ function anyGroup(sheet, why = "") {
     fields: [["group", "Group", [["", "Choose a group"], ...town.alerting.groups]]],
     submit({ group }) {
       if (!group) throw new Error("choose a group");
-      return unlessOut(group, () => alertGroup(sheet, group));
+      unlessOut(group, () => attempt("Alert", () => alertGroup(sheet, group)));
     },
   });
 }
@@ -139,13 +138,19 @@ export function responseView(sheet) {
   const row = (key, action, reason) => h("li", { key }, action, h("span.reason", reason));
   const named = [...new Set([...groups.map(({ name }) => name), ...live.map(({ group }) => group)])];
   const others = town.alerting.groups.filter((group) => !named.includes(group));
+  const ownCrew = (/** @type {string} */ group) => {
+    const own = town.crews.filter((crew) => crew.alert_group === group);
+    return own.length === 1 ? own[0].name : "";
+  };
   const rows = [
     ...named.map((group) => {
       const [alert, reason] = [alertOf(group), groups.find(({ name }) => name === group)?.reason];
-      return row(`group ${group}`, alertButton(group, "danger"), alert ? tally(alert) : reason);
+      return row(`group ${group}`, alertButton(group), alert ? tally(alert)
+        : [reason, !howOut(group) && ownCrew(group) && `. Crew ${ownCrew(group)} turns out with it`]);
     }),
-    // A crew that is on this incident is on the board, and needs no suggesting.
-    ...crews.filter(({ name }) => !runsOf(name).some((each) => each.incident.id === id))
+    // A crew needs no button if it is on this incident, or if its group's alert will dispatch it.
+    ...crews.filter(({ name }) => !runsOf(name).some((each) => each.incident.id === id)
+      && !named.some((group) => ownCrew(group) === name && !alertOf(group)))
       .map(({ name, reason }) =>
         row(`crew ${name}`, smallButton(`Dispatch ${name}`, () => dispatchCrew(sheet, name)), reason)),
   ];
@@ -155,7 +160,6 @@ export function responseView(sheet) {
       groups.length + crews.length > 0 && button("Send suggested", () => sendSuggested(sheet),
         { kind: `small ${live.length || going.length ? "" : "danger"}`, shortcut: `${MODIFIER}+S` }),
       others.length > GROUP_BUTTONS ? smallButton("Alert another group", () => anyGroup(sheet))
-        : others.map((group) => h("span", { key: group }, alertButton(group, rows.length ? "" : "danger"))),
-      going.map((run) => tag(run.check_due ? "bad" : "info", `${run.name}: ${title(run.status)}`))),
+        : others.map((group) => h("span", { key: group }, alertButton(group, rows.length ? "" : "danger")))),
     rows.length > 0 && h("ul.suggestions", { "aria-label": "Suggestions" }, rows));
 }

@@ -62,7 +62,11 @@ export const isDialogOpen = () => Boolean(open);
 function close() {
   open = null;
   document.querySelector("dialog")?.close();
-  if (opener instanceof HTMLElement) opener.focus();
+  if (opener instanceof HTMLElement) {
+    // Chromium gives a field its focus back but not its caret, and what is typed then goes nowhere.
+    if (opener.matches("textarea, input")) opener.blur();
+    opener.focus();
+  }
   disarm();
   redraw();
 }

@@ -71,8 +71,10 @@ export function redraw() {
 
 /** @param {boolean} [evenIfPressed] */
 export function drawNow(evenIfPressed = false) {
-  if (isPainting || (!evenIfPressed && performance.now() < heldUntil)) redraw();
-  else paint();
+  if (isPainting || (!evenIfPressed && performance.now() < heldUntil)) return redraw();
+  clearTimeout(timer);
+  timer = 0;
+  paint();
 }
 
 /** @type {(views: (View | string | undefined)[]) => string[]} */
