@@ -38,11 +38,12 @@ class Chronicle:
         self._writes.entries[LOG, f"{incident}/{seq}"] = entry.SerializeToString()
         return seq
 
-    def call(self, lifted_ms=NOON, answered_ms=0, position="fire-1", user="ann", **fields):
+    def call(self, lifted_ms=NOON, answered_ms=0, position="fire-1", user="ann", ms=0, **fields):
+        """`ms` is how long it lasted."""
         call = CallRecord(id=f"north-{next(self._calls)}", lifted_ms=lifted_ms, **fields)
         if answered_ms:
             call.steps.add(what="answered", at_ms=answered_ms, position=position, user=user)
-        call.steps.append(CallStep(what="ended", at_ms=lifted_ms + 95_000))
+        call.steps.append(CallStep(what="ended", at_ms=lifted_ms + (ms or 95_000)))
         self._writes.entries[CALLS, f"{call.id}/"] = call.SerializeToString()
         return call.id
 

@@ -51,7 +51,8 @@ def test_words_are_folded_and_may_be_cut_short(rig, state, text, found_by, not_b
 
 @either_way
 @pytest.mark.parametrize("count", [catalogue.MAX_ENDINGS, catalogue.MAX_ENDINGS + 1])
-def test_a_prefix_with_very_many_endings_finds_them_all(rig, state, count):
+def test_a_prefix_with_very_many_endings_finds_them_all(rig, state, count, monkeypatch):
+    monkeypatch.setattr(catalogue, "READ_FIRST", 50)
     incidents = [rig.open(f"smo{n}x") for n in range(count)]
     assert rig.find("smo", state=state) == incidents[::-1]
 
@@ -138,6 +139,8 @@ def test_the_earliest_and_latest_times_have_keys(rig):
 @pytest.mark.parametrize("seed", range(3))
 def test_paged_searches_of_a_changing_journal_agree_with_a_plain_scan(rig, seed, monkeypatch):
     monkeypatch.setattr(indexer, "STEP_ENTRIES", 7)
+    monkeypatch.setattr(catalogue, "MAX_ENDINGS", seed)
+    monkeypatch.setattr(catalogue, "READ_FIRST", 5)
     chance, known = random.Random(seed), {}
     vocabulary, types = ["smoke", "smoky", "flood", "wires", "barn"], ["medical", "crash"]
     for _ in range(300):

@@ -62,6 +62,12 @@ def test_a_time_just_over_its_goal_is_not_rounded_into_it(rig):
     assert told(rig.times()["all", "", "answer"]) == (1, 15_100, 0, 0, 0)
 
 
+def test_a_call_that_rang_past_the_goal_and_was_never_answered_has_missed_it(rig):
+    rig.call(ms=40_000)
+    rig.call(ms=3000)
+    assert told(rig.times()["all", "", "answer"]) == (1, 40_000, 0, 1, 0)
+
+
 def test_a_clock_that_was_set_back_is_counted_apart(rig):
     rig.call(NOON, seconds(-3600))
     rig.call(NOON, seconds(20))
@@ -108,7 +114,7 @@ def test_a_random_year_agrees_with_a_second_computation(rig, seed):
         incident = rig.open(type=kind, at_ms=lifted + answer)
         link(rig, incident, lifted, lifted + answer)
         stray = chance.choice([None, -5000, 3000, 17_000])
-        rig.call(lifted + 9, stray and lifted + 9 + stray)
+        rig.call(lifted + 9, stray and lifted + 9 + stray, ms=0 if stray else 2000)
         arrivals = []
         for crew in chance.sample(["e1", "e2", "e3"], chance.randint(1, 3)) if processing else ():
             sent, turnout, travel = answer + processing, draw(100), draw(600)

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+import re
 import signal
 from contextlib import closing
 from pathlib import Path
@@ -11,8 +12,12 @@ from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
 import pytest
+from playwright.sync_api import expect
 
 from tests.rigs.index_rig import Chronicle
+from tests.system.page.test_other_pages import OVERFLOW, downloaded, serious
+from tests.system.peers.browser import browser as browser
+from tests.system.peers.browser import key, region, tab
 from tests.system.towns.testville import STEADY, CheckedTown, error, write_plan
 from tests.system.towns.town import until
 from tocsin.wire.incidents_pb2 import Informant
@@ -53,6 +58,18 @@ def town(tmp_path_factory):
         town.post("/users", name="wall", role="viewer", password=PASSWORD)
         town.viewer = town.post("/session", name="wall", password=PASSWORD)["token"]
         yield town
+
+
+@pytest.fixture
+def page(browser, town):
+    with tab(browser, timezone_id="Asia/Tokyo") as page:
+        page.goto(f"{town.urls[0]}/#token={town.token}")
+        expect(page.locator("main.system")).to_be_visible()
+        yield page
+
+
+def shot(page, name):
+    page.screenshot(path=f"/tmp/search-{name}.png")
 
 
 def get(town, path, token=None):
@@ -216,3 +233,84 @@ def test_the_open_list_outlasts_its_owner_and_says_so(town):
     assert ids(town, "/incidents?q=assist") == opened
     for each in opened:
         town.post(f"/incidents/{each}/close", outcome="Done")
+
+
+def test_a_ticket_leads_to_its_calls_record_and_that_to_its_incident(town, page):
+    call = town.carry("1007")
+    incident = town.post("/incidents", type="medical", call=call)
+    town.post(f"/incidents/{incident['id']}/close", outcome="Done")
+    page.goto(f"{town.urls[0]}/#/supervisor/tickets")
+    page.get_by_role("link", name=town.tickets(call)[0]["text"]).first.click()
+    expect(region(page, "Call")).to_contain_text("Corner 6 of north")
+    expect(region(page, "Steps")).to_contain_text(re.compile("Began.*Answeredfire-1.*Ended"))
+    expect(page.get_by_role("link", name=incident["number"])).to_be_visible()
+    shot(page, "call")
+    assert serious(page) == []
+    page.get_by_role("link", name=incident["number"]).click()
+    expect(region(page, "Incident")).to_contain_text("Done")
+    page.goto(f"{town.urls[0]}/#/incidents/calls/nowhere-1")
+    expect(page.locator("main")).to_contain_text("There is no record of that call")
+
+
+def test_the_calls_page_searches_pages_and_exports(town, page):
+    page.goto(f"{town.urls[0]}/#/incidents/calls")
+    listed = region(page, "Calls that have ended").locator("tbody tr")
+    page.get_by_label("To", exact=True).fill("2025-03-12")
+    expect(listed.first).to_contain_text("Mar 12, 2025, 23:00")
+    shot(page, "calls")
+    key(page, "Older").click()
+    expect(listed).to_have_count(19)
+    expect(listed.last).to_contain_text(FORMULA)
+    assert serious(page) == []
+    page.set_viewport_size({"width": 700, "height": 990}); page.emulate_media(media="print"); shot(page, "print2"); page.emulate_media(media="screen")
+    assert len(rows(downloaded(page, "Export CSV"))) == 119
+    page.get_by_label("Search").fill("17 harb")
+    expect(listed).to_have_count(1)
+    page.get_by_label("Position").select_option("fire-2")
+    expect(page.locator("main")).to_contain_text("No call matches")
+
+
+def test_the_report_page_shows_prints_and_exports_a_day(town, page):
+    page.goto(f"{town.urls[0]}/#/incidents/reports")
+    page.get_by_label("To", exact=True).fill("2025-03-09")
+    page.get_by_label("From").fill("2025-11-09")
+    expect(page.locator("main")).to_contain_text("The last day is before the first")
+    page.get_by_label("From").press("0")  # The date is now unfinished, and the rest must stay.
+    expect(page.locator("main")).to_contain_text("Up to March 9, 2025")
+    page.keyboard.press("3")
+    report = region(page, "Response times")
+    expect(report.locator("p b")).to_have_text("March 9, 2025", timeout=5000)
+    expect(page.get_by_label("Period")).to_have_value("")
+    answer, _, turnout, response = report.locator(".figure").all()
+    expect(answer).to_contain_text(re.compile("Met10 s.*23 calls timed"))
+    expect(turnout).to_contain_text("Missed1:37Goal 1:20 · 47.8% within it")
+    expect(response).to_contain_text(re.compile("No data.*23 lacked a time"))
+    expect(region(page, "By crew").locator("tbody tr")).to_have_count(4)
+    shot(page, "report")
+    assert serious(page) == []
+    assert rows(downloaded(page, "Export CSV"))[2]["p90_seconds"] == "97.0"
+    page.emulate_media(color_scheme="dark"); shot(page, "dark")
+    page.set_viewport_size({"width": 360, "height": 700})
+    shot(page, "narrow")
+    assert page.evaluate(OVERFLOW) <= 0
+    page.emulate_media(media="print")
+    page.set_viewport_size({"width": 700, "height": 990}); shot(page, "print")
+    expect(key(page, "Print")).to_be_hidden()
+    expect(report.get_by_text("Testville, printed")).to_be_visible()
+
+
+def test_the_pages_say_when_the_index_is_behind(town, page):
+    def behind(route):
+        answer = route.fetch()
+        headers = answer.headers | {"tocsin-stale": "true", "tocsin-indexed": "37"}
+        route.fulfill(response=answer, headers=headers)
+
+    page.route(re.compile("/calls/history|/reports/response-times"), behind)
+    for part, things in (("calls", "calls"), ("reports", "times")):
+        page.goto(f"{town.urls[0]}/#/incidents/{part}")
+        words = f"Some {things} may be missing: the index is being made, and is 37% done"
+        expect(page.locator("main")).to_contain_text(words)
+        with page.expect_download() as download:
+            key(page, "Export CSV").click()
+        assert download.value.suggested_filename.endswith("-incomplete.csv")
+    page.unroute_all(behavior="ignoreErrors")

@@ -24,6 +24,7 @@ CACHE_KB, WAL_BYTES = 16_000, 16_000_000
 MAX_CHECKED_BYTES = 32_000_000  # A check of a larger file would keep the first search waiting.
 # FTS5 finds a prefix by reading every match, but a list of whole terms only as far as it must.
 MAX_ENDINGS = 400  # The words of one search share these.
+READ_FIRST = 2000
 
 _MARKS = """
 CREATE TABLE marks (
@@ -144,25 +145,40 @@ class Drawer:
         self, wanted: Sequence[Sequence[Sought]], keys: range, state: str = ""
     ) -> Generator[tuple[int, bytes], None, None]:
         """Gives the key and body of each card that has a term from each list, newest first."""
-        name = self._name
-        values: list[object] = [keys.start, keys.stop]
-        tests = ["NOT is_open"] if state == CLOSED else []
+        name, tests = self._name, ["NOT is_open"] if state == CLOSED else []
         if state == OPEN:  # There are few enough to read, and a term's list may be very long.
-            source, order = f"{name} INDEXED BY {name}_open", "key"
-            tests.append("is_open")
-            for choices in wanted:
-                tests.append(f"({' OR '.join(['instr(terms, ?)'] * len(choices))})")
-                values += (f" {each.term}{'' if each.is_prefix else ' '}" for each in choices)
-        elif wanted:
-            source = f"{name}_terms AS found CROSS JOIN {name} ON key = found.rowid"
-            order = "found.rowid"
-            tests.append(f"{name}_terms MATCH ?")
-            values.append(self._expression(wanted))
+            yield from self._read(wanted, keys, ["is_open"], f"INDEXED BY {name}_open")
+        elif not wanted:
+            yield from self._read(wanted, keys, tests)
         else:
-            source, order = name, "key"
+            expression = self._expression(wanted)
+            if "*" in expression:  # A prefix of so many words is often in enough of the newest.
+                newest = self._newest(keys)
+                yield from self._read(wanted, newest, tests)
+                keys = range(keys.start, newest.start)
+            source = f"{name}_terms AS found CROSS JOIN {name} ON key = found.rowid"
+            tests.append(f"{name}_terms MATCH ?")
+            yield from self._select(source, "found.rowid", keys, tests, [expression])
+
+    def _read(
+        self, wanted: Sequence[Sequence[Sought]], keys: range, tests: list[str], how: str = ""
+    ) -> Iterator[tuple[int, bytes]]:
+        """Looks for the terms in each card, without FTS5."""
+        looks = [f"({' OR '.join(['instr(terms, ?)'] * len(choices))})" for choices in wanted]
+        terms = [f" {s.term}{'' if s.is_prefix else ' '}" for choices in wanted for s in choices]
+        return self._select(f"{self._name} {how}", "key", keys, tests + looks, terms)
+
+    def _newest(self, keys: range) -> range:
+        query = f"SELECT key FROM {self._name} WHERE key < ? ORDER BY key DESC LIMIT 1 OFFSET ?"
+        (first,) = self._db.execute(query, (keys.stop, READ_FIRST)).fetchone() or (0,)
+        return range(max(first, keys.start), keys.stop)
+
+    def _select(
+        self, source: str, order: str, keys: range, tests: list[str], values: list[str]
+    ) -> Iterator[tuple[int, bytes]]:
         where = " AND ".join([f"{order} >= ?", f"{order} < ?", *tests])
         query = f"SELECT key, checksum, body FROM {source} WHERE {where} ORDER BY {order} DESC"
-        with closing(self._db.execute(query, values)) as rows:
+        with closing(self._db.execute(query, (keys.start, keys.stop, *values))) as rows:
             yield from map(_checked, rows)
 
     def _put(self, card: IndexCard) -> tuple[int, str, str]:

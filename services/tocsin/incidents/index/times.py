@@ -55,8 +55,12 @@ class ResponseTimes:
         self._all = self._group(ALL, "")
 
     def add_call(self, call: CallRecord) -> None:
-        answer = call_records.first_step(call, call_records.ANSWER)
-        self._all[ANSWER].add(call.lifted_ms, answer.at_ms if answer else 0)
+        """One that was never answered has still missed the goal, if it rang for longer."""
+        step = call_records.first_step(call, call_records.ANSWER)
+        end = call_records.first_step(call, call_records.END)
+        if not step and end and end.at_ms - call.lifted_ms > self._goals_ms[ANSWER]:
+            step = end
+        self._all[ANSWER].add(call.lifted_ms, step.at_ms if step else 0)
 
     def add_incident(self, incident: Incident) -> None:
         if incident.merged_into:  # The one that lives on has its calls, alerts and crews.

@@ -5,7 +5,7 @@ import { redraw } from "./view.js";
 
 /**
  * @template T
- * @typedef {{data: T | null, error: string, headers: Headers}} Polled
+ * @typedef {{data: T | null, error: string, headers: Headers, busy?: boolean}} Polled
  */
 
 const FORGET_MS = 20000;
@@ -19,9 +19,10 @@ const polls = new Map();
  * @param {string} path
  * @param {number} seconds between requests
  * @param {unknown} version asks again when it changes
+ * @param {number} ms that it waits for an answer
  * @returns {Polled<any>}
  */
-export function poll(path, seconds = 2, version = "") {
+export function poll(path, seconds = 2, version = "", ms = 35000) {
   const now = performance.now();
   const name = path.split("?")[0];
   const asking = `${path} ${version}`;
@@ -31,7 +32,7 @@ export function poll(path, seconds = 2, version = "") {
   entry.used = now;
   if (!entry.busy && (entry.asked !== asking || now >= entry.due)) {
     Object.assign(entry, { busy: true, asked: asking, due: now + 1000 * seconds - 100 });
-    send("GET", path, undefined, 35000)
+    send("GET", path, undefined, ms)
       .then(async (answer) => {
         Object.assign(entry, { data: await answer.json(), headers: answer.headers, error: "" });
       })

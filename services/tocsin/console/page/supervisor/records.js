@@ -1,5 +1,6 @@
 // Trouble records, and the search of every ticket.
 
+import { linkedTicket } from "../incidents/calls.js";
 import { download, save, send, withQuery } from "../lib/api.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
@@ -62,7 +63,7 @@ export function tickets() {
   ];
   return card("Tickets", tools, loaded(found, (/** @type {Api.Ticket[]} */ rows) => [
     table("Tickets, newest first", rows, {
-      Ticket: (each) => h("samp", each.text),
+      Ticket: linkedTicket,
       Time: (each) => dateTime(each.at),
       Box: (each) => each.box,
       Details: aboutTicket,
