@@ -34,7 +34,7 @@ SERVICE = Service(
             MINOR, "`crew-NAME`", "It is on scene, and has had no status or check for `crew_check`."
         ),
         FAILED: AlarmKind(
-            MINOR, "`incidents`", "Its index cannot be kept up, so searches and reports fail."
+            MINOR, "`incidents`", "Its index cannot be kept up, so searches fail or are incomplete."
         ),
     },
     edge=attach,

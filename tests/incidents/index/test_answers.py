@@ -40,6 +40,12 @@ def test_a_list_has_the_headers_and_its_file_has_the_name(gateway):
     assert 'filename="incidents-incomplete.csv"' in headers["Content-Disposition"]
 
 
+def test_an_index_that_is_stuck_claims_no_progress(gateway, monkeypatch):
+    monkeypatch.setattr(indexer, "SPARE_BYTES", 10**18)
+    answer = asyncio.run(IncidentListRoutes(gateway).incidents(IncidentSearchParams(), True))
+    assert answer.headers["Tocsin-Stale"] == "true" and "Tocsin-Indexed" not in answer.headers
+
+
 def test_no_goal_is_met_until_the_report_is_complete(gateway):
     answers = []
     while not answers or "Tocsin-Stale" in answers[-1].headers:

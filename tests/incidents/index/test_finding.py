@@ -121,6 +121,12 @@ def test_calls_are_found_by_words_position_dispatcher_and_date(rig):
     assert rig.find("5550142", "calls") == []
 
 
+def test_anyone_finds_a_callers_address_but_only_a_dispatcher_its_occupant(rig):
+    call = rig.call(caller_location={"address": "9 Elm St", "occupant": "Okafor"})
+    assert rig.find("9 elm", "calls") == rig.find("okafor", "calls", with_callers=True) == [call]
+    assert rig.find("okafor", "calls") == []
+
+
 def test_incidents_with_the_same_key_are_all_kept(rig):
     for n in range(3):
         rig.lengths[name := f"twin{n}"] = 0

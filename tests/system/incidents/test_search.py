@@ -14,10 +14,12 @@ from urllib.request import Request, urlopen
 import pytest
 from playwright.sync_api import expect
 
+from tests.needs import long_form, program
 from tests.rigs.index_rig import Chronicle
 from tests.system.page.test_other_pages import OVERFLOW, downloaded, serious
 from tests.system.peers.browser import browser as browser
 from tests.system.peers.browser import key, region, tab
+from tests.system.towns.machines import Machines
 from tests.system.towns.testville import STEADY, CheckedTown, error, write_plan
 from tests.system.towns.town import until
 from tocsin.wire.incidents_pb2 import Informant
@@ -68,10 +70,6 @@ def page(browser, town):
         yield page
 
 
-def shot(page, name):
-    page.screenshot(path=f"/tmp/search-{name}.png")
-
-
 def get(town, path, token=None):
     """The status, the headers and the text."""
     headers = {"Authorization": f"Bearer {token or town.token}"}
@@ -92,10 +90,18 @@ def rows(text):
 
 
 def index_process(town):
+    town.get("/incidents")
     pid = town.status()["incidents"]["pid"]
     tasks = Path(f"/proc/{pid}/task").glob("*/children")
     (child,) = (each for task in tasks for each in task.read_text().split())
     return int(child)
+
+
+def has_ended(pid):
+    try:
+        return ") Z" in Path(f"/proc/{pid}/stat").read_text()
+    except OSError:
+        return True
 
 
 def test_what_was_acknowledged_is_found_by_the_very_next_search(town):
@@ -202,7 +208,6 @@ def test_merged_incidents_count_once(town):
 
 
 def test_notes_are_stored_while_the_index_hangs_and_found_when_it_is_replaced(town):
-    town.get("/incidents")
     os.kill(worker := index_process(town), signal.SIGSTOP)
     try:
         town.post("/incidents/i1/notes", text="Postscript")
@@ -225,8 +230,7 @@ def test_the_open_list_outlasts_its_owner_and_says_so(town):
         assert [each["id"] for each in json.loads(text)] == opened
         assert headers["Tocsin-Stale"] == "true"
         assert error(town.request("GET", "/incidents?q=harbour")) == (503, "unavailable")
-        stat = Path(f"/proc/{worker}/stat")
-        until(lambda: not stat.exists() or ") Z" in stat.read_text(), "its index's process to end")
+        until(lambda: has_ended(worker), "its index's process to end")
         (town.data / "incidents/index/index.db").write_bytes(b"noise" * 9999)
     finally:
         town.revive()
@@ -244,7 +248,6 @@ def test_a_ticket_leads_to_its_calls_record_and_that_to_its_incident(town, page)
     expect(region(page, "Call")).to_contain_text("Corner 6 of north")
     expect(region(page, "Steps")).to_contain_text(re.compile("Began.*Answeredfire-1.*Ended"))
     expect(page.get_by_role("link", name=incident["number"])).to_be_visible()
-    shot(page, "call")
     assert serious(page) == []
     page.get_by_role("link", name=incident["number"]).click()
     expect(region(page, "Incident")).to_contain_text("Done")
@@ -257,12 +260,10 @@ def test_the_calls_page_searches_pages_and_exports(town, page):
     listed = region(page, "Calls that have ended").locator("tbody tr")
     page.get_by_label("To", exact=True).fill("2025-03-12")
     expect(listed.first).to_contain_text("Mar 12, 2025, 23:00")
-    shot(page, "calls")
     key(page, "Older").click()
     expect(listed).to_have_count(19)
     expect(listed.last).to_contain_text(FORMULA)
     assert serious(page) == []
-    page.set_viewport_size({"width": 700, "height": 990}); page.emulate_media(media="print"); shot(page, "print2"); page.emulate_media(media="screen")
     assert len(rows(downloaded(page, "Export CSV"))) == 119
     page.get_by_label("Search").fill("17 harb")
     expect(listed).to_have_count(1)
@@ -279,22 +280,18 @@ def test_the_report_page_shows_prints_and_exports_a_day(town, page):
     expect(page.locator("main")).to_contain_text("Up to March 9, 2025")
     page.keyboard.press("3")
     report = region(page, "Response times")
-    expect(report.locator("p b")).to_have_text("March 9, 2025", timeout=5000)
+    expect(report.locator("p b")).to_have_text("March 9, 2025")
     expect(page.get_by_label("Period")).to_have_value("")
     answer, _, turnout, response = report.locator(".figure").all()
     expect(answer).to_contain_text(re.compile("Met10 s.*23 calls timed"))
     expect(turnout).to_contain_text("Missed1:37Goal 1:20 · 47.8% within it")
     expect(response).to_contain_text(re.compile("No data.*23 lacked a time"))
     expect(region(page, "By crew").locator("tbody tr")).to_have_count(4)
-    shot(page, "report")
     assert serious(page) == []
     assert rows(downloaded(page, "Export CSV"))[2]["p90_seconds"] == "97.0"
-    page.emulate_media(color_scheme="dark"); shot(page, "dark")
     page.set_viewport_size({"width": 360, "height": 700})
-    shot(page, "narrow")
     assert page.evaluate(OVERFLOW) <= 0
     page.emulate_media(media="print")
-    page.set_viewport_size({"width": 700, "height": 990}); shot(page, "print")
     expect(key(page, "Print")).to_be_hidden()
     expect(report.get_by_text("Testville, printed")).to_be_visible()
 
@@ -314,3 +311,25 @@ def test_the_pages_say_when_the_index_is_behind(town, page):
             key(page, "Export CSV").click()
         assert download.value.suggested_filename.endswith("-incomplete.csv")
     page.unroute_all(behavior="ignoreErrors")
+
+
+@long_form
+@pytest.mark.machines
+def test_another_machine_makes_an_index_of_its_own(tmp_path):
+    program("etcd", "etcd-server")
+    with Machines(tmp_path) as town:
+        lost = town.where("incidents")
+        desk = next(machine for machine in town if machine is not lost)
+        body = {"type": "medical", "location": "Ferry Landing"}
+        status, incident = desk.request("POST", "/incidents", body)
+        assert status == 200 and ids(desk, "/incidents?q=ferry") == [incident["id"]]
+        lost.kill()
+        heir = town.where("incidents")
+
+        def answered():
+            status, found = desk.request("GET", "/incidents?q=ferry")
+            return status != 503 and (status, found)
+
+        status, found = until(answered, "a search on the other machine")
+        assert (status, [each["id"] for each in found]) == (200, [incident["id"]])
+        assert (heir.data / "incidents/index/index.db").exists()

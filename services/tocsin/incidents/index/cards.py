@@ -52,8 +52,9 @@ def _texts(log: IncidentLog, incident: Incident) -> Iterator[str]:
 def call_card(call: CallRecord) -> IndexCard:
     positions = {step.position for step in call.steps if step.position}
     users = {step.user for step in call.steps if step.user}
-    found = terms([call.box, call.number, call.location, call.headquarters, *positions, *users])
-    found |= caller_terms([call.caller, call.caller_location.address])
+    said = call.caller_location
+    places = call.box, call.number, call.location, said.address, call.headquarters
+    found = terms([*places, *positions, *users]) | caller_terms([call.caller, said.occupant])
     found |= {tag(index.POSITION, each) for each in positions}
     found |= {tag(index.DISPATCHER, each) for each in users}
     return IndexCard(call.id, index.call_key(call), False, found, call.SerializeToString())

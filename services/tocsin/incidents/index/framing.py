@@ -8,5 +8,5 @@ LENGTH = struct.Struct(">I")
 
 
 def framed(message: Message) -> bytes:
-    body = message.SerializeToString()
+    body = message.SerializeToString(deterministic=True)
     return LENGTH.pack(len(body)) + body

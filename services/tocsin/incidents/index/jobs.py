@@ -90,7 +90,7 @@ class IndexJobs:
 
     def _show(self, progress: IndexProgress) -> None:
         self._progress = progress
-        text = progress.fault and f"searches and reports of incidents fail: {progress.fault}"
+        text = progress.fault and f"searches of incidents fail or are incomplete: {progress.fault}"
         self._io.set_alarm(FAILED, self._io.name, MINOR, text, reword=True)
 
 

@@ -62,7 +62,8 @@ class ResponseGoals:
     turnout: float = key(_GOAL, default=80)
     """Nine crews in ten should be en route this soon after they are dispatched."""
     response: float = key(_GOAL, default=540)
-    """Nine incidents in ten should have a crew on scene this soon after the first lift."""
+    """Nine incidents in ten should have a crew on scene this soon after the first lift, or
+    after their opening if that came first."""
 
 
 @section

@@ -34,7 +34,7 @@ INDEX_ERRORS = {
 }
 PAGING = (
     "If there are more, pass the header `Tocsin-Before` back as `before`. An answer that may lack "
-    "something has the header `Tocsin-Stale: true`. If that is because the index is behind, "
+    "something has the header `Tocsin-Stale: true`. If that is because the index is being made, "
     "`Tocsin-Indexed` gives the percentage of it that is made."
 )
 
@@ -114,8 +114,10 @@ class IndexClient:
 def progress_headers(progress: IndexProgress) -> dict[str, str]:
     if is_complete(progress):
         return {}
-    percent = 100 * progress.indexed // max(progress.indexed + progress.missing, 1)
-    return STALE | {"Tocsin-Indexed": str(min(percent, 99))}
+    if progress.fault:  # It is not getting any further, and an alarm says why.
+        return dict(STALE)
+    percent = 100 * progress.indexed // (progress.indexed + progress.missing)
+    return STALE | {"Tocsin-Indexed": str(percent)}
 
 
 def _sendable(text: str) -> str:

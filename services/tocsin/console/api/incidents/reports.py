@@ -43,7 +43,7 @@ class ResponseTimeRoutes(Routes):
         VIEWER,
         "Get the 90th percentile of answer, processing, turnout and response times against the "
         "plan's goals: for everything, for each type of incident, and for each crew. While the "
-        "index is behind, the answer has the headers `Tocsin-Stale: true` and `Tocsin-Indexed`.",
+        "index is behind, the answer has the header `Tocsin-Stale: true`.",
         errors=NO_INCIDENTS
         | INDEX_ERRORS
         | {"409 too_many": "The period has more types and crews than one report can hold."},

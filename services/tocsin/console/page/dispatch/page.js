@@ -3,6 +3,7 @@
 import { alarmCard } from "../alarms.js";
 import { withIncidents } from "../incidents/working.js";
 import { may, post } from "../lib/api.js";
+import { linkedTicket } from "../lib/call-link.js";
 import { openDialog } from "../lib/dialog.js";
 import {
   answer, currentCall, hasChosen, ourCalls, ourPositions, positionFor, ringing, seat, takePosition,
@@ -148,7 +149,7 @@ function ticketsCard() {
     tickets.length
       ? h("ol.ticket-list.list", { tabindex: 0, "aria-label": "Tickets, newest first" },
         tickets.map((ticket) => h("li", { key: ticket.seq },
-          h(".row.apart", h("samp", ticket.text), playButton(ticket)),
+          h(".row.apart", linkedTicket(ticket), playButton(ticket)),
           h("span.quiet", aboutTicket(ticket)))))
       : empty("No ticket has printed yet."));
 }

@@ -1,6 +1,7 @@
 // The search of every call that has ended, and the record of one call.
 
 import { may, route, withQuery } from "../lib/api.js";
+import { callLink } from "../lib/call-link.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
@@ -28,16 +29,6 @@ const STEPS = {
   hung_up: () => "Hung up by the caller",
   lifted_again: () => "Picked up again by the caller",
 };
-
-/** @param {string} id */
-export const callLink = (id) => route`#/incidents/calls/${id}`;
-
-/**
- * Gives a ticket's text, as a link if it is a call's. A trouble or a test has no record.
- * @param {Api.Ticket} ticket
- */
-export const linkedTicket = ({ class: letter, call, text }) =>
-  h("samp", "EP".includes(letter) && call ? h("a", { href: callLink(call) }, text) : text);
 
 /** @param {Api.CallRecord} call */
 function waited({ lifted, answered, ended, answer_seconds: seconds }) {

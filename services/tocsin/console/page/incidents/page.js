@@ -10,7 +10,7 @@ import { reports } from "./reports.js";
 /** @param {string} part */
 export const incidentsPage = (part) => tabs("incidents", [
   ["list", "Incidents", part === "record" ? () => record(location.hash.split("/")[3] || "") : list],
-  ["shift-log", "Shift log", shiftLog],
   ["calls", "Calls", calls],
   ["reports", "Response times", reports],
+  ["shift-log", "Shift log", shiftLog],
 ], part);

@@ -110,7 +110,7 @@ export function reports() {
   const usual = usualPeriods();
   if (chosen.period) [chosen.from, chosen.to] = usual[chosen.period];
   const query = period(chosen);
-  const name = phrase("response-times", chosen.from, chosen.to).replaceAll(" · ", "_");
+  const name = ["response-times", chosen.from, chosen.to].filter(Boolean).join("_");
   const tools = [
     control("Period", chosen, "period", [...Object.keys(usual), ["", "Other dates"]]),
     control("From", dates, "from", "date"),

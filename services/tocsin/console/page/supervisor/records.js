@@ -1,7 +1,7 @@
 // Trouble records, and the search of every ticket.
 
-import { linkedTicket } from "../incidents/calls.js";
 import { download, save, send, withQuery } from "../lib/api.js";
+import { linkedTicket } from "../lib/call-link.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
