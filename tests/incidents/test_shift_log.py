@@ -5,6 +5,7 @@ from functools import partial
 
 import pytest
 
+from tests.rigs.machines_rig import MachinesRig
 from tests.rigs.rig import Rig, town
 from tocsin.console.requests import Request
 from tocsin.incidents import shift_log
@@ -86,6 +87,44 @@ def test_nothing_is_acknowledged_until_it_is_stored():
     assert log.ids() == ["a"]
     assert [log.note(name) for name in "bcdb"] == [""] * 4
     assert log.ids() == list("dcba")
+
+
+@pytest.mark.parametrize("effects", range(1, 9))
+def test_a_crash_at_any_moment_of_an_order_neither_loses_nor_doubles_it(effects):
+    log = Daybook()
+    log.note("a")
+    log.doom(OWNER, effects, lambda: log.later(0.1, partial(log.start, OWNER)))
+    assert log.note("b", standing=True) == ""
+    assert log.order("s", "struck", marks="a") == ""
+    log.run(5)
+    log.reopen()
+    assert [(e.id, e.seq, e.HasField("struck")) for e in log.read()] == [
+        ("b", 2, False),
+        ("a", 1, True),
+    ]
+    assert log.ids(standing=True) == ["b"]
+
+
+def test_an_entry_outlasts_the_machine_that_stored_it():
+    rig = MachinesRig()
+
+    def ask(machine, message):
+        done, console = [], rig.console_on(machine)
+        request = Request([OWNER], message, done.append)
+        rig.call(console, partial(rig.core(console).requests.ask, request))
+        assert rig.run(10, lambda: done)
+        return done[0].reply
+
+    lost = next(m for m in rig.machines.values() if rig.process(OWNER).address.endswith(m.name))
+    other = next(m for m in rig.machines.values() if m is not lost)
+    order = ShiftOrder(entry=ShiftEntry(id="a", kind="note", text="Road closed"))
+    assert not ask(other, order).refusal
+    rig.disturb()
+    rig.cut(lost)
+    rig.run(10)
+    assert [each.text for each in ask(other, ShiftQuery()).entries] == ["Road closed"]
+    assert not ask(other, order).refusal
+    assert len(ask(other, ShiftQuery()).entries) == 1
 
 
 def test_a_struck_entry_stays_readable_and_keeps_its_first_strike():

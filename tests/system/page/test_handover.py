@@ -84,7 +84,10 @@ def press_when_focused(page, control):
 def test_a_call_is_passed_and_taken_back_by_the_keyboard_and_rings_at_one_position(pages, town):
     day, night = pages
     call = take(day, town, "1001")
+    expect(day.get_by_label("Notes")).to_be_focused()
+    day.locator("main").focus()
     day.keyboard.type("p k l \n")
+    expect(day.locator("main.dispatch")).to_be_focused()
     day.keyboard.press("Alt+p")
     expect(day.locator(".pass-to li")).to_contain_text(["night", "Empty"])
     assert serious(day) == []
