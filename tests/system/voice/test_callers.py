@@ -2,6 +2,7 @@
 
 import json
 import re
+import time
 from urllib.parse import quote
 
 import pytest
@@ -24,7 +25,7 @@ from tests.system.peers.pidf import (
     presence,
     shape,
 )
-from tests.system.towns.alertville import alertville, stand_down
+from tests.system.towns.alertville import alertville
 from tests.system.towns.town import PATIENCE, fetch, until
 from tests.system.towns.voiceville import AT, BOXES, CALLER, DESK, PBX, RADIO, talk
 from tocsin.console.http.routing import PUBLIC, VIEWER, all_routes
@@ -45,7 +46,7 @@ def _town(tmp_path_factory):
 @pytest.fixture
 def town(_town):
     yield _town
-    stand_down(_town)
+    _town.tidy()
 
 
 def located(town, call, **fields):
@@ -160,8 +161,9 @@ def takes(route, name):
 
 
 def heard_until(stream, words):
-    texts = []
-    until(lambda: texts.append(stream.recv(PATIENCE)) or words in texts[-1], words, pause=0)
+    texts, give_up = [stream.recv(PATIENCE)], time.monotonic() + PATIENCE
+    while words not in texts[-1]:
+        texts.append(stream.recv(give_up - time.monotonic()))
     return texts
 
 
@@ -210,7 +212,9 @@ def test_a_viewer_learns_no_callers_name_or_number(town):
                 line.hang_up()
             elif NUMBER in line.own and line.first.status < 200 and not line.over:
                 line.cancel()
-        stand_down(town)
+        town.tidy()
+        for alert in alerts:
+            town.post(f"/alerts/{alert}/end")
         town.post(f"/incidents/{incidents[1]}/merge", into=incidents[0])
         for incident in (incidents[0], incidents[2]):
             town.post(f"/incidents/{incident}/close", outcome="Put out")
@@ -223,7 +227,6 @@ def test_a_viewer_learns_no_callers_name_or_number(town):
         last = town.post("/incidents", type="structure-fire", location="The end")["id"]
         assert parts_with_secret(heard_until(viewers, last)) == set()
         assert parts_with_secret(heard_until(dispatchers, last)) >= {"calls", "tickets", "alarms"}
-    for name in town.status():
-        if town.status()[name].get("url") and not name.startswith("bus"):
-            assert not SECRET.search(str(town.metrics(name))), name
+    for name in ("sip", "console-a", "fire-line", "incidents", "line-group-north"):
+        assert not SECRET.search(str(town.metrics(name))), name
     assert not SECRET.search(str([town.get("/access-log"), town.get("/audit")]))
