@@ -9,8 +9,10 @@ import pytest
 from tests.rigs.phones_rig import PhonesRig, real_town
 from tocsin.console.api.calls.shapes import call_for_viewer
 from tocsin.console.api.incidents.calls import scene_of_call
-from tocsin.wire import callers, names
+from tocsin.console.api.radio.activity import _activity_json
+from tocsin.wire import air, callers, names
 from tocsin.wire.call_records import call_record
+from tocsin.wire.radio_pb2 import Activity
 from tocsin.wire.reporting_pb2 import CallerLocation, CallRecord
 
 NUMBER, LINE_GROUP = "5550142", names.line_group("north")
@@ -137,13 +139,23 @@ def test_the_middle_of_the_town_is_that_of_its_boxes(rig):
 
 @pytest.mark.parametrize("name", [NUMBER, f'a" is in no list of boxes {NUMBER}', f"a) {NUMBER}"])
 def test_an_unlisted_callers_name_is_for_dispatchers_alone(name):
-    rig = PhonesRig()
+    rig = PhonesRig(real_town(delayed_answer=1))
     rig.dial(name, "pbx", location=HOUSE)
-    call, alarm = only(rig), rig.text("unlisted_caller")
-    assert NUMBER in call["location"] and NUMBER in alarm
+    rig.run(3)
+    call, alarms = only(rig), [rig.text(kind) for kind in ("unlisted_caller", "call_unanswered")]
+    assert all(NUMBER in text for text in (call["location"], *alarms))
     record = call_record(rig.console.calls[call["id"]])
     refused = f"it was busy{callers.REFUSED_CALLER.naming(name)}"
-    hidden = map(callers.without_callers, (alarm, refused, call["location"][:22]))
+    hidden = map(callers.without_callers, (*alarms, refused, call["location"][:22]))
     shown = str((call_for_viewer(call), record.location, scene(rig), *hidden))
     assert NUMBER not in shown and "A. Caller" not in shown
     assert call["voice"]["caller"] == name and "ask the caller where they are" in shown
+
+
+@pytest.mark.parametrize(
+    ("unit", "kind", "shown"),
+    [(7, air.TELEPHONE, NUMBER), (0, air.TELEPHONE, None), (7, air.GROUP, None)],
+)
+def test_a_viewer_sees_only_the_numbers_that_radios_called(unit, kind, shown):
+    record = Activity(caller=unit, kind=kind, line=1, dialled=NUMBER)
+    assert _activity_json(1, record, sees_callers=False)["dialled"] == shown

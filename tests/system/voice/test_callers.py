@@ -6,10 +6,13 @@ import time
 from urllib.parse import quote
 
 import pytest
+from playwright.sync_api import expect
 from websockets.sync.client import connect
 
 from tests import ROOT, needs
+from tests.system.page.test_other_pages import serious
 from tests.system.peers import sip_peers
+from tests.system.peers.browser import chromium, key, region, tab
 from tests.system.peers.phone import TcpPhone
 from tests.system.peers.pidf import (
     ADDRESS,
@@ -71,6 +74,7 @@ def test_a_carriers_location_moves_outlasts_restarts_and_reaches_the_incident(to
     said = located(town, call, kind="area", radius=50)
     alert = town.post("/alerts", group="engine-1", call=call)["id"]
     assert town.get(f"/alerts/{alert}")["text"] == HOUSE
+    town.post(f"/alerts/{alert}/end")
     town.press(call, "release")
     record = town.get(f"/calls/{call}/record")
     assert (record["caller"], record["caller_location"]) == ("5550177", said)
@@ -108,6 +112,25 @@ def test_sipp_sends_each_public_sample(town, tmp_path):
         is_civic = "Civic" in sample.name and "Circle" not in sample.name
         kind = "address" if is_civic else "point" if "Point" in sample.name else "area"
         assert call["caller_location"]["kind"] == kind
+
+
+def test_dispatch_says_in_words_what_came_and_whose_word_it_is(town):
+    area = shape("Ellipse", semiMajorAxis=1275, semiMinorAxis=670, orientation=43)
+    house = civic(HNO="12", RD="&lt;b&gt;Mill", STS="St", UNIT="4", NAM="A. Caller")
+    with chromium() as browser, tab(browser) as page:
+        page.goto(f"{town.urls[0]}/#token={town.token}")
+        page.get_by_role("combobox", name="Position").select_option("fire-1")
+        line = town.trunk.dial(user="5550177", wrap=carrying(pidf(CIRCLE)))
+        key(page, "Answer box 1030").click()
+        said = region(page, "Current call").get_by_role("group", name="The caller's location")
+        expect(said).to_contain_text("Within 50 m of 42.50000, -73.25000")
+        expect(said).to_contain_text("Says the carrier, by GPS")
+        line.answered().ask("UPDATE", *HEADERS, body=multipart("", part(pidf(area, house))))
+        for words in ("12 <b>Mill St, Unit 4", "Within 1.3 km of", "Listed to A. Caller"):
+            expect(said).to_contain_text(words)
+        for theme in ("light", "dark"):
+            page.emulate_media(color_scheme=theme, reduced_motion="reduce")
+            assert serious(page) == []
 
 
 class Onlooker:

@@ -1,13 +1,14 @@
 """Searching the calls that have ended."""
 
 from tocsin.console.api.incidents.calls import CallRecordJson, call_record_json
-from tocsin.console.api.incidents.client import NO_INCIDENTS, SeesCallers, require_incidents
+from tocsin.console.api.incidents.client import NO_INCIDENTS, require_incidents
 from tocsin.console.api.incidents.index_client import (
     INDEX_ERRORS,
     PAGING,
     IndexClient,
     IndexSearchParams,
 )
+from tocsin.console.api.privacy import SeesCallers
 from tocsin.console.http.routing import VIEWER, Routes, route
 from tocsin.console.http.tables import Written
 from tocsin.console.http.validation import field

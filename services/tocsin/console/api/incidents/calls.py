@@ -6,9 +6,9 @@ from tocsin.console.api.calls.caller_location import CallerLocationJson, caller_
 from tocsin.console.api.calls.shapes import ServiceName, is_incoming_line
 from tocsin.console.api.incidents.client import (
     NO_INCIDENTS,
-    SeesCallers,
     require_incidents,
 )
+from tocsin.console.api.privacy import SeesCallers
 from tocsin.console.api.times import moment, timestamp
 from tocsin.console.api.voice.recordings import recording_path
 from tocsin.console.core.console import Console, Done

@@ -7,7 +7,6 @@ from typing import Annotated
 
 from aiohttp import web
 
-from tocsin.console.api import privacy
 from tocsin.console.api.fields import new_id
 from tocsin.console.api.incidents.shapes import IncidentJson, incident_json
 from tocsin.console.http.errors import ApiError
@@ -44,7 +43,6 @@ def _read_id(gateway: Gateway, request: web.Request) -> str:
 
 
 IncidentId = Annotated[str, Find(_read_id, NO_INCIDENTS | NO_INCIDENT)]
-SeesCallers = privacy.SeesCallers
 
 
 async def fetch(gateway: Gateway, incident: str, after: int = 0) -> pb.IncidentReport:

@@ -5,12 +5,12 @@ from tocsin.console.api.incidents.calls import NO_CALL, find_call, scene_of_call
 from tocsin.console.api.incidents.client import (
     IncidentId,
     NewChange,
-    SeesCallers,
     fetch,
     no_such_incident,
 )
 from tocsin.console.api.incidents.shapes import IncidentJson, incident_json
 from tocsin.console.api.map.places import fill_address
+from tocsin.console.api.privacy import SeesCallers
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, route
 from tocsin.console.http.validation import Params, field

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Annotated, Any
 
-from tocsin.console.api.incidents.client import NO_INCIDENTS, SeesCallers, require_incidents
+from tocsin.console.api.incidents.client import NO_INCIDENTS, require_incidents
 from tocsin.console.api.incidents.index_client import (
     INDEX_ERRORS,
     PAGING,
@@ -12,6 +12,7 @@ from tocsin.console.api.incidents.index_client import (
     IndexSearchParams,
 )
 from tocsin.console.api.incidents.shapes import IncidentSummaryJson, incident_summary_json
+from tocsin.console.api.privacy import SeesCallers
 from tocsin.console.core.console import Console
 from tocsin.console.http.routing import VIEWER, Routes, route
 from tocsin.console.http.schemas import OneOf

@@ -63,7 +63,7 @@ class ActivityJson(TypedDict):
     confirmed: bool
     origin: int | None
     line: int | None
-    dialled: Annotated[str | None, "For a call from a telephone, it is null for a viewer."]
+    dialled: Annotated[str | None, "A viewer gets it only if a radio called a telephone."]
 
 
 class RadioReportJson(Period, total=False):
@@ -230,7 +230,8 @@ class ActivityRoutes(Routes):
 
 
 def _activity_json(seq: int, call: Activity, sees_callers: bool = True) -> ActivityJson:
-    """A call that no radio made came from a telephone, and `dialled` begins with its number."""
+    """`dialled` begins with a caller's number, even in a radio's group call that they joined."""
+    is_outgoing = call.caller and call.kind == air.TELEPHONE
     return {
         "seq": seq,
         "call": call.call,
@@ -253,7 +254,7 @@ def _activity_json(seq: int, call: Activity, sees_callers: bool = True) -> Activ
         "confirmed": call.confirmed,
         "origin": call.origin or None,
         "line": call.line or None,
-        "dialled": (call.dialled or None) if sees_callers or call.caller else None,
+        "dialled": (call.dialled or None) if sees_callers or is_outgoing else None,
     }
 
 
