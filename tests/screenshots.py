@@ -35,14 +35,23 @@ def stage(town, boxes):
     town.post("/sites/1/channels/6/test")
     for box in boxes[2:44:7]:
         town.carry(box)
-    town.press(town.answer(town.lift(boxes[6]))["id"], "hold")
+    held = town.answer(town.lift(boxes[6]))["id"]
+    town.press(held, "hold")
     call = town.answer(town.lift(boxes[21]))["id"]
     earlier = town.post("/alerts", group="engine-2", text="Car fire on Wharf Rd")["id"]
     town.post(f"/alerts/{earlier}/responses", member=0, response="coming")
     town.post(f"/alerts/{earlier}/end")
-    alert = town.post("/alerts", group="engine-1", call=call, text="Smoke at the grain elevator")
+    fall = town.post("/incidents", type="medical", call=held)["id"]
+    town.post(f"/incidents/{fall}/crews/medic-1", status="on_scene")
+    fire = town.post("/incidents", type="structure-fire", call=call)["id"]
+    town.post(f"/incidents/{fire}/notes", text="Smoke from the top floor. Everybody is out.")
+    town.post(f"/incidents/{fire}/caller", name="The night watchman", number="555 0142")
+    alert = town.post("/alerts", group="engine-1", incident=fire)
     for member, response in enumerate(("coming", "coming", "not_coming", "coming", "coming")):
         town.post(f"/alerts/{alert['id']}/responses", member=member, response=response)
+    town.post(f"/incidents/{fire}/crews/engine-1", status="en_route")
+    town.post(f"/incidents/{fire}/crews/ladder-1", status="dispatched")
+    town.post(f"/incidents/{fire}/notes", text="The gate on the river side is unlocked.")
     town.request("PUT", "/patches/1", {"name": "Mutual aid", "groups": [102, 103]})
 
 
@@ -93,6 +102,7 @@ def picture_the_manual(browser, town, boxes):
     visit(supervisor, "supervisor/overview")
     ring(town, boxes)
     expect(page.locator(".call.ringing")).to_have_count(3)
+    expect(region(page, "Incident in hand")).to_contain_text("river side")
     page.screenshot(path=IMAGES / "dispatch.png")
     expect(supervisor.get_by_text("3: busy")).to_be_visible()
     supervisor.screenshot(path=IMAGES / "supervisor.png")

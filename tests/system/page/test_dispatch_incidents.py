@@ -28,6 +28,7 @@ alert_group = [
   { name = "engine-2", members = "engine-2.csv" },
 ]
 fire_line = { representatives = "engine-2.csv", codes = { 2 = "5-5-5" } }
+map = { files = ["riverton.geojson"] }
 siren = [{ name = "hall" }]
 incidents = { near = 348 }
 incident_type = [{ name = "structure-fire", alert = ["engine-1"], crews = ["ladder-1"] }]
@@ -170,6 +171,9 @@ def test_a_fire_goes_from_answer_to_close_by_the_keyboard(page, town):
     assert page.locator("main img").count() == 0
     assert town.get(f"/calls/{call}")["state"] == "answered"
     assert_accessible(page)
+    page.get_by_label("Notes only").check()
+    expect(stored_log(page).get_by_role("listitem")).to_have_count(4)
+    page.keyboard.press("Alt+n")
 
     page.keyboard.press("Alt+h")
     town.wait_for(call, state="held")
@@ -353,6 +357,37 @@ def test_a_lost_answer_makes_no_second_note_and_a_refusal_keeps_its_text(page, t
     until(lambda: whole(town, incident)["outcome"] == "Taken to hospital", "the second try")
 
 
+@long_form
+def test_with_no_console_a_note_waits_and_an_alert_is_plainly_not_sent(page, town):
+    incident = town.post("/incidents", type="structure-fire", location="Pier 4")
+    choose(page, incident)
+    for name in ("console-a", "console-b"):
+        town.cli("kill", name, "--hold")
+    expect(page.locator(".lost")).to_be_visible()
+    page.keyboard.type("typed in the dark\n")
+    key(page, "Alert engine-1").click()
+    expect(page.locator(".notice")).to_contain_text("Alert engine-1: the console did not answer")
+    expect(region(page, "Incidents")).to_contain_text("Out of date")
+    town.revive()
+    expect(stored_log(page)).to_contain_text("typed in the dark")
+    assert (notes(town, incident), live_alerts(town)) == (["typed in the dark"], [])
+
+
+@long_form
+def test_two_dispatchers_who_alert_at_once_page_the_company_once(page, town, browser):
+    incident, pressed = town.post("/incidents", type="structure-fire", location="Pier 4"), []
+    with tab(browser) as other:
+        other.goto(town.urls[1])
+        sign_in(other, "night")
+        for each in (page, other):  # held back until both have pressed
+            choose(each, incident)
+            each.route("**/v1/alerts", lambda route: pressed.append(route))
+            key(each, "Alert engine-1").click()
+        until(lambda: page.evaluate("0") or len(pressed) == 2, "both keys")
+        ids = {route.fetch().json()["id"] for route in pressed}
+    assert [each["id"] for each in live_alerts(town)] == list(ids)
+
+
 def test_a_crew_is_stepped_checked_and_kept_apart_on_two_incidents(page, town):
     board = region(page, "Crews")
     first = town.post("/incidents", type="medical", location="Pier 4")
@@ -378,6 +413,7 @@ def test_a_crew_is_stepped_checked_and_kept_apart_on_two_incidents(page, town):
     expect(board).not_to_contain_text("2 incidents")
 
 
+@long_form
 def test_a_full_outbox_or_a_full_browser_loses_no_text(page, town):
     incident = town.post("/incidents", type="medical", location="Pier 4")
     choose(page, incident)
@@ -406,6 +442,29 @@ def test_a_full_outbox_or_a_full_browser_loses_no_text(page, town):
     until(lambda: page.evaluate("0") or notes(town, incident) == ["one too many"], "the note")
 
 
+def test_an_incident_with_no_call_is_placed_by_search_or_on_the_map(page, town):
+    place = until(lambda: town.insist("GET", "/places?q=tannery")[1], "the map to be read")[0]
+    page.keyboard.press("Alt+i")
+    page.keyboard.insert_text("tannery")
+    expect(page.get_by_role("listbox")).to_contain_text(place["name"])
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    (incident,) = until(lambda: open_incidents(town), "the incident")
+    assert (incident["location"], incident["latitude"]) == (place["name"], place["latitude"])
+    page.get_by_role("combobox", name="Location").fill(f"Behind {place['name']}")
+    page.keyboard.press("Enter")
+    expect(stored_log(page)).to_contain_text("Location: Behind")
+    assert whole(town, incident)["latitude"] == place["latitude"]
+
+    region(page, "Map").locator("canvas").last.click(position={"x": 60, "y": 60})
+    page.get_by_role("dialog").get_by_label("Location").fill("In the field")
+    page.keyboard.press("Enter")
+    expect(notes_field(page)).to_be_focused()
+    expect(stored_log(page)).to_contain_text("In the field")
+    (other,) = (each for each in open_incidents(town) if each["id"] != incident["id"])
+    assert other["latitude"] not in (None, place["latitude"])
+
+
 def test_a_viewer_reads_an_incident_but_not_its_caller(page, town, browser):
     incident = town.post("/incidents", type="medical", location=MARKUP)
     town.post(f"/incidents/{incident['id']}/caller", name="Ada Byrne")
@@ -415,7 +474,8 @@ def test_a_viewer_reads_an_incident_but_not_its_caller(page, town, browser):
         sign_in(wall, "wall")
         choose(wall, incident)
         assert "Byrne" not in wall.content()
-        assert sheet(wall).locator("input, textarea, button").all_inner_texts() == ["✕"]
+        expect(sheet(wall).get_by_role("button")).to_have_accessible_name("Put away")
+        assert sheet(wall).locator("textarea, input:not([type=checkbox])").count() == 0
         assert region(wall, "Crews").locator(".steps").count() == 0
 
 

@@ -12,7 +12,7 @@ import { currentCall } from "../lib/position.js";
 import { town } from "../lib/town.js";
 import { MODIFIER } from "../lib/typing.js";
 import { h } from "../lib/view.js";
-import { button, empty, smallButton, tag } from "../lib/widgets.js";
+import { button, control, empty, smallButton, tag } from "../lib/widgets.js";
 import { age, phrase } from "../lib/words.js";
 import { beginIncident, focusField, inHand, isAnswering, resolve, subjectOf, work } from "./hand.js";
 import { closeIncident, describe, join, linkACall, mergeInto, strikeOut } from "./incident-actions.js";
@@ -30,6 +30,9 @@ import { listenForChords } from "./shortcuts.js";
 const OFFERS = 2;
 const LOG_ROWS = 200;
 const SAME_MOMENT_MS = 2000;
+const NOTED = ["note", "emergency", "lost"]; // No filter hides a crew's emergency.
+
+const filter = { notesOnly: false };
 
 listenForChords(() => {
   const sheet = may("dispatcher") ? inHand() : null;
@@ -112,6 +115,7 @@ function heading(sheet, incident) {
 /** @type {(sheet: Sheet, incident: Working | null) => any} */
 function logOf(sheet, incident) {
   const log = recordOf(sheet.id)?.log || [];
+  const shown = filter.notesOnly ? log.filter(({ kind }) => NOTED.includes(kind)) : log;
   // The stream may bring an entry just before the answer that takes it out of the outbox.
   const waiting = unsent(sheet.id).filter(({ text, at }) => isOutOfDate() || !log.slice(-20).some((entry) =>
     entry.text === text && Math.abs(Date.parse(entry.at) - at) < SAME_MOMENT_MS));
@@ -122,8 +126,8 @@ function logOf(sheet, incident) {
   return h(".list.incident-log", { key: `log ${sheet.key}`, tabindex: 0, role: "group", "aria-label": "Log" },
     trouble && h("p", tag("warn", `The log is ${log.length ? "out of date" : "not available"}: ${trouble}`)),
     unsentView(waiting.reverse()),
-    logView(log.slice(-LOG_ROWS), { newestFirst: true, onStrike }),
-    log.length > LOG_ROWS && h("p.quiet", "The record has the earlier entries."),
+    logView(shown.slice(-LOG_ROWS), { newestFirst: true, onStrike }),
+    shown.length > LOG_ROWS && h("p.quiet", "The record has the earlier entries."),
     !incident && isProvisional(sheet.id) && empty("A note, a type or an alert opens the incident."));
 }
 
@@ -147,5 +151,7 @@ export function incidentCard() {
     ] : incident && h("p", { key: "about" }, h("b", incident.title), " at ",
       phrase(incident.location, incident.address !== incident.location && incident.address)),
     incident?.outcome && h("p", { key: "outcome" }, h("b", "Outcome: "), incident.outcome),
+    incident && h(".row.apart.log-heading", { key: "heading" }, h("span.subheading", "Log"),
+      control("Notes only", filter, "notesOnly", "checkbox")),
     logOf(sheet, incident));
 }

@@ -149,7 +149,8 @@ function locationField(sheet) {
   return combobox({
     id: "incident-location",
     label: "Location",
-    hint: [hint("W"), draftMark(sheet, "location")],
+    hint: [hint("W"), draftMark(sheet, "location") || (incident?.address && !stored.includes(incident.address)
+      && h("span.clipped", incident.address))],
     text: textOf(sheet, "location", stored === NOWHERE ? "" : stored),
     onText: (text) => setDraft(sheet, "location", text),
     choices() {

@@ -16,7 +16,9 @@ function sirens() {
   const [sounding, failed] = [named((each) => each.state === "sounding"), named((each) => each.failed)];
   return [
     (line.sounding || sounding) && h("p.prompt.siren", { key: "sounding" }, lamp("flashing"),
-      h("span.grow", h("b", sounding ? "Siren sounding" : "Sirens keyed"),
+      // A code falls silent between its blasts, and must not be announced again at each.
+      h("span.grow.clipped",
+        h("b", line.sounding === "code" ? "Siren code" : sounding ? "Siren sounding" : "Sirens keyed"),
         sounding && h("span", { "aria-hidden": true }, `: ${sounding}`)),
       may("dispatcher")
         && button("Silence", () => post("/sirens/silence"), { kind: "small", of: "the sirens" })),

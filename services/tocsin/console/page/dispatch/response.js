@@ -12,7 +12,7 @@ import { town } from "../lib/town.js";
 import { MODIFIER } from "../lib/typing.js";
 import { h } from "../lib/view.js";
 import { attempt, button, notify, smallButton, tag } from "../lib/widgets.js";
-import { now, plain } from "../lib/words.js";
+import { plain } from "../lib/words.js";
 import { dispatchCrew, runsOf } from "./crews.js";
 import { focusField, resolve } from "./hand.js";
 import { enterLocation } from "./incident-fields.js";
@@ -32,8 +32,10 @@ async function alertGroup(sheet, group) {
   const call = (incident?.calls || [sheet.call?.id || ""]).find((each) => town.calls.has(each));
   const isStored = town.incidents.has(id);
   // Two dispatchers who press at once have the same key, and so make one alert.
-  const last = town.alerting.alerts.find((each) => each.group === group)?.id;
-  const key = [id, group, last, Math.floor(now() / 60000)].join(" ");
+  // Any alert since then changes the key, even one that the console no longer lists.
+  const { alerts } = town.alerting;
+  const last = alerts.find((each) => each.group === group) || alerts[0];
+  const key = [id, group, last?.id].join(" ");
   const start = (/** @type {object} */ about) => startAlert({ group, text, ...about }, key);
   const started = start(isStored ? { incident: id } : { call }).catch((error) => {
     if (error instanceof Refusal && error.code === "no_such_call") return start({});
