@@ -106,6 +106,15 @@ def test_each_built_in_type_is_filed_with_no_call_no_point_and_no_crew(rig):
         assert rig.report(kind.name).times.stand_ins[0].startswith("No call reported it")
 
 
+def test_the_address_nearest_to_a_box_is_not_filed_as_the_fires(rig):
+    scene = {"location": "Elm & Oak", "address": "410 Elm Street", "box": "1001"}
+    rig.enter("fire", "opened", type="outside-fire", scene=scene)
+    rig.close()
+    location = {"marker": "Box 1001", "additional_info": "Elm & Oak (near 410 Elm Street)"}
+    assert rig.filed()["base"]["location"] == location
+    assert any("street address" in each for each in rig.report().wants())
+
+
 def test_all_that_it_lacks_is_named_at_once():
     rig = FilingRig(department="")
     rig.enter("fire", "opened", type="rescue", scene={"location": "Quarry"})

@@ -37,7 +37,7 @@ MARKUP = '<img src=x onerror="alert(1)"> <b>smoke</b> &amp; flames'
 CHIMNEY = "FIRE||STRUCTURE_FIRE||CHIMNEY_FIRE"
 # Whatever would print as a control, off the paper, cut short, or other than in black on white.
 MISPRINTED = """() => [...document.querySelectorAll("body *")]
-  .filter((each) => each.checkVisibility() && !each.closest(".screen-reader, .where"))
+  .filter((each) => each.checkVisibility() && !each.closest(".screen-reader, .locality"))
   .filter((each) => {
     const { color, backgroundColor } = getComputedStyle(each);
     return each.matches("button, input, select, nav") || color !== "rgb(0, 0, 0)"
@@ -150,7 +150,7 @@ def test_a_viewer_gets_no_caller_no_fire_report_and_nothing_to_change(page, town
     read(page, town, fire["id"], town.viewer)
     expect(region(page, "Calls")).to_contain_text("Corner 0")
     assert not re.search("Zebedee|5550199", page.content())
-    expect(page.locator(".record button:not(.where *)")).to_have_text(["Print"])
+    expect(page.locator(".record button:not(.locality *)")).to_have_text(["Print"])
     headers = {"Authorization": f"Bearer {town.viewer}"}
     for part in ("neris", "fire-report"):
         assert town.raw("GET", f"/incidents/{fire['id']}/{part}", None, headers)[0] == 403
@@ -184,7 +184,7 @@ def test_a_record_takes_a_late_note_a_strike_and_a_crew_and_goes_back_to_dispatc
     fill(page, "Add", Crew="engine-1", Dispatched="2020-07-01T10:02")
     expect(region(page, "Crews")).to_contain_text("engine-110:02:00")
     key(page, "Take to Dispatch").click()
-    expect(page.locator("main.dispatch")).to_be_visible()
+    expect(region(page, "Incident in hand")).to_contain_text("14 N Oak St")
     town.post(f"/incidents/{crash}/close", outcome="Towed")
 
 

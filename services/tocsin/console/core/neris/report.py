@@ -55,7 +55,9 @@ class NerisReport:
                 yield f"whether there was {keys.SYSTEMS[system]}, which NERIS requires here"
         if keys.ACTIONS not in self.details:
             yield "the actions taken, or why there were none"
-        if "street" not in self.details and not self._point():
+        if "street" not in self.details and self._incident.scene.box:
+            yield "the street address, since the location is only that of the box"
+        elif "street" not in self.details and not self._point():
             yield "a street address, or a point on the map"
         if not self._incident.crews:
             yield "a crew, if one went"
@@ -133,7 +135,8 @@ class NerisReport:
     def _location(self) -> Payload:
         scene, details = self._incident.scene, self.details
         has_more = scene.address.casefold() not in scene.location.casefold()
-        words = f"{scene.location} ({scene.address})" if has_more else scene.location
+        near = "near " if scene.box else ""
+        words = f"{scene.location} ({near}{scene.address})" if has_more else scene.location
         return _given(
             **number_parts(details.get("number", "")),
             **street_parts(details.get("street", "")),

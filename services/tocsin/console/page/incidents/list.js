@@ -81,7 +81,7 @@ export function list() {
       Location: (each) => h("bdi", each.location),
       Crews: (each) => [...new Set(each.crews.map((run) => run.name))].join(", "),
       State: stateTag,
-      Outcome: (each) => h("bdi.clipped", each.outcome),
+      Outcome: (each) => h("bdi.two-lines", each.outcome),
     }, older ? "None so far; there are older incidents to search." : "No incident matches.",
     (each) => each.id),
     (older || before) && h(".row.end", { key: "paging" },

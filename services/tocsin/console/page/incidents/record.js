@@ -53,7 +53,7 @@ function heading(incident) {
   const facts = {
     Date: fullDate(incident.opened),
     Location: incident.location,
-    Address: incident.address !== incident.location && incident.address,
+    [incident.box ? "Near" : "Address"]: incident.address !== incident.location && incident.address,
     Box: incident.box,
     Point: latitude !== null && longitude !== null && `${latitude.toFixed(5)}, ${longitude.toFixed(5)}`,
     Caller: caller && phrase(caller.name, caller.number),
@@ -72,10 +72,10 @@ function heading(incident) {
         mayChange && incident.state === "open"
           && button("Take to Dispatch", () => void (location.hash = route`#/dispatch/${id}`)),
         button("Print", () => print(), { kind: "primary" }))),
-    h(".about",
+    h(".facts",
       h("dl", Object.entries(facts).filter(([, value]) => value).map(([name, value]) =>
         h("div", { key: name }, h("dt", name), h("dd", [value])))),
-      latitude !== null && longitude !== null && h(".where", [smallMap({ latitude, longitude })])));
+      latitude !== null && longitude !== null && h(".locality", [smallMap({ latitude, longitude })])));
 }
 
 /** @param {Api.Incident} incident */
