@@ -1,7 +1,7 @@
 // The warning before a dispatcher leaves live calls behind, or entries that are not yet stored.
 
 import { isOnlyInTab, unsent } from "../incidents/outbox.js";
-import { Refusal, pause } from "../lib/api.js";
+import { Refusal, connection, pause } from "../lib/api.js";
 import { isDialogOpen, openDialog } from "../lib/dialog.js";
 import { ourCalls, ourPositions, takePosition } from "../lib/position.js";
 import { oldestFirst, town } from "../lib/town.js";
@@ -13,7 +13,13 @@ import { otherPositions, pass, whoIsAt } from "./handover.js";
 const SEATING_MS = 2000;
 const LOOK_MS = 100;
 
-const liveCalls = () => [...ourCalls("answered"), ...ourCalls("held")];
+/** @param {string | null | undefined} position */
+const hasColleague = (position) => town.positions.some(({ name, users }) =>
+  name === position && users.some((user) => user !== connection.bearer?.name));
+
+/** At a shared position the calls stay with the colleague, so only the one that we answered counts. */
+const liveCalls = () => [...ourCalls("answered"), ...ourCalls("held")]
+  .filter((call) => call.id === sessionStorage.answered || !hasColleague(call.position));
 
 /** @param {Api.Call[]} calls */
 const callList = (calls) => calls.length > 0 && [
@@ -55,7 +61,7 @@ async function passAll(calls, to) {
 function offerToPass({ title, verb, calls, submit, ownNext, note }) {
   const ours = ourPositions();
   const others = otherPositions(ours);
-  const isShared = ours[0]?.users.length > 1;
+  const isShared = hasColleague(ours[0]?.name);
   const colleague = others.find((each) => each.staffed && each.headquarters === ours[0]?.headquarters);
   /** @type {[string, string][]} */
   const choices = others.map((each) =>
@@ -95,7 +101,8 @@ export function changePosition(position, grouped = []) {
   if (!before.length) return takePosition(position, grouped);
   // Once we have moved, a call whose pass failed is no longer ours, but must still be offered.
   const left = new Set(before.map((call) => call.position));
-  const remaining = () => oldestFirst().filter((call) => left.has(call.position));
+  const remaining = () => oldestFirst().filter((call) => left.has(call.position)
+    && (before.some(({ id }) => id === call.id) || !hasColleague(call.position)));
   const isSeated = () => town.positions.some((each) => each.name === position && each.seated);
   return offerToPass({
     title: `Before you leave ${before[0].position}`,
