@@ -92,6 +92,8 @@ bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.radio $(ARGS)
 	$(BIN)/python -m benchmarks.supervision
 	$(BIN)/python -m benchmarks.page
+	$(BIN)/python -m benchmarks.map
+	$(BIN)/python -m benchmarks.places
 	$(BIN)/python -m benchmarks.incidents_page
 	$(BIN)/python -m benchmarks.voice
 	$(BIN)/python -m benchmarks.alerts

@@ -104,6 +104,8 @@ EXAMPLES = [
     "DELETE /boxes/7001; POST /boxes/7001/revert; POST /boxes/1015/revert",
     ("POST /line-sets/north/import?retire=true", "id,location\n1011,Moved\n7002,New\n"),
     "GET /boxes?q=ave&line_set=north&idle=false&limit=3; GET /boxes/1014; GET /map; GET /line-sets",
+    "GET /places?q=main+and+bank&limit=3; GET /places/nearest?latitude=41.503&longitude=-90.423",
+    "GET /boxes/1014/nearest; GET /map/status; GET /map/tiles/16/16307/24448",
     ("POST /test-frames/north/tests", {"test": "line", "box": "1014"}),
     "GET /test-frames/north/tests; GET /test-frames/north/tests/ID",
     "POST /test-frames/north/tests/ID/stop; GET /test-frames/north/results; GET /boxes/1014/test",

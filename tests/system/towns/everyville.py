@@ -17,6 +17,7 @@ alert_group = [{ name = "engine-1", members = "engine-1.csv", needed = 1, statio
 fire_line = { representatives = "engine-2.csv", codes = { 2 = "1" } }
 siren = [{ name = "hall" }]
 station = [{ name = "one" }, { name = "two" }]
+map = { files = ["riverton.geojson"] }
 
 [[site]]
 id = 1

@@ -78,7 +78,8 @@ class PlaceIndex:
                 found |= {digits + letter: BEGUN for letter in "abcdef"}
             found[ordinal(digits)] = SLIP if letters else AS_ORDINAL
         else:
-            near = slips(word, self._letters) if 2 < len(word) <= _MAX_SLIP_CHARS else set()
+            is_long = len(word) > (2 if self.knows(word) else 1)
+            near = slips(word, self._letters) if is_long and len(word) <= _MAX_SLIP_CHARS else set()
             found |= {self._spellings[each]: SLIP for each in near & self._spellings.keys()}
             if is_open or len(word) > 2:
                 found |= dict.fromkeys(self._completions(word), BEGUN if is_open else SHORTENED)

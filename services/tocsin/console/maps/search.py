@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from heapq import nsmallest
+from string import ascii_lowercase
 
 from tocsin.console.maps.index import SLIP, PlaceIndex
 from tocsin.console.maps.places import ADDRESS, STREET, KnownPlace
@@ -21,7 +22,7 @@ _WORD_DROPPED = 1.4
 _FLAT = re.compile(
     r"(?:\b(?:apt|apartment|unit|suite|ste|floor|room|rm)\b\.?|#)\s*#?\w?\d\w*", re.I
 )
-_MISTYPED_AND = slips("and", "abcdefghijklmnopqrstuvwxyz")
+_MISTYPED_FILLERS = slips("and", ascii_lowercase) | slips("the", ascii_lowercase)
 
 _Found = dict[int, tuple[float, KnownPlace]]
 
@@ -67,11 +68,16 @@ def _other_readings(
         before, after = words[:at], words[at + 1 :]
         if after and known(whole := word + after[0]) and not whole.isdigit():
             yield [*before, whole, *after[1:]], SLIP
+        for pair in _with_space_moved(word, after[0]) if after and not known(word) else ():
+            if all(map(known, pair)):
+                yield [*before, *pair, *after[1:]], SLIP
         cuts = () if known(word) else range(1, len(word))
         halves = [(word[:n], word[n:]) for n in cuts if not word[n - 1 : n + 1].isdigit()]
         for pair in [each for each in halves if all(map(known, each))][:2]:
             yield [*before, *(half for half in pair if half not in FILLERS), *after], SLIP
-        is_minor = usual(word) in STREET_TYPES or usual(word) in DIRECTIONS or word in _MISTYPED_AND
+        is_minor = (
+            usual(word) in STREET_TYPES or usual(word) in DIRECTIONS or word in _MISTYPED_FILLERS
+        )
         is_scrap = len(word) < 4 and word.isalpha() and not known(word)
         if (is_minor or is_scrap) and _names_something([*before, *after]):
             yield [*before, *after], _WORD_DROPPED
@@ -82,6 +88,11 @@ def _other_readings(
     first = [word for word in typed_words(query.partition(",")[0]) if word not in FILLERS]
     if first != words and _names_something(first):
         yield first[:MAX_QUERY_WORDS], _WORD_DROPPED
+
+
+def _with_space_moved(one: str, other: str) -> list[tuple[str, str]]:
+    pairs = (one[:-1], one[-1] + other), (one + other[0], other[1:])
+    return [pair for pair in pairs if all(pair) and (one[-1] + other[0]).isalpha()]
 
 
 def _names_something(words: list[str]) -> bool:

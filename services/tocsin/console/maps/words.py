@@ -55,11 +55,15 @@ _ORDINAL = re.compile(r"([0-9]+)(?:st|nd|rd|th)")
 def typed_words(text: str) -> list[str]:
     """Returns the words in lower case, with no accents, but otherwise as they were written."""
     found: list[str] = []
-    for word in _WORD.findall(_UNSPOKEN.sub("", unicodedata.normalize("NFKD", text.casefold()))):
+    for word in _WORD.findall(_UNSPOKEN.sub("", _plain(text))):
         if found and found[-1] in _TENS_BY_NAME and re.fullmatch("[1-9]th", usual(word)):
             word = _TENS_BY_NAME[found.pop()] + usual(word)
         found.append(word)
     return found
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKD", text.replace("\N{NUMERO SIGN}", " ")).casefold()
 
 
 def usual(word: str) -> str:

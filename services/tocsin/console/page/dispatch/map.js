@@ -87,7 +87,8 @@ function callMark(call, inHand) {
   const said = call.caller_location;
   const outline = (said?.outline || []).map(([latitude, longitude]) => project(latitude, longitude));
   const area = said?.radius ? { radius: said.radius, outline } : undefined;
-  return at ? [{ at: { x: at.x, y: at.y }, state: call.state, label: call.number, inHand, area }] : [];
+  const label = inHand && boxes.byId.has(call.box) ? call.box : call.number; // It covers the box's own.
+  return at ? [{ at: { x: at.x, y: at.y }, state: call.state, label, inHand, area }] : [];
 }
 
 /** @type {(incident: Api.IncidentSummary) => Mark[]} */

@@ -10,6 +10,7 @@ import { isInView } from "./camera.js";
 const CELL = 5;
 const MOST_BOXES = 200;
 const SAME_NAME_PIXELS = 190;
+const BOXES_ZOOM = 15;
 const SHOPS_ZOOM = 17.5;
 const NUMBERS_ZOOM = 16.2;
 const MOST_LINE_CHARS = 16;
@@ -108,11 +109,12 @@ export function* writeLabels(drawing, boxes) {
     writer.use("box", 0.66, "650");
     for (const { id, place: [x, y] } of named) {
       const aside = em * (0.7 + 0.2 * id.length);
-      [[0, em], [0, -em], [aside, em], [-aside, -em]].some(([u, v]) => writer.write([id], [x + u, y + v]));
+      [[0, 1.2], [0, -1.2], [aside, 0], [-aside, 0]]
+        .some(([right, down]) => writer.write([id], [x + right, y + down * em]));
       yield;
     }
   };
-  if (zoom >= 14.5) yield* nameBoxes();
+  if (zoom >= BOXES_ZOOM) yield* nameBoxes();
   writer.use("street-name", 0.78, "600");
   yield* nameLines(writer, drawing, "main");
   if (zoom >= 11.5) yield* nameLines(writer, drawing, "street");
@@ -123,7 +125,7 @@ export function* writeLabels(drawing, boxes) {
   yield* namePlaces(writer, drawing, ["park"], 30);
   writer.use("name", 0.7);
   yield* namePlaces(writer, drawing, ["building", "grounds"], zoom >= SHOPS_ZOOM ? 0 : 16);
-  if (zoom < 14.5 && (zoom >= 13.5 || !sheets.length)) yield* nameBoxes();
+  if (zoom < BOXES_ZOOM && !sheets.length) yield* nameBoxes();
   if (zoom >= NUMBERS_ZOOM) {
     writer.use("street-name", 0.66);
     for (const kind of ["service", "path"]) yield* nameLines(writer, drawing, kind);
@@ -154,7 +156,9 @@ function* namePlaces(writer, { camera, sheets }, kinds, leastPixels) {
 }
 
 /** @type {(writer: Writer, drawing: Drawing, kind: string) => Generator<void>} */
-function* nameLines(writer, { pen, sheets }, kind) {
+function* nameLines(writer, { pen, camera, sheets }, kind) {
+  // From afar a street is a thin line with a box at each corner, so its name goes beside it.
+  const aside = camera.zoom < 14.5 ? writer.size + 3 : 0;
   // Sheets are taken in a fixed order, so that a name stays where it is as the map is moved.
   for (const { tile, left, top, scale } of [...sheets].sort((a, b) => a.top - b.top || a.left - b.left)) {
     for (const { name, path } of (tile.lines[kind] || []).filter((line) => line.name)) {
@@ -165,7 +169,8 @@ function* nameLines(writer, { pen, sheets }, kind) {
         const length = Math.hypot(bx - ax, by - ay);
         const angle = Math.atan((by - ay) / (bx - ax || 1e-9));
         for (let at = Math.min(length, needed + 40) / 2; at + 0.4 * needed <= length; at += 24) {
-          const middle = [ax + ((bx - ax) * at) / length, ay + ((by - ay) * at) / length];
+          const middle = [ax + ((bx - ax) * at) / length + aside * Math.sin(angle),
+            ay + ((by - ay) * at) / length - aside * Math.cos(angle)];
           if (at >= 0.4 * needed) writer.write([text], middle, angle, SAME_NAME_PIXELS + needed);
         }
       }

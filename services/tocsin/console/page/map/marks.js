@@ -94,7 +94,7 @@ function writeNames(pen, { colours, em, font }, seen) {
   Object.assign(pen, { font: `700 ${0.85 * em}px ${font}`, textAlign: "center", textBaseline: "middle" });
   for (const { mark, place: [x, below] } of seen) {
     const isIncident = mark.state === "incident";
-    const y = below - (isIncident ? (mark.inHand ? 2.7 : 2.2) : mark.inHand ? -1.55 : 1.25) * em;
+    const y = below - (isIncident ? (mark.inHand ? 2.7 : 2.2) : mark.inHand ? -1.4 : 1.25) * em;
     const half = pen.measureText(mark.label).width / 2 + 0.25 * em;
     if (written.some(([u, v, its]) => Math.abs(u - x) < half + its && Math.abs(v - y) < 1.1 * em)) continue;
     written.push([x, y, half]);
