@@ -27,7 +27,9 @@ BUILDINGS, BOXES = 50_000, 11_676
 MIDDLE = 40.70, -73.92  # The made buildings stand here, among New York's boxes.
 BLOCK_METRES, HOUSES_TO_A_SIDE = (160, 70), 10
 PAN_SECONDS, KEYS, TARGET_FPS = 3.2, 12, 30
-ZOOMS = {"a few blocks": 16.25, "a district": 14.25, "every building": 13.25, "every box": 10.25}
+WHOLE_SCREEN = "that, full screen"  # All of the buildings are then in view at once.
+ZOOMS = {"a few blocks": 16.25, "a district": 14.25, "a borough": 13.25, WHOLE_SCREEN: 13.25}
+ZOOMS |= {"the city": 9.25}
 # It goes round a square at 1,000 pixels a second, by the keys that a dispatcher has.
 PAN = """() => {
   const [canvas, began] = [document.querySelector(".map canvas"), performance.now()];
@@ -43,6 +45,8 @@ PAN = """() => {
     if (panning) requestAnimationFrame(frame);
   });
 }"""
+RESIZE = """(map, whole) => Object.assign(map.style,
+  { position: whole ? "fixed" : "", inset: whole ? 0 : "", zIndex: whole ? 9 : "" })"""
 STOP = "() => { panning = false; return gaps; }"
 
 
@@ -125,6 +129,7 @@ async def measure_panning(page: Page) -> None:
     print(f"\nPanning a map of {width} by {height} pixels (target: {TARGET_FPS} frames a second)")
     print(f"{'frames/s':>28}  p99 frame, ms  whole after, ms")
     for name, zoom in ZOOMS.items():
+        await page.locator(".map").evaluate(RESIZE, name == WHOLE_SCREEN)
         while await settled(page) > zoom + 0.5:
             await page.locator(".map canvas").dispatch_event("keydown", {"key": "-"})
         await page.evaluate(PAN)

@@ -40,6 +40,8 @@ def test_check_sums_up():
         "  fire line: 2 representatives, 1 siren",
         "  public address: station-1, station-2",
         "  radio: 21 units, 8 groups",
+        "  map riverton.geojson: 23 stretches of street, 233 buildings, 233 addresses, "
+        "25 named places, 3 bodies of water, 4 parks",
         "The plan is valid: 50 boxes, 1 site, 21 units, 8 groups, 0 warnings.",
     ]
 
@@ -47,6 +49,7 @@ def test_check_sums_up():
 def test_check_as_json():
     report = json.loads(run("check", EXAMPLE_PLAN, "--json"))
     boxes = report.pop("boxes")
+    assert list(report.pop("map")) == ["riverton.geojson"]
     sizes = {key: len(entries) for key, entries in report.items()}
     assert sizes == {"groups": 8, "units": 21, "sites": 1, "alert_groups": 2, "warnings": 0}
     assert len(boxes) == 50

@@ -76,6 +76,7 @@ EXTRACT = "\n".join(
         _way(6, (20, 21, 22, 23, 20)),
         _way(7, (30, 31, 32, 33, 30), _tags(natural="water", name="Mill Pond")),
         _way(8, (97, 98), _tags(highway="residential", name="Lost Way")),
+        _way(9, (4, 97, 98, 4), _tags(building="yes", addr_housenumber=9, addr_street="Oak Lane")),
         '<relation id="1"><member type="way" ref="5" role="outer"/>',
         '<member type="way" ref="6" role="inner"/>',
         _tags(type="multipolygon", building="yes", addr_housenumber=7, addr_street="Mill Street"),

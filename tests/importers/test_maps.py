@@ -174,6 +174,7 @@ def test_an_extract_gives_its_streets_buildings_and_credit(read, tmp_path, form)
     assert sorted(seen(found)) == [
         ("building", "", "7 Mill Street"),
         ("main", "Mill Street", ""),
+        ("spot", "", "9 Oak Lane"),
         ("spot", "Café Noël", ""),
         ("street", "High Road", ""),
         ("street", "Oak Lane", ""),
@@ -213,5 +214,5 @@ def test_the_public_maps_are_read_whole():
     names = "map/ucf_buildings.geojson", "map/nyc_lower_east_side.osm.pbf"
     campus, city = (found.counts() for found in read_maps(map(public_file, names)))
     assert campus["building"] == 212
-    assert 1370 <= city["building"] <= 1384
-    assert city["address"] >= 1850
+    assert city["building"] >= 1320  # The extract's edge has cut the rest to a point or two.
+    assert city["address"] >= 1860

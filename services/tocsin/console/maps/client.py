@@ -4,7 +4,6 @@ import asyncio
 import json
 import logging
 import mmap
-import os
 import sys
 import time
 from collections.abc import AsyncIterator
@@ -22,7 +21,6 @@ from tocsin.console.maps.nearest import NearbyAddresses, pack_addresses
 
 log = logging.getLogger(__name__)
 
-NICENESS = 10
 ANSWER_SECONDS, HUNG_SECONDS, LOAD_SECONDS = 4.5, 30.0, 900.0
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 1.0, 300.0
 MAX_ASKED = 64
@@ -144,8 +142,6 @@ class TownMap:
             return f"its process cannot start: {error.strerror}"
         self._process = process
         try:
-            with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, process.pid, min(os.nice(0) + NICENESS, 19))
             assert process.stdout
             await self._listen(process.stdout)
         except TimeoutError:

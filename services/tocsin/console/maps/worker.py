@@ -24,6 +24,7 @@ from tocsin.importers.maps.files import sources
 
 # A console's container may have 1 GiB in all, and the map must fail before the console does.
 MAX_MEMORY_BYTES = 800_000_000
+NICENESS = 10
 WATCH_SECONDS = 2.0
 KEPT_TILES = 128
 
@@ -94,7 +95,16 @@ def _or_exit(work: Callable[[], object]) -> NoReturn:
     os._exit(0)
 
 
+def _give_way() -> None:
+    os.nice(NICENESS)
+    # Linux may share the processor by session, and would then charge this work to the console.
+    with suppress(OSError):
+        os.setsid()
+        Path("/proc/self/autogroup").write_text(str(NICENESS))
+
+
 def main() -> None:
+    _give_way()
     with suppress(ValueError):  # The limit may be lower already.
         resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
     os.environ["OSMIUM_POOL_THREADS"] = "1"  # Each thread's stack counts towards that limit.

@@ -6,7 +6,15 @@ from itertools import groupby
 from typing import Any
 
 from tocsin.importers.maps import tags as osm_tags
-from tocsin.importers.maps.features import GROUNDS, SPOT, Geometry, MapFeature, MapFile, label
+from tocsin.importers.maps.features import (
+    BUILDING,
+    GROUNDS,
+    SPOT,
+    Geometry,
+    MapFeature,
+    MapFile,
+    label,
+)
 from tocsin.wording import counted
 
 ATTRIBUTION = "© OpenStreetMap contributors"
@@ -47,6 +55,8 @@ def _add(found: MapFile, thing: Any) -> bool:
     geometry: Geometry = "point" if thing.is_node() else "line" if thing.is_way() else "area"
     kind = osm_tags.kind_of(tags, geometry)
     name, address = label(tags.get("name") or tags.get("addr:housename")), _address(tags)
+    if geometry == "line" and not kind and (address or "building" in tags):
+        return _add_cut_building(found, thing, name, address)
     if geometry == "line":
         name, address = name or label(tags.get("ref")), ""
     elif not kind and (address or (name and any(key in tags for key in osm_tags.LANDMARKS))):
@@ -60,6 +70,18 @@ def _add(found: MapFile, thing: Any) -> bool:
     names = tuple(each for each in others if each and each != name)
     on_ground = osm_tags.is_on_ground(tags)
     found.add(MapFeature(kind, geometry, parts, name, address, names, locality, on_ground))
+    return True
+
+
+def _add_cut_building(found: MapFile, way: Any, name: str, address: str) -> bool:
+    """osmium makes no area of an outline that the extract's edge has cut, so this does."""
+    ring = _coordinates(node for node in way.nodes if node.location.valid())
+    if not ring or (way.is_closed() and len(ring) == 2 * len(way.nodes) >= 8):
+        return bool(ring)
+    if len(ring) >= 6 and way.tags.get("building", "no") != "no":
+        found.add(MapFeature(BUILDING, "area", (ring,), name, address))
+    elif name or address:
+        found.add(MapFeature(SPOT, "point", (ring[:2],), name, address))
     return True
 
 

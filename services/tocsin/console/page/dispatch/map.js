@@ -1,5 +1,7 @@
 // The dispatcher's map: what it shows, and where it goes. `map/` draws it.
 
+import { route } from "../lib/api.js";
+import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { card, empty, loaded, smallButton } from "../lib/widgets.js";
@@ -12,9 +14,7 @@ import { gestures } from "../map/gestures.js";
 import { drawMarks, drawSights, incidentAt } from "../map/marks.js";
 import { credits, troubles } from "../map/notes.js";
 import { Surface } from "../map/surface.js";
-import { followMap, tiles } from "../map/tiles.js";
-
-export { smallMap } from "../map/small.js";
+import { followMap, isReady, tiles } from "../map/tiles.js";
 
 /**
  * @typedef {import("../map/camera.js").Camera} Camera
@@ -151,6 +151,16 @@ function canvas() {
   return h("canvas", { tabindex: 0, role: "application", "aria-label": label, drawn, ...handlers });
 }
 
+/** @param {Api.Call | undefined} call */
+function nearestAddress(call) {
+  if (!call || call.caller_location || !boxes.byId.has(call.box) || !isReady()) return null;
+  const { data } = poll(route`/boxes/${call.box}/nearest`, 86400, [tiles.version, town.boxesVersion]);
+  /** @type {Api.NearbyPlace[]} */
+  const [near] = data || [];
+  const name = near && near.name !== near.address ? `${near.name}, ` : "";
+  return near && h("p.nearest", `Nearest address: ${name}${near.address} (${near.metres} m)`);
+}
+
 function legend() {
   const far = boxes.all.length - boxes.near.length;
   const keys = [["bad", "● Ringing"], ["good", "■ Answered"], ["warn", "◆ Held"], ["warn", "✕ Fault"]];
@@ -180,5 +190,5 @@ export function mapCard(current, options = {}) {
       && smallButton("All", () => go((camera) => fit(camera, extentOf(boxes.all))), "boxes on the map"),
   ];
   return card("Map", tools, troubles(status), points.error && loaded(points, () => null),
-    h(".map", { key: "map" }, canvas(), credits()), legend());
+    h(".map", { key: "map" }, canvas(), nearestAddress(current), credits()), legend());
 }

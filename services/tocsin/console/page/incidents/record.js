@@ -1,12 +1,12 @@
 // The record of one incident, to be read or printed afterwards.
 
-import { smallMap } from "../dispatch/map.js";
 import { may, route } from "../lib/api.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, empty, loaded, tag } from "../lib/widgets.js";
 import { dateTime, day, now, phrase } from "../lib/words.js";
+import { smallMap } from "../map/small.js";
 import { addNote, reopen, strike } from "./corrections.js";
 import { fireReport } from "./fire-report.js";
 import { recordLink, stateTag } from "./list.js";
