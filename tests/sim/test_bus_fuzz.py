@@ -22,7 +22,8 @@ from tocsin.sim import plans
 from tocsin.sim.callers import BoxCallers
 from tocsin.sim.crews import Crews
 from tocsin.sim.incidents.checks import IncidentChecks
-from tocsin.sim.incidents.desk import IncidentDesk
+from tocsin.sim.incidents.desk import REPEAT_SECONDS, IncidentDesk
+from tocsin.sim.incidents.shift_notes import ShiftNotes
 from tocsin.sim.town import SimulatedTown
 from tocsin.sim.volunteers import Volunteers
 from tocsin.wire import air, names
@@ -141,7 +142,7 @@ class Town(SimulatedTown):
         desk = IncidentDesk(self, (callers := Dispatchers(self, 6)).accepted)
         volunteers = Volunteers(self, desk)
         logs = IncidentChecks(self, desk, callers.accepted, volunteers.accepted)
-        self.busy, people = True, (callers, Crews(self, 3, ()), volunteers, logs)
+        self.busy, people = True, (callers, Crews(self, 3, ()), volunteers, ShiftNotes(self), logs)
         for each in people:
             each.begin()
         self.run(seconds)
@@ -346,7 +347,7 @@ def test_wild_entries_and_events_for_real_incidents_spoil_no_log(seed):
             offer.records.add(id=key, type=each.DESCRIPTOR.full_name, body=each.SerializeToString())
         town.forge(name, subject(name, Records), offer)
         town.run(0.002)
-    town.run(1)
+    town.run(max(REPEAT_SECONDS))
     town.restart()
     assert (town.failures(), town.violations, logs.unsettled()) == ([], [], "")
     assert_serves(town)

@@ -17,6 +17,7 @@ from tocsin.incidents.core import Incidents
 from tocsin.incidents.logs import Logs
 from tocsin.incidents.numbers import IncidentNumbers
 from tocsin.incidents.orders import IncidentOrders
+from tocsin.incidents.shift_log import ShiftLog
 from tocsin.incidents.system_entries import SystemEntries
 from tocsin.plan.model.alerting import AlertGroup, Alerting
 from tocsin.plan.model.incidents import Crew
@@ -26,7 +27,7 @@ from tocsin.reporting.line_group.call_handling.keys import DispatcherKeys
 from tocsin.runtime.replies import Replies
 from tocsin.sim import faults, scenario
 from tocsin.sim.callers import ONE_RECORD
-from tocsin.sim.incidents import checks
+from tocsin.sim.incidents import checks, shift_notes
 from tocsin.sim.scenario import ScenarioOptions, run_scenario
 from tocsin.wire.incidents_pb2 import IncidentEvent
 from tocsin.wire.names import ALERTING, INCIDENTS
@@ -128,6 +129,16 @@ BUGS = {
             "        for latest in (each for each in incident.crews if each.crew == run.crew):\n"
             "            run.MergeFrom(latest)\n",
         ),
+    ),
+    "numbering the shift log afresh at each start": (
+        shift_notes.ONCE,
+        CRASHES,
+        (ShiftLog.start, 'state.get(_STATE, b"")', 'b""'),
+    ),
+    "confirming a shift note before it is stored": (
+        shift_notes.ONCE,
+        CRASHES,
+        (Replies._answer, "(io.acknowledge if self._promise else io.send)", "io.signal"),
     ),
     "releasing no call while records wait": (
         "calls and alerts never wait for incidents",

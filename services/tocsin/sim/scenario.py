@@ -12,6 +12,7 @@ from tocsin.sim.crews import Crews
 from tocsin.sim.faults import FaultInjector
 from tocsin.sim.incidents.checks import IncidentChecks
 from tocsin.sim.incidents.desk import IncidentDesk
+from tocsin.sim.incidents.shift_notes import ShiftNotes
 from tocsin.sim.machines.checks import MachineChecks
 from tocsin.sim.machines.faults import MachineFaults
 from tocsin.sim.machines.town import MachineTown
@@ -86,6 +87,7 @@ def run_scenario(
     ]
     if has_incidents:
         parts.append(IncidentChecks(town, desk, callers.accepted, volunteers.accepted))
+        parts.append(ShiftNotes(town))
     town.pace, commit = rng.choice((0, 0.002, 0.01, 0.01)), rng.choice((0.001, 0.01, 0.03))
     for bus in town.buses.values():
         bus.loss, bus.jitter = rng.choice((0, 0, 0.02)), rng.choice((0, 0.002))
