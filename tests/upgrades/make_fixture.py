@@ -13,6 +13,7 @@ from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from tests.system.peers import pidf
 from tests.system.peers.phone import Phone
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import TOCSIN, fetch, until
@@ -27,7 +28,7 @@ from tocsin.runtime.storage.tables import Tables, checksum
 from tocsin.wire.voice_pb2 import Phone as Login
 
 # These tell of the moment of asking, and not of what is stored.
-PASSING = {"stale", "lamps", "mode", "voice", "reading", "to"}
+PASSING = {"stale", "lamps", "mode", "voice", "reading", "to", "check_due", "reminder"}
 
 
 def put(town, method, path, **body):
@@ -113,6 +114,75 @@ def work_alerts(town):
     return [f"/alerts/{ended}", f"/alerts/{live}", "/alerts/history", "/alert-groups", "/stations"]
 
 
+def located_call(town):
+    """A PBX's call that says who and where its caller is."""
+    host, port = json.loads((town.data / "run.json").read_text())["sip"].split(":")
+    where = pidf.carrying(pidf.pidf(pidf.CIRCLE, pidf.ADDRESS))
+    with closing(Phone((host, int(port)), host=PBX)) as pbx:
+        line = pbx.dial(user="1025", pitch=700, wrap=where)
+        position = town.answer(call := town.call_from("1025"))["position"]
+        line.answered()
+        until(lambda: len([e for e in town.get("/recordings") if e["seconds"] > 0.3]) > 1, "speech")
+        town.press(call, "release", position)
+        line.hung_up_on()
+    assert town.get(f"/calls/{call}/record")["caller_location"]
+    return call
+
+
+def work_incidents(town):
+    """Leaves one that is closed, one that was merged into it, and one open with a live call."""
+
+    def enter(incident, what, **body):
+        return town.post(f"/incidents/{incident}/{what}", **body)
+
+    first, second = located_call(town), town.carry("1015")
+    fire = town.post("/incidents", type="structure-fire", call=first)["id"]
+    enter(fire, "caller", name="A. Caller", number="5550123")
+    wrong = enter(fire, "notes", text="Nobody is inside")["entries"]
+    enter(fire, f"log/{wrong}/strike", reason="One is")
+    alert = town.post("/alerts", group="engine-1", incident=fire)["id"]
+    town.post(f"/alerts/{alert}/responses", member=0, response="coming")
+    town.post(f"/alerts/{alert}/end")
+    until(lambda: town.get(f"/incidents/{fire}")["log"][-1]["kind"] == "alert_ended", "its end")
+    for status in ("en_route", "on_scene"):
+        enter(fire, "crews/engine-1", status=status)
+    enter(fire, "crews/engine-1/check")
+    same = town.post("/incidents", type="unknown", call=second)["id"]
+    enter(same, "notes", text="Smoke from the café's roof")
+    enter(same, "merge", into=fire)
+    enter(fire, "fire-report", narrative="A pan fire", smoke_alarm="PRESENT", displaced=2)
+    enter(fire, "close", outcome="Put out")
+
+    live = next(each["id"] for each in town.get("/calls") if each["box"] == "1012")
+    crash = town.post("/incidents", type="unknown", call=live)["id"]
+    enter(crash, "type", type="crash")
+    enter(crash, "location", location="Ferry Road", latitude=42.51, longitude=-73.26)
+    enter(crash, "crews/chief", status="on_scene")
+
+    town.post("/shift-log", text="The hydrant on Mill Street is out", standing=True)
+    over = town.post("/shift-log", text="The bridge is shut", standing=True)["id"]
+    town.post(f"/shift-log/{over}/end", reason="It is open")
+    town.post(f"/shift-log/{town.post('/shift-log', text='A slip')['id']}/strike")
+    incidents = (f"/incidents/{each}" for each in (fire, same, crash))
+    records = (f"/calls/{each}/record" for each in (first, second))
+    found = "/incidents?q=smoke+roof", "/calls/history"
+    return [*incidents, *records, *found, "/crews", "/shift-log", "/shift-log/standing"]
+
+
+def strand_for_incidents(town):
+    """Leaves a linked call's record and an alert's events in their owners' outboxes.
+
+    The alert is a drill, since a real one would change what the station has just answered.
+    """
+    incident = town.post("/incidents", type="medical", call=(call := town.ring("1111")))["id"]
+    alert = town.post("/alerts", group="engine-1", incident=incident, drill=True)["id"]
+    town.cli("kill", "incidents", "--hold")
+    town.finish(call)
+    town.post(f"/alerts/{alert}/responses", member=0, response="coming")
+    town.post(f"/alerts/{alert}/end")
+    return {"incident": incident}
+
+
 def strand_records(town):
     """Leaves one in the outbox of a line group, of a printer and of a Site Controller."""
     for name in ("printer-police", "system-manager"):
@@ -144,19 +214,22 @@ def edit_a_list(folder, plan):
     (folder / "data/sip-port.json").unlink(missing_ok=True)
 
 
-def work(folder, whole):
+def work(folder, whole, has_incidents):
     """A release that is not `whole` has only box calls and radio."""
-    plan = stores.write_plan(folder / "town", stores.PLAN if whole else stores.FIRST_PLAN)
+    text = (stores.PLAN if whole else stores.FIRST_PLAN) + stores.CREWS * has_incidents
+    plan = stores.write_plan(folder / "town", text)
     if whole:
         edit_a_list(folder, plan)
     steps = work_calls, work_radio, *((work_plant, work_voice, work_alerts) if whole else ())
+    steps += (work_incidents,) * has_incidents
     with closing(Phone(host=TRUNK)) as trunk:
         stores.point_trunk_at(plan, trunk.port)
         with CheckedTown(folder, plan, ["--tls"]) as town:
             paths = [path for step in steps for path in step(town)]
             answers = {path: lasting(town.get(path)) for path in (*paths, "/calls")}
             town.cli("backup", folder / "backup.json")
-            stranded = strand_records(town)
+            stranded = strand_for_incidents(town) if has_incidents else {}
+            stranded |= strand_records(town)
     stores.point_trunk_at(plan, 5060)
     if whole:
         render = TOCSIN, "render", "compose", "town/plan.toml", "--out", "rendered"
@@ -222,7 +295,8 @@ def main():
     source = given.source.absolute() / "tocsin" if given.source else stores.SOURCE
     os.environ["PYTHONPATH"] = str(source.parent)
     with TemporaryDirectory() as scratch:
-        written = work(folder := Path(scratch), whole=(source / "alerting").exists())
+        has = ((source / name).exists() for name in ("alerting", "incidents"))
+        written = work(folder := Path(scratch), *has)
         drop_secrets(folder / "data")
         if not given.source:
             add_a_machine(folder)

@@ -103,6 +103,14 @@ name = "hall"
 [[station]]
 name = "one"
 """
+CREWS = """
+[[crew]]
+name = "engine-1"
+alert_group = "engine-1"
+
+[[crew]]
+name = "chief"
+"""
 
 
 def write_plan(folder, text=PLAN):

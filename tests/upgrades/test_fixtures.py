@@ -5,11 +5,11 @@ import json
 import sqlite3
 from contextlib import closing
 from datetime import datetime
-from itertools import starmap
+from itertools import count, starmap
 
 import pytest
 
-from tests.rigs.alerting_rig import AlertingRig
+from tests.rigs.incidents_rig import IncidentRig
 from tests.upgrades import stores
 from tests.upgrades.stores import NAMES, holds
 from tocsin.cli.main import app
@@ -28,15 +28,16 @@ from tocsin.plan.load import load_plan
 from tocsin.reporting.printing.edge import RollFile
 from tocsin.runtime.replication import encoding
 from tocsin.runtime.storage.journal import FORMAT, Journal
+from tocsin.runtime.storage.store import Writes
 from tocsin.sim.world import START, World
 from tocsin.voice.recording.files import RecordingFiles
 from tocsin.wire import names
+from tocsin.wire.call_records import END
 from tocsin.wire.machines_pb2 import LogEntry
 from tocsin.wire.radio_pb2 import Activity
 from tocsin.wire.voice_pb2 import RecordingQuery
 
 YEAR = 365 * 86_400
-ALL = 10_000
 
 
 @pytest.fixture(scope="module")
@@ -51,19 +52,21 @@ def each_with(copies, pattern):
     return found
 
 
-class Reopened(AlertingRig):
+class Reopened(IncidentRig):
     def __init__(self, folder, wall):
         plan = load_plan(folder / "town/plan.toml")
         World.__init__(self, [(each.core, each.context) for each in instances(plan)])
+        self._changes = (f"change-{n}" for n in count())
         self.clock_offset = wall - START
         for path in folder.glob("data/*/journal.db"):
             disk = self.disks[path.parent.name]  # so an owner cannot be renamed
             with closing(Journal(path.parent)) as journal:
                 stored = journal.load()
-                for book in stored.ends:
-                    disk.histories[book] = dict(enumerate(journal.read(book, 0, ALL)))
-            disk.state, disk.position = stored.state, stored.position
-            disk.queues = {q: {r.id: r for r in head} for q, head in stored.heads.items()}
+            with closing(sqlite3.connect(path)) as db:
+                rows = db.execute("SELECT book, id, body FROM entries ORDER BY book, seq")
+                entries = {(book, name): body for book, name, body in rows}
+            posted = {(queue, r.id): r for queue, head in stored.heads.items() for r in head}
+            disk.restore([(stored.position, Writes(dict(stored.state), entries, posted))])
         self.waiting = {name for name, disk in self.disks.items() if disk.queues}
         for name in self.services:
             self.start(name)
@@ -120,6 +123,37 @@ def test_the_town_goes_on_where_it_stopped_years_ago(copies, name):
     for call in then["/calls"]:
         town.clear(call["id"])
     assert not [line for line in town.console.calls.values() if not line.call.test]
+    for call in then["/calls"]:
+        record = town.call_report(call["id"]).call
+        assert (record.box, record.steps[-1].what) == (call["box"], END)
+    town.open(call=then["/calls"][0]["id"])
+    assert town.incident()["number"].endswith("-0001") and END in town.kinds_in()
+
+
+def test_incidents_go_on_where_they_stopped(copies):
+    for path, notes in each_with(copies, f"data/{names.INCIDENTS}"):
+        answers = notes["answers"]
+        then = [answers[each] for each in answers if each.startswith("/incidents/")]
+        stopped = datetime.fromisoformat(answers["/tickets"][-1]["at"]).timestamp()
+        town = Reopened(path.parents[1], stopped + 3600)
+
+        for each in then:
+            assert holds(town.incident(each["id"]), each)
+        assert {"line-group-north", names.ALERTING} <= town.waiting
+        delivered = town.kinds_in(notes["stranded"]["incident"])
+        assert [delivered.count(kind) for kind in ("answered", END, "reply", "alert_ended")] == [
+            1
+        ] * 4
+        assert town.board()["chief"]["check_due"]
+
+        (merged,) = (each for each in then if each["merged_into"])
+        town.enter(merged["id"], "note", text="Later")
+        assert town.texts(merged["merged_into"])[-1] == "Later"
+        (live,) = (each for each in then if each["state"] == "open")
+        town.clear(live["calls"][0])
+        town.run(1)
+        assert town.kinds_in(live["id"])[-1] == END
+        assert town.incident(town.open())["number"] > max(each["number"] for each in then)
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -28,6 +28,8 @@ def test_an_earlier_town_opens_whole(tmp_path, name):
             for path, answer in then.items():
                 assert_holds(town, path, answer)
             town.assert_ticketed(*notes["stranded"]["tickets"])
+            call = town.carry("1112")
+            assert town.post("/incidents", type="unknown", call=call)["answered"]
 
             if "/users" in then:
                 assert town.insist("PATCH", "/users/ann", {"disabled": False})[0] == 200
