@@ -129,6 +129,7 @@ def test_the_scene_is_the_callers_and_never_an_incoming_lines(
 ):
     rig.dial(user, via, location=location)
     found = scene(rig)
+    assert only(rig)["scene"] == words
     assert (found.location, only(rig)["latitude"], found.latitude) == (words, on_board, at_scene)
 
 

@@ -114,7 +114,7 @@ def test_sipp_sends_each_public_sample(town, tmp_path):
         assert call["caller_location"]["kind"] == kind
 
 
-def test_dispatch_says_in_words_what_came_and_whose_word_it_is(town):
+def test_dispatch_says_what_came_and_alerts_crews_to_it_without_the_callers_number(town):
     area = shape("Ellipse", semiMajorAxis=1275, semiMinorAxis=670, orientation=43)
     house = civic(HNO="12", RD="&lt;b&gt;Mill", STS="St", UNIT="4", NAM="A. Caller")
     with chromium() as browser, tab(browser) as page:
@@ -124,13 +124,30 @@ def test_dispatch_says_in_words_what_came_and_whose_word_it_is(town):
         key(page, "Answer box 1030").click()
         said = region(page, "Current call").get_by_role("group", name="The caller's location")
         expect(said).to_contain_text("Within 50 m of 42.50000, -73.25000")
-        expect(said).to_contain_text("Says the carrier, by GPS")
+        expect(said).to_contain_text("The carrier's word, by GPS")
         line.answered().ask("UPDATE", *HEADERS, body=multipart("", part(pidf(area, house))))
         for words in ("12 <b>Mill St, Unit 4", "Within 1.3 km of", "Listed to A. Caller"):
             expect(said).to_contain_text(words)
         for theme in ("light", "dark"):
             page.emulate_media(color_scheme=theme, reduced_motion="reduce")
             assert serious(page) == []
+        assert alerted(page, town, "1030") == "12 <b>Mill St, Unit 4"
+        town.pbx().dial(user="5550177")
+        key(page, re.compile("^Answer box")).click()
+        expect(region(page, "Current call")).to_contain_text('Unknown place: "5550177"')
+        assert alerted(page, town, "unlisted-aa").startswith("Unknown place: the caller")
+
+
+def alerted(page, town, box):
+    """The text that the page sends for this box's call, which is then released."""
+    call = town.call_from(box)
+    page.get_by_role("button", name="Alert engine-1").click()
+    (alert,) = until(lambda: [each for each in town.get("/alerts") if each["call"] == call])
+    expect(region(page, "Live alerts")).to_contain_text("engine-1")
+    town.post(f"/alerts/{alert['id']}/end")
+    expect(region(page, "Live alerts")).not_to_contain_text("engine-1")
+    town.press(call, "release")
+    return alert["text"]
 
 
 class Onlooker:

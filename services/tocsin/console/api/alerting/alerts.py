@@ -17,8 +17,8 @@ from tocsin.console.api.alerting.shapes import (
     summary_json,
 )
 from tocsin.console.api.calls.keys import no_such_call
+from tocsin.console.api.calls.shapes import call_json
 from tocsin.console.api.fields import NewId
-from tocsin.console.api.incidents.calls import scene_of_call
 from tocsin.console.api.incidents.client import NO_INCIDENT, fetch, no_such_incident
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import Gateway, read_upload
@@ -29,7 +29,6 @@ from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import COMING, DRILL, MAX_SPEECH_SECONDS, NOT_COMING, REAL, TEST
 from tocsin.wire.audio import SAMPLE_RATE
-from tocsin.wire.call_records import call_record
 
 MAX_WAV_BYTES = 6_000_000
 RESPONSES = f'"{COMING}" or "{NOT_COMING}"'
@@ -224,8 +223,7 @@ class AlertRoutes(Routes):
             listing = self.core.plant.boxes.find(line.box)
             alert.call, alert.box = call, line.box
             if line.call.HasField("caller_location"):  # The box may be somewhere else.
-                alert.box = ""
-                alert.text = alert.text or scene_of_call(self.core, call_record(line)).location
+                alert.box, alert.text = "", alert.text or call_json(self.core, line)["scene"]
             alert.text = alert.text or (listing and listing.box.location) or f"Box {line.box}"
         elif begun := self._views.alerts.items.get(alert.id):
             # The client has repeated its request after the call was released.

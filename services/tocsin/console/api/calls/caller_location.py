@@ -3,7 +3,9 @@
 from typing import Annotated, TypedDict
 
 from tocsin.console.http.schemas import OneOf
-from tocsin.wire.caller_locations import FAR, SWAPPED, is_sound
+from tocsin.wire.caller_locations import FAR, SWAPPED, in_words, is_sound
+from tocsin.wire.callers import without_callers
+from tocsin.wire.incidents import MAX_LINE_CHARS
 from tocsin.wire.reporting_pb2 import CallerLocation
 
 
@@ -24,6 +26,14 @@ class CallerLocationJson(TypedDict):
         "It is `far` from the town, or its latitude and longitude came `swapped` and have been "
         "turned round.",
     ]
+
+
+def scene_words(location: str, said: CallerLocation, is_box: bool) -> str:
+    """Where crews are to go. A box and its PBX may disagree, and then a crew is told both."""
+    location = without_callers(location)
+    if not is_sound(said):
+        return location
+    return (f"{in_words(said)} (box at {location})" if is_box else in_words(said))[:MAX_LINE_CHARS]
 
 
 def caller_location_json(

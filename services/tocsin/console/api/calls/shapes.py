@@ -2,7 +2,11 @@
 
 from typing import Annotated, TypedDict
 
-from tocsin.console.api.calls.caller_location import CallerLocationJson, caller_location_json
+from tocsin.console.api.calls.caller_location import (
+    CallerLocationJson,
+    caller_location_json,
+    scene_words,
+)
 from tocsin.console.api.times import time
 from tocsin.console.core.console import Console
 from tocsin.console.http.schemas import OneOf, Time
@@ -68,6 +72,7 @@ class CallJson(TypedDict):
     id: str
     box: str
     location: str
+    scene: Annotated[str, "The location for an incident or an alert. It never names the caller."]
     latitude: Annotated[float | None, "Where the caller is said to be, or else where the box is."]
     longitude: float | None
     caller_location: Annotated[CallerLocationJson | None, "What a PBX or the carrier sent."]
@@ -108,11 +113,13 @@ def call_json(core: Console, line: pb.Line) -> CallJson:
     listing, said = core.plant.boxes.find(line.box), call.caller_location
     box = listing.box if listing and not is_incoming_line(core, line.box) else None
     place = said if said.HasField("latitude") else box
+    location = call.location or (listing.box.location if listing else "")
     shown = call.state in (ANSWERED, HELD)
     return {
         "id": call.id,
         "box": line.box,
-        "location": call.location or (listing.box.location if listing else ""),
+        "location": location,
+        "scene": scene_words(location or f"Box {line.box}", said, box is not None),
         "latitude": place.latitude if place else None,
         "longitude": place.longitude if place else None,
         "caller_location": caller_location_json(said),

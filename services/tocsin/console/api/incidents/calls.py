@@ -2,7 +2,11 @@
 
 from typing import Annotated, TypedDict
 
-from tocsin.console.api.calls.caller_location import CallerLocationJson, caller_location_json
+from tocsin.console.api.calls.caller_location import (
+    CallerLocationJson,
+    caller_location_json,
+    scene_words,
+)
 from tocsin.console.api.calls.shapes import ServiceName, is_incoming_line
 from tocsin.console.api.incidents.client import (
     NO_INCIDENTS,
@@ -19,9 +23,8 @@ from tocsin.console.http.schemas import Time
 from tocsin.console.requests import Request
 from tocsin.wire import call_records as steps
 from tocsin.wire import names
-from tocsin.wire.caller_locations import in_words, is_sound
+from tocsin.wire.caller_locations import is_sound
 from tocsin.wire.callers import without_callers
-from tocsin.wire.incidents import MAX_LINE_CHARS
 from tocsin.wire.incidents_pb2 import CallQuery, CallReport, Scene
 from tocsin.wire.lines import line_set_of
 from tocsin.wire.reporting_pb2 import CallRecord, CallStep
@@ -97,9 +100,7 @@ def scene_of_call(core: Console, call: CallRecord) -> Scene:
     location = call.location or (listing and listing.box.location) or f"Box {call.box}"
     box = listing.box if listing and not is_incoming_line(core, call.box) else None
     if is_sound(said):
-        # The two may disagree, and a crew is told both.
-        words = f"{in_words(said)} (box at {location})" if box else in_words(said)
-        scene = Scene(location=words[:MAX_LINE_CHARS], address=said.address)
+        scene = Scene(location=scene_words(location, said, box is not None), address=said.address)
         if said.HasField("latitude"):
             scene.latitude, scene.longitude = said.latitude, said.longitude
         return scene

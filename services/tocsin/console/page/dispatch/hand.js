@@ -126,7 +126,7 @@ export function work(subject, field = "note") {
 }
 
 /** @type {(call: Api.Call) => Subject} The caller's number is left out, since a draft outlives a session. */
-export const subjectOf = ({ id, box, number, location, latitude, longitude }) =>
+export const subjectOf = ({ id, box, number, scene: location, latitude, longitude }) =>
   ({ id: provisionalId(), call: { id, box, number, location, latitude, longitude } });
 
 export const beginIncident = () => work({ id: provisionalId() }, "location");

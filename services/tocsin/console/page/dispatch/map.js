@@ -83,7 +83,7 @@ const closeOn = ({ at, area }) => (camera) => {
 
 /** @type {(call: Api.Call, inHand: boolean) => Mark[]} */
 function callMark(call, inHand) {
-  const at = pointOf(call) || boxes.byId.get(call.box);
+  const at = pointOf(call);
   const said = call.caller_location;
   const outline = (said?.outline || []).map(([latitude, longitude]) => project(latitude, longitude));
   const area = said?.radius ? { radius: said.radius, outline } : undefined;

@@ -1,6 +1,7 @@
 // What a dispatcher enters on an incident. All of it goes through the outbox, so none of it waits.
 
 import { route } from "../lib/api.js";
+import { town } from "../lib/town.js";
 import { phrase, plain } from "../lib/words.js";
 import { enqueue, isProvisional, requireRoom } from "./outbox.js";
 import { NOTE_CHARS, asLine, asNotes } from "./text.js";
@@ -15,8 +16,8 @@ import { survivor } from "./working.js";
 
 export const NOWHERE = "Location not known";
 
-/** @param {CallNote} call */
-export const placeOf = (call) => asLine(call.location) || `Box ${call.box}`;
+/** @param {CallNote} call has a `scene` while it is live, since its `location` may name the caller */
+export const placeOf = (call) => asLine(town.calls.get(call.id)?.scene || call.location) || `Box ${call.box}`;
 
 /**
  * Opens the subject's incident unless it has one, and says whether it did.
