@@ -106,8 +106,12 @@ def test_each_built_in_type_is_filed_with_no_call_no_point_and_no_crew(rig):
         assert rig.report(kind.name).times.stand_ins[0].startswith("No call reported it")
 
 
-def test_the_address_nearest_to_a_box_is_not_filed_as_the_fires(rig):
-    scene = {"location": "Elm & Oak", "address": "410 Elm Street", "box": "1001"}
+def test_the_address_nearest_to_a_fire_is_not_filed_as_its_own(rig):
+    near = {"address": "410 Elm Street", "address_is_nearest": True}
+    rig.enter("house", "opened", type="medical", scene=near | {"location": "412 Elm St"})
+    rig.close("house")
+    assert rig.filed("house")["base"]["location"]["number"] == 412
+    scene = near | {"location": "Elm & Oak", "box": "1001"}
     rig.enter("fire", "opened", type="outside-fire", scene=scene)
     rig.close()
     location = {"marker": "Box 1001", "additional_info": "Elm & Oak (near 410 Elm Street)"}

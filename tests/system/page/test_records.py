@@ -23,6 +23,8 @@ from tests.system.peers.browser import key, region, tab, visit
 from tests.system.towns.testville import error
 from tests.system.towns.town import until
 from tests.system.towns.voiceville import voiceville
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
 
 SECTIONS = """\
 timezone = "America/Chicago"
@@ -188,6 +190,18 @@ def test_a_record_takes_a_late_note_a_strike_and_a_crew_and_goes_back_to_dispatc
     town.post(f"/incidents/{crash}/close", outcome="Towed")
 
 
+def test_a_note_added_while_incidents_is_down_is_kept_and_stored_once(page, town):
+    read(page, town, crash := past_crash(town))
+    control.order(DataDir(town.data), "kill", "incidents", True)
+    key(page, "Add a note").click()
+    fill(page, "Add", Note="The owner rang back")
+    expect(region(page, "Log").get_by_label("Not yet stored")).to_contain_text("owner rang back")
+    town.revive()
+    expect(region(page, "Log").get_by_label("Log", exact=True)).to_contain_text("owner rang back")
+    expect(page.get_by_label("Not yet stored")).to_have_count(0)
+    assert [each["kind"] for each in town.get(f"/incidents/{crash}")["log"]].count("note") == 1
+
+
 def test_the_form_completes_a_fire_report_and_keeps_what_another_entered(page, town):
     read(page, town, crash := past_crash(town))
     report = region(page, "Fire report")
@@ -197,6 +211,7 @@ def test_the_form_completes_a_fire_report_and_keeps_what_another_entered(page, t
     expect(dialog(page).get_by_label("Street")).to_have_value("N Oak St")
     town.post(f"/incidents/{crash}/fire-report", county="Rock Island", fire_alarm="NOT_PRESENT")
     dialog(page).get_by_label("Find an action").fill("ventilation vertical post")
+    expect(dialog(page).get_by_role("checkbox")).to_have_count(1)
     dialog(page).get_by_role("checkbox").check()
     assert serious(page) == []
     fill(page, "Save", Final_type=CHIMNEY, Narrative=MARKUP, medic="three", Smoke="PRESENT")

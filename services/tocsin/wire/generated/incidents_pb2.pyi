@@ -9,18 +9,20 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Scene(_message.Message):
-    __slots__ = ("location", "address", "latitude", "longitude", "box")
+    __slots__ = ("location", "address", "latitude", "longitude", "box", "address_is_nearest")
     LOCATION_FIELD_NUMBER: _ClassVar[int]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
     LATITUDE_FIELD_NUMBER: _ClassVar[int]
     LONGITUDE_FIELD_NUMBER: _ClassVar[int]
     BOX_FIELD_NUMBER: _ClassVar[int]
+    ADDRESS_IS_NEAREST_FIELD_NUMBER: _ClassVar[int]
     location: str
     address: str
     latitude: float
     longitude: float
     box: str
-    def __init__(self, location: _Optional[str] = ..., address: _Optional[str] = ..., latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., box: _Optional[str] = ...) -> None: ...
+    address_is_nearest: bool
+    def __init__(self, location: _Optional[str] = ..., address: _Optional[str] = ..., latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., box: _Optional[str] = ..., address_is_nearest: _Optional[bool] = ...) -> None: ...
 
 class Informant(_message.Message):
     __slots__ = ("name", "number")

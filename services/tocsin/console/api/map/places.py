@@ -92,3 +92,4 @@ def fill_address(gateway: Gateway, scene: Scene) -> None:
     if scene.HasField("latitude") and not scene.address:
         addresses = gateway.shared(TownMap).addresses
         scene.address = addresses.address_at(scene.latitude, scene.longitude)
+        scene.address_is_nearest = bool(scene.address)

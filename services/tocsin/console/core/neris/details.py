@@ -27,9 +27,10 @@ def joined(values: Iterable[str]) -> str:
 def in_force(plan: Plan, incident: Incident, entered: Mapping[str, str]) -> dict[str, str]:
     """What has been entered comes before what the plan and the incident imply."""
     town, kind = plan.incidents, plan.incident_types.get(incident.type)
-    # A box's address is only the nearest to where the caller stood.
+    # The nearest address may be a neighbour's, and a box's is only where the caller stood.
     scene = incident.scene
-    number, street = ("", "") if scene.box else number_and_street(scene.address, scene.location)
+    address = "" if scene.address_is_nearest else scene.address
+    number, street = number_and_street(address, "" if scene.box else scene.location)
     implied = {
         TYPES: kind.neris if kind else "",
         "number": number,

@@ -55,8 +55,9 @@ class NerisReport:
                 yield f"whether there was {keys.SYSTEMS[system]}, which NERIS requires here"
         if keys.ACTIONS not in self.details:
             yield "the actions taken, or why there were none"
-        if "street" not in self.details and self._incident.scene.box:
-            yield "the street address, since the location is only that of the box"
+        scene = self._incident.scene
+        if "street" not in self.details and (scene.box or scene.address_is_nearest):
+            yield "the street address, since only what is near it is known"
         elif "street" not in self.details and not self._point():
             yield "a street address, or a point on the map"
         if not self._incident.crews:
@@ -135,7 +136,7 @@ class NerisReport:
     def _location(self) -> Payload:
         scene, details = self._incident.scene, self.details
         has_more = scene.address.casefold() not in scene.location.casefold()
-        near = "near " if scene.box else ""
+        near = "near " if scene.address_is_nearest else ""
         words = f"{scene.location} ({near}{scene.address})" if has_more else scene.location
         return _given(
             **number_parts(details.get("number", "")),

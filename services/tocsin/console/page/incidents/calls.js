@@ -117,7 +117,7 @@ function oneCall(id) {
           h("h2", "Call from ", h("span.number", call.number), " ", !call.ended && tag("info", "Live")),
           h(".tools", play(call), h("a.screen-only", { href: "#/incidents/calls" }, "All calls"),
             button("Print", () => print(), { kind: "primary" }))),
-        h(".about", h("dl", Object.entries(facts).filter(([, value]) => value).map(([name, value]) =>
+        h(".facts", h("dl", Object.entries(facts).filter(([, value]) => value).map(([name, value]) =>
           h("div", { key: name }, h("dt", name), h("dd", [value])))))),
       card("Steps", null,
         table("The call's steps", [began, ...call.steps], {

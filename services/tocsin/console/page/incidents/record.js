@@ -20,6 +20,9 @@ const LATE_MS = 60000;
 const LONG_LOG = 1000;
 const lastSeen = { id: "", entries: 0 };
 
+// Other records print with the same footer, and must not get this one's number.
+addEventListener("hashchange", () => document.documentElement.style.removeProperty("--record"));
+
 /** @param {string} id */
 export function record(id) {
   if (!/^[\w-]{1,100}$/.test(id)) return empty("There is no such incident.");

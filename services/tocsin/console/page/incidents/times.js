@@ -50,9 +50,12 @@ export const timeIn = ({ opened }, at) =>
 /** @param {(string | null)[]} times as the API writes them, which sort as text */
 export const earliest = (times) => times.filter(Boolean).sort()[0] || null;
 
-/** @type {(from: string | null, to: string | null) => string} */
+/**
+ * A span is counted in the whole seconds that are shown, so that a printed record adds up.
+ * @type {(from: string | null, to: string | null) => string}
+ */
 export function span(from, to) {
   if (!from || !to) return "";
-  const ms = Date.parse(to) - Date.parse(from);
-  return ms < 0 ? "Out of order" : duration(Math.round(ms / 1000));
+  const [first, last] = [from, to].map((at) => Math.floor(Date.parse(at) / 1000));
+  return to < from ? "Out of order" : duration(last - first);
 }
