@@ -6,6 +6,7 @@ import { alertingPage, hasAlerting } from "./alerting/page.js";
 import { withHoldReminder } from "./dispatch/handover.js";
 import { followLog } from "./dispatch/incident-card.js";
 import { dispatchPage } from "./dispatch/page.js";
+import { shiftLog } from "./dispatch/shift-log.js";
 import { incidentsPage } from "./incidents/page.js";
 import { sendWaiting } from "./incidents/outbox.js";
 import { layout } from "./layout.js";
@@ -35,7 +36,7 @@ function pages() {
   return [
     { name: "dispatch", label: "Dispatch", view: dispatchPage, has: wired },
     { name: "alerting", label: "Alerting", view: alertingPage, has: hasAlerting() },
-    { name: "incidents", label: "Incidents", view: incidentsPage, has: wired },
+    { name: "incidents", label: "Incidents", view: incidentsPage(shiftLog), has: wired },
     { name: "supervisor", label: "Supervisor", view: supervisorPage, has: wired },
     { name: "radio", label: "Radio", view: radioPage, has: town.sites.size > 0 },
     { name: "talk", label: "Talk", view: talkPage, has: town.sites.size > 0 && may("dispatcher") },
