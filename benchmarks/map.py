@@ -27,7 +27,7 @@ BUILDINGS, BOXES = 50_000, 11_676
 MIDDLE = 40.70, -73.92  # The made buildings stand here, among New York's boxes.
 BLOCK_METRES, HOUSES_TO_A_SIDE = (160, 70), 10
 PAN_SECONDS, KEYS, TARGET_FPS = 3.2, 12, 30
-WHOLE_SCREEN = "that, full screen"  # All of the buildings are then in view at once.
+WHOLE_SCREEN = "that, full screen"  # Nearly all of the buildings are then in view at once.
 ZOOMS = {"a few blocks": 16.25, "a district": 14.25, "a borough": 13.25, WHOLE_SCREEN: 13.25}
 ZOOMS |= {"the city": 9.25}
 # It goes round a square at 1,000 pixels a second, by the keys that a dispatcher has.
