@@ -6,6 +6,7 @@ import wave
 
 from tests.system.towns.town import until
 from tests.system.towns.voiceville import AT
+from tocsin.wire.incidents import CREW_STATUSES
 
 PASSWORD = "a long enough password"
 
@@ -22,6 +23,10 @@ def signed_link(town):
     until(lambda: town.pager.notices, "a notification")
     token = town.pager.notices[0]["message"].rpartition("#")[2]
     return {"link": token}
+
+
+def incident_and_alert(town):
+    return {"other": town.get("/incidents")[0]["id"], "alert": town.get("/alerts")[0]["id"]}
 
 
 def wav():
@@ -78,6 +83,23 @@ EXAMPLES = [
     ("PUT /alerts/ID/announcement", wav()),
     "GET /alert-groups; GET /alerts; GET /alerts/ID; GET /alerts/ID/cap",
     "POST /alerts/ID/resume; POST /alerts/ID/end",
+    ("POST /incidents", {"type": "unknown", "location": "Quay"}),
+    incident_and_alert,
+    ("POST /incidents", {"type": "unknown", "location": "Quay", "latitude": 41, "longitude": -90}),
+    ("POST /incidents/ID/type", {"type": "medical"}),
+    ("POST /incidents/ID/location", {"location": "Quay", "address": "2 Bank St"}),
+    ("POST /incidents/ID/caller", {"name": "Pat", "number": "5550199"}),
+    ("POST /incidents/ID/notes", {"text": "Wrong", "at": "2026-05-01T08:00:00Z"}),
+    "POST /incidents/ID/log/5/strike",
+    ("POST /incidents/ID/calls", {"call": "CALL"}),
+    ("POST /incidents/ID/alerts", {"alert": "ALERT"}),
+    *(("POST /incidents/ID/crews/medic-1", {"status": each}) for each in CREW_STATUSES[:3]),
+    "POST /incidents/ID/crews/medic-1/check; GET /crews; GET /incidents?state=open",
+    ("POST /incidents/ID/fire-report", {"staffing": {"medic-1": 2}, "people_present": True}),
+    ("POST /incidents/ID/close", {"outcome": "Treated"}),
+    "GET /incidents/ID?after=1; GET /incidents/ID/fire-report; GET /incidents/ID/neris",
+    "GET /calls/CALL/record; GET /incident-types/medical/suggestions; POST /incidents/ID/reopen",
+    ("POST /incidents/ID/merge", {"into": "OTHER"}),
     ("POST /stations/call", {"stations": "all", "text": "Stand by"}),
     "POST /stations/two/display",
     "POST /stations/two/verify; GET /stations; POST /stations/lamp-test; POST /stations/release",

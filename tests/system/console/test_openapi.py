@@ -30,7 +30,7 @@ from tocsin.ops.instances import instances
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.runtime.shell import Settings, Shell
 
-ROUTES_TRIED = 184  # At least this many are tried, so that no route loses its example.
+ROUTES_TRIED = 221  # At least this many are tried, so that no route loses its example.
 
 
 @pytest.fixture(scope="module")
@@ -67,7 +67,7 @@ def route_of(described, method, path):
 
 
 def console(tmp_path):
-    instance = instances(load_plan(EXAMPLE_PLAN))[-1]
+    instance = next(each for each in instances(load_plan(EXAMPLE_PLAN)) if each.kind == "console")
     shell = Shell(instance.core, instance.context, Settings({}, tmp_path, api_token="t" * 16))
     app.attach(shell, shell.node.core)
     return shell.app
@@ -153,7 +153,7 @@ def test_every_route_answers_as_the_document_says(town, document):
             continue
         request, body = step
         method, target = request.split()
-        target = target.replace("CALL", given.get("call", "")).replace("ID", given.get("id", ""))
+        target = filled(target, given)
         path, _, query = target.partition("?")
         if (route := route_of(described, method, path)) in seen and any(
             step is each for each in plain
@@ -168,7 +168,7 @@ def test_every_route_answers_as_the_document_says(town, document):
         sent = (
             f"{town.urls[0]}/api/v1{target}",
             method,
-            json.dumps(body).replace("LINK", given["link"]) if isinstance(body, dict) else body,
+            filled(json.dumps(body), given) if isinstance(body, dict) else body,
             headers,
         )
         text = succeed(*sent)
@@ -182,6 +182,10 @@ def test_every_route_answers_as_the_document_says(town, document):
                     if k in ("token", "call", "id") and type(v) is str
                 }
     assert len(seen | streams) >= ROUTES_TRIED
+
+
+def filled(text, given):
+    return re.sub(r"\b(CALL|ID|LINK|ALERT|OTHER)\b", lambda word: given[word[0].lower()], text)
 
 
 def succeed(*request):

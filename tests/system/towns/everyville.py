@@ -10,6 +10,8 @@ name = "Everyville"
 simulate = true
 headquarters = [{ name = "fire", positions = ["fire-1", "fire-2"] }, { name = "police" }]
 concentrator = [{ name = "north", boxes = "north.csv", trunks = { fire = 2, police = 1 } }]
+incidents = { department = "FD00000000" }
+crew = [{ name = "medic-1" }]
 radio = { units = "units.csv", groups = "groups.csv" }
 alarms = { input = [{ id = "power", kind = "power" }] }
 sip = { trusted = "127.0.0.2", trunk = { host = "127.0.0.3", port = TRUNK_PORT } }
