@@ -50,6 +50,11 @@ def _town(tmp_path_factory):
 def town(_town):
     yield _town
     _town.tidy()
+    until(lambda: all(line.over for line in answered_by(_town)), "the incoming line to be free")
+
+
+def answered_by(town):
+    return [line for line in town.trunk.calls.values() if line.media and "fire@" in line.uri]
 
 
 def located(town, call, **fields):
@@ -131,8 +136,8 @@ def test_dispatch_says_what_came_and_alerts_crews_to_it_without_the_callers_numb
         for theme in ("light", "dark"):
             page.emulate_media(color_scheme=theme, reduced_motion="reduce")
             assert serious(page) == []
+        town.pbx().dial(user="5550177")  # The one incoming line is still taken.
         assert alerted(page, town, "1030") == "12 <b>Mill St, Unit 4"
-        town.pbx().dial(user="5550177")
         key(page, re.compile("^Answer box")).click()
         expect(region(page, "Current call")).to_contain_text('Unknown place: "5550177"')
         assert alerted(page, town, "unlisted-aa").startswith("Unknown place: the caller")
