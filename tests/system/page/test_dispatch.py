@@ -329,3 +329,11 @@ def test_a_wrong_token_is_refused_and_a_pasted_link_is_taken(blank, town, wrong)
     blank.get_by_label("Token or link").fill(f"{town.urls[0]}/#token={town.token}")
     key(blank, "Sign in").click()
     expect(region(blank, "Services")).to_be_visible()
+
+
+def test_a_town_with_no_map_files_plots_its_boxes_and_finds_no_place(blank, town):
+    sign_in(blank, town, "wall")
+    expect(blank.locator(".map canvas[data-view]")).to_have_accessible_name(re.compile("300 boxes"))
+    expect(region(blank, "Map").locator(".trouble")).to_have_count(0)
+    assert town.get("/map/status")["state"] == "none"
+    assert town.get("/places?q=mill") == town.get("/boxes/1001/nearest") == []

@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -249,6 +250,23 @@ def test_a_file_that_goes_bad_is_named_on_the_page_and_read_again_when_mended(pa
     town.more.write_text(good)
     expect(trouble).to_have_count(0)
     assert town.get("/places?q=water+tower")
+
+
+@long_form
+def test_a_frozen_map_process_is_sent_only_so_much_and_holds_up_no_call(town):
+    town.get("/places?q=main")
+    [worker] = children(town, "console-a")
+    os.kill(worker, signal.SIGSTOP)
+    try:
+        with ThreadPoolExecutor(70) as pool:
+            asked = [pool.submit(town.request, "GET", "/places?q=main") for _ in range(70)]
+            town.answer(call := town.ring("0313"))
+        assert {error(each.result()) for each in asked} == {(503, "map_failed"), (429, "busy")}
+    finally:
+        os.kill(worker, signal.SIGCONT)
+    town.hang_up("0313")
+    town.press(call, "release")
+    until(lambda: town.request("GET", "/places?q=main")[0] == 200, "a search to be answered")
 
 
 def test_a_town_whose_map_is_missing_says_so_and_carries_calls(browser, tmp_path):

@@ -190,5 +190,5 @@ export function mapCard(current, options = {}) {
       && smallButton("All", () => go((camera) => fit(camera, extentOf(boxes.all))), "boxes on the map"),
   ];
   return card("Map", tools, troubles(status), points.error && loaded(points, () => null),
-    h(".map", { key: "map" }, canvas(), nearestAddress(current), credits()), legend());
+    h(".map", { key: "map" }, canvas(), credits()), nearestAddress(current), legend());
 }

@@ -156,9 +156,7 @@ function* namePlaces(writer, { camera, sheets }, kinds, leastPixels) {
 }
 
 /** @type {(writer: Writer, drawing: Drawing, kind: string) => Generator<void>} */
-function* nameLines(writer, { pen, camera, sheets }, kind) {
-  // From afar a street is a thin line with a box at each corner, so its name goes beside it.
-  const aside = camera.zoom < 14.5 ? writer.size + 3 : 0;
+function* nameLines(writer, { pen, sheets }, kind) {
   // Sheets are taken in a fixed order, so that a name stays where it is as the map is moved.
   for (const { tile, left, top, scale } of [...sheets].sort((a, b) => a.top - b.top || a.left - b.left)) {
     for (const { name, path } of (tile.lines[kind] || []).filter((line) => line.name)) {
@@ -169,8 +167,7 @@ function* nameLines(writer, { pen, camera, sheets }, kind) {
         const length = Math.hypot(bx - ax, by - ay);
         const angle = Math.atan((by - ay) / (bx - ax || 1e-9));
         for (let at = Math.min(length, needed + 40) / 2; at + 0.4 * needed <= length; at += 24) {
-          const middle = [ax + ((bx - ax) * at) / length + aside * Math.sin(angle),
-            ay + ((by - ay) * at) / length - aside * Math.cos(angle)];
+          const middle = [ax + ((bx - ax) * at) / length, ay + ((by - ay) * at) / length];
           if (at >= 0.4 * needed) writer.write([text], middle, angle, SAME_NAME_PIXELS + needed);
         }
       }
