@@ -147,7 +147,7 @@ def test_a_planted_bug_is_caught(monkeypatch, bug):
 
 def test_a_seed_replays_exactly_in_another_process():
     args = "--machines", 3, "--seconds", 2, "--radio", 0, "--calls", 5, "--faults", 20, "--json"
-    args += "--only", "disk lost", "--only", "partition", "--at-once", 2
+    args += "--only", "disk lost", "--only", "partition", "--at-once", 2, "--lasting", 0.1
     first, second = (simulate(*args, hash_seed=each) for each in "12")
     assert (first.returncode, first.stderr, first.stdout) == (0, "", second.stdout)
     assert json.loads(first.stdout)["faults"].keys() == {"disk lost", "partition"}
