@@ -4,17 +4,15 @@ It starts only when there is something to index or to find, so it delays no star
 """
 
 import asyncio
-import sys
-from asyncio.subprocess import PIPE, Process
 from contextlib import suppress
 from typing import Protocol
 
 from google.protobuf.message import DecodeError
 
 from tocsin.incidents.calls import CALLS
-from tocsin.incidents.index.framing import LENGTH, framed
 from tocsin.incidents.index.jobs import IndexJobs
 from tocsin.incidents.log import LOG
+from tocsin.runtime.child_process import ChildProcess
 from tocsin.runtime.delivery.queue import doubling
 from tocsin.runtime.shell import Shell
 from tocsin.wire.incident_index_pb2 import IndexQuery, IndexReport
@@ -39,7 +37,7 @@ class IndexProcess:
     def __init__(self, shell: Shell, jobs: IndexJobs) -> None:
         self._shell, self._io, self._jobs = shell, shell.io, jobs
         self._task: asyncio.Task[None] | None = None
-        self._process: Process | None = None
+        self._process: ChildProcess | None = None
         self._unsent: list[IndexQuery] = []
         self._entries = 0  # The process has been told of so many.
         self._told_at = self._rest_until = self._beat_at = 0.0
@@ -63,9 +61,10 @@ class IndexProcess:
             self._send()
 
     def _send(self) -> None:
-        if self._process and self._process.stdin and not self._process.stdin.is_closing():
+        if self._process and self._process.is_listening:
             unsent, self._unsent = self._unsent, []
-            self._process.stdin.write(b"".join(map(framed, unsent)))
+            for query in unsent:
+                self._process.send(query.SerializeToString(deterministic=True))
             self._silent_beats = self._silent_beats or 0
 
     def _watch(self) -> None:
@@ -73,41 +72,30 @@ class IndexProcess:
         io = self._io
         if self._silent_beats is not None and io.now - self._beat_at >= io.timers.heartbeat:
             self._silent_beats, self._beat_at = self._silent_beats + 1, io.now
-            if self._silent_beats * io.timers.heartbeat > HUNG_SECONDS:
-                self._kill()
+            if self._process and self._silent_beats * io.timers.heartbeat > HUNG_SECONDS:
+                self._process.kill()
 
     async def _run(self) -> None:
         afresh = ["afresh"] if self._ends == ENDS_BEFORE_AFRESH else []
-        command = sys.executable, "-P", "-m", WORKER, str(self._shell.settings.data), *afresh
         try:
-            process = await asyncio.create_subprocess_exec(*command, stdin=PIPE, stdout=PIPE)
+            process = await ChildProcess.start(WORKER, str(self._shell.settings.data), *afresh)
         except OSError as error:
             self._cause = f"the index's process cannot start ({error.strerror})"
         else:
             self._process = process
             self._send()
-            try:
-                await self._listen(process)
-            finally:
-                self._kill()
-            self._cause = f"the index's process ended with status {await process.wait()}"
+            status = await process.run(self._listen(process))
+            self._cause = f"the index's process ended with status {status}"
         self._task = self._process = self._silent_beats = None
         self._unsent, self._entries, self._ends = [], -1, self._ends + 1
         self._shell.call(self._jobs.fail, self._cause)
         rest = doubling(FIRST_REST_SECONDS, LONGEST_REST_SECONDS, self._ends)
         self._rest_until = self._io.now + rest
 
-    async def _listen(self, process: Process) -> None:
-        assert process.stdout
-        with suppress(asyncio.IncompleteReadError, OSError, DecodeError):
+    async def _listen(self, process: ChildProcess) -> None:
+        with suppress(DecodeError):
             while True:
-                (size,) = LENGTH.unpack(await process.stdout.readexactly(LENGTH.size))
-                report = IndexReport.FromString(await process.stdout.readexactly(size))
+                report = IndexReport.FromString(await process.receive())
                 is_idle = not (report.job or report.working)
                 self._silent_beats, self._ends = (None, 0) if is_idle else (0, self._ends)
                 self._shell.call(self._jobs.hear, report)
-
-    def _kill(self) -> None:
-        if self._process and self._process.returncode is None:
-            with suppress(ProcessLookupError):
-                self._process.kill()

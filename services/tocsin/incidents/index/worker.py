@@ -13,13 +13,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from tocsin.incidents.index.catalogue import FOLDER, Catalogue
-from tocsin.incidents.index.framing import LENGTH, framed
 from tocsin.incidents.index.indexer import Indexer, Steps
+from tocsin.runtime.child_process import FROM_PARENT, end_with_parent, receive, send
 from tocsin.runtime.transfer.snapshot import NICENESS
 from tocsin.wire.incident_index_pb2 import IndexQuery, IndexReport
 
 RETRY_SECONDS = 5.0
-QUESTIONS, ANSWERS = 0, 1  # These are file descriptors.
 
 
 class IndexWorker:
@@ -52,10 +51,10 @@ class IndexWorker:
     def _listen(self) -> bool:
         """Waits until there is something to do, and says whether the owner is still there."""
         wait = None if self._due is None else max(self._due - time.monotonic(), 0)
-        while select.select([QUESTIONS], [], [], 0 if self._jobs else wait)[0]:
-            if len(head := _read(LENGTH.size)) < LENGTH.size:
+        while select.select([FROM_PARENT], [], [], 0 if self._jobs else wait)[0]:
+            if (body := receive()) is None:
                 return False
-            query, wait = IndexQuery.FromString(_read(*LENGTH.unpack(head))), 0
+            query, wait = IndexQuery.FromString(body), 0
             if query.wanted:
                 self._jobs[query.job] = self._indexer.answer(query)
             elif query.job:
@@ -65,20 +64,12 @@ class IndexWorker:
         return True
 
 
-def _read(count: int) -> bytes:
-    data = b""
-    while len(data) < count and (more := os.read(QUESTIONS, count - len(data))):
-        data += more
-    return data
-
-
 def _say(report: IndexReport) -> None:
-    data = framed(report)
-    while data:
-        data = data[os.write(ANSWERS, data) :]
+    send(report.SerializeToString(deterministic=True))
 
 
 def main(folder: str, afresh: str = "") -> None:
+    end_with_parent()
     for number in (signal.SIGINT, signal.SIGTERM):  # These are meant for the owner.
         signal.signal(number, signal.SIG_IGN)
     with suppress(OSError):  # The indexer reports a disk that fails.
