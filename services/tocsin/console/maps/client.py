@@ -3,8 +3,6 @@
 import asyncio
 import json
 import logging
-import mmap
-import sys
 import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
@@ -16,15 +14,15 @@ from aiohttp import web
 from tocsin.console.http import tables
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway
-from tocsin.console.maps.frames import BOXES, FILES_CHANGED, HEADER, OUT_OF_MEMORY, SEARCH, TILE
+from tocsin.console.maps.frames import BOXES, FILES_CHANGED, NUMBER, OUT_OF_MEMORY, SEARCH, TILE
 from tocsin.console.maps.nearest import NearbyAddresses, pack_addresses
+from tocsin.runtime.child_process import ChildProcess
 
 log = logging.getLogger(__name__)
 
 ANSWER_SECONDS, HUNG_SECONDS, LOAD_SECONDS = 4.5, 30.0, 900.0
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 1.0, 300.0
 MAX_ASKED = 64
-_CHUNK_BYTES = 65_536
 MAP_ERRORS = {
     "503 map_loading": "The console is still reading the map.",
     "503 map_failed": "No file of the map could be read, or its process does not answer.",
@@ -40,7 +38,7 @@ class TownMap:
         self.summary: dict[str, Any] = {"state": state, **blank}
         self.addresses = NearbyAddresses(pack_addresses(()))  # These outlast the process.
         self._settled = asyncio.Event()
-        self._process: asyncio.subprocess.Process | None = None
+        self._process: ChildProcess | None = None
         self._numbers = count(1)
         self._asked: dict[int, tuple[float, asyncio.Future[bytes | None]]] = {}
         self._boxes_sent: object = None
@@ -76,17 +74,17 @@ class TownMap:
     def _ask(self, request: str) -> asyncio.Future[bytes | None]:
         """A request counts until it is answered, so a process that hangs is sent only so many."""
         self._require_ready()
-        assert self._process and self._process.stdin
+        assert self._process
         oldest = next(iter(self._asked.values()), None)
         if oldest and time.monotonic() - oldest[0] > HUNG_SECONDS:
-            self._kill()
-        if self._process.stdin.is_closing():
+            self._process.kill()
+        if not self._process.is_listening:
             raise _no_answer()
         if len(self._asked) >= MAX_ASKED:
             raise ApiError(429, "busy", "the map has too many requests open; try again")
         number, body = next(self._numbers), request.encode()
         self._asked[number] = time.monotonic(), asyncio.get_running_loop().create_future()
-        self._process.stdin.write(HEADER.pack(number, len(body)) + body)
+        self._process.send(NUMBER.pack(number) + body)
         return self._asked[number][1]
 
     async def _answer(self, asked: asyncio.Future[bytes | None]) -> bytes:
@@ -134,34 +132,30 @@ class TownMap:
 
     async def _run_once(self) -> str:
         """Returns why the process ended, or nothing if that was to read changed files."""
-        pipe = asyncio.subprocess.PIPE
-        command = sys.executable, "-P", "-m", "tocsin.console.maps.worker", *self._paths
         try:
-            process = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe)
+            process = await ChildProcess.start("tocsin.console.maps.worker", *self._paths)
         except OSError as error:
             return f"its process cannot start: {error.strerror}"
         self._process = process
         try:
-            assert process.stdout
-            await self._listen(process.stdout)
+            status = await process.run(self._listen(process))
         except TimeoutError:
             return f"it was not read in {LOAD_SECONDS:.0f} s; cut it down to the town"
-        except (asyncio.IncompleteReadError, ConnectionError):
-            await process.wait()
+        except (ValueError, KeyError):
+            return "its process gave a garbled answer, and will start again"
         finally:
-            self._kill()
             for _, asked in self._asked.values():
                 asked.set_result(None)
             self._asked.clear()
-        if process.returncode == OUT_OF_MEMORY:
+        if status == OUT_OF_MEMORY:
             return "it needs too much memory; cut it down to the town"
-        stopped = f"its process stopped with status {process.returncode}, and will start again"
-        return "" if process.returncode == FILES_CHANGED else stopped
+        stopped = f"its process stopped with status {status}, and will start again"
+        return "" if status == FILES_CHANGED else stopped
 
-    async def _listen(self, pipe: asyncio.StreamReader) -> None:
+    async def _listen(self, process: ChildProcess) -> None:
         async with asyncio.timeout(LOAD_SECONDS):
-            summary = json.loads((await _read_frame(pipe))[1])
-            self.addresses = NearbyAddresses(await _read_block(pipe))
+            summary = json.loads(await process.receive())
+            self.addresses = NearbyAddresses(await process.receive_large())
         for fault in summary["faults"]:
             log.error("the map lacks a file: %s", fault)
         self.summary = summary
@@ -169,30 +163,10 @@ class TownMap:
         with suppress(ApiError):  # Sent now, they do not delay the first search.
             await self._send_boxes()
         while True:
-            number, body = await _read_frame(pipe)
-            self._asked.pop(number)[1].set_result(body)
-
-    def _kill(self) -> None:
-        if self._process and self._process.stdin:
-            self._process.stdin.close()
-            with suppress(ProcessLookupError):
-                self._process.kill()
+            answer = await process.receive()
+            (number,) = NUMBER.unpack_from(answer)
+            self._asked.pop(number)[1].set_result(answer[NUMBER.size :])
 
 
 def _no_answer() -> ApiError:
     return ApiError(503, "map_failed", "the map's process does not answer")
-
-
-async def _read_frame(pipe: asyncio.StreamReader) -> tuple[int, bytes]:
-    number, size = HEADER.unpack(await pipe.readexactly(HEADER.size))
-    return number, await pipe.readexactly(size)
-
-
-async def _read_block(pipe: asyncio.StreamReader) -> memoryview:
-    """Reads a long body in pieces. To copy or even to clear it all at once would hold up a key."""
-    size = HEADER.unpack(await pipe.readexactly(HEADER.size))[1]
-    block = mmap.mmap(-1, size, mmap.MAP_PRIVATE)
-    for at in range(0, size, _CHUNK_BYTES):
-        block.write(await pipe.readexactly(min(size - at, _CHUNK_BYTES)))
-        await asyncio.sleep(0)
-    return memoryview(block)

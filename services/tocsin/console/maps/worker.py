@@ -19,8 +19,9 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from tocsin.console.maps.atlas import Atlas
-from tocsin.console.maps.frames import BOXES, FILES_CHANGED, HEADER, OUT_OF_MEMORY, TILE
+from tocsin.console.maps.frames import BOXES, FILES_CHANGED, NUMBER, OUT_OF_MEMORY, TILE
 from tocsin.importers.maps.files import sources
+from tocsin.runtime.child_process import end_with_parent, receive, send
 
 # A console's container may have 1 GiB in all, and the map must fail before the console does.
 MAX_MEMORY_BYTES = 800_000_000
@@ -36,8 +37,7 @@ class MapWorker:
 
     def __init__(self, paths: list[Path]) -> None:
         self._paths, self._read_as = paths, _stamps(paths)
-        self._tile_requests = queue.SimpleQueue[tuple[int, list[int]]]()  # The console bounds it.
-        self._writing = threading.Lock()
+        self._tile_requests = queue.SimpleQueue[tuple[bytes, list[int]]]()  # The console bounds it.
 
     def run(self) -> NoReturn:
         threading.Thread(target=_or_exit, args=[self._take_requests], daemon=True).start()
@@ -45,32 +45,26 @@ class MapWorker:
         self._atlas = atlas = Atlas(self._paths)
         gc.freeze()
         gc.enable()
-        self._send(0, _encode(atlas.summary()).encode())
-        self._send(0, atlas.packed_addresses)
+        send(_encode(atlas.summary()).encode())
+        send(atlas.packed_addresses)
         tile = lru_cache(KEPT_TILES)(lambda *at: _encode(atlas.tiles.tile(*at)).encode())
         while True:
             try:
                 number, at = self._tile_requests.get(timeout=WATCH_SECONDS)
-                self._send(number, tile(*at))
+                send(number + tile(*at))
             except queue.Empty:
                 if _stamps(self._paths) != self._read_as:
                     os._exit(FILES_CHANGED)
 
     def _take_requests(self) -> None:
-        while len(header := sys.stdin.buffer.read(HEADER.size)) == HEADER.size:
-            number, size = HEADER.unpack(header)
-            verb, *given = json.loads(sys.stdin.buffer.read(size))
+        while (request := receive()) is not None:
+            number = request[: NUMBER.size]
+            verb, *given = json.loads(request[NUMBER.size :])
             if verb == TILE:
                 self._tile_requests.put((number, given))
             else:
                 work: Any = self._atlas.set_boxes if verb == BOXES else self._atlas.search
-                self._send(number, _encode(work(*given)).encode())
-
-    def _send(self, number: int, body: bytes) -> None:
-        with self._writing:
-            sys.stdout.buffer.write(HEADER.pack(number, len(body)))
-            sys.stdout.buffer.write(body)
-            sys.stdout.buffer.flush()
+                send(number + _encode(work(*given)).encode())
 
 
 def _stamps(paths: list[Path]) -> list[object]:
@@ -105,6 +99,7 @@ def _give_way() -> None:
 
 def main() -> None:
     _give_way()
+    end_with_parent()
     with suppress(ValueError):  # The limit may be lower already.
         resource.setrlimit(resource.RLIMIT_DATA, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
     os.environ["OSMIUM_POOL_THREADS"] = "1"  # Each thread's stack counts towards that limit.
