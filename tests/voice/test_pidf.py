@@ -23,8 +23,8 @@ from tests.system.peers.pidf import (
     shape,
 )
 from tocsin.console.api.calls.caller_location import caller_location_json
+from tocsin.plan.ground import GroundPoint
 from tocsin.voice.location.document import BadLocationError
-from tocsin.voice.location.ground import GroundPoint
 from tocsin.voice.location.pidf import read_pidf
 from tocsin.wire.caller_locations import in_words, is_sound
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, Protocol
 
+from tocsin.plan.ground import GroundPoint
 from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Io
-from tocsin.voice.location.ground import GroundPoint
 from tocsin.voice.routes import CallRouting
 from tocsin.wire.reporting_pb2 import CallerLocation
 from tocsin.wire.voice_pb2 import Callee, Farewell, Jack, Mouth, Phone, StoredLeg

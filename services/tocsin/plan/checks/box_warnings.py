@@ -1,6 +1,5 @@
 """Warnings of what a list of boxes may say, but would send a crew to the wrong place."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -10,11 +9,11 @@ from tocsin.importers.cells.coordinates import Point
 from tocsin.importers.errors import located
 from tocsin.importers.formats.grid import shown
 from tocsin.importers.formats.text import folded
+from tocsin.plan.ground import GroundPoint
 from tocsin.plan.model.boxes import Box
 from tocsin.wording import listed
 
 _NAMED = 20  # Only this many boxes are named for each sort of warning.
-_EARTH_KM = 6371
 _FEWEST_PLACED = 4  # With fewer, there is no "rest" to be far from.
 _NEAR_KM = 2
 _FAR = 4  # A box is far at this many times the radius within which most boxes lie.
@@ -71,8 +70,4 @@ def _shared_locations(boxes: Sequence[Box], lines: Mapping[str, int]) -> Iterato
 
 
 def _km(one: Point, other: Point) -> float:
-    """Returns the distance along the Earth's surface."""
-    lat, lon, other_lat, other_lon = map(math.radians, (*one, *other))
-    across = math.cos(lat) * math.cos(other_lat) * math.sin((other_lon - lon) / 2) ** 2
-    haversine = math.sin((other_lat - lat) / 2) ** 2 + across
-    return 2 * _EARTH_KM * math.asin(math.sqrt(min(1, max(0, haversine))))
+    return GroundPoint(*one).metres_to(GroundPoint(*other)) / 1000

@@ -5,6 +5,7 @@ from itertools import islice
 from statistics import median
 
 from tocsin.clients.boxes import BoxCopy
+from tocsin.plan.ground import GroundPoint
 from tocsin.plan.model.telephony import Telephony
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
@@ -20,7 +21,6 @@ from tocsin.voice.exchange.polls import TrunkMonitor
 from tocsin.voice.exchange.refused_calls import RefusedCalls
 from tocsin.voice.exchange.unlisted import UnlistedCallers, spare_line
 from tocsin.voice.interface import Conference, Leg
-from tocsin.voice.location.ground import GroundPoint
 from tocsin.voice.routes import CallRouting
 from tocsin.wire import names
 from tocsin.wire import voice_pb2 as pb

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import islice
 from xml.etree.ElementTree import Element
 
+from tocsin.plan.ground import GroundPoint
 from tocsin.voice.location import civic
 from tocsin.voice.location.document import BadLocationError, read_document, words_in
-from tocsin.voice.location.ground import GroundPoint
 from tocsin.voice.location.shapes import SHAPES, Area, read_shape
 from tocsin.wire.reporting_pb2 import CallerLocation
 

@@ -6,8 +6,8 @@ from math import atan2, cos, degrees, hypot, sin, tau
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
+from tocsin.plan.ground import GroundPoint, middle_of
 from tocsin.voice.location.document import BadLocationError
-from tocsin.voice.location.ground import GroundPoint, middle_of
 from tocsin.wire.caller_locations import FAR, MAX_CORNERS, MAX_RADIUS_METRES, SWAPPED
 
 FAR_METRES = 200_000  # This is measured from the middle of the town's boxes.

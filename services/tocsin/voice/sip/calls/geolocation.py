@@ -4,10 +4,10 @@ import binascii
 import logging
 from collections.abc import Callable
 
+from tocsin.plan.ground import GroundPoint
 from tocsin.runtime.shell import Shell
 from tocsin.runtime.support.rate_limits import Buckets
 from tocsin.voice.location.document import BadLocationError
-from tocsin.voice.location.ground import GroundPoint
 from tocsin.voice.location.pidf import read_pidf
 from tocsin.voice.sip.syntax.message import Message, split
 from tocsin.voice.sip.syntax.multipart import BodyPart, content_id, parts_by_id

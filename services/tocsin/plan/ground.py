@@ -1,4 +1,4 @@
-"""Distances and bearings on the ground. A sphere is exact enough for an area of uncertainty."""
+"""Distances and bearings on the ground. A sphere is exact enough within a town."""
 
 from math import asin, atan2, cos, degrees, radians, sin, sqrt
 from typing import NamedTuple
