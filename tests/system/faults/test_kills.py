@@ -20,6 +20,7 @@ VICTIMS = [
     "printer-fire",
     "test-frame-north",
     "system-manager",
+    "incidents",
     "field",
     "console-b",
 ]

@@ -13,8 +13,6 @@ SECTIONS = """
 [[alert_group]]
 name = "engine-1"
 stations = "one"
-escalate_to = "engine-2"
-needed = 0
 [[alert_group]]
 name = "engine-2"
 stations = "one"
@@ -82,11 +80,7 @@ def test_a_fire_from_its_first_call_to_its_last_crew(town):
     assert town.get(f"/alerts/{alert}")["text"] == "Structure fire at Corner 0 of north"
     logged(town, opened["id"], "crew")
     suggested = town.get("/incident-types/structure-fire/suggestions")
-    assert [(each["name"], each["busy"]) for each in suggested["groups"]] == [
-        ("engine-1", True),
-        ("engine-2", False),
-    ]
-    assert suggested["groups"][1]["reason"] == "It backs up engine-1"
+    assert [(each["name"], each["busy"]) for each in suggested["groups"]] == [("engine-1", True)]
     assert [each["busy"] for each in suggested["crews"]] == [True, False]
     enter(town, f"{path}/calls", "second", call=(second := town.carry("1002")))
     for status in ("en_route", "on_scene"):

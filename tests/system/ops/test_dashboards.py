@@ -12,6 +12,8 @@ from tests.system.peers.watching import ask, assert_rules_are_sound, empty_panel
 from tests.system.towns.testville import STEADY, CheckedTown, small_town
 from tests.system.towns.town import fetch, until
 
+NOT_SCRAPED = "bus", "prometheus"
+
 
 @pytest.fixture(scope="module")
 def town(tmp_path_factory):
@@ -20,7 +22,9 @@ def town(tmp_path_factory):
         until(lambda: town.status()["prometheus"]["up"], "Prometheus")
         town.prometheus = town.status()["prometheus"]["url"]
         until(lambda: fetch(f"{town.prometheus}/-/ready")[0] == 200, "Prometheus to be ready")
-        until(lambda: ask(town.prometheus, "query", query="tocsin_calls_total")["result"])
+        services = [each for each in town.status().values() if each["kind"] not in NOT_SCRAPED]
+        scraped = f"count(tocsin_bus_up{{bus='primary'}}) >= {len(services)}"
+        until(lambda: ask(town.prometheus, "query", query=scraped)["result"], "every scrape")
         yield town
 
 
@@ -41,7 +45,7 @@ def test_metrics_follow_the_conventions_and_their_labels_are_bounded(town):
     call = town.ring(town.get("/boxes")[0]["id"])
     one_of_each = {each["kind"]: each["url"] for each in town.status().values()}
     for kind, url in one_of_each.items():
-        if kind not in ("bus", "prometheus"):
+        if kind not in NOT_SCRAPED:
             text = fetch(f"{url}/metrics")[1]
             lint = subprocess.run(
                 [promtool, "check", "metrics"], input=text, text=True, capture_output=True

@@ -41,7 +41,7 @@ def test_status_lists_every_process_and_its_role(steady):
         return roles == [("controller", "active"), ("controller", "standby")] and listed
 
     listed = until(settled, "one controller of each role")
-    assert len({each["pid"] for each in listed}) == len(listed) == 21
+    assert len({each["pid"] for each in listed}) == len(listed) == 22
     for each in listed:
         assert each["up"] is True and state_of(each["pid"])
         assert each["name"].startswith(each["kind"])
