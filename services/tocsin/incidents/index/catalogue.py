@@ -1,7 +1,7 @@
-"""The index's SQLite file. It has a drawer of cards for incidents, and another for calls.
+"""The index's SQLite file. It has a table of documents for incidents, and another for calls.
 
-A card's key is its rowid, and FTS5 keeps each term's rowids in order. So a search reads from the
-newest, or from a date, and stops when it has enough, however many cards there are.
+A document's key is its rowid, and FTS5 keeps each term's rowids in order. So a search reads from
+the newest, or from a date, and stops when it has enough, however many documents there are.
 """
 
 import sqlite3
@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from zlib import crc32
 
 from tocsin.incidents.index import words
-from tocsin.incidents.index.cards import IndexCard
+from tocsin.incidents.index.documents import IndexDocument
 from tocsin.incidents.index.words import Sought
 from tocsin.runtime.storage.errors import GarbledError
 from tocsin.runtime.storage.files import open_reader
@@ -31,7 +31,7 @@ CREATE TABLE marks (
     drawer TEXT PRIMARY KEY, journal TEXT NOT NULL, seq INTEGER NOT NULL, checksum INTEGER NOT NULL
 ) WITHOUT ROWID;
 """
-_DRAWER = """
+_TABLE = """
 CREATE TABLE {0} (
     key INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, is_open INTEGER NOT NULL,
     checksum INTEGER NOT NULL, body BLOB NOT NULL, terms TEXT NOT NULL
@@ -45,7 +45,7 @@ CREATE VIRTUAL TABLE {0}_terms USING fts5 (
 
 
 class JournalMark(NamedTuple):
-    """The last entry of a history that a drawer has taken in."""
+    """The last entry of a history that a table has taken in."""
 
     journal: str = ""  # This is the journal's identity.
     seq: int = 0
@@ -65,7 +65,7 @@ class Catalogue:
             self._db.close()
             raise
         self._inode = self.path.stat().st_ino
-        self.drawers = {name: Drawer(self._db, name) for name in (INCIDENTS, CALLS)}
+        self.tables = {name: SearchTable(self._db, name) for name in (INCIDENTS, CALLS)}
 
     @staticmethod
     def discard(folder: Path) -> None:
@@ -77,12 +77,12 @@ class Catalogue:
         return self.path.exists() and self.path.stat().st_ino == self._inode
 
     @contextmanager
-    def snapshot(self) -> Iterator[dict[str, "Drawer"]]:
-        """Gives the drawers as they are now, however long they are read for."""
+    def snapshot(self) -> Iterator[dict[str, "SearchTable"]]:
+        """Gives the tables as they are now, however long they are read for."""
         with closing(open_reader(self.path)) as db:
             db.execute("BEGIN")
             db.execute("SELECT count(*) FROM marks").fetchall()
-            yield {name: Drawer(db, name) for name in self.drawers}
+            yield {name: SearchTable(db, name) for name in self.tables}
 
     def close(self) -> None:
         self._db.close()
@@ -98,7 +98,7 @@ class Catalogue:
         )
         if found != FORMAT:
             marks = words.CALLER + words.TAG + words.PAIR
-            tables = _MARKS + "".join(_DRAWER.format(each, marks) for each in (INCIDENTS, CALLS))
+            tables = _MARKS + "".join(_TABLE.format(each, marks) for each in (INCIDENTS, CALLS))
             db.executescript(f"BEGIN; {tables} PRAGMA user_version = {FORMAT}; END;")
         elif self.path.stat().st_size <= MAX_CHECKED_BYTES:
             (verdict,) = db.execute("PRAGMA integrity_check(1)").fetchone()
@@ -106,7 +106,7 @@ class Catalogue:
                 raise GarbledError(verdict)
 
 
-class Drawer:
+class SearchTable:
     def __init__(self, db: sqlite3.Connection, name: str) -> None:
         self._db, self._name = db, name
 
@@ -117,16 +117,16 @@ class Drawer:
             raise GarbledError("its mark is garbled")
         return mark
 
-    def file(self, cards: Iterable[IndexCard], mark: JournalMark) -> None:
-        """Adds or replaces cards, and moves the mark, all or none."""
+    def add(self, documents: Iterable[IndexDocument], mark: JournalMark) -> None:
+        """Adds or replaces documents, and moves the mark, all or none."""
         db, name = self._db, self._name
         changes: list[tuple[int, str, str]] = []
         vocabulary: set[str] = set()
         with db:
             db.execute("BEGIN IMMEDIATE")
-            for card in cards:
-                changes.append(self._put(card))
-                vocabulary |= card.terms
+            for document in documents:
+                changes.append(self._put(document))
+                vocabulary |= document.terms
             # FTS5 writes a new segment whenever a rowid is lower than the one before.
             for key, old, new in sorted(each for each in changes if each[1] != each[2]):
                 if old:
@@ -144,7 +144,7 @@ class Drawer:
     def find(
         self, wanted: Sequence[Sequence[Sought]], keys: range, state: str = ""
     ) -> Generator[tuple[int, bytes], None, None]:
-        """Gives the key and body of each card that has a term from each list, newest first."""
+        """Gives the key and body of each document that has a term from each list, newest first."""
         name, tests = self._name, ["NOT is_open"] if state == CLOSED else []
         if state == OPEN:  # There are few enough to read, and a term's list may be very long.
             yield from self._read(wanted, keys, ["is_open"], f"INDEXED BY {name}_open")
@@ -163,7 +163,7 @@ class Drawer:
     def _read(
         self, wanted: Sequence[Sequence[Sought]], keys: range, tests: list[str], how: str = ""
     ) -> Iterator[tuple[int, bytes]]:
-        """Looks for the terms in each card, without FTS5."""
+        """Looks for the terms in each document, without FTS5."""
         looks = [f"({' OR '.join(['instr(terms, ?)'] * len(choices))})" for choices in wanted]
         terms = [f" {s.term}{'' if s.is_prefix else ' '}" for choices in wanted for s in choices]
         return self._select(f"{self._name} {how}", "key", keys, tests + looks, terms)
@@ -181,21 +181,28 @@ class Drawer:
         with closing(self._db.execute(query, (keys.start, keys.stop, *values))) as rows:
             yield from map(_checked, rows)
 
-    def _put(self, card: IndexCard) -> tuple[int, str, str]:
-        """Gives the card's key, and its old and new terms."""
-        db, name, key = self._db, self._name, card.key
-        terms = f" {' '.join(sorted(card.terms))} "
+    def _put(self, document: IndexDocument) -> tuple[int, str, str]:
+        """Gives the document's key, and its old and new terms."""
+        db, name, key = self._db, self._name, document.key
+        terms = f" {' '.join(sorted(document.terms))} "
         while True:
-            row = (key, card.id, card.is_open, _checksum(key, card.body), card.body, terms)
+            row = (
+                key,
+                document.id,
+                document.is_open,
+                _checksum(key, document.body),
+                document.body,
+                terms,
+            )
             if db.execute(f"INSERT OR IGNORE INTO {name} VALUES (?, ?, ?, ?, ?, ?)", row).rowcount:
                 return key, "", terms
             query = f"SELECT key, terms FROM {name} WHERE id = ?"
-            if known := db.execute(query, (card.id,)).fetchone():
+            if known := db.execute(query, (document.id,)).fetchone():
                 break
-            key += 1  # Another card has this key.
+            key += 1  # Another document has this key.
         db.execute(
             f"UPDATE {name} SET is_open = ?, checksum = ?, body = ?, terms = ? WHERE key = ?",
-            (card.is_open, _checksum(known[0], card.body), card.body, terms, known[0]),
+            (document.is_open, _checksum(known[0], document.body), document.body, terms, known[0]),
         )
         return known[0], known[1], terms
 
@@ -220,5 +227,5 @@ def _checksum(key: int, body: bytes) -> int:
 def _checked(row: tuple[Any, Any, Any]) -> tuple[int, bytes]:
     key, checksum, body = row
     if type(body) is not bytes or _checksum(key, body) != checksum:
-        raise GarbledError("one of its cards is garbled")
+        raise GarbledError("one of its documents is garbled")
     return key, body

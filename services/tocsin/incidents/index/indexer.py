@@ -90,17 +90,17 @@ class Indexer:
         if self._catalogue and not self._catalogue.is_in_place():
             raise GarbledError("its file was deleted or swapped")
         self._catalogue = self._catalogue or Catalogue(self._folder)
-        drawers = self._catalogue.drawers
-        marks = {name: drawer.mark() for name, drawer in drawers.items()}
+        tables = self._catalogue.tables
+        marks = {name: table.mark() for name, table in tables.items()}
         with reading(self._folder) as source:
             if not all(source.has(name, mark) for name, mark in marks.items()):
                 raise GarbledError("it was made from another journal, or from a later copy")
             try:
-                for name, drawer in drawers.items():
+                for name, table in tables.items():
                     if marks[name].seq < source.ends[name]:
                         self._require_room()
-                        cards, mark = source.cards(name, marks[name].seq, STEP_ENTRIES)
-                        drawer.file(cards, mark)
+                        documents, mark = source.documents(name, marks[name].seq, STEP_ENTRIES)
+                        table.add(documents, mark)
                         marks[name] = mark
             finally:
                 indexed = sum(mark.seq for mark in marks.values())
@@ -133,10 +133,12 @@ def _search(catalogue: Catalogue, query: IndexQuery, report: IndexReport) -> Non
         return
     wanted += [[words.Sought(words.tag(*each))] for each in query.tags.items() if each[0].isalpha()]
     is_calls = query.wanted == index.CALLS
-    drawer = catalogue.drawers[index.CALLS if is_calls else index.INCIDENTS]
+    table = catalogue.tables[index.CALLS if is_calls else index.INCIDENTS]
     keys = index.key_range(query.from_ms, query.to_ms, query.before)
-    with closing(drawer.find(wanted, keys, query.state)) as found:
-        page = one_page(islice(found, query.limit or PAGE_ENTRIES), lambda card: len(card[1]))
+    with closing(table.find(wanted, keys, query.state)) as found:
+        page = one_page(
+            islice(found, query.limit or PAGE_ENTRIES), lambda document: len(document[1])
+        )
         report.before = page[-1][0] if page and any(found) else 0
     if is_calls:
         report.calls.extend(CallRecord.FromString(body) for _, body in page)
@@ -146,9 +148,9 @@ def _search(catalogue: Catalogue, query: IndexQuery, report: IndexReport) -> Non
 
 def _add_up_times(catalogue: Catalogue, query: IndexQuery, report: IndexReport) -> Iterator[None]:
     times, keys = ResponseTimes(query.goals_ms), index.key_range(query.from_ms, query.to_ms)
-    with catalogue.snapshot() as drawers:
-        for name, drawer in drawers.items():
-            with closing(drawer.find([], keys)) as found:
+    with catalogue.snapshot() as tables:
+        for name, table in tables.items():
+            with closing(table.find([], keys)) as found:
                 for count, (_, body) in enumerate(found, 1):
                     if name == index.CALLS:
                         times.add_call(CallRecord.FromString(body))

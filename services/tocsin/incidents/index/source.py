@@ -8,8 +8,8 @@ from pathlib import Path
 from google.protobuf.message import DecodeError
 
 from tocsin.incidents.calls import CALLS
-from tocsin.incidents.index.cards import IndexCard, call_card, incident_card
 from tocsin.incidents.index.catalogue import JournalMark
+from tocsin.incidents.index.documents import IndexDocument, call_document, incident_document
 from tocsin.incidents.log import LOG, IncidentLog
 from tocsin.runtime.storage.errors import DiskError, JournalError
 from tocsin.runtime.storage.files import FILE, open_reader
@@ -18,7 +18,7 @@ from tocsin.runtime.storage.tables import StoredRow, Tables, checksum
 from tocsin.wire import incident_index as index
 from tocsin.wire.reporting_pb2 import CallRecord
 
-HISTORIES = {index.INCIDENTS: LOG, index.CALLS: CALLS}  # Each drawer is made from one history.
+HISTORIES = {index.INCIDENTS: LOG, index.CALLS: CALLS}  # Each kind comes from one history.
 
 
 @contextmanager
@@ -46,32 +46,33 @@ class JournalSource:
     def __init__(self, tables: Tables) -> None:
         self._tables, self._identity = tables, tables.position().identity
         self.ends = {
-            drawer: tables.end(history) if tables.format else 0
-            for drawer, history in HISTORIES.items()
+            kind: tables.end(history) if tables.format else 0 for kind, history in HISTORIES.items()
         }
 
-    def has(self, drawer: str, mark: JournalMark) -> bool:
+    def has(self, kind: str, mark: JournalMark) -> bool:
         """A journal that went back and grew again has another entry in the marked place."""
-        if not mark.seq or mark.seq > self.ends[drawer]:
+        if not mark.seq or mark.seq > self.ends[kind]:
             return not mark.seq
         with _blaming_the_journal():
-            (row,) = self._tables.entries(HISTORIES[drawer], mark.seq, mark.seq)
+            (row,) = self._tables.entries(HISTORIES[kind], mark.seq, mark.seq)
         return self._mark(row) == mark
 
-    def cards(self, drawer: str, after: int, most: int) -> tuple[Iterator[IndexCard], JournalMark]:
-        """Gives a card for everything that the next entries concern, and the last one's mark."""
-        last = min(after + most, self.ends[drawer])
+    def documents(
+        self, kind: str, after: int, most: int
+    ) -> tuple[Iterator[IndexDocument], JournalMark]:
+        """Gives a document for all that the next entries concern, and the last one's mark."""
+        last = min(after + most, self.ends[kind])
         with _blaming_the_journal():
-            rows = self._tables.entries(HISTORIES[drawer], after + 1, last)
+            rows = self._tables.entries(HISTORIES[kind], after + 1, last)
         sound = [row for row in rows if row.body != LOST]
-        cards = self._incidents(sound, last) if drawer == index.INCIDENTS else self._calls(sound)
-        return cards, self._mark(rows[-1])
+        documents = self._incidents(sound, last) if kind == index.INCIDENTS else self._calls(sound)
+        return documents, self._mark(rows[-1])
 
-    def _calls(self, rows: list[StoredRow]) -> Iterator[IndexCard]:
+    def _calls(self, rows: list[StoredRow]) -> Iterator[IndexDocument]:
         with _blaming_the_journal():
-            yield from (call_card(CallRecord.FromString(row.body)) for row in rows)
+            yield from (call_document(CallRecord.FromString(row.body)) for row in rows)
 
-    def _incidents(self, rows: list[StoredRow], last: int) -> Iterator[IndexCard]:
+    def _incidents(self, rows: list[StoredRow], last: int) -> Iterator[IndexDocument]:
         logs = defaultdict[str, dict[str, bytes]](dict)
         for row in rows:
             incident, _, seq = row.name.partition("/")
@@ -81,7 +82,7 @@ class JournalSource:
                 if "1" not in stored:  # Its log began before these rows.
                     whole = self._tables.entries_under(LOG, f"{incident}/")
                     stored = {row.name: row.body for row in whole if row.seq <= last}
-                yield incident_card(IncidentLog(incident, stored))
+                yield incident_document(IncidentLog(incident, stored))
 
     def _mark(self, row: StoredRow) -> JournalMark:
         return JournalMark(self._identity, row.seq, checksum("", row.name, row.body))

@@ -1,4 +1,4 @@
-"""What the index holds of each incident and each call, as on a card in a catalogue."""
+"""What the index holds of each incident and each call."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from tocsin.wire.incidents_pb2 import Incident
 from tocsin.wire.reporting_pb2 import CallRecord
 
 
-class IndexCard(NamedTuple):
+class IndexDocument(NamedTuple):
     id: str
     key: int  # Lists are in this order.
     is_open: bool
@@ -19,7 +19,7 @@ class IndexCard(NamedTuple):
     body: bytes  # This is an Incident or a CallRecord.
 
 
-def incident_card(log: IncidentLog) -> IndexCard:
+def incident_document(log: IncidentLog) -> IndexDocument:
     incident = log.summary()
     callers = [log.informant.name, log.informant.number]
     for entry in log.entries:
@@ -28,7 +28,7 @@ def incident_card(log: IncidentLog) -> IndexCard:
     found = terms(_texts(log, incident)) | caller_terms(set(callers))
     found.add(tag(index.TYPE, incident.type))
     key = index.incident_key(incident)
-    return IndexCard(log.id, key, log.is_open, found, incident.SerializeToString())
+    return IndexDocument(log.id, key, log.is_open, found, incident.SerializeToString())
 
 
 def _texts(log: IncidentLog, incident: Incident) -> Iterator[str]:
@@ -49,7 +49,7 @@ def _texts(log: IncidentLog, incident: Incident) -> Iterator[str]:
     yield title  # It comes from the log, and not from the plan, which may change.
 
 
-def call_card(call: CallRecord) -> IndexCard:
+def call_document(call: CallRecord) -> IndexDocument:
     positions = {step.position for step in call.steps if step.position}
     users = {step.user for step in call.steps if step.user}
     said = call.caller_location
@@ -57,4 +57,4 @@ def call_card(call: CallRecord) -> IndexCard:
     found = terms([*places, *positions, *users]) | caller_terms([call.caller, said.occupant])
     found |= {tag(index.POSITION, each) for each in positions}
     found |= {tag(index.DISPATCHER, each) for each in users}
-    return IndexCard(call.id, index.call_key(call), False, found, call.SerializeToString())
+    return IndexDocument(call.id, index.call_key(call), False, found, call.SerializeToString())
