@@ -1,9 +1,9 @@
 // What surrounds every page: the navigation, the alarm lamps, warnings and messages.
 
 import { alarmLamps, alarmSound } from "./alarms.js";
-import { holdWarning } from "./dispatch/handover.js";
-import { warnBeforeSigningOut } from "./dispatch/leaving.js";
-import { unsentWarning } from "./incidents/unsent.js";
+import { holdWarning } from "./dispatch/handover/calls.js";
+import { warnBeforeSigningOut } from "./dispatch/handover/leaving.js";
+import { unsentWarning } from "./incidents/entering/unsent.js";
 import { connection, may } from "./lib/api.js";
 import { isBlocked } from "./lib/buzzer.js";
 import { dialog, openDialog } from "./lib/dialog.js";

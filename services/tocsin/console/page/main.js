@@ -3,12 +3,12 @@
 import { alarmPattern } from "./alarms.js";
 import { fireLineRings } from "./alerting/fire-line.js";
 import { alertingPage, hasAlerting } from "./alerting/page.js";
-import { withHoldReminder } from "./dispatch/handover.js";
-import { followLog } from "./dispatch/incident-card.js";
+import { withHoldReminder } from "./dispatch/handover/calls.js";
+import { followLog } from "./dispatch/incident/card.js";
 import { dispatchPage } from "./dispatch/page.js";
-import { shiftLog } from "./dispatch/shift-log.js";
+import { shiftLog } from "./dispatch/handover/shift-log.js";
 import { incidentsPage } from "./incidents/page.js";
-import { sendWaiting } from "./incidents/outbox.js";
+import { sendWaiting } from "./incidents/entering/outbox.js";
 import { layout } from "./layout.js";
 import { learnConsoles, may } from "./lib/api.js";
 import { sound } from "./lib/buzzer.js";

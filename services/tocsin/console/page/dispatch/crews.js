@@ -1,16 +1,16 @@
 // The crews' status board, and the prompt to check on a crew that has been silent on scene.
 
-import { checkCrew, setStatus } from "../incidents/entries.js";
-import { nameOf, openIncidents } from "../incidents/working.js";
+import { checkCrew, setStatus } from "../incidents/entering/entries.js";
+import { nameOf, openIncidents } from "../incidents/entering/working.js";
 import { may } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { attempt, button, card, tag } from "../lib/widgets.js";
 import { age, count, phrase, title } from "../lib/words.js";
-import { inHand, resolve, work } from "./hand.js";
+import { inHand, resolve, work } from "./incident/in-hand.js";
 import { findField, isOutOfDate, matches } from "./lists.js";
 
-/** @typedef {{incident: import("../incidents/working.js").Working, run: Api.CrewRun}} Assigned */
+/** @typedef {{incident: import("../incidents/entering/working.js").Working, run: Api.CrewRun}} Assigned */
 
 /** @type {Record<string, string>} */
 const NEXT = { dispatched: "en_route", en_route: "on_scene" };
@@ -31,7 +31,7 @@ const allRuns = () => openIncidents().flatMap((incident) =>
  */
 export const runsOf = (crew, runs = allRuns()) => runs.filter(({ run }) => run.name === crew).reverse();
 
-/** @type {(sheet: import("./hand.js").Sheet, crew: string) => void} */
+/** @type {(sheet: import("./incident/in-hand.js").Sheet, crew: string) => void} */
 export const dispatchCrew = (sheet, crew) => setStatus(sheet, crew, "dispatched");
 
 /**

@@ -1,6 +1,6 @@
 // The current call: its box number in large digits, and its buttons.
 
-import { incidentOfCall, incidentsNear, nameOf } from "../incidents/working.js";
+import { incidentOfCall, incidentsNear, nameOf } from "../incidents/entering/working.js";
 import { post, route } from "../lib/api.js";
 import { confirm, openDialog } from "../lib/dialog.js";
 import {
@@ -12,7 +12,7 @@ import { button, lamp, tag } from "../lib/widgets.js";
 import { age, phrase, title } from "../lib/words.js";
 import { voiceButtons, voiceTags } from "../voice/call-controls.js";
 import { callerLocation } from "../voice/caller-location.js";
-import { handoverTags, passButton } from "./handover.js";
+import { handoverTags, passButton } from "./handover/calls.js";
 import { listenFor, shortcutFor } from "./shortcuts.js";
 
 /** Lists the buttons that have shortcuts. */

@@ -1,18 +1,18 @@
 // The list of open incidents, with the drafts that belong to none of them.
 
-import { placeOf } from "../incidents/entries.js";
-import { storedId, unsent } from "../incidents/outbox.js";
-import { hasAlert, openIncidents } from "../incidents/working.js";
+import { placeOf } from "../incidents/entering/entries.js";
+import { storedId, unsent } from "../incidents/entering/outbox.js";
+import { hasAlert, openIncidents } from "../incidents/entering/working.js";
 import { may } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { MODIFIER } from "../lib/typing.js";
 import { h } from "../lib/view.js";
 import { MOST_ROWS, button, card, empty, limitNote, tag } from "../lib/widgets.js";
 import { age, count, number, phrase } from "../lib/words.js";
-import { beginIncident, draftText, draftsAside, inHand, resolve, work } from "./hand.js";
+import { beginIncident, draftText, draftsAside, inHand, resolve, work } from "./incident/in-hand.js";
 import { findField, isOutOfDate, matches } from "./lists.js";
 
-/** @typedef {import("../incidents/working.js").Working} Working */
+/** @typedef {import("../incidents/entering/working.js").Working} Working */
 
 const FIND_FROM = 6;
 
@@ -53,7 +53,7 @@ function row(incident, held, marks) {
       tags.length > 0 && h("span.tags", tags)));
 }
 
-/** @param {import("./hand.js").Sheet} sheet */
+/** @param {import("./incident/in-hand.js").Sheet} sheet */
 function draftRow(sheet) {
   const { incident } = resolve(sheet);
   return h("li", { key: sheet.key }, h("button.choice", { type: "button", onclick: () => work(sheet) },

@@ -1,7 +1,7 @@
 // The dispatcher's page: the calls, the incident in hand, the open incidents, the crews and the map.
 
 import { alarmCard } from "../alarms.js";
-import { withIncidents } from "../incidents/working.js";
+import { withIncidents } from "../incidents/entering/working.js";
 import { may, post } from "../lib/api.js";
 import { linkedTicket } from "../lib/call-link.js";
 import { openDialog } from "../lib/dialog.js";
@@ -19,15 +19,15 @@ import { playButton } from "../voice/playback.js";
 import { radioCard } from "../voice/radio-card.js";
 import { crewsCard } from "./crews.js";
 import { callTags, currentCallCard } from "./current-call.js";
-import { followCurrentCall, inHand, resolve, take, work } from "./hand.js";
-import { takeButton } from "./handover.js";
-import { usePoint } from "./incident-actions.js";
-import { incidentCard } from "./incident-card.js";
-import { changePosition } from "./leaving.js";
+import { followCurrentCall, inHand, resolve, take, work } from "./incident/in-hand.js";
+import { takeButton } from "./handover/calls.js";
+import { usePoint } from "./incident/actions.js";
+import { incidentCard } from "./incident/card.js";
+import { changePosition } from "./handover/leaving.js";
 import { alertsCard } from "./live-alerts.js";
 import { mapCard } from "./map.js";
 import { incidentsCard } from "./open-incidents.js";
-import { shiftLogLink } from "./shift-log.js";
+import { shiftLogLink } from "./handover/shift-log.js";
 
 const LATE_MS = 10000;
 

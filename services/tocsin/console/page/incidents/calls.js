@@ -8,7 +8,7 @@ import { h } from "../lib/view.js";
 import { button, card, control, empty, loaded, table, tag } from "../lib/widgets.js";
 import { capital, clock, count, duration, now, phrase, title } from "../lib/words.js";
 import { playRecording } from "../voice/playback.js";
-import { backwards, doubtAbout, doubtNote, exportButton, newPager, period } from "./finding.js";
+import { backwards, doubtAbout, doubtNote, exportButton, newPager, period } from "./searching.js";
 import { recordLink } from "./list.js";
 import { fullDate, shortDate } from "./times.js";
 

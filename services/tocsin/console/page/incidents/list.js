@@ -5,7 +5,7 @@ import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { card, control, loaded, table, tag } from "../lib/widgets.js";
-import { backwards, doubtAbout, doubtNote, exportButton, newPager, period } from "./finding.js";
+import { backwards, doubtAbout, doubtNote, exportButton, newPager, period } from "./searching.js";
 import { shortDate } from "./times.js";
 
 const search = { q: "", state: "", type: "", from: "", to: "" };

@@ -3,7 +3,7 @@
 import { tabs } from "../lib/widgets.js";
 import { calls } from "./calls.js";
 import { list } from "./list.js";
-import { record } from "./record.js";
+import { record } from "./record/record.js";
 import { reports } from "./reports.js";
 
 /** @param {() => any} shiftLog is given, since Dispatch's folder imports this one */

@@ -6,7 +6,7 @@ import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control, loaded, table, tag } from "../lib/widgets.js";
 import { count, duration, now, number, phrase } from "../lib/words.js";
-import { backwards, dayAfter, doubtAbout, doubtNote, exportCsv, period } from "./finding.js";
+import { backwards, dayAfter, doubtAbout, doubtNote, exportCsv, period } from "./searching.js";
 import { asTyped, shortDate } from "./times.js";
 
 const PATH = "/reports/response-times";

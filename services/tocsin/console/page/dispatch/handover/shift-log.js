@@ -1,20 +1,20 @@
 // The shift log: the town's daybook, beside what whoever takes over must know at a glance.
 
-import { enqueue, requireRoom, unsent } from "../incidents/outbox.js";
-import { asLine, asNotes } from "../incidents/text.js";
-import { unsentView } from "../incidents/unsent.js";
-import { download, may, route, withQuery } from "../lib/api.js";
-import { openDialog } from "../lib/dialog.js";
-import { poll } from "../lib/poll.js";
-import { seat } from "../lib/position.js";
-import { UserStorage } from "../lib/storage.js";
-import { town } from "../lib/town.js";
-import { MODIFIER } from "../lib/typing.js";
-import { h, redraw } from "../lib/view.js";
-import { attempt, button, card, control, empty, loaded, tag } from "../lib/widgets.js";
-import { day, hour, now, phrase } from "../lib/words.js";
+import { enqueue, requireRoom, unsent } from "../../incidents/entering/outbox.js";
+import { asLine, asNotes } from "../../incidents/entering/text.js";
+import { unsentView } from "../../incidents/entering/unsent.js";
+import { download, may, route, withQuery } from "../../lib/api.js";
+import { openDialog } from "../../lib/dialog.js";
+import { poll } from "../../lib/poll.js";
+import { seat } from "../../lib/position.js";
+import { UserStorage } from "../../lib/storage.js";
+import { town } from "../../lib/town.js";
+import { MODIFIER } from "../../lib/typing.js";
+import { h, redraw } from "../../lib/view.js";
+import { attempt, button, card, control, empty, loaded, tag } from "../../lib/widgets.js";
+import { day, hour, now, phrase } from "../../lib/words.js";
 import { briefingCard } from "./briefing.js";
-import { listenForChords } from "./shortcuts.js";
+import { listenForChords } from "../shortcuts.js";
 
 const ADDRESS = "#/incidents/shift-log";
 const QUEUE = "shift-log";
@@ -30,7 +30,7 @@ const filter = { from: "", to: "", show: "all" };
 
 const version = () => `${town.shiftLogVersion} ${town.incidentsStale}`;
 
-/** @returns {import("../lib/poll.js").Polled<Api.ShiftEntry[]>} */
+/** @returns {import("../../lib/poll.js").Polled<Api.ShiftEntry[]>} */
 const standing = () => poll("/shift-log/standing", POLL_SECONDS, version());
 
 function openShiftLog() {

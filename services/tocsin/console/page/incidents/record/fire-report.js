@@ -1,13 +1,13 @@
 // How an incident's fire report stands, and the form for what the log cannot know.
 
-import { request, route, save } from "../lib/api.js";
-import { openDialog } from "../lib/dialog.js";
-import { poll } from "../lib/poll.js";
-import { h, redraw } from "../lib/view.js";
-import { button, card, control, loaded, tag } from "../lib/widgets.js";
-import { capital } from "../lib/words.js";
+import { request, route, save } from "../../lib/api.js";
+import { openDialog } from "../../lib/dialog.js";
+import { poll } from "../../lib/poll.js";
+import { h, redraw } from "../../lib/view.js";
+import { button, card, control, loaded, tag } from "../../lib/widgets.js";
+import { capital } from "../../lib/words.js";
 import { postingOnce, textArea } from "./corrections.js";
-import { NOTE_CHARS, asLine } from "./text.js";
+import { NOTE_CHARS, asLine } from "../entering/text.js";
 
 /** @typedef {Record<string, any>} Values @typedef {[string, string][]} Choices */
 

@@ -1,14 +1,14 @@
 // The warning before a dispatcher leaves live calls behind, or entries that are not yet stored.
 
-import { isOnlyInTab, unsent } from "../incidents/outbox.js";
-import { Refusal, connection, pause } from "../lib/api.js";
-import { isDialogOpen, openDialog } from "../lib/dialog.js";
-import { ourCalls, ourPositions, takePosition } from "../lib/position.js";
-import { oldestFirst, town } from "../lib/town.js";
-import { h } from "../lib/view.js";
-import { callLamp, tag } from "../lib/widgets.js";
-import { count, phrase } from "../lib/words.js";
-import { otherPositions, pass, whoIsAt } from "./handover.js";
+import { isOnlyInTab, unsent } from "../../incidents/entering/outbox.js";
+import { Refusal, connection, pause } from "../../lib/api.js";
+import { isDialogOpen, openDialog } from "../../lib/dialog.js";
+import { ourCalls, ourPositions, takePosition } from "../../lib/position.js";
+import { oldestFirst, town } from "../../lib/town.js";
+import { h } from "../../lib/view.js";
+import { callLamp, tag } from "../../lib/widgets.js";
+import { count, phrase } from "../../lib/words.js";
+import { otherPositions, pass, whoIsAt } from "./calls.js";
 
 const SEATING_MS = 2000;
 const LOOK_MS = 100;

@@ -1,10 +1,10 @@
 // Shows what the outbox has not yet stored: as a warning on every page, and beside a log.
 
-import { confirm, openDialog } from "../lib/dialog.js";
-import { town } from "../lib/town.js";
-import { h } from "../lib/view.js";
-import { button, empty, smallButton, tag } from "../lib/widgets.js";
-import { clock, count, now, phrase } from "../lib/words.js";
+import { confirm, openDialog } from "../../lib/dialog.js";
+import { town } from "../../lib/town.js";
+import { h } from "../../lib/view.js";
+import { button, empty, smallButton, tag } from "../../lib/widgets.js";
+import { clock, count, now, phrase } from "../../lib/words.js";
 import { discard, isOnlyInTab, retry, setbackOf, unsent } from "./outbox.js";
 
 /** @typedef {import("./outbox.js").Queued} Queued */

@@ -1,30 +1,30 @@
 // The incident in hand: its fields, who goes, and its log.
 
-import { placeOf, reopen } from "../incidents/entries.js";
-import { catchUp, recordOf, troubleWith } from "../incidents/followed.js";
-import { logView } from "../incidents/log.js";
-import { isProvisional, unsent } from "../incidents/outbox.js";
-import { allTypes } from "../incidents/types.js";
-import { unsentView } from "../incidents/unsent.js";
-import { incidentOfCall, incidentsNear } from "../incidents/working.js";
-import { may, route } from "../lib/api.js";
-import { currentCall } from "../lib/position.js";
-import { town } from "../lib/town.js";
-import { MODIFIER } from "../lib/typing.js";
-import { h } from "../lib/view.js";
-import { button, control, empty, smallButton, tag } from "../lib/widgets.js";
-import { age, phrase } from "../lib/words.js";
-import { beginIncident, focusField, inHand, isAnswering, resolve, subjectOf, work } from "./hand.js";
-import { closeIncident, describe, join, linkACall, mergeInto, strikeOut } from "./incident-actions.js";
-import { incidentFields } from "./incident-fields.js";
-import { isOutOfDate } from "./lists.js";
-import { focusIncidents } from "./open-incidents.js";
+import { placeOf, reopen } from "../../incidents/entering/entries.js";
+import { catchUp, recordOf, troubleWith } from "../../incidents/entering/followed.js";
+import { logView } from "../../incidents/log.js";
+import { isProvisional, unsent } from "../../incidents/entering/outbox.js";
+import { allTypes } from "../../incidents/types.js";
+import { unsentView } from "../../incidents/entering/unsent.js";
+import { incidentOfCall, incidentsNear } from "../../incidents/entering/working.js";
+import { may, route } from "../../lib/api.js";
+import { currentCall } from "../../lib/position.js";
+import { town } from "../../lib/town.js";
+import { MODIFIER } from "../../lib/typing.js";
+import { h } from "../../lib/view.js";
+import { button, control, empty, smallButton, tag } from "../../lib/widgets.js";
+import { age, phrase } from "../../lib/words.js";
+import { beginIncident, focusField, inHand, isAnswering, resolve, subjectOf, work } from "./in-hand.js";
+import { closeIncident, describe, join, linkACall, mergeInto, strikeOut } from "./actions.js";
+import { incidentFields } from "./fields.js";
+import { isOutOfDate } from "../lists.js";
+import { focusIncidents } from "../open-incidents.js";
 import { responseView, sendSuggested } from "./response.js";
-import { listenForChords } from "./shortcuts.js";
+import { listenForChords } from "../shortcuts.js";
 
 /**
- * @typedef {import("./hand.js").Sheet} Sheet
- * @typedef {import("../incidents/working.js").Working} Working
+ * @typedef {import("./in-hand.js").Sheet} Sheet
+ * @typedef {import("../../incidents/entering/working.js").Working} Working
  */
 
 const OFFERS = 2;

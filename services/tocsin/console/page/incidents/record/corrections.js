@@ -1,15 +1,15 @@
 // What a dispatcher can put right on a record. Each adds to the log, and none changes what is there.
 
-import { idempotencyKey, postWithRetry, route } from "../lib/api.js";
-import { openDialog } from "../lib/dialog.js";
-import { refresh } from "../lib/poll.js";
-import { town } from "../lib/town.js";
-import { h } from "../lib/view.js";
-import { control } from "../lib/widgets.js";
-import { dateTime, now, plain } from "../lib/words.js";
-import { enqueue, onStored, requireRoom } from "./outbox.js";
-import { asLine, asNotes } from "./text.js";
-import { asTyped, earliest, momentsOf } from "./times.js";
+import { idempotencyKey, postWithRetry, route } from "../../lib/api.js";
+import { openDialog } from "../../lib/dialog.js";
+import { refresh } from "../../lib/poll.js";
+import { town } from "../../lib/town.js";
+import { h } from "../../lib/view.js";
+import { control } from "../../lib/widgets.js";
+import { dateTime, now, plain } from "../../lib/words.js";
+import { enqueue, onStored, requireRoom } from "../entering/outbox.js";
+import { asLine, asNotes } from "../entering/text.js";
+import { asTyped, earliest, momentsOf } from "../times.js";
 
 /** @typedef {"dispatched" | "en_route" | "on_scene" | "clear"} Status */
 

@@ -1,16 +1,16 @@
 // Passing a call to another position, taking over a colleague's, and the reminder of a long hold.
 
-import { postWithRetry, route } from "../lib/api.js";
-import { closeDialog, openDialog } from "../lib/dialog.js";
+import { postWithRetry, route } from "../../lib/api.js";
+import { closeDialog, openDialog } from "../../lib/dialog.js";
 import {
   answer, currentCall, firstUsable, ourPositions, positionFor, positionOnBoard,
-} from "../lib/position.js";
-import { oldestFirst, town } from "../lib/town.js";
-import { MODIFIER } from "../lib/typing.js";
-import { h } from "../lib/view.js";
-import { button, tag } from "../lib/widgets.js";
-import { age } from "../lib/words.js";
-import { listenForChords } from "./shortcuts.js";
+} from "../../lib/position.js";
+import { oldestFirst, town } from "../../lib/town.js";
+import { MODIFIER } from "../../lib/typing.js";
+import { h } from "../../lib/view.js";
+import { button, tag } from "../../lib/widgets.js";
+import { age } from "../../lib/words.js";
+import { listenForChords } from "../shortcuts.js";
 
 /** @param {Api.Position} position */
 export function whoIsAt({ staffed, seated, users, grouped_with: grouped }) {
@@ -122,7 +122,7 @@ function longHolds() {
 
 /**
  * A waiting caller matters more than a minor alarm, and less than a major one.
- * @type {(alarm: import("../lib/buzzer.js").Pattern) => import("../lib/buzzer.js").Pattern}
+ * @type {(alarm: import("../../lib/buzzer.js").Pattern) => import("../../lib/buzzer.js").Pattern}
  */
 export const withHoldReminder = (alarm) => (alarm !== "major" && longHolds().length ? "hold" : alarm);
 

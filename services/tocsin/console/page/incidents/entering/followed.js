@@ -1,8 +1,8 @@
 // The logs of the incidents that this page has lately worked on, kept up to date by the event stream.
 
-import { request, route } from "../lib/api.js";
-import { town } from "../lib/town.js";
-import { drawNow } from "../lib/view.js";
+import { request, route } from "../../lib/api.js";
+import { town } from "../../lib/town.js";
+import { drawNow } from "../../lib/view.js";
 import { isProvisional, onStored } from "./outbox.js";
 
 /** @typedef {{record: Api.Incident | null, error: string, busy: boolean, askedAt: number}} Followed */

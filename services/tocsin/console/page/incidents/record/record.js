@@ -1,20 +1,20 @@
 // The record of one incident, to be read or printed afterwards.
 
-import { may, route } from "../lib/api.js";
-import { poll } from "../lib/poll.js";
-import { town } from "../lib/town.js";
-import { h } from "../lib/view.js";
-import { button, card, empty, loaded, tag } from "../lib/widgets.js";
-import { dateTime, day, now, phrase } from "../lib/words.js";
-import { smallMap } from "../map/small.js";
+import { may, route } from "../../lib/api.js";
+import { poll } from "../../lib/poll.js";
+import { town } from "../../lib/town.js";
+import { h } from "../../lib/view.js";
+import { button, card, empty, loaded, tag } from "../../lib/widgets.js";
+import { dateTime, day, now, phrase } from "../../lib/words.js";
+import { smallMap } from "../../map/small.js";
 import { addNote, reopen, strike } from "./corrections.js";
 import { fireReport } from "./fire-report.js";
-import { recordLink, stateTag } from "./list.js";
-import { logView } from "./log.js";
-import { unsent } from "./outbox.js";
-import { alertsCard, callsCard, crewsCard } from "./record-tables.js";
-import { earliest, fullDate, shortDate, span, timeIn } from "./times.js";
-import { unsentView } from "./unsent.js";
+import { recordLink, stateTag } from "../list.js";
+import { logView } from "../log.js";
+import { unsent } from "../entering/outbox.js";
+import { alertsCard, callsCard, crewsCard } from "./tables.js";
+import { earliest, fullDate, shortDate, span, timeIn } from "../times.js";
+import { unsentView } from "../entering/unsent.js";
 
 const LATE_MS = 60000;
 const LONG_LOG = 1000;

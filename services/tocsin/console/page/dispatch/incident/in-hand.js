@@ -1,17 +1,17 @@
 // What the dispatcher has in hand: an incident, or a call or a blank sheet that will open one.
 // What is half typed on it is its draft, which stays with it when something else is taken in hand.
 
-import { isProvisional, provisionalId } from "../incidents/outbox.js";
-import { incidentOfCall, survivor } from "../incidents/working.js";
-import { idempotencyKey, may } from "../lib/api.js";
-import { isDialogOpen } from "../lib/dialog.js";
-import { currentCall } from "../lib/position.js";
-import { UserStorage, parsed } from "../lib/storage.js";
-import { isTyping } from "../lib/typing.js";
-import { drawNow, redraw } from "../lib/view.js";
+import { isProvisional, provisionalId } from "../../incidents/entering/outbox.js";
+import { incidentOfCall, survivor } from "../../incidents/entering/working.js";
+import { idempotencyKey, may } from "../../lib/api.js";
+import { isDialogOpen } from "../../lib/dialog.js";
+import { currentCall } from "../../lib/position.js";
+import { UserStorage, parsed } from "../../lib/storage.js";
+import { isTyping } from "../../lib/typing.js";
+import { drawNow, redraw } from "../../lib/view.js";
 
 /**
- * @typedef {import("../incidents/entries.js").Subject} Subject
+ * @typedef {import("../../incidents/entering/entries.js").Subject} Subject
  * @typedef {Subject & {key: string, draft: Record<string, string>, at: number}} Sheet
  */
 

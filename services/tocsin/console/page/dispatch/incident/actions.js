@@ -1,23 +1,23 @@
 // What is done to the incident in hand as a whole: join, link, merge, strike out, close, and place.
 
-import { turnout } from "../alerting/already-out.js";
-import { command } from "../alerting/commands.js";
-import * as enter from "../incidents/entries.js";
-import { isProvisional, provisionalId } from "../incidents/outbox.js";
-import { asLine } from "../incidents/text.js";
-import { hasAlert, incidentOfCall, nameOf, openIncidents } from "../incidents/working.js";
-import { may, request, route, withQuery } from "../lib/api.js";
-import { openDialog } from "../lib/dialog.js";
-import { oldestFirst, town } from "../lib/town.js";
-import { h } from "../lib/view.js";
-import { notify, tag } from "../lib/widgets.js";
-import { clock, count, phrase } from "../lib/words.js";
-import { focusField, inHand, resolve, take, work } from "./hand.js";
-import { enterNote } from "./incident-fields.js";
+import { turnout } from "../../alerting/already-out.js";
+import { command } from "../../alerting/commands.js";
+import * as enter from "../../incidents/entering/entries.js";
+import { isProvisional, provisionalId } from "../../incidents/entering/outbox.js";
+import { asLine } from "../../incidents/entering/text.js";
+import { hasAlert, incidentOfCall, nameOf, openIncidents } from "../../incidents/entering/working.js";
+import { may, request, route, withQuery } from "../../lib/api.js";
+import { openDialog } from "../../lib/dialog.js";
+import { oldestFirst, town } from "../../lib/town.js";
+import { h } from "../../lib/view.js";
+import { notify, tag } from "../../lib/widgets.js";
+import { clock, count, phrase } from "../../lib/words.js";
+import { focusField, inHand, resolve, take, work } from "./in-hand.js";
+import { enterNote } from "./fields.js";
 
 /**
- * @typedef {import("./hand.js").Sheet} Sheet
- * @typedef {import("../incidents/working.js").Working} Working
+ * @typedef {import("./in-hand.js").Sheet} Sheet
+ * @typedef {import("../../incidents/entering/working.js").Working} Working
  */
 
 const NEAREST_MS = 1500;
@@ -28,7 +28,7 @@ export const describe = (incident) => phrase(incident.number, `${incident.title}
 
 /**
  * The sheet then finds the call's incident by itself, and so keeps its draft.
- * @type {(call: import("../incidents/entries.js").CallNote, incident: Working) => void}
+ * @type {(call: import("../../incidents/entering/entries.js").CallNote, incident: Working) => void}
  */
 export function join(call, incident) {
   enter.linkCall({ id: incident.id }, call.id, enter.placeOf(call));
@@ -93,7 +93,7 @@ export const strikeOut = (incident, entry) => void openDialog({
 export function closeIncident(sheet, incident) {
   const live = town.alerting.alerts.filter((alert) => alert.state !== "ended" && hasAlert(incident, alert));
   const out = incident.crews.filter((run) => run.status !== "clear").map((run) => run.name);
-  /** @type {import("../lib/dialog.js").Field[]} */
+  /** @type {import("../../lib/dialog.js").Field[]} */
   const alerts = live.map((alert) =>
     [alert.id, `End the alert of ${alert.group} (${turnout(alert)})`, "checkbox"]);
   openDialog({

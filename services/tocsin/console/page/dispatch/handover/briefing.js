@@ -1,10 +1,10 @@
 // What is going on now, for whoever takes over a position. All of it comes from the event stream.
 
-import { oldestFirst, town } from "../lib/town.js";
-import { h } from "../lib/view.js";
-import { card, tag } from "../lib/widgets.js";
-import { age, count, phrase, plain, title } from "../lib/words.js";
-import { handoverTags, whoIsAt } from "./handover.js";
+import { oldestFirst, town } from "../../lib/town.js";
+import { h } from "../../lib/view.js";
+import { card, tag } from "../../lib/widgets.js";
+import { age, count, phrase, plain, title } from "../../lib/words.js";
+import { handoverTags, whoIsAt } from "./calls.js";
 
 const MOST_ROWS = 12;
 

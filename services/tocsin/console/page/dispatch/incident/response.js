@@ -1,23 +1,23 @@
 // Who goes: the groups and crews that the type suggests, and alerting them. No alert waits for `incidents`.
 
-import { tally } from "../alerting/alerts.js";
-import { howOut, isBeingAlerted, startAlert, unlessOut } from "../alerting/already-out.js";
-import { NOWHERE, linkAlert, open, placeOf } from "../incidents/entries.js";
-import { asLine } from "../incidents/text.js";
-import { UNKNOWN, suggestionsFor, typeNamed } from "../incidents/types.js";
-import { hasAlert } from "../incidents/working.js";
-import { Refusal } from "../lib/api.js";
-import { openDialog } from "../lib/dialog.js";
-import { town } from "../lib/town.js";
-import { MODIFIER } from "../lib/typing.js";
-import { h } from "../lib/view.js";
-import { attempt, button, notify, smallButton, tag } from "../lib/widgets.js";
-import { plain } from "../lib/words.js";
-import { dispatchCrew, runsOf } from "./crews.js";
-import { focusField, resolve } from "./hand.js";
-import { enterLocation } from "./incident-fields.js";
+import { tally } from "../../alerting/alerts.js";
+import { howOut, isBeingAlerted, startAlert, unlessOut } from "../../alerting/already-out.js";
+import { NOWHERE, linkAlert, open, placeOf } from "../../incidents/entering/entries.js";
+import { asLine } from "../../incidents/entering/text.js";
+import { UNKNOWN, suggestionsFor, typeNamed } from "../../incidents/types.js";
+import { hasAlert } from "../../incidents/entering/working.js";
+import { Refusal } from "../../lib/api.js";
+import { openDialog } from "../../lib/dialog.js";
+import { town } from "../../lib/town.js";
+import { MODIFIER } from "../../lib/typing.js";
+import { h } from "../../lib/view.js";
+import { attempt, button, notify, smallButton, tag } from "../../lib/widgets.js";
+import { plain } from "../../lib/words.js";
+import { dispatchCrew, runsOf } from "../crews.js";
+import { focusField, resolve } from "./in-hand.js";
+import { enterLocation } from "./fields.js";
 
-/** @typedef {import("./hand.js").Sheet} Sheet */
+/** @typedef {import("./in-hand.js").Sheet} Sheet */
 
 const GROUP_BUTTONS = 4; // With more groups than this, the others are chosen from a list.
 

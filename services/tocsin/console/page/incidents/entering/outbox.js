@@ -2,12 +2,12 @@
 // API has stored it. It always goes with the same Idempotency-Key, so any tab may send it, any
 // number of times. An entry that is refused stays until its user discards it.
 
-import { Refusal, idempotencyKey, may, send } from "../lib/api.js";
-import { refresh } from "../lib/poll.js";
-import { UserStorage } from "../lib/storage.js";
-import { town } from "../lib/town.js";
-import { redraw } from "../lib/view.js";
-import { now } from "../lib/words.js";
+import { Refusal, idempotencyKey, may, send } from "../../lib/api.js";
+import { refresh } from "../../lib/poll.js";
+import { UserStorage } from "../../lib/storage.js";
+import { town } from "../../lib/town.js";
+import { redraw } from "../../lib/view.js";
+import { now } from "../../lib/words.js";
 
 /**
  * @typedef {object} Entry

@@ -1,14 +1,14 @@
 // The crews, calls and alerts on an incident's record.
 
-import { may, route } from "../lib/api.js";
-import { poll } from "../lib/poll.js";
-import { town } from "../lib/town.js";
-import { h } from "../lib/view.js";
-import { button, card, empty, loaded, table, tag } from "../lib/widgets.js";
-import { count, phrase, title } from "../lib/words.js";
-import { playRecording } from "../voice/playback.js";
+import { may, route } from "../../lib/api.js";
+import { poll } from "../../lib/poll.js";
+import { town } from "../../lib/town.js";
+import { h } from "../../lib/view.js";
+import { button, card, empty, loaded, table, tag } from "../../lib/widgets.js";
+import { count, phrase, title } from "../../lib/words.js";
+import { playRecording } from "../../voice/playback.js";
 import { STATUSES, addCrew, enterTime, mayEnterTime } from "./corrections.js";
-import { span, timeIn } from "./times.js";
+import { span, timeIn } from "../times.js";
 
 const AT_ONCE = 2; // A browser opens only six connections, and an incident may have 500 calls.
 const REFRESH_SECONDS = 600;

@@ -1,11 +1,11 @@
 // What a dispatcher enters on an incident. All of it goes through the outbox, so none of it waits.
 
-import { route } from "../lib/api.js";
-import { town } from "../lib/town.js";
-import { phrase, plain } from "../lib/words.js";
+import { route } from "../../lib/api.js";
+import { town } from "../../lib/town.js";
+import { phrase, plain } from "../../lib/words.js";
 import { enqueue, isProvisional, requireRoom } from "./outbox.js";
 import { NOTE_CHARS, asLine, asNotes } from "./text.js";
-import { UNKNOWN, typeTitle } from "./types.js";
+import { UNKNOWN, typeTitle } from "../types.js";
 import { survivor } from "./working.js";
 
 /**

@@ -1,18 +1,18 @@
 // The fields of the incident in hand. A field that is being typed in shows its draft, and one that
 // has the focus keeps what it showed, so that nobody else's change can disturb it.
 
-import { NOWHERE, addNote, placeOf, setCaller, setScene, setType } from "../incidents/entries.js";
-import { LINE_CHARS, asLine } from "../incidents/text.js";
-import { UNKNOWN, typesMatching } from "../incidents/types.js";
-import { withQuery } from "../lib/api.js";
-import { combobox, holding, wasLeft } from "../lib/combobox.js";
-import { poll } from "../lib/poll.js";
-import { MODIFIER } from "../lib/typing.js";
-import { h } from "../lib/view.js";
-import { notify } from "../lib/widgets.js";
-import { focusField, resolve, setDraft } from "./hand.js";
+import { NOWHERE, addNote, placeOf, setCaller, setScene, setType } from "../../incidents/entering/entries.js";
+import { LINE_CHARS, asLine } from "../../incidents/entering/text.js";
+import { UNKNOWN, typesMatching } from "../../incidents/types.js";
+import { withQuery } from "../../lib/api.js";
+import { combobox, holding, wasLeft } from "../../lib/combobox.js";
+import { poll } from "../../lib/poll.js";
+import { MODIFIER } from "../../lib/typing.js";
+import { h } from "../../lib/view.js";
+import { notify } from "../../lib/widgets.js";
+import { focusField, resolve, setDraft } from "./in-hand.js";
 
-/** @typedef {import("./hand.js").Sheet} Sheet */
+/** @typedef {import("./in-hand.js").Sheet} Sheet */
 
 const QUERY_CHARS = 100;
 const DRAFT_CHARS = 100000;
@@ -120,7 +120,7 @@ function typeField(sheet) {
 
 /**
  * Words that only add to the location keep its point. Any others may mean another place.
- * @type {(sheet: Sheet, location: string) => import("../incidents/entries.js").Scene | null}
+ * @type {(sheet: Sheet, location: string) => import("../../incidents/entering/entries.js").Scene | null}
  */
 function typedScene(sheet, location) {
   const { incident } = resolve(sheet);
@@ -132,7 +132,7 @@ function typedScene(sheet, location) {
   return { location, address: address || "", ...point };
 }
 
-/** @type {(place: Api.MapPlace) => import("../incidents/entries.js").Scene} */
+/** @type {(place: Api.MapPlace) => import("../../incidents/entering/entries.js").Scene} */
 const sceneOf = ({ name, address, latitude, longitude }) =>
   ({ location: asLine(name), address: asLine(address), latitude, longitude });
 

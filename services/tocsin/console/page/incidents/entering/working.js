@@ -1,9 +1,9 @@
 // Incidents as this dispatcher has them: what is stored, and on top of it what the outbox still holds.
 
-import { town } from "../lib/town.js";
+import { town } from "../../lib/town.js";
 import { recordOf } from "./followed.js";
 import { isProvisional, storedId, unsent } from "./outbox.js";
-import { typeTitle } from "./types.js";
+import { typeTitle } from "../types.js";
 
 /**
  * @typedef {import("./outbox.js").Queued} Queued
