@@ -17,6 +17,8 @@ from tocsin.wire.reporting_pb2 import CallerLocation, CallRecord
 
 NUMBER, LINE_GROUP = "5550142", names.line_group("north")
 AREA = CallerLocation(latitude=42.5, longitude=-73.25, radius=50, given_by="trunk")
+AREA_WORDS = "42.50000, -73.25000 (within 50 m)"
+ABROAD = CallerLocation(latitude=-33, longitude=18, doubt="far", given_by="pbx")
 HOUSE = CallerLocation(address="12 Mill St", occupant="A. Caller", given_by="pbx")
 
 
@@ -120,7 +122,10 @@ def test_nonsense_from_an_edge_rings_as_the_box(rig, fields):
         ("1000", "pbx", None, "Corner 1000", 42, 42),
         ("1000", "pbx", HOUSE, "12 Mill St (box at Corner 1000)", 42, 0),
         (NUMBER, "trunk", HOUSE, "12 Mill St", None, 0),
-        (NUMBER, "trunk", AREA, "Within 50 m of 42.50000, -73.25000", 42.5, 42.5),
+        ("1000", "pbx", AREA, f"Corner 1000; caller at {AREA_WORDS}", 42.5, 42.5),
+        ("1000", "pbx", ABROAD, "Corner 1000", 42, 42),
+        (NUMBER, "trunk", ABROAD, "-33.00000, 18.00000 (far from the town)", -33, -33),
+        (NUMBER, "trunk", AREA, AREA_WORDS, 42.5, 42.5),
         (NUMBER, "trunk", None, "Corner 1009", None, 0),
     ],
 )

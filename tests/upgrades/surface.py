@@ -23,6 +23,7 @@ from tocsin.plan.loading.validate import TABLES
 from tocsin.runtime.shell import Settings, Shell
 from tocsin.voice.audio.mixer import Mixer
 from tocsin.voice.sip.admission.requests import SipAdmission
+from tocsin.voice.sip.calls.geolocation import LocationReader
 from tocsin.wire import subjects
 
 BASELINE = Path(__file__).with_name("surface.txt")
@@ -45,6 +46,7 @@ async def shells(plan):
         if kind == "sip":  # Its edge makes these only as it opens its sockets.
             SipAdmission(shell, shell.node.core)
             Mixer(shell.node.core, {})
+            LocationReader(shell, shell.node.core.middle_of_town)
     return made
 
 

@@ -238,7 +238,7 @@ def test_swapped_coordinates_are_turned_round_only_into_the_town_and_marked():
     west = read(pidf(shape("Point", "-118.7 34.3")), GroundPoint(34, -118))
     assert (west["latitude"], west["doubt"]) == (34.3, "swapped")
     far = read_pidf(pidf(shape("Circle", "-33.9 18.4", radius=50)).encode(), "", TOWN)
-    assert in_words(far) == "Within 50 m of -33.90000, 18.40000 (far from the town)"
+    assert in_words(far) == "-33.90000, 18.40000 (within 50 m, far from the town)"
     assert read(pidf(shape("Point", "-73.25 42.5")))["doubt"] is None
 
 

@@ -2,7 +2,8 @@
 
 from tocsin.console.core.console import Console
 from tocsin.console.http.app import attach
-from tocsin.runtime.service import MAJOR, AlarmKind, Loss, Service
+from tocsin.console.maps.client import MAP_FAILED
+from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service
 
 SERVICE = Service(
     kind="console",
@@ -18,7 +19,12 @@ SERVICE = Service(
         critical=True,
     ),
     copies=lambda plan: len(plan.consoles),
-    alarms={"https_failed": AlarmKind(MAJOR, "The console", "It started without its HTTPS port.")},
+    alarms={
+        "https_failed": AlarmKind(MAJOR, "The console", "It started without its HTTPS port."),
+        MAP_FAILED: AlarmKind(
+            MINOR, "The console", "It has failed to read some or all of the map."
+        ),
+    },
     edge=attach,
     public=True,
     order=25,

@@ -28,5 +28,6 @@ def in_words(location: CallerLocation) -> str:
     if location.address or not is_known(location):
         return location.address
     point = f"{location.latitude:.5f}, {location.longitude:.5f}"
-    words = f"Within {max(location.radius, 1):,.0f} m of {point}" if location.radius else point
-    return f"{words} (far from the town)" if location.doubt == FAR else words
+    notes = [f"within {max(location.radius, 1):,.0f} m"] if location.radius else []
+    notes += ["far from the town"] if location.doubt == FAR else []
+    return f"{point} ({', '.join(notes)})" if notes else point

@@ -247,8 +247,10 @@ def test_a_file_that_goes_bad_is_named_on_the_page_and_read_again_when_mended(pa
     expect(trouble).to_contain_text("Part of the map did not load: more.geojson, line")
     shows(page, "--map-building")
     assert (town.get("/places?q=water+tower"), len(town.get("/places?q=public+library"))) == ([], 1)
+    town.wait_for_alarm("map_failed", "console-a")
     town.more.write_text(good)
     expect(trouble).to_have_count(0)
+    town.wait_for_alarm("map_failed", "console-a", standing=False)
     assert town.get("/places?q=water+tower")
 
 
@@ -273,6 +275,7 @@ def test_a_town_whose_map_is_missing_says_so_and_carries_calls(browser, tmp_path
     (tmp_path / "boxes.csv").write_text(BOXES)
     (tmp_path / "plan.toml").write_text(PLAN)
     with CheckedTown(tmp_path, tmp_path / "plan.toml") as town, tab(browser) as page:
+        town.wait_for_alarm("map_failed", "console-a")
         page.goto(f"{town.urls[0]}/#token={town.token}")
         visit(page, "dispatch")
         expect(region(page, "Map")).to_contain_text(

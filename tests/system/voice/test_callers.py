@@ -129,7 +129,7 @@ def test_dispatch_says_what_came_and_alerts_crews_to_it_without_the_callers_numb
         key(page, "Answer box 1030").click()
         said = region(page, "Current call").get_by_role("group", name="The caller's location")
         expect(said).to_contain_text("Within 50 m of 42.50000, -73.25000")
-        expect(said).to_contain_text("The carrier's word, by GPS")
+        expect(said).to_contain_text("Sent by the carrier (GPS)")
         line.answered().ask("UPDATE", *HEADERS, body=multipart("", part(pidf(area, house))))
         for words in ("12 <b>Mill St, Unit 4", "Within 1.3 km of", "Listed to A. Caller"):
             expect(said).to_contain_text(words)

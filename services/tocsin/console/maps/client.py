@@ -17,12 +17,14 @@ from tocsin.console.http.gateway import Gateway
 from tocsin.console.maps.frames import BOXES, FILES_CHANGED, NUMBER, OUT_OF_MEMORY, SEARCH, TILE
 from tocsin.console.maps.nearest import NearbyAddresses, pack_addresses
 from tocsin.runtime.child_process import ChildProcess
+from tocsin.runtime.service import MINOR
 
 log = logging.getLogger(__name__)
 
 ANSWER_SECONDS, HUNG_SECONDS, LOAD_SECONDS = 4.5, 30.0, 900.0
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 1.0, 300.0
 MAX_ASKED = 64
+MAP_FAILED = "map_failed"
 MAP_ERRORS = {
     "503 map_loading": "The console is still reading the map.",
     "503 map_failed": "No file of the map could be read, or its process does not answer.",
@@ -123,12 +125,19 @@ class TownMap:
                 self._settled.clear()
                 continue
             log.error("the map has failed: %s", cause)
-            self.summary |= {"state": "failed", "faults": [cause]}
-            self._settled.set()
+            self._settle(self.summary | {"state": "failed", "faults": [cause]})
             if time.monotonic() - began > LOAD_SECONDS + LAST_RETRY_SECONDS:
                 pause = FIRST_RETRY_SECONDS
             await asyncio.sleep(pause)
             pause = min(2 * pause, LAST_RETRY_SECONDS)
+
+    def _settle(self, summary: dict[str, Any]) -> None:
+        self.summary, io = summary, self._gateway.core.io
+        self._settled.set()
+        text = "".join(
+            f"{io.name} lacks some or all of the map: {f}" for f in summary["faults"][:1]
+        )
+        self._gateway.shell.call(io.set_alarm, MAP_FAILED, io.name, MINOR, text, True)
 
     async def _run_once(self) -> str:
         """Returns why the process ended, or nothing if that was to read changed files."""
@@ -158,8 +167,7 @@ class TownMap:
             self.addresses = NearbyAddresses(await process.receive_large())
         for fault in summary["faults"]:
             log.error("the map lacks a file: %s", fault)
-        self.summary = summary
-        self._settled.set()
+        self._settle(summary)
         with suppress(ApiError):  # Sent now, they do not delay the first search.
             await self._send_boxes()
         while True:

@@ -3,9 +3,11 @@
 from typing import Annotated, TypedDict
 
 from tocsin.console.http.schemas import OneOf
+from tocsin.plan.model.boxes import Box
 from tocsin.wire.caller_locations import FAR, SWAPPED, in_words, is_sound
 from tocsin.wire.callers import without_callers
 from tocsin.wire.incidents import MAX_LINE_CHARS
+from tocsin.wire.incidents_pb2 import Scene
 from tocsin.wire.reporting_pb2 import CallerLocation
 
 
@@ -28,12 +30,24 @@ class CallerLocationJson(TypedDict):
     ]
 
 
-def scene_words(location: str, said: CallerLocation, is_box: bool) -> str:
-    """Where crews are to go. A box and its PBX may disagree, and then a crew is told both."""
-    location = without_callers(location)
-    if not is_sound(said):
-        return location
-    return (f"{in_words(said)} (box at {location})" if is_box else in_words(said))[:MAX_LINE_CHARS]
+def scene_of(location: str, box: Box | None, said: CallerLocation) -> Scene:
+    """Where crews are to go. A box and its PBX may disagree, and then a crew is told both.
+
+    A box does not leave the town, so a location that is far away counts for nothing beside one.
+    """
+    scene = Scene(location=without_callers(location))
+    if is_sound(said) and not (box and said.doubt == FAR):
+        words = in_words(said)
+        if box and said.address:
+            words = f"{words} (box at {scene.location})"
+        elif box:
+            words = f"{scene.location}; caller at {words}"
+        scene.location, scene.address = words[:MAX_LINE_CHARS], said.address
+        if said.HasField("latitude"):
+            scene.latitude, scene.longitude = said.latitude, said.longitude
+    elif box:
+        scene.MergeFrom(Scene(box=box.id, latitude=box.latitude, longitude=box.longitude))
+    return scene
 
 
 def caller_location_json(

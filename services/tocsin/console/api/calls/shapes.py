@@ -5,7 +5,7 @@ from typing import Annotated, TypedDict
 from tocsin.console.api.calls.caller_location import (
     CallerLocationJson,
     caller_location_json,
-    scene_words,
+    scene_of,
 )
 from tocsin.console.api.times import time
 from tocsin.console.core.console import Console
@@ -112,14 +112,15 @@ def call_json(core: Console, line: pb.Line) -> CallJson:
     line_set = line_set_of(call.id)
     listing, said = core.plant.boxes.find(line.box), call.caller_location
     box = listing.box if listing and not is_incoming_line(core, line.box) else None
-    place = said if said.HasField("latitude") else box
     location = call.location or (listing.box.location if listing else "")
+    scene = scene_of(location or f"Box {line.box}", box, said)
+    place = scene if scene.HasField("latitude") else box
     shown = call.state in (ANSWERED, HELD)
     return {
         "id": call.id,
         "box": line.box,
         "location": location,
-        "scene": scene_words(location or f"Box {line.box}", said, box is not None),
+        "scene": scene.location,
         "latitude": place.latitude if place else None,
         "longitude": place.longitude if place else None,
         "caller_location": caller_location_json(said),

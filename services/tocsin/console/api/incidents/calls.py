@@ -5,7 +5,7 @@ from typing import Annotated, TypedDict
 from tocsin.console.api.calls.caller_location import (
     CallerLocationJson,
     caller_location_json,
-    scene_words,
+    scene_of,
 )
 from tocsin.console.api.calls.shapes import ServiceName, is_incoming_line
 from tocsin.console.api.incidents.client import (
@@ -23,7 +23,6 @@ from tocsin.console.http.schemas import Time
 from tocsin.console.requests import Request
 from tocsin.wire import call_records as steps
 from tocsin.wire import names
-from tocsin.wire.caller_locations import is_sound
 from tocsin.wire.callers import without_callers
 from tocsin.wire.incidents_pb2 import CallQuery, CallReport, Scene
 from tocsin.wire.lines import line_set_of
@@ -95,18 +94,10 @@ async def find_call(gateway: Gateway, call: str) -> CallRecord:
 
 
 def scene_of_call(core: Console, call: CallRecord) -> Scene:
-    """What the caller's carrier says comes before where the box is listed."""
-    listing, said = core.plant.boxes.find(call.box), call.caller_location
+    listing = core.plant.boxes.find(call.box)
     location = call.location or (listing and listing.box.location) or f"Box {call.box}"
     box = listing.box if listing and not is_incoming_line(core, call.box) else None
-    if is_sound(said):
-        scene = Scene(location=scene_words(location, said, box is not None), address=said.address)
-        if said.HasField("latitude"):
-            scene.latitude, scene.longitude = said.latitude, said.longitude
-        return scene
-    if not box:
-        return Scene(location=location)
-    return Scene(location=location, box=box.id, latitude=box.latitude, longitude=box.longitude)
+    return scene_of(location, box, call.caller_location)
 
 
 def call_record_json(core: Console, call: CallRecord, sees_callers: bool) -> CallRecordJson:

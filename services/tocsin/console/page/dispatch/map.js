@@ -84,7 +84,8 @@ const closeOn = ({ at, area }) => (camera) => {
 /** @type {(call: Api.Call, inHand: boolean) => Mark[]} */
 function callMark(call, inHand) {
   const at = pointOf(call);
-  const said = call.caller_location;
+  // A box's call is drawn at the box if its PBX's location is too far away to be believed.
+  const said = call.caller_location?.latitude === call.latitude ? call.caller_location : null;
   const outline = (said?.outline || []).map(([latitude, longitude]) => project(latitude, longitude));
   const area = said?.radius ? { radius: said.radius, outline } : undefined;
   const label = inHand && boxes.byId.has(call.box) ? call.box : call.number; // It covers the box's own.

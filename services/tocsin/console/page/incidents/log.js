@@ -37,7 +37,8 @@ function row(entry, today, lateness, onStrike) {
   const { seq, kind, struck, call } = entry;
   const time = times.get(entry) || { day: day(entry.at), clock: clock(entry.at) };
   times.set(entry, time);
-  const about = phrase(entry.by, entry.copied_from && `from ${entry.copied_from}`,
+  const isSaid = call && entry.text.endsWith(` at ${entry.by}`); // No user was signed in there.
+  const about = phrase(!isSaid && entry.by, entry.copied_from && `from ${entry.copied_from}`,
     lateness(entry), struck && `struck out by entry ${entry.struck_by}`);
   return h("li", { key: seq, class: kind === "note" ? "note" : GRAVE.includes(kind) && "grave" },
     h("span.seq", seq),

@@ -18,11 +18,11 @@ function position({ latitude, longitude, radius }) {
 /** @param {Api.CallerLocation | null | undefined} said */
 export function callerLocation(said) {
   if (!said) return null;
-  const sender = said.given_by === "pbx" ? "The PBX's" : "The carrier's";
+  const sender = said.given_by === "pbx" ? "the PBX" : "the carrier";
   return h(".caller-location", { role: "group", "aria-label": "The caller's location" },
     h("p", h("b", said.address || position(said))),
     h("p.quiet", phrase(said.address && position(said), said.occupant && `Listed to ${said.occupant}`,
-      `${sender} word${said.method ? `, by ${said.method}` : ""}: confirm it`)),
+      `Sent by ${sender}${said.method ? ` (${said.method})` : ""}. Confirm it with the caller`)),
     said.doubt && h("p.tags", tag("warn", said.doubt === "far" ? "Far from the town: ask where they are"
       : "Its latitude and longitude came swapped: ask where they are")));
 }
