@@ -230,6 +230,42 @@ def test_a_second_call_joins_and_never_pages_the_company_again_unasked(page, tow
     until(lambda: len(live_alerts(town)) == 2, "the second alert")
 
 
+def test_calls_are_linked_by_hand_a_twin_is_merged_and_a_closed_incident_reopens(page, town):
+    first, ended = town.carry("1011"), town.carry("1025")
+    incident = town.post("/incidents", type="structure-fire", call=first)
+    dialog = page.get_by_role("dialog")
+
+    def has_calls(*calls):
+        until(lambda: whole(town, incident)["calls"] == [first, *calls], "the link")
+
+    near = answer(page, town, "1021")
+    page.keyboard.type("typed before joining\n")
+    until(lambda: len(open_incidents(town)) == 2, "a second incident")
+    expect(sheet(page).locator(".prompt")).to_contain_text("Merge")
+    settled(page)
+    page.keyboard.press("Alt+j")
+    key(dialog, "Merge").click()
+    has_calls(near)
+    assert notes(town, incident) == ["typed before joining"]
+    assert [each["id"] for each in open_incidents(town)] == [incident["id"]]
+    town.finish(near)
+
+    far = answer(page, town, "1024")
+    expect(sheet(page)).to_contain_text("Call from 1024")
+    choose(page, incident)
+    key(page, "Link it here").click()
+    has_calls(near, far)
+    key(page, "Link a call").click()
+    dialog.get_by_role("combobox", name="Call").select_option(ended)
+    key(dialog, "Link").click()
+    has_calls(near, far, ended)
+
+    town.post(f"/incidents/{incident['id']}/close", outcome="Too soon")
+    key(sheet(page), "Reopen").click()
+    until(lambda: whole(town, incident)["state"] == "open", "the reopening")
+    expect(stored_log(page)).to_contain_text("Reopened")
+
+
 def test_two_dispatchers_on_one_incident_disturb_no_field_and_lose_nothing(page, town, browser):
     incident = town.post("/incidents", type="medical", location="Pier 4")
     path = f"/incidents/{incident['id']}"
