@@ -132,6 +132,7 @@ export const subjectOf = ({ id, box, number, scene: location, latitude, longitud
 export const beginIncident = () => work({ id: provisionalId() }, "location");
 
 let answeredAt = -Infinity;
+let takenAtAnswer = ""; // What the dispatcher chooses before this call is current must stay in hand.
 
 /** For this moment the new call is in hand while the one before it is still current. */
 export const isAnswering = () => performance.now() - answeredAt < ANSWER_MS;
@@ -140,7 +141,9 @@ export const isAnswering = () => performance.now() - answeredAt < ANSWER_MS;
 addEventListener("answering", (event) => {
   const call = /** @type {CustomEvent<Api.Call>} */ (event).detail;
   answeredAt = performance.now();
-  if (document.querySelector("main.dispatch")) work(call.test ? null : subjectOf(call));
+  if (!document.querySelector("main.dispatch")) return;
+  takenAtAnswer = call.id;
+  work(call.test ? null : subjectOf(call));
 });
 
 /** Takes in hand a call that became ours in some other way, but never from under somebody's typing. */
@@ -150,7 +153,10 @@ export function followCurrentCall() {
   if (!may("dispatcher") || (call?.id || "") === hand.call) return;
   hand.call = call?.id || "";
   keep();
-  if (!call || call.test || isTyping() || isDialogOpen()) return;
+  if (!call) return;
+  const wasTaken = call.id === takenAtAnswer;
+  takenAtAnswer = "";
+  if (wasTaken || call.test || isTyping() || isDialogOpen()) return;
   const before = hand.sheet;
   take(subjectOf(call));
   const isFocusFree = !document.activeElement?.matches("a, button, select, input, canvas");
