@@ -172,10 +172,8 @@ class IncidentBench:
         print(f"  and then to a search    {1000 * await timed(search):9.0f} ms")
 
     def memory(self) -> str:
-        pid = pids(self._data)[names.INCIDENTS]
-        tasks = Path(f"/proc/{pid}/task").glob("*/children")
-        (worker,) = (int(each) for task in tasks for each in task.read_text().split())
-        own, index = (megabytes(each, "Rss") for each in (pid, worker))
+        found = pids(self._data)
+        own, index = (megabytes(found[names.INCIDENTS + each], "Rss") for each in ("", "/index"))
         return f"the service has {own:.0f} MB resident, and its index's process {index:.0f} MB"
 
     async def work(self, name: str) -> None:

@@ -181,9 +181,8 @@ async def main(buildings: int = BUILDINGS) -> None:
                 await work_keys(page, client, boxes[:1])
                 await measure_panning(page)
                 await measure_keys(page, client, boxes[1:], folder / "city.geojson")
-                console = pids(data)["console-a"]
-                [worker] = Path(f"/proc/{console}/task/{console}/children").read_text().split()
-                print(f"A console's map process has {megabytes(int(worker)):.0f} MB.")
+                worker = pids(data)["console-a/map"]
+                print(f"A console's map process has {megabytes(worker):.0f} MB.")
 
 
 if __name__ == "__main__":

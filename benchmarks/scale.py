@@ -79,8 +79,9 @@ def example() -> None:
     with town.scratch() as folder:
         began = time.perf_counter()
         with town.example(folder) as data:
-            ready, pids = time.perf_counter() - began, town.pids(data).values()
+            ready = time.perf_counter() - began
             time.sleep(SETTLE_SECONDS)
+            pids = town.pids(data).values()
             before = sum(map(town.cpu_seconds, pids))
             time.sleep(IDLE_SECONDS)
             share = 100 * (sum(map(town.cpu_seconds, pids)) - before) / IDLE_SECONDS

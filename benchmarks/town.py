@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tocsin.ops.data.folder import DataDir
@@ -31,6 +31,7 @@ name = "police"
 service = "police"
 positions = ["police-1", "police-2"]
 """
+WORKERS = {"console": "map", "incidents": "index"}  # These kinds keep a process of their own.
 
 
 @contextmanager
@@ -59,9 +60,15 @@ def buses(data: DataDir) -> dict[str, BusAddress]:
 
 
 def pids(data: DataDir) -> dict[str, int]:
-    """Of every service and bus that is running, and of their supervisor."""
+    """Of every service and bus that is running, the maps' and the index's, and the supervisor."""
     found = {each["name"]: each["pid"] for each in control.order(data, "status") if each["pid"]}
-    return found | {"supervisor": int(_stat(next(iter(found.values())))[1])}
+    supervisor = int(_stat(next(iter(found.values())))[1])
+    for name, pid in list(found.items()):
+        if job := WORKERS.get(name.partition("-")[0]):
+            for children in Path(f"/proc/{pid}/task").glob("*/children"):
+                with suppress(OSError):  # A drill may have just killed it.
+                    found |= {f"{name}/{job}": int(each) for each in children.read_text().split()}
+    return found | {"supervisor": supervisor}
 
 
 def megabytes(pid: int, measure: str = "Pss") -> float:
