@@ -150,6 +150,31 @@ def test_an_alert_brings_its_replies_and_dispatches_its_crew(rig):
     )
 
 
+def test_the_alarm_that_too_few_are_coming_is_entered_once():
+    groups = {"engine": AlertGroup("engine", members=people("ann"), needed=1)}
+    rig = IncidentRig(incident_town(groups=groups))
+    rig.alert_for(incident=rig.open())
+    rig.alert_order("respond", member=0, response="not_coming")
+    rig.restart("alerting")
+    rig.run(4)
+    (text,) = rig.texts(kind="too_few")
+    assert text.startswith("Too few are coming: engine needs 1, and 0 said")
+
+
+def test_a_crew_gets_its_time_of_dispatch_though_its_next_status_came_first(rig):
+    rig.open()
+    rig.kill(INCIDENTS)
+    rig.alert_for(incident="fire")
+    rig.freeze("alerting")
+    rig.start(INCIDENTS)
+    rig.crew("fire", "engine-1", "en_route")
+    rig.enter("fire", "closed", outcome="Cancelled")
+    rig.thaw("alerting")
+    rig.run(1)
+    (run,) = rig.incident()["crews"]
+    assert run["dispatched"] < run["en_route"] and run["status"] == "clear"
+
+
 def test_a_drill_and_a_shared_group_dispatch_no_crew():
     rig = IncidentRig(incident_town((*CREWS, Crew("a", "rescue"), Crew("b", "rescue"))))
     rig.alert_for(incident=rig.open(), kind="drill")
@@ -166,7 +191,8 @@ def test_an_escalation_is_entered_and_dispatches_the_next_crew():
     rig = IncidentRig(incident_town(groups=groups))
     rig.alert_for(group="first", incident=rig.open())
     rig.alert_order("respond", member=0, response="not_coming")
-    assert rig.kinds_in()[1:] == ["alerted", "reply", "escalated", "crew"]
+    assert rig.kinds_in()[1:5] == ["alerted", "reply", "escalated", "crew"]
+    assert ("too_few" in rig.kinds_in()) == ("too_few_coming" in rig.kinds())
 
 
 def test_an_alert_made_from_a_call_joins_the_incident_that_gets_the_call(rig):

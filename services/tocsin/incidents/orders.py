@@ -68,7 +68,7 @@ class IncidentOrders:
             link = IncidentEntry(
                 kind=kinds.CALL, call=call, by=entry.by, source=f"{entry.source}/call"
             )
-            link.at_ms, link.text = entry.at_ms, "Linked the first call"
+            link.at_ms, link.text = entry.at_ms, f"Linked the call that opened {entry.number}"
             self._link(log, link)
 
     def _link(self, log: IncidentLog, entry: IncidentEntry) -> None:

@@ -64,6 +64,7 @@ def event_sentence(event: IncidentEvent) -> str:
     return {
         kinds.ALERTED: f"{alert} {event.group}: {event.detail}",
         kinds.ESCALATED: f"Too few were coming, so {event.group} was alerted too",
+        kinds.TOO_FEW: f"Too few are coming: {event.detail}",
         kinds.REPLY: f"{event.name} {coming}",
         kinds.ALERT_ENDED: f"The alert of {event.group} ended",
         kinds.SIREN: _SIRENS.get(event.detail, "Sirens sounded"),

@@ -105,7 +105,9 @@ class SystemEntries:
                 yield entry
         if call.caller and not log.informant.number:
             informant = Informant(number=call.caller)
-            yield IncidentEntry(kind=kinds.CALLER, source=f"{call.id}/caller", informant=informant)
+            entry = IncidentEntry(kind=kinds.CALLER, informant=informant, at_ms=call.lifted_ms)
+            entry.source = f"{call.id}/caller"
+            yield entry
 
     def _enter_event(self, log: IncidentLog, event: IncidentEvent) -> None:
         if event.kind in kinds.BY_PEOPLE:
@@ -127,10 +129,15 @@ class SystemEntries:
         """If crews share the group, only a dispatcher can say which of them goes."""
         crews = [each.name for each in self._io.plan.crews if each.alert_group == event.group]
         incident = log.summary()
-        if len(crews) != 1 or not log.is_open or len(incident.crews) >= MAX_RUNS:
+        if len(crews) != 1 or len(incident.crews) >= MAX_RUNS:
             return
         run = latest_run(incident, crews[0])
-        if run is None or 0 < run.clear_ms < event.at_ms:
+        is_free = run is None or 0 < run.clear_ms < event.at_ms
+        # After an outage, a page may send the crew's next status before this event comes.
+        is_late = (
+            run and not run.dispatched_ms and event.at_ms < (run.en_route_ms or run.on_scene_ms)
+        )
+        if is_late or (is_free and log.is_open):
             entry = IncidentEntry(
                 kind=kinds.CREW, crew=crews[0], status=kinds.DISPATCHED, by=event.by
             )

@@ -346,6 +346,7 @@ def test_what_is_entered_while_incidents_is_down_is_stored_once_and_in_order(pag
     expect(sheet(page)).to_contain_text("Linked the alert of engine-1")
     for name in ("Incidents", "Crews"):
         expect(region(page, name)).to_contain_text("Out of date")
+    expect(region(page, "Crews")).to_contain_text("2 out")
     page.reload()
     expect(region(page, "Warnings")).to_contain_text("7 entries are not yet stored")
     expect(region(page, "Incidents")).to_contain_text("No number yet")
@@ -368,7 +369,9 @@ def test_what_is_entered_while_incidents_is_down_is_stored_once_and_in_order(pag
     record = whole(town, incident)
     assert (record["type"], record["alerts"]) == ("structure-fire", [alert["id"]])
     assert record["opened"] <= alert["began"] < record["log"][0]["entered"]
-    assert "ladder-1" in [each["name"] for each in record["crews"]]
+    until(lambda: len(whole(town, incident)["crews"]) == 2, "the alerted crew")
+    sent = [each["text"] for each in whole(town, incident)["log"] if each["kind"] == "crew"]
+    assert sorted(sent) == ["engine-1 dispatched", "ladder-1 dispatched"]
     expect(sheet(page).get_by_role("heading")).to_contain_text(incident["number"])
 
 
@@ -433,6 +436,7 @@ def test_a_crew_is_stepped_checked_and_kept_apart_on_two_incidents(page, town):
     settled(page)
     assert whole(town, first)["crews"][0]["status"] == "en_route"
     key(board, f"On scene: medic-1 on {first['number']}").click()
+    expect(board.locator(".steps button").last).to_have_text("Checked")
     key(board, f"All well with medic-1 on {first['number']}").click()
     expect(stored_log(page)).to_contain_text("medic-1 checked: all well")
 
@@ -491,6 +495,17 @@ def test_an_incident_with_no_call_is_placed_by_search_or_on_the_map(page, town):
     page.keyboard.press("Enter")
     expect(stored_log(page)).to_contain_text("Location: Behind")
     assert whole(town, incident)["latitude"] == place["latitude"]
+    for typed, latitude in (
+        (", raer", place["latitude"]),
+        (", rear", place["latitude"]),
+        ("", None),
+    ):
+        words = f"Behind {place['name']}{typed}" if typed else "Somewhere else"
+        page.get_by_role("combobox", name="Location").fill(words)
+        page.keyboard.press("Enter")
+        expect(stored_log(page)).to_contain_text(f"Location: {words}")
+        assert whole(town, incident)["latitude"] == latitude
+    expect(page.get_by_text("This is now off the map")).to_be_visible()
 
     region(page, "Map").locator("canvas").last.click(position={"x": 60, "y": 60})
     page.get_by_role("dialog").get_by_label("Location").fill("In the field")

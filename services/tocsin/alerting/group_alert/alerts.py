@@ -20,7 +20,7 @@ from tocsin.runtime.storage.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import COMING, DRILL, NOT_COMING, REAL, TEST, TRYING, WAITING
-from tocsin.wire.incidents import ALERT_ENDED, ALERTED, ESCALATED, REPLY
+from tocsin.wire.incidents import ALERT_ENDED, ALERTED, ESCALATED, REPLY, TOO_FEW
 from tocsin.wire.incidents_pb2 import IncidentEvent
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 
@@ -173,9 +173,12 @@ class Alerts:
             self._call_latecomers(live)
             while self._is_short(live) and self._escalate(live):
                 turnout.count(live)
+            was_short = live.alert.short
             live.alert.short = self._is_short(live) or turnout.needs_help(live)
             text = turnout.alarm_text(live) if live.alert.short else ""
             self._io.set_alarm(SHORT, source, SEVERITY_MAJOR, text, reword=True)
+            if text and not was_short:
+                self._report(live.alert, IncidentEvent(kind=TOO_FEW, detail=text))
 
     def flush(self) -> None:
         io, changed, self._tracker.changed = self._io, self._tracker.changed, {}

@@ -45,12 +45,16 @@ const stepButton = (label, of, step) => h("button.small", {
 }, label);
 
 /**
- * The usual next step is always last, where Dispatch was.
+ * The usual next step is always last, where Dispatch was. Clear never is, so no click too many clears.
  * @param {Assigned} assigned
  */
-const steps = ({ incident, run }) => may("dispatcher") && h("span.steps", ["clear", NEXT[run.status]]
-  .map((status) => status && stepButton(title(status), `${run.name} on ${nameOf(incident)}`,
-    () => setStatus({ id: incident.id }, run.name, status))));
+function steps({ incident, run }) {
+  const [subject, of, next] = [{ id: incident.id }, `${run.name} on ${nameOf(incident)}`, NEXT[run.status]];
+  const step = (/** @type {string} */ status) =>
+    stepButton(title(status), of, () => setStatus(subject, run.name, status));
+  return may("dispatcher") && h("span.steps", step("clear"),
+    next ? step(next) : stepButton("Checked", of, () => checkCrew(subject, run.name)));
+}
 
 /** @type {(assigned: Assigned, isInHand: boolean, hasSteps: boolean) => any} */
 function runRow(assigned, isInHand, hasSteps) {
@@ -60,7 +64,8 @@ function runRow(assigned, isInHand, hasSteps) {
   return h(".row.run", { key: incident.id },
     tag(TONES[run.status], [title(run.status), " ", h("span.age", age(since))]),
     h("button.plain.where-to", { type: "button", class: isInHand && "in-hand", title: where,
-      "aria-label": where, onclick: () => work({ id: incident.id }) }, h("span", incident.location)),
+      "aria-label": where, onclick: () => work({ id: incident.id }) },
+    h("span", hasSteps && `${incident.number.replace(/^\d+-0*/, "#")} `, incident.location)),
     hasSteps && steps(assigned));
 }
 

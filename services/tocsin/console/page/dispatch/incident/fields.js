@@ -119,14 +119,20 @@ function typeField(sheet) {
 }
 
 /**
- * Words that only add to the location keep its point. Any others may mean another place.
+ * Words that add to the location, or change only what follows its first comma, keep its point. Any
+ * others may mean another place.
  * @type {(sheet: Sheet, location: string) => import("../../incidents/entering/entries.js").Scene | null}
  */
 function typedScene(sheet, location) {
   const { incident } = resolve(sheet);
   const before = incident || (sheet.call && { ...sheet.call, address: null });
   if (!location || location === before?.location) return null;
-  if (!before || !location.toLowerCase().includes(before.location.toLowerCase())) return { location };
+  if (!before) return { location };
+  const [typed, stored] = [location.toLowerCase(), before.location.toLowerCase()];
+  if (!typed.includes(stored) && typed.split(",")[0] !== stored.split(",")[0]) {
+    if (before.latitude !== null) notify("This is now off the map. Choose a listed place, or a point.");
+    return { location };
+  }
   const { address, latitude, longitude } = before;
   const point = latitude !== null && longitude !== null && { latitude, longitude };
   return { location, address: address || "", ...point };

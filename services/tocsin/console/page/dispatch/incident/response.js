@@ -44,7 +44,7 @@ async function alertGroup(sheet, group) {
     }
     throw error;
   });
-  if (isStored) return void (await started);
+  if (isStored && !town.incidentsStale) return void (await started);
   /** @param {() => unknown} entry */
   const note = (entry) => {
     try {

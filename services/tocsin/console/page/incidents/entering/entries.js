@@ -42,14 +42,14 @@ export function open({ id: wanted, call }, type = UNKNOWN, given = undefined) {
   return true;
 }
 
-/** @type {(subject: Subject, path: string, body: object, text: string, untimed?: boolean) => void} */
-function enter(subject, path, body, text, untimed = false) {
+/** @type {(subject: Subject, path: string, body: object, text: string, more?: object) => void} */
+function enter(subject, path, body, text, more = {}) {
   open(subject);
   const { id, incident } = survivor(subject.id);
   const about = incident ? phrase(incident.number, incident.location) : "";
   // The service orders a crew's entries by their times, so a slow clock must not put this one first.
   const after = Math.max(0, ...(incident?.crews || []).map((run) => Date.parse(run.heard)));
-  enqueue({ queue: id, path: `/incidents/{id}/${path}`, body, text, about, untimed }, after);
+  enqueue({ queue: id, path: `/incidents/{id}/${path}`, body, text, about, ...more }, after);
 }
 
 /** @type {(subject: Subject, typed: string) => void} */
@@ -77,7 +77,7 @@ export const linkCall = (subject, call, from) =>
 
 /** @type {(subject: Subject, alert: string, group: string) => void} */
 export const linkAlert = (subject, alert, group) =>
-  enter(subject, "alerts", { alert }, `Linked the alert of ${group}`);
+  enter(subject, "alerts", { alert }, `Linked the alert of ${group}`, { group });
 
 /** @type {(subject: Subject, crew: string, status: string) => void} */
 export const setStatus = (subject, crew, status) =>
@@ -89,7 +89,7 @@ export const checkCrew = (subject, crew) =>
 
 /** @type {(subject: Subject, seq: number, reason: string) => void} */
 export const strike = (subject, seq, reason) => enter(subject, `log/${seq}/strike`,
-  { reason: asLine(reason) }, phrase(`Struck out entry ${seq}`, asLine(reason)), true);
+  { reason: asLine(reason) }, phrase(`Struck out entry ${seq}`, asLine(reason)), { untimed: true });
 
 /** @type {(subject: Subject, typed: string) => void} */
 export function close(subject, typed) {
@@ -104,4 +104,4 @@ export const reopen = (subject) => enter(subject, "reopen", {}, "Reopened");
 
 /** @type {(subject: Subject, into: Api.IncidentSummary) => void} */
 export const merge = (subject, into) =>
-  enter(subject, "merge", { into: into.id }, `Merged into ${into.number}`, true);
+  enter(subject, "merge", { into: into.id }, `Merged into ${into.number}`, { untimed: true });

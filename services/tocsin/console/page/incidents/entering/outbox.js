@@ -17,6 +17,7 @@ import { now } from "../../lib/words.js";
  * @property {string} text is what the user is shown while it waits
  * @property {string} [about] says what it belongs to
  * @property {boolean} [untimed]
+ * @property {string} [group] of the alert that it links
  * @property {boolean} [opens] Its answer's `id` replaces the provisional id that names its queue.
  * @property {Record<string, any>} [fallback] is sent instead if `body` names something that is gone
  * @property {Partial<Api.IncidentSummary>} [scene] says where an incident is until it is stored

@@ -35,13 +35,24 @@ function changesOf(incident, entry) {
   case "location": return { ...nowhere, ...body };
   case "caller": return { caller: { name: null, number: null, ...incident.caller, ...body } };
   case "calls": return { calls: [...new Set([...incident.calls, body.call])] };
-  case "alerts": return { alerts: [...new Set([...incident.alerts, body.alert])] };
+  case "alerts":
+    return { alerts: [...new Set([...incident.alerts, body.alert])], crews: alerted(incident, entry) };
   case "crews": return { crews: withStatus(incident.crews, decodeURIComponent(crew), entry, Boolean(check)) };
   case "close": return { state: "closed", outcome: body.outcome };
   case "reopen": return { state: "open", outcome: null };
   case "merge": return { state: "closed", merged_into: body.into };
   default: return {};
   }
+}
+
+/**
+ * The service will dispatch the group's one crew when it hears of the alert.
+ * @type {(incident: Working, entry: Queued) => Api.CrewRun[]}
+ */
+function alerted({ crews }, entry) {
+  const [crew, another] = town.crews.filter((each) => each.alert_group === entry.group);
+  const isFree = crew && !another && !crews.some((run) => run.name === crew.name && run.status !== "clear");
+  return isFree ? withStatus(crews, crew.name, { ...entry, body: { status: "dispatched" } }, false) : crews;
 }
 
 /** @type {(runs: Api.CrewRun[], name: string, entry: Queued, isCheck: boolean) => Api.CrewRun[]} */
