@@ -3,7 +3,7 @@
 import pytest
 
 from tests.rigs.journals import ALARM, copy_of, either_stop, put_back
-from tocsin.incidents import cache, logs, orders
+from tocsin.incidents import cache, orders, system_entries
 from tocsin.incidents.log import LOG
 from tocsin.sim.world import START
 from tocsin.wire import incidents_pb2 as pb
@@ -184,7 +184,14 @@ def test_an_incident_at_its_limits_refuses_more_and_can_still_be_closed(rig, mon
     assert rig.refusal("fire", "note", text="More") == "too_many"
     rig.enter("fire", "closed", outcome="Full")
     assert number(rig, "other")[1] == 2
-    assert logs.MAX_SYSTEM_ENTRIES < logs.MAX_ENTRIES
+
+
+def test_a_log_that_the_system_has_filled_still_takes_notes(rig, monkeypatch):
+    monkeypatch.setattr(system_entries, "MAX_SYSTEM_ENTRIES", 3)
+    rig.open(call=(call := rig.lift("1001")))
+    rig.clear(call)
+    rig.enter("fire", "note", text="By hand")
+    assert rig.kinds_in() == ["opened", "call", "lifted", "note"]
 
 
 @pytest.mark.parametrize(
