@@ -43,7 +43,7 @@ test: $(READY)  ## Run every test that needs no Docker
 ifdef ARGS
 	$(BIN)/pytest $(ARGS)
 else
-	$(MAKE) --keep-going test-system test-pure
+	$(MAKE) --keep-going test-pure test-system
 endif
 
 test-pure: $(READY)  ## Those that start no server

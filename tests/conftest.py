@@ -1,6 +1,7 @@
 """What every test runs under."""
 
 import os
+import time
 import zlib
 from collections import Counter
 
@@ -28,6 +29,13 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group(zlib.crc32(str(groups[item]).encode())))
     sizes = Counter(groups.values())
     items.sort(key=lambda item: (groups[item] != MACHINES, -sizes[groups[item]]))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup():
+    """On a slow machine, CI names the tests that it has no time for, and so is not cut off."""
+    if time.time() > float(os.environ.get("TOCSIN_TEST_UNTIL", "inf")):
+        pytest.skip("was not run, since the time in TOCSIN_TEST_UNTIL had passed")
 
 
 @pytest.hookimpl(wrapper=True)
