@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 from hashlib import sha256
-from typing import Annotated
+from typing import Annotated, Any
 
 from aiohttp import web
 
@@ -13,24 +13,25 @@ from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway, read_user
 from tocsin.console.http.routing import Find
 from tocsin.console.http.validation import Body
+from tocsin.runtime.polling import View
 from tocsin.runtime.refusals import NOT_STORED
 from tocsin.wire import incidents_pb2 as pb
 from tocsin.wire import names
 
 NO_INCIDENTS = {"404 not_in_plan": "The plan has no headquarters, and so no incidents."}
 NO_INCIDENT = {"404 no_such_incident": "There is no such incident."}
-_CHANGE_ERRORS = {
+STORING_ERRORS = NO_INCIDENTS | {
     "409 key_reused": "The `Idempotency-Key` was used for a different change.",
-    "409 too_many": "The incident, or the number that are open, is at its limit.",
     "503 not_stored": "The disk of `incidents` fails. Send it again with the same key.",
 }
+_FULL = {"409 too_many": "The incident, or the number that are open, is at its limit."}
 
 
 def no_such_incident() -> ApiError:
     return ApiError(404, "no_such_incident", "there is no such incident")
 
 
-def require_incidents(gateway: Gateway, _: web.Request | None = None) -> None:
+def require_incidents(gateway: Gateway) -> None:
     if names.INCIDENTS not in gateway.core.io.roster:
         raise ApiError(404, "not_in_plan", "the plan has no headquarters, and so no incidents")
 
@@ -61,6 +62,19 @@ async def fetch(gateway: Gateway, incident: str, after: int = 0) -> pb.IncidentR
     return whole
 
 
+def digest_of(path: str, body: Body) -> str:
+    """It is stored with an entry, to tell a repeat of its request from a key that is reused."""
+    asked = json.dumps([path, body.model_dump(exclude_unset=True)], sort_keys=True)
+    return sha256(asked.encode()).hexdigest()[:12]
+
+
+async def store(gateway: Gateway, order: object, view: View[Any] | None = None) -> None:
+    """Gives `incidents` an order, and raises its refusal."""
+    if refused := await gateway.command(names.INCIDENTS, order, view):
+        status = 404 if refused.code.startswith("no_such") else 409
+        raise ApiError(503 if refused.code == NOT_STORED else status, refused.code, refused.cause)
+
+
 @dataclass(frozen=True)
 class LogChange:
     """One request to add to a log. Its repeats have the same id, at any console."""
@@ -73,13 +87,9 @@ class LogChange:
     async def enter(self, incident: str, entry: pb.IncidentEntry, body: Body) -> IncidentJson:
         """Stores the entry, and gives the incident as it then is."""
         gateway, entry.by = self.gateway, self.user
-        asked = json.dumps([self.path, body.model_dump(exclude_unset=True)], sort_keys=True)
-        digest = sha256(asked.encode()).hexdigest()[:12]
+        digest = digest_of(self.path, body)
         order = pb.IncidentOrder(incident=incident, change=self.id, digest=digest, entry=entry)
-        if refused := await gateway.command(names.INCIDENTS, order, gateway.core.incidents):
-            status = 404 if refused.code.startswith("no_such") else 409
-            status = 503 if refused.code == NOT_STORED else status
-            raise ApiError(status, refused.code, refused.cause)
+        await store(gateway, order, gateway.core.incidents)
         return incident_json(gateway.plan, await fetch(gateway, incident), sees_callers=True)
 
 
@@ -88,4 +98,4 @@ def _read_change(gateway: Gateway, request: web.Request) -> LogChange:
     return LogChange(gateway, new_id(gateway, request), read_user(request), request.path)
 
 
-NewChange = Annotated[LogChange, Find(_read_change, NO_INCIDENTS | _CHANGE_ERRORS)]
+NewChange = Annotated[LogChange, Find(_read_change, STORING_ERRORS | _FULL)]

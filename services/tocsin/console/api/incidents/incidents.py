@@ -1,5 +1,6 @@
 """Opening an incident, reading it, and adding to its log."""
 
+from tocsin.console.api.alerting.alerts import no_such_alert
 from tocsin.console.api.incidents import bodies
 from tocsin.console.api.incidents.calls import NO_CALL, find_call, scene_of_call
 from tocsin.console.api.incidents.client import (
@@ -11,7 +12,7 @@ from tocsin.console.api.incidents.client import (
 from tocsin.console.api.incidents.shapes import IncidentJson, incident_json
 from tocsin.console.api.map.places import fill_address
 from tocsin.console.api.privacy import SeesCallers
-from tocsin.console.http.errors import ApiError, bad_request
+from tocsin.console.http.errors import bad_request
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, route
 from tocsin.console.http.validation import Params, field
 from tocsin.wire import incidents as kinds
@@ -187,5 +188,5 @@ class IncidentRoutes(Routes):
         if not alert and names.VALID.fullmatch(name) and names.ALERTING in self.core.io.roster:
             alert = (await self.gateway.ask([names.ALERTING], AlertQuery(id=name))).alert
         if not (alert and alert.id):
-            raise ApiError(404, "no_such_alert", "there is no such alert")
+            raise no_such_alert()
         return alert

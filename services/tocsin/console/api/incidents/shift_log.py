@@ -1,7 +1,5 @@
 """The shift log: what the next shift must know, and who staffed which position when."""
 
-import json
-from hashlib import sha256
 from typing import Annotated, Literal, TypedDict
 
 from aiohttp import web
@@ -9,7 +7,13 @@ from aiohttp import web
 from tocsin.console.api.calls.keys import desks
 from tocsin.console.api.fields import NewId
 from tocsin.console.api.incidents.bodies import A_LINE, A_NOTE, EntryBody, Line, Note
-from tocsin.console.api.incidents.client import NO_INCIDENTS, require_incidents
+from tocsin.console.api.incidents.client import (
+    NO_INCIDENTS,
+    STORING_ERRORS,
+    digest_of,
+    require_incidents,
+    store,
+)
 from tocsin.console.api.times import timestamp
 from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import read_user
@@ -18,7 +22,6 @@ from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, route, route
 from tocsin.console.http.schemas import OneOf, Time
 from tocsin.console.http.tables import Row, Written
 from tocsin.console.http.validation import field
-from tocsin.runtime.refusals import NOT_STORED
 from tocsin.wire import names
 from tocsin.wire.shift_log import ENDED, LEFT, NOTE, SEATED, STRUCK
 from tocsin.wire.shift_log_pb2 import ShiftEntry, ShiftMark, ShiftOrder, ShiftQuery
@@ -29,11 +32,7 @@ _MARK_SUMMARIES = {
     "strike": "Strike out a wrong entry of the shift log. It stays readable.",
     "end": "End a standing entry of the shift log, because it is no longer true.",
 }
-_ERRORS = NO_INCIDENTS | {
-    "409 key_reused": "The `Idempotency-Key` was used for a different change.",
-    "503 not_stored": "The disk of `incidents` fails. Send it again with the same key.",
-}
-_MARK_ERRORS = _ERRORS | {
+_MARK_ERRORS = STORING_ERRORS | {
     "404 no_such_entry": "The shift log has no such entry.",
     "409 cannot_strike": "The system made the entry.",
     "409 not_standing": "The entry to be ended is not a standing one.",
@@ -121,7 +120,7 @@ class ShiftLogRoutes(Routes):
         DISPATCHER,
         "Add to the shift log. Requests that have the same `Idempotency-Key` header make one "
         "entry. The answer comes once it is stored.",
-        errors=_ERRORS
+        errors=STORING_ERRORS
         | {"409 too_many": "The month's entries, or the standing, are at the limit."},
     )
     async def add(self, body: ShiftNoteBody, change: NewId, request: web.Request) -> ShiftEntryJson:
@@ -142,11 +141,8 @@ class ShiftLogRoutes(Routes):
     ) -> ShiftEntryJson:
         require_incidents(self.gateway)
         entry.by, entry.position, entry.at_ms = read_user(request), body.position, body.at
-        asked = json.dumps([request.path, body.model_dump(exclude_unset=True)], sort_keys=True)
-        entry.digest = sha256(asked.encode()).hexdigest()[:12]
-        if refused := await self.gateway.command(names.INCIDENTS, ShiftOrder(entry=entry)):
-            status = {"no_such_entry": 404, NOT_STORED: 503}.get(refused.code, 409)
-            raise ApiError(status, refused.code, refused.cause)
+        entry.digest = digest_of(request.path, body)
+        await store(self.gateway, ShiftOrder(entry=entry))
         if not (stored := await self._read(ShiftQuery(id=entry.marks or entry.id), 1)):
             raise _no_such_entry()
         return shift_entry_json(stored[0])

@@ -1,7 +1,7 @@
 // The crews' status board, and the prompt to check on a crew that has been silent on scene.
 
 import { checkCrew, setStatus } from "../incidents/entering/entries.js";
-import { nameOf, openIncidents } from "../incidents/entering/working.js";
+import { nameOf, openIncidents, shortNumber } from "../incidents/entering/working.js";
 import { may } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
@@ -65,7 +65,7 @@ function runRow(assigned, isInHand, hasSteps) {
     tag(TONES[run.status], [title(run.status), " ", h("span.age", age(since))]),
     h("button.plain.where-to", { type: "button", class: isInHand && "in-hand", title: where,
       "aria-label": where, onclick: () => work({ id: incident.id }) },
-    h("span", hasSteps && `${incident.number.replace(/^\d+-0*/, "#")} `, incident.location)),
+    h("span", hasSteps && `${shortNumber(incident)} `, incident.location)),
     hasSteps && steps(assigned));
 }
 

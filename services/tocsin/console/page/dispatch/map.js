@@ -1,5 +1,6 @@
 // The dispatcher's map: what it shows, and where it goes. `map/` draws it.
 
+import { shortNumber } from "../incidents/entering/working.js";
 import { route } from "../lib/api.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
@@ -95,7 +96,7 @@ function callMark(call, inHand) {
 /** @type {(incident: Api.IncidentSummary) => Mark[]} */
 function incidentMark(incident) {
   const at = pointOf(incident);
-  const label = `${incident.number.replace(/^\d+-0*/, "#")} ${incident.title}`;
+  const label = `${shortNumber(incident)} ${incident.title}`;
   const inHand = incident.id === given.incident?.id;
   return at ? [{ at, state: "incident", label, inHand, incident: incident.id }] : [];
 }

@@ -133,6 +133,9 @@ export const incidentOfCall = (call) => openIncidents().find((incident) => incid
 /** @param {Working} incident */
 export const nameOf = (incident) => incident.number || "the new incident";
 
+/** @type {(incident: Working) => string} It leaves out the year, as in "#42". */
+export const shortNumber = (incident) => incident.number.replace(/^\d+-0*/, "#");
+
 /** @type {(incident: Working, alert: Api.AlertSummary) => boolean} */
 export const hasAlert = (incident, alert) => incident.alerts.includes(alert.id)
   || alert.incident === incident.id || (!alert.incident && incident.calls.includes(alert.call || ""));
