@@ -32,6 +32,20 @@ for (const [verb, change] of [["start", "add"], ["stop", "delete"]]) {
 """
 HEARD = """() => [...playing].filter((node) => node.context.state === "running" && node.loop
   && node.buffer.getChannelData(0).some(Boolean)).map((node) => node.buffer.duration)"""
+# The console acts on each answer at once, but the page has its reply only when the test gives it.
+HOLD_REPLIES = """() => {
+  const real = fetch;
+  [window.replies, window.held] = [[], []];
+  window.fetch = async (url, options) => {
+    const [call, verb] = url.split("/").slice(-2);
+    if (verb === "hold") held.push(call);
+    const reply = await real(url, options);
+    if (verb !== "answer") return reply;
+    const body = await reply.json();
+    return new Promise((give) => replies.push(() => give({ ok: reply.ok, json: () => body })));
+  };
+}"""
+GIVE_REPLY = "(n) => new Promise((done) => { replies[n](); setTimeout(done); })"
 CALL_CYCLE = 2
 OPACITY = "lamp => getComputedStyle(lamp).opacity"
 
@@ -137,6 +151,36 @@ def test_of_two_dispatchers_racing_for_a_call_one_has_it_and_the_other_is_told(p
         expect(row(loser, "1003")).to_contain_text(f"Answered by {winner}")
         town.wait_for_ticket(call)
         assert town.suffixes(call) == ["A"]
+
+
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_the_last_call_answered_stays_on_the_line_whichever_reply_comes_first(page, town, order):
+    page.evaluate(HOLD_REPLIES)
+    calls = [take(page, town, "1022"), town.ring("1023")]
+    key(page, "Answer box 1023").click()
+    expect(row(page, "1023")).to_contain_text("Answered by fire-1")
+    until(lambda: page.evaluate("replies.length") == 2, "both replies")
+    for reply in order:
+        page.evaluate(GIVE_REPLY, reply)
+    assert set(page.evaluate("held")) == {calls[0]}
+    expect(row(page, "1022")).to_contain_text("Held by fire-1")
+    expect(page.locator(".display")).to_have_text("1023")
+
+
+def test_a_slow_reply_to_an_answer_holds_no_call_that_was_resumed_since(page, town):
+    first = take(page, town, "1024")
+    page.keyboard.press("Alt+h")
+    expect(row(page, "1024")).to_contain_text("Held by fire-1")
+    page.evaluate(HOLD_REPLIES)
+    second = take(page, town, "1025")
+    key(page, "Resume box 1024").click()
+    expect(page.locator(".display")).to_have_text("1024")
+    until(lambda: page.evaluate("replies.length") == 2, "both replies")
+    for reply in (0, 1):
+        page.evaluate(GIVE_REPLY, reply)
+    assert page.evaluate("held") == [second]
+    town.wait_for(second, state="held")
+    assert town.get(f"/calls/{first}")["state"] == "answered"
 
 
 @pytest.mark.parametrize(
@@ -328,6 +372,18 @@ def test_a_wrong_token_is_refused_and_a_pasted_link_is_taken(blank, town, wrong)
     key(blank, "Use a token").click()
     blank.get_by_label("Token or link").fill(f"{town.urls[0]}/#token={town.token}")
     key(blank, "Sign in").click()
+    expect(region(blank, "Services")).to_be_visible()
+
+
+def test_a_sign_in_is_not_lost_while_the_page_still_asks_for_the_consoles(blank, town):
+    asked = []
+    blank.route("**/consoles", lambda route: asked.append(route), times=1)
+    blank.goto(town.urls[0])
+    key(blank, "Use a token").click()
+    blank.get_by_label("Token or link").fill(town.token)
+    key(blank, "Sign in").click()
+    expect(blank.get_by_role("status")).to_have_text("Connecting…")
+    until(lambda: blank.evaluate("0") or asked, "the request")[0].continue_()
     expect(region(blank, "Services")).to_be_visible()
 
 

@@ -95,7 +95,10 @@ async function start() {
     }
     await learnConsoles().catch(() => null);
     redraw();
-    await new Promise((resume) => addEventListener("signed-in", resume, { once: true }));
+    // The form is in use while the consoles are asked for, so somebody may have signed in already.
+    if (!sessionStorage.token) {
+      await new Promise((resume) => addEventListener("signed-in", resume, { once: true }));
+    }
     clearPolls();
   }
 }

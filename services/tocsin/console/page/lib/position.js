@@ -89,19 +89,34 @@ export async function press(call, key, more = {}) {
   }
 }
 
+/** @type {{id: string}[]} These are the last answer that succeeded and those pressed since, in order. */
+let answers = [];
+
 /**
  * A dispatcher talks to one caller at a time. The previous call is held once the answer succeeds.
+ * Replies can be slow and out of order, so the order of the presses decides which call that is.
  * @param {Api.Call} call
  * @param {"answer" | "take"} key
  */
 export async function answer(call, key = "answer") {
-  const before = currentCall();
+  const [before, own] = [currentCall(), { id: call.id }];
   dispatchEvent(new CustomEvent("answering", { detail: call }));
-  await press(call, key);
-  const others = new Set([before?.id, sessionStorage.answered]);
-  sessionStorage.answered = call.id;
+  answers.push(own);
+  try {
+    await press(call, key);
+  } catch (error) {
+    answers = answers.filter((each) => each !== own);
+    throw error;
+  }
+  const isOvertaken = !answers.includes(own);
+  const others = new Set([before?.id, isOvertaken ? call.id : sessionStorage.answered]);
+  if (!isOvertaken) {
+    answers = answers.slice(answers.indexOf(own));
+    sessionStorage.answered = call.id;
+  }
+  for (const { id } of answers) others.delete(id);
   for (const other of town.calls.values()) {
     // It may have been released or transferred meanwhile. If not, it stays listed as answered.
-    if (other.id !== call.id && others.has(other.id)) press(other, "hold").catch(() => null);
+    if (others.has(other.id)) press(other, "hold").catch(() => null);
   }
 }
