@@ -154,9 +154,10 @@ def test_a_fire_goes_from_answer_to_close_by_the_keyboard(page, town):
     expect(sheet(page)).to_contain_text("Structure fire calls for it")
     expect(sheet(page)).to_contain_text("Crew engine-1 turns out with it")
     settled(page)
+    (incident,) = until(lambda: open_incidents(town), "the incident")
+    expect(region(page, "Incidents")).to_contain_text(incident["number"])
     page.keyboard.press("Alt+s")
     (alert,) = until(lambda: live_alerts(town), "the alert")
-    (incident,) = open_incidents(town)
     assert (alert["incident"], incident["calls"]) == (incident["id"], [call])
     assert alert["text"] == "Structure fire at Alder Ave & Millrace Rd"
     town.post(f"/alerts/{alert['id']}/responses", member=0, response="coming")
@@ -302,6 +303,7 @@ def test_two_dispatchers_on_one_incident_disturb_no_field_and_lose_nothing(page,
             "structure-fire",
             "Pier 5",
         ]
+        expect(region(other, "Incidents")).to_contain_text(survivor["number"])
         key(other, "Merge into another incident").click()
         other.get_by_label("Merge it into").select_option(survivor["id"])
         key(other.get_by_role("dialog"), "Merge").click()

@@ -136,6 +136,7 @@ def test_changing_position_offers_to_bring_the_calls_along(pages, town):
     position(day).select_option("fire-3")
     expect(day.get_by_label("Pass them to")).to_have_value("fire-3")
     key(day, "Change position").click()
+    expect(day.locator("dialog")).to_be_hidden()
     expect(position(day)).to_have_value("fire-3")
     expect(row(day, "1003")).to_contain_text("Passed by fire-1")
     assert town.get(f"/calls/{call}")["passed"]["to"] == "fire-3"

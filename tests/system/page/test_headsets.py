@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from tests.system.peers import sip_peers
 from tests.system.peers.browser import OVERHEAR, chromium, key, page_hears, region, tab, visit
 from tests.system.peers.firefox import ALT, ENTER, firefox
+from tests.system.peers.page_lag import lag_script
 from tests.system.towns.alertville import alertville, stand_down
 from tests.system.towns.town import until
 from tests.system.towns.voiceville import BOXES, CALLER, DESK, FAR, RADIO
@@ -71,6 +72,7 @@ def talk_in(page, town):
     """A call that is heard both ways."""
     page.before_each_page(OVERHEAR + SEATED)
     page.goto(f"{town.urls[0]}/#token={town.token}")
+    page.shows("The next call will ring here")
     page.click("Allow sound")
     until(lambda: "blocked sound" not in page.evaluate("document.body.innerText"), "the buzzer")
     page.click("Switch on")
@@ -84,7 +86,7 @@ def talk_in(page, town):
 
 def test_a_firefox_that_joins_a_microphone_at_one_rate_alone_carries_a_call(town, tmp_path):
     with firefox(tmp_path, DESK, 48000) as page:
-        page.before_each_page(ONE_RATE)
+        page.before_each_page(ONE_RATE + lag_script(200))  # The call shows before it rings.
         talk_in(page, town)
 
 

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests import needs
+from tests.system.peers.page_lag import lag_asked_for
 from tests.system.peers.sound import PITCHES, pitches_in
 from tests.system.towns.town import PATIENCE, until
 
@@ -64,6 +65,7 @@ def tab(browser, **options):
             faults.append(message.text)
 
     with browser.new_context(**{"viewport": {"width": 1440, "height": 860}} | options) as context:
+        context.add_init_script(lag_asked_for())
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(error.stack))
         page.on("console", note)

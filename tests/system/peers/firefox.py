@@ -7,12 +7,31 @@ from itertools import count
 from websockets.sync.client import connect
 
 from tests import needs
+from tests.system.peers.page_lag import lag_asked_for
 from tests.system.peers.sip_peers import process
 from tests.system.towns.town import PATIENCE, until
 
 ALT, ENTER = "\ue00a", "\ue007"
-BUTTON = """[...document.querySelectorAll("button")].find((each) =>
+BUTTON = """[...document.querySelectorAll("button:not([aria-disabled])")].find((each) =>
   (each.ariaLabel || each.firstChild?.data) === {})"""
+# A banner can move the button from under the pointer. The page then sees nothing of that press.
+AIM = """(() => {{
+  const button = {}, over = new AbortController();
+  if (!button) return null;
+  button.scrollIntoView({{ block: "center" }});
+  window.isHit = false;
+  for (const type of ["pointerdown", "mousedown", "pointerup", "mouseup", "click"]) {{
+    addEventListener(type, (event) => {{
+      if (type === "pointerdown") isHit = button.contains(event.target) && !button.ariaDisabled;
+      if (isHit) return over.abort();
+      event.preventDefault();
+      event.stopImmediatePropagation();
+    }}, {{ capture: true, signal: over.signal }});
+  }}
+  window.aimed = over;
+  const {{ x, y, width, height }} = button.getBoundingClientRect();
+  return {{ x: Math.round(x + width / 2), y: Math.round(y + height / 2) }};
+}})()"""
 
 
 class Firefox:
@@ -20,6 +39,7 @@ class Firefox:
         self._socket, self._ids = socket, count()
         self._do("session.new", capabilities={})
         self._tab = self._do("browsingContext.getTree")["contexts"][0]["context"]
+        self.before_each_page(lag_asked_for())
 
     def before_each_page(self, script):
         self._do("script.addPreloadScript", functionDeclaration=f"() => {{ {script} }}")
@@ -37,13 +57,20 @@ class Firefox:
         until(lambda: text in self.evaluate("document.body.innerText"), f"Firefox to show {text}")
 
     def press(self, name):
-        """Puts the mouse down on a button."""
-        find = BUTTON.format(json.dumps(name))
-        until(lambda: self.evaluate(f"Boolean({find})"), f"the button {name}")
-        self.evaluate(f"{find}.scrollIntoView({{ block: 'center' }})")
-        origin = {"type": "element", "element": {"sharedId": self._run(find)["sharedId"]}}
-        move = {"type": "pointerMove", "x": 0, "y": 0, "origin": origin}
-        self._act("pointer", [move, {"type": "pointerDown", "button": 0}])
+        """Puts the mouse down on a button, once it is there and can be used."""
+        until(lambda: self._try_to_press(BUTTON.format(json.dumps(name))), f"the button {name}")
+
+    def _try_to_press(self, button):
+        if not (point := self.evaluate(AIM.format(button))):
+            return False
+        self._act(
+            "pointer", [{"type": "pointerMove"} | point, {"type": "pointerDown", "button": 0}]
+        )
+        if self.evaluate("isHit"):
+            return True
+        self.let_go()
+        self.evaluate("aimed.abort()")
+        return False
 
     def let_go(self):
         self._act("pointer", [{"type": "pointerUp", "button": 0}])
