@@ -102,10 +102,12 @@ class VoiceTown(CheckedTown):
 
 
 @contextmanager
-def voiceville(folder, sections, sip="", boxes=30, **timers):
+def voiceville(folder, sections, sip="", boxes=30, point=",", **timers):
+    """Every box is at `point`, which is a latitude and a longitude."""
     trunk = Phone(host=TRUNK)
-    rows = "".join(f"{1001 + n},Corner {n}\n" for n in range(boxes))
-    for name, text in (("north", f"id,location\n{rows}"), ("units", UNITS), ("groups", GROUPS)):
+    north = "id,location,latitude,longitude\n"
+    north += "".join(f"{1001 + n},Corner {n},{point}\n" for n in range(boxes))
+    for name, text in (("north", north), ("units", UNITS), ("groups", GROUPS)):
         (folder / f"{name}.csv").write_text(text)
     settings = "".join(f"{name} = {value}\n" for name, value in (TIMERS | timers).items())
     (folder / "plan.toml").write_text(

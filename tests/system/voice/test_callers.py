@@ -41,7 +41,10 @@ HOUSE = "12 Mill St, Riverton, MA"
 @pytest.fixture(scope="module")
 def _town(tmp_path_factory):
     with alertville(
-        tmp_path_factory.mktemp("callers"), BOXES + RADIO, sip='incoming = "1030"'
+        tmp_path_factory.mktemp("callers"),
+        BOXES + RADIO,
+        sip='incoming = "1030"',
+        point="42.6,-73.2",
     ) as town:
         yield town
 
@@ -85,6 +88,15 @@ def test_a_carriers_location_moves_outlasts_restarts_and_reaches_the_incident(to
     assert (record["caller"], record["caller_location"]) == ("5550177", said)
     incident = town.post("/incidents", type="structure-fire", call=call)
     assert [incident[key] for key in ("location", "latitude", "longitude")] == [HOUSE, 42.5, -73.25]
+
+
+def test_an_alert_keeps_its_boxs_point_when_the_pbx_places_the_caller_far_away(town):
+    town.pbx().dial(user="1009", wrap=carrying(pidf(shape("Circle", "-33 18", radius=50))))
+    located(town, call := town.call_from("1009"), doubt="far")
+    alert = town.post("/alerts", group="engine-1", call=call)["id"]
+    town.post(f"/alerts/{alert}/end")
+    document = Onlooker(town, "supervisor").get(f"/alerts/{alert}/cap")[-1]
+    assert "<circle>42.600000,-73.200000 0</circle>" in document
 
 
 @pytest.mark.parametrize("name", ["entity bomb", "huge"])

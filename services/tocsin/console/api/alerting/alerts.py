@@ -17,7 +17,7 @@ from tocsin.console.api.alerting.shapes import (
     summary_json,
 )
 from tocsin.console.api.calls.keys import no_such_call
-from tocsin.console.api.calls.shapes import call_json
+from tocsin.console.api.calls.shapes import whereabouts
 from tocsin.console.api.fields import NewId
 from tocsin.console.api.incidents.client import NO_INCIDENT, fetch, no_such_incident
 from tocsin.console.http.errors import ApiError, bad_request
@@ -223,7 +223,8 @@ class AlertRoutes(Routes):
             listing = self.core.plant.boxes.find(line.box)
             alert.call, alert.box = call, line.box
             if line.call.HasField("caller_location"):  # The box may be somewhere else.
-                alert.box, alert.text = "", alert.text or call_json(self.core, line)["scene"]
+                *_, scene = whereabouts(self.core, line.box, line.call)
+                alert.box, alert.text = scene.box, alert.text or scene.location
             alert.text = alert.text or (listing and listing.box.location) or f"Box {line.box}"
         elif begun := self._views.alerts.items.get(alert.id):
             # The client has repeated its request after the call was released.

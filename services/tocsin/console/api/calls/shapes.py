@@ -11,9 +11,11 @@ from tocsin.console.api.times import time
 from tocsin.console.core.console import Console
 from tocsin.console.http.schemas import OneOf, Time
 from tocsin.plan.model.box_numbers import own_digits
+from tocsin.plan.model.boxes import Box
 from tocsin.wire import names
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.callers import without_callers
+from tocsin.wire.incidents_pb2 import Scene
 from tocsin.wire.lines import (
     ANSWERED,
     EVERYONE_REMINDED,
@@ -23,6 +25,7 @@ from tocsin.wire.lines import (
     line_set_of,
     service,
 )
+from tocsin.wire.reporting_pb2 import CallRecord
 from tocsin.wire.voice_pb2 import Cord
 
 ServiceName = Annotated[str, OneOf(("fire", "police"))]
@@ -107,13 +110,20 @@ class CallJson(TypedDict):
     ]
 
 
+def whereabouts(
+    core: Console, box_id: str, call: pb.Call | CallRecord
+) -> tuple[str, Box | None, Scene]:
+    """Gives a call's location, its box unless that is only an incoming line, and its scene."""
+    listing = core.plant.boxes.find(box_id)
+    box = listing.box if listing and not is_incoming_line(core, box_id) else None
+    location = call.location or (listing.box.location if listing else "")
+    return location, box, scene_of(location or f"Box {box_id}", box, call.caller_location)
+
+
 def call_json(core: Console, line: pb.Line) -> CallJson:
     call = line.call
     line_set = line_set_of(call.id)
-    listing, said = core.plant.boxes.find(line.box), call.caller_location
-    box = listing.box if listing and not is_incoming_line(core, line.box) else None
-    location = call.location or (listing.box.location if listing else "")
-    scene = scene_of(location or f"Box {line.box}", box, said)
+    location, box, scene = whereabouts(core, line.box, call)
     place = scene if scene.HasField("latitude") else box
     shown = call.state in (ANSWERED, HELD)
     return {
@@ -123,7 +133,7 @@ def call_json(core: Console, line: pb.Line) -> CallJson:
         "scene": scene.location,
         "latitude": place.latitude if place else None,
         "longitude": place.longitude if place else None,
-        "caller_location": caller_location_json(said),
+        "caller_location": caller_location_json(call.caller_location),
         "service": service(call),
         "headquarters": call.headquarters,
         "appearances": list(call.appearances),

@@ -5,9 +5,8 @@ from typing import Annotated, TypedDict
 from tocsin.console.api.calls.caller_location import (
     CallerLocationJson,
     caller_location_json,
-    scene_of,
 )
-from tocsin.console.api.calls.shapes import ServiceName, is_incoming_line
+from tocsin.console.api.calls.shapes import ServiceName, whereabouts
 from tocsin.console.api.incidents.client import (
     NO_INCIDENTS,
     require_incidents,
@@ -94,10 +93,8 @@ async def find_call(gateway: Gateway, call: str) -> CallRecord:
 
 
 def scene_of_call(core: Console, call: CallRecord) -> Scene:
-    listing = core.plant.boxes.find(call.box)
-    location = call.location or (listing and listing.box.location) or f"Box {call.box}"
-    box = listing.box if listing and not is_incoming_line(core, call.box) else None
-    return scene_of(location, box, call.caller_location)
+    *_, scene = whereabouts(core, call.box, call)
+    return scene
 
 
 def call_record_json(core: Console, call: CallRecord, sees_callers: bool) -> CallRecordJson:
