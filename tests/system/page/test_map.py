@@ -271,6 +271,17 @@ def test_a_frozen_map_process_is_sent_only_so_much_and_holds_up_no_call(town):
     until(lambda: town.request("GET", "/places?q=main")[0] == 200, "a search to be answered")
 
 
+@long_form
+def test_a_frozen_map_process_is_found_and_replaced_though_nobody_searches(town):
+    town.insist("GET", "/places?q=main")
+    [worker] = children(town, "console-a")
+    os.kill(worker, signal.SIGSTOP)
+    until(lambda: not _is_running(worker), "the frozen process to be ended", seconds=90)
+    log = town.data / "logs/console-a.log"
+    until(lambda: "its process did not answer for 30 s" in log.read_text(), "the cause in the log")
+    until(lambda: town.request("GET", "/places?q=main")[0] == 200, "a search to be answered")
+
+
 def test_a_town_whose_map_is_missing_says_so_and_carries_calls(browser, tmp_path):
     (tmp_path / "boxes.csv").write_text(BOXES)
     (tmp_path / "plan.toml").write_text(PLAN)

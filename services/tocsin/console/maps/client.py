@@ -14,7 +14,15 @@ from aiohttp import web
 from tocsin.console.http import tables
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway
-from tocsin.console.maps.frames import BOXES, FILES_CHANGED, NUMBER, OUT_OF_MEMORY, SEARCH, TILE
+from tocsin.console.maps.frames import (
+    BOXES,
+    FILES_CHANGED,
+    NUMBER,
+    OUT_OF_MEMORY,
+    PING,
+    SEARCH,
+    TILE,
+)
 from tocsin.console.maps.nearest import NearbyAddresses, pack_addresses
 from tocsin.runtime.child_process import ChildProcess
 from tocsin.runtime.service import MINOR
@@ -22,6 +30,7 @@ from tocsin.runtime.service import MINOR
 log = logging.getLogger(__name__)
 
 ANSWER_SECONDS, HUNG_SECONDS, LOAD_SECONDS = 4.5, 30.0, 900.0
+PING_SECONDS = 5.0  # It must leave the process idle for long enough to look at its files.
 FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS = 1.0, 300.0
 MAX_ASKED = 64
 MAP_FAILED = "map_failed"
@@ -42,7 +51,7 @@ class TownMap:
         self._settled = asyncio.Event()
         self._process: ChildProcess | None = None
         self._numbers = count(1)
-        self._asked: dict[int, tuple[float, asyncio.Future[bytes | None]]] = {}
+        self._asked: dict[int, asyncio.Future[bytes | None]] = {}
         self._boxes_sent: object = None
         self._sending_boxes = asyncio.Lock()
         if self._paths:
@@ -77,17 +86,14 @@ class TownMap:
         """A request counts until it is answered, so a process that hangs is sent only so many."""
         self._require_ready()
         assert self._process
-        oldest = next(iter(self._asked.values()), None)
-        if oldest and time.monotonic() - oldest[0] > HUNG_SECONDS:
-            self._process.kill()
         if not self._process.is_listening:
             raise _no_answer()
         if len(self._asked) >= MAX_ASKED:
             raise ApiError(429, "busy", "the map has too many requests open; try again")
         number, body = next(self._numbers), request.encode()
-        self._asked[number] = time.monotonic(), asyncio.get_running_loop().create_future()
+        self._asked[number] = asyncio.get_running_loop().create_future()
         self._process.send(NUMBER.pack(number) + body)
-        return self._asked[number][1]
+        return self._asked[number]
 
     async def _answer(self, asked: asyncio.Future[bytes | None]) -> bytes:
         await asyncio.wait([asked], timeout=ANSWER_SECONDS)
@@ -146,6 +152,7 @@ class TownMap:
         except OSError as error:
             return f"its process cannot start: {error.strerror}"
         self._process = process
+        watch = asyncio.create_task(self._end_if_hung(process))
         try:
             status = await process.run(self._listen(process))
         except TimeoutError:
@@ -153,13 +160,30 @@ class TownMap:
         except (ValueError, KeyError):
             return "its process gave a garbled answer, and will start again"
         finally:
-            for _, asked in self._asked.values():
+            is_hung = not watch.cancel()
+            for asked in self._asked.values():
                 asked.set_result(None)
             self._asked.clear()
+        if is_hung:
+            return f"its process did not answer for {HUNG_SECONDS:.0f} s, and will start again"
         if status == OUT_OF_MEMORY:
             return "it needs too much memory; cut it down to the town"
         stopped = f"its process stopped with status {status}, and will start again"
         return "" if status == FILES_CHANGED else stopped
+
+    async def _end_if_hung(self, process: ChildProcess) -> None:
+        """Pings, so that a hang is found before a dispatcher needs the map."""
+        suspect, waited = None, 0.0
+        while waited < HUNG_SECONDS:
+            await asyncio.sleep(PING_SECONDS)
+            if not self._asked:
+                with suppress(ApiError):
+                    self._ask(json.dumps([PING]))
+            # Waits are counted, and not timed, so a console that was itself frozen blames nobody.
+            oldest = next(iter(self._asked), None)
+            waited = waited + PING_SECONDS if oldest and oldest == suspect else 0.0
+            suspect = oldest
+        process.kill()
 
     async def _listen(self, process: ChildProcess) -> None:
         async with asyncio.timeout(LOAD_SECONDS):
@@ -173,7 +197,7 @@ class TownMap:
         while True:
             answer = await process.receive()
             (number,) = NUMBER.unpack_from(answer)
-            self._asked.pop(number)[1].set_result(answer[NUMBER.size :])
+            self._asked.pop(number).set_result(answer[NUMBER.size :])
 
 
 def _no_answer() -> ApiError:

@@ -8,6 +8,6 @@ then the packed addresses.
 import struct
 
 NUMBER = struct.Struct("<Q")
-SEARCH, TILE, BOXES = "search", "tile", "boxes"
+SEARCH, TILE, BOXES, PING = "search", "tile", "boxes", "ping"
 FILES_CHANGED = 3  # The process ends with this status to have the files read again.
 OUT_OF_MEMORY = 4

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from tocsin.console.maps.atlas import Atlas
-from tocsin.console.maps.frames import BOXES, FILES_CHANGED, NUMBER, OUT_OF_MEMORY, TILE
+from tocsin.console.maps.frames import BOXES, FILES_CHANGED, NUMBER, OUT_OF_MEMORY, PING, TILE
 from tocsin.importers.maps.files import sources
 from tocsin.runtime.child_process import end_with_parent, receive, send
 
@@ -51,7 +51,7 @@ class MapWorker:
         while True:
             try:
                 number, at = self._tile_requests.get(timeout=WATCH_SECONDS)
-                send(number + tile(*at))
+                send(number + (tile(*at) if at else b""))
             except queue.Empty:
                 if _stamps(self._paths) != self._read_as:
                     os._exit(FILES_CHANGED)
@@ -60,7 +60,7 @@ class MapWorker:
         while (request := receive()) is not None:
             number = request[: NUMBER.size]
             verb, *given = json.loads(request[NUMBER.size :])
-            if verb == TILE:
+            if verb in (TILE, PING):  # A ping passes through both threads.
                 self._tile_requests.put((number, given))
             else:
                 work: Any = self._atlas.set_boxes if verb == BOXES else self._atlas.search
