@@ -1,149 +1,33 @@
 """Incidents on the dispatcher's page, in a real browser against a real town."""
 
-import re
-import shutil
-from contextlib import contextmanager
-
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.needs import long_form
+from tests.system.page.dispatch_desk import (
+    FIELD,
+    MARKUP,
+    PASTE,
+    answer,
+    assert_accessible,
+    choose,
+    live_alerts,
+    notes,
+    notes_field,
+    open_incidents,
+    settled,
+    sheet,
+    sign_in,
+    sound_siren,
+    stored_log,
+    whole,
+    write,
+)
+from tests.system.page.dispatch_desk import page as page
+from tests.system.page.dispatch_desk import town as town
 from tests.system.peers.browser import browser as browser
 from tests.system.peers.browser import key, region, tab, visit
-from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import until
-from tocsin.plan.load import EXAMPLE_PLAN
-
-MARKUP = "<img src=x onerror=alert(1)> & <b>Elm</b>"
-PASSWORD = "a long enough password"
-PLAN = """
-name = "Testville"
-simulate = true
-headquarters = [{ name = "fire", positions = ["fire-1", "fire-2"] }]
-direct_lines = [{ name = "north", boxes = "north.csv" }]
-sip = { trusted = "127.0.0.2" }
-alert_group = [
-  { name = "engine-1", members = "engine-1.csv", needed = 4 },
-  { name = "engine-2", members = "engine-2.csv" },
-]
-fire_line = { representatives = "engine-2.csv", codes = { 2 = "5-5-5" } }
-map = { files = ["riverton.geojson"] }
-siren = [{ name = "hall" }]
-incidents = { near = 348 }
-incident_type = [{ name = "structure-fire", alert = ["engine-1"], crews = ["ladder-1"] }]
-crew = [
-  { name = "engine-1", alert_group = "engine-1" }, { name = "ladder-1" }, { name = "medic-1" },
-]
-timers = { delayed_answer = 600, hung = 120, seat_silence = 30, disk_stall = 30, crew_check = 1 }
-"""
-FIELD = """() => {
-  const { id, value, selectionStart, selectionEnd } = document.activeElement;
-  return [id, value, selectionStart, selectionEnd];
-}"""
-PASTE = "text => document.execCommand('insertText', false, text)"
-
-
-@contextmanager
-def dispatch_town(folder):
-    shutil.copytree(EXAMPLE_PLAN.parent, folder / "town")
-    (folder / "town/plan.toml").write_text(PLAN)
-    with CheckedTown(folder, folder / "town/plan.toml") as town:
-        yield town
-
-
-@pytest.fixture(scope="module")
-def town(browser, tmp_path_factory):
-    with dispatch_town(tmp_path_factory.mktemp("incidents")) as town:
-        for name, role in (("day", "dispatcher"), ("night", "dispatcher"), ("wall", "viewer")):
-            town.post("/users", name=name, role=role, password=PASSWORD)
-        yield town
-
-
-@pytest.fixture
-def page(browser, town):
-    with tab(browser, viewport={"width": 1366, "height": 768}, reduced_motion="reduce") as page:
-        page.goto(town.urls[0])
-        sign_in(page, "day")
-        yield page
-    town.revive()
-    for call in town.get("/calls"):
-        town.hang_up(call["box"])
-        town.press(call["id"], "release", call["position"] or town.answer(call["id"])["position"])
-    for alert in live_alerts(town):
-        town.post(f"/alerts/{alert['id']}/end")
-    for incident in open_incidents(town):
-        town.post(f"/incidents/{incident['id']}/close", outcome="Tested")
-
-
-def sign_in(page, name):
-    page.get_by_label("Name").fill(name)
-    page.get_by_label("Password").fill(PASSWORD)
-    page.keyboard.press("Enter")
-    expect(sheet(page)).to_be_visible()
-    expect(page.locator("main[data-loading]")).to_have_count(0)
-
-
-def sheet(page):
-    return region(page, "Incident in hand")
-
-
-def notes_field(page):
-    return page.locator("#incident-note")
-
-
-def stored_log(page):
-    return page.get_by_role("list", name="Log, newest first")
-
-
-def open_incidents(town):
-    return town.get("/incidents?state=open")
-
-
-def live_alerts(town):
-    return [each for each in town.get("/alerts") if each["state"] == "active"]
-
-
-def whole(town, incident):
-    return town.get(f"/incidents/{incident['id']}")
-
-
-def notes(town, incident):
-    return [each["text"] for each in whole(town, incident)["log"] if each["kind"] == "note"]
-
-
-def answer(page, town, box):
-    call = town.ring(box)
-    expect(key(page, f"Answer box {box}")).to_be_visible()
-    page.keyboard.press("Alt+a")
-    return call
-
-
-def write(page, text):
-    """Playwright would insert a tab, and not press the key."""
-    for part in re.split("(\t)", text):
-        page.keyboard.press("Tab") if part == "\t" else page.keyboard.type(part)
-
-
-def choose(page, incident):
-    region(page, "Incidents").get_by_role("button", name=incident["number"]).click()
-    expect(stored_log(page)).to_contain_text(incident["location"])
-
-
-def settled(page):
-    """Waits until the outbox is empty."""
-    waiting = "Object.keys(localStorage).some((name) => name.startsWith('[\"outbox'))"
-    until(lambda: not page.evaluate(waiting), "the outbox to empty")
-
-
-def sound_siren(town):
-    town.post("/fire-line/station", state="talking")
-    town.post("/fire-line/code", code="2")
-
-
-def assert_accessible(page):
-    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
-    assert [(each["id"], node["html"]) for each in found for node in each["nodes"]] == []
 
 
 def test_a_fire_goes_from_answer_to_close_by_the_keyboard(page, town):
@@ -313,107 +197,6 @@ def test_two_dispatchers_on_one_incident_disturb_no_field_and_lose_nothing(page,
     assert notes(town, survivor) == ["from the other desk", "half a thought", "across a merge"]
 
 
-def test_a_half_typed_note_stays_with_its_own_call_across_a_reload(page, town):
-    first = answer(page, town, "1011")
-    page.keyboard.type("about the first")
-    answer(page, town, "1025")
-    page.keyboard.type("about the second")
-    town.wait_for(first, state="held")
-    page.reload()
-    expect(notes_field(page)).to_have_value("about the second")
-    key(page, "Resume box 1011").click()
-    expect(notes_field(page)).to_have_value("about the first")
-    expect(page.locator(".display")).to_have_text("1011")
-    page.keyboard.press("Alt+r")
-    expect(region(page, "Current call")).to_contain_text("No current call")
-    town.hang_up("1011")
-    page.keyboard.type(", who has gone\n")
-    (incident,) = until(lambda: open_incidents(town), "the incident")
-    until(lambda: notes(town, incident) == ["about the first, who has gone"], "the note")
-    assert (incident["calls"], incident["type"]) == ([first], "unknown")
-    region(page, "Incidents").get_by_role("button", name="about the second").click()
-    expect(notes_field(page)).to_have_value("about the second")
-
-
-def test_what_is_entered_while_incidents_is_down_is_stored_once_and_in_order(page, town):
-    earlier = town.post("/incidents", type="medical", location="Pier 4")
-    choose(page, earlier)
-    town.cli("kill", "incidents", "--hold")
-    page.keyboard.type("on the earlier one\n")
-    call = answer(page, town, "1011")
-    write(page, "one\ntwo\n\tstr\n")
-    page.keyboard.press("Alt+s")
-    (alert,) = until(lambda: live_alerts(town), "an alert that does not wait")
-    assert (alert["call"], alert["text"]) == (call, "Structure fire at Alder Ave & Millrace Rd")
-    expect(sheet(page)).to_contain_text("Linked the alert of engine-1")
-    for name in ("Incidents", "Crews"):
-        expect(region(page, name)).to_contain_text("Out of date")
-    expect(region(page, "Crews")).to_contain_text("2 out")
-    page.reload()
-    expect(region(page, "Warnings")).to_contain_text("7 entries are not yet stored")
-    expect(region(page, "Incidents")).to_contain_text("No number yet")
-    page.keyboard.press("Alt+n")
-    page.keyboard.type("three\n")
-
-    second = page.context.new_page()
-    second.goto(town.urls[0])
-    sign_in(second, "night")
-    expect(region(second, "Warnings")).not_to_contain_text("not yet stored")
-    second.evaluate("sessionStorage.clear()")
-    second.reload()
-    sign_in(second, "day")
-    expect(region(second, "Warnings")).to_contain_text("8 entries are not yet stored")
-    town.revive()
-    settled(page)
-    (incident,) = (each for each in open_incidents(town) if each["id"] != earlier["id"])
-    assert notes(town, incident) == ["one", "two", "three"]
-    assert notes(town, earlier) == ["on the earlier one"]
-    record = whole(town, incident)
-    assert (record["type"], record["alerts"]) == ("structure-fire", [alert["id"]])
-    assert record["opened"] <= alert["began"] < record["log"][0]["entered"]
-    until(lambda: len(whole(town, incident)["crews"]) == 2, "the alerted crew")
-    sent = [each["text"] for each in whole(town, incident)["log"] if each["kind"] == "crew"]
-    assert sorted(sent) == ["engine-1 dispatched", "ladder-1 dispatched"]
-    expect(sheet(page).get_by_role("heading")).to_contain_text(incident["number"])
-
-
-def test_a_lost_answer_makes_no_second_note_and_a_refusal_keeps_its_text(page, town):
-    incident = town.post("/incidents", type="medical", location="Pier 4")
-    choose(page, incident)
-    page.route("**/notes", lambda route: (route.fetch(), route.abort()), times=1)
-    page.keyboard.type("only once\n")
-    settled(page)
-    assert notes(town, incident) == ["only once"]
-
-    page.keyboard.press("Alt+c")
-    page.get_by_label("Outcome").fill("Taken to hospital")
-    town.post(f"/incidents/{incident['id']}/close", outcome="Nobody there")
-    page.keyboard.press("Enter")
-    expect(region(page, "Warnings")).to_contain_text("1 entry was refused")
-    page.reload()
-    key(page, "Show what is not yet stored").click()
-    expect(page.get_by_role("dialog")).to_contain_text(re.compile("hospital.*closed already"))
-    town.post(f"/incidents/{incident['id']}/reopen")
-    page.get_by_role("button", name="Try again").click()
-    until(lambda: whole(town, incident)["outcome"] == "Taken to hospital", "the second try")
-
-
-@long_form
-def test_with_no_console_a_note_waits_and_an_alert_is_plainly_not_sent(page, town):
-    incident = town.post("/incidents", type="structure-fire", location="Pier 4")
-    choose(page, incident)
-    for name in ("console-a", "console-b"):
-        town.cli("kill", name, "--hold")
-    expect(page.locator(".lost")).to_be_visible()
-    page.keyboard.type("typed in the dark\n")
-    key(page, "Alert engine-1").click()
-    expect(page.locator(".notice")).to_contain_text("Alert engine-1: the console did not answer")
-    expect(region(page, "Incidents")).to_contain_text("Out of date")
-    town.revive()
-    expect(stored_log(page)).to_contain_text("typed in the dark")
-    assert (notes(town, incident), live_alerts(town)) == (["typed in the dark"], [])
-
-
 @long_form
 def test_two_dispatchers_who_alert_at_once_page_the_company_once(page, town, browser):
     incident, pressed = town.post("/incidents", type="structure-fire", location="Pier 4"), []
@@ -453,35 +236,6 @@ def test_a_crew_is_stepped_checked_and_kept_apart_on_two_incidents(page, town):
     page.keyboard.press("Enter")
     expect(stored_log(page).locator("s")).to_have_text("medic-1 dispatched")
     expect(board).not_to_contain_text("2 incidents")
-
-
-@long_form
-def test_a_full_outbox_or_a_full_browser_loses_no_text(page, town):
-    incident = town.post("/incidents", type="medical", location="Pier 4")
-    choose(page, incident)
-    page.route("**/notes", lambda route: route.abort())
-    page.keyboard.type("first\n")
-    page.evaluate("""() => {
-      const name = Object.keys(localStorage).find((each) => each.startsWith('["outbox'));
-      const first = JSON.parse(localStorage[name]);
-      for (let n = 1; n < 500; n += 1) {
-        localStorage[name + n] = JSON.stringify({ ...first, key: first.key + n, queue: "new:x" });
-      }
-      localStorage[`${name}torn`] = '{"key": ';
-    }""")
-    page.reload()
-    notes_field(page).fill("one too many")
-    page.keyboard.press("Enter")
-    expect(page.locator(".notice")).to_contain_text("keeps only 500 entries")
-    expect(notes_field(page)).to_have_value("one too many")
-
-    page.evaluate("localStorage.clear()")
-    page.reload()
-    page.evaluate("() => { Storage.prototype.setItem = () => { throw new Error('full'); }; }")
-    notes_field(page).press("Enter")
-    expect(region(page, "Warnings")).to_contain_text("do not close or reload this tab")
-    page.unroute("**/notes")
-    until(lambda: page.evaluate("0") or notes(town, incident) == ["one too many"], "the note")
 
 
 def test_an_incident_with_no_call_is_placed_by_search_or_on_the_map(page, town):
