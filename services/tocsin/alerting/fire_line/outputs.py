@@ -6,7 +6,6 @@ Each takes a lease, which is an order to sound for a short time, and tells wheth
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from functools import partial
 
 from tocsin.plan.checks.unsupervised import has_webhook
@@ -18,6 +17,7 @@ from tocsin.wire import air, names
 from tocsin.wire.alerting_pb2 import Lease, SirenHardware
 from tocsin.wire.alerts import UNKNOWN
 from tocsin.wire.contacts_pb2 import AcuStatus
+from tocsin.wire.times import rfc3339
 
 RELAY_SECONDS = 1.5  # An HTTP relay has this long to answer.
 # A verdict is given why a test failed, UNKNOWN if none can be made, or "" for a pass.
@@ -81,9 +81,8 @@ class HttpOutput(Output):
         """A call that has had to wait asks only for what is left of the lease."""
         io, verdict, self._verdict = self._io, self._verdict, None
         seconds = round(max(self._until - io.now, 0), 3)
-        until = datetime.fromtimestamp(io.wall + seconds, UTC).isoformat(timespec="milliseconds")
         body: dict[str, object] = {"siren": self._siren.name, "on": seconds > 0}
-        body |= {"seconds": seconds, "until": f"{until[:-6]}Z"} if seconds else {}
+        body |= {"seconds": seconds, "until": rfc3339(io.wall + seconds)} if seconds else {}
         return RelayCall(self._siren.url, body, verdict)
 
     def _answered(self, call: RelayCall, failure: str, _: bool) -> None:

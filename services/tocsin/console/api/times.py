@@ -1,17 +1,17 @@
 """Times as the API writes them: RFC 3339, in UTC."""
 
-from datetime import UTC, datetime
 from functools import lru_cache
 from typing import TypedDict
 
 from tocsin.console.http.schemas import Time
+from tocsin.wire.times import rfc3339
 
 Period = TypedDict("Period", {"from": Time, "to": Time})
 
 
 @lru_cache(maxsize=1024)  # A call is shown again at each of its changes.
 def time(seconds: float) -> str:
-    return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds")[:-6] + "Z"
+    return rfc3339(seconds)
 
 
 def timestamp(ms: int) -> str:

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 
 from tocsin.runtime.core import Io
 from tocsin.runtime.delivery.queue import DeliveryQueue, Peer, doubling
 from tocsin.wire.runtime_pb2 import SEVERITY_MINOR
+from tocsin.wire.times import rfc3339
 
 ALARM = "webhook_failed"
 ALARM_AFTER_TRIES = 3
@@ -43,8 +43,7 @@ class Webhooks:
         most_tries: int = MOST_TRIES,
     ) -> None:
         """`then` is called at the end, unless the call is replaced or cancelled first."""
-        at = datetime.fromtimestamp(self._io.wall, UTC).isoformat(timespec="milliseconds")
-        stamped = {**body, "site": int(self._io.place), "at": f"{at[:-6]}Z"}
+        stamped = {**body, "site": int(self._io.place), "at": rfc3339(self._io.wall)}
         call = WebhookCall(hook, url, stamped, then)
         self._peer(hook).send(lambda: call, most_tries)
 

@@ -1,7 +1,6 @@
 """One incident's fire report: its payload, what it cannot do without, and what it would like."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, datetime
 from typing import Any
 
 from tocsin.console.core.neris import details as keys
@@ -11,6 +10,7 @@ from tocsin.plan.model.neris import NO_ACTION
 from tocsin.plan.model.plan import Plan
 from tocsin.wire import incidents as kinds
 from tocsin.wire.incidents_pb2 import CrewRun, IncidentReport
+from tocsin.wire.times import rfc3339
 
 Payload = dict[str, Any]
 
@@ -182,5 +182,4 @@ def _count(details: Mapping[str, str], key: str) -> int | None:
 
 
 def _time(ms: int) -> str | None:
-    at = datetime.fromtimestamp(ms / 1000, UTC)
-    return at.isoformat(timespec="milliseconds").replace("+00:00", "Z") if ms else None
+    return rfc3339(ms / 1000) if ms else None

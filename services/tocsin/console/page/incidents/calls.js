@@ -46,7 +46,7 @@ const play = ({ id, number, location, recording, ended }) => recording && ended 
     { kind: "small plain", of: `the call from ${number}` });
 
 const printed = () => h("p.quiet", `Times are in ${town.timezone}.`,
-  h("span.print-only", ` ${town.name}, printed ${shortDate(new Date(now()).toISOString())}.`));
+  h("span.print-only", ` ${town.name}, printed ${shortDate(now())}.`));
 
 export function calls() {
   const id = location.hash.split("/")[3];

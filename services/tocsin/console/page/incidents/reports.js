@@ -5,7 +5,7 @@ import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control, loaded, table, tag } from "../lib/widgets.js";
-import { count, duration, now, number, phrase } from "../lib/words.js";
+import { count, duration, formatted, now, number, phrase } from "../lib/words.js";
 import { backwards, dayAfter, doubtAbout, doubtNote, exportCsv, period } from "./searching.js";
 import { asTyped, shortDate } from "./times.js";
 
@@ -62,8 +62,8 @@ const leftOut = ({ lacking, out_of_order: reversed }) =>
  * @param {Api.ResponseTime} row
  */
 function periodText({ from, to }) {
-  const format = new Intl.DateTimeFormat("en-US", { dateStyle: "long", timeZone: town.timezone });
-  const [first, last] = [from && format.format(Date.parse(from)), to && format.format(Date.parse(to) - 1)];
+  const date = (/** @type {number} */ ms) => formatted(ms, { dateStyle: "long" });
+  const [first, last] = [from && date(Date.parse(from)), to && date(Date.parse(to) - 1)];
   if (first && last) return first === last ? first : `${first} to ${last}`;
   return first ? `Since ${first}` : last ? `Up to ${last}` : "All dates";
 }
@@ -104,7 +104,7 @@ const method = (rows) => h("p.quiet", { key: "method" },
   rows.some((each) => each.out_of_order) && "A time is out of order if it ends before it begins, as "
     + "when a clock is set back or a time is mistyped. Those are left out. ",
   `Dates are in ${town.timezone}, and times of a minute or more are in minutes and seconds.`,
-  h("span.print-only", ` ${town.name}, printed ${shortDate(new Date(now()).toISOString())}.`));
+  h("span.print-only", ` ${town.name}, printed ${shortDate(now())}.`));
 
 export function reports() {
   const usual = usualPeriods();

@@ -1,24 +1,14 @@
 // A record's times. They are the town's, wherever and in whatever year the record is read.
 
-import { town } from "../lib/town.js";
-import { clock, day, duration, hour } from "../lib/words.js";
+import { clock, day, duration, formatted, hour } from "../lib/words.js";
 
 const DAY_MS = 86400000;
-/** @type {Record<string, Intl.DateTimeFormat>} */
-const formats = {};
-
-/** @type {(locale: string, options: Intl.DateTimeFormatOptions) => Intl.DateTimeFormat} */
-function format(locale, options) {
-  const key = JSON.stringify([locale, options, town.timezone]);
-  formats[key] = formats[key] || new Intl.DateTimeFormat(locale, { ...options, timeZone: town.timezone });
-  return formats[key];
-}
 
 /**
  * Gives a time as a `datetime-local` field holds it. Swedish dates are ISO 8601's.
  * @param {number} ms
  */
-export const asTyped = (ms) => `${format("sv-SE", { dateStyle: "short" }).format(ms)}T${clock(ms)}`;
+export const asTyped = (ms) => `${formatted(ms, { dateStyle: "short" }, "sv-SE")}T${clock(ms)}`;
 
 /**
  * Gives each moment that a typed time can mean. When the clocks change there may be two, or none.
@@ -33,12 +23,11 @@ export function momentsOf(typed) {
     .filter((ms) => !Number.isNaN(ms) && asTyped(ms) === whole);
 }
 
-/** @param {string} at */
-export const shortDate = (at) =>
-  `${format("en-US", { dateStyle: "medium" }).format(new Date(at))}, ${hour(at)}`;
+/** @param {string | number} at */
+export const shortDate = (at) => `${formatted(at, { dateStyle: "medium" })}, ${hour(at)}`;
 
 /** @param {string} at */
-export const fullDate = (at) => format("en-US", { dateStyle: "full" }).format(new Date(at));
+export const fullDate = (at) => formatted(at, { dateStyle: "full" });
 
 /**
  * Names the day only if it is not the one on which the incident was opened.

@@ -6,11 +6,11 @@ import { town } from "./town.js";
 /** @type {Record<string, Intl.DateTimeFormat>} */
 const formats = {};
 
-/** @type {(at: string | number, options: Intl.DateTimeFormatOptions) => string} */
-function formatted(at, options) {
+/** @type {(at: string | number, options: Intl.DateTimeFormatOptions, locale?: string) => string} */
+export function formatted(at, options, locale = "en-US") {
   const all = { ...options, timeZone: town.timezone, hourCycle: /** @type {"h23"} */ ("h23") };
-  const key = JSON.stringify(all);
-  formats[key] = formats[key] || new Intl.DateTimeFormat("en-US", all);
+  const key = JSON.stringify([locale, all]);
+  formats[key] = formats[key] || new Intl.DateTimeFormat(locale, all);
   return formats[key].format(new Date(at));
 }
 
@@ -23,7 +23,7 @@ export const now = () => Date.now() + town.ahead;
 export const hoursAgo = (hours) => new Date((Math.floor(now() / HOUR_MS) - hours) * HOUR_MS).toISOString();
 /** @param {string | number} at */
 export const clock = (at) => formatted(at, { ...MINUTE, second: "2-digit" });
-/** @param {string} at */
+/** @param {string | number} at */
 export const hour = (at) => formatted(at, MINUTE);
 /** @param {string} at */
 export const day = (at) => formatted(at, DAY);

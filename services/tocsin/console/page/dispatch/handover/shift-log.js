@@ -12,7 +12,7 @@ import { town } from "../../lib/town.js";
 import { MODIFIER } from "../../lib/typing.js";
 import { h, redraw } from "../../lib/view.js";
 import { attempt, button, card, control, empty, loaded, tag } from "../../lib/widgets.js";
-import { day, hour, now, phrase } from "../../lib/words.js";
+import { day, formatted, hour, now, phrase } from "../../lib/words.js";
 import { briefingCard } from "./briefing.js";
 import { listenForChords } from "../shortcuts.js";
 
@@ -118,9 +118,7 @@ const markNote = (what, made) => made && h("span.by.mark-note",
  */
 function when(at) {
   const isOld = now() - Date.parse(at) > HALF_A_YEAR_MS;
-  const year = isOld
-    && new Date(at).toLocaleDateString("en-US", { year: "numeric", timeZone: town.timezone });
-  return [day(at), year, hour(at)].filter(Boolean).join(", ");
+  return [day(at), isOld && formatted(at, { year: "numeric" }), hour(at)].filter(Boolean).join(", ");
 }
 
 /** @param {Api.ShiftEntry} entry */

@@ -42,7 +42,7 @@ export function record(id) {
       may("dispatcher") && !incident.merged_into && fireReport(incident),
       logCard(incident),
       h("p.quiet.print-only", `${town.name}, incident ${incident.number}, to entry ${incident.entries}. `,
-        `Printed ${shortDate(new Date(now()).toISOString())}.`),
+        `Printed ${shortDate(now())}.`),
     ];
   }));
 }
