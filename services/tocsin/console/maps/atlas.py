@@ -47,8 +47,7 @@ class Atlas:
     def set_boxes(self, boxes: Iterable[tuple[str, str, float, float]]) -> None:
         """Each has an id, a location, a latitude and a longitude."""
         self._boxes = PlaceIndex(
-            box_place(box, location, "", geometry.project(*point))
-            for box, location, *point in boxes
+            box_place(box, location, geometry.project(*point)) for box, location, *point in boxes
         )
 
     def search(self, query: str, limit: int = 10) -> list[dict[str, Any]]:

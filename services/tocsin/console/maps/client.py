@@ -25,6 +25,7 @@ from tocsin.console.maps.frames import (
 )
 from tocsin.console.maps.nearest import NearbyAddresses, pack_addresses
 from tocsin.runtime.child_process import ChildProcess
+from tocsin.runtime.delivery.queue import doubling
 from tocsin.runtime.service import MINOR
 
 log = logging.getLogger(__name__)
@@ -123,7 +124,7 @@ class TownMap:
 
     async def _keep_running(self) -> None:
         await self._gateway.ready.wait()  # Calls come first.
-        pause = FIRST_RETRY_SECONDS
+        failures = 0
         while True:
             began = time.monotonic()
             if not (cause := await self._run_once()):
@@ -133,9 +134,9 @@ class TownMap:
             log.error("the map has failed: %s", cause)
             self._settle(self.summary | {"state": "failed", "faults": [cause]})
             if time.monotonic() - began > LOAD_SECONDS + LAST_RETRY_SECONDS:
-                pause = FIRST_RETRY_SECONDS
-            await asyncio.sleep(pause)
-            pause = min(2 * pause, LAST_RETRY_SECONDS)
+                failures = 0
+            failures += 1
+            await asyncio.sleep(doubling(FIRST_RETRY_SECONDS, LAST_RETRY_SECONDS, failures))
 
     def _settle(self, summary: dict[str, Any]) -> None:
         self.summary, io = summary, self._gateway.core.io

@@ -48,11 +48,11 @@ def places_of(features: Sequence[MapFeature]) -> list[KnownPlace]:
     return [*_streets(roads), *_distinct(map(_place, others))]
 
 
-def box_place(box: str, location: str, address: str, at: XY) -> KnownPlace:
+def box_place(box: str, location: str, at: XY) -> KnownPlace:
     corners = tuple(filter(None, map(_phrase, JOINT.split(location))))
     phrases = *corners, phrase(f"box {box}")
     name = location or f"Box {box}"
-    return KnownPlace(BOX, name, address, *at, phrases, streets=len(corners), box=box)
+    return KnownPlace(BOX, name, "", *at, phrases, streets=len(corners), box=box)
 
 
 def _streets(roads: list[MapFeature]) -> Iterator[KnownPlace]:

@@ -19,9 +19,9 @@ from tocsin.importers.formats.grid import (
 
 _FEATURE = re.compile(r'"type"\s*:\s*"Feature"')
 _FEATURE_KEY = re.compile(r'"(?:properties|geometry)"\s*:')
-_FEATURES = re.compile(r'\A\s*\[|"features"\s*:\s*\[')
+FEATURE_LIST = re.compile(r'\A\s*\[|"features"\s*:\s*\[')
 _LONG_SHAPE = re.compile(r'("coordinates"\s*:\s*)(\[\s*\[[-+.0-9eE,\s\[\]]{200,}\])')
-_GAP = re.compile(r"[\s,]*")
+BETWEEN_FEATURES = re.compile(r"[\s,]*")
 _NO_FEATURES = 'this JSON has no list of "features"; export it as GeoJSON or CSV'
 _OPENING_CHARS = 1_000_000  # A large file must show a feature within this many.
 _OBJECTS_TO_A_ROW = 4  # A row has a feature, its properties, its geometry and one to spare.
@@ -33,9 +33,9 @@ def looks_like_json(text: str) -> bool:
 
 def whole_features(text: str) -> str:
     """Returns the features in a file's beginning as whole JSON, each on its original line."""
-    start = end = found.end() if (found := _FEATURES.search(text)) else len(text)
+    start = end = found.end() if (found := FEATURE_LIST.search(text)) else len(text)
     with suppress(ValueError, RecursionError):
-        while gap := _GAP.match(text, end):
+        while gap := BETWEEN_FEATURES.match(text, end):
             end = json.JSONDecoder(strict=False).raw_decode(text, gap.end())[1]
     return "\n" * text.count("\n", 0, start) + f"[{text[start:end]}]"
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from tocsin.importers.errors import located
+from tocsin.importers.formats.geojson import BETWEEN_FEATURES, FEATURE_LIST
 from tocsin.importers.formats.grid import and_others
 from tocsin.importers.formats.text import decode
 from tocsin.importers.maps.features import (
@@ -22,9 +23,7 @@ from tocsin.importers.maps.features import (
 )
 from tocsin.importers.maps.properties import FeatureProperties
 
-_FEATURES = re.compile(r'"features"\s*:\s*\[|\A\s*\[')
 _ATTRIBUTION = re.compile(r'"(?:attribution|copyright)"\s*:\s*(?=")')
-_GAP = re.compile(r"[\s,]*")
 _OPENING_CHARS = 100_000
 _MAX_ENTRIES = 3 * MAX_FEATURES
 _MAX_LATITUDE = 85  # The map's projection ends here.
@@ -67,18 +66,22 @@ def _line(text: str, position: int) -> int:
 
 def _entries(found: MapFile, text: str) -> Iterator[tuple[int, Any]]:
     """Yields each feature and where it begins. They are in a list, or else one after another."""
-    decoder, listed = json.JSONDecoder(strict=False), _FEATURES.search(text, 0, _OPENING_CHARS)
+    decoder, listed = json.JSONDecoder(strict=False), FEATURE_LIST.search(text, 0, _OPENING_CHARS)
     at = listed.end() if listed else 0
     if not listed and '"Feature"' not in text[:_OPENING_CHARS]:
         raise found.fault(_NO_FEATURES)
     try:
-        while (gap := _GAP.match(text, at)) and (at := gap.end()) < len(text) and text[at] != "]":
+        while (
+            (gap := BETWEEN_FEATURES.match(text, at))
+            and (at := gap.end()) < len(text)
+            and text[at] != "]"
+        ):
             entry, end = decoder.raw_decode(text, at)
             yield at, entry
             at = end
         if listed and at == len(text):
             raise found.fault("the file ends in the middle; export it again", _line(text, at))
-        if listed and _FEATURES.search(text, at):
+        if listed and FEATURE_LIST.search(text, at):
             cause = "a second list of features begins after this; give each a file of its own"
             raise found.fault(cause, _line(text, at))
         if listed and (said := _ATTRIBUTION.search(around := text[: listed.start()] + text[at:])):

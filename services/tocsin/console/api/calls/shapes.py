@@ -25,7 +25,6 @@ from tocsin.wire.lines import (
     line_set_of,
     service,
 )
-from tocsin.wire.reporting_pb2 import CallRecord
 from tocsin.wire.voice_pb2 import Cord
 
 ServiceName = Annotated[str, OneOf(("fire", "police"))]
@@ -111,7 +110,7 @@ class CallJson(TypedDict):
 
 
 def whereabouts(
-    core: Console, box_id: str, call: pb.Call | CallRecord
+    core: Console, box_id: str, call: pb.Call | pb.CallRecord
 ) -> tuple[str, Box | None, Scene]:
     """Gives a call's location, its box unless that is only an incoming line, and its scene."""
     listing = core.plant.boxes.find(box_id)
