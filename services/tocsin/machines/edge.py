@@ -20,13 +20,12 @@ from tocsin.runtime.replication.etcd import EtcdLog
 from tocsin.runtime.replication.folders import JournalFolders
 from tocsin.runtime.replication.gateway import EtcdGateway
 from tocsin.runtime.shell import Shell
+from tocsin.runtime.supervisor_line import MAX_MESSAGE_BYTES, hear_supervisor
 from tocsin.runtime.transfer.client import fetch_journal
 from tocsin.runtime.transfer.transfers import Transfers
 from tocsin.wire.machines_pb2 import Assignment, Processes
 
 log = logging.getLogger(__name__)
-
-MAX_MESSAGE_BYTES = 200_000
 
 
 class Agent(Protocol):
@@ -96,18 +95,14 @@ def _start_lane(shell: Shell, agent: Agent, stores: Stores) -> queue.SimpleQueue
 def _join_supervisor(shell: Shell, agent: Agent, line: socket.socket) -> None:
     """A message that finds the line full is dropped, and the next heartbeat restates it."""
     line.setblocking(False)
-    with suppress(BlockingIOError):  # What was said to an earlier run is out of date.
+    with suppress(OSError):  # What was said to an earlier run is out of date.
         while line.recv(MAX_MESSAGE_BYTES):
             pass
 
-    def hear() -> None:
-        with suppress(BlockingIOError):
-            shell.call(agent.on_processes, Processes.FromString(line.recv(MAX_MESSAGE_BYTES)))
-
     def tell() -> None:
         if (assignment := agent.take_assignment()) is not None:
-            with suppress(BlockingIOError):
-                line.send(assignment.SerializeToString())
+            with suppress(BlockingIOError, ConnectionError):  # It is full, or it has closed.
+                line.send(assignment.SerializeToString(deterministic=True))
 
-    asyncio.get_running_loop().add_reader(line, hear)
+    hear_supervisor(line, lambda said: shell.call(agent.on_processes, Processes.FromString(said)))
     shell.after_turn.append(tell)

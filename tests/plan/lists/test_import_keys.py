@@ -3,6 +3,9 @@
 import io
 import json
 import re
+import subprocess
+import sys
+from subprocess import PIPE
 
 import pytest
 from openpyxl import Workbook
@@ -91,3 +94,11 @@ def test_an_imports_faults_give_advice_that_an_import_can_follow():
 def test_bad_keys_are_refused(keys):
     said = upload._read(b"id,location\n1,Elm St\n", "box", json.dumps({"keys": keys}))
     assert said["error"].startswith("keys: ")
+
+
+def test_the_reader_ends_quietly_when_its_console_has_gone():
+    command = sys.executable, "-m", upload.__name__, "box", "{}"
+    with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE) as reader:
+        reader.stdout.close()
+        reader.stdin.close()
+        assert reader.stderr.read() == b""

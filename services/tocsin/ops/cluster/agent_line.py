@@ -10,11 +10,11 @@ from typing import ClassVar
 
 from google.protobuf.message import DecodeError
 
+from tocsin.runtime.supervisor_line import MAX_MESSAGE_BYTES
 from tocsin.wire.machines_pb2 import Assignment, MachineProcess, Processes
 
 TELL_SECONDS = 0.15
 REFUSED = "wrong_state: "  # On the buses, a refusal begins with a code.
-MAX_MESSAGE_BYTES = 200_000
 MAX_AT_ONCE = 64  # No more messages are read in one step.
 
 

@@ -4,7 +4,6 @@ An order on it names nobody. The supervisor's end knows whom the line resets, so
 nothing else with it.
 """
 
-import asyncio
 import socket
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,6 +12,7 @@ from typing import Protocol
 
 from tocsin.ops.supervisor.control import MAX_ORDER_BYTES
 from tocsin.runtime.shell import Shell
+from tocsin.runtime.supervisor_line import hear_supervisor
 
 
 class ResetOrders(Protocol):
@@ -64,10 +64,9 @@ class ResetLine:
                 except OSError as error:
                     shell.call(line.answered, order, f"the supervisor takes no order: {error}")
 
-        def hear() -> None:
-            with suppress(BlockingIOError):
-                order, _, refusal = end.recv(MAX_ORDER_BYTES).decode().partition(" ")
-                shell.call(line.answered, order, refusal)
+        def hear(answer: bytes) -> None:
+            order, _, refusal = answer.decode().partition(" ")
+            shell.call(line.answered, order, refusal)
 
         shell.after_turn.append(give)
-        asyncio.get_running_loop().add_reader(end.fileno(), hear)
+        hear_supervisor(end, hear)

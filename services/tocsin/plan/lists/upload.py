@@ -7,6 +7,7 @@ The list comes on standard input, and its rows or its fault go to standard outpu
 import json
 import os
 import resource
+import signal
 import sys
 from dataclasses import astuple
 from pathlib import Path
@@ -28,6 +29,7 @@ NAME = "the list"
 def main() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MAX_MEMORY_BYTES, MAX_MEMORY_BYTES))
     os.nice(10)
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # It ends quietly if the console has gone.
     # The list is held in memory, since a container may have nowhere to write.
     json.dump(_read(sys.stdin.buffer.read(MAX_FILE_BYTES), *sys.argv[1:]), sys.stdout)
 

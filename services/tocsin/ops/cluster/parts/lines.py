@@ -18,11 +18,12 @@ from pathlib import Path
 
 from google.protobuf.message import DecodeError
 
-from tocsin.ops.cluster.agent_line import MAX_AT_ONCE, MAX_MESSAGE_BYTES, AgentLine, SupervisorLine
+from tocsin.ops.cluster.agent_line import MAX_AT_ONCE, AgentLine, SupervisorLine
 from tocsin.ops.cluster.buses import server_name
 from tocsin.ops.cluster.etcd.child import ETCD
 from tocsin.ops.cluster.parts.catalogue import Part
 from tocsin.ops.supervisor.control import socket_address
+from tocsin.runtime.supervisor_line import MAX_MESSAGE_BYTES
 from tocsin.runtime.support.bounded_map import BoundedMap
 from tocsin.wire.machines import OTHER_SECRETS
 from tocsin.wire.machines_pb2 import Assignment, MachineOrder, MachineProcess, Processes
