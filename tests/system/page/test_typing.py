@@ -185,6 +185,26 @@ def test_the_whole_job_is_done_from_the_keyboard(page, town):
     until(lambda: [call["id"] for call in town.get("/calls")] == [second], "the release")
 
 
+def test_space_works_a_button_whose_shortcut_or_row_has_changed_since_it_was_reached(page, town):
+    call, hold = town.ring("1012"), key(page, "Hold")
+    key(page, "Answer box 1012").click()
+    expect(hold).to_be_enabled()
+    expect(hold.locator("kbd")).to_have_text("Alt+H")  # The focus is in the notes.
+    hold.focus()
+    expect(hold.locator("kbd")).to_have_text("H")
+    page.keyboard.press("Space")
+    town.wait_for(call, state="held")
+
+    incident = town.post("/incidents", type="medical", location="The quay")
+    row = region(page, "Incidents").get_by_role("button", name=incident["number"])
+    row.focus()
+    town.post(f"/incidents/{incident['id']}/type", type="unknown")
+    expect(row).not_to_contain_text("Medical")
+    page.keyboard.press("Space")
+    expect(row).to_have_attribute("aria-pressed", "true")
+    town.post(f"/incidents/{incident['id']}/close", outcome="Tested")
+
+
 def test_no_sentence_ends_an_alert_or_sounds_a_siren(page, town):
     alert = town.post("/alerts", group="engine-1", text="Car fire")["id"]
     visit(page, "alerting/alerts")

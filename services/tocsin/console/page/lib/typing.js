@@ -44,10 +44,15 @@ let armed = null;
 const controlOf = ({ target }) => (target instanceof Element ? target.closest(CONTROLS) : null);
 
 /**
- * A button whose label changes has another job, unless only a count or a clock in it changed.
+ * A button whose label changes has another job, unless only a count, a clock or its shortcut changed.
+ * A row of a list always chooses the same thing, whatever it says of it.
  * @param {Element} control
  */
-const wording = (control) => (control.matches("button") ? `${control.textContent}`.replace(/\d/g, "") : "");
+function wording(control) {
+  const parts = control.matches("button:not(.choice)") ? [...control.childNodes] : [];
+  const label = parts.filter((part) => part.nodeName !== "KBD").map((part) => part.textContent);
+  return label.join("").replace(/\d/g, "");
+}
 
 /** The page calls this after it has moved the focus itself. */
 export function disarm() {
