@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests import needs
 from tests.system.peers.page_lag import lag_asked_for
 from tests.system.peers.sound import PITCHES, pitches_in
-from tests.system.towns.town import PATIENCE, until
+from tests.system.towns.town import PATIENCE, PAUSE_MS, until
 
 PAGES = [
     "dispatch",
@@ -44,7 +44,7 @@ def chromium(*flags):
     """Playwright's event loop must be gone before any asyncio test in a later module."""
     program = needs.program("chromium", "chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=flags)
+        yield playwright.chromium.launch(executable_path=program, args=flags, slow_mo=PAUSE_MS)
 
 
 @pytest.fixture(scope="module")

@@ -2,6 +2,8 @@
 
 import http.client
 import json
+import os
+import random
 import subprocess
 import sys
 import time
@@ -13,6 +15,8 @@ from tocsin.ops.supervisor import control
 
 TOCSIN = Path(sys.executable).with_name("tocsin")
 PATIENCE = 40
+# A busy machine holds a test up between its steps. This finds the tests that cannot bear it.
+PAUSE_MS = int(os.environ.get("TOCSIN_TEST_PAUSE", "0"))
 
 
 def until(condition, what="the condition", seconds=PATIENCE, pause=0.02):
@@ -32,6 +36,8 @@ def tocsin(*args, **options):
 
 def fetch(url, method="GET", body=None, headers=None, seconds=15):
     """The status and the text of one request."""
+    if PAUSE_MS and random.random() < 0.25:
+        time.sleep(PAUSE_MS / 1000)
     parts = urlsplit(url)
     connection = http.client.HTTPConnection(parts.netloc, timeout=seconds)
     try:
