@@ -133,13 +133,17 @@ def test_a_call_through_names_the_stage_that_failed_and_is_tried_again(dead, cau
     assert rig.run(25, lambda: not rig.console.alarms.heartbeats[FRAME].alarms)
 
 
-def test_a_dispatcher_who_answers_a_test_call_sees_its_number_and_ends_it():
+@pytest.mark.parametrize("ringing_seconds", [0, 1.1, 4.3])
+def test_a_dispatcher_who_answers_a_test_call_sees_its_number_and_ends_it(ringing_seconds):
     rig = PlantRig()
     for test in ("call_through", "call"):
         run = rig.begin_test(test, "police")
-        shown = rig.press(call := rig.test_call(), "answer", "police-1")
+        call = rig.test_call()
+        rig.run(ringing_seconds)
+        shown = rig.press(call, "answer", "police-1")
         assert (shown["display"], shown["verified"], shown["test"]) == ("9999", True, True)
         rig.run(3)
+        assert rig.shown(call)["state"] == "answered"
         rig.press(call, "release", "police-1")
         assert rig.ended(run, 2).counts == {"passed": 1} and rig.suffixes(call) == ["A"]
 

@@ -62,12 +62,15 @@ def type_astray(page, seed):
     """A sentence that may begin with any key, and then keys that are held until they repeat."""
     choose = random.Random(seed).choice
     page.evaluate("sent.length = 0")
+    # The page's clock stands still, so that no pause of this machine ends the sentence.
+    page.evaluate("{ const at = performance.now(); void (performance.now = () => at); }")
     page.keyboard.type(choose([" ", "\n", "car fire"]))
     page.keyboard.type("".join(choose(WORDS) + choose("  \n") for _ in range(3)))
     for held in (" ", "Enter", choose("ahrt")):
         for _ in range(2):
             page.keyboard.down(held)
         page.keyboard.up(held)
+    page.evaluate("delete performance.now")
     assert [each for each in page.evaluate("sent") if not HARMLESS.search(each)] == []
 
 

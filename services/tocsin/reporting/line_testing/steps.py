@@ -93,7 +93,7 @@ class CallRunner(StepRunner):
         self._printed = printed
         self._call = Call()
         self._seized_at = self._ended_at = 0.0
-        self._lit = self._verified = False
+        self._lit = self._verified = self._passed_unanswered = False
         self._asked = 0
 
     def tick(self) -> None:
@@ -111,7 +111,7 @@ class CallRunner(StepRunner):
         if lasted >= limit + timers.confirm:
             self._judge()
             return
-        self._order.hang_up |= lasted >= limit or not (talking or self._missing())
+        self._order.hang_up |= lasted >= limit or self._passed_unanswered
         io.send(self._owner, self._order)
         if call.state > WAITING and not self._lit:
             self._asked += 1
@@ -131,6 +131,8 @@ class CallRunner(StepRunner):
             self._verified |= message.call.verified
             # An answered call was lit, since its key came through a switchboard.
             self._lit |= bool(message.call.position)
+            # An answer prints a ticket too, so only a state that follows the ticket can tell.
+            self._passed_unanswered = not (message.call.position or self._missing())
 
     def stop(self) -> None:
         self._order.hang_up = True
