@@ -148,6 +148,15 @@ def test_a_dispatcher_who_answers_a_test_call_sees_its_number_and_ends_it(ringin
         assert rig.ended(run, 2).counts == {"passed": 1} and rig.suffixes(call) == ["A"]
 
 
+def test_an_answered_call_through_that_nobody_releases_ends_at_its_limit():
+    rig = PlantRig(town(test_call=6))
+    run = rig.begin_test("call_through", "fire")
+    rig.press(call := rig.test_call(), "answer")
+    rig.run(5)
+    assert rig.shown(call)["state"] == "answered"
+    assert rig.ended(run, 3).counts == {"passed": 1} and rig.console.calls == {}
+
+
 def test_a_test_call_gives_up_its_trunk_to_a_real_call_and_waits_for_a_free_one():
     rig = PlantRig(town(fire=1, police=1))
     run = rig.begin_test("call_through", "fire")
