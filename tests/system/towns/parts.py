@@ -67,9 +67,11 @@ class PartedMachine(Machine):
         return subprocess.run(command, capture_output=True, text=True).stderr.strip()
 
     def wait_until_ready(self):
+        """One yes ends the wait, since late news of another machine may take it back briefly."""
         with suppress(AssertionError):
             until(lambda: not self.probe(self.agent, probes.TOWN), seconds=PATIENCE, pause=0.3)
-        assert not (wrong := self.probe(self.agent, probes.TOWN)), wrong + self.output.read_text()
+            return
+        raise AssertionError(self.probe(self.agent, probes.TOWN) + self.output.read_text())
 
     def order(self, command, name, hold=False):
         return control.order(DataDir(self._own / name), command, name, hold)
