@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import subprocess
 
 import pytest
@@ -11,9 +10,9 @@ import tomlkit
 from tests.needs import LONG, long_form, program
 from tests.system.towns.machines import TIMERS
 from tests.system.towns.town import TOCSIN, tocsin
+from tests.upgrades import stores
 from tocsin.ops.drill.machines.faults import Blow, choose_faults
 from tocsin.ops.drill.namespaces import why_unavailable
-from tocsin.plan.load import EXAMPLE_PLAN
 
 pytestmark = pytest.mark.machines
 PLAN = """\
@@ -42,8 +41,7 @@ BRIEF = ["freeze:fire-line", "leader:line-group-north", "no-majority:alerting"]
 
 def drill(folder, *options, **environment):
     program("etcd", "etcd-server")
-    shutil.copytree(EXAMPLE_PLAN.parent, folder / "plan")
-    (plan := folder / "plan/plan.toml").write_text(f"{PLAN}[timers]\n{tomlkit.dumps(TIMERS)}")
+    plan = stores.write_plan(folder / "plan", f"{PLAN}[timers]\n{tomlkit.dumps(TIMERS)}")
     done = subprocess.run(
         [TOCSIN, "drill", "--machines=3", f"--plan={plan}", "--json", "--outage=1", *options],
         capture_output=True,

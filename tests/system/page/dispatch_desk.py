@@ -1,7 +1,6 @@
 """A dispatcher at the page of a town that has incidents, crews, a map and a siren."""
 
 import re
-import shutil
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -10,7 +9,7 @@ from playwright.sync_api import expect
 from tests.system.peers.browser import key, region, tab
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import until
-from tocsin.plan.load import EXAMPLE_PLAN
+from tests.upgrades import stores
 
 MARKUP = "<img src=x onerror=alert(1)> & <b>Elm</b>"
 PASSWORD = "a long enough password"
@@ -44,9 +43,7 @@ PASTE = "text => document.execCommand('insertText', false, text)"
 @pytest.fixture(scope="module")
 def town(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("incidents")
-    shutil.copytree(EXAMPLE_PLAN.parent, folder / "town")
-    (folder / "town/plan.toml").write_text(PLAN)
-    with CheckedTown(folder, folder / "town/plan.toml") as town:
+    with CheckedTown(folder, stores.write_plan(folder / "town", PLAN)) as town:
         for name, role in (("day", "dispatcher"), ("night", "dispatcher"), ("wall", "viewer")):
             town.post("/users", name=name, role=role, password=PASSWORD)
         yield town

@@ -2,7 +2,6 @@
 
 import random
 import re
-import shutil
 
 import pytest
 from playwright.sync_api import expect
@@ -11,7 +10,7 @@ from tests.system.peers.browser import browser as browser
 from tests.system.peers.browser import key, region, tab, visit
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import until
-from tocsin.plan.load import EXAMPLE_PLAN
+from tests.upgrades import stores
 
 PLAN = """
 name = "Testville"
@@ -40,9 +39,7 @@ HARMLESS = re.compile(r'/redisplay |/fire-line/station \{"state":"talking","key"
 @pytest.fixture(scope="module")
 def town(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("typing")
-    shutil.copytree(EXAMPLE_PLAN.parent, folder / "town")
-    (folder / "town/plan.toml").write_text(PLAN)
-    with CheckedTown(folder, folder / "town/plan.toml") as town:
+    with CheckedTown(folder, stores.write_plan(folder / "town", PLAN)) as town:
         yield town
 
 

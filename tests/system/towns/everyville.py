@@ -1,9 +1,7 @@
 """A small town with one of everything, whose timers a busy machine does not set off."""
 
-import shutil
-
 from tests.system.towns.testville import CheckedTown
-from tocsin.plan.load import EXAMPLE_PLAN
+from tests.upgrades import stores
 
 PLAN = """\
 name = "Everyville"
@@ -45,6 +43,5 @@ failback_backstop = 2
 
 
 def everyville(folder, trunk_port=9):
-    shutil.copytree(EXAMPLE_PLAN.parent, folder / "town")
-    (folder / "town/plan.toml").write_text(PLAN.replace("TRUNK_PORT", str(trunk_port)))
-    return CheckedTown(folder, folder / "town/plan.toml")
+    plan = stores.write_plan(folder / "town", PLAN.replace("TRUNK_PORT", str(trunk_port)))
+    return CheckedTown(folder, plan)
