@@ -14,7 +14,8 @@ from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.announcements.router import AudioRouter
 from tocsin.alerting.fire_line.outputs import RELAY_SECONDS, RelayCall
 from tocsin.alerting.fire_line.sirens import SirenControl
-from tocsin.alerting.group_alert.paths.notifier import AlertNotice, Notifier, ResponseLinks
+from tocsin.alerting.group_alert.links import ResponseLinks
+from tocsin.alerting.group_alert.paths.notifier import AlertNotice, Notifier
 from tocsin.alerting.group_alert.paths.ringer import Ringer
 from tocsin.clients.wav import speech_of
 from tocsin.runtime.delivery.carrier import carry
@@ -41,7 +42,7 @@ def attach_speech(shell: Shell, core: MakesAnnouncements) -> None:
         try:
             async with tests if announcer.is_test else real:
                 if not announcer.stopped:
-                    shell.call(announcer.say, "spoken", await _spoken(program, text))
+                    shell.call(announcer.take_speech, text, await _spoken(program, text))
         except (OSError, ValueError) as error:
             cause = f"an announcement is only a tone: espeak-ng failed ({error!r})"
             shell.call(shell.io.log, cause, "warning")

@@ -3,7 +3,7 @@
 from tocsin.plan.model.plan import Plan
 from tocsin.wire import call_records as steps
 from tocsin.wire import incidents as kinds
-from tocsin.wire.alerts import COMING, REAL
+from tocsin.wire.alerts import REAL
 from tocsin.wire.incidents_pb2 import IncidentEntry, IncidentEvent, Scene
 from tocsin.wire.reporting_pb2 import CallRecord, CallStep
 
@@ -60,12 +60,14 @@ def step_sentence(call: CallRecord, step: CallStep) -> str:
 
 def event_sentence(event: IncidentEvent) -> str:
     alert = "Alerted" if event.sort == REAL else f"Began a {event.sort} for"
-    coming = "is coming" if event.detail == COMING else "is not coming"
+    reply = event.detail.replace("_", " ") + (f" in {event.minutes} min" if event.minutes else "")
     return {
         kinds.ALERTED: f"{alert} {event.group}: {event.detail}",
         kinds.ESCALATED: f"Too few were coming, so {event.group} was alerted too",
         kinds.TOO_FEW: f"Too few are coming: {event.detail}",
-        kinds.REPLY: f"{event.name} {coming}",
+        kinds.REPLY: f"{event.name} is {reply}",
+        kinds.ALERT_UPDATED: f"Update to {event.group}: {event.detail}",
+        kinds.STOOD_DOWN: f"Stood {event.group} down: {event.detail}",
         kinds.ALERT_ENDED: f"The alert of {event.group} ended",
         kinds.SIREN: _SIRENS.get(event.detail, "Sirens sounded"),
         kinds.EMERGENCY: f"Radio emergency from {event.name} (radio {event.unit})",

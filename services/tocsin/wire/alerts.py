@@ -1,12 +1,18 @@
 """What the fields of alerting's messages mean, for everyone who reads them."""
 
+from tocsin.wire.alerting_pb2 import Alert, Delivery
+from tocsin.wire.incidents_pb2 import Scene
+
 REAL, TEST, DRILL = "real", "test", "drill"
 COMING, NOT_COMING = "coming", "not_coming"
+ON_SCENE = "on_scene"  # A member may answer this too. They then count as coming.
 WAITING, TRYING, REACHED, FAILED, STOPPED = "waiting", "trying", "reached", "failed", "stopped"
 UNCONFIRMED = "unconfirmed"  # It was picked up with no key pressed, as voicemail does.
 NOT_STORED = "not_stored"  # The order was obeyed while the disk failed.
 MAX_TEXT_CHARS = 500
 MAX_SPEECH_SECONDS = 30
+MAX_UPDATES = 30  # An alert may have this many, and a stand-down after them.
+MAX_MINUTES_AWAY = 240
 
 ON_HOOK, RINGING, MONITORING, TALKING = "on_hook", "ringing", "monitoring", "talking"
 # These are the original manual's four faults of the fire line's pair.
@@ -17,3 +23,29 @@ PASSED, UNKNOWN = "passed", "unknown"  # These are results of a silent test.
 REACHABLE, UNREACHABLE = "reachable", "unreachable"  # A telephone is one of these, or UNKNOWN.
 
 DARK, STEADY, FLASHING = "dark", "steady", "flashing"
+
+
+def words(alert: Alert) -> str:
+    """Return all that the alert itself says."""
+    return f"{alert.heading}. {alert.text}" if alert.heading else alert.text
+
+
+def newest_message(alert: Alert) -> int:
+    return 1 + len(alert.updates)
+
+
+def present_scene(alert: Alert) -> tuple[str, Scene]:
+    """Return the type and the scene, as the members were last told them."""
+    told = next((each for each in reversed(alert.updates) if each.HasField("scene")), alert)
+    return told.title, told.scene
+
+
+def last_told(delivery: Delivery) -> int:
+    """Return the last message that has reached them, or 0. An earlier release set no `told`."""
+    by_path = (max(path.told, path.state == REACHED) for path in delivery.paths)
+    return max((delivery.seen, int(bool(delivery.response)), *by_path))
+
+
+def gets_updates(delivery: Delivery) -> bool:
+    """A member who is off duty gets them only after answering or calling back."""
+    return delivery.response != NOT_COMING and not (delivery.off_duty and not last_told(delivery))

@@ -11,7 +11,7 @@ BY_PEOPLE = {OPENED, TYPE, LOCATION, CALLER, NOTE, CALL, ALERT, CREW, CHECK, DET
 BY_PEOPLE |= {STRUCK, MERGED, MERGED_INTO, CLOSED, REOPENED}
 # The system makes these, and one for each kind of a call's step.
 ALERTED, ESCALATED, REPLY, ALERT_ENDED = "alerted", "escalated", "reply", "alert_ended"
-TOO_FEW = "too_few"
+TOO_FEW, ALERT_UPDATED, STOOD_DOWN = "too_few", "alert_updated", "stood_down"
 RECORDING, SIREN, EMERGENCY, LOST_ENTRY = "recording", "siren", "emergency", "lost"
 
 DISPATCHED, EN_ROUTE, ON_SCENE, CLEAR = "dispatched", "en_route", "on_scene", "clear"

@@ -80,6 +80,8 @@ EXAMPLES = [
     signed_link,
     ("POST /responses", {"token": "LINK", "response": "coming"}),
     ("POST /alerts/ID/responses", {"member": 1, "response": "not_coming"}),
+    ("POST /alerts/ID/updates", {"text": "Use the north gate"}),
+    ("POST /alerts/ID/told", {"member": 0}),
     ("PUT /alerts/ID/announcement", wav()),
     "GET /alert-groups; GET /alerts; GET /alerts/ID; GET /alerts/ID/cap",
     "POST /alerts/ID/resume; POST /alerts/ID/end",

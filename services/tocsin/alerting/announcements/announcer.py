@@ -19,6 +19,7 @@ QUIET = 400  # A frame whose peak is no higher than this holds no speech.
 QUIET_SECONDS, UNHEARD_SECONDS = 2.0, 0.4  # Live speech ends after either.
 CAUGHT_UP_FRAMES = 3
 ALERT_PITCHES, TEST_PITCHES = (950, 650), (500, 500)
+UPDATE_PITCHES, STAND_DOWN_PITCHES = (800, 0), (440, 330)  # A pitch of 0 is a silence.
 
 
 @cache
@@ -41,6 +42,8 @@ class Announcer:
         self._listeners: dict[str, Listener] = {}
         self._round, self._at, self._due = self._tone + PAUSE, 0, 0.0
         self._recording, self._recording_by = bytearray(), ""
+        self._updates: list[str] = []  # These are the texts that `lead_with` was given.
+        self._lead, self._lead_only = b"", False
         self.seqs = count()
 
     @property
@@ -51,11 +54,31 @@ class Announcer:
         """Set the speech. A synthetic voice never takes the place of a person's recording."""
         if speech and not (kind == "spoken" and self.kind == "recorded"):
             self.kind, self.speech = kind, speech[:MAX_SPEECH_BYTES]
-            padding = bytes(-len(self.speech) % FRAME_BYTES)
-            self._round = self._tone + self.speech + padding + PAUSE
-            self._at = self._at if self._at < len(self._tone) else 0
-            self.repeat_once()
-            self._changed()
+            self._lead_only &= kind != "recorded"
+            self._make_round()
+
+    def lead_with(self, text: str, stand_down: bool) -> None:
+        """Play an update before the speech, or a stand-down in its place, after its own tone."""
+        self._updates.append(text)
+        if not self.is_test:
+            self._tone = warble(STAND_DOWN_PITCHES if stand_down else UPDATE_PITCHES)
+        self._lead, self._lead_only, self._at = b"", stand_down, 0
+        self._make_round()
+
+    def take_speech(self, text: str, speech: bytes) -> None:
+        """Take what the speech engine made of a text. It may finish them in any order."""
+        if text not in self._updates:
+            self.say("spoken", speech)
+        elif text == self._updates[-1]:
+            self._lead = speech[:MAX_SPEECH_BYTES]
+            self._make_round()
+
+    def _make_round(self) -> None:
+        speech = self._lead if self._lead_only else self._lead + self.speech
+        self._round = self._tone + speech + bytes(-len(speech) % FRAME_BYTES) + PAUSE
+        self._at = self._at if self._at < len(self._tone) else 0
+        self.repeat_once()
+        self._changed()
 
     def repeat_once(self) -> None:
         """Have all of the speech heard once more."""

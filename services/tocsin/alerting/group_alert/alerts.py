@@ -1,4 +1,8 @@
-"""Begins, escalates and ends the live alerts, and records members' responses."""
+"""Begins, updates, escalates and ends the live alerts, and records members' responses.
+
+An alert that ends with a stand-down stays among the live ones until that has been delivered. It is
+then *filed* in the history, as any other is when it ends.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -6,7 +10,7 @@ from hashlib import sha256
 
 from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.announcements.router import AudioRouter
-from tocsin.alerting.group_alert import turnout
+from tocsin.alerting.group_alert import responses, turnout, updates, wording
 from tocsin.alerting.group_alert.alert_feed import AlertFeed
 from tocsin.alerting.group_alert.history import AlertHistory
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, PathTracker
@@ -19,16 +23,36 @@ from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.storage.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
-from tocsin.wire.alerts import COMING, DRILL, NOT_COMING, REAL, TEST, TRYING, WAITING
-from tocsin.wire.incidents import ALERT_ENDED, ALERTED, ESCALATED, REPLY, TOO_FEW
+from tocsin.wire.alerts import (
+    COMING,
+    DRILL,
+    MAX_UPDATES,
+    NOT_COMING,
+    ON_SCENE,
+    REAL,
+    TEST,
+    TRYING,
+    WAITING,
+    gets_updates,
+    newest_message,
+    words,
+)
+from tocsin.wire.incidents import (
+    ALERT_ENDED,
+    ALERT_UPDATED,
+    ALERTED,
+    ESCALATED,
+    REPLY,
+    STOOD_DOWN,
+    TOO_FEW,
+)
 from tocsin.wire.incidents_pb2 import IncidentEvent
-from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 MAX_LIVE = 200  # This many alerts of each kind may be under way.
 MAX_DELIVERIES = 2500  # An alert has no more than this, so that its report fits in one message.
 RESUMED_SECONDS = 120  # An alert lasts at least this long after a restart.
-SHORT, HELD = "too_few_coming", "alert_held"
-PROMPT = "Press 1 if you are coming, or 2 if you are not."
+SHORT, HELD, NOT_TOLD = "too_few_coming", "alert_held", "not_stood_down"
 LIVE_ALERT, _DELIVERY, _SPEECH = "alert/", "delivery/", "speech/"
 
 
@@ -54,15 +78,27 @@ class Alerts:
         self._restored: list[str] = []  # These were live in the journal at the start.
         io.on_went_back(lambda _: self._hold_restored())
         self.on_end: Callable[[LiveAlert], object] = lambda _: None
+        # Each gets an alert that is about to be filed, while its paths still have their addresses.
+        self.on_filing: list[Callable[[LiveAlert], object]] = []
         roster.on_change = self._touch_all
         self._fire_line = View(io, names.FIRE_LINE, pb.FireLineState, self._on_fire_line)
         counter = io.metrics.counter
         self._begun = counter("tocsin_alerts_total", "Alerts begun", "sort", (REAL, TEST, DRILL))
         self._responses = counter(
-            "tocsin_alert_responses_total", "Members' answers", "response", (COMING, NOT_COMING)
+            "tocsin_alert_responses_total",
+            "Members' answers",
+            "response",
+            (COMING, NOT_COMING, ON_SCENE),
+        )
+        self._updates = counter(
+            "tocsin_alert_updates_total", "Updates sent", "sort", (ALERT_UPDATED, STOOD_DOWN)
         )
         self._escalations = counter("tocsin_alert_escalations_total", "Groups added to an alert")
-        io.metrics.gauge("tocsin_live_alerts", "Alerts under way", lambda: len(self.live))
+        io.metrics.gauge("tocsin_live_alerts", "Alerts under way", lambda: len(self.active))
+
+    @property
+    def active(self) -> list[LiveAlert]:
+        return [each for each in self.live.values() if not each.alert.ended_ms]
 
     def start(self, state: Mapping[str, bytes]) -> None:
         self.history.start(state)
@@ -76,6 +112,7 @@ class Alerts:
             live = self._open(alert, RESUMED_SECONDS)
             live.recorded = state.get(_SPEECH + alert.id, b"")
             live.announcer.say("recorded", live.recorded)
+            self._speak_update(live)
             own = (each for each in deliveries if each.alert == alert.id)
             for delivery in sorted(own, key=lambda each: each.index):
                 self._tracker.add(live, delivery)
@@ -87,10 +124,10 @@ class Alerts:
             earlier = fingerprint(known.alert) if known else self.history.fingerprint(alert.id)
             if earlier != fingerprint(alert):
                 raise RefusedError("key_reused", "that Idempotency-Key was used for another alert")
-            return known
+            return None if known and known.alert.ended_ms else known
         if (group := self._groups.get(alert.group)) is None:
             raise RefusedError("no_such_group", "the plan has no such alert group")
-        kinds = [each.alert.kind for each in self.live.values()]
+        kinds = [each.alert.kind for each in self.active]
         if alert.kind == TEST and (REAL in kinds or self._line_in_use):
             raise RefusedError(
                 "real_alert", "no test is made during a real alert or a call on the fire line"
@@ -99,13 +136,16 @@ class Alerts:
             raise RefusedError("too_many", f"{MAX_LIVE} alerts are under way; end some")
         if alert.kind == REAL:
             self._end_tests("a real alert")
+            self._cancel_stand_downs(alert)
+            needs = sorted(group.needs.items())
+            alert.skills.extend(pb.SkillCount(skill=skill, needed=n) for skill, n in needs)
         alert.began_ms, alert.needed = int(io.wall * 1000), group.needed * (alert.kind == REAL)
         io.log(
             f"alerting {group.name}, for {alert.by or 'the API'}", alert=alert.id, kind=alert.kind
         )
         self._begun.inc(alert.kind)
         self.feed.begun(alert.id)
-        self._report(alert, IncidentEvent(kind=ALERTED, by=alert.by, detail=alert.text))
+        self._report(alert, IncidentEvent(kind=ALERTED, by=alert.by, detail=words(alert)))
         self._call_out(live := self._open(alert, 0), group.name)
         return live
 
@@ -115,45 +155,56 @@ class Alerts:
             self._tracker.resume(live)
             self._set_timers(live, 0)
 
-    def respond(self, live: LiveAlert, index: int, response: str, by: str) -> None:
-        delivery = live.deliveries[index]
-        if delivery.response != response:
-            self._responses.inc(response)
-            delivery.response, delivery.responded_by = response, by
-            delivery.responded_ms = int(self._io.wall * 1000)
-            self._io.log(f"{response}, by {by}", alert=live.alert.id, member=delivery.name)
-            self._report(live.alert, IncidentEvent(kind=REPLY, name=delivery.name, detail=response))
-            self._tracker.touch(live, index)
-        for path in live.paths[index]:
-            if path.record.kind == "sip" and path.record.state in (WAITING, TRYING):
-                self._tracker.stop(path)
+    def respond(self, live: LiveAlert, index: int, answer: responses.Answer) -> None:
+        alert, delivery = live.alert, live.deliveries[index]
+        got_updates = gets_updates(delivery)
+        if responses.take(delivery, answer):
+            self._responses.inc(answer.response)
+            self._io.log(f"{answer.response}, by {answer.by}", alert=alert.id, member=delivery.name)
+            reply = IncidentEvent(kind=REPLY, name=delivery.name, detail=answer.response)
+            reply.minutes, reply.at_ms = delivery.minutes, answer.at_ms
+            self._report(alert, reply)
+        self._stop_ringing(live, index)
+        if alert.updates and gets_updates(delivery) != got_updates:
+            updates.send_to(self._tracker, live, delivery)
 
-    def end(self, live: LiveAlert, by: str) -> None:
+    def told(self, live: LiveAlert, index: int, seen: int, by: str) -> None:
+        """Note that a member has had the alert's messages up to `seen`, by whatever means."""
+        delivery = live.deliveries[index]
+        if seen > delivery.seen:
+            self._io.log(f"has message {seen}, by {by}", alert=live.alert.id, member=delivery.name)
+            delivery.seen = seen
+        self._stop_ringing(live, index)
+
+    def update(self, live: LiveAlert, update: pb.AlertUpdate) -> None:
+        alert = live.alert
+        if earlier := next((each for each in alert.updates if each.id == update.id), None):
+            if earlier.text != update.text:
+                raise RefusedError("key_reused", "that Idempotency-Key was used for another update")
+            return
+        if alert.ended_ms:
+            raise RefusedError("ended", "this alert has ended")
+        if alert.held:
+            raise RefusedError("held", "this alert is held; resume it first")
+        if len(alert.updates) >= MAX_UPDATES:
+            raise RefusedError("too_many", f"an alert may have {MAX_UPDATES} updates")
+        self._send_update(live, update)
+
+    def end(self, live: LiveAlert, by: str, stand_down: pb.AlertUpdate | None = None) -> None:
         io, alert = self._io, live.alert
         io.log(f"the alert is ended by {by}", alert=alert.id)
-        alert.held = False
-        for paths in live.paths:
-            for path in paths:
-                self._tracker.stop(path)
-            # Each path points back at the alert, and the cycle would keep its speech in memory.
-            paths.clear()
-        turnout.count(live)
-        self._router.close(live.announcer)
+        alert.held, alert.ended_ms, alert.ended_by = False, io.wall_ms, by
         self.on_end(live)
-        del self.live[alert.id]
-        alert.ended_ms, alert.ended_by = int(io.wall * 1000), by
-        self._report(alert, IncidentEvent(kind=ALERT_ENDED, by=by))
-        alert.announcement = live.announcer.kind
-        self.history.add(self.report(live), fingerprint(alert))
-        for index in range(len(live.deliveries)):
-            io.put(f"{_DELIVERY}{alert.id}/{index}", None)
-            self._deliveries.set(f"{alert.id}/{index}", None)
-        for key in (LIVE_ALERT, _SPEECH):
-            io.put(key + alert.id, None)
-        self._lifetimes.end(alert.id)
-        io.cancel(("escalate", alert.id))
         for alarm in (SHORT, HELD):
             io.clear(alarm, f"alert-{alert.id}")
+        if stand_down:
+            alert.standing_down = stand_down.stand_down = True
+            self._send_update(live, stand_down)
+            for oldest in [e for e in self.live.values() if e.alert.ended_ms][:-MAX_LIVE]:
+                self._file(oldest)
+        self._report(alert, IncidentEvent(kind=ALERT_ENDED, by=by))
+        if not stand_down:
+            self._file(live)
 
     def report(self, live: LiveAlert) -> pb.Alert:
         whole = pb.Alert(deliveries=map(public, live.deliveries))
@@ -164,6 +215,10 @@ class Alerts:
         """Call this before the path drivers' flush, since it may give them more to do."""
         for live in [each for each in self._tracker.changed if each.alert.id in self.live]:
             turnout.count(live)
+            updates.count(live)
+            if live.alert.standing_down:
+                self._review_stand_down(live)
+                continue
             source, held = f"alert-{live.alert.id}", live.alert.held
             text = turnout.held_text(live.alert) if held else ""
             self._io.set_alarm(HELD, source, SEVERITY_MAJOR, text)
@@ -198,6 +253,82 @@ class Alerts:
         self.feed.mark()
         self._deliveries.flush()
 
+    def _stop_ringing(self, live: LiveAlert, index: int) -> None:
+        self._tracker.touch(live, index)
+        for path in live.paths[index]:
+            is_ringing = path.record.kind == "sip" and path.record.state in (WAITING, TRYING)
+            if is_ringing and path.is_answered:
+                self._tracker.stop(path)
+
+    def _send_update(self, live: LiveAlert, update: pb.AlertUpdate) -> None:
+        alert, kind = live.alert, STOOD_DOWN if update.stand_down else ALERT_UPDATED
+        update.at_ms = self._io.wall_ms
+        alert.updates.append(update)
+        self._io.log(f"sending message {newest_message(alert)}: {kind}", alert=alert.id)
+        self._updates.inc(kind)
+        self._report(alert, IncidentEvent(kind=kind, by=update.by, detail=update.text))
+        self._tracker.touch(live)
+        self._speak_update(live)
+        self._set_timers(live, 0)
+        for delivery in live.deliveries:
+            updates.send_to(self._tracker, live, delivery)
+
+    def _speak_update(self, live: LiveAlert) -> None:
+        if live.alert.updates and live.alert.kind != DRILL:
+            text = wording.update_speech(live.alert)
+            live.announcer.lead_with(text, live.alert.standing_down)
+            self._router.to_speak.append((live.announcer, text))
+
+    def _review_stand_down(self, live: LiveAlert) -> None:
+        coming, late = updates.still_coming(live), self._is_late(live)
+        if not (coming or any(map(updates.is_under_way, live.deliveries))):
+            self._file(live)
+            return
+        missed = [each for each in coming if late or not updates.is_under_way(each)]
+        text = updates.alarm_text(live.alert, missed)
+        self._io.set_alarm(NOT_TOLD, f"alert-{live.alert.id}", SEVERITY_MINOR, text, reword=True)
+
+    def _cancel_stand_downs(self, new: pb.Alert) -> None:
+        """A crew that is sent out again must not then be told to stand down."""
+        for live in [each for each in self.live.values() if each.alert.standing_down]:
+            old = live.alert
+            is_same = old.text == new.text or (old.incident and old.incident == new.incident)
+            if is_same and new.group in old.groups:
+                self._io.log("its stand-down stops, as the group is alerted again", alert=old.id)
+                self._file(live)
+
+    def _close(self, live: LiveAlert, by: str) -> None:
+        """End it with no stand-down, or give up the stand-down that it has."""
+        if live.alert.ended_ms:
+            self._io.log(f"the stand-down is stopped by {by}", alert=live.alert.id)
+            self._file(live)
+        else:
+            self.end(live, by)
+
+    def _file(self, live: LiveAlert) -> None:
+        io, alert = self._io, live.alert
+        for paths in live.paths:
+            for path in paths:
+                self._tracker.stop(path)
+            # Each path points back at the alert, and the cycle would keep its speech in memory.
+            paths.clear()
+        turnout.count(live)
+        updates.count(live)
+        self._router.close(live.announcer)
+        del self.live[alert.id]
+        alert.standing_down, alert.announcement = False, live.announcer.kind
+        for handler in self.on_filing:
+            handler(live)
+        self.history.add(self.report(live), fingerprint(alert))
+        for index in range(len(live.deliveries)):
+            io.put(f"{_DELIVERY}{alert.id}/{index}", None)
+            self._deliveries.set(f"{alert.id}/{index}", None)
+        for key in (LIVE_ALERT, _SPEECH):
+            io.put(key + alert.id, None)
+        self._lifetimes.end(alert.id)
+        io.cancel(("escalate", alert.id))
+        io.clear(NOT_TOLD, f"alert-{alert.id}")
+
     def _report(self, alert: pb.Alert, event: IncidentEvent) -> None:
         """An alert for no incident is reported too, since it may be linked to one later."""
         if alert.kind != TEST or alert.incident:
@@ -218,8 +349,8 @@ class Alerts:
         """An alert from an older journal has most likely ended, but only a person can know."""
         restored, self._restored = self._restored, []
         for live in filter(None, map(self.live.get, restored)):
-            if live.alert.kind != REAL:
-                self.end(live, "a journal that went back")
+            if live.alert.kind != REAL or live.alert.ended_ms:
+                self._close(live, "a journal that went back")
                 continue
             self._io.log("held: it is from an older journal", "warning", alert=live.alert.id)
             self._tracker.hold(live)
@@ -229,7 +360,7 @@ class Alerts:
 
     def _end_tests(self, by: str) -> None:
         for test in [each for each in self.live.values() if each.alert.kind == TEST]:
-            self.end(test, by)
+            self._close(test, by)
 
     def _open(self, alert: pb.Alert, least_seconds: float) -> LiveAlert:
         io, is_test = self._io, alert.kind == TEST
@@ -239,15 +370,16 @@ class Alerts:
         if not alert.held:
             self._set_timers(live, least_seconds)
         if alert.kind != DRILL:
-            opening = "This is a test." if is_test else f"Alert for {alert.group}."
-            self._router.to_speak.append((announcer, f"{opening} {alert.text}. {PROMPT}"))
+            self._router.to_speak.append((announcer, wording.alert_speech(alert)))
         return live
 
     def _set_timers(self, live: LiveAlert, least_seconds: float) -> None:
         timers, alert = self._io.timers, live.alert
-        life = timers.alert_test if alert.kind == TEST else timers.alert_life
-        end = partial(self.end, live, "its time limit")
-        self._lifetimes.run(alert.id, life, alert.resumed_ms or alert.began_ms, end, least_seconds)
+        life = timers.stand_down if alert.ended_ms else timers.alert_life
+        life = timers.alert_test if alert.kind == TEST else life
+        since_ms = max(alert.began_ms, alert.resumed_ms, *(each.at_ms for each in alert.updates))
+        close = partial(self._close, live, "its time limit")
+        self._lifetimes.run(alert.id, life, since_ms, close, least_seconds)
         self._await_turnout(live)
 
     def _touch(self, alert: str) -> None:
@@ -261,9 +393,10 @@ class Alerts:
 
     def _call_latecomers(self, live: LiveAlert) -> None:
         alert = live.alert
-        if alert.kind != REAL or turnout.missing(alert) <= 0:
+        if alert.kind != REAL or not turnout.missing(alert):
             return
-        if latecomers := self._roster.come_on_duty(alert, live.deliveries):
+        back = self._roster.come_on_duty(alert, live.deliveries)
+        if latecomers := [each for each in back if turnout.would_help(alert, each)]:
             for each in latecomers:
                 self._io.log("on duty, and too few are coming", alert=alert.id, member=each.name)
                 self._tracker.put_on_duty(live, each)
@@ -271,7 +404,8 @@ class Alerts:
 
     def _await_turnout(self, live: LiveAlert) -> None:
         io, alert = self._io, live.alert
-        waited = max(io.wall - max(alert.began_ms, alert.escalated_ms, alert.resumed_ms) / 1000, 0)
+        since_ms = max(alert.began_ms, alert.escalated_ms, alert.resumed_ms, alert.ended_ms)
+        waited = max(io.wall - since_ms / 1000, 0)
         look = partial(self._tracker.touch, live)
         io.after(("escalate", alert.id), max(io.timers.escalation - waited, 0), look)
 
@@ -284,7 +418,10 @@ class Alerts:
             self._tracker.add(live, delivery)
 
     def _is_short(self, live: LiveAlert) -> bool:
-        return turnout.is_short(live, late=("escalate", live.alert.id) not in self._io.schedule)
+        return turnout.is_short(live, self._is_late(live))
+
+    def _is_late(self, live: LiveAlert) -> bool:
+        return ("escalate", live.alert.id) not in self._io.schedule
 
     def _escalate(self, live: LiveAlert) -> bool:
         alert, last = live.alert, self._groups.get(live.alert.groups[-1])

@@ -7,18 +7,20 @@ from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.announcements.router import AudioRouter
 from tocsin.alerting.group_alert.alerts import Alerts
 from tocsin.alerting.group_alert.control_lines import ControlLines
-from tocsin.alerting.group_alert.paths.notifier import Notifier, ResponseLinks
+from tocsin.alerting.group_alert.links import ResponseLinks
+from tocsin.alerting.group_alert.paths.notifier import Notifier
 from tocsin.alerting.group_alert.paths.radio import RadioCaller
 from tocsin.alerting.group_alert.paths.ringer import Ringer
 from tocsin.alerting.group_alert.paths.stations import StationCaller
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, PathTracker
+from tocsin.alerting.group_alert.responses import Answer
 from tocsin.alerting.group_alert.roster import Roster, last_due
 from tocsin.clients.telephones import UNAVAILABLE, Telephones
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import DiskFault, Replies
 from tocsin.wire import alerting_pb2 as pb
-from tocsin.wire.alerts import DRILL, TEST
+from tocsin.wire.alerts import DRILL, ON_SCENE, TEST, newest_message
 from tocsin.wire.voice_pb2 import JackState
 
 TEST_WINDOW_SECONDS = 300  # A routine test that cannot begin within this time is left out.
@@ -93,7 +95,7 @@ class GroupAlerts(Core):
         return live.announcer if (live := self.alerts.live.get(alert)) else None
 
     def _end_all(self, by: str) -> None:
-        for live in list(self.alerts.live.values()):
+        for live in self.alerts.active:
             self.alerts.end(live, by)
 
     def _routine(self) -> None:
@@ -119,21 +121,36 @@ class GroupAlerts(Core):
             raise RefusedError("no_such_alert", "there is no such alert")
         elif name in alerts.live:
             self._change(alerts.live[name], order)
-        elif order.action != "end":
+        elif order.action not in ("end", "told"):
             raise RefusedError("ended", "this alert has ended")
 
     def _change(self, live: LiveAlert, order: pb.AlertOrder) -> None:
+        by = order.update.by = order.alert.by or "the API"
         if order.action == "end":
-            self.alerts.end(live, order.alert.by or "the API")
+            if not live.alert.ended_ms:
+                self.alerts.end(live, by, order.update if order.update.text else None)
+        elif order.action == "update":
+            self.alerts.update(live, order.update)
+        elif live.alert.ended_ms and not (order.action == "told" or order.response == ON_SCENE):
+            raise RefusedError("ended", "this alert has ended")
         elif order.action == "resume":
-            self.alerts.resume(live, order.alert.by or "the API")
+            self.alerts.resume(live, by)
         elif order.action == "announce":
             live.announcer.say("recorded", order.pcm)
         elif order.member < len(live.deliveries) and not live.deliveries[order.member].outlet:
-            by = "link" if order.signature else "console"
-            self.alerts.respond(live, order.member, order.response, by)
+            self._hear_member(live, order)
         else:
             raise RefusedError("no_such_member", "this alert has no such member")
+
+    def _hear_member(self, live: LiveAlert, order: pb.AlertOrder) -> None:
+        by = "link" if order.signature else "console"
+        seen = min(order.seen, newest_message(live.alert))
+        if order.action == "told":
+            self.alerts.told(live, order.member, seen, by)
+            return
+        at_ms = max(self.io.wall_ms - order.waited_ms, live.alert.began_ms)
+        answer = Answer(order.response, by, at_ms, order.minutes, seen, bool(order.waited_ms))
+        self.alerts.respond(live, order.member, answer)
 
     def _on_query(self, console: str, query: pb.AlertQuery) -> None:
         def report(alert: pb.Alert | None) -> None:

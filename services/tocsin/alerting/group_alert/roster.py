@@ -39,13 +39,19 @@ class Roster:
             del self._duties[name]
             self._state(name, None)
 
+    def members(self, group: str) -> Sequence[Member]:
+        return self._plan.groups[group].members
+
     def deliveries(
         self, alert: pb.Alert, group: AlertGroup, earlier: Sequence[pb.Delivery]
     ) -> Iterator[pb.Delivery]:
         """Yield the deliveries for one more group. A member of two groups is alerted once."""
         had = {(_who(each), each.off_duty) for each in earlier}
         index = len(earlier)
-        for made in (*map(self._to_member, group.members), *self._to_outlets(group)):
+        called = [each for each in self.members(group.name) if alert.only in ("", each.name)]
+        outlets = () if alert.only else self._to_outlets(group)
+        for made in (*map(self._to_member, called), *outlets):
+            made.off_duty &= not alert.only
             if had.isdisjoint(((_who(made), False), (_who(made), made.off_duty))):
                 made.alert, made.index, made.group, index = alert.id, index, group.name, index + 1
                 for path in made.paths:
@@ -71,8 +77,11 @@ class Roster:
     def _to_member(self, member: Member) -> pb.Delivery:
         on_duty = self._is_on(member.name, member.on_duty)
         paths = [pb.Path(kind="sip", address=member.sip)] if member.sip else []
-        paths += [pb.Path(kind="notify", address=url) for url in member.notify]
-        return pb.Delivery(name=member.name, off_duty=not on_duty, paths=paths)
+        for label, url in self._plan.notifications(member):
+            paths.append(pb.Path(kind="notify", address=url, label=label))
+        return pb.Delivery(
+            name=member.name, off_duty=not on_duty, paths=paths, skills=member.skills
+        )
 
     def _to_outlets(self, group: AlertGroup) -> Iterator[pb.Delivery]:
         radio, sites = group.radio_group, self._io.plan.sites if group.radio_group else ()

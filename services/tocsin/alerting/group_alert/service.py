@@ -45,6 +45,11 @@ SERVICE = Service(
             "`alert-ID`",
             "It came from an older journal, and nobody has resumed or ended it.",
         ),
+        "not_stood_down": AlarmKind(
+            MINOR,
+            "`alert-ID`",
+            "A stand-down has not reached a member who said that they were coming.",
+        ),
         "alert_line": AlarmKind(MINOR, "The line", "A control or monitor line does not answer."),
         "no_control_line": AlarmKind(MAJOR, "`alerting`", "No control line answers."),
     },

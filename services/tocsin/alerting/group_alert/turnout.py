@@ -2,7 +2,7 @@
 
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert
 from tocsin.wire import alerting_pb2 as pb
-from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, REAL, TRYING, WAITING
+from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, REAL, TRYING, WAITING, last_told, words
 
 # A telephone that says one of these is still tried, but is not counted on.
 NOT_THERE = (
@@ -11,18 +11,22 @@ NOT_THERE = (
     *(f"refused with {status}" for status in (404, 410, 484, 604)),
 )
 MAX_QUOTED_CHARS = 60
+ANYBODY = ""  # Every member has this skill.
 
 
 def count(live: LiveAlert) -> None:
     turnout = pb.Turnout()
     for each in (each for each in live.deliveries if not each.outlet):
-        reached = bool(each.response) or any(path.state == REACHED for path in each.paths)
+        reached = bool(last_told(each))
         turnout.members += not each.off_duty
         turnout.reached += reached
         turnout.unconfirmed += not reached and any(path.pickups for path in each.paths)
         turnout.coming += each.response == COMING
         turnout.not_coming += each.response == NOT_COMING
+        turnout.on_scene += bool(each.on_scene_ms)
     live.alert.turnout.CopyFrom(turnout)
+    for need in live.alert.skills:
+        need.coming = sum(e.response == COMING and need.skill in e.skills for e in live.deliveries)
 
 
 def is_short(live: LiveAlert, late: bool) -> bool:
@@ -31,11 +35,10 @@ def is_short(live: LiveAlert, late: bool) -> bool:
     if alert.kind != REAL:
         return False
     if alert.needed or any(not each.outlet for each in live.deliveries):
-        wanted = missing(alert)
-        overdue = late and bool(alert.needed or not alert.turnout.reached)
-        return wanted > 0 and (overdue or _might_come(live) < wanted)
+        overdue = late and bool(alert.needed or alert.skills or not alert.turnout.reached)
+        return bool(missing(alert)) and (overdue or _cannot_make_up(live))
     outlets = [path for each in live.deliveries for path in _broadcasts(each)]
-    heard = any(path.state == REACHED or path.heard_at for path in outlets)
+    heard = any(map(_has_gone_out, outlets))
     return not heard and (late or not any(map(_is_broadcast, outlets)))
 
 
@@ -43,7 +46,7 @@ def needs_help(live: LiveAlert) -> bool:
     """Say whether it has escalated, and its own group cannot make up what is still missing."""
     alert = live.alert
     has_members = any(not each.outlet for each in live.deliveries)
-    return len(alert.groups) > 1 and has_members and _might_come(live, alert.group) < missing(alert)
+    return len(alert.groups) > 1 and has_members and _cannot_make_up(live, alert.group)
 
 
 def alarm_text(live: LiveAlert) -> str:
@@ -51,47 +54,73 @@ def alarm_text(live: LiveAlert) -> str:
     own = [each for each in live.members if each.group == alert.group]
     if not own and any(each.off_duty for each in live.deliveries):
         what = f"nobody in {alert.group} is on duty"
+    elif turnout.coming >= max(alert.needed, 1):
+        what = f"{alert.group} has {turnout.coming} coming"
     elif alert.needed:
         what = f"{alert.group} needs {alert.needed}, and {turnout.coming} said they are coming"
     elif turnout.reached:
         what = f"nobody in {alert.group} is coming"
     else:
         what = f"the alert of {alert.group} has reached nobody"
+    if lacking := [f"{count} more {skill}" for skill, count in missing(alert).items() if skill]:
+        what += f", and still needs {' and '.join(lacking)}"
     called = f"; {' and '.join(alert.groups[1:])} called too" if len(alert.groups) > 1 else ""
-    return f"{what}{called} ({_quoted(alert.text)})"
+    return f"{what}{called} ({quoted(alert)})"
 
 
 def held_text(alert: pb.Alert) -> str:
-    what = f"an alert of {alert.group} ({_quoted(alert.text)}) came back from an older journal"
+    what = f"an alert of {alert.group} ({quoted(alert)}) came back from an older journal"
     return f"{what}. Nobody is being called: resume it or end it"
 
 
-def _quoted(text: str) -> str:
+def quoted(alert: pb.Alert) -> str:
     """Cut a long text between words, unless its first word is itself too long."""
-    text = " ".join(text.split())
+    text = " ".join(words(alert).split())
     if len(text) <= MAX_QUOTED_CHARS:
         return text
-    words = text[: MAX_QUOTED_CHARS + 1].rpartition(" ")[0] or text[:MAX_QUOTED_CHARS]
-    return f"{words.rstrip(',;:.')}..."
+    kept = text[: MAX_QUOTED_CHARS + 1].rpartition(" ")[0] or text[:MAX_QUOTED_CHARS]
+    return f"{kept.rstrip(',;:.')}..."
 
 
-def missing(alert: pb.Alert) -> int:
-    """Count how many more must come. Even a group that sets no number needs one person."""
-    return max(alert.needed, 1) - alert.turnout.coming
+def missing(alert: pb.Alert) -> dict[str, int]:
+    """Count how many more must come, by skill. Even a group that sets no number needs somebody."""
+    wanted = {ANYBODY: max(alert.needed, 1) - alert.turnout.coming}
+    wanted |= {need.skill: need.needed - need.coming for need in alert.skills}
+    return {skill: count for skill, count in wanted.items() if count > 0}
 
 
-def _might_come(live: LiveAlert, group: str = "") -> int:
-    """Count the members yet to answer whom the alert has reached or may reach, by any path."""
+def would_help(alert: pb.Alert, member: pb.Delivery) -> bool:
+    return not missing(alert).keys().isdisjoint((ANYBODY, *member.skills))
+
+
+def wants(alert: pb.Alert, member: pb.Delivery) -> bool:
+    """Say whether a member who has not answered is among those whom the plan still asks for."""
+    asked = bool(alert.needed or alert.skills) and not alert.ended_ms
+    return asked and not member.response and would_help(alert, member)
+
+
+def _cannot_make_up(live: LiveAlert, group: str = "") -> bool:
+    left = _might_come(live, group)
+    return any(
+        sum(skill in (ANYBODY, *each.skills) for each in left) < count
+        for skill, count in missing(live.alert).items()
+    )
+
+
+def _might_come(live: LiveAlert, group: str) -> list[pb.Delivery]:
+    """Return the members yet to answer whom the alert has reached or may reach, by any path."""
     covered = {
         each.group
         for each in live.deliveries
         if each.outlet and any(map(_is_broadcast, _broadcasts(each)))
     }
-    return sum(
-        each.group in covered or any(map(_may_arrive, each.paths))
+    return [
+        each
         for each in live.members
-        if not each.response and group in ("", each.group)
-    )
+        if not each.response
+        and group in ("", each.group)
+        and (each.group in covered or any(map(_may_arrive, each.paths)))
+    ]
 
 
 def _broadcasts(delivery: pb.Delivery) -> list[pb.Path]:
@@ -101,10 +130,14 @@ def _broadcasts(delivery: pb.Delivery) -> list[pb.Path]:
 def _is_broadcast(path: pb.Path) -> bool:
     """Say whether it has gone out, or is going with nothing known against it."""
     going = path.state in (WAITING, TRYING) and not path.cause
-    return going or path.state == REACHED or bool(path.heard_at)
+    return going or _has_gone_out(path)
+
+
+def _has_gone_out(path: pb.Path) -> bool:
+    return path.state == REACHED or bool(path.told or path.heard_at)
 
 
 def _may_arrive(path: pb.Path) -> bool:
     tried = path.state in (WAITING, TRYING) and path.cause not in NOT_THERE
     on_the_line = bool(path.jack) and path.state != TRYING
-    return tried or on_the_line or path.state == REACHED
+    return tried or on_the_line or _has_gone_out(path)

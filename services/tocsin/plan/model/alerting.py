@@ -33,6 +33,9 @@ class Member:
     sip: str = field(default="", repr=False)
     notify: tuple[str, ...] = field(default=(), repr=False)
     on_duty: bool = True
+    skills: tuple[str, ...] = ()  # Each is in lower case.
+    email: str = field(default="", repr=False)  # This is sent to through the town's mail server.
+    mobile: str = field(default="", repr=False)  # This is texted through the town's SMS gateway.
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +72,8 @@ class AlertGroup:
         whole(0, limits.MAX_MEMBERS), default=0, left_out="1 if it escalates, and otherwise 0"
     )
     """This many members must answer that they are coming."""
+    needs: Mapping[str, int] = key(mapping("skill", whole(1, limits.MAX_MEMBERS)), factory=dict)
+    """This many of those who are coming must have each skill, as in `{ driver = 1 }`."""
     escalate_to: str = key(text(), default="")
     """This other group is alerted if too few are coming after `escalation`."""
     radio_group: int = key(GROUP_ID, default=0, left_out="none")
@@ -166,6 +171,10 @@ class Alerting:
         kept = sum(bool(station.sip) for station in self.stations)
         kept += sum(len(site.interconnect.lines) for site in sites if site.interconnect)
         return ports_to_spare - min(kept, ports_to_spare // 2)
+
+    def notifications(self, member: Member) -> list[tuple[str, str]]:
+        """Returns each of a member's Apprise URLs, after a label that holds no secret."""
+        return [(url.partition(":")[0].lower(), url) for url in member.notify]
 
     def addresses(self) -> Iterator[str]:
         """Returns every telephone that it names."""

@@ -109,9 +109,11 @@ class Timers:
     """A dispatcher may play a recording for this long after it ends."""
 
     alert_life: float = _timer(1800, 1, 86_400)
-    """An alert that nobody ends lasts this long."""
+    """An alert that nobody ends lasts this long after it began, or after its last update."""
     alert_test: float = _timer(120)
     """A test alert lasts this long."""
+    stand_down: float = _timer(600, 1, 86_400)
+    """A stand-down is tried for this long, unless it has reached everyone sooner."""
     alert_retry: float = _timer(5)
     """Each failed try to reach a member adds this to the next wait."""
     escalation: float = _timer(120)

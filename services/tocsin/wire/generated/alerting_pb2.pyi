@@ -1,3 +1,4 @@
+from tocsin.wire import incidents_pb2 as _incidents_pb2
 from tocsin.wire import options_pb2 as _options_pb2
 from tocsin.wire import reporting_pb2 as _reporting_pb2
 from google.protobuf.internal import containers as _containers
@@ -9,7 +10,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Alert(_message.Message):
-    __slots__ = ("id", "group", "text", "kind", "by", "call", "box", "began_ms", "ended_ms", "ended_by", "groups", "escalated_ms", "announcement", "needed", "turnout", "deliveries", "unstored", "short", "held", "resumed_ms", "incident")
+    __slots__ = ("id", "group", "text", "kind", "by", "call", "box", "began_ms", "ended_ms", "ended_by", "groups", "escalated_ms", "announcement", "needed", "turnout", "deliveries", "unstored", "short", "held", "resumed_ms", "incident", "title", "scene", "heading", "updates", "standing_down", "skills", "only")
     ID_FIELD_NUMBER: _ClassVar[int]
     GROUP_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
@@ -31,6 +32,13 @@ class Alert(_message.Message):
     HELD_FIELD_NUMBER: _ClassVar[int]
     RESUMED_MS_FIELD_NUMBER: _ClassVar[int]
     INCIDENT_FIELD_NUMBER: _ClassVar[int]
+    TITLE_FIELD_NUMBER: _ClassVar[int]
+    SCENE_FIELD_NUMBER: _ClassVar[int]
+    HEADING_FIELD_NUMBER: _ClassVar[int]
+    UPDATES_FIELD_NUMBER: _ClassVar[int]
+    STANDING_DOWN_FIELD_NUMBER: _ClassVar[int]
+    SKILLS_FIELD_NUMBER: _ClassVar[int]
+    ONLY_FIELD_NUMBER: _ClassVar[int]
     id: str
     group: str
     text: str
@@ -52,24 +60,65 @@ class Alert(_message.Message):
     held: bool
     resumed_ms: int
     incident: str
-    def __init__(self, id: _Optional[str] = ..., group: _Optional[str] = ..., text: _Optional[str] = ..., kind: _Optional[str] = ..., by: _Optional[str] = ..., call: _Optional[str] = ..., box: _Optional[str] = ..., began_ms: _Optional[int] = ..., ended_ms: _Optional[int] = ..., ended_by: _Optional[str] = ..., groups: _Optional[_Iterable[str]] = ..., escalated_ms: _Optional[int] = ..., announcement: _Optional[str] = ..., needed: _Optional[int] = ..., turnout: _Optional[_Union[Turnout, _Mapping]] = ..., deliveries: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ..., unstored: _Optional[str] = ..., short: _Optional[bool] = ..., held: _Optional[bool] = ..., resumed_ms: _Optional[int] = ..., incident: _Optional[str] = ...) -> None: ...
+    title: str
+    scene: _incidents_pb2.Scene
+    heading: str
+    updates: _containers.RepeatedCompositeFieldContainer[AlertUpdate]
+    standing_down: bool
+    skills: _containers.RepeatedCompositeFieldContainer[SkillCount]
+    only: str
+    def __init__(self, id: _Optional[str] = ..., group: _Optional[str] = ..., text: _Optional[str] = ..., kind: _Optional[str] = ..., by: _Optional[str] = ..., call: _Optional[str] = ..., box: _Optional[str] = ..., began_ms: _Optional[int] = ..., ended_ms: _Optional[int] = ..., ended_by: _Optional[str] = ..., groups: _Optional[_Iterable[str]] = ..., escalated_ms: _Optional[int] = ..., announcement: _Optional[str] = ..., needed: _Optional[int] = ..., turnout: _Optional[_Union[Turnout, _Mapping]] = ..., deliveries: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ..., unstored: _Optional[str] = ..., short: _Optional[bool] = ..., held: _Optional[bool] = ..., resumed_ms: _Optional[int] = ..., incident: _Optional[str] = ..., title: _Optional[str] = ..., scene: _Optional[_Union[_incidents_pb2.Scene, _Mapping]] = ..., heading: _Optional[str] = ..., updates: _Optional[_Iterable[_Union[AlertUpdate, _Mapping]]] = ..., standing_down: _Optional[bool] = ..., skills: _Optional[_Iterable[_Union[SkillCount, _Mapping]]] = ..., only: _Optional[str] = ...) -> None: ...
+
+class AlertUpdate(_message.Message):
+    __slots__ = ("id", "text", "by", "at_ms", "stand_down", "title", "scene", "to_tell", "told")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    BY_FIELD_NUMBER: _ClassVar[int]
+    AT_MS_FIELD_NUMBER: _ClassVar[int]
+    STAND_DOWN_FIELD_NUMBER: _ClassVar[int]
+    TITLE_FIELD_NUMBER: _ClassVar[int]
+    SCENE_FIELD_NUMBER: _ClassVar[int]
+    TO_TELL_FIELD_NUMBER: _ClassVar[int]
+    TOLD_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    text: str
+    by: str
+    at_ms: int
+    stand_down: bool
+    title: str
+    scene: _incidents_pb2.Scene
+    to_tell: int
+    told: int
+    def __init__(self, id: _Optional[str] = ..., text: _Optional[str] = ..., by: _Optional[str] = ..., at_ms: _Optional[int] = ..., stand_down: _Optional[bool] = ..., title: _Optional[str] = ..., scene: _Optional[_Union[_incidents_pb2.Scene, _Mapping]] = ..., to_tell: _Optional[int] = ..., told: _Optional[int] = ...) -> None: ...
+
+class SkillCount(_message.Message):
+    __slots__ = ("skill", "needed", "coming")
+    SKILL_FIELD_NUMBER: _ClassVar[int]
+    NEEDED_FIELD_NUMBER: _ClassVar[int]
+    COMING_FIELD_NUMBER: _ClassVar[int]
+    skill: str
+    needed: int
+    coming: int
+    def __init__(self, skill: _Optional[str] = ..., needed: _Optional[int] = ..., coming: _Optional[int] = ...) -> None: ...
 
 class Turnout(_message.Message):
-    __slots__ = ("members", "reached", "coming", "not_coming", "unconfirmed")
+    __slots__ = ("members", "reached", "coming", "not_coming", "unconfirmed", "on_scene")
     MEMBERS_FIELD_NUMBER: _ClassVar[int]
     REACHED_FIELD_NUMBER: _ClassVar[int]
     COMING_FIELD_NUMBER: _ClassVar[int]
     NOT_COMING_FIELD_NUMBER: _ClassVar[int]
     UNCONFIRMED_FIELD_NUMBER: _ClassVar[int]
+    ON_SCENE_FIELD_NUMBER: _ClassVar[int]
     members: int
     reached: int
     coming: int
     not_coming: int
     unconfirmed: int
-    def __init__(self, members: _Optional[int] = ..., reached: _Optional[int] = ..., coming: _Optional[int] = ..., not_coming: _Optional[int] = ..., unconfirmed: _Optional[int] = ...) -> None: ...
+    on_scene: int
+    def __init__(self, members: _Optional[int] = ..., reached: _Optional[int] = ..., coming: _Optional[int] = ..., not_coming: _Optional[int] = ..., unconfirmed: _Optional[int] = ..., on_scene: _Optional[int] = ...) -> None: ...
 
 class Delivery(_message.Message):
-    __slots__ = ("alert", "index", "name", "group", "outlet", "off_duty", "response", "responded_by", "responded_ms", "paths")
+    __slots__ = ("alert", "index", "name", "group", "outlet", "off_duty", "response", "responded_by", "responded_ms", "paths", "skills", "first_responded_ms", "minutes", "on_scene_ms", "seen", "called_ms")
     ALERT_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -80,6 +129,12 @@ class Delivery(_message.Message):
     RESPONDED_BY_FIELD_NUMBER: _ClassVar[int]
     RESPONDED_MS_FIELD_NUMBER: _ClassVar[int]
     PATHS_FIELD_NUMBER: _ClassVar[int]
+    SKILLS_FIELD_NUMBER: _ClassVar[int]
+    FIRST_RESPONDED_MS_FIELD_NUMBER: _ClassVar[int]
+    MINUTES_FIELD_NUMBER: _ClassVar[int]
+    ON_SCENE_MS_FIELD_NUMBER: _ClassVar[int]
+    SEEN_FIELD_NUMBER: _ClassVar[int]
+    CALLED_MS_FIELD_NUMBER: _ClassVar[int]
     alert: str
     index: int
     name: str
@@ -90,10 +145,16 @@ class Delivery(_message.Message):
     responded_by: str
     responded_ms: int
     paths: _containers.RepeatedCompositeFieldContainer[Path]
-    def __init__(self, alert: _Optional[str] = ..., index: _Optional[int] = ..., name: _Optional[str] = ..., group: _Optional[str] = ..., outlet: _Optional[bool] = ..., off_duty: _Optional[bool] = ..., response: _Optional[str] = ..., responded_by: _Optional[str] = ..., responded_ms: _Optional[int] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ...) -> None: ...
+    skills: _containers.RepeatedScalarFieldContainer[str]
+    first_responded_ms: int
+    minutes: int
+    on_scene_ms: int
+    seen: int
+    called_ms: int
+    def __init__(self, alert: _Optional[str] = ..., index: _Optional[int] = ..., name: _Optional[str] = ..., group: _Optional[str] = ..., outlet: _Optional[bool] = ..., off_duty: _Optional[bool] = ..., response: _Optional[str] = ..., responded_by: _Optional[str] = ..., responded_ms: _Optional[int] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., skills: _Optional[_Iterable[str]] = ..., first_responded_ms: _Optional[int] = ..., minutes: _Optional[int] = ..., on_scene_ms: _Optional[int] = ..., seen: _Optional[int] = ..., called_ms: _Optional[int] = ...) -> None: ...
 
 class Path(_message.Message):
-    __slots__ = ("kind", "address", "state", "tries", "cause", "at_ms", "jack", "pickups", "heard_at")
+    __slots__ = ("kind", "address", "state", "tries", "cause", "at_ms", "jack", "pickups", "heard_at", "told", "label")
     KIND_FIELD_NUMBER: _ClassVar[int]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -103,6 +164,8 @@ class Path(_message.Message):
     JACK_FIELD_NUMBER: _ClassVar[int]
     PICKUPS_FIELD_NUMBER: _ClassVar[int]
     HEARD_AT_FIELD_NUMBER: _ClassVar[int]
+    TOLD_FIELD_NUMBER: _ClassVar[int]
+    LABEL_FIELD_NUMBER: _ClassVar[int]
     kind: str
     address: str
     state: str
@@ -112,7 +175,9 @@ class Path(_message.Message):
     jack: str
     pickups: int
     heard_at: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, kind: _Optional[str] = ..., address: _Optional[str] = ..., state: _Optional[str] = ..., tries: _Optional[int] = ..., cause: _Optional[str] = ..., at_ms: _Optional[int] = ..., jack: _Optional[str] = ..., pickups: _Optional[int] = ..., heard_at: _Optional[_Iterable[str]] = ...) -> None: ...
+    told: int
+    label: str
+    def __init__(self, kind: _Optional[str] = ..., address: _Optional[str] = ..., state: _Optional[str] = ..., tries: _Optional[int] = ..., cause: _Optional[str] = ..., at_ms: _Optional[int] = ..., jack: _Optional[str] = ..., pickups: _Optional[int] = ..., heard_at: _Optional[_Iterable[str]] = ..., told: _Optional[int] = ..., label: _Optional[str] = ...) -> None: ...
 
 class Duty(_message.Message):
     __slots__ = ("member", "on", "until_ms")
@@ -125,7 +190,7 @@ class Duty(_message.Message):
     def __init__(self, member: _Optional[str] = ..., on: _Optional[bool] = ..., until_ms: _Optional[int] = ...) -> None: ...
 
 class AlertOrder(_message.Message):
-    __slots__ = ("request", "action", "alert", "member", "response", "signature", "pcm", "duty")
+    __slots__ = ("request", "action", "alert", "member", "response", "signature", "pcm", "duty", "update", "minutes", "seen", "waited_ms")
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     ACTION_FIELD_NUMBER: _ClassVar[int]
     ALERT_FIELD_NUMBER: _ClassVar[int]
@@ -134,6 +199,10 @@ class AlertOrder(_message.Message):
     SIGNATURE_FIELD_NUMBER: _ClassVar[int]
     PCM_FIELD_NUMBER: _ClassVar[int]
     DUTY_FIELD_NUMBER: _ClassVar[int]
+    UPDATE_FIELD_NUMBER: _ClassVar[int]
+    MINUTES_FIELD_NUMBER: _ClassVar[int]
+    SEEN_FIELD_NUMBER: _ClassVar[int]
+    WAITED_MS_FIELD_NUMBER: _ClassVar[int]
     request: str
     action: str
     alert: Alert
@@ -142,7 +211,11 @@ class AlertOrder(_message.Message):
     signature: str
     pcm: bytes
     duty: Duty
-    def __init__(self, request: _Optional[str] = ..., action: _Optional[str] = ..., alert: _Optional[_Union[Alert, _Mapping]] = ..., member: _Optional[int] = ..., response: _Optional[str] = ..., signature: _Optional[str] = ..., pcm: _Optional[bytes] = ..., duty: _Optional[_Union[Duty, _Mapping]] = ...) -> None: ...
+    update: AlertUpdate
+    minutes: int
+    seen: int
+    waited_ms: int
+    def __init__(self, request: _Optional[str] = ..., action: _Optional[str] = ..., alert: _Optional[_Union[Alert, _Mapping]] = ..., member: _Optional[int] = ..., response: _Optional[str] = ..., signature: _Optional[str] = ..., pcm: _Optional[bytes] = ..., duty: _Optional[_Union[Duty, _Mapping]] = ..., update: _Optional[_Union[AlertUpdate, _Mapping]] = ..., minutes: _Optional[int] = ..., seen: _Optional[int] = ..., waited_ms: _Optional[int] = ...) -> None: ...
 
 class AlertQuery(_message.Message):
     __slots__ = ("request", "id", "member", "signature", "after", "limit")

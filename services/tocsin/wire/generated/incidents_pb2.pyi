@@ -215,7 +215,7 @@ class CallReport(_message.Message):
     def __init__(self, request: _Optional[str] = ..., call: _Optional[_Union[_reporting_pb2.CallRecord, _Mapping]] = ..., incidents: _Optional[_Iterable[str]] = ..., may_be_waiting: _Optional[bool] = ...) -> None: ...
 
 class IncidentEvent(_message.Message):
-    __slots__ = ("id", "kind", "at_ms", "by", "alert", "call", "incident", "group", "name", "detail", "sort", "unit")
+    __slots__ = ("id", "kind", "at_ms", "by", "alert", "call", "incident", "group", "name", "detail", "sort", "unit", "minutes")
     ID_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     AT_MS_FIELD_NUMBER: _ClassVar[int]
@@ -228,6 +228,7 @@ class IncidentEvent(_message.Message):
     DETAIL_FIELD_NUMBER: _ClassVar[int]
     SORT_FIELD_NUMBER: _ClassVar[int]
     UNIT_FIELD_NUMBER: _ClassVar[int]
+    MINUTES_FIELD_NUMBER: _ClassVar[int]
     id: str
     kind: str
     at_ms: int
@@ -240,4 +241,5 @@ class IncidentEvent(_message.Message):
     detail: str
     sort: str
     unit: int
-    def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., at_ms: _Optional[int] = ..., by: _Optional[str] = ..., alert: _Optional[str] = ..., call: _Optional[str] = ..., incident: _Optional[str] = ..., group: _Optional[str] = ..., name: _Optional[str] = ..., detail: _Optional[str] = ..., sort: _Optional[str] = ..., unit: _Optional[int] = ...) -> None: ...
+    minutes: int
+    def __init__(self, id: _Optional[str] = ..., kind: _Optional[str] = ..., at_ms: _Optional[int] = ..., by: _Optional[str] = ..., alert: _Optional[str] = ..., call: _Optional[str] = ..., incident: _Optional[str] = ..., group: _Optional[str] = ..., name: _Optional[str] = ..., detail: _Optional[str] = ..., sort: _Optional[str] = ..., unit: _Optional[int] = ..., minutes: _Optional[int] = ...) -> None: ...

@@ -3,13 +3,13 @@
 The path tracker times the retries, as it does for every kind of path.
 """
 
-import hmac
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 
+from tocsin.alerting.group_alert import wording
+from tocsin.alerting.group_alert.links import ResponseLinks
 from tocsin.alerting.group_alert.paths.notice_scheduler import (
     FRESH_SECONDS,
     NoticeScheduler,
@@ -18,12 +18,11 @@ from tocsin.alerting.group_alert.paths.notice_scheduler import (
 from tocsin.alerting.group_alert.paths.tracker import LivePath, PathTracker
 from tocsin.runtime.core import Io
 from tocsin.runtime.delivery.queue import DeliveryQueue
-from tocsin.wire.alerts import TEST, TRYING, WAITING
+from tocsin.wire.alerts import TEST, TRYING, WAITING, newest_message
 
 AT_ONCE = 10  # No more than this many are begun in one turn.
 _URL = re.compile(r"([^:]*)://(?:[^/?]*@)?([^/?]*)")
 _SMTP = re.compile(r"[?&]smtp=([^&]*)")
-_KEY = "link-secret"
 
 
 @dataclass(eq=False)
@@ -33,6 +32,7 @@ class AlertNotice:
     title: str
     body: str = field(repr=False)
     kind: str
+    newest: int = 1  # This is the last of the alert's messages that it has.
     late: bool = False
 
 
@@ -48,30 +48,6 @@ def server_of(url: str, hosted: frozenset[str]) -> str:
     return scheme if scheme in hosted and "." not in host else f"{scheme} {host}"
 
 
-class ResponseLinks:
-    """A signed link in each notification lets one member answer one alert."""
-
-    def __init__(self, io: Io) -> None:
-        self._io = io
-        # The edge supplies a secret, and a base if the plan has none.
-        self.base, self.secret = io.plan.alerting.link, b""
-
-    def start(self, state: Mapping[str, bytes]) -> None:
-        self.secret = state.get(_KEY, self.secret)
-        self._io.put(_KEY, self.secret)
-
-    def link(self, alert: str, member: int) -> str:
-        """The token follows the #, so it is not sent to a server or kept in a proxy's log."""
-        token = f"{alert}.{member}.{self._sign(alert, member)}"
-        return f"{self.base.rstrip('/')}/respond.html#{token}" if self.base else ""
-
-    def check(self, alert: str, member: int, signature: str) -> bool:
-        return hmac.compare_digest(self._sign(alert, member).encode(), signature.encode())
-
-    def _sign(self, alert: str, member: int) -> str:
-        return hmac.digest(self.secret, f"{alert} {member}".encode(), "sha256").hex()[:24]
-
-
 class Notifier:
     def __init__(self, io: Io, tracker: PathTracker, links: ResponseLinks) -> None:
         self._io, self._tracker, self._links = io, tracker, links
@@ -85,6 +61,11 @@ class Notifier:
 
     def stop(self, path: LivePath) -> None:
         self._scheduler.remove(path)
+
+    def renew(self, path: LivePath) -> None:
+        """A notice that is on its way finishes first, so that they arrive in order."""
+        if path.record.state != TRYING:
+            self._tracker.start_afresh(path)
 
     def flush(self) -> None:
         io = self._io
@@ -103,7 +84,7 @@ class Notifier:
         self._scheduler.free(permit)
         if not failure and path.record.state in (WAITING, TRYING):
             self.stop(path)
-            self._tracker.reached(path)
+            self._tracker.reached(path, notice.newest)
         elif path.record.state == TRYING and not notice.late:
             self._tracker.failed(path, failure)
 
@@ -113,11 +94,9 @@ class Notifier:
             self._tracker.failed(notice.path, "no answer")
 
     def _notice(self, path: LivePath) -> AlertNotice:
-        alert, is_test = path.live.alert, path.live.alert.kind == TEST
-        link = self._links.link(alert.id, path.delivery.index)
-        lines = (
-            ["This is a test."] * is_test + [alert.text] + [f"Are you coming? {link}"] * bool(link)
-        )
-        title = f"{'TEST' if is_test else 'ALERT'}: {path.delivery.group}, {self._io.plan.name}"
-        kind = "info" if is_test else "warning"
-        return AlertNotice(path, path.record.address, title, "\n".join(lines), kind)
+        alert, delivery = path.live.alert, path.delivery
+        link = self._links.link(alert.id, delivery.index)
+        title = wording.notice_title(alert, delivery, path.record.told, self._io.plan.name)
+        body = wording.notice_body(alert, delivery, path.record.told, link)
+        kind = "info" if alert.kind == TEST or alert.ended_ms else "warning"
+        return AlertNotice(path, path.record.address, title, body, kind, newest_message(alert))

@@ -48,6 +48,13 @@ class RadioCaller:
             radios = self._sites[press.kept.site]
             radios.unkey(radios.keyed.get(path.key, press))
 
+    def renew(self, path: LivePath) -> None:
+        """A radio that is keyed keeps its channel, and its rounds are counted afresh."""
+        if path in self._began:
+            self._began[path] = path.live.announcer.rounds
+        elif path not in self._keyed:
+            self._tracker.start_afresh(path)
+
     def flush(self) -> None:
         for path, before in list(self._keyed.items()):
             radios, announcer = self._sites[before.kept.site], path.live.announcer

@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from tocsin.alerting.announcements.router import AudioRouter
+from tocsin.alerting.group_alert import turnout
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, LivePath, PathTracker
 from tocsin.alerting.group_alert.paths.voice_ports import VoicePorts
+from tocsin.alerting.group_alert.responses import Answer
 from tocsin.clients.telephones import Telephones
 from tocsin.plan.model.addresses import is_caller
 from tocsin.runtime.core import Io
-from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, TEST, UNCONFIRMED
+from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, TEST, TRYING, UNCONFIRMED
 from tocsin.wire.audio import NO_PORT_CAUSE
 from tocsin.wire.voice_pb2 import JackState
 
@@ -19,7 +21,8 @@ NO_KEY = "picked up, but no key was pressed"
 MAX_PICKUPS = 3  # After this many with no key, it gives up unless more people are needed.
 ACCEPTED_SECONDS = 0.4  # A tone of this length acknowledges a digit.
 OUR_FAULTS = ("cut off", "its service was down", "too many calls", NO_PORT_CAUSE)
-Respond = Callable[[LiveAlert, int, str, str], object]
+HEARING_SECONDS = 3.0  # A key this soon after an update breaks in was meant for what came before.
+Respond = Callable[[LiveAlert, int, Answer], object]
 
 
 class Ringer:
@@ -40,7 +43,7 @@ class Ringer:
         record = path.record
         if record.jack in self._telephones.jacks:
             self._hold(path, record.jack)
-        elif record.state == REACHED or path.delivery.response:
+        elif record.state == REACHED or path.is_answered:
             record.jack = ""
         elif not self._telephones.up:
             self._tracker.wait(path, "the exchange is down", self._io.timers.retry)
@@ -52,9 +55,20 @@ class Ringer:
         self.by_jack.pop(jack, None)
         self.ports.remove(path)
         self._telephones.hang_up(jack)
-        for timer in ("accepted", "key"):
+        for timer in ("accepted", "key", "hearing"):
             self._io.cancel((timer, jack))
         self._router.remove_call(path.live.announcer, jack)
+
+    def renew(self, path: LivePath) -> None:
+        """A call that is ringing rings on, and whoever is on the line hears the update there."""
+        jack = path.record.jack
+        if jack not in self.by_jack:
+            self._tracker.start_afresh(path)
+        elif path.record.state != TRYING:
+            self._tracker.listening(path)
+            self._io.after(("hearing", jack), HEARING_SECONDS, lambda: None)
+            self._io.cancel(("key", jack))
+            self._connected(path)
 
     def flush(self) -> None:
         for path, giving_way in self.ports.grants():
@@ -91,11 +105,12 @@ class Ringer:
 
     def keyed(self, jack: str, digit: str) -> None:
         path, tone = self.by_jack[jack], partial(self._telephones.set, jack)
-        if digit in KEYPAD:
+        if digit in KEYPAD and ("hearing", jack) not in self._io.schedule:
             self._tracker.reached(path)
             self._connected(path)
-        if digit in RESPONSES and not path.delivery.outlet:
-            self._respond(path.live, path.delivery.index, RESPONSES[digit], "keypad")
+        if digit in RESPONSES and not (path.delivery.outlet or path.live.alert.ended_ms):
+            answer = Answer(RESPONSES[digit], "keypad", self._io.wall_ms, seen=path.record.told)
+            self._respond(path.live, path.delivery.index, answer)
             tone(tone="accepted")
             self._io.after(("accepted", jack), ACCEPTED_SECONDS, partial(tone, tone=""))
 
@@ -121,6 +136,10 @@ class Ringer:
             self._tracker.picked_up(path)
             self.ports.hold(path)
             self._await_key(path)
+        if path.record.state == REACHED and path.live.alert.ended_ms:
+            # No end will come to hang up on a stand-down.
+            heard = max(HEARING_SECONDS, 2 * path.live.announcer.seconds)
+            self._io.after(("key", path.record.jack), heard, partial(self._end, path, ""))
 
     def _await_key(self, path: LivePath) -> None:
         announcer = path.live.announcer
@@ -140,16 +159,20 @@ class Ringer:
     def _end(self, path: LivePath, cause: str) -> None:
         record, alert = path.record, path.live.alert
         self.stop(path)
-        if record.state == REACHED or path.delivery.response:
+        self._tracker.touch(path.live, path.delivery.index)
+        if record.state == REACHED:
             return
-        wanted = alert.turnout.coming < alert.needed
+        if path.is_answered:
+            self._tracker.stop(path)
+            return
+        wanted = turnout.wants(alert, path.delivery)
         enough = record.pickups >= MAX_PICKUPS and not wanted
         self._tracker.failed(path, NO_KEY if record.state == UNCONFIRMED else cause, enough)
 
     def _redial(self, path: LivePath, cause: str, seconds: float) -> None:
         """A call that we cut short is not counted against the member."""
         self.stop(path)
-        if not path.delivery.response:
+        if not path.is_answered:
             path.record.tries -= bool(path.record.tries)
             self._tracker.wait(path, cause, seconds)
 

@@ -3,6 +3,7 @@
 from functools import partial
 from zlib import crc32
 
+from tocsin.alerting.group_alert import wording
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, LivePath, PathTracker
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
@@ -21,14 +22,16 @@ def _page(path: LivePath) -> str:
 
 
 def _again(path: LivePath) -> str:
-    """A resumed alert calls the stations afresh, and must not be taken for a repeat."""
-    return f"-{resumed_ms:x}" if (resumed_ms := path.live.alert.resumed_ms) else ""
+    """A resumed or updated alert calls the stations afresh, and must not be taken for a repeat."""
+    alert = path.live.alert
+    resumed = f"-{alert.resumed_ms:x}" if alert.resumed_ms else ""
+    return resumed + (f"-u{len(alert.updates)}" if alert.updates else "")
 
 
 def _carries(speaker: Speaker, path: LivePath) -> bool:
     """Say whether the station's call is for this alert. A later call may repeat its text."""
     alert = path.live.alert
-    repeated = speaker.since_ms >= alert.began_ms and alert.text in speaker.text
+    repeated = speaker.since_ms >= alert.began_ms and wording.station_text(alert) in speaker.text
     return speaker.page == _page(path) or (alert.kind != TEST and repeated)
 
 
@@ -50,7 +53,7 @@ class StationCaller:
     def send(self, path: LivePath) -> None:
         alert, request = path.live.alert, path.key + _again(path)
         order = PageOrder(request=request, action="call", page=_page(path))
-        order.text = f"This is a test. {alert.text}" if alert.kind == TEST else alert.text
+        order.text = wording.station_text(alert)
         order.stations.extend(path.record.address.split())
         order.by, order.test = names.ALERTING, alert.kind == TEST
         self._asked[request] = path
@@ -67,6 +70,12 @@ class StationCaller:
         if not path.live.alert.held:
             request = f"{path.key}{_again(path)}/end"
             self._send_until_answered(PageOrder(request=request, action="end", page=_page(path)))
+
+    def renew(self, path: LivePath) -> None:
+        self._asked = {request: each for request, each in self._asked.items() if each is not path}
+        self._called.pop(path, None)
+        path.record.ClearField("heard_at")
+        self._tracker.start_afresh(path)
 
     def flush(self) -> None:
         for path, as_of in list(self._called.items()):

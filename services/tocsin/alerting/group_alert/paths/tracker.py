@@ -3,6 +3,9 @@
 An alert has a *delivery* for each recipient, and a delivery has a *path* for each of its addresses.
 The messages call a recipient that is not a member an *outlet*: a radio group, the fire stations or
 the monitor line.
+
+A path always carries all that it has not yet carried. So an update gives it a fresh set of tries,
+and nobody is rung twice at once, or hears an alert after its stand-down.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,7 +16,17 @@ from typing import Protocol
 from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.runtime.core import Io
 from tocsin.wire import alerting_pb2 as pb
-from tocsin.wire.alerts import FAILED, REACHED, STOPPED, TEST, TRYING, UNCONFIRMED, WAITING
+from tocsin.wire.alerts import (
+    FAILED,
+    NOT_COMING,
+    REACHED,
+    STOPPED,
+    TEST,
+    TRYING,
+    UNCONFIRMED,
+    WAITING,
+    newest_message,
+)
 
 MAX_TRIES = 10
 KINDS = ("sip", "notify", "radio", "stations", "monitor")
@@ -45,6 +58,12 @@ class LivePath:
         return f"{self.delivery.alert}/{self.delivery.index}"
 
     @property
+    def is_answered(self) -> bool:
+        """Say whether the member has declined, or has answered since the newest message."""
+        seen = max(self.delivery.seen, bool(self.delivery.response))
+        return self.delivery.response == NOT_COMING or seen >= newest_message(self.live.alert)
+
+    @property
     def rank(self) -> int:
         """The lowest rank goes first: real before test, and then a first try before a retry."""
         return 2 * (self.live.alert.kind == TEST) + bool(self.record.tries)
@@ -55,6 +74,9 @@ class PathDriver(Protocol):
         """Begin a try, or after a restart take up one that was under way."""
 
     def stop(self, path: LivePath) -> None: ...
+
+    def renew(self, path: LivePath) -> None:
+        """Carry a new message, on the try that is under way or by `start_afresh`."""
 
 
 class PathTracker:
@@ -73,6 +95,8 @@ class PathTracker:
 
     def add(self, live: LiveAlert, delivery: pb.Delivery) -> None:
         live.deliveries.append(delivery)
+        if not (delivery.off_duty or delivery.called_ms):
+            delivery.called_ms = max(live.alert.began_ms, live.alert.escalated_ms)
         live.paths.append([LivePath(live, delivery, record) for record in delivery.paths])
         self.touch(live, delivery.index)
         for path in live.paths[-1]:
@@ -81,7 +105,7 @@ class PathTracker:
 
     def put_on_duty(self, live: LiveAlert, delivery: pb.Delivery) -> None:
         """Call a member who has come on duty, unless they have answered or called back."""
-        delivery.off_duty = False
+        delivery.off_duty, delivery.called_ms = False, self._io.wall_ms
         self.touch(live, delivery.index)
         for path in live.paths[delivery.index]:
             if path.record.state == STOPPED and not delivery.response:
@@ -105,6 +129,20 @@ class PathTracker:
             if path.record.state == WAITING:
                 self._send(path)
 
+    def renew(self, path: LivePath) -> None:
+        record = path.record
+        record.told = max(record.told, record.state == REACHED)  # An earlier release set none.
+        if record.told < newest_message(path.live.alert):
+            record.tries, record.pickups = int(record.state == TRYING), 0
+            self.touch(path.live, path.delivery.index)
+            self.drivers[record.kind].renew(path)
+
+    def start_afresh(self, path: LivePath) -> None:
+        self._io.cancel(path)
+        path.record.tries = 0
+        self._set(path, WAITING, path.record.cause)
+        self._send(path)
+
     def _send(self, path: LivePath) -> None:
         if not path.live.alert.held:
             self.drivers[path.record.kind].send(path)
@@ -117,9 +155,15 @@ class PathTracker:
         path.record.tries += 1
         self._set(path, TRYING, path.record.cause, again=True)
 
-    def reached(self, path: LivePath) -> None:
+    def reached(self, path: LivePath, told: int = 0) -> None:
+        """`told` is the last message that the try carried, if that may not be the newest."""
         self._io.cancel(path)
-        if path.record.state != REACHED:
+        record, newest = path.record, newest_message(path.live.alert)
+        record.told = max(record.told, told or newest)
+        self.touch(path.live, path.delivery.index)
+        if record.told < newest:
+            self.start_afresh(path)
+        elif record.state != REACHED:
             self._counts[REACHED].inc(path.record.kind)
             self._set(path, REACHED)
 
@@ -127,6 +171,11 @@ class PathTracker:
         if path.record.state not in (REACHED, UNCONFIRMED):
             path.record.pickups += 1
             self._set(path, UNCONFIRMED)
+
+    def listening(self, path: LivePath) -> None:
+        """Note that a call which had been settled is hearing a new message."""
+        path.record.pickups = 1
+        self._set(path, UNCONFIRMED)
 
     def explain(self, path: LivePath, cause: str) -> None:
         self._set(path, path.record.state, cause)

@@ -83,7 +83,7 @@ class VoicePorts:
 
         def loss(call: LivePath) -> int | None:
             ringing, done = call.record.state == TRYING, self.has_had_its_turn(call)
-            if call.delivery.response and done:
+            if call.is_answered and done:
                 return 0
             if first and done and not call.delivery.outlet:
                 return 2 if call.record.state == REACHED else 1

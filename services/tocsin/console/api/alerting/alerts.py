@@ -5,13 +5,13 @@ from typing import Annotated, TypedDict
 from aiohttp import web
 
 from tocsin.clients.wav import speech_of
-from tocsin.console.api.alerting.cap import cap
+from tocsin.console.api.alerting.finding import AlertId, find_alert
 from tocsin.console.api.alerting.groups import NO_GROUP, find_group
 from tocsin.console.api.alerting.orders import A_TEXT, ORDER_ERRORS, AlertOrders, Text
 from tocsin.console.api.alerting.shapes import (
     AlertJson,
     AlertSummaryJson,
-    Response,
+    Said,
     alert_json,
     alerts_json,
     summary_json,
@@ -20,23 +20,39 @@ from tocsin.console.api.calls.keys import no_such_call
 from tocsin.console.api.calls.shapes import whereabouts
 from tocsin.console.api.fields import NewId
 from tocsin.console.api.incidents.client import NO_INCIDENT, fetch, no_such_incident
-from tocsin.console.http.errors import ApiError, bad_request
+from tocsin.console.http.errors import bad_request
 from tocsin.console.http.gateway import Gateway, read_upload
 from tocsin.console.http.params import MAX_LIMIT
-from tocsin.console.http.routing import CAP, DISPATCHER, FILE, VIEWER, Find, Routes, UserName, route
+from tocsin.console.http.routing import DISPATCHER, FILE, VIEWER, Find, Routes, UserName, route
 from tocsin.console.http.validation import Body, Params, field
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
-from tocsin.wire.alerts import COMING, DRILL, MAX_SPEECH_SECONDS, NOT_COMING, REAL, TEST
+from tocsin.wire.alerts import (
+    COMING,
+    DRILL,
+    MAX_MINUTES_AWAY,
+    MAX_SPEECH_SECONDS,
+    MAX_UPDATES,
+    NOT_COMING,
+    ON_SCENE,
+    REAL,
+    TEST,
+)
 from tocsin.wire.audio import SAMPLE_RATE
 
 MAX_WAV_BYTES = 6_000_000
-RESPONSES = f'"{COMING}" or "{NOT_COMING}"'
+RESPONSES = f'"{COMING}", "{NOT_COMING}" or "{ON_SCENE}"'
 _START_ERRORS = {
     "404 no_such_call": "The call is not live.",
     "409 key_reused": "The `Idempotency-Key` was used for a different alert.",
     "409 too_many": "Too many alerts are under way.",
 }
+_UPDATE_ERRORS = {
+    "409 key_reused": "The `Idempotency-Key` was used for a different update.",
+    "409 held": "The alert is held, and must be resumed first.",
+    "409 too_many": f"The alert has had {MAX_UPDATES} updates.",
+}
+_NO_MEMBER = {"404 no_such_member": "The alert has no such member."}
 _LIVE_ERRORS = {"409 ended": "The alert has ended."} | ORDER_ERRORS
 
 
@@ -70,26 +86,39 @@ class AlertBody(Body):
     drill: bool = field("Whether this is a drill.", False)
 
 
-class ResponseBody(Body):
+class UpdateBody(Body):
+    text: Text = field("What to tell them.", must_be=A_TEXT)
+
+
+class EndBody(Body):
+    text: Text = field(
+        "A stand-down for all who have not declined. Without it nobody is told.", "", must_be=A_TEXT
+    )
+
+
+class AlertMemberBody(Body):
     member: int = field(
         "The member's `id` in this alert.", ge=0, lt=2**31, must_be="a member's id in this alert"
     )
-    response: Response = field("The member's answer.", must_be=RESPONSES)
+
+
+class ResponseBody(AlertMemberBody):
+    response: Said = field("The member's answer.", must_be=RESPONSES)
+    minutes: int = field("How long they expect to take.", 0, ge=0, le=MAX_MINUTES_AWAY)
+
+
+class ToldBody(AlertMemberBody):
+    message: int = field(
+        "The last message that they were given. The default is the newest.",
+        MAX_UPDATES + 2,
+        ge=1,
+        lt=2**31,
+    )
 
 
 class EndedAlertParams(Params):
     after: int = field("List only what comes after this `seq`.", 0, ge=0, le=2**53)
     limit: int = field("The most to list. The default is 100.", 100, ge=1, le=MAX_LIMIT)
-
-
-def no_such_alert() -> ApiError:
-    return ApiError(404, "no_such_alert", "there is no such alert")
-
-
-def _read_id(_: Gateway, request: web.Request) -> str:
-    if not names.VALID.fullmatch(request.match_info["id"]):
-        raise no_such_alert()
-    return request.match_info["id"]
 
 
 async def _read_speech(_: Gateway, request: web.Request) -> bytes:
@@ -102,7 +131,6 @@ async def _read_speech(_: Gateway, request: web.Request) -> bytes:
     return pcm
 
 
-_AlertId = Annotated[str, Find(_read_id, {"404 no_such_alert": "There is no such alert."})]
 _Speech = Annotated[bytes, Find(_read_speech)]
 
 
@@ -155,24 +183,35 @@ class AlertRoutes(Routes):
         return [{"seq": seq, **summary_json(each)} for seq, each in ended if each.id]
 
     @route("GET /alerts/{id}", VIEWER, "Get an alert, with each member's paths and answer.")
-    async def alert(self, name: _AlertId) -> AlertJson:
-        return alert_json(*await self._find(name))
+    async def alert(self, name: AlertId) -> AlertJson:
+        return alert_json(*await find_alert(self.gateway, name))
 
     @route(
-        "GET /alerts/{id}/cap",
-        VIEWER,
-        "Get an alert in version 1.2 of the Common Alerting Protocol.",
-        answers=CAP,
+        "POST /alerts/{id}/updates",
+        DISPATCHER,
+        "Send an update to all who have not declined, by every path that they have. Requests that "
+        "have the same `Idempotency-Key` header make one update.",
+        errors=_UPDATE_ERRORS | _LIVE_ERRORS,
+        urgent=True,
     )
-    async def cap(self, name: _AlertId) -> web.Response:
-        alert, _ = await self._find(name)
-        listing = self.core.plant.boxes.find(alert.box) if alert.box else None
-        document = cap(self.plan, alert, listing.box if listing else None)
-        return web.Response(body=document, content_type=CAP, charset="utf-8")
+    async def update(
+        self, body: UpdateBody, name: AlertId, new_id: NewId, user: UserName
+    ) -> AlertJson:
+        if not body.text.strip():
+            raise bad_request("give the text of the update")
+        update = pb.AlertUpdate(id=new_id, text=body.text.strip())
+        return await self._order(name, user, pb.AlertOrder(action="update", update=update))
 
-    @route("POST /alerts/{id}/end", DISPATCHER, "End an alert.", errors=ORDER_ERRORS, urgent=True)
-    async def end(self, _: Body, name: _AlertId, user: UserName) -> AlertJson:
-        return await self._order(name, user, pb.AlertOrder(action="end"))
+    @route(
+        "POST /alerts/{id}/end",
+        DISPATCHER,
+        "End an alert, with a stand-down if there is `text`. One that has ended is left as it is.",
+        errors=ORDER_ERRORS,
+        urgent=True,
+    )
+    async def end(self, body: EndBody, name: AlertId, user: UserName) -> AlertJson:
+        stand_down = pb.AlertUpdate(text=body.text.strip())
+        return await self._order(name, user, pb.AlertOrder(action="end", update=stand_down))
 
     @route(
         "POST /alerts/{id}/resume",
@@ -182,17 +221,29 @@ class AlertRoutes(Routes):
         errors=_LIVE_ERRORS,
         urgent=True,
     )
-    async def resume(self, _: Body, name: _AlertId, user: UserName) -> AlertJson:
+    async def resume(self, _: Body, name: AlertId, user: UserName) -> AlertJson:
         return await self._order(name, user, pb.AlertOrder(action="resume"))
 
     @route(
         "POST /alerts/{id}/responses",
         DISPATCHER,
         "Note an answer that a member has given to a dispatcher.",
-        errors={"404 no_such_member": "The alert has no such member."} | _LIVE_ERRORS,
+        errors=_NO_MEMBER | _LIVE_ERRORS,
     )
-    async def respond(self, body: ResponseBody, name: _AlertId, user: UserName) -> AlertJson:
+    async def respond(self, body: ResponseBody, name: AlertId, user: UserName) -> AlertJson:
         order = pb.AlertOrder(action="respond", member=body.member, response=body.response)
+        order.minutes = body.minutes
+        return await self._order(name, user, order)
+
+    @route(
+        "POST /alerts/{id}/told",
+        DISPATCHER,
+        "Note that a member has been given an update or the stand-down in some other way, such as "
+        "by radio. Their telephone is then not rung for it.",
+        errors=_NO_MEMBER | ORDER_ERRORS,
+    )
+    async def told(self, body: ToldBody, name: AlertId, user: UserName) -> AlertJson:
+        order = pb.AlertOrder(action="told", member=body.member, seen=body.message)
         return await self._order(name, user, order)
 
     @route(
@@ -202,7 +253,7 @@ class AlertRoutes(Routes):
         errors=_LIVE_ERRORS,
         takes=FILE,
     )
-    async def announce(self, pcm: _Speech, name: _AlertId, user: UserName) -> AlertJson:
+    async def announce(self, pcm: _Speech, name: AlertId, user: UserName) -> AlertJson:
         return await self._order(name, user, pb.AlertOrder(action="announce", pcm=pcm))
 
     async def _fill_from_incident(self, alert: pb.Alert, name: str) -> None:
@@ -217,6 +268,8 @@ class AlertRoutes(Routes):
             incident = (await fetch(self.gateway, name, after=2**31)).incident
         told = f"{self.plan.type_title(incident.type)} at {incident.scene.location}"
         alert.text, alert.box = alert.text or told, incident.scene.box
+        alert.title = self.plan.type_title(incident.type)
+        alert.scene.CopyFrom(incident.scene)
 
     def _fill_from_call(self, alert: pb.Alert, call: str) -> None:
         if line := self.core.calls.get(call):
@@ -236,24 +289,3 @@ class AlertRoutes(Routes):
         order.alert.id, order.alert.by = name, user
         await self._orders.give(order)
         return await self.alert(name)
-
-    async def _find(self, name: str) -> tuple[pb.Alert, bool]:
-        """Returns an alert with its deliveries, and whether it is stale."""
-        if names.ALERTING not in self.core.io.roster:
-            raise no_such_alert()
-        view = self._views.alerts
-        known = view.items.get(name)
-        if not (known and (view.stale or not known.ended_ms)):
-            try:
-                alert = (await self.gateway.ask([names.ALERTING], pb.AlertQuery(id=name))).alert
-            except ApiError:
-                if known is None:
-                    raise
-            else:
-                if not alert.id:
-                    raise no_such_alert()
-                return alert, False
-        own = (each for each in self._views.deliveries.items.values() if each.alert == name)
-        alert = pb.Alert(deliveries=sorted(own, key=lambda each: each.index))
-        alert.MergeFrom(known)
-        return alert, view.stale or bool(known.ended_ms)

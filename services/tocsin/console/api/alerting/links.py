@@ -6,7 +6,8 @@ from typing import Annotated, Literal, TypedDict
 
 from aiohttp import web
 
-from tocsin.console.api.alerting.alerts import RESPONSES, no_such_alert
+from tocsin.console.api.alerting.alerts import RESPONSES
+from tocsin.console.api.alerting.finding import no_such_alert
 from tocsin.console.api.alerting.orders import ORDER_ERRORS, AlertOrders, require
 from tocsin.console.api.alerting.shapes import Response, summary_json
 from tocsin.console.http.access.throttles import throttled

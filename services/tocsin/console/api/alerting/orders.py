@@ -19,6 +19,7 @@ ORDER_ERRORS = NOT_IN_PLAN | {
 _OBEYED = {
     "start": "the alert went out",
     "end": "the alert has ended",
+    "update": "the update went out",
     "respond": "the answer is counted",
     "announce": "the recording is playing",
     "duty": "the duty has changed",

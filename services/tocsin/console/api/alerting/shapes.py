@@ -11,6 +11,7 @@ from tocsin.wire.alerts import (
     DRILL,
     FAILED,
     NOT_COMING,
+    ON_SCENE,
     REACHABLE,
     REACHED,
     STOPPED,
@@ -20,11 +21,31 @@ from tocsin.wire.alerts import (
     UNKNOWN,
     UNREACHABLE,
     WAITING,
+    gets_updates,
+    last_told,
+    present_scene,
 )
 
 BEST_FIRST = REACHED, UNCONFIRMED, TRYING, WAITING, FAILED, STOPPED
 Response = Annotated[str, OneOf((COMING, NOT_COMING))]
+Said = Annotated[str, OneOf((COMING, NOT_COMING, ON_SCENE))]  # A member may say any of these.
 Reach = Annotated[str, OneOf((REACHABLE, UNREACHABLE, UNKNOWN))]
+
+
+class AlertUpdateJson(TypedDict):
+    message: Annotated[int, "Its number among the alert's messages. The alert itself is 1."]
+    text: str
+    by: str
+    at: Time
+    stand_down: bool
+    to_tell: Annotated[int, "How many members it is for: those who have not declined."]
+    told: Annotated[int, "How many of them it has reached."]
+
+
+class SkillCountJson(TypedDict):
+    skill: str
+    needed: int
+    coming: int
 
 
 class AlertSummaryJson(TypedDict):
@@ -33,6 +54,14 @@ class AlertSummaryJson(TypedDict):
     group: str
     groups: list[str]
     text: str
+    heading: Annotated[str | None, "What and where, which is sent before `text`."]
+    title: Annotated[str | None, "The incident's type, in words."]
+    location: str | None
+    address: str | None
+    latitude: float | None
+    longitude: float | None
+    updates: Annotated[list[AlertUpdateJson], "Oldest first. A stand-down is the last."]
+    standing_down: Annotated[bool, "It has ended, and its stand-down is still being delivered."]
     test: bool
     drill: bool
     call: str | None
@@ -49,6 +78,8 @@ class AlertSummaryJson(TypedDict):
     unconfirmed: int
     coming: int
     not_coming: int
+    on_scene: Annotated[int, "These are among the `coming`."]
+    skills: Annotated[list[SkillCountJson], "The skills that the group needs."]
     short: bool
     stored: bool
     stale: bool
@@ -56,7 +87,8 @@ class AlertSummaryJson(TypedDict):
 
 class DeliveryPathJson(TypedDict):
     path: Annotated[str, OneOf(("sip", "notify", "radio", "stations", "monitor"))]
-    state: Annotated[str, OneOf(BEST_FIRST)]
+    label: Annotated[str | None, "What kind of notification it is."]
+    state: Annotated[str, OneOf(BEST_FIRST), "How the alert's newest message is getting on."]
     tries: int
     cause: str | None
     at: Time | None
@@ -70,6 +102,11 @@ class DeliveryJson(TypedDict):
     response: Response | None
     responded_by: Annotated[str, OneOf(("keypad", "link", "console"))] | None
     responded: Time | None
+    expected: Annotated[Time | None, "When they expect to arrive, if they have said."]
+    on_scene: Time | None
+    skills: list[str]
+    gets_updates: bool
+    told: Annotated[int, "The last of the alert's messages that has reached them, or 0."]
     paths: list[DeliveryPathJson]
 
 
@@ -85,13 +122,22 @@ def alerts_json(core: Console) -> list[AlertSummaryJson]:
 
 
 def summary_json(alert: pb.Alert, stale: bool = False) -> AlertSummaryJson:
-    turnout = alert.turnout
+    turnout, (title, scene) = alert.turnout, present_scene(alert)
+    is_placed = scene.HasField("latitude")
     return {
         "id": alert.id,
         "state": "ended" if alert.ended_ms else "held" if alert.held else "active",
         "group": alert.group,
         "groups": list(alert.groups),
         "text": alert.text,
+        "heading": alert.heading or None,
+        "title": title or None,
+        "location": scene.location or None,
+        "address": scene.address or None,
+        "latitude": scene.latitude if is_placed else None,
+        "longitude": scene.longitude if is_placed else None,
+        "updates": [_update_json(number, each) for number, each in enumerate(alert.updates, 2)],
+        "standing_down": alert.standing_down,
         "test": alert.kind == TEST,
         "drill": alert.kind == DRILL,
         "call": alert.call or None,
@@ -108,6 +154,10 @@ def summary_json(alert: pb.Alert, stale: bool = False) -> AlertSummaryJson:
         "unconfirmed": turnout.unconfirmed,
         "coming": turnout.coming,
         "not_coming": turnout.not_coming,
+        "on_scene": turnout.on_scene,
+        "skills": [
+            {"skill": s.skill, "needed": s.needed, "coming": s.coming} for s in alert.skills
+        ],
         "short": alert.short,
         "stored": not alert.unstored,
         "stale": stale,
@@ -122,8 +172,25 @@ def alert_json(alert: pb.Alert, stale: bool = False) -> AlertJson:
     }
 
 
+def expected(delivery: pb.Delivery) -> str | None:
+    return moment(delivery.minutes and delivery.responded_ms + delivery.minutes * 60_000)
+
+
+def _update_json(number: int, update: pb.AlertUpdate) -> AlertUpdateJson:
+    return {
+        "message": number,
+        "text": update.text,
+        "by": update.by,
+        "at": timestamp(update.at_ms),
+        "stand_down": update.stand_down,
+        "to_tell": update.to_tell,
+        "told": update.told,
+    }
+
+
 def _delivery_json(delivery: pb.Delivery) -> DeliveryJson:
-    states = {path.state for path in delivery.paths} | ({REACHED} if delivery.response else set())
+    told = last_told(delivery)
+    states = {path.state for path in delivery.paths} | ({REACHED} if told else set())
     states |= {UNCONFIRMED for path in delivery.paths if path.pickups}
     best = next((state for state in BEST_FIRST if state in states), "no_path")
     return {
@@ -134,9 +201,15 @@ def _delivery_json(delivery: pb.Delivery) -> DeliveryJson:
         "response": delivery.response or None,
         "responded_by": delivery.responded_by or None,
         "responded": moment(delivery.responded_ms),
+        "expected": expected(delivery),
+        "on_scene": moment(delivery.on_scene_ms),
+        "skills": list(delivery.skills),
+        "gets_updates": gets_updates(delivery),
+        "told": told,
         "paths": [
             {
                 "path": path.kind,
+                "label": path.label or None,
                 "state": path.state,
                 "tries": path.tries,
                 "cause": path.cause or None,

@@ -1,6 +1,6 @@
 """Opening an incident, reading it, and adding to its log."""
 
-from tocsin.console.api.alerting.alerts import no_such_alert
+from tocsin.console.api.alerting.finding import no_such_alert
 from tocsin.console.api.incidents import bodies
 from tocsin.console.api.incidents.calls import NO_CALL, find_call, scene_of_call
 from tocsin.console.api.incidents.client import (
