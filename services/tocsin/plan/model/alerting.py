@@ -20,6 +20,7 @@ from tocsin.plan.keys.values import (
     text,
     whole,
 )
+from tocsin.plan.model import gateways
 from tocsin.plan.model.addresses import address
 from tocsin.plan.model.list_files import MemberListFile, path_or_table
 from tocsin.plan.model.site import Site
@@ -158,6 +159,12 @@ class Alerting:
         left_out="the consoles' public address",
     )
     """The links that members are sent lead to this address."""
+    mail_server: str = key(gateways.MAIL_SERVER, default="", secret=True)
+    """E-mail to members goes through this server. It is Apprise's URL without a recipient, such as
+    `"mailtos://user:password@example.org"`."""
+    sms_gateway: str = key(gateways.SMS_GATEWAY, default="", secret=True)
+    """Text messages to members go through this gateway. It is Apprise's URL without a recipient, or
+    with `{number}` or `{digits}` in place of one."""
     radio_unit: int = key(UNIT_ID, default=0, left_out="none")
     """Alerts go on the air under this unit id."""
     fire_line: FireLineSettings | None = None
@@ -174,7 +181,12 @@ class Alerting:
 
     def notifications(self, member: Member) -> list[tuple[str, str]]:
         """Returns each of a member's Apprise URLs, after a label that holds no secret."""
-        return [(url.partition(":")[0].lower(), url) for url in member.notify]
+        labels = {url: gateways.url_label(url) for url in member.notify}
+        if member.email and self.mail_server:
+            labels[gateways.email_url(self.mail_server, member.email)] = gateways.EMAIL
+        if member.mobile and self.sms_gateway:
+            labels[gateways.text_url(self.sms_gateway, member.mobile)] = gateways.TEXT_MESSAGE
+        return [(label, url) for url, label in labels.items()]
 
     def addresses(self) -> Iterator[str]:
         """Returns every telephone that it names."""

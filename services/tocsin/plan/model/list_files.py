@@ -1,6 +1,5 @@
 """The keys that say where a list is and how to read it."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, asdict
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 from tocsin.plan.keys.declaration import PlanKey, ValueType, key, section
 from tocsin.plan.keys.text import ENCODING, LABEL, has_controls, label
 from tocsin.plan.keys.values import FLAG, given_keys, mapping, one_or_more, text
+from tocsin.plan.model.gateways import list_mail_server
 from tocsin.plan.model.subscribers import COLUMNS as RADIO_COLUMNS
 from tocsin.wording import USE_FORWARD_SLASHES
 
@@ -17,16 +17,6 @@ def _path(path: str) -> str:
     if has_controls(path):
         raise ValueError(f"has a backslash, which starts an escape; {USE_FORWARD_SLASHES}")
     return label(path)
-
-
-def _mail_server(url: str) -> str:
-    """No error repeats the URL, since it holds a password."""
-    import apprise  # It is slow to load, and most plans do not need it.
-
-    trial = f"{url}{'&' if '?' in url else '?'}to=someone@example.org"
-    if not (re.fullmatch(r"mailtos?://[!-~]+", url) and apprise.Apprise.instantiate(trial)):
-        raise ValueError("must be one of Apprise's URLs for e-mail, which begin with mailtos")
-    return url
 
 
 PATH = text().then(_path, "path")
@@ -115,6 +105,6 @@ class MemberListFile(ListFile):
         on_duty="yes or no: an alert skips whoever is not on duty",
         off_duty="yes or no: an alert skips whoever is off duty",
     )
-    mail_server: str | None = key(text(1000).then(_mail_server), default=None, secret=True)
+    mail_server: str | None = key(text(1000).then(list_mail_server), default=None, secret=True)
     """E-mail to the people of the list goes through this server. It is Apprise's URL without a
     recipient, such as `"mailtos://user:password@example.org"`."""
