@@ -3,7 +3,6 @@
 No error repeats a URL, since it holds a password.
 """
 
-import logging
 import re
 from functools import cache
 from typing import Any
@@ -16,9 +15,6 @@ _MAIL = ("mailto", "mailtos")
 _GENERIC_HTTP = ("json", "jsons", "form", "forms", "xml", "xmls")
 _PLACEHOLDER = re.compile(r"\{(number|digits)\}")
 _TRIAL_ADDRESS, _TRIAL_NUMBER = "someone@example.org", "+12025550187"
-
-# Apprise's warnings repeat parts of a URL.
-logging.getLogger("apprise").disabled = True
 
 
 def email_url(server: str, address: str) -> str:
@@ -58,6 +54,7 @@ def _with_option(url: str, name: str, value: str) -> str:
 def _plugin(url: str) -> Any:
     import apprise  # It is slow to load, and most plans do not need it.
 
+    apprise.logger.disabled = True  # Its warnings repeat parts of a URL.
     plugin = apprise.Apprise.instantiate(url) if re.fullmatch("[!-~]+", url) else None
     return plugin if plugin is not None and plugin.enabled else None
 
