@@ -44,6 +44,16 @@ class AlertingRig(VoiceRig):
             self.console.alerting.alerts, pb.AlertOrder(action="start", alert=alert)
         )
 
+    def update(self, text, alert="a1", key=None):
+        return self.alert_order("update", alert, update=pb.AlertUpdate(id=key or text, text=text))
+
+    def stand_down(self, text="Not needed", alert="a1"):
+        return self.alert_order("end", alert, update=pb.AlertUpdate(text=text))
+
+    def answer(self, name, response="coming", alert="a1", **fields):
+        member = self.members("id", alert)[name]
+        return self.alert_order("respond", alert, member=member, response=response, **fields)
+
     def report(self, alert="a1"):
         ask, query = self.console.requests.ask, pb.AlertQuery(id=alert)
         asked = self.finish(lambda done: ask(Request([names.ALERTING], query, done)))
@@ -73,6 +83,14 @@ class AlertingRig(VoiceRig):
 
     def notices(self):
         return self.node(names.ALERTING).core.notifier.queue.take()
+
+    def deliver_all(self):
+        """Take every notice, and give each one's title and body by its member's name."""
+        taken = {}
+        for notice in self.notices():
+            taken[notice.path.delivery.name] = notice.title, notice.body
+            self.deliver(notice)
+        return taken
 
     def deliver(self, notice, taken=True):
         self.report_notice(notice, taken)

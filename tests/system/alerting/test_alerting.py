@@ -11,6 +11,11 @@ from tests.system.peers.sound import PITCHES, pitches_in, write_wav
 from tests.system.towns.alertville import alertville, member, stand_down
 from tests.system.towns.testville import error
 from tests.system.towns.town import fetch, until
+from tocsin.alerting.announcements.announcer import (
+    ALERT_PITCHES,
+    STAND_DOWN_PITCHES,
+    UPDATE_PITCHES,
+)
 
 VOICE, OTHER = 700, 1100
 TEXT = 'Fire at <b>Elm</b> & "5th" [[r\u00e9]]'
@@ -34,12 +39,12 @@ def alert(town, **more):
     return town.post("/alerts", group="engine-1", text=TEXT, **more)["id"]
 
 
-def hears_speech(call):
+def hears_speech(call, tone=ALERT_PITCHES):
     """Sound that is not the attention tone."""
 
     def spoken():
         frames = (frame for _, frame in list(call.frames))
-        return sum(loud(frame) and not pitches_in(frame, (650, 950)) for frame in frames) > 20
+        return sum(loud(frame) and not pitches_in(frame, tone) for frame in frames) > 20
 
     def loud(frame):
         return any(8 < byte < 247 for byte in frame[1::2])
@@ -67,6 +72,41 @@ def test_members_are_rung_hear_it_spoken_and_answer_while_one_server_hangs(town)
     ended = town.post(f"/alerts/{name}/end")
     assert (ended["state"], ended["announcement"], ended["coming"]) == ("ended", "spoken", 2)
     ann.hung_up_on(), line.hung_up_on()
+
+
+def test_an_update_and_a_stand_down_are_spoken_and_sent_though_alerting_is_killed(town):
+    needs.program("espeak-ng", "espeak-ng")
+    name, ann = alert(town), town.phones["ann"]
+    until(lambda: town.pager.notices)
+    ann.rung(), town.phones["bob"].rung(), town.phones["cy"].rung()
+    for each, response in (("Ann", "coming"), ("Bob", "not_coming"), ("Cy", "not_coming")):
+        town.post(
+            f"/alerts/{name}/responses", member=member(town, name, each)["id"], response=response
+        )
+    assert error(town.request("POST", f"/alerts/{name}/updates", {"text": " "}))[0] == 400
+    town.post(f"/alerts/{name}/updates", text="Use the north gate")
+    hears_speech(call := ann.rung().answer(), UPDATE_PITCHES)
+    call.press("5")
+    member(town, name, "Ann", told=2), member(town, name, "Dee", told=2)
+    call.hang_up()
+    until(lambda: not town.metrics("sip")["tocsin_sip_legs"], "every call to end")
+    assert town.post(f"/alerts/{name}/end", text="Fire is out")["standing_down"]
+    town.strike("kill", "alerting")
+    town.revive()
+    hears_speech(call := ann.rung().answer(), STAND_DOWN_PITCHES)
+    call.press("5")
+    member(town, name, "Ann", told=3), member(town, name, "Dee", told=3)
+    said = [notice["message"].splitlines()[0] for notice in town.pager.notices]
+    assert [*dict.fromkeys(said)] == [TEXT, "Update: Use the north gate", "Stand down: Fire is out"]
+    assert not town.phones["bob"].unanswered
+    eve = member(town, name, "Eve", told=0)["id"]  # Her server hangs.
+    town.post(f"/alerts/{name}/told", member=eve)
+    assert town.get(f"/alerts/{name}")["updates"][-1]["told"] == 3
+    headers, url = {"Authorization": f"Bearer {town.token}"}, f"{town.urls[0]}/api/v1/alerts/{name}"
+    for query, kind in (("", "Cancel"), ("?message=2", "Update")):
+        document = fetch(f"{url}/cap{query}", headers=headers)[1]
+        assert ElementTree.fromstring(document).findtext("{*}msgType") == kind
+    assert error(town.request("GET", f"/alerts/{name}/cap?message=4")) == (404, "no_such_message")
 
 
 def test_a_link_answers_with_no_sign_in_and_a_forged_one_does_not(town):
