@@ -1,5 +1,7 @@
 """What the fields of alerting's messages mean, for everyone who reads them."""
 
+from hashlib import sha256
+
 from tocsin.wire.alerting_pb2 import Alert, Delivery
 from tocsin.wire.incidents_pb2 import Scene
 
@@ -21,6 +23,8 @@ SIREN_FAULTS = ("dead", "stuck")
 LONGEST_LEASE_MS = 2000
 PASSED, UNKNOWN = "passed", "unknown"  # These are results of a silent test.
 REACHABLE, UNREACHABLE = "reachable", "unreachable"  # A telephone is one of these, or UNKNOWN.
+
+TIME_LIMIT = "its time limit"  # This is `ended_by` for an alert that nobody ended.
 
 DARK, STEADY, FLASHING = "dark", "steady", "flashing"
 
@@ -49,3 +53,8 @@ def last_told(delivery: Delivery) -> int:
 def gets_updates(delivery: Delivery) -> bool:
     """A member who is off duty gets them only after answering or calling back."""
     return delivery.response != NOT_COMING and not (delivery.off_duty and not last_told(delivery))
+
+
+def link_digest(signature: str) -> bytes:
+    """Whoever has this can recognise a member's link, but cannot make it."""
+    return sha256(signature.encode()).digest()[:16]

@@ -31,6 +31,7 @@ from tocsin.wire.alerts import (
     ON_SCENE,
     REAL,
     TEST,
+    TIME_LIMIT,
     TRYING,
     WAITING,
     gets_updates,
@@ -378,7 +379,7 @@ class Alerts:
         life = timers.stand_down if alert.ended_ms else timers.alert_life
         life = timers.alert_test if alert.kind == TEST else life
         since_ms = max(alert.began_ms, alert.resumed_ms, *(each.at_ms for each in alert.updates))
-        close = partial(self._close, live, "its time limit")
+        close = partial(self._close, live, TIME_LIMIT)
         self._lifetimes.run(alert.id, life, since_ms, close, least_seconds)
         self._await_turnout(live)
 

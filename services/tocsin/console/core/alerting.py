@@ -1,5 +1,7 @@
 """The console's view of alerts, the fire line and the stations."""
 
+from collections.abc import Callable
+
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.wire import alerting_pb2 as pb
@@ -12,8 +14,24 @@ def _nothing(*_: object) -> None:
 
 class AlertingViews:
     def __init__(self, io: Io) -> None:
-        self.alerts = View(io, names.ALERTING, pb.Alert, _nothing)
-        self.deliveries = View(io, names.ALERTING, pb.Delivery, _nothing, names.DELIVERIES_TOPIC)
+        # Each of these is given an alert's id when that alert, or a delivery of it, has changed.
+        self.on_change: list[Callable[[str], object]] = []
+        self.alerts = View(io, names.ALERTING, pb.Alert, self._on_alert)
+        self.deliveries = View(
+            io, names.ALERTING, pb.Delivery, self._on_delivery, names.DELIVERIES_TOPIC
+        )
         self.duties = View(io, names.ALERTING, pb.Duty, _nothing, names.DUTY_TOPIC)
         self.fire_line = View(io, names.FIRE_LINE, pb.FireLineState, _nothing)
         self.speakers = View(io, names.PUBLIC_ADDRESS, pb.Speaker, _nothing)
+
+    def _on_alert(self, old: pb.Alert | None, new: pb.Alert | None) -> None:
+        if alert := new or old:
+            self._changed(alert.id)
+
+    def _on_delivery(self, old: pb.Delivery | None, new: pb.Delivery | None) -> None:
+        if delivery := new or old:
+            self._changed(delivery.alert)
+
+    def _changed(self, alert: str) -> None:
+        for listener in self.on_change:
+            listener(alert)

@@ -114,6 +114,8 @@ class Timers:
     """A test alert lasts this long."""
     stand_down: float = _timer(600, 1, 86_400)
     """A stand-down is tried for this long, unless it has reached everyone sooner."""
+    link_life: float = _timer(86_400, 1, 2_592_000)
+    """The link in a notification works for this long after its alert has ended."""
     alert_retry: float = _timer(5)
     """Each failed try to reach a member adds this to the next wait."""
     escalation: float = _timer(120)

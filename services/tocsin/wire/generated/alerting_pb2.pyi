@@ -118,7 +118,7 @@ class Turnout(_message.Message):
     def __init__(self, members: _Optional[int] = ..., reached: _Optional[int] = ..., coming: _Optional[int] = ..., not_coming: _Optional[int] = ..., unconfirmed: _Optional[int] = ..., on_scene: _Optional[int] = ...) -> None: ...
 
 class Delivery(_message.Message):
-    __slots__ = ("alert", "index", "name", "group", "outlet", "off_duty", "response", "responded_by", "responded_ms", "paths", "skills", "first_responded_ms", "minutes", "on_scene_ms", "seen", "called_ms")
+    __slots__ = ("alert", "index", "name", "group", "outlet", "off_duty", "response", "responded_by", "responded_ms", "paths", "skills", "first_responded_ms", "minutes", "on_scene_ms", "seen", "called_ms", "link_digest")
     ALERT_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -135,6 +135,7 @@ class Delivery(_message.Message):
     ON_SCENE_MS_FIELD_NUMBER: _ClassVar[int]
     SEEN_FIELD_NUMBER: _ClassVar[int]
     CALLED_MS_FIELD_NUMBER: _ClassVar[int]
+    LINK_DIGEST_FIELD_NUMBER: _ClassVar[int]
     alert: str
     index: int
     name: str
@@ -151,7 +152,8 @@ class Delivery(_message.Message):
     on_scene_ms: int
     seen: int
     called_ms: int
-    def __init__(self, alert: _Optional[str] = ..., index: _Optional[int] = ..., name: _Optional[str] = ..., group: _Optional[str] = ..., outlet: _Optional[bool] = ..., off_duty: _Optional[bool] = ..., response: _Optional[str] = ..., responded_by: _Optional[str] = ..., responded_ms: _Optional[int] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., skills: _Optional[_Iterable[str]] = ..., first_responded_ms: _Optional[int] = ..., minutes: _Optional[int] = ..., on_scene_ms: _Optional[int] = ..., seen: _Optional[int] = ..., called_ms: _Optional[int] = ...) -> None: ...
+    link_digest: bytes
+    def __init__(self, alert: _Optional[str] = ..., index: _Optional[int] = ..., name: _Optional[str] = ..., group: _Optional[str] = ..., outlet: _Optional[bool] = ..., off_duty: _Optional[bool] = ..., response: _Optional[str] = ..., responded_by: _Optional[str] = ..., responded_ms: _Optional[int] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., skills: _Optional[_Iterable[str]] = ..., first_responded_ms: _Optional[int] = ..., minutes: _Optional[int] = ..., on_scene_ms: _Optional[int] = ..., seen: _Optional[int] = ..., called_ms: _Optional[int] = ..., link_digest: _Optional[bytes] = ...) -> None: ...
 
 class Path(_message.Message):
     __slots__ = ("kind", "address", "state", "tries", "cause", "at_ms", "jack", "pickups", "heard_at", "told", "label")
@@ -218,20 +220,22 @@ class AlertOrder(_message.Message):
     def __init__(self, request: _Optional[str] = ..., action: _Optional[str] = ..., alert: _Optional[_Union[Alert, _Mapping]] = ..., member: _Optional[int] = ..., response: _Optional[str] = ..., signature: _Optional[str] = ..., pcm: _Optional[bytes] = ..., duty: _Optional[_Union[Duty, _Mapping]] = ..., update: _Optional[_Union[AlertUpdate, _Mapping]] = ..., minutes: _Optional[int] = ..., seen: _Optional[int] = ..., waited_ms: _Optional[int] = ...) -> None: ...
 
 class AlertQuery(_message.Message):
-    __slots__ = ("request", "id", "member", "signature", "after", "limit")
+    __slots__ = ("request", "id", "member", "signature", "after", "limit", "link_digests")
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     MEMBER_FIELD_NUMBER: _ClassVar[int]
     SIGNATURE_FIELD_NUMBER: _ClassVar[int]
     AFTER_FIELD_NUMBER: _ClassVar[int]
     LIMIT_FIELD_NUMBER: _ClassVar[int]
+    LINK_DIGESTS_FIELD_NUMBER: _ClassVar[int]
     request: str
     id: str
     member: int
     signature: str
     after: int
     limit: int
-    def __init__(self, request: _Optional[str] = ..., id: _Optional[str] = ..., member: _Optional[int] = ..., signature: _Optional[str] = ..., after: _Optional[int] = ..., limit: _Optional[int] = ...) -> None: ...
+    link_digests: bool
+    def __init__(self, request: _Optional[str] = ..., id: _Optional[str] = ..., member: _Optional[int] = ..., signature: _Optional[str] = ..., after: _Optional[int] = ..., limit: _Optional[int] = ..., link_digests: _Optional[bool] = ...) -> None: ...
 
 class AlertReport(_message.Message):
     __slots__ = ("request", "alert")
