@@ -6,6 +6,8 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
+from tocsin.wire.sirens import SOUNDINGS_TOPIC
+from tocsin.wire.sirens_pb2 import Sounding
 
 
 def _nothing(*_: object) -> None:
@@ -22,6 +24,7 @@ class AlertingViews:
         )
         self.duties = View(io, names.ALERTING, pb.Duty, _nothing, names.DUTY_TOPIC)
         self.fire_line = View(io, names.FIRE_LINE, pb.FireLineState, _nothing)
+        self.soundings = View(io, names.FIRE_LINE, Sounding, _nothing, SOUNDINGS_TOPIC)
         self.speakers = View(io, names.PUBLIC_ADDRESS, pb.Speaker, _nothing)
 
     def _on_alert(self, old: pb.Alert | None, new: pb.Alert | None) -> None:

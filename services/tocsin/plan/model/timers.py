@@ -130,6 +130,10 @@ class Timers:
     """Holding the alarm key this long starts the preset."""
     blast: float = _timer(2, 0.1, 30)
     """Each blast of a siren's code, and each pause, lasts this long."""
+    siren_run: float = _timer(60, 1, 300)
+    """A siren sounds this long with an alert, and from Dispatch unless another time is chosen."""
+    siren_wait: float = _timer(30, 1, 120)
+    """An order to sound a siren that has not got through within this is given up."""
     siren_feedback: float = _timer(3)
     """A siren that has not said within this that it sounds has failed."""
     siren_test: float = _timer(300, 1, 604_800)

@@ -29,7 +29,7 @@ from tocsin.wire.alerts import (
 )
 
 MAX_TRIES = 10
-KINDS = ("sip", "notify", "radio", "stations", "monitor")
+KINDS = ("sip", "notify", "radio", "stations", "monitor", "siren")
 FIRST_TRY = 0  # This is the rank of a real alert's first try.
 
 

@@ -86,7 +86,7 @@ class AlertSummaryJson(TypedDict):
 
 
 class DeliveryPathJson(TypedDict):
-    path: Annotated[str, OneOf(("sip", "notify", "radio", "stations", "monitor"))]
+    path: Annotated[str, OneOf(("sip", "notify", "radio", "stations", "monitor", "siren"))]
     label: Annotated[str | None, "What kind of notification it is."]
     state: Annotated[str, OneOf(BEST_FIRST), "How the alert's newest message is getting on."]
     tries: int
