@@ -44,6 +44,7 @@ class Announcer:
         self._recording, self._recording_by = bytearray(), ""
         self._updates: list[str] = []  # These are the texts that `lead_with` was given.
         self._lead, self._lead_only = b"", False
+        self._endings, self._ending = [""], b""  # `end_with` was given these texts.
         self.seqs = count()
 
     @property
@@ -65,16 +66,28 @@ class Announcer:
         self._lead, self._lead_only, self._at = b"", stand_down, 0
         self._make_round()
 
+    def end_with(self, text: str) -> bool:
+        """Play a text after all else, even a recording. Say whether its speech must be made."""
+        if text == self._endings[-1]:
+            return False
+        self._endings.append(text)
+        self._ending = b""
+        self._make_round()
+        return bool(text)
+
     def take_speech(self, text: str, speech: bytes) -> None:
         """Take what the speech engine made of a text. It may finish them in any order."""
-        if text not in self._updates:
+        if text == self._endings[-1]:
+            self._ending = speech[:MAX_SPEECH_BYTES]
+            self._make_round()
+        elif text not in self._updates and text not in self._endings:
             self.say("spoken", speech)
-        elif text == self._updates[-1]:
+        elif [text] == self._updates[-1:]:
             self._lead = speech[:MAX_SPEECH_BYTES]
             self._make_round()
 
     def _make_round(self) -> None:
-        speech = self._lead if self._lead_only else self._lead + self.speech
+        speech = self._lead + (b"" if self._lead_only else self.speech) + self._ending
         self._round = self._tone + speech + bytes(-len(speech) % FRAME_BYTES) + PAUSE
         self._at = self._at if self._at < len(self._tone) else 0
         self.repeat_once()

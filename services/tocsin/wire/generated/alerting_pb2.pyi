@@ -264,20 +264,28 @@ class FireLineState(_message.Message):
     def __init__(self, stations: _Optional[_Iterable[_Union[LineStation, _Mapping]]] = ..., callers: _Optional[_Iterable[_Union[LineCaller, _Mapping]]] = ..., past: _Optional[_Iterable[_Union[LineCaller, _Mapping]]] = ..., missed: _Optional[bool] = ..., sirens: _Optional[_Iterable[_Union[SirenState, _Mapping]]] = ..., sounding: _Optional[str] = ..., fault: _Optional[str] = ...) -> None: ...
 
 class LineStation(_message.Message):
-    __slots__ = ("name", "state", "browser", "jack", "unreachable", "reachable")
+    __slots__ = ("name", "state", "browser", "jack", "unreachable", "reachable", "since_ms", "unattended", "blocks", "put_back_by")
     NAME_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     BROWSER_FIELD_NUMBER: _ClassVar[int]
     JACK_FIELD_NUMBER: _ClassVar[int]
     UNREACHABLE_FIELD_NUMBER: _ClassVar[int]
     REACHABLE_FIELD_NUMBER: _ClassVar[int]
+    SINCE_MS_FIELD_NUMBER: _ClassVar[int]
+    UNATTENDED_FIELD_NUMBER: _ClassVar[int]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    PUT_BACK_BY_FIELD_NUMBER: _ClassVar[int]
     name: str
     state: str
     browser: bool
     jack: str
     unreachable: bool
     reachable: bool
-    def __init__(self, name: _Optional[str] = ..., state: _Optional[str] = ..., browser: _Optional[bool] = ..., jack: _Optional[str] = ..., unreachable: _Optional[bool] = ..., reachable: _Optional[bool] = ...) -> None: ...
+    since_ms: int
+    unattended: bool
+    blocks: str
+    put_back_by: str
+    def __init__(self, name: _Optional[str] = ..., state: _Optional[str] = ..., browser: _Optional[bool] = ..., jack: _Optional[str] = ..., unreachable: _Optional[bool] = ..., reachable: _Optional[bool] = ..., since_ms: _Optional[int] = ..., unattended: _Optional[bool] = ..., blocks: _Optional[str] = ..., put_back_by: _Optional[str] = ...) -> None: ...
 
 class LineCaller(_message.Message):
     __slots__ = ("id", "number", "box", "since_ms", "answered_by", "gone", "caller_location")
@@ -316,20 +324,22 @@ class SirenState(_message.Message):
     def __init__(self, name: _Optional[str] = ..., sounding: _Optional[bool] = ..., failed: _Optional[str] = ..., test: _Optional[str] = ..., tested_ms: _Optional[int] = ..., unknown: _Optional[str] = ..., testing: _Optional[bool] = ...) -> None: ...
 
 class FireLineOrder(_message.Message):
-    __slots__ = ("request", "action", "station", "state", "key", "code")
+    __slots__ = ("request", "action", "station", "state", "key", "code", "other")
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     ACTION_FIELD_NUMBER: _ClassVar[int]
     STATION_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     KEY_FIELD_NUMBER: _ClassVar[int]
     CODE_FIELD_NUMBER: _ClassVar[int]
+    OTHER_FIELD_NUMBER: _ClassVar[int]
     request: str
     action: str
     station: str
     state: str
     key: bool
     code: str
-    def __init__(self, request: _Optional[str] = ..., action: _Optional[str] = ..., station: _Optional[str] = ..., state: _Optional[str] = ..., key: _Optional[bool] = ..., code: _Optional[str] = ...) -> None: ...
+    other: str
+    def __init__(self, request: _Optional[str] = ..., action: _Optional[str] = ..., station: _Optional[str] = ..., state: _Optional[str] = ..., key: _Optional[bool] = ..., code: _Optional[str] = ..., other: _Optional[str] = ...) -> None: ...
 
 class Lease(_message.Message):
     __slots__ = ("siren", "relay", "ms")
@@ -354,7 +364,7 @@ class SirenHardware(_message.Message):
     def __init__(self, name: _Optional[str] = ..., sounding: _Optional[bool] = ..., fault: _Optional[str] = ..., request: _Optional[str] = ...) -> None: ...
 
 class Speaker(_message.Message):
-    __slots__ = ("name", "lamp", "page", "text", "calls", "since_ms", "verified_by", "jack", "connected", "lamp_test", "unreachable", "overdue", "test", "reached_by", "not_reached", "reachable", "display")
+    __slots__ = ("name", "lamp", "page", "text", "calls", "since_ms", "verified_by", "jack", "connected", "lamp_test", "unreachable", "overdue", "test", "reached_by", "not_reached", "reachable", "display", "carried")
     NAME_FIELD_NUMBER: _ClassVar[int]
     LAMP_FIELD_NUMBER: _ClassVar[int]
     PAGE_FIELD_NUMBER: _ClassVar[int]
@@ -372,6 +382,7 @@ class Speaker(_message.Message):
     NOT_REACHED_FIELD_NUMBER: _ClassVar[int]
     REACHABLE_FIELD_NUMBER: _ClassVar[int]
     DISPLAY_FIELD_NUMBER: _ClassVar[int]
+    CARRIED_FIELD_NUMBER: _ClassVar[int]
     name: str
     lamp: str
     page: str
@@ -389,10 +400,43 @@ class Speaker(_message.Message):
     not_reached: str
     reachable: bool
     display: bool
-    def __init__(self, name: _Optional[str] = ..., lamp: _Optional[str] = ..., page: _Optional[str] = ..., text: _Optional[str] = ..., calls: _Optional[int] = ..., since_ms: _Optional[int] = ..., verified_by: _Optional[str] = ..., jack: _Optional[str] = ..., connected: _Optional[bool] = ..., lamp_test: _Optional[bool] = ..., unreachable: _Optional[bool] = ..., overdue: _Optional[bool] = ..., test: _Optional[bool] = ..., reached_by: _Optional[str] = ..., not_reached: _Optional[str] = ..., reachable: _Optional[bool] = ..., display: _Optional[bool] = ...) -> None: ...
+    carried: _containers.RepeatedCompositeFieldContainer[StationCall]
+    def __init__(self, name: _Optional[str] = ..., lamp: _Optional[str] = ..., page: _Optional[str] = ..., text: _Optional[str] = ..., calls: _Optional[int] = ..., since_ms: _Optional[int] = ..., verified_by: _Optional[str] = ..., jack: _Optional[str] = ..., connected: _Optional[bool] = ..., lamp_test: _Optional[bool] = ..., unreachable: _Optional[bool] = ..., overdue: _Optional[bool] = ..., test: _Optional[bool] = ..., reached_by: _Optional[str] = ..., not_reached: _Optional[str] = ..., reachable: _Optional[bool] = ..., display: _Optional[bool] = ..., carried: _Optional[_Iterable[_Union[StationCall, _Mapping]]] = ...) -> None: ...
+
+class StationCall(_message.Message):
+    __slots__ = ("page", "alert", "message", "text", "news", "stand_down", "test", "since_ms", "waiting", "reached_by", "verified", "verified_by", "recording", "ended")
+    PAGE_FIELD_NUMBER: _ClassVar[int]
+    ALERT_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    NEWS_FIELD_NUMBER: _ClassVar[int]
+    STAND_DOWN_FIELD_NUMBER: _ClassVar[int]
+    TEST_FIELD_NUMBER: _ClassVar[int]
+    SINCE_MS_FIELD_NUMBER: _ClassVar[int]
+    WAITING_FIELD_NUMBER: _ClassVar[int]
+    REACHED_BY_FIELD_NUMBER: _ClassVar[int]
+    VERIFIED_FIELD_NUMBER: _ClassVar[int]
+    VERIFIED_BY_FIELD_NUMBER: _ClassVar[int]
+    RECORDING_FIELD_NUMBER: _ClassVar[int]
+    ENDED_FIELD_NUMBER: _ClassVar[int]
+    page: str
+    alert: str
+    message: int
+    text: str
+    news: str
+    stand_down: bool
+    test: bool
+    since_ms: int
+    waiting: bool
+    reached_by: str
+    verified: int
+    verified_by: str
+    recording: int
+    ended: bool
+    def __init__(self, page: _Optional[str] = ..., alert: _Optional[str] = ..., message: _Optional[int] = ..., text: _Optional[str] = ..., news: _Optional[str] = ..., stand_down: _Optional[bool] = ..., test: _Optional[bool] = ..., since_ms: _Optional[int] = ..., waiting: _Optional[bool] = ..., reached_by: _Optional[str] = ..., verified: _Optional[int] = ..., verified_by: _Optional[str] = ..., recording: _Optional[int] = ..., ended: _Optional[bool] = ...) -> None: ...
 
 class PageOrder(_message.Message):
-    __slots__ = ("request", "action", "stations", "page", "text", "by", "test", "pcm")
+    __slots__ = ("request", "action", "stations", "page", "text", "by", "test", "pcm", "alert", "message", "news", "stand_down")
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     ACTION_FIELD_NUMBER: _ClassVar[int]
     STATIONS_FIELD_NUMBER: _ClassVar[int]
@@ -401,6 +445,10 @@ class PageOrder(_message.Message):
     BY_FIELD_NUMBER: _ClassVar[int]
     TEST_FIELD_NUMBER: _ClassVar[int]
     PCM_FIELD_NUMBER: _ClassVar[int]
+    ALERT_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_FIELD_NUMBER: _ClassVar[int]
+    NEWS_FIELD_NUMBER: _ClassVar[int]
+    STAND_DOWN_FIELD_NUMBER: _ClassVar[int]
     request: str
     action: str
     stations: _containers.RepeatedScalarFieldContainer[str]
@@ -409,4 +457,8 @@ class PageOrder(_message.Message):
     by: str
     test: bool
     pcm: bytes
-    def __init__(self, request: _Optional[str] = ..., action: _Optional[str] = ..., stations: _Optional[_Iterable[str]] = ..., page: _Optional[str] = ..., text: _Optional[str] = ..., by: _Optional[str] = ..., test: _Optional[bool] = ..., pcm: _Optional[bytes] = ...) -> None: ...
+    alert: str
+    message: int
+    news: str
+    stand_down: bool
+    def __init__(self, request: _Optional[str] = ..., action: _Optional[str] = ..., stations: _Optional[_Iterable[str]] = ..., page: _Optional[str] = ..., text: _Optional[str] = ..., by: _Optional[str] = ..., test: _Optional[bool] = ..., pcm: _Optional[bytes] = ..., alert: _Optional[str] = ..., message: _Optional[int] = ..., news: _Optional[str] = ..., stand_down: _Optional[bool] = ...) -> None: ...
