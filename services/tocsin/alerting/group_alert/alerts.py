@@ -159,15 +159,20 @@ class Alerts:
     def respond(self, live: LiveAlert, index: int, answer: responses.Answer) -> None:
         alert, delivery = live.alert, live.deliveries[index]
         got_updates = gets_updates(delivery)
-        if responses.take(delivery, answer):
+        self.take(alert, delivery, answer)
+        self._stop_ringing(live, index)
+        if alert.updates and gets_updates(delivery) != got_updates:
+            updates.send_to(self._tracker, live, delivery)
+
+    def take(self, alert: pb.Alert, delivery: pb.Delivery, answer: responses.Answer) -> bool:
+        """Record an answer to an alert that is live or filed, and say whether it is news."""
+        if is_news := responses.take(delivery, answer):
             self._responses.inc(answer.response)
             self._io.log(f"{answer.response}, by {answer.by}", alert=alert.id, member=delivery.name)
             reply = IncidentEvent(kind=REPLY, name=delivery.name, detail=answer.response)
             reply.minutes, reply.at_ms = delivery.minutes, answer.at_ms
             self._report(alert, reply)
-        self._stop_ringing(live, index)
-        if alert.updates and gets_updates(delivery) != got_updates:
-            updates.send_to(self._tracker, live, delivery)
+        return is_news
 
     def told(self, live: LiveAlert, index: int, seen: int, by: str) -> None:
         """Note that a member has had the alert's messages up to `seen`, by whatever means."""
@@ -195,6 +200,7 @@ class Alerts:
         io, alert = self._io, live.alert
         io.log(f"the alert is ended by {by}", alert=alert.id)
         alert.held, alert.ended_ms, alert.ended_by = False, io.wall_ms, by
+        alert.arrivals_until_ms = io.wall_ms + int(io.timers.late_arrival * 1000)
         self.on_end(live)
         for alarm in (SHORT, HELD):
             io.clear(alarm, f"alert-{alert.id}")

@@ -7,6 +7,7 @@ from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.announcements.router import AudioRouter
 from tocsin.alerting.group_alert.alerts import Alerts
 from tocsin.alerting.group_alert.control_lines import ControlLines
+from tocsin.alerting.group_alert.late_arrivals import LateArrivals, check_late_answer
 from tocsin.alerting.group_alert.links import ResponseLinks
 from tocsin.alerting.group_alert.paths.notifier import Notifier
 from tocsin.alerting.group_alert.paths.radio import RadioCaller
@@ -20,7 +21,7 @@ from tocsin.runtime.core import Core, Io
 from tocsin.runtime.refusals import RefusedError
 from tocsin.runtime.replies import DiskFault, Replies
 from tocsin.wire import alerting_pb2 as pb
-from tocsin.wire.alerts import DRILL, ON_SCENE, TEST, newest_message
+from tocsin.wire.alerts import DRILL, TEST
 from tocsin.wire.voice_pb2 import JackState
 
 TEST_WINDOW_SECONDS = 300  # A routine test that cannot begin within this time is left out.
@@ -51,6 +52,8 @@ class GroupAlerts(Core):
         self._replies = Replies(
             io, pb.AlertOrder, self._decide, promise=True, on_disk_fault=DiskFault.WARN
         )
+        self._late = LateArrivals(io, alerts)
+        io.on(pb.AlertOrder, self._on_order)
         io.on(pb.AlertQuery, self._on_query)
 
     def start(self, state: Mapping[str, bytes]) -> None:
@@ -110,6 +113,9 @@ class GroupAlerts(Core):
                 with suppress(RefusedError):  # It is tried again until its window closes.
                     self.alerts.begin(test)
 
+    def _on_order(self, console: str, order: pb.AlertOrder) -> None:
+        self._late.prepare(order, lambda: self._replies.hear(console, order))
+
     def _decide(self, order: pb.AlertOrder) -> None:
         alerts, name = self.alerts, order.alert.id
         forged = order.signature and not self.links.check(name, order.member, order.signature)
@@ -121,6 +127,8 @@ class GroupAlerts(Core):
             raise RefusedError("no_such_alert", "there is no such alert")
         elif name in alerts.live:
             self._change(alerts.live[name], order)
+        elif order.action == "respond":
+            self._late.respond(order)
         elif order.action not in ("end", "told"):
             raise RefusedError("ended", "this alert has ended")
 
@@ -131,7 +139,7 @@ class GroupAlerts(Core):
                 self.alerts.end(live, by, order.update if order.update.text else None)
         elif order.action == "update":
             self.alerts.update(live, order.update)
-        elif live.alert.ended_ms and not (order.action == "told" or order.response == ON_SCENE):
+        elif live.alert.ended_ms and order.action not in ("told", "respond"):
             raise RefusedError("ended", "this alert has ended")
         elif order.action == "resume":
             self.alerts.resume(live, by)
@@ -143,13 +151,12 @@ class GroupAlerts(Core):
             raise RefusedError("no_such_member", "this alert has no such member")
 
     def _hear_member(self, live: LiveAlert, order: pb.AlertOrder) -> None:
-        by = "link" if order.signature else "console"
-        seen = min(order.seen, newest_message(live.alert))
+        answer = Answer.of(order, live.alert, self.io.wall_ms)
         if order.action == "told":
-            self.alerts.told(live, order.member, seen, by)
+            self.alerts.told(live, order.member, answer.seen, answer.by)
             return
-        at_ms = max(self.io.wall_ms - order.waited_ms, live.alert.began_ms)
-        answer = Answer(order.response, by, at_ms, order.minutes, seen, bool(order.waited_ms))
+        if live.alert.ended_ms:
+            check_late_answer(live.alert, live.deliveries[order.member], answer, self.io.wall_ms)
         self.alerts.respond(live, order.member, answer)
 
     def _on_query(self, console: str, query: pb.AlertQuery) -> None:

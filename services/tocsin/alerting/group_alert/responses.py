@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from tocsin.wire import alerting_pb2 as pb
-from tocsin.wire.alerts import COMING, NOT_COMING, ON_SCENE
+from tocsin.wire.alerts import COMING, NOT_COMING, ON_SCENE, newest_message
 
 SAME_ANSWER_MS = 30_000  # The same minutes, said again within this time, are a repeat.
 
@@ -16,6 +16,13 @@ class Answer:
     minutes: int = 0
     seen: int = 0  # This is the last of the alert's messages that the member had then.
     waited: bool = False  # It was given while their phone had no contact, and sent later.
+
+    @staticmethod
+    def of(order: pb.AlertOrder, alert: pb.Alert, now_ms: int) -> "Answer":
+        by = "link" if order.signature else "console"
+        at_ms = max(now_ms - order.waited_ms, alert.began_ms)
+        seen = min(order.seen, newest_message(alert))
+        return Answer(order.response, by, at_ms, order.minutes, seen, bool(order.waited_ms))
 
 
 def take(delivery: pb.Delivery, answer: Answer) -> bool:

@@ -1,5 +1,7 @@
 """Counts the turnout, which is who is coming, and judges whether enough still might."""
 
+from collections.abc import Sequence
+
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, REAL, TRYING, WAITING, last_told, words
@@ -15,8 +17,12 @@ ANYBODY = ""  # Every member has this skill.
 
 
 def count(live: LiveAlert) -> None:
+    count_among(live.alert, live.deliveries)
+
+
+def count_among(alert: pb.Alert, deliveries: Sequence[pb.Delivery]) -> None:
     turnout = pb.Turnout()
-    for each in (each for each in live.deliveries if not each.outlet):
+    for each in (each for each in deliveries if not each.outlet):
         reached = bool(last_told(each))
         turnout.members += not each.off_duty
         turnout.reached += reached
@@ -24,9 +30,9 @@ def count(live: LiveAlert) -> None:
         turnout.coming += each.response == COMING
         turnout.not_coming += each.response == NOT_COMING
         turnout.on_scene += bool(each.on_scene_ms)
-    live.alert.turnout.CopyFrom(turnout)
-    for need in live.alert.skills:
-        need.coming = sum(e.response == COMING and need.skill in e.skills for e in live.deliveries)
+    alert.turnout.CopyFrom(turnout)
+    for need in alert.skills:
+        need.coming = sum(e.response == COMING and need.skill in e.skills for e in deliveries)
 
 
 def is_short(live: LiveAlert, late: bool) -> bool:

@@ -116,6 +116,8 @@ class Timers:
     """A stand-down is tried for this long, unless it has reached everyone sooner."""
     link_life: float = _timer(86_400, 1, 2_592_000)
     """The link in a notification works for this long after its alert has ended."""
+    late_arrival: float = _timer(43_200, 0, 2_592_000)
+    """An arrival on scene is taken, and may be corrected, for this long after an alert ends."""
     alert_retry: float = _timer(5)
     """Each failed try to reach a member adds this to the next wait."""
     escalation: float = _timer(120)

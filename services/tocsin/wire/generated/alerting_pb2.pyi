@@ -10,7 +10,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Alert(_message.Message):
-    __slots__ = ("id", "group", "text", "kind", "by", "call", "box", "began_ms", "ended_ms", "ended_by", "groups", "escalated_ms", "announcement", "needed", "turnout", "deliveries", "unstored", "short", "held", "resumed_ms", "incident", "title", "scene", "heading", "updates", "standing_down", "skills", "only")
+    __slots__ = ("id", "group", "text", "kind", "by", "call", "box", "began_ms", "ended_ms", "ended_by", "groups", "escalated_ms", "announcement", "needed", "turnout", "deliveries", "unstored", "short", "held", "resumed_ms", "incident", "title", "scene", "heading", "updates", "standing_down", "skills", "only", "arrivals_until_ms")
     ID_FIELD_NUMBER: _ClassVar[int]
     GROUP_FIELD_NUMBER: _ClassVar[int]
     TEXT_FIELD_NUMBER: _ClassVar[int]
@@ -39,6 +39,7 @@ class Alert(_message.Message):
     STANDING_DOWN_FIELD_NUMBER: _ClassVar[int]
     SKILLS_FIELD_NUMBER: _ClassVar[int]
     ONLY_FIELD_NUMBER: _ClassVar[int]
+    ARRIVALS_UNTIL_MS_FIELD_NUMBER: _ClassVar[int]
     id: str
     group: str
     text: str
@@ -67,7 +68,8 @@ class Alert(_message.Message):
     standing_down: bool
     skills: _containers.RepeatedCompositeFieldContainer[SkillCount]
     only: str
-    def __init__(self, id: _Optional[str] = ..., group: _Optional[str] = ..., text: _Optional[str] = ..., kind: _Optional[str] = ..., by: _Optional[str] = ..., call: _Optional[str] = ..., box: _Optional[str] = ..., began_ms: _Optional[int] = ..., ended_ms: _Optional[int] = ..., ended_by: _Optional[str] = ..., groups: _Optional[_Iterable[str]] = ..., escalated_ms: _Optional[int] = ..., announcement: _Optional[str] = ..., needed: _Optional[int] = ..., turnout: _Optional[_Union[Turnout, _Mapping]] = ..., deliveries: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ..., unstored: _Optional[str] = ..., short: _Optional[bool] = ..., held: _Optional[bool] = ..., resumed_ms: _Optional[int] = ..., incident: _Optional[str] = ..., title: _Optional[str] = ..., scene: _Optional[_Union[_incidents_pb2.Scene, _Mapping]] = ..., heading: _Optional[str] = ..., updates: _Optional[_Iterable[_Union[AlertUpdate, _Mapping]]] = ..., standing_down: _Optional[bool] = ..., skills: _Optional[_Iterable[_Union[SkillCount, _Mapping]]] = ..., only: _Optional[str] = ...) -> None: ...
+    arrivals_until_ms: int
+    def __init__(self, id: _Optional[str] = ..., group: _Optional[str] = ..., text: _Optional[str] = ..., kind: _Optional[str] = ..., by: _Optional[str] = ..., call: _Optional[str] = ..., box: _Optional[str] = ..., began_ms: _Optional[int] = ..., ended_ms: _Optional[int] = ..., ended_by: _Optional[str] = ..., groups: _Optional[_Iterable[str]] = ..., escalated_ms: _Optional[int] = ..., announcement: _Optional[str] = ..., needed: _Optional[int] = ..., turnout: _Optional[_Union[Turnout, _Mapping]] = ..., deliveries: _Optional[_Iterable[_Union[Delivery, _Mapping]]] = ..., unstored: _Optional[str] = ..., short: _Optional[bool] = ..., held: _Optional[bool] = ..., resumed_ms: _Optional[int] = ..., incident: _Optional[str] = ..., title: _Optional[str] = ..., scene: _Optional[_Union[_incidents_pb2.Scene, _Mapping]] = ..., heading: _Optional[str] = ..., updates: _Optional[_Iterable[_Union[AlertUpdate, _Mapping]]] = ..., standing_down: _Optional[bool] = ..., skills: _Optional[_Iterable[_Union[SkillCount, _Mapping]]] = ..., only: _Optional[str] = ..., arrivals_until_ms: _Optional[int] = ...) -> None: ...
 
 class AlertUpdate(_message.Message):
     __slots__ = ("id", "text", "by", "at_ms", "stand_down", "title", "scene", "to_tell", "told")

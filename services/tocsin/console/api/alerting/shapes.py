@@ -71,6 +71,7 @@ class AlertSummaryJson(TypedDict):
     began: Time
     ended: Time | None
     ended_by: str | None
+    arrivals_until: Annotated[Time | None, "Once it has ended, it takes `on_scene` until then."]
     announcement: Annotated[str, OneOf(("tone", "spoken", "recorded", "live"))]
     needed: int
     on_duty: int
@@ -147,6 +148,7 @@ def summary_json(alert: pb.Alert, stale: bool = False) -> AlertSummaryJson:
         "began": timestamp(alert.began_ms),
         "ended": moment(alert.ended_ms),
         "ended_by": alert.ended_by or None,
+        "arrivals_until": moment(alert.arrivals_until_ms),
         "announcement": alert.announcement,
         "needed": alert.needed,
         "on_duty": turnout.members,
