@@ -53,7 +53,7 @@ class SystemManager(Core):
     def start(self, state: Mapping[str, bytes]) -> None:
         self.io.wait_for_witnesses()
         self._tickets.start(state)
-        self._audit.start()
+        self._audit.start(state)
         self._database.start(state)
         self._editor.start()
         self._boxes.start(state)
