@@ -8,6 +8,7 @@ from google.protobuf.message import DecodeError
 from tocsin.runtime.core import Core
 from tocsin.runtime.envelopes import DROPPED
 from tocsin.runtime.set_aside import SetAside
+from tocsin.runtime.support.pages import one_page
 from tocsin.runtime.telemetry.metrics import Counter
 from tocsin.wire.runtime_pb2 import Receipt, Record, Records
 
@@ -41,7 +42,7 @@ class Outbox:
         for queue, records in heads.items():
             waiting = [record for record in records if (queue, record.id) not in delivered]
             if waiting and queue not in self._heads:
-                self._heads[queue] = waiting
+                self._heads[queue] = one_page(waiting, Record.ByteSize)
                 self._offer(queue)
             if queue not in self._heads:
                 self._since[queue] = None
