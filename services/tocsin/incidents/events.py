@@ -62,7 +62,8 @@ class ReportedEvents:
     def _take(self, _: str, event: IncidentEvent) -> None:
         if event.alert:
             self._add(EventSubject(kinds.ALERT, event.alert), event)
-            if event.kind == kinds.ALERTED and event.call and not event.incident:
+            # A page may name an incident that it has yet to store, and then never store it.
+            if event.kind == kinds.ALERTED and event.call and not self._is_open(event.incident):
                 self._add(EventSubject(kinds.CALL, event.call), event)
             return
         self._board.update()
@@ -71,6 +72,10 @@ class ReportedEvents:
                 own = IncidentEvent(incident=incident.id, name=crew)
                 own.MergeFrom(event)
                 self._add(EventSubject(INCIDENT, incident.id), own)
+
+    def _is_open(self, incident: str) -> bool:
+        self._board.update()
+        return incident in self._board.open
 
     def _concerned(self, incident: Incident, event: IncidentEvent) -> Iterator[str]:
         """Gives a crew's name, or "", if an event that names no incident belongs in this one."""

@@ -43,7 +43,7 @@ def test_a_fire_goes_from_answer_to_close_by_the_keyboard(page, town):
     page.keyboard.press("Alt+s")
     (alert,) = until(lambda: live_alerts(town), "the alert")
     assert (alert["incident"], incident["calls"]) == (incident["id"], [call])
-    assert alert["text"] == "Structure fire at Alder Ave & Millrace Rd"
+    assert alert["text"] == "Structure fire at Alder Ave & Millrace Rd, near 110 Millrace Road"
     town.post(f"/alerts/{alert['id']}/responses", member=0, response="coming")
     expect(region(page, "Live alerts")).to_contain_text("1 coming, 4 needed")
     expect(region(page, "Crews")).to_contain_text("2 out")

@@ -28,6 +28,10 @@ def new_id(_: Gateway, request: web.Request) -> str:
         return secrets.token_hex(10)
     if not 0 < len(key) <= MAX_KEY_CHARS:
         raise bad_request(f"Idempotency-Key must have 1 to {MAX_KEY_CHARS} characters")
+    return id_of_key(key)
+
+
+def id_of_key(key: str) -> str:
     return sha256(key.encode(errors="surrogateescape")).hexdigest()[:20]
 
 

@@ -5,6 +5,12 @@ from typing import Annotated, TypedDict
 from aiohttp import web
 
 from tocsin.clients.wav import speech_of
+from tocsin.console.api.alerting.filling import (
+    AlertSubjectBody,
+    WhatAndWhereBody,
+    fill_alert,
+    fill_update,
+)
 from tocsin.console.api.alerting.finding import AlertId, find_alert
 from tocsin.console.api.alerting.groups import NO_GROUP, find_group
 from tocsin.console.api.alerting.orders import A_TEXT, ORDER_ERRORS, AlertOrders, Text
@@ -16,10 +22,8 @@ from tocsin.console.api.alerting.shapes import (
     alerts_json,
     summary_json,
 )
-from tocsin.console.api.calls.keys import no_such_call
-from tocsin.console.api.calls.shapes import whereabouts
 from tocsin.console.api.fields import NewId
-from tocsin.console.api.incidents.client import NO_INCIDENT, fetch, no_such_incident
+from tocsin.console.api.incidents.client import NO_INCIDENT
 from tocsin.console.http.errors import bad_request
 from tocsin.console.http.gateway import Gateway, read_upload
 from tocsin.console.http.params import MAX_LIMIT
@@ -64,33 +68,17 @@ class FiledAlertJson(AlertSummaryJson):
     seq: int
 
 
-class AlertBody(Body):
+class AlertBody(AlertSubjectBody):
     group: str = field("The alert group to call out.", must_be="the name of an alert group")
-    text: Text = field(
-        "What to tell them. It may be left out if `incident` or `call` is given.",
-        "",
-        must_be=A_TEXT,
-    )
-    call: str = field(
-        "A live call's id. Its caller's or its box's location is the text, unless `text` is given.",
-        "",
-        must_be="a call's id",
-    )
-    incident: str = field(
-        "An incident's id. Its log gets the alert, and its type and location are the text, unless "
-        "`text` is given. An alert for an open incident never waits for `incidents`.",
-        "",
-        must_be="an incident's id",
-    )
     test: bool = field("Whether this is a test of the members' paths.", False)
     drill: bool = field("Whether this is a drill.", False)
 
 
-class UpdateBody(Body):
+class UpdateBody(WhatAndWhereBody):
     text: Text = field("What to tell them.", must_be=A_TEXT)
 
 
-class EndBody(Body):
+class EndBody(WhatAndWhereBody):
     text: Text = field(
         "A stand-down for all who have not declined. Without it nobody is told.", "", must_be=A_TEXT
     )
@@ -137,7 +125,7 @@ _Speech = Annotated[bytes, Find(_read_speech)]
 class AlertRoutes(Routes):
     def __init__(self, gateway: Gateway) -> None:
         super().__init__(gateway)
-        self._views, self._orders = self.core.alerting, gateway.shared(AlertOrders)
+        self._orders = gateway.shared(AlertOrders)
 
     @route(
         "POST /alerts",
@@ -151,13 +139,8 @@ class AlertRoutes(Routes):
         self, body: AlertBody, new_id: NewId, user: UserName, request: web.Request
     ) -> BegunJson:
         kind = DRILL if body.drill else TEST if body.test else REAL
-        alert = pb.Alert(id=new_id, text=body.text, kind=kind, by=user)
-        if body.has("incident"):
-            await self._fill_from_incident(alert, body.incident)
-        if body.has("call"):
-            self._fill_from_call(alert, body.call)
-        if not alert.text.strip():
-            raise bad_request("give text, or a call whose box's location will be the text")
+        alert = pb.Alert(id=new_id, kind=kind, by=user)
+        await fill_alert(self.gateway, alert, body)
         alert.group = find_group(self.gateway, body.group).name
         if "Idempotency-Key" not in request.headers:
             alert.id = self._orders.repeated(alert) or alert.id
@@ -200,6 +183,7 @@ class AlertRoutes(Routes):
         if not body.text.strip():
             raise bad_request("give the text of the update")
         update = pb.AlertUpdate(id=new_id, text=body.text.strip())
+        fill_update(self.gateway, name, update, body)
         return await self._order(name, user, pb.AlertOrder(action="update", update=update))
 
     @route(
@@ -211,6 +195,7 @@ class AlertRoutes(Routes):
     )
     async def end(self, body: EndBody, name: AlertId, user: UserName) -> AlertJson:
         stand_down = pb.AlertUpdate(text=body.text.strip())
+        fill_update(self.gateway, name, stand_down, body)
         return await self._order(name, user, pb.AlertOrder(action="end", update=stand_down))
 
     @route(
@@ -255,35 +240,6 @@ class AlertRoutes(Routes):
     )
     async def announce(self, pcm: _Speech, name: AlertId, user: UserName) -> AlertJson:
         return await self._order(name, user, pb.AlertOrder(action="announce", pcm=pcm))
-
-    async def _fill_from_incident(self, alert: pb.Alert, name: str) -> None:
-        view, alert.incident = self.core.incidents, name
-        if not names.VALID.fullmatch(name) or names.INCIDENTS not in self.core.io.roster:
-            raise no_such_incident()
-        if begun := self._views.alerts.items.get(alert.id):
-            alert.text = alert.text or begun.text  # The incident may have changed since.
-        if (incident := view.items.get(name)) is None:
-            if alert.text and view.stale:
-                return  # Nobody can say that there is no such incident, and the crew must not wait.
-            incident = (await fetch(self.gateway, name, after=2**31)).incident
-        told = f"{self.plan.type_title(incident.type)} at {incident.scene.location}"
-        alert.text, alert.box = alert.text or told, incident.scene.box
-        alert.title = self.plan.type_title(incident.type)
-        alert.scene.CopyFrom(incident.scene)
-
-    def _fill_from_call(self, alert: pb.Alert, call: str) -> None:
-        if line := self.core.calls.get(call):
-            listing = self.core.plant.boxes.find(line.box)
-            alert.call, alert.box = call, line.box
-            if line.call.HasField("caller_location"):  # The box may be somewhere else.
-                *_, scene = whereabouts(self.core, line.box, line.call)
-                alert.box, alert.text = scene.box, alert.text or scene.location
-            alert.text = alert.text or (listing and listing.box.location) or f"Box {line.box}"
-        elif begun := self._views.alerts.items.get(alert.id):
-            # The client has repeated its request after the call was released.
-            alert.text = alert.text or begun.text
-        else:
-            raise no_such_call()
 
     async def _order(self, name: str, user: str, order: pb.AlertOrder) -> AlertJson:
         order.alert.id, order.alert.by = name, user

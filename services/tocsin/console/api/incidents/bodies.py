@@ -33,7 +33,7 @@ class EntryBody(Body):
     )
 
 
-class SceneBody(EntryBody):
+class PlaceBody(Body):
     location: Line = field("Where it is, in a dispatcher's words.", "", must_be=A_LINE)
     address: Line = field("Its street address.", "", must_be=A_LINE)
     latitude: float | None = field("In degrees north.", None, ge=-90, le=90, allow_inf_nan=False)
@@ -52,6 +52,10 @@ class SceneBody(EntryBody):
             latitude=self.latitude,
             longitude=self.longitude,
         )
+
+
+class SceneBody(PlaceBody, EntryBody):
+    pass
 
 
 class OpeningBody(SceneBody):

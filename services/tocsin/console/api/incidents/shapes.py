@@ -32,6 +32,7 @@ class IncidentSummaryJson(TypedDict):
     title: Annotated[str, "The type, in a dispatcher's words."]
     location: str
     address: str | None
+    address_is_nearest: Annotated[bool, "Nobody gave the address. It is the nearest on the map."]
     latitude: float | None
     longitude: float | None
     box: Annotated[str | None, "The box whose location this is."]
@@ -101,6 +102,7 @@ def incident_summary_json(plan: Plan, incident: pb.Incident) -> IncidentSummaryJ
         "title": plan.type_title(incident.type),
         "location": scene.location,
         "address": scene.address or None,
+        "address_is_nearest": scene.address_is_nearest,
         "latitude": scene.latitude if scene.HasField("latitude") else None,
         "longitude": scene.longitude if scene.HasField("longitude") else None,
         "box": scene.box or None,

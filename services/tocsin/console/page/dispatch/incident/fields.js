@@ -133,7 +133,8 @@ function typedScene(sheet, location) {
     if (before.latitude !== null) notify("This is now off the map. Choose a listed place, or a point.");
     return { location };
   }
-  const { address, latitude, longitude } = before;
+  const { latitude, longitude } = before;
+  const address = incident?.address_is_nearest ? "" : before.address; // The console finds that again.
   const point = latitude !== null && longitude !== null && { latitude, longitude };
   return { location, address: address || "", ...point };
 }

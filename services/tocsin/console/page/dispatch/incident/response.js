@@ -2,8 +2,8 @@
 
 import { tally } from "../../alerting/alerts.js";
 import { howOut, isBeingAlerted, startAlert, unlessOut } from "../../alerting/already-out.js";
-import { NOWHERE, linkAlert, open, placeOf } from "../../incidents/entering/entries.js";
-import { asLine } from "../../incidents/entering/text.js";
+import { linkAlert, open } from "../../incidents/entering/entries.js";
+import { isProvisional, unsent } from "../../incidents/entering/outbox.js";
 import { UNKNOWN, suggestionsFor, typeNamed } from "../../incidents/types.js";
 import { hasAlert } from "../../incidents/entering/working.js";
 import { Refusal } from "../../lib/api.js";
@@ -14,6 +14,7 @@ import { h } from "../../lib/view.js";
 import { attempt, button, notify, smallButton, tag } from "../../lib/widgets.js";
 import { plain } from "../../lib/words.js";
 import { dispatchCrew, runsOf } from "../crews.js";
+import { alertText, particulars } from "./alert-text.js";
 import { focusField, resolve } from "./in-hand.js";
 import { enterLocation } from "./fields.js";
 
@@ -21,41 +22,42 @@ import { enterLocation } from "./fields.js";
 
 const GROUP_BUTTONS = 4; // With more groups than this, the others are chosen from a list.
 
+/** @param {() => unknown} entry is made if it can be, since the alert must go all the same */
+function note(entry) {
+  try {
+    entry();
+  } catch (error) {
+    notify(`The alert is not in the log: ${/** @type {Error} */ (error).message}`, true);
+  }
+}
+
 /** @type {(sheet: Sheet, group: string) => Promise<void>} */
 async function alertGroup(sheet, group) {
-  if (sheet.draft.location) enterLocation(sheet); // Crews go where the field says, even if that fails.
+  if (sheet.draft.location) enterLocation(sheet);
+  const text = alertText(sheet);
+  if (!text) throw new Error("enter the location first");
+  if (!resolve(sheet).incident) note(() => open(sheet));
   const { id, incident } = resolve(sheet);
-  const where = asLine(sheet.draft.location || "") || incident?.location
-    || (sheet.call && placeOf(sheet.call));
-  if (!where || where === NOWHERE) throw new Error("enter the location first");
-  const text = incident && incident.type !== UNKNOWN ? `${incident.title} at ${where}` : where;
-  const call = (incident?.calls || [sheet.call?.id || ""]).find((each) => town.calls.has(each));
   const isStored = town.incidents.has(id);
+  const mustLink = !isStored || town.incidentsStale;
+  const calls = isStored ? [] : incident?.calls || [sheet.call?.id || ""];
+  const opening = unsent(id).find((entry) => entry.opens);
+  const body = { group, text, verbatim: true, ...particulars(sheet),
+    ...(isProvisional(id) ? { incident_key: opening?.key } : { incident: id }) };
   // Two dispatchers who press at once have the same key, and so make one alert.
   // Any alert since then changes the key, even one that the console no longer lists.
   const { alerts } = town.alerting;
   const last = alerts.find((each) => each.group === group) || alerts[0];
   const key = [id, group, last?.id].join(" ");
-  const start = (/** @type {object} */ about) => startAlert({ group, text, ...about }, key);
-  const started = start(isStored ? { incident: id } : { call }).catch((error) => {
-    if (error instanceof Refusal && error.code === "no_such_call") return start({});
+  const call = calls.find((each) => town.calls.has(each));
+  const alert = await startAlert({ ...body, call }, key).catch((error) => {
+    if (error instanceof Refusal && error.code === "no_such_call") return startAlert(body, key);
     if (error instanceof Refusal && error.code === "key_reused") {
       throw new Error(`${group} has just been alerted for this incident, with other words`);
     }
     throw error;
   });
-  if (isStored && !town.incidentsStale) return void (await started);
-  /** @param {() => unknown} entry */
-  const note = (entry) => {
-    try {
-      entry();
-    } catch (error) {
-      notify(`The alert is not in the log: ${/** @type {Error} */ (error).message}`, true);
-    }
-  };
-  note(() => open(sheet));
-  const alert = await started;
-  note(() => linkAlert(sheet, alert, group));
+  if (mustLink) note(() => linkAlert(sheet, alert, group));
 }
 
 /** @type {(sheet: Sheet, groups: string[], crews: string[]) => Promise<void>} */

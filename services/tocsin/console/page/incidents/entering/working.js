@@ -12,6 +12,7 @@ import { typeTitle } from "../types.js";
 
 const METRES_A_DEGREE = 111195;
 const SAME_MOMENT_MS = 2000;
+const NO_PLACE = { address: null, address_is_nearest: false, latitude: null, longitude: null, box: null };
 
 /** @param {Queued} entry */
 const timeOf = (entry) => new Date(entry.at).toISOString();
@@ -19,7 +20,7 @@ const timeOf = (entry) => new Date(entry.at).toISOString();
 /** @type {(opening: Queued) => Working} */
 const provisional = (opening) => ({
   id: opening.queue, number: "", state: "open", type: opening.body.type, title: typeTitle(opening.body.type),
-  location: "", address: null, latitude: null, longitude: null, box: null, ...opening.scene,
+  location: "", ...NO_PLACE, ...opening.scene,
   opened: timeOf(opening), opened_by: null, closed: null, outcome: null, merged_into: null,
   called: null, answered: null, alerted: null,
   calls: opening.body.call ? [opening.body.call] : [], alerts: [], crews: [], entries: 0,
@@ -29,10 +30,9 @@ const provisional = (opening) => ({
 function changesOf(incident, entry) {
   const { body } = entry;
   const [, , , what, crew, check] = entry.path.split("/");
-  const nowhere = { address: null, latitude: null, longitude: null, box: null };
   switch (what) {
   case "type": return { type: body.type, title: typeTitle(body.type) };
-  case "location": return { ...nowhere, ...body };
+  case "location": return { ...NO_PLACE, ...body };
   case "caller": return { caller: { name: null, number: null, ...incident.caller, ...body } };
   case "calls": return { calls: [...new Set([...incident.calls, body.call])] };
   case "alerts":
