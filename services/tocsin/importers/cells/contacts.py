@@ -7,11 +7,13 @@ of Driver 1 ...". No cause repeats an address or a number, since it is somebody'
 import re
 import unicodedata
 from contextlib import suppress
+from functools import lru_cache
 
 from tocsin.importers.cells.phone_numbers import is_possible, plain, read_number, several
 
 MAX_SKILLS, MAX_SKILL_CHARS = 30, 60
 _MAX_CELL_CHARS = 2000
+_REMEMBERED_NUMBERS = 10_000  # So an alert does not wait for its numbers to be parsed.
 _MAX_EMAIL_CHARS = 254
 _EMAIL = re.compile(r"(?<![\w.%+'=&#$!/-])([\w.%+'-]{1,64})@([\w-]{1,63}(?:\.[\w-]{1,63}){1,8})")
 _MOBILE = re.compile(r"\+?[0-9]{7,15}")
@@ -55,17 +57,34 @@ def mobile_number(text: str) -> str:
     return typed.number
 
 
+@lru_cache(maxsize=_REMEMBERED_NUMBERS)
+def in_country(number: str, country_code: int) -> str:
+    """Returns a number, as it is dialled in that country, with a + and its own country code."""
+    import phonenumbers  # It is slow to import, and most plans do not need it.
+
+    if not number.startswith("+"):
+        with suppress(phonenumbers.NumberParseException):
+            region = phonenumbers.region_code_for_country_code(country_code)
+            parsed = phonenumbers.parse(number, region)
+            reason = phonenumbers.is_possible_number_with_reason(parsed)
+            if reason == phonenumbers.ValidationResult.IS_POSSIBLE:
+                return phonenumbers.format_number(parsed, phonenumbers.PhoneNumberFormat.E164)
+    return number
+
+
 def skill_name(text: str) -> str:
     """Returns the one spelling of a skill, so that a list and a plan agree on it."""
     name = " ".join(plain(unicodedata.normalize("NFKC", text)).lower().split())
     if not 0 < len(name) <= MAX_SKILL_CHARS or not name.isprintable():
-        raise ValueError(f"must be printable text of 1 to {MAX_SKILL_CHARS} characters")
+        raise ValueError(f"must name each skill in 1 to {MAX_SKILL_CHARS} printable characters")
+    if _BETWEEN_SKILLS.search(name):
+        raise ValueError("must name one skill at a time, with none of , ; | and / in it")
     return name
 
 
 def skill_names(text: str) -> tuple[str, ...]:
     """Returns each skill of a cell such as "Driver; EMT", once."""
-    parts = _BETWEEN_SKILLS.split(re.sub(r"(?i)\bn/a\b", "", text))
+    parts = _BETWEEN_SKILLS.split(re.sub(r"(?i)\bn/a\b", "", unicodedata.normalize("NFKC", text)))
     named = (part for part in parts if plain(part).lower() not in _NO_SKILL)
     try:
         skills = tuple(dict.fromkeys(map(skill_name, named)))

@@ -68,7 +68,7 @@ def read_number(text: str) -> Typed | None:
             "looks like a host; write sip: before it, or if it is a number leave out the points"
         )
     lead = re.match(r"\(?([1-9][0-9]{0,2})\)? ?\(0\)", text)
-    if lead and number.isdigit() and _is_country_code(int(lead[1])):
+    if lead and number.isdigit() and is_country_code(int(lead[1])):
         number = f"+{number}"  # A spreadsheet has taken its plus.
     return Typed(_without_trunk_prefix(number, "(0)" in text.replace(" ", "")), extension)
 
@@ -111,7 +111,7 @@ def is_possible(number: str) -> bool:
     return False
 
 
-def _is_country_code(code: int) -> bool:
+def is_country_code(code: int) -> bool:
     import phonenumbers  # It is slow to import, and most plans do not need it.
 
     return code in phonenumbers.COUNTRY_CODE_TO_REGION_CODE

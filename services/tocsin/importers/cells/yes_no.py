@@ -19,6 +19,10 @@ def valid(cell: str) -> bool:
     return word not in _NO
 
 
+def is_yes_or_no(cell: str) -> bool:
+    return as_typed(cell).casefold() in (*_TICKS, *_YES, *_NO, "-")
+
+
 def ticked(cell: str) -> bool:
     """Reads a setting that is off unless the cell says otherwise."""
     word = as_typed(cell).casefold()

@@ -1,10 +1,11 @@
 """Which columns of a roster hold the name, the telephones and the rest."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from tocsin.importers.cells.phone_numbers import plain
+from tocsin.importers.cells.yes_no import is_yes_or_no
 from tocsin.importers.formats.grid import listed
 from tocsin.importers.tables.columns import (
     by_name,
@@ -12,9 +13,10 @@ from tocsin.importers.tables.columns import (
     guessed,
     matching,
     mostly,
+    named,
     plan_column,
 )
-from tocsin.importers.tables.table import Table
+from tocsin.importers.tables.table import Table, name_key
 
 _WHO = "member|volunteer|firefighter|responder|representative|person"
 _MOBILE = "mobile?|mob|cell(?:ular)?|handy|portable|movil|celular|cellulare|gsm"
@@ -41,6 +43,11 @@ _TELEPHONES = (
     _phone(_OTHER),
 )
 _EXTENSION = "ext(?:ension|n)?"
+_TEXTS = f"(?:sms|text(?:s|ing)?|textmessages?)(?:{_PHONE})?{_END}"
+_SKILLS = (
+    "(?:skill(?:set)?|qual(?:ification)?|cert(?:ification|ificate)?|role|competence)s?"
+    "|(?:competenc|capabilit|special[i]?t)(?:y|ies)|(?:qualifikation|funktion)(?:en)?"
+)
 FIELDS = {
     field.what: field
     for field in (
@@ -50,6 +57,8 @@ FIELDS = {
         plan_column("sip", *_TELEPHONES, _EXTENSION),
         plan_column("notify", "notif(?:y|ications?)(?:urls?)?|apprise(?:urls?)?", "urls?"),
         plan_column("email", "(?:primary|home|work)?e?mail[0-9]?(?:address|adresse|value)?"),
+        plan_column("mobile", _phone(_MOBILE)),
+        plan_column("skills", _SKILLS),
         plan_column("on_duty", "(?:on)?duty", "available|active|oncall"),
         plan_column("off_duty", "offduty"),
     )
@@ -87,20 +96,49 @@ class PhoneColumn:
 
 
 @dataclass(frozen=True)
+class MobileColumn:
+    column: int
+    label: int | None = None  # The row's number is a mobile only if this column says so.
+    rung: bool = True  # It is among the columns of telephones too.
+
+    def cell(self, cells: tuple[str, ...]) -> str:
+        is_mobile = self.label is None or re.search(f"(?i){_MOBILE}|iphone", cells[self.label])
+        return cells[self.column] if is_mobile else ""
+
+
+@dataclass(frozen=True)
+class ColumnsWanted:
+    """What the town would use of a list, beyond what every town does."""
+
+    mobiles: bool = False
+    numbers_are_mobiles: bool = False  # No number can be rung, so any is there to be texted.
+    skill_columns: Sequence[str] = ()  # Each of these columns says who has one skill.
+    needs: Collection[str] = ()  # So does a column of ticks that is headed by one of these.
+
+
+@dataclass(frozen=True)
 class MemberColumns:
     found: Mapping[str, int | None]  # Its keys are those of `FIELDS` and `_NAME_PARTS`.
     telephones: tuple[PhoneColumn, ...]
     emails: tuple[int, ...]
     warnings: tuple[str, ...]
+    mobiles: tuple[MobileColumn, ...]
+    skills: tuple[int, ...]  # These hold the names of skills.
+    ticks: Mapping[int, str]  # Each of these says yes or no to one skill.
 
 
 def find_columns(
-    table: Table, given: Mapping[str, str], usable: Callable[[str], bool], also: Collection[int]
+    table: Table,
+    given: Mapping[str, str],
+    usable: Callable[[str], bool],
+    also: Collection[int],
+    wanted: ColumnsWanted = ColumnsWanted(),
 ) -> MemberColumns:
     """`also` are the columns that the caller reads."""
     found = given_columns(table, given, FIELDS)
+    given_mobile = found.pop("mobile", None)  # A mobile may be the telephone that is rung, too.
     for key, field in FIELDS.items():
-        if key not in (*found, "sip", "email"):
+        if key not in (*found, "sip", "email", "mobile", "skills"):
             column = by_name(table, field)
             found[key] = None if column in found.values() else column
     _by_content(table, "notify", given, found, lambda cell: _is_url(cell, usable))
@@ -108,21 +146,71 @@ def find_columns(
         _by_content(table, "sip", given, found, re.compile(r"(?i)<?sip:|phone:").match)
     telephones = [] if "sip" in given else list(_telephones(table, found))
     warnings: tuple[str, ...] = ()
-    if not telephones and not _reaches(found):
+    texted = [] if given_mobile is None else [given_mobile]
+    if wanted.mobiles and "mobile" not in given:
+        texted = [c for c in matching(table, _TEXTS) if mostly(table, c, _LONG_NUMBER.match)]
+    if not (telephones or texted or _reaches(found)):
         _by_content(table, "sip", given, found, lambda c: _WRITTEN_AS_PHONE.fullmatch(plain(c)))
         warnings = guessed(table, {"sip": found.get("sip")})
     if (column := found.get("sip")) is not None:
         telephones.insert(0, PhoneColumn(column))
-    taken = {*found.values(), *(each.column for each in telephones)}
+    rung = {each.column for each in telephones}
+    mobiles = [MobileColumn(column, rung=column in rung) for column in texted]
+    if wanted.mobiles and "mobile" not in given:
+        mobiles += _mobiles(table, telephones, wanted.numbers_are_mobiles and not texted)
+        warnings += () if mobiles else _none_texted(table, telephones)
+    taken = {*found.values(), *rung, *texted}
     emails = [c for c in matching(table, FIELDS["email"].names[0]) if c not in taken]
     if "email" in given:
         also, emails = [*also, *emails], [c for c in [found["email"]] if c is not None]
     if not table.header and 0 not in taken and "name" not in given:
         found["name"] = 0
-    _refuse_unless_people(table, found, bool(telephones or emails or {"sip", "notify"} & {*given}))
+    reached = bool(telephones or emails or texted or {"sip", "notify"} & {*given})
+    _refuse_unless_people(table, found, reached)
     found |= {key: next(iter(matching(table, names)), None) for key, names in _NAME_PARTS.items()}
-    warnings += _unread(table, {*taken, *found.values(), *emails, *also})
-    return MemberColumns(found, tuple(telephones), tuple(emails), warnings)
+    taken |= {*found.values(), *emails}
+    ticks = _ticks(table, wanted, taken)
+    skills = [c for c in matching(table, _SKILLS) if c not in (*taken, *ticks)]
+    if "skills" in given:
+        also, skills = [*also, *skills], [c for c in [found["skills"]] if c is not None]
+    warnings += _unread(table, {*taken, *skills, *ticks, *also})
+    return MemberColumns(
+        found, tuple(telephones), tuple(emails), warnings, tuple(mobiles), tuple(skills), ticks
+    )
+
+
+def _mobiles(table: Table, telephones: Sequence[PhoneColumn], any_: bool) -> list[MobileColumn]:
+    """With `any_`, a column that does not say what kind of number it holds will do."""
+    said, unsaid = [], []
+    for each in telephones:
+        heading = table.label(each.column).casefold()
+        if re.search(_MOBILE, heading):
+            said.append(MobileColumn(each.column))
+        elif each.label is not None:
+            said.append(MobileColumn(each.column, each.label))
+        elif any_ and not re.search(f"{_HOME}|{_WORK}|landline|^ext", heading):
+            unsaid.append(MobileColumn(each.column))
+    return [each for each in said if table.sample(each.column, 1)] or unsaid[:1]
+
+
+def _none_texted(table: Table, telephones: Sequence[PhoneColumn]) -> tuple[str, ...]:
+    warning = (
+        f'{table.path}: nobody is sent a text message, as no column is headed "mobile"; head one '
+        'so, or name it in the plan, as in columns = { mobile = "Phone" }, or "" for none'
+    )
+    numbers = any(mostly(table, each.column, _LONG_NUMBER.match) for each in telephones)
+    return (warning,) if numbers else ()
+
+
+def _ticks(table: Table, wanted: ColumnsWanted, taken: Collection[int | None]) -> dict[int, str]:
+    needs = {name_key(skill): skill for skill in wanted.needs}
+    found = {
+        column: needs[key]
+        for column, key in enumerate(table.keys)
+        if key and key in needs and column not in taken and mostly(table, column, is_yes_or_no)
+    }
+    columns = (named(table, name) for name in wanted.skill_columns)
+    return {column: table.label(column) for column in columns} | found
 
 
 def _telephones(table: Table, found: Mapping[str, int | None]) -> Iterator[PhoneColumn]:
@@ -191,7 +279,7 @@ def _unread(table: Table, read: Collection[int | None]) -> tuple[str, ...]:
         if column not in read and not _BOOKKEEPING.fullmatch(key) and table.sample(column, 1)
     ]
     warning = (
-        f"{table.path}: did not read column {listed(labels)}; if one holds telephones, URLs or "
-        "duty, name it with `columns` in the plan"
+        f"{table.path}: did not read column {listed(labels)}; if one holds telephones, URLs, "
+        "duty or skills, name it with `columns` in the plan"
     )
     return (warning,) if labels else ()

@@ -22,7 +22,8 @@ def is_local(host: str) -> bool:
 
 
 def link_warnings(alerting: Alerting) -> Iterator[str]:
-    if any(member.notify for group in alerting.groups.values() for member in group.members):
+    members = (member for group in alerting.groups.values() for member in group.members)
+    if alerting.mail_server or alerting.sms_gateway or any(each.notify for each in members):
         if not alerting.link:
             yield NO_LINK
         elif is_local(host := urlsplit(alerting.link).hostname or ""):

@@ -1,10 +1,12 @@
 """Loads the alert groups, fire line, sirens and stations, and checks them against the rest."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from tocsin.importers.formats.grid import remarked
 from tocsin.plan import limits
+from tocsin.plan.checks.members import lacking_skills, with_usable_contacts
 from tocsin.plan.checks.unsupervised import unsupervised
 from tocsin.plan.keys.declaration import Given, build
 from tocsin.plan.keys.errors import KeyPath
@@ -19,6 +21,7 @@ from tocsin.plan.model.alerting import (
     Member,
     Siren,
 )
+from tocsin.plan.model.gateways import copies_somebody
 from tocsin.plan.model.list_files import MemberListFile
 from tocsin.plan.model.plan import Plan
 from tocsin.plan.model.telephony import Telephony
@@ -32,7 +35,7 @@ def with_alerting(document: Document, file: Given, plan: Plan) -> Plan:
 
 class _AlertingLoader:
     def __init__(self, document: Document, file: Given, plan: Plan) -> None:
-        self._people: dict[str, Member] = {}
+        self._paths: dict[str, object] = {}  # This has how each name was first reached.
         self._document, self._file, self._plan = document, file, plan
         self._warnings: list[str] = []
 
@@ -68,7 +71,7 @@ class _AlertingLoader:
         alerting = replace(
             alerting,
             groups={each.name: self._group(alerting, n, each) for n, each in enumerate(groups)},
-            fire_line=self._fire_line(file["fire_line"]) if has_fire_line else None,
+            fire_line=self._fire_line(alerting, file["fire_line"]) if has_fire_line else None,
         )
         for index, siren in enumerate(alerting.sirens):
             self._check_siren(("siren", index), siren)
@@ -114,23 +117,32 @@ class _AlertingLoader:
     def _reachable(self, at: KeyPath, address: str) -> None:
         self._need(not self._trouble(address), f"{at[-1]} {self._trouble(address)}", *at)
 
-    def _members(self, at: KeyPath, section: MemberListFile | None) -> tuple[Member, ...]:
+    def _members(
+        self, alerting: Alerting, at: KeyPath, section: MemberListFile | None
+    ) -> tuple[Member, ...]:
         if section is None:
             return ()
-        path, found = members_of(self._document, at, section, self._trouble)
-        silent, namesakes = [], []
-        for member in found.members:
-            if not (member.sip or (member.notify and at[0] == "alert_group")):
-                silent.append(found.lines[member.name])
-            known = self._people.setdefault(member.name, member)
-            if at[0] == "alert_group" and (known.sip, known.notify) != (member.sip, member.notify):
-                namesakes.append(found.lines[member.name])
-        remarks = {} if self._plan.simulate else {"this person cannot be reached": silent}
-        remarks["another list has this name with other addresses, and duty goes by name"] = (
-            namesakes
-        )
+        town = alerting.list_reading()
+        path, found = members_of(self._document, at, section, self._trouble, **town)
+        remarks: defaultdict[str, list[int]] = defaultdict(list)
+        members, notified = [], at[0] == "alert_group"
+        for listed in found.members:
+            member, causes = with_usable_contacts(alerting, listed) if notified else (listed, [])
+            members.append(member)
+            paths = member.sip, alerting.notifications(member)
+            if not (member.sip or (notified and paths[1]) or self._plan.simulate):
+                causes.append("this person cannot be reached")
+            if notified and self._paths.setdefault(member.name, paths) != paths:
+                causes.append(
+                    "another list has this name with other addresses, and duty goes by name"
+                )
+            for cause in causes:
+                remarks[cause].append(found.lines[member.name])
         self._warnings += [*found.warnings, *remarked(path, remarks)]
-        return found.members
+        if section.mail_server and copies_somebody(section.mail_server):
+            cause = "mail_server names a recipient, who gets every member's link to answer by"
+            self._warnings.append(self._document.warning((*at, "mail_server"), cause))
+        return tuple(members)
 
     def _group(self, alerting: Alerting, index: int, group: AlertGroup) -> AlertGroup:
         given, at = self._file["alert_group"][index], ("alert_group", index)
@@ -148,17 +160,23 @@ class _AlertingLoader:
             if not (listed and alerting.radio_unit in self._plan.units_by_id):
                 cause = "radio_group or radio_unit is not in its list, so the call may be denied"
                 self._warnings.append(self._document.warning((*at, "radio_group"), cause))
-        members = self._members((*at, "members"), given.get("members"))
-        needed = given.get("needed", 1 if group.escalate_to else 0)
+        members = self._members(alerting, (*at, "members"), given.get("members"))
+        most = max(group.needs.values(), default=0)
+        needed = given.get("needed", most or int(bool(group.escalate_to)))
+        cause = f"needs asks for {most} with one skill, so needed must be at least {most}"
+        self._need(needed >= most, cause, *at, "needed")
+        for cause in lacking_skills(group.needs, members):
+            self._warnings.append(self._document.warning((*at, "needs"), cause))
         return replace(group, members=members, needed=needed)
 
-    def _fire_line(self, given: Given) -> FireLineSettings:
+    def _fire_line(self, alerting: Alerting, given: Given) -> FireLineSettings:
         for digit in given.get("codes", ()):
             cause = "a code is named by the digit that sounds it, from 2 to 9"
             self._need(len(digit) == 1 and "2" <= digit <= "9", cause, "fire_line", "codes", digit)
-        people = self._members(("fire_line", "representatives"), given.get("representatives"))
+        at = "fire_line", "representatives"
+        people = self._members(alerting, at, given.get("representatives"))
         cause = f"a fire line has at most {limits.MAX_REPRESENTATIVES} representatives"
-        self._need(len(people) <= limits.MAX_REPRESENTATIVES, cause, "fire_line", "representatives")
+        self._need(len(people) <= limits.MAX_REPRESENTATIVES, cause, *at)
         return build(FireLineSettings, given, representatives=people)
 
     def _check_siren(self, at: KeyPath, siren: Siren) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from tocsin.importers.errors import FaultList
 from tocsin.plan.keys.declaration import Given, build
@@ -16,6 +17,7 @@ from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS, Entry, SubscriberK
 from tocsin.plan.lists.subscribers import SubscriberList, read_subscribers
 from tocsin.plan.loading.alarms import usable_url
 from tocsin.plan.loading.document import Document
+from tocsin.plan.model.alerting import AlertGroup, Alerting
 from tocsin.plan.model.list_files import BoxListOptions, MemberListFile, RadioListFile
 from tocsin.wording import USE_FORWARD_SLASHES, closest, quoted
 
@@ -50,9 +52,11 @@ def members_of(
     at: KeyPath,
     section: MemberListFile,
     trouble: Callable[[str], str] = lambda _: "",
+    **town: Any,
 ) -> tuple[Path, MemberList]:
+    """`town` has what `Alerting.list_reading` gives."""
     source = find_list(document, (*at, "file"), section.file)
-    return source, read_members(source, usable_url, trouble=trouble, **section.reading())
+    return source, read_members(source, usable_url, trouble=trouble, **town, **section.reading())
 
 
 def add_unread_faults(document: Document, file: Given, faults: FaultList) -> None:
@@ -77,9 +81,11 @@ def _lists(document: Document, file: Given) -> Iterator[tuple[KeyPath, Callable[
     }
     if fire_line := file["fire_line"]:
         rosters["fire_line", "representatives"] = fire_line.get("representatives")
+    called = (build(AlertGroup, given, members=()) for given in file["alert_group"])
+    town = build(Alerting, file.get("alerting", {}), groups={each.name: each for each in called})
     for at, roster in rosters.items():
         if roster:
-            yield (*at, "file"), partial(members_of, document, at, roster)
+            yield (*at, "file"), partial(members_of, document, at, roster, **town.list_reading())
 
 
 def find_list(document: Document, key: KeyPath, name: str) -> Path:

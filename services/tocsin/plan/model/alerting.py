@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
+from tocsin.importers.cells.contacts import MAX_SKILLS, in_country, skill_name
 from tocsin.plan import limits
 from tocsin.plan.keys.declaration import key, loading_key, section
 from tocsin.plan.keys.text import NAME, PHONE_NUMBER, WEBHOOK
@@ -54,6 +56,15 @@ def _schedule(value: object) -> Schedule:
     return Schedule(days[0] if days else None, int(found[2]), int(found[3]))
 
 
+def _needs(given: Mapping[str, int]) -> dict[str, int]:
+    needs = {skill_name(skill): count for skill, count in given.items()}
+    if len(needs) < len(given):
+        raise ValueError("names one skill twice; letter case does not count")
+    if len(needs) > MAX_SKILLS:
+        raise ValueError(f"must name no more than {MAX_SKILLS} skills")
+    return needs
+
+
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _TELEPHONE = text(400).then(address, "telephone")
 _CODE = matching(r"[0-9*#]{1,8}", "up to 8 of 0 to 9, * and #")
@@ -70,10 +81,14 @@ class AlertGroup:
     members: tuple[Member, ...] = key(_PEOPLE, default=())
     """The group's members are in this list of up to 2,000 people."""
     needed: int = key(
-        whole(0, limits.MAX_MEMBERS), default=0, left_out="1 if it escalates, and otherwise 0"
+        whole(0, limits.MAX_MEMBERS),
+        default=0,
+        left_out="the most that `needs` asks for; else 1 if it escalates, and otherwise 0",
     )
     """This many members must answer that they are coming."""
-    needs: Mapping[str, int] = key(mapping("skill", whole(1, limits.MAX_MEMBERS)), factory=dict)
+    needs: Mapping[str, int] = key(
+        mapping("skill", whole(1, limits.MAX_MEMBERS)).then(_needs), factory=dict
+    )
     """This many of those who are coming must have each skill, as in `{ driver = 1 }`."""
     escalate_to: str = key(text(), default="")
     """This other group is alerted if too few are coming after `escalation`."""
@@ -165,6 +180,9 @@ class Alerting:
     sms_gateway: str = key(gateways.SMS_GATEWAY, default="", secret=True)
     """Text messages to members go through this gateway. It is Apprise's URL without a recipient, or
     with `{number}` or `{digits}` in place of one."""
+    mobile_country_code: int = key(gateways.COUNTRY_CODE, default=0, left_out="none")
+    """A mobile number that has no `+` is texted as one of the country that has this code, such as
+    1 or 44. Without it, the number goes to the gateway as it was typed."""
     radio_unit: int = key(UNIT_ID, default=0, left_out="none")
     """Alerts go on the air under this unit id."""
     fire_line: FireLineSettings | None = None
@@ -185,8 +203,33 @@ class Alerting:
         if member.email and self.mail_server:
             labels[gateways.email_url(self.mail_server, member.email)] = gateways.EMAIL
         if member.mobile and self.sms_gateway:
-            labels[gateways.text_url(self.sms_gateway, member.mobile)] = gateways.TEXT_MESSAGE
+            labels[gateways.text_url(self.sms_gateway, self._texted(member.mobile))] = (
+                gateways.TEXT_MESSAGE
+            )
         return [(label, url) for url, label in labels.items()]
+
+    def email_trouble(self, address: str) -> str:
+        """Says why the town cannot send to this address, or returns ""."""
+        if not self.mail_server:
+            return "cannot be used, as the plan has no mail_server under [alerting]"
+        return gateways.email_trouble(self.mail_server, address)
+
+    def mobile_trouble(self, number: str) -> str:
+        """Says why the town cannot text this number, or returns ""."""
+        if not self.sms_gateway:
+            return "cannot be used, as the plan has no sms_gateway under [alerting]"
+        return gateways.text_trouble(self.sms_gateway, self._texted(number))
+
+    def _texted(self, number: str) -> str:
+        return in_country(number, self.mobile_country_code) if self.mobile_country_code else number
+
+    def list_reading(self) -> dict[str, Any]:
+        """Returns what the reader of a list of people must know of the town, as its keywords."""
+        return {
+            "town_mails": bool(self.mail_server),
+            "town_texts": bool(self.sms_gateway),
+            "needs": {skill for group in self.groups.values() for skill in group.needs},
+        }
 
     def addresses(self) -> Iterator[str]:
         """Returns every telephone that it names."""

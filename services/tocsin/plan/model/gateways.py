@@ -6,15 +6,21 @@ No error repeats a URL, since it holds a password.
 import re
 from functools import cache
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
-from tocsin.plan.keys.values import text
+from tocsin.importers.cells.phone_numbers import is_country_code
+from tocsin.plan.keys.values import text, whole
 
 EMAIL, TEXT_MESSAGE, WEBHOOK_LABEL = "e-mail", "text message", "webhook"
 _MAIL = ("mailto", "mailtos")
 _GENERIC_HTTP = ("json", "jsons", "form", "forms", "xml", "xmls")
 _PLACEHOLDER = re.compile(r"\{(number|digits)\}")
-_TRIAL_ADDRESS, _TRIAL_NUMBER = "someone@example.org", "+12025550187"
+_TRIAL_ADDRESS = "someone@example.org"
+# Some gateways take the numbers of one country only. These are all set aside for fiction.
+_TRIAL_NUMBERS = ("+12025550187", "+447700900187", "+61491570156")
+_SURE_DIGITS = 7  # A plugin may respell a number's beginning, but not this much of its end.
+_NAMES_A_RECIPIENT = "names a recipient, who would get every member's messages; take that out"
+_RECIPIENT_OPTION = re.compile(r"(?i)[?&;][:-]?(?:to|cc|bcc)=(?![^&;]*\{)[^&;]")
 
 
 def email_url(server: str, address: str) -> str:
@@ -23,7 +29,9 @@ def email_url(server: str, address: str) -> str:
 
 def text_url(gateway: str, number: str) -> str:
     if _PLACEHOLDER.search(gateway):
-        spelt = {"number": quote(number), "digits": number.removeprefix("+")}
+        digits = number.removeprefix("+")
+        # Apprise takes no e-mail address that begins with a +.
+        spelt = {"number": digits if _scheme(gateway) in _MAIL else quote(number), "digits": digits}
         return _PLACEHOLDER.sub(lambda found: spelt[found[1]], gateway)
     # Apprise adds an option that begins with a colon to what it posts.
     return _with_option(gateway, ":to" if _scheme(gateway) in _GENERIC_HTTP else "to", number)
@@ -59,21 +67,73 @@ def _plugin(url: str) -> Any:
     return plugin if plugin is not None and plugin.enabled else None
 
 
+def _recipients(plugin: Any) -> int:
+    plugin.batch = False  # Otherwise Apprise counts batches.
+    return len(plugin) + len(getattr(plugin, "cc", ())) + len(getattr(plugin, "bcc", ()))
+
+
+def _goes_to(plugin: Any, recipient: str) -> bool:
+    """A plugin drops a recipient that it does not like, and many then send to the sender."""
+    if plugin is None or getattr(plugin, "targets", None) == []:
+        return False
+    return recipient.lower() in unquote(plugin.url(privacy=False)).lower()
+
+
+def email_trouble(server: str, address: str) -> str:
+    taken = _goes_to(_plugin(email_url(server, address)), address)
+    return "" if taken else "is not an address that the mail server can send to"
+
+
+def text_trouble(gateway: str, number: str) -> str:
+    # An SMS service would take the first digits for a country's code, and text a stranger.
+    if not (number.startswith("+") or _scheme(gateway) in (*_MAIL, *_GENERIC_HTTP)):
+        return "has no country code; begin it with +, or set mobile_country_code under [alerting]"
+    taken = _goes_to(_plugin(text_url(gateway, number)), number[-_SURE_DIGITS:])
+    return "" if taken else "is not a number that the SMS gateway takes"
+
+
+def copies_somebody(server: str) -> bool:
+    return _recipients(_plugin(email_url(server, _TRIAL_ADDRESS))) > 1
+
+
 def list_mail_server(url: str) -> str:
     if not (re.match("mailtos?://", url) and _plugin(email_url(url, _TRIAL_ADDRESS))):
-        raise ValueError("must be one of Apprise's URLs for e-mail, which begin with mailtos")
+        raise ValueError(
+            "must be one of Apprise's URLs for e-mail, which begin with mailtos and give a user "
+            "or a from address"
+        )
     return url
 
 
 def _mail_server(url: str) -> str:
-    return list_mail_server(url)
+    if copies_somebody(list_mail_server(url)) or _RECIPIENT_OPTION.search(url):
+        raise ValueError(_NAMES_A_RECIPIENT)
+    if email_trouble(url, _TRIAL_ADDRESS):
+        raise ValueError("cannot be given a recipient; write a # in it as %23")
+    return url
 
 
 def _sms_gateway(url: str) -> str:
-    if not _plugin(text_url(url, _TRIAL_NUMBER)):
-        raise ValueError("must be an Apprise URL that can be used here")
+    if re.search("[{}]", _PLACEHOLDER.sub("", url)):
+        raise ValueError("may have only {number} or {digits} in braces")
+    if _RECIPIENT_OPTION.search(url):
+        raise ValueError(_NAMES_A_RECIPIENT)
+    if not (number := next((n for n in _TRIAL_NUMBERS if not text_trouble(url, n)), "")):
+        raise ValueError(
+            "must be an Apprise URL that can send to a number; if the number does not go in `to=`, "
+            "write {number} or {digits} where it does"
+        )
+    if _recipients(_plugin(text_url(url, number))) > 1:
+        raise ValueError(_NAMES_A_RECIPIENT)
     return url
+
+
+def _country_code(code: int) -> int:
+    if not is_country_code(code):
+        raise ValueError("is no country's telephone code, such as 1 or 44")
+    return code
 
 
 MAIL_SERVER = text(1000).then(_mail_server, "Apprise URL")
 SMS_GATEWAY = text(1000).then(_sms_gateway, "Apprise URL")
+COUNTRY_CODE = whole(1, 999).then(_country_code)

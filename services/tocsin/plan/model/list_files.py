@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, asdict
 from typing import Any
 
+from tocsin.importers.cells.contacts import MAX_SKILLS
 from tocsin.plan.keys.declaration import PlanKey, ValueType, key, section
 from tocsin.plan.keys.text import ENCODING, LABEL, has_controls, label
 from tocsin.plan.keys.values import FLAG, given_keys, mapping, one_or_more, text
@@ -101,10 +102,14 @@ class MemberListFile(ListFile):
         last_name="the last name, where no column has the whole name",
         sip="the telephone at which the person is rung",
         notify="up to four Apprise URLs, at which the person is sent a message",
-        email="an e-mail address, which needs `mail_server` and counts as one of the four URLs",
+        email="an e-mail address, which needs a `mail_server`",
+        mobile="the number that is sent text messages, which needs an `sms_gateway`",
+        skills="the person's skills, with commas between",
         on_duty="yes or no: an alert skips whoever is not on duty",
         off_duty="yes or no: an alert skips whoever is off duty",
     )
+    skill_columns: tuple[str, ...] = key(one_or_more(LABEL, 0, MAX_SKILLS), default=())
+    """Each of these columns is headed by one skill, and says yes or no."""
     mail_server: str | None = key(text(1000).then(list_mail_server), default=None, secret=True)
-    """E-mail to the people of the list goes through this server. It is Apprise's URL without a
-    recipient, such as `"mailtos://user:password@example.org"`."""
+    """E-mail to the people of this list goes through this server, in place of the town's. Each
+    address then counts as one of the person's four URLs."""
