@@ -65,7 +65,6 @@ class _AlertingLoader:
         cause = "[alerting] needs an [[alert_group]] to alert"
         self._need(groups or not self._document.data.get("alerting"), cause, "alerting")
         has_fire_line = file["fire_line"] is not None
-        self._need(has_fire_line or not alerting.sirens, "a siren needs a [fire_line]", "siren", 0)
         for index, station in enumerate(alerting.stations):
             self._reachable(("station", index, "sip"), station.sip)
         alerting = replace(
@@ -153,6 +152,8 @@ class _AlertingLoader:
             self._known(group.escalate_to, others, "other alert group", *at, "escalate_to")
         for name in group.stations:
             self._known(name, [each.name for each in alerting.stations], "station", *at, "stations")
+        for name in group.sirens:
+            self._known(name, [each.name for each in alerting.sirens], "siren", *at, "sirens")
         if group.radio_group:
             cause = "radio_group needs a [[site]], and a radio_unit in [alerting] to call as"
             self._need(alerting.radio_unit and self._plan.sites, cause, *at, "radio_group")

@@ -100,6 +100,8 @@ class AlertGroup:
         parsed(_schedule, '`"19:00"` for daily, or `"Mon 19:00"` for weekly'), default=None
     )
     """A test alert is sent at this time, by the town's clock."""
+    sirens: tuple[str, ...] = key(one_or_more(text()).then(distinct), default=())
+    """These sirens sound for `siren_run` with each real alert that calls this group."""
 
 
 @section
