@@ -25,7 +25,7 @@ from tocsin.importers.tables.totals import is_total
 from tocsin.plan import limits
 from tocsin.plan.model.addresses import is_number, read_address
 from tocsin.plan.model.alerting import Member
-from tocsin.plan.model.gateways import email_url
+from tocsin.plan.model.gateways import email_trouble, email_url
 
 _BLANKS = ("", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null")
 _NEXT_URL = re.compile(r"(?<![\s,;|])[\s,;|]++(?=[a-z][a-z0-9+-]{1,20}://)", re.IGNORECASE)
@@ -247,7 +247,7 @@ class _MemberReader:
         address = first_email(cell)
         if self.mail_server:
             has_room = len(urls) < limits.MAX_MEMBER_URLS
-            usable = address and has_room and self.usable(email_url(self.mail_server, address))
+            usable = address and has_room and not email_trouble(self.mail_server, address)
             remark = "" if usable else _NO_EMAIL
         else:
             remark = _NO_SERVER if not self.town_mails else "" if address else _BAD_EMAIL
