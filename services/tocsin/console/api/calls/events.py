@@ -13,6 +13,7 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from tocsin.console.api import times
 from tocsin.console.api.alerting.stations import AlertingBoardJson, board_json
+from tocsin.console.api.calls.alert_changes import AlertChanges
 from tocsin.console.api.calls.boards import PositionJson, positions_json
 from tocsin.console.api.calls.shapes import (
     CallJson,
@@ -57,6 +58,9 @@ class _Standing(TypedDict, total=False):
     alarms: list[AlarmJson]
     positions: list[PositionJson]
     alerting: AlertingBoardJson
+    alert_versions: Annotated[
+        dict[str, int], "An alert's number here changes when it, or any of its members, has."
+    ]
     machines: list[MachineJson]
     crews: list[CrewJson]
     incidents_stale: Annotated[bool, "It is true while `incidents` is down."]
@@ -108,7 +112,8 @@ class EventRoutes(Routes):
         self._listeners: set[_Listener] = set()
         self._pages = count()
         self._beat = QUICK_BEAT_SECONDS if self.plan.machines else BEAT_SECONDS
-        self._standing: _Standing = {}
+        self._standing: _Standing = {"alert_versions": {}}
+        self._alerts = AlertChanges(self.core)
         self._sites: list[SiteJson] = []
         self._stale: set[str] = set()
         self._reviewed_at = self._sent_at = 0.0
@@ -235,6 +240,7 @@ class EventRoutes(Routes):
         if changes is None:
             return
         event = self._review(changes) if now - self._reviewed_at >= REVIEW_SECONDS else {}
+        event |= self._changed_alerts()
         if changes.incidents:
             event |= self._changed_incidents(changes)
         if not (event or changes.calls or changes.tickets or now - self._sent_at >= self._beat):
@@ -256,6 +262,15 @@ class EventRoutes(Routes):
             else:
                 listener.backlog += len(text)
                 listener.queue.put_nowait(text)
+
+    def _changed_alerts(self) -> dict[str, Any]:
+        event: dict[str, Any] = {}
+        is_due = self._alerts.is_board_due(len(self._listeners))
+        if is_due and (board := board_json(self.core)) != self._standing.get("alerting"):
+            event["alerting"] = self._standing["alerting"] = board
+        if (versions := self._alerts.versions_due()) is not None:
+            event["alert_versions"] = self._standing["alert_versions"] = versions
+        return event
 
     def _changed_incidents(self, changes: Changes) -> dict[str, Any]:
         still_open = self.core.incidents.items
@@ -294,7 +309,7 @@ class EventRoutes(Routes):
         before, self._sites = self._sites, sites_json(core)
         if changed := [site for site in self._sites if site not in before]:
             event["sites"] = changed
-        self._standing, self._stale = standing, stale
+        self._standing, self._stale = self._standing | standing, stale
         return event
 
     def _check_bearers(self) -> None:

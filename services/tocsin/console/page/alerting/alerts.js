@@ -136,7 +136,7 @@ function detail(alert) {
     (live || held) && may("dispatcher")
       && button("End", () => endAlert(alert), { kind: "danger", of: "the alert" }),
   ];
-  const version = [alert.state, alert.reached, alert.unconfirmed, alert.coming, alert.not_coming].join();
+  const version = [town.console, town.alertVersions[alert.id], alert.stale].join();
   return [
     card(alert.group, keys,
       h("p.place", alert.text),
@@ -150,7 +150,7 @@ function detail(alert) {
       figure("Not coming", alert.not_coming),
       figure("Reached", alert.reached, `of ${count(alert.on_duty, "member")} on duty`),
       alert.unconfirmed > 0 && figure("Picked up, no reply", alert.unconfirmed, "perhaps voicemail")),
-    card("Delivery", null, loaded(poll(path, live ? 2 : 600, version), (/** @type {Api.Alert} */ whole) => {
+    card("Delivery", null, loaded(poll(path, live ? 10 : 600, version), (/** @type {Api.Alert} */ whole) => {
       const rows = [...whole.outlets, ...whole.members].slice(0, MOST_ROWS);
       return [deliveries(rows, live && may("dispatcher") ? path : "", whole.outlets), limitNote(rows)];
     })),

@@ -37,6 +37,7 @@ export const town = {
   positions: /** @type {Api.Position[]} */ ([]),
   /** @type {Api.AlertingBoard} */
   alerting: { groups: [], alerts: [], fire_line: null, stations: [] },
+  alertVersions: /** @type {Record<string, number>} */ ({}),
   tickets: /** @type {Api.Ticket[]} */ ([]), // The newest is first.
 };
 
@@ -164,6 +165,7 @@ function applyEvent(event) {
   for (const site of event.sites || []) town.sites.set(site.id, site);
   town.alarms = event.alarms || town.alarms;
   town.alerting = event.alerting || town.alerting;
+  town.alertVersions = event.alert_versions || town.alertVersions;
   town.machines = event.machines || town.machines;
   town.positions = event.positions || town.positions;
   town.shiftLogVersion = event.shift_log_version ?? town.shiftLogVersion;
