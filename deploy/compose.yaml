@@ -46,7 +46,7 @@ x-bus: &bus
   user: "10001:10001"
   init: true
   working_dir: /etc/tocsin
-  environment: {CONFIG_DIGEST: "f51b23a2133f3d32"}
+  environment: {CONFIG_DIGEST: "7a4268bc05c249b3"}
   tmpfs: [/tmp]
   volumes: ["./bus:/etc/tocsin/bus:ro", "secret-bus:/etc/tocsin/secrets:ro"]
   healthcheck:

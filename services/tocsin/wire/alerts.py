@@ -52,7 +52,9 @@ def last_told(delivery: Delivery) -> int:
 
 def gets_updates(delivery: Delivery) -> bool:
     """A member who is off duty gets them only after answering or calling back."""
-    return delivery.response != NOT_COMING and not (delivery.off_duty and not last_told(delivery))
+    if delivery.removed or delivery.response == NOT_COMING:
+        return False
+    return not delivery.off_duty or bool(last_told(delivery))
 
 
 def link_digest(signature: str) -> bytes:

@@ -9,6 +9,8 @@ from tocsin.alerting.group_alert.alerts import Alerts
 from tocsin.alerting.group_alert.control_lines import ControlLines
 from tocsin.alerting.group_alert.late_arrivals import LateArrivals, check_late_answer
 from tocsin.alerting.group_alert.links import ResponseLinks
+from tocsin.alerting.group_alert.membership.editor import RosterEditor
+from tocsin.alerting.group_alert.membership.live_alerts import LiveAlertEditor
 from tocsin.alerting.group_alert.paths.notifier import Notifier
 from tocsin.alerting.group_alert.paths.radio import RadioCaller
 from tocsin.alerting.group_alert.paths.ringer import Ringer
@@ -52,6 +54,8 @@ class GroupAlerts(Core):
         self._replies = Replies(
             io, pb.AlertOrder, self._decide, promise=True, on_disk_fault=DiskFault.WARN
         )
+        self._editor = RosterEditor(io, self._roster)
+        LiveAlertEditor(io, self._roster, self._tracker, alerts)
         self._late = LateArrivals(io, alerts)
         io.on(pb.AlertOrder, self._on_order)
         io.on(pb.AlertQuery, self._on_query)
@@ -59,6 +63,7 @@ class GroupAlerts(Core):
     def start(self, state: Mapping[str, bytes]) -> None:
         for part in (self.links, self._roster, self._telephones, self._radio, self.alerts):
             part.start(state)
+        self._editor.start()
         self._telephones.keep_only(self.ringer.by_jack)
         self.io.every("routine", self.io.timers.heartbeat, self._routine)
 
@@ -71,6 +76,7 @@ class GroupAlerts(Core):
                 self._stations.send_recording(live)
         for part in (self.ringer, self.notifier, self._roster.feed, self.alerts):
             part.flush()
+        self._editor.flush()
         self._replies.flush(self.alerts.feed)
         self._telephones.flush()
 
@@ -151,6 +157,8 @@ class GroupAlerts(Core):
             raise RefusedError("no_such_member", "this alert has no such member")
 
     def _hear_member(self, live: LiveAlert, order: pb.AlertOrder) -> None:
+        if order.signature and live.deliveries[order.member].removed:
+            raise RefusedError("no_such_alert", "there is no such alert")
         answer = Answer.of(order, live.alert, self.io.wall_ms)
         if order.action == "told":
             self.alerts.told(live, order.member, answer.seen, answer.by)
@@ -167,6 +175,7 @@ class GroupAlerts(Core):
                 own = alert.deliveries[query.member : query.member + 1]
                 alert.ClearField("deliveries")
                 alert.deliveries.extend(own)
+                alert = None if any(each.removed for each in own) else alert
             self.io.send(console, pb.AlertReport(request=query.request, alert=alert))
 
         alerts = self.alerts

@@ -6,6 +6,7 @@ from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_pl
 from tocsin.wire.alerting_pb2 import AlertOrder, AlertQuery, AlertReport, PageOrder
 from tocsin.wire.manager_pb2 import HistoryPage, HistoryQuery
 from tocsin.wire.radio_pb2 import CallRequest, Keying, Speech
+from tocsin.wire.roster_pb2 import RosterChange
 from tocsin.wire.runtime_pb2 import Done, Records
 from tocsin.wire.voice_pb2 import Ear, Mouth
 
@@ -33,7 +34,7 @@ SERVICE = Service(
         AlertReport,
         PageOrder,
     ),
-    from_console=(AlertOrder, AlertQuery, HistoryQuery, Mouth),
+    from_console=(AlertOrder, AlertQuery, HistoryQuery, Mouth, RosterChange),
     alarms={
         "too_few_coming": AlarmKind(
             MAJOR,
@@ -50,11 +51,16 @@ SERVICE = Service(
             "`alert-ID`",
             "A stand-down has not reached a member who said that they were coming.",
         ),
+        "roster_conflict": AlarmKind(
+            MINOR,
+            "`alerting`",
+            "The plan has changed, and a member who was edited cannot be called.",
+        ),
         "alert_line": AlarmKind(MINOR, "The line", "A control or monitor line does not answer."),
         "no_control_line": AlarmKind(MAJOR, "`alerting`", "No control line answers."),
     },
-    went_back="Its old alerts are held, and newer ones are gone. Check who is on duty.",
-    emptied="Any alert that was under way is gone: start it again. Check who is on duty.",
+    went_back="Its old alerts are held, and newer ones are gone. Check the members, and who is on duty.",
+    emptied="Any alert that was under way is gone: start it again. Check the members, and who is on duty.",
     edge=attach_alerts,
     calls_out=True,
     urgent=True,

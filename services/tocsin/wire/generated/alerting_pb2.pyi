@@ -120,7 +120,7 @@ class Turnout(_message.Message):
     def __init__(self, members: _Optional[int] = ..., reached: _Optional[int] = ..., coming: _Optional[int] = ..., not_coming: _Optional[int] = ..., unconfirmed: _Optional[int] = ..., on_scene: _Optional[int] = ...) -> None: ...
 
 class Delivery(_message.Message):
-    __slots__ = ("alert", "index", "name", "group", "outlet", "off_duty", "response", "responded_by", "responded_ms", "paths", "skills", "first_responded_ms", "minutes", "on_scene_ms", "seen", "called_ms", "link_digest")
+    __slots__ = ("alert", "index", "name", "group", "outlet", "off_duty", "response", "responded_by", "responded_ms", "paths", "skills", "first_responded_ms", "minutes", "on_scene_ms", "seen", "called_ms", "removed", "link_digest")
     ALERT_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]
@@ -137,6 +137,7 @@ class Delivery(_message.Message):
     ON_SCENE_MS_FIELD_NUMBER: _ClassVar[int]
     SEEN_FIELD_NUMBER: _ClassVar[int]
     CALLED_MS_FIELD_NUMBER: _ClassVar[int]
+    REMOVED_FIELD_NUMBER: _ClassVar[int]
     LINK_DIGEST_FIELD_NUMBER: _ClassVar[int]
     alert: str
     index: int
@@ -154,8 +155,9 @@ class Delivery(_message.Message):
     on_scene_ms: int
     seen: int
     called_ms: int
+    removed: bool
     link_digest: bytes
-    def __init__(self, alert: _Optional[str] = ..., index: _Optional[int] = ..., name: _Optional[str] = ..., group: _Optional[str] = ..., outlet: _Optional[bool] = ..., off_duty: _Optional[bool] = ..., response: _Optional[str] = ..., responded_by: _Optional[str] = ..., responded_ms: _Optional[int] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., skills: _Optional[_Iterable[str]] = ..., first_responded_ms: _Optional[int] = ..., minutes: _Optional[int] = ..., on_scene_ms: _Optional[int] = ..., seen: _Optional[int] = ..., called_ms: _Optional[int] = ..., link_digest: _Optional[bytes] = ...) -> None: ...
+    def __init__(self, alert: _Optional[str] = ..., index: _Optional[int] = ..., name: _Optional[str] = ..., group: _Optional[str] = ..., outlet: _Optional[bool] = ..., off_duty: _Optional[bool] = ..., response: _Optional[str] = ..., responded_by: _Optional[str] = ..., responded_ms: _Optional[int] = ..., paths: _Optional[_Iterable[_Union[Path, _Mapping]]] = ..., skills: _Optional[_Iterable[str]] = ..., first_responded_ms: _Optional[int] = ..., minutes: _Optional[int] = ..., on_scene_ms: _Optional[int] = ..., seen: _Optional[int] = ..., called_ms: _Optional[int] = ..., removed: _Optional[bool] = ..., link_digest: _Optional[bytes] = ...) -> None: ...
 
 class Path(_message.Message):
     __slots__ = ("kind", "address", "state", "tries", "cause", "at_ms", "jack", "pickups", "heard_at", "told", "label")

@@ -87,6 +87,7 @@ SENDERS = {
     "Numbers": "line-group",
     "BoardQuery": "test-frame console",
     "Board": "switchboard",
+    "RosterChange": "console",
     "RunQuery": "*",
     "RunReport": "*",
     "Committed": "*",
