@@ -1,8 +1,9 @@
 """Serving the page's files. They hold nothing of the town, so they need no token."""
 
+import gzip
 import hashlib
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 
@@ -11,18 +12,25 @@ from aiohttp import web
 from tocsin.console.http.access import origins
 from tocsin.runtime.endpoints import WebEndpoints
 
-TYPES = {"html": "text/html", "js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
+TYPES = {
+    "html": "text/html",
+    "js": "text/javascript",
+    "css": "text/css",
+    "svg": "image/svg+xml",
+    "png": "image/png",
+    "webmanifest": "application/manifest+json",
+}
 POLICY = (
     "default-src 'none'; style-src 'self'; img-src 'self'; base-uri 'none'; "
     "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; "
-    "media-src blob:; connect-src 'self'"
+    "media-src blob:; manifest-src 'self'; connect-src 'self'"
 )
 HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cross-Origin-Opener-Policy": "same-origin",
     "Cache-Control": "no-cache",
-    "Vary": "Origin",
+    "Vary": "Origin, Accept-Encoding",
 }
 
 
@@ -52,4 +60,14 @@ async def _serve(
         headers["Access-Control-Allow-Origin"] = origin
     if request.headers.get("If-None-Match") == tag:
         return web.Response(status=304, headers=headers)
+    if kind == TYPES["png"]:
+        return web.Response(body=body, content_type=kind, headers=headers)
+    if "gzip" in request.headers.get("Accept-Encoding", ""):
+        body, headers["Content-Encoding"] = _packed(body), "gzip"
     return web.Response(body=body, content_type=kind, charset="utf-8", headers=headers)
+
+
+@cache
+def _packed(body: bytes) -> bytes:
+    """A member's phone may have a poor signal."""
+    return gzip.compress(body, mtime=0)

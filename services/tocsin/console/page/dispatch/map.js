@@ -13,9 +13,10 @@ import {
 } from "../map/camera.js";
 import { gestures } from "../map/gestures.js";
 import { drawMarks, drawSights, incidentAt } from "../map/marks.js";
-import { credits, troubles } from "../map/notes.js";
+import { credits } from "../map/point.js";
+import { followMap, troubles } from "../map/status.js";
 import { Surface } from "../map/surface.js";
-import { followMap, isReady, tiles } from "../map/tiles.js";
+import { isReady, tiles } from "../map/tiles.js";
 
 /**
  * @typedef {import("../map/camera.js").Camera} Camera

@@ -1,8 +1,6 @@
 // The squares of the town's map, fetched from the console and kept for a while.
 
-import { pause, request, route } from "../lib/api.js";
-import { poll } from "../lib/poll.js";
-import { town } from "../lib/town.js";
+import { pause } from "../lib/api.js";
 import { redraw } from "../lib/view.js";
 import { clamp, scaleOf } from "./camera.js";
 
@@ -34,20 +32,22 @@ const kept = new Map();
 /** @type {Set<string>} */
 const asked = new Set();
 let recent = 0;
+/** @type {(square: Square) => Promise<Api.Tile>} */
+let fetchTile;
 
-/** Keeps `tiles.status` up to date, and returns the request for it. */
-export function followMap() {
-  const settled = tiles.status?.state === "ready" || tiles.status?.state === "none";
-  /** @type {import("../lib/poll.js").Polled<Api.MapStatus>} */
-  const polled = poll("/map/status", settled ? 10 : 1, [town.console, tiles.failed.size > 0]);
-  tiles.status = polled.data || tiles.status;
+/**
+ * @param {Api.MapStatus | null} status
+ * @param {(square: Square) => Promise<Api.Tile>} source fetches one, with the page's own credential
+ */
+export function useMap(status, source) {
+  fetchTile = source;
+  tiles.status = status || tiles.status;
   // While a console reads its files again, the map that we have is better than none.
   if (tiles.status && tiles.status.state !== "loading" && tiles.status.version !== tiles.version) {
     tiles.version = tiles.status.version;
     kept.clear();
   }
   fetchMore();
-  return polled;
 }
 
 export const isReady = () => tiles.status?.state === "ready";
@@ -68,7 +68,7 @@ export function squaresOf(camera) {
     Math.hypot(column + 0.5 - camera.x * across, row + 0.5 - camera.y * across);
   return span(camera.x, camera.width)
     .flatMap((column) => span(camera.y, camera.height)
-      .map((row) => ({ level, column, row, path: route`/map/tiles/${level}/${column}/${row}` })))
+      .map((row) => ({ level, column, row, path: `${level}/${column}/${row}` })))
     .sort((a, b) => away(a) - away(b));
 }
 
@@ -89,19 +89,20 @@ export function want(map, squares, changed) {
 }
 
 function fetchMore() {
-  const paths = [...tiles.wanted.values()].flatMap(({ squares }) => squares.map(({ path }) => path));
+  const wanted = [...tiles.wanted.values()].flatMap(({ squares }) => squares);
+  const paths = wanted.map(({ path }) => path);
   for (const path of tiles.failed) if (!paths.includes(path)) tiles.failed.delete(path);
-  for (const path of isReady() ? paths : []) {
+  for (const square of isReady() ? wanted : []) {
     if (asked.size >= AT_ONCE || recent >= PER_SECOND) return;
-    if (!kept.has(path) && !asked.has(path)) fetchOne(path);
+    if (!kept.has(square.path) && !asked.has(square.path)) fetchOne(square);
   }
 }
 
 const tell = () => [...tiles.wanted.values()].forEach(({ changed }) => changed());
 
-/** @param {string} path */
-async function fetchOne(path) {
-  const { version } = tiles;
+/** @param {Square} square */
+async function fetchOne(square) {
+  const [{ version }, { path }] = [tiles, square];
   asked.add(path);
   recent += 1;
   pause(1000).then(() => {
@@ -109,7 +110,7 @@ async function fetchOne(path) {
     fetchMore();
   });
   try {
-    const tile = await request("GET", path);
+    const tile = await fetchTile(square);
     if (version === tiles.version) kept.set(path, tile);
     if (kept.size > KEPT) kept.delete(kept.keys().next().value);
     if (tiles.failed.delete(path)) redraw();

@@ -1,11 +1,20 @@
-// What is said beside a map: its credits, and whatever is wrong with it.
+// The map as a signed-in page has it: whether it is there, and whatever is wrong with it.
 
+import { request } from "../lib/api.js";
+import { poll } from "../lib/poll.js";
+import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { tag } from "../lib/widgets.js";
-import { tiles } from "./tiles.js";
+import { tiles, useMap } from "./tiles.js";
 
-export const credits = () => Boolean(tiles.status?.attribution.length)
-  && h("p.credits", tiles.status?.attribution.join(" · "));
+/** Keeps `tiles.status` up to date, and returns the request for it. */
+export function followMap() {
+  const settled = tiles.status?.state === "ready" || tiles.status?.state === "none";
+  /** @type {import("../lib/poll.js").Polled<Api.MapStatus>} */
+  const polled = poll("/map/status", settled ? 10 : 1, [town.console, tiles.failed.size > 0]);
+  useMap(polled.data, ({ path }) => request("GET", `/map/tiles/${path}`));
+  return polled;
+}
 
 /** @param {import("../lib/poll.js").Polled<Api.MapStatus>} polled */
 export function troubles({ data, error }) {
