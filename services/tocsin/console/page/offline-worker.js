@@ -19,7 +19,7 @@ worker.addEventListener("message", (/** @type {any} */ event) => {
 worker.addEventListener("fetch", (/** @type {any} */ event) => {
   const { request } = event;
   if (request.method !== "GET" || request.url.includes("/api/")) return;
-  if (request.mode === "navigate") event.respondWith(open(request, event.resultingClientId));
+  if (request.mode === "navigate") event.respondWith(openPage(request, event.resultingClientId));
   else if (fromCopy.includes(event.clientId)) {
     event.respondWith(copyOf(request.url).then((kept) => kept || fetch(request)));
   } else event.respondWith(fetch(request).catch(async () => await copyOf(request.url) || Response.error()));
@@ -35,7 +35,7 @@ async function copy(urls) {
 const copyOf = (url) => caches.match(url, { cacheName: PAGE, ignoreVary: true });
 
 /** @type {(request: Request, visit: string) => Promise<Response>} */
-async function open(request, visit) {
+async function openPage(request, visit) {
   const fresh = fetch(request);
   const kept = await copyOf(PAGE).catch(() => null);
   if (!kept) return fresh;

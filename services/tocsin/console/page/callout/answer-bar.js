@@ -68,7 +68,7 @@ export function answerBar({ alert, own }, answering, { seen, read, now }) {
   };
   const hasEnded = alert?.state === "ended";
   const isUnread = newest > Math.max(seen, 1) && (!hasEnded || (alert && standDownOf(alert)));
-  const mayArrive = !hasEnded || (alert && !alert.test && !alert.drill);
+  const mayArrive = !alert?.test && (!hasEnded || now < Date.parse(alert?.arrivals_until || ""));
   const [tone, words] = status(alert, own, answering, now);
   // "Got it" comes above the rest, so that no button moves under a thumb as an update arrives.
   return h("section.answer-bar", { "aria-label": "Your answer" },
@@ -77,6 +77,6 @@ export function answerBar({ alert, own }, answering, { seen, read, now }) {
     !hasEnded && h(".choices", { key: "coming" }, MINUTES.map((minutes) =>
       answer("coming", minutes, `Coming in ${minutes} min`,
         h("span", "Coming in"), " ", h("b", `${minutes} min`)))),
-    mayArrive && h(".choices", { key: "others" },
-      !hasEnded && answer("not_coming", 0, "Not coming"), answer("on_scene", 0, "On scene")));
+    (mayArrive || !hasEnded) && h(".choices", { key: "others" },
+      !hasEnded && answer("not_coming", 0, "Not coming"), mayArrive && answer("on_scene", 0, "On scene")));
 }

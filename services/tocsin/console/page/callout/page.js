@@ -99,7 +99,7 @@ export class AlertPage {
   }
 }
 
-/** @type {(cause: string, above?: import("../lib/view.js").Child) => import("../lib/view.js").View} */
+/** @param {string} cause @param {import("../lib/view.js").Child} [above] */
 export function refused(cause, above) {
   document.title = "This link does not work";
   return h("main.callout", above, h("h1", document.title),

@@ -70,7 +70,7 @@ class LinkChecks:
 
     def check_again(self, link: AlertLink, callout: Callout, own: pb.Delivery) -> None:
         """Refuses a link that was good, once it has been revoked or has ended."""
-        if callout.is_lost or own.link_digest not in (b"", link.digest):
+        if callout.is_lost or own.removed or own.link_digest not in (b"", link.digest):
             raise _wrong_link()
         ended_ms, life = callout.alert.ended_ms, self._gateway.plan.timers.link_life
         if ended_ms and time.time() > ended_ms / 1000 + life:

@@ -40,6 +40,7 @@ class CalloutJson(TypedDict):
     drill: bool
     began: Time
     ended: Time | None
+    arrivals_until: Annotated[Time | None, "Once it has ended, it takes `on_scene` until then."]
     timed_out: Annotated[bool, "Nobody ended it: it reached its time limit."]
     text: str
     heading: Annotated[str | None, "What and where, if `text` does not say so."]
@@ -99,6 +100,7 @@ def callout_json(alert: pb.Alert, deliveries: Sequence[pb.Delivery]) -> CalloutJ
         "drill": alert.kind == DRILL,
         "began": timestamp(alert.began_ms),
         "ended": moment(alert.ended_ms),
+        "arrivals_until": moment(alert.arrivals_until_ms),
         "timed_out": alert.ended_by == TIME_LIMIT,
         "text": without_callers(alert.text),
         "heading": without_callers(alert.heading) or None,
