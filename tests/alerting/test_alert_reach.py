@@ -28,8 +28,10 @@ def frames_to_stations(said):
 def test_a_second_alert_does_not_erase_one_that_a_station_has_not_verified():
     rig = with_station()
     rig.alert(text="Fire at Elm."), rig.alert("a2", text="Crash at Oak.")
-    rig.alert_order("end", "a2")
     assert stations_json(rig.console)[0]["text"] == "Crash at Oak. Also: Fire at Elm."
+    rig.alert_order("end", "a2"), rig.run(0.5)
+    (station, _) = stations_json(rig.console)
+    assert (station["lamp"], station["text"]) == ("steady", "Fire at Elm.")
 
 
 def test_a_station_hears_a_recording_even_if_it_verified_first():

@@ -1,5 +1,6 @@
 """Calls fire stations for an alert, through the `public-address` service."""
 
+from collections.abc import Container
 from functools import partial
 from zlib import crc32
 
@@ -9,9 +10,10 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.runtime.refusals import NOT_STORED, read_refusal
 from tocsin.wire import names
-from tocsin.wire.alerting_pb2 import PageOrder, Speaker
-from tocsin.wire.alerts import FAILED, REACHED, TEST, TRYING
+from tocsin.wire.alerting_pb2 import PageOrder, Speaker, StationCall
+from tocsin.wire.alerts import FAILED, REACHED, TEST, TRYING, newest_message, words
 from tocsin.wire.runtime_pb2 import AsOf, Done
+from tocsin.wire.stations import calls_at
 
 MOST_REPEATS = 30  # A recording or an end is sent again this often, unless it is answered.
 MAX_CAUSE_CHARS = 300
@@ -28,11 +30,26 @@ def _again(path: LivePath) -> str:
     return resumed + (f"-u{len(alert.updates)}" if alert.updates else "")
 
 
-def _carries(speaker: Speaker, path: LivePath) -> bool:
-    """Say whether the station's call is for this alert. A later call may repeat its text."""
+def _news(path: LivePath, text: str) -> str:
+    """Return how the text begins, if it is a follow-up. A group called after an update has none."""
     alert = path.live.alert
-    repeated = speaker.since_ms >= alert.began_ms and wording.station_text(alert) in speaker.text
-    return speaker.page == _page(path) or (alert.kind != TEST and repeated)
+    called_ms = 0 if alert.ended_ms else max(path.delivery.called_ms, alert.resumed_ms)
+    if not alert.updates or alert.updates[-1].at_ms < called_ms:
+        return ""
+    return text.removesuffix(f" The alert was: {words(alert)}")
+
+
+def _mark(path: LivePath, station: str) -> str:
+    """Return what `heard_at` holds once the station has had the newest message."""
+    newest = newest_message(path.live.alert)
+    return f"{station}/{newest}" if newest > 1 else station
+
+
+def _call_at(speaker: Speaker | None, path: LivePath) -> StationCall | None:
+    """Return the station's call with the newest message. Another group's path may have made it."""
+    wanted = path.delivery.alert, newest_message(path.live.alert)
+    calls = calls_at(speaker) if speaker else ()
+    return next((c for c in calls if (c.alert, c.message) == wanted or c.page == _page(path)), None)
 
 
 class StationCaller:
@@ -53,7 +70,9 @@ class StationCaller:
     def send(self, path: LivePath) -> None:
         alert, request = path.live.alert, path.key + _again(path)
         order = PageOrder(request=request, action="call", page=_page(path))
-        order.text = wording.station_text(alert)
+        order.alert, order.message = alert.id, newest_message(alert)
+        order.text, order.stand_down = wording.station_text(alert), alert.standing_down
+        order.news = _news(path, order.text)
         order.stations.extend(path.record.address.split())
         order.by, order.test = names.ALERTING, alert.kind == TEST
         self._asked[request] = path
@@ -69,12 +88,23 @@ class StationCaller:
         self._recordings.pop(path, None)
         if not path.live.alert.held:
             request = f"{path.key}{_again(path)}/end"
-            self._send_until_answered(PageOrder(request=request, action="end", page=_page(path)))
+            self._send_until_answered(
+                PageOrder(
+                    request=request, action="end", page=_page(path), alert=path.delivery.alert
+                )
+            )
+
+    def end_calls_of(self, filed: Container[str]) -> None:
+        """End the calls of filed alerts, in case that word of their end was lost in a kill."""
+        speakers = () if self._view.stale else self._view.items.values()
+        alerts = {call.alert for each in speakers for call in each.carried if not call.ended}
+        for alert in sorted(each for each in alerts if each and each in filed):
+            order = PageOrder(request=self._io.new_id(), action="end", alert=alert)
+            self._io.send(names.PUBLIC_ADDRESS, order)
 
     def renew(self, path: LivePath) -> None:
         self._asked = {request: each for request, each in self._asked.items() if each is not path}
         self._called.pop(path, None)
-        path.record.ClearField("heard_at")
         self._tracker.start_afresh(path)
 
     def flush(self) -> None:
@@ -87,34 +117,38 @@ class StationCaller:
     def send_recording(self, live: LiveAlert) -> None:
         """Send the alert's recording to the stations that have been called."""
         is_recorded = live.announcer.kind == "recorded" and not live.alert.held
+        is_recorded &= not live.alert.ended_ms
         speech = live.announcer.speech if is_recorded else b""
         for path in (each for paths in live.paths for each in paths) if speech else ():
             settled = path.record.state in (REACHED, FAILED)
             called = path.record.kind == "stations" and (settled or path in self._called)
             if called and self._recordings.get(path) != speech:
                 self._recordings[path], request = speech, f"{_page(path)}/{crc32(speech)}"
-                self._send_until_answered(
-                    PageOrder(request=request, action="announce", page=_page(path), pcm=speech)
-                )
+                order = PageOrder(request=request, action="announce", page=_page(path), pcm=speech)
+                order.alert = live.alert.id
+                self._send_until_answered(order)
 
     def _on_speaker(self, _: Speaker | None, speaker: Speaker | None) -> None:
         """Look at each change, since a station may verify and be released between two flushes."""
-        for path in (*self._asked.values(), *self._called) if speaker else ():
-            self._note_heard(path, speaker)
+        for path in (*self._asked.values(), *self._called):
+            if speaker and (call := _call_at(speaker, path)) and call.page == _page(path):
+                self._note_heard(path, speaker.name, call)
 
-    def _note_heard(self, path: LivePath, speaker: Speaker | None) -> None:
-        awaited = {*path.record.address.split()} - {*path.record.heard_at}
-        if speaker and speaker.name in awaited and speaker.reached_by and _carries(speaker, path):
-            path.record.heard_at.append(speaker.name)
+    def _note_heard(self, path: LivePath, station: str, call: StationCall) -> None:
+        heard_at = path.record.heard_at
+        if call.reached_by and _mark(path, station) not in heard_at:
+            others = [each for each in heard_at if each.partition("/")[0] != station]
+            heard_at[:] = [*others, _mark(path, station)]
             self._tracker.touch(path.live, path.delivery.index)
 
     def _review(self, path: LivePath) -> None:
         causes, still_called = [], False
         for name in path.record.address.split():
-            self._note_heard(path, speaker := self._view.items.get(name))
-            if name in path.record.heard_at:
+            if call := _call_at(speaker := self._view.items.get(name), path):
+                self._note_heard(path, name, call)
+            if _mark(path, name) in path.record.heard_at:
                 continue
-            if speaker and _carries(speaker, path):
+            if speaker and call and call.waiting:
                 still_called = True
                 causes += [f"{name}: {speaker.not_reached}"] * bool(speaker.not_reached)
             else:

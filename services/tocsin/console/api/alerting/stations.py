@@ -18,8 +18,9 @@ from tocsin.console.core.console import Console
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, UserName, route
 from tocsin.console.http.schemas import OneOf, Time
 from tocsin.console.http.validation import Body, field, only_if
-from tocsin.wire.alerting_pb2 import PageOrder, Speaker
+from tocsin.wire.alerting_pb2 import PageOrder, Speaker, StationCall
 from tocsin.wire.alerts import DARK
+from tocsin.wire.stations import present_call
 
 MAX_NAME_CHARS, MAX_PAGE_CHARS = 100, 200
 _ERRORS = {"404 no_such_station": "The plan has no such station."} | ORDER_ERRORS
@@ -39,6 +40,8 @@ class StationJson(TypedDict):
     lamp: Annotated[str, OneOf((DARK, "steady", "flashing"))]
     lamp_test: bool
     page: str | None
+    alert: str | None  # The present call is for this alert.
+    carries: Annotated[str, OneOf(("call", "update", "stand_down"))] | None
     text: str | None
     test: bool
     since: Time | None
@@ -137,6 +140,8 @@ def stations_json(core: Console) -> list[StationJson]:
             "lamp": speaker.lamp,
             "lamp_test": speaker.lamp_test,
             "page": speaker.page or None,
+            "alert": (call and call.alert) or None,
+            "carries": call_kind(call) if call else None,
             "text": speaker.text or None,
             "test": speaker.test,
             "since": moment(speaker.since_ms),
@@ -151,7 +156,12 @@ def stations_json(core: Console) -> list[StationJson]:
             "stale": view.stale,
         }
         for station, speaker in known
+        for call in [present_call(speaker)]
     ]
+
+
+def call_kind(call: StationCall) -> str:
+    return "stand_down" if call.stand_down else "update" if call.news else "call"
 
 
 def _speaker_state(core: Console, speaker: Speaker) -> _SpeakerState:
