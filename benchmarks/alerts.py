@@ -1,6 +1,7 @@
 """The time to ring a whole group, beside sipp placing the same calls, and ringing through loss.
 
-Also the time to notify a few members while others' servers hang, beside the same alert alone.
+Also the time to notify a few members while others' servers hang, beside the same alert alone,
+and the time to hand over an alert for 1,000, which `hand_over.py` measures.
 """
 
 import random
@@ -14,6 +15,7 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
+from benchmarks import hand_over
 from benchmarks.calls import verdict
 from tests.system.peers import sip_peers
 from tests.system.peers.hung_servers import Server, dripping
@@ -147,6 +149,7 @@ def beside_hung_servers() -> None:
 
 
 def main() -> None:
+    hand_over.main()
     beside_hung_servers()
     with tempfile.TemporaryDirectory() as scratch, sip_peers.only_loopback():
         folder, members, sections = Path(scratch), Members(), ""

@@ -81,13 +81,13 @@ def attach_alerts(shell: Shell, core: AlertsMembers) -> None:
     core.links.base = core.links.base or next(iter(shell.settings.front.urls), "")
     if shell.settings.sip.port and not any(shell.settings.sip.rtp_ports):
         core.ringer.ports.most = math.inf  # The exchange takes whichever ports are free.
-    groups = shell.io.plan.alerting.groups.values()
-    urls = (url for group in groups for member in group.members for url in member.notify)
-    core.notifier.hosted = hosted_schemes(urls)
+    core.notifier.hosted = hosted_schemes
 
     async def send(notice: AlertNotice) -> str:
         seconds = shell.io.timers.notify_time_out
-        return await notify(notice.url, notice.title, notice.body, notice.kind, seconds)
+        return await notify(
+            notice.url, notice.title, notice.body, notice.kind, seconds, notice.reword
+        )
 
     carry(shell, core.notifier.queue, send)
     attach_speech(shell, core)

@@ -182,6 +182,10 @@ class Alerting:
     sms_gateway: str = key(gateways.SMS_GATEWAY, default="", secret=True)
     """Text messages to members go through this gateway. It is Apprise's URL without a recipient, or
     with `{number}` or `{digits}` in place of one."""
+    text_length: int = key(
+        whole(70, 1000), default=0, left_out="what Apprise says the gateway takes"
+    )
+    """No text message has more characters than this."""
     mobile_country_code: int = key(gateways.COUNTRY_CODE, default=0, left_out="none")
     """A mobile number that has no `+` is texted as one of the country that has this code, such as
     1 or 44. Without it, the number goes to the gateway as it was typed."""

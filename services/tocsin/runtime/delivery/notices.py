@@ -24,6 +24,10 @@ READ_SECONDS = 10
 NOT_TAKEN = "it was not taken"
 _OWN_READ_LIMIT = re.compile(r"(?i)[?&;]rto=")
 
+# Given the most characters that a service takes, this returns a text to send it in place of the
+# title and the body, or "".
+Reword = Callable[[int], str]
+
 
 class _Sending(threading.Thread):
     def __init__(self, work: Callable[[], bool]) -> None:
@@ -72,10 +76,12 @@ def _prepare() -> None:
         resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
 
 
-async def notify(url: str, title: str, body: str, kind: str, seconds: float) -> str:
+async def notify(
+    url: str, title: str, body: str, kind: str, seconds: float, reword: Reword | None = None
+) -> str:
     """Return the failure, or "". Only a name look-up can make this outlast `seconds`."""
     _prepare()
-    sending = _Sending(partial(send, url, title, body, kind))
+    sending = _Sending(partial(send, url, title, body, kind, reword))
     try:
         sending.start()
     except RuntimeError:  # The system has no thread to spare.
@@ -86,7 +92,7 @@ async def notify(url: str, title: str, body: str, kind: str, seconds: float) -> 
     return "" if delivered else NOT_TAKEN
 
 
-def send(url: str, title: str, body: str, kind: str) -> bool:
+def send(url: str, title: str, body: str, kind: str, reword: Reword | None = None) -> bool:
     """Make one try, on the caller's thread."""
     import apprise  # It was loaded when the plan's addresses were checked.
 
@@ -102,18 +108,19 @@ def send(url: str, title: str, body: str, kind: str) -> bool:
         plugin.retry, plugin.optional = 0, False
         if not _OWN_READ_LIMIT.search(url):
             plugin.socket_read_timeout = max(plugin.socket_read_timeout, READ_SECONDS)
+        if reword and (text := reword(plugin.body_maxlen)):
+            title, body = "", text
     how = apprise.NotifyType(kind), apprise.NotifyFormat.TEXT
     return bool(sender.notify(body, title, notify_type=how[0], body_format=how[1]))
 
 
 def hosted_schemes(urls: Iterable[str]) -> frozenset[str]:
     """Return the schemes, such as Pushover's, whose URLs have a token in place of a server."""
-    samples = {url.partition(":")[0].lower(): url for url in urls}
-    return frozenset(scheme for scheme, url in samples.items() if not _names_a_host(url))
+    return frozenset(filter(_is_hosted, (url.partition(":")[0].lower() for url in urls)))
 
 
-def _names_a_host(url: str) -> bool:
-    import apprise
+@cache
+def _is_hosted(scheme: str) -> bool:
+    from apprise.plugins import N_MGR
 
-    plugin = apprise.Apprise.instantiate(url)
-    return plugin is None or "{host" in " ".join(plugin.templates)
+    return scheme in N_MGR and "{host" not in " ".join(N_MGR[scheme].templates)

@@ -4,6 +4,7 @@ The path tracker times the retries, as it does for every kind of path.
 """
 
 import re
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
@@ -16,6 +17,8 @@ from tocsin.alerting.group_alert.paths.notice_scheduler import (
     Permit,
 )
 from tocsin.alerting.group_alert.paths.tracker import LivePath, PathTracker
+from tocsin.alerting.group_alert.text_message import ONE_TEXT_CHARS, TextMessage, text_message
+from tocsin.plan.model.gateways import TEXT_MESSAGE
 from tocsin.runtime.core import Io
 from tocsin.runtime.delivery.queue import DeliveryQueue
 from tocsin.wire.alerts import TEST, TRYING, WAITING, newest_message
@@ -34,6 +37,16 @@ class AlertNotice:
     kind: str
     newest: int = 1  # This is the last of the alert's messages that it has.
     late: bool = False
+    text: TextMessage | None = field(default=None, repr=False)
+    is_text: bool = False  # It goes through the town's SMS gateway.
+    text_length: int = 0  # The plan may say how much that gateway takes.
+
+    def reword(self, most: int) -> str:
+        """Return a text message for a service that takes `most` characters, or "" for the body."""
+        if self.text and self.is_text:
+            return self.text.within(self.text_length or most)
+        # A member's own URL says by Apprise's `overflow` whether a long message is cut.
+        return self.text.within(first=most) if self.text and most <= ONE_TEXT_CHARS else ""
 
 
 def server_of(url: str, hosted: frozenset[str]) -> str:
@@ -51,13 +64,14 @@ def server_of(url: str, hosted: frozenset[str]) -> str:
 class Notifier:
     def __init__(self, io: Io, tracker: PathTracker, links: ResponseLinks) -> None:
         self._io, self._tracker, self._links = io, tracker, links
-        # The edge supplies these schemes, each of which has only one server.
-        self.hosted: frozenset[str] = frozenset()
+        # The edge supplies this, which finds the schemes that have only one server.
+        self.hosted: Callable[[Iterable[str]], frozenset[str]] = lambda _: frozenset()
         self._scheduler = NoticeScheduler()
         self.queue = DeliveryQueue[AlertNotice](io)
 
     def send(self, path: LivePath) -> None:
-        self._scheduler.add(path, server_of(path.record.address, self.hosted))
+        url = path.record.address
+        self._scheduler.add(path, server_of(url, self.hosted([url])))
 
     def stop(self, path: LivePath) -> None:
         self._scheduler.remove(path)
@@ -99,4 +113,8 @@ class Notifier:
         title = wording.notice_title(alert, delivery, path.record.told, self._io.plan.name)
         body = wording.notice_body(alert, delivery, path.record.told, link)
         kind = "info" if alert.kind == TEST or alert.ended_ms else "warning"
-        return AlertNotice(path, path.record.address, title, body, kind, newest_message(alert))
+        notice = AlertNotice(path, path.record.address, title, body, kind, newest_message(alert))
+        notice.text = text_message(alert, delivery, path.record.told, link)
+        notice.is_text = path.record.label == TEXT_MESSAGE
+        notice.text_length = self._io.plan.alerting.text_length
+        return notice
