@@ -18,9 +18,10 @@ from tocsin.alerting.group_alert.links import ResponseLinks
 from tocsin.alerting.group_alert.paths.notifier import AlertNotice, Notifier
 from tocsin.alerting.group_alert.paths.ringer import Ringer
 from tocsin.clients.wav import speech_of
+from tocsin.plan.checks.speech import SPEECH_PROGRAM, speech_warnings
 from tocsin.runtime.delivery.carrier import carry
 from tocsin.runtime.delivery.http import posting
-from tocsin.runtime.delivery.notices import hosted_schemes, notify
+from tocsin.runtime.delivery.notices import hosted_schemes, load_apprise, notify
 from tocsin.runtime.shell import Shell
 from tocsin.runtime.support.lookups import Lookups
 
@@ -34,7 +35,7 @@ class MakesAnnouncements(Protocol):
 
 
 def attach_speech(shell: Shell, core: MakesAnnouncements) -> None:
-    program = shutil.which("espeak-ng")
+    program = shutil.which(SPEECH_PROGRAM)
     real, tests = asyncio.Semaphore(SPEAKERS_AT_ONCE), asyncio.Semaphore(TEST_SPEAKERS_AT_ONCE)
     tasks: set[asyncio.Task[None]] = set()  # The event loop alone would not keep them alive.
 
@@ -82,6 +83,7 @@ def attach_alerts(shell: Shell, core: AlertsMembers) -> None:
     if shell.settings.sip.port and not any(shell.settings.sip.rtp_ports):
         core.ringer.ports.most = math.inf  # The exchange takes whichever ports are free.
     core.notifier.hosted = hosted_schemes
+    load_apprise()  # A member may be given a URL at any time, and no alert should wait for this.
 
     async def send(notice: AlertNotice) -> str:
         seconds = shell.io.timers.notify_time_out
@@ -90,6 +92,8 @@ def attach_alerts(shell: Shell, core: AlertsMembers) -> None:
         )
 
     carry(shell, core.notifier.queue, send)
+    for warning in speech_warnings(shell.io.plan):
+        shell.io.log(warning, "warning")
     attach_speech(shell, core)
 
 

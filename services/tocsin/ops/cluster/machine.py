@@ -29,6 +29,7 @@ from tocsin.ops.supervisor.foreground import in_foreground, say, supervise
 from tocsin.ops.supervisor.readiness import SLOW_START_SECONDS, RunFile, announce
 from tocsin.ops.supervisor.up import UpOptions
 from tocsin.plan.checks.link_warnings import NO_LINK
+from tocsin.plan.checks.speech import speech_warnings
 from tocsin.wire import names
 
 # A machine can serve without its own member of etcd, so it waits only so long for that to vote.
@@ -139,6 +140,7 @@ def _warnings(setup: MachineSetup) -> list[str]:
     return [
         *(sip_warnings(plan.sip, sip, setup.machine, data) if plan.sip and sip else ()),
         *(each for each in plan.warnings if not (linked and each.endswith(NO_LINK))),
+        *speech_warnings(plan),
         *left_behind(data, {each.name for each in instances(plan)}),
         *store_ids(plan, setup.options.plan_file, data.path),
     ]

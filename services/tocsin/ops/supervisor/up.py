@@ -27,6 +27,7 @@ from tocsin.ops.supervisor.ports import HOST, moved, reserve
 from tocsin.ops.supervisor.readiness import SLOW_START_SECONDS, RunFile, announce
 from tocsin.ops.supervisor.restarts import Supervisor
 from tocsin.plan.checks.link_warnings import NO_LINK
+from tocsin.plan.checks.speech import speech_warnings
 from tocsin.plan.model.plan import Plan
 from tocsin.runtime.bus import BusAddress
 from tocsin.runtime.endpoints import SipEndpoint, WebEndpoints
@@ -60,6 +61,7 @@ def up(plan: Plan, options: UpOptions) -> None:
             children = _children(plan, options, data, secrets, selector, stack, sip)
         linked = public_url(options.front)
         warnings += (each for each in plan.warnings if not (linked and each.endswith(NO_LINK)))
+        warnings += speech_warnings(plan)
         warnings += left_behind(data, {child.name for child in children})
         warnings += store_ids(plan, options.plan_file, data.path)
         for warning in warnings:

@@ -50,6 +50,7 @@ class MemberList:
     members: tuple[Member, ...]
     lines: Mapping[str, int]  # Each name first stands on this line of the file.
     warnings: tuple[str, ...]
+    headings: tuple[str, ...] = ()  # These are the table's `keys`.
 
 
 def read_members(
@@ -66,6 +67,7 @@ def read_members(
     town_texts: bool = False,
     skill_columns: Sequence[str] = (),
     needs: Collection[str] = (),
+    data: bytes | None = None,
 ) -> MemberList:
     """`usable` judges an Apprise URL, and `trouble` says why a telephone cannot be rung.
 
@@ -84,7 +86,8 @@ def read_members(
         return reader.read(select(table, filters))
 
     known = vocabulary(FIELDS.values(), [*given.values(), *filters, *skill_columns])
-    return read_list(path, known, read, sheet=sheet, encoding=encoding, most=limits.MAX_MEMBERS)
+    most = limits.MAX_MEMBERS
+    return read_list(path, known, read, sheet=sheet, encoding=encoding, most=most, data=data)
 
 
 @dataclass
@@ -130,7 +133,7 @@ class _MemberReader:
             raise self.table.error(f"{cause}more") if members else self.table.lack(f"{cause}none")
         remarks = remarked(self.table.path, self.remarks)
         warnings = (*self.table.warnings, *self.columns.warnings, *remarks)
-        return MemberList(tuple(members.values()), lines, warnings)
+        return MemberList(tuple(members.values()), lines, warnings, self.table.keys)
 
     def _cell(self, row: Row, key: str) -> str:
         return _unless_blank(row.cell(self.columns.found.get(key)))

@@ -12,7 +12,7 @@ from tocsin.plan.keys.declaration import Given, build
 from tocsin.plan.keys.errors import KeyPath
 from tocsin.plan.loading.document import Document
 from tocsin.plan.loading.lists import members_of
-from tocsin.plan.model.addresses import PHONE, is_number
+from tocsin.plan.model.addresses import is_number
 from tocsin.plan.model.alerting import (
     AlertGroup,
     Alerting,
@@ -24,6 +24,7 @@ from tocsin.plan.model.alerting import (
 from tocsin.plan.model.gateways import copies_somebody
 from tocsin.plan.model.list_files import MemberListFile
 from tocsin.plan.model.plan import Plan
+from tocsin.plan.model.reachability import telephone_trouble
 from tocsin.plan.model.telephony import Telephony
 from tocsin.wire import names
 from tocsin.wording import quoted, suggestion
@@ -107,11 +108,7 @@ class _AlertingLoader:
             codes |= {group.code: f"that of {quoted(group.name)}"} if group.code else {}
 
     def _trouble(self, address: str) -> str:
-        if is_number(address) and not (self._plan.sip and self._plan.sip.trunk):
-            return "is a number, and the plan has no [sip.trunk] to call it on"
-        if address.startswith(PHONE) and address.removeprefix(PHONE) in self._plan.boxes:
-            return "names a telephone after a box; choose another name"
-        return ""
+        return telephone_trouble(self._plan, address)
 
     def _reachable(self, at: KeyPath, address: str) -> None:
         self._need(not self._trouble(address), f"{at[-1]} {self._trouble(address)}", *at)
@@ -123,6 +120,9 @@ class _AlertingLoader:
             return ()
         town = alerting.list_reading()
         path, found = members_of(self._document, at, section, self._trouble, **town)
+        if isinstance(index := at[1], int):
+            name, reading = self._file["alert_group"][index]["name"], section.reading()
+            self._document.readings[f"member {name}"] = reading | {"headings": found.headings}
         remarks: defaultdict[str, list[int]] = defaultdict(list)
         members, notified = [], at[0] == "alert_group"
         for listed in found.members:
@@ -145,8 +145,9 @@ class _AlertingLoader:
 
     def _group(self, alerting: Alerting, index: int, group: AlertGroup) -> AlertGroup:
         given, at = self._file["alert_group"][index], ("alert_group", index)
-        cause = "an alert group needs members, a radio_group or stations"
-        self._need("members" in given or group.radio_group or group.stations, cause, *at)
+        if not ("members" in given or group.radio_group or group.stations):
+            cause = "this group has no list; add its members under Alerting, Members"
+            self._warnings.append(self._document.warning(at, cause))
         if group.escalate_to:
             others = [name for name in alerting.groups if name != group.name]
             self._known(group.escalate_to, others, "other alert group", *at, "escalate_to")

@@ -114,6 +114,13 @@ def send(url: str, title: str, body: str, kind: str, reword: Reword | None = Non
     return bool(sender.notify(body, title, notify_type=how[0], body_format=how[1]))
 
 
+def load_apprise() -> None:
+    """Load its plugins now, which would otherwise hold up the first notice."""
+    from apprise.plugins import N_MGR
+
+    N_MGR.load_modules()
+
+
 def hosted_schemes(urls: Iterable[str]) -> frozenset[str]:
     """Return the schemes, such as Pushover's, whose URLs have a token in place of a server."""
     return frozenset(filter(_is_hosted, (url.partition(":")[0].lower() for url in urls)))
