@@ -111,6 +111,7 @@ class GroupAlerts(Core):
         io = self.io
         self._roster.sweep()
         self._control.supervise()
+        self._stations.end_calls_of(self.alerts.history)
         for group in io.plan.alerting.groups.values():
             due = last_due(group.test, io.wall, io.plan.timezone) if group.test else 0
             if io.wall - due < TEST_WINDOW_SECONDS:
