@@ -86,6 +86,8 @@ async def test_every_route_is_documented_with_a_role(document, tmp_path):
         ("GET", "/consoles"),
         ("POST", "/session"),
         ("POST", "/responses"),
+        ("GET", "/responses/events"),
+        ("GET", "/responses/tiles/{level}/{column}/{row}"),
     }
     changing = {
         path for (method, path), role in roles.items() if method != "GET" and role == "viewer"
@@ -93,7 +95,9 @@ async def test_every_route_is_documented_with_a_role(document, tmp_path):
     assert all(path.startswith("/session") for path in changing)
     for method, path in served - {(m, f"/api/v1{p}") for m, p in in_api}:
         assert method in ("GET", "HEAD")
-        assert re.fullmatch(r"/|/metrics|/healthz|/readyz|/[a-z/-]+\.(js|css|svg|html)", path)
+        assert re.fullmatch(
+            r"/|/metrics|/healthz|/readyz|/[a-z/-]+\.(js|css|svg|html|png|webmanifest)", path
+        )
 
 
 async def test_a_route_with_no_role_is_refused_to_everyone(tmp_path):
@@ -137,7 +141,7 @@ def closed(schema):
 
 def test_every_route_answers_as_the_document_says(town, document):
     described, given = operations(document), {"token": town.token, "link": ""}
-    streams, seen = {("GET", "/events"), ("GET", "/headset")}, set()
+    streams, seen = {("GET", "/events"), ("GET", "/headset"), ("GET", "/responses/events")}, set()
     components = closed(document["components"])
 
     def check(content, value, where):

@@ -35,11 +35,14 @@ HEADERS = {
 
 
 def page_routes(front: WebEndpoints) -> Iterator[web.RouteDef]:
-    for path, file in _walk("", files("tocsin.console").joinpath("page")):
-        if kind := TYPES.get(path.rpartition(".")[2]):
-            body = file.read_bytes()
-            serve = partial(_serve, front, body, kind, f'"{hashlib.sha256(body).hexdigest()[:16]}"')
-            yield web.get(path.removesuffix("index.html"), serve)
+    found = dict(_walk("", files("tocsin.console").joinpath("page")))
+    kinds = {path: kind for path in sorted(found) if (kind := TYPES.get(path.rpartition(".")[2]))}
+    bodies = {path: found[path].read_bytes() for path in kinds}
+    # All have the one tag, by which a phone's service worker tells one release from another.
+    tag = f'"{hashlib.sha256(b"".join(bodies.values())).hexdigest()[:16]}"'
+    for path, kind in kinds.items():
+        serve = partial(_serve, front, bodies[path], kind, tag)
+        yield web.get(path.removesuffix("index.html"), serve)
 
 
 def _walk(path: str, folder: Traversable) -> Iterator[tuple[str, Traversable]]:

@@ -25,11 +25,41 @@ worker.addEventListener("fetch", (/** @type {any} */ event) => {
   } else event.respondWith(fetch(request).catch(async () => await copyOf(request.url) || Response.error()));
 });
 
-/** @param {string[]} urls */
+/**
+ * The files are fetched one at a time, since hundreds of phones may be doing this during an alert.
+ * @param {string[]} urls
+ */
 async function copy(urls) {
-  // The browser's own cache has what the page has just loaded, so this costs no traffic.
-  await (await caches.open(PAGE)).addAll(urls.map((url) => new Request(url, { cache: "force-cache" })));
+  const page = await whole(PAGE);
+  const isSame = releaseOf(page) && releaseOf(page) === releaseOf(await copyOf(PAGE));
+  /** @type {[string, Response][]} */
+  const files = [];
+  for (const url of urls.filter((each) => each !== PAGE)) {
+    if (!(isSame && await copyOf(url))) files.push([url, await whole(url)]);
+  }
+  if (files.some(([, file]) => releaseOf(file) !== releaseOf(page))) return; // An upgrade is under way.
+  if (!isSame) await caches.delete(PAGE);
+  const cache = await caches.open(PAGE);
+  for (const [url, file] of files) await cache.put(url, file);
+  await cache.put(PAGE, page); // No copy is used until it has its page.
 }
+
+/**
+ * A body that is left unread would hold one of the browser's few connections.
+ * @param {string} url
+ */
+async function whole(url) {
+  const answer = await fetch(url);
+  if (!answer.ok) throw new Error(`error ${answer.status}`);
+  await answer.clone().arrayBuffer();
+  return answer;
+}
+
+/**
+ * All the files of one release have the same tag. A proxy may mark it as weak.
+ * @param {Response | undefined} file
+ */
+const releaseOf = (file) => file?.headers.get("ETag")?.replace(/^W\//, "");
 
 /** @param {string} url */
 const copyOf = (url) => caches.match(url, { cacheName: PAGE, ignoreVary: true });

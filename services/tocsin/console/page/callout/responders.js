@@ -16,7 +16,7 @@ export function stillNeeded({ state, needed, coming, skills }) {
 /** @type {(responder: Api.Responder, now: number, hasEnded: boolean) => string} */
 function arrival({ on_scene: arrived, expected }, now, hasEnded) {
   if (arrived) return `on scene ${timeOfDay(arrived, now)}`;
-  if (!expected || hasEnded) return hasEnded ? "was coming" : "coming";
+  if (!expected || hasEnded) return hasEnded ? "said coming" : "coming";
   const minutes = Math.round((Date.parse(expected) - now) / 60000);
   return minutes > 0 ? `in ${minutes} min` : minutes > -2 ? "due now" : `due ${timeOfDay(expected, now)}`;
 }
@@ -28,8 +28,9 @@ function arrival({ on_scene: arrived, expected }, now, hasEnded) {
  */
 export function responders(alert, now, own) {
   const unlisted = alert.coming - alert.responders.length;
-  const counts = [`${alert.coming - alert.on_scene} coming`, alert.on_scene && `${alert.on_scene} on scene`,
-    alert.not_coming && `${alert.not_coming} not coming`];
+  const onTheWay = alert.coming - alert.on_scene;
+  const counts = [(onTheWay || !alert.on_scene) && `${onTheWay} ${alert.ended ? "said coming" : "coming"}`,
+    alert.on_scene && `${alert.on_scene} on scene`, alert.not_coming && `${alert.not_coming} not coming`];
   return h("section.responders", { "aria-label": "Who is coming" },
     h("h2", alert.coming || alert.not_coming ? counts.filter(Boolean).join(" · ") : "Nobody has answered"),
     stillNeeded(alert),

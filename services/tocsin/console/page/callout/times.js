@@ -6,7 +6,8 @@ const DAY_MS = 20 * 3600000;
 export function timeOfDay(at, now) {
   const isFar = Math.abs(now - new Date(at).getTime()) > DAY_MS;
   const day = /** @type {const} */ ({ month: "short", day: "numeric" });
-  return new Date(at).toLocaleString([], { hour: "numeric", minute: "2-digit", ...(isFar && day) });
+  const text = new Date(at).toLocaleString([], { hour: "numeric", minute: "2-digit", ...(isFar && day) });
+  return text.replace(/ /g, "\u00a0");
 }
 
 /** @type {(at: string | number, now: number) => string} */
