@@ -159,6 +159,8 @@ def _alerting_summary(alerting: "Alerting") -> Iterator[str]:
     if line := alerting.fire_line:
         people = counted(len(line.representatives), "representative")
         yield f"  fire line: {people}, {counted(len(alerting.sirens), 'siren')}"
+    elif alerting.sirens:
+        yield f"  sirens: {listed([siren.name for siren in alerting.sirens])}"
     if alerting.stations:
         yield f"  public address: {listed([station.name for station in alerting.stations])}"
 

@@ -26,10 +26,13 @@ class Request:
     is_shown: Callable[[Any], bool] = lambda reply: True
     # This finds the effect of a command that silences its addressee, and so may get no reply.
     is_obeyed: Callable[[], bool] = lambda: False
+    # This is told before each try how many seconds have passed since the first.
+    on_try: Callable[[float], object] = lambda waited: None
     reply: Any = None  # This is the latest reply.
     answered: bool = False
     tries: int = 0
     deadline: float = 0
+    asked_at: float = 0
 
 
 class Requests:
@@ -57,7 +60,7 @@ class Requests:
             answered_at = self._answered_at
             request.copies = sorted(request.copies, key=lambda copy: -answered_at.get(copy, -1))
         share = DOWN_SHARE if self.missing(request) else 1
-        request.deadline = io.now + io.timers.confirm * share
+        request.asked_at, request.deadline = io.now, io.now + io.timers.confirm * share
         self._send(request)
 
     def missing(self, request: Request) -> str:
@@ -80,6 +83,7 @@ class Requests:
         if request.answered or io.now >= request.deadline:
             self._finish(request)
             return
+        request.on_try(io.now - request.asked_at)
         io.send(request.copies[request.tries % len(request.copies)], request.message)
         request.tries += 1
         wait = min(io.timers.retry, request.deadline - io.now + 0.001)

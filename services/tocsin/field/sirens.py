@@ -35,7 +35,7 @@ class SimulatedSirens:
             self._show(name)
 
     def flush(self) -> None:
-        if self._io.plan.alerting.fire_line:
+        if self._io.plan.alerting.fire_line or self._io.plan.alerting.sirens:
             self._replies.flush(self._feed)
 
     def _set_fault(self, wanted: SirenHardware) -> None:

@@ -27,6 +27,8 @@ _SIRENS = {
     "key": "Sirens keyed",
     "preset": "Sirens set to run their preset time",
     "code": "Sirens set to sound a code",
+    "timed": "Sirens set to sound",
+    "failed": "A siren failed",
     "silence": "Sirens silenced",
 }
 
@@ -61,6 +63,7 @@ def step_sentence(call: CallRecord, step: CallStep) -> str:
 def event_sentence(event: IncidentEvent) -> str:
     alert = "Alerted" if event.sort == REAL else f"Began a {event.sort} for"
     reply = event.detail.replace("_", " ") + (f" in {event.minutes} min" if event.minutes else "")
+    which = f": {event.name}" if event.name else ""
     return {
         kinds.ALERTED: f"{alert} {event.group}: {event.detail}",
         kinds.ESCALATED: f"Too few were coming, so {event.group} was alerted too",
@@ -69,7 +72,7 @@ def event_sentence(event: IncidentEvent) -> str:
         kinds.ALERT_UPDATED: f"Update to {event.group}: {event.detail}",
         kinds.STOOD_DOWN: f"Stood {event.group} down: {event.detail}",
         kinds.ALERT_ENDED: f"The alert of {event.group} ended",
-        kinds.SIREN: _SIRENS.get(event.detail, "Sirens sounded"),
+        kinds.SIREN: _SIRENS.get(event.detail, "Sirens sounded") + which,
         kinds.EMERGENCY: f"Radio emergency from {event.name} (radio {event.unit})",
     }.get(event.kind, event.kind.replace("_", " "))
 

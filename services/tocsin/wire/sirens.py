@@ -3,6 +3,7 @@
 SOUNDINGS_TOPIC = "soundings"
 SOUND, STOP = "sound", "stop"
 LONGEST_SOUNDING_SECONDS = 300
+WAYS_TO_SOUND = ("key", "preset", "code", "timed")
 
 # A sounding ends in one of these ways.
 FINISHED, SILENCED, CUT_SHORT = "finished", "silenced", "cut_short"

@@ -221,7 +221,7 @@ groups:
           severity: critical
         annotations:
           summary: A fire-line is down
-          description: '{{ $labels.instance }} is dead, frozen or off both buses. The emergency number rings nobody. Sirens stop within 2 s, and none can be sounded.'
+          description: '{{ $labels.instance }} is dead, frozen or off both buses. Sirens stop within 2 s, and none can be sounded. A fire line''s number rings nobody.'
           runbook: docs/operating/runbook.md#firelinedown
       - alert: PublicAddressDown
         expr: tocsin:service_up{kind="public-address"} == 0

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from tocsin.alerting.fire_line.audio import LineAudio
 from tocsin.alerting.fire_line.callers import LineCallers
 from tocsin.alerting.fire_line.sirens import SirenControl
+from tocsin.alerting.fire_line.soundings import Soundings
 from tocsin.alerting.fire_line.stations import MAX_BROWSERS, LineStations
 from tocsin.clients.telephones import Telephones
+from tocsin.plan.model.alerting import FireLineSettings
 from tocsin.runtime.core import Core, Io
 from tocsin.runtime.polling import Feed, View
 from tocsin.runtime.refusals import RefusedError
@@ -40,13 +42,15 @@ class FireLineCore(Core):
 
     def __init__(self, io: Io) -> None:
         super().__init__(io)
-        assert io.plan.alerting.fire_line, "it runs only where the plan has one"
-        self._plan = io.plan.alerting.fire_line
+        # A plan with only sirens has a line that nobody can ring.
+        self._plan = io.plan.alerting.fire_line or FireLineSettings()
         self._telephones = Telephones(io, self)
         self._field = View(io, names.FIELD, pb.SirenHardware, self._on_field, names.SIRENS_TOPIC)
         self.stations = LineStations(io, self._plan, self._telephones)
         self.callers = LineCallers(io, self._plan.roll_over, self._telephones)
         self.sirens = SirenControl(io, self._field)
+        self.soundings = Soundings(io, self.sirens)
+        self.sirens.on_review = self.soundings.review
         self._audio = LineAudio(io, self.stations, self.callers)
         self._feed, self._stored = Feed(io), b""
         self._replies = Replies(io, pb.FireLineOrder, self._decide, promise=False)
@@ -76,6 +80,7 @@ class FireLineCore(Core):
         self.stations.start(saved.stations)
         self.callers.start(saved)
         self.sirens.start(saved.sirens, saved.sounding)
+        self.soundings.start(state)
         self._telephones.keep_only([*self.callers.by_id, *(s.jack for s in self.stations.all())])
         self.io.every("routine", self.io.timers.heartbeat / 2, self._routine)
 
@@ -91,6 +96,7 @@ class FireLineCore(Core):
         elif not stations.all(MONITORING):
             callers.release()
         stations.ring(callers.ringing and self._fault not in BUSY_FAULTS)
+        self.soundings.begin_stored()
         self.sirens.flush()
         self._audio.flush()
         self._alarms()
@@ -107,6 +113,9 @@ class FireLineCore(Core):
             self._stored = body
             self.io.put(_KEY, body)
             self._feed.set(lines.ITEM, body)
+        # Each kind of order changes both feeds, and its asker waits for only one of them.
+        self._feed.flush()
+        self.soundings.flush()
         self._replies.flush(self._feed)
         self._telephones.flush()
 
@@ -154,10 +163,14 @@ class FireLineCore(Core):
         elif digit != SILENCE:
             self._log(station, "/fire-line/code", late or self._code(station, digit))
         elif station.state == TALKING:
-            self.sirens.silence(station.name)
+            self._silence(station.name)
             self._log(station, "/sirens/silence")
         else:
             self._log(station, "/sirens/silence", _not_talking("silence"))
+
+    def _silence(self, by: str) -> None:
+        self.sirens.silence(by)
+        self.soundings.silence(by)
 
     def _log(self, station: pb.LineStation, path: str, refusal: RefusedError | None = None) -> None:
         self._telephones.log_keys(station.name, path, str(refusal or ""))
@@ -177,7 +190,7 @@ class FireLineCore(Core):
 
     def _decide(self, order: pb.FireLineOrder) -> None:
         if order.action == "silence":
-            self.sirens.silence(order.station)
+            self._silence(order.station)
         elif order.action == "test":
             self.sirens.test(by_hand=True)
         elif order.action == "station":

@@ -31,6 +31,10 @@ class Output(ABC):
     trouble = ""  # This says what is known to be wrong.
     unknown = "it has not been asked yet"  # This says why `sounding` cannot be known.
 
+    def is_newer_than(self, moment: float) -> bool:
+        """Say whether the feedback was given after this time, as a live contact's always is."""
+        return True
+
     @abstractmethod
     def listen(self) -> None:
         """Bring the four attributes above up to date."""
@@ -60,8 +64,11 @@ class HttpOutput(Output):
 
     def __init__(self, io: Io, siren: Siren, queue: DeliveryQueue[RelayCall]) -> None:
         self._io, self._siren, self._peer = io, siren, Peer(queue, self._answered)
-        self._until = 0.0
+        self._until = self._asked_at = 0.0
         self._verdict: Verdict | None = None
+
+    def is_newer_than(self, moment: float) -> bool:
+        return self._asked_at >= moment
 
     def listen(self) -> None:
         self.obeying = self.sounding
@@ -86,7 +93,7 @@ class HttpOutput(Output):
         return RelayCall(self._siren.url, body, verdict)
 
     def _answered(self, call: RelayCall, failure: str, _: bool) -> None:
-        self.sounding = call.sounding
+        self.sounding, self._asked_at = call.sounding, self._peer.began_at
         self.trouble = self.unknown = failure
         if call.verdict:
             call.verdict(failure)

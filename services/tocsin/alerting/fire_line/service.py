@@ -6,22 +6,23 @@ from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_pl
 from tocsin.wire.alerting_pb2 import FireLineOrder, Lease
 from tocsin.wire.reporting_pb2 import Key
 from tocsin.wire.runtime_pb2 import Done, Records
+from tocsin.wire.sirens_pb2 import SirenOrder
 from tocsin.wire.voice_pb2 import Ear, Mouth
 
 SERVICE = Service(
     kind="fire-line",
     core=FireLineCore,
-    purpose="Rings the fire line's representatives, and works the sirens.",
+    purpose="Works the sirens, and rings the fire line's representatives.",
     loss=Loss(
-        "The emergency number rings nobody. Sirens stop within 2 s, and none can be sounded.",
+        "Sirens stop within 2 s, and none can be sounded. A fire line's number rings nobody.",
         "Bring it back. If `siren_failed` then stands, find out whether the siren is still needed.",
         critical=True,
     ),
     group="Alerting",
-    places=if_planned(lambda plan: plan.alerting.fire_line),
-    where="once, if there is a fire line",
+    places=if_planned(lambda plan: plan.alerting.fire_line or plan.alerting.sirens),
+    where="once, if there is a fire line or a siren",
     sends=(Records, Key, Done, Mouth, Ear, Lease),
-    from_console=(FireLineOrder, Mouth),
+    from_console=(FireLineOrder, SirenOrder, Mouth),
     alarms={
         "fire_line_unanswered": AlarmKind(MAJOR, "`fire-line`", "A caller has waited `ring_time`."),
         "fire_line_missed": AlarmKind(

@@ -1,6 +1,6 @@
 """Decides when the sirens sound. They run on short leases, which are never resumed or resent."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from tocsin.alerting.fire_line.outputs import (
@@ -21,6 +21,7 @@ from tocsin.wire.alerts import LONGEST_LEASE_MS
 from tocsin.wire.contacts_pb2 import AcuStatus
 from tocsin.wire.incidents import SIREN
 from tocsin.wire.incidents_pb2 import IncidentEvent
+from tocsin.wire.sirens import WAYS_TO_SOUND
 
 RENEW_SECONDS = 0.5
 KEY_SECONDS = 1.5  # A key that is not reported down again within this time has come up.
@@ -41,6 +42,19 @@ class _Key:
     then: list[Span] = field(default_factory=list)  # These spans follow its release.
 
 
+@dataclass(eq=False)
+class SirenRun:
+    """This is what one order asks of some sirens. Its spans are dropped as they pass."""
+
+    sirens: Collection[str]
+    spans: list[Span]
+    is_code: bool
+
+    @property
+    def how(self) -> str:
+        return "code" if self.is_code else "timed"
+
+
 class SirenControl:
     def __init__(self, io: Io, field: View[SirenHardware]) -> None:
         self._io, plan = io, io.plan.alerting
@@ -50,7 +64,7 @@ class SirenControl:
             site: View(io, names.acu(site), AcuStatus, lambda *_: self.flush(), air.PANEL_TOPIC)
             for site in {siren.site for siren in plan.sirens if siren.relay}
         }
-        self._sirens: list[SupervisedSiren] = []
+        self.by_name: dict[str, SupervisedSiren] = {}
         for siren in plan.sirens:
             output: Output
             if siren.url:
@@ -59,13 +73,16 @@ class SirenControl:
                 output = AcuOutput(io, siren, acus[siren.site])
             else:
                 output = SimulatedOutput(io, siren, field)
-            self._sirens.append(SupervisedSiren(io, siren.name, output, lambda: bool(self.how)))
+            self.by_name[siren.name] = SupervisedSiren(io, siren.name, output, self._in_use)
+        self._sirens = self.by_name.values()
         self.states = {each.state.name: each.state for each in self._sirens}
-        self.how = ""  # While they sound, this is "key", "preset" or "code".
+        self.on_review: Callable[[], object] = lambda: None
+        self.how = ""  # While the fire line sounds them, this is "key", "preset" or "code".
+        self._runs: list[SirenRun] = []  # The newest is last.
         self._spans: list[Span] = []  # Their times are on this service's clock.
         self._key: _Key | None = None
         self._soundings = io.metrics.counter(
-            "tocsin_siren_soundings_total", "Times sounded", "how", ("key", "preset", "code")
+            "tocsin_siren_soundings_total", "Times sounded", "how", WAYS_TO_SOUND
         )
         io.metrics.gauges(
             "tocsin_siren_sounding",
@@ -103,18 +120,28 @@ class SirenControl:
     def code(self, groups: Sequence[int], by: str) -> None:
         """Sound a code. It takes the place of a preset, and waits for a key that is down."""
         self._begin("code", by)
-        spans: list[Span] = []
-        at, blast = 0.0, self._io.timers.blast
-        for blasts in [*groups] * ROUNDS:
-            spans += [(at + 2 * n * blast, at + (2 * n + 1) * blast) for n in range(blasts)]
-            at += (2 * blasts + 1) * blast
+        blast = self._io.timers.blast
+        spans = code_spans(groups, blast)
         if key := self._live_key:
             self._spans, key.then = [], _later(spans, blast)
         else:
             self._spans = _later(spans, self._io.now)
         self._drive()
 
+    def play(self, run: SirenRun, by: str) -> None:
+        """Begin a run, whose spans count from now. It is independent of the fire line's keys."""
+        self._io.log(f"{by} sounds {', '.join(sorted(run.sirens))}: {run.how}")
+        self._soundings.inc(run.how)
+        run.spans = _later(run.spans, self._io.now)
+        self._runs.append(run)
+        self._drive()
+
+    def stop(self, run: SirenRun) -> None:
+        run.spans = []
+        self._drive()
+
     def silence(self, by: str) -> None:
+        """Stop what the fire line's keys have started."""
         if self.how:
             self._io.log(f"the sirens are silenced by {by}")
             report(self._io, IncidentEvent(kind=SIREN, by=by, detail="silence"))
@@ -123,9 +150,10 @@ class SirenControl:
             self._key.ignored, self._key.then = True, []
         self._drive()
 
-    def fail(self, cause: str) -> None:
-        for state in self.states.values():
-            state.failed = cause
+    def fail(self, cause: str, only: Collection[str] = ()) -> None:
+        for name, state in self.states.items():
+            if name in only or not only:
+                state.failed = cause
 
     def test(self, by_hand: bool) -> None:
         for siren in self._sirens:
@@ -134,6 +162,10 @@ class SirenControl:
     def flush(self) -> None:
         for siren in self._sirens:
             siren.review()
+        self.on_review()
+
+    def _in_use(self) -> bool:
+        return bool(self.how or self._runs)
 
     @property
     def _live_key(self) -> _Key | None:
@@ -166,17 +198,37 @@ class SirenControl:
         if self._key and self._key.until <= now:
             self._release(self._key)
         self._spans = [span for span in self._spans if span[1] > now]
-        ends = [end for start, end in self._spans if start <= now]
-        if key := self._live_key:
-            ends += [key.until, *(key.until + end for start, end in key.then if not start)]
-        left = max(ends, default=io.now) - io.now
-        for siren in self._sirens:
-            siren.lease(min(round(left * 1000), LONGEST_LEASE_MS))
+        for run in self._runs:
+            run.spans = [span for span in run.spans if span[1] > now]
+        self._runs = [run for run in self._runs if run.spans]
+        key = self._live_key
+        held = [key.until, *(key.until + end for at, end in key.then if not at)] if key else []
         if not (self._spans or (key and key.then)):
             self.how = "key" if key else ""
+        line = [SirenRun(self.states, self._spans, self.how == "code")] if self._spans else []
+        runs = [*self._runs, *line]
+        for name, siren in self.by_name.items():
+            spans = _ruling([run for run in runs if name in run.sirens])
+            left = max([io.now, *held, *(end for start, end in spans if start <= now)]) - io.now
+            siren.lease(min(round(left * 1000), LONGEST_LEASE_MS))
         io.cancel("drive")
-        if left or self._spans:
-            io.after("drive", min(left, RENEW_SECONDS) or self._spans[0][0] - io.now, self._drive)
+        if edges := [*held, *(at for run in runs for at in run.spans[0] if at > now)]:
+            io.after("drive", min(min(edges) - io.now, RENEW_SECONDS), self._drive)
+
+
+def code_spans(groups: Sequence[int], blast: float) -> list[Span]:
+    spans: list[Span] = []
+    at = 0.0
+    for blasts in [*groups] * ROUNDS:
+        spans += [(at + 2 * n * blast, at + (2 * n + 1) * blast) for n in range(blasts)]
+        at += (2 * blasts + 1) * blast
+    return spans
+
+
+def _ruling(runs: Sequence[SirenRun]) -> list[Span]:
+    """The last code has a siren to itself, since anything in its pauses would garble it."""
+    codes = [run for run in runs if run.is_code]
+    return [span for run in codes[-1:] or runs for span in run.spans]
 
 
 def _later(spans: Iterable[Span], seconds: float) -> list[Span]:

@@ -20,6 +20,7 @@ class SupervisedSiren:
         self.state = SirenState(name=name)
         self._on = False
         self._confirmed = False  # Feedback has confirmed it since it was last turned on.
+        self._suspect = False  # It said that it sounded while it was meant to be off.
 
     def start(self, saved: SirenState) -> None:
         """A failure outlasts a restart, but a pass must be earned again."""
@@ -35,6 +36,7 @@ class SupervisedSiren:
         self._output.lease(ms)
         if on and not self._on:
             self._confirmed = False
+            self._suspect = self._stuck or self.state.test == _WILL_NOT_STOP
         if on and ("feedback", name) not in io.schedule:
             io.after(("feedback", name), io.timers.siren_feedback, self._stayed_silent)
         elif not on and self._confirmed:
@@ -67,13 +69,26 @@ class SupervisedSiren:
             whole = f"siren {name} {text}" if text else ""
             io.set_alarm(kind, f"siren-{name}", SEVERITY_MAJOR, whole, reword=True)
 
+    def has_started(self, since: float) -> bool:
+        """Say whether its wiring has shown, since that time, that it obeys an order to sound."""
+        return self._output.obeying and self._output.is_newer_than(since)
+
+    @property
+    def doubt(self) -> str:
+        """This says why a siren that has started may not be turning, if there is any reason."""
+        lies = "it also says that it sounds when it is off" if self._suspect else ""
+        return self._output.unknown or lies
+
+    @property
+    def why_silent(self) -> str:
+        return self._output.trouble or self._output.unknown or "its feedback says that it is still"
+
     @property
     def _stuck(self) -> bool:
         return self._output.sounding and ("run-down", self._name) not in self._io.schedule
 
     def _stayed_silent(self) -> None:
-        output = self._output
-        self.state.failed = output.trouble or output.unknown or "its feedback says that it is still"
+        self.state.failed = self.why_silent
 
     def _ask(self) -> None:
         """Keep asking for feedback until the siren says that it has stopped."""

@@ -105,7 +105,7 @@ class Plan:
     fire_line = loading_key(given_keys(FireLineSettings), default=None)
     """For hours with no dispatcher, one number rings every representative."""
     siren = loading_key(list_of(table(Siren), most=limits.MAX_SIRENS), default=())
-    """Each is a siren that the fire line sounds."""
+    """Each is a siren, which is sounded from Dispatch, with an alert or from the fire line."""
     station = loading_key(list_of(table(FireStation), most=limits.MAX_STATIONS), default=())
     """Each is a fire station on the public address."""
     box_ids: BoxIds = field(default=BoxIds(), repr=False, compare=False)
@@ -151,9 +151,9 @@ class Plan:
     @property
     def telephones(self) -> Telephony | None:
         """Returns the plan's `[sip]`, if anything would use it."""
-        return (
-            self.sip if self.line_sets or self.dial_ins or any(self.alerting.addresses()) else None
-        )
+        # A member with a telephone may be added to any group while the town runs.
+        users = self.line_sets or self.dial_ins or self.alerting.groups
+        return self.sip if users or any(self.alerting.addresses()) else None
 
     def line_set(self, name: str) -> LineSet:
         return next(lines for lines in self.line_sets if lines.name == name)

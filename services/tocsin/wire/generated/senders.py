@@ -99,6 +99,7 @@ SENDERS = {
     "ShiftOrder": "console",
     "ShiftQuery": "console",
     "ShiftPage": "incidents",
+    "SirenOrder": "console",
     "TuPoll": "site-controller",
     "TuStatus": "tu",
     "TuCommand": "console",

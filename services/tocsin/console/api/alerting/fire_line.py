@@ -33,7 +33,15 @@ _SOUNDING_ERRORS = {
 _FIRE_LINE = Find(lambda gateway, _: require(gateway, names.FIRE_LINE), NOT_IN_PLAN)
 
 
-def _codes(gateway: Gateway) -> Collection[str]:
+def _require_line(gateway: Gateway, _: web.Request) -> None:
+    if not gateway.plan.alerting.fire_line:
+        raise ApiError(404, "not_in_plan", "the plan has no fire line")
+
+
+_LINE_ITSELF = Find(_require_line, NOT_IN_PLAN)
+
+
+def planned_codes(gateway: Gateway) -> Collection[str]:
     return line.codes if (line := gateway.plan.alerting.fire_line) else ()
 
 
@@ -43,7 +51,7 @@ class LineStationBody(Body):
 
 
 class SirenCodeBody(Body):
-    code: Annotated[str, OneOf(_codes)] = field(
+    code: Annotated[str, OneOf(planned_codes)] = field(
         "The digit of one of the plan's `codes`.",
         must_be="the digit of one of the plan's codes, as text",
     )
@@ -95,6 +103,7 @@ class FireLineRoutes(Routes):
         repeated=True,
     )
     async def station(self, body: LineStationBody, request: web.Request) -> FireLineJson:
+        _require_line(self.gateway, request)
         request[STATED] = f"/fire-line/{body.state}{'/key' * body.key}"
         await self._order(request, FireLineOrder(action="station", state=body.state, key=body.key))
         return await self.line(request)
@@ -136,7 +145,7 @@ class FireLineRoutes(Routes):
         SUPERVISOR,
         "Break or mend the fire line.",
         area=TITLE,
-        needs=[_FIRE_LINE],
+        needs=[_LINE_ITSELF],
     )
     async def line_fault(self, body: FireLineFaultBody) -> None:
         await self._set_fault("", body.kind)

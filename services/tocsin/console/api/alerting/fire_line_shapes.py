@@ -3,13 +3,16 @@
 from typing import Annotated, Literal, TypedDict
 
 from tocsin.console.api.alerting.shapes import Reach
+from tocsin.console.api.alerting.sounding_shapes import SoundingJson, soundings_json
 from tocsin.console.api.calls.caller_location import CallerLocationJson, caller_location_json
 from tocsin.console.api.times import moment, timestamp
 from tocsin.console.core.console import Console
 from tocsin.console.http.schemas import OneOf, Time
+from tocsin.plan.model.alerting import FireLineSettings
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import lines, names
 from tocsin.wire.alerts import MONITORING, ON_HOOK, PASSED, REACHABLE, TALKING, UNKNOWN, UNREACHABLE
+from tocsin.wire.sirens import WAYS_TO_SOUND
 
 
 class LineStationJson(TypedDict):
@@ -32,6 +35,7 @@ class LineCallerJson(TypedDict):
 
 class SirenJson(TypedDict):
     name: str
+    groups: Annotated[list[str], "The alert groups whose alerts sound it."]
     sounding: bool
     state: Literal["sounding", "still", "unknown"]
     unknown_because: str | None
@@ -41,13 +45,18 @@ class SirenJson(TypedDict):
 
 
 class FireLineJson(TypedDict):
+    has_line: Annotated[bool, "False if the plan has only sirens."]
     number: str | None
     state: Literal["idle", "ringing", "in_use"]
     fault: str | None
     stations: list[LineStationJson]
     callers: list[LineCallerJson]
     past: list[LineCallerJson]
-    sounding: Annotated[str, OneOf(("key", "preset", "code"))] | None
+    sounding: Annotated[str, OneOf(WAYS_TO_SOUND)] | None
+    soundings: Annotated[
+        list[SoundingJson], "Orders from consoles and alerts, under way or recent. Newest first."
+    ]
+    run_seconds: Annotated[float, "The plan's `siren_run`."]
     preset_seconds: float | None
     codes: dict[str, str]
     sirens: list[SirenJson]
@@ -56,8 +65,9 @@ class FireLineJson(TypedDict):
 
 
 def fire_line_json(core: Console, with_numbers: bool = False) -> FireLineJson:
-    view, plan = core.alerting.fire_line, core.io.plan.alerting.fire_line
-    assert plan
+    view, planned = core.alerting.fire_line, core.io.plan.alerting.fire_line
+    plan, soundings = planned or FireLineSettings(), soundings_json(core)
+    ordered = (each["how"] for each in soundings if each["state"] == "under_way")
     line = view.items.get(lines.ITEM) or pb.FireLineState()
 
     def caller_json(caller: pb.LineCaller) -> LineCallerJson:
@@ -74,13 +84,16 @@ def fire_line_json(core: Console, with_numbers: bool = False) -> FireLineJson:
 
     unanswered = any(not each.answered_by for each in line.callers)
     return {
+        "has_line": planned is not None,
         "number": plan.number or None,
         "state": "ringing" if unanswered else "in_use" if line.callers else "idle",
         "fault": line.fault or None,
         "stations": line_stations(core, line),
         "callers": list(map(caller_json, line.callers)),
         "past": list(map(caller_json, line.past)),
-        "sounding": line.sounding or None,
+        "sounding": line.sounding or next(ordered, None),
+        "soundings": soundings,
+        "run_seconds": core.io.timers.siren_run,
         "preset_seconds": plan.preset or None,
         "codes": {digit: "-".join(map(str, code)) for digit, code in plan.codes.items()},
         "sirens": sirens(core, line),
@@ -109,13 +122,16 @@ def line_stations(core: Console, line: pb.FireLineState) -> list[LineStationJson
 
 def sirens(core: Console, line: pb.FireLineState) -> list[SirenJson]:
     stated = {each.name: each for each in line.sirens}
-    stale = "the fire line is not answering" if core.alerting.fire_line.stale else ""
+    groups, has_line = core.io.plan.alerting.groups, core.io.plan.alerting.fire_line
+    what = "the fire line" if has_line else "the sirens' service"
+    stale = f"{what} is not answering" if core.alerting.fire_line.stale else ""
 
     def siren_json(siren: pb.SirenState) -> SirenJson:
         unknown = stale or siren.unknown
         outdated = siren.test == PASSED and (stale or siren.testing)
         return {
             "name": siren.name,
+            "groups": [name for name, group in groups.items() if siren.name in group.sirens],
             "sounding": siren.sounding and not unknown,
             "state": "unknown" if unknown else "sounding" if siren.sounding else "still",
             "unknown_because": unknown or None,
