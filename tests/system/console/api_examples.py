@@ -107,6 +107,7 @@ EXAMPLES = [
     "POST /stations/two/verify; GET /stations; POST /stations/lamp-test; POST /stations/release",
     ("POST /fire-line/station", {"state": "talking", "key": False}),
     ("POST /fire-line/code", {"code": "2"}),
+    ("POST /sirens/sound", {"sirens": ["hall"], "seconds": 1}),
     "GET /fire-line; POST /sirens/silence; POST /sirens/test; GET /alerts/history?limit=5",
     *((f"POST /field/{part}/fault", {"kind": None}) for part in ("fire-line", "sirens/hall")),
     ("PATCH /units/2", {"toll_level": 1}),

@@ -14,6 +14,7 @@ from tocsin.alerting.group_alert.membership.live_alerts import LiveAlertEditor
 from tocsin.alerting.group_alert.paths.notifier import Notifier
 from tocsin.alerting.group_alert.paths.radio import RadioCaller
 from tocsin.alerting.group_alert.paths.ringer import Ringer
+from tocsin.alerting.group_alert.paths.sirens import SirenSounder
 from tocsin.alerting.group_alert.paths.stations import StationCaller
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, PathTracker
 from tocsin.alerting.group_alert.responses import Answer
@@ -42,12 +43,14 @@ class GroupAlerts(Core):
         self.notifier = Notifier(io, self._tracker, self.links)
         self._radio = RadioCaller(io, self._tracker)
         self._stations = StationCaller(io, self._tracker)
+        self._sirens = SirenSounder(io, self._tracker, alerts.live)
         self._tracker.drivers = {
             "sip": self.ringer,
             "monitor": self.ringer,
             "notify": self.notifier,
             "radio": self._radio,
             "stations": self._stations,
+            "siren": self._sirens,
         }
         self._control = ControlLines(io, telephones, alerts.begin, self._end_all)
         alerts.on_end = self._control.ended
@@ -70,6 +73,7 @@ class GroupAlerts(Core):
     def flush(self) -> None:
         self._radio.flush()
         self._stations.flush()
+        self._sirens.flush()
         self.alerts.review()
         for live in self._tracker.changed:
             if live.alert.id in self.alerts.live:

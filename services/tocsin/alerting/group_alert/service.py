@@ -8,6 +8,7 @@ from tocsin.wire.manager_pb2 import HistoryPage, HistoryQuery
 from tocsin.wire.radio_pb2 import CallRequest, Keying, Speech
 from tocsin.wire.roster_pb2 import RosterChange
 from tocsin.wire.runtime_pb2 import Done, Records
+from tocsin.wire.sirens_pb2 import SirenOrder
 from tocsin.wire.voice_pb2 import Ear, Mouth
 
 SERVICE = Service(
@@ -33,6 +34,7 @@ SERVICE = Service(
         Ear,
         AlertReport,
         PageOrder,
+        SirenOrder,
     ),
     from_console=(AlertOrder, AlertQuery, HistoryQuery, Mouth, RosterChange),
     alarms={

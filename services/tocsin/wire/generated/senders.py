@@ -99,7 +99,7 @@ SENDERS = {
     "ShiftOrder": "console",
     "ShiftQuery": "console",
     "ShiftPage": "incidents",
-    "SirenOrder": "console",
+    "SirenOrder": "alerting console",
     "TuPoll": "site-controller",
     "TuStatus": "tu",
     "TuCommand": "console",
