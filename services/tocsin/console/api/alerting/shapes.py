@@ -58,6 +58,7 @@ class AlertSummaryJson(TypedDict):
     title: Annotated[str | None, "The incident's type, in words."]
     location: str | None
     address: str | None
+    address_is_nearest: Annotated[bool, "Nobody gave the address. It is the nearest on the map."]
     latitude: float | None
     longitude: float | None
     updates: Annotated[list[AlertUpdateJson], "Oldest first. A stand-down is the last."]
@@ -135,6 +136,7 @@ def summary_json(alert: pb.Alert, stale: bool = False) -> AlertSummaryJson:
         "title": title or None,
         "location": scene.location or None,
         "address": scene.address or None,
+        "address_is_nearest": scene.address_is_nearest,
         "latitude": scene.latitude if is_placed else None,
         "longitude": scene.longitude if is_placed else None,
         "updates": [_update_json(number, each) for number, each in enumerate(alert.updates, 2)],
