@@ -27,11 +27,13 @@ def check(
     """Check a plan, its lists and its map. A fault exits 2, naming file, line and cause."""
     from tocsin.ops.data.box_ids import load_town
     from tocsin.plan.checks.map_files import check_map
+    from tocsin.plan.checks.speech import speech_warnings
     from tocsin.plan.load import load_plan
 
     loaded = load_town(plan, data) if data else load_plan(plan)
     found = check_map(loaded)
-    loaded = replace(loaded, warnings=(*loaded.warnings, *found.warnings))
+    warnings = *loaded.warnings, *found.warnings, *speech_warnings(loaded)
+    loaded = replace(loaded, warnings=warnings)
     if as_json:
         _say(json.dumps(_report(loaded) | {"map": found.counts}, indent=2))
     else:
@@ -110,7 +112,13 @@ def _report(plan: "Plan") -> dict[str, object]:
         "units": [to_json(unit) for unit in plan.units],
         "sites": [settings_of(site) for site in plan.sites],
         "alert_groups": [
-            {"name": group.name, "code": group.code, "members": [m.name for m in group.members]}
+            {
+                "name": group.name,
+                "code": group.code,
+                "members": [each.name for each in group.members],
+                "skills": {each.name: each.skills for each in group.members if each.skills},
+                "needs": dict(group.needs),
+            }
             for group in plan.alerting.groups.values()
         ],
         "warnings": plan.warnings,
@@ -148,14 +156,10 @@ def _summary(plan: "Plan", of_map: list[str]) -> Iterator[str]:
 
 
 def _alerting_summary(alerting: "Alerting") -> Iterator[str]:
+    from tocsin.cli.members_summary import members_summary
     from tocsin.wording import counted, listed
 
-    for group in alerting.groups.values():
-        rung, told = (
-            sum(bool(getattr(m, key)) for m in group.members) for key in ("sip", "notify")
-        )
-        members = counted(len(group.members), "member")
-        yield f"  alert group {group.name}: {members}, {rung} rung and {told} notified"
+    yield from members_summary(alerting)
     if line := alerting.fire_line:
         people = counted(len(line.representatives), "representative")
         yield f"  fire line: {people}, {counted(len(alerting.sirens), 'siren')}"

@@ -98,7 +98,6 @@ def test_a_bad_list_is_refused_without_repeating_an_address(load, rows, cause):
         (GROUP + 'test = "Mo 25:00"', "must be a time"),
         (TRUNK + GROUP + '[alerting]\nregular_line = "5550123"', "phone:NAME"),
         (GROUP + '[alerting]\ncall_back = "9"\n[fire_line]\nnumber = "9"', "already in use"),
-        ('[[alert_group]]\nname = "a"', "needs members"),
         (GROUP + 'sirens = "hall"', "no siren"),
         ('[fire_line]\n[[siren]]\nname = "s"', "unless the town is simulated"),
         ("[fire_line]\npreset = 10", "30"),

@@ -133,7 +133,7 @@ class Soundings:
             result = sounding.sirens.add(name=siren.name, result=STARTING)
             if siren.name not in self._sirens.states:
                 self._fail(sounding, result, "the plan has no such siren")
-        spans = code_spans(asked.blasts, timers.blast) if asked.blasts else [(0, asked.ms / 1000)]
+        spans = code_spans(asked.blasts, timers.blast) or [(0, asked.ms / 1000)]
         sounding.ends_ms = io.wall_ms + round(spans[-1][1] * 1000)
         run = SirenRun({each.name for each in asked.sirens}, spans, bool(asked.blasts))
         start_by = io.now + timers.disk_stall + timers.command_life
