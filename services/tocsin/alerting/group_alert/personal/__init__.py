@@ -1,0 +1,1 @@
+"""What is kept for each member: their personal link, and whether their paths work."""
