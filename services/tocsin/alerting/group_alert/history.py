@@ -122,6 +122,9 @@ class AlertHistory:
         else:
             self._io.read(WHOLE, seq - 1, 1, read)
 
+    def unstored(self) -> list[pb.Alert]:
+        return [alert for seq, alert in self._unstored.items() if self._is_unstored(seq)]
+
     def page(self, console: str, query: pb.AlertQuery) -> None:
         def read(bodies: list[bytes]) -> None:
             for at, (seq, body) in enumerate(enumerate(bodies, query.after + 1)):

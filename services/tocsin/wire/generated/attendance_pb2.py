@@ -23,15 +23,26 @@ _sym_db = _symbol_database.Default()
 
 
 from tocsin.wire import alerting_pb2 as tocsin_dot_wire_dot_alerting__pb2
+from tocsin.wire import options_pb2 as tocsin_dot_wire_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1ctocsin/wire/attendance.proto\x12\x0btocsin.wire\x1a\x1atocsin/wire/alerting.proto\"n\n\x07Recount\x12\x13\n\x0b\x63orrections\x18\x01 \x01(\r\x12%\n\x07turnout\x18\x02 \x01(\x0b\x32\x14.tocsin.wire.Turnout\x12\'\n\x06skills\x18\x03 \x03(\x0b\x32\x17.tocsin.wire.SkillCountb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1ctocsin/wire/attendance.proto\x12\x0btocsin.wire\x1a\x1atocsin/wire/alerting.proto\x1a\x19tocsin/wire/options.proto\"n\n\x07Recount\x12\x13\n\x0b\x63orrections\x18\x01 \x01(\r\x12%\n\x07turnout\x18\x02 \x01(\x0b\x32\x14.tocsin.wire.Turnout\x12\'\n\x06skills\x18\x03 \x03(\x0b\x32\x17.tocsin.wire.SkillCount\"t\n\x0f\x41ttendanceQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0f\n\x07\x66rom_ms\x18\x02 \x01(\x03\x12\r\n\x05to_ms\x18\x03 \x01(\x03\x12\x0c\n\x04kind\x18\x04 \x01(\t\x12\r\n\x05group\x18\x05 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x06 \x01(\x04:\x04\xc8\xf3\x18\x02\"\x90\x01\n\x0e\x41ttendancePage\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\"\n\x06\x61lerts\x18\x02 \x03(\x0b\x32\x12.tocsin.wire.Alert\x12\x0f\n\x07through\x18\x03 \x01(\x04\x12\x0c\n\x04lost\x18\x04 \x01(\r\x12\x11\n\tunder_way\x18\x05 \x01(\r\x12\x11\n\twent_back\x18\x06 \x01(\x08:\x04\xc8\xf3\x18\x02\"@\n\tFiledSpan\x12\x10\n\x08\x66irst_ms\x18\x01 \x01(\x03\x12\x0f\n\x07last_ms\x18\x02 \x01(\x03\x12\x10\n\x08has_lost\x18\x03 \x01(\x08\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tocsin.wire.attendance_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RECOUNT']._serialized_start=73
-  _globals['_RECOUNT']._serialized_end=183
+  _globals['_ATTENDANCEQUERY']._loaded_options = None
+  _globals['_ATTENDANCEQUERY']._serialized_options = b'\310\363\030\002'
+  _globals['_ATTENDANCEPAGE']._loaded_options = None
+  _globals['_ATTENDANCEPAGE']._serialized_options = b'\310\363\030\002'
+  _globals['_RECOUNT']._serialized_start=100
+  _globals['_RECOUNT']._serialized_end=210
+  _globals['_ATTENDANCEQUERY']._serialized_start=212
+  _globals['_ATTENDANCEQUERY']._serialized_end=328
+  _globals['_ATTENDANCEPAGE']._serialized_start=331
+  _globals['_ATTENDANCEPAGE']._serialized_end=475
+  _globals['_FILEDSPAN']._serialized_start=477
+  _globals['_FILEDSPAN']._serialized_end=541
 # @@protoc_insertion_point(module_scope)

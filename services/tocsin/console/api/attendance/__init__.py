@@ -1,0 +1,3 @@
+"""Who answered the alerts, how fast, and who came."""
+
+TITLE = "Attendance"
