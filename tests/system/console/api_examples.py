@@ -90,6 +90,7 @@ EXAMPLES = [
     ("POST /alert-groups/engine-1/import?remove=false", "name,skills\nDriver,EMT\nPump,EMT\n"),
     "DELETE /alert-groups/engine-1/members/Driver; POST /alert-groups/engine-1/members/Chief/revert",
     "POST /alert-groups/engine-1/revert",
+    "GET /reports/attendance?by=period; GET /reports/attendance/alerts?member=Ann",
     ("POST /incidents", {"type": "unknown", "location": "Quay"}),
     incident_and_alert,
     ("POST /incidents", {"type": "unknown", "location": "Quay", "latitude": 41, "longitude": -90}),

@@ -15,6 +15,7 @@ PAGES = [
     "dispatch",
     *(f"supervisor/{n}" for n in ("overview", "lines", "tests", "trouble", "reports", "tickets")),
     *(f"alerting/{n}" for n in ("alerts", "members", "fire-line", "stations", "display")),
+    "alerting/attendance",
     *(f"incidents/{n}" for n in ("list", "calls", "reports", "shift-log")),
     "radio",
     "talk",

@@ -6,6 +6,7 @@ from contextlib import suppress
 from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.announcements.router import AudioRouter
 from tocsin.alerting.group_alert.alerts import Alerts
+from tocsin.alerting.group_alert.attendance import AttendancePages
 from tocsin.alerting.group_alert.control_lines import ControlLines
 from tocsin.alerting.group_alert.late_arrivals import LateArrivals, check_late_answer
 from tocsin.alerting.group_alert.links import ResponseLinks
@@ -59,6 +60,7 @@ class GroupAlerts(Core):
         )
         self._editor = RosterEditor(io, self._roster)
         LiveAlertEditor(io, self._roster, self._tracker, alerts)
+        self._attendance = AttendancePages(io, alerts)
         self._late = LateArrivals(io, alerts)
         io.on(pb.AlertOrder, self._on_order)
         io.on(pb.AlertQuery, self._on_query)
@@ -67,6 +69,7 @@ class GroupAlerts(Core):
         for part in (self.links, self._roster, self._telephones, self._radio, self.alerts):
             part.start(state)
         self._editor.start()
+        self._attendance.start(state)
         self._telephones.keep_only(self.ringer.by_jack)
         self.io.every("routine", self.io.timers.heartbeat, self._routine)
 

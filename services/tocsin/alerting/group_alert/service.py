@@ -4,6 +4,7 @@ from tocsin.alerting.edge import attach_alerts
 from tocsin.alerting.group_alert.core import GroupAlerts
 from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_planned
 from tocsin.wire.alerting_pb2 import AlertOrder, AlertQuery, AlertReport, PageOrder
+from tocsin.wire.attendance_pb2 import AttendancePage, AttendanceQuery
 from tocsin.wire.manager_pb2 import HistoryPage, HistoryQuery
 from tocsin.wire.radio_pb2 import CallRequest, Keying, Speech
 from tocsin.wire.roster_pb2 import RosterChange
@@ -33,10 +34,11 @@ SERVICE = Service(
         Mouth,
         Ear,
         AlertReport,
+        AttendancePage,
         PageOrder,
         SirenOrder,
     ),
-    from_console=(AlertOrder, AlertQuery, HistoryQuery, Mouth, RosterChange),
+    from_console=(AlertOrder, AlertQuery, AttendanceQuery, HistoryQuery, Mouth, RosterChange),
     alarms={
         "too_few_coming": AlarmKind(
             MAJOR,

@@ -21,6 +21,7 @@ from tocsin.runtime.polling import View
 from tocsin.wire import air, field_pb2, manager_pb2, names, plant_pb2, runtime_pb2, voice_pb2
 from tocsin.wire import reporting_pb2 as pb
 from tocsin.wire.alerting_pb2 import AlertReport
+from tocsin.wire.attendance_pb2 import AttendancePage
 from tocsin.wire.incident_index_pb2 import IndexReport
 from tocsin.wire.incidents_pb2 import CallReport, IncidentReport
 from tocsin.wire.lines import line_set_of, live_call
@@ -58,6 +59,7 @@ class Console(Core):
                 plant_pb2.ProbeReport,
                 voice_pb2.Recordings,
                 AlertReport,
+                AttendancePage,
                 IncidentReport,
                 CallReport,
                 IndexReport,

@@ -10,6 +10,8 @@ SENDERS = {
     "Lease": "fire-line",
     "SirenHardware": "console",
     "PageOrder": "alerting console",
+    "AttendanceQuery": "console",
+    "AttendancePage": "alerting",
     "AcuPoll": "site-controller",
     "AcuReset": "site-controller",
     "AlarmMask": "site-controller",

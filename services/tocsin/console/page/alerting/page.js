@@ -4,6 +4,7 @@ import { may } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { tabs } from "../lib/widgets.js";
 import { alerts } from "./alerts.js";
+import { attendance } from "./attendance.js";
 import { fireLine } from "./fire-line.js";
 import { members } from "./members.js";
 import { display, stations } from "./stations.js";
@@ -14,6 +15,7 @@ function parts() {
   return [
     ["alerts", "Alerts", alerts, groups.length > 0],
     ["members", "Members", members, groups.length > 0],
+    ["attendance", "Attendance", attendance, groups.length > 0],
     ["fire-line", "Fire line", fireLine, Boolean(fire_line)],
     ["stations", "Stations", stations, planned.length > 0],
     ["display", "Station display", display, planned.length > 0 && may("dispatcher")],
