@@ -61,13 +61,17 @@ class AlertHistory:
     def add(self, alert: pb.Alert, fingerprint: str) -> None:
         io, name, short = self._io, alert.id, summary(alert)
         self._last += 1
-        self._index[name], self._recent[name] = (self._last, fingerprint), None
+        self._index[name] = self._last, fingerprint
         self._unstored = {n: each for n, each in self._unstored.items() if self._is_unstored(n)}
         self._unstored[self._last] = alert
         io.append(SUMMARIES, f"{self._last}", short)
         io.append(WHOLE, f"{self._last}", alert)
         io.put(INDEX + name, f"{self._last} {fingerprint}".encode())
-        self._show(name, short.SerializeToString())
+        if alert.only:  # Members' own tests must not push real alerts out of the recent ones.
+            self._feed.set(name, None)
+        else:
+            self._recent[name] = None
+            self._show(name, short.SerializeToString())
         if len(self._recent) > RECENT:
             del self._recent[oldest := next(iter(self._recent))]
             self._show(oldest, None)

@@ -26,15 +26,15 @@ class LateArrivals:
 
     def __init__(self, io: Io, alerts: Alerts) -> None:
         self._io, self._alerts = io, alerts
-        self._found: pb.Alert | None = None
+        self.found: pb.Alert | None = None  # This is the filed alert of the order being decided.
 
     def prepare(self, order: pb.AlertOrder, decide: Callable[[], object]) -> None:
         """Call `decide` once all that it needs is in memory. If a read is dropped, it never is."""
 
         def found(alert: pb.Alert | None) -> None:
-            self._found = alert
+            self.found = alert
             decide()
-            self._found = None
+            self.found = None
 
         if order.action == "respond" and order.alert.id in self._alerts.history:
             self._alerts.history.find(order.alert.id, found)
@@ -42,7 +42,7 @@ class LateArrivals:
             decide()
 
     def respond(self, order: pb.AlertOrder) -> None:
-        if (alert := self._found) is None:
+        if (alert := self.found) is None:
             raise RefusedError("no_such_alert", "this alert's record was lost to damage")
         if order.member >= len(alert.deliveries) or alert.deliveries[order.member].outlet:
             raise RefusedError("no_such_member", "this alert has no such member")
