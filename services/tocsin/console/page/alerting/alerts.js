@@ -2,46 +2,26 @@
 
 import { download, idempotencyKey, may, route } from "../lib/api.js";
 import { confirm, openDialog } from "../lib/dialog.js";
-import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h, redraw } from "../lib/view.js";
-import {
-  MOST_ROWS, button, card, empty, figure, limitNote, loaded, smallButton, table, tag,
-} from "../lib/widgets.js";
-import { age, count, dateTime, phrase, plain, title } from "../lib/words.js";
-import { startAlert, turnout, unlessOut } from "./already-out.js";
+import { button, card, empty, figure, tag } from "../lib/widgets.js";
+import { age, capital, count, dateTime, phrase } from "../lib/words.js";
+import { startAlert, unlessOut } from "./already-out.js";
 import { announceButton, listenButton } from "./announcements.js";
 import { command } from "./commands.js";
+import { deliveries, whoIsComing } from "./following/deliveries.js";
+import { askForUpdate, askToEnd } from "./following/messages.js";
+import { turnout, updateList } from "./following/tally.js";
+import { alertWords, says, whatAndWhere } from "./wording.js";
 
-const PATHS = { sip: "Phone", notify: "Message", radio: "Radio", stations: "Station", monitor: "Phone" };
-/** @type {Record<string, import("../lib/widgets.js").Tone>} */
-const TONES = {
-  reached: "good", unconfirmed: "warn", trying: "info", waiting: "warn", failed: "bad", stopped: "idle",
-};
-// "Reached" proves less on these paths, so they say what is known.
-/** @type {Record<string, string>} */
-const REACHED = { notify: "sent", radio: "announced", monitor: "picked up" };
-const RESPONDED_BY = { keypad: "by phone", link: "by link", console: "noted by a dispatcher" };
 const ANNOUNCEMENTS = {
   tone: "Only a tone is played",
   spoken: "The text is read out",
   recorded: "A recording is played",
   live: "Somebody is speaking",
 };
-/** @type {Record<string, string>} */
-const CAUSES = {
-  "no RTP port is free": "every line is in use",
-  "too many calls": "every line is in use",
-  "the exchange is down": "the telephones are down",
-  "refused with 404": "no such number",
-  "it was not taken": "the message service did not accept it",
-};
 
 let chosen = "";
-
-/** @param {Api.AlertSummary} alert */
-const toneOf = (alert) => (alert.short || alert.stale ? "bad"
-  : alert.coming >= Math.max(alert.needed, 1) ? "good" : "warn");
 
 /** @param {Api.AlertSummary} alert */
 const troubles = (alert) => [
@@ -50,16 +30,6 @@ const troubles = (alert) => [
     && tag("bad", `${alert.on_duty - alert.reached} not reached`),
   !alert.stored && tag("bad", "Sent, but not stored"),
 ];
-
-/** @param {Api.DeliveryPath} path */
-function pathTag({ path, state, tries, cause }) {
-  const said = state === "unconfirmed" ? "picked up, no key pressed (voicemail?)"
-    : state === "reached" ? REACHED[path] || state
-    : state === "trying" && path === "stations" ? "not reached yet" : state;
-  const why = state !== "unconfirmed" && cause && (CAUSES[cause] || cause);
-  return tag(state === "trying" && why ? "warn" : TONES[state],
-    phrase(`${PATHS[path]}: ${said}`, tries > 1 && `try ${tries}`, why));
-}
 
 /** @param {Api.AlertSummary} alert */
 const marks = (alert) => [
@@ -87,19 +57,8 @@ function start() {
   });
 }
 
-/** @param {Api.AlertSummary} alert */
-export const tally = (alert) => tag(alert.state === "held" ? "warn" : toneOf(alert),
-  phrase(turnout(alert), alert.state === "held" && "held",
-    alert.test && "test", alert.drill && "drill", alert.short && "too few",
-    !alert.stored && "not stored", alert.stale && "out of date"));
-
 /** @param {string} id of the alert that the Alerting page is to show */
 export const showAlert = (id) => void (chosen = id);
-
-/** @param {Api.AlertSummary} alert */
-export const endAlert = (alert) => confirm(`End the alert of ${alert.group}?`, "End",
-  "Nobody more is rung, and those who are listening are hung up on.",
-  () => command(route`/alerts/${alert.id}/end`, {}));
 
 export function alerts() {
   const all = town.alerting.alerts.filter((alert) => !alert.drill || alert.state === "active");
@@ -112,9 +71,10 @@ export function alerts() {
     },
     h("span.tags", h("b", alert.group),
       alert.state === "active" ? tag("bad", `Active ${age(alert.began)}`)
-        : alert.state === "held" ? tag("warn", "Held") : tag("idle", "Ended"),
+        : alert.state === "held" ? tag("warn", "Held")
+        : alert.standing_down ? tag("warn", "Standing down") : tag("idle", "Ended"),
       alert.test && tag("warn", "Test"), troubles(alert)),
-    h("span", alert.text),
+    h("span", alertWords(alert)),
     h("span.quiet", phrase(dateTime(alert.began), turnout(alert)))));
   return h(".list-and-detail",
     card("Alerts", may("dispatcher") && button("Alert a group", start, { kind: "danger" }),
@@ -130,48 +90,34 @@ function detail(alert) {
     "Everybody whom it had not reached is called now.", () => command(`${path}/resume`, {}));
   const keys = [
     held && may("dispatcher") && button("Resume", resume, { of: "the alert" }),
+    live && may("dispatcher") && button("Update", () => askForUpdate([alert]), { of: "the alert" }),
     live && [announceButton("alerting", alert.id), listenButton("alerting", alert.id)],
     button("Export", () => download(`${alert.id}.xml`, `${path}/cap`),
       { hint: "Save as a Common Alerting Protocol (CAP) file" }),
     (live || held) && may("dispatcher")
-      && button("End", () => endAlert(alert), { kind: "danger", of: "the alert" }),
+      && button("End", () => askToEnd([alert]), { kind: "danger", of: "the alert" }),
   ];
-  const version = [town.console, town.alertVersions[alert.id], alert.stale].join();
+  const { location, title } = alert;
+  const isNews = location !== null && ![location, title || ""].every((part) => says(alertWords(alert), part));
   return [
     card(alert.group, keys,
-      h("p.place", alert.text),
+      h("p.place", alertWords(alert)),
+      isNews && h("p", { key: "scene" }, "Members' pages show: ",
+        whatAndWhere(title || "", { ...alert, location })),
       held && h("p", "This alert came back from an older journal, and may be over. Nobody is being called."),
       h("p.quiet", phrase(`Started ${dateTime(alert.began)}${alert.by ? ` by ${alert.by}` : ""}`,
         live ? ANNOUNCEMENTS[alert.announcement] : `Announcement: ${alert.announcement}`,
         alert.ended_by && `Ended by ${alert.ended_by}`)),
-      h("p.tags", marks(alert))),
+      h("p.tags", marks(alert)),
+      updateList(alert)),
     h(".figures",
       figure("Coming", alert.coming, alert.needed > 0 && `${alert.needed} needed`),
+      alert.skills.map(({ skill, coming, needed }) => figure(capital(skill), coming, `${needed} needed`)),
+      figure("On scene", alert.on_scene),
       figure("Not coming", alert.not_coming),
       figure("Reached", alert.reached, `of ${count(alert.on_duty, "member")} on duty`),
       alert.unconfirmed > 0 && figure("Picked up, no reply", alert.unconfirmed, "perhaps voicemail")),
-    card("Delivery", null, loaded(poll(path, live ? 10 : 600, version), (/** @type {Api.Alert} */ whole) => {
-      const rows = [...whole.outlets, ...whole.members].slice(0, MOST_ROWS);
-      return [deliveries(rows, live && may("dispatcher") ? path : "", whole.outlets), limitNote(rows)];
-    })),
+    alert.coming > 0 && card("Who is coming", null, whoIsComing(alert)),
+    card("Delivery", null, deliveries(alert)),
   ];
-}
-
-/** @type {(rows: Api.Delivery[], path: string, outlets: Api.Delivery[]) => any} */
-function deliveries(rows, path, outlets) {
-  /** @type {(row: Api.Delivery, response: string) => any} */
-  const note = (row, response) => row.response !== response && smallButton(`Mark ${plain(response)}`,
-    () => command(`${path}/responses`, { member: row.id, response }),
-    `for ${row.name}`);
-  return table("Members, talkgroups and stations", rows, {
-    Who: (row) => row.name,
-    Answer: (row) => (row.response
-      ? tag(row.response === "coming" ? "good" : "warn",
-        phrase(title(row.response), row.responded_by && RESPONDED_BY[row.responded_by]))
-      : row.state === "off_duty" && tag("idle", "Off duty")),
-    "Contacted by": (row) => row.state !== "off_duty" && h(".tags", row.paths.map(pathTag),
-      !row.paths.length && h("span.quiet", "No number or address")),
-    "": (row) => path && !outlets.includes(row)
-      && h(".row.end", note(row, "coming"), note(row, "not_coming")),
-  }, "This alert has nobody to go to.", (row) => row.id);
 }

@@ -5,14 +5,12 @@ import { town } from "../lib/town.js";
 import { attempt } from "../lib/widgets.js";
 import { age, plain } from "../lib/words.js";
 import { command } from "./commands.js";
+import { turnout } from "./following/tally.js";
 
 const ON_ITS_WAY_MS = 5000;
 
 /** @type {Map<string, {id: string, until: number}>} The stream has yet to tell of these groups' alerts. */
 const begun = new Map();
-
-/** @param {Api.AlertSummary} alert */
-export const turnout = ({ coming, needed }) => `${coming} coming${needed ? `, ${needed} needed` : ""}`;
 
 /** @param {string} group */
 export function isBeingAlerted(group) {

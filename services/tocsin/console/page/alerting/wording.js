@@ -1,6 +1,14 @@
-// What and where, in words. `wire/scenes.py` puts them together the same way.
+// An alert's words. `wire/scenes.py` puts what and where together in the same way.
 
-/** @typedef {{location: string, address?: string | null, address_is_nearest?: boolean}} Place */
+import { asLine } from "../incidents/entering/text.js";
+import { UNKNOWN, typeNamed } from "../incidents/types.js";
+
+/**
+ * @typedef {{location: string, address?: string | null, address_is_nearest?: boolean}} Place
+ * @typedef {Place & {latitude?: number | null, longitude?: number | null}} Scene
+ */
+
+export const TEXT_CHARS = 500;
 
 /** @param {string} text */
 const wordsOf = (text) => ` ${(text.toLowerCase().match(/[\p{L}\p{N}]+/gu) || [text]).join(" ")} `;
@@ -19,3 +27,22 @@ export function whatAndWhere(title, { location, address, address_is_nearest: isN
 
 /** @param {Api.AlertSummary} alert */
 export const alertWords = ({ heading, text }) => (heading ? `${heading}. ${text}` : text);
+
+/** @param {string} typed becomes what the API takes, so that a stray character costs no alert */
+export const asMessage = (typed) => typed.replace(/\p{Cs}/gu, "\ufffd").replace(/[\p{Cc}\s]+/gu, " ").trim();
+
+/** @param {Api.IncidentSummary | null} incident */
+export const titleOf = (incident) => (incident && incident.type !== UNKNOWN ? incident.title : "");
+
+/**
+ * Gives the type and the scene as a request states them, since `incidents` may not have them yet.
+ * @type {(type: string | undefined, scene: Scene | null) => object}
+ */
+export function particulars(type, scene) {
+  const { latitude = null, longitude = null } = scene || {};
+  return {
+    ...(type && typeNamed(type) && { type }),
+    ...(scene && { location: asLine(scene.location), latitude, longitude }),
+    ...(scene?.address && !scene.address_is_nearest && { address: asLine(scene.address) }),
+  };
+}

@@ -1,6 +1,10 @@
 // The alerts that are under way, with their tallies, and the sirens while they sound.
 
-import { endAlert, showAlert, tally } from "../alerting/alerts.js";
+import { showAlert } from "../alerting/alerts.js";
+import { showMembers, toldButton, untoldOnTheWay, wholeAlert } from "../alerting/following/deliveries.js";
+import { askForUpdate, askToEnd } from "../alerting/following/messages.js";
+import { reach, tally, updateWords } from "../alerting/following/tally.js";
+import { alertWords } from "../alerting/wording.js";
 import { may, post } from "../lib/api.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
@@ -26,23 +30,49 @@ function sirens() {
   ];
 }
 
-/** @param {Api.AlertSummary} alert */
-const row = (alert) => h("li", { key: alert.id },
-  h(".row",
-    h("a.grow", { href: "#/alerting/alerts", onclick: () => showAlert(alert.id) }, alert.groups.join(", ")),
-    tally(alert)),
-  h(".row", h("span.quiet.grow.clipped", { title: alert.text }, `${age(alert.began)} · ${alert.text}`),
-    may("dispatcher")
-      && button("End", () => endAlert(alert), { kind: "small plain", of: `the alert of ${alert.group}` })));
+const LISTED = 3; // The rest are behind the button that shows an alert's members.
+
+/** @param {Api.AlertSummary} summary */
+function untold(summary) {
+  const { data: alert } = wholeAlert(summary);
+  const rows = alert?.standing_down ? untoldOnTheWay(alert) : [];
+  return alert && [
+    rows.slice(0, LISTED).map((each) => h(".row", { key: `untold ${each.id}` },
+      h("span.grow.clipped.bad", `Not told: ${each.name}`), toldButton(alert, each))),
+    rows.length > LISTED && h("p.bad", `${rows.length - LISTED} more who are coming have not been told`),
+  ];
+}
+
+/** @type {(alert: Api.AlertSummary, listsUntold: boolean) => any} */
+function row(alert, listsUntold) {
+  /** @type {(label: string, work: () => unknown, of?: string) => any} */
+  const key = (label, work, of = "") => h("span", { key: label },
+    button(label, work, { kind: "small plain", of: `${of}the alert of ${alert.group}` }));
+  const line = (/** @type {string} */ text) => h("span.quiet.grow.clipped", { title: text }, text);
+  return h("li", { key: alert.id },
+    h(".row",
+      h("a.grow", { href: "#/alerting/alerts", onclick: () => showAlert(alert.id) }, alert.groups.join(", ")),
+      tally(alert)),
+    h(".row", line(`${age(alert.began)} · ${alertWords(alert)}`),
+      key("Who", () => showMembers(alert), "answered "),
+      may("dispatcher") && alert.state === "active" && key("Update", () => askForUpdate([alert])),
+      may("dispatcher") && alert.state !== "ended" && key("End", () => askToEnd([alert]))),
+    alert.updates.slice(-1).map((update) =>
+      h(".row", { key: "update" }, line(updateWords(update)), reach(alert, update))),
+    listsUntold && untold(alert));
+}
 
 export function alertsCard() {
   const { groups, alerts, fire_line: line } = town.alerting;
   if (!groups.length && !line?.sirens.length) return null;
-  const live = alerts.filter((alert) => alert.state !== "ended");
+  const live = alerts.filter((alert) => alert.state !== "ended" || alert.standing_down);
+  const ending = live.filter((alert) => alert.standing_down && alert.coming > alert.on_scene)
+    .slice(0, LISTED);
   const isDown = town.alarms.some((alarm) => alarm.kind === "service_down" && alarm.source === "alerting");
   return card("Live alerts", isDown ? tag("bad", "Alerting is down")
     : h("span.quiet", live.length ? count(live.length, "alert") : "None"),
   h(".prompts", { key: "sirens", role: "alert" }, sirens()),
   live.length > 0
-    && h("ul.list.live-alerts", { tabindex: 0, "aria-label": "Alerts, newest first" }, live.map(row)));
+    && h("ul.list.live-alerts", { tabindex: 0, "aria-label": "Alerts, newest first" },
+      live.map((alert) => row(alert, ending.includes(alert)))));
 }

@@ -1,5 +1,6 @@
 // Shows one form at a time, in a dialog that stays open if the API refuses the form.
 
+import { holding } from "./combobox.js";
 import { refresh } from "./poll.js";
 import { disarm } from "./typing.js";
 import { h, redraw } from "./view.js";
@@ -13,6 +14,8 @@ import { button, control, notify, smallButton, tag } from "./widgets.js";
  * @property {string} title
  * @property {string} [verb] of its button; with none it only shows something
  * @property {boolean} [danger]
+ * @property {boolean} [guarded] puts the focus on Cancel, so that no stray sentence can fill and send it
+ * @property {[label: string, submit: (values: Values) => unknown]} [other] is a second way to submit it
  * @property {() => Child} [body]
  * @property {Field[]} [fields]
  * @property {Values} [values]
@@ -73,15 +76,14 @@ function close() {
 
 export { close as closeDialog };
 
-/** @param {Event} event */
-async function onsubmit(event) {
-  event.preventDefault();
+/** @param {Form["submit"]} submit */
+async function run(submit) {
   const form = open;
-  if (!form || form.busy || !form.submit) return;
+  if (!form || form.busy || !submit) return;
   Object.assign(form, { busy: true, error: "" });
   redraw();
   try {
-    const said = await form.submit(form.values);
+    const said = await submit(form.values);
     if (open === form) close();
     if (typeof said === "string") notify(said);
   } catch (error) {
@@ -90,18 +92,46 @@ async function onsubmit(event) {
   refresh();
 }
 
+/** @param {Event} event */
+function onsubmit(event) {
+  event.preventDefault();
+  run(open?.submit);
+}
+
+/**
+ * A field for a message, all of which must be seen before it goes. Enter sends it.
+ * @type {(label: string, values: Values, name: string) => Child}
+ */
+const longField = (label, values, name) => h("label.field.long", { key: label }, h("span", label),
+  h("textarea", {
+    rows: 3,
+    "aria-label": label, // Its own text would otherwise be part of its name.
+    ...holding(values[name], (text) => (values[name] = text)),
+    onkeydown(/** @type {KeyboardEvent} */ event) {
+      if (event.key !== "Enter" || event.isComposing) return;
+      if (event.repeat) event.preventDefault();
+      else onsubmit(event);
+    },
+  }));
+
 export function dialog() {
   if (!open) return null;
-  const { values, fields = [], verb, busy } = open;
-  const drawn = (/** @type {HTMLDialogElement} */ element) => element.open || element.showModal();
+  const { values, fields = [], verb, busy, guarded, other } = open;
+  const drawn = (/** @type {HTMLDialogElement} */ element) => {
+    if (element.open) return;
+    element.showModal();
+    if (guarded) /** @type {HTMLElement} */ (element.querySelector(".dialog-keys > button")).focus();
+  };
   return h("dialog", { key: open.id, "aria-label": open.title, drawn, oncancel: close },
     h("form", { onsubmit, novalidate: true },
       h("h2", open.title),
       open.body && [open.body()],
       h(".fields", { key: "fields", class: fields.length > 4 && "many" },
-        fields.map(([name, label, how]) => control(label, values, name, how || "text"))),
+        fields.map(([name, label, how]) =>
+          (how === "long" ? longField(label, values, name) : control(label, values, name, how || "text")))),
       h("p", { key: "error", role: "alert" }, open.error && tag("bad", open.error)),
-      h(".row.end", { key: "keys" },
+      h(".row.end.dialog-keys", { key: "keys" },
+        other && h("span.grow", button(other[0], () => run(other[1]))),
         button(verb ? "Cancel" : "Close", close),
         verb && h("button", { key: "go", class: open.danger ? "danger" : "primary" },
           busy ? "Working…" : verb))));

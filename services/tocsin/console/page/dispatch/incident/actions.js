@@ -1,18 +1,19 @@
 // What is done to the incident in hand as a whole: join, link, merge, strike out, close, and place.
 
-import { turnout } from "../../alerting/already-out.js";
-import { command } from "../../alerting/commands.js";
+import { alertsOf, endAll, messageOf, needsStandDown } from "../../alerting/following/messages.js";
+import { turnout } from "../../alerting/following/tally.js";
 import * as enter from "../../incidents/entering/entries.js";
 import { isProvisional, provisionalId } from "../../incidents/entering/outbox.js";
 import { asLine } from "../../incidents/entering/text.js";
-import { hasAlert, incidentOfCall, nameOf, openIncidents } from "../../incidents/entering/working.js";
-import { may, request, route, withQuery } from "../../lib/api.js";
+import { incidentOfCall, nameOf, openIncidents } from "../../incidents/entering/working.js";
+import { may, request, withQuery } from "../../lib/api.js";
 import { openDialog } from "../../lib/dialog.js";
 import { oldestFirst, town } from "../../lib/town.js";
 import { h } from "../../lib/view.js";
 import { notify, tag } from "../../lib/widgets.js";
-import { clock, count, phrase } from "../../lib/words.js";
+import { clock, phrase } from "../../lib/words.js";
 import { focusField, inHand, resolve, take, work } from "./in-hand.js";
+import { dropText } from "./alert-text.js";
 import { enterNote } from "./fields.js";
 
 /**
@@ -91,11 +92,15 @@ export const strikeOut = (incident, entry) => void openDialog({
 
 /** @type {(sheet: Sheet, incident: Working) => void} */
 export function closeIncident(sheet, incident) {
-  const live = town.alerting.alerts.filter((alert) => alert.state !== "ended" && hasAlert(incident, alert));
+  const live = alertsOf(incident);
   const out = incident.crews.filter((run) => run.status !== "clear").map((run) => run.name);
   /** @type {import("../../lib/dialog.js").Field[]} */
   const alerts = live.map((alert) =>
     [alert.id, `End the alert of ${alert.group} (${turnout(alert)})`, "checkbox"]);
+  if (live.some(needsStandDown)) {
+    alerts.push(["standsDown", "Send a stand-down to all who have not declined", "checkbox"],
+      ["text", "Stand-down", "long"]);
+  }
   openDialog({
     title: `Close ${nameOf(incident)}`,
     verb: "Close the incident",
@@ -103,19 +108,22 @@ export function closeIncident(sheet, incident) {
       out.length > 0 && h("p", tag("warn", `This clears ${out.join(", ")}`)),
       sheet.draft.note?.trim() && h("p.quiet", "Your unfinished note is added to the log first.")],
     fields: [["outcome", "Outcome"], ...alerts],
-    values: Object.fromEntries(live.map(({ id }) => [id, true])),
+    values: { ...Object.fromEntries(live.map(({ id }) => [id, true])),
+      standsDown: true, text: "The incident is over." },
     async submit(values) {
       if (resolve(sheet).id !== incident.id && !isProvisional(incident.id)) {
         throw new Error("somebody else has just merged it into another");
       }
       if (!asLine(values.outcome)) throw new Error("say what came of it");
+      const ending = live.filter(({ id }) => values[id]);
+      const standsDown = values.standsDown && ending.some(needsStandDown);
+      const text = standsDown ? messageOf(values.text, "stand-down") : "";
       if (!enterNote(sheet)) throw new Error("the unfinished note could not be kept");
       enter.close(sheet, values.outcome);
+      dropText(sheet);
       if (inHand() === sheet) take(null);
-      const ended = await Promise.allSettled(live.filter(({ id }) => values[id])
-        .map(({ id }) => command(route`/alerts/${id}/end`, {})));
-      const failed = ended.flatMap((each) => (each.status === "rejected" ? each.reason.message : []));
-      if (failed.length) notify(`${count(failed.length, "alert")} could not be ended: ${failed[0]}`, true);
+      await endAll(ending, incident, (alert) => (needsStandDown(alert) ? text : ""))
+        .catch((error) => notify(`The incident is closed, but see to its alert. ${error.message}`, true));
     },
   });
 }

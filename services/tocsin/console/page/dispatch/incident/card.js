@@ -1,5 +1,6 @@
 // The incident in hand: its fields, who goes, and its log.
 
+import { askToEnd } from "../../alerting/following/messages.js";
 import { placeOf, reopen } from "../../incidents/entering/entries.js";
 import { catchUp, recordOf, troubleWith } from "../../incidents/entering/followed.js";
 import { logView } from "../../incidents/log.js";
@@ -16,7 +17,9 @@ import { button, control, empty, smallButton, tag } from "../../lib/widgets.js";
 import { age, phrase } from "../../lib/words.js";
 import { beginIncident, focusField, inHand, isAnswering, resolve, subjectOf, work } from "./in-hand.js";
 import { closeIncident, describe, join, linkACall, mergeInto, strikeOut } from "./actions.js";
+import { addToText, alertTextField } from "./alert-text.js";
 import { incidentFields } from "./fields.js";
+import { alertsInHand, correctionOffer, updateInHand } from "./follow-up.js";
 import { isOutOfDate } from "../lists.js";
 import { focusIncidents } from "../open-incidents.js";
 import { responseView, sendSuggested } from "./response.js";
@@ -38,6 +41,7 @@ listenForChords(() => {
   const sheet = may("dispatcher") ? inHand() : null;
   const incident = sheet && resolve(sheet).incident;
   const field = (/** @type {string} */ name) => sheet && (() => focusField(name));
+  const canAlert = sheet && incident?.state !== "closed" && town.alerting.groups.length > 0;
   const location = () => {
     focusField("location");
     /** @type {HTMLInputElement} */ (document.activeElement).select();
@@ -47,6 +51,9 @@ listenForChords(() => {
     { label: "Type", letter: "Y", work: field("type") },
     { label: "Location", letter: "W", work: sheet && location },
     { label: "Send suggested", letter: "S", work: sheet && (() => sendSuggested(sheet)) },
+    { label: "Alert text", letter: "M", work: canAlert && (() => addToText(sheet)) },
+    { label: "Update", letter: "U", work: sheet && (() => updateInHand(sheet)) },
+    { label: "End", letter: "X", work: sheet && (() => askToEnd(alertsInHand(sheet))) },
     { label: "Join", letter: "J", work: sheet && offers(sheet, incident)[0]?.accept },
     { label: "Close", letter: "C",
       work: sheet && incident?.state === "open" && (() => closeIncident(sheet, incident)) },
@@ -86,6 +93,7 @@ function prompts(sheet, incident) {
     offers(sheet, incident).map(({ text, verb, accept }, index) =>
       h("p.prompt.offer", { key: index + 1 }, h("span.grow", text), button(verb, accept,
         { kind: "small primary", of: `(${text})`, shortcut: index ? undefined : `${MODIFIER}+J` }))),
+    correctionOffer(sheet),
     call && isApart && h("p.prompt.offer", { key: "apart" },
       h("span.grow", `These are not the notes of your call from ${placeOf(call)}.`),
       incident && !incidentOfCall(call.id) && smallButton("Link it here", () => join(call, incident)),
@@ -147,7 +155,7 @@ export function incidentCard() {
     may("dispatcher") ? [
       incidentFields(sheet),
       prompts(sheet, incident),
-      incident?.state !== "closed" && responseView(sheet),
+      incident?.state !== "closed" ? responseView(sheet) : "alert" in sheet.draft && alertTextField(sheet),
     ] : incident && h("p", { key: "about" }, h("b", incident.title), " at ",
       phrase(incident.location, incident.address !== incident.location && incident.address)),
     incident?.outcome && h("p", { key: "outcome" }, h("b", "Outcome: "), incident.outcome),

@@ -18,7 +18,7 @@ const QUERY_CHARS = 100;
 const DRAFT_CHARS = 100000;
 
 /** @param {string} letter */
-const hint = (letter) => h("kbd", { "aria-hidden": true }, `${MODIFIER}+${letter}`);
+export const hint = (letter) => h("kbd", { "aria-hidden": true }, `${MODIFIER}+${letter}`);
 
 /**
  * A draft outlives a reload, and must not then pass for what is stored.

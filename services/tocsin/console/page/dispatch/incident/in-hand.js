@@ -54,7 +54,8 @@ export function inHand() {
 }
 
 /** @param {Sheet} sheet */
-export const draftText = ({ draft }) => Object.values(draft).filter((text) => text.trim()).join(" · ");
+export const draftText = ({ draft }) =>
+  Object.values({ ...draft, alertBasis: "" }).filter((text) => text.trim()).join(" · ");
 
 /** @param {Sheet} sheet */
 function save(sheet) {

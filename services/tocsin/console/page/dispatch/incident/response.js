@@ -1,11 +1,13 @@
 // Who goes: the groups and crews that the type suggests, and alerting them. No alert waits for `incidents`.
 
-import { tally } from "../../alerting/alerts.js";
 import { howOut, isBeingAlerted, startAlert, unlessOut } from "../../alerting/already-out.js";
+import { whoIsComing } from "../../alerting/following/deliveries.js";
+import { askToEnd } from "../../alerting/following/messages.js";
+import { tally } from "../../alerting/following/tally.js";
+import { particulars } from "../../alerting/wording.js";
 import { linkAlert, open } from "../../incidents/entering/entries.js";
 import { isProvisional, unsent } from "../../incidents/entering/outbox.js";
 import { UNKNOWN, suggestionsFor, typeNamed } from "../../incidents/types.js";
-import { hasAlert } from "../../incidents/entering/working.js";
 import { Refusal } from "../../lib/api.js";
 import { openDialog } from "../../lib/dialog.js";
 import { town } from "../../lib/town.js";
@@ -14,13 +16,16 @@ import { h } from "../../lib/view.js";
 import { attempt, button, notify, smallButton, tag } from "../../lib/widgets.js";
 import { plain } from "../../lib/words.js";
 import { dispatchCrew, runsOf } from "../crews.js";
-import { alertText, particulars } from "./alert-text.js";
+import { alertTextField, textToSend, unlessOutdated } from "./alert-text.js";
+import { alertsInHand, updateInHand } from "./follow-up.js";
 import { focusField, resolve } from "./in-hand.js";
 import { enterLocation } from "./fields.js";
+import { sceneOf } from "./scene.js";
 
 /** @typedef {import("./in-hand.js").Sheet} Sheet */
 
 const GROUP_BUTTONS = 4; // With more groups than this, the others are chosen from a list.
+const LISTED_ALERTS = 3; // Each list of who is coming costs a request, and call keys need connections too.
 
 /** @param {() => unknown} entry is made if it can be, since the alert must go all the same */
 function note(entry) {
@@ -33,16 +38,14 @@ function note(entry) {
 
 /** @type {(sheet: Sheet, group: string) => Promise<void>} */
 async function alertGroup(sheet, group) {
-  if (sheet.draft.location) enterLocation(sheet);
-  const text = alertText(sheet);
-  if (!text) throw new Error("enter the location first");
+  const { text, gone } = textToSend(sheet);
   if (!resolve(sheet).incident) note(() => open(sheet));
   const { id, incident } = resolve(sheet);
   const isStored = town.incidents.has(id);
   const mustLink = !isStored || town.incidentsStale;
   const calls = isStored ? [] : incident?.calls || [sheet.call?.id || ""];
   const opening = unsent(id).find((entry) => entry.opens);
-  const body = { group, text, verbatim: true, ...particulars(sheet),
+  const body = { group, text, verbatim: true, ...particulars(incident?.type, sceneOf(sheet)),
     ...(isProvisional(id) ? { incident_key: opening?.key } : { incident: id }) };
   // Two dispatchers who press at once have the same key, and so make one alert.
   // Any alert since then changes the key, even one that the console no longer lists.
@@ -57,11 +60,25 @@ async function alertGroup(sheet, group) {
     }
     throw error;
   });
+  gone();
   if (mustLink) note(() => linkAlert(sheet, alert, group));
 }
 
+/** @type {(sheet: Sheet, alert: () => unknown) => unknown} */
+function whenWorded(sheet, alert) {
+  if (sheet.draft.location) enterLocation(sheet);
+  return unlessOutdated(sheet, alert);
+}
+
+/** @type {(sheet: Sheet, group: string) => unknown} */
+const alertOne = (sheet, group) => whenWorded(sheet, () => alertGroup(sheet, group));
+
+/** @type {(sheet: Sheet, groups: string[], crews: string[]) => unknown} */
+const send = (sheet, groups, crews) => (groups.length ? whenWorded(sheet, () => sendNow(sheet, groups, crews))
+  : sendNow(sheet, groups, crews));
+
 /** @type {(sheet: Sheet, groups: string[], crews: string[]) => Promise<void>} */
-async function send(sheet, groups, crews) {
+async function sendNow(sheet, groups, crews) {
   const results = await Promise.allSettled([...groups.map((group) => alertGroup(sheet, group)),
     ...crews.map(async (crew) => dispatchCrew(sheet, crew))]);
   const failures = results.flatMap((result, index) =>
@@ -122,7 +139,7 @@ function anyGroup(sheet, why = "") {
     fields: [["group", "Group", [["", "Choose a group"], ...town.alerting.groups]]],
     submit({ group }) {
       if (!group) throw new Error("choose a group");
-      unlessOut(group, () => attempt("Alert", () => alertGroup(sheet, group)));
+      unlessOut(group, () => attempt("Alert", () => alertOne(sheet, group)));
     },
   });
 }
@@ -131,12 +148,11 @@ function anyGroup(sheet, why = "") {
 export function responseView(sheet) {
   const { id, incident } = resolve(sheet);
   const { groups, crews } = suggestionsFor(incident?.type || UNKNOWN);
-  const live = town.alerting.alerts.filter((alert) => alert.state !== "ended"
-    && (incident ? hasAlert(incident, alert) : alert.call === sheet.call?.id));
+  const live = alertsInHand(sheet);
   const alertOf = (/** @type {string} */ group) => live.find((alert) => alert.groups.includes(group));
   /** @type {(group: string, kind?: string) => any} */
   const alertButton = (group, kind = "") => button(`Alert ${group}`,
-    () => unlessOut(group, () => alertGroup(sheet, group)),
+    () => unlessOut(group, () => alertOne(sheet, group)),
     { kind: `small ${howOut(group) ? "" : kind}`, off: isBeingAlerted(group) });
   /** @type {(key: string, action: any, reason: any) => any} */
   const row = (key, action, reason) => h("li", { key }, action, h("span.reason", reason));
@@ -160,10 +176,17 @@ export function responseView(sheet) {
   ];
   const going = (incident?.crews || []).filter((run) => run.status !== "clear");
   return h(".response", { key: "response", role: "group", "aria-label": "Who goes" },
+    town.alerting.groups.length > 0 && alertTextField(sheet),
     h(".row", { key: "keys" },
       groups.length + crews.length > 0 && button("Send suggested", () => sendSuggested(sheet),
         { kind: `small ${live.length || going.length ? "" : "danger"}`, shortcut: `${MODIFIER}+S` }),
+      live.some(({ state }) => state === "active") && h("span", { key: "update" },
+        button("Update", () => updateInHand(sheet),
+          { kind: "small", of: "those alerted", shortcut: `${MODIFIER}+U` })),
+      live.length > 0 && h("span", { key: "end" },
+        button("End", () => askToEnd(live), { kind: "small", of: "its alerts", shortcut: `${MODIFIER}+X` })),
       others.length > GROUP_BUTTONS ? smallButton("Alert another group", () => anyGroup(sheet))
         : others.map((group) => h("span", { key: group }, alertButton(group, rows.length ? "" : "danger")))),
-    rows.length > 0 && h("ul.suggestions", { "aria-label": "Suggestions" }, rows));
+    rows.length > 0 && h("ul.suggestions", { "aria-label": "Suggestions" }, rows),
+    live.slice(0, LISTED_ALERTS).map(whoIsComing));
 }

@@ -1,0 +1,37 @@
+// The alerts that are out for the incident in hand, and the offer to correct what they said.
+
+import { alertsOf, askForUpdate, correction, groupsOf } from "../../alerting/following/messages.js";
+import { town } from "../../lib/town.js";
+import { MODIFIER } from "../../lib/typing.js";
+import { drawNow, h } from "../../lib/view.js";
+import { button, smallButton } from "../../lib/widgets.js";
+import { focusField, resolve } from "./in-hand.js";
+
+/** @typedef {import("./in-hand.js").Sheet} Sheet */
+
+let declined = ""; // The dispatcher chose not to send this correction.
+
+/** @param {Sheet} sheet */
+export function alertsInHand(sheet) {
+  const { incident } = resolve(sheet);
+  return incident ? alertsOf(incident)
+    : town.alerting.alerts.filter((alert) => alert.state !== "ended" && alert.call === sheet.call?.id);
+}
+
+/** @param {Sheet} sheet */
+export function updateInHand(sheet) {
+  focusField("note"); // A type or a location that is still in its field is entered first.
+  askForUpdate(alertsInHand(sheet));
+  drawNow(true); // The very next key belongs to the update.
+}
+
+/** @param {Sheet} sheet */
+export function correctionOffer(sheet) {
+  const { id, incident } = resolve(sheet);
+  const behind = alertsInHand(sheet).filter((alert) => correction([alert], incident));
+  const offer = [id, incident?.type, incident?.location, incident?.latitude, incident?.longitude].join();
+  return behind.length > 0 && offer !== declined && h("p.prompt", { key: "correction" },
+    h("span.grow", `The type or location has changed since ${groupsOf(behind)} was told.`),
+    button("Tell them", () => updateInHand(sheet), { kind: "small", shortcut: `${MODIFIER}+U` }),
+    smallButton("Not now", () => void (declined = offer)));
+}
