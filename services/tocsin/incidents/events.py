@@ -66,6 +66,9 @@ class ReportedEvents:
             if event.kind == kinds.ALERTED and event.call and not self._is_open(event.incident):
                 self._add(EventSubject(kinds.CALL, event.call), event)
             return
+        if event.incident:
+            self._add(EventSubject(INCIDENT, event.incident), event)
+            return
         self._board.update()
         for incident in self._board.open.values():
             for crew in self._concerned(incident, event):
