@@ -102,7 +102,7 @@ function answerTags(alert, row) {
       : row.state === "off_duty" && tag("idle", "Off duty"),
     alert.members.includes(row) && !alert.drill && isUntold(alert, row)
       && tag(row.response === "coming" && !row.on_scene ? "bad" : "warn",
-        alert.updates.at(-1)?.stand_down ? "Not stood down" : "Has not had the update"));
+        alert.updates.some((each) => each.stand_down) ? "Not stood down" : "Has not had the update"));
 }
 
 /** @type {(alert: Api.Alert, row: Api.Delivery) => any} */

@@ -127,7 +127,7 @@ export const endAll = (alerts, incident, textOf) => forEach(alerts, async (alert
   const text = textOf(alert);
   /** @type {Partial<Api.Alert>} */
   const ended = await command(route`/alerts/${alert.id}/end`, text ? { text, ...about(incident) } : {});
-  if (text && ended.updates && !ended.updates.at(-1)?.stand_down) {
+  if (text && ended.updates && !ended.updates.some((each) => each.stand_down)) {
     throw new Error("the alert had already ended, so no stand-down was sent");
   }
 });

@@ -1,5 +1,7 @@
 // What is going on now, for whoever takes over a position. All of it comes from the event stream.
 
+import { tally } from "../../alerting/following/tally.js";
+import { alertWords } from "../../alerting/wording.js";
 import { oldestFirst, town } from "../../lib/town.js";
 import { h } from "../../lib/view.js";
 import { card, tag } from "../../lib/widgets.js";
@@ -39,9 +41,8 @@ const callRow = (call) => [
 /** @param {Api.AlertSummary} alert */
 const alertRow = (alert) => [
   h("b", alert.groups.join(", ")),
-  h("span.quiet", phrase(alert.text, age(alert.began))),
-  tag(alert.short ? "bad" : "idle",
-    `${alert.coming} coming${alert.needed ? `, ${alert.needed} needed` : ""}`),
+  h("span.quiet", phrase(alertWords(alert), age(alert.began))),
+  tally(alert),
 ];
 
 /** @param {Api.Crew} crew */
@@ -58,7 +59,7 @@ const unlessUp = (source, what) => town.alarms.some((alarm) =>
 export function briefingCard() {
   const incidents = [...town.incidents.values()].sort((a, b) => Date.parse(b.opened) - Date.parse(a.opened));
   const stale = town.incidentsStale && "Out of date: the incidents service is down";
-  const alerts = town.alerting.alerts.filter((alert) => alert.state !== "ended");
+  const alerts = town.alerting.alerts.filter((alert) => alert.state !== "ended" || alert.standing_down);
   const calls = oldestFirst().sort((a, b) => Number(!a.hold) - Number(!b.hold));
   const crewsOut = town.crews.filter((crew) => crew.incidents.length);
   return card("At a glance", h("a", { href: "#/dispatch" }, "Back to Dispatch"),
