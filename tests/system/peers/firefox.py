@@ -47,6 +47,10 @@ class Firefox:
     def goto(self, url):
         self._do("browsingContext.navigate", context=self._tab, url=url, wait="complete")
 
+    def resize(self, width, height):
+        size = {"width": width, "height": height}
+        self._do("browsingContext.setViewport", context=self._tab, viewport=size)
+
     def evaluate(self, script):
         """As Playwright's: a function is called, and a promise is waited for."""
         called = f"((it) => (typeof it === 'function' ? it() : it))({script})"

@@ -59,7 +59,9 @@ export function standing(alert, now) {
  */
 export function whatAndWhere(alert, now) {
   const { title, location, address, text } = alert;
-  const isRepeat = title && text.replace(/\.$/, "") === `${title} at ${location}`;
+  // Unless the dispatcher has changed it, the text only puts these three into a sentence.
+  const rest = [address, location, title].reduce((left, part) => left?.replace(part || "", ""), text);
+  const isRepeat = /^(\bat\b|\bnear\b|[ ,.])*$/.test(rest || "");
   const place = location && (title || !text.includes(location)) ? location : "";
   return h("header.what",
     h("p.quiet", `${alert.groups.join(", ") || alert.group} · ${when(alert.began, now)}`),

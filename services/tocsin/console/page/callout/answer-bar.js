@@ -6,6 +6,7 @@ import { timeOfDay } from "./times.js";
 
 /**
  * @typedef {import("./answering.js").Answering} Answering
+ * @typedef {{alert?: Api.Callout, own?: Api.OwnAnswer}} Said
  * @typedef {{response?: string | null, minutes?: number}} Choice
  */
 
@@ -20,10 +21,9 @@ const inWords = ({ response, minutes }) => (!response ? "got it"
 
 /**
  * Gives the status line's tone and words.
- * @type {(alert: Api.Callout | undefined, own: Api.OwnAnswer | undefined, answering: Answering,
- *   now: number) => string[]}
+ * @type {(said: Said, answering: Answering, seen: number, now: number) => string[]}
  */
-function status(alert, own, { unsent, hasFailed, isKept, refusal, unstored }, now) {
+function status({ alert, own }, { unsent, hasFailed, isKept, refusal, unstored }, seen, now) {
   if (unsent && !hasFailed) return ["quiet", `Sending: ${inWords(unsent)}.`];
   if (unsent) {
     const advice = isKept ? "Leave this page open, and it will go." : "Do not close this page.";
@@ -32,8 +32,9 @@ function status(alert, own, { unsent, hasFailed, isKept, refusal, unstored }, no
   if (refusal) return ["bad", `Your answer was not taken: ${refusal.message}.`];
   if (unstored) return ["warn", "Dispatch has your answer, but could not store it. You may be called again."];
   if (!alert || !own) return ["quiet", ""];
-  if (standDownOf(alert) && own.seen >= newestMessage(alert) && !own.on_scene) {
-    return ["good", "Dispatch knows that you have the stand-down."];
+  if (standDownOf(alert) && seen >= newestMessage(alert) && !own.on_scene) {
+    // Once every path has carried it, the alert is filed and keeps no more acknowledgements.
+    return ["good", own.seen >= seen ? "Dispatch knows that you have it." : "You have read the stand-down."];
   }
   if (alert.state === "ended" && !own.on_scene) return ["quiet", ""];
   if (!own.response) return ["ask", `${own.name}, are you coming?`];
@@ -43,7 +44,7 @@ function status(alert, own, { unsent, hasFailed, isKept, refusal, unstored }, no
 
 /**
  * Before the alert has loaded it can still be answered, since the notification said what it is.
- * @param {{alert?: Api.Callout, own?: Api.OwnAnswer}} said
+ * @param {Said} said
  * @param {Answering} answering
  * @param {{seen: number, read: (message: number) => void, now: number}} page
  */
@@ -69,7 +70,7 @@ export function answerBar({ alert, own }, answering, { seen, read, now }) {
   const hasEnded = alert?.state === "ended";
   const isUnread = newest > Math.max(seen, 1) && (!hasEnded || (alert && standDownOf(alert)));
   const mayArrive = !alert?.test && (!hasEnded || now < Date.parse(alert?.arrivals_until || ""));
-  const [tone, words] = status(alert, own, answering, now);
+  const [tone, words] = status({ alert, own }, answering, seen, now);
   // "Got it" comes above the rest, so that no button moves under a thumb as an update arrives.
   return h("section.answer-bar", { "aria-label": "Your answer" },
     h("p", { role: "status", class: tone }, words),

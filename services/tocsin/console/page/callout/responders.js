@@ -3,11 +3,15 @@
 import { h } from "../lib/view.js";
 import { timeOfDay } from "./times.js";
 
+// A skill is any word of the town's, so it is given no plural.
+/** @type {(count: number, skill: string) => string} */
+const amount = (count, skill) => (count === 1 ? `1 ${skill}` : `${count} × ${skill}`);
+
 /** @param {Api.Callout} alert */
 export function stillNeeded({ state, needed, coming, skills }) {
   if (state === "ended" || !(needed || skills.length)) return null;
   const lacking = skills.filter((each) => each.coming < each.needed)
-    .map((each) => `${each.needed - each.coming} × ${each.skill}`).join(", ");
+    .map((each) => amount(each.needed - each.coming, each.skill)).join(", ");
   const more = needed > coming ? `${needed - coming} more` : "";
   if (!more && !lacking) return h("p.needed.good", "Enough are coming.");
   return h("p.needed.warn", `Still needed: ${[more, lacking].filter(Boolean).join(", with ")}`);
