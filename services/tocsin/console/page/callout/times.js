@@ -2,11 +2,14 @@
 
 const DAY_MS = 20 * 3600000;
 
+/** A wall screen sets the town's zone here, since nobody may have set its own. */
+export const zone = { timeZone: /** @type {string | undefined} */ (undefined) };
+
 /** @type {(at: string | number, now: number) => string} */
 export function timeOfDay(at, now) {
   const isFar = Math.abs(now - new Date(at).getTime()) > DAY_MS;
   const day = /** @type {const} */ ({ month: "short", day: "numeric" });
-  const text = new Date(at).toLocaleString([], { hour: "numeric", minute: "2-digit", ...(isFar && day) });
+  const text = new Date(at).toLocaleString([], { hour: "numeric", minute: "2-digit", ...zone, ...(isFar && day) });
   return text.replace(/ /g, "\u00a0");
 }
 
