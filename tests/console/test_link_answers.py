@@ -78,6 +78,7 @@ const { consoles } = await import("./consoles.js");
 const { Answering } = await import("./answering.js");
 const { Live } = await import("./live.js");
 const { stillNeeded } = await import("./responders.js");
+const { standing } = await import("./alert.js");
 const open = () => new Answering("link", (reply) => reply && (taken = reply));
 const follow = () => new Live("/events", "link", () => {});
 const useAll = () => (consoles.urls = ["http://a", "http://b", "http://c"]);
@@ -298,3 +299,17 @@ def test_what_is_still_needed(run, coming, drivers, words):
     skills = [{"skill": "driver", "needed": 1, "coming": drivers}]
     alert = json.dumps({"state": "active", "needed": 4, "coming": coming, "skills": skills})
     assert run(f"return stillNeeded({alert}).children;") == [words]
+
+
+@pytest.mark.parametrize(
+    ("alert", "words"),
+    [
+        ({"state": "held"}, "may be over"),
+        ({"state": "ended", "timed_out": True}, "you may still be needed"),
+        ({"state": "ended"}, "sent no stand-down"),
+        ({"state": "ended", "timed_out": True, "test": True}, "It is over"),
+    ],
+)
+def test_no_other_state_can_be_taken_for_a_stand_down(run, alert, words):
+    shown = run(f"return JSON.stringify(standing({json.dumps(alert | {'updates': []})}, now));")
+    assert words in shown and "Stand down" not in shown

@@ -9,8 +9,7 @@ from playwright.sync_api import expect
 
 from tests.system.page.test_other_pages import serious
 from tests.system.peers import sip_peers
-from tests.system.peers.browser import browser as browser
-from tests.system.peers.browser import key, region, tab
+from tests.system.peers.browser import chromium, key, region, tab
 from tests.system.peers.firefox import firefox
 from tests.system.towns.linkville import LIBRARY, linkville
 from tests.system.towns.testville import error
@@ -20,7 +19,7 @@ from tocsin.console.maps.geometry import project
 PHONE = {"viewport": {"width": 320, "height": 568}, "has_touch": True, "is_mobile": True}
 IPHONE = "Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) Version/18.0 Mobile Safari/604.1"
 HAS_COPY = "caches.match(location.pathname, { ignoreVary: true }).then(Boolean)"
-# Each button that is too small for a thumb or off the screen, and whether the page scrolls sideways.
+# Each button that is too small for a thumb or off the screen, and any sideways scroll.
 MISFITS = """() => [...document.querySelectorAll(".answer-bar button")].filter((each) => {
   const { width, height, bottom, right } = each.getBoundingClientRect();
   return Math.min(width, height) < 48 || bottom > innerHeight || right > innerWidth;
@@ -31,6 +30,13 @@ MISFITS = """() => [...document.querySelectorAll(".answer-bar button")].filter((
 def _town(tmp_path_factory):
     with sip_peers.only_loopback(), linkville(tmp_path_factory.mktemp("links"), silence=4) as town:
         yield town
+
+
+@pytest.fixture(scope="module")
+def browser(_town):
+    """It must start inside the town's network."""
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture
@@ -146,13 +152,13 @@ def test_an_answer_with_no_network_outlasts_a_reload_and_is_sent_later(browser, 
         expect(navigate).to_have_attribute("href", apple)
         expect(navigate).to_have_attribute("rel", "noreferrer")
         until(lambda: page.evaluate(HAS_COPY), "the page to be kept")
-        town.strike("stop", "console-1", "console-2")
+        town.supervise("kill", "console-1", "console-2")
         key(page, "Coming in 5 min").tap()
         page.reload()
         expect(page.locator(".what")).to_contain_text("The depot")
         expect(page.locator(".contact")).to_contain_text("No contact since")
         expect(status(page)).to_contain_text("Not sent yet: coming in 5 min")
-        town.strike("start", "console-2")
+        town.supervise("revive", "console-2")
         expect(status(page)).to_contain_text("Dispatch has your answer: coming in 5 min")
         expect(page.locator(".contact")).to_be_empty()
         town.revive()
@@ -174,7 +180,7 @@ def test_the_page_says_when_alerting_is_lost_what_an_end_means_and_that_a_link_i
 ):
     alert, tokens = town.fire()
     town.respond(tokens[3])
-    town.strike("stop", "alerting")
+    town.supervise("kill", "alerting")
     with phone(browser, town, tokens[3]) as page:
         expect(page.locator(".contact")).to_contain_text("No news from dispatch since")
         expect(page.locator(".what")).to_contain_text("The library")

@@ -10,6 +10,8 @@ from tests.system.peers.devices import Pager
 from tests.system.peers.sip_peers import free_ports
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import PATIENCE, until
+from tocsin.ops.data.folder import DataDir
+from tocsin.ops.supervisor import control
 from tocsin.plan.load import EXAMPLE_PLAN
 
 PLAN = """
@@ -53,6 +55,11 @@ class LinkTown(CheckedTown):
             return next((r for r in rows if (fields | {"name": name}).items() <= r.items()), None)
 
         return until(found, f"{name} to have {fields}")
+
+    def supervise(self, order, *names):
+        """Unlike `strike`, it does not wait, and so needs no console."""
+        for name in names:
+            control.order(DataDir(self.data), order, name, True)
 
     def tidy(self):
         self.pager.status = 200
