@@ -2,7 +2,7 @@
 
 Given a folder, it pictures every page there instead, or those named after it as PAGE or
 PAGE:SIZE:THEME. The one word `machines` takes only the picture of several machines, and after a
-folder it pictures their states there.
+folder it pictures their states there. The one word `member` takes only those of a member's page.
 """
 
 import shutil
@@ -13,6 +13,7 @@ from pathlib import Path
 from playwright.sync_api import expect, sync_playwright
 
 from tests.system.peers.browser import PAGES, key, region, visit
+from tests.system.towns.linkville import linkville
 from tests.system.towns.machines import Machines
 from tests.system.towns.testville import CheckedTown
 from tests.system.towns.town import until
@@ -142,9 +143,30 @@ def picture_machines(browser, scratch, folder):
         picture("alone")
 
 
+def picture_members_page(browser, scratch):
+    (folder := Path(scratch, "member")).mkdir()
+    with linkville(folder) as town:
+        alert, tokens = town.fire("Smoke from the roof. Everybody is out.")
+        town.respond(tokens[2], response="coming", minutes=10)
+        page = browser.new_page(viewport={"width": 390, "height": 844})
+        page.goto(f"{town.urls[0]}/respond.html#{tokens[1]}")
+        key(page, "Coming in 5 min").click()
+        expect(region(page, "Who is coming")).to_contain_text("2 coming")
+        expect(page.get_by_role("status")).to_contain_text("Dispatch has your answer")
+        expect(page.locator("canvas[data-view]")).to_be_visible()
+        page.screenshot(path=IMAGES / "members-page.png")
+        town.post(f"/alerts/{alert}/end", text="The fire is out.")
+        expect(key(page, "Got it")).to_be_visible()
+        page.screenshot(path=IMAGES / "members-stand-down.png")
+
+
 def main(folder=None, *wanted):
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        if folder in (None, "member"):
+            picture_members_page(browser, scratch)
+            if folder:
+                return
         if folder is None or "machines" in (folder, *wanted):
             picture_machines(browser, scratch, folder if wanted else None)
             if folder:

@@ -247,7 +247,7 @@ def test_without_a_majority_every_page_and_prometheus_say_so(page, browser, town
         # Only machine a is left to give this answer.
         member.evaluate(f"location.hash = 'alert.1.{'0' * 24}'")
         expect(member.get_by_role("status")).to_contain_text(
-            re.compile("Not done: the plan has nothing")
+            re.compile("The plan has nothing")
         )
     for name in ("dispatch", "system"):
         visit(page, name)

@@ -21,6 +21,9 @@ export const mapLoaded = import("./scene-map.js").catch(() => null).then((module
   return Boolean(maps = module);
 });
 
+/** @type {Map<string, Answering>} */
+const senders = new Map();
+
 forgetOld();
 learnConsoles();
 dataset.theme = recall("theme") || "dark";
@@ -33,7 +36,10 @@ export class AlertPage {
     this.announced = 0;
     /** @type {Api.Summons | undefined} */
     this.reply = undefined;
-    this.answering = new Answering(token, (reply) => this.replied(reply));
+    // One that is still sending from an earlier showing must not race a second.
+    this.answering = senders.get(token) || new Answering(token, () => {});
+    this.answering.changed = (reply) => this.replied(reply);
+    senders.set(token, this.answering);
     /** @type {Live<Api.LinkEvent>} */
     this.live = new Live("/responses/events", token, () => this.heard());
     this.clock = setInterval(redraw, CLOCK_MS);

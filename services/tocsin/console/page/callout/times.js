@@ -9,8 +9,8 @@ export const zone = { timeZone: /** @type {string | undefined} */ (undefined) };
 export function timeOfDay(at, now) {
   const isFar = Math.abs(now - new Date(at).getTime()) > DAY_MS;
   const day = /** @type {const} */ ({ month: "short", day: "numeric" });
-  const text = new Date(at).toLocaleString([], { hour: "numeric", minute: "2-digit", ...zone, ...(isFar && day) });
-  return text.replace(/ /g, "\u00a0");
+  return new Date(at).toLocaleString([], { hour: "numeric", minute: "2-digit", ...zone, ...(isFar && day) })
+    .replace(/ /g, "\u00a0");
 }
 
 /** @type {(at: string | number, now: number) => string} */

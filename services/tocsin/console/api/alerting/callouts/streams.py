@@ -79,6 +79,8 @@ class LiveStreams:
             await websocket.prepare(request)
             if (transport := request.transport) and not transport.is_closing():
                 await self._follow(holder, _Subscriber(websocket, transport, parts))
+        except ConnectionError:  # Its phone gave up while its token was being checked.
+            return websocket if websocket.prepared else web.Response()
         finally:
             self.count -= 1
         return websocket
@@ -92,7 +94,7 @@ class LiveStreams:
             await websocket.prepare(request)
             await websocket.send_str(_last_message(error))
             await websocket.close()
-        return websocket
+        return websocket if websocket.prepared else web.Response()
 
     async def _follow(self, holder: str, subscriber: _Subscriber) -> None:
         # The kernel would otherwise take megabytes for a phone that has gone out of range.
