@@ -1,6 +1,7 @@
 """The live roster as other services see it: the plan's lists, with `alerting`'s edits over them."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from hashlib import sha256
 
 from tocsin.importers.formats.text import folded
@@ -10,7 +11,7 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.wire import names
 from tocsin.wire.roster import LISTED, MEMBERS_TOPIC, REMOVED
-from tocsin.wire.roster_pb2 import RosterEntry
+from tocsin.wire.roster_pb2 import MemberEdit, RosterEntry
 
 FIELDS = ("sip", "notify", "email", "mobile", "skills", "on_duty")
 DIGEST_BYTES = 16
@@ -40,6 +41,15 @@ def entry_of(alerting: Alerting, group: str, member: Member, source: str = LISTE
         off_duty=not member.on_duty,
         labels=labels,
     )
+
+
+def edit_of(group: str, name: str, member: Member | None) -> MemberEdit:
+    edit = MemberEdit(group=group, name=name, removed=member is None)
+    if member:
+        edit.sip, edit.email, edit.mobile = member.sip, member.email, member.mobile
+        edit.notify[:], edit.skills[:] = member.notify, member.skills
+        edit.off_duty = not member.on_duty
+    return edit
 
 
 def _values(entry: RosterEntry) -> tuple[object, ...]:
@@ -87,8 +97,9 @@ class RosterView:
 
     def named_phones(self) -> frozenset[str]:
         """These telephones may be given a password, although they belong to no box."""
-        named = (each.sip for each in self.view.items.values() if each.sip.startswith(PHONE))
-        return self._plan.named_phones | {each.removeprefix(PHONE) for each in named}
+        others = replace(self._plan.alerting, groups={}).addresses()
+        every = (*others, *(each.sip for each in self.everyone()))
+        return frozenset(each.removeprefix(PHONE) for each in every if each.startswith(PHONE))
 
     def _by_key(self, group: str) -> Mapping[str, RosterEntry]:
         alerting = self._plan.alerting

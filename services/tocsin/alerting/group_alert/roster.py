@@ -68,7 +68,9 @@ class Roster:
         back = {
             who_is(each): each
             for each in deliveries
-            if each.off_duty and self.is_on(each.name, any(who_is(each) in on for on in lists))
+            if each.off_duty
+            and not each.removed
+            and self.is_on(each.name, any(who_is(each) in on for on in lists))
         }
         called = {who_is(each) for each in deliveries if not each.off_duty} if back else ()
         return [each for who, each in back.items() if who not in called]

@@ -33,5 +33,7 @@ def serve(gateway: Gateway, groups: Iterable[type[Routes]]) -> None:
     for route, owner in sorted(owned, key=lambda each: not each[0].options.get("urgent")):
         handler = route.bind(gateway, owner)
         declared[handler] = route
-        app.add_routes([web.route(route.method, API + route.path, handler)])
+        # A member's name may have braces in it, which the router would otherwise not match.
+        path = route.path.replace("{member}", "{member:[^/]+}")
+        app.add_routes([web.route(route.method, API + path, handler)])
     app.middlewares.append(Admission(gateway, declared).middleware)

@@ -70,22 +70,29 @@ class Uploads:
 
     @asynccontextmanager
     async def read(
-        self, request: web.Request, query: ImportParams, noun: str, planned: object
+        self,
+        request: web.Request,
+        query: ImportParams,
+        noun: str,
+        planned: object,
+        town: object = None,
     ) -> AsyncIterator[tuple[list[Any], list[str]]]:
-        """Gives the rows and any warnings. `planned` is how the plan reads its own list."""
+        """Gives the rows and any warnings. `planned` is how the plan reads its own list.
+
+        `town` is whatever else this kind of list's reader must know of the plan.
+        """
         sent = query.model_dump(exclude_unset=True)
         options = {key: sent[key] for key in READING if key in sent}
         columns = {k.removesuffix("_column"): v for k, v in sent.items() if k.endswith("_column")}
         with self._one_at_once:
             data = await read_upload(request, MAX_FILE_BYTES, "list")
-            yield await _read(
-                data, noun, json.dumps({"columns": columns, **options, "planned": planned})
-            )
+            options |= {"columns": columns, "planned": planned, "town": town}
+            yield await _read(f"{json.dumps(options)}\n".encode() + data, noun)
 
 
-async def _read(data: bytes, noun: str, options: str) -> tuple[list[Any], list[str]]:
+async def _read(data: bytes, noun: str) -> tuple[list[Any], list[str]]:
     pipe = asyncio.subprocess.PIPE
-    command = sys.executable, "-P", "-m", "tocsin.plan.lists.upload", noun, options
+    command = sys.executable, "-P", "-m", "tocsin.plan.lists.upload", noun
     reader = await asyncio.create_subprocess_exec(*command, stdin=pipe, stdout=pipe)
     try:
         said = json.loads((await asyncio.wait_for(reader.communicate(data), READ_SECONDS))[0])

@@ -11,16 +11,18 @@ from typing import Any
 from pydantic_core import ValidationError
 
 from tocsin.importers.errors import PlanError
-from tocsin.importers.tables import box_columns
+from tocsin.importers.tables import box_columns, member_columns
 from tocsin.importers.tables.columns import vocabulary
 from tocsin.importers.tables.table import name_key, read_headings
 from tocsin.plan.keys.values import table
 from tocsin.plan.lists import subscriber_columns
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS
-from tocsin.plan.model.list_files import BoxListOptions, RadioListFile
+from tocsin.plan.model.list_files import BoxListOptions, MemberListFile, RadioListFile
 from tocsin.wording import quoted
 
 _EXAMPLE = 'columns = { id = "No" }, sheet = "Boxes"'
+_MEMBER_EXAMPLE = 'columns = { name = "Who" }, sheet = "Crew"'
+_FOR_ANY_FILE = ("keep_first_name", "mail_server")
 _IN_THE_PLAN = re.compile(r" in the plan(?:, as in \w+ = \{ file = .*)?")
 
 
@@ -56,15 +58,17 @@ def _fitting(
     path: Path, data: bytes, noun: str, planned: Mapping[str, Any], own: Mapping[str, Any]
 ) -> dict[str, Any]:
     """Returns those of the plan's keys that suit this file, whose layout may be different."""
-    taken: dict[str, Any] = {key: planned[key] for key in ("keep_first_name",) if key in planned}
+    taken: dict[str, Any] = {key: planned[key] for key in _FOR_ANY_FILE if key in planned}
     if (encoding := planned.get("encoding")) and "utf" not in encoding.lower():
         try:
             data.decode()
         except UnicodeDecodeError:
             taken["encoding"] = encoding
     kind: Any = UNITS if noun == "unit" else GROUPS
-    fields = box_columns.FIELDS if noun == "box" else subscriber_columns.fields(kind)
-    known = vocabulary(fields.values(), [*planned["columns"].values(), *planned["where"]])
+    fields = {"box": box_columns.FIELDS, "member": member_columns.FIELDS}.get(noun)
+    ticked = planned.get("skill_columns", ())
+    named = [*planned["columns"].values(), *planned["where"], *ticked]
+    known = vocabulary((fields or subscriber_columns.fields(kind)).values(), named)
     headings: Sequence[str] = ()
     for sheet in dict.fromkeys([own["sheet"]] if "sheet" in own else [planned.get("sheet"), None]):
         with suppress(PlanError):  # The reading itself reports it.
@@ -83,6 +87,8 @@ def _fitting(
 
     taken["columns"] = {key: name for key, name in planned["columns"].items() if fits(name)}
     taken["where"] = {name: values for name, values in planned["where"].items() if fits(name)}
+    if ticked:
+        taken["skill_columns"] = list(filter(fits, ticked))
     return taken | ({"prefix": planned["prefix"]} if alike and "prefix" in planned else {})
 
 
@@ -92,9 +98,13 @@ def _typed(noun: str, text: str) -> dict[str, Any]:
         return {}
     # An import has no file to name, so any that it gives is ignored.
     ignored = ("name", "boxes") if noun == "box" else ("file",)
-    model, rest = (BoxListOptions, {}) if noun == "box" else (RadioListFile, {"file": "a"})
+    model = {"box": BoxListOptions, "member": MemberListFile}.get(noun, RadioListFile)
+    rest = {} if noun == "box" else {"file": "a"}
+    example = _MEMBER_EXAMPLE if noun == "member" else _EXAMPLE
     try:
         keys = tomllib.loads(f"keys = {{ {text} }}")["keys"]
+        if "mail_server" in keys:
+            raise PlanError("keys", None, "mail_server is a secret, so only the plan may give it")
         keys = {
             key: None if value == "" else value for key, value in keys.items() if key not in ignored
         }
@@ -102,9 +112,9 @@ def _typed(noun: str, text: str) -> dict[str, Any]:
     except ValidationError as invalid:
         names = (quoted(".".join(map(str, each["loc"]))) for each in invalid.errors()[:10])
         cause = f"{', '.join(names)} is no key of such a list, or has the wrong value"
-        raise PlanError("keys", None, f"{cause}; write them as in {_EXAMPLE}") from None
+        raise PlanError("keys", None, f"{cause}; write them as in {example}") from None
     except (ValueError, RecursionError):
-        raise PlanError("keys", None, f"not valid TOML; write them as in {_EXAMPLE}") from None
+        raise PlanError("keys", None, f"not valid TOML; write them as in {example}") from None
     return {key: read.get(key) for key in keys}
 
 

@@ -1,7 +1,8 @@
-"""Reads an uploaded list in its own process: `python -m tocsin.plan.lists.upload NOUN OPTIONS`.
+"""Reads an uploaded list in its own process: `python -m tocsin.plan.lists.upload NOUN`.
 
 A large workbook takes seconds and much memory, which a console that carries calls cannot spare.
-The list comes on standard input, and its rows or its fault go to standard output as JSON.
+Standard input has a line of options, which may hold secrets, and then the list. Its rows or its
+fault go to standard output as JSON.
 """
 
 import json
@@ -19,6 +20,7 @@ from tocsin.plan.database.subscriber_json import to_json
 from tocsin.plan.limits import MAX_COUNTED_BOXES, MAX_LINES
 from tocsin.plan.lists.boxes import read_boxes
 from tocsin.plan.lists.import_keys import import_keys, reworded
+from tocsin.plan.lists.member_upload import member_rows
 from tocsin.plan.lists.subscriber_kinds import GROUPS, UNITS
 from tocsin.plan.lists.subscribers import read_subscribers
 
@@ -31,20 +33,22 @@ def main() -> None:
     os.nice(10)
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # It ends quietly if the console has gone.
     # The list is held in memory, since a container may have nowhere to write.
-    json.dump(_read(sys.stdin.buffer.read(MAX_FILE_BYTES), *sys.argv[1:]), sys.stdout)
+    options, data = sys.stdin.buffer.readline().decode(), sys.stdin.buffer.read(MAX_FILE_BYTES)
+    json.dump(_read(data, sys.argv[1], options), sys.stdout)
 
 
 def _read(data: bytes, noun: str, options: str) -> dict[str, object]:
-    path, notes = Path(NAME), dict[str, str]()
+    path, notes, asked = Path(NAME), dict[str, str](), json.loads(options)
+    town = asked.pop("town", None)
     try:
-        keys, notes = import_keys(path, data, noun, json.loads(options))
+        keys, notes = import_keys(path, data, noun, asked)
         try:
-            rows, warnings = _rows(path, noun, keys | {"data": data})
+            rows, warnings = _rows(path, noun, keys | {"data": data}, town)
         except NothingYetError:
             if "prefix" not in notes:
                 raise
             del notes["prefix"], keys["prefix"]  # These are other boxes than the plan's.
-            rows, warnings = _rows(path, noun, keys | {"data": data})
+            rows, warnings = _rows(path, noun, keys | {"data": data}, town)
     except PlanError as error:
         return {"error": "\n".join([reworded(str(error)), *notes.values()])}
     except MemoryError:
@@ -54,8 +58,10 @@ def _read(data: bytes, noun: str, options: str) -> dict[str, object]:
     return {"rows": rows, "warnings": [*notes.values(), *map(reworded, warnings)]}
 
 
-def _rows(path: Path, noun: str, options: Any) -> tuple[list[Any], tuple[str, ...]]:
+def _rows(path: Path, noun: str, options: Any, town: Any) -> tuple[list[Any], tuple[str, ...]]:
     """A unit or group has only the keys that the list has columns for."""
+    if noun == "member":
+        return member_rows(path, options, town)
     if noun == "box":
         boxes = read_boxes(path, most=MAX_COUNTED_BOXES, **options)
         return list(map(astuple, boxes.boxes)), (*boxes.warnings, *boxes.content_warnings)

@@ -16,6 +16,7 @@ from tocsin.voice.exchange.keyed import KeyedCalls
 from tocsin.voice.exchange.legs import Legs
 from tocsin.voice.exchange.line_testing import LineTests
 from tocsin.voice.exchange.loops import LoopReporter
+from tocsin.voice.exchange.member_phones import MemberPhones
 from tocsin.voice.exchange.phones import Phones
 from tocsin.voice.exchange.polls import TrunkMonitor
 from tocsin.voice.exchange.refused_calls import RefusedCalls
@@ -46,7 +47,9 @@ class Exchange(Core):
         self.legs, loops = Legs(io), LoopReporter(io, self.boxes)
         self._lifts = loops.lifts
         self.phones = Phones(io, self.legs, loops, self.boxes)
-        self._unlisted: UnlistedCallers = UnlistedCallers(io, self.boxes, self.phones)
+        self.routes = CallRouting(io.plan)
+        self._unlisted: UnlistedCallers = UnlistedCallers(io, self.boxes, self.phones, self.routes)
+        self._members = MemberPhones(io, self.routes, self._unlisted.review_phones)
         self.refusals = RefusedCalls(io, self.boxes, self.phones)
         self._trunk = TrunkMonitor(io, self.legs)
         self._circuits = Circuits(io, self.legs, loops, self.phones, self._views)
@@ -55,7 +58,6 @@ class Exchange(Core):
         self._tests = LineTests(io, self.legs, self.phones)
         self.jacks = Jacks(io, self.legs, self.phones)
         self.bridges = self.jacks.bridges
-        self.routes = CallRouting(io.plan)
         self._keyed = KeyedCalls(io, self.legs)
         self._feed = Feed(io)
         self._stated: set[str] = set()
@@ -64,6 +66,7 @@ class Exchange(Core):
         io.on(pb.Mouth, lambda console, mouth: self.on_mouth(console, mouth))
 
     def start(self, state: Mapping[str, bytes]) -> None:
+        self._members.start(state)
         calls = self._circuits, self._cords, self.jacks, self._keyed
         for part in (self.boxes, self.legs, self.phones, self.refusals, self._trunk, *calls):
             part.start(state)
@@ -120,6 +123,7 @@ class Exchange(Core):
         return leg
 
     def flush(self) -> None:
+        self._members.flush()
         if self.legs.changed:
             self.legs.changed = False
             self._connect()

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import astuple, replace
 from typing import NamedTuple
 
-from tocsin.clients.roster import digest_of, entry_of, member_key
+from tocsin.clients.roster import digest_of, edit_of, entry_of, member_key
 from tocsin.plan.model.alerting import Member
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
@@ -32,16 +32,6 @@ def as_member(edit: MemberEdit) -> Member | None:
         return None
     notify, skills = tuple(edit.notify), tuple(edit.skills)
     return Member(edit.name, edit.sip, notify, not edit.off_duty, skills, edit.email, edit.mobile)
-
-
-def _as_edit(group: str, name: str, member: Member | None) -> MemberEdit:
-    edit = MemberEdit(group=group, name=name, removed=member is None)
-    if member:
-        edit.sip, edit.email, edit.mobile = member.sip, member.email, member.mobile
-        edit.off_duty = not member.on_duty
-        edit.notify.extend(member.notify)
-        edit.skills.extend(member.skills)
-    return edit
 
 
 def _content(member: Member | None) -> bytes:
@@ -89,7 +79,7 @@ class MemberOverlay:
         """Make each name's member as given, or remove them for None. Return what has changed."""
         changes = []
         for name, new in wanted.items():
-            key, edit = member_key(name), _as_edit(group, name, new)
+            key, edit = member_key(name), edit_of(group, name, new)
             old, listed = self.members(group).get(key), self.listed(group, name)
             edit.listed, earlier = _content(listed), self.edits.get(group, {}).get(key)
             is_change = _content(old) != _content(new)

@@ -2,55 +2,44 @@
 
 import time
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import Annotated, TypedDict
 
 from aiohttp import web
 from pydantic import BeforeValidator
 
+from tocsin.console.api.alerting.member_shapes import MemberJson, member_json, registering_phones
 from tocsin.console.api.alerting.orders import ORDER_ERRORS, AlertOrders
-from tocsin.console.api.alerting.shapes import Reach
-from tocsin.console.api.times import moment
-from tocsin.console.api.voice.phones import read_phones
 from tocsin.console.core.console import Console
 from tocsin.console.http import tables
 from tocsin.console.http.access.principals import PRINCIPAL
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import Gateway
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Find, Routes, route
-from tocsin.console.http.schemas import Time
 from tocsin.console.http.validation import Body, field
-from tocsin.plan.model.addresses import PHONE
-from tocsin.plan.model.alerting import AlertGroup, Member
+from tocsin.plan.model.alerting import AlertGroup
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
-from tocsin.wire.alerts import REACHABLE, UNKNOWN, UNREACHABLE
+from tocsin.wire.roster import REMOVED
+from tocsin.wire.roster_pb2 import RosterEntry
 from tocsin.wire.voice_pb2 import Phone
 
 MAX_DUTY_HOURS = 24 * 366
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 NO_GROUP = {"404 no_such_group": "The plan has no such alert group."}
-
-
-class MemberJson(TypedDict):
-    name: str
-    on_duty: bool
-    until: Time | None
-    paths: list[str]
-    sip: str | None
-    telephone: Reach | None
-    unreachable: bool
+NO_MEMBER = {"404 no_such_member": "The group has no such member."}
 
 
 class AlertGroupJson(TypedDict):
     name: str
     code: str | None
     needed: int
+    needs: Annotated[dict[str, int], "How many of those who come must have each skill."]
     escalate_to: str | None
     radio_group: int | None
     stations: list[str]
     test: str | None
     members: list[MemberJson]
+    removed: Annotated[list[str], "Those in the plan's list who have been removed."]
     on_duty: int
     unreachable: int
     stale: bool
@@ -79,7 +68,16 @@ def find_group(gateway: Gateway, name: str) -> AlertGroup:
     raise ApiError(404, "no_such_group", "the plan has no such alert group")
 
 
-_NamedGroup = Annotated[
+def find_member(gateway: Gateway, group: str, name: str) -> RosterEntry:
+    roster = gateway.core.alerting.roster
+    if member := roster.find(group, name):
+        return member
+    if roster.stale:  # They may have been added since this console last heard.
+        raise ApiError(503, "unavailable", f"no answer from {names.ALERTING}")
+    raise ApiError(404, "no_such_member", f"{group} has no such member")
+
+
+NamedGroup = Annotated[
     AlertGroup,
     Find(lambda gateway, request: find_group(gateway, request.match_info["name"]), NO_GROUP),
 ]
@@ -92,7 +90,10 @@ class AlertGroupRoutes(Routes):
         "List the alert groups and their members. A viewer does not see the members' addresses.",
     )
     async def groups(self, request: web.Request) -> tables.Written[list[AlertGroupJson]]:
-        with_numbers, phones = request[PRINCIPAL].may(DISPATCHER), await self._phones()
+        with_numbers, phones = (
+            request[PRINCIPAL].may(DISPATCHER),
+            await registering_phones(self.gateway),
+        )
         groups = self.plan.alerting.groups.values()
         return await tables.as_json(group_json(self.core, g, with_numbers, phones) for g in groups)
 
@@ -100,62 +101,35 @@ class AlertGroupRoutes(Routes):
         "POST /alert-groups/{name}/duty",
         DISPATCHER,
         "Put a member on duty or off duty.",
-        errors={"404 no_such_member": "The group has no such member."} | ORDER_ERRORS,
+        errors=NO_MEMBER | ORDER_ERRORS,
     )
-    async def duty(self, group: _NamedGroup, body: DutyBody) -> None:
-        if all(member.name != body.member for member in group.members):
-            raise ApiError(404, "no_such_member", f"{group.name} has no such member")
-        duty = pb.Duty(member=body.member, on=body.on_duty)
+    async def duty(self, group: NamedGroup, body: DutyBody) -> None:
+        member = find_member(self.gateway, group.name, body.member)
+        duty = pb.Duty(member=member.name, on=body.on_duty)
         duty.until_ms = int((time.time() + body.hours * 3600) * 1000) if body.hours else 0
         await self.gateway.shared(AlertOrders).give(pb.AlertOrder(action="duty", duty=duty))
-
-    async def _phones(self) -> dict[str, Phone] | None:
-        """The telephones that register, or None if the exchange cannot say or need not be asked."""
-        io, groups = self.core.io, self.plan.alerting.groups.values()
-        wanted = any(each.sip.startswith(PHONE) for group in groups for each in group.members)
-        if wanted and names.SIP in io.roster and not io.is_down(names.SIP):
-            with suppress(ApiError):
-                return {each.box: each for each in await read_phones(self.gateway) if not each.via}
-        return None
 
 
 def group_json(
     core: Console, group: AlertGroup, with_numbers: bool, phones: Mapping[str, Phone] | None = None
 ) -> AlertGroupJson:
-    def member_json(member: Member) -> MemberJson:
-        duty = core.alerting.duties.items.get(member.name)
-        telephone = _telephone(member.sip, phones) if member.sip else None
-        return {
-            "name": member.name,
-            "on_duty": duty.on if duty else member.on_duty,
-            "until": moment(duty.until_ms) if duty else None,
-            "paths": ["sip"] * bool(member.sip) + ["notify"] * len(member.notify),
-            "sip": member.sip if with_numbers and member.sip else None,
-            "telephone": telephone,
-            "unreachable": telephone == UNREACHABLE and not member.notify,
-        }
-
-    test, members = group.test, list(map(member_json, group.members))
+    roster, test = core.alerting.roster, group.test
+    members = [member_json(core, each, with_numbers, phones) for each in roster.members(group.name)]
+    removed = (each for each in roster.edits(group.name).values() if each.source == REMOVED)
     on_duty = [each for each in members if each["on_duty"]]
     day = "" if test is None or test.weekday is None else f"{DAYS[test.weekday]} "
     return {
         "name": group.name,
         "code": group.code or None,
         "needed": group.needed,
+        "needs": dict(group.needs),
         "escalate_to": group.escalate_to or None,
         "radio_group": group.radio_group or None,
         "stations": list(group.stations),
         "test": f"{day}{test.hour:02}:{test.minute:02}" if test else None,
         "members": members,
+        "removed": sorted(each.name for each in removed),
         "on_duty": len(on_duty),
         "unreachable": sum(each["unreachable"] for each in on_duty),
-        "stale": core.alerting.duties.stale,
+        "stale": core.alerting.duties.stale or roster.stale,
     }
-
-
-def _telephone(address: str, phones: Mapping[str, Phone] | None) -> str:
-    """Only a telephone that registers is supervised between alerts."""
-    if phones is None or not address.startswith(PHONE):
-        return UNKNOWN
-    phone = phones.get(address.removeprefix(PHONE))
-    return REACHABLE if phone and phone.HasField("binding") and not phone.silent else UNREACHABLE

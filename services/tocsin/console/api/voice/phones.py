@@ -59,9 +59,9 @@ def require_telephones(gateway: Gateway, _: object = None) -> None:
 
 
 def _find_name(gateway: Gateway, request: web.Request, retired: bool = False) -> str:
-    """The path has a box's id, or the NAME of a phone:NAME in the plan."""
-    name = request.match_info["id"]
-    return name if name in gateway.plan.named_phones else find_box(gateway, request, retired).box.id
+    """The path has a box's id, or the NAME of a phone:NAME in the plan or the roster."""
+    name, named = request.match_info["id"], gateway.core.alerting.roster.named_phones()
+    return name if name in named else find_box(gateway, request, retired).box.id
 
 
 _PhoneName = Annotated[str, Find(_find_name, _NO_BOX)]
@@ -82,8 +82,11 @@ class PhoneRoutes(Routes):
     )
     async def phones(self, request: web.Request) -> tables.Written[list[PhoneJson]]:
         phones, alarms = await read_phones(self.gateway), self.core.alarms.standing()
-        hidden = () if request[PRINCIPAL].may(DISPATCHER) else self.plan.named_phones
-        return await tables.as_json(self._show(each, alarms, hidden) for each in phones)
+        named, sees_all = (
+            self.core.alerting.roster.named_phones(),
+            request[PRINCIPAL].may(DISPATCHER),
+        )
+        return await tables.as_json(self._show(each, alarms, named, sees_all) for each in phones)
 
     @route(
         "PUT /phones/{id}",
@@ -109,20 +112,25 @@ class PhoneRoutes(Routes):
         try:
             box = _find_name(self.gateway, request, retired=True)
         except ApiError:
-            box = box_id(request.match_info["id"])
-            if all(phone.box != box for phone in await read_phones(self.gateway)):
+            typed = request.match_info["id"]
+            known = {phone.box for phone in await read_phones(self.gateway)}
+            if (box := typed if typed in known else box_id(typed)) not in known:
                 raise
         await self.gateway.ask([names.SIP], pb.PhoneChange(phone=pb.Phone(box=box)))
 
-    def _show(self, phone: pb.Phone, alarms: Container[str], hidden: Container[str]) -> PhoneJson:
+    def _show(
+        self, phone: pb.Phone, alarms: Container[str], named: Container[str], sees_all: bool
+    ) -> PhoneJson:
         bound, listing = phone.HasField("binding"), self.core.plant.boxes.find(phone.box)
         address = f"{phone.binding.host}:{phone.binding.port}"
+        # A telephone that no list has may be that of a member who has been removed.
+        is_shown = sees_all or (phone.box not in named and bool(listing or phone.location))
         return {
             "box": phone.box,
             "location": (listing.box.location if listing else phone.location) or None,
-            "listed": phone.box in self.plan.named_phones or bool(listing and not listing.retired),
+            "listed": phone.box in named or bool(listing and not listing.retired),
             "state": _state(phone, f"{SIP_UNAVAILABLE}:{names.SIP}" in alarms),
-            "address": address if bound and phone.box not in hidden else None,
+            "address": address if bound and is_shown else None,
             "expires": moment(phone.expires_ms),
             "wrong_password": phone.wrong_password,
             "auto_answer": phone.auto_answer,
