@@ -75,6 +75,9 @@ class Roster:
         called = {who_is(each) for each in deliveries if not each.off_duty} if back else ()
         return [each for who, each in back.items() if who not in called]
 
+    def duty(self, name: str) -> pb.Duty | None:
+        return self._duties.get(name)
+
     def is_on(self, name: str, listed_on: bool) -> bool:
         duty = self._duties.get(name)
         return duty.on if duty and not self._is_over(duty) else listed_on

@@ -40,6 +40,8 @@ class AlertGroupJson(TypedDict):
     test: str | None
     members: list[MemberJson]
     removed: Annotated[list[str], "Those in the plan's list who have been removed."]
+    can_email: Annotated[bool, "Whether the plan has a `mail_server`, which `email` needs."]
+    can_text: Annotated[bool, "Whether the plan has an `sms_gateway`, which `mobile` needs."]
     on_duty: int
     unreachable: int
     stale: bool
@@ -129,6 +131,8 @@ def group_json(
         "test": f"{day}{test.hour:02}:{test.minute:02}" if test else None,
         "members": members,
         "removed": sorted(each.name for each in removed),
+        "can_email": bool(core.io.plan.alerting.mail_server),
+        "can_text": bool(core.io.plan.alerting.sms_gateway),
         "on_duty": len(on_duty),
         "unreachable": sum(each["unreachable"] for each in on_duty),
         "stale": core.alerting.duties.stale or roster.stale,

@@ -32,6 +32,7 @@ class MemberDetailsJson(TypedDict):
 class MemberJson(MemberDetailsJson):
     until: Time | None
     paths: list[str]
+    messages: Annotated[list[str], "The kind of each notification that an alert sends them."]
     telephone: Reach | None
     unreachable: bool
     source: Annotated[str, OneOf((LISTED, EDITED, ADDED)), "How they differ from the plan's list."]
@@ -66,6 +67,7 @@ def member_json(
         "on_duty": duty.on if duty else not member.off_duty,
         "until": moment(duty.until_ms) if duty else None,
         "paths": ["sip"] * bool(member.sip) + ["notify"] * len(member.labels),
+        "messages": list(member.labels),
         "telephone": telephone,
         "unreachable": telephone == UNREACHABLE and not member.labels,
         "source": member.source,

@@ -1,4 +1,4 @@
-// The groups, and who is on duty.
+// The groups, their members, and who is on duty.
 
 import { may, route } from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
@@ -6,8 +6,9 @@ import { optionalNumber } from "../lib/editing.js";
 import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
 import { MOST_ROWS, card, control, limitNote, loaded, smallButton, table, tag } from "../lib/widgets.js";
-import { dateTime, phrase } from "../lib/words.js";
+import { dateTime, number, phrase } from "../lib/words.js";
 import { command } from "./commands.js";
+import { editButtons, groupButtons, restoreButton } from "./member-editing.js";
 
 const filter = { q: "" };
 
@@ -26,36 +27,67 @@ const serviceOf = ({ telephone, unreachable }) => (unreachable ? tag("bad", "Can
   : telephone === "reachable" ? tag("good", "Telephone in service")
   : telephone ? tag("idle", "Unknown") : "");
 
+/** @param {Api.Member} member */
+const nameOf = ({ name, source, list_changed: listChanged }) => [
+  name, " ",
+  listChanged ? tag("warn", "The list differs")
+  : source !== "list" && h("span.quiet", source === "added" ? "(added)" : "(edited)"),
+];
+
+/** @param {Api.Member} member */
+const messagesOf = ({ messages, paths }) =>
+  (messages.length ? messages.join(", ") : paths.length ? "None" : tag("warn", "No telephone or messages"));
+
+/** @type {(group: Api.AlertGroup, member: Api.Member) => import("../lib/view.js").Child} */
+const memberButtons = (group, member) => [
+  may("dispatcher") && smallButton(`Put ${member.on_duty ? "off" : "on"} duty`,
+    () => change(group, member), `for ${member.name} of ${group.name}`),
+  may("administrator") && editButtons(group, member),
+];
+
+/** @type {(group: Api.AlertGroup, names: string[]) => import("../lib/view.js").Child} */
+const removedOf = (group, names) => group.removed.length > 0 && h("details", { key: "removed" },
+  h("summary", `${number(group.removed.length)} in the plan's list, but removed`),
+  table(`Removed from ${group.name}`, names, {
+    Name: (name) => name,
+    "": (name) => may("administrator") && restoreButton(group, name),
+  }, "None of them matches.", (name) => name),
+  limitNote(names));
+
 /** @param {Api.AlertGroup} group */
 function groupCard(group) {
   const wanted = filter.q.trim().toLowerCase();
-  const rows = group.members.filter(({ name }) => name.toLowerCase().includes(wanted)).slice(0, MOST_ROWS);
+  const matches = (/** @type {string} */ text) => text.toLowerCase().includes(wanted);
+  const found = group.members.filter(({ name, skills }) => [name, ...skills].some(matches));
+  const rows = found.slice(0, MOST_ROWS);
   const { on_duty: onDuty, unreachable } = group;
-  return card(group.name, h("span.quiet", phrase(
+  return card(group.name, may("administrator") && groupButtons(group), h("p.quiet", phrase(
     group.code && `Dial code ${group.code}`,
     group.needed && `${group.needed} needed`,
+    ...Object.entries(group.needs).map(([skill, needed]) => `${needed} ${skill} needed`),
     group.escalate_to && `Escalates to ${group.escalate_to}`,
     group.radio_group && `Talkgroup ${group.radio_group}`,
     group.stations.join(", "),
     group.test && `Test alert: ${group.test}`)),
-  group.stale && h("p", tag("bad", "Duty may be out of date: alerting is not answering")),
+  group.stale && h("p", tag("bad", "Members and duty may be out of date: alerting is not answering")),
   !group.stale && group.members.length > 0 && onDuty < Math.max(group.needed, 1)
     && h("p", tag("bad", onDuty ? `${onDuty} on duty, ${group.needed} needed` : "Nobody is on duty")),
   unreachable > 0 && h("p", tag("bad", `${unreachable} of ${onDuty} on duty cannot be called`)),
   table(`Members of ${group.name}`, rows, {
-    Name: (member) => member.name,
+    Name: nameOf,
     Duty: ({ on_duty, until }) => tag(on_duty ? "good" : "idle",
       [on_duty ? "On duty" : "Off duty", until && ` until ${dateTime(until)}`]),
+    Skills: ({ skills }) => skills.join(", "),
     Telephone: ({ sip, paths }) => sip || (paths.includes("sip") ? "Hidden" : "None"),
     "Telephone state": serviceOf,
-    "Gets messages": ({ paths }) => (paths.includes("notify") ? "Yes" : "No"),
-    "": (member) => may("dispatcher") && smallButton(`Put ${member.on_duty ? "off" : "on"} duty`,
-      () => change(group, member), `for ${member.name} of ${group.name}`),
-  }, "Nobody is listed.", (member) => member.name),
-  limitNote(rows));
+    Messages: messagesOf,
+    "": (member) => memberButtons(group, member),
+  }, group.members.length ? "Nobody matches." : "This group has no members.", (member) => member.name),
+  limitNote(rows),
+  removedOf(group, group.removed.filter(matches).slice(0, MOST_ROWS)));
 }
 
 export const members = () => [
-  h(".row", control("Find a member", filter, "q")),
+  h(".row", control("Find a member or a skill", filter, "q")),
   loaded(poll("/alert-groups", 10), (/** @type {Api.AlertGroup[]} */ groups) => groups.map(groupCard)),
 ];

@@ -7,7 +7,15 @@ import { h } from "../lib/view.js";
 import { MOST_ROWS, table, tag } from "../lib/widgets.js";
 import { count, number, plain } from "../lib/words.js";
 
-/** @typedef {Record<string, any>} Row */
+/**
+ * @typedef {Record<string, any>} Row
+ * @typedef {object} ListKind
+ * @property {string} formats
+ * @property {string} example of a setting that names a column
+ * @property {string} heading of what identifies a row
+ * @property {string} drop the verb for what becomes of a row that the list lacks
+ * @property {(found: Row) => Row[]} rows of the preview, each with its id, change, before and after
+ */
 
 /** @param {string} label */
 export const filePicker = (label) => h("label.field", h("span", label), h("input", { type: "file" }));
@@ -23,17 +31,18 @@ export function chosenFile() {
  * @param {string} plural
  * @param {import("../lib/dialog.js").Field[]} fields beside the file
  * @param {(values: Row) => [string, Row]} target the route, and its parameters
+ * @param {ListKind} kind
  */
-export function importList(plural, fields, target) {
+export function importList(plural, fields, target, kind = BY_ID) {
   openDialog({
     title: `Import ${plural}`,
     verb: "Preview",
     body: () => [
-      h("p.quiet", "CSV, Excel or GeoJSON, with its columns found by name. Nothing changes yet."),
+      h("p.quiet", `${kind.formats}, with its columns found by name. Nothing changes yet.`),
       filePicker("List"),
     ],
     fields: [...fields, ["sheet", "Sheet of a workbook (optional)"],
-      ["keys", 'Import settings, such as columns = { id = "No" } (optional)']],
+      ["keys", `Import settings, such as columns = { ${kind.example} } (optional)`]],
     async submit(values) {
       const file = chosenFile();
       const [path, query] = target(values);
@@ -41,7 +50,7 @@ export function importList(plural, fields, target) {
       const { sheet, keys } = values;
       const upload = (/** @type {string} */ confirm) =>
         request("POST", withQuery(path, { ...query, sheet, keys, confirm }), content);
-      preview(file.name, await upload(""), upload);
+      preview(file.name, await upload(""), upload, kind);
     },
   });
 }
@@ -50,12 +59,10 @@ export function importList(plural, fields, target) {
 const shown = (row, keys) => keys.filter((key) => row[key] !== null).map((key) =>
   (["name", "location"].includes(key) ? row[key] : `${plain(key)} ${JSON.stringify(row[key])}`)).join(", ");
 
-/** @type {(file: string, found: Row, upload: (confirm: string) => Promise<Row>) => void} */
-function preview(file, found, upload) {
-  const { added, changed, retired = [], unchanged, missing, warnings } = found;
+/** @param {Row} found */
+function rowsById({ added, changed, retired = [] }) {
   const whole = (/** @type {Row} */ row) => shown(row, Object.keys(row).filter((k) => k !== "id"));
-  /** @type {Row[]} */
-  const rows = [
+  return [
     ...retired.map((/** @type {Row} */ row) =>
       ({ id: row.id, change: tag("bad", "Retire"), before: whole(row) })),
     ...changed.map((/** @type {Row} */ { before, after }) => {
@@ -66,8 +73,19 @@ function preview(file, found, upload) {
     ...added.map((/** @type {Row} */ row) =>
       ({ id: row.id, change: tag("good", "Add"), after: whole(row) })),
   ];
+}
+
+/** @type {ListKind} */
+const BY_ID = {
+  formats: "CSV, Excel or GeoJSON", example: 'id = "No"', heading: "Id", drop: "retire", rows: rowsById,
+};
+
+/** @type {(file: string, found: Row, upload: (confirm: string) => Promise<Row>, kind: ListKind) => void} */
+function preview(file, found, upload, kind) {
+  const { added, changed, unchanged, missing, warnings } = found;
+  const rows = kind.rows(found);
   const summary = `${number(added.length)} to add, ${number(changed.length)} to change, `
-    + `${number(retired.length)} to retire, ${number(unchanged)} unchanged`
+    + `${number(rows.length - added.length - changed.length)} to ${kind.drop}, ${number(unchanged)} unchanged`
     + (missing ? `; ${number(missing)} not in the list will stay.` : ".");
   openDialog({
     title: `Preview of ${file}`,
@@ -77,7 +95,7 @@ function preview(file, found, upload) {
       warnings.map((/** @type {string} */ text) => h("p", tag("warn", text))),
       table("Changes", rows.slice(0, MOST_ROWS), {
         Change: (row) => row.change,
-        Id: (row) => h("b.number", row.id),
+        [kind.heading]: (row) => h("b.number", row.id),
         Before: (row) => row.before,
         After: (row) => row.after,
       }, "The town already agrees with this list."),

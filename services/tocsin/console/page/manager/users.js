@@ -76,11 +76,18 @@ export const users = () => [
     }, "No program has a token of its own.", (token) => token.id))),
 ];
 
-/** @param {Api.AuditEvent} event */
+/** @type {(event: Pick<Api.AuditEvent, "before" | "after">) => string} */
 function change({ before, after }) {
   const text = (/** @type {unknown} */ value) => (JSON.stringify(value) || "none").slice(0, 60);
+  if (after?.members) {
+    return Object.entries(after.members).map(([name, now]) =>
+      `${name} (${change({ before: before.members[name], after: now })})`).join(", ");
+  }
   if (!before || !after) return after ? "Added" : before && "Removed";
-  return changedKeys(before, after, Object.keys({ ...before, ...after }))
+  // A member's event names what differs, since one hidden URL looks like another.
+  /** @type {string[] | false} */
+  const named = Array.isArray(after.changed) && after.changed;
+  return (named || changedKeys(before, after, Object.keys({ ...before, ...after })))
     .map((key) => `${plain(key)}: ${text(before[key])} → ${text(after[key])}`).join("; ");
 }
 
