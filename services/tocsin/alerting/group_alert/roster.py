@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from tocsin.alerting.group_alert.membership.overlay import MemberChange, MemberOverlay
+from tocsin.alerting.group_alert.paths.sirens import siren_outlets
 from tocsin.plan.model.alerting import AlertGroup, Member, Schedule
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import Feed
@@ -52,7 +53,7 @@ class Roster:
         had = {(who_is(each), each.off_duty) for each in earlier}
         index = len(earlier)
         called = [each for each in self.members(group.name) if alert.only in ("", each.name)]
-        outlets = () if alert.only else self._to_outlets(group)
+        outlets = () if alert.only else (*self._to_outlets(group), *siren_outlets(alert, group))
         for made in (*map(self.to_member, called), *outlets):
             made.off_duty &= not alert.only
             if had.isdisjoint(((who_is(made), False), (who_is(made), made.off_duty))):

@@ -16,7 +16,10 @@ import { importList } from "../manager/importing.js";
 /** @type {(group: Api.AlertGroup, name: string) => string} */
 const pathOf = (group, name) => route`/alert-groups/${group.name}/members/${name}`;
 
-/** The server takes names that differ only in these ways for one. @param {string} name */
+/**
+ * The server takes names that differ only in these ways for one.
+ * @param {string} name
+ */
 const folded = (name) => name.trim().replace(/\s+/g, " ").toLowerCase().normalize();
 
 /** @type {(group: Api.AlertGroup, member?: Api.Member) => Field[]} */
@@ -54,7 +57,7 @@ const outcome = (verb, { name, paths }) =>
 const add = (group) => openDialog({
   title: `Add a member to ${group.name}`,
   verb: "Add",
-  fields: fieldsOf(group),
+  fields: fieldsOf(group, undefined),
   async submit(values) {
     const name = values.name.trim();
     if (/^\.{0,2}$/.test(name)) throw new Error("give the member's name");
@@ -64,7 +67,7 @@ const add = (group) => openDialog({
     if (present.some((each) => folded(each.name) === folded(name))) {
       throw new Error(`${group.name} has a member of that name; edit them instead`);
     }
-    return outcome("Added", await request("PUT", pathOf(group, name), bodyOf(values)));
+    return outcome("Added", await request("PUT", pathOf(group, name), bodyOf(values, undefined)));
   },
 });
 
