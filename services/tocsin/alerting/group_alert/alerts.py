@@ -81,6 +81,7 @@ class Alerts:
         self.on_end: Callable[[LiveAlert], object] = lambda _: None
         # Each gets an alert that is about to be filed, while its paths still have their addresses.
         self.on_filing: list[Callable[[LiveAlert], object]] = []
+        self.link_digest: Callable[[pb.Delivery], bytes] = lambda _: b""
         roster.on_change = self._touch_all
         self._fire_line = View(io, names.FIRE_LINE, pb.FireLineState, self._on_fire_line)
         counter = io.metrics.counter
@@ -249,7 +250,9 @@ class Alerts:
             for index in live.changed:
                 key, delivery = f"{alert.id}/{index}", live.deliveries[index]
                 io.put(_DELIVERY + key, delivery.SerializeToString())
-                self._deliveries.set(key, public(delivery).SerializeToString())
+                shown = public(delivery)
+                shown.link_digest = self.link_digest(delivery)
+                self._deliveries.set(key, shown.SerializeToString())
             live.changed.clear()
             if announcer.kind == "recorded" and announcer.speech != live.recorded:
                 live.recorded = announcer.speech

@@ -18,6 +18,7 @@ from tocsin.alerting.group_alert.paths.ringer import Ringer
 from tocsin.alerting.group_alert.paths.sirens import SirenSounder
 from tocsin.alerting.group_alert.paths.stations import StationCaller
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, PathTracker
+from tocsin.alerting.group_alert.personal.orders import PersonalOrders
 from tocsin.alerting.group_alert.responses import Answer
 from tocsin.alerting.group_alert.roster import Roster, last_due
 from tocsin.clients.telephones import UNAVAILABLE, Telephones
@@ -61,6 +62,8 @@ class GroupAlerts(Core):
         self._editor = RosterEditor(io, self._roster)
         LiveAlertEditor(io, self._roster, self._tracker, alerts)
         self._attendance = AttendancePages(io, alerts)
+        self.personal = PersonalOrders(io, self._roster, self._tracker, alerts, self.links)
+        alerts.link_digest = self.links.digest
         self._late = LateArrivals(io, alerts)
         io.on(pb.AlertOrder, self._on_order)
         io.on(pb.AlertQuery, self._on_query)
@@ -68,6 +71,7 @@ class GroupAlerts(Core):
     def start(self, state: Mapping[str, bytes]) -> None:
         for part in (self.links, self._roster, self._telephones, self._radio, self.alerts):
             part.start(state)
+        self.personal.start(state)
         self._editor.start()
         self._attendance.start(state)
         self._telephones.keep_only(self.ringer.by_jack)
@@ -77,6 +81,7 @@ class GroupAlerts(Core):
         self._radio.flush()
         self._stations.flush()
         self._sirens.flush()
+        self.personal.end_settled_tests()
         self.alerts.review()
         for live in self._tracker.changed:
             if live.alert.id in self.alerts.live:
@@ -85,6 +90,7 @@ class GroupAlerts(Core):
             part.flush()
         self._editor.flush()
         self._replies.flush(self.alerts.feed)
+        self.personal.flush()
         self._telephones.flush()
 
     def offered(self, call: JackState) -> None:
@@ -132,7 +138,12 @@ class GroupAlerts(Core):
 
     def _decide(self, order: pb.AlertOrder) -> None:
         alerts, name = self.alerts, order.alert.id
-        forged = order.signature and not self.links.check(name, order.member, order.signature)
+        known = alerts.live.get(name) or self._late.found  # Nothing else is changed by a link.
+        forged = (
+            known
+            and order.signature
+            and not self.links.accepts(known.deliveries, order.member, order.signature)
+        )
         if order.action == "start":
             alerts.begin(order.alert)
         elif order.action == "duty":
@@ -165,8 +176,6 @@ class GroupAlerts(Core):
             raise RefusedError("no_such_member", "this alert has no such member")
 
     def _hear_member(self, live: LiveAlert, order: pb.AlertOrder) -> None:
-        if order.signature and live.deliveries[order.member].removed:
-            raise RefusedError("no_such_alert", "there is no such alert")
         answer = Answer.of(order, live.alert, self.io.wall_ms)
         if order.action == "told":
             self.alerts.told(live, order.member, answer.seen, answer.by)
@@ -179,18 +188,19 @@ class GroupAlerts(Core):
         def report(alert: pb.Alert | None) -> None:
             if alert:
                 alert.unstored = self.alerts.feed.unstored(alert.id)
+                for each in alert.deliveries if query.link_digests else ():
+                    each.link_digest = self.links.digest(each)
             if alert and query.signature:
+                is_valid = self.links.accepts(alert.deliveries, query.member, query.signature)
                 own = alert.deliveries[query.member : query.member + 1]
                 alert.ClearField("deliveries")
                 alert.deliveries.extend(own)
-                alert = None if any(each.removed for each in own) else alert
+                alert = alert if is_valid else None
             self.io.send(console, pb.AlertReport(request=query.request, alert=alert))
 
         alerts = self.alerts
         if not query.id:
             alerts.history.page(console, query)
-        elif query.signature and not self.links.check(query.id, query.member, query.signature):
-            report(None)
         elif query.id in alerts.history:
             alerts.history.find(query.id, report)
         else:

@@ -6,6 +6,7 @@ from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_pl
 from tocsin.wire.alerting_pb2 import AlertOrder, AlertQuery, AlertReport, PageOrder
 from tocsin.wire.attendance_pb2 import AttendancePage, AttendanceQuery
 from tocsin.wire.manager_pb2 import HistoryPage, HistoryQuery
+from tocsin.wire.personal_pb2 import LinkQuery, LinkReport, PersonalOrder
 from tocsin.wire.radio_pb2 import CallRequest, Keying, Speech
 from tocsin.wire.roster_pb2 import RosterChange
 from tocsin.wire.runtime_pb2 import Done, Records
@@ -35,10 +36,20 @@ SERVICE = Service(
         Ear,
         AlertReport,
         AttendancePage,
+        LinkReport,
         PageOrder,
         SirenOrder,
     ),
-    from_console=(AlertOrder, AlertQuery, AttendanceQuery, HistoryQuery, Mouth, RosterChange),
+    from_console=(
+        AlertOrder,
+        AlertQuery,
+        AttendanceQuery,
+        HistoryQuery,
+        Mouth,
+        RosterChange,
+        PersonalOrder,
+        LinkQuery,
+    ),
     alarms={
         "too_few_coming": AlarmKind(
             MAJOR,
@@ -59,6 +70,16 @@ SERVICE = Service(
             MINOR,
             "`alerting`",
             "The plan has changed, and a member who was edited cannot be called.",
+        ),
+        "too_few_on_duty": AlarmKind(
+            MINOR,
+            "`group-NAME`",
+            "Fewer are on duty than the group needs, in all or with a skill.",
+        ),
+        "path_failed": AlarmKind(
+            MINOR,
+            "`group-NAME`",
+            "A member's telephone or address has failed its last test or alert.",
         ),
         "alert_line": AlarmKind(MINOR, "The line", "A control or monitor line does not answer."),
         "no_control_line": AlarmKind(MAJOR, "`alerting`", "No control line answers."),

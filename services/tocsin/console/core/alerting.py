@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from tocsin.clients.roster import RosterView
+from tocsin.console.core.members import MemberViews
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.wire import alerting_pb2 as pb
@@ -24,7 +25,7 @@ class AlertingViews:
             io, names.ALERTING, pb.Delivery, self._on_delivery, names.DELIVERIES_TOPIC
         )
         self.duties = View(io, names.ALERTING, pb.Duty, _nothing, names.DUTY_TOPIC)
-        self.roster = RosterView(io)
+        self.roster, self.members = RosterView(io), MemberViews(io)
         self.fire_line = View(io, names.FIRE_LINE, pb.FireLineState, _nothing)
         self.soundings = View(io, names.FIRE_LINE, Sounding, _nothing, SOUNDINGS_TOPIC)
         self.speakers = View(io, names.PUBLIC_ADDRESS, pb.Speaker, _nothing)

@@ -25,6 +25,7 @@ from tocsin.wire.attendance_pb2 import AttendancePage
 from tocsin.wire.incident_index_pb2 import IndexReport
 from tocsin.wire.incidents_pb2 import CallReport, IncidentReport
 from tocsin.wire.lines import line_set_of, live_call
+from tocsin.wire.personal_pb2 import LinkReport
 from tocsin.wire.shift_log import SHIFT_LOG_TOPIC
 from tocsin.wire.shift_log_pb2 import ShiftLogState, ShiftPage
 
@@ -60,6 +61,7 @@ class Console(Core):
                 voice_pb2.Recordings,
                 AlertReport,
                 AttendancePage,
+                LinkReport,
                 IncidentReport,
                 CallReport,
                 IndexReport,

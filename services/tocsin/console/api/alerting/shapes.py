@@ -120,7 +120,7 @@ class AlertJson(AlertSummaryJson):
 def alerts_json(core: Console) -> list[AlertSummaryJson]:
     view = core.alerting.alerts
     newest_first = sorted(view.items.values(), key=lambda each: -each.began_ms)
-    return [summary_json(each, view.stale) for each in newest_first]
+    return [summary_json(each, view.stale) for each in newest_first if not each.only]
 
 
 def summary_json(alert: pb.Alert, stale: bool = False) -> AlertSummaryJson:
