@@ -20,9 +20,9 @@ def what_and_where(title: str, scene: Scene, besides: str = "") -> str:
 
 def _says(text: str, part: str) -> bool:
     """Whole words are compared, since 12 Mill St is not 2 Mill St."""
-    return not part or _words(part) in _words(text)
+    return _words(part) in _words(text) if _words(part).strip() else part in text
 
 
 def _words(text: str) -> str:
-    words = re.findall(r"[^\W_]+", text.lower()) or [text]
+    words = re.findall(r"[^\W_]+", text.lower())
     return f" {' '.join(words)} "

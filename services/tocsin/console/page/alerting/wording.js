@@ -11,10 +11,11 @@ import { UNKNOWN, typeNamed } from "../incidents/types.js";
 export const TEXT_CHARS = 500;
 
 /** @param {string} text */
-const wordsOf = (text) => ` ${(text.toLowerCase().match(/[\p{L}\p{N}]+/gu) || [text]).join(" ")} `;
+const wordsOf = (text) => ` ${(text.toLowerCase().match(/[\p{L}\p{N}]+/gu) || []).join(" ")} `;
 
 /** @type {(text: string, part: string) => boolean} Whole words count: 12 Mill St is not 2 Mill St. */
-export const says = (text, part) => !part || wordsOf(text).includes(wordsOf(part));
+export const says = (text, part) =>
+  (wordsOf(part).trim() ? wordsOf(text).includes(wordsOf(part)) : text.includes(part));
 
 /** @type {(title: string, place: Place) => string} */
 export function whatAndWhere(title, { location, address, address_is_nearest: isNearest }) {
