@@ -61,6 +61,7 @@ def _shape(name, shape):
 
 def _route(route, operation):
     role = "It needs no token" if route.role == PUBLIC else f"Role: `{route.role}`"
+    role += ", or the token of that station's display" * ("for_display" in route.options)
     answers = operation["responses"]["200"]["content"].items()
     answer = " or ".join(_type(each["schema"]) if each else f"`{kind}`" for kind, each in answers)
     content = operation.get("requestBody", {}).get("content", {})

@@ -92,6 +92,13 @@ def add_token(name: Name, role: Given, data: Data = DEFAULT_DATA) -> None:
 
 
 @tokens.command()
+def display(station: str, name: str = "Wall screen", data: Data = DEFAULT_DATA) -> None:
+    """Make a link for a station's wall screen, and print the part that follows a console's URL."""
+    made = ask_json(data, "POST", "/tokens", name=name, role="display", station=station)
+    print(f"/station.html#{station}.{made['token']}")
+
+
+@tokens.command()
 def revoke(token: Annotated[str, typer.Argument(metavar="ID")], data: Data = DEFAULT_DATA) -> None:
     """Revoke a token, by the id that `list` shows."""
     ask_json(data, "DELETE", f"/tokens/{quote(token, safe='', errors='replace')}")

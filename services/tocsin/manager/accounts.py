@@ -157,6 +157,7 @@ class Accounts:
         directory = self._directory
         if noun == "token":
             token = directory.tokens.get(name)
-            return {"name": token.name, "role": token.role} if token else None
+            station = {"station": token.station} if token and token.station else {}
+            return {"name": token.name, "role": token.role, **station} if token else None
         user = directory.users.get(name)
         return {"role": user.role, "disabled": user.disabled} if user else None

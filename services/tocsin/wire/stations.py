@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from tocsin.wire.alerting_pb2 import Speaker, StationCall
 from tocsin.wire.alerts import FLASHING, STEADY
 
+ENDED_SHOWN_MS = 300_000  # A display shows a stand-down, or an alert's end, for this long.
+
 
 def calls_at(speaker: Speaker) -> Sequence[StationCall]:
     """Return its calls, oldest first. An earlier release stated only the present one."""

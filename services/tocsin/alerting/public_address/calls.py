@@ -7,11 +7,11 @@ or a stand-down, can tell whether the station has turned out, and the display ca
 from collections.abc import Callable
 
 from tocsin.wire.alerting_pb2 import PageOrder, Speaker, StationCall
+from tocsin.wire.stations import ENDED_SHOWN_MS
 
 ALSO, MAX_JOINED_CHARS = " Also: ", 2000
 MOST_KEPT = 20  # A station keeps this many calls that it is no longer being called for.
 MOST_WAITING = 200
-STAND_DOWN_SHOWN_MS = 300_000
 
 
 def must_verify(call: StationCall) -> bool:
@@ -78,7 +78,7 @@ def tidy(speaker: Speaker, now_ms: int) -> None:
     idle = [each for each in speaker.carried if not each.waiting and each.page != speaker.page]
     pages = {each.page for each in idle[:-MOST_KEPT]}
     for each in idle:
-        is_shown = each.stand_down and abs(now_ms - each.since_ms) < STAND_DOWN_SHOWN_MS
+        is_shown = each.stand_down and abs(now_ms - each.since_ms) < ENDED_SHOWN_MS
         if not each.alert or (each.ended and not is_shown):
             pages.add(each.page)
     drop(speaker, lambda each: each.page in pages)

@@ -67,6 +67,8 @@ def _operation(route: Route, schemas: Schemas) -> Schema:
     }
     if more:
         described["description"] = more
+    if route.options.get("for_display"):
+        described["x-for-display"] = True
     if route.role == PUBLIC:
         described["security"] = []
     takes = route.options.get("takes") or route.model(Body)

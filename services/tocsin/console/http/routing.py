@@ -88,6 +88,7 @@ class RouteOptions(TypedDict, total=False):
     repeated: bool  # A client repeats it while something lasts, so only changes are logged.
     area: str  # The documents list it under this title, and not under its folder's.
     listens: bool  # It lets someone hear a call, so even a GET that is forbidden is logged.
+    for_display: bool  # A station display's token may use it too, if any `{name}` is its station.
 
 
 @dataclass(eq=False)

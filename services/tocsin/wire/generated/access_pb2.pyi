@@ -31,18 +31,20 @@ class User(_message.Message):
     def __init__(self, role: _Optional[str] = ..., password_hash: _Optional[str] = ..., disabled: _Optional[bool] = ..., created_ms: _Optional[int] = ..., generation: _Optional[int] = ..., ended: _Optional[_Mapping[str, int]] = ...) -> None: ...
 
 class ApiToken(_message.Message):
-    __slots__ = ("name", "role", "digest", "created_ms", "by")
+    __slots__ = ("name", "role", "digest", "created_ms", "by", "station")
     NAME_FIELD_NUMBER: _ClassVar[int]
     ROLE_FIELD_NUMBER: _ClassVar[int]
     DIGEST_FIELD_NUMBER: _ClassVar[int]
     CREATED_MS_FIELD_NUMBER: _ClassVar[int]
     BY_FIELD_NUMBER: _ClassVar[int]
+    STATION_FIELD_NUMBER: _ClassVar[int]
     name: str
     role: str
     digest: bytes
     created_ms: int
     by: str
-    def __init__(self, name: _Optional[str] = ..., role: _Optional[str] = ..., digest: _Optional[bytes] = ..., created_ms: _Optional[int] = ..., by: _Optional[str] = ...) -> None: ...
+    station: str
+    def __init__(self, name: _Optional[str] = ..., role: _Optional[str] = ..., digest: _Optional[bytes] = ..., created_ms: _Optional[int] = ..., by: _Optional[str] = ..., station: _Optional[str] = ...) -> None: ...
 
 class Directory(_message.Message):
     __slots__ = ("version", "users", "tokens")

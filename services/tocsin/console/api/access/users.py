@@ -8,8 +8,8 @@ from aiohttp import web
 from tocsin.console.api.database_client import command
 from tocsin.console.api.times import timestamp
 from tocsin.console.http.access.passwords import LEAST_CHARS, MOST_CHARS
-from tocsin.console.http.access.principals import ROLES, new_token
-from tocsin.console.http.errors import ApiError
+from tocsin.console.http.access.principals import DISPLAY, ROLES, new_token
+from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import Gateway, check_again, read_user
 from tocsin.console.http.routing import ADMIN, Find, Routes, route
 from tocsin.console.http.schemas import OneOf, Time
@@ -23,6 +23,7 @@ PASSWORD_RULE = f"a password has {LEAST_CHARS} to {MOST_CHARS} characters"
 _NAME_RULE = "a name has up to 40 letters and digits, and within them . _ @ or -"
 
 Role = Annotated[str, OneOf(ROLES)]
+TokenRole = Annotated[str, OneOf((*ROLES, DISPLAY))]
 NewPassword = Annotated[str, only_if(lambda text: LEAST_CHARS <= len(text) <= MOST_CHARS)]
 A_PASSWORD = f"The new password, of {LEAST_CHARS} to {MOST_CHARS} characters."
 
@@ -37,7 +38,8 @@ class UserJson(TypedDict):
 class TokenJson(TypedDict):
     id: str
     name: str
-    role: Role
+    role: TokenRole
+    station: Annotated[str | None, "The station that a `display` token is for."]
     created: Time
     by: str | None
 
@@ -71,7 +73,8 @@ class NewTokenBody(Body):
         f"What the token is for, in at most {MAX_TOKEN_NAME_CHARS} characters.",
         refusal=f"name must say what it is for, in at most {MAX_TOKEN_NAME_CHARS} characters",
     )
-    role: Role = field("The token's role.")
+    role: TokenRole = field("The token's role.")
+    station: str = field("With the role `display`, the station whose display it opens.", "")
 
 
 def _find_name(_: Gateway, request: web.Request) -> str:
@@ -133,11 +136,18 @@ class UserRoutes(Routes):
         "POST /tokens",
         ADMIN,
         "Make an API token. Only this answer shows it, since only its SHA-256 is kept. A town has "
-        "at most 500.",
+        "at most 500. A `display` token opens `station.html#STATION.TOKEN`, and can do "
+        "nothing else.",
+        errors={"404 no_such_station": "The plan has no such station."},
     )
     async def add_token(self, request: web.Request, body: NewTokenBody) -> NewTokenJson:
+        if (body.role == DISPLAY) != bool(body.station):
+            raise bad_request(f"station must be given with the role {DISPLAY}, and with no other")
+        if body.station and all(each.name != body.station for each in self.plan.alerting.stations):
+            raise ApiError(404, "no_such_station", "the plan has no such station")
         token_id, text, digest = new_token()
         token = ApiToken(name=body.name.strip(), role=body.role, digest=digest)
+        token.station = body.station
         change = AccountChange(action="add_token", name=token_id, token=token)
         await change_account(self.gateway, request, change)
         stored = self._bearers.directory.tokens.get(token_id) or token
@@ -172,6 +182,7 @@ def _token(token_id: str, token: ApiToken) -> TokenJson:
         "id": token_id,
         "name": token.name,
         "role": token.role,
+        "station": token.station or None,
         "created": timestamp(token.created_ms),
         "by": token.by or None,
     }

@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal, TypedDict
 
+from aiohttp import web
 from pydantic import Field
 
 from tocsin.console.api.alerting.fire_line_shapes import (
@@ -15,6 +16,7 @@ from tocsin.console.api.alerting.shapes import AlertSummaryJson, Reach, alerts_j
 from tocsin.console.api.fields import NewId
 from tocsin.console.api.times import moment
 from tocsin.console.core.console import Console
+from tocsin.console.http.access.principals import PRINCIPAL
 from tocsin.console.http.routing import DISPATCHER, VIEWER, Routes, UserName, route
 from tocsin.console.http.schemas import OneOf, Time
 from tocsin.console.http.validation import Body, field, only_if
@@ -33,15 +35,17 @@ def _is_name(name: str) -> bool:
 
 _Stations = Annotated[list[Annotated[str, only_if(_is_name)]], Field(min_length=1)] | Literal["all"]
 _SpeakerState = Literal["idle", "connected", "unreachable"]
+Lamp = Annotated[str, OneOf((DARK, "steady", "flashing"))]
+CallKind = Annotated[str, OneOf(("call", "update", "stand_down"))]
 
 
 class StationJson(TypedDict):
     name: str
-    lamp: Annotated[str, OneOf((DARK, "steady", "flashing"))]
+    lamp: Lamp
     lamp_test: bool
     page: str | None
-    alert: str | None  # The present call is for this alert.
-    carries: Annotated[str, OneOf(("call", "update", "stand_down"))] | None
+    alert: Annotated[str | None, "The alert that the present call is for."]
+    carries: CallKind | None
     text: str | None
     test: bool
     since: Time | None
@@ -105,14 +109,17 @@ class PublicAddressRoutes(Routes):
     @route(
         "POST /stations/{name}/verify",
         DISPATCHER,
-        "Report that a station has heard its call.",
+        "Report that a station has heard its call. A display's token gets an empty list.",
         errors={"409 not_called": "That call to the station is over."} | _ERRORS,
+        for_display=True,
     )
-    async def verify(self, body: PageBody, name: str, user: UserName) -> list[StationJson]:
-        message = body.order("verify", name)
-        message.by = user
+    async def verify(
+        self, request: web.Request, body: PageBody, name: str, user: UserName
+    ) -> list[StationJson]:
+        message, is_display = body.order("verify", name), bool(request[PRINCIPAL].station)
+        message.by = "its display" if is_display else user
         await order(self.gateway, self.core.alerting.speakers, message)
-        return stations_json(self.core)
+        return [] if is_display else stations_json(self.core)
 
     @route(
         "POST /stations/{name}/display",
@@ -120,6 +127,7 @@ class PublicAddressRoutes(Routes):
         "Report that a station's display is open, and which call it shows. Repeat it every second.",
         errors=_ERRORS,
         repeated=True,
+        for_display=True,
     )
     async def display(self, body: PageBody, name: str) -> None:
         await order(self.gateway, self.core.alerting.speakers, body.order("display", name))
@@ -182,6 +190,6 @@ def board_json(core: Console) -> AlertingBoardJson:
     return {
         "groups": list(plan.groups),
         "alerts": alerts_json(core),
-        "fire_line": fire_line_json(core) if plan.fire_line else None,
+        "fire_line": fire_line_json(core) if plan.fire_line or plan.sirens else None,
         "stations": stations_json(core),
     }

@@ -25,6 +25,7 @@ from tocsin.wire import voice_pb2 as pb
 from tocsin.wire.audio import FRAME_BYTES, FRAME_SECONDS
 
 MAX_HEADSETS = 600
+MAX_PER_DISPLAY = 4  # One more with the same display's token closes the oldest.
 QUEUED_FRAMES = 5  # A slow page may be this far behind. Older frames are dropped.
 UNSENT_BYTES = 16 * FRAME_BYTES
 GATHER_SECONDS = 0.005  # Frames that come within this time share a bus message.
@@ -73,11 +74,13 @@ class HeadsetRoutes(Routes):
         DISPATCHER,
         "Open a WebSocket that carries speech both ways. "
         f"A binary message is a frame of 20 ms: {FRAME_BYTES} bytes of 16-bit mono PCM. "
-        "A text message is a JSON object that says which call or radio the frames are for.",
+        "A text message is a JSON object that says which call or radio the frames are for. "
+        "A station display's token can only listen to its own station.",
         errors={"429 busy": f"This console already has {MAX_HEADSETS} headsets."},
         answers=EmptyJson,
         urgent=True,
         listens=True,
+        for_display=True,
     )
     async def stream(self, request: web.Request) -> web.StreamResponse:
         socket = web.WebSocketResponse(
@@ -92,6 +95,10 @@ class HeadsetRoutes(Routes):
         log = HeadsetLog(self.gateway, request)
         self._headsets[name] = headset = _Headset(pb.Mouth(headset=name), bearer(request), log)
         headset.principal = request[PRINCIPAL]
+        if request[PRINCIPAL].station:
+            own = [each for each in self._headsets.values() if each.principal == headset.principal]
+            for oldest in own[:-MAX_PER_DISPLAY]:
+                self._refuse(oldest, "this link is open on too many screens")
         writer = asyncio.create_task(self._write(request, socket, headset))
         try:
             async for message in socket:
@@ -133,6 +140,7 @@ class HeadsetRoutes(Routes):
         self._pace.spend(pace)
         if is_text:
             said = read_object(message.data.encode())
+            _check_display(request[PRINCIPAL].station, said)
             self._plug(request, headset, said)
             self._tune(headset, said)
         elif message.type is not WSMsgType.BINARY or len(message.data) != FRAME_BYTES:
@@ -209,6 +217,12 @@ class HeadsetRoutes(Routes):
                 headset.wake.clear()
             cause = headset.refusal.encode()[:120]
             await socket.close(code=WSCloseCode.POLICY_VIOLATION, message=cause)
+
+
+def _check_display(station: str, said: dict[str, object]) -> None:
+    listening = {"service": names.PUBLIC_ADDRESS, "call": station}
+    if station and {key: said[key] for key in said.keys() - {"token"}} not in ({}, listening):
+        raise ApiError(403, "forbidden", "this token can only listen to its own station")
 
 
 def _tuning(plan: Plan, given: object) -> Tuning:

@@ -103,7 +103,7 @@ class Admission:
         if not (route and route.role == PUBLIC):
             request[PRINCIPAL] = who = gateway.bearers.identify(bearer(request))
             if route:
-                self._allow(who, route)
+                self._allow(who, route, request)
             elif request.match_info.http_exception is None:
                 raise ApiError(403, "forbidden", "this route has no role, so nobody may use it")
         if not gateway.ready.is_set():
@@ -111,12 +111,16 @@ class Admission:
         if request.method != "GET" and _age(request) > gateway.plan.timers.command_life:
             raise ApiError(503, "expired", "this request waited too long; send it again")
 
-    def _allow(self, who: Principal, route: Route) -> None:
+    def _allow(self, who: Principal, route: Route, request: web.Request) -> None:
         allowed = who.may(route.role)
+        if who.station and route.options.get("for_display"):
+            allowed = request.match_info.get("name", who.station) == who.station
         if who is not TOWN and not (route.options.get("urgent") and allowed):
             if (wait := self._rates.wait(who.id)) > 0:
                 raise throttled(wait, "requests")
             self._rates.spend(who.id)
+        if not allowed and who.station:
+            raise ApiError(403, "forbidden", f"this token is only for the display of {who.station}")
         if not allowed:
             cause = f"this needs the role of {route.role}, and yours is {who.role}"
             raise ApiError(403, "forbidden", cause)

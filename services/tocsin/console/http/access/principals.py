@@ -19,6 +19,8 @@ from tocsin.wire.access_pb2 import Directory, User
 
 # Each may do all that those before it may.
 ROLES = ("viewer", "dispatcher", "supervisor", "administrator")
+# A token with this role has none of those. It may use only the routes that are `for_display`.
+DISPLAY = "display"
 MAX_CHECKED = 5000
 _SESSION, _TOKEN = "tcs", "tct"
 # A page cannot set headers on a WebSocket, and a token in the address would end up in logs.
@@ -30,9 +32,10 @@ class Principal(NamedTuple):
     name: str
     role: str
     id: str = ""  # This is the id of the token or the session.
+    station: str = ""  # A display's token is for this station.
 
     def may(self, role: str) -> bool:
-        return ROLES.index(self.role) >= ROLES.index(role)
+        return self.role in ROLES and ROLES.index(self.role) >= ROLES.index(role)
 
 
 TOWN = Principal("town", "", ROLES[-1])
@@ -85,7 +88,8 @@ class Bearers:
         if text.isascii() and (parts[0], len(parts)) == (_TOKEN, 3):
             token = self.directory.tokens.get(parts[1])
             if token and hmac.compare_digest(digest, token.digest):
-                found = Principal("token", f"token:{token.name}", token.role, parts[1])
+                name = f"token:{token.name}"
+                found = Principal("token", name, token.role, parts[1], token.station)
         elif text.isascii() and (parts[0], len(parts)) == (_SESSION, 5):
             found = self._session(*parts[1:])
         if found is None:

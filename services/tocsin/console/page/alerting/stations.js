@@ -1,6 +1,7 @@
 // The public address: the dispatcher's buttons and lamps, and the display that hangs in a station.
 
 import { idempotencyKey, may, post, postWithRetry, route } from "../lib/api.js";
+import { openDialog, showSecret } from "../lib/dialog.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, control, lamp, smallButton, tag } from "../lib/widgets.js";
@@ -44,11 +45,14 @@ const speakerOf = ({ speaker, telephone }) => (!speaker ? tag("idle", "No speake
 const displayOf = ({ speaker, display_open: open }) =>
   (open ? tag("good", "Display open") : !speaker && tag("warn", "No display open"));
 
+/** @type {Record<string, string>} */
+const SENT = { call: "Called", update: "Update sent", stand_down: "Stand-down sent" };
+
 /** @param {Api.Station} station */
 const stateOf = (station) => (station.lamp === "dark" ? tag("idle", "Not called")
   : station.lamp === "flashing" ? tag("good", `Acknowledged by ${station.verified_by}`)
   : station.overdue ? tag("bad", `Not acknowledged after ${station.calls - 1} calls`)
-  : tag("warn", `Called ${age(station.since || "")} ago`));
+  : tag("warn", `${SENT[station.carries || "call"]} ${age(station.since || "")} ago`));
 
 /** @param {Api.Station} station */
 const tile = (station) => h("li.station", { key: station.name },
@@ -64,6 +68,20 @@ const tile = (station) => h("li.station", { key: station.name },
     () => post("/stations/release", { stations: [station.name] }),
     `to ${station.name}`));
 
+const makeDisplayLink = () => openDialog({
+  title: "Make a link for a station's wall screen",
+  verb: "Make",
+  fields: [["station", "Station", town.alerting.stations.map(({ name }) => name)],
+    ["name", "Which screen it is for"]],
+  values: { station: town.alerting.stations[0].name, name: "Wall screen" },
+  async submit(values) {
+    const { station, token } = await post("/tokens", { ...values, role: "display" });
+    showSecret(`The link for ${station}`,
+      "Open it on the screen. It works until you revoke it, among the API tokens.",
+      new URL(`station.html#${station}.${token}`, location.href).href);
+  },
+});
+
 export function stations() {
   const all = town.alerting.stations;
   const chosen = all.map(({ name }) => name).filter((name) => selected[name]);
@@ -75,6 +93,7 @@ export function stations() {
     await switchOn().catch(() => null);
   };
   return card("Public address", may("dispatcher") && [
+    may("administrator") && button("Make a display link", makeDisplayLink),
     button("Lamp test", () => post("/stations/lamp-test")),
     button("End all calls", () => post("/stations/release"), { off: !latest }),
   ],
