@@ -35,6 +35,7 @@ class _Gateway:
         self.seconds, self.refused, self.hung, self.received = seconds, set(), set(), []
         self.refusals, self.holding = 0, 0
         self._socket = socket.create_server(("127.0.0.1", 0), backlog=1024)
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.port, self._loop = self._socket.getsockname()[1], asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._thread.start()

@@ -79,8 +79,8 @@ class AlertGroup:
     code: str = key(_CODE, default="")
     """Dialling this on a control line alerts the group."""
     members: tuple[Member, ...] = key(_PEOPLE, default=())
-    """The group's members are in this list of up to 2,000 people. Without one, they are added on the
-    Members page."""
+    """The group's members are in this list of up to 2,000 people. Without one, they are added on
+    the Members page."""
     needed: int = key(
         whole(0, limits.MAX_MEMBERS),
         default=0,

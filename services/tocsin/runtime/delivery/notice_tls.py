@@ -1,18 +1,21 @@
-"""Shares one TLS context among all of Apprise's HTTPS calls.
+"""Shares one TLS context among all of Apprise's HTTPS calls, and one among its e-mails.
 
-`requests` reads every trusted authority afresh for each connection, which takes a megabyte and much
+Each connection would otherwise read every trusted authority afresh, which takes a megabyte and much
 of a core. A few dozen notices to a hung server would slow the rest, and hundreds would use up the
 memory.
 """
 
+import socket
 import ssl
 import threading
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import requests
+from apprise.plugins.email import smtp
 from requests.adapters import HTTPAdapter
 
 _making = threading.Lock()
@@ -53,6 +56,29 @@ def _authorities(url: str, verify: bool | str, cert: object) -> str:
     return path if url.lower().startswith("https") and not cert and Path(path).is_file() else ""
 
 
+@cache
+def _mail_context(verify: bool, _authorities: ssl.DefaultVerifyPaths) -> ssl.SSLContext:
+    context = ssl.create_default_context()
+    if not verify:
+        context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+    return context
+
+
+class _MailContext:
+    """Apprise changes its context for `verify=no`, so each e-mail has one of these to change."""
+
+    verify_mode = ssl.CERT_REQUIRED
+
+    def wrap_socket(self, opened: socket.socket, server_hostname: str) -> ssl.SSLSocket:
+        with _making:
+            verify = self.verify_mode != ssl.CERT_NONE
+            context = _mail_context(verify, ssl.get_default_verify_paths())
+        return context.wrap_socket(opened, server_hostname=server_hostname)
+
+
+@cache
 def share() -> None:
     """Apprise's plugins take no session of ours, so this is for the whole process."""
     requests.sessions.HTTPAdapter = _Adapter  # type: ignore[attr-defined]
+    own = SimpleNamespace(**vars(ssl) | {"create_default_context": _MailContext})
+    smtp.ssl = own  # type: ignore[attr-defined, assignment]

@@ -18,6 +18,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from functools import cache, partial
 from typing import Any
+from urllib.request import getproxies
 
 # Apprise's 4 s would fail a slow server that has taken the notice, and so repeat it.
 READ_SECONDS = 10
@@ -35,7 +36,7 @@ class _Sending(threading.Thread):
         self._work, self.delivered = work, Future[bool]()
         self.delivered.set_running_or_notify_cancel()
         self._sockets: list[tuple[int, int]] = []  # Each is a descriptor and its inode.
-        self._cut = False
+        self._cut, self._cutting = False, threading.Lock()
 
     def run(self) -> None:
         delivered = False
@@ -50,9 +51,16 @@ class _Sending(threading.Thread):
         if self._cut:
             raise TimeoutError
 
+    def give_up_sockets(self) -> bool:
+        """Let another notice use them, unless they have been cut."""
+        with self._cutting:
+            self._sockets = []
+            return not self._cut
+
     def cut(self) -> None:
-        self._cut = True
-        for descriptor, inode in self._sockets:
+        with self._cutting:
+            self._cut, sockets = True, self._sockets
+        for descriptor, inode in sockets:
             with suppress(OSError):
                 copy = os.dup(descriptor)
                 if os.fstat(copy).st_ino != inode:  # It was closed, and the descriptor was reused.
@@ -63,8 +71,18 @@ class _Sending(threading.Thread):
 
 
 def _on_audit(event: str, args: tuple[Any, ...]) -> None:
-    if event == "socket.connect" and isinstance(thread := threading.current_thread(), _Sending):
-        thread.connecting(args[0])
+    if event == "socket.connect":
+        _using(args[0])
+
+
+def _using(opened: socket.socket) -> None:
+    if isinstance(thread := threading.current_thread(), _Sending):
+        thread.connecting(opened)
+
+
+def _done_with_sockets() -> bool:
+    thread = threading.current_thread()
+    return not isinstance(thread, _Sending) or thread.give_up_sockets()
 
 
 @cache
@@ -94,15 +112,12 @@ async def notify(
 
 def send(url: str, title: str, body: str, kind: str, reword: Reword | None = None) -> bool:
     """Make one try, on the caller's thread."""
-    import apprise  # It was loaded when the plan's addresses were checked.
+    import apprise
 
-    from tocsin.runtime.delivery import notice_tls
-
-    notice_tls.share()
-    # Their warnings repeat parts of a URL, which is often its own password.
-    logging.getLogger("apprise").disabled = True
-    logging.getLogger("urllib3").setLevel(logging.CRITICAL)
-    sender = apprise.Apprise(url, asset=apprise.AppriseAsset(async_mode=False, service_timeout=0))
+    load_apprise()
+    # With nothing logged, the work of hiding secrets from the log can be saved.
+    asset = apprise.AppriseAsset(async_mode=False, service_timeout=0, secure_logging=False)
+    sender = apprise.Apprise(url, asset=asset)
     for plugin in sender:
         # A URL may ask for retries, which would jump our queue, or call a failure a success.
         plugin.retry, plugin.optional = 0, False
@@ -114,11 +129,22 @@ def send(url: str, title: str, body: str, kind: str, reword: Reword | None = Non
     return bool(sender.notify(body, title, notify_type=how[0], body_format=how[1]))
 
 
+@cache
 def load_apprise() -> None:
-    """Load its plugins now, which would otherwise hold up the first notice."""
+    """Load and prepare it now, which would otherwise hold up the first notice."""
+    import requests
     from apprise.plugins import N_MGR
 
+    from tocsin.runtime.delivery import mail_connections, notice_tls
+
+    # Their warnings repeat parts of a URL, which is often its own password.
+    logging.getLogger("apprise").disabled = True
+    logging.getLogger("urllib3").setLevel(logging.CRITICAL)
     N_MGR.load_modules()
+    notice_tls.share()
+    mail_connections.share(_using, _done_with_sockets)
+    if not getproxies():  # Looking for a proxy is a quarter of each HTTP notice's work.
+        requests.sessions.get_environ_proxies = lambda *_, **__: {}  # type: ignore[attr-defined]
 
 
 def hosted_schemes(urls: Iterable[str]) -> frozenset[str]:
