@@ -46,8 +46,10 @@ def present_scene(alert: Alert) -> tuple[str, Scene]:
 
 def last_told(delivery: Delivery) -> int:
     """Return the last message that has reached them, or 0. An earlier release set no `told`."""
-    by_path = (max(path.told, path.state == REACHED) for path in delivery.paths)
-    return max((delivery.seen, int(bool(delivery.response)), *by_path))
+    last = delivery.seen or int(bool(delivery.response))
+    for path in delivery.paths[:]:  # A slice is far quicker to go through than the field itself.
+        last = max(last, path.told or int(path.state == REACHED))
+    return last
 
 
 def gets_updates(delivery: Delivery) -> bool:

@@ -1,6 +1,7 @@
 """Counts the turnout, which is who is coming, and judges whether enough still might."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert
 from tocsin.wire import alerting_pb2 as pb
@@ -21,15 +22,18 @@ def count(live: LiveAlert) -> None:
 
 
 def count_among(alert: pb.Alert, deliveries: Sequence[pb.Delivery]) -> None:
-    turnout = pb.Turnout()
-    for each in (each for each in deliveries if not each.outlet):
-        reached = bool(last_told(each))
-        turnout.members += not each.off_duty
-        turnout.reached += reached
-        turnout.unconfirmed += not reached and any(path.pickups for path in each.paths)
-        turnout.coming += each.response == COMING
-        turnout.not_coming += each.response == NOT_COMING
-        turnout.on_scene += bool(each.on_scene_ms)
+    """This runs in every turn that changes an alert, so each member costs as little as can be."""
+    members = [each for each in deliveries if not each.outlet]
+    unreached = [each for each in members if not last_told(each)]
+    responses = [each.response for each in members]
+    turnout = pb.Turnout(
+        members=sum(not each.off_duty for each in members),
+        reached=len(members) - len(unreached),
+        unconfirmed=len({id(each) for each in unreached for p in each.paths[:] if p.pickups}),
+        coming=responses.count(COMING),
+        not_coming=responses.count(NOT_COMING),
+        on_scene=sum(bool(each.on_scene_ms) for each in members),
+    )
     alert.turnout.CopyFrom(turnout)
     for need in alert.skills:
         need.coming = sum(e.response == COMING and need.skill in e.skills for e in deliveries)
@@ -106,27 +110,28 @@ def wants(alert: pb.Alert, member: pb.Delivery) -> bool:
 
 
 def _cannot_make_up(live: LiveAlert, group: str = "") -> bool:
-    left = _might_come(live, group)
-    return any(
-        sum(skill in (ANYBODY, *each.skills) for each in left) < count
-        for skill, count in missing(live.alert).items()
-    )
+    """It stops at the first members who would be enough, since a group may have thousands."""
+    for skill, count in missing(live.alert).items():
+        able = (each for each in _might_come(live, group) if skill in (ANYBODY, *each.skills))
+        if len(list(islice(able, count))) < count:
+            return True
+    return False
 
 
-def _might_come(live: LiveAlert, group: str) -> list[pb.Delivery]:
+def _might_come(live: LiveAlert, group: str) -> Iterator[pb.Delivery]:
     """Return the members yet to answer whom the alert has reached or may reach, by any path."""
     covered = {
         each.group
         for each in live.deliveries
         if each.outlet and any(map(_is_broadcast, _broadcasts(each)))
     }
-    return [
+    return (
         each
         for each in live.members
         if not each.response
         and group in ("", each.group)
         and (each.group in covered or any(map(_may_arrive, each.paths)))
-    ]
+    )
 
 
 def _broadcasts(delivery: pb.Delivery) -> list[pb.Path]:
