@@ -109,7 +109,7 @@ class Notifier:
 
     def _notice(self, path: LivePath) -> AlertNotice:
         alert, delivery = path.live.alert, path.delivery
-        link = self._links.link(alert.id, delivery.index)
+        link = self._links.url(delivery)
         title = wording.notice_title(alert, delivery, path.record.told, self._io.plan.name)
         body = wording.notice_body(alert, delivery, path.record.told, link)
         kind = "info" if alert.kind == TEST or alert.ended_ms else "warning"
