@@ -17,6 +17,8 @@ from tocsin.alerting.fire_line.sirens import SirenControl
 from tocsin.alerting.group_alert.links import ResponseLinks
 from tocsin.alerting.group_alert.paths.notifier import AlertNotice, Notifier
 from tocsin.alerting.group_alert.paths.ringer import Ringer
+from tocsin.alerting.group_alert.personal.edge import attach_link_sender
+from tocsin.alerting.group_alert.personal.orders import PersonalOrders
 from tocsin.clients.wav import speech_of
 from tocsin.plan.checks.speech import SPEECH_PROGRAM, speech_warnings
 from tocsin.runtime.delivery.carrier import carry
@@ -75,6 +77,7 @@ class AlertsMembers(MakesAnnouncements, Protocol):
     links: ResponseLinks
     ringer: Ringer
     notifier: Notifier
+    personal: PersonalOrders
 
 
 def attach_alerts(shell: Shell, core: AlertsMembers) -> None:
@@ -94,6 +97,7 @@ def attach_alerts(shell: Shell, core: AlertsMembers) -> None:
     carry(shell, core.notifier.queue, send)
     for warning in speech_warnings(shell.io.plan):
         shell.io.log(warning, "warning")
+    attach_link_sender(shell, core.personal.sender)
     attach_speech(shell, core)
 
 
