@@ -246,9 +246,7 @@ def test_without_a_majority_every_page_and_prometheus_say_so(page, browser, town
         town["b"].freeze()
         # Only machine a is left to give this answer.
         member.evaluate(f"location.hash = 'alert.1.{'0' * 24}'")
-        expect(member.get_by_role("status")).to_contain_text(
-            re.compile("The plan has nothing")
-        )
+        expect(member.get_by_role("status")).to_contain_text(re.compile("The plan has nothing"))
     for name in ("dispatch", "system"):
         visit(page, name)
         expect(region(page, "Warnings")).to_contain_text(f"{ringing} nothing is being stored")

@@ -48,8 +48,8 @@ class Exchange(Core):
         self._lifts = loops.lifts
         self.phones = Phones(io, self.legs, loops, self.boxes)
         self.routes = CallRouting(io.plan)
-        self._unlisted: UnlistedCallers = UnlistedCallers(io, self.boxes, self.phones, self.routes)
-        self._members = MemberPhones(io, self.routes, self._unlisted.review_phones)
+        self._members = members = MemberPhones(io, self.routes, self.phones)
+        self._unlisted: UnlistedCallers = UnlistedCallers(io, self.boxes, self.phones, members)
         self.refusals = RefusedCalls(io, self.boxes, self.phones)
         self._trunk = TrunkMonitor(io, self.legs)
         self._circuits = Circuits(io, self.legs, loops, self.phones, self._views)

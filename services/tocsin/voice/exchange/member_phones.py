@@ -3,30 +3,32 @@
 The exchange stores what it has heard, so that it knows them while `alerting` is down.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from tocsin.clients.roster import member_key
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
 from tocsin.runtime.storage.store import under
+from tocsin.voice.exchange.phones import Phones
 from tocsin.voice.routes import CallRouting
 from tocsin.wire import names
 from tocsin.wire.roster import MEMBERS_TOPIC
 from tocsin.wire.roster_pb2 import RosterEntry
 
-_KEY = "member-phone/"
+_KEY, _FORMER = "member-phone/", "former-member-phone/"
 
 
 class MemberPhones:
-    def __init__(self, io: Io, routes: CallRouting, on_change: Callable[[], object]) -> None:
-        self._io, self._routes, self._on_change = io, routes, on_change
+    def __init__(self, io: Io, routes: CallRouting, phones: Phones) -> None:
+        self._io, self._routes, self._phones = io, routes, phones
+        self.former: set[str] = set()  # These still had a password when their member lost them.
         self._stored: dict[str, bytes] = {}  # Each edit has its telephone, or "-" for none.
         self._is_due = True
         self._view = View(io, names.ALERTING, RosterEntry, self._heard, MEMBERS_TOPIC)
 
     def start(self, state: Mapping[str, bytes]) -> None:
-        self._stored = under(_KEY, state)
+        self._stored, self.former = under(_KEY, state), set(under(_FORMER, state))
         self._route()
 
     def flush(self) -> None:
@@ -40,9 +42,20 @@ class MemberPhones:
             for key in sorted(heard.keys() | self._stored.keys()):
                 if heard.get(key) != self._stored.get(key):
                     self._io.put(_KEY + key, heard.get(key))
-            self._stored = heard
+            self._stored, before = heard, self._routes.named_phones
             self._route()
-            self._on_change()
+            self._note_former(before)
+            self._phones.changed = True
+
+    def is_named(self, name: str) -> bool:
+        return name in self._routes.named_phones
+
+    def _note_former(self, named_before: set[str]) -> None:
+        unnamed = (self.former | named_before) - self._routes.named_phones
+        former = unnamed & {phone.box for phone in self._phones.listed()}
+        for name in sorted(former ^ self.former):
+            self._io.put(_FORMER + name, b"-" if name in former else None)
+        self.former = former
 
     def _heard(self, *_: object) -> None:
         self._is_due = True

@@ -6,8 +6,8 @@ from string import ascii_lowercase
 
 from tocsin.clients.boxes import BoxDirectory
 from tocsin.runtime.core import Io
+from tocsin.voice.exchange.member_phones import MemberPhones
 from tocsin.voice.exchange.phones import Phones
-from tocsin.voice.routes import CallRouting
 from tocsin.wire import callers
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR, Severity
 from tocsin.wire.voice_pb2 import Circuit
@@ -31,8 +31,8 @@ def _name(kept: Circuit) -> str:
 
 
 class UnlistedCallers:
-    def __init__(self, io: Io, boxes: BoxDirectory, phones: Phones, routes: CallRouting) -> None:
-        self._io, self._boxes, self._phones, self._routes = io, boxes, phones, routes
+    def __init__(self, io: Io, boxes: BoxDirectory, phones: Phones, members: MemberPhones) -> None:
+        self._io, self._boxes, self._phones, self._members = io, boxes, phones, members
         # Each kind has its sources.
         self._standing: dict[str, set[str]] = {NO_BOX: set(), UNLISTED: set()}
 
@@ -46,7 +46,12 @@ class UnlistedCallers:
         alarms = {}
         for box in (phone.box for phone in self._phones.listed()):
             listing = self._boxes.find(box)
-            if (not listing or listing.retired) and box not in self._routes.named_phones:
+            if self._members.is_named(box) or (listing and not listing.retired):
+                continue
+            if box in self._members.former:
+                text = f"the telephone {box} is no longer a member's, but can still ring the board"
+                alarms[box] = SEVERITY_MINOR, f"{text}; remove it"
+            else:
                 place = f" at {known}" if (known := self._last_location(box)) else ""
                 why = "its box is retired" if listing else "no list has its box"
                 text = f"the telephone {box}{place} still rings the board, but {why}"

@@ -38,7 +38,10 @@ SERVICE = Service(
         ),
         "call_refused": AlarmKind(MAJOR, "The caller", "A known telephone's call was turned away."),
         "phone_without_box": AlarmKind(
-            EITHER, "The box", "No list has a telephone's box. It is minor if the box is retired."
+            EITHER,
+            "The box",
+            "No list has a telephone's box. It is minor if the box is retired, or if the telephone "
+            "was a member's.",
         ),
         "unlisted_caller": AlarmKind(
             MINOR, "The line", "A call from a caller in no list is on the board."

@@ -1,11 +1,11 @@
 """Takes consoles' changes to the members. Each is stored whole or not at all, and audited."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
 from tocsin.alerting.group_alert.membership.auditing import audit_changes
-from tocsin.alerting.group_alert.membership.overlay import as_member
+from tocsin.alerting.group_alert.membership.overlay import MemberChange, as_member
 from tocsin.alerting.group_alert.roster import Roster
 from tocsin.clients.roster import entry_of, member_key, roster_digest
 from tocsin.plan.limits import MAX_MEMBER_URLS, MAX_MEMBERS
@@ -61,16 +61,23 @@ class RosterEditor:
         staying = overlay.members(group).keys() - set(map(member_key, wanted))
         if len(staying) + sum(map(bool, wanted.values())) > MAX_MEMBERS:
             raise RefusedError("full", f"a group may have at most {MAX_MEMBERS:,} members")
-        changes = overlay.apply(group, wanted, change.by)
+        changes = [*self._unused(group, wanted), *overlay.apply(group, wanted, change.by)]
         audit_changes(self._io, self._replies.asker, change, changes)
         for member in filter(None, wanted.values() if change.sets_duty else ()):
             if self._roster.is_on(member.name, member.on_duty) != member.on_duty:
                 self._roster.set(Duty(member=member.name, on=member.on_duty))
         self._review()
 
+    def _unused(self, group: str, names: Iterable[str]) -> list[MemberChange]:
+        """To drop the edits of a group that has left the plan changes no member, but is audited."""
+        if group in self._io.plan.alerting.groups:
+            return []
+        edits = filter(None, (self._overlay.edits[group].get(member_key(name)) for name in names))
+        return [MemberChange(each.name, as_member(each), None) for each in edits]
+
     def _check_basis(self, change: RosterChange, edits: Sequence[MemberEdit]) -> None:
         alerting, group, overlay = self._io.plan.alerting, change.group, self._overlay
-        if not (group in alerting.groups or (change.action == REVERT and group in overlay.edits)):
+        if not (group in alerting.groups or (change.action == REVERT and overlay.edits.get(group))):
             raise RefusedError("no_such_group", "the plan has no such alert group")
         for each in edits if change.HasField("version") else ():
             if overlay.version(group, each.name) != change.version:

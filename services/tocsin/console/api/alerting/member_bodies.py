@@ -107,8 +107,7 @@ class MemberBody(Body):
 def member_name(text: str) -> str:
     """A name that looks like an address is refused, since names are shown to everybody."""
     name = one_line(text)
-    is_sound = 0 < len(name) <= MAX_ALIAS_CHARS and not re.search("[\ud800-\udfff]", name)
-    if not is_sound or re.search(r"(?i)://|sip:|^\.\.?$", name):
+    if not 0 < len(name) <= MAX_ALIAS_CHARS or re.search(r"(?i)://|sip:|^\.\.?$", name):
         raise bad_request(f"a member's name has 1 to {MAX_ALIAS_CHARS} characters, and is no URL")
     return name
 
