@@ -68,7 +68,7 @@ export const users = () => [
   card("API tokens", button("Make a token", addToken),
     loaded(poll("/tokens", 10), (/** @type {Api.Token[]} */ all) => table("API tokens", all, {
       For: (token) => h("b", token.name),
-      Role: (token) => title(token.role),
+      Role: (token) => (token.station ? `Display of ${token.station}` : title(token.role)),
       Made: (token) => dateTime(token.created),
       By: (token) => token.by,
       "": ({ id, name }) => confirmButton("Revoke", name, "Whatever uses it is refused from now on.",
