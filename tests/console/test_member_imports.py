@@ -64,15 +64,15 @@ def test_the_plans_own_list_changes_nothing_though_it_has_a_url_that_only_the_pl
 def test_a_list_changes_only_the_fields_that_it_says_something_of(rig):
     assert changes(rig, VCARD) == {"Captain 1": ["email"]}
     assert compared(rig, VCARD).edits[0].keep == [0]
-    assert changes(rig, "name,on duty\ncaptain 1,yes\n") == {"Captain 1": ["on_duty"]}
-    blanked = "name,skills\nCaptain 1,\nDriver 1,Driver\n"
+    assert changes(rig, "name,sip,on duty\ncaptain 1,sip:captain@pbx.invalid,yes\n") == {"Captain 1": ["on_duty"]}
+    blanked = "name,notify,skills\nCaptain 1,,\nDriver 1,,Driver\n"
     assert changes(rig, blanked) == {"Captain 1": ["skills"]}
     assert changes(rig, "name,notify\nCaptain 1,json://b\n") == {"Captain 1": ["notify"]}
 
 
 def test_a_workbook_adds_and_removes_and_warns_of_whoever_cannot_be_reached(rig):
     book = Workbook()
-    book.active.append(["name", "skills"]), book.active.append(["Pump 1", "EMT"])
+    book.active.append(["name", "notify", "skills"]), book.active.append(["Pump 1", "", "EMT"])
     book.save(file := io.BytesIO())
     kept, removed = (compared(rig, file.getvalue(), remove).preview([]) for remove in (False, True))
     assert (len(kept["added"]), kept["removed"], kept["missing"]) == (1, [], 2)
@@ -103,6 +103,6 @@ def test_a_faulty_list_is_refused_with_its_cause_and_no_secret(rig, data, asked,
 
 
 def test_a_list_that_would_overfill_the_group_is_refused_at_its_preview(rig):
-    rows = "".join(f"Member {n},emt\n" for n in range(1999))
+    rows = "".join(f"Member {n},\n" for n in range(1999))
     with pytest.raises(ApiError, match="2,001 members"):
-        compared(rig, f"name,skills\n{rows}")
+        compared(rig, f"name,notify\n{rows}")
