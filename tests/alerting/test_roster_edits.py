@@ -80,6 +80,13 @@ def test_an_edit_that_the_plan_has_left_behind_raises_an_alarm():
     assert rig.revert(group="ladder") == rig.put(ANN, "ladder") == "no_such_group"
 
 
+@pytest.mark.parametrize("contact", [{"email": "a@example.org"}, {"mobile": "+12025550100"}])
+def test_so_does_an_address_that_the_town_has_no_server_for(contact):
+    rig = RosterRig(roster_town())
+    rig.put(Member("dee", **contact))
+    assert "roster_conflict" in rig.kinds()
+
+
 def test_a_name_keeps_its_spelling_whatever_its_case_or_the_form_of_its_accents():
     rig = RosterRig(roster_town((Member("Zo\u00eb 1"),)))
     rig.put(Member("ZOE\u0308 1", skills=("emt",)))

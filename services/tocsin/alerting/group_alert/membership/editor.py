@@ -118,4 +118,8 @@ class RosterEditor:
             return f"{who} is not called, since that group has left the plan"
         if trouble := live_telephone_trouble(plan, edit.sip):
             return f"the telephone of {who} {trouble}"
+        if edit.email and not plan.alerting.mail_server:
+            return f"{who} gets no e-mail, since the plan no longer has a mail_server"
+        if edit.mobile and not plan.alerting.sms_gateway:
+            return f"{who} gets no text message, since the plan no longer has an sms_gateway"
         return ""
