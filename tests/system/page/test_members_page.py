@@ -19,6 +19,8 @@ from tocsin.console.maps.geometry import project
 PHONE = {"viewport": {"width": 320, "height": 568}, "has_touch": True, "is_mobile": True}
 IPHONE = "Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) Version/18.0 Mobile Safari/604.1"
 HAS_COPY = "caches.match(location.pathname, { ignoreVary: true }).then(Boolean)"
+SCREEN_LOCKS = """window.locks = 0;
+WakeLock.prototype.request = async () => (locks += 1) && { release: async () => (locks -= 1) };"""
 # Each button that is too small for a thumb or off the screen, and any sideways scroll.
 MISFITS = """() => [...document.querySelectorAll(".answer-bar button")].filter((each) => {
   const { width, height, bottom, right } = each.getBoundingClientRect();
@@ -49,6 +51,7 @@ def town(_town):
 @contextmanager
 def phone(browser, town, token, **options):
     with tab(browser, **PHONE, **options) as page:
+        page.add_init_script(SCREEN_LOCKS)
         page.goto(f"{town.urls[0]}/respond.html#{token}")
         yield page
 
@@ -120,6 +123,7 @@ def test_a_member_answers_reads_an_update_and_is_stood_down(browser, town):
         key(page, "Coming in 10 min").tap()
         expect(status(page)).to_contain_text("Dispatch has your answer: coming in 10 min")
         assert town.delivery(alert, "Firefighter 1", responded_by="link")["expected"]
+        assert page.evaluate("locks") == 1
         town.respond(tokens[0], response="on_scene")
         expect(region(page, "Who is coming")).to_contain_text("Driver 1 driveron scene")
 
@@ -135,6 +139,7 @@ def test_a_member_answers_reads_an_update_and_is_stood_down(browser, town):
         town.post(f"/alerts/{alert}/end", text="False alarm")
         expect(page.locator(".stand-down")).to_be_in_viewport()
         expect(page).to_have_title("STAND DOWN: Structure fire")
+        assert page.evaluate("locks") == 0
         expect(navigate.or_(key(page, "Not coming"))).to_have_count(0)
         assert (serious(page), page.evaluate(MISFITS)) == ([], [])
         key(page, "Got it").tap()
@@ -152,6 +157,7 @@ def test_an_answer_with_no_network_outlasts_a_reload_and_is_sent_later(browser, 
         expect(navigate).to_have_attribute("href", apple)
         expect(navigate).to_have_attribute("rel", "noreferrer")
         until(lambda: page.evaluate(HAS_COPY), "the page to be kept")
+        page.wait_for_function("() => localStorage['tocsin.callout.consoles']")
         town.supervise("kill", "console-a", "console-b")
         key(page, "Coming in 5 min").tap()
         page.reload()

@@ -18,12 +18,12 @@ export function contactWarning(live) {
   const lastHeard = live.heardAt + live.ahead;
   const staleSince = said?.stale_since && Date.parse(said.stale_since);
   const since = when(Math.min(lastHeard, staleSince || Infinity), now);
+  const doubt = said?.alert?.ended ? "" : "The alert may have changed or ended.";
   const [lead, rest] = live.refusal ? []
     : !said ? contact === "lost" ? ["No contact.", "The alert has not loaded yet. Still trying."] : []
       : contact === "opening" ? ["Connecting.", `This is as it was at ${since}.`]
-        : contact === "lost" ? [`No contact since ${since}.`, "The alert may have changed or ended."]
-          : staleSince ? [`No news from dispatch since ${since}.`, "The alert may have changed or ended."]
-            : [];
+        : contact === "lost" ? [`No contact since ${since}.`, doubt]
+          : staleSince ? [`No news from dispatch since ${since}.`, doubt] : [];
   return h(".contact", { role: "alert" }, lead && h("p.banner.warn", h("b", lead), " ", rest));
 }
 
@@ -60,8 +60,8 @@ export function standing(alert, now) {
 export function whatAndWhere(alert, now) {
   const { title, location, address, text } = alert;
   // Unless the dispatcher has changed it, the text only puts these three into a sentence.
-  const rest = [address, location, title].reduce((left, part) => left?.replace(part || "", ""), text);
-  const isRepeat = /^(\bat\b|\bnear\b|[ ,.])*$/.test(rest || "");
+  const rest = text.replace(location || "", "").replace(address || "", "").replace(title || "", "");
+  const isRepeat = /^(\bat\b|\bnear\b|[ ,.])*$/.test(rest);
   const place = location && (title || !text.includes(location)) ? location : "";
   return h("header.what",
     h("p.quiet", `${alert.groups.join(", ") || alert.group} · ${when(alert.began, now)}`),

@@ -9,6 +9,7 @@ import { YEAR_MS, forgetOld, keep, recall } from "./kept.js";
 import { Live } from "./live.js";
 import { navigationLink } from "./navigation.js";
 import { responders } from "./responders.js";
+import { keepScreenOn } from "./screen.js";
 
 const CLOCK_MS = 10000;
 const { dataset } = document.documentElement;
@@ -49,6 +50,7 @@ export class AlertPage {
   stop() {
     clearInterval(this.clock);
     this.live.stop();
+    keepScreenOn(false);
   }
 
   heard() {
@@ -81,8 +83,10 @@ export class AlertPage {
   /** @param {import("../lib/view.js").Child} [above] goes at the top, such as a way back */
   view(above) {
     const { live, token } = this;
-    if (live.refusal) return refused(live.refusal.message, above);
     const { alert, own = this.reply, town } = live.said || /** @type {Api.LinkEvent} */ ({});
+    // Whoever is on the way must be able to see a stand-down without touching the phone.
+    keepScreenOn(alert?.state === "active" && !alert.test && own?.response === "coming" && !own.on_scene);
+    if (live.refusal) return refused(live.refusal.message, above);
     const [seen, now] = [Math.max(this.seen, own?.seen || 0), live.now()];
     const read = (/** @type {number} */ last) => keep(`seen ${token}`, this.seen = Math.max(seen, last));
     document.title = alert ? titleOf(alert) : "Alert";

@@ -56,7 +56,7 @@ class Callout:
         return self._text
 
     def changed(self) -> None:
-        self._text, self._fetch_at = "", -math.inf
+        self._text, self._fetch_at, self.is_lost = "", -math.inf, False
 
     async def catch_up(self) -> None:
         """Waits for a filed alert's deliveries, if they are due to be fetched."""
