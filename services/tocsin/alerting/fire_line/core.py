@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from tocsin.alerting.fire_line.audio import LineAudio
 from tocsin.alerting.fire_line.callers import LineCallers
+from tocsin.alerting.fire_line.interlock import TalkInterlock, not_talking
 from tocsin.alerting.fire_line.sirens import SirenControl
 from tocsin.alerting.fire_line.soundings import Soundings
 from tocsin.alerting.fire_line.stations import MAX_BROWSERS, LineStations
@@ -30,11 +31,8 @@ BUSY_FAULTS = ("short", "ring_ground_busy")
 _LATE = RefusedError(
     "expired", "the key was pressed while the fire line was out of touch with its telephones"
 )
+_FAULTY = "the fire line is faulty"
 _KEY = "line"
-
-
-def _not_talking(verb: str) -> RefusedError:
-    return RefusedError("not_talking", f"only the station that is talking can {verb} the alarm")
 
 
 class FireLineCore(Core):
@@ -47,6 +45,7 @@ class FireLineCore(Core):
         self._telephones = Telephones(io, self)
         self._field = View(io, names.FIELD, pb.SirenHardware, self._on_field, names.SIRENS_TOPIC)
         self.stations = LineStations(io, self._plan, self._telephones)
+        self._talkers = TalkInterlock(io, self.stations)
         self.callers = LineCallers(io, self._plan.roll_over, self._telephones)
         self.sirens = SirenControl(io, self._field)
         self.soundings = Soundings(io, self.sirens)
@@ -78,6 +77,7 @@ class FireLineCore(Core):
         saved = pb.FireLineState.FromString(state.get(_KEY, b""))
         self._telephones.start(state)
         self.stations.start(saved.stations)
+        self._talkers.start()
         self.callers.start(saved)
         self.sirens.start(saved.sirens, saved.sounding)
         self.soundings.start(state)
@@ -86,14 +86,12 @@ class FireLineCore(Core):
 
     def flush(self) -> None:
         stations, callers = self.stations, self.callers
-        if talking := stations.all(TALKING):
-            # A plunger (a station's talk switch) that was left up after the last call has nobody
-            # behind it, so the line rings.
-            if callers.conversing():
-                stations.attended_at = self.io.now
-            if self.io.now - stations.attended_at < self.io.timers.ring_time:
-                callers.answer(talking[0].name)
-        elif not stations.all(MONITORING):
+        self._talkers.review(callers.conversing())
+        # A plunger (a station's talk switch) that was left up after the last call has nobody
+        # behind it, so the line rings.
+        if attended := self._talkers.attended:
+            callers.answer(attended[0].name)
+        elif not stations.all(TALKING, MONITORING):
             callers.release()
         stations.ring(callers.ringing and self._fault not in BUSY_FAULTS)
         self.soundings.begin_stored()
@@ -157,7 +155,11 @@ class FireLineCore(Core):
             self._log_press(station, late or self._refusal(station))
             return
         self._key(station, False)  # The alarm key's release may have been lost.
-        if digit in (RAISE, LOWER):
+        is_again = digit == RAISE and station.state == TALKING and not late
+        if is_again and self._talkers.clear_the_way(station):
+            self.stations.signal(station, "accepted")
+            self._log(station, "/fire-line/put-back")
+        elif digit in (RAISE, LOWER):
             self.stations.set_plunger(station, digit == RAISE)
             self._log(station, f"/fire-line/{station.state}")
         elif digit != SILENCE:
@@ -166,7 +168,7 @@ class FireLineCore(Core):
             self._silence(station.name)
             self._log(station, "/sirens/silence")
         else:
-            self._log(station, "/sirens/silence", _not_talking("silence"))
+            self._log(station, "/sirens/silence", not_talking(station, "silence"))
 
     def _silence(self, by: str) -> None:
         self.sirens.silence(by)
@@ -174,6 +176,8 @@ class FireLineCore(Core):
 
     def _log(self, station: pb.LineStation, path: str, refusal: RefusedError | None = None) -> None:
         self._telephones.log_keys(station.name, path, str(refusal or ""))
+        if refusal:
+            self.stations.signal(station, "refused")
 
     def _log_press(self, station: pb.LineStation, refusal: RefusedError | None) -> None:
         """Log once for each press, and again if the answer changes while the key is down."""
@@ -193,6 +197,8 @@ class FireLineCore(Core):
             self._silence(order.station)
         elif order.action == "test":
             self.sirens.test(by_hand=True)
+        elif order.action == "put_back":
+            self._talkers.put_back(order.other, order.station, self.callers.conversing())
         elif order.action == "station":
             station = self.stations.set_browser(order.station, order.state)
             if station is None and order.state != ON_HOOK:
@@ -205,15 +211,11 @@ class FireLineCore(Core):
 
     def _refusal(self, station: pb.LineStation | None) -> RefusedError | None:
         """Return why this station may not sound the alarm, or None if it may."""
-        talking = self.stations.all(TALKING)
-        if not any(each is station for each in talking):
-            return _not_talking("sound")
-        if len(talking) > 1:
-            cause = "the alarm cannot sound while two stations are talking"
-            return RefusedError("two_talking", cause)
+        if refusal := self._talkers.refusal(station):
+            return refusal
         if self._fault:
-            self.sirens.fail("the fire line is faulty")
-            return RefusedError("line_fault", f"the fire line is faulty: {FAULTS[self._fault]}")
+            self.sirens.fail(_FAULTY)
+            return RefusedError("line_fault", f"{_FAULTY}: {FAULTS[self._fault]}")
         return None if self.sirens.states else RefusedError("no_siren", "the plan has no siren")
 
     def _key(self, station: pb.LineStation | None, down: bool) -> RefusedError | None:
@@ -227,7 +229,9 @@ class FireLineCore(Core):
         return refusal
 
     def _interlock(self) -> None:
-        if self._keyer and self._refusal(self._keyer):
+        if self._keyer and self._fault:
+            self.sirens.fail(_FAULTY)
+        if self._keyer and (self._fault or self.stations.all(TALKING) != [self._keyer]):
             self._key(self._keyer, False)
 
     def _on_field(self, *_: object) -> None:

@@ -103,7 +103,7 @@ PLANT = (
         CRITICAL,
         standing("fire_line_fault"),
         "The fire line is faulty",
-        "It is grounded or shorted, and no siren can be sounded.",
+        "It is grounded or shorted, so the sirens can be sounded only from Dispatch.",
     ),
     AlertRule(
         "SirenFault",

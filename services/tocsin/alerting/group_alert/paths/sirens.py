@@ -1,7 +1,7 @@
 """Sounds a group's sirens with its alert, through the `fire-line` service.
 
 A siren says neither what nor where, and proves that nobody heard it. So it carries no update, and
-the turnout takes no account of it.
+the turnout counts on it only in a group that has no members.
 """
 
 from collections.abc import Iterator, Mapping

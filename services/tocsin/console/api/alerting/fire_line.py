@@ -26,7 +26,7 @@ TEST_SECONDS = 4.0  # A silent test waits this long for its results.
 LOOK_SECONDS = 0.05
 _SOUNDING_ERRORS = {
     "409 not_talking": "Only the station that is talking can sound the sirens.",
-    "409 two_talking": "Another station is talking too.",
+    "409 two_talking": "Another station is talking too. The message names it, and it is told.",
     "409 line_fault": "The fire line is faulty.",
     "409 no_siren": "The plan has no siren.",
 } | ORDER_ERRORS
@@ -48,6 +48,10 @@ def planned_codes(gateway: Gateway) -> Collection[str]:
 class LineStationBody(Body):
     state: Annotated[str, OneOf(STATES)] = field("Whether you are listening or talking.")
     key: bool = field("Whether the alarm key, which sounds the sirens, is held down.", False)
+
+
+class PutBackBody(Body):
+    station: str = field("The name of a station.", max_length=200, must_be="a station's name")
 
 
 class SirenCodeBody(Body):
@@ -97,7 +101,8 @@ class FireLineRoutes(Routes):
         "POST /fire-line/station",
         DISPATCHER,
         "Act as a station on the fire line. "
-        "Repeat it within `station_lease`, or within 1.5 s while the key is down.",
+        "Repeat it within `station_lease`, or within 1.5 s while the key is down. "
+        "A station that has been put back must say `monitoring` before it can talk again.",
         errors={"409 line_full": "The line has all the stations that it can."} | _SOUNDING_ERRORS,
         urgent=True,
         repeated=True,
@@ -106,6 +111,22 @@ class FireLineRoutes(Routes):
         _require_line(self.gateway, request)
         request[STATED] = f"/fire-line/{body.state}{'/key' * body.key}"
         await self._order(request, FireLineOrder(action="station", state=body.state, key=body.key))
+        return await self.line(request)
+
+    @route(
+        "POST /fire-line/put-back",
+        DISPATCHER,
+        "Put a station that is talking back to monitoring, so that another can sound the sirens.",
+        errors={
+            "404 no_such_station": "Nobody of that name is on the fire line.",
+            "409 with_caller": "It is the only station that is talking to a caller.",
+        }
+        | ORDER_ERRORS,
+        needs=[_LINE_ITSELF],
+        urgent=True,
+    )
+    async def put_back(self, body: PutBackBody, request: web.Request) -> FireLineJson:
+        await self._order(request, FireLineOrder(action="put_back", other=body.station))
         return await self.line(request)
 
     @route(

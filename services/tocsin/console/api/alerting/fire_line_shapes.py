@@ -21,6 +21,10 @@ class LineStationJson(TypedDict):
     browser: bool
     unreachable: bool
     telephone: Reach | None
+    talking_since: Time | None
+    unattended: Annotated[bool, "It has been left talking, with no caller, for `ring_time`."]
+    blocks: Annotated[str | None, "Its talking has lately kept this colleague from the sirens."]
+    put_back_by: Annotated[str | None, "This colleague has put it back to monitoring."]
 
 
 class LineCallerJson(TypedDict):
@@ -112,6 +116,10 @@ def line_stations(core: Console, line: pb.FireLineState) -> list[LineStationJson
             "state": each.state,
             "browser": each.browser,
             "unreachable": each.unreachable,
+            "talking_since": moment(each.since_ms),
+            "unattended": each.unattended,
+            "blocks": each.blocks or None,
+            "put_back_by": each.put_back_by or None,
             "telephone": (
                 reach(core, each, stale) if people.get(each.name) and not each.browser else None
             ),

@@ -1,16 +1,18 @@
 // The fire line, this page's station on it, and the sirens.
 
-import { may, post } from "../lib/api.js";
+import { connection, may, post } from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import { holdButton } from "../lib/hold-button.js";
 import { poll } from "../lib/poll.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, empty, lamp, loaded, notify, smallButton, table, tag } from "../lib/widgets.js";
-import { age, dateTime, phrase, title, titled } from "../lib/words.js";
+import { age, capital, dateTime, phrase, title, titled } from "../lib/words.js";
 import { callerLocation } from "../voice/caller-location.js";
 import { levels } from "../voice/headset-card.js";
 import { alertingJack, switchOn } from "../voice/headset.js";
+import { sirenCard, soundingsCard } from "./sirens.js";
+import { putBackButton, talkers, talkingWords } from "./talkers.js";
 
 const REPORT_MS = 500; // The fire line hangs up on a page that stops reporting.
 const LAMPS = /** @type {const} */ ({
@@ -21,12 +23,31 @@ const FAULTS = titled(["tip_ground", "short", "ring_ground", "ring_ground_busy"]
 const ours = { state: "on_hook", key: false };
 let reporting = Promise.resolve();
 let unsent = 0;
+let blocked = ""; // We have been told that our talking is in this colleague's way.
+
+/** @param {Api.LineStation} station */
+const isOurs = ({ browser, name }) => browser && name === (connection.bearer?.name || "console");
+
+/**
+ * Tells the user, on whichever page they are, what their talking has to do with a colleague's siren.
+ * @param {Api.FireLine} line
+ */
+function heed(line) {
+  const { put_back_by: by, blocks } = line.stations.find(isOurs) || {};
+  if (by && ours.state === "talking") {
+    become("monitoring");
+    notify(`Fire line: ${by} has put you back to listening. Nobody can hear you.`, true);
+  } else if (blocks && blocks !== blocked) {
+    notify(`Fire line: ${blocks} cannot sound the sirens while you are talking.`, true);
+  }
+  blocked = blocks || "";
+}
 
 /** Reports go one at a time, so that the siren button's press never arrives after its release. */
 function report() {
   unsent += 1;
   reporting = reporting.then(() => post("/fire-line/station", ours))
-    .then(() => undefined, (error) => notify(`Fire line: ${error.message}`, true))
+    .then(heed, (error) => notify(`Fire line: ${error.message}`, true))
     .then(() => void (unsent -= 1));
 }
 setInterval(() => {
@@ -95,20 +116,6 @@ function lineCard(line) {
     lifted && levels());
 }
 
-/** @param {Api.Siren} siren */
-const sirenState = ({ state, unknown_because: because, failed }) => [
-  state === "sounding" ? tag("warn", "Sounding")
-    : failed ? tag("bad", "Failed to sound")
-    : state === "still" ? tag("idle", "Silent") : tag("warn", "Unknown"),
-  state !== "sounding" && h("p.quiet", title(failed || because)),
-];
-
-/** @param {Api.Siren} siren */
-const silentTest = ({ test, tested }) => (!test || test === "unknown" ? tag("warn", "Unknown") : [
-  test === "passed" ? tag("good", "Passed") : tag("bad", "Failed"),
-  h("p.quiet", phrase(test !== "passed" && title(test), dateTime(tested))),
-]);
-
 /** @param {Api.LineStation} station */
 const telephoneOf = ({ telephone, browser }) => (browser ? ""
   : telephone === "reachable" ? tag("good", "In service")
@@ -116,25 +123,19 @@ const telephoneOf = ({ telephone, browser }) => (browser ? ""
   : telephone ? tag("warn", "Unknown") : tag("bad", "None listed"));
 
 /** @param {Api.FireLine} line */
-function sirenCard(line) {
-  const talking = ours.state === "talking";
-  const tools = may("dispatcher") && smallButton("Silent test", () => post("/sirens/test"));
-  return card("Sirens", tools,
-    table("Sirens", line.sirens, {
-      Siren: (siren) => siren.name,
-      State: sirenState,
-      "Silent test": silentTest,
-    }, "The plan has no siren.", (siren) => siren.name),
-    may("dispatcher") && line.sirens.length > 0 && [
-      h(".keys",
-        talking && holdButton("Hold to sound the alarm", sirenButton, ours.key, "danger"),
-        talking && Object.entries(line.codes).map(([code, blasts]) =>
-          button(`Sound code ${blasts}`, () => post("/fire-line/code", { code }))),
-        button("Silence", () => post("/sirens/silence"), { off: !line.sounding })),
-      h("p.quiet", !talking ? "To sound the alarm, pick up and press Talk. Nobody else may be talking."
-        : line.preset_seconds
-          && `Held for a few seconds, it sounds on for ${line.preset_seconds} s after you let go.`),
-    ]);
+function alarmKeys(line) {
+  if (ours.state !== "talking") return null;
+  const others = talkers(line).filter((station) => !isOurs(station));
+  return [
+    h(".keys", holdButton("Hold to sound the alarm", sirenButton, ours.key, "danger"),
+      Object.entries(line.codes).map(([code, blasts]) =>
+        button(`Sound code ${blasts}`, () => post("/fire-line/code", { code })))),
+    line.preset_seconds
+      && h("p.quiet", `Held for a few seconds, it sounds on for ${line.preset_seconds} s after you let go.`),
+    others.map((station) => h(".row",
+      h("span.grow", tag("warn", `${station.name} is talking too, so these keys will not sound`)),
+      putBackButton(station))),
+  ];
 }
 
 /** @param {Api.FireLine} line */
@@ -148,18 +149,27 @@ const simulateFault = (line) => openDialog({
 
 // The event stream leaves callers' numbers out, so it only says when to ask again.
 export const fireLine = () => loaded(poll("/fire-line", 30, JSON.stringify(town.alerting.fire_line)),
-  (/** @type {Api.FireLine} */ line) => h(".split",
-    h(".column", lineCard(line), sirenCard(line)),
+  (/** @type {Api.FireLine} */ line) => (line.has_line ? wholeLine(line)
+    : h(".split", h(".column", sirenCard(line)), h(".column", soundingsCard(line)))));
+
+/** @param {Api.FireLine} line */
+function wholeLine(line) {
+  return h(".split",
+    h(".column", lineCard(line), sirenCard(line, alarmKeys(line))),
     h(".column",
       card("People on the line",
         town.simulated && may("supervisor") && smallButton("Simulate a fault", () => simulateFault(line)),
         table("People on the line", line.stations, {
           Name: ({ name, browser }) => phrase(name, browser && "browser"),
-          State: ({ state }) => [lamp(LAMPS[state]), ` ${title(state)}`],
+          State: (each) => [lamp(LAMPS[each.state]),
+            ` ${each.state === "talking" ? capital(talkingWords(each)) : title(each.state)}`],
           Telephone: telephoneOf,
+          "": (each) => each.unattended && putBackButton(each),
         }, "The plan lists nobody to ring.")),
       card("Earlier calls", null, table("Earlier calls", line.past, {
         When: (caller) => dateTime(caller.since),
         From: who,
         Answered: (caller) => caller.answered_by || tag("bad", "Missed"),
-      }, "There have been no calls.")))));
+      }, "There have been no calls.")),
+      soundingsCard(line)));
+}
