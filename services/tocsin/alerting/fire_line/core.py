@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from tocsin.alerting.fire_line.audio import LineAudio
 from tocsin.alerting.fire_line.callers import LineCallers
 from tocsin.alerting.fire_line.interlock import TalkInterlock, not_talking
+from tocsin.alerting.fire_line.simulated_calls import take_simulated_calls
 from tocsin.alerting.fire_line.sirens import SirenControl
 from tocsin.alerting.fire_line.soundings import Soundings
 from tocsin.alerting.fire_line.stations import MAX_BROWSERS, LineStations
@@ -53,6 +54,7 @@ class FireLineCore(Core):
         self._audio = LineAudio(io, self.stations, self.callers)
         self._feed, self._stored = Feed(io), b""
         self._replies = Replies(io, pb.FireLineOrder, self._decide, promise=False)
+        take_simulated_calls(io, self.callers, self._feed)
         self._keyer: pb.LineStation | None = None  # This station's key is sounding the sirens.
         self._holds: dict[str, int] = {}  # This has each jack's count of key holds, as last heard.
         # This has the outcome of each station's alarm key, as last logged.

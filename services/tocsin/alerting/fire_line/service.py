@@ -6,6 +6,7 @@ from tocsin.runtime.service import MAJOR, MINOR, AlarmKind, Loss, Service, if_pl
 from tocsin.wire.alerting_pb2 import FireLineOrder, Lease
 from tocsin.wire.reporting_pb2 import Key
 from tocsin.wire.runtime_pb2 import Done, Records
+from tocsin.wire.simulated_calls_pb2 import SimulatedLineCall
 from tocsin.wire.sirens_pb2 import SirenOrder
 from tocsin.wire.voice_pb2 import Ear, Mouth
 
@@ -22,7 +23,7 @@ SERVICE = Service(
     places=if_planned(lambda plan: plan.alerting.fire_line or plan.alerting.sirens),
     where="once, if there is a fire line or a siren",
     sends=(Records, Key, Done, Mouth, Ear, Lease),
-    from_console=(FireLineOrder, SirenOrder, Mouth),
+    from_console=(FireLineOrder, SirenOrder, SimulatedLineCall, Mouth),
     alarms={
         "fire_line_unanswered": AlarmKind(MAJOR, "`fire-line`", "A caller has waited `ring_time`."),
         "fire_line_missed": AlarmKind(

@@ -104,6 +104,7 @@ SENDERS = {
     "ShiftOrder": "console",
     "ShiftQuery": "console",
     "ShiftPage": "incidents",
+    "SimulatedLineCall": "console",
     "SirenOrder": "alerting console",
     "TuPoll": "site-controller",
     "TuStatus": "tu",

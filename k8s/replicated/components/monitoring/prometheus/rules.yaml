@@ -658,7 +658,7 @@ groups:
           severity: critical
         annotations:
           summary: The fire line is faulty
-          description: It is grounded or shorted, and no siren can be sounded.
+          description: It is grounded or shorted, so the sirens can be sounded only from Dispatch.
           runbook: docs/operating/runbook.md#firelinefault
       - alert: SirenFault
         expr: max by (town, instance, kind, place, site) (tocsin_alarm_sources{alarm=~"siren_failed|siren_test|siren_stuck"}) > 0

@@ -40,6 +40,7 @@ class LineCallerJson(TypedDict):
 class SirenJson(TypedDict):
     name: str
     groups: Annotated[list[str], "The alert groups whose alerts sound it."]
+    simulated: Annotated[bool, "The plan gives it neither a `url` nor a `relay`."]
     sounding: bool
     state: Literal["sounding", "still", "unknown"]
     unknown_because: str | None
@@ -134,12 +135,15 @@ def sirens(core: Console, line: pb.FireLineState) -> list[SirenJson]:
     what = "the fire line" if has_line else "the sirens' service"
     stale = f"{what} is not answering" if core.alerting.fire_line.stale else ""
 
+    simulated = {each.name for each in core.io.plan.alerting.sirens if not (each.url or each.relay)}
+
     def siren_json(siren: pb.SirenState) -> SirenJson:
         unknown = stale or siren.unknown
         outdated = siren.test == PASSED and (stale or siren.testing)
         return {
             "name": siren.name,
             "groups": [name for name, group in groups.items() if siren.name in group.sirens],
+            "simulated": siren.name in simulated,
             "sounding": siren.sounding and not unknown,
             "state": "unknown" if unknown else "sounding" if siren.sounding else "still",
             "unknown_because": unknown or None,
