@@ -113,6 +113,7 @@ EXAMPLES = [
     "POST /stations/two/verify; GET /stations; POST /stations/lamp-test; POST /stations/release",
     ("POST /fire-line/station", {"state": "talking", "key": False}),
     ("POST /fire-line/code", {"code": "2"}),
+    ("POST /fire-line/put-back", {"station": "console"}),
     ("POST /sirens/sound", {"sirens": ["hall"], "seconds": 1}),
     "GET /fire-line; POST /sirens/silence; POST /sirens/test; GET /alerts/history?limit=5",
     *((f"POST /field/{part}/fault", {"kind": None}) for part in ("fire-line", "sirens/hall")),

@@ -47,7 +47,8 @@ def is_short(live: LiveAlert, late: bool) -> bool:
     if alert.needed or any(not each.outlet for each in live.deliveries):
         overdue = late and bool(alert.needed or alert.skills or not alert.turnout.reached)
         return bool(missing(alert)) and (overdue or _cannot_make_up(live))
-    outlets = [path for each in live.deliveries for path in _broadcasts(each)]
+    # A siren never stands in for a member, but it is how a group with no members is called.
+    outlets = [path for each in live.deliveries for path in each.paths if path.kind != "monitor"]
     heard = any(map(_has_gone_out, outlets))
     return not heard and (late or not any(map(_is_broadcast, outlets)))
 

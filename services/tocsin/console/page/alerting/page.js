@@ -16,7 +16,7 @@ function parts() {
     ["alerts", "Alerts", alerts, groups.length > 0],
     ["members", "Members", members, groups.length > 0],
     ["attendance", "Attendance", attendance, groups.length > 0],
-    ["fire-line", "Fire line", fireLine, Boolean(fire_line)],
+    ["fire-line", fire_line?.has_line ? "Fire line" : "Sirens", fireLine, Boolean(fire_line)],
     ["stations", "Stations", stations, planned.length > 0],
     ["display", "Station display", display, planned.length > 0 && may("dispatcher")],
   ];
