@@ -38,7 +38,8 @@ FOR_DISPLAYS = {
 SCREEN = {"viewport": {"width": 1280, "height": 720}, "locale": "en-GB"}
 # Gives the reason for which a headset was closed, once it has said something.
 PLUG = """([token, said]) => new Promise((closed) => {
-  const socket = new WebSocket(`ws://${location.host}/api/v1/headset`, ["tocsin", `bearer.${token}`]);
+  const url = `ws://${location.host}/api/v1/headset`;
+  const socket = new WebSocket(url, ["tocsin", `bearer.${token}`]);
   socket.onopen = () => socket.send(JSON.stringify(said));
   socket.onclose = ({ reason }) => closed(reason);
 })"""
@@ -137,7 +138,7 @@ def test_a_token_is_made_for_a_planned_station_and_is_audited(town):
         assert town.request("POST", "/tokens", {"name": "Screen", **body})[0] == status
     user = {"name": "screen", "role": "display", "password": "a long enough password"}
     assert town.request("POST", "/users", user)[0] == 400
-    token = town.cli("tokens", "display", "two").strip().removeprefix("/station.html#two.")
+    token = town.cli("token", "display", "two").strip().removeprefix("/station.html#two.")
     assert ask(town, token, "GET /stations/two/events")[0] == 200
     made = {"name": "Wall screen", "role": "display", "station": "two"}
     until(lambda: made in [each["after"] for each in town.get("/audit?last=5")], "the audit entry")
@@ -179,7 +180,9 @@ def test_the_screen_follows_an_alert_from_its_call_to_its_stand_down(town, brows
         expect(region(page, "Who is coming")).to_contain_text("Driver 1 driver")
 
         town.post(f"/alerts/{alert}/updates", text="Use the <b>north</b> gate")
-        expect(lead).to_contain_text("Use the <b>north</b> gate")
+        town.post(f"/alerts/{alert}/updates", text="The yard is full of lorries. " * 17)
+        expect(lead.get_by_text("The yard is full")).to_be_visible()
+        expect(lead.get_by_text("Use the <b>north</b> gate")).to_be_in_viewport(ratio=0.9)
         second = town.post("/alerts", group="engine-1", text="Crash at the quay")["id"]
         expect(lead).to_contain_text("Crash at the quay")
         expect(region(page, "Other calls")).to_contain_text("Corn Mill")

@@ -14,7 +14,8 @@ import { h } from "../lib/view.js";
 
 const MOST_OTHERS = 3;
 const MOST_RESPONDERS = 12;
-const LONG_CHARS = 260;
+const MOST_UPDATES = 3;
+const TEXT_SCALES = [1, 0.88, 0.76, 0.66, 0.57, 0.5, 0.42];
 const TURN_MS = 8000; // The other alerts take turns for this long, if there is no room for all.
 /** @type {Record<string, string>} */
 const NEWS = { call: "New call", update: "Update", stand_down: "Stand-down" };
@@ -54,12 +55,12 @@ function warningOf({ live }) {
   const ELSE = "Listen to your pager or radio.";
   if (contact === "opening") return ["Connecting", "No call can arrive yet."];
   if (contact === "lost") {
-    const since = said ? ` since ${when(live.heardAt + live.ahead, now)}` : "";
-    return ["No contact", `No call can arrive here${since}. ${ELSE}`];
+    const since = said ? `Last heard at ${timeOfDay(live.heardAt + live.ahead, now)}. ` : "";
+    return ["No contact", `${since}No call can arrive here. ${ELSE}`];
   }
   if (said?.station?.stale) return ["Station calls are down", `This screen will make no sound. ${ELSE}`];
   if (!said?.stale_since) return null;
-  return ["Alerts are down", `No alert or update since ${when(said.stale_since, now)}. ${ELSE}`];
+  return ["Alerts are down", `No alert or update since ${timeOfDay(said.stale_since, now)}. ${ELSE}`];
 }
 
 /**
@@ -95,20 +96,29 @@ function idle(now, isReady) {
   return h("section.clock", h("time", timeOfDay(now, now)), h("p", day), isReady && h("p.good", "No call"));
 }
 
+/**
+ * Nobody scrolls a wall, so the words shrink until all of them show.
+ * @param {HTMLElement} box
+ */
+function fitText(box) {
+  TEXT_SCALES.some((scale) => {
+    box.style.setProperty("--scale", String(scale));
+    return box.scrollHeight <= box.clientHeight + 2;
+  });
+}
+
 /** @type {(item: Item, display: StationDisplay) => Child} */
 function lead({ key, call, alert }, { live, path }) {
   const now = live.now();
   if (!alert) {
-    return call && h("section.lead.message", { key, class: call.text.length > LONG_CHARS && "long" },
+    return call && h("section.lead.message", { key, drawn: fitText },
       h("p.quiet", `${call.test ? "Test" : "From dispatch"} · ${when(call.since, now)}`),
       h("h1", call.text || "Listen for the dispatcher"));
   }
-  const latest = { ...alert, updates: alert.updates.slice(-2) };
-  const chars = [alert.text, ...latest.updates.map(({ text }) => text)].join().length;
+  const latest = { ...alert, updates: alert.ended ? [] : alert.updates.slice(-MOST_UPDATES) };
   const map = !standDownOf(alert) && sceneMap(alert, live, `${path}/tiles`, 16.5);
-  const looks = [alert.ended && "ended", chars > LONG_CHARS && "long"].filter(Boolean);
-  return h("section.lead", { key, class: looks.join(" ") },
-    h(".story", standing(alert, now), whatAndWhere(alert, now),
+  return h("section.lead", { key, class: alert.ended && "ended" },
+    h(".story", { drawn: fitText }, standing(alert, now), whatAndWhere(alert, now),
       updates(latest, now, call?.waiting && call.carries === "update" ? alert.updates.length : Infinity)),
     map,
     h(".turnout",
