@@ -71,6 +71,16 @@ def drill(
     etcd: Annotated[
         str | None, typer.Option(metavar="PATH", help="With --machines: another etcd binary.")
     ] = None,
+    siren: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Sound this siren, even if it is real.")
+    ] = None,
+    station: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Call this station, even if it is real.")
+    ] = None,
+    ring_representatives: Annotated[
+        bool,
+        typer.Option("--ring-representatives", help="Call the fire line, even if telephones ring."),
+    ] = False,
 ) -> None:
     """Strike a simulated town while it carries calls, and say what each fault cost."""
     import uvloop
@@ -80,6 +90,7 @@ def drill(
     from tocsin.ops.drill.evidence import Prometheus
     from tocsin.ops.drill.faults import Choice
     from tocsin.ops.drill.ledger import Verdict
+    from tocsin.ops.drill.outlets.choice import OutletChoice
 
     if math.isnan(outage + rate + wait):
         raise UsageError("--outage, --rate and --wait must be numbers")
@@ -87,7 +98,10 @@ def drill(
         raise UsageError("--plan and --etcd need --machines")
     if machines is not None and any((every_kind, rolling, prometheus, compose, k8s, context)):
         raise UsageError("--machines makes a town of its own, and takes only --fault and --random")
-    options = DrillOptions(outage, rate, wait, Prometheus(prometheus) if prometheus else None)
+    note = partial(print, "warning:", file=sys.stderr)
+    outlets = OutletChoice(siren, station, ring_representatives, note)
+    watcher = Prometheus(prometheus) if prometheus else None
+    options = DrillOptions(outage, rate, wait, watcher, outlets)
     verdicts: list[Verdict] = []
     out = sys.stderr if as_json else sys.stdout
 

@@ -4,7 +4,7 @@ import asyncio
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Generic, TypeVar
 
@@ -14,6 +14,9 @@ from tocsin.ops.drill.incidents import IncidentAudit
 from tocsin.ops.drill.lanes import alert_lanes, box_lanes, radio_lanes
 from tocsin.ops.drill.ledger import Ledger, LedgerAudit, Verdict
 from tocsin.ops.drill.load import Load
+from tocsin.ops.drill.outlets.choice import OutletChoice
+from tocsin.ops.drill.outlets.exercise import OutletExercise
+from tocsin.ops.drill.outlets.siren import SirenTimes
 from tocsin.ops.drill.target import DrillTarget
 from tocsin.ops.errors import OpsError, UsageError
 from tocsin.ops.monitoring.alerts import down_alert
@@ -31,6 +34,7 @@ class DrillOptions:
     rate: float = 2
     wait: float = 60  # It waits so long for recovery, for an alert to change, or for a ticket.
     prometheus: evidence.Prometheus | None = None
+    outlets: OutletChoice = field(default_factory=OutletChoice)
 
 
 async def run_drill(
@@ -53,9 +57,12 @@ async def run_drill(
 class Drill(ABC, Generic[F]):
     """The load, the audit and the waits, which are the same whatever is struck."""
 
+    siren_times = SirenTimes()
+
     def __init__(self, client: Client, options: DrillOptions) -> None:
         self.client, self.options, self.ledger = client, options, Ledger()
         self._incidents = IncidentAudit(client, self.ledger)
+        self.outlets = OutletExercise(client, self.ledger, ())
         self._ends: dict[str, int] = {}  # Each history ended here before the drill.
         self._failed_before: list[str] = []
 
@@ -68,7 +75,12 @@ class Drill(ABC, Generic[F]):
         load = await self._prepare()
         async with load.running():
             for fault in faults:
-                tell(verdict := await self.try_out(fault, load))
+                try:
+                    await self.outlets.before()
+                    verdict = await self.try_out(fault, load)
+                finally:
+                    await self.outlets.abandon()
+                tell(verdict)
                 if verdict.recovery is None:
                     break
         tell(self.ledger.verdict(AFTERWARDS, await self.audit(whole=True)))
@@ -82,6 +94,10 @@ class Drill(ABC, Generic[F]):
 
         if not await self.until(whole) and (hurt := await evidence.outages(client)):
             raise OpsError(f"the town is not whole, so nothing was struck: {', '.join(hurt[:10])}")
+        chosen = await self.options.outlets.outlets(
+            client, self.ledger, self.until, self.siren_times
+        )
+        self.outlets = OutletExercise(client, self.ledger, chosen)
         self._failed_before = await evidence.failed_channels(client)
         self._ends = {path: await client.end_of(path) for path in HISTORIES}
         sorts = [
@@ -125,6 +141,10 @@ class Drill(ABC, Generic[F]):
         self.ledger.trouble(f"the town did not recover: {', '.join(hurt[:10])}")
         return None
 
+    async def check_recovered(self, load: Load, since: float, recovered: float | None) -> None:
+        if recovered is not None:
+            await asyncio.gather(self.check_flow(load, since), self.outlets.after())
+
     async def check_flow(self, load: Load, since: float) -> None:
         async def flowing() -> bool:
             return load.flowing_since(since)
@@ -158,8 +178,7 @@ class _ProcessDrill(Drill[Fault]):
             recovery = asyncio.create_task(self.recovery(mended_at, partial(self._down, fault)))
             clearing = asyncio.create_task(self._alert(alert, False, mended_at))
         recovered, cleared = await recovery, await clearing
-        if recovered is not None:
-            await self.check_flow(load, mended_at)
+        await self.check_recovered(load, mended_at, recovered)
         if alert and None in (fired, cleared):
             failed = "fire" if fired is None else "clear"
             self.ledger.trouble(f"{alert['alertname']} did not {failed}")
@@ -174,9 +193,11 @@ class _ProcessDrill(Drill[Fault]):
         striking = asyncio.ensure_future(asyncio.to_thread(self._target.strike, fault))
         if not fault.how.lasts:
             await striking
+            self.outlets.during()
             return None, began
         try:
             await asyncio.shield(striking)
+            self.outlets.during()
             until = time.monotonic() + self.options.outage
             fired = await self._alert(alert, True, began)
             await asyncio.sleep(until - time.monotonic())

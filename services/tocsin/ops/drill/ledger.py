@@ -59,6 +59,7 @@ class Verdict:
     alerts_delay: float = 0
     incidents_accepted: int = 0
     incidents_delay: float = 0  # No call or alert waits for this, so `delay` leaves it out.
+    outlet_orders: Counter[str] = field(default_factory=Counter)  # The key is the sort of outlet.
 
     @property
     def accepted(self) -> int:
@@ -79,6 +80,9 @@ class Ledger:
         self.incidents = Account()
         self.boxes: set[str] = set()  # Nobody else should be using these.
         self.radio_refused = 0
+        self.outlet_orders = Counter[str]()
+        self._outlets_lost: list[str] = []
+        self._outlets_doubled: list[str] = []
         self._troubles: list[str] = []
         self._lost: set[str] = set()  # Earlier verdicts reported these.
         self._doubled: set[str] = set()
@@ -86,6 +90,13 @@ class Ledger:
     def trouble(self, text: str) -> None:
         if len(self._troubles) < MAX_TROUBLES:
             self._troubles.append(text)
+
+    def lose(self, order: str) -> None:
+        """Note that an outlet has no trace of an order that it accepted."""
+        self._outlets_lost.append(order)
+
+    def double(self, order: str) -> None:
+        self._outlets_doubled.append(order)
 
     def audit(
         self,
@@ -129,8 +140,8 @@ class Ledger:
             audit.calls - calls.counted,
             audit.radio - radio.counted,
             self.radio_refused,
-            audit.lost,
-            audit.doubled,
+            audit.lost + self._outlets_lost,
+            audit.doubled + self._outlets_doubled,
             calls.longest_wait,
             radio.longest_wait,
             self._troubles,
@@ -142,6 +153,8 @@ class Ledger:
         verdict.incidents_accepted = audit.incidents - incidents.counted
         verdict.incidents_delay = incidents.longest_wait
         incidents.counted, incidents.longest_wait = audit.incidents, 0
+        verdict.outlet_orders, self.outlet_orders = self.outlet_orders, Counter()
+        self._outlets_lost, self._outlets_doubled = [], []
         self._lost.update(audit.lost)
         self._doubled.update(audit.doubled)
         calls.counted, radio.counted = audit.calls, audit.radio

@@ -1,11 +1,13 @@
 """A drill's verdicts, as a table that grows a row at a time or as JSON."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from tocsin.ops.drill.ledger import Verdict
 
 LISTED = 5  # No more of one fault's lost or doubled calls are listed.
 _COLUMNS = ("ACCEPTED", "INCIDENTS", "LOST", "DOUBLED", "LONGEST DELAY", "RECOVERED IN", "VERDICT")
+_OUTLETS = {"fire_line": "fire line calls", "siren": "siren orders", "station": "station calls"}
 
 
 class ProgressTable:
@@ -48,12 +50,16 @@ def summary(verdicts: Sequence[Verdict], faults: int) -> str:
     radio = sum(verdict.radio_accepted for verdict in verdicts)
     alerts = sum(verdict.alerts_accepted for verdict in verdicts)
     incidents = sum(verdict.incidents_accepted for verdict in verdicts)
+    orders = sum((verdict.outlet_orders for verdict in verdicts), Counter[str]())
+    outlets = "".join(
+        f"{orders[sort]:,} {name}, " for sort, name in _OUTLETS.items() if orders[sort]
+    )
     lost, doubled = (sum(len(getattr(v, what)) for v in verdicts) for what in ("lost", "doubled"))
     return (
         f"{'PASS' if passed(verdicts, faults) else 'FAIL'}: {calls:,} box calls and {radio:,} "
         f"radio calls accepted, {f'and {alerts:,} alerts, ' * bool(alerts)}"
         f"{f'{incidents:,} incidents opened, ' * bool(incidents)}"
-        f"{lost:,} lost, {doubled:,} doubled"
+        f"{outlets}{lost:,} lost, {doubled:,} doubled"
     )
 
 
@@ -102,6 +108,7 @@ def _verdict(verdict: Verdict) -> dict[str, object]:
             "accepted": verdict.incidents_accepted,
             "longest_delay_seconds": seconds(verdict.incidents_delay),
         },
+        **{sort: {"accepted": verdict.outlet_orders[sort]} for sort in _OUTLETS},
         "alert": alert if verdict.alert else None,
         "troubles": verdict.troubles,
     }

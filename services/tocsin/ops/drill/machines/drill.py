@@ -12,9 +12,9 @@ from tocsin.ops.drill.load import Load
 from tocsin.ops.drill.machines.faults import Blow, MachineFault
 from tocsin.ops.drill.machines.hosts import DrillHost
 from tocsin.ops.drill.machines.town import DrillTown
+from tocsin.ops.drill.outlets.siren import SirenTimes
 from tocsin.ops.errors import OpsError
-from tocsin.ops.traffic.client import ApiRefusedError, Client
-from tocsin.wire.alerts import ON_HOOK, TALKING
+from tocsin.ops.traffic.client import Client
 
 START_SECONDS = 120.0
 STILL_SECONDS = 3.0  # This is longer than a siren's lease, so a deposed owner's would show.
@@ -32,18 +32,16 @@ async def run_machine_drill(
 
 
 class MachineDrill(Drill[MachineFault]):
+    siren_times = SirenTimes(60, STILL_SECONDS)
+
     def __init__(self, town: DrillTown, client: Client, options: DrillOptions) -> None:
         super().__init__(client, options)
         self._town, self._hosts = town, list(town.hosts.values())
-        fire_line, sirens = town.plan.alerting.fire_line, town.plan.alerting.sirens
-        simulated = sirens and not any(siren.url for siren in sirens)  # A URL may be a real one's.
-        self._code = next(iter(fire_line.codes), None) if fire_line and simulated else None
 
     async def try_out(self, fault: MachineFault, load: Load) -> Verdict:
         host = await self._find(fault.name)
         await self._set_up(fault.how, host, load)
         async with load.witnessed():
-            await self._sound_siren()
             if fault.how in (Blow.BLACKOUT, Blow.NO_MAJORITY):
                 await self._lose_majority(host, fault.how is Blow.BLACKOUT)
             else:
@@ -52,8 +50,7 @@ class MachineDrill(Drill[MachineFault]):
                 await self._lose(await self._second_after(host), Blow.WIPE, load)
             mended_at = time.monotonic()
             recovered = await self.recovery(mended_at, self._unrest)
-        if recovered is not None:
-            await asyncio.gather(self.check_flow(load, mended_at), self._check_sirens())
+        await self.check_recovered(load, mended_at, recovered)
         verdict = self.ledger.verdict(str(fault), await self.audit())
         verdict.recovery = recovered
         return verdict
@@ -84,6 +81,7 @@ class MachineDrill(Drill[MachineFault]):
             await asyncio.to_thread(network.cut, host.name)
         else:
             await asyncio.to_thread(host.freeze if how is Blow.FREEZE else host.kill)
+        self.outlets.during()
         if how in _WIPED or how is Blow.ROLL_BACK:
             await asyncio.to_thread(host.wipe if how in _WIPED else host.roll_back)
         await self._expect(
@@ -126,6 +124,7 @@ class MachineDrill(Drill[MachineFault]):
             )
 
         await asyncio.gather(*(asyncio.to_thread(host.kill) for host in lost))
+        self.outlets.during()
         if not blackout:
             await self._expect("no alarm said that there was no majority", alarmed)
         stored = ledger.calls.accepted, ledger.alerts.accepted, ledger.incidents.accepted
@@ -145,37 +144,6 @@ class MachineDrill(Drill[MachineFault]):
         counts = Counter(name for names in running for name in names)
         moving = (name for each in machines for name in each["runs"])
         return [f"{name} is up on {counts[name]} machines" for name in moving if counts[name] != 1]
-
-    async def _sound_siren(self) -> None:
-        async def sounding() -> bool:
-            return "sounding" in await self._siren_states()
-
-        if self._code is not None:
-            try:
-                await self.client.post("/fire-line/station", {"state": TALKING})
-                await self.client.post("/fire-line/code", {"code": self._code})
-                await self.client.post("/fire-line/station", {"state": ON_HOOK})
-            except ApiRefusedError as refusal:
-                self.ledger.trouble(f"the sirens could not be sounded: {refusal}")
-            else:
-                await self._expect("no siren sounded", sounding)
-
-    async def _check_sirens(self) -> None:
-        """Only the present owner hears the order, so a siren that goes on has another."""
-        heard_at = time.monotonic()
-
-        async def still() -> bool:
-            nonlocal heard_at
-            if await self._siren_states() != {"still"}:
-                heard_at = time.monotonic()
-            return time.monotonic() - heard_at >= STILL_SECONDS
-
-        if self._code is not None:
-            await self.client.post("/sirens/silence", {})
-            await self._expect("a siren was left on", still)
-
-    async def _siren_states(self) -> set[str]:
-        return {siren["state"] for siren in (await self.client.get("/fire-line"))["sirens"]}
 
     async def _expect(self, trouble: str, condition: Callable[[], Awaitable[bool]]) -> None:
         if not await self.until(condition):
