@@ -33,7 +33,7 @@ class _Gateway:
 
     def __init__(self, seconds=0.0):
         self.seconds, self.refused, self.hung, self.received = seconds, set(), set(), []
-        self.refusals, self.holding = 0, 0
+        self.holding = 0  # This counts the hangs that have begun.
         self._socket = socket.create_server(("127.0.0.1", 0), backlog=1024)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.port, self._loop = self._socket.getsockname()[1], asyncio.new_event_loop()
@@ -65,7 +65,6 @@ class _Gateway:
         while recipient in self.hung:
             await asyncio.sleep(0.02)
         await asyncio.sleep(self.seconds)
-        self.refusals += recipient in self.refused
         return recipient not in self.refused
 
 
@@ -74,6 +73,7 @@ class MailServer(_Gateway):
 
     def __init__(self, folder=None, seconds=0.0):
         self._tls, self.certificate = None, folder and folder / "mail.pem"
+        self.sessions = []
         if folder:
             key = folder / "mail.key"
             kind = "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"
@@ -96,11 +96,25 @@ class MailServer(_Gateway):
     async def _listen(self):
         def session():
             secure = dict.fromkeys(("require_starttls", "auth_required"), bool(self._tls))
-            return SMTP(
-                self, hostname="mail", tls_context=self._tls, authenticator=_sign_in, **secure
-            )
+            options = {"hostname": "mail", "tls_context": self._tls, "authenticator": _sign_in}
+            self.sessions.append(SMTP(self, **options, **secure))
+            return self.sessions[-1]
 
         return await self._loop.create_server(session, sock=self._socket, backlog=1024)
+
+    def drop_connections(self):
+        async def drop():
+            for session in self.sessions:
+                if session.transport:
+                    session.transport.abort()
+
+        self._run(drop())
+
+    async def handle_QUIT(self, server, session, envelope):
+        if "QUIT" in self.hung:
+            self.holding += 1
+            await asyncio.Event().wait()
+        return "221 Bye"
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         if not await self._takes(address):

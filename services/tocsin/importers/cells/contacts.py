@@ -15,7 +15,7 @@ MAX_SKILLS, MAX_SKILL_CHARS = 30, 60
 _MAX_CELL_CHARS = 2000
 _REMEMBERED_NUMBERS = 10_000  # So an alert does not wait for its numbers to be parsed.
 _MAX_EMAIL_CHARS = 254
-_EMAIL = re.compile(r"(?<![\w.%+'=&#$!/-])([\w.%+'-]{1,64})@([\w-]{1,63}(?:\.[\w-]{1,63}){1,8})")
+_EMAIL = re.compile(r"(?<![^\s<>()\[\],;:\"])([\w.%+'-]{1,64})@([\w-]{1,63}(?:\.[\w-]{1,63}){1,8})")
 _MOBILE = re.compile(r"\+?[0-9]{7,15}")
 _BETWEEN_SKILLS = re.compile(r":::|[,;|/\r\n]")
 _NO_SKILL = ("", "-", "--", "\u2013", "\u2014", "none", "null")
@@ -37,8 +37,9 @@ def email_address(text: str) -> str:
     if text.count("@") > 1:
         raise ValueError("has more than one address; give one")
     address = first_email(text)
-    alone = re.fullmatch(r"(?:mailto:)?[^\s<>]+|[^<>@\r\n]*<[^\s<>]+>", plain(text))
-    if text.strip() and not (address and alone):
+    bare = r"[\w.%+'-]+@[\w.-]+"
+    alone = address and re.fullmatch(f"(?:mailto:)?{bare}|[^<>@\r\n]*<{bare}>", plain(text))
+    if text.strip() and not alone:
         raise ValueError("is not an e-mail address, such as driver1@example.org")
     return address
 

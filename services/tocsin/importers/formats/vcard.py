@@ -127,7 +127,8 @@ def _record(card: list[_Property]) -> dict[str, str]:
             counts[each.name] += 1
             heading = f"{'Phone' if each.name == 'TEL' else 'E-mail'} {counts[each.name]}"
             # A number for both speech and fax can be rung.
-            kinds = "voice" if "voice" in each.parameters else each.parameters
+            speech = re.sub("fax|pager", "", each.parameters)
+            kinds = speech if "voice" in each.parameters else each.parameters
             record[f"{heading} - Label"] = labels.get(each.group, kinds)
             record[f"{heading} - Value"] = _parts(each)[0]
     return record

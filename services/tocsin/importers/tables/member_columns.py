@@ -99,7 +99,7 @@ class PhoneColumn:
 class MobileColumn:
     column: int
     label: int | None = None  # The row's number is a mobile only if this column says so.
-    rung: bool = True  # It is among the columns of telephones too.
+    spare: bool = True  # It may be there to be rung, so its faults are only warnings.
 
     def cell(self, cells: tuple[str, ...]) -> str:
         is_mobile = self.label is None or re.search(f"(?i){_MOBILE}|iphone", cells[self.label])
@@ -155,17 +155,19 @@ def find_columns(
     if (column := found.get("sip")) is not None:
         telephones.insert(0, PhoneColumn(column))
     rung = {each.column for each in telephones}
-    mobiles = [MobileColumn(column, rung=column in rung) for column in texted]
+    mobiles = [MobileColumn(column, spare=column in rung) for column in texted]
     if wanted.mobiles and "mobile" not in given:
-        mobiles += _mobiles(table, telephones, wanted.numbers_are_mobiles and not texted)
+        numbers = list(_telephones(table, {})) if "sip" in given else []
+        any_ = wanted.numbers_are_mobiles and not texted
+        mobiles += _mobiles(table, [*numbers, *telephones], any_)
         warnings += () if mobiles else _none_texted(table, telephones)
-    taken = {*found.values(), *rung, *texted}
+    taken = {*found.values(), *rung, *(each.column for each in mobiles)}
     emails = [c for c in matching(table, FIELDS["email"].names[0]) if c not in taken]
     if "email" in given:
         also, emails = [*also, *emails], [c for c in [found["email"]] if c is not None]
     if not table.header and 0 not in taken and "name" not in given:
         found["name"] = 0
-    reached = bool(telephones or emails or texted or {"sip", "notify"} & {*given})
+    reached = bool(telephones or emails or mobiles or {"sip", "notify"} & {*given})
     _refuse_unless_people(table, found, reached)
     found |= {key: next(iter(matching(table, names)), None) for key, names in _NAME_PARTS.items()}
     taken |= {*found.values(), *emails}

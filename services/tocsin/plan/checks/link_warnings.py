@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 from tocsin.plan.model.alerting import Alerting
 from tocsin.wording import quoted
 
+MAX_TEXTED_LINK_CHARS = 50  # A page and a member's token follow it.
 NO_LINK = (
     "members are sent a link to answer by, which their telephones cannot open unless the consoles' "
     "public address is known; give `link` under [alerting], or set TOCSIN_CONSOLE_URLS"
@@ -28,3 +29,8 @@ def link_warnings(alerting: Alerting) -> Iterator[str]:
             yield NO_LINK
         elif is_local(host := urlsplit(alerting.link).hostname or ""):
             yield f"link leads to {quoted(host)}, which members' telephones cannot reach"
+        elif alerting.sms_gateway and len(alerting.link) > MAX_TEXTED_LINK_CHARS:
+            yield (
+                f"link is too long for a text message of 160 characters to hold both it and the "
+                f"place; keep it to {MAX_TEXTED_LINK_CHARS} characters"
+            )

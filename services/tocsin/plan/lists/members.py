@@ -217,21 +217,21 @@ class _MemberReader:
         return ""
 
     def _mobiles(self, row: Row) -> Iterator[tuple[str, bool]]:
-        """Yields each of the row's mobiles, and whether its column is one of telephones too."""
+        """Yields each of the row's mobiles, and whether its column is a spare one."""
         for each in self.columns.mobiles:
             for text in several(_unless_blank(each.cell(row.cells))):
-                yield text, each.rung
+                yield text, each.spare
 
     def _mobile(self, row: Row) -> str:
         """A telephone that cannot be texted may still be rung, so that is only a warning."""
-        for text, rung in self._mobiles(row):
+        for text, spare in self._mobiles(row):
             if not self.town_texts:
                 self.remarks[_NO_GATEWAY].append(row.line)
                 break
             try:
                 return mobile_number(text)
             except ValueError as error:
-                if not rung:
+                if not spare:
                     raise
                 self.remarks[f"a number is not texted, as it {error}"].append(row.line)
         return ""

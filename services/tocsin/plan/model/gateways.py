@@ -113,17 +113,25 @@ def _mail_server(url: str) -> str:
     return url
 
 
+def _takes_numbers(url: str, plugin: Any) -> bool:
+    """Another service would take a number for the name of a device, or of a public topic."""
+    parts = (f"{name} {each['name']}".lower() for name, each in plugin.template_tokens.items())
+    return _scheme(url) in _GENERIC_HTTP or any("phone" in each for each in parts)
+
+
 def _sms_gateway(url: str) -> str:
     if re.search("[{}]", _PLACEHOLDER.sub("", url)):
         raise ValueError("may have only {number} or {digits} in braces")
     if _RECIPIENT_OPTION.search(url):
         raise ValueError(_NAMES_A_RECIPIENT)
-    if not (number := next((n for n in _TRIAL_NUMBERS if not text_trouble(url, n)), "")):
+    number = next((each for each in _TRIAL_NUMBERS if not text_trouble(url, each)), "")
+    plugin = _plugin(text_url(url, number)) if number else None
+    if plugin is None or not (_PLACEHOLDER.search(url) or _takes_numbers(url, plugin)):
         raise ValueError(
             "must be an Apprise URL that can send to a number; if the number does not go in `to=`, "
             "write {number} or {digits} where it does"
         )
-    if _recipients(_plugin(text_url(url, number))) > 1:
+    if _recipients(plugin) > 1:
         raise ValueError(_NAMES_A_RECIPIENT)
     return url
 

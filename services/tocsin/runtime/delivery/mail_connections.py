@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, Self
 from apprise.plugins.email import base, smtp
 
 MAX_MESSAGES = 10  # Servers limit the messages on one connection, but seldom to fewer than this.
-IDLE_SECONDS = 2.0
+IDLE_SECONDS, _SWEEP_SECONDS = 2.0, 0.5
 _OK = 250
 
 
@@ -47,7 +47,7 @@ class _IdleConnections:
 
     def _sweep(self) -> None:
         while True:
-            time.sleep(IDLE_SECONDS / 2)
+            time.sleep(_SWEEP_SECONDS)
             with self._lock:
                 for idle in self._by_account.values():
                     while idle and idle[0].since < time.monotonic() - IDLE_SECONDS:
