@@ -85,3 +85,22 @@ def test_the_gateway_gets_no_more_than_it_takes_and_an_own_url_gets_all(text_len
     assert length - 10 < len(texted.reword(most)) <= length
     assert own.reword(32768) == "" and own.reword(160).endswith("at the end")
     assert all("/respond.html#a1.0." in each.reword(160)[:160] for each in (own, texted))
+
+
+def test_a_server_that_limits_its_connections_is_given_no_more_at_once():
+    members = (Member(f"M{n}", email=f"{n}@t.invalid", mobile=f"+120255501{n}0") for n in range(9))
+    plan = alerting_town(
+        groups={"engine": AlertGroup("engine", members=tuple(members))},
+        mail_server="mailtos://desk:secret@mail.invalid",
+        mail_at_once=3,
+        sms_gateway="json://sms.invalid/{number}",
+        texts_at_once=1,
+    )
+    (rig := AlertingRig(plan)).alert()
+    waves = []
+    while notices := rig.notices():
+        waves.append((len(notices), sum(each.is_text for each in notices)))
+        for each in notices:
+            rig.deliver(each)
+    assert waves == [(4, 1)] * 3 + [(1, 1)] * 6
+    assert set(rig.members().values()) == {"reached"}

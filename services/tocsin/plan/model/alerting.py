@@ -180,9 +180,13 @@ class Alerting:
     mail_server: str = key(gateways.MAIL_SERVER, default="", secret=True)
     """E-mail to members goes through this server. It is Apprise's URL without a recipient, such as
     `"mailtos://user:password@example.org"`."""
+    mail_at_once: int = key(whole(1, 100), default=0, left_out="as for any server")
+    """No more e-mails than this are under way at once, for a server that limits its connections."""
     sms_gateway: str = key(gateways.SMS_GATEWAY, default="", secret=True)
     """Text messages to members go through this gateway. It is Apprise's URL without a recipient, or
     with `{number}` or `{digits}` in place of one."""
+    texts_at_once: int = key(whole(1, 100), default=0, left_out="as for any server")
+    """No more text messages than this are under way at once."""
     text_length: int = key(
         whole(70, 1000), default=0, left_out="what Apprise says the gateway takes"
     )

@@ -76,6 +76,7 @@ def share(using: Callable[[socket.socket], object], done: Callable[[], bool]) ->
     idle = _IdleConnections()
 
     class Reusing(smtp.AppriseSMTPController):
+        _socket: Any  # Apprise keeps its connection here.
         _sent, _is_sound = 0, False
 
         @property
@@ -106,4 +107,4 @@ def share(using: Callable[[socket.socket], object], done: Callable[[], bool]) ->
                     return
             _close(self._socket)
 
-    base.AppriseSMTPController = Reusing  # type: ignore[attr-defined, misc]
+    base.AppriseSMTPController = Reusing  # type: ignore[attr-defined]

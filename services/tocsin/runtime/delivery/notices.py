@@ -140,7 +140,7 @@ def load_apprise() -> None:
     # Their warnings repeat parts of a URL, which is often its own password.
     logging.getLogger("apprise").disabled = True
     logging.getLogger("urllib3").setLevel(logging.CRITICAL)
-    N_MGR.load_modules()
+    N_MGR.load_modules()  # type: ignore[no-untyped-call]
     notice_tls.share()
     mail_connections.share(_using, _done_with_sockets)
     if not getproxies():  # Looking for a proxy is a quarter of each HTTP notice's work.

@@ -5,7 +5,7 @@ a quarter of those that are free, so there is one left for a server that holds n
 """
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,6 +38,7 @@ class NoticeScheduler:
         self._queued: dict[LivePath, _Queue] = {}
         self._by_queue = Counter[_Queue]()
         self._by_server, self._by_alert, self._fresh = (Counter[str]() for _ in range(3))
+        self.most_at_once: Mapping[str, int] = {}  # These servers would refuse any more.
         self._out = self._low_priority = 0
         self._blocked = False  # While this is true, nothing can go until something changes.
 
@@ -83,6 +84,8 @@ class NoticeScheduler:
     def _has_room(self, queue: _Queue) -> bool:
         held = self._by_server[queue.server]
         if FREE_SHARE * held >= MAX_OUT - self._out:
+            return False
+        if held >= self.most_at_once.get(queue.server, MAX_OUT):
             return False
         if queue.rank != FIRST_TRY:
             return (

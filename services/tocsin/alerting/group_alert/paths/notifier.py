@@ -6,7 +6,7 @@ The path tracker times the retries, as it does for every kind of path.
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 
 from tocsin.alerting.group_alert import wording
@@ -70,8 +70,16 @@ class Notifier:
         self.queue = DeliveryQueue[AlertNotice](io)
 
     def send(self, path: LivePath) -> None:
-        url = path.record.address
+        url, self._scheduler.most_at_once = path.record.address, self._most_at_once
         self._scheduler.add(path, server_of(url, self.hosted([url])))
+
+    @cached_property
+    def _most_at_once(self) -> dict[str, int]:
+        """Texts may go by way of the mail server, and then the lower limit holds for both."""
+        town = self._io.plan.alerting
+        limits = (town.mail_at_once, town.mail_server), (town.texts_at_once, town.sms_gateway)
+        given = sorted((each for each in limits if all(each)), reverse=True)
+        return {server_of(url, self.hosted([url])): most for most, url in given}
 
     def stop(self, path: LivePath) -> None:
         self._scheduler.remove(path)
