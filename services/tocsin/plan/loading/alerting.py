@@ -145,7 +145,7 @@ class _AlertingLoader:
 
     def _group(self, alerting: Alerting, index: int, group: AlertGroup) -> AlertGroup:
         given, at = self._file["alert_group"][index], ("alert_group", index)
-        if not ("members" in given or group.radio_group or group.stations):
+        if not ("members" in given or group.radio_group or group.stations or group.sirens):
             cause = "this group has no list; add its members under Alerting, Members"
             self._warnings.append(self._document.warning(at, cause))
         if group.escalate_to:
