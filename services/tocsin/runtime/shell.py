@@ -45,6 +45,7 @@ from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 log = logging.getLogger(__name__)
 
 MAX_BODY_BYTES = 16_384
+BACKLOG = 4096  # Past this many new connections, a dispatcher's would wait a second to try again.
 MAX_DISK_JOBS = 64  # Reads past this are dropped, but a commit always has room.
 STOP_SECONDS = 1.0
 LAST_WORDS_SECONDS = 0.1  # A keeper listens this long as it stops, and a twin speaks.
@@ -173,7 +174,7 @@ class Shell:
             self.app, access_log=None, shutdown_timeout=STOP_SECONDS, auto_decompress=False
         )
         await runner.setup()
-        await web.TCPSite(runner, self.settings.host, self.settings.port, backlog=1024).start()
+        await web.TCPSite(runner, self.settings.host, self.settings.port, backlog=BACKLOG).start()
         if https := self.settings.front.https:
             await self._serve_https(runner, https)
         if floating := self.settings.front.floating:
@@ -206,7 +207,10 @@ class Shell:
     async def _serve_https(self, runner: web.AppRunner, https: Https) -> None:
         """A spoilt certificate must not keep a restarted console from its plain port too."""
         try:
-            await web.TCPSite(runner, https.host, https.port, ssl_context=https.context()).start()
+            tls = https.context()
+            await web.TCPSite(
+                runner, https.host, https.port, ssl_context=tls, backlog=BACKLOG
+            ).start()
         except OSError as error:
             io = self.io
             text = f"{io.name} cannot serve HTTPS with {https.files}: {error.strerror or error}"
@@ -214,7 +218,8 @@ class Shell:
 
     async def _serve_floating(self, runner: web.AppRunner, address: str) -> None:
         try:
-            await web.SockSite(runner, floating_listener(address, self.settings.port)).start()
+            listener = floating_listener(address, self.settings.port)
+            await web.SockSite(runner, listener, backlog=BACKLOG).start()
         except OSError as error:  # Machines that share a host cannot all have it.
             log.warning("cannot listen at the floating address %s: %s", address, error.strerror)
 
