@@ -97,6 +97,8 @@ bench: $(READY)  ## Measure latency, throughput and failover beside a bare chain
 	$(BIN)/python -m benchmarks.incidents_page
 	$(BIN)/python -m benchmarks.voice
 	$(BIN)/python -m benchmarks.alerts
+	$(BIN)/python -m benchmarks.member_pages
+	$(BIN)/python -m benchmarks.attendance
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.history
 	$(BIN)/python -m benchmarks.incidents
