@@ -1,13 +1,12 @@
 """Puts SIP, RTP and the mixer's clock on the exchange's shell."""
 
 import asyncio
-import resource
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from tocsin.runtime.shell import Shell
+from tocsin.runtime.support.open_files import allow_most_files
 from tocsin.voice.interface import ExchangeCore
 from tocsin.voice.sip.floating import FloatingAddress
 from tocsin.wire.audio import FRAME_SECONDS
@@ -72,9 +71,7 @@ def _prepare(shell: Shell, exchange: ExchangeCore) -> Callable[[], None]:
     from tocsin.voice.sip.signalling.send_queue import SendQueue
     from tocsin.voice.sip.signalling.stack import Stack
 
-    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # Each call needs a socket.
-    with suppress(OSError, ValueError):
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+    allow_most_files()  # Each call needs a socket.
     where, admission = shell.settings.sip, SipAdmission(shell, exchange)
     floating, queue = exchange.plan.floating, SendQueue(shell)
     if floating:
