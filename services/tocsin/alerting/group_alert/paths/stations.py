@@ -1,10 +1,10 @@
 """Calls fire stations for an alert, through the `public-address` service."""
 
-from collections.abc import Container
 from functools import partial
 from zlib import crc32
 
 from tocsin.alerting.group_alert import wording
+from tocsin.alerting.group_alert.history import AlertHistory
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, LivePath, PathTracker
 from tocsin.runtime.core import Io
 from tocsin.runtime.polling import View
@@ -94,7 +94,7 @@ class StationCaller:
                 )
             )
 
-    def end_calls_of(self, filed: Container[str]) -> None:
+    def end_calls_of(self, filed: AlertHistory) -> None:
         """End the calls of filed alerts, in case that word of their end was lost in a kill."""
         speakers = () if self._view.stale else self._view.items.values()
         alerts = {call.alert for each in speakers for call in each.carried if not call.ended}
