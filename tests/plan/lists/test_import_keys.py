@@ -96,9 +96,11 @@ def test_bad_keys_are_refused(keys):
     assert said["error"].startswith("keys: ")
 
 
-def test_the_reader_ends_quietly_when_its_console_has_gone():
-    command = sys.executable, "-m", upload.__name__, "box", "{}"
+@pytest.mark.parametrize("sent", [b"", b"{", b"{}\n"])
+def test_the_reader_ends_quietly_when_its_console_has_gone(sent):
+    command = sys.executable, "-m", upload.__name__, "box"
     with subprocess.Popen(command, stdin=PIPE, stdout=PIPE, stderr=PIPE) as reader:
         reader.stdout.close()
+        reader.stdin.write(sent)
         reader.stdin.close()
         assert reader.stderr.read() == b""

@@ -34,7 +34,8 @@ def main() -> None:
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # It ends quietly if the console has gone.
     # The list is held in memory, since a container may have nowhere to write.
     options, data = sys.stdin.buffer.readline().decode(), sys.stdin.buffer.read(MAX_FILE_BYTES)
-    json.dump(_read(data, sys.argv[1], options), sys.stdout)
+    if options.endswith("\n"):  # Otherwise the console went before it had sent them.
+        json.dump(_read(data, sys.argv[1], options), sys.stdout)
 
 
 def _read(data: bytes, noun: str, options: str) -> dict[str, object]:
