@@ -11,6 +11,7 @@ import pytest
 
 from tests.rigs.machines_rig import SMALL
 from tests.sim.planting import plant
+from tocsin.alerting.group_alert.history import AlertHistory
 from tocsin.field.sirens import SimulatedSirens
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.plan.model.alerting import Alerting, FireLineSettings, Siren
@@ -65,6 +66,12 @@ BUGS = {
         "LONGEST_LEASE_MS) / 1000",
         "LONGEST_LEASE_MS)",
         (0, SILENCES, "no siren outlasts its lease"),
+    ),
+    "keeping a late arrival only in memory": (
+        AlertHistory.correct,
+        'self._io.append(CORRECTIONS, f"{seq}/{number}", delivery)',
+        "",
+        (0, ScenarioOptions(8, 1, 0.01, 0), "no arrival is lost"),
     ),
     "offering a record only once": (
         Outbox._offer,

@@ -158,7 +158,7 @@ class BoxCallers:
     def _hand_over(self, call: pb.Call) -> None:
         """Colleagues race to take a held call. Any other is passed, perhaps to its own position."""
         plan = self._town.plan
-        if call.state == lines.HELD:
+        if call.state == lines.HELD and call.position in plan.positions:  # A fuzzer may spoil it.
             for position in plan.positions[call.position].positions[:3]:
                 self._press(call.id, pb.ACTION_TAKE, position)
         else:

@@ -10,6 +10,7 @@ from tocsin.alerting.group_alert.history import SUMMARIES
 from tocsin.field.core import SimulatedField
 from tocsin.plan.model.alerting import AlertGroup
 from tocsin.runtime.node import Node
+from tocsin.sim.arrivals import Arrivals
 from tocsin.sim.faults import MOST_DRIFT
 from tocsin.sim.incidents.desk import IncidentDesk
 from tocsin.sim.town import SimulatedTown
@@ -30,6 +31,7 @@ class Volunteers:
         self._town, self._random, self._desk, self._ids = town, town.random, desk, count(1)
         self.accepted: list[str] = []
         self._awaited: dict[str, set[str]] = {}  # Each alert has yet to reach these addresses.
+        self._arrivals = Arrivals(town)
         town.forgetters.append(self._forget)
         town.edges |= {names.ALERTING: self._notify, names.SIP: self._ring}
 
@@ -38,6 +40,8 @@ class Volunteers:
             self._pause(group)
 
     def unsettled(self) -> str:
+        if self._arrivals.on_the_way:
+            return f"a member of {min(self._arrivals.on_the_way)} has yet to arrive"
         return next((f"{n} has {len(who)} yet to reach" for n, who in self._awaited.items()), "")
 
     def audit(self) -> None:
@@ -48,6 +52,7 @@ class Volunteers:
         for alert in (each for each in self.accepted if filed[each] != 1):
             fault = "doubled" if filed[alert] else "lost"
             town.violate(f"no alert is {fault}", f"{alert} is in the history {filed[alert]} times")
+        self._arrivals.audit(self.accepted)
 
     def _forget(self) -> None:
         self.accepted.clear()
@@ -99,7 +104,9 @@ class Volunteers:
         if self._awaited[alert.id]:
             self._town.later(LOOK_SECONDS, partial(self._follow, group, alert))
         else:
-            self._order(group, "end", alert)
+            # An earlier answer would stop the calls to a member whom this must see reached.
+            self._arrivals.set_out(group, alert.id)
+            self._town.later(self._random.random(), partial(self._order, group, "end", alert))
 
     def _reaches(self, address: str) -> bool:
         if taken := self._random.random() < TAKEN:
