@@ -197,7 +197,7 @@ def test_a_dispatcher_sees_who_comes_and_who_has_not_been_stood_down(page, town)
     expect(card).to_contain_text("1 coming, 1 driver needed")
     expect(sheet(page)).to_contain_text("Medic 1 (medic) due ")
     dialog = page.get_by_role("dialog")
-    key(card, "Who answered the alert of engine-1").click()
+    key(card, "engine-1 and its members").click()
     key(dialog, "Mark on scene for Driver 1").click()
     expect(dialog).to_contain_text("2 coming, 1 needed · 1 on scene")
     assert page.locator("main img, dialog img").count() == 0

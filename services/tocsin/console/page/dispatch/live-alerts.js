@@ -6,6 +6,7 @@ import { askForUpdate, askToEnd } from "../alerting/following/messages.js";
 import { reach, tally, updateWords } from "../alerting/following/tally.js";
 import { alertWords } from "../alerting/wording.js";
 import { may, post } from "../lib/api.js";
+import { closeDialog } from "../lib/dialog.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
 import { button, card, lamp, tag } from "../lib/widgets.js";
@@ -45,16 +46,18 @@ function untold(summary) {
 
 /** @type {(alert: Api.AlertSummary, listsUntold: boolean) => any} */
 function row(alert, listsUntold) {
-  /** @type {(label: string, work: () => unknown, of?: string) => any} */
-  const key = (label, work, of = "") => h("span", { key: label },
-    button(label, work, { kind: "small plain", of: `${of}the alert of ${alert.group}` }));
+  /** @type {(label: string, work: () => unknown) => any} */
+  const key = (label, work) => h("span", { key: label },
+    button(label, work, { kind: "small plain", of: `the alert of ${alert.group}` }));
+  const link = h("a", { href: "#/alerting/alerts", onclick: () => (showAlert(alert.id), closeDialog()) },
+    "Open it on the Alerting page");
   const line = (/** @type {string} */ text) => h("span.quiet.grow.clipped", { title: text }, text);
   return h("li", { key: alert.id },
     h(".row",
-      h("a.grow", { href: "#/alerting/alerts", onclick: () => showAlert(alert.id) }, alert.groups.join(", ")),
+      h("span.grow.groups", button(alert.groups.join(", "), () => showMembers(alert, link),
+        { kind: "small plain", of: "and its members", hint: "Show its members and its updates" })),
       tally(alert)),
     h(".row", line(`${age(alert.began)} · ${alertWords(alert)}`),
-      key("Who", () => showMembers(alert), "answered "),
       may("dispatcher") && alert.state === "active" && key("Update", () => askForUpdate([alert])),
       may("dispatcher") && alert.state !== "ended" && key("End", () => askToEnd([alert]))),
     alert.updates.slice(-1).map((update) =>

@@ -108,7 +108,8 @@ function answerTags(alert, row) {
 /** @type {(alert: Api.Alert, row: Api.Delivery) => any} */
 function noteButtons(alert, row) {
   const isLive = alert.state === "active";
-  const takesArrivals = isLive || Date.parse(alert.arrivals_until || "") > now();
+  const takesArrivals = !alert.test
+    && (isLive || Date.parse(alert.arrivals_until || "") > now());
   /** @type {(response: string, label?: string) => any} */
   const note = (response, label = `Mark ${plain(response)}`) => h("span", { key: label }, smallButton(label,
     () => command(route`/alerts/${alert.id}/responses`, { member: row.id, response }), `for ${row.name}`));
@@ -130,7 +131,7 @@ export const deliveries = (summary) => loaded(wholeAlert(summary), (alert) => {
   return [
     isLong && control("Find a member", search, "name"),
     table("Members, talkgroups and stations", rows, {
-      Who: (row) => [h("bdi", row.name), row.skills.length > 0 && h("p.quiet", row.skills.join(", "))],
+      Who: (row) => [h("p.member-name", row.name), row.skills.length > 0 && h("p.quiet", row.skills.join(", "))],
       Answer: (row) => answerTags(alert, row),
       "Contacted by": (row) => row.state !== "off_duty" && h(".tags", row.paths.map(pathTag),
         !row.paths.length && h("span.quiet", "No number or address")),
@@ -143,8 +144,9 @@ export const deliveries = (summary) => loaded(wholeAlert(summary), (alert) => {
 /**
  * Shows an alert over the page, so that a dispatcher need not leave the calls.
  * @param {Api.AlertSummary} chosen
+ * @param {import("../../lib/view.js").Child} footer
  */
-export const showMembers = (chosen) => void openDialog({
+export const showMembers = (chosen, footer) => void openDialog({
   title: `The alert of ${chosen.groups.join(", ")}`,
   guarded: true,
   body() {
@@ -152,6 +154,6 @@ export const showMembers = (chosen) => void openDialog({
     return !alert ? h("p", "This alert has ended.") : h(".column.alert-members",
       h("p", h("bdi", alertWords(alert)), " ",
         alert.state === "ended" && !alert.standing_down ? tag("idle", "Ended") : tally(alert)),
-      updateList(alert), deliveries(alert));
+      updateList(alert), deliveries(alert), h("p", { key: "footer" }, footer));
   },
 });

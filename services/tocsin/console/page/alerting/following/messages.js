@@ -104,8 +104,8 @@ export function askForUpdate(alerts) {
     async submit(given) {
       const [text, chosen] = [messageOf(given.text, "update"), ticked(given)];
       if (text !== sent.text) Object.assign(sent, { text, key: idempotencyKey() });
-      // The members' maps move to the place that these words were written for.
-      const body = { text, ...about(incident) };
+      // A correction moves the members' maps to the place that its words were written for.
+      const body = { text, ...about(corrected ? incident : incidentOf(live[0])) };
       await forEach(chosen, ({ id }) => command(route`/alerts/${id}/updates`, body, sent.key));
       return `The update is going to ${groupsOf(chosen)}.`;
     },
@@ -142,7 +142,8 @@ export function askToEnd(alerts) {
   /** @param {Record<string, any>} given */
   const standDown = (given) => {
     const text = messageOf(given.text, "stand-down");
-    return endAll(ticked(given), incident, (alert) => (!isUsual || needsStandDown(alert) ? text : ""));
+    return endAll(ticked(given), incidentOf(alerts[0]),
+      (alert) => (!isUsual || needsStandDown(alert) ? text : ""));
   };
   /** @param {Record<string, any>} given */
   const quietly = (given) => endAll(ticked(given), incident, () => "");
@@ -156,6 +157,7 @@ export function askToEnd(alerts) {
       ? { verb: "End and stand down", submit: standDown, other: ["End without telling anyone", quietly] }
       : { verb: "End", submit: quietly, other: ["End and stand down", standDown] }),
     body: () => [
+      h("p.quiet", "The alert was: ", alertWords(alerts[0])),
       h("p", "A stand-down goes to all who have not declined. Without one the calls stop, and whoever is ",
         "coming keeps coming."),
       isUsual && h("p.tags", onTheWay() > 0 && tag("warn", `${count(onTheWay(), "member")} on the way`),

@@ -1,6 +1,7 @@
 // The alerts that are out for the incident in hand, and the offer to correct what they said.
 
-import { alertsOf, askForUpdate, correction, groupsOf } from "../../alerting/following/messages.js";
+import { whoIsComing } from "../../alerting/following/deliveries.js";
+import { alertsOf, askForUpdate, askToEnd, correction, groupsOf } from "../../alerting/following/messages.js";
 import { town } from "../../lib/town.js";
 import { MODIFIER } from "../../lib/typing.js";
 import { drawNow, h } from "../../lib/view.js";
@@ -8,6 +9,8 @@ import { button, smallButton } from "../../lib/widgets.js";
 import { focusField, resolve } from "./in-hand.js";
 
 /** @typedef {import("./in-hand.js").Sheet} Sheet */
+
+const LISTED_ALERTS = 3; // Each list of who is coming costs a request, and call keys need connections too.
 
 let declined = ""; // The dispatcher chose not to send this correction.
 
@@ -23,6 +26,16 @@ export function updateInHand(sheet) {
   focusField("note"); // A type or a location that is still in its field is entered first.
   askForUpdate(alertsInHand(sheet));
   drawNow(true); // The very next key belongs to the update.
+}
+
+/** @param {Sheet} sheet */
+export function followUpRow(sheet) {
+  const live = alertsInHand(sheet);
+  return live.length > 0 && h(".row.follow-up", { key: "follow-up" },
+    h(".grow", live.slice(0, LISTED_ALERTS).map(whoIsComing)),
+    live.some(({ state }) => state === "active") && h("span", button("Update", () => updateInHand(sheet),
+      { kind: "small", of: "those alerted", shortcut: `${MODIFIER}+U` })),
+    button("End", () => askToEnd(live), { kind: "small", of: "its alerts", shortcut: `${MODIFIER}+X` }));
 }
 
 /** @param {Sheet} sheet */

@@ -1,8 +1,6 @@
 // Who goes: the groups and crews that the type suggests, and alerting them. No alert waits for `incidents`.
 
 import { howOut, isBeingAlerted, startAlert, unlessOut } from "../../alerting/already-out.js";
-import { whoIsComing } from "../../alerting/following/deliveries.js";
-import { askToEnd } from "../../alerting/following/messages.js";
 import { tally } from "../../alerting/following/tally.js";
 import { particulars } from "../../alerting/wording.js";
 import { linkAlert, open } from "../../incidents/entering/entries.js";
@@ -17,7 +15,7 @@ import { attempt, button, notify, smallButton, tag } from "../../lib/widgets.js"
 import { plain } from "../../lib/words.js";
 import { dispatchCrew, runsOf } from "../crews.js";
 import { alertTextField, textToSend, unlessOutdated } from "./alert-text.js";
-import { alertsInHand, updateInHand } from "./follow-up.js";
+import { alertsInHand, followUpRow } from "./follow-up.js";
 import { focusField, resolve } from "./in-hand.js";
 import { enterLocation } from "./fields.js";
 import { sceneOf } from "./scene.js";
@@ -25,7 +23,6 @@ import { sceneOf } from "./scene.js";
 /** @typedef {import("./in-hand.js").Sheet} Sheet */
 
 const GROUP_BUTTONS = 4; // With more groups than this, the others are chosen from a list.
-const LISTED_ALERTS = 3; // Each list of who is coming costs a request, and call keys need connections too.
 
 /** @param {() => unknown} entry is made if it can be, since the alert must go all the same */
 function note(entry) {
@@ -180,13 +177,8 @@ export function responseView(sheet) {
     h(".row", { key: "keys" },
       groups.length + crews.length > 0 && button("Send suggested", () => sendSuggested(sheet),
         { kind: `small ${live.length || going.length ? "" : "danger"}`, shortcut: `${MODIFIER}+S` }),
-      live.some(({ state }) => state === "active") && h("span", { key: "update" },
-        button("Update", () => updateInHand(sheet),
-          { kind: "small", of: "those alerted", shortcut: `${MODIFIER}+U` })),
-      live.length > 0 && h("span", { key: "end" },
-        button("End", () => askToEnd(live), { kind: "small", of: "its alerts", shortcut: `${MODIFIER}+X` })),
       others.length > GROUP_BUTTONS ? smallButton("Alert another group", () => anyGroup(sheet))
         : others.map((group) => h("span", { key: group }, alertButton(group, rows.length ? "" : "danger")))),
     rows.length > 0 && h("ul.suggestions", { "aria-label": "Suggestions" }, rows),
-    live.slice(0, LISTED_ALERTS).map(whoIsComing));
+    followUpRow(sheet));
 }
