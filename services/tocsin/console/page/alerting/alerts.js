@@ -12,6 +12,7 @@ import { command } from "./commands.js";
 import { deliveries, whoIsComing } from "./following/deliveries.js";
 import { askForUpdate, askToEnd } from "./following/messages.js";
 import { turnout, updateList } from "./following/tally.js";
+import { groupChoices } from "./sirens.js";
 import { alertWords, says, whatAndWhere } from "./wording.js";
 
 const ANNOUNCEMENTS = {
@@ -47,7 +48,7 @@ function start() {
     verb: "Alert",
     danger: true,
     fields: [
-      ["group", "Group", town.alerting.groups],
+      ["group", "Group", groupChoices()],
       ["text", "What and where"],
       ["test", "This is a test", "checkbox"],
     ],

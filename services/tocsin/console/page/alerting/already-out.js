@@ -6,6 +6,7 @@ import { attempt } from "../lib/widgets.js";
 import { age, plain } from "../lib/words.js";
 import { command } from "./commands.js";
 import { turnout } from "./following/tally.js";
+import { withSiren } from "./sirens.js";
 
 const ON_ITS_WAY_MS = 5000;
 
@@ -34,8 +35,9 @@ export function howOut(group) {
 /** @type {(group: string, alert: () => unknown) => unknown} */
 export function unlessOut(group, alert) {
   const how = howOut(group);
-  return !how ? alert() : void confirm(`${group} is already out. Alert it again?`, "Alert again",
-    `${how}. Every member on duty would be called again.`, () => void attempt("Alert", alert));
+  return !how ? alert() : void confirm(`${group} is already out. Alert it again?`,
+    withSiren("Alert again", group), `${how}. Every member on duty would be called again.`,
+    () => void attempt("Alert", alert));
 }
 
 /**

@@ -1,35 +1,17 @@
-// The alerts that are under way, with their tallies, and the sirens while they sound.
+// The alerts that are under way, with their tallies, and the sirens.
 
 import { showAlert } from "../alerting/alerts.js";
 import { showMembers, toldButton, untoldOnTheWay, wholeAlert } from "../alerting/following/deliveries.js";
 import { askForUpdate, askToEnd } from "../alerting/following/messages.js";
 import { reach, tally, updateWords } from "../alerting/following/tally.js";
 import { alertWords } from "../alerting/wording.js";
-import { may, post } from "../lib/api.js";
+import { may } from "../lib/api.js";
 import { closeDialog } from "../lib/dialog.js";
 import { town } from "../lib/town.js";
 import { h } from "../lib/view.js";
-import { button, card, lamp, tag } from "../lib/widgets.js";
+import { button, card, tag } from "../lib/widgets.js";
 import { age, count } from "../lib/words.js";
-
-function sirens() {
-  const line = town.alerting.fire_line;
-  if (!line || !line.sirens.length) return null;
-  if (line.stale) return h("p", tag("warn", "Sirens unknown: the fire line is not answering"));
-  const named = (/** @type {(siren: Api.Siren) => unknown} */ wanted) =>
-    line.sirens.filter(wanted).map(({ name }) => name).join(", ");
-  const [sounding, failed] = [named((each) => each.state === "sounding"), named((each) => each.failed)];
-  return [
-    (line.sounding || sounding) && h("p.prompt.siren", { key: "sounding" }, lamp("flashing"),
-      // A code falls silent between its blasts, and must not be announced again at each.
-      h("span.grow.clipped",
-        h("b", line.sounding === "code" ? "Siren code" : sounding ? "Siren sounding" : "Sirens keyed"),
-        sounding && h("span", { "aria-hidden": true }, `: ${sounding}`)),
-      may("dispatcher")
-        && button("Silence", () => post("/sirens/silence"), { kind: "small", of: "the sirens" })),
-    failed && h("p", { key: "failed" }, tag("bad", `Failed to sound: ${failed}`)),
-  ];
-}
+import { sirenButton, sirensView } from "./sirens.js";
 
 const LISTED = 3; // The rest are behind the button that shows an alert's members.
 
@@ -67,14 +49,14 @@ function row(alert, listsUntold) {
 
 export function alertsCard() {
   const { groups, alerts, fire_line: line } = town.alerting;
-  if (!groups.length && !line?.sirens.length) return null;
+  if (!groups.length && !line) return null;
   const live = alerts.filter((alert) => alert.state !== "ended" || alert.standing_down);
   const ending = live.filter((alert) => alert.standing_down && alert.coming > alert.on_scene)
     .slice(0, LISTED);
   const isDown = town.alarms.some((alarm) => alarm.kind === "service_down" && alarm.source === "alerting");
-  return card("Live alerts", isDown ? tag("bad", "Alerting is down")
-    : h("span.quiet", live.length ? count(live.length, "alert") : "None"),
-  h(".prompts", { key: "sirens", role: "alert" }, sirens()),
+  return card("Live alerts", [isDown ? tag("bad", "Alerting is down")
+    : h("span.quiet", live.length ? count(live.length, "alert") : "None"), sirenButton()],
+  sirensView(),
   live.length > 0
     && h("ul.list.live-alerts", { tabindex: 0, "aria-label": "Alerts, newest first" },
       live.map((alert) => row(alert, ending.includes(alert)))));

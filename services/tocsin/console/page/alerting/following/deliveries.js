@@ -85,11 +85,13 @@ export function whoIsComing(alert) {
 
 /** @param {Api.DeliveryPath} path */
 function pathTag({ path, label, state, tries, cause }) {
-  const said = state === "unconfirmed" ? "picked up, no key pressed (voicemail?)"
+  const isVoicemail = state === "unconfirmed" && path !== "siren";
+  const said = isVoicemail ? "picked up, no key pressed (voicemail?)"
     : state === "reached" ? REACHED[path] || state
     : state === "trying" && path === "stations" ? "not reached yet" : state;
-  const why = state !== "unconfirmed" && cause && (CAUSES[cause] || cause);
-  return tag(state === "trying" && why ? "warn" : TONES[state],
+  const why = !isVoicemail && cause && (CAUSES[cause] || cause);
+  const isDoubtful = why && (state === "trying" || (state === "reached" && path === "siren"));
+  return tag(isDoubtful ? "warn" : TONES[state],
     phrase(`${capital(label || PATHS[path])}: ${said}`, tries > 1 && `try ${tries}`, why));
 }
 

@@ -2,6 +2,7 @@
 
 import { howOut, isBeingAlerted, startAlert, unlessOut } from "../../alerting/already-out.js";
 import { tally } from "../../alerting/following/tally.js";
+import { groupChoices, withSiren } from "../../alerting/sirens.js";
 import { particulars } from "../../alerting/wording.js";
 import { linkAlert, open } from "../../incidents/entering/entries.js";
 import { isProvisional, unsent } from "../../incidents/entering/outbox.js";
@@ -103,7 +104,8 @@ export function sendSuggested(sheet) {
   }
   const groups = [...new Set([...type.alert, ...suggestionsFor(type.name).groups.map(({ name }) => name)])];
   const told = new Set(groups.filter(howOut));
-  const labels = [...groups.map((group) => `Alert ${group}${told.has(group) ? " again" : ""}`),
+  const labels = [...groups.map((group) =>
+    withSiren(`Alert ${group}${told.has(group) ? " again" : ""}`, group)),
     ...crews.map((crew) => `Dispatch ${crew}${howBusy(crew) && " as well"}`)];
   return void openDialog({
     title: "Some are already out. Whom will you send?",
@@ -133,7 +135,7 @@ function anyGroup(sheet, why = "") {
     verb: "Alert",
     danger: true,
     body: () => why && h("p.quiet", why),
-    fields: [["group", "Group", [["", "Choose a group"], ...town.alerting.groups]]],
+    fields: [["group", "Group", [["", "Choose a group"], ...groupChoices()]]],
     submit({ group }) {
       if (!group) throw new Error("choose a group");
       unlessOut(group, () => attempt("Alert", () => alertOne(sheet, group)));
@@ -148,7 +150,7 @@ export function responseView(sheet) {
   const live = alertsInHand(sheet);
   const alertOf = (/** @type {string} */ group) => live.find((alert) => alert.groups.includes(group));
   /** @type {(group: string, kind?: string) => any} */
-  const alertButton = (group, kind = "") => button(`Alert ${group}`,
+  const alertButton = (group, kind = "") => button(withSiren(`Alert ${group}`, group),
     () => unlessOut(group, () => alertOne(sheet, group)),
     { kind: `small ${howOut(group) ? "" : kind}`, off: isBeingAlerted(group) });
   /** @type {(key: string, action: any, reason: any) => any} */
@@ -171,11 +173,12 @@ export function responseView(sheet) {
       .map(({ name, reason }) =>
         row(`crew ${name}`, smallButton(`Dispatch ${name}`, () => dispatchCrew(sheet, name)), reason)),
   ];
+  const suggested = withSiren("Send suggested", ...typeNamed(incident?.type || UNKNOWN)?.alert || []);
   const going = (incident?.crews || []).filter((run) => run.status !== "clear");
   return h(".response", { key: "response", role: "group", "aria-label": "Who goes" },
     town.alerting.groups.length > 0 && alertTextField(sheet),
     h(".row", { key: "keys" },
-      groups.length + crews.length > 0 && button("Send suggested", () => sendSuggested(sheet),
+      groups.length + crews.length > 0 && button(suggested, () => sendSuggested(sheet),
         { kind: `small ${live.length || going.length ? "" : "danger"}`, shortcut: `${MODIFIER}+S` }),
       others.length > GROUP_BUTTONS ? smallButton("Alert another group", () => anyGroup(sheet))
         : others.map((group) => h("span", { key: group }, alertButton(group, rows.length ? "" : "danger")))),
