@@ -133,7 +133,8 @@ export const deliveries = (summary) => loaded(wholeAlert(summary), (alert) => {
   return [
     isLong && control("Find a member", search, "name"),
     table("Members, talkgroups and stations", rows, {
-      Who: (row) => [h("p.member-name", row.name), row.skills.length > 0 && h("p.quiet", row.skills.join(", "))],
+      Who: (row) => [h("p.member-name", row.name),
+        row.skills.length > 0 && h("p.quiet", row.skills.join(", "))],
       Answer: (row) => answerTags(alert, row),
       "Contacted by": (row) => row.state !== "off_duty" && h(".tags", row.paths.map(pathTag),
         !row.paths.length && h("span.quiet", "No number or address")),
