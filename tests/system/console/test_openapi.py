@@ -30,7 +30,7 @@ from tocsin.ops.instances import instances
 from tocsin.plan.load import EXAMPLE_PLAN, load_plan
 from tocsin.runtime.shell import Settings, Shell
 
-ROUTES_TRIED = 221  # At least this many are tried, so that no route loses its example.
+ROUTES_TRIED = 229  # At least this many are tried, so that no route loses its example.
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +85,10 @@ async def test_every_route_is_documented_with_a_role(document, tmp_path):
     assert {r for r, role in roles.items() if role not in ROLES} == {
         ("GET", "/consoles"),
         ("POST", "/session"),
+        ("GET", "/member/alerts/{id}"),
+        ("GET", "/member/events"),
+        ("POST", "/member/duty"),
+        ("POST", "/member/test"),
         ("POST", "/responses"),
         ("GET", "/responses/events"),
         ("GET", "/responses/tiles/{level}/{column}/{row}"),
@@ -142,6 +146,7 @@ def closed(schema):
 def test_every_route_answers_as_the_document_says(town, document):
     described, given = operations(document), {"token": town.token, "link": ""}
     streams, seen = {("GET", "/events"), ("GET", "/headset"), ("GET", "/responses/events")}, set()
+    streams.add(("GET", "/member/events"))
     components = closed(document["components"])
 
     def check(content, value, where):
@@ -168,7 +173,8 @@ def test_every_route_answers_as_the_document_says(town, document):
         assert parse_qs(query).keys() <= {each["name"] for each in operation["parameters"]}
         if isinstance(body, dict):
             check(operation["requestBody"]["content"], body, request)
-        headers = {"Authorization": f"Bearer {given['token'] if 'session' in path else town.token}"}
+        is_own = "session" in path or path.startswith("/member/")
+        headers = {"Authorization": f"Bearer {given['token'] if is_own else town.token}"}
         sent = (
             f"{town.urls[0]}/api/v1{target}",
             method,

@@ -19,6 +19,10 @@ class MemberViews:
         )
         self.by_link: dict[bytes, MemberStatus] = {}  # The key is the personal link's digest.
 
+    @property
+    def stale(self) -> bool:
+        return self.statuses.stale or self.readiness.stale
+
     def status(self, group: str, name: str) -> MemberStatus | None:
         return self.statuses.items.get(f"{group}/{member_key(name)}")
 
