@@ -269,8 +269,8 @@ def _refuse_unless_people(table: Table, found: Mapping[str, int | None], reached
     headed = matching(table, "|".join(FIELDS["notify"].names))
     if not (reached or headed or found.get("notify") is not None):
         raise table.error(
-            'this is no list of people to call: it needs a column "sip", "phone" or "notify". '
-            'Head one so, or name it in the plan: columns = { sip = "..." }'
+            'this is no list of people to call: it needs a column "sip", "phone", "email" or '
+            '"notify". Head one so, or name it in the plan: columns = { sip = "..." }'
         )
 
 
