@@ -85,7 +85,7 @@ def test_each_siren_says_why_it_did_not_sound():
     rig.run(4), rig.alert(), rig.run(3.2)
     assert paths(rig) == [
         ("failed", "it hangs"),
-        ("unconfirmed", "it also says that it sounds when it is off"),
+        ("unconfirmed", "it said that it sounded before it was told to"),
     ]
 
 

@@ -4,10 +4,14 @@ import random
 
 import pytest
 
+from tests.alerting.test_fire_line import LineRig
+from tests.alerting.test_sirens import ON_ACU, RealSiren
 from tests.rigs.alerting_rig import people
 from tests.rigs.rig import bodies, rewrite
-from tests.rigs.siren_rig import BOTH, SirenRig
+from tests.rigs.siren_rig import BOTH, SirenRig, sounding_of
 from tocsin.alerting.fire_line import soundings
+from tocsin.console.api.alerting.sirens import order_sounding
+from tocsin.console.api.alerting.sounding_shapes import soundings_json
 from tocsin.plan.model.alerting import FireLineSettings
 from tocsin.wire import names
 from tocsin.wire.alerting_pb2 import FireLineOrder
@@ -102,7 +106,7 @@ def test_silence_stops_everything_and_overrules_an_order_that_it_overtook():
     [
         ("hang", ("failed", "it hangs")),
         ("dead", ("failed", "its feedback says that it is still")),
-        ("lie", ("unconfirmed", "it also says that it sounds when it is off")),
+        ("lie", ("unconfirmed", "it said that it sounded before it was told to")),
     ],
 )
 def test_a_faulty_relay_is_not_said_to_have_sounded_and_holds_up_no_other(fault, result):
@@ -179,3 +183,24 @@ def test_no_storm_sounds_an_order_twice_or_after_a_silence(seed):
             assert started == 1 and key not in begun
             begun.add(key)
     assert begun
+
+
+def test_the_sirens_sound_while_the_disk_fails():
+    rig = SirenRig()
+    rig.disks[names.FIRE_LINE].fault = "the disk is full"
+    assert rig.sound() == "not_stored" and rig.on() == {*BOTH}
+
+
+def test_a_faulty_fire_line_stops_no_order():
+    rig = LineRig()
+    rig.break_("tip_ground")
+    rig.finish(lambda done: order_sounding(rig.console, sounding_of(["hall"]), done)), rig.run(0.1)
+    assert rig.sounding()
+
+
+def test_a_siren_with_no_input_is_never_said_to_have_sounded():
+    rig = RealSiren(ON_ACU, "http://relay.invalid")
+    rig.finish(lambda done: order_sounding(rig.console, sounding_of(["hall"]), done)), rig.run(5)
+    (result,) = soundings_json(rig.console)[0]["sirens"]
+    assert (result["result"], result["cause"]) == ("unconfirmed", "no input says whether it turns")
+    assert any(rig.told)

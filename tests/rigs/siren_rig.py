@@ -13,6 +13,11 @@ from tocsin.wire.sirens_pb2 import SirenResult, Sounding
 BOTH = ("hall", "tower")
 
 
+def sounding_of(sirens, key="k", seconds=10, **more):
+    named = [SirenResult(name=name) for name in sirens]
+    return Sounding(id=key, by="desk", ms=round(seconds * 1000), sirens=named, **more)
+
+
 class SirenRig(AlertingRig):
     """`faults` makes a siren's relay "hang", stay "dead", or "lie" that it is always on."""
 
@@ -41,9 +46,7 @@ class SirenRig(AlertingRig):
         return {name for name, until in self._until.items() if until > self.now}
 
     def ask_to_sound(self, done, key="k", sirens=BOTH, seconds=10, **more):
-        sounding = Sounding(id=key, by="desk", ms=round(seconds * 1000), **more)
-        sounding.sirens.extend(SirenResult(name=name) for name in sirens)
-        order_sounding(self.console, sounding, done)
+        order_sounding(self.console, sounding_of(sirens, key, seconds, **more), done)
 
     def sound(self, key="k", sirens=BOTH, seconds=10, **more):
         """The code of its refusal, if any."""

@@ -183,10 +183,9 @@ class Soundings:
 
     def _fail(self, sounding: Sounding, siren: SirenResult, cause: str) -> None:
         """A siren that has been heard to sound stays so, with the cause of its early stop."""
-        if siren.result == FAILED or (siren.result == SOUNDED and siren.cause):
-            return
+        if siren.result != FAILED and not (siren.result == SOUNDED and siren.cause):
+            self._report(sounding, FAILED, "", f"{siren.name} ({cause})")
         siren.result, siren.cause = SOUNDED if siren.result == SOUNDED else FAILED, cause
-        self._report(sounding, FAILED, "", f"{siren.name} ({cause})")
 
     def _give_up(self, sounding: Sounding, cause: str) -> None:
         self._io.log(f"an order of {sounding.by} does not sound: {cause}", "warning")

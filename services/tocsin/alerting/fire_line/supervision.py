@@ -36,7 +36,7 @@ class SupervisedSiren:
         self._output.lease(ms)
         if on and not self._on:
             self._confirmed = False
-            self._suspect = self._stuck or self.state.test == _WILL_NOT_STOP
+            self._suspect = self._output.sounding or self.state.test == _WILL_NOT_STOP
         if on and ("feedback", name) not in io.schedule:
             io.after(("feedback", name), io.timers.siren_feedback, self._stayed_silent)
         elif not on and self._confirmed:
@@ -76,7 +76,7 @@ class SupervisedSiren:
     @property
     def doubt(self) -> str:
         """This says why a siren that has started may not be turning, if there is any reason."""
-        lies = "it also says that it sounds when it is off" if self._suspect else ""
+        lies = "it said that it sounded before it was told to" if self._suspect else ""
         return self._output.unknown or lies
 
     @property

@@ -3,9 +3,9 @@
 import { idempotencyKey, may, post, postWithRetry } from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import { town } from "../lib/town.js";
-import { MODIFIER, disarm } from "../lib/typing.js";
+import { MODIFIER, disarm, isChord } from "../lib/typing.js";
 import { drawNow, h } from "../lib/view.js";
-import { button, card, smallButton, table, tag } from "../lib/widgets.js";
+import { button, card, notice, notify, smallButton, table, tag } from "../lib/widgets.js";
 import { capital, dateTime, phrase, title } from "../lib/words.js";
 
 const SECONDS = [15, 30, 60, 120, 180];
@@ -57,11 +57,23 @@ function warnings() {
   ];
 }
 
+/** @type {HTMLElement | null} This is the button that sounds them, in the last dialog that asked. */
+let verb = null;
+
+// The chord presses whichever button has the focus. From the dialog's other controls it presses this one.
+addEventListener("keydown", (event) => {
+  const isOurs = verb?.isConnected && !(event.target instanceof HTMLButtonElement);
+  if (!isOurs || event.key !== "Enter" || !isChord(event) || event.repeat) return;
+  event.preventDefault();
+  if (!notice.failed) notify("");
+  verb?.click();
+}, true);
+
 /** Puts the focus on the dialog's last button, where only a deliberate press can work it. */
 function guardVerb() {
   drawNow(true);
-  const verb = document.querySelector("dialog button.danger");
-  if (!(verb instanceof HTMLElement)) return;
+  verb = document.querySelector("dialog button.danger");
+  if (!verb) return;
   // The second half of a double click on the button that opened the dialog may land here.
   verb.addEventListener("click", (event) => void (event.detail > 1 && event.preventDefault()));
   verb.focus();

@@ -37,7 +37,7 @@ function banner(line) {
     // A code falls silent between its blasts, and must not be announced again at each.
     h("span.grow.clipped",
       h("b", line.sounding === "code" ? "Siren code" : sounding ? "Siren sounding" : told),
-      (sounding || left) && h("span", { "aria-hidden": true }, `: ${phrase(sounding, left)}`)),
+      h("span", { "aria-hidden": true }, sounding && `: ${sounding}`, left && [h("br"), left])),
     may("dispatcher") && button("Silence", silence, { kind: "small", of: "the sirens" }));
 }
 
