@@ -13,6 +13,7 @@ from tocsin.console.http.access import origins, outcomes
 from tocsin.console.http.access.commands import CommandLog
 from tocsin.console.http.access.principals import PRINCIPAL, TOWN, Principal, bearer
 from tocsin.console.http.access.throttles import throttled
+from tocsin.console.http.access.turns import MemberTurns
 from tocsin.console.http.errors import ApiError
 from tocsin.console.http.gateway import API, Gateway
 from tocsin.console.http.routing import PUBLIC, ROUTE, Route
@@ -38,7 +39,7 @@ class Admission:
     def __init__(self, gateway: Gateway, routes: Mapping[object, Route]) -> None:
         self._routes = routes  # The key is the function that serves the route.
         self._gateway, self._front = gateway, gateway.shell.settings.front
-        self._log = CommandLog(gateway)
+        self._log, self._turns = CommandLog(gateway), MemberTurns()
         self._rates = Buckets(BURST, 1 / PER_SECOND, time.monotonic)
         self._refused = gateway.core.io.metrics.counter(
             "tocsin_console_refused_total", "Requests turned away", "status", ("401", "403", "429")
@@ -106,9 +107,10 @@ class Admission:
                 self._allow(who, route, request)
             elif request.match_info.http_exception is None:
                 raise ApiError(403, "forbidden", "this route has no role, so nobody may use it")
+        waited = await self._turns.wait(route) if route else 0
         if not gateway.ready.is_set():
             await gateway.wait_until_ready()
-        if request.method != "GET" and _age(request) > gateway.plan.timers.command_life:
+        if request.method != "GET" and _age(request) - waited > gateway.plan.timers.command_life:
             raise ApiError(503, "expired", "this request waited too long; send it again")
 
     def _allow(self, who: Principal, route: Route, request: web.Request) -> None:
