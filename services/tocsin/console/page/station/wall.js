@@ -119,10 +119,12 @@ function lead({ key, call, alert }, { live, path }) {
   const map = !standDownOf(alert) && sceneMap(alert, live, `${path}/tiles`, 16.5);
   const seen = call?.waiting && call.carries === "update" ? alert.updates.length : Infinity;
   return h("section.lead", { key, class: alert.ended && "ended" },
-    h(".story", { drawn: fitText }, standing(alert, now), whatAndWhere(alert, now), updates(latest, now, seen)),
+    h(".story", { drawn: fitText }, standing(alert, now), whatAndWhere(alert, now),
+      updates(latest, now, seen)),
     map,
     h(".turnout",
-      !alert.ended && h("p.elapsed", h("time", elapsed(alert.began, now)), h("span.quiet", "since the alert")),
+      !alert.ended
+        && h("p.elapsed", h("time", elapsed(alert.began, now)), h("span.quiet", "since the alert")),
       responders({ ...alert, responders: alert.responders.slice(0, MOST_RESPONDERS) }, now)));
 }
 

@@ -75,9 +75,8 @@ class StationDrill(DrillOutlet):
             await self.client.post("/stations/release", {"stations": [self._name]})
 
     async def _station(self) -> Json:
-        return next(
-            each for each in await self.client.get("/stations") if each["name"] == self._name
-        )
+        stations: list[Json] = await self.client.get("/stations")
+        return next(each for each in stations if each["name"] == self._name)
 
 
 def _is_all_ours(station: Json) -> bool:
