@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Mapping
-from typing import Annotated, TypedDict
+from typing import Annotated
 
 from aiohttp import web
 from pydantic import BeforeValidator
 
 from tocsin.console.api.alerting.member_shapes import MemberJson, member_json, registering_phones
 from tocsin.console.api.alerting.orders import ORDER_ERRORS, AlertOrders
+from tocsin.console.api.alerting.personal.shapes import GroupReadinessJson, group_readiness_json
 from tocsin.console.core.console import Console
 from tocsin.console.http import tables
 from tocsin.console.http.access.principals import PRINCIPAL
@@ -29,7 +30,7 @@ NO_GROUP = {"404 no_such_group": "The plan has no such alert group."}
 NO_MEMBER = {"404 no_such_member": "The group has no such member."}
 
 
-class AlertGroupJson(TypedDict):
+class AlertGroupJson(GroupReadinessJson):
     name: str
     code: str | None
     needed: int
@@ -135,5 +136,6 @@ def group_json(
         "can_text": bool(core.io.plan.alerting.sms_gateway),
         "on_duty": len(on_duty),
         "unreachable": sum(each["unreachable"] for each in on_duty),
-        "stale": core.alerting.duties.stale or roster.stale,
+        **group_readiness_json(core, group.name),
+        "stale": core.alerting.duties.stale or roster.stale or core.alerting.members.stale,
     }

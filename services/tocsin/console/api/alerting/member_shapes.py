@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Annotated, TypedDict
 
+from tocsin.console.api.alerting.personal.shapes import MemberReadinessJson, member_readiness_json
 from tocsin.console.api.alerting.shapes import Reach
 from tocsin.console.api.times import moment
 from tocsin.console.api.voice.phones import read_phones
@@ -29,7 +30,7 @@ class MemberDetailsJson(TypedDict):
     skills: list[str]
 
 
-class MemberJson(MemberDetailsJson):
+class MemberJson(MemberDetailsJson, MemberReadinessJson):
     until: Time | None
     paths: list[str]
     messages: Annotated[list[str], "The kind of each notification that an alert sends them."]
@@ -64,6 +65,7 @@ def member_json(
     telephone = _telephone(member.sip, phones) if member.sip else None
     return {
         **details_json(member, with_numbers),
+        **member_readiness_json(core, member.group, member.name),
         "on_duty": duty.on if duty else not member.off_duty,
         "until": moment(duty.until_ms) if duty else None,
         "paths": ["sip"] * bool(member.sip) + ["notify"] * len(member.labels),

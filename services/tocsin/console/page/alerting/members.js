@@ -3,12 +3,12 @@
 import { may, route } from "../lib/api.js";
 import { openDialog } from "../lib/dialog.js";
 import { optionalNumber } from "../lib/editing.js";
-import { poll } from "../lib/poll.js";
 import { h } from "../lib/view.js";
 import { MOST_ROWS, card, control, limitNote, loaded, smallButton, table, tag } from "../lib/widgets.js";
 import { dateTime, number, phrase } from "../lib/words.js";
 import { command } from "./commands.js";
 import { editButtons, groupButtons, restoreButton } from "./member-editing.js";
+import { groupWarnings, pathResults, pollGroups, readinessButtons } from "./readiness.js";
 
 const filter = { q: "" };
 
@@ -42,6 +42,7 @@ const messagesOf = ({ messages, paths }) =>
 const memberButtons = (group, member) => [
   may("dispatcher") && smallButton(`Put ${member.on_duty ? "off" : "on"} duty`,
     () => change(group, member), `for ${member.name} of ${group.name}`),
+  readinessButtons(group, member),
   may("administrator") && editButtons(group, member),
 ];
 
@@ -70,8 +71,7 @@ function groupCard(group) {
     group.stations.join(", "),
     group.test && `Test alert: ${group.test}`)),
   group.stale && h("p", tag("bad", "Members and duty may be out of date: alerting is not answering")),
-  !group.stale && group.members.length > 0 && onDuty < Math.max(group.needed, 1)
-    && h("p", tag("bad", onDuty ? `${onDuty} on duty, ${group.needed} needed` : "Nobody is on duty")),
+  groupWarnings(group),
   unreachable > 0 && h("p", tag("bad", `${unreachable} of ${onDuty} on duty cannot be called`)),
   table(`Members of ${group.name}`, rows, {
     Name: nameOf,
@@ -81,6 +81,7 @@ function groupCard(group) {
     Telephone: ({ sip, paths }) => sip || (paths.includes("sip") ? "Hidden" : "None"),
     "Telephone state": serviceOf,
     Messages: messagesOf,
+    "Last result": pathResults,
     "": (member) => memberButtons(group, member),
   }, group.members.length ? "Nobody matches." : "This group has no members.", (member) => member.name),
   limitNote(rows),
@@ -89,5 +90,5 @@ function groupCard(group) {
 
 export const members = () => [
   h(".row", control("Find a member or a skill", filter, "q")),
-  loaded(poll("/alert-groups", 10), (/** @type {Api.AlertGroup[]} */ groups) => groups.map(groupCard)),
+  loaded(pollGroups(), (/** @type {Api.AlertGroup[]} */ groups) => groups.map(groupCard)),
 ];
