@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from tests.rigs.personal_rig import PersonalRig, paged, personal_town
+from tests.rigs.personal_rig import PersonalRig, paged, personal_town, token_in
 from tocsin.console.api.alerting.shapes import alerts_json
 from tocsin.plan.model.alerting import AlertGroup, Member
 from tocsin.wire import names
@@ -194,7 +194,7 @@ def test_a_link_is_sent_by_each_path_a_few_at_a_time_and_not_once_revoked():
     rig.staff("revoke_link", "m4")
     first, second, *hung = queue.take()
     assert len(hung) == 2
-    assert first.body.endswith(f"https://town.invalid/member.html#{rig.make_link('m0')}")
+    assert f"https://town.invalid/member.html#{rig.make_link('m0')}" in first.body[:100]
     rig.call(names.ALERTING, queue.finished, first, "")
     rig.call(names.ALERTING, queue.finished, second, "it was not taken")
     rig.run(0.1)
@@ -237,7 +237,7 @@ def test_whatever_happens_a_link_works_until_it_is_ended_and_never_again(seed):
             dead, good[row] = dead | good[row], set()
         for notice in rig.notices():
             to = notice.path.delivery
-            good[to.group, to.name].add(notice.body.rpartition("#")[2])
+            good[to.group, to.name].add(token_in(notice.body))
             rig.deliver(notice)
         personal = [(g, token) for (g, _), own in good.items() for token in own if "." not in token]
         assert all(alerts[each] == g for g, token in personal for each in shown(rig, token))

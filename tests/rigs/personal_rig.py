@@ -17,6 +17,10 @@ def paged(name, server="pager", **more):
     return Member(name, notify=(f"json://{server}.invalid/{name}",), **more)
 
 
+def token_in(text):
+    return text.rpartition("#")[2].split()[0]
+
+
 def personal_town(*groups, **timers):
     return alerting_town(groups={each.name: each for each in groups}, timers=timers)
 
@@ -49,7 +53,7 @@ class PersonalRig(AlertingRig):
         return self.ask(query).token
 
     def sent_tokens(self):
-        return {name: body.rpartition("#")[2] for name, (_, body) in self.deliver_all().items()}
+        return {name: token_in(body) for name, (_, body) in self.deliver_all().items()}
 
     def works(self, token):
         """Whether an alert's link works. The owner and the consoles must agree."""

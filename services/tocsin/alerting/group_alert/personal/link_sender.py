@@ -32,7 +32,8 @@ class LinkSender:
         self.queue = DeliveryQueue[LinkNotice](io, after_commit=True)
         self.paths: dict[GroupMember, list[pb.Path]] = {}  # This shows each one's last sending.
         self._waiting: dict[LinkNotice, None] = {}
-        self._open = 0
+        self._open, plan = 0, io.plan.alerting
+        self._most = min(filter(None, (AT_ONCE, plan.mail_at_once, plan.texts_at_once)))
 
     def check(self, one: GroupMember) -> None:
         if not self._links.base:
@@ -58,13 +59,13 @@ class LinkSender:
             self._set(notice, STOPPED)
 
     def flush(self) -> None:
-        while self._waiting and self._open < AT_ONCE:
+        while self._waiting and self._open < self._most:
             del self._waiting[notice := next(iter(self._waiting))]
             name, url = notice.to.member.name, self._links.personal_url(notice.nonce)
             notice.title = f"Your personal link: {self._io.plan.name}"
-            notice.body = (
-                f"This is not an alert. {name}, this link shows your alerts and "
-                f"lets you go off duty. Keep it to yourself.\n{url}"
+            notice.body = (  # The link comes early, since a text message may be cut.
+                f"Not an alert: {url}\n{name}, this link shows your alerts and "
+                "lets you go off duty. Keep it to yourself."
             )
             self._open += 1
             self._set(notice, TRYING)

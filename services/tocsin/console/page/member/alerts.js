@@ -113,7 +113,7 @@ export class OwnAlerts {
   row(alert, now) {
     const { id, state, test, what, location, group, began, called, response } = alert;
     const answer = response ? ANSWERS[response]
-      : called ? "You have not answered" : "You are off duty, and were not called";
+      : called ? "No answer from you" : "You are off duty, and were not called";
     const onclick = () => this.open(alert);
     return h("button.own-alert", { key: id, type: "button", class: isLive(alert) && "live", onclick },
       h("b", [STATES[state], test && "Test", what].filter(Boolean).join(": ")),

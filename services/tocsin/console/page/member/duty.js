@@ -31,7 +31,7 @@ function quickChoices(now) {
   return [
     ["2 hours", minute + 2 * HOUR_MS],
     ["8 hours", minute + 8 * HOUR_MS],
-    ["The morning", morning.getTime()],
+    ["Until morning", morning.getTime()],
     ["1 week", minute + 168 * HOUR_MS],
   ];
 }
@@ -65,8 +65,8 @@ export class DutyPanel {
     if (await this.request.send(body)) Object.assign(this, { isChoosing: false, typed: "" });
   }
 
-  /** @param {Api.Person} member @param {number} now */
-  view(member, now) {
+  /** @param {Api.Person} member @param {number} now @param {boolean} isSure that this is so now */
+  view(member, now, isSure) {
     const { groups, until, timezone } = member;
     const on = groups.filter((each) => each.on_duty);
     const isAllOn = on.length === groups.length;
@@ -75,8 +75,8 @@ export class DutyPanel {
     const action = (label, onclick, kind) =>
       h("button", { key: label, type: "button", class: kind, onclick }, label);
     return h("section.duty", { "aria-label": "Duty" },
-      h(".standing", { class: on.length ? "good" : "warn", "aria-live": "polite" },
-        h("strong", on.length ? "On duty" : "Off duty"),
+      h(".standing", { class: !isSure ? "idle" : on.length ? "good" : "warn", "aria-live": "polite" },
+        h("strong", on.length ? "On duty" : "Off duty", !isSure && ", when last heard"),
         on.length > 0 && !isAllOn && h("p", `For ${on.map((each) => each.name).join(", ")} only.`),
         until && h("p", `Until ${inBothZones(until, timezone)}.`),
         !on.length && h("p", "Alerts will not call you."),
@@ -109,7 +109,7 @@ export class DutyPanel {
     return [
       h(".quick", { role: "group", "aria-label": "How long" }, quickChoices(now).map(([label, until]) =>
         h("button", { key: label, type: "button", onclick: () => this.set(until) },
-          label, h("span", `until ${dayAndTime(until)}`)))),
+          label, h("span", dayAndTime(until))))),
       h("form.choices", { onsubmit },
         h("label", `Or until a date and time, by this phone's clock (${zone})`,
           h("input", { type: "datetime-local", required: true, value: this.typed, oninput })),

@@ -66,7 +66,7 @@ class PersonalPage {
         h("header", h("h1", member.name),
           h("p.quiet", `${live.said?.town} · ${member.groups.map((each) => each.name).join(", ")}`)),
         alerts.list("Under way", underWay, now) || (isSure && h("p", "No alert is under way for you.")),
-        this.duty.view(member, now),
+        this.duty.view(member, now, isSure),
         pathsPanel(member.paths, this.test, now),
         alerts.list("Recent alerts", member.alerts.filter((each) => each.state === "ended"), now),
         h("footer", homeScreenHint(),
