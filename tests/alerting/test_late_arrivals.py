@@ -26,7 +26,8 @@ def ended_alert(seed=0, **timers):
 
 def say(rig, member, response, alert="a1", link=False, **more):
     if link:
-        url = rig.node(names.ALERTING).core.links.link(alert, member)
+        sent = pb.Delivery(alert=alert, index=member, group="engine", name=CREW[member].name)
+        url = rig.node(names.ALERTING).core.links.url(sent)
         more["signature"] = url.rpartition(".")[2]
     return rig.alert_order("respond", alert, member=member, response=response, **more)
 
