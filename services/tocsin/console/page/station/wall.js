@@ -139,7 +139,7 @@ function rest(others, now) {
 
 /** @type {(item: Item, now: number) => Child} */
 function other({ key, call, alert }, now) {
-  const [standDown, newest] = [alert && standDownOf(alert), alert?.updates.at(-1)];
+  const [standDown, newest] = [alert && standDownOf(alert), alert?.updates.slice(-1)[0]];
   const state = standDown ? "STAND DOWN" : alert?.ended ? "Ended"
     : alert ? `${elapsed(alert.began, now)} · ${alert.coming} coming` : "From dispatch";
   const what = alert?.title ? [alert.title, alert.location].filter(Boolean).join(", ") : alert?.text;
