@@ -9,7 +9,6 @@ import asyncio
 import logging
 import os
 import re
-import resource
 import socket
 import sys
 import threading
@@ -19,6 +18,8 @@ from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 from urllib.request import getproxies
+
+from tocsin.runtime.support.open_files import allow_most_files
 
 # Apprise's 4 s would fail a slow server that has taken the notice, and so repeat it.
 READ_SECONDS = 10
@@ -89,9 +90,7 @@ def _done_with_sockets() -> bool:
 def _prepare() -> None:
     """The audit hook is the one place where every plugin's sockets can be seen."""
     sys.addaudithook(_on_audit)
-    most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]  # Each notice needs a socket.
-    with suppress(ValueError, OSError):
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
+    allow_most_files()  # Each notice needs a socket.
 
 
 async def notify(
