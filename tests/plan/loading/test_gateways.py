@@ -74,6 +74,11 @@ def test_each_member_gets_one_request_with_their_own_number(town, asked, gateway
     assert all("Fire" in each for each in asked)
 
 
+def test_a_service_that_takes_html_gets_the_words_as_text(asked):
+    notices.send(f"tgram://123456789:{KEY}/100?emojis=yes", "Alert", "<b> & :fire:", "warning")
+    assert "&lt;b&gt;" in asked[0] and ":fire:" not in asked[0]
+
+
 @pytest.mark.parametrize("recipient", ["?to={number}@sms.invalid", "/{digits}@sms.invalid"])
 def test_a_text_can_go_by_email(town, recipient):
     import apprise

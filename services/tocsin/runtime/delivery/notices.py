@@ -110,22 +110,33 @@ async def notify(
 
 
 def send(url: str, title: str, body: str, kind: str, reword: Reword | None = None) -> bool:
-    """Make one try, on the caller's thread."""
+    """Make one try, on the caller's thread.
+
+    The plugin is called directly. Apprise's dispatcher would add a quarter to the work, and obey a
+    URL that asks for retries, which would jump our queue, or that calls a failure a success.
+    """
     import apprise
+    from apprise.conversion import convert_between
+    from apprise.emojis import apply_emojis
 
     load_apprise()
     # With nothing logged, the work of hiding secrets from the log can be saved.
-    asset = apprise.AppriseAsset(async_mode=False, service_timeout=0, secure_logging=False)
-    sender = apprise.Apprise(url, asset=asset)
-    for plugin in sender:
-        # A URL may ask for retries, which would jump our queue, or call a failure a success.
-        plugin.retry, plugin.optional = 0, False
-        if not _OWN_READ_LIMIT.search(url):
-            plugin.socket_read_timeout = max(plugin.socket_read_timeout, READ_SECONDS)
-        if reword and (text := reword(plugin.body_maxlen)):
-            title, body = "", text
-    how = apprise.NotifyType(kind), apprise.NotifyFormat.TEXT
-    return bool(sender.notify(body, title, notify_type=how[0], body_format=how[1]))
+    plugin = apprise.Apprise.instantiate(url, asset=apprise.AppriseAsset(secure_logging=False))
+    if plugin is None:
+        return False
+    if not _OWN_READ_LIMIT.search(url):
+        plugin.socket_read_timeout = max(plugin.socket_read_timeout, READ_SECONDS)
+    if reword and (text := reword(plugin.body_maxlen)):
+        title, body = "", text
+    if plugin.interpret_emojis:
+        title, body = map(apply_emojis, (title, body))
+    # Left to itself, Telegram's plugin would take the dispatcher's words for HTML.
+    formats = apprise.NotifyFormat.TEXT, plugin.resolve_format(apprise.NotifyFormat.TEXT)
+    convert = partial(convert_between, *formats)
+    title = convert(title) if title and plugin.title_maxlen <= 0 else title
+    body, how = convert(body), apprise.NotifyType(kind)
+    converted = {"body_format": formats[1], "body_passthrough": False}
+    return bool(plugin.notify(body=body, title=title, notify_type=how, **converted))
 
 
 @cache
