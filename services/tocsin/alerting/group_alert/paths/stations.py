@@ -47,9 +47,14 @@ def _mark(path: LivePath, station: str) -> str:
 
 def _call_at(speaker: Speaker | None, path: LivePath) -> StationCall | None:
     """Return the station's call with the newest message. Another group's path may have made it."""
-    wanted = path.delivery.alert, newest_message(path.live.alert)
-    calls = calls_at(speaker) if speaker else ()
-    return next((c for c in calls if (c.alert, c.message) == wanted or c.page == _page(path)), None)
+    alert, calls = path.live.alert, calls_at(speaker) if speaker else ()
+    wanted = alert.id, newest_message(alert)
+    own = [c for c in calls if (c.alert, c.message) == wanted or c.page == _page(path)]
+    if own or alert.kind == TEST:
+        return own[0] if own else None
+    # An earlier release named no alert, and joined an unverified call's text to the next call's.
+    later = (each for each in calls if not each.alert and each.since_ms >= alert.began_ms)
+    return next((each for each in later if wording.station_text(alert) in each.text), None)
 
 
 class StationCaller:
