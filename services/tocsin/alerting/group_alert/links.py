@@ -48,13 +48,6 @@ class ResponseLinks:
     def personal_url(self, nonce: str) -> str:
         return self._url("member.html", self.personal_token(nonce))
 
-    def link(self, alert: str, member: int) -> str:
-        return self._url("respond.html", f"{alert}.{member}.{self._sign(f'{alert} {member}')[:24]}")
-
-    def check(self, alert: str, member: int, signature: str) -> bool:
-        valid = self._sign(f"{alert} {member}")[:24]
-        return hmac.compare_digest(valid.encode(), signature.encode())
-
     def _url(self, page: str, token: str) -> str:
         """The token follows the #, so it is not sent to a server or kept in a proxy's log."""
         return f"{self.base.rstrip('/')}/{page}#{token}" if self.base and token else ""
