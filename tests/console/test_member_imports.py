@@ -64,7 +64,8 @@ def test_the_plans_own_list_changes_nothing_though_it_has_a_url_that_only_the_pl
 def test_a_list_changes_only_the_fields_that_it_says_something_of(rig):
     assert changes(rig, VCARD) == {"Captain 1": ["email"]}
     assert compared(rig, VCARD).edits[0].keep == [0]
-    assert changes(rig, "name,sip,on duty\ncaptain 1,sip:captain@pbx.invalid,yes\n") == {"Captain 1": ["on_duty"]}
+    on_duty = "name,notify,on duty\ncaptain 1,,yes\n"
+    assert changes(rig, on_duty) == {"Captain 1": ["on_duty"]}
     blanked = "name,notify,skills\nCaptain 1,,\nDriver 1,,Driver\n"
     assert changes(rig, blanked) == {"Captain 1": ["skills"]}
     assert changes(rig, "name,notify\nCaptain 1,json://b\n") == {"Captain 1": ["notify"]}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from hashlib import sha256
 
-from tocsin.importers.formats.text import folded
+from tocsin.importers.formats.spacing import folded
 from tocsin.plan.model.addresses import PHONE
 from tocsin.plan.model.alerting import Alerting, Member
 from tocsin.runtime.core import Io

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -10,6 +9,8 @@ from pathlib import Path
 
 from tocsin.importers.errors import PlanError, located
 from tocsin.importers.formats.grid import MAX_FILE_BYTES, shown
+from tocsin.importers.formats.spacing import folded as folded
+from tocsin.importers.formats.spacing import one_line as one_line
 
 # UTF-32 goes first, because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -24,7 +25,6 @@ _SAMPLE_BYTES = 65_536
 _FROM_NOT_ASCII = re.compile(rb"[\x80-\xff][^\r\n]*")
 _COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")  # Text that was saved from a terminal has these.
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-_BREAKS = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufeff\u200b]+")
 # This matches what may be somebody's number, address or URL, which no warning repeats.
 _PRIVATE = re.compile(r"[\w:.+-]+(?:://|@)\S*|(?<![\d.])\+?\(?(?:\d[ ()/-]{0,2}){6,}\d")
 _FIX = "save the file as UTF-8, or name its encoding (`encoding` in a plan, --encoding for a log)"
@@ -88,16 +88,6 @@ def numbered_lines(text: str, most_chars: int) -> Iterator[tuple[int, str]]:
         end = len(text) if end < 0 else end
         yield number, text[start : min(end, start + most_chars)]
         start, number = end + 1, number + 1
-
-
-def one_line(text: str) -> str:
-    """Makes each run of white space and control characters one space."""
-    return _BREAKS.sub(" ", text).strip()
-
-
-def folded(text: str) -> str:
-    """Returns text for comparing, in which spacing, case and the form of accents do not count."""
-    return unicodedata.normalize("NFC", one_line(text).casefold())
 
 
 def _tidy(text: str) -> str:
