@@ -147,7 +147,7 @@ async def measure_answers(phones: PhonesProcess, stream: Any, page: Page | None)
         report(
             "to the count painted on Dispatch", delays(coming, await page.evaluate("seen"), NAMED)
         )
-        report("to their row painted in the list of members", delays(first, named, 0), False)
+        report("to their row painted in the list of members", delays(first, named, 0))
     report("to another member's stream", delays(sent, heard, NAMED), has_target=False)
 
 

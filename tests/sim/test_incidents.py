@@ -9,7 +9,7 @@ from tests.rigs.incidents_rig import IncidentRig
 from tests.rigs.machines_rig import SMALL
 from tests.rigs.rig import NORTH
 from tests.sim.planting import plant
-from tocsin.alerting.group_alert.alerts import Alerts
+from tocsin.alerting.group_alert.incident_log import log_event
 from tocsin.clients.incidents import report
 from tocsin.incidents import cache
 from tocsin.incidents.board import OpenIncidents
@@ -100,7 +100,7 @@ BUGS = {
         checks.REPLIES,
         CALM,
         (
-            Alerts._report,
+            log_event,
             "if alert.kind != TEST or",
             "if event.kind != REPLY and alert.kind or not",
         ),

@@ -124,6 +124,7 @@ def test_a_link_answers_with_no_sign_in_and_a_forged_one_does_not(town):
     assert member(town, name, "Dee")["responded_by"] == "link"
     town.post(f"/alerts/{name}/end")
     assert error(follow(token, response="not_coming")) == (409, "ended")
+    assert error(town.request("POST", f"/alerts/{name}/end", {"text": "Late"})) == (409, "ended")
 
 
 def test_a_key_makes_one_alert_at_either_console_and_numbers_are_hidden_from_viewers(town):

@@ -1,4 +1,4 @@
-"""Begins, updates, escalates and ends the live alerts, and records members' responses.
+"""Begins, stores, resumes and ends the live alerts.
 
 An alert that ends with a stand-down stays among the live ones until that has been delivered. It is
 then *filed* in the history, as any other is when it ends.
@@ -10,12 +10,14 @@ from hashlib import sha256
 
 from tocsin.alerting.announcements.announcer import Announcer
 from tocsin.alerting.announcements.router import AudioRouter
-from tocsin.alerting.group_alert import responses, turnout, updates, wording
+from tocsin.alerting.group_alert import turnout, updates, wording
 from tocsin.alerting.group_alert.alert_feed import AlertFeed
+from tocsin.alerting.group_alert.conversation import Conversation
+from tocsin.alerting.group_alert.escalation import SHORT, Escalation
 from tocsin.alerting.group_alert.history import AlertHistory
+from tocsin.alerting.group_alert.incident_log import log_event
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, PathTracker
 from tocsin.alerting.group_alert.roster import Roster
-from tocsin.clients.incidents import report
 from tocsin.runtime.core import Io
 from tocsin.runtime.lifetimes import Lifetimes
 from tocsin.runtime.polling import Feed, View
@@ -24,36 +26,22 @@ from tocsin.runtime.storage.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import (
-    COMING,
     DRILL,
-    MAX_UPDATES,
-    NOT_COMING,
-    ON_SCENE,
     REAL,
     TEST,
     TIME_LIMIT,
-    TRYING,
-    WAITING,
-    gets_updates,
-    newest_message,
     words,
 )
 from tocsin.wire.incidents import (
     ALERT_ENDED,
-    ALERT_UPDATED,
     ALERTED,
-    ESCALATED,
-    REPLY,
-    STOOD_DOWN,
-    TOO_FEW,
 )
 from tocsin.wire.incidents_pb2 import IncidentEvent
 from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR, SEVERITY_MINOR
 
 MAX_LIVE = 200  # This many alerts of each kind may be under way.
-MAX_DELIVERIES = 2500  # An alert has no more than this, so that its report fits in one message.
 RESUMED_SECONDS = 120  # An alert lasts at least this long after a restart.
-SHORT, HELD, NOT_TOLD = "too_few_coming", "alert_held", "not_stood_down"
+HELD, NOT_TOLD = "alert_held", "not_stood_down"
 LIVE_ALERT, _DELIVERY, _SPEECH = "alert/", "delivery/", "speech/"
 
 
@@ -70,10 +58,11 @@ def public(delivery: pb.Delivery) -> pb.Delivery:
 
 class Alerts:
     def __init__(self, io: Io, tracker: PathTracker, roster: Roster, router: AudioRouter) -> None:
-        self._io, self._tracker, self._roster, self._router = io, tracker, roster, router
+        self._io, self._tracker, self._router = io, tracker, router
         self._groups = io.plan.alerting.groups
         self.live: dict[str, LiveAlert] = {}
-        self._lifetimes = Lifetimes(io, "lived")
+        self._lifetimes, self._escalation = Lifetimes(io, "lived"), Escalation(io, tracker, roster)
+        self.conversation = Conversation(io, tracker, router, self._set_timers)
         self.feed, self._deliveries = AlertFeed(io), Feed(io, names.DELIVERIES_TOPIC, quiet=True)
         self.history = AlertHistory(io, self.feed)
         self._restored: list[str] = []  # These were live in the journal at the start.
@@ -84,18 +73,9 @@ class Alerts:
         self.link_digest: Callable[[pb.Delivery], bytes] = lambda _: b""
         roster.on_change = self._touch_all
         self._fire_line = View(io, names.FIRE_LINE, pb.FireLineState, self._on_fire_line)
-        counter = io.metrics.counter
-        self._begun = counter("tocsin_alerts_total", "Alerts begun", "sort", (REAL, TEST, DRILL))
-        self._responses = counter(
-            "tocsin_alert_responses_total",
-            "Members' answers",
-            "response",
-            (COMING, NOT_COMING, ON_SCENE),
+        self._begun = io.metrics.counter(
+            "tocsin_alerts_total", "Alerts begun", "sort", (REAL, TEST, DRILL)
         )
-        self._updates = counter(
-            "tocsin_alert_updates_total", "Updates sent", "sort", (ALERT_UPDATED, STOOD_DOWN)
-        )
-        self._escalations = counter("tocsin_alert_escalations_total", "Groups added to an alert")
         io.metrics.gauge("tocsin_live_alerts", "Alerts under way", lambda: len(self.active))
 
     @property
@@ -114,7 +94,7 @@ class Alerts:
             live = self._open(alert, RESUMED_SECONDS)
             live.recorded = state.get(_SPEECH + alert.id, b"")
             live.announcer.say("recorded", live.recorded)
-            self._speak_update(live)
+            self.conversation.speak_update(live)
             own = (each for each in deliveries if each.alert == alert.id)
             for delivery in sorted(own, key=lambda each: each.index):
                 self._tracker.add(live, delivery)
@@ -147,55 +127,15 @@ class Alerts:
         )
         self._begun.inc(alert.kind)
         self.feed.begun(alert.id)
-        self._report(alert, IncidentEvent(kind=ALERTED, by=alert.by, detail=words(alert)))
-        self._call_out(live := self._open(alert, 0), group.name)
+        log_event(self._io, alert, IncidentEvent(kind=ALERTED, by=alert.by, detail=words(alert)))
+        self._escalation.call_out(live := self._open(alert, 0), group.name)
         return live
 
     def resume(self, live: LiveAlert, by: str) -> None:
         if live.alert.held:
             self._io.log(f"the held alert is resumed by {by}", alert=live.alert.id)
             self._tracker.resume(live)
-            self._set_timers(live, 0)
-
-    def respond(self, live: LiveAlert, index: int, answer: responses.Answer) -> None:
-        alert, delivery = live.alert, live.deliveries[index]
-        got_updates = gets_updates(delivery)
-        self.take(alert, delivery, answer)
-        self._stop_ringing(live, index)
-        if alert.updates and gets_updates(delivery) != got_updates:
-            updates.send_to(self._tracker, live, delivery)
-
-    def take(self, alert: pb.Alert, delivery: pb.Delivery, answer: responses.Answer) -> bool:
-        """Record an answer to an alert that is live or filed, and say whether it is news."""
-        if is_news := responses.take(delivery, answer):
-            self._responses.inc(answer.response)
-            self._io.log(f"{answer.response}, by {answer.by}", alert=alert.id, member=delivery.name)
-            reply = IncidentEvent(kind=REPLY, name=delivery.name, detail=answer.response)
-            reply.minutes, reply.at_ms = delivery.minutes, answer.at_ms
-            self._report(alert, reply)
-        return is_news
-
-    def told(self, live: LiveAlert, index: int, seen: int, by: str) -> None:
-        """Note that a member has had the alert's messages up to `seen`, by whatever means."""
-        delivery = live.deliveries[index]
-        if seen > delivery.seen:
-            self._io.log(f"has message {seen}, by {by}", alert=live.alert.id, member=delivery.name)
-            delivery.seen = seen
-        self._stop_ringing(live, index)
-
-    def update(self, live: LiveAlert, update: pb.AlertUpdate) -> None:
-        alert = live.alert
-        if earlier := next((each for each in alert.updates if each.id == update.id), None):
-            if earlier.text != update.text:
-                raise RefusedError("key_reused", "that Idempotency-Key was used for another update")
-            return
-        if alert.ended_ms:
-            raise RefusedError("ended", "this alert has ended")
-        if alert.held:
-            raise RefusedError("held", "this alert is held; resume it first")
-        if len(alert.updates) >= MAX_UPDATES:
-            raise RefusedError("too_many", f"an alert may have {MAX_UPDATES} updates")
-        self._send_update(live, update)
+            self._set_timers(live)
 
     def end(self, live: LiveAlert, by: str, stand_down: pb.AlertUpdate | None = None) -> None:
         io, alert = self._io, live.alert
@@ -207,10 +147,10 @@ class Alerts:
             io.clear(alarm, f"alert-{alert.id}")
         if stand_down:
             alert.standing_down = stand_down.stand_down = True
-            self._send_update(live, stand_down)
+            self.conversation.send_update(live, stand_down)
             for oldest in [e for e in self.live.values() if e.alert.ended_ms][:-MAX_LIVE]:
                 self._file(oldest)
-        self._report(alert, IncidentEvent(kind=ALERT_ENDED, by=by))
+        log_event(self._io, alert, IncidentEvent(kind=ALERT_ENDED, by=by))
         if not stand_down:
             self._file(live)
 
@@ -233,15 +173,7 @@ class Alerts:
             if held:
                 self._io.clear(SHORT, source)
                 continue
-            self._call_latecomers(live)
-            while self._is_short(live) and self._escalate(live):
-                turnout.count(live)
-            was_short = live.alert.short
-            live.alert.short = self._is_short(live) or turnout.needs_help(live)
-            text = turnout.alarm_text(live) if live.alert.short else ""
-            self._io.set_alarm(SHORT, source, SEVERITY_MAJOR, text, reword=True)
-            if text and not was_short:
-                self._report(live.alert, IncidentEvent(kind=TOO_FEW, detail=text))
+            self._escalation.review(live)
 
     def flush(self) -> None:
         io, changed, self._tracker.changed = self._io, self._tracker.changed, {}
@@ -263,34 +195,8 @@ class Alerts:
         self.feed.mark()
         self._deliveries.flush()
 
-    def _stop_ringing(self, live: LiveAlert, index: int) -> None:
-        self._tracker.touch(live, index)
-        for path in live.paths[index]:
-            is_ringing = path.record.kind == "sip" and path.record.state in (WAITING, TRYING)
-            if is_ringing and path.is_answered:
-                self._tracker.stop(path)
-
-    def _send_update(self, live: LiveAlert, update: pb.AlertUpdate) -> None:
-        alert, kind = live.alert, STOOD_DOWN if update.stand_down else ALERT_UPDATED
-        update.at_ms = self._io.wall_ms
-        alert.updates.append(update)
-        self._io.log(f"sending message {newest_message(alert)}: {kind}", alert=alert.id)
-        self._updates.inc(kind)
-        self._report(alert, IncidentEvent(kind=kind, by=update.by, detail=update.text))
-        self._tracker.touch(live)
-        self._speak_update(live)
-        self._set_timers(live, 0)
-        for delivery in live.deliveries:
-            updates.send_to(self._tracker, live, delivery)
-
-    def _speak_update(self, live: LiveAlert) -> None:
-        if live.alert.updates and live.alert.kind != DRILL:
-            text = wording.update_speech(live.alert)
-            live.announcer.lead_with(text, live.alert.standing_down)
-            self._router.to_speak.append((live.announcer, text))
-
     def _review_stand_down(self, live: LiveAlert) -> None:
-        coming, late = updates.still_coming(live), self._is_late(live)
+        coming, late = updates.still_coming(live), self._escalation.is_late(live)
         if not (coming or any(map(updates.is_under_way, live.deliveries))):
             self._file(live)
             return
@@ -336,15 +242,8 @@ class Alerts:
         for key in (LIVE_ALERT, _SPEECH):
             io.put(key + alert.id, None)
         self._lifetimes.end(alert.id)
-        io.cancel(("escalate", alert.id))
+        self._escalation.stop_waiting(live)
         io.clear(NOT_TOLD, f"alert-{alert.id}")
-
-    def _report(self, alert: pb.Alert, event: IncidentEvent) -> None:
-        """An alert for no incident is reported too, since it may be linked to one later."""
-        if alert.kind != TEST or alert.incident:
-            event.alert, event.call, event.incident = alert.id, alert.call, alert.incident
-            event.group, event.sort = event.group or alert.group, alert.kind
-            report(self._io, event)
 
     @property
     def _line_in_use(self) -> bool:
@@ -366,7 +265,7 @@ class Alerts:
             self._tracker.hold(live)
             self._tracker.touch(live)
             self._lifetimes.end(live.alert.id)
-            self._io.cancel(("escalate", live.alert.id))
+            self._escalation.stop_waiting(live)
 
     def _end_tests(self, by: str) -> None:
         for test in [each for each in self.live.values() if each.alert.kind == TEST]:
@@ -383,14 +282,14 @@ class Alerts:
             self._router.to_speak.append((announcer, wording.alert_speech(alert)))
         return live
 
-    def _set_timers(self, live: LiveAlert, least_seconds: float) -> None:
+    def _set_timers(self, live: LiveAlert, least_seconds: float = 0) -> None:
         timers, alert = self._io.timers, live.alert
         life = timers.stand_down if alert.ended_ms else timers.alert_life
         life = timers.alert_test if alert.kind == TEST else life
         since_ms = max(alert.began_ms, alert.resumed_ms, *(each.at_ms for each in alert.updates))
         close = partial(self._close, live, TIME_LIMIT)
         self._lifetimes.run(alert.id, life, since_ms, close, least_seconds)
-        self._await_turnout(live)
+        self._escalation.await_turnout(live)
 
     def _touch(self, alert: str) -> None:
         """This takes an id, since an announcer that held its alert would keep both in memory."""
@@ -400,47 +299,3 @@ class Alerts:
     def _touch_all(self) -> None:
         for live in self.live.values():
             self._tracker.touch(live)
-
-    def _call_latecomers(self, live: LiveAlert) -> None:
-        alert = live.alert
-        if alert.kind != REAL or not turnout.missing(alert):
-            return
-        back = self._roster.come_on_duty(alert, live.deliveries)
-        if latecomers := [each for each in back if turnout.would_help(alert, each)]:
-            for each in latecomers:
-                self._io.log("on duty, and too few are coming", alert=alert.id, member=each.name)
-                self._tracker.put_on_duty(live, each)
-            turnout.count(live)
-
-    def _await_turnout(self, live: LiveAlert) -> None:
-        io, alert = self._io, live.alert
-        since_ms = max(alert.began_ms, alert.escalated_ms, alert.resumed_ms, alert.ended_ms)
-        waited = max(io.wall - since_ms / 1000, 0)
-        look = partial(self._tracker.touch, live)
-        io.after(("escalate", alert.id), max(io.timers.escalation - waited, 0), look)
-
-    def _call_out(self, live: LiveAlert, group: str) -> None:
-        live.alert.groups.append(group)
-        more = list(self._roster.deliveries(live.alert, self._groups[group], live.deliveries))
-        if len(more) > (room := MAX_DELIVERIES - len(live.deliveries)):
-            self._io.log(f"leaving out {len(more) - room} of {group}: too many", "error")
-        for delivery in more[:room]:
-            self._tracker.add(live, delivery)
-
-    def _is_short(self, live: LiveAlert) -> bool:
-        return turnout.is_short(live, self._is_late(live))
-
-    def _is_late(self, live: LiveAlert) -> bool:
-        return ("escalate", live.alert.id) not in self._io.schedule
-
-    def _escalate(self, live: LiveAlert) -> bool:
-        alert, last = live.alert, self._groups.get(live.alert.groups[-1])
-        if not (last and last.escalate_to) or last.escalate_to in alert.groups:
-            return False
-        self._io.log(f"escalating to {last.escalate_to}: too few are coming", alert=alert.id)
-        self._escalations.inc()
-        self._report(alert, IncidentEvent(kind=ESCALATED, group=last.escalate_to))
-        alert.escalated_ms = int(self._io.wall * 1000)
-        self._await_turnout(live)
-        self._call_out(live, last.escalate_to)
-        return True

@@ -41,7 +41,9 @@ class GroupAlerts(Core):
         self._telephones = telephones = Telephones(io, self)
         self.router = AudioRouter(io, self._announcer)
         self.alerts = alerts = Alerts(io, self._tracker, self._roster, self.router)
-        self.ringer = Ringer(io, self._tracker, telephones, self.router, alerts.respond)
+        self.ringer = Ringer(
+            io, self._tracker, telephones, self.router, alerts.conversation.respond
+        )
         self.notifier = Notifier(io, self._tracker, self.links)
         self._radio = RadioCaller(io, self._tracker)
         self._stations = StationCaller(io, self._tracker)
@@ -163,7 +165,7 @@ class GroupAlerts(Core):
             if not live.alert.ended_ms:
                 self.alerts.end(live, by, order.update if order.update.text else None)
         elif order.action == "update":
-            self.alerts.update(live, order.update)
+            self.alerts.conversation.update(live, order.update)
         elif live.alert.ended_ms and order.action not in ("told", "respond"):
             raise RefusedError("ended", "this alert has ended")
         elif order.action == "resume":
@@ -178,11 +180,11 @@ class GroupAlerts(Core):
     def _hear_member(self, live: LiveAlert, order: pb.AlertOrder) -> None:
         answer = Answer.of(order, live.alert, self.io.wall_ms)
         if order.action == "told":
-            self.alerts.told(live, order.member, answer.seen, answer.by)
+            self.alerts.conversation.told(live, order.member, answer.seen, answer.by)
             return
         if live.alert.ended_ms:
             check_late_answer(live.alert, live.deliveries[order.member], answer, self.io.wall_ms)
-        self.alerts.respond(live, order.member, answer)
+        self.alerts.conversation.respond(live, order.member, answer)
 
     def _on_query(self, console: str, query: pb.AlertQuery) -> None:
         def report(alert: pb.Alert | None) -> None:

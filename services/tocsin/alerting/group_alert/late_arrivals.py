@@ -50,6 +50,6 @@ class LateArrivals:
         answer = Answer.of(order, alert, now_ms)
         check_late_answer(alert, delivery, answer, now_ms)
         self._alerts.history.check_room(alert.id)
-        if self._alerts.take(alert, delivery, answer):
+        if self._alerts.conversation.take(alert, delivery, answer):
             turnout.count_among(alert, alert.deliveries)
             self._alerts.history.correct(alert, delivery)

@@ -20,6 +20,7 @@ class AlertingViews:
     def __init__(self, io: Io) -> None:
         # Each of these is given an alert's id when that alert, or a delivery of it, has changed.
         self.on_change: list[Callable[[str], object]] = []
+        self.on_answer: list[Callable[[pb.Delivery], object]] = []
         self.alerts = View(io, names.ALERTING, pb.Alert, self._on_alert)
         self.deliveries = View(
             io, names.ALERTING, pb.Delivery, self._on_delivery, names.DELIVERIES_TOPIC
@@ -35,6 +36,9 @@ class AlertingViews:
             self._changed(alert.id)
 
     def _on_delivery(self, old: pb.Delivery | None, new: pb.Delivery | None) -> None:
+        if old and new and new.responded_ms != old.responded_ms:
+            for listener in self.on_answer:
+                listener(new)
         if delivery := new or old:
             self._changed(delivery.alert)
 

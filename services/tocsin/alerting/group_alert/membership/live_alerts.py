@@ -5,7 +5,8 @@ A new member joins as one who is off duty does, and so is called only while too 
 
 from collections.abc import Iterator, Sequence
 
-from tocsin.alerting.group_alert.alerts import MAX_DELIVERIES, Alerts
+from tocsin.alerting.group_alert.alerts import Alerts
+from tocsin.alerting.group_alert.escalation import MAX_DELIVERIES
 from tocsin.alerting.group_alert.membership.overlay import MemberChange
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, LivePath, PathTracker
 from tocsin.alerting.group_alert.roster import Roster, who_is

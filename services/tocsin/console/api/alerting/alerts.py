@@ -24,7 +24,7 @@ from tocsin.console.api.alerting.shapes import (
 )
 from tocsin.console.api.fields import NewId
 from tocsin.console.api.incidents.client import NO_INCIDENT
-from tocsin.console.http.errors import bad_request
+from tocsin.console.http.errors import ApiError, bad_request
 from tocsin.console.http.gateway import Gateway, read_upload
 from tocsin.console.http.params import MAX_LIMIT
 from tocsin.console.http.routing import DISPATCHER, FILE, VIEWER, Find, Routes, UserName, route
@@ -190,13 +190,17 @@ class AlertRoutes(Routes):
         "POST /alerts/{id}/end",
         DISPATCHER,
         "End an alert, with a stand-down if there is `text`. One that has ended is left as it is.",
-        errors=ORDER_ERRORS,
+        errors={"409 ended": "It had already ended with no stand-down, so `text` was not sent."}
+        | ORDER_ERRORS,
         urgent=True,
     )
     async def end(self, body: EndBody, name: AlertId, user: UserName) -> AlertJson:
         stand_down = pb.AlertUpdate(text=body.text.strip())
         fill_update(self.gateway, name, stand_down, body)
-        return await self._order(name, user, pb.AlertOrder(action="end", update=stand_down))
+        ended = await self._order(name, user, pb.AlertOrder(action="end", update=stand_down))
+        if stand_down.text and not any(each["stand_down"] for each in ended["updates"]):
+            raise ApiError(409, "ended", "this alert had already ended, so nobody was stood down")
+        return ended
 
     @route(
         "POST /alerts/{id}/resume",

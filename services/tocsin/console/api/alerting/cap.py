@@ -19,7 +19,7 @@ from tocsin.console.http.validation import Params, field
 from tocsin.plan.model.boxes import Box
 from tocsin.plan.model.plan import Plan
 from tocsin.wire.alerting_pb2 import Alert, AlertUpdate
-from tocsin.wire.alerts import DRILL, REAL, TEST, words
+from tocsin.wire.alerts import DRILL, REAL, TEST
 from tocsin.wire.incidents_pb2 import Scene
 
 NAMESPACE = "urn:oasis:names:tc:emergency:cap:1.2"
@@ -94,7 +94,7 @@ def cap(plan: Plan, alert: Alert, box: Box | None, number: int = 0) -> bytes:
 
 
 def _messages(alert: Alert) -> list[_CapMessage]:
-    made = [_CapMessage(alert.id, "Alert", alert.began_ms, words(alert), alert.title, alert.scene)]
+    made = [_CapMessage(alert.id, "Alert", alert.began_ms, alert.text, alert.title, alert.scene)]
     later = list(alert.updates)
     if alert.ended_ms and not any(each.stand_down for each in later):
         later.append(AlertUpdate(at_ms=alert.ended_ms))

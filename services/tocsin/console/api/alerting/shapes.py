@@ -171,8 +171,8 @@ def summary_json(alert: pb.Alert, stale: bool = False) -> AlertSummaryJson:
 def alert_json(alert: pb.Alert, stale: bool = False) -> AlertJson:
     return {
         **summary_json(alert, stale),
-        "members": [_delivery_json(each) for each in alert.deliveries if not each.outlet],
-        "outlets": [_delivery_json(each) for each in alert.deliveries if each.outlet],
+        "members": [delivery_json(each) for each in alert.deliveries if not each.outlet],
+        "outlets": [delivery_json(each) for each in alert.deliveries if each.outlet],
     }
 
 
@@ -192,7 +192,7 @@ def _update_json(number: int, update: pb.AlertUpdate) -> AlertUpdateJson:
     }
 
 
-def _delivery_json(delivery: pb.Delivery) -> DeliveryJson:
+def delivery_json(delivery: pb.Delivery) -> DeliveryJson:
     told = last_told(delivery)
     states = {path.state for path in delivery.paths} | ({REACHED} if told else set())
     states |= {UNCONFIRMED for path in delivery.paths if path.pickups}

@@ -1,14 +1,24 @@
 """When the event stream tells of changes to alerts: the first at once, and a burst at intervals."""
 
 import math
+from collections import deque
 from itertools import count
+from typing import TypedDict
 
+from tocsin.console.api.alerting.shapes import DeliveryJson, delivery_json
 from tocsin.console.core.console import Console
 from tocsin.runtime.core import Io
+from tocsin.wire.alerting_pb2 import Delivery
 
 LEAST_GAP_SECONDS, MOST_BOARD_GAP_SECONDS, MOST_TABLE_GAP_SECONDS = 0.04, 0.25, 1.0
 BOARDS_A_SECOND = 500  # Each listener is sent the whole board.
 ROWS_A_SECOND = 2000  # A page that shows an alert's members fetches them all for each version.
+MAX_ANSWERS = 20  # An event has no more than this. A page gets the others with its next fetch.
+
+
+class NewAnswerJson(TypedDict):
+    alert: str
+    member: DeliveryJson
 
 
 class ChangePace:
@@ -35,10 +45,17 @@ class AlertChanges:
         self._views, self._numbers = core.alerting, count(1)
         self._board, self._tables = (ChangePace(core.io, n) for n in ("alerts", "alert members"))
         self._versions: dict[str, int] = {}
+        self._answers = deque[Delivery](maxlen=MAX_ANSWERS)
         self._views.on_change.append(self._changed)
+        self._views.on_answer.append(self._answers.append)
 
     def is_board_due(self, listeners: int) -> bool:
         return self._board.take(min(listeners / BOARDS_A_SECOND, MOST_BOARD_GAP_SECONDS))
+
+    def take_answers(self) -> list[NewAnswerJson]:
+        answers, shown = list(self._answers), self._versions
+        self._answers.clear()
+        return [{"alert": e.alert, "member": delivery_json(e)} for e in answers if e.alert in shown]
 
     def versions_due(self) -> dict[str, int] | None:
         """Gives a number for each alert, which changes when it or any of its members has."""

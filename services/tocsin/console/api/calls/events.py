@@ -13,7 +13,7 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from tocsin.console.api import times
 from tocsin.console.api.alerting.stations import AlertingBoardJson, board_json
-from tocsin.console.api.calls.alert_changes import AlertChanges
+from tocsin.console.api.calls.alert_changes import AlertChanges, NewAnswerJson
 from tocsin.console.api.calls.boards import PositionJson, positions_json
 from tocsin.console.api.calls.shapes import (
     CallJson,
@@ -77,6 +77,7 @@ class EventJson(_Standing, total=False):
     ended: Annotated[list[str], "The ids of the calls that have ended."]
     incidents: Annotated[list[IncidentSummaryJson], "All that are open, or those that changed."]
     closed: Annotated[list[str], "The ids of the incidents that are no longer open."]
+    answers: Annotated[list[NewAnswerJson], "The latest members to have answered an alert."]
     near: Annotated[int, "The plan's `near`, in metres."]
     sites: list[SiteJson]
     town: str
@@ -268,6 +269,8 @@ class EventRoutes(Routes):
         is_due = self._alerts.is_board_due(len(self._listeners))
         if is_due and (board := board_json(self.core)) != self._standing.get("alerting"):
             event["alerting"] = self._standing["alerting"] = board
+        if is_due and (answers := self._alerts.take_answers()):
+            event["answers"] = answers
         if (versions := self._alerts.versions_due()) is not None:
             event["alert_versions"] = self._standing["alert_versions"] = versions
         return event

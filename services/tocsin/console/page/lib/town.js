@@ -9,6 +9,7 @@ const DOUBT_MS = 900;
 const RETRY_MS = 500;
 const REPORT_MS = 1000;
 const RENEW_MS = 600000;
+const KEPT_ANSWERS = 100;
 const KEPT_TICKETS = 40;
 
 export const town = {
@@ -38,6 +39,7 @@ export const town = {
   /** @type {Api.AlertingBoard} */
   alerting: { groups: [], alerts: [], fire_line: null, stations: [] },
   alertVersions: /** @type {Record<string, number>} */ ({}),
+  answers: /** @type {Api.NewAnswer[]} */ ([]), // These bridge the time until a list is fetched again.
   tickets: /** @type {Api.Ticket[]} */ ([]), // The newest is first.
 };
 
@@ -149,7 +151,7 @@ function applyEvent(event) {
   if (event.type === "snapshot") {
     const { town: name, timezone, simulated, telephones, trunk, near } = event;
     Object.assign(town, { name, timezone, simulated, telephones, trunk, near });
-    Object.assign(town, { console: event.console, tickets: [] });
+    Object.assign(town, { console: event.console, tickets: [], answers: [] });
     town.known = town.connected = true;
     town.ahead = Date.parse(event.now || "") - Date.now();
     town.calls.clear();
@@ -166,6 +168,7 @@ function applyEvent(event) {
   town.alarms = event.alarms || town.alarms;
   town.alerting = event.alerting || town.alerting;
   town.alertVersions = event.alert_versions || town.alertVersions;
+  if (event.answers) town.answers = [...town.answers, ...event.answers].slice(-KEPT_ANSWERS);
   town.machines = event.machines || town.machines;
   town.positions = event.positions || town.positions;
   town.shiftLogVersion = event.shift_log_version ?? town.shiftLogVersion;

@@ -39,8 +39,19 @@ const search = { alert: "", name: "" };
  * @param {Api.AlertSummary} alert
  * @returns {import("../../lib/poll.js").Polled<Api.Alert>}
  */
-export const wholeAlert = ({ id, state, standing_down: isEnding, stale }) => poll(route`/alerts/${id}`,
-  state === "active" || isEnding ? 10 : 600, [town.console, town.alertVersions[id], state, stale].join());
+export function wholeAlert({ id, state, standing_down: isEnding, stale }) {
+  /** @type {import("../../lib/poll.js").Polled<Api.Alert>} */
+  const polled = poll(route`/alerts/${id}`, state === "active" || isEnding ? 10 : 600,
+    [town.console, town.alertVersions[id], state, stale].join());
+  const answers = new Map(town.answers.filter(({ alert }) => alert === id)
+    .map(({ member }) => [member.id, member]));
+  const newest = (/** @type {Api.Delivery} */ row) => {
+    const answer = answers.get(row.id);
+    return answer && (answer.responded || "") > (row.responded || "") ? answer : row;
+  };
+  return polled.data && answers.size
+    ? { ...polled, data: { ...polled.data, members: polled.data.members.map(newest) } } : polled;
+}
 
 /** @type {(alert: Api.Alert, row: Api.Delivery) => boolean} */
 const isUntold = ({ updates }, row) => updates.length > 0 && row.gets_updates && row.told <= updates.length;
