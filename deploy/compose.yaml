@@ -22,7 +22,7 @@ x-image: &image
 x-environment: &environment
   TOCSIN_PRIMARY: nats://bus-primary:4222
   TOCSIN_BACKUP: nats://bus-backup:4222
-  PLAN_DIGEST: "9f029f3cf0936b16"
+  PLAN_DIGEST: "8c4c76bb17590de9"
 
 # The first process of each service is a supervisor, which restarts it if it dies or hangs.
 x-service: &service

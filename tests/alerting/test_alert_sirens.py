@@ -120,6 +120,11 @@ def test_an_alert_that_resumes_late_does_not_sound():
     rig.start(names.FIRE_LINE), rig.start(names.ALERTING)
     assert not rig.run(10, rig.on)
     assert paths(rig) == [("failed", "it was too late to sound it")] * 2
+    rig.restart(names.ALERTING), rig.run(3)
+    alarm = rig.node(names.ALERTING).io.alarms["siren_not_sounded", "alert-a1"]
+    assert alarm.text == "siren hall, tower did not sound for engine: it was too late to sound it"
+    rig.alert_order("end")
+    assert "siren_not_sounded" not in rig.kinds()
 
 
 def test_what_sounded_while_alerting_was_down_is_shown_when_it_returns():

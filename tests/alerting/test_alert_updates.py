@@ -10,6 +10,7 @@ from tests.rigs.journals import copy_of, put_back
 from tests.rigs.radio_rig import site
 from tocsin.alerting.group_alert.paths.ringer import HEARING_SECONDS
 from tocsin.plan.model.alerting import AlertGroup, Member
+from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import MAX_UPDATES
 
@@ -89,6 +90,33 @@ def test_an_update_follows_a_notice_that_is_on_its_way():
     rig.deliver(first)
     assert progress(rig) == [(0, 1)]
     assert rig.deliver_all()["ann"][1].startswith("Update: Two trapped")
+
+
+@pytest.mark.parametrize(
+    ("text", "corrected"),
+    [
+        ("Fire at 12 Mill St. Bring foam", "Fire at 20 Mill St. Bring foam"),
+        ("Fire at 12 Mill Street", "Fire at 20 Mill St. First sent as: Fire at 12 Mill Street"),
+    ],
+)
+def test_after_a_correction_no_message_leads_with_the_old_place(text, corrected):
+    rig = rig_of(paged("ann", "bob"))
+    rig.alert_order("end"), rig.notices()
+    alert = pb.Alert(id="a2", group="engine", kind="real", text=text, title="Fire")
+    alert.scene.location = "12 Mill St"
+    rig.command(rig.console.alerting.alerts, pb.AlertOrder(action="start", alert=alert))
+    ann, bob = rig.notices()
+    rig.deliver(ann), rig.deliver(bob, taken=False)
+    moved = pb.AlertUpdate(id="u", text="Bring the ladder", title="Fire")
+    moved.scene.location = "20 Mill St"
+    rig.alert_order("update", "a2", update=moved)
+    sent = rig.deliver_all()
+    assert sent["ann"][1].startswith(f"Update: Bring the ladder\nThe alert is now: {corrected}\n")
+    assert sent["bob"][1].startswith(f"{corrected}\nUpdate: Bring the ladder\n")
+    assert f"The alert is now: {corrected}" in spoken(rig)[-1]
+    rig.stand_down(alert="a2")
+    assert f"The alert is now: {corrected}" in rig.deliver_all()["ann"][1]
+    assert (rig.report("a2")["text"], rig.report("a2")["corrected_text"]) == (text, corrected)
 
 
 def test_whoever_changes_their_mind_gets_what_they_missed():

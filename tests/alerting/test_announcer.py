@@ -8,6 +8,7 @@ from tests.rigs.alerting_rig import AlertingRig, alerting_town
 from tests.system.peers.sound import pitches_in
 from tocsin.plan.model.alerting import AlertGroup
 from tocsin.wire import names
+from tocsin.wire.alerting_pb2 import AlertUpdate
 from tocsin.wire.audio import FRAME_SAMPLES
 
 ALERT, FIRST, SECOND, RECORDING = 1, 2, 3, 4
@@ -56,6 +57,13 @@ def test_an_update_is_said_before_a_recording(rig):
     rig.update("One")
     finish_speaking(rig, [ALERT, FIRST])
     assert heard(rig) == ({800}, [FIRST, RECORDING])
+
+
+def test_a_correction_takes_the_place_of_a_recording(rig):
+    rig.alert_order("announce", pcm=speech(RECORDING))
+    rig.alert_order("update", update=AlertUpdate(text="One", scene={"location": "The barn"}))
+    finish_speaking(rig, [ALERT, FIRST])
+    assert heard(rig) == ({800}, [FIRST])
 
 
 @pytest.mark.parametrize("restart", [False, True])

@@ -63,6 +63,14 @@ def test_an_arrival_after_the_end_is_stored_and_shown_wherever_the_alert_is():
     assert rig.disks[names.ALERTING].histories[history.WHOLE] == filed
 
 
+def test_an_answer_that_waited_counts_if_it_was_given_before_the_end():
+    rig = ended_alert()
+    rig.run(20)
+    assert say(rig, 1, "coming", link=True, waited_ms=10_000) == "ended"
+    assert say(rig, 1, "coming", link=True, waited_ms=30_000) == ""
+    assert rig.members("response")["bob"] == "coming"
+
+
 def test_the_incidents_log_is_told_once_of_each_arrival():
     rig = ended_alert()
     rig.kill(names.INCIDENTS)

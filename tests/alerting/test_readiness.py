@@ -1,5 +1,7 @@
 """Each path's last result, and the warnings that a group gives before it is needed."""
 
+from dataclasses import replace
+
 import pytest
 
 from tests.rigs.alerting_rig import people
@@ -106,6 +108,12 @@ def test_a_group_has_one_alarm_however_many_have_failed():
     assert rig.alarm_text("path_failed").endswith("m4 (webhook) and 3 more")
     rig.edit("m0", action="remove")
     assert rig.alarm_text("path_failed").endswith("m5 (webhook) and 2 more")
+
+
+def test_a_member_with_no_address_is_not_counted_on():
+    plan = personal_town(AlertGroup("engine", members=(paged("ann"), Member("eve")), needed=2))
+    rig = PersonalRig(replace(plan, simulate=False))
+    assert "too_few_on_duty" in rig.kinds() and rig.short() == [(None, 2, 1)]
 
 
 def test_too_few_on_duty_stands_until_time_off_ends_or_somebody_is_added():

@@ -85,6 +85,7 @@ def test_a_removed_member_who_is_on_the_way_still_counts_and_is_named_at_the_sta
     assert rig.report()["coming"] == 1
     rig.stand_down()
     assert "not_stood_down" in rig.kinds() and rig.notices() == []
+    assert [(each["told"], each["to_tell"]) for each in rig.report()["updates"]] == [(0, 1)]
 
 
 def test_a_member_of_two_called_groups_stays_until_they_have_left_both():

@@ -50,6 +50,14 @@ def test_an_update_and_a_stand_down_say_where_and_what_is_new():
     assert said(over) == "TEST STAND DOWN engine-1: Parking Garage H. The fire is out LINK"
 
 
+def test_a_correction_leaves_room_for_the_news_after_it():
+    alert = alert_of(updates=["Correction: Structure fire at 210 Millrace Road. Person trapped"])
+    alert.updates[0].MergeFrom(
+        pb.AlertUpdate(title=alert.title, scene={"location": "210 Millrace Road"})
+    )
+    assert said(alert, 1) == "UPDATE engine-1: Now at 210 Millrace Road. Person trapped LINK"
+
+
 def test_a_place_that_the_dispatcher_took_out_is_not_sent():
     alert = alert_of(f"Meet at the station. {WORDS}")
     alert.heading = ""

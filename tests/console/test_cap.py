@@ -56,7 +56,7 @@ def test_a_message_says_what_and_where_as_they_then_were():
     documents = [cap(PLAN, alert, None) for alert in history(True)]
     assert texts(documents, "description")[0] == "Bring <foam>"
     assert texts(documents, "event") == ["Fire", *["Barn fire"] * 3]
-    assert texts(documents, "areaDesc") == ["The mill (12 Race St)", *["The barn"] * 3]
+    assert texts(documents, "areaDesc") == ["The mill, 12 Race St", *["The barn"] * 3]
     assert texts(documents, "circle") == ["41.500000,-88.250000 0", None, None, None]
 
 

@@ -50,7 +50,8 @@ def write(root, files):
 
 def test_every_module_is_imported_and_every_import_exists():
     modules = imports(PAGE)
-    entries = {Path("main.js"), Path("alerting/respond.js"), Path("voice/worklet.js")}
+    pages = "main.js", "alerting/respond.js", "member/main.js", "station/main.js"
+    entries = {*map(Path, (*pages, "voice/worklet.js", "offline-worker.js"))}
     assert entries.union(*modules.values()) == set(modules)
 
 

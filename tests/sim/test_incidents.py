@@ -9,7 +9,7 @@ from tests.rigs.incidents_rig import IncidentRig
 from tests.rigs.machines_rig import SMALL
 from tests.rigs.rig import NORTH
 from tests.sim.planting import plant
-from tocsin.alerting.group_alert.incident_log import log_event
+from tocsin.alerting.group_alert.conversation import Conversation
 from tocsin.clients.incidents import report
 from tocsin.incidents import cache
 from tocsin.incidents.board import OpenIncidents
@@ -100,9 +100,9 @@ BUGS = {
         checks.REPLIES,
         CALM,
         (
-            log_event,
-            "if alert.kind != TEST or",
-            "if event.kind != REPLY and alert.kind or not",
+            Conversation.take,
+            "log_event(self._io, alert, reply)",
+            "pass",
         ),
     ),
     "clearing a crew elsewhere when it is sent out": (

@@ -98,6 +98,23 @@ def work_voice(town):
     return ["/phones"]
 
 
+def work_members(town):
+    """Leaves an edited roster, a personal link, an alert with an update, and a stand-down."""
+    member = "/alert-groups/engine-1/members/Pump"
+    put(town, "PUT", member, skills=["driver"])
+    town.post(f"{member}/link")
+    town.post("/tokens", name="wall", role="display", station="one")
+    updated = town.post("/alerts", group="engine-1", text="Chimney fire")["id"]
+    town.post(f"/alerts/{updated}/updates", text="Use the lane")
+    town.post(f"/alerts/{updated}/responses", member=0, response="coming", minutes=5)
+    town.post(f"/alerts/{updated}/end")
+    town.post(f"/alerts/{updated}/responses", member=0, response="on_scene")
+    drill = town.post("/alerts", group="engine-1", text="Shed fire", drill=True)["id"]
+    town.post(f"/alerts/{drill}/end", text="It is out")
+    town.post("/sirens/sound", seconds=1)
+    return [f"/alerts/{updated}", f"/alerts/{drill}"]
+
+
 def work_alerts(town):
     ended = town.post("/alerts", group="engine-1", text="Brush fire")["id"]
     town.post(f"/alerts/{ended}/responses", member=0, response="coming")
@@ -214,13 +231,14 @@ def edit_a_list(folder, plan):
     (folder / "data/sip-port.json").unlink(missing_ok=True)
 
 
-def work(folder, whole, has_incidents):
+def work(folder, whole, has_incidents, has_roster):
     """A release that is not `whole` has only box calls and radio."""
     text = (stores.PLAN if whole else stores.FIRST_PLAN) + stores.CREWS * has_incidents
     plan = stores.write_plan(folder / "town", text)
     if whole:
         edit_a_list(folder, plan)
-    steps = work_calls, work_radio, *((work_plant, work_voice, work_alerts) if whole else ())
+    steps = work_calls, work_radio, *((work_plant, work_voice) if whole else ())
+    steps += (work_members,) * has_roster + (work_alerts,) * whole
     steps += (work_incidents,) * has_incidents
     with closing(Phone(host=TRUNK)) as trunk:
         stores.point_trunk_at(plan, trunk.port)
@@ -295,7 +313,7 @@ def main():
     source = given.source.absolute() / "tocsin" if given.source else stores.SOURCE
     os.environ["PYTHONPATH"] = str(source.parent)
     with TemporaryDirectory() as scratch:
-        has = ((source / name).exists() for name in ("alerting", "incidents"))
+        has = ((source / name).exists() for name in ("alerting", "incidents", "wire/roster.py"))
         written = work(folder := Path(scratch), *has)
         drop_secrets(folder / "data")
         if not given.source:

@@ -73,6 +73,7 @@ def event_sentence(event: IncidentEvent) -> str:
         kinds.STOOD_DOWN: f"Stood {event.group} down: {event.detail}",
         kinds.ALERT_ENDED: f"The alert of {event.group} ended",
         kinds.SIREN: _SIRENS.get(event.detail, "Sirens sounded") + which,
+        kinds.SIREN_FAILED: f"Siren {event.name} did not sound: {event.detail}",
         kinds.EMERGENCY: f"Radio emergency from {event.name} (radio {event.unit})",
     }.get(event.kind, event.kind.replace("_", " "))
 

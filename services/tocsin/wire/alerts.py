@@ -4,6 +4,7 @@ from hashlib import sha256
 
 from tocsin.wire.alerting_pb2 import Alert, Delivery
 from tocsin.wire.incidents_pb2 import Scene
+from tocsin.wire.scenes import what_and_where
 
 REAL, TEST, DRILL = "real", "test", "drill"
 COMING, NOT_COMING = "coming", "not_coming"
@@ -42,6 +43,24 @@ def present_scene(alert: Alert) -> tuple[str, Scene]:
     """Return the type and the scene, as the members were last told them."""
     told = next((each for each in reversed(alert.updates) if each.HasField("scene")), alert)
     return told.title, told.scene
+
+
+def corrected_words(alert: Alert) -> str:
+    """Return the alert's words with the type and place of a later update, or "" if they agree."""
+    (title, scene), first, said = present_scene(alert), alert.scene, words(alert)
+    is_same = (title, scene.location) == (alert.title, first.location)
+    if is_same and first.address in ("", scene.address):
+        return ""
+    then, now = what_and_where(alert.title, first), what_and_where(title, scene)
+    if then and said.startswith(then) and not said[len(then) :][:1].isalnum():
+        return now + said.removeprefix(then)
+    if not then:
+        return f"{now}. {said}" if what_and_where(title, scene, besides=said) else ""
+    return f"{now}. First sent as: {said}"
+
+
+def present_words(alert: Alert) -> str:
+    return corrected_words(alert) or words(alert)
 
 
 def last_told(delivery: Delivery) -> int:

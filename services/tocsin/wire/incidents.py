@@ -13,6 +13,7 @@ BY_PEOPLE |= {STRUCK, MERGED, MERGED_INTO, CLOSED, REOPENED}
 ALERTED, ESCALATED, REPLY, ALERT_ENDED = "alerted", "escalated", "reply", "alert_ended"
 TOO_FEW, ALERT_UPDATED, STOOD_DOWN = "too_few", "alert_updated", "stood_down"
 RECORDING, SIREN, EMERGENCY, LOST_ENTRY = "recording", "siren", "emergency", "lost"
+SIREN_FAILED = "siren_failed"
 
 DISPATCHED, EN_ROUTE, ON_SCENE, CLEAR = "dispatched", "en_route", "on_scene", "clear"
 CREW_STATUSES = DISPATCHED, EN_ROUTE, ON_SCENE, CLEAR

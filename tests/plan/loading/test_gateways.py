@@ -134,6 +134,14 @@ def test_a_service_is_never_left_to_guess_a_numbers_country(town):
     assert (numbers, plan.warnings) == (["+447700900123", "+12025550111", "+12025550112"], ())
 
 
+def test_a_number_without_its_area_code_is_a_warning(town):
+    plan = town(
+        "name,mobile\nA,555-0147\n", sms_gateway="json://sms.invalid", mobile_country_code=1
+    )
+    assert urls(plan, "text message") == [None]
+    assert "not a whole number for country code 1" in plan.warnings[0]
+
+
 def test_a_number_that_the_service_would_drop_is_a_warning(town):
     """Apprise would text the sender's own number, and call that a success."""
     plan = town("name,mobile\nA,+447700900123\n", sms_gateway=SERVICES[6])

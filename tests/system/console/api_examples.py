@@ -92,7 +92,7 @@ EXAMPLES = [
     "DELETE /alert-groups/engine-1/members/Dee/link",
     ("PUT /alert-groups/engine-1/members/Driver", {"sip": "phone:driver", "notify": []}),
     ("PATCH /alert-groups/engine-1/members/Driver", {"skills": ["driver"], "keep_urls": []}),
-    ("POST /alert-groups/engine-1/import?remove=false", "name,skills\nDriver,EMT\nPump,EMT\n"),
+    ("POST /alert-groups/engine-1/import?remove=false", "name,sip\nPump,phone:pump\n"),
     "DELETE /alert-groups/engine-1/members/Driver",
     "POST /alert-groups/engine-1/members/Chief/revert; POST /alert-groups/engine-1/revert",
     "GET /reports/attendance?by=period; GET /reports/attendance/alerts?member=Ann",

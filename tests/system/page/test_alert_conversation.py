@@ -149,7 +149,7 @@ def test_the_text_is_seen_and_changed_before_it_goes_and_follows_a_correction(pa
 
     page.keyboard.press("Alt+w")
     page.keyboard.type("The near quay\n")
-    expect(sheet(page)).to_contain_text("has changed since engine-2, engine-1 was told")
+    expect(sheet(page)).to_contain_text("has changed since the last message to engine-2, engine-1")
     page.keyboard.press("Alt+u")
     page.keyboard.type("Use the gate\n")
     update = "Correction: Structure fire at The near quay. Use the gate"

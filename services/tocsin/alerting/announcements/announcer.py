@@ -58,12 +58,12 @@ class Announcer:
             self._lead_only &= kind != "recorded"
             self._make_round()
 
-    def lead_with(self, text: str, stand_down: bool) -> None:
-        """Play an update before the speech, or a stand-down in its place, after its own tone."""
+    def lead_with(self, text: str, stand_down: bool, corrects: bool = False) -> None:
+        """Play an update before the speech. A stand-down or a correction takes its place."""
         self._updates.append(text)
         if not self.is_test:
             self._tone = warble(STAND_DOWN_PITCHES if stand_down else UPDATE_PITCHES)
-        self._lead, self._lead_only, self._at = b"", stand_down, 0
+        self._lead, self._lead_only, self._at = b"", stand_down or corrects, 0
         self._make_round()
 
     def end_with(self, text: str) -> bool:
@@ -83,7 +83,7 @@ class Announcer:
         elif text not in self._updates and text not in self._endings:
             self.say("spoken", speech)
         elif [text] == self._updates[-1:]:
-            self._lead = speech[:MAX_SPEECH_BYTES]
+            self._lead = speech[: 2 * MAX_SPEECH_BYTES]  # It may hold the alert too.
             self._make_round()
 
     def _make_round(self) -> None:

@@ -17,6 +17,7 @@ from tocsin.wire.alerts import (
     ON_SCENE,
     TRYING,
     WAITING,
+    corrected_words,
     gets_updates,
     newest_message,
 )
@@ -104,7 +105,9 @@ class Conversation:
     def speak_update(self, live: LiveAlert) -> None:
         if live.alert.updates and live.alert.kind != DRILL:
             text = wording.update_speech(live.alert)
-            live.announcer.lead_with(text, live.alert.standing_down)
+            live.announcer.lead_with(
+                text, live.alert.standing_down, bool(corrected_words(live.alert))
+            )
             self._router.to_speak.append((live.announcer, text))
 
     def _stop_ringing(self, live: LiveAlert, index: int) -> None:

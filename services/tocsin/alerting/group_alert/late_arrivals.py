@@ -12,10 +12,14 @@ from tocsin.wire.alerts import ON_SCENE
 
 
 def check_late_answer(alert: pb.Alert, delivery: pb.Delivery, answer: Answer, now_ms: int) -> None:
-    """An alert that has ended takes only an arrival, or a dispatcher's word that there was none."""
+    """An alert that has ended takes only an arrival, or a dispatcher's word that there was none.
+
+    It also takes an answer that was given in time, on a phone that had no contact.
+    """
+    was_in_time = answer.waited and answer.at_ms < alert.ended_ms
     is_repeat = delivery.responded_ms > alert.ended_ms and delivery.response == answer.response
     takes_back = answer.by == "console" and (delivery.on_scene_ms or is_repeat)
-    if answer.response != ON_SCENE and not takes_back:
+    if answer.response != ON_SCENE and not (takes_back or was_in_time):
         raise RefusedError("ended", "this alert has ended")
     if now_ms >= alert.arrivals_until_ms:
         raise RefusedError("ended", "this alert ended too long ago to change who came")

@@ -81,6 +81,11 @@ SERVICE = Service(
             "`group-NAME`",
             "A member's telephone or address has failed its last test or alert.",
         ),
+        "siren_not_sounded": AlarmKind(
+            MAJOR,
+            "`alert-ID`",
+            "The order to sound a live alert's siren never reached `fire-line`.",
+        ),
         "alert_line": AlarmKind(MINOR, "The line", "A control or monitor line does not answer."),
         "no_control_line": AlarmKind(MAJOR, "`alerting`", "No control line answers."),
     },

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 
 from tocsin.alerting.group_alert import wording
 from tocsin.wire import alerting_pb2 as pb
-from tocsin.wire.alerts import present_scene, words
+from tocsin.wire.alerts import present_scene, present_words
+from tocsin.wire.scenes import what_and_where
 
 ONE_TEXT_CHARS, MAX_CHARS = 160, 1000
 MIN_WORDS_CHARS = 40  # A link that leaves less room than this comes after the words.
@@ -62,9 +63,12 @@ def text_message(alert: pb.Alert, member: pb.Delivery, told: int, link: str) -> 
     # The dispatcher may have reworded the text so as to leave the incident's place out.
     place = _one_line(scene.location) if _one_line(scene.location).lower() in whole.lower() else ""
     if is_news := bool(alert.updates) and kind.endswith(("UPDATE", "STAND DOWN")):
-        what = alert.updates[-1].text
+        # A correction of the place would only say it twice, and crowd out the news after it.
+        correction, what = f"Correction: {what_and_where(what, scene)}.", alert.updates[-1].text
+        if place and (news := what.removeprefix(correction).strip()) not in ("", what):
+            place, what = f"Now at {place}", news
     elif not place:
-        what = words(alert)
+        what = present_words(alert)
     elif what.lower() not in whole.lower():
         what = ""
     return TextMessage(kind, member.group, _one_line(what), place, whole, is_news, link)

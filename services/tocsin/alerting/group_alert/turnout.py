@@ -5,7 +5,16 @@ from itertools import islice
 
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert
 from tocsin.wire import alerting_pb2 as pb
-from tocsin.wire.alerts import COMING, NOT_COMING, REACHED, REAL, TRYING, WAITING, last_told, words
+from tocsin.wire.alerts import (
+    COMING,
+    NOT_COMING,
+    REACHED,
+    REAL,
+    TRYING,
+    WAITING,
+    last_told,
+    present_words,
+)
 
 # A telephone that says one of these is still tried, but is not counted on.
 NOT_THERE = (
@@ -86,7 +95,7 @@ def held_text(alert: pb.Alert) -> str:
 
 def quoted(alert: pb.Alert) -> str:
     """Cut a long text between words, unless its first word is itself too long."""
-    text = " ".join(words(alert).split())
+    text = " ".join(present_words(alert).split())
     if len(text) <= MAX_QUOTED_CHARS:
         return text
     kept = text[: MAX_QUOTED_CHARS + 1].rpartition(" ")[0] or text[:MAX_QUOTED_CHARS]

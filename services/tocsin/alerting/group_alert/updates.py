@@ -29,7 +29,9 @@ def send_to(tracker: PathTracker, live: LiveAlert, delivery: pb.Delivery) -> Non
 def count(live: LiveAlert) -> None:
     if not live.alert.updates:
         return
-    told = [last_told(each) for each in live.deliveries if not each.outlet and gets_updates(each)]
+    # Somebody who has left the group gets nothing, but is still owed it if they are on the way.
+    owed = (each for each in live.deliveries if each.response == COMING or gets_updates(each))
+    told = [last_told(each) for each in owed if not each.outlet]
     for number, update in enumerate(live.alert.updates, 2):
         update.to_tell, update.told = len(told), sum(last >= number for last in told)
 

@@ -229,7 +229,10 @@ class Alerting:
         """Says why the town cannot text this number, or returns ""."""
         if not self.sms_gateway:
             return "cannot be used, as the plan has no sms_gateway under [alerting]"
-        return gateways.text_trouble(self.sms_gateway, self._texted(number))
+        texted = self._texted(number)
+        if self.mobile_country_code and not texted.startswith("+"):
+            return f"is not a whole number for country code {self.mobile_country_code}"
+        return gateways.text_trouble(self.sms_gateway, texted)
 
     def _texted(self, number: str) -> str:
         return in_country(number, self.mobile_country_code) if self.mobile_country_code else number

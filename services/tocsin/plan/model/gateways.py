@@ -99,8 +99,8 @@ def copies_somebody(server: str) -> bool:
 def list_mail_server(url: str) -> str:
     if not (re.match("mailtos?://", url) and _plugin(email_url(url, _TRIAL_ADDRESS))):
         raise ValueError(
-            "must be one of Apprise's URLs for e-mail, which begin with mailtos and give a user "
-            "or a from address"
+            "must be one of Apprise's URLs for e-mail, which begin with mailtos or mailto and give "
+            "a user or a from address"
         )
     return url
 

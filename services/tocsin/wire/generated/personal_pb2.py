@@ -26,7 +26,7 @@ from tocsin.wire import alerting_pb2 as tocsin_dot_wire_dot_alerting__pb2
 from tocsin.wire import options_pb2 as tocsin_dot_wire_dot_options__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1atocsin/wire/personal.proto\x12\x0btocsin.wire\x1a\x1atocsin/wire/alerting.proto\x1a\x19tocsin/wire/options.proto\"\x96\x01\n\x0cMemberRecord\x12\x0c\n\x04salt\x18\x01 \x01(\t\x12\'\n\x04link\x18\x02 \x01(\x0b\x32\x19.tocsin.wire.PersonalLink\x12(\n\x07results\x18\x03 \x03(\x0b\x32\x17.tocsin.wire.PathResult\x12%\n\x06recent\x18\x04 \x03(\x0b\x32\x15.tocsin.wire.OwnAlert\"P\n\x0cPersonalLink\x12\r\n\x05nonce\x18\x01 \x01(\t\x12\x0f\n\x07made_ms\x18\x02 \x01(\x03\x12\x0f\n\x07made_by\x18\x03 \x01(\t\x12\x0f\n\x07sent_ms\x18\x04 \x01(\x03\"}\n\nPathResult\x12\x16\n\x0e\x61\x64\x64ress_digest\x18\x01 \x01(\x0c\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\r\n\x05label\x18\x03 \x01(\t\x12\x0e\n\x06result\x18\x04 \x01(\t\x12\r\n\x05\x63\x61use\x18\x05 \x01(\t\x12\r\n\x05\x61t_ms\x18\x06 \x01(\x03\x12\x0c\n\x04real\x18\x07 \x01(\x08\":\n\x08OwnAlert\x12\r\n\x05\x61lert\x18\x01 \x01(\t\x12\r\n\x05index\x18\x02 \x01(\r\x12\x10\n\x08response\x18\x03 \x01(\t\"\xa9\x02\n\x0cMemberStatus\x12\r\n\x05group\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12&\n\x05paths\x18\x03 \x03(\x0b\x32\x17.tocsin.wire.PathResult\x12\x0c\n\x04test\x18\x04 \x01(\t\x12\'\n\x04link\x18\x05 \x01(\x0b\x32\x19.tocsin.wire.PersonalLink\x12\"\n\x07sending\x18\x06 \x03(\x0b\x32\x11.tocsin.wire.Path\x12\x13\n\x0blink_digest\x18\x07 \x01(\x0c\x12%\n\x06\x61lerts\x18\x08 \x03(\x0b\x32\x15.tocsin.wire.OwnAlert\x12\'\n\x06places\x18\t \x03(\x0b\x32\x17.tocsin.wire.GroupPlace\x12\x14\n\x0chas_namesake\x18\n \x01(\x08\">\n\nGroupPlace\x12\r\n\x05group\x18\x01 \x01(\t\x12\x11\n\tlisted_on\x18\x02 \x01(\x08\x12\x0e\n\x06skills\x18\x03 \x03(\t\"V\n\x0eGroupReadiness\x12\r\n\x05group\x18\x01 \x01(\t\x12%\n\x05needs\x18\x02 \x03(\x0b\x32\x16.tocsin.wire.DutyCount\x12\x0e\n\x06\x66\x61iled\x18\x03 \x01(\r\";\n\tDutyCount\x12\r\n\x05skill\x18\x01 \x01(\t\x12\x0e\n\x06needed\x18\x02 \x01(\r\x12\x0f\n\x07on_duty\x18\x03 \x01(\r\"\x95\x01\n\rPersonalOrder\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x02 \x01(\t\x12\r\n\x05group\x18\x03 \x01(\t\x12\x0c\n\x04name\x18\x04 \x01(\t\x12\n\n\x02\x62y\x18\x05 \x01(\t\x12\x13\n\x0blink_digest\x18\x06 \x01(\x0c\x12\x1f\n\x04\x64uty\x18\x07 \x01(\x0b\x32\x11.tocsin.wire.Duty:\x04\xc8\xf3\x18\x03\"c\n\tLinkQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05group\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x13\n\x0blink_digest\x18\x04 \x01(\x0c\x12\r\n\x05\x61lert\x18\x05 \x01(\t:\x04\xc8\xf3\x18\x02\"?\n\nLinkReport\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05token\x18\x02 \x01(\t\x12\x0b\n\x03url\x18\x03 \x01(\t:\x04\xc8\xf3\x18\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1atocsin/wire/personal.proto\x12\x0btocsin.wire\x1a\x1atocsin/wire/alerting.proto\x1a\x19tocsin/wire/options.proto\"\x98\x01\n\x0ePersonalRecord\x12\x0c\n\x04salt\x18\x01 \x01(\t\x12\'\n\x04link\x18\x02 \x01(\x0b\x32\x19.tocsin.wire.PersonalLink\x12(\n\x07results\x18\x03 \x03(\x0b\x32\x17.tocsin.wire.PathResult\x12%\n\x06recent\x18\x04 \x03(\x0b\x32\x15.tocsin.wire.OwnAlert\"P\n\x0cPersonalLink\x12\r\n\x05nonce\x18\x01 \x01(\t\x12\x0f\n\x07made_ms\x18\x02 \x01(\x03\x12\x0f\n\x07made_by\x18\x03 \x01(\t\x12\x0f\n\x07sent_ms\x18\x04 \x01(\x03\"}\n\nPathResult\x12\x16\n\x0e\x61\x64\x64ress_digest\x18\x01 \x01(\x0c\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\r\n\x05label\x18\x03 \x01(\t\x12\x0e\n\x06result\x18\x04 \x01(\t\x12\r\n\x05\x63\x61use\x18\x05 \x01(\t\x12\r\n\x05\x61t_ms\x18\x06 \x01(\x03\x12\x0c\n\x04real\x18\x07 \x01(\x08\":\n\x08OwnAlert\x12\r\n\x05\x61lert\x18\x01 \x01(\t\x12\r\n\x05index\x18\x02 \x01(\r\x12\x10\n\x08response\x18\x03 \x01(\t\"\xab\x02\n\x0ePersonalStatus\x12\r\n\x05group\x18\x01 \x01(\t\x12\x0c\n\x04name\x18\x02 \x01(\t\x12&\n\x05paths\x18\x03 \x03(\x0b\x32\x17.tocsin.wire.PathResult\x12\x0c\n\x04test\x18\x04 \x01(\t\x12\'\n\x04link\x18\x05 \x01(\x0b\x32\x19.tocsin.wire.PersonalLink\x12\"\n\x07sending\x18\x06 \x03(\x0b\x32\x11.tocsin.wire.Path\x12\x13\n\x0blink_digest\x18\x07 \x01(\x0c\x12%\n\x06\x61lerts\x18\x08 \x03(\x0b\x32\x15.tocsin.wire.OwnAlert\x12\'\n\x06places\x18\t \x03(\x0b\x32\x17.tocsin.wire.GroupPlace\x12\x14\n\x0chas_namesake\x18\n \x01(\x08\">\n\nGroupPlace\x12\r\n\x05group\x18\x01 \x01(\t\x12\x11\n\tlisted_on\x18\x02 \x01(\x08\x12\x0e\n\x06skills\x18\x03 \x03(\t\"V\n\x0eGroupReadiness\x12\r\n\x05group\x18\x01 \x01(\t\x12%\n\x05needs\x18\x02 \x03(\x0b\x32\x16.tocsin.wire.DutyCount\x12\x0e\n\x06\x66\x61iled\x18\x03 \x01(\r\";\n\tDutyCount\x12\r\n\x05skill\x18\x01 \x01(\t\x12\x0e\n\x06needed\x18\x02 \x01(\r\x12\x0f\n\x07on_duty\x18\x03 \x01(\r\"\x95\x01\n\rPersonalOrder\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\x0e\n\x06\x61\x63tion\x18\x02 \x01(\t\x12\r\n\x05group\x18\x03 \x01(\t\x12\x0c\n\x04name\x18\x04 \x01(\t\x12\n\n\x02\x62y\x18\x05 \x01(\t\x12\x13\n\x0blink_digest\x18\x06 \x01(\x0c\x12\x1f\n\x04\x64uty\x18\x07 \x01(\x0b\x32\x11.tocsin.wire.Duty:\x04\xc8\xf3\x18\x03\"c\n\tLinkQuery\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05group\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x13\n\x0blink_digest\x18\x04 \x01(\x0c\x12\r\n\x05\x61lert\x18\x05 \x01(\t:\x04\xc8\xf3\x18\x02\"?\n\nLinkReport\x12\x0f\n\x07request\x18\x01 \x01(\t\x12\r\n\x05token\x18\x02 \x01(\t\x12\x0b\n\x03url\x18\x03 \x01(\t:\x04\xc8\xf3\x18\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -39,26 +39,26 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_LINKQUERY']._serialized_options = b'\310\363\030\002'
   _globals['_LINKREPORT']._loaded_options = None
   _globals['_LINKREPORT']._serialized_options = b'\310\363\030\002'
-  _globals['_MEMBERRECORD']._serialized_start=99
-  _globals['_MEMBERRECORD']._serialized_end=249
-  _globals['_PERSONALLINK']._serialized_start=251
-  _globals['_PERSONALLINK']._serialized_end=331
-  _globals['_PATHRESULT']._serialized_start=333
-  _globals['_PATHRESULT']._serialized_end=458
-  _globals['_OWNALERT']._serialized_start=460
-  _globals['_OWNALERT']._serialized_end=518
-  _globals['_MEMBERSTATUS']._serialized_start=521
-  _globals['_MEMBERSTATUS']._serialized_end=818
-  _globals['_GROUPPLACE']._serialized_start=820
-  _globals['_GROUPPLACE']._serialized_end=882
-  _globals['_GROUPREADINESS']._serialized_start=884
-  _globals['_GROUPREADINESS']._serialized_end=970
-  _globals['_DUTYCOUNT']._serialized_start=972
-  _globals['_DUTYCOUNT']._serialized_end=1031
-  _globals['_PERSONALORDER']._serialized_start=1034
-  _globals['_PERSONALORDER']._serialized_end=1183
-  _globals['_LINKQUERY']._serialized_start=1185
-  _globals['_LINKQUERY']._serialized_end=1284
-  _globals['_LINKREPORT']._serialized_start=1286
-  _globals['_LINKREPORT']._serialized_end=1349
+  _globals['_PERSONALRECORD']._serialized_start=99
+  _globals['_PERSONALRECORD']._serialized_end=251
+  _globals['_PERSONALLINK']._serialized_start=253
+  _globals['_PERSONALLINK']._serialized_end=333
+  _globals['_PATHRESULT']._serialized_start=335
+  _globals['_PATHRESULT']._serialized_end=460
+  _globals['_OWNALERT']._serialized_start=462
+  _globals['_OWNALERT']._serialized_end=520
+  _globals['_PERSONALSTATUS']._serialized_start=523
+  _globals['_PERSONALSTATUS']._serialized_end=822
+  _globals['_GROUPPLACE']._serialized_start=824
+  _globals['_GROUPPLACE']._serialized_end=886
+  _globals['_GROUPREADINESS']._serialized_start=888
+  _globals['_GROUPREADINESS']._serialized_end=974
+  _globals['_DUTYCOUNT']._serialized_start=976
+  _globals['_DUTYCOUNT']._serialized_end=1035
+  _globals['_PERSONALORDER']._serialized_start=1038
+  _globals['_PERSONALORDER']._serialized_end=1187
+  _globals['_LINKQUERY']._serialized_start=1189
+  _globals['_LINKQUERY']._serialized_end=1288
+  _globals['_LINKREPORT']._serialized_start=1290
+  _globals['_LINKREPORT']._serialized_end=1353
 # @@protoc_insertion_point(module_scope)

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
-class MemberRecord(_message.Message):
+class PersonalRecord(_message.Message):
     __slots__ = ("salt", "link", "results", "recent")
     SALT_FIELD_NUMBER: _ClassVar[int]
     LINK_FIELD_NUMBER: _ClassVar[int]
@@ -60,7 +60,7 @@ class OwnAlert(_message.Message):
     response: str
     def __init__(self, alert: _Optional[str] = ..., index: _Optional[int] = ..., response: _Optional[str] = ...) -> None: ...
 
-class MemberStatus(_message.Message):
+class PersonalStatus(_message.Message):
     __slots__ = ("group", "name", "paths", "test", "link", "sending", "link_digest", "alerts", "places", "has_namesake")
     GROUP_FIELD_NUMBER: _ClassVar[int]
     NAME_FIELD_NUMBER: _ClassVar[int]

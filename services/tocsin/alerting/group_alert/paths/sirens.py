@@ -7,6 +7,7 @@ the turnout counts on it only in a group that has no members.
 from collections.abc import Iterator, Mapping
 from functools import partial
 
+from tocsin.alerting.group_alert.incident_log import log_event
 from tocsin.alerting.group_alert.paths.tracker import LiveAlert, LivePath, PathTracker
 from tocsin.plan.model.alerting import AlertGroup
 from tocsin.runtime.core import Io
@@ -14,11 +15,16 @@ from tocsin.runtime.polling import View
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire import names
 from tocsin.wire.alerts import FAILED, REAL, STOPPED, TRYING, UNCONFIRMED, WAITING
+from tocsin.wire.incidents import SIREN_FAILED
+from tocsin.wire.incidents_pb2 import IncidentEvent
+from tocsin.wire.runtime_pb2 import SEVERITY_MAJOR
 from tocsin.wire.sirens import SOUND, SOUNDED, SOUNDINGS_TOPIC, STOP
 from tocsin.wire.sirens_pb2 import SirenOrder, Sounding
 
 KIND = "siren"
 _DOWN = "the sirens' service is not answering"
+_LATE = "it was too late to sound it"
+NOT_SOUNDED = "siren_not_sounded"
 
 
 def siren_outlets(alert: pb.Alert, group: AlertGroup) -> Iterator[pb.Delivery]:
@@ -68,6 +74,8 @@ class SirenSounder:
         """`flush` silences the sounding, if it finds that the alert has ended."""
         name = _sounding_id(path.delivery.alert, path.delivery.group)
         self._io.cancel((KIND, name))
+        if path.live.alert.ended_ms:
+            self._io.clear(NOT_SOUNDED, f"alert-{path.delivery.alert}")
         if (sounding := self._view.items.get(name)) and not sounding.end:
             self._enders[name] = path.live.alert.ended_by
 
@@ -80,12 +88,31 @@ class SirenSounder:
         for sounding in filter(None, map(self._view.items.get, changed)):
             if (live := self._lives.get(sounding.alert)) and not live.alert.held:
                 self._review(live, sounding)
+        for live in (each for each in self._tracker.changed if each.alert.id in self._lives):
+            self._alarm(live)
         under_way = [each for each in self._view.items.values() if each.alert and not each.end]
         self._enders = {e.id: self._enders[e.id] for e in under_way if e.id in self._enders}
         for sounding in under_way:
             live = self._lives.get(sounding.alert)
             if not live or live.alert.ended_ms:
                 self._silence(sounding)
+
+    def _fail(self, path: LivePath, cause: str) -> None:
+        self._tracker.failed(path, cause, for_good=True)
+        event = IncidentEvent(kind=SIREN_FAILED, name=_siren(path), detail=cause)
+        log_event(self._io, path.live.alert, event)
+
+    def _alarm(self, live: LiveAlert) -> None:
+        """`fire-line` raises the alarm for a siren that it tried, but knows nothing of these."""
+        alert, groups = live.alert, self._io.plan.alerting.groups
+        sounded = (name for name in alert.groups if name in groups and groups[name].sirens)
+        paths = (path for name in sounded for path in _paths(live, name))
+        lost = [e for e in paths if e.record.state == FAILED and e.record.cause in (_DOWN, _LATE)]
+        text = ""
+        if lost and not alert.ended_ms:
+            sirens = ", ".join(dict.fromkeys(map(_siren, lost)))
+            text = f"siren {sirens} did not sound for {alert.group}: {lost[0].record.cause}"
+        self._io.set_alarm(NOT_SOUNDED, f"alert-{alert.id}", SEVERITY_MAJOR, text, reword=True)
 
     def _on_sounding(self, _: Sounding | None, sounding: Sounding | None) -> None:
         if sounding:
@@ -110,8 +137,7 @@ class SirenSounder:
         late = waited > io.timers.siren_wait + io.timers.siren_feedback * is_taken
         for path in unsettled:
             if late and not is_listening and (is_down or not is_taken):
-                cause = _DOWN if is_down else "it was too late to sound it"
-                self._tracker.failed(path, cause, for_good=True)
+                self._fail(path, _DOWN if is_down else _LATE)
             else:
                 self._tracker.explain(path, _DOWN * is_down)
         io.after((KIND, name), io.timers.retry, partial(self._try, live, group, given_at))
@@ -126,7 +152,7 @@ class SirenSounder:
                 self._tracker.explain(path, siren.cause and f"it stopped too soon: {siren.cause}")
             elif siren.result == FAILED:
                 if (path.record.state, path.record.cause) != (FAILED, siren.cause):
-                    self._tracker.failed(path, siren.cause, for_good=True)
+                    self._fail(path, siren.cause)
             elif siren.result == UNCONFIRMED:  # As with voicemail, only the far end is in doubt.
                 self._tracker.picked_up(path)
                 self._tracker.explain(path, siren.cause)

@@ -11,7 +11,7 @@ from tocsin.runtime.polling import View
 from tocsin.runtime.refusals import NOT_STORED, read_refusal
 from tocsin.wire import names
 from tocsin.wire.alerting_pb2 import PageOrder, Speaker, StationCall
-from tocsin.wire.alerts import FAILED, REACHED, TEST, TRYING, newest_message, words
+from tocsin.wire.alerts import FAILED, REACHED, TEST, TRYING, newest_message
 from tocsin.wire.runtime_pb2 import AsOf, Done
 from tocsin.wire.stations import calls_at
 
@@ -36,7 +36,7 @@ def _news(path: LivePath, text: str) -> str:
     called_ms = 0 if alert.ended_ms else max(path.delivery.called_ms, alert.resumed_ms)
     if not alert.updates or alert.updates[-1].at_ms < called_ms:
         return ""
-    return text.removesuffix(f" The alert was: {words(alert)}")
+    return text.removesuffix(f" {wording.reminder(alert)}")
 
 
 def _mark(path: LivePath, station: str) -> str:

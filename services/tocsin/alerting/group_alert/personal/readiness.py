@@ -51,8 +51,11 @@ class Readiness:
         state = GroupReadiness(group=group.name, failed=len(failed))
         listed = (each.member for each in members)
         on_duty = [each for each in listed if self._roster.is_on(each.name, each.on_duty)]
-        # A group with no members may be meant to hear its alerts by radio, stations or sirens.
-        if members or (group.needed and not (group.radio_group or group.stations or group.sirens)):
+        # Members with no address, or a group with no members, may hear its alerts in another way.
+        is_broadcast = group.radio_group or group.stations or group.sirens
+        if not (is_broadcast or self._io.plan.simulate):
+            on_duty = [e for e in on_duty if e.sip or e.notify or e.email or e.mobile]
+        if members or (group.needed and not is_broadcast):
             needs = {ANYBODY: max(group.needed, 1), **dict(sorted(group.needs.items()))}
             for skill, needed in needs.items():
                 count = sum(skill == ANYBODY or skill in each.skills for each in on_duty)

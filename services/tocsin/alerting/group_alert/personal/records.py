@@ -17,7 +17,7 @@ from tocsin.runtime.core import Io
 from tocsin.runtime.storage.store import under
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.personal import UNTESTED
-from tocsin.wire.personal_pb2 import MemberRecord, PathResult
+from tocsin.wire.personal_pb2 import PathResult, PersonalRecord
 
 _KEY, _BEGUN = "member-record/", "member-records"
 
@@ -32,7 +32,7 @@ class GroupMember:
 
     group: str
     member: Member
-    record: MemberRecord
+    record: PersonalRecord
     who: tuple[str, ...] = field(default=(), repr=False)
     live: dict[str, int] = field(default_factory=dict)  # This has their index in each live alert.
 
@@ -58,11 +58,11 @@ class MemberRecords:
         for group in self.groups:
             for member in self._roster.members(group):
                 if (body := saved.pop(f"{group}/{member_key(member.name)}", None)) is not None:
-                    self._list(GroupMember(group, member, MemberRecord.FromString(body)), body)
+                    self._list(GroupMember(group, member, PersonalRecord.FromString(body)), body)
                 elif _BEGUN in state:
                     self._add(group, member)
                 else:
-                    self._list(GroupMember(group, member, MemberRecord()))
+                    self._list(GroupMember(group, member, PersonalRecord()))
         for key in saved:
             self._io.put(_KEY + key, None)
         if _BEGUN not in state:
@@ -138,7 +138,7 @@ class MemberRecords:
                 self._add(group, new)
 
     def _add(self, group: str, member: Member) -> None:
-        self._list(GroupMember(group, member, MemberRecord(salt=self.new_nonce())))
+        self._list(GroupMember(group, member, PersonalRecord(salt=self.new_nonce())))
 
     def _list(self, one: GroupMember, stored: bytes | None = None) -> None:
         """Give them one result for each path that they have now. A new address is untested."""

@@ -12,7 +12,7 @@ from tocsin.runtime.polling import Feed
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.alerts import DRILL, ON_SCENE, link_digest
 from tocsin.wire.personal import STATUS_TOPIC
-from tocsin.wire.personal_pb2 import MemberStatus, OwnAlert
+from tocsin.wire.personal_pb2 import OwnAlert, PersonalStatus
 
 MAX_RECENT, MAX_SHOWN = 5, 30
 
@@ -54,7 +54,7 @@ class MemberStatuses:
         return any(each.who[1:] != one.who[1:] for each in self._records.named(one.member.name))
 
     def state(self, one: GroupMember, sending: Sequence[pb.Path]) -> None:
-        status = MemberStatus(group=one.group, name=one.member.name, test=self.test(one))
+        status = PersonalStatus(group=one.group, name=one.member.name, test=self.test(one))
         status.paths.extend(one.record.results)
         for path in status.paths:
             path.address_digest = b""

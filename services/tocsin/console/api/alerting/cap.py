@@ -21,6 +21,7 @@ from tocsin.plan.model.plan import Plan
 from tocsin.wire.alerting_pb2 import Alert, AlertUpdate
 from tocsin.wire.alerts import DRILL, REAL, TEST
 from tocsin.wire.incidents_pb2 import Scene
+from tocsin.wire.scenes import what_and_where
 
 NAMESPACE = "urn:oasis:names:tc:emergency:cap:1.2"
 MAX_HEADLINE_CHARS = 160
@@ -137,7 +138,7 @@ def _info(plan: Plan, alert: Alert, message: _CapMessage) -> dict[str, str]:
 
 def _area(scene: Scene, box: Box | None) -> dict[str, str]:
     if scene.location:
-        place = f"{scene.location} ({scene.address})" if scene.address else scene.location
+        place = what_and_where("", scene)
         point = f"{scene.latitude:f},{scene.longitude:f} 0" if scene.HasField("latitude") else ""
     elif box:
         place = box.location or box.id

@@ -21,6 +21,7 @@ from tocsin.wire.alerts import (
     UNKNOWN,
     UNREACHABLE,
     WAITING,
+    corrected_words,
     gets_updates,
     last_told,
     present_scene,
@@ -55,6 +56,7 @@ class AlertSummaryJson(TypedDict):
     groups: list[str]
     text: str
     heading: Annotated[str | None, "What and where, which is sent before `text`."]
+    corrected_text: Annotated[str | None, "Both, as they read since an update changed those."]
     title: Annotated[str | None, "The incident's type, in words."]
     location: str | None
     address: str | None
@@ -133,6 +135,7 @@ def summary_json(alert: pb.Alert, stale: bool = False) -> AlertSummaryJson:
         "groups": list(alert.groups),
         "text": alert.text,
         "heading": alert.heading or None,
+        "corrected_text": corrected_words(alert) or None,
         "title": title or None,
         "location": scene.location or None,
         "address": scene.address or None,

@@ -27,7 +27,8 @@ export function whatAndWhere(title, { location, address, address_is_nearest: isN
 }
 
 /** @param {Api.AlertSummary} alert */
-export const alertWords = ({ heading, text }) => (heading ? `${heading}. ${text}` : text);
+export const alertWords = ({ heading, text, corrected_text: corrected }) =>
+  corrected || (heading ? `${heading}. ${text}` : text);
 
 /** @param {string} typed becomes what the API takes, so that a stray character costs no alert */
 export const asMessage = (typed) => typed.replace(/\p{Cs}/gu, "\ufffd").replace(/[\p{Cc}\s]+/gu, " ").trim();

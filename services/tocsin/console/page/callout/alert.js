@@ -42,7 +42,7 @@ export function standing(alert, now) {
     alert.test
       && notice("trial", "This is a test", "Do not go anywhere. An answer shows that it reached you."),
     alert.drill && notice("trial", "This is a drill", "Do not go anywhere."),
-    standDown ? notice("stand-down", "Stand down", standDown.text, `You are no longer needed, as of ${at}.`)
+    standDown ? notice("stand-down", "Stand down", standDown.text, `Dispatch sent this at ${at}.`)
       : alert.state === "held" ? notice("doubtful", "This alert is on hold",
         "It came back after a fault, and may be over. Dispatch has yet to say. Ask before you set out.")
         : alert.state === "active" ? null

@@ -9,7 +9,7 @@ from tocsin.console.api.times import moment, timestamp
 from tocsin.console.http.errors import CauseJson
 from tocsin.console.http.schemas import Time
 from tocsin.wire import alerting_pb2 as pb
-from tocsin.wire.alerts import COMING, DRILL, TEST, TIME_LIMIT, present_scene
+from tocsin.wire.alerts import COMING, DRILL, TEST, TIME_LIMIT, corrected_words, present_scene
 from tocsin.wire.callers import without_callers
 
 MAX_RESPONDERS = 40
@@ -89,7 +89,7 @@ class LinkEventJson(LiveJson, total=False):
 
 def callout_json(alert: pb.Alert, deliveries: Sequence[pb.Delivery]) -> CalloutJson:
     title, scene = present_scene(alert)
-    is_placed = scene.HasField("latitude")
+    is_placed, corrected = scene.HasField("latitude"), corrected_words(alert)
     coming = sorted((each for each in deliveries if each.response == COMING), key=_arrival)
     return {
         "id": alert.id,
@@ -102,8 +102,8 @@ def callout_json(alert: pb.Alert, deliveries: Sequence[pb.Delivery]) -> CalloutJ
         "ended": moment(alert.ended_ms),
         "arrivals_until": moment(alert.arrivals_until_ms),
         "timed_out": alert.ended_by == TIME_LIMIT,
-        "text": without_callers(alert.text),
-        "heading": without_callers(alert.heading) or None,
+        "text": without_callers(corrected or alert.text),
+        "heading": None if corrected else without_callers(alert.heading) or None,
         "title": title or None,
         "location": without_callers(scene.location) or None,
         "address": scene.address or None,

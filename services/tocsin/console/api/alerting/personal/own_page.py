@@ -16,7 +16,7 @@ from tocsin.console.core.console import Console
 from tocsin.console.http.schemas import Time
 from tocsin.wire.alerts import ON_SCENE, TEST, present_scene
 from tocsin.wire.callers import without_callers
-from tocsin.wire.personal_pb2 import GroupPlace, MemberStatus
+from tocsin.wire.personal_pb2 import GroupPlace, PersonalStatus
 
 
 class OwnGroupJson(TypedDict):
@@ -52,7 +52,7 @@ class PersonalEventJson(LiveJson, total=False):
     member: PersonJson
 
 
-def person_json(core: Console, status: MemberStatus) -> PersonJson:
+def person_json(core: Console, status: PersonalStatus) -> PersonJson:
     duty = core.alerting.duties.items.get(status.name)
     return {
         "name": status.name,
@@ -80,7 +80,7 @@ def _group_json(core: Console, place: GroupPlace, on_duty: bool) -> OwnGroupJson
     }
 
 
-def _alerts_json(core: Console, status: MemberStatus) -> Iterator[OwnAlertJson]:
+def _alerts_json(core: Console, status: PersonalStatus) -> Iterator[OwnAlertJson]:
     """An alert is left out once its link has ended, or it is no longer among the recent ones."""
     oldest_ms = (core.io.wall - core.io.timers.link_life) * 1000
     for own in status.alerts:

@@ -27,7 +27,7 @@ from tocsin.runtime.support.rate_limits import Buckets
 from tocsin.wire import names
 from tocsin.wire.alerts import link_digest
 from tocsin.wire.personal import SET_DUTY, TEST_PATHS
-from tocsin.wire.personal_pb2 import LinkQuery, MemberStatus, PersonalOrder
+from tocsin.wire.personal_pb2 import LinkQuery, PersonalOrder, PersonalStatus
 
 MAX_STREAMS, MAX_OPEN = 1000, 50
 MAX_DAYS_OFF = 366
@@ -60,7 +60,7 @@ class PersonalLinks:
         self._guesses = Buckets(30, 1, time.monotonic)  # Wrong links are counted by address.
         self._rates = Buckets(30, 1, time.monotonic)
 
-    def admit(self, request: web.Request) -> MemberStatus:
+    def admit(self, request: web.Request) -> PersonalStatus:
         """A good link works even from an address that is guessing."""
         require(self._gateway, names.ALERTING)
         if not _TOKEN.fullmatch(token := bearer(request)):
@@ -72,7 +72,7 @@ class PersonalLinks:
             _spend(self._guesses, self._gateway.address(request), "wrong links")
         return self.find(digest)
 
-    def find(self, digest: bytes) -> MemberStatus:
+    def find(self, digest: bytes) -> PersonalStatus:
         if status := self._views.by_link.get(digest):
             return status
         if self._views.statuses.stale:  # The link may be one that this console has not heard of.
@@ -87,7 +87,7 @@ def _spend(rates: Buckets, key: str, what: str) -> None:
 
 
 _Holder = Annotated[
-    MemberStatus,
+    PersonalStatus,
     Find(lambda gateway, request: gateway.shared(PersonalLinks).admit(request), _LINK_ERRORS),
 ]
 
@@ -164,7 +164,7 @@ class PersonalRoutes(Routes):
     async def test(self, member: _Holder) -> None:
         await self._give(member, PersonalOrder(action=TEST_PATHS))
 
-    async def _give(self, member: MemberStatus, message: PersonalOrder) -> None:
+    async def _give(self, member: PersonalStatus, message: PersonalOrder) -> None:
         message.group, message.name = member.group, member.name
         message.link_digest = member.link_digest
         with self._asking:

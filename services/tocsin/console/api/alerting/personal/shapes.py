@@ -9,7 +9,7 @@ from tocsin.console.http.schemas import OneOf, Time
 from tocsin.wire import alerting_pb2 as pb
 from tocsin.wire.alerts import FAILED, PASSED
 from tocsin.wire.personal import CUT_SHORT, NO_KEY, UNTESTED, is_short
-from tocsin.wire.personal_pb2 import DutyCount, MemberStatus, PathResult
+from tocsin.wire.personal_pb2 import DutyCount, PathResult, PersonalStatus
 
 
 class PathProgressJson(TypedDict):
@@ -77,7 +77,7 @@ def shortfall_json(count: DutyCount, leaving: int = 0) -> ShortfallJson:
     return {"skill": count.skill or None, "needed": count.needed, "on_duty": on_duty}
 
 
-def results_json(core: Console, status: MemberStatus) -> list[PathResultJson]:
+def results_json(core: Console, status: PersonalStatus) -> list[PathResultJson]:
     test = core.alerting.deliveries.items.get(f"{status.test}/0") if status.test else None
     tried = list(test.paths) if test else []
 

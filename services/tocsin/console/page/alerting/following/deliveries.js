@@ -54,7 +54,8 @@ export function wholeAlert({ id, state, standing_down: isEnding, stale }) {
 }
 
 /** @type {(alert: Api.Alert, row: Api.Delivery) => boolean} */
-const isUntold = ({ updates }, row) => updates.length > 0 && row.gets_updates && row.told <= updates.length;
+const isUntold = ({ updates }, row) => updates.length > 0 && row.told <= updates.length
+  && (row.gets_updates || row.response === "coming");
 
 /** @param {Api.Alert} alert */
 export const untoldOnTheWay = (alert) =>

@@ -98,7 +98,7 @@ export function askForUpdate(alerts) {
   openDialog({
     title: `Update to ${groupsOf(live)}`,
     verb: "Send the update",
-    body: () => h("p.quiet", "It goes to all who have not declined. The alert was: ", alertWords(live[0])),
+    body: () => h("p.quiet", "It goes to all who have not declined. The alert: ", alertWords(live[0])),
     fields: [["text", "Update", "long"], ...fields],
     values: { ...values, text: corrected && `${corrected} ` },
     async submit(given) {
@@ -157,7 +157,7 @@ export function askToEnd(alerts) {
       ? { verb: "End and stand down", submit: standDown, other: ["End without telling anyone", quietly] }
       : { verb: "End", submit: quietly, other: ["End and stand down", standDown] }),
     body: () => [
-      h("p.quiet", "The alert was: ", alertWords(alerts[0])),
+      h("p.quiet", "The alert: ", alertWords(alerts[0])),
       h("p", "A stand-down goes to all who have not declined. Without one the calls stop, and whoever is ",
         "coming keeps coming."),
       isUsual && h("p.tags", onTheWay() > 0 && tag("warn", `${count(onTheWay(), "member")} on the way`),

@@ -139,13 +139,23 @@ function typedScene(sheet, location) {
   return { location, address: address || "", ...point };
 }
 
-/** @type {(place: Api.MapPlace) => import("../../incidents/entering/entries.js").Scene} */
-const sceneOf = ({ name, address, latitude, longitude }) =>
-  ({ location: asLine(name), address: asLine(address), latitude, longitude });
+/**
+ * A house number that the map lacks is kept. The street's own point would send crews to another house.
+ * @type {(place: Api.MapPlace, typed: string) => import("../../incidents/entering/entries.js").Scene}
+ */
+function sceneOf({ name, address, latitude, longitude, kind }, typed) {
+  const [, number, digits] = /^((\d+)[a-z]?)\s/i.exec(typed) || [];
+  if (kind === "street" && number && !name.match(/\d+/g)?.includes(digits)) {
+    notify(`The map has no number ${number} there, so this is off the map. You can choose a point.`);
+    return { location: asLine(`${number} ${name}`) };
+  }
+  return { location: asLine(name), address: asLine(address), latitude, longitude };
+}
 
 /** @type {(sheet: Sheet, place?: Api.MapPlace) => boolean} */
 export const enterLocation = (sheet, place = undefined) => commit(sheet, "location", (typed) => {
-  const scene = place ? sceneOf(place) : typedScene(sheet, asLine(typed || ""));
+  const line = asLine(typed || "");
+  const scene = place ? sceneOf(place, line) : typedScene(sheet, line);
   if (scene) setScene(sheet, scene);
 });
 

@@ -44,7 +44,7 @@ export function correctionOffer(sheet) {
   const behind = alertsInHand(sheet).filter((alert) => correction([alert], incident));
   const offer = [id, incident?.type, incident?.location, incident?.latitude, incident?.longitude].join();
   return behind.length > 0 && offer !== declined && h("p.prompt", { key: "correction" },
-    h("span.grow", `The type or location has changed since ${groupsOf(behind)} was told.`),
+    h("span.grow", `The type or location has changed since the last message to ${groupsOf(behind)}.`),
     button("Tell them", () => updateInHand(sheet), { kind: "small", shortcut: `${MODIFIER}+U` }),
     smallButton("Not now", () => void (declined = offer)));
 }
