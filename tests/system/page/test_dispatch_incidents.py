@@ -262,6 +262,10 @@ def test_an_incident_with_no_call_is_placed_by_search_or_on_the_map(page, town):
         expect(stored_log(page)).to_contain_text(f"Location: {words}")
         assert whole(town, incident)["latitude"] == latitude
     expect(page.get_by_text("This is now off the map")).to_be_visible()
+    page.get_by_role("combobox", name="Location").fill("9876 tannery st")
+    page.get_by_role("option", name="Tannery St", exact=True).click()
+    expect(stored_log(page)).to_contain_text("Location: 9876 Tannery St")
+    assert whole(town, incident)["latitude"] is None
 
     region(page, "Map").locator("canvas").last.click(position={"x": 60, "y": 60})
     page.get_by_role("dialog").get_by_label("Location").fill("In the field")
