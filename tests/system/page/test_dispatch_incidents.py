@@ -40,10 +40,12 @@ def test_a_fire_goes_from_answer_to_close_by_the_keyboard(page, town):
     settled(page)
     (incident,) = until(lambda: open_incidents(town), "the incident")
     expect(region(page, "Incidents")).to_contain_text(incident["number"])
+    text = "Structure fire at Alder Ave & Millrace Rd, near 110 Millrace Road"
+    expect(page.locator("#incident-alert")).to_have_value(text)
     page.keyboard.press("Alt+s")
     (alert,) = until(lambda: live_alerts(town), "the alert")
     assert (alert["incident"], incident["calls"]) == (incident["id"], [call])
-    assert alert["text"] == "Structure fire at Alder Ave & Millrace Rd, near 110 Millrace Road"
+    assert alert["text"] == text
     town.post(f"/alerts/{alert['id']}/responses", member=0, response="coming")
     expect(region(page, "Live alerts")).to_contain_text("1 coming, 4 needed")
     expect(region(page, "Crews")).to_contain_text("2 out")
@@ -263,8 +265,8 @@ def test_an_incident_with_no_call_is_placed_by_search_or_on_the_map(page, town):
         assert whole(town, incident)["latitude"] == latitude
     expect(page.get_by_text("This is now off the map")).to_be_visible()
     page.get_by_role("combobox", name="Location").fill("9876 tannery st")
-    page.get_by_role("option", name="Tannery St", exact=True).click()
-    expect(stored_log(page)).to_contain_text("Location: 9876 Tannery St")
+    page.get_by_role("option", name="Tannery Street", exact=True).click()
+    expect(stored_log(page)).to_contain_text("Location: 9876 Tannery Street")
     assert whole(town, incident)["latitude"] is None
 
     region(page, "Map").locator("canvas").last.click(position={"x": 60, "y": 60})

@@ -55,9 +55,11 @@ def test_what_is_entered_while_incidents_is_down_is_stored_once_and_in_order(pag
     page.keyboard.type("on the earlier one\n")
     call = answer(page, town, "1011")
     write(page, "one\ntwo\n\tstr\n")
+    text = "Structure fire at Alder Ave & Millrace Rd, near 110 Millrace Road"
+    expect(page.locator("#incident-alert")).to_have_value(text)
     page.keyboard.press("Alt+s")
     (alert,) = until(lambda: live_alerts(town), "an alert that does not wait")
-    assert (alert["call"], alert["text"]) == (call, "Structure fire at Alder Ave & Millrace Rd")
+    assert (alert["call"], alert["text"]) == (call, text)
     expect(sheet(page)).to_contain_text("Linked the alert of engine-1")
     for name in ("Incidents", "Crews"):
         expect(region(page, name)).to_contain_text("Out of date")

@@ -40,6 +40,7 @@ class LinkTown(CheckedTown):
         return name, until(tokens, "every member's link")
 
     def fire(self, text="Smoke from the roof", **scene):
+        self.get("/places?q=library")  # An alert has no address until the console has its map.
         incident = self.post("/incidents", type="structure-fire", **(scene or LIBRARY))["id"]
         return self.call_out(incident=incident, text=text)
 

@@ -178,7 +178,9 @@ def test_the_whole_story(town, page, tmp_path, box, victim):
         with page.context.new_page() as dee:
             dee.goto(link)
             key(dee, "Not coming").click()
-            expect(dee.get_by_role("status")).to_contain_text("you are not coming")
+            expect(dee.get_by_role("status")).to_contain_text(
+                "Dispatch has your answer: not coming"
+            )
 
         visit(page, "alerting/display")
         page.get_by_role("combobox", name="Station").select_option("two")
