@@ -69,14 +69,16 @@ def test_secrets_are_for_their_owner_only(steady):
 def test_kill_freeze_and_revive(steady, name):
     first = steady.status()[name]
     steady.cli("kill", name)
-    second = wait_for_restart(steady, name, first["pid"])
+    # A process is up as soon as it has one bus, and says so until it has the other.
+    second = wait_for_restart(steady, name, first["pid"]) | {"trouble": None}
     assert (second["restarts"], second["url"]) == (first["restarts"] + 1, first["url"])
 
     steady.cli("freeze", name)
     assert state_of(second["pid"]) == "T" and not steady.status()[name]["up"]
     for _ in range(2):
         steady.cli("revive", name)
-        assert steady.status()[name] == second
+        assert steady.status()[name] | {"trouble": None} == second
+        until(lambda: steady.status()[name] == second, "it to have both buses")
 
     steady.cli("kill", name, "--hold")
     assert "not running" in refused(2, "freeze", name, "--data", steady.data)
