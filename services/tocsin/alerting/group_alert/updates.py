@@ -13,6 +13,7 @@ from tocsin.wire.alerts import (
     last_told,
     newest_message,
 )
+from tocsin.wording import listed
 
 MAX_NAMED = 5
 
@@ -50,8 +51,5 @@ def still_coming(live: LiveAlert) -> list[pb.Delivery]:
 def alarm_text(alert: pb.Alert, members: list[pb.Delivery]) -> str:
     if not members:
         return ""
-    named = ", ".join(each.name for each in members[:MAX_NAMED])
-    more = f" and {len(members) - MAX_NAMED} more" if len(members) > MAX_NAMED else ""
-    return (
-        f"the stand-down has not reached {named}{more}, who may still be coming ({quoted(alert)})"
-    )
+    named = listed([each.name for each in members], MAX_NAMED)
+    return f"the stand-down has not reached {named}, who may still be coming ({quoted(alert)})"

@@ -12,6 +12,7 @@ from tocsin.runtime.polling import Feed
 from tocsin.wire.personal import READINESS_TOPIC, is_short
 from tocsin.wire.personal_pb2 import DutyCount, GroupReadiness
 from tocsin.wire.runtime_pb2 import SEVERITY_MINOR, AsOf
+from tocsin.wording import listed
 
 PATH_FAILED, TOO_FEW_ON_DUTY = "path_failed", "too_few_on_duty"
 MAX_NAMED = 5
@@ -49,8 +50,8 @@ class Readiness:
     def _review(self, group: AlertGroup, members: Sequence[GroupMember]) -> None:
         failed = [each for each in members if failed_paths(each)]
         state = GroupReadiness(group=group.name, failed=len(failed))
-        listed = (each.member for each in members)
-        on_duty = [each for each in listed if self._roster.is_on(each.name, each.on_duty)]
+        people = (each.member for each in members)
+        on_duty = [each for each in people if self._roster.is_on(each.name, each.on_duty)]
         # Members with no address, or a group with no members, may hear its alerts in another way.
         is_broadcast = group.radio_group or group.stations or group.sirens
         if not (is_broadcast or self._io.plan.simulate):
@@ -75,9 +76,8 @@ def _failed_text(group: str, failed: Sequence[GroupMember]) -> str:
         labels = dict.fromkeys(each.label or "telephone" for each in failed_paths(one))
         return f"{one.member.name} ({', '.join(labels)})"
 
-    more = f" and {len(failed) - MAX_NAMED} more" if len(failed) > MAX_NAMED else ""
-    names = ", ".join(map(named, failed[:MAX_NAMED]))
-    return names and f"in {group}, the last test or alert did not reach {names}{more}"
+    names = listed([*map(named, failed)], MAX_NAMED)
+    return names and f"in {group}, the last test or alert did not reach {names}"
 
 
 def _short_text(group: str, short: Sequence[DutyCount]) -> str:

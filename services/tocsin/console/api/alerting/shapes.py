@@ -162,9 +162,7 @@ def summary_json(alert: pb.Alert, stale: bool = False) -> AlertSummaryJson:
         "coming": turnout.coming,
         "not_coming": turnout.not_coming,
         "on_scene": turnout.on_scene,
-        "skills": [
-            {"skill": s.skill, "needed": s.needed, "coming": s.coming} for s in alert.skills
-        ],
+        "skills": skills_json(alert),
         "short": alert.short,
         "stored": not alert.unstored,
         "stale": stale,
@@ -177,6 +175,10 @@ def alert_json(alert: pb.Alert, stale: bool = False) -> AlertJson:
         "members": [delivery_json(each) for each in alert.deliveries if not each.outlet],
         "outlets": [delivery_json(each) for each in alert.deliveries if each.outlet],
     }
+
+
+def skills_json(alert: pb.Alert) -> list[SkillCountJson]:
+    return [{"skill": s.skill, "needed": s.needed, "coming": s.coming} for s in alert.skills]
 
 
 def expected(delivery: pb.Delivery) -> str | None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal, Required, TypedDict
 
-from tocsin.console.api.alerting.shapes import Response, SkillCountJson, expected
+from tocsin.console.api.alerting.shapes import Response, SkillCountJson, expected, skills_json
 from tocsin.console.api.map.drawing import MapStatusJson
 from tocsin.console.api.times import moment, timestamp
 from tocsin.console.http.errors import CauseJson
@@ -115,9 +115,7 @@ def callout_json(alert: pb.Alert, deliveries: Sequence[pb.Delivery]) -> CalloutJ
         "coming": alert.turnout.coming,
         "on_scene": alert.turnout.on_scene,
         "not_coming": alert.turnout.not_coming,
-        "skills": [
-            {"skill": s.skill, "needed": s.needed, "coming": s.coming} for s in alert.skills
-        ],
+        "skills": skills_json(alert),
         "responders": list(map(_responder_json, coming[:MAX_RESPONDERS])),
     }
 
